@@ -1,0 +1,1 @@
+"""The loop designer: its document, files, reports, window and command line."""

@@ -1,0 +1,1 @@
+"""Methods that prove a layout optimal, or bound how far off it can be."""

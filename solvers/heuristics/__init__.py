@@ -1,0 +1,1 @@
+"""Methods that find good layouts and prove nothing."""

@@ -1,0 +1,166 @@
+"""Insertion moves, the neighbourhood of all the heuristics.
+
+Machine m standing just after place p costs, compared with standing first, the sum of
+``skew[order[q], m]`` over q <= p. The rows of the skew matrix sum to zero, so the last place
+costs the same as the first, as it must on a loop.
+"""
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints, Longs
+from solvers.compiling import kernel
+from solvers.ordering import Ordering
+
+# Rows are padded to a multiple of this, so that the scan's SIMD loop has no scalar remainder.
+LANES = 32
+# No partial sum of a row passes this, which leaves room to subtract two of them in int32.
+LARGEST_SUM = 2.0**29
+
+
+def whole_skew(ordering: Ordering) -> Ints:
+    """The skew matrix in int32: exact, in cost steps, where that fits, and else rounded.
+
+    Whole numbers double the scan's width and rule out cycling on rounding noise. Rounded ones
+    only guide a search: a layout's cost is always recomputed from the problem.
+    """
+    skew: Floats = ordering.skew
+    size = len(skew)
+    largest = float(np.abs(skew).sum(axis=1).max()) / 2
+    unit = max(ordering.step, largest / LARGEST_SUM) or 1.0
+    whole = np.zeros((size, -(-size // LANES) * LANES), dtype=np.int32)
+    whole[:, :size] = np.rint(skew / unit)
+    # Rounding must not make rotations differ, so machine 0 takes up what each row is left with.
+    excess = whole[1:].sum(axis=1, dtype=np.int32)
+    whole[1:, 0] -= excess
+    whole[0, 1:size] += excess
+    return whole
+
+
+def seeded_state(generator: np.random.Generator) -> Longs:
+    """The state of a kernel's own random stream."""
+    return generator.integers(2**62, size=1)
+
+
+@kernel()
+def random_below(state: Longs, limit: int) -> int:
+    """A number from 0 to `limit` - 1, from the high bits of Knuth's 64-bit congruence."""
+    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    return int((((state[0] >> 33) & 0x7FFFFFFF) * limit) >> 31)
+
+
+@kernel()
+def copy_order(source: Ints, target: Ints) -> None:
+    # A slice assignment would take numba seconds longer to compile, for its error messages.
+    for place in range(len(source)):
+        target[place] = source[place]
+
+
+@kernel("int64(int32[:, ::1], int32[::1])")
+def order_value(skew: Ints, order: Ints) -> int:
+    """The cost above the mean cost, in units of `skew`, rounded down."""
+    later = np.ones(skew.shape[1], dtype=np.int32)
+    total = 0
+    for machine in order:
+        later[machine] = 0
+        for lane in range(skew.shape[1]):
+            total += skew[machine, lane] * later[lane]
+    return total >> 1
+
+
+@kernel("void(int32[:, ::1], int32[::1], int32[::1], int32[::1], int32[::1])")
+def scan_insertions(skew: Ints, order: Ints, running: Ints, lowest: Ints, gains: Ints) -> None:
+    """Fill `gains` with what each machine's best insertion saves. The other two are scratch.
+
+    One lane a machine: each place adds one contiguous row to all the running sums at once.
+    """
+    width = skew.shape[1]
+    for lane in range(width):
+        running[lane] = 0
+        lowest[lane] = 0
+    size = len(order)
+    # Four places a pass, so that the sums are loaded and stored a quarter as often.
+    for place in range(0, size - 3, 4):
+        first, second, third = order[place], order[place + 1], order[place + 2]
+        fourth = order[place + 3]
+        gains[first] = running[first]
+        gains[second] = running[second] + skew[first, second]
+        gains[third] = running[third] + skew[first, third] + skew[second, third]
+        gains[fourth] = (
+            running[fourth] + skew[first, fourth] + skew[second, fourth] + skew[third, fourth]
+        )
+        for lane in range(width):
+            after_first = np.int32(running[lane] + skew[first, lane])
+            after_second = np.int32(after_first + skew[second, lane])
+            after_third = np.int32(after_second + skew[third, lane])
+            after_fourth = np.int32(after_third + skew[fourth, lane])
+            running[lane] = after_fourth
+            lowest[lane] = min(lowest[lane], after_first, after_second, after_third, after_fourth)
+    for place in range(size - size % 4, size):
+        machine = order[place]
+        gains[machine] = running[machine]
+        for lane in range(width):
+            after = np.int32(running[lane] + skew[machine, lane])
+            running[lane] = after
+            lowest[lane] = min(lowest[lane], after)
+    for machine in range(size):
+        gains[machine] -= lowest[machine]
+
+
+@kernel()
+def best_insertion(skew: Ints, order: Ints, place: int) -> tuple[int, int]:
+    """The best other place for the machine at `place`, and the change of value there."""
+    row = skew[order[place]]
+    best_place, best_change = place, 2**62
+    change = 0
+    for target in range(place + 1, len(order)):
+        change -= row[np.uint32(order[np.uint32(target)])]
+        # The first machine in the last place is the same loop.
+        if change < best_change and target - place < len(order) - 1:
+            best_place, best_change = target, change
+    change = 0
+    for target in range(place - 1, -1, -1):
+        change += row[np.uint32(order[np.uint32(target)])]
+        if change < best_change and place - target < len(order) - 1:
+            best_place, best_change = target, change
+    return best_place, best_change if best_place != place else 0
+
+
+@kernel()
+def insert(skew: Ints, order: Ints, place: int, target: int) -> int:
+    """Move the machine at `place` to `target`, and return the change of value."""
+    machine = order[place]
+    change = 0
+    for between in range(place, target):
+        order[between] = order[between + 1]
+        change -= skew[machine, order[between]]
+    for between in range(place, target, -1):
+        order[between] = order[between - 1]
+        change += skew[machine, order[between]]
+    order[target] = machine
+    return change
+
+
+@kernel("int64(int32[:, ::1], int32[::1])")
+def descend(skew: Ints, order: Ints) -> int:
+    """Insert until no insertion gains, and return the change of value.
+
+    The scan finds the machines that can gain. Each is priced again before it moves, as the moves
+    before it may have changed its best place.
+    """
+    scratch = np.empty((3, skew.shape[1]), dtype=np.int32)
+    gains = scratch[2]
+    total = 0
+    while True:
+        scan_insertions(skew, order, scratch[0], scratch[1], gains)
+        before = total
+        place = 0
+        while place < len(order):
+            if gains[order[place]] > 0:
+                gains[order[place]] = 0
+                target, change = best_insertion(skew, order, place)
+                if change < 0:
+                    total += insert(skew, order, place, target)
+                    continue
+            place += 1
+        if total == before:
+            return total

@@ -1,0 +1,80 @@
+"""The table of methods, from which `solve`, the window and the command line take theirs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import MappingProxyType
+
+from solvers.errors import InputError
+from solvers.problem import MAX_MACHINES, Problem, has_constraints
+
+
+@dataclass(frozen=True)
+class Method:
+    """A row of the table. `module` has a function ``search(run)``, and is imported on first use."""
+
+    name: str
+    label: str
+    summary: str
+    module: str
+    max_machines: int = MAX_MACHINES
+    obeys_rules: bool = False
+    takes_relaxation: bool = False
+
+
+_TABLE = (
+    Method(
+        "auto",
+        "Auto",
+        "The best layout and the best bound that the time allows; ends at a proof.",
+        "solvers.auto",
+        obeys_rules=True,
+    ),
+    Method(
+        "tabu",
+        "Tabu search",
+        "The thesis's tabu search. Fast, and proves nothing.",
+        "solvers.heuristics.tabu",
+    ),
+    Method(
+        "vns",
+        "Variable neighbourhood search",
+        "The thesis's variable neighbourhood search. Fast, and proves nothing.",
+        "solvers.heuristics.vns",
+    ),
+    Method(
+        "ilp",
+        "Integer program",
+        "The thesis's integer program, solved by HiGHS.",
+        "solvers.exact.ilp",
+        max_machines=150,
+        obeys_rules=True,
+    ),
+)
+
+METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
+RELAXATIONS = ("basic", "strong")
+
+
+def checked_method(name: str, problem: Problem) -> Method:
+    """The method of this name, if it can take on this problem."""
+    if not isinstance(name, str) or name not in METHODS:
+        raise InputError(f"unknown method {name!r}; the methods are {', '.join(METHODS)}")
+    method = METHODS[name]
+    ruled = has_constraints(problem)
+    able = [
+        other.name
+        for other in _TABLE
+        if problem.size <= other.max_machines and (other.obeys_rules or not ruled)
+    ]
+    if name in able:
+        return method
+    if problem.size > method.max_machines:
+        cause = f"handles at most {method.max_machines} machines, and this has {problem.size}"
+    else:
+        cause = "cannot obey placement rules"
+    raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
+
+
+def modules_for(method: Method, problem: Problem) -> list[str]:
+    """The modules that must be compiled before this method's clock starts."""
+    return [method.module]

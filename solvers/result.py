@@ -1,0 +1,52 @@
+"""What a run reports while it works, and when it ends."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    FEASIBLE = "feasible"
+    INFEASIBLE = "infeasible"
+    UNKNOWN = "unknown"
+
+
+def relative_gap(cost: float | None, lower_bound: float | None) -> float | None:
+    """The share of `cost` that a better layout could at most save."""
+    if cost is None or lower_bound is None:
+        return None
+    return (cost - lower_bound) / cost if cost > lower_bound else 0.0
+
+
+@dataclass(frozen=True)
+class _Standing:
+    order: tuple[int, ...] | None
+    cost: float | None
+    lower_bound: float | None
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.cost, self.lower_bound)
+
+
+@dataclass(frozen=True)
+class Progress(_Standing):
+    """The best layout and bound so far. While `compiling`, there is neither and no time counts."""
+
+    compiling: bool = False
+
+
+@dataclass(frozen=True)
+class Result(_Standing):
+    """The best layout, from the origin, with its cost and a proven `lower_bound` or None.
+
+    If the status is ``infeasible``, `conflict` holds the indices of rules that no layout obeys
+    together. Without any one of them the rest can be met, unless `conflict_is_minimal` is false:
+    then the run ended before it had ruled on each.
+    """
+
+    status: Status
+    method: str
+    conflict: tuple[int, ...] = ()
+    conflict_is_minimal: bool = False

@@ -1,0 +1,169 @@
+"""One run of a method: its settings, and the incumbent and bound that its threads share."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.errors import SolverError
+from solvers.ordering import Ordering, reduce_to_ordering
+from solvers.problem import Problem, from_origin, without_noise
+from solvers.result import Progress
+
+# Where the data has no coarser step, a bound this close to the cost, relatively, is a proof.
+# The manual promises 1e-9; the rest is room for the rounding of the cost itself.
+PROOF_TOLERANCE = 5e-10
+
+
+class Run:
+    """A method offers layouts and raises the bound here, and returns once the run is `over`.
+
+    Only what passes through `offer` and `raise_bound` reaches the user, so costs, rules and the
+    word "optimal" are checked in this one place. All of it is safe to call from any thread.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float,
+        seed: int,
+        threads: int,
+        relaxation: str = "strong",
+    ) -> None:
+        self.problem = problem
+        self.time_limit = time_limit
+        self.seed = seed
+        self.threads = threads
+        self.relaxation = relaxation
+        self.order: tuple[int, ...] | None = None
+        self.cost = math.inf
+        self.conflict: tuple[int, ...] = ()
+        self.conflict_is_minimal = False
+        self.changes = 0
+        self._bound = -math.inf
+        self._rank = 0
+        self._halted = False
+        self._lock = threading.Lock()
+        self._started = time.perf_counter()
+
+    @cached_property
+    def ordering(self) -> Ordering:
+        return reduce_to_ordering(self.problem)
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return self.time_limit - self.seconds
+
+    @property
+    def halted(self) -> bool:
+        """Stopped, or out of time."""
+        return self._halted or self.seconds_left <= 0
+
+    @property
+    def over(self) -> bool:
+        return self.halted or self.proven or bool(self.conflict)
+
+    @property
+    def cutoff(self) -> float:
+        """If no layout costs this much or less, the incumbent is optimal."""
+        if self.order is None:
+            return math.inf
+        step, noise = self.ordering.step, self.ordering.noise
+        return self.cost - max(step - 2 * noise, PROOF_TOLERANCE * self.cost)
+
+    @property
+    def proven(self) -> bool:
+        if self._bound == -math.inf:
+            return False
+        return self._bound > self.cutoff or self._bound >= self.cost
+
+    @property
+    def bound(self) -> float | None:
+        with self._lock:
+            return self._rounded_bound()
+
+    def halt(self) -> None:
+        self._halted = True
+
+    def offer(self, order: ArrayLike, rank: int = 0) -> bool:
+        """Keep this layout, in any rotation, if it obeys the rules and beats the incumbent.
+
+        Of two equal costs the lower `rank` wins, whichever thread offers first.
+        """
+        machines = from_origin(self.problem, order)
+        if self.problem.rules and self.problem.broken_rules(machines):
+            return False
+        cost = self.problem.cost(machines)
+        with self._lock:
+            if (cost, rank) >= (self.cost, self._rank):
+                return False
+            self.cost, self.order, self._rank = cost, tuple(machines.tolist()), rank
+            self.changes += 1
+            self._check_bound()
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no layout that obeys the rules costs less than `bound`.
+
+        The caller has proven this, and has allowed for its own rounding and the ordering's noise.
+        """
+        with self._lock:
+            if self._bound < bound < math.inf:
+                self._bound = max(float(bound), 0.0)
+                self.changes += 1
+                self._check_bound()
+
+    def in_parallel(self, tasks: Sequence[Callable[[], None]]) -> None:
+        """Give each task a thread, this one included. One task's failure halts them all."""
+        failures: list[BaseException] = []
+
+        def guarded(task: Callable[[], None]) -> None:
+            try:
+                task()
+            except BaseException as failure:
+                failures.append(failure)
+                self.halt()
+
+        helpers = [threading.Thread(target=guarded, args=(task,)) for task in tasks[1:]]
+        for helper in helpers:
+            helper.start()
+        guarded(tasks[0])
+        for helper in helpers:
+            helper.join()
+        if failures:
+            raise failures[0]
+
+    def generator(self, *stream: int) -> np.random.Generator:
+        """Random numbers that depend only on the seed and `stream`."""
+        return np.random.default_rng([self.seed, *stream])
+
+    def progress(self) -> Progress:
+        with self._lock:
+            cost = None if self.order is None else self.cost
+            return Progress(self.order, cost, self._rounded_bound(), self.seconds)
+
+    def _rounded_bound(self) -> float | None:
+        """The bound, lifted to the next value that a cost can take."""
+        if self._bound == -math.inf or self.conflict:
+            return None
+        if self.proven:
+            return self.cost
+        step = self.ordering.step
+        if self.order is None or step <= PROOF_TOLERANCE * self.cost:
+            return self._bound
+        steps_below = math.floor((self.cost - self._bound + 2 * self.ordering.noise) / step)
+        return max(self._bound, without_noise(self.cost - max(steps_below, 1) * step))
+
+    def _check_bound(self) -> None:
+        if self.cost < self._bound * (1 - 2 * PROOF_TOLERANCE):
+            bound, self._bound = self._bound, -math.inf
+            raise SolverError(f"a layout of cost {self.cost!r} refutes the bound {bound!r}")
