@@ -1,0 +1,1 @@
+"""The document: machines, flows, routings, rules and layouts, and the figures they give."""

@@ -1,0 +1,129 @@
+"""The parts of a project. Each is immutable, and checks what it can tell on its own."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from solvers import InputError, Rule
+from solvers.problem import number_fault
+
+
+def name_key(name: str) -> str:
+    """Names that differ only in letter case or spacing mean the same machine."""
+    return " ".join(name.split()).casefold()
+
+
+def check_number(what: str, value: float, *, zero_allowed: bool) -> None:
+    if fault := number_fault(value, zero_allowed=zero_allowed):
+        raise InputError(f"{what} is {value:g}: {fault}")
+
+
+@dataclass(frozen=True)
+class Machine:
+    """`colour` is ``#rrggbb``, or empty to take the colour of the group."""
+
+    name: str
+    length: float = 1.0
+    group: str = ""
+    colour: str = ""
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise InputError("a machine needs a name")
+        check_number(f"the length of {self.name}", self.length, zero_allowed=False)
+
+
+@dataclass(frozen=True)
+class Routing:
+    """A product's way through the plant. `steps` are machine indices."""
+
+    product: str
+    quantity: float
+    load_size: float | None
+    steps: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        check_number(f"the quantity of {self.product}", self.quantity, zero_allowed=True)
+        if self.load_size is not None:
+            check_number(f"the load size of {self.product}", self.load_size, zero_allowed=False)
+
+    @property
+    def trips(self) -> float:
+        """Trips along each step. A part load takes a whole trip."""
+        if self.load_size is None:
+            return self.quantity
+        # As decimals: in binary, 2.1 / 0.3 is a little more than 7.
+        return float(math.ceil(Fraction(str(self.quantity)) / Fraction(str(self.load_size))))
+
+
+@dataclass(frozen=True)
+class PlacementRule:
+    """A rule that can be switched off. The origin is a setting of the project, not one of these."""
+
+    rule: Rule
+    enabled: bool = True
+
+
+@dataclass(frozen=True)
+class Layout:
+    name: str
+    order: tuple[int, ...]
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise InputError("a layout needs a name")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """`price` is money for one unit of loaded travel; `period` is what the flows are counted in."""
+
+    title: str = ""
+    length_unit: str = "m"
+    flow_unit: str = "trips"
+    period: str = ""
+    clearance: float = 0.0
+    price: float | None = None
+    currency: str = ""
+
+    def __post_init__(self) -> None:
+        check_number("the clearance", self.clearance, zero_allowed=True)
+        if self.price is not None:
+            check_number("the price", self.price, zero_allowed=True)
+
+
+@dataclass(frozen=True)
+class Vehicles:
+    """`speed` is in length units a second, and `availability` a share of the period's hours."""
+
+    speed: float
+    pick_up_seconds: float
+    set_down_seconds: float
+    period_hours: float
+    availability: float
+
+    def __post_init__(self) -> None:
+        check_number("the speed", self.speed, zero_allowed=False)
+        check_number("the pick-up time", self.pick_up_seconds, zero_allowed=True)
+        check_number("the set-down time", self.set_down_seconds, zero_allowed=True)
+        check_number("the working time of the period", self.period_hours, zero_allowed=False)
+        check_number("the availability", self.availability, zero_allowed=False)
+        if self.availability > 1:
+            raise InputError(f"the availability is {self.availability:.0%}: at most 100% can be")
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    """An optimization: how to repeat it, and what it found for the data with this `fingerprint`."""
+
+    method: str
+    time_limit: float
+    seed: int
+    threads: int | None
+    relaxation: str
+    version: str
+    seconds: float
+    cost: float
+    lower_bound: float | None
+    fingerprint: str
