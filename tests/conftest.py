@@ -1,0 +1,35 @@
+"""Keeps every test off the screen and away from the user's own settings and data."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+# What platformdirs and Qt read to find the user's folders, on Linux, macOS and Windows.
+USER_FOLDER_VARIABLES = {
+    "XDG_CONFIG_HOME": "config",
+    "XDG_DATA_HOME": "data",
+    "XDG_STATE_HOME": "state",
+    "WIN_PD_OVERRIDE_APPDATA": "config",
+    "WIN_PD_OVERRIDE_LOCAL_APPDATA": "data",
+}
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# Compiling the kernels takes longer than the tests do, so their cache outlives the run.
+os.environ.setdefault("DCFLP_CACHE_DIR", str(ROOT / ".test_cache"))
+
+
+@pytest.fixture(autouse=True)
+def user_folder(tmp_path_factory, monkeypatch):
+    """An empty folder for each test, which stands in for the user's settings and data."""
+    from PySide6.QtCore import QSettings
+
+    folder = tmp_path_factory.mktemp("user")
+    for variable, name in USER_FOLDER_VARIABLES.items():
+        monkeypatch.setenv(variable, str(folder / name))
+    # The native format would be the registry on Windows.
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    for settings_format in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):
+        QSettings.setPath(settings_format, QSettings.Scope.UserScope, str(folder / "config"))
+    return folder
