@@ -1,0 +1,1 @@
+"""The open document with its undo stack, the commands that change it, and its table models."""

@@ -1,0 +1,170 @@
+"""Commands on machines, flows, rules and the current layout.
+
+Each is one undo step. One that is refused raises `InputError` and changes nothing.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.project.figures import loop_length
+from dcflp_gui.project.parts import Machine, PlacementRule, name_key
+from solvers import Rule
+
+
+def reorder(document: Document, order: Iterable[int], label: str = "Move machines") -> None:
+    """Make this loop, in any rotation, the current layout. The origin stays."""
+    document.apply(label, document.project.with_order(tuple(int(each) for each in order)))
+
+
+def choose_origin(document: Document, machine: int) -> None:
+    project = document.project
+    place = project.order.index(machine)
+    order = project.order[place:] + project.order[:place]
+    document.apply(
+        f"Make {project.machines[machine].name} the origin", replace(project, order=order)
+    )
+
+
+def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
+    """`stem` and the lowest number that gives a name not yet taken."""
+    keys = {name_key(name) for name in taken}
+    names = (f"{stem} {number}" for number in count(first_number))
+    return next(name for name in names if name_key(name) not in keys)
+
+
+def add_machine(
+    document: Document,
+    place: int | None = None,
+    name: str | None = None,
+    length: float | None = None,
+) -> int:
+    """Add a machine, select it, and return its index.
+
+    It goes in front of the machine at `place` of the current order, or else at the end. The
+    length defaults to that of a typical machine of the plant.
+    """
+    project = document.project
+    size = len(project.machines)
+    if name is None:
+        name = free_name("Machine", project.names, size + 1)
+    if length is None:
+        length = sorted(each.length for each in project.machines)[size // 2] if size else 1.0
+    neighbour = project.order[place - 1] if place and size else None
+    document.apply(f"Add {name}", *with_machines(project, [(Machine(name, length), neighbour)]))
+    document.select([size])
+    return size
+
+
+def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
+    """Put a twin after each machine. It gets no flows, which would double the traffic."""
+    project = document.project
+    names = project.names
+    twins: list[tuple[Machine, int | None]] = []
+    for machine in machines:
+        names.append(free_name(names[machine], names))
+        twins.append((replace(project.machines[machine], name=names[-1]), machine))
+    if twins:
+        document.apply(f"Duplicate {_named(document, machines)}", *with_machines(project, twins))
+        document.select(range(len(project.machines), len(names)))
+
+
+def delete_machines(document: Document, machines: Sequence[int]) -> None:
+    """Their flows and rules go with them, and routings skip them."""
+    if machines:
+        label = f"Delete {_named(document, machines)}"
+        document.apply(label, *without_machines(document.project, machines))
+
+
+def change_machines(
+    document: Document, changes: Mapping[int, Mapping[str, Any]], label: str
+) -> None:
+    """Give each machine in `changes` new values for the named fields of `Machine`."""
+    machines = tuple(
+        replace(machine, **changes[index]) if index in changes else machine
+        for index, machine in enumerate(document.project.machines)
+    )
+    document.apply(label, replace(document.project, machines=machines))
+
+
+def rename_machine(document: Document, machine: int, name: str) -> None:
+    label = f"Rename {_named(document, [machine])}"
+    change_machines(document, {machine: {"name": name.strip()}}, label)
+
+
+def change_length(document: Document, machine: int, length: float) -> None:
+    """`length` is the machine's own, without the clearance."""
+    label = f"Change the length of {_named(document, [machine])}"
+    change_machines(document, {machine: {"length": float(length)}}, label)
+
+
+def set_flow(document: Document, source: int, target: int, flow: float) -> None:
+    """Set the flow typed directly. The trips of routings come on top of it."""
+    set_flows(document, [source], [target], flow, "Change flow")
+
+
+def set_flows(
+    document: Document, sources: ArrayLike, targets: ArrayLike, values: ArrayLike, label: str
+) -> None:
+    """Set direct flows at ``[sources, targets]``, as NumPy indexes and broadcasts them."""
+    flows = document.project.direct_flows.copy()
+    flows[np.asarray(sources), np.asarray(targets)] = values
+    document.apply(label, replace(document.project, direct_flows=flows))
+
+
+def add_rule(document: Document, rule: Rule, label: str = "Add rule") -> None:
+    add_rules(document, [rule], label)
+
+
+def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:
+    """A rule that is there already is switched on. A new pin replaces that machine's old one."""
+    project = document.project
+    entries = list(project.rules)
+    for rule in rules:
+        rule.check_fits(len(project.machines), loop_length(project))
+        twins = [index for index, entry in enumerate(entries) if _supersedes(rule, entry.rule)]
+        if twins:
+            entries[twins[0]] = PlacementRule(rule)
+        else:
+            entries.append(PlacementRule(rule))
+    document.apply(label, replace(project, rules=tuple(entries)))
+
+
+def change_rule(document: Document, index: int, rule: Rule) -> None:
+    project = document.project
+    rule.check_fits(len(project.machines), loop_length(project))
+    _replace_rule(document, index, replace(project.rules[index], rule=rule), "Change rule")
+
+
+def switch_rule(document: Document, index: int, enabled: bool) -> None:
+    entry = replace(document.project.rules[index], enabled=enabled)
+    _replace_rule(document, index, entry, "Switch rule on" if enabled else "Switch rule off")
+
+
+def delete_rules(document: Document, indices: Sequence[int]) -> None:
+    project = document.project
+    rules = tuple(entry for index, entry in enumerate(project.rules) if index not in indices)
+    label = "Delete rule" if len(indices) == 1 else "Delete rules"
+    document.apply(label, replace(project, rules=rules))
+
+
+def _supersedes(new: Rule, old: Rule) -> bool:
+    return new == old or (new.kind == old.kind == "at" and new.machine == old.machine)
+
+
+def _replace_rule(document: Document, index: int, entry: PlacementRule, label: str) -> None:
+    rules = document.project.rules
+    changed = (*rules[:index], entry, *rules[index + 1 :])
+    document.apply(label, replace(document.project, rules=changed))
+
+
+def _named(document: Document, machines: Sequence[int]) -> str:
+    if len(machines) == 1:
+        return document.project.machines[machines[0]].name
+    return f"{len(machines)} machines"

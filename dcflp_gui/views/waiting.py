@@ -1,0 +1,75 @@
+"""Waiting for a job behind a progress dialog, while the window keeps painting."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QProgressBar, QVBoxLayout, QWidget
+
+from dcflp_gui.runs.job import Job, Report, ShouldStop
+
+Value = TypeVar("Value")
+
+# Shorter work shows no dialog, which would only flash.
+QUIET_MILLISECONDS = 250
+BAR_STEPS = 1000
+
+
+def wait_for(
+    parent: QWidget | None, label: str, work: Callable[[Report, ShouldStop], Value]
+) -> Value | None:
+    """Run ``work(report, should_stop)`` in a thread, and return its value or raise its exception.
+
+    `report` takes the share that is done, from 0 to 1. Work that ends in an exception after the
+    user has cancelled gives None, and so does work that returns None when asked to stop.
+    """
+    job = Job(work)
+    dialog = _ProgressDialog(parent, label, job)
+    values: list[Value] = []
+    failures: list[BaseException] = []
+    job.succeeded.connect(values.append)
+    job.failed.connect(failures.append)
+    quiet, timer = QEventLoop(), QTimer(singleShot=True, interval=QUIET_MILLISECONDS)
+    job.ended.connect(quiet.quit)
+    timer.timeout.connect(quiet.quit)
+    try:
+        job.start()
+        timer.start()
+        quiet.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+        if job.is_running:
+            dialog.exec()
+        cancelled = job.was_stopped
+    finally:
+        job.abandon()
+        job.deleteLater()
+        dialog.deleteLater()
+    if failures and not cancelled:
+        raise failures[0]
+    return values[0] if values else None
+
+
+class _ProgressDialog(QDialog):
+    def __init__(self, parent: QWidget | None, label: str, job: Job) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Please wait")
+        self.setMinimumWidth(380)
+        self._job = job
+        self._label = QLabel(label, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self._bar = QProgressBar(maximum=0, textVisible=False)
+        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self._buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        for widget in (self._label, self._bar, self._buttons):
+            layout.addWidget(widget)
+        job.progressed.connect(self._show_share)
+        job.ended.connect(self.accept)
+
+    def reject(self) -> None:
+        """Stay until the work has stopped."""
+        self._job.stop()
+        self._label.setText("Cancelling…")
+        self._buttons.setEnabled(False)
+
+    def _show_share(self, share: float) -> None:
+        self._bar.setMaximum(BAR_STEPS)
+        self._bar.setValue(round(BAR_STEPS * share))

@@ -1,0 +1,81 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from dcflp_gui.editing import commands
+from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.project.parts import Layout, Machine, PlacementRule, Routing
+from dcflp_gui.project.project import Project
+from solvers import InputError, Rule
+
+
+@pytest.fixture
+def document(qapp):
+    return Document(
+        Project(
+            machines=tuple(Machine(name, 2.0) for name in "ABCD"),
+            direct_flows=np.arange(16.0).reshape(4, 4),
+            routings=(Routing("Gear", 10, None, (0, 1, 3)),),
+            rules=(PlacementRule(Rule("before", 1, 2)), PlacementRule(Rule("next", 2, 3))),
+            order=(0, 3, 1, 2),
+            layouts=(Layout("As-is", (0, 1, 2, 3)),),
+        )
+    )
+
+
+def test_deleting_takes_flows_and_rules_along_and_one_undo_brings_all_back(document):
+    before = document.project
+    document.select([1, 3])
+    commands.delete_machines(document, [1])
+    after = document.project
+    assert after.direct_flows.tolist() == [[0, 2, 3], [8, 0, 11], [12, 14, 0]]
+    assert after.active_rules == (Rule("next", 1, 2),)
+    assert (after.order, after.routings[0].steps) == ((0, 2, 1), (0, 2))
+    assert document.selection == (2,)
+    document.undo_stack.undo()
+    assert document.project == before
+    document.undo_stack.redo()
+    assert document.project == after
+
+
+def test_a_new_machine_follows_the_same_neighbour_in_every_layout(document):
+    assert commands.add_machine(document, place=2) == 4
+    assert document.project.order == (0, 3, 4, 1, 2)
+    assert document.project.layouts[0].order == (0, 1, 2, 3, 4)
+
+
+def test_a_refused_or_empty_command_leaves_no_step(document):
+    with pytest.raises(InputError, match="already a machine named"):
+        commands.rename_machine(document, 0, " b ")
+    with pytest.raises(InputError, match="must not be negative"):
+        commands.set_flow(document, 0, 1, -1)
+    with pytest.raises(InputError, match="beyond the loop"):
+        commands.add_rule(document, Rule("position", 1, value=5))
+    commands.reorder(document, (1, 2, 0, 3))
+    assert document.undo_stack.count() == 0
+
+
+def test_a_step_tells_what_it_changed(document, qtbot):
+    with qtbot.waitSignal(document.changed) as signal:
+        commands.choose_origin(document, 1)
+    assert signal.args == [Change.ORDER]
+    assert document.project.order == (1, 2, 0, 3)
+
+
+def test_a_new_pin_replaces_the_old_one(document):
+    commands.add_rule(document, Rule("at", 1, value=2))
+    commands.add_rule(document, Rule("at", 1, value=4))
+    assert document.project.active_rules[2:] == (Rule("at", 1, value=4),)
+
+
+def test_the_history_holds_no_copies_of_the_flow_matrix(qapp):
+    flows = np.ones((300, 300))
+    document = Document(Project(tuple(Machine(str(number)) for number in range(300)), flows))
+    tracemalloc.start()
+    for step in range(10):
+        commands.set_flow(document, 0, 1, step + 2)
+        commands.delete_machines(document, [5])
+    held, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert held < 3 * flows.nbytes
