@@ -1,0 +1,28 @@
+"""What a user should know about the data before trusting an optimization."""
+
+import numpy as np
+
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import names_text
+
+
+def has_symmetric_flows(project: Project) -> bool:
+    return bool(project.flows.any()) and np.array_equal(project.flows, project.flows.T)
+
+
+def notices(project: Project) -> list[str]:
+    flows = project.flows
+    if len(flows) < 2:
+        return []
+    if not flows.any():
+        return ["There are no flows, so every layout costs nothing."]
+    found = []
+    if has_symmetric_flows(project):
+        found.append(
+            "Each flow is matched by an equal one back, so on a one-way loop every layout costs "
+            "the same."
+        )
+    idle = np.flatnonzero(~(flows.any(axis=0) | flows.any(axis=1)))
+    if len(idle):
+        found.append(f"Nothing visits {names_text([project.machines[i].name for i in idle])}.")
+    return found

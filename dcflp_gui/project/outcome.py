@@ -1,0 +1,90 @@
+"""What an optimization leaves in a project, and what that says about any of its layouts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+
+from dcflp_gui.project.figures import broken_rules, loaded_travel
+from dcflp_gui.project.parts import RunRecord
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import percent_text
+from dcflp_gui.version import __version__
+from solvers import Result
+from solvers.result import relative_gap
+
+# Two layouts whose costs agree this closely differ only by the rounding of their sums.
+SAME_COST = 1e-13
+
+
+class Grade(Enum):
+    BREAKS_RULES = auto()
+    NOT_OPTIMIZED = auto()
+    UNPROVEN = auto()
+    BOUNDED = auto()
+    OPTIMAL = auto()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`optimized` is true if the layout is as good as the last optimization's for this data."""
+
+    grade: Grade
+    text: str
+    optimized: bool = False
+    lower_bound: float | None = None
+    gap: float | None = None
+
+
+def record_run(
+    project: Project,
+    result: Result,
+    *,
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    relaxation: str = "strong",
+) -> Project:
+    """The project with the result of solving its `problem()` as its current layout.
+
+    An earlier run's bound for the same data still holds, so the better of the two is kept.
+    """
+    if result.order is None or result.cost is None:
+        return project
+    earlier = project.valid_run
+    bounds = [result.lower_bound, earlier.lower_bound if earlier else None]
+    record = RunRecord(
+        method=result.method,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+        relaxation=relaxation,
+        version=__version__,
+        seconds=result.seconds,
+        cost=result.cost,
+        lower_bound=max((bound for bound in bounds if bound is not None), default=None),
+        fingerprint=project.fingerprint,
+    )
+    return replace(project.with_order(result.order), last_run=record)
+
+
+def verdict(project: Project, order: Sequence[int]) -> Verdict:
+    """How good this layout is known to be, in plain words."""
+    if broken := len(broken_rules(project, order)):
+        return Verdict(Grade.BREAKS_RULES, f"Breaks {broken} rule{'s' if broken > 1 else ''}")
+    run = project.valid_run
+    if run is None:
+        return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
+    cost = loaded_travel(project, order)
+    optimized = cost <= run.cost * (1 + SAME_COST)
+    gap = relative_gap(cost, run.lower_bound)
+    if gap is None and optimized:
+        return Verdict(Grade.UNPROVEN, "Best layout found; not proven optimal", True)
+    if gap is None:
+        return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
+    if gap <= SAME_COST:
+        return Verdict(Grade.OPTIMAL, "Proven optimal", True, cost, 0.0)
+    return Verdict(Grade.BOUNDED, gap_text(gap), optimized, run.lower_bound, gap)
+
+
+def gap_text(gap: float) -> str:
+    return f"No layout can be more than {percent_text(gap, at_most=True)} better"
