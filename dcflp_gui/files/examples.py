@@ -1,0 +1,29 @@
+"""The example projects that come with the program. All are invented."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from dcflp_gui.resource_files import resource_path
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    title: str
+    description: str
+
+    @property
+    def path(self) -> Path:
+        return resource_path("examples", f"{self.name}.dcflp")
+
+
+GEARBOX = Example(
+    "gearbox", "Gearbox cell", "Nine machines, with today's layout as the baseline, and vehicles"
+)
+
+EXAMPLES = (
+    Example("four-machines", "Four machines", "Figure 2.4 of the thesis: small enough to check"),
+    GEARBOX,
+    Example("tool-turret", "Tool turret", "Twelve tools on a turret that indexes one way"),
+    Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
+)

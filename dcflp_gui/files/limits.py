@@ -1,0 +1,45 @@
+"""The limits on what is read. Each is checked before the memory is taken."""
+
+from pathlib import Path
+
+from solvers import InputError
+from solvers.problem import MAX_MACHINES
+
+MEGABYTE = 1024 * 1024
+MAX_FILE_BYTES = 50 * MEGABYTE
+MAX_UNPACKED_BYTES = 500 * MEGABYTE
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a file that exists, is not empty, and is within the limit."""
+    try:
+        if path.is_dir():
+            raise InputError(f"{path}: this is a folder, not a file")
+        check_file_size(path.stat().st_size, str(path))
+        with path.open("rb") as file:
+            # A pipe does not tell its size beforehand.
+            content = file.read(MAX_FILE_BYTES + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror or error}") from None
+    check_file_size(len(content), str(path))
+    if not content or content.isspace():
+        raise InputError(f"{path}: the file is empty")
+    return content
+
+
+def check_file_size(size: int, place: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{place}: it is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
+
+
+def check_unpacked_size(size: int, place: str) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        limit = MAX_UNPACKED_BYTES // MEGABYTE
+        raise InputError(f"{place}: it unpacks to more than the limit of {limit} MB")
+
+
+def check_machine_count(count: int, place: str) -> None:
+    if count > MAX_MACHINES:
+        raise InputError(f"{place}: {count:,} machines are more than the limit of {MAX_MACHINES:,}")
