@@ -21,11 +21,10 @@ from typing import Any, TypeVar, cast
 
 import platformdirs
 
-from solvers.children import start_child
+from solvers.children import POLL_SECONDS, start_child
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-POLL_SECONDS = 0.05
 _PACKAGE = Path(__file__).resolve().parent
 _IMPORT = re.compile(r"^from (solvers\.[\w.]+) import", re.MULTILINE)
 _filling = threading.Lock()
