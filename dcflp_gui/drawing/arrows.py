@@ -1,0 +1,124 @@
+"""Which flows get an arrow, and the curve of each."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.track import Points, Track
+from solvers.arrays import Floats, Longs
+
+THINNEST = 0.9
+# Arrows start and end within this share of a machine's length, about its centre.
+PORT_SPREAD = 0.8
+WIDEST_PORT = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Some flows, the largest first."""
+
+    sources: Longs
+    targets: Longs
+    weights: Floats
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def first(self, count: int) -> "Flows":
+        return Flows(self.sources[:count], self.targets[:count], self.weights[:count])
+
+    def touching(self, machines: Collection[int]) -> np.ndarray:
+        chosen = list(machines)
+        return np.isin(self.sources, chosen) | np.isin(self.targets, chosen)
+
+
+def largest_flows(flows: Floats, limit: int) -> Flows:
+    cells = np.flatnonzero(flows)
+    return _largest(flows, cells, limit)
+
+
+def flows_of(flows: Floats, machines: Collection[int], limit: int) -> Flows:
+    """The largest flows that leave or reach these machines."""
+    chosen = np.zeros(len(flows), dtype=bool)
+    chosen[list(machines)] = True
+    cells = np.flatnonzero(chosen[:, None] | chosen[None, :])
+    return _largest(flows, cells[flows.ravel()[cells] > 0], limit)
+
+
+def joined(flows: Floats, *parts: Flows) -> Flows:
+    cells = np.unique(np.concatenate([part.sources * len(flows) + part.targets for part in parts]))
+    return _largest(flows, cells, len(cells))
+
+
+def _largest(flows: Floats, cells: Longs, limit: int) -> Flows:
+    weights = flows.ravel()[cells]
+    if 0 < limit < len(cells):
+        least = np.partition(weights, -limit)[-limit]
+        above, level = np.flatnonzero(weights > least), np.flatnonzero(weights == least)
+        # Of equal flows take some from all over the chart, not just those of its first rows.
+        picks = np.linspace(0, len(level) - 1, limit - len(above)).astype(np.int64)
+        kept = np.concatenate([above, level[picks]])
+        cells, weights = cells[kept], weights[kept]
+    ranking = np.argsort(-weights, kind="stable")[:limit]
+    sources, targets = np.divmod(cells[ranking], max(len(flows), 1))
+    return Flows(sources, targets, weights[ranking])
+
+
+@dataclass(frozen=True, eq=False)
+class Arrows:
+    """For each flow the four points of a cubic curve, the three of its head, and its width."""
+
+    curves: Points
+    heads: Points
+    widths: Floats
+
+    def sampled(self, count: int) -> Points:
+        """`count` points along each curve."""
+        along = np.linspace(0, 1, count)
+        rest = 1 - along
+        blend = np.stack([rest**3, 3 * rest**2 * along, 3 * rest * along**2, along**3])
+        return self.curves @ blend
+
+
+def arrow_widths(flows: Flows, heaviest: float, thickest: float) -> Floats:
+    return np.maximum(thickest * flows.weights / (heaviest or 1.0), THINNEST)
+
+
+def loop_arrows(track: Track, spans: Spans, flows: Flows, offset: float, widths: Floats) -> Arrows:
+    """Arrows across the inside of the loop, which start and end at `offset`."""
+    ports = _ports(spans, flows, WIDEST_PORT / track.length).reshape(2, -1)
+    (starts, tips), (leaving, arriving) = track.points(ports, offset), -track.normals(ports)
+    reach = np.minimum(0.42 * np.abs(tips - starts) + 14, 0.75 * (track.radius + offset))
+    return arrows_between(starts, leaving, tips, arriving, reach, widths)
+
+
+def arrows_between(
+    starts: Points, leaving: Points, tips: Points, arriving: Points, reach: Floats, widths: Floats
+) -> Arrows:
+    """`leaving` and `arriving` are unit vectors that point away from the two machines."""
+    head_length = 5 + 1.1 * widths
+    necks = tips + arriving * head_length
+    barb = arriving * 1j * (2.2 + 0.8 * widths)
+    pulls = starts + leaving * (reach + head_length), necks + arriving * reach
+    return Arrows(
+        np.stack([starts, *pulls, necks], axis=1),
+        np.stack([tips, necks + barb, necks - barb], axis=1),
+        widths,
+    )
+
+
+def _ports(spans: Spans, flows: Flows, widest: float) -> Floats:
+    """Shares for all starts, then all ends: side by side, so that a machine's own do not cross."""
+    here = np.concatenate([flows.sources, flows.targets])
+    there = np.concatenate([flows.targets, flows.sources])
+    behind = (spans.centres[here] - spans.centres[there]) % 1
+    leaves = np.arange(len(here)) < len(flows)
+    sequence = np.lexsort((leaves == (here < there), behind, here))
+    counts = np.bincount(here, minlength=len(spans.centres))
+    rank = np.empty(len(here))
+    rank[sequence] = np.arange(len(here)) - (np.cumsum(counts) - counts)[here[sequence]]
+    pitch = np.minimum(2 * PORT_SPREAD * spans.halves[here] / counts[here], widest)
+    ports: Floats = spans.centres[here] + pitch * (rank - (counts[here] - 1) / 2)
+    return ports

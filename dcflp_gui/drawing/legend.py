@@ -1,0 +1,128 @@
+"""The key below a picture: what its signs mean, and its scale."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from dcflp_gui.drawing import strokes, symbols
+from dcflp_gui.drawing.geometry import round_length
+from dcflp_gui.drawing.palette import Palette, group_colours
+from dcflp_gui.drawing.plant import Plant
+from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.project.wording import number_text
+
+LINE_HEIGHT = 18.0
+LINES = 2
+LEGEND_HEIGHT = LINES * LINE_HEIGHT + 4
+SIGN_GAP = 5.0
+ENTRY_GAP = 16.0
+LONGEST_SCALE = 70.0
+WIDEST_GROUP = 120.0
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`draw` paints the sign about the point that it is given."""
+
+    text: str
+    sign_width: float
+    draw: Callable[[QPainter, complex], None]
+
+
+def loop_entries(scene: LoopScene) -> list[Entry]:
+    plant, project, palette = scene.plant, scene.plant.project, scene.plant.look.palette
+    entries = [
+        Entry("Direction of travel", 8, partial(_direction, palette)),
+        Entry("Origin", 11, lambda painter, at: symbols.draw_origin(painter, at, palette)),
+    ]
+    if len(scene.flows) and scene.selected:
+        entries.append(Entry("Leaves selection", 22, partial(_arrow, palette.outgoing)))
+        entries.append(Entry("Arrives", 22, partial(_arrow, palette.incoming)))
+    else:
+        entries += flow_entries(plant)
+    if plant.look.shows_loads and plant.flow_count:
+        peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
+        entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
+    entries.append(scale_entry(plant, scene.track.length))
+    if any(rule.kind in ("at", "position") for rule in project.active_rules):
+        entries.append(Entry("Pinned", 12, partial(_pin, palette)))
+    return entries + group_entries(plant)
+
+
+def flow_entries(plant: Plant) -> list[Entry]:
+    shown = len(plant.largest_flows)
+    if not shown:
+        return []
+    which = "Flow" if shown == plant.flow_count else f"{shown:,} of {plant.flow_count:,} flows"
+    text = f"{which}, largest {number_text(plant.heaviest_flow, plant.project.settings.flow_unit)}"
+    return [Entry(text, 22, partial(_arrow, plant.look.palette.flow))]
+
+
+def scale_entry(plant: Plant, pixels_in_all: float) -> Entry:
+    pixels_a_unit = pixels_in_all / float(plant.project.lengths.sum())
+    length = round_length(LONGEST_SCALE / pixels_a_unit)
+    width = length * pixels_a_unit
+    text = number_text(length, plant.project.settings.length_unit)
+    return Entry(text, width, partial(_scale, plant.look.palette, width))
+
+
+def group_entries(plant: Plant) -> list[Entry]:
+    metrics = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS))
+    return [
+        Entry(strokes.shortened(group, metrics, WIDEST_GROUP), 12, partial(_swatch, ink))
+        for group, ink in group_colours(plant.project, plant.look.palette).items()
+    ]
+
+
+def draw_legend(painter: QPainter, area: QRectF, entries: list[Entry], palette: Palette) -> None:
+    """Centred lines at the foot of `area`. Entries for which there is no room are left out."""
+    face = strokes.font(strokes.SMALL_TEXT_PIXELS)
+    metrics = QFontMetricsF(face)
+    lines: list[list[tuple[Entry, float]]] = [[]]
+    for entry in entries:
+        width = entry.sign_width + SIGN_GAP + metrics.horizontalAdvance(entry.text) + ENTRY_GAP
+        if lines[-1] and sum(taken for _, taken in lines[-1]) + width > area.width():
+            lines.append([])
+        lines[-1].append((entry, width))
+    lines = lines[:LINES]
+    painter.setFont(face)
+    for row, line in enumerate(lines):
+        left = area.center().x() - (sum(width for _, width in line) - ENTRY_GAP) / 2
+        middle = area.bottom() - 2 - (len(lines) - row - 0.5) * LINE_HEIGHT
+        for entry, width in line:
+            entry.draw(painter, complex(left + entry.sign_width / 2, middle))
+            painter.setPen(strokes.colour(palette.faint_ink))
+            start = left + entry.sign_width + SIGN_GAP
+            painter.drawText(QPointF(start, middle + strokes.baseline_drop(metrics)), entry.text)
+            left += width
+
+
+def _direction(palette: Palette, painter: QPainter, at: complex) -> None:
+    strokes.stroke_with(painter, palette.ink, 1.6, 0.75)
+    symbols.draw_chevron(painter, at, 1, 4.5)
+
+
+def _arrow(ink: str, painter: QPainter, at: complex) -> None:
+    strokes.fill_with(painter, ink)
+    upper = np.array([-11 - 1.5j, 3 - 1.5j, 3 - 4.5j])
+    painter.drawPolygon(strokes.polygon(at + np.concatenate([upper, [11], upper[::-1].conj()])))
+
+
+def _swatch(ink: str, painter: QPainter, at: complex) -> None:
+    strokes.fill_with(painter, ink)
+    painter.drawRoundedRect(QRectF(at.real - 6, at.imag - 5, 12, 10), 2, 2)
+
+
+def _pin(palette: Palette, painter: QPainter, at: complex) -> None:
+    symbols.draw_pin(painter, at + 8j, -1j, palette.ink, palette)
+
+
+def _scale(palette: Palette, width: float, painter: QPainter, at: complex) -> None:
+    strokes.stroke_with(painter, palette.faint_ink, 1.2)
+    half = width / 2
+    corners = np.array([-half - 3j, -half + 2j, half + 2j, half - 3j])
+    painter.drawPolyline(strokes.polygon(at + corners))

@@ -1,0 +1,88 @@
+"""What a picture needs of a project whatever the order: worked out once, not for each frame."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtGui import QFontMetricsF
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
+from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
+from dcflp_gui.drawing.track import Shape
+from dcflp_gui.project.project import Project
+from solvers.arrays import Longs
+
+# More arrows than this hide each other.
+DEFAULT_FLOW_LIMIT = 60
+SELECTED_FLOW_LIMIT = 40
+
+
+@dataclass(frozen=True)
+class Look:
+    """How a layout is drawn. Only the `flow_limit` largest flows get an arrow."""
+
+    palette: Palette = LIGHT
+    shape: Shape = Shape.CIRCLE
+    flow_limit: int = DEFAULT_FLOW_LIMIT
+    shows_loads: bool = True
+
+
+DEFAULT_LOOK = Look()
+
+
+class Names:
+    """The machines' names in one size of type, each cut to a greatest width."""
+
+    def __init__(self, names: list[str], pixels: int, widest: float) -> None:
+        self.font = strokes.font(pixels)
+        metrics = QFontMetricsF(self.font)
+        self.texts = [strokes.shortened(name, metrics, widest) for name in names]
+        self.widths = np.array([metrics.horizontalAdvance(text) for text in self.texts])
+        self.height = 1.2 * pixels
+        self.drop = strokes.baseline_drop(metrics)
+
+
+class Plant:
+    def __init__(self, project: Project, look: Look) -> None:
+        self.project = project
+        self.look = look
+        self._names: dict[tuple[int, float], Names] = {}
+        self._selected: tuple[frozenset[int], Flows] | None = None
+
+    @cached_property
+    def colours(self) -> list[str]:
+        return machine_colours(self.project, self.look.palette)
+
+    @cached_property
+    def flow_count(self) -> int:
+        return int(np.count_nonzero(self.project.flows))
+
+    @cached_property
+    def heaviest_flow(self) -> float:
+        return float(self.project.flows.max(initial=0.0))
+
+    @cached_property
+    def largest_flows(self) -> Flows:
+        return largest_flows(self.project.flows, self.look.flow_limit)
+
+    @cached_property
+    def busiest_first(self) -> Longs:
+        flows = self.project.flows
+        return np.argsort(-(flows.sum(axis=0) + flows.sum(axis=1)), kind="stable")
+
+    def flows_shown(self, selected: Collection[int]) -> Flows:
+        """The largest flows, and the largest of the selected machines whatever the filter."""
+        if not selected:
+            return self.largest_flows
+        if self._selected is None or self._selected[0] != frozenset(selected):
+            theirs = flows_of(self.project.flows, selected, SELECTED_FLOW_LIMIT)
+            shown = joined(self.project.flows, self.largest_flows, theirs)
+            self._selected = frozenset(selected), shown
+        return self._selected[1]
+
+    def names(self, pixels: int, widest: float) -> Names:
+        if (pixels, widest) not in self._names:
+            self._names[pixels, widest] = Names(self.project.names, pixels, widest)
+        return self._names[pixels, widest]

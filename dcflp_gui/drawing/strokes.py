@@ -1,0 +1,90 @@
+"""The few ways in which the pictures put ink on a painter."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
+
+from dcflp_gui.drawing.track import Points
+
+TEXT_PIXELS = 13
+SMALL_TEXT_PIXELS = 11
+
+
+def to_point(point: complex) -> QPointF:
+    return QPointF(point.real, point.imag)
+
+
+def from_point(point: QPointF) -> complex:
+    return complex(point.x(), point.y())
+
+
+def polygon(points: Points) -> QPolygonF:
+    return QPolygonF([QPointF(point.real, point.imag) for point in points.tolist()])
+
+
+def colour(name: str, opacity: float = 1.0) -> QColor:
+    tint = QColor(name)
+    tint.setAlphaF(opacity)
+    return tint
+
+
+def pen(name: str, width: float = 1.0, opacity: float = 1.0) -> QPen:
+    stroke = QPen(colour(name, opacity), width)
+    stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
+    stroke.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    return stroke
+
+
+def fill_with(painter: QPainter, name: str, opacity: float = 1.0) -> None:
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(colour(name, opacity))
+
+
+def stroke_with(painter: QPainter, name: str, width: float = 1.0, opacity: float = 1.0) -> None:
+    painter.setPen(pen(name, width, opacity))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+def font(pixels: int, *, bold: bool = False) -> QFont:
+    """Sized in pixels and unhinted, so that text has the same width on every device."""
+    face = QFont()
+    face.setPixelSize(pixels)
+    face.setBold(bold)
+    face.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return face
+
+
+def shortened(text: str, metrics: QFontMetricsF, width: float) -> str:
+    """On one line. The middle gives way, as names often differ only in a number at the end."""
+    return metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideMiddle, width)
+
+
+def baseline_drop(metrics: QFontMetricsF) -> float:
+    """How far the baseline lies below the middle of a line of text."""
+    return metrics.capHeight() / 2
+
+
+def draw_arrow(painter: QPainter, curve: list[complex], head: Points, stroke: QPen) -> None:
+    path = QPainterPath(to_point(curve[0]))
+    path.cubicTo(to_point(curve[1]), to_point(curve[2]), to_point(curve[3]))
+    painter.strokePath(path, stroke)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(stroke.brush())
+    painter.drawConvexPolygon(polygon(head))
+
+
+@contextmanager
+def scaled_into(painter: QPainter, area: QRectF, size: QSizeF, paper: str) -> Iterator[QRectF]:
+    """Scale the painter so that `area` is at least `size`, and give the area in the new units."""
+    scale = min(area.width() / size.width(), area.height() / size.height())
+    painter.save()
+    try:
+        painter.fillRect(area, QColor(paper))
+        painter.translate(area.topLeft())
+        painter.scale(scale, scale)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        yield QRectF(0, 0, area.width() / scale, area.height() / scale)
+    finally:
+        painter.restore()

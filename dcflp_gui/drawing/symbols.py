@@ -1,0 +1,49 @@
+"""The small signs on the loop, which the legend repeats."""
+
+import numpy as np
+from PySide6.QtGui import QPainter, QPainterPath
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.palette import Palette
+
+_CHEVRON = np.array([-0.5 - 1j, 0.5, -0.5 + 1j])
+_DIAMOND = np.array([1, 1j, -1, -1j])
+
+
+def draw_chevron(painter: QPainter, at: complex, heading: complex, size: float) -> None:
+    painter.drawPolyline(strokes.polygon(at + heading * size * _CHEVRON))
+
+
+def draw_origin(painter: QPainter, at: complex, palette: Palette) -> None:
+    painter.setPen(strokes.pen(palette.ink, 1.2))
+    painter.setBrush(strokes.colour(palette.paper))
+    painter.drawPolygon(strokes.polygon(at + 5.5 * _DIAMOND))
+
+
+def draw_pin(painter: QPainter, tip: complex, up: complex, ink: str, palette: Palette) -> None:
+    """A map pin that stands on `tip`, with its head towards the unit vector `up`."""
+
+    def spot(height: float, aside: float = 0.0) -> complex:
+        return tip + up * complex(height, aside)
+
+    path = QPainterPath(strokes.to_point(tip))
+    for points in (
+        (spot(5, 3), spot(8, 6), spot(11.5, 6)),
+        (spot(19, 6), spot(19, -6), spot(11.5, -6)),
+        (spot(8, -6), spot(5, -3), tip),
+    ):
+        first, second, end = map(strokes.to_point, points)
+        path.cubicTo(first, second, end)
+    painter.setPen(strokes.pen(palette.paper, 1.4))
+    painter.setBrush(strokes.colour(ink))
+    painter.drawPath(path)
+    strokes.fill_with(painter, palette.paper)
+    painter.drawEllipse(strokes.to_point(spot(11.5)), 2.2, 2.2)
+
+
+def draw_link(painter: QPainter, at: complex, heading: complex, palette: Palette) -> None:
+    """Two rings of a chain, across the joint between machines that are kept together."""
+    for ink, width in ((palette.paper, 4.2), (palette.ink, 1.6)):
+        strokes.stroke_with(painter, ink, width)
+        for side in (-2.8, 2.8):
+            painter.drawEllipse(strokes.to_point(at + heading * side), 3.8, 3.8)

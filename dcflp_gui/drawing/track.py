@@ -1,0 +1,90 @@
+"""The line that vehicles follow: a circle or a racetrack.
+
+Points are complex numbers, x + iy, with y downwards as on a screen. A spot on the track is a
+share of the lap, clockwise from the top; an offset is a distance outwards from the track.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Points: TypeAlias = NDArray[np.complex128]
+
+
+class Shape(StrEnum):
+    CIRCLE = "circle"
+    RACETRACK = "racetrack"
+
+
+# Half a straight, in radii. The racetrack then has about the proportions of a window.
+HALF_STRAIGHT = {Shape.CIRCLE: 0.0, Shape.RACETRACK: 0.7}
+
+
+@dataclass(frozen=True)
+class Track:
+    shape: Shape
+    radius: float
+    centre: complex = 0j
+
+    @classmethod
+    def of_length(cls, length: float, shape: Shape = Shape.CIRCLE) -> Self:
+        return cls(shape, length / cls(shape, 1.0).length)
+
+    @classmethod
+    def within(cls, width: float, height: float, shape: Shape, centre: complex) -> Self:
+        """The largest track that fits a box."""
+        return cls(shape, min(width / (1 + HALF_STRAIGHT[shape]), height) / 2, centre)
+
+    @property
+    def half_straight(self) -> float:
+        return HALF_STRAIGHT[self.shape] * self.radius
+
+    @property
+    def length(self) -> float:
+        return 4 * self.half_straight + math.tau * self.radius
+
+    def zoomed(self, factor: float, shift: complex) -> Self:
+        return replace(self, radius=self.radius * factor, centre=self.centre + shift)
+
+    def normals(self, shares: ArrayLike) -> Points:
+        """Unit vectors outwards. Times ``1j`` they point in the direction of travel."""
+        along = np.asarray(shares, dtype=np.float64) % 1 * self.length
+        half, bend = self.half_straight, math.pi * self.radius
+        turned = (along - half).clip(0, bend) + (along - 3 * half - bend).clip(0, bend)
+        normals: Points = -1j * np.exp(1j * turned / self.radius)
+        return normals
+
+    def points(self, shares: ArrayLike, offsets: ArrayLike = 0.0) -> Points:
+        along = np.asarray(shares, dtype=np.float64) % 1 * self.length
+        half, bend = self.half_straight, math.pi * self.radius
+        spine = (
+            along.clip(0, half)
+            - (along - half - bend).clip(0, 2 * half)
+            + (along - 3 * half - 2 * bend).clip(0, half)
+        )
+        reach = self.radius + np.asarray(offsets, dtype=np.float64)
+        points: Points = self.centre + spine + self.normals(shares) * reach
+        return points
+
+    def point(self, share: float, offset: float = 0.0) -> complex:
+        return complex(self.points(share, offset))
+
+    def locate(self, point: complex) -> tuple[float, float]:
+        """The share and the offset of a point."""
+        point -= self.centre
+        half, bend = self.half_straight, math.pi * self.radius
+        spine = min(max(point.real, -half), half)
+        outwards = point - spine
+        if abs(point.real) < half:
+            along = spine if point.imag < 0 else 2 * half + bend - spine
+        else:
+            angle = cmath.phase(outwards * 1j) % math.tau
+            along = angle * self.radius + (half if point.real >= 0 else 3 * half)
+            if point.real >= 0 and angle > 1.5 * math.pi:
+                along = half  # Rounding put the very top of the bend a whole turn on.
+        return along / self.length % 1, abs(outwards) - self.radius

@@ -1,0 +1,1 @@
+"""The loop on the screen, and the gestures that rearrange it."""
