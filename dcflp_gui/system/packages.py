@@ -1,0 +1,63 @@
+"""Installing system packages where that is possible, and naming the command where it is not."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+
+# Debian names a library's package after its file, but for these.
+_IRREGULAR_PACKAGES = {
+    "libglib-2.0.so.0": "libglib2.0-0",
+    "libgthread-2.0.so.0": "libglib2.0-0",
+    "libgcc_s.so.1": "libgcc-s1",
+    "libz.so.1": "zlib1g",
+}
+# Right after a first boot, the system's own updater often holds the package lock.
+_APT = ("apt-get", "-qq", "-o", "DPkg::Lock::Timeout=300")
+
+
+class SetupError(Exception):
+    """The computer lacks something. The message says what, and how to mend it."""
+
+
+def debian_package(library: str) -> str:
+    """The package of a shared library: libxcb-icccm.so.4 is in libxcb-icccm4."""
+    if library in _IRREGULAR_PACKAGES:
+        return _IRREGULAR_PACKAGES[library]
+    name, _, version = library.lower().partition(".so.")
+    return name + ("-" if re.search(r"\d$", name) else "") + version
+
+
+def is_debian_like() -> bool:
+    return sys.platform == "linux" and shutil.which("apt-get") is not None
+
+
+def is_root() -> bool:
+    return hasattr(os, "geteuid") and os.geteuid() == 0
+
+
+def install_command(packages: Sequence[str]) -> str:
+    """What to type on a Debian-like system."""
+    apt = "apt-get" if is_root() else "sudo apt-get"
+    return f"{apt} update && {apt} install -y {' '.join(packages)}"
+
+
+def try_to_install(packages: Sequence[str]) -> bool:
+    """Install Debian packages if this process has the right to. Returns whether it did."""
+    if not (is_root() and is_debian_like()):
+        return False
+    print(f"Installing system packages: {' '.join(packages)}", file=sys.stderr, flush=True)
+
+    def succeeds(*command: str) -> bool:
+        environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
+        # Standard output is kept for the command's own answer.
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=2, env=environment)
+        return done.returncode == 0
+
+    # One unreachable source fails the update, though the others may have all that is needed.
+    succeeds(*_APT, "update")
+    install = (*_APT, "install", "-y", "--no-install-recommends", *packages)
+    # After an interrupted install, apt does nothing until dpkg has finished it.
+    return succeeds(*install) or (succeeds("dpkg", "--configure", "-a") and succeeds(*install))
