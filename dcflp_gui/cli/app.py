@@ -1,0 +1,86 @@
+"""The table of commands, and how their failures become one message and an exit status."""
+
+import difflib
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.evaluate import evaluate
+from dcflp_gui.cli.invocation import Invocation, program_words
+from dcflp_gui.cli.solve import solve
+from dcflp_gui.cli.window import window
+from dcflp_gui.system.exits import Exit
+from dcflp_gui.system.packages import SetupError
+from dcflp_gui.version import __version__
+from solvers import InputError, SolverError
+
+COMMANDS = {
+    "window": window,
+    "solve": solve,
+    "evaluate": evaluate,
+}
+_OWN_OPTIONS = ("--help", "-h", "--version")
+
+app = typer.Typer(
+    add_completion=False,
+    # Plain help and errors: rich's boxes would break paths and names across lines.
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    subcommand_metavar="[FILE | COMMAND ...]",
+)
+for _name, _command in COMMANDS.items():
+    app.command(_name)(_command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        terminal.answer(f"dcflp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _describe(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Design one-way loop layouts. With no command, open the window on FILE or on an example."""
+
+
+def run(arguments: Sequence[str], *, may_install: bool = False) -> int:
+    """Carry out a command line, and return its exit status."""
+    terminal.tolerate_any_text()
+    try:
+        app(
+            _with_command(list(arguments)),
+            prog_name=" ".join(program_words()),
+            obj=Invocation(may_install),
+        )
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except InputError as error:
+        terminal.tell(f"Error: {error}")
+        return Exit.BAD_INPUT
+    except (SetupError, SolverError, OSError) as error:
+        terminal.tell(f"Error: {error}")
+        return Exit.FAILURE
+    except MemoryError:
+        terminal.tell("Error: this computer has too little free memory for that.")
+        return Exit.FAILURE
+    return Exit.SUCCESS
+
+
+def _with_command(arguments: list[str]) -> list[str]:
+    """`dcflp FILE` is short for `dcflp window FILE`."""
+    first = arguments[0] if arguments else ""
+    if first in COMMANDS or first in _OWN_OPTIONS:
+        return arguments
+    if first.isalpha() and not Path(first).exists():
+        near = difflib.get_close_matches(first.lower(), COMMANDS, n=1)
+        hint = f"did you mean '{near[0]}'?" if near else f"the commands are {', '.join(COMMANDS)}"
+        raise InputError(f"'{first}' is neither a command nor a file; {hint}")
+    return ["window", *arguments]

@@ -1,0 +1,54 @@
+"""FILE, and the options that may stand wherever it does."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.files.options import DECIMAL_MARKS, TABLE_KINDS, VARIANTS, ImportOptions
+from dcflp_gui.project.project import Project
+from solvers import InputError
+
+InputFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A project, or anything importable.")
+]
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def input_options(
+    machines: Annotated[Path | None, _option("FILE", "The machine list, with lengths.")] = None,
+    rules: Annotated[Path | None, _option("FILE", "A table of placement rules.")] = None,
+    clearance: Annotated[float | None, _option("G", "The space between neighbours.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "The sheet that holds the flows.")] = None,
+    range: Annotated[str | None, _option("CELLS", "Their cells, such as B4:K13.")] = None,
+    table_kind: Annotated[str | None, _option("KIND", f"One of {', '.join(TABLE_KINDS)}.")] = None,
+    columns: Annotated[
+        str | None, _option("ROLES", "What the columns hold, such as from=A,trips=Loads.")
+    ] = None,
+    machines_sheet: Annotated[str | None, _option("NAME", "The machine list's sheet.")] = None,
+    machines_range: Annotated[str | None, _option("CELLS", "The machine list's cells.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "Of text files, such as cp1252.")] = None,
+    decimal: Annotated[str | None, _option("|".join(DECIMAL_MARKS), "The decimal mark.")] = None,
+    variant: Annotated[
+        str | None, _option("|".join(VARIANTS), "Gives symmetric flows a direction.")
+    ] = None,
+    variant_seed: Annotated[int, _option("N", "Seeds the random variant.")] = 1,
+) -> ImportOptions:
+    """An option group, with one parameter for each field of `ImportOptions`."""
+    return ImportOptions(**locals())
+
+
+def read_plant(file: Path, options: ImportOptions) -> Project:
+    """Read the input, and pass its notices on to the user."""
+    from dcflp_gui.files.loading import read_input
+
+    loaded = read_input(file, options)
+    if not loaded.project.machines:
+        raise InputError(f"{file}: the project has no machines")
+    for notice in loaded.notices:
+        terminal.tell(f"Note: {notice}")
+    return loaded.project

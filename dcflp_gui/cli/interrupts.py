@@ -1,0 +1,26 @@
+"""Ctrl-C as a request to stop, so that a run can still hand over its best layout."""
+
+import contextlib
+import signal
+import time
+from collections.abc import Callable, Iterator
+
+# A wrapper such as `timeout` delivers one Ctrl-C twice. Only a later one means "end at once".
+INSISTING_SECONDS = 2.0
+
+
+@contextlib.contextmanager
+def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
+    """Gives a function that is true once Ctrl-C has been pressed inside the block."""
+    pressed_at: list[float] = []
+
+    def note(*_: object) -> None:
+        pressed_at.append(time.monotonic())
+        if pressed_at[-1] > pressed_at[0] + INSISTING_SECONDS:
+            raise KeyboardInterrupt
+
+    earlier = signal.signal(signal.SIGINT, note)
+    try:
+        yield lambda: bool(pressed_at)
+    finally:
+        signal.signal(signal.SIGINT, earlier)

@@ -1,0 +1,90 @@
+"""Running a method for a command: its options, its progress, and the end without a layout."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.project.outcome import record_run
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import rule_text
+from dcflp_gui.system.exits import Exit
+from solvers import METHODS, Result, Status, solve
+from solvers.methods import RELAXATIONS
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """An option group: each field is an option of the commands that optimize."""
+
+    method: Annotated[str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")] = "auto"
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds, counted once the solver is compiled.")
+    ] = 30.0
+    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the random choices.")] = 0
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")
+    ] = None
+    relaxation: Annotated[
+        str, typer.Option(metavar="R", help=f"For the sdp methods: {' or '.join(RELAXATIONS)}.")
+    ] = "strong"
+
+
+def optimize(
+    project: Project, options: RunOptions, stopped: Callable[[], bool]
+) -> tuple[Project, Result]:
+    """Solve from the current layout. Returns the project with the outcome in it, and the result."""
+    with ProgressDisplay() as display:
+        result = solve(
+            project.problem(),
+            options.method,
+            options.time_limit,
+            options.seed,
+            options.threads,
+            start=project.order,
+            progress=lambda progress: display.show_run(progress, options.time_limit),
+            stop=stopped,
+            relaxation=options.relaxation,
+        )
+    if stopped() and result.order is not None:
+        terminal.tell("Stopped. This is the best layout so far.")
+    solved = record_run(
+        project,
+        result,
+        time_limit=options.time_limit,
+        seed=options.seed,
+        threads=options.threads,
+        relaxation=options.relaxation,
+    )
+    return solved, result
+
+
+def exit_without_layout(project: Project, result: Result) -> None:
+    """If the run found no layout, say why and end the command with that status."""
+    if result.status == Status.INFEASIBLE:
+        terminal.tell(_conflict_text(project, result))
+        raise typer.Exit(Exit.INFEASIBLE)
+    if result.status == Status.UNKNOWN:
+        terminal.tell(
+            "The run ended before it found a layout that obeys the rules, or proved that there is "
+            "none. Try a longer --time-limit, or fewer rules."
+        )
+        raise typer.Exit(Exit.UNKNOWN)
+
+
+def _conflict_text(project: Project, result: Result) -> str:
+    rules, names = project.problem().rules, project.names
+    lines = [
+        f"  {rules[index].kind}: {rule_text(rules[index], names, project.settings.length_unit)}"
+        for index in result.conflict
+    ]
+    if len(lines) == 1:
+        return f"No layout obeys this rule:\n{lines[0]}"
+    if result.conflict_is_minimal:
+        advice = "Without any one of them, the others can be met."
+    else:
+        advice = "Fewer of them may already conflict: a longer --time-limit narrows them down."
+    return "\n".join(["No layout obeys these rules together:", *lines, advice])

@@ -1,0 +1,47 @@
+"""An order typed as names with commas between them."""
+
+import csv
+import difflib
+from collections import Counter
+
+from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import names_text
+from solvers import InputError
+
+
+def read_order(text: str, project: Project, option: str) -> tuple[int, ...]:
+    """The machines that `text` names. Messages begin with the `option` that it was given to."""
+    names = project.names
+    indices = {name_key(name): index for index, name in enumerate(names)}
+    order = []
+    for name in _split(text, set(indices)):
+        if name_key(name) not in indices:
+            near = difflib.get_close_matches(name_key(name), indices, n=1)
+            hint = f"; did you mean '{names[indices[near[0]]]}'?" if near else ""
+            raise InputError(f"{option}: there is no machine named '{name}'{hint}")
+        order.append(indices[name_key(name)])
+    counts = Counter(order)
+    if repeated := [names[index] for index, count in counts.items() if count > 1]:
+        raise InputError(f"{option} names {names_text(repeated)} more than once")
+    if absent := [name for index, name in enumerate(names) if index not in counts]:
+        raise InputError(f"{option} must name every machine, and lacks {names_text(absent)}")
+    return tuple(order)
+
+
+def _split(text: str, known: set[str]) -> list[str]:
+    """A name that holds a comma may stand as it is, or in double quotes as in CSV."""
+    most_pieces = 1 + max(key.count(",") for key in known)
+    pieces, names = text.split(","), []
+    while pieces:
+        fitting = (
+            count
+            for count in range(most_pieces, 1, -1)
+            if name_key(",".join(pieces[:count])) in known
+        )
+        count = next(fitting, 1)
+        names.append(",".join(pieces[:count]).strip())
+        del pieces[:count]
+    if '"' in text and not all(name_key(name) in known for name in names):
+        names = next(csv.reader([" ".join(text.split())], skipinitialspace=True))
+    return [name for name in names if name]

@@ -1,0 +1,73 @@
+"""Progress on standard error: a live bar on a terminal, a line now and then in a log."""
+
+import sys
+import time
+from typing import TYPE_CHECKING, Self
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.project.wording import number_text, percent_text
+from solvers import Progress
+
+if TYPE_CHECKING:
+    import rich.progress
+
+# Work that ends sooner shows nothing, and does not wait for the display's import.
+QUIET_SECONDS = 1.0
+LOG_LINE_SECONDS = 5.0
+
+
+class ProgressDisplay:
+    def __init__(self) -> None:
+        self._due = time.monotonic() + QUIET_SECONDS
+        self._bar: rich.progress.Progress | None = None
+        self._told_of_compiling = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def show(self, share: float, text: str) -> None:
+        if time.monotonic() < self._due:
+            return
+        if not sys.stderr.isatty():
+            terminal.tell(text)
+            self._due = time.monotonic() + LOG_LINE_SECONDS
+            return
+        if self._bar is None:
+            self._bar = _start_bar()
+        self._bar.update(self._bar.task_ids[0], completed=share, description=text)
+
+    def show_run(self, progress: Progress, time_limit: float) -> None:
+        if not progress.compiling:
+            if progress.seconds >= QUIET_SECONDS:
+                self.show(progress.seconds / (time_limit or 1.0), _standing_text(progress))
+        elif not self._told_of_compiling:
+            self._told_of_compiling = True
+            terminal.tell("Compiling the solver. This happens once; the clock starts afterwards.")
+
+
+def _standing_text(progress: Progress) -> str:
+    cost = "no layout yet" if progress.cost is None else f"cost {number_text(progress.cost)}"
+    bound = "-" if progress.lower_bound is None else number_text(progress.lower_bound)
+    gap = "-" if progress.gap is None else percent_text(progress.gap, at_most=True)
+    return f"{progress.seconds:.0f} s  {cost}  bound {bound}  gap {gap}"
+
+
+def _start_bar() -> "rich.progress.Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
+
+    bar = Progress(
+        SpinnerColumn(),
+        BarColumn(bar_width=16),
+        TextColumn("{task.description}", markup=False),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    bar.add_task("", total=1.0)
+    bar.start()
+    return bar

@@ -1,0 +1,41 @@
+"""`dcflp [FILE]`: the window."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli.input_options import input_options
+from dcflp_gui.cli.invocation import command_text
+from dcflp_gui.cli.option_groups import with_options
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.system.packages import SetupError
+from dcflp_gui.system.qt import NoDisplayError, require_qt
+from solvers import InputError
+
+
+@with_options(options=input_options)
+def window(
+    context: typer.Context,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A project, or anything importable.")
+    ] = None,
+    *,
+    options: ImportOptions,
+) -> None:
+    """Open the window, on FILE or on an example. This is the default command."""
+    if file is not None and not file.exists():
+        raise InputError(f"{file}: there is no such file")
+    try:
+        require_qt(window=True, may_install=context.obj.may_install)
+    except NoDisplayError as error:
+        from dcflp_gui.files.examples import GEARBOX
+
+        example = command_text("solve", GEARBOX.path)
+        raise SetupError(
+            f"{error}. All other commands work without one. To solve the example, run:"
+            f"\n\n    {example}\n"
+        ) from None
+    from dcflp_gui.views.app import run_window
+
+    raise typer.Exit(run_window(file, options))
