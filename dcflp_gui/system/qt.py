@@ -27,7 +27,7 @@ def report(kind, context, message):
         os._exit(1)
 QtCore.qInstallMessageHandler(report)
 application = QtGui.QGuiApplication([])
-os.write(1, b"fonts" if QtGui.QFontDatabase.families() else b"no fonts")
+os.write(1, b"fonts" if QtGui.QFontMetrics(QtGui.QFont()).inFont("A") else b"no fonts")
 os._exit(0)
 """
 
