@@ -62,7 +62,11 @@ def write_project(project: Project, path: Path) -> None:
     """Save the project so that it opens again, or else leave the old file as it is."""
     from dcflp_gui.files.project_schema import to_stored
 
-    document = to_stored(project, FORMAT_VERSION).model_dump(exclude_none=True)
+    stored = to_stored(project, FORMAT_VERSION)
+    document = stored.model_dump(exclude_none=True)
+    if project.last_run is not None:
+        # Its fields have no defaults, so those that are None must be written too.
+        document |= stored.model_dump(include={"last_run"})
     content = _readable(document).encode(errors="replace")
     check_unpacked_size(len(content), f"{path} cannot be written")
     if len(content) > MAX_FILE_BYTES:
