@@ -7,6 +7,8 @@ from solvers.errors import InputError, SolverError
 from solvers.methods import METHODS
 from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
+from solvers.row.cost import row_cost
+from solvers.row.solve import solve_row
 from solvers.rules import Rule
 from solvers.solve import solve
 
@@ -19,5 +21,7 @@ __all__ = [
     "Rule",
     "SolverError",
     "Status",
+    "row_cost",
     "solve",
+    "solve_row",
 ]

@@ -1,0 +1,1 @@
+"""The same machines and flows as a straight row with two-way travel."""
