@@ -88,8 +88,8 @@ def arrow_widths(flows: Flows, heaviest: float, thickest: float) -> Floats:
 
 def loop_arrows(track: Track, spans: Spans, flows: Flows, offset: float, widths: Floats) -> Arrows:
     """Arrows across the inside of the loop, which start and end at `offset`."""
-    ports = _ports(spans, flows, WIDEST_PORT / track.length).reshape(2, -1)
-    (starts, tips), (leaving, arriving) = track.points(ports, offset), -track.normals(ports)
+    ends = ports(spans, flows, track.length)
+    (starts, tips), (leaving, arriving) = track.points(ends, offset), -track.normals(ends)
     reach = np.minimum(0.42 * np.abs(tips - starts) + 14, 0.75 * (track.radius + offset))
     return arrows_between(starts, leaving, tips, arriving, reach, widths)
 
@@ -109,8 +109,8 @@ def arrows_between(
     )
 
 
-def _ports(spans: Spans, flows: Flows, widest: float) -> Floats:
-    """Shares for all starts, then all ends: side by side, so that a machine's own do not cross."""
+def ports(spans: Spans, flows: Flows, lap: float) -> Floats:
+    """A row of shares for starts, one for ends: side by side, so that few arrows cross."""
     here = np.concatenate([flows.sources, flows.targets])
     there = np.concatenate([flows.targets, flows.sources])
     behind = (spans.centres[here] - spans.centres[there]) % 1
@@ -119,6 +119,6 @@ def _ports(spans: Spans, flows: Flows, widest: float) -> Floats:
     counts = np.bincount(here, minlength=len(spans.centres))
     rank = np.empty(len(here))
     rank[sequence] = np.arange(len(here)) - (np.cumsum(counts) - counts)[here[sequence]]
-    pitch = np.minimum(2 * PORT_SPREAD * spans.halves[here] / counts[here], widest)
-    ports: Floats = spans.centres[here] + pitch * (rank - (counts[here] - 1) / 2)
-    return ports
+    pitch = np.minimum(2 * PORT_SPREAD * spans.halves[here] / counts[here], WIDEST_PORT / lap)
+    shares: Floats = spans.centres[here] + pitch * (rank - (counts[here] - 1) / 2)
+    return shares.reshape(2, -1)

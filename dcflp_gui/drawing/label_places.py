@@ -75,13 +75,7 @@ def place_spokes(
     steps = np.abs(np.diff(track.points(SAMPLES, offset))) / height
     room = np.concatenate([[0.0], np.cumsum(steps)])
     wanted = np.interp(centres % 1, SAMPLES, room)
-    if len(centres) <= SPOKE_FULLNESS * room[-1]:
-        machines = np.argsort(wanted, kind="stable")
-    else:
-        # One name for each slot of the ring, so that none slides by more than its own height.
-        slots = int(SPOKE_FULLNESS * room[-1])
-        slot = np.minimum((wanted[ranking] / room[-1] * slots).astype(np.int64), slots - 1)
-        machines = ranking[np.unique(slot, return_index=True)[1]]
+    machines = _those_that_fit(wanted / room[-1], int(SPOKE_FULLNESS * room[-1]), ranking)
     places = spread(wanted[machines], np.ones(len(machines)), room[-1])
     feet = np.interp(places % room[-1], room, SAMPLES)
     normals = track.normals(feet)
@@ -90,18 +84,39 @@ def place_spokes(
     return LabelPlaces(machines, middles, directions, feet)
 
 
-def spread(wanted: Floats, gaps: Floats, lap: float) -> Floats:
-    """Places round a ring, near the sorted `wanted`, each at least its gap before the next.
+def along_line(
+    centres: Floats, sizes: Floats, length: float, ranking: Longs
+) -> tuple[Longs, Floats]:
+    """The machines whose names are shown beside a straight row, and the middles of those names."""
+    machines = _those_that_fit(centres / length, int(length / sizes.mean()), ranking)
+    sizes = sizes[machines]
+    taken = np.cumsum(sizes) - sizes / 2
+    places: Floats = taken + _rising(centres[machines] - taken).clip(0, length - sizes.sum())
+    return machines, places
 
-    This is the mean of pushing all forwards and pushing all backwards. A lap on either side
-    carries a push across the seam.
-    """
+
+def spread(wanted: Floats, gaps: Floats, lap: float) -> Floats:
+    """Places round a ring, near the sorted `wanted`, each at least its gap before the next."""
     count = len(wanted)
     taken = np.concatenate([[0.0], np.cumsum(np.tile(gaps, 3))[:-1]])
+    # A lap on either side carries a push across the seam.
     slack = np.concatenate([wanted - lap, wanted, wanted + lap]) - taken
-    pushed = np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]
-    places: Floats = (pushed / 2 + taken)[count : 2 * count]
-    return places
+    places: Floats = _rising(slack) + taken
+    return places[count : 2 * count]
+
+
+def _rising(slack: Floats) -> Floats:
+    """The mean of pushing all names forwards and pushing all backwards."""
+    pushed: Floats = np.maximum.accumulate(slack) + np.minimum.accumulate(slack[::-1])[::-1]
+    return pushed / 2
+
+
+def _those_that_fit(shares: Floats, slots: int, ranking: Longs) -> Longs:
+    """In the order of their shares: all machines, or else the first in `ranking` of each slot."""
+    if len(shares) <= slots:
+        return np.argsort(shares, kind="stable")
+    slot = np.minimum((shares[ranking] * slots).astype(np.int64), slots - 1)
+    return ranking[np.unique(slot, return_index=True)[1]]
 
 
 def _upright_middles(

@@ -109,7 +109,7 @@ def _draw_flows(painter: QPainter, scene: LoopScene) -> None:
         elif scene.selected:
             stroke = strokes.pen(palette.faint_ink, width, 0.16)
         else:
-            stroke = strokes.pen(palette.flow, width, 0.45 + 0.35 * strengths[index])
+            stroke = strokes.flow_pen(palette.flow, width, strengths[index])
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
 
 
@@ -161,7 +161,7 @@ def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
     feet = track.points(places.feet, frame.name_offset - 2).tolist()
     reach = frame.widest_name
     near = visible.adjusted(-reach, -reach, reach, reach)
-    leader = strokes.pen(palette.faint_ink, 0.8, 0.7)
+    leader = strokes.leader_pen(palette.faint_ink)
     painter.setFont(names.font)
     upright = painter.transform()
     for machine, middle, direction, head, foot in zip(

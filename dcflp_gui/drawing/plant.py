@@ -1,5 +1,6 @@
 """What a picture needs of a project whatever the order: worked out once, not for each frame."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
@@ -71,6 +72,13 @@ class Plant:
     def busiest_first(self) -> Longs:
         flows = self.project.flows
         return np.argsort(-(flows.sum(axis=0) + flows.sum(axis=1)), kind="stable")
+
+    def thickest_arrow(self, radius: float) -> float:
+        """Thinner in a small picture, where there are many, and where all are about as heavy."""
+        weights = self.largest_flows.weights
+        crowding = math.sqrt(max(1.0, len(weights) / 20))
+        evenness = float(weights.mean() / weights[0]) if len(weights) else 0.0
+        return min(max(0.05 * radius, 4.0), 12.0) / crowding * min(1.0, 1.35 - evenness)
 
     def flows_shown(self, selected: Collection[int]) -> Flows:
         """The largest flows, and the largest of the selected machines whatever the filter."""

@@ -139,18 +139,10 @@ class LoopScene:
     def flows(self) -> Flows:
         return self.plant.flows_shown(self.selected)
 
-    @property
-    def thickest_arrow(self) -> float:
-        """Thinner in a small picture, and where there are many."""
-        crowding = max(1.0, len(self.plant.largest_flows) / 20) ** 0.5
-        even = self.plant.largest_flows.weights
-        # Where all arrows are about as heavy as the heaviest, width says little and hides much.
-        evenness = float(even.mean() / even[0]) if len(even) else 0.0
-        return min(max(0.05 * self.track.radius, 4.0), 12.0) / crowding * min(1.0, 1.5 - evenness)
-
     @cached_property
     def arrows(self) -> Arrows:
-        widths = arrow_widths(self.flows, self.plant.heaviest_flow, self.thickest_arrow)
+        thickest = self.plant.thickest_arrow(self.track.radius)
+        widths = arrow_widths(self.flows, self.plant.heaviest_flow, thickest)
         offset = self.frame.lane_inside - LANE_GAP
         return loop_arrows(self.track, self.spans, self.flows, offset, widths)
 

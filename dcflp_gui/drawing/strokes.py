@@ -37,6 +37,15 @@ def pen(name: str, width: float = 1.0, opacity: float = 1.0) -> QPen:
     return stroke
 
 
+def flow_pen(name: str, width: float, strength: float) -> QPen:
+    """`strength` is the flow's share of the largest: small flows are paler as well as thinner."""
+    return pen(name, width, 0.45 + 0.35 * strength)
+
+
+def leader_pen(name: str) -> QPen:
+    return pen(name, 0.8, 0.7)
+
+
 def fill_with(painter: QPainter, name: str, opacity: float = 1.0) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour(name, opacity))
