@@ -34,7 +34,8 @@ class IntegerProgram:
         self.pairs = sorted(pairs)
         self.model = pulp.LpProblem("loop_layout", pulp.LpMinimize)
         self.variables = {
-            (i, j): pulp.LpVariable(f"x_{i + 1}_{j + 1}", cat=pulp.LpBinary) for i, j in self.pairs
+            (i, j): self.model.add_variable(f"x_{i + 1}_{j + 1}", cat=pulp.LpBinary)
+            for i, j in self.pairs
         }
         self.rows: list[pulp.LpConstraint] = []
 
