@@ -1,0 +1,83 @@
+"""A layout against the baseline: what it saves, what it drives, and which machines move."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcflp_gui.project import figures
+from dcflp_gui.project.outcome import SAME_COST
+from dcflp_gui.project.parts import Layout
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import percent_text
+from solvers.arrays import Floats
+from solvers.rules import DISTANCE_TOLERANCE
+
+
+@dataclass(frozen=True)
+class Change:
+    before: float
+    after: float
+
+    @property
+    def saved(self) -> float:
+        """Negative for a rise, and zero where the two differ only by rounding."""
+        saved = self.before - self.after
+        return saved if abs(saved) > SAME_COST * self.before else 0.0
+
+    @property
+    def share(self) -> float:
+        """The size of the change, whichever way, as a share of `before`."""
+        return abs(self.saved) / self.before if self.before else 0.0
+
+    @property
+    def text(self) -> str:
+        if not self.saved:
+            return "the same"
+        return f"{percent_text(self.share)} {'less' if self.saved > 0 else 'more'}"
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`baseline` is written from the origin.
+
+    `shifts` says how far each machine's centre moves, the shorter way round: clockwise is positive.
+    """
+
+    baseline: Layout
+    loaded: Change
+    driven: Change
+    shifts: Floats
+
+    @property
+    def moved(self) -> int:
+        return int(np.count_nonzero(self.shifts))
+
+    @property
+    def warning(self) -> str | None:
+        """Loaded travel is what is optimized, but vehicles drive whole laps."""
+        if not self.loaded.saved > 0 > self.driven.saved:
+            return None
+        return (
+            f"Loaded travel falls by {percent_text(self.loaded.share)}, but the busiest stretch "
+            f"carries more, so vehicles would drive {percent_text(self.driven.share)} further "
+            f"than in {self.baseline.name}."
+        )
+
+
+def against_baseline(project: Project, order: Sequence[int]) -> Comparison | None:
+    """None if there is no baseline: then no saving can be claimed."""
+    baseline = figures.baseline(project)
+    if baseline is None:
+        return None
+    before, after = (project.with_order(tuple(each)).order for each in (baseline.order, order))
+    length = figures.loop_length(project)
+    shifts = figures.centres(project, after) - figures.centres(project, before)
+    shifts -= length * np.round(shifts / length)
+    shifts[np.abs(shifts) <= DISTANCE_TOLERANCE * length] = 0.0
+    return Comparison(
+        Layout(baseline.name, before),
+        Change(*(figures.loaded_travel(project, each) for each in (before, after))),
+        Change(*(figures.driving(project, each).driven_travel for each in (before, after))),
+        shifts,
+    )

@@ -1,0 +1,54 @@
+"""What the rules cost: the optimum with them against the optimum without."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text, percent_text
+from solvers import Problem, Progress, Status, solve
+
+# Enough to prove the optimum of a usual plant, and to come very close to that of a large one.
+PRICING_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class RulePrice:
+    """`change` goes from without the rules to with them. `proven` is true if both are optimal."""
+
+    change: Change
+    proven: bool
+
+    def text(self, unit: str) -> str:
+        change = self.change
+        if not change.saved:
+            found = "is" if self.proven else "was found that is"
+            return f"The rules cost nothing: without them, no layout {found} better."
+        both = "both are proven optimal" if self.proven else "these are the best layouts found"
+        return (
+            f"The rules cost {number_text(-change.saved, unit)} of loaded travel "
+            f"({percent_text(change.share)}): {number_text(change.after, unit)} with them against "
+            f"{number_text(change.before, unit)} without; {both}."
+        )
+
+
+def price_rules(
+    project: Project,
+    time_limit: float = PRICING_SECONDS,
+    *,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> RulePrice | None:
+    """Solve again without the rules. None with no rules, or if the layout is not optimized."""
+    standing = verdict(project, project.order)
+    if not project.active_rules or not standing.optimized:
+        return None
+    free = Problem(project.lengths, project.flows)
+    result = solve(
+        free, "auto", time_limit, 0, threads, start=project.order, progress=progress, stop=stop
+    )
+    assert result.cost is not None  # Without rules, the start is a layout.
+    proven = standing.grade is Grade.OPTIMAL and result.status == Status.OPTIMAL
+    return RulePrice(Change(result.cost, free.cost(project.order)), proven)
