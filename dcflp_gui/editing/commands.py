@@ -6,6 +6,7 @@ Each is one undo step. One that is refused raises `InputError` and changes nothi
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
+from statistics import median_high
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.figures import loop_length
 from dcflp_gui.project.parts import Machine, PlacementRule, name_key
+from dcflp_gui.project.project import Project
 from solvers import Rule
 
 
@@ -39,6 +41,11 @@ def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
     return next(name for name in names if name_key(name) not in keys)
 
 
+def typical_length(project: Project) -> float:
+    lengths = [machine.length for machine in project.machines]
+    return median_high(lengths) if lengths else 1.0
+
+
 def add_machine(
     document: Document,
     place: int | None = None,
@@ -55,7 +62,7 @@ def add_machine(
     if name is None:
         name = free_name("Machine", project.names, size + 1)
     if length is None:
-        length = sorted(each.length for each in project.machines)[size // 2] if size else 1.0
+        length = typical_length(project)
     neighbour = project.order[place - 1] if place and size else None
     document.apply(f"Add {name}", *with_machines(project, [(Machine(name, length), neighbour)]))
     document.select([size])

@@ -22,6 +22,7 @@ class Document(QObject):
     changed = Signal(object)
     selection_changed = Signal()
     opened = Signal()
+    saved = Signal()
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -57,6 +58,15 @@ class Document(QObject):
         self.changed.emit(EVERYTHING)
         self.selection_changed.emit()
         self.opened.emit()
+
+    def mark_saved(self, project: Project, path: Path) -> None:
+        """`project` is what was written: a run may have ended and changed it meanwhile."""
+        self.path = path
+        if project is self._project:
+            self.undo_stack.setClean()
+        else:
+            self.undo_stack.resetClean()
+        self.saved.emit()
 
     def apply(self, label: str, project: Project, sources: Sequence[int] | None = None) -> None:
         """Make `project` the current one, as one undo step. If nothing differs, there is no step.

@@ -1,6 +1,6 @@
 """Adding and removing machines, so that all that refers to one by its index follows it.
 
-Both functions return the new project, and the former index of each of its machines.
+The two edits return the new project, and the former index of each of its machines.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,13 +13,17 @@ from solvers import InputError
 from solvers.problem import MAX_MACHINES
 
 
+def check_room(size: int) -> None:
+    if size > MAX_MACHINES:
+        raise InputError(f"a project holds at most {MAX_MACHINES:,} machines")
+
+
 def with_machines(
     project: Project, additions: Sequence[tuple[Machine, int | None]]
 ) -> tuple[Project, list[int]]:
     """List these machines last. In every layout each follows its neighbour, or else stands last."""
     size = len(project.machines)
-    if size + len(additions) > MAX_MACHINES:
-        raise InputError(f"a project holds at most {MAX_MACHINES:,} machines")
+    check_room(size + len(additions))
 
     def extended(order: tuple[int, ...]) -> tuple[int, ...]:
         longer = list(order)

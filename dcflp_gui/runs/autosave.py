@@ -1,0 +1,143 @@
+"""A copy of unsaved work, kept where the next start finds it if this program is killed."""
+
+import uuid
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.files.project_file import PROJECT_SUFFIX, write_project
+from dcflp_gui.project.project import Project
+from dcflp_gui.runs.job import Job, failure_message
+
+# Counted from the first change, so that steady typing does not put it off. A dense plant takes
+# long to write, and gets a second more for each so many flows.
+DELAY_MILLISECONDS = 2000
+CELLS_A_SECOND = 100_000
+
+
+def recovery_folder() -> Path:
+    return platformdirs.user_state_path("dcflp", appauthor=False) / "recovery"
+
+
+@dataclass(frozen=True)
+class Copy:
+    """The files of one window's copy. Its lock is held for as long as that window lives."""
+
+    path: Path
+    lock: QLockFile
+
+    @classmethod
+    def at(cls, path: Path) -> "Copy":
+        lock = QLockFile(str(path.with_suffix(".lock")))
+        # However old a lock is, it is free only once its process has gone.
+        lock.setStaleLockTime(0)
+        return cls(path, lock)
+
+    @property
+    def written(self) -> datetime:
+        return datetime.fromtimestamp(self.path.stat().st_mtime)
+
+    @property
+    def original(self) -> Path | None:
+        """The file that the project had been opened from or saved to."""
+        try:
+            name = self.path.with_suffix(".path").read_text("utf-8", "surrogateescape")
+        except OSError:
+            return None
+        return Path(name) if name else None
+
+    def write(self, project: Project, original: Path | None) -> None:
+        self.path.with_suffix(".path").write_text(str(original or ""), "utf-8", "surrogateescape")
+        write_project(project, self.path)
+
+    def remove(self) -> None:
+        with suppress(OSError):
+            self.path.unlink(missing_ok=True)
+            self.path.with_suffix(".path").unlink(missing_ok=True)
+        self.lock.unlock()
+
+
+def orphaned_copies() -> list[Copy]:
+    """The copies of windows that were never closed, newest first. The caller holds their locks."""
+    copies = map(Copy.at, recovery_folder().glob(f"copy-*{PROJECT_SUFFIX}"))
+    orphans = [copy for copy in copies if copy.lock.tryLock(0) and copy.path.exists()]
+    return sorted(orphans, key=lambda copy: copy.written, reverse=True)
+
+
+class Autosave(QObject):
+    """There is a copy only while the document has unsaved changes."""
+
+    written = Signal()
+    failed = Signal(str)
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._copy = Copy.at(recovery_folder() / f"copy-{uuid.uuid4().hex}{PROJECT_SUFFIX}")
+        self._job: Job | None = None
+        self._has_complained = False
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._write)
+        document.changed.connect(self._schedule)
+        document.undo_stack.cleanChanged.connect(self._follow_clean_state)
+
+    def adopt(self, copy: Copy) -> None:
+        """Carry on with a recovered copy, so that there is no moment without one."""
+        self.close()
+        self._copy = copy
+
+    def close(self) -> None:
+        self._timer.stop()
+        if self._job is not None:
+            self._job.abandon()
+            self._release_job()
+        self._copy.remove()
+
+    def _schedule(self) -> None:
+        if not self._timer.isActive():
+            cells = self._document.project.direct_flows.size
+            self._timer.start(DELAY_MILLISECONDS + 1000 * cells // CELLS_A_SECOND)
+
+    def _follow_clean_state(self, is_clean: bool) -> None:
+        if not is_clean:
+            self._schedule()
+        elif self._job is None:
+            self._copy.remove()
+
+    def _write(self) -> None:
+        if self._job is not None:
+            self._schedule()
+        elif self._document.is_modified:
+            copy, project, original = self._copy, self._document.project, self._document.path
+            try:
+                copy.path.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                self._complain(error)
+                return
+            if not copy.lock.isLocked():
+                copy.lock.tryLock(0)
+            self._job = Job(lambda report, should_stop: copy.write(project, original), self)
+            self._job.failed.connect(self._complain)
+            self._job.ended.connect(self._finish)
+            self._job.start()
+
+    def _finish(self) -> None:
+        self._release_job()
+        if not self._document.is_modified:
+            self._copy.remove()
+        self.written.emit()
+
+    def _release_job(self) -> None:
+        if self._job is not None:
+            self._job.deleteLater()
+        self._job = None
+
+    def _complain(self, failure: BaseException) -> None:
+        if not self._has_complained:
+            self._has_complained = True
+            self.failed.emit(failure_message(failure))

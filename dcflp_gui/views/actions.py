@@ -1,0 +1,147 @@
+"""The table of the window's actions."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QToolBar, QWidget
+
+from dcflp_gui.views.theme import Theme, icon
+
+Key = QKeySequence.StandardKey
+
+
+class Row(NamedTuple):
+    """An action with a `short_text` shows it beside its icon on a bar."""
+
+    text: str
+    icon: str = ""
+    keys: tuple[Key | str, ...] = ()
+    tip: str = ""
+    short_text: str = ""
+
+
+ACTIONS = {
+    "new": Row("&New", "file-outline", (Key.New,), "Start an empty project"),
+    "open": Row("&Open…", "folder-open-outline", (Key.Open,), "Open a project or a data file"),
+    "save": Row("&Save", "content-save-outline", (Key.Save,), "Save the project"),
+    "save_as": Row("Save &as…", "", (Key.SaveAs, "Ctrl+Shift+S")),
+    "import": Row(
+        "&Import…", "table-arrow-left", ("Ctrl+I",), "Bring in machines or flows from a spreadsheet"
+    ),
+    "paste_import": Row(
+        "&Paste as import…", "", ("Ctrl+Shift+V",), "Bring in a table copied from a spreadsheet"
+    ),
+    "export_report": Row(
+        "Export &report…", "file-document-outline", ("Ctrl+E",), "Write a PDF report", "Report"
+    ),
+    "copy_picture": Row("Copy as a pict&ure", "image-outline", ("Ctrl+Shift+C",)),
+    "quit": Row("&Quit", "", (Key.Quit, "Ctrl+Q")),
+    "undo": Row("&Undo", "undo", (Key.Undo,)),
+    "redo": Row("&Redo", "redo", (Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z")),
+    "cut": Row("Cu&t", "content-cut", (Key.Cut,)),
+    "copy": Row("&Copy", "content-copy", (Key.Copy,)),
+    "paste": Row("&Paste", "content-paste", (Key.Paste,)),
+    "add_machine": Row("Add &machine", "plus", ("Ctrl+M",), "Add a machine", "Add"),
+    "duplicate_machines": Row(
+        "D&uplicate machines", "content-duplicate", ("Ctrl+D",), "Duplicate the selected machines"
+    ),
+    "delete_machines": Row(
+        "&Delete machines", "trash-can-outline", (), "Delete the selected machines and their flows"
+    ),
+    "colour_machines": Row(
+        "Machine c&olour…", "palette-outline", (), "Colour the selected machines"
+    ),
+    "uncolour_machines": Row("Use the &group's colour"),
+    "add_routing": Row("Add routing", "plus", (), "Add a product and its way", "Add"),
+    "duplicate_routings": Row("Duplicate routings", "content-duplicate"),
+    "delete_routings": Row("Delete routings", "trash-can-outline"),
+    "copy_chart": Row(
+        "Copy the chart with names", "content-copy", (), "Copy the whole chart for a spreadsheet", "Copy with names"
+    ),
+    "settings": Row(
+        "Project &settings…", "cog-outline", ("Ctrl+,",), "Title, units, clearance and price"
+    ),
+    "add_rule": Row("Add r&ule…", "plus", (), "Add a placement rule", "Add"),
+    "edit_rule": Row("Change rule…", "pencil-outline"),
+    "delete_rules": Row("Delete rules", "trash-can-outline"),
+    "keep_layout": Row(
+        "&Keep layout…", "bookmark-plus-outline", ("Ctrl+K",), "Keep this layout by name", "Keep"
+    ),
+    "restore_layout": Row(
+        "Restore layout", "restore", (), "Make the chosen layout the current one", "Restore"
+    ),
+    "choose_baseline": Row(
+        "Use as the baseline", "flag-outline", (), "Measure savings against the chosen layout"
+    ),
+    "rename_layout": Row("Rename layout…", "pencil-outline"),
+    "delete_layout": Row("Delete layout", "trash-can-outline"),
+    "optimize": Row(
+        "&Optimize", "play", ("F5", "Ctrl+R"), "Find the layout with the least loaded travel", "Optimize"
+    ),
+    "stop": Row("&Stop", "stop", ("Shift+F5", "Ctrl+."), "Stop, and keep the best layout so far", "Stop"),
+    "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation", "Advanced"),
+    "rule_cost": Row(
+        "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
+    ),
+    "compare_row": Row("&Compare with a straight row…", "ray-start-end"),
+    "reset_panels": Row("Reset &panels"),
+    "manual": Row("&Manual", "help-circle-outline", (Key.HelpContents, "F1")),
+    "first_layout": Row("Your &first layout"),
+    "about": Row("&About DCFLP"),
+}
+
+
+class Actions(QObject):
+    """`about_to_run` comes before any bound action, so that a half-typed cell can be taken in."""
+
+    about_to_run = Signal()
+
+    def __init__(self, window: QWidget, theme: Theme) -> None:
+        super().__init__(window)
+        self._actions = {name: _action(name, row, window) for name, row in ACTIONS.items()}
+        self._paint_icons()
+        theme.changed.connect(self._paint_icons)
+
+    def __getitem__(self, name: str) -> QAction:
+        return self._actions[name]
+
+    def bind(self, **handlers: Callable[[], object]) -> None:
+        for name, handler in handlers.items():
+            self[name].triggered.connect(self.about_to_run)
+            self[name].triggered.connect(lambda _=False, handler=handler: handler())
+
+    def enable(self, enabled: bool, *names: str) -> None:
+        for name in names:
+            self[name].setEnabled(enabled)
+
+    def bar(self, *names: str) -> QToolBar:
+        bar = QToolBar(iconSize=QSize(18, 18))
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.addActions([self[name] for name in names])
+        return bar
+
+    def _paint_icons(self) -> None:
+        for name, row in ACTIONS.items():
+            if row.icon:
+                self[name].setIcon(icon(row.icon))
+
+
+def _action(name: str, row: Row, window: QWidget) -> QAction:
+    action = QAction(row.text, window)
+    action.setObjectName(name)
+    sequences: dict[str, QKeySequence] = {}
+    for key in row.keys:
+        for sequence in [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key):
+            # The same shortcut twice would be ambiguous, and trigger nothing.
+            sequences[sequence.toString()] = sequence
+    action.setShortcuts(list(sequences.values()))
+    shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    tip = row.tip or action.toolTip().rstrip("…")
+    action.setToolTip(f"{tip} ({shortcut})" if shortcut else tip)
+    if row.short_text:
+        action.setIconText(row.short_text)
+    else:
+        action.setPriority(QAction.Priority.LowPriority)
+    return action

@@ -1,0 +1,61 @@
+"""Starting the application."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication
+
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.version import __version__
+from dcflp_gui.views.window import MainWindow
+
+COLLECT_MILLISECONDS = 500
+# Python's own collector goes through the oldest objects at about this rate, too.
+TICKS_A_FULL_COLLECTION = 60
+
+
+def run_window(path: Path | None, options: ImportOptions) -> int:
+    """Show the window on this file, or on the example, and return the exit status."""
+    application = make_application()
+    window = MainWindow()
+    window.show()
+    QTimer.singleShot(0, window, lambda: window.begin(path, options))
+    collect_garbage_on_this_thread(window)
+    # The collector's timer gives Python the turns that it needs to notice Ctrl-C.
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window, window.close))
+    try:
+        return application.exec()
+    finally:
+        window.end_jobs()
+
+
+def make_application() -> QApplication:
+    existing = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
+    application.setOrganizationName("dcflp")
+    application.setApplicationName("dcflp")
+    application.setApplicationVersion(__version__)
+    # The one style that takes a palette on every platform.
+    application.setStyle("Fusion")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    return application
+
+
+def collect_garbage_on_this_thread(window: MainWindow) -> None:
+    """Left to itself, the collector runs on any thread, and Qt objects must not be deleted there."""
+    ticks = 0
+
+    def collect() -> None:
+        nonlocal ticks
+        ticks += 1
+        gc.collect(1 if ticks % TICKS_A_FULL_COLLECTION else 2)
+
+    gc.disable()
+    # What start-up has made stays for good, and need not be gone through again.
+    gc.freeze()
+    timer = QTimer(window, interval=COLLECT_MILLISECONDS)
+    timer.timeout.connect(collect)
+    timer.start()

@@ -1,0 +1,55 @@
+"""A dialog of fields that stays open, and says why, until what was entered can be used."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
+
+from dcflp_gui.views.labels import Label, sentence
+from solvers import InputError
+
+Button = QDialogButtonBox.StandardButton
+
+
+class FormDialog(QDialog):
+    """`commit` is called on OK, and refuses by raising `InputError`."""
+
+    def __init__(
+        self, parent: QWidget, title: str, commit: Callable[[], object], introduction: str = ""
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setMinimumWidth(440)
+        self._commit = commit
+        self.form = QFormLayout()
+        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.introduction, self.refusal = Label(), Label(tone="warning")
+        buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.setSpacing(10)
+        column.addWidget(self.introduction)
+        column.addLayout(self.form)
+        column.addWidget(self.refusal)
+        column.addStretch()
+        column.addWidget(buttons)
+        self.introduction.say(introduction)
+        self.refusal.say("")
+
+    def ask(self) -> bool:
+        self.resize(self.minimumWidth(), self._needed_height(self.minimumWidth()))
+        accepted = self.exec() == QDialog.DialogCode.Accepted
+        self.deleteLater()
+        return accepted
+
+    def accept(self) -> None:
+        try:
+            self._commit()
+        except InputError as error:
+            self.refusal.say(sentence(str(error)))
+            self.resize(self.width(), max(self.height(), self._needed_height(self.width())))
+        else:
+            super().accept()
+
+    def _needed_height(self, width: int) -> int:
+        return self.heightForWidth(width) if self.hasHeightForWidth() else self.sizeHint().height()

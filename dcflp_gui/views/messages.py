@@ -1,0 +1,57 @@
+"""The strip under the tabs, which tells of what happened and of what is odd in the data."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.notices import notices
+from dcflp_gui.views.labels import Label, plain_tip
+from dcflp_gui.views.panels.live import LivePanel
+
+# The rest of a longer message is in the tooltip.
+LONGEST_MESSAGE = 420
+
+
+class MessageStrip(QFrame):
+    """Stays until it is closed or replaced, or the next edit, and interrupts nobody."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(objectName="strip")
+        self.label = Label()
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        close = QToolButton(text="✕", autoRaise=True, toolTip="Close this message")
+        close.clicked.connect(self.clear)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 3, 3, 3)
+        row.addWidget(self.label, 1)
+        row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
+        self.hide()
+        document.changed.connect(self.clear)
+
+    def tell(self, text: str, tone: str = "") -> None:
+        is_long = len(text) > LONGEST_MESSAGE
+        self.label.say(f"{text[:LONGEST_MESSAGE]}…" if is_long else text, tone)
+        self.label.setToolTip(plain_tip(text) if is_long else "")
+        self.setVisible(bool(text))
+
+    def warn(self, text: str) -> None:
+        self.tell(f"⚠ {text}", "warning")
+
+    def clear(self) -> None:
+        self.tell("")
+
+
+class NoticeStrip(LivePanel):
+    """Has no height while there is nothing to point out."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.label = Label(tone="faint")
+        self.label.setMargin(5)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.label)
+
+    def refresh(self) -> None:
+        found = " ".join(notices(self.document.project))
+        self.label.say(found and f"ⓘ {found[:LONGEST_MESSAGE]}")

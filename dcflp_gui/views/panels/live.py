@@ -1,0 +1,39 @@
+"""A panel that follows the document without slowing it down."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QFrame
+
+from dcflp_gui.editing.document import Document
+
+# Long enough for the edited cell to be painted first, and too short to notice.
+SETTLE_MILLISECONDS = 10
+
+
+class LivePanel(QFrame):
+    """`refresh` is called once after a burst of changes, and only while the panel can be seen."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self.document = document
+        self._is_stale = True
+        self._timer = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
+        self._timer.timeout.connect(self._catch_up)
+        document.changed.connect(self.invalidate)
+
+    def refresh(self) -> None:
+        raise NotImplementedError
+
+    def invalidate(self) -> None:
+        self._is_stale = True
+        if not self._timer.isActive():
+            self._timer.start()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._is_stale and self.isVisible():
+            self._is_stale = False
+            self.refresh()

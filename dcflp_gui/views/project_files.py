@@ -1,0 +1,177 @@
+"""New, Open and Save, the recent files, and the recovery of unsaved work."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.files.loading import ImportOptions, read_input
+from dcflp_gui.files.project_file import (
+    PROJECT_SUFFIX,
+    is_project_file,
+    read_project,
+    write_project,
+)
+from dcflp_gui.project.notices import has_symmetric_flows
+from dcflp_gui.project.project import Project
+from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.dialogs import questions
+from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box, show_failure
+from dcflp_gui.views.dialogs.variant import VariantDialog
+from dcflp_gui.views.labels import sentence
+from dcflp_gui.views.messages import MessageStrip
+from dcflp_gui.views.waiting import wait_for
+
+MOST_RECENT_FILES = 10
+NO_OPTIONS = ImportOptions()
+DATA_PATTERNS = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.mtx"
+OPEN_FILTERS = (
+    f"Projects and data (*{PROJECT_SUFFIX} {DATA_PATTERNS});;"
+    f"Projects (*{PROJECT_SUFFIX});;All files (*)"
+)
+
+
+def recent_files() -> list[Path]:
+    # An INI file gives a list of one back as plain text.
+    names = QSettings().value("recent") or []
+    return [Path(name) for name in (names if isinstance(names, list) else [str(names)])]
+
+
+def set_recent_files(paths: list[Path]) -> None:
+    QSettings().setValue("recent", [str(path) for path in dict.fromkeys(paths)][:MOST_RECENT_FILES])
+
+
+def document_name(document: Document) -> str:
+    return document.path.name if document.path else document.project.settings.title or "Untitled"
+
+
+def proposed_path(document: Document, suffix: str) -> Path:
+    if document.path is not None:
+        return document.path.with_suffix(suffix)
+    stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", document_name(document))[:80].strip(" .")
+    return questions.last_folder() / f"{stem or 'Untitled'}{suffix}"
+
+
+class ProjectFiles(QObject):
+    def __init__(
+        self, window: QWidget, document: Document, actions: Actions, messages: MessageStrip
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._messages = window, document, messages
+        self.autosave = Autosave(document, self)
+        self.autosave.failed.connect(self._tell_autosave_failure)
+        actions.bind(new=self.new, open=self._ask_and_open, save=self.save, save_as=self.save_as)
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.open(Project())
+
+    def open(self, path: Path, options: ImportOptions = NO_OPTIONS) -> bool:
+        """Only a project that was opened as it stands is saved back to its file."""
+        if not self.may_discard():
+            return False
+        try:
+            project = self._read(path, options)
+        except Exception as failure:
+            show_failure(self._window, "The file could not be opened", failure)
+            return False
+        if project is None:
+            return False
+        path = path.resolve()
+        is_example = any(path == example.path.resolve() for example in EXAMPLES)
+        is_own_file = is_project_file(path) and options == NO_OPTIONS and not is_example
+        self._document.open(project, path if is_own_file else None)
+        if not is_example:
+            set_recent_files([path, *recent_files()])
+        return True
+
+    def save(self) -> bool:
+        path = self._document.path
+        return self.save_as() if path is None else self._write(path)
+
+    def save_as(self) -> bool:
+        proposal = proposed_path(self._document, PROJECT_SUFFIX)
+        path = questions.ask_file_to_write(self._window, "Save the project", proposal, "Projects")
+        return path is not None and self._write(path)
+
+    def may_discard(self) -> bool:
+        """Offer to save unsaved work. False if the user would rather stay with it."""
+        if not self._document.is_modified:
+            return True
+        text = f"Save the changes to “{document_name(self._document)}”?"
+        box = message_box(self._window, QMessageBox.Icon.Warning, "Unsaved changes", text)
+        answer = answer_to(box, Answer.Save, Answer.Discard, Answer.Cancel)
+        return answer == Answer.Discard or (answer == Answer.Save and self.save())
+
+    def offer_recovery(self) -> bool:
+        """True if work was recovered. Copies that are not discarded are offered again next time."""
+        recovered = False
+        for copy in orphaned_copies():
+            if not recovered and self._recover(copy):
+                recovered = True
+            else:
+                copy.lock.unlock()
+        return recovered
+
+    def _ask_and_open(self) -> None:
+        if path := questions.ask_file_to_read(self._window, "Open", OPEN_FILTERS):
+            self.open(path)
+
+    def _read(self, path: Path, options: ImportOptions) -> Project | None:
+        loaded = wait_for(self._window, f"Opening {path.name}…", lambda *_: read_input(path, options))
+        if loaded is None:
+            return None
+        if is_project_file(path) or not has_symmetric_flows(loaded.project):
+            return loaded.project
+        dialog = VariantDialog(self._window, loaded.project)
+        return dialog.project if dialog.ask() else None
+
+    def _write(self, path: Path) -> bool:
+        document, project = self._document, self._document.project
+
+        def write(*_: object) -> bool:
+            write_project(project, path)
+            return True
+
+        try:
+            if not wait_for(self._window, f"Saving {path.name}…", write):
+                return False
+        except Exception as failure:
+            show_failure(self._window, "The project was not saved", failure)
+            return False
+        document.mark_saved(project, path)
+        set_recent_files([path.resolve(), *recent_files()])
+        return True
+
+    def _recover(self, copy: Copy) -> bool:
+        name = f"“{copy.original.name}”" if copy.original else "a project that had no file yet"
+        text = (
+            f"DCFLP was not closed properly. There are unsaved changes to {name}, from "
+            f"{copy.written:%d %B %Y, %H:%M}.\n\nRecover them?"
+        )
+        box = message_box(self._window, QMessageBox.Icon.Question, "Recover unsaved work", text)
+        box.addButton(Answer.Open).setText("&Recover")
+        box.addButton(Answer.Cancel).setText("&Later")
+        answer = answer_to(box, Answer.Open, Answer.Discard, Answer.Cancel)
+        if answer == Answer.Discard:
+            copy.remove()
+        if answer != Answer.Open:
+            return False
+        try:
+            project = wait_for(self._window, "Recovering…", lambda *_: read_project(copy.path))
+        except Exception as failure:
+            show_failure(self._window, "The work could not be recovered", failure)
+            return False
+        if project is None:
+            return False
+        self._document.open(project, copy.original)
+        self._document.undo_stack.resetClean()
+        self.autosave.adopt(copy)
+        return True
+
+    def _tell_autosave_failure(self, cause: str) -> None:
+        self._messages.warn(f"Autosave does not work, so save your work often. {sentence(cause)}")

@@ -1,0 +1,117 @@
+"""Optimize and Stop with their settings, and what the user is told when a run ends."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton, QWidget
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.wording import names_text, rule_text
+from dcflp_gui.runs.optimizer import Ending, Fate, Optimizer, RunSettings
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.dialogs.advanced import AdvancedDialog
+from dcflp_gui.views.labels import sentence
+from dcflp_gui.views.messages import MessageStrip
+from solvers import METHODS, Status
+
+LONGEST_RUN_SECONDS = 7 * 24 * 3600
+
+
+class Solving(QObject):
+    def __init__(
+        self,
+        window: QWidget,
+        document: Document,
+        optimizer: Optimizer,
+        actions: Actions,
+        messages: MessageStrip,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._optimizer = window, document, optimizer
+        self._actions, self._messages = actions, messages
+        self._advanced = RunSettings()
+        self.method = QComboBox()
+        for row, method in enumerate(METHODS.values()):
+            self.method.addItem(method.label, method.name)
+            self.method.setItemData(row, method.summary, Qt.ItemDataRole.ToolTipRole)
+        self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
+        self.time_limit.setValue(round(self._advanced.time_limit))
+        self.time_limit.setToolTip("A run ends sooner if it proves its layout optimal")
+        actions.bind(optimize=self._start, stop=optimizer.stop, advanced=self._ask_advanced)
+        optimizer.changed.connect(self._enable)
+        optimizer.finished.connect(self._tell_ending)
+        optimizer.failed.connect(self._tell_failure)
+        document.changed.connect(self._enable)
+        self._enable()
+
+    def settings(self) -> RunSettings:
+        self.time_limit.interpretText()
+        time_limit = float(self.time_limit.value())
+        return replace(self._advanced, method=self.method.currentData(), time_limit=time_limit)
+
+    def add_controls(self, bar: QToolBar) -> None:
+        bar.addActions([self._actions["optimize"], self._actions["stop"]])
+        button = bar.widgetForAction(self._actions["optimize"])
+        button.setObjectName("optimize")
+        if isinstance(button, QToolButton):
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+        for text, field in (("Method", self.method), ("Time limit", self.time_limit)):
+            label = QLabel(text)
+            label.setContentsMargins(10, 0, 4, 0)
+            field.setAccessibleName(text)
+            bar.addWidget(label)
+            bar.addWidget(field)
+        bar.addAction(self._actions["advanced"])
+
+    def _start(self) -> None:
+        self._messages.clear()
+        self._optimizer.start(self.settings())
+
+    def _ask_advanced(self) -> None:
+        dialog = AdvancedDialog(self._window, self.settings())
+        if dialog.ask():
+            self._advanced = dialog.settings
+
+    def _enable(self) -> None:
+        running = self._optimizer.is_running
+        self._actions.enable(not running and bool(self._document.project.machines), "optimize")
+        self._actions.enable(running, "stop")
+        self.method.setEnabled(not running)
+        self.time_limit.setEnabled(not running)
+
+    def _tell_failure(self, cause: str) -> None:
+        self._messages.warn(f"The run failed, and nothing was changed. {sentence(cause)}")
+
+    def _tell_ending(self, ending: Ending) -> None:
+        if ending.fate is Fate.OUTDATED:
+            self._messages.tell(
+                "The data changed during the run, so it was stopped and its answer was not used. "
+                "Press Optimize to start again."
+            )
+        elif ending.fate is Fate.SET_ASIDE:
+            name = self._document.project.layouts[-1].name
+            self._messages.tell(
+                "You changed the layout during the run, so yours stays. The run's layout is kept "
+                f"under Layouts as “{name}”."
+            )
+        elif ending.fate is Fate.NO_BETTER and ending.result.status is not Status.OPTIMAL:
+            self._messages.tell("The run found no better layout than the current one.")
+        elif ending.result.status is Status.INFEASIBLE:
+            self._messages.warn(self._conflict_text(ending))
+        elif ending.result.status is Status.UNKNOWN:
+            cause = "it was stopped" if ending.was_stopped else "its time ran out"
+            self._messages.warn(
+                f"The run found no layout that obeys all rules before {cause}. There may still be "
+                "one: allow more time, or switch a rule off."
+            )
+
+    def _conflict_text(self, ending: Ending) -> str:
+        project = self._document.project
+        names, unit = project.names, project.settings.length_unit
+        rules = [project.rules[index].rule for index in self._optimizer.conflict]
+        listed = names_text([f"“{rule_text(rule, names, unit)}”" for rule in rules])
+        if len(rules) == 1:
+            return f"No layout obeys the rule {listed}."
+        way_out = " Without any one of them, the others can be met."
+        minimal = ending.result.conflict_is_minimal
+        return f"No layout obeys these rules together: {listed}.{way_out if minimal else ''}"
