@@ -93,7 +93,7 @@ class FlowSheet(Sheet):
     def name(self, section: int) -> str:
         if section >= len(self.machines):
             return "Total"
-        return self.project.machines[self.machines[section]].name
+        return self.project.machines[int(self.machines[section])].name
 
     def explanation(self, row: int, column: int) -> str:
         """The cell in words, with where its value comes from."""

@@ -7,7 +7,7 @@ from dcflp_gui.project.parts import Layout
 
 
 def keep_layout(document: Document, name: str) -> None:
-    """Keep the current layout under a name. With nothing else to compare with, it is the baseline."""
+    """With nothing else to compare with, the layout that is kept becomes the baseline."""
     project = document.project
     layout = Layout(name.strip(), project.order)
     has_baseline = project.baseline is not None or project.has_machine_list

@@ -49,6 +49,8 @@ class MachineSheet(RecordSheet):
             label = f"Add {added[0].name}" if len(added) == 1 else f"Add {len(added)} machines"
             larger = with_machines(project, [(machine, None) for machine in added])
             return partial(self.document.apply, label, *larger)
-        edited = [old for old, new in zip(self.project.machines, records, strict=True) if old != new]
+        edited = [
+            old for old, new in zip(self.project.machines, records, strict=True) if old != new
+        ]
         label = f"Edit {edited[0].name}" if len(edited) == 1 else "Edit machines"
         return partial(self.document.apply, label, project)

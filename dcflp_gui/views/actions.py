@@ -58,7 +58,11 @@ ACTIONS = {
     "duplicate_routings": Row("Duplicate routings", "content-duplicate"),
     "delete_routings": Row("Delete routings", "trash-can-outline"),
     "copy_chart": Row(
-        "Copy the chart with names", "content-copy", (), "Copy the whole chart for a spreadsheet", "Copy with names"
+        "Copy the chart with names",
+        "content-copy",
+        (),
+        "Copy the whole chart for a spreadsheet",
+        "Copy with names",
     ),
     "settings": Row(
         "Project &settings…", "cog-outline", ("Ctrl+,",), "Title, units, clearance and price"
@@ -78,9 +82,15 @@ ACTIONS = {
     "rename_layout": Row("Rename layout…", "pencil-outline"),
     "delete_layout": Row("Delete layout", "trash-can-outline"),
     "optimize": Row(
-        "&Optimize", "play", ("F5", "Ctrl+R"), "Find the layout with the least loaded travel", "Optimize"
+        "&Optimize",
+        "play",
+        ("F5", "Ctrl+R"),
+        "Find the layout with the least loaded travel",
+        "Optimize",
     ),
-    "stop": Row("&Stop", "stop", ("Shift+F5", "Ctrl+."), "Stop, and keep the best layout so far", "Stop"),
+    "stop": Row(
+        "&Stop", "stop", ("Shift+F5", "Ctrl+."), "Stop, and keep the best layout so far", "Stop"
+    ),
     "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation", "Advanced"),
     "rule_cost": Row(
         "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
@@ -133,7 +143,9 @@ def _action(name: str, row: Row, window: QWidget) -> QAction:
     action.setObjectName(name)
     sequences: dict[str, QKeySequence] = {}
     for key in row.keys:
-        for sequence in [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key):
+        for sequence in (
+            [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
+        ):
             # The same shortcut twice would be ambiguous, and trigger nothing.
             sequences[sequence.toString()] = sequence
     action.setShortcuts(list(sequences.values()))

@@ -45,7 +45,7 @@ def make_application() -> QApplication:
 
 
 def collect_garbage_on_this_thread(window: MainWindow) -> None:
-    """Left to itself, the collector runs on any thread, and Qt objects must not be deleted there."""
+    """Left to itself, the collector would delete Qt objects from whichever thread it runs on."""
     ticks = 0
 
     def collect() -> None:

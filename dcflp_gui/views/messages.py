@@ -16,10 +16,13 @@ class MessageStrip(QFrame):
     """Stays until it is closed or replaced, or the next edit, and interrupts nobody."""
 
     def __init__(self, document: Document) -> None:
-        super().__init__(objectName="strip")
+        super().__init__()
+        self.setObjectName("strip")
         self.label = Label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        close = QToolButton(text="✕", autoRaise=True, toolTip="Close this message")
+        close = QToolButton(autoRaise=True)
+        close.setText("✕")
+        close.setToolTip("Close this message")
         close.clicked.connect(self.clear)
         row = QHBoxLayout(self)
         row.setContentsMargins(10, 3, 3, 3)

@@ -122,7 +122,9 @@ class ProjectFiles(QObject):
             self.open(path)
 
     def _read(self, path: Path, options: ImportOptions) -> Project | None:
-        loaded = wait_for(self._window, f"Opening {path.name}…", lambda *_: read_input(path, options))
+        loaded = wait_for(
+            self._window, f"Opening {path.name}…", lambda *_: read_input(path, options)
+        )
         if loaded is None:
             return None
         if is_project_file(path) or not has_symmetric_flows(loaded.project):

@@ -32,7 +32,7 @@ QToolButton#optimize:disabled {{ background: {line}; color: {faint}; }}
 QProgressBar {{ border: none; border-radius: 3px; background: {line}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
 QFrame#card {{ background: {paper}; border: 1px solid {line}; }}
-QFrame#rule {{ background: {grid}; border: none; min-height: 1px; max-height: 1px; }}
+QFrame#divider {{ background: {grid}; border: none; min-height: 1px; max-height: 1px; }}
 QFrame#strip {{ background: {note}; border: 1px solid {line}; }}
 QLabel[tone="faint"] {{ color: {faint}; }}
 QLabel[tone="gain"] {{ color: {gain}; }}

@@ -18,9 +18,11 @@ class AdvancedDialog(FormDialog):
         super().__init__(parent, "Advanced", self._read, f"{method.label}: {method.summary}")
         self.settings = settings
         self.seed = QSpinBox(maximum=LARGEST_SEED, value=settings.seed)
-        self.threads = QSpinBox(maximum=MAX_THREADS, specialValueText="Every core")
+        self.threads = QSpinBox(maximum=MAX_THREADS)
+        self.threads.setSpecialValueText("Every core")
         self.threads.setValue(settings.threads or 0)
-        self.relaxation = QComboBox(enabled=method.takes_relaxation)
+        self.relaxation = QComboBox()
+        self.relaxation.setEnabled(method.takes_relaxation)
         self.relaxation.setToolTip("For the semidefinite methods: strong gives the better bound")
         self.relaxation.addItems(RELAXATIONS)
         self.relaxation.setCurrentText(settings.relaxation)

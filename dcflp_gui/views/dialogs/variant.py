@@ -21,10 +21,12 @@ class VariantDialog(FormDialog):
             "same. Give each pair of machines one direction?",
         )
         self.project = project
-        self.one_way = QRadioButton("&One-way: from the lower number to the higher", checked=True)
+        self.one_way = QRadioButton("&One-way: from the lower number to the higher")
+        self.one_way.setChecked(True)
         self.random = QRadioButton("&Random: each pair is turned round by the toss of a coin")
         self.unchanged = QRadioButton("&Keep the flows as they are")
-        self.seed = QSpinBox(maximum=LARGEST_SEED, value=1, enabled=False)
+        self.seed = QSpinBox(maximum=LARGEST_SEED, value=1)
+        self.seed.setEnabled(False)
         self.random.toggled.connect(self.seed.setEnabled)
         for choice in (self.one_way, self.random, self.unchanged):
             self.form.addRow(choice)

@@ -132,18 +132,24 @@ class ResultPanel(LivePanel):
         column = QVBoxLayout(content)
         column.setContentsMargins(12, 10, 12, 8)
         column.setSpacing(2)
-        for group in ((self.caption, self.cost, self.saving, self.money), (self.verdict, self.bar, self.detail)):
+        for group in (
+            (self.caption, self.cost, self.saving, self.money),
+            (self.verdict, self.bar, self.detail),
+        ):
             for widget in group:
                 column.addWidget(widget)
             column.addSpacing(5)
-            column.addWidget(QFrame(objectName="rule"))
+            divider = QFrame()
+            divider.setObjectName("divider")
+            column.addWidget(divider)
             column.addSpacing(5)
         column.addLayout(facts)
         column.addSpacing(4)
         column.addWidget(self.warning)
         column.addStretch()
         # It scrolls, so that a longer text never moves the panels round it.
-        scroller = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
         scroller.setWidget(content)
         content.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)

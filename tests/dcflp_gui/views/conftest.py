@@ -1,0 +1,73 @@
+import pytest
+from PySide6.QtCore import QLocale, Qt, QTimer
+from PySide6.QtWidgets import QApplication, QToolButton
+
+from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.files.project_file import read_project
+from dcflp_gui.views.app import make_application
+from dcflp_gui.views.window import MainWindow
+
+
+@pytest.fixture(scope="session")
+def application(qapp):
+    return make_application()
+
+
+@pytest.fixture
+def empty_window(application, qtbot):
+    QLocale.setDefault(QLocale("en_US"))
+    window = MainWindow()
+    with qtbot.waitActive(window):
+        window.show()
+        window.activateWindow()
+    yield window
+    window.document.undo_stack.setClean()
+    assert window.close()
+    window.deleteLater()
+    QLocale.setDefault(QLocale.system())
+
+
+@pytest.fixture
+def window(empty_window):
+    """The window on the gearbox example."""
+    empty_window.document.open(read_project(GEARBOX.path))
+    return empty_window
+
+
+@pytest.fixture
+def press(qtbot):
+    """Click the visible button of an action."""
+
+    def press(window, name):
+        owners = window.commands[name].associatedObjects()
+        button = next(each for each in owners if isinstance(each, QToolButton) and each.isVisible())
+        assert button.isEnabled()
+        qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
+
+    return press
+
+
+@pytest.fixture
+def answer(application):
+    """Hand each of the next modal dialogs to one of these functions, which must close it."""
+    waiting, failures = [], []
+
+    def look():
+        dialog = QApplication.activeModalWidget()
+        if dialog is None or dialog.windowTitle() == "Please wait":
+            return
+        try:
+            assert waiting, f"unexpected dialog: {dialog.windowTitle()}"
+            waiting.pop(0)(dialog)
+        except Exception as failure:
+            failures.append(failure)
+            dialog.reject()
+
+    timer = QTimer(interval=5)
+    timer.timeout.connect(look)
+    timer.start()
+    yield lambda *handlers: waiting.extend(handlers)
+    timer.stop()
+    if failures:
+        raise failures[0]
+    assert not waiting, "a dialog did not come"

@@ -1,0 +1,123 @@
+import threading
+
+import pytest
+from PySide6.QtCore import QThread
+
+from dcflp_gui.editing import commands
+from dcflp_gui.runs import optimizer
+from solvers import Progress, Result, SolverError, Status
+
+COMPILE_MILLISECONDS = 180_000
+# From enumerating all layouts of the gearbox cell.
+OPTIMUM = 152675.0
+BEST = (0, 1, 3, 2, 4, 7, 8, 5, 6)
+
+
+@pytest.fixture
+def running(window, press, qtbot, monkeypatch):
+    """In a run that has the optimum and a weak bound at once, and goes on until it is stopped."""
+
+    def solve(problem, method, *arguments, progress, stop, **options):
+        while not stop():
+            progress(Progress(BEST, OPTIMUM, 150000.0, 6.0))
+            threading.Event().wait(0.005)
+        return Result(BEST, OPTIMUM, 150000.0, 6.0, Status.FEASIBLE, method)
+
+    monkeypatch.setattr(optimizer, "solve", solve)
+    with qtbot.waitSignal(window.optimizer.progressed):
+        press(window, "optimize")
+    return window
+
+
+def test_optimize_proves_the_gearbox_optimum_in_one_undo_step(window, press, qtbot):
+    with qtbot.waitSignal(window.optimizer.finished, timeout=COMPILE_MILLISECONDS):
+        press(window, "optimize")
+    result = window.result
+    qtbot.waitUntil(lambda: "Proven optimal" in result.verdict.text())
+    assert (result.cost.text(), result.saving.text()) == ("152,675 m", "12.1 % less than As-is")
+    # (173606 - 152675) m at 0.02 a metre; the peak load rises from 5282 to 5569.
+    assert "418.62 €" in result.money.text()
+    assert "5.4 % further" in result.warning.text()
+    press(window, "undo")
+    qtbot.waitUntil(lambda: result.cost.text() == "173,606 m")
+    assert not window.document.is_modified
+
+
+def test_stop_ends_a_real_run_and_keeps_its_best_layout(window, press, qtbot, tmp_path, answer):
+    size = 150
+    rows = [[(row * column) % 7 for column in range(size)] for row in range(size)]
+    lines = [[size], [1 + machine % 5 for machine in range(size)], *rows]
+    path = tmp_path / "large.txt"
+    path.write_text("\n".join(" ".join(map(str, line)) for line in lines))
+    answer(lambda dialog: (dialog.random.click(), dialog.accept()))
+    assert window.files.open(path)
+    window.solving.time_limit.setValue(600)
+    listed = window.document.project.order
+    press(window, "optimize")
+    qtbot.waitUntil(
+        lambda: window.optimizer.incumbent not in (None, listed), timeout=COMPILE_MILLISECONDS
+    )
+    with qtbot.waitSignal(window.optimizer.finished, timeout=30_000) as ending:
+        press(window, "stop")
+    assert window.document.project.order == ending.args[0].result.order != listed
+
+
+def test_cost_bound_gap_and_bar_follow_the_run(running, qtbot):
+    result = running.result
+    qtbot.waitUntil(lambda: result.cost.text() == "152,675 m")
+    assert result.facts["Lower bound"].text() == "150,000 m"
+    assert result.verdict.text() == "No layout can be more than 1.8 % better"
+    assert result.bar.value() / result.bar.maximum() == 6 / 30
+    assert not running.document.is_modified
+
+
+def test_an_answer_for_older_data_is_not_used(running, qtbot):
+    with qtbot.waitSignal(running.optimizer.finished):
+        commands.delete_machines(running.document, [2])
+        edited = running.document.project
+    assert running.document.project is edited
+    assert "data changed" in running.messages.label.text()
+
+
+def test_a_move_by_hand_stays_and_the_answer_becomes_a_named_layout(running, press, qtbot):
+    by_hand = (0, 2, 1, 3, 4, 5, 6, 7, 8)
+    commands.reorder(running.document, by_hand)
+    with qtbot.waitSignal(running.optimizer.finished):
+        press(running, "stop")
+    project = running.document.project
+    assert (project.order, project.layouts[-1].order) == (by_hand, BEST)
+
+
+def test_a_rename_does_not_disturb_the_run(running, press, qtbot):
+    commands.rename_machine(running.document, 1, "Band saw")
+    with qtbot.waitSignal(running.optimizer.finished):
+        press(running, "stop")
+    assert (running.document.project.order, running.document.project.names[1]) == (BEST, "Band saw")
+
+
+def test_the_bound_grades_a_layout_made_by_hand_until_the_data_changes(running, press, qtbot):
+    with qtbot.waitSignal(running.optimizer.finished):
+        press(running, "stop")
+    commands.reorder(running.document, range(9))
+    # 1 - 150000 / 173606
+    qtbot.waitUntil(lambda: "more than 13.6 % better" in running.result.verdict.text())
+    commands.set_flow(running.document, 0, 1, 1)
+    qtbot.waitUntil(lambda: running.result.verdict.text() == "Not optimized")
+    assert running.result.facts["Lower bound"].text() == "–"
+
+
+def test_a_solver_failure_is_a_message(window, press, qtbot, monkeypatch):
+    def solve(*arguments, **options):
+        raise SolverError("HiGHS ended without an answer")
+
+    monkeypatch.setattr(optimizer, "solve", solve)
+    with qtbot.waitSignal(window.optimizer.failed):
+        press(window, "optimize")
+    assert "HiGHS ended without an answer" in window.messages.label.text()
+    assert not window.document.is_modified
+    assert window.commands["optimize"].isEnabled()
+
+
+def test_closing_during_a_run_leaves_no_thread(running):
+    assert running.close()
+    assert not any(thread.isRunning() for thread in running.findChildren(QThread))
