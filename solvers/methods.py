@@ -49,6 +49,30 @@ _TABLE = (
         max_machines=150,
         obeys_rules=True,
     ),
+    Method(
+        "sdp",
+        "Semidefinite bound",
+        "The low-rank semidefinite bound, with rounding. The tightest bound for large plants.",
+        "solvers.sdp.low_rank",
+        max_machines=120,
+        takes_relaxation=True,
+    ),
+    Method(
+        "sdp-bundle",
+        "Semidefinite bound, bundle method",
+        "The thesis's bundle method for the semidefinite bound. Far slower than the low-rank one.",
+        "solvers.sdp.bundle",
+        max_machines=80,
+        takes_relaxation=True,
+    ),
+    Method(
+        "sdp-conic",
+        "Semidefinite bound, conic solver",
+        "The semidefinite bound by cvxpy and Clarabel: a reference for small instances.",
+        "solvers.sdp.conic",
+        max_machines=15,
+        takes_relaxation=True,
+    ),
 )
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})

@@ -1,0 +1,1 @@
+"""Semidefinite bounds: one relaxation, one certificate, and three methods to find multipliers."""

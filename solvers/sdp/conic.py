@@ -1,0 +1,84 @@
+"""The relaxations as cvxpy states them and Clarabel solves them: the oracle for the other methods.
+
+Clarabel keeps a dense block with a row for each entry of Z, so its memory grows with the eighth
+power of the machines. Its objective value is no bound; the bound is certified from its duals.
+"""
+
+import warnings
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.errors import SolverError
+from solvers.run import Run
+from solvers.sdp.relaxation import NO_CUTS, Forms, Multipliers, cut_forms
+from solvers.sdp.workbench import Workbench, search_in_child
+
+# The dense block outweighs any number of cuts, so few rounds of many are the fastest.
+CUTS_PER_PAIR = 20
+MAX_ITERATIONS = 200
+# From this order of Z a solve takes many seconds, and a short one first gives a bound to show.
+SLOW_ORDER = 60
+PREVIEW_ITERATIONS = 5
+# Clarabel looks at its clock between iterations, and its last iterate must still be certified.
+SOLVING_SHARE = 0.75
+
+
+def search(run: Run) -> None:
+    search_in_child(run, tighten)
+
+
+def tighten(bench: Workbench) -> None:
+    if bench.relaxation.dimension >= SLOW_ORDER:
+        _solve_and_report(bench, NO_CUTS, PREVIEW_ITERATIONS)
+    cuts = NO_CUTS
+    while not bench.run.over:
+        matrix = _solve_and_report(bench, cuts, MAX_ITERATIONS)
+        fresh = bench.new_cuts(matrix, cuts, CUTS_PER_PAIR * len(matrix))
+        if not len(fresh):
+            return
+        cuts = np.concatenate([cuts, fresh])
+
+
+def _solve_and_report(bench: Workbench, cuts: Ints, iterations: int) -> Floats:
+    import cvxpy
+
+    relaxation = bench.relaxation
+    matrix = cvxpy.Variable((relaxation.dimension, relaxation.dimension), PSD=True)
+    unit_diagonal = cvxpy.diag(matrix) == 1
+    equations = _applied(relaxation.equations, matrix) == 0
+    inequalities = _applied(cut_forms(cuts), matrix) >= 0
+    constraints = [each for each in (unit_diagonal, equations, inequalities) if each.size]
+    program = cvxpy.Problem(cvxpy.Minimize(relaxation.costs @ matrix[0]), constraints)
+    with warnings.catch_warnings():
+        # An inaccurate solution is as welcome as any: it is certified like the others.
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        program.solve(
+            solver=cvxpy.CLARABEL,
+            max_iter=iterations,
+            max_threads=bench.run.threads,
+            time_limit=SOLVING_SHARE * max(bench.run.seconds_left, 0.0),
+            accept_unknown=True,
+        )
+    if matrix.value is None:
+        raise SolverError(f"Clarabel found no solution of the relaxation: {program.status}")
+    # cvxpy adds an equation's term to the Lagrangian, where the certificate subtracts it.
+    multipliers = Multipliers(-_duals(equations), cuts, _duals(inequalities))
+    bench.certify(multipliers, -_duals(unit_diagonal)[1:])
+    solution: Floats = matrix.value
+    bench.round(solution)
+    return solution
+
+
+def _applied(forms: Forms, matrix: Any) -> Any:
+    from scipy.sparse import csr_array
+
+    owners = np.repeat(np.arange(len(forms)), forms.rows.shape[1])
+    entries = (forms.rows * matrix.shape[0] + forms.columns).ravel()
+    operator = csr_array((forms.weights.ravel(), (owners, entries)), (len(forms), matrix.size))
+    return operator @ matrix.flatten(order="C")
+
+
+def _duals(constraint: Any) -> Floats:
+    return np.ravel(constraint.dual_value) if constraint.size else np.zeros(0)

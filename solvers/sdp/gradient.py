@@ -1,0 +1,173 @@
+"""The kernels of the low-rank method: the augmented Lagrangian's gradient, and a step along it.
+
+Row p of `vectors` stands for x[p], so that ``Z = vectors @ vectors.T``. The kernels that form the
+gradient add to it, and move each multiplier a share `pace` of the way to its next estimate. Each
+takes a part of the work, so that threads can share it.
+"""
+
+import numpy as np
+
+from solvers.arrays import Ints, Singles
+from solvers.compiling import kernel
+
+# A row's step shrinks fast when its gradient turns round, and otherwise grows slowly. That holds
+# it just under the size at which it would oscillate, whatever the data.
+STEP_SHRINK = 0.85
+STEP_GROWTH = 1.01
+SMALLEST_STEP = 1e-3
+LARGEST_STEP = 4.0
+
+_ROW, _MATRIX, _STACK = "float32[::1]", "float32[:, ::1]", "float32[:, :, ::1]"
+_TABLE = "int32[:, ::1]"
+
+
+@kernel(fastmath=True)
+def _gather(vectors: Singles, terms: Ints, block: Singles) -> None:
+    for other in range(len(terms)):
+        vector, sign = vectors[abs(terms[other])], np.float32(np.sign(terms[other]))
+        for column in range(len(vector)):
+            block[other, column] = sign * vector[column]
+
+
+@kernel(fastmath=True, inline="always")
+def _add_term(gradient: Singles, term: int, factor: np.float32, vector: Singles) -> None:
+    if term:
+        row, signed = abs(term), factor if term > 0 else -factor
+        for column in range(len(vector)):
+            gradient[row, column] += signed * vector[column]
+
+
+@kernel(f"void({_MATRIX}, {_TABLE}, {_STACK})", fastmath=True)
+def fill_grams(vectors: Singles, terms: Ints, grams: Singles) -> None:
+    """``grams[i, j, k]`` becomes the product of the vectors for "i before j" and "i before k"."""
+    block = np.empty((terms.shape[1], vectors.shape[1]), dtype=np.float32)
+    for machine in range(len(terms)):
+        _gather(vectors, terms[machine], block)
+        np.dot(block, block.T, grams[machine])
+
+
+@kernel(f"void({_STACK}, {_STACK}, {_TABLE}, {_ROW}, float32, float32)", fastmath=True)
+def weigh_equations(
+    grams: Singles,
+    weights: Singles,
+    triples: Ints,
+    multipliers: Singles,
+    penalty: float,
+    pace: float,
+) -> None:
+    """Fill `weights` with the derivative by each entry of `grams`."""
+    for index in range(len(triples)):
+        i, j, k = triples[index, 0], triples[index, 1], triples[index, 2]
+        push = penalty * (grams[i, j, k] + grams[j, i, k] + grams[k, i, j] - np.float32(1))
+        weight = multipliers[index] + push
+        multipliers[index] += pace * push
+        weights[i, j, k] = weights[j, i, k] = weights[k, i, j] = weight
+        weights[i, k, j] = weights[j, k, i] = weights[k, j, i] = weight
+
+
+@kernel(f"void({_MATRIX}, {_TABLE}, {_STACK}, {_MATRIX})", fastmath=True)
+def add_equations(vectors: Singles, terms: Ints, weights: Singles, gradient: Singles) -> None:
+    block = np.empty((terms.shape[1], vectors.shape[1]), dtype=np.float32)
+    pulls = np.empty((terms.shape[1], vectors.shape[1]), dtype=np.float32)
+    for machine in range(len(terms)):
+        _gather(vectors, terms[machine], block)
+        np.dot(weights[machine], block, pulls)
+        for other in range(terms.shape[1]):
+            _add_term(gradient, terms[machine, other], np.float32(1), pulls[other])
+
+
+@kernel(f"void({_MATRIX}, {_TABLE}, {_ROW}, float32, float32, {_MATRIX})", fastmath=True)
+def add_cuts(
+    vectors: Singles,
+    cuts: Ints,
+    multipliers: Singles,
+    penalty: float,
+    pace: float,
+    gradient: Singles,
+) -> None:
+    rank = vectors.shape[1]
+    left, right = np.empty(rank, dtype=np.float32), np.empty(rank, dtype=np.float32)
+    for index in range(len(cuts)):
+        hub, last = cuts[index, 0], cuts[index, 4]
+        first, second, third = cuts[index, 1], cuts[index, 2], cuts[index, 3]
+        sign1, sign2 = np.float32(np.sign(first)), np.float32(np.sign(second))
+        sign3, sign4 = np.float32(np.sign(third)), np.float32(np.sign(last))
+        value = np.float32(0)
+        for column in range(rank):
+            hub_a = (
+                vectors[hub, column]
+                + sign1 * vectors[abs(first), column]
+                + sign2 * vectors[abs(second), column]
+                + sign3 * vectors[abs(third), column]
+            )
+            hub_b = vectors[hub, column] + sign4 * vectors[abs(last), column]
+            left[column], right[column] = hub_a, hub_b
+            value += hub_a * hub_b
+        weight = max(multipliers[index] - penalty * value, np.float32(0))
+        multipliers[index] += pace * (weight - multipliers[index])
+        if weight > 0:
+            _add_term(gradient, first, -weight, right)
+            _add_term(gradient, second, -weight, right)
+            _add_term(gradient, third, -weight, right)
+            _add_term(gradient, last, -weight, left)
+            # Vector 0 is fixed, so it is right that a hub of 0 counts as no term.
+            _add_term(gradient, hub, -weight, right)
+            _add_term(gradient, hub, -weight, left)
+
+
+@kernel(
+    f"void({_STACK}, {_STACK}, {_ROW}, {_ROW}, {_ROW}, {_MATRIX}, {_ROW}, "
+    "float32, float32, int64, int64)",
+    fastmath=True,
+)
+def take_step(
+    state: Singles,
+    gradients: Singles,
+    costs: Singles,
+    diagonal: Singles,
+    steps: Singles,
+    stiffness: Singles,
+    spreads: Singles,
+    momentum: float,
+    pace: float,
+    start: int,
+    stop: int,
+) -> None:
+    """Move each vector on its sphere by Nesterov's method, and clear the threads' `gradients`.
+
+    `state` holds the vectors, their velocities and their last gradients. The curvature at an entry
+    is taken as ``stiffness[row, 0] + stiffness[row, 1] * spreads[column]``. `diagonal` follows
+    the multipliers of the unit lengths, at the same pace as the others so that it fits them.
+    """
+    rank = state.shape[2]
+    for row in range(start, stop):
+        vector, velocity, earlier = state[0, row], state[1, row], state[2, row]
+        gradient = gradients[0, row]
+        gradient[0] += costs[row]
+        for member in range(1, len(gradients)):
+            part = gradients[member, row]
+            for column in range(rank):
+                gradient[column] += part[column]
+                part[column] = 0
+        radial = drift = np.float32(0)
+        for column in range(rank):
+            radial += gradient[column] * vector[column]
+            drift += velocity[column] * vector[column]
+        diagonal[row] += pace * (radial / 2 - diagonal[row])
+        step, base, slope = steps[row], stiffness[row, 0] + abs(radial), stiffness[row, 1]
+        agreement = square = np.float32(0)
+        for column in range(rank):
+            tangent = gradient[column] - radial * vector[column]
+            move = tangent * step / (base + slope * spreads[column])
+            agreement += move * earlier[column]
+            earlier[column] = tangent
+            speed = momentum * (velocity[column] - drift * vector[column]) - move
+            velocity[column] = speed
+            gradient[column] = moved = vector[column] + momentum * speed - move
+            square += moved * moved
+        scale = np.float32(1) / np.sqrt(square)
+        for column in range(rank):
+            vector[column] = gradient[column] * scale
+            gradient[column] = 0
+        step *= STEP_SHRINK if agreement < 0 else STEP_GROWTH
+        steps[row] = min(max(step, SMALLEST_STEP), LARGEST_STEP)

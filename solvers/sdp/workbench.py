@@ -1,0 +1,101 @@
+"""What the conic and bundle methods share: a child process, and the tools that they use in it.
+
+Neither Clarabel nor a large dense factorisation can be interrupted, but a process can be ended.
+Each bound is certified in the child and sent at once, so ending it loses none.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.children import work_in_child
+from solvers.problem import Problem
+from solvers.run import Run
+from solvers.sdp.certificate import certified_value
+from solvers.sdp.relaxation import NO_CUTS, Multipliers, Relaxation
+from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
+from solvers.sdp.separation import violated_cuts
+from solvers.sdp.team import Team, working_team
+
+# Rounding takes the leading eigenvectors of Z, which hold nearly all of its weight.
+ROUNDING_RANK = 64
+# Separation works in float32, and cannot tell smaller violations apart.
+CUT_TOLERANCE = 1e-4
+
+Send = Callable[[str, Any], None]
+
+
+class Workbench:
+    """A run's relaxation, with its certificate, rounding and separation."""
+
+    def __init__(self, run: Run, team: Team, send: Send) -> None:
+        self.run = run
+        self.relaxation = Relaxation(run.ordering)
+        self._team = team
+        self._send = send
+        self._generator = run.generator(RANDOM_STREAM)
+        self._rounding = Rounding(run, self.relaxation, self._generator)
+
+    def certify(self, multipliers: Multipliers, diagonal: Floats) -> None:
+        value = certified_value(self.relaxation, multipliers, diagonal, self._team)
+        if np.isfinite(value):
+            self._send("bound", bound := self.relaxation.cost_of(value))
+            self.run.raise_bound(bound)
+
+    def round(self, matrix: Floats) -> None:
+        from scipy.linalg import eigh
+
+        leading = (max(len(matrix) - ROUNDING_RANK, 0), len(matrix) - 1)
+        squares, axes = eigh(matrix, subset_by_index=leading)
+        self._rounding.offer((axes * np.sqrt(np.maximum(squares, 0.0))).astype(np.float32))
+        self._send("order", self.run.order)
+
+    def new_cuts(self, matrix: Floats, known: Ints, most: int) -> Ints:
+        """The most violated cuts of the run's relaxation; the basic one has none."""
+        if self.run.relaxation == "basic":
+            return NO_CUTS
+        return violated_cuts(
+            self.relaxation,
+            np.ascontiguousarray(matrix, dtype=np.float32),
+            known,
+            most=most,
+            tolerance=CUT_TOLERANCE,
+            generator=self._generator,
+            team=self._team,
+        )
+
+
+def search_in_child(run: Run, tighten: Callable[[Workbench], None]) -> None:
+    """Find an incumbent here, and call `tighten`, a function of some module, in a child."""
+
+    def receive(kind: str, value: Any) -> None:
+        if kind == "order":
+            run.offer(value)
+        else:
+            run.raise_bound(value)
+
+    find_incumbent(run)
+    if not run.over:
+        run.raise_bound(Relaxation(run.ordering).unconstrained_bound)
+    if not run.over:
+        settings = {"seed": run.seed, "threads": run.threads, "relaxation": run.relaxation}
+        arguments = (tighten, run.problem, run.order, time.time() + run.seconds_left, settings)
+        work_in_child(__name__, arguments, receive, lambda: run.over)
+
+
+def work(
+    send: Send,
+    tighten: Callable[[Workbench], None],
+    problem: Problem,
+    start: tuple[int, ...],
+    deadline: float,
+    settings: dict[str, Any],
+) -> None:
+    """The child's side."""
+    run = Run(problem, time_limit=deadline - time.time(), **settings)
+    run.offer(start)
+    with working_team(1, lambda: run.over) as team:
+        tighten(Workbench(run, team, send))

@@ -1,0 +1,89 @@
+import math
+
+import numpy as np
+import pytest
+
+from solvers.ordering import reduce_to_ordering
+from solvers.sdp import certificate
+from solvers.sdp.factored import FactoredRelaxation
+from solvers.sdp.relaxation import NO_CUTS, Multipliers, Relaxation
+from solvers.sdp.team import working_team
+from tests.solvers.cases import KINDS, optimum, random_problem
+from tests.solvers.sdp.sdp_cases import all_cuts
+
+
+@pytest.fixture
+def team():
+    with working_team(1, lambda: False) as team:
+        yield team
+
+
+def iterate_of(problem, team, iterations):
+    relaxation = Relaxation(reduce_to_ordering(problem))
+    factored = FactoredRelaxation(relaxation, np.random.default_rng(0), team)
+    factored.advance(iterations // 2, lambda: False)
+    factored.separate()
+    factored.advance(iterations // 2, lambda: False)
+    return relaxation, factored
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 6])
+def test_no_multipliers_give_a_bound_above_the_optimum(team, kind, size):
+    problem = random_problem(size, 1, kind)
+    relaxation = Relaxation(reduce_to_ordering(problem))
+    cuts, generator = all_cuts(relaxation), np.random.default_rng(size)
+    for scale in (0, 1e-9, 1e-3, 1, 1e9):
+        multipliers = Multipliers(
+            scale * generator.standard_normal(len(relaxation.equations)),
+            cuts,
+            scale * generator.random(len(cuts)) ** 20,
+        )
+        diagonal = scale * generator.standard_normal(relaxation.dimension - 1)
+        value = certificate.certified_value(relaxation, multipliers, diagonal, team)
+        assert -math.inf < relaxation.cost_of(value) <= optimum(problem)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_bound_holds_at_any_stopping_moment(team, kind):
+    problem = random_problem(7, 2, kind)
+    best = optimum(problem)
+    for iterations in (0, 2, 10, 40, 150, 600):
+        relaxation, factored = iterate_of(problem, team, iterations)
+        for excess in (0, 1e-6, 0.1):
+            diagonal = factored.diagonal + excess
+            value = certificate.certified_value(relaxation, factored.multipliers, diagonal, team)
+            assert relaxation.cost_of(value) <= best
+
+
+@pytest.mark.parametrize("estimate", [1.0, 0.0, -1e-3])
+def test_a_wrong_eigenvalue_estimate_is_not_believed(team, monkeypatch, estimate):
+    problem = random_problem(8, 0)
+    relaxation, factored = iterate_of(problem, team, 600)
+    diagonal = factored.diagonal + 2
+    monkeypatch.setattr(certificate, "_smallest_eigenvalue", lambda *_: estimate)
+    value = certificate.certified_value(relaxation, factored.multipliers, diagonal, team)
+    assert -math.inf < relaxation.cost_of(value) <= optimum(problem)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_by_lanczos_and_panels_it_lies_between_the_plain_correction_and_the_lagrangian(threads):
+    with working_team(threads, lambda: False) as team:
+        relaxation, factored = iterate_of(random_problem(28, 0), team, 200)
+        value = certificate.certified_value(
+            relaxation, factored.multipliers, factored.diagonal, team
+        )
+    assert relaxation.dimension > max(certificate.DENSE_ORDER, 2 * certificate.PANEL_ROWS)
+    matrix = relaxation.lagrangian(factored.multipliers).toarray()
+    vectors = factored.vectors
+    diagonal = np.append(matrix[0] @ vectors[:, 0], factored.diagonal)
+    smallest = np.linalg.eigvalsh(matrix - np.diag(diagonal))[0]
+    assert diagonal.sum() + len(matrix) * min(smallest, 0) <= value
+    assert value <= (matrix @ vectors * vectors).sum()
+
+
+@pytest.mark.parametrize("bad", [math.nan, math.inf, 1e300])
+def test_multipliers_that_overflowed_prove_nothing(team, bad):
+    relaxation = Relaxation(reduce_to_ordering(random_problem(4, 0)))
+    multipliers = Multipliers(np.array([bad]), NO_CUTS, np.zeros(0))
+    assert certificate.certified_value(relaxation, multipliers, np.zeros(3), team) == -math.inf
