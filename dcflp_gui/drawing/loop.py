@@ -45,11 +45,15 @@ def paint_loop(
         if not project.machines:
             return
         order = project.order if order is None else project.with_order(tuple(order)).order
-        plant = Plant(project, look)
-        frame = fit_frame(plant, page.adjusted(0, 0, 0, -LEGEND_HEIGHT))
-        scene = LoopScene(plant, frame, order, Spans.of(project, order))
-        draw_scene(painter, scene, page)
-        draw_legend(painter, page, loop_entries(scene), look.palette)
+        draw_loop(painter, page, Plant(project, look), order)
+
+
+def draw_loop(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int]) -> None:
+    """Unscaled, with the legend. `order` starts at the origin."""
+    frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
+    scene = LoopScene(plant, frame, order, Spans.of(plant.project, order))
+    draw_scene(painter, scene, area)
+    draw_legend(painter, area, loop_entries(scene), plant.look.palette)
 
 
 def draw_scene(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:

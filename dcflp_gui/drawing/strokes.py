@@ -62,6 +62,8 @@ def font(pixels: int, *, bold: bool = False) -> QFont:
     face.setPixelSize(pixels)
     face.setBold(bold)
     face.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    # In a PDF, "fl" as one glyph could be neither searched for nor copied.
+    face.setFeature(QFont.Tag("liga"), 0)
     return face
 
 
