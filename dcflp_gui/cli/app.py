@@ -9,6 +9,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.evaluate import evaluate
+from dcflp_gui.cli.export import export
 from dcflp_gui.cli.invocation import Invocation, program_words
 from dcflp_gui.cli.solve import solve
 from dcflp_gui.cli.window import window
@@ -21,6 +22,7 @@ COMMANDS = {
     "window": window,
     "solve": solve,
     "evaluate": evaluate,
+    "export": export,
 }
 _OWN_OPTIONS = ("--help", "-h", "--version")
 

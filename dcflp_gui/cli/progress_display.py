@@ -41,10 +41,13 @@ class ProgressDisplay:
         self._bar.update(self._bar.task_ids[0], completed=share, description=text)
 
     def show_run(self, progress: Progress, time_limit: float) -> None:
-        if not progress.compiling:
-            if progress.seconds >= QUIET_SECONDS:
-                self.show(progress.seconds / (time_limit or 1.0), _standing_text(progress))
-        elif not self._told_of_compiling:
+        if progress.compiling:
+            self.tell_of_compiling()
+        elif progress.seconds >= QUIET_SECONDS:
+            self.show(progress.seconds / (time_limit or 1.0), _standing_text(progress))
+
+    def tell_of_compiling(self) -> None:
+        if not self._told_of_compiling:
             self._told_of_compiling = True
             terminal.tell("Compiling the solver. This happens once; the clock starts afterwards.")
 

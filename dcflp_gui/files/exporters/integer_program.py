@@ -1,0 +1,77 @@
+"""The integer program as an LP or MPS file, for other solvers."""
+
+import pickle
+import shutil
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.project.project import Project
+from solvers import InputError, SolverError
+from solvers.children import start_child
+
+# At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
+MAX_MACHINES = 100
+POLL_SECONDS = 0.05
+# PuLP tells no progress, so the bar follows the clock: about this long for each machine cubed.
+SECONDS_A_CUBE = 5e-6
+# Some readers refuse lines of more than 255 characters.
+LONGEST_COMMENT = 200
+
+
+def check_size(machines: int) -> None:
+    if machines > MAX_MACHINES:
+        raise InputError(
+            f"LP and MPS files grow with the cube of the machines, so their limit is "
+            f"{MAX_MACHINES} machines; this plant has {machines:,}"
+        )
+
+
+def write(project: Project, path: Path, pace: Pace) -> None:
+    """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
+    ending = path.suffix.lower()
+    with tempfile.TemporaryDirectory(prefix="dcflp-") as folder:
+        problem_file, stated = Path(folder, "problem.pickle"), Path(folder, f"program{ending}")
+        problem_file.write_bytes(pickle.dumps(project.problem()))
+        code = f"from {__name__} import state; state({str(problem_file)!r}, {str(stated)!r})"
+        usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
+        with start_child(code, {}, stdout=subprocess.DEVNULL) as child:
+            while child.poll() is None:
+                pace.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
+                time.sleep(POLL_SECONDS)
+        if child.returncode:
+            raise SolverError("the integer program could not be written: is memory or disk full?")
+        mark = "\\" if ending == ".lp" else "*"
+        with path.open("wb") as file, stated.open("rb") as program:
+            for line in _key(project):
+                file.write(f"{mark} {line[:LONGEST_COMMENT]}\n".encode("ascii"))
+            shutil.copyfileobj(program, file)
+
+
+def state(problem_file: str, target: str) -> None:
+    """The child's part."""
+    import pulp
+
+    from solvers.exact.ilp_model import full_program
+
+    model = full_program(pickle.loads(Path(problem_file).read_bytes())).model
+    # PuLP leaves the objective's constant out of both formats, and solvers differ on its sign in
+    # MPS. As the cost of a variable that is fixed at 1, it means the same to all of them.
+    one = pulp.LpVariable("constant", lowBound=1, upBound=1)
+    model.objective.addterm(one, model.objective.constant)
+    model.objective.constant = 0
+    model.addConstraint(one == 1, "constant_is_one")
+    if target.endswith(".lp"):
+        model.writeLP(target)
+    else:
+        model.writeMPS(target)
+
+
+def _key(project: Project) -> list[str]:
+    return [
+        "A one-way loop layout. The optimum is the loaded travel of the best layout.",
+        f"x_i_j is 1 if machine i comes before machine j, clockwise from {project.origin + 1}.",
+        *(f"machine {number}: {name!a}" for number, name in enumerate(project.names, start=1)),
+    ]

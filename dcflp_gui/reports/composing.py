@@ -1,0 +1,40 @@
+"""The one content of the report, in the order in which it is read."""
+
+import datetime
+
+from dcflp_gui.drawing.plant import Look
+from dcflp_gui.files.exporters import captions
+from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.project import figures
+from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.reports.content import Report
+from dcflp_gui.reports.options import ExportOptions
+from dcflp_gui.reports.sections import alternatives, inputs, layout, traffic
+from dcflp_gui.reports.sections.decision import decision
+from dcflp_gui.reports.sections.phrases import counted
+
+
+def compose(project: Project, options: ExportOptions, pace: Pace) -> Report:
+    look = Look(shape=options.shape)
+    comparison = against_baseline(project, project.order)
+    sections = [
+        layout.before_and_after(project, comparison, look),
+        layout.machines_in_order(project, comparison),
+        traffic.stretches(project),
+        traffic.costliest_flows(project, comparison),
+        traffic.vehicles(project, comparison),
+        alternatives.rules(project, comparison, pace.part(0, 0.5)),
+        alternatives.row(project, look, pace.part(0.5, 1)),
+        inputs.data(project),
+        inputs.method(project),
+    ]
+    length = number_text(figures.loop_length(project), project.settings.length_unit)
+    plant = f"{counted(len(project.machines), 'machine')} on a one-way loop of {length}"
+    return Report(
+        captions.title(project),
+        f"{plant}  ·  {datetime.date.today().isoformat()}",
+        decision(project, comparison, look),
+        [section for section in sections if section is not None],
+    )

@@ -1,0 +1,105 @@
+"""What a report is made of. PDF and HTML are two ways of setting these same blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.reports.pictures import Picture
+
+
+class Tone(StrEnum):
+    PLAIN = "plain"
+    GOOD = "good"
+    WARNING = "warning"
+
+
+INK, FAINT_INK, ACCENT, BAR = LIGHT.ink, LIGHT.faint_ink, LIGHT.machine, LIGHT.load
+RULE, TINT = "#dde3ea", "#f3f6f9"
+TONE_INKS = {Tone.PLAIN: ACCENT, Tone.GOOD: LIGHT.gain, Tone.WARNING: LIGHT.warning}
+TONE_TINTS = {Tone.PLAIN: TINT, Tone.GOOD: "#e9f5f0", Tone.WARNING: "#fdf1e9"}
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Callout:
+    title: str
+    text: str
+    tone: Tone = Tone.PLAIN
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A figure in large type."""
+
+    label: str
+    value: str
+    detail: str
+    tone: Tone = Tone.PLAIN
+
+
+@dataclass(frozen=True)
+class Panel:
+    title: str
+    detail: str
+    picture: Picture
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Drawings side by side, all of one size."""
+
+    panels: Sequence[Panel]
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a table. `bars` are shares of the longest bar, drawn beside the cells."""
+
+    heading: str
+    cells: Sequence[str]
+    is_number: bool = False
+    bars: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows whose indices are in `flagged` are set in the warning colour."""
+
+    fields: Sequence[Field]
+    flagged: frozenset[int] = frozenset()
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(field.cells for field in self.fields), strict=True))
+
+
+Block = Paragraph | Callout | Panels | Table
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The first page."""
+
+    headline: str
+    tiles: Sequence[Tile]
+    picture: Picture
+    callouts: Sequence[Callout]
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    subtitle: str
+    decision: Decision
+    sections: Sequence[Section]

@@ -1,0 +1,61 @@
+"""The drawing under its title, as SVG, as PNG, and as a picture for the clipboard."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QFontMetricsF, QImage, QImageWriter, QPainter
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.loop import picture_size
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.plant import Look
+from dcflp_gui.files.exporters import captions
+from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.project.project import Project
+from dcflp_gui.reports.options import ExportOptions
+from dcflp_gui.reports.pictures import Picture, loop_picture, painting
+
+MARGIN = 20
+HEADING_HEIGHT = 68
+# Twice a screen's resolution stays sharp on a slide and in print.
+PIXELS_A_UNIT = 2
+
+
+def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> None:
+    if path.suffix.lower() == ".svg":
+        svg = _titled(project, options).svg()
+        path.write_text(f'<?xml version="1.0" encoding="UTF-8"?>\n{svg}', encoding="utf-8")
+        return
+    # Through memory, so that a full disk is an exception and not a flag.
+    buffer = QBuffer()
+    if not QImageWriter(buffer, b"png").write(layout_image(project, options)):
+        raise MemoryError
+    path.write_bytes(buffer.data().data())
+
+
+def layout_image(project: Project, options: ExportOptions) -> QImage:
+    picture = _titled(project, options)
+    image = QImage(picture.size * PIXELS_A_UNIT, QImage.Format.Format_RGB32)
+    image.fill(Qt.GlobalColor.white)
+    with painting(image) as painter:
+        picture.paint(painter, QRectF(image.rect()))
+    return image
+
+
+def _titled(project: Project, options: ExportOptions) -> Picture:
+    loop = loop_picture(project, project.order, Look(shape=options.shape), picture_size(project))
+    lines = (
+        (captions.title(project), strokes.font(20, bold=True), LIGHT.ink, 34),
+        (captions.summary(project), strokes.font(strokes.TEXT_PIXELS), LIGHT.faint_ink, 56),
+    )
+
+    def draw(painter: QPainter, area: QRectF) -> None:
+        for text, font, ink, baseline in lines:
+            painter.setFont(font)
+            painter.setPen(strokes.colour(ink))
+            fitted = strokes.shortened(text, QFontMetricsF(font), area.width() - 2 * MARGIN)
+            painter.drawText(QPointF(MARGIN, baseline), fitted)
+        loop.draw(painter, area.adjusted(0, HEADING_HEIGHT, 0, -MARGIN / 2))
+
+    size = loop.size + QSize(0, HEADING_HEIGHT + MARGIN // 2)
+    return Picture(captions.title(project), size, draw)

@@ -1,0 +1,66 @@
+"""The report as PDF, with vector drawings and text that can be selected."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF
+from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.project.project import Project
+from dcflp_gui.reports.composing import compose
+from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, Report
+from dcflp_gui.reports.options import ExportOptions, Paper
+from dcflp_gui.reports.paper.pages import set_pages
+from dcflp_gui.reports.paper.text import Style, Text
+from dcflp_gui.reports.pictures import painting
+from dcflp_gui.version import __version__
+
+PIXELS_AN_INCH = 96
+MARGINS = QMarginsF(60, 56, 60, 72)
+BAND_HEIGHT = 12
+PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}
+LETTER_COUNTRIES = {"US", "CA", "MX", "PH", "CL", "CO", "VE", "PR"}
+
+
+def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> None:
+    report = compose(project, options, pace.part(0, 0.6))
+    # Through memory, since Qt would pass over a full disk in silence.
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setTitle(report.title)
+    writer.setCreator(f"DCFLP {__version__}")
+    writer.setResolution(PIXELS_AN_INCH)
+    writer.setPageSize(QPageSize(PAGE_SIZES[options.paper or local_paper()]))
+    writer.setPageMargins(QMarginsF())
+    sheet = QSizeF(writer.width(), writer.height())
+    area = QRectF(0, 0, sheet.width(), sheet.height()).marginsRemoved(MARGINS)
+    pages = set_pages(report, area.width(), area.height(), pace.part(0.6, 0.7))
+    with painting(writer) as painter:
+        painter.fillRect(QRectF(0, 0, sheet.width() + 1, BAND_HEIGHT), strokes.colour(ACCENT))
+        for number, page in enumerate(pace.part(0.7, 1).each(pages), start=1):
+            if number > 1:
+                writer.newPage()
+            for top, strip in page:
+                painter.save()
+                try:
+                    painter.translate(area.left(), area.top() + top)
+                    strip.draw(painter)
+                finally:
+                    painter.restore()
+            _draw_footer(painter, area, report, f"Page {number} of {len(pages)}")
+    path.write_bytes(buffer.data().data())
+
+
+def local_paper() -> Paper:
+    country = QLocale.territoryToCode(QLocale.system().territory())
+    return Paper.LETTER if country in LETTER_COUNTRIES else Paper.A4
+
+
+def _draw_footer(painter: QPainter, area: QRectF, report: Report, page: str) -> None:
+    style, top = Style(10, FAINT_INK), area.bottom() + 20
+    painter.fillRect(QRectF(area.left(), top, area.width(), 0.6), strokes.colour(RULE))
+    title = Text(f"{report.title}  ·  Layout report", style, 0.75 * area.width(), most_lines=1)
+    title.draw(painter, area.left(), top + 6)
+    Text(page, style, area.width()).draw(painter, area.left(), top + 6, right=True)

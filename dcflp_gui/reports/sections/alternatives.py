@@ -1,0 +1,85 @@
+"""What else could be built: the loop without its rules, and a straight row. Both take a search."""
+
+from dataclasses import replace
+
+from dcflp_gui.drawing.plant import Look
+from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.project import figures
+from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
+from dcflp_gui.project.wording import rule_text
+from dcflp_gui.reports.content import Callout, Field, Panel, Panels, Paragraph, Section, Table
+from dcflp_gui.reports.pictures import loop_picture, row_picture
+from dcflp_gui.reports.sections.layout import FLOWS_IN_A_PANEL
+from dcflp_gui.reports.sections.phrases import grown, travel
+from solvers import Problem, Status, solve_row
+from solvers.row.solve import LARGEST_EXACT_ROW
+
+# A proof is worth waiting for. The search for a longer row gains little after its first seconds.
+EXACT_ROW_SECONDS, SEARCHED_ROW_SECONDS = 10.0, 3.0
+
+
+def rules(project: Project, comparison: Comparison | None, pace: Pace) -> Section | None:
+    if not project.rules:
+        return None
+    names, unit = project.names, project.settings.length_unit
+
+    def states(heading: str, order: tuple[int, ...]) -> Field:
+        broken = set(figures.broken_rules(project, order))
+        cells = [
+            "switched off" if not entry.enabled else "broken" if index in broken else "met"
+            for index, entry in enumerate(project.rules)
+        ]
+        return Field(heading, cells)
+
+    fields = [
+        Field("Rule", [rule_text(entry.rule, names, unit) for entry in project.rules]),
+        Field("Kind", [entry.rule.kind for entry in project.rules]),
+        states("In this layout", project.order),
+    ]
+    if comparison is not None and comparison.moved:
+        fields.append(states("In the baseline", comparison.baseline.order))
+    table = Table(fields, frozenset(figures.broken_rules(project, project.order)))
+    intro = Paragraph(f"Places and spots count clockwise from the origin, {names[project.origin]}.")
+    if not project.active_rules:
+        return Section("Placement rules", [intro, table])
+    price = price_rules(project, progress=pace.follow(PRICING_SECONDS), stop=pace.should_stop)
+    pace.reach(1)
+    text = price.text(unit) if price else "That is known once the layout is optimized."
+    return Section("Placement rules", [intro, table, Callout("What the rules cost", text)])
+
+
+def row(project: Project, look: Look, pace: Pace) -> Section | None:
+    if not project.flows.any():
+        return None
+    problem = Problem(project.lengths, project.flows)
+    seconds = EXACT_ROW_SECONDS if problem.size <= LARGEST_EXACT_ROW else SEARCHED_ROW_SECONDS
+    result = solve_row(problem, seconds, progress=pace.follow(seconds), stop=pace.should_stop)
+    pace.reach(1)
+    assert result.order is not None and result.cost is not None  # A row has no rules to break.
+    change = Change(problem.cost(project.order), result.cost)
+    amount = f"{change.text} loaded travel {'than' if change.saved else 'as'}"
+    proof = "proven optimal" if result.status == Status.OPTIMAL else "the best found"
+    text = (
+        f"In a straight row with two-way travel, the same machines need {amount} in this loop. "
+        "The row is computed without the loop's rules, and its figure leaves out that vehicles "
+        "there must pass each other and turn round."
+    )
+    look = replace(look, flow_limit=FLOWS_IN_A_PANEL)
+    size = grown(project, 420, 380, share_of_page=0.4)
+    caveat = "" if verdict(project, project.order).optimized else ", not optimized"
+    panels = [
+        Panel(
+            "One-way loop",
+            f"Loaded travel {travel(project, change.before)}{caveat}",
+            loop_picture(project, project.order, look, size),
+        ),
+        Panel(
+            "Two-way row",
+            f"Loaded travel {travel(project, change.after)}, {proof}",
+            row_picture(project, result.order, look, size),
+        ),
+    ]
+    return Section("Loop against straight row", [Paragraph(text), Panels(panels)])

@@ -1,0 +1,93 @@
+"""What the result rests on: the data, and how to repeat the run."""
+
+import numpy as np
+
+from dcflp_gui.drawing.arrows import largest_flows
+from dcflp_gui.files.exporters import captions
+from dcflp_gui.files.exporters.tables import Column, machine_columns
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
+from dcflp_gui.reports.sections.phrases import counted, field_of, travel
+
+# Each of these fills about ten pages. The workbook and the project have no such limit.
+MOST_FLOWS, MOST_ROUTINGS = 2500, 300
+# A machine with more targets goes on in a further row, so that pages can break between them.
+TARGETS_A_ROW = 25
+
+
+def data(project: Project) -> Section:
+    settings, flows = project.settings, project.flows
+    columns = machine_columns(project)
+    columns[2:2] = [
+        Column("Sends", flows.sum(axis=1).tolist(), settings.flow_unit),
+        Column("Receives", flows.sum(axis=0).tolist(), settings.flow_unit),
+    ]
+    text = f"The clearance between neighbours is {travel(project, settings.clearance)}."
+    if settings.price is not None:
+        price = number_text(settings.price, settings.currency)
+        text += f" Loaded travel is priced at {price} for {travel(project, 1)}."
+    machines = Table([field_of(column) for column in columns])
+    return Section("Input data", [Paragraph(text), machines, *_flows(project), *_routings(project)])
+
+
+def method(project: Project) -> Section:
+    facts = captions.run_facts(project)
+    fields = [
+        Field(label, [value if isinstance(value, str) else number_text(value)])
+        for label, value in facts
+    ]
+    run = project.valid_run
+    if run is None:
+        return Section("Method", [Table(fields)])
+    bound = "none" if run.lower_bound is None else travel(project, run.lower_bound)
+    text = (
+        f"The last optimization of this data reached a loaded travel of {travel(project, run.cost)}"
+        f" (proven lower bound: {bound}). To repeat it, give these settings to “dcflp solve” or to "
+        "the window. A run that its time limit ends may get further on a faster computer."
+    )
+    return Section("Method", [Paragraph(text), Table(fields)])
+
+
+def _flows(project: Project) -> list[Block]:
+    count = int(np.count_nonzero(project.flows))
+    if not count:
+        return []
+    shown, names = largest_flows(project.flows, MOST_FLOWS), project.names
+    targets: dict[int, list[str]] = {}
+    for index in np.lexsort((shown.targets, shown.sources)).tolist():
+        entry = (
+            f"{names[shown.targets[index]]}\N{NO-BREAK SPACE}({number_text(shown.weights[index])})"
+        )
+        targets.setdefault(int(shown.sources[index]), []).append(entry)
+    rows = [
+        (names[source], ", ".join(entries[first : first + TARGETS_A_ROW]))
+        for source, entries in targets.items()
+        for first in range(0, len(entries), TARGETS_A_ROW)
+    ]
+    total = number_text(float(project.flows.sum()), project.settings.flow_unit)
+    text = (
+        f"The plant has {counted(count, 'flow')}, of {total}{captions.per_period(project)} in all."
+    )
+    if count > len(shown):
+        text += f" These are the {len(shown):,} largest; the workbook export has all."
+    sources, lists = zip(*rows, strict=True)
+    heading = Column("To", (), project.settings.flow_unit).title
+    return [Paragraph(text), Table([Field("From", sources), Field(heading, lists)])]
+
+
+def _routings(project: Project) -> list[Block]:
+    routings, names = project.routings[:MOST_ROUTINGS], project.names
+    if not routings:
+        return []
+    text = f"The flows above include the trips of {counted(len(project.routings), 'routing')}."
+    if len(project.routings) > len(routings):
+        text += f" These are the first {len(routings):,}."
+    sizes = ["–" if each.load_size is None else number_text(each.load_size) for each in routings]
+    fields = [
+        Field("Product", [routing.product for routing in routings]),
+        field_of(Column("Quantity", [routing.quantity for routing in routings])),
+        Field("Load size", sizes, is_number=True),
+        Field("Steps", [" > ".join(names[step] for step in each.steps) for each in routings]),
+    ]
+    return [Paragraph(text), Table(fields)]

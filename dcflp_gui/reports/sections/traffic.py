@@ -1,0 +1,109 @@
+"""What travels on the loop: loads, the flows that cost most, and vehicles."""
+
+import math
+
+import numpy as np
+
+from dcflp_gui.files.exporters.tables import Column, stretch_columns
+from dcflp_gui.project import figures
+from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.parts import Layout
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text, percent_text
+from dcflp_gui.reports.content import Block, Callout, Field, Paragraph, Section, Table, Tone
+from dcflp_gui.reports.sections.phrases import field_of
+
+COSTLIEST_FLOWS = 12
+
+
+def stretches(project: Project) -> Section:
+    peak = figures.driving(project, project.order).laps
+    text = (
+        "A stretch runs from one machine's centre to the next, and its load is all the flow that "
+        f"passes over it. The busiest carries {number_text(peak, project.settings.flow_unit)}."
+    )
+    fields = [
+        field_of(column, bars=column.heading == "Load") for column in stretch_columns(project)
+    ]
+    return Section("Loads on the stretches", [Paragraph(text), Table(fields)])
+
+
+def costliest_flows(project: Project, comparison: Comparison | None) -> Section | None:
+    distances, flows = figures.distances(project, project.order), project.flows
+    costs = flows * distances
+    count = min(COSTLIEST_FLOWS, int(np.count_nonzero(costs)))
+    if not count:
+        return None
+    cells = np.argpartition(costs, -count, axis=None)[-count:]
+    pairs = np.unravel_index(cells[np.lexsort((cells, -costs.ravel()[cells]))], costs.shape)
+    names, settings, shares = project.names, project.settings, costs[pairs] / costs.sum()
+    columns = [
+        Column("From", [names[source] for source in pairs[0]]),
+        Column("To", [names[target] for target in pairs[1]]),
+        Column("Flow", flows[pairs].tolist(), settings.flow_unit),
+        Column("Distance", distances[pairs].tolist(), settings.length_unit),
+    ]
+    if comparison is not None and comparison.moved:
+        before = figures.distances(project, comparison.baseline.order)[pairs]
+        columns.append(Column("Distance before", before.tolist(), settings.length_unit))
+    columns.append(Column("Loaded travel", costs[pairs].tolist(), settings.length_unit))
+    bars = (shares / shares[0]).tolist()
+    share = Field("Share", [percent_text(each) for each in shares], is_number=True, bars=bars)
+    text = (
+        "A flow's loaded travel is its size times its clockwise distance. These make up "
+        f"{percent_text(float(shares.sum()))} of the total."
+    )
+    table = Table([*map(field_of, columns), share])
+    return Section("The flows that cost most", [Paragraph(text), table])
+
+
+def vehicles(project: Project, comparison: Comparison | None) -> Section:
+    layouts = [Layout("This layout", project.order), *project.layouts]
+    if comparison is not None and project.baseline is None:
+        layouts.insert(1, comparison.baseline)
+    loaded = [figures.loaded_travel(project, layout.order) for layout in layouts]
+    drivings = [figures.driving(project, layout.order) for layout in layouts]
+    driven, unit = [each.driven_travel for each in drivings], project.settings.length_unit
+    fields = [
+        Field("Layout", [layout.name for layout in layouts]),
+        field_of(Column("Loaded travel", loaded, unit)),
+        *_changes(comparison.loaded if comparison else None, loaded),
+        field_of(Column("Peak load = laps", [each.laps for each in drivings])),
+        field_of(Column("Driven travel", driven, unit)),
+        *_changes(comparison.driven if comparison else None, driven),
+        Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),
+    ]
+    if project.vehicles is not None:
+        needed = [each.vehicles or 0.0 for each in drivings]
+        cells = [f"{math.ceil(round(count, 9)):,} ({count:,.2f})" for count in needed]
+        fields.append(Field("Vehicles", cells, is_number=True))
+    blocks: list[Block] = [Paragraph(_vehicle_basis(project)), Table(fields)]
+    if comparison is not None and comparison.warning:
+        blocks.append(Callout("Vehicles drive further", comparison.warning, Tone.WARNING))
+    return Section("Vehicles and driven travel", blocks)
+
+
+def _changes(baseline: Change | None, amounts: list[float]) -> list[Field]:
+    if baseline is None:
+        return []
+    changes = [Change(baseline.before, amount) for amount in amounts]
+    cells = [change.text if change.saved else "–" for change in changes]
+    return [Field("Against baseline", cells, is_number=True)]
+
+
+def _vehicle_basis(project: Project) -> str:
+    text = (
+        "Vehicles drive whole laps with one load at a time, so they drive at least as many laps as "
+        "the busiest stretch has loads. This is a lower estimate: it leaves out blocking, queues "
+        "and charging."
+    )
+    fleet = project.vehicles
+    if fleet is None:
+        return f"{text} With a speed and handling times in the project, it also counts vehicles."
+    return (
+        f"{text} It assumes {number_text(fleet.speed, project.settings.length_unit)}/s, "
+        f"{number_text(fleet.pick_up_seconds, 's')} to pick up, "
+        f"{number_text(fleet.set_down_seconds, 's')} to set down, and "
+        f"{number_text(fleet.period_hours, 'hours')} at {percent_text(fleet.availability)} "
+        "availability."
+    )
