@@ -7,6 +7,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.files.options import DECIMAL_MARKS, TABLE_KINDS, VARIANTS, ImportOptions
+from dcflp_gui.project.notices import SYMMETRIC_FLOWS
 from dcflp_gui.project.project import Project
 from solvers import InputError
 
@@ -42,13 +43,14 @@ def input_options(
     return ImportOptions(**locals())
 
 
-def read_plant(file: Path, options: ImportOptions) -> Project:
-    """Read the input, and pass its notices on to the user."""
+def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> Project:
+    """Read the input, and pass its notices on. Symmetric flows are no oddity if `two_way`."""
     from dcflp_gui.files.loading import read_input
 
     loaded = read_input(file, options)
     if not loaded.project.machines:
         raise InputError(f"{file}: the project has no machines")
     for notice in loaded.notices:
-        terminal.tell(f"Note: {notice}")
+        if not (two_way and notice.startswith(SYMMETRIC_FLOWS)):
+            terminal.tell(f"Note: {notice}")
     return loaded.project

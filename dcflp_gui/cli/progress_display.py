@@ -30,7 +30,7 @@ class ProgressDisplay:
             self._bar.stop()
 
     def show(self, share: float, text: str) -> None:
-        if time.monotonic() < self._due:
+        if time.monotonic() < self._due or (share >= 1 and self._bar is None):
             return
         if not sys.stderr.isatty():
             terminal.tell(text)
@@ -40,11 +40,11 @@ class ProgressDisplay:
             self._bar = _start_bar()
         self._bar.update(self._bar.task_ids[0], completed=share, description=text)
 
-    def show_run(self, progress: Progress, time_limit: float) -> None:
+    def show_run(self, progress: Progress, time_limit: float, label: str = "") -> None:
         if progress.compiling:
             self.tell_of_compiling()
         elif progress.seconds >= QUIET_SECONDS:
-            self.show(progress.seconds / (time_limit or 1.0), _standing_text(progress))
+            self.show(progress.seconds / (time_limit or 1.0), label + _standing_text(progress))
 
     def tell_of_compiling(self) -> None:
         if not self._told_of_compiling:

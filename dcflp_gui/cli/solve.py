@@ -1,5 +1,6 @@
 """`dcflp solve`: find the best layout."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -8,15 +9,21 @@ import typer
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.cli.layout_text import print_loop
+from dcflp_gui.cli.layout_text import print_loop, print_row
 from dcflp_gui.cli.optimizing import RunOptions, exit_without_layout, optimize
 from dcflp_gui.cli.option_groups import with_options
 from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
+from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.wording import number_text
-from solvers import InputError, Result
+from solvers import InputError, Problem, Result, Status, solve_row
+
+# Enough for the heuristics to settle, where the first search has used all the time.
+SHORTEST_PRICING_SECONDS = 0.5
 
 
 @with_options(run=RunOptions, options=input_options)
@@ -24,6 +31,7 @@ def solve(
     file: InputFile,
     *,
     run: RunOptions,
+    shape: ShapeOption = PlantShape.LOOP,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     output: Annotated[
         Path | None,
@@ -32,6 +40,13 @@ def solve(
     options: ImportOptions,
 ) -> None:
     """Find the best layout. Ctrl-C stops, and prints the best so far."""
+    if shape is PlantShape.ROW:
+        if output is not None:
+            raise InputError("-o saves a loop, and cannot go with --shape row")
+        if run.method != "auto":
+            raise InputError(f"--method {run.method} is for loops; --shape row chooses its own")
+        _solve_row(read_row_plant(file, options), run, as_json)
+        return
     if output is not None:
         if output.suffix.lower() != PROJECT_ENDING:
             raise InputError(
@@ -51,6 +66,44 @@ def solve(
 
             write_project(project, output)
             terminal.tell(f"Saved {output}")
+        if not as_json and not stopped():
+            _print_price_of_rules(project, run, run.time_limit - result.seconds, stopped)
+
+
+def _solve_row(project: Project, run: RunOptions, as_json: bool) -> None:
+    with stop_on_interrupt() as stopped:
+        with ProgressDisplay() as display:
+            result = solve_row(
+                Problem(project.lengths, project.flows),
+                run.time_limit,
+                run.seed,
+                progress=lambda progress: display.show_run(progress, run.time_limit),
+                stop=stopped,
+            )
+        assert result.order is not None and result.cost is not None  # A row has no rules to break.
+        if as_json:
+            terminal.answer_json(_json(project, result))
+            return
+        proven = result.status == Status.OPTIMAL
+        standing = "Proven optimal" if proven else "Best row found; not proven optimal"
+        print_row(project, result.order, result.cost, _run_facts(result, standing))
+
+
+def _print_price_of_rules(
+    project: Project, run: RunOptions, seconds_left: float, stopped: Callable[[], bool]
+) -> None:
+    """It takes a second search, which gets what the first has left of the time limit."""
+    seconds = min(max(seconds_left, SHORTEST_PRICING_SECONDS), PRICING_SECONDS)
+    with ProgressDisplay() as display:
+        price = price_rules(
+            project,
+            seconds,
+            threads=run.threads,
+            progress=lambda progress: display.show_run(progress, seconds, "without the rules: "),
+            stop=stopped,
+        )
+    if price is not None and not stopped():
+        terminal.answer(f"\n{price.text(project.settings.length_unit)}")
 
 
 def _json(project: Project, result: Result) -> dict[str, object]:

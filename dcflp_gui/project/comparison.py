@@ -60,8 +60,7 @@ class Comparison:
             return None
         return (
             f"Loaded travel falls by {percent_text(self.loaded.share)}, but the busiest stretch "
-            f"carries more, so vehicles would drive {percent_text(self.driven.share)} further "
-            f"than in {self.baseline.name}."
+            f"carries more, so vehicles would drive {percent_text(self.driven.share)} further."
         )
 
 

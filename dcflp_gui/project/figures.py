@@ -46,6 +46,15 @@ def loads(project: Project, order: Sequence[int]) -> Floats:
     return stretches
 
 
+def row_loads(project: Project, order: Sequence[int]) -> Floats:
+    """As a straight row: the flow, both ways together, over the stretch after each place."""
+    flows = project.flows[np.ix_(order, order)]
+    rightwards = np.triu(flows + flows.T)
+    stretches: Floats = np.maximum(np.cumsum(rightwards.sum(axis=1) - rightwards.sum(axis=0)), 0.0)
+    stretches[-1] = 0.0
+    return stretches
+
+
 def broken_rules(project: Project, order: Sequence[int]) -> list[int]:
     """The indices in `project.rules` of the rules that are on and that this layout breaks."""
     if not project.active_rules:
@@ -82,6 +91,11 @@ class Driving:
     driven_travel: float
     empty_share: float
     vehicles: float | None
+
+    @property
+    def whole_vehicles(self) -> int | None:
+        """Rounded up, but not for noise in the last digits."""
+        return None if self.vehicles is None else math.ceil(round(self.vehicles, 9))
 
 
 def driving(project: Project, order: Sequence[int]) -> Driving:

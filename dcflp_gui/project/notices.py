@@ -5,6 +5,10 @@ import numpy as np
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 
+SYMMETRIC_FLOWS = (
+    "Each flow is matched by an equal one back, so on a one-way loop every layout costs the same."
+)
+
 
 def has_symmetric_flows(project: Project) -> bool:
     return bool(project.flows.any()) and np.array_equal(project.flows, project.flows.T)
@@ -18,10 +22,7 @@ def notices(project: Project) -> list[str]:
         return ["There are no flows, so every layout costs nothing."]
     found = []
     if has_symmetric_flows(project):
-        found.append(
-            "Each flow is matched by an equal one back, so on a one-way loop every layout costs "
-            "the same."
-        )
+        found.append(SYMMETRIC_FLOWS)
     idle = np.flatnonzero(~(flows.any(axis=0) | flows.any(axis=1)))
     if len(idle):
         found.append(f"Nothing visits {names_text([project.machines[i].name for i in idle])}.")

@@ -1,7 +1,5 @@
 """What travels on the loop: loads, the flows that cost most, and vehicles."""
 
-import math
-
 import numpy as np
 
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
@@ -74,8 +72,7 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
         Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),
     ]
     if project.vehicles is not None:
-        needed = [each.vehicles or 0.0 for each in drivings]
-        cells = [f"{math.ceil(round(count, 9)):,} ({count:,.2f})" for count in needed]
+        cells = [f"{each.whole_vehicles:,} ({each.vehicles:,.2f})" for each in drivings]
         fields.append(Field("Vehicles", cells, is_number=True))
     blocks: list[Block] = [Paragraph(_vehicle_basis(project)), Table(fields)]
     if comparison is not None and comparison.warning:

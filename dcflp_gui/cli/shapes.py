@@ -1,0 +1,29 @@
+"""The --shape option: a one-way loop, or a straight row with two-way travel."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.input_options import read_plant
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.project import Project
+
+
+class PlantShape(StrEnum):
+    LOOP = "loop"
+    ROW = "row"
+
+
+ShapeOption = Annotated[
+    PlantShape, typer.Option(help="A one-way loop, or a straight row with two-way travel.")
+]
+
+
+def read_row_plant(file: Path, options: ImportOptions) -> Project:
+    project = read_plant(file, options, two_way=True)
+    if project.active_rules:
+        terminal.tell("Note: The row is computed without the loop's rules.")
+    return project
