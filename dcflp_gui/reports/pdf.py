@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF
+from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from dcflp_gui.drawing import strokes
@@ -11,7 +11,8 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.reports.composing import compose
 from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, Report
 from dcflp_gui.reports.options import ExportOptions, Paper
-from dcflp_gui.reports.paper.pages import set_pages
+from dcflp_gui.reports.paper.copyable import with_copyable_text
+from dcflp_gui.reports.paper.pages import Page, set_pages
 from dcflp_gui.reports.paper.text import Style, Text
 from dcflp_gui.reports.pictures import painting
 from dcflp_gui.version import __version__
@@ -38,6 +39,8 @@ def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> N
     area = QRectF(0, 0, sheet.width(), sheet.height()).marginsRemoved(MARGINS)
     pages = set_pages(report, area.width(), area.height(), pace.part(0.6, 0.7))
     with painting(writer) as painter:
+        # Or a line that starts with an Arabic or Hebrew name would be set from the right.
+        painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
         painter.fillRect(QRectF(0, 0, sheet.width() + 1, BAND_HEIGHT), strokes.colour(ACCENT))
         for number, page in enumerate(pace.part(0.7, 1).each(pages), start=1):
             if number > 1:
@@ -49,8 +52,8 @@ def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> N
                     strip.draw(painter)
                 finally:
                     painter.restore()
-            _draw_footer(painter, area, report, f"Page {number} of {len(pages)}")
-    path.write_bytes(buffer.data().data())
+            _draw_margins(painter, area, report, page, f"Page {number} of {len(pages)}")
+    path.write_bytes(with_copyable_text(bytes(buffer.data().data())))
 
 
 def local_paper() -> Paper:
@@ -58,9 +61,11 @@ def local_paper() -> Paper:
     return Paper.LETTER if country in LETTER_COUNTRIES else Paper.A4
 
 
-def _draw_footer(painter: QPainter, area: QRectF, report: Report, page: str) -> None:
+def _draw_margins(painter: QPainter, area: QRectF, report: Report, page: Page, number: str) -> None:
     style, top = Style(10, FAINT_INK), area.bottom() + 20
+    _, first = page[0]
+    Text(first.continues, style, area.width()).draw(painter, area.left(), area.top() - 22)
     painter.fillRect(QRectF(area.left(), top, area.width(), 0.6), strokes.colour(RULE))
     title = Text(f"{report.title}  ·  Layout report", style, 0.75 * area.width(), most_lines=1)
     title.draw(painter, area.left(), top + 6)
-    Text(page, style, area.width()).draw(painter, area.left(), top + 6, right=True)
+    Text(number, style, area.width()).draw(painter, area.left(), top + 6, right=True)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from html import escape
 
 from PySide6.QtCore import QBuffer, QRectF, QSize, QSizeF
-from PySide6.QtGui import QPaintDevice, QPainter
+from PySide6.QtGui import QFont, QFontInfo, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
@@ -17,6 +18,7 @@ from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.project.project import Project
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_FONT = re.compile(r'(<(?:g|text) [^>]*font-family=)"[^"]*"')
 
 
 @dataclass(frozen=True)
@@ -46,8 +48,9 @@ class Picture:
         text = _NOT_XML.sub("", text[text.index("<svg") :])
         # Qt writes a group for each change of pen or brush, and most hold nothing.
         text = re.sub(r"<g [^>]*>\s*</g>\s*", "", text)
-        # The reader's computer may lack this one's font.
-        return re.sub(r"<(?:g|text) [^>]*>", _with_fallback_font, text)
+        # Qt writes an alias that only it knows, and the reader's computer may lack the real font.
+        fonts = escape(f"'{QFontInfo(QFont()).family()}', Arial, sans-serif", quote=False)
+        return _FONT.sub(lambda found: f'{found[1]}"{fonts}"', text)
 
 
 def loop_picture(project: Project, order: Sequence[int], look: Look, size: QSize) -> Picture:
@@ -74,7 +77,3 @@ def painting(device: QPaintDevice) -> Iterator[QPainter]:
         yield painter
     finally:
         painter.end()
-
-
-def _with_fallback_font(tag: re.Match[str]) -> str:
-    return re.sub(r'font-family="([^"]*)"', r'''font-family="'\1', Arial, sans-serif"''', tag[0])

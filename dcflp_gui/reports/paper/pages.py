@@ -1,6 +1,7 @@
 """Which strip goes on which page."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from dcflp_gui.files.exporters.pace import Pace
 from dcflp_gui.reports.content import (
@@ -26,11 +27,12 @@ Page = list[tuple[float, Strip]]
 
 def set_pages(report: Report, width: float, height: float, pace: Pace) -> list[Page]:
     """For each page, its strips with the distance of each from the top."""
-    body, count = [], len(report.sections)
-    for index, section in enumerate(report.sections):
-        body.append(strips.heading_strip(index + 1, section.title, width))
+    body = []
+    for number, section in enumerate(pace.each(report.sections), start=1):
+        body.append(strips.heading_strip(number, section.title, width))
+        name = f"{section.title}, continued"
         for block in section.blocks:
-            body += _block_strips(block, width, pace.part(index / count, (index + 1) / count))
+            body += [replace(each, continues=name) for each in _block_strips(block, width, pace)]
     return [*paginate(_first_page(report, width, height), height), *paginate(body, height)]
 
 
@@ -42,7 +44,7 @@ def paginate(body: Sequence[Strip], height: float) -> list[Page]:
             pages.append([])
             top = 0.0
             if group[0].heading is not None:
-                group = [group[0].heading, *group]
+                group = [replace(group[0].heading, continues=group[0].continues), *group]
         for strip in group:
             top += strip.above if pages[-1] else 0.0
             pages[-1].append((top, strip))
@@ -54,7 +56,7 @@ def _groups(body: Sequence[Strip], longest: float) -> Iterator[list[Strip]]:
     group: list[Strip] = []
     for strip in body:
         # Headings stay with their first row, however tall that is.
-        opens_table = bool(group) and group[-1] is strip.heading
+        opens_table = bool(group) and group[-1].heading is None and strip.heading is not None
         if (
             group
             and not opens_table

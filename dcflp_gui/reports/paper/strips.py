@@ -34,7 +34,7 @@ class Strip:
     """`draw` paints from (0, 0). `above` is space that is dropped at the top of a page.
 
     A strip that `leads` stays on one page with the next. If a page starts with this strip,
-    `heading` is repeated above it.
+    `heading` is repeated above it, and `continues` names its section in the margin.
     """
 
     height: float
@@ -42,6 +42,7 @@ class Strip:
     above: float = 0.0
     leads: bool = False
     heading: "Strip | None" = None
+    continues: str = ""
 
 
 def text_strip(text: str, style: Style, width: float, above: float, most_lines: int = 12) -> Strip:

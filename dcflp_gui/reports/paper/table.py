@@ -12,7 +12,7 @@ from dcflp_gui.reports.content import BAR, FAINT_INK, RULE, TINT, TONE_INKS, Fie
 from dcflp_gui.reports.paper.strips import GAP, Strip
 from dcflp_gui.reports.paper.text import Style, Text
 
-SIDE_PADDING, TOP_PADDING = 7.0, 2.6
+SIDE_PADDING, TOP_PADDING = 7.0, 2.2
 BAR_WIDTH, BAR_HEIGHT = 76.0, 8.0
 # No page holds fewer rows of a table than this, and a short table does not break at all.
 FEWEST_ROWS = 3
@@ -37,8 +37,9 @@ def table_strips(table: Table, width: float, pace: Pace) -> list[Strip]:
     height = _height(headings) + 4
     heading = Strip(height, partial(_draw_headings, fields, headings, height), GAP, leads=True)
     strips = [heading]
-    for index in pace.each(range(len(rows))):
-        cells = texts(rows[index], flagged if index in table.flagged else plain)
+    for index, row in enumerate(rows):
+        pace.check()
+        cells = texts(row, flagged if index in table.flagged else plain)
         following = len(rows) - 1 - index
         stays = len(rows) <= WHOLE_UP_TO_ROWS or index < FEWEST_ROWS - 1 or following < FEWEST_ROWS
         draw = partial(_draw_row, fields, cells, index)

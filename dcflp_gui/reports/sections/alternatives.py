@@ -67,7 +67,7 @@ def row(project: Project, look: Look, pace: Pace) -> Section | None:
         "The row is computed without the loop's rules, and its figure leaves out that vehicles "
         "there must pass each other and turn round."
     )
-    look = replace(look, flow_limit=FLOWS_IN_A_PANEL)
+    look = replace(look, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
     size = grown(project, 420, 380, share_of_page=0.4)
     caveat = "" if verdict(project, project.order).optimized else ", not optimized"
     panels = [

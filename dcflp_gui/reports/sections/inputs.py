@@ -1,5 +1,7 @@
 """What the result rests on: the data, and how to repeat the run."""
 
+import unicodedata
+
 import numpy as np
 
 from dcflp_gui.drawing.arrows import largest_flows
@@ -10,7 +12,7 @@ from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
 from dcflp_gui.reports.sections.phrases import counted, field_of, travel
 
-# Each of these fills about ten pages. The workbook and the project have no such limit.
+# Each of these fills several pages. The workbook and the project have no such limit.
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
 # A machine with more targets goes on in a further row, so that pages can break between them.
 TARGETS_A_ROW = 25
@@ -49,11 +51,20 @@ def method(project: Project) -> Section:
     return Section("Method", [Paragraph(text), Table(fields)])
 
 
+def _names_for_lists(project: Project) -> list[str]:
+    """A name in a right-to-left script would draw the figures after it to its other side."""
+    mark = "\N{LEFT-TO-RIGHT MARK}"
+    return [
+        f"{mark}{name}{mark}" if {"R", "AL"} & set(map(unicodedata.bidirectional, name)) else name
+        for name in project.names
+    ]
+
+
 def _flows(project: Project) -> list[Block]:
     count = int(np.count_nonzero(project.flows))
     if not count:
         return []
-    shown, names = largest_flows(project.flows, MOST_FLOWS), project.names
+    shown, names = largest_flows(project.flows, MOST_FLOWS), _names_for_lists(project)
     targets: dict[int, list[str]] = {}
     for index in np.lexsort((shown.targets, shown.sources)).tolist():
         entry = (
@@ -77,7 +88,7 @@ def _flows(project: Project) -> list[Block]:
 
 
 def _routings(project: Project) -> list[Block]:
-    routings, names = project.routings[:MOST_ROUTINGS], project.names
+    routings, names = project.routings[:MOST_ROUTINGS], _names_for_lists(project)
     if not routings:
         return []
     text = f"The flows above include the trips of {counted(len(project.routings), 'routing')}."

@@ -43,10 +43,7 @@ def before_and_after(project: Project, comparison: Comparison | None, look: Look
 
 
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
-    text = (
-        f"Places and centres are counted clockwise from the origin, "
-        f"{project.machines[project.origin].name}."
-    )
+    text = f"Places and centres count clockwise from {project.machines[project.origin].name}."
     if comparison is None or not comparison.moved:
         fields = [field_of(column) for column in layout_columns(project, None)]
     else:
@@ -59,7 +56,7 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
         heading = replace(moves, heading="Move").title
         fields = [*map(field_of, columns), Field(heading, cells, is_number=True)]
         text += (
-            f" Against “{comparison.baseline.name}”, {comparison.moved:,} of the "
-            f"{len(project.machines):,} machines move; forward is the direction of travel."
+            f" Of {len(project.machines):,} machines, {comparison.moved:,} must move; "
+            "forward is clockwise."
         )
     return Section("The machines in order", [Paragraph(text), Table(fields)])

@@ -17,8 +17,8 @@ COSTLIEST_FLOWS = 12
 def stretches(project: Project) -> Section:
     peak = figures.driving(project, project.order).laps
     text = (
-        "A stretch runs from one machine's centre to the next, and its load is all the flow that "
-        f"passes over it. The busiest carries {number_text(peak, project.settings.flow_unit)}."
+        "A stretch runs from one machine's centre to the next. "
+        f"The busiest carries {number_text(peak, project.settings.flow_unit)}."
     )
     fields = [
         field_of(column, bars=column.heading == "Load") for column in stretch_columns(project)
