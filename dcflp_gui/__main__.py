@@ -1,12 +1,18 @@
 """The `dcflp` command, which ``python -m dcflp_gui`` runs too."""
 
+import gc
 import sys
 
 from dcflp_gui.system.exits import Exit
 
+# Importing numba makes some hundred thousand objects and hardly any garbage. At Python's usual
+# threshold, searching them again and again takes a tenth of a short command's time.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
 
 def main(*, may_install: bool = False) -> int:
     """Run the command line. With `may_install`, missing system libraries may be installed."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     try:
         # Imported here, so that Ctrl-C in the first moments shows no traceback either.
         from dcflp_gui.cli.app import run
@@ -14,6 +20,9 @@ def main(*, may_install: bool = False) -> int:
         return run(sys.argv[1:], may_install=may_install)
     except KeyboardInterrupt:
         return Exit.INTERRUPTED
+    finally:
+        # Or Python would search them all several more times as it ends, for a quarter second.
+        gc.freeze()
 
 
 if __name__ == "__main__":
