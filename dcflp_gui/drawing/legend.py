@@ -44,7 +44,7 @@ def loop_entries(scene: LoopScene) -> list[Entry]:
         entries.append(Entry("Arrives", 22, partial(_arrow, palette.incoming)))
     else:
         entries += flow_entries(plant)
-    if plant.look.shows_loads and plant.flow_count:
+    if plant.look.shows_loads and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length))
@@ -54,11 +54,15 @@ def loop_entries(scene: LoopScene) -> list[Entry]:
 
 
 def flow_entries(plant: Plant) -> list[Entry]:
-    shown = len(plant.largest_flows)
+    shown = len(plant.traffic.largest)
     if not shown:
         return []
-    which = "Flow" if shown == plant.flow_count else f"{shown:,} of {plant.flow_count:,} flows"
-    text = f"{which}, largest {number_text(plant.heaviest_flow, plant.project.settings.flow_unit)}"
+    which = (
+        "Flow" if shown == plant.traffic.count else f"{shown:,} of {plant.traffic.count:,} flows"
+    )
+    text = (
+        f"{which}, largest {number_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
+    )
     return [Entry(text, 22, partial(_arrow, plant.look.palette.flow))]
 
 

@@ -102,7 +102,7 @@ def _draw_loads(painter: QPainter, scene: LoopScene) -> None:
 def _draw_flows(painter: QPainter, scene: LoopScene) -> None:
     flows, arrows, palette = scene.flows, scene.arrows, scene.plant.look.palette
     chosen = flows.touching(scene.selected)
-    strengths = flows.weights / (scene.plant.heaviest_flow or 1.0)
+    strengths = flows.weights / (scene.plant.traffic.heaviest or 1.0)
     curves = arrows.curves.tolist()
     # The heaviest lie on top, and those of the selection above all.
     for index in np.lexsort((strengths, chosen)).tolist():

@@ -1,7 +1,6 @@
 """What a picture needs of a project whatever the order: worked out once, not for each frame."""
 
 import math
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,7 +12,7 @@ from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
 from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.project import Project
-from solvers.arrays import Longs
+from solvers.arrays import Floats
 
 # More arrows than this hide each other.
 DEFAULT_FLOW_LIMIT = 60
@@ -45,50 +44,60 @@ class Names:
         self.drop = strokes.baseline_drop(metrics)
 
 
+class Traffic:
+    """The flows that get an arrow: the `limit` largest."""
+
+    def __init__(self, flows: Floats, limit: int) -> None:
+        self.count = int(np.count_nonzero(flows))
+        self.heaviest = float(flows.max(initial=0.0))
+        self.largest = largest_flows(flows, limit)
+        self.busiest_first = np.argsort(-(flows.sum(axis=0) + flows.sum(axis=1)), kind="stable")
+        self._flows = flows
+        self._selected: tuple[frozenset[int], Flows] | None = None
+
+    def thickest_arrow(self, radius: float) -> float:
+        """Thinner in a small picture, where there are many, and where all are about as heavy."""
+        weights = self.largest.weights
+        crowding = math.sqrt(max(1.0, len(weights) / 20))
+        evenness = float(weights.mean() / weights[0]) if len(weights) else 0.0
+        return min(max(0.05 * radius, 4.0), 12.0) / crowding * min(1.0, 1.35 - evenness)
+
+    def shown(self, selected: frozenset[int]) -> Flows:
+        """The largest flows, and the largest of the selected machines whatever the filter."""
+        if not selected:
+            return self.largest
+        if self._selected is None or self._selected[0] != selected:
+            theirs = flows_of(self._flows, selected, SELECTED_FLOW_LIMIT)
+            self._selected = selected, joined(self._flows, self.largest, theirs)
+        return self._selected[1]
+
+
 class Plant:
-    def __init__(self, project: Project, look: Look) -> None:
+    """Takes over from an `earlier` plant what still holds."""
+
+    def __init__(self, project: Project, look: Look, earlier: "Plant | None" = None) -> None:
         self.project = project
         self.look = look
         self._names: dict[tuple[int, float], Names] = {}
-        self._selected: tuple[frozenset[int], Flows] | None = None
+        self._traffic: Traffic | None = None
+        if earlier is not None:
+            before = earlier.project
+            if before.names == project.names:
+                self._names = earlier._names
+            same_flows = before.direct_flows is project.direct_flows
+            same_flows &= before.routings == project.routings
+            if same_flows and earlier.look.flow_limit == look.flow_limit:
+                self._traffic = earlier._traffic
 
     @cached_property
     def colours(self) -> list[str]:
         return machine_colours(self.project, self.look.palette)
 
-    @cached_property
-    def flow_count(self) -> int:
-        return int(np.count_nonzero(self.project.flows))
-
-    @cached_property
-    def heaviest_flow(self) -> float:
-        return float(self.project.flows.max(initial=0.0))
-
-    @cached_property
-    def largest_flows(self) -> Flows:
-        return largest_flows(self.project.flows, self.look.flow_limit)
-
-    @cached_property
-    def busiest_first(self) -> Longs:
-        flows = self.project.flows
-        return np.argsort(-(flows.sum(axis=0) + flows.sum(axis=1)), kind="stable")
-
-    def thickest_arrow(self, radius: float) -> float:
-        """Thinner in a small picture, where there are many, and where all are about as heavy."""
-        weights = self.largest_flows.weights
-        crowding = math.sqrt(max(1.0, len(weights) / 20))
-        evenness = float(weights.mean() / weights[0]) if len(weights) else 0.0
-        return min(max(0.05 * radius, 4.0), 12.0) / crowding * min(1.0, 1.35 - evenness)
-
-    def flows_shown(self, selected: Collection[int]) -> Flows:
-        """The largest flows, and the largest of the selected machines whatever the filter."""
-        if not selected:
-            return self.largest_flows
-        if self._selected is None or self._selected[0] != frozenset(selected):
-            theirs = flows_of(self.project.flows, selected, SELECTED_FLOW_LIMIT)
-            shown = joined(self.project.flows, self.largest_flows, theirs)
-            self._selected = frozenset(selected), shown
-        return self._selected[1]
+    @property
+    def traffic(self) -> Traffic:
+        if self._traffic is None:
+            self._traffic = Traffic(self.project.flows, self.look.flow_limit)
+        return self._traffic
 
     def names(self, pixels: int, widest: float) -> Names:
         if (pixels, widest) not in self._names:

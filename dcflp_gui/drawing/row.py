@@ -117,10 +117,12 @@ def _draw_lane(painter: QPainter, row: _Row, palette: Palette) -> None:
 
 
 def _draw_flows(painter: QPainter, row: _Row, plant: Plant, arch: float) -> None:
-    flows = plant.largest_flows
+    flows = plant.traffic.largest
     if not len(flows):
         return
-    widths = arrow_widths(flows, plant.heaviest_flow, plant.thickest_arrow(row.length / 4))
+    widths = arrow_widths(
+        flows, plant.traffic.heaviest, plant.traffic.thickest_arrow(row.length / 4)
+    )
     foot = row.top - 2 * LANE_GAP - LANE_WIDTH
     starts, tips = row.across(ports(row.spans, flows, row.length)) + 1j * foot
     crossed = np.abs(tips - starts)
@@ -132,7 +134,7 @@ def _draw_flows(painter: QPainter, row: _Row, plant: Plant, arch: float) -> None
     arrows = arrows_between(starts, up, tips, up, reach, widths)
     for index in reversed(range(len(flows))):
         stroke = strokes.flow_pen(
-            plant.look.palette.flow, widths[index], flows.weights[index] / plant.heaviest_flow
+            plant.look.palette.flow, widths[index], flows.weights[index] / plant.traffic.heaviest
         )
         strokes.draw_arrow(painter, arrows.curves[index].tolist(), arrows.heads[index], stroke)
 
@@ -148,7 +150,7 @@ def _draw_machines(painter: QPainter, row: _Row, plant: Plant) -> None:
 def _draw_names(painter: QPainter, row: _Row, plant: Plant, names: Names, level: bool) -> None:
     centres, palette = row.length * row.spans.centres, plant.look.palette
     sizes = names.widths + NAME_GAP if level else np.full(len(centres), names.height)
-    machines, places = along_line(centres, sizes, row.length, plant.busiest_first)
+    machines, places = along_line(centres, sizes, row.length, plant.traffic.busiest_first)
     bottom, top = row.top + DEPTH, row.top + DEPTH + LEADER_ROOM
     painter.setFont(names.font)
     for machine, place in zip(machines.tolist(), (row.left + places).tolist(), strict=True):

@@ -137,12 +137,12 @@ class LoopScene:
 
     @cached_property
     def flows(self) -> Flows:
-        return self.plant.flows_shown(self.selected)
+        return self.plant.traffic.shown(self.selected)
 
     @cached_property
     def arrows(self) -> Arrows:
-        thickest = self.plant.thickest_arrow(self.track.radius)
-        widths = arrow_widths(self.flows, self.plant.heaviest_flow, thickest)
+        thickest = self.plant.traffic.thickest_arrow(self.track.radius)
+        widths = arrow_widths(self.flows, self.plant.traffic.heaviest, thickest)
         offset = self.frame.lane_inside - LANE_GAP
         return loop_arrows(self.track, self.spans, self.flows, offset, widths)
 
@@ -155,7 +155,7 @@ class LoopScene:
             )
         names = self.plant.names(strokes.SMALL_TEXT_PIXELS, self.frame.widest_name)
         first = np.array([*self.selected, *self.offenders, self.order[0]], dtype=np.int64)
-        busiest = self.plant.busiest_first
+        busiest = self.plant.traffic.busiest_first
         ranking = np.concatenate([first, busiest])
         return names, label_places.place_spokes(
             track, offset, centres, names.widths, names.height, ranking

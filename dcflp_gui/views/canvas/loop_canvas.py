@@ -1,56 +1,210 @@
-"""The widget that shows the loop."""
+"""The widget that shows the loop. It paints; its controller decides what events mean."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QFocusEvent,
+    QHelpEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QMenu, QToolTip, QWidget
 
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, loop_entries
 from dcflp_gui.drawing.loop import draw_scene
-from dcflp_gui.drawing.palette import DARK, LIGHT
-from dcflp_gui.drawing.plant import Look, Plant
-from dcflp_gui.drawing.scene import LoopScene, fit_frame
+from dcflp_gui.drawing.scene import LoopScene
 from dcflp_gui.editing.document import Document
+from dcflp_gui.views.canvas import overlays, texts
+from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU
+from dcflp_gui.views.canvas.controller import Controller
+from dcflp_gui.views.canvas.edits import Edits
+from dcflp_gui.views.canvas.gesture import Pan
+from dcflp_gui.views.canvas.hits import Hit, Part
+from dcflp_gui.views.canvas.moving import Move, Swap
+from dcflp_gui.views.canvas.prompt import Prompt
+from dcflp_gui.views.canvas.sketching import Resize
+from dcflp_gui.views.canvas.stage import Stage
+from dcflp_gui.views.labels import sentence
+from dcflp_gui.views.theme import colours
+
+Cursor = Qt.CursorShape
 
 
 class LoopCanvas(QWidget):
     """Follows the document, and is light or dark with the application's palette."""
 
+    hint_changed = Signal(str)
+
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.document = document
-        self._incumbent: Sequence[int] | None = None
-        self._plant = Plant(document.project, Look())
+        self.stage = Stage(document, self)
+        self.prompt = Prompt(self)
+        self.controller = Controller(self.stage, Edits(self.stage, self.prompt), self)
+        self._picture: tuple[LoopScene, QPixmap] | None = None
         self.setMinimumSize(320, 240)
-        document.changed.connect(self._follow)
-        document.selection_changed.connect(self.update)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setAccessibleName("The loop")
+        self.stage.changed.connect(self._refresh)
+        self.controller.changed.connect(self._refresh)
+        self.controller.picked_up.connect(self.setFocus)
+        self.controller.actions.refused.connect(self._show_refusal)
+        # An open question is about machines by their index, which any edit may change.
+        document.changed.connect(self.prompt.dismiss)
+        self._follow_palette()
 
     def show_incumbent(self, order: Sequence[int] | None) -> None:
         """Show a run's best layout so far, until None or the next change of the document."""
-        self._incumbent = order
-        self.update()
+        self.stage.show_incumbent(order)
 
-    def _follow(self) -> None:
-        self._plant = Plant(self.document.project, self._plant.look)
-        self.show_incumbent(None)
+    def hint(self) -> str:
+        if self.controller.gesture is not None:
+            return self.controller.gesture.hint
+        if not self.stage.order:
+            return texts.EMPTY_HINT
+        return texts.hint(self.controller.hover, len(self.document.selection))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        project = self.document.project
-        palette = DARK if self.palette().base().color().lightnessF() < 0.5 else LIGHT
-        if palette is not self._plant.look.palette:
-            self._plant = Plant(project, replace(self._plant.look, palette=palette))
+        area, palette = QRectF(self.rect()), self.stage.plant.look.palette
+        self.stage.resize(area)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            area = QRectF(self.rect())
-            painter.fillRect(area, QColor(palette.paper))
-            if not project.machines:
+            if not self.stage.order:
+                painter.fillRect(area, strokes.colour(palette.paper))
+                overlays.draw_empty_state(painter, area, palette)
                 return
-            order = self._incumbent or project.order
-            frame = fit_frame(self._plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
-            selected = frozenset(self.document.selection)
-            scene = LoopScene(self._plant, frame, order, Spans.of(project, order), selected)
+            gesture, scene = self.controller.gesture, self.controller.scene
+            shown = self.controller.glide.applied_to(scene)
+            painter.drawPixmap(0, 0, self._picture_of(shown))
+            if gesture is not None:
+                gesture.paint(painter, shown)
+                if note := gesture.note():
+                    overlays.draw_note(painter, area, gesture.point, note, palette)
+            else:
+                overlays.draw_hover(painter, shown, self.controller.hover)
+                if broken := texts.broken_lines(scene.plant.project, scene.broken_rules):
+                    lines = [(line, palette.warning) for line in broken]
+                    overlays.draw_note(painter, area, None, lines, palette)
+        if self.controller.glide.is_moving:
+            self.update()
+
+    def _picture_of(self, scene: LoopScene) -> QPixmap:
+        """Kept, so that hovering repaints only the marks on top of it."""
+        ratio = self.devicePixelRatioF()
+        if self._picture and self._picture[1].size() == self.size() * ratio:
+            drawn, pixmap = self._picture
+            if drawn is scene:
+                return pixmap
+        else:
+            pixmap = QPixmap(self.size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+        area, palette = QRectF(self.rect()), scene.plant.look.palette
+        pixmap.fill(strokes.colour(palette.paper))
+        with QPainter(pixmap) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             draw_scene(painter, scene, area)
+            foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
+            painter.fillRect(foot, strokes.colour(palette.paper, 0.9))
             draw_legend(painter, area, loop_entries(scene), palette)
+        self._picture = scene, pixmap
+        return pixmap
+
+    def event(self, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            event.setAccepted(self.prompt.isHidden() and self.controller.wants_key(event))
+        elif kind == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
+            point = strokes.from_point(event.pos().toPointF())
+            idle = self.stage.order and self.controller.gesture is None
+            text = (
+                texts.tooltip(self.stage.scene, self.controller.hit(point), point) if idle else ""
+            )
+            QToolTip.showText(event.globalPos(), text, self)
+        elif isinstance(event, QNativeGestureEvent):
+            if event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+                self.stage.zoom(1 + event.value(), strokes.from_point(event.position()))
+        else:
+            return super().event(event)
+        return True
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._follow_palette()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.stage.resize(QRectF(self.rect()))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.prompt.isVisible():
+            self.prompt.leave()
+        self.controller.press(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.controller.move(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self.controller.release(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.controller.double_click(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.controller.wheel(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.controller.hover_over(Hit())
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self.controller.cancel()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Keys that the prompt's field has no use for arrive here too.
+        event.setAccepted(self.prompt.isHidden() and self.controller.key(event))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu, point = QMenu(self), strokes.from_point(event.pos().toPointF())
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        names: Sequence[str | None] = (*EDIT_MENU, None, *ARRANGE_MENU, None, *ZOOM_MENU)
+        if event.reason() == QContextMenuEvent.Reason.Mouse:
+            hit = self.controller.hit(point)
+            if hit.part is Part.FLOW:
+                self.document.select([hit.machine, hit.target])
+            elif hit.is_machine and hit.machine not in self.document.selection:
+                self.document.select([hit.machine])
+            menu.addAction("Add machine here", lambda: self.controller.add_machine_at(point))
+            names = [name for name in names if name != "add"]
+        self.controller.actions.fill(menu, names, enabled_only=True)
+        menu.popup(event.globalPos())
+
+    def _follow_palette(self) -> None:
+        self.stage.set_look(replace(self.stage.plant.look, palette=colours()))
+
+    def _show_refusal(self, cause: str) -> None:
+        self.hint_changed.emit(sentence(cause))
+
+    def _refresh(self) -> None:
+        self.setCursor(self._cursor())
+        self.hint_changed.emit(self.hint())
+        self.update()
+
+    def _cursor(self) -> Cursor:
+        gesture, hover = self.controller.gesture, self.controller.hover
+        if isinstance(gesture, Move | Swap | Pan):
+            return Cursor.ClosedHandCursor
+        if isinstance(gesture, Resize) or hover.is_edge:
+            return Cursor.SizeAllCursor
+        if gesture is not None or hover.part is Part.LANE:
+            return Cursor.CrossCursor
+        return Cursor.OpenHandCursor if hover.is_machine else Cursor.ArrowCursor

@@ -1,0 +1,127 @@
+"""The canvas's actions: one table for its keys, its context menu and the window's menus."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from dcflp_gui.views.canvas.edits import LINKS, PINS, Edits
+from dcflp_gui.views.canvas.stage import Stage
+from solvers import InputError
+
+ZOOM_STEP = 1.3
+
+# None is a separator.
+EDIT_MENU = ("add", "rename", "length", "flow", "duplicate", "delete")
+ARRANGE_MENU = (
+    *("pick_up", "forward", "back", "best", "swap", None, "reverse", "origin", None),
+    *("pin", "unpin", "together", "separate"),
+)
+ZOOM_MENU = ("zoom_in", "zoom_out", "fit")
+
+
+class _Row(NamedTuple):
+    text: str
+    keys: str
+    run: Callable[[], None]
+    applies: Callable[[], object]
+
+
+class CanvasActions(QObject):
+    """The keys work while the canvas has the focus; `refused` carries why an edit was not made."""
+
+    refused = Signal(str)
+
+    def __init__(
+        self, stage: Stage, edits: Edits, pick_up: Callable[[], None], parent: QObject
+    ) -> None:
+        super().__init__(parent)
+        self._rows = _table(stage, edits, pick_up)
+        self._actions: dict[str, QAction] = {}
+        for name, row in self._rows.items():
+            action = self._actions[name] = QAction(row.text, self)
+            action.setShortcuts([QKeySequence(key) for key in row.keys.split()])
+            action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.setShortcutVisibleInContextMenu(True)
+            action.triggered.connect(partial(self._run, name))
+        stage.document.changed.connect(self._enable)
+        stage.document.selection_changed.connect(self._enable)
+        self._enable()
+
+    def __getitem__(self, name: str) -> QAction:
+        return self._actions[name]
+
+    def for_key(self, event: QKeyEvent) -> QAction | None:
+        # Which keys need Shift, or lie on the keypad, differs from keyboard to keyboard.
+        modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        if event.text() and event.text() in "+-=0":
+            modifiers &= ~Qt.KeyboardModifier.ShiftModifier
+        pressed = QKeySequence(modifiers.value | event.key())
+        return next((each for each in self._actions.values() if pressed in each.shortcuts()), None)
+
+    def fill(self, menu: QMenu, names: Iterable[str | None], *, enabled_only: bool = False) -> None:
+        for name in names:
+            if name is None:
+                menu.addSeparator()
+            elif self[name].isEnabled() or not enabled_only:
+                menu.addAction(self[name])
+
+    def _run(self, name: str, _checked: bool = False) -> None:
+        try:
+            self._rows[name].run()
+        except InputError as error:
+            self.refused.emit(str(error))
+
+    def _enable(self) -> None:
+        for name, row in self._rows.items():
+            self[name].setEnabled(bool(row.applies()))
+
+
+def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str, _Row]:
+    document = stage.document
+
+    def selected() -> int:
+        return len(document.selection)
+
+    def machines() -> int:
+        return len(document.project.machines)
+
+    def one() -> bool:
+        return selected() == 1
+
+    def two() -> bool:
+        return selected() == 2
+
+    def movable() -> bool:
+        return 0 < selected() < machines()
+
+    def not_origin() -> bool:
+        return one() and document.selection[0] != document.project.origin
+
+    pinned, linked = (partial(edits.rules_of_selection, kinds) for kinds in (PINS, LINKS))
+    return {
+        "add": _Row("Add machine", "N Ins", edits.add_machine, lambda: True),
+        "rename": _Row("Rename…", "F2", edits.rename, one),
+        "length": _Row("Change length…", "L", edits.change_length, one),
+        "flow": _Row("Flow from first to second…", "F", edits.connect_selection, two),
+        "duplicate": _Row("Duplicate", "Ctrl+D", edits.duplicate, selected),
+        "delete": _Row("Delete", "Del Backspace", edits.delete, selected),
+        "pick_up": _Row("Pick up and carry", "Return Enter", pick_up, movable),
+        "forward": _Row("Move clockwise", "Ctrl+Right", partial(edits.shift, 1), movable),
+        "back": _Row("Move anticlockwise", "Ctrl+Left", partial(edits.shift, -1), movable),
+        "best": _Row("Move to the best place", "B", edits.move_to_best_place, movable),
+        "swap": _Row("Swap the two", "S", edits.swap, two),
+        "reverse": _Row("Reverse the loop", "R", edits.reverse, lambda: machines() > 2),
+        "origin": _Row("Make this the origin", "O", edits.choose_origin, not_origin),
+        "pin": _Row("Pin here", "P", edits.pin, selected),
+        "unpin": _Row("Unpin", "Shift+P", edits.unpin, pinned),
+        "together": _Row("Keep together", "K", edits.keep_together, lambda: selected() > 1),
+        "separate": _Row("Stop keeping together", "Shift+K", edits.separate, linked),
+        "all": _Row("Select all", "Ctrl+A", lambda: document.select(stage.order), machines),
+        "zoom_in": _Row("Zoom in", "+ = Ctrl++ Ctrl+=", partial(stage.zoom, ZOOM_STEP), machines),
+        "zoom_out": _Row("Zoom out", "- Ctrl+-", partial(stage.zoom, 1 / ZOOM_STEP), machines),
+        "fit": _Row("Fit to view", "0 Ctrl+0", stage.fit, machines),
+    }

@@ -1,0 +1,235 @@
+"""Turns the canvas's mouse and key events into gestures and edits."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.strokes import from_point
+from dcflp_gui.views.canvas.actions import ZOOM_STEP, CanvasActions
+from dcflp_gui.views.canvas.edits import Edits
+from dcflp_gui.views.canvas.gesture import BoxSelect, Gesture, Pan
+from dcflp_gui.views.canvas.glide import Glide
+from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, machine_behind
+from dcflp_gui.views.canvas.moving import Carry, Move, Swap
+from dcflp_gui.views.canvas.selecting import Selector
+from dcflp_gui.views.canvas.sketching import Connect, Resize
+from dcflp_gui.views.canvas.stage import Stage
+from solvers import InputError
+
+Key, Modifier, Button = Qt.Key, Qt.KeyboardModifier, Qt.MouseButton
+
+WHEEL_NOTCH = 120
+PAN_STEP = 60
+# For each arrow key: places clockwise, and where the view goes.
+ARROWS: dict[int, tuple[int, complex]] = {
+    Key.Key_Right: (1, 1),
+    Key.Key_Down: (1, 1j),
+    Key.Key_Left: (-1, -1),
+    Key.Key_Up: (-1, -1j),
+}
+
+
+@dataclass(frozen=True)
+class _Press:
+    """A button is down, and it is not yet known whether for a click or a drag."""
+
+    point: complex
+    hit: Hit
+    modifiers: Qt.KeyboardModifier
+
+
+class Controller(QObject):
+    """`changed` follows `gesture` and `hover`."""
+
+    changed = Signal()
+    picked_up = Signal()
+
+    def __init__(self, stage: Stage, edits: Edits, parent: QObject) -> None:
+        super().__init__(parent)
+        self._stage, self._edits, self._document = stage, edits, stage.document
+        self._selector = Selector(stage)
+        self._press: _Press | None = None
+        self._clicked = Hit()
+        self.actions = CanvasActions(stage, edits, self._pick_up, self)
+        self.gesture: Gesture | None = None
+        self.hover = Hit()
+        self.glide = Glide()
+        self._document.changed.connect(self.cancel)
+        self._document.selection_changed.connect(self._follow_selection)
+        stage.changed.connect(self._follow_stage)
+
+    @property
+    def scene(self) -> LoopScene:
+        return self._stage.scene if self.gesture is None else self.gesture.scene
+
+    def hit(self, point: complex) -> Hit:
+        return hit_at(self._stage.scene, point) if self._stage.order else Hit()
+
+    def cancel(self) -> None:
+        self.gesture = self._press = None
+        self.hover = self._clicked = Hit()
+        self.glide.stop()
+        self.changed.emit()
+
+    def press(self, event: QMouseEvent) -> None:
+        interrupts = self.gesture is not None
+        self.cancel()
+        point = from_point(event.position())
+        if interrupts or not self._stage.order:
+            return
+        if event.button() == Button.MiddleButton:
+            self.gesture = Pan(self._stage, point)
+        elif event.button() == Button.LeftButton:
+            hit = self.hit(point)
+            self._press = _Press(point, hit, event.modifiers())
+            plain = event.modifiers() == Modifier.NoModifier
+            if plain and hit.is_machine and hit.machine not in self._document.selection:
+                self._document.select([hit.machine])
+
+    def move(self, event: QMouseEvent) -> None:
+        point, press = from_point(event.position()), self._press
+        if press is not None and abs(point - press.point) >= QApplication.startDragDistance() / 2:
+            self._press, self.gesture, self.hover = None, self._gesture_for(press), Hit()
+        if self.gesture is None:
+            self.hover_over(self.hit(point))
+        elif not isinstance(self.gesture, Carry):
+            before = self.scene
+            self.gesture.drag_to(point)
+            self._glide_from(before)
+
+    def hover_over(self, hit: Hit) -> None:
+        if hit != self.hover:
+            self.hover = hit
+            self.changed.emit()
+
+    def release(self, event: QMouseEvent) -> None:
+        press, self._press = self._press, None
+        if self.gesture is not None and not isinstance(self.gesture, Carry):
+            self.gesture.drag_to(from_point(event.position()))
+            self._finish()
+        elif press is not None and press.hit.part is Part.FLOW:
+            self._document.select([press.hit.machine, press.hit.target])
+            self._clicked = press.hit
+        elif press is not None and press.hit.part is not Part.NOTHING:
+            self._selector.click(press.hit.machine, press.modifiers)
+        elif press is not None and press.modifiers == Modifier.NoModifier:
+            self._document.select([])
+
+    def double_click(self, event: QMouseEvent) -> None:
+        point, clicked = from_point(event.position()), self._clicked
+        # The first click on an arrow has selected its machines, which may have moved the arrows.
+        hit = clicked if clicked.part is Part.FLOW else self.hit(point)
+        if event.button() != Button.LeftButton or event.modifiers() != Modifier.NoModifier:
+            self.press(event)
+        elif hit.part is Part.FLOW:
+            self._edits.ask_flow(hit.machine, hit.target)
+        elif hit.is_machine:
+            self._document.select([hit.machine])
+            self.actions["length" if hit.is_edge else "rename"].trigger()
+        else:
+            self.add_machine_at(point)
+
+    def add_machine_at(self, point: complex) -> None:
+        try:
+            after = machine_behind(self._stage.scene, point) if self._stage.order else None
+            self._edits.add_machine(after)
+        except InputError as error:
+            self.actions.refused.emit(str(error))
+
+    def wheel(self, event: QWheelEvent) -> None:
+        # A touchpad scrolls in phases. It pans, and zooms with Ctrl or a pinch.
+        scrolls = event.phase() != Qt.ScrollPhase.NoScrollPhase and not event.pixelDelta().isNull()
+        if scrolls and not event.modifiers() & Modifier.ControlModifier:
+            self._stage.pan(from_point(event.pixelDelta().toPointF()))
+        else:
+            factor = ZOOM_STEP ** (event.angleDelta().y() / WHEEL_NOTCH)
+            self._stage.zoom(factor, from_point(event.position()))
+
+    def wants_key(self, event: QKeyEvent) -> bool:
+        """Whether the canvas takes this key before the window's shortcuts can."""
+        if event.key() == Key.Key_Escape:
+            return self.gesture is not None
+        return event.key() in (*ARROWS, Key.Key_Space) or self.actions.for_key(event) is not None
+
+    def key(self, event: QKeyEvent) -> bool:
+        """Returns whether the key was used."""
+        key, action = event.key(), self.actions.for_key(event)
+        if key == Key.Key_Escape and self.gesture is not None:
+            self.cancel()
+        elif self.gesture is not None:
+            if isinstance(self.gesture, Carry):
+                self._carry_key(self.gesture, key)
+        elif key == Key.Key_Escape:
+            self._document.select([])
+        elif action is not None:
+            action.trigger()
+        elif key in ARROWS and event.modifiers() & Modifier.AltModifier:
+            self._stage.pan(-PAN_STEP * ARROWS[key][1])
+        elif key in ARROWS:
+            extend = bool(event.modifiers() & Modifier.ShiftModifier)
+            self._selector.step(ARROWS[key][0], extend=extend)
+        elif key == Key.Key_Space:
+            self._selector.hold()
+        else:
+            return False
+        return True
+
+    def _carry_key(self, carry: Carry, key: int) -> None:
+        before = self.scene
+        if key in (Key.Key_Return, Key.Key_Enter):
+            self._finish()
+            return
+        if key in ARROWS:
+            carry.step(ARROWS[key][0])
+        elif key == Key.Key_B:
+            carry.go_to_best()
+        self._glide_from(before)
+
+    def _gesture_for(self, press: _Press) -> Gesture:
+        stage, point, hit, selection = self._stage, press.point, press.hit, self._document.selection
+        shift = bool(press.modifiers & Modifier.ShiftModifier)
+        control = bool(press.modifiers & Modifier.ControlModifier)
+        if hit.part is Part.LANE or (hit.is_machine and shift):
+            return Connect(stage, point, hit.machine, self._edits.ask_flow)
+        if not hit.is_machine:
+            return BoxSelect(stage, point) if shift or control else Pan(stage, point)
+        if hit.is_edge and not control:
+            return Resize(stage, point, hit)
+        if control or hit.machine not in selection or len(selection) == len(stage.order):
+            self._document.select([hit.machine])
+        if control:
+            return Swap(stage, point, hit.machine)
+        return Move(stage, point, hit.machine) if len(stage.order) > 1 else Pan(stage, point)
+
+    def _pick_up(self) -> None:
+        self.picked_up.emit()
+        self.gesture, self.hover = Carry(self._stage, self._document.selection[-1]), Hit()
+        self.changed.emit()
+
+    def _finish(self) -> None:
+        gesture, before = self.gesture, self.scene
+        self.cancel()
+        if gesture is not None:
+            gesture.finish()
+        if isinstance(gesture, Move | Swap | Resize):
+            self.glide.start(before, self.scene, frozenset())
+
+    def _glide_from(self, before: LoopScene) -> None:
+        if self.scene.order != before.order:
+            held = self.scene.selected if type(self.gesture) is Move else frozenset()
+            self.glide.start(before, self.scene, held)
+        self.changed.emit()
+
+    def _follow_stage(self) -> None:
+        if self.gesture is not None and self._stage.order:
+            self.gesture.reframe()
+
+    def _follow_selection(self) -> None:
+        selection = self._document.selection
+        if self.gesture is not None:
+            self.cancel()
+        if len(selection) == 1 and self._press is None:
+            self._stage.reveal(self._stage.point_of(selection[0]))

@@ -1,0 +1,140 @@
+"""The canvas's edits that need no drag. Each works on the selection, and is one undo step."""
+
+import math
+from itertools import pairwise
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.editing import commands
+from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
+from dcflp_gui.project import figures
+from dcflp_gui.project.moves import BlockMove, in_loop_order
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.views.canvas.moving import apply_move, apply_swap
+from dcflp_gui.views.canvas.prompt import Prompt
+from dcflp_gui.views.canvas.stage import Stage
+from solvers import Rule
+
+PINS = ("at", "position")
+LINKS = ("next", "adjacent")
+
+
+class Edits:
+    def __init__(self, stage: Stage, prompt: Prompt) -> None:
+        self._stage, self._prompt, self._document = stage, prompt, stage.document
+
+    @property
+    def _project(self) -> Project:
+        return self._document.project
+
+    @property
+    def _selection(self) -> tuple[int, ...]:
+        return self._document.selection
+
+    def add_machine(self, after: int | None = None) -> None:
+        """By default after the selection, or else last. Then it asks for a name."""
+        if after is None and self._selection:
+            after = self._selection[-1]
+        place = None if after is None else self._project.order.index(after) + 1
+        commands.add_machine(self._document, place)
+        self.rename()
+
+    def rename(self) -> None:
+        machine = self._selection[-1]
+        self._prompt.ask(
+            "Name of the machine",
+            self._project.machines[machine].name,
+            strokes.to_point(self._stage.point_of(machine)).toPoint(),
+            lambda text: commands.rename_machine(self._document, machine, text),
+        )
+
+    def change_length(self) -> None:
+        machine = self._selection[-1]
+        entry = self._project.machines[machine]
+        self._prompt.ask(
+            f"Length of {entry.name}{_in_brackets(self._project.settings.length_unit)}",
+            write_number(entry.length),
+            strokes.to_point(self._stage.point_of(machine)).toPoint(),
+            lambda text: commands.change_length(self._document, machine, read_number(text)),
+        )
+
+    def connect_selection(self) -> None:
+        self.ask_flow(*self._selection)
+
+    def ask_flow(self, source: int, target: int) -> None:
+        project = self._project
+        names, direct = project.names, float(project.direct_flows[source, target])
+        question = f"Flow from {names[source]} to {names[target]}"
+        question += _in_brackets(project.settings.flow_unit)
+        if routed := float(project.flows[source, target]) - direct:
+            question += f", on top of {number_text(routed)} from routings"
+
+        def accept(text: str) -> None:
+            commands.set_flow(self._document, source, target, read_optional_number(text) or 0.0)
+
+        near = strokes.to_point(self._stage.point_of(target)).toPoint()
+        self._prompt.ask(question, write_number(direct or (0.0 if routed else 1.0)), near, accept)
+
+    def duplicate(self) -> None:
+        commands.duplicate_machines(self._document, self._selection)
+
+    def delete(self) -> None:
+        commands.delete_machines(self._document, self._selection)
+
+    def shift(self, places: int) -> None:
+        move = self._block_move()
+        apply_move(self._document, move, (move.home + places) % len(move.rest))
+
+    def move_to_best_place(self) -> None:
+        move = self._block_move()
+        apply_move(self._document, move, move.best_slot)
+
+    def swap(self) -> None:
+        apply_swap(self._document, self._stage.order, *self._selection)
+
+    def reverse(self) -> None:
+        commands.reorder(self._document, self._stage.order[::-1], "Reverse the loop")
+
+    def choose_origin(self) -> None:
+        commands.choose_origin(self._document, self._selection[-1])
+
+    def pin(self) -> None:
+        project = self._project
+        centres, lap = figures.centres(project, self._stage.order), figures.loop_length(project)
+        rules = []
+        for machine in self._selection:
+            # A tidy number, and yet within a hundredth of the machine's length of its centre.
+            digits = 2 - math.floor(math.log10(project.lengths[machine]))
+            rules.append(
+                Rule("at", machine, value=min(round(float(centres[machine]), digits), lap))
+            )
+        commands.add_rules(self._document, rules, "Pin here")
+
+    def keep_together(self) -> None:
+        chain = in_loop_order(self._stage.order, self._selection)
+        known = {rule.machines for rule in self._project.active_rules if rule.kind == "adjacent"}
+        pairs = [pair for pair in pairwise(chain) if pair[::-1] not in known]
+        commands.add_rules(
+            self._document, [Rule("adjacent", *pair) for pair in pairs], "Keep together"
+        )
+
+    def unpin(self) -> None:
+        commands.delete_rules(self._document, self.rules_of_selection(PINS))
+
+    def separate(self) -> None:
+        commands.delete_rules(self._document, self.rules_of_selection(LINKS))
+
+    def rules_of_selection(self, kinds: tuple[str, ...]) -> list[int]:
+        selected = set(self._selection)
+        return [
+            index
+            for index, entry in enumerate(self._project.rules)
+            if entry.enabled and entry.rule.kind in kinds and selected & set(entry.rule.machines)
+        ]
+
+    def _block_move(self) -> BlockMove:
+        return BlockMove(self._project, self._stage.order, self._selection, self._selection[-1])
+
+
+def _in_brackets(unit: str) -> str:
+    return f" ({unit})" if unit else ""

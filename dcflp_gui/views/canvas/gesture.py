@@ -1,0 +1,99 @@
+"""What all gestures share, and the two that change only the view or the selection."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.views.canvas import texts
+from dcflp_gui.views.canvas.overlays import Line
+from dcflp_gui.views.canvas.stage import Stage
+
+
+class Gesture:
+    """Lasts from press to release. It changes the document only in `finish`, so it can be dropped.
+
+    `scene` is what to draw meanwhile. `start` is the scene in which it began: a run may put other
+    layouts on the stage, but not under the user's hand.
+    """
+
+    hint = ""
+
+    def __init__(self, stage: Stage, point: complex) -> None:
+        self.stage = stage
+        self.start = self.scene = stage.scene
+        self.point = point
+
+    def drag_to(self, point: complex) -> None:
+        self.point = point
+
+    def finish(self) -> None:
+        """Make the gesture's one undo step, if it has one."""
+
+    def reframe(self) -> None:
+        """Follow the stage through a zoom, a pan or a resize."""
+        frame = self.stage.scene.frame
+        if frame != self.start.frame:
+            self.start, self.scene = (
+                replace(each, frame=frame) for each in (self.start, self.scene)
+            )
+
+    def paint(self, painter: QPainter, shown: LoopScene) -> None:
+        """Add marks to the picture."""
+
+    def note(self) -> list[Line]:
+        """What to say beside the pointer."""
+        return []
+
+    def cost_lines(self, before: float, change: float) -> list[Line]:
+        """The cost of `scene`, its change, and the rules that it breaks."""
+        project, palette = self.scene.plant.project, self.scene.plant.look.palette
+        ink = palette.gain if change < 0 else palette.warning if change > 0 else palette.faint_ink
+        broken = texts.broken_lines(project, self.scene.broken_rules)
+        return [
+            (texts.cost_text(project, before + change), palette.ink),
+            (texts.change_text(project, change, before), ink),
+            *((line, palette.warning) for line in broken),
+        ]
+
+
+class Pan(Gesture):
+    hint = "The wheel zooms · 0 fits the loop into the view · Shift+drag selects with a box"
+
+    def drag_to(self, point: complex) -> None:
+        self.stage.pan(point - self.point)
+        self.point = point
+
+
+class BoxSelect(Gesture):
+    hint = "Release to select the machines whose centres are in the box · Esc cancels"
+
+    def __init__(self, stage: Stage, point: complex) -> None:
+        super().__init__(stage, point)
+        self._corner = point
+        self._caught: list[int] = []
+
+    def drag_to(self, point: complex) -> None:
+        self.point, start = point, self.start
+        box = self._box()
+        middles = start.track.points(start.spans.centres, start.frame.depth / 2)
+        self._caught = [
+            each for each in start.order if box.contains(strokes.to_point(middles[each]))
+        ]
+        selected = start.selected.union(self._caught)
+        if selected != self.scene.selected:
+            self.scene = replace(start, selected=selected)
+
+    def finish(self) -> None:
+        self.stage.document.select([*self.stage.document.selection, *self._caught])
+
+    def paint(self, painter: QPainter, shown: LoopScene) -> None:
+        ink = shown.plant.look.palette.selection
+        painter.setPen(strokes.pen(ink))
+        painter.setBrush(strokes.colour(ink, 0.12))
+        painter.drawRect(self._box())
+
+    def _box(self) -> QRectF:
+        return QRectF(strokes.to_point(self._corner), strokes.to_point(self.point)).normalized()

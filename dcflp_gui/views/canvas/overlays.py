@@ -1,0 +1,130 @@
+"""What the canvas paints over the picture: grips, marks, and the note beside the pointer."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.geometry import outlines
+from dcflp_gui.drawing.palette import Palette
+from dcflp_gui.drawing.scene import LANE_GAP, LoopScene
+from dcflp_gui.views.canvas.hits import Hit, Part
+
+# A line of a note, and its colour.
+Line = tuple[str, str]
+
+PADDING = 8.0
+NOTE_PIXELS = 12
+POINTER_GAP = 20.0
+WIDEST_NOTE = 380.0
+_STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
+
+
+def draw_hover(painter: QPainter, scene: LoopScene, hit: Hit) -> None:
+    palette, track, spans = scene.plant.look.palette, scene.track, scene.spans
+    if hit.part is Part.FLOW:
+        flows, arrows = scene.flows, scene.arrows
+        for index in np.flatnonzero((flows.sources == hit.machine) & (flows.targets == hit.target)):
+            stroke = strokes.pen(palette.ink, max(arrows.widths[index], 1.6), 0.85)
+            strokes.draw_arrow(painter, arrows.curves[index].tolist(), arrows.heads[index], stroke)
+    elif hit.part is not Part.NOTHING:
+        draw_outline(painter, scene, hit.machine, palette.selection)
+        _draw_flow_grip(painter, scene, hit.machine, hit.part is Part.LANE)
+    if hit.is_edge:
+        edges = spans.ends if hit.part is Part.END_EDGE else spans.starts
+        painter.setPen(strokes.pen(palette.ink, 3))
+        painter.drawPolyline(
+            strokes.polygon(track.points(edges[hit.machine], [-3, scene.frame.depth + 3]))
+        )
+
+
+def draw_outline(painter: QPainter, scene: LoopScene, machine: int, ink: str) -> None:
+    strokes.stroke_with(painter, ink, 2.5)
+    painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
+
+
+def flow_grip(scene: LoopScene, machine: int) -> complex:
+    return scene.track.point(scene.spans.centres[machine], -LANE_GAP - scene.frame.lane_width / 2)
+
+
+def _draw_flow_grip(painter: QPainter, scene: LoopScene, machine: int, active: bool) -> None:
+    palette, at = scene.plant.look.palette, flow_grip(scene, machine)
+    painter.setPen(strokes.pen(palette.outgoing, 1.5))
+    painter.setBrush(strokes.colour(palette.outgoing if active else palette.paper))
+    painter.drawEllipse(strokes.to_point(at), 7, 7)
+    painter.setPen(strokes.pen(palette.paper if active else palette.outgoing, 1.6))
+    for arm in (4, 4j):
+        painter.drawLine(QLineF(strokes.to_point(at - arm), strokes.to_point(at + arm)))
+
+
+def draw_landing(painter: QPainter, scene: LoopScene, start: float, end: float) -> None:
+    """The room that the others have made."""
+    stroke = strokes.pen(scene.plant.look.palette.selection, 1.5)
+    stroke.setStyle(Qt.PenStyle.DashLine)
+    painter.setPen(stroke)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    starts, ends, depth = np.array([start]), np.array([end]), scene.frame.depth
+    [room] = outlines(scene.track, starts, ends, 0.0, depth, scene.pieces_a_lap)
+    painter.drawPolygon(strokes.polygon(room))
+
+
+def draw_best_place(painter: QPainter, scene: LoopScene, share: float, *, reached: bool) -> None:
+    palette, frame = scene.plant.look.palette, scene.frame
+    inside = frame.lane_inside - 11
+    if not reached:
+        for ink, width in ((palette.paper, 6), (palette.gain, 3)):
+            painter.setPen(strokes.pen(ink, width))
+            painter.drawPolyline(
+                strokes.polygon(scene.track.points(share, [inside, frame.depth + 4]))
+            )
+    at = scene.track.point(share, inside)
+    painter.setPen(strokes.pen(palette.paper, 1.5))
+    painter.setBrush(strokes.colour(palette.gain))
+    painter.drawEllipse(strokes.to_point(at), 11, 11)
+    strokes.fill_with(painter, palette.paper)
+    painter.drawPolygon(strokes.polygon(at + 7.5 * _STAR))
+
+
+def draw_note(
+    painter: QPainter, area: QRectF, at: complex | None, lines: Sequence[Line], palette: Palette
+) -> None:
+    """Beside the pixel `at`, towards the middle of `area`; or else in its top left corner."""
+    face = strokes.font(NOTE_PIXELS)
+    metrics = QFontMetricsF(face)
+    widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)
+    texts = [strokes.shortened(text, metrics, widest) for text, _ in lines]
+    width = max(metrics.horizontalAdvance(text) for text in texts) + 2 * PADDING
+    box = QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
+    if at is not None:
+        gap = POINTER_GAP + 2 * PADDING
+        left = at.real + gap if at.real < area.center().x() else at.real - gap - box.width()
+        top = at.imag + gap if at.imag < area.center().y() else at.imag - gap - box.height()
+        box.moveLeft(max(min(left, area.right() - box.width() - 2), 2))
+        box.moveTop(max(min(top, area.bottom() - box.height() - 2), 2))
+    painter.setPen(strokes.pen(palette.faint_ink, 1, 0.6))
+    painter.setBrush(strokes.colour(palette.paper, 0.95))
+    painter.drawRoundedRect(box, 5, 5)
+    painter.setFont(face)
+    for row, (text, (_, ink)) in enumerate(zip(texts, lines, strict=True)):
+        painter.setPen(strokes.colour(ink))
+        baseline = box.top() + PADDING / 2 + row * metrics.height() + metrics.ascent()
+        painter.drawText(QPointF(box.left() + PADDING, baseline), text)
+
+
+def draw_empty_state(painter: QPainter, area: QRectF, palette: Palette) -> None:
+    radius = max(min(area.width(), area.height()) * 0.4, 130.0)
+    stroke = strokes.pen(palette.lane, 14)
+    stroke.setDashPattern([3, 0.5])
+    painter.setPen(stroke)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    painter.drawEllipse(area.center(), radius, radius)
+    for text, pixels, ink, drop in (
+        ("No machines yet", 18, palette.ink, -22),
+        ("Double-click here to add one,", 13, palette.faint_ink, 8),
+        ("or open a file or an example.", 13, palette.faint_ink, 27),
+    ):
+        painter.setFont(strokes.font(pixels))
+        painter.setPen(strokes.colour(ink))
+        painter.drawText(area.translated(0, drop), Qt.AlignmentFlag.AlignCenter, text)

@@ -1,0 +1,112 @@
+"""What the canvas shows when no gesture is under way: the document, in a look and a viewport."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QObject, QRectF, Signal
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.legend import LEGEND_HEIGHT
+from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.scene import Frame, LoopScene, fit_frame
+from dcflp_gui.editing.document import Document
+from dcflp_gui.views.canvas.viewport import Viewport
+
+
+class Stage(QObject):
+    """`changed` follows anything that alters the picture."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.document = document
+        self.plant = Plant(document.project, Look())
+        self.viewport = Viewport()
+        self._area = QRectF(0, 0, 640, 480)
+        self._incumbent: tuple[int, ...] | None = None
+        self._fitted: Frame | None = None
+        self._scene: LoopScene | None = None
+        document.changed.connect(self._follow_project)
+        document.selection_changed.connect(self._renew)
+        document.opened.connect(self.fit)
+
+    @property
+    def order(self) -> tuple[int, ...]:
+        """The layout on the screen, which is the one that gestures work on."""
+        return self._incumbent or self.plant.project.order
+
+    @property
+    def scene(self) -> LoopScene:
+        """Only for a project that has machines."""
+        if self._scene is None:
+            frame = self.viewport.applied_to(self._fitted_frame())
+            spans = Spans.of(self.plant.project, self.order)
+            selected = frozenset(self.document.selection)
+            self._scene = LoopScene(self.plant, frame, self.order, spans, selected)
+        return self._scene
+
+    def show_incumbent(self, order: Sequence[int] | None) -> None:
+        incumbent = None if order is None else tuple(order)
+        if incumbent != self._incumbent:
+            self._incumbent = incumbent
+            self._renew()
+
+    def set_look(self, look: Look) -> None:
+        if look != self.plant.look:
+            self._take(Plant(self.plant.project, look, self.plant))
+
+    def resize(self, area: QRectF) -> None:
+        if area != self._area:
+            self._area, self._fitted = area, None
+            self._renew()
+
+    def zoom(self, factor: float, about: complex | None = None) -> None:
+        """About a pixel; by default the last selected machine, or else the middle of the view."""
+        if not self.order:
+            return
+        if about is None:
+            chosen = self.document.selection
+            about = self.point_of(chosen[-1]) if chosen else self._middle()
+        fitted = self._fitted_frame()
+        self._look_through(self.viewport.zoomed(fitted, factor, about, len(self.order)))
+
+    def pan(self, pixels: complex) -> None:
+        if self.order:
+            self._look_through(self.viewport.panned(self._fitted_frame(), pixels))
+
+    def fit(self) -> None:
+        self._look_through(Viewport())
+
+    def reveal(self, point: complex) -> None:
+        """Pan to a pixel that is out of view."""
+        if not self._area.contains(strokes.to_point(point)):
+            self.pan(self._middle() - point)
+
+    def point_of(self, machine: int) -> complex:
+        scene = self.scene
+        return scene.track.point(scene.spans.centres[machine], scene.frame.depth / 2)
+
+    def _middle(self) -> complex:
+        return self._fitted_frame().track.centre
+
+    def _fitted_frame(self) -> Frame:
+        if self._fitted is None:
+            self._fitted = fit_frame(self.plant, self._area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
+        return self._fitted
+
+    def _look_through(self, viewport: Viewport) -> None:
+        self.viewport = viewport
+        self._renew()
+
+    def _follow_project(self) -> None:
+        self._incumbent = None
+        self._take(Plant(self.document.project, self.plant.look, self.plant))
+
+    def _take(self, plant: Plant) -> None:
+        self.plant, self._fitted = plant, None
+        self._renew()
+
+    def _renew(self) -> None:
+        self._scene = None
+        self.changed.emit()
