@@ -1,26 +1,40 @@
 """The format of the published instances: n, then n lengths, then an n x n matrix."""
 
-import io
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
+from dcflp_gui.files.containers.decoding import lines_of
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.project.parts import Machine
-from dcflp_gui.project.project import Project
+from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.tables.numbers import is_number, mostly_numbers
+from dcflp_gui.files.tables.table import Flows, numbered_flows
 from solvers import InputError
 from solvers.arrays import Floats
 from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
 
 SEPARATORS = str.maketrans(",;", "  ")
+SAMPLE_WORDS = 50
 
 
-def numbered_machines(lengths: list[float]) -> tuple[Machine, ...]:
-    return tuple(Machine(str(number), length) for number, length in enumerate(lengths, start=1))
+def looks_like_benchmark(text: str) -> bool:
+    """A number alone with numbers after it; or, on any lines, as many numbers as the first asks."""
+    head = [words for _, words in islice(_lines(text), 3)]
+    if not head or not is_number(head[0][0]):
+        return False
+    count, *rest = head[0]
+    if not rest:
+        following = [word for words in head[1:] for word in words[:SAMPLE_WORDS]]
+        # Under a title such as 2024, the names of a chart come first.
+        return not following or (mostly_numbers(following) and any(map(is_number, head[1])))
+    if not (count.isascii() and count.isdigit() and len(count) < 5 and all(map(is_number, rest))):
+        return False
+    size = int(count)
+    return size > 0 and sum(len(words) for _, words in _lines(text)) == 1 + size + size * size
 
 
-def read_benchmark(text: str, file: str) -> Project:
+def read_benchmark(text: str, file: str, reading: Reading) -> Flows:
     lines = _lines(text)
     first_number, (count, *rest) = next(lines, (1, [""]))
     if not (count.isascii() and count.isdigit() and len(count) < 19 and int(count) > 0):
@@ -34,6 +48,7 @@ def read_benchmark(text: str, file: str) -> Project:
     filled, number = 0, first_number
     for number, words in chain([(first_number, rest)], lines):
         place = f"{file}, line {number}"
+        reading.advance(filled / len(values))
         if filled + len(words) > len(values):
             raise InputError(
                 f"{place}: there is more than the {size} lengths and {size} x {size} flows "
@@ -46,11 +61,11 @@ def read_benchmark(text: str, file: str) -> Project:
             f"{file}, line {number}: the file ends before {_meaning(filled, size)}: "
             f"{size} machines need {len(values):,} numbers after the first, and it has {filled:,}"
         )
-    return Project(numbered_machines(values[:size].tolist()), values[size:].reshape(size, size))
+    return numbered_flows(values[size:].reshape(size, size), file, values[:size].tolist())
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
-    for number, line in enumerate(io.StringIO(text, newline=None), start=1):
+    for number, line in enumerate(lines_of(text), start=1):
         if words := line.translate(SEPARATORS).split():
             yield number, words
 

@@ -8,6 +8,9 @@ from solvers.problem import MAX_MACHINES
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 50 * MEGABYTE
 MAX_UNPACKED_BYTES = 500 * MEGABYTE
+# The workbook reader takes this much for each cell of the used range, empty or not.
+BYTES_A_CELL = 32
+MAX_CELLS = MAX_UNPACKED_BYTES // BYTES_A_CELL
 
 
 def read_bytes(path: Path) -> bytes:
@@ -43,3 +46,11 @@ def check_unpacked_size(size: int, place: str) -> None:
 def check_machine_count(count: int, place: str) -> None:
     if count > MAX_MACHINES:
         raise InputError(f"{place}: {count:,} machines are more than the limit of {MAX_MACHINES:,}")
+
+
+def check_cell_count(rows: int, columns: int, place: str) -> None:
+    if rows * columns > MAX_CELLS:
+        raise InputError(
+            f"{place}: {rows:,} rows of {columns:,} columns would unpack to more than the limit "
+            f"of {MAX_UNPACKED_BYTES // MEGABYTE} MB ({MAX_CELLS:,} cells)"
+        )

@@ -1,0 +1,131 @@
+"""CSV, TSV and plain text as a sheet."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+
+from dcflp_gui.files.containers.decoding import lines_of
+from dcflp_gui.files.containers.sheet import Row, Sheet, tidy
+from dcflp_gui.files.formula_guard import unguarded
+from dcflp_gui.files.limits import MAX_CELLS, check_cell_count
+from dcflp_gui.files.reading import Reading
+from solvers import InputError
+
+ALIGNED = "  "
+# The less likely a sign is to be part of a name or a number, the earlier it is tried.
+SEPARATORS = ("\t", ";", "|", ",", ALIGNED, " ")
+SAMPLE_LINES = 120
+SAMPLE_CHARACTERS = 400_000
+# Names and small numbers repeat, and sharing them keeps a long list small in memory.
+MOST_SHARED_TEXTS = 100_000
+# No spreadsheet is wider, and splitting a longer line would take memory for nothing.
+MAX_COLUMNS = 16_384
+
+_DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*$', re.IGNORECASE)
+# The fence and the ruled lines of a table that was copied from a page or a printed report.
+_DECORATION = re.compile(r"```\w*\s*$|[|+: ]*[-=]{3}[-=|+: ]*\s*$")
+_END = "\0end"
+
+
+def read_delimited(
+    text: str, file: str, reading: Reading, recognisable: Callable[[Sheet], int]
+) -> Sheet:
+    """Split at the separator whose result is the most `recognisable` as a table."""
+    sample = list(islice(lines_of(text[:SAMPLE_CHARACTERS]), SAMPLE_LINES))
+    declared = _DECLARATION.match(sample[0].rstrip("\r\n")) if sample else None
+    separator = declared[1] if declared else _likeliest_separator(sample, file, recognisable)
+    lines: Iterable[str] = lines_of(text)
+    if declared:
+        lines = chain([""], islice(lines, 1, None))
+    count = max(text.count("\n"), text.count("\r")) + 1
+    check_cell_count(count, 1, file)
+    width = max(line.count(separator) for line in sample) + 1 if sample else 1
+    rows = _rows(reading.through(lines, count, width), separator, file)
+    return Sheet(file, _with_corner(rows), separator=separator)
+
+
+def _likeliest_separator(sample: list[str], file: str, recognisable: Callable[[Sheet], int]) -> str:
+    lines = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in sample if line.strip()]
+
+    def merit(separator: str) -> tuple[int, bool]:
+        share = sum(separator in line for line in lines) / max(len(lines), 1)
+        if not share:
+            return -1, False
+        try:
+            rows = _rows(sample, separator, file, whole=False)
+        except InputError:
+            return -1, False
+        # Spaces also stand inside names, so they count only where most lines split at them.
+        usual = share > 0.5
+        if not usual and not separator.strip(" "):
+            return -1, False
+        return recognisable(Sheet(file, _with_corner(rows), separator=separator)), usual
+
+    merits = {separator: merit(separator) for separator in SEPARATORS}
+    best = max(merits, key=merits.__getitem__)
+    # One column of names is not split at the spaces in them.
+    return best if merits[best][0] > 0 or (merits[best][0] == 0 and best.strip(" ")) else "\t"
+
+
+class _Cells(dict[str, str]):
+    def __missing__(self, raw: str) -> str:
+        text = tidy(unguarded(raw))
+        if text[:2] == '="' and text[-1] == '"' and text.count('"') == 2:
+            text = text[2:-1]  # How exports keep a spreadsheet from eating leading zeros.
+        if len(self) < MOST_SHARED_TEXTS:
+            self[raw] = text
+        return text
+
+
+def _rows(lines: Iterable[str], separator: str, file: str, *, whole: bool = True) -> list[Row]:
+    def prepared() -> Iterator[str]:
+        cells = 0
+        for number, line in enumerate(lines, start=1):
+            if line[:1] in "`|+:-= " and _DECORATION.match(line):
+                line = ""
+            elif separator == ALIGNED:
+                line = re.sub(r" {2,}|\t", "\t", line.strip())
+            elif separator == " ":
+                line = line.strip().replace("\t", " ")
+            columns = (
+                line.count(delimiter) if separator != " " else len(line.split(None, MAX_COLUMNS))
+            )
+            cells += columns + 1
+            if columns > MAX_COLUMNS or cells > MAX_CELLS:
+                raise InputError(
+                    f"{file}, line {number:,}: the table is beyond the limit of "
+                    f"{MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells"
+                )
+            yield line
+        yield _END
+
+    delimiter = "\t" if separator == ALIGNED else separator
+    cell = _Cells().__getitem__
+    rows: list[Row] = []
+    raw: list[str] = []
+    try:
+        for raw in csv.reader(prepared(), delimiter=delimiter, skipinitialspace=True):
+            rows.append(tuple(map(cell, raw)))
+    except csv.Error:
+        raise InputError(
+            f"{file}, row {len(rows) + 1}: a cell is too long, or its quotation mark is not closed"
+        ) from None
+    if whole and raw != [_END]:
+        raise InputError(f"{file}, row {len(rows)}: a quotation mark is opened and never closed")
+    return rows[:-1]
+
+
+def _with_corner(rows: list[Row]) -> list[Row]:
+    """Put back the empty corner of a chart, which R and text aligned with spaces leave out."""
+    for index, row in enumerate(rows[:SAMPLE_LINES]):
+        below = rows[index + 1 : index + 1 + len(row)]
+        if (
+            len(row) > 1
+            and len(below) == len(row)
+            and {len(each) for each in below} == {len(row) + 1}
+        ):
+            if {each[0] for each in below} == set(row):
+                rows[index] = ("", *row)
+            break
+    return rows

@@ -1,0 +1,137 @@
+"""The sheets of xlsx, ods and xls workbooks."""
+
+import datetime
+import io
+import zipfile
+from collections.abc import Iterable
+from typing import Any
+
+from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, tidy
+from dcflp_gui.files.containers.survey import Findings, Survey
+from dcflp_gui.files.limits import BYTES_A_CELL, check_unpacked_size
+from dcflp_gui.files.reading import ImportCancelled, Reading
+from solvers import InputError
+
+ZIP_MARK = b"PK\x03\x04"
+COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
+# The name of the stream in which a protected xlsx is wrapped.
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+
+
+def is_workbook(content: bytes) -> bool:
+    """By content, since many an exported "xls" is really text."""
+    return content.startswith((ZIP_MARK, COMPOUND_FILE_MARK))
+
+
+def read_workbook(content: bytes, file: str, reading: Reading) -> list[Sheet]:
+    try:
+        if content.startswith(ZIP_MARK):
+            return _read_zipped(content, file, reading)
+        if _ENCRYPTED in content:
+            raise InputError(f"{file}: the workbook has a password. Save a copy without one")
+        return _read_xls(content, file, reading)
+    except (InputError, ImportCancelled, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        # On damaged bytes the readers raise all kinds, and a panic in Rust is no Exception.
+        raise InputError(f"{file}: the workbook is damaged or protected ({error})") from None
+
+
+def _read_zipped(content: bytes, file: str, reading: Reading) -> list[Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    reading.begin_stage(0.0, 0.4)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        surveyed = Survey(archive, file, reading).sheets
+    if not surveyed:
+        raise InputError(f"{file}: this is no workbook that can be read. Save it as xlsx or ods")
+    reading.begin_stage(0.4, 0.6)
+    sheets = []
+    with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
+        for entry in workbook.sheets_metadata:
+            if entry.typ != SheetTypeEnum.WorkSheet:
+                continue
+            stored = workbook.get_sheet_by_name(entry.name)
+            found = surveyed.get(entry.name, Findings())
+            rows = _tidied(stored.to_python(skip_empty_area=False), reading)
+            for (row, column), fault in found.faults.items():
+                rows.extend([] for _ in range(row + 1 - len(rows)))
+                _put(rows[row], column, fault)
+            merged = [Area(*first, *last) for first, last in stored.merged_cell_ranges or ()]
+            _fill_down(rows, merged + found.merged)
+            hidden = entry.visible != SheetVisibleEnum.Visible
+            sheets.append(Sheet(file, rows, entry.name, hidden=hidden))
+    return sheets
+
+
+def _read_xls(content: bytes, file: str, reading: Reading) -> list[Sheet]:
+    # Unlike calamine, xlrd tells error cells from empty ones, and takes no memory for gaps.
+    import xlrd
+
+    workbook = xlrd.open_workbook(
+        file_contents=content,
+        logfile=io.StringIO(),
+        formatting_info=True,
+        on_demand=True,
+        ragged_rows=True,
+    )
+
+    def value(cell: Any) -> object:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#ERROR")
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            return xlrd.xldate_as_datetime(cell.value, workbook.datemode)
+        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+
+    sheets, cells = [], 0
+    for index in range(workbook.nsheets):
+        stored = workbook.sheet_by_index(index)
+        cells += sum(map(stored.row_len, range(stored.nrows)))
+        check_unpacked_size(cells * BYTES_A_CELL, file)
+        numbers = reading.through(range(stored.nrows), stored.nrows, max(stored.ncols, 1))
+        rows = _tidied([list(map(value, stored.row(number))) for number in numbers], reading)
+        spans = stored.merged_cells
+        _fill_down(rows, [Area(top, left, end - 1, left) for top, end, left, _ in spans])
+        sheets.append(Sheet(file, rows, stored.name, hidden=bool(stored.visibility)))
+        workbook.unload_sheet(index)
+    return sheets
+
+
+class _Texts(dict[str, str]):
+    def __missing__(self, raw: str) -> str:
+        self[raw] = tidy(raw)
+        return self[raw]
+
+
+def _tidied(rows: list[list[Any]], reading: Reading) -> list[list[Cell]]:
+    texts = _Texts()
+    for row in reading.through(rows, len(rows), max(len(rows[0]), 1) if rows else 1):
+        row[:] = [
+            cell if type(cell) is float else texts[cell] if type(cell) is str else _other(cell)
+            for cell in row
+        ]
+    return rows
+
+
+def _other(value: object) -> Cell:
+    """Dates and truth values become text, so that none is taken for a number."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int):
+        return float(value)
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        return str(value.date())
+    return str(value)
+
+
+def _fill_down(rows: list[list[Cell]], merged: Iterable[Area]) -> None:
+    """A cell merged over several rows holds for each of them."""
+    for top, left, bottom, _ in merged:
+        if top < len(rows) and left < len(rows[top]) and rows[top][left] != "":
+            for row in rows[top + 1 : bottom + 1]:
+                _put(row, left, rows[top][left])
+
+
+def _put(row: list[Cell], column: int, cell: Cell) -> None:
+    row.extend([""] * (column + 1 - len(row)))
+    row[column] = cell

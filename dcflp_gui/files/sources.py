@@ -1,0 +1,90 @@
+"""A file or pasted text, opened: as text or as sheets, with the tables that they show."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dcflp_gui.files.containers.decoding import decode
+from dcflp_gui.files.containers.delimited import read_delimited
+from dcflp_gui.files.containers.sheet import Sheet, quoted
+from dcflp_gui.files.containers.workbooks import is_workbook, read_workbook
+from dcflp_gui.files.limits import check_file_size, read_bytes
+from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.tables.finding import find_tables, recognisability
+from dcflp_gui.files.tables.roster import key_of, suggestion
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.project.wording import names_text
+from solvers import InputError
+
+CLIPBOARD = "Clipboard"
+_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|\{\s*\")", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Pasted:
+    text: str
+
+
+@dataclass(eq=False)
+class Source:
+    """Sheets and tables are worked out once, so that a correction in the preview is quick."""
+
+    name: str
+    text: str | None
+    encoding: str | None = None
+    notice: str | None = None
+    _sheets: list[Sheet] | None = None
+    _tables: dict[Sheet, list[Table]] = field(default_factory=dict)
+
+    def sheets(self, reading: Reading) -> list[Sheet]:
+        if self._sheets is None:
+            text = self.text or ""
+            if _MARKUP.match(text):
+                raise InputError(
+                    f"{self.name}: this is HTML, XML or JSON. Save the table as CSV or xlsx"
+                )
+            self._sheets = [read_delimited(text, self.name, reading, recognisability)]
+        return self._sheets
+
+    def chosen_sheets(self, name: str | None, reading: Reading) -> list[Sheet]:
+        """The sheet with this name, or number from 1; all if there is none."""
+        sheets = self.sheets(reading)
+        if name is None:
+            return sheets
+        if self.text is not None:
+            reading.say(
+                f"{self.name} is text and has no sheets, so {quoted(str(name))} is ignored."
+            )
+            return sheets
+        key = key_of(str(name))
+        named = [sheet for sheet in sheets if key_of(sheet.name) == key]
+        numbered = [sheet for number, sheet in enumerate(sheets, start=1) if str(number) == key]
+        if not named and not numbered:
+            names = [sheet.name for sheet in sheets]
+            raise InputError(
+                f"{self.name}: there is no sheet {quoted(str(name))}. It has "
+                f"{names_text(list(map(quoted, names)), 12)}.{suggestion(key, names)}"
+            )
+        return (named or numbered)[:1]
+
+    def tables(self, sheet: Sheet, reading: Reading) -> list[Table]:
+        if sheet.chosen_range is not None:
+            return find_tables(sheet, reading)
+        if sheet not in self._tables:
+            self._tables[sheet] = find_tables(sheet, reading)
+        return self._tables[sheet]
+
+
+def open_source(origin: Path | Pasted, encoding: str | None, reading: Reading) -> Source:
+    if isinstance(origin, Pasted):
+        check_file_size(len(origin.text), CLIPBOARD)
+        if not origin.text.strip():
+            raise InputError("The clipboard holds no text. Copy the cells of a table first")
+        return Source(CLIPBOARD, origin.text)
+    content, name = read_bytes(origin), str(origin)
+    if is_workbook(content):
+        return Source(name, None, _sheets=read_workbook(content, name, reading))
+    text, used, notice = decode(content, name, encoding)
+    if not text.strip():
+        raise InputError(f"{name}: the file is empty")
+    return Source(name, text, used, notice)

@@ -1,0 +1,163 @@
+"""Where a from-to chart is: by the names that stand both across and down."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, text_of
+from dcflp_gui.files.tables.column_roles import kind_of
+from dcflp_gui.files.tables.headings import heading, is_total, words
+from dcflp_gui.files.tables.list_finding import SAMPLE_ROWS, rows_with_content, runs
+from dcflp_gui.files.tables.numbers import is_blank, is_number, mostly_numbers, readings
+from dcflp_gui.files.tables.roster import key_of
+from dcflp_gui.files.tables.table import Table
+
+# Before the names there may be a number, a code or a merged "From".
+MOST_LABEL_COLUMNS = 3
+# Enough of a wide chart to tell numbers from text.
+SAMPLE_COLUMNS = 40
+
+
+def named_chart(sheet: Sheet, row: int, free: Sequence[int], *, forced: bool) -> Table | None:
+    """The chart whose names across are among the `free` columns of this row."""
+    best: tuple[tuple[int, bool], int] | None = None
+    for run in runs(free)[:SAMPLE_ROWS]:
+        for labels in range(max(run[0] - MOST_LABEL_COLUMNS, 0), run[0] + MOST_LABEL_COLUMNS):
+            across = [column for column in free if column > labels]
+            merit = _merit(sheet, row, labels, across, forced) if across else None
+            if merit is not None and (best is None or merit > best[0]):
+                best = (merit, labels)
+    if best is None:
+        return None
+    (shared, _), labels = best
+    return _extent(sheet, row, labels, [column for column in free if column > labels], shared)
+
+
+def counts_up(cells: Sequence[Cell]) -> bool:
+    texts = [text_of(cell) for cell in cells if not is_total(cell)]
+    return len(texts) > 1 and texts == [str(number + 1) for number in range(len(texts))]
+
+
+def _merit(
+    sheet: Sheet, row: int, labels: int, across: list[int], forced: bool
+) -> tuple[int, bool] | None:
+    """How many names a chart with this column of labels has both ways; None if it is no chart."""
+    below = rows_with_content(sheet, row + 1, labels, across[-1])
+    rows = list(islice(below, 2 * len(across) + SAMPLE_ROWS))
+    names = sheet.across(row, across)
+    named_rows = [each for each in rows if sheet.cell(each, labels) != ""]
+    down = sheet.column(labels, named_rows)
+    if not down or named_rows[0] > rows[min(1, len(rows) - 1)]:
+        return None
+    keys = {key_of(name): column for name, column in zip(names, across, strict=True)}
+    shared = [cell for cell in dict.fromkeys(down) if key_of(cell) in keys and not is_total(cell)]
+    corner = sheet.cell(row, labels)
+    worded = any(not is_number(cell) for cell in shared)
+    columns = sorted(keys[key_of(cell)] for cell in shared) or runs(across)[0]
+    sample = [each for each in named_rows if sheet.cell(each, labels) in shared[:SAMPLE_ROWS]]
+    sample = sample[: len(shared)] or runs(named_rows)[0][:SAMPLE_ROWS]
+    body = [cell for each in sample for cell in sheet.across(each, columns[:SAMPLE_COLUMNS])]
+    # An x on the diagonal is no sign against a chart.
+    body = [cell for cell in body if len(text_of(cell)) > 1 or is_number(cell)]
+    first = [cell for cell in sheet.across(rows[0], columns[:SAMPLE_COLUMNS]) if cell != ""]
+    if not (mostly_numbers(body) or (shared and all(map(is_blank, body)))):
+        return None
+    if len(first) > 2 and not any(is_number(cell) or len(text_of(cell)) < 2 for cell in first):
+        return None  # The names are in the next row.
+    says_so = forced or {"from", "to"} <= {heading(word).role for word in words(text_of(corner))}
+    titles = dict(zip([labels, *across], [corner, *names], strict=True))
+    if worded:
+        is_chart = len(shared) > 1 or says_so or not kind_of(titles)
+    elif shared:
+        # Numbers as names are easily met by chance, so nearly all must fit.
+        distinct = len(keys) == len(names) and len(set(down[: len(shared)])) == len(shared)
+        numbers = sum(map(is_number, _headings_near(sheet, row, across, shared)))
+        most = len(shared) >= max(2 * numbers / 3, 1 if says_so else 2)
+        corner_is_free = not is_number(corner) and (corner == "" or not is_blank(corner))
+        is_chart = distinct and most and corner_is_free and (says_so or not kind_of(titles))
+    else:
+        is_chart = labels + 1 == across[0] and not is_number(corner) and not kind_of(titles)
+        is_chart = is_chart and (says_so or is_positional(sheet, row, named_rows, labels, across))
+    return (len(shared), says_so and not forced) if is_chart else None
+
+
+def _headings_near(sheet: Sheet, row: int, across: list[int], shared: list[Cell]) -> list[Cell]:
+    """The headings in those runs of columns that have a shared name."""
+    keys = set(map(key_of, shared))
+    groups = (sheet.across(row, run) for run in runs(across))
+    return [cell for cells in groups if not keys.isdisjoint(map(key_of, cells)) for cell in cells]
+
+
+def is_positional(
+    sheet: Sheet, header: int, rows: Sequence[int], labels: int, columns: Sequence[int]
+) -> bool:
+    """Whether the two sides name the same machines in two ways, such as in full and as 1 to n."""
+    columns = [column for column in columns if not is_total(sheet.cell(header, column))]
+    rows = [row for row in rows if not is_total(sheet.cell(row, labels))]
+    across, down = sheet.across(header, columns), sheet.column(labels, rows[: len(columns)])
+    if len(down) < max(len(across), 3 - counts_up(across)):
+        return False
+    if not counts_up(across) and not counts_up(down) and any(map(is_number, [*across, *down])):
+        return False
+    return all(map(is_nothing, map(sheet.cell, rows, columns)))
+
+
+def is_nothing(cell: Cell) -> bool:
+    return cell == 0 or (isinstance(cell, str) and (not is_number(cell) or 0 in readings(cell)))
+
+
+def _extent(sheet: Sheet, top: int, labels: int, across: list[int], shared: int) -> Table:
+    """Past an empty row or column, the chart goes on only while it still lacks machines."""
+    heads = {key_of(sheet.cell(top, column)) for column in across}
+    reach = islice(rows_with_content(sheet, top + 1, labels, labels), 2 * len(across) + SAMPLE_ROWS)
+    wanted = set(map(key_of, sheet.column(labels, reach))) & heads
+    column_runs = runs(across)
+    columns = column_runs[0]
+    for run in column_runs[1:]:
+        names = sheet.across(top, run)
+        seen = set(map(key_of, sheet.across(top, columns)))
+        missing = wanted - seen
+        below = list(islice(rows_with_content(sheet, top + 1, run[0], run[0]), SAMPLE_ROWS))
+        spacer = run[0] == columns[-1] + 2 and mostly_numbers(sheet.column(run[0], below))
+        keys = set(map(key_of, names))
+        if not (
+            keys & missing or (spacer and not keys & seen and not kind_of(dict(enumerate(names))))
+        ):
+            break
+        columns = columns + run
+    right = columns[-1]
+    lacking = {key_of(name) for name in sheet.across(top, columns) if not is_total(name)}
+    heads = set(lacking)
+    rows: list[int] = []
+    for block in runs(list(rows_with_content(sheet, top + 1, labels, right))):
+        keys = set(map(key_of, sheet.column(labels, block)))
+        if rows and not _continues(
+            sheet, block, labels, columns, heads, lacking, block[0] - rows[-1]
+        ):
+            break
+        rows += block
+        lacking -= keys
+    area = Area(top, labels, rows[-1], right)
+    span = range(labels + 1, right + 1)
+    return Table(sheet, "chart", area, top, rows, columns=span, labels=labels, guessed=not shared)
+
+
+def _continues(
+    sheet: Sheet,
+    block: list[int],
+    labels: int,
+    columns: list[int],
+    heads: set[str],
+    lacking: set[str],
+    step: int,
+) -> bool:
+    keys = list(map(key_of, sheet.column(labels, block)))
+    for row in block[:3]:
+        cells = [cell for cell in sheet.across(row, columns) if not is_blank(cell)]
+        words_only = cells and not any(is_number(cell) or len(text_of(cell)) < 2 for cell in cells)
+        if words_only and key_of(sheet.cell(row, labels)) not in lacking:
+            return False  # The headings of another table.
+    if not lacking.isdisjoint(keys):
+        return True
+    numbers = mostly_numbers(sheet.across(block[0], columns))
+    is_new = heads.isdisjoint(keys) and not keys[0].endswith(":")
+    return numbers and is_new and step == 2 and (bool(lacking) or is_total(keys[0]))

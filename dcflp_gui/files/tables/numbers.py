@@ -1,0 +1,204 @@
+"""Numbers as people write them, and the decimal mark that a table's own cells give away."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from dcflp_gui.files.containers.sheet import Cell, Sheet, quoted
+from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.tables import vocabulary
+from dcflp_gui.files.tables.headings import length_unit, phrases, words
+from solvers.arrays import Floats
+from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
+    fraction = rf"[{decimal}]\d*"
+    body = rf"(?:{grouped}|\d+)(?:{fraction})?|[{decimal}]\d+"
+    return re.compile(rf"[-+]?(?:{body})(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
+_POINT_TO_PLAIN = str.maketrans("", "", ", '")
+_COMMA_TO_PLAIN = str.maketrans(",", ".", ". '")
+_TYPOGRAPHIC = str.maketrans("−’", "-'")
+_DASHES = "-‐‑‒–—―−－"
+_UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
+_COUNT_UNITS = phrases(vocabulary.COUNT_UNITS)
+MOST_REMEMBERED = 100_000
+
+
+def is_blank(cell: Cell) -> bool:
+    """Empty, or a dash for nothing."""
+    return isinstance(cell, str) and not cell.strip(_DASHES)
+
+
+def readings(text: str) -> tuple[float | None, float | None]:
+    """The number that the text is with a decimal point, and with a decimal comma."""
+    if not text.isascii():
+        # Only full-width forms are folded: 10² is not 102.
+        text = re.sub("[\uff00-\uff5e]", lambda sign: unicodedata.normalize("NFKC", sign[0]), text)
+        text = text.translate(_TYPOGRAPHIC)
+    if text[-1:].isalpha() or text[-1:] == ".":
+        unit = _UNIT.fullmatch(text)
+        if unit and (length_unit(unit[2]) or "".join(words(unit[2])) in _COUNT_UNITS):
+            text = unit[1]
+    return (
+        float(text.translate(_POINT_TO_PLAIN)) if _WITH_POINT.fullmatch(text) else None,
+        float(text.translate(_COMMA_TO_PLAIN)) if _WITH_COMMA.fullmatch(text) else None,
+    )
+
+
+@lru_cache(maxsize=8192)
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or readings(cell) != (None, None)
+
+
+def mostly_numbers(cells: Iterable[Cell]) -> bool:
+    """Whether there are numbers, and no more other texts than numbers."""
+    kinds = [is_number(cell) for cell in cells if not is_blank(cell)]
+    return 2 * sum(kinds) >= len(kinds) > 0
+
+
+class Numbers:
+    """Reads the numbers of one table.
+
+    1,200 can be read in two ways. That is settled by the user's `decimal`, by a cell that can be
+    read in one way only (`witnesses`: of this table first, then of one saved with it), or by a
+    comma as the separator. Otherwise it is refused.
+    """
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        decimal: str | None,
+        witnesses: Sequence[Callable[[], Iterator[Cell]]],
+        reading: Reading,
+    ) -> None:
+        self._sheet, self._decimal, self._witnesses = sheet, decimal, witnesses
+        self._reading = reading
+        self._settled = decimal
+        self._values: dict[Cell, float] = {}
+        self._shown: dict[str, str] = {}
+        self._ambiguous = ""
+
+    def value(self, cell: Cell) -> float:
+        """Zero for a blank, and NaN for what cannot be read."""
+        if not isinstance(cell, str):
+            return cell
+        value = self._values.get(cell)
+        if value is None:
+            value = self._parse(cell)
+            if len(self._values) < MOST_REMEMBERED:
+                self._values[cell] = value
+        return value
+
+    def read(
+        self,
+        cells: Sequence[Cell],
+        describe: Callable[[int], tuple[int, int, str]],
+        *,
+        zero_allowed: bool = True,
+    ) -> Floats:
+        """The values. `describe` gives row, column and meaning of a cell, for the message."""
+        values = np.fromiter(map(self.value, cells), dtype=np.float64, count=len(cells))
+        good = (values >= SMALLEST_NUMBER) & (values <= LARGEST_NUMBER)
+        if zero_allowed:
+            good |= values == 0
+        if not good.all():
+            index = int(good.argmin())
+            row, column, meaning = describe(index)
+            cause = self._fault(cells[index], float(values[index]), zero_allowed)
+            raise self._sheet.error(row, column, f"{meaning} {cause}")
+        if len(self._shown) > 1:
+            self._judge_mixture(cells, describe)
+        return values
+
+    def _parse(self, text: str) -> float:
+        if text.isascii() and text.isdigit():
+            return float(text)
+        if is_blank(text):
+            return 0.0
+        point, comma = readings(text)
+        if point == comma:
+            return math.nan if point is None else point
+        if self._decimal:
+            chosen = point if self._decimal == "point" else comma
+            return math.nan if chosen is None else chosen
+        if point is None or comma is None:
+            mark = "comma" if point is None else "point"
+            if mark == "comma" and mark not in self._shown and not self._ambiguous:
+                self._reading.say(
+                    f"{self._sheet.title}: numbers are read with a decimal comma, as in '{text}'."
+                )
+            self._shown.setdefault(mark, text)
+            return point or comma or 0.0
+        if not self._ambiguous:
+            self._ambiguous = text
+            self._settle(text, point, comma)
+        return {"point": point, "comma": comma, None: math.nan}[self._settled]
+
+    def _settle(self, text: str, point: float, comma: float) -> None:
+        self._settled, reason = self._evidence()
+        plain = self._settled == "point" and "," not in text
+        if self._settled and not (plain and (self._shown or self._sheet.separator == ",")):
+            value = point if self._settled == "point" else comma
+            self._reading.say(
+                f"{self._sheet.title}: '{text}' is read as {value:g}, because {reason}. "
+                "If that is wrong, use --decimal."
+            )
+
+    def _evidence(self) -> tuple[str | None, str]:
+        for rank, cells in enumerate(self._witnesses):
+            if rank and self._sheet.separator == ",":
+                break
+            for cell in cells():
+                if isinstance(cell, str) and ("," in cell or "." in cell):
+                    point, comma = readings(cell)
+                    if (point is None) != (comma is None):
+                        mark = "comma" if point is None else "point"
+                        self._shown.setdefault(mark, cell)
+                        return mark, f"'{cell}' shows a decimal {mark}"
+            self._reading.advance()
+        if self._sheet.separator == ",":
+            return "point", "commas separate the columns"
+        return None, ""
+
+    def _judge_mixture(
+        self, cells: Sequence[Cell], describe: Callable[[int], tuple[int, int, str]]
+    ) -> None:
+        """Both marks in one table do no harm as long as each number has only one reading."""
+        both = f"'{self._shown['point']}' has a decimal point and '{self._shown['comma']}' a comma"
+        if not self._ambiguous:
+            self._reading.say(f"{self._sheet.title}: {both}. Each is read as it is written.")
+            return
+        involved = (self._ambiguous, *self._shown.values())
+        index = next((index for index, cell in enumerate(cells) if cell in involved), 0)
+        row, column, _ = describe(index)
+        raise self._sheet.error(
+            row,
+            column,
+            f"{both}, so '{self._ambiguous}' can be read in two ways. "
+            "Write all numbers alike, and name the mark with --decimal",
+        )
+
+    def _fault(self, cell: Cell, value: float, zero_allowed: bool) -> str:
+        if cell == "":
+            return "is missing"
+        if not math.isnan(value) or not isinstance(cell, str):
+            return f"is {quoted(cell)}: {number_fault(value, zero_allowed=zero_allowed)}"
+        point, comma = readings(cell)
+        if point is not None and comma is not None:
+            return (
+                f"is {quoted(cell)}, and nothing in the file shows whether that is "
+                f"{min(point, comma):g} or {max(point, comma):g}. Settle it with "
+                f"--decimal point ({point:g}) or --decimal comma ({comma:g})"
+            )
+        if (point, comma) != (None, None):
+            return f"is {quoted(cell)}, which is not a number with --decimal {self._decimal}"
+        return f"is {quoted(cell)}, which is not a number"

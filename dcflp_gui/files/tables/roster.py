@@ -1,0 +1,78 @@
+"""Machine names as a table mentions them, and help with those that match nothing."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+
+from dcflp_gui.files.containers.sheet import Cell, Sheet, quoted, text_of, tidy
+from dcflp_gui.files.limits import check_machine_count
+from dcflp_gui.project.parts import name_key
+
+NEAR = 0.6
+TYPO = 0.82
+# Comparing all pairs of names takes a moment up to here.
+MOST_NAMES_COMPARED = 150
+_SPREADSHEET_ERROR = re.compile(
+    r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|ERROR|BEZUG!|NV|WERT!|a formula.*)"
+)
+
+
+def key_of(cell: Cell) -> str:
+    return name_key(tidy(text_of(cell)))
+
+
+class Roster:
+    """Gives each machine an index at its first mention, and keeps that spelling."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self.names: list[str] = []
+        self.places: list[str] = []
+        self._by_cell: dict[Cell, int] = {}
+        self._by_key: dict[str, int] = {}
+
+    def index(self, cell: Cell, row: int, column: int) -> int:
+        index = self._by_cell.get(cell)
+        if index is None:
+            index = self._by_cell[cell] = self._by_key.setdefault(key_of(cell), len(self.names))
+            if index == len(self.names):
+                self.names.append(text_of(cell))
+                self.places.append(self._sheet.place(row, column))
+                check_machine_count(len(self.names), self.places[-1])
+        return index
+
+
+def is_spreadsheet_error(name: str) -> bool:
+    return bool(_SPREADSHEET_ERROR.fullmatch(name))
+
+
+def suggestion(name: str, candidates: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the candidates; empty if none is near."""
+    by_key = {key_of(candidate): candidate for candidate in candidates}
+    near = difflib.get_close_matches(key_of(name), by_key, n=1, cutoff=NEAR)
+    # A spreadsheet drops the leading zeros of what it takes for a number.
+    near = [key for key in by_key if key.lstrip("0") == name.lstrip("0")] or near
+    return f" Did you mean {quoted(by_key[near[0]])}?" if near else ""
+
+
+def look_alike(first: str, second: str) -> bool:
+    """Like a slip of the finger. Lathe 1 and Lathe 2, or Oven A and Oven B, are two machines."""
+    one, other = key_of(first), key_of(second)
+    if re.sub(r"\W", "", one) == re.sub(r"\W", "", other):
+        return bool(re.search(r"[^\W\d]", one))
+    serial = re.compile(r"\d+|\b(?:\w|[ivx]+|in|out)\b|^un")
+    if serial.sub("", one).strip() == serial.sub("", other).strip():
+        return False
+    matcher = difflib.SequenceMatcher(None, one, other)
+    return matcher.quick_ratio() >= TYPO and matcher.ratio() >= TYPO
+
+
+def lookalikes(names: Sequence[str]) -> list[tuple[str, str]]:
+    if len(names) > MOST_NAMES_COMPARED:
+        return []
+    return [
+        (earlier, name)
+        for index, name in enumerate(names)
+        for earlier in names[:index]
+        if look_alike(earlier, name)
+    ]

@@ -1,0 +1,118 @@
+"""Reading a table of placement rules into a project."""
+
+from dataclasses import replace
+
+from dcflp_gui.files.containers.sheet import quoted
+from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.tables import records, vocabulary
+from dcflp_gui.files.tables.headings import phrases, words
+from dcflp_gui.files.tables.numbers import Numbers, is_blank
+from dcflp_gui.files.tables.roster import key_of, suggestion
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.project.figures import loop_length
+from dcflp_gui.project.parts import PlacementRule
+from dcflp_gui.project.project import Project
+from solvers import InputError, Rule
+from solvers.rules import RULE_KINDS
+
+_KINDS = {
+    spelling: kind
+    for kind, spellings in vocabulary.RULE_KINDS.items()
+    for spelling in phrases(spellings)
+}
+
+
+def rule_kind(text: str) -> str | None:
+    return _KINDS.get(" ".join(words(text)))
+
+
+def with_rules(project: Project, table: Table, numbers: Numbers, reading: Reading) -> Project:
+    """The project with these rules after its own, and turned to their origin if they name one."""
+    if not table.rows:
+        reading.say(f"{table.place}: there are no rules under the headings.")
+        return project
+    table = records.checked(table, ("rule", "machine"))
+    rows = [
+        row
+        for row, kind, machine in zip(
+            table.rows, table.texts("rule"), table.texts("machine"), strict=True
+        )
+        if not _is_aside(table, row, kind, machine)
+    ]
+    table = records.only_rows(table, rows)
+    machines = {key_of(name): index for index, name in enumerate(project.names)}
+    length = loop_length(project)
+    rules = dict.fromkeys(project.rules)
+    order, origin_row = project.order, None
+    for row, switch in reading.through(zip(rows, table.texts("enabled"), strict=True), len(rows)):
+        rule = _rule(table, row, project, machines, numbers, length)
+        enabled = _is_on(table, row, switch)
+        if rule.kind != "origin":
+            rules[PlacementRule(rule, enabled)] = None
+        elif enabled and origin_row is not None:
+            cause = f"a loop has one origin, and row {origin_row + 1} already names it"
+            raise table.sheet.error(row, table.roles["rule"][0], cause)
+        elif enabled:
+            first, origin_row = order.index(rule.machine), row
+            order = order[first:] + order[:first]
+    records.account_for(table, reading)
+    return replace(project, rules=tuple(rules), order=order)
+
+
+def _is_aside(table: Table, row: int, kind: str, machine: str) -> bool:
+    if rule_kind(kind) and not kind.startswith("#"):
+        return False
+    is_note = records.is_alone(table, row) and records.reads_as_note(kind or machine)
+    return is_note or kind.startswith("#") or (not machine and records.has_total(table, row))
+
+
+def _rule(
+    table: Table,
+    row: int,
+    project: Project,
+    machines: dict[str, int],
+    numbers: Numbers,
+    length: float,
+) -> Rule:
+    sheet = table.sheet
+
+    def column_of(role: str) -> int:
+        columns = table.roles.get(role, [table.area.right + 1])
+        return next((each for each in columns if not is_blank(sheet.cell(row, each))), columns[0])
+
+    def machine(role: str) -> int | None:
+        name = sheet.text(row, column_of(role)) if role in table.roles else ""
+        if key_of(name) not in machines and not is_blank(name):
+            cause = f"{quoted(name)} is not one of the machines.{suggestion(name, project.names)}"
+            raise sheet.error(row, column_of(role), cause)
+        return machines.get(key_of(name))
+
+    text = sheet.text(row, column_of("rule"))
+    kind = rule_kind(text)
+    if kind is None:
+        fault = f"{quoted(text)} is no rule" if text else "the rule is missing"
+        cause = f"{fault}. The rules are {', '.join(RULE_KINDS)}.{suggestion(text, RULE_KINDS)}"
+        raise sheet.error(row, column_of("rule"), cause)
+    first, other = machine("machine"), machine("other")
+    if first is None:
+        raise sheet.error(row, column_of("machine"), f"'{kind}' needs a machine")
+    column, value = column_of("value"), None
+    if "value" in table.roles and not is_blank(cell := sheet.cell(row, column)):
+        value = float(numbers.read([cell], lambda _: (row, column, f"the value of '{kind}'"))[0])
+    try:
+        rule = Rule(kind, first, other, value)
+        rule.check_fits(len(project.machines), length)
+    except InputError as error:
+        about_other = RULE_KINDS[kind].other != (other is not None) or other == first
+        raise sheet.error(row, column_of("other") if about_other else column, str(error)) from None
+    return rule
+
+
+def _is_on(table: Table, row: int, switch: str) -> bool:
+    word = " ".join(words(switch))
+    if word in phrases(vocabulary.SWITCHED_OFF):
+        return False
+    if word and word not in phrases(vocabulary.SWITCHED_ON):
+        cause = f"{quoted(switch)} does not say whether the rule is on. Write yes or no"
+        raise table.sheet.error(row, table.roles["enabled"][0], cause)
+    return True
