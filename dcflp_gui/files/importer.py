@@ -80,14 +80,14 @@ class Importer:
             if unit and unit != into.settings.length_unit:
                 self.reading.say(
                     f"The lengths are in {unit}, and the project's in "
-f"{into.settings.length_unit}. None is converted."
+                    f"{into.settings.length_unit}. None is converted."
                 )
             plant = added(into, plant, lengths_given=lengths_given, reading=self.reading)
         else:
             if not lengths_given:
                 self.reading.say(
                     "No lengths were found, so every machine has length 1. "
-"Give a machine list with --machines."
+                    "Give a machine list with --machines."
                 )
             title = origin.stem if isinstance(origin, Path) else ""
             settings = Settings(

@@ -48,7 +48,7 @@ def _places_in_list(flows: Flows, listed: MachineList, reading: Reading) -> list
     names = [machine.name for machine in listed.machines]
     indices = {key_of(name): index for index, name in enumerate(names)}
     for spelling in () if flows.nameless else (flows.names, flows.other_names):
-        if spelling and all(key_of(name) in indices for name in spelling):
+        if spelling is not None and all(key_of(name) in indices for name in spelling):
             return [indices[key_of(name)] for name in spelling]
     if flows.nameless or (flows.numbered and not any(name in indices for name in flows.names)):
         if len(names) != len(flows.names):

@@ -58,6 +58,12 @@ def filled(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row) if cell != ""]
 
 
+class CellError(InputError):
+    """`cell` has the sheet's title, the row and the column, for the preview to mark."""
+
+    cell: tuple[str, int, int]
+
+
 class Area(NamedTuple):
     """Rows and columns count from 0, and `bottom` and `right` belong to the area."""
 
@@ -95,8 +101,10 @@ class Sheet:
     def place(self, row: int, column: int) -> str:
         return f"{self.title}, row {row + 1} (cell {address(row, column)})"
 
-    def error(self, row: int, column: int, cause: str) -> InputError:
-        return InputError(f"{self.place(row, column)}: {cause}")
+    def error(self, row: int, column: int, cause: str) -> CellError:
+        error = CellError(f"{self.place(row, column)}: {cause}")
+        error.cell = (self.title, row, column)
+        return error
 
     def cell(self, row: int, column: int) -> Cell:
         if 0 <= row < len(self.rows) and 0 <= column < len(self.rows[row]):

@@ -104,7 +104,9 @@ class Flows:
 
     @property
     def numbered(self) -> bool:
-        return bool(self.names) and self.names == [str(number + 1) for number in range(len(self.names))]
+        return bool(self.names) and self.names == [
+            str(number + 1) for number in range(len(self.names))
+        ]
 
 
 def numbered_flows(matrix: Floats, file: str, lengths: list[float] | None = None) -> Flows:

@@ -1,0 +1,234 @@
+"""The dialog that shows an import before it happens."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QDialogButtonBox,
+    QHBoxLayout,
+    QPlainTextEdit,
+    QProgressBar,
+    QPushButton,
+    QRadioButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dcflp_gui.files.importer import OpenSources
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.sources import Pasted
+from dcflp_gui.project.project import Project
+from dcflp_gui.runs.job import Job, failure_message
+from dcflp_gui.views.importing.corrections import Corrections
+from dcflp_gui.views.importing.grid import Grid
+from dcflp_gui.views.importing.preview import Preview, attempt
+from dcflp_gui.views.labels import Label, sentence
+
+# Long enough that typing a range does not start an attempt with each key.
+SETTLE_MILLISECONDS = 150
+BAR_STEPS = 1000
+CONTROLS_WIDTH = 320
+HINT = "Coloured cells are read. Click a column’s letter to change its role."
+
+
+def import_plant(
+    parent: QWidget | None, path: Path | None, options: ImportOptions, current: Project | None
+) -> Project | None:
+    """Preview a file, or the clipboard if there is no `path`. None if the user cancels.
+
+    The result replaces the `current` project. If that has machines, the user may choose to add to
+    it: then they keep their indices.
+    """
+    origin = path or Pasted(QApplication.clipboard().text())
+    dialog = ImportDialog(parent, origin, options, current)
+    try:
+        return dialog.project if dialog.exec() else None
+    finally:
+        dialog.abandon()
+        dialog.deleteLater()
+
+
+class ImportDialog(QDialog):
+    def __init__(
+        self,
+        parent: QWidget | None,
+        origin: Path | Pasted,
+        options: ImportOptions,
+        current: Project | None,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(
+            f"Import {origin.name if isinstance(origin, Path) else 'the clipboard'}"
+        )
+        self.project: Project | None = None
+        self._origin, self._current = origin, current
+        self._opened: OpenSources = {}
+        self._job: Job | None = None
+        self._closing = False
+        self._may_suggest = True
+        self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
+        self._settle.timeout.connect(self._start)
+        self.corrections = Corrections(options)
+        self.corrections.changed.connect(self._read_again)
+        self.grids = {"flows": Grid(), "machines": Grid()}
+        self.tabs = QTabWidget()
+        for title, (side, grid) in zip(("Flows", "Machine list"), self.grids.items(), strict=True):
+            self.tabs.addTab(grid, title)
+            grid.role_chosen.connect(partial(self._choose_role, side))
+            grid.selectionModel().selectionChanged.connect(self._offer_selection)
+        self.tabs.currentChanged.connect(self._offer_selection)
+        self.use_selection = QPushButton("Read only the selected &cells", autoDefault=False)
+        self.use_selection.clicked.connect(self._choose_range)
+        self.status = Label(bold=True)
+        self.notices = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.notices.setAccessibleName("What was taken for what")
+        self.bar = QProgressBar(maximum=BAR_STEPS, textVisible=False)
+        self.replace = QRadioButton("&Replace the project")
+        self.replace.setChecked(True)
+        self.add = QRadioButton("&Add to the project")
+        self.add.toggled.connect(self._read_again)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.import_button = self.buttons.addButton(
+            "&Import", QDialogButtonBox.ButtonRole.AcceptRole
+        )
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self._lay_out()
+        self._offer_selection()
+        self._show_busy()
+        self._start()
+
+    @property
+    def is_reading(self) -> bool:
+        return self._job is not None or self._settle.isActive()
+
+    def reject(self) -> None:
+        """A read that is under way ends first, while the window keeps painting."""
+        self._settle.stop()
+        if self._job is None:
+            super().reject()
+            return
+        self._closing = True
+        self._job.stop()
+        self.status.say("Cancelling…", "")
+        self.setEnabled(False)
+
+    def abandon(self) -> None:
+        self._settle.stop()
+        if self._job is not None:
+            self._job.abandon()
+
+    def _lay_out(self) -> None:
+        self.corrections.setFixedWidth(CONTROLS_WIDTH)
+        self.notices.setFixedHeight(7 * self.fontMetrics().lineSpacing())
+        under = QHBoxLayout()
+        under.addWidget(Label(HINT, "faint"), 1)
+        under.addWidget(self.use_selection)
+        right = QVBoxLayout()
+        right.addWidget(self.tabs, 1)
+        right.addLayout(under)
+        top = QHBoxLayout()
+        top.setSpacing(14)
+        top.addWidget(self.corrections)
+        top.addLayout(right, 1)
+        bottom = QHBoxLayout()
+        for choice in (self.replace, self.add):
+            bottom.addWidget(choice)
+            choice.setHidden(not (self._current and self._current.machines))
+        bottom.addWidget(self.bar, 1)
+        bottom.addStretch()
+        bottom.addWidget(self.buttons)
+        layout = QVBoxLayout(self)
+        layout.addLayout(top, 1)
+        layout.addWidget(self.status)
+        layout.addWidget(self.notices)
+        layout.addLayout(bottom)
+        self.import_button.setDefault(True)
+        self.resize(1100, 660)
+
+    def _show_busy(self) -> None:
+        self.project = None
+        self.import_button.setEnabled(False)
+        self.status.say("Reading…", "")
+
+    def _read_again(self) -> None:
+        self._show_busy()
+        if self._job is not None:
+            self._job.stop()
+        self._settle.start()
+
+    def _start(self) -> None:
+        """One attempt at a time, as they share the opened files."""
+        if self._job is not None:
+            self._settle.start()
+            return
+        into = self._current if self.add.isChecked() else None
+        work = partial(attempt, self._origin, self.corrections.options(), into, self._opened)
+        self._job = job = Job(work, self)
+        job.progressed.connect(lambda share: self.bar.setValue(round(BAR_STEPS * share)))
+        job.succeeded.connect(self._show_preview)
+        job.failed.connect(self._show_failure)
+        job.ended.connect(self._end)
+        self.bar.setValue(0)
+        self.bar.show()
+        job.start()
+
+    def _end(self) -> None:
+        if self._job is not None:
+            self._job.deleteLater()
+        self._job = None
+        self.bar.hide()
+        if self._closing:
+            super().reject()
+
+    def _show_failure(self, failure: BaseException) -> None:
+        if self._job is not None and not self._job.was_stopped:
+            self.status.say(sentence(failure_message(failure)), "warning")
+
+    def _show_preview(self, preview: Preview) -> None:
+        if self._job is None or self._job.was_stopped:
+            return
+        self.project = preview.project
+        self.corrections.show_recognised(preview)
+        self.grids["flows"].show_sheet(preview.flows, preview.fault)
+        self.grids["machines"].show_sheet(preview.machines, preview.fault)
+        self.tabs.setTabVisible(0, preview.kind != "machines")
+        self.tabs.setTabVisible(1, preview.machines.sheet is not None)
+        for grid in self.grids.values():
+            if grid.cells.fault and self.tabs.isTabVisible(self.tabs.indexOf(grid)):
+                self.tabs.setCurrentWidget(grid)
+        self.status.say(preview.summary, "warning" if preview.error else "")
+        self.notices.setPlainText("\n".join(f"•  {notice}" for notice in preview.notices))
+        self.import_button.setEnabled(preview.project is not None)
+        self._offer_selection()
+        if self._may_suggest:
+            self._may_suggest = False
+            self._suggest(preview)
+
+    def _suggest(self, preview: Preview) -> None:
+        """Lengths and rules are of use with the open plant, and a benchmark with a variant."""
+        if preview.kind in ("machines", "rules") and not self.add.isHidden():
+            self.add.setChecked(True)
+        variant = self.corrections.variant
+        if preview.is_symmetric and preview.flows.table is None and not variant.currentIndex():
+            variant.setCurrentIndex(variant.findData("one-way"))
+
+    def _side(self) -> str:
+        return list(self.grids)[self.tabs.currentIndex()]
+
+    def _choose_role(self, side: str, column: int, role: str) -> None:
+        self.corrections.choose_role(side, column, role, self.grids[side].cells.roles)
+
+    def _offer_selection(self) -> None:
+        self.use_selection.setEnabled(self.grids[self._side()].selected_area() is not None)
+
+    def _choose_range(self) -> None:
+        grid = self.grids[self._side()]
+        area, sheet = grid.selected_area(), grid.cells.shown.sheet
+        if area is not None and sheet is not None:
+            side = self._side() if self.tabs.isTabVisible(0) else "flows"
+            self.corrections.choose_range(side, area, sheet.name)
