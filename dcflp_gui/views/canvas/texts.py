@@ -58,9 +58,10 @@ def tooltip(scene: LoopScene, hit: Hit, point: complex) -> str:
     if hit.part is Part.NOTHING:
         return ""
     if hit.part is Part.FLOW:
-        lines = _flow_lines(scene, hit.machine, hit.target)
+        lines = flow_lines(scene.plant.project, scene.order, hit.machine, hit.target)
     elif hit.part is Part.LANE:
-        lines = _stretch_lines(scene, machine_behind(scene, point))
+        place = scene.order.index(machine_behind(scene, point))
+        lines = stretch_lines(scene.plant.project, scene.order, place, float(scene.loads[place]))
     else:
         lines = _machine_lines(scene, hit.machine)
     return rich_lines(lines)
@@ -97,10 +98,9 @@ def _machine_lines(scene: LoopScene, index: int) -> list[str]:
     ]
 
 
-def _flow_lines(scene: LoopScene, source: int, target: int) -> list[str]:
-    project = scene.plant.project
+def flow_lines(project: Project, order: Sequence[int], source: int, target: int) -> list[str]:
     settings, flow = project.settings, float(project.flows[source, target])
-    centres = figures.centres(project, scene.order)
+    centres = figures.centres(project, order)
     distance = float(centres[target] - centres[source]) % figures.loop_length(project)
     return [
         f"{project.machines[source].name} → {project.machines[target].name}",
@@ -109,10 +109,6 @@ def _flow_lines(scene: LoopScene, source: int, target: int) -> list[str]:
     ]
 
 
-def _stretch_lines(scene: LoopScene, machine: int) -> list[str]:
-    project, place = scene.plant.project, scene.order.index(machine)
-    following = scene.order[(place + 1) % len(scene.order)]
-    return [
-        f"From {project.machines[machine].name} to {project.machines[following].name}",
-        f"Load {number_text(float(scene.loads[place]), project.settings.flow_unit)}",
-    ]
+def stretch_lines(project: Project, order: Sequence[int], place: int, load: float) -> list[str]:
+    start, end = (project.machines[order[each % len(order)]].name for each in (place, place + 1))
+    return [f"From {start} to {end}", f"Load {number_text(load, project.settings.flow_unit)}"]

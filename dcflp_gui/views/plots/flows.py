@@ -1,0 +1,117 @@
+"""The two plots of single flows: distance against intensity, and those that cost most."""
+
+import numpy as np
+from PySide6.QtCore import QPointF
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.arrows import flows_of, joined, largest_flows
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project import figures
+from dcflp_gui.project.wording import percent_text
+from dcflp_gui.views.canvas.texts import flow_lines
+from dcflp_gui.views.plots.chart import Chart, Finding
+from dcflp_gui.views.theme import colours
+from solvers.arrays import Flags
+
+# More dots than this are one blot, and slow to paint.
+MOST_DOTS = 1500
+DOT_PIXELS = 8
+BAR_PIXELS = 100
+TWO_LINES_PIXELS = 36
+
+
+class _FlowChart(Chart):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self.flows = largest_flows(np.zeros((0, 0)), 0)
+
+    def by_colour(self) -> list[tuple[Flags, str]]:
+        """As on the loop: what leaves the selection, what arrives there, and the rest."""
+        palette, selection = colours(), self.document.selection
+        leaves = np.isin(self.flows.sources, selection)
+        arrives = np.isin(self.flows.targets, selection) & ~leaves
+        rest = strokes.colour(*((palette.faint_ink, 0.35) if selection else (palette.flow, 0.85)))
+        groups = [
+            (~leaves & ~arrives, rest.name(rest.NameFormat.HexArgb)),
+            (arrives, palette.incoming),
+            (leaves, palette.outgoing),
+        ]
+        return [(shown, ink) for shown, ink in groups if shown.any()]
+
+    def flow_finding(self, index: int) -> Finding:
+        project = self.project
+        source, target = int(self.flows.sources[index]), int(self.flows.targets[index])
+        return Finding(flow_lines(project, project.order, source, target), [source, target])
+
+
+class DistanceChart(_FlowChart):
+    """In a good layout the heavy flows are short: nothing stands at the upper right."""
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(document)
+        self._distances = np.zeros(0)
+
+    def draw(self) -> None:
+        project, selection = self.project, self.document.selection
+        flows = largest_flows(project.flows, MOST_DOTS)
+        if selection:
+            flows = joined(project.flows, flows, flows_of(project.flows, selection, MOST_DOTS))
+        centres, lap = figures.centres(project, project.order), figures.loop_length(project)
+        self.flows, self._distances = flows, (centres[flows.targets] - centres[flows.sources]) % lap
+        size = DOT_PIXELS if len(flows) < MOST_DOTS / 5 else DOT_PIXELS / 2
+        for shown, ink in self.by_colour():
+            places = self._distances[shown], flows.weights[shown]
+            self.plot.addItem(self.graphs.ScatterPlotItem(*places, size=size, pen=None, brush=ink))
+        left_out = np.count_nonzero(project.flows) > len(flows)
+        which = f"Distance of the {MOST_DOTS:,} largest flows" if left_out else "Distance"
+        self.name_axis("bottom", which, project.settings.length_unit)
+        self.name_axis("left", "Flow", project.settings.flow_unit)
+        self.show_range(0, lap, float(flows.weights[0]))
+
+    def finding(self, spot: QPointF) -> Finding | None:
+        across, down = self.plot.vb.viewPixelSize()
+        misses = np.hypot(
+            (self._distances - spot.x()) / across, (self.flows.weights - spot.y()) / down
+        )
+        return self.flow_finding(int(misses.argmin())) if misses.min() <= DOT_PIXELS else None
+
+
+class CostliestChart(_FlowChart):
+    """As many as the width has room for. Here a flow's weight is its loaded travel."""
+
+    def draw(self) -> None:
+        project = self.project
+        costs = figures.distances(project, project.order) * project.flows
+        count = max(self.room() // BAR_PIXELS - 1, 3)
+        flows = self.flows = largest_flows(costs, count)
+        places, total = np.arange(len(flows)), float(costs.sum())
+        for shown, ink in self.by_colour():
+            self.plot.addItem(
+                self.graphs.BarGraphItem(
+                    x=places[shown],
+                    width=0.7,
+                    height=flows.weights[shown],
+                    brush=ink,
+                    pen=(0, 0, 0, 0),
+                )
+            )
+        ticks, room = [], BAR_PIXELS - 8
+        for place, cost in enumerate(flows.weights.tolist()):
+            share = self.graphs.TextItem(
+                percent_text(cost / total), colours().ink, anchor=(0.5, 0.9)
+            )
+            share.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS))
+            share.setPos(place, cost)
+            self.plot.addItem(share)
+            source, target = (project.names[ends[place]] for ends in (flows.sources, flows.targets))
+            ticks.append(
+                (place, f"{self.shortened(source, room)}\n→ {self.shortened(target, room - 14)}")
+            )
+        self.plot.getAxis("bottom").setTicks([ticks])
+        self.plot.getAxis("bottom").setHeight(TWO_LINES_PIXELS)
+        self.name_axis("left", "Travel", project.settings.length_unit)
+        self.show_range(-0.6, count - 0.4, 1.18 * float(flows.weights[0]))
+
+    def finding(self, spot: QPointF) -> Finding | None:
+        place = round(spot.x())
+        return self.flow_finding(place) if 0 <= place < len(self.flows) else None

@@ -1,0 +1,74 @@
+"""Cost and bound closing in on each other, one colour a run."""
+
+import html
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtWidgets import QLabel
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.views.plots.chart import Chart, Finding
+from dcflp_gui.views.plots.history import RunHistory, RunTrace, Trace
+from dcflp_gui.views.theme import colours
+
+
+class ProgressChart(Chart):
+    """The wheel zooms and a drag pans, as runs differ in their last digits; a button resets."""
+
+    def __init__(self, document: Document, history: RunHistory) -> None:
+        super().__init__(document)
+        self._history = history
+        self._latest = 0
+        self.plot.setMouseEnabled(True, True)
+        self.plot.showButtons()
+        self.plot.setLimits(xMin=0)
+        self.key = QLabel(textFormat=Qt.TextFormat.RichText, margin=4)
+        self.key.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS))
+        self.key.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.key.setMinimumHeight(1)
+        self.row.addWidget(self.key)
+
+    def draw(self) -> None:
+        runs, palette = self._history.runs, colours()
+        self.name_axis("left", "Loaded travel", self.project.settings.length_unit)
+        self.name_axis("bottom", "Time", "s")
+        lines = [f"<span style='color: {palette.faint_ink}'>— best layout &nbsp; - - bound</span>"]
+        for run in runs:
+            ink = palette.series[(run.number - 1) % len(palette.series)]
+            self._draw_trace(run.cost, run.seconds, ink, Qt.PenStyle.SolidLine)
+            self._draw_trace(run.bound, run.seconds, ink, Qt.PenStyle.DashLine)
+            text = html.escape(f"{_title(run)}: {number_text(run.cost.values[-1])}")
+            lines.insert(1, f"<span style='color: {ink}'>■</span> {text}")
+        self.key.setText("<br>".join(lines))
+        if runs[-1].number != self._latest:
+            self._latest = runs[-1].number
+            self.plot.enableAutoRange()
+
+    def finding(self, spot: QPointF) -> Finding | None:
+        lines = [f"After {number_text(max(spot.x(), 0.0), 's')}"]
+        for run in self._history.runs:
+            cost, bound = run.cost.at(spot.x()), run.bound.at(spot.x())
+            if cost is not None:
+                proven = "" if bound is None else f", bound {number_text(bound)}"
+                lines.append(f"{_title(run)}: {number_text(cost)}{proven}")
+        return Finding(lines)
+
+    def choose(self, finding: Finding | None, modifiers: Qt.KeyboardModifier) -> None:
+        """This plot has no machines, so a click leaves the selection alone."""
+
+    def _draw_trace(self, trace: Trace, end: float, ink: str, style: Qt.PenStyle) -> None:
+        if not trace.values:
+            return
+        # A value holds until the next one, and the last until the end of the run.
+        seconds = np.append(np.repeat(trace.seconds, 2)[1:], end)
+        pen = self.graphs.mkPen(ink, width=2, style=style)
+        self.plot.plot(seconds, np.repeat(trace.values, 2), pen=pen, antialias=True)
+        if style is Qt.PenStyle.SolidLine:
+            dot = self.graphs.ScatterPlotItem([end], trace.values[-1:], size=7, pen=None, brush=ink)
+            self.plot.addItem(dot)
+
+
+def _title(run: RunTrace) -> str:
+    return f"Run {run.number}, {run.method}"

@@ -1,0 +1,138 @@
+"""The loop beside the same plant as a straight row, each with its loaded travel."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QProgressBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dcflp_gui.drawing.loop import draw_loop
+from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.row import draw_row
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.figures import loaded_travel
+from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.runs.job import Job, failure_message
+from dcflp_gui.views.labels import Label, sentence
+from solvers import Problem, Progress, Result, Status, solve_row
+
+Draw = Callable[[QPainter, QRectF, Plant, Sequence[int]], None]
+
+CAVEAT = (
+    "The row is computed without the loop's rules, and its figure leaves out that vehicles there "
+    "must pass each other and turn round."
+)
+
+
+class _Picture(QWidget):
+    def __init__(self, plant: Plant, draw: Draw) -> None:
+        super().__init__()
+        self.plant, self._draw = plant, draw
+        self.order: Sequence[int] = ()
+        self.setMinimumSize(300, 260)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.order:
+            with QPainter(self) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self._draw(painter, QRectF(self.rect()), self.plant, self.order)
+
+
+class _Card(QFrame):
+    def __init__(self, title: str, plant: Plant, draw: Draw) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.cost = Label("…", scale=1.7, bold=True)
+        self.standing = Label(tone="faint")
+        self.picture = _Picture(plant, draw)
+        column = QVBoxLayout(self)
+        column.setSpacing(2)
+        for label in (Label(f"{title}: loaded travel", "faint"), self.cost, self.standing):
+            column.addWidget(label)
+        column.addWidget(self.picture, 1)
+
+    def show_layout(self, order: Sequence[int], cost: float) -> None:
+        self.cost.setText(number_text(cost, self.picture.plant.project.settings.length_unit))
+        if order != self.picture.order:
+            self.picture.order = order
+            self.picture.update()
+
+
+class RowComparison(QDialog):
+    """Solves the row in a thread as soon as it is made. The project is not changed."""
+
+    def __init__(self, parent: QWidget | None, project: Project, look: Look) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Loop against straight row")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        plant = Plant(project, replace(look, shows_loads=False))
+        self._loop_cost = loaded_travel(project, project.order)
+        self.loop = _Card("One-way loop", plant, draw_loop)
+        self.loop.show_layout(project.order, self._loop_cost)
+        self.loop.standing.setText(verdict(project, project.order).text)
+        self.row = _Card("Straight row with two-way travel", plant, draw_row)
+        self.summary = Label("Looking for the best row…", scale=1.15, bold=True)
+        self._bar = QProgressBar(maximum=0, textVisible=False)
+        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        self.stop_button = self._buttons.addButton("Stop", QDialogButtonBox.ButtonRole.ActionRole)
+        self._arrange()
+
+        problem = Problem(project.lengths, project.flows)
+        self._job = Job(lambda report, stop: solve_row(problem, progress=report, stop=stop), self)
+        self._job.progressed.connect(self._show_progress)
+        self._job.succeeded.connect(self._show_result)
+        self._job.failed.connect(self._show_failure)
+        self._job.ended.connect(self._bar.hide)
+        self._job.ended.connect(self.stop_button.hide)
+        self.stop_button.clicked.connect(self._job.stop)
+        self._buttons.rejected.connect(self.reject)
+        self._job.start()
+
+    def done(self, result: int) -> None:
+        self._job.abandon()
+        super().done(result)
+
+    def _arrange(self) -> None:
+        cards, foot, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        cards.addWidget(self.loop, 5)
+        cards.addWidget(self.row, 6)
+        foot.addWidget(self._bar, 1)
+        foot.addWidget(self._buttons)
+        column.addWidget(self.summary)
+        column.addWidget(Label(CAVEAT, "faint"))
+        column.addLayout(cards, 1)
+        column.addLayout(foot)
+        room = self.screen().availableSize()
+        self.resize(min(1240, room.width() - 60), min(660, room.height() - 80))
+
+    def _show_progress(self, progress: Progress | Result) -> None:
+        if progress.order is None or progress.cost is None:
+            self.row.standing.setText("Preparing the solver, which is needed only once…")
+        else:
+            self.row.standing.setText("Searching…")
+            self.row.show_layout(progress.order, progress.cost)
+
+    def _show_result(self, result: Result) -> None:
+        assert result.cost is not None  # A row has no rules to break.
+        self._show_progress(result)
+        unproven = "Stopped early" if self._job.was_stopped else "Best row found"
+        proven = result.status == Status.OPTIMAL
+        self.row.standing.setText("Proven optimal" if proven else f"{unproven}; not proven optimal")
+        change = Change(self._loop_cost, result.cost)
+        than = "than" if change.saved else "as"
+        self.summary.setText(f"The row needs {change.text} loaded travel {than} this loop.")
+
+    def _show_failure(self, failure: BaseException) -> None:
+        self.row.standing.setText("")
+        self.summary.say(sentence(f"no row was found: {failure_message(failure)}"), "warning")

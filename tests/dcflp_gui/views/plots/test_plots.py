@@ -1,0 +1,129 @@
+import subprocess
+import sys
+
+import pytest
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QHelpEvent
+from PySide6.QtWidgets import QApplication, QToolTip, QVBoxLayout, QWidget
+
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.editing import commands
+from dcflp_gui.editing.document import Document
+from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.project import Project
+from dcflp_gui.runs.optimizer import Optimizer, RunSettings
+from dcflp_gui.views.plots.panels import Plots
+
+# In the gearbox cell as listed: Washer sends 2,363 trips over 3.1 m to Shipping.
+WASHER, SHIPPING = 7, 8
+
+
+@pytest.fixture
+def document():
+    return Document(read_project(GEARBOX.path))
+
+
+@pytest.fixture
+def optimizer(document):
+    optimizer = Optimizer(document)
+    yield optimizer
+    optimizer.abandon()
+
+
+@pytest.fixture
+def show(qtbot, document, optimizer):
+    holder = QWidget()
+    qtbot.addWidget(holder)
+    plots, column = Plots(document, optimizer, holder), QVBoxLayout(holder)
+
+    def show(title):
+        column.addWidget(plots.panels[title])
+        holder.resize(800, 220)
+        holder.show()
+        qtbot.wait(40)
+        return plots.panels[title]
+
+    yield show
+    for panel in plots.panels.values():
+        panel.deleteLater()
+
+
+def click(qtbot, chart, x, y):
+    qtbot.mouseClick(chart.widget.viewport(), Qt.MouseButton.LeftButton, pos=chart.pixel_of(x, y))
+
+
+def colour_at(chart, x, y):
+    return chart.widget.viewport().grab().toImage().pixelColor(chart.pixel_of(x, y)).name()
+
+
+def test_pyqtgraph_is_not_imported_with_the_panels(pytestconfig):
+    code = "import sys, dcflp_gui.views.plots.panels; sys.exit('pyqtgraph' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=pytestconfig.rootpath).returncode == 0
+
+
+def test_the_bars_of_the_loads_cover_the_loaded_travel(show, document, qtbot):
+    chart = show("Loads").chart
+
+    def area():
+        [bars] = chart.plot.items
+        return ((bars.opts["x1"] - bars.opts["x0"]) * bars.opts["height"]).sum()
+
+    assert area() == pytest.approx(173606)
+    commands.reorder(document, (0, 1, 3, 2, 4, 7, 8, 5, 6))
+    qtbot.waitUntil(lambda: area() == pytest.approx(152675))
+
+
+def test_the_loads_share_the_selection(show, document, qtbot):
+    chart = show("Loads").chart
+    click(qtbot, chart, 4.5, 1000)  # Between Saw at 3.25 m and Lathe at 6.1 m.
+    assert document.selection == (1,)
+    document.select([0])
+    qtbot.waitUntil(lambda: colour_at(chart, 1.5, 1000) == LIGHT.selection)
+    assert colour_at(chart, 4.5, 1000) == LIGHT.load
+
+
+def test_a_dot_stands_at_its_distance_and_flow_and_selects_its_machines(show, document, qtbot):
+    chart = show("Distance and intensity").chart
+    click(qtbot, chart, 3.1, 2363)
+    assert document.selection == (WASHER, SHIPPING)
+    document.select([SHIPPING])
+    qtbot.waitUntil(lambda: colour_at(chart, 3.1, 2363) == LIGHT.incoming)
+    click(qtbot, chart, 20, 2363)
+    assert document.selection == ()
+
+
+def test_the_costliest_flow_comes_first_and_its_names_stay_text(show, document, qtbot):
+    """Washer to Furnace goes backwards: 1,200 trips over 35 - 8.1 m."""
+    commands.rename_machine(document, WASHER, "<b>Washer")
+    chart = show("Costliest flows").chart
+    pixel = chart.pixel_of(0, 1000)
+    QApplication.sendEvent(chart.widget.viewport(), QHelpEvent(QEvent.Type.ToolTip, pixel, pixel))
+    assert "&lt;b&gt;Washer → Furnace" in QToolTip.text()
+    assert "32,280 m" in QToolTip.text()
+    click(qtbot, chart, 0, 1000)
+    assert document.selection == (WASHER, 5)
+
+
+def test_each_run_has_a_line_until_the_data_changes(show, document, optimizer, qtbot):
+    panel = show("Progress")
+    assert panel.empty_state.isVisible()
+    for _ in range(2):
+        with qtbot.waitSignal(optimizer.finished, timeout=120_000):
+            optimizer.start(RunSettings(method="vns", from_current_layout=False))
+    qtbot.waitUntil(
+        lambda: panel.chart is not None and "Run 2, vns: 152,675" in panel.chart.key.text()
+    )
+    curves = [item for item in panel.chart.plot.items if hasattr(item, "yData")]
+    assert [(curve.yData[0], curve.yData[-1]) for curve in curves] == [(173606, 152675)] * 2
+    commands.change_length(document, 0, 9)
+    qtbot.waitUntil(panel.empty_state.isVisible)
+    document.undo_stack.undo()
+    qtbot.waitUntil(panel.chart.isVisible)
+
+
+@pytest.mark.parametrize("title", ["Loads", "Distance and intensity", "Costliest flows"])
+def test_a_plot_without_flows_says_so(show, document, qtbot, title):
+    panel = show(title)
+    document.open(Project())
+    qtbot.waitUntil(panel.empty_state.isVisible)
