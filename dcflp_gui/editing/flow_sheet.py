@@ -185,7 +185,7 @@ class FlowSheet(Sheet):
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
     ) -> Any:
-        return self.name(section) if role in (Role.DisplayRole, Role.ToolTipRole) else None
+        return self.name(section) if role == Role.DisplayRole else None
 
     def _placed_by_names(self, block: Block) -> tuple[list[int], list[int]] | None:
         """Where a block goes whose first row and column name machines, each once."""

@@ -1,55 +1,45 @@
 """The figures of the document's layouts, worked out once for all the panels that show them."""
 
 import functools
-from dataclasses import dataclass
 
 from PySide6.QtCore import QObject
 
-from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.editing import document as editing
 from dcflp_gui.project import figures
-from dcflp_gui.project.outcome import SAME_COST
+from dcflp_gui.project.comparison import Change, Comparison, centre_shifts
+from dcflp_gui.project.parts import Layout
 
 Order = tuple[int, ...]
 
 REMEMBERED_LAYOUTS = 128
-_DATA = Change.MACHINES | Change.FLOWS | Change.SETTINGS | Change.VEHICLES
-
-
-@dataclass(frozen=True)
-class Shift:
-    """A figure of a layout against the same figure of the baseline."""
-
-    before: float
-    after: float
-
-    @property
-    def amount(self) -> float:
-        amount = self.after - self.before
-        return amount if abs(amount) > SAME_COST * self.before else 0.0
-
-    @property
-    def share(self) -> float:
-        return self.amount / self.before if self.before else 0.0
+_NO_BEARING = editing.Change.ORDER | editing.Change.LAYOUTS | editing.Change.RUN
 
 
 class LayoutFigures(QObject):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: editing.Document) -> None:
         super().__init__(document)
         self._document = document
         self.loaded_travel = functools.lru_cache(REMEMBERED_LAYOUTS)(self._loaded_travel)
         self.driving = functools.lru_cache(REMEMBERED_LAYOUTS)(self._driving)
         document.changed.connect(self._forget)
 
-    def loaded_shift(self, order: Order) -> Shift | None:
-        if baseline := figures.baseline(self._document.project):
-            return Shift(self.loaded_travel(baseline.order), self.loaded_travel(order))
-        return None
+    def from_origin(self, order: Order) -> Order:
+        first = order.index(self._document.project.origin) if order else 0
+        return order[first:] + order[:first]
 
-    def driven_shift(self, order: Order) -> Shift | None:
-        if baseline := figures.baseline(self._document.project):
-            before, after = self.driving(baseline.order), self.driving(order)
-            return Shift(before.driven_travel, after.driven_travel)
-        return None
+    def comparison(self, order: Order) -> Comparison | None:
+        """As `against_baseline`, from the remembered figures."""
+        project = self._document.project
+        baseline = figures.baseline(project)
+        if baseline is None or not order:
+            return None
+        before, after = self.from_origin(baseline.order), self.from_origin(order)
+        return Comparison(
+            Layout(baseline.name, before),
+            Change(self.loaded_travel(before), self.loaded_travel(after)),
+            Change(self.driving(before).driven_travel, self.driving(after).driven_travel),
+            centre_shifts(project, before, after),
+        )
 
     def _loaded_travel(self, order: Order) -> float:
         return figures.loaded_travel(self._document.project, order)
@@ -57,7 +47,7 @@ class LayoutFigures(QObject):
     def _driving(self, order: Order) -> figures.Driving:
         return figures.driving(self._document.project, order)
 
-    def _forget(self, change: Change) -> None:
-        if change & _DATA:
+    def _forget(self, change: editing.Change) -> None:
+        if change & ~_NO_BEARING:
             self.loaded_travel.cache_clear()
             self.driving.cache_clear()

@@ -70,13 +70,18 @@ def against_baseline(project: Project, order: Sequence[int]) -> Comparison | Non
     if baseline is None:
         return None
     before, after = (project.with_order(tuple(each)).order for each in (baseline.order, order))
-    length = figures.loop_length(project)
-    shifts = figures.centres(project, after) - figures.centres(project, before)
-    shifts -= length * np.round(shifts / length)
-    shifts[np.abs(shifts) <= DISTANCE_TOLERANCE * length] = 0.0
     return Comparison(
         Layout(baseline.name, before),
         Change(*(figures.loaded_travel(project, each) for each in (before, after))),
         Change(*(figures.driving(project, each).driven_travel for each in (before, after))),
-        shifts,
+        centre_shifts(project, before, after),
     )
+
+
+def centre_shifts(project: Project, before: Sequence[int], after: Sequence[int]) -> Floats:
+    """Both orders start at the origin."""
+    length = figures.loop_length(project)
+    shifts = figures.centres(project, after) - figures.centres(project, before)
+    shifts -= length * np.round(shifts / length)
+    shifts[np.abs(shifts) <= DISTANCE_TOLERANCE * length] = 0.0
+    return shifts

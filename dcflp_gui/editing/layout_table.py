@@ -1,0 +1,202 @@
+"""The current layout and the named ones as a table of their figures."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtGui import QFont
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.layout_figures import LayoutFigures, Order
+from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.figures import Driving, baseline
+from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.parts import Settings
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text, percent_text
+
+NOTHING = "–"
+
+
+def money_text(travel: float, settings: Settings) -> str:
+    return f"{travel * (settings.price or 0.0) + 0.0:,.2f} {settings.currency}".strip()
+
+
+def vehicles_text(vehicles: float | None) -> str:
+    """The whole number that is needed at least, and the share of them that is busy."""
+    if not vehicles:
+        return NOTHING
+    return f"{math.ceil(round(vehicles, 9)):,} ({vehicles:,.2f})"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """`index` is that in `project.layouts`: the current layout and "As listed" have none."""
+
+    name: str
+    order: Order
+    index: int | None
+    is_baseline: bool
+    project: Project
+    figures: LayoutFigures
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        return None if self.is_baseline else self.figures.comparison(self.order)
+
+    @property
+    def driving(self) -> Driving:
+        return self.figures.driving(self.order)
+
+    @cached_property
+    def standing(self) -> str:
+        found = verdict(self.project, self.order)
+        if found.grade is Grade.BOUNDED and found.gap is not None:
+            return f"Gap {percent_text(found.gap, at_most=True)}"
+        return "Best found" if found.grade is Grade.UNPROVEN else found.text
+
+    def length(self, value: float) -> str:
+        return number_text(value, self.project.settings.length_unit)
+
+
+def _signed(change: Change) -> str:
+    sign = "−" if change.saved > 0 else "+" if change.saved else ""
+    return sign + percent_text(change.share)
+
+
+def _compared(text: Callable[[Entry, Comparison], str], own: str = "") -> Callable[[Entry], str]:
+    """A cell that needs the baseline. In the baseline's own row it says `own`."""
+
+    def cell(entry: Entry) -> str:
+        if entry.comparison is not None:
+            return text(entry, entry.comparison)
+        return own if entry.is_baseline and own else NOTHING
+
+    return cell
+
+
+def _saving(entry: Entry, comparison: Comparison) -> str:
+    settings, saved = entry.project.settings, comparison.loaded.saved
+    text = entry.length(saved) if settings.price is None else money_text(saved, settings)
+    return text.replace("-", "−", 1) if saved < 0 else text
+
+
+def _driven_change(entry: Entry, comparison: Comparison) -> str:
+    return ("⚠ " if comparison.warning else "") + _signed(comparison.driven)
+
+
+class Column(NamedTuple):
+    heading: str
+    tip: str
+    cell: Callable[[Entry], str]
+
+
+COLUMNS = {
+    "name": Column("Layout", "", lambda entry: entry.name),
+    "loaded": Column(
+        "Loaded travel",
+        "Each flow times the distance that it is carried",
+        lambda entry: entry.length(entry.figures.loaded_travel(entry.order)),
+    ),
+    "change": Column(
+        "Change",
+        "Loaded travel against the baseline",
+        _compared(lambda entry, comparison: _signed(comparison.loaded), "baseline"),
+    ),
+    "saving": Column("Saving", "In one period, against the baseline", _compared(_saving)),
+    "moved": Column(
+        "Moved",
+        "Machines that stand elsewhere than in the baseline",
+        _compared(lambda entry, comparison: f"{comparison.moved:,}"),
+    ),
+    "standing": Column("Verdict", "How good it is known to be", lambda entry: entry.standing),
+    "driven": Column(
+        "Driven travel",
+        "Loaded and empty together: the laps times the length of the loop",
+        lambda entry: entry.length(entry.driving.driven_travel),
+    ),
+    "driven_change": Column(
+        "Change", "Driven travel against the baseline", _compared(_driven_change, "baseline")
+    ),
+    "laps": Column(
+        "Peak load\n= laps",
+        "Vehicles drive a lap for each load on the busiest stretch",
+        lambda entry: number_text(entry.driving.laps),
+    ),
+    "empty": Column(
+        "Empty",
+        "The share of the driven travel that carries nothing",
+        lambda entry: percent_text(entry.driving.empty_share),
+    ),
+    "vehicles": Column(
+        "Vehicles",
+        "A lower estimate: rounded up, and as calculated",
+        lambda entry: vehicles_text(entry.driving.vehicles),
+    ),
+}
+_COLUMNS = tuple(COLUMNS.values())
+
+
+class LayoutTable(QAbstractTableModel):
+    """A figure is worked out when a view first asks for it."""
+
+    def __init__(self, document: Document, figures: LayoutFigures) -> None:
+        super().__init__(document)
+        self._document, self._figures = document, figures
+        self.entries = self._entries()
+        document.changed.connect(self._follow)
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.entries)
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(COLUMNS)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return _COLUMNS[index.column()].cell(self.entries[index.row()])
+        if role == Role.TextAlignmentRole:
+            return RIGHT if index.column() else LEFT
+        if role == Role.FontRole and index.row() == 0:
+            font = QFont()
+            font.setWeight(QFont.Weight.DemiBold)
+            return font
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        if role == Role.TextAlignmentRole:
+            return RIGHT if section else LEFT
+        if role == Role.ToolTipRole:
+            return _COLUMNS[section].tip
+        return _COLUMNS[section].heading if role == Role.DisplayRole else None
+
+    def _entries(self) -> list[Entry]:
+        project, figures = self._document.project, self._figures
+        if not project.machines:
+            return []
+        entries = [Entry("Current", project.order, None, False, project, figures)]
+        if project.baseline is None and (listed := baseline(project)):
+            order = figures.from_origin(listed.order)
+            entries.append(Entry(listed.name, order, None, True, project, figures))
+        for index, layout in enumerate(project.layouts):
+            order, is_baseline = figures.from_origin(layout.order), layout.name == project.baseline
+            entries.append(Entry(layout.name, order, index, is_baseline, project, figures))
+        return entries
+
+    def _follow(self) -> None:
+        entries = self._entries()
+        if len(entries) != len(self.entries):
+            self.beginResetModel()
+            self.entries = entries
+            self.endResetModel()
+        elif entries:
+            self.entries = entries
+            self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, len(COLUMNS) - 1))

@@ -1,0 +1,91 @@
+"""Finding out what the rules cost, in a thread."""
+
+from PySide6.QtCore import QObject, Signal
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.outcome import record_run, verdict
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.rule_price import price_rules
+from dcflp_gui.runs.job import Job, ShouldStop, failure_message
+from dcflp_gui.runs.optimizer import RunSettings
+from solvers import Status, solve
+
+
+def price_in_words(project: Project, settings: RunSettings, should_stop: ShouldStop) -> str:
+    """Optimizes under the rules first, unless the current layout is such an optimum."""
+    limit, threads = settings.time_limit, settings.threads
+    if not verdict(project, project.order).optimized:
+        result = solve(
+            project.problem(), "auto", limit, 0, threads, start=project.order, stop=should_stop
+        )
+        if result.status is Status.INFEASIBLE:
+            return "The rules allow no layout. Optimize shows which of them are in conflict."
+        project = record_run(project, result, time_limit=limit, seed=0, threads=threads)
+    price = price_rules(project, limit, threads=threads, stop=should_stop)
+    if price is None:
+        return "No layout that obeys the rules was found in the time allowed."
+    return price.text(project.settings.length_unit)
+
+
+class RulePricing(QObject):
+    """`text` is the answer for the present data, or empty. The document is left as it is."""
+
+    changed = Signal()
+
+    def __init__(self, document: Document, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._document = document
+        self._job: Job | None = None
+        self._asked_of = Project()
+        self._text = ""
+        document.changed.connect(self._check_edit)
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None
+
+    @property
+    def text(self) -> str:
+        return self._text if self._text and self._is_current() else ""
+
+    def start(self, settings: RunSettings) -> None:
+        if self._job is not None:
+            return
+        project = self._asked_of = self._document.project
+        self._text = ""
+        self._job = Job(lambda report, stop: price_in_words(project, settings, stop), self)
+        self._job.succeeded.connect(self._finish)
+        self._job.failed.connect(self._fail)
+        self._job.start()
+        self.changed.emit()
+
+    def stop(self) -> None:
+        if self._job is not None:
+            self._job.stop()
+
+    def abandon(self) -> None:
+        if self._job is not None:
+            self._job.abandon()
+            self._finish("")
+
+    def _is_current(self) -> bool:
+        project, asked_of = self._document.project, self._asked_of
+        return (
+            project.settings.length_unit == asked_of.settings.length_unit
+            and project.fingerprint == asked_of.fingerprint
+        )
+
+    def _check_edit(self) -> None:
+        if self._job is not None and not self._is_current():
+            self.stop()
+
+    def _fail(self, failure: BaseException) -> None:
+        self._finish(f"The rules could not be priced: {failure_message(failure)}.")
+
+    def _finish(self, text: str) -> None:
+        if self._job is not None:
+            # Cut short, either run may be so far from its optimum that the difference misleads.
+            self._text = "" if self._job.was_stopped else text
+            self._job.deleteLater()
+        self._job = None
+        self.changed.emit()

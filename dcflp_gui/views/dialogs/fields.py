@@ -1,0 +1,45 @@
+"""Fields for numbers and machines."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit
+
+from dcflp_gui.editing.numbers import quoted, read_number, write_number
+from dcflp_gui.project.parts import name_key
+from solvers import InputError
+
+NAME_LETTERS = 14
+
+
+class NumberField(QLineEdit):
+    """`what` names the number in a refusal."""
+
+    def __init__(self, what: str, value: float | None = None) -> None:
+        super().__init__(write_number(value))
+        self._what = what
+        self.setAccessibleName(what)
+
+    def value(self) -> float:
+        try:
+            return read_number(self.text())
+        except InputError as error:
+            raise InputError(f"{self._what}: {error}") from None
+
+    def optional_value(self) -> float | None:
+        return self.value() if self.text().strip() else None
+
+
+class MachineField(QComboBox):
+    """A choice of machine that stays narrow however long the names are."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(NAME_LETTERS)
+        # Without this, a long list opens as a menu of the screen's whole height.
+        self.setStyleSheet("combobox-popup: 0")
+        self.setMaxVisibleItems(20)
+
+    def offer(self, names: list[str], machine: int) -> None:
+        self.clear()
+        self.addItems(names)
+        self.setCurrentIndex(machine)

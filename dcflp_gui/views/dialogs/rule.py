@@ -1,0 +1,87 @@
+"""Stating a placement rule."""
+
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QComboBox, QLabel, QWidget
+
+from dcflp_gui.editing import commands
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.wording import rule_text
+from dcflp_gui.views.dialogs.fields import MachineField, NumberField
+from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.labels import Label
+from solvers import InputError, Rule
+from solvers.rules import RULE_KINDS
+
+
+class Kind(NamedTuple):
+    words: str
+    meaning: str
+
+
+KINDS = {
+    "adjacent": Kind("is next to", "The two are neighbours, in either order."),
+    "next": Kind("is directly followed by", "Nothing stands between the two, in this order."),
+    "before": Kind("comes before", "Going round from the origin, this machine is reached first."),
+    "apart": Kind("stays away from", "The centres are at least this far apart, both ways round."),
+    "within": Kind("is within reach of", "The trip from this machine to the other is no longer."),
+    "position": Kind("has a fixed place", "Places count clockwise from the origin, which has 1."),
+    "at": Kind("covers a fixed spot", "A door or a pit, measured from the origin's centre."),
+}
+
+
+class RuleDialog(FormDialog):
+    """Changes the rule with this `index`, or adds one on the selected machines."""
+
+    def __init__(self, parent: QWidget, document: Document, index: int | None = None) -> None:
+        super().__init__(parent, "Add a rule" if index is None else "Change the rule", self._store)
+        self._document, self._index = document, index
+        project = document.project
+        rule = None if index is None else project.rules[index].rule
+        chosen = rule.machines if rule else document.selection or (project.origin,)
+        self.machine, self.kind, self.other = MachineField(), QComboBox(), MachineField()
+        self.machine.offer(project.names, chosen[0])
+        next_one = (chosen[0] + 1) % len(project.machines)
+        self.other.offer(project.names, chosen[1] if len(chosen) > 1 else next_one)
+        for name, kind in KINDS.items():
+            self.kind.addItem(kind.words, name)
+        self.kind.setCurrentIndex(self.kind.findData(rule.kind) if rule else 0)
+        self.value = NumberField("the value", rule.value if rule else None)
+        self._value_name = Label(wraps=False)
+        self.meaning, self.reading = Label(tone="faint"), Label(bold=True)
+        self.form.addRow("&Machine", self.machine)
+        self.form.addRow("&Rule", self.kind)
+        self.form.addRow("&Other machine", self.other)
+        self.form.addRow(self._value_name, self.value)
+        self.form.addRow(self.meaning)
+        self.form.addRow(self.reading)
+        for field in (self.machine, self.kind, self.other):
+            field.currentIndexChanged.connect(self._follow)
+        self.value.textChanged.connect(self._follow)
+        self._follow()
+
+    def _rule(self) -> Rule:
+        kind = self.kind.currentData()
+        needs = RULE_KINDS[kind]
+        other = self.other.currentIndex() if needs.other else None
+        value = self.value.value() if needs.value else None
+        return Rule(kind, self.machine.currentIndex(), other, value)
+
+    def _follow(self) -> None:
+        project, kind = self._document.project, self.kind.currentData()
+        unit = project.settings.length_unit
+        self.other.setEnabled(RULE_KINDS[kind].other)
+        self.value.setEnabled(RULE_KINDS[kind].value)
+        distance = f"Distance ({unit})" if unit else "Distance"
+        self._value_name.setText("Place" if kind == "position" else distance)
+        self.meaning.setText(KINDS[kind].meaning)
+        try:
+            self.reading.setText(rule_text(self._rule(), project.names, unit))
+        except InputError:
+            self.reading.clear()
+
+    def _store(self) -> None:
+        if self._index is None:
+            commands.add_rule(self._document, self._rule())
+        else:
+            commands.change_rule(self._document, self._index, self._rule())

@@ -1,0 +1,107 @@
+"""The manual's pages, read from the program's own files."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QColor, QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+
+from dcflp_gui.resource_files import manual_path
+from dcflp_gui.views.theme import colours
+
+FIRST_PAGES = ("first-layout", "designer", "loop", "preparing-data", "rules", "reports")
+PICTURE_WIDTH = 680
+CONTENTS_WIDTH = 220
+PARAGRAPH_GAP, HEADING_GAP = 6, 16
+
+
+def pages() -> list[Path]:
+    """Those for the window's user first."""
+    ranks = {name: rank for rank, name in enumerate(FIRST_PAGES)}
+    found = manual_path().glob("*.md")
+    return sorted(found, key=lambda page: (ranks.get(page.stem, len(ranks)), page.stem))
+
+
+def page_title(page: Path) -> str:
+    heading = re.search(r"^# (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return heading[1].replace("`", "") if heading else page.stem
+
+
+class _Page(QTextBrowser):
+    def loadResource(self, kind: int, name: QUrl | str) -> object:
+        """Pictures are as wide as the text at most."""
+        if kind != QTextDocument.ResourceType.ImageResource.value:
+            return None
+        image, ratio = QImage(str(manual_path(QUrl(name).path()))), self.devicePixelRatioF()
+        if image.width() > PICTURE_WIDTH:
+            smooth = Qt.TransformationMode.SmoothTransformation
+            image = image.scaledToWidth(round(PICTURE_WIDTH * ratio), smooth)
+            image.setDevicePixelRatio(ratio)
+        return image
+
+    def show_page(self, page: Path) -> None:
+        self.setMarkdown(page.read_text(encoding="utf-8"))
+        document = self.document()
+        document.setDocumentMargin(HEADING_GAP)
+        block = document.begin()
+        while block.isValid():
+            spacing = block.blockFormat()
+            if spacing.headingLevel():
+                spacing.setTopMargin(HEADING_GAP)
+                spacing.setBottomMargin(PARAGRAPH_GAP)
+            spacing.setNonBreakableLines(False)
+            QTextCursor(block).setBlockFormat(spacing)
+            block = block.next()
+        for frame in document.rootFrame().childFrames():
+            if isinstance(frame, QTextTable):
+                look = frame.format()
+                look.setCellPadding(4)
+                look.setBorderBrush(QColor(colours().faint_ink))
+                frame.setFormat(look)
+
+    def go_to_heading(self, anchor: str) -> None:
+        block = self.document().begin()
+        while block.isValid():
+            slug = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
+            if block.blockFormat().headingLevel() and slug == anchor:
+                top = self.document().documentLayout().blockBoundingRect(block).top()
+                self.verticalScrollBar().setValue(round(top))
+                return
+            block = block.next()
+
+
+class Manual(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("DCFLP manual")
+        self.resize(CONTENTS_WIDTH + PICTURE_WIDTH + 90, 640)
+        self._pages = pages()
+        self.contents = QListWidget(wordWrap=True, spacing=2)
+        self.contents.setFixedWidth(CONTENTS_WIDTH)
+        self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.contents.addItems([page_title(page) for page in self._pages])
+        self.page = _Page(openLinks=False)
+        row = QHBoxLayout(self)
+        row.addWidget(self.contents)
+        row.addWidget(self.page)
+        self.contents.currentRowChanged.connect(self._turn_to)
+        self.page.anchorClicked.connect(self._follow_link)
+
+    def open_at(self, name: str) -> None:
+        for row, page in enumerate(self._pages):
+            if page.stem == name:
+                self.contents.setCurrentRow(row)
+        self.show()
+        self.raise_()
+        self.activateWindow()
+
+    def _turn_to(self, row: int) -> None:
+        self.page.show_page(self._pages[row])
+
+    def _follow_link(self, link: QUrl) -> None:
+        if link.scheme() in ("http", "https"):
+            QDesktopServices.openUrl(link)
+        else:
+            self.open_at(Path(link.path()).stem)
+            self.page.go_to_heading(link.fragment())

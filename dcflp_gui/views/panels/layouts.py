@@ -1,0 +1,121 @@
+"""The named layouts: keeping, choosing and restoring them."""
+
+from functools import partial
+
+from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout, QWidget
+
+from dcflp_gui.editing import commands, layout_commands
+from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.layout_figures import LayoutFigures
+from dcflp_gui.editing.layout_table import COLUMNS, Entry, LayoutTable
+from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.parts import name_key
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.dialogs.questions import ask_name
+from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
+
+_ON_NAMED = ("choose_baseline", "rename_layout", "delete_layout")
+# Each column's width, in digits. The name takes the rest.
+DIGITS = {"loaded": 13, "saving": 13, "moved": 8, "standing": 15, "driven": 13, "empty": 8}
+USUAL_DIGITS = 10
+NARROWEST_NAME = 50
+
+
+class LayoutsPanel(QWidget):
+    """Every table that `new_view` makes shows the same choice."""
+
+    chosen_changed = Signal()
+
+    def __init__(self, document: Document, figures: LayoutFigures, actions: Actions) -> None:
+        super().__init__()
+        self._document, self._actions = document, actions
+        self.table = LayoutTable(document, figures)
+        self._choice = QItemSelectionModel(self.table, self)
+        self.view = self.new_view("loaded", "change")
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(actions.bar("keep_layout", "restore_layout", *_ON_NAMED))
+        column.addWidget(self.view)
+        actions.bind(
+            keep_layout=self._keep,
+            restore_layout=self._restore,
+            choose_baseline=lambda: layout_commands.choose_baseline(document, self._index()),
+            rename_layout=self._rename,
+            delete_layout=lambda: layout_commands.delete_layout(document, self._index()),
+        )
+        self._choice.selectionChanged.connect(self._follow)
+        document.changed.connect(self._follow)
+        self._follow()
+
+    @property
+    def chosen(self) -> Entry | None:
+        """The selected layout, or else the current one."""
+        rows = [index.row() for index in self._choice.selectedIndexes()] or [0]
+        return self.table.entries[rows[0]] if self.table.entries else None
+
+    def new_view(self, *columns: str) -> QTableView:
+        view = QTableView(showGrid=False, tabKeyNavigation=False)
+        view.setAccessibleName("Layouts")
+        view.setModel(self.table)
+        view.setSelectionModel(self._choice)
+        view.setItemDelegate(CellDelegate(view))
+        view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        view.addActions([self._actions[name] for name in ("restore_layout", *_ON_NAMED)])
+        view.doubleClicked.connect(self._actions["restore_layout"].trigger)
+        tidy_table(view)
+        view.verticalHeader().hide()
+        header, digit = view.horizontalHeader(), view.fontMetrics().horizontalAdvance("0")
+        header.setSectionsClickable(False)
+        header.setMinimumSectionSize(NARROWEST_NAME)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for section, name in list(enumerate(COLUMNS))[1:]:
+            header.resizeSection(section, digit * DIGITS.get(name, USUAL_DIGITS))
+            header.setSectionHidden(section, name not in columns)
+        return view
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            self._actions["delete_layout"].trigger()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._actions["restore_layout"].trigger()
+        elif event.key() == Qt.Key.Key_F2:
+            self._actions["rename_layout"].trigger()
+        else:
+            super().keyPressEvent(event)
+
+    def _follow(self) -> None:
+        entry, actions = self.chosen, self._actions
+        is_named = entry is not None and entry.index is not None
+        actions.enable(is_named, *_ON_NAMED)
+        actions.enable(is_named and entry is not None and not entry.is_baseline, "choose_baseline")
+        differs = entry is not None and entry.order != self._document.project.order
+        actions.enable(differs, "restore_layout")
+        self.chosen_changed.emit()
+
+    def _index(self) -> int:
+        entry = self.chosen
+        assert entry is not None and entry.index is not None  # Or the action would be disabled.
+        return entry.index
+
+    def _keep(self) -> None:
+        project = self._document.project
+        taken = [layout.name for layout in project.layouts]
+        is_optimized = verdict(project, project.order).optimized
+        name = "Optimized" if is_optimized else "Layout" if taken else "As-is"
+        if name == "Layout" or name_key(name) in map(name_key, taken):
+            name = commands.free_name(name, taken)
+        ask_name(self, "Keep this layout", name, partial(layout_commands.keep_layout, self._document))
+
+    def _restore(self) -> None:
+        if entry := self.chosen:
+            commands.reorder(self._document, entry.order, f"Restore {entry.name}")
+
+    def _rename(self) -> None:
+        index = self._index()
+        rename = partial(layout_commands.rename_layout, self._document, index)
+        ask_name(self, "Rename the layout", self._document.project.layouts[index].name, rename)

@@ -1,0 +1,96 @@
+"""How far vehicles drive in each layout, and how many are needed."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.numbers import write_number
+from dcflp_gui.project.parts import Vehicles
+from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.panels.layouts import LayoutsPanel
+from dcflp_gui.views.panels.live import LivePanel
+from solvers import InputError
+
+# A guided vehicle at walking pace, on one shift for a month: something to start from.
+TYPICAL_VEHICLES = Vehicles(1.0, 20.0, 20.0, 160.0, 0.85)
+CAVEAT = (
+    "All of this is a lower estimate. Each vehicle carries one load and drives whole laps; "
+    "blocking, queues, charging and peaks within the period are left out."
+)
+_CAPTIONS = {
+    "speed": "Speed ({unit}/s)",
+    "pick_up_seconds": "Pick-up (s)",
+    "set_down_seconds": "Set-down (s)",
+    "period_hours": "Hours per {period}",
+    "availability": "Availability (%)",
+}
+_PERCENT = {"availability": 100.0}
+
+
+class VehiclesPanel(LivePanel):
+    def __init__(self, document: Document, layouts: LayoutsPanel) -> None:
+        super().__init__(document)
+        self._layouts = layouts
+        self._shown: Vehicles | None = None
+        self.wanted = QCheckBox("Estimate the number of vehicles")
+        self.fields = {name: NumberField(text.split()[0]) for name, text in _CAPTIONS.items()}
+        self._captions = {name: Label(tone="faint") for name in _CAPTIONS}
+        self.refusal, self.warning = Label(tone="warning"), Label(tone="warning")
+        self.view = layouts.new_view(
+            "loaded", "change", "driven", "driven_change", "laps", "empty", "vehicles"
+        )
+        self._arrange()
+        self._fill(TYPICAL_VEHICLES)
+        self.wanted.clicked.connect(self._store)
+        for field in self.fields.values():
+            field.editingFinished.connect(self._store)
+        layouts.chosen_changed.connect(self.invalidate)
+
+    def refresh(self) -> None:
+        project = self.document.project
+        settings, vehicles = project.settings, project.vehicles
+        self.wanted.setChecked(vehicles is not None)
+        unit, period = settings.length_unit or "units", settings.period or "period"
+        for name, text in _CAPTIONS.items():
+            self._captions[name].setText(text.format(unit=unit, period=period))
+            self.fields[name].setEnabled(vehicles is not None)
+        if vehicles != self._shown:
+            self._fill(vehicles or self._shown or TYPICAL_VEHICLES)
+        entry = self._layouts.chosen
+        warning = entry and entry.comparison and entry.comparison.warning
+        self.warning.say(f"⚠ {entry.name}: {warning}" if entry and warning else "")
+
+    def _fill(self, vehicles: Vehicles) -> None:
+        self._shown = vehicles
+        self.refusal.say("")
+        for name, field in self.fields.items():
+            field.setText(write_number(getattr(vehicles, name) * _PERCENT.get(name, 1.0)))
+
+    def _store(self) -> None:
+        vehicles = None
+        try:
+            if self.wanted.isChecked():
+                fields = self.fields.items()
+                values = {name: field.value() / _PERCENT.get(name, 1.0) for name, field in fields}
+                vehicles = Vehicles(**values)
+        except InputError as error:
+            self.refusal.say(sentence(str(error)))
+            return
+        self.refusal.say("")
+        self.document.apply("Change vehicles", replace(self.document.project, vehicles=vehicles))
+
+    def _arrange(self) -> None:
+        form = QGridLayout()
+        form.setVerticalSpacing(2)
+        for position, name in enumerate(_CAPTIONS):
+            form.addWidget(self._captions[name], 0, position)
+            form.addWidget(self.fields[name], 1, position)
+        column = QVBoxLayout(self)
+        column.addWidget(self.wanted)
+        column.addLayout(form)
+        column.addWidget(self.refusal)
+        column.addWidget(self.view, 1)
+        column.addWidget(self.warning)
+        column.addWidget(Label(CAVEAT, "faint"))
