@@ -102,8 +102,8 @@ class _Step(QUndoCommand):
         forward: Difference,
         backward: Difference,
     ) -> None:
-        # The label goes into the Edit menu, where a single ampersand would mark a shortcut.
-        super().__init__(" ".join(label.split()).replace("&", "&&"))
+        # Qt would take what follows a line break for a second label.
+        super().__init__(" ".join(label.split()))
         self._document = document
         self._outcome: Project | None = outcome
         self._forward, self._backward = forward, backward

@@ -1,14 +1,15 @@
 """The table of the window's actions."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QToolBar, QWidget
+from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
 from dcflp_gui.views.theme import Theme, icon
 
+Holder = TypeVar("Holder", QMenu, QToolBar)
 Key = QKeySequence.StandardKey
 
 
@@ -65,7 +66,7 @@ ACTIONS = {
         "Copy with names",
     ),
     "settings": Row(
-        "Project &settings…", "cog-outline", ("Ctrl+,",), "Title, units, clearance and price"
+        "Project &settings…", "cog-outline", ("Ctrl+,",), "Title, units, clearance and price", "Settings"
     ),
     "add_rule": Row("Add r&ule…", "plus", (), "Add a placement rule", "Add"),
     "edit_rule": Row("Change rule…", "pencil-outline"),
@@ -119,18 +120,29 @@ class Actions(QObject):
 
     def bind(self, **handlers: Callable[[], object]) -> None:
         for name, handler in handlers.items():
-            self[name].triggered.connect(self.about_to_run)
-            self[name].triggered.connect(lambda _=False, handler=handler: handler())
+            self.attach(self[name], handler)
+
+    def attach(self, action: QAction, handler: Callable[[], object]) -> None:
+        action.triggered.connect(self.about_to_run)
+        action.triggered.connect(lambda: handler())
 
     def enable(self, enabled: bool, *names: str) -> None:
         for name in names:
             self[name].setEnabled(enabled)
 
-    def bar(self, *names: str) -> QToolBar:
+    def bar(self, *names: str | None) -> QToolBar:
         bar = QToolBar(iconSize=QSize(18, 18))
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        bar.addActions([self[name] for name in names])
-        return bar
+        return self.fill(bar, *names)
+
+    def fill(self, holder: Holder, *names: str | None) -> Holder:
+        """None is a separator."""
+        for name in names:
+            if name is None:
+                holder.addSeparator()
+            else:
+                holder.addAction(self[name])
+        return holder
 
     def _paint_icons(self) -> None:
         for name, row in ACTIONS.items():

@@ -1,7 +1,10 @@
 """The strip under the tabs, which tells of what happened and of what is odd in the data."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.notices import notices
@@ -20,6 +23,9 @@ class MessageStrip(QFrame):
         self.setObjectName("strip")
         self.label = Label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._file = QUrl()
+        self._open = QPushButton("Open")
+        self._open.clicked.connect(lambda: QDesktopServices.openUrl(self._file))
         close = QToolButton(autoRaise=True)
         close.setText("✕")
         close.setToolTip("Close this message")
@@ -27,11 +33,15 @@ class MessageStrip(QFrame):
         row = QHBoxLayout(self)
         row.setContentsMargins(10, 3, 3, 3)
         row.addWidget(self.label, 1)
+        row.addWidget(self._open)
         row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
         self.hide()
         document.changed.connect(self.clear)
 
-    def tell(self, text: str, tone: str = "") -> None:
+    def tell(self, text: str, tone: str = "", file: Path | None = None) -> None:
+        """With a `file`, there is a button that opens it."""
+        self._file = QUrl.fromLocalFile(str(file or ""))
+        self._open.setVisible(file is not None)
         is_long = len(text) > LONGEST_MESSAGE
         self.label.say(f"{text[:LONGEST_MESSAGE]}…" if is_long else text, tone)
         self.label.setToolTip(plain_tip(text) if is_long else "")

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings
+from PySide6.QtCore import QMimeData, QObject, QSettings
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dcflp_gui.editing.document import Document
@@ -43,6 +43,10 @@ def recent_files() -> list[Path]:
 
 def set_recent_files(paths: list[Path]) -> None:
     QSettings().setValue("recent", [str(path) for path in dict.fromkeys(paths)][:MOST_RECENT_FILES])
+
+
+def dropped_file(data: QMimeData) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in data.urls() if url.isLocalFile()), None)
 
 
 def document_name(document: Document) -> str:
@@ -88,6 +92,9 @@ class ProjectFiles(QObject):
         if not is_example:
             set_recent_files([path, *recent_files()])
         return True
+
+    def take(self, path: Path) -> None:
+        self.open(path)
 
     def save(self) -> bool:
         path = self._document.path

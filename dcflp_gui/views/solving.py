@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, Qt
+from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.wording import names_text, rule_text
 from dcflp_gui.runs.optimizer import Ending, Fate, Optimizer, RunSettings
+from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog
 from dcflp_gui.views.labels import sentence
@@ -18,17 +19,20 @@ LONGEST_RUN_SECONDS = 7 * 24 * 3600
 
 
 class Solving(QObject):
+    conflict_found = Signal()
+
     def __init__(
         self,
         window: QWidget,
         document: Document,
         optimizer: Optimizer,
+        pricing: RulePricing,
         actions: Actions,
         messages: MessageStrip,
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._optimizer = window, document, optimizer
-        self._actions, self._messages = actions, messages
+        self._pricing, self._actions, self._messages = pricing, actions, messages
         self._advanced = RunSettings()
         self.method = QComboBox()
         for row, method in enumerate(METHODS.values()):
@@ -37,7 +41,8 @@ class Solving(QObject):
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._advanced.time_limit))
         self.time_limit.setToolTip("A run ends sooner if it proves its layout optimal")
-        actions.bind(optimize=self._start, stop=optimizer.stop, advanced=self._ask_advanced)
+        actions.bind(optimize=self._start, stop=self._stop, advanced=self._ask_advanced, rule_cost=lambda: pricing.start(self.settings()))
+        pricing.changed.connect(self._enable)
         optimizer.changed.connect(self._enable)
         optimizer.finished.connect(self._tell_ending)
         optimizer.failed.connect(self._tell_failure)
@@ -67,14 +72,20 @@ class Solving(QObject):
         self._messages.clear()
         self._optimizer.start(self.settings())
 
+    def _stop(self) -> None:
+        self._optimizer.stop()
+        self._pricing.stop()
+
     def _ask_advanced(self) -> None:
         dialog = AdvancedDialog(self._window, self.settings())
         if dialog.ask():
             self._advanced = dialog.settings
 
     def _enable(self) -> None:
-        running = self._optimizer.is_running
-        self._actions.enable(not running and bool(self._document.project.machines), "optimize")
+        project = self._document.project
+        running = self._optimizer.is_running or self._pricing.is_running
+        self._actions.enable(not running and bool(project.machines), "optimize")
+        self._actions.enable(not running and bool(project.active_rules), "rule_cost")
         self._actions.enable(running, "stop")
         self.method.setEnabled(not running)
         self.time_limit.setEnabled(not running)
@@ -98,6 +109,7 @@ class Solving(QObject):
             self._messages.tell("The run found no better layout than the current one.")
         elif ending.result.status is Status.INFEASIBLE:
             self._messages.warn(self._conflict_text(ending))
+            self.conflict_found.emit()
         elif ending.result.status is Status.UNKNOWN:
             cause = "it was stopped" if ending.was_stopped else "its time ran out"
             self._messages.warn(

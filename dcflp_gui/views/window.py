@@ -2,46 +2,79 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QCloseEvent
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.runs.job import Job
 from dcflp_gui.runs.optimizer import Optimizer
+from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
+from dcflp_gui.views.canvas.loop_view import LoopView
+from dcflp_gui.views.dialogs.settings import SettingsDialog
+from dcflp_gui.views.editing_actions import EditingActions
+from dcflp_gui.views.exporting import Exporting
+from dcflp_gui.views.help import Help
+from dcflp_gui.views.menus import add_menus, add_toolbar
 from dcflp_gui.views.messages import MessageStrip, NoticeStrip
+from dcflp_gui.views.panels.comparing import ComparisonPanel
+from dcflp_gui.views.panels.first_steps import FirstSteps
+from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.result import ResultPanel
-from dcflp_gui.views.project_files import ProjectFiles, document_name
+from dcflp_gui.views.panels.rules import RulesPanel
+from dcflp_gui.views.panels.vehicles import VehiclesPanel
+from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
 from dcflp_gui.views.solving import Solving
+from dcflp_gui.views.tables.flows import FlowsPanel
+from dcflp_gui.views.tables.machines import MachinesPanel
+from dcflp_gui.views.tables.routings import RoutingsPanel
 from dcflp_gui.views.theme import Theme
+from dcflp_gui.views.workspace import Side, Workspace
 from solvers.solve import precompile
+
+_NEED_MACHINES = ("export_report", "copy_picture", "copy_chart", "add_rule", "keep_layout", "compare_row")
 
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self.setAcceptDrops(True)
         self.theme = Theme(self)
-        self.commands = Actions(self, self.theme)
-        self.document = Document(parent=self)
-        self.optimizer = Optimizer(self.document, self)
-        self.messages = MessageStrip(self.document)
-        self.files = ProjectFiles(self, self.document, self.commands, self.messages)
-        self.solving = Solving(self, self.document, self.optimizer, self.commands, self.messages)
-        self.canvas = LoopCanvas(self.document)
-        self.result = ResultPanel(self.document, LayoutFigures(self.document), self.optimizer)
+        actions = self.commands = Actions(self, self.theme)
+        document = self.document = Document(parent=self)
+        figures = LayoutFigures(document)
+        optimizer = self.optimizer = Optimizer(document, self)
+        pricing = self.pricing = RulePricing(document, self)
         self._precompiling = Job(lambda report, should_stop: precompile(should_stop), self)
+
+        messages = self.messages = MessageStrip(document)
+        self.notices = NoticeStrip(document)
+        self.loop = LoopView(document)
+        self.machines = MachinesPanel(document, actions)
+        self.flows = FlowsPanel(document, actions, self.theme)
+        self.routings = RoutingsPanel(document, actions)
+        self.rules = RulesPanel(document, actions, optimizer, pricing)
+        self.layouts = LayoutsPanel(document, figures, actions)
+        self.comparison = ComparisonPanel(document, self.layouts)
+        self.vehicles = VehiclesPanel(document, self.layouts)
+        self.result = ResultPanel(document, figures, optimizer)
+        self.first_steps = FirstSteps(actions)
+        self._summary = QStackedWidget()
+
+        self.editing = EditingActions(self, document, actions)
+        self.files = ProjectFiles(self, document, actions, messages)
+        self.exporting = Exporting(
+            self, document, actions, messages, lambda: self.loop.canvas.stage.plant.look.shape
+        )
+        self.solving = Solving(self, document, optimizer, pricing, actions, messages)
+        self.help = Help(self, actions)
+        self.workspace = Workspace(self, messages, self.notices)
         self._arrange()
-        stack = self.document.undo_stack
-        self.commands.bind(quit=self.close, undo=stack.undo, redo=stack.redo)
-        self.optimizer.changed.connect(self._show_incumbent)
-        for signal in (self.document.changed, self.document.saved, stack.cleanChanged):
-            signal.connect(self._show_title)
-        self._show_title()
+        self._connect()
 
     def begin(self, path: Path | None, options: ImportOptions) -> None:
         """What happens once the window is on the screen."""
@@ -51,43 +84,82 @@ class MainWindow(QMainWindow):
 
     def end_jobs(self) -> None:
         self.optimizer.abandon()
-        self._precompiling.abandon()
+        self.pricing.abandon()
+        for job in self.findChildren(Job):
+            job.abandon()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        self.editing.finish_typing()
         if not self.files.may_discard():
             event.ignore()
             return
+        self.workspace.remember()
         self.end_jobs()
         self.files.autosave.close()
         event.accept()
 
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+            self.editing.finish_typing()
+            # A dialog within the drop would hold up the program that the file comes from.
+            QTimer.singleShot(0, self, lambda: self.files.take(path))
+
     def _arrange(self) -> None:
-        actions = self.commands
-        centre = QWidget()
-        column = QVBoxLayout(centre)
-        column.addWidget(self.canvas, 1)
-        column.addWidget(self.messages)
-        column.addWidget(NoticeStrip(self.document))
-        self.setCentralWidget(centre)
-        dock = QDockWidget("Result")
-        dock.setObjectName("result")
-        dock.setMinimumWidth(290)
-        dock.setWidget(self.result)
-        self.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
-        self.toolbar = actions.bar("open", "save", "undo", "redo")
-        self.toolbar.setObjectName("main")
-        self.solving.add_controls(self.toolbar)
-        self.addToolBar(self.toolbar)
-        for title, names in (
-            ("&File", ("open", "save", "save_as", "quit")),
-            ("&Edit", ("undo", "redo")),
-            ("&Solve", ("optimize", "stop", "advanced")),
+        workspace = self.workspace
+        for title, page in (
+            ("Loop", self.loop),
+            ("Flow matrix", self.flows),
+            ("Routings", self.routings),
+            ("Compare layouts", self.comparison),
+            ("Vehicles", self.vehicles),
         ):
-            self.menuBar().addMenu(title).addActions([actions[name] for name in names])
-        self.resize(1200, 700)
+            workspace.tabs.addTab(page, title)
+        self._summary.addWidget(self.first_steps)
+        self._summary.addWidget(self.result)
+        workspace.add_docks(Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules})
+        workspace.add_docks(Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts})
+        add_toolbar(self)
+        add_menus(self)
+        workspace.restore()
+
+    def _connect(self) -> None:
+        actions, document, workspace = self.commands, self.document, self.workspace
+        actions.bind(
+            quit=self.close,
+            settings=lambda: SettingsDialog(self, document).ask(),
+            reset_panels=workspace.reset,
+        )
+        for signal, panel in (
+            (actions["add_machine"].triggered, self.machines),
+            (actions["add_routing"].triggered, self.routings),
+            (actions["add_rule"].triggered, self.rules),
+            (actions["rule_cost"].triggered, self.rules),
+            (self.solving.conflict_found, self.rules),
+            (self.first_steps.flows_wanted, self.flows),
+            (self.first_steps.routings_wanted, self.routings),
+        ):
+            signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
+        self.optimizer.changed.connect(self._show_incumbent)
+        self.theme.changed.connect(self.rules.invalidate)
+        document.changed.connect(self._follow)
+        document.saved.connect(self._show_title)
+        document.undo_stack.cleanChanged.connect(self._show_title)
+        self._follow(Change.FLOWS)
+
+    def _follow(self, change: Change) -> None:
+        project = self.document.project
+        self.commands.enable(bool(project.machines), *_NEED_MACHINES)
+        if change & Change.FLOWS:
+            self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
+        self._show_title()
 
     def _show_incumbent(self) -> None:
-        self.canvas.show_incumbent(self.optimizer.incumbent)
+        self.loop.canvas.show_incumbent(self.optimizer.incumbent)
 
     def _show_title(self) -> None:
         # Qt takes a doubled placeholder for the text itself.

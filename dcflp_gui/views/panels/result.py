@@ -4,18 +4,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QScrollArea, QVBoxLayout, QWidget
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.layout_figures import LayoutFigures, Order, Shift
+from dcflp_gui.editing.layout_figures import LayoutFigures, Order
+from dcflp_gui.editing.layout_table import NOTHING, money_text, vehicles_text
+from dcflp_gui.files.exporters.captions import per_period
+from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import baseline, broken_rules
 from dcflp_gui.project.outcome import Grade, gap_text, verdict
 from dcflp_gui.project.wording import names_text, number_text, percent_text, rule_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.live import LivePanel
-from dcflp_gui.views.panels.phrases import money_text, per_period, shift_text, trade_off_text
 from solvers import METHODS
 
 BAR_STEPS = 1000
-FACTS = ("Lower bound", "Gap", "Driven travel", "Vehicles")
+FACTS = ("Lower bound", "Gap", "Driven, at least", "Vehicles, at least")
 _GRADE_STYLES = {Grade.OPTIMAL: ("✓ ", "gain"), Grade.BREAKS_RULES: ("⚠ ", "warning")}
 
 
@@ -36,45 +38,50 @@ class ResultPanel(LivePanel):
         optimizer.changed.connect(self.invalidate)
 
     def refresh(self) -> None:
-        project, optimizer = self.document.project, self._optimizer
+        project, progress = self.document.project, self._optimizer.progress
         settings = project.settings
-        incumbent = optimizer.incumbent
-        order = incumbent or project.order
-        cost = self._figures.loaded_travel(order)
-        best = ", best so far" if incumbent else ""
-        self.caption.say(f"Loaded travel{per_period(settings)}{best}")
-        self.cost.say(number_text(cost, settings.length_unit) if order else "–")
-        self._show_saving(self._figures.loaded_shift(order) if cost else None)
-        self._show_driving(order)
-        self.bar.setVisible(optimizer.is_running)
-        if optimizer.is_running:
+        # A run brings its own cost. Working out more for each incumbent would slow a large plant.
+        best = progress.cost if progress and self._optimizer.incumbent else None
+        cost = self._figures.loaded_travel(project.order) if best is None else best
+        self.caption.say(f"Loaded travel{per_period(project)}{'' if best is None else ', best so far'}")
+        self.cost.say(number_text(cost, settings.length_unit))
+        self._show_saving(cost)
+        self._show_driving(project.order if best is None else ())
+        self.bar.setVisible(self._optimizer.is_running)
+        if self._optimizer.is_running:
             self._show_run()
         else:
             self._show_verdict()
 
-    def _show_saving(self, shift: Shift | None) -> None:
+    def _show_saving(self, cost: float) -> None:
         project = self.document.project
         reference = baseline(project)
-        if shift is None or reference is None:
+        if reference is None:
             self.saving.say("")
+            self.money.say("Keep a layout to measure savings against it.")
+            return
+        change = Change(self._figures.loaded_travel(self._figures.from_origin(reference.order)), cost)
+        if not change.saved:
+            self.saving.say(f"The same as {reference.name}", "faint")
             self.money.say("")
             return
-        tone = "gain" if shift.amount < 0 else "warning" if shift.amount else "faint"
-        self.saving.say(shift_text(shift, reference.name), tone)
-        verb = "Saves" if shift.amount < 0 else "Adds"
-        amounts = [number_text(abs(shift.amount), project.settings.length_unit)]
+        tone, verb = ("gain", "Saves") if change.saved > 0 else ("warning", "Adds")
+        self.saving.say(f"{change.text} than {reference.name}", tone)
+        amounts = [number_text(abs(change.saved), project.settings.length_unit)]
         if project.settings.price is not None:
-            amounts.append(money_text(abs(shift.amount), project.settings))
-        text = f"{verb} {' or '.join(amounts)}{per_period(project.settings)}"
-        self.money.say(text if shift.amount else "")
+            amounts.append(money_text(abs(change.saved), project.settings))
+        self.money.say(f"{verb} {' or '.join(amounts)}{per_period(project)}")
 
     def _show_driving(self, order: Order) -> None:
-        driving, driven = self._figures.driving(order), self._figures.driven_shift(order)
-        text = number_text(driving.driven_travel, self.document.project.settings.length_unit)
-        self.facts["Driven travel"].setText(f"at least {text}" if driving.laps else "–")
-        vehicles = driving.vehicles
-        self.facts["Vehicles"].setText(f"at least {vehicles:,.2f}" if vehicles else "–")
-        self.warning.say(trade_off_text(self._figures.loaded_shift(order), driven))
+        driven, vehicles, warning = NOTHING, NOTHING, None
+        if order:
+            driving, comparison = self._figures.driving(order), self._figures.comparison(order)
+            driven = number_text(driving.driven_travel, self.document.project.settings.length_unit)
+            vehicles = vehicles_text(driving.vehicles)
+            warning = comparison and comparison.warning
+        self.facts["Driven, at least"].setText(driven)
+        self.facts["Vehicles, at least"].setText(vehicles)
+        self.warning.say(f"⚠ {warning}" if warning else "")
 
     def _show_run(self) -> None:
         progress, settings = self._optimizer.progress, self._optimizer.settings
@@ -94,11 +101,6 @@ class ResultPanel(LivePanel):
 
     def _show_verdict(self) -> None:
         project = self.document.project
-        if not project.machines:
-            self.verdict.say("No machines yet", "faint")
-            self.detail.say("")
-            self._show_bound(None, None)
-            return
         found, run = verdict(project, project.order), project.valid_run
         mark, tone = _GRADE_STYLES.get(found.grade, ("", ""))
         self.verdict.say(mark + found.text, tone)
@@ -119,8 +121,8 @@ class ResultPanel(LivePanel):
 
     def _show_bound(self, bound: float | None, gap: float | None) -> None:
         unit = self.document.project.settings.length_unit
-        self.facts["Lower bound"].setText("–" if bound is None else number_text(bound, unit))
-        self.facts["Gap"].setText("–" if gap is None else percent_text(gap, at_most=True))
+        self.facts["Lower bound"].setText(NOTHING if bound is None else number_text(bound, unit))
+        self.facts["Gap"].setText(NOTHING if gap is None else percent_text(gap, at_most=True))
 
     def _arrange(self) -> None:
         facts = QGridLayout()

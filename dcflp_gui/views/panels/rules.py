@@ -50,6 +50,8 @@ class RulesPanel(LivePanel):
             delete_rules=lambda: commands.delete_rules(document, self._rows()),
         )
         self.ask_price.clicked.connect(actions["rule_cost"].trigger)
+        self.ask_price.setEnabled(actions["rule_cost"].isEnabled())
+        actions["rule_cost"].enabledChanged.connect(self.ask_price.setEnabled)
         self.origin.activated.connect(self._choose_origin)
         self.rules.itemChanged.connect(self._switch)
         self.rules.itemDoubleClicked.connect(self._edit)
@@ -74,7 +76,6 @@ class RulesPanel(LivePanel):
             self.status.say("All rules are off." if project.rules else EMPTY, "faint")
         working = "Optimizing with the rules and without…"
         self.price.say(working if self._pricing.is_running else self._pricing.text)
-        self.ask_price.setEnabled(self._actions["rule_cost"].isEnabled())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):

@@ -8,6 +8,7 @@ from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.flow_sheet import FlowSheet
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.editing.sheet import text_from_block
+from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.tables.flow_painting import PADDING, FlowDelegate, FlowHeader
@@ -37,6 +38,7 @@ class FlowsPanel(QWidget):
         self.explanation = Label()
         self.explanation.setWordWrap(False)
         self._arrange(actions)
+        self.setFocusProxy(self.view)
         actions.bind(copy_chart=self._copy_chart)
         self.ordering.currentIndexChanged.connect(self._reorder)
         self.view.selectionModel().selectionChanged.connect(self._share_selection)
@@ -44,6 +46,7 @@ class FlowsPanel(QWidget):
         document.selection_changed.connect(self._follow_selection)
         document.changed.connect(self._follow)
         theme.changed.connect(delegate.take_colours)
+        self._follow(Change.MACHINES)
 
     def _arrange(self, actions: Actions) -> None:
         top = QHBoxLayout()
@@ -70,8 +73,8 @@ class FlowsPanel(QWidget):
             QGuiApplication.clipboard().setText(text)
 
     def _follow(self, change: Change) -> None:
-        settings = self._document.project.settings
-        amount = f"{settings.flow_unit or 'flow'}{settings.period and f' per {settings.period}'}"
+        project = self._document.project
+        amount = f"{project.settings.flow_unit or 'trips'}{per_period(project)}"
         self.caption.setText(f"From the row to the column, in {amount}")
         if change & Change.MACHINES:
             self._fit_headers()
@@ -95,8 +98,10 @@ class FlowsPanel(QWidget):
         current = self.view.currentIndex()
         if current.isValid():
             self.explanation.setText(self.sheet.explanation(current.row(), current.column()))
-        else:
+        elif self.sheet.rowCount():
             self.explanation.setText("Choose a cell and type, or paste from a spreadsheet.")
+        else:
+            self.explanation.setText("Add machines first, or paste a whole chart with its names.")
 
     def _share_selection(self) -> None:
         """A cell selects its two machines, and whole rows or columns their own."""

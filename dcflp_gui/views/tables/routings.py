@@ -109,6 +109,7 @@ class RoutingsPanel(QWidget):
         self._document, self._actions = document, actions
         self.sheet = RoutingSheet(document)
         self.view = _RoutingView(self.sheet, _RoutingDelegate(self.sheet))
+        self.setFocusProxy(self.view)
         self.view.setAccessibleName("Routings")
         self.view.addActions([actions[name] for name in ("cut", "copy", "paste", *_ON_SELECTION)])
         header = self.view.horizontalHeader()

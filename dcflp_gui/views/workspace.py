@@ -1,0 +1,83 @@
+"""The tabs in the middle and the docks round them, which remember their places."""
+
+from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
+
+Side = Qt.DockWidgetArea
+
+# Raised whenever docks are added or renamed, so that an older arrangement is not restored.
+ARRANGEMENT_VERSION = 1
+USUAL_SIZE = QSize(1500, 920)
+LEFT_WIDTH, RIGHT_WIDTH = 330, 310
+BOTTOM_SHARE, RESULT_SHARE = 0.24, 0.56
+
+
+class Workspace(QObject):
+    def __init__(self, window: QMainWindow, *strips: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+        self.tabs = QTabWidget()
+        self.docks: dict[str, QDockWidget] = {}
+        self._homes: dict[Side, list[QDockWidget]] = {}
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(self.tabs, 1)
+        for strip in strips:
+            column.addWidget(strip)
+        window.setCentralWidget(centre)
+        window.setCorner(Qt.Corner.BottomLeftCorner, Side.LeftDockWidgetArea)
+        window.setCorner(Qt.Corner.BottomRightCorner, Side.RightDockWidgetArea)
+        window.setTabPosition(Side.LeftDockWidgetArea, QTabWidget.TabPosition.North)
+
+    def add_docks(self, side: Side, panels: dict[str, QWidget]) -> None:
+        for title, panel in panels.items():
+            dock = self.docks[title] = QDockWidget(title, self._window)
+            dock.setObjectName(title)
+            dock.setWidget(panel)
+            self._homes.setdefault(side, []).append(dock)
+
+    def reveal(self, panel: QWidget) -> None:
+        if self.tabs.indexOf(panel) >= 0:
+            self.tabs.setCurrentWidget(panel)
+        for dock in self.docks.values():
+            if dock.widget() is panel:
+                dock.show()
+                dock.raise_()
+
+    def restore(self) -> None:
+        window, settings = self._window, QSettings()
+        geometry, state = settings.value("window/geometry"), settings.value("window/docks")
+        if not (isinstance(geometry, QByteArray) and window.restoreGeometry(geometry)):
+            room = window.screen().availableSize()
+            window.resize(USUAL_SIZE.boundedTo(room))
+            if window.size() != USUAL_SIZE:
+                window.setWindowState(Qt.WindowState.WindowMaximized)
+        self.reset()
+        if isinstance(state, QByteArray):
+            window.restoreState(state, ARRANGEMENT_VERSION)
+
+    def remember(self) -> None:
+        settings = QSettings()
+        settings.setValue("window/geometry", self._window.saveGeometry())
+        settings.setValue("window/docks", self._window.saveState(ARRANGEMENT_VERSION))
+
+    def reset(self) -> None:
+        """The docks on the right stand above each other, and the others share tabs."""
+        window = self._window
+        for side, docks in self._homes.items():
+            for dock in docks:
+                window.removeDockWidget(dock)
+                dock.setFloating(False)
+                window.addDockWidget(side, dock)
+                dock.show()
+                if side != Side.RightDockWidgetArea and dock is not docks[0]:
+                    window.tabifyDockWidget(docks[0], dock)
+            docks[0].raise_()
+        left, right = self._homes[Side.LeftDockWidgetArea], self._homes[Side.RightDockWidgetArea]
+        window.resizeDocks([left[0], right[0]], [LEFT_WIDTH, RIGHT_WIDTH], Qt.Orientation.Horizontal)
+        shares = (RESULT_SHARE, 1 - RESULT_SHARE, BOTTOM_SHARE)
+        stacked = [*right, *self._homes.get(Side.BottomDockWidgetArea, [])[:1]]
+        heights = [round(share * window.height()) for share in shares[: len(stacked)]]
+        window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
