@@ -66,7 +66,11 @@ ACTIONS = {
         "Copy with names",
     ),
     "settings": Row(
-        "Project &settings…", "cog-outline", ("Ctrl+,",), "Title, units, clearance and price", "Settings"
+        "Project &settings…",
+        "cog-outline",
+        ("Ctrl+,",),
+        "Title, units, clearance and price",
+        "Settings",
     ),
     "add_rule": Row("Add r&ule…", "plus", (), "Add a placement rule", "Add"),
     "edit_rule": Row("Change rule…", "pencil-outline"),

@@ -63,7 +63,10 @@ class EditingActions(QObject):
 
     def _name_steps(self) -> None:
         stack = self._stack
-        for name, verb, step in (("undo", "Undo", stack.undoText()), ("redo", "Redo", stack.redoText())):
+        for name, verb, step in (
+            ("undo", "Undo", stack.undoText()),
+            ("redo", "Redo", stack.redoText()),
+        ):
             short = step if len(step) <= LONGEST_STEP_NAME else f"{step[:LONGEST_STEP_NAME]}…"
             action = self._actions[name]
             action.setEnabled(bool(step))

@@ -1,6 +1,6 @@
 """The menu bar and the main toolbar."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -65,7 +65,9 @@ def add_menus(window: "MainWindow") -> None:
     actions.fill(menu, None, "keep_layout", "restore_layout", "choose_baseline")
     actions.fill(menu, "rename_layout", "delete_layout")
 
-    actions.fill(bar.addMenu("&Solve"), "optimize", "stop", "advanced", None, "rule_cost", "compare_row")
+    actions.fill(
+        bar.addMenu("&Solve"), "optimize", "stop", "advanced", None, "rule_cost", "compare_row"
+    )
 
     menu, tabs = bar.addMenu("&View"), window.workspace.tabs
     for page in range(tabs.count()):
@@ -96,7 +98,9 @@ def _list_recent_files(window: "MainWindow", menu: QMenu) -> None:
     for path in recent_files():
         _add(window, menu, f"{path.name}  –  {path.parent}", partial(window.files.open, path))
     menu.addSeparator()
-    _add(window, menu, "Clear the list", partial(set_recent_files, [])).setEnabled(bool(recent_files()))
+    _add(window, menu, "Clear the list", partial(set_recent_files, [])).setEnabled(
+        bool(recent_files())
+    )
 
 
 def _list_formats(window: "MainWindow", menu: QMenu) -> None:

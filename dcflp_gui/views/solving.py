@@ -41,7 +41,12 @@ class Solving(QObject):
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._advanced.time_limit))
         self.time_limit.setToolTip("A run ends sooner if it proves its layout optimal")
-        actions.bind(optimize=self._start, stop=self._stop, advanced=self._ask_advanced, rule_cost=lambda: pricing.start(self.settings()))
+        actions.bind(
+            optimize=self._start,
+            stop=self._stop,
+            advanced=self._ask_advanced,
+            rule_cost=lambda: pricing.start(self.settings()),
+        )
         pricing.changed.connect(self._enable)
         optimizer.changed.connect(self._enable)
         optimizer.finished.connect(self._tell_ending)

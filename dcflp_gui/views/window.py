@@ -36,7 +36,14 @@ from dcflp_gui.views.theme import Theme
 from dcflp_gui.views.workspace import Side, Workspace
 from solvers.solve import precompile
 
-_NEED_MACHINES = ("export_report", "copy_picture", "copy_chart", "add_rule", "keep_layout", "compare_row")
+_NEED_MACHINES = (
+    "export_report",
+    "copy_picture",
+    "copy_chart",
+    "add_rule",
+    "keep_layout",
+    "compare_row",
+)
 
 
 class MainWindow(QMainWindow):
@@ -121,8 +128,12 @@ class MainWindow(QMainWindow):
             workspace.tabs.addTab(page, title)
         self._summary.addWidget(self.first_steps)
         self._summary.addWidget(self.result)
-        workspace.add_docks(Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules})
-        workspace.add_docks(Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts})
+        workspace.add_docks(
+            Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules}
+        )
+        workspace.add_docks(
+            Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
+        )
         add_toolbar(self)
         add_menus(self)
         workspace.restore()

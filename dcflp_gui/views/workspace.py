@@ -76,7 +76,9 @@ class Workspace(QObject):
                     window.tabifyDockWidget(docks[0], dock)
             docks[0].raise_()
         left, right = self._homes[Side.LeftDockWidgetArea], self._homes[Side.RightDockWidgetArea]
-        window.resizeDocks([left[0], right[0]], [LEFT_WIDTH, RIGHT_WIDTH], Qt.Orientation.Horizontal)
+        window.resizeDocks(
+            [left[0], right[0]], [LEFT_WIDTH, RIGHT_WIDTH], Qt.Orientation.Horizontal
+        )
         shares = (RESULT_SHARE, 1 - RESULT_SHARE, BOTTOM_SHARE)
         stacked = [*right, *self._homes.get(Side.BottomDockWidgetArea, [])[:1]]
         heights = [round(share * window.height()) for share in shares[: len(stacked)]]

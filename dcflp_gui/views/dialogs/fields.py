@@ -1,10 +1,8 @@
 """Fields for numbers and machines."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
-from dcflp_gui.editing.numbers import quoted, read_number, write_number
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.editing.numbers import read_number, write_number
 from solvers import InputError
 
 NAME_LETTERS = 14

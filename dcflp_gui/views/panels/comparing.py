@@ -40,7 +40,9 @@ class _Preview(QWidget):
                 plant = Plant(entry.project, Look(colours(), flow_limit=PREVIEW_FLOWS))
                 spans, selected = Spans.of(entry.project, entry.order), self._document.selection
                 frame = fit_frame(plant, area)
-                draw_scene(painter, LoopScene(plant, frame, entry.order, spans, frozenset(selected)), area)
+                draw_scene(
+                    painter, LoopScene(plant, frame, entry.order, spans, frozenset(selected)), area
+                )
 
 
 class ComparisonPanel(LivePanel):
@@ -87,8 +89,8 @@ class ComparisonPanel(LivePanel):
         tidy_table(moves)
         moves.verticalHeader().hide()
         moves.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for column, digits in enumerate(MOVE_COLUMN_DIGITS, start=1):
-            moves.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
+        for section, digits in enumerate(MOVE_COLUMN_DIGITS, start=1):
+            moves.setColumnWidth(section, digits * self.fontMetrics().horizontalAdvance("0"))
         sides = QSplitter(childrenCollapsible=False)
         sides.addWidget(moves)
         sides.addWidget(self._preview)

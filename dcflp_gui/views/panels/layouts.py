@@ -57,7 +57,8 @@ class LayoutsPanel(QWidget):
         return self.table.entries[rows[0]] if self.table.entries else None
 
     def new_view(self, *columns: str) -> QTableView:
-        view = QTableView(showGrid=False, tabKeyNavigation=False)
+        view = QTableView(showGrid=False)
+        view.setTabKeyNavigation(False)
         view.setAccessibleName("Layouts")
         view.setModel(self.table)
         view.setSelectionModel(self._choice)
@@ -109,7 +110,9 @@ class LayoutsPanel(QWidget):
         name = "Optimized" if is_optimized else "Layout" if taken else "As-is"
         if name == "Layout" or name_key(name) in map(name_key, taken):
             name = commands.free_name(name, taken)
-        ask_name(self, "Keep this layout", name, partial(layout_commands.keep_layout, self._document))
+        ask_name(
+            self, "Keep this layout", name, partial(layout_commands.keep_layout, self._document)
+        )
 
     def _restore(self) -> None:
         if entry := self.chosen:

@@ -43,7 +43,9 @@ class ResultPanel(LivePanel):
         # A run brings its own cost. Working out more for each incumbent would slow a large plant.
         best = progress.cost if progress and self._optimizer.incumbent else None
         cost = self._figures.loaded_travel(project.order) if best is None else best
-        self.caption.say(f"Loaded travel{per_period(project)}{'' if best is None else ', best so far'}")
+        self.caption.say(
+            f"Loaded travel{per_period(project)}{'' if best is None else ', best so far'}"
+        )
         self.cost.say(number_text(cost, settings.length_unit))
         self._show_saving(cost)
         self._show_driving(project.order if best is None else ())
@@ -60,7 +62,9 @@ class ResultPanel(LivePanel):
             self.saving.say("")
             self.money.say("Keep a layout to measure savings against it.")
             return
-        change = Change(self._figures.loaded_travel(self._figures.from_origin(reference.order)), cost)
+        change = Change(
+            self._figures.loaded_travel(self._figures.from_origin(reference.order)), cost
+        )
         if not change.saved:
             self.saving.say(f"The same as {reference.name}", "faint")
             self.money.say("")

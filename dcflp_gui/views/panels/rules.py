@@ -33,7 +33,9 @@ class RulesPanel(LivePanel):
         self._actions, self._optimizer, self._pricing = actions, optimizer, pricing
         self.origin = MachineField()
         self.origin.setToolTip("The load station: places and spots are counted from here")
-        self.rules = QListWidget(wordWrap=True, spacing=2)
+        self.rules = QListWidget()
+        self.rules.setWordWrap(True)
+        self.rules.setSpacing(2)
         self.rules.setObjectName("rules")
         self.rules.setAccessibleName("Rules")
         self.rules.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)

@@ -46,12 +46,13 @@ class CellEditor(QLineEdit):
         self.is_filled = False
 
     def leaves_by(self, key: Qt.Key) -> bool:
-        return key in _LEAVING or (self.is_typed_over and key in (Qt.Key.Key_Left, Qt.Key.Key_Right))
-
+        return key in _LEAVING or (
+            self.is_typed_over and key in (Qt.Key.Key_Left, Qt.Key.Key_Right)
+        )
 
 
 class CellDelegate(QStyledItemDelegate):
-    """`left_by` carries the key, and its modifiers, with which the user asks to leave the editor."""
+    """`left_by` carries the key and modifiers with which the user asks to leave the editor."""
 
     opened = Signal()
     left_by = Signal(object, object)

@@ -31,7 +31,9 @@ class FlowDelegate(CellDelegate):
 
     def take_colours(self) -> None:
         palette = colours()
-        shares = [PALEST + (STRONGEST - PALEST) * step / HEAT_STEPS for step in range(HEAT_STEPS + 1)]
+        shares = [
+            PALEST + (STRONGEST - PALEST) * step / HEAT_STEPS for step in range(HEAT_STEPS + 1)
+        ]
         self._heat = [mixed(palette.paper, palette.series[1], share) for share in shares]
         self._ink, self._lane = QColor(palette.ink), QColor(palette.lane)
         self._accent, self._tint = QColor(palette.series[0]), QColor(palette.series[0])

@@ -89,7 +89,9 @@ class FlowsPanel(QWidget):
 
         words = widest([word for name in names for word in name.split()])
         numbers = widest([f"{write_number(float(self.sheet.sent.sum()), 9)}0"])
-        self._across.setDefaultSectionSize(max(NARROWEST_COLUMN, min(max(words, numbers), WIDEST_COLUMN)))
+        self._across.setDefaultSectionSize(
+            max(NARROWEST_COLUMN, min(max(words, numbers), WIDEST_COLUMN))
+        )
         self._across.depth_wanted = 2 * metrics.height() + PADDING
         self._down.depth_wanted = min(widest(names), WIDEST_NAME)
         self.view.updateGeometries()

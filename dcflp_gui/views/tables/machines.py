@@ -138,7 +138,9 @@ class MachinesPanel(QWidget):
         sheet, selection = self.view.sheet, QItemSelection()
         for _, run in groupby(enumerate(sorted(rows)), lambda pair: pair[1] - pair[0]):
             block = [row for _, row in run]
-            selection.select(sheet.index(block[0], 0), sheet.index(block[-1], sheet.columnCount() - 1))
+            selection.select(
+                sheet.index(block[0], 0), sheet.index(block[-1], sheet.columnCount() - 1)
+            )
         flag = QItemSelectionModel.SelectionFlag
         if rows:
             self.view.selectionModel().setCurrentIndex(sheet.index(rows[-1], 0), flag.NoUpdate)

@@ -145,4 +145,6 @@ class RoutingsPanel(QWidget):
         self._enable()
         if self.view.hasFocus():
             routings = self.sheet.records()
-            self._document.select(step for row in self.view.routings() for step in routings[row].steps)
+            self._document.select(
+                step for row in self.view.routings() for step in routings[row].steps
+            )

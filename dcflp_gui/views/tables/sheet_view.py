@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, Qt
-from PySide6.QtGui import QFocusEvent, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView, QWidget
 
 from dcflp_gui.editing.sheet import (
@@ -41,7 +41,12 @@ _MOVES = {
 class SheetView(QTableView):
     """What the sheet refuses is said beside the cell, and a refused entry stays in its editor."""
 
-    def __init__(self, sheet: Sheet, delegate: CellDelegate, headers: tuple[QHeaderView, QHeaderView] | None = None) -> None:
+    def __init__(
+        self,
+        sheet: Sheet,
+        delegate: CellDelegate,
+        headers: tuple[QHeaderView, QHeaderView] | None = None,
+    ) -> None:
         super().__init__()
         if headers is not None:
             self.setHorizontalHeader(headers[0])
@@ -210,7 +215,9 @@ class SheetView(QTableView):
             target = self.moveCursor(cursor, plain)
         else:
             back = modifiers & Qt.KeyboardModifier.ShiftModifier
-            target = self.moveCursor(_MOVES.get(key, Cursor.MoveUp if back else Cursor.MoveDown), plain)
+            target = self.moveCursor(
+                _MOVES.get(key, Cursor.MoveUp if back else Cursor.MoveDown), plain
+            )
             if key not in _MOVES and self._first_tabbed_column is not None:
                 target = target.siblingAtColumn(self._first_tabbed_column)
             self._forget_tabs()

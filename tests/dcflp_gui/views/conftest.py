@@ -17,6 +17,8 @@ def application(qapp):
 def empty_window(application, qtbot):
     QLocale.setDefault(QLocale("en_US"))
     window = MainWindow()
+    window.setWindowState(Qt.WindowState.WindowNoState)
+    window.resize(1366, 768)
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()
@@ -45,6 +47,35 @@ def press(qtbot):
         qtbot.mouseClick(button, Qt.MouseButton.LeftButton)
 
     return press
+
+
+@pytest.fixture
+def keys(qtbot):
+    """Type texts and keys, or pairs of key and modifier, into whatever has the focus."""
+
+    def keys(*strokes):
+        for stroke in strokes:
+            for key in list(stroke) if isinstance(stroke, str) else [stroke]:
+                target = QApplication.activePopupWidget() or QApplication.focusWidget()
+                qtbot.keyClick(target, *(key if isinstance(key, tuple) else (key,)))
+
+    return keys
+
+
+@pytest.fixture
+def click(qtbot):
+    """Bring a table into sight and click one of its cells."""
+
+    def click(window, panel, row, column, modifier=Qt.KeyboardModifier.NoModifier):
+        window.workspace.reveal(panel)
+        QApplication.processEvents()
+        view, index = panel.view, panel.view.model().index(row, column)
+        view.scrollTo(index)
+        view.setFocus()
+        point = view.visualRect(index).center()
+        qtbot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, modifier, point)
+
+    return click
 
 
 @pytest.fixture

@@ -1,0 +1,209 @@
+import shutil
+import threading
+
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QProgressBar
+
+from dcflp_gui.editing import commands
+from dcflp_gui.files.examples import EXAMPLES, GEARBOX
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.project_file import read_project
+from dcflp_gui.runs import autosave
+from dcflp_gui.views.manual import pages
+from dcflp_gui.views.project_files import recent_files
+from dcflp_gui.views.window import MainWindow
+
+Answer = QMessageBox.StandardButton
+
+
+def choosing(button):
+    return lambda box: box.button(button).click()
+
+
+def menu(window, title):
+    return next(
+        each for each in window.findChildren(QMenu) if each.title().replace("&", "") == title
+    )
+
+
+def entry(window, title, text):
+    menu(window, title).aboutToShow.emit()
+    return next(each for each in menu(window, title).actions() if text in each.text())
+
+
+@pytest.fixture
+def save_as(monkeypatch):
+    def choose(path):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+
+    return choose
+
+
+@pytest.fixture
+def saved(tmp_path):
+    return shutil.copyfile(GEARBOX.path, tmp_path / "A & B.dcflp")
+
+
+def test_the_window_begins_on_the_example_which_save_never_overwrites(empty_window, monkeypatch):
+    monkeypatch.setattr("dcflp_gui.views.window.precompile", lambda should_stop: None)
+    empty_window.begin(None, ImportOptions())
+    assert empty_window.document.project == read_project(GEARBOX.path)
+    assert empty_window.document.path is None
+
+
+def test_every_example_opens_from_the_menu(empty_window):
+    for example in EXAMPLES:
+        entry(empty_window, "Examples", example.title).trigger()
+        assert empty_window.document.project == read_project(example.path)
+
+
+def test_saving_clears_the_mark_and_lists_the_file_as_recent(window, press, save_as, tmp_path):
+    commands.set_flow(window.document, 0, 1, 5)
+    edited = window.document.project
+    assert window.isWindowModified()
+    save_as(tmp_path / "A & B")
+    press(window, "save")
+    assert not window.isWindowModified()
+    assert recent_files() == [tmp_path / "A & B.dcflp"]
+    press(window, "new")
+    entry(window, "Open recent", "A && B.dcflp").trigger()
+    assert window.document.project == edited
+
+
+def test_unsaved_work_is_asked_about(window, saved, answer):
+    window.files.open(saved)
+    commands.set_flow(window.document, 0, 1, 5)
+    answer(choosing(Answer.Cancel), choosing(Answer.Save))
+    assert not window.close()
+    assert window.close()
+    assert read_project(saved).flows[0, 1] == 5
+
+
+def test_a_failed_save_keeps_the_window_open(window, save_as, tmp_path, answer):
+    commands.set_flow(window.document, 0, 1, 5)
+    save_as(tmp_path / "absent" / "plant.dcflp")
+    texts = []
+    answer(choosing(Answer.Save), lambda box: (texts.append(box.text()), box.accept()))
+    assert not window.close()
+    assert "no such folder" in texts[0]
+    assert window.isWindowModified()
+
+
+def test_a_damaged_file_is_a_message_and_the_project_stays(window, saved, answer):
+    saved.write_bytes(saved.read_bytes()[:200])
+    before, texts = window.document.project, []
+    answer(lambda box: (texts.append(box.text()), box.accept()))
+    assert not window.files.open(saved)
+    assert "damaged" in texts[0]
+    assert window.document.project is before
+
+
+def test_a_dropped_project_is_opened(empty_window, saved, qtbot):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(saved))])
+    how = (
+        Qt.DropAction.CopyAction,
+        data,
+        Qt.MouseButton.LeftButton,
+        Qt.KeyboardModifier.NoModifier,
+    )
+    QApplication.sendEvent(empty_window, QDragEnterEvent(QPoint(500, 300), *how))
+    QApplication.sendEvent(empty_window, QDropEvent(QPointF(500, 300), *how))
+    qtbot.waitUntil(lambda: empty_window.document.path == saved)
+
+
+def test_unsaved_work_is_recovered_after_a_kill(window, saved, qtbot, monkeypatch, answer):
+    monkeypatch.setattr(autosave, "DELAY_MILLISECONDS", 0)
+    qtbot.wait(1)
+    other = MainWindow()
+    qtbot.addWidget(other)
+    other.files.open(saved)
+    with qtbot.waitSignal(other.files.autosave.written):
+        commands.rename_machine(other.document, 1, "Band saw")
+    assert not window.files.offer_recovery(), "the copy of a living window is not on offer"
+    # A kill leaves the copy, and no live lock on it.
+    [copy] = autosave.recovery_folder().glob("*.dcflp")
+    shutil.copytree(copy.parent, saved.parent / "left", ignore=shutil.ignore_patterns("*.lock"))
+    other.document.undo_stack.setClean()
+    assert not copy.exists()
+    shutil.copytree(saved.parent / "left", copy.parent, dirs_exist_ok=True)
+    answer(choosing(Answer.Cancel), choosing(Answer.Open))
+    assert not window.files.offer_recovery()
+    assert window.files.offer_recovery()
+    document = window.document
+    assert (document.project.names[1], document.path) == ("Band saw", saved)
+    assert document.is_modified
+    assert window.files.save()
+    qtbot.waitUntil(lambda: not list(copy.parent.iterdir()))
+
+
+def test_docks_and_theme_are_remembered(window, qtbot):
+    entry(window, "Theme", "Dark").trigger()
+    assert window.loop.canvas.stage.plant.look.palette.paper == "#1b2027"
+    window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, window.workspace.docks["Rules"])
+    window.close()
+    second = MainWindow()
+    qtbot.addWidget(second)
+    dock = second.workspace.docks["Rules"]
+    assert second.dockWidgetArea(dock) == Qt.DockWidgetArea.RightDockWidgetArea
+    assert second.palette().base().color().lightnessF() < 0.5
+    second.commands["reset_panels"].trigger()
+    assert second.dockWidgetArea(dock) == Qt.DockWidgetArea.LeftDockWidgetArea
+
+
+def test_the_window_fits_a_small_screen_whatever_the_names(window, qtbot):
+    commands.rename_machine(window.document, 1, "Saw" * 100)
+    commands.add_machine(window.document, name="Idle" * 100)
+    qtbot.waitUntil(lambda: "Idle" in window.notices.label.text())
+    size = window.minimumSizeHint()
+    assert size.width() <= 1366
+    assert size.height() <= 690
+
+
+def test_an_export_is_written_in_a_thread_and_told_of(window, save_as, tmp_path):
+    save_as(tmp_path / "layout")
+    entry(window, "Export", "CSV").trigger()
+    assert "Gear hobber" in (tmp_path / "layout.csv").read_text(encoding="utf-8")
+    assert "layout.csv" in window.messages.label.text()
+
+
+def test_a_long_export_shows_progress_and_is_cancelled(
+    window, save_as, tmp_path, press, monkeypatch
+):
+    def write(project, path, pace, options):
+        path.write_text("half")
+        while True:
+            pace.reach(0.5)
+            threading.Event().wait(0.005)
+
+    def cancel():
+        dialog = QApplication.activeModalWidget()
+        if dialog is not None and dialog.findChild(QProgressBar).value() == 500:
+            dialog.reject()
+
+    monkeypatch.setattr("dcflp_gui.reports.pdf.write", write)
+    timer = QTimer(interval=5)
+    timer.timeout.connect(cancel)
+    timer.start()
+    save_as(tmp_path / "report.pdf")
+    press(window, "export_report")
+    timer.stop()
+    assert "cancelled" in window.messages.label.text()
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_drawing_is_copied_as_a_picture(window):
+    QApplication.clipboard().clear()
+    window.commands["copy_picture"].trigger()
+    assert QApplication.clipboard().image().width() > 1000
+
+
+def test_the_manual_shows_every_page_and_follows_its_links(window):
+    window.commands["first_layout"].trigger()
+    manual = window.help.manual
+    assert manual.contents.count() == len(pages())
+    assert manual.page.toPlainText().startswith("Your first layout")
+    manual.page.anchorClicked.emit(QUrl("rules.md"))
+    assert manual.page.toPlainText().startswith("Rules")

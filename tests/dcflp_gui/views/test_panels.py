@@ -1,0 +1,180 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLineEdit
+
+from dcflp_gui.editing import commands
+from dcflp_gui.editing.layout_table import COLUMNS
+from dcflp_gui.runs import optimizer
+from solvers import Result, Rule, Status
+
+BEST = (0, 1, 3, 2, 4, 7, 8, 5, 6)
+
+
+def cells(window, row, *names):
+    return [window.layouts.table.index(row, list(COLUMNS).index(name)).data() for name in names]
+
+
+def naming(name):
+    return lambda dialog: (dialog.findChild(QLineEdit).setText(name), dialog.accept())
+
+
+@pytest.fixture
+def rules(window):
+    window.workspace.reveal(window.rules)
+    return window.rules
+
+
+def rule_texts(panel):
+    return [panel.rules.item(row).text() for row in range(panel.rules.count())]
+
+
+def test_layouts_are_kept_renamed_restored_and_deleted(window, press, click, answer):
+    document = window.document
+    commands.reorder(document, BEST)
+    answer(naming("Plan B"))
+    press(window, "keep_layout")
+    assert cells(window, 2, "name", "change", "saving") == ["Plan B", "−12.1 %", "418.62 €"]
+    click(window, window.layouts, 1, 0)
+    press(window, "restore_layout")
+    assert document.project.order == tuple(range(9))
+    click(window, window.layouts, 2, 0)
+    press(window, "choose_baseline")
+    answer(naming("Plan C"))
+    press(window, "rename_layout")
+    assert document.project.baseline == "Plan C"
+    # 173606 / 152675
+    assert cells(window, 0, "change") == ["+13.7 %"]
+    press(window, "delete_layout")
+    assert [entry.name for entry in window.layouts.table.entries] == [
+        "Current",
+        "As listed",
+        "As-is",
+    ]
+
+
+def test_a_name_that_is_taken_is_refused_in_the_dialog(window, press, answer):
+    def try_taken_name(dialog):
+        naming("as-is")(dialog)
+        assert "already a layout" in dialog.refusal.text()
+        dialog.reject()
+
+    answer(try_taken_name)
+    press(window, "keep_layout")
+    assert not window.document.is_modified
+
+
+def test_the_comparison_lists_the_machines_that_move(window):
+    commands.reorder(window.document, (0, 2, 1, 3, 4, 5, 6, 7, 8))
+    window.workspace.reveal(window.comparison)
+    moves = window.comparison.moves
+    # Each of the two moves by the other's length.
+    assert [[moves.index(row, column).data() for column in range(3)] for row in range(2)] == [
+        ["Lathe", "3 → 2", "2.5 m back"],
+        ["Saw", "2 → 3", "3.2 m forward"],
+    ]
+    assert "2 of 9 machines move" in window.comparison.heading.text()
+
+
+def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
+    commands.reorder(window.document, BEST)
+    window.workspace.reveal(window.vehicles)
+    # The loop is 35 m, and 18,079 trips take 40 s each to handle, in 160 h at 85 %:
+    # (5569 * 35 / 1 + 18079 * 40) / 489600 = 1.875.
+    assert window.document.project.flows.sum() == 18079
+    assert cells(window, 0, "laps", "driven", "driven_change") == ["5,569", "194,915 m", "⚠ +5.4 %"]
+    assert cells(window, 1, "laps") == ["5,282"]
+    assert "5.4 % further" in window.vehicles.warning.text()
+    speed = window.vehicles.fields["speed"]
+    speed.setFocus()
+    speed.selectAll()
+    keys("0.5", Qt.Key.Key_Return)
+    # (5569 * 35 / 0.5 + 18079 * 40) / 489600
+    assert cells(window, 0, "vehicles") == ["3 (2.27)"]
+    speed.selectAll()
+    keys("0", Qt.Key.Key_Return)
+    assert "greater than zero" in window.vehicles.refusal.text()
+    assert window.document.project.vehicles.speed == 0.5
+
+
+def test_settings_are_one_step_and_a_bad_one_is_refused(window, press, answer):
+    def fill(dialog):
+        dialog.clearance.setText("-1")
+        dialog.accept()
+        assert "must not be negative" in dialog.refusal.text()
+        dialog.clearance.setText("0.5")
+        dialog.length_unit.setEditText("ft")
+        dialog.accept()
+
+    answer(fill)
+    press(window, "settings")
+    assert window.machines.summary.text() == "9 machines, a loop of 39.5 ft"
+    assert window.document.undo_stack.count() == 1
+
+
+def test_a_rule_is_added_shown_as_broken_and_switched_off(
+    window, rules, press, answer, keys, qtbot
+):
+    def state(dialog):
+        dialog.kind.setCurrentText("comes before")
+        dialog.accept()
+
+    window.document.select([3, 1])
+    answer(state)
+    press(window, "add_rule")
+    qtbot.waitUntil(lambda: rule_texts(rules) == ["Mill comes before Saw\n⚠ Broken"])
+    qtbot.waitUntil(lambda: "Mill comes before Saw" in window.result.detail.text())
+    window.activateWindow()
+    rules.rules.setCurrentRow(0)
+    qtbot.keyClick(rules.rules, Qt.Key.Key_Space)
+    assert not window.document.project.active_rules
+    qtbot.waitUntil(lambda: rule_texts(rules) == ["Mill comes before Saw"])
+
+
+def test_rules_follow_renames_deletions_and_undo(window, rules, qtbot):
+    document = window.document
+    commands.add_rules(document, [Rule("next", 1, 2), Rule("position", 8, value=9)], "Add")
+    commands.rename_machine(document, 2, "Turn")
+    qtbot.waitUntil(lambda: rule_texts(rules)[:1] == ["Turn directly follows Saw"])
+    commands.delete_machines(document, [1])
+    qtbot.waitUntil(lambda: len(rule_texts(rules)) == 1)
+    assert "beyond the loop" in rule_texts(rules)[0]
+    document.undo_stack.undo()
+    qtbot.waitUntil(
+        lambda: rule_texts(rules) == ["Turn directly follows Saw", "Shipping has place 9"]
+    )
+
+
+def test_the_origin_is_chosen_in_the_rules_panel(window, rules, qtbot):
+    qtbot.waitUntil(lambda: rules.origin.count() == 9)
+    qtbot.keyClick(rules.origin, Qt.Key.Key_Down)
+    assert window.document.project.origin == 1
+
+
+def test_a_conflict_is_marked_until_the_rules_change(window, press, qtbot, monkeypatch):
+    document, panel = window.document, window.rules
+    cycle = [Rule("before", 1, 2), Rule("before", 2, 3), Rule("before", 3, 1)]
+    commands.add_rules(document, [Rule("next", 4, 5), Rule("next", 6, 7), *cycle], "Add")
+    commands.switch_rule(document, 0, False)
+    # The solver counts only the rules that are on.
+    result = Result(None, None, None, 0.1, Status.INFEASIBLE, "auto", (1, 2, 3), True)
+    monkeypatch.setattr(optimizer, "solve", lambda *arguments, **options: result)
+    press(window, "optimize")
+
+    def marked():
+        return ["In conflict" in text for text in rule_texts(panel)]
+
+    qtbot.waitUntil(lambda: marked() == [False, False, True, True, True])
+    assert "“Mill comes before Saw”" in window.messages.label.text()
+    commands.switch_rule(document, 4, False)
+    qtbot.waitUntil(lambda: not any(marked()))
+
+
+def test_the_price_of_the_rules_is_the_difference_of_two_optima(window, rules, qtbot):
+    order = range(9)
+    commands.add_rules(window.document, [Rule("next", a, a + 1) for a in order[:-1]], "Add")
+    qtbot.mouseClick(rules.ask_price, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil(lambda: "rules cost" in rules.price.text(), timeout=180_000)
+    # These rules allow only the listed order.
+    assert "173,606 m with them against 152,675 m without; both are proven" in rules.price.text()
+    commands.set_flow(window.document, 0, 1, 1)
+    qtbot.waitUntil(rules.price.isHidden)
