@@ -1,6 +1,8 @@
 """Numbers as the user's locale writes them, for cells and fields."""
 
+import functools
 import math
+import re
 
 from PySide6.QtCore import QLocale
 
@@ -24,19 +26,29 @@ def write_number(value: float | None, digits: int = DIGITS) -> str:
 
 
 def read_number(text: str) -> float:
-    locale = QLocale()
-    group = locale.groupSeparator()
-    # Keyboards have neither the narrow space nor the curly apostrophe that locales group with.
-    tidy = group.join(text.split()) if group.isspace() else text.strip().replace("'", "’")
-    if group == "'":
-        tidy = tidy.replace("’", group)
-    value, is_number = locale.toDouble(tidy)
-    # "0,500" is a decimal with the wrong mark, and not five hundred.
-    if is_number and math.isfinite(value) and not tidy.lstrip("+-").startswith(f"0{group}"):
-        return float(value)
+    # Not QLocale.toDouble, which refuses 1.513,5 in Spanish although spreadsheets write it.
+    locale, tidy = QLocale(), text.strip().replace("−", "-")
+    if found := _pattern(locale.decimalPoint(), locale.groupSeparator()).fullmatch(tidy):
+        whole = "".join(filter(str.isdecimal, found["whole"]))
+        value = float(f"{found['sign']}0{whole}.{found['part'] or 0}{found['power'] or ''}")
+        if math.isfinite(value):
+            return value
     if not tidy:
         raise InputError("a number is needed")
     raise InputError(f"{quoted(text)} is not a number; write it like {write_number(1234.5)}")
+
+
+@functools.cache
+def _pattern(point: str, group: str) -> re.Pattern[str]:
+    """Groups must be whole, so that a decimal with the wrong mark is not read as thousands."""
+    # Keyboards have neither the narrow space nor the curly apostrophe that locales group with.
+    gap = r"\s" if group.isspace() else "['’]" if group in "'’" else re.escape(group)
+    grouped = rf"(?!0)\d{{1,3}}(?:{gap}\d{{2,3}})*{gap}\d{{3}}"
+    mark = re.escape(point)
+    return re.compile(
+        rf"(?P<sign>[+-]?)(?=(?:{mark})?\d)(?P<whole>{grouped}|\d*)"
+        rf"(?:{mark}(?P<part>\d*))?(?P<power>[eE][+-]?\d+)?"
+    )
 
 
 def read_optional_number(text: str) -> float | None:

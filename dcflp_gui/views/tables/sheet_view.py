@@ -48,6 +48,7 @@ class SheetView(QTableView):
         headers: tuple[QHeaderView, QHeaderView] | None = None,
     ) -> None:
         super().__init__()
+        self.refusal = Label()
         if headers is not None:
             self.setHorizontalHeader(headers[0])
             self.setVerticalHeader(headers[1])
@@ -59,7 +60,6 @@ class SheetView(QTableView):
         tidy_table(self)
         self.setEditTriggers(Trigger.DoubleClicked | Trigger.EditKeyPressed | Trigger.AnyKeyPressed)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        self.refusal = Label()
         self.refusal.setObjectName("refusal")
         self.refusal.setParent(self)
         self.refusal.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
