@@ -16,17 +16,21 @@ class Document(QObject):
     """Views read `project` and `selection`, and change the project only through commands.
 
     `changed` carries a `Change`. When machines come or go, or another project is opened, it has
-    every flag set, and `selection` has already followed its machines.
+    every flag set, and `selection` has already followed its machines. `history_changed` is about
+    the undo stack, and about whether and where the project is saved.
     """
 
     changed = Signal(object)
     selection_changed = Signal()
     opened = Signal()
-    saved = Signal()
+    history_changed = Signal()
 
     def __init__(self, project: Project | None = None, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.undo_stack = QUndoStack(self)
+        # Listeners go through this signal, because the stack also emits while it is destroyed.
+        self.undo_stack.indexChanged.connect(self.history_changed)
+        self.undo_stack.cleanChanged.connect(self.history_changed)
         self.path: Path | None = None
         self._project = Project() if project is None else project
         self._selection: tuple[int, ...] = ()
@@ -66,7 +70,7 @@ class Document(QObject):
             self.undo_stack.setClean()
         else:
             self.undo_stack.resetClean()
-        self.saved.emit()
+        self.history_changed.emit()
 
     def apply(self, label: str, project: Project, sources: Sequence[int] | None = None) -> None:
         """Make `project` the current one, as one undo step. If nothing differs, there is no step.

@@ -83,8 +83,7 @@ class Autosave(QObject):
         self._has_complained = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._write)
-        document.changed.connect(self._schedule)
-        document.undo_stack.cleanChanged.connect(self._follow_clean_state)
+        document.history_changed.connect(self._follow)
 
     def adopt(self, copy: Copy) -> None:
         """Carry on with a recovered copy, so that there is no moment without one."""
@@ -103,8 +102,8 @@ class Autosave(QObject):
             cells = self._document.project.direct_flows.size
             self._timer.start(DELAY_MILLISECONDS + 1000 * cells // CELLS_A_SECOND)
 
-    def _follow_clean_state(self, is_clean: bool) -> None:
-        if not is_clean:
+    def _follow(self) -> None:
+        if self._document.is_modified:
             self._schedule()
         elif self._job is None:
             self._copy.remove()

@@ -26,7 +26,7 @@ class EditingActions(QObject):
             paste=self._paste,
         )
         actions.about_to_run.connect(self.finish_typing)
-        self._stack.indexChanged.connect(self._name_steps)
+        document.history_changed.connect(self._name_steps)
         self._name_steps()
 
     def finish_typing(self) -> None:

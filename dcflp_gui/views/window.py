@@ -158,8 +158,7 @@ class MainWindow(QMainWindow):
         self.optimizer.changed.connect(self._show_incumbent)
         self.theme.changed.connect(self.rules.invalidate)
         document.changed.connect(self._follow)
-        document.saved.connect(self._show_title)
-        document.undo_stack.cleanChanged.connect(self._show_title)
+        document.history_changed.connect(self._show_title)
         self._follow(Change.FLOWS)
 
     def _follow(self, change: Change) -> None:

@@ -8,7 +8,7 @@ Side = Qt.DockWidgetArea
 # Raised whenever docks are added or renamed, so that an older arrangement is not restored.
 ARRANGEMENT_VERSION = 1
 USUAL_SIZE = QSize(1500, 920)
-LEFT_WIDTH, RIGHT_WIDTH = 330, 310
+LEFT_WIDTH, RIGHT_WIDTH = 324, 296
 BOTTOM_SHARE, RESULT_SHARE = 0.24, 0.56
 
 
@@ -29,7 +29,6 @@ class Workspace(QObject):
         window.setCentralWidget(centre)
         window.setCorner(Qt.Corner.BottomLeftCorner, Side.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, Side.RightDockWidgetArea)
-        window.setTabPosition(Side.LeftDockWidgetArea, QTabWidget.TabPosition.North)
 
     def add_docks(self, side: Side, panels: dict[str, QWidget]) -> None:
         for title, panel in panels.items():

@@ -100,6 +100,7 @@ def test_a_damaged_file_is_a_message_and_the_project_stays(window, saved, answer
     assert window.document.project is before
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent.*deprecated")
 def test_a_dropped_project_is_opened(empty_window, saved, qtbot):
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(saved))])

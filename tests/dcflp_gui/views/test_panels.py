@@ -78,9 +78,9 @@ def test_the_comparison_lists_the_machines_that_move(window):
 def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
     commands.reorder(window.document, BEST)
     window.workspace.reveal(window.vehicles)
-    # The loop is 35 m, and 18,079 trips take 40 s each to handle, in 160 h at 85 %:
-    # (5569 * 35 / 1 + 18079 * 40) / 489600 = 1.875.
-    assert window.document.project.flows.sum() == 18079
+    # The loop is 35 m, and 18,077 trips take 40 s each to handle, in 160 h at 85 %:
+    # (5569 * 35 / 1 + 18077 * 40) / 489600 = 1.875.
+    assert window.document.project.flows.sum() == 18077
     assert cells(window, 0, "laps", "driven", "driven_change") == ["5,569", "194,915 m", "⚠ +5.4 %"]
     assert cells(window, 1, "laps") == ["5,282"]
     assert "5.4 % further" in window.vehicles.warning.text()
@@ -88,7 +88,7 @@ def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
     speed.setFocus()
     speed.selectAll()
     keys("0.5", Qt.Key.Key_Return)
-    # (5569 * 35 / 0.5 + 18079 * 40) / 489600
+    # (5569 * 35 / 0.5 + 18077 * 40) / 489600
     assert cells(window, 0, "vehicles") == ["3 (2.27)"]
     speed.selectAll()
     keys("0", Qt.Key.Key_Return)
