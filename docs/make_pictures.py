@@ -6,12 +6,15 @@ from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QLocale, QSettings, QTimer
 
-from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.editing.commands import add_rules
+from dcflp_gui.editing.layout_commands import keep_layout
+from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.views.app import make_application
 from dcflp_gui.views.window import MainWindow
+from solvers import Rule
 
 IMAGES = Path(__file__).resolve().parent / "images"
-WIDTH, HEIGHT = 1366, 768
+WIDTH, HEIGHT = 1440, 860
 SETTLE_MILLISECONDS = 500
 
 
@@ -34,7 +37,32 @@ def optimize(window: MainWindow) -> None:
 def make_pictures(window: MainWindow) -> None:
     window.files.open(GEARBOX.path)
     optimize(window)
+    keep_layout(window.document, "Optimized")
+    window.workspace.reveal(window.plots.panels["Loads"])
     photograph(window, "window")
+
+    window.workspace.reveal(window.comparison)
+    window.workspace.reveal(window.plots.panels["Distance and intensity"])
+    photograph(window, "comparison")
+
+    machine = window.document.project.names.index
+    rules = [
+        Rule("apart", machine("Furnace"), machine("Grinder"), 8.0),
+        Rule("next", machine("Receiving"), machine("Saw")),
+        Rule("before", machine("Lathe"), machine("Gear hobber")),
+    ]
+    add_rules(window.document, rules, "Add rules")
+    window.workspace.reveal(window.loop)
+    window.workspace.reveal(window.rules)
+    photograph(window, "rules")
+
+    window.document.undo_stack.setClean()
+    window.files.open(next(each.path for each in EXAMPLES if each.name == "pump-plant"))
+    window.workspace.reveal(window.machines)
+    window.workspace.reveal(window.flows)
+    window.workspace.reveal(window.plots.panels["Costliest flows"])
+    window.flows.view.setCurrentIndex(window.flows.sheet.index(0, 1))
+    photograph(window, "flow-matrix")
 
 
 def main() -> None:
@@ -45,8 +73,9 @@ def main() -> None:
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, folder)
         window = MainWindow()
         window.theme.choose("light")
+        window.showNormal()
         window.resize(WIDTH, HEIGHT)
-        window.show()
+        window.workspace.reset()
         make_pictures(window)
         window.document.undo_stack.setClean()
         window.close()

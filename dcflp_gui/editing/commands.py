@@ -12,12 +12,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.figures import loop_length
 from dcflp_gui.project.parts import Machine, PlacementRule, name_key
 from dcflp_gui.project.project import Project
 from solvers import Rule
+
+
+def replace_project(document: Document, project: Project, label: str) -> None:
+    """Machines that keep their names count as the same, so the step holds only what differs."""
+    former = {name: machine for machine, name in enumerate(document.project.names)}
+    document.apply(label, project, [former.get(name, NEW) for name in project.names])
 
 
 def reorder(document: Document, order: Iterable[int], label: str = "Move machines") -> None:

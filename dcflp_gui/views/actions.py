@@ -28,7 +28,7 @@ ACTIONS = {
     "open": Row("&Open…", "folder-open-outline", (Key.Open,), "Open a project or a data file"),
     "save": Row("&Save", "content-save-outline", (Key.Save,), "Save the project"),
     "save_as": Row("Save &as…", "", (Key.SaveAs, "Ctrl+Shift+S")),
-    "import": Row(
+    "import_file": Row(
         "&Import…", "table-arrow-left", ("Ctrl+I",), "Bring in machines or flows from a spreadsheet"
     ),
     "paste_import": Row(

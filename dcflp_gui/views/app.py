@@ -6,9 +6,11 @@ import sys
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.resource_files import resource_path
 from dcflp_gui.version import __version__
 from dcflp_gui.views.window import MainWindow
 
@@ -38,6 +40,7 @@ def make_application() -> QApplication:
     application.setOrganizationName("dcflp")
     application.setApplicationName("dcflp")
     application.setApplicationVersion(__version__)
+    application.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
     # The one style that takes a palette on every platform.
     application.setStyle("Fusion")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)

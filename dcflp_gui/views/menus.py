@@ -25,7 +25,7 @@ THEMES = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
 
 def add_toolbar(window: "MainWindow") -> None:
     actions = window.commands
-    bar = actions.bar("new", "open", "save", "import", None, "undo", "redo", None)
+    bar = actions.bar("new", "open", "save", "import_file", None, "undo", "redo", None)
     bar.setObjectName("main")
     bar.setMovable(False)
     bar.toggleViewAction().setVisible(False)
@@ -49,7 +49,7 @@ def add_menus(window: "MainWindow") -> None:
     for example in EXAMPLES:
         entry = _add(window, examples, example.title, partial(window.files.open, example.path))
         entry.setToolTip(example.description)
-    actions.fill(menu, None, "save", "save_as", None, "import", "paste_import", None)
+    actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import", None)
     _list_formats(window, actions.fill(menu, "export_report").addMenu("E&xport"))
     actions.fill(menu, "copy_picture", None, "quit")
 

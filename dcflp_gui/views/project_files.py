@@ -1,4 +1,4 @@
-"""New, Open and Save, the recent files, and the recovery of unsaved work."""
+"""New, Open, Import and Save, the recent files, and the recovery of unsaved work."""
 
 import re
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QMimeData, QObject, QSettings
 from PySide6.QtWidgets import QMessageBox, QWidget
 
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.loading import ImportOptions, read_input
@@ -15,13 +16,11 @@ from dcflp_gui.files.project_file import (
     read_project,
     write_project,
 )
-from dcflp_gui.project.notices import has_symmetric_flows
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box, show_failure
-from dcflp_gui.views.dialogs.variant import VariantDialog
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.waiting import wait_for
@@ -29,6 +28,7 @@ from dcflp_gui.views.waiting import wait_for
 MOST_RECENT_FILES = 10
 NO_OPTIONS = ImportOptions()
 DATA_PATTERNS = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.mtx"
+IMPORT_FILTERS = f"Spreadsheets and data ({DATA_PATTERNS});;All files (*)"
 OPEN_FILTERS = (
     f"Projects and data (*{PROJECT_SUFFIX} {DATA_PATTERNS});;"
     f"Projects (*{PROJECT_SUFFIX});;All files (*)"
@@ -69,6 +69,7 @@ class ProjectFiles(QObject):
         self.autosave = Autosave(document, self)
         self.autosave.failed.connect(self._tell_autosave_failure)
         actions.bind(new=self.new, open=self._ask_and_open, save=self.save, save_as=self.save_as)
+        actions.bind(import_file=self._ask_and_import, paste_import=lambda: self.import_data(None))
 
     def new(self) -> None:
         if self.may_discard():
@@ -94,7 +95,17 @@ class ProjectFiles(QObject):
         return True
 
     def take(self, path: Path) -> None:
-        self.open(path)
+        """A dropped project is opened, and dropped data is imported."""
+        if is_project_file(path):
+            self.open(path)
+        else:
+            self.import_data(path)
+
+    def import_data(self, path: Path | None) -> None:
+        """From a file, or else from the clipboard."""
+        if project := self._preview(path, NO_OPTIONS, self._document.project):
+            label = f"Import {path.name if path else 'the clipboard'}"
+            commands.replace_project(self._document, project, label)
 
     def save(self) -> bool:
         path = self._document.path
@@ -128,16 +139,22 @@ class ProjectFiles(QObject):
         if path := questions.ask_file_to_read(self._window, "Open", OPEN_FILTERS):
             self.open(path)
 
+    def _ask_and_import(self) -> None:
+        if path := questions.ask_file_to_read(self._window, "Import", IMPORT_FILTERS):
+            self.import_data(path)
+
     def _read(self, path: Path, options: ImportOptions) -> Project | None:
-        loaded = wait_for(
-            self._window, f"Opening {path.name}…", lambda *_: read_input(path, options)
-        )
-        if loaded is None:
-            return None
-        if is_project_file(path) or not has_symmetric_flows(loaded.project):
-            return loaded.project
-        dialog = VariantDialog(self._window, loaded.project)
-        return dialog.project if dialog.ask() else None
+        if not is_project_file(path):
+            return self._preview(path, options, None)
+        label = f"Opening {path.name}…"
+        return wait_for(self._window, label, lambda *_: read_input(path, options).project)
+
+    def _preview(
+        self, path: Path | None, options: ImportOptions, current: Project | None
+    ) -> Project | None:
+        from dcflp_gui.views.importing import import_plant
+
+        return import_plant(self._window, path, options, current)
 
     def _write(self, path: Path) -> bool:
         document, project = self._document, self._document.project

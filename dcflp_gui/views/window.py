@@ -6,6 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
+from dcflp_gui.drawing.plant import Look
 from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.files.examples import GEARBOX
@@ -27,7 +28,9 @@ from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.result import ResultPanel
 from dcflp_gui.views.panels.rules import RulesPanel
 from dcflp_gui.views.panels.vehicles import VehiclesPanel
+from dcflp_gui.views.plots.panels import Plots
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
+from dcflp_gui.views.row_comparison import RowComparison
 from dcflp_gui.views.solving import Solving
 from dcflp_gui.views.tables.flows import FlowsPanel
 from dcflp_gui.views.tables.machines import MachinesPanel
@@ -69,14 +72,13 @@ class MainWindow(QMainWindow):
         self.comparison = ComparisonPanel(document, self.layouts)
         self.vehicles = VehiclesPanel(document, self.layouts)
         self.result = ResultPanel(document, figures, optimizer)
+        self.plots = Plots(document, optimizer, self)
         self.first_steps = FirstSteps(actions)
         self._summary = QStackedWidget()
 
         self.editing = EditingActions(self, document, actions)
         self.files = ProjectFiles(self, document, actions, messages)
-        self.exporting = Exporting(
-            self, document, actions, messages, lambda: self.loop.canvas.stage.plant.look.shape
-        )
+        self.exporting = Exporting(self, document, actions, messages, lambda: self._look().shape)
         self.solving = Solving(self, document, optimizer, pricing, actions, messages)
         self.help = Help(self, actions)
         self.workspace = Workspace(self, messages, self.notices)
@@ -134,6 +136,7 @@ class MainWindow(QMainWindow):
         workspace.add_docks(
             Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
         )
+        workspace.add_docks(Side.BottomDockWidgetArea, self.plots.panels)
         add_toolbar(self)
         add_menus(self)
         workspace.restore()
@@ -143,6 +146,7 @@ class MainWindow(QMainWindow):
         actions.bind(
             quit=self.close,
             settings=lambda: SettingsDialog(self, document).ask(),
+            compare_row=lambda: RowComparison(self, document.project, self._look()).open(),
             reset_panels=workspace.reset,
         )
         for signal, panel in (
@@ -167,6 +171,9 @@ class MainWindow(QMainWindow):
         if change & Change.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()
+
+    def _look(self) -> Look:
+        return self.loop.canvas.stage.plant.look
 
     def _show_incumbent(self) -> None:
         self.loop.canvas.show_incumbent(self.optimizer.incumbent)

@@ -1,15 +1,18 @@
 """The tabs in the middle and the docks round them, which remember their places."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
 Side = Qt.DockWidgetArea
+Feature = QDockWidget.DockWidgetFeature
 
 # Raised whenever docks are added or renamed, so that an older arrangement is not restored.
 ARRANGEMENT_VERSION = 1
 USUAL_SIZE = QSize(1500, 920)
 LEFT_WIDTH, RIGHT_WIDTH = 324, 296
-BOTTOM_SHARE, RESULT_SHARE = 0.24, 0.56
+BOTTOM_SHARE, RESULT_SHARE = 0.23, 0.56
 
 
 class Workspace(QObject):
@@ -30,11 +33,14 @@ class Workspace(QObject):
         window.setCorner(Qt.Corner.BottomLeftCorner, Side.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, Side.RightDockWidgetArea)
 
-    def add_docks(self, side: Side, panels: dict[str, QWidget]) -> None:
+    def add_docks(self, side: Side, panels: Mapping[str, QWidget]) -> None:
         for title, panel in panels.items():
             dock = self.docks[title] = QDockWidget(title, self._window)
             dock.setObjectName(title)
             dock.setWidget(panel)
+            if side == Side.BottomDockWidgetArea:
+                # Height is scarce on a laptop, and the tab names the panel anyway.
+                dock.setFeatures(dock.features() | Feature.DockWidgetVerticalTitleBar)
             self._homes.setdefault(side, []).append(dock)
 
     def reveal(self, panel: QWidget) -> None:
@@ -79,6 +85,6 @@ class Workspace(QObject):
             [left[0], right[0]], [LEFT_WIDTH, RIGHT_WIDTH], Qt.Orientation.Horizontal
         )
         shares = (RESULT_SHARE, 1 - RESULT_SHARE, BOTTOM_SHARE)
-        stacked = [*right, *self._homes.get(Side.BottomDockWidgetArea, [])[:1]]
-        heights = [round(share * window.height()) for share in shares[: len(stacked)]]
+        stacked = [*right, self._homes[Side.BottomDockWidgetArea][0]]
+        heights = [round(share * window.height()) for share in shares]
         window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)

@@ -6,10 +6,11 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
 from dcflp_gui.runs.optimizer import RunSettings
 from dcflp_gui.views.dialogs.form import FormDialog
-from dcflp_gui.views.dialogs.variant import LARGEST_SEED
 from dcflp_gui.views.labels import Label
 from solvers.methods import METHODS, RELAXATIONS
 from solvers.solve import MAX_THREADS
+
+LARGEST_SEED = 2**31 - 1
 
 
 class AdvancedDialog(FormDialog):

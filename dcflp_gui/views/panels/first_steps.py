@@ -22,7 +22,10 @@ class FirstSteps(QFrame):
         self._add_step(
             "1  List the machines",
             "Type their names and lengths, or bring in a spreadsheet.",
-            {"Add machine": actions["add_machine"].trigger, "Import…": actions["import"].trigger},
+            {
+                "Add machine": actions["add_machine"].trigger,
+                "Import…": actions["import_file"].trigger,
+            },
         )
         self._add_step(
             "2  Say what travels between them",

@@ -115,6 +115,23 @@ def test_a_dropped_project_is_opened(empty_window, saved, qtbot):
     qtbot.waitUntil(lambda: empty_window.document.path == saved)
 
 
+def test_a_table_pasted_outside_the_tables_is_imported_in_one_step(window, keys, answer, qtbot):
+    def add_to_project(dialog):
+        dialog.add.click()
+        qtbot.waitUntil(dialog.import_button.isEnabled)
+        dialog.import_button.click()
+
+    before = window.document.project
+    QApplication.clipboard().setText("From\tTo\tTrips\nSaw\tPress\t40\nPress\tMill\t30\n")
+    answer(add_to_project)
+    window.loop.setFocus()
+    keys((Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier))
+    project = window.document.project
+    assert (project.names[9], project.flows[1, 9], project.flows[0, 1]) == ("Press", 40, 1513)
+    window.commands["undo"].trigger()
+    assert window.document.project == before
+
+
 def test_unsaved_work_is_recovered_after_a_kill(window, saved, qtbot, monkeypatch, answer):
     monkeypatch.setattr(autosave, "DELAY_MILLISECONDS", 0)
     qtbot.wait(1)

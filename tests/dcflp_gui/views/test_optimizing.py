@@ -49,7 +49,15 @@ def test_stop_ends_a_real_run_and_keeps_its_best_layout(window, press, qtbot, tm
     lines = [[size], [1 + machine % 5 for machine in range(size)], *rows]
     path = tmp_path / "large.txt"
     path.write_text("\n".join(" ".join(map(str, line)) for line in lines))
-    answer(lambda dialog: (dialog.random.click(), dialog.accept()))
+
+    def choose_random_variant(dialog):
+        variant = dialog.corrections.variant
+        qtbot.waitUntil(lambda: variant.currentData() == "one-way")
+        variant.setCurrentIndex(variant.findData("random"))
+        qtbot.waitUntil(dialog.import_button.isEnabled)
+        dialog.import_button.click()
+
+    answer(choose_random_variant)
     assert window.files.open(path)
     window.solving.time_limit.setValue(600)
     listed = window.document.project.order

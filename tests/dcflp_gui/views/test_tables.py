@@ -142,6 +142,11 @@ def test_a_routing_is_typed_with_completion_and_adds_its_trips(window, click, ke
     click(window, window.routings, 0, 0)
     keys("Shaft", TAB, "101", TAB, "10", TAB, "rec", ENTER, "saw > hob", TAB, ENTER)
     assert window.document.project.routings[0].steps == (0, 1, 4)
+    assert flows(window)[1, 4] == 11
+
+
+def test_a_cell_tells_its_sources_and_survives_a_round_trip(window, click, keys):
+    window.routings.sheet.entering(0, 0, [["Shaft", "101", "10", "Receiving > Saw"]])()
     click(window, window.flows, 0, 1)
     assert window.flows.explanation.text() == (
         "Receiving → Saw: 1524 trips (1513 typed directly and 11 from Shaft)"
