@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import DECIMAL_MARKS, TABLE_KINDS, VARIANTS, ImportOptions
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS
 from dcflp_gui.project.project import Project
@@ -47,7 +48,10 @@ def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> 
     """Read the input, and pass its notices on. Symmetric flows are no oddity if `two_way`."""
     from dcflp_gui.files.loading import read_input
 
-    loaded = read_input(file, options)
+    with ProgressDisplay() as display:
+        loaded = read_input(
+            file, options, lambda share: display.show(share, f"Reading {file.name}: {share:.0%}")
+        )
     if not loaded.project.machines:
         raise InputError(f"{file}: the project has no machines")
     for notice in loaded.notices:

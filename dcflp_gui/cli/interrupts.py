@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import sys
 import time
 from collections.abc import Callable, Iterator
 
@@ -19,8 +20,13 @@ def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
         if pressed_at[-1] > pressed_at[0] + INSISTING_SECONDS:
             raise KeyboardInterrupt
 
-    earlier = signal.signal(signal.SIGINT, note)
+    def leave(number: int, _: object) -> None:
+        """As an exception, so that no temporary file or child process stays behind."""
+        sys.exit(128 + number)
+
+    earlier = signal.signal(signal.SIGINT, note), signal.signal(signal.SIGTERM, leave)
     try:
         yield lambda: bool(pressed_at)
     finally:
-        signal.signal(signal.SIGINT, earlier)
+        signal.signal(signal.SIGINT, earlier[0])
+        signal.signal(signal.SIGTERM, earlier[1])

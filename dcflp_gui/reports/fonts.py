@@ -1,17 +1,20 @@
 """Fonts without a window, and letters that no font has."""
 
+import os
+
 from PySide6.QtGui import QFont, QGuiApplication, QTextLayout
 
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
-from dcflp_gui.system.qt import windowless_platform
+from dcflp_gui.system.qt import windowless_variables
 
 
 def ensure_application() -> None:
     """Qt has fonts only while an application exists. This one needs no display."""
     if QGuiApplication.instance() is None:
+        os.environ.update(windowless_variables())
         # PySide keeps it alive until the process ends.
-        QGuiApplication(["dcflp", "-platform", windowless_platform()])
+        QGuiApplication([])
 
 
 def font_notices(project: Project) -> list[str]:

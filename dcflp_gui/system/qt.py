@@ -47,9 +47,13 @@ class _Lack:
         return sorted(names | {FONT_PACKAGE} if self.fonts else names)
 
 
-def windowless_platform() -> str:
-    """The Qt platform that draws with no display. On Windows, "offscreen" would find no font."""
-    return "windows" if sys.platform == "win32" else "offscreen"
+def windowless_variables() -> dict[str, str]:
+    """The environment in which Qt draws with no display.
+
+    On Windows, "offscreen" would find no font. A desktop's theme would look for its display.
+    """
+    platform = "windows" if sys.platform == "win32" else "offscreen"
+    return {"QT_QPA_PLATFORM": platform, "QT_QPA_PLATFORMTHEME": ""}
 
 
 def require_qt(*, window: bool, may_install: bool) -> None:
@@ -59,11 +63,11 @@ def require_qt(*, window: bool, may_install: bool) -> None:
     """
     if sys.platform == "win32":
         return  # The wheel brings all that Qt needs there, and a failure is a message box.
-    platform = os.environ.get("QT_QPA_PLATFORM", "") if window else windowless_platform()
-    if not (platform or sys.platform == "darwin" or _display()):
+    variables = {**os.environ, **({} if window else windowless_variables())}
+    if not (variables.get("QT_QPA_PLATFORM") or sys.platform == "darwin" or _display()):
         raise NoDisplayError("there is no display to open the window on")
     tried: list[_Lack] = []
-    while lack := _find_lack(platform):
+    while lack := _find_lack(variables):
         if not may_install or lack in tried or not packages.try_to_install(lack.debian_packages):
             raise SetupError(_advice(lack))
         tried.append(lack)
@@ -73,21 +77,21 @@ def _display() -> str:
     return os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY") or ""
 
 
-def _find_lack(platform: str) -> _Lack | None:
+def _find_lack(variables: dict[str, str]) -> _Lack | None:
     """Start Qt in a child process. Returns what can be installed to mend a failure."""
     try:
         trial = subprocess.run(
             [sys.executable, "-P", "-c", _TRIAL],
             stdin=subprocess.DEVNULL,
             capture_output=True,
-            env={**os.environ, "QT_QPA_PLATFORM": platform} if platform else None,
+            env=variables,
             timeout=TRIAL_SECONDS,
         )
     except subprocess.TimeoutExpired:
         raise NoDisplayError(f"the display {_display()} does not answer") from None
     if trial.returncode == 0:
         return _Lack(fonts=True) if trial.stdout.endswith(b"no fonts") else None
-    if libraries := _missing_libraries(platform):
+    if libraries := _missing_libraries(variables.get("QT_QPA_PLATFORM", "")):
         return _Lack(libraries)
     said = trial.stderr.decode(errors="replace").strip()
     if re.search("could not connect to display|Failed to create wl_display", said):

@@ -17,8 +17,9 @@ from solvers.arrays import Floats
 NARROWEST, WIDEST = 10, 40
 CHARACTERS_A_FACT = 56
 LINE_POINTS = 15
+COLUMNS_A_PAGE = 14
 _HEADING = {"bold": True, "font_color": "#ffffff", "bg_color": "#34597f", "valign": "vcenter"}
-_RULED = {"bottom": 1, "bottom_color": "#dde3ea"}
+_RULED = {"bottom": 1, "bottom_color": "#dde3ea", "valign": "top"}
 _SHARE = "0.0 %"
 
 
@@ -51,7 +52,7 @@ class Sheets:
     def add_facts(self, name: str, title: str, groups: Sequence[Sequence[Fact]]) -> None:
         sheet = self._add_sheet(name, [32, CHARACTERS_A_FACT, NARROWEST])
         _put(sheet, 0, 0, title, self._format(bold=True, font_size=16, font_color="#34597f"))
-        plain, row = self._format(**_RULED, valign="top"), 2
+        plain, row = self._format(**_RULED, indent=1), 2
         for group in groups:
             for fact in (fact for fact in group if fact.value is not None):
                 pattern = _SHARE if fact.is_share else _pattern([fact.value])
@@ -87,7 +88,7 @@ class Sheets:
         largest = f"{values.max():,.2f}"
         widths = [_width([corner, *names]), *(_width([each, largest]) for each in names)]
         sheet = self._add_sheet(name, widths)
-        sheet.hide_gridlines(0)
+        sheet.hide_gridlines(1)  # Shown on screen only.
         sheet.freeze_panes(1, 1)
         heading = self._format(**_HEADING, num_format="@")
         above = self._format(**_HEADING, num_format="@", align="right")
@@ -111,6 +112,7 @@ class Sheets:
         sheet = self._book.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_landscape()
+        sheet.fit_to_pages(math.ceil(len(widths) / COLUMNS_A_PAGE), 0)
         for place, width in enumerate(widths):
             sheet.set_column(place, place, width)
         return sheet

@@ -1,0 +1,57 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pypdf
+import pytest
+
+from dcflp_gui import load
+
+ROOT = Path(__file__).parents[3]
+OPTIMUM = "Receiving,Saw,Mill,Lathe,Gear hobber,Washer,Shipping,Furnace,Grinder"
+
+
+def test_a_report_is_optimized_and_written_with_no_display(gearbox, tmp_path):
+    unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {name: value for name, value in os.environ.items() if name not in unset}
+    command = [sys.executable, "-m", "dcflp_gui", "export", gearbox, "--optimize"]
+    command += ["--paper", "letter", "-o", tmp_path / "report.pdf"]
+    subprocess.run(command, cwd=ROOT, env=environment, check=True)
+    first = pypdf.PdfReader(tmp_path / "report.pdf").pages[0]
+    assert "Proven optimal" in first.extract_text()
+    assert first.mediabox.height == 792
+
+
+def test_without_optimize_the_current_layout_is_exported(dcflp, gearbox, tmp_path):
+    ending = dcflp("export", gearbox, "-o", tmp_path / "layout.csv")
+    assert (ending.status, ending.out) == (0, "")
+    assert "173,606" in ending.err
+    assert "Not optimized" in (tmp_path / "layout.csv").read_text("utf-8")
+
+
+def test_a_given_baseline_takes_the_place_of_the_project_s(dcflp, gearbox, tmp_path):
+    """173,606 is 13.7 % more than 152,675."""
+    path = tmp_path / "plant.dcflp"
+    ending = dcflp("export", gearbox, "--baseline", OPTIMUM, "-o", path)
+    assert "13.7 % more than Baseline" in ending.err
+    dcflp("export", path, "--baseline", OPTIMUM, "-o", path)
+    assert [layout.name for layout in load(path).layouts] == ["As-is", "Baseline", "Baseline 2"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(["-o", "plant.doc"], ".pdf"), (["-o", "plant.csv", "--baseline", "Saw"], "--baseline")],
+)
+def test_a_bad_request_writes_nothing(dcflp, gearbox, tmp_path, monkeypatch, arguments, cause):
+    monkeypatch.chdir(tmp_path)
+    ending = dcflp("export", gearbox, *arguments)
+    assert ending.status == 2 and cause in ending.err
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_export_does_not_replace_the_table_that_it_was_made_from(dcflp, samples, tmp_path):
+    chart = Path(shutil.copy(samples / "chart.csv", tmp_path))
+    assert dcflp("export", chart, "-o", chart).status == 2
+    assert chart.read_bytes() == (samples / "chart.csv").read_bytes()
