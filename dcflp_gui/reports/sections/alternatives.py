@@ -68,7 +68,7 @@ def row(project: Project, look: Look, pace: Pace) -> Section | None:
         "there must pass each other and turn round."
     )
     look = replace(look, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
-    size = grown(project, 420, 380, share_of_page=0.4)
+    size = grown(project, 420, 340, share_of_page=0.4)
     caveat = "" if verdict(project, project.order).optimized else ", not optimized"
     panels = [
         Panel(

@@ -43,7 +43,7 @@ def before_and_after(project: Project, comparison: Comparison | None, look: Look
 
 
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
-    text = f"Places and centres count clockwise from {project.machines[project.origin].name}."
+    text = f"Places and centres count clockwise from “{project.machines[project.origin].name}”."
     if comparison is None or not comparison.moved:
         fields = [field_of(column) for column in layout_columns(project, None)]
     else:
