@@ -10,15 +10,20 @@ float64, with an allowance for the worst rounding that it can have met.
 """
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.ordering import EPSILON
-from solvers.sdp.relaxation import Multipliers, Relaxation, Sparse
+from solvers.run import Run
+from solvers.sdp.relaxation import Multipliers, Relaxation, Sparse, cut_forms
 from solvers.sdp.team import Team
 
+# Within this gap it is worth a second certificate to try to prove the incumbent outright.
+NEARLY_PROVEN = 0.003
 # Up to this order, all eigenvalues take less time than an iterative estimate of one.
 DENSE_ORDER = 300
 LANCZOS_STEPS = 600
@@ -30,17 +35,41 @@ SHIFT_MARGIN = 1.08
 # After a failed factorisation the shift grows by this factor, which is squared each time.
 SHIFT_GROWTH = 1.5
 ATTEMPTS = 8
+# A better shift is worth a factorisation if it promises this much. Costs have a mean size of 1.
+LEAST_GAIN = 1e-3
 # Rows factorised between two looks at the clock.
 PANEL_ROWS = 128
 
 
-def certified_value(
-    relaxation: Relaxation, multipliers: Multipliers, diagonal: Floats, team: Team
+def certified_bound(
+    run: Run, relaxation: Relaxation, multipliers: Multipliers, diagonal: Floats, team: Team
 ) -> float:
-    """A value that no layout's objective is below, or minus infinity.
+    """Raise the run's bound by these multipliers, and return the cost that they prove."""
+
+    def prove(multipliers: Multipliers, diagonal: Floats) -> float:
+        bound = -math.inf
+        for value in certified_values(relaxation, multipliers, diagonal, team):
+            bound = max(bound, relaxation.cost_of(value))
+            run.raise_bound(bound)
+            if run.over:
+                break
+        return bound
+
+    bound = prove(multipliers, diagonal)
+    if run.order is not None and not run.over and bound > (1 - NEARLY_PROVEN) * run.cost:
+        layout = relaxation.vector_of(run.order)
+        bound = max(bound, prove(*_fitted_to(layout, relaxation, multipliers)))
+    return bound
+
+
+def certified_values(
+    relaxation: Relaxation, multipliers: Multipliers, diagonal: Floats, team: Team
+) -> Iterator[float]:
+    """Values that no layout's objective is below: one for each shift tried with success.
 
     `diagonal` is a guess at d for the pairs. A poor guess, like poor multipliers, only weakens it.
     """
+    from scipy.linalg import solve_triangular
     from scipy.sparse import diags_array
 
     # No entry of Z passes 1, so this is the most that all the terms of <S, Z> add up to.
@@ -50,27 +79,60 @@ def certified_value(
         + 8 * np.abs(multipliers.of_cuts).sum()
         + np.abs(diagonal).sum()
     )
-    if not math.isfinite(mass * mass):
-        return -math.inf
-    order = relaxation.dimension
+    pairs = len(diagonal)
+    if not pairs:
+        yield 0.0
+    if not pairs or not math.isfinite(mass * mass):
+        return
+    # An entry of S is a sum of no more terms than this. A rounding is half an epsilon at most.
+    terms = len(multipliers.of_equations) + 8 * len(multipliers.of_cuts) + pairs + 8
     matrix = relaxation.lagrangian(multipliers)
     team.check()
-    slack = (matrix[1:, 1:] - diags_array(diagonal, shape=(order - 1, order - 1))).tocsr()
+    slack = (matrix[1:, 1:] - diags_array(diagonal)).tocsr()
     border = matrix[:1, 1:].toarray()[0]
-    least_shift = 16 * EPSILON * (mass + 1)
-    shift = SHIFT_MARGIN * max(-_smallest_eigenvalue(slack, team), 0.0) + least_shift
-    for attempt in range(ATTEMPTS):
-        corner = _least_corner(slack, border, shift, team)
-        if math.isfinite(corner):
-            value = float(matrix[0, 0] - corner + diagonal.sum() - shift * (order - 1))
-            # An entry of S is a sum of no more terms than this, each rounded once.
-            terms = len(multipliers.of_equations) + 8 * len(multipliers.of_cuts) + order + 8
-            # A computed factor is exact for a matrix that is off by at most (order + 1) * epsilon
-            # * sqrt(S[p, p] * S[q, q]) in each entry (Demmel). Their sum is at most this.
-            trace = float(np.abs(slack.diagonal()).sum()) + shift * order + corner
-            return value - 2 * EPSILON * (terms * mass + (order + 4) ** 2 * trace)
-        shift *= SHIFT_GROWTH ** (2**attempt)
-    return -math.inf
+    shift = SHIFT_MARGIN * max(-_smallest_eigenvalue(slack, team), 0.0) + 16 * EPSILON * (mass + 1)
+    growth = SHIFT_GROWTH
+    factor = np.empty((pairs, pairs))
+    solve = partial(solve_triangular, factor, check_finite=False)
+    for _ in range(ATTEMPTS):
+        if not _factorise(slack, shift, factor, team):
+            shift, growth = shift * growth, growth**2
+            continue
+        # With the border as its last row and this corner, S has a last pivot of zero.
+        last_row = solve(border, trans="T")
+        corner = float(last_row @ last_row)
+        if not math.isfinite(corner):
+            return
+        # A computed factor is exact for a matrix that is off by at most (order + 1) roundings of
+        # sqrt(S[p, p] * S[q, q]) in each entry (Demmel). Those roots sum to order * trace at most.
+        trace = float(np.abs(slack.diagonal()).sum()) + shift * pairs + corner
+        allowance = EPSILON * (terms * mass + (pairs + 8) ** 2 * trace)
+        yield float(matrix[0, 0] - corner + diagonal.sum() - shift * pairs - allowance)
+
+        # Close to an eigenvalue, more shift saves more in the corner than it costs. The best one
+        # solves a trust-region problem, and this is Moré and Sorensen's step towards it.
+        point = solve(last_row)
+        square = float(point @ point)
+        if not pairs < square < math.inf:
+            return
+        step = square / (solve(point, trans="T") ** 2).sum() * (math.sqrt(square / pairs) - 1)
+        if step * (square - pairs) < LEAST_GAIN:
+            return
+        shift += step
+
+
+def _fitted_to(
+    layout: Floats, relaxation: Relaxation, multipliers: Multipliers
+) -> tuple[Multipliers, Floats]:
+    """Multipliers and a diagonal that are complementary to a layout's x.
+
+    If S is semidefinite with these, the bound is that layout's cost to the last digits, which
+    the iterates themselves would take long to reach.
+    """
+    forms = cut_forms(multipliers.cuts)
+    tight = (forms.weights * layout[forms.rows] * layout[forms.columns]).sum(axis=1) == 0
+    fitted = replace(multipliers, of_cuts=multipliers.of_cuts * tight)
+    return fitted, (layout * (relaxation.lagrangian(fitted) @ layout))[1:]
 
 
 def _smallest_eigenvalue(matrix: Sparse, team: Team) -> float:
@@ -79,7 +141,7 @@ def _smallest_eigenvalue(matrix: Sparse, team: Team) -> float:
 
     order = matrix.shape[0]
     if order <= DENSE_ORDER:
-        return float(np.linalg.eigvalsh(matrix.toarray()).min(initial=math.inf))
+        return float(np.linalg.eigvalsh(matrix.toarray())[0])
     vector = np.random.default_rng(0).standard_normal(order)
     vector /= np.linalg.norm(vector)
     previous = np.zeros(order)
@@ -101,31 +163,27 @@ def _smallest_eigenvalue(matrix: Sparse, team: Team) -> float:
     return float(estimate)
 
 
-def _least_corner(slack: Sparse, border: Floats, shift: float, team: Team) -> float:
-    """The least corner that makes the shifted, bordered matrix semidefinite; infinite if none.
+def _factorise(slack: Sparse, shift: float, factor: Floats, team: Team) -> bool:
+    """Put the shifted matrix's Cholesky factor in the upper triangle of `factor`, if it has one.
 
-    This is Cholesky's factorisation with the border as the last column, by panels of rows so
-    that it can be shared and interrupted.
+    It goes by panels of rows, so that it can be shared and interrupted.
     """
     from scipy.linalg import solve_triangular
-
-    order = len(border)
-    factor = np.empty((order, order + 1))
 
     def eliminate(rows: slice, member: int, start: int, stop: int) -> None:
         factor[rows, start:stop] -= factor[: rows.start, rows].T @ factor[: rows.start, start:stop]
 
-    for first in range(0, order, PANEL_ROWS):
-        rows = slice(first, min(first + PANEL_ROWS, order))
-        factor[rows, first:order] = slack[rows, first:].toarray()
-        factor[rows, order] = border[rows]
+    for first in range(0, len(factor), PANEL_ROWS):
+        rows = slice(first, min(first + PANEL_ROWS, len(factor)))
+        factor[rows, first:] = slack[rows, first:].toarray()
         factor[rows, rows] += shift * np.eye(rows.stop - first)
-        team.share(partial(eliminate, rows), first, order + 1)
+        team.share(partial(eliminate, rows), first, len(factor))
         try:
             pivots = np.linalg.cholesky(factor[rows, rows])
         except np.linalg.LinAlgError:
-            return math.inf
+            return False
+        factor[rows, rows] = pivots.T
         factor[rows, rows.stop :] = solve_triangular(
             pivots, factor[rows, rows.stop :], lower=True, check_finite=False
         )
-    return float(factor[:, order] @ factor[:, order])
+    return True

@@ -15,7 +15,7 @@ from solvers.compiling import kernel
 STEP_SHRINK = 0.85
 STEP_GROWTH = 1.01
 SMALLEST_STEP = 1e-3
-LARGEST_STEP = 4.0
+LARGEST_STEP = 0.7
 
 _ROW, _MATRIX, _STACK = "float32[::1]", "float32[:, ::1]", "float32[:, :, ::1]"
 _TABLE = "int32[:, ::1]"
@@ -46,33 +46,34 @@ def fill_grams(vectors: Singles, terms: Ints, grams: Singles) -> None:
         np.dot(block, block.T, grams[machine])
 
 
-@kernel(f"void({_STACK}, {_STACK}, {_TABLE}, {_ROW}, float32, float32)", fastmath=True)
+@kernel(f"void({_STACK}, {_TABLE}, {_ROW}, float32, float32)", fastmath=True)
 def weigh_equations(
-    grams: Singles,
-    weights: Singles,
-    triples: Ints,
-    multipliers: Singles,
-    penalty: float,
-    pace: float,
+    grams: Singles, triples: Ints, multipliers: Singles, penalty: float, pace: float
 ) -> None:
-    """Fill `weights` with the derivative by each entry of `grams`."""
+    """Replace each product above the diagonals of `grams` by the derivative with respect to it."""
     for index in range(len(triples)):
         i, j, k = triples[index, 0], triples[index, 1], triples[index, 2]
         push = penalty * (grams[i, j, k] + grams[j, i, k] + grams[k, i, j] - np.float32(1))
-        weight = multipliers[index] + push
+        grams[i, j, k] = grams[j, i, k] = grams[k, i, j] = multipliers[index] + push
         multipliers[index] += pace * push
-        weights[i, j, k] = weights[j, i, k] = weights[k, i, j] = weight
-        weights[i, k, j] = weights[j, k, i] = weights[k, j, i] = weight
 
 
 @kernel(f"void({_MATRIX}, {_TABLE}, {_STACK}, {_MATRIX})", fastmath=True)
-def add_equations(vectors: Singles, terms: Ints, weights: Singles, gradient: Singles) -> None:
-    block = np.empty((terms.shape[1], vectors.shape[1]), dtype=np.float32)
-    pulls = np.empty((terms.shape[1], vectors.shape[1]), dtype=np.float32)
+def add_equations(vectors: Singles, terms: Ints, derivatives: Singles, gradient: Singles) -> None:
+    """`derivatives` is what `weigh_equations` has made of the Gram matrices."""
+    machines = terms.shape[1]
+    block = np.empty((machines, vectors.shape[1]), dtype=np.float32)
+    pulls = np.empty((machines, vectors.shape[1]), dtype=np.float32)
     for machine in range(len(terms)):
+        # Mirroring here, where the matrix fits the cache, is faster than writing both halves.
+        weights = derivatives[machine]
+        for one in range(machines):
+            weights[one, one] = 0
+            for other in range(one):
+                weights[one, other] = weights[other, one]
         _gather(vectors, terms[machine], block)
-        np.dot(weights[machine], block, pulls)
-        for other in range(terms.shape[1]):
+        np.dot(weights, block, pulls)
+        for other in range(machines):
             _add_term(gradient, terms[machine, other], np.float32(1), pulls[other])
 
 
@@ -127,7 +128,7 @@ def take_step(
     diagonal: Singles,
     steps: Singles,
     stiffness: Singles,
-    spreads: Singles,
+    sizes: Singles,
     momentum: float,
     pace: float,
     start: int,
@@ -136,7 +137,7 @@ def take_step(
     """Move each vector on its sphere by Nesterov's method, and clear the threads' `gradients`.
 
     `state` holds the vectors, their velocities and their last gradients. The curvature at an entry
-    is taken as ``stiffness[row, 0] + stiffness[row, 1] * spreads[column]``. `diagonal` follows
+    is taken as ``stiffness[row, 0] + stiffness[row, 1] * sizes[column]``. `diagonal` follows
     the multipliers of the unit lengths, at the same pace as the others so that it fits them.
     """
     rank = state.shape[2]
@@ -158,7 +159,7 @@ def take_step(
         agreement = square = np.float32(0)
         for column in range(rank):
             tangent = gradient[column] - radial * vector[column]
-            move = tangent * step / (base + slope * spreads[column])
+            move = tangent * step / (base + slope * sizes[column])
             agreement += move * earlier[column]
             earlier[column] = tangent
             speed = momentum * (velocity[column] - drift * vector[column]) - move

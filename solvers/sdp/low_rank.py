@@ -3,7 +3,7 @@
 import math
 
 from solvers.run import Run
-from solvers.sdp.certificate import certified_value
+from solvers.sdp.certificate import certified_bound
 from solvers.sdp.factored import FactoredRelaxation
 from solvers.sdp.relaxation import Relaxation
 from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
@@ -20,10 +20,13 @@ SETTLING_SHARE = 0.12
 # Between two certificates lies this many times the work of one, but the run is at most doubled.
 CERTIFICATE_SPACING = 12
 # The last certificate starts this many times its expected length before the time is up.
-CERTIFICATE_RESERVE = 1.6
+CERTIFICATE_RESERVE = 2.0
+SPARE_SECONDS = 0.05
 # The bound has converged when doubling the iterations closes less than this share of the gap.
 STALL_SHARE = 0.002
 STALL_ITERATIONS = 1500
+# Smaller relative gains than this are the noise of float32.
+PRECISION = 1e-7
 
 
 def search(run: Run) -> None:
@@ -84,7 +87,9 @@ class _Tightening:
             self._rounding.offer(factored.vectors)
 
     def _seconds_to_spare(self) -> float:
-        return self._run.seconds_left - CERTIFICATE_RESERVE * self._certificate_seconds - 0.05
+        return (
+            self._run.seconds_left - CERTIFICATE_RESERVE * self._certificate_seconds - SPARE_SECONDS
+        )
 
     def _certificate_is_due(self) -> bool:
         spacing = min(
@@ -99,14 +104,13 @@ class _Tightening:
     def _certify(self) -> None:
         run, factored = self._run, self._factored
         began = run.seconds
-        value = certified_value(
-            self._relaxation, factored.multipliers, factored.diagonal, self._team
+        bound = certified_bound(
+            run, self._relaxation, factored.multipliers, factored.diagonal, self._team
         )
-        bound = self._relaxation.cost_of(value)
-        run.raise_bound(bound)
         self._rounding.offer(factored.vectors)
         self._certified_at = run.seconds
         self._certificate_seconds = self._certified_at - began
         gap = min(run.cost, self._rounding.cost) - bound
-        if bound - self._milestone > STALL_SHARE * abs(gap):
+        factored.fit_penalty(gap / self._relaxation.scale)
+        if bound - self._milestone > max(STALL_SHARE * gap, PRECISION * abs(bound)):
             self._milestone, self._milestone_iteration = bound, factored.iterations

@@ -57,7 +57,7 @@ class Multipliers:
 
 
 class Relaxation:
-    """Minimise ``costs @ Z[0]``. The costs are scaled to a mean size of 1."""
+    """Minimise ``costs @ Z[0]``. The costs are divided by `scale`, to a mean size of 1."""
 
     def __init__(self, ordering: Ordering) -> None:
         self._ordering = ordering
@@ -73,8 +73,8 @@ class Relaxation:
         self.terms[second, first] = -self.terms[first, second]
         # The anchor's own pairs add nothing, as its row of the skew matrix sums to zero.
         halves = skew[self.machines[first], self.machines[second]] / 2
-        self._scale = float(np.abs(halves).mean()) if halves.any() else 1.0
-        self.costs: Floats = np.concatenate([[0.0], halves / self._scale])
+        self.scale = float(np.abs(halves).mean()) if halves.any() else 1.0
+        self.costs: Floats = np.concatenate([[0.0], halves / self.scale])
 
     @cached_property
     def triples(self) -> Ints:
@@ -111,9 +111,16 @@ class Relaxation:
             matrix -= coo_array((entries, (forms.rows.ravel(), forms.columns.ravel())), shape)
         return (matrix + matrix.T) / 2
 
+    def vector_of(self, order: tuple[int, ...]) -> Floats:
+        """The x of a layout, in any rotation."""
+        places = np.argsort(order)
+        places = (places[self.machines] - places[self.anchor]) % len(order)
+        before = places[:, None] < places
+        return np.concatenate([[1.0], np.where(before[self.terms > 0], 1.0, -1.0)])
+
     def cost_of(self, value: float) -> float:
         """The layout cost that a value of the objective stands for, rounded down."""
-        mean, spread = self._ordering.mean_cost, value * self._scale
+        mean, spread = self._ordering.mean_cost, value * self.scale
         return mean + spread - self._ordering.noise - 4 * EPSILON * (mean + abs(spread))
 
     @property

@@ -14,7 +14,7 @@ from solvers.arrays import Floats, Ints
 from solvers.children import work_in_child
 from solvers.problem import Problem
 from solvers.run import Run
-from solvers.sdp.certificate import certified_value
+from solvers.sdp.certificate import certified_bound
 from solvers.sdp.relaxation import NO_CUTS, Multipliers, Relaxation
 from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
 from solvers.sdp.separation import violated_cuts
@@ -40,10 +40,8 @@ class Workbench:
         self._rounding = Rounding(run, self.relaxation, self._generator)
 
     def certify(self, multipliers: Multipliers, diagonal: Floats) -> None:
-        value = certified_value(self.relaxation, multipliers, diagonal, self._team)
-        if np.isfinite(value):
-            self._send("bound", bound := self.relaxation.cost_of(value))
-            self.run.raise_bound(bound)
+        bound = certified_bound(self.run, self.relaxation, multipliers, diagonal, self._team)
+        self._send("bound", bound)
 
     def round(self, matrix: Floats) -> None:
         from scipy.linalg import eigh

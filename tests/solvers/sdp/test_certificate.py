@@ -18,6 +18,10 @@ def team():
         yield team
 
 
+def best_value(*arguments):
+    return max(certificate.certified_values(*arguments), default=-math.inf)
+
+
 def iterate_of(problem, team, iterations):
     relaxation = Relaxation(reduce_to_ordering(problem))
     factored = FactoredRelaxation(relaxation, np.random.default_rng(0), team)
@@ -40,7 +44,7 @@ def test_no_multipliers_give_a_bound_above_the_optimum(team, kind, size):
             scale * generator.random(len(cuts)) ** 20,
         )
         diagonal = scale * generator.standard_normal(relaxation.dimension - 1)
-        value = certificate.certified_value(relaxation, multipliers, diagonal, team)
+        value = best_value(relaxation, multipliers, diagonal, team)
         assert -math.inf < relaxation.cost_of(value) <= optimum(problem)
 
 
@@ -52,7 +56,7 @@ def test_the_bound_holds_at_any_stopping_moment(team, kind):
         relaxation, factored = iterate_of(problem, team, iterations)
         for excess in (0, 1e-6, 0.1):
             diagonal = factored.diagonal + excess
-            value = certificate.certified_value(relaxation, factored.multipliers, diagonal, team)
+            value = best_value(relaxation, factored.multipliers, diagonal, team)
             assert relaxation.cost_of(value) <= best
 
 
@@ -62,7 +66,7 @@ def test_a_wrong_eigenvalue_estimate_is_not_believed(team, monkeypatch, estimate
     relaxation, factored = iterate_of(problem, team, 600)
     diagonal = factored.diagonal + 2
     monkeypatch.setattr(certificate, "_smallest_eigenvalue", lambda *_: estimate)
-    value = certificate.certified_value(relaxation, factored.multipliers, diagonal, team)
+    value = best_value(relaxation, factored.multipliers, diagonal, team)
     assert -math.inf < relaxation.cost_of(value) <= optimum(problem)
 
 
@@ -70,9 +74,7 @@ def test_a_wrong_eigenvalue_estimate_is_not_believed(team, monkeypatch, estimate
 def test_by_lanczos_and_panels_it_lies_between_the_plain_correction_and_the_lagrangian(threads):
     with working_team(threads, lambda: False) as team:
         relaxation, factored = iterate_of(random_problem(28, 0), team, 200)
-        value = certificate.certified_value(
-            relaxation, factored.multipliers, factored.diagonal, team
-        )
+        value = best_value(relaxation, factored.multipliers, factored.diagonal, team)
     assert relaxation.dimension > max(certificate.DENSE_ORDER, 2 * certificate.PANEL_ROWS)
     matrix = relaxation.lagrangian(factored.multipliers).toarray()
     vectors = factored.vectors
@@ -86,4 +88,4 @@ def test_by_lanczos_and_panels_it_lies_between_the_plain_correction_and_the_lagr
 def test_multipliers_that_overflowed_prove_nothing(team, bad):
     relaxation = Relaxation(reduce_to_ordering(random_problem(4, 0)))
     multipliers = Multipliers(np.array([bad]), NO_CUTS, np.zeros(0))
-    assert certificate.certified_value(relaxation, multipliers, np.zeros(3), team) == -math.inf
+    assert best_value(relaxation, multipliers, np.zeros(3), team) == -math.inf

@@ -25,10 +25,10 @@ def test_the_kernels_give_the_gradient_of_the_stated_lagrangian():
 
     found = np.zeros_like(vectors)
     found[:, 0] = relaxation.costs
-    grams, weights = np.zeros((2, 7, 7, 7), np.float32)
+    grams = np.zeros((7, 7, 7), np.float32)
     gradient.fill_grams(vectors, relaxation.terms, grams)
-    gradient.weigh_equations(grams, weights, relaxation.triples, of_equations, 0.3, 1)
-    gradient.add_equations(vectors, relaxation.terms, weights, found)
+    gradient.weigh_equations(grams, relaxation.triples, of_equations, 0.3, 1)
+    gradient.add_equations(vectors, relaxation.terms, grams, found)
     gradient.add_cuts(vectors, cuts, of_cuts, 0.5, 1, found)
 
     assert 0 < np.count_nonzero(of_cuts) < len(cuts)

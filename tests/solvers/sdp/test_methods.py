@@ -71,9 +71,10 @@ def test_up_to_three_machines_are_proven(method, size):
 
 
 @pytest.mark.parametrize("method", ["sdp", "sdp-bundle"])
-def test_fifteen_machines_are_proven_with_a_bound_that_rises_live(method):
+@pytest.mark.parametrize("kind", ["whole", "irrational"])
+def test_fifteen_machines_are_proven_with_a_bound_that_rises_live(method, kind):
     reports = []
-    result = solve(random_problem(15, 0), method, time_limit=120, progress=reports.append)
+    result = solve(random_problem(15, 0, kind), method, time_limit=120, progress=reports.append)
     bounds = [report.lower_bound for report in reports if report.lower_bound is not None]
     assert result.status == "optimal"
     assert bounds == sorted(bounds)
