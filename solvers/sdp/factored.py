@@ -22,9 +22,13 @@ CUT_PENALTY = 0.06
 # At full strength their multipliers would overshoot the little that is left to gain.
 FULL_PENALTY_GAP = 3e-3
 LEAST_PENALTY_SHARE = 0.05
-MOMENTUM = 0.97
-# The multipliers oscillate unless their pace is below the damping, 1 - MOMENTUM.
-PACE = 0.022
+# The damping is 1 - momentum. It starts high, for a fast first approach, has halved after some
+# iterations, and ends low, as the slowest directions need.
+FIRST_DAMPING = 0.15
+DAMPING_HALVED = 150
+LAST_DAMPING = 0.03
+# The multipliers' pace as a share of the damping. From 1 on they oscillate.
+PACE_SHARE = 0.75
 FIRST_STEP = 0.2
 
 # The curvature at an entry of V counts the penalties on its row with these weights: the cuts' in
@@ -74,6 +78,7 @@ class FactoredRelaxation:
         self._cuts = NO_CUTS
         self._of_cuts = np.zeros(0, dtype=np.float32)
         self._cut_penalty = CUT_PENALTY
+        self._momentum = self._pace = 0.0
         self.iterations = 0
 
     @property
@@ -95,6 +100,8 @@ class FactoredRelaxation:
         self._drop_idle_cuts()
         self._fit_rank()
         self._fit_stiffness()
+        damping = max(FIRST_DAMPING / (1 + self.iterations / DAMPING_HALVED), LAST_DAMPING)
+        self._momentum, self._pace = 1 - damping, PACE_SHARE * damping
         machines, vectors = len(self._relaxation.machines), self.vectors
         for iteration in range(iterations):
             if iteration % SIZE_INTERVAL == 0:
@@ -174,7 +181,7 @@ class FactoredRelaxation:
 
     def _weigh_equations(self, member: int, start: int, stop: int) -> None:
         triples, multipliers = self._relaxation.triples[start:stop], self._of_equations[start:stop]
-        gradient.weigh_equations(self._grams, triples, multipliers, EQUATION_PENALTY, PACE)
+        gradient.weigh_equations(self._grams, triples, multipliers, EQUATION_PENALTY, self._pace)
 
     def _add_constraints(self, member: int, start: int, stop: int) -> None:
         """Add these machines' equations, and a like share of the cuts, to the member's gradient."""
@@ -182,7 +189,7 @@ class FactoredRelaxation:
         gradient.add_equations(self.vectors, terms[start:stop], self._grams[start:stop], own)
         part = slice(len(self._cuts) * start // len(terms), len(self._cuts) * stop // len(terms))
         cuts, multipliers = self._cuts[part], self._of_cuts[part]
-        gradient.add_cuts(self.vectors, cuts, multipliers, self._cut_penalty, PACE, own)
+        gradient.add_cuts(self.vectors, cuts, multipliers, self._cut_penalty, self._pace, own)
 
     def _move(self, member: int, start: int, stop: int) -> None:
         gradient.take_step(
@@ -193,8 +200,8 @@ class FactoredRelaxation:
             self._steps,
             self._stiffness,
             self._sizes,
-            MOMENTUM,
-            PACE,
+            self._momentum,
+            self._pace,
             start,
             stop,
         )

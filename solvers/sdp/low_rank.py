@@ -10,15 +10,15 @@ from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
 from solvers.sdp.team import SERIAL_BLAS, Team, working_team
 
 # A thread needs this many rows of Z to gain more than it loses in waiting for the others.
-ROWS_PER_THREAD = 250
+ROWS_PER_THREAD = 350
 MAX_THREADS = 8
 ROUND_ITERATIONS = 50
 # Cuts chosen earlier than this would be chosen for a matrix that is still far from the solution.
-FIRST_CUTS_ITERATION = 200
+FIRST_CUTS_ITERATION = 100
 # New cuts disturb the multipliers, so this last share of the time goes without any.
 SETTLING_SHARE = 0.12
-# Between two certificates lies this many times the work of one, but the run is at most doubled.
-CERTIFICATE_SPACING = 12
+# Between two certificates lies half the time so far, within these multiples of the time of one.
+CERTIFICATE_SPACING = (1, 12)
 # The last certificate starts this many times its expected length before the time is up.
 CERTIFICATE_RESERVE = 2.0
 SPARE_SECONDS = 0.05
@@ -92,10 +92,8 @@ class _Tightening:
         )
 
     def _certificate_is_due(self) -> bool:
-        spacing = min(
-            CERTIFICATE_SPACING * self._certificate_seconds,
-            max(self._certified_at - self._started, self._certificate_seconds),
-        )
+        least, most = (each * self._certificate_seconds for each in CERTIFICATE_SPACING)
+        spacing = min(max((self._certified_at - self._started) / 2, least), most)
         return (
             self._run.seconds - self._certified_at >= spacing
             and self._seconds_to_spare() > 3 * self._certificate_seconds

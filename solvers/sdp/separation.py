@@ -13,6 +13,8 @@ from solvers.sdp.team import Team
 
 # Entries of Z that one search may read for each class of cuts: a few hundredths of a second.
 SEARCH_ENTRIES = 60_000_000
+# Up to this order of Z, every triangle is looked at.
+ALL_TRIANGLES_ORDER = 128
 # Lovász-Schrijver cuts lift the bound more than triangles do.
 TRIANGLE_SHARE = 0.2
 # A violation and its column share one int32, because a maximum of whole numbers is vectorised.
@@ -37,12 +39,16 @@ def violated_cuts(
     found = []
     for stems, count in (
         (_lovasz_schrijver_stems(relaxation, sample, generator), most - triangles),
-        (_triangle_stems(relaxation, sample // 2, generator), triangles),
+        (
+            _triangle_stems(relaxation, min(sample // 2, len(relaxation.triples)), generator),
+            triangles,
+        ),
     ):
         cuts, violations = _completed(stems, matrix, team)
+        violated = np.flatnonzero(violations > tolerance)
         # A triangle can be found from each of its three sides.
-        worst = np.argsort(-violations, kind="stable")[: 3 * count + len(known)]
-        cuts = _standardised(cuts[worst[violations[worst] > tolerance]])
+        worst = violated[np.argsort(-violations[violated])[: 3 * count + len(known)]]
+        cuts = _standardised(cuts[worst])
         keys, firsts = np.unique(cut_keys(cuts), return_index=True)
         fresh = firsts[~np.isin(keys, known_keys, kind="sort")]
         found.append(cuts[np.sort(fresh)[:count]])
@@ -69,15 +75,15 @@ def _lovasz_schrijver_stems(
 
 
 def _triangle_stems(relaxation: Relaxation, sample: int, generator: np.random.Generator) -> Ints:
-    if relaxation.dimension**2 <= 2 * sample:
+    if relaxation.dimension <= ALL_TRIANGLES_ORDER:
         ends = np.column_stack(np.triu_indices(relaxation.dimension, 1))
     else:
         # Pairs that share a machine are the most strongly tied. One that has the same machine
         # twice gives 0, the hub of the triangles that hold an entry of x itself.
         shared, one, other = generator.integers(len(relaxation.machines), size=(3, sample))
         ends = np.abs([relaxation.terms[shared, one], relaxation.terms[shared, other]]).T
-        ends = np.sort(ends[one != other], axis=1)
-        ends = ends[np.argsort(ends[:, 0], kind="stable")]
+        ends = ends[one != other]
+        ends = np.column_stack([ends.min(axis=1), ends.max(axis=1)])
     return np.ascontiguousarray(np.pad(ends, ((0, 0), (0, 3))), dtype=np.int32)
 
 

@@ -81,6 +81,7 @@ def test_separation_keeps_to_its_limit_and_repeats_no_cut():
 
 def test_cuts_from_sampled_stems_hold_for_layouts(monkeypatch):
     monkeypatch.setattr("solvers.sdp.separation.SEARCH_ENTRIES", 5000)
+    monkeypatch.setattr("solvers.sdp.separation.ALL_TRIANGLES_ORDER", 0)
     relaxation = relaxation_of(12)
     forms = cut_forms(separated(relaxation, random_matrix(relaxation.dimension)))
     assert len(forms) > 50

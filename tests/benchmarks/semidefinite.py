@@ -1,0 +1,115 @@
+"""The semidefinite methods: speed against the bundle method, memory, and the reaction to Stop.
+
+python -m tests.benchmarks.semidefinite FOLDER [ratio] [memory] [stop] [proofs] [seeds]
+
+FOLDER holds the public instances, in any subfolders. With no part named, all are run.
+"""
+
+import argparse
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from dcflp_gui import load
+from solvers import METHODS, solve
+from tests.solvers.cases import random_problem
+
+THREADS = 2
+RATIO_INSTANCES = ("N25_02", "N30_05", "Am35_02", "N40_1")
+BUNDLE_SECONDS = 40
+MEMORY_SECONDS = 40
+
+
+def instance(folder, name, **options):
+    return load(next(folder.rglob(f"{name}.txt")), **{"variant": "random", **options}).problem()
+
+
+def bounds_in_time(problem, method, time_limit, enough=float("inf")):
+    """When each bound was reported, in a run that stops once it has `enough`."""
+    firsts = {}
+
+    def note(progress):
+        if progress.lower_bound is not None:
+            firsts.setdefault(progress.lower_bound, progress.seconds)
+
+    def reached():
+        return max(firsts, default=0) >= enough
+
+    result = solve(problem, method, time_limit, threads=THREADS, progress=note, stop=reached)
+    return firsts, result
+
+
+def ratio(folder):
+    print("instance  bundle's gap  bundle s   sdp s  ratio")
+    for name in RATIO_INSTANCES:
+        problem = instance(folder, name)
+        slow, result = bounds_in_time(problem, "sdp-bundle", BUNDLE_SECONDS)
+        bound = max(slow)
+        fast, _ = bounds_in_time(problem, "sdp", BUNDLE_SECONDS, enough=bound)
+        seconds = min((at for found, at in fast.items() if found >= bound), default=float("inf"))
+        times = f"{slow[bound]:9.1f} {seconds:7.2f} {slow[bound] / seconds:6.0f}"
+        print(f"{name:9} {result.gap:12.3%} {times}", flush=True)
+
+
+def memory(folder):
+    """In a process of its own, so that the peak is this run's. It needs Linux or macOS."""
+    code = f"""
+import pathlib, resource, sys
+from tests.benchmarks.semidefinite import instance, solve
+problem = instance(pathlib.Path(sys.argv[1]), "sko100-2")
+result = solve(problem, "sdp", {MEMORY_SECONDS}, threads={THREADS})
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(f"sko100-2: {{peak / 1e9:.2f}} GB, gap {{result.gap:.2%}} in {{result.seconds:.1f}} s")
+"""
+    subprocess.run([sys.executable, "-c", code, folder], check=True)
+
+
+def stop(folder):
+    """Stop falls at several moments, for each method at its size limit."""
+    print("method      machines  longest reaction s")
+    for method, moments in (
+        ("sdp", (0.05, 0.3, 1, 2, 3.5, 5, 7, 10, 14)),
+        ("sdp-bundle", (0.3, 3, 8)),
+        ("sdp-conic", (0.3, 3, 8)),
+    ):
+        problem = random_problem(METHODS[method].max_machines, 0)
+        longest = 0.0
+        for moment in moments:
+            due = time.perf_counter() + moment
+            solve(
+                problem, method, 60, threads=THREADS, stop=lambda at=due: time.perf_counter() > at
+            )
+            longest = max(longest, time.perf_counter() - due)
+        print(f"{method:11} {problem.size:8} {longest:19.2f}", flush=True)
+
+
+def proofs(folder):
+    for name in ("P15", "P17", "P18"):
+        for method in ("sdp", "sdp-bundle"):
+            result = solve(instance(folder, name, variant="one-way"), method, 60, threads=THREADS)
+            print(f"{name} {method:10} {result.status} in {result.seconds:.2f} s", flush=True)
+
+
+def seeds(folder):
+    for seed in (1, 2, 3):
+        result = solve(instance(folder, "AKV-60-01", variant_seed=seed), "sdp", 45, threads=THREADS)
+        print(f"AKV-60-01, variant seed {seed}: gap {result.gap:.2%}", flush=True)
+
+
+def main():
+    parts = {part.__name__: part for part in (ratio, memory, stop, proofs, seeds)}
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
+    # Loads the kernels and libraries, so that no first run pays for them.
+    solve(random_problem(12, 0), "sdp")
+    for name in arguments.parts or parts:
+        parts[name](arguments.folder)
+
+
+if __name__ == "__main__":
+    main()
