@@ -22,6 +22,8 @@ CERTIFICATE_SPACING = (1, 12)
 # The last certificate starts this many times its expected length before the time is up.
 CERTIFICATE_RESERVE = 2.0
 SPARE_SECONDS = 0.05
+# In a short run the iterations must have a share too, or there is nothing to certify.
+MOST_RESERVED = 0.6
 # The bound has converged when doubling the iterations closes less than this share of the gap.
 STALL_SHARE = 0.002
 STALL_ITERATIONS = 1500
@@ -59,6 +61,7 @@ class _Tightening:
         self._factored = FactoredRelaxation(relaxation, generator, team)
         self._rounding = Rounding(run, relaxation, generator)
         self._started = self._certified_at = run.seconds
+        self._seconds_given = run.seconds_left
         # A guess for a modest processor, until the first certificate has been timed.
         order = relaxation.dimension
         self._certificate_seconds = 0.01 + 4e-8 * order**2 + 1e-11 * order**3 / team.size
@@ -67,7 +70,9 @@ class _Tightening:
 
     def work(self) -> None:
         run, factored = self._run, self._factored
-        settling_seconds = SETTLING_SHARE * run.seconds_left if run.time_limit < math.inf else 0.0
+        settling_seconds = (
+            SETTLING_SHARE * self._seconds_given if run.time_limit < math.inf else 0.0
+        )
         while True:
             factored.advance(ROUND_ITERATIONS, lambda: self._seconds_to_spare() <= 0)
             if self._seconds_to_spare() <= 0:
@@ -87,9 +92,8 @@ class _Tightening:
             self._rounding.offer(factored.vectors)
 
     def _seconds_to_spare(self) -> float:
-        return (
-            self._run.seconds_left - CERTIFICATE_RESERVE * self._certificate_seconds - SPARE_SECONDS
-        )
+        reserve = CERTIFICATE_RESERVE * self._certificate_seconds + SPARE_SECONDS
+        return self._run.seconds_left - min(reserve, MOST_RESERVED * self._seconds_given)
 
     def _certificate_is_due(self) -> bool:
         least, most = (each * self._certificate_seconds for each in CERTIFICATE_SPACING)

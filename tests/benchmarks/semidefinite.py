@@ -13,12 +13,15 @@ from pathlib import Path
 
 from dcflp_gui import load
 from solvers import METHODS, solve
+from solvers.run import Run
+from solvers.sdp import low_rank
 from tests.solvers.cases import random_problem
 
 THREADS = 2
 RATIO_INSTANCES = ("N25_02", "N30_05", "Am35_02", "N40_1")
 BUNDLE_SECONDS = 40
 MEMORY_SECONDS = 40
+WATCHED_SECONDS = 40
 
 
 def instance(folder, name, **options):
@@ -59,17 +62,30 @@ import pathlib, resource, sys
 from tests.benchmarks.semidefinite import instance, solve
 problem = instance(pathlib.Path(sys.argv[1]), "sko100-2")
 result = solve(problem, "sdp", {MEMORY_SECONDS}, threads={THREADS})
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+unit = 1 if sys.platform == "darwin" else 1024
+peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 print(f"sko100-2: {{peak / 1e9:.2f}} GB, gap {{result.gap:.2%}} in {{result.seconds:.1f}} s")
 """
     subprocess.run([sys.executable, "-c", code, folder], check=True)
+
+
+class WatchedRun(Run):
+    """Keeps the longest time between two looks at whether it is over."""
+
+    looked_at = longest = 0.0
+
+    @property
+    def over(self):
+        self.longest = max(self.longest, self.seconds - self.looked_at)
+        self.looked_at = self.seconds
+        return super().over
 
 
 def stop(folder):
     """Stop falls at several moments, for each method at its size limit."""
     print("method      machines  longest reaction s")
     for method, moments in (
-        ("sdp", (0.05, 0.3, 1, 2, 3.5, 5, 7, 10, 14)),
+        ("sdp", (0.05, 0.3, 1, 3, 8)),
         ("sdp-bundle", (0.3, 3, 8)),
         ("sdp-conic", (0.3, 3, 8)),
     ):
@@ -82,6 +98,10 @@ def stop(folder):
             )
             longest = max(longest, time.perf_counter() - due)
         print(f"{method:11} {problem.size:8} {longest:19.2f}", flush=True)
+    problem = random_problem(METHODS["sdp"].max_machines, 0)
+    run = WatchedRun(problem, time_limit=WATCHED_SECONDS, seed=0, threads=THREADS)
+    low_rank.search(run)
+    print(f"sdp, at the worst moment of a {WATCHED_SECONDS} s run: {run.longest:.2f} s", flush=True)
 
 
 def proofs(folder):
