@@ -5,6 +5,7 @@ slide along the track to make room for each other. If even spokes are too many, 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,19 +36,13 @@ class LabelPlaces:
 
 def fit_upright(track: Track, offset: float, widths: Floats, height: float) -> bool:
     """Judged on evenly spaced machines, so that the answer is the same for every order."""
-    room = _upright_room(track, offset, widths, height)
-    if len(widths) > UPRIGHT_FULLNESS * room[-1]:
-        return False
-    even = np.arange(len(widths)) / len(widths)
-    places = spread(np.interp(even, SAMPLES, room), np.ones(len(widths)), room[-1])
-    slides = shorter_way(np.interp(places % room[-1], room, SAMPLES) - even)
-    return bool(np.abs(slides).max() * track.length <= LONGEST_SLIDE)
+    return _fit_upright(track, offset, len(widths), _wide(widths), height)
 
 
 def place_upright(
     track: Track, offset: float, centres: Floats, widths: Floats, height: float
 ) -> LabelPlaces:
-    room = _upright_room(track, offset, widths, height)
+    room = _upright_room(track, offset, _wide(widths), height)
     machines = np.argsort(centres % 1, kind="stable")
     wanted, sizes = np.interp(centres[machines] % 1, SAMPLES, room), widths[machines]
     gaps = np.full(len(machines), 0.6)
@@ -129,9 +124,25 @@ def _upright_middles(
     return middles
 
 
-def _upright_room(track: Track, offset: float, widths: Floats, height: float) -> Floats:
+def _wide(widths: Floats) -> float:
+    """The width to reckon with: long names may happen to stand together."""
+    return float(widths.mean() + widths.max()) / 2
+
+
+@lru_cache(maxsize=8)
+def _fit_upright(track: Track, offset: float, count: int, width: float, height: float) -> bool:
+    room = _upright_room(track, offset, width, height)
+    if count > UPRIGHT_FULLNESS * room[-1]:
+        return False
+    even = np.arange(count) / count
+    places = spread(np.interp(even, SAMPLES, room), np.ones(count), room[-1])
+    slides = shorter_way(np.interp(places % room[-1], room, SAMPLES) - even)
+    return bool(np.abs(slides).max() * track.length <= LONGEST_SLIDE)
+
+
+@lru_cache(maxsize=8)
+def _upright_room(track: Track, offset: float, width: float, height: float) -> Floats:
     """How many names fit between the top and each of the `SAMPLES`."""
-    width = float(widths.mean() + widths.max()) / 2
     steps = np.diff(_upright_middles(track, offset, SAMPLES, width, height))
     names = np.maximum(np.abs(steps.real) / (width + SIDE_GAP), np.abs(steps.imag) / height)
     return np.concatenate([[0.0], np.cumsum(names)])

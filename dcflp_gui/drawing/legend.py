@@ -106,8 +106,7 @@ def draw_legend(painter: QPainter, area: QRectF, entries: list[Entry], palette: 
 
 
 def _direction(palette: Palette, painter: QPainter, at: complex) -> None:
-    strokes.stroke_with(painter, palette.ink, 1.6, 0.75)
-    symbols.draw_chevron(painter, at, 1, 4.5)
+    symbols.draw_chevrons(painter, at, 1, 4.5, palette)
 
 
 def _arrow(ink: str, painter: QPainter, at: complex) -> None:

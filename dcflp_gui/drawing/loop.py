@@ -1,17 +1,15 @@
 """The one painter of the loop, for the screen, PDF, SVG and PNG."""
 
-import cmath
-import math
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QLineF, QRectF, QSize
+from PySide6.QtGui import QPainter, QTransform
 
 from dcflp_gui.drawing import strokes, symbols
 from dcflp_gui.drawing.geometry import Spans, outlines, shorter_way
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, loop_entries
-from dcflp_gui.drawing.plant import DEFAULT_LOOK, Look, Plant
+from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import LANE_GAP, LoopScene, fit_frame
 from dcflp_gui.project.project import Project
 
@@ -20,6 +18,8 @@ PICTURE_WIDTH, PICTURE_HEIGHT = 900, 640
 NAMES_A_PICTURE = 70
 LARGEST_GROWTH = 2.5
 CHEVRON_SPACING = 70.0
+# A wide curve takes ten times as long to paint as a hairline. A draft has this many of each.
+DRAFT_ARROWS, DRAFT_HAIRLINES = 24, 100
 
 
 def picture_size(project: Project) -> QSize:
@@ -28,43 +28,26 @@ def picture_size(project: Project) -> QSize:
     return QSize(round(PICTURE_WIDTH * growth), round(PICTURE_HEIGHT * growth))
 
 
-def paint_loop(
-    painter: QPainter,
-    area: QRectF,
-    project: Project,
-    order: Sequence[int] | None = None,
-    look: Look = DEFAULT_LOOK,
-) -> None:
-    """Fill `area` with a layout (by default the current one) and its legend.
-
-    The picture is scaled from `picture_size`, so it looks the same at any resolution.
-    """
-    with strokes.scaled_into(
-        painter, area, QSizeF(picture_size(project)), look.palette.paper
-    ) as page:
-        if not project.machines:
-            return
-        order = project.order if order is None else project.with_order(tuple(order)).order
-        draw_loop(painter, page, Plant(project, look), order)
-
-
 def draw_loop(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int]) -> None:
-    """Unscaled, with the legend. `order` starts at the origin."""
+    """Fill `area`, in pixels, with the loop and its legend. `order` starts at the origin."""
     frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
     scene = LoopScene(plant, frame, order, Spans.of(plant.project, order))
     draw_scene(painter, scene, area)
     draw_legend(painter, area, loop_entries(scene), plant.look.palette)
 
 
-def draw_scene(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
-    _draw_lane(painter, scene)
-    _draw_flows(painter, scene)
-    _draw_machines(painter, scene)
+def draw_scene(
+    painter: QPainter, scene: LoopScene, visible: QRectF, *, draft: bool = False
+) -> None:
+    """A `draft` is one frame of a movement, in which a crowded picture gives up some finish."""
+    _draw_lane(painter, scene, visible)
+    _draw_flows(painter, scene, draft)
+    _draw_machines(painter, scene, visible)
     _draw_rules(painter, scene)
-    _draw_names(painter, scene, visible)
+    _draw_names(painter, scene, visible, draft)
 
 
-def _draw_lane(painter: QPainter, scene: LoopScene) -> None:
+def _draw_lane(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
     track, frame, palette = scene.track, scene.frame, scene.plant.look.palette
     strokes.fill_with(painter, palette.lane)
     [lane] = outlines(
@@ -76,9 +59,9 @@ def _draw_lane(painter: QPainter, scene: LoopScene) -> None:
     count = max(4, int(track.length / CHEVRON_SPACING))
     shares = (np.arange(count) + 0.5) / count
     middles = track.points(shares, -LANE_GAP - frame.lane_width / 2)
-    strokes.stroke_with(painter, palette.ink, 1.6, 0.75)
-    for middle, normal in zip(middles.tolist(), track.normals(shares).tolist(), strict=True):
-        symbols.draw_chevron(painter, middle, normal * 1j, 0.27 * frame.lane_width)
+    seen = strokes.within(middles, visible, frame.lane_width)
+    headings = 1j * track.normals(shares[seen])
+    symbols.draw_chevrons(painter, middles[seen], headings, 0.27 * frame.lane_width, palette)
 
 
 def _draw_loads(painter: QPainter, scene: LoopScene) -> None:
@@ -99,13 +82,19 @@ def _draw_loads(painter: QPainter, scene: LoopScene) -> None:
     painter.drawPolygon(strokes.polygon(np.concatenate([inner, outer])))
 
 
-def _draw_flows(painter: QPainter, scene: LoopScene) -> None:
+def _draw_flows(painter: QPainter, scene: LoopScene, draft: bool) -> None:
     flows, arrows, palette = scene.flows, scene.arrows, scene.plant.look.palette
     chosen = flows.touching(scene.selected)
     strengths = flows.weights / (scene.plant.traffic.heaviest or 1.0)
     curves = arrows.curves.tolist()
     # The heaviest lie on top, and those of the selection above all.
-    for index in np.lexsort((strengths, chosen)).tolist():
+    sequence = np.lexsort((strengths, chosen)).tolist()
+    if draft:
+        hairlines = [curves[index] for index in sequence[:-DRAFT_ARROWS][-DRAFT_HAIRLINES:]]
+        ink = palette.faint_ink if scene.selected else palette.flow
+        painter.strokePath(strokes.curve_path(hairlines), strokes.pen(ink, 0, 0.3))
+        sequence = sequence[-DRAFT_ARROWS:]
+    for index in sequence:
         width = arrows.widths[index]
         if chosen[index]:
             leaves = flows.sources[index] in scene.selected
@@ -117,13 +106,15 @@ def _draw_flows(painter: QPainter, scene: LoopScene) -> None:
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
 
 
-def _draw_machines(painter: QPainter, scene: LoopScene) -> None:
-    palette, colours = scene.plant.look.palette, scene.plant.colours
+def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
+    palette, colours, track = scene.plant.look.palette, scene.plant.colours, scene.track
+    reach = 2 * scene.spans.halves * track.length + scene.frame.depth
+    seen = strokes.within(track.points(scene.spans.centres), visible, reach)
     current = ""
-    for block, ink in zip(scene.blocks, colours, strict=True):
-        if ink != current:
-            strokes.fill_with(painter, current := ink)
-        painter.drawPolygon(strokes.polygon(block))
+    for machine in np.flatnonzero(seen).tolist():
+        if colours[machine] != current:
+            strokes.fill_with(painter, current := colours[machine])
+        painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
     for machine in scene.selected:
         painter.setPen(strokes.pen(palette.selection, 3))
         painter.setBrush(strokes.colour(colours[machine]).lighter(125))
@@ -158,37 +149,42 @@ def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
             symbols.draw_link(painter, track.point(joint, middle), heading, palette)
 
 
-def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
+def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool) -> None:
     names, places = scene.labels
     track, frame, palette = scene.track, scene.frame, scene.plant.look.palette
-    heads = track.points(scene.spans.centres[places.machines], frame.depth + 1).tolist()
-    feet = track.points(places.feet, frame.name_offset - 2).tolist()
-    reach = frame.widest_name
-    near = visible.adjusted(-reach, -reach, reach, reach)
-    leader = strokes.leader_pen(palette.faint_ink)
+    seen = strokes.within(places.middles, visible, frame.widest_name)
+    machines, middles, directions = (
+        places.machines[seen],
+        places.middles[seen],
+        places.directions[seen],
+    )
+    heads = track.points(scene.spans.centres[machines], frame.depth + 1)
+    feet = track.points(places.feet[seen], frame.name_offset - 2)
+    painter.save()
+    painter.setPen(strokes.leader_pen(palette.faint_ink))
+    ends = np.stack([heads.real, heads.imag, feet.real, feet.imag], axis=1).tolist()
+    painter.drawLines([QLineF(*line) for line in ends])
+
+    stamps, ratio = draft and bool(directions.imag.any()), painter.device().devicePixelRatioF()
+    if stamps:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.setFont(names.font)
     upright = painter.transform()
-    for machine, middle, direction, head, foot in zip(
-        places.machines.tolist(),
-        places.middles.tolist(),
-        places.directions.tolist(),
-        heads,
-        feet,
-        strict=True,
+    for machine, at, turn in zip(
+        machines.tolist(), middles.tolist(), directions.tolist(), strict=True
     ):
-        if not near.contains(middle.real, middle.imag):
-            continue
-        painter.setPen(leader)
-        painter.drawLine(strokes.to_point(head), strokes.to_point(foot))
-        painter.translate(middle.real, middle.imag)
-        painter.rotate(math.degrees(cmath.phase(direction)))
-        half = names.widths[machine] / 2
+        placed = QTransform(turn.real, turn.imag, -turn.imag, turn.real, at.real, at.imag)
+        painter.setTransform(placed * upright)
         if machine in scene.selected:
             strokes.fill_with(painter, palette.selection, 0.25)
-            box = QRectF(-half - 3, -names.height / 2, 2 * half + 6, names.height)
-            painter.drawRoundedRect(box, 3, 3)
-        painter.setPen(
-            strokes.colour(palette.warning if machine in scene.offenders else palette.ink)
-        )
-        painter.drawText(QPointF(-half, names.drop), names.texts[machine])
-        painter.setTransform(upright)
+            width = names.widths[machine] + 6
+            painter.drawRoundedRect(
+                QRectF(-width / 2, -names.height / 2, width, names.height), 3, 3
+            )
+        ink = palette.warning if machine in scene.offenders else palette.ink
+        if stamps:
+            names.stamp(painter, machine, ink, ratio)
+        else:
+            names.write(painter, machine, ink)
+    painter.restore()

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from PySide6.QtGui import QFontMetricsF
 
-from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
+from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.project import Project
@@ -27,21 +26,6 @@ class Look:
     shape: Shape = Shape.CIRCLE
     flow_limit: int = DEFAULT_FLOW_LIMIT
     shows_loads: bool = True
-
-
-DEFAULT_LOOK = Look()
-
-
-class Names:
-    """The machines' names in one size of type, each cut to a greatest width."""
-
-    def __init__(self, names: list[str], pixels: int, widest: float) -> None:
-        self.font = strokes.font(pixels)
-        metrics = QFontMetricsF(self.font)
-        self.texts = [strokes.shortened(name, metrics, widest) for name in names]
-        self.widths = np.array([metrics.horizontalAdvance(text) for text in self.texts])
-        self.height = 1.2 * pixels
-        self.drop = strokes.baseline_drop(metrics)
 
 
 class Traffic:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, QSizeF
+from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes, symbols
@@ -20,11 +20,11 @@ from dcflp_gui.drawing.legend import (
     group_entries,
     scale_entry,
 )
-from dcflp_gui.drawing.loop import CHEVRON_SPACING, picture_size
+from dcflp_gui.drawing.loop import CHEVRON_SPACING
+from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.drawing.plant import DEFAULT_LOOK, Look, Names, Plant
+from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import JOINT, LANE_GAP, LEADER_ROOM
-from dcflp_gui.project.project import Project
 from solvers.arrays import Floats
 
 MARGIN = 16.0
@@ -51,27 +51,8 @@ class _Row:
         return self.left + self.length * shares
 
 
-def row_picture_size(project: Project) -> QSize:
-    """A good size in pixels for a picture of the row: as wide as that of the loop, but lower."""
-    size = picture_size(project)
-    return QSize(size.width(), size.height() * 2 // 3)
-
-
-def paint_row(
-    painter: QPainter,
-    area: QRectF,
-    project: Project,
-    order: Sequence[int],
-    look: Look = DEFAULT_LOOK,
-) -> None:
-    """Fill `area` with the row and its legend, scaled from `row_picture_size`."""
-    size = QSizeF(row_picture_size(project))
-    with strokes.scaled_into(painter, area, size, look.palette.paper) as page:
-        if project.machines:
-            draw_row(painter, page, Plant(project, look), order)
-
-
 def draw_row(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int]) -> None:
+    """Fill `area`, in pixels, with the row and its legend."""
     length = area.width() - 2 * MARGIN
     names, level = _names(plant, length, area.height())
     below = DEPTH + LEADER_ROOM + (names.height if level else float(names.widths.max()))
@@ -103,9 +84,7 @@ def _names(plant: Plant, length: float, height: float) -> tuple[Names, bool]:
 
 
 def _draw_both_ways(palette: Palette, painter: QPainter, at: complex) -> None:
-    strokes.stroke_with(painter, palette.ink, 1.6, 0.75)
-    for heading in (-1, 1):
-        symbols.draw_chevron(painter, at + 5 * heading, heading, 4.3)
+    symbols.draw_chevrons(painter, [at - 5, at + 5], [-1, 1], 4.3, palette)
 
 
 def _draw_lane(painter: QPainter, row: _Row, palette: Palette) -> None:
@@ -159,6 +138,5 @@ def _draw_names(painter: QPainter, row: _Row, plant: Plant, names: Names, level:
         painter.save()
         painter.translate(place, top + (names.height if level else names.widths[machine]) / 2)
         painter.rotate(0 if level else -90)
-        painter.setPen(strokes.colour(palette.ink))
-        painter.drawText(QPointF(-names.widths[machine] / 2, names.drop), names.texts[machine])
+        names.write(painter, machine, palette.ink)
         painter.restore()

@@ -11,7 +11,8 @@ from dcflp_gui.drawing import label_places, strokes
 from dcflp_gui.drawing.arrows import Arrows, Flows, arrow_widths, loop_arrows
 from dcflp_gui.drawing.geometry import PIECES_A_LAP, Spans, outlines
 from dcflp_gui.drawing.label_places import LabelPlaces
-from dcflp_gui.drawing.plant import Names, Plant
+from dcflp_gui.drawing.names import Names
+from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.track import Points, Track
 from dcflp_gui.project import figures
 from solvers.arrays import Floats

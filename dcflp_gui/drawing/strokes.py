@@ -1,9 +1,11 @@
 """The few ways in which the pictures put ink on a painter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QByteArray, QDataStream, QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
     QColor,
     QFont,
@@ -15,9 +17,11 @@ from PySide6.QtGui import (
 )
 
 from dcflp_gui.drawing.track import Points
+from solvers.arrays import Flags
 
 TEXT_PIXELS = 13
 SMALL_TEXT_PIXELS = 11
+FEW_POINTS = 6
 
 
 def to_point(point: complex) -> QPointF:
@@ -29,7 +33,23 @@ def from_point(point: QPointF) -> complex:
 
 
 def polygon(points: Points) -> QPolygonF:
-    return QPolygonF([QPointF(point.real, point.imag) for point in points.tolist()])
+    if len(points) <= FEW_POINTS:
+        return QPolygonF([QPointF(point.real, point.imag) for point in points.tolist()])
+    # Qt's own serial form, a count and big-endian doubles, spares making a Python object a point.
+    packed = QByteArray(len(points).to_bytes(4) + points.astype(">c16").tobytes())
+    shape = QPolygonF()
+    QDataStream(packed) >> shape
+    return shape
+
+
+def within(points: Points, area: QRectF, margin: ArrayLike) -> Flags:
+    """Which points lie in `area`, or within `margin` of it."""
+    offsets = points - from_point(area.center())
+    beyond = np.maximum(
+        np.abs(offsets.real) - area.width() / 2, np.abs(offsets.imag) - area.height() / 2
+    )
+    inside: Flags = beyond <= np.asarray(margin)
+    return inside
 
 
 def colour(name: str, opacity: float = 1.0) -> QColor:
@@ -85,10 +105,16 @@ def baseline_drop(metrics: QFontMetricsF) -> float:
     return metrics.capHeight() / 2
 
 
+def curve_path(curves: Sequence[list[complex]]) -> QPainterPath:
+    path = QPainterPath()
+    for start, first, second, end in curves:
+        path.moveTo(start.real, start.imag)
+        path.cubicTo(first.real, first.imag, second.real, second.imag, end.real, end.imag)
+    return path
+
+
 def draw_arrow(painter: QPainter, curve: list[complex], head: Points, stroke: QPen) -> None:
-    path = QPainterPath(to_point(curve[0]))
-    path.cubicTo(to_point(curve[1]), to_point(curve[2]), to_point(curve[3]))
-    painter.strokePath(path, stroke)
+    painter.strokePath(curve_path([curve]), stroke)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(stroke.brush())
     painter.drawConvexPolygon(polygon(head))

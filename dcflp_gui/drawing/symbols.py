@@ -1,6 +1,7 @@
 """The small signs on the loop, which the legend repeats."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtGui import QPainter, QPainterPath
 
 from dcflp_gui.drawing import strokes
@@ -10,8 +11,16 @@ _CHEVRON = np.array([-0.5 - 1j, 0.5, -0.5 + 1j])
 _DIAMOND = np.array([1, 1j, -1, -1j])
 
 
-def draw_chevron(painter: QPainter, at: complex, heading: complex, size: float) -> None:
-    painter.drawPolyline(strokes.polygon(at + heading * size * _CHEVRON))
+def draw_chevrons(
+    painter: QPainter, middles: ArrayLike, headings: ArrayLike, size: float, palette: Palette
+) -> None:
+    path = QPainterPath()
+    corners = np.reshape(middles, (-1, 1)) + np.reshape(headings, (-1, 1)) * size * _CHEVRON
+    for left, tip, right in corners.tolist():
+        path.moveTo(left.real, left.imag)
+        path.lineTo(tip.real, tip.imag)
+        path.lineTo(right.real, right.imag)
+    painter.strokePath(path, strokes.pen(palette.ink, 1.6, 0.75))
 
 
 def draw_origin(painter: QPainter, at: complex, palette: Palette) -> None:

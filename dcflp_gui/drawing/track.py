@@ -13,6 +13,8 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from solvers.arrays import Floats
+
 Points: TypeAlias = NDArray[np.complex128]
 
 
@@ -23,6 +25,10 @@ class Shape(StrEnum):
 
 # Half a straight, in radii. The racetrack then has about the proportions of a window.
 HALF_STRAIGHT = {Shape.CIRCLE: 0.0, Shape.RACETRACK: 0.7}
+# At the top, at the four joints of straights and bends, and at the top again: how far the track has
+# turned, and where the centre of its bend lies, in half straights to the right.
+_TURNS = (0.0, 0.0, math.pi, math.pi, math.tau, math.tau)
+_SIDES = (0.0, 1.0, 1.0, -1.0, -1.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -53,21 +59,12 @@ class Track:
 
     def normals(self, shares: ArrayLike) -> Points:
         """Unit vectors outwards. Times ``1j`` they point in the direction of travel."""
-        along = np.asarray(shares, dtype=np.float64) % 1 * self.length
-        half, bend = self.half_straight, math.pi * self.radius
-        turned = (along - half).clip(0, bend) + (along - 3 * half - bend).clip(0, bend)
-        normals: Points = -1j * np.exp(1j * turned / self.radius)
+        normals: Points = -1j * np.exp(1j * self._between_joints(shares, _TURNS))
         return normals
 
     def points(self, shares: ArrayLike, offsets: ArrayLike = 0.0) -> Points:
-        along = np.asarray(shares, dtype=np.float64) % 1 * self.length
-        half, bend = self.half_straight, math.pi * self.radius
-        spine = (
-            along.clip(0, half)
-            - (along - half - bend).clip(0, 2 * half)
-            + (along - 3 * half - 2 * bend).clip(0, half)
-        )
         reach = self.radius + np.asarray(offsets, dtype=np.float64)
+        spine = self.half_straight * self._between_joints(shares, _SIDES)
         points: Points = self.centre + spine + self.normals(shares) * reach
         return points
 
@@ -88,3 +85,8 @@ class Track:
             if point.real >= 0 and angle > 1.5 * math.pi:
                 along = half  # Rounding put the very top of the bend a whole turn on.
         return along / self.length % 1, abs(outwards) - self.radius
+
+    def _between_joints(self, shares: ArrayLike, values: tuple[float, ...]) -> Floats:
+        straight = self.half_straight / self.length
+        joints = (0.0, straight, 0.5 - straight, 0.5 + straight, 1 - straight, 1.0)
+        return np.asarray(np.interp(np.asarray(shares, dtype=np.float64) % 1, joints, values))

@@ -51,7 +51,8 @@ class LoopCanvas(QWidget):
         self.stage = Stage(document, self)
         self.prompt = Prompt(self)
         self.controller = Controller(self.stage, Edits(self.stage, self.prompt), self)
-        self._picture: tuple[LoopScene, QPixmap] | None = None
+        self._picture = QPixmap()
+        self._pictured: tuple[LoopScene, bool] | None = None
         self.setMinimumSize(320, 240)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -87,7 +88,8 @@ class LoopCanvas(QWidget):
                 return
             gesture, scene = self.controller.gesture, self.controller.scene
             shown = self.controller.glide.applied_to(scene)
-            painter.drawPixmap(0, 0, self._picture_of(shown))
+            moving = shown is not scene or isinstance(gesture, Move | Resize | Pan)
+            painter.drawPixmap(0, 0, self._picture_of(shown, draft=moving))
             if gesture is not None:
                 gesture.paint(painter, shown)
                 if note := gesture.note():
@@ -100,26 +102,23 @@ class LoopCanvas(QWidget):
         if self.controller.glide.is_moving:
             self.update()
 
-    def _picture_of(self, scene: LoopScene) -> QPixmap:
+    def _picture_of(self, scene: LoopScene, *, draft: bool) -> QPixmap:
         """Kept, so that hovering repaints only the marks on top of it."""
         ratio = self.devicePixelRatioF()
-        if self._picture and self._picture[1].size() == self.size() * ratio:
-            drawn, pixmap = self._picture
-            if drawn is scene:
-                return pixmap
-        else:
-            pixmap = QPixmap(self.size() * ratio)
-            pixmap.setDevicePixelRatio(ratio)
-        area, palette = QRectF(self.rect()), scene.plant.look.palette
-        pixmap.fill(strokes.colour(palette.paper))
-        with QPainter(pixmap) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            draw_scene(painter, scene, area)
-            foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
-            painter.fillRect(foot, strokes.colour(palette.paper, 0.9))
-            draw_legend(painter, area, loop_entries(scene), palette)
-        self._picture = scene, pixmap
-        return pixmap
+        if self._picture.size() != self.size() * ratio:
+            self._picture, self._pictured = QPixmap(self.size() * ratio), None
+            self._picture.setDevicePixelRatio(ratio)
+        if self._pictured != (scene, draft):
+            self._pictured = scene, draft
+            area, palette = QRectF(self.rect()), scene.plant.look.palette
+            self._picture.fill(strokes.colour(palette.paper))
+            with QPainter(self._picture) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                draw_scene(painter, scene, area, draft=draft)
+                foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
+                painter.fillRect(foot, strokes.colour(palette.paper, 0.9))
+                draw_legend(painter, area, loop_entries(scene), palette)
+        return self._picture
 
     def event(self, event: QEvent) -> bool:
         kind = event.type()

@@ -1,0 +1,63 @@
+"""Frames a second while a machine is dragged round a loop with a flow between every pair.
+
+A frame is a real mouse event and the repaint that follows it. With no display, set
+QT_QPA_PLATFORM=offscreen: Qt paints on the processor either way.
+"""
+
+import time
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from dcflp_gui.drawing.strokes import to_point
+from dcflp_gui.editing.document import Document
+from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
+from tests.benchmarks.exports import dense_plant
+
+FRAMES = 120
+LEFT = Qt.MouseButton.LeftButton
+
+
+def milliseconds(canvas, act, *arguments, **keywords):
+    """On the clock, and on the processor."""
+    started = np.array([time.perf_counter(), time.process_time()])
+    act(canvas, *arguments, **keywords)
+    canvas.repaint()
+    return 1000 * (np.array([time.perf_counter(), time.process_time()]) - started)
+
+
+def measure(size):
+    canvas = LoopCanvas(Document(dense_plant(size)))
+    canvas.resize(1000, 700)
+    canvas.show()
+    QTest.qWaitForWindowExposed(canvas)
+    scene = canvas.stage.scene
+    shares = scene.spans.centres[size // 10] + np.linspace(0, 0.8, FRAMES + 2)
+    points = scene.track.points(shares, scene.frame.depth / 2)
+    start, first, *way = (to_point(point).toPoint() for point in points)
+    pick_up = milliseconds(canvas, QTest.mousePress, LEFT, pos=start)
+    pick_up += milliseconds(canvas, QTest.mouseMove, first)
+    frames = np.array([milliseconds(canvas, QTest.mouseMove, point) for point in way])
+    drop = milliseconds(canvas, QTest.mouseRelease, LEFT, pos=way[-1])
+    assert canvas.document.undo_stack.count() == 1
+    clock, processor = 1000 / frames.mean(axis=0)
+    print(
+        f"{size:8}  {clock:8.0f}  {processor:12.0f}  {frames[:, 0].max():10.1f}"
+        f"  {pick_up[0]:10.0f}  {drop[0]:7.0f}",
+        flush=True,
+    )
+    canvas.close()
+
+
+def main():
+    application = QApplication([])
+    print("machines  frames/s  by processor  slowest ms  pick-up ms  drop ms")
+    for size in (9, 40, 100, 500, 2000):
+        measure(size)
+    application.quit()
+
+
+if __name__ == "__main__":
+    main()
