@@ -32,6 +32,7 @@ from solvers.arrays import Floats, Longs
 
 NO_FLOW = frozenset({"", "-", "–", "—"})
 SHOWN_DIGITS = 9
+SOURCES_IN_A_TIP = 40
 
 
 def read_flow(text: str) -> float:
@@ -95,7 +96,7 @@ class FlowSheet(Sheet):
             return "Total"
         return self.project.machines[int(self.machines[section])].name
 
-    def explanation(self, row: int, column: int) -> str:
+    def explanation(self, row: int, column: int, most_sources: int = 5) -> str:
         """The cell in words, with where its value comes from."""
         amount = f"{write_number(self.value(row, column))} {self.project.settings.flow_unit}"
         size = len(self.machines)
@@ -113,7 +114,7 @@ class FlowSheet(Sheet):
         ]
         if direct := self.direct_value(row, column):
             parts.insert(0, f"{write_number(direct)} typed directly" if parts else "typed directly")
-        origin = f" ({names_text(parts)})" if parts else ""
+        origin = f" ({names_text(parts, most_sources)})" if parts else ""
         return f"{self.name(row)} → {self.name(column)}: {amount.strip()}{origin}"
 
     def text(self, row: int, column: int) -> str:
@@ -179,7 +180,7 @@ class FlowSheet(Sheet):
         if role == Role.EditRole:
             return self.text(index.row(), index.column())
         if role == Role.ToolTipRole:
-            return self.explanation(index.row(), index.column())
+            return self.explanation(index.row(), index.column(), SOURCES_IN_A_TIP)
         return None
 
     def headerData(

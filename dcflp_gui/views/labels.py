@@ -51,6 +51,11 @@ def plain_entry(text: str) -> str:
     return " ".join(text.split()).replace("&", "&&")
 
 
+def warning_text(text: str | None) -> str:
+    """With its sign, and with no line break between a number and its percent sign."""
+    return "⚠ " + text.replace(" %", "\N{NO-BREAK SPACE}%") if text else ""
+
+
 def sentence(text: str) -> str:
     """A message of the kind that follows "Error:", on its own. A name keeps its letter case."""
     first = text.split(" ", 1)[0]

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.notices import notices
-from dcflp_gui.views.labels import Label, plain_tip
+from dcflp_gui.views.labels import Label, plain_tip, warning_text
 from dcflp_gui.views.panels.live import LivePanel
 
 # The rest of a longer message is in the tooltip.
@@ -48,7 +48,7 @@ class MessageStrip(QFrame):
         self.setVisible(bool(text))
 
     def warn(self, text: str) -> None:
-        self.tell(f"⚠ {text}", "warning")
+        self.tell(warning_text(text), "warning")
 
     def clear(self) -> None:
         self.tell("")

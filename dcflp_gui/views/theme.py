@@ -14,6 +14,7 @@ QToolBar#main {{ border-bottom: 1px solid {line}; }}
 QToolBar::separator {{ background: {line}; width: 1px; margin: 5px 6px; }}
 QMainWindow::separator {{ background: {window}; width: 5px; height: 5px; }}
 QDockWidget::title {{ background: {window}; padding: 4px 6px; }}
+QDockWidget[handle="true"] {{ color: transparent; }}
 QTabWidget::pane {{ border: 1px solid {line}; top: -1px; }}
 QTabBar {{ qproperty-drawBase: 0; }}
 QTabBar::tab {{ padding: 5px 11px; border: none; border-bottom: 2px solid transparent;

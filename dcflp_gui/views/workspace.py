@@ -1,9 +1,12 @@
 """The tabs in the middle and the docks round them, which remember their places."""
 
 from collections.abc import Mapping
+from functools import partial
 
 from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
+
+from dcflp_gui.views.theme import restyle
 
 Side = Qt.DockWidgetArea
 Feature = QDockWidget.DockWidgetFeature
@@ -11,8 +14,16 @@ Feature = QDockWidget.DockWidgetFeature
 # Raised whenever docks are added or renamed, so that an older arrangement is not restored.
 ARRANGEMENT_VERSION = 1
 USUAL_SIZE = QSize(1500, 920)
-LEFT_WIDTH, RIGHT_WIDTH = 324, 296
+LEFT_WIDTH, RIGHT_WIDTH = 336, 296
 BOTTOM_SHARE, RESULT_SHARE = 0.23, 0.56
+
+
+def _fit_title_bar(dock: QDockWidget, side: Side) -> None:
+    """At the bottom it is a handle on the left: height is scarce, and the tab has the name."""
+    is_handle = side == Side.BottomDockWidgetArea and not dock.isFloating()
+    others = dock.features() & ~Feature.DockWidgetVerticalTitleBar
+    dock.setFeatures(others | Feature.DockWidgetVerticalTitleBar if is_handle else others)
+    restyle(dock, "handle", is_handle)
 
 
 class Workspace(QObject):
@@ -38,9 +49,7 @@ class Workspace(QObject):
             dock = self.docks[title] = QDockWidget(title, self._window)
             dock.setObjectName(title)
             dock.setWidget(panel)
-            if side == Side.BottomDockWidgetArea:
-                # Height is scarce on a laptop, and the tab names the panel anyway.
-                dock.setFeatures(dock.features() | Feature.DockWidgetVerticalTitleBar)
+            dock.dockLocationChanged.connect(partial(_fit_title_bar, dock))
             self._homes.setdefault(side, []).append(dock)
 
     def reveal(self, panel: QWidget) -> None:

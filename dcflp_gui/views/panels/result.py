@@ -12,7 +12,7 @@ from dcflp_gui.project.figures import baseline, broken_rules
 from dcflp_gui.project.outcome import Grade, gap_text, verdict
 from dcflp_gui.project.wording import names_text, number_text, percent_text, rule_text
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.views.labels import Label
+from dcflp_gui.views.labels import Label, warning_text
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import METHODS
 
@@ -85,7 +85,7 @@ class ResultPanel(LivePanel):
             warning = comparison and comparison.warning
         self.facts["Driven, at least"].setText(driven)
         self.facts["Vehicles, at least"].setText(vehicles)
-        self.warning.say(f"⚠ {warning}" if warning else "")
+        self.warning.say(warning_text(warning))
 
     def _show_run(self) -> None:
         progress, settings = self._optimizer.progress, self._optimizer.settings

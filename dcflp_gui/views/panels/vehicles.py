@@ -8,7 +8,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.views.dialogs.fields import NumberField
-from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.labels import Label, sentence, warning_text
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import InputError
@@ -60,7 +60,7 @@ class VehiclesPanel(LivePanel):
             self._fill(vehicles or self._shown or TYPICAL_VEHICLES)
         entry = self._layouts.chosen
         warning = entry and entry.comparison and entry.comparison.warning
-        self.warning.say(f"⚠ {entry.name}: {warning}" if entry and warning else "")
+        self.warning.say(warning_text(entry and warning and f"{entry.name}: {warning}"))
 
     def _fill(self, vehicles: Vehicles) -> None:
         self._shown = vehicles

@@ -16,6 +16,7 @@ from dcflp_gui.views.theme import colours, mixed
 HEAT_STEPS = 24
 # The strongest shade still leaves the number easy to read, in either theme.
 PALEST, STRONGEST = 0.1, 0.62
+SELECTED = 0.25
 MARK = 6
 PADDING = 4
 _SELECTED, _CURRENT = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
@@ -34,10 +35,10 @@ class FlowDelegate(CellDelegate):
         shares = [
             PALEST + (STRONGEST - PALEST) * step / HEAT_STEPS for step in range(HEAT_STEPS + 1)
         ]
-        self._heat = [mixed(palette.paper, palette.series[1], share) for share in shares]
+        accent, warm = palette.series[:2]
+        self._heat = [mixed(palette.paper, warm, share) for share in shares]
         self._ink, self._lane = QColor(palette.ink), QColor(palette.lane)
-        self._accent, self._tint = QColor(palette.series[0]), QColor(palette.series[0])
-        self._tint.setAlpha(60)
+        self._accent, self._selected = QColor(accent), mixed(palette.paper, accent, SELECTED)
         self._bold = QFont()
         self._bold.setWeight(QFont.Weight.DemiBold)
 
@@ -45,16 +46,16 @@ class FlowDelegate(CellDelegate):
         sheet, row, column = self._sheet, index.row(), index.column()
         cell, state = option.rect, option.state
         value, is_total = sheet.value(row, column), sheet.is_total(row, column)
-        if is_total or row == column:
+        if state & _SELECTED:
+            painter.fillRect(cell, self._selected)
+        elif is_total or row == column:
             painter.fillRect(cell, self._lane)
         elif value:
             # The root keeps small flows apart where one is far larger than the rest.
             painter.fillRect(cell, self._heat[round(HEAT_STEPS * math.sqrt(value / sheet.largest))])
-            if value != sheet.direct_value(row, column):
-                self._mark(painter, cell.topLeft())
-        if state & _SELECTED:
-            painter.fillRect(cell, self._tint)
         if value:
+            if not is_total and value != sheet.direct_value(row, column):
+                self._mark(painter, cell.topLeft())
             painter.setPen(self._ink)
             painter.setFont(self._bold if is_total else option.font)
             room = cell.adjusted(PADDING, 0, -PADDING, 0)

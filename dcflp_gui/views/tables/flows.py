@@ -15,7 +15,7 @@ from dcflp_gui.views.tables.flow_painting import PADDING, FlowDelegate, FlowHead
 from dcflp_gui.views.tables.sheet_view import SheetView
 from dcflp_gui.views.theme import Theme
 
-NARROWEST_COLUMN, WIDEST_COLUMN, WIDEST_NAME = 44, 84, 190
+NARROWEST_COLUMN, WIDEST_COLUMN, WIDEST_NAME = 44, 72, 190
 # Measuring every name of a large plant would slow each edit.
 MEASURED_NAMES = 8
 
@@ -36,7 +36,6 @@ class FlowsPanel(QWidget):
         self.ordering.addItems(["Listed order", "Loop order"])
         self.caption = Label(tone="faint")
         self.explanation = Label()
-        self.explanation.setWordWrap(False)
         self._arrange(actions)
         self.setFocusProxy(self.view)
         actions.bind(copy_chart=self._copy_chart)
@@ -54,7 +53,8 @@ class FlowsPanel(QWidget):
         top.addWidget(self.caption, 1)
         top.addWidget(self.ordering)
         top.addWidget(actions.bar("copy_chart"))
-        self.explanation.setMargin(5)
+        self.explanation.setIndent(6)
+        self.explanation.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 4)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
@@ -90,7 +90,7 @@ class FlowsPanel(QWidget):
         words = widest([word for name in names for word in name.split()])
         numbers = widest([f"{write_number(float(self.sheet.sent.sum()), 9)}0"])
         self._across.setDefaultSectionSize(
-            max(NARROWEST_COLUMN, min(max(words, numbers), WIDEST_COLUMN))
+            max(NARROWEST_COLUMN, min(words, WIDEST_COLUMN), min(numbers, WIDEST_NAME))
         )
         self._across.depth_wanted = 2 * metrics.height() + PADDING
         self._down.depth_wanted = min(widest(names), WIDEST_NAME)

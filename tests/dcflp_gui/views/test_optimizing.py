@@ -37,7 +37,7 @@ def test_optimize_proves_the_gearbox_optimum_in_one_undo_step(window, press, qtb
     assert (result.cost.text(), result.saving.text()) == ("152,675 m", "12.1 % less than As-is")
     # (173606 - 152675) m at 0.02 a metre; the peak load rises from 5282 to 5569.
     assert "418.62 €" in result.money.text()
-    assert "5.4 % further" in result.warning.text()
+    assert "5.4\xa0% further" in result.warning.text()
     press(window, "undo")
     qtbot.waitUntil(lambda: result.cost.text() == "173,606 m")
     assert not window.document.is_modified

@@ -83,7 +83,7 @@ def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
     assert window.document.project.flows.sum() == 18077
     assert cells(window, 0, "laps", "driven", "driven_change") == ["5,569", "194,915 m", "⚠ +5.4 %"]
     assert cells(window, 1, "laps") == ["5,282"]
-    assert "5.4 % further" in window.vehicles.warning.text()
+    assert "5.4\xa0% further" in window.vehicles.warning.text()
     speed = window.vehicles.fields["speed"]
     speed.setFocus()
     speed.selectAll()
