@@ -9,7 +9,10 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from dcflp_gui.editing.difference import EVERYTHING, NEW, Change, Difference, inverted
 from dcflp_gui.project.project import Project
 
-__all__ = ["Change", "Document"]
+__all__ = ["SETTLE_MILLISECONDS", "Change", "Document"]
+
+# What is slow to work out follows a change after this long, so that the edit is painted first.
+SETTLE_MILLISECONDS = 10
 
 
 class Document(QObject):

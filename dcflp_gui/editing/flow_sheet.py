@@ -5,7 +5,7 @@ A cell shows all of its flow. What is entered is the direct part, to which routi
 
 import functools
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product, starmap
 from typing import Any
 
 import numpy as np
@@ -72,6 +72,23 @@ class FlowSheet(Sheet):
             self.machines = np.array(order, dtype=np.int64)
         self.sent, self.received = flows.sum(axis=1), flows.sum(axis=0)
         self.largest = float(flows.max(initial=0.0))
+
+    def follow(self, change: Change) -> None:
+        """After the edit of one cell, only it and its totals are repainted."""
+        before, largest = self.project, self.largest
+        if change == Change.FLOWS:
+            cells = np.flatnonzero(before.direct_flows != self.document.project.direct_flows)
+            if len(cells) == 1:
+                self.project = self.document.project
+                self.prepare_cells()
+                # The shades are relative to the largest flow.
+                if self.largest == largest:
+                    size, sections = len(self.machines), np.argsort(self.machines)
+                    row, column = sections[list(divmod(cells[0], size))].tolist()
+                    for index in starmap(self.index, product((row, size), (column, size))):
+                        self.dataChanged.emit(index, index)
+                    return
+        super().follow(change)
 
     def shape(self) -> tuple[int, int]:
         size = len(self.machines)

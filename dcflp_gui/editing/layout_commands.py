@@ -3,14 +3,15 @@
 from dataclasses import replace
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.parts import Layout
 
 
 def keep_layout(document: Document, name: str) -> None:
-    """With nothing else to compare with, the layout that is kept becomes the baseline."""
+    """The first becomes the baseline, unless that would hide what an optimization has saved."""
     project = document.project
     layout = Layout(name.strip(), project.order)
-    has_baseline = project.baseline is not None or project.has_machine_list
+    has_baseline = project.baseline is not None or (project.has_machine_list and verdict(project, project.order).optimized)
     kept = replace(
         project,
         layouts=(*project.layouts, layout),

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt, QTimer
 from PySide6.QtGui import QFont
 
-from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures, Order
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project.comparison import Change, Comparison
@@ -199,4 +199,10 @@ class LayoutTable(QAbstractTableModel):
             self.endResetModel()
         elif entries:
             self.entries = entries
-            self.dataChanged.emit(self.index(0, 0), self.index(len(entries) - 1, len(COLUMNS) - 1))
+            # Later, so that the edit itself is painted before these figures are worked out.
+            QTimer.singleShot(SETTLE_MILLISECONDS, self, self._announce)
+
+    def _announce(self) -> None:
+        if self.entries:
+            last = self.index(len(self.entries) - 1, len(COLUMNS) - 1)
+            self.dataChanged.emit(self.index(0, 0), last)

@@ -69,7 +69,7 @@ class Sheet(QAbstractTableModel):
         self.project = document.project
         self.prepare_cells()
         self._rows, self._columns = self.shape()
-        document.changed.connect(self._follow)
+        document.changed.connect(self.follow)
 
     def shape(self) -> tuple[int, int]:
         raise NotImplementedError
@@ -139,7 +139,7 @@ class Sheet(QAbstractTableModel):
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, columns - 1)
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, rows - 1)
 
-    def _follow(self, change: Change) -> None:
+    def follow(self, change: Change) -> None:
         self.project = self.document.project
         if change & self.shown_changes:
             self.refresh()

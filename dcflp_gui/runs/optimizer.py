@@ -37,12 +37,12 @@ class Fate(Enum):
 
 @dataclass(frozen=True)
 class Ending:
-    """`started_from` is the project that was solved."""
+    """`cost_before` is that of the current layout when an answer came that could be used."""
 
     fate: Fate
     result: Result
-    started_from: Project
     was_stopped: bool
+    cost_before: float | None = None
 
 
 def solve_project(
@@ -164,7 +164,7 @@ class Optimizer(QObject):
         self._take_progress(Progress(result.order, result.cost, result.lower_bound, result.seconds))
         self._release_job()
         if not self._orphaned:
-            self.finished.emit(Ending(self._place(result), result, self._snapshot, was_stopped))
+            self.finished.emit(self._place(result, was_stopped))
         self.changed.emit()
 
     def _take_failure(self, failure: BaseException) -> None:
@@ -177,13 +177,13 @@ class Optimizer(QObject):
             self._job.deleteLater()
         self._job = self.progress = None
 
-    def _place(self, result: Result) -> Fate:
+    def _place(self, result: Result, was_stopped: bool) -> Ending:
         if self._is_outdated():
-            return Fate.OUTDATED
+            return Ending(Fate.OUTDATED, result, was_stopped)
         project, settings = self._document.project, self.settings
         if result.order is None or result.cost is None:
             self._conflict = (project.fingerprint, result.conflict)
-            return Fate.NO_LAYOUT
+            return Ending(Fate.NO_LAYOUT, result, was_stopped)
         solved = record_run(
             project,
             result,
@@ -192,16 +192,14 @@ class Optimizer(QObject):
             threads=settings.threads,
             relaxation=settings.relaxation,
         )
-        fate = Fate.APPLIED
+        fate, cost_before = Fate.APPLIED, loaded_travel(project, project.order)
         if self._moved_by_hand():
             fate = Fate.SET_ASIDE
             name = free_name("Optimized", (layout.name for layout in project.layouts), 1)
             layouts = (*project.layouts, Layout(name, solved.order))
             solved = replace(solved, order=project.order, layouts=layouts)
-        elif not broken_rules(project, project.order) and (
-            loaded_travel(project, project.order) <= result.cost
-        ):
+        elif not broken_rules(project, project.order) and cost_before <= result.cost:
             fate = Fate.NO_BETTER
             solved = replace(solved, order=project.order)
         self._document.apply("Optimize", solved)
-        return fate
+        return Ending(fate, result, was_stopped, cost_before)

@@ -7,7 +7,9 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar, QWidget
 
+from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.theme import Theme, icon
+from solvers import InputError
 
 Holder = TypeVar("Holder", QMenu, QToolBar)
 Key = QKeySequence.StandardKey
@@ -112,6 +114,7 @@ class Actions(QObject):
     """`about_to_run` comes before any bound action, so that a half-typed cell can be taken in."""
 
     about_to_run = Signal()
+    refused = Signal(str)
 
     def __init__(self, window: QWidget, theme: Theme) -> None:
         super().__init__(window)
@@ -127,8 +130,14 @@ class Actions(QObject):
             self.attach(self[name], handler)
 
     def attach(self, action: QAction, handler: Callable[[], object]) -> None:
-        action.triggered.connect(self.about_to_run)
-        action.triggered.connect(lambda: handler())
+        def run() -> None:
+            self.about_to_run.emit()
+            try:
+                handler()
+            except InputError as error:
+                self.refused.emit(sentence(str(error)))
+
+        action.triggered.connect(run)
 
     def enable(self, enabled: bool, *names: str) -> None:
         for name in names:

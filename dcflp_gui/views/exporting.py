@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QWidget
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.editing.document import Document
 from dcflp_gui.reports.exporting import FORMATS, Format, export
-from dcflp_gui.reports.image import layout_image
 from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.actions import Actions
@@ -69,6 +68,8 @@ class Exporting(QObject):
             self._messages.tell(" ".join([f"Exported to {path}.", *notices]), file=path)
 
     def copy_picture(self) -> None:
+        from dcflp_gui.reports.image import layout_image
+
         project, options = self._document.project, self._options()
         image = wait_for(self._window, "Drawing…", lambda *_: layout_image(project, options))
         if image is not None:

@@ -69,10 +69,10 @@ def add_menus(window: "MainWindow") -> None:
         bar.addMenu("&Solve"), "optimize", "stop", "advanced", None, "rule_cost", "compare_row"
     )
 
-    menu, tabs = bar.addMenu("&View"), window.workspace.tabs
-    for page in range(tabs.count()):
-        entry = _add(window, menu, tabs.tabText(page), partial(_turn_to, window, page))
-        entry.setShortcut(f"Ctrl+{page + 1}")
+    menu = bar.addMenu("&View")
+    for number, (title, page) in enumerate(window.workspace.pages.items(), start=1):
+        entry = _add(window, menu, title, partial(window.workspace.reveal, page))
+        entry.setShortcut(f"Ctrl+{number}")
     on_canvas.fill(menu, (None, *ZOOM_MENU, None))
     panels = menu.addMenu("&Panels")
     panels.addActions([dock.toggleViewAction() for dock in window.workspace.docks.values()])
@@ -80,11 +80,6 @@ def add_menus(window: "MainWindow") -> None:
     _add_choices(menu.addMenu("&Theme"), THEMES, window.theme.name, window.theme.choose)
 
     actions.fill(bar.addMenu("&Help"), "manual", "first_layout", None, "about")
-
-
-def _turn_to(window: "MainWindow", page: int) -> None:
-    window.workspace.tabs.setCurrentIndex(page)
-    window.workspace.tabs.currentWidget().setFocus()
 
 
 def _add(window: "MainWindow", menu: QMenu, text: str, handler: Callable[[], object]) -> QAction:

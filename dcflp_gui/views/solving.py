@@ -6,6 +6,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.figures import baseline
 from dcflp_gui.project.wording import names_text, rule_text
 from dcflp_gui.runs.optimizer import Ending, Fate, Optimizer, RunSettings
 from dcflp_gui.runs.rule_pricing import RulePricing
@@ -112,6 +114,8 @@ class Solving(QObject):
             )
         elif ending.fate is Fate.NO_BETTER and ending.result.status is not Status.OPTIMAL:
             self._messages.tell("The run found no better layout than the current one.")
+        elif ending.fate is Fate.APPLIED:
+            self._tell_gain(ending)
         elif ending.result.status is Status.INFEASIBLE:
             self._messages.warn(self._conflict_text(ending))
             self.conflict_found.emit()
@@ -121,6 +125,14 @@ class Solving(QObject):
                 f"The run found no layout that obeys all rules before {cause}. There may still be "
                 "one: allow more time, or switch a rule off."
             )
+
+    def _tell_gain(self, ending: Ending) -> None:
+        """Only where the result panel, which measures against the baseline, does not show it."""
+        before, after = ending.cost_before, ending.result.cost
+        if before is not None and after is not None and baseline(self._document.project) is None:
+            change = Change(before, after)
+            if change.saved:
+                self._messages.tell(f"The new layout has {change.text} loaded travel than the last.")
 
     def _conflict_text(self, ending: Ending) -> str:
         project = self._document.project

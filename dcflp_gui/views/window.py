@@ -39,6 +39,7 @@ from dcflp_gui.views.theme import Theme
 from dcflp_gui.views.workspace import Side, Workspace
 from solvers.solve import precompile
 
+PRECOMPILE_MILLISECONDS = 500
 _NEED_MACHINES = (
     "export_report",
     "copy_picture",
@@ -59,7 +60,6 @@ class MainWindow(QMainWindow):
         figures = LayoutFigures(document)
         optimizer = self.optimizer = Optimizer(document, self)
         pricing = self.pricing = RulePricing(document, self)
-        self._precompiling = Job(lambda report, should_stop: precompile(should_stop), self)
 
         messages = self.messages = MessageStrip(document)
         self.notices = NoticeStrip(document)
@@ -84,10 +84,12 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(self, messages, self.notices)
         self._arrange()
         self._connect()
+        self.loop.setFocus()
 
     def begin(self, path: Path | None, options: ImportOptions) -> None:
         """What happens once the window is on the screen."""
-        self._precompiling.start()
+        # A moment later, so that it does not compete with the first picture.
+        QTimer.singleShot(PRECOMPILE_MILLISECONDS, self, self._precompile)
         if not self.files.offer_recovery():
             self.files.open(path or GEARBOX.path, options)
 
@@ -120,14 +122,8 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         workspace = self.workspace
-        for title, page in (
-            ("Loop", self.loop),
-            ("Flow matrix", self.flows),
-            ("Routings", self.routings),
-            ("Compare layouts", self.comparison),
-            ("Vehicles", self.vehicles),
-        ):
-            workspace.tabs.addTab(page, title)
+        workspace.add_pages({"Loop": self.loop, "Flow matrix": self.flows, "Routings": self.routings})
+        workspace.add_pages({"Compare layouts": self.comparison, "Vehicles": self.vehicles})
         self._summary.addWidget(self.first_steps)
         self._summary.addWidget(self.result)
         workspace.add_docks(
@@ -150,8 +146,8 @@ class MainWindow(QMainWindow):
             reset_panels=workspace.reset,
         )
         for signal, panel in (
-            (actions["add_machine"].triggered, self.machines),
-            (actions["add_routing"].triggered, self.routings),
+            (self.machines.wanted, self.machines),
+            (self.routings.wanted, self.routings),
             (actions["add_rule"].triggered, self.rules),
             (actions["rule_cost"].triggered, self.rules),
             (self.solving.conflict_found, self.rules),
@@ -159,6 +155,7 @@ class MainWindow(QMainWindow):
             (self.first_steps.routings_wanted, self.routings),
         ):
             signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
+        actions.refused.connect(self.messages.warn)
         self.optimizer.changed.connect(self._show_incumbent)
         self.theme.changed.connect(self.rules.invalidate)
         document.changed.connect(self._follow)
@@ -171,6 +168,10 @@ class MainWindow(QMainWindow):
         if change & Change.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()
+
+    def _precompile(self) -> None:
+        if self.isVisible():
+            Job(lambda report, should_stop: precompile(should_stop), self).start()
 
     def _look(self) -> Look:
         return self.loop.canvas.stage.plant.look

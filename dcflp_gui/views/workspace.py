@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
 
+from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.theme import restyle
 
 Side = Qt.DockWidgetArea
@@ -15,7 +16,7 @@ Feature = QDockWidget.DockWidgetFeature
 ARRANGEMENT_VERSION = 1
 USUAL_SIZE = QSize(1500, 920)
 LEFT_WIDTH, RIGHT_WIDTH = 336, 296
-BOTTOM_SHARE, RESULT_SHARE = 0.23, 0.56
+BOTTOM_SHARE, RESULT_SHARE = 0.2, 0.56
 
 
 def _fit_title_bar(dock: QDockWidget, side: Side) -> None:
@@ -30,31 +31,41 @@ class Workspace(QObject):
     def __init__(self, window: QMainWindow, *strips: QWidget) -> None:
         super().__init__(window)
         self._window = window
-        self.tabs = QTabWidget()
+        self._tabs = QTabWidget()
+        self.pages: dict[str, QWidget] = {}
         self.docks: dict[str, QDockWidget] = {}
         self._homes: dict[Side, list[QDockWidget]] = {}
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(self.tabs, 1)
+        column.addWidget(self._tabs, 1)
         for strip in strips:
             column.addWidget(strip)
         window.setCentralWidget(centre)
         window.setCorner(Qt.Corner.BottomLeftCorner, Side.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, Side.RightDockWidgetArea)
 
+    def add_pages(self, pages: Mapping[str, QWidget]) -> None:
+        self.pages |= pages
+        for title, page in pages.items():
+            self._tabs.addTab(page, title)
+
     def add_docks(self, side: Side, panels: Mapping[str, QWidget]) -> None:
         for title, panel in panels.items():
             dock = self.docks[title] = QDockWidget(title, self._window)
             dock.setObjectName(title)
             dock.setWidget(panel)
+            if isinstance(panel, LivePanel):
+                panel.set_in_front(False)
+                dock.visibilityChanged.connect(panel.set_in_front)
             dock.dockLocationChanged.connect(partial(_fit_title_bar, dock))
             self._homes.setdefault(side, []).append(dock)
 
     def reveal(self, panel: QWidget) -> None:
-        if self.tabs.indexOf(panel) >= 0:
-            self.tabs.setCurrentWidget(panel)
+        if self._tabs.indexOf(panel) >= 0:
+            self._tabs.setCurrentWidget(panel)
+            panel.setFocus()
         for dock in self.docks.values():
             if dock.widget() is panel:
                 dock.show()

@@ -4,10 +4,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QFrame
 
-from dcflp_gui.editing.document import Document
-
-# Long enough for the edited cell to be painted first, and too short to notice.
-SETTLE_MILLISECONDS = 10
+from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
 
 
 class LivePanel(QFrame):
@@ -17,6 +14,7 @@ class LivePanel(QFrame):
         super().__init__()
         self.document = document
         self._is_stale = True
+        self._is_in_front = True
         self._timer = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._timer.timeout.connect(self._catch_up)
         document.changed.connect(self.invalidate)
@@ -29,11 +27,16 @@ class LivePanel(QFrame):
         if not self._timer.isActive():
             self._timer.start()
 
+    def set_in_front(self, in_front: bool) -> None:
+        """To Qt, a dock behind another's tab still counts as visible."""
+        self._is_in_front = in_front
+        self._catch_up()
+
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._catch_up()
 
     def _catch_up(self) -> None:
-        if self._is_stale and self.isVisible():
+        if self._is_stale and self._is_in_front and self.isVisible():
             self._is_stale = False
             self.refresh()

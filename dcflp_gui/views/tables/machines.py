@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSize, Qt
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QPixmap
 from PySide6.QtWidgets import QColorDialog, QHeaderView, QStyleOptionViewItem, QVBoxLayout, QWidget
 
@@ -60,6 +60,10 @@ class _MachineView(SheetView):
 
 
 class MachinesPanel(QWidget):
+    """`wanted` asks for the panel to be brought into sight."""
+
+    wanted = Signal()
+
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__()
         self._document, self._actions = document, actions
@@ -98,6 +102,7 @@ class MachinesPanel(QWidget):
         self._follow()
 
     def _add(self) -> None:
+        self.wanted.emit()
         self.view.start_typing(commands.add_machine(self._document), 0)
 
     def _ask_colour(self) -> None:
@@ -128,7 +133,7 @@ class MachinesPanel(QWidget):
         size = len(project.machines)
         self._actions.enable(size < MAX_MACHINES, "add_machine")
         length = number_text(loop_length(project), project.settings.length_unit)
-        self.summary.setText(f"{size:,} machine{'' if size == 1 else 's'}, a loop of {length}")
+        self.summary.setText(f"{size:,} machines, a loop of {length}" if size > 1 else "")
         self._is_following = True
         if self._rows() != set(chosen) and self.view.state() != SheetView.State.EditingState:
             self._select_rows(chosen)

@@ -1,6 +1,6 @@
 """The products and their ways through the plant."""
 
-from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 
@@ -104,6 +104,10 @@ class _RoutingView(SheetView):
 
 
 class RoutingsPanel(QWidget):
+    """`wanted` asks for the panel to be brought into sight."""
+
+    wanted = Signal()
+
     def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__()
         self._document, self._actions = document, actions
@@ -130,13 +134,17 @@ class RoutingsPanel(QWidget):
         layout.addLayout(top)
         layout.addWidget(self.view, 1)
         actions.bind(
-            add_routing=lambda: self.view.start_typing(len(self.sheet.records()), 0),
+            add_routing=self._add,
             duplicate_routings=lambda: self.sheet.duplicate(self.view.routings()),
             delete_routings=lambda: self.sheet.delete(self.view.routings()),
         )
         self.view.selectionModel().selectionChanged.connect(self._share_selection)
         document.changed.connect(self._enable)
         self._enable()
+
+    def _add(self) -> None:
+        self.wanted.emit()
+        self.view.start_typing(len(self.sheet.records()), 0)
 
     def _enable(self) -> None:
         self._actions.enable(bool(self.view.routings()), *_ON_SELECTION)

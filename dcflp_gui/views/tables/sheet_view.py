@@ -69,7 +69,7 @@ class SheetView(QTableView):
         self.delegate.opened.connect(self._hold_still)
         self.delegate.left_by.connect(self._leave_editor)
         self.pressed.connect(self._forget_tabs)
-        sheet.refused.connect(self._refuse)
+        sheet.refused.connect(self._refuse_entry)
         sheet.dataChanged.connect(self.refusal.hide)
         self.verticalScrollBar().actionTriggered.connect(self.refusal.hide)
 
@@ -142,6 +142,7 @@ class SheetView(QTableView):
 
     def closeEditor(self, editor: QWidget, hint: Hint) -> None:
         if hint == Hint.RevertModelCache:
+            self._is_refused = False
             self.refusal.hide()
         elif self._is_refused and editor.hasFocus():
             restyle(editor, "refused", True)
@@ -150,10 +151,12 @@ class SheetView(QTableView):
         self.sheet.hold_still(False)
 
     def currentChanged(self, current: Index, previous: Index) -> None:
-        self.refusal.hide()
         # A click on another cell gives up a refused entry, whose reason then stays in sight.
         if editor := self.indexWidget(previous):
             editor.clearFocus()
+        if not self._is_refused:
+            self.refusal.hide()
+        self._is_refused = False
         super().currentChanged(current, previous)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -225,8 +228,11 @@ class SheetView(QTableView):
             target, QItemSelectionModel.SelectionFlag.ClearAndSelect
         )
 
-    def _refuse(self, error: InputError) -> None:
+    def _refuse_entry(self, error: InputError) -> None:
         self._is_refused = True
+        self._refuse(error)
+
+    def _refuse(self, error: InputError) -> None:
         index = self.currentIndex()
         if isinstance(error, CellError) and self.sheet.hasIndex(error.row, error.column):
             index = self.sheet.index(error.row, error.column)

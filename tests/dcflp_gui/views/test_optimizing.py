@@ -114,6 +114,37 @@ def test_the_bound_grades_a_layout_made_by_hand_until_the_data_changes(running, 
     assert running.result.facts["Lower bound"].text() == "–"
 
 
+def test_the_method_and_the_advanced_settings_reach_the_solver(window, press, answer, qtbot, monkeypatch):
+    calls = []
+
+    def solve(problem, *arguments, start, relaxation, **options):
+        calls.append((*arguments, start, relaxation))
+        return Result(BEST[::-1], 999999.0, None, 0.1, Status.FEASIBLE, "sdp")
+
+    def choose(dialog):
+        dialog.seed.setValue(7)
+        dialog.threads.setValue(1)
+        dialog.relaxation.setCurrentText("basic")
+        dialog.from_current.click()
+        dialog.accept()
+
+    monkeypatch.setattr(optimizer, "solve", solve)
+    window.solving.method.setCurrentIndex(window.solving.method.findData("sdp"))
+    window.solving.time_limit.setValue(4)
+    answer(choose)
+    press(window, "advanced")
+    with qtbot.waitSignal(window.optimizer.finished):
+        press(window, "optimize")
+    assert calls == [("sdp", 4.0, 7, 1, None, "basic")]
+    assert window.document.project.order == tuple(range(9)), "a worse layout replaces none"
+
+
+def test_an_answer_does_not_reach_a_project_that_was_opened_meanwhile(running, qtbot):
+    running.document.open(running.document.project)
+    qtbot.waitUntil(running.commands["optimize"].isEnabled)
+    assert not running.document.is_modified
+
+
 def test_a_solver_failure_is_a_message(window, press, qtbot, monkeypatch):
     def solve(*arguments, **options):
         raise SolverError("HiGHS ended without an answer")

@@ -52,6 +52,26 @@ def test_layouts_are_kept_renamed_restored_and_deleted(window, press, click, ans
     ]
 
 
+def test_the_first_layout_kept_is_the_baseline(empty_window, press, answer):
+    for _ in range(3):
+        commands.add_machine(empty_window.document)
+    answer(lambda dialog: dialog.accept())
+    press(empty_window, "keep_layout")
+    assert empty_window.document.project.baseline == "As-is"
+
+
+def test_delete_removes_the_chosen_layout_or_rule_and_no_machine(window, rules, click, keys, qtbot):
+    commands.add_rule(window.document, Rule("next", 1, 2))
+    click(window, window.layouts, 1, 0)
+    keys(Qt.Key.Key_Delete)
+    qtbot.waitUntil(lambda: rules.rules.count() == 1)
+    rules.rules.setFocus()
+    rules.rules.setCurrentRow(0)
+    keys(Qt.Key.Key_Delete)
+    project = window.document.project
+    assert (project.layouts, project.rules, len(project.machines)) == ((), (), 9)
+
+
 def test_a_name_that_is_taken_is_refused_in_the_dialog(window, press, answer):
     def try_taken_name(dialog):
         naming("as-is")(dialog)

@@ -55,7 +55,16 @@ def test_escape_or_a_click_elsewhere_gives_up_a_bad_entry(window, click, keys):
     keys(Key.Key_Escape, "mill", ENTER)
     click(window, window.machines, 4, 2)
     assert view.state() != view.State.EditingState
+    assert view.refusal.isVisible()
     assert not window.document.is_modified
+
+
+def test_a_click_elsewhere_takes_a_good_entry(window, click, keys):
+    click(window, window.machines, 9, 0)
+    keys("Press")
+    click(window, window.machines, 2, 1)
+    assert window.document.project.names[9:] == ["Press"]
+    assert window.document.selection == (2,)
 
 
 def test_numbers_are_typed_and_shown_as_the_locale_writes_them(window, click, keys):
