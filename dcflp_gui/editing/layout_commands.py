@@ -11,7 +11,9 @@ def keep_layout(document: Document, name: str) -> None:
     """The first becomes the baseline, unless that would hide what an optimization has saved."""
     project = document.project
     layout = Layout(name.strip(), project.order)
-    has_baseline = project.baseline is not None or (project.has_machine_list and verdict(project, project.order).optimized)
+    has_baseline = project.baseline is not None or (
+        project.has_machine_list and verdict(project, project.order).optimized
+    )
     kept = replace(
         project,
         layouts=(*project.layouts, layout),

@@ -132,7 +132,9 @@ class Solving(QObject):
         if before is not None and after is not None and baseline(self._document.project) is None:
             change = Change(before, after)
             if change.saved:
-                self._messages.tell(f"The new layout has {change.text} loaded travel than the last.")
+                self._messages.tell(
+                    f"The new layout has {change.text} loaded travel than the last."
+                )
 
     def _conflict_text(self, ending: Ending) -> str:
         project = self._document.project

@@ -122,7 +122,9 @@ class MainWindow(QMainWindow):
 
     def _arrange(self) -> None:
         workspace = self.workspace
-        workspace.add_pages({"Loop": self.loop, "Flow matrix": self.flows, "Routings": self.routings})
+        workspace.add_pages(
+            {"Loop": self.loop, "Flow matrix": self.flows, "Routings": self.routings}
+        )
         workspace.add_pages({"Compare layouts": self.comparison, "Vehicles": self.vehicles})
         self._summary.addWidget(self.first_steps)
         self._summary.addWidget(self.result)

@@ -82,7 +82,7 @@ class ResultPanel(LivePanel):
             driving, comparison = self._figures.driving(order), self._figures.comparison(order)
             driven = number_text(driving.driven_travel, self.document.project.settings.length_unit)
             vehicles = vehicles_text(driving.vehicles)
-            warning = comparison and comparison.warning
+            warning = comparison.warning if comparison else None
         self.facts["Driven, at least"].setText(driven)
         self.facts["Vehicles, at least"].setText(vehicles)
         self.warning.say(warning_text(warning))

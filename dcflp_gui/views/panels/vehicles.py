@@ -59,8 +59,8 @@ class VehiclesPanel(LivePanel):
         if vehicles != self._shown:
             self._fill(vehicles or self._shown or TYPICAL_VEHICLES)
         entry = self._layouts.chosen
-        warning = entry and entry.comparison and entry.comparison.warning
-        self.warning.say(warning_text(entry and warning and f"{entry.name}: {warning}"))
+        warning = entry.comparison.warning if entry and entry.comparison else None
+        self.warning.say(warning_text(f"{entry.name}: {warning}" if entry and warning else None))
 
     def _fill(self, vehicles: Vehicles) -> None:
         self._shown = vehicles

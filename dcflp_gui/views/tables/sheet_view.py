@@ -48,7 +48,8 @@ class SheetView(QTableView):
         headers: tuple[QHeaderView, QHeaderView] | None = None,
     ) -> None:
         super().__init__()
-        self.refusal = Label()
+        # Qt calls `currentChanged`, which needs these two, as soon as there is a model.
+        self.refusal, self._is_refused = Label(), False
         if headers is not None:
             self.setHorizontalHeader(headers[0])
             self.setVerticalHeader(headers[1])
@@ -64,7 +65,6 @@ class SheetView(QTableView):
         self.refusal.setParent(self)
         self.refusal.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.refusal.hide()
-        self._is_refused = False
         self._first_tabbed_column: int | None = None
         self.delegate.opened.connect(self._hold_still)
         self.delegate.left_by.connect(self._leave_editor)

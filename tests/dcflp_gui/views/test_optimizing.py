@@ -114,7 +114,9 @@ def test_the_bound_grades_a_layout_made_by_hand_until_the_data_changes(running, 
     assert running.result.facts["Lower bound"].text() == "–"
 
 
-def test_the_method_and_the_advanced_settings_reach_the_solver(window, press, answer, qtbot, monkeypatch):
+def test_the_method_and_the_advanced_settings_reach_the_solver(
+    window, press, answer, qtbot, monkeypatch
+):
     calls = []
 
     def solve(problem, *arguments, start, relaxation, **options):
