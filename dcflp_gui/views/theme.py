@@ -23,6 +23,10 @@ QTabBar::tab {{ padding: 5px 11px; border: none; border-bottom: 2px solid transp
 QTabBar::tab:hover {{ color: {ink}; }}
 QTabBar::tab:selected {{ color: {ink}; border-bottom-color: {accent}; }}
 QTableView, QListView#rules {{ border: 1px solid {line}; gridline-color: {grid}; }}
+QListView#rules::indicator:unchecked, QCheckBox::indicator:unchecked,
+QRadioButton::indicator:unchecked {{ width: 12px; height: 12px; background: {paper};
+    border: 1px solid {faint}; }}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
 QHeaderView {{ background: {paper}; }}
 QHeaderView::section, QTableCornerButton::section {{ background: {header}; color: {faint};
     border: none; border-right: 1px solid {grid}; border-bottom: 1px solid {grid};

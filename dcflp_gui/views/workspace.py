@@ -16,7 +16,7 @@ Feature = QDockWidget.DockWidgetFeature
 ARRANGEMENT_VERSION = 1
 USUAL_SIZE = QSize(1500, 920)
 LEFT_WIDTH, RIGHT_WIDTH = 336, 296
-BOTTOM_SHARE, RESULT_SHARE = 0.2, 0.56
+BOTTOM_SHARE, RESULT_SHARE = 0.22, 0.56
 
 
 def _fit_title_bar(dock: QDockWidget, side: Side) -> None:

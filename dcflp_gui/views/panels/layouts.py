@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QItemSelectionModel, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout, QWidget
 
 from dcflp_gui.editing import commands, layout_commands
@@ -14,13 +14,46 @@ from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.questions import ask_name
-from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
+from dcflp_gui.views.tables.cells import CELL_PADDING, CellDelegate, tidy_table
 
 _ON_NAMED = ("choose_baseline", "rename_layout", "delete_layout")
-# Each column's width, in digits. The name takes the rest.
-DIGITS = {"loaded": 13, "saving": 13, "moved": 8, "standing": 15, "driven": 13, "empty": 8}
-USUAL_DIGITS = 10
-NARROWEST_NAME = 50
+NARROWEST_COLUMN = 50
+
+
+class _LayoutView(QTableView):
+    """Figures get the width they need, and the name takes the rest."""
+
+    def __init__(self, table: LayoutTable, columns: tuple[str, ...]) -> None:
+        super().__init__(showGrid=False)
+        self.setAccessibleName("Layouts")
+        self.setModel(table)
+        self.setItemDelegate(CellDelegate(self))
+        self.setTabKeyNavigation(False)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        tidy_table(self)
+        self.verticalHeader().hide()
+        header = self.horizontalHeader()
+        header.setSectionsClickable(False)
+        header.setMinimumSectionSize(NARROWEST_COLUMN)
+        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        for section, name in enumerate(COLUMNS):
+            header.setSectionHidden(section, name not in ("name", *columns))
+        table.dataChanged.connect(self._fit_columns)
+        table.modelReset.connect(self._fit_columns)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """Qt's own mode for this would have the figures worked out for hidden views too."""
+        header = self.horizontalHeader()
+        for section in range(1, len(COLUMNS)):
+            if self.isVisible() and not header.isSectionHidden(section):
+                needed = self.sizeHintForColumn(section) + CELL_PADDING
+                header.resizeSection(section, max(needed, header.sectionSizeHint(section)))
 
 
 class LayoutsPanel(QWidget):
@@ -57,26 +90,10 @@ class LayoutsPanel(QWidget):
         return self.table.entries[rows[0]] if self.table.entries else None
 
     def new_view(self, *columns: str) -> QTableView:
-        view = QTableView(showGrid=False)
-        view.setTabKeyNavigation(False)
-        view.setAccessibleName("Layouts")
-        view.setModel(self.table)
+        view = _LayoutView(self.table, columns)
         view.setSelectionModel(self._choice)
-        view.setItemDelegate(CellDelegate(view))
-        view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        view.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         view.addActions([self._actions[name] for name in ("restore_layout", *_ON_NAMED)])
         view.doubleClicked.connect(self._actions["restore_layout"].trigger)
-        tidy_table(view)
-        view.verticalHeader().hide()
-        header, digit = view.horizontalHeader(), view.fontMetrics().horizontalAdvance("0")
-        header.setSectionsClickable(False)
-        header.setMinimumSectionSize(NARROWEST_NAME)
-        header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for section, name in list(enumerate(COLUMNS))[1:]:
-            header.resizeSection(section, digit * DIGITS.get(name, USUAL_DIGITS))
-            header.setSectionHidden(section, name not in columns)
         return view
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

@@ -21,7 +21,7 @@ from dcflp_gui.views.theme import colours
 from solvers.problem import MAX_MACHINES
 
 SWATCH = QSize(10, 10)
-COLUMN_WIDTHS = (106, 72, 72, 40)
+COLUMN_WIDTHS = (104, 72, 70, 36)
 _ON_SELECTION = ("duplicate_machines", "colour_machines", "uncolour_machines", "delete_machines")
 
 

@@ -70,6 +70,7 @@ class SheetView(QTableView):
         self.delegate.left_by.connect(self._leave_editor)
         self.pressed.connect(self._forget_tabs)
         sheet.refused.connect(self._refuse_entry)
+        sheet.document.opened.connect(self._start_afresh)
         sheet.dataChanged.connect(self.refusal.hide)
         self.verticalScrollBar().actionTriggered.connect(self.refusal.hide)
 
@@ -195,6 +196,11 @@ class SheetView(QTableView):
             self._refuse(InputError("only one rectangle of cells can be copied at a time"))
             return None
         return rows, columns
+
+    def _start_afresh(self) -> None:
+        self.selectionModel().clear()
+        self.scrollToTop()
+        self.horizontalScrollBar().setValue(0)
 
     def _hold_still(self) -> None:
         self._is_refused = False
