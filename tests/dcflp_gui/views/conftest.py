@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import QLocale, Qt, QTimer
+from PySide6.QtCore import QEvent, QLocale, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from dcflp_gui.files.examples import GEARBOX
@@ -26,6 +26,7 @@ def empty_window(application, qtbot):
     window.document.undo_stack.setClean()
     assert window.close()
     window.deleteLater()
+    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     QLocale.setDefault(QLocale.system())
 
 
