@@ -1,9 +1,10 @@
 """Places for names round a track, such that no two collide.
 
 Names stand upright while there is room, and point outwards like spokes when there is not. They
-slide along the track to make room for each other. If even spokes are too many, some are left out.
+slide along the track to make room for each other. If they are too many, some are left out.
 """
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,6 +18,7 @@ SAMPLES = np.linspace(0, 1, 721)
 # Beyond these, it gets hard to tell which upright name goes with which machine.
 UPRIGHT_FULLNESS = 0.8
 LONGEST_SLIDE = 45.0
+THINNED_FULLNESS = 0.75
 SPOKE_FULLNESS = 0.97
 SIDE_GAP = 8.0
 # The estimate of the room that upright names take is rough in the bends; these rounds mend it.
@@ -39,12 +41,24 @@ def fit_upright(track: Track, offset: float, widths: Floats, height: float) -> b
     return _fit_upright(track, offset, len(widths), _wide(widths), height)
 
 
+def spoke_slots(track: Track, offset: float, height: float) -> int:
+    return int(SPOKE_FULLNESS * (track.length + math.tau * offset) / height)
+
+
+def upright_slots(track: Track, offset: float, widths: Floats, height: float) -> int:
+    return max(int(THINNED_FULLNESS * _upright_room(track, offset, _wide(widths), height)[-1]), 1)
+
+
 def place_upright(
-    track: Track, offset: float, centres: Floats, widths: Floats, height: float
+    track: Track, offset: float, centres: Floats, widths: Floats, height: float, ranking: Longs
 ) -> LabelPlaces:
+    """`ranking` lists the machines, first those whose names matter most."""
     room = _upright_room(track, offset, _wide(widths), height)
-    machines = np.argsort(centres % 1, kind="stable")
-    wanted, sizes = np.interp(centres[machines] % 1, SAMPLES, room), widths[machines]
+    everywhere = np.interp(centres % 1, SAMPLES, room)
+    all_fit = fit_upright(track, offset, widths, height)
+    slots = len(centres) if all_fit else upright_slots(track, offset, widths, height)
+    machines = _those_that_fit(everywhere / room[-1], slots, ranking)
+    wanted, sizes = everywhere[machines], widths[machines]
     gaps = np.full(len(machines), 0.6)
     for _ in range(WIDENING_ROUNDS):
         feet = np.interp(spread(wanted, gaps, room[-1]) % room[-1], room, SAMPLES)
@@ -58,7 +72,8 @@ def place_upright(
         skipping = collides[places, following[following]]
         gaps += WIDENING * (collides[places, following] | skipping | np.roll(skipping, 1))
         gaps *= min(1.0, room[-1] / gaps.sum())
-    shown = ~np.tril(collides).any(axis=1)
+    rank = np.unique(ranking, return_index=True)[1][machines]
+    shown = ~(collides & (rank[:, None] > rank[None, :])).any(axis=1)
     upright = np.ones(int(shown.sum()), dtype=np.complex128)
     return LabelPlaces(machines[shown], middles[shown], upright, feet[shown])
 
@@ -66,11 +81,10 @@ def place_upright(
 def place_spokes(
     track: Track, offset: float, centres: Floats, widths: Floats, height: float, ranking: Longs
 ) -> LabelPlaces:
-    """`ranking` lists the machines, first those whose names matter most."""
     steps = np.abs(np.diff(track.points(SAMPLES, offset))) / height
     room = np.concatenate([[0.0], np.cumsum(steps)])
     wanted = np.interp(centres % 1, SAMPLES, room)
-    machines = _those_that_fit(wanted / room[-1], int(SPOKE_FULLNESS * room[-1]), ranking)
+    machines = _those_that_fit(wanted / room[-1], spoke_slots(track, offset, height), ranking)
     places = spread(wanted[machines], np.ones(len(machines)), room[-1])
     feet = np.interp(places % room[-1], room, SAMPLES)
     normals = track.normals(feet)

@@ -48,6 +48,8 @@ def loop_entries(scene: LoopScene) -> list[Entry]:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length))
+    if len(scene.labels[1].machines) < len(scene.order):
+        entries.append(Entry("Some names are left out", 0, lambda painter, at: None))
     if any(rule.kind in ("at", "position") for rule in project.active_rules):
         entries.append(Entry("Pinned", 12, partial(_pin, palette)))
     return entries + group_entries(plant)

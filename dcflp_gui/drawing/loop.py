@@ -115,13 +115,11 @@ def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None
         if colours[machine] != current:
             strokes.fill_with(painter, current := colours[machine])
         painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
-    for machine in scene.selected:
-        painter.setPen(strokes.pen(palette.selection, 3))
-        painter.setBrush(strokes.colour(colours[machine]).lighter(125))
-        painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
-    for machine in scene.offenders:
-        strokes.stroke_with(painter, palette.warning, 3)
-        painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
+    for machine in (*scene.offenders - scene.selected, *scene.selected):
+        block, chosen = strokes.polygon(scene.blocks[machine]), machine in scene.selected
+        painter.setPen(strokes.pen(palette.ink if chosen else palette.warning, 2))
+        painter.setBrush(strokes.colour(colours[machine]).lighter(125 if chosen else 100))
+        painter.drawPolygon(block)
 
 
 def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
@@ -129,6 +127,8 @@ def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
     track, spans, middle = scene.track, scene.spans, scene.frame.depth / 2
     top = float(spans.centres[scene.order[0]])
     symbols.draw_origin(painter, track.point(top, middle), palette)
+    for machine in scene.offenders:
+        symbols.draw_warning(painter, scene.lane_point(machine), palette)
     for index, entry in enumerate(project.rules):
         rule, broken = entry.rule, index in scene.broken_rules
         if entry.enabled and rule.kind in ("at", "position"):

@@ -1,6 +1,6 @@
 """The colours of the pictures and plots, as ``#rrggbb``.
 
-Hues that must be told apart come from the Okabe-Ito and Tol sets, which stay distinct under the
+Hues that must be told apart follow the Okabe-Ito and Tol sets, which stay distinct under the
 common kinds of colour blindness. No meaning rests on red against green.
 """
 
@@ -16,6 +16,7 @@ class Palette:
     faint_ink: str
     lane: str
     load: str
+    heat: str
     machine: str
     flow: str
     outgoing: str
@@ -32,6 +33,7 @@ LIGHT = Palette(
     faint_ink="#64707d",
     lane="#edf0f4",
     load="#f6cd7c",
+    heat="#e69f00",
     machine="#34597f",
     flow="#4f86b5",
     outgoing="#d55e00",
@@ -39,7 +41,10 @@ LIGHT = Palette(
     selection="#1e9be9",
     gain="#007a5a",
     warning="#c23b00",
-    series=("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933"),
+    series=(
+        *("#0072b2", "#cc6677", "#44aa99", "#7766bb", "#88ccee"),
+        *("#999933", "#aa4499", "#117733", "#882255", "#e69f00"),
+    ),
 )
 
 DARK = Palette(
@@ -48,6 +53,7 @@ DARK = Palette(
     faint_ink="#97a3b0",
     lane="#2a313b",
     load="#8f6b25",
+    heat="#e69f00",
     machine="#6f9bc7",
     flow="#6fa8d8",
     outgoing="#ff9440",
@@ -55,7 +61,10 @@ DARK = Palette(
     selection="#8fd3ff",
     gain="#3fd0a4",
     warning="#ff8552",
-    series=("#56b4e9", "#e69f00", "#2fbf95", "#cc79a7", "#f0e442", "#ee7733", "#9d92e8", "#bbbbbb"),
+    series=(
+        *("#56b4e9", "#ee8899", "#44bb99", "#9d92e8", "#bbcc33"),
+        *("#99ddff", "#cc79c7", "#bbbbbb", "#eedd88", "#ee8866"),
+    ),
 )
 
 

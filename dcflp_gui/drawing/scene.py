@@ -24,6 +24,8 @@ LEADER_ROOM = 11.0
 # Names are cut in steps, so that resizing a window does not measure them all anew each time.
 NAME_WIDTH_STEP = 20
 WIDEST_NAME = 260
+# Spokes shrink the loop and cut names short, so they must show all names, or this many times more.
+SPOKE_ADVANTAGE = 1.6
 LANE_GAP = 2.0
 JOINT = 2.0
 LONGEST_PIECE = 12.0
@@ -31,10 +33,14 @@ LONGEST_PIECE = 12.0
 
 @dataclass(frozen=True)
 class Frame:
-    """Where the track lies, and how wide a name may be. It does not depend on the order."""
+    """Where the track lies, and the room round it. It does not depend on the order.
+
+    If the names cannot all stand upright, they become `spokes` or else some are left out.
+    """
 
     track: Track
     widest_name: float
+    spokes: bool = False
 
     @property
     def depth(self) -> float:
@@ -70,9 +76,14 @@ def fit_frame(plant: Plant, area: QRectF) -> Frame:
     frame = _frame_within(plant, area, float(names.widths.max()), names.height, widest)
     if frame.upright_names(plant) is not None:
         return frame
-    widest = _stepped(0.17 * min(area.width(), area.height()))
+    widest = _stepped(0.2 * min(area.width(), area.height()))
     reach = float(plant.names(strokes.SMALL_TEXT_PIXELS, widest).widths.max())
-    return _frame_within(plant, area, reach, reach, widest)
+    spokes = replace(_frame_within(plant, area, reach, reach, widest), spokes=True)
+    small = plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
+    upright = label_places.upright_slots(frame.track, frame.name_offset, small.widths, small.height)
+    needed = min(len(small.widths), SPOKE_ADVANTAGE * upright)
+    slots = label_places.spoke_slots(spokes.track, spokes.name_offset, small.height)
+    return spokes if slots >= needed else frame
 
 
 def _spare_share(plant: Plant) -> float:
@@ -114,6 +125,10 @@ class LoopScene:
     def pieces_a_lap(self) -> int:
         return max(PIECES_A_LAP, int(self.track.length / LONGEST_PIECE))
 
+    def lane_point(self, machine: int) -> complex:
+        """The middle of the lane in front of a machine."""
+        return self.track.point(self.spans.centres[machine], -LANE_GAP - self.frame.lane_width / 2)
+
     @cached_property
     def blocks(self) -> list[Points]:
         """Each machine's outline, less a hairline joint so that neighbours can be told apart."""
@@ -149,15 +164,13 @@ class LoopScene:
 
     @cached_property
     def labels(self) -> tuple[Names, LabelPlaces]:
-        track, offset, centres = self.track, self.frame.name_offset, self.spans.centres
-        if names := self.frame.upright_names(self.plant):
-            return names, label_places.place_upright(
-                track, offset, centres, names.widths, names.height
-            )
-        names = self.plant.names(strokes.SMALL_TEXT_PIXELS, self.frame.widest_name)
+        frame, upright = self.frame, self.frame.upright_names(self.plant)
+        names = upright or self.plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
         first = np.array([*self.selected, *self.offenders, self.order[0]], dtype=np.int64)
-        busiest = self.plant.traffic.busiest_first
-        ranking = np.concatenate([first, busiest])
-        return names, label_places.place_spokes(
-            track, offset, centres, names.widths, names.height, ranking
+        ranking = np.concatenate([first, self.plant.traffic.busiest_first])
+        spokes = frame.spokes and not upright
+        place = label_places.place_spokes if spokes else label_places.place_upright
+        centres = self.spans.centres
+        return names, place(
+            self.track, frame.name_offset, centres, names.widths, names.height, ranking
         )

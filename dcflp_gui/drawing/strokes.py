@@ -96,8 +96,17 @@ def font(pixels: int, *, bold: bool = False) -> QFont:
 
 
 def shortened(text: str, metrics: QFontMetricsF, width: float) -> str:
-    """On one line. The middle gives way, as names often differ only in a number at the end."""
-    return metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideMiddle, width)
+    """On one line. The end is kept if it has a digit: names often differ only in that number."""
+    words = text.split()
+    text = " ".join(words)
+    if metrics.horizontalAdvance(text) <= width:
+        return text
+    if not words or not any(sign.isdigit() for sign in words[-1]):
+        return metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
+    left = width - metrics.horizontalAdvance(words[-1])
+    if left < width / 2:
+        return metrics.elidedText(text, Qt.TextElideMode.ElideMiddle, width)
+    return metrics.elidedText(text, Qt.TextElideMode.ElideRight, left) + words[-1]
 
 
 def baseline_drop(metrics: QFontMetricsF) -> float:

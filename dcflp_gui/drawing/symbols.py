@@ -50,6 +50,16 @@ def draw_pin(painter: QPainter, tip: complex, up: complex, ink: str, palette: Pa
     painter.drawEllipse(strokes.to_point(spot(11.5)), 2.2, 2.2)
 
 
+def draw_warning(painter: QPainter, at: complex, palette: Palette) -> None:
+    """An exclamation mark, so that a broken rule does not show by its colour alone."""
+    painter.setPen(strokes.pen(palette.paper, 1.4))
+    painter.setBrush(strokes.colour(palette.warning))
+    painter.drawEllipse(strokes.to_point(at), 7.5, 7.5)
+    painter.setPen(strokes.pen(palette.paper, 2))
+    for top, bottom in ((-4.5j, 1.2j), (2.6j, 4.6j)):
+        painter.drawLine(strokes.to_point(at + top), strokes.to_point(at + bottom))
+
+
 def draw_link(painter: QPainter, at: complex, heading: complex, palette: Palette) -> None:
     """Two rings of a chain, across the joint between machines that are kept together."""
     for ink, width in ((palette.paper, 4.2), (palette.ink, 1.6)):

@@ -80,7 +80,8 @@ class RowComparison(QDialog):
         self._loop_cost = loaded_travel(project, project.order)
         self.loop = _Card("One-way loop", plant, draw_loop)
         self.loop.show_layout(project.order, self._loop_cost)
-        self.loop.standing.setText(verdict(project, project.order).text)
+        self._verdict = verdict(project, project.order)
+        self.loop.standing.setText(self._verdict.text)
         self.row = _Card("Straight row with two-way travel", plant, draw_row)
         self.summary = Label("Looking for the best row…", scale=1.15, bold=True)
         self._bar = QProgressBar(maximum=0, textVisible=False)
@@ -131,7 +132,8 @@ class RowComparison(QDialog):
         self.row.standing.setText("Proven optimal" if proven else f"{unproven}; not proven optimal")
         change = Change(self._loop_cost, result.cost)
         than = "than" if change.saved else "as"
-        self.summary.setText(f"The row needs {change.text} loaded travel {than} this loop.")
+        loop = "this loop" if self._verdict.optimized else "this loop, which is not optimized"
+        self.summary.setText(f"The row needs {change.text} loaded travel {than} {loop}.")
 
     def _show_failure(self, failure: BaseException) -> None:
         self.row.standing.setText("")

@@ -153,6 +153,7 @@ class MainWindow(QMainWindow):
             (actions["add_rule"].triggered, self.rules),
             (actions["rule_cost"].triggered, self.rules),
             (self.solving.conflict_found, self.rules),
+            (self.loop.canvas.controller.picked_up, self.loop),
             (self.first_steps.flows_wanted, self.flows),
             (self.first_steps.routings_wanted, self.routings),
         ):

@@ -21,6 +21,8 @@ ARRANGE_MENU = (
     *("pin", "unpin", "together", "separate"),
 )
 ZOOM_MENU = ("zoom_in", "zoom_out", "fit")
+# Shown even when it cannot be used, or no one would learn to select a second machine for it.
+ALWAYS_LISTED = ("together",)
 
 
 class _Row(NamedTuple):
@@ -66,7 +68,7 @@ class CanvasActions(QObject):
         for name in names:
             if name is None:
                 menu.addSeparator()
-            elif self[name].isEnabled() or not enabled_only:
+            elif self[name].isEnabled() or name in ALWAYS_LISTED or not enabled_only:
                 menu.addAction(self[name])
 
     def _run(self, name: str, _checked: bool = False) -> None:

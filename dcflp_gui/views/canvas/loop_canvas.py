@@ -60,7 +60,7 @@ class LoopCanvas(QWidget):
         self.setAccessibleName("The loop")
         self.stage.changed.connect(self._refresh)
         self.controller.changed.connect(self._refresh)
-        self.controller.picked_up.connect(self.setFocus)
+        self.controller.picked_up.connect(self.setFocus, Qt.ConnectionType.QueuedConnection)
         self.controller.actions.refused.connect(self._show_refusal)
         # An open question is about machines by their index, which any edit may change.
         document.changed.connect(self.prompt.dismiss)
@@ -93,12 +93,12 @@ class LoopCanvas(QWidget):
             if gesture is not None:
                 gesture.paint(painter, shown)
                 if note := gesture.note():
-                    overlays.draw_note(painter, area, gesture.point, note, palette)
+                    overlays.draw_note(painter, area, shown, gesture.point, note)
             else:
                 overlays.draw_hover(painter, shown, self.controller.hover)
                 if broken := texts.broken_lines(scene.plant.project, scene.broken_rules):
                     lines = [(line, palette.warning) for line in broken]
-                    overlays.draw_note(painter, area, None, lines, palette)
+                    overlays.draw_note(painter, area, shown, None, lines)
         if self.controller.glide.is_moving:
             self.update()
 

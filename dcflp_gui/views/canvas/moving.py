@@ -17,6 +17,9 @@ from dcflp_gui.views.canvas.gesture import Gesture
 from dcflp_gui.views.canvas.hits import nearest_machine
 from dcflp_gui.views.canvas.stage import Stage
 
+# A held block leaves its slot by this share of the pointer's distance, so as to hide little.
+PLAY = 0.4
+
 
 def apply_move(document: Document, move: BlockMove, slot: int) -> None:
     order = move.order_at(slot)
@@ -55,7 +58,7 @@ class Move(Gesture):
         self.point = point
         misses = shorter_way(self.start.track.locate(point)[0] - self._grip - self._held_centres)
         slot = int(np.abs(misses).argmin())
-        self._show(slot, float(misses[slot]))
+        self._show(slot, PLAY * float(misses[slot]))
 
     def finish(self) -> None:
         apply_move(self.stage.document, self._move, self._slot)
@@ -83,7 +86,7 @@ class Move(Gesture):
         return bool(self._move.changes.any() or self._move.project.active_rules)
 
     def _show(self, slot: int, miss: float) -> None:
-        """With the block in `slot`, but drawn `miss` further on, where the pointer holds it."""
+        """With the block in `slot`, but drawn `miss` further on, towards the pointer."""
         move, self._slot = self._move, slot
         centres = np.empty(len(move.before))
         pushed = np.arange(len(move.rest)) > slot

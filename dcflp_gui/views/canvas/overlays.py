@@ -9,7 +9,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import outlines
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.drawing.scene import LANE_GAP, LoopScene
+from dcflp_gui.drawing.scene import LoopScene
 from dcflp_gui.views.canvas.hits import Hit, Part
 
 # A line of a note, and its colour.
@@ -17,8 +17,9 @@ Line = tuple[str, str]
 
 PADDING = 8.0
 NOTE_PIXELS = 12
-POINTER_GAP = 20.0
+POINTER_GAP = 16.0
 WIDEST_NOTE = 380.0
+FURTHEST_NOTE = 160.0
 _STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
 
 
@@ -45,12 +46,8 @@ def draw_outline(painter: QPainter, scene: LoopScene, machine: int, ink: str) ->
     painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
 
 
-def flow_grip(scene: LoopScene, machine: int) -> complex:
-    return scene.track.point(scene.spans.centres[machine], -LANE_GAP - scene.frame.lane_width / 2)
-
-
 def _draw_flow_grip(painter: QPainter, scene: LoopScene, machine: int, active: bool) -> None:
-    palette, at = scene.plant.look.palette, flow_grip(scene, machine)
+    palette, at = scene.plant.look.palette, scene.lane_point(machine)
     painter.setPen(strokes.pen(palette.outgoing, 1.5))
     painter.setBrush(strokes.colour(palette.outgoing if active else palette.paper))
     painter.drawEllipse(strokes.to_point(at), 7, 7)
@@ -88,9 +85,10 @@ def draw_best_place(painter: QPainter, scene: LoopScene, share: float, *, reache
 
 
 def draw_note(
-    painter: QPainter, area: QRectF, at: complex | None, lines: Sequence[Line], palette: Palette
+    painter: QPainter, area: QRectF, scene: LoopScene, at: complex | None, lines: Sequence[Line]
 ) -> None:
-    """Beside the pixel `at`, towards the middle of `area`; or else in its top left corner."""
+    """Level with the pixel `at` but clear of the loop, or else in the top left corner."""
+    palette = scene.plant.look.palette
     face = strokes.font(NOTE_PIXELS)
     metrics = QFontMetricsF(face)
     widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)
@@ -98,9 +96,15 @@ def draw_note(
     width = max(metrics.horizontalAdvance(text) for text in texts) + 2 * PADDING
     box = QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
     if at is not None:
-        gap = POINTER_GAP + 2 * PADDING
-        left = at.real + gap if at.real < area.center().x() else at.real - gap - box.width()
-        top = at.imag + gap if at.imag < area.center().y() else at.imag - gap - box.height()
+        track = scene.track
+        rim = track.half_straight + track.radius + scene.frame.depth
+        gap = POINTER_GAP + min(max(rim - abs(at.real - track.centre.real), 0), FURTHEST_NOTE)
+        left = at.real + gap if at.real >= track.centre.real else at.real - gap - box.width()
+        top = (
+            at.imag + POINTER_GAP
+            if at.imag < area.center().y()
+            else at.imag - POINTER_GAP - box.height()
+        )
         box.moveLeft(max(min(left, area.right() - box.width() - 2), 2))
         box.moveTop(max(min(top, area.bottom() - box.height() - 2), 2))
     painter.setPen(strokes.pen(palette.faint_ink, 1, 0.6))

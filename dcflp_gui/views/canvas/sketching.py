@@ -17,7 +17,7 @@ from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas import overlays
 from dcflp_gui.views.canvas.gesture import Gesture
-from dcflp_gui.views.canvas.hits import Hit, Part, hit_at
+from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, nearest_machine
 from dcflp_gui.views.canvas.stage import Stage
 from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER
 
@@ -25,6 +25,8 @@ from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER
 STEPS_A_MACHINE = 10
 # A machine's length goes to infinity as its share of the lap goes to one.
 LARGEST_SHARE = 0.95
+# An arrow that comes within this many pixels of the lane jumps to the machine there.
+SNAP = 20.0
 
 
 class Resize(Gesture):
@@ -104,8 +106,10 @@ class Connect(Gesture):
 
     def drag_to(self, point: complex) -> None:
         self.point, hit = point, hit_at(self.start, point)
-        reached = (hit.is_machine or hit.part is Part.LANE) and hit.machine != self._source
-        self._target = hit.machine if reached else None
+        share, offset = self.start.track.locate(point)
+        near = self.start.frame.lane_inside - SNAP <= offset <= self.start.frame.name_offset
+        target = hit.machine if hit.is_machine else nearest_machine(self.start, share)
+        self._target = target if (near or hit.is_machine) and target != self._source else None
 
     def finish(self) -> None:
         if self._target is not None:
@@ -113,13 +117,13 @@ class Connect(Gesture):
 
     def paint(self, painter: QPainter, shown: LoopScene) -> None:
         ink, normals = shown.plant.look.palette.outgoing, shown.track.normals(shown.spans.centres)
-        start, tip = overlays.flow_grip(shown, self._source), self.point
+        start, tip = shown.lane_point(self._source), self.point
         leaving = -complex(normals[self._source])
         arriving = (start - tip) / (abs(start - tip) or 1.0)
         overlays.draw_outline(painter, shown, self._source, ink)
         if self._target is not None:
             overlays.draw_outline(painter, shown, self._target, ink)
-            tip, arriving = overlays.flow_grip(shown, self._target), -complex(normals[self._target])
+            tip, arriving = shown.lane_point(self._target), -complex(normals[self._target])
         parts = (start, leaving, tip, arriving, 0.35 * abs(tip - start), 4.0)
         arrow = arrows_between(*(np.array([part]) for part in parts))
         strokes.draw_arrow(painter, arrow.curves[0].tolist(), arrow.heads[0], strokes.pen(ink, 4))

@@ -68,7 +68,11 @@ class Stage(QObject):
         if about is None:
             chosen = self.document.selection
             about = self.point_of(chosen[-1]) if chosen else self._middle()
-        fitted = self._fitted_frame()
+        # Machines keep their depth as the track grows, so only the track itself can hold still.
+        frame, fitted = self.scene.frame, self._fitted_frame()
+        share, offset = frame.track.locate(about)
+        if 2 * frame.lane_inside <= offset <= frame.name_offset + frame.widest_name:
+            about = frame.track.point(share)
         self._look_through(self.viewport.zoomed(fitted, factor, about, len(self.order)))
 
     def pan(self, pixels: complex) -> None:

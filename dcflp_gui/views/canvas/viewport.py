@@ -21,7 +21,9 @@ class Viewport:
 
     def applied_to(self, fitted: Frame) -> Frame:
         track = fitted.track.zoomed(self.zoom, self.shift * fitted.track.radius)
-        return Frame(track, WIDEST_NAME if self.zoom >= FULL_NAMES_ZOOM else fitted.widest_name)
+        if self.zoom >= FULL_NAMES_ZOOM:
+            return Frame(track, WIDEST_NAME, spokes=True)
+        return replace(fitted, track=track)
 
     def zoomed(self, fitted: Frame, factor: float, about: complex, machines: int) -> "Viewport":
         """What is at the pixel `about` stays there."""

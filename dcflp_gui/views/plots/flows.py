@@ -2,16 +2,17 @@
 
 import numpy as np
 from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.arrows import flows_of, joined, largest_flows
+from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import figures
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas.texts import flow_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.theme import colours
-from solvers.arrays import Flags
+from solvers.arrays import Flags, Floats
 
 # More dots than this are one blot, and slow to paint.
 MOST_DOTS = 1500
@@ -25,16 +26,16 @@ class _FlowChart(Chart):
         super().__init__(document)
         self.flows = largest_flows(np.zeros((0, 0)), 0)
 
-    def by_colour(self) -> list[tuple[Flags, str]]:
+    def by_colour(self) -> list[tuple[Flags, QColor]]:
         """As on the loop: what leaves the selection, what arrives there, and the rest."""
         palette, selection = colours(), self.document.selection
         leaves = np.isin(self.flows.sources, selection)
         arrives = np.isin(self.flows.targets, selection) & ~leaves
         rest = strokes.colour(*((palette.faint_ink, 0.35) if selection else (palette.flow, 0.85)))
         groups = [
-            (~leaves & ~arrives, rest.name(rest.NameFormat.HexArgb)),
-            (arrives, palette.incoming),
-            (leaves, palette.outgoing),
+            (~leaves & ~arrives, rest),
+            (arrives, QColor(palette.incoming)),
+            (leaves, QColor(palette.outgoing)),
         ]
         return [(shown, ink) for shown, ink in groups if shown.any()]
 
@@ -53,7 +54,7 @@ class DistanceChart(_FlowChart):
 
     def draw(self) -> None:
         project, selection = self.project, self.document.selection
-        flows = largest_flows(project.flows, MOST_DOTS)
+        flows = _dots(project.flows)
         if selection:
             flows = joined(project.flows, flows, flows_of(project.flows, selection, MOST_DOTS))
         centres, lap = figures.centres(project, project.order), figures.loop_length(project)
@@ -63,7 +64,7 @@ class DistanceChart(_FlowChart):
             places = self._distances[shown], flows.weights[shown]
             self.plot.addItem(self.graphs.ScatterPlotItem(*places, size=size, pen=None, brush=ink))
         left_out = np.count_nonzero(project.flows) > len(flows)
-        which = f"Distance of the {MOST_DOTS:,} largest flows" if left_out else "Distance"
+        which = "Distance of the largest flows and a sample of the rest" if left_out else "Distance"
         self.name_axis("bottom", which, project.settings.length_unit)
         self.name_axis("left", "Flow", project.settings.flow_unit)
         self.show_range(0, lap, float(flows.weights[0]))
@@ -74,6 +75,17 @@ class DistanceChart(_FlowChart):
             (self._distances - spot.x()) / across, (self.flows.weights - spot.y()) / down
         )
         return self.flow_finding(int(misses.argmin())) if misses.min() <= DOT_PIXELS else None
+
+
+def _dots(flows: Floats) -> Flows:
+    cells = np.flatnonzero(flows)
+    if len(cells) <= MOST_DOTS:
+        return largest_flows(flows, MOST_DOTS)
+    # Seeded, so that the same dots move when the layout changes.
+    sample = np.random.default_rng(0).choice(cells, 2 * MOST_DOTS // 3)
+    sources, targets = np.divmod(sample, len(flows))
+    sampled = Flows(sources, targets, flows[sources, targets])
+    return joined(flows, largest_flows(flows, MOST_DOTS // 3), sampled)
 
 
 class CostliestChart(_FlowChart):

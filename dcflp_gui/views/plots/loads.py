@@ -9,7 +9,7 @@ from dcflp_gui.views.canvas.texts import stretch_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.theme import colours
 
-NARROWEST_NAME = 38.0
+NARROWEST_NAME, ORIGIN_NAME = 38.0, 84.0
 # Joints between more stretches than this would hide the stretches.
 MOST_JOINTS = 150
 
@@ -38,7 +38,7 @@ class LoadChart(Chart):
                 )
         self.name_axis("left", "Load", project.settings.flow_unit)
         # Room on the left for the origin's name, which is centred on zero.
-        self.show_range(-0.03 * lap, lap, float(loads.max()))
+        self.show_range(-lap * ORIGIN_NAME / 2 / self.room(), lap, float(loads.max()))
         self._label_machines(lap)
 
     def finding(self, spot: QPointF) -> Finding | None:
@@ -58,7 +58,7 @@ class LoadChart(Chart):
             axis.setTicks(None)
             self.name_axis("bottom", "Distance from the origin", project.settings.length_unit)
             return
-        rooms[0] = min(rooms[0], 0.06 * self.room())
+        rooms[0] = min(rooms[0], ORIGIN_NAME - 10)
         ticks = [
             (self._edges[place], self.shortened(project.machines[machine].name, rooms[place] - 6))
             for place, machine in enumerate(project.order)

@@ -56,13 +56,13 @@ def name_boxes(scene):
 def test_names_neither_collide_nor_leave_the_picture(size, shape, area):
     for seed in range(3):
         boxes = list(name_boxes(scene_of(plant_of(size, seed), shape, area=area)))
-        assert len(boxes) >= min(size, 40)
+        assert len(boxes) >= min(size, 40 if area is AREA else 20)
         assert all(area.contains(box.boundingRect()) for box in boxes)
         assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
 
 
 def test_where_names_are_left_out_the_selected_one_is_not_and_none_strays():
-    scene = scene_of(plant_of(500), selected=[123])
+    scene = scene_of(plant_of(500), Shape.RACETRACK, selected=[123])
     names, places = scene.labels
     assert 123 in places.machines
     slides = shorter_way(places.feet - scene.spans.centres[places.machines]) * scene.track.length
