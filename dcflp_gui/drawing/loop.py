@@ -19,7 +19,7 @@ NAMES_A_PICTURE = 70
 LARGEST_GROWTH = 2.5
 CHEVRON_SPACING = 70.0
 # A wide curve takes ten times as long to paint as a hairline. A draft has this many of each.
-DRAFT_ARROWS, DRAFT_HAIRLINES = 24, 100
+DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 100
 
 
 def picture_size(project: Project) -> QSize:
@@ -40,20 +40,23 @@ def draw_scene(
     painter: QPainter, scene: LoopScene, visible: QRectF, *, draft: bool = False
 ) -> None:
     """A `draft` is one frame of a movement, in which a crowded picture gives up some finish."""
-    _draw_lane(painter, scene, visible)
+    _draw_lane(painter, scene, visible, draft)
     _draw_flows(painter, scene, draft)
     _draw_machines(painter, scene, visible)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
 
 
-def _draw_lane(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
+def _draw_lane(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool) -> None:
     track, frame, palette = scene.track, scene.frame, scene.plant.look.palette
     strokes.fill_with(painter, palette.lane)
     [lane] = outlines(
         track, np.zeros(1), np.ones(1), frame.lane_inside, -LANE_GAP, scene.pieces_a_lap
     )
+    # The lane is so pale that a stepped edge does not show while things move.
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     painter.drawPolygon(strokes.polygon(lane))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if scene.plant.look.shows_loads and scene.loads.any():
         _draw_loads(painter, scene)
     count = max(4, int(track.length / CHEVRON_SPACING))

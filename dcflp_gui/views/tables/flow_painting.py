@@ -35,7 +35,7 @@ class FlowDelegate(CellDelegate):
         shares = [
             PALEST + (STRONGEST - PALEST) * step / HEAT_STEPS for step in range(HEAT_STEPS + 1)
         ]
-        accent, warm = palette.series[:2]
+        accent, warm = palette.series[0], palette.heat
         self._heat = [mixed(palette.paper, warm, share) for share in shares]
         self._ink, self._lane = QColor(palette.ink), QColor(palette.lane)
         self._accent, self._selected = QColor(accent), mixed(palette.paper, accent, SELECTED)
