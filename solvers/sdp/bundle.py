@@ -53,11 +53,8 @@ def tighten(bench: Workbench) -> None:
         bundle = _Bundle(bench)
         for evaluation in range(2, evaluations + 1):
             converged = bundle.step() <= LEAST_PROMISE * order
-            if converged or evaluation % CUT_INTERVAL == 0:
-                bench.round(bundle.estimate.astype(float))
-                if not bundle.renew_cuts() and converged:
-                    return
-            if run.over:
+            renewed = (converged or evaluation % CUT_INTERVAL == 0) and bundle.renew_cuts()
+            if run.over or (converged and not renewed):
                 return
 
 
@@ -75,7 +72,7 @@ class _Bundle:
         self._centre = np.zeros(self._equations)
         self._centre_value = -np.inf
         self._centre_value = self._evaluate(self._centre)
-        self.estimate = self._matrices[0]
+        self._estimate = self._matrices[0]
 
     def step(self) -> float:
         """Evaluate one more point, and return the gain that the planes promised there."""
@@ -94,11 +91,13 @@ class _Bundle:
         return promise
 
     def renew_cuts(self) -> bool:
-        """Swap idle cuts for violated ones, and say whether there were any of those."""
+        """Round the estimate, swap idle cuts for violated ones, and say if there were any."""
         of_equations, of_cuts = np.split(self._centre, [self._equations])
         busy = of_cuts > 0
         most = CUTS_PER_PAIR * self._relaxation.dimension
-        fresh = self._bench.new_cuts(self.estimate.astype(float), self._cuts[busy], most)
+        fresh = self._bench.round_and_separate(
+            self._estimate.astype(float), of_equations, self._cuts[busy], most
+        )
         self._cuts = np.concatenate([self._cuts[busy], fresh])
         self._centre = np.concatenate([of_equations, of_cuts[busy], np.zeros(len(fresh))])
         self._slopes = [self._slope(matrix) for matrix in self._matrices]
@@ -139,15 +138,15 @@ class _Bundle:
 
     def _keep_planes(self, weights: Floats) -> None:
         """Drop the planes without weight. If too many remain, the average replaces the lightest."""
-        self.estimate = np.zeros_like(self._matrices[0])
+        self._estimate = np.zeros_like(self._matrices[0])
         for weight, matrix in zip(weights.tolist(), self._matrices, strict=True):
-            self.estimate += weight * matrix
+            self._estimate += weight * matrix
         kept = [plane for plane in np.argsort(-weights) if weights[plane] > LEAST_WEIGHT]
         self._matrices = [self._matrices[plane] for plane in kept]
         self._slopes = [self._slopes[plane] for plane in kept]
         if len(kept) >= MAX_PLANES:
-            self._matrices[MAX_PLANES - 2 :] = [self.estimate]
-            self._slopes[MAX_PLANES - 2 :] = [self._slope(self.estimate)]
+            self._matrices[MAX_PLANES - 2 :] = [self._estimate]
+            self._slopes[MAX_PLANES - 2 :] = [self._slope(self._estimate)]
 
 
 def _minimise_over_simplex(quadratic: Floats, linear: Floats) -> Floats:

@@ -19,7 +19,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.ordering import EPSILON
 from solvers.run import Run
-from solvers.sdp.relaxation import Multipliers, Relaxation, Sparse, cut_forms
+from solvers.sdp.relaxation import CUT_ENTRIES, Multipliers, Relaxation, Sparse, cut_forms
 from solvers.sdp.team import Team
 
 # Within this gap it is worth a second certificate to try to prove the incumbent outright.
@@ -76,7 +76,7 @@ def certified_values(
     mass = float(
         np.abs(relaxation.costs).sum()
         + 4 * np.abs(multipliers.of_equations).sum()
-        + 8 * np.abs(multipliers.of_cuts).sum()
+        + CUT_ENTRIES * np.abs(multipliers.of_cuts).sum()
         + np.abs(diagonal).sum()
     )
     pairs = len(diagonal)
@@ -85,7 +85,7 @@ def certified_values(
     if not pairs or not math.isfinite(mass * mass):
         return
     # An entry of S is a sum of no more terms than this. A rounding is half an epsilon at most.
-    terms = len(multipliers.of_equations) + 8 * len(multipliers.of_cuts) + pairs + 8
+    terms = len(multipliers.of_equations) + CUT_ENTRIES * len(multipliers.of_cuts) + pairs + 8
     matrix = relaxation.lagrangian(multipliers)
     team.check()
     slack = (matrix[1:, 1:] - diags_array(diagonal)).tocsr()

@@ -34,14 +34,14 @@ def tighten(bench: Workbench) -> None:
         _solve_and_report(bench, NO_CUTS, PREVIEW_ITERATIONS)
     cuts = NO_CUTS
     while not bench.run.over:
-        matrix = _solve_and_report(bench, cuts, MAX_ITERATIONS)
-        fresh = bench.new_cuts(matrix, cuts, CUTS_PER_PAIR * len(matrix))
+        fresh = _solve_and_report(bench, cuts, MAX_ITERATIONS)
         if not len(fresh):
             return
         cuts = np.concatenate([cuts, fresh])
 
 
-def _solve_and_report(bench: Workbench, cuts: Ints, iterations: int) -> Floats:
+def _solve_and_report(bench: Workbench, cuts: Ints, iterations: int) -> Ints:
+    """Solve with these cuts, and return the further ones that the solution violates."""
     import cvxpy
 
     relaxation = bench.relaxation
@@ -66,9 +66,8 @@ def _solve_and_report(bench: Workbench, cuts: Ints, iterations: int) -> Floats:
     # cvxpy adds an equation's term to the Lagrangian, where the certificate subtracts it.
     multipliers = Multipliers(-_duals(equations), cuts, _duals(inequalities))
     bench.certify(multipliers, -_duals(unit_diagonal)[1:])
-    solution: Floats = matrix.value
-    bench.round(solution)
-    return solution
+    most = CUTS_PER_PAIR * relaxation.dimension
+    return bench.round_and_separate(matrix.value, multipliers.of_equations, cuts, most)
 
 
 def _applied(forms: Forms, matrix: Any) -> Any:

@@ -53,8 +53,6 @@ CUTS_PER_PAIR = 1.5
 CUT_TOLERANCE = 1e-3
 # A cut is dropped once its multiplier is below what a violation of this size would give it.
 IDLE_VIOLATION = 1e-3
-# Rows of Z formed between two looks at the clock.
-PRODUCT_ROWS = 1024
 
 
 class FactoredRelaxation:
@@ -121,19 +119,12 @@ class FactoredRelaxation:
 
     def separate(self) -> None:
         """Take in the cuts that are most violated now."""
-        vectors = self.vectors
-        matrix = np.empty((len(vectors), len(vectors)), dtype=np.float32)
-
-        def multiply(member: int, start: int, stop: int) -> None:
-            np.matmul(vectors[start:stop], vectors.T, out=matrix[start:stop])
-
-        for first in range(0, len(vectors), PRODUCT_ROWS):
-            self._team.share(multiply, first, min(first + PRODUCT_ROWS, len(vectors)))
         fresh = violated_cuts(
             self._relaxation,
-            matrix,
+            self.vectors,
+            self._of_equations,
             self._cuts,
-            most=round(CUTS_PER_PAIR * len(vectors)),
+            most=round(CUTS_PER_PAIR * self._relaxation.dimension),
             tolerance=CUT_TOLERANCE,
             generator=self._generator,
             team=self._team,

@@ -30,6 +30,12 @@ def _gather(vectors: Singles, terms: Ints, block: Singles) -> None:
 
 
 @kernel(fastmath=True, inline="always")
+def _entry(vectors: Singles, term: int, column: int) -> np.float32:
+    entry: np.float32 = np.float32(np.sign(term)) * vectors[abs(term), column]
+    return entry
+
+
+@kernel(fastmath=True, inline="always")
 def _add_term(gradient: Singles, term: int, factor: np.float32, vector: Singles) -> None:
     if term:
         row, signed = abs(term), factor if term > 0 else -factor
@@ -89,28 +95,23 @@ def add_cuts(
     rank = vectors.shape[1]
     left, right = np.empty(rank, dtype=np.float32), np.empty(rank, dtype=np.float32)
     for index in range(len(cuts)):
-        hub, last = cuts[index, 0], cuts[index, 4]
-        first, second, third = cuts[index, 1], cuts[index, 2], cuts[index, 3]
-        sign1, sign2 = np.float32(np.sign(first)), np.float32(np.sign(second))
-        sign3, sign4 = np.float32(np.sign(third)), np.float32(np.sign(last))
+        hub, a1, a2, a3 = cuts[index, 0], cuts[index, 1], cuts[index, 2], cuts[index, 3]
+        b1, b2, b3 = cuts[index, 4], cuts[index, 5], cuts[index, 6]
         value = np.float32(0)
         for column in range(rank):
-            hub_a = (
-                vectors[hub, column]
-                + sign1 * vectors[abs(first), column]
-                + sign2 * vectors[abs(second), column]
-                + sign3 * vectors[abs(third), column]
-            )
-            hub_b = vectors[hub, column] + sign4 * vectors[abs(last), column]
+            hub_a = hub_b = vectors[hub, column]
+            hub_a += _entry(vectors, a1, column) + _entry(vectors, a2, column)
+            hub_a += _entry(vectors, a3, column)
+            hub_b += _entry(vectors, b1, column) + _entry(vectors, b2, column)
+            hub_b += _entry(vectors, b3, column)
             left[column], right[column] = hub_a, hub_b
             value += hub_a * hub_b
         weight = max(multipliers[index] - penalty * value, np.float32(0))
         multipliers[index] += pace * (weight - multipliers[index])
         if weight > 0:
-            _add_term(gradient, first, -weight, right)
-            _add_term(gradient, second, -weight, right)
-            _add_term(gradient, third, -weight, right)
-            _add_term(gradient, last, -weight, left)
+            for term in range(1, 4):
+                _add_term(gradient, cuts[index, term], -weight, right)
+                _add_term(gradient, cuts[index, term + 3], -weight, left)
             # Vector 0 is fixed, so it is right that a hub of 0 counts as no term.
             _add_term(gradient, hub, -weight, right)
             _add_term(gradient, hub, -weight, left)

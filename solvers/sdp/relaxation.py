@@ -10,6 +10,9 @@ x[ik]`` is 1 or -1, so ``(t * t - 1) / 2 = 0``, which is linear in Z.
 ``SDP_strong`` adds cuts ``(x[hub] + a) * (x[hub] + b) >= 0``. They hold whenever a and b are 1 or
 -1, as each factor is then 0 or twice ``x[hub]``. With a and b signed entries of x, these are the
 triangle inequalities. With hub 0 and a signed orientation for a, they are Lovász and Schrijver's.
+
+An entry of x is the orientation of its pair with the anchor, and any machine could be the anchor.
+So in the Lovász-Schrijver cuts, b may be any orientation. The thesis takes those of one anchor.
 """
 
 import itertools
@@ -26,9 +29,11 @@ from solvers.ordering import EPSILON, Ordering
 # A SciPy matrix in compressed rows. SciPy has no type hints, and is imported on first use.
 Sparse = Any
 
-# A cut is a row: the hub, three terms that add up to a, and the one term of b. A term is the
-# number of a pair, negated to subtract it, or 0 for no term.
-NO_CUTS: Ints = np.zeros((0, 5), dtype=np.int32)
+# A cut is a row: the hub, three terms that add up to a, and three that add up to b. A term is
+# the number of a pair, negated to subtract it, or 0 for no term.
+NO_CUTS: Ints = np.zeros((0, 7), dtype=np.int32)
+# Multiplied out, a cut has at most this many entries of Z.
+CUT_ENTRIES = 16
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,7 @@ class Relaxation:
     def __init__(self, ordering: Ordering) -> None:
         self._ordering = ordering
         skew = ordering.skew
-        # The anchor's orientations are the entries of x, so the cuts say most about them.
+        # The anchor's orientations are the entries of x, which are searched most for cuts.
         self.anchor = int(np.abs(skew).sum(axis=1).argmax())
         self.machines = np.delete(np.arange(len(skew)), self.anchor)
         first, second = np.triu_indices(len(self.machines), 1)
@@ -133,5 +138,5 @@ def cut_forms(cuts: Ints) -> Forms:
     """The products multiplied out. Each must be 0 or more."""
     signs = np.sign(cuts).astype(np.float64)
     signs[:, 0] = 1.0
-    left, right = map(list, zip(*itertools.product((0, 1, 2, 3), (0, 4)), strict=True))
+    left, right = map(list, zip(*itertools.product((0, 1, 2, 3), (0, 4, 5, 6)), strict=True))
     return Forms(np.abs(cuts[:, left]), np.abs(cuts[:, right]), signs[:, left] * signs[:, right])

@@ -1,22 +1,29 @@
 """Finding the triangle and Lovász-Schrijver cuts that a matrix violates most.
 
-A stem is a cut without its last term and without signs. One pass over a few rows of Z finds the
-best way to complete it. Small instances have all their stems searched, and large ones a sample.
+A stem is a cut without its b and without signs. One pass over a few rows of products finds the
+best b for it. Small instances have everything searched, and large ones a sample.
 """
 
 import numpy as np
 
-from solvers.arrays import Ints, Longs, Singles
+from solvers.arrays import Floats, Ints, Longs, Singles
 from solvers.compiling import kernel
 from solvers.sdp.relaxation import Relaxation
 from solvers.sdp.team import Team
 
-# Entries of Z that one search may read for each class of cuts: a few hundredths of a second.
+# Products that one search may read for each class of cuts: a few hundredths of a second.
 SEARCH_ENTRIES = 60_000_000
-# Up to this order of Z, every triangle is looked at.
-ALL_TRIANGLES_ORDER = 128
-# Lovász-Schrijver cuts lift the bound more than triangles do.
-TRIANGLE_SHARE = 0.2
+# Up to this order of Z, every cut is looked at.
+COMPLETE_ORDER = 128
+# The shares of new cuts that go to triangles and to the anchor's Lovász-Schrijver cuts. The rest
+# goes to products of two orientations without the anchor, which lift the bound most.
+TRIANGLE_SHARE = 0.05
+ANCHOR_SHARE = 0.2
+# An orientation is sampled by this power of its equation's multiplier: the cuts that matter are
+# those among the triples that cost most.
+IMPORTANCE_POWER = 3
+# Rows of products formed between two looks at the clock.
+PRODUCT_ROWS = 1024
 # A violation and its column share one int32, because a maximum of whole numbers is vectorised.
 COLUMN_BITS = 13
 VIOLATION_UNITS = 2.0**15
@@ -24,7 +31,8 @@ VIOLATION_UNITS = 2.0**15
 
 def violated_cuts(
     relaxation: Relaxation,
-    matrix: Singles,
+    vectors: Singles,
+    of_equations: Floats | Singles,
     known: Ints,
     *,
     most: int,
@@ -32,50 +40,55 @@ def violated_cuts(
     generator: np.random.Generator,
     team: Team,
 ) -> Ints:
-    """At most `most` cuts that `matrix` violates by more than `tolerance`, none of them `known`."""
-    sample = SEARCH_ENTRIES // relaxation.dimension
-    triangles = round(TRIANGLE_SHARE * most)
-    known_keys = cut_keys(known)
-    found = []
-    for stems, count in (
-        (_lovasz_schrijver_stems(relaxation, sample, generator), most - triangles),
-        (
-            _triangle_stems(relaxation, min(sample // 2, len(relaxation.triples)), generator),
-            triangles,
-        ),
-    ):
-        cuts, violations = _completed(stems, matrix, team)
+    """At most `most` cuts, none `known`, that ``vectors @ vectors.T`` violates by `tolerance`."""
+    order, known_keys = relaxation.dimension, cut_keys(known)
+
+    def worst(stems: Ints, products: Singles, partners: Ints, share: float) -> Ints:
+        count = int(share * most)
+        cuts, violations = _completed(stems, products, team)
         violated = np.flatnonzero(violations > tolerance)
         # A triangle can be found from each of its three sides.
-        worst = violated[np.argsort(-violations[violated])[: 3 * count + len(known)]]
-        cuts = _standardised(cuts[worst])
-        keys, firsts = np.unique(cut_keys(cuts), return_index=True)
+        cuts = cuts[violated[np.argsort(-violations[violated])[: 3 * count + len(known)]]]
+        cuts[:, 4:] = np.sign(cuts[:, 4:5]) * partners[np.abs(cuts[:, 4])]
+        keys, firsts = np.unique(cut_keys(_standardised(cuts)), return_index=True)
         fresh = firsts[~np.isin(keys, known_keys, kind="sort")]
-        found.append(cuts[np.sort(fresh)[:count]])
-    cuts = np.concatenate(found)
-    return cuts[np.unique(cut_keys(cuts), return_index=True)[1]]
+        return cuts[np.sort(fresh)[:count]]
+
+    def sampled(count: int) -> Ints:
+        # The largest weights over exponential noise are a weighted sample without repeats.
+        weights = np.abs(of_equations).astype(float) ** IMPORTANCE_POWER
+        draws = weights / generator.exponential(size=len(weights))
+        return relaxation.orientations[np.sort(np.argsort(-draws)[:count])]
+
+    sample = SEARCH_ENTRIES // order
+    stems = np.pad(sampled(sample), ((0, 0), (1, 3)))
+    pairs = np.pad(np.arange(order, dtype=np.int32)[:, None], ((0, 0), (0, 2)))
+    products = _products(vectors, vectors, team)
+    triangle_stems = _triangle_stems(relaxation, min(sample, len(stems)) // 2, generator)
+    found = [
+        worst(triangle_stems, products, pairs, TRIANGLE_SHARE),
+        worst(stems, products, pairs, ANCHOR_SHARE),
+    ]
+    del products
+    triples = np.pad(sampled(len(stems) if order <= COMPLETE_ORDER else order), ((1, 0), (0, 0)))
+    partners = np.einsum("pt,ptc->pc", np.sign(triples).astype(np.float32), vectors[abs(triples)])
+    partners[0] = vectors[0]
+    products = _products(vectors, partners, team)
+    found.append(worst(stems, products, triples, 1 - TRIANGLE_SHARE - ANCHOR_SHARE))
+    return np.concatenate(found)
 
 
 def cut_keys(cuts: Ints) -> Longs:
     """A number for each cut. In its order, neighbouring cuts share most of their terms."""
-    hub, first, second, _, last = cuts.astype(np.int64).T
+    # Two terms name an orientation, and only triangles, which have none, have another hub than 0.
+    hub, a1, a2, _, b1, b2, _ = cuts.astype(np.int64).T
     base = 2 ** (COLUMN_BITS + 1)
-    stem = (hub * base + np.abs(first)) * base + second
-    keys: Longs = (stem * base + last) * 2 + (first > 0)
+    keys: Longs = (((np.abs(a1) * base + a2) * base + b1) * base + b2 + hub) * 2 + (a1 > 0)
     return keys
 
 
-def _lovasz_schrijver_stems(
-    relaxation: Relaxation, sample: int, generator: np.random.Generator
-) -> Ints:
-    terms = relaxation.orientations
-    if len(terms) > sample:
-        terms = terms[np.sort(generator.choice(len(terms), sample, replace=False))]
-    return np.pad(terms, ((0, 0), (1, 1)))
-
-
 def _triangle_stems(relaxation: Relaxation, sample: int, generator: np.random.Generator) -> Ints:
-    if relaxation.dimension <= ALL_TRIANGLES_ORDER:
+    if relaxation.dimension <= COMPLETE_ORDER:
         ends = np.column_stack(np.triu_indices(relaxation.dimension, 1))
     else:
         # Pairs that share a machine are the most strongly tied. One that has the same machine
@@ -84,21 +97,36 @@ def _triangle_stems(relaxation: Relaxation, sample: int, generator: np.random.Ge
         ends = np.abs([relaxation.terms[shared, one], relaxation.terms[shared, other]]).T
         ends = ends[one != other]
         ends = np.column_stack([ends.min(axis=1), ends.max(axis=1)])
-    return np.ascontiguousarray(np.pad(ends, ((0, 0), (0, 3))), dtype=np.int32)
+    return np.ascontiguousarray(np.pad(ends, ((0, 0), (0, 5))), dtype=np.int32)
 
 
-def _completed(stems: Ints, matrix: Singles, team: Team) -> tuple[Ints, Singles]:
-    violations = np.empty(len(stems), dtype=np.float32)
+def _products(vectors: Singles, partners: Singles, team: Team) -> Singles:
+    products = np.empty((len(vectors), len(partners)), dtype=np.float32)
+
+    def multiply(member: int, start: int, stop: int) -> None:
+        np.matmul(vectors[start:stop], partners.T, out=products[start:stop])
+
+    for first in range(0, len(vectors), PRODUCT_ROWS):
+        team.share(multiply, first, min(first + PRODUCT_ROWS, len(vectors)))
+    return products
+
+
+def _completed(stems: Ints, products: Singles, team: Team) -> tuple[Ints, Singles]:
+    cuts, violations = stems.copy(), np.empty(len(stems), dtype=np.float32)
 
     def complete(member: int, start: int, stop: int) -> None:
-        _complete(matrix, stems[start:stop], violations[start:stop])
+        _complete(products, cuts[start:stop], violations[start:stop])
 
-    team.share(complete, 0, len(stems))
-    return stems, violations
+    team.share(complete, 0, len(cuts))
+    return cuts, violations
 
 
 def _standardised(cuts: Ints) -> Ints:
-    """Write each triangle in one way only: with its three corners in rising order."""
+    """Write each cut in one way only: the corners or the two orientations in rising order."""
+    sizes = np.abs(cuts).astype(np.int64)
+    a_first, b_first = (sizes[:, term] * 2**COLUMN_BITS + sizes[:, term + 1] for term in (1, 4))
+    swapped = (cuts[:, 5] != 0) & (a_first > b_first)
+    cuts[swapped, 1:] = np.roll(cuts[swapped, 1:], 3, axis=1)
     is_triangle = cuts[:, 2] == 0
     corners = cuts[is_triangle][:, [0, 1, 4]]
     corners = np.take_along_axis(corners, np.argsort(np.abs(corners), axis=1), axis=1)
@@ -109,7 +137,7 @@ def _standardised(cuts: Ints) -> Ints:
 
 @kernel("void(float32[:, ::1], int32[:, ::1], float32[::1])", fastmath=True)
 def _complete(matrix: Singles, stems: Ints, violations: Singles) -> None:
-    """Turn each stem into its most violated cut."""
+    """Turn each stem into its most violated cut, with the signed column of `matrix` for b."""
     for index in range(len(stems)):
         stem = stems[index]
         hub, first = matrix[stem[0]], matrix[abs(stem[1])]
@@ -118,7 +146,7 @@ def _complete(matrix: Singles, stems: Ints, violations: Singles) -> None:
         sign3 = np.float32(np.sign(stem[3]))
         hub_a = sign1 * first[stem[0]] + sign2 * second[stem[0]] + sign3 * third[stem[0]]
         best = np.int32(0)
-        for column in range(len(matrix)):
+        for column in range(matrix.shape[1]):
             a_b = sign1 * first[column] + sign2 * second[column] + sign3 * third[column]
             # The cut is 1 + hub_a + hub_b + a_b >= 0, and a and b may each be negated.
             excess = max(abs(hub_a + hub[column]) - a_b, abs(hub_a - hub[column]) + a_b)

@@ -20,8 +20,6 @@ from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
 from solvers.sdp.separation import violated_cuts
 from solvers.sdp.team import Team, working_team
 
-# Rounding takes the leading eigenvectors of Z, which hold nearly all of its weight.
-ROUNDING_RANK = 64
 # Separation works in float32, and cannot tell smaller violations apart.
 CUT_TOLERANCE = 1e-4
 
@@ -43,21 +41,22 @@ class Workbench:
         bound = certified_bound(self.run, self.relaxation, multipliers, diagonal, self._team)
         self._send("bound", bound)
 
-    def round(self, matrix: Floats) -> None:
+    def round_and_separate(
+        self, matrix: Floats, of_equations: Floats, known: Ints, most: int
+    ) -> Ints:
+        """Offer layouts rounded from Z, and return the relaxation's most violated cuts."""
         from scipy.linalg import eigh
 
-        leading = (max(len(matrix) - ROUNDING_RANK, 0), len(matrix) - 1)
-        squares, axes = eigh(matrix, subset_by_index=leading)
-        self._rounding.offer((axes * np.sqrt(np.maximum(squares, 0.0))).astype(np.float32))
+        squares, axes = eigh(matrix)
+        vectors = np.ascontiguousarray(axes * np.sqrt(np.maximum(squares, 0.0)), dtype=np.float32)
+        self._rounding.offer(vectors)
         self._send("order", self.run.order)
-
-    def new_cuts(self, matrix: Floats, known: Ints, most: int) -> Ints:
-        """The most violated cuts of the run's relaxation; the basic one has none."""
         if self.run.relaxation == "basic":
             return NO_CUTS
         return violated_cuts(
             self.relaxation,
-            np.ascontiguousarray(matrix, dtype=np.float32),
+            vectors,
+            of_equations,
             known,
             most=most,
             tolerance=CUT_TOLERANCE,

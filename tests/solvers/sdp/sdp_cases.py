@@ -63,14 +63,19 @@ def all_cuts(relaxation):
     pairs = range(1, relaxation.dimension)
     signs = list(itertools.product((1, -1), repeat=2))
     triangles = [
-        (hub, a_sign * a, 0, 0, b_sign * b)
+        (hub, a_sign * a, 0, 0, b_sign * b, 0, 0)
         for hub, a, b in itertools.combinations(range(relaxation.dimension), 3)
         for a_sign, b_sign in signs
     ]
     products = [
-        (0, *(a_sign * terms), b_sign * pair)
+        (0, *(a_sign * terms), b_sign * pair, 0, 0)
         for terms in relaxation.orientations
         for pair in pairs
         for a_sign, b_sign in signs
     ]
-    return np.array(triangles + products, dtype=np.int32).reshape(-1, 5)
+    products += [
+        (0, *(a_sign * a), *(b_sign * b))
+        for a, b in itertools.combinations(relaxation.orientations, 2)
+        for a_sign, b_sign in signs
+    ]
+    return np.array(triangles + products, dtype=np.int32).reshape(-1, 7)

@@ -15,17 +15,24 @@ def relaxation_of(size):
     return Relaxation(reduce_to_ordering(random_problem(size, 0)))
 
 
-def random_matrix(order, rank=3):
+def random_vectors(order, rank=3):
     vectors = np.random.default_rng(1).standard_normal((order, rank))
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-    return (vectors @ vectors.T).astype(np.float32)
+    return vectors.astype(np.float32)
 
 
-def separated(relaxation, matrix, known=NO_CUTS, most=10**6, threads=1):
+def separated(relaxation, vectors, known=NO_CUTS, most=10**6, threads=1):
     generator = np.random.default_rng(0)
     with working_team(threads, lambda: False) as team:
         return violated_cuts(
-            relaxation, matrix, known, most=most, tolerance=1e-4, generator=generator, team=team
+            relaxation,
+            vectors,
+            generator.random(len(relaxation.triples)),
+            known,
+            most=most,
+            tolerance=1e-4,
+            generator=generator,
+            team=team,
         )
 
 
@@ -35,7 +42,7 @@ def test_every_layout_has_its_cost_and_meets_every_equation_and_cut(size):
     relaxation = relaxation_of(size)
     cuts = cut_forms(all_cuts(relaxation))
     pairs, triples = comb(size - 1, 2), comb(size - 1, 3)
-    assert len(cuts) == 4 * comb(pairs + 1, 3) + 4 * triples * pairs
+    assert len(cuts) == 4 * comb(pairs + 1, 3) + 4 * triples * pairs + 4 * comb(triples, 2)
     orders = all_orders(problem)
     for order, cost in zip(orders, defined_costs(problem, orders), strict=True):
         vector = vector_of(relaxation, order)
@@ -58,32 +65,35 @@ def test_different_cuts_have_different_keys():
 @pytest.mark.parametrize("threads", [1, 3])
 def test_separation_finds_real_violated_cuts_and_the_worst_of_each_class(threads):
     relaxation = relaxation_of(7)
-    matrix = random_matrix(relaxation.dimension)
-    cuts, found = all_cuts(relaxation), separated(relaxation, matrix, threads=threads)
-    assert set(map(tuple, found)) <= set(map(tuple, cuts))
+    vectors = random_vectors(relaxation.dimension)
+    cuts, found = all_cuts(relaxation), separated(relaxation, vectors, threads=threads)
+    matrix = vectors @ vectors.T
+    # Random vectors break the equations, which shows as a product of a triple with itself.
+    proper = found[(np.abs(found[:, 1:4]) != np.abs(found[:, 4:])).any(axis=1)]
+    assert set(map(tuple, proper)) <= set(map(tuple, cuts))
     assert cut_forms(found).at(matrix).max() < 0
-    for is_triangle in (True, False):
+    for terms in (2, 4, 6):
         worst = [
-            cut_forms(each[(each[:, 2] == 0) == is_triangle]).at(matrix).min()
+            cut_forms(each[np.count_nonzero(each[:, 1:], axis=1) == terms]).at(matrix).min()
             for each in (cuts, found)
         ]
-        assert worst[1] == pytest.approx(worst[0], abs=1e-4)
+        assert worst[1] <= worst[0] + 1e-4
 
 
 def test_separation_keeps_to_its_limit_and_repeats_no_cut():
     relaxation = relaxation_of(9)
-    matrix = random_matrix(relaxation.dimension)
-    first = separated(relaxation, matrix, most=20)
-    second = separated(relaxation, matrix, known=first, most=20)
+    vectors = random_vectors(relaxation.dimension)
+    first = separated(relaxation, vectors, most=20)
+    second = separated(relaxation, vectors, known=first, most=20)
     assert len(first) == len(second) == 20
     assert len(set(map(tuple, [*first, *second]))) == 40
 
 
 def test_cuts_from_sampled_stems_hold_for_layouts(monkeypatch):
     monkeypatch.setattr("solvers.sdp.separation.SEARCH_ENTRIES", 5000)
-    monkeypatch.setattr("solvers.sdp.separation.ALL_TRIANGLES_ORDER", 0)
+    monkeypatch.setattr("solvers.sdp.separation.COMPLETE_ORDER", 0)
     relaxation = relaxation_of(12)
-    forms = cut_forms(separated(relaxation, random_matrix(relaxation.dimension)))
+    forms = cut_forms(separated(relaxation, random_vectors(relaxation.dimension)))
     assert len(forms) > 50
     for seed in range(200):
         vector = vector_of(relaxation, np.random.default_rng(seed).permutation(12))
