@@ -171,7 +171,8 @@ class Importer:
         companions = [each for each in (table, self.table, self.machine_table) if each is not None]
         alike = [each for each in companions if each.sheet.separator == table.sheet.separator]
         witnesses = [each.number_cells for each in dict.fromkeys(alike)]
-        return Numbers(table.sheet, self.options.decimal, witnesses, self.reading)
+        counts = table.kind not in ("machines", "rules")
+        return Numbers(table.sheet, self.options.decimal, witnesses, self.reading, counts=counts)
 
     def _flows(self, source: Source, known: Collection[str]) -> Flows:
         if self.table is None:

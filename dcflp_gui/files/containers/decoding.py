@@ -31,8 +31,8 @@ ALPHABETS = {
     "cp950": (),
     "cp1253": ("αβγδεζηθικλμνξοπρσςτυφχψωάέήίόύώϊϋ",),
     "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
-    "cp850": _WESTERN,
     "mac-roman": _WESTERN,
+    "cp850": _WESTERN,
     "cp866": _CYRILLIC,
     "cp1255": ("".join(map(chr, range(0x5D0, 0x5EB))),),
     "cp1256": ("".join(map(chr, range(0x621, 0x64B))),),
@@ -46,6 +46,8 @@ _EVERYDAY_CODES = {
     "cp950": range(0xA440, 0xC67F),
 }
 _USUAL_SIGNS = "\xa0°²³µ×€£–—’„“”«»№→ºØø（）、，"
+# What Greek, Hebrew and Arabic bytes spell in Cyrillic, and its languages do not.
+_UNPRONOUNCEABLE = re.compile("^[ьъы]|[бвгджзклмнпрстфхцчшщ][йэ]|[аеиоуыэюяй][ьъы]")
 # Enough words to tell languages apart, and few enough to try each code page on them.
 SAMPLE_WORDS = 400
 # A code page that fits nearly as well as the best wins if it is the more common one.
@@ -183,4 +185,4 @@ def _is_spelt_plausibly(word: str) -> bool:
         return letters.replace("ß", "").isupper()
     if unicodedata.name(foreign[0], "").startswith("LATIN"):
         return len(letters) < 3 or len(foreign) < len(letters)
-    return len(foreign) == len(letters)
+    return len(foreign) == len(letters) and not _UNPRONOUNCEABLE.search(letters.lower())

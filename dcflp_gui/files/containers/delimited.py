@@ -15,6 +15,8 @@ from solvers import InputError
 ALIGNED = "  "
 # The less likely a sign is to be part of a name or a number, the earlier it is tried.
 SEPARATORS = ("\t", ";", "|", ",", ALIGNED, " ")
+# Above this recognisability, a table was found by its headings.
+CLEARLY_A_TABLE = 4
 SAMPLE_LINES = 120
 SAMPLE_CHARACTERS = 400_000
 # Names and small numbers repeat, and sharing them keeps a long list small in memory.
@@ -29,7 +31,7 @@ _END = "\0end"
 
 
 def read_delimited(
-    text: str, file: str, reading: Reading, recognisable: Callable[[Sheet], int]
+    text: str, file: str, reading: Reading, recognisable: Callable[[Sheet], float]
 ) -> Sheet:
     """Split at the separator whose result is the most `recognisable` as a table."""
     sample = list(islice(lines_of(text[:SAMPLE_CHARACTERS]), SAMPLE_LINES))
@@ -45,10 +47,10 @@ def read_delimited(
     return Sheet(file, _with_corner(rows), separator=separator)
 
 
-def _likeliest_separator(sample: list[str], file: str, recognisable: Callable[[Sheet], int]) -> str:
+def _likeliest_separator(sample: list[str], file: str, recognisable: Callable[[Sheet], float]) -> str:
     lines = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in sample if line.strip()]
 
-    def merit(separator: str) -> tuple[int, bool]:
+    def merit(separator: str) -> tuple[float, bool]:
         share = sum(separator in line for line in lines) / max(len(lines), 1)
         if not share:
             return -1, False
@@ -57,12 +59,15 @@ def _likeliest_separator(sample: list[str], file: str, recognisable: Callable[[S
         except InputError:
             return -1, False
         # Spaces also stand inside names, so they count only where most lines split at them.
-        usual = share > 0.5
-        if not usual and not separator.strip(" "):
+        spaces = not separator.strip(" ")
+        if spaces and share <= 0.5:
             return -1, False
-        return recognisable(Sheet(file, _with_corner(rows), separator=separator)), usual
+        clarity = recognisable(Sheet(file, _with_corner(rows), separator=separator))
+        return clarity, share > 0.5 and not spaces
 
-    merits = {separator: merit(separator) for separator in SEPARATORS}
+    merits = {separator: merit(separator) for separator in SEPARATORS if separator.strip(" ")}
+    if max(merits.values())[0] <= CLEARLY_A_TABLE:
+        merits |= {separator: merit(separator) for separator in (ALIGNED, " ")}
     best = max(merits, key=merits.__getitem__)
     # One column of names is not split at the spaces in them.
     return best if merits[best][0] > 0 or (merits[best][0] == 0 and best.strip(" ")) else "\t"

@@ -18,6 +18,7 @@ _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\ufeff]"
 )
 _RANGE = re.compile(r"([A-Z]{0,3})(\d{0,8})(?:(:)([A-Z]{0,3})(\d{0,8}))?")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 LONGEST_QUOTE = 60
 
 
@@ -26,6 +27,11 @@ def tidy(text: str) -> str:
     if not (text.isascii() and text.isprintable()):
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     return " ".join(text.split())
+
+
+def narrowed(text: str) -> str:
+    """Full-width letters and digits as plain ones. Nothing else is folded: 10² is not 102."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 def text_of(cell: Cell) -> str:

@@ -27,9 +27,25 @@ def named_chart(sheet: Sheet, row: int, free: Sequence[int], *, forced: bool) ->
             if merit is not None and (best is None or merit > best[0]):
                 best = (merit, labels)
     if best is None:
-        return None
+        return _named_on_the_right(sheet, row, free)
     (shared, _), labels = best
     return _extent(sheet, row, labels, [column for column in free if column > labels], shared)
+
+
+def _named_on_the_right(sheet: Sheet, row: int, free: Sequence[int]) -> Table | None:
+    for run in runs(free)[:MOST_LABEL_COLUMNS]:
+        if len(run) < 2 or any(map(is_number, sheet.across(row, run))):
+            continue
+        for labels in (run[-1], run[-1] + 1):
+            across = [column for column in run if column < labels]
+            merit = _merit(sheet, row, labels, across, False)
+            if merit is not None and merit[0] > 1:
+                return _extent(sheet, row, labels, across, merit[0])
+    return None
+
+
+def _may_be_name(cell: Cell) -> bool:
+    return not is_total(cell) and not is_blank(cell)
 
 
 def counts_up(cells: Sequence[Cell]) -> bool:
@@ -41,7 +57,7 @@ def _merit(
     sheet: Sheet, row: int, labels: int, across: list[int], forced: bool
 ) -> tuple[int, bool] | None:
     """How many names a chart with this column of labels has both ways; None if it is no chart."""
-    below = rows_with_content(sheet, row + 1, labels, across[-1])
+    below = rows_with_content(sheet, row + 1, min(labels, across[0]), max(labels, across[-1]))
     rows = list(islice(below, 2 * len(across) + SAMPLE_ROWS))
     names = sheet.across(row, across)
     named_rows = [each for each in rows if sheet.cell(each, labels) != ""]
@@ -49,7 +65,7 @@ def _merit(
     if not down or named_rows[0] > rows[min(1, len(rows) - 1)]:
         return None
     keys = {key_of(name): column for name, column in zip(names, across, strict=True)}
-    shared = [cell for cell in dict.fromkeys(down) if key_of(cell) in keys and not is_total(cell)]
+    shared = [cell for cell in dict.fromkeys(down) if key_of(cell) in keys and _may_be_name(cell)]
     corner = sheet.cell(row, labels)
     worded = any(not is_number(cell) for cell in shared)
     columns = sorted(keys[key_of(cell)] for cell in shared) or runs(across)[0]
@@ -73,9 +89,11 @@ def _merit(
         numbers = sum(map(is_number, _headings_near(sheet, row, across, shared)))
         most = len(shared) >= max(2 * numbers / 3, 1 if says_so else 2)
         corner_is_free = not is_number(corner) and (corner == "" or not is_blank(corner))
-        is_chart = distinct and most and corner_is_free and (says_so or not kind_of(titles))
+        above = [cell for cell in sheet.across(row - 1, across) if is_number(cell)] if row else []
+        is_chart = len(above) < 2 and distinct and most and corner_is_free and (says_so or not kind_of(titles))
     else:
         is_chart = labels + 1 == across[0] and not is_number(corner) and not kind_of(titles)
+        is_chart = is_chart and not any(map(is_blank, [*names, down[0]]))
         is_chart = is_chart and (says_so or is_positional(sheet, row, named_rows, labels, across))
     return (len(shared), says_so and not forced) if is_chart else None
 
@@ -124,11 +142,11 @@ def _extent(sheet: Sheet, top: int, labels: int, across: list[int], shared: int)
         ):
             break
         columns = columns + run
-    right = columns[-1]
+    left, right = min(labels, columns[0]), max(labels, columns[-1])
     lacking = {key_of(name) for name in sheet.across(top, columns) if not is_total(name)}
     heads = set(lacking)
     rows: list[int] = []
-    for block in runs(list(rows_with_content(sheet, top + 1, labels, right))):
+    for block in runs(list(rows_with_content(sheet, top + 1, left, right))):
         keys = set(map(key_of, sheet.column(labels, block)))
         if rows and not _continues(
             sheet, block, labels, columns, heads, lacking, block[0] - rows[-1]
@@ -136,8 +154,8 @@ def _extent(sheet: Sheet, top: int, labels: int, across: list[int], shared: int)
             break
         rows += block
         lacking -= keys
-    area = Area(top, labels, rows[-1], right)
-    span = range(labels + 1, right + 1)
+    area = Area(top, left, rows[-1], right)
+    span = [column for column in range(left, right + 1) if column != labels]
     return Table(sheet, "chart", area, top, rows, columns=span, labels=labels, guessed=not shared)
 
 

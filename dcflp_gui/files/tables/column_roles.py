@@ -29,6 +29,9 @@ USER_ROLES = (
 
 def kind_of(titles: Titles) -> str:
     """The kind of list that has these headings; empty if they make none."""
+    labels = [str(title).endswith(":") for title in titles.values() if title != ""]
+    if labels[:2] == [True, False] and not any(labels[1::2]):
+        return ""  # "From:", a date, "To:", a date.
     found = [heading(title) for title in titles.values()]
     roles = [each.role for each in found]
 
@@ -43,7 +46,9 @@ def kind_of(titles: Titles) -> str:
         return "moves"
     if has("length") and has("machine") and not (has("product") and has("operation", "step")):
         return "machines"
-    if roles.count("step") > 1 and has("product", "name", "quantity", "trips"):
+    # Beside "Name", 1, 2 and 3 are rather the machines of a chart.
+    worded = has("name") and not any(map(is_number, titles.values()))
+    if roles.count("step") > 1 and (worded or has("product", "quantity", "trips")):
         return "routings"
     if has("route") and has("product", "name", "quantity", "trips") and not has("length"):
         return "routings"

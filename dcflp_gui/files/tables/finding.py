@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from dcflp_gui.files.containers.delimited import CLEARLY_A_TABLE
 from dcflp_gui.files.containers.sheet import Sheet, address, filled, quoted
 from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables.bare_chart import bare_chart
@@ -59,10 +60,11 @@ def guess_table(sheet: Sheet, reading: Reading) -> Table | None:
     return guessed_list(sheet, reading) or chart
 
 
-def recognisability(sheet: Sheet) -> int:
-    """How clearly the first rows of a text show a table: for choosing its separator."""
-    if any(not table.guessed for table in find_tables(sheet, Reading())):
-        return 3
+def recognisability(sheet: Sheet) -> float:
+    """How clearly the first rows of a text show a table, from 0 up: for choosing its separator."""
+    if tops := [table.area.top for table in find_tables(sheet, Reading()) if not table.guessed]:
+        # With a wrong separator, records further down may look like a table by chance.
+        return CLEARLY_A_TABLE + 1 / (1 + min(tops))
     guess = guess_table(sheet, Reading())
     if guess is None or guess.area.left == guess.area.right:
         return 0
@@ -70,7 +72,9 @@ def recognisability(sheet: Sheet) -> int:
         return 2
     cells = [cell for row in guess.rows[:5] for cell in sheet.across(row, guess.columns)]
     unreadable = sum(not is_number(cell) and not is_blank(cell) for cell in cells)
-    return 2 if 10 * unreadable <= len(cells) else 1
+    if 10 * unreadable > len(cells):
+        return 1
+    return 3 if len(guess.rows) == len(guess.columns) else 2
 
 
 def surroundings(sheet: Sheet, used: Sequence[Table]) -> str:

@@ -113,7 +113,7 @@ def unclaimed_numbers(table: Table) -> list[int]:
     return [
         column
         for column in _number_columns(samples)
-        if column not in claimed and not heading(table.heading(column)).role
+        if column not in claimed and heading(table.heading(column)).role in ("", "from", "to")
     ]
 
 

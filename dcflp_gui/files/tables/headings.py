@@ -155,8 +155,10 @@ def is_unit(cell: Cell) -> bool:
     """Whether the cell could stand in a row of units under the headings."""
     text = text_of(cell)
     parts = words(text)
+    if not parts or parts[0] in _PER or text.startswith("1/"):
+        return len(parts) != 2 or not parts[1].isdigit()
+    if _BRACKETS.fullmatch(text):
+        return not all(part.isdigit() for part in parts)
     if any(part.isdigit() for part in parts):
         return False
-    if not parts or _BRACKETS.fullmatch(text) or parts[0] in _PER:
-        return True
     return parts[0] in _COUNT_UNITS or (len(parts) <= 2 and length_unit(text) is not None)

@@ -19,7 +19,7 @@ SAMPLE_ROWS = 30
 ROWS_REMEMBERED = 1000
 NAME_ROLES = ("from", "to", "name", "machine", "step", "route", "rule")
 # Where a row's machines stand. A row with none of these is no record.
-_ESSENTIAL = {"products": ("product",), "rules": ("rule", "machine")}
+_ESSENTIAL: dict[str, tuple[str, ...]] = {"products": ("product",), "rules": ("rule", "machine")}
 
 
 def runs(columns: Sequence[int]) -> list[list[int]]:
@@ -138,7 +138,7 @@ def with_records(outline: Table, roles: Roles, reading: Reading) -> Table:
     headings = tuple(titles[column] for column in (*used, used[0]))
     rows: list[int] = []
     repeats: list[int] = []
-    after_gap = False
+    after_gap, title = False, -1
     for row in reading.through(range(first, len(sheet.rows)), len(sheet.rows) - first):
         cells = sheet.rows[row]
         picked = pick(cells if len(cells) > used[-1] else [*cells, *padding])
@@ -149,9 +149,11 @@ def with_records(outline: Table, roles: Roles, reading: Reading) -> Table:
         elif not after_gap:
             rows.append(row)
         elif picked[:-1].count("") == len(used) - 1 and _is_alone(outline, roles, row):
-            continue  # The title of a section, or of the next table.
+            title = row  # Of a section, or of the next table.
         elif _continues(outline, roles, rows, row):
-            rows.append(row)
+            # In a work plan, the title is the product of the steps that follow.
+            is_product = "machine" in roles and "product" in roles and title > rows[-1]
+            rows += [title, row] if is_product else [row]
             after_gap = False
         else:
             break
@@ -182,9 +184,18 @@ def _with_further_steps(outline: Table, roles: Roles, first: int) -> Roles:
 
 def _is_alone(outline: Table, roles: Roles, row: int) -> bool:
     """Whether the row's one cell cannot be a record, as a step or a bare name can."""
-    if outline.kind == "machines" and "length" not in roles:
-        return False
-    return not any(outline.sheet.cell(row, column) != "" for column in roles.get("machine", ()))
+    sheet = outline.sheet
+    if outline.kind == "machines":
+        return "length" in roles and not _is_wider(outline, row)
+    steps = [sheet.text(row, column) for column in roles.get("machine", ())]
+    return "operation" in roles or not any(step and ":" not in step for step in steps)
+
+
+def _is_wider(outline: Table, row: int) -> bool:
+    """Whether the row runs on past the headings, as the first row of a chart below does."""
+    columns = range(outline.area.left, outline.area.right + 1)
+    headed = [column for column in columns if outline.heading(column)]
+    return bool(headed) and "" not in outline.sheet.across(row, range(headed[-1], headed[-1] + 3))
 
 
 def _continues(outline: Table, roles: Roles, rows: list[int], row: int) -> bool:
@@ -193,7 +204,11 @@ def _continues(outline: Table, roles: Roles, rows: list[int], row: int) -> bool:
     titles: Titles = _titles(sheet, row, range(area.left, area.right + 1))
     if kind_of(titles) and not any(is_number(cell) for cell in titles.values()):
         return False
+    if outline.kind == "machines" and _is_wider(outline, row) and not _is_wider(outline, rows[-1]):
+        return False
     naming = _ESSENTIAL.get(outline.kind, NAME_ROLES)
+    if "machine" in roles and "quantity" in roles:
+        naming = (*naming, "product") if is_number(titles[roles["quantity"][0]]) else naming
     names = [column for role in naming for column in roles.get(role, ())]
     numbers = [titles[column] for role in NUMBER_ROLES for column in roles.get(role, ())]
     written = [cell for cell in numbers if not is_blank(cell)]

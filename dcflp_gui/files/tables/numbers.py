@@ -2,13 +2,12 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from dcflp_gui.files.containers.sheet import Cell, Sheet, quoted
+from dcflp_gui.files.containers.sheet import Cell, Sheet, narrowed, quoted
 from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.headings import length_unit, phrases, words
@@ -41,9 +40,7 @@ def is_blank(cell: Cell) -> bool:
 def readings(text: str) -> tuple[float | None, float | None]:
     """The number that the text is with a decimal point, and with a decimal comma."""
     if not text.isascii():
-        # Only full-width forms are folded: 10² is not 102.
-        text = re.sub("[\uff00-\uff5e]", lambda sign: unicodedata.normalize("NFKC", sign[0]), text)
-        text = text.translate(_TYPOGRAPHIC)
+        text = narrowed(text).translate(_TYPOGRAPHIC)
     if text[-1:].isalpha() or text[-1:] == ".":
         unit = _UNIT.fullmatch(text)
         if unit and (length_unit(unit[2]) or "".join(words(unit[2])) in _COUNT_UNITS):
@@ -70,7 +67,8 @@ class Numbers:
 
     1,200 can be read in two ways. That is settled by the user's `decimal`, by a cell that can be
     read in one way only (`witnesses`: of this table first, then of one saved with it), or by a
-    comma as the separator. Otherwise it is refused.
+    comma as the separator. Otherwise it is refused. Another table may have been typed by someone
+    else, so it is not enough to turn `counts` of trips into fractions.
     """
 
     def __init__(
@@ -79,7 +77,10 @@ class Numbers:
         decimal: str | None,
         witnesses: Sequence[Callable[[], Iterator[Cell]]],
         reading: Reading,
+        *,
+        counts: bool = False,
     ) -> None:
+        self._counts = counts
         self._sheet, self._decimal, self._witnesses = sheet, decimal, witnesses
         self._reading = reading
         self._settled = decimal
@@ -144,7 +145,7 @@ class Numbers:
         return {"point": point, "comma": comma, None: math.nan}[self._settled]
 
     def _settle(self, text: str, point: float, comma: float) -> None:
-        self._settled, reason = self._evidence()
+        self._settled, reason = self._evidence(text)
         plain = self._settled == "point" and "," not in text
         if self._settled and not (plain and (self._shown or self._sheet.separator == ",")):
             value = point if self._settled == "point" else comma
@@ -153,7 +154,7 @@ class Numbers:
                 "If that is wrong, use --decimal."
             )
 
-    def _evidence(self) -> tuple[str | None, str]:
+    def _evidence(self, text: str) -> tuple[str | None, str]:
         for rank, cells in enumerate(self._witnesses):
             if rank and self._sheet.separator == ",":
                 break
@@ -162,6 +163,8 @@ class Numbers:
                     point, comma = readings(cell)
                     if (point is None) != (comma is None):
                         mark = "comma" if point is None else "point"
+                        if rank and self._counts and {"comma": ",", "point": "."}[mark] in text:
+                            return None, ""
                         self._shown.setdefault(mark, cell)
                         return mark, f"'{cell}' shows a decimal {mark}"
             self._reading.advance()

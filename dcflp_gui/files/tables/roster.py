@@ -3,8 +3,9 @@
 import difflib
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
-from dcflp_gui.files.containers.sheet import Cell, Sheet, quoted, text_of, tidy
+from dcflp_gui.files.containers.sheet import Cell, Sheet, narrowed, quoted, text_of, tidy
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.project.parts import name_key
 
@@ -17,8 +18,9 @@ _SPREADSHEET_ERROR = re.compile(
 )
 
 
+@lru_cache(maxsize=8192)
 def key_of(cell: Cell) -> str:
-    return name_key(tidy(text_of(cell)))
+    return name_key(narrowed(tidy(text_of(cell))))
 
 
 class Roster:

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Sequence
 
 from dcflp_gui.files.tables.roster import key_of
-from dcflp_gui.project.parts import name_key
 
 ARROW = r"\s*(?:-+>|[–—=]+>|>+|[→⇒➔➜⟶►»])\s*"
 # The less likely a sign is to be part of a name, the earlier it is tried.
@@ -12,6 +11,7 @@ _CLEAR = (ARROW, r"\s*[;|]\s*", r"\s*[,，、]\s*", r"\s+[-–—]\s+", r"\s+/\s
 _UNCLEAR = (r"\s*[-–—]\s*", r"\s*/\s*", r"\s+")
 # A name has no more pieces than this between signs that also separate steps.
 MOST_PIECES = 6
+SAMPLE_ROUTES = 20
 
 
 class RouteSplitter:
@@ -29,9 +29,11 @@ class RouteSplitter:
         usual.sort(key=lambda pattern: share(pattern) < 0.5)
         if not usual or (share(usual[0]) < 0.5 and usual[0] != ARROW):
             usual = [pattern for pattern in _UNCLEAR if share(pattern) >= 0.5][:1] + usual
-        if known and several and usual and usual[0] in _UNCLEAR:
+        if known and usual:
             # In "CNC-1 CNC-2", only the list can tell that it is the space.
-            usual[0] = max(_UNCLEAR, key=lambda pattern: self._listed(several[0], pattern))
+            sample = sorted(several)[:SAMPLE_ROUTES]
+            listed = {each: self._listed(sample, each) for each in (*usual, *_CLEAR, *_UNCLEAR)}
+            usual.insert(0, max(listed, key=listed.__getitem__))
         self._patterns = [re.compile(f"({pattern})") for pattern in usual]
 
     def split(self, route: str) -> list[str]:
@@ -41,9 +43,10 @@ class RouteSplitter:
                     return self._joined(pattern.split(route))
         return [route] if route else []
 
-    def _listed(self, route: str, pattern: str) -> int:
-        steps = self._joined(re.split(f"({pattern})", route))
-        return sum(key_of(step) in self._known for step in steps)
+    def _listed(self, routes: Sequence[str], pattern: str) -> float:
+        """The share of the steps that are in the machine list, if split at this separator."""
+        steps = [step for route in routes for step in self._joined(re.split(f"({pattern})", route))]
+        return sum(key_of(step) in self._known for step in steps) / max(len(steps), 1)
 
     def _joined(self, parts: list[str]) -> list[str]:
         """Pieces and separators alternate in `parts`. The longest listed name wins."""
@@ -55,7 +58,7 @@ class RouteSplitter:
                 runs = (
                     each
                     for each in ends
-                    if name_key("".join(parts[start : each + 1])) in self._known
+                    if key_of("".join(parts[start : each + 1])) in self._known
                 )
                 end = next(runs, start)
             steps.append("".join(parts[start : end + 1]))

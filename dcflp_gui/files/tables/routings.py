@@ -76,6 +76,8 @@ def _one_a_row(
     lines = zip(table.rows, table.texts("product"), table.cells("quantity"), strict=True)
     for row, product, quantity in reading.through(lines, len(table.rows), len(columns) * 5):
         cells = list(zip(sheet.across(row, columns), columns, strict=True))
+        if not product and any(": " in text_of(cell) for cell, _ in cells) and records.is_alone(table, row):
+            continue
         if splitter:
             cells = [(step, columns[0]) for step in splitter.split(text_of(cells[0][0]))]
         cells = [(cell, column) for cell, column in cells if not is_blank(cell) or cell in known]

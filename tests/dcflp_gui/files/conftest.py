@@ -1,0 +1,38 @@
+from pathlib import Path
+
+import pytest
+
+from dcflp_gui.files.loading import ImportOptions, read_input
+
+
+@pytest.fixture
+def samples():
+    return Path(__file__).resolve().parents[2] / "samples"
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Import text or bytes as a file. `machines` and `rules` are given in the same way."""
+
+    def saved(name, content):
+        if isinstance(content, Path):
+            return content
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def read(content, **options):
+        for name in {"machines", "rules"} & options.keys():
+            options[name] = saved(f"{name}.csv", options[name])
+        return read_input(saved("flows.csv", content), ImportOptions(**options))
+
+    return read
+
+
+@pytest.fixture
+def flows_of():
+    def flows_of(project):
+        names, flows = project.names, project.flows
+        return {(names[i], names[j]): flows[i, j] for i, j in zip(*flows.nonzero(), strict=True)}
+
+    return flows_of
