@@ -16,6 +16,8 @@ from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
 
 SEPARATORS = str.maketrans(",;", "  ")
 SAMPLE_WORDS = 50
+# A number from here on, alone above a table, is rather its title.
+FIRST_YEAR = 1990
 
 
 def looks_like_benchmark(text: str) -> bool:
@@ -32,6 +34,12 @@ def looks_like_benchmark(text: str) -> bool:
         return False
     size = int(count)
     return size > 0 and sum(len(words) for _, words in _lines(text)) == 1 + size + size * size
+
+
+def starts_with_a_count(text: str) -> bool:
+    """Enough to report a text that is no table either as a faulty benchmark file."""
+    _, words = next(_lines(text), (0, []))
+    return len(words) == 1 and words[0].isdecimal() and int(words[0][:9]) < FIRST_YEAR
 
 
 def read_benchmark(text: str, file: str, reading: Reading) -> Flows:

@@ -33,11 +33,11 @@ def main_tables(
     if kind == "chart":
         return _best(found, (kind,)) or _forced_charts(sheets, reading)
     tables = _best(found, (kind,) if kind else FLOW_KINDS)
-    if not tables:
+    if all(map(is_about_something_else, tables)):
         settled = {table.sheet for table in found if table.kind != "products"}
         guesses = [guess_table(sheet, reading) for sheet in sheets if sheet not in settled]
         guessed = [table for table in guesses if table is not None]
-        tables = _best(guessed, (kind,) if kind else FLOW_KINDS)
+        tables = _best(tables + guessed, (kind,) if kind else FLOW_KINDS)
         if not tables and not kind and not choices:
             return _best(found, ("machines",))[:1] or _best(found, ("rules",))[:1]
     if not tables and (kind or choices):

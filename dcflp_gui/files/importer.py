@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from dcflp_gui.files import choosing
-from dcflp_gui.files.benchmark_format import looks_like_benchmark, read_benchmark
+from dcflp_gui.files.benchmark_format import looks_like_benchmark, read_benchmark, starts_with_a_count
 from dcflp_gui.files.containers.sheet import Sheet
 from dcflp_gui.files.joining import added, plant_of
 from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market
@@ -139,6 +139,9 @@ class Importer:
         if not self._rivals and self._choices.machines and not self.options.machines:
             as_list = replace(self.options, table_kind="machines")
             self._rivals = choosing.main_tables(source, as_list, (), self.reading)
+        unsure = all(table.guessed for table in self._rivals)
+        if unsure and text and not kind and not self.options.range and starts_with_a_count(text):
+            return "benchmark"
         if not self._rivals:
             raise InputError(
                 f"{source.name}: no from-to chart, list of moves, routings or machine list was "

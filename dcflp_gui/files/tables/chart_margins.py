@@ -7,15 +7,15 @@ import numpy as np
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.chart_finding import counts_up
-from dcflp_gui.files.tables.headings import QUALIFIED, heading, is_total
+from dcflp_gui.files.tables.headings import QUALIFIED, STRONG, heading, is_total, mentions
 from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number
 from dcflp_gui.files.tables.roster import key_of
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.wording import names_text
 
 MACHINE, TOTAL, LENGTH, ASIDE, EMPTY, NAMELESS = "machine", "total", "length", "aside", "", "?"
-_ROLES_ASIDE = ("size", "note", "group", "name", "unrelated", "from", "to")
 
 
 @dataclass(frozen=True)
@@ -96,12 +96,12 @@ def _sorts(
         if key in on_both_sides:
             return MACHINE
         cells = [cell for cell in cells_of(line) if not is_blank(cell)]
-        if found.role == "length":
+        if found.role == "length" and found.strength >= QUALIFIED:
             return LENGTH
         if name == "":
             has_numbers = any(map(is_number, cells)) and not counts_up(cells)
             return NAMELESS if has_numbers else ASIDE if cells else EMPTY
-        if found.role in _ROLES_ASIDE and found.strength >= QUALIFIED - (found.role == "name"):
+        if _is_about_the_machines(name, cells):
             return ASIDE
         # One text with a digit in it is a faulty flow, and is refused as that.
         texts = [text_of(cell) for cell in cells if not is_number(cell)]
@@ -109,6 +109,16 @@ def _sorts(
         return ASIDE if texts and len(texts) == len(cells) and not faulty else MACHINE
 
     return {line: sort(line, name) for line, name in names.items()}
+
+
+def _is_about_the_machines(name: Cell, cells: list[Cell]) -> bool:
+    """Width, Share % or No., but not Source or Paint line, which are machines."""
+    found, text = heading(name), text_of(name)
+    if found.role == "unrelated":
+        return "%" in text or text == "#" or mentions(text, vocabulary.OTHER_TITLES)
+    if found.role == "name":
+        return len(set(cells)) == len(cells) > 2
+    return found.role in ("size", "note", "group") and found.strength == STRONG
 
 
 def _mark_footnotes(

@@ -65,9 +65,9 @@ def guessed_list(sheet: Sheet, reading: Reading) -> Table | None:
         return None
     samples = _samples(block)
     texts, numbers = _text_columns(samples), _number_columns(samples)
-    if _route_columns(samples) or len(_machine_columns(block, texts)) > 2:
+    if _route_columns(samples) or (len(_machine_columns(block, texts)) > 2 and numbers):
         kind = "routings"
-    elif len(_machine_columns(block, texts)) == 2:
+    elif len(_machine_columns(block, texts)) == 2 and numbers:
         kind = "moves"
     elif texts and 0 < len(numbers) <= MOST_DIMENSIONS:
         kind = "machines"

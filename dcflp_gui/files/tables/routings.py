@@ -81,6 +81,8 @@ def _one_a_row(
         if splitter:
             cells = [(step, columns[0]) for step in splitter.split(text_of(cells[0][0]))]
         cells = [(cell, column) for cell, column in cells if not is_blank(cell) or cell in known]
+        while cells and cells[-1][0] in (0, "0") and "0" not in known and not is_number(cells[0][0]):
+            cells.pop()  # What a formula gives for a step that is not there.
         if len(cells) > 1 or (
             cells and not records.has_total(table, row) and not records.is_alone(table, row)
         ):

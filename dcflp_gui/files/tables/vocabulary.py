@@ -135,7 +135,7 @@ FLOW_TITLES = """flow, flows, from, trips, moves, routing, routings, routes, flu
 MACHINE_TITLES = """machine, machines, equipment, stations, lengths, departments, resources,
     maschinen, maschinenliste, anlagen, betriebsmittel, postes, máquinas, equipos, macchine,
     maszyny, stroje, станки, оборудование, 设备, 設備"""
-OTHER_TITLES = """distance, distances, cost, costs, times, layout, old, backup, entfernung,
+OTHER_TITLES = """distance, distances, cost, costs, times, old, backup, entfernung,
     entfernungen, entfernungsmatrix, distanz, distanzen, distanzmatrix, kosten, distancia,
     distancias, distanze, afstanden, odległości, расстояния, 距离, 距離"""
 

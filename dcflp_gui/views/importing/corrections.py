@@ -99,7 +99,8 @@ class Corrections(QWidget):
             for roles in self._roles.values()
             for column, role in sorted(roles.items())
         ]
-        pairs += filter(None, [self.direction.currentData()])
+        if self.kind.currentData() in (None, "chart"):
+            pairs += filter(None, [self.direction.currentData()])
         return replace(
             self._given,
             sheet=self.sheet.currentData(),

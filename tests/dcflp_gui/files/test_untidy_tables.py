@@ -37,6 +37,7 @@ TWINS = {
     "chart, short forms across": ",SW,ML,OV\n" + BODY,
     "chart, names across only": "Saw,Mill,Oven\n0,1200,5\n0,0,30\n0,7,0\n",
     "chart, names down only": BODY,
+    "chart, names on the right": "Oven,Mill,Saw,From/To\n5,1200,0,Saw\n30,0,0,Mill\n0,7,0,Oven\n",
     "chart, no corner": "Saw,Mill,Oven\n" + BODY,
     "chart, aligned with spaces": "      Saw  Mill  Oven\nSaw     0  1200     5\nMill    0     0    30\nOven    0     7     0\n",
     "chart, Markdown": "| | Saw | Mill | Oven |\n|---|--:|--:|--:|\n| Saw | | 1200 | 5 |\n| Mill | | | 30 |\n| Oven | | 7 | |\n",
@@ -78,6 +79,8 @@ TWINS = {
     "routes, numbered steps": "Part,Qty,Load size,1,2,3\n" + ROUTES.format(","),
     "routes, numbers under a heading": "Part,Qty,Load size,Operations,,\n,,,1,2,3\n" + ROUTES.format(","),
     "routes, operations and a total": "Part,Qty,Load size,Op10,Op20,Op30\n" + ROUTES.format(",") + "Total,2497\n",
+    "routes, zeros for no step": "Part,Qty,M1,M2,M3\nA,1200,Saw,Mill,0\nB,5,Saw,Oven,0\n"
+    "C,7,Mill,Oven,Mill\nD,23,Mill,Oven,0\n",
     "routes, times between": "Part,Qty,Machine 1,Time 1,Machine 2,Time 2\nA,1200,Saw,1,Mill,2\nB,5,Saw,1,Oven,2\n"
     "C,30,Mill,1,Oven,2\nD,7,Oven,1,Mill,2\n",
     "work plan, shuffled": "Material,Op.,Description,Work ctr,Setup time,Qty\nA,0100,mill,Mill,5,1200\nB,10,cut,Saw,5,5\n"
@@ -201,6 +204,12 @@ def test_lengths_are_found_beside_the_flows(read, flows_of, text):
 
 def test_an_empty_last_row_and_first_column_belong_to_a_nameless_chart(read, flows_of):
     assert flows_of(read(",4,5\n,,6\n,,\n").project) == {("1", "2"): 4, ("1", "3"): 5, ("2", "3"): 6}
+
+
+@pytest.mark.parametrize(("first", "last"), [("Source", "Sink"), ("Line 1", "Cut to length")])
+def test_a_machine_on_one_side_of_a_chart_may_sound_like_a_heading(read, flows_of, first, last):
+    project = read(f",Saw,Mill,{last}\n{first},4,,\nSaw,,4,\nMill,,,4\n").project
+    assert flows_of(project) == {(first, "Saw"): 4, ("Saw", "Mill"): 4, ("Mill", last): 4}
 
 
 def test_the_machine_list_says_where_names_with_dashes_end(read, flows_of):

@@ -1,0 +1,146 @@
+import threading
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt
+from PySide6.QtWidgets import QApplication, QMenu
+
+from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.project_file import read_project
+from dcflp_gui.files.sources import Pasted
+from dcflp_gui.views.importing import dialog as dialog_module
+from dcflp_gui.views.importing.dialog import ImportDialog
+
+SAMPLES = Path(__file__).resolve().parents[2] / "samples"
+PLANT = read_project(GEARBOX.path)
+
+
+@pytest.fixture
+def preview(application, qtbot):
+    dialogs = []
+
+    def preview(origin, current=None):
+        origin = Pasted(origin) if isinstance(origin, str) else origin
+        dialogs.append(ImportDialog(None, origin, ImportOptions(), current))
+        qtbot.addWidget(dialogs[-1])
+        dialogs[-1].show()
+        return settled(qtbot, dialogs[-1])
+
+    yield preview
+    for dialog in dialogs:
+        dialog.abandon()
+
+
+def settled(qtbot, dialog):
+    qtbot.waitUntil(lambda: not dialog.is_reading, timeout=20_000)
+    return dialog
+
+
+def choose(qtbot, dialog, choice, value):
+    choice.setCurrentIndex(choice.findData(value))
+    assert not dialog.import_button.isEnabled()
+    settled(qtbot, dialog)
+
+
+def test_it_shows_what_was_recognised(preview):
+    dialog = preview(SAMPLES / "workbook.xlsx")
+    controls = dialog.corrections
+    assert controls.sheet.currentText() == "Automatic: Flows"
+    assert controls.range.placeholderText() == "Automatic: B4:K12"
+    assert controls.machines_sheet.currentText() == "Automatic: Equipment"
+    assert "OUTFLOW" in dialog.notices.toPlainText()
+    assert dialog.project.fingerprint == PLANT.fingerprint
+
+
+def test_a_refusal_marks_its_cell_and_a_control_settles_it(preview, qtbot):
+    dialog = preview(SAMPLES / "bad" / "chart-ambiguous.tsv")
+    assert "1.2 or 1200" in dialog.status.text() and "--" not in dialog.status.text()
+    assert dialog.grids["flows"].cells.fault == (1, 2)
+    assert not dialog.import_button.isEnabled()
+    choose(qtbot, dialog, dialog.corrections.decimal, "point")
+    assert dialog.project.flows[0, 1] == 1200
+
+
+def test_a_click_on_a_column_changes_its_role(preview, qtbot):
+    dialog = preview("From\tTo\tTrips\tNext year\nA\tB\t3\t7\n")
+    header = dialog.grids["flows"].horizontalHeader()
+    point = QPoint(header.sectionViewportPosition(3) + 15, 8)
+    qtbot.mouseClick(header.viewport(), Qt.MouseButton.LeftButton, pos=point)
+    menu = dialog.findChild(QMenu)
+    trips = next(action for action in menu.actions() if action.text() == "Trips")
+    qtbot.mouseClick(menu, Qt.MouseButton.LeftButton, pos=menu.actionGeometry(trips).center())
+    assert settled(qtbot, dialog).project.flows[0, 1] == 7
+
+
+def test_selected_cells_become_the_range(preview, qtbot):
+    dialog = preview("From\tTo\tTrips\nA\tB\t3\nB\tC\t4\n")
+    grid = dialog.grids["flows"]
+    box = QItemSelection(grid.cells.index(0, 0), grid.cells.index(1, 2))
+    grid.selectionModel().select(box, QItemSelectionModel.SelectionFlag.Select)
+    qtbot.mouseClick(dialog.use_selection, Qt.MouseButton.LeftButton)
+    assert settled(qtbot, dialog).project.names == ["A", "B"]
+
+
+def test_kind_and_direction_can_be_corrected(preview, qtbot):
+    dialog = preview("1\t2\t5\n2\t3\t6\n3\t1\t7\n")
+    choose(qtbot, dialog, dialog.corrections.direction, "from=columns")
+    assert dialog.project.flows[1, 0] == 2
+    choose(qtbot, dialog, dialog.corrections.kind, "moves")
+    assert dialog.project.flows.tolist() == [[0, 5, 0], [0, 0, 6], [7, 0, 0]]
+
+
+def test_a_second_file_and_the_encoding_can_be_chosen(preview, qtbot):
+    dialog = preview(SAMPLES / "chart-german.csv")
+    dialog.corrections.take_machines(SAMPLES / "machines-german.csv")
+    assert settled(qtbot, dialog).project.fingerprint == PLANT.fingerprint
+    choose(qtbot, dialog, dialog.corrections.encoding, "cp1251")
+    assert dialog.project.names[1] == "Sдge"
+
+
+def test_a_benchmark_is_offered_its_variants(preview, qtbot):
+    dialog = preview("2\n1 1\n0 5\n5 0\n")
+    assert dialog.corrections.variant.isVisible()
+    assert dialog.project.flows.tolist() == [[0, 5], [0, 0]]
+    choose(qtbot, dialog, dialog.corrections.variant, None)
+    assert dialog.project.flows.tolist() == [[0, 5], [5, 0]]
+
+
+def test_lengths_are_added_to_the_open_project(preview):
+    project = preview("Machine\tLength\nsaw\t9\n", PLANT).project
+    assert project.names == PLANT.names
+    assert project.machines[1].length == 9 and project.machines[1].group == "Cutting"
+
+
+def test_cancel_stops_a_read_that_runs_off_the_gui_thread(application, qtbot, monkeypatch):
+    threads = []
+
+    def endless(origin, options, into, opened, report, should_stop):
+        threads.append(threading.current_thread())
+        report(0.5)
+        while not should_stop():
+            threading.Event().wait(0.005)
+
+    monkeypatch.setattr(dialog_module, "attempt", endless)
+    dialog = ImportDialog(None, Pasted("x"), ImportOptions(), None)
+    qtbot.addWidget(dialog)
+    dialog.show()
+    qtbot.waitUntil(lambda: dialog.bar.value() == 500)
+    with qtbot.waitSignal(dialog.rejected):
+        qtbot.keyClick(dialog, Qt.Key.Key_Escape)
+    assert threads != [threading.main_thread()] and dialog.project is None
+
+
+def test_pasted_moves_are_added_in_one_undo_step(window, answer, qtbot):
+    def add(dialog):
+        dialog.add.setChecked(True)
+        qtbot.mouseClick(settled(qtbot, dialog).import_button, Qt.MouseButton.LeftButton)
+
+    QApplication.clipboard().setText("From\tTo\tTrips\nsaw\tLathe\t5\nWasher\tPacking\t2\n")
+    answer(add)
+    window.commands["paste_import"].trigger()
+    project = window.document.project
+    assert project.names == [*PLANT.names, "Packing"]
+    assert (project.flows[1, 2], project.flows[7, 9], project.lengths[1]) == (1205, 2, 2.5)
+    window.document.undo_stack.undo()
+    assert window.document.project == PLANT
