@@ -7,7 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from dcflp_gui.files import choosing
-from dcflp_gui.files.benchmark_format import looks_like_benchmark, read_benchmark, starts_with_a_count
+from dcflp_gui.files.benchmark_format import (
+    looks_like_benchmark,
+    read_benchmark,
+    starts_with_a_count,
+)
 from dcflp_gui.files.containers.sheet import Sheet
 from dcflp_gui.files.joining import added, plant_of
 from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market

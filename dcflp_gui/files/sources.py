@@ -39,6 +39,10 @@ class Source:
     def sheets(self, reading: Reading) -> list[Sheet]:
         if self._sheets is None:
             text = self.text or ""
+            if _MARKUP.match(text) and '"format_version"' in text[:200]:
+                raise InputError(
+                    f"{self.name}: this is a project and no table. Open it, with the ending .dcflp"
+                )
             if _MARKUP.match(text):
                 raise InputError(
                     f"{self.name}: this is HTML, XML or JSON. Save the table as CSV or xlsx"

@@ -47,7 +47,9 @@ def read_delimited(
     return Sheet(file, _with_corner(rows), separator=separator)
 
 
-def _likeliest_separator(sample: list[str], file: str, recognisable: Callable[[Sheet], float]) -> str:
+def _likeliest_separator(
+    sample: list[str], file: str, recognisable: Callable[[Sheet], float]
+) -> str:
     lines = [re.sub(r'"[^"]*"', "x", line).strip(" \r\n") for line in sample if line.strip()]
 
     def merit(separator: str) -> tuple[float, bool]:

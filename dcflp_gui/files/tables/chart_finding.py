@@ -82,7 +82,7 @@ def _merit(
     says_so = forced or {"from", "to"} <= {heading(word).role for word in words(text_of(corner))}
     titles = dict(zip([labels, *across], [corner, *names], strict=True))
     if worded:
-        is_chart = len(shared) > 1 or says_so or not kind_of(titles)
+        is_chart = len(shared) > 1 or says_so or not (kind_of(titles) or is_number(corner))
     elif shared:
         # Numbers as names are easily met by chance, so nearly all must fit.
         distinct = len(keys) == len(names) and len(set(down[: len(shared)])) == len(shared)
@@ -90,7 +90,13 @@ def _merit(
         most = len(shared) >= max(2 * numbers / 3, 1 if says_so else 2)
         corner_is_free = not is_number(corner) and (corner == "" or not is_blank(corner))
         above = [cell for cell in sheet.across(row - 1, across) if is_number(cell)] if row else []
-        is_chart = len(above) < 2 and distinct and most and corner_is_free and (says_so or not kind_of(titles))
+        is_chart = (
+            len(above) < 2
+            and distinct
+            and most
+            and corner_is_free
+            and (says_so or not kind_of(titles))
+        )
     else:
         is_chart = labels + 1 == across[0] and not is_number(corner) and not kind_of(titles)
         is_chart = is_chart and not any(map(is_blank, [*names, down[0]]))

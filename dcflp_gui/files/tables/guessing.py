@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 from statistics import median_low
 
-from dcflp_gui.files.containers.sheet import Area, Sheet, filled, text_of
+from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, filled, text_of
 from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables.column_roles import (
     SKIP,
@@ -151,11 +151,17 @@ def _guesses(table: Table, kind: str, roles: Roles, samples: Samples) -> Roles:
         elif steps:
             # The first step may hold a machine that nothing comes back to.
             first = steps[0] - (steps[0] - 1 in texts[1:])
-            guesses["step"] = [column for column in texts if column >= first]
+            others = [each for each in _number_columns(free) if not _is_padding(free[each])]
+            guesses["step"] = [each for each in free if each >= first and each not in others]
     others = [column for column in texts if all(column not in each for each in guesses.values())]
     if "product" not in roles and others and guesses:
         guesses["product"] = others[:1]
     return guesses
+
+
+def _is_padding(cells: Sequence[Cell]) -> bool:
+    """A late step, in which most routes have ended with a zero."""
+    return all(cell in (0, "0") for cell in cells if is_number(cell))
 
 
 def _samples(table: Table) -> Samples:
@@ -165,11 +171,12 @@ def _samples(table: Table) -> Samples:
 
 
 def _text_columns(samples: Samples) -> list[int]:
-    return [
-        column
-        for column, cells in samples.items()
-        if not mostly_numbers(cells) and not all(map(is_blank, cells))
-    ]
+    def is_text(cells: Sequence[Cell]) -> bool:
+        # Routes may be filled up with zeros.
+        written = [cell for cell in cells if cell not in (0, "0") and not is_blank(cell)]
+        return bool(written) and not mostly_numbers(written)
+
+    return [column for column, cells in samples.items() if is_text(cells)]
 
 
 def _number_columns(samples: Samples) -> list[int]:

@@ -56,9 +56,7 @@ class RouteSplitter:
             if self._known:
                 ends = range(min(start + 2 * MOST_PIECES, len(parts) - 1), start, -2)
                 runs = (
-                    each
-                    for each in ends
-                    if key_of("".join(parts[start : each + 1])) in self._known
+                    each for each in ends if key_of("".join(parts[start : each + 1])) in self._known
                 )
                 end = next(runs, start)
             steps.append("".join(parts[start : end + 1]))

@@ -76,12 +76,18 @@ def _one_a_row(
     lines = zip(table.rows, table.texts("product"), table.cells("quantity"), strict=True)
     for row, product, quantity in reading.through(lines, len(table.rows), len(columns) * 5):
         cells = list(zip(sheet.across(row, columns), columns, strict=True))
-        if not product and any(": " in text_of(cell) for cell, _ in cells) and records.is_alone(table, row):
+        if (
+            not product
+            and any(": " in text_of(cell) for cell, _ in cells)
+            and records.is_alone(table, row)
+        ):
             continue
         if splitter:
             cells = [(step, columns[0]) for step in splitter.split(text_of(cells[0][0]))]
         cells = [(cell, column) for cell, column in cells if not is_blank(cell) or cell in known]
-        while cells and cells[-1][0] in (0, "0") and "0" not in known and not is_number(cells[0][0]):
+        while (
+            cells and cells[-1][0] in (0, "0") and "0" not in known and not is_number(cells[0][0])
+        ):
             cells.pop()  # What a formula gives for a step that is not there.
         if len(cells) > 1 or (
             cells and not records.has_total(table, row) and not records.is_alone(table, row)

@@ -22,8 +22,7 @@ from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.importing.preview import Preview, Shown
 from dcflp_gui.views.labels import Label, plain_entry
 
-DATA_PATTERNS = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.mtx"
-DATA_FILTERS = f"Tables ({DATA_PATTERNS});;All files (*)"
+LIST_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
 AUTOMATIC = "Automatic"
 # The largest number that a spin box holds.
 LARGEST_SEED = 2**31 - 1
@@ -51,7 +50,7 @@ class Corrections(QWidget):
         )
         self.direction = self._choice(_DIRECTIONS, None)
         self.variant = self._choice(_VARIANTS, options.variant, "Keep both directions")
-        self.seed = QSpinBox(maximum=LARGEST_SEED, keyboardTracking=False)
+        self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.seed.setValue(min(options.variant_seed, LARGEST_SEED))
         self.seed.valueChanged.connect(self.changed)
         self.machines = QPushButton(autoDefault=False)
@@ -165,7 +164,7 @@ class Corrections(QWidget):
         self.changed.emit()
 
     def _ask_for_machines(self) -> None:
-        if path := questions.ask_file_to_read(self, "Machine list", DATA_FILTERS):
+        if path := questions.ask_file_to_read(self, "Machine list", LIST_FILTERS):
             self.take_machines(path)
 
     def _name_machines_file(self) -> None:

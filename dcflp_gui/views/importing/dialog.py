@@ -32,7 +32,8 @@ from dcflp_gui.views.labels import Label, sentence
 SETTLE_MILLISECONDS = 150
 BAR_STEPS = 1000
 CONTROLS_WIDTH = 320
-HINT = "Coloured cells are read. Click a column’s letter to change its role."
+HINT = "The table is coloured. Drag over cells to choose another range."
+LIST_HINT = "Coloured columns are read. Click a column’s letter to change its role."
 
 
 def import_plant(
@@ -83,6 +84,7 @@ class ImportDialog(QDialog):
         self.tabs.currentChanged.connect(self._offer_selection)
         self.use_selection = QPushButton("Read only the selected &cells", autoDefault=False)
         self.use_selection.clicked.connect(self._choose_range)
+        self._hint = Label(HINT, "faint")
         self.status = Label(bold=True)
         self.notices = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.notices.setAccessibleName("What was taken for what")
@@ -124,9 +126,9 @@ class ImportDialog(QDialog):
 
     def _lay_out(self) -> None:
         self.corrections.setFixedWidth(CONTROLS_WIDTH)
-        self.notices.setFixedHeight(7 * self.fontMetrics().lineSpacing())
+        self.notices.setFixedHeight(8 * self.fontMetrics().lineSpacing())
         under = QHBoxLayout()
-        under.addWidget(Label(HINT, "faint"), 1)
+        under.addWidget(self._hint, 1)
         under.addWidget(self.use_selection)
         right = QVBoxLayout()
         right.addWidget(self.tabs, 1)
@@ -203,6 +205,7 @@ class ImportDialog(QDialog):
                 self.tabs.setCurrentWidget(grid)
         self.status.say(preview.summary, "warning" if preview.error else "")
         self.notices.setPlainText("\n".join(f"•  {notice}" for notice in preview.notices))
+        self.notices.setVisible(bool(preview.notices))
         self.import_button.setEnabled(preview.project is not None)
         self._offer_selection()
         if self._may_suggest:
@@ -224,7 +227,9 @@ class ImportDialog(QDialog):
         self.corrections.choose_role(side, column, role, self.grids[side].cells.roles)
 
     def _offer_selection(self) -> None:
-        self.use_selection.setEnabled(self.grids[self._side()].selected_area() is not None)
+        grid = self.grids[self._side()]
+        self.use_selection.setEnabled(grid.selected_area() is not None)
+        self._hint.setText(LIST_HINT if grid.cells.roles else HINT)
 
     def _choose_range(self) -> None:
         grid = self.grids[self._side()]

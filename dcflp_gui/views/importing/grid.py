@@ -21,7 +21,7 @@ MOST_ROWS = 5000
 # Columns are fitted to their content up to here, and keep the usual width beyond.
 FITTED_COLUMNS, WIDEST_COLUMN = 40, 320
 FAULT_COLOUR = "#d55e00"
-TABLE_TINT, HEADING_TINT, FAULT_TINT = 0.10, 0.28, 0.5
+TABLE_TINT, HEADING_TINT, FAULT_TINT = 0.35, 0.9, 0.5
 
 
 def role_title(role: str) -> str:

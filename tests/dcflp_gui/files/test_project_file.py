@@ -21,7 +21,11 @@ from dcflp_gui.project.project import Project
 from solvers import Rule
 
 EVERYTHING = Project(
-    machines=(Machine("Säge", 2.5, "Cutting", "#336699", "Two\nlines"), Machine("=1+1", 0.1), Machine("旋盤", 8)),
+    machines=(
+        Machine("Säge", 2.5, "Cutting", "#336699", "Two\nlines"),
+        Machine("=1+1", 0.1),
+        Machine("旋盤", 8),
+    ),
     direct_flows=np.array([[0, 0.1 + 0.2, 0], [0, 0, 12], [1e-9, 0, 0]]),
     routings=(Routing("Shaft", 905, 2, (0, 2, 1)), Routing("Cap", 7, None, ())),
     rules=(PlacementRule(Rule("apart", 0, 2, 3)), PlacementRule(Rule("next", 1, 2), enabled=False)),
@@ -95,7 +99,9 @@ def test_a_damaged_foreign_or_newer_file_is_refused(samples, path, old, new, mes
         read_project(path)
 
 
-@pytest.mark.parametrize("content", [b"[1]", b"\x89PNG\0\0", b"Saw,4\n", b'{"name": 1}', b"[" * 100_000], ids=range(5))
+@pytest.mark.parametrize(
+    "content", [b"[1]", b"\x89PNG\0\0", b"Saw,4\n", b'{"name": 1}', b"[" * 100_000], ids=range(5)
+)
 def test_other_content_is_no_project(path, content):
     path.write_bytes(content)
     with pytest.raises(ValueError, match="not a DCFLP project"):

@@ -11,8 +11,9 @@ import pytest
 import xlsxwriter
 
 PLAIN = ["Saw", "Gear hobber", "Säge", "Fräse 2", "Oven", "CNC-1", "Wash, dry", "A & B", "Press"]
-TRICKY = ["007", "7", "1.10", "1e3", "NA", "null", "None", "2024-05-01", "1/2", "TRUE", "nan", "Op 10",
-          "Machine 1", "Machine 2", "A", "B", "M", "To", "Length", "Input", "Output", "<b>Saw</b>", '12" saw']  # fmt: skip
+TRICKY = ["007", "7", "1.10", "1e3", "NA", "null", "None", "2024-05-01", "1/2", "TRUE", "nan"]
+TRICKY += ["Op 10", "Machine 1", "Machine 2", "A", "B", "M", "To", "Length", "Input", "Output"]
+TRICKY += ["<b>Saw</b>", '12" saw']
 NUMBERS = [str(number) for number in range(1, 13)]
 SEEDS = 100
 
@@ -21,7 +22,9 @@ def random_plant(rng):
     names = rng.sample(rng.choice([PLAIN, PLAIN + TRICKY, TRICKY, NUMBERS]), rng.randint(2, 9))
     lengths = [rng.randint(1, 90) / 4 for _ in names]
     ways = [names] + [rng.choices(names, k=rng.randint(2, 6)) for _ in range(rng.randint(0, 5))]
-    routings = [(f"Part {k}", rng.randint(1, 9000), rng.randint(1, 9), way) for k, way in enumerate(ways)]
+    routings = [
+        (f"Part {k}", rng.randint(1, 9000), rng.randint(1, 9), way) for k, way in enumerate(ways)
+    ]
     flows = Counter()
     for _, quantity, size, way in routings:
         for pair in pairwise(way):
@@ -47,7 +50,9 @@ def bare_chart(rng, names, routings, flows):
 
 
 def moves(rng, names, routings, flows):
-    header = rng.choice([["From", "To", "Trips"], ["Origen", "Destino", "Viajes"], ["VON", "NACH", "MENGE"]])
+    header = rng.choice(
+        [["From", "To", "Trips"], ["Origen", "Destino", "Viajes"], ["VON", "NACH", "MENGE"]]
+    )
     return shuffled_columns(rng, [header, *([*pair, amount] for pair, amount in flows.items())])
 
 
@@ -65,7 +70,9 @@ def one_cell(rng, names, routings, flows):
 
 
 def row_a_step(rng, names, routings, flows):
-    rows = [[*head, 10 * step + 10, name] for *head, way in routings for step, name in enumerate(way)]
+    rows = [
+        [*head, 10 * step + 10, name] for *head, way in routings for step, name in enumerate(way)
+    ]
     rng.shuffle(rows)
     return shuffled_columns(rng, [["Item", "Quantity", "Load size", "Op", "Work centre"], *rows])
 
@@ -90,7 +97,10 @@ def as_text(rng, tables):
     for rows in tables:
         text = io.StringIO()
         csv.writer(text, delimiter=separator, lineterminator=end).writerows(
-            [cell if isinstance(cell, str) else pattern.format(cell).translate(marks) for cell in row]
+            [
+                cell if isinstance(cell, str) else pattern.format(cell).translate(marks)
+                for cell in row
+            ]
             for row in rows
         )
         yield text.getvalue().replace("→", "→" if "utf" in encoding else ">").encode(encoding)
@@ -111,7 +121,10 @@ def test_a_random_plant_is_read_back(read, flows_of, shape):
     for seed in range(SEEDS):
         rng = random.Random(seed)
         names, lengths, routings, flows = random_plant(rng)
-        machines = [["Machine", "Width", "Length (m)"], *([name, 1.5, length] for name, length in zip(names, lengths, strict=True))]
+        machines = [
+            ["Machine", "Width", "Length (m)"],
+            *([name, 1.5, length] for name, length in zip(names, lengths, strict=True)),
+        ]
         tables = [shape(rng, names, routings, flows), shuffled_columns(rng, machines)]
         tables = [surrounded(rng, rows) for rows in tables]
         if seed % 4:

@@ -28,7 +28,9 @@ OPTIMUM = [0, 1, 3, 2, 4, 7, 8, 5, 6]
     ],
 )
 def test_each_good_sample_is_the_gearbox_cell(read, samples, flows, machines):
-    project = read(samples / flows, **({"machines": samples / machines} if machines else {})).project
+    project = read(
+        samples / flows, **({"machines": samples / machines} if machines else {})
+    ).project
     assert project.problem().cost(OPTIMUM) == 152675
     assert (project.flows == read_project(GEARBOX.path).flows).all()
 
@@ -58,7 +60,9 @@ def test_load_takes_the_flags_as_keywords_and_warns_of_notices(samples):
 
 
 def test_load_does_not_import_qt(samples):
-    script = "import sys, dcflp_gui; dcflp_gui.load(sys.argv[1]); assert 'PySide6' not in sys.modules"
+    script = (
+        "import sys, dcflp_gui; dcflp_gui.load(sys.argv[1]); assert 'PySide6' not in sys.modules"
+    )
     command = [sys.executable, "-c", script, samples / "workbook.xlsx"]
     subprocess.run(command, cwd=samples.parents[1], check=True, capture_output=True)
 
@@ -85,7 +89,8 @@ def test_rules_are_added_to_a_project(read, samples):
     [
         "Our rules\n\nWert;Regel;Maschine;Andere\n;Origin; mill;\n\n9,5;APART;Furnace;grinder\n",
         "Type,Machine A,Machine B,Distance (m)\norigin,Mill,-,-\napart,Furnace,Grinder,9.5\n",
-        "Rule,Machine 1,Machine 2,Value,Note\norigin,Mill\n# hot\napart,Furnace,Grinder,9.5 m,heat\n",
+        "Rule,Machine 1,Machine 2,Value,Note\norigin,Mill\n# hot\n"
+        "apart,Furnace,Grinder,9.5 m,heat\n",
         "origin,Mill\napart,Furnace,Grinder,9.5\n",
     ],
 )

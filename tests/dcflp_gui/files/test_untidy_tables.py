@@ -8,7 +8,9 @@ MOVES = "Saw,Mill,1200\nSaw,Oven,5\nMill,Oven,30\nOven,Mill,7\n"
 BODY = "Saw,0,1200,5\nMill,0,0,30\nOven,0,7,0\n"
 CHART = ",Saw,Mill,Oven\n" + BODY
 TURNED = ",Saw,Mill,Oven\nSaw,0,0,0\nMill,1200,0,7\nOven,5,30,0\n"
-ROUTES = "P1,2399,2,Saw{0}Mill\nP2,5,,Saw{0}Oven\nP3,70,10,Mill{0}Oven{0}Mill\nP4,23,1,Mill{0}Oven\n"
+ROUTES = (
+    "P1,2399,2,Saw{0}Mill\nP2,5,,Saw{0}Oven\nP3,70,10,Mill{0}Oven{0}Mill\nP4,23,1,Mill{0}Oven\n"
+)
 
 TWINS = {
     "chart, rows in another order": ",Saw,Mill,Oven\nOven,0,7,0\nSaw,0,1200,5\nMill,0,0,30\n",
@@ -16,7 +18,8 @@ TWINS = {
     "chart, diagonal in words": ",Saw,Mill,Oven\nSaw,n/a,1200,5\nMill,,n/a,30\nOven,,7,n/a\n",
     "chart, short rows": ",Saw,Mill,Oven\nSaw,,1200,5\nMill,,,30\nOven,,7\n",
     "chart, case and spaces": ",SAW, mill ,Oven\xa0\n" + BODY,
-    "chart, titles of the sides": ",,To,,\n,,Saw,Mill,Oven\nFrom,Saw,0,1200,5\n,Mill,0,0,30\n,Oven,0,7,0\n",
+    "chart, titles of the sides": ",,To,,\n,,Saw,Mill,Oven\nFrom,Saw,0,1200,5\n"
+    ",Mill,0,0,30\n,Oven,0,7,0\n",
     "chart, To over a From row": "To,Saw,Mill,Oven\nFrom,,,\n" + BODY,
     "chart, turned": "To \\ From" + TURNED,
     "chart, turned pivot table": "Sum of Trips,From,,\nTo" + TURNED,
@@ -24,26 +27,38 @@ TWINS = {
     "Mill,,30,30\nOven,7,,7\nSaw,1200,5,1205\nGrand Total,1207,35,1242\n",
     "chart, totals of any name": ",Saw,Mill,Oven,Ges.\nSaw,0,1200,5,1205\nMill,0,0,30,30\n"
     "Oven,0,7,0,7\nGes.,0,1207,35,1242\n",
-    "chart, totals of no name": ",Saw,Mill,Oven,\nSaw,0,1200,5,1205\nMill,0,0,30,30\nOven,0,7,0,7\n,0,1207,35,1242\n",
-    "chart, Out and In": ",Saw,Mill,Oven,Out\nSaw,0,1200,5,1205\nMill,0,0,30,30\nOven,0,7,0,7\nIn,0,1207,35,\n",
-    "chart, totals first": ",Total,Saw,Mill,Oven\nTotal,1242,0,1207,35\nSaw,1205,0,1200,5\nMill,30,0,0,30\nOven,7,0,7,0\n",
-    "chart, totals past a gap": ",Saw,Mill,Oven,,Sum\nSaw,0,1200,5,,1205\nMill,0,0,30,,30\nOven,0,7,0,,7\n\nSum,0,1207,35\n",
-    "chart, empty rows": "Plant 2\n\n,Saw,Mill,Oven\n\nSaw,0,1200,5\n\nMill,0,0,30\n\n\nOven,0,7,0\n\nHours,8\n",
+    "chart, totals of no name": ",Saw,Mill,Oven,\nSaw,0,1200,5,1205\nMill,0,0,30,30\n"
+    "Oven,0,7,0,7\n,0,1207,35,1242\n",
+    "chart, Out and In": ",Saw,Mill,Oven,Out\nSaw,0,1200,5,1205\nMill,0,0,30,30\n"
+    "Oven,0,7,0,7\nIn,0,1207,35,\n",
+    "chart, totals first": ",Total,Saw,Mill,Oven\nTotal,1242,0,1207,35\nSaw,1205,0,1200,5\n"
+    "Mill,30,0,0,30\nOven,7,0,7,0\n",
+    "chart, totals past a gap": ",Saw,Mill,Oven,,Sum\nSaw,0,1200,5,,1205\nMill,0,0,30,,30\n"
+    "Oven,0,7,0,,7\n\nSum,0,1207,35\n",
+    "chart, empty rows": "Plant 2\n\n,Saw,Mill,Oven\n\nSaw,0,1200,5\n\nMill,0,0,30\n\n\n"
+    "Oven,0,7,0\n\nHours,8\n",
     "chart, footnotes": CHART + "Counted in May\nDate:,2024\nPrepared by,J. Smith\n",
-    "chart, notes column": ",Saw,Mill,Oven,Comment\nSaw,0,1200,5,2 shifts\nMill,0,0,30,\nOven,0,7,0,old\n",
+    "chart, notes column": ",Saw,Mill,Oven,Comment\nSaw,0,1200,5,2 shifts\nMill,0,0,30,\n"
+    "Oven,0,7,0,old\n",
     "chart, numbered columns": ",1,2,3\n" + BODY,
     "chart, numbers and names": "No,Name,1,2,3\n1,Saw,0,1200,5\n2,Mill,0,0,30\n3,Oven,0,7,0\n",
-    "chart, numbers over names": ",,1,2,3\n,,Saw,Mill,Oven\n1,Saw,0,1200,5\n2,Mill,0,0,30\n3,Oven,0,7,0\n",
+    "chart, numbers over names": ",,1,2,3\n,,Saw,Mill,Oven\n1,Saw,0,1200,5\n2,Mill,0,0,30\n"
+    "3,Oven,0,7,0\n",
     "chart, short forms across": ",SW,ML,OV\n" + BODY,
     "chart, names across only": "Saw,Mill,Oven\n0,1200,5\n0,0,30\n0,7,0\n",
     "chart, names down only": BODY,
     "chart, names on the right": "Oven,Mill,Saw,From/To\n5,1200,0,Saw\n30,0,0,Mill\n0,7,0,Oven\n",
     "chart, no corner": "Saw,Mill,Oven\n" + BODY,
-    "chart, aligned with spaces": "      Saw  Mill  Oven\nSaw     0  1200     5\nMill    0     0    30\nOven    0     7     0\n",
-    "chart, Markdown": "| | Saw | Mill | Oven |\n|---|--:|--:|--:|\n| Saw | | 1200 | 5 |\n| Mill | | | 30 |\n| Oven | | 7 | |\n",
+    "chart, aligned with spaces": "      Saw  Mill  Oven\nSaw     0  1200     5\n"
+    "Mill    0     0    30\nOven    0     7     0\n",
+    "chart, Markdown": "| | Saw | Mill | Oven |\n|---|--:|--:|--:|\n| Saw | | 1200 | 5 |\n"
+    "| Mill | | | 30 |\n| Oven | | 7 | |\n",
     "chart, a year as title": "2024\n" + CHART,
-    "chart, distances below": "Trips\n" + CHART + "\nDistances\n,Saw,Mill,Oven\nSaw,0,3,9\nMill,3,0,6\nOven,9,6,0\n",
-    "chart, distances beside": "Flow,Saw,Mill,Oven,,Distance,Saw,Mill,Oven\nSaw,0,1200,5,,Saw,0,3,9\n"
+    "chart, distances below": "Trips\n"
+    + CHART
+    + "\nDistances\n,Saw,Mill,Oven\nSaw,0,3,9\nMill,3,0,6\nOven,9,6,0\n",
+    "chart, distances beside": "Flow,Saw,Mill,Oven,,Distance,Saw,Mill,Oven\n"
+    "Saw,0,1200,5,,Saw,0,3,9\n"
     "Mill,0,0,30,,Mill,3,0,6\nOven,0,7,0,,Oven,9,6,0\n",
     "chart, spaces in thousands": ";Saw;Mill;Oven\nSaw;;1\u202f200;5\nMill;;;30\nOven;;7;\n",
     "chart, Swiss thousands": ";Saw;Mill;Oven\nSaw;;1'200.00;5\nMill;;;30\nOven;;7;\n",
@@ -53,20 +68,29 @@ TWINS = {
     "moves, snake case": "from_machine,to_machine,trips_per_day\n" + MOVES,
     "moves, camel case": "SourceStation,TargetStation,FlowPerWeek\n" + MOVES,
     "moves, German": "Quelle;Senke;Fahrten/Monat\n" + MOVES.replace(",", ";"),
-    "moves, French": "Poste de départ;Poste d'arrivée;Nombre de trajets\n" + MOVES.replace(",", ";"),
-    "moves, reversed columns": "Loads,Destination,Origin\n1200,Mill,Saw\n5,Oven,Saw\n30,Oven,Mill\n7,Mill,Oven\n",
-    "moves, other numbers": "No.,From,To,Distance (m),Weight (kg),Pallets per day,Cost\n1,Saw,Mill,3,9,1200,1\n"
+    "moves, French": "Poste de départ;Poste d'arrivée;Nombre de trajets\n"
+    + MOVES.replace(",", ";"),
+    "moves, reversed columns": "Loads,Destination,Origin\n1200,Mill,Saw\n5,Oven,Saw\n"
+    "30,Oven,Mill\n7,Mill,Oven\n",
+    "moves, other numbers": "No.,From,To,Distance (m),Weight (kg),Pallets per day,Cost\n"
+    "1,Saw,Mill,3,9,1200,1\n"
     "2,Saw,Oven,9,9,5,1\n3,Mill,Oven,6,9,30,1\n4,Oven,Mill,6,9,7,1\n",
-    "moves, valid from": "Valid from,Valid to,From,To,Qty\n" + "".join(f"May,June,{line}\n" for line in MOVES.split()),
-    "moves, load size": "From,To,Quantity,Pcs per pallet\nSaw,Mill,2399,2\nSaw,Oven,5,\nMill,Oven,300,10\nOven,Mill,2.1,0.3\n",
+    "moves, valid from": "Valid from,Valid to,From,To,Qty\n"
+    + "".join(f"May,June,{line}\n" for line in MOVES.split()),
+    "moves, load size": "From,To,Quantity,Pcs per pallet\nSaw,Mill,2399,2\nSaw,Oven,5,\n"
+    "Mill,Oven,300,10\nOven,Mill,2.1,0.3\n",
     "moves, units row": "From,To,Trips\n,,[1/day]\n" + MOVES,
     "moves, two rows of headings": "From,To,\nMachine,Machine,Trips\n" + MOVES,
-    "moves, subtotals": "From,To,Trips\nSaw,Mill,1200\nSaw,Oven,5\nSaw Total,,1205\nMill,Oven,30\nOven,Mill,7\nTotal,,1242\n",
+    "moves, subtotals": "From,To,Trips\nSaw,Mill,1200\nSaw,Oven,5\nSaw Total,,1205\n"
+    "Mill,Oven,30\nOven,Mill,7\nTotal,,1242\n",
     "moves, bare total": "From,To,Trips\n" + MOVES + ",,1242\n",
-    "moves, sections": "From,To,Trips\nHall 1\nSaw,Mill,1200\nSaw,Oven,5\n\nHall 2\nFrom,To,Trips\nMill,Oven,30\nOven,Mill,7\n",
-    "moves, once merged": "From,To,Trips\nSaw,Mill,1200\n,Oven,5\nMill,Oven,30\n,Saw,0\nOven,Mill,7\n",
+    "moves, sections": "From,To,Trips\nHall 1\nSaw,Mill,1200\nSaw,Oven,5\n\nHall 2\n"
+    "From,To,Trips\nMill,Oven,30\nOven,Mill,7\n",
+    "moves, once merged": "From,To,Trips\nSaw,Mill,1200\n,Oven,5\nMill,Oven,30\n,Saw,0\n"
+    "Oven,Mill,7\n",
     "moves, another table below": "From,To,Trips\n" + MOVES + "\nShift,Hours\nEarly,8\nLate,7.5\n",
-    "moves, export details": "Report:,Moves\nDate:,2024-05-01\nFrom:,May,To:,June\n\nFrom,To,Trips\n" + MOVES,
+    "moves, export details": "Report:,Moves\nDate:,2024-05-01\nFrom:,May,To:,June\n\n"
+    "From,To,Trips\n" + MOVES,
     "moves, spaces": "From To Trips\n" + MOVES.replace(",", " "),
     "moves, declared separator": "sep=;\nFrom;To;Trips\n" + MOVES.replace(",", ";"),
     "moves, empty column": "From,,To,,Trips\n" + MOVES.replace(",", ",,"),
@@ -74,22 +98,32 @@ TWINS = {
     "routes, dashes": "Part no,Volume,Batch size,Routing\n" + ROUTES.format("-"),
     "routes, semicolons": "Part,Qty,Transfer batch,Route\n" + ROUTES.format("; "),
     "routes, spaces": "Part,Qty,Lot size,Route\n" + ROUTES.format(" "),
-    "routes, German": "Teil;Jahresmenge;Stück/Behälter;Arbeitsfolge\n" + ROUTES.replace(",", ";").format(", "),
+    "routes, German": "Teil;Jahresmenge;Stück/Behälter;Arbeitsfolge\n"
+    + ROUTES.replace(",", ";").format(", "),
     "routes, one heading for all steps": "Part,Qty,Load,Route,,\n" + ROUTES.format(","),
     "routes, numbered steps": "Part,Qty,Load size,1,2,3\n" + ROUTES.format(","),
-    "routes, numbers under a heading": "Part,Qty,Load size,Operations,,\n,,,1,2,3\n" + ROUTES.format(","),
-    "routes, operations and a total": "Part,Qty,Load size,Op10,Op20,Op30\n" + ROUTES.format(",") + "Total,2497\n",
+    "routes, numbers under a heading": "Part,Qty,Load size,Operations,,\n,,,1,2,3\n"
+    + ROUTES.format(","),
+    "routes, operations and a total": "Part,Qty,Load size,Op10,Op20,Op30\n"
+    + ROUTES.format(",")
+    + "Total,2497\n",
     "routes, zeros for no step": "Part,Qty,M1,M2,M3\nA,1200,Saw,Mill,0\nB,5,Saw,Oven,0\n"
     "C,7,Mill,Oven,Mill\nD,23,Mill,Oven,0\n",
-    "routes, times between": "Part,Qty,Machine 1,Time 1,Machine 2,Time 2\nA,1200,Saw,1,Mill,2\nB,5,Saw,1,Oven,2\n"
+    "routes, times between": "Part,Qty,Machine 1,Time 1,Machine 2,Time 2\n"
+    "A,1200,Saw,1,Mill,2\nB,5,Saw,1,Oven,2\n"
     "C,30,Mill,1,Oven,2\nD,7,Oven,1,Mill,2\n",
-    "work plan, shuffled": "Material,Op.,Description,Work ctr,Setup time,Qty\nA,0100,mill,Mill,5,1200\nB,10,cut,Saw,5,5\n"
-    "A,0020,cut,Saw,5,1200\nB,20,heat,Oven,5,5\nC,3,mill,Mill,5,7\nC,1,mill,Mill,5,7\nC,2,heat,Oven,5,7\nD,1,a,Mill,5,23\nD,2,b,Oven,5,23\n",
-    "work plan, first rows only": "Part,Qty,Operation,Machine\nA,1200,Cut,Saw\n,,Face,Mill\n\nB,5,Cut,Saw\n,,Heat,Oven\n\n"
+    "work plan, shuffled": "Material,Op.,Description,Work ctr,Setup time,Qty\n"
+    "A,0100,mill,Mill,5,1200\nB,10,cut,Saw,5,5\n"
+    "A,0020,cut,Saw,5,1200\nB,20,heat,Oven,5,5\nC,3,mill,Mill,5,7\nC,1,mill,Mill,5,7\n"
+    "C,2,heat,Oven,5,7\nD,1,a,Mill,5,23\nD,2,b,Oven,5,23\n",
+    "work plan, first rows only": "Part,Qty,Operation,Machine\nA,1200,Cut,Saw\n,,Face,Mill\n"
+    "\nB,5,Cut,Saw\n,,Heat,Oven\n\n"
     "C,30,Face,Mill\n,,Heat,Oven\n\nD,7,Heat,Oven\n,,Face,Mill\n",
-    "work plan, a row for the part": "Part,Qty,Step,Machine\nA,1200,,\n,,1,Saw\n,,2,Mill\nB,5,,\n,,1,Saw\n,,2,Oven\n\n"
+    "work plan, a row for the part": "Part,Qty,Step,Machine\nA,1200,,\n,,1,Saw\n,,2,Mill\n"
+    "B,5,,\n,,1,Saw\n,,2,Oven\n\n"
     "C,30,,\n,,1,Mill\n,,2,Oven\n\nD,7,,\n,,1,Oven\n,,2,Mill\n",
-    "work plan, quantities below": "Part,Seq,Resource\nA,1,Saw\nA,2,Mill\nB,1,Saw\nB,2,Oven\nC,1,Mill\nC,2,Oven\nD,1,Oven\n"
+    "work plan, quantities below": "Part,Seq,Resource\nA,1,Saw\nA,2,Mill\nB,1,Saw\n"
+    "B,2,Oven\nC,1,Mill\nC,2,Oven\nD,1,Oven\n"
     "D,2,Mill\n\nPart,Demand,Load size\nD,7,1\nC,60,2\nB,5,1\nA,1200,1\n",
 }
 NAMELESS = {
@@ -104,13 +138,15 @@ NAMELESS = {
 LISTS = {
     "no headings": "Saw,2.5\nMill,4\nOven,8\n",
     "unknown headings": "Berendezés;Méret\nSaw;2,5\nMill;4\nOven;8\n",
-    "numbers and names": "ID,Description,Width,Length,Cost\n1,Saw,1,2.5,9\n2,Mill,1,4,9\n3,Oven,1,8,9\n",
+    "numbers and names": "ID,Description,Width,Length,Cost\n1,Saw,1,2.5,9\n2,Mill,1,4,9\n"
+    "3,Oven,1,8,9\n",
     "length first": "Len [m]\tStation\n2.5\tSaw\n4\tMill\n8\tOven\n",
     "units in the cells": "Machine;Size\nSaw;2,5 m\nMill;4 m\nOven;8m\n",
     "total and note": LIST + "Total,14.5\nNote: all lengths in metres\n",
     "two rows of headings": "Machine,Dimensions,\n,Width,Length\nSaw,1,2.5\nMill,1,4\nOven,1,8\n",
     "units row": "Machine,Length\n,m\nSaw,2.5\n\nMill,4\nOven,8\n\nShift,Hours\nEarly,8\n",
-    "compound headings": "Maschinenname;Maschinenbreite;Maschinenlänge\nSaw;1;2,5\nMill;1;4\nOven;1;8\n",
+    "compound headings": "Maschinenname;Maschinenbreite;Maschinenlänge\nSaw;1;2,5\n"
+    "Mill;1;4\nOven;1;8\n",
     "spaces": "Saw 2.5\nMill 4\nOven 8\n",
 }
 REFUSED = {
@@ -118,7 +154,10 @@ REFUSED = {
     "chart, a row twice": (CHART + "Mill,1,0,0\n", "A5.*'Mill' is already in A3"),
     "chart, typo on one side": (CHART.replace(",Oven\n", ",Ovenn\n"), "'Oven' has no column"),
     "chart, a cell too many": (CHART.replace("1200", "1,200"), "E2.*too many cells"),
-    "chart, a cell too few": ("x Saw Mill Oven\nSaw 0 12 5\nMill 0 30\nOven 0 7 0\n", "row 3.*ends too early"),
+    "chart, a cell too few": (
+        "x Saw Mill Oven\nSaw 0 12 5\nMill 0 30\nOven 0 7 0\n",
+        "row 3.*ends too early",
+    ),
     "chart, row without name": (CHART.replace("Mill,0", ",0"), "A3.*no name"),
     "chart, not a number": (CHART.replace("30", "NaN"), "D3.*Mill to Oven is 'NaN'"),
     "chart, too large": (CHART.replace("30", "1e999"), "D3.*finite"),
@@ -193,7 +232,8 @@ def test_faulty_machine_lists_are_refused(read, text, message):
         CHART + "Length,2.5,4,8\n",
         LIST + "\n" + CHART,
         CHART + "\n" + LIST,
-        "From,To,Trips,,Machine,Length\nSaw,Mill,1200,,Saw,2.5\nSaw,Oven,5,,Mill,4\nMill,Oven,30,,Oven,8\nOven,Mill,7\n",
+        "From,To,Trips,,Machine,Length\nSaw,Mill,1200,,Saw,2.5\nSaw,Oven,5,,Mill,4\n"
+        "Mill,Oven,30,,Oven,8\nOven,Mill,7\n",
     ],
 )
 def test_lengths_are_found_beside_the_flows(read, flows_of, text):
@@ -203,7 +243,11 @@ def test_lengths_are_found_beside_the_flows(read, flows_of, text):
 
 
 def test_an_empty_last_row_and_first_column_belong_to_a_nameless_chart(read, flows_of):
-    assert flows_of(read(",4,5\n,,6\n,,\n").project) == {("1", "2"): 4, ("1", "3"): 5, ("2", "3"): 6}
+    assert flows_of(read(",4,5\n,,6\n,,\n").project) == {
+        ("1", "2"): 4,
+        ("1", "3"): 5,
+        ("2", "3"): 6,
+    }
 
 
 @pytest.mark.parametrize(("first", "last"), [("Source", "Sink"), ("Line 1", "Cut to length")])
@@ -213,7 +257,9 @@ def test_a_machine_on_one_side_of_a_chart_may_sound_like_a_heading(read, flows_o
 
 
 def test_the_machine_list_says_where_names_with_dashes_end(read, flows_of):
-    project = read("Part,Qty,Route\nP,3,CNC-1-CNC-2-Saw\n", machines="Name\nCNC-1\nCNC-2\nSaw\n").project
+    project = read(
+        "Part,Qty,Route\nP,3,CNC-1-CNC-2-Saw\n", machines="Name\nCNC-1\nCNC-2\nSaw\n"
+    ).project
     assert flows_of(project) == {("CNC-1", "CNC-2"): 3, ("CNC-2", "Saw"): 3}
 
 
@@ -239,8 +285,14 @@ def test_the_option_settles_the_decimal_mark(read, decimal, value):
         ("To/From" + TURNED, {"columns": "from=columns"}),
         (TURNED + "\n" + CHART, {"range": "A6:D9"}),
         ("From,To,Early,Late\n" + MOVES.replace("\n", ",1\n"), {"columns": "trips=Early"}),
-        ("x,y,z\nMill,Saw,1200\nOven,Saw,5\nOven,Mill,30\nMill,Oven,7\n", {"columns": "from=B,to=A"}),
-        ("k,l,m,n,o,p\n" + ROUTES.format(","), {"columns": "product=A,quantity=B,load-size=C,step=D:F"}),
+        (
+            "x,y,z\nMill,Saw,1200\nOven,Saw,5\nOven,Mill,30\nMill,Oven,7\n",
+            {"columns": "from=B,to=A"},
+        ),
+        (
+            "k,l,m,n,o,p\n" + ROUTES.format(","),
+            {"columns": "product=A,quantity=B,load-size=C,step=D:F"},
+        ),
         ("1 2 1200\n1 3 5\n2 3 30\n3 2 7\n", {"table_kind": "moves"}),
     ],
 )
@@ -249,7 +301,8 @@ def test_options_correct_what_is_recognised(read, flows_of, text, options):
 
 
 def test_all_that_is_skipped_is_named(read):
-    text = "Hall 2\n\nFrom,To,Trips,Driver\nSaw,Mill,3,Kim\nTotal,,3,\nMill,Oven,4,Kim\n\nShift,Hours\n"
+    text = "Hall 2\n\nFrom,To,Trips,Driver\nSaw,Mill,3,Kim\nTotal,,3,\nMill,Oven,4,Kim\n\n"
+    "Shift,Hours\n"
     said = " ".join(read(text).notices)
     for skipped in ("A1 'Hall 2'", "D ('Driver')", "row 5 ('Total')", "A8 'Shift'", "length 1"):
         assert skipped in said

@@ -53,12 +53,20 @@ def ods(rows):
         if str(value).startswith("<"):
             return value
         kind = '"string"' if isinstance(value, str) else f'"float" office:value="{value}"'
-        return f"<table:table-cell office:value-type={kind}><text:p>{value}</text:p></table:table-cell>"
+        return (
+            f"<table:table-cell office:value-type={kind}>"
+            f"<text:p>{value}</text:p></table:table-cell>"
+        )
 
     filler = '<table:table-cell table:number-columns-repeated="16000"/>'
-    body = "".join(f"<table:table-row>{''.join(map(cell, row))}{filler}</table:table-row>" for row in rows)
+    body = "".join(
+        f"<table:table-row>{''.join(map(cell, row))}{filler}</table:table-row>" for row in rows
+    )
     body += f'<table:table-row table:number-rows-repeated="1048000">{filler}</table:table-row>'
-    spaces = " ".join(f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text"))
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
@@ -73,7 +81,10 @@ def ods(rows):
 def test_a_merged_cell_holds_for_each_of_its_rows(read, flows_of):
     rows = [MOVES[0], ["", "Mill", 3], ["", "Oven", 4]]
     first = xlsx(lambda _, sheet: sheet.merge_range("A2:A3", "Saw"), Data=rows)
-    merged = '<table:table-cell office:value-type="string" table:number-rows-spanned="2"><text:p>Saw</text:p></table:table-cell>'
+    merged = (
+        '<table:table-cell office:value-type="string" '
+        'table:number-rows-spanned="2"><text:p>Saw</text:p></table:table-cell>'
+    )
     second = ods([MOVES[0], [merged, "Mill", 3], ["<table:covered-table-cell/>", "Oven", 4]])
     for content in (first, second):
         assert flows_of(read(content).project) == {("Saw", "Mill"): 3, ("Saw", "Oven"): 4}
@@ -120,7 +131,9 @@ def test_of_two_sheets_with_flows_the_user_chooses(read, flows_of):
 
 
 def test_the_lengths_do_not_turn_trips_into_fractions(read):
-    content = xlsx(Data=[MOVES[0], ["A", "B", "1,200"]], List=[["Name", "Length"], ["A", "2,5"], ["B", 3]])
+    content = xlsx(
+        Data=[MOVES[0], ["A", "B", "1,200"]], List=[["Name", "Length"], ["A", "2,5"], ["B", 3]]
+    )
     with pytest.raises(ValueError, match="--decimal"):
         read(content)
 
@@ -132,7 +145,10 @@ def test_a_false_claim_of_size_is_ignored(read, flows_of):
 
 def test_a_small_workbook_with_a_huge_range_is_refused(read):
     far = xlsx(lambda _, sheet: sheet.write(1_048_575, 16_383, 1), Data=MOVES)
-    wide = '<table:table-cell office:value-type="float" office:value="1" table:number-columns-repeated="900000000"/>'
+    wide = (
+        '<table:table-cell office:value-type="float" office:value="1" '
+        'table:number-columns-repeated="900000000"/>'
+    )
     for content in (far, ods([[wide]])):
         with pytest.raises(ValueError, match="limit of 500 MB"):
             read(content)
@@ -140,7 +156,10 @@ def test_a_small_workbook_with_a_huge_range_is_refused(read):
 
 def test_a_small_workbook_that_unpacks_to_a_huge_one_is_refused(read):
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open(SHEET, "w") as member:
+    with (
+        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open(SHEET, "w") as member,
+    ):
         for _ in range(501):
             member.write(bytes(MEGABYTE))
     with pytest.raises(ValueError, match="limit of 500 MB"):
@@ -163,7 +182,9 @@ def test_a_damaged_workbook_is_refused(read, samples):
 
 
 def awkward_plant(names):
-    machines = tuple(Machine(name, k + 0.125, "Cell", "#aabbcc", "a note") for k, name in enumerate(names))
+    machines = tuple(
+        Machine(name, k + 0.125, "Cell", "#aabbcc", "a note") for k, name in enumerate(names)
+    )
     flows = np.arange(len(names) ** 2, dtype=float).reshape(len(names), -1) / 8
     return Project(machines, flows, settings=Settings(length_unit="ft", clearance=0.5))
 
@@ -171,8 +192,14 @@ def awkward_plant(names):
 @pytest.mark.parametrize(
     "project",
     [
-        replace(read_project(GEARBOX.path), order=(2, 0, 1, 3, 4, 5, 6, 8, 7), rules=(PlacementRule(Rule("apart", 5, 6, 9)),)),
-        awkward_plant(["=1+1", "<b>Saw</b>", "007", "7", "Total", "Length", "'-x", "旋盤", "NA", "Clearance"]),
+        replace(
+            read_project(GEARBOX.path),
+            order=(2, 0, 1, 3, 4, 5, 6, 8, 7),
+            rules=(PlacementRule(Rule("apart", 5, 6, 9)),),
+        ),
+        awkward_plant(
+            ["=1+1", "<b>Saw</b>", "007", "7", "Total", "Length", "'-x", "旋盤", "NA", "Clearance"]
+        ),
         awkward_plant(["From", "To", "Trips"]),
         awkward_plant(["1", "2", "3"]),
         awkward_plant(["Only"]),
