@@ -17,6 +17,7 @@ from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.project_files import proposed_path
 from dcflp_gui.views.waiting import wait_for
 
+COMPILING = "Compiling a solver. This happens only once."
 REPORT = next(each for each in FORMATS if each.ending == ".pdf")
 
 
@@ -56,7 +57,7 @@ class Exporting(QObject):
             project, options = self._document.project, self._options()
 
             def write(report: Report, should_stop: ShouldStop) -> list[str]:
-                return export(project, path, options, progress=report, should_stop=should_stop)
+                return export(project, path, options, progress=report, should_stop=should_stop, compiling=lambda: report(COMPILING))
 
             notices = wait_for(self._window, f"Writing {path.name}…", write)
         except Exception as failure:

@@ -9,7 +9,6 @@ from dcflp_gui.drawing.palette import DARK, LIGHT, Palette
 THEMES = ("system", "light", "dark")
 
 _STYLE = """
-QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QToolBar {{ border: none; spacing: 2px; padding: 3px; }}
 QToolBar#main {{ border-bottom: 1px solid {line}; }}
 QToolBar::separator {{ background: {line}; width: 1px; margin: 5px 6px; }}

@@ -20,8 +20,8 @@ def wait_for(
 ) -> Value | None:
     """Run ``work(report, should_stop)`` in a thread, and return its value or raise its exception.
 
-    `report` takes the share that is done, from 0 to 1. Work that ends in an exception after the
-    user has cancelled gives None, and so does work that returns None when asked to stop.
+    `report` takes the share that is done, from 0 to 1, or a text that explains a pause. Work that
+    ends in an exception after the user has cancelled gives None.
     """
     job = Job(work)
     dialog = _ProgressDialog(parent, label, job)
@@ -55,13 +55,14 @@ class _ProgressDialog(QDialog):
         self.setMinimumWidth(380)
         self._job = job
         self._label = QLabel(label, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self._pause = QLabel(textFormat=Qt.TextFormat.PlainText)
         self._bar = QProgressBar(maximum=0, textVisible=False)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
-        for widget in (self._label, self._bar, self._buttons):
+        for widget in (self._label, self._bar, self._pause, self._buttons):
             layout.addWidget(widget)
-        job.progressed.connect(self._show_share)
+        job.progressed.connect(self._show_report)
         job.ended.connect(self.accept)
 
     def reject(self) -> None:
@@ -70,6 +71,8 @@ class _ProgressDialog(QDialog):
         self._label.setText("Cancelling…")
         self._buttons.setEnabled(False)
 
-    def _show_share(self, share: float) -> None:
-        self._bar.setMaximum(BAR_STEPS)
-        self._bar.setValue(round(BAR_STEPS * share))
+    def _show_report(self, report: float | str) -> None:
+        self._pause.setText(report if isinstance(report, str) else "")
+        self._bar.setMaximum(0 if isinstance(report, str) else BAR_STEPS)
+        if not isinstance(report, str):
+            self._bar.setValue(round(BAR_STEPS * report))

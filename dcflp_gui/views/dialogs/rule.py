@@ -70,8 +70,8 @@ class RuleDialog(FormDialog):
     def _follow(self) -> None:
         project, kind = self._document.project, self.kind.currentData()
         unit = project.settings.length_unit
-        self.other.setEnabled(RULE_KINDS[kind].other)
-        self.value.setEnabled(RULE_KINDS[kind].value)
+        self.form.setRowVisible(self.other, RULE_KINDS[kind].other)
+        self.form.setRowVisible(self.value, RULE_KINDS[kind].value)
         distance = f"Distance ({unit})" if unit else "Distance"
         self._value_name.setText("Place" if kind == "position" else distance)
         self.meaning.setText(KINDS[kind].meaning)

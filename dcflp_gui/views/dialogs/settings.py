@@ -37,11 +37,11 @@ class SettingsDialog(FormDialog):
         form.addRow("Unit of &length", self.length_unit)
         form.addRow("Unit of &flow", self.flow_unit)
         form.addRow("Flows are counted &per", self.period)
-        form.addRow("", Label("Units are labels: numbers are not converted.", "faint"))
+        form.addRow("", Label("Units are labels: numbers are not converted.", "faint", wraps=False))
         form.addRow("&Clearance between machines", self.clearance)
         form.addRow("P&rice per unit of loaded travel", self.price)
         form.addRow("C&urrency", self.currency)
-        form.addRow("", Label("With a price, savings also show as money.", "faint"))
+        form.addRow("", Label("With a price, savings also show as money.", "faint", wraps=False))
         self.setMinimumWidth(500)
 
     def _store(self) -> None:
