@@ -12,7 +12,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from dcflp_gui.editing.document import Document
 from dcflp_gui.files.project_file import PROJECT_SUFFIX, write_project
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.job import Job, failure_message
+from dcflp_gui.runs.job import Runner, failure_message
 
 # Counted from the first change, so that steady typing does not put it off. A dense plant takes
 # long to write, and gets a second more for each so many flows.
@@ -69,7 +69,7 @@ def orphaned_copies() -> list[Copy]:
     return sorted(orphans, key=lambda copy: copy.written, reverse=True)
 
 
-class Autosave(QObject):
+class Autosave(Runner):
     """There is a copy only while the document has unsaved changes."""
 
     written = Signal()
@@ -79,7 +79,6 @@ class Autosave(QObject):
         super().__init__(parent)
         self._document = document
         self._copy = Copy.at(recovery_folder() / f"copy-{uuid.uuid4().hex}{PROJECT_SUFFIX}")
-        self._job: Job | None = None
         self._has_complained = False
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._write)
@@ -92,9 +91,7 @@ class Autosave(QObject):
 
     def close(self) -> None:
         self._timer.stop()
-        if self._job is not None:
-            self._job.abandon()
-            self._release_job()
+        self.abandon()
         self._copy.remove()
 
     def _schedule(self) -> None:
@@ -105,11 +102,11 @@ class Autosave(QObject):
     def _follow(self) -> None:
         if self._document.is_modified:
             self._schedule()
-        elif self._job is None:
+        elif not self.is_running:
             self._copy.remove()
 
     def _write(self) -> None:
-        if self._job is not None:
+        if self.is_running:
             self._schedule()
         elif self._document.is_modified:
             copy, project, original = self._copy, self._document.project, self._document.path
@@ -120,21 +117,15 @@ class Autosave(QObject):
                 return
             if not copy.lock.isLocked():
                 copy.lock.tryLock(0)
-            self._job = Job(lambda report, should_stop: copy.write(project, original), self)
-            self._job.failed.connect(self._complain)
-            self._job.ended.connect(self._finish)
-            self._job.start()
+            job = self.new_job(lambda report, should_stop: copy.write(project, original))
+            job.failed.connect(self._complain)
+            job.ended.connect(self._finish)
+            job.start()
 
     def _finish(self) -> None:
-        self._release_job()
         if not self._document.is_modified:
             self._copy.remove()
         self.written.emit()
-
-    def _release_job(self) -> None:
-        if self._job is not None:
-            self._job.deleteLater()
-        self._job = None
 
     def _complain(self, failure: BaseException) -> None:
         if not self._has_complained:

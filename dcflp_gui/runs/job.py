@@ -91,6 +91,37 @@ class Job(QObject):
         self.ended.emit()
 
 
+class Runner(QObject):
+    """Runs one job after another."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._job: Job | None = None
+
+    @property
+    def is_running(self) -> bool:
+        return self._job is not None and self._job.is_running
+
+    @property
+    def was_stopped(self) -> bool:
+        return self._job is not None and self._job.was_stopped
+
+    def stop(self) -> None:
+        if self._job is not None:
+            self._job.stop()
+
+    def abandon(self) -> None:
+        if self._job is not None:
+            self._job.abandon()
+
+    def new_job(self, work: Work) -> Job:
+        """It takes the place of the last one, which must have ended."""
+        if self._job is not None:
+            self._job.deleteLater()
+        self._job = Job(work, self)
+        return self._job
+
+
 class _Thread(QThread):
     reported = Signal()
 

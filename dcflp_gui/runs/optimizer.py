@@ -11,7 +11,7 @@ from dcflp_gui.project.figures import broken_rules, loaded_travel
 from dcflp_gui.project.outcome import record_run
 from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
+from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
 from solvers import Progress, Result, solve
 
 
@@ -61,7 +61,7 @@ def solve_project(
     )
 
 
-class Optimizer(QObject):
+class Optimizer(Runner):
     """One run at a time, on a snapshot.
 
     A change of the data stops the run and voids its answer. A move by hand lets it go on, but its
@@ -79,16 +79,11 @@ class Optimizer(QObject):
         self.settings = RunSettings()
         self.progress: Progress | None = None
         self._document = document
-        self._job: Job | None = None
         self._snapshot = Project()
         self._orphaned = False
         self._conflict: tuple[str, tuple[int, ...]] | None = None
         document.changed.connect(self._check_edit)
         document.opened.connect(self._orphan)
-
-    @property
-    def is_running(self) -> bool:
-        return self._job is not None
 
     @property
     def incumbent(self) -> tuple[int, ...] | None:
@@ -109,26 +104,17 @@ class Optimizer(QObject):
         return [active[index] for index in self._conflict[1] if index < len(active)]
 
     def start(self, settings: RunSettings) -> None:
-        if self._job is not None:
+        if self.is_running:
             return
         snapshot = self._document.project
         self.settings, self._snapshot, self._orphaned = settings, snapshot, False
-        self._job = Job(lambda report, stop: solve_project(snapshot, settings, report, stop), self)
-        self._job.progressed.connect(self._take_progress)
-        self._job.succeeded.connect(self._take_result)
-        self._job.failed.connect(self._take_failure)
-        self._job.start()
+        job = self.new_job(lambda report, stop: solve_project(snapshot, settings, report, stop))
+        job.progressed.connect(self._take_progress)
+        job.succeeded.connect(self._take_result)
+        job.failed.connect(self._take_failure)
+        job.start()
         self.started.emit()
         self.changed.emit()
-
-    def stop(self) -> None:
-        if self._job is not None:
-            self._job.stop()
-
-    def abandon(self) -> None:
-        if self._job is not None:
-            self._job.abandon()
-            self._release_job()
 
     def _is_outdated(self) -> bool:
         project = self._document.project
@@ -142,7 +128,7 @@ class Optimizer(QObject):
         return order != before[first:] + before[:first]
 
     def _check_edit(self) -> None:
-        if self._job is not None:
+        if self.is_running:
             if self._is_outdated():
                 self.progress = None
                 self.stop()
@@ -160,22 +146,16 @@ class Optimizer(QObject):
             self.changed.emit()
 
     def _take_result(self, result: Result) -> None:
-        was_stopped = self._job is not None and self._job.was_stopped
         self._take_progress(Progress(result.order, result.cost, result.lower_bound, result.seconds))
-        self._release_job()
+        self.progress = None
         if not self._orphaned:
-            self.finished.emit(self._place(result, was_stopped))
+            self.finished.emit(self._place(result, self.was_stopped))
         self.changed.emit()
 
     def _take_failure(self, failure: BaseException) -> None:
-        self._release_job()
+        self.progress = None
         self.failed.emit(failure_message(failure))
         self.changed.emit()
-
-    def _release_job(self) -> None:
-        if self._job is not None:
-            self._job.deleteLater()
-        self._job = self.progress = None
 
     def _place(self, result: Result, was_stopped: bool) -> Ending:
         if self._is_outdated():
@@ -184,6 +164,9 @@ class Optimizer(QObject):
         if result.order is None or result.cost is None:
             self._conflict = (project.fingerprint, result.conflict)
             return Ending(Fate.NO_LAYOUT, result, was_stopped)
+        if was_stopped and result.lower_bound is None and result.order == self._snapshot.order:
+            # Stopped before it got anywhere: a record would pass the layout off as optimized.
+            return Ending(Fate.NO_BETTER, result, was_stopped)
         solved = record_run(
             project,
             result,

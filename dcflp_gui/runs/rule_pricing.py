@@ -6,7 +6,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.project.outcome import record_run, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import price_rules
-from dcflp_gui.runs.job import Job, ShouldStop, failure_message
+from dcflp_gui.runs.job import Runner, ShouldStop, failure_message
 from dcflp_gui.runs.optimizer import RunSettings
 from solvers import Status, solve
 
@@ -27,7 +27,7 @@ def price_in_words(project: Project, settings: RunSettings, should_stop: ShouldS
     return price.text(project.settings.length_unit)
 
 
-class RulePricing(QObject):
+class RulePricing(Runner):
     """`text` is the answer for the present data, or empty. The document is left as it is."""
 
     changed = Signal()
@@ -35,38 +35,24 @@ class RulePricing(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._document = document
-        self._job: Job | None = None
         self._asked_of = Project()
         self._text = ""
         document.changed.connect(self._check_edit)
-
-    @property
-    def is_running(self) -> bool:
-        return self._job is not None
 
     @property
     def text(self) -> str:
         return self._text if self._text and self._is_current() else ""
 
     def start(self, settings: RunSettings) -> None:
-        if self._job is not None:
+        if self.is_running:
             return
         project = self._asked_of = self._document.project
         self._text = ""
-        self._job = Job(lambda report, stop: price_in_words(project, settings, stop), self)
-        self._job.succeeded.connect(self._finish)
-        self._job.failed.connect(self._fail)
-        self._job.start()
+        job = self.new_job(lambda report, stop: price_in_words(project, settings, stop))
+        job.succeeded.connect(self._finish)
+        job.failed.connect(self._fail)
+        job.start()
         self.changed.emit()
-
-    def stop(self) -> None:
-        if self._job is not None:
-            self._job.stop()
-
-    def abandon(self) -> None:
-        if self._job is not None:
-            self._job.abandon()
-            self._finish("")
 
     def _is_current(self) -> bool:
         project, asked_of = self._document.project, self._asked_of
@@ -76,16 +62,13 @@ class RulePricing(QObject):
         )
 
     def _check_edit(self) -> None:
-        if self._job is not None and not self._is_current():
+        if self.is_running and not self._is_current():
             self.stop()
 
     def _fail(self, failure: BaseException) -> None:
         self._finish(f"The rules could not be priced: {failure_message(failure)}.")
 
     def _finish(self, text: str) -> None:
-        if self._job is not None:
-            # Cut short, either run may be so far from its optimum that the difference misleads.
-            self._text = "" if self._job.was_stopped else text
-            self._job.deleteLater()
-        self._job = None
+        # Cut short, either run may be so far from its optimum that the difference misleads.
+        self._text = "" if self.was_stopped else text
         self.changed.emit()

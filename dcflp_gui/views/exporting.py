@@ -57,7 +57,14 @@ class Exporting(QObject):
             project, options = self._document.project, self._options()
 
             def write(report: Report, should_stop: ShouldStop) -> list[str]:
-                return export(project, path, options, progress=report, should_stop=should_stop, compiling=lambda: report(COMPILING))
+                return export(
+                    project,
+                    path,
+                    options,
+                    progress=report,
+                    should_stop=should_stop,
+                    compiling=lambda: report(COMPILING),
+                )
 
             notices = wait_for(self._window, f"Writing {path.name}…", write)
         except Exception as failure:

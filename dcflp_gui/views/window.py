@@ -94,9 +94,11 @@ class MainWindow(QMainWindow):
             self.files.open(path or GEARBOX.path, options)
 
     def end_jobs(self) -> None:
-        self.optimizer.abandon()
-        self.pricing.abandon()
-        for job in self.findChildren(Job):
+        jobs = list(self.findChildren(Job))
+        # All are told first, so that they wind down together.
+        for job in jobs:
+            job.stop()
+        for job in jobs:
             job.abandon()
 
     def closeEvent(self, event: QCloseEvent) -> None:

@@ -45,7 +45,8 @@ class Pace:
         def note(progress: Progress) -> None:
             if progress.compiling:
                 self.compiling()
-            self.progress(self._of_whole(progress.seconds / time_limit))
+            else:
+                self.progress(self._of_whole(progress.seconds / time_limit))
 
         return note
 

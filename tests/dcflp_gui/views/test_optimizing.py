@@ -147,6 +147,21 @@ def test_an_answer_does_not_reach_a_project_that_was_opened_meanwhile(running, q
     assert not running.document.is_modified
 
 
+def test_a_run_stopped_while_compiling_leaves_no_trace(window, press, qtbot, monkeypatch):
+    def solve(problem, method, *arguments, start, progress, stop, **options):
+        progress(Progress(None, None, None, 0.0, compiling=True))
+        while not stop():
+            threading.Event().wait(0.005)
+        return Result(start, problem.cost(start), None, 0.0, Status.FEASIBLE, method)
+
+    monkeypatch.setattr(optimizer, "solve", solve)
+    press(window, "optimize")
+    qtbot.waitUntil(lambda: "Compiling" in window.result.detail.text())
+    press(window, "stop")
+    qtbot.waitUntil(lambda: window.result.verdict.text() == "Not optimized")
+    assert not window.document.is_modified
+
+
 def test_a_solver_failure_is_a_message(window, press, qtbot, monkeypatch):
     def solve(*arguments, **options):
         raise SolverError("HiGHS ended without an answer")
