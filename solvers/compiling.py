@@ -30,7 +30,7 @@ _IMPORT = re.compile(r"^from (solvers\.[\w.]+) import", re.MULTILINE)
 _filling = threading.Lock()
 
 
-def kernel(signature: str | None = None, **options: Any) -> Callable[[Function], Function]:
+def kernel(signature: Any = None, **options: Any) -> Callable[[Function], Function]:
     """Compile a function to run without the GIL.
 
     Give a `signature` to each kernel that Python calls. One without is compiled into its callers.

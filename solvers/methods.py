@@ -42,6 +42,21 @@ _TABLE = (
         "solvers.heuristics.vns",
     ),
     Method(
+        "memetic",
+        "Memetic search",
+        "The strongest heuristic. Uses its whole time limit, and proves nothing.",
+        "solvers.heuristics.memetic",
+        obeys_rules=True,
+    ),
+    Method(
+        "bnb",
+        "Branch and bound",
+        "Branch and bound on the 3-cycle bound: the fastest way to a proof.",
+        "solvers.exact.bnb",
+        max_machines=500,
+        obeys_rules=True,
+    ),
+    Method(
         "ilp",
         "Integer program",
         "The thesis's integer program, solved by HiGHS.",

@@ -1,0 +1,77 @@
+"""Fixing columns, and all that follows from a fixing."""
+
+import numba
+import numpy as np
+
+from solvers.compiling import kernel
+from solvers.exact.cycle_lp import LP, CycleLp
+
+# A side row counts as missed only beyond this share of its weights, which is far above rounding.
+SIDE_TOLERANCE = 1e-12
+
+
+@kernel(numba.boolean(LP, numba.int64, numba.int64))
+def fix(lp: CycleLp, column: int, sign: int) -> bool:
+    """Fix a column and close the fixings under transitivity. False if it is fixed the other way."""
+    fixed, offsets = lp.fixed, lp.offsets
+    if fixed[column]:
+        return bool(fixed[column] == sign)
+    i, j = np.int64(lp.earlier[column]), np.int64(lp.later[column])
+    head, tail = (i, j) if sign > 0 else (j, i)
+    size = len(offsets)
+    followers = np.empty(size, dtype=np.int64)
+    count = 0
+    for k in range(size):
+        if k == tail or (fixed[offsets[tail] + k] if tail < k else -fixed[offsets[k] + tail]) > 0:
+            followers[count] = k
+            count += 1
+    for k in range(size):
+        if k == head or (fixed[offsets[k] + head] if k < head else -fixed[offsets[head] + k]) > 0:
+            for index in range(count):
+                follower = followers[index]
+                if k < follower:
+                    fixed[offsets[k] + follower] = 1
+                else:
+                    fixed[offsets[follower] + k] = -1
+    return True
+
+
+@kernel(numba.boolean(LP, numba.float64))
+def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
+    """Fix the columns that cannot be turned round without lifting the bound by over `room`.
+
+    False if they cannot all be so at once: then nothing at this node is below the cutoff.
+    """
+    free = lp.steps
+    for column in range(len(free)):
+        reduced = lp.reduced_costs[column]
+        if free[column] and 2 * abs(reduced) > room:  # noqa: SIM102
+            if not fix(lp, column, -1 if reduced > 0 else 1):
+                return False
+    return True
+
+
+@kernel(numba.boolean(LP))
+def fix_by_side_rows(lp: CycleLp) -> bool:
+    """Fix the columns that a rule leaves one way to go. False if a rule cannot be met."""
+    changed = True
+    while changed:
+        changed = False
+        for row in range(len(lp.side_lows)):
+            entries = range(lp.side_starts[row], lp.side_starts[row + 1])
+            middle, reach, slack = 0.0, 0.0, 0.0
+            for entry in entries:
+                weight, sign = lp.side_weights[entry], lp.fixed[lp.side_columns[entry]]
+                middle += weight * sign
+                reach += 0.0 if sign else abs(weight)
+                slack += SIDE_TOLERANCE * abs(weight)
+            room_above = lp.side_highs[row] - (middle - reach) + slack
+            room_below = (middle + reach) - lp.side_lows[row] + slack
+            if room_above < 0 or room_below < 0:
+                return False
+            for entry in entries:
+                weight, column = lp.side_weights[entry], lp.side_columns[entry]
+                if not lp.fixed[column] and 2 * abs(weight) > min(room_above, room_below):
+                    fix(lp, column, -1 if (weight > 0) == (room_above < room_below) else 1)
+                    changed = True
+    return True

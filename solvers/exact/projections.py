@@ -1,0 +1,152 @@
+"""Solving the 3-cycle relaxation by the proximal point method, with Hildreth's row projections.
+
+A proximal step minimises the objective plus ``(values - centres)^2 / (2 steps)``. Its solution is
+``centres - steps * (costs + rows' multipliers)``, clipped to the box, and a projection sets one
+row's multiplier to its best value given the others. Nothing here needs to be exact: the bound is
+computed from the multipliers alone.
+"""
+
+import numpy as np
+
+from solvers.compiling import kernel
+from solvers.exact.cycle_lp import LP, CycleLp
+from solvers.heuristics.insertion import random_below
+
+# A row that is exceeded by less than this is not worth holding.
+VIOLATION = 1e-11
+# Centres move this far towards the values. At 1.25 it saves rounds; near 2 it diverges.
+OVERSHOOT = 1.25
+
+
+@kernel(fastmath=True)
+def proximal_step(lp: CycleLp) -> None:
+    """Move the centres; then project once on each row held, the side rows and the box.
+
+    One sweep a step is far from solving the step, but converges faster than several.
+    """
+    values, steps, rows, multipliers = lp.values, lp.steps, lp.rows, lp.multipliers
+    scales, centres = lp.row_scales, lp.centres
+    for column in range(len(values)):
+        move = OVERSHOOT * (values[column] - centres[column])
+        centres[column] += move
+        values[column] += move
+    _project_on_box(lp)
+    for row in range(lp.row_count[0]):
+        ij, jk, ik = rows[row, 0], rows[row, 1], rows[row, 2]
+        activity, scale = values[ij] + values[jk] - values[ik], scales[row]
+        # The least change of the multiplier that ends a violation, or else as much of the way
+        # to zero as causes none.
+        change = min(max(-multipliers[row], (activity - 1) * scale), (activity + 1) * scale)
+        multipliers[row] += change
+        values[ij] -= steps[ij] * change
+        values[jk] -= steps[jk] * change
+        values[ik] += steps[ik] * change
+    if len(lp.side_multipliers):
+        _project_on_side_rows(lp)
+    _project_on_box(lp)
+
+
+@kernel(fastmath=True)
+def _project_on_box(lp: CycleLp) -> None:
+    values, excess = lp.values, lp.box_excess
+    for column in range(len(values)):
+        unclipped = values[column] + excess[column]
+        values[column] = min(max(unclipped, -1.0), 1.0)
+        excess[column] = unclipped - values[column]
+
+
+@kernel(inline="always")
+def _shift_along_side_row(lp: CycleLp, row: int, change: float) -> None:
+    for entry in range(lp.side_starts[row], lp.side_starts[row + 1]):
+        column = lp.side_columns[entry]
+        lp.values[column] -= lp.steps[column] * lp.side_weights[entry] * change
+
+
+@kernel()
+def _project_on_side_rows(lp: CycleLp) -> None:
+    for row in range(len(lp.side_multipliers)):
+        activity, norm = 0.0, 0.0
+        for entry in range(lp.side_starts[row], lp.side_starts[row + 1]):
+            column, weight = lp.side_columns[entry], lp.side_weights[entry]
+            activity += weight * lp.values[column]
+            norm += weight * weight * lp.steps[column]
+        if norm > 0:
+            change = max(-lp.side_multipliers[row], (activity - lp.side_highs[row]) / norm)
+            change = min(change, (activity - lp.side_lows[row]) / norm)
+            lp.side_multipliers[row] += change
+            _shift_along_side_row(lp, row, change)
+
+
+@kernel()
+def renew_rows(lp: CycleLp) -> None:
+    """Forget the rows without a multiplier; take up, and project on, those that are violated."""
+    rows, multipliers, scales = lp.rows, lp.multipliers, lp.row_scales
+    values, steps, held = lp.values, lp.steps, lp.held
+    count = 0
+    for row in range(lp.row_count[0]):
+        ij, jk, ik, multiplier = rows[row, 0], rows[row, 1], rows[row, 2], multipliers[row]
+        rows[count, 0], rows[count, 1], rows[count, 2] = ij, jk, ik
+        multipliers[count], scales[count] = multiplier, scales[row]
+        held[np.uint64(lp.triple_offsets[ij] + lp.later[jk])] = multiplier != 0
+        count += multiplier != 0
+    size = len(lp.offsets)
+    found = np.empty(size, dtype=np.uint64)
+    for ij in range(len(values)):
+        i, j = lp.earlier[ij], lp.later[ij]
+        first_jk, first_ik = np.uint64(lp.offsets[j] + j + 1), np.uint64(ij + 1)
+        first_triple = np.uint64(lp.triple_offsets[ij] + j + 1)
+        value, hits = values[ij], 0
+        for k in range(np.uint64(size - j - 1)):
+            found[np.uint64(hits)] = k
+            violated = abs(value + values[first_jk + k] - values[first_ik + k]) > 1 + VIOLATION
+            hits += violated > held[first_triple + k]
+        for hit in range(hits):
+            jk, ik = first_jk + found[hit], first_ik + found[hit]
+            activity = values[ij] + values[jk] - values[ik]
+            excess = activity - min(max(activity, -1.0), 1.0)
+            total_step = steps[ij] + steps[jk] + steps[ik]
+            if excess == 0 or total_step == 0 or count == len(multipliers):
+                continue
+            change = excess / total_step
+            values[ij] -= steps[ij] * change
+            values[jk] -= steps[jk] * change
+            values[ik] += steps[ik] * change
+            # In random order neighbouring rows seldom share a column, so the processor can
+            # overlap their projections.
+            row = random_below(lp.random_state, count + 1)
+            for entry in range(3):
+                rows[count, entry] = rows[row, entry]
+            multipliers[count], scales[count] = multipliers[row], scales[row]
+            rows[row, 0], rows[row, 1], rows[row, 2] = ij, jk, ik
+            multipliers[row], scales[row] = change, 1 / total_step
+            count += 1
+    for row in range(count):
+        held[np.uint64(lp.triple_offsets[rows[row, 0]] + lp.later[rows[row, 1]])] = False
+    lp.row_count[0] = count
+
+
+@kernel((LP,))
+def restart(lp: CycleLp) -> None:
+    """Make the other arrays agree with `fixed`, `centres` and the multipliers."""
+    values, steps, rows, multipliers = lp.values, lp.steps, lp.rows, lp.multipliers
+    for column in range(len(values)):
+        steps[column] = 0.0 if lp.fixed[column] else lp.base_steps[column]
+        if lp.fixed[column]:
+            lp.centres[column] = lp.fixed[column]
+        values[column] = lp.centres[column] - steps[column] * lp.costs[column]
+        lp.box_excess[column] = 0.0
+    kept = 0
+    for row in range(lp.row_count[0]):
+        ij, jk, ik, multiplier = rows[row, 0], rows[row, 1], rows[row, 2], multipliers[row]
+        # Fixings are closed under transitivity, so a row with two of them can no longer bind.
+        if (steps[ij] > 0) + (steps[jk] > 0) + (steps[ik] > 0) >= 2:
+            rows[kept, 0], rows[kept, 1], rows[kept, 2], multipliers[kept] = ij, jk, ik, multiplier
+            lp.row_scales[kept] = 1 / (steps[ij] + steps[jk] + steps[ik])
+            values[ij] -= steps[ij] * multiplier
+            values[jk] -= steps[jk] * multiplier
+            values[ik] += steps[ik] * multiplier
+            kept += 1
+    lp.row_count[0] = kept
+    for row in range(len(lp.side_multipliers)):
+        _shift_along_side_row(lp, row, lp.side_multipliers[row])
+    _project_on_box(lp)

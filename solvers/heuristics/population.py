@@ -1,0 +1,120 @@
+"""The kernels of a memetic search: crossing two loops, and choosing survivors that differ."""
+
+import numpy as np
+
+from solvers.arrays import Ints, Longs
+from solvers.compiling import kernel
+from solvers.heuristics.blocks import descend_with_blocks
+from solvers.heuristics.insertion import copy_order, order_value, random_below
+
+
+@kernel()
+def _invert(order: Ints, places: Ints) -> None:
+    for place in range(len(order)):
+        places[order[place]] = place
+
+
+@kernel()
+def _align(order: Ints, reference: Ints, aligned: Ints) -> None:
+    """Rotate `order` so that machines lie, on the circular mean, where `reference` has them."""
+    size = len(order)
+    places = np.empty(size, dtype=np.int32)
+    _invert(reference, places)
+    counts = np.zeros(size, dtype=np.int32)
+    for place in range(size):
+        shift = places[order[place]] - place
+        counts[shift + size if shift < 0 else shift] += 1
+    turn, direction, mean = np.exp(2j * np.pi / size), 1 + 0j, 0j
+    for shift in range(size):
+        mean += counts[shift] * direction
+        direction *= turn
+    shift = int(np.arctan2(mean.imag, mean.real) / (2 * np.pi) * size + size + 0.5) % size
+    for place in range(size):
+        aligned[place + shift - size if place + shift >= size else place + shift] = order[place]
+
+
+@kernel()
+def _cycle_crossover(first: Ints, second: Ints, child: Ints, state: Longs) -> None:
+    size = len(first)
+    places = np.empty(size, dtype=np.int32)
+    _invert(first, places)
+    for place in range(size):
+        child[place] = -1
+    for start in range(size):
+        parent = first if random_below(state, 2) else second
+        place = start
+        while child[place] < 0:
+            child[place] = parent[place]
+            place = places[second[place]]
+
+
+@kernel()
+def _order_crossover(first: Ints, second: Ints, child: Ints, state: Longs, share: int) -> None:
+    size = len(first)
+    chosen = np.empty(size, dtype=np.bool_)
+    for machine in range(size):
+        chosen[machine] = random_below(state, 100) < share
+    place = source = random_below(state, size)
+    for _ in range(size):
+        machine = first[place]
+        if chosen[machine]:
+            while not chosen[second[source]]:
+                source = source + 1 if source + 1 < size else 0
+            machine = second[source]
+            source = source + 1 if source + 1 < size else 0
+        child[place] = machine
+        place = place + 1 if place + 1 < size else 0
+
+
+@kernel("void(int32[:, ::1], int32[:, ::1], int64[::1], int64, int64, int64, int64[::1], int64)")
+def breed(
+    skew: Ints, orders: Ints, values: Longs, first: int, end: int, exchanges: int, state: Longs, mode: int
+) -> None:
+    """Fill rows `first` to `end` with improved children of the parents in the upper half."""
+    parents = len(orders) // 2
+    mate, child = np.empty_like(orders[0]), np.empty_like(orders[0])
+    for row in range(first, end):
+        # Parents are sorted best first, so the lower of two draws wins a tournament.
+        one = min(random_below(state, parents), random_below(state, parents))
+        other = min(random_below(state, parents), random_below(state, parents))
+        if other == one:
+            other = (one + 1 + random_below(state, parents - 1)) % parents
+        _align(orders[other], orders[one], mate)
+        if mode == 0 or (mode < 0 and random_below(state, 2)):
+            _cycle_crossover(orders[one], mate, child, state)
+        else:
+            _order_crossover(orders[one], mate, child, state, abs(mode))
+        descend_with_blocks(skew, child, exchanges)
+        _align(child, orders[0], orders[row])
+        values[row] = order_value(skew, child)
+
+
+@kernel("void(int32[:, ::1], int64[::1], float64)")
+def select_survivors(orders: Ints, values: Longs, spacing: float) -> None:
+    """Put in the upper half the best layouts that are `spacing` places a machine apart.
+
+    If too few are, the one farthest from those chosen is taken instead.
+    """
+    count, size = orders.shape
+    places = np.empty((count, size), dtype=np.int32)
+    for row in range(count):
+        _invert(orders[row], places[row])
+    nearest = np.full(count, 2**30, dtype=np.int64)
+    least = max(1, int(spacing * size))
+    for chosen in range(count // 2):
+        best = chosen
+        for row in range(chosen + 1, count):
+            room, best_room = min(nearest[row], least), min(nearest[best], least)
+            if room > best_room or (room == best_room and values[row] <= values[best]):
+                best = row
+        for column in range(size):
+            orders[chosen, column], orders[best, column] = orders[best, column], orders[chosen, column]
+            places[chosen, column], places[best, column] = places[best, column], places[chosen, column]
+        values[chosen], values[best] = values[best], values[chosen]
+        nearest[best] = nearest[chosen]
+        for row in range(chosen + 1, count):
+            distance = np.int32(0)
+            for machine in range(size):
+                apart = np.int32(abs(np.int32(places[row, machine] - places[chosen, machine])))
+                distance = np.int32(distance + min(apart, np.int32(size - apart)))
+            nearest[row] = min(nearest[row], distance)
