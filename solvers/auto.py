@@ -1,13 +1,16 @@
-"""The default method: the heuristics, then the integer program where the size allows."""
+"""The default method. It has no kernels of its own, so tiny problems never wait for numba."""
 
-from solvers.exact.ilp import prove
-from solvers.heuristics import tabu, vns
-from solvers.methods import METHODS
+from solvers.exact.simple_bounds import neighbour_bound
+from solvers.exact.subsets import solve_by_subsets
+from solvers.methods import is_tiny
 from solvers.run import Run
 
 
 def search(run: Run) -> None:
-    vns.search(run)
-    tabu.search(run)
-    if run.problem.size <= METHODS["ilp"].max_machines:
-        prove(run)
+    run.raise_bound(neighbour_bound(run.problem))
+    if is_tiny(run.problem):
+        solve_by_subsets(run)
+    if not run.over:
+        from solvers.portfolio import search_and_prove
+
+        search_and_prove(run)

@@ -39,7 +39,7 @@ def kernel(signature: Any = None, **options: Any) -> Callable[[Function], Functi
     def decorate(function: Function) -> Function:
         import numba
 
-        settings = {"nogil": True, "error_model": "numpy", **options}
+        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
         if signature is None:
             return cast(Function, numba.njit(**settings)(function))
         # numba reads this setting when it is handed the function, so other users keep theirs.

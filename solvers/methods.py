@@ -92,6 +92,9 @@ _TABLE = (
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
 RELAXATIONS = ("basic", "strong")
+# Modules with kernels that only some problems need.
+PORTFOLIO = "solvers.portfolio"
+RULED_SEARCH = "solvers.ruled.annealing"
 
 
 def checked_method(name: str, problem: Problem) -> Method:
@@ -116,4 +119,19 @@ def checked_method(name: str, problem: Problem) -> Method:
 
 def modules_for(method: Method, problem: Problem) -> list[str]:
     """The modules that must be compiled before this method's clock starts."""
-    return [method.module]
+    modules = [method.module]
+    if method.name == "auto":
+        if is_tiny(problem):
+            return []
+        modules = [PORTFOLIO, METHODS["sdp"].module] if suits_sdp(problem) else [PORTFOLIO]
+    return [*modules, RULED_SEARCH] if has_constraints(problem) else modules
+
+
+def is_tiny(problem: Problem) -> bool:
+    """Whether `auto` solves this by a recursion in NumPy, and need not wait for any compiler."""
+    return problem.size <= 13 and not has_constraints(problem)
+
+
+def suits_sdp(problem: Problem) -> bool:
+    """Whether `auto` may turn to `sdp`. Below this size, branch and bound always does better."""
+    return 45 <= problem.size <= METHODS["sdp"].max_machines

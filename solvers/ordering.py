@@ -10,15 +10,20 @@ The rows of D sum to zero, which is why any machine can be put first.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Longs
+from solvers.arrays import Floats, Ints, Longs
 from solvers.problem import Problem
 
 MAX_DECIMALS = 9
+# Rows are padded to a multiple of this, so that the scan's SIMD loop has no scalar remainder.
+LANES = 32
+# No partial sum of a row passes this, which leaves room to subtract two of them in int32.
+LARGEST_SUM = 2.0**29
 EPSILON = float(np.finfo(np.float64).eps)
 
 
@@ -35,6 +40,24 @@ class Ordering:
     skew: Floats
     step: float
     noise: float
+
+    @cached_property
+    def whole_skew(self) -> Ints:
+        """The skew matrix in int32: exact, in cost steps, where that fits, and else rounded.
+
+        Whole numbers double the insertion scan's width and rule out cycling on rounding noise.
+        Rounded ones only guide a search: a layout's cost is always recomputed from the problem.
+        """
+        size = len(self.skew)
+        largest = float(np.abs(self.skew).sum(axis=1).max()) / 2
+        unit = max(self.step, largest / LARGEST_SUM) or 1.0
+        whole = np.zeros((size, -(-size // LANES) * LANES), dtype=np.int32)
+        whole[:, :size] = np.rint(self.skew / unit)
+        # Rounding must not make rotations differ, so machine 0 takes up what each row has left.
+        excess = whole[1:].sum(axis=1, dtype=np.int32)
+        whole[1:, 0] -= excess
+        whole[0, 1:size] += excess
+        return whole
 
 
 def reduce_to_ordering(problem: Problem) -> Ordering:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from solvers.errors import SolverError
 from solvers.ordering import Ordering, reduce_to_ordering
-from solvers.problem import Problem, from_origin, without_noise
+from solvers.problem import Problem, from_origin
 from solvers.result import Progress
 
 # Where the data has no coarser step, a bound this close to the cost, relatively, is a proof.
@@ -46,7 +46,7 @@ class Run:
         self.conflict_is_minimal = False
         self.changes = 0
         self._bound = -math.inf
-        self._rank = 0
+        self._rank = math.inf
         self._halted = False
         self._lock = threading.Lock()
         self._started = time.perf_counter()
@@ -94,10 +94,11 @@ class Run:
     def halt(self) -> None:
         self._halted = True
 
-    def offer(self, order: ArrayLike, rank: int = 0) -> bool:
+    def offer(self, order: ArrayLike, rank: float = math.inf) -> bool:
         """Keep this layout, in any rotation, if it obeys the rules and beats the incumbent.
 
-        Of two equal costs the lower `rank` wins, whichever thread offers first.
+        Of two equal costs the lower `rank` wins, whichever thread offers first; with no
+        rank, the incumbent stays.
         """
         machines = from_origin(self.problem, order)
         if self.problem.rules and self.problem.broken_rules(machines):
@@ -161,7 +162,9 @@ class Run:
         if self.order is None or step <= PROOF_TOLERANCE * self.cost:
             return self._bound
         steps_below = math.floor((self.cost - self._bound + 2 * self.ordering.noise) / step)
-        return max(self._bound, without_noise(self.cost - max(steps_below, 1) * step))
+        lifted = self.cost - max(steps_below, 1) * step
+        # Whole steps are exact in binary; decimal ones could round the bound past a cost.
+        return max(self._bound, lifted if step.is_integer() else lifted - self.ordering.noise)
 
     def _check_bound(self) -> None:
         if self.cost < self._bound * (1 - 2 * PROOF_TOLERANCE):

@@ -11,7 +11,14 @@ from numpy.typing import ArrayLike
 
 from solvers.compiling import fill_cache, is_cached
 from solvers.errors import InputError
-from solvers.methods import METHODS, RELAXATIONS, checked_method, modules_for
+from solvers.methods import (
+    METHODS,
+    PORTFOLIO,
+    RELAXATIONS,
+    RULED_SEARCH,
+    checked_method,
+    modules_for,
+)
 from solvers.problem import Problem, checked_order
 from solvers.result import Progress, Result, Status
 from solvers.run import Run
@@ -51,8 +58,11 @@ def solve(
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes one argument")
 
-    compiled = compile_for(modules_for(chosen, problem), progress, should_stop)
-    search = importlib.import_module(chosen.module).search if compiled else None
+    modules, search = modules_for(chosen, problem), None
+    if compile_for(modules, progress, should_stop):
+        for module in modules:
+            importlib.import_module(module)
+        search = importlib.import_module(chosen.module).search
     run = Run(
         problem,
         time_limit=float(time_limit),
@@ -60,15 +70,17 @@ def solve(
         threads=min(int(threads or usable_cores()), MAX_THREADS),
         relaxation=relaxation,
     )
-    run.offer(first)
-    if search is not None and not should_stop():
+    run.offer(first, rank=0)
+    if should_stop():
+        run.halt()
+    if search is not None:
         _watch(run, search, progress, should_stop)
     return _result(run, method)
 
 
 def precompile(should_stop: Callable[[], bool]) -> None:
     """Fill the cache for the default method, so that the first run need not wait."""
-    fill_cache([METHODS["auto"].module], should_stop)
+    fill_cache([PORTFOLIO, RULED_SEARCH, METHODS["sdp"].module], should_stop)
 
 
 def usable_cores() -> int:

@@ -6,26 +6,18 @@ HiGHS ignores interrupts during presolve and in its sub-programs, but a process 
 from typing import Any
 
 from solvers.children import work_in_child
-from solvers.heuristics.multistart import best_of_starts
-from solvers.heuristics.vns import improve
 from solvers.run import Run
-
-# The program finds the optimum by itself; a few starts are enough to let it prune.
-HEURISTIC_STARTS = 4
+from solvers.starting import find_first_layout
 
 
 def search(run: Run) -> None:
-    best_of_starts(run, improve, HEURISTIC_STARTS)
-    prove(run)
-
-
-def prove(run: Run) -> None:
     def receive(kind: str, value: Any) -> None:
         if kind == "order":
             run.offer(value)
         else:
             run.raise_bound(value)
 
+    find_first_layout(run)
     if not run.over:
         arguments = (run.problem, run.order, run.seed)
         work_in_child("solvers.exact.ilp_child", arguments, receive, lambda: run.over)

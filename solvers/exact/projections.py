@@ -92,7 +92,7 @@ def renew_rows(lp: CycleLp) -> None:
     size = len(lp.offsets)
     found = np.empty(size, dtype=np.uint64)
     for ij in range(len(values)):
-        i, j = lp.earlier[ij], lp.later[ij]
+        j = lp.later[ij]
         first_jk, first_ik = np.uint64(lp.offsets[j] + j + 1), np.uint64(ij + 1)
         first_triple = np.uint64(lp.triple_offsets[ij] + j + 1)
         value, hits = values[ij], 0

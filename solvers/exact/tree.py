@@ -14,7 +14,7 @@ from solvers.exact.fixing import fix, fix_by_reduced_cost, fix_by_side_rows
 from solvers.exact.nodes import Node, OpenNodes, WarmStart
 from solvers.exact.projections import restart
 from solvers.exact.twins import twin_groups
-from solvers.heuristics.insertion import descend, order_value, whole_skew
+from solvers.heuristics.insertion import descend, order_value
 from solvers.run import Run
 
 # Rounds, at the recent rate, within which a node must promise to be pruned, or it is split. The
@@ -34,7 +34,7 @@ class Tree:
         assert run.order is not None
         self.run = run
         self.columns = Columns(run.problem, run.ordering)
-        self.skew = whole_skew(run.ordering)
+        self.skew = run.ordering.whole_skew
         self.gains, self.trials = np.zeros((2, 2, len(self.columns.costs)))
         self.root_bound: float | None = None
         self._best_value = math.inf

@@ -7,33 +7,8 @@ costs the same as the first, as it must on a loop.
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs
+from solvers.arrays import Ints, Longs
 from solvers.compiling import kernel
-from solvers.ordering import Ordering
-
-# Rows are padded to a multiple of this, so that the scan's SIMD loop has no scalar remainder.
-LANES = 32
-# No partial sum of a row passes this, which leaves room to subtract two of them in int32.
-LARGEST_SUM = 2.0**29
-
-
-def whole_skew(ordering: Ordering) -> Ints:
-    """The skew matrix in int32: exact, in cost steps, where that fits, and else rounded.
-
-    Whole numbers double the scan's width and rule out cycling on rounding noise. Rounded ones
-    only guide a search: a layout's cost is always recomputed from the problem.
-    """
-    skew: Floats = ordering.skew
-    size = len(skew)
-    largest = float(np.abs(skew).sum(axis=1).max()) / 2
-    unit = max(ordering.step, largest / LARGEST_SUM) or 1.0
-    whole = np.zeros((size, -(-size // LANES) * LANES), dtype=np.int32)
-    whole[:, :size] = np.rint(skew / unit)
-    # Rounding must not make rotations differ, so machine 0 takes up what each row is left with.
-    excess = whole[1:].sum(axis=1, dtype=np.int32)
-    whole[1:, 0] -= excess
-    whole[0, 1:size] += excess
-    return whole
 
 
 def seeded_state(generator: np.random.Generator) -> Longs:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.arrays import Ints, Longs
-from solvers.heuristics.insertion import seeded_state, whole_skew
+from solvers.heuristics.insertion import seeded_state
 from solvers.run import Run
 
 STARTS = 15
@@ -20,7 +20,7 @@ def best_of_starts(run: Run, improve: Improver, starts: int = STARTS) -> None:
     Each start has a random stream of its own and ties go to the earliest, so the result does not
     depend on the number of threads or their timing.
     """
-    skew = whole_skew(run.ordering)
+    skew = run.ordering.whole_skew
     incumbent = run.order
     numbers = iter(range(starts))
 

@@ -5,7 +5,10 @@ import numpy as np
 from solvers.arrays import Ints, Longs
 from solvers.compiling import kernel
 from solvers.heuristics.blocks import descend_with_blocks
-from solvers.heuristics.insertion import copy_order, order_value, random_below
+from solvers.heuristics.insertion import order_value, random_below
+
+# On 100 to 500 machines this did better than 25 or 40, and than cycle crossover.
+CROSSED_PERCENT = 60
 
 
 @kernel()
@@ -34,26 +37,12 @@ def _align(order: Ints, reference: Ints, aligned: Ints) -> None:
 
 
 @kernel()
-def _cycle_crossover(first: Ints, second: Ints, child: Ints, state: Longs) -> None:
-    size = len(first)
-    places = np.empty(size, dtype=np.int32)
-    _invert(first, places)
-    for place in range(size):
-        child[place] = -1
-    for start in range(size):
-        parent = first if random_below(state, 2) else second
-        place = start
-        while child[place] < 0:
-            child[place] = parent[place]
-            place = places[second[place]]
-
-
-@kernel()
-def _order_crossover(first: Ints, second: Ints, child: Ints, state: Longs, share: int) -> None:
+def _order_crossover(first: Ints, second: Ints, child: Ints, state: Longs) -> None:
+    """Copy `first`, but give a random choice of machines the order that `second` has for them."""
     size = len(first)
     chosen = np.empty(size, dtype=np.bool_)
     for machine in range(size):
-        chosen[machine] = random_below(state, 100) < share
+        chosen[machine] = random_below(state, 100) < CROSSED_PERCENT
     place = source = random_below(state, size)
     for _ in range(size):
         machine = first[place]
@@ -66,9 +55,9 @@ def _order_crossover(first: Ints, second: Ints, child: Ints, state: Longs, share
         place = place + 1 if place + 1 < size else 0
 
 
-@kernel("void(int32[:, ::1], int32[:, ::1], int64[::1], int64, int64, int64, int64[::1], int64)")
+@kernel("void(int32[:, ::1], int32[:, ::1], int64[::1], int64, int64, int64, int64[::1])")
 def breed(
-    skew: Ints, orders: Ints, values: Longs, first: int, end: int, exchanges: int, state: Longs, mode: int
+    skew: Ints, orders: Ints, values: Longs, first: int, end: int, exchanges: int, state: Longs
 ) -> None:
     """Fill rows `first` to `end` with improved children of the parents in the upper half."""
     parents = len(orders) // 2
@@ -80,13 +69,16 @@ def breed(
         if other == one:
             other = (one + 1 + random_below(state, parents - 1)) % parents
         _align(orders[other], orders[one], mate)
-        if mode == 0 or (mode < 0 and random_below(state, 2)):
-            _cycle_crossover(orders[one], mate, child, state)
-        else:
-            _order_crossover(orders[one], mate, child, state, abs(mode))
+        _order_crossover(orders[one], mate, child, state)
         descend_with_blocks(skew, child, exchanges)
         _align(child, orders[0], orders[row])
         values[row] = order_value(skew, child)
+
+
+@kernel()
+def _swap_rows(table: Ints, one: int, other: int) -> None:
+    for column in range(table.shape[1]):
+        table[one, column], table[other, column] = table[other, column], table[one, column]
 
 
 @kernel("void(int32[:, ::1], int64[::1], float64)")
@@ -107,9 +99,8 @@ def select_survivors(orders: Ints, values: Longs, spacing: float) -> None:
             room, best_room = min(nearest[row], least), min(nearest[best], least)
             if room > best_room or (room == best_room and values[row] <= values[best]):
                 best = row
-        for column in range(size):
-            orders[chosen, column], orders[best, column] = orders[best, column], orders[chosen, column]
-            places[chosen, column], places[best, column] = places[best, column], places[chosen, column]
+        _swap_rows(orders, chosen, best)
+        _swap_rows(places, chosen, best)
         values[chosen], values[best] = values[best], values[chosen]
         nearest[best] = nearest[chosen]
         for row in range(chosen + 1, count):

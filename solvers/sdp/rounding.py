@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Singles
-from solvers.heuristics.insertion import descend, order_value, seeded_state, whole_skew
+from solvers.heuristics.insertion import descend, order_value, seeded_state
 from solvers.heuristics.multistart import best_of_starts
 from solvers.heuristics.vns import improve
 from solvers.run import Run
@@ -30,7 +30,7 @@ class Rounding:
         self._run = run
         self._relaxation = relaxation
         self._generator = generator
-        self._skew = whole_skew(run.ordering)
+        self._skew = run.ordering.whole_skew
         self.cost = math.inf
 
     def offer(self, vectors: Singles) -> None:

@@ -5,7 +5,7 @@ import time
 import numba
 import numpy as np
 
-from solvers.heuristics.insertion import best_insertion, scan_insertions, whole_skew
+from solvers.heuristics.insertion import best_insertion, scan_insertions
 from solvers.ordering import reduce_to_ordering
 from tests.solvers.cases import random_problem
 
@@ -26,7 +26,7 @@ def vectorised(skew, order, scratch, repeats):
 def main():
     print("machines  scalar µs  vectorised µs  ratio")
     for size in (80, 100, 200, 300, 500):
-        skew = whole_skew(reduce_to_ordering(random_problem(size, 0)))
+        skew = reduce_to_ordering(random_problem(size, 0)).whole_skew
         order = np.random.default_rng(0).permutation(size).astype(np.int32)
         repeats = 50_000_000 // size**2
         best, gains = {scalar: np.inf, vectorised: np.inf}, {}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from solvers.heuristics.insertion import descend, order_value, scan_insertions, whole_skew
+from solvers.heuristics.insertion import descend, order_value, scan_insertions
 from solvers.ordering import reduce_to_ordering
 from tests.solvers.cases import KINDS, defined_costs, random_problem
 
@@ -16,7 +16,7 @@ def prepared(size, kind):
     problem = random_problem(size, 3, kind)
     ordering = reduce_to_ordering(problem)
     order = np.random.default_rng(size).permutation(size).astype(np.int32)
-    return problem, ordering.step, whole_skew(ordering), order
+    return problem, ordering.step, ordering.whole_skew, order
 
 
 @pytest.mark.parametrize("kind", ["whole", "decimal", "disconnected"])

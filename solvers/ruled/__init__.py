@@ -1,0 +1,1 @@
+"""Finding layouts that obey placement rules, or the rules that allow none."""
