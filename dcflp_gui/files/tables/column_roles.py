@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from dcflp_gui.files.containers.sheet import Cell, column_index, column_letters, quoted
+from dcflp_gui.files.containers.sheet import Cell, column_index, column_letters, quoted, text_of
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.headings import QUALIFIED, WEAK, Heading, heading, phrases, words
+from dcflp_gui.files.tables.headings import LOOSE, WEAK, Heading, heading, phrases, words
 from dcflp_gui.files.tables.numbers import is_blank, is_number, mostly_numbers
 from dcflp_gui.files.tables.roster import key_of, suggestion
 from dcflp_gui.files.tables.table import ROLES_OF_KIND
@@ -39,10 +39,17 @@ def kind_of(titles: Titles) -> str:
         return any(role in roles for role in wanted)
 
     firm_ends = any(each.role in ("from", "to") and each.strength > WEAK for each in found)
-    work_plan = has("product") and has("machine", "operation") and not has("length")
+    named_plan = has("name") and has("quantity") and has("machine") and has("operation")
+    work_plan = (named_plan or (has("product") and has("machine", "operation"))) and not has(
+        "length"
+    )
+    # A move from Source to Sink has a number beside it. Headings have at most a year.
+    is_record = any(
+        re.fullmatch(r"(?!20\d\d$)[\d.,]+", text_of(title)) for title in titles.values()
+    )
     if has("rule") and has("machine", "step", "name", "from"):
         return "rules"
-    if has("from") and has("to") and (firm_ends or not work_plan):
+    if has("from") and has("to") and (firm_ends or not work_plan) and not is_record:
         return "moves"
     if has("length") and has("machine") and not (has("product") and has("operation", "step")):
         return "machines"
@@ -78,10 +85,10 @@ def roles_of(kind: str, titles: Titles, samples: Samples) -> Roles:
         return any(not is_number(cell) and not is_blank(cell) for cell in samples[column])
 
     for column, each in found.items():
-        # "Load" may head what is carried, and "Flow" a route.
+        # "Container type" and "Batch" may head a label.
         numbers = mostly_numbers(samples[column]) or all(map(is_blank, samples[column]))
-        if each.role in ("trips", "quantity", "load-size") and each.strength < QUALIFIED:
-            found[column] = each if numbers else Heading()
+        if each.strength == LOOSE or (each.role == "load-size" and each.strength == WEAK):
+            found[column] = each if numbers or each.role == "route" else Heading()
     roles: Roles
     if kind == "moves":
         roles = {role: best(role) for role in ROLES_OF_KIND[kind]}
@@ -114,6 +121,11 @@ def roles_of(kind: str, titles: Titles, samples: Samples) -> Roles:
     return {role: columns for role, columns in roles.items() if columns}
 
 
+def holds_routes(cells: Sequence[Cell]) -> bool:
+    arrows = sum(bool(re.search(r"^[^<]*\w ?(-*>|→) ?\w", text_of(cell))) for cell in cells)
+    return 2 * arrows > len(cells)
+
+
 def _way_columns(found: Mapping[int, Heading], samples: Samples) -> Roles:
     """The columns that hold a routing's machines, in whichever of the three shapes it has."""
 
@@ -126,6 +138,8 @@ def _way_columns(found: Mapping[int, Heading], samples: Samples) -> Roles:
         # Of "Op 1, Machine 1, Op 2, Machine 2", the machines are wanted.
         steps = [step for step in steps if found[step].strength == found[steps[0]].strength]
         return {"step": sorted(steps, key=lambda step: (found[step].number, step))}
+    if machines and holds_routes(samples[machines[0]]):
+        return {"route": machines[:1]}
     ordinals = every("operation", "route")
     numbers = [column for column in ordinals if mostly_numbers(samples[column])]
     texts = [column for column in ordinals if column not in numbers]

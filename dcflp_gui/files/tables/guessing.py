@@ -13,6 +13,7 @@ from dcflp_gui.files.tables.column_roles import (
     Roles,
     Samples,
     chosen_columns,
+    holds_routes,
     kind_of,
     roles_of,
 )
@@ -107,14 +108,15 @@ def as_kind(table: Table, kind: str, choices: Choices, reading: Reading) -> Tabl
 
 
 def unclaimed_numbers(table: Table) -> list[int]:
-    """The columns of numbers whose headings say nothing, and that do not just count the rows."""
+    """The columns of numbers that have no role, and that do not just count the rows."""
     claimed = {column for columns in table.roles.values() for column in columns}
-    samples = _samples(table)
-    return [
-        column
-        for column in _number_columns(samples)
-        if column not in claimed and heading(table.heading(column)).role in ("", "from", "to")
-    ]
+    return [column for column in _number_columns(_samples(table)) if column not in claimed]
+
+
+def unexplained_numbers(table: Table) -> list[int]:
+    """Those of them whose headings say nothing."""
+    roles = {column: heading(table.heading(column)).role for column in unclaimed_numbers(table)}
+    return [column for column, role in roles.items() if role in ("", "from", "to")]
 
 
 def _kind_for(chosen: Roles) -> str:
@@ -189,11 +191,7 @@ def _number_columns(samples: Samples) -> list[int]:
 
 
 def _route_columns(samples: Samples) -> list[int]:
-    return [
-        column
-        for column, cells in samples.items()
-        if 2 * sum(">" in text_of(cell) or "→" in text_of(cell) for cell in cells) > len(cells)
-    ]
+    return [column for column, cells in samples.items() if holds_routes(cells)]
 
 
 def _machine_columns(table: Table, texts: Sequence[int]) -> list[int]:

@@ -50,6 +50,8 @@ def _known_headings() -> dict[str, Heading]:
 _KNOWN = _known_headings()
 _FILLERS = phrases(vocabulary.FILLERS)
 _OTHER_MATTERS = phrases(vocabulary.OTHER_MATTERS)
+_ORDINALS = words(vocabulary.ORDINALS)
+_LABELS = tuple(f" {word}" for word in words(vocabulary.LABELS))
 _PER = phrases(vocabulary.PER)
 _CONTAINERS = phrases(vocabulary.CONTAINERS)
 _TOTALS = phrases(vocabulary.TOTALS)
@@ -95,6 +97,10 @@ def _heading_of(parts: tuple[str, ...]) -> Heading:
     phrase = " ".join(parts)
     if phrase in _KNOWN:
         return _KNOWN[phrase]
+    if len(parts) > 1 and parts[0] in _ORDINALS:
+        return _heading_of((str(_ORDINALS.index(parts[0]) + 1), *parts[1:]))
+    if phrase.endswith(_LABELS) and parts[0] in _CONTAINERS:
+        return Heading("unrelated", STRONG)
     if numbered := _NUMBERED.fullmatch(phrase):
         base = _heading_of(words(f"{numbered[1]} {numbered[3]}"))
         if base.role in ("machine", "operation", "route") or not numbered[1] + numbered[3]:
@@ -129,6 +135,8 @@ def _from_single_words(core: list[str]) -> Heading:
         roles.update(_role(word[start:]) for start in range(1, len(word) - shortest + 1))
     if "length" in roles and "product" in roles:
         return Heading("unrelated", STRONG)
+    if not _CONTAINERS.isdisjoint(core) and "trips" not in roles:
+        roles.add("load-size")
     for role in ("length", "size", "load-size", "trips", "quantity", "route"):
         if role in roles:
             return Heading(role, LOOSE)

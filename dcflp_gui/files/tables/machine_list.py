@@ -10,7 +10,7 @@ from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.headings import is_total, length_unit
-from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number, readings
+from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number, mostly_numbers, readings
 from dcflp_gui.files.tables.roster import key_of
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.parts import Machine
@@ -41,6 +41,8 @@ def read_machine_list(
     table: Table, numbers: Numbers, wanted: Collection[str], reading: Reading
 ) -> MachineList:
     """`wanted` has the keys of the machines in the flows, which may go by name or by number."""
+    if only_lengths := _only_lengths(table, wanted):
+        return _numbered_list(only_lengths, numbers, reading)
     table = records.checked(table, ("name",))
     if "length" not in table.roles:
         table = records.with_only_number(table, "length")
@@ -70,6 +72,27 @@ def read_machine_list(
     machines = map(Machine, names, lengths, table.texts("group"), colours, table.texts("note"))
     records.account_for(table, reading)
     return MachineList(tuple(machines), table.place, "length" in table.roles, _unit(table))
+
+
+def _only_lengths(table: Table, wanted: Collection[str]) -> Table | None:
+    """The table as a column of lengths, if it is one column of numbers that name no machines."""
+    if table.area.left != table.area.right or not all(key.isdecimal() for key in wanted):
+        return None
+    cells = table.sheet.column(table.area.left, table.rows)
+    are_names = bool(wanted) and set(wanted) <= set(map(key_of, cells))
+    if "length" not in table.roles and (table.header is not None or are_names):
+        return None
+    return replace(table, roles={"length": [table.area.left]}) if mostly_numbers(cells) else None
+
+
+def _numbered_list(table: Table, numbers: Numbers, reading: Reading) -> MachineList:
+    check_machine_count(len(table.rows), table.place)
+    lengths = records.read_numbers(
+        table, "length", numbers, lambda index: f"length {index + 1}", zero_allowed=False
+    )
+    records.account_for(table, reading)
+    machines = (Machine(str(number), length) for number, length in enumerate(lengths.tolist(), 1))
+    return MachineList(tuple(machines), table.place, True, _unit(table))
 
 
 def _name_column(table: Table, wanted: Collection[str]) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, filled, quoted, text_of
 from dcflp_gui.files.reading import Reading
-from dcflp_gui.files.tables.guessing import unclaimed_numbers
+from dcflp_gui.files.tables.guessing import unclaimed_numbers, unexplained_numbers
 from dcflp_gui.files.tables.headings import is_total, words
 from dcflp_gui.files.tables.list_finding import ROWS_REMEMBERED
 from dcflp_gui.files.tables.numbers import Numbers, is_blank
@@ -37,9 +37,16 @@ def checked(table: Table, needed: Sequence[str]) -> Table:
 
 def with_only_number(table: Table, role: str) -> Table:
     """Where no heading claims the role, it goes to the one column of numbers that is left."""
-    columns = unclaimed_numbers(table)
+    columns = unexplained_numbers(table)
     if len(columns) > 1:
         raise _which(table, role, columns)
+    if not columns and role != "length" and (others := unclaimed_numbers(table)):
+        letters = column_letters(others[0])
+        raise InputError(
+            f"{table.place}: no heading says where the {role} may be. If column "
+            f"{table.column_name(others[0])} is meant, say so with --columns {role}={letters}. "
+            f"To count each row once, switch it off with --columns skip={letters}"
+        )
     if not columns:
         return table
     table = replace(table, roles=table.roles | {role: columns})

@@ -9,7 +9,7 @@ import numpy as np
 from dcflp_gui.files.containers.sheet import Cell, address, quoted, text_of
 from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables import records
-from dcflp_gui.files.tables.guessing import unclaimed_numbers
+from dcflp_gui.files.tables.guessing import unexplained_numbers
 from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number, readings
 from dcflp_gui.files.tables.roster import Roster, key_of, suggestion
 from dcflp_gui.files.tables.routes import RouteSplitter
@@ -174,7 +174,7 @@ def _demands(table: Table, ways: list[_Way], numbers: Numbers, reading: Reading)
         )
         return [(1.0, None)] * len(ways)
     if "load-size" not in table.roles:
-        unknown = [table.column_name(column) for column in unclaimed_numbers(table)]
+        unknown = [table.column_name(column) for column in unexplained_numbers(table)]
         hint = (
             f" If {unknown[0]} is one, name it with --columns load-size=LETTER." if unknown else ""
         )

@@ -5,13 +5,15 @@ tilde is a weak sign, and gives way to a column with a stronger one.
 """
 
 ROLES = {
-    "from": """from, source, origin, src, sender, supplier, predecessor, pickup, pick up, ~start,
+    "from": """from, sending, producer,
+        source, origin, src, sender, supplier, predecessor, pickup, pick up, ~start,
         ~i, von, quelle, ursprung, sender, vorgänger, startort, abgangsort, de, depuis, origine,
         départ, provenance, desde, origen, origem, da, partenza, provenienza, van, bron, herkomst,
         od, z, skąd, źródło, odkud, zdroj, från, fra, mistä, honnan, nereden, kaynak, откуда, из,
         от, источник, отправитель, звідки, 从, 起点, 来源, 始点, 搬送元, 移動元, 出発, 출발,
         출발지""",
-    "to": """to, target, destination, dest, dst, sink, receiver, successor, dropoff, drop off,
+    "to": """to, receiving, consumer,
+        target, destination, dest, dst, sink, receiver, successor, dropoff, drop off,
         ~end, ~j, nach, ziel, senke, empfänger, nachfolger, zielort, ~zu, ~an, ~bis, vers, a,
         arrivée, hacia, hasta, destino, para, destinazione, arrivo, naar, bestemming, doel, do,
         dokąd, cel, kam, cíl, till, til, mihin, hova, nereye, hedef, куда, в, до, назначение,
@@ -33,7 +35,8 @@ ROLES = {
         määrä, mennyiség, miktar, adet, количество, кол во, объем, спрос, кількість, 数量, 需求,
         需求量,
         产量, 生産量, 수량, 수요""",
-    "load-size": """load size, load, unit load, unit load size, load quantity, load qty,
+    "load-size": """load size, handling unit, handling unit qty,
+        load, unit load, unit load size, load quantity, load qty,
         transfer batch, transfer batch size, transfer lot, transfer size, transfer quantity,
         transport batch, transport lot, transport lot size, move quantity, move size,
         container size, container qty, container quantity, container capacity, pallet size,
@@ -45,7 +48,8 @@ ROLES = {
         ~tamaño del lote, ~tamanho do lote, ~lotto, ~dimensione lotto, ~partijgrootte,
         ~batchgrootte, partia transportowa, ~wielkość partii, ~partia, ~dávka, ~партия,
         ~размер партии, 批量, 装载量, ロット, ロットサイズ, 로트""",
-    "product": """product, products, part, parts, item, article, material, sku, component, job,
+    "product": """product, ~model,
+        products, part, parts, item, article, material, sku, component, job,
         order, work order, production order, part family, product family, workpiece, ~family,
         produkt, teil, artikel, bauteil, auftrag, erzeugnis, werkstück, sachnummer, teile,
         produit, pièce, référence, producto, pieza, artículo, prodotto, pezzo, articolo, produto,
@@ -67,7 +71,8 @@ ROLES = {
         longitud, largo, lunghezza, comprimento, lengte, długość, délka, dĺžka, längd, lengde,
         længde, pituus, hossz, lungime, uzunluk, μήκος, длина, довжина, 长度, 长, 長度, 長さ, 全長,
         길이""",
-    "size": """width, depth, height, breite, tiefe, höhe, largeur, profondeur, hauteur, ancho,
+    "size": """width, area, fläche,
+        depth, height, breite, tiefe, höhe, largeur, profondeur, hauteur, ancho,
         anchura, alto, altura, larghezza, altezza, largura, breedte, szerokość, wysokość, šířka,
         bredd, ширина, высота, 宽度, 高度, 幅, 너비""",
     "operation": """operation, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
@@ -108,9 +113,11 @@ OTHER_MATTERS = """time, times, hours, hour, minutes, min, seconds, sec, duratio
     cost, costs, price, distance, distances, share, percent, rank, kg, year, month, week, shift,
     valid, power, kw, travel, timestamp, index, row, line, zeit, dauer, datum, kosten, preis,
     entfernung, distanz, strecke, anteil, gewicht, jahr, rüstzeit, temps, durée, coût, prix,
-    tiempo, fecha, coste, costo, distancia, tempo, distanza, czas, время, расстояние, fläche,
-    surface"""
+    tiempo, fecha, coste, costo, distancia, tempo, distanza, czas, время, расстояние, surface"""
 
+ORDINALS = "first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth"
+# After "Batch", these make it a label and no size.
+LABELS = "no, nr, number, id, code, name, nummer"
 PER = "per, pro, je, par, por, na, на"
 CONTAINERS = """load, trip, move, pallet, bin, box, tray, container, carrier, tote, cart, crate,
     rack, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,

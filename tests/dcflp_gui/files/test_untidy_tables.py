@@ -97,6 +97,8 @@ TWINS = {
     "routes, arrows": "Item,Annual demand,Units per load,Sequence\n" + ROUTES.format(" → "),
     "routes, dashes": "Part no,Volume,Batch size,Routing\n" + ROUTES.format("-"),
     "routes, semicolons": "Part,Qty,Transfer batch,Route\n" + ROUTES.format("; "),
+    "routes, loose headings": "Model,Order qty,Pieces in a box,Machines\n" + ROUTES.format(">"),
+    "routes, ordinals": "Part,Qty,Pallet,First op,Second op,Third op\n" + ROUTES.format(","),
     "routes, spaces": "Part,Qty,Lot size,Route\n" + ROUTES.format(" "),
     "routes, German": "Teil;Jahresmenge;Stück/Behälter;Arbeitsfolge\n"
     + ROUTES.replace(",", ";").format(", "),
@@ -171,6 +173,7 @@ REFUSED = {
     "moves, text after a gap": ("From,To,Trips\n" + MOVES + "\nSaw,Mill,many\n", "C7.*'many'"),
     "moves, two years": ("From,To,Trips 2023,Trips 2024\nA,B,1,2\n", "--columns trips=C"),
     "moves, unknown numbers": ("From,To,Early,Late\nA,B,1,2\n", "--columns trips=C"),
+    "moves, only other numbers": ("From,To,Weight (kg)\nA,B,3\n", "trips=C.*skip=C"),
     "moves, open quote": ('From,To,Trips\n"Saw,Mill,1\nMill,Saw,2\n', "row 2.*never closed"),
     "moves, headings only": ("From,To,Trips\n", "no rows"),
     "moves, error as name": ("From,To,Trips\nA,#REF!,1\n", "B2.*#REF!"),
@@ -263,6 +266,15 @@ def test_the_machine_list_says_where_names_with_dashes_end(read, flows_of):
     assert flows_of(project) == {("CNC-1", "CNC-2"): 3, ("CNC-2", "Saw"): 3}
 
 
+@pytest.mark.parametrize("lengths", ["2.5\n4\n", "Length\n2.5\n4\n"])
+def test_a_column_of_numbers_gives_the_lengths_of_a_nameless_chart(read, lengths):
+    assert read("0,1\n2,0\n", machines=lengths).project.lengths.tolist() == [2.5, 4]
+
+
+def test_a_first_move_is_not_taken_for_headings(read):
+    assert read("Source,Sink,5\nSink,Saw,2\n").project.flows.sum() == 7
+
+
 def test_flows_may_use_the_codes_of_the_machine_list(read):
     machines = "Name,Code,Length\nSaw,M1,2\nMill,M2,3\n"
     assert read("From,To,Trips\nM2,M1,4\n", machines=machines).project.names == ["M1", "M2"]
@@ -302,7 +314,7 @@ def test_options_correct_what_is_recognised(read, flows_of, text, options):
 
 def test_all_that_is_skipped_is_named(read):
     text = "Hall 2\n\nFrom,To,Trips,Driver\nSaw,Mill,3,Kim\nTotal,,3,\nMill,Oven,4,Kim\n\n"
-    "Shift,Hours\n"
+    text += "Shift,Hours\n"
     said = " ".join(read(text).notices)
     for skipped in ("A1 'Hall 2'", "D ('Driver')", "row 5 ('Total')", "A8 'Shift'", "length 1"):
         assert skipped in said
