@@ -43,7 +43,6 @@ def make_application() -> QApplication:
     application.setWindowIcon(QIcon(str(resource_path("icon.svg"))))
     # The one style that takes a palette on every platform.
     application.setStyle("Fusion")
-    application.setStyleSheet("QDialogButtonBox { dialogbuttonbox-buttons-have-icons: 0; }")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     return application
 

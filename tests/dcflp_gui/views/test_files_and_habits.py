@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QProgressBar
 
+from dcflp_gui.drawing.palette import DARK
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.options import ImportOptions
@@ -157,9 +158,20 @@ def test_unsaved_work_is_recovered_after_a_kill(window, saved, qtbot, monkeypatc
     qtbot.waitUntil(lambda: not list(copy.parent.iterdir()))
 
 
+def test_a_change_of_theme_reaches_the_whole_window(window, qtbot):
+    for name, is_dark in (("Dark", True), ("Light", False)):
+        entry(window, "Theme", name).trigger()
+        qtbot.wait(20)
+        # Shrunk this far, each pixel is the mean of a patch, in which the background prevails.
+        smooth = Qt.TransformationMode.SmoothTransformation
+        image = window.grab().toImage().scaled(16, 24, mode=smooth)
+        edge = [(x, y) for x in (0, 1, 14, 15) for y in range(24)]
+        assert {image.pixelColor(x, y).lightnessF() < 0.5 for x, y in edge} == {is_dark}
+
+
 def test_docks_and_theme_are_remembered(window, qtbot):
     entry(window, "Theme", "Dark").trigger()
-    assert window.loop.canvas.stage.plant.look.palette.paper == "#1b2027"
+    assert window.loop.canvas.stage.plant.look.palette is DARK
     window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, window.workspace.docks["Rules"])
     window.close()
     second = MainWindow()
