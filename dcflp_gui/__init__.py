@@ -1,6 +1,6 @@
 """The loop designer: its document, files, reports, window and command line.
 
-`load` is the public interface. Submodules are internal and may change.
+`load`, `generate` and `catalogue` are the public interface. Submodules are internal and may change.
 """
 
 import os
@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dcflp_gui.project.project import Project
+    from dcflp_gui.study.library import Entry
 
-__all__ = ["load"]
+__all__ = ["catalogue", "generate", "load"]
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> "Project":
@@ -27,3 +28,20 @@ def load(path: str | os.PathLike[str], **options: Any) -> "Project":
     for notice in loaded.notices:
         warnings.warn(notice, stacklevel=2)
     return loaded.project
+
+
+def generate(kind: str, size: int, seed: int = 1) -> "Project":
+    """Make up a project of `size` machines. The same arguments always give the same one.
+
+    The kinds are ``plant``, ``one-way``, ``random``, ``equal-lengths`` and ``balanced``.
+    """
+    from dcflp_gui.study import generator
+
+    return generator.generate(kind, size, seed)
+
+
+def catalogue() -> tuple["Entry", ...]:
+    """The public benchmark instances in both variants, with published figures and our best."""
+    from dcflp_gui.study import library
+
+    return library.catalogue()

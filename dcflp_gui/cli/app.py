@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.bench import bench
 from dcflp_gui.cli.evaluate import evaluate
 from dcflp_gui.cli.export import export
+from dcflp_gui.cli.generate import generate
 from dcflp_gui.cli.invocation import Invocation, program_words
 from dcflp_gui.cli.solve import solve
 from dcflp_gui.cli.window import window
@@ -23,6 +25,8 @@ COMMANDS = {
     "solve": solve,
     "evaluate": evaluate,
     "export": export,
+    "generate": generate,
+    "bench": bench,
 }
 _OWN_OPTIONS = ("--help", "-h", "--version")
 

@@ -1,0 +1,1 @@
+"""The benchmark library, the instance generator, and computational studies on both."""

@@ -1,0 +1,48 @@
+"""For maintainers: take a study's better layouts and bounds into the catalogue.
+
+Run it as ``python -m dcflp_gui.study.folding FOLDER RESULTS``.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.instances import Folder
+from dcflp_gui.study.library import CATALOGUE_FILE, read_catalogue, write_catalogue
+from dcflp_gui.study.results_file import read_rows
+from dcflp_gui.study.rows import INVALID
+from solvers import InputError
+
+
+def fold(folder: Folder, results: Path, catalogue_file: Path) -> int:
+    """Returns how many entries improved. One invalid row, and nothing is taken."""
+    before = read_catalogue(catalogue_file)
+    entries = {(entry.name, entry.variant): entry for entry in before}
+    knowledge = Knowledge()
+    for stored in read_rows(results):
+        identity = stored.key.identity
+        if identity.entry is None:
+            continue
+        row = knowledge.checked(stored, folder.instance(identity))
+        if row.status == INVALID:
+            raise InputError(f"{results}: {row.key}: {row.error}")
+        entry = entries[identity[:2]]
+        if row.cost is not None and (entry.cost is None or row.cost < entry.cost):
+            entry = replace(entry, cost=row.cost, layout=row.layout)
+        if row.lower_bound is not None and row.lower_bound > (entry.lower_bound or 0.0):
+            entry = replace(entry, lower_bound=row.lower_bound)
+        entries[identity[:2]] = entry
+    write_catalogue(entries.values(), catalogue_file)
+    return sum(old != new for old, new in zip(before, entries.values(), strict=True))
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    try:
+        print(
+            fold(Folder(Path(sys.argv[1])), Path(sys.argv[2]), CATALOGUE_FILE), "entries improved"
+        )
+    except InputError as error:
+        sys.exit(f"Error: {error}")

@@ -1,0 +1,106 @@
+"""The results of a study as CSV: one line a run, added as it finishes."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from dcflp_gui.files.atomic import atomic_write
+from dcflp_gui.study.instances import Identity
+from dcflp_gui.study.library import optional_number
+from dcflp_gui.study.rows import Key, Moment, Row, Setup
+from solvers import InputError
+from solvers.result import relative_gap
+
+COLUMNS = (
+    *("instance", "variant", "variant_seed", "n"),
+    *("method", "relaxation", "time_limit", "threads", "shuffled", "seed"),
+    *("status", "cost", "lower_bound", "gap", "seconds", "version", "error", "layout", "trace"),
+)
+_HEADER = ",".join(COLUMNS)
+
+
+def read_rows(path: Path) -> list[Row]:
+    """A last line that a crash has cut short is left out."""
+    try:
+        text = path.read_text(encoding="utf-8-sig", errors="replace")
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    header, *lines = text.split("\n")
+    if text and header != _HEADER:
+        raise InputError(f"{path} holds something other than a study's results")
+    rows: dict[Key, Row] = {}
+    for number, line in enumerate(lines, start=2):
+        try:
+            row = _row(dict(zip(COLUMNS, next(csv.reader([line], strict=True)), strict=True)))
+        except (ValueError, TypeError, csv.Error):
+            if line.strip() and number <= len(lines):
+                raise InputError(f"{path}, line {number} is damaged: mend or delete it") from None
+        else:
+            rows.setdefault(row.key, row)
+    return list(rows.values())
+
+
+def write_rows(rows: Iterable[Row], path: Path) -> None:
+    with atomic_write(path) as temporary:
+        temporary.write_bytes(b"".join([f"{_HEADER}\n".encode(), *map(_line, rows)]))
+
+
+def prepare_for_rows(path: Path) -> list[Row]:
+    """The rows so far. Afterwards the file exists, and ends with a whole line."""
+    rows = read_rows(path) if path.exists() else []
+    if not path.exists() or not path.read_bytes().endswith(b"\n"):
+        write_rows(rows, path)
+    return rows
+
+
+def append_row(row: Row, path: Path) -> None:
+    with path.open("ab") as file:
+        file.write(_line(row))
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _line(row: Row) -> bytes:
+    identity, setup, seed = row.key
+    figures = (row.cost, row.lower_bound, relative_gap(row.cost, row.lower_bound), row.seconds)
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(
+        (
+            *identity,
+            row.size,
+            *(setup.method, setup.relaxation, setup.time_limit, setup.threads),
+            "yes" if setup.shuffled else "no",
+            *(seed, row.status, *figures, row.version),
+            " ".join(row.error.split()),
+            " ".join(row.layout),
+            json.dumps(row.trace, separators=(",", ":")),
+        )
+    )
+    return line.getvalue().encode(errors="replace")
+
+
+def _row(cells: dict[str, str]) -> Row:
+    variant_seed = int(cells["variant_seed"]) if cells["variant_seed"] else None
+    setup = Setup(
+        cells["method"],
+        cells["relaxation"],
+        float(cells["time_limit"]),
+        int(cells["threads"]),
+        cells["shuffled"] == "yes",
+    )
+    identity = Identity(cells["instance"], cells["variant"], variant_seed)
+    return Row(
+        Key(identity, setup, int(cells["seed"])),
+        size=int(cells["n"]),
+        status=cells["status"],
+        version=cells["version"],
+        cost=optional_number(cells["cost"]),
+        lower_bound=optional_number(cells["lower_bound"]),
+        seconds=float(cells["seconds"]),
+        layout=tuple(cells["layout"].split()),
+        trace=tuple(Moment(*moment) for moment in json.loads(cells["trace"])),
+        error=cells["error"],
+    )

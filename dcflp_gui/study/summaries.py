@@ -1,0 +1,132 @@
+"""Tables that sum a study up, and the listing of the catalogue."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from statistics import median
+
+from dcflp_gui.study.checks import Knowledge, exceeds
+from dcflp_gui.study.library import Entry, catalogue, entry_of
+from dcflp_gui.study.rows import Row, Setup
+from dcflp_gui.study.table import Column, Table, cost_cell, mean, percent_cell, seconds_cell
+from solvers import Status
+from solvers.result import relative_gap
+
+# Heuristics differ by hundredths of a percent.
+EXCESS_DECIMALS = 4
+
+
+def summary_tables(rows: Sequence[Row], knowledge: Knowledge) -> Iterator[Table]:
+    bounded = [
+        row
+        for row in rows
+        if not row.failed and row.lower_bound is not None and row.key.identity.variant == "random"
+    ]
+    if bounded:
+        yield _family_gaps(bounded, knowledge)
+    if rows:
+        yield _methods(rows)
+
+
+def catalogue_table(entries: Sequence[Entry]) -> Table:
+    def column(heading: str, cell: Callable[[Entry], str], is_text: bool = False) -> Column:
+        return Column("", heading, list(map(cell, entries)), is_text)
+
+    return Table(
+        "The catalogue",
+        "Cost and bound are our best; random is with variant seed 1. The reference is the "
+        "thesis's optimum if one-way, else the best of independent solvers. The thesis's gap is "
+        "for coin flips of its own.",
+        [
+            column("instance", lambda entry: entry.name, is_text=True),
+            column("variant", lambda entry: entry.variant, is_text=True),
+            column("n", lambda entry: str(entry.size)),
+            column("cost", lambda entry: cost_cell(entry.cost)),
+            column("bound", lambda entry: cost_cell(entry.lower_bound)),
+            column("gap %", lambda e: percent_cell(relative_gap(e.cost, e.lower_bound))),
+            column("reference", lambda entry: cost_cell(entry.reference_cost)),
+            column("thesis gap %", lambda entry: percent_cell(_their_best_gap(entry))),
+            column("source", lambda entry: entry.source, is_text=True),
+        ],
+    )
+
+
+def _methods(rows: Sequence[Row]) -> Table:
+    groups: dict[tuple[Setup, str], list[Row]] = defaultdict(list)
+    for row in rows:
+        name, variant, _ = row.key.identity
+        entry = entry_of(name, variant)
+        is_large = entry is not None and entry.group == "large"
+        groups[row.key.setup, f"{variant}, large" if is_large else variant].append(row)
+    lines = [
+        {"method": str(setup), "variant": variant, **_method_figures(groups[setup, variant])}
+        for setup, variant in sorted(groups)
+    ]
+    return Table(
+        "Summary",
+        "Reached: runs at or below the reference cost. Excess: the mean of (cost - reference) / "
+        "reference. Over peer: the same, over the cost of MA-EDM in 10 s.",
+        [
+            Column("", heading, [line[heading] for line in lines], heading in ("method", "variant"))
+            for heading in lines[0]
+        ],
+    )
+
+
+def _method_figures(rows: Sequence[Row]) -> dict[str, str]:
+    good = [row for row in rows if not row.failed]
+    times = [row.seconds for row in good]
+    listed = [(row.cost, entry) for row in good if (entry := row.key.identity.entry) and row.cost]
+    references = [(cost, entry.reference_cost) for cost, entry in listed if entry.reference_cost]
+    peers = [(cost, entry.peer_cost) for cost, entry in listed if entry.peer_cost]
+    reached = sum(not exceeds(cost, reference) for cost, reference in references)
+
+    def excess(pairs: list[tuple[float, float]]) -> str:
+        return percent_cell(mean([cost / other - 1 for cost, other in pairs]), EXCESS_DECIMALS)
+
+    return {
+        "runs": str(len(rows)),
+        "failed": str(len(rows) - len(good) or ""),
+        "proven": str(sum(row.status == Status.OPTIMAL for row in good)),
+        "total s": seconds_cell(sum(times)),
+        "median s": seconds_cell(median(times) if times else None),
+        "longest s": seconds_cell(max(times, default=None)),
+        "reached": f"{reached}/{len(references)}" if references else "",
+        "excess %": excess(references),
+        "over peer %": excess(peers),
+    }
+
+
+def _family_gaps(rows: Sequence[Row], knowledge: Knowledge) -> Table:
+    gaps: dict[tuple[str, Setup], list[float | None]] = defaultdict(list)
+    for row in rows:
+        if entry := entry_of(*row.key.identity[:2]):
+            best = knowledge[row.key.identity].cost.value
+            gaps[entry.family, row.key.setup].append(relative_gap(best, row.lower_bound))
+    run = {family for family, _ in gaps}
+    members: dict[str, list[Entry]] = defaultdict(list)
+    for entry in catalogue():
+        if entry.variant == "random" and entry.family in run:
+            members[entry.family].append(entry)
+    columns = [Column("", "family", list(members), is_text=True)]
+    for setup in sorted({setup for _, setup in gaps}):
+        lines = [gaps[family, setup] for family in members]
+        columns.append(Column(str(setup), "runs", [str(len(line) or "") for line in lines]))
+        columns.append(Column(str(setup), "gap %", [percent_cell(mean(line)) for line in lines]))
+    for owner, gap in (("thesis sdp", _their_sdp_gap), ("thesis best", _their_best_gap)):
+        means = [mean(list(map(gap, entries))) for entries in members.values()]
+        columns.append(Column(owner, "gap %", list(map(percent_cell, means))))
+    return Table(
+        "Mean gaps by family; random",
+        "Ours: (best known cost - the run's bound) / cost. The thesis's are for its own coin "
+        "flips: its SDP alone, and its best cost and bound of any method.",
+        columns,
+    )
+
+
+def _their_sdp_gap(entry: Entry) -> float | None:
+    percent = entry.published.get("sdp_gap_percent")
+    return None if percent is None else percent / 100
+
+
+def _their_best_gap(entry: Entry) -> float | None:
+    return relative_gap(entry.published.get("best_cost"), entry.published.get("best_bound"))

@@ -1,0 +1,87 @@
+"""One run, as it is sent to a worker and carried out there."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcflp_gui.study.instances import Instance
+from dcflp_gui.study.rows import ERROR, Key, Moment, Row, Setup
+from dcflp_gui.version import __version__
+from solvers import InputError, Problem, Progress, solve
+
+# Time is plotted on a logarithmic axis, so a trace keeps one moment for each such factor.
+TRACE_FACTOR = 1.25
+# Keeps the shuffle apart from the methods' own streams of the same seed.
+SHUFFLE_STREAM = 2018
+
+
+@dataclass(frozen=True)
+class Task:
+    instance: Instance
+    setup: Setup
+    seed: int
+
+    @property
+    def key(self) -> Key:
+        return Key(self.instance.identity, self.setup, self.seed)
+
+    def failure(self, cause: str) -> Row:
+        return Row(self.key, self.instance.problem.size, ERROR, __version__, error=cause)
+
+
+def perform(task: Task, stop: Callable[[], bool] | None = None) -> Row:
+    try:
+        return _solved(task, stop)
+    except InputError as error:
+        return task.failure(str(error))
+    except Exception as error:
+        return task.failure(f"{type(error).__name__}: {error}")
+
+
+def _solved(task: Task, stop: Callable[[], bool] | None) -> Row:
+    problem, setup = task.instance.problem, task.setup
+    machines = np.arange(problem.size)
+    if setup.shuffled:
+        # In a one-way file the listed order is nearly optimal, a hint that real data never gives.
+        machines = np.random.default_rng([SHUFFLE_STREAM, task.seed]).permutation(problem.size)
+    moments: list[Moment] = []
+
+    def note(progress: Progress) -> None:
+        figures = (progress.cost, progress.lower_bound)
+        if not progress.compiling and (not moments or moments[-1][1:] != figures):
+            moments.append(Moment(round(progress.seconds, 4), *figures))
+
+    result = solve(
+        Problem(problem.lengths[machines], problem.flows[np.ix_(machines, machines)]),
+        setup.method,
+        setup.time_limit,
+        task.seed,
+        setup.threads,
+        progress=note,
+        stop=stop,
+        relaxation=setup.relaxation or "strong",
+    )
+    assert result.order is not None  # There are no rules that could exclude a layout.
+    order = machines[list(result.order)]
+    seconds = round(result.seconds, 4)
+    return Row(
+        task.key,
+        problem.size,
+        str(result.status),
+        __version__,
+        result.cost,
+        result.lower_bound,
+        seconds,
+        tuple(task.instance.names[machine] for machine in np.roll(order, -order.argmin())),
+        (*_thinned(moments), Moment(seconds, result.cost, result.lower_bound)),
+    )
+
+
+def _thinned(moments: Sequence[Moment]) -> list[Moment]:
+    """Keeps the last of each burst, so that no figure is shown before it was reached."""
+    kept: list[Moment] = []
+    for moment in reversed(moments):
+        if not kept or moment.seconds * TRACE_FACTOR < kept[-1].seconds:
+            kept.append(moment)
+    return kept[::-1]

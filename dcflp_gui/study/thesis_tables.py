@@ -1,0 +1,147 @@
+"""Tables of instances in the form of the thesis's 6.1 to 6.7, our figures beside its own."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.instances import GENERATED, Identity
+from dcflp_gui.study.library import Entry, catalogue, entry_of
+from dcflp_gui.study.rows import Row, Setup
+from dcflp_gui.study.table import Column, Table, cost_cell, mean, percent_cell, seconds_cell
+from solvers.result import relative_gap
+
+# The thesis divides its single-row instances between 36 machines and 40.
+LARGEST_SMALL = 36
+
+
+class Form(NamedTuple):
+    """`theirs` names the methods of the thesis that the table shows."""
+
+    title: str
+    part: str
+    takes: Callable[[Setup], bool]
+    theirs: tuple[str, ...] = ()
+
+
+def _is_heuristic(setup: Setup) -> bool:
+    return setup.family == "heuristics"
+
+
+def _is_exact(setup: Setup) -> bool:
+    return not _is_heuristic(setup)
+
+
+def _is_semidefinite(setup: Setup) -> bool:
+    return setup.family == "sdp"
+
+
+def _is_other_exact(setup: Setup) -> bool:
+    return _is_exact(setup) and not _is_semidefinite(setup)
+
+
+FORMS = (
+    Form("Table 6.1: exact methods, up to 36 machines", "small", _is_exact, ("sdp", "ilp")),
+    Form("Table 6.2: heuristics, up to 36 machines", "small", _is_heuristic, ("tabu", "vns")),
+    Form(
+        "Table 6.3: semidefinite methods, 40 to 80 machines", "medium", _is_semidefinite, ("sdp",)
+    ),
+    Form("Table 6.4: other exact methods, 40 to 80 machines", "medium", _is_other_exact, ("ilp",)),
+    Form("Table 6.5: heuristics, 40 to 80 machines", "medium", _is_heuristic, ("tabu", "vns")),
+    Form("Table 6.6: exact methods, graphs", "graphs", _is_exact, ("sdp", "ilp")),
+    Form("Table 6.7: heuristics, graphs", "graphs", _is_heuristic, ("tabu", "vns")),
+    Form("Exact methods, large instances", "large", _is_exact),
+    Form("Heuristics, large instances", "large", _is_heuristic),
+    Form("Exact methods, as in Table 6.1", GENERATED, _is_exact),
+    Form("Heuristics, as in Table 6.2", GENERATED, _is_heuristic),
+)
+
+
+def instance_tables(rows: Sequence[Row], knowledge: Knowledge) -> Iterator[Table]:
+    """Each variant and variant seed has a table of its own, so no two coin flips share a line."""
+    for form in FORMS:
+        by_variant: dict[tuple[str, int | None], list[Row]] = defaultdict(list)
+        for row in rows:
+            if not row.failed and form.takes(row.key.setup) and _part(row) == form.part:
+                by_variant[row.key.identity[1:]].append(row)
+        for variant, seed in sorted(by_variant):
+            title = f"{form.title}; {variant}" + ("" if seed is None else f", variant seed {seed}")
+            yield _table(title, form, by_variant[variant, seed], knowledge)
+
+
+def _part(row: Row) -> str:
+    entry = entry_of(*row.key.identity[:2])
+    if entry is None:
+        return GENERATED
+    if entry.group == "rows":
+        return "small" if entry.size <= LARGEST_SMALL else "medium"
+    return entry.group
+
+
+def _table(title: str, form: Form, rows: Sequence[Row], knowledge: Knowledge) -> Table:
+    places = {entry.name: place for place, entry in enumerate(catalogue())}
+    sizes = {row.key.identity: row.size for row in rows}
+    identities = sorted(sizes, key=lambda one: (places.get(one.instance, 0), sizes[one], one))
+    runs: dict[tuple[Setup, Identity], list[Row]] = defaultdict(list)
+    for row in rows:
+        runs[row.key.setup, row.key.identity].append(row)
+    references = [one.entry.reference_cost if one.entry else None for one in identities]
+    is_one_way = identities[0].variant == "one-way"
+    columns = [
+        Column("", "instance", [one.instance for one in identities], is_text=True),
+        Column("", "n", [str(sizes[one]) for one in identities]),
+        Column("", "optimum" if is_one_way else "reference", list(map(cost_cell, references))),
+    ]
+    for setup in sorted({row.key.setup for row in rows}):
+        columns += _our_columns(setup, [runs[setup, one] for one in identities], knowledge)
+    entries = [entry for one in identities if (entry := entry_of(*one[:2]))]
+    for method in form.theirs:
+        columns += _their_columns(method, entries)
+    return Table(title, _note(form, rows), columns)
+
+
+def _our_columns(setup: Setup, lines: list[list[Row]], knowledge: Knowledge) -> list[Column]:
+    def bound(row: Row) -> float | None:
+        if _is_exact(setup):
+            return row.lower_bound
+        known = knowledge[row.key.identity].bound.value
+        return known if known >= 0 else None
+
+    costs, bounds, gaps, times = [], [], [], []
+    for rows in lines:
+        own_bounds = [row.lower_bound for row in rows if row.lower_bound is not None]
+        costs.append(cost_cell(min((row.cost or 0.0 for row in rows), default=None)))
+        bounds.append(cost_cell(max(own_bounds, default=None)))
+        gaps.append(percent_cell(mean([relative_gap(row.cost, bound(row)) for row in rows])))
+        times.append(seconds_cell(mean([row.seconds for row in rows])))
+    shown = {"cost": costs, "bound": bounds, "gap %": gaps, "s": times}
+    if bounds == costs:
+        del shown["bound"]
+    return [Column(str(setup), heading, cells) for heading, cells in shown.items()]
+
+
+def _their_columns(method: str, entries: Sequence[Entry]) -> list[Column]:
+    """The thesis's random costs are of other coin flips, so only its one-way costs are shown."""
+    costs, gaps, times = [], [], []
+    for entry in entries:
+        figures = entry.published
+        cost = figures.get(f"{method}_cost") if entry.variant == "one-way" else None
+        percent = figures.get(f"{method}_gap_percent")
+        gap = relative_gap(cost, entry.reference_cost) if percent is None else percent / 100
+        costs.append(cost_cell(cost))
+        gaps.append(percent_cell(gap))
+        times.append(seconds_cell(figures.get(f"{method}_seconds")))
+    shown = {"cost": costs, "gap %": gaps, "s": times}
+    return [Column(f"thesis {method}", heading, cells) for heading, cells in shown.items()]
+
+
+def _note(form: Form, rows: Sequence[Row]) -> str:
+    bound = "the best known bound" if form.takes is _is_heuristic else "the run's own bound"
+    sentences = [f"Gap: (cost - bound) / cost, with {bound}."]
+    if len({row.key.seed for row in rows}) > 1:
+        sentences.append("Of several seeds: the best cost and bound, the mean gap and time.")
+    if form.theirs:
+        sentences.append("The thesis's times are from its 2018 machine.")
+        if rows[0].key.identity.variant == "random":
+            sentences.append("It flipped other coins, so its costs are left out.")
+    return " ".join(sentences)
