@@ -19,7 +19,7 @@ NAMES_A_PICTURE = 70
 LARGEST_GROWTH = 2.5
 CHEVRON_SPACING = 70.0
 # A wide curve takes ten times as long to paint as a hairline. A draft has this many of each.
-DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 100
+DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 50
 
 
 def picture_size(project: Project) -> QSize:
@@ -120,7 +120,7 @@ def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None
         painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
     for machine in (*scene.offenders - scene.selected, *scene.selected):
         block, chosen = strokes.polygon(scene.blocks[machine]), machine in scene.selected
-        painter.setPen(strokes.pen(palette.ink if chosen else palette.warning, 2))
+        painter.setPen(strokes.pen(palette.selection if chosen else palette.warning, 3))
         painter.setBrush(strokes.colour(colours[machine]).lighter(125 if chosen else 100))
         painter.drawPolygon(block)
 

@@ -52,7 +52,7 @@ class LoopCanvas(QWidget):
         self.prompt = Prompt(self)
         self.controller = Controller(self.stage, Edits(self.stage, self.prompt), self)
         self._picture = QPixmap()
-        self._pictured: tuple[LoopScene, bool] | None = None
+        self._pictured: LoopScene | None = None
         self.setMinimumSize(320, 240)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -88,8 +88,10 @@ class LoopCanvas(QWidget):
                 return
             gesture, scene = self.controller.gesture, self.controller.scene
             shown = self.controller.glide.applied_to(scene)
-            moving = shown is not scene or isinstance(gesture, Move | Resize | Pan)
-            painter.drawPixmap(0, 0, self._picture_of(shown, draft=moving))
+            if shown is not scene or isinstance(gesture, Move | Resize | Pan):
+                self._draw(painter, shown, draft=True)
+            else:
+                painter.drawPixmap(0, 0, self._picture_of(scene))
             if gesture is not None:
                 gesture.paint(painter, shown)
                 if note := gesture.note():
@@ -102,23 +104,26 @@ class LoopCanvas(QWidget):
         if self.controller.glide.is_moving:
             self.update()
 
-    def _picture_of(self, scene: LoopScene, *, draft: bool) -> QPixmap:
+    def _picture_of(self, scene: LoopScene) -> QPixmap:
         """Kept, so that hovering repaints only the marks on top of it."""
         ratio = self.devicePixelRatioF()
         if self._picture.size() != self.size() * ratio:
             self._picture, self._pictured = QPixmap(self.size() * ratio), None
             self._picture.setDevicePixelRatio(ratio)
-        if self._pictured != (scene, draft):
-            self._pictured = scene, draft
-            area, palette = QRectF(self.rect()), scene.plant.look.palette
-            self._picture.fill(strokes.colour(palette.paper))
+        if self._pictured is not scene:
+            self._pictured = scene
             with QPainter(self._picture) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                draw_scene(painter, scene, area, draft=draft)
-                foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
-                painter.fillRect(foot, strokes.colour(palette.paper, 0.9))
-                draw_legend(painter, area, loop_entries(scene), palette)
+                self._draw(painter, scene, draft=False)
         return self._picture
+
+    def _draw(self, painter: QPainter, scene: LoopScene, *, draft: bool) -> None:
+        area, palette = QRectF(self.rect()), scene.plant.look.palette
+        painter.fillRect(self.rect(), strokes.colour(palette.paper))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        draw_scene(painter, scene, area, draft=draft)
+        foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
+        painter.fillRect(foot.toRect(), strokes.colour(palette.paper, 0.9))
+        draw_legend(painter, area, loop_entries(scene), palette)
 
     def event(self, event: QEvent) -> bool:
         kind = event.type()
