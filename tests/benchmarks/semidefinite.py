@@ -1,20 +1,13 @@
-"""The semidefinite methods: speed against the bundle method, memory, and the reaction to Stop.
+"""The semidefinite methods: speed against the bundle method, memory, and the reaction to Stop."""
 
-python -m tests.benchmarks.semidefinite FOLDER [ratio] [memory] [stop] [proofs] [seeds]
-
-FOLDER holds the public instances, in any subfolders. With no part named, all are run.
-"""
-
-import argparse
 import subprocess
 import sys
 import time
-from pathlib import Path
 
-from dcflp_gui import load
 from solvers import METHODS, solve
 from solvers.run import Run
 from solvers.sdp import low_rank
+from tests.benchmarks.public import instance, run_parts
 from tests.solvers.cases import random_problem
 
 THREADS = 2
@@ -22,10 +15,6 @@ RATIO_INSTANCES = ("N25_02", "N30_05", "Am35_02", "N40_1")
 BUNDLE_SECONDS = 40
 MEMORY_SECONDS = 40
 WATCHED_SECONDS = 40
-
-
-def instance(folder, name, **options):
-    return load(next(folder.rglob(f"{name}.txt")), **{"variant": "random", **options}).problem()
 
 
 def bounds_in_time(problem, method, time_limit, enough=float("inf")):
@@ -117,19 +106,5 @@ def seeds(folder):
         print(f"AKV-60-01, variant seed {seed}: gap {result.gap:.2%}", flush=True)
 
 
-def main():
-    parts = {part.__name__: part for part in (ratio, memory, stop, proofs, seeds)}
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}")
-    arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(parts):
-        parser.error(f"unknown parts: {', '.join(sorted(unknown))}")
-    # Loads the kernels and libraries, so that no first run pays for them.
-    solve(random_problem(12, 0), "sdp")
-    for name in arguments.parts or parts:
-        parts[name](arguments.folder)
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, ratio, memory, stop, proofs, seeds)
