@@ -35,6 +35,8 @@ def read_delimited(
 ) -> Sheet:
     """Split at the separator whose result is the most `recognisable` as a table."""
     sample = list(islice(lines_of(text[:SAMPLE_CHARACTERS]), SAMPLE_LINES))
+    if any(line.count(sign) > MAX_COLUMNS for line in sample for sign in "\t;|,"):
+        raise InputError(f"{file}: the table is beyond the limit of {MAX_COLUMNS:,} columns")
     declared = _DECLARATION.match(sample[0].rstrip("\r\n")) if sample else None
     separator = declared[1] if declared else _likeliest_separator(sample, file, recognisable)
     lines: Iterable[str] = lines_of(text)

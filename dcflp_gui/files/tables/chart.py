@@ -163,7 +163,7 @@ def _check_square(table: Table, margins: Margins) -> None:
         )
     has_blanks = any("" in sheet.across(row, columns) for row in rows)
     shifted = not all(map(is_nothing, map(sheet.cell, rows, columns)))
-    if has_blanks and shifted and sheet.chosen_range is None and sheet.separator.strip(" "):
+    if has_blanks and shifted and sheet.chosen_range is None:
         raise InputError(
             f"{table.place}: this chart has no names, empty cells, and numbers on its diagonal, so "
             "an empty first column or last row may belong to it. Choose its cells with --range"

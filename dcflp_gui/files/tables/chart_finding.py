@@ -84,19 +84,9 @@ def _merit(
     if worded:
         is_chart = len(shared) > 1 or says_so or not (kind_of(titles) or is_number(corner))
     elif shared:
-        # Numbers as names are easily met by chance, so nearly all must fit.
-        distinct = len(keys) == len(names) and len(set(down[: len(shared)])) == len(shared)
-        numbers = sum(map(is_number, _headings_near(sheet, row, across, shared)))
-        most = len(shared) >= max(2 * numbers / 3, 1 if says_so else 2)
-        corner_is_free = not is_number(corner) and (corner == "" or not is_blank(corner))
-        above = [cell for cell in sheet.across(row - 1, across) if is_number(cell)] if row else []
-        is_chart = (
-            len(above) < 2
-            and distinct
-            and most
-            and corner_is_free
-            and (says_so or not kind_of(titles))
-        )
+        is_chart = _numbers_are_names(sheet, row, across, shared, down)
+        is_chart = is_chart and not is_number(corner) and (corner == "" or not is_blank(corner))
+        is_chart = is_chart and (says_so or (len(shared) > 1 and not kind_of(titles)))
     else:
         is_chart = labels + 1 == across[0] and not is_number(corner) and not kind_of(titles)
         is_chart = is_chart and not any(map(is_blank, [*names, down[0]]))
@@ -104,11 +94,17 @@ def _merit(
     return (len(shared), says_so and not forced) if is_chart else None
 
 
-def _headings_near(sheet: Sheet, row: int, across: list[int], shared: list[Cell]) -> list[Cell]:
-    """The headings in those runs of columns that have a shared name."""
+def _numbers_are_names(
+    sheet: Sheet, row: int, across: list[int], shared: list[Cell], down: list[Cell]
+) -> bool:
+    """Numbers are easily met both across and down by chance, so most must fit, and none twice."""
     keys = set(map(key_of, shared))
-    groups = (sheet.across(row, run) for run in runs(across))
-    return [cell for cells in groups if not keys.isdisjoint(map(key_of, cells)) for cell in cells]
+    groups = [sheet.across(row, run) for run in runs(across)]
+    near = [cell for cells in groups if not keys.isdisjoint(map(key_of, cells)) for cell in cells]
+    amid_numbers = row > 0 and sum(map(is_number, sheet.across(row - 1, across))) > 1
+    distinct = len(set(map(key_of, near))) == len(near)
+    distinct &= len(set(down[: len(shared)])) == len(shared)
+    return distinct and not amid_numbers and 3 * len(shared) >= 2 * sum(map(is_number, near))
 
 
 def is_positional(

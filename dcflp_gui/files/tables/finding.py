@@ -27,6 +27,9 @@ def find_tables(sheet: Sheet, reading: Reading, *, chart_expected: bool = False)
     tables: list[Table] = []
     row, tried, preamble, width = 0, 0, 0, sheet.width
     while row < len(sheet.rows) and tried < MOST_ROWS_TRIED and len(tables) < MOST_TABLES:
+        if not sheet.rows[row]:
+            row, preamble = row + 1, 0
+            continue
         areas = [table.area for table in tables if table.area.bottom >= row]
         if any(area.left == 0 and area.right == width - 1 for area in areas):
             row, preamble = max(area.bottom for area in areas) + 1, 0

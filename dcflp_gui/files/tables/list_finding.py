@@ -34,7 +34,7 @@ def runs(columns: Sequence[int]) -> list[list[int]]:
 
 
 def rows_with_content(sheet: Sheet, start: int, left: int, right: int) -> Iterator[int]:
-    for row in range(start, len(sheet.rows)):
+    for row in filter(sheet.rows.__getitem__, range(start, len(sheet.rows))):
         cells = sheet.rows[row][left : right + 1]
         if cells.count("") < len(cells):
             yield row

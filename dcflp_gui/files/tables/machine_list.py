@@ -15,6 +15,7 @@ from dcflp_gui.files.tables.roster import key_of
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.parts import Machine
 from solvers import InputError
+from solvers.problem import MAX_MACHINES
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,8 @@ def read_machine_list(
     table: Table, numbers: Numbers, wanted: Collection[str], reading: Reading
 ) -> MachineList:
     """`wanted` has the keys of the machines in the flows, which may go by name or by number."""
+    if len(table.rows) > 2 * MAX_MACHINES:  # Too many, even with a subtotal after each.
+        check_machine_count(len(table.rows), table.place)
     if only_lengths := _only_lengths(table, wanted):
         return _numbered_list(only_lengths, numbers, reading)
     table = records.checked(table, ("name",))

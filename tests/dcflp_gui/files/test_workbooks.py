@@ -138,6 +138,13 @@ def test_the_lengths_do_not_turn_trips_into_fractions(read):
         read(content)
 
 
+def test_a_nameless_chart_whose_edges_may_be_empty_needs_its_range(read):
+    content = xlsx(Data=[["", 4, 5], ["", "", 6]])
+    with pytest.raises(ValueError, match="--range"):
+        read(content)
+    assert read(content, range="A1:C3").project.flows.tolist() == [[0, 4, 5], [0, 0, 6], [0, 0, 0]]
+
+
 def test_a_false_claim_of_size_is_ignored(read, flows_of):
     content = edited(xlsx(Data=MOVES), 'ref="A1:C3"', 'ref="A1:XFD1048576"')
     assert flows_of(read(content).project) == FLOWS
@@ -171,6 +178,8 @@ def test_the_limits_on_size_and_machines_are_stated(read, tmp_path):
         file.truncate(MAX_FILE_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 50 MB"):
         read(tmp_path / "large.csv")
+    with pytest.raises(ValueError, match="limit of 16,384 columns"):
+        read("a," * 20_000)
     with pytest.raises(ValueError, match="limit of 2,000"):
         read("From,To,Trips\n" + "".join(f"M{k},M{k + 1},1\n" for k in range(2000)))
 
