@@ -25,11 +25,17 @@ from dcflp_gui.study.task import Task
 from dcflp_gui.study.thesis_tables import instance_tables
 from dcflp_gui.study.workers import LocalWorkers, Workers
 from dcflp_gui.system.exits import Exit
+from dcflp_gui.system.packages import SetupError
+from dcflp_gui.system.qt import require_qt
 from solvers import InputError
+
+# Beyond this, the time limit stands for "none".
+LONGEST_ESTIMATE = timedelta(days=3650)
 
 
 @with_options(options=StudyOptions)
 def bench(
+    context: typer.Context,
     folder: Annotated[
         Path | None,
         typer.Argument(metavar="[FOLDER]", help="The instance files. Without it: generated ones."),
@@ -50,6 +56,7 @@ def bench(
         bool, typer.Option("--tables-only", help="Run nothing; report on the results file.")
     ] = False,
     markdown: Annotated[bool, typer.Option("--markdown", help="Print tables as Markdown.")] = False,
+    plots: Annotated[bool, typer.Option(help="Draw two PNG files beside the results.")] = True,
     list_catalogue: Annotated[
         bool, typer.Option("--list", help="Print the catalogue of instances, and exit.")
     ] = False,
@@ -76,6 +83,8 @@ def bench(
     rows = list(study.rows.values())
     _print_tables(instance_tables(rows, study.knowledge), markdown)
     _print_tables(summary_tables(rows, study.knowledge), markdown)
+    if plots and rows:
+        _draw_plots(study, context.obj.may_install)
     # A wrong answer spoils the whole file; a breakdown only the call that asked for that run.
     failures = [r for r in rows if r.status == INVALID or (r.failed and r.key in planned)]
     if failures:
@@ -115,15 +124,27 @@ def _run(study: Study, tasks: Sequence[Task], workers: Workers) -> None:
             outlook = f"about {left} left" if workers.slots else "waiting for a worker"
             display.show(done / len(tasks), f"{done} of {len(tasks)} runs, {outlook}")
 
-        study.run(tasks, workers, report, stopped)
+        study.run(tasks, workers, report, stopped, display.tell_of_compiling)
     if done < len(tasks):
         terminal.tell(f"Stopped after {done} of {len(tasks)} runs. The same command resumes.")
         raise typer.Exit(Exit.INTERRUPTED)
     terminal.tell(f"Saved {study.path}")
 
 
+def _draw_plots(study: Study, may_install: bool) -> None:
+    try:
+        require_qt(window=False, may_install=may_install)
+    except SetupError as error:
+        terminal.tell(f"There are no plots: {error}")
+        return
+    from dcflp_gui.study.plots import draw_plots
+
+    for path in draw_plots(list(study.rows.values()), study.knowledge, study.path):
+        terminal.tell(f"Drew {path}")
+
+
 def _time_text(seconds: float) -> str:
-    if seconds > timedelta.max.days:
+    if seconds > LONGEST_ESTIMATE.total_seconds():
         return "an unknown time"
     return str(timedelta(seconds=math.ceil(seconds)))
 

@@ -2,7 +2,7 @@
 
 import time
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any
 
 from dcflp_gui.study.rows import Row
@@ -22,6 +22,12 @@ class ClusterWorkers:
     def __init__(self, address: str) -> None:
         self.slots = 1
         self._address = address
+
+    def prepare(
+        self, tasks: Sequence[Task], compiling: Callable[[], None], stopped: Callable[[], bool]
+    ) -> bool:
+        """Each computer of the cluster compiles for itself, before its first run's clock starts."""
+        return True
 
     def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
         waiting = deque(tasks)

@@ -107,7 +107,7 @@ KINDS = {
     "random": Kind("Random flows", "A coin gives each flow its direction.", _random),
     "equal-lengths": Kind(
         "Equal lengths",
-        "Random flows and machines of length 1: the Directed Circular Arrangement Problem.",
+        "The Directed Circular Arrangement Problem.",
         _equal_lengths,
     ),
     "balanced": Kind("Balanced flows", "As much leaves each machine as arrives.", _balanced),

@@ -52,10 +52,12 @@ def entry_of(name: str, variant: str) -> Entry | None:
 
 
 def read_catalogue(path: Path) -> tuple[Entry, ...]:
-    published, reference = (
+    published, details, reference = (
         {line.pop("instance"): line for line in _lines(resource_path("benchmarks", name))}
-        for name in ("published.csv", "reference.csv")
+        for name in ("published.csv", "published_details.csv", "reference.csv")
     )
+    for name, figures in details.items():
+        published[name] |= {column: text for column, text in figures.items() if text}
     return tuple(
         _entry(line, published.get(line["instance"], {}), reference[line["instance"]])
         for line in _lines(path)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from dcflp_gui.study.instances import Identity
+from dcflp_gui.study.library import entry_of
 from solvers import METHODS
 
 # Beside the solvers' statuses: the run broke down, or its answer failed a check.
@@ -21,9 +22,9 @@ class Setup(NamedTuple):
     shuffled: bool
 
     @property
-    def family(self) -> str:
-        """The package that holds the method, such as ``heuristics`` or ``sdp``."""
-        return METHODS[self.method].module.split(".")[1] if self.method in METHODS else ""
+    def is_heuristic(self) -> bool:
+        method = METHODS.get(self.method)
+        return method is not None and method.module.startswith("solvers.heuristics.")
 
     def __str__(self) -> str:
         words = (
@@ -71,3 +72,10 @@ class Row:
     @property
     def failed(self) -> bool:
         return self.status in (ERROR, INVALID)
+
+    @property
+    def collection(self) -> str:
+        """The variant. The large instances stand apart, since they would swamp any mean."""
+        name, variant, _ = self.key.identity
+        entry = entry_of(name, variant)
+        return f"{variant}, large" if entry is not None and entry.group == "large" else variant

@@ -32,9 +32,13 @@ class Study:
         workers: Workers,
         report: Callable[[list[Row]], None],
         stopped: Callable[[], bool],
+        compiling: Callable[[], None],
     ) -> None:
         """`report` gets the new rows, often none. Runs that a stop cuts short leave no row."""
-        with closing(workers.rows(self.unfinished(tasks))) as batches:
+        tasks = self.unfinished(tasks)
+        if not workers.prepare(tasks, compiling, stopped):
+            return
+        with closing(workers.rows(tasks)) as batches:
             for batch in batches:
                 # Ctrl-C may have ended a worker that was just starting, which is no failure.
                 rows = [self._checked(row) for row in batch if not (row.failed and stopped())]

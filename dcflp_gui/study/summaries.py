@@ -53,10 +53,7 @@ def catalogue_table(entries: Sequence[Entry]) -> Table:
 def _methods(rows: Sequence[Row]) -> Table:
     groups: dict[tuple[Setup, str], list[Row]] = defaultdict(list)
     for row in rows:
-        name, variant, _ = row.key.identity
-        entry = entry_of(name, variant)
-        is_large = entry is not None and entry.group == "large"
-        groups[row.key.setup, f"{variant}, large" if is_large else variant].append(row)
+        groups[row.key.setup, row.collection].append(row)
     lines = [
         {"method": str(setup), "variant": variant, **_method_figures(groups[setup, variant])}
         for setup, variant in sorted(groups)

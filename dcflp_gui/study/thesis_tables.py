@@ -25,7 +25,7 @@ class Form(NamedTuple):
 
 
 def _is_heuristic(setup: Setup) -> bool:
-    return setup.family == "heuristics"
+    return setup.is_heuristic
 
 
 def _is_exact(setup: Setup) -> bool:
@@ -33,7 +33,7 @@ def _is_exact(setup: Setup) -> bool:
 
 
 def _is_semidefinite(setup: Setup) -> bool:
-    return setup.family == "sdp"
+    return bool(setup.relaxation)
 
 
 def _is_other_exact(setup: Setup) -> bool:

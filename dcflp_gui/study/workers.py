@@ -16,6 +16,8 @@ from typing import Protocol
 
 from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
+from solvers.methods import METHODS, modules_for
+from solvers.solve import compile_for
 
 POLL_SECONDS = 0.2
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -27,16 +29,29 @@ class Workers(Protocol):
     def slots(self) -> int:
         """How many runs go on at once."""
 
+    def prepare(
+        self, tasks: Sequence[Task], compiling: Callable[[], None], stopped: Callable[[], bool]
+    ) -> bool:
+        """Get ready, calling `compiling` if that is needed. False if stopped before the end."""
+
     def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
         """One row for each task. It yields what has finished, if only nothing, every moment."""
 
 
 class LocalWorkers:
-    def __init__(
-        self, slots: int, work: Callable[[Task, Callable[[], bool]], Row] = perform
-    ) -> None:
+    def __init__(self, slots: int) -> None:
         self.slots = slots
-        self._work = work
+
+    def prepare(
+        self, tasks: Sequence[Task], compiling: Callable[[], None], stopped: Callable[[], bool]
+    ) -> bool:
+        """Compile once here, or each job would do the same work."""
+        modules = {
+            module
+            for task in tasks
+            for module in modules_for(METHODS[task.setup.method], task.instance.problem)
+        }
+        return compile_for(sorted(modules), lambda _: compiling(), stopped)
 
     def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
         stopping = _CONTEXT.RawValue(ctypes.c_bool, False)
@@ -53,7 +68,7 @@ class LocalWorkers:
                 while waiting and len(busy) < self.slots:
                     pool = idle.pop() if idle else new_pool()
                     try:
-                        future = pool.submit(self._work, waiting[0], _is_stopping)
+                        future = pool.submit(perform, waiting[0], _is_stopping)
                     except BrokenExecutor:
                         continue  # It died between two runs.
                     busy[future] = waiting.popleft(), pool

@@ -28,6 +28,7 @@ class Row(NamedTuple):
 ACTIONS = {
     "new": Row("&New", "file-outline", (Key.New,), "Start an empty project"),
     "open": Row("&Open…", "folder-open-outline", (Key.Open,), "Open a project or a data file"),
+    "generate": Row("&Generate…", "dice-multiple-outline", (), "Make up a project of any size"),
     "save": Row("&Save", "content-save-outline", (Key.Save,), "Save the project"),
     "save_as": Row("Save &as…", "", (Key.SaveAs, "Ctrl+Shift+S")),
     "import_file": Row(

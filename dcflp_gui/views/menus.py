@@ -49,6 +49,7 @@ def add_menus(window: "MainWindow") -> None:
     for example in EXAMPLES:
         entry = _add(window, examples, example.title, partial(window.files.open, example.path))
         entry.setToolTip(example.description)
+    actions.fill(menu, "generate")
     actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import", None)
     _list_formats(window, actions.fill(menu, "export_report").addMenu("E&xport"))
     actions.fill(menu, "copy_picture", None, "quit")

@@ -18,8 +18,10 @@ from dcflp_gui.files.project_file import (
 )
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
+from dcflp_gui.study.generator import generate
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
+from dcflp_gui.views.dialogs.generator import GeneratorDialog
 from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box, show_failure
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
@@ -70,6 +72,7 @@ class ProjectFiles(QObject):
         self.autosave.failed.connect(self._tell_autosave_failure)
         actions.bind(new=self.new, open=self._ask_and_open, save=self.save, save_as=self.save_as)
         actions.bind(import_file=self._ask_and_import, paste_import=lambda: self.import_data(None))
+        actions.bind(generate=self._ask_and_generate)
 
     def new(self) -> None:
         if self.may_discard():
@@ -142,6 +145,14 @@ class ProjectFiles(QObject):
     def _ask_and_import(self) -> None:
         if path := questions.ask_file_to_read(self._window, "Import", IMPORT_FILTERS):
             self.import_data(path)
+
+    def _ask_and_generate(self) -> None:
+        dialog = GeneratorDialog(self._window)
+        if not (dialog.ask() and self.may_discard()):
+            return
+        choice = dialog.choice
+        if project := wait_for(self._window, "Generating…", lambda *_: generate(*choice)):
+            self._document.open(project)
 
     def _read(self, path: Path, options: ImportOptions) -> Project | None:
         if not is_project_file(path):

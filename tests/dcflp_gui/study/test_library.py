@@ -1,0 +1,118 @@
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+import dcflp_gui
+from dcflp_gui.study import library
+from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.choosing import Choice
+from dcflp_gui.study.folding import fold
+from dcflp_gui.study.instances import Folder, Identity
+from dcflp_gui.study.results_file import write_rows
+from dcflp_gui.study.rows import Key, Row, Setup
+from dcflp_gui.study.summaries import summary_tables
+from dcflp_gui.study.thesis_tables import instance_tables
+from solvers import InputError
+
+TRIANGLE = Identity("P15", "one-way", None)
+
+
+def row_of(identity, cost, bound=None, layout="", seed=0, method="vns"):
+    key = Key(identity, Setup(method, "", 1.0, 1, True), seed)
+    return Row(key, 3, "feasible", "1", cost, bound, 0.5, tuple(layout))
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """A catalogue whose P15 is three machines of length 1, with flows 1-2 of 5 and 2-3 of 2.
+
+    One-way, the order 123 costs 5 + 2 = 7, and 132 costs twice that.
+    """
+    folder = tmp_path / "instances"
+    (folder / "deep").mkdir(parents=True)
+    file = folder / "deep" / "p15.txt"
+    file.write_text("3\n1 1 1\n0 5 0\n5 0 2\n0 2 0\n")
+    with pytest.warns(UserWarning):
+        checksum = dcflp_gui.load(file).fingerprint
+    entry = replace(
+        library.entry_of("P15", "one-way"),
+        checksum=checksum,
+        cost=14.0,
+        lower_bound=None,
+        layout=("1", "3", "2"),
+        reference_cost=None,
+    )
+    monkeypatch.setattr("dcflp_gui.study.instances.entry_of", lambda *_: entry)
+    library.write_catalogue([entry], tmp_path / "catalogue.csv")
+    return file
+
+
+def test_the_catalogue_is_whole_and_agrees_with_the_references():
+    entries = dcflp_gui.catalogue()
+    assert Counter(entry.group for entry in entries) == {"rows": 128, "graphs": 32, "large": 12}
+    for entry in entries:
+        assert sorted(map(int, entry.layout)) == list(range(1, entry.size + 1))
+        known = Knowledge()[Identity(entry.name, entry.variant, 1)]
+        assert known.bound.value <= known.cost.value <= entry.cost
+    assert library.entry_of("P15", "one-way").published["optimum"] == 8284
+
+
+@pytest.mark.parametrize(
+    ("words", "sizes", "count"),
+    [(["thesis"], (1, 2001), 80), (["rows"], (49, 81), 35), (["akv-6*", "large"], (1, 2001), 11)],
+)
+def test_instances_are_chosen_by_group_pattern_and_size(words, sizes, count):
+    assert len(Choice(words, range(*sizes), ["random"], [1]).entries()) == count
+
+
+def test_a_file_is_known_by_its_numbers(stand_in):
+    stand_in.write_text("3\n\n1,1,1\n1,5,0\n5,1,2\n0,2,1\n")
+    assert Folder(stand_in.parents[1]).instance(TRIANGLE).cost("123") == 7
+    stand_in.write_text("3\n1 1 1\n0 6 0\n6 0 2\n0 2 0\n")
+    with pytest.raises(InputError, match=r"p15\.txt is not the catalogue's P15"):
+        Folder(stand_in.parents[1]).instance(TRIANGLE)
+
+
+def test_folding_takes_only_what_is_better_and_true(stand_in, tmp_path):
+    folder, results, file = Folder(tmp_path), tmp_path / "r.csv", tmp_path / "catalogue.csv"
+    write_rows([row_of(TRIANGLE, 6.0, layout="123")], results)
+    with pytest.raises(InputError, match="the layout costs 7, not 6"):
+        fold(folder, results, file)
+    write_rows([row_of(TRIANGLE, 7.0, 6.0, "123"), row_of(TRIANGLE, 14.0, 2.0, "132", 1)], results)
+    assert [fold(folder, results, file), fold(folder, results, file)] == [1, 0]
+    (entry,) = library.read_catalogue(file)
+    assert (entry.cost, entry.lower_bound, entry.layout) == (7, 6, ("1", "2", "3"))
+
+
+@pytest.mark.parametrize(
+    ("identity", "cost", "bound", "fault"),
+    [
+        (TRIANGLE, 8283, None, "below the proven bound 8284"),
+        (TRIANGLE, 9000, 8285, "above the known cost 8284"),
+        (Identity("P15", "random", 1), 8885, None, "below the proven bound 8886"),
+        (Identity("P15", "random", 2), 100, None, ""),
+        (Identity("P15", "random", 2), 100, 101, "its own layout"),
+        (Identity("dwt_72", "random", 1), 233, None, ""),
+    ],
+)
+def test_a_row_is_held_against_what_is_known_of_its_own_coin_flips(identity, cost, bound, fault):
+    row = Knowledge().checked(row_of(identity, cost, bound), None)
+    assert row.failed == bool(fault)
+    assert fault in row.error
+
+
+def test_tables_show_the_costs_of_the_thesis_only_where_the_instance_is_the_same():
+    rows = [row_of(Identity("N25_01", *variant), 7000) for variant in (TRIANGLE[1:], ("random", 2))]
+    one_way, random = (table.markdown() for table in instance_tables(rows, Knowledge()))
+    assert "Table 6.2" in one_way and "6227" in one_way
+    # 5921 is the thesis's random cost, and 5737 the optimum of variant seed 1.
+    assert "5921" not in random and "5737" not in random and "thesis tabu: gap %" in random
+
+
+def test_the_family_gap_uses_the_best_known_cost():
+    """The run's own layout is poor, but its bound is 99 % of the optimum."""
+    rows = [row_of(Identity("N40_1", "random", 1), 2e5, 0.99 * 147919.5, method="ilp")]
+    families, summary = summary_tables(rows, Knowledge())
+    assert families.body == [["N40", "1", "1.00", "0.83", "0.00"]]
+    assert "0/1" in summary.body[0]

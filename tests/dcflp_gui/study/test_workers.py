@@ -1,0 +1,85 @@
+import multiprocessing
+import os
+import signal
+
+import pytest
+
+from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.cluster import ClusterWorkers
+from dcflp_gui.study.curves import gap_curves, proof_curves
+from dcflp_gui.study.instances import generated_instance
+from dcflp_gui.study.results_file import prepare_for_rows, read_rows
+from dcflp_gui.study.rows import Moment, Row, Setup
+from dcflp_gui.study.running import Study
+from dcflp_gui.study.task import Task
+from dcflp_gui.study.workers import LocalWorkers
+
+
+def planned(tmp_path, count):
+    """Runs that last their whole 0.3 s, since the instance is too large for the method to end."""
+    instance, path = generated_instance("random", 300, 1), tmp_path / "results.csv"
+    tasks = [Task(instance, Setup("vns", "", 0.3, 1, True), seed) for seed in range(count)]
+    return Study(path, prepare_for_rows(path), [instance]), tasks
+
+
+def run(study, tasks, workers, report=lambda rows: None, stopped=lambda: False):
+    study.run(tasks, workers, report, stopped, lambda: None)
+    rows = read_rows(study.path)
+    assert len(study.path.read_text().splitlines()) == 1 + len(rows)
+    return rows
+
+
+def test_a_stopped_study_resumes(tmp_path):
+    study, tasks = planned(tmp_path, 4)
+    first = run(study, tasks, LocalWorkers(1), stopped=lambda: bool(study.rows))
+    assert len(first) == 1
+    rows = run(*planned(tmp_path, 4), LocalWorkers(2))
+    assert rows[0] == first[0]
+    assert sorted(row.key.seed for row in rows if not row.failed) == [0, 1, 2, 3]
+
+
+def test_a_process_that_dies_costs_one_row(tmp_path):
+    study, tasks = planned(tmp_path, 2)
+    others, killed = set(multiprocessing.active_children()), []
+
+    def kill_once(rows):
+        if not killed:
+            killed.extend(set(multiprocessing.active_children()) - others)
+            killed[0].kill()
+
+    rows = run(study, tasks, LocalWorkers(1), kill_once)
+    assert [row.status for row in rows] == ["error", "feasible"]
+
+
+def test_a_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    study, tasks = planned(tmp_path, 10)
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(tmp_path),
+    ) as cluster:
+        victims = [cluster.workers[0].pid]
+
+        def kill_once(rows):
+            if rows and victims:
+                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+        rows = run(study, tasks, ClusterWorkers(cluster.scheduler_address), kill_once)
+    assert not victims
+    assert sorted(row.key.seed for row in rows if not row.failed) == list(range(10))
+
+
+def test_curves_follow_the_traces():
+    instance, setup = generated_instance("random", 5, 1), Setup("ilp", "", 4.0, 1, True)
+    rows = [
+        Row(Task(instance, setup, seed).key, 5, status, "1", 10, bound, end, (), trace)
+        for seed, (status, bound, end) in enumerate([("optimal", 10, 2.0), ("feasible", 8, 4.0)])
+        for trace in [(Moment(0.5, 10, 5), Moment(2.0, 10, bound))]
+    ]
+    (proofs,), (gaps,) = proof_curves(rows), gap_curves(rows, Knowledge())
+    assert (proofs.seconds[1:], proofs.values) == ([2, 4], [0, 50, 50])
+    assert list(dict.fromkeys(gaps.values)) == pytest.approx([100, 50, 10])
