@@ -1,0 +1,85 @@
+"""The manual's commands and code run as written, and its links lead somewhere."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from dcflp_gui import load
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+COMMAND = re.compile(r"^    (?:python main\.py|dcflp) ((?!test)\w.*)$", re.MULTILINE)
+# These stand for the public instances and for a cluster, which a checkout does not have.
+PLACEHOLDERS = {"FOLDER", "ADDRESS"}
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def commands_of(page):
+    commands = [shlex.split(line, comments=True) for line in COMMAND.findall(text_of(page))]
+    return [command for command in commands if not PLACEHOLDERS & set(command)]
+
+
+def blocks_of(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.MULTILINE | re.DOTALL)
+
+
+def pages_with(found):
+    return pytest.mark.parametrize("page", filter(found, PAGES), ids=lambda page: page.stem)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    """The files that examples read, in a place where they may write."""
+    for folder in ("tests/samples", "resources/examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def run_python(*arguments):
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    return subprocess.run([sys.executable, *arguments], capture_output=True, env=environment)
+
+
+@pages_with(commands_of)
+def test_the_commands_succeed(page, checkout):
+    for command in commands_of(page):
+        done = run_python("-m", "dcflp_gui", *command)
+        assert done.returncode == 0, (command, done.stderr)
+
+
+@pages_with(lambda page: blocks_of(page, "python"))
+def test_the_code_runs(page, checkout):
+    done = run_python("-c", "\n".join(blocks_of(page, "python")))
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_project_file_shown_opens(tmp_path):
+    path = tmp_path / "shown.dcflp"
+    path.write_text(blocks_of(ROOT / "docs" / "file-format.md", "json")[0], encoding="utf-8")
+    assert load(path).problem().size > 1
+
+
+@pages_with(text_of)
+def test_links_lead_to_files_and_headings(page):
+    for target in re.findall(r"\]\((?!http)([^)\s]+)\)", text_of(page)):
+        name, _, anchor = target.partition("#")
+        linked = page.parent / name if name else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", text_of(linked), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in slugs, target
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
