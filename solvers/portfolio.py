@@ -75,8 +75,7 @@ class _Portfolio:
         prove = partial(self.tree.work, lambda: run.seconds >= end)
 
         def search_then_prove() -> None:
-            eager = self.searched_seconds < self.settling_seconds
-            seconds, cost = span * (EAGER_SHARE if eager else IDLE_SHARE), run.cost
+            seconds, cost = span * self._search_share(span), run.cost
             improve(run, seconds, run.generator(next(self.streams)))
             self.searched_seconds += seconds
             if run.cost < cost:
@@ -87,6 +86,12 @@ class _Portfolio:
             prove()  # Most plants are proven in this time, from the first layout.
         else:
             run.in_parallel([search_then_prove] + [prove] * (run.threads - 1))
+
+    def _search_share(self, span: float) -> float:
+        # A large plant's root takes long, and has work for one thread only.
+        if self.run.threads > 1 and self.tree.root_bound is None and span > FIRST_SPAN_SECONDS:
+            return 1.0
+        return EAGER_SHARE if self.searched_seconds < self.settling_seconds else IDLE_SHARE
 
     def _tree_falls_short(self, bound_before: float, next_span: float) -> bool:
         """Whether, at the pace of the last span, the tree ends with more gap than `sdp` would."""

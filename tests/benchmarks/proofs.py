@@ -40,13 +40,27 @@ def threads(folder):
         print(f"{name}: {one.seconds:.1f} s, then {two.seconds:.1f} s: {ratio:.2f}", flush=True)
 
 
-def largest(folder):
-    """The peak is the process's own, so run this part alone. It needs Linux."""
+def peak_gigabytes():
+    """Of the whole process so far, so run the parts that use it first. It needs Linux."""
     import resource
 
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+
+
+def largest(folder):
     result = solve(random_problem(2000, 0, "irrational"), time_limit=10, threads=2)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    print(f"2,000 machines, 10 s: ended at {result.seconds:.2f} s, {peak:.2f} GB", flush=True)
+    print(f"2,000 machines, 10 s: ended at {result.seconds:.2f} s, {peak_gigabytes():.2f} GB")
+
+
+def memory(folder):
+    """A tree that cannot close: its memory must level off."""
+    peaks = {}
+
+    def note(progress):
+        peaks[int(progress.seconds // 10)] = f"{peak_gigabytes():.2f}"
+
+    solve(instance(folder, "AKV-60-01"), "bnb", 49, threads=2, progress=note)
+    print("bnb, peak GB after each 10 s:", *peaks.values(), flush=True)
 
 
 def stop(folder):
@@ -61,4 +75,4 @@ def stop(folder):
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, largest, highs, threads, stop)
+    run_parts(__doc__, largest, memory, highs, threads, stop)
