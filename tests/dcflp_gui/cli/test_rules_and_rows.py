@@ -1,0 +1,68 @@
+"""The figures for the gearbox cell come from enumerating all its layouts."""
+
+import numpy as np
+import pytest
+
+
+@pytest.fixture
+def chart(samples):
+    return [samples / "chart.csv", "--machines", samples / "machines.csv"]
+
+
+def test_rules_are_obeyed_and_their_price_is_shown(dcflp, chart, samples):
+    out = dcflp("solve", *chart, "--rules", samples / "rules.csv").out
+    assert "Proven optimal" in out
+    assert "185,856 m with them against 152,675 m without" in out
+
+
+def test_clearance_changes_the_optimum(dcflp, chart):
+    assert dcflp("solve", *chart, "--clearance", 0.5, "--json").json["cost"] == 173511.5
+
+
+def test_rules_in_conflict_are_named_and_the_innocent_one_is_not(dcflp, chart, samples):
+    ending = dcflp("solve", *chart, "--rules", samples / "bad/rules-conflict.csv", "--json")
+    answer = ending.json
+    assert (ending.status, answer["status"]) == (3, "infeasible")
+    assert answer["order"] is answer["cost"] is answer["gap"] is None
+    named = [line.split(":")[0] for line in ending.err.splitlines() if line.startswith("  ")]
+    assert named == ["  before"] * 3
+
+
+def test_no_report_is_written_for_rules_in_conflict(dcflp, chart, samples, tmp_path):
+    rules = ["--rules", samples / "bad/rules-conflict.csv"]
+    assert dcflp("export", *chart, *rules, "--optimize", "-o", tmp_path / "a.csv").status == 3
+    assert not list(tmp_path.iterdir())
+
+
+def test_out_of_time_without_a_layout_is_unknown(dcflp, chart, samples):
+    ending = dcflp("solve", *chart, "--rules", samples / "rules.csv", "--time-limit", 0, "--json")
+    assert (ending.status, ending.json["status"], ending.json["order"]) == (4, "unknown", None)
+
+
+def test_evaluate_warns_of_a_broken_rule(dcflp, chart, samples):
+    ending = dcflp("evaluate", *chart, "--rules", samples / "rules.csv", "--json")
+    assert ending.json["cost"] == 173606
+    assert "Furnace and Grinder are at least 9 m apart" in ending.err
+
+
+def test_the_row_is_solved_without_the_rules_and_says_so(dcflp, chart, samples):
+    ending = dcflp("solve", *chart, "--rules", samples / "rules.csv", "--shape", "row", "--json")
+    assert (ending.json["cost"], ending.json["status"]) == (121683.2, "optimal")
+    assert "without the loop's rules" in ending.err
+
+
+def test_a_row_s_loads_times_its_stretches_give_its_cost(dcflp, gearbox):
+    answer = dcflp("evaluate", gearbox, "--shape", "row", "--json").json
+    lengths = np.array([4, 2.5, 3.2, 4.5, 3.6, 8, 3, 2.2, 4])
+    assert answer["loads"][-1] == 0
+    assert answer["loads"][:-1] @ (lengths[:-1] + lengths[1:]) / 2 == pytest.approx(answer["cost"])
+
+
+def test_symmetric_flows_need_no_variant_in_a_row(dcflp, symmetric_file):
+    ending = dcflp("solve", symmetric_file(6), "--shape", "row")
+    assert ending.status == 0 and "--variant" not in ending.err
+
+
+@pytest.mark.parametrize("arguments", [["--method", "ilp"], ["-o", "row.dcflp"]])
+def test_what_is_only_for_loops_is_refused_for_a_row(dcflp, gearbox, arguments):
+    assert dcflp("solve", gearbox, "--shape", "row", *arguments).status == 2

@@ -1,0 +1,48 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from dcflp_gui.files.exporters.pace import Cancelled
+from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.project import Project
+from dcflp_gui.reports.exporting import FORMATS, export
+from solvers import InputError
+
+every_format = pytest.mark.parametrize("ending", [each.ending for each in FORMATS])
+
+
+@every_format
+def test_an_export_on_another_thread_reports_rising_progress(qapp, as_is, tmp_path, ending):
+    path, shares = tmp_path / f"plant{ending.upper()}", []
+    with ThreadPoolExecutor() as pool:
+        pool.submit(export, as_is, path, progress=shares.append).result()
+    assert list(tmp_path.iterdir()) == [path] and path.stat().st_size
+    assert (shares[0], shares[-1]) == (0, 1)
+    assert min(np.diff(shares)) > -1e-9
+
+
+@pytest.mark.parametrize(
+    ("ending", "share"),
+    [*((each.ending, 0) for each in FORMATS), (".pdf", 0.8), (".html", 0.8), (".xlsx", 0.7)],
+)
+def test_a_cancelled_export_leaves_the_old_file_alone(qapp, as_is, tmp_path, ending, share):
+    path, shares = tmp_path / f"plant{ending}", [-1]
+    path.write_text("old")
+    with pytest.raises(Cancelled):
+        export(as_is, path, progress=shares.append, should_stop=lambda: shares[-1] >= share)
+    assert list(tmp_path.iterdir()) == [path] and path.read_text() == "old"
+
+
+@every_format
+def test_a_single_machine_can_be_exported(exported, ending):
+    assert exported(Project((Machine("Saw"),), np.zeros((1, 1))), ending).stat().st_size
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("plant.docx", r"\.pdf \.html"), ("absent/plant.pdf", "no such folder")]
+)
+def test_an_impossible_target_is_refused(as_is, tmp_path, name, cause):
+    with pytest.raises(InputError, match=cause):
+        export(as_is, tmp_path / name)
+    assert not list(tmp_path.iterdir())
