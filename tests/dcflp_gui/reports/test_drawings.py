@@ -8,6 +8,7 @@ import pytest
 from ezdxf.path import make_path
 from PySide6.QtGui import QImage
 
+from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.reports.exporting import export
 from dcflp_gui.reports.options import ExportOptions
@@ -34,7 +35,8 @@ def test_png_shows_the_machines_on_white(exported, optimized):
     image = QImage(str(exported(optimized, ".png")))
     across = {image.pixelColor(x, image.height() // 2).name() for x in range(image.width())}
     assert image.width() >= 1600
-    assert {"#ffffff", "#009e73"} <= across  # The furnace's colour.
+    furnace = machine_colours(optimized, LIGHT)[optimized.names.index("Furnace")]
+    assert {"#ffffff", furnace} <= across
 
 
 def test_letters_that_no_font_has_are_reported(qapp, as_is, tmp_path):
