@@ -89,7 +89,8 @@ def _headed_list(
         joined = {column: _joined(titles[column], lower[column]) for column in span}
         # Machine 1, Machine 2, 40 is a record, although its names could be headings.
         subheadings = counted or all(heading(cell).role != "step" for cell in below)
-        if subheadings and kind_of(joined):
+        # So is the rule "origin, Receiving", although it reads like "from, to".
+        if subheadings and kind_of(joined) and kind_of(titles) != "rules":
             titles, header = joined, top + 1
     kind = kind_of(titles)
     if not kind:
