@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -123,6 +124,13 @@ class Run:
                 self.changes += 1
                 self._check_bound()
 
+    def receive(self, kind: str, value: Any) -> None:
+        """Take an "order" or a "bound" that a child process has sent."""
+        if kind == "order":
+            self.offer(value)
+        else:
+            self.raise_bound(value)
+
     def in_parallel(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Give each task a thread, this one included. One task's failure halts them all."""
         failures: list[BaseException] = []
@@ -134,12 +142,12 @@ class Run:
                 failures.append(failure)
                 self.halt()
 
-        helpers = [threading.Thread(target=guarded, args=(task,)) for task in tasks[1:]]
-        for helper in helpers:
-            helper.start()
+        others = [threading.Thread(target=guarded, args=(task,)) for task in tasks[1:]]
+        for other in others:
+            other.start()
         guarded(tasks[0])
-        for helper in helpers:
-            helper.join()
+        for other in others:
+            other.join()
         if failures:
             raise failures[0]
 

@@ -1,6 +1,5 @@
 """The current layout and the named ones as a table of their figures."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,11 +25,11 @@ def money_text(travel: float, settings: Settings) -> str:
     return f"{travel * (settings.price or 0.0) + 0.0:,.2f} {settings.currency}".strip()
 
 
-def vehicles_text(vehicles: float | None) -> str:
+def vehicles_text(driving: Driving) -> str:
     """The whole number that is needed at least, and the share of them that is busy."""
-    if not vehicles:
+    if not driving.vehicles:
         return NOTHING
-    return f"{math.ceil(round(vehicles, 9)):,} ({vehicles:,.2f})"
+    return f"{driving.whole_vehicles:,} ({driving.vehicles:,.2f})"
 
 
 @dataclass(frozen=True)
@@ -135,7 +134,7 @@ COLUMNS = {
     "vehicles": Column(
         "Vehicles",
         "A lower estimate: rounded up, and as calculated",
-        lambda entry: vehicles_text(entry.driving.vehicles),
+        lambda entry: vehicles_text(entry.driving),
     ),
 }
 _COLUMNS = tuple(COLUMNS.values())

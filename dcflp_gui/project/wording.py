@@ -5,6 +5,10 @@ from collections.abc import Sequence
 
 from solvers import Rule
 
+ROW_CAVEAT = (
+    "The row is computed without the loop's rules, and its figure leaves out that vehicles there "
+    "must pass each other and turn round."
+)
 _RULE_SENTENCES = {
     "origin": "{machine} is the origin",
     "position": "{machine} has place {value}",

@@ -22,17 +22,12 @@ from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import ROW_CAVEAT, number_text
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.labels import Label, sentence
 from solvers import Problem, Progress, Result, Status, solve_row
 
 Draw = Callable[[QPainter, QRectF, Plant, Sequence[int]], None]
-
-CAVEAT = (
-    "The row is computed without the loop's rules, and its figure leaves out that vehicles there "
-    "must pass each other and turn round."
-)
 
 
 class _Picture(QWidget):
@@ -111,7 +106,7 @@ class RowComparison(QDialog):
         foot.addWidget(self._bar, 1)
         foot.addWidget(self._buttons)
         column.addWidget(self.summary)
-        column.addWidget(Label(CAVEAT, "faint"))
+        column.addWidget(Label(ROW_CAVEAT, "faint"))
         column.addLayout(cards, 1)
         column.addLayout(foot)
         room = self.screen().availableSize()

@@ -67,20 +67,13 @@ class Workbench:
 
 def search_in_child(run: Run, tighten: Callable[[Workbench], None]) -> None:
     """Find an incumbent here, and call `tighten`, a function of some module, in a child."""
-
-    def receive(kind: str, value: Any) -> None:
-        if kind == "order":
-            run.offer(value)
-        else:
-            run.raise_bound(value)
-
     find_incumbent(run)
     if not run.over:
         run.raise_bound(Relaxation(run.ordering).unconstrained_bound)
     if not run.over:
         settings = {"seed": run.seed, "threads": run.threads, "relaxation": run.relaxation}
         arguments = (tighten, run.problem, run.order, time.time() + run.seconds_left, settings)
-        work_in_child(__name__, arguments, receive, lambda: run.over)
+        work_in_child(__name__, arguments, run.receive, lambda: run.over)
 
 
 def work(

@@ -9,7 +9,7 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
-from dcflp_gui.project.wording import rule_text
+from dcflp_gui.project.wording import ROW_CAVEAT, rule_text
 from dcflp_gui.reports.content import Callout, Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import loop_picture, row_picture
 from dcflp_gui.reports.sections.layout import FLOWS_IN_A_PANEL
@@ -64,8 +64,7 @@ def row(project: Project, look: Look, pace: Pace) -> Section | None:
     proof = "proven optimal" if result.status == Status.OPTIMAL else "the best found"
     text = (
         f"In a straight row with two-way travel, the same machines need {amount} in this loop. "
-        "The row is computed without the loop's rules, and its figure leaves out that vehicles "
-        "there must pass each other and turn round."
+        + ROW_CAVEAT
     )
     look = replace(look, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
     size = grown(project, 420, 340, share_of_page=0.4)

@@ -76,8 +76,7 @@ def _saving_tiles(project: Project, comparison: Comparison | None) -> list[Tile]
 
 
 def _standing(project: Project, standing: Verdict) -> Callout:
-    rules = len(project.active_rules)
-    rivals = f"that obeys the {counted(rules, 'rule')}" if rules else "of these machines"
+    rivals = "that obeys the placement rules" if project.active_rules else "of these machines"
     if standing.grade is Grade.OPTIMAL:
         return Callout(standing.text, f"No layout {rivals} needs less loaded travel.", Tone.GOOD)
     bound = ""

@@ -81,7 +81,7 @@ class ResultPanel(LivePanel):
         if order:
             driving, comparison = self._figures.driving(order), self._figures.comparison(order)
             driven = number_text(driving.driven_travel, self.document.project.settings.length_unit)
-            vehicles = vehicles_text(driving.vehicles)
+            vehicles = vehicles_text(driving)
             warning = comparison.warning if comparison else None
         self.facts["Driven, at least"].setText(driven)
         self.facts["Vehicles, at least"].setText(vehicles)
