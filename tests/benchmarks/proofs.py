@@ -33,7 +33,7 @@ def highs(folder):
 
 
 def threads(folder):
-    for name in ("sko49-1", "sko49-3"):
+    for name in ("sko49-2", "sko49-3", "sko49-5"):
         one, two = (solve(instance(folder, name), "auto", 600, threads=count) for count in (1, 2))
         assert one.status == two.status == "optimal"
         ratio = one.seconds / two.seconds
