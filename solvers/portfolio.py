@@ -7,6 +7,7 @@ semidefinite bound.
 """
 
 import itertools
+import math
 from functools import partial
 
 from solvers.exact.simple_bounds import raise_star_bound
@@ -22,11 +23,11 @@ EAGER_SHARE = 0.4
 IDLE_SHARE = 0.04
 # The tree is judged after this share of the time, within these seconds.
 TRIAL_SHARE = 0.04
-TRIAL_SECONDS = (0.3, 5.0)
+TRIAL_SECONDS = (0.3, 3.0)
 # A longer time limit, or none, is planned for as if it were this.
 HORIZON_SECONDS = 3600.0
 # The semidefinite bound leaves about this share of the gap that the tree has at its root.
-SDP_GAP_SHARE = 0.3
+SDP_GAP_SHARE = 0.15
 # Before the semidefinite bound takes over, the layout gets at most this share of the time left.
 LAYOUT_SHARE = 0.25
 
@@ -48,6 +49,7 @@ class _Portfolio:
         self.run = run
         self.tree = Tree(run)
         self.streams = itertools.count(1_000_000)
+        self.span = FIRST_SPAN_SECONDS
         self.searched_seconds = 0.0
         # Memetic search settles in about this long; later gains show that it needs longer.
         self.settling_seconds = (run.problem.size / 80) ** 4
@@ -55,22 +57,36 @@ class _Portfolio:
     def work(self) -> None:
         """Returns once the run is over, or only the layout is still worth working on."""
         run = self.run
-        trial = min(max(TRIAL_SHARE * run.time_limit, TRIAL_SECONDS[0]), TRIAL_SECONDS[1])
-        span, sdp_is_left = FIRST_SPAN_SECONDS, suits_sdp(run.problem)
-        while not run.over:
-            before = self.tree.bound
-            self._work_for(span)
-            span *= 2
-            if run.over or span < trial or not self._tree_falls_short(before, span):
-                continue
-            if sdp_is_left:
-                sdp_is_left = False
+        if self._tree_falls_short() and not run.over:
+            if suits_sdp(run.problem):
                 self._turn_to_sdp()
             elif self.settling_seconds > LAYOUT_SHARE * run.seconds_left:
                 return
+        while not run.over:
+            self._work_one_span()
 
-    def _work_for(self, span: float) -> None:
-        run = self.run
+    def _tree_falls_short(self) -> bool:
+        """Try the tree, and tell whether at its pace it would end with more gap than `sdp`.
+
+        It is judged once and early: later it may go depth first, and its bound then stands still
+        however near the proof is.
+        """
+        run, tree = self.run, self.tree
+        trial = min(max(TRIAL_SHARE * run.time_limit, TRIAL_SECONDS[0]), TRIAL_SECONDS[1])
+        before = tree.bound
+        while self.span < trial or tree.root_bound is None:
+            if run.over or (self.span >= trial and self.span > run.seconds_left / 2):
+                return True
+            before = tree.bound
+            self._work_one_span()
+        doublings = math.log2(1 + min(max(run.seconds_left, 0), HORIZON_SECONDS) / self.span)
+        expected = tree.bound + doublings * (tree.bound - max(before, tree.root_bound))
+        return run.cost - expected > SDP_GAP_SHARE * (run.cost - tree.root_bound)
+
+    def _work_one_span(self) -> None:
+        """Each span is twice as long as the last, and so about as long as all before it."""
+        run, span = self.run, self.span
+        self.span *= 2
         end = run.seconds + span
         prove = partial(self.tree.work, lambda: run.seconds >= end)
 
@@ -92,16 +108,6 @@ class _Portfolio:
         if self.run.threads > 1 and self.tree.root_bound is None and span > FIRST_SPAN_SECONDS:
             return 1.0
         return EAGER_SHARE if self.searched_seconds < self.settling_seconds else IDLE_SHARE
-
-    def _tree_falls_short(self, bound_before: float, next_span: float) -> bool:
-        """Whether, at the pace of the last span, the tree ends with more gap than `sdp` would."""
-        run, bound = self.run, self.tree.bound
-        seconds_left = min(run.seconds_left, HORIZON_SECONDS)
-        if self.tree.root_bound is None:
-            return next_span > seconds_left / 2
-        doublings = int(1 + seconds_left / next_span).bit_length() - 1
-        expected = bound + doublings * (bound - max(bound_before, self.tree.root_bound))
-        return run.cost - expected > SDP_GAP_SHARE * (run.cost - self.tree.root_bound)
 
     def _turn_to_sdp(self) -> None:
         from solvers.sdp.low_rank import tighten_bound
