@@ -24,7 +24,7 @@ POLISH_PASSES = 2
 SMALL_GAP = 0.3
 MOST_PATIENCE = 100.0
 
-BEST, LAST, RATE, ROUNDS, PATIENCE = range(5)
+BEST, LAST, RATE, STEPS, ROUNDS, PATIENCE = range(6)
 
 
 @kernel()
@@ -102,15 +102,19 @@ def safe_bound(lp: CycleLp, multipliers: Floats) -> float:
 
 
 @kernel(numba.boolean(LP, numba.float64, numba.float64[::1], numba.int64))
-def climb(lp: CycleLp, cutoff: float, trace: Floats, rounds: int) -> bool:
-    """Raise the bound for at most `rounds`. True once it has passed `cutoff` or has stalled.
+def climb(lp: CycleLp, cutoff: float, trace: Floats, steps: int) -> bool:
+    """Raise the bound for at most `steps`. True once it has passed `cutoff` or has stalled.
 
-    `trace` comes from `new_trace`, and carries on from call to call.
+    A round of steps begins with new rows and ends with a bound. `trace` comes from `new_trace`,
+    and carries on from call to call.
     """
-    for _ in range(rounds):
-        renew_rows(lp)
-        for _ in range(STEPS_A_ROUND):
-            proximal_step(lp)
+    for _ in range(steps):
+        if trace[STEPS] % STEPS_A_ROUND == 0:
+            renew_rows(lp)
+        proximal_step(lp)
+        trace[STEPS] += 1
+        if trace[STEPS] % STEPS_A_ROUND:
+            continue
         _polish(lp)
         trace[LAST] = safe_bound(lp, lp.polished)
         gain = max(trace[LAST] - trace[BEST], 0.0) if trace[ROUNDS] else 0.0
@@ -128,4 +132,4 @@ def climb(lp: CycleLp, cutoff: float, trace: Floats, rounds: int) -> bool:
 
 def new_trace(patience: float) -> Floats:
     """A bound has stalled when, at its recent rate, `patience` more rounds would not prune."""
-    return np.array([-np.inf, -np.inf, 0.0, 0.0, patience])
+    return np.array([-np.inf, -np.inf, 0.0, 0.0, 0.0, patience])

@@ -21,8 +21,8 @@ from solvers.run import Run
 # root's multipliers serve every node after it, so it gets longer.
 NODE_PATIENCE = 3.0
 ROOT_PATIENCE = 20.0
-# Rounds between looks at the clock are this over the size cubed: a few milliseconds.
-SLICE_WORK = 4_000_000
+# Steps between looks at the clock are this over the size cubed: a few milliseconds.
+SLICE_WORK = 50_000_000
 # A move shorter than this says too little about a column's gain per unit.
 SHORTEST_MOVE = 0.05
 
@@ -90,8 +90,8 @@ class Tree:
         restart(lp)
 
         trace = new_trace(NODE_PATIENCE if node.sign else ROOT_PATIENCE)
-        rounds = max(1, SLICE_WORK // self.run.problem.size**3)
-        while not climb(lp, self._cutoff(), trace, rounds):
+        steps = max(1, SLICE_WORK // self.run.problem.size**3)
+        while not climb(lp, self._cutoff(), trace, steps):
             self._open.note_bound(node, trace[BEST])
             self.run.raise_bound(self.bound)
             if self.run.over or should_pause():
