@@ -24,6 +24,8 @@ def cells(path, sheet):
 def highs_optimum(path):
     highs = highspy.Highs()
     highs.silent()
+    # The first solve fixes the thread count of a process, and HiGHS refuses any other afterwards.
+    highs.setOptionValue("threads", 1)
     highs.setOptionValue("mip_rel_gap", 0)
     assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
     highs.run()
