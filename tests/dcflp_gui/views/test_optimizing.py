@@ -3,6 +3,7 @@ import threading
 import pytest
 from PySide6.QtCore import QThread
 
+from dcflp_gui import generate
 from dcflp_gui.editing import commands
 from dcflp_gui.runs import optimizer
 from solvers import Progress, Result, SolverError, Status
@@ -68,6 +69,23 @@ def test_stop_ends_a_real_run_and_keeps_its_best_layout(window, press, qtbot, tm
     with qtbot.waitSignal(window.optimizer.finished, timeout=30_000) as ending:
         press(window, "stop")
     assert window.document.project.order == ending.args[0].result.order != listed
+
+
+@pytest.mark.parametrize(
+    ("method", "size"), [("bnb", 60), ("sdp", 60), ("sdp-bundle", 30), ("sdp-conic", 10)]
+)
+def test_a_real_bound_reaches_the_window_and_outlasts_stop(window, press, qtbot, method, size):
+    window.document.open(generate("random", size))
+    window.solving.method.setCurrentIndex(window.solving.method.findData(method))
+    window.solving.time_limit.setValue(600)
+    bounds = set()
+    window.optimizer.progressed.connect(lambda progress: bounds.add(progress.lower_bound))
+    press(window, "optimize")
+    qtbot.waitUntil(lambda: len(bounds - {None}) > 1, timeout=COMPILE_MILLISECONDS)
+    press(window, "stop")
+    qtbot.waitUntil(lambda: not window.optimizer.is_running, timeout=30_000)
+    run = window.document.project.valid_run
+    assert (run.method, run.lower_bound) == (method, max(bounds - {None}))
 
 
 def test_cost_bound_gap_and_bar_follow_the_run(running, qtbot):
