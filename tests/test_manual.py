@@ -33,7 +33,8 @@ def blocks_of(page, language):
 
 
 def pages_with(found):
-    return pytest.mark.parametrize("page", filter(found, PAGES), ids=lambda page: page.stem)
+    pages = [page for page in PAGES if found(page)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.stem)
 
 
 @pytest.fixture

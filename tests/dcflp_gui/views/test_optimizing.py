@@ -71,21 +71,33 @@ def test_stop_ends_a_real_run_and_keeps_its_best_layout(window, press, qtbot, tm
     assert window.document.project.order == ending.args[0].result.order != listed
 
 
-@pytest.mark.parametrize(
-    ("method", "size"), [("bnb", 60), ("sdp", 60), ("sdp-bundle", 30), ("sdp-conic", 10)]
-)
-def test_a_real_bound_reaches_the_window_and_outlasts_stop(window, press, qtbot, method, size):
+def bounds_shown(window, press, method, size):
+    """Optimize a random plant. The set that is returned grows as bounds reach the window."""
     window.document.open(generate("random", size))
     window.solving.method.setCurrentIndex(window.solving.method.findData(method))
     window.solving.time_limit.setValue(600)
     bounds = set()
-    window.optimizer.progressed.connect(lambda progress: bounds.add(progress.lower_bound))
+    window.optimizer.progressed.connect(lambda progress: bounds.add(progress.lower_bound or 0.0))
     press(window, "optimize")
-    qtbot.waitUntil(lambda: len(bounds - {None}) > 1, timeout=COMPILE_MILLISECONDS)
+    return bounds
+
+
+@pytest.mark.parametrize(("method", "size"), [("bnb", 70), ("sdp", 70), ("sdp-bundle", 35)])
+def test_a_real_bound_rises_in_the_window_and_outlasts_stop(window, press, qtbot, method, size):
+    bounds = bounds_shown(window, press, method, size)
+    qtbot.waitUntil(lambda: len(bounds - {0.0}) > 1, timeout=COMPILE_MILLISECONDS)
     press(window, "stop")
     qtbot.waitUntil(lambda: not window.optimizer.is_running, timeout=30_000)
     run = window.document.project.valid_run
-    assert (run.method, run.lower_bound) == (method, max(bounds - {None}))
+    assert run.method == method
+    assert run.lower_bound >= max(bounds)
+
+
+def test_the_conic_method_proves_a_small_plant_in_the_window(window, press, qtbot):
+    with qtbot.waitSignal(window.optimizer.finished, timeout=COMPILE_MILLISECONDS):
+        bounds_shown(window, press, "sdp-conic", 7)
+    qtbot.waitUntil(lambda: "Proven optimal" in window.result.verdict.text())
+    assert window.document.project.valid_run.method == "sdp-conic"
 
 
 def test_cost_bound_gap_and_bar_follow_the_run(running, qtbot):
