@@ -10,7 +10,7 @@ import typer
 from dcflp_gui.cli import optimizing, terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.cli.optimizing import RunOptions
+from dcflp_gui.cli.optimizing import run_options
 from dcflp_gui.cli.option_groups import with_options
 from dcflp_gui.cli.orders import read_order
 from dcflp_gui.cli.output_files import check_output
@@ -21,6 +21,7 @@ from dcflp_gui.files.exporters.pace import Cancelled
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.parts import Layout, name_key
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings
 from dcflp_gui.reports import exporting
 from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.system.exits import Exit
@@ -29,7 +30,7 @@ from dcflp_gui.system.qt import require_qt
 _ENDINGS = " ".join(each.ending for each in exporting.FORMATS)
 
 
-@with_options(run=RunOptions, options=input_options)
+@with_options(run=run_options, options=input_options)
 def export(
     context: typer.Context,
     file: InputFile,
@@ -46,7 +47,7 @@ def export(
         Paper | None, typer.Option(case_sensitive=False, help="[default: your country's]")
     ] = None,
     track: Annotated[Shape, typer.Option(help="How the loop is drawn.")] = Shape.CIRCLE,
-    run: RunOptions,
+    run: RunSettings,
     options: ImportOptions,
 ) -> None:
     """Write a report, a table, a drawing or a model. The ending of OUT chooses which."""

@@ -1,65 +1,52 @@
 """Running a method for a command: its options, its progress, and the end without a layout."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.progress_display import ProgressDisplay
-from dcflp_gui.project.outcome import record_run
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings, record_run, solve_project
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.system.exits import Exit
-from solvers import METHODS, Result, Status, solve
+from solvers import METHODS, Result, Status
 from solvers.methods import RELAXATIONS
 
 
-@dataclass(frozen=True)
-class RunOptions:
-    """An option group: each field is an option of the commands that optimize."""
-
-    method: Annotated[str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")] = "auto"
+def run_options(
+    method: Annotated[
+        str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")
+    ] = RunSettings.method,
     time_limit: Annotated[
         float, typer.Option(metavar="S", help="Seconds, counted once the solver is compiled.")
-    ] = 30.0
-    seed: Annotated[int, typer.Option(metavar="N", help="Seeds the random choices.")] = 0
+    ] = RunSettings.time_limit,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="Seeds the random choices.")
+    ] = RunSettings.seed,
     threads: Annotated[
         int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")
-    ] = None
+    ] = RunSettings.threads,
     relaxation: Annotated[
         str, typer.Option(metavar="R", help=f"For the sdp methods: {' or '.join(RELAXATIONS)}.")
-    ] = "strong"
+    ] = RunSettings.relaxation,
+) -> RunSettings:
+    """The option group of the commands that optimize."""
+    return RunSettings(method, time_limit, seed, threads, relaxation)
 
 
 def optimize(
-    project: Project, options: RunOptions, stopped: Callable[[], bool]
+    project: Project, settings: RunSettings, stopped: Callable[[], bool]
 ) -> tuple[Project, Result]:
     """Solve from the current layout. Returns the project with the outcome in it, and the result."""
     with ProgressDisplay() as display:
-        result = solve(
-            project.problem(),
-            options.method,
-            options.time_limit,
-            options.seed,
-            options.threads,
-            start=project.order,
-            progress=lambda progress: display.show_run(progress, options.time_limit),
-            stop=stopped,
-            relaxation=options.relaxation,
-        )
+        show = partial(display.show_run, time_limit=settings.time_limit)
+        result = solve_project(project, settings, show, stopped)
     if stopped() and result.order is not None:
         terminal.tell("Stopped. This is the best layout so far.")
-    solved = record_run(
-        project,
-        result,
-        time_limit=options.time_limit,
-        seed=options.seed,
-        threads=options.threads,
-        relaxation=options.relaxation,
-    )
-    return solved, result
+    return record_run(project, result, settings), result
 
 
 def exit_without_layout(project: Project, result: Result) -> None:

@@ -10,7 +10,7 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_text import print_loop, print_row
-from dcflp_gui.cli.optimizing import RunOptions, exit_without_layout, optimize
+from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
 from dcflp_gui.cli.option_groups import with_options
 from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
@@ -19,6 +19,7 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
+from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import number_text
 from solvers import InputError, Problem, Result, Status, solve_row
 
@@ -26,11 +27,11 @@ from solvers import InputError, Problem, Result, Status, solve_row
 SHORTEST_PRICING_SECONDS = 0.5
 
 
-@with_options(run=RunOptions, options=input_options)
+@with_options(run=run_options, options=input_options)
 def solve(
     file: InputFile,
     *,
-    run: RunOptions,
+    run: RunSettings,
     shape: ShapeOption = PlantShape.LOOP,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     output: Annotated[
@@ -70,7 +71,7 @@ def solve(
             _print_price_of_rules(project, run, run.time_limit - result.seconds, stopped)
 
 
-def _solve_row(project: Project, run: RunOptions, as_json: bool) -> None:
+def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:
     with stop_on_interrupt() as stopped:
         with ProgressDisplay() as display:
             result = solve_row(
@@ -90,7 +91,7 @@ def _solve_row(project: Project, run: RunOptions, as_json: bool) -> None:
 
 
 def _print_price_of_rules(
-    project: Project, run: RunOptions, seconds_left: float, stopped: Callable[[], bool]
+    project: Project, run: RunSettings, seconds_left: float, stopped: Callable[[], bool]
 ) -> None:
     """It takes a second search, which gets what the first has left of the time limit."""
     seconds = min(max(seconds_left, SHORTEST_PRICING_SECONDS), PRICING_SECONDS)

@@ -1,15 +1,12 @@
-"""What an optimization leaves in a project, and what that says about any of its layouts."""
+"""What a project's last optimization says about any of its layouts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 
 from dcflp_gui.project.figures import broken_rules, loaded_travel
-from dcflp_gui.project.parts import RunRecord
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import percent_text
-from dcflp_gui.version import __version__
-from solvers import Result
 from solvers.result import relative_gap
 
 # Two layouts whose costs agree this closely differ only by the rounding of their sums.
@@ -33,38 +30,6 @@ class Verdict:
     optimized: bool = False
     lower_bound: float | None = None
     gap: float | None = None
-
-
-def record_run(
-    project: Project,
-    result: Result,
-    *,
-    time_limit: float,
-    seed: int,
-    threads: int | None,
-    relaxation: str = "strong",
-) -> Project:
-    """The project with the result of solving its `problem()` as its current layout.
-
-    An earlier run's bound for the same data still holds, so the better of the two is kept.
-    """
-    if result.order is None or result.cost is None:
-        return project
-    earlier = project.valid_run
-    bounds = [result.lower_bound, earlier.lower_bound if earlier else None]
-    record = RunRecord(
-        method=result.method,
-        time_limit=time_limit,
-        seed=seed,
-        threads=threads,
-        relaxation=relaxation,
-        version=__version__,
-        seconds=result.seconds,
-        cost=result.cost,
-        lower_bound=max((bound for bound in bounds if bound is not None), default=None),
-        fingerprint=project.fingerprint,
-    )
-    return replace(project.with_order(result.order), last_run=record)
 
 
 def verdict(project: Project, order: Sequence[int]) -> Verdict:

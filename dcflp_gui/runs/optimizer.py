@@ -8,21 +8,11 @@ from PySide6.QtCore import QObject, Signal
 from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.figures import broken_rules, loaded_travel
-from dcflp_gui.project.outcome import record_run
 from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
-from solvers import Progress, Result, solve
-
-
-@dataclass(frozen=True)
-class RunSettings:
-    method: str = "auto"
-    time_limit: float = 30.0
-    seed: int = 0
-    threads: int | None = None
-    relaxation: str = "strong"
-    from_current_layout: bool = True
+from dcflp_gui.project.running import RunSettings, record_run, solve_project
+from dcflp_gui.runs.job import Runner, failure_message
+from solvers import Progress, Result
 
 
 class Fate(Enum):
@@ -43,22 +33,6 @@ class Ending:
     result: Result
     was_stopped: bool
     cost_before: float | None = None
-
-
-def solve_project(
-    project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
-) -> Result:
-    return solve(
-        project.problem(),
-        settings.method,
-        settings.time_limit,
-        settings.seed,
-        settings.threads,
-        start=project.order if settings.from_current_layout else None,
-        progress=report,
-        stop=should_stop,
-        relaxation=settings.relaxation,
-    )
 
 
 class Optimizer(Runner):
@@ -160,21 +134,14 @@ class Optimizer(Runner):
     def _place(self, result: Result, was_stopped: bool) -> Ending:
         if self._is_outdated():
             return Ending(Fate.OUTDATED, result, was_stopped)
-        project, settings = self._document.project, self.settings
+        project = self._document.project
         if result.order is None or result.cost is None:
             self._conflict = (project.fingerprint, result.conflict)
             return Ending(Fate.NO_LAYOUT, result, was_stopped)
         if was_stopped and result.lower_bound is None and result.order == self._snapshot.order:
             # Stopped before it got anywhere: a record would pass the layout off as optimized.
             return Ending(Fate.NO_BETTER, result, was_stopped)
-        solved = record_run(
-            project,
-            result,
-            time_limit=settings.time_limit,
-            seed=settings.seed,
-            threads=settings.threads,
-            relaxation=settings.relaxation,
-        )
+        solved = record_run(project, result, self.settings)
         fate, cost_before = Fate.APPLIED, loaded_travel(project, project.order)
         if self._moved_by_hand():
             fate = Fate.SET_ASIDE

@@ -3,24 +3,23 @@
 from PySide6.QtCore import QObject, Signal
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.outcome import record_run, verdict
+from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import price_rules
+from dcflp_gui.project.running import RunSettings, record_run, solve_project
 from dcflp_gui.runs.job import Runner, ShouldStop, failure_message
-from dcflp_gui.runs.optimizer import RunSettings
-from solvers import Status, solve
+from solvers import Status
 
 
 def price_in_words(project: Project, settings: RunSettings, should_stop: ShouldStop) -> str:
     """Optimizes under the rules first, unless the current layout is such an optimum."""
     limit, threads = settings.time_limit, settings.threads
     if not verdict(project, project.order).optimized:
-        result = solve(
-            project.problem(), "auto", limit, 0, threads, start=project.order, stop=should_stop
-        )
+        automatic = RunSettings(time_limit=limit, threads=threads)
+        result = solve_project(project, automatic, stop=should_stop)
         if result.status is Status.INFEASIBLE:
             return "The rules allow no layout. Optimize shows which of them are in conflict."
-        project = record_run(project, result, time_limit=limit, seed=0, threads=threads)
+        project = record_run(project, result, automatic)
     price = price_rules(project, limit, threads=threads, stop=should_stop)
     if price is None:
         return "No layout that obeys the rules was found in the time allowed."

@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import baseline
+from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import names_text, rule_text
-from dcflp_gui.runs.optimizer import Ending, Fate, Optimizer, RunSettings
+from dcflp_gui.runs.optimizer import Ending, Fate, Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog

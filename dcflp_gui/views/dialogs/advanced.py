@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
-from dcflp_gui.runs.optimizer import RunSettings
+from dcflp_gui.project.running import RunSettings
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
 from solvers.methods import METHODS, RELAXATIONS

@@ -11,8 +11,8 @@ from dcflp_gui.editing.machine_sheet import MachineSheet
 from dcflp_gui.editing.routing_sheet import RoutingSheet
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.outcome import record_run
 from dcflp_gui.project.parts import Settings, Vehicles
+from dcflp_gui.project.running import RunSettings, record_run
 from solvers import InputError, Result, Rule, Status
 from solvers.rules import RULE_KINDS
 
@@ -69,9 +69,7 @@ def possible_edits(document, sheets, chance):
             ),
         ),
         lambda: layout_commands.keep_layout(document, pick(NAMES)),
-        lambda: document.apply(
-            "Optimize", record_run(project, result, time_limit=1.0, seed=0, threads=None)
-        ),
+        lambda: document.apply("Optimize", record_run(project, result, RunSettings())),
     ]
     if project.rules:
         rule = chance.randrange(len(project.rules))

@@ -5,9 +5,9 @@ import pytest
 
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.outcome import record_run
 from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings, record_run
 from dcflp_gui.reports.exporting import export
 from dcflp_gui.reports.sections import alternatives
 from solvers import Rule, solve
@@ -23,7 +23,7 @@ RULES = (
 
 
 def optimize(project):
-    return record_run(project, solve(project.problem()), time_limit=30.0, seed=0, threads=None)
+    return record_run(project, solve(project.problem()), RunSettings())
 
 
 @pytest.fixture(scope="session")

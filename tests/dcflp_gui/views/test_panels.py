@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QLineEdit
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.layout_table import COLUMNS
-from dcflp_gui.runs import optimizer
 from solvers import Result, Rule, Status
 
 BEST = (0, 1, 3, 2, 4, 7, 8, 5, 6)
@@ -177,7 +176,7 @@ def test_a_conflict_is_marked_until_the_rules_change(window, press, qtbot, monke
     commands.switch_rule(document, 0, False)
     # The solver counts only the rules that are on.
     result = Result(None, None, None, 0.1, Status.INFEASIBLE, "auto", (1, 2, 3), True)
-    monkeypatch.setattr(optimizer, "solve", lambda *arguments, **options: result)
+    monkeypatch.setattr("dcflp_gui.project.running.solve", lambda *arguments, **options: result)
     press(window, "optimize")
 
     def marked():

@@ -12,7 +12,8 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.optimizer import Optimizer, RunSettings
+from dcflp_gui.project.running import RunSettings
+from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.plots.panels import Plots
 
 # In the gearbox cell as listed: Washer sends 2,363 trips over 3.1 m to Shipping.

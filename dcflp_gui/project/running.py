@@ -1,0 +1,62 @@
+"""Optimizing a project, and keeping a record of the run in it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from dcflp_gui.project.parts import RunRecord
+from dcflp_gui.project.project import Project
+from dcflp_gui.version import __version__
+from solvers import Progress, Result, solve
+
+
+@dataclass(frozen=True)
+class RunSettings:
+    method: str = "auto"
+    time_limit: float = 30.0
+    seed: int = 0
+    threads: int | None = None
+    relaxation: str = "strong"
+    from_current_layout: bool = True
+
+
+def solve_project(
+    project: Project,
+    settings: RunSettings,
+    progress: Callable[[Progress], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> Result:
+    return solve(
+        project.problem(),
+        settings.method,
+        settings.time_limit,
+        settings.seed,
+        settings.threads,
+        start=project.order if settings.from_current_layout else None,
+        progress=progress,
+        stop=stop,
+        relaxation=settings.relaxation,
+    )
+
+
+def record_run(project: Project, result: Result, settings: RunSettings) -> Project:
+    """The project with the result of `solve_project` as its current layout.
+
+    An earlier run's bound for the same data still holds, so the better of the two is kept.
+    """
+    if result.order is None or result.cost is None:
+        return project
+    earlier = project.valid_run
+    bounds = [result.lower_bound, earlier.lower_bound if earlier else None]
+    record = RunRecord(
+        method=result.method,
+        time_limit=settings.time_limit,
+        seed=settings.seed,
+        threads=settings.threads,
+        relaxation=settings.relaxation,
+        version=__version__,
+        seconds=result.seconds,
+        cost=result.cost,
+        lower_bound=max((bound for bound in bounds if bound is not None), default=None),
+        fingerprint=project.fingerprint,
+    )
+    return replace(project.with_order(result.order), last_run=record)
