@@ -13,7 +13,7 @@ from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import LoopScene
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import digits_text, number_text
 
 LINE_HEIGHT = 18.0
 LINES = 2
@@ -49,7 +49,7 @@ def loop_entries(scene: LoopScene) -> list[Entry]:
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length))
     if len(scene.labels[1].machines) < len(scene.order):
-        entries.append(Entry("Some names are left out", 0, lambda painter, at: None))
+        entries.append(_remark("Some names are left out"))
     if any(rule.kind in ("at", "position") for rule in project.active_rules):
         entries.append(Entry("Pinned", 12, partial(_pin, palette)))
     return entries + group_entries(plant)
@@ -60,7 +60,9 @@ def flow_entries(plant: Plant) -> list[Entry]:
     if not shown:
         return []
     which = (
-        "Flow" if shown == plant.traffic.count else f"{shown:,} of {plant.traffic.count:,} flows"
+        "Flow"
+        if shown == plant.traffic.count
+        else f"{digits_text(shown)} of {digits_text(plant.traffic.count)} flows"
     )
     text = (
         f"{which}, largest {number_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
@@ -85,16 +87,15 @@ def group_entries(plant: Plant) -> list[Entry]:
 
 
 def draw_legend(painter: QPainter, area: QRectF, entries: list[Entry], palette: Palette) -> None:
-    """Centred lines at the foot of `area`. Entries for which there is no room are left out."""
+    """Centred lines at the foot of `area`. Entries for which there is no room are counted."""
     face = strokes.font(strokes.SMALL_TEXT_PIXELS)
     metrics = QFontMetricsF(face)
-    lines: list[list[tuple[Entry, float]]] = [[]]
-    for entry in entries:
-        width = entry.sign_width + SIGN_GAP + metrics.horizontalAdvance(entry.text) + ENTRY_GAP
-        if lines[-1] and sum(taken for _, taken in lines[-1]) + width > area.width():
-            lines.append([])
-        lines[-1].append((entry, width))
-    lines = lines[:LINES]
+    lines = _lines(entries, metrics, area.width())
+    shown = sum(map(len, lines[:LINES]))
+    while len(lines) > LINES and shown:
+        rest = _remark(f"and {digits_text(len(entries) - shown)} more")
+        lines = _lines([*entries[:shown], rest], metrics, area.width())
+        shown -= 1
     painter.setFont(face)
     for row, line in enumerate(lines):
         left = area.center().x() - (sum(width for _, width in line) - ENTRY_GAP) / 2
@@ -105,6 +106,23 @@ def draw_legend(painter: QPainter, area: QRectF, entries: list[Entry], palette: 
             start = left + entry.sign_width + SIGN_GAP
             painter.drawText(QPointF(start, middle + strokes.baseline_drop(metrics)), entry.text)
             left += width
+
+
+def _lines(
+    entries: list[Entry], metrics: QFontMetricsF, room: float
+) -> list[list[tuple[Entry, float]]]:
+    """The entries of each line, with their widths."""
+    lines: list[list[tuple[Entry, float]]] = [[]]
+    for entry in entries:
+        width = entry.sign_width + SIGN_GAP + metrics.horizontalAdvance(entry.text) + ENTRY_GAP
+        if lines[-1] and sum(taken for _, taken in lines[-1]) + width > room:
+            lines.append([])
+        lines[-1].append((entry, width))
+    return lines
+
+
+def _remark(text: str) -> Entry:
+    return Entry(text, 0, lambda painter, at: None)
 
 
 def _direction(palette: Palette, painter: QPainter, at: complex) -> None:

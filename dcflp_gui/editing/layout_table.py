@@ -16,20 +16,13 @@ from dcflp_gui.project.figures import Driving, baseline
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text, percent_text
+from dcflp_gui.project.wording import digits_text, number_text, percent_text
 
 NOTHING = "–"
 
 
 def money_text(travel: float, settings: Settings) -> str:
-    return f"{travel * (settings.price or 0.0) + 0.0:,.2f} {settings.currency}".strip()
-
-
-def vehicles_text(driving: Driving) -> str:
-    """The whole number that is needed at least, and the share of them that is busy."""
-    if not driving.vehicles:
-        return NOTHING
-    return f"{driving.whole_vehicles:,} ({driving.vehicles:,.2f})"
+    return f"{digits_text(travel * (settings.price or 0.0), 2)} {settings.currency}".strip()
 
 
 @dataclass(frozen=True)
@@ -110,7 +103,7 @@ COLUMNS = {
     "moved": Column(
         "Moved",
         "Machines that stand elsewhere than in the baseline",
-        _compared(lambda entry, comparison: f"{comparison.moved:,}"),
+        _compared(lambda entry, comparison: digits_text(comparison.moved)),
     ),
     "standing": Column("Verdict", "How good it is known to be", lambda entry: entry.standing),
     "driven": Column(
@@ -134,7 +127,7 @@ COLUMNS = {
     "vehicles": Column(
         "Vehicles",
         "A lower estimate: rounded up, and as calculated",
-        lambda entry: vehicles_text(entry.driving),
+        lambda entry: entry.driving.vehicles_text,
     ),
 }
 _COLUMNS = tuple(COLUMNS.values())

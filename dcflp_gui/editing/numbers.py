@@ -6,11 +6,22 @@ import re
 
 from PySide6.QtCore import QLocale
 
+from dcflp_gui.project.wording import use_marks
 from solvers import InputError
 
 # Enough for any number that was typed, and few enough to hide the noise of binary sums.
 DIGITS = 15
 LONGEST_QUOTE = 40
+
+
+def follow_locale() -> None:
+    """Have all figures written as the cells are: beside 2,5 m, 152,675 m would be misread."""
+    locale = QLocale()
+    if locale.decimalPoint() == ",":
+        # Not every font has the narrow space that some locales group with.
+        use_marks(",", "." if locale.groupSeparator() == "." else "\N{NO-BREAK SPACE}")
+    else:
+        use_marks(".", ",")
 
 
 def quoted(text: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 
 from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import digits_text
 from solvers import Problem
 from solvers.arrays import Floats
 from solvers.problem import centres_along, without_noise
@@ -96,6 +97,13 @@ class Driving:
     def whole_vehicles(self) -> int | None:
         """Rounded up, but not for noise in the last digits."""
         return None if self.vehicles is None else math.ceil(round(self.vehicles, 9))
+
+    @property
+    def vehicles_text(self) -> str:
+        """The whole number that is needed at least, and how many of them are busy."""
+        if not self.vehicles:
+            return "–"
+        return f"{digits_text(self.whole_vehicles or 0)} ({digits_text(self.vehicles, 2)})"
 
 
 def driving(project: Project, order: Sequence[int]) -> Driving:

@@ -9,6 +9,7 @@ from PySide6.QtCore import QSettings, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
+from dcflp_gui.editing.numbers import follow_locale
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.resource_files import resource_path
 from dcflp_gui.version import __version__
@@ -22,6 +23,7 @@ TICKS_A_FULL_COLLECTION = 60
 def run_window(path: Path | None, options: ImportOptions) -> int:
     """Show the window on this file, or on the example, and return the exit status."""
     application = make_application()
+    follow_locale()
     window = MainWindow()
     window.show()
     QTimer.singleShot(0, window, lambda: window.begin(path, options))

@@ -7,7 +7,7 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.outcome import Grade, Verdict, verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import names_text, percent_text, rule_text
+from dcflp_gui.project.wording import digits_text, names_text, percent_text, rule_text
 from dcflp_gui.reports.content import Callout, Decision, Tile, Tone
 from dcflp_gui.reports.pictures import loop_picture
 from dcflp_gui.reports.sections.phrases import counted, grown, money, travel
@@ -71,7 +71,11 @@ def _saving_tiles(project: Project, comparison: Comparison | None) -> list[Tile]
     if worth := money(project, abs(loaded.saved)):
         label = "Extra cost" if rises else "Money saved"
         tiles.append(Tile(label, worth, per_period(project).strip(), tone))
-    moves = Tile("Machines to move", f"{comparison.moved:,}", f"of {len(project.machines):,}")
+    moves = Tile(
+        "Machines to move",
+        digits_text(comparison.moved),
+        f"of {digits_text(len(project.machines))}",
+    )
     return [*tiles, moves]
 
 

@@ -8,7 +8,7 @@ from dcflp_gui.drawing.arrows import largest_flows
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.tables import Column, machine_columns
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import digits_text, number_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
 from dcflp_gui.reports.sections.phrases import counted, field_of, travel
 
@@ -81,7 +81,7 @@ def _flows(project: Project) -> list[Block]:
         f"The plant has {counted(count, 'flow')}, of {total}{captions.per_period(project)} in all."
     )
     if count > len(shown):
-        text += f" These are the {len(shown):,} largest; the workbook export has all."
+        text += f" These are the {digits_text(len(shown))} largest; the workbook export has all."
     sources, lists = zip(*rows, strict=True)
     heading = Column("To", (), project.settings.flow_unit).title
     return [Paragraph(text), Table([Field("From", sources), Field(heading, lists)])]
@@ -93,7 +93,7 @@ def _routings(project: Project) -> list[Block]:
         return []
     text = f"The flows above include the trips of {counted(len(project.routings), 'routing')}."
     if len(project.routings) > len(routings):
-        text += f" These are the first {len(routings):,}."
+        text += f" These are the first {digits_text(len(routings))}."
     sizes = ["–" if each.load_size is None else number_text(each.load_size) for each in routings]
     fields = [
         Field("Product", [routing.product for routing in routings]),

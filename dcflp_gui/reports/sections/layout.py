@@ -6,6 +6,7 @@ from dcflp_gui.drawing.plant import Look
 from dcflp_gui.files.exporters.tables import layout_columns
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import digits_text
 from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import loop_picture
 from dcflp_gui.reports.sections.phrases import aligned, field_of, grown, travel
@@ -55,8 +56,6 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
         ]
         heading = replace(moves, heading="Move").title
         fields = [*map(field_of, columns), Field(heading, cells, is_number=True)]
-        text += (
-            f" Of {len(project.machines):,} machines, {comparison.moved:,} must move; "
-            "forward is clockwise."
-        )
+        size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
+        text += f" Of {size} machines, {moved} must move; forward is clockwise."
     return Section("The machines in order", [Paragraph(text), Table(fields)])

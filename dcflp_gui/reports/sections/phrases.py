@@ -8,7 +8,7 @@ from PySide6.QtCore import QSize
 
 from dcflp_gui.files.exporters.tables import Column
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import digits_text, number_text, rough_text
 from dcflp_gui.reports.content import Field
 
 # A drawing has room for this many names. For more it grows, so that its type comes out smaller,
@@ -18,7 +18,7 @@ LARGEST_GROWTH = 1.55
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{digits_text(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def travel(project: Project, amount: float) -> str:
@@ -31,7 +31,7 @@ def money(project: Project, loaded_travel: float) -> str | None:
         return None
     amount = loaded_travel * price
     decimals = 0 if amount >= 1000 else 2
-    digits = f"{amount:,.{decimals}f}" if 0.1 <= amount < 1e15 else number_text(amount)
+    digits = digits_text(amount, decimals) if 0.1 <= amount < 1e15 else number_text(amount)
     return f"{digits} {project.settings.currency}".rstrip()
 
 
@@ -57,7 +57,9 @@ def aligned(numbers: Sequence[float]) -> list[str]:
     )
     # A value too small for its column must not read as zero.
     return [
-        f"{number + 0.0:,.{decimals}f}" if round(number, most) or not number else f"{number:.2g}"
+        digits_text(number, decimals)
+        if round(number, most) or not number
+        else rough_text(number, 2)
         for number in numbers
     ]
 

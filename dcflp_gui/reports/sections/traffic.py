@@ -72,7 +72,7 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
         Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),
     ]
     if project.vehicles is not None:
-        cells = [f"{each.whole_vehicles:,} ({each.vehicles:,.2f})" for each in drivings]
+        cells = [each.vehicles_text for each in drivings]
         fields.append(Field("Vehicles", cells, is_number=True))
     blocks: list[Block] = [Paragraph(_vehicle_basis(project)), Table(fields)]
     if comparison is not None and comparison.warning:

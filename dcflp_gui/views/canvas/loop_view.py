@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QToolButton, QVBox
 from dcflp_gui.drawing.plant import DEFAULT_FLOW_LIMIT
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.wording import digits_text
 from dcflp_gui.views.canvas.hint_line import HintLine
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
 
@@ -33,7 +34,7 @@ class LoopView(QWidget):
         self.flow_filter.setAccessibleName("Flows shown")
         self.flow_filter.setToolTip("A selected machine shows its own flows in any case")
         for limit in FLOW_LIMITS:
-            self.flow_filter.addItem(f"{limit:,} largest" if limit else "None", limit)
+            self.flow_filter.addItem(f"{digits_text(limit)} largest" if limit else "None", limit)
         self.load_band = QAction("Load band", self, checkable=True)
         self.load_band.setToolTip("The fuller the lane, the more load that stretch carries")
         self._restore()

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dcflp_gui.drawing.scene import LoopScene
 from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text, percent_text, rule_text
+from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text
 from dcflp_gui.views.canvas.hits import Hit, Part, machine_behind
 
 RULES_LISTED = 3
@@ -49,7 +49,7 @@ def change_text(project: Project, change: float, before: float) -> str:
 def broken_lines(project: Project, broken: Sequence[int]) -> list[str]:
     lines = [f"Breaks: {_rule(project, index)}" for index in broken[:RULES_LISTED]]
     if len(broken) > RULES_LISTED:
-        lines.append(f"and {len(broken) - RULES_LISTED:,} more")
+        lines.append(f"and {digits_text(len(broken) - RULES_LISTED)} more")
     return lines
 
 

@@ -12,6 +12,7 @@ from dcflp_gui.files.sources import Pasted, Source
 from dcflp_gui.files.tables.table import KIND_NAMES, Table
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import digits_text
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.labels import sentence
 from solvers import InputError
@@ -68,7 +69,9 @@ class Preview:
             "rule": len(project.rules),
         }
         listed = [
-            f"{count:,} {name}{'s' * (count != 1)}" for name, count in counts.items() if count
+            f"{digits_text(count)} {name}{'s' * (count != 1)}"
+            for name, count in counts.items()
+            if count
         ]
         return f"Read as {KIND_NAMES[self.kind]}. The project will have {', '.join(listed)}."
 

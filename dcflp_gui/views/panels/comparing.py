@@ -11,6 +11,7 @@ from dcflp_gui.drawing.scene import LoopScene, fit_frame
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_table import Entry
 from dcflp_gui.editing.move_table import MoveTable
+from dcflp_gui.project.wording import digits_text
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
@@ -71,7 +72,11 @@ class ComparisonPanel(LivePanel):
             text = "There is no baseline yet. Keep a layout to compare others with it."
         else:
             moved, size = entry.comparison.moved, len(entry.order)
-            amount = f"{moved:,} of {size:,} machines move" if moved else "no machine moves"
+            amount = (
+                f"{digits_text(moved)} of {digits_text(size)} machines move"
+                if moved
+                else "no machine moves"
+            )
             text = f"From {entry.comparison.baseline.name} to {entry.name}, {amount}."
         self.heading.setText(text)
 

@@ -5,12 +5,18 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QScrollArea, QV
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_figures import LayoutFigures, Order
-from dcflp_gui.editing.layout_table import NOTHING, money_text, vehicles_text
+from dcflp_gui.editing.layout_table import NOTHING, money_text
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import baseline, broken_rules
 from dcflp_gui.project.outcome import Grade, gap_text, verdict
-from dcflp_gui.project.wording import names_text, number_text, percent_text, rule_text
+from dcflp_gui.project.wording import (
+    digits_text,
+    names_text,
+    number_text,
+    percent_text,
+    rule_text,
+)
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.labels import Label, warning_text
 from dcflp_gui.views.panels.live import LivePanel
@@ -81,7 +87,7 @@ class ResultPanel(LivePanel):
         if order:
             driving, comparison = self._figures.driving(order), self._figures.comparison(order)
             driven = number_text(driving.driven_travel, self.document.project.settings.length_unit)
-            vehicles = vehicles_text(driving)
+            vehicles = driving.vehicles_text
             warning = comparison.warning if comparison else None
         self.facts["Driven, at least"].setText(driven)
         self.facts["Vehicles, at least"].setText(vehicles)
@@ -98,7 +104,9 @@ class ResultPanel(LivePanel):
             return
         self.verdict.say(gap_text(progress.gap) if progress.gap else "Searching…", "")
         limit = number_text(settings.time_limit, "s")
-        self.detail.say(f"{METHODS[settings.method].label}, {progress.seconds:.1f} of {limit}")
+        self.detail.say(
+            f"{METHODS[settings.method].label}, {digits_text(progress.seconds, 1)} of {limit}"
+        )
         self.bar.setMaximum(BAR_STEPS)
         self.bar.setValue(round(BAR_STEPS * min(1.0, progress.seconds / settings.time_limit)))
         self._show_bound(progress.lower_bound, progress.gap)
@@ -117,7 +125,7 @@ class ResultPanel(LivePanel):
             self.detail.say(f"{outdated}Press Optimize to find the best layout.")
         elif found.optimized:
             method = METHODS[run.method].label if run.method in METHODS else run.method
-            self.detail.say(f"{method}, {run.seconds:.2f} s")
+            self.detail.say(f"{method}, {digits_text(run.seconds, 2)} s")
         else:
             best = number_text(run.cost, project.settings.length_unit)
             self.detail.say(f"The last run found a layout with {best}.")

@@ -12,7 +12,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.machine_sheet import MachineSheet
 from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.figures import loop_length
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import digits_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.tables.cells import CellDelegate
@@ -133,7 +133,9 @@ class MachinesPanel(QWidget):
         size = len(project.machines)
         self._actions.enable(size < MAX_MACHINES, "add_machine")
         length = number_text(loop_length(project), project.settings.length_unit)
-        self.summary.setText(f"{size:,} machines, a loop of {length}" if size > 1 else "")
+        self.summary.setText(
+            f"{digits_text(size)} machines, a loop of {length}" if size > 1 else ""
+        )
         self._is_following = True
         if self._rows() != set(chosen) and self.view.state() != SheetView.State.EditingState:
             self._select_rows(chosen)

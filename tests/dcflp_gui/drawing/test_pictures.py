@@ -39,6 +39,15 @@ def scene_of(project, shape=Shape.CIRCLE, selected=(), area=AREA):
     return LoopScene(plant, fit_frame(plant, area), project.order, spans, frozenset(selected))
 
 
+def drawn_texts(draw, project):
+    buffer, generator = QBuffer(), QSvgGenerator()
+    generator.setOutputDevice(buffer)
+    with QPainter(generator) as painter:
+        draw(painter, AREA, Plant(project, Look()), project.order)
+    texts = ElementTree.fromstring(bytes(buffer.data().data())).iterfind(".//{*}text")
+    return {text.text for text in texts}
+
+
 def name_boxes(scene):
     """The ink of a line of type takes about three quarters of its height."""
     names, places = scene.labels
@@ -102,9 +111,11 @@ def test_machines_take_their_own_colour_or_their_group_s():
 def test_names_reach_a_vector_picture_as_the_text_that_they_are(draw, flow):
     names = ["<b>Saw</b>", "A & B", "=1+1", "旋盤"]
     project = Project(tuple(map(Machine, names)), np.full((4, 4), flow))
-    buffer, generator = QBuffer(), QSvgGenerator()
-    generator.setOutputDevice(buffer)
-    with QPainter(generator) as painter:
-        draw(painter, AREA, Plant(project, Look()), project.order)
-    texts = ElementTree.fromstring(bytes(buffer.data().data())).iterfind(".//{*}text")
-    assert set(names) <= {text.text for text in texts}
+    assert set(names) <= drawn_texts(draw, project)
+
+
+def test_the_legend_counts_the_groups_that_it_has_no_room_for():
+    machines = tuple(Machine(f"M{number}", group=f"Department {number}") for number in range(30))
+    texts = drawn_texts(draw_loop, Project(machines, np.ones((30, 30))))
+    shown = sum(text.startswith("Department") for text in texts)
+    assert f"and {30 - shown} more" in texts

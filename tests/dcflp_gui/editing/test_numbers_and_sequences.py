@@ -1,9 +1,10 @@
 import pytest
 from PySide6.QtCore import QLocale
 
-from dcflp_gui.editing.numbers import read_number, write_number
+from dcflp_gui.editing.numbers import follow_locale, read_number, write_number
 from dcflp_gui.editing.sequences import Sequences
 from dcflp_gui.editing.sheet import block_from_text, text_from_block
+from dcflp_gui.project.wording import number_text, percent_text, use_marks
 from solvers import InputError
 
 
@@ -11,6 +12,23 @@ from solvers import InputError
 def in_locale():
     yield lambda name: QLocale.setDefault(QLocale(name))
     QLocale.setDefault(QLocale.system())
+    use_marks(".", ",")
+
+
+@pytest.mark.parametrize(
+    ("locale", "travel", "share"),
+    [
+        ("en_US", "152,675.5 sq. m", "12.1 %"),
+        ("C", "152,675.5 sq. m", "12.1 %"),
+        ("de_DE", "152.675,5 sq. m", "12,1 %"),
+        ("fr_FR", "152\u00a0675,5 sq. m", "12,1 %"),
+    ],
+)
+def test_figures_have_the_decimal_mark_of_the_cells(in_locale, locale, travel, share):
+    in_locale(locale)
+    follow_locale()
+    assert (number_text(152675.5, "sq. m"), percent_text(0.121)) == (travel, share)
+    assert read_number(number_text(152675.5)) == 152675.5
 
 
 @pytest.mark.parametrize(
