@@ -15,6 +15,7 @@ from dcflp_gui.files.tables.guessing import as_kind, first_block
 from dcflp_gui.files.tables.headings import mentions
 from dcflp_gui.files.tables.machine_list import listed_keys
 from dcflp_gui.files.tables.rules import rule_kind
+from dcflp_gui.files.tables.sideways_list import sideways_keys, sideways_list
 from dcflp_gui.files.tables.table import FLOW_KINDS, KIND_NAMES, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -139,7 +140,9 @@ def machine_tables(
         holds_flows = (
             main is not None and sheet.name == main.sheet.name and not options.machines_range
         )
-        if not taken and not holds_flows and (block := first_block(sheet)):
+        if not taken and not holds_flows and (sideways := sideways_list(sheet)):
+            tables.append(sideways)
+        elif not taken and not holds_flows and (block := first_block(sheet)):
             guess = guess_table(sheet, reading)
             if told or _titled_machines(sheet) or (guess and guess.kind == "machines"):
                 tables.append(as_kind(block, "machines", (), reading))
@@ -161,9 +164,13 @@ def is_surely_a_list(table: Table) -> bool:
     return not table.guessed or _titled_machines(table.sheet)
 
 
+def machine_keys(table: Table) -> set[str]:
+    return sideways_keys(table) if table.columns else listed_keys(table)
+
+
 def fitting_list(tables: Sequence[Table], wanted: Collection[str]) -> tuple[Table, int]:
     """The list that has the most of the `wanted` names, and how many it has."""
-    counts = [len(listed_keys(table).intersection(wanted)) for table in tables]
+    counts = [len(machine_keys(table).intersection(wanted)) for table in tables]
     return tables[counts.index(max(counts))], max(counts)
 
 

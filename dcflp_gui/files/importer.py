@@ -22,13 +22,14 @@ from dcflp_gui.files.tables.chart import read_chart
 from dcflp_gui.files.tables.column_roles import split_choices
 from dcflp_gui.files.tables.finding import surroundings
 from dcflp_gui.files.tables.guessing import as_kind
-from dcflp_gui.files.tables.machine_list import MachineList, listed_keys, read_machine_list
+from dcflp_gui.files.tables.machine_list import MachineList, read_machine_list
 from dcflp_gui.files.tables.moves import read_moves
 from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.roster import key_of
 from dcflp_gui.files.tables.routings import read_routings
 from dcflp_gui.files.tables.rules import with_rules
 from dcflp_gui.files.tables.settings import stated_clearance
+from dcflp_gui.files.tables.sideways_list import read_sideways_list
 from dcflp_gui.files.tables.table import KIND_NAMES, Flows, Table, numbered_flows
 from dcflp_gui.files.variants import directed
 from dcflp_gui.project.parts import Settings
@@ -71,7 +72,7 @@ class Importer:
             return self._finished(into, self.table)
         self._find_lists(source)
         self.reading.begin_stage(0.7, 1.0)
-        known = {key for table in self._lists for key in listed_keys(table)}
+        known = {key for table in self._lists for key in choosing.machine_keys(table)}
         known.update(map(key_of, into.names if into else ()))
         flows = self._flows(source, known)
         listed = self._machine_list(flows)
@@ -233,6 +234,8 @@ class Importer:
             return None
         self.machine_table = table
         self._used.append(table)
+        if table.columns:
+            return read_sideways_list(table, self._numbers(table), self.reading)
         return read_machine_list(table, self._numbers(table), wanted, self.reading)
 
     def _directed(self, plant: Project, name: str) -> Project:

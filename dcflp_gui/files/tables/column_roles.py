@@ -92,6 +92,9 @@ def roles_of(kind: str, titles: Titles, samples: Samples) -> Roles:
     roles: Roles
     if kind == "moves":
         roles = {role: best(role) for role in ROLES_OF_KIND[kind]}
+        if not roles["from"]:
+            # "A" means "to" beside "De" or "Da". Beside "B" it comes first.
+            roles["to"] = [each for each in roles["to"] if words(str(titles[each])) != ("a",)]
         weak_trips = roles["trips"] and found[roles["trips"][0]].strength <= WEAK
         if roles["trips"] and not (weak_trips and roles["quantity"] and roles["load-size"]):
             roles["quantity"] = roles["load-size"] = []
@@ -117,7 +120,7 @@ def roles_of(kind: str, titles: Titles, samples: Samples) -> Roles:
         if not best("quantity") and best("trips"):
             roles["load-size"] = []
         if kind == "routings":
-            roles |= _way_columns(found, samples)
+            roles |= _way_columns(found, titles, samples)
     return {role: columns for role, columns in roles.items() if columns}
 
 
@@ -126,7 +129,12 @@ def holds_routes(cells: Sequence[Cell]) -> bool:
     return 2 * arrows > len(cells)
 
 
-def _way_columns(found: Mapping[int, Heading], samples: Samples) -> Roles:
+def _is_one_heading(columns: Sequence[int], titles: Titles) -> bool:
+    """Whether one cell seems to be merged across these columns."""
+    return len(columns) > 1 and len({titles[column] for column in columns}) == 1
+
+
+def _way_columns(found: Mapping[int, Heading], titles: Titles, samples: Samples) -> Roles:
     """The columns that hold a routing's machines, in whichever of the three shapes it has."""
 
     def every(*roles: str) -> list[int]:
@@ -144,6 +152,8 @@ def _way_columns(found: Mapping[int, Heading], samples: Samples) -> Roles:
     numbers = [column for column in ordinals if mostly_numbers(samples[column])]
     texts = [column for column in ordinals if column not in numbers]
     routes = [column for column in every("route") if column in texts]
+    if not machines and _is_one_heading(every("route"), titles):
+        return {"step": sorted(every("route"))}
     if routes and (not machines or found[machines[0]].strength <= WEAK):
         return {"route": routes[:1]}
     if not machines and len(texts) > 2:

@@ -12,6 +12,7 @@ from dcflp_gui.files.tables.chart_finding import SAMPLE_COLUMNS, named_chart
 from dcflp_gui.files.tables.guessing import guessed_list
 from dcflp_gui.files.tables.list_finding import headed_lists
 from dcflp_gui.files.tables.numbers import is_blank, is_number
+from dcflp_gui.files.tables.sideways_list import sideways_list
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.wording import names_text
 
@@ -65,7 +66,8 @@ def guess_table(sheet: Sheet, reading: Reading) -> Table | None:
 
 def recognisability(sheet: Sheet) -> float:
     """How clearly the first rows of a text show a table, from 0 up: for choosing its separator."""
-    if tops := [table.area.top for table in find_tables(sheet, Reading()) if not table.guessed]:
+    tables = filter(None, [*find_tables(sheet, Reading()), sideways_list(sheet)])
+    if tops := [table.area.top for table in tables if not table.guessed]:
         # With a wrong separator, records further down may look like a table by chance.
         return CLEARLY_A_TABLE + 1 / (1 + min(tops))
     guess = guess_table(sheet, Reading())

@@ -1,5 +1,6 @@
 """Lists whose headings are missing or unknown, recognised by what their columns hold."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations, islice
@@ -114,9 +115,13 @@ def unclaimed_numbers(table: Table) -> list[int]:
 
 
 def unexplained_numbers(table: Table) -> list[int]:
-    """Those of them whose headings say nothing."""
-    roles = {column: heading(table.heading(column)).role for column in unclaimed_numbers(table)}
-    return [column for column, role in roles.items() if role in ("", "from", "to")]
+    """Those of them whose headings say nothing, or only the year."""
+    titles = {column: table.heading(column) for column in unclaimed_numbers(table)}
+    return [
+        column
+        for column, title in titles.items()
+        if heading(title).role in ("", "from", "to") or re.fullmatch(r"20\d\d", title)
+    ]
 
 
 def _kind_for(chosen: Roles) -> str:

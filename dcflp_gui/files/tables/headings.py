@@ -53,6 +53,7 @@ _OTHER_MATTERS = phrases(vocabulary.OTHER_MATTERS)
 _ORDINALS = words(vocabulary.ORDINALS)
 _LABELS = tuple(f" {word}" for word in words(vocabulary.LABELS))
 _PER = phrases(vocabulary.PER)
+_PERIODS = phrases(vocabulary.PERIODS)
 _CONTAINERS = phrases(vocabulary.CONTAINERS)
 _TOTALS = phrases(vocabulary.TOTALS)
 _BESIDE_TOTALS = phrases(vocabulary.BESIDE_TOTALS)
@@ -79,6 +80,8 @@ def heading(cell: Cell) -> Heading:
     parts = words(_BRACKETS.sub(" ", text).replace("/", " per "))
     end = next((index for index, word in enumerate(parts) if index and word in _PER), len(parts))
     found = _heading_of(parts[:end])
+    if found.role == "product" and not _PERIODS.isdisjoint(parts[end:]):
+        return Heading("quantity", QUALIFIED)
     if (
         found.role == "trips"
         and found.strength < STRONG

@@ -2,10 +2,10 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from dcflp_gui.files.containers.sheet import quoted, text_of
+from dcflp_gui.files.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables import records
@@ -17,6 +17,9 @@ from dcflp_gui.project.parts import Machine
 from solvers import InputError
 from solvers.problem import MAX_MACHINES
 
+# A total that was not brought up to date is taken to be at least this share of the true one.
+STALE_SHARE = 0.5
+
 
 @dataclass(frozen=True)
 class MachineList:
@@ -27,15 +30,23 @@ class MachineList:
 
 
 def listed_keys(table: Table) -> set[str]:
-    """All that the list may call a machine. "Total" is one only if it is shorter than another."""
+    """All that the list may call a machine. "Total" is one only if it is too short for a sum."""
     keys = set()
     lengths = [min(filter(None, readings(text)), default=0.0) for text in table.texts("length")]
-    longest = max(lengths, default=0.0)
     for column in table.roles.get("name", ()):
-        for cell, length in zip(table.sheet.column(column, table.rows), lengths, strict=True):
-            if cell != "" and not (is_total(cell) and not 0 < length < longest):
+        cells = table.sheet.column(column, table.rows)
+        too_short = _least_sum(cells, lengths)
+        for cell, length in zip(cells, lengths, strict=True):
+            if cell != "" and (not is_total(cell) or 0 < length < too_short):
                 keys.add(key_of(cell))
     return keys
+
+
+def _least_sum(names: Sequence[Cell], lengths: Sequence[float]) -> float:
+    """Below this, a length is no total, even one that is out of date."""
+    others = [length for name, length in zip(names, lengths, strict=True) if not is_total(name)]
+    is_only_total = len(others) == len(lengths) - 1
+    return max([*lengths, STALE_SHARE * sum(others) * is_only_total])
 
 
 def read_machine_list(

@@ -8,7 +8,9 @@ from dcflp_gui.files.tables.roster import key_of
 ARROW = r"\s*(?:-+>|[–—=]+>|>+|[→⇒➔➜⟶►»])\s*"
 # The less likely a sign is to be part of a name, the earlier it is tried.
 _CLEAR = (ARROW, r"\s*[;|]\s*", r"\s*[,，、]\s*", r"\s+[-–—]\s+", r"\s+/\s+")
-_UNCLEAR = (r"\s*[-–—]\s*", r"\s*/\s*", r"\s+")
+DASH, SPACE = r"\s*[-–—]\s*", r"\s+"
+_UNCLEAR = (DASH, r"\s*/\s*", SPACE)
+_DASHED_CODES = re.compile(r"(?:[^\W\d]+-\d+(?: |$))+")
 # A name has no more pieces than this between signs that also separate steps.
 MOST_PIECES = 6
 SAMPLE_ROUTES = 20
@@ -29,12 +31,20 @@ class RouteSplitter:
         usual.sort(key=lambda pattern: share(pattern) < 0.5)
         if not usual or (share(usual[0]) < 0.5 and usual[0] != ARROW):
             usual = [pattern for pattern in _UNCLEAR if share(pattern) >= 0.5][:1] + usual
+        if usual[:1] == [DASH] and all(map(_DASHED_CODES.fullmatch, several)):
+            usual = [SPACE]
         if known and usual:
-            # In "CNC-1 CNC-2", only the list can tell that it is the space.
+            # In "Heat-treat Saw", only the list can tell that it is the space.
             sample = sorted(several)[:SAMPLE_ROUTES]
             listed = {each: self._listed(sample, each) for each in (*usual, *_CLEAR, *_UNCLEAR)}
             usual.insert(0, max(listed, key=listed.__getitem__))
         self._patterns = [re.compile(f"({pattern})") for pattern in usual]
+
+    def unclear_sign(self, route: str) -> str:
+        """What this route is split at, if that may as well be part of a name."""
+        pattern = self._patterns[0] if self._patterns and not self._known else None
+        found = pattern.search(route) if pattern and pattern.pattern[1:-1] in _UNCLEAR else None
+        return "" if found is None else found[0].strip() or " "
 
     def split(self, route: str) -> list[str]:
         if key_of(route) not in self._known:

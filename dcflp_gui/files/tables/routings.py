@@ -71,7 +71,13 @@ def _one_a_row(
     table: Table, roster: Roster, known: Collection[str], reading: Reading
 ) -> list[_Way]:
     sheet, columns = table.sheet, table.roles.get("step") or table.roles["route"]
-    splitter = None if "step" in table.roles else RouteSplitter(table.texts("route"), known)
+    routes = table.texts("route")
+    splitter = None if "step" in table.roles else RouteSplitter(routes, known)
+    if splitter and (sign := next(filter(None, map(splitter.unclear_sign, routes)), "")):
+        reading.say(
+            f"{table.place}: the routes are split at each '{sign}'. If names hold one too, give a "
+            "machine list with --machines."
+        )
     ways = []
     lines = zip(table.rows, table.texts("product"), table.cells("quantity"), strict=True)
     for row, product, quantity in reading.through(lines, len(table.rows), len(columns) * 5):

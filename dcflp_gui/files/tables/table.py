@@ -35,9 +35,9 @@ NUMBER_ROLES = ("trips", "quantity", "load-size", "length", "value")
 class Table:
     """`rows` are those with data. `header` is the row of headings or names, if there is one.
 
-    A list has `roles`, each with its columns. A chart has `columns`, and `labels` is the column
-    of its names. `remarks` become notices if the table is read. A table is
-    `guessed` if it was recognised by its content and not by its headings.
+    A list has `roles`, each with its columns. A chart or a sideways list has `columns`, and its
+    rows are named in the column `labels`. `remarks` become notices if the table is read. A table
+    is `guessed` if it was recognised by its content and not by its headings.
     """
 
     sheet: Sheet
@@ -76,7 +76,7 @@ class Table:
 
     def number_cells(self) -> Iterator[Cell]:
         """The cells that are meant as numbers. A name such as 1.2 shows no decimal mark."""
-        if self.kind == "chart":
+        if self.columns:
             return chain.from_iterable(self.sheet.across(row, self.columns) for row in self.rows)
         columns = (
             column for role in (*NUMBER_ROLES, "size") for column in self.roles.get(role, ())

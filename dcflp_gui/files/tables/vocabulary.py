@@ -119,6 +119,8 @@ ORDINALS = "first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, 
 # After "Batch", these make it a label and no size.
 LABELS = "no, nr, number, id, code, name, nummer"
 PER = "per, pro, je, par, por, na, на"
+PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, yr, year, annum, stunde, tag, schicht,
+    woche, monat, jahr, heure, jour, semaine, mois, an, hora, día, semana, mes, año"""
 CONTAINERS = """load, trip, move, pallet, bin, box, tray, container, carrier, tote, cart, crate,
     rack, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,
     kiste, los, charge, bac, trajet, carga, viaje, caja, palet, contenedor, carico, viaggio,

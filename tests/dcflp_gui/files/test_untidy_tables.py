@@ -83,6 +83,10 @@ TWINS = {
     "moves, two rows of headings": "From,To,\nMachine,Machine,Trips\n" + MOVES,
     "moves, subtotals": "From,To,Trips\nSaw,Mill,1200\nSaw,Oven,5\nSaw Total,,1205\n"
     "Mill,Oven,30\nOven,Mill,7\nTotal,,1242\n",
+    "moves, lettered columns": "A,B,C\n" + MOVES,
+    "moves, Italian": "A,Da,Viaggi\nMill,Saw,1200\nOven,Saw,5\nOven,Mill,30\nMill,Oven,7\n",
+    "moves, parts an hour": "From,To,Parts/hour\n" + MOVES,
+    "moves, under the year": "From,To,2024\n" + MOVES,
     "moves, bare total": "From,To,Trips\n" + MOVES + ",,1242\n",
     "moves, sections": "From,To,Trips\nHall 1\nSaw,Mill,1200\nSaw,Oven,5\n\nHall 2\n"
     "From,To,Trips\nMill,Oven,30\nOven,Mill,7\n",
@@ -105,6 +109,8 @@ TWINS = {
     "routes, one heading for all steps": "Part,Qty,Load,Route,,\n" + ROUTES.format(","),
     "routes, numbered steps": "Part,Qty,Load size,1,2,3\n" + ROUTES.format(","),
     "routes, numbers under a heading": "Part,Qty,Load size,Operations,,\n,,,1,2,3\n"
+    + ROUTES.format(","),
+    "routes, one heading merged across the steps": "Part,Qty,Load size,Route,Route,Route\n"
     + ROUTES.format(","),
     "routes, operations and a total": "Part,Qty,Load size,Op10,Op20,Op30\n"
     + ROUTES.format(",")
@@ -145,6 +151,8 @@ LISTS = {
     "length first": "Len [m]\tStation\n2.5\tSaw\n4\tMill\n8\tOven\n",
     "units in the cells": "Machine;Size\nSaw;2,5 m\nMill;4 m\nOven;8m\n",
     "total and note": LIST + "Total,14.5\nNote: all lengths in metres\n",
+    "sideways": "Hall 2\nMachine;Saw;Mill;Oven;Total\nWidth;1;1;2\nLength (m);2,5;4;8;14,5\n",
+    "total out of date": LIST + "Total,12\n",
     "two rows of headings": "Machine,Dimensions,\n,Width,Length\nSaw,1,2.5\nMill,1,4\nOven,1,8\n",
     "units row": "Machine,Length\n,m\nSaw,2.5\n\nMill,4\nOven,8\n\nShift,Hours\nEarly,8\n",
     "compound headings": "Maschinenname;Maschinenbreite;Maschinenlänge\nSaw;1;2,5\n"
@@ -269,6 +277,36 @@ def test_the_machine_list_says_where_names_with_dashes_end(read, flows_of):
 @pytest.mark.parametrize("lengths", ["2.5\n4\n", "Length\n2.5\n4\n"])
 def test_a_column_of_numbers_gives_the_lengths_of_a_nameless_chart(read, lengths):
     assert read("0,1\n2,0\n", machines=lengths).project.lengths.tolist() == [2.5, 4]
+
+
+def test_codes_with_dashes_stay_whole_between_spaces(read, flows_of):
+    project = read("Part,Quantity,Route\nP,3,M-1 M-2 CNC-3\nQ,4,M-2 M-1\n").project
+    assert flows_of(project) == {("M-1", "M-2"): 3, ("M-2", "CNC-3"): 3, ("M-2", "M-1"): 4}
+
+
+def test_a_route_split_at_a_sign_that_names_may_hold_is_pointed_out(read):
+    text = "Part,Quantity,Route\nP,3,Saw-Heat-treat\n"
+    assert any("split at each '-'" in notice for notice in read(text).notices)
+    assert not any("at each" in notice for notice in read(text.replace("w-", "w>")).notices)
+
+
+@pytest.mark.parametrize(
+    ("listed", "message"),
+    [
+        ("Name,Saw,Mill,Oven\nLength,2,0,8\n", "C2.*length of Mill"),
+        ("Name,Saw,Mill,saw\nLength,2,4,8\n", "D1.*twice"),
+    ],
+)
+def test_a_fault_in_a_sideways_list_is_named_by_its_cell(read, listed, message):
+    with pytest.raises(ValueError, match=message):
+        read(CHART, machines=listed)
+
+
+def test_the_longest_machine_may_be_called_sum(read):
+    listed = "Machine,Length\nSum,4\nSaw,3\nMill,3\nOven,3\n"
+    project = read("From,To,Trips\nSaw,Sum,2\nSum,Mill,5\n", machines=listed).project
+    assert project.names == ["Sum", "Saw", "Mill", "Oven"]
+    assert (project.flows[1, 0], project.flows[0, 2]) == (2, 5)
 
 
 def test_a_first_move_is_not_taken_for_headings(read):
