@@ -37,6 +37,15 @@ def tidy_table(view: QTableView) -> None:
         header.setHighlightSections(False)
 
 
+def widen_to_headings(view: QTableView) -> None:
+    """A heading grows with its unit and with the font. No column is made narrower."""
+    header = view.horizontalHeader()
+    for column in range(header.count()):
+        needed = header.sectionSizeHint(column)
+        if header.sectionSize(column) < needed:
+            header.resizeSection(column, needed)
+
+
 class CellEditor(QLineEdit):
     """Left and Right leave a cell that was typed over, and move the caret in one opened to edit."""
 

@@ -15,7 +15,7 @@ from dcflp_gui.project.figures import loop_length
 from dcflp_gui.project.wording import digits_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
-from dcflp_gui.views.tables.cells import CellDelegate
+from dcflp_gui.views.tables.cells import CellDelegate, widen_to_headings
 from dcflp_gui.views.tables.sheet_view import SheetView
 from dcflp_gui.views.theme import colours
 from solvers.problem import MAX_MACHINES
@@ -136,6 +136,7 @@ class MachinesPanel(QWidget):
         self.summary.setText(
             f"{digits_text(size)} machines, a loop of {length}" if size > 1 else ""
         )
+        widen_to_headings(self.view)
         self._is_following = True
         if self._rows() != set(chosen) and self.view.state() != SheetView.State.EditingState:
             self._select_rows(chosen)

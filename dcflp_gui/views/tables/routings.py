@@ -11,7 +11,7 @@ from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
-from dcflp_gui.views.tables.cells import CellDelegate, CellEditor
+from dcflp_gui.views.tables.cells import CellDelegate, CellEditor, widen_to_headings
 from dcflp_gui.views.tables.sheet_view import SheetView
 
 COLUMN_WIDTHS = (130, 70, 70, 300, 60)
@@ -120,6 +120,7 @@ class RoutingsPanel(QWidget):
         for column, width in enumerate(COLUMN_WIDTHS):
             header.resizeSection(column, width)
         header.setSectionResizeMode(self.sheet.sequence_column, QHeaderView.ResizeMode.Stretch)
+        widen_to_headings(self.view)
         hint = Label(
             "Each step makes quantity ÷ load size trips, rounded up. They add to the flow matrix.",
             "faint",

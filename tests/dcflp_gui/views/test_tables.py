@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QApplication
@@ -57,6 +59,14 @@ def test_escape_or_a_click_elsewhere_gives_up_a_bad_entry(window, click, keys):
     assert view.state() != view.State.EditingState
     assert view.refusal.isVisible()
     assert not window.document.is_modified
+
+
+def test_the_heading_of_the_lengths_has_room_for_its_unit(window):
+    project = window.document.project
+    settings = replace(project.settings, length_unit="turret slots")
+    commands.replace_project(window.document, replace(project, settings=settings), "Change unit")
+    header = window.machines.view.horizontalHeader()
+    assert header.sectionSize(1) > header.fontMetrics().horizontalAdvance("Length (turret slots)")
 
 
 def test_a_click_elsewhere_takes_a_good_entry(window, click, keys):
