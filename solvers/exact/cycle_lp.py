@@ -5,6 +5,7 @@ i comes before j, and each triple has a row ``|y_ij + y_jk - y_ik| <= 1``. Only 
 violated are held. Rules add side rows.
 """
 
+import math
 from typing import NamedTuple
 
 import numba
@@ -23,6 +24,13 @@ Indices = NDArray[np.uint32]
 ROWS_A_COLUMN = 16
 # The proximal step of a column of mean cost. Dearer columns take shorter ones.
 STEP = 3.0
+# A few huge flows make the mean cost so large that the other columns hardly move. Steps are then
+# measured against a smaller cost as the gap shrinks, in stages of this ratio.
+SCALE_RATIO = 8.0
+# The gap, in units of that cost, below which the next stage takes over.
+GAP_A_SCALE = 4.0
+# Costs further below the mean than this are lost in its rounding.
+LARGEST_SPREAD = 1e12
 
 
 class CycleLp(NamedTuple):
@@ -33,7 +41,6 @@ class CycleLp(NamedTuple):
     later: Indices  # ... and its j.
     triple_offsets: Longs  # The triple i < j < k has the number triple_offsets[column of i, j] + k.
     costs: Floats
-    base_steps: Floats
     side_starts: Longs  # The side rows, in compressed sparse form, with their limits.
     side_columns: Indices
     side_weights: Floats
@@ -41,7 +48,8 @@ class CycleLp(NamedTuple):
     side_highs: Floats
 
     fixed: Signs  # The value that branching has given a column, or 0.
-    steps: Floats  # The proximal step of each column; 0 if it is fixed.
+    base_steps: Floats  # The proximal step of each column ...
+    steps: Floats  # ... and the same, but 0 if it is fixed.
     values: Floats
     centres: Floats
     box_excess: Floats  # What was clipped off each value to keep it in [-1, 1].
@@ -68,10 +76,14 @@ class Columns:
         self.machines = np.delete(np.arange(problem.size), self.first)
         self.earlier, self.later = np.triu_indices(problem.size - 1, 1)
         halves = ordering.skew[self.machines[self.earlier], self.machines[self.later]] / 2
+        scales = _scales(problem, halves)
         # A power of two, so that scaling rounds nothing.
-        self.mean = float(np.abs(halves).mean()) if halves.any() else 1.0
-        self.unit = 2.0 ** np.round(np.log2(self.mean))
+        self.unit = 2.0 ** np.round(np.log2(scales[-1]))
         self.costs = halves / self.unit
+        self._scales = [float(scale / self.unit) for scale in scales]
+        self.steps = [
+            STEP / scale / np.sqrt((1 + np.abs(self.costs) / scale) / 2) for scale in self._scales
+        ]
         self.constant = ordering.mean_cost - ordering.noise
 
     def to_cost(self, objective: float) -> float:
@@ -80,6 +92,10 @@ class Columns:
 
     def to_objective(self, cost: float) -> float:
         return float((cost - self.constant) / self.unit)
+
+    def stage(self, gap: float) -> int:
+        """Which of `steps` suit a node whose bound is this far from the cutoff."""
+        return sum(gap < GAP_A_SCALE * scale for scale in self._scales[:-1])
 
     def values_of(self, order: tuple[int, ...]) -> Floats:
         places = np.argsort(np.roll(order, -order.index(self.first)))[self.machines]
@@ -92,16 +108,15 @@ class Columns:
         triples_each = size - 1 - self.later
         triples = int(triples_each.sum())
         capacity = min(triples, ROWS_A_COLUMN * count)
-        sizes = np.abs(self.costs) * self.unit / self.mean
         return CycleLp(
             offsets,
             self.earlier.astype(np.uint32),
             self.later.astype(np.uint32),
             np.cumsum(triples_each) - size,
             self.costs,
-            STEP * self.unit / self.mean / np.sqrt((1 + sizes) / 2),
             *(side := self._side_rows(offsets)),
             fixed=np.zeros(count, dtype=np.int8),
+            base_steps=self.steps[0].copy(),
             steps=np.zeros(count),
             values=np.zeros(count),
             centres=np.zeros(count),
@@ -139,6 +154,17 @@ class Columns:
             np.array(lows, dtype=np.float64),
             np.array(highs, dtype=np.float64),
         )
+
+
+def _scales(problem: Problem, costs: Floats) -> list[float]:
+    """The mean cost of a column, and then lower ones as far as a few large flows have raised it."""
+    flows = np.abs(problem.flows - problem.flows.T)
+    if not (costs.any() and flows.any()):
+        return [1.0]
+    flows = flows[flows > 0]
+    spread = min(max(flows.mean() / np.median(flows), 1.0), LARGEST_SPREAD)
+    stages = int(math.log(spread, SCALE_RATIO))
+    return [float(np.abs(costs).mean()) / SCALE_RATIO**stage for stage in range(stages + 1)]
 
 
 def _numba_type() -> object:

@@ -87,6 +87,8 @@ class Tree:
         if self.run.problem.rules and not fix_by_side_rows(lp):
             return []
         node.warm.load_into(lp)
+        stage = self.columns.stage(self._cutoff() - node.bound)
+        lp.base_steps[:] = self.columns.steps[stage]
         restart(lp)
 
         trace = new_trace(NODE_PATIENCE if node.sign else ROOT_PATIENCE)
@@ -98,6 +100,8 @@ class Tree:
                 return [replace(node, bound=max(node.bound, trace[BEST]), warm=WarmStart.of(lp))]
             self._try_rounding(lp)
         bound = max(node.bound, float(trace[BEST]))
+        if bound <= self._cutoff() and self.columns.stage(self._cutoff() - bound) > stage:
+            return [replace(node, bound=bound, warm=WarmStart.of(lp))]
         self._learn(node, bound)
         if bound <= self._cutoff():
             self._try_rounding(lp)

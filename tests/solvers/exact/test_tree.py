@@ -73,6 +73,28 @@ def test_it_finds_a_layout_one_cost_step_better(seed, no_rounding):
     assert run.cost == costs.min()
 
 
+def with_huge_flows(size, seed):
+    problem, generator = random_problem(size, seed), np.random.default_rng(seed)
+    flows = problem.flows.copy()
+    for source, target in generator.permutation(size)[:8].reshape(4, 2):
+        flows[source, target] += 1e7
+    return Problem(problem.lengths, flows)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_beside_a_few_huge_flows_it_finds_the_enumerated_optimum(seed, no_rounding):
+    problem = with_huge_flows(9, seed)
+    run = run_from(problem, range(9))
+    tree = Tree(run)
+    tree.work()
+    assert len(tree.columns.steps) > 1
+    assert run.cost == pytest.approx(optimum(problem), rel=1e-9, abs=0)
+
+
+def test_a_few_huge_flows_do_not_keep_the_gap_open():
+    assert solve(with_huge_flows(30, 0), "bnb", 120).status == "optimal"
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_under_rules_it_finds_the_enumerated_optimum(seed, no_rounding):
     generator = np.random.default_rng(seed)
