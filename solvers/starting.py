@@ -5,6 +5,7 @@ from itertools import islice
 
 from solvers.arrays import Ints, Longs
 from solvers.heuristics import vns
+from solvers.heuristics.levels import offer_layouts_by_level
 from solvers.heuristics.multistart import best_of_starts
 from solvers.problem import has_constraints
 from solvers.run import Run
@@ -20,6 +21,7 @@ def find_first_layout(run: Run) -> None:
 
         find_layout_or_conflict(run)
     else:
+        offer_layouts_by_level(run)
         best_of_starts(run, _improve_briefly, 1)
 
 

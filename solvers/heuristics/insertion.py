@@ -10,6 +10,12 @@ import numpy as np
 from solvers.arrays import Ints, Longs
 from solvers.compiling import kernel
 
+# Stop cannot end a kernel, and in a large sparse plant a descent can creep on for seconds. So it
+# ends after looking at this many places, in about a tenth of a second.
+DESCENT_WORK = 150_000_000
+# The scan prices a machine about this many times as fast as `best_insertion` does.
+SCAN_SPEED_UP = 8
+
 
 def seeded_state(generator: np.random.Generator) -> Longs:
     """The state of a kernel's own random stream."""
@@ -117,25 +123,27 @@ def insert(skew: Ints, order: Ints, place: int, target: int) -> int:
 
 @kernel("int64(int32[:, ::1], int32[::1])")
 def descend(skew: Ints, order: Ints) -> int:
-    """Insert until no insertion gains, and return the change of value.
+    """Insert until no insertion gains or the work is used up, and return the change of value.
 
     The scan finds the machines that can gain. Each is priced again before it moves, as the moves
     before it may have changed its best place.
     """
     scratch = np.empty((3, skew.shape[1]), dtype=np.int32)
     gains = scratch[2]
-    total = 0
+    total, pricings = 0, DESCENT_WORK // len(order)
     while True:
         scan_insertions(skew, order, scratch[0], scratch[1], gains)
+        pricings -= len(order) // SCAN_SPEED_UP
         before = total
         place = 0
         while place < len(order):
             if gains[order[place]] > 0:
                 gains[order[place]] = 0
+                pricings -= 1
                 target, change = best_insertion(skew, order, place)
                 if change < 0:
                     total += insert(skew, order, place, target)
                     continue
             place += 1
-        if total == before:
+        if total == before or pricings < 0:
             return total

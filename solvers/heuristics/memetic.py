@@ -12,8 +12,10 @@ from functools import partial
 import numpy as np
 
 from solvers.arrays import Ints
+from solvers.heuristics import vns
 from solvers.heuristics.blocks import descend_with_blocks
 from solvers.heuristics.insertion import order_value, seeded_state
+from solvers.heuristics.levels import is_large_and_sparse, offer_layouts_by_level
 from solvers.heuristics.multistart import rounds_per_slice
 from solvers.heuristics.population import breed, select_survivors
 from solvers.problem import Problem, has_constraints
@@ -34,11 +36,15 @@ FIRST_SPAN_SECONDS = 10.0
 SPARSE_PARTNERS = 8
 # One child may look at about this many exchanges: a twentieth of a second.
 EXCHANGE_WORK = 2e8
+# Sparse plants have wide plateaus, so shaking goes on for this share of the time without a gain.
+LEAST_SHAKING_SHARE = 0.4
 
 
 def search(run: Run) -> None:
     if has_constraints(run.problem):
         find_first_layout(run)
+    else:
+        offer_layouts_by_level(run)
     span, stream = FIRST_SPAN_SECONDS, 0
     while not run.over:
         improve_on_all_threads(run, run.seconds_left if run.time_limit < math.inf else span, stream)
@@ -53,17 +59,34 @@ def improve_on_all_threads(run: Run, seconds: float, stream: int) -> None:
 
 def improve(run: Run, seconds: float, generator: np.random.Generator) -> None:
     """Search on this thread for `seconds`, within the rules if there are any."""
-    seconds, started = max(min(seconds, run.seconds_left), 1e-9), run.seconds
-
-    def elapsed_share() -> float:
-        return 1.0 if run.over else (run.seconds - started) / seconds
-
+    end = run.seconds + min(seconds, run.seconds_left)
     if has_constraints(run.problem):
         from solvers.ruled.annealing import anneal_repeatedly
 
-        anneal_repeatedly(run, generator, lambda: elapsed_share() >= 1, seconds)
-    else:
-        _evolve(run, generator, elapsed_share)
+        anneal_repeatedly(run, generator, lambda: run.over or run.seconds >= end, end - run.seconds)
+        return
+    if is_large_and_sparse(run.problem):
+        _shake_incumbent(run, generator, end)
+    started = run.seconds
+
+    def elapsed_share() -> float:
+        return 1.0 if run.over or end <= started else (run.seconds - started) / (end - started)
+
+    _evolve(run, generator, elapsed_share)
+
+
+def _shake_incumbent(run: Run, generator: np.random.Generator, end: float) -> None:
+    """In a large sparse plant, small shakes gain far more than crossing does, while they gain."""
+    skew, order = run.ordering.whole_skew, np.array(run.order, dtype=np.int32)
+    best_value, state = math.inf, seeded_state(generator)
+    least = run.seconds + LEAST_SHAKING_SHARE * (end - run.seconds)
+    while run.seconds < least:
+        for best in vns.improve(skew, order, state):
+            if (value := order_value(skew, best)) < best_value:
+                best_value = value
+                run.offer(best)
+            if run.over or run.seconds >= end:
+                return
 
 
 def _evolve(run: Run, generator: np.random.Generator, elapsed_share: Callable[[], float]) -> None:
