@@ -94,7 +94,7 @@ METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method
 RELAXATIONS = ("basic", "strong")
 # Modules with kernels that only some problems need.
 PORTFOLIO = "solvers.portfolio"
-RULED_SEARCH = "solvers.ruled.annealing"
+RULED_SEARCH = "solvers.ruled.search"
 
 
 def checked_method(name: str, problem: Problem) -> Method:

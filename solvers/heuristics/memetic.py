@@ -59,12 +59,13 @@ def improve_on_all_threads(run: Run, seconds: float, stream: int) -> None:
 
 def improve(run: Run, seconds: float, generator: np.random.Generator) -> None:
     """Search on this thread for `seconds`, within the rules if there are any."""
-    end = run.seconds + min(seconds, run.seconds_left)
+    seconds = min(seconds, run.seconds_left)
     if has_constraints(run.problem):
-        from solvers.ruled.annealing import anneal_repeatedly
+        from solvers.ruled.search import improve_within_rules
 
-        anneal_repeatedly(run, generator, lambda: run.over or run.seconds >= end, end - run.seconds)
+        improve_within_rules(run, seconds, generator, improve)
         return
+    end = run.seconds + seconds
     if is_large_and_sparse(run.problem):
         _shake_incumbent(run, generator, end)
     started = run.seconds

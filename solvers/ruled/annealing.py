@@ -6,7 +6,7 @@ Only layouts that break none are offered.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numba
 import numpy as np
@@ -20,6 +20,7 @@ from solvers.run import Run
 
 # Temperatures, and the rules' weights, are in units of the mean entry of the skew matrix.
 HOT, COLD = 1.5, 0.02
+MENDING = (0.1, 0.005)
 STAGES = 40
 # After each few moves a broken rule's weight grows, and the others' shrink.
 GROWTH, DECAY = 1.05, 0.998
@@ -48,12 +49,21 @@ def first_moves(run: Run) -> int:
 
 
 def anneal(
-    run: Run, generator: np.random.Generator, moves: int, should_end: Callable[[], bool]
+    run: Run,
+    generator: np.random.Generator,
+    moves: int,
+    should_end: Callable[[], bool],
+    start: Sequence[int] | None = None,
 ) -> Floats:
-    """One walk from hot to cold. Returns the rules' weights, which show the hard ones."""
+    """One walk from hot to cold. Returns the rules' weights, which show the hard ones.
+
+    A walk from `start` stays cool, to mend that layout without melting it.
+    """
     problem, skew = run.problem, run.ordering.whole_skew
     walk, state = new_walk(problem), seeded_state(generator)
-    if run.order is not None and generator.random() < 0.5:
+    if start is not None:
+        walk.order[:] = from_origin(problem, start)
+    elif run.order is not None and generator.random() < 0.5:
         walk.order[:] = run.order
     else:
         walk.order[:] = generator.permutation(problem.size)
@@ -61,7 +71,7 @@ def anneal(
         walk.order[:] = from_origin(problem, walk.order)
     unit = float(np.abs(skew[:, : problem.size]).mean()) or 1.0
     best, levels = walk.order.copy(), np.array([0.0, math.inf])
-    for temperature in np.geomspace(HOT, COLD, STAGES):
+    for temperature in np.geomspace(*((HOT, COLD) if start is None else MENDING), STAGES):
         for done in range(0, max(moves // STAGES, 1), SLICE_MOVES):
             if should_end():
                 return walk.weights

@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 
-from solvers import Problem, solve
+from solvers import Problem, Rule, solve
+from solvers.heuristics import memetic
 from solvers.heuristics.insertion import descend, order_value
 from solvers.heuristics.levels import offer_layouts_by_level
 from solvers.ordering import reduce_to_ordering
@@ -60,3 +61,14 @@ def test_a_descent_that_would_creep_on_is_cut_short_and_keeps_its_account():
     before = order_value(skew, order)
     assert before + descend(skew, order) == order_value(skew, order)
     assert descend(skew, order) < 0
+
+
+def test_a_rule_that_the_best_order_obeys_does_not_hide_it():
+    problem, best = lines(600, 1)
+    source, target = np.argwhere(problem.flows)[5].tolist()
+    ruled = Problem(problem.lengths, problem.flows, [Rule("next", source, target)])
+    run = Run(ruled, time_limit=math.inf, seed=0, threads=1)
+    run.raise_bound(best)
+    for seconds in (1, 4, 16, 64):
+        memetic.improve(run, seconds, run.generator(0))
+    assert run.cost == best
