@@ -9,6 +9,7 @@ cost ``L * sum(flow)`` together, so only the skew part ``D = C - C.T`` tells ord
 The rows of D sum to zero, which is why any machine can be put first.
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -64,7 +65,7 @@ def reduce_to_ordering(problem: Problem) -> Ordering:
     mean_cost = problem.loop_length * float(problem.flows.sum()) / 2
     # The terms of D add up, in absolute value, to at most 12 times the mean cost. Each has been
     # through a few roundings, and NumPy's pairwise sums add one for each doubling of their length.
-    noise = 12 * mean_cost * EPSILON * (8 + 2 * np.log2(problem.size))
+    noise = 12 * mean_cost * EPSILON * (8 + 2 * math.log2(problem.size))
     lengths = _in_whole_units(problem.lengths)
     flows = _in_whole_units(problem.flows)
     if lengths is not None and flows is not None:

@@ -5,6 +5,7 @@ i comes before j, and each triple has a row ``|y_ij + y_jk - y_ik| <= 1``. Only 
 violated are held. Rules add side rows.
 """
 
+import bisect
 import math
 from typing import NamedTuple
 
@@ -78,13 +79,14 @@ class Columns:
         halves = ordering.skew[self.machines[self.earlier], self.machines[self.later]] / 2
         scales = _scales(problem, halves)
         # A power of two, so that scaling rounds nothing.
-        self.unit = 2.0 ** np.round(np.log2(scales[-1]))
+        self.unit = 2.0 ** round(math.log2(scales[-1]))
         self.costs = halves / self.unit
-        self._scales = [float(scale / self.unit) for scale in scales]
+        scales = [scale / self.unit for scale in scales]
         self.steps = [
-            STEP / scale / np.sqrt((1 + np.abs(self.costs) / scale) / 2) for scale in self._scales
+            STEP / scale / np.sqrt((1 + np.abs(self.costs) / scale) / 2) for scale in scales
         ]
-        self.constant = ordering.mean_cost - ordering.noise
+        self._stage_gaps = sorted(GAP_A_SCALE * scale for scale in scales[:-1])
+        self.constant = float(ordering.mean_cost - ordering.noise)
 
     def to_cost(self, objective: float) -> float:
         """The bound on the cost that follows from this bound on the objective."""
@@ -95,7 +97,7 @@ class Columns:
 
     def stage(self, gap: float) -> int:
         """Which of `steps` suit a node whose bound is this far from the cutoff."""
-        return sum(gap < GAP_A_SCALE * scale for scale in self._scales[:-1])
+        return len(self._stage_gaps) - bisect.bisect(self._stage_gaps, gap)
 
     def values_of(self, order: tuple[int, ...]) -> Floats:
         places = np.argsort(np.roll(order, -order.index(self.first)))[self.machines]

@@ -1,6 +1,7 @@
 """The open nodes of a search tree, shared by its threads."""
 
 import heapq
+import itertools
 import math
 import threading
 from dataclasses import dataclass, field
@@ -44,7 +45,7 @@ class WarmStart:
         lp.side_multipliers[:] = self.side_multipliers
 
 
-@dataclass(order=True, frozen=True, slots=True)
+@dataclass(eq=False, frozen=True, slots=True)
 class Node:
     """The layouts that agree with `fixed` and have `sign` in `column`; none is below `bound`.
 
@@ -53,10 +54,10 @@ class Node:
 
     bound: float
     distance: float = 0.0
-    fixed: Signs = field(compare=False, kw_only=True)
-    warm: WarmStart = field(compare=False, kw_only=True)
-    column: int = field(compare=False, default=0)
-    sign: int = field(compare=False, default=0)
+    column: int = 0
+    sign: int = 0
+    fixed: Signs = field(kw_only=True)
+    warm: WarmStart = field(kw_only=True)
 
     @property
     def bytes(self) -> int:
@@ -71,7 +72,9 @@ class OpenNodes:
     """
 
     def __init__(self, root: Node) -> None:
-        self._heap = [root]
+        # Tuples compare far faster than nodes would, and the other threads wait meanwhile.
+        self._heap = [(root.bound, root.distance, 0, root)]
+        self._serials = itertools.count(1)
         self._stack: list[Node] = []
         self._in_work: dict[int, float] = {}
         self._bytes = root.bytes
@@ -89,7 +92,7 @@ class OpenNodes:
                 self._changed.wait(WAIT_SECONDS)
                 if not (self._heap or self._stack):
                     return None
-            node = self._stack.pop() if self._stack else heapq.heappop(self._heap)
+            node = self._stack.pop() if self._stack else heapq.heappop(self._heap)[-1]
             self._bytes -= node.bytes
             self._in_work[id(node)] = node.bound
             return node
@@ -105,12 +108,13 @@ class OpenNodes:
                 if self._stack or self._bytes > MEMORY_BYTES:
                     self._stack.append(child)
                 else:
-                    heapq.heappush(self._heap, child)
+                    entry = (child.bound, child.distance, next(self._serials), child)
+                    heapq.heappush(self._heap, entry)
             del self._in_work[id(node)]
             self._changed.notify(len(children))
 
     def lowest_bound(self) -> float:
         """Infinite once no node is left."""
         with self._changed:
-            waiting = (node.bound for node in (*self._heap[:1], *self._stack))
-            return min((*waiting, *self._in_work.values()), default=math.inf)
+            best = self._heap[0][0] if self._heap else math.inf
+            return min([best, *[node.bound for node in self._stack], *self._in_work.values()])

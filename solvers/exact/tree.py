@@ -25,6 +25,9 @@ ROOT_PATIENCE = 20.0
 SLICE_WORK = 50_000_000
 # A move shorter than this says too little about a column's gain per unit.
 SHORTEST_MOVE = 0.05
+# Rounding takes a tenth of a node's time. After so many nodes without a gain, few are rounded.
+EAGER_ROUNDINGS = 1000
+IDLE_ROUNDING_INTERVAL = 8
 
 
 class Tree:
@@ -38,6 +41,7 @@ class Tree:
         self.gains, self.trials = np.zeros((2, 2, len(self.columns.costs)))
         self.root_bound: float | None = None
         self._best_value = math.inf
+        self._idle_nodes = 0
         lp = self.columns.new_lp(run.seed % 2**31)
         lp.centres[:] = self.columns.values_of(run.order)
         for twins in twin_groups(run.problem, run.ordering):
@@ -103,7 +107,7 @@ class Tree:
         if bound <= self._cutoff() and self.columns.stage(self._cutoff() - bound) > stage:
             return [replace(node, bound=bound, warm=WarmStart.of(lp))]
         self._learn(node, bound)
-        if bound <= self._cutoff():
+        if bound <= self._cutoff() and self._is_rounding_due():
             self._try_rounding(lp)
         cutoff = self._cutoff()
         if bound > cutoff or not fix_by_reduced_cost(lp, cutoff - trace[LAST]):
@@ -138,11 +142,15 @@ class Tree:
         order[0] = self.columns.first
         return order, objective
 
+    def _is_rounding_due(self) -> bool:
+        self._idle_nodes += 1
+        return self._idle_nodes < EAGER_ROUNDINGS or self._idle_nodes % IDLE_ROUNDING_INTERVAL == 0
+
     def _try_rounding(self, lp: CycleLp) -> None:
         order, objective = self._rounded(lp)
         if objective <= self._cutoff():
             self.run.offer(order)
         descend(self.skew, order)
         if (value := order_value(self.skew, order)) < self._best_value:
-            self._best_value = value
+            self._best_value, self._idle_nodes = value, 0
             self.run.offer(order)
