@@ -32,7 +32,7 @@ def sideways_list(sheet: Sheet) -> Table | None:
 
 
 def _is_name(cell: Cell) -> bool:
-    return cell != "" and not is_total(cell)
+    return cell != "" and not is_total(cell) and heading(cell).role != "note"
 
 
 def sideways_keys(table: Table) -> set[str]:

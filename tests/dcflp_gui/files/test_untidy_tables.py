@@ -152,6 +152,7 @@ LISTS = {
     "units in the cells": "Machine;Size\nSaw;2,5 m\nMill;4 m\nOven;8m\n",
     "total and note": LIST + "Total,14.5\nNote: all lengths in metres\n",
     "sideways": "Hall 2\nMachine;Saw;Mill;Oven;Total\nWidth;1;1;2\nLength (m);2,5;4;8;14,5\n",
+    "sideways, with remarks": "Name,Saw,Mill,Oven,Remarks\nLength,2.5,4,8,checked\n",
     "total out of date": LIST + "Total,12\n",
     "two rows of headings": "Machine,Dimensions,\n,Width,Length\nSaw,1,2.5\nMill,1,4\nOven,1,8\n",
     "units row": "Machine,Length\n,m\nSaw,2.5\n\nMill,4\nOven,8\n\nShift,Hours\nEarly,8\n",
