@@ -35,7 +35,7 @@ def round_values(lp: CycleLp, order: Ints) -> float:
     return objective
 
 
-@kernel(numba.int64(LP, numba.float64[:, ::1], numba.float64[:, ::1]))
+@kernel()
 def choose_column(lp: CycleLp, gains: Floats, trials: Floats) -> int:
     """The free column whose two children promise most, or -1 if none is free.
 

@@ -130,6 +130,7 @@ def climb(lp: CycleLp, cutoff: float, trace: Floats, steps: int) -> bool:
     return False
 
 
+@kernel(numba.float64[::1](numba.float64))
 def new_trace(patience: float) -> Floats:
     """A bound has stalled when, at its recent rate, `patience` more rounds would not prune."""
     return np.array([-np.inf, -np.inf, 0.0, 0.0, 0.0, patience])

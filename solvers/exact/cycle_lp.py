@@ -49,8 +49,7 @@ class CycleLp(NamedTuple):
     side_highs: Floats
 
     fixed: Signs  # The value that branching has given a column, or 0.
-    base_steps: Floats  # The proximal step of each column ...
-    steps: Floats  # ... and the same, but 0 if it is fixed.
+    steps: Floats  # The proximal step of each column; 0 if it is fixed.
     values: Floats
     centres: Floats
     box_excess: Floats  # What was clipped off each value to keep it in [-1, 1].
@@ -118,7 +117,6 @@ class Columns:
             self.costs,
             *(side := self._side_rows(offsets)),
             fixed=np.zeros(count, dtype=np.int8),
-            base_steps=self.steps[0].copy(),
             steps=np.zeros(count),
             values=np.zeros(count),
             centres=np.zeros(count),

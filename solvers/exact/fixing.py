@@ -1,16 +1,15 @@
 """Fixing columns, and all that follows from a fixing."""
 
-import numba
 import numpy as np
 
 from solvers.compiling import kernel
-from solvers.exact.cycle_lp import LP, CycleLp
+from solvers.exact.cycle_lp import CycleLp
 
 # A side row counts as missed only beyond this share of its weights, which is far above rounding.
 SIDE_TOLERANCE = 1e-12
 
 
-@kernel(numba.boolean(LP, numba.int64, numba.int64))
+@kernel()
 def fix(lp: CycleLp, column: int, sign: int) -> bool:
     """Fix a column and close the fixings under transitivity. False if it is fixed the other way."""
     fixed, offsets = lp.fixed, lp.offsets
@@ -36,7 +35,7 @@ def fix(lp: CycleLp, column: int, sign: int) -> bool:
     return True
 
 
-@kernel(numba.boolean(LP, numba.float64))
+@kernel()
 def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
     """Fix the columns that cannot be turned round without lifting the bound by over `room`.
 
@@ -51,7 +50,7 @@ def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
     return True
 
 
-@kernel(numba.boolean(LP))
+@kernel()
 def fix_by_side_rows(lp: CycleLp) -> bool:
     """Fix the columns that a rule leaves one way to go. False if a rule cannot be met."""
     changed = True

@@ -8,8 +8,9 @@ computed from the multipliers alone.
 
 import numpy as np
 
+from solvers.arrays import Floats
 from solvers.compiling import kernel
-from solvers.exact.cycle_lp import LP, CycleLp
+from solvers.exact.cycle_lp import CycleLp
 from solvers.heuristics.insertion import random_below
 
 # A row that is exceeded by less than this is not worth holding.
@@ -125,12 +126,12 @@ def renew_rows(lp: CycleLp) -> None:
     lp.row_count[0] = count
 
 
-@kernel((LP,))
-def restart(lp: CycleLp) -> None:
+@kernel()
+def restart(lp: CycleLp, free_steps: Floats) -> None:
     """Make the other arrays agree with `fixed`, `centres` and the multipliers."""
     values, steps, rows, multipliers = lp.values, lp.steps, lp.rows, lp.multipliers
     for column in range(len(values)):
-        steps[column] = 0.0 if lp.fixed[column] else lp.base_steps[column]
+        steps[column] = 0.0 if lp.fixed[column] else free_steps[column]
         if lp.fixed[column]:
             lp.centres[column] = lp.fixed[column]
         values[column] = lp.centres[column] - steps[column] * lp.costs[column]

@@ -33,11 +33,20 @@ def highs(folder):
 
 
 def threads(folder):
+    """The processor's seconds show whether a shortfall is extra work, or a core that was taken."""
     for name in ("sko49-2", "sko49-3", "sko49-5"):
-        one, two = (solve(instance(folder, name), "auto", 600, threads=count) for count in (1, 2))
-        assert one.status == two.status == "optimal"
-        ratio = one.seconds / two.seconds
-        print(f"{name}: {one.seconds:.1f} s, then {two.seconds:.1f} s: {ratio:.2f}", flush=True)
+        seconds, used = [], []
+        for count in (1, 2):
+            began = time.process_time()
+            result = solve(instance(folder, name), "auto", 600, threads=count)
+            assert result.status == "optimal"
+            seconds.append(result.seconds)
+            used.append(time.process_time() - began)
+        print(
+            f"{name}: {seconds[0]:.1f} s, then {seconds[1]:.1f} s: {seconds[0] / seconds[1]:.2f}; "
+            f"processor {used[0]:.1f} s, then {used[1]:.1f} s",
+            flush=True,
+        )
 
 
 def peak_gigabytes():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import Problem, solve
-from solvers.exact import nodes
+from solvers.exact import nodes, tree
 from solvers.exact.cycle_bound import safe_bound
 from solvers.exact.cycle_lp import Columns
 from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
@@ -49,11 +49,11 @@ def test_it_finds_the_optimum_from_the_worst_and_the_second_best_layout(size, ki
 def test_the_bound_rises_and_holds_at_every_stop(kind, seed, no_rounding):
     problem = random_problem(8, seed, kind)
     best, run = optimum(problem), run_from(problem, range(8))
-    tree, bounds = Tree(run), []
+    search, bounds = Tree(run), []
     while not run.over:
         looks = itertools.count()
-        tree.work(lambda looks=looks: next(looks) > 0)
-        bounds.append(tree.bound)
+        search.work(lambda looks=looks: next(looks) > 0)
+        bounds.append(search.bound)
         assert run.bound <= best * (1 + 1e-9 * run.proven)
     assert bounds[:-1] == sorted(bounds[:-1])
     assert run.cost == pytest.approx(best, rel=1e-9, abs=0)
@@ -85,9 +85,9 @@ def with_huge_flows(size, seed):
 def test_beside_a_few_huge_flows_it_finds_the_enumerated_optimum(seed, no_rounding):
     problem = with_huge_flows(9, seed)
     run = run_from(problem, range(9))
-    tree = Tree(run)
-    tree.work()
-    assert len(tree.columns.steps) > 1
+    search = Tree(run)
+    search.work()
+    assert len(search.columns.steps) > 1
     assert run.cost == pytest.approx(optimum(problem), rel=1e-9, abs=0)
 
 
@@ -151,6 +151,27 @@ def test_with_no_memory_to_spare_and_three_threads_it_proves_the_same(kind, monk
     run = run_from(problem, range(26), threads=3)
     run.in_parallel([Tree(run).work] * 3)
     assert expected.status == "optimal"
+    assert run.cost == pytest.approx(expected.cost, rel=1e-9)
+
+
+@pytest.mark.parametrize("slice_steps", [4, 1000])
+@pytest.mark.parametrize("rules", [0, 3])
+@pytest.mark.parametrize("kind", ["whole", "irrational", "ties"])
+def test_nodes_in_batches_lose_no_optimum(kind, rules, slice_steps, no_rounding, monkeypatch):
+    """With slices of four steps, each node of a batch is split before its bound has settled."""
+    generator, batches = np.random.default_rng(3), []
+    start = generator.permutation(13)
+    problem = rules_met_by(random_problem(13, 3, kind), start, rules, generator)
+    expected, expand = solve(problem, "ilp" if rules else "auto", 120), tree.expand_batch
+    monkeypatch.setattr(tree, "expand_batch", lambda *given: batches.append(1) or expand(*given))
+    monkeypatch.setattr(tree, "EAGER_ROUNDINGS", 0)
+    monkeypatch.setattr(tree, "SLICE_WORK", slice_steps * 13**3)
+    monkeypatch.setattr(nodes, "PLENTY", 1)
+    run = run_from(problem, start, threads=2)
+    run.in_parallel([Tree(run).work] * 2)
+    assert batches
+    assert expected.status == "optimal"
+    assert run.proven
     assert run.cost == pytest.approx(expected.cost, rel=1e-9)
 
 
