@@ -93,18 +93,5 @@ def stop(folder):
     print(f"sdp, at the worst moment of a {WATCHED_SECONDS} s run: {run.longest:.2f} s", flush=True)
 
 
-def proofs(folder):
-    for name in ("P15", "P17", "P18"):
-        for method in ("sdp", "sdp-bundle"):
-            result = solve(instance(folder, name, variant="one-way"), method, 60, threads=THREADS)
-            print(f"{name} {method:10} {result.status} in {result.seconds:.2f} s", flush=True)
-
-
-def seeds(folder):
-    for seed in (1, 2, 3):
-        result = solve(instance(folder, "AKV-60-01", variant_seed=seed), "sdp", 45, threads=THREADS)
-        print(f"AKV-60-01, variant seed {seed}: gap {result.gap:.2%}", flush=True)
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, ratio, memory, stop, proofs, seeds)
+    run_parts(__doc__, ratio, memory, stop)
