@@ -140,9 +140,11 @@ def machine_tables(
         holds_flows = (
             main is not None and sheet.name == main.sheet.name and not options.machines_range
         )
-        if not taken and not holds_flows and (sideways := sideways_list(sheet)):
+        if taken or holds_flows:
+            continue
+        if sideways := sideways_list(sheet):
             tables.append(sideways)
-        elif not taken and not holds_flows and (block := first_block(sheet)):
+        elif block := first_block(sheet):
             guess = guess_table(sheet, reading)
             if told or _titled_machines(sheet) or (guess and guess.kind == "machines"):
                 tables.append(as_kind(block, "machines", (), reading))

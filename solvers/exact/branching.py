@@ -11,6 +11,8 @@ from solvers.exact.cycle_lp import LP, CycleLp
 PRIOR_OBSERVATIONS = 0.5
 # Keeps a free column eligible although it is integral or has no cost.
 FLOOR = 1e-4
+# In place of a column: all are fixed, and the node is a layout.
+ALL_FIXED = -1
 
 
 @kernel(numba.float64(LP, numba.int32[::1]))
@@ -37,7 +39,7 @@ def round_values(lp: CycleLp, order: Ints) -> float:
 
 @kernel()
 def choose_column(lp: CycleLp, gains: Floats, trials: Floats) -> int:
-    """The free column whose two children promise most, or -1 if none is free.
+    """The free column whose two children promise most, or `ALL_FIXED`.
 
     `gains` holds, for each direction and column, the summed rise of the bound per unit moved
     over that many `trials`. Until there are some, a column's cost and the multipliers of its rows
@@ -60,13 +62,13 @@ def choose_column(lp: CycleLp, gains: Floats, trials: Floats) -> int:
             if trials[direction, column]:
                 seen_gain += gains[direction, column] / trials[direction, column]
                 seen_weight += weights[column]
-    best, best_score = -1, -1.0
+    best, best_score = ALL_FIXED, -1.0
     for column in range(count):
         if not lp.fixed[column]:
             prior = PRIOR_OBSERVATIONS * weights[column] * seen_gain / seen_weight
             down = (gains[0, column] + prior) / (trials[0, column] + PRIOR_OBSERVATIONS)
             up = (gains[1, column] + prior) / (trials[1, column] + PRIOR_OBSERVATIONS)
             score = (1 - lp.values[column] ** 2 + FLOOR**2) * down * up
-            if best < 0 or score > best_score:
+            if best == ALL_FIXED or score > best_score:
                 best, best_score = column, score
     return best

@@ -158,9 +158,9 @@ class Columns:
 
 def _scales(problem: Problem, costs: Floats) -> list[float]:
     """The mean cost of a column, and then lower ones as far as a few large flows have raised it."""
-    flows = np.abs(problem.flows - problem.flows.T)
-    if not (costs.any() and flows.any()):
+    if not costs.any():
         return [1.0]
+    flows = np.abs(problem.flows - problem.flows.T)
     flows = flows[flows > 0]
     spread = min(max(flows.mean() / np.median(flows), 1.0), LARGEST_SPREAD)
     stages = int(math.log(spread, SCALE_RATIO))

@@ -6,13 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.arrays import Ints
-from solvers.exact.branching import round_values
+from solvers.exact.branching import ALL_FIXED, round_values
 from solvers.exact.cycle_bound import BEST, climb, new_trace
 from solvers.exact.cycle_lp import Columns, CycleLp
 from solvers.exact.nodes import OpenNodes
 from solvers.exact.twins import twin_groups
 from solvers.exact.visiting import (
-    ALL_FIXED,
     BATCH,
     NODE_PATIENCE,
     Node,

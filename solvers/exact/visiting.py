@@ -12,14 +12,12 @@ from numpy.typing import NDArray
 
 from solvers.arrays import Floats
 from solvers.compiling import kernel
-from solvers.exact.branching import choose_column
+from solvers.exact.branching import ALL_FIXED, choose_column
 from solvers.exact.cycle_bound import BEST, LAST, climb, new_trace
 from solvers.exact.cycle_lp import LP, CycleLp, Indices, Signs
 from solvers.exact.fixing import fix, fix_by_reduced_cost, fix_by_side_rows
 from solvers.exact.projections import restart
 
-# In place of a column: all are fixed, and the node is a layout.
-ALL_FIXED = -1
 BATCH = 12
 # Rounds, at the recent rate, within which a node must promise to be pruned, or it is split.
 NODE_PATIENCE = 3.0

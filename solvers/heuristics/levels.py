@@ -45,8 +45,8 @@ def offer_layouts_by_level(run: Run) -> None:
             raise _RunOverError
 
     with contextlib.suppress(_RunOverError):
+        skew = run.ordering.whole_skew
         for each in (net, opened):
-            skew = run.ordering.whole_skew
             check()
             order = _order_by_level(each, check)
             descend(skew, order)

@@ -39,12 +39,11 @@ class RouteSplitter:
             listed = {each: self._listed(sample, each) for each in (*usual, *_CLEAR, *_UNCLEAR)}
             usual.insert(0, max(listed, key=listed.__getitem__))
         self._patterns = [re.compile(f"({pattern})") for pattern in usual]
-
-    def unclear_sign(self, route: str) -> str:
-        """What this route is split at, if that may as well be part of a name."""
-        pattern = self._patterns[0] if self._patterns and not self._known else None
-        found = pattern.search(route) if pattern and pattern.pattern[1:-1] in _UNCLEAR else None
-        return "" if found is None else found[0].strip() or " "
+        # What the routes are split at, if that may as well be part of a name.
+        self.unclear_sign = ""
+        if usual and usual[0] in _UNCLEAR and not known:
+            found = next(filter(None, map(self._patterns[0].search, routes)), None)
+            self.unclear_sign = "" if found is None else found[0].strip() or " "
 
     def split(self, route: str) -> list[str]:
         if key_of(route) not in self._known:

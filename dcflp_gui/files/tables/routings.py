@@ -71,9 +71,8 @@ def _one_a_row(
     table: Table, roster: Roster, known: Collection[str], reading: Reading
 ) -> list[_Way]:
     sheet, columns = table.sheet, table.roles.get("step") or table.roles["route"]
-    routes = table.texts("route")
-    splitter = None if "step" in table.roles else RouteSplitter(routes, known)
-    if splitter and (sign := next(filter(None, map(splitter.unclear_sign, routes)), "")):
+    splitter = None if "step" in table.roles else RouteSplitter(table.texts("route"), known)
+    if splitter and (sign := splitter.unclear_sign):
         reading.say(
             f"{table.place}: the routes are split at each '{sign}'. If names hold one too, give a "
             "machine list with --machines."
