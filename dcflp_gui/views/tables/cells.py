@@ -41,7 +41,9 @@ def widen_to_headings(view: QTableView) -> None:
     """A heading grows with its unit and with the font. No column is made narrower."""
     header = view.horizontalHeader()
     for column in range(header.count()):
-        needed = header.sectionSizeHint(column)
+        # Qt's own hint is so generous that the usual columns would overflow their dock.
+        heading = view.model().headerData(column, Qt.Orientation.Horizontal)
+        needed = header.fontMetrics().horizontalAdvance(heading) + CELL_PADDING
         if header.sectionSize(column) < needed:
             header.resizeSection(column, needed)
 

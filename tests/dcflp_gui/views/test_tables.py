@@ -61,6 +61,12 @@ def test_escape_or_a_click_elsewhere_gives_up_a_bad_entry(window, click, keys):
     assert not window.document.is_modified
 
 
+def test_the_machines_of_the_example_fit_across_their_dock(window):
+    QApplication.processEvents()
+    view = window.machines.view
+    assert view.horizontalHeader().length() <= view.viewport().width()
+
+
 def test_the_heading_of_the_lengths_has_room_for_its_unit(window):
     project = window.document.project
     settings = replace(project.settings, length_unit="turret slots")
