@@ -17,7 +17,7 @@ from dcflp_gui.cli.output_files import check_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.pace import Cancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.parts import Layout, name_key
 from dcflp_gui.project.project import Project

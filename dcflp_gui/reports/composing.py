@@ -4,7 +4,7 @@ import datetime
 
 from dcflp_gui.drawing.plant import Look
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
@@ -16,7 +16,7 @@ from dcflp_gui.reports.sections.decision import decision
 from dcflp_gui.reports.sections.phrases import counted
 
 
-def compose(project: Project, options: ExportOptions, pace: Pace) -> Report:
+def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> Report:
     look = Look(shape=options.shape)
     comparison = against_baseline(project, project.order)
     sections = [
@@ -25,8 +25,8 @@ def compose(project: Project, options: ExportOptions, pace: Pace) -> Report:
         traffic.stretches(project),
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
-        alternatives.rules(project, comparison, pace.part(0, 0.5)),
-        alternatives.row(project, look, pace.part(0.5, 1)),
+        alternatives.rules(project, comparison, monitor.part(0, 0.5)),
+        alternatives.row(project, look, monitor.part(0.5, 1)),
         inputs.data(project),
         inputs.method(project),
     ]

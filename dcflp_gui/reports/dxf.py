@@ -15,7 +15,7 @@ from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.drawing.track import Track
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
@@ -42,7 +42,7 @@ LETTER_WIDTH = 0.8
 Vertex = tuple[float, float, float]
 
 
-def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> None:
+def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
     unit = project.settings.length_unit.strip().lower().removesuffix("s")
     code = next((code for code, spellings in UNITS.items() if unit in spellings), 0)
     # From R2007 on, DXF is UTF-8.
@@ -55,7 +55,7 @@ def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> N
     # The project has no widths, so the machines' depth is only a sign.
     depth = min(0.14 * track.radius, float(project.lengths.mean()))
     _add_track(space, track, depth)
-    reach = _add_machines(space, track, depth, project, pace.part(0, 0.8))
+    reach = _add_machines(space, track, depth, project, monitor.part(0, 0.8))
     _add_notes(space, track, reach, project)
     zoom.center(space, (0, 0), (2.6 * (reach + track.half_straight), 2.6 * reach))
     document.saveas(path)
@@ -74,12 +74,12 @@ def _add_track(space: Modelspace, track: Track, depth: float) -> None:
 
 
 def _add_machines(
-    space: Modelspace, track: Track, depth: float, project: Project, pace: Pace
+    space: Modelspace, track: Track, depth: float, project: Project, monitor: ProgressMonitor
 ) -> float:
     """Each machine's inner edge lies on the track and has its length. Returns the names' reach."""
     spans, colours = Spans.of(project, project.order), machine_colours(project, LIGHT)
     starts, ends, reach = spans.starts.tolist(), spans.ends.tolist(), 0.0
-    for machine in pace.each(project.order):
+    for machine in monitor.each(project.order):
         inner = _along(track, starts[machine], ends[machine], 0)
         outer = _along(track, ends[machine], starts[machine], depth)
         _add_outline(space, inner + outer, "MACHINES", colours[machine])

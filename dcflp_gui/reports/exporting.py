@@ -7,7 +7,7 @@ from pathlib import Path
 
 from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.files.exporters import integer_program
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions
 from solvers import InputError
@@ -15,7 +15,7 @@ from solvers import InputError
 
 @dataclass(frozen=True)
 class Format:
-    """`module` has ``write(project, path, pace)``, and is imported on first use.
+    """`module` has ``write(project, path, monitor)``, and is imported on first use.
 
     If the format `draws`, that function also takes the `ExportOptions`. If it `paints`, it does
     so with Qt.
@@ -71,12 +71,12 @@ def export(
     if not project.machines:
         raise InputError("there is nothing to export: the project has no machines")
     chosen.check_size(len(project.machines))
-    pace = Pace(progress, should_stop, compiling)
+    monitor = ProgressMonitor(progress, should_stop, compiling)
     with atomic_write(path) as temporary:
-        pace.reach(0)
+        monitor.reach(0)
         drawing = [options or ExportOptions()] if chosen.draws else []
-        importlib.import_module(chosen.module).write(project, temporary, pace, *drawing)
-        pace.reach(1)
+        importlib.import_module(chosen.module).write(project, temporary, monitor, *drawing)
+        monitor.reach(1)
     if not chosen.paints:
         return []
     from dcflp_gui.reports.fonts import font_notices

@@ -10,7 +10,7 @@ from dcflp_gui.drawing.loop import picture_size
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import Look
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions
 from dcflp_gui.reports.pictures import Picture, loop_picture, painting
@@ -21,7 +21,7 @@ HEADING_HEIGHT = 68
 PIXELS_A_UNIT = 2
 
 
-def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> None:
+def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
     if path.suffix.lower() == ".svg":
         svg = _titled(project, options).svg()
         path.write_text(f'<?xml version="1.0" encoding="UTF-8"?>\n{svg}', encoding="utf-8")

@@ -6,7 +6,7 @@ from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSize
 from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.composing import compose
 from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, Report
@@ -24,8 +24,8 @@ PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSiz
 LETTER_COUNTRIES = {"US", "CA", "MX", "PH", "CL", "CO", "VE", "PR"}
 
 
-def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> None:
-    report = compose(project, options, pace.part(0, 0.6))
+def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
+    report = compose(project, options, monitor.part(0, 0.6))
     # Through memory, since Qt would pass over a full disk in silence.
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
@@ -37,12 +37,12 @@ def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> N
     writer.setPageMargins(QMarginsF())
     sheet = QSizeF(writer.width(), writer.height())
     area = QRectF(0, 0, sheet.width(), sheet.height()).marginsRemoved(MARGINS)
-    pages = set_pages(report, area.width(), area.height(), pace.part(0.6, 0.7))
+    pages = set_pages(report, area.width(), area.height(), monitor.part(0.6, 0.7))
     with painting(writer) as painter:
         # Or a line that starts with an Arabic or Hebrew name would be set from the right.
         painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
         painter.fillRect(QRectF(0, 0, sheet.width() + 1, BAND_HEIGHT), strokes.colour(ACCENT))
-        for number, page in enumerate(pace.part(0.7, 1).each(pages), start=1):
+        for number, page in enumerate(monitor.part(0.7, 1).each(pages), start=1):
             if number > 1:
                 writer.newPage()
             for top, strip in page:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import jinja2
 
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports import content
 from dcflp_gui.reports.composing import compose
@@ -13,8 +13,8 @@ from dcflp_gui.resource_files import resource_path
 from dcflp_gui.version import __version__
 
 
-def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> None:
-    report = compose(project, options, pace.part(0, 0.8))
+def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
+    report = compose(project, options, monitor.part(0, 0.8))
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource_path("report")),
         autoescape=True,
@@ -28,5 +28,5 @@ def write(project: Project, path: Path, pace: Pace, options: ExportOptions) -> N
     )
     with path.open("w", encoding="utf-8", errors="replace") as file:
         for piece in pieces:
-            pace.check()
+            monitor.check()
             file.write(piece)

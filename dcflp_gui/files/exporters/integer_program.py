@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from solvers import InputError, SolverError
 from solvers.children import start_child
@@ -29,7 +29,7 @@ def check_size(machines: int) -> None:
         )
 
 
-def write(project: Project, path: Path, pace: Pace) -> None:
+def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
     ending = path.suffix.lower()
     with tempfile.TemporaryDirectory(prefix="dcflp-") as folder:
@@ -39,7 +39,7 @@ def write(project: Project, path: Path, pace: Pace) -> None:
         usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
         with start_child(code, {}, stdout=subprocess.DEVNULL) as child:
             while child.poll() is None:
-                pace.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
+                monitor.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
                 time.sleep(POLL_SECONDS)
         if child.returncode:
             raise SolverError("the integer program could not be written: is memory or disk full?")

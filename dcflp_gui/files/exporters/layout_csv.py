@@ -4,14 +4,14 @@ import csv
 from pathlib import Path
 
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, Value, layout_columns, rows_of
 from dcflp_gui.files.formula_guard import guarded
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
 
 
-def write(project: Project, path: Path, pace: Pace) -> None:
+def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     columns = layout_columns(project, against_baseline(project, project.order))
     # A title line would spoil the table for other programs, so each row carries the status.
     columns.append(Column("Layout status", [captions.status(project)] * len(project.order)))
@@ -20,7 +20,7 @@ def write(project: Project, path: Path, pace: Pace) -> None:
         # Unquoted, a semicolon in a name starts a new cell where that is the list separator.
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
         writer.writerow(column.title for column in columns)
-        writer.writerows(map(_cell, row) for row in pace.each(rows_of(columns)))
+        writer.writerows(map(_cell, row) for row in monitor.each(rows_of(columns)))
 
 
 def _cell(value: Value) -> Value:

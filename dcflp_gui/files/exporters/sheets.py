@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 import xlsxwriter
 
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, Value, rows_of
 from solvers.arrays import Floats
 
@@ -82,7 +82,7 @@ class Sheets:
                 _put(sheet, row, place, value, styles[place])
 
     def add_chart(
-        self, name: str, corner: str, names: Sequence[str], values: Floats, pace: Pace
+        self, name: str, corner: str, names: Sequence[str], values: Floats, monitor: ProgressMonitor
     ) -> None:
         """A row and a column for each machine. Zeros stay blank, but for the diagonal."""
         largest = f"{values.max():,.2f}"
@@ -96,15 +96,15 @@ class Sheets:
         _put(sheet, 0, 0, corner, heading)
         for place, machine in enumerate(names, start=1):
             _put(sheet, 0, place, machine, above)
-        for source in pace.each(range(len(names))):
+        for source in monitor.each(range(len(names))):
             _put(sheet, source + 1, 0, names[source], heading)
             for target, value in enumerate(values[source].tolist()):
                 if value or target == source:
                     sheet.write_number(source + 1, target + 1, value, style)
 
-    def save(self, path: Path, pace: Pace) -> None:
-        pace.reach(0)
-        self._packed.pace = pace
+    def save(self, path: Path, monitor: ProgressMonitor) -> None:
+        monitor.reach(0)
+        self._packed.monitor = monitor
         self._book.close()
         path.write_bytes(self._packed.getvalue())
 
@@ -124,13 +124,13 @@ class Sheets:
 class _WatchedBuffer(io.BytesIO):
     """Packing a large workbook takes seconds, and its writes are the one chance to cancel it."""
 
-    pace = Pace()
+    monitor = ProgressMonitor()
 
     def write(self, content: Any) -> int:
         # Once only: the archive still writes its directory while it is being abandoned.
-        pace, self.pace = self.pace, Pace()
-        pace.check()
-        self.pace = pace
+        monitor, self.monitor = self.monitor, ProgressMonitor()
+        monitor.check()
+        self.monitor = monitor
         return super().write(content)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.sheets import Fact, Sheets
 from dcflp_gui.files.exporters.tables import (
     Column,
@@ -24,18 +24,18 @@ from solvers import Rule
 MOST_MACHINES_WITH_DISTANCES = 1000
 
 
-def write(project: Project, path: Path, pace: Pace) -> None:
+def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     comparison = against_baseline(project, project.order)
     names, settings = project.names, project.settings
     with tempfile.TemporaryDirectory(prefix="dcflp-") as folder, Sheets(folder) as sheets:
         sheets.add_facts("Summary", captions.title(project), _summary(project, comparison))
         sheets.add_table("Layout", layout_columns(project, comparison))
         sheets.add_table("Machines", _machines(project))
-        sheets.add_chart("Flows", "From/To", names, project.flows, pace.part(0, 0.35))
+        sheets.add_chart("Flows", "From/To", names, project.flows, monitor.part(0, 0.35))
         if len(names) <= MOST_MACHINES_WITH_DISTANCES:
             corner = Column("Distance", (), settings.length_unit).title
             distances = figures.distances(project, project.order)
-            sheets.add_chart("Distances", corner, names, distances, pace.part(0.35, 0.7))
+            sheets.add_chart("Distances", corner, names, distances, monitor.part(0.35, 0.7))
         else:
             advice = (
                 f"Left out beyond {MOST_MACHINES_WITH_DISTANCES:,} machines. A distance is "
@@ -45,7 +45,7 @@ def write(project: Project, path: Path, pace: Pace) -> None:
         sheets.add_table("Loads", stretch_columns(project))
         if project.active_rules or project.origin:
             sheets.add_table("Rules", _rules(project))
-        sheets.save(path, pace.part(0.7, 1))
+        sheets.save(path, monitor.part(0.7, 1))
 
 
 def _machines(project: Project) -> list[Column]:

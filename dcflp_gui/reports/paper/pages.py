@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.reports.content import (
     ACCENT,
     FAINT_INK,
@@ -25,14 +25,14 @@ LONGEST_GROUP = 0.6
 Page = list[tuple[float, Strip]]
 
 
-def set_pages(report: Report, width: float, height: float, pace: Pace) -> list[Page]:
+def set_pages(report: Report, width: float, height: float, monitor: ProgressMonitor) -> list[Page]:
     """For each page, its strips with the distance of each from the top."""
     body = []
-    for number, section in enumerate(pace.each(report.sections), start=1):
+    for number, section in enumerate(monitor.each(report.sections), start=1):
         body.append(strips.heading_strip(number, section.title, width))
         name = f"{section.title}, continued"
         for block in section.blocks:
-            body += [replace(each, continues=name) for each in _block_strips(block, width, pace)]
+            body += [replace(each, continues=name) for each in _block_strips(block, width, monitor)]
     return [*paginate(_first_page(report, width, height), height), *paginate(body, height)]
 
 
@@ -88,7 +88,7 @@ def _first_page(report: Report, width: float, height: float) -> list[Strip]:
     return [*above, standing, picture, *others]
 
 
-def _block_strips(block: Block, width: float, pace: Pace) -> list[Strip]:
+def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[Strip]:
     match block:
         case Paragraph():
             return [strips.text_strip(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)]
@@ -97,4 +97,4 @@ def _block_strips(block: Block, width: float, pace: Pace) -> list[Strip]:
         case Panels():
             return [strips.panels_strip(block, width)]
         case Table():
-            return table_strips(block, width, pace)
+            return table_strips(block, width, monitor)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.reports.content import BAR, FAINT_INK, RULE, TINT, TONE_INKS, Field, Table, Tone
 from dcflp_gui.reports.paper.strips import GAP, Strip
 from dcflp_gui.reports.paper.text import Style, Text
@@ -21,7 +21,7 @@ WHOLE_UP_TO_ROWS = 12
 NARROWEST_TEXT = 70.0
 
 
-def table_strips(table: Table, width: float, pace: Pace) -> list[Strip]:
+def table_strips(table: Table, width: float, monitor: ProgressMonitor) -> list[Strip]:
     plain, head = Style(11), Style(10, FAINT_INK, bold=True)
     flagged = Style(11, TONE_INKS[Tone.WARNING])
     fields, rows = table.fields, table.rows
@@ -38,7 +38,7 @@ def table_strips(table: Table, width: float, pace: Pace) -> list[Strip]:
     heading = Strip(height, partial(_draw_headings, fields, headings, height), GAP, leads=True)
     strips = [heading]
     for index, row in enumerate(rows):
-        pace.check()
+        monitor.check()
         cells = texts(row, flagged if index in table.flagged else plain)
         following = len(rows) - 1 - index
         stays = len(rows) <= WHOLE_UP_TO_ROWS or index < FEWEST_ROWS - 1 or following < FEWEST_ROWS

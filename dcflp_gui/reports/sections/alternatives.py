@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from dcflp_gui.drawing.plant import Look
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.outcome import verdict
@@ -21,7 +21,9 @@ from solvers.row.solve import LARGEST_EXACT_ROW
 EXACT_ROW_SECONDS, SEARCHED_ROW_SECONDS = 10.0, 3.0
 
 
-def rules(project: Project, comparison: Comparison | None, pace: Pace) -> Section | None:
+def rules(
+    project: Project, comparison: Comparison | None, monitor: ProgressMonitor
+) -> Section | None:
     if not project.rules:
         return None
     names, unit = project.names, project.settings.length_unit
@@ -45,19 +47,19 @@ def rules(project: Project, comparison: Comparison | None, pace: Pace) -> Sectio
     intro = Paragraph(f"Places and spots count clockwise from the origin, {names[project.origin]}.")
     if not project.active_rules:
         return Section("Placement rules", [intro, table])
-    price = price_rules(project, progress=pace.follow(PRICING_SECONDS), stop=pace.should_stop)
-    pace.reach(1)
+    price = price_rules(project, progress=monitor.follow(PRICING_SECONDS), stop=monitor.should_stop)
+    monitor.reach(1)
     text = price.text(unit) if price else "That is known once the layout is optimized."
     return Section("Placement rules", [intro, table, Callout("What the rules cost", text)])
 
 
-def row(project: Project, look: Look, pace: Pace) -> Section | None:
+def row(project: Project, look: Look, monitor: ProgressMonitor) -> Section | None:
     if not project.flows.any():
         return None
     problem = Problem(project.lengths, project.flows)
     seconds = EXACT_ROW_SECONDS if problem.size <= LARGEST_EXACT_ROW else SEARCHED_ROW_SECONDS
-    result = solve_row(problem, seconds, progress=pace.follow(seconds), stop=pace.should_stop)
-    pace.reach(1)
+    result = solve_row(problem, seconds, progress=monitor.follow(seconds), stop=monitor.should_stop)
+    monitor.reach(1)
     assert result.order is not None and result.cost is not None  # A row has no rules to break.
     change = Change(problem.cost(project.order), result.cost)
     amount = f"{change.text} loaded travel {'than' if change.saved else 'as'}"

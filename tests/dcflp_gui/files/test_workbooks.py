@@ -9,7 +9,7 @@ import xlsxwriter
 
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.exporters import workbook as exporter
-from dcflp_gui.files.exporters.pace import Pace
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.limits import MAX_FILE_BYTES, MEGABYTE
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
@@ -215,7 +215,7 @@ def awkward_plant(names):
     ],
 )
 def test_an_exported_workbook_is_the_same_plant(read, tmp_path, project):
-    exporter.write(project, tmp_path / "plant.xlsx", Pace())
+    exporter.write(project, tmp_path / "plant.xlsx", ProgressMonitor())
     again = read(tmp_path / "plant.xlsx").project
     assert again.machines == project.machines
     assert again.fingerprint == project.fingerprint

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from dcflp_gui.files.exporters.pace import Cancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.exporting import FORMATS, export

@@ -202,10 +202,10 @@ def test_an_export_is_written_in_a_thread_and_told_of(window, save_as, tmp_path)
 def test_a_long_export_shows_progress_and_is_cancelled(
     window, save_as, tmp_path, press, monkeypatch
 ):
-    def write(project, path, pace, options):
+    def write(project, path, monitor, options):
         path.write_text("half")
         while True:
-            pace.reach(0.5)
+            monitor.reach(0.5)
             threading.Event().wait(0.005)
 
     def cancel():

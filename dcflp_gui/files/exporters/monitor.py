@@ -14,7 +14,7 @@ class Cancelled(Exception):
 
 
 @dataclass(frozen=True)
-class Pace:
+class ProgressMonitor:
     """One stretch of the work, from the share `start` of the whole to the share `end`."""
 
     progress: Callable[[float], object] = lambda share: None
