@@ -34,7 +34,7 @@ class Entry:
 
 
 def loop_entries(scene: LoopScene) -> list[Entry]:
-    plant, project, palette = scene.plant, scene.plant.project, scene.plant.look.palette
+    plant, project, palette = scene.plant, scene.plant.project, scene.plant.style.palette
     entries = [
         Entry("Direction of travel", 8, partial(_direction, palette)),
         Entry("Origin", 11, lambda painter, at: symbols.draw_origin(painter, at, palette)),
@@ -44,7 +44,7 @@ def loop_entries(scene: LoopScene) -> list[Entry]:
         entries.append(Entry("Arrives", 22, partial(_arrow, palette.incoming)))
     else:
         entries += flow_entries(plant)
-    if plant.look.shows_loads and plant.traffic.count:
+    if plant.style.shows_loads and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length))
@@ -67,7 +67,7 @@ def flow_entries(plant: Plant) -> list[Entry]:
     text = (
         f"{which}, largest {number_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
     )
-    return [Entry(text, 22, partial(_arrow, plant.look.palette.flow))]
+    return [Entry(text, 22, partial(_arrow, plant.style.palette.flow))]
 
 
 def scale_entry(plant: Plant, pixels_in_all: float) -> Entry:
@@ -75,14 +75,14 @@ def scale_entry(plant: Plant, pixels_in_all: float) -> Entry:
     length = round_length(LONGEST_SCALE / pixels_a_unit)
     width = length * pixels_a_unit
     text = number_text(length, plant.project.settings.length_unit)
-    return Entry(text, width, partial(_scale, plant.look.palette, width))
+    return Entry(text, width, partial(_scale, plant.style.palette, width))
 
 
 def group_entries(plant: Plant) -> list[Entry]:
     metrics = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS))
     return [
         Entry(strokes.shortened(group, metrics, WIDEST_GROUP), 12, partial(_swatch, ink))
-        for group, ink in group_colours(plant.project, plant.look.palette).items()
+        for group, ink in group_colours(plant.project, plant.style.palette).items()
     ]
 
 

@@ -33,7 +33,7 @@ def draw_loop(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int
     frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
     scene = LoopScene(plant, frame, order, Spans.of(plant.project, order))
     draw_scene(painter, scene, area)
-    draw_legend(painter, area, loop_entries(scene), plant.look.palette)
+    draw_legend(painter, area, loop_entries(scene), plant.style.palette)
 
 
 def draw_scene(
@@ -48,7 +48,7 @@ def draw_scene(
 
 
 def _draw_lane(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool) -> None:
-    track, frame, palette = scene.track, scene.frame, scene.plant.look.palette
+    track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     strokes.fill_with(painter, palette.lane)
     [lane] = outlines(
         track, np.zeros(1), np.ones(1), frame.lane_inside, -LANE_GAP, scene.pieces_a_lap
@@ -57,7 +57,7 @@ def _draw_lane(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     painter.drawPolygon(strokes.polygon(lane))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    if scene.plant.look.shows_loads and scene.loads.any():
+    if scene.plant.style.shows_loads and scene.loads.any():
         _draw_loads(painter, scene)
     count = max(4, int(track.length / CHEVRON_SPACING))
     shares = (np.arange(count) + 0.5) / count
@@ -81,12 +81,12 @@ def _draw_loads(painter: QPainter, scene: LoopScene) -> None:
     along = np.argsort(shares, kind="stable")
     inner = scene.track.points(shares[along], -LANE_GAP - depths[along])
     outer = scene.track.points(even[::-1], -LANE_GAP)
-    strokes.fill_with(painter, scene.plant.look.palette.load)
+    strokes.fill_with(painter, scene.plant.style.palette.load)
     painter.drawPolygon(strokes.polygon(np.concatenate([inner, outer])))
 
 
 def _draw_flows(painter: QPainter, scene: LoopScene, draft: bool) -> None:
-    flows, arrows, palette = scene.flows, scene.arrows, scene.plant.look.palette
+    flows, arrows, palette = scene.flows, scene.arrows, scene.plant.style.palette
     chosen = flows.touching(scene.selected)
     strengths = flows.weights / (scene.plant.traffic.heaviest or 1.0)
     curves = arrows.curves.tolist()
@@ -110,7 +110,7 @@ def _draw_flows(painter: QPainter, scene: LoopScene, draft: bool) -> None:
 
 
 def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
-    palette, colours, track = scene.plant.look.palette, scene.plant.colours, scene.track
+    palette, colours, track = scene.plant.style.palette, scene.plant.colours, scene.track
     reach = 2 * scene.spans.halves * track.length + scene.frame.depth
     seen = strokes.within(track.points(scene.spans.centres), visible, reach)
     current = ""
@@ -126,7 +126,7 @@ def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None
 
 
 def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
-    project, palette = scene.plant.project, scene.plant.look.palette
+    project, palette = scene.plant.project, scene.plant.style.palette
     track, spans, middle = scene.track, scene.spans, scene.frame.depth / 2
     top = float(spans.centres[scene.order[0]])
     symbols.draw_origin(painter, track.point(top, middle), palette)
@@ -154,7 +154,7 @@ def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
 
 def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool) -> None:
     names, places = scene.labels
-    track, frame, palette = scene.track, scene.frame, scene.plant.look.palette
+    track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     seen = strokes.within(places.middles, visible, frame.widest_name)
     machines, middles, directions = (
         places.machines[seen],

@@ -19,7 +19,7 @@ SELECTED_FLOW_LIMIT = 40
 
 
 @dataclass(frozen=True)
-class Look:
+class DrawingStyle:
     """How a layout is drawn. Only the `flow_limit` largest flows get an arrow."""
 
     palette: Palette = LIGHT
@@ -59,9 +59,11 @@ class Traffic:
 class Plant:
     """Takes over from an `earlier` plant what still holds."""
 
-    def __init__(self, project: Project, look: Look, earlier: "Plant | None" = None) -> None:
+    def __init__(
+        self, project: Project, style: DrawingStyle, earlier: "Plant | None" = None
+    ) -> None:
         self.project = project
-        self.look = look
+        self.style = style
         self._names: dict[tuple[int, float], Names] = {}
         self._traffic: Traffic | None = None
         if earlier is not None:
@@ -70,17 +72,17 @@ class Plant:
                 self._names = earlier._names
             same_flows = before.direct_flows is project.direct_flows
             same_flows &= before.routings == project.routings
-            if same_flows and earlier.look.flow_limit == look.flow_limit:
+            if same_flows and earlier.style.flow_limit == style.flow_limit:
                 self._traffic = earlier._traffic
 
     @cached_property
     def colours(self) -> list[str]:
-        return machine_colours(self.project, self.look.palette)
+        return machine_colours(self.project, self.style.palette)
 
     @property
     def traffic(self) -> Traffic:
         if self._traffic is None:
-            self._traffic = Traffic(self.project.flows, self.look.flow_limit)
+            self._traffic = Traffic(self.project.flows, self.style.flow_limit)
         return self._traffic
 
     def names(self, pixels: int, widest: float) -> Names:

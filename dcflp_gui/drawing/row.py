@@ -64,7 +64,7 @@ def draw_row(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int]
     top = area.top() + MARGIN + (free + arch) / 2 + LANE_WIDTH
     row = _Row(area.left() + MARGIN, length, top, spans)
 
-    palette = plant.look.palette
+    palette = plant.style.palette
     _draw_lane(painter, row, palette)
     _draw_flows(painter, row, plant, arch)
     _draw_machines(painter, row, plant)
@@ -113,7 +113,7 @@ def _draw_flows(painter: QPainter, row: _Row, plant: Plant, arch: float) -> None
     arrows = arrows_between(starts, up, tips, up, reach, widths)
     for index in reversed(range(len(flows))):
         stroke = strokes.flow_pen(
-            plant.look.palette.flow, widths[index], flows.weights[index] / plant.traffic.heaviest
+            plant.style.palette.flow, widths[index], flows.weights[index] / plant.traffic.heaviest
         )
         strokes.draw_arrow(painter, arrows.curves[index].tolist(), arrows.heads[index], stroke)
 
@@ -127,7 +127,7 @@ def _draw_machines(painter: QPainter, row: _Row, plant: Plant) -> None:
 
 
 def _draw_names(painter: QPainter, row: _Row, plant: Plant, names: Names, level: bool) -> None:
-    centres, palette = row.length * row.spans.centres, plant.look.palette
+    centres, palette = row.length * row.spans.centres, plant.style.palette
     sizes = names.widths + NAME_GAP if level else np.full(len(centres), names.height)
     machines, places = along_line(centres, sizes, row.length, plant.traffic.busiest_first)
     bottom, top = row.top + DEPTH, row.top + DEPTH + LEADER_ROOM

@@ -88,7 +88,7 @@ def fit_frame(plant: Plant, area: QRectF) -> Frame:
 
 def _spare_share(plant: Plant) -> float:
     """A circle leaves the sides of a wide area free for names; a racetrack uses them itself."""
-    return 0.0 if Track(plant.look.shape, 1.0).half_straight else 1.0
+    return 0.0 if Track(plant.style.shape, 1.0).half_straight else 1.0
 
 
 def _stepped(width: float) -> float:
@@ -101,7 +101,7 @@ def _frame_within(plant: Plant, area: QRectF, beside: float, above: float, wides
     for _ in range(3):
         width = area.width() - 2 * (MARGIN + beside + ring)
         height = area.height() - 2 * (MARGIN + above + ring)
-        track = Track.within(width, height, plant.look.shape, centre)
+        track = Track.within(width, height, plant.style.shape, centre)
         frame = Frame(replace(track, radius=max(track.radius, SMALLEST_RADIUS)), widest)
         ring = frame.name_offset
     return frame

@@ -2,7 +2,7 @@
 
 import datetime
 
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
@@ -17,16 +17,16 @@ from dcflp_gui.reports.sections.phrases import counted
 
 
 def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> Report:
-    look = Look(shape=options.shape)
+    style = DrawingStyle(shape=options.shape)
     comparison = against_baseline(project, project.order)
     sections = [
-        layout.before_and_after(project, comparison, look),
+        layout.before_and_after(project, comparison, style),
         layout.machines_in_order(project, comparison),
         traffic.stretches(project),
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         alternatives.rules(project, comparison, monitor.part(0, 0.5)),
-        alternatives.row(project, look, monitor.part(0.5, 1)),
+        alternatives.row(project, style, monitor.part(0.5, 1)),
         inputs.data(project),
         inputs.method(project),
     ]
@@ -35,6 +35,6 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
     return Report(
         captions.title(project),
         f"{plant}  ·  {datetime.date.today().isoformat()}",
-        decision(project, comparison, look),
+        decision(project, comparison, style),
         [section for section in sections if section is not None],
     )

@@ -8,7 +8,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QImageWriter, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.loop import picture_size
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
@@ -43,7 +43,9 @@ def layout_image(project: Project, options: ExportOptions) -> QImage:
 
 
 def _titled(project: Project, options: ExportOptions) -> Picture:
-    loop = loop_picture(project, project.order, Look(shape=options.shape), picture_size(project))
+    loop = loop_picture(
+        project, project.order, DrawingStyle(shape=options.shape), picture_size(project)
+    )
     lines = (
         (captions.title(project), strokes.font(20, bold=True), LIGHT.ink, 34),
         (captions.summary(project), strokes.font(strokes.TEXT_PIXELS), LIGHT.faint_ink, 56),

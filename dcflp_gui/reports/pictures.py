@@ -13,7 +13,7 @@ from PySide6.QtSvg import QSvgGenerator
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.loop import draw_loop
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.project.project import Project
 
@@ -53,19 +53,23 @@ class Picture:
         return _FONT.sub(lambda found: f'{found[1]}"{fonts}"', text)
 
 
-def loop_picture(project: Project, order: Sequence[int], look: Look, size: QSize) -> Picture:
+def loop_picture(
+    project: Project, order: Sequence[int], style: DrawingStyle, size: QSize
+) -> Picture:
     return Picture(
         "The machines round the loop, with the flows between them",
         size,
-        lambda painter, area: draw_loop(painter, area, Plant(project, look), order),
+        lambda painter, area: draw_loop(painter, area, Plant(project, style), order),
     )
 
 
-def row_picture(project: Project, order: Sequence[int], look: Look, size: QSize) -> Picture:
+def row_picture(
+    project: Project, order: Sequence[int], style: DrawingStyle, size: QSize
+) -> Picture:
     return Picture(
         "The machines in a straight row, with the flows between them",
         size,
-        lambda painter, area: draw_row(painter, area, Plant(project, look), order),
+        lambda painter, area: draw_row(painter, area, Plant(project, style), order),
     )
 
 

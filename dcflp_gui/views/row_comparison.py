@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.drawing.loop import draw_loop
-from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import loaded_travel
@@ -67,11 +67,11 @@ class _Card(QFrame):
 class RowComparison(QDialog):
     """Solves the row in a thread as soon as it is made. The project is not changed."""
 
-    def __init__(self, parent: QWidget | None, project: Project, look: Look) -> None:
+    def __init__(self, parent: QWidget | None, project: Project, style: DrawingStyle) -> None:
         super().__init__(parent)
         self.setWindowTitle("Loop against straight row")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        plant = Plant(project, replace(look, shows_loads=False))
+        plant = Plant(project, replace(style, shows_loads=False))
         self._loop_cost = loaded_travel(project, project.order)
         self.loop = _Card("One-way loop", plant, draw_loop)
         self.loop.show_layout(project.order, self._loop_cost)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.files.examples import GEARBOX
@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
 
         self.editing = EditingActions(self, document, actions)
         self.files = ProjectFiles(self, document, actions, messages)
-        self.exporting = Exporting(self, document, actions, messages, lambda: self._look().shape)
+        self.exporting = Exporting(self, document, actions, messages, lambda: self._style().shape)
         self.solving = Solving(self, document, optimizer, pricing, actions, messages)
         self.help = Help(self, actions)
         self.workspace = Workspace(self, messages, self.notices)
@@ -146,7 +146,7 @@ class MainWindow(QMainWindow):
         actions.bind(
             quit=self.close,
             settings=lambda: SettingsDialog(self, document).ask(),
-            compare_row=lambda: RowComparison(self, document.project, self._look()).open(),
+            compare_row=lambda: RowComparison(self, document.project, self._style()).open(),
             reset_panels=workspace.reset,
         )
         for signal, panel in (
@@ -178,8 +178,8 @@ class MainWindow(QMainWindow):
         if self.isVisible():
             Job(lambda report, should_stop: precompile(should_stop), self).start()
 
-    def _look(self) -> Look:
-        return self.loop.canvas.stage.plant.look
+    def _style(self) -> DrawingStyle:
+        return self.loop.canvas.stage.plant.style
 
     def _show_incumbent(self) -> None:
         self.loop.canvas.show_incumbent(self.optimizer.incumbent)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change, Comparison
@@ -53,7 +53,7 @@ def rules(
     return Section("Placement rules", [intro, table, Callout("What the rules cost", text)])
 
 
-def row(project: Project, look: Look, monitor: ProgressMonitor) -> Section | None:
+def row(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Section | None:
     if not project.flows.any():
         return None
     problem = Problem(project.lengths, project.flows)
@@ -68,19 +68,19 @@ def row(project: Project, look: Look, monitor: ProgressMonitor) -> Section | Non
         f"In a straight row with two-way travel, the same machines need {amount} in this loop. "
         + ROW_CAVEAT
     )
-    look = replace(look, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
+    style = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
     size = grown(project, 420, 340, share_of_page=0.4)
     caveat = "" if verdict(project, project.order).optimized else ", not optimized"
     panels = [
         Panel(
             "One-way loop",
             f"Loaded travel {travel(project, change.before)}{caveat}",
-            loop_picture(project, project.order, look, size),
+            loop_picture(project, project.order, style, size),
         ),
         Panel(
             "Two-way row",
             f"Loaded travel {travel(project, change.after)}, {proof}",
-            row_picture(project, result.order, look, size),
+            row_picture(project, result.order, style, size),
         ),
     ]
     return Section("Loop against straight row", [Paragraph(text), Panels(panels)])

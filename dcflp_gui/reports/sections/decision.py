@@ -1,6 +1,6 @@
 """The first page: what the layout saves, how sure that is, and what speaks against it."""
 
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Comparison
@@ -13,7 +13,7 @@ from dcflp_gui.reports.pictures import loop_picture
 from dcflp_gui.reports.sections.phrases import counted, grown, money, travel
 
 
-def decision(project: Project, comparison: Comparison | None, look: Look) -> Decision:
+def decision(project: Project, comparison: Comparison | None, style: DrawingStyle) -> Decision:
     standing = verdict(project, project.order)
     tiles = [
         Tile(
@@ -24,7 +24,7 @@ def decision(project: Project, comparison: Comparison | None, look: Look) -> Dec
         *_saving_tiles(project, comparison),
     ]
     callouts = [_standing(project, standing), *_warnings(project, comparison)]
-    picture = loop_picture(project, project.order, look, grown(project, 700, 520))
+    picture = loop_picture(project, project.order, style, grown(project, 700, 520))
     return Decision(_headline(project, comparison, standing), tiles, picture, callouts)
 
 

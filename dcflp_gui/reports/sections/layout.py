@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.tables import layout_columns
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
@@ -16,7 +16,9 @@ MOVE_COLOURS = {"Moves": "#34597f", "Stays": "#b4bfcb"}
 FLOWS_IN_A_PANEL = 30
 
 
-def before_and_after(project: Project, comparison: Comparison | None, look: Look) -> Section | None:
+def before_and_after(
+    project: Project, comparison: Comparison | None, style: DrawingStyle
+) -> Section | None:
     if comparison is None or not comparison.moved:
         return None
     # As groups, the two kinds of machine get their colours and their entries in the legend.
@@ -26,18 +28,20 @@ def before_and_after(project: Project, comparison: Comparison | None, look: Look
         project, machines=tuple(replace(each, group=group, colour="") for each, group in machines)
     )
     series = tuple(MOVE_COLOURS[group] for group in dict.fromkeys(groups))
-    look = replace(look, palette=replace(look.palette, series=series), flow_limit=FLOWS_IN_A_PANEL)
+    style = replace(
+        style, palette=replace(style.palette, series=series), flow_limit=FLOWS_IN_A_PANEL
+    )
     size, loaded = grown(project, 420, 380, share_of_page=0.4), comparison.loaded
     panels = [
         Panel(
             f"Before: {comparison.baseline.name}",
             f"Loaded travel {travel(project, loaded.before)}",
-            loop_picture(marked, comparison.baseline.order, look, size),
+            loop_picture(marked, comparison.baseline.order, style, size),
         ),
         Panel(
             "After: this layout",
             f"Loaded travel {travel(project, loaded.after)}, {loaded.text}",
-            loop_picture(marked, project.order, look, size),
+            loop_picture(marked, project.order, style, size),
         ),
     ]
     return Section("Before and after", [Panels(panels)])

@@ -49,7 +49,7 @@ class Gesture:
 
     def cost_lines(self, before: float, change: float) -> list[Line]:
         """The cost of `scene`, its change, and the rules that it breaks."""
-        project, palette = self.scene.plant.project, self.scene.plant.look.palette
+        project, palette = self.scene.plant.project, self.scene.plant.style.palette
         ink = palette.gain if change < 0 else palette.warning if change > 0 else palette.faint_ink
         broken = texts.broken_lines(project, self.scene.broken_rules)
         return [
@@ -90,7 +90,7 @@ class BoxSelect(Gesture):
         self.stage.document.select([*self.stage.document.selection, *self._caught])
 
     def paint(self, painter: QPainter, shown: LoopScene) -> None:
-        ink = shown.plant.look.palette.selection
+        ink = shown.plant.style.palette.selection
         painter.setPen(strokes.pen(ink))
         painter.setBrush(strokes.colour(ink, 0.12))
         painter.drawRect(self._box())

@@ -78,7 +78,7 @@ class LoopCanvas(QWidget):
         return texts.hint(self.controller.hover, len(self.document.selection))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        area, palette = QRectF(self.rect()), self.stage.plant.look.palette
+        area, palette = QRectF(self.rect()), self.stage.plant.style.palette
         self.stage.resize(area)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -117,7 +117,7 @@ class LoopCanvas(QWidget):
         return self._picture
 
     def _draw(self, painter: QPainter, scene: LoopScene, *, draft: bool) -> None:
-        area, palette = QRectF(self.rect()), scene.plant.look.palette
+        area, palette = QRectF(self.rect()), scene.plant.style.palette
         painter.fillRect(self.rect(), strokes.colour(palette.paper))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         draw_scene(painter, scene, area, draft=draft)
@@ -193,7 +193,7 @@ class LoopCanvas(QWidget):
         menu.popup(event.globalPos())
 
     def _follow_palette(self) -> None:
-        self.stage.set_look(replace(self.stage.plant.look, palette=colours()))
+        self.stage.set_style(replace(self.stage.plant.style, palette=colours()))
 
     def _show_refusal(self, cause: str) -> None:
         self.hint_changed.emit(sentence(cause))

@@ -38,9 +38,9 @@ class LoopView(QWidget):
         self.load_band = QAction("Load band", self, checkable=True)
         self.load_band.setToolTip("The fuller the lane, the more load that stretch carries")
         self._restore()
-        self.shape.currentIndexChanged.connect(self._choose_look)
-        self.flow_filter.currentIndexChanged.connect(self._choose_look)
-        self.load_band.toggled.connect(self._choose_look)
+        self.shape.currentIndexChanged.connect(self._choose_style)
+        self.flow_filter.currentIndexChanged.connect(self._choose_style)
+        self.load_band.toggled.connect(self._choose_style)
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -71,23 +71,23 @@ class LoopView(QWidget):
             limits.index(saved if saved in limits else str(DEFAULT_FLOW_LIMIT))
         )
         self.load_band.setChecked(settings.value("loop/loads") != "hidden")
-        self._apply_look()
+        self._apply_style()
 
-    def _choose_look(self) -> None:
+    def _choose_style(self) -> None:
         settings = QSettings()
         settings.setValue("loop/shape", self.shape.currentData())
         settings.setValue("loop/flows", self.flow_filter.currentData())
         settings.setValue("loop/loads", "shown" if self.load_band.isChecked() else "hidden")
-        self._apply_look()
+        self._apply_style()
 
-    def _apply_look(self) -> None:
-        look = replace(
-            self.canvas.stage.plant.look,
+    def _apply_style(self) -> None:
+        style = replace(
+            self.canvas.stage.plant.style,
             shape=Shape(self.shape.currentData()),
             flow_limit=self.flow_filter.currentData(),
             shows_loads=self.load_band.isChecked(),
         )
-        self.canvas.stage.set_look(look)
+        self.canvas.stage.set_style(style)
 
 
 def _button(action: QAction) -> QToolButton:

@@ -72,7 +72,7 @@ class Move(Gesture):
             overlays.draw_best_place(painter, shown, share, reached=best == self._slot)
 
     def note(self) -> list[overlays.Line]:
-        move, palette = self._move, self.scene.plant.look.palette
+        move, palette = self._move, self.scene.plant.style.palette
         lines = self.cost_lines(move.cost_before, float(move.changes[self._slot]))
         if self._slot == move.best_slot and self._has_best_place():
             lines.append(("This is the best place", palette.gain))
@@ -149,6 +149,6 @@ class Swap(Gesture):
     def note(self) -> list[overlays.Line]:
         plant = self.scene.plant
         if self._other == self._held:
-            return [("Swap with…", plant.look.palette.faint_ink)]
-        title = f"Swap with {plant.project.machines[self._other].name}", plant.look.palette.ink
+            return [("Swap with…", plant.style.palette.faint_ink)]
+        title = f"Swap with {plant.project.machines[self._other].name}", plant.style.palette.ink
         return [title, *self.cost_lines(self._before, self._after - self._before)]

@@ -24,7 +24,7 @@ _STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
 
 
 def draw_hover(painter: QPainter, scene: LoopScene, hit: Hit) -> None:
-    palette, track, spans = scene.plant.look.palette, scene.track, scene.spans
+    palette, track, spans = scene.plant.style.palette, scene.track, scene.spans
     if hit.part is Part.FLOW:
         flows, arrows = scene.flows, scene.arrows
         for index in np.flatnonzero((flows.sources == hit.machine) & (flows.targets == hit.target)):
@@ -47,7 +47,7 @@ def draw_outline(painter: QPainter, scene: LoopScene, machine: int, ink: str) ->
 
 
 def _draw_flow_grip(painter: QPainter, scene: LoopScene, machine: int, active: bool) -> None:
-    palette, at = scene.plant.look.palette, scene.lane_point(machine)
+    palette, at = scene.plant.style.palette, scene.lane_point(machine)
     painter.setPen(strokes.pen(palette.outgoing, 1.5))
     painter.setBrush(strokes.colour(palette.outgoing if active else palette.paper))
     painter.drawEllipse(strokes.to_point(at), 7, 7)
@@ -58,7 +58,7 @@ def _draw_flow_grip(painter: QPainter, scene: LoopScene, machine: int, active: b
 
 def draw_landing(painter: QPainter, scene: LoopScene, start: float, end: float) -> None:
     """The room that the others have made."""
-    stroke = strokes.pen(scene.plant.look.palette.selection, 1.5)
+    stroke = strokes.pen(scene.plant.style.palette.selection, 1.5)
     stroke.setStyle(Qt.PenStyle.DashLine)
     painter.setPen(stroke)
     painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -68,7 +68,7 @@ def draw_landing(painter: QPainter, scene: LoopScene, start: float, end: float) 
 
 
 def draw_best_place(painter: QPainter, scene: LoopScene, share: float, *, reached: bool) -> None:
-    palette, frame = scene.plant.look.palette, scene.frame
+    palette, frame = scene.plant.style.palette, scene.frame
     inside = frame.lane_inside - 11
     if not reached:
         for ink, width in ((palette.paper, 6), (palette.gain, 3)):
@@ -88,7 +88,7 @@ def draw_note(
     painter: QPainter, area: QRectF, scene: LoopScene, at: complex | None, lines: Sequence[Line]
 ) -> None:
     """Level with the pixel `at` but clear of the loop, or else in the top left corner."""
-    palette = scene.plant.look.palette
+    palette = scene.plant.style.palette
     face = strokes.font(NOTE_PIXELS)
     metrics = QFontMetricsF(face)
     widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)

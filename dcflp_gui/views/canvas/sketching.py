@@ -57,7 +57,7 @@ class Resize(Gesture):
     def note(self) -> list[overlays.Line]:
         plant, loads = self.start.plant, self.start.loads
         length = number_text(self._length, plant.project.settings.length_unit)
-        title = f"{plant.project.machines[self._machine].name}: {length}", plant.look.palette.ink
+        title = f"{plant.project.machines[self._machine].name}: {length}", plant.style.palette.ink
         # Each half of a machine lies on one of the two stretches that meet at its centre.
         place = self.start.order.index(self._machine)
         change = (self._length - self._first_length) * float(loads[place - 1] + loads[place]) / 2
@@ -87,7 +87,7 @@ class Resize(Gesture):
         )
         self.scene = replace(
             start,
-            plant=Plant(project, start.plant.look, start.plant),
+            plant=Plant(project, start.plant.style, start.plant),
             spans=replace(spans, centres=spans.centres + before - after),
         )
 
@@ -116,7 +116,7 @@ class Connect(Gesture):
             self._ask(self._source, self._target)
 
     def paint(self, painter: QPainter, shown: LoopScene) -> None:
-        ink, normals = shown.plant.look.palette.outgoing, shown.track.normals(shown.spans.centres)
+        ink, normals = shown.plant.style.palette.outgoing, shown.track.normals(shown.spans.centres)
         start, tip = shown.lane_point(self._source), self.point
         leaving = -complex(normals[self._source])
         arriving = (start - tip) / (abs(start - tip) or 1.0)
@@ -129,6 +129,6 @@ class Connect(Gesture):
         strokes.draw_arrow(painter, arrow.curves[0].tolist(), arrow.heads[0], strokes.pen(ink, 4))
 
     def note(self) -> list[overlays.Line]:
-        names, palette = self.start.plant.project.names, self.start.plant.look.palette
+        names, palette = self.start.plant.project.names, self.start.plant.style.palette
         target = "…" if self._target is None else names[self._target]
         return [(f"Flow from {names[self._source]} to {target}", palette.ink)]

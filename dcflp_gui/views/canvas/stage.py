@@ -1,4 +1,4 @@
-"""What the canvas shows when no gesture is under way: the document, in a look and a viewport."""
+"""What the canvas shows when no gesture is under way: the document, its style and a viewport."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QRectF, Signal
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT
-from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.scene import Frame, LoopScene, fit_frame
 from dcflp_gui.editing.document import Document
 from dcflp_gui.views.canvas.viewport import Viewport
@@ -21,7 +21,7 @@ class Stage(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = document
-        self.plant = Plant(document.project, Look())
+        self.plant = Plant(document.project, DrawingStyle())
         self.viewport = Viewport()
         self._area = QRectF(0, 0, 640, 480)
         self._incumbent: tuple[int, ...] | None = None
@@ -52,9 +52,9 @@ class Stage(QObject):
             self._incumbent = incumbent
             self._renew()
 
-    def set_look(self, look: Look) -> None:
-        if look != self.plant.look:
-            self._take(Plant(self.plant.project, look, self.plant))
+    def set_style(self, style: DrawingStyle) -> None:
+        if style != self.plant.style:
+            self._take(Plant(self.plant.project, style, self.plant))
 
     def resize(self, area: QRectF) -> None:
         if area != self._area:
@@ -105,7 +105,7 @@ class Stage(QObject):
 
     def _follow_project(self) -> None:
         self._incumbent = None
-        self._take(Plant(self.document.project, self.plant.look, self.plant))
+        self._take(Plant(self.document.project, self.plant.style, self.plant))
 
     def _take(self, plant: Plant) -> None:
         self.plant, self._fitted = plant, None

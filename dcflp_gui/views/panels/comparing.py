@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QVBoxLayout, Q
 
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.loop import draw_scene
-from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.scene import LoopScene, fit_frame
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_table import Entry
@@ -38,7 +38,7 @@ class _Preview(QWidget):
             painter.fillRect(area, QColor(colours().paper))
             if entry is not None and entry.project is self._document.project:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                plant = Plant(entry.project, Look(colours(), flow_limit=PREVIEW_FLOWS))
+                plant = Plant(entry.project, DrawingStyle(colours(), flow_limit=PREVIEW_FLOWS))
                 spans, selected = Spans.of(entry.project, entry.order), self._document.selection
                 frame = fit_frame(plant, area)
                 draw_scene(

@@ -12,7 +12,7 @@ from dcflp_gui.drawing.geometry import Spans, shorter_way
 from dcflp_gui.drawing.label_places import along_line
 from dcflp_gui.drawing.loop import draw_loop
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.plant import Look, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.drawing.scene import LoopScene, fit_frame
 from dcflp_gui.drawing.track import Shape
@@ -35,7 +35,7 @@ def plant_of(size, seed=0):
 
 
 def scene_of(project, shape=Shape.CIRCLE, selected=(), area=AREA):
-    plant, spans = Plant(project, Look(shape=shape)), Spans.of(project, project.order)
+    plant, spans = Plant(project, DrawingStyle(shape=shape)), Spans.of(project, project.order)
     return LoopScene(plant, fit_frame(plant, area), project.order, spans, frozenset(selected))
 
 
@@ -43,7 +43,7 @@ def drawn_texts(draw, project):
     buffer, generator = QBuffer(), QSvgGenerator()
     generator.setOutputDevice(buffer)
     with QPainter(generator) as painter:
-        draw(painter, AREA, Plant(project, Look()), project.order)
+        draw(painter, AREA, Plant(project, DrawingStyle()), project.order)
     texts = ElementTree.fromstring(bytes(buffer.data().data())).iterfind(".//{*}text")
     return {text.text for text in texts}
 
@@ -99,7 +99,7 @@ def test_machines_take_their_own_colour_or_their_group_s():
         QImage(900, 640, QImage.Format.Format_RGB32),
     )
     with QPainter(image) as painter:
-        draw_loop(painter, AREA, Plant(project, Look()), project.order)
+        draw_loop(painter, AREA, Plant(project, DrawingStyle()), project.order)
     track = scene_of(project, area=AREA.adjusted(0, 0, 0, -40)).track
     points = track.points(np.array([0, 1, 2]) / 3 + 0.05, 15)
     found = [image.pixelColor(strokes.to_point(point).toPoint()).name() for point in points]

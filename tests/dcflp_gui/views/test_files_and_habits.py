@@ -171,7 +171,7 @@ def test_a_change_of_theme_reaches_the_whole_window(window, qtbot):
 
 def test_docks_and_theme_are_remembered(window, qtbot):
     entry(window, "Theme", "Dark").trigger()
-    assert window.loop.canvas.stage.plant.look.palette is DARK
+    assert window.loop.canvas.stage.plant.style.palette is DARK
     window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, window.workspace.docks["Rules"])
     window.close()
     second = MainWindow()

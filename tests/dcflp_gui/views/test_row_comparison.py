@@ -1,7 +1,7 @@
 import numpy as np
 from PySide6.QtCore import Qt
 
-from dcflp_gui.drawing.plant import Look
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.parts import Machine
@@ -18,7 +18,7 @@ def large_plant():
 
 
 def test_both_costs_of_the_gearbox_cell_stand_side_by_side(qtbot):
-    dialog = RowComparison(None, read_project(GEARBOX.path), Look())
+    dialog = RowComparison(None, read_project(GEARBOX.path), DrawingStyle())
     dialog.open()
     qtbot.waitUntil(dialog.stop_button.isHidden, timeout=FIRST_COMPILE)
     assert (dialog.loop.cost.text(), dialog.row.cost.text()) == ("173,606 m", "121,683.2 m")
@@ -31,7 +31,7 @@ def test_both_costs_of_the_gearbox_cell_stand_side_by_side(qtbot):
 
 
 def test_stop_leaves_a_row_that_is_not_called_optimal(qtbot):
-    dialog = RowComparison(None, large_plant(), Look())
+    dialog = RowComparison(None, large_plant(), DrawingStyle())
     dialog.open()
     qtbot.mouseClick(dialog.stop_button, Qt.MouseButton.LeftButton)
     qtbot.waitUntil(dialog.stop_button.isHidden)
@@ -41,7 +41,7 @@ def test_stop_leaves_a_row_that_is_not_called_optimal(qtbot):
 
 
 def test_closing_ends_the_search(qtbot):
-    dialog = RowComparison(None, large_plant(), Look())
+    dialog = RowComparison(None, large_plant(), DrawingStyle())
     dialog.open()
     job = dialog.findChild(Job)
     assert job.is_running

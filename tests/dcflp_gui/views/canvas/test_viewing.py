@@ -127,13 +127,13 @@ def test_the_context_menu_works_on_the_machine_under_the_pointer(user):
     assert [rule.machine for rule in user.project.active_rules] == [user.index("Furnace")]
 
 
-def test_the_look_is_remembered(user, qtbot):
+def test_the_drawing_style_is_remembered(user, qtbot):
     user.view.shape.setCurrentText("Racetrack")
     user.view.flow_filter.setCurrentText("25 largest")
     user.view.load_band.toggle()
     qtbot.addWidget(later := LoopView(user.document))
-    look = later.canvas.stage.plant.look
-    assert (look.shape, look.flow_limit, look.shows_loads) == (Shape.RACETRACK, 25, False)
+    style = later.canvas.stage.plant.style
+    assert (style.shape, style.flow_limit, style.shows_loads) == (Shape.RACETRACK, 25, False)
 
 
 def test_the_canvas_follows_the_theme(user):
