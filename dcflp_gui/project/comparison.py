@@ -7,9 +7,9 @@ import numpy as np
 
 from dcflp_gui.project import figures
 from dcflp_gui.project.outcome import SAME_COST
-from dcflp_gui.project.parts import Layout
+from dcflp_gui.project.parts import Layout, Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import percent_text
+from dcflp_gui.project.wording import layout_phrase, money_text, percent_text, travel_text
 from solvers.arrays import Floats
 from solvers.rules import DISTANCE_TOLERANCE
 
@@ -35,6 +35,22 @@ class Change:
         if not self.saved:
             return "the same"
         return f"{percent_text(self.share)} {'less' if self.saved > 0 else 'more'}"
+
+    def against(self, name: str) -> str:
+        """With the layout of `before`: 12.1 % less than “Today”; the same as the listed order."""
+        return f"{self.text} {'than' if self.saved else 'as'} {layout_phrase(name)}"
+
+    def saving_text(self, settings: Settings) -> str:
+        """Of loaded travel: Saves 20,931 m or 418.62 € per month. Empty if nothing changes."""
+        if not self.saved:
+            return ""
+        amount = abs(self.saved)
+        text = (
+            f"{'Saves' if self.saved > 0 else 'Adds'} {travel_text(amount, settings.length_unit)}"
+        )
+        if money := money_text(amount, settings):
+            return f"{text} or {money}"
+        return f"{text} per {settings.period}" if settings.period else text
 
 
 @dataclass(frozen=True, eq=False)

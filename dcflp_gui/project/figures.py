@@ -8,7 +8,7 @@ import numpy as np
 
 from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text
+from dcflp_gui.project.wording import AS_LISTED, digits_text, percent_text
 from solvers import Problem
 from solvers.arrays import Floats
 from solvers.problem import centres_along, without_noise
@@ -76,7 +76,7 @@ def baseline(project: Project) -> Layout | None:
         if layout.name == project.baseline:
             return layout
     if project.has_machine_list and project.machines:
-        return Layout("As listed", tuple(range(len(project.machines))))
+        return Layout(AS_LISTED, tuple(range(len(project.machines))))
     return None
 
 
@@ -100,10 +100,12 @@ class Driving:
 
     @property
     def vehicles_text(self) -> str:
-        """The whole number that is needed at least, and how many of them are busy."""
-        if not self.vehicles:
+        """The whole number that is needed at least, and for how much of their time they work."""
+        count = self.whole_vehicles
+        if not self.vehicles or not count:
             return "–"
-        return f"{digits_text(self.whole_vehicles or 0)} ({digits_text(self.vehicles, 2)})"
+        each = "each " if count > 1 else ""
+        return f"{digits_text(count)}, {each}{percent_text(self.vehicles / count)} busy"
 
 
 def driving(project: Project, order: Sequence[int]) -> Driving:

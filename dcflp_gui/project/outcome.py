@@ -23,13 +23,22 @@ class Grade(Enum):
 
 @dataclass(frozen=True)
 class Verdict:
-    """`optimized` is true if the layout is as good as the last optimization's for this data."""
+    """`optimized` is true if the layout is as good as the last optimization's for this data.
+
+    If `optimum_known`, the bound is a layout's cost, and the gap is what that layout would save.
+    """
 
     grade: Grade
     text: str
     optimized: bool = False
     lower_bound: float | None = None
     gap: float | None = None
+    optimum_known: bool = False
+
+    @property
+    def gap_percent(self) -> str:
+        """The figure in `text`, or empty. A gap that is a saving is rounded as savings are."""
+        return "" if self.gap is None else percent_text(self.gap, at_most=not self.optimum_known)
 
 
 def verdict(project: Project, order: Sequence[int]) -> Verdict:
@@ -47,7 +56,10 @@ def verdict(project: Project, order: Sequence[int]) -> Verdict:
     if gap is None:
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
     if gap <= SAME_COST:
-        return Verdict(Grade.OPTIMAL, "Proven optimal", True, cost, 0.0)
+        return Verdict(Grade.OPTIMAL, "Proven optimal", True, cost, 0.0, optimum_known=True)
+    if run.lower_bound is not None and run.lower_bound >= run.cost * (1 - SAME_COST):
+        text = f"The optimal layout is {percent_text(gap)} better"
+        return Verdict(Grade.BOUNDED, text, optimized, run.lower_bound, gap, optimum_known=True)
     return Verdict(Grade.BOUNDED, gap_text(gap), optimized, run.lower_bound, gap)
 
 

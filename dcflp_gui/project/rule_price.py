@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text, percent_text
+from dcflp_gui.project.wording import percent_text, travel_text
 from solvers import Problem, Progress, Status, solve
 
 # Enough to prove the optimum of a usual plant, and to come very close to that of a large one.
@@ -27,9 +27,9 @@ class RulePrice:
             return f"The rules cost nothing: without them, no layout {found} better."
         both = "both are proven optimal" if self.proven else "these are the best layouts found"
         return (
-            f"The rules cost {number_text(-change.saved, unit)} of loaded travel "
-            f"({percent_text(change.share)}): {number_text(change.after, unit)} with them against "
-            f"{number_text(change.before, unit)} without; {both}."
+            f"The rules cost {travel_text(-change.saved, unit)} of loaded travel "
+            f"({percent_text(change.share)}): {travel_text(change.after, unit)} with them against "
+            f"{travel_text(change.before, unit)} without; {both}."
         )
 
 

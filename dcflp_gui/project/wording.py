@@ -2,9 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Decimal, localcontext
 
+from dcflp_gui.project.parts import Settings
 from solvers import Rule
 
+# The name of the layout in which the machines stand in the order of their list.
+AS_LISTED = "As listed"
+# From here on, the decimals of a sum of travel or money are noise to a reader.
+WHOLE_FROM = 1000
 ROW_CAVEAT = (
     "The row is computed without the loop's rules, and its figure leaves out that vehicles there "
     "must pass each other and turn round."
@@ -29,7 +35,14 @@ def use_marks(point: str, group: str) -> None:
 
 
 def digits_text(value: float, decimals: int = 0) -> str:
-    return f"{value + 0.0:,.{decimals}f}".translate(_marks)
+    """Halves round away from zero, as in a spreadsheet. Python alone makes 56.2 of 56.25."""
+    return _digits(value, decimals).translate(_marks)
+
+
+def _digits(value: float, decimals: int) -> str:
+    # A float holds 15 digits for certain, and the rest would decide a tie by chance.
+    with localcontext(rounding=ROUND_HALF_UP):
+        return f"{Decimal(f'{value + 0.0:.15g}'):,.{decimals}f}"
 
 
 def rough_text(value: float, digits: int) -> str:
@@ -43,17 +56,61 @@ def number_text(value: float, unit: str = "") -> str:
         text = rough_text(value, 4)
     else:
         decimals = max(2, 3 - math.floor(math.log10(size))) if size else 2
-        text = f"{value + 0.0:,.{decimals}f}".rstrip("0").rstrip(".").translate(_marks)
+        text = _digits(value, decimals).rstrip("0").rstrip(".").translate(_marks)
     return f"{text} {unit}".rstrip()
+
+
+def travel_text(amount: float, unit: str = "") -> str:
+    """A sum of travel, or a bound on one: 121,683 m, but 30.5 m. Lengths take `number_text`."""
+    if WHOLE_FROM <= abs(amount) < 1e15:
+        return f"{digits_text(amount)} {unit}".rstrip()
+    return number_text(amount, unit)
+
+
+def currency_text(settings: Settings) -> str:
+    """The project's currency, or words that mark a figure as money without one."""
+    return settings.currency or "currency units"
+
+
+def period_text(settings: Settings) -> str:
+    """What a sum of money is for: "per month", or "per period of the flows" if none is set."""
+    return f"per {settings.period or 'period of the flows'}"
+
+
+def money_text(travel: float, settings: Settings, *, with_period: bool = True) -> str:
+    """What this loaded travel costs, as 418.62 € per month; empty if there is no price.
+
+    Leave the period out only where `period_text` stands beside it, as in a column's heading.
+    """
+    if settings.price is None:
+        return ""
+    amount = travel * settings.price
+    if amount and not 0.1 <= abs(amount) < 1e15:
+        digits = number_text(amount)
+    else:
+        digits = digits_text(amount, 0 if abs(amount) >= WHOLE_FROM else 2)
+    text = f"{digits} {currency_text(settings)}"
+    return f"{text} {period_text(settings)}" if with_period else text
+
+
+def layout_phrase(name: str) -> str:
+    """A layout's name as it can stand inside a sentence."""
+    return "the listed order" if name == AS_LISTED else f"“{name}”"
 
 
 def percent_text(share: float, *, at_most: bool = False) -> str:
     """0.121 as 12.1 %. A share that is promised as `at_most` is rounded up, to stay true."""
     percent = 100 * share
-    decimals = 1 if not percent or abs(percent) >= 0.1 else -math.floor(math.log10(abs(percent)))
-    if at_most:
-        percent = math.ceil(round(percent * 10**decimals, 9)) / 10**decimals
-    return f"{percent:.{decimals}f} %".translate(_marks)
+    decimals = percent_decimals(share)
+    # Without the noise of the division, so that each way to the same share gives the same figure.
+    steps = round(percent * 10**decimals, 9)
+    return f"{digits_text((math.ceil(steps) if at_most else steps) / 10**decimals, decimals)} %"
+
+
+def percent_decimals(share: float) -> int:
+    """One, or as many as it takes for a small share not to read as zero."""
+    percent = abs(100 * share)
+    return 1 if not percent or percent >= 0.1 else -math.floor(math.log10(percent))
 
 
 def rule_text(rule: Rule, names: Sequence[str], length_unit: str = "") -> str:
