@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats, Longs
 from solvers.errors import InputError
-from solvers.rules import Rule
+from solvers.rules import Condition, Rule
 
 MAX_MACHINES = 2000
 # Bounds square and sum the data, and must neither overflow nor underflow in float64.
@@ -53,26 +55,28 @@ class Problem:
     def origin(self) -> int:
         return next((rule.machine for rule in self.rules if rule.kind == "origin"), 0)
 
+    @cached_property
+    def conditions(self) -> tuple[Condition, ...]:
+        """What each of the rules asks."""
+        length = self.loop_length
+        return tuple(rule.condition(self.lengths, length) for rule in self.rules)
+
     def cost(self, order: ArrayLike) -> float:
         """The sum of each flow times the clockwise distance between its two centres."""
         # Any rotation costs the same; taking one of them makes that hold to the last digit.
-        centres = centres_along(self.lengths, from_origin(self, order))
-        distances = centres[None, :] - centres[:, None]
-        distances += self.loop_length * (distances < 0)
-        distances *= self.flows
-        return without_noise(float(distances.sum()))
+        machines = from_origin(self, order)
+        along, places = self.lengths[machines], np.argsort(machines)
+        sources, targets = np.nonzero(self.flows)
+        ways = ways_ahead((along + np.roll(along, -1)) / 2, places[sources], places[targets])
+        return without_noise(float((ways * self.flows[sources, targets]).sum()))
 
     def broken_rules(self, order: ArrayLike) -> tuple[int, ...]:
         """The indices of the rules that this layout does not obey."""
         machines = from_origin(self, order)
         places = np.argsort(machines)
         centres = centres_along(self.lengths, machines)
-        loop_length = self.loop_length
-        return tuple(
-            index
-            for index, rule in enumerate(self.rules)
-            if not rule.holds(places, centres, self.lengths, loop_length)
-        )
+        conditions = enumerate(self.conditions)
+        return tuple(index for index, each in conditions if not each.holds(places, centres))
 
 
 def has_constraints(problem: Problem) -> bool:
@@ -109,6 +113,17 @@ def centres_along(lengths: Floats, order: Longs) -> Floats:
     centres = np.zeros(len(order))
     centres[order[1:]] = np.cumsum(along[:-1] + along[1:]) / 2
     return centres
+
+
+def ways_ahead(stretches: Floats, starts: Longs, ends: Longs) -> Floats:
+    """The length of the stretches from each of the places `starts` onwards to its other one.
+
+    They are added up: the difference of two positions would lose short ones beside long ones.
+    """
+    size = len(stretches)
+    onwards = np.cumsum(sliding_window_view(np.tile(stretches, 2), size)[:size], axis=1)
+    ways: Floats = onwards[starts, ends - starts - 1]
+    return ways
 
 
 def without_noise(total: float) -> float:
@@ -186,6 +201,8 @@ def _checked_rules(rules: Iterable[Rule], size: int, loop_length: float) -> tupl
             raise InputError(f"rules[{index}] is not a Rule")
         if rule.kind == "origin" and has_origin:
             raise InputError(f"rules[{index}]: a loop has one origin, and it is already named")
+        if rule.follows_baseline:
+            raise InputError(f"rules[{index}]: '{rule.kind}' needs a value, with no baseline")
         has_origin |= rule.kind == "origin"
         try:
             rule.check_fits(size, loop_length)

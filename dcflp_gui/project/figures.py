@@ -8,7 +8,7 @@ import numpy as np
 
 from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import AS_LISTED, digits_text, percent_text
+from dcflp_gui.project.wording import digits_text, percent_text
 from solvers import Problem
 from solvers.arrays import Floats
 from solvers.problem import centres_along, without_noise
@@ -65,19 +65,14 @@ def broken_rules(project: Project, order: Sequence[int]) -> list[int]:
     length = loop_length(project)
     return [
         index
-        for index, entry in enumerate(project.rules)
-        if entry.enabled and not entry.rule.holds(places, along, project.lengths, length)
+        for index, rule in enumerate(project.stated_rules)
+        if project.rules[index].enabled and not rule.holds(places, along, project.lengths, length)
     ]
 
 
 def baseline(project: Project) -> Layout | None:
     """What savings are measured against: the chosen layout, or else the machine list's order."""
-    for layout in project.layouts:
-        if layout.name == project.baseline:
-            return layout
-    if project.has_machine_list and project.machines:
-        return Layout(AS_LISTED, tuple(range(len(project.machines))))
-    return None
+    return project.baseline_layout
 
 
 @dataclass(frozen=True)

@@ -82,8 +82,8 @@ class BlockMove:
         slots = np.arange(len(self.rest))
         ranking: list[int] = np.lexsort((slots != self.home, self.changes)).tolist()
         broken = broken_rules(self.project, self.before)
-        entries = enumerate(self.project.rules)
-        holding = [entry.rule for index, entry in entries if entry.enabled and index not in broken]
+        entries, stated = enumerate(self.project.rules), self.project.stated_rules
+        holding = [stated[row] for row, entry in entries if entry.enabled and row not in broken]
         for rules in (self.project.active_rules, holding):
             for slot in ranking:
                 if self._obeys(slot, rules):

@@ -19,9 +19,17 @@ from dcflp_gui.project.parts import (
     check_number,
     name_key,
 )
+from dcflp_gui.project.wording import AS_LISTED
 from solvers import InputError, Problem, Rule
 from solvers.arrays import Floats
-from solvers.problem import LARGEST_NUMBER, MAX_MACHINES, SMALLEST_NUMBER, checked_order
+from solvers.problem import (
+    LARGEST_NUMBER,
+    MAX_MACHINES,
+    SMALLEST_NUMBER,
+    centres_along,
+    checked_order,
+    without_noise,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +101,35 @@ class Project:
         return flows
 
     @property
+    def baseline_layout(self) -> Layout | None:
+        """What savings are measured against: the chosen layout, or else the machine list's."""
+        for layout in self.layouts:
+            if layout.name == self.baseline:
+                return layout
+        if self.has_machine_list and self.machines:
+            return Layout(AS_LISTED, tuple(range(len(self.machines))))
+        return None
+
+    @cached_property
+    def stated_rules(self) -> tuple[Rule, ...]:
+        """Each of `rules`, with the baseline's position where it leaves its value to that."""
+        rules, baseline = tuple(entry.rule for entry in self.rules), self.baseline_layout
+        if baseline is None or not any(rule.follows_baseline for rule in rules):
+            return rules
+        order = np.roll(baseline.order, -baseline.order.index(self.origin))
+        centres = centres_along(self.lengths, order)
+        return tuple(
+            replace(rule, value=without_noise(float(centres[rule.machine])))
+            if rule.follows_baseline
+            else rule
+            for rule in rules
+        )
+
+    @property
     def active_rules(self) -> tuple[Rule, ...]:
-        """The rules that are switched on. They keep these indices in `problem()`."""
-        return tuple(entry.rule for entry in self.rules if entry.enabled)
+        """The stated rules that are switched on. They keep these indices in `problem()`."""
+        both = zip(self.stated_rules, self.rules, strict=True)
+        return tuple(rule for rule, entry in both if entry.enabled)
 
     def problem(self) -> Problem:
         """The snapshot that solvers work on.
@@ -104,6 +138,12 @@ class Project:
         """
         if not self.machines:
             raise InputError("the project has no machines")
+        for rule in self.active_rules:
+            if rule.follows_baseline:
+                raise InputError(
+                    f"{self.names[rule.machine]} is to stay where the baseline has it, and there "
+                    "is no baseline. Give the rule a position, or give a machine list"
+                )
         origin = (Rule("origin", self.origin),) if self.origin else ()
         return Problem(self.lengths, self.flows, self.active_rules + origin)
 

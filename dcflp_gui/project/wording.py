@@ -19,6 +19,7 @@ _RULE_SENTENCES = {
     "origin": "{machine} is the origin",
     "position": "{machine} has place {value}",
     "at": "{machine} covers the spot at {distance}",
+    "fixed": "{machine} stays at {distance}",
     "before": "{machine} comes before {other}",
     "next": "{other} directly follows {machine}",
     "adjacent": "{machine} is next to {other}",
@@ -114,6 +115,8 @@ def percent_decimals(share: float) -> int:
 
 
 def rule_text(rule: Rule, names: Sequence[str], length_unit: str = "") -> str:
+    if rule.follows_baseline:
+        return f"{names[rule.machine]} stays where the baseline has it"
     value = rule.value or 0.0
     return _RULE_SENTENCES[rule.kind].format(
         machine=names[rule.machine],

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from math import inf
 
 from solvers.problem import Problem
-from solvers.rules import DISTANCE_TOLERANCE, Rule
+from solvers.rules import DISTANCE_TOLERANCE, Condition, Measure, Rule
 
 Terms = list[tuple[int, int, float]]
+Inequality = tuple[Terms, float, float]
 
 
 @dataclass(frozen=True)
@@ -26,54 +27,73 @@ class Row:
 
 def rule_rows(problem: Problem, rules: Iterable[Rule]) -> list[Row]:
     """Rows that every layout obeying `rules` meets, and that others miss beyond a tolerance."""
+    length = problem.loop_length
     return [
         _row(problem.origin, terms, low, high)
         for rule in rules
-        for terms, low, high in _conditions(problem, rule)
+        for terms, low, high in _inequalities(problem, rule.condition(problem.lengths, length))
     ]
 
 
-def _conditions(problem: Problem, rule: Rule) -> Iterator[tuple[Terms, float, float]]:
-    first, second = rule.machines[0], rule.machines[-1]
-    origin, value = problem.origin, rule.value or 0.0
+def _inequalities(problem: Problem, condition: Condition) -> Iterator[Inequality]:
+    if condition.range.measure is Measure.POSITION:
+        return _of_positions(problem, condition)
+    if condition.other is not None and condition.range.lap:
+        return _of_neighbours(problem, condition.machine, condition.other, condition.range.outside)
+    return _of_places(problem, condition)
+
+
+def _of_places(problem: Problem, condition: Condition) -> Iterator[Inequality]:
+    machine, other, wanted = condition
+    if other is None:
+        earlier = [(k, machine, 1.0) for k in range(problem.size) if k != machine]
+        yield earlier, wanted.low, wanted.high
+    else:
+        yield [(machine, other, 1.0)], 1.0, 1.0
+
+
+def _of_neighbours(
+    problem: Problem, first: int, second: int, either_way: bool
+) -> Iterator[Inequality]:
+    """A row for each other machine, which is far tighter than one row on the two places."""
+
+    def is_between(machine: int, sign: float = 1.0) -> Terms:
+        """2 if clockwise from `first` one meets `machine` before `second`, and else 1."""
+        return [(first, machine, sign), (machine, second, sign), (second, first, sign)]
+
+    others = [machine for machine in range(problem.size) if machine not in (first, second)]
+    for other in others:
+        anchor = problem.origin if problem.origin not in (first, second) else others[0]
+        if not either_way:
+            yield is_between(other), 1.0, 1.0
+        elif other != anchor:
+            # All the other machines are on the same side, whichever that is.
+            yield is_between(other) + is_between(anchor, -1.0), 0.0, 0.0
+
+
+def _of_positions(problem: Problem, condition: Condition) -> Iterator[Inequality]:
+    machine, other, wanted = condition
     lengths: list[float] = problem.lengths.tolist()
-    loop_length = problem.loop_length
-    # Wider than the rules' own tolerance, so that rounding here never excludes a good layout.
-    slack = 2 * DISTANCE_TOLERANCE * loop_length
-    others = [machine for machine in range(problem.size) if machine not in rule.machines]
+    if other is None and machine == problem.origin:
+        yield [], 0.0 if wanted.contains(0.0) else 1.0, inf
+        return
+    first, second = (problem.origin, machine) if other is None else (machine, other)
+    # Once more the rules' own tolerance, so that rounding here never excludes a good layout.
+    slack = DISTANCE_TOLERANCE * wanted.lap
+    low, high = wanted.low, wanted.high
+    if wanted.outside:
+        nearest = (lengths[first] + lengths[second]) / 2 - slack
+        can_be_low, can_be_high = low >= nearest, high <= wanted.lap - nearest
+        if can_be_low and can_be_high:
+            return  # No row holds both ends of the loop. The rule is checked on each layout.
+        low, high = (-inf, low) if can_be_low else (high, inf)
 
     def start_of(machine: int, sign: float) -> Terms:
         return [(k, machine, sign * lengths[k]) for k in range(problem.size) if k != machine]
 
-    def is_between(machine: int) -> Terms:
-        """2 if clockwise from `first` one meets `machine` before `second`, and else 1."""
-        return [(first, machine, 1.0), (machine, second, 1.0), (second, first, 1.0)]
-
-    match rule.kind:
-        case "position":
-            yield [(other, first, 1.0) for other in others], value - 1, value - 1
-        case "at" if first == origin:
-            yield [], min(value, loop_length - value) - lengths[origin] / 2 - slack, inf
-        case "at":
-            spot = value + lengths[origin] / 2
-            yield start_of(first, 1.0), spot - lengths[first] - slack, spot + slack
-        case "before":
-            yield [(first, second, 1.0)], 1.0, 1.0
-        case "next":
-            for other in others:
-                yield is_between(other), 1.0, 1.0
-        case "adjacent":
-            # All the other machines are on the same side, whichever that is.
-            anchor = origin if origin in others else next(iter(others), None)
-            for other in others:
-                if anchor is not None and other != anchor:
-                    opposite = [(i, j, -weight) for i, j, weight in is_between(anchor)]
-                    yield is_between(other) + opposite, 0.0, 0.0
-        case "apart" | "within":
-            terms = [*start_of(second, 1.0), *start_of(first, -1.0), (second, first, loop_length)]
-            rest = (lengths[second] - lengths[first]) / 2
-            low, high = (value, loop_length - value) if rule.kind == "apart" else (-inf, value)
-            yield terms, low - rest - slack, high - rest + slack
+    terms = [*start_of(second, 1.0), *start_of(first, -1.0), (second, first, wanted.lap)]
+    rest = (lengths[second] - lengths[first]) / 2
+    yield terms, (low - rest - slack if low > 0 else -inf), high - rest + slack
 
 
 def _row(origin: int, terms: Terms, low: float, high: float) -> Row:

@@ -3,6 +3,10 @@
 Rules cut the insertion neighbourhood into islands, which the scan and crossover cannot leave. So
 this walk may break rules at a price, and the price of each rises for as long as it stays broken.
 Only layouts that break none are offered.
+
+The walk lowers ``energy = cost / unit + sum(weight[r] * penalty[r])`` over the rules r. By the
+Metropolis rule, a move is made if it raises the energy by at most ``-temperature * log(u)``, with
+u uniform in (0, 1]. The cost of a move is known first, so that limit often spares the penalties.
 """
 
 import math
@@ -76,7 +80,7 @@ def anneal(
             if should_end():
                 return walk.weights
             count, best_before = min(max(moves // STAGES, 1) - done, SLICE_MOVES), levels[1]
-            _wander(skew, walk, best, levels, unit, temperature, count, state)
+            _try_moves(skew, walk, best, levels, unit, temperature, count, state)
             if levels[1] < best_before:
                 run.offer(best)
     return walk.weights
@@ -84,6 +88,7 @@ def anneal(
 
 @kernel()
 def _draw_move(walk: Walk, penalties: Floats, state: Longs) -> Move:
+    """A random exchange of two short blocks, often near by or at a broken rule's machine."""
     size = len(walk.order)
     place = 1 + random_below(state, size - 1)
     rule = random_below(state, 4 * len(penalties))
@@ -111,6 +116,7 @@ def _draw_move(walk: Walk, penalties: Floats, state: Longs) -> Move:
 
 @kernel()
 def _price_move(skew: Ints, order: Ints, move: Move) -> int:
+    """Each pair that the move turns round, i having been before j, adds ``-skew[i, j]``."""
     a, b, c, d = move
     change = 0
     for place in range(a, b):
@@ -147,7 +153,7 @@ def _make_move(walk: Walk, move: Move, scratch: Ints) -> None:
         numba.int64[::1],
     )
 )
-def _wander(
+def _try_moves(
     skew: Ints,
     walk: Walk,
     best: Ints,
@@ -177,9 +183,8 @@ def _wander(
             penalty = price_rules(walk, stay, penalties)
         move = _draw_move(walk, penalties, state)
         change = _price_move(skew, walk.order, move)
-        allowed = (
-            penalty - change / unit - temperature * np.log((1 + random_below(state, 2**30)) / 2**30)
-        )
+        uniform = (1 + random_below(state, 2**30)) / 2**30
+        allowed = penalty - change / unit - temperature * np.log(uniform)
         if allowed < 0:
             continue
         trial_penalty = price_rules(walk, move, trial_penalties)

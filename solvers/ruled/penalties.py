@@ -13,9 +13,9 @@ import numpy as np
 from solvers.arrays import Floats, Ints, Longs
 from solvers.compiling import kernel
 from solvers.problem import Problem
-from solvers.rules import DISTANCE_TOLERANCE, RULE_KINDS
+from solvers.rules import Measure
 
-ORIGIN, POSITION, AT, BEFORE, NEXT, ADJACENT, APART, WITHIN = range(8)
+POSITION = int(Measure.POSITION)
 # Breaking a rule at all counts this much, and each place that it is missed by adds 1.
 BREACH = 2.0
 
@@ -27,10 +27,9 @@ class Walk(NamedTuple):
     """A layout under search, with the rules as arrays."""
 
     lengths: Floats
-    kinds: Longs
     firsts: Longs
-    seconds: Longs
-    values: Floats
+    seconds: Longs  # The first machine again, where a rule has only one.
+    ranges: Floats  # The fields of each rule's `Range`.
     weights: Floats  # What a unit of each rule's penalty costs; it grows while the rule is broken.
     order: Ints
     places: Ints
@@ -41,10 +40,9 @@ def new_walk(problem: Problem) -> Walk:
     rules = problem.rules
     return Walk(
         np.array(problem.lengths),
-        np.array([list(RULE_KINDS).index(rule.kind) for rule in rules], dtype=np.int64),
         np.array([rule.machines[0] for rule in rules], dtype=np.int64),
         np.array([rule.machines[-1] for rule in rules], dtype=np.int64),
-        np.array([rule.value or 0.0 for rule in rules], dtype=np.float64),
+        np.array([each.range for each in problem.conditions], dtype=np.float64).reshape(-1, 5),
         np.ones(len(rules)),
         np.zeros(problem.size, dtype=np.int32),
         np.zeros(problem.size, dtype=np.int32),
@@ -77,37 +75,37 @@ def _after(starts: Floats, move: Move, place: int) -> tuple[int, float]:
     return place + (d - c) - (b - a), starts[place] + growth
 
 
+@kernel(inline="always")
+def miss(figure: float, low: float, high: float, lap: float, outside: float) -> float:
+    """How far a figure is from its range, the shorter way where it comes round; 0 if within."""
+    if outside:
+        return max(min(figure - low, high - figure), 0.0)
+    if low <= figure <= high:
+        return 0.0
+    direct = max(low - figure, figure - high)
+    other_way = lap - direct - (high - low)
+    return other_way if 0 < other_way < direct else direct
+
+
 @kernel()
 def price_rules(walk: Walk, move: Move, penalties: Floats) -> float:
     """Fill in each rule's penalty after the move, and return their weighted sum."""
-    lengths, starts, places, size = walk.lengths, walk.starts, walk.places, len(walk.order)
-    loop_length = starts[size]
-    slack, mean_length = DISTANCE_TOLERANCE * loop_length, loop_length / size
+    lengths, starts, places, ranges = walk.lengths, walk.starts, walk.places, walk.ranges
+    mean_length = starts[-1] / len(places)
     total = 0.0
     for rule in range(len(penalties)):
-        first, second, value = walk.firsts[rule], walk.seconds[rule], walk.values[rule]
+        first, second, lap = walk.firsts[rule], walk.seconds[rule], ranges[rule, 3]
+        if first == second:
+            first = walk.order[0]
         first_place, first_start = _after(starts, move, places[first])
         second_place, second_start = _after(starts, move, places[second])
-        steps = second_place - first_place
-        distance = second_start - first_start + (lengths[second] - lengths[first]) / 2
-        if steps < 0:
-            steps, distance = steps + size, distance + loop_length
-        kind, miss = walk.kinds[rule], 0.0
-        if kind == POSITION:
-            miss = abs(first_place + 1 - value)
-        elif kind == AT:
-            offset = abs(first_start + (lengths[first] - starts[1]) / 2 - value)
-            miss = (min(offset, loop_length - offset) - lengths[first] / 2 - slack) / mean_length
-        elif kind == BEFORE:
-            miss = first_place - second_place
-        elif kind == NEXT:
-            miss = min(steps - 1, size - steps + 1)
-        elif kind == ADJACENT:
-            miss = min(steps - 1, size - steps - 1)
-        elif kind == APART:
-            miss = (value - slack - min(distance, loop_length - distance)) / mean_length
-        elif kind == WITHIN and distance > value + slack:
-            miss = min(distance - value, loop_length - distance) / mean_length
-        penalties[rule] = BREACH + miss if miss > 0 else 0.0
+        figure, unit = float(second_place - first_place), 1.0
+        if ranges[rule, 0] == POSITION:
+            figure = second_start - first_start + (lengths[second] - lengths[first]) / 2
+            unit = mean_length
+        if second_place < first_place:
+            figure += lap
+        missed = miss(figure, ranges[rule, 1], ranges[rule, 2], lap, ranges[rule, 4])
+        penalties[rule] = BREACH + missed / unit if missed > 0 else 0.0
         total += walk.weights[rule] * penalties[rule]
     return total

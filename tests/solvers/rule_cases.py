@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers import Problem, Rule
 
-KINDS = ("position", "at", "before", "next", "adjacent", "apart", "within")
+KINDS = ("position", "at", "fixed", "before", "next", "adjacent", "apart", "within")
 
 
 def rules_met_by(problem, order, count, generator):
@@ -23,10 +23,11 @@ def rules_met_by(problem, order, count, generator):
         values = {
             "position": one + 1,
             "at": centres[one],
+            "fixed": centres[one],
             "apart": min(distance, loop - distance) * generator.uniform(0.7, 1),
             "within": distance * generator.uniform(1, 1.3),
         }
-        second = None if kind in ("position", "at") else order[other]
+        second = None if kind in ("position", "at", "fixed") else order[other]
         rules.append(Rule(kind, order[one], second, values.get(kind)))
     return Problem(problem.lengths, problem.flows, rules)
 
@@ -40,13 +41,23 @@ def any_rules(problem, count, generator):
         values = {
             "position": generator.integers(problem.size) + 1,
             "at": distance,
+            "fixed": reachable_centre(problem, rules[0].machine, one, generator),
             "apart": distance // 2,
             "within": distance,
         }
         rules.append(
-            Rule(kind, one, None if kind in ("position", "at") else other, values.get(kind))
+            Rule(
+                kind, one, None if kind in ("position", "at", "fixed") else other, values.get(kind)
+            )
         )
     return Problem(problem.lengths, problem.flows, rules)
+
+
+def reachable_centre(problem, origin, machine, generator):
+    passed = generator.random(problem.size) < 0.5
+    passed[[origin, machine]] = False
+    ends = (problem.lengths[origin] + problem.lengths[machine]) / 2
+    return 0 if machine == origin else ends + problem.lengths[passed].sum()
 
 
 def obeys(problem, rule, orders):
@@ -64,6 +75,7 @@ def obeys(problem, rule, orders):
         "origin": places[:, one] == 0,
         "position": places[:, one] == value - 1,
         "at": np.minimum(offset, loop - offset) <= problem.lengths[one] / 2 + slack,
+        "fixed": np.minimum(offset, loop - offset) <= slack,
         "before": places[:, one] < places[:, other],
         "next": steps == 1,
         "adjacent": (steps == 1) | (steps == size - 1),

@@ -152,6 +152,7 @@ RULE_KINDS = {
     "origin": "origin, start, ursprung, origine, origen",
     "position": "position, place, platz, posición, posizione",
     "at": "at, pin, pinned, bei",
+    "fixed": "fixed, fix, fest, fixiert, fijo, fixe, fisso",
     "before": "before, precedes, vor, avant, antes, prima",
     "next": "next, followed by, gefolgt von, suivant, siguiente",
     "adjacent": "adjacent, next to, beside, benachbart, neben, adyacente, adiacente",
