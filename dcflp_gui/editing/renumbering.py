@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from dcflp_gui.editing.difference import NEW, carried_flows, inverted
-from dcflp_gui.project.parts import Machine, PlacementRule
+from dcflp_gui.project.parts import Machine, PlacementRule, RunRecord
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from solvers.problem import MAX_MACHINES
@@ -38,6 +38,7 @@ def with_machines(
         direct_flows=carried_flows(project.direct_flows, sources),
         order=extended(project.order),
         layouts=tuple(replace(layout, order=extended(layout.order)) for layout in project.layouts),
+        last_run=_without_start(project.last_run),
     )
     return larger, sources
 
@@ -66,5 +67,11 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
         ),
         order=followed(project.order),
         layouts=tuple(replace(layout, order=followed(layout.order)) for layout in project.layouts),
+        last_run=_without_start(project.last_run),
     )
     return smaller, sources
+
+
+def _without_start(run: RunRecord | None) -> RunRecord | None:
+    """A layout of other machines is not the one that the run started from."""
+    return run and replace(run, start=None)

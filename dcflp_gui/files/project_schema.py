@@ -1,45 +1,116 @@
-"""The content of a project file, and its conversion from and to a project.
+"""The keys of a project file and their types. See docs/file-format.md.
 
-The file refers to machines by name, so that a person can read and edit it. The plain parts of a
-project are stored under the names of their fields: renaming one needs a new format version.
+These classes are the format: a change here changes users' files. They know nothing of the
+project's own classes, which `project_conversion` turns them into.
 """
 
-import base64
-import zlib
-from typing import Literal
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, TypeVar
 
-import numpy as np
-from pydantic import BaseModel, ConfigDict
-
-from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.project.parts import (
-    Layout,
-    Machine,
-    PlacementRule,
-    Routing,
-    RunRecord,
-    Settings,
-    Vehicles,
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    FiniteFloat,
+    Strict,
+    ValidationError,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
 )
-from dcflp_gui.project.project import Project
-from solvers import InputError, Rule
-from solvers.arrays import Floats
 
-# Up to a dense plant of 200 machines, flows are listed one a line. Nobody reads more than that.
-MAX_LISTED_FLOWS = 40_000
-BYTES_A_NUMBER = 8
+from dcflp_gui.files.lazy_json import LazyList
+from solvers import InputError
+
+# More than pydantic needs for one batch.
+SPARE_BYTES = 128 * 1024 * 1024
+
+
+def first_fault(error: ValidationError, key: str | None = None, entries_before: int = 0) -> str:
+    """Place and cause. `key` and `entries_before` place an error in a batch of a list."""
+    first = error.errors(include_url=False, include_input=False)[0]
+    steps = list(first["loc"])
+    if key is not None:
+        steps[:1] = key, int(steps[0]) + entries_before
+    place = ", ".join(f"entry {step + 1}" if isinstance(step, int) else step for step in steps)
+    wrong_object = first["type"] == "model_type"
+    return f"{place}: {'Input should be an object' if wrong_object else first['msg']}"
+
+
+def _checked_lazily(value: Any, check: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
+    if not isinstance(value, LazyList):
+        return check(value)
+    key = info.field_name or "list"
+
+    def batches() -> Iterator[list[Any]]:
+        before = 0
+        for batch in value.batches():
+            # Out of memory, pydantic's compiled core aborts the process. This raises instead, and
+            # costs nothing while the pages stay untouched.
+            bytes(SPARE_BYTES)
+            try:
+                yield check(batch)
+            except ValidationError as error:
+                raise InputError(first_fault(error, key, before)) from None
+            before += len(batch)
+
+    return LazyList(len(value), batches)
+
+
+_Entry = TypeVar("_Entry")
+# Read from a file, this may be a `LazyList`: it has a length, and is checked as it is walked.
+Listed = Annotated[list[_Entry], WrapValidator(_checked_lazily)]
+StoredFlow = Annotated[tuple[str, str, float], Strict(False)]
 
 
 class _Stored(BaseModel):
-    # An unknown key is refused, because the next save would silently drop it.
-    model_config = ConfigDict(extra="forbid", strict=True)
+    # An unknown key is refused, because the next save would silently drop it. With a least
+    # length, pydantic looks into each text, and refuses half a surrogate pair.
+    model_config = ConfigDict(extra="forbid", strict=True, str_min_length=0)
 
 
-class StoredRouting(_Stored):
-    product: str
-    quantity: float
-    load_size: float | None = None
-    steps: list[str]
+class StoredSettings(_Stored):
+    title: str = ""
+    length_unit: str = "m"
+    flow_unit: str = "trips"
+    period: str = ""
+    clearance: float = 0.0
+    price: float | None = None
+    currency: str = ""
+
+
+class StoredVehicles(_Stored):
+    speed: float
+    pick_up_seconds: float
+    set_down_seconds: float
+    period_hours: float
+    availability: float
+
+
+class StoredMachine(_Stored):
+    name: str
+    length: float = 1.0
+    group: str = ""
+    colour: str = ""
+    note: str = ""
+
+
+class StoredLayout(_Stored):
+    name: str
+    order: Listed[str]
+
+
+class StoredRun(_Stored):
+    method: str
+    time_limit: float
+    seed: int
+    threads: int | None = None
+    relaxation: str
+    version: str
+    seconds: float
+    cost: FiniteFloat
+    lower_bound: FiniteFloat | None = None
+    fingerprint: str
+    start: Listed[str] | None = None
 
 
 class StoredRule(_Stored):
@@ -50,9 +121,11 @@ class StoredRule(_Stored):
     enabled: bool = True
 
 
-class StoredLayout(_Stored):
-    name: str
-    order: list[str]
+class StoredRouting(_Stored):
+    product: str
+    quantity: float
+    load_size: float | None = None
+    steps: Listed[str]
 
 
 class PackedFlows(_Stored):
@@ -63,118 +136,15 @@ class PackedFlows(_Stored):
 class StoredProject(_Stored):
     format: Literal["dcflp"] = "dcflp"
     format_version: int
-    settings: Settings = Settings()
-    vehicles: Vehicles | None = None
-    machines: list[Machine]
+    settings: StoredSettings = StoredSettings()
+    vehicles: StoredVehicles | None = None
+    machines: Listed[StoredMachine]
     has_machine_list: bool = True
-    order: list[str] = []
-    layouts: list[StoredLayout] = []
+    order: Listed[str] = []
+    layouts: Listed[StoredLayout] = []
     baseline: str | None = None
-    last_run: RunRecord | None = None
-    rules: list[StoredRule] = []
-    routings: list[StoredRouting] = []
-    flows: list[tuple[str, str, float]] = []
+    last_run: StoredRun | None = None
+    rules: Listed[StoredRule] = []
+    routings: Listed[StoredRouting] = []
+    flows: Listed[StoredFlow] = []
     packed_flows: PackedFlows | None = None
-
-
-def to_stored(project: Project, format_version: int) -> StoredProject:
-    names, flows = project.names, project.direct_flows
-    packed = np.count_nonzero(flows) > MAX_LISTED_FLOWS
-    pairs = [] if packed else np.argwhere(flows).tolist()
-    return StoredProject(
-        format_version=format_version,
-        settings=project.settings,
-        vehicles=project.vehicles,
-        machines=list(project.machines),
-        has_machine_list=project.has_machine_list,
-        order=[names[machine] for machine in project.order],
-        layouts=[
-            StoredLayout(name=layout.name, order=[names[machine] for machine in layout.order])
-            for layout in project.layouts
-        ],
-        baseline=project.baseline,
-        last_run=project.last_run,
-        rules=[
-            StoredRule(
-                kind=entry.rule.kind,
-                machine=names[entry.rule.machine],
-                other=None if entry.rule.other is None else names[entry.rule.other],
-                value=entry.rule.value,
-                enabled=entry.enabled,
-            )
-            for entry in project.rules
-        ],
-        routings=[
-            StoredRouting(
-                product=routing.product,
-                quantity=routing.quantity,
-                load_size=routing.load_size,
-                steps=[names[machine] for machine in routing.steps],
-            )
-            for routing in project.routings
-        ],
-        flows=[(names[i], names[j], float(flows[i, j])) for i, j in pairs],
-        packed_flows=_pack(flows) if packed else None,
-    )
-
-
-def from_stored(stored: StoredProject) -> Project:
-    size = len(stored.machines)
-    check_machine_count(size, "machines")
-    indices = {machine.name: index for index, machine in enumerate(stored.machines)}
-
-    def index(name: str, place: str) -> int:
-        if name not in indices:
-            raise InputError(f"{place}: '{name}' is not one of the machines")
-        return indices[name]
-
-    def order(names: list[str], place: str) -> tuple[int, ...]:
-        if sorted(names) != sorted(machine.name for machine in stored.machines):
-            raise InputError(f"{place}: a layout must list each machine once")
-        return tuple(indices[name] for name in names)
-
-    def rule(entry: StoredRule) -> PlacementRule:
-        other = None if entry.other is None else index(entry.other, "rules")
-        first = index(entry.machine, "rules")
-        return PlacementRule(Rule(entry.kind, first, other, entry.value), entry.enabled)
-
-    def routing(entry: StoredRouting) -> Routing:
-        steps = tuple(index(name, "routings") for name in entry.steps)
-        return Routing(entry.product, entry.quantity, entry.load_size, steps)
-
-    flows = _unpack(stored.packed_flows, size) if stored.packed_flows else np.zeros((size, size))
-    for source, target, amount in stored.flows:
-        flows[index(source, "flows"), index(target, "flows")] += amount
-    return Project(
-        machines=tuple(stored.machines),
-        direct_flows=flows,
-        routings=tuple(map(routing, stored.routings)),
-        rules=tuple(map(rule, stored.rules)),
-        order=order(stored.order, "order") if stored.order else (),
-        layouts=tuple(Layout(kept.name, order(kept.order, "layouts")) for kept in stored.layouts),
-        baseline=stored.baseline,
-        settings=stored.settings,
-        vehicles=stored.vehicles,
-        last_run=stored.last_run,
-        has_machine_list=stored.has_machine_list,
-    )
-
-
-def _pack(flows: Floats) -> PackedFlows:
-    """Exact, and at most 43 MB. Like bytes of all numbers stand together, as they pack better."""
-    planes = np.ascontiguousarray(flows, dtype="<f8").view(np.uint8).reshape(-1, BYTES_A_NUMBER).T
-    data = base64.b64encode(zlib.compress(planes.tobytes(), level=1)).decode()
-    return PackedFlows(encoding="float64-planes-zlib-base64", data=data)
-
-
-def _unpack(packed: PackedFlows, size: int) -> Floats:
-    expected = size * size * BYTES_A_NUMBER
-    unpacker = zlib.decompressobj()
-    try:
-        planes = unpacker.decompress(base64.b64decode(packed.data, validate=True), expected + 1)
-    except (ValueError, zlib.error):
-        raise InputError("packed_flows: the data cannot be unpacked") from None
-    if len(planes) != expected or not unpacker.eof:
-        raise InputError(f"packed_flows: the data is not that of {size} x {size} flows")
-    numbers = np.frombuffer(planes, dtype=np.uint8).reshape(BYTES_A_NUMBER, -1).T.copy()
-    return numbers.view("<f8").astype(np.float64, copy=False).reshape(size, size)

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from dcflp_gui.project.colours import hex_colour
 from solvers import InputError, Rule
 from solvers.problem import number_fault
 
@@ -20,7 +21,7 @@ def check_number(what: str, value: float, *, zero_allowed: bool) -> None:
 
 @dataclass(frozen=True)
 class Machine:
-    """`colour` is ``#rrggbb``, or empty to take the colour of the group."""
+    """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group."""
 
     name: str
     length: float = 1.0
@@ -32,6 +33,13 @@ class Machine:
         if not self.name.strip():
             raise InputError("a machine needs a name")
         check_number(f"the length of {self.name}", self.length, zero_allowed=False)
+        colour = hex_colour(self.colour)
+        if colour is None:
+            raise InputError(
+                f"the colour of {self.name} is '{self.colour}': write it as #rrggbb, or as a "
+                "word such as red"
+            )
+        object.__setattr__(self, "colour", colour)
 
 
 @dataclass(frozen=True)
@@ -115,7 +123,11 @@ class Vehicles:
 
 @dataclass(frozen=True)
 class RunRecord:
-    """An optimization: how to repeat it, and what it found for the data with this `fingerprint`."""
+    """An optimization: how to repeat it, and what it found for the data with this `fingerprint`.
+
+    `start` is the layout that it started from. It is empty if it started from none, and None if
+    that is not known: the file is of version 1, or machines have come or gone since.
+    """
 
     method: str
     time_limit: float
@@ -127,3 +139,4 @@ class RunRecord:
     cost: float
     lower_bound: float | None
     fingerprint: str
+    start: tuple[int, ...] | None = None

@@ -1,13 +1,19 @@
+import gzip
 import json
-from dataclasses import replace
+import subprocess
+import sys
+import tracemalloc
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
-from dcflp_gui.files import project_file
-from dcflp_gui.files.atomic import atomic_write
+from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.files import lazy_json, project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
+from dcflp_gui.files.project_conversion import _pack
 from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.parts import (
     Layout,
     Machine,
@@ -18,7 +24,8 @@ from dcflp_gui.project.parts import (
     Vehicles,
 )
 from dcflp_gui.project.project import Project
-from solvers import Rule
+from dcflp_gui.project.running import RunSettings, record_run
+from solvers import Rule, solve
 
 EVERYTHING = Project(
     machines=(
@@ -39,6 +46,10 @@ EVERYTHING = Project(
 )
 
 
+def started(start):
+    return replace(EVERYTHING, last_run=replace(EVERYTHING.last_run, start=start))
+
+
 @pytest.fixture
 def path(tmp_path):
     return tmp_path / "plant.dcflp"
@@ -50,7 +61,7 @@ def test_a_file_of_version_1_opens_for_good(samples):
     assert read_project(samples / "version-1-packed.dcflp") == EVERYTHING
 
 
-@pytest.mark.parametrize("project", [EVERYTHING, Project()])
+@pytest.mark.parametrize("project", [EVERYTHING, started((2, 1, 0)), started(()), Project()])
 def test_what_is_saved_opens_again(path, project):
     write_project(project, path)
     assert read_project(path) == project
@@ -72,20 +83,169 @@ def test_a_project_beyond_the_limit_as_text_is_saved_compressed(path, monkeypatc
     assert read_project(path) == EVERYTHING
 
 
-def test_an_older_version_goes_through_the_migrations(samples, monkeypatch):
-    monkeypatch.setattr(project_file, "MIGRATIONS", (lambda old: old | {"baseline": None},))
-    assert read_project(samples / "version-1.dcflp") == replace(EVERYTHING, baseline=None)
+def test_a_file_of_version_2_opens(samples):
+    assert read_project(samples / "version-2.dcflp") == started((2, 1, 0))
+
+
+@pytest.mark.parametrize("name", ["version-1-proven.dcflp", "version-1-proven-rules.dcflp"])
+def test_a_proof_saved_in_version_1_stays_in_force(samples, path, name):
+    """Version 0.1.0 wrote these. The second has each kind of rule, and another origin."""
+    saved = json.loads((samples / name).read_bytes())["last_run"]["fingerprint"]
+    project = read_project(samples / name)
+    assert project.fingerprint == saved
+    assert verdict(project, project.order).grade is Grade.OPTIMAL
+    assert project.valid_run.start is None
+    write_project(project, path)
+    assert read_project(path) == project
+
+
+def test_any_colour_of_version_1_is_kept(samples):
+    machines = read_project(samples / "version-1-proven-rules.dcflp").machines
+    assert [machine.colour for machine in machines[:3]] == ["#ff0000", "#00aaff", ""]
+    assert machines[2].note == "Leased\nColour: RAL 5010"
+
+
+def test_a_new_field_of_a_part_reaches_no_file(path):
+    @dataclass(frozen=True)
+    class HeavyMachine(Machine):
+        weight: float = 9.0
+
+    write_project(Project((HeavyMachine("Saw"),), np.zeros((1, 1))), path)
+    [saved] = json.loads(path.read_bytes())["machines"]
+    assert list(saved) == ["name", "length", "group", "colour", "note"]
+
+
+def test_the_record_of_a_run_holds_the_layout_that_it_started_from():
+    project = replace(EVERYTHING, order=(2, 1, 0))
+    result = solve(project.problem())
+    assert record_run(project, result, RunSettings()).valid_run.start == (2, 1, 0)
+    assert record_run(project, result, RunSettings(), (2, 0, 1)).valid_run.start == (2, 0, 1)
+    assert record_run(project, result, RunSettings(from_current_layout=False)).valid_run.start == ()
+
+
+def test_the_starting_layout_follows_a_new_name_and_goes_when_machines_come_or_go(path):
+    project = started((2, 1, 0))
+    write_project(replace(project, machines=(Machine("Saw"), *project.machines[1:])), path)
+    assert json.loads(path.read_bytes())["last_run"]["start"] == ["旋盤", "=1+1", "Saw"]
+    larger, _ = with_machines(project, [(Machine("Oven"), None)])
+    assert larger.last_run == without_machines(project, [1])[0].last_run == EVERYTHING.last_run
+    # As after an import, which adds machines and leaves the record alone.
+    write_project(replace(larger, last_run=project.last_run), path)
+    assert read_project(path) == larger
+
+
+@pytest.mark.parametrize("piece", [16, 50, 120])
+def test_a_project_reads_the_same_in_pieces_of_any_size(samples, monkeypatch, piece):
+    monkeypatch.setattr(lazy_json, "PIECE_BYTES", piece + 8)
+    assert read_project(samples / "version-2.dcflp") == started((2, 1, 0))
+
+
+def test_too_many_machines_or_flows_are_over_the_limit_and_not_damaged(path, monkeypatch):
+    machines = [{"name": f"M{number}"} for number in range(2001)]
+    path.write_text(json.dumps({"format_version": 1, "machines": machines}))
+    with pytest.raises(ValueError, match=r"plant.dcflp: 2,001 machines are more than the limit"):
+        read_project(path)
+    write_project(EVERYTHING, path)
+    monkeypatch.setattr(project_file, "MAX_FLOW_ENTRIES", 2)
+    with pytest.raises(ValueError, match=r"plant.dcflp: 3 listed flows are more than the limit"):
+        read_project(path)
+
+
+def test_a_listed_flow_does_not_hide_a_negative_packed_one(path):
+    packed = _pack(np.array([[0.0, -1.0], [0.0, 0.0]])).model_dump()
+    machines = [{"name": "A"}, {"name": "B"}]
+    document = {"format_version": 1, "machines": machines, "flows": [["A", "B", 5]]}
+    path.write_text(json.dumps(document | {"packed_flows": packed}))
+    with pytest.raises(ValueError, match="packed_flows: the flow from A to B is -1"):
+        read_project(path)
+
+
+def flooded(opening, entry, closing, size):
+    """A small gzip file: a project of two machines, and one entry over and over."""
+    head = '{"format_version": 1, "machines": [{"name": "AA"}, {"name": "BB"}], '
+    block = f"{entry}," * (2**20 // (len(entry) + 1))
+    blocks = gzip.compress(block.encode()) * (size // 2**20)
+    return (
+        gzip.compress((head + opening).encode())
+        + blocks
+        + gzip.compress(f"{entry}{closing}}}".encode())
+    )
+
+
+@pytest.mark.parametrize(
+    ("opening", "entry", "closing", "message"),
+    [
+        ('"junk": [', "{}", "]", "junk: Extra"),
+        ('"settings": {"title": [', "[]", "]}", "settings, title"),
+        ('"settings": {', '"a": []', "}", "more than 1,000 keys"),
+        ('"machines": [', "{}", "]", "machines are more than the limit"),
+        ('"order": [', '"AA"', "]", "order: a layout must list each"),
+        ('"layouts": [{"name": "L", "order": [', '"AA"', "]}]", "layouts, entry 1: order"),
+        ('"rules": [', "{}", "]", "rules, entry 1, kind"),
+        ('"flows": [[', "[]", "]]", "flows, entry 1"),
+        ('"routings": [{"product": "", "quantity": 1, "steps": [', "[]", "]}]", "steps, entry 1"),
+    ],
+)
+def test_a_flood_under_any_key_is_refused_in_little_more_memory_than_its_text(
+    path, monkeypatch, opening, entry, closing, message
+):
+    """As objects, each of these would take 11 to 25 times its text."""
+    monkeypatch.setattr(lazy_json, "PIECE_BYTES", 8192)
+    monkeypatch.setattr(lazy_json, "MAX_KEYS", 1000)
+    monkeypatch.setattr(project_schema, "SPARE_BYTES", 0)
+    size = 2**20
+    path.write_bytes(flooded(opening, entry, closing, size))
+    content = path.read_bytes()
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match=message):
+            project_file.parse_project(content, "plant.dcflp")
+        assert tracemalloc.get_traced_memory()[1] < 6 * size
+    finally:
+        tracemalloc.stop()
+
+
+def test_a_routing_longer_than_a_piece_opens(path):
+    long = replace(EVERYTHING, routings=(Routing("Shaft", 1, None, (0, 2, 1) * 40_000),))
+    write_project(long, path)
+    assert path.stat().st_size > 3 * lazy_json.PIECE_BYTES
+    assert read_project(path) == long
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+def test_running_out_of_memory_is_a_message_and_no_abort(path):
+    entry = '{"product": "", "quantity": 1, "steps": ["AA", "BB"]}'
+    path.write_bytes(flooded('"routings": [', entry, "]", 20 * 2**20))
+    code = f"""
+import resource, dcflp_gui, dcflp_gui.files.loading, dcflp_gui.files.project_conversion
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + 160 * 2**20,) * 2)
+dcflp_gui.load({str(path)!r})
+"""
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert ended.returncode == 1
+    assert "too large for this computer's free memory" in ended.stderr
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format_version": 1', '"format_version": 99', "version 99, from a newer"),
-        ('"format_version": 1', '"format_version": true', "no format version"),
+        ('"format_version": 2', '"format_version": 99', "version 99, from a newer"),
+        ('"format_version": 2', '"format_version": true', "no format version"),
         ('"format": "dcflp"', '"format": "other"', "not a DCFLP project"),
         ('"length": 2.5', '"length": -1', "damaged.*length of Säge"),
         ('"length": 2.5', '"length": "2.5"', "damaged: machines, entry 1, length"),
-        ("12.0]", "NaN]", "damaged.*finite"),
+        ("12.0]", "NaN]", "damaged: flows, entry 2.*finite"),
+        ("12.0]", '12.0], ["=1+1", "旋盤", -5]', "damaged: flows, entry 3.* is -5.*negative"),
+        ("12.0]", '"12"]', "damaged: flows, entry 2, entry 3"),
+        ("12.0]", "true]", "damaged: flows, entry 2, entry 3"),
+        ("12.0]", '1e308], ["=1+1", "旋盤", 1e308]', "damaged.*finite"),
+        ("#336699", "reddish", "damaged: machines, entry 1: the colour of Säge is 'reddish'"),
+        ("Cutting", "\\ud800", "damaged: machines, entry 1, group"),
+        ('"cost": 99.5', '"cost": NaN', "damaged: last_run, cost"),
+        ('"start": ["旋盤", ', '"start": [', "damaged: last_run, start.*each machine once"),
+        ('"steps": []', '"steps": "Säge"', "damaged: routings, entry 2, steps"),
+        ('"quantity": 7.0', '"quantity": 7.0.0', "cut short at line 24"),
         ('["=1+1", "旋盤", 12', '["Nobody", "旋盤", 12', "damaged.*'Nobody'"),
         ('"order": ["旋盤", ', '"order": [', "damaged.*each machine once"),
         ('"baseline"', '"scenarios": [], "baseline"', "damaged: scenarios"),
@@ -93,7 +253,7 @@ def test_an_older_version_goes_through_the_migrations(samples, monkeypatch):
     ],
 )
 def test_a_damaged_foreign_or_newer_file_is_refused(samples, path, old, new, message):
-    text = (samples / "version-1.dcflp").read_text(encoding="utf-8")
+    text = (samples / "version-2.dcflp").read_text(encoding="utf-8")
     path.write_text(text.replace(old, new), encoding="utf-8")
     with pytest.raises(ValueError, match=f"plant.dcflp.*{message}"):
         read_project(path)
@@ -106,12 +266,3 @@ def test_other_content_is_no_project(path, content):
     path.write_bytes(content)
     with pytest.raises(ValueError, match="not a DCFLP project"):
         read_project(path)
-
-
-def test_a_failed_write_leaves_the_old_file_and_nothing_else(path):
-    path.write_text("old")
-    with pytest.raises(ValueError, match="No space left"), atomic_write(path) as temporary:
-        temporary.write_text("half")
-        raise OSError(28, "No space left on device")
-    assert path.read_text() == "old"
-    assert list(path.parent.iterdir()) == [path]

@@ -1,0 +1,292 @@
+"""Turning a project into the content of its file, and back.
+
+The file refers to machines by name, so that a person can read and edit it. Each field is named on
+both sides, so that a change to a class of the project reaches no file by accident.
+"""
+
+import base64
+import math
+import zlib
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+import numpy as np
+
+from dcflp_gui.files.project_migrations import FORMAT_VERSION
+from dcflp_gui.files.project_schema import (
+    PackedFlows,
+    StoredLayout,
+    StoredMachine,
+    StoredProject,
+    StoredRouting,
+    StoredRule,
+    StoredRun,
+    StoredSettings,
+    StoredVehicles,
+)
+from dcflp_gui.project.parts import (
+    Layout,
+    Machine,
+    PlacementRule,
+    Routing,
+    RunRecord,
+    Settings,
+    Vehicles,
+    check_number,
+)
+from dcflp_gui.project.project import Project
+from solvers import InputError, Rule
+from solvers.arrays import Floats
+
+# Up to a dense plant of 200 machines, flows are listed one a line. Nobody reads more than that.
+MAX_LISTED_FLOWS = 40_000
+BYTES_A_NUMBER = 8
+
+_Entry = TypeVar("_Entry")
+_Part = TypeVar("_Part")
+
+
+def to_stored(project: Project) -> StoredProject:
+    """All that the project holds, in the present format version."""
+    names, flows = project.names, project.direct_flows
+    packed = np.count_nonzero(flows) > MAX_LISTED_FLOWS
+    pairs = [] if packed else np.argwhere(flows).tolist()
+    return StoredProject(
+        format_version=FORMAT_VERSION,
+        settings=_stored_settings(project.settings),
+        vehicles=_stored_vehicles(project.vehicles) if project.vehicles else None,
+        machines=list(map(_stored_machine, project.machines)),
+        has_machine_list=project.has_machine_list,
+        order=[names[machine] for machine in project.order],
+        layouts=[
+            StoredLayout(name=layout.name, order=[names[machine] for machine in layout.order])
+            for layout in project.layouts
+        ],
+        baseline=project.baseline,
+        last_run=_stored_run(project.last_run, names) if project.last_run else None,
+        rules=[_stored_rule(entry, names) for entry in project.rules],
+        routings=[_stored_routing(routing, names) for routing in project.routings],
+        flows=[(names[i], names[j], float(flows[i, j])) for i, j in pairs],
+        packed_flows=_pack(flows) if packed else None,
+    )
+
+
+def from_stored(stored: StoredProject) -> Project:
+    """Raises an `InputError` with the place and cause of the first fault."""
+    machines = _each("machines", stored.machines, _machine)
+    # A project of the machines alone refuses a name that stands twice, before it is looked up.
+    names = _Names(Project(machines, np.zeros((len(machines), len(machines)))).names)
+    return Project(
+        machines=machines,
+        direct_flows=_flows(stored, names),
+        routings=_each("routings", stored.routings, lambda entry: _routing(entry, names)),
+        rules=_each("rules", stored.rules, lambda entry: _rule(entry, names)),
+        order=names.order(stored.order, "order") if stored.order else (),
+        layouts=_each(
+            "layouts",
+            stored.layouts,
+            lambda entry: Layout(entry.name, names.order(entry.order, "order")),
+        ),
+        baseline=stored.baseline,
+        settings=_settings(stored.settings),
+        vehicles=_vehicles(stored.vehicles) if stored.vehicles else None,
+        last_run=_run(stored.last_run, names) if stored.last_run else None,
+        has_machine_list=stored.has_machine_list,
+    )
+
+
+class _Names(dict[str, int]):
+    """The index of each machine."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__((name, index) for index, name in enumerate(names))
+
+    def __missing__(self, name: str) -> int:
+        raise InputError(f"'{name}' is not one of the machines")
+
+    def order(self, names: list[str], place: str) -> tuple[int, ...]:
+        if len(names) != len(self) or set(names) != self.keys():
+            raise InputError(f"{place}: a layout must list each machine once")
+        return tuple(self[name] for name in names)
+
+
+def _each(
+    key: str, entries: Iterable[_Entry], convert: Callable[[_Entry], _Part]
+) -> tuple[_Part, ...]:
+    parts = []
+    for number, entry in enumerate(entries, start=1):
+        try:
+            parts.append(convert(entry))
+        except InputError as error:
+            raise InputError(f"{key}, entry {number}: {error}") from None
+    return tuple(parts)
+
+
+def _stored_settings(settings: Settings) -> StoredSettings:
+    return StoredSettings(
+        title=settings.title,
+        length_unit=settings.length_unit,
+        flow_unit=settings.flow_unit,
+        period=settings.period,
+        clearance=settings.clearance,
+        price=settings.price,
+        currency=settings.currency,
+    )
+
+
+def _settings(stored: StoredSettings) -> Settings:
+    return Settings(
+        title=stored.title,
+        length_unit=stored.length_unit,
+        flow_unit=stored.flow_unit,
+        period=stored.period,
+        clearance=stored.clearance,
+        price=stored.price,
+        currency=stored.currency,
+    )
+
+
+def _stored_vehicles(vehicles: Vehicles) -> StoredVehicles:
+    return StoredVehicles(
+        speed=vehicles.speed,
+        pick_up_seconds=vehicles.pick_up_seconds,
+        set_down_seconds=vehicles.set_down_seconds,
+        period_hours=vehicles.period_hours,
+        availability=vehicles.availability,
+    )
+
+
+def _vehicles(stored: StoredVehicles) -> Vehicles:
+    return Vehicles(
+        speed=stored.speed,
+        pick_up_seconds=stored.pick_up_seconds,
+        set_down_seconds=stored.set_down_seconds,
+        period_hours=stored.period_hours,
+        availability=stored.availability,
+    )
+
+
+def _stored_machine(machine: Machine) -> StoredMachine:
+    return StoredMachine(
+        name=machine.name,
+        length=machine.length,
+        group=machine.group,
+        colour=machine.colour,
+        note=machine.note,
+    )
+
+
+def _machine(stored: StoredMachine) -> Machine:
+    return Machine(
+        name=stored.name,
+        length=stored.length,
+        group=stored.group,
+        colour=stored.colour,
+        note=stored.note,
+    )
+
+
+def _stored_run(run: RunRecord, names: list[str]) -> StoredRun:
+    # An import may have added machines since, which the start does not place.
+    start = run.start if len(run.start or ()) in (0, len(names)) else None
+    return StoredRun(
+        method=run.method,
+        time_limit=run.time_limit,
+        seed=run.seed,
+        threads=run.threads,
+        relaxation=run.relaxation,
+        version=run.version,
+        seconds=run.seconds,
+        cost=run.cost,
+        lower_bound=run.lower_bound,
+        fingerprint=run.fingerprint,
+        start=None if start is None else [names[machine] for machine in start],
+    )
+
+
+def _run(stored: StoredRun, names: _Names) -> RunRecord:
+    start = names.order(stored.start, "last_run, start") if stored.start else ()
+    return RunRecord(
+        method=stored.method,
+        time_limit=stored.time_limit,
+        seed=stored.seed,
+        threads=stored.threads,
+        relaxation=stored.relaxation,
+        version=stored.version,
+        seconds=stored.seconds,
+        cost=stored.cost,
+        lower_bound=stored.lower_bound,
+        fingerprint=stored.fingerprint,
+        start=None if stored.start is None else start,
+    )
+
+
+def _stored_rule(entry: PlacementRule, names: list[str]) -> StoredRule:
+    rule = entry.rule
+    return StoredRule(
+        kind=rule.kind,
+        machine=names[rule.machine],
+        other=None if rule.other is None else names[rule.other],
+        value=rule.value,
+        enabled=entry.enabled,
+    )
+
+
+def _rule(stored: StoredRule, names: _Names) -> PlacementRule:
+    other = None if stored.other is None else names[stored.other]
+    rule = Rule(stored.kind, names[stored.machine], other, stored.value)
+    return PlacementRule(rule, stored.enabled)
+
+
+def _stored_routing(routing: Routing, names: list[str]) -> StoredRouting:
+    return StoredRouting(
+        product=routing.product,
+        quantity=routing.quantity,
+        load_size=routing.load_size,
+        steps=[names[machine] for machine in routing.steps],
+    )
+
+
+def _routing(stored: StoredRouting, names: _Names) -> Routing:
+    steps = tuple(map(names.__getitem__, stored.steps))
+    return Routing(stored.product, stored.quantity, stored.load_size, steps)
+
+
+def _flows(stored: StoredProject, names: _Names) -> Floats:
+    """Amounts for one pair add up. Each is checked first, or a sum would hide a negative one."""
+    size = len(names)
+    flows = _unpack(stored.packed_flows, size) if stored.packed_flows else np.zeros((size, size))
+    if not (good := (flows >= 0) & (flows < math.inf)).all():
+        row, column = divmod(int(good.argmin()), size)
+        what = f"packed_flows: the flow from {list(names)[row]} to {list(names)[column]}"
+        check_number(what, float(flows[row, column]), zero_allowed=True)
+
+    def add(flow: tuple[str, str, float]) -> None:
+        source, target, amount = flow
+        if not 0 <= amount < math.inf:
+            check_number(f"the flow from {source} to {target}", amount, zero_allowed=True)
+        flows[names[source], names[target]] += amount
+
+    with np.errstate(over="ignore"):  # The project refuses such a sum.
+        _each("flows", stored.flows, add)
+    return flows
+
+
+def _pack(flows: Floats) -> PackedFlows:
+    """Exact, and at most 43 MB. Like bytes of all numbers stand together, as they pack better."""
+    planes = np.ascontiguousarray(flows, dtype="<f8").view(np.uint8).reshape(-1, BYTES_A_NUMBER).T
+    data = base64.b64encode(zlib.compress(planes.tobytes(), level=1)).decode()
+    return PackedFlows(encoding="float64-planes-zlib-base64", data=data)
+
+
+def _unpack(packed: PackedFlows, size: int) -> Floats:
+    expected = size * size * BYTES_A_NUMBER
+    unpacker = zlib.decompressobj()
+    try:
+        planes = unpacker.decompress(base64.b64decode(packed.data, validate=True), expected + 1)
+    except (ValueError, zlib.error):
+        raise InputError("packed_flows: the data cannot be unpacked") from None
+    if len(planes) != expected or not unpacker.eof:
+        raise InputError(f"packed_flows: the data is not that of {size} x {size} flows")
+    numbers = np.frombuffer(planes, dtype=np.uint8).reshape(BYTES_A_NUMBER, -1).T.copy()
+    return numbers.view("<f8").astype(np.float64, copy=False).reshape(size, size)

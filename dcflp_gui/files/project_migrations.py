@@ -1,0 +1,42 @@
+"""Bringing the JSON object of an older project file up to the present format version.
+
+A migration sees the object before it is checked. It leaves alone what it does not recognise, so
+that the check can name the fault.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from dcflp_gui.files.lazy_json import LazyList
+from dcflp_gui.project.colours import hex_colour
+
+Document = dict[str, Any]
+
+
+def _to_version_2(document: Document) -> Document:
+    """Version 1 took any text for a colour. One that names none is kept in the machine's note."""
+
+    def with_true_colour(machine: Any) -> Any:
+        if not isinstance(machine, dict):
+            return machine
+        colour, note = machine.get("colour"), machine.get("note", "")
+        if isinstance(colour, str) and isinstance(note, str) and hex_colour(colour) is None:
+            lines = filter(None, (note, f"Colour: {colour}"))
+            return machine | {"colour": "", "note": "\n".join(lines)}
+        return machine
+
+    if isinstance(machines := document.get("machines"), LazyList):
+        return document | {"machines": machines.map(with_true_colour)}
+    return document
+
+
+# The first turns a document of version 1 into one of version 2, and so on.
+MIGRATIONS: tuple[Callable[[Document], Document], ...] = (_to_version_2,)
+FORMAT_VERSION = len(MIGRATIONS) + 1
+
+
+def migrated(document: Document) -> Document:
+    """The document in `FORMAT_VERSION`, from that or any earlier one."""
+    for migrate in MIGRATIONS[document["format_version"] - 1 :]:
+        document = migrate(document)
+    return document | {"format_version": FORMAT_VERSION}
