@@ -1,9 +1,9 @@
 """The default method. It has no kernels of its own, so tiny problems never wait for numba."""
 
 from solvers.exact.simple_bounds import neighbour_bound
-from solvers.exact.subsets import solve_by_subsets
 from solvers.methods import is_tiny
 from solvers.run import Run
+from solvers.subsets.search import solve_by_subsets
 
 
 def search(run: Run) -> None:

@@ -129,7 +129,7 @@ def modules_for(method: Method, problem: Problem) -> list[str]:
 
 def is_tiny(problem: Problem) -> bool:
     """Whether `auto` solves this by a recursion in NumPy, and need not wait for any compiler."""
-    return problem.size <= 13 and not has_constraints(problem)
+    return problem.size <= 13
 
 
 def suits_sdp(problem: Problem) -> bool:

@@ -39,10 +39,20 @@ class Range(NamedTuple):
     outside: bool = False
 
     def contains(self, figure: Any) -> Any:
-        """For a number, or for each of an array."""
+        """For a number, or for each of an array; as the two below."""
+        return self.covers(figure, figure)
+
+    def covers(self, low: Any, high: Any) -> Any:
+        """Whether it contains all figures from `low` to `high`."""
         if self.outside:
-            return (figure <= self.low) | (figure >= self.high)
-        return (figure >= self.low) & (figure <= self.high)
+            return (high <= self.low) | (low >= self.high)
+        return (low >= self.low) & (high <= self.high)
+
+    def meets(self, low: Any, high: Any) -> Any:
+        """Whether it can contain any figure from `low` to `high`."""
+        if self.outside:
+            return (low <= self.low) | (high >= self.high)
+        return (high >= self.low) & (low <= self.high)
 
 
 class Condition(NamedTuple):
@@ -54,6 +64,10 @@ class Condition(NamedTuple):
     machine: int
     other: int | None
     range: Range
+
+    @property
+    def machines(self) -> tuple[int, ...]:
+        return (self.machine,) if self.other is None else (self.machine, self.other)
 
     def holds(self, places: Longs, positions: Floats) -> bool:
         """Judge a layout by each machine's place and position."""

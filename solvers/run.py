@@ -20,6 +20,10 @@ from solvers.result import Progress
 PROOF_TOLERANCE = 5e-10
 
 
+class Halted(Exception):
+    """Leaves a search whose answer would be false if it were cut short in silence."""
+
+
 class Run:
     """A method offers layouts and raises the bound here, and returns once the run is `over`.
 
@@ -125,11 +129,13 @@ class Run:
                 self._check_bound()
 
     def receive(self, kind: str, value: Any) -> None:
-        """Take an "order" or a "bound" that a child process has sent."""
+        """Take an "order", a "bound", a "conflict" or a "minimal conflict" from a search."""
         if kind == "order":
             self.offer(value)
-        else:
+        elif kind == "bound":
             self.raise_bound(value)
+        else:
+            self.conflict, self.conflict_is_minimal = tuple(value), kind == "minimal conflict"
 
     def in_parallel(self, tasks: Sequence[Callable[[], None]]) -> None:
         """Give each task a thread, this one included. One task's failure halts them all."""

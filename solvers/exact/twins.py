@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 
+import numpy as np
+
 from solvers.ordering import Ordering
 from solvers.problem import Problem, has_constraints
 
@@ -15,8 +17,12 @@ def twin_groups(problem: Problem, ordering: Ordering) -> list[list[int]]:
     if has_constraints(problem):
         return []
     idle = (problem.flows == problem.flows.T).all(axis=1)
+    # Rows that are equal only once rounded make no twins. Where the matrix is not exact, twins
+    # have the same length and the same flows.
+    flows, is_exact = problem.flows, np.abs(ordering.skew).max() < ordering.step * 2.0**50
+    rows = ordering.skew if is_exact else np.column_stack([problem.lengths, flows, flows.T])
     groups: dict[bytes, list[int]] = defaultdict(list)
     for machine in range(problem.size):
-        row = ordering.skew[machine] + 0.0  # Adding zero turns -0.0 into 0.0.
+        row = rows[machine] + 0.0  # Adding zero turns -0.0 into 0.0.
         groups[b"" if idle[machine] else row.tobytes()].append(machine)
     return [group for group in groups.values() if len(group) > 1]

@@ -12,6 +12,8 @@ from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.row.cost import row_cost
 from solvers.solve import HEARTBEAT_SECONDS, check_settings, compile_for, stop_function
+from solvers.subsets.completions import Completions
+from solvers.subsets.prefixes import PrefixSearch
 
 # The recursion keeps 17 bytes for each set of machines: 71 MB at this size.
 LARGEST_EXACT_ROW = 22
@@ -38,8 +40,7 @@ def solve_row(
         raise InputError("progress must be a function that takes one argument")
 
     exact = problem.size <= LARGEST_EXACT_ROW
-    module = "solvers.row.subsets" if exact else "solvers.row.insertion"
-    compiled = compile_for([module], progress, should_stop)
+    compiled = compile_for([] if exact else ["solvers.row.insertion"], progress, should_stop)
     run = _RowRun(problem, float(time_limit), progress, should_stop)
     if compiled and exact:
         run.recurse()
@@ -71,12 +72,12 @@ class _RowRun:
         self._started = self._reported = time.perf_counter()
 
     def recurse(self) -> None:
-        from solvers.row.subsets import optimal_row
-
         self._start_clock()
-        order = optimal_row(self._lengths, self._weights, self._halted)
-        if order is not None:
-            self._offer(order)
+        completions = Completions(self._lengths, self._problem.flows, (), two_way=True, first=None)
+        if completions.fill(self._halted):
+            self._offer(
+                next(PrefixSearch(completions, ()).better_orders(lambda: False, fully=False))
+            )
             self.proven = True
 
     def search(self, seed: int) -> None:

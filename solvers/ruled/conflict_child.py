@@ -1,10 +1,10 @@
 """The complete search for a layout that obeys the rules, by HiGHS in a child process.
 
-It states only the rules that earlier answers broke, and only pairs with a machine that those
-rules name. So the programs stay small, and a conflict among a few rules is found at any size.
+It states only pairs with a machine that the rules in question name, so the programs stay small.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from solvers.arrays import Longs
@@ -12,23 +12,11 @@ from solvers.exact.highs_bridge import Bridge
 from solvers.exact.ilp_model import IntegerProgram
 from solvers.exact.rule_rows import rule_rows
 from solvers.problem import Problem
+from solvers.ruled.conflicts import settle_rules
 
 
 def work(send: Callable[[str, Any], None], problem: Problem, hardest_first: list[int]) -> None:
-    stated: list[int] = []
-    while (order := _layout_obeying(problem, stated)) is not None:
-        broken = problem.broken_rules(order)
-        if not broken:
-            send("order", order.tolist())
-            return
-        stated.append(min(broken, key=hardest_first.index))
-    # The rule stated last is needed: the others had just been met.
-    for index in stated[-2::-1]:
-        send("conflict", sorted(stated))
-        rest = [other for other in stated if other != index]
-        if _layout_obeying(problem, rest) is None:
-            stated = rest
-    send("minimal conflict", sorted(stated))
+    settle_rules(problem, partial(_layout_obeying, problem), send, hardest_first)
 
 
 def _layout_obeying(problem: Problem, indices: list[int]) -> Longs | None:

@@ -1,7 +1,5 @@
 """A first layout that obeys the rules, or the proof that there is none."""
 
-from typing import Any
-
 import numpy as np
 
 from solvers.children import work_in_child
@@ -20,18 +18,12 @@ def find_layout_or_conflict(run: Run) -> None:
         if run.order is not None or run.over:
             return
 
-    def receive(kind: str, value: Any) -> None:
-        if kind == "order":
-            run.offer(value)
-        else:
-            run.conflict, run.conflict_is_minimal = tuple(value), kind == "minimal conflict"
-
     def search_completely() -> None:
         hardest_first = np.argsort(-weights, kind="stable").tolist()
         work_in_child(
             "solvers.ruled.conflict_child",
             (run.problem, hardest_first),
-            receive,
+            run.receive,
             lambda: run.halted or run.order is not None,
         )
 

@@ -56,6 +56,16 @@ def test_exact_methods_give_the_enumerated_optimum_or_a_minimal_conflict(method,
         assert allowed(problem, conflict[:left_out] + conflict[left_out + 1 :], orders).any()
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_the_recursion_agrees_with_branch_and_bound_under_many_rules(seed):
+    generator = np.random.default_rng(seed)
+    free = random_problem(12, seed, ("whole", "irrational")[seed % 2])
+    problem = rules_met_by(free, generator.permutation(12), 2 + seed, generator)
+    recursion, tree = (solve(problem, method, time_limit=60) for method in ("auto", "bnb"))
+    assert (recursion.status, tree.status) == ("optimal", "optimal")
+    assert recursion.cost == pytest.approx(tree.cost, rel=1e-9)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_memetic_obeys_many_rules(seed):
     generator = np.random.default_rng(seed)
