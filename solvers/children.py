@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -18,19 +19,40 @@ from solvers.errors import SolverError
 
 Message = tuple[str, Any]
 POLL_SECONDS = 0.02
-_MARK = "dcflp:"
+# A child speaks within a second or two, but a virus scanner can hold up its first start.
+SILENT_SECONDS = 90.0
+HEARTBEAT_SECONDS = 1.0
+# Processor time between two heartbeats that shows more at work than the heartbeat itself.
+_LEAST_WORK_SECONDS = 0.002
+_MARK = b"dcflp:"
+_CREATE_NO_WINDOW = 0x08000000
 
-# The parent holds the child's standard input open. When the parent dies, however it dies, the
-# read below returns and the child ends too. Ctrl-C is for the parent alone to act on.
+# A child ends when its parent does, however that dies. Ctrl-C is for the parent alone to act on.
 _PRELUDE = """\
 import os, signal, sys, threading
 signal.signal(signal.SIGINT, signal.SIG_IGN)
 sys.path[:] = {path!r}
 def _end_with_parent():
-    os.read(0, 1)
+{wait_for_parent}
     os._exit(1)
 threading.Thread(target=_end_with_parent, daemon=True).start()
 """
+# The parent holds the other end of this pipe, and never writes to it.
+_WAIT_ON_PIPE = "    os.read({pipe}, 1)"
+# On Windows, importing NumPy hangs while another thread reads a piped standard input (NumPy issue
+# 24290). Error 87 says that there is no such process; after any other, the parent may well live.
+_WAIT_ON_HANDLE = """\
+    import _winapi
+    try:
+        parent = _winapi.OpenProcess(_winapi.SYNCHRONIZE, False, {parent})
+        _winapi.WaitForSingleObject(parent, _winapi.INFINITE)
+    except OSError as error:
+        if error.winerror != 87:
+            return"""
+
+
+class ChildError(SolverError):
+    """A child could not be started, or ended with a failure."""
 
 
 @contextlib.contextmanager
@@ -39,22 +61,41 @@ def start_child(
 ) -> Iterator["subprocess.Popen[bytes]"]:
     """Run Python `code` with this process's import path, and end it when the block is left.
 
-    `multiprocessing` would import the user's script again, and is barred in Dask workers.
+    Its errors go where `stdout` does. `multiprocessing` would import the user's script again, and
+    is barred in Dask workers.
     """
     path = [str(Path(__file__).resolve().parents[1]), *map(str, filter(None, sys.path))]
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", _PRELUDE.format(path=path) + code],
-        stdin=subprocess.PIPE,
-        stdout=stdout,
-        stderr=subprocess.DEVNULL,
-        env={**os.environ, **environment},
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-    ) as child:
+    python, variables = sys.executable or "", {**os.environ, **environment}
+    options: dict[str, Any]
+    with contextlib.ExitStack() as stack:
+        if sys.platform == "win32":
+            # In a virtual environment python.exe only launches the real interpreter, which could
+            # outlive it. So start that one, told of the environment as the launcher would tell it.
+            if (real := getattr(sys, "_base_executable", python)) != python:
+                python, variables["__PYVENV_LAUNCHER__"] = real, python
+            wait = _WAIT_ON_HANDLE.format(parent=os.getpid())
+            options = {"creationflags": _CREATE_NO_WINDOW}
+        else:
+            pipe = os.pipe()
+            for end in pipe:
+                stack.callback(os.close, end)
+            wait = _WAIT_ON_PIPE.format(pipe=pipe[0])
+            options = {"pass_fds": pipe[:1], "start_new_session": True}
         try:
-            yield child
-        finally:
-            child.kill()
+            # All three streams are named: under pythonw there are none to inherit.
+            child = subprocess.Popen(
+                [python, "-P", "-c", _PRELUDE.format(path=path, wait_for_parent=wait) + code],
+                stdin=subprocess.DEVNULL,
+                stdout=stdout,
+                stderr=subprocess.STDOUT,
+                env=variables,
+                **options,
+            )
+        except OSError as error:
+            raise ChildError(f"the solver could not start {python!r}: {error.strerror}") from None
+        stack.enter_context(child)
+        stack.callback(child.kill)
+        yield child
 
 
 def work_in_child(
@@ -62,31 +103,23 @@ def work_in_child(
     arguments: tuple[object, ...],
     receive: Callable[[str, Any], None],
     should_stop: Callable[[], bool],
+    *,
+    may_fall_silent: bool = True,
 ) -> None:
     """Call ``work(send, *arguments)`` of `module` in a child, until it returns or is stopped.
 
     Each ``send(kind, value)`` there becomes a ``receive(kind, value)`` on this thread, by way of
-    JSON. A failure there is a `SolverError` here.
+    JSON. A failure there is a `SolverError` here, and so is a child that never gets to its work.
+    Once there it `may_fall_silent`, as a library can hold the GIL for as long as it computes.
     """
     messages: queue.Queue[Message | None] = queue.Queue()
-    with tempfile.TemporaryDirectory(prefix="dcflp-") as folder:
-        job = Path(folder, "job")
-        job.write_bytes(pickle.dumps((module, arguments)))
+    with _job_file((module, arguments)) as job:
         code = f"import solvers.children; solvers.children.serve({str(job)!r})"
         with start_child(code, {"OPENBLAS_NUM_THREADS": "1"}, stdout=subprocess.PIPE) as child:
             reader = threading.Thread(target=_collect, args=(child, messages))
             reader.start()
             try:
-                while not should_stop():
-                    try:
-                        message = messages.get(timeout=POLL_SECONDS)
-                    except queue.Empty:
-                        continue
-                    if message is None:
-                        return
-                    if message[0] == "error":
-                        raise SolverError(f"the solver failed: {message[1]}")
-                    receive(*message)
+                _relay(messages, receive, should_stop, may_fall_silent)
             finally:
                 child.kill()
                 reader.join()
@@ -94,24 +127,85 @@ def work_in_child(
 
 def serve(job: str) -> None:
     """The child's side of `work_in_child`."""
+    # Not `sys.stdout`, which may be None, and which libraries replace.
+    output = os.fdopen(os.dup(1), "wb")
 
     def send(kind: str, value: Any) -> None:
-        print(_MARK + json.dumps([kind, value]), flush=True)
+        # Libraries may print too, and leave their line open.
+        output.write(b"\n" + _MARK + json.dumps([kind, value]).encode() + b"\n")
+        output.flush()
+
+    def beat_while_working() -> None:
+        used = 0.0
+        while True:
+            before, used = used, time.process_time()
+            if used > before + _LEAST_WORK_SECONDS:
+                send("heartbeat", None)
+            time.sleep(HEARTBEAT_SECONDS)
 
     try:
+        threading.Thread(target=beat_while_working, daemon=True).start()
         module, arguments = pickle.loads(Path(job).read_bytes())
-        importlib.import_module(module).work(send, *arguments)
+        work = importlib.import_module(module).work
+        send("started", None)
+        work(send, *arguments)
     except Exception as failure:
         send("error", str(failure) or type(failure).__name__)
     os._exit(0)
 
 
+@contextlib.contextmanager
+def _job_file(job: object) -> Iterator[Path]:
+    with contextlib.ExitStack() as stack:
+        try:
+            # Windows cannot delete a file that a virus scanner or a dying child still has open.
+            folder = tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True)
+            path = Path(stack.enter_context(folder), "job")
+            path.write_bytes(pickle.dumps(job))
+        except OSError as error:
+            raise ChildError(f"the solver could not write a temporary file: {error}") from None
+        yield path
+
+
+def _relay(
+    messages: "queue.Queue[Message | None]",
+    receive: Callable[[str, Any], None],
+    should_stop: Callable[[], bool],
+    may_fall_silent: bool,
+) -> None:
+    # Counted in polls, not read from a clock, which would run on while the computer sleeps.
+    silent_polls, must_speak = 0, True
+    while not should_stop():
+        try:
+            message = messages.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            silent_polls += 1
+            if must_speak and silent_polls * POLL_SECONDS > SILENT_SECONDS:
+                raise SolverError(
+                    f"the solver's process gave no sign of life for {SILENT_SECONDS:g} s, and was "
+                    f"ended. Check that no security software holds up {sys.executable}"
+                ) from None
+            continue
+        silent_polls = 0
+        if message is None:
+            return
+        if message[0] == "error":
+            raise ChildError(f"the solver failed: {message[1]}")
+        if message[0] == "started":
+            must_speak = not may_fall_silent
+        elif message[0] != "heartbeat":
+            receive(*message)
+
+
 def _collect(child: "subprocess.Popen[bytes]", messages: "queue.Queue[Message | None]") -> None:
+    last_words = ""
     for line in child.stdout or ():
-        # Libraries may print too, and a killed child may leave half a line.
-        if line.startswith(_MARK.encode()) and line.endswith(b"\n"):
-            kind, value = json.loads(line[len(_MARK) :])
-            messages.put((kind, value))
+        if line.startswith(_MARK):
+            with contextlib.suppress(ValueError):  # A killed child may leave half a line.
+                kind, value = json.loads(line[len(_MARK) :])
+                messages.put((kind, value))
+        elif line.strip():
+            last_words = f" ({line.decode(errors='replace').strip()})"
     if code := child.wait():
-        messages.put(("error", f"its process ended with code {code}"))
+        messages.put(("error", f"its process ended with code {code}{last_words}"))
     messages.put(None)

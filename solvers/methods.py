@@ -10,7 +10,11 @@ from solvers.problem import MAX_MACHINES, Problem, has_constraints
 
 @dataclass(frozen=True)
 class Method:
-    """A row of the table. `module` has a function ``search(run)``, and is imported on first use."""
+    """A row of the table. `module` has a function ``search(run)``, and is imported on first use.
+
+    A `repeatable` method gives the same layout for the same seed, so it takes none from the search
+    that stands in while kernels compile.
+    """
 
     name: str
     label: str
@@ -19,6 +23,7 @@ class Method:
     max_machines: int = MAX_MACHINES
     obeys_rules: bool = False
     takes_relaxation: bool = False
+    repeatable: bool = False
 
 
 _TABLE = (
@@ -34,12 +39,14 @@ _TABLE = (
         "Tabu search",
         "The thesis's tabu search. Fast, and proves nothing.",
         "solvers.heuristics.tabu",
+        repeatable=True,
     ),
     Method(
         "vns",
         "Variable neighbourhood search",
         "The thesis's variable neighbourhood search. Fast, and proves nothing.",
         "solvers.heuristics.vns",
+        repeatable=True,
     ),
     Method(
         "memetic",

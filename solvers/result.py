@@ -32,7 +32,7 @@ class _Standing:
 
 @dataclass(frozen=True)
 class Progress(_Standing):
-    """The best layout and bound so far. While `compiling`, there is neither and no time counts."""
+    """The best layout and bound so far. While `compiling`, there is no bound and no time counts."""
 
     compiling: bool = False
 

@@ -3,22 +3,25 @@
 import importlib
 import math
 import numbers
-import os
 import threading
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 from numpy.typing import ArrayLike
 
-from solvers.compiling import fill_cache, is_cached
 from solvers.errors import InputError
+from solvers.heuristics import interim
 from solvers.methods import (
     METHODS,
     PORTFOLIO,
     RELAXATIONS,
     RULED_SEARCH,
+    Method,
     checked_method,
     modules_for,
 )
+from solvers.precompiling import fill_cache, is_cached, usable_cores
 from solvers.problem import Problem, checked_order
 from solvers.result import Progress, Result, Status
 from solvers.run import Run
@@ -42,8 +45,9 @@ def solve(
 ) -> Result:
     """Find a cheap layout and, as far as the method can, prove how good it is.
 
-    `time_limit` is in seconds, and counts from when the kernels are compiled. `threads` is every
-    core if None. The result is never worse than `start`, provided that obeys the rules.
+    `time_limit` is in seconds, and counts from when the kernels are compiled; until then a slower
+    search stands in. `threads` is every core if None. The result is never worse than `start`,
+    provided that obeys the rules.
     `progress` is called on this thread, when cost or bound change and a few times a second.
     `stop` is an event or a function; once it is set or true, the best so far is returned.
     """
@@ -58,11 +62,16 @@ def solve(
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes one argument")
 
-    modules, search = modules_for(chosen, problem), None
-    if compile_for(modules, progress, should_stop):
-        for module in modules:
-            importlib.import_module(module)
-        search = importlib.import_module(chosen.module).search
+    modules, interim_order = modules_for(chosen, problem), None
+    if not is_cached(modules):
+        waiting = Run(problem, time_limit=math.inf, seed=int(seed), threads=1)
+        waiting.offer(first, rank=0)
+        if not _compile_and_search(waiting, modules, chosen, progress, should_stop):
+            return replace(_result(waiting, method), seconds=0.0)
+        interim_order = waiting.order
+    for module in modules:
+        importlib.import_module(module)
+    search = importlib.import_module(chosen.module).search
     run = Run(
         problem,
         time_limit=float(time_limit),
@@ -71,22 +80,15 @@ def solve(
         relaxation=relaxation,
     )
     run.offer(first, rank=0)
-    if should_stop():
-        run.halt()
-    if search is not None:
-        _watch(run, search, progress, should_stop)
+    if interim_order is not None:
+        run.offer(interim_order, rank=0)
+    _watch(run, search, progress, should_stop)
     return _result(run, method)
 
 
 def precompile(should_stop: Callable[[], bool]) -> None:
     """Fill the cache for the default method, so that the first run need not wait."""
     fill_cache([PORTFOLIO, RULED_SEARCH, METHODS["sdp"].module], should_stop)
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def check_settings(time_limit: float, seed: int, threads: int | None) -> None:
@@ -120,6 +122,35 @@ def compile_for(
     return fill_cache(modules, should_stop)
 
 
+def _compile_and_search(
+    run: Run,
+    modules: list[str],
+    method: Method,
+    progress: Callable[[Progress], object] | None,
+    should_stop: Callable[[], bool],
+) -> bool:
+    """Compile `modules`, and meanwhile search without them. False if stopped before the end."""
+    compiled = threading.Event()
+
+    def compile_modules() -> None:
+        if not run.halted and fill_cache(modules, lambda: run.halted):
+            compiled.set()
+            # With no cache to fill, the caller's import compiles, and a layout must come first.
+            if is_cached(modules):
+                run.halt()
+
+    def report(standing: Progress) -> None:
+        if progress is not None:
+            progress(replace(standing, seconds=0.0, compiling=True))
+
+    tasks = [compile_modules]
+    if not method.repeatable:
+        tasks.append(partial(interim.search, run))
+    report(Progress(None, None, None, 0.0))
+    _watch(run, lambda _: run.in_parallel(tasks), report, should_stop)
+    return compiled.is_set() and not should_stop()
+
+
 def _watch(
     run: Run,
     search: Callable[[Run], None],
@@ -138,6 +169,8 @@ def _watch(
         finally:
             done.set()
 
+    if should_stop():
+        run.halt()
     if progress is not None:
         progress(run.progress())
     reported_changes, reported_at = run.changes, run.seconds

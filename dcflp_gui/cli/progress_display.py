@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 # Work that ends sooner shows nothing, and does not wait for the display's import.
 QUIET_SECONDS = 1.0
 LOG_LINE_SECONDS = 5.0
+# While the solver compiles, a better layout is shown at most this often.
+INTERIM_SECONDS = 0.5
 
 
 class ProgressDisplay:
@@ -21,6 +23,8 @@ class ProgressDisplay:
         self._due = time.monotonic() + QUIET_SECONDS
         self._bar: rich.progress.Progress | None = None
         self._told_of_compiling = False
+        self._interim_due = time.monotonic() + INTERIM_SECONDS
+        self._interim_cost: float | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -32,6 +36,28 @@ class ProgressDisplay:
     def show(self, share: float, text: str) -> None:
         if time.monotonic() < self._due or (share >= 1 and self._bar is None):
             return
+        self._display(share, text)
+
+    def show_run(self, progress: Progress, time_limit: float, label: str = "") -> None:
+        if progress.compiling:
+            self.tell_of_compiling()
+            self._show_interim(progress.cost, label)
+        elif progress.seconds >= QUIET_SECONDS or self._bar is not None:
+            self.show(progress.seconds / (time_limit or 1.0), label + _standing_text(progress))
+
+    def tell_of_compiling(self) -> None:
+        if not self._told_of_compiling:
+            self._told_of_compiling = True
+            terminal.tell("Compiling the solver. This happens once; the clock starts afterwards.")
+
+    def _show_interim(self, cost: float | None, label: str) -> None:
+        if cost not in (None, self._interim_cost) and time.monotonic() >= self._interim_due:
+            self._interim_cost, self._interim_due = cost, time.monotonic() + INTERIM_SECONDS
+            self._display(0.0, f"{label}compiling  {_cost_text(cost)}  (Ctrl-C takes this layout)")
+
+    def _display(self, share: float, text: str) -> None:
+        if sys.stderr is None:  # As under pythonw.
+            return
         if not sys.stderr.isatty():
             terminal.tell(text)
             self._due = time.monotonic() + LOG_LINE_SECONDS
@@ -40,23 +66,15 @@ class ProgressDisplay:
             self._bar = _start_bar()
         self._bar.update(self._bar.task_ids[0], completed=share, description=text)
 
-    def show_run(self, progress: Progress, time_limit: float, label: str = "") -> None:
-        if progress.compiling:
-            self.tell_of_compiling()
-        elif progress.seconds >= QUIET_SECONDS:
-            self.show(progress.seconds / (time_limit or 1.0), label + _standing_text(progress))
-
-    def tell_of_compiling(self) -> None:
-        if not self._told_of_compiling:
-            self._told_of_compiling = True
-            terminal.tell("Compiling the solver. This happens once; the clock starts afterwards.")
-
 
 def _standing_text(progress: Progress) -> str:
-    cost = "no layout yet" if progress.cost is None else f"cost {number_text(progress.cost)}"
     bound = "-" if progress.lower_bound is None else number_text(progress.lower_bound)
     gap = "-" if progress.gap is None else percent_text(progress.gap, at_most=True)
-    return f"{progress.seconds:.0f} s  {cost}  bound {bound}  gap {gap}"
+    return f"{progress.seconds:.0f} s  {_cost_text(progress.cost)}  bound {bound}  gap {gap}"
+
+
+def _cost_text(cost: float | None) -> str:
+    return "no layout yet" if cost is None else f"cost {number_text(cost)}"
 
 
 def _start_bar() -> "rich.progress.Progress":

@@ -9,6 +9,8 @@ from dcflp_gui.study.instances import Instance
 from dcflp_gui.study.rows import ERROR, Key, Moment, Row, Setup
 from dcflp_gui.version import __version__
 from solvers import InputError, Problem, Progress, solve
+from solvers.methods import checked_method, modules_for
+from solvers.precompiling import fill_cache
 
 # Time is plotted on a logarithmic axis, so a trace keeps one moment for each such factor.
 TRACE_FACTOR = 1.25
@@ -52,6 +54,8 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> Row:
         if not progress.compiling and (not moments or moments[-1][1:] != figures):
             moments.append(Moment(round(progress.seconds, 4), *figures))
 
+    # A run that had to wait for the compiler would search meanwhile, and have more than its time.
+    fill_cache(modules_for(checked_method(setup.method, problem), problem), stop or (lambda: False))
     result = solve(
         Problem(problem.lengths[machines], problem.flows[np.ix_(machines, machines)]),
         setup.method,

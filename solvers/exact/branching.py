@@ -1,7 +1,6 @@
 """What a node takes from its relaxation: a layout to try, and a column to branch on."""
 
 import numba
-import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.compiling import kernel
@@ -15,11 +14,12 @@ FLOOR = 1e-4
 ALL_FIXED = -1
 
 
-@kernel(numba.float64(LP, numba.int32[::1]))
+@kernel(numba.float64(LP, numba.int32[::1]), allocates=False)
 def round_values(lp: CycleLp, order: Ints) -> float:
     """Sort the machines after the first by how many come before each; return the objective."""
-    size = len(order)
-    scores = np.zeros(size)
+    size, scores = len(order), lp.scores
+    for machine in range(size):
+        scores[machine] = 0.0
     for column in range(len(lp.values)):
         value = lp.fixed[column] if lp.fixed[column] else lp.values[column]
         scores[lp.earlier[column]] -= value
@@ -37,7 +37,7 @@ def round_values(lp: CycleLp, order: Ints) -> float:
     return objective
 
 
-@kernel()
+@kernel(allocates=False)
 def choose_column(lp: CycleLp, gains: Floats, trials: Floats) -> int:
     """The free column whose two children promise most, or `ALL_FIXED`.
 
@@ -45,8 +45,7 @@ def choose_column(lp: CycleLp, gains: Floats, trials: Floats) -> int:
     over that many `trials`. Until there are some, a column's cost and the multipliers of its rows
     stand in: so pairs that carry no flow and bind nothing are left alone.
     """
-    count = len(lp.values)
-    weights = np.empty(count)
+    count, weights = len(lp.values), lp.scores
     for column in range(count):
         weights[column] = abs(lp.costs[column]) + FLOOR
     for row in range(lp.row_count[0]):

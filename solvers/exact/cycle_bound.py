@@ -27,7 +27,7 @@ MOST_PATIENCE = 100.0
 BEST, LAST, RATE, STEPS, ROUNDS, PATIENCE = range(6)
 
 
-@kernel()
+@kernel(allocates=False)
 def _price(lp: CycleLp, multipliers: Floats) -> None:
     reduced, rows = lp.reduced_costs, lp.rows
     for column in range(len(reduced)):
@@ -41,7 +41,7 @@ def _price(lp: CycleLp, multipliers: Floats) -> None:
             reduced[lp.side_columns[entry]] += lp.side_weights[entry] * lp.side_multipliers[row]
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, allocates=False)
 def _polish(lp: CycleLp) -> None:
     """Copy the multipliers, and give each in turn the value that is best for the bound itself.
 
@@ -75,7 +75,7 @@ def _add(total: float, lost: float, term: float) -> tuple[float, float]:
     return result, lost + ((total - (result - arrived)) + (term - arrived))
 
 
-@kernel(numba.float64(LP, numba.float64[::1]))
+@kernel(numba.float64(LP, numba.float64[::1]), allocates=False)
 def safe_bound(lp: CycleLp, multipliers: Floats) -> float:
     """The bound of these multipliers, less all that rounding can have added to it."""
     _price(lp, multipliers)
@@ -101,7 +101,7 @@ def safe_bound(lp: CycleLp, multipliers: Floats) -> float:
     return bound if np.isfinite(bound) else -np.inf
 
 
-@kernel(numba.boolean(LP, numba.float64, numba.float64[::1], numba.int64))
+@kernel(numba.boolean(LP, numba.float64, numba.float64[::1], numba.int64), allocates=False)
 def climb(lp: CycleLp, cutoff: float, trace: Floats, steps: int) -> bool:
     """Raise the bound for at most `steps`. True once it has passed `cutoff` or has stalled.
 

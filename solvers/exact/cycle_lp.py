@@ -61,6 +61,8 @@ class CycleLp(NamedTuple):
     polished: Floats
     side_multipliers: Floats
     held: Flags  # Scratch, by triple number; all false between calls.
+    found: NDArray[np.uint64]  # Scratch, with room for each machine ...
+    scores: Floats  # ... and for each machine or column.
     random_state: Longs
 
 
@@ -129,6 +131,8 @@ class Columns:
             polished=np.zeros(capacity),
             side_multipliers=np.zeros(len(side[-1])),
             held=np.zeros(triples, dtype=np.bool_),
+            found=np.zeros(size, dtype=np.uint64),
+            scores=np.zeros(max(size, count)),
             random_state=np.array([seed], dtype=np.int64),
         )
 

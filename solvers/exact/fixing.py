@@ -9,7 +9,7 @@ from solvers.exact.cycle_lp import CycleLp
 SIDE_TOLERANCE = 1e-12
 
 
-@kernel()
+@kernel(allocates=False)
 def fix(lp: CycleLp, column: int, sign: int) -> bool:
     """Fix a column and close the fixings under transitivity. False if it is fixed the other way."""
     fixed, offsets = lp.fixed, lp.offsets
@@ -17,8 +17,7 @@ def fix(lp: CycleLp, column: int, sign: int) -> bool:
         return bool(fixed[column] == sign)
     i, j = np.int64(lp.earlier[column]), np.int64(lp.later[column])
     head, tail = (i, j) if sign > 0 else (j, i)
-    size = len(offsets)
-    followers = np.empty(size, dtype=np.int64)
+    size, followers = len(offsets), lp.found
     count = 0
     for k in range(size):
         if k == tail or (fixed[offsets[tail] + k] if tail < k else -fixed[offsets[k] + tail]) > 0:
@@ -27,7 +26,7 @@ def fix(lp: CycleLp, column: int, sign: int) -> bool:
     for k in range(size):
         if k == head or (fixed[offsets[k] + head] if k < head else -fixed[offsets[head] + k]) > 0:
             for index in range(count):
-                follower = followers[index]
+                follower = np.int64(followers[index])
                 if k < follower:
                     fixed[offsets[k] + follower] = 1
                 else:
@@ -35,7 +34,7 @@ def fix(lp: CycleLp, column: int, sign: int) -> bool:
     return True
 
 
-@kernel()
+@kernel(allocates=False)
 def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
     """Fix the columns that cannot be turned round without lifting the bound by over `room`.
 
@@ -50,7 +49,7 @@ def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
     return True
 
 
-@kernel()
+@kernel(allocates=False)
 def fix_by_side_rows(lp: CycleLp) -> bool:
     """Fix the columns that a rule leaves one way to go. False if a rule cannot be met."""
     changed = True
@@ -71,6 +70,7 @@ def fix_by_side_rows(lp: CycleLp) -> bool:
             for entry in entries:
                 weight, column = lp.side_weights[entry], lp.side_columns[entry]
                 if not lp.fixed[column] and 2 * abs(weight) > min(room_above, room_below):
-                    fix(lp, column, -1 if (weight > 0) == (room_above < room_below) else 1)
+                    way = -1 if (weight > 0) == (room_above < room_below) else 1
+                    fix(lp, column + 0, way)  # As int64, or `fix` would be compiled twice.
                     changed = True
     return True

@@ -19,7 +19,7 @@ VIOLATION = 1e-11
 OVERSHOOT = 1.25
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, allocates=False)
 def proximal_step(lp: CycleLp) -> None:
     """Move the centres; then project once on each row held, the side rows and the box.
 
@@ -47,7 +47,7 @@ def proximal_step(lp: CycleLp) -> None:
     _project_on_box(lp)
 
 
-@kernel(fastmath=True)
+@kernel(fastmath=True, allocates=False)
 def _project_on_box(lp: CycleLp) -> None:
     values, excess = lp.values, lp.box_excess
     for column in range(len(values)):
@@ -63,7 +63,7 @@ def _shift_along_side_row(lp: CycleLp, row: int, change: float) -> None:
         lp.values[column] -= lp.steps[column] * lp.side_weights[entry] * change
 
 
-@kernel()
+@kernel(allocates=False)
 def _project_on_side_rows(lp: CycleLp) -> None:
     for row in range(len(lp.side_multipliers)):
         activity, norm = 0.0, 0.0
@@ -78,7 +78,7 @@ def _project_on_side_rows(lp: CycleLp) -> None:
             _shift_along_side_row(lp, row, change)
 
 
-@kernel()
+@kernel(allocates=False)
 def renew_rows(lp: CycleLp) -> None:
     """Forget the rows without a multiplier; take up, and project on, those that are violated."""
     rows, multipliers, scales = lp.rows, lp.multipliers, lp.row_scales
@@ -90,8 +90,7 @@ def renew_rows(lp: CycleLp) -> None:
         multipliers[count], scales[count] = multiplier, scales[row]
         held[np.uint64(lp.triple_offsets[ij] + lp.later[jk])] = multiplier != 0
         count += multiplier != 0
-    size = len(lp.offsets)
-    found = np.empty(size, dtype=np.uint64)
+    size, found = len(lp.offsets), lp.found
     for ij in range(len(values)):
         j = lp.later[ij]
         first_jk, first_ik = np.uint64(lp.offsets[j] + j + 1), np.uint64(ij + 1)
@@ -126,7 +125,7 @@ def renew_rows(lp: CycleLp) -> None:
     lp.row_count[0] = count
 
 
-@kernel()
+@kernel(allocates=False)
 def restart(lp: CycleLp, free_steps: Floats) -> None:
     """Make the other arrays agree with `fixed`, `centres` and the multipliers."""
     values, steps, rows, multipliers = lp.values, lp.steps, lp.rows, lp.multipliers

@@ -67,7 +67,7 @@ def warm_start(lp: CycleLp) -> WarmStart:
     )
 
 
-@kernel(numba.boolean(LP, _NODE, _REALS))
+@kernel(numba.boolean(LP, _NODE, _REALS), allocates=False)
 def enter(lp: CycleLp, node: Node, steps: Floats) -> bool:
     """Load the node, with these proximal steps. False if its fixings break a rule."""
     warm = node.warm
@@ -128,5 +128,6 @@ def expand_batch(
         if node.bound <= cutoff and enter(lp, node, steps):
             trace = new_trace(NODE_PATIENCE)
             climb(lp, cutoff, trace, most_steps)
-            children.extend(split(lp, node, trace, cutoff, gains, trials))
+            for child in split(lp, node, trace, cutoff, gains, trials):
+                children.append(child)
     return children

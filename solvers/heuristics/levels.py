@@ -11,7 +11,6 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.heuristics.insertion import descend
 from solvers.problem import Problem
 from solvers.run import Run
 
@@ -20,6 +19,10 @@ FEWEST_MACHINES = 150
 MOST_PARTNERS = 40
 # Conjugate gradients need about one iteration for each machine of a line.
 ITERATIONS_A_MACHINE = 3
+# Levels are only fixed up to a constant. This pull towards 0 settles it.
+RIDGE = 1e-9
+
+Descent = Callable[[Ints, Ints], object]
 
 
 class _RunOverError(Exception):
@@ -31,14 +34,14 @@ def is_large_and_sparse(problem: Problem) -> bool:
     return size >= FEWEST_MACHINES and 0 < int((problem.flows > 0).sum()) <= MOST_PARTNERS * size
 
 
-def offer_layouts_by_level(run: Run) -> None:
+def offer_layouts_by_level(run: Run, descend: Descent | None = None) -> None:
+    """Each is first improved by `descend`, which is the compiled one unless another is given."""
     if not is_large_and_sparse(run.problem):
         return
-    flows = run.problem.flows
-    net = np.maximum(flows - flows.T, 0) / flows.max()
-    # Material that returns to its store has no levels, until the way into that store is cut.
-    opened = net.copy()
-    opened[:, (net.sum(axis=0) + net.sum(axis=1)).argmax()] = 0
+    if descend is None:
+        from solvers.heuristics import insertion
+
+        descend = insertion.descend
 
     def check(_: object = None) -> None:
         if run.over:
@@ -46,11 +49,31 @@ def offer_layouts_by_level(run: Run) -> None:
 
     with contextlib.suppress(_RunOverError):
         skew = run.ordering.whole_skew
-        for each in (net, opened):
+        for each in _net_flows(run.problem):
             check()
             order = _order_by_level(each, check)
             descend(skew, order)
             run.offer(order)
+
+
+def orders_by_dense_fit(problem: Problem) -> list[Ints]:
+    """The layouts by level of a small plant, for less time than it takes to import SciPy."""
+    orders = []
+    for net in _net_flows(problem):
+        links = net + net.T
+        laplacian = np.diag(links.sum(axis=1) + RIDGE) - links
+        levels = np.linalg.solve(laplacian, net.sum(axis=0) - net.sum(axis=1))
+        orders.append(np.argsort(levels).astype(np.int32))
+    return orders
+
+
+def _net_flows(problem: Problem) -> tuple[Floats, Floats]:
+    flows = problem.flows
+    net = np.maximum(flows - flows.T, 0) / (flows.max() or 1.0)
+    # Material that returns to its store has no levels, until the way into that store is cut.
+    opened = net.copy()
+    opened[:, (net.sum(axis=0) + net.sum(axis=1)).argmax()] = 0
+    return net, opened
 
 
 def _order_by_level(net: Floats, after_iteration: Callable[[object], None]) -> Ints:

@@ -27,7 +27,8 @@ def _align(order: Ints, reference: Ints, aligned: Ints) -> None:
     for place in range(size):
         shift = places[order[place]] - place
         counts[shift + size if shift < 0 else shift] += 1
-    turn, direction, mean = np.exp(2j * np.pi / size), 1 + 0j, 0j
+    step = 2 * np.pi / size
+    turn, direction, mean = complex(np.cos(step), np.sin(step)), 1 + 0j, 0j
     for shift in range(size):
         mean += counts[shift] * direction
         direction *= turn
@@ -60,8 +61,8 @@ def breed(
     skew: Ints, orders: Ints, values: Longs, first: int, end: int, exchanges: int, state: Longs
 ) -> None:
     """Fill rows `first` to `end` with improved children of the parents in the upper half."""
-    parents = len(orders) // 2
-    mate, child = np.empty_like(orders[0]), np.empty_like(orders[0])
+    parents, size = len(orders) // 2, orders.shape[1]
+    mate, child = np.empty(size, dtype=np.int32), np.empty(size, dtype=np.int32)
     for row in range(first, end):
         # Parents are sorted best first, so the lower of two draws wins a tournament.
         one = min(random_below(state, parents), random_below(state, parents))

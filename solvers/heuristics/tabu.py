@@ -35,7 +35,7 @@ def improve(skew: Ints, order: Ints, state: Longs) -> Iterator[Ints]:
     descend(skew, order)
     best = order.copy()
     yield best
-    weights = np.abs(skew).sum(axis=1, dtype=np.float64) + 1
+    totals = np.cumsum(np.abs(skew).sum(axis=1, dtype=np.float64) + 1)  # Of the machines' weights.
     moves = np.zeros(len(order))
     passes = rounds_per_slice(len(order))
     before_round = None
@@ -43,7 +43,7 @@ def improve(skew: Ints, order: Ints, state: Longs) -> Iterator[Ints]:
         before_round = value
         idle = 0
         while idle < IDLE_PASSES:
-            idle = _short_term_passes(skew, order, best, weights, moves, state, idle, passes)
+            idle = _short_term_passes(skew, order, best, totals, moves, state, idle, passes)
             yield best
         order[:] = best
         _reverse_and_sort(skew, order)
@@ -72,11 +72,10 @@ def _move_to_best_place(skew: Ints, order: Ints, machine: int) -> int:
 
 
 @kernel()
-def _intensify(skew: Ints, order: Ints, weights: Floats, moves: Floats, state: Longs) -> int:
+def _intensify(skew: Ints, order: Ints, totals: Floats, moves: Floats, state: Longs) -> int:
     """Leave in `order` a descent from the best layout on the walk; return the change of value."""
     size = len(order)
     tenure = min(int(2 * np.sqrt(size)), size // 2)
-    totals = np.cumsum(weights)
     free_from = np.zeros(size, dtype=np.int64)
     walker = order.copy()
     change, best_change, step, last_gain = 0, 2**62, 0, 0
@@ -115,7 +114,7 @@ def _short_term_passes(
     skew: Ints,
     order: Ints,
     best: Ints,
-    weights: Floats,
+    totals: Floats,
     moves: Floats,
     state: Longs,
     idle: int,
@@ -124,7 +123,7 @@ def _short_term_passes(
     """Go on from `idle` passes without a new `best`, and return that count after `passes` more."""
     above_best = order_value(skew, order) - order_value(skew, best)
     for _ in range(passes):
-        above_best += _intensify(skew, order, weights, moves, state)
+        above_best += _intensify(skew, order, totals, moves, state)
         idle += 1
         if above_best < 0:
             copy_order(order, best)

@@ -1,0 +1,158 @@
+"""Programs that start with a kernel cache that is empty, damaged, shared or not to be written."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from solvers import kernel_cache, precompiling
+from solvers.methods import PORTFOLIO
+
+ROOT = Path(__file__).parents[2]
+MODULE = "solvers.heuristics.insertion"
+USE_KERNELS = f"""
+from solvers.precompiling import fill_cache, is_cached
+was_cached = is_cached([{MODULE!r}])
+fill_cache([{MODULE!r}], lambda: False)
+is_now = is_cached([{MODULE!r}])
+import numpy as np
+from {MODULE} import order_value
+print(was_cached, is_now, order_value(np.int32([[0, 14], [-14, 0]]), np.int32([0, 1])))
+"""
+# Half the entry of the one pair.
+VALUE = "7"
+
+
+def start(code, cache, **variables):
+    environment = {**os.environ, "DCFLP_CACHE_DIR": str(cache), **variables}
+    command = [sys.executable, "-c", code]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT, env=environment)
+
+
+def output(code, cache, **variables):
+    return start(code, cache, **variables).communicate()[0].strip()
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory):
+    """A cache that two programs have filled at once, and what they printed."""
+    cache = tmp_path_factory.mktemp("cache")
+    programs = [start(USE_KERNELS, cache) for _ in range(2)]
+    return cache, [program.communicate()[0].split() for program in programs]
+
+
+@pytest.fixture
+def cache(filled, tmp_path, monkeypatch):
+    """A copy of it, which this process takes for its own."""
+    copy = shutil.copytree(filled[0], tmp_path / "cache")
+    monkeypatch.setattr(kernel_cache, "cache_root", lambda: copy)
+    return copy
+
+
+def test_two_programs_can_fill_the_cache_at_once(filled, cache):
+    assert [words[-1] for words in filled[1]] == [VALUE] * 2
+    assert kernel_cache.is_complete(MODULE)
+    assert not list(cache.rglob("*.draft"))
+
+
+@pytest.mark.parametrize("name", ["*.nbc", "*.nbi", "checksum", "complete"])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: b"",
+        lambda content: content[: len(content) // 2],
+        lambda content: content[:-9] + bytes([content[-9] ^ 1]) + content[-8:],
+        lambda content: None,
+    ],
+)
+def test_any_damage_is_noticed(cache, name, damage):
+    path = next(cache.glob(f"kernels/*/**/{name}"))
+    content = damage(path.read_bytes())
+    path.unlink()
+    if content is not None:
+        path.write_bytes(content)
+    assert not kernel_cache.is_complete(MODULE)
+
+
+def test_damaged_machine_code_is_never_loaded_but_replaced(cache):
+    for path in cache.rglob("*.nbc"):
+        content = path.read_bytes()
+        path.write_bytes(content[:200] + bytes(2000) + content[2200:])
+    assert output(f"import {MODULE}; print('imported')", cache) == "imported"
+    assert kernel_cache.is_complete(MODULE)
+
+
+def test_kernels_outlast_a_program_that_ended_before_their_module_was_done(cache):
+    for marker in cache.rglob("complete"):
+        marker.unlink()
+    times = {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
+    assert output(USE_KERNELS, cache) == f"False True {VALUE}"
+    assert {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")} == times
+
+
+def test_it_solves_where_nothing_can_be_written(tmp_path):
+    (file := tmp_path / "file").touch()
+    code = f"import tempfile; tempfile.tempdir = {str(file)!r}\n{USE_KERNELS}"
+    assert output(code, file) == f"False False {VALUE}"
+
+
+@pytest.mark.parametrize("platform", ["linux", "win32"])
+def test_a_cache_that_denies_writing_gives_way_to_a_lasting_temporary_one(
+    tmp_path, monkeypatch, platform
+):
+    if platform != "win32" and not hasattr(os, "getuid"):
+        pytest.skip("needs user ids")
+    tries, plain_open = [], Path.open
+
+    def deny(path, *arguments):
+        if "denied" in path.parts:
+            tries.append(path)
+            raise PermissionError
+        return plain_open(path, *arguments)
+
+    monkeypatch.setenv("DCFLP_CACHE_DIR", str(tmp_path / "denied"))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setattr(kernel_cache, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(Path, "open", deny)
+    first, second = (kernel_cache.cache_root.__wrapped__() for _ in range(2))
+    assert (first, first.parent, len(tries)) == (second, tmp_path, 2)
+    if platform != "win32":
+        first.chmod(0o777)
+        assert kernel_cache.cache_root.__wrapped__() is None, "others could put code there"
+
+
+def test_children_share_the_modules_and_each_has_what_its_own_import(monkeypatch):
+    monkeypatch.setattr(precompiling, "usable_cores", lambda: 2)
+    modules = list(precompiling._kernel_modules(PORTFOLIO))
+    one, other = precompiling._shares(modules)
+    assert {"solvers.heuristics.vns", "solvers.exact.visiting"} <= {*one, *other} == set(modules)
+    assert set(one) & set(other) <= {"solvers.heuristics.insertion"}
+
+
+@pytest.mark.parametrize("rules", ["[]", "[Rule('next', 3, 20), Rule('position', 7, value=9)]"])
+def test_a_good_layout_comes_while_compiling_and_stop_returns_it(tmp_path, rules):
+    """The flows run once round a ring, so no layout beats one lap; the rules are that ring's."""
+    code = f"""
+import json, sys
+import numpy as np
+from solvers import Problem, Rule, solve
+ring = np.arange(30)
+ring[[4, 20, 7, 8]] = 20, 4, 8, 7
+ring[9:] = np.random.default_rng(0).permutation(ring[9:])
+flows = np.zeros((30, 30))
+flows[ring, np.roll(ring, -1)] = 1
+seen = []
+good = lambda: bool(seen) and (seen[-1].cost == 30 or not seen[-1].compiling)
+result = solve(Problem(np.ones(30), flows, {rules}), progress=seen.append, stop=good)
+print(json.dumps([
+    seen[0].order, sorted({{(each.compiling, each.seconds, each.lower_bound) for each in seen}}),
+    result.order == tuple(ring), result.status, "numba" in sys.modules,
+]))
+"""
+    assert json.loads(output(code, tmp_path)) == [None, [[True, 0, None]], True, "feasible", False]
