@@ -93,4 +93,4 @@ def _write(project: Project, output: Path, options: ExportOptions) -> None:
         raise typer.Exit(Exit.INTERRUPTED) from None
     for notice in notices:
         terminal.tell(f"Note: {notice}")
-    terminal.tell(f"Wrote {output}. {captions.summary(project)}")
+    terminal.tell(" ".join([f"Wrote {output}.", *captions.summary(project)]))

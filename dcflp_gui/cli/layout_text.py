@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text, percent_text
+from dcflp_gui.project.wording import money_text, number_text, percent_text, travel_text
 from solvers.arrays import Floats
 
 Facts = Sequence[tuple[str, str]]
@@ -16,27 +17,35 @@ def print_loop(project: Project, facts: Facts) -> None:
     """The current layout as a table, then its figures and the command's own `facts`."""
     order, unit = project.order, project.settings.length_unit
     _print_places(project, order, figures.loads(project, order))
-    loaded = number_text(figures.loaded_travel(project, order), unit)
+    cost = figures.loaded_travel(project, order)
     driving, comparison = figures.driving(project, order), against_baseline(project, order)
-    driven = f"at least {number_text(driving.driven_travel, unit)}"
-    if comparison is not None and comparison.loaded.saved:
-        loaded += f", {comparison.loaded.text} than {comparison.baseline.name}"
-    if comparison is not None and comparison.driven.saved:
-        driven += f", {comparison.driven.text} than {comparison.baseline.name}"
+    loaded = f"{travel_text(cost, unit)}{per_period(project)}"
+    driven = f"at least {travel_text(driving.driven_travel, unit)}{per_period(project)}"
+    saving = []
+    if comparison is not None:
+        name, saved = comparison.baseline.name, comparison.loaded.saved
+        if saved:
+            loaded += f", {comparison.loaded.against(name)}"
+            if money := money_text(abs(saved), project.settings):
+                saving.append(("Money saved" if saved > 0 else "Extra cost", money))
+        if comparison.warning:
+            saving.append(("Warning", comparison.warning))
+        if comparison.driven.saved:
+            driven += f", {comparison.driven.against(name)}"
     own = [
         ("Loaded travel", loaded),
+        *saving,
         ("Driven travel", f"{driven}; {percent_text(driving.empty_share)} of it empty"),
     ]
-    if (count := driving.whole_vehicles) is not None:
-        own.append(("Vehicles", f"at least {count:,} (blocking, queues and charging left out)"))
+    if driving.whole_vehicles:
+        left_out = "blocking, queues and charging left out"
+        own.append(("Vehicles", f"at least {driving.vehicles_text} ({left_out})"))
     terminal.answer_facts([*own, *facts])
-    if comparison is not None and comparison.warning:
-        terminal.answer(f"\n{comparison.warning}")
 
 
 def print_row(project: Project, order: Sequence[int], cost: float, facts: Facts) -> None:
     _print_places(project, order, figures.row_loads(project, order))
-    loaded = f"{number_text(cost, project.settings.length_unit)}, as a row with two-way travel"
+    loaded = f"{travel_text(cost, project.settings.length_unit)}, as a row with two-way travel"
     terminal.answer_facts([("Loaded travel", loaded), *facts])
 
 

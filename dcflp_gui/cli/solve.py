@@ -20,7 +20,7 @@ from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import travel_text
 from solvers import InputError, Problem, Result, Status, solve_row
 
 # Enough for the heuristics to settle, where the first search has used all the time.
@@ -61,7 +61,7 @@ def solve(
             terminal.answer_json(_json(project, result))
         exit_without_layout(project, result)
         if not as_json:
-            print_loop(project, _run_facts(result, verdict(project, project.order).text))
+            print_loop(project, _run_facts(project, result, verdict(project, project.order).text))
         if output is not None:
             from dcflp_gui.files.project_file import write_project
 
@@ -87,7 +87,7 @@ def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:
             return
         proven = result.status == Status.OPTIMAL
         standing = "Proven optimal" if proven else "Best row found; not proven optimal"
-        print_row(project, result.order, result.cost, _run_facts(result, standing))
+        print_row(project, result.order, result.cost, _run_facts(project, result, standing))
 
 
 def _print_price_of_rules(
@@ -120,8 +120,8 @@ def _json(project: Project, result: Result) -> dict[str, object]:
     }
 
 
-def _run_facts(result: Result, standing: str) -> list[tuple[str, str]]:
-    facts = [("Result", standing)]
+def _run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:
+    facts, unit = [("Result", standing)], project.settings.length_unit
     if result.lower_bound is not None and result.gap:
-        facts.append(("Lower bound", number_text(result.lower_bound)))
+        facts.append(("Lower bound", travel_text(result.lower_bound, unit)))
     return [*facts, ("Method", f"{result.method}, {result.seconds:.2f} s")]

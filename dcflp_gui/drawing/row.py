@@ -34,6 +34,8 @@ WIDEST_NAME = 160.0
 NAME_GAP = 8.0
 # Level names may take this share of the row before they would slide too far from their machines.
 LEVEL_FULLNESS = 0.85
+# Names that hang side by side need no gap between their lines.
+HANGING_PITCH = 0.9
 # The longest arch is at most this high, as a share of the row's length.
 TALLEST_ARCH = 0.3
 
@@ -68,10 +70,12 @@ def draw_row(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int]
     _draw_lane(painter, row, palette)
     _draw_flows(painter, row, plant, arch)
     _draw_machines(painter, row, plant)
-    _draw_names(painter, row, plant, names, level)
+    named = _draw_names(painter, row, plant, names, level)
     both_ways = Entry("Travel both ways", 16, partial(_draw_both_ways, palette))
-    entries = [both_ways, *flow_entries(plant), scale_entry(plant, length), *group_entries(plant)]
-    draw_legend(painter, area, entries, palette)
+    entries = [both_ways, *flow_entries(plant), scale_entry(plant, length)]
+    if named < len(order):
+        entries.append(Entry("Some names are left out", 0, lambda painter, at: None))
+    draw_legend(painter, area, [*entries, *group_entries(plant)], palette)
 
 
 def _names(plant: Plant, length: float, height: float) -> tuple[Names, bool]:
@@ -126,9 +130,12 @@ def _draw_machines(painter: QPainter, row: _Row, plant: Plant) -> None:
         painter.fillRect(QRectF(left, row.top, width, DEPTH), strokes.colour(ink))
 
 
-def _draw_names(painter: QPainter, row: _Row, plant: Plant, names: Names, level: bool) -> None:
+def _draw_names(painter: QPainter, row: _Row, plant: Plant, names: Names, level: bool) -> int:
+    """Returns how many names found room."""
     centres, palette = row.length * row.spans.centres, plant.style.palette
-    sizes = names.widths + NAME_GAP if level else np.full(len(centres), names.height)
+    sizes = (
+        names.widths + NAME_GAP if level else np.full(len(centres), HANGING_PITCH * names.height)
+    )
     machines, places = along_line(centres, sizes, row.length, plant.traffic.busiest_first)
     bottom, top = row.top + DEPTH, row.top + DEPTH + LEADER_ROOM
     painter.setFont(names.font)
@@ -140,3 +147,4 @@ def _draw_names(painter: QPainter, row: _Row, plant: Plant, names: Names, level:
         painter.rotate(0 if level else -90)
         names.write(painter, machine, palette.ink)
         painter.restore()
+    return len(machines)

@@ -70,9 +70,19 @@ class Comparison:
         return int(np.count_nonzero(self.shifts))
 
     @property
-    def warning(self) -> str | None:
+    def drives_further(self) -> bool:
         """Loaded travel is what is optimized, but vehicles drive whole laps."""
-        if not self.loaded.saved > 0 > self.driven.saved:
+        return self.loaded.saved > 0 > self.driven.saved
+
+    @property
+    def caveat(self) -> str:
+        """The warning in short, to follow a saving in the same sentence. Empty if there is none."""
+        further = percent_text(self.driven.share)
+        return f", but vehicles would drive {further} further" if self.drives_further else ""
+
+    @property
+    def warning(self) -> str | None:
+        if not self.drives_further:
             return None
         return (
             f"Loaded travel falls by {percent_text(self.loaded.share)}, but the busiest stretch "

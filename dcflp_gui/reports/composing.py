@@ -27,8 +27,8 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         traffic.vehicles(project, comparison),
         alternatives.rules(project, comparison, monitor.part(0, 0.5)),
         alternatives.row(project, style, monitor.part(0.5, 1)),
-        inputs.data(project),
         inputs.method(project),
+        inputs.data(project),
     ]
     length = number_text(figures.loop_length(project), project.settings.length_unit)
     plant = f"{counted(len(project.machines), 'machine')} on a one-way loop of {length}"

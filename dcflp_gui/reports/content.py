@@ -89,10 +89,11 @@ class Section:
 
 @dataclass(frozen=True)
 class Decision:
-    """The first page."""
+    """The first page. `beside_tiles` qualifies their figures, and must stand right under them."""
 
     headline: str
     tiles: Sequence[Tile]
+    beside_tiles: Sequence[Callout]
     picture: Picture
     callouts: Sequence[Callout]
 

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 from itertools import pairwise
 from pathlib import Path
 
@@ -95,7 +96,7 @@ def _add_notes(space: Modelspace, track: Track, reach: float, project: Project) 
     length = number_text(figures.loop_length(project), project.settings.length_unit)
     lines = (
         captions.title(project),
-        captions.summary(project),
+        *captions.summary(project),
         f"Loop length {length}; travel is clockwise. Machine depths are not to scale.",
     )
     height = reach / 40
@@ -123,7 +124,8 @@ def _along(track: Track, start: float, end: float, offset: float) -> list[Vertex
 
 def _add_outline(space: Modelspace, vertices: list[Vertex], layer: str, colour: str = "") -> None:
     outline = space.add_lwpolyline(vertices, "xyb", close=True, dxfattribs={"layer": layer})
-    if colour not in ("", LIGHT.machine):
+    # Any other colour leaves the machine with that of its layer.
+    if colour != LIGHT.machine and re.fullmatch("#[0-9a-fA-F]{6}", colour):
         outline.rgb = RGB.from_hex(colour)
 
 

@@ -10,7 +10,7 @@ from dcflp_gui.files.exporters import integer_program
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions
-from solvers import InputError
+from solvers import InputError, SolverError
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,10 @@ def export(
     with atomic_write(path) as temporary:
         monitor.reach(0)
         drawing = [options or ExportOptions()] if chosen.draws else []
-        importlib.import_module(chosen.module).write(project, temporary, monitor, *drawing)
+        try:
+            importlib.import_module(chosen.module).write(project, temporary, monitor, *drawing)
+        except SolverError as error:
+            raise SolverError(f"{path} cannot be written: {error}") from error
         monitor.reach(1)
     if not chosen.paints:
         return []

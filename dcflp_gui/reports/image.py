@@ -16,7 +16,7 @@ from dcflp_gui.reports.options import ExportOptions
 from dcflp_gui.reports.pictures import Picture, loop_picture, painting
 
 MARGIN = 20
-HEADING_HEIGHT = 68
+TITLE_BASELINE, LINE_HEIGHT = 34, 21
 # Twice a screen's resolution stays sharp on a slide and in print.
 PIXELS_A_UNIT = 2
 
@@ -46,18 +46,22 @@ def _titled(project: Project, options: ExportOptions) -> Picture:
     loop = loop_picture(
         project, project.order, DrawingStyle(shape=options.shape), picture_size(project)
     )
-    lines = (
-        (captions.title(project), strokes.font(20, bold=True), LIGHT.ink, 34),
-        (captions.summary(project), strokes.font(strokes.TEXT_PIXELS), LIGHT.faint_ink, 56),
-    )
+    summary, *warnings = captions.summary(project)
+    plain = strokes.font(strokes.TEXT_PIXELS)
+    lines = [
+        (captions.title(project), strokes.font(20, bold=True), LIGHT.ink),
+        (summary, plain, LIGHT.faint_ink),
+        *((warning, plain, LIGHT.warning) for warning in warnings),
+    ]
+    heading = TITLE_BASELINE + LINE_HEIGHT * len(lines) - MARGIN // 2
 
     def draw(painter: QPainter, area: QRectF) -> None:
-        for text, font, ink, baseline in lines:
+        for row, (text, font, ink) in enumerate(lines):
             painter.setFont(font)
             painter.setPen(strokes.colour(ink))
             fitted = strokes.shortened(text, QFontMetricsF(font), area.width() - 2 * MARGIN)
-            painter.drawText(QPointF(MARGIN, baseline), fitted)
-        loop.draw(painter, area.adjusted(0, HEADING_HEIGHT, 0, -MARGIN / 2))
+            painter.drawText(QPointF(MARGIN, TITLE_BASELINE + row * LINE_HEIGHT), fitted)
+        loop.draw(painter, area.adjusted(0, heading, 0, -MARGIN / 2))
 
-    size = loop.size + QSize(0, HEADING_HEIGHT + MARGIN // 2)
+    size = loop.size + QSize(0, heading + MARGIN // 2)
     return Picture(captions.title(project), size, draw)

@@ -14,10 +14,9 @@ from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.reports.paper.copyable import with_copyable_text
 from dcflp_gui.reports.paper.pages import Page, set_pages
 from dcflp_gui.reports.paper.text import Style, Text
-from dcflp_gui.reports.pictures import painting
+from dcflp_gui.reports.pictures import PIXELS_AN_INCH, painting
 from dcflp_gui.version import __version__
 
-PIXELS_AN_INCH = 96
 MARGINS = QMarginsF(60, 56, 60, 72)
 BAND_HEIGHT = 12
 PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}

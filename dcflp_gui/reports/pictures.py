@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from html import escape
+from html import escape, unescape
 
 from PySide6.QtCore import QBuffer, QRectF, QSize, QSizeF
 from PySide6.QtGui import QFont, QFontInfo, QPaintDevice, QPainter
@@ -17,28 +17,49 @@ from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.project.project import Project
 
+PIXELS_AN_INCH, POINTS_AN_INCH = 96, 72
+SMALLEST_POINTS = 7.05
+# Drawn any smaller, a drawing's smallest type could not be read on paper.
+SMALLEST_SCALE = SMALLEST_POINTS / POINTS_AN_INCH * PIXELS_AN_INCH / strokes.SMALL_TEXT_PIXELS
+
+_TEXT = re.compile(r"<text [^>]*>([^<]*)</text>")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _FONT = re.compile(r'(<(?:g|text) [^>]*font-family=)"[^"]*"')
 
 
 @dataclass(frozen=True)
 class Picture:
-    """`draw` fills an area of at least `size`, in which type has its size on a screen."""
+    """`draw` fills any area, and is made for `size`. Its type has the size that it has on a screen.
+
+    A picture that `is_round` has room for more names the taller it is.
+    """
 
     description: str
     size: QSize
     draw: Callable[[QPainter, QRectF], None]
+    is_round: bool = False
+
+    @property
+    def least_width(self) -> float:
+        """The width in pixels down to which the picture can shrink and still be read."""
+        return SMALLEST_SCALE * self.size.width()
 
     def paint(self, painter: QPainter, area: QRectF) -> None:
-        with strokes.scaled_into(painter, area, QSizeF(self.size), LIGHT.paper) as inner:
+        """Scaled to `area`. If that would make type too small, it is laid out in less room."""
+        size = QSizeF(self.size).boundedTo(area.size() / SMALLEST_SCALE)
+        with strokes.scaled_into(painter, area, size, LIGHT.paper) as inner:
             self.draw(painter, inner)
+
+    def texts(self) -> set[str]:
+        """All that is written in the picture at its own size."""
+        return set(map(unescape, _TEXT.findall(self.svg())))
 
     def svg(self) -> str:
         """An ``<svg>`` element, whose text is text."""
         buffer, generator = QBuffer(), QSvgGenerator()
         area = QRectF(0, 0, self.size.width(), self.size.height())
         generator.setOutputDevice(buffer)
-        generator.setResolution(96)
+        generator.setResolution(PIXELS_AN_INCH)
         generator.setSize(self.size)
         generator.setViewBox(area)
         generator.setTitle(self.description)
@@ -60,6 +81,7 @@ def loop_picture(
         "The machines round the loop, with the flows between them",
         size,
         lambda painter, area: draw_loop(painter, area, Plant(project, style), order),
+        is_round=True,
     )
 
 

@@ -6,8 +6,9 @@ import re
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import AS_LISTED, layout_phrase, travel_text
 from dcflp_gui.version import __version__
 from solvers import METHODS
 
@@ -36,16 +37,32 @@ def status(project: Project) -> str:
     return f"Not optimized; {standing.text[0].lower()}{standing.text[1:]}"
 
 
-def summary(project: Project) -> str:
-    """One line for under a drawing's title."""
-    travel = number_text(
+def summary(project: Project) -> list[str]:
+    """The lines for under a drawing's title. A saving's warning, if it has one, is the second."""
+    travel = travel_text(
         figures.loaded_travel(project, project.order), project.settings.length_unit
     )
     text = f"Loaded travel {travel}{per_period(project)}"
     comparison = against_baseline(project, project.order)
     if comparison is not None and comparison.loaded.saved:
-        text += f", {comparison.loaded.text} than {comparison.baseline.name}"
-    return one_line(f"{text}. {status(project)}.")
+        text += f", {comparison.loaded.against(comparison.baseline.name)}"
+    warnings = [comparison.warning] if comparison is not None and comparison.warning else []
+    return [one_line(f"{text}. {status(project)}."), *warnings]
+
+
+def start_phrase(project: Project) -> str | None:
+    """What the last optimization started from. None for a layout that has no name."""
+    run = project.valid_run
+    if run is None or run.start is None:
+        return "a layout that is not recorded"
+    if not run.start:
+        return "no given layout"
+    start = project.with_order(run.start).order
+    listed = Layout(AS_LISTED, tuple(range(len(start))))
+    for layout in (*project.layouts, listed):
+        if project.with_order(layout.order).order == start:
+            return layout_phrase(layout.name)
+    return None
 
 
 def run_facts(project: Project) -> list[tuple[str, str | float]]:

@@ -32,7 +32,8 @@ def check_size(machines: int) -> None:
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
     ending = path.suffix.lower()
-    with tempfile.TemporaryDirectory(prefix="dcflp-") as folder:
+    # On Windows, a virus scanner may still hold a file when the folder is to go.
+    with tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True) as folder:
         problem_file, stated = Path(folder, "problem.pickle"), Path(folder, f"program{ending}")
         problem_file.write_bytes(pickle.dumps(project.problem()))
         code = f"from {__name__} import state; state({str(problem_file)!r}, {str(stated)!r})"
@@ -42,7 +43,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
                 monitor.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
                 time.sleep(POLL_SECONDS)
         if child.returncode:
-            raise SolverError("the integer program could not be written: is memory or disk full?")
+            raise SolverError("stating the integer program failed; is memory or disk full?")
         mark = "\\" if ending == ".lp" else "*"
         with path.open("wb") as file, stated.open("rb") as program:
             for line in _key(project):

@@ -12,9 +12,12 @@ from dcflp_gui.project.project import Project
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
-    columns = layout_columns(project, against_baseline(project, project.order))
+    comparison = against_baseline(project, project.order)
+    columns = layout_columns(project, comparison)
     # A title line would spoil the table for other programs, so each row carries the status.
     columns.append(Column("Layout status", [captions.status(project)] * len(project.order)))
+    if comparison is not None and comparison.warning:
+        columns.append(Column("Layout warning", [comparison.warning] * len(project.order)))
     # Without the byte-order mark, Excel reads UTF-8 as a legacy code page.
     with path.open("w", encoding="utf-8-sig", errors="replace", newline="") as file:
         # Unquoted, a semicolon in a name starts a new cell where that is the list separator.

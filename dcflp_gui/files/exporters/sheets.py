@@ -9,28 +9,35 @@ from typing import Any, Self
 
 import numpy as np
 import xlsxwriter
+from xlsxwriter.exceptions import FileCreateError
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, Value, rows_of
+from dcflp_gui.project.wording import WHOLE_FROM
 from solvers.arrays import Floats
 
 NARROWEST, WIDEST = 10, 40
 CHARACTERS_A_FACT = 56
 LINE_POINTS = 15
 COLUMNS_A_PAGE = 14
+WHOLE = "#,##0"
 _HEADING = {"bold": True, "font_color": "#ffffff", "bg_color": "#34597f", "valign": "vcenter"}
 _RULED = {"bottom": 1, "bottom_color": "#dde3ea", "valign": "top"}
-_SHARE = "0.0 %"
+_WARNING = {"bold": True, "font_color": "#c23b00"}
 
 
 @dataclass(frozen=True)
 class Fact:
-    """A line of a summary. One without a value is left out."""
+    """A line of a summary. One without a value is left out.
+
+    `pattern` is the cell's number format, where the usual one will not do.
+    """
 
     label: str
     value: Value
     unit: str = ""
-    is_share: bool = False
+    pattern: str = ""
+    warns: bool = False
 
 
 class Sheets:
@@ -50,13 +57,17 @@ class Sheets:
             sheet.fh.close()
 
     def add_facts(self, name: str, title: str, groups: Sequence[Sequence[Fact]]) -> None:
-        sheet = self._add_sheet(name, [32, CHARACTERS_A_FACT, NARROWEST])
+        units = [fact.unit for group in groups for fact in group]
+        sheet = self._add_sheet(name, [32, CHARACTERS_A_FACT, _width(units)])
         _put(sheet, 0, 0, title, self._format(bold=True, font_size=16, font_color="#34597f"))
         plain, row = self._format(**_RULED, indent=1), 2
         for group in groups:
             for fact in (fact for fact in group if fact.value is not None):
-                pattern = _SHARE if fact.is_share else _pattern([fact.value])
-                style = self._format(**_RULED, num_format=pattern, align="right", text_wrap=True)
+                pattern = fact.pattern or _pattern([fact.value])
+                ink = _WARNING if fact.warns else {}
+                style = self._format(
+                    **_RULED, **ink, num_format=pattern, align="right", text_wrap=True
+                )
                 if len(str(fact.value)) > CHARACTERS_A_FACT:
                     sheet.set_row(
                         row, LINE_POINTS * (1 + len(str(fact.value)) // CHARACTERS_A_FACT)
@@ -76,6 +87,8 @@ class Sheets:
             side = {"align": "left" if column.is_text else "right", "indent": 1}
             _put(sheet, 0, place, column.title, self._format(**_HEADING, **side))
             pattern = "@" if column.is_text else _pattern(column.values)
+            if column.is_travel:
+                pattern = f"[>={WHOLE_FROM}]{WHOLE};{pattern}"
             styles.append(self._format(**_RULED, **side, num_format=pattern))
         for row, values in enumerate(rows_of(columns), start=1):
             for place, value in enumerate(values):
@@ -105,7 +118,10 @@ class Sheets:
     def save(self, path: Path, monitor: ProgressMonitor) -> None:
         monitor.reach(0)
         self._packed.monitor = monitor
-        self._book.close()
+        try:
+            self._book.close()
+        except FileCreateError as error:
+            raise error.args[0] from None  # The OSError that XlsxWriter wrapped.
         path.write_bytes(self._packed.getvalue())
 
     def _add_sheet(self, name: str, widths: Sequence[int]) -> Any:
@@ -133,6 +149,9 @@ class _WatchedBuffer(io.BytesIO):
         self.monitor = monitor
         return super().write(content)
 
+    def close(self) -> None:
+        """Stay open: an archive that failed writes here once more when it is collected."""
+
 
 def _put(sheet: Any, row: int, place: int, value: Value, style: Any) -> None:
     if value is None or value == "":
@@ -150,7 +169,7 @@ def _pattern(values: Iterable[Value]) -> str:
     """Whole numbers show no decimals, and the smallest of the others shows three digits."""
     sizes = [abs(value) for value in values if isinstance(value, float) and value % 1]
     if not sizes:
-        return "#,##0"
+        return WHOLE
     return "#,##0." + "0" * min(max(2, 2 - math.floor(math.log10(min(sizes)))), 8)
 
 

@@ -11,12 +11,19 @@ from dcflp_gui.project.project import Project
 
 Value = str | float | None
 
+# Loads are running sums, and differ by less than this share of all flow only through rounding.
+SAME_LOAD = 1e-12
+START_HEADING = "Starting place"
+
 
 @dataclass(frozen=True)
 class Column:
+    """Where the values are sums of travel (`is_travel`), large ones are shown without decimals."""
+
     heading: str
     values: Sequence[Value]
     unit: str = ""
+    is_travel: bool = False
 
     @property
     def title(self) -> str:
@@ -50,18 +57,30 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
     return columns
 
 
-def stretch_columns(project: Project) -> list[Column]:
-    """From each machine's centre to the next one's. Their loaded travel adds up to the cost."""
+def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
+    """From each machine's centre to the next one's. Their loaded travel adds up to the cost.
+
+    If `merged`, neighbouring stretches of equal load make one row, also across the origin.
+    """
     order, settings = list(project.order), project.settings
-    names = [project.machines[machine].name for machine in order]
-    along = project.lengths[order]
+    along, noise = project.lengths[order], SAME_LOAD * float(project.flows.sum())
     lengths, loads = (along + np.roll(along, -1)) / 2, figures.loads(project, order)
+    loads[loads <= noise] = 0.0
+    starts = np.arange(len(order))
+    if merged:
+        changes = np.flatnonzero(np.abs(loads - np.roll(loads, 1)) > noise)
+        starts = changes if len(changes) else starts[:1]
+        lengths = np.add.reduceat(np.roll(lengths, -starts[0]), starts - starts[0])
+        loads = loads[starts]
+    names = [project.machines[order[place]].name for place in starts.tolist()]
     return [
         Column("Stretch after", names),
         Column("Up to", names[1:] + names[:1]),
         Column("Stretch", _tidy(lengths.tolist()), settings.length_unit),
         Column("Load", _tidy(loads.tolist()), settings.flow_unit),
-        Column("Loaded travel", _tidy((lengths * loads).tolist()), settings.length_unit),
+        Column(
+            "Loaded travel", _tidy((lengths * loads).tolist()), settings.length_unit, is_travel=True
+        ),
     ]
 
 
@@ -77,6 +96,13 @@ def machine_columns(project: Project) -> list[Column]:
         Column("Length", [machine.length for machine in machines], project.settings.length_unit),
         *(column for column in optional if any(column.values)),
     ]
+
+
+def start_column(project: Project, machines: Sequence[int]) -> Column:
+    """The place of each of `machines` in the layout that the last run started from."""
+    assert project.valid_run is not None and project.valid_run.start
+    places = np.argsort(project.with_order(project.valid_run.start).order) + 1
+    return Column(START_HEADING, places[list(machines)].tolist())
 
 
 def _tidy(values: list[float]) -> list[float]:

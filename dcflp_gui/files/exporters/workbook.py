@@ -7,17 +7,20 @@ import numpy as np
 
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.files.exporters.sheets import Fact, Sheets
+from dcflp_gui.files.exporters.sheets import WHOLE, Fact, Sheets
 from dcflp_gui.files.exporters.tables import (
+    START_HEADING,
     Column,
     layout_columns,
     machine_columns,
+    start_column,
     stretch_columns,
 )
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Comparison, against_baseline
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import WHOLE_FROM, currency_text, percent_decimals, period_text
 from solvers import Rule
 
 # With more, the distances would push the workbook past the size that can be imported again.
@@ -27,9 +30,10 @@ MOST_MACHINES_WITH_DISTANCES = 1000
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     comparison = against_baseline(project, project.order)
     names, settings = project.names, project.settings
-    with tempfile.TemporaryDirectory(prefix="dcflp-") as folder, Sheets(folder) as sheets:
+    scratch = tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True)
+    with scratch as folder, Sheets(folder) as sheets:
         sheets.add_facts("Summary", captions.title(project), _summary(project, comparison))
-        sheets.add_table("Layout", layout_columns(project, comparison))
+        sheets.add_table("Layout", _layout(project, comparison))
         sheets.add_table("Machines", _machines(project))
         sheets.add_chart("Flows", "From/To", names, project.flows, monitor.part(0, 0.35))
         if len(names) <= MOST_MACHINES_WITH_DISTANCES:
@@ -46,6 +50,13 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
         if project.active_rules or project.origin:
             sheets.add_table("Rules", _rules(project))
         sheets.save(path, monitor.part(0.7, 1))
+
+
+def _layout(project: Project, comparison: Comparison | None) -> list[Column]:
+    columns = layout_columns(project, comparison)
+    if captions.start_phrase(project) is None:
+        columns.append(start_column(project, project.order))
+    return columns
 
 
 def _machines(project: Project) -> list[Column]:
@@ -69,16 +80,18 @@ def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]
     standing = verdict(project, project.order)
     result = [
         Fact("Status", captions.status(project)),
-        Fact("Loaded travel", figures.loaded_travel(project, project.order), unit),
-        Fact("Lower bound", standing.lower_bound, unit),
-        Fact("Gap", standing.gap, is_share=True),
+        _sum("Loaded travel", figures.loaded_travel(project, project.order), unit),
+        _sum("Lower bound", standing.lower_bound, unit),
+        # The status rounds a promise up, which a cell cannot. More digits show that both are true.
+        _share("Gap", standing.gap, more_decimals=0 if standing.optimum_known else 2),
     ]
     driving = figures.driving(project, project.order)
     vehicles = [
         Fact("Peak load", driving.laps, settings.flow_unit),
-        Fact("Driven travel, at least", driving.driven_travel, unit),
-        Fact("Driven empty", driving.empty_share, is_share=True),
-        Fact("Vehicles, at least", driving.vehicles),
+        _sum("Driven travel, at least", driving.driven_travel, unit),
+        _share("Driven empty", driving.empty_share),
+        Fact("Vehicles, at least", driving.vehicles, "if each is always busy"),
+        Fact("Whole vehicles, at least", driving.whole_vehicles),
     ]
     plant = [
         Fact("Number of machines", len(project.machines)),
@@ -87,6 +100,9 @@ def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]
         Fact("Period", settings.period or None),
     ]
     run = [Fact(label, value) for label, value in captions.run_facts(project)]
+    if project.valid_run is not None:
+        start = captions.start_phrase(project) or f"the layout under “{START_HEADING}” in Layout"
+        run.append(Fact("Started from", start))
     return [result, _saving(project, comparison), vehicles, plant, run]
 
 
@@ -97,11 +113,21 @@ def _saving(project: Project, comparison: Comparison | None) -> list[Fact]:
     money = None if settings.price is None else loaded.saved * settings.price
     return [
         Fact("Baseline", comparison.baseline.name),
-        Fact("Loaded travel of the baseline", loaded.before, unit),
-        Fact("Loaded travel saved", loaded.saved, unit),
-        Fact("Share saved", float(np.sign(loaded.saved)) * loaded.share, is_share=True),
-        Fact("Money saved", money, settings.currency),
+        _sum("Loaded travel of the baseline", loaded.before, unit),
+        _sum("Loaded travel saved", loaded.saved, unit),
+        _share("Share saved", float(np.sign(loaded.saved)) * loaded.share),
+        _sum("Money saved", money, f"{currency_text(settings)} {period_text(settings)}"),
+        Fact("Warning", comparison.warning, warns=True),
         Fact("Machines that move", comparison.moved),
-        Fact("Driven travel of the baseline", comparison.driven.before, unit),
-        Fact("Warning", comparison.warning),
+        _sum("Driven travel of the baseline", comparison.driven.before, unit),
     ]
+
+
+def _sum(label: str, amount: float | None, unit: str) -> Fact:
+    """Travel or money: the cell holds every digit, and shows those that the report does."""
+    return Fact(label, amount, unit, WHOLE if abs(amount or 0.0) >= WHOLE_FROM else "")
+
+
+def _share(label: str, share: float | None, more_decimals: int = 0) -> Fact:
+    decimals = percent_decimals(share or 0.0) + more_decimals
+    return Fact(label, share, pattern=f"0.{'0' * decimals} %")

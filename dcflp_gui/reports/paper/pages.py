@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, pairwise
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.reports.content import (
@@ -21,7 +22,12 @@ from dcflp_gui.reports.paper.text import Style
 
 # Strips are kept together only as long as that leaves no more than this share of a page empty.
 LONGEST_GROUP = 0.6
+# A page that is emptier than this takes over strips from the page before.
+LEAST_FILL = 0.3
+# The first page's drawing is at least this tall for its width. Remarks make way for it.
+FLATTEST_DRAWING = 0.6
 
+Group = list[Strip]
 Page = list[tuple[float, Strip]]
 
 
@@ -33,47 +39,66 @@ def set_pages(report: Report, width: float, height: float, monitor: ProgressMoni
         name = f"{section.title}, continued"
         for block in section.blocks:
             body += [replace(each, continues=name) for each in _block_strips(block, width, monitor)]
-    return [*paginate(_first_page(report, width, height), height), *paginate(body, height)]
+    first, remarks = _first_page(report, width, height)
+    return [_placed(first), *paginate([*remarks, *body], height)]
 
 
 def paginate(body: Sequence[Strip], height: float) -> list[Page]:
-    pages: list[Page] = [[]]
-    top = 0.0
+    """Each page is filled as far as it goes, but none is left with a stub."""
+    pages: list[list[Group]] = [[]]
     for group in _groups(body, LONGEST_GROUP * height):
-        if pages[-1] and top + _extent(group) > height:
+        if pages[-1] and _fill([*pages[-1], group]) > height:
             pages.append([])
-            top = 0.0
-            if group[0].heading is not None:
-                group = [replace(group[0].heading, continues=group[0].continues), *group]
-        for strip in group:
-            top += strip.above if pages[-1] else 0.0
-            pages[-1].append((top, strip))
-            top += strip.height
-    return pages
-
-
-def _groups(body: Sequence[Strip], longest: float) -> Iterator[list[Strip]]:
-    group: list[Strip] = []
-    for strip in body:
-        # Headings stay with their first row, however tall that is.
-        opens_table = bool(group) and group[-1].heading is None and strip.heading is not None
-        if (
-            group
-            and not opens_table
-            and (not group[-1].leads or _extent([*group, strip]) > longest)
+        pages[-1].append(group)
+    for page, before in pairwise(reversed(pages)):
+        while (
+            _fill(page) < LEAST_FILL * height <= _fill(before[:-1])
+            and _fill([before[-1], *page]) <= height
         ):
+            page.insert(0, before.pop())
+    return [_placed(_strips_of(page)) for page in pages]
+
+
+def _groups(body: Sequence[Strip], longest: float) -> Iterator[Group]:
+    group: Group = []
+    for strip in body:
+        # Headings and what introduces a drawing or a table stay with it, however tall it is.
+        opens = all(each.leads and each.heading is None for each in group)
+        if not opens and (not group[-1].leads or _extent([*group, strip]) > longest):
             yield group
             group = []
         group.append(strip)
     yield group
 
 
+def _strips_of(page: Sequence[Group]) -> list[Strip]:
+    """A page that starts within a table has the table's headings on top."""
+    shown = list(chain.from_iterable(page))
+    if shown and shown[0].heading is not None:
+        shown.insert(0, replace(shown[0].heading, continues=shown[0].continues))
+    return shown
+
+
+def _fill(page: Sequence[Group]) -> float:
+    shown = _strips_of(page)
+    return _extent(shown) - shown[0].above if shown else 0.0
+
+
+def _placed(shown: Sequence[Strip]) -> Page:
+    page: Page = []
+    top = -shown[0].above
+    for strip in shown:
+        page.append((top + strip.above, strip))
+        top += strip.above + strip.height
+    return page
+
+
 def _extent(group: Sequence[Strip]) -> float:
     return sum(strip.above + strip.height for strip in group)
 
 
-def _first_page(report: Report, width: float, height: float) -> list[Strip]:
-    """The drawing takes the room that the words leave."""
+def _first_page(report: Report, width: float, height: float) -> tuple[list[Strip], list[Strip]]:
+    """Its strips, and the remarks that did not fit. The drawing takes the room that is left."""
     decision = report.decision
     above = [
         strips.text_strip("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),
@@ -81,11 +106,15 @@ def _first_page(report: Report, width: float, height: float) -> list[Strip]:
         strips.text_strip(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=1),
         strips.text_strip(decision.headline, Style(18), width, 2 * GAP, most_lines=3),
         strips.tiles_strip(decision.tiles, width),
+        *(strips.callout_strip(each, width) for each in decision.beside_tiles),
     ]
-    standing, *others = (strips.callout_strip(each, width) for each in decision.callouts)
-    room = height - _extent([*above, standing, *others]) - GAP - 1
-    picture = strips.picture_strip(decision.picture, width, min(max(room, width / 3), width))
-    return [*above, standing, picture, *others]
+    room = height - _extent(above) - GAP - 1
+    below = [strips.callout_strip(each, width) for each in decision.callouts]
+    later: list[Strip] = []
+    while below and room - _extent(below) < FLATTEST_DRAWING * width:
+        later.insert(0, below.pop())
+    picture = strips.picture_strip(decision.picture, width, min(room - _extent(below), width))
+    return [*above, picture, *below], later
 
 
 def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[Strip]:

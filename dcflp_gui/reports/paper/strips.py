@@ -95,7 +95,7 @@ def tiles_strip(tiles: Sequence[Tile], width: float) -> Strip:
         (
             Text(tile.label, small, inner, most_lines=1),
             Text(tile.value, Style(pixels, _figure_ink(tile.tone), bold=True), inner, most_lines=2),
-            Text(tile.detail, small, inner, most_lines=2),
+            Text(tile.detail, small, inner, most_lines=3),
         )
         for tile in tiles
     ]

@@ -10,10 +10,10 @@ from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.wording import ROW_CAVEAT, rule_text
-from dcflp_gui.reports.content import Callout, Field, Panel, Panels, Paragraph, Section, Table
+from dcflp_gui.reports.content import Callout, Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import loop_picture, row_picture
-from dcflp_gui.reports.sections.layout import FLOWS_IN_A_PANEL
-from dcflp_gui.reports.sections.phrases import grown, travel
+from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
+from dcflp_gui.reports.sections.phrases import travel
 from solvers import Problem, Status, solve_row
 from solvers.row.solve import LARGEST_EXACT_ROW
 
@@ -64,23 +64,23 @@ def row(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Sect
     change = Change(problem.cost(project.order), result.cost)
     amount = f"{change.text} loaded travel {'than' if change.saved else 'as'}"
     proof = "proven optimal" if result.status == Status.OPTIMAL else "the best found"
-    text = (
-        f"In a straight row with two-way travel, the same machines need {amount} in this loop. "
-        + ROW_CAVEAT
-    )
+    text = f"In a straight row with two-way travel, the same machines need {amount} in this loop."
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
-    size = grown(project, 420, 340, share_of_page=0.4)
     caveat = "" if verdict(project, project.order).optimized else ", not optimized"
     panels = [
         Panel(
             "One-way loop",
             f"Loaded travel {travel(project, change.before)}{caveat}",
-            loop_picture(project, project.order, style, size),
+            loop_picture(project, project.order, style, HALF_PAGE),
         ),
         Panel(
             "Two-way row",
             f"Loaded travel {travel(project, change.after)}, {proof}",
-            row_picture(project, result.order, style, size),
+            row_picture(project, result.order, style, HALF_PAGE),
         ),
     ]
-    return Section("Loop against straight row", [Paragraph(text), Panels(panels)])
+    *loop_alone, with_row = arranged(project, panels)
+    if loop_alone:
+        # Across the page, the loop would only repeat the first page's drawing.
+        text += f" The loop needs {travel(project, change.before)}{caveat}."
+    return Section("Loop against straight row", [Paragraph(f"{text} {ROW_CAVEAT}"), with_row])

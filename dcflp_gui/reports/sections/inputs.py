@@ -6,9 +6,9 @@ import numpy as np
 
 from dcflp_gui.drawing.arrows import largest_flows
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.tables import Column, machine_columns
+from dcflp_gui.files.exporters.tables import START_HEADING, Column, machine_columns, start_column
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, number_text
+from dcflp_gui.project.wording import currency_text, digits_text, number_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
 from dcflp_gui.reports.sections.phrases import counted, field_of, travel
 
@@ -16,6 +16,8 @@ from dcflp_gui.reports.sections.phrases import counted, field_of, travel
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
 # A machine with more targets goes on in a further row, so that pages can break between them.
 TARGETS_A_ROW = 25
+# In letters. A longer starting layout is a column in the table of machines.
+LONGEST_START = 800
 
 
 def data(project: Project) -> Section:
@@ -25,9 +27,12 @@ def data(project: Project) -> Section:
         Column("Sends", flows.sum(axis=1).tolist(), settings.flow_unit),
         Column("Receives", flows.sum(axis=0).tolist(), settings.flow_unit),
     ]
-    text = f"The clearance between neighbours is {travel(project, settings.clearance)}."
+    if _start(project) is None:
+        columns.append(start_column(project, range(len(project.machines))))
+    clearance = number_text(settings.clearance, settings.length_unit)
+    text = f"The clearance between neighbours is {clearance}."
     if settings.price is not None:
-        price = number_text(settings.price, settings.currency)
+        price = number_text(settings.price, currency_text(settings))
         text += f" Loaded travel is priced at {price} for {travel(project, 1)}."
     machines = Table([field_of(column) for column in columns])
     return Section("Input data", [Paragraph(text), machines, *_flows(project), *_routings(project)])
@@ -45,10 +50,24 @@ def method(project: Project) -> Section:
     bound = "none" if run.lower_bound is None else travel(project, run.lower_bound)
     text = (
         f"The last optimization of this data reached a loaded travel of {travel(project, run.cost)}"
-        f" (proven lower bound: {bound}). To repeat it, give these settings to “dcflp solve” or to "
-        "the window. A run that its time limit ends may get further on a faster computer."
+        f" (proven lower bound: {bound}). To repeat it, give the start and settings below to "
+        "“dcflp solve” or to the window. A run that its time limit ends may get further on a "
+        "faster computer."
     )
-    return Section("Method", [Paragraph(text), Table(fields)])
+    start = _start(project) or f"the layout under “{START_HEADING}” in the input data"
+    return Section(
+        "Method", [Paragraph(text), Paragraph(f"The run started from {start}."), Table(fields)]
+    )
+
+
+def _start(project: Project) -> str | None:
+    """The starting layout by its name or else machine by machine. None if that is too long."""
+    phrase, run = captions.start_phrase(project), project.valid_run
+    if phrase is not None or run is None or not run.start:
+        return phrase
+    names = _names_for_lists(project)
+    order = ", ".join(names[machine] for machine in project.with_order(run.start).order)
+    return f"this order, clockwise: {order}" if len(order) <= LONGEST_START else None
 
 
 def _names_for_lists(project: Project) -> list[str]:

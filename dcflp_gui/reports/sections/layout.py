@@ -7,13 +7,12 @@ from dcflp_gui.files.exporters.tables import layout_columns
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text
-from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, Section, Table
+from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import loop_picture
-from dcflp_gui.reports.sections.phrases import aligned, field_of, grown, travel
+from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
+from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
 
-MOVE_COLOURS = {"Moves": "#34597f", "Stays": "#b4bfcb"}
-# At half the page's width, more arrows than this are a blur.
-FLOWS_IN_A_PANEL = 30
+MOVES, STAYS = "#34597f", "#b4bfcb"
 
 
 def before_and_after(
@@ -21,30 +20,26 @@ def before_and_after(
 ) -> Section | None:
     if comparison is None or not comparison.moved:
         return None
-    # As groups, the two kinds of machine get their colours and their entries in the legend.
-    groups = ["Moves" if shift else "Stays" for shift in comparison.shifts]
-    machines = zip(project.machines, groups, strict=True)
-    marked = replace(
-        project, machines=tuple(replace(each, group=group, colour="") for each, group in machines)
+    machines = tuple(
+        replace(machine, group="", colour=MOVES if shift else STAYS)
+        for machine, shift in zip(project.machines, comparison.shifts, strict=True)
     )
-    series = tuple(MOVE_COLOURS[group] for group in dict.fromkeys(groups))
-    style = replace(
-        style, palette=replace(style.palette, series=series), flow_limit=FLOWS_IN_A_PANEL
-    )
-    size, loaded = grown(project, 420, 380, share_of_page=0.4), comparison.loaded
+    marked, loaded = replace(project, machines=machines), comparison.loaded
+    style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
     panels = [
         Panel(
             f"Before: {comparison.baseline.name}",
             f"Loaded travel {travel(project, loaded.before)}",
-            loop_picture(marked, comparison.baseline.order, style, size),
+            loop_picture(marked, comparison.baseline.order, style, HALF_PAGE),
         ),
         Panel(
             "After: this layout",
-            f"Loaded travel {travel(project, loaded.after)}, {loaded.text}",
-            loop_picture(marked, project.order, style, size),
+            f"Loaded travel {travel(project, loaded.after)}, {loaded.text}{comparison.caveat}",
+            loop_picture(marked, project.order, style, HALF_PAGE),
         ),
     ]
-    return Section("Before and after", [Panels(panels)])
+    key = Paragraph("The dark machines move, and the pale ones stay where they are.")
+    return Section("Before and after", [key, *arranged(project, panels)])
 
 
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:

@@ -1,5 +1,7 @@
 """What travels on the loop: loads, the flows that cost most, and vehicles."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
@@ -8,21 +10,22 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text, percent_text
-from dcflp_gui.reports.content import Block, Callout, Field, Paragraph, Section, Table, Tone
-from dcflp_gui.reports.sections.phrases import field_of
+from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
+from dcflp_gui.reports.sections.phrases import drives_further, field_of
 
 COSTLIEST_FLOWS = 12
 
 
 def stretches(project: Project) -> Section:
     peak = figures.driving(project, project.order).laps
-    text = (
-        "A stretch runs from one machine's centre to the next. "
-        f"The busiest carries {number_text(peak, project.settings.flow_unit)}."
-    )
-    fields = [
-        field_of(column, bars=column.heading == "Load") for column in stretch_columns(project)
-    ]
+    columns = stretch_columns(project, merged=True)
+    text = "A stretch runs from one machine's centre to the next."
+    if len(columns[0].values) == 1:
+        text += " All carry the same load, so this row is the whole loop."
+    elif len(columns[0].values) < len(project.order):
+        text += " Those in a line that carry the same load share a row."
+    text += f" The peak load is {number_text(peak, project.settings.flow_unit)}."
+    fields = [field_of(column, bars=column.heading == "Load") for column in columns]
     return Section("Loads on the stretches", [Paragraph(text), Table(fields)])
 
 
@@ -44,7 +47,9 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
     if comparison is not None and comparison.moved:
         before = figures.distances(project, comparison.baseline.order)[pairs]
         columns.append(Column("Distance before", before.tolist(), settings.length_unit))
-    columns.append(Column("Loaded travel", costs[pairs].tolist(), settings.length_unit))
+    columns.append(
+        Column("Loaded travel", costs[pairs].tolist(), settings.length_unit, is_travel=True)
+    )
     bars = (shares / shares[0]).tolist()
     share = Field("Share", [percent_text(each) for each in shares], is_number=True, bars=bars)
     text = (
@@ -64,20 +69,33 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
     driven, unit = [each.driven_travel for each in drivings], project.settings.length_unit
     fields = [
         Field("Layout", [layout.name for layout in layouts]),
-        field_of(Column("Loaded travel", loaded, unit)),
+        field_of(Column("Loaded travel", loaded, unit, is_travel=True)),
         *_changes(comparison.loaded if comparison else None, loaded),
         field_of(Column("Peak load = laps", [each.laps for each in drivings])),
-        field_of(Column("Driven travel", driven, unit)),
+        field_of(Column("Driven travel", driven, unit, is_travel=True)),
         *_changes(comparison.driven if comparison else None, driven),
         Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),
     ]
     if project.vehicles is not None:
         cells = [each.vehicles_text for each in drivings]
-        fields.append(Field("Vehicles", cells, is_number=True))
-    blocks: list[Block] = [Paragraph(_vehicle_basis(project)), Table(fields)]
-    if comparison is not None and comparison.warning:
-        blocks.append(Callout("Vehicles drive further", comparison.warning, Tone.WARNING))
+        fields.append(Field("Vehicles", cells))
+    flagged = frozenset(
+        row
+        for row, amounts in enumerate(zip(loaded, driven, strict=True))
+        if comparison is not None and _with_travel(comparison, *amounts).drives_further
+    )
+    table = Table(fields, flagged)
+    blocks: list[Block] = [Paragraph(_vehicle_basis(project)), table, *drives_further(comparison)]
     return Section("Vehicles and driven travel", blocks)
+
+
+def _with_travel(comparison: Comparison, loaded: float, driven: float) -> Comparison:
+    """The same baseline against a layout with this travel."""
+    return replace(
+        comparison,
+        loaded=replace(comparison.loaded, after=loaded),
+        driven=replace(comparison.driven, after=driven),
+    )
 
 
 def _changes(baseline: Change | None, amounts: list[float]) -> list[Field]:

@@ -59,3 +59,12 @@ def test_names_are_printed_as_text_and_cannot_steer_the_terminal(dcflp, odd_plan
     out = dcflp("evaluate", odd_plant).out
     assert "[red]Mill" in out and "旋盤" in out
     assert "\x1b" not in out
+
+
+def test_the_saving_comes_with_its_money_and_its_warning(dcflp, gearbox):
+    lines = dcflp("evaluate", gearbox, "--order", OPTIMUM).out.splitlines()
+    travel, money, warning, _, vehicles, _ = (" ".join(line.split()) for line in lines[-6:])
+    assert travel == "Loaded travel: 152,675 m per month, 12.1 % less than “As-is”"
+    assert money == "Money saved: 418.62 € per month"
+    assert warning.endswith("vehicles would drive 5.4 % further.")
+    assert vehicles.startswith("Vehicles: at least 2, each 93.7 % busy")

@@ -2,12 +2,16 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pypdf
 import pytest
 
-from dcflp_gui import load
+from dcflp_gui import generate, load
+from dcflp_gui.files.project_file import write_project
+from dcflp_gui.project.parts import PlacementRule
+from solvers import Rule
 
 ROOT = Path(__file__).parents[3]
 OPTIMUM = "Receiving,Saw,Mill,Lathe,Gear hobber,Washer,Shipping,Furnace,Grinder"
@@ -24,6 +28,19 @@ def test_a_report_is_optimized_and_written_with_no_display(gearbox, tmp_path):
     assert first.mediabox.height == 792
 
 
+@pytest.mark.parametrize("rules", [(), (Rule("fixed", 3), Rule("apart", 1, 2, 9))])
+def test_a_report_of_thirteen_machines_needs_no_compiler(tmp_path, rules):
+    plant = replace(generate("plant", 13), rules=tuple(map(PlacementRule, rules)))
+    write_project(plant, tmp_path / "plant.dcflp")
+    command = [sys.executable, "-X", "importtime", "-m", "dcflp_gui", "export", "--optimize"]
+    command += [tmp_path / "plant.dcflp", "-o", tmp_path / "report.pdf"]
+    environment = {**os.environ, "DCFLP_CACHE_DIR": str(tmp_path / "cache")}
+    done = subprocess.run(command, cwd=ROOT, env=environment, check=True, capture_output=True)
+    assert b"Proven optimal" in done.stderr and b"numpy" in done.stderr
+    assert b"numba" not in done.stderr and b"Compiling" not in done.stderr
+    assert not list(tmp_path.rglob("*.nb?"))
+
+
 def test_without_optimize_the_current_layout_is_exported(dcflp, gearbox, tmp_path):
     ending = dcflp("export", gearbox, "-o", tmp_path / "layout.csv")
     assert (ending.status, ending.out) == (0, "")
@@ -35,7 +52,7 @@ def test_a_given_baseline_takes_the_place_of_the_project_s(dcflp, gearbox, tmp_p
     """173,606 is 13.7 % more than 152,675."""
     path = tmp_path / "plant.dcflp"
     ending = dcflp("export", gearbox, "--baseline", OPTIMUM, "-o", path)
-    assert "13.7 % more than Baseline" in ending.err
+    assert "13.7 % more than “Baseline”" in ending.err
     dcflp("export", path, "--baseline", OPTIMUM, "-o", path)
     assert [layout.name for layout in load(path).layouts] == ["As-is", "Baseline", "Baseline 2"]
 
@@ -55,3 +72,8 @@ def test_an_export_does_not_replace_the_table_that_it_was_made_from(dcflp, sampl
     chart = Path(shutil.copy(samples / "chart.csv", tmp_path))
     assert dcflp("export", chart, "-o", chart).status == 2
     assert chart.read_bytes() == (samples / "chart.csv").read_bytes()
+
+
+def test_the_closing_line_gives_the_warning_with_the_saving(dcflp, gearbox, tmp_path):
+    told = dcflp("export", gearbox, "--optimize", "-o", tmp_path / "layout.csv").err
+    assert "12.1 % less" in told and "drive 5.4 % further" in told

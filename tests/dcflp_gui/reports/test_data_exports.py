@@ -14,7 +14,8 @@ from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.formula_guard import guarded, unguarded
 from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import read_project
-from solvers import InputError
+from dcflp_gui.project.parts import PlacementRule
+from solvers import InputError, Rule, solve
 
 
 def cells(path, sheet):
@@ -108,3 +109,45 @@ def test_two_machines_leave_only_the_constant(exported, random_plant, ending):
 def test_a_model_past_the_limit_is_refused_with_the_limit(exported, random_plant):
     with pytest.raises(InputError, match="limit is 100 machines"):
         exported(random_plant(101), ".lp")
+
+
+def test_the_workbook_s_warning_follows_the_saving_which_has_currency_and_period(
+    exported, optimized
+):
+    rows = cells(exported(optimized, ".xlsx"), "Summary")
+    money = [row[0] for row in rows].index("Money saved")
+    assert rows[money][2] == "€ per month"
+    assert "drive 5.4 % further" in rows[money + 1][1]
+
+
+def test_the_workbook_keeps_the_decimals_that_it_does_not_show(exported, random_plant):
+    project = random_plant(30)
+    summary = openpyxl.load_workbook(exported(project, ".xlsx"))["Summary"]
+    [cost] = [row[1] for row in summary if row[0].value == "Loaded travel"]
+    assert cost.value == pytest.approx(project.problem().cost(project.order), rel=1e-14)
+    assert cost.value % 1 and cost.number_format == "#,##0"
+
+
+def test_the_workbook_gives_a_starting_layout_that_has_no_name(exported, optimized):
+    start = (0, 2, 1, 3, 4, 5, 6, 7, 8)
+    project = replace(optimized, last_run=replace(optimized.last_run, start=start))
+    path = exported(project, ".xlsx")
+    rows = sorted(cells(path, "Layout")[1:], key=lambda row: row[-1])
+    assert [row[1] for row in rows] == [project.names[machine] for machine in start]
+    assert imported(path).machines == project.machines
+
+
+def test_csv_warns_only_if_vehicles_drive_further(exported, optimized, as_is):
+    assert "drive 5.4 % further" in exported(optimized, ".csv").read_text("utf-8")
+    assert "warning" not in exported(as_is, ".csv").read_text("utf-8")
+
+
+def test_a_fixed_machine_keeps_its_centre_in_the_workbook_and_the_model(exported, as_is):
+    """The mill's centre is 2 + 2.5 + 3.2 + 2.25 m from that of Receiving."""
+    project = replace(as_is, rules=(PlacementRule(Rule("fixed", 3)),))
+    path = exported(project, ".xlsx")
+    assert ("fixed", "Mill", None, 9.95) in cells(path, "Rules")
+    assert imported(path).active_rules == project.active_rules
+    best = solve(project.problem()).cost
+    assert best > 152675
+    assert highs_optimum(exported(project, ".lp")) == pytest.approx(best)

@@ -76,3 +76,21 @@ def test_dxf_machines_are_to_scale_and_run_clockwise(exported, optimized):
 def test_dxf_states_the_project_s_unit(exported, as_is, unit, code):
     project = replace(as_is, settings=replace(as_is.settings, length_unit=unit))
     assert ezdxf.readfile(exported(project, ".dxf")).header["$INSUNITS"] == code
+
+
+def test_the_warning_is_the_line_under_the_saving(exported, optimized):
+    notes = ezdxf.readfile(exported(optimized, ".dxf")).query("TEXT[layer=='NOTES']")
+    for lines in (svg_texts(exported(optimized, ".svg")), [note.plain_text() for note in notes]):
+        assert "12.1 % less than “As-is”" in lines[1]
+        assert lines[2].endswith("vehicles would drive 5.4 % further.")
+
+
+def test_png_has_a_line_in_the_warning_colour_only_if_vehicles_drive_further(
+    exported, optimized, as_is
+):
+    def warns(project):
+        image = QImage(str(exported(project, ".png")))
+        heading = {image.pixelColor(x, y).name() for x in range(300) for y in range(160)}
+        return LIGHT.warning in heading
+
+    assert warns(optimized) and not warns(as_is)

@@ -1,13 +1,15 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from dcflp_gui.files.exporters import integer_program
 from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.exporting import FORMATS, export
-from solvers import InputError
+from solvers import InputError, SolverError
 
 every_format = pytest.mark.parametrize("ending", [each.ending for each in FORMATS])
 
@@ -46,3 +48,37 @@ def test_an_impossible_target_is_refused(as_is, tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
         export(as_is, tmp_path / name)
     assert not list(tmp_path.iterdir())
+
+
+@every_format
+def test_a_disk_that_fills_up_is_blamed_on_the_user_s_file(qapp, as_is, tmp_path, ending):
+    """A limit on the size of files stands for the full disk."""
+    resource = pytest.importorskip("resource")
+    path, limits = tmp_path / f"plant{ending}", resource.getrlimit(resource.RLIMIT_FSIZE)
+    export(as_is, path)
+    path.unlink()
+    resource.setrlimit(resource.RLIMIT_FSIZE, (300, limits[1]))
+    try:
+        with pytest.raises(InputError) as failure:
+            export(as_is, path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert str(failure.value).startswith(f"{path} cannot be written")
+    assert "dcflp-" not in str(failure.value)
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_model_whose_child_fails_is_blamed_on_the_user_s_file(as_is, tmp_path, monkeypatch):
+    monkeypatch.setattr(integer_program.pickle, "dumps", lambda problem: b"unreadable")
+    with pytest.raises(SolverError, match=r"plant\.lp cannot be written"):
+        export(as_is, tmp_path / "plant.lp")
+
+
+@pytest.mark.parametrize("ending", [".pdf", ".html", ".xlsx", ".svg", ".png", ".dxf"])
+def test_no_colour_ends_an_export(exported, as_is, ending):
+    """They are set behind the checks of `Machine`: an export must not depend on those."""
+    colours = ["red", "#f00", "#GGGGGG", "#12345678", "rgb(1,2,3)", '"><', "#ABCDEF", "#", "色"]
+    machines = tuple(map(replace, as_is.machines))
+    for machine, colour in zip(machines, colours, strict=True):
+        object.__setattr__(machine, "colour", colour)
+    assert exported(replace(as_is, machines=machines), ending).stat().st_size

@@ -7,8 +7,11 @@ from html.parser import HTMLParser
 import pypdf
 import pytest
 
+from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.reports.paper.copyable import with_copyable_text
+from dcflp_gui.reports.sections import inputs
+from solvers import Rule
 
 
 class WebPage(HTMLParser):
@@ -43,13 +46,31 @@ def test_the_first_page_answers_the_decision(exported, optimized):
     first = pages_of(exported(optimized, ".pdf"))[0]
     for part in ("152,675 m", "12.1 %", "20,931 m", "418.62 €", "Proven optimal", "Gear hobber"):
         assert part in first
-    assert "drive 5.4 % further" in first
+
+
+def test_the_warning_follows_each_statement_of_the_saving(report_text, optimized):
+    text = " ".join(report_text(optimized).split())
+    assert text.index("418.62") < text.index("drive 5.4 % further") < text.index("Proven optimal")
+    assert "152,675 m, 12.1 % less, but vehicles would drive 5.4 % further" in text
+
+
+def test_money_without_currency_or_period_says_what_it_is(report_text, optimized):
+    settings = replace(optimized.settings, currency="", period="")
+    text = report_text(replace(optimized, settings=settings))
+    assert "418.62 currency units per period of the flows" in text
+
+
+def test_a_fixed_machine_is_listed_with_the_rules(report_text, optimized):
+    rules = (PlacementRule(Rule("fixed", 3)), PlacementRule(Rule("fixed", 1, value=3.25)))
+    text = " ".join(report_text(replace(optimized, rules=rules)).split())
+    assert "Mill stays where the baseline has it fixed broken met" in text
+    assert "Saw stays at 3.25 m fixed met met" in text
 
 
 def test_both_formats_have_every_section(report_text, optimized):
     text = report_text(optimized)
     parts = ("Before and after", "3.2 back", "5,569", "The flows that cost most", "lower estimate")
-    for part in (*parts, "121,683.2 m, proven optimal", "without the loop's rules", "Seed"):
+    for part in (*parts, "121,683 m, proven optimal", "without the loop's rules", "Seed"):
         assert part in text
 
 
@@ -67,7 +88,7 @@ def test_without_a_baseline_no_saving_is_claimed(report_text, optimized):
 
 def test_the_machine_list_is_the_baseline_of_last_resort(report_text, optimized):
     text = report_text(replace(optimized, baseline=None, layouts=()))
-    assert "12.1 % less loaded travel than “As listed”" in text
+    assert "12.1 % less loaded travel than the listed order" in text
 
 
 def test_a_worse_layout_is_not_called_a_saving(report_text, as_is):
@@ -91,6 +112,28 @@ def test_the_price_of_the_rules_is_given(report_text, optimized_under_rules):
     assert "The rules cost 33,181 m" in report_text(optimized_under_rules)
 
 
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        ((4, 5, 6, 7, 8, 0, 1, 2, 3), "“As-is”."),
+        ((0, 2, 1, 3, 4, 5, 6, 7, 8), "this order, clockwise: Receiving, Lathe, Saw, Mill,"),
+        ((), "no given layout."),
+        (None, "a layout that is not recorded."),
+    ],
+)
+def test_the_method_gives_the_starting_layout(report_text, optimized, start, words):
+    project = replace(optimized, last_run=replace(optimized.last_run, start=start))
+    assert f"The run started from {words}" in report_text(project)
+
+
+def test_a_start_too_long_for_a_sentence_is_a_column(report_text, optimized, monkeypatch):
+    """The saw sends and receives 1,513 trips, and stood third."""
+    monkeypatch.setattr(inputs, "LONGEST_START", 20)
+    run = replace(optimized.last_run, start=(0, 2, 1, 3, 4, 5, 6, 7, 8))
+    text = "".join(report_text(replace(optimized, last_run=run)).split())
+    assert "under“Startingplace”" in text and "Saw2.51,5131,513Cutting3" in text
+
+
 def test_names_stay_text(report_text, oddly_named):
     text = report_text(oddly_named)
     # The computer may have no Chinese font.
@@ -102,7 +145,7 @@ def test_the_web_page_takes_no_markup_from_names_and_needs_no_network(exported, 
     path = exported(oddly_named, ".html")
     page = WebPage(path)
     assert not {"b", "r", "script", "img"} & set(page.tags)
-    assert page.tags.count("svg") == 5
+    assert page.tags.count("svg") == page.tags.count("figure") >= 4
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert not re.search(r"url\(|@import", path.read_text("utf-8"))
 
@@ -118,9 +161,11 @@ def test_a_long_table_loses_no_row_and_repeats_its_headings(exported, random_pla
     project = random_plant(70)
     pages = pages_of(exported(project, ".pdf"))
     assert all(f"Page {n} of {len(pages)}" in page for n, page in enumerate(pages, start=1))
-    assert "Place before" in pages[2] and "The machines in order, continued" in pages[2]
+    continued = [page for page in pages if "The machines in order, continued" in page]
+    assert continued and all("Place before" in page for page in continued)
+    table = " ".join(page for page in pages if "Place before" in page)
     for place, machine in enumerate(project.order, start=1):
-        assert f" {place} {project.names[machine]} " in pages[1] + pages[2] + pages[3]
+        assert f" {place} {project.names[machine]} " in table
 
 
 def test_copied_characters_are_the_usual_ones_and_glyph_numbers_stay():

@@ -1,0 +1,42 @@
+"""How much of a page each drawing gets. Type does not shrink, so more names need more room."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtCore import QSize
+
+from dcflp_gui.project.project import Project
+from dcflp_gui.reports.content import Panel, Panels
+from dcflp_gui.reports.pictures import Picture
+
+# On A4 and Letter, each of these gives type of just over 7 points, and two halves share a page.
+HALF_WIDTH, HALF_PAGE, WHOLE_PAGE = QSize(380, 350), QSize(780, 400), QSize(780, 780)
+# Fewer names fit round half a page, and more do not fit round a whole one either.
+WORTH_A_PAGE = range(30, 131)
+# In a drawing that shares its page, more arrows than this are a blur.
+FLOWS_IN_A_PANEL = 30
+
+
+def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
+    """Side by side if that shows every name in full, and else each across the page."""
+    small = [_resized(panel, HALF_WIDTH) for panel in panels]
+    if all(_names_all(project, panel.picture) for panel in small):
+        return [Panels(small)]
+    return [Panels([_resized(panel, _across_page(project, panel.picture))]) for panel in panels]
+
+
+def _across_page(project: Project, picture: Picture) -> QSize:
+    """Half a page, or a whole one where a loop's names gain by it."""
+    if not picture.is_round or len(project.machines) not in WORTH_A_PAGE:
+        return HALF_PAGE
+    return HALF_PAGE if _names_all(project, replace(picture, size=HALF_PAGE)) else WHOLE_PAGE
+
+
+def _resized(panel: Panel, size: QSize) -> Panel:
+    return replace(panel, picture=replace(panel.picture, size=size))
+
+
+def _names_all(project: Project, picture: Picture) -> bool:
+    if len(project.machines) >= WORTH_A_PAGE.stop:
+        return False
+    return {" ".join(name.split()) for name in project.names} <= picture.texts()

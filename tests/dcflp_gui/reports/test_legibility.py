@@ -1,0 +1,138 @@
+"""Type sizes and the filling of pages, as a PDF reader finds them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pypdf
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from dcflp_gui import generate
+from dcflp_gui.drawing.track import Shape
+from dcflp_gui.files.exporters.tables import rows_of, stretch_columns
+from dcflp_gui.project.parts import Machine, PlacementRule, Vehicles
+from dcflp_gui.project.project import Project
+from dcflp_gui.reports.options import ExportOptions, Paper
+from dcflp_gui.reports.paper.pages import LEAST_FILL, paginate
+from dcflp_gui.reports.paper.strips import Strip
+from dcflp_gui.reports.sections import alternatives
+from solvers import Rule
+
+# The running heads and the footer lie outside these margins, in points.
+TOP_MARGIN, BOTTOM_MARGIN = 42, 54
+
+
+@pytest.fixture(autouse=True)
+def short_row_search(monkeypatch):
+    monkeypatch.setattr(alternatives, "SEARCHED_ROW_SECONDS", 0.05)
+
+
+def written(page):
+    """Each piece of text with its size in points, and its height above the foot of the page."""
+    pieces = []
+
+    def note(text, page_matrix, text_matrix, font, size):
+        if text.strip():
+            a, b, c, d, _, height = pypdf.mult(text_matrix, page_matrix)
+            pieces.append((text.strip(), size * math.sqrt(abs(a * d - b * c)), height))
+
+    page.extract_text(visitor_text=note)
+    return pieces
+
+
+def rearranged(size):
+    project = generate("plant", size)
+    return project.with_order(tuple(np.random.default_rng(size).permutation(size).tolist()))
+
+
+def with_everything(project):
+    """Long names and title, vehicles, and rules that the layout and the baseline break."""
+    machines = (
+        replace(each, name=f"Horizontal five-axis machining centre {each.name}")
+        for each in project.machines
+    )
+    rules = (Rule("before", 1, 2), Rule("before", 2, 1), Rule("fixed", 3), Rule("next", 3, 1))
+    return replace(
+        project,
+        machines=tuple(machines),
+        rules=tuple(map(PlacementRule, rules)),
+        vehicles=Vehicles(1, 20, 20, 160, 0.85),
+        settings=replace(project.settings, title="The plant in the old north hall " * 3, price=0.5),
+    )
+
+
+def without_baseline(project):
+    return replace(project, has_machine_list=False)
+
+
+@pytest.mark.parametrize(
+    ("size", "change", "options"),
+    [
+        (4, replace, ExportOptions(Paper.A4)),
+        (4, with_everything, ExportOptions(Paper.LETTER)),
+        (9, with_everything, ExportOptions(Paper.A4, Shape.RACETRACK)),
+        (9, without_baseline, ExportOptions(Paper.LETTER)),
+        (60, replace, ExportOptions(Paper.A4)),
+        (60, with_everything, ExportOptions(Paper.LETTER)),
+        (200, replace, ExportOptions(Paper.LETTER)),
+    ],
+)
+def test_no_type_is_under_seven_points_and_no_page_is_a_stub(exported, size, change, options):
+    for page in pypdf.PdfReader(exported(change(rearranged(size)), ".pdf", options)).pages:
+        pieces, top = written(page), float(page.mediabox.height) - TOP_MARGIN
+        assert min(points for _, points, _ in pieces) >= 7
+        body = [(text, height) for text, _, height in pieces if BOTTOM_MARGIN < height < top]
+        assert top - min(height for _, height in body) > 0.25 * (top - BOTTOM_MARGIN)
+        texts = [text for text, _ in body]
+        if any(text.endswith("Method") for text in texts[:2]):
+            assert any(text.endswith("Input data") for text in texts)
+
+
+def test_the_sizes_are_read_as_they_were_set(exported, as_is):
+    """The title has 30 pixels of 1/96 inch."""
+    first = pypdf.PdfReader(exported(as_is, ".pdf")).pages[0]
+    assert max(points for _, points, _ in written(first)) == pytest.approx(22.5, rel=0.01)
+
+
+@pytest.mark.parametrize("paper", Paper)
+def test_before_and_after_name_each_of_sixty_machines(exported, paper):
+    project = rearranged(60)
+    reader = pypdf.PdfReader(exported(project, ".pdf", ExportOptions(paper)))
+    text = " ".join(page.extract_text() for page in reader.pages[1:4])
+    before, after = text[: text.index("The machines in order")].split("After: this layout")
+    assert [name for name in project.names if name not in before or name not in after] == []
+
+
+@given(st.lists(st.integers(10, 60), min_size=20, max_size=120))
+def test_rows_of_any_height_keep_their_order_and_leave_no_stub(heights):
+    heading = Strip(20, print, leads=True)
+    rows = [Strip(height, print, heading=heading) for height in heights]
+    pages = paginate([heading, *rows], 400)
+    assert [strip.height for page in pages for _, strip in page[1:]] == heights
+    for page in pages:
+        top, last = page[-1]
+        assert page[0][1].leads
+        assert top + last.height <= 400
+        assert len(pages) == 1 or top + last.height >= LEAST_FILL * 400
+
+
+def five_machines(*flows):
+    matrix = np.zeros((5, 5))
+    for source, target, flow in flows:
+        matrix[source, target] = flow
+    return Project(tuple(Machine(name, 2) for name in "ABCDE"), matrix)
+
+
+@pytest.mark.parametrize(
+    ("flows", "rows"),
+    [
+        ([(3, 1, 5)], [("B", "D", 4, 0, 0), ("D", "B", 6, 5, 30)]),
+        ([(0, 2, 5), (2, 0, 5)], [("A", "A", 10, 5, 50)]),
+        # In binary, 0.1 + 0.2 is not 0.3.
+        ([(0, 1, 0.3), (1, 2, 0.1 + 0.2)], [("A", "C", 4, 0.3, 1.2), ("C", "A", 6, 0, 0)]),
+    ],
+)
+def test_stretches_of_equal_load_are_merged_also_across_the_origin(flows, rows):
+    assert rows_of(stretch_columns(five_machines(*flows), merged=True)) == rows
