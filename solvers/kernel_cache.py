@@ -117,8 +117,9 @@ def _path(module: str) -> Path:
 
 @functools.cache
 def _source(module: str) -> str | None:
-    path = _path(module)
-    return path.read_text(encoding="utf-8") if path.is_file() else None
+    if module.startswith("solvers.") and _path(module).is_file():
+        return _path(module).read_text(encoding="utf-8")
+    return None
 
 
 def _module_folder(module: str) -> Path:

@@ -13,7 +13,7 @@ class Method:
     """A row of the table. `module` has a function ``search(run)``, and is imported on first use.
 
     A `repeatable` method gives the same layout for the same seed, so it takes none from the search
-    that stands in while kernels compile.
+    that stands in while kernels compile. Its `libraries` are those that a checkout installs late.
     """
 
     name: str
@@ -24,6 +24,7 @@ class Method:
     obeys_rules: bool = False
     takes_relaxation: bool = False
     repeatable: bool = False
+    libraries: tuple[str, ...] = ()
 
 
 _TABLE = (
@@ -94,6 +95,7 @@ _TABLE = (
         "solvers.sdp.conic",
         max_machines=15,
         takes_relaxation=True,
+        libraries=("cvxpy",),
     ),
 )
 
@@ -125,8 +127,8 @@ def checked_method(name: str, problem: Problem) -> Method:
 
 
 def modules_for(method: Method, problem: Problem) -> list[str]:
-    """The modules that must be compiled before this method's clock starts."""
-    modules = [method.module]
+    """The modules that must be compiled or installed before this method's clock starts."""
+    modules = [method.module, *method.libraries]
     if method.name == "auto":
         if is_tiny(problem):
             return []

@@ -7,16 +7,19 @@ soon as it is ready, so the next program goes on where an ended one left off.
 import contextlib
 import gc
 import importlib
+import importlib.util
 import os
 import re
+import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from solvers.children import POLL_SECONDS, ChildError, work_in_child
+from solvers.children import POLL_SECONDS, ChildError, start_child, work_in_child
 from solvers.kernel_cache import cache_root, imported_sources, is_complete, mark_complete
 
 # Each takes about 300 MB, and more would only wait for the one with the largest kernels.
@@ -36,9 +39,9 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def is_cached(modules: Iterable[str]) -> bool:
-    """Whether these modules can be imported without compiling anything."""
-    return not _missing(modules)
+def is_cached(modules: list[str]) -> bool:
+    """Whether these modules can be imported without compiling or installing anything."""
+    return not (_missing(modules) or _not_installed(modules))
 
 
 def fill_cache(modules: list[str], should_stop: Callable[[], bool]) -> bool:
@@ -46,6 +49,8 @@ def fill_cache(modules: list[str], should_stop: Callable[[], bool]) -> bool:
 
     If a child fails, so be it: the caller's own import compiles, or shows the real error.
     """
+    if not all(_install(library, should_stop) for library in _not_installed(modules)):
+        return False
     while not _filling.acquire(timeout=LOOK_SECONDS):
         if should_stop() or is_cached(modules):
             return not should_stop()
@@ -66,13 +71,32 @@ def work(send: Callable[[str, Any], None], root: Path, modules: list[str]) -> No
         mark_complete(module)
 
 
+def _not_installed(modules: list[str]) -> list[str]:
+    """The libraries that a checkout installs at their first import. Till then they have no file."""
+    specs = [importlib.util.find_spec(name) for name in modules if "." not in name]
+    return [spec.name for spec in specs if spec is not None and spec.origin is None]
+
+
+def _install(library: str, should_stop: Callable[[], bool]) -> bool:
+    with (
+        contextlib.suppress(ChildError),
+        start_child(f"import {library}", {}, stdout=subprocess.DEVNULL) as child,
+    ):
+        while child.poll() is None:
+            if should_stop():
+                return False
+            time.sleep(POLL_SECONDS)
+    importlib.invalidate_caches()
+    return True
+
+
 def _kernel_modules(module: str) -> dict[str, int]:
     """Those with kernels that `module` imports, itself last, and the length of each one's text."""
     sources = imported_sources(module).items()
     return {name: len(text) for name, text in sources if _HAS_KERNELS.search(text)}
 
 
-def _missing(modules: Iterable[str]) -> list[str]:
+def _missing(modules: list[str]) -> list[str]:
     needed = dict.fromkeys(name for module in modules for name in _kernel_modules(module))
     return [name for name in needed if name not in sys.modules and not is_complete(name)]
 

@@ -70,7 +70,8 @@ def solve(
             return replace(_result(waiting, method), seconds=0.0)
         interim_order = waiting.order
     for module in modules:
-        importlib.import_module(module)
+        if module not in chosen.libraries:
+            importlib.import_module(module)
     search = importlib.import_module(chosen.module).search
     run = Run(
         problem,

@@ -156,3 +156,20 @@ print(json.dumps([
 ]))
 """
     assert json.loads(output(code, tmp_path)) == [None, [[True, 0, None]], True, "feasible", False]
+
+
+def test_a_library_that_installs_itself_does_so_in_a_child_beforehand(tmp_path, monkeypatch):
+    """A folder without files stands for it: that too can be imported, and has no origin."""
+    (tmp_path / "late").mkdir()
+    monkeypatch.syspath_prepend(tmp_path)
+    codes, start_child = [], precompiling.start_child
+
+    def install(code, *arguments, **options):
+        codes.append(code)
+        return start_child(f"open({str(tmp_path / 'late.py')!r}, 'w')", *arguments, **options)
+
+    monkeypatch.setattr(precompiling, "start_child", install)
+    assert precompiling.is_cached(["numpy"]) and not precompiling.is_cached(["late"])
+    assert precompiling.fill_cache(["numpy", "late"], lambda: False)
+    assert codes == ["import late"]
+    assert precompiling.is_cached(["late"])

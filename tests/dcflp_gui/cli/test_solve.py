@@ -98,12 +98,12 @@ def test_a_long_run_shows_progress_and_ctrl_c_prints_the_best_so_far(symmetric_f
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(command, cwd=ROOT, **pipes) as process:
         try:
-            progress = next(line for line in process.stderr if "cost" in line)
+            progress = next(line for line in process.stderr if "gap" in line)
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert "bound" in progress and "gap" in progress
+    assert "cost" in progress and "bound" in progress
     assert process.returncode == 0
     assert '"status": "feasible"' in out
     assert "Stopped" in err and "Traceback" not in err
