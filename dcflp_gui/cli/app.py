@@ -15,6 +15,7 @@ from dcflp_gui.cli.generate import generate
 from dcflp_gui.cli.invocation import Invocation, program_words
 from dcflp_gui.cli.solve import solve
 from dcflp_gui.cli.window import window
+from dcflp_gui.system import console
 from dcflp_gui.system.exits import Exit
 from dcflp_gui.system.packages import SetupError
 from dcflp_gui.version import __version__
@@ -59,7 +60,7 @@ def _describe(
 
 def run(arguments: Sequence[str], *, may_install: bool = False) -> int:
     """Carry out a command line, and return its exit status."""
-    terminal.tolerate_any_text()
+    console.prepare_streams()
     try:
         app(
             _with_command(list(arguments)),
@@ -69,13 +70,13 @@ def run(arguments: Sequence[str], *, may_install: bool = False) -> int:
     except SystemExit as ending:
         return int(ending.code or 0)
     except InputError as error:
-        terminal.tell(f"Error: {error}")
+        terminal.tell_failure(str(error))
         return Exit.BAD_INPUT
-    except (SetupError, SolverError, OSError) as error:
-        terminal.tell(f"Error: {error}")
+    except (SetupError, SolverError, OSError, ModuleNotFoundError) as error:
+        terminal.tell_failure(str(error))
         return Exit.FAILURE
     except MemoryError:
-        terminal.tell("Error: this computer has too little free memory for that.")
+        terminal.tell_failure("this computer has too little free memory for that.")
         return Exit.FAILURE
     return Exit.SUCCESS
 

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 
 # A wrapper such as `timeout` delivers one Ctrl-C twice. Only a later one means "end at once".
 INSISTING_SECONDS = 2.0
+# Windows has no SIGHUP for a closed terminal, and alone has SIGBREAK, for Ctrl-Break.
+ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 @contextlib.contextmanager
@@ -24,9 +26,13 @@ def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
         """As an exception, so that no temporary file or child process stays behind."""
         sys.exit(128 + number)
 
-    earlier = signal.signal(signal.SIGINT, note), signal.signal(signal.SIGTERM, leave)
+    earlier = {signal.SIGINT: signal.signal(signal.SIGINT, note)}
+    for name in ENDING_SIGNALS:
+        number = getattr(signal, name, None)
+        if number is not None and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
+            earlier[number] = signal.signal(number, leave)
     try:
         yield lambda: bool(pressed_at)
     finally:
-        signal.signal(signal.SIGINT, earlier[0])
-        signal.signal(signal.SIGTERM, earlier[1])
+        for number, handler in earlier.items():
+            signal.signal(number, handler)

@@ -1,9 +1,8 @@
 """How the program was started, so that the commands it suggests work as they are printed."""
 
-import os
+import re
 import shlex
 import shutil
-import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +18,9 @@ class Invocation:
 def program_words() -> list[str]:
     script = Path(sys.argv[0])
     if script.name == "main.py":
-        return [next(filter(shutil.which, ("python", "python3")), sys.executable), sys.argv[0]]
+        # Windows has a "python" that only opens its store, where the real one is started by "py".
+        names = ("py", "python") if sys.platform == "win32" else ("python", "python3")
+        return [next(filter(shutil.which, names), sys.executable), sys.argv[0]]
     if script.stem != "dcflp":
         return [sys.executable, "-m", "dcflp_gui"]
     on_path = shutil.which("dcflp")
@@ -29,4 +30,14 @@ def program_words() -> list[str]:
 def command_text(*arguments: str | Path) -> str:
     """A call of this program, quoted for the system's shell."""
     words = [*program_words(), *map(str, arguments)]
-    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+    return (
+        " ".join(map(_quoted_for_windows, words)) if sys.platform == "win32" else shlex.join(words)
+    )
+
+
+def _quoted_for_windows(word: str) -> str:
+    """Also for signs such as & and (, which the shells act on. No file name there has a quote."""
+    if re.fullmatch(r"[\w.:/\\-]+", word):
+        return word
+    # Backslashes before the closing quote would escape it.
+    return '"' + word + "\\" * (len(word) - len(word.rstrip("\\"))) + '"'

@@ -1,28 +1,33 @@
 """Writing to the terminal: answers on standard output, all else on standard error."""
 
-import io
+import errno
 import json
 import re
 import sys
 from collections.abc import Mapping, Sequence
 
+from dcflp_gui.system import console
+
 # A name from a file must not be able to move the cursor or recolour the terminal.
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
-def tolerate_any_text() -> None:
-    """Where the output's encoding lacks a letter of a name, escape it rather than fail."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-
-
 def answer(text: str = "") -> None:
-    print(_harmless(text), flush=True)
+    try:
+        print(_harmless(text), flush=True)
+    except OSError as error:
+        # What Windows says of a pipe whose reader has gone. For a broken pipe, typer ends quietly.
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, "Broken pipe") from None
+        raise
 
 
 def tell(text: str) -> None:
-    print(_harmless(text), file=sys.stderr, flush=True)
+    console.say(_harmless(text))
+
+
+def tell_failure(cause: str) -> None:
+    console.report_failure(_harmless(cause))
 
 
 def answer_json(content: Mapping[str, object]) -> None:

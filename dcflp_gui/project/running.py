@@ -38,12 +38,10 @@ def solve_project(
     )
 
 
-def record_run(
-    project: Project, result: Result, settings: RunSettings, start: tuple[int, ...] | None = None
-) -> Project:
+def record_run(project: Project, result: Result, settings: RunSettings) -> Project:
     """The project with the result of `solve_project` as its current layout.
 
-    `start` is the layout that the project had when the run began, if it has another by now.
+    `project` is the one that was solved, with the layout that the run started from.
     An earlier run's bound for the same data still holds, so the better of the two is kept.
     """
     if result.order is None or result.cost is None:
@@ -61,6 +59,6 @@ def record_run(
         cost=result.cost,
         lower_bound=max((bound for bound in bounds if bound is not None), default=None),
         fingerprint=project.fingerprint,
-        start=(start or project.order) if settings.from_current_layout else (),
+        start=project.order if settings.from_current_layout else (),
     )
     return replace(project.with_order(result.order), last_run=record)

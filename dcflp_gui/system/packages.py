@@ -7,6 +7,8 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
+from dcflp_gui.system.console import say
+
 # Debian names a library's package after its file, but for these.
 _IRREGULAR_PACKAGES = {
     "libglib-2.0.so.0": "libglib2.0-0",
@@ -48,12 +50,13 @@ def try_to_install(packages: Sequence[str]) -> bool:
     """Install Debian packages if this process has the right to. Returns whether it did."""
     if not (is_root() and is_debian_like()):
         return False
-    print(f"Installing system packages: {' '.join(packages)}", file=sys.stderr, flush=True)
+    say(f"Installing system packages: {' '.join(packages)}")
 
     def succeeds(*command: str) -> bool:
         environment = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
-        # Standard output is kept for the command's own answer.
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=2, env=environment)
+        # Failures go to standard error. The rest is a page of dpkg's steps.
+        nothing = subprocess.DEVNULL
+        done = subprocess.run(command, stdin=nothing, stdout=nothing, env=environment)
         return done.returncode == 0
 
     # One unreachable source fails the update, though the others may have all that is needed.

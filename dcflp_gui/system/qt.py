@@ -11,8 +11,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dcflp_gui.system import packages
+from dcflp_gui.system.import_hook import provide
 from dcflp_gui.system.packages import SetupError
 
+# With ezdxf, since an export in the window could not be cancelled while that is installed.
+WINDOW_LIBRARIES = ("PySide6", "pyqtgraph", "qtawesome", "ezdxf")
 FONT_PACKAGE = "fonts-dejavu-core"
 # A first start builds the font cache; only a display that never answers takes longer.
 TRIAL_SECONDS = 60
@@ -61,11 +64,12 @@ def require_qt(*, window: bool, may_install: bool) -> None:
 
     With `may_install`, what is missing is installed if this is root on a Debian-like system.
     """
+    variables = {**os.environ, **({} if window else windowless_variables())}
+    if not (variables.get("QT_QPA_PLATFORM") or sys.platform in ("win32", "darwin") or _display()):
+        raise NoDisplayError("there is no display to open the window on")
+    provide(*(WINDOW_LIBRARIES if window else ("PySide6",)))
     if sys.platform == "win32":
         return  # The wheel brings all that Qt needs there, and a failure is a message box.
-    variables = {**os.environ, **({} if window else windowless_variables())}
-    if not (variables.get("QT_QPA_PLATFORM") or sys.platform == "darwin" or _display()):
-        raise NoDisplayError("there is no display to open the window on")
     tried: list[_Lack] = []
     while lack := _find_lack(variables):
         if not may_install or lack in tried or not packages.try_to_install(lack.debian_packages):

@@ -119,7 +119,6 @@ def test_the_record_of_a_run_holds_the_layout_that_it_started_from():
     project = replace(EVERYTHING, order=(2, 1, 0))
     result = solve(project.problem())
     assert record_run(project, result, RunSettings()).valid_run.start == (2, 1, 0)
-    assert record_run(project, result, RunSettings(), (2, 0, 1)).valid_run.start == (2, 0, 1)
     assert record_run(project, result, RunSettings(from_current_layout=False)).valid_run.start == ()
 
 
