@@ -75,6 +75,10 @@ def activate(root: str, marks: str) -> None:
     """Stand before Python's own finders, which would take a half-written library for whole."""
     if not any(isinstance(finder, Provider) for finder in sys.meta_path):
         sys.meta_path.insert(0, Provider(root, marks))
+    # The libraries were installed without bytecode. Where none may be written beside the sources,
+    # every start would compile them anew, so it is kept apart in the environment.
+    if sys.dont_write_bytecode and not sys.pycache_prefix and os.access(marks, os.W_OK):
+        sys.pycache_prefix, sys.dont_write_bytecode = f"{sys.prefix}{os.sep}dcflp-bytecode", False
 
 
 def provide(*names: str) -> None:

@@ -18,7 +18,7 @@ from pathlib import Path
 
 from dcflp_gui.system.packages import SetupError
 
-UV = "uv>=0.8,<1"
+UV = "uv>=0.11,<1"
 # uv does not read pip's settings. With one of these, it would go round the user's mirror or proxy.
 PIP_ONLY_SETTINGS = {"index-url", "no-index", "proxy", "client-cert", "require-hashes"}
 TICK_SECONDS = 0.5
@@ -59,7 +59,9 @@ class Installer:
                 archive.extractall(self._downloads / "pip")
             pip = [self._python, self._downloads / "pip" / "pip"]
         itself = [] if wheel is None or program(self._folder, "pip").exists() else [wheel]
-        install = (*pip, "install", "--disable-pip-version-check", "--no-compile", *itself)
+        # The unpacked pip would take itself for installed.
+        options = ("--disable-pip-version-check", "--no-compile", "--ignore-installed")
+        install = (*pip, "install", *options, *itself)
         if self._uv_may_serve(pip) and self._succeeds(*install, "--only-binary=:all:", UV):
             return
         if itself and not self._succeeds(*install):
@@ -86,19 +88,16 @@ class Installer:
 
     def _install(self, arguments: list[str], for_uv: list[str]) -> None:
         pip = (self._python, "-m", "pip")
-        # Where Python may keep no bytecode, every start would compile the libraries anew.
-        compiles = bool(os.environ.get("PYTHONDONTWRITEBYTECODE"))
         if self._uv.exists() and self._uv_may_serve(pip):
             uv: list[str | Path] = [self._uv, "pip", "install", "--python", self._python, *for_uv]
-            uv += ["--cache-dir", self._downloads / "uv", *["--compile-bytecode"] * compiles]
+            uv += ["--cache-dir", self._downloads / "uv"]
             for file in self._pip_settings(pip).get("constraint", "").split():
                 uv += ["--constraint", file]
             if self._succeeds(*uv, *arguments):
                 return
         # A wheel of an older version serves better than a newer one that needs a C++ compiler.
-        options = ("--disable-pip-version-check", "--prefer-binary")
-        bytecode = "--compile" if compiles else "--no-compile"
-        if not self._succeeds(*pip, "install", *options, bytecode, *arguments):
+        options = ("--disable-pip-version-check", "--no-compile", "--prefer-binary")
+        if not self._succeeds(*pip, "install", *options, *arguments):
             raise self._failure("pip could not install the libraries (is the network reachable?)")
 
     def _uv_may_serve(self, pip: Sequence[str | Path]) -> bool:
@@ -154,9 +153,11 @@ class Installer:
 
 
 def _variables() -> dict[str, str]:
-    # pip would take what PYTHONPATH holds for installed. A company's certificates are the system's.
-    variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    return {"UV_NATIVE_TLS": "1", **variables, "PYTHONIOENCODING": "utf-8"}
+    # pip would take what PYTHONPATH holds for installed, and compile itself at each call.
+    dropped = ("PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
+    variables = {name: value for name, value in os.environ.items() if name not in dropped}
+    # A company's own certificates are in the system's store.
+    return {"UV_SYSTEM_CERTS": "1", **variables, "PYTHONIOENCODING": "utf-8"}
 
 
 def _pip_wheel() -> Path | None:
