@@ -57,10 +57,13 @@ def prepare_for_rows(path: Path) -> list[Row]:
 
 
 def append_row(row: Row, path: Path) -> None:
-    with path.open("ab") as file:
-        file.write(_line(row))
-        file.flush()
-        os.fsync(file.fileno())
+    try:
+        with path.open("ab") as file:
+            file.write(_line(row))
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}") from error
 
 
 def _line(row: Row) -> bytes:

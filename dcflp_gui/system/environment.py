@@ -5,6 +5,7 @@ import errno
 import hashlib
 import importlib.util
 import json
+import platform
 import re
 import shutil
 import sys
@@ -55,6 +56,7 @@ class Environment:
 
     def install(self) -> None:
         """Make the environment, or bring it and all that was added to it up to date."""
+        _require_wheels()
         self.folder.mkdir(exist_ok=True)
         with self._locked() as lock:
             if self.is_ready:
@@ -168,6 +170,11 @@ def serve() -> None:
     """The process that the import hook starts, with the checkout and the names as arguments."""
     try:
         Environment(Path(sys.argv[1])).add(sys.argv[2:])
+        # The window imports this on its own thread. The first import, which leaves the bytecode,
+        # would hold it up for seconds.
+        if "pyqtgraph" in sys.argv[2:]:
+            with contextlib.suppress(ImportError):
+                importlib.import_module("pyqtgraph")
     except (SetupError, OSError) as error:
         sys.stdout.buffer.write(str(error).encode(errors="replace"))
         sys.exit(Exit.FAILURE)
@@ -213,6 +220,11 @@ def _try_to_lock(descriptor: int) -> bool:
         if error.errno not in (errno.ENOLCK, errno.ENOTSUP):  # Some network drives have no locks.
             raise
     return True
+
+
+def _require_wheels() -> None:
+    if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):
+        raise SetupError("on an Intel Mac this needs Python 3.11 to 3.13: numba supports no newer")
 
 
 def _require_ensurepip() -> None:
