@@ -26,6 +26,8 @@ HEARTBEAT_SECONDS = 1.0
 _LEAST_WORK_SECONDS = 0.002
 _MARK = b"dcflp:"
 _CREATE_NO_WINDOW = 0x08000000
+# The second is for Accelerate, which NumPy uses on macOS.
+_SERIAL_BLAS = {"OPENBLAS_NUM_THREADS": "1", "VECLIB_MAXIMUM_THREADS": "1"}
 
 # A child ends when its parent does, however that dies. Ctrl-C is for the parent alone to act on.
 _PRELUDE = """\
@@ -115,7 +117,7 @@ def work_in_child(
     messages: queue.Queue[Message | None] = queue.Queue()
     with _job_file((module, arguments)) as job:
         code = f"import solvers.children; solvers.children.serve({str(job)!r})"
-        with start_child(code, {"OPENBLAS_NUM_THREADS": "1"}, stdout=subprocess.PIPE) as child:
+        with start_child(code, _SERIAL_BLAS, stdout=subprocess.PIPE) as child:
             reader = threading.Thread(target=_collect, args=(child, messages))
             reader.start()
             try:
@@ -154,6 +156,14 @@ def serve(job: str) -> None:
     os._exit(0)
 
 
+def silence_error() -> SolverError:
+    """What the user is told of a child that has been silent for too long."""
+    return SolverError(
+        f"the solver's process gave no sign of life for {SILENT_SECONDS:g} s, and was ended. "
+        f"Check that no security software holds up {sys.executable}"
+    )
+
+
 @contextlib.contextmanager
 def _job_file(job: object) -> Iterator[Path]:
     with contextlib.ExitStack() as stack:
@@ -181,10 +191,7 @@ def _relay(
         except queue.Empty:
             silent_polls += 1
             if must_speak and silent_polls * POLL_SECONDS > SILENT_SECONDS:
-                raise SolverError(
-                    f"the solver's process gave no sign of life for {SILENT_SECONDS:g} s, and was "
-                    f"ended. Check that no security software holds up {sys.executable}"
-                ) from None
+                raise silence_error() from None
             continue
         silent_polls = 0
         if message is None:

@@ -81,8 +81,8 @@ def bench(
         _run(study, tasks, LocalWorkers(jobs) if scheduler is None else ClusterWorkers(scheduler))
 
     rows = list(study.rows.values())
-    _print_tables(instance_tables(rows, study.knowledge), markdown)
-    _print_tables(summary_tables(rows, study.knowledge), markdown)
+    _print_tables(instance_tables(rows, study.best_known), markdown)
+    _print_tables(summary_tables(rows, study.best_known), markdown)
     if plots and rows:
         _draw_plots(study, context.obj.may_install)
     # A wrong answer spoils the whole file; a breakdown only the call that asked for that run.
@@ -139,7 +139,7 @@ def _draw_plots(study: Study, may_install: bool) -> None:
         return
     from dcflp_gui.study.plots import draw_plots
 
-    for path in draw_plots(list(study.rows.values()), study.knowledge, study.path):
+    for path in draw_plots(list(study.rows.values()), study.best_known, study.path):
         terminal.tell(f"Drew {path}")
 
 

@@ -20,7 +20,7 @@ class Figure(NamedTuple):
         return f"{self.value:.15g} ({self.source})"
 
 
-class Known:
+class Bounds:
     """The optimum lies between `bound` and `cost`."""
 
     def __init__(self) -> None:
@@ -34,25 +34,25 @@ class Known:
             self.bound = Figure(bound, source)
 
 
-class Knowledge(dict[Identity, Known]):
+class BestKnown(dict[Identity, Bounds]):
     """It starts from the catalogue, and learns from each row that passes."""
 
-    def __missing__(self, identity: Identity) -> Known:
-        known = self[identity] = Known()
+    def __missing__(self, identity: Identity) -> Bounds:
+        bounds = self[identity] = Bounds()
         if entry := identity.entry:
             optimum = entry.reference_cost if entry.reference_is_optimal else None
-            known.learn(entry.reference_cost, optimum, "the reference")
-            known.learn(entry.cost, entry.lower_bound, "the catalogue")
-        return known
+            bounds.learn(entry.reference_cost, optimum, "the reference")
+            bounds.learn(entry.cost, entry.lower_bound, "the catalogue")
+        return bounds
 
     def checked(self, row: Row, instance: Instance | None) -> Row:
         """The row, marked invalid if it is wrong. Its cost is recomputed if `instance` is given."""
         if row.failed:
             return row
-        known = self[row.key.identity]
-        if fault := _fault(row, known, instance):
+        bounds = self[row.key.identity]
+        if fault := _fault(row, bounds, instance):
             return replace(row, status=INVALID, error=fault)
-        known.learn(row.cost, row.lower_bound, str(row.key))
+        bounds.learn(row.cost, row.lower_bound, str(row.key))
         return row
 
 
@@ -60,7 +60,7 @@ def exceeds(value: float, limit: float) -> bool:
     return value > limit + TOLERANCE * abs(limit)
 
 
-def _fault(row: Row, known: Known, instance: Instance | None) -> str | None:
+def _fault(row: Row, bounds: Bounds, instance: Instance | None) -> str | None:
     cost, bound = row.cost, row.lower_bound
     if cost is None or not math.isfinite(cost):
         return "there is no cost"
@@ -71,9 +71,9 @@ def _fault(row: Row, known: Known, instance: Instance | None) -> str | None:
             return str(error)
         if not math.isclose(cost, recomputed, rel_tol=TOLERANCE):
             return f"the layout costs {recomputed:.15g}, not {cost:.15g}"
-    if exceeds(known.bound.value, cost):
-        return f"the cost {cost:.15g} is below the proven bound {known.bound}"
-    cheapest = min(known.cost, Figure(cost, "its own layout"))
+    if exceeds(bounds.bound.value, cost):
+        return f"the cost {cost:.15g} is below the proven bound {bounds.bound}"
+    cheapest = min(bounds.cost, Figure(cost, "its own layout"))
     if bound is not None and exceeds(bound, cheapest.value):
         return f"the bound {bound:.15g} is above the known cost {cheapest}"
     if row.status == Status.OPTIMAL and (bound is None or exceeds(cost, bound)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.rows import Row, Setup
 from solvers import Status
 from solvers.result import relative_gap
@@ -41,30 +41,30 @@ def proof_curves(rows: Sequence[Row]) -> Iterator[Curve]:
         yield Curve(variant, setup, len(runs), [SHORTEST_SECONDS, *proofs, end], shares)
 
 
-def gap_curves(rows: Sequence[Row], knowledge: Knowledge) -> Iterator[Curve]:
+def gap_curves(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Curve]:
     """The mean gap in percent. A heuristic is held against the best known bound, if any."""
     measurable = [
         row
         for row in rows
         if row.trace
-        and (not row.key.setup.is_heuristic or knowledge[row.key.identity].bound.value >= 0)
+        and (not row.key.setup.is_heuristic or best_known[row.key.identity].bound.value >= 0)
     ]
     for (variant, setup), runs in _grouped(measurable):
         end = max(SHORTEST_SECONDS, *(row.seconds for row in runs))
         times = np.geomspace(SHORTEST_SECONDS, end, GAP_SAMPLES).tolist()
-        gaps = [100 * fmean(_gap_at(row, time, knowledge) for row in runs) for time in times]
+        gaps = [100 * fmean(_gap_at(row, time, best_known) for row in runs) for time in times]
         shown = [max(gap, SMALLEST_GAP_PERCENT) for gap in gaps]
         yield Curve(variant, setup, len(runs), times, shown)
 
 
-def _gap_at(row: Row, seconds: float, knowledge: Knowledge) -> float:
+def _gap_at(row: Row, seconds: float, best_known: BestKnown) -> float:
     """Until there is a layout and a bound, all that is known is that no cost is below zero."""
     passed = bisect_right(row.trace, seconds, key=lambda moment: moment.seconds)
     if not passed:
         return 1.0
     _, cost, bound = row.trace[passed - 1]
     if row.key.setup.is_heuristic:
-        bound = knowledge[row.key.identity].bound.value
+        bound = best_known[row.key.identity].bound.value
     gap = relative_gap(cost, bound)
     return 1.0 if gap is None else gap
 

@@ -12,7 +12,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.files.atomic import atomic_write
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.curves import (
     SHORTEST_SECONDS,
     SMALLEST_GAP_PERCENT,
@@ -33,7 +33,7 @@ COLOURS = (
 )
 
 
-def draw_plots(rows: Sequence[Row], knowledge: Knowledge, results: Path) -> list[Path]:
+def draw_plots(rows: Sequence[Row], best_known: BestKnown, results: Path) -> list[Path]:
     """Write the plots that have something to show beside the results file, and return them."""
     if QApplication.instance() is None:
         os.environ.update(windowless_variables())
@@ -42,7 +42,7 @@ def draw_plots(rows: Sequence[Row], knowledge: Knowledge, results: Path) -> list
     written = []
     for name, curves, shows_gap in (
         ("proof", list(proof_curves(rows)), False),
-        ("gap", list(gap_curves(rows, knowledge)), True),
+        ("gap", list(gap_curves(rows, best_known)), True),
     ):
         if curves:
             written.append(results.with_name(f"{results.stem}-{name}.png"))

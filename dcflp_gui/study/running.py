@@ -6,7 +6,7 @@ from contextlib import closing
 from pathlib import Path
 from statistics import fmean
 
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.instances import Instance
 from dcflp_gui.study.results_file import append_row
 from dcflp_gui.study.rows import Row, Setup
@@ -19,7 +19,7 @@ class Study:
 
     def __init__(self, path: Path, rows: Iterable[Row], instances: Iterable[Instance]) -> None:
         self.path = path
-        self.knowledge = Knowledge()
+        self.best_known = BestKnown()
         self._instances = {instance.identity: instance for instance in instances}
         self.rows = {row.key: self._checked(row) for row in rows}
 
@@ -60,4 +60,4 @@ class Study:
         return sum(left) / max(1, min(slots, len(left)))
 
     def _checked(self, row: Row) -> Row:
-        return self.knowledge.checked(row, self._instances.get(row.key.identity))
+        return self.best_known.checked(row, self._instances.get(row.key.identity))

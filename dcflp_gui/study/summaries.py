@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from statistics import median
 
-from dcflp_gui.study.checks import Knowledge, exceeds
+from dcflp_gui.study.checks import BestKnown, exceeds
 from dcflp_gui.study.library import Entry, catalogue, entry_of
 from dcflp_gui.study.rows import Row, Setup
 from dcflp_gui.study.table import Column, Table, cost_cell, mean, percent_cell, seconds_cell
@@ -15,14 +15,14 @@ from solvers.result import relative_gap
 EXCESS_DECIMALS = 4
 
 
-def summary_tables(rows: Sequence[Row], knowledge: Knowledge) -> Iterator[Table]:
+def summary_tables(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Table]:
     bounded = [
         row
         for row in rows
         if not row.failed and row.lower_bound is not None and row.key.identity.variant == "random"
     ]
     if bounded:
-        yield _family_gaps(bounded, knowledge)
+        yield _family_gaps(bounded, best_known)
     if rows:
         yield _methods(rows)
 
@@ -93,11 +93,11 @@ def _method_figures(rows: Sequence[Row]) -> dict[str, str]:
     }
 
 
-def _family_gaps(rows: Sequence[Row], knowledge: Knowledge) -> Table:
+def _family_gaps(rows: Sequence[Row], best_known: BestKnown) -> Table:
     gaps: dict[tuple[str, Setup], list[float | None]] = defaultdict(list)
     for row in rows:
         if entry := entry_of(*row.key.identity[:2]):
-            best = knowledge[row.key.identity].cost.value
+            best = best_known[row.key.identity].cost.value
             gaps[entry.family, row.key.setup].append(relative_gap(best, row.lower_bound))
     run = {family for family, _ in gaps}
     members: dict[str, list[Entry]] = defaultdict(list)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.instances import GENERATED, Identity
 from dcflp_gui.study.library import Entry, catalogue, entry_of
 from dcflp_gui.study.rows import Row, Setup
@@ -57,7 +57,7 @@ FORMS = (
 )
 
 
-def instance_tables(rows: Sequence[Row], knowledge: Knowledge) -> Iterator[Table]:
+def instance_tables(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Table]:
     """Each variant and variant seed has a table of its own, so no two coin flips share a line."""
     for form in FORMS:
         by_variant: dict[tuple[str, int | None], list[Row]] = defaultdict(list)
@@ -66,7 +66,7 @@ def instance_tables(rows: Sequence[Row], knowledge: Knowledge) -> Iterator[Table
                 by_variant[row.key.identity[1:]].append(row)
         for variant, seed in sorted(by_variant):
             title = f"{form.title}; {variant}" + ("" if seed is None else f", variant seed {seed}")
-            yield _table(title, form, by_variant[variant, seed], knowledge)
+            yield _table(title, form, by_variant[variant, seed], best_known)
 
 
 def _part(row: Row) -> str:
@@ -78,7 +78,7 @@ def _part(row: Row) -> str:
     return entry.group
 
 
-def _table(title: str, form: Form, rows: Sequence[Row], knowledge: Knowledge) -> Table:
+def _table(title: str, form: Form, rows: Sequence[Row], best_known: BestKnown) -> Table:
     places = {entry.name: place for place, entry in enumerate(catalogue())}
     sizes = {row.key.identity: row.size for row in rows}
     identities = sorted(sizes, key=lambda one: (places.get(one.instance, 0), sizes[one], one))
@@ -93,18 +93,18 @@ def _table(title: str, form: Form, rows: Sequence[Row], knowledge: Knowledge) ->
         Column("", "optimum" if is_one_way else "reference", list(map(cost_cell, references))),
     ]
     for setup in sorted({row.key.setup for row in rows}):
-        columns += _our_columns(setup, [runs[setup, one] for one in identities], knowledge)
+        columns += _our_columns(setup, [runs[setup, one] for one in identities], best_known)
     entries = [entry for one in identities if (entry := entry_of(*one[:2]))]
     for method in form.theirs:
         columns += _their_columns(method, entries)
     return Table(title, _note(form, rows), columns)
 
 
-def _our_columns(setup: Setup, lines: list[list[Row]], knowledge: Knowledge) -> list[Column]:
+def _our_columns(setup: Setup, lines: list[list[Row]], best_known: BestKnown) -> list[Column]:
     def bound(row: Row) -> float | None:
         if _is_exact(setup):
             return row.lower_bound
-        known = knowledge[row.key.identity].bound.value
+        known = best_known[row.key.identity].bound.value
         return known if known >= 0 else None
 
     costs, bounds, gaps, times = [], [], [], []

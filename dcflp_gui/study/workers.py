@@ -12,10 +12,12 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from multiprocessing.process import BaseProcess
 from typing import Protocol
 
 from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
+from solvers import children
 from solvers.methods import METHODS, modules_for
 from solvers.solve import compile_for
 
@@ -55,41 +57,68 @@ class LocalWorkers:
 
     def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
         stopping = _CONTEXT.RawValue(ctypes.c_bool, False)
-
-        def new_pool() -> ProcessPoolExecutor:
-            # A pool for each job: the death of one process fails all the tasks of its pool.
-            return ProcessPoolExecutor(1, _CONTEXT, _start_worker, (stopping,))
-
         waiting = deque(tasks)
-        idle: list[ProcessPoolExecutor] = []
-        busy: dict[Future[Row], tuple[Task, ProcessPoolExecutor]] = {}
+        idle: list[_Worker] = []
+        busy: dict[Future[Row], tuple[Task, _Worker]] = {}
         try:
             while waiting or busy:
                 while waiting and len(busy) < self.slots:
-                    pool = idle.pop() if idle else new_pool()
+                    worker = idle.pop() if idle else _Worker(stopping)
                     try:
-                        future = pool.submit(perform, waiting[0], _is_stopping)
+                        future = worker.submit(waiting[0])
                     except BrokenExecutor:
                         continue  # It died between two runs.
-                    busy[future] = waiting.popleft(), pool
+                    busy[future] = waiting.popleft(), worker
                 finished = []
                 for future in wait(busy, POLL_SECONDS, FIRST_COMPLETED).done:
-                    task, pool = busy.pop(future)
+                    task, worker = busy.pop(future)
                     try:
                         finished.append(future.result())
-                        idle.append(pool)
+                        idle.append(worker)
                     except BrokenExecutor:
                         finished.append(task.failure("its process died, perhaps out of memory"))
+                if not finished:
+                    for _, worker in busy.values():
+                        worker.note_wait()
                 yield finished
         finally:
             stopping.value = True
-            for pool in (*idle, *(pool for _, pool in busy.values())):
-                pool.shutdown()
+            for worker in (*idle, *(worker for _, worker in busy.values())):
+                worker.end()
 
 
-def _start_worker(stopping: ctypes.c_bool) -> None:
+class _Worker:
+    """A pool of one process, since the death of a process fails all the tasks of its pool."""
+
+    def __init__(self, stopping: ctypes.c_bool) -> None:
+        self._started = _CONTEXT.RawValue(ctypes.c_bool, False)
+        self._pool = ProcessPoolExecutor(1, _CONTEXT, _start_worker, (stopping, self._started))
+        self._processes: set[BaseProcess] = set()
+        self._waits = 0
+
+    def submit(self, task: Task) -> Future[Row]:
+        # A pool starts its process with the first task, and does not tell which it is.
+        others = set(multiprocessing.active_children())
+        future = self._pool.submit(perform, task, _is_stopping)
+        self._processes |= set(multiprocessing.active_children()) - others
+        return future
+
+    def note_wait(self) -> None:
+        """Give up on a process that does not get as far as its first task."""
+        self._waits += 1
+        if not self._started.value and self._waits * POLL_SECONDS > children.SILENT_SECONDS:
+            raise children.silence_error()
+
+    def end(self) -> None:
+        if not self._started.value:
+            for process in self._processes:
+                process.kill()
+        self._pool.shutdown()
+
+
+def _start_worker(stopping: ctypes.c_bool, started: ctypes.c_bool) -> None:
     global _stopping
-    _stopping = stopping
+    _stopping, started.value = stopping, True
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
@@ -99,6 +128,7 @@ def _is_stopping() -> bool:
 
 
 def _end_with_parent() -> None:
+    """This waits on a pipe of its own, or on Windows on the parent's process handle."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

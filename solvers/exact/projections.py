@@ -1,9 +1,21 @@
 """Solving the 3-cycle relaxation by the proximal point method, with Hildreth's row projections.
 
-A proximal step minimises the objective plus ``(values - centres)^2 / (2 steps)``. Its solution is
-``centres - steps * (costs + rows' multipliers)``, clipped to the box, and a projection sets one
-row's multiplier to its best value given the others. Nothing here needs to be exact: the bound is
-computed from the multipliers alone.
+With costs c, centres z and steps s, a proximal step minimises ``c @ y + sum((y - z)**2 / (2 s))``
+over the box ``|y| <= 1`` and the rows ``low <= a @ y <= high``. Give each row a multiplier m, and
+let e be what the box has clipped off. All kernels here keep `values` at
+
+    y = z - s * (c + the sum of m * a over the rows) - e
+
+A projection gives one multiplier its best value, the others held. With ``q = sum(s * a**2)``,
+
+    change = the median of (a @ y - high) / q, -m and (a @ y - low) / q
+    m += change,  y -= s * a * change
+
+That is the least change that ends a violation, or else as much of the way to m = 0 as causes none.
+A 3-cycle row has a = (1, 1, -1) in its columns ij, jk and ik, and the limits -1 and 1. Its 1 / q
+is kept in `row_scales`. A fixed column has s = 0, and so stays where it is.
+
+Nothing here needs to be exact: the bound is computed from the multipliers alone.
 """
 
 import numpy as np
@@ -23,7 +35,8 @@ OVERSHOOT = 1.25
 def proximal_step(lp: CycleLp) -> None:
     """Move the centres; then project once on each row held, the side rows and the box.
 
-    One sweep a step is far from solving the step, but converges faster than several.
+    The centres move by ``OVERSHOOT * (y - z)``, and so does y, as the multipliers stay. One sweep
+    a step is far from solving the step, but converges faster than several.
     """
     values, steps, rows, multipliers = lp.values, lp.steps, lp.rows, lp.multipliers
     scales, centres = lp.row_scales, lp.centres
@@ -35,8 +48,6 @@ def proximal_step(lp: CycleLp) -> None:
     for row in range(lp.row_count[0]):
         ij, jk, ik = rows[row, 0], rows[row, 1], rows[row, 2]
         activity, scale = values[ij] + values[jk] - values[ik], scales[row]
-        # The least change of the multiplier that ends a violation, or else as much of the way
-        # to zero as causes none.
         change = min(max(-multipliers[row], (activity - 1) * scale), (activity + 1) * scale)
         multipliers[row] += change
         values[ij] -= steps[ij] * change
@@ -49,6 +60,7 @@ def proximal_step(lp: CycleLp) -> None:
 
 @kernel(fastmath=True, allocates=False)
 def _project_on_box(lp: CycleLp) -> None:
+    """Give back what was clipped off, and clip anew: ``y, e = clip(y + e), y + e - clip(y + e)``"""
     values, excess = lp.values, lp.box_excess
     for column in range(len(values)):
         unclipped = values[column] + excess[column]
@@ -65,6 +77,7 @@ def _shift_along_side_row(lp: CycleLp, row: int, change: float) -> None:
 
 @kernel(allocates=False)
 def _project_on_side_rows(lp: CycleLp) -> None:
+    """`activity` is ``a @ y``, and `norm` is q."""
     for row in range(len(lp.side_multipliers)):
         activity, norm = 0.0, 0.0
         for entry in range(lp.side_starts[row], lp.side_starts[row + 1]):
@@ -80,9 +93,14 @@ def _project_on_side_rows(lp: CycleLp) -> None:
 
 @kernel(allocates=False)
 def renew_rows(lp: CycleLp) -> None:
-    """Forget the rows without a multiplier; take up, and project on, those that are violated."""
+    """Forget the rows without a multiplier; take up, and project on, those that are violated.
+
+    A new row has m = 0, so its projection gives ``m = (a @ y - clip(a @ y)) / q``.
+    """
     rows, multipliers, scales = lp.rows, lp.multipliers, lp.row_scales
     values, steps, held = lp.values, lp.steps, lp.held
+    # Close up the rows that stay, and mark their triples as held. Here and below, each entry is
+    # written and the count decides whether it is kept: a branch would often be mispredicted.
     count = 0
     for row in range(lp.row_count[0]):
         ij, jk, ik, multiplier = rows[row, 0], rows[row, 1], rows[row, 2], multipliers[row]
@@ -92,6 +110,7 @@ def renew_rows(lp: CycleLp) -> None:
         count += multiplier != 0
     size, found = len(lp.offsets), lp.found
     for ij in range(len(values)):
+        # For the machines k after j, the columns jk and ik and the triples each lie in a run.
         j = lp.later[ij]
         first_jk, first_ik = np.uint64(lp.offsets[j] + j + 1), np.uint64(ij + 1)
         first_triple = np.uint64(lp.triple_offsets[ij] + j + 1)
@@ -101,6 +120,7 @@ def renew_rows(lp: CycleLp) -> None:
             violated = abs(value + values[first_jk + k] - values[first_ik + k]) > 1 + VIOLATION
             hits += violated > held[first_triple + k]
         for hit in range(hits):
+            # The projections before it have moved y_ij, so each is measured again.
             jk, ik = first_jk + found[hit], first_ik + found[hit]
             activity = values[ij] + values[jk] - values[ik]
             excess = activity - min(max(activity, -1.0), 1.0)
@@ -127,7 +147,7 @@ def renew_rows(lp: CycleLp) -> None:
 
 @kernel(allocates=False)
 def restart(lp: CycleLp, free_steps: Floats) -> None:
-    """Make the other arrays agree with `fixed`, `centres` and the multipliers."""
+    """Make the other arrays agree with `fixed`, `centres` and the multipliers, with e = 0."""
     values, steps, rows, multipliers = lp.values, lp.steps, lp.rows, lp.multipliers
     for column in range(len(values)):
         steps[column] = 0.0 if lp.fixed[column] else free_steps[column]

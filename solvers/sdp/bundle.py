@@ -11,9 +11,9 @@ import numpy as np
 
 from solvers.arrays import Floats, Singles
 from solvers.run import Run
+from solvers.sdp.cutting_planes import CuttingPlanes, search_in_child
 from solvers.sdp.elliptope import minimise_over_elliptope
 from solvers.sdp.relaxation import NO_CUTS, Multipliers, cut_forms
-from solvers.sdp.workbench import Workbench, search_in_child
 
 # The thesis's limits: 500 evaluations up to 49 machines, and 250 for more.
 EVALUATIONS = 500
@@ -42,15 +42,15 @@ def search(run: Run) -> None:
     search_in_child(run, tighten)
 
 
-def tighten(bench: Workbench) -> None:
+def tighten(planes: CuttingPlanes) -> None:
     # SciPy's BLAS can only be given threads once it is loaded.
     import scipy.linalg  # noqa: F401
     from threadpoolctl import threadpool_limits
 
-    run, order = bench.run, bench.relaxation.dimension
+    run, order = planes.run, planes.relaxation.dimension
     evaluations = EVALUATIONS if run.problem.size < LARGE_MACHINES else LARGE_EVALUATIONS
     with threadpool_limits(run.threads if order >= THREADED_ORDER else 1, "blas"):
-        bundle = _Bundle(bench)
+        bundle = _Bundle(planes)
         for evaluation in range(2, evaluations + 1):
             converged = bundle.step() <= LEAST_PROMISE * order
             renewed = (converged or evaluation % CUT_INTERVAL == 0) and bundle.renew_cuts()
@@ -61,10 +61,10 @@ def tighten(bench: Workbench) -> None:
 class _Bundle:
     """A point lists the equations' multipliers and then the cuts'."""
 
-    def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
-        self._relaxation = bench.relaxation
-        self._equations = len(bench.relaxation.equations)
+    def __init__(self, planes: CuttingPlanes) -> None:
+        self._planes = planes
+        self._relaxation = planes.relaxation
+        self._equations = len(planes.relaxation.equations)
         self._cuts = NO_CUTS
         self._matrices: list[Singles] = []
         self._slopes: list[Floats] = []
@@ -95,7 +95,7 @@ class _Bundle:
         of_equations, of_cuts = np.split(self._centre, [self._equations])
         busy = of_cuts > 0
         most = CUTS_PER_PAIR * self._relaxation.dimension
-        fresh = self._bench.round_and_separate(
+        fresh = self._planes.round_and_separate(
             self._estimate.astype(float), of_equations, self._cuts[busy], most
         )
         self._cuts = np.concatenate([self._cuts[busy], fresh])
@@ -110,7 +110,7 @@ class _Bundle:
         self._matrices.append(matrix.astype(np.float32))
         self._slopes.append(self._slope(self._matrices[-1]))
         if dual.sum() > self._centre_value:
-            self._bench.certify(multipliers, dual[1:])
+            self._planes.certify(multipliers, dual[1:])
         return float(dual.sum())
 
     def _slope(self, matrix: Singles) -> Floats:

@@ -12,8 +12,8 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.errors import SolverError
 from solvers.run import Run
+from solvers.sdp.cutting_planes import CuttingPlanes, search_in_child
 from solvers.sdp.relaxation import NO_CUTS, Forms, Multipliers, cut_forms
-from solvers.sdp.workbench import Workbench, search_in_child
 
 # The dense block outweighs any number of cuts, so few rounds of many are the fastest.
 CUTS_PER_PAIR = 20
@@ -29,45 +29,48 @@ def search(run: Run) -> None:
     search_in_child(run, tighten)
 
 
-def tighten(bench: Workbench) -> None:
-    if bench.relaxation.dimension >= SLOW_ORDER:
-        _solve_and_report(bench, NO_CUTS, PREVIEW_ITERATIONS)
+def tighten(planes: CuttingPlanes) -> None:
+    if planes.relaxation.dimension >= SLOW_ORDER:
+        _solve_and_report(planes, NO_CUTS, PREVIEW_ITERATIONS)
     cuts = NO_CUTS
-    while not bench.run.over:
-        fresh = _solve_and_report(bench, cuts, MAX_ITERATIONS)
+    while not planes.run.over:
+        fresh = _solve_and_report(planes, cuts, MAX_ITERATIONS)
         if not len(fresh):
             return
         cuts = np.concatenate([cuts, fresh])
 
 
-def _solve_and_report(bench: Workbench, cuts: Ints, iterations: int) -> Ints:
+def _solve_and_report(planes: CuttingPlanes, cuts: Ints, iterations: int) -> Ints:
     """Solve with these cuts, and return the further ones that the solution violates."""
     import cvxpy
+    from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
-    relaxation = bench.relaxation
+    relaxation = planes.relaxation
     matrix = cvxpy.Variable((relaxation.dimension, relaxation.dimension), PSD=True)
     unit_diagonal = cvxpy.diag(matrix) == 1
-    equations = _applied(relaxation.equations, matrix) == 0
-    inequalities = _applied(cut_forms(cuts), matrix) >= 0
-    constraints = [each for each in (unit_diagonal, equations, inequalities) if each.size]
+    # Before version 1.9, cvxpy refuses an expression with no entries.
+    equations = _applied(relaxation.equations, matrix) == 0 if len(relaxation.equations) else None
+    inequalities = _applied(cut_forms(cuts), matrix) >= 0 if len(cuts) else None
+    constraints = [each for each in (unit_diagonal, equations, inequalities) if each is not None]
     program = cvxpy.Problem(cvxpy.Minimize(relaxation.costs @ matrix[0]), constraints)
     with warnings.catch_warnings():
-        # An inaccurate solution is as welcome as any: it is certified like the others.
+        # An inaccurate solution is as welcome as any: it is certified like the others. From
+        # version 1.8 on, cvxpy can hand over even one at which Clarabel has stalled.
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
         program.solve(
             solver=cvxpy.CLARABEL,
             max_iter=iterations,
-            max_threads=bench.run.threads,
-            time_limit=SOLVING_SHARE * max(bench.run.seconds_left, 0.0),
-            accept_unknown=True,
+            max_threads=planes.run.threads,
+            time_limit=SOLVING_SHARE * max(planes.run.seconds_left, 0.0),
+            **({"accept_unknown": True} if hasattr(CLARABEL, "ACCEPT_UNKNOWN") else {}),
         )
     if matrix.value is None:
         raise SolverError(f"Clarabel found no solution of the relaxation: {program.status}")
     # cvxpy adds an equation's term to the Lagrangian, where the certificate subtracts it.
     multipliers = Multipliers(-_duals(equations), cuts, _duals(inequalities))
-    bench.certify(multipliers, -_duals(unit_diagonal)[1:])
+    planes.certify(multipliers, -_duals(unit_diagonal)[1:])
     most = CUTS_PER_PAIR * relaxation.dimension
-    return bench.round_and_separate(matrix.value, multipliers.of_equations, cuts, most)
+    return planes.round_and_separate(matrix.value, multipliers.of_equations, cuts, most)
 
 
 def _applied(forms: Forms, matrix: Any) -> Any:
@@ -80,4 +83,4 @@ def _applied(forms: Forms, matrix: Any) -> Any:
 
 
 def _duals(constraint: Any) -> Floats:
-    return np.ravel(constraint.dual_value) if constraint.size else np.zeros(0)
+    return np.zeros(0) if constraint is None else np.ravel(constraint.dual_value)

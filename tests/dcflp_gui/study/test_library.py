@@ -5,14 +5,14 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.study import library
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.choosing import Choice
-from dcflp_gui.study.folding import fold
 from dcflp_gui.study.instances import Folder, Identity
 from dcflp_gui.study.results_file import write_rows
 from dcflp_gui.study.rows import Key, Row, Setup
 from dcflp_gui.study.summaries import summary_tables
 from dcflp_gui.study.thesis_tables import instance_tables
+from dcflp_gui.study.update_catalogue import update_catalogue
 from solvers import InputError
 
 TRIANGLE = Identity("P15", "one-way", None)
@@ -53,7 +53,7 @@ def test_the_catalogue_is_whole_and_agrees_with_the_references():
     assert Counter(entry.group for entry in entries) == {"rows": 128, "graphs": 32, "large": 12}
     for entry in entries:
         assert sorted(map(int, entry.layout)) == list(range(1, entry.size + 1))
-        known = Knowledge()[Identity(entry.name, entry.variant, 1)]
+        known = BestKnown()[Identity(entry.name, entry.variant, 1)]
         assert known.bound.value <= known.cost.value <= entry.cost
     assert library.entry_of("P15", "one-way").published["optimum"] == 8284
 
@@ -74,13 +74,16 @@ def test_a_file_is_known_by_its_numbers(stand_in):
         Folder(stand_in.parents[1]).instance(TRIANGLE)
 
 
-def test_folding_takes_only_what_is_better_and_true(stand_in, tmp_path):
+def test_the_catalogue_takes_only_what_is_better_and_true(stand_in, tmp_path):
     folder, results, file = Folder(tmp_path), tmp_path / "r.csv", tmp_path / "catalogue.csv"
     write_rows([row_of(TRIANGLE, 6.0, layout="123")], results)
     with pytest.raises(InputError, match="the layout costs 7, not 6"):
-        fold(folder, results, file)
+        update_catalogue(folder, results, file)
     write_rows([row_of(TRIANGLE, 7.0, 6.0, "123"), row_of(TRIANGLE, 14.0, 2.0, "132", 1)], results)
-    assert [fold(folder, results, file), fold(folder, results, file)] == [1, 0]
+    assert [update_catalogue(folder, results, file), update_catalogue(folder, results, file)] == [
+        1,
+        0,
+    ]
     (entry,) = library.read_catalogue(file)
     assert (entry.cost, entry.lower_bound, entry.layout) == (7, 6, ("1", "2", "3"))
 
@@ -97,14 +100,14 @@ def test_folding_takes_only_what_is_better_and_true(stand_in, tmp_path):
     ],
 )
 def test_a_row_is_held_against_what_is_known_of_its_own_coin_flips(identity, cost, bound, fault):
-    row = Knowledge().checked(row_of(identity, cost, bound), None)
+    row = BestKnown().checked(row_of(identity, cost, bound), None)
     assert row.failed == bool(fault)
     assert fault in row.error
 
 
 def test_tables_show_the_costs_of_the_thesis_only_where_the_instance_is_the_same():
     rows = [row_of(Identity("N25_01", *variant), 7000) for variant in (TRIANGLE[1:], ("random", 2))]
-    one_way, random = (table.markdown() for table in instance_tables(rows, Knowledge()))
+    one_way, random = (table.markdown() for table in instance_tables(rows, BestKnown()))
     assert "Table 6.2" in one_way and "6227" in one_way
     # 5921 is the thesis's random cost, and 5737 the optimum of variant seed 1.
     assert "5921" not in random and "5737" not in random and "thesis tabu: gap %" in random
@@ -113,6 +116,6 @@ def test_tables_show_the_costs_of_the_thesis_only_where_the_instance_is_the_same
 def test_the_family_gap_uses_the_best_known_cost():
     """The run's own layout is poor, but its bound is 99 % of the optimum."""
     rows = [row_of(Identity("N40_1", "random", 1), 2e5, 0.99 * 147919.5, method="ilp")]
-    families, summary = summary_tables(rows, Knowledge())
+    families, summary = summary_tables(rows, BestKnown())
     assert families.body == [["N40", "1", "1.00", "0.83", "0.00"]]
     assert "0/1" in summary.body[0]

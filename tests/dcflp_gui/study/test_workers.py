@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.cluster import ClusterWorkers
 from dcflp_gui.study.curves import gap_curves, proof_curves
 from dcflp_gui.study.instances import generated_instance
@@ -13,6 +13,7 @@ from dcflp_gui.study.rows import Moment, Row, Setup
 from dcflp_gui.study.running import Study
 from dcflp_gui.study.task import Task
 from dcflp_gui.study.workers import LocalWorkers
+from solvers import SolverError, children
 
 
 def planned(tmp_path, count):
@@ -51,6 +52,19 @@ def test_a_process_that_dies_costs_one_row(tmp_path):
     assert [row.status for row in rows] == ["error", "feasible"]
 
 
+def test_a_process_that_hangs_as_it_starts_ends_the_study_in_a_message(tmp_path, monkeypatch):
+    study, tasks = planned(tmp_path, 1)
+    workers = LocalWorkers(1)
+    workers.prepare(tasks, lambda: None, lambda: False)
+    (tmp_path / "numpy.py").write_text("import time; time.sleep(600)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(children, "SILENT_SECONDS", 0.5)
+    others = set(multiprocessing.active_children())
+    with pytest.raises(SolverError, match="no sign of life"):
+        run(study, tasks, workers)
+    assert set(multiprocessing.active_children()) == others
+
+
 def test_a_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")
     study, tasks = planned(tmp_path, 10)
@@ -80,6 +94,6 @@ def test_curves_follow_the_traces():
         for seed, (status, bound, end) in enumerate([("optimal", 10, 2.0), ("feasible", 8, 4.0)])
         for trace in [(Moment(0.5, 10, 5), Moment(2.0, 10, bound))]
     ]
-    (proofs,), (gaps,) = proof_curves(rows), gap_curves(rows, Knowledge())
+    (proofs,), (gaps,) = proof_curves(rows), gap_curves(rows, BestKnown())
     assert (proofs.seconds[1:], proofs.values) == ([2, 4], [0, 50, 50])
     assert list(dict.fromkeys(gaps.values)) == pytest.approx([100, 50, 10])

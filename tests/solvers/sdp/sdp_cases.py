@@ -8,7 +8,7 @@ import numpy as np
 from solvers import Problem
 from solvers.run import Run
 from solvers.sdp import bundle, conic, low_rank
-from solvers.sdp.workbench import work
+from solvers.sdp.cutting_planes import work
 
 # A tournament with a gap under SDP_basic. About one in a hundred of this size has one.
 LENGTHS = [105, 102, 103, 104, 103, 103, 104, 105, 102, 100]

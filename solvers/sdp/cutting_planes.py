@@ -26,7 +26,7 @@ CUT_TOLERANCE = 1e-4
 Send = Callable[[str, Any], None]
 
 
-class Workbench:
+class CuttingPlanes:
     """A run's relaxation, with its certificate, rounding and separation."""
 
     def __init__(self, run: Run, team: Team, send: Send) -> None:
@@ -65,7 +65,7 @@ class Workbench:
         )
 
 
-def search_in_child(run: Run, tighten: Callable[[Workbench], None]) -> None:
+def search_in_child(run: Run, tighten: Callable[[CuttingPlanes], None]) -> None:
     """Find an incumbent here, and call `tighten`, a function of some module, in a child."""
     find_incumbent(run)
     if not run.over:
@@ -78,7 +78,7 @@ def search_in_child(run: Run, tighten: Callable[[Workbench], None]) -> None:
 
 def work(
     send: Send,
-    tighten: Callable[[Workbench], None],
+    tighten: Callable[[CuttingPlanes], None],
     problem: Problem,
     start: tuple[int, ...],
     deadline: float,
@@ -88,4 +88,4 @@ def work(
     run = Run(problem, time_limit=deadline - time.time(), **settings)
     run.offer(start)
     with working_team(1, lambda: run.over) as team:
-        tighten(Workbench(run, team, send))
+        tighten(CuttingPlanes(run, team, send))

@@ -1,13 +1,13 @@
 """For maintainers: take a study's better layouts and bounds into the catalogue.
 
-Run it as ``python -m dcflp_gui.study.folding FOLDER RESULTS``.
+Run it as ``python -m dcflp_gui.study.update_catalogue FOLDER RESULTS``.
 """
 
 import sys
 from dataclasses import replace
 from pathlib import Path
 
-from dcflp_gui.study.checks import Knowledge
+from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.instances import Folder
 from dcflp_gui.study.library import CATALOGUE_FILE, read_catalogue, write_catalogue
 from dcflp_gui.study.results_file import read_rows
@@ -15,16 +15,16 @@ from dcflp_gui.study.rows import INVALID
 from solvers import InputError
 
 
-def fold(folder: Folder, results: Path, catalogue_file: Path) -> int:
+def update_catalogue(folder: Folder, results: Path, catalogue_file: Path) -> int:
     """Returns how many entries improved. One invalid row, and nothing is taken."""
     before = read_catalogue(catalogue_file)
     entries = {(entry.name, entry.variant): entry for entry in before}
-    knowledge = Knowledge()
+    best_known = BestKnown()
     for stored in read_rows(results):
         identity = stored.key.identity
         if identity.entry is None:
             continue
-        row = knowledge.checked(stored, folder.instance(identity))
+        row = best_known.checked(stored, folder.instance(identity))
         if row.status == INVALID:
             raise InputError(f"{results}: {row.key}: {row.error}")
         entry = entries[identity[:2]]
@@ -41,8 +41,7 @@ if __name__ == "__main__":
     if len(sys.argv) != 3:
         sys.exit(__doc__)
     try:
-        print(
-            fold(Folder(Path(sys.argv[1])), Path(sys.argv[2]), CATALOGUE_FILE), "entries improved"
-        )
+        improved = update_catalogue(Folder(Path(sys.argv[1])), Path(sys.argv[2]), CATALOGUE_FILE)
+        print(improved, "entries improved")
     except InputError as error:
         sys.exit(f"Error: {error}")
