@@ -50,18 +50,27 @@ def upright_slots(track: Track, offset: float, widths: Floats, height: float) ->
 
 
 def place_upright(
-    track: Track, offset: float, centres: Floats, widths: Floats, height: float, ranking: Longs
+    track: Track,
+    offset: float,
+    centres: Floats,
+    widths: Floats,
+    height: float,
+    ranking: Longs,
+    wanted: int = 0,
 ) -> LabelPlaces:
-    """`ranking` lists the machines, first those whose names matter most."""
+    """`ranking` lists the machines, first those whose names matter most.
+
+    The first `wanted` are named even where they stand close together, if there is room in all.
+    """
     room = _upright_room(track, offset, _wide(widths), height)
     everywhere = np.interp(centres % 1, SAMPLES, room)
     all_fit = fit_upright(track, offset, widths, height)
     slots = len(centres) if all_fit else upright_slots(track, offset, widths, height)
-    machines = _those_that_fit(everywhere / room[-1], slots, ranking)
-    wanted, sizes = everywhere[machines], widths[machines]
+    machines = _those_that_fit(everywhere / room[-1], slots, ranking, wanted)
+    targets, sizes = everywhere[machines], widths[machines]
     gaps = np.full(len(machines), 0.6)
     for _ in range(WIDENING_ROUNDS):
-        feet = np.interp(spread(wanted, gaps, room[-1]) % room[-1], room, SAMPLES)
+        feet = np.interp(spread(targets, gaps, room[-1]) % room[-1], room, SAMPLES)
         middles = _upright_middles(track, offset, feet, sizes, height)
         collides = _collisions(middles, sizes, height)
         if not collides.any():
@@ -79,13 +88,19 @@ def place_upright(
 
 
 def place_spokes(
-    track: Track, offset: float, centres: Floats, widths: Floats, height: float, ranking: Longs
+    track: Track,
+    offset: float,
+    centres: Floats,
+    widths: Floats,
+    height: float,
+    ranking: Longs,
+    wanted: int = 0,
 ) -> LabelPlaces:
     steps = np.abs(np.diff(track.points(SAMPLES, offset))) / height
     room = np.concatenate([[0.0], np.cumsum(steps)])
-    wanted = np.interp(centres % 1, SAMPLES, room)
-    machines = _those_that_fit(wanted / room[-1], spoke_slots(track, offset, height), ranking)
-    places = spread(wanted[machines], np.ones(len(machines)), room[-1])
+    targets, slots = np.interp(centres % 1, SAMPLES, room), spoke_slots(track, offset, height)
+    machines = _those_that_fit(targets / room[-1], slots, ranking, wanted)
+    places = spread(targets[machines], np.ones(len(machines)), room[-1])
     feet = np.interp(places % room[-1], room, SAMPLES)
     normals = track.normals(feet)
     directions = np.where(normals.real < -1e-9, -normals, normals)
@@ -120,12 +135,22 @@ def _rising(slack: Floats) -> Floats:
     return pushed / 2
 
 
-def _those_that_fit(shares: Floats, slots: int, ranking: Longs) -> Longs:
+def _those_that_fit(shares: Floats, slots: int, ranking: Longs, wanted: int = 0) -> Longs:
     """In the order of their shares: all machines, or else the first in `ranking` of each slot."""
     if len(shares) <= slots:
         return np.argsort(shares, kind="stable")
     slot = np.minimum((shares[ranking] * slots).astype(np.int64), slots - 1)
-    return ranking[np.unique(slot, return_index=True)[1]]
+    ranks = np.unique(slot, return_index=True)[1]
+    if not 0 < wanted <= slots:
+        return ranking[ranks]
+    # A wanted machine whose slot is taken gets the nearest one that no wanted machine has.
+    owners = np.full(slots, len(ranking))
+    owners[slot[ranks]] = ranks
+    for rank in np.setdiff1d(np.arange(wanted), ranks):
+        distances = np.abs(shorter_way((np.arange(slots) - slot[rank]) / slots))
+        owners[np.where(owners < wanted, np.inf, distances).argmin()] = rank
+    machines: Longs = ranking[owners[owners < len(ranking)]]
+    return machines[np.argsort(shares[machines], kind="stable")]
 
 
 def _upright_middles(

@@ -50,7 +50,7 @@ def loop_entries(scene: LoopScene) -> list[Entry]:
     entries.append(scale_entry(plant, scene.track.length))
     if len(scene.labels[1].machines) < len(scene.order):
         entries.append(_remark("Some names are left out"))
-    if any(rule.kind in ("at", "position") for rule in project.active_rules):
+    if any(rule.kind in symbols.PIN_KINDS for rule in project.active_rules):
         entries.append(Entry("Pinned", 12, partial(_pin, palette)))
     return entries + group_entries(plant)
 

@@ -133,11 +133,11 @@ def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
     for machine in scene.offenders:
         symbols.draw_warning(painter, scene.lane_point(machine), palette)
     for index, entry in enumerate(project.rules):
-        rule, broken = entry.rule, index in scene.broken_rules
-        if entry.enabled and rule.kind in ("at", "position"):
+        rule, broken = project.stated_rules[index], index in scene.broken_rules
+        if entry.enabled and rule.kind in symbols.PIN_KINDS:
             share = float(spans.centres[rule.machine])
-            if rule.kind == "at":
-                share = top + (rule.value or 0.0) / float(project.lengths.sum())
+            if rule.kind != "position" and rule.value is not None:
+                share = top + rule.value / float(project.lengths.sum())
             ink = palette.warning if broken else palette.ink
             up = complex(track.normals(share))
             symbols.draw_pin(painter, track.point(share, max(middle - 9, -4)), up, ink, palette)
@@ -173,7 +173,7 @@ def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF, draft: boo
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
     painter.setFont(names.font)
-    upright = painter.transform()
+    upright, involved = painter.transform(), scene.selected.union(scene.partners)
     for machine, at, turn in zip(
         machines.tolist(), middles.tolist(), directions.tolist(), strict=True
     ):
@@ -185,7 +185,9 @@ def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF, draft: boo
             painter.drawRoundedRect(
                 QRectF(-width / 2, -names.height / 2, width, names.height), 3, 3
             )
-        ink = palette.warning if machine in scene.offenders else palette.ink
+        is_bystander = bool(scene.partners) and machine not in involved
+        ink = palette.faint_ink if is_bystander else palette.ink
+        ink = palette.warning if machine in scene.offenders else ink
         if stamps:
             names.stamp(painter, machine, ink, ratio)
         else:

@@ -24,6 +24,8 @@ LEADER_ROOM = 11.0
 # Names are cut in steps, so that resizing a window does not measure them all anew each time.
 NAME_WIDTH_STEP = 20
 WIDEST_NAME = 260
+# In a small picture the loop shrinks before a name of this width, some 14 letters, is cut.
+USUAL_NAME = 100
 # Spokes shrink the loop and cut names short, so they must show all names, or this many times more.
 SPOKE_ADVANTAGE = 1.6
 LANE_GAP = 2.0
@@ -71,7 +73,7 @@ class Frame:
 def fit_frame(plant: Plant, area: QRectF) -> Frame:
     """The largest loop that leaves room for its names in `area`."""
     spare = max(0.2 * area.width(), (area.width() - area.height()) / 2 * _spare_share(plant))
-    widest = _stepped(spare)
+    widest = _stepped(max(spare, min(USUAL_NAME, 0.3 * area.width())))
     names = plant.names(strokes.TEXT_PIXELS, widest)
     frame = _frame_within(plant, area, float(names.widths.max()), names.height, widest)
     if frame.upright_names(plant) is not None:
@@ -156,6 +158,15 @@ class LoopScene:
         return self.plant.traffic.shown(self.selected)
 
     @cached_property
+    def partners(self) -> list[int]:
+        """The machines that an arrow joins to the selection, those of the largest flows first."""
+        flows = self.flows
+        theirs = np.flatnonzero(flows.touching(self.selected))
+        theirs = theirs[np.argsort(-flows.weights[theirs], kind="stable")]
+        ends = np.stack([flows.sources[theirs], flows.targets[theirs]], axis=1).ravel().tolist()
+        return [machine for machine in dict.fromkeys(ends) if machine not in self.selected]
+
+    @cached_property
     def arrows(self) -> Arrows:
         thickest = self.plant.traffic.thickest_arrow(self.track.radius)
         widths = arrow_widths(self.flows, self.plant.traffic.heaviest, thickest)
@@ -166,11 +177,12 @@ class LoopScene:
     def labels(self) -> tuple[Names, LabelPlaces]:
         frame, upright = self.frame, self.frame.upright_names(self.plant)
         names = upright or self.plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
-        first = np.array([*self.selected, *self.offenders, self.order[0]], dtype=np.int64)
+        wanted = [*self.selected, *self.partners]
+        first = np.array([*wanted, *self.offenders, self.order[0]], dtype=np.int64)
         ranking = np.concatenate([first, self.plant.traffic.busiest_first])
         spokes = frame.spokes and not upright
         place = label_places.place_spokes if spokes else label_places.place_upright
         centres = self.spans.centres
         return names, place(
-            self.track, frame.name_offset, centres, names.widths, names.height, ranking
+            self.track, frame.name_offset, centres, names.widths, names.height, ranking, len(wanted)
         )

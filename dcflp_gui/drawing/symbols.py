@@ -7,6 +7,8 @@ from PySide6.QtGui import QPainter, QPainterPath
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.palette import Palette
 
+# The rules that hold a machine in place: they show as a pin, and Unpin deletes them.
+PIN_KINDS = ("fixed", "at", "position")
 _CHEVRON = np.array([-0.5 - 1j, 0.5, -0.5 + 1j])
 _DIAMOND = np.array([1, 1j, -1, -1j])
 
