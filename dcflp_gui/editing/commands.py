@@ -15,10 +15,12 @@ from numpy.typing import ArrayLike
 from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
-from dcflp_gui.project.figures import loop_length
-from dcflp_gui.project.parts import Machine, PlacementRule, name_key
+from dcflp_gui.project.figures import centres, loop_length
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, Vehicles, name_key
 from dcflp_gui.project.project import Project
 from solvers import Rule
+from solvers.problem import without_noise
+from solvers.rules import DISTANCE_TOLERANCE
 
 
 def replace_project(document: Document, project: Project, label: str) -> None:
@@ -27,18 +29,64 @@ def replace_project(document: Document, project: Project, label: str) -> None:
     document.apply(label, project, [former.get(name, NEW) for name in project.names])
 
 
+def import_project(document: Document, imported: Project, basis: Project, label: str) -> None:
+    """`imported` was made from `basis`, since when a run may have found a better layout.
+
+    An import that has left the machines of `basis` in their order gets the one now on screen.
+    """
+    project, names = document.project, imported.names
+    index_of = {name: machine for machine, name in enumerate(names)}
+    known = set(basis.names)
+    order = [machine for machine in imported.order if names[machine] in known]
+    if [names[each] for each in order] == [basis.machines[each].name for each in basis.order]:
+        newer = (index_of[project.machines[each].name] for each in project.order)
+        order = [next(newer) if names[each] in known else each for each in imported.order]
+        imported = replace(imported, order=tuple(order))
+    if imported.last_run == basis.last_run:
+        imported = replace(imported, last_run=project.last_run)
+    replace_project(document, imported, label)
+
+
+def change_settings(document: Document, settings: Settings) -> None:
+    """Set the title, units, clearance and price."""
+    document.apply("Change settings", replace(document.project, settings=settings))
+
+
+def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:
+    """With None, the number of vehicles is not estimated."""
+    document.apply("Change vehicles", replace(document.project, vehicles=vehicles))
+
+
+def set_routings(document: Document, routings: Iterable[Routing], label: str) -> None:
+    """Replace all routings."""
+    document.apply(label, replace(document.project, routings=tuple(routings)))
+
+
 def reorder(document: Document, order: Iterable[int], label: str = "Move machines") -> None:
     """Make this loop, in any rotation, the current layout. The origin stays."""
     document.apply(label, document.project.with_order(tuple(int(each) for each in order)))
 
 
 def choose_origin(document: Document, machine: int) -> None:
+    """Pins stay where they are on the loop, so their positions are measured anew."""
     project = document.project
     place = project.order.index(machine)
     order = project.order[place:] + project.order[:place]
-    document.apply(
-        f"Make {project.machines[machine].name} the origin", replace(project, order=order)
-    )
+    before, after = centres(project, project.order), centres(project, order)
+    lap = loop_length(project)
+
+    def remeasured(entry: PlacementRule) -> PlacementRule:
+        rule = entry.rule
+        if rule.kind != "fixed" or rule.value is None or rule.value > lap:
+            return entry
+        miss = rule.value - before[rule.machine]
+        miss = miss if abs(miss) > DISTANCE_TOLERANCE * lap else 0.0
+        position = without_noise(float(after[rule.machine] + miss) % lap)
+        return replace(entry, rule=replace(rule, value=position))
+
+    rules = tuple(map(remeasured, project.rules)) if place else project.rules
+    label = f"Make {project.machines[machine].name} the origin"
+    document.apply(label, replace(project, order=order, rules=rules))
 
 
 def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
@@ -96,6 +144,18 @@ def delete_machines(document: Document, machines: Sequence[int]) -> None:
         document.apply(label, *without_machines(document.project, machines))
 
 
+def set_machines(document: Document, machines: Sequence[Machine]) -> None:
+    """Each takes the place of the machine with its index, and any further ones are added."""
+    before = document.project.machines
+    project = replace(document.project, machines=tuple(machines[: len(before)]))
+    if added := machines[len(before) :]:
+        label = f"Add {added[0].name}" if len(added) == 1 else f"Add {len(added)} machines"
+        document.apply(label, *with_machines(project, [(machine, None) for machine in added]))
+    else:
+        edited = [old for old, new in zip(before, machines, strict=True) if old != new]
+        document.apply(f"Edit {edited[0].name}" if len(edited) == 1 else "Edit machines", project)
+
+
 def change_machines(
     document: Document, changes: Mapping[int, Mapping[str, Any]], label: str
 ) -> None:
@@ -150,6 +210,13 @@ def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:
     document.apply(label, replace(project, rules=tuple(entries)))
 
 
+def pin_machines(document: Document, machines: Iterable[int]) -> None:
+    """Fix each machine's centre exactly where it is now."""
+    along = centres(document.project, document.project.order).tolist()
+    pins = [Rule("fixed", machine, value=without_noise(along[machine])) for machine in machines]
+    add_rules(document, pins, "Pin here")
+
+
 def change_rule(document: Document, index: int, rule: Rule) -> None:
     project = document.project
     rule.check_fits(len(project.machines), loop_length(project))
@@ -169,7 +236,9 @@ def delete_rules(document: Document, indices: Sequence[int]) -> None:
 
 
 def _supersedes(new: Rule, old: Rule) -> bool:
-    return new == old or (new.kind == old.kind == "at" and new.machine == old.machine)
+    return new == old or (
+        new.kind == old.kind and new.kind in ("fixed", "at") and new.machine == old.machine
+    )
 
 
 def _replace_rule(document: Document, index: int, entry: PlacementRule, label: str) -> None:

@@ -7,23 +7,31 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dcflp_gui.editing.difference import EVERYTHING, NEW, Change, Difference, inverted
+from dcflp_gui.editing.file_version import FileVersion
 from dcflp_gui.project.project import Project
 
 __all__ = ["SETTLE_MILLISECONDS", "Change", "Document"]
 
 # What is slow to work out follows a change after this long, so that the edit is painted first.
 SETTLE_MILLISECONDS = 10
+PREVIEW_LABEL = "Optimize"
 
 
 class Document(QObject):
     """Views read `project` and `selection`, and change the project only through commands.
 
-    `changed` carries a `Change`. When machines come or go, or another project is opened, it has
-    every flag set, and `selection` has already followed its machines. `history_changed` is about
-    the undo stack, and about whether and where the project is saved.
+    `project` is the project on screen, and the only one that views and commands see. A run puts
+    its best layout there with `preview`. That is no undo step yet: it becomes one before the next
+    edit, or with `settle`.
+
+    `changed` follows every change of `project`, and carries a `Change`. When machines come or go,
+    or another project is opened, it has every flag set, and `selection` has already followed its
+    machines. `edited` comes after it, except for a preview, which must not interrupt the user.
+    `history_changed` is about the undo steps, and about whether and where the project is saved.
     """
 
     changed = Signal(object)
+    edited = Signal()
     selection_changed = Signal()
     opened = Signal()
     history_changed = Signal()
@@ -34,13 +42,18 @@ class Document(QObject):
         # Listeners go through this signal, because the stack also emits while it is destroyed.
         self.undo_stack.indexChanged.connect(self.history_changed)
         self.undo_stack.cleanChanged.connect(self.history_changed)
-        self.path: Path | None = None
-        self._project = Project() if project is None else project
+        self.file: FileVersion | None = None
+        # `_settled` is where the undo steps lead: the same, but for a preview.
+        self._project = self._settled = Project() if project is None else project
         self._selection: tuple[int, ...] = ()
 
     @property
     def project(self) -> Project:
         return self._project
+
+    @property
+    def path(self) -> Path | None:
+        return None if self.file is None else self.file.path
 
     @property
     def selection(self) -> tuple[int, ...]:
@@ -49,7 +62,17 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return not self.undo_stack.isClean()
+        return self._project is not self._settled or not self.undo_stack.isClean()
+
+    @property
+    def undo_text(self) -> str:
+        """Empty if there is nothing to undo."""
+        return PREVIEW_LABEL if self._previews_a_layout() else self.undo_stack.undoText()
+
+    @property
+    def redo_text(self) -> str:
+        """Empty if there is nothing to redo."""
+        return "" if self._previews_a_layout() else self.undo_stack.redoText()
 
     def select(self, machines: Iterable[int]) -> None:
         size = len(self._project.machines)
@@ -58,18 +81,27 @@ class Document(QObject):
             self._selection = chosen
             self.selection_changed.emit()
 
-    def open(self, project: Project, path: Path | None = None) -> None:
-        """Start afresh on another project, with no history."""
-        self.path, self._project, self._selection = path, project, ()
+    def open(self, project: Project, file: FileVersion | None = None, saved: bool = True) -> None:
+        """Start afresh on another project, with no history. Recovered work is not `saved`."""
+        self.file, self._selection = file, ()
+        self._project = self._settled = project
         self.undo_stack.clear()
+        # Clearing an empty stack leaves it as clean or unclean as it was.
+        if saved:
+            self.undo_stack.setClean()
+        else:
+            self.undo_stack.resetClean()
         self.changed.emit(EVERYTHING)
         self.selection_changed.emit()
         self.opened.emit()
+        self.edited.emit()
+        self.history_changed.emit()
 
-    def mark_saved(self, project: Project, path: Path) -> None:
-        """`project` is what was written: a run may have ended and changed it meanwhile."""
-        self.path = path
+    def mark_saved(self, project: Project, file: FileVersion) -> None:
+        """`project` is what was written: a run may have gone on and changed it meanwhile."""
+        self.file = file
         if project is self._project:
+            self.settle()
             self.undo_stack.setClean()
         else:
             self.undo_stack.resetClean()
@@ -80,24 +112,68 @@ class Document(QObject):
 
         Where machines come or go, `sources` gives the former index of each, or NEW.
         """
-        size = len(self._project.machines)
-        if sources is None and len(project.machines) != size:
+        if sources is None and len(project.machines) != len(self._project.machines):
             sources = [NEW] * len(project.machines)
-        forward = Difference(self._project, project, sources)
+        if self._project is not self._settled and sources is None and project == self._project:
+            return
+        # A preview that has only a better bound is not worth a step, and goes with the edit.
+        if self._previews_a_layout():
+            self.settle()
+        self._push(label, project, sources)
+
+    def preview(self, project: Project) -> None:
+        """Show what a run has made of the project so far. It has the same machines."""
+        if change := Difference(self._project, project, None).change:
+            self._project = project
+            self.changed.emit(change)
+            self.history_changed.emit()
+
+    def settle(self) -> None:
+        """Make the preview, if there is one, an undo step. Nothing changes on the screen."""
+        if self._project is not self._settled:
+            self._push(PREVIEW_LABEL, self._project, None)
+            self._settled = self._project
+            self.history_changed.emit()
+
+    def undo(self) -> None:
+        """A previewed layout is the last step, so that Redo brings it back."""
+        if self._previews_a_layout():
+            self.settle()
+        self.undo_stack.undo()
+
+    def redo(self) -> None:
+        if self.redo_text:
+            self.undo_stack.redo()
+
+    def _previewed(self) -> Change:
+        if self._project is self._settled:
+            return Change(0)
+        return Difference(self._settled, self._project, None).change
+
+    def _previews_a_layout(self) -> bool:
+        return Change.ORDER in self._previewed()
+
+    def _push(self, label: str, project: Project, sources: Sequence[int] | None) -> None:
+        before = self._settled
+        forward = Difference(before, project, sources)
         if forward.change:
-            targets = None if sources is None else inverted(sources, size)
-            backward = Difference(project, self._project, targets)
+            targets = None if sources is None else inverted(sources, len(before.machines))
+            backward = Difference(project, before, targets)
             self.undo_stack.push(_Step(label, self, project, forward, backward))
 
     def _take(self, project: Project, difference: Difference) -> None:
-        selection = self._selection
+        if project is self._project:
+            self._settled = project
+            return
+        selection, change = self._selection, difference.change | self._previewed()
         if difference.sources is not None:
             targets = inverted(difference.sources, len(self._project.machines))
             self._selection = tuple(targets[each] for each in selection if targets[each] != NEW)
-        self._project = project
-        self.changed.emit(difference.change)
+        self._project = self._settled = project
+        self.changed.emit(change)
         if self._selection != selection:
             self.selection_changed.emit()
+        self.edited.emit()
 
 
 class _Step(QUndoCommand):
@@ -119,8 +195,8 @@ class _Step(QUndoCommand):
         # The outcome is at hand the first time. Holding on to it would keep its flows alive.
         project, self._outcome = self._outcome, None
         if project is None:
-            project = self._forward.applied_to(self._document.project)
+            project = self._forward.applied_to(self._document._settled)
         self._document._take(project, self._forward)
 
     def undo(self) -> None:
-        self._document._take(self._backward.applied_to(self._document.project), self._backward)
+        self._document._take(self._backward.applied_to(self._document._settled), self._backward)

@@ -13,7 +13,7 @@ from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Change, Document
-from dcflp_gui.editing.numbers import read_number, write_number
+from dcflp_gui.editing.numbers import quoted, read_number, write_number
 from dcflp_gui.editing.sheet import (
     EDITABLE,
     READ_ONLY,
@@ -25,12 +25,14 @@ from dcflp_gui.editing.sheet import (
     Role,
     Sheet,
 )
+from dcflp_gui.files.tables.roster import suggestion
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.arrays import Floats, Longs
 
 NO_FLOW = frozenset({"", "-", "–", "—"})
+AS_IMPORT = " To bring in a table with new machines or totals, use File ▸ Paste as import"
 SHOWN_DIGITS = 9
 SOURCES_IN_A_TIP = 40
 
@@ -57,12 +59,14 @@ class FlowSheet(Sheet):
 
     def show_in_loop_order(self, in_loop_order: bool) -> None:
         self._in_loop_order = in_loop_order
-        self.shown_changes |= Change.ORDER
         self.refresh()
 
     def hold_still(self, editing: bool) -> None:
         self._is_held = editing
-        if not editing and self._in_loop_order and self.project.order != tuple(self.machines):
+        self._follow_order()
+
+    def _follow_order(self) -> None:
+        if self._in_loop_order and not self._is_held and self.project.order != tuple(self.machines):
             self.refresh()
 
     def prepare_cells(self) -> None:
@@ -76,6 +80,10 @@ class FlowSheet(Sheet):
     def follow(self, change: Change) -> None:
         """After the edit of one cell, only it and its totals are repainted."""
         before, largest = self.project, self.largest
+        if not change & self.shown_changes:
+            self.project = self.document.project
+            self._follow_order()
+            return
         if change == Change.FLOWS:
             cells = np.flatnonzero(before.direct_flows != self.document.project.direct_flows)
             if len(cells) == 1:
@@ -161,8 +169,7 @@ class FlowSheet(Sheet):
             if top + height > size or left + width > size:
                 raise InputError(
                     f"the copied cells are {height} × {width}, and there is room for "
-                    f"{size - top} × {size - left} here. To bring in a table with new machines or "
-                    "totals, use File ▸ Paste as import"
+                    f"{size - top} × {size - left} here.{AS_IMPORT}"
                 )
             rows, columns = list(range(top, top + height)), list(range(left, left + width))
         values = self._read_block(rows, columns, block)
@@ -210,13 +217,33 @@ class FlowSheet(Sheet):
         if len(block) < 2 or len(block[0]) < 2:
             return None
         sections = {name_key(self.name(section)): section for section in range(len(self.machines))}
-        sides = [name_key(line[0]) for line in block[1:]], list(map(name_key, block[0][1:]))
+        headings = [line[0] for line in block[1:]], block[0][1:]
+        sides = [list(map(name_key, side)) for side in headings]
         if not all(len(sections.keys() & side) == len(side) for side in sides):
+            self._refuse_bad_headings(headings)
             return None
         # Machines may be named by numbers. Then only a block too large to be flows has headings.
         if len(block) <= len(sections) and all(map(_is_flow, block[0])):
             return None
         return [sections[key] for key in sides[0]], [sections[key] for key in sides[1]]
+
+    def _refuse_bad_headings(self, headings: Sequence[Sequence[str]]) -> None:
+        """If these are meant as names, say which is wrong. Otherwise they may be flows."""
+        names = self.project.names
+        known = set(map(name_key, names))
+        are_words = all(2 * sum(map(_is_flow, side)) < len(side) for side in headings)
+        if not (are_words and any(name_key(text) in known for side in headings for text in side)):
+            return
+        for side, where in zip(headings, ("first column", "first row"), strict=True):
+            keys = list(map(name_key, side))
+            for place, (text, key) in enumerate(zip(side, keys, strict=True)):
+                if key not in known:
+                    missing = [name for name in names if name_key(name) not in keys]
+                    advice = suggestion(text, missing) or suggestion(text, names) or AS_IMPORT
+                    what = quoted(text) if key else f"cell {place + 2}, which is empty,"
+                    raise InputError(f"{what} in the pasted {where} names no machine.{advice}")
+                if keys.index(key) < place:
+                    raise InputError(f"{quoted(text)} stands twice in the pasted {where}")
 
     def _read_block(self, rows: list[int], columns: list[int], block: Block) -> Floats:
         read = functools.cache(read_flow)

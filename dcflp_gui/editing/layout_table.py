@@ -14,15 +14,19 @@ from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.figures import Driving, baseline
 from dcflp_gui.project.outcome import Grade, verdict
-from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, number_text, percent_text
+from dcflp_gui.project.wording import (
+    digits_text,
+    money_text,
+    number_text,
+    percent_text,
+    period_text,
+    travel_text,
+)
 
 NOTHING = "–"
-
-
-def money_text(travel: float, settings: Settings) -> str:
-    return f"{digits_text(travel * (settings.price or 0.0), 2)} {settings.currency}".strip()
+# The warning that goes with a cell's figure, or None.
+WARNING_ROLE = Role.UserRole
 
 
 @dataclass(frozen=True)
@@ -48,11 +52,18 @@ class Entry:
     def standing(self) -> str:
         found = verdict(self.project, self.order)
         if found.grade is Grade.BOUNDED and found.gap is not None:
-            return f"Gap {percent_text(found.gap, at_most=True)}"
+            return f"Gap {found.gap_percent}"
         return "Best found" if found.grade is Grade.UNPROVEN else found.text
 
     def length(self, value: float) -> str:
         return number_text(value, self.project.settings.length_unit)
+
+    def travel(self, value: float) -> str:
+        return travel_text(value, self.project.settings.length_unit)
+
+    @property
+    def warning(self) -> str | None:
+        return self.comparison.warning if self.comparison else None
 
 
 def _signed(change: Change) -> str:
@@ -73,18 +84,17 @@ def _compared(text: Callable[[Entry, Comparison], str], own: str = "") -> Callab
 
 def _saving(entry: Entry, comparison: Comparison) -> str:
     settings, saved = entry.project.settings, comparison.loaded.saved
-    text = entry.length(saved) if settings.price is None else money_text(saved, settings)
+    text = money_text(saved, settings, with_period=False) or entry.travel(saved)
     return text.replace("-", "−", 1) if saved < 0 else text
 
 
-def _driven_change(entry: Entry, comparison: Comparison) -> str:
-    return ("⚠ " if comparison.warning else "") + _signed(comparison.driven)
-
-
 class Column(NamedTuple):
+    """A column that `warns` is marked where vehicles drive further despite a saving."""
+
     heading: str
     tip: str
     cell: Callable[[Entry], str]
+    warns: bool = False
 
 
 COLUMNS = {
@@ -92,14 +102,15 @@ COLUMNS = {
     "loaded": Column(
         "Loaded travel",
         "Each flow times the distance that it is carried",
-        lambda entry: entry.length(entry.figures.loaded_travel(entry.order)),
+        lambda entry: entry.travel(entry.figures.loaded_travel(entry.order)),
     ),
     "change": Column(
         "Change",
         "Loaded travel against the baseline",
         _compared(lambda entry, comparison: _signed(comparison.loaded), "baseline"),
+        warns=True,
     ),
-    "saving": Column("Saving", "In one period, against the baseline", _compared(_saving)),
+    "saving": Column("Saving\n{period}", "Against the baseline", _compared(_saving)),
     "moved": Column(
         "Moved",
         "Machines that stand elsewhere than in the baseline",
@@ -109,10 +120,13 @@ COLUMNS = {
     "driven": Column(
         "Driven travel",
         "Loaded and empty together: the laps times the length of the loop",
-        lambda entry: entry.length(entry.driving.driven_travel),
+        lambda entry: entry.travel(entry.driving.driven_travel),
     ),
     "driven_change": Column(
-        "Change", "Driven travel against the baseline", _compared(_driven_change, "baseline")
+        "Change",
+        "Driven travel against the baseline",
+        _compared(lambda entry, comparison: _signed(comparison.driven), "baseline"),
+        warns=True,
     ),
     "laps": Column(
         "Peak load\n= laps",
@@ -126,7 +140,7 @@ COLUMNS = {
     ),
     "vehicles": Column(
         "Vehicles",
-        "A lower estimate: rounded up, and as calculated",
+        "A lower estimate: how many, and for how much of their available time they work",
         lambda entry: entry.driving.vehicles_text,
     ),
 }
@@ -151,6 +165,10 @@ class LayoutTable(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         if role == Role.DisplayRole:
             return _COLUMNS[index.column()].cell(self.entries[index.row()])
+        if role == WARNING_ROLE and _COLUMNS[index.column()].warns:
+            return self.entries[index.row()].warning
+        if role == Role.ToolTipRole and index.column():
+            return self.entries[index.row()].warning
         if role == Role.TextAlignmentRole:
             return RIGHT if index.column() else LEFT
         if role == Role.FontRole and index.row() == 0:
@@ -168,7 +186,8 @@ class LayoutTable(QAbstractTableModel):
             return RIGHT if section else LEFT
         if role == Role.ToolTipRole:
             return _COLUMNS[section].tip
-        return _COLUMNS[section].heading if role == Role.DisplayRole else None
+        period = period_text(self._document.project.settings)
+        return _COLUMNS[section].heading.format(period=period) if role == Role.DisplayRole else None
 
     def _entries(self) -> list[Entry]:
         project, figures = self._document.project, self._figures
@@ -197,4 +216,5 @@ class LayoutTable(QAbstractTableModel):
     def _announce(self) -> None:
         if self.entries:
             last = self.index(len(self.entries) - 1, len(COLUMNS) - 1)
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
             self.dataChanged.emit(self.index(0, 0), last)

@@ -1,14 +1,13 @@
 """The machines as a table."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.commands import free_name, typical_length
+from dcflp_gui.editing.commands import free_name, set_machines, typical_length
 from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
-from dcflp_gui.editing.renumbering import check_room, with_machines
+from dcflp_gui.editing.renumbering import check_room
 from dcflp_gui.editing.sheet import Command
 from dcflp_gui.project.parts import Machine
 
@@ -43,14 +42,4 @@ class MachineSheet(RecordSheet):
         return write_number(value) if field == "length" else str(value)
 
     def storing(self, records: Sequence[Machine]) -> Command:
-        size = len(self.project.machines)
-        project = replace(self.project, machines=tuple(records[:size]))
-        if added := records[size:]:
-            label = f"Add {added[0].name}" if len(added) == 1 else f"Add {len(added)} machines"
-            larger = with_machines(project, [(machine, None) for machine in added])
-            return partial(self.document.apply, label, *larger)
-        edited = [
-            old for old, new in zip(self.project.machines, records, strict=True) if old != new
-        ]
-        label = f"Edit {edited[0].name}" if len(edited) == 1 else "Edit machines"
-        return partial(self.document.apply, label, project)
+        return partial(set_machines, self.document, records)

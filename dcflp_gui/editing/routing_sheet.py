@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from dcflp_gui.editing.commands import set_routings
 from dcflp_gui.editing.document import Change
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
@@ -51,12 +52,12 @@ class RoutingSheet(RecordSheet):
 
     def storing(self, records: Sequence[Routing]) -> Command:
         label = "Add routing" if len(records) > len(self.records()) else "Edit routing"
-        return partial(self.document.apply, label, replace(self.project, routings=tuple(records)))
+        return partial(set_routings, self.document, records, label)
 
     def delete(self, rows: Sequence[int]) -> None:
         gone = set(rows)
         kept = tuple(routing for row, routing in enumerate(self.records()) if row not in gone)
-        self.document.apply("Delete routings", replace(self.project, routings=kept))
+        set_routings(self.document, kept, "Delete routings")
 
     def duplicate(self, rows: Sequence[int]) -> None:
         routings = self.project.routings

@@ -10,6 +10,7 @@ import platformdirs
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.file_version import FileVersion
 from dcflp_gui.files.project_file import PROJECT_SUFFIX, write_project
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.job import Runner, failure_message
@@ -43,23 +44,29 @@ class Copy:
         return datetime.fromtimestamp(self.path.stat().st_mtime)
 
     @property
-    def original(self) -> Path | None:
-        """The file that the project had been opened from or saved to."""
-        try:
-            name = self.path.with_suffix(".path").read_text("utf-8", "surrogateescape")
-        except OSError:
-            return None
-        return Path(name) if name else None
+    def original(self) -> FileVersion | None:
+        """The file as it was when the project had been opened from it or saved to it."""
+        name, digest = self._note(".path"), self._note(".digest")
+        return FileVersion(Path(name), digest) if name else None
 
-    def write(self, project: Project, original: Path | None) -> None:
-        self.path.with_suffix(".path").write_text(str(original or ""), "utf-8", "surrogateescape")
+    def write(self, project: Project, original: FileVersion | None) -> None:
+        name, digest = (str(original.path), original.digest) if original else ("", "")
+        self.path.with_suffix(".path").write_text(name, "utf-8", "surrogateescape")
         write_project(project, self.path)
+        # Last, so that an older copy never passes for one of a newer file.
+        self.path.with_suffix(".digest").write_text(digest, "utf-8")
 
     def remove(self) -> None:
         with suppress(OSError):
-            self.path.unlink(missing_ok=True)
-            self.path.with_suffix(".path").unlink(missing_ok=True)
+            for suffix in (PROJECT_SUFFIX, ".path", ".digest"):
+                self.path.with_suffix(suffix).unlink(missing_ok=True)
         self.lock.unlock()
+
+    def _note(self, suffix: str) -> str:
+        try:
+            return self.path.with_suffix(suffix).read_text("utf-8", "surrogateescape")
+        except OSError:
+            return ""
 
 
 def orphaned_copies() -> list[Copy]:
@@ -109,7 +116,7 @@ class Autosave(Runner):
         if self.is_running:
             self._schedule()
         elif self._document.is_modified:
-            copy, project, original = self._copy, self._document.project, self._document.path
+            copy, project, original = self._copy, self._document.project, self._document.file
             try:
                 copy.path.parent.mkdir(parents=True, exist_ok=True)
             except OSError as error:

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import cached_property
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
@@ -12,10 +13,15 @@ from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run, solve_project
 from dcflp_gui.runs.job import Runner, failure_message
-from solvers import Progress, Result
+from solvers import Progress, Result, Status
+
+# Every view follows a preview, at a cost that grows with the flow matrix. So previews are this far
+# apart, and a millisecond more for each so many of its cells.
+PREVIEW_MILLISECONDS = 80
+CELLS_A_MILLISECOND = 2000
 
 
-class Fate(Enum):
+class Outcome(Enum):
     """What became of a run's answer."""
 
     APPLIED = auto()
@@ -27,19 +33,63 @@ class Fate(Enum):
 
 @dataclass(frozen=True)
 class Ending:
-    """`cost_before` is that of the current layout when an answer came that could be used."""
+    """`before` is the project as the run began. An answer that is SET_ASIDE is `kept_as` a name."""
 
-    fate: Fate
+    outcome: Outcome
     result: Result
     was_stopped: bool
-    cost_before: float | None = None
+    before: Project
+    kept_as: str = ""
+
+
+class _Placement:
+    """Where one run's answers go in a project that the user may be editing."""
+
+    def __init__(self, snapshot: Project, settings: RunSettings) -> None:
+        self.snapshot, self._settings = snapshot, settings
+        self.kept_as = ""
+        self._last_placed = snapshot
+
+    @cached_property
+    def _cost_before(self) -> float:
+        return loaded_travel(self.snapshot, self.snapshot.order)
+
+    def place(self, project: Project, result: Result, is_whole: bool) -> tuple[Outcome, Project]:
+        """`project`, which has the snapshot's data, with the answer of a whole run or of a part."""
+        snapshot = self.snapshot
+        if result.order is None or result.cost is None:
+            return Outcome.NO_LAYOUT, project
+        if not is_whole and result.lower_bound is None and result.order == snapshot.order:
+            # It has got nowhere: a record would pass the layout off as optimized.
+            return Outcome.NO_BETTER, project
+        solved = record_run(snapshot, result, self._settings)
+        project = replace(project, last_run=solved.last_run)
+        if not (_same_layout(project, self._last_placed) or _same_layout(project, solved)):
+            return Outcome.SET_ASIDE, self._set_aside(project, solved)
+        if self._cost_before <= result.cost and not broken_rules(snapshot, snapshot.order):
+            return Outcome.NO_BETTER, project
+        self._last_placed = solved
+        return Outcome.APPLIED, project.with_order(solved.order)
+
+    def _set_aside(self, project: Project, solved: Project) -> Project:
+        """A run has one named layout, which each better answer replaces."""
+        layouts = {layout.name: layout for layout in project.layouts}
+        if self.kept_as not in layouts:
+            self.kept_as = free_name("Optimized", layouts, 1)
+        layouts[self.kept_as] = Layout(self.kept_as, solved.order)
+        return replace(project, layouts=tuple(layouts.values()))
+
+
+def _same_layout(project: Project, other: Project) -> bool:
+    return project.with_order(other.order).order == project.order
 
 
 class Optimizer(Runner):
     """One run at a time, on a snapshot.
 
-    A change of the data stops the run and voids its answer. A move by hand lets it go on, but its
-    answer is then kept as a named layout. `changed` follows any change of the public state.
+    Throughout, the document shows the project as Stop would leave it. A change of the data stops
+    the run and voids what it finds from then on. A move by hand lets it go on, but its answer is
+    then kept as a named layout. `changed` follows any change of the public state.
     """
 
     started = Signal()
@@ -53,20 +103,14 @@ class Optimizer(Runner):
         self.settings = RunSettings()
         self.progress: Progress | None = None
         self._document = document
-        self._snapshot = Project()
-        self._orphaned = False
+        self._placement = _Placement(Project(), self.settings)
+        self._previewed: Progress | None = None
+        self._orphaned = self._is_outdated = False
         self._conflict: tuple[str, tuple[int, ...]] | None = None
-        document.changed.connect(self._check_edit)
+        self._pause = QTimer(self, singleShot=True)
+        self._pause.timeout.connect(self._preview_news)
+        document.edited.connect(self._check_edit)
         document.opened.connect(self._orphan)
-
-    @property
-    def incumbent(self) -> tuple[int, ...] | None:
-        """The run's best layout, as long as it is going to become the current one."""
-        if self.progress is None or self.progress.order is None or self._moved_by_hand():
-            return None
-        order = self.progress.order
-        first = order.index(self._document.project.origin)
-        return order[first:] + order[:first]
 
     @property
     def conflict(self) -> list[int]:
@@ -81,7 +125,10 @@ class Optimizer(Runner):
         if self.is_running:
             return
         snapshot = self._document.project
-        self.settings, self._snapshot, self._orphaned = settings, snapshot, False
+        self.settings, self._placement = settings, _Placement(snapshot, settings)
+        self._orphaned, self._is_outdated, self._previewed = False, False, None
+        self._pause.stop()
+        self._pause.setInterval(PREVIEW_MILLISECONDS + snapshot.flows.size // CELLS_A_MILLISECOND)
         job = self.new_job(lambda report, stop: solve_project(snapshot, settings, report, stop))
         job.progressed.connect(self._take_progress)
         job.succeeded.connect(self._take_result)
@@ -90,66 +137,70 @@ class Optimizer(Runner):
         self.started.emit()
         self.changed.emit()
 
-    def _is_outdated(self) -> bool:
-        project = self._document.project
-        return self._orphaned or (
-            project is not self._snapshot and project.fingerprint != self._snapshot.fingerprint
-        )
-
-    def _moved_by_hand(self) -> bool:
-        order, before = self._document.project.order, self._snapshot.order
-        first = before.index(order[0])
-        return order != before[first:] + before[:first]
-
     def _check_edit(self) -> None:
-        if self.is_running:
-            if self._is_outdated():
-                self.progress = None
+        if self.is_running and not self._orphaned:
+            if self._document.project.fingerprint != self._placement.snapshot.fingerprint:
+                self._is_outdated, self.progress = True, None
                 self.stop()
+            self._preview()
             self.changed.emit()
 
     def _orphan(self) -> None:
-        self._orphaned, self.progress = True, None
+        self._orphaned, self._is_outdated, self.progress = True, True, None
         self.stop()
         self.changed.emit()
 
     def _take_progress(self, progress: Progress) -> None:
-        if not self._is_outdated():
+        if not self._is_outdated:
             self.progress = progress
+            if not self._pause.isActive():
+                self._preview_news()
             self.progressed.emit(progress)
             self.changed.emit()
 
+    def _preview_news(self) -> None:
+        now, last = self.progress, self._previewed
+        if now is None or now.order is None or not self.is_running:
+            return
+        if last is None or (now.order, now.lower_bound) != (last.order, last.lower_bound):
+            self._preview()
+            self._pause.start()
+
+    def _preview(self) -> None:
+        if (now := self.progress) is not None:
+            self._previewed, method = now, self.settings.method
+            part = Result(
+                now.order, now.cost, now.lower_bound, now.seconds, Status.FEASIBLE, method
+            )
+            self._document.preview(self._placement.place(self._document.project, part, False)[1])
+
     def _take_result(self, result: Result) -> None:
-        self._take_progress(Progress(result.order, result.cost, result.lower_bound, result.seconds))
         self.progress = None
+        if not self._is_outdated:
+            self.progressed.emit(
+                Progress(result.order, result.cost, result.lower_bound, result.seconds)
+            )
         if not self._orphaned:
-            self.finished.emit(self._place(result, self.was_stopped))
+            self.finished.emit(self._end(result))
         self.changed.emit()
 
     def _take_failure(self, failure: BaseException) -> None:
         self.progress = None
+        if not self._is_outdated:
+            # The layout on screen is what it is, but a failed run's bound is not to be trusted.
+            earlier = self._placement.snapshot.last_run
+            self._document.preview(replace(self._document.project, last_run=earlier))
+            self._document.settle()
         self.failed.emit(failure_message(failure))
         self.changed.emit()
 
-    def _place(self, result: Result, was_stopped: bool) -> Ending:
-        if self._is_outdated():
-            return Ending(Fate.OUTDATED, result, was_stopped)
-        project = self._document.project
-        if result.order is None or result.cost is None:
-            self._conflict = (project.fingerprint, result.conflict)
-            return Ending(Fate.NO_LAYOUT, result, was_stopped)
-        if was_stopped and result.lower_bound is None and result.order == self._snapshot.order:
-            # Stopped before it got anywhere: a record would pass the layout off as optimized.
-            return Ending(Fate.NO_BETTER, result, was_stopped)
-        solved = record_run(project, result, self.settings)
-        fate, cost_before = Fate.APPLIED, loaded_travel(project, project.order)
-        if self._moved_by_hand():
-            fate = Fate.SET_ASIDE
-            name = free_name("Optimized", (layout.name for layout in project.layouts), 1)
-            layouts = (*project.layouts, Layout(name, solved.order))
-            solved = replace(solved, order=project.order, layouts=layouts)
-        elif not broken_rules(project, project.order) and cost_before <= result.cost:
-            fate = Fate.NO_BETTER
-            solved = replace(solved, order=project.order)
-        self._document.apply("Optimize", solved)
-        return Ending(fate, result, was_stopped, cost_before)
+    def _end(self, result: Result) -> Ending:
+        placement, was_stopped = self._placement, self.was_stopped
+        if self._is_outdated:
+            return Ending(Outcome.OUTDATED, result, was_stopped, placement.snapshot)
+        outcome, project = placement.place(self._document.project, result, not was_stopped)
+        if outcome is Outcome.NO_LAYOUT:
+            self._conflict = (placement.snapshot.fingerprint, result.conflict)
+        self._document.preview(project)
+        self._document.settle()
+        return Ending(outcome, result, was_stopped, placement.snapshot, placement.kept_as)

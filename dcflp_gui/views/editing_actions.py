@@ -17,10 +17,10 @@ class EditingActions(QObject):
 
     def __init__(self, window: QWidget, document: Document, actions: Actions) -> None:
         super().__init__(window)
-        self._window, self._stack, self._actions = window, document.undo_stack, actions
+        self._window, self._document, self._actions = window, document, actions
         actions.bind(
-            undo=self._stack.undo,
-            redo=self._stack.redo,
+            undo=document.undo,
+            redo=document.redo,
             cut=self._cut,
             copy=self._copy,
             paste=self._paste,
@@ -62,10 +62,9 @@ class EditingActions(QObject):
             self._actions["paste_import"].trigger()
 
     def _name_steps(self) -> None:
-        stack = self._stack
         for name, verb, step in (
-            ("undo", "Undo", stack.undoText()),
-            ("redo", "Redo", stack.redoText()),
+            ("undo", "Undo", self._document.undo_text),
+            ("redo", "Redo", self._document.redo_text),
         ):
             short = step if len(step) <= LONGEST_STEP_NAME else f"{step[:LONGEST_STEP_NAME]}…"
             action = self._actions[name]

@@ -3,10 +3,14 @@
 import html
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont
+from PySide6.QtGui import QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
-from dcflp_gui.views.theme import restyle
+from dcflp_gui.views.theme import icon, restyle
+
+# Signs are icons, since not every font has them as letters.
+WARNING_SIGN, NOTICE_SIGN, CHECK_SIGN = "alert-outline", "information-outline", "check"
+SIGN_GAP = 4
 
 
 class Label(QLabel):
@@ -23,6 +27,7 @@ class Label(QLabel):
     ) -> None:
         super().__init__(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wraps)
         self.setProperty("tone", tone)
+        self.sign = ""
         font = self.font()
         font.setPointSizeF(font.pointSizeF() * scale)
         font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
@@ -33,12 +38,29 @@ class Label(QLabel):
             policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
             self.setSizePolicy(policy)
 
-    def say(self, text: str, tone: str | None = None) -> None:
-        """Show this text, or take no room if there is none."""
+    def say(self, text: str, tone: str | None = None, sign: str = "") -> None:
+        """Show this text behind this sign, or take no room if there is none."""
+        if sign != self.sign:
+            self.sign = sign
+            self.setContentsMargins(self.fontMetrics().height() + SIGN_GAP if sign else 0, 0, 0, 0)
+            self.update()
         self.setText(text)
         self.setVisible(bool(text))
         if tone is not None:
             restyle(self, "tone", tone)
+
+    def warn(self, text: str | None) -> None:
+        """With the sign, and with no line break between a number and its percent sign."""
+        self.say((text or "").replace(" %", "\N{NO-BREAK SPACE}%"), "warning", WARNING_SIGN)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.sign:
+            side, ink = self.fontMetrics().height(), self.palette().color(self.foregroundRole())
+            needed = self.heightForWidth(self.width()) if self.wordWrap() else side
+            top = self.margin() + max(self.height() - needed, 0) // 2
+            with QPainter(self) as painter:
+                icon(self.sign, ink.name()).paint(painter, self.margin(), top, side, side)
 
 
 def plain_tip(text: str) -> str:
@@ -49,11 +71,6 @@ def plain_tip(text: str) -> str:
 def plain_entry(text: str) -> str:
     """In a menu or on a button, a single ampersand would mark a shortcut."""
     return " ".join(text.split()).replace("&", "&&")
-
-
-def warning_text(text: str | None) -> str:
-    """With its sign, and with no line break between a number and its percent sign."""
-    return "⚠ " + text.replace(" %", "\N{NO-BREAK SPACE}%") if text else ""
 
 
 def sentence(text: str) -> str:

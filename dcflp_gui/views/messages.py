@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.notices import notices
-from dcflp_gui.views.labels import Label, plain_tip, warning_text
+from dcflp_gui.views.labels import NOTICE_SIGN, WARNING_SIGN, Label, plain_tip
 from dcflp_gui.views.panels.live import LivePanel
 
 # The rest of a longer message is in the tooltip.
@@ -27,7 +27,7 @@ class MessageStrip(QFrame):
         self._open = QPushButton("Open")
         self._open.clicked.connect(lambda: QDesktopServices.openUrl(self._file))
         close = QToolButton(autoRaise=True)
-        close.setText("✕")
+        close.setText("×")
         close.setToolTip("Close this message")
         close.clicked.connect(self.clear)
         row = QHBoxLayout(self)
@@ -36,19 +36,23 @@ class MessageStrip(QFrame):
         row.addWidget(self._open)
         row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
         self.hide()
-        document.changed.connect(self.clear)
+        document.edited.connect(self.clear)
 
     def tell(self, text: str, tone: str = "", file: Path | None = None) -> None:
         """With a `file`, there is a button that opens it."""
         self._file = QUrl.fromLocalFile(str(file or ""))
         self._open.setVisible(file is not None)
         is_long = len(text) > LONGEST_MESSAGE
-        self.label.say(f"{text[:LONGEST_MESSAGE]}…" if is_long else text, tone)
+        self.label.say(
+            f"{text[:LONGEST_MESSAGE]}…" if is_long else text,
+            tone,
+            WARNING_SIGN if tone == "warning" else "",
+        )
         self.label.setToolTip(plain_tip(text) if is_long else "")
         self.setVisible(bool(text))
 
     def warn(self, text: str) -> None:
-        self.tell(warning_text(text), "warning")
+        self.tell(text, "warning")
 
     def clear(self) -> None:
         self.tell("")
@@ -67,4 +71,4 @@ class NoticeStrip(LivePanel):
 
     def refresh(self) -> None:
         found = " ".join(notices(self.document.project))
-        self.label.say(found and f"ⓘ {found[:LONGEST_MESSAGE]}")
+        self.label.say(found[:LONGEST_MESSAGE], sign=NOTICE_SIGN)

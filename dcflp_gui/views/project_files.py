@@ -1,13 +1,15 @@
 """New, Open, Import and Save, the recent files, and the recovery of unsaved work."""
 
+import os
 import re
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QObject, QSettings
+from PySide6.QtCore import QMimeData, QObject, QSettings, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.file_version import FileVersion
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import (
@@ -63,6 +65,10 @@ def proposed_path(document: Document, suffix: str) -> Path:
 
 
 class ProjectFiles(QObject):
+    """`plant_arrived` follows New, Open, Generate, Import and a recovery."""
+
+    plant_arrived = Signal()
+
     def __init__(
         self, window: QWidget, document: Document, actions: Actions, messages: MessageStrip
     ) -> None:
@@ -70,6 +76,7 @@ class ProjectFiles(QObject):
         self._window, self._document, self._messages = window, document, messages
         self.autosave = Autosave(document, self)
         self.autosave.failed.connect(self._tell_autosave_failure)
+        document.opened.connect(self.plant_arrived)
         actions.bind(new=self.new, open=self._ask_and_open, save=self.save, save_as=self.save_as)
         actions.bind(import_file=self._ask_and_import, paste_import=lambda: self.import_data(None))
         actions.bind(generate=self._ask_and_generate)
@@ -83,6 +90,8 @@ class ProjectFiles(QObject):
         if not self.may_discard():
             return False
         try:
+            # Before it is read: a change in between then leads to a question, and not to a loss.
+            file = wait_for(self._window, "Opening…", lambda *_: FileVersion.of(path.resolve()))
             project = self._read(path, options)
         except Exception as failure:
             show_failure(self._window, "The file could not be opened", failure)
@@ -92,7 +101,7 @@ class ProjectFiles(QObject):
         path = path.resolve()
         is_example = any(path == example.path.resolve() for example in EXAMPLES)
         is_own_file = is_project_file(path) and options == NO_OPTIONS and not is_example
-        self._document.open(project, path if is_own_file else None)
+        self._document.open(project, file if is_own_file else None)
         if not is_example:
             set_recent_files([path, *recent_files()])
         return True
@@ -106,9 +115,11 @@ class ProjectFiles(QObject):
 
     def import_data(self, path: Path | None) -> None:
         """From a file, or else from the clipboard."""
-        if project := self._preview(path, NO_OPTIONS, self._document.project):
+        basis = self._document.project
+        if project := self._preview(path, NO_OPTIONS, basis):
             label = f"Import {path.name if path else 'the clipboard'}"
-            commands.replace_project(self._document, project, label)
+            commands.import_project(self._document, project, basis, label)
+            self.plant_arrived.emit()
 
     def save(self) -> bool:
         path = self._document.path
@@ -168,24 +179,46 @@ class ProjectFiles(QObject):
         return import_plant(self._window, path, options, current)
 
     def _write(self, path: Path) -> bool:
-        document, project = self._document, self._document.project
+        document, file = self._document, self._document.file
+        is_own = file is not None and os.path.realpath(path) == os.path.realpath(file.path)
+        if file and is_own and not wait_for(self._window, "Saving…", lambda *_: file.is_on_disk()):
+            answer = self._ask_about_changed_file(path)
+            if answer != Answer.Yes:
+                return answer == Answer.Save and self.save_as()
+        project = document.project
 
-        def write(*_: object) -> bool:
+        def write(*_: object) -> FileVersion:
             write_project(project, path)
-            return True
+            return FileVersion.of(path)
 
         try:
-            if not wait_for(self._window, f"Saving {path.name}…", write):
-                return False
+            written = wait_for(self._window, f"Saving {path.name}…", write)
         except Exception as failure:
             show_failure(self._window, "The project was not saved", failure)
             return False
-        document.mark_saved(project, path)
+        if written is None:
+            return False
+        document.mark_saved(project, written)
         set_recent_files([path.resolve(), *recent_files()])
         return True
 
+    def _ask_about_changed_file(self, path: Path) -> Answer:
+        """Save stands for another name, and Yes for this one. The default loses nothing."""
+        exists = os.access(path, os.F_OK)
+        text = (
+            f"“{path.name}” has been changed by another window or program since it was opened or "
+            "saved here.\n\nSave under another name to keep both, or overwrite those changes?"
+            if exists
+            else f"“{path.name}” has been moved or deleted since it was opened or saved here."
+            "\n\nSave under another name, or there again?"
+        )
+        box = message_box(self._window, QMessageBox.Icon.Warning, "The file has changed", text)
+        box.addButton(Answer.Save).setText("Save &as…")
+        box.addButton(Answer.Yes).setText("&Overwrite" if exists else "Save &there again")
+        return answer_to(box, Answer.Save, Answer.Yes, Answer.Cancel)
+
     def _recover(self, copy: Copy) -> bool:
-        name = f"“{copy.original.name}”" if copy.original else "a project that had no file yet"
+        name = f"“{copy.original.path.name}”" if copy.original else "a project that had no file yet"
         text = (
             f"DCFLP was not closed properly. There are unsaved changes to {name}, from "
             f"{copy.written:%d %B %Y, %H:%M}.\n\nRecover them?"
@@ -205,8 +238,7 @@ class ProjectFiles(QObject):
             return False
         if project is None:
             return False
-        self._document.open(project, copy.original)
-        self._document.undo_stack.resetClean()
+        self._document.open(project, copy.original, saved=False)
         self.autosave.adopt(copy)
         return True
 

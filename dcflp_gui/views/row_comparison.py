@@ -22,7 +22,7 @@ from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import ROW_CAVEAT, number_text
+from dcflp_gui.project.wording import ROW_CAVEAT, travel_text
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.labels import Label, sentence
 from solvers import Problem, Progress, Result, Status, solve_row
@@ -58,7 +58,7 @@ class _Card(QFrame):
         column.addWidget(self.picture, 1)
 
     def show_layout(self, order: Sequence[int], cost: float) -> None:
-        self.cost.setText(number_text(cost, self.picture.plant.project.settings.length_unit))
+        self.cost.setText(travel_text(cost, self.picture.plant.project.settings.length_unit))
         if order != self.picture.order:
             self.picture.order = order
             self.picture.update()

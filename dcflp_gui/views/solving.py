@@ -6,11 +6,12 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.figures import baseline
+from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import names_text, rule_text
-from dcflp_gui.runs.optimizer import Ending, Fate, Optimizer
+from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog
@@ -99,23 +100,22 @@ class Solving(QObject):
         self.time_limit.setEnabled(not running)
 
     def _tell_failure(self, cause: str) -> None:
-        self._messages.warn(f"The run failed, and nothing was changed. {sentence(cause)}")
+        self._messages.warn(f"The run failed. {sentence(cause)}")
 
     def _tell_ending(self, ending: Ending) -> None:
-        if ending.fate is Fate.OUTDATED:
+        if ending.outcome is Outcome.OUTDATED:
             self._messages.tell(
-                "The data changed during the run, so it was stopped and its answer was not used. "
-                "Press Optimize to start again."
+                "The data changed during the run, so it was stopped. The layout stays as it was "
+                "on the screen. Press Optimize to go on from there."
             )
-        elif ending.fate is Fate.SET_ASIDE:
-            name = self._document.project.layouts[-1].name
+        elif ending.outcome is Outcome.SET_ASIDE:
             self._messages.tell(
                 "You changed the layout during the run, so yours stays. The run's layout is kept "
-                f"under Layouts as “{name}”."
+                f"under Layouts as “{ending.kept_as}”."
             )
-        elif ending.fate is Fate.NO_BETTER and ending.result.status is not Status.OPTIMAL:
+        elif ending.outcome is Outcome.NO_BETTER and ending.result.status is not Status.OPTIMAL:
             self._messages.tell("The run found no better layout than the current one.")
-        elif ending.fate is Fate.APPLIED:
+        elif ending.outcome is Outcome.APPLIED:
             self._tell_gain(ending)
         elif ending.result.status is Status.INFEASIBLE:
             self._messages.warn(self._conflict_text(ending))
@@ -129,13 +129,16 @@ class Solving(QObject):
 
     def _tell_gain(self, ending: Ending) -> None:
         """Only where the result panel, which measures against the baseline, does not show it."""
-        before, after = ending.cost_before, ending.result.cost
-        if before is not None and after is not None and baseline(self._document.project) is None:
-            change = Change(before, after)
-            if change.saved:
-                self._messages.tell(
-                    f"The new layout has {change.text} loaded travel than the last."
-                )
+        project = self._document.project
+        if baseline(project) is not None:
+            return
+        last = Layout("Last", ending.before.order)
+        found = against_baseline(
+            replace(project, layouts=(last,), baseline=last.name), project.order
+        )
+        if found is not None and found.loaded.saved:
+            gain = f"The new layout has {found.loaded.text} loaded travel than the last."
+            self._messages.tell(f"{gain} {found.warning or ''}".strip())
 
     def _conflict_text(self, ending: Ending) -> str:
         project = self._document.project

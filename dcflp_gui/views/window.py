@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from dcflp_gui.drawing.plant import DrawingStyle
@@ -20,7 +20,7 @@ from dcflp_gui.views.dialogs.settings import SettingsDialog
 from dcflp_gui.views.editing_actions import EditingActions
 from dcflp_gui.views.exporting import Exporting
 from dcflp_gui.views.help import Help
-from dcflp_gui.views.menus import add_menus, add_toolbar
+from dcflp_gui.views.menus import Menus, main_toolbar
 from dcflp_gui.views.messages import MessageStrip, NoticeStrip
 from dcflp_gui.views.panels.comparing import ComparisonPanel
 from dcflp_gui.views.panels.first_steps import FirstSteps
@@ -111,6 +111,9 @@ class MainWindow(QMainWindow):
         self.files.autosave.close()
         event.accept()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.workspace.make_room()
+
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if dropped_file(event.mimeData()):
             event.acceptProposedAction()
@@ -137,8 +140,10 @@ class MainWindow(QMainWindow):
             Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
         )
         workspace.add_docks(Side.BottomDockWidgetArea, self.plots.panels)
-        add_toolbar(self)
-        add_menus(self)
+        self.addToolBar(main_toolbar(self.commands, self.solving))
+        on_canvas = self.loop.canvas.controller.actions
+        menus = Menus(self.commands, on_canvas, self.files, self.exporting, workspace, self.theme)
+        menus.fill(self.menuBar())
         workspace.restore()
 
     def _connect(self) -> None:
@@ -161,8 +166,8 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
         actions.refused.connect(self.messages.warn)
-        self.optimizer.changed.connect(self._show_incumbent)
         self.theme.changed.connect(self.rules.invalidate)
+        self.files.plant_arrived.connect(self._show_plant)
         document.changed.connect(self._follow)
         document.history_changed.connect(self._show_title)
         self._follow(Change.FLOWS)
@@ -174,15 +179,16 @@ class MainWindow(QMainWindow):
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()
 
+    def _show_plant(self) -> None:
+        self.workspace.make_room(len(self.document.project.machines))
+        self.workspace.reveal(self.loop)
+
     def _precompile(self) -> None:
         if self.isVisible():
             Job(lambda report, should_stop: precompile(should_stop), self).start()
 
     def _style(self) -> DrawingStyle:
         return self.loop.canvas.stage.plant.style
-
-    def _show_incumbent(self) -> None:
-        self.loop.canvas.show_incumbent(self.optimizer.incumbent)
 
     def _show_title(self) -> None:
         # Qt takes a doubled placeholder for the text itself.

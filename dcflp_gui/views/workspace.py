@@ -4,7 +4,15 @@ from collections.abc import Mapping
 from functools import partial
 
 from PySide6.QtCore import QByteArray, QObject, QSettings, QSize, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.theme import restyle
@@ -17,6 +25,8 @@ ARRANGEMENT_VERSION = 1
 USUAL_SIZE = QSize(1500, 920)
 LEFT_WIDTH, RIGHT_WIDTH = 336, 296
 BOTTOM_SHARE, RESULT_SHARE = 0.22, 0.56
+# In a window lower than this, a loop of more machines than this needs the room of the plots.
+LOW_WINDOW, MANY_MACHINES = 880, 24
 
 
 def _fit_title_bar(dock: QDockWidget, side: Side) -> None:
@@ -28,6 +38,8 @@ def _fit_title_bar(dock: QDockWidget, side: Side) -> None:
 
 
 class Workspace(QObject):
+    """`plots_shown` is the switch for the docks at the bottom."""
+
     def __init__(self, window: QMainWindow, *strips: QWidget) -> None:
         super().__init__(window)
         self._window = window
@@ -35,6 +47,16 @@ class Workspace(QObject):
         self.pages: dict[str, QWidget] = {}
         self.docks: dict[str, QDockWidget] = {}
         self._homes: dict[Side, list[QDockWidget]] = {}
+        self._size = 0
+        self._folded: list[QDockWidget] = []
+        self._front: QDockWidget | None = None
+        self._user_has_chosen = False
+        self.plots_shown = QAction("Plots", self, checkable=True, checked=True)
+        self.plots_shown.setToolTip("Show the plots, or give their room to the tab")
+        self.plots_shown.triggered.connect(self._choose_plots)
+        switch = QToolButton(autoRaise=True)
+        switch.setDefaultAction(self.plots_shown)
+        self._tabs.setCornerWidget(switch)
         centre = QWidget()
         column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
@@ -60,6 +82,7 @@ class Workspace(QObject):
                 panel.set_in_front(False)
                 dock.visibilityChanged.connect(panel.set_in_front)
             dock.dockLocationChanged.connect(partial(_fit_title_bar, dock))
+            dock.toggleViewAction().toggled.connect(self._follow_docks)
             self._homes.setdefault(side, []).append(dock)
 
     def reveal(self, panel: QWidget) -> None:
@@ -68,8 +91,20 @@ class Workspace(QObject):
             panel.setFocus()
         for dock in self.docks.values():
             if dock.widget() is panel:
+                if dock in self._folded:
+                    self._choose_plots(True)
                 dock.show()
                 dock.raise_()
+
+    def make_room(self, size: int | None = None) -> None:
+        """Fold or unfold the plots to suit a plant of this size, until the user chooses."""
+        self._size = self._size if size is None else size
+        if self._user_has_chosen:
+            return
+        if self._size > MANY_MACHINES and self._window.height() < LOW_WINDOW:
+            self._fold()
+        else:
+            self._unfold()
 
     def restore(self) -> None:
         window, settings = self._window, QSettings()
@@ -84,13 +119,15 @@ class Workspace(QObject):
             window.restoreState(state, ARRANGEMENT_VERSION)
 
     def remember(self) -> None:
+        if not self._user_has_chosen:
+            self._unfold()
         settings = QSettings()
         settings.setValue("window/geometry", self._window.saveGeometry())
         settings.setValue("window/docks", self._window.saveState(ARRANGEMENT_VERSION))
 
     def reset(self) -> None:
         """The docks on the right stand above each other, and the others share tabs."""
-        window = self._window
+        window, self._folded, self._user_has_chosen = self._window, [], False
         for side, docks in self._homes.items():
             for dock in docks:
                 window.removeDockWidget(dock)
@@ -108,3 +145,38 @@ class Workspace(QObject):
         stacked = [*right, self._homes[Side.BottomDockWidgetArea][0]]
         heights = [round(share * window.height()) for share in shares]
         window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
+        self.make_room()
+
+    def _bottom_docks(self) -> list[QDockWidget]:
+        return [
+            dock
+            for dock in self._homes.get(Side.BottomDockWidgetArea, [])
+            if self._window.dockWidgetArea(dock) == Side.BottomDockWidgetArea
+            and not dock.isFloating()
+        ]
+
+    def _choose_plots(self, shown: bool) -> None:
+        self._user_has_chosen = True
+        if shown:
+            self._folded = self._folded or self._homes[Side.BottomDockWidgetArea]
+            self._unfold()
+        else:
+            self._fold()
+        self._follow_docks()
+
+    def _fold(self) -> None:
+        if docks := [dock for dock in self._bottom_docks() if not dock.isHidden()]:
+            self._folded = docks
+            self._front = next((dock for dock in docks if not dock.visibleRegion().isEmpty()), None)
+            for dock in docks:
+                dock.hide()
+
+    def _unfold(self) -> None:
+        docks, self._folded = self._folded, []
+        for dock in docks:
+            dock.show()
+        if docks:
+            (self._front or docks[0]).raise_()
+
+    def _follow_docks(self) -> None:
+        self.plots_shown.setChecked(any(not dock.isHidden() for dock in self._bottom_docks()))

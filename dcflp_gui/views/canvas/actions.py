@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from dcflp_gui.views.canvas.edits import LINKS, PINS, Edits
+from dcflp_gui.drawing.symbols import PIN_KINDS
+from dcflp_gui.views.canvas.edits import LINKS, Edits
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError
 
@@ -103,7 +104,7 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
     def not_origin() -> bool:
         return one() and document.selection[0] != document.project.origin
 
-    pinned, linked = (partial(edits.rules_of_selection, kinds) for kinds in (PINS, LINKS))
+    pinned, linked = (partial(edits.rules_of_selection, kinds) for kinds in (PIN_KINDS, LINKS))
     return {
         "add": _Row("Add machine", "N Ins", edits.add_machine, lambda: True),
         "rename": _Row("Rename…", "F2", edits.rename, one),

@@ -57,7 +57,7 @@ class Controller(QObject):
         self.gesture: Gesture | None = None
         self.hover = Hit()
         self.glide = Glide()
-        self._document.changed.connect(self.cancel)
+        self._document.edited.connect(self.cancel)
         self._document.selection_changed.connect(self._follow_selection)
         stage.changed.connect(self._follow_stage)
 

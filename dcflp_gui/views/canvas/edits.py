@@ -1,12 +1,11 @@
 """The canvas's edits that need no drag. Each works on the selection, and is one undo step."""
 
-import math
 from itertools import pairwise
 
 from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.symbols import PIN_KINDS
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
-from dcflp_gui.project import figures
 from dcflp_gui.project.moves import BlockMove, in_loop_order
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
@@ -15,7 +14,6 @@ from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import Rule
 
-PINS = ("at", "position")
 LINKS = ("next", "adjacent")
 
 
@@ -99,16 +97,7 @@ class Edits:
         commands.choose_origin(self._document, self._selection[-1])
 
     def pin(self) -> None:
-        project = self._project
-        centres, lap = figures.centres(project, self._stage.order), figures.loop_length(project)
-        rules = []
-        for machine in self._selection:
-            # A tidy number, and yet within a hundredth of the machine's length of its centre.
-            digits = 2 - math.floor(math.log10(project.lengths[machine]))
-            rules.append(
-                Rule("at", machine, value=min(round(float(centres[machine]), digits), lap))
-            )
-        commands.add_rules(self._document, rules, "Pin here")
+        commands.pin_machines(self._document, self._selection)
 
     def keep_together(self) -> None:
         chain = in_loop_order(self._stage.order, self._selection)
@@ -119,7 +108,7 @@ class Edits:
         )
 
     def unpin(self) -> None:
-        commands.delete_rules(self._document, self.rules_of_selection(PINS))
+        commands.delete_rules(self._document, self.rules_of_selection(PIN_KINDS))
 
     def separate(self) -> None:
         commands.delete_rules(self._document, self.rules_of_selection(LINKS))

@@ -7,6 +7,8 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas import texts
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.stage import Stage
@@ -52,11 +54,20 @@ class Gesture:
         project, palette = self.scene.plant.project, self.scene.plant.style.palette
         ink = palette.gain if change < 0 else palette.warning if change > 0 else palette.faint_ink
         broken = texts.broken_lines(project, self.scene.broken_rules)
+        further = self._further_driving() if change < 0 else []
         return [
             (texts.cost_text(project, before + change), palette.ink),
             (texts.change_text(project, change, before), ink),
-            *((line, palette.warning) for line in broken),
+            *((line, palette.warning) for line in (*further, *broken)),
         ]
+
+    def _further_driving(self) -> list[str]:
+        before, after = (
+            float(each.loads.max() * each.plant.project.lengths.sum())
+            for each in (self.start, self.scene)
+        )
+        driven = Change(before, after)
+        return [f"Vehicles drive {percent_text(driven.share)} further"] if driven.saved < 0 else []
 
 
 class Pan(Gesture):

@@ -63,12 +63,8 @@ class LoopCanvas(QWidget):
         self.controller.picked_up.connect(self.setFocus, Qt.ConnectionType.QueuedConnection)
         self.controller.actions.refused.connect(self._show_refusal)
         # An open question is about machines by their index, which any edit may change.
-        document.changed.connect(self.prompt.dismiss)
+        document.edited.connect(self.prompt.dismiss)
         self._follow_palette()
-
-    def show_incumbent(self, order: Sequence[int] | None) -> None:
-        """Show a run's best layout so far, until None or the next change of the document."""
-        self.stage.show_incumbent(order)
 
     def hint(self) -> str:
         if self.controller.gesture is not None:

@@ -1,7 +1,5 @@
 """What the canvas shows when no gesture is under way: the document, its style and a viewport."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import QObject, QRectF, Signal
 
 from dcflp_gui.drawing import strokes
@@ -9,7 +7,7 @@ from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.scene import Frame, LoopScene, fit_frame
-from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.views.canvas.viewport import Viewport
 
 
@@ -24,7 +22,6 @@ class Stage(QObject):
         self.plant = Plant(document.project, DrawingStyle())
         self.viewport = Viewport()
         self._area = QRectF(0, 0, 640, 480)
-        self._incumbent: tuple[int, ...] | None = None
         self._fitted: Frame | None = None
         self._scene: LoopScene | None = None
         document.changed.connect(self._follow_project)
@@ -33,8 +30,7 @@ class Stage(QObject):
 
     @property
     def order(self) -> tuple[int, ...]:
-        """The layout on the screen, which is the one that gestures work on."""
-        return self._incumbent or self.plant.project.order
+        return self.plant.project.order
 
     @property
     def scene(self) -> LoopScene:
@@ -46,15 +42,10 @@ class Stage(QObject):
             self._scene = LoopScene(self.plant, frame, self.order, spans, selected)
         return self._scene
 
-    def show_incumbent(self, order: Sequence[int] | None) -> None:
-        incumbent = None if order is None else tuple(order)
-        if incumbent != self._incumbent:
-            self._incumbent = incumbent
-            self._renew()
-
     def set_style(self, style: DrawingStyle) -> None:
         if style != self.plant.style:
-            self._take(Plant(self.plant.project, style, self.plant))
+            self.plant, self._fitted = Plant(self.plant.project, style, self.plant), None
+            self._renew()
 
     def resize(self, area: QRectF) -> None:
         if area != self._area:
@@ -103,12 +94,10 @@ class Stage(QObject):
         self.viewport = viewport
         self._renew()
 
-    def _follow_project(self) -> None:
-        self._incumbent = None
-        self._take(Plant(self.document.project, self.plant.style, self.plant))
-
-    def _take(self, plant: Plant) -> None:
-        self.plant, self._fitted = plant, None
+    def _follow_project(self, change: Change) -> None:
+        self.plant = Plant(self.document.project, self.plant.style, self.plant)
+        if Change.MACHINES in change:
+            self._fitted = None
         self._renew()
 
     def _renew(self) -> None:

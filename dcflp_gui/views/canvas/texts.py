@@ -3,10 +3,12 @@
 import html
 from collections.abc import Sequence
 
+from PySide6.QtGui import QKeySequence
+
 from dcflp_gui.drawing.scene import LoopScene
 from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text
+from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
 from dcflp_gui.views.canvas.hits import Hit, Part, machine_behind
 
 RULES_LISTED = 3
@@ -31,17 +33,20 @@ _SELECTION_HINTS = (
 
 
 def hint(hit: Hit, selected: int) -> str:
-    return _HINTS.get(hit.part) or _SELECTION_HINTS[min(selected, len(_SELECTION_HINTS) - 1)]
+    text = _HINTS.get(hit.part) or _SELECTION_HINTS[min(selected, len(_SELECTION_HINTS) - 1)]
+    # On macOS, what Qt calls Ctrl is the Command key.
+    control = QKeySequence("Ctrl+A").toString(QKeySequence.SequenceFormat.NativeText)[:-1]
+    return text.replace("Ctrl+", control)
 
 
 def cost_text(project: Project, cost: float) -> str:
-    return f"Loaded travel {number_text(max(cost, 0.0), project.settings.length_unit)}"
+    return f"Loaded travel {travel_text(max(cost, 0.0), project.settings.length_unit)}"
 
 
 def change_text(project: Project, change: float, before: float) -> str:
     if not change:
         return "No change"
-    amount = number_text(abs(change), project.settings.length_unit)
+    amount = travel_text(abs(change), project.settings.length_unit)
     share = f" ({percent_text(abs(change) / before)})" if before else ""
     return f"{amount} {'more' if change > 0 else 'less'}{share}"
 

@@ -9,14 +9,16 @@ NAME_LETTERS = 14
 
 
 class NumberField(QLineEdit):
-    """`what` names the number in a refusal."""
+    """`what` names the number in a refusal. Left alone, `value` keeps digits that do not show."""
 
     def __init__(self, what: str, value: float | None = None) -> None:
         super().__init__(write_number(value))
-        self._what = what
+        self._what, self._given = what, value
         self.setAccessibleName(what)
 
     def value(self) -> float:
+        if self._given is not None and self.text() == write_number(self._given):
+            return self._given
         try:
             return read_number(self.text())
         except InputError as error:
@@ -31,6 +33,7 @@ class MachineField(QComboBox):
 
     def __init__(self) -> None:
         super().__init__()
+        self._names: list[str] = []
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(NAME_LETTERS)
         # Without this, a long list opens as a menu of the screen's whole height.
@@ -38,6 +41,10 @@ class MachineField(QComboBox):
         self.setMaxVisibleItems(20)
 
     def offer(self, names: list[str], machine: int) -> None:
-        self.clear()
-        self.addItems(names)
-        self.setCurrentIndex(machine)
+        """The same offer again, as during a run, leaves an open list alone."""
+        if names != self._names:
+            self._names = names
+            self.clear()
+            self.addItems(names)
+        if machine != self.currentIndex():
+            self.setCurrentIndex(machine)

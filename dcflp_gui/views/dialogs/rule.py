@@ -26,6 +26,7 @@ KINDS = {
     "apart": Kind("stays away from", "The centres are at least this far apart, both ways round."),
     "within": Kind("is within reach of", "The trip from this machine to the other is no longer."),
     "position": Kind("has a fixed place", "Places count clockwise from the origin, which has 1."),
+    "fixed": Kind("is pinned", "Its centre is exactly this far from the origin's centre."),
     "at": Kind("covers a fixed spot", "A door or a pit, measured from the origin's centre."),
 }
 
@@ -64,7 +65,8 @@ class RuleDialog(FormDialog):
         kind = self.kind.currentData()
         needs = RULE_KINDS[kind]
         other = self.other.currentIndex() if needs.other else None
-        value = self.value.value() if needs.value else None
+        read = self.value.optional_value if needs.value_is_optional else self.value.value
+        value = read() if needs.value else None
         return Rule(kind, self.machine.currentIndex(), other, value)
 
     def _follow(self) -> None:
@@ -74,6 +76,8 @@ class RuleDialog(FormDialog):
         self.form.setRowVisible(self.value, RULE_KINDS[kind].value)
         distance = f"Distance ({unit})" if unit else "Distance"
         self._value_name.setText("Place" if kind == "position" else distance)
+        is_optional = RULE_KINDS[kind].value_is_optional
+        self.value.setPlaceholderText("Where the baseline has it" if is_optional else "")
         self.meaning.setText(KINDS[kind].meaning)
         try:
             self.reading.setText(rule_text(self._rule(), project.names, unit))

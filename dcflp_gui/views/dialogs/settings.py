@@ -1,9 +1,8 @@
 """The project's title, units, clearance and price."""
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.views.dialogs.fields import NumberField
@@ -54,4 +53,4 @@ class SettingsDialog(FormDialog):
             price=self.price.optional_value(),
             currency=self.currency.currentText().strip(),
         )
-        self._document.apply("Change settings", replace(self._document.project, settings=settings))
+        commands.change_settings(self._document, settings)

@@ -11,7 +11,7 @@ from dcflp_gui.drawing.scene import LoopScene, fit_frame
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_table import Entry
 from dcflp_gui.editing.move_table import MoveTable
-from dcflp_gui.project.wording import digits_text
+from dcflp_gui.project.wording import digits_text, layout_phrase
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
@@ -36,7 +36,7 @@ class _Preview(QWidget):
         area, entry = QRectF(self.rect()), self.entry
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours().paper))
-            if entry is not None and entry.project is self._document.project:
+            if entry is not None and entry.project.machines is self._document.project.machines:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 plant = Plant(entry.project, DrawingStyle(colours(), flow_limit=PREVIEW_FLOWS))
                 spans, selected = Spans.of(entry.project, entry.order), self._document.selection
@@ -53,6 +53,8 @@ class ComparisonPanel(LivePanel):
         self.view = layouts.new_view("loaded", "change", "saving", "moved", "standing")
         self.heading = Label(bold=True)
         self.heading.setMargin(6)
+        self.warning = Label()
+        self.warning.setMargin(3)
         self.moves = MoveTable(self)
         self._move_view = QTableView(showGrid=False)
         self._preview = _Preview(document)
@@ -64,10 +66,11 @@ class ComparisonPanel(LivePanel):
         entry = self._preview.entry = self._layouts.chosen
         self._preview.update()
         self.moves.show(entry)
+        self.warning.warn(f"{entry.name}: {entry.warning}" if entry and entry.warning else None)
         if entry is None:
             text = "Layouts can be compared once there are machines."
         elif entry.is_baseline:
-            text = f"{entry.name} is the baseline. Choose another layout to see what moves."
+            text = "This is the baseline. Choose another layout to see what moves."
         elif entry.comparison is None:
             text = "There is no baseline yet. Keep a layout to compare others with it."
         else:
@@ -77,7 +80,8 @@ class ComparisonPanel(LivePanel):
                 if moved
                 else "no machine moves"
             )
-            text = f"From {entry.comparison.baseline.name} to {entry.name}, {amount}."
+            target = "the current layout" if entry.index is None else layout_phrase(entry.name)
+            text = f"From {layout_phrase(entry.comparison.baseline.name)} to {target}, {amount}."
         self.heading.setText(text)
 
     def _share_selection(self) -> None:
@@ -104,12 +108,13 @@ class ComparisonPanel(LivePanel):
         column = QVBoxLayout(lower)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self.warning)
         column.addWidget(self.heading)
         column.addWidget(sides, 1)
         halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         halves.addWidget(self.view)
         halves.addWidget(lower)
-        halves.setSizes([300, 700])
+        halves.setSizes([260, 740])
         frame = QVBoxLayout(self)
         frame.setContentsMargins(0, 0, 0, 0)
         frame.addWidget(halves)

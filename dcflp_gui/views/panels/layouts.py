@@ -2,22 +2,35 @@
 
 from functools import partial
 
-from PySide6.QtCore import QItemSelectionModel, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QShowEvent
-from PySide6.QtWidgets import QHeaderView, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QTableView, QVBoxLayout, QWidget
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
-from dcflp_gui.editing.layout_table import COLUMNS, Entry, LayoutTable
+from dcflp_gui.editing.layout_table import COLUMNS, WARNING_ROLE, Entry, LayoutTable
+from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.questions import ask_name
+from dcflp_gui.views.labels import WARNING_SIGN
 from dcflp_gui.views.tables.cells import CELL_PADDING, CellDelegate, tidy_table
+from dcflp_gui.views.theme import colours, icon
 
 _ON_NAMED = ("choose_baseline", "rename_layout", "delete_layout")
 NARROWEST_COLUMN = 50
+
+
+class _FigureDelegate(CellDelegate):
+    """Puts the warning sign beside a figure that has a warning."""
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        if index.data(WARNING_ROLE):
+            option.features |= QStyleOptionViewItem.ViewItemFeature.HasDecoration
+            option.icon = icon(WARNING_SIGN, colours().warning)
 
 
 class _LayoutView(QTableView):
@@ -27,7 +40,9 @@ class _LayoutView(QTableView):
         super().__init__(showGrid=False)
         self.setAccessibleName("Layouts")
         self.setModel(table)
-        self.setItemDelegate(CellDelegate(self))
+        side = self.fontMetrics().height()
+        self.setIconSize(QSize(side, side))
+        self.setItemDelegate(_FigureDelegate(self))
         self.setTabKeyNavigation(False)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)

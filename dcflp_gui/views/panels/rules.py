@@ -1,7 +1,7 @@
 """The placement rules, and how the current layout stands with each."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QKeyEvent
+from PySide6.QtGui import QColor, QIcon, QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QVBoxLayout
 
 from dcflp_gui.editing import commands
@@ -13,9 +13,9 @@ from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.fields import MachineField
 from dcflp_gui.views.dialogs.rule import RuleDialog
-from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
-from dcflp_gui.views.theme import colours, mixed
+from dcflp_gui.views.theme import colours, icon, mixed
 from solvers import InputError
 
 CONFLICT_TINT = 0.18
@@ -73,7 +73,7 @@ class RulesPanel(LivePanel):
             count = len(project.active_rules)
             self.status.say(f"The current layout breaks {len(broken)} of {count}.", "warning")
         elif project.active_rules:
-            self.status.say("✓ The current layout obeys all that are on.", "gain")
+            self.status.say("The current layout obeys all that are on.", "gain", CHECK_SIGN)
         else:
             self.status.say("All rules are off." if project.rules else EMPTY, "faint")
         working = "Optimizing with the rules and without…"
@@ -104,7 +104,8 @@ class RulesPanel(LivePanel):
             text = rule_text(entry.rule, names, project.settings.length_unit)
             ink = palette.warning if fault else palette.ink if entry.enabled else palette.faint_ink
             item = self.rules.item(index)
-            item.setText(f"{text}\n⚠ {fault}" if fault else text)
+            item.setText(f"{text}\n{fault}" if fault else text)
+            item.setIcon(icon(WARNING_SIGN, palette.warning) if fault else QIcon())
             item.setCheckState(Qt.CheckState.Checked if entry.enabled else Qt.CheckState.Unchecked)
             item.setForeground(QColor(ink))
             tint = CONFLICT_TINT if index in conflict else 0.0
@@ -137,12 +138,10 @@ class RulesPanel(LivePanel):
 
     def _arrange(self) -> None:
         top = QHBoxLayout()
-        top.setContentsMargins(0, 0, 2, 0)
+        top.setContentsMargins(8, 0, 4, 4)
         top.setSpacing(6)
-        top.addWidget(self._actions.bar("add_rule", "edit_rule", "delete_rules"))
-        top.addStretch()
         top.addWidget(Label("Origin", wraps=False))
-        top.addWidget(self.origin)
+        top.addWidget(self.origin, 1)
         bottom = QVBoxLayout()
         bottom.setContentsMargins(6, 6, 6, 6)
         bottom.setSpacing(6)
@@ -151,6 +150,7 @@ class RulesPanel(LivePanel):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
+        column.addWidget(self._actions.bar("add_rule", "edit_rule", "delete_rules"))
         column.addLayout(top)
         column.addWidget(self.rules, 1)
         column.addLayout(bottom)

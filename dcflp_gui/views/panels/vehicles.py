@@ -1,14 +1,13 @@
 """How far vehicles drive in each layout, and how many are needed."""
 
-from dataclasses import replace
-
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout
 
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.views.dialogs.fields import NumberField
-from dcflp_gui.views.labels import Label, sentence, warning_text
+from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import InputError
@@ -38,9 +37,7 @@ class VehiclesPanel(LivePanel):
         self.fields = {name: NumberField(text.split()[0]) for name, text in _CAPTIONS.items()}
         self._captions = {name: Label(tone="faint") for name in _CAPTIONS}
         self.refusal, self.warning = Label(tone="warning"), Label(tone="warning")
-        self.view = layouts.new_view(
-            "loaded", "change", "driven", "driven_change", "laps", "empty", "vehicles"
-        )
+        self.view = layouts.new_view("driven", "driven_change", "laps", "empty", "vehicles")
         self._arrange()
         self._fill(TYPICAL_VEHICLES)
         self.wanted.clicked.connect(self._store)
@@ -56,11 +53,10 @@ class VehiclesPanel(LivePanel):
         for name, text in _CAPTIONS.items():
             self._captions[name].setText(text.format(unit=unit, period=period))
             self.fields[name].setEnabled(vehicles is not None)
-        if vehicles != self._shown:
-            self._fill(vehicles or self._shown or TYPICAL_VEHICLES)
+        if vehicles is not None and vehicles != self._shown:
+            self._fill(vehicles)
         entry = self._layouts.chosen
-        warning = entry.comparison.warning if entry and entry.comparison else None
-        self.warning.say(warning_text(f"{entry.name}: {warning}" if entry and warning else None))
+        self.warning.warn(f"{entry.name}: {entry.warning}" if entry and entry.warning else None)
 
     def _fill(self, vehicles: Vehicles) -> None:
         self._shown = vehicles
@@ -79,7 +75,7 @@ class VehiclesPanel(LivePanel):
             self.refusal.say(sentence(str(error)))
             return
         self.refusal.say("")
-        self.document.apply("Change vehicles", replace(self.document.project, vehicles=vehicles))
+        commands.change_vehicles(self.document, vehicles)
 
     def _arrange(self) -> None:
         form = QGridLayout()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLabel
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import number_text, travel_text
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.plots.history import RunHistory, RunTrace, Trace
 from dcflp_gui.views.theme import colours
@@ -39,7 +39,7 @@ class ProgressChart(Chart):
             ink = palette.series[(run.number - 1) % len(palette.series)]
             self._draw_trace(run.cost, run.seconds, ink, Qt.PenStyle.SolidLine)
             self._draw_trace(run.bound, run.seconds, ink, Qt.PenStyle.DashLine)
-            text = html.escape(f"{_title(run)}: {number_text(run.cost.values[-1])}")
+            text = html.escape(f"{_title(run)}: {travel_text(run.cost.values[-1])}")
             lines.insert(1, f"<span style='color: {ink}'>■</span> {text}")
         self.key.setText("<br>".join(lines))
         if runs[-1].number != self._latest:
@@ -51,8 +51,8 @@ class ProgressChart(Chart):
         for run in self._history.runs:
             cost, bound = run.cost.at(spot.x()), run.bound.at(spot.x())
             if cost is not None:
-                proven = "" if bound is None else f", bound {number_text(bound)}"
-                lines.append(f"{_title(run)}: {number_text(cost)}{proven}")
+                proven = "" if bound is None else f", bound {travel_text(bound)}"
+                lines.append(f"{_title(run)}: {travel_text(cost)}{proven}")
         return Finding(lines)
 
     def choose(self, finding: Finding | None, modifiers: Qt.KeyboardModifier) -> None:

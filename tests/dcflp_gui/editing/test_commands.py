@@ -5,6 +5,7 @@ import pytest
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.project.figures import broken_rules
 from dcflp_gui.project.parts import Layout, Machine, PlacementRule, Routing
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
@@ -79,3 +80,31 @@ def test_the_history_holds_no_copies_of_the_flow_matrix(qapp):
     held, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert held < 3 * flows.nbytes
+
+
+def test_a_new_project_is_unmodified_after_recovered_work(document):
+    document.open(document.project, saved=False)
+    assert document.is_modified
+    document.open(Project())
+    assert not document.is_modified
+
+
+@pytest.mark.parametrize("origin", range(1, 30, 4))
+def test_pins_stay_on_their_spots_when_the_origin_changes(qapp, origin):
+    lengths = np.random.default_rng(origin).uniform(0.1, 9, 30).tolist()
+    machines = tuple(Machine(f"M{index}", length) for index, length in enumerate(lengths))
+    document = Document(Project(machines, np.zeros((30, 30))))
+    commands.pin_machines(document, [0, 5, 17, 29])
+    commands.choose_origin(document, origin)
+    assert len(document.project.active_rules) == 4
+    assert broken_rules(document.project, document.project.order) == []
+
+
+def test_a_pin_that_its_machine_has_left_keeps_its_spot_too(document):
+    """A, D, B, C stand 2 apart. The spot of C is at 6, which is 4 beyond D."""
+    commands.pin_machines(document, [2])
+    commands.reorder(document, (0, 3, 2, 1))
+    commands.choose_origin(document, 3)
+    assert document.project.active_rules[-1] == Rule("fixed", 2, value=4.0)
+    commands.pin_machines(document, [2])
+    assert document.project.active_rules[2:] == (Rule("fixed", 2, value=2.0),)

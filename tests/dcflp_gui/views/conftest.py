@@ -23,6 +23,8 @@ def empty_window(application, qtbot):
         window.show()
         window.activateWindow()
     yield window
+    window.end_jobs()
+    window.document.settle()
     window.document.undo_stack.setClean()
     assert window.close()
     window.deleteLater()

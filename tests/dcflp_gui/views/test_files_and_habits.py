@@ -125,8 +125,9 @@ def test_a_table_pasted_outside_the_tables_is_imported_in_one_step(window, keys,
     before = window.document.project
     QApplication.clipboard().setText("From\tTo\tTrips\nSaw\tPress\t40\nPress\tMill\t30\n")
     answer(add_to_project)
-    window.loop.setFocus()
+    window.workspace.reveal(window.comparison)
     keys((Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier))
+    assert window.loop.isVisible()
     project = window.document.project
     assert (project.names[9], project.flows[1, 9], project.flows[0, 1]) == ("Press", 40, 1513)
     window.commands["undo"].trigger()

@@ -2,6 +2,7 @@ import threading
 
 import pytest
 from PySide6.QtCore import QThread
+from PySide6.QtWidgets import QMessageBox
 
 from dcflp_gui import generate
 from dcflp_gui.editing import commands
@@ -34,7 +35,7 @@ def test_optimize_proves_the_gearbox_optimum_in_one_undo_step(window, press, qtb
         press(window, "optimize")
     result = window.result
     qtbot.waitUntil(lambda: "Proven optimal" in result.verdict.text())
-    assert (result.cost.text(), result.saving.text()) == ("152,675 m", "12.1 % less than As-is")
+    assert (result.cost.text(), result.saving.text()) == ("152,675 m", "12.1 % less than “As-is”")
     # (173606 - 152675) m at 0.02 a metre; the peak load rises from 5282 to 5569.
     assert "418.62 €" in result.money.text()
     assert "5.4\xa0% further" in result.warning.text()
@@ -62,9 +63,7 @@ def test_stop_ends_a_real_run_and_keeps_its_best_layout(window, press, qtbot, tm
     window.solving.time_limit.setValue(600)
     listed = window.document.project.order
     press(window, "optimize")
-    qtbot.waitUntil(
-        lambda: window.optimizer.incumbent not in (None, listed), timeout=COMPILE_MILLISECONDS
-    )
+    qtbot.waitUntil(lambda: window.document.project.order != listed, timeout=COMPILE_MILLISECONDS)
     with qtbot.waitSignal(window.optimizer.finished, timeout=30_000) as ending:
         press(window, "stop")
     assert window.document.project.order == ending.args[0].result.order != listed
@@ -105,7 +104,6 @@ def test_cost_bound_gap_and_bar_follow_the_run(running, qtbot):
     assert result.facts["Lower bound"].text() == "150,000 m"
     assert result.verdict.text() == "No layout can be more than 1.8 % better"
     assert result.bar.value() / result.bar.maximum() == 6 / 30
-    assert not running.document.is_modified
 
 
 def test_an_answer_for_older_data_is_not_used(running, qtbot):
@@ -203,6 +201,7 @@ def test_a_solver_failure_is_a_message(window, press, qtbot, monkeypatch):
     assert window.commands["optimize"].isEnabled()
 
 
-def test_closing_during_a_run_leaves_no_thread(running):
+def test_closing_during_a_run_leaves_no_thread(running, answer):
+    answer(lambda box: box.button(QMessageBox.StandardButton.Discard).click())
     assert running.close()
     assert not any(thread.isRunning() for thread in running.findChildren(QThread))

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 from dcflp_gui.editing import commands
-from dcflp_gui.editing.layout_table import COLUMNS
+from dcflp_gui.editing.layout_table import COLUMNS, WARNING_ROLE
 from solvers import Result, Rule, Status
 
 BEST = (0, 1, 3, 2, 4, 7, 8, 5, 6)
@@ -100,7 +100,7 @@ def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
     # The loop is 35 m, and 18,077 trips take 40 s each to handle, in 160 h at 85 %:
     # (5569 * 35 / 1 + 18077 * 40) / 489600 = 1.875.
     assert window.document.project.flows.sum() == 18077
-    assert cells(window, 0, "laps", "driven", "driven_change") == ["5,569", "194,915 m", "⚠ +5.4 %"]
+    assert cells(window, 0, "laps", "driven", "driven_change") == ["5,569", "194,915 m", "+5.4 %"]
     assert cells(window, 1, "laps") == ["5,282"]
     assert "5.4\xa0% further" in window.vehicles.warning.text()
     speed = window.vehicles.fields["speed"]
@@ -140,7 +140,7 @@ def test_a_rule_is_added_shown_as_broken_and_switched_off(
     window.document.select([3, 1])
     answer(state)
     press(window, "add_rule")
-    qtbot.waitUntil(lambda: rule_texts(rules) == ["Mill comes before Saw\n⚠ Broken"])
+    qtbot.waitUntil(lambda: rule_texts(rules) == ["Mill comes before Saw\nBroken"])
     qtbot.waitUntil(lambda: "Mill comes before Saw" in window.result.detail.text())
     window.activateWindow()
     rules.rules.setCurrentRow(0)
@@ -197,3 +197,34 @@ def test_the_price_of_the_rules_is_the_difference_of_two_optima(window, rules, q
     assert "173,606 m with them against 152,675 m without; both are proven" in rules.price.text()
     commands.set_flow(window.document, 0, 1, 1)
     qtbot.waitUntil(rules.price.isHidden)
+
+
+def test_the_rule_dialog_keeps_a_pins_digits_and_lets_it_follow_the_baseline(window, rules, answer):
+    pin = Rule("fixed", 3, value=29 / 3)
+    commands.add_rule(window.document, pin)
+    rules.refresh()
+    rules.rules.setCurrentRow(0)
+    answer(lambda dialog: dialog.accept(), lambda dialog: (dialog.value.clear(), dialog.accept()))
+    window.commands["edit_rule"].trigger()
+    assert window.document.project.active_rules == (pin,)
+    window.commands["edit_rule"].trigger()
+    # Half of Receiving, Saw, Lathe, and half of Mill: 2 + 2.5 + 3.2 + 2.25.
+    assert window.document.project.active_rules == (Rule("fixed", 3, value=9.95),)
+
+
+def test_the_warning_stands_beside_each_statement_of_the_saving(window, qtbot):
+    commands.reorder(window.document, BEST)
+    window.workspace.reveal(window.comparison)
+    for panel in (window.result, window.comparison):
+        qtbot.waitUntil(lambda panel=panel: "5.4\xa0% further" in panel.warning.text())
+    table, change = window.layouts.table, list(COLUMNS).index("change")
+    assert "5.4 % further" in table.index(0, change).data(WARNING_ROLE)
+    assert table.index(1, change).data(WARNING_ROLE) is None
+
+
+def test_a_saving_in_money_has_its_currency_and_period(window):
+    commands.reorder(window.document, BEST)
+    heading = window.layouts.table.headerData(
+        list(COLUMNS).index("saving"), Qt.Orientation.Horizontal
+    )
+    assert (heading, cells(window, 0, "saving")) == ("Saving\nper month", ["418.62 €"])

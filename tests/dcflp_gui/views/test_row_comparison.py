@@ -21,7 +21,7 @@ def test_both_costs_of_the_gearbox_cell_stand_side_by_side(qtbot):
     dialog = RowComparison(None, read_project(GEARBOX.path), DrawingStyle())
     dialog.open()
     qtbot.waitUntil(dialog.stop_button.isHidden, timeout=FIRST_COMPILE)
-    assert (dialog.loop.cost.text(), dialog.row.cost.text()) == ("173,606 m", "121,683.2 m")
+    assert (dialog.loop.cost.text(), dialog.row.cost.text()) == ("173,606 m", "121,683 m")
     assert (dialog.loop.standing.text(), dialog.row.standing.text()) == (
         "Not optimized",
         "Proven optimal",

@@ -5,6 +5,8 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.editing import commands
+from dcflp_gui.editing.sheet import block_from_text
+from solvers import InputError
 
 Key = Qt.Key
 ENTER, TAB = Key.Key_Return, Key.Key_Tab
@@ -142,6 +144,24 @@ def test_a_chart_with_names_is_pasted_by_them(window, click, keys):
     click(window, window.flows, 5, 5)
     keys(PASTE)
     assert (flows(window)[8, 3], flows(window)[8, 1], flows(window)[1, 3]) == (1, 2, 0)
+
+
+@pytest.mark.parametrize(
+    ("chart", "message"),
+    [
+        (
+            "\tLathe\tMil\nLathe\t\t1\nMill\t2\t",
+            "“Mil” in the pasted first row names no machine. Did you mean .Mill.",
+        ),
+        ("From\tLathe\tMill\nLahte\t\t1\nMill\t2\t", "“Lahte” .* column .* mean .Lathe."),
+        ("\tSaw\tTotal\nMill\t1\t1", "“Total” .* Paste as import"),
+        ("\tSaw\tsaw\nMill\t1\t1", "“saw” stands twice"),
+        ("1\t2\n3\tSaw", "“Saw” is not a number"),
+    ],
+)
+def test_a_pasted_chart_is_refused_by_the_name_that_is_wrong(window, chart, message):
+    with pytest.raises(InputError, match=message):
+        window.flows.sheet.entering(0, 3, block_from_text(chart))
 
 
 def test_totals_and_loop_order(window):

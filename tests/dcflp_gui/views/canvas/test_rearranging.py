@@ -87,12 +87,12 @@ def test_an_edit_from_elsewhere_ends_a_drag(user):
     assert (user.names(), user.steps) == (LISTED[:-1], 1)
 
 
-def test_a_drag_starts_from_the_incumbent_on_the_screen_and_ignores_later_ones(user):
-    user.canvas.show_incumbent(OPTIMAL)
-    assert (user.scene.order, user.names()) == (OPTIMAL, LISTED)
+def test_a_drag_starts_from_a_runs_layout_on_the_screen_and_ignores_later_ones(user):
+    user.document.preview(user.project.with_order(OPTIMAL))
+    assert (user.scene.order, user.steps) == (OPTIMAL, 0)
     target = user.at("Mill", 0.5)
     user.hold_and_move(user.at("Saw"), target)
-    user.canvas.show_incumbent((0, *OPTIMAL[:0:-1]))
+    user.document.preview(user.project.with_order(OPTIMAL[::-1]))
     user.release(target)
     assert user.project.order == (0, 3, 1, *OPTIMAL[3:])
 
@@ -145,10 +145,10 @@ def test_a_pin_holds_the_spot_and_a_drag_shows_at_once_that_it_breaks(user):
     user.click("Mill")
     user.press("P")
     # Half of Receiving, Saw, Lathe, and half of Mill: 2 + 2.5 + 3.2 + 2.25.
-    assert user.project.active_rules == (Rule("at", user.index("Mill"), value=9.95),)
+    assert user.project.active_rules == (Rule("fixed", user.index("Mill"), value=9.95),)
     target = user.at("Grinder")
     user.hold_and_move(user.at("Mill"), target)
-    assert "Breaks: Mill covers the spot at 9.95 m" in user.note()
+    assert "Breaks: Mill stays at 9.95 m" in user.note()
     user.release(target)
     assert broken_rules(user.project, user.project.order) == [0]
     user.press("B")
@@ -174,3 +174,14 @@ def test_tiny_loops_take_every_gesture(user, size):
     user.drag(user.at("Receiving"), user.at("Receiving", 0.9))
     user.press("0", "Right", "Ctrl+Right", "B", "R", "Ctrl+A", "S", "Return", "Esc")
     assert (user.names(), user.steps) == (LISTED[:size], 0)
+
+
+def test_a_drag_that_saves_says_if_vehicles_drive_further(user):
+    """Before the last move to the optimum the peak load is lower, as the loop's own loads show."""
+    user.document.preview(user.project.with_order((0, 1, 3, 2, 4, 5, 6, 7, 8)))
+    user.select("Washer", "Shipping")
+    peak = user.scene.loads.max()
+    user.press("Return", "B")
+    rise = 100 * (user.scene.loads.max() / peak - 1)
+    assert rise > 0
+    assert f"Vehicles drive {rise:.1f} % further" in user.note()

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from dcflp_gui.editing import commands
 from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import travel_text
 
 SHIFT = Qt.KeyboardModifier.ShiftModifier
 
@@ -58,7 +58,7 @@ def test_dragging_an_edge_changes_the_length_with_the_cost_following(user, side)
     share = 1.24 * 8 / 35
     assert user.project.machines[5].length == pytest.approx(27 * share / (1 - share), abs=0.11)
     cost = loaded_travel(user.project, user.project.order)
-    assert (note[1], user.steps) == (f"Loaded travel {number_text(cost)} m", 1)
+    assert (note[1], user.steps) == (f"Loaded travel {travel_text(cost)} m", 1)
 
 
 def test_an_edge_cannot_be_dragged_to_no_length(user):
