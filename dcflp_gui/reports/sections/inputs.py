@@ -16,8 +16,8 @@ from dcflp_gui.reports.sections.phrases import counted, field_of, travel
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
 # A machine with more targets goes on in a further row, so that pages can break between them.
 TARGETS_A_ROW = 25
-# In letters. A longer starting layout is a column in the table of machines.
-LONGEST_START = 800
+# In letters. A longer start is a column in the table of machines: Method is never a page long.
+LONGEST_START = 400
 
 
 def data(project: Project) -> Section:
