@@ -78,7 +78,7 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
     ]
     if project.vehicles is not None:
         cells = [each.vehicles_text for each in drivings]
-        fields.append(Field("Vehicles", cells))
+        fields.append(Field("Vehicles", cells, is_number=True))
     flagged = frozenset(
         row
         for row, amounts in enumerate(zip(loaded, driven, strict=True))
