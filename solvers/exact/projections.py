@@ -23,7 +23,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.compiling import kernel
 from solvers.exact.cycle_lp import CycleLp
-from solvers.heuristics.insertion import random_below
+from solvers.random_stream import random_below
 
 # A row that is exceeded by less than this is not worth holding.
 VIOLATION = 1e-11

@@ -7,26 +7,16 @@ costs the same as the first, as it must on a loop.
 
 import numpy as np
 
-from solvers.arrays import Ints, Longs
+from solvers.arrays import Ints
 from solvers.compiling import kernel
+from solvers.random_stream import random_below as random_below
+from solvers.random_stream import seeded_state as seeded_state
 
 # Stop cannot end a kernel, and in a large sparse plant a descent can creep on for seconds. So it
 # ends after looking at this many places, in about a tenth of a second.
 DESCENT_WORK = 150_000_000
 # The scan prices a machine about this many times as fast as `best_insertion` does.
 SCAN_SPEED_UP = 8
-
-
-def seeded_state(generator: np.random.Generator) -> Longs:
-    """The state of a kernel's own random stream."""
-    return generator.integers(2**62, size=1)
-
-
-@kernel()
-def random_below(state: Longs, limit: int) -> int:
-    """A number from 0 to `limit` - 1, from the high bits of Knuth's 64-bit congruence."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return int((((state[0] >> 33) & 0x7FFFFFFF) * limit) >> 31)
 
 
 @kernel()

@@ -14,11 +14,12 @@ import numpy as np
 from solvers.arrays import Ints
 from solvers.heuristics import vns
 from solvers.heuristics.blocks import descend_with_blocks
-from solvers.heuristics.insertion import order_value, seeded_state
+from solvers.heuristics.insertion import order_value
 from solvers.heuristics.levels import is_large_and_sparse, offer_layouts_by_level
 from solvers.heuristics.multistart import rounds_per_slice
 from solvers.heuristics.population import breed, select_survivors
 from solvers.problem import Problem, has_constraints
+from solvers.random_stream import seeded_state
 from solvers.run import Run
 from solvers.starting import find_first_layout
 

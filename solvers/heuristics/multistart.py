@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from solvers.arrays import Ints, Longs
-from solvers.heuristics.insertion import seeded_state
+from solvers.random_stream import seeded_state
 from solvers.run import Run
 
 STARTS = 15

@@ -5,7 +5,8 @@ import numpy as np
 from solvers.arrays import Ints, Longs
 from solvers.compiling import kernel
 from solvers.heuristics.blocks import descend_with_blocks
-from solvers.heuristics.insertion import order_value, random_below
+from solvers.heuristics.insertion import order_value
+from solvers.random_stream import random_below
 
 # On 100 to 500 machines this did better than 25 or 40, and than cycle crossover.
 CROSSED_PERCENT = 60

@@ -12,15 +12,9 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints, Longs
 from solvers.compiling import kernel
-from solvers.heuristics.insertion import (
-    best_insertion,
-    copy_order,
-    descend,
-    insert,
-    order_value,
-    random_below,
-)
+from solvers.heuristics.insertion import best_insertion, copy_order, descend, insert, order_value
 from solvers.heuristics.multistart import best_of_starts, rounds_per_slice
+from solvers.random_stream import random_below
 from solvers.run import Run
 
 # A short-term phase ends after this many passes through both of its steps without a new best.

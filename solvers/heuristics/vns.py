@@ -10,8 +10,9 @@ import numpy as np
 
 from solvers.arrays import Ints, Longs
 from solvers.compiling import kernel
-from solvers.heuristics.insertion import copy_order, descend, insert, random_below
+from solvers.heuristics.insertion import copy_order, descend, insert
 from solvers.heuristics.multistart import best_of_starts, rounds_per_slice
+from solvers.random_stream import random_below
 from solvers.run import Run
 
 NEIGHBOURHOODS = 15

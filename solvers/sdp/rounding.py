@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from solvers.arrays import Singles
-from solvers.heuristics.insertion import descend, order_value, seeded_state
+from solvers.heuristics.insertion import descend, order_value
 from solvers.heuristics.multistart import best_of_starts
 from solvers.heuristics.vns import improve
+from solvers.random_stream import seeded_state
 from solvers.run import Run
 from solvers.sdp.relaxation import Relaxation
 

@@ -72,7 +72,7 @@ def test_two_programs_can_fill_the_cache_at_once(filled, cache):
     ],
 )
 def test_any_damage_is_noticed(cache, name, damage):
-    path = next(cache.glob(f"kernels/*/**/{name}"))
+    path = next(cache.glob(f"kernels/heuristics.insertion-*/**/{name}"))
     content = damage(path.read_bytes())
     path.unlink()
     if content is not None:
@@ -127,12 +127,19 @@ def test_a_cache_that_denies_writing_gives_way_to_a_lasting_temporary_one(
         assert kernel_cache.cache_root.__wrapped__() is None, "others could put code there"
 
 
+def test_cores_are_counted_where_there_is_no_affinity_as_on_windows_and_macos(monkeypatch):
+    monkeypatch.delattr(os, "sched_getaffinity", raising=False)
+    for reported, counted in ((6, 6), (None, 1)):
+        monkeypatch.setattr(os, "cpu_count", lambda reported=reported: reported)
+        assert precompiling.usable_cores() == counted
+
+
 def test_children_share_the_modules_and_each_has_what_its_own_import(monkeypatch):
     monkeypatch.setattr(precompiling, "usable_cores", lambda: 2)
     modules = list(precompiling._kernel_modules(PORTFOLIO))
     one, other = precompiling._shares(modules)
     assert {"solvers.heuristics.vns", "solvers.exact.visiting"} <= {*one, *other} == set(modules)
-    assert set(one) & set(other) <= {"solvers.heuristics.insertion"}
+    assert set(one) & set(other) == {"solvers.random_stream"}
 
 
 @pytest.mark.parametrize("rules", ["[]", "[Rule('next', 3, 20), Rule('position', 7, value=9)]"])
