@@ -26,7 +26,7 @@ KINDS = {
     "apart": Kind("stays away from", "The centres are at least this far apart, both ways round."),
     "within": Kind("is within reach of", "The trip from this machine to the other is no longer."),
     "position": Kind("has a fixed place", "Places count clockwise from the origin, which has 1."),
-    "fixed": Kind("is pinned", "Its centre is exactly this far from the origin's centre."),
+    "fixed": Kind("stays exactly at", "A pin for its centre, measured from the origin's centre."),
     "at": Kind("covers a fixed spot", "A door or a pit, measured from the origin's centre."),
 }
 
