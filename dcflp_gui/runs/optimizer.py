@@ -49,6 +49,7 @@ class _Placement:
         self.snapshot, self._settings = snapshot, settings
         self.kept_as = ""
         self._last_placed = snapshot
+        self._last_set_aside: Project | None = None
 
     @cached_property
     def _cost_before(self) -> float:
@@ -64,7 +65,8 @@ class _Placement:
             return Outcome.NO_BETTER, project
         solved = record_run(snapshot, result, self._settings)
         project = replace(project, last_run=solved.last_run)
-        if not (_same_layout(project, self._last_placed) or _same_layout(project, solved)):
+        own = (self._last_placed, self._last_set_aside, solved)
+        if not any(_same_layout(project, each) for each in own if each is not None):
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
         if self._cost_before <= result.cost and not broken_rules(snapshot, snapshot.order):
             return Outcome.NO_BETTER, project
@@ -77,6 +79,7 @@ class _Placement:
         if self.kept_as not in layouts:
             self.kept_as = free_name("Optimized", layouts, 1)
         layouts[self.kept_as] = Layout(self.kept_as, solved.order)
+        self._last_set_aside = solved
         return replace(project, layouts=tuple(layouts.values()))
 
 

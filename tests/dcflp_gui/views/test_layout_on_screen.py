@@ -106,6 +106,16 @@ def test_the_best_so_far_is_one_named_layout_however_often_the_user_moves(window
     assert [layout.order for layout in document.project.layouts] == [LISTED, BEST]
 
 
+def test_restoring_the_runs_layout_follows_the_run_again(window, run):
+    document = window.document
+    commands.reorder(document, LISTED[::-1])
+    run.find(BETTER)
+    # The next layout is found, but not yet shown.
+    window.optimizer.progress = replace(run.latest, order=BEST, cost=152675.0)
+    commands.reorder(document, document.project.layouts[-1].order)
+    assert document.project.order == BEST
+
+
 def test_keep_takes_the_layout_on_screen_and_the_run_goes_on(window, run):
     run.find(BETTER)
     layout_commands.keep_layout(window.document, "Halfway")
