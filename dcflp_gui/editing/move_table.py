@@ -19,8 +19,8 @@ class MoveTable(QAbstractTableModel):
         self._rows: list[tuple[str, str, str]] = []
 
     def show(self, entry: Entry | None) -> None:
-        self.beginResetModel()
-        self.machines, self._rows = [], []
+        """The same moves again, as during a run, leave the selection alone."""
+        machines, rows = [], []
         if entry is not None and entry.comparison is not None:
             before = entry.comparison.baseline.order
             old_places = {machine: place for place, machine in enumerate(before, start=1)}
@@ -28,9 +28,12 @@ class MoveTable(QAbstractTableModel):
                 if shift := float(entry.comparison.shifts[machine]):
                     way = f"{entry.length(abs(shift))} {'forward' if shift > 0 else 'back'}"
                     name = entry.project.machines[machine].name
-                    self.machines.append(machine)
-                    self._rows.append((name, f"{old_places[machine]} → {place}", way))
-        self.endResetModel()
+                    machines.append(machine)
+                    rows.append((name, f"{old_places[machine]} → {place}", way))
+        if (machines, rows) != (self.machines, self._rows):
+            self.beginResetModel()
+            self.machines, self._rows = machines, rows
+            self.endResetModel()
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self._rows)
