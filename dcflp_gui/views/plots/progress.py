@@ -34,6 +34,8 @@ class ProgressChart(Chart):
         runs, palette = self._history.runs, colours()
         self.name_axis("left", "Loaded travel", self.project.settings.length_unit)
         self.name_axis("bottom", "Time", "s")
+        # Time starts at zero, or the ticks of a run that ends with its first layout all read alike.
+        self.plot.addItem(self.graphs.InfiniteLine(0, pen=self.graphs.mkPen(color=(0, 0, 0, 0))))
         lines = [f"<span style='color: {palette.faint_ink}'>— best layout &nbsp; - - bound</span>"]
         for run in runs:
             ink = palette.series[(run.number - 1) % len(palette.series)]

@@ -15,6 +15,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.plots.panels import Plots
+from solvers import Progress
 
 # In the gearbox cell as listed: Washer sends 2,363 trips over 3.1 m to Shipping.
 WASHER, SHIPPING = 7, 8
@@ -121,6 +122,16 @@ def test_each_run_has_a_line_until_the_data_changes(show, document, optimizer, q
     qtbot.waitUntil(panel.empty_state.isVisible)
     document.undo_stack.undo()
     qtbot.waitUntil(panel.chart.isVisible)
+
+
+def test_time_starts_at_zero_though_a_run_ends_with_its_first_layout(show, optimizer, qtbot):
+    panel = show("Progress")
+    optimizer.started.emit()
+    for seconds in (0.026, 0.02602):
+        optimizer.progressed.emit(Progress(tuple(range(9)), 173606.0, None, seconds))
+    qtbot.waitUntil(lambda: panel.chart is not None and "Run 1" in panel.chart.key.text())
+    panel.chart.grab()
+    assert panel.chart.plot.viewRange()[0] == pytest.approx([0, 0.026], abs=0.005)
 
 
 @pytest.mark.parametrize("title", ["Loads", "Distance and intensity", "Costliest flows"])
