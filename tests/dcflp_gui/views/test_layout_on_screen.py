@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QTableView
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.files.project_file import read_project
@@ -114,6 +114,18 @@ def test_restoring_the_runs_layout_follows_the_run_again(window, run):
     window.optimizer.progress = replace(run.latest, order=BEST, cost=152675.0)
     commands.reorder(document, document.project.layouts[-1].order)
     assert document.project.order == BEST
+
+
+def test_a_better_bound_leaves_the_selected_move_selected(window, run, qtbot):
+    panel = window.comparison
+    window.workspace.reveal(panel)
+    run.find(BETTER)
+    qtbot.waitUntil(lambda: panel.moves.rowCount() == 2)
+    view = next(each for each in panel.findChildren(QTableView) if each.model() is panel.moves)
+    view.selectRow(1)
+    run.find(BETTER, BOUND + 1)
+    panel.refresh()
+    assert [index.row() for index in view.selectionModel().selectedRows()] == [1]
 
 
 def test_keep_takes_the_layout_on_screen_and_the_run_goes_on(window, run):
