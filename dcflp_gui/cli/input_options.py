@@ -7,7 +7,14 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.progress_display import ProgressDisplay
-from dcflp_gui.files.options import DECIMAL_MARKS, TABLE_KINDS, VARIANTS, ImportOptions
+from dcflp_gui.files.options import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    HIDDEN_ROWS,
+    TABLE_KINDS,
+    VARIANTS,
+    ImportOptions,
+)
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS
 from dcflp_gui.project.project import Project
 from solvers import InputError
@@ -23,6 +30,8 @@ def _option(metavar: str, text: str) -> Any:
 
 def input_options(
     machines: Annotated[Path | None, _option("FILE", "The machine list, with lengths.")] = None,
+    quantities: Annotated[Path | None, _option("FILE", "The demand for each product.")] = None,
+    flows: Annotated[Path | None, _option("FILE", "New flows in place of a project's.")] = None,
     rules: Annotated[Path | None, _option("FILE", "A table of placement rules.")] = None,
     clearance: Annotated[float | None, _option("G", "The space between neighbours.")] = None,
     sheet: Annotated[str | None, _option("NAME", "The sheet that holds the flows.")] = None,
@@ -31,10 +40,23 @@ def input_options(
     columns: Annotated[
         str | None, _option("ROLES", "What the columns hold, such as from=A,trips=Loads.")
     ] = None,
+    pick: Annotated[
+        str | None, _option("CHOICE", "One period or version: such as Year=2026, first or last.")
+    ] = None,
+    hidden_rows: Annotated[
+        str | None, _option("|".join(HIDDEN_ROWS), "What to do with hidden rows and columns.")
+    ] = None,
     machines_sheet: Annotated[str | None, _option("NAME", "The machine list's sheet.")] = None,
     machines_range: Annotated[str | None, _option("CELLS", "The machine list's cells.")] = None,
+    quantities_sheet: Annotated[str | None, _option("NAME", "The demand's sheet.")] = None,
+    quantities_columns: Annotated[
+        str | None, _option("ROLES", "The demand's columns, such as quantity=C.")
+    ] = None,
     encoding: Annotated[str | None, _option("NAME", "Of text files, such as cp1252.")] = None,
     decimal: Annotated[str | None, _option("|".join(DECIMAL_MARKS), "The decimal mark.")] = None,
+    date_order: Annotated[
+        str | None, _option("ORDER", f"Of a log's dates: {', '.join(DATE_ORDERS)}.")
+    ] = None,
     variant: Annotated[
         str | None, _option("|".join(VARIANTS), "Gives symmetric flows a direction.")
     ] = None,
@@ -45,7 +67,7 @@ def input_options(
 
 
 def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> Project:
-    """Read the input, and pass its notices on. Symmetric flows are no oddity if `two_way`."""
+    """Read the input, and pass on what is said of it. Symmetric flows are usual if `two_way`."""
     from dcflp_gui.files.loading import read_input
 
     with ProgressDisplay() as display:
@@ -54,7 +76,9 @@ def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> 
         )
     if not loaded.project.machines:
         raise InputError(f"{file}: the project has no machines")
-    for notice in loaded.notices:
-        if not (two_way and notice.startswith(SYMMETRIC_FLOWS)):
-            terminal.tell(f"Note: {notice}")
+    for note in loaded.notes:
+        if not (two_way and note.startswith(SYMMETRIC_FLOWS)):
+            terminal.tell(f"Note: {note}")
+    for warning in loaded.warnings:
+        terminal.tell(f"Warning: {warning}")
     return loaded.project

@@ -19,6 +19,6 @@ def check_output(output: Path, file: Path, options: ImportOptions) -> None:
         raise _OnlyTrying
     # A project may be saved over itself: nothing in it is lost.
     if output.suffix.lower() != PROJECT_ENDING and output.exists():
-        for source in filter(None, (file, options.machines, options.rules)):
+        for source in (file, *options.files):
             if source.exists() and output.samefile(source):
                 raise InputError(f"{output} is the input, and would be lost: choose another name")

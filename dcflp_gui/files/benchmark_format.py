@@ -5,10 +5,11 @@ from itertools import chain, islice
 
 import numpy as np
 
+from dcflp_gui.files.containers.comments import starts_a_comment, uncommented
 from dcflp_gui.files.containers.decoding import lines_of
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.reading import Reading
-from dcflp_gui.files.tables.numbers import is_number, mostly_numbers
+from dcflp_gui.files.tables.numbers import is_nothing, is_number, mostly_numbers
 from dcflp_gui.files.tables.table import Flows, numbered_flows
 from solvers import InputError
 from solvers.arrays import Floats
@@ -26,6 +27,8 @@ def looks_like_benchmark(text: str) -> bool:
     if not head or not is_number(head[0][0]):
         return False
     count, *rest = head[0]
+    if _is_matrix_under_its_size(text):
+        return False
     if not rest:
         following = [word for words in head[1:] for word in words[:SAMPLE_WORDS]]
         # Under a title such as 2024, the names of a chart come first.
@@ -39,10 +42,29 @@ def looks_like_benchmark(text: str) -> bool:
 def starts_with_a_count(text: str) -> bool:
     """Enough to report a text that is no table either as a faulty benchmark file."""
     _, words = next(_lines(text), (0, []))
-    return len(words) == 1 and words[0].isdecimal() and int(words[0][:9]) < FIRST_YEAR
+    is_count = len(words) == 1 and words[0].isdecimal() and int(words[0][:9]) < FIRST_YEAR
+    return is_count and not _is_matrix_under_its_size(text)
 
 
-def read_benchmark(text: str, file: str, reading: Reading) -> Flows:
+def _is_matrix_under_its_size(text: str) -> bool:
+    """Whether one or two plain matrices follow the number, and no lengths."""
+    lines = _lines(text)
+    _, first = next(lines, (0, [""]))
+    if len(first) > 1 or not (first[0].isdecimal() and len(first[0]) < 5):
+        return False
+    size, head = int(first[0]), [words for _, words in islice(lines, 2)]
+    if len(head) < 2 or _are_lengths(head[0], head[1][0]):
+        return False
+    widths = [*map(len, head), *(len(words) for _, words in lines)]
+    return len(widths) in (size, 2 * size) and sum(widths) != size + size * size
+
+
+def _are_lengths(words: list[str], following: str) -> bool:
+    """A first row of flows starts on the diagonal, and so does the line after the lengths."""
+    return is_nothing(following) and not any(map(is_nothing, words))
+
+
+def read_benchmark(text: str, file: str, feedback: Feedback) -> Flows:
     lines = _lines(text)
     first_number, (count, *rest) = next(lines, (1, [""]))
     if not (count.isascii() and count.isdigit() and len(count) < 19 and int(count) > 0):
@@ -56,7 +78,7 @@ def read_benchmark(text: str, file: str, reading: Reading) -> Flows:
     filled, number = 0, first_number
     for number, words in chain([(first_number, rest)], lines):
         place = f"{file}, line {number}"
-        reading.advance(filled / len(values))
+        feedback.advance(filled / len(values))
         if filled + len(words) > len(values):
             raise InputError(
                 f"{place}: there is more than the {size} lengths and {size} x {size} flows "
@@ -74,7 +96,8 @@ def read_benchmark(text: str, file: str, reading: Reading) -> Flows:
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines_of(text), start=1):
-        if words := line.translate(SEPARATORS).split():
+        words = uncommented(line).translate(SEPARATORS).split()
+        if words and not starts_a_comment(line):
             yield number, words
 
 

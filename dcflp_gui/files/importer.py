@@ -1,8 +1,9 @@
 """One import, step by step: the flows, the machine list, the settings and the rules."""
 
-from collections.abc import Collection
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,25 +13,20 @@ from dcflp_gui.files.benchmark_format import (
     read_benchmark,
     starts_with_a_count,
 )
-from dcflp_gui.files.containers.sheet import Sheet
-from dcflp_gui.files.joining import added, plant_of
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.joining import plant_of
 from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market
+from dcflp_gui.files.merging import added, with_flows_of
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.sources import Pasted, Source, open_source
-from dcflp_gui.files.tables.chart import read_chart
-from dcflp_gui.files.tables.column_roles import split_choices
-from dcflp_gui.files.tables.finding import surroundings
-from dcflp_gui.files.tables.guessing import as_kind
-from dcflp_gui.files.tables.machine_list import MachineList, read_machine_list
-from dcflp_gui.files.tables.moves import read_moves
-from dcflp_gui.files.tables.numbers import Numbers
-from dcflp_gui.files.tables.roster import key_of
-from dcflp_gui.files.tables.routings import read_routings
-from dcflp_gui.files.tables.rules import with_rules
+from dcflp_gui.files.tables.blocks import surroundings
+from dcflp_gui.files.tables.choices import picks_of
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.kinds.machine_list import MachineList, listed_keys
+from dcflp_gui.files.tables.names import key_of
+from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.settings import stated_clearance
-from dcflp_gui.files.tables.sideways_list import read_sideways_list
-from dcflp_gui.files.tables.table import KIND_NAMES, Flows, Table, numbered_flows
+from dcflp_gui.files.tables.table import Flows, Table, numbered_flows
 from dcflp_gui.files.variants import directed
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
@@ -40,203 +36,250 @@ from solvers import InputError
 OpenSources = dict[tuple[Path | Pasted, str | None], Source]
 
 
+class TextFormat(NamedTuple):
+    """A format that is no table."""
+
+    title: str
+    fits: Callable[[str], bool]
+    read: Callable[[str, str, Feedback], Flows]
+
+
+TEXT_FORMATS = {
+    "matrix-market": TextFormat(
+        "a Matrix Market graph", looks_like_matrix_market, read_matrix_market
+    ),
+    "benchmark": TextFormat("a benchmark instance", looks_like_benchmark, read_benchmark),
+}
+
+
+def kind_title(kind: str) -> str:
+    """Such as "a list of moves"."""
+    return TEXT_FORMATS[kind].title if kind in TEXT_FORMATS else KINDS[kind].title
+
+
 class Importer:
     """Its attributes show how far it came, also after an error, for the preview to draw on.
 
-    `opened` keeps files between imports that differ only in their options.
+    `opened` keeps files between imports that differ only in their options. `names` are the
+    machines as the file's flows name them, and none if it only numbers them.
     """
 
-    def __init__(self, options: ImportOptions, reading: Reading, opened: OpenSources) -> None:
-        self.options, self.reading, self._opened = options, reading, opened
+    def __init__(self, options: ImportOptions, feedback: Feedback, opened: OpenSources) -> None:
+        self.options, self.feedback, self._opened = options, feedback, opened
         self.kind = ""
         self.source: Source | None = None
         self.table: Table | None = None
         self.machine_source: Source | None = None
         self.machine_table: Table | None = None
+        self.product_source: Source | None = None
+        self.product_table: Table | None = None
         self.is_symmetric = False
+        self.names: list[str] = []
         self._rivals: list[Table] = []
         self._lists: list[Table] = []
         self._used: list[Table] = []
-        self._choices = split_choices(options.columns)
+        self._context = Context(options, feedback)
+        self._choices = choosing.split_choices(options.columns)
 
-    def read(self, origin: Path | Pasted, into: Project | None = None) -> Project:
-        """The plant in a file that is no project, alone or added to the project `into`."""
+    def read(
+        self, origin: Path | Pasted, into: Project | None = None, *, only_flows: bool = False
+    ) -> Project:
+        """The plant in a file that is no project: alone, or added to the project `into`.
+
+        With `only_flows`, the file's flows take the place of that project's.
+        """
         self.source = source = self._open(origin)
-        self.reading.begin_stage(0.0 if source.text else 0.6, 0.7)
+        self.feedback.begin_stage(0.0 if source.text else 0.6, 0.7)
         self.kind = self._recognise(source)
-        if self.kind == "rules":
+        if only_flows and not self._holds("flows"):
+            raise InputError(f"{source.name}: this is {kind_title(self.kind)}, and has no flows")
+        if self._holds("rules"):
             if into is None:
                 raise InputError(
                     f"{source.name}: these are rules. Give them with --rules, beside flows"
                 )
             return self._finished(into, self.table)
         self._find_lists(source)
-        self.reading.begin_stage(0.7, 1.0)
-        known = {key for table in self._lists for key in choosing.machine_keys(table)}
-        known.update(map(key_of, into.names if into else ()))
-        flows = self._flows(source, known)
+        self.feedback.begin_stage(0.7, 1.0)
+        flows = self._flows(source, into)
         listed = self._machine_list(flows)
-        if into is not None and listed is None and flows.nameless:
-            listed = MachineList(into.machines, "of the project", True, None)
-        plant = self._directed(plant_of(flows, listed, self.reading), source.name)
-        lengths_given = bool(flows.lengths or (listed and listed.has_lengths))
-        unit = listed.length_unit if listed else None
-        if into is not None:
-            if unit and unit != into.settings.length_unit:
-                self.reading.say(
-                    f"The lengths are in {unit}, and the project's in "
-                    f"{into.settings.length_unit}. None is converted."
-                )
-            plant = added(into, plant, lengths_given=lengths_given, reading=self.reading)
+        if into is None:
+            plant = self._new_project(origin, source, flows, listed)
         else:
-            if not lengths_given:
-                self.reading.say(
-                    "No lengths were found, so every machine has length 1. "
-                    "Give a machine list with --machines."
-                )
-            title = origin.stem if isinstance(origin, Path) else ""
-            settings = Settings(
-                title, unit or Settings.length_unit, clearance=self._clearance(source)
-            )
-            plant = replace(plant, settings=settings)
-        own_rules = self.table and not self.options.rules
-        rules = choosing.rules_table(source, self.reading, required=False) if own_rules else None
+            plant = self._merged(into, source.name, flows, listed, only_flows)
+        own_rules = self.table and not (self.options.rules or only_flows)
+        rules = choosing.rules_table(source, self.feedback, required=False) if own_rules else None
         return self._finished(plant, rules)
 
     def amend(self, project: Project, name: str) -> Project:
         """A saved project with the options that can apply to one."""
         options = self.options
-        if options.sheet or options.range or options.table_kind:
-            self.reading.say(
-                f"{name} is a project, so --sheet, --range and --table-kind are ignored."
+        if options.flows is not None:
+            return self.read(options.flows, project, only_flows=True)
+        if options.quantities is not None:
+            raise InputError(f"{name} is a project: with --quantities, give routings with --flows")
+        if options.sheet or options.range or options.table_kind or options.pick:
+            self.feedback.note(
+                f"{name} is a project, so --sheet, --range, --table-kind and --pick are ignored."
             )
         if options.machines is not None:
             self._find_lists(self._open(options.machines))
             flows = Flows(project.names, [name] * len(project.names), np.zeros(project.flows.shape))
             listed = self._machine_list(flows)
-            plant = plant_of(flows, listed, self.reading)
+            plant = plant_of(flows, listed, self.feedback)
             given = bool(listed and listed.has_lengths)
-            project = added(project, plant, lengths_given=given, reading=self.reading)
+            project = added(project, plant, self.feedback, lengths_given=given)
         return self._finished(self._directed(project, name), None)
+
+    def _holds(self, what: str) -> bool:
+        return (self.table.kind.holds if self.table else "flows") == what
 
     def _open(self, origin: Path | Pasted) -> Source:
         key = (origin, self.options.encoding)
         if key not in self._opened:
-            self._opened[key] = open_source(*key, self.reading)
+            self._opened[key] = open_source(*key, self.feedback)
         if notice := self._opened[key].notice:
-            self.reading.say(notice)
+            self.feedback.note(notice)
         return self._opened[key]
 
     def _recognise(self, source: Source) -> str:
-        kind, text = self.options.table_kind, source.text
-        if kind in ("benchmark", "matrix-market"):
-            if text is None:
-                raise InputError(
-                    f"{source.name}: {KIND_NAMES[kind]} is text, and this is a workbook"
-                )
-            return kind
-        if text is not None and not kind and not self.options.range:
-            if looks_like_matrix_market(text):
-                return "matrix-market"
-            if looks_like_benchmark(text):
-                return "benchmark"
-        self._rivals = choosing.main_tables(source, self.options, self._choices.main, self.reading)
-        if not self._rivals and self._choices.machines and not self.options.machines:
-            as_list = replace(self.options, table_kind="machines")
-            self._rivals = choosing.main_tables(source, as_list, (), self.reading)
-        unsure = all(table.guessed for table in self._rivals)
-        if unsure and text and not kind and not self.options.range and starts_with_a_count(text):
+        options = self.options
+        if options.table_kind in TEXT_FORMATS:
+            if source.text is None:
+                title = kind_title(options.table_kind)
+                raise InputError(f"{source.name}: {title} is text, and this is a workbook")
+            return options.table_kind
+        text = "" if options.table_kind or options.range else source.text or ""
+        for name, text_format in TEXT_FORMATS.items():
+            if text_format.fits(text):
+                return name
+        self._rivals = self._main_tables(source)
+        if all(table.guessed for table in self._rivals) and starts_with_a_count(text):
             return "benchmark"
         if not self._rivals:
             raise InputError(
-                f"{source.name}: no from-to chart, list of moves, routings or machine list was "
-                "recognised. Say what and where it is with --table-kind, --range and --columns"
+                f"{source.name}: no from-to chart, list of moves, routings, event log or machine "
+                "list was recognised. Say what and where it is with --table-kind, --range and "
+                "--columns"
             )
         self.table = self._rivals[0]
-        return self.table.kind
+        return self.table.kind.name
+
+    def _main_tables(self, source: Source) -> list[Table]:
+        options, choices = self.options, self._choices
+        tables = choosing.main_tables(source, options, choices.main, self.feedback)
+        if tables or options.machines or not choices.machines:
+            return tables
+        as_list = replace(options, table_kind="machines")
+        return choosing.main_tables(source, as_list, (), self.feedback)
 
     def _find_lists(self, source: Source) -> None:
         options, choices = self.options, self._choices.machines
         if options.machines is not None:
-            if self.kind == "machines":
+            if self._holds("machines"):
                 raise InputError(f"{source.name}: this is a machine list too. FILE holds the flows")
             source = self._open(options.machines)
         elif self.table is None:
             return
         self.machine_source = source
-        if self.table is not None and self.kind == "machines":
-            self._lists = [
-                as_kind(self.table, "machines", choices, self.reading) if choices else self.table
-            ]
-            self.table = self._lists[0]
+        if self.table is not None and self._holds("machines"):
+            if choices:
+                kind = KINDS["machines"]
+                self.table = choosing.with_choices(self.table, kind, choices, self.feedback)
+            self._lists = [self.table]
         else:
             main = self.table if source is self.source else None
-            self._lists = choosing.machine_tables(source, main, options, choices, self.reading)
+            self._lists = choosing.machine_tables(source, main, options, choices, self.feedback)
         self.machine_table = next(iter(self._lists), None)
+        companions = list(filter(None, (self.table, self.machine_table)))
+        self._context = replace(self._context, companions=companions)
 
-    def _numbers(self, table: Table) -> Numbers:
-        """Tables in one workbook, or in files with one separator, were saved by one program."""
-        companions = [each for each in (table, self.table, self.machine_table) if each is not None]
-        alike = [each for each in companions if each.sheet.separator == table.sheet.separator]
-        witnesses = [each.number_cells for each in dict.fromkeys(alike)]
-        counts = table.kind not in ("machines", "rules")
-        return Numbers(table.sheet, self.options.decimal, witnesses, self.reading, counts=counts)
-
-    def _flows(self, source: Source, known: Collection[str]) -> Flows:
+    def _flows(self, source: Source, into: Project | None) -> Flows:
+        known = {key for table in self._lists for key in listed_keys(table)}
+        known.update(map(key_of, into.names if into else ()))
+        context = replace(self._context, known=known, products=self._products(source, self.table))
+        self.product_table = context.products
         if self.table is None:
-            read = read_benchmark if self.kind == "benchmark" else read_matrix_market
-            return read(source.text or "", source.name, self.reading)
-        if self.kind == "machines":
-            return numbered_flows(np.zeros((0, 0)), source.name)
-        self._used.append(self.table)
-        flows = self._table_flows(source, self.table, known, self.reading)
-        # A chart that was worked out from the routings beside it leaves nothing to choose.
-        quiet = Reading(should_stop=self.reading.should_stop)
-        for rival in self._rivals[1:]:
-            try:
-                same = _by_name(self._table_flows(source, rival, known, quiet)) == _by_name(flows)
-            except InputError:
-                same = False
-            if not same:
+            flows = TEXT_FORMATS[self.kind].read(source.text or "", source.name, self.feedback)
+        elif self._holds("machines"):
+            flows = numbered_flows(np.zeros((0, 0)), source.name)
+        else:
+            choosing.judge_title(self.table, self.options, self.feedback)
+            self._used += filter(None, (self.table, context.products))
+            flows = self.table.kind.read(self.table, context)
+            # A chart that was worked out from the routings beside it leaves nothing to choose.
+            if not all(self._gives(flows, rival, source, context) for rival in self._rivals[1:]):
                 raise choosing.rivalry(source, self._rivals)
-        if choosing.is_about_something_else(self.table) and self.kind == "chart":
-            self.reading.say(
-                f"{self.table.place}: by its title this may not be flows, but it is read as flows."
-            )
+        self.names = [] if (flows.numbered and flows.lengths) or flows.nameless else flows.names
         return flows
 
-    def _table_flows(
-        self, source: Source, table: Table, known: Collection[str], reading: Reading
-    ) -> Flows:
-        numbers = self._numbers(table)
-        if table.kind == "chart":
-            return read_chart(table, numbers, known, self._choices.from_side, reading)
-        if table.kind == "moves":
-            return read_moves(table, numbers, known, reading)
-        found = (each for sheet in source.sheets(reading) for each in source.tables(sheet, reading))
-        products = next((each for each in found if each.kind == "products"), None)
-        if products is None or "quantity" in table.roles:
-            return read_routings(table, numbers, known, None, reading)
-        self._used.append(products)
-        return read_routings(table, numbers, known, (products, self._numbers(products)), reading)
+    def _products(self, source: Source, table: Table | None) -> Table | None:
+        """The list of products, for a table that has products."""
+        path = self.options.quantities
+        if table is None or not table.kind.has_products:
+            if path is not None:
+                raise InputError(
+                    f"{source.name}: this is {kind_title(self.kind)}, and --quantities is for "
+                    "routings and event logs"
+                )
+            return None
+        self.product_source = self._open(path) if path else source
+        return choosing.product_list(self.product_source, table, self.options, self.feedback)
+
+    def _gives(self, flows: Flows, rival: Table, source: Source, context: Context) -> bool:
+        quiet = Feedback(should_stop=self.feedback.should_stop)
+        try:
+            own = replace(context, feedback=quiet, products=self._products(source, rival))
+            return _by_name(rival.kind.read(rival, own)) == _by_name(flows)
+        except InputError:
+            return False
 
     def _machine_list(self, flows: Flows) -> MachineList | None:
         if not self._lists:
             return None
         options = self.options
-        wanted = (
-            set() if flows.nameless else set(map(key_of, flows.names + (flows.other_names or [])))
-        )
+        names = [] if flows.nameless else flows.names + (flows.other_names or [])
+        wanted = set(map(key_of, names))
         table, shared = choosing.fitting_list(self._lists, wanted)
         told = options.machines or options.machines_sheet or options.machines_range
-        if not (told or shared or self.kind == "machines" or choosing.is_surely_a_list(table)):
+        if not (told or shared or self._holds("machines") or choosing.is_surely_a_list(table)):
             self.machine_table = None
             return None
         self.machine_table = table
         self._used.append(table)
-        if table.columns:
-            return read_sideways_list(table, self._numbers(table), self.reading)
-        return read_machine_list(table, self._numbers(table), wanted, self.reading)
+        listed: MachineList = table.kind.read(table, replace(self._context, known=wanted))
+        return listed
+
+    def _new_project(
+        self, origin: Path | Pasted, source: Source, flows: Flows, listed: MachineList | None
+    ) -> Project:
+        plant = self._directed(plant_of(flows, listed, self.feedback), source.name)
+        if not _has_lengths(flows, listed):
+            self.feedback.warn(
+                "No lengths were found, so every machine has length 1. "
+                "Give a machine list with --machines."
+            )
+        title = origin.stem if isinstance(origin, Path) else ""
+        unit = (listed.length_unit if listed else None) or Settings.length_unit
+        return replace(plant, settings=Settings(title, unit, clearance=self._clearance(source)))
+
+    def _merged(
+        self, into: Project, name: str, flows: Flows, listed: MachineList | None, only_flows: bool
+    ) -> Project:
+        if listed is None and flows.nameless:
+            listed = MachineList(into.machines, "of the project", True, None)
+        plant = self._directed(plant_of(flows, listed, self.feedback), name)
+        unit, own_unit = listed and listed.length_unit, into.settings.length_unit
+        if unit and unit != own_unit:
+            self.feedback.warn(
+                f"The lengths are in {unit}, and the project's in {own_unit}. None is converted: "
+                "give all in one unit."
+            )
+        given = _has_lengths(flows, listed)
+        if not only_flows:
+            return added(into, plant, self.feedback, lengths_given=given)
+        takes = self.options.machines is not None
+        return with_flows_of(into, plant, self.feedback, lengths_given=given, takes_details=takes)
 
     def _directed(self, plant: Project, name: str) -> Project:
         options = self.options
@@ -257,7 +300,7 @@ class Importer:
         if self.options.clearance is not None or self.table is None:
             return 0.0
         return stated_clearance(
-            source.sheets(self.reading), self._used, self.options.decimal, self.reading
+            source.sheets(self.feedback), self._used, self.options.decimal, self.feedback
         )
 
     def _finished(self, project: Project, rules: Table | None) -> Project:
@@ -265,33 +308,45 @@ class Importer:
         if options.clearance is not None:
             settings = replace(project.settings, clearance=float(options.clearance))
             project = replace(project, settings=settings)
-        if options.rules is not None:
-            rules = choosing.rules_table(self._open(options.rules), self.reading, required=True)
+        rule_source = self._open(options.rules) if options.rules else None
+        if rule_source is not None:
+            rules = choosing.rules_table(rule_source, self.feedback, required=True)
         if rules is not None:
             self._used.append(rules)
-            project = with_rules(project, rules, self._numbers(rules), self.reading)
-        for source in dict.fromkeys(filter(None, (self.source, self.machine_source))):
+            project = rules.kind.read(rules, replace(self._context, project=project))
+        self._check_picks()
+        sources = (self.source, self.machine_source, self.product_source, rule_source)
+        for source in dict.fromkeys(filter(None, sources)):
             self._account_for_the_rest(source)
-        if rules is not None and options.rules is not None:
-            self._account_for_the_rest(self._open(options.rules))
         return project
+
+    def _check_picks(self) -> None:
+        for title, _ in picks_of(self.options.pick).values:
+            if self.source and title not in self._context.picked:
+                raise InputError(
+                    f"{self.source.name}: --pick names '{title}', but no list that is read has "
+                    "such a column"
+                )
 
     def _account_for_the_rest(self, source: Source) -> None:
         own = [table for table in self._used if table.sheet.file == source.name]
-        unread: list[Sheet] = []
-        for sheet in source.sheets(self.reading) if own else ():
-            used = [table for table in self._used if table.sheet.title == sheet.title]
+        unread = []
+        for sheet in source.sheets(self.feedback) if own else ():
+            used = [table for table in own if table.sheet.title == sheet.title]
             if not used:
-                unread += [sheet] if sheet.rows else []
-            elif rest := surroundings(used[0].sheet, used):
-                self.reading.say(f"{sheet.title}: skipped outside the table: {rest}.")
+                unread += [f"'{sheet.name}'"] if sheet.rows else []
+            elif rest := surroundings(used[0].sheet, [table.area for table in used]):
+                self.feedback.note(f"{sheet.title}: skipped outside the table: {rest}.")
         if unread:
-            names = names_text([f"'{sheet.name}'" for sheet in unread], 8)
-            self.reading.say(f"{source.name}: sheets not used: {names}.")
+            self.feedback.note(f"{source.name}: sheets not used: {names_text(unread, 8)}.")
+
+
+def _has_lengths(flows: Flows, listed: MachineList | None) -> bool:
+    return bool(flows.lengths or (listed and listed.has_lengths))
 
 
 def _by_name(flows: Flows) -> tuple[list[str], bytes]:
-    plant = plant_of(flows, None, Reading())
+    plant = plant_of(flows, None, Feedback())
     keys = list(map(key_of, plant.names))
     order = np.argsort(keys)
     return sorted(keys), plant.flows[np.ix_(order, order)].tobytes()

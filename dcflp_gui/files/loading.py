@@ -4,35 +4,47 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.importer import Importer
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.files.reading import Reading
 from dcflp_gui.project.notices import has_symmetric_flows, notices
 from dcflp_gui.project.project import Project
+from solvers import InputError
 
 __all__ = ["ImportOptions", "Loaded", "read_input"]
 
 
 @dataclass(frozen=True)
 class Loaded:
-    """`notices` say what was taken for what, what was skipped, and what is odd in the data."""
+    """`notes` say what was taken for what, and `warnings` what may make the result wrong."""
 
     project: Project
-    notices: tuple[str, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*self.notes, *(f"Warning: {warning}" for warning in self.warnings))
 
 
 def read_input(
     path: Path, options: ImportOptions, progress: Callable[[float], None] | None = None
 ) -> Loaded:
     """`progress` is given the share that is done, from 0 to 1."""
-    reading = Reading(progress)
-    importer = Importer(options, reading, {})
+    feedback = Feedback(progress)
+    importer = Importer(options, feedback, {})
     if is_project_file(path):
         project = importer.amend(read_project(path), str(path))
+    elif options.flows is not None:
+        raise InputError(f"{path}: --flows gives new flows to a project, and this is none")
     else:
         project = importer.read(path)
     found = notices(project)
     if has_symmetric_flows(project):
         found[0] += " Give the flows a direction with --variant one-way or --variant random."
-    return Loaded(project, (*reading.notices, *found))
+    return Loaded(
+        project,
+        (*feedback.notes, *filter(None, [feedback.change]), *found),
+        tuple(feedback.warnings),
+    )

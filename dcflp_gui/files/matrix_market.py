@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from dcflp_gui.files.containers.decoding import lines_of
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.tables.table import Flows, numbered_flows
 from solvers import InputError
 
@@ -17,7 +17,7 @@ def looks_like_matrix_market(text: str) -> bool:
     return text[:1000].lstrip().lower().startswith(BANNER)
 
 
-def read_matrix_market(text: str, file: str, reading: Reading) -> Flows:
+def read_matrix_market(text: str, file: str, feedback: Feedback) -> Flows:
     """SciPy's reader is not used: it takes the memory that a header claims before any check."""
     banner = next(lines_of(text.lstrip()), "").lower().split()
     if banner[:1] == [BANNER] and "coordinate" not in banner:
@@ -34,7 +34,7 @@ def read_matrix_market(text: str, file: str, reading: Reading) -> Flows:
         )
     edges = np.zeros((size, size))
     found = 0
-    for number, words in reading.through(lines, count):
+    for number, words in feedback.through(lines, count):
         place = f"{file}, line {number}"
         row, column = _whole_numbers(words, 2, place, "row column")
         if not (0 < row <= size and 0 < column <= size):
@@ -46,7 +46,7 @@ def read_matrix_market(text: str, file: str, reading: Reading) -> Flows:
         raise InputError(
             f"{file}: the header announces {count:,} entries, and there are {found:,}: {cause}"
         )
-    reading.say(
+    feedback.note(
         f"{file}: a graph of {size:,} machines of length 1. Each entry is an edge of weight 1."
     )
     return numbered_flows(edges, file, [1.0] * size)

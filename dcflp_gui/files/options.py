@@ -7,10 +7,13 @@ from pathlib import Path
 from dcflp_gui.project.parts import check_number
 from solvers import InputError
 
-TABLE_KINDS = ("chart", "moves", "routings", "machines", "benchmark", "matrix-market")
+TABLE_KINDS = ("chart", "moves", "routings", "log", "machines", "benchmark", "matrix-market")
 DECIMAL_MARKS = ("point", "comma")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+HIDDEN_ROWS = ("count", "skip")
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
+_FILES = ("flows", "machines", "quantities", "rules")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,9 @@ class ImportOptions:
 
     `sheet`, `range` and `table_kind` are about the main table, and `machines_sheet` and
     `machines_range` about the machine list. `columns` gives roles, as in ``from=A,trips=Loads``.
+    `quantities` is a file with the demand of each product, and has a sheet and columns of its own.
+    `pick` chooses among periods, versions and alternatives, as in ``Year=2026,first``.
+    `flows` is a file whose flows replace those of a project; it is then the main table's file.
     """
 
     machines: Path | None = None
@@ -34,14 +40,28 @@ class ImportOptions:
     columns: str | None = None
     machines_sheet: str | None = None
     machines_range: str | None = None
+    quantities: Path | None = None
+    quantities_sheet: str | None = None
+    quantities_columns: str | None = None
+    pick: str | None = None
+    hidden_rows: str | None = None
+    date_order: str | None = None
+    flows: Path | None = None
+
+    @property
+    def files(self) -> list[Path]:
+        """The files that are read beside the main one."""
+        return [path for name in _FILES if (path := getattr(self, name)) is not None]
 
     def __post_init__(self) -> None:
-        for name in ("machines", "rules"):
+        for name in _FILES:
             if (path := getattr(self, name)) is not None:
                 object.__setattr__(self, name, Path(path))
         for flag, value, choices in (
             ("--table-kind", self.table_kind, TABLE_KINDS),
             ("--decimal", self.decimal, DECIMAL_MARKS),
+            ("--hidden-rows", self.hidden_rows, HIDDEN_ROWS),
+            ("--date-order", self.date_order, DATE_ORDERS),
             ("--variant", self.variant, VARIANTS),
         ):
             if value is not None and value not in choices:

@@ -1,6 +1,7 @@
 """A file or pasted text, opened: as text or as sheets, with the tables that they show."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -8,10 +9,10 @@ from dcflp_gui.files.containers.decoding import decode
 from dcflp_gui.files.containers.delimited import read_delimited
 from dcflp_gui.files.containers.sheet import Sheet, quoted
 from dcflp_gui.files.containers.workbooks import is_workbook, read_workbook
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_file_size, read_bytes
-from dcflp_gui.files.reading import Reading
-from dcflp_gui.files.tables.finding import find_tables, recognisability
-from dcflp_gui.files.tables.roster import key_of, suggestion
+from dcflp_gui.files.tables.fitting import find_tables, recognisability
+from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -36,7 +37,7 @@ class Source:
     _sheets: list[Sheet] | None = None
     _tables: dict[Sheet, list[Table]] = field(default_factory=dict)
 
-    def sheets(self, reading: Reading) -> list[Sheet]:
+    def sheets(self, feedback: Feedback) -> list[Sheet]:
         if self._sheets is None:
             text = self.text or ""
             if _MARKUP.match(text) and '"format_version"' in text[:200]:
@@ -47,16 +48,16 @@ class Source:
                 raise InputError(
                     f"{self.name}: this is HTML, XML or JSON. Save the table as CSV or xlsx"
                 )
-            self._sheets = [read_delimited(text, self.name, reading, recognisability)]
+            self._sheets = [read_delimited(text, self.name, feedback, recognisability)]
         return self._sheets
 
-    def chosen_sheets(self, name: str | None, reading: Reading) -> list[Sheet]:
+    def chosen_sheets(self, name: str | None, feedback: Feedback) -> list[Sheet]:
         """The sheet with this name, or number from 1; all if there is none."""
-        sheets = self.sheets(reading)
+        sheets = self.sheets(feedback)
         if name is None:
             return sheets
         if self.text is not None:
-            reading.say(
+            feedback.note(
                 f"{self.name} is text and has no sheets, so {quoted(str(name))} is ignored."
             )
             return sheets
@@ -71,15 +72,19 @@ class Source:
             )
         return (named or numbered)[:1]
 
-    def tables(self, sheet: Sheet, reading: Reading) -> list[Table]:
+    def tables(self, sheets: Iterable[Sheet], feedback: Feedback) -> list[Table]:
+        """The tables on these sheets that show what they are."""
+        return [table for sheet in sheets for table in self._tables_on(sheet, feedback)]
+
+    def _tables_on(self, sheet: Sheet, feedback: Feedback) -> list[Table]:
         if sheet.chosen_range is not None:
-            return find_tables(sheet, reading)
+            return find_tables(sheet, feedback)
         if sheet not in self._tables:
-            self._tables[sheet] = find_tables(sheet, reading)
+            self._tables[sheet] = find_tables(sheet, feedback)
         return self._tables[sheet]
 
 
-def open_source(origin: Path | Pasted, encoding: str | None, reading: Reading) -> Source:
+def open_source(origin: Path | Pasted, encoding: str | None, feedback: Feedback) -> Source:
     if isinstance(origin, Pasted):
         check_file_size(len(origin.text), CLIPBOARD)
         if not origin.text.strip():
@@ -87,7 +92,7 @@ def open_source(origin: Path | Pasted, encoding: str | None, reading: Reading) -
         return Source(CLIPBOARD, origin.text)
     content, name = read_bytes(origin), str(origin)
     if is_workbook(content):
-        return Source(name, None, _sheets=read_workbook(content, name, reading))
+        return Source(name, None, _sheets=read_workbook(content, name, feedback))
     text, used, notice = decode(content, name, encoding)
     if not text.strip():
         raise InputError(f"{name}: the file is empty")

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 from solvers import InputError
@@ -64,6 +65,12 @@ def filled(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row) if cell != ""]
 
 
+class Shown(str):
+    """A number as its cell format shows it, such as 007 or M7. It may be a name or a number."""
+
+    number: float
+
+
 class CellError(InputError):
     """`cell` has the sheet's title, the row and the column, for the preview to mark."""
 
@@ -84,6 +91,10 @@ class Area(NamedTuple):
     def holds(self, row: int, column: int) -> bool:
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
+    def overlaps(self, other: "Area") -> bool:
+        in_rows = self.top <= other.bottom and other.top <= self.bottom
+        return in_rows and self.left <= other.right and other.left <= self.right
+
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
@@ -95,12 +106,14 @@ class Sheet:
     separator: str = ""
     hidden: bool = False
     chosen_range: Area | None = None
+    hidden_rows: frozenset[int] = frozenset()
+    hidden_columns: frozenset[int] = frozenset()
 
     @property
     def title(self) -> str:
         return f"{self.file}, sheet '{self.name}'" if self.name else self.file
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from dcflp_gui.files.containers.sheet import Area, column_index
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import BYTES_A_CELL, MEGABYTE, check_cell_count, check_unpacked_size
-from dcflp_gui.files.reading import Reading
 
 Attributes = dict[str, str]
 UNCALCULATED = "#a formula that was never calculated"
@@ -37,8 +37,8 @@ class _LocalNames(dict[str, str]):
 class Survey:
     """Raises an `InputError` past a limit, and leaves the findings by sheet name in `sheets`."""
 
-    def __init__(self, archive: zipfile.ZipFile, file: str, reading: Reading) -> None:
-        self._archive, self._file, self._reading = archive, file, reading
+    def __init__(self, archive: zipfile.ZipFile, file: str, feedback: Feedback) -> None:
+        self._archive, self._file, self._feedback = archive, file, feedback
         self._size = sum(member.file_size for member in archive.infolist())
         check_unpacked_size(self._size, file)
         self._done = self._text_bytes = 0
@@ -58,7 +58,7 @@ class Survey:
             while chunk := stream.read(MEGABYTE // 4):
                 parser.Parse(chunk)
                 self._done += len(chunk)
-                self._reading.advance(self._done / self._size)
+                self._feedback.advance(self._done / self._size)
                 self._check()
         parser.Parse(b"", True)
         self._check()

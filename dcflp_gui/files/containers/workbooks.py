@@ -8,8 +8,8 @@ from typing import Any
 
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, tidy
 from dcflp_gui.files.containers.survey import Findings, Survey
+from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.limits import BYTES_A_CELL, check_unpacked_size
-from dcflp_gui.files.reading import ImportCancelled, Reading
 from solvers import InputError
 
 ZIP_MARK = b"PK\x03\x04"
@@ -23,13 +23,13 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP_MARK, COMPOUND_FILE_MARK))
 
 
-def read_workbook(content: bytes, file: str, reading: Reading) -> list[Sheet]:
+def read_workbook(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
     try:
         if content.startswith(ZIP_MARK):
-            return _read_zipped(content, file, reading)
+            return _read_zipped(content, file, feedback)
         if _ENCRYPTED in content:
             raise InputError(f"{file}: the workbook has a password. Save a copy without one")
-        return _read_xls(content, file, reading)
+        return _read_xls(content, file, feedback)
     except (InputError, ImportCancelled, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
@@ -37,15 +37,15 @@ def read_workbook(content: bytes, file: str, reading: Reading) -> list[Sheet]:
         raise InputError(f"{file}: the workbook is damaged or protected ({error})") from None
 
 
-def _read_zipped(content: bytes, file: str, reading: Reading) -> list[Sheet]:
+def _read_zipped(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    reading.begin_stage(0.0, 0.4)
+    feedback.begin_stage(0.0, 0.4)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        surveyed = Survey(archive, file, reading).sheets
+        surveyed = Survey(archive, file, feedback).sheets
     if not surveyed:
         raise InputError(f"{file}: this is no workbook that can be read. Save it as xlsx or ods")
-    reading.begin_stage(0.4, 0.6)
+    feedback.begin_stage(0.4, 0.6)
     sheets = []
     with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
         for entry in workbook.sheets_metadata:
@@ -53,7 +53,7 @@ def _read_zipped(content: bytes, file: str, reading: Reading) -> list[Sheet]:
                 continue
             stored = workbook.get_sheet_by_name(entry.name)
             found = surveyed.get(entry.name, Findings())
-            rows = _tidied(stored.to_python(skip_empty_area=False), reading)
+            rows = _tidied(stored.to_python(skip_empty_area=False), feedback)
             for (row, column), fault in found.faults.items():
                 rows.extend([] for _ in range(row + 1 - len(rows)))
                 _put(rows[row], column, fault)
@@ -64,7 +64,7 @@ def _read_zipped(content: bytes, file: str, reading: Reading) -> list[Sheet]:
     return sheets
 
 
-def _read_xls(content: bytes, file: str, reading: Reading) -> list[Sheet]:
+def _read_xls(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
     # Unlike calamine, xlrd tells error cells from empty ones, and takes no memory for gaps.
     import xlrd
 
@@ -88,8 +88,8 @@ def _read_xls(content: bytes, file: str, reading: Reading) -> list[Sheet]:
         stored = workbook.sheet_by_index(index)
         cells += sum(map(stored.row_len, range(stored.nrows)))
         check_unpacked_size(cells * BYTES_A_CELL, file)
-        numbers = reading.through(range(stored.nrows), stored.nrows, max(stored.ncols, 1))
-        rows = _tidied([list(map(value, stored.row(number))) for number in numbers], reading)
+        numbers = feedback.through(range(stored.nrows), stored.nrows, max(stored.ncols, 1))
+        rows = _tidied([list(map(value, stored.row(number))) for number in numbers], feedback)
         spans = stored.merged_cells
         _fill_down(rows, [Area(top, left, end - 1, left) for top, end, left, _ in spans])
         sheets.append(Sheet(file, rows, stored.name, hidden=bool(stored.visibility)))
@@ -103,9 +103,9 @@ class _Texts(dict[str, str]):
         return self[raw]
 
 
-def _tidied(rows: list[list[Any]], reading: Reading) -> list[list[Cell]]:
+def _tidied(rows: list[list[Any]], feedback: Feedback) -> list[list[Cell]]:
     texts = _Texts()
-    for row in reading.through(rows, len(rows), max(len(rows[0]), 1) if rows else 1):
+    for row in feedback.through(rows, len(rows), max(len(rows[0]), 1) if rows else 1):
         row[:] = [
             cell if type(cell) is float else texts[cell] if type(cell) is str else _other(cell)
             for cell in row

@@ -1,22 +1,27 @@
 """What a heading says about its column."""
 
 import re
-import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from dcflp_gui.files.containers.sheet import Cell, text_of
 from dcflp_gui.files.tables import vocabulary
+from dcflp_gui.files.tables.systems import SYSTEMS
+from dcflp_gui.files.tables.words import mentions, phrase, phrases, squeezed, words
 
 STRONG, QUALIFIED, WEAK, LOOSE = 4, 3, 2, 1
 # Anything longer is a sentence.
 LONGEST_HEADING = 60
 # From this length on, a word at the end of a compound (Jahresmenge) is no accident.
 SHORTEST_COMPOUND_END = 5
+YEARS = range(1990, 2100)
 
-_BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
+BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
 _NUMBERED = re.compile(r"(\D*?) ?(\d{1,4})(?: ?(?:st|nd|rd|th)\b)? ?(\D*)")
 _COMPOUND_FILLER = re.compile(r"(?<=\w{3})(?:nummer|nr|name|bezeichnung)$|(?:名称|编号|名|명)$")
+_PATH_SIGN = re.compile(r"[/.:~_-]")
+_LABEL_OF_A_LINK = re.compile(r"/\.?(?:id|name|display[ _]name|external id|code)$", re.IGNORECASE)
 
 
 class Heading(NamedTuple):
@@ -27,134 +32,238 @@ class Heading(NamedTuple):
     number: int = 0
 
 
-def words(text: str) -> tuple[str, ...]:
-    """The words of a text, without case, accents and punctuation. fromMachine is two."""
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
-    return tuple(re.findall(r"[^\W\d_]+|\d+|∑", unicodedata.normalize("NFC", plain)))
+UNRELATED = Heading("unrelated", STRONG)
 
 
-def phrases(entries: str) -> frozenset[str]:
-    return frozenset(" ".join(words(entry)) for entry in entries.split(","))
-
-
-def _known_headings() -> dict[str, Heading]:
-    known: dict[str, Heading] = {}
-    for role, entries in vocabulary.ROLES.items():
+def _entries(roles: Mapping[str, str], key: Callable[[str], str]) -> Iterator[tuple[str, Heading]]:
+    for role, entries in roles.items():
         for entry in entries.split(","):
-            heading = Heading(role, WEAK if "~" in entry else STRONG)
-            known.setdefault(" ".join(words(entry)), heading)
-    return known
+            yield key(entry), Heading(role, WEAK if "~" in entry else STRONG)
 
 
-_KNOWN = _known_headings()
+def _paths(lists: Iterable[str]) -> frozenset[str]:
+    return frozenset(squeezed(entry) for entries in lists for entry in entries.split(",")) - {""}
+
+
+_KNOWN = dict(reversed(list(_entries(vocabulary.ROLES, phrase))))
+_ANY_FIELD = dict(entry for each in SYSTEMS.values() for entry in _entries(each.fields, squeezed))
+_TABLES = _paths(system.tables for system in SYSTEMS.values())
+_OTHER_TABLES = _paths(system.other_tables for system in SYSTEMS.values())
 _FILLERS = phrases(vocabulary.FILLERS)
 _OTHER_MATTERS = phrases(vocabulary.OTHER_MATTERS)
+_MEASURE_ENDINGS = tuple(phrases(vocabulary.MEASURE_ENDINGS))
 _ORDINALS = words(vocabulary.ORDINALS)
-_LABELS = tuple(f" {word}" for word in words(vocabulary.LABELS))
+_LABELS = phrases(vocabulary.LABELS)
 _PER = phrases(vocabulary.PER)
 _PERIODS = phrases(vocabulary.PERIODS)
 _CONTAINERS = phrases(vocabulary.CONTAINERS)
 _TOTALS = phrases(vocabulary.TOTALS)
 _BESIDE_TOTALS = phrases(vocabulary.BESIDE_TOTALS)
 _COUNT_UNITS = phrases(vocabulary.COUNT_UNITS)
+_PERIOD_NAMES = phrases(", ".join([vocabulary.PERIOD_NAMES, *vocabulary.MONTHS]))
 _LENGTH_UNITS = {
     spelling: unit
     for unit, spellings in vocabulary.LENGTH_UNITS.items()
     for spelling in phrases(spellings)
 }
+# The fields by which a system's export is known: anyone might write Item Number.
+_OWN_FIELDS = {
+    name: {
+        field.replace(" ", "")
+        for field, _ in _entries(system.fields, phrase)
+        if " ".join(word for word in field.split() if word not in _FILLERS) not in _KNOWN
+        and field not in _KNOWN
+    }
+    for name, system in SYSTEMS.items()
+}
+# In lower case, what a row of headings is likely to start with.
+USUAL_HEADINGS = frozenset(_KNOWN) | frozenset(_ANY_FIELD)
 
 
 @lru_cache(maxsize=8192)
 def heading(cell: Cell) -> Heading:
+    """The role that the words of a heading give its column."""
     text = text_of(cell)
     if not text or len(text) > LONGEST_HEADING:
         return Heading()
     if "%" in text or text == "#":
-        return Heading("unrelated", STRONG)
-    whole = words(text.replace("/", " per "))
-    for index, word in enumerate(whole[1:-1], start=1):
-        if word in _PER and whole[index + 1] in _CONTAINERS:
-            counted = _OTHER_MATTERS.isdisjoint(whole) and _role(whole[0]) != "trips"
-            return Heading("load-size" if counted else "unrelated", STRONG)
-    parts = words(_BRACKETS.sub(" ", text).replace("/", " per "))
-    end = next((index for index, word in enumerate(parts) if index and word in _PER), len(parts))
-    found = _heading_of(parts[:end])
-    if found.role == "product" and not _PERIODS.isdisjoint(parts[end:]):
-        return Heading("quantity", QUALIFIED)
-    if (
-        found.role == "trips"
-        and found.strength < STRONG
-        and not _OTHER_MATTERS.isdisjoint(whole[end:])
-    ):
-        # "Weight (kg)" is no flow, but "Pallets per month" is.
-        return found if "per" in whole or end < len(parts) else Heading("unrelated", STRONG)
+        return UNRELATED
+    found = _field(text) or _ratio(text) or _plain(text)
+    ruled_out = vocabulary.RULED_OUT.get(found.role)
+    is_listed = phrase(text) in _KNOWN or squeezed(text) in _ANY_FIELD
+    if ruled_out and not is_listed and mentions(BRACKETS.sub(" ", _field_name(text)), ruled_out):
+        return UNRELATED
     return found
 
 
-def _role(phrase: str) -> str:
-    return _KNOWN.get(phrase, Heading()).role
+def _field_name(text: str) -> str:
+    """The heading without the names of a system's tables before it."""
+    for sign in _PATH_SIGN.finditer(text):
+        table, rest = text[: sign.start()], text[sign.end() :]
+        # Operations/day and case_id are no paths.
+        is_path = phrase(rest) not in _PERIODS | _FILLERS | {""} and not rest.isdecimal()
+        if squeezed(table) in _TABLES and is_path:
+            return _field_name(rest)
+    return text
+
+
+def _field(text: str) -> Heading | None:
+    """The role of a system's field, also at the end of a path."""
+    key = squeezed(text)
+    if phrase(text) in _KNOWN:
+        return None
+    if found := _ANY_FIELD.get(key):
+        return found
+    if _ANY_FIELD.get(key.rstrip("0123456789")) == UNRELATED:
+        return UNRELATED
+    if any(squeezed(text[: sign.start()]) in _OTHER_TABLES for sign in _PATH_SIGN.finditer(text)):
+        return UNRELATED
+    name = _field_name(_LABEL_OF_A_LINK.sub("", text))
+    return heading(name) if name != text else None
+
+
+def _ratio(text: str) -> Heading | None:
+    """Pieces per pallet are a load size, and a quantity per assembly is no demand."""
+    parts = words(text.replace("/", " per "))
+    for index, word in enumerate(parts[1:-1], start=1):
+        if word in _PER and parts[index + 1] in _CONTAINERS:
+            counted = _OTHER_MATTERS.isdisjoint(parts) and _role(parts[0]) != "trips"
+            return Heading("load-size", STRONG) if counted else UNRELATED
+        produced = word in _PER and parts[index + 1] in phrases(vocabulary.PRODUCED)
+        if produced and _role(parts[0]) == "quantity" and _PERIODS.isdisjoint(parts):
+            return UNRELATED if parts[0] != "demand" and parts[-1] != "part" else None
+    return None
+
+
+def _plain(text: str) -> Heading:
+    """By the words before any "per", outside of brackets."""
+    whole = words(text.replace("/", " per "))
+    parts = words(BRACKETS.sub(" ", text).replace("/", " per "))
+    end = next((index for index, word in enumerate(parts) if index and word in _PER), len(parts))
+    found = _heading_of(parts[:end])
+    if found.role in ("product", "order") and not _PERIODS.isdisjoint(parts[end:]):
+        return Heading("quantity", QUALIFIED)
+    # "Weight (kg)" is no flow, but "Pallets per month" is.
+    doubtful = found.role == "trips" and found.strength < STRONG and _PER.isdisjoint(whole)
+    return UNRELATED if doubtful and not _OTHER_MATTERS.isdisjoint(whole[end:]) else found
+
+
+def _role(words: str) -> str:
+    return _KNOWN.get(words, Heading()).role
 
 
 def _heading_of(parts: tuple[str, ...]) -> Heading:
-    phrase = " ".join(parts)
-    if phrase in _KNOWN:
-        return _KNOWN[phrase]
-    if len(parts) > 1 and parts[0] in _ORDINALS:
-        return _heading_of((str(_ORDINALS.index(parts[0]) + 1), *parts[1:]))
-    if phrase.endswith(_LABELS) and parts[0] in _CONTAINERS:
-        return Heading("unrelated", STRONG)
-    if numbered := _NUMBERED.fullmatch(phrase):
-        base = _heading_of(words(f"{numbered[1]} {numbered[3]}"))
-        if base.role in ("machine", "operation", "route") or not numbered[1] + numbered[3]:
-            return Heading("step", STRONG if base.role == "machine" else WEAK, int(numbered[2]))
-        return base._replace(strength=min(base.strength, QUALIFIED))
+    if known := _KNOWN.get(" ".join(parts)):
+        return known
+    if len(parts) > 1 and parts[-1] in _LABELS and parts[0] in _CONTAINERS:
+        return Heading("batch", LOOSE)
     core = [_COMPOUND_FILLER.sub("", word) for word in parts if word not in _FILLERS]
+    return _numbered(parts) or _qualified(core) or _other_matter(parts) or _by_one_word(core)
+
+
+def _numbered(parts: tuple[str, ...]) -> Heading | None:
+    """Step 2, Second machine, or a bare number."""
+    if len(parts) > 1 and parts[0] in _ORDINALS:
+        parts = (str(_ORDINALS.index(parts[0]) + 1), *parts[1:])
+    numbered = _NUMBERED.fullmatch(" ".join(parts))
+    if not numbered:
+        return None
+    base = _heading_of(words(f"{numbered[1]} {numbered[3]}"))
+    if base.role in ("machine", "operation", "route") or not numbered[1] + numbered[3]:
+        return Heading("step", STRONG if base.role == "machine" else WEAK, int(numbered[2]))
+    return base._replace(strength=min(base.strength, QUALIFIED))
+
+
+def _qualified(core: list[str]) -> Heading | None:
+    """Machine name, Annual demand."""
     for spelling in (" ".join(core), "".join(core), "".join(core).removesuffix("n")):
-        if spelling in _KNOWN:
-            known = _KNOWN[spelling]
+        if known := _KNOWN.get(spelling) or _ANY_FIELD.get(spelling):
             return known._replace(strength=min(known.strength, QUALIFIED))
-    if not _OTHER_MATTERS.isdisjoint(parts):
-        if _role(parts[0]) in ("trips", "quantity") and parts[-1] in ("year", "month", "week"):
-            return Heading(_role(parts[0]), QUALIFIED)
-        return Heading("unrelated", STRONG)
-    return _from_single_words(core)
+    return None
 
 
-def _from_single_words(core: list[str]) -> Heading:
+def _other_matter(parts: tuple[str, ...]) -> Heading | None:
+    if _OTHER_MATTERS.isdisjoint(parts) and not "".join(parts).endswith(_MEASURE_ENDINGS):
+        return None
+    if _role(parts[0]) in ("trips", "quantity") and parts[-1] in ("year", "month", "week"):
+        return Heading(_role(parts[0]), QUALIFIED)
+    return UNRELATED
+
+
+def _by_one_word(core: list[str]) -> Heading:
     """From machine, Zielmaschine, Forklift trips, Jahresmenge."""
-    for index, word in enumerate(core):
-        others = " ".join(core[:index] + core[index + 1 :])
-        if _role(word) in ("from", "to") and len(word) > 1 and _role(others) == "machine":
-            return Heading(_role(word), QUALIFIED)
-    if len(core) == 1:
-        for split in range(2, len(core[0]) - 1):
-            first, second = _role(core[0][:split]), _role(core[0][split:])
-            if first in ("from", "to") and second == "machine":
-                return Heading(first, QUALIFIED)
-    roles = {_role(word) for word in core if _KNOWN.get(word, Heading()).strength == STRONG}
-    for word in core:
-        shortest = SHORTEST_COMPOUND_END if word.isascii() or word[0] < "\u3000" else 2
-        roles.update(_role(word[start:]) for start in range(1, len(word) - shortest + 1))
-    if "length" in roles and "product" in roles:
-        return Heading("unrelated", STRONG)
+    if end := _end_of_a_move(core):
+        return Heading(end, QUALIFIED)
+    roles = {role for word in core for role in _roles_in(word)}
+    if "length" in roles and roles & {"product", "order"}:
+        return UNRELATED
     if not _CONTAINERS.isdisjoint(core) and "trips" not in roles:
         roles.add("load-size")
-    for role in ("length", "size", "load-size", "trips", "quantity", "route"):
-        if role in roles:
-            return Heading(role, LOOSE)
-    return Heading()
+    ranked = ("length", "size", "load-size", "trips", "quantity", "route", "deleted", "version")
+    return next((Heading(role, LOOSE) for role in ranked if role in roles), Heading())
+
+
+def _roles_in(word: str) -> Iterator[str]:
+    if _KNOWN.get(word, Heading()).strength == STRONG:
+        yield _role(word)
+    shortest = SHORTEST_COMPOUND_END if word.isascii() or word[0] < "\u3000" else 2
+    yield from (_role(word[start:]) for start in range(1, len(word) - shortest + 1))
+
+
+def _end_of_a_move(core: list[str]) -> str:
+    pairs = [
+        (word, " ".join(core[:index] + core[index + 1 :]))
+        for index, word in enumerate(core)
+        if len(word) > 1
+    ]
+    if len(core) == 1:
+        pairs += [(core[0][:split], core[0][split:]) for split in range(2, len(core[0]) - 1)]
+    ends = (_role(end) for end, rest in pairs if _role(rest) == "machine")
+    return next((role for role in ends if role in ("from", "to")), "")
+
+
+def plain_words_beside(titles: Iterable[Cell]) -> dict[str, Heading] | None:
+    """What plain words mean in the systems whose fields these are; None if there are no fields."""
+    names = [_field_name(text_of(title)) for title in titles]
+    keys = set(map(squeezed, names))
+    systems = [SYSTEMS[name] for name, fields in _OWN_FIELDS.items() if keys & fields]
+    if not systems:
+        return None
+    return {key: found for each in systems for key, found in _entries(each.plain_words, phrase)}
+
+
+def is_listed_as(cell: Cell, role: str) -> bool:
+    """Whether the vocabulary has this heading under that role, if only as a second meaning."""
+    return phrase(BRACKETS.sub(" ", text_of(cell))) in phrases(vocabulary.ROLES.get(role, ""))
 
 
 @lru_cache(maxsize=8192)
 def is_total(cell: Cell) -> bool:
     """Total, or Grand total, but not Total Quality Lab."""
-    parts = set(words(_BRACKETS.sub(" ", text_of(cell))))
+    parts = set(words(BRACKETS.sub(" ", text_of(cell))))
     return bool(parts & _TOTALS) and parts <= _TOTALS | _BESIDE_TOTALS
 
 
-def mentions(text: str, entries: str) -> bool:
-    return not phrases(entries).isdisjoint(words(text))
+def is_pivot_blank(cell: Cell) -> bool:
+    text = text_of(cell)
+    return text[:1] + text[-1:] == "()" and phrase(text) in phrases(vocabulary.PIVOT_BLANKS)
+
+
+@lru_cache(maxsize=8192)
+def names_a_period(cell: Cell) -> bool:
+    """2026, 2026-03, Q1, Jan 26, Week 7 or High."""
+    parts = words(text_of(cell))
+    numbers = [int(part[:9]) for part in parts if part.isdecimal()]
+    name = " ".join(part for part in parts if not part.isdecimal())
+    if not name:
+        return any(number in YEARS for number in numbers) and not re.search("[.,]", text_of(cell))
+    return name in _PERIOD_NAMES or (bool(numbers) and _role(name) == "period")
+
+
+def mentions_a_period(title: str) -> bool:
+    """Such as 2026, Demand 2026 or Qty (high)."""
+    rest = [word for word in words(title) if _role(word) not in ("quantity", "trips")]
+    return names_a_period(title) or names_a_period(" ".join(rest)) or any(map(names_a_period, rest))
 
 
 def length_unit(text: str) -> str | None:
@@ -168,7 +277,7 @@ def is_unit(cell: Cell) -> bool:
     parts = words(text)
     if not parts or parts[0] in _PER or text.startswith("1/"):
         return len(parts) != 2 or not parts[1].isdigit()
-    if _BRACKETS.fullmatch(text):
+    if BRACKETS.fullmatch(text):
         return not all(part.isdigit() for part in parts)
     if any(part.isdigit() for part in parts):
         return False

@@ -7,10 +7,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from dcflp_gui.files.containers.sheet import Cell, Sheet, narrowed, quoted
-from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.containers.sheet import Cell, Sheet, Shown, narrowed, quoted
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.headings import length_unit, phrases, words
+from dcflp_gui.files.tables.headings import length_unit
+from dcflp_gui.files.tables.words import phrases, words
 from solvers.arrays import Floats
 from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
 
@@ -30,6 +31,8 @@ _DASHES = "-‐‑‒–—―−－"
 _UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
 _COUNT_UNITS = phrases(vocabulary.COUNT_UNITS)
 MOST_REMEMBERED = 100_000
+# A total that was not brought up to date is taken to be at least this share of the true one.
+STALE_SHARE = 0.75
 
 
 def is_blank(cell: Cell) -> bool:
@@ -62,6 +65,26 @@ def mostly_numbers(cells: Iterable[Cell]) -> bool:
     return 2 * sum(kinds) >= len(kinds) > 0
 
 
+def is_nothing(cell: Cell) -> bool:
+    """Zero, empty, or a sign such as x."""
+    return cell == 0 or (isinstance(cell, str) and (not is_number(cell) or 0 in readings(cell)))
+
+
+def could_be_total(pairs: Iterable[tuple[float, float]]) -> bool:
+    """Whether most of the stated totals are not much less than the sums that they stand for."""
+    enough = [stated >= STALE_SHARE * total > 0 for stated, total in pairs if stated or total]
+    return 3 * sum(enough) >= 2 * len(enough)
+
+
+def _marks_shown(cells: Iterable[Cell]) -> Iterator[tuple[str, str]]:
+    """The cells that are a number with one decimal mark only, each after that mark."""
+    for cell in cells:
+        if isinstance(cell, str) and ("," in cell or "." in cell):
+            point, comma = readings(cell)
+            if (point is None) != (comma is None):
+                yield "comma" if point is None else "point", cell
+
+
 class Numbers:
     """Reads the numbers of one table.
 
@@ -76,13 +99,13 @@ class Numbers:
         sheet: Sheet,
         decimal: str | None,
         witnesses: Sequence[Callable[[], Iterator[Cell]]],
-        reading: Reading,
+        feedback: Feedback,
         *,
         counts: bool = False,
     ) -> None:
         self._counts = counts
         self._sheet, self._decimal, self._witnesses = sheet, decimal, witnesses
-        self._reading = reading
+        self._feedback = feedback
         self._settled = decimal
         self._values: dict[Cell, float] = {}
         self._shown: dict[str, str] = {}
@@ -123,33 +146,36 @@ class Numbers:
     def _parse(self, text: str) -> float:
         if text.isascii() and text.isdigit():
             return float(text)
+        if isinstance(text, Shown):
+            return text.number
         if is_blank(text):
             return 0.0
         point, comma = readings(text)
-        if point == comma:
-            return math.nan if point is None else point
-        if self._decimal:
-            chosen = point if self._decimal == "point" else comma
-            return math.nan if chosen is None else chosen
-        if point is None or comma is None:
-            mark = "comma" if point is None else "point"
-            if mark == "comma" and mark not in self._shown and not self._ambiguous:
-                self._reading.say(
-                    f"{self._sheet.title}: numbers are read with a decimal comma, as in '{text}'."
-                )
-            self._shown.setdefault(mark, text)
-            return point or comma or 0.0
-        if not self._ambiguous:
-            self._ambiguous = text
-            self._settle(text, point, comma)
-        return {"point": point, "comma": comma, None: math.nan}[self._settled]
+        if point != comma and not self._decimal:
+            if point is None or comma is None:
+                self._take_as_shown("comma" if point is None else "point", text)
+                return point or comma or 0.0
+            if not self._ambiguous:
+                self._ambiguous = text
+                self._settle(text, point, comma)
+        chosen = (
+            point if point == comma else {"point": point, "comma": comma}.get(self._settled or "")
+        )
+        return math.nan if chosen is None else chosen
+
+    def _take_as_shown(self, mark: str, text: str) -> None:
+        if mark == "comma" and mark not in self._shown and not self._ambiguous:
+            self._feedback.note(
+                f"{self._sheet.title}: numbers are read with a decimal comma, as in '{text}'."
+            )
+        self._shown.setdefault(mark, text)
 
     def _settle(self, text: str, point: float, comma: float) -> None:
         self._settled, reason = self._evidence(text)
         plain = self._settled == "point" and "," not in text
         if self._settled and not (plain and (self._shown or self._sheet.separator == ",")):
             value = point if self._settled == "point" else comma
-            self._reading.say(
+            self._feedback.note(
                 f"{self._sheet.title}: '{text}' is read as {value:g}, because {reason}. "
                 "If that is wrong, use --decimal."
             )
@@ -158,16 +184,12 @@ class Numbers:
         for rank, cells in enumerate(self._witnesses):
             if rank and self._sheet.separator == ",":
                 break
-            for cell in cells():
-                if isinstance(cell, str) and ("," in cell or "." in cell):
-                    point, comma = readings(cell)
-                    if (point is None) != (comma is None):
-                        mark = "comma" if point is None else "point"
-                        if rank and self._counts and {"comma": ",", "point": "."}[mark] in text:
-                            return None, ""
-                        self._shown.setdefault(mark, cell)
-                        return mark, f"'{cell}' shows a decimal {mark}"
-            self._reading.advance()
+            for mark, cell in _marks_shown(cells()):
+                if rank and self._counts and {"comma": ",", "point": "."}[mark] in text:
+                    return None, ""
+                self._shown.setdefault(mark, cell)
+                return mark, f"'{cell}' shows a decimal {mark}"
+            self._feedback.advance()
         if self._sheet.separator == ",":
             return "point", "commas separate the columns"
         return None, ""
@@ -178,7 +200,7 @@ class Numbers:
         """Both marks in one table do no harm as long as each number has only one reading."""
         both = f"'{self._shown['point']}' has a decimal point and '{self._shown['comma']}' a comma"
         if not self._ambiguous:
-            self._reading.say(f"{self._sheet.title}: {both}. Each is read as it is written.")
+            self._feedback.note(f"{self._sheet.title}: {both}. Each is read as it is written.")
             return
         involved = (self._ambiguous, *self._shown.values())
         index = next((index for index, cell in enumerate(cells) if cell in involved), 0)

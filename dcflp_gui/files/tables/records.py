@@ -3,63 +3,79 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from dcflp_gui.files.containers.sheet import Cell, column_letters, filled, quoted, text_of
-from dcflp_gui.files.reading import Reading
-from dcflp_gui.files.tables.guessing import unclaimed_numbers, unexplained_numbers
-from dcflp_gui.files.tables.headings import is_total, words
-from dcflp_gui.files.tables.list_finding import ROWS_REMEMBERED
+from dcflp_gui.files.tables.bodies import ROWS_REMEMBERED
+from dcflp_gui.files.tables.columns import NUMBER_ROLES
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import is_total
 from dcflp_gui.files.tables.numbers import Numbers, is_blank
-from dcflp_gui.files.tables.table import KIND_NAMES, NUMBER_ROLES, ROLES_OF_KIND, Table
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.words import words
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.arrays import Floats
 
 # No machine or product has a name of this many words, and a footnote has.
 WORDS_OF_A_NOTE = 5
+# A year of months is named in full.
+MOST_NAMED = 12
+# Several columns that the user gives one of these roles are added up.
+_ADDED_ROLES = {"trips", "quantity"}
 
 
-def checked(table: Table, needed: Sequence[str]) -> Table:
-    """The table, if it has records, the `needed` columns, and one column for each number."""
-    for role in needed:
-        if role not in table.roles:
-            raise InputError(
-                f"{table.place}: {KIND_NAMES[table.kind]} needs a column for '{role}'. "
-                f"Name it with --columns {role}=LETTER"
-            )
+def checked(table: Table, context: Context, needs: Sequence[str] | None = None) -> Table:
+    """The table, if it has records, the columns that it needs, and one column for each number."""
+    needs = table.kind.needs if needs is None else needs
+    if missing := [role for role in needs if role not in table.roles]:
+        advice = context.column_advice(table, ",".join(f"{role}=LETTER" for role in missing))
+        raise InputError(
+            f"{table.place}: {table.kind.title} needs a column for "
+            f"{names_text(list(map(quoted, missing)))}. Say which with {advice}"
+        )
     if not table.rows:
         raise InputError(f"{table.place}: there are headings, but no rows under them")
     for role in ("trips", "quantity", "load-size", "length"):
-        if len(table.roles.get(role, ())) > 1:
-            raise _which(table, role, table.roles[role])
+        if len(table.roles.get(role, ())) > 1 and role not in table.chosen & _ADDED_ROLES:
+            raise _which(table, role, table.roles[role], context)
     _check_split_numbers(table)
     return table
 
 
-def with_only_number(table: Table, role: str) -> Table:
-    """Where no heading claims the role, it goes to the one column of numbers that is left."""
-    columns = unexplained_numbers(table)
+def spare_numbers(table: Table) -> list[int]:
+    """The columns of numbers that have no role, and that do not just count the rows."""
+    return table.block.columns.without(table.roles).numbers()
+
+
+def unexplained_numbers(table: Table) -> list[int]:
+    """Those of them whose headings say nothing."""
+    meanings = table.block.columns.meanings
+    return [each for each in spare_numbers(table) if meanings[each].role in ("", "from", "to")]
+
+
+def with_only_number(table: Table, role: str, columns: Sequence[int], context: Context) -> Table:
+    """Where no heading claims the role, it goes to the one of these columns, if there is one."""
     if len(columns) > 1:
-        raise _which(table, role, columns)
-    if not columns and role != "length" and (others := unclaimed_numbers(table)):
-        letters = column_letters(others[0])
-        raise InputError(
-            f"{table.place}: no heading says where the {role} may be. If column "
-            f"{table.column_name(others[0])} is meant, say so with --columns {role}={letters}. "
-            f"To count each row once, switch it off with --columns skip={letters}"
-        )
+        raise _which(table, role, columns, context)
     if not columns:
         return table
-    table = replace(table, roles=table.roles | {role: columns})
+    guessed = (*table.guessed_roles, role)
+    table = replace(table, roles=table.roles | {role: list(columns)}, guessed_roles=guessed)
     _check_split_numbers(table)
     return table
 
 
-def _which(table: Table, role: str, columns: Sequence[int]) -> InputError:
-    listed = names_text([table.column_name(column) for column in columns])
-    return InputError(
+def _which(table: Table, role: str, columns: Sequence[int], context: Context) -> InputError:
+    listed = names_text([table.column_name(column) for column in columns], MOST_NAMED)
+    first, last = column_letters(columns[0]), column_letters(columns[-1])
+    message = (
         f"{table.place}: each of the columns {listed} could hold the {role.replace('-', ' ')}. "
-        f"Choose one, as with --columns {role}={column_letters(columns[0])}"
+        f"Choose one, as with {context.column_advice(table, f'{role}={first}')}"
     )
+    if role in _ADDED_ROLES and columns[-1] - columns[0] == len(columns) - 1:
+        message += f", or add them up with {context.column_advice(table, f'{role}={first}:{last}')}"
+    return InputError(message)
 
 
 def _check_split_numbers(table: Table) -> None:
@@ -67,24 +83,27 @@ def _check_split_numbers(table: Table) -> None:
     sheet = table.sheet
     if sheet.separator != "," or "step" in table.roles:
         return
-    width = min(len(sheet.rows[row]) for row in table.rows[:ROWS_REMEMBERED])
-    if table.header is not None:
-        width = 1 + max(filled(sheet.rows[table.header]))
-    numbers = [column for role in NUMBER_ROLES for column in table.roles.get(role, ())]
+    if table.header is None:
+        width = longest = min(len(sheet.rows[row]) for row in table.rows[:ROWS_REMEMBERED])
+    else:
+        # A row as long as the headings only has a column without a heading.
+        width = 1 + max(column for column, title in table.block.headings.items() if title != "")
+        longest = max(len(sheet.rows[row]) for row in (table.area.top, table.header))
     for row in table.rows:
-        if len(sheet.rows[row]) > width and sheet.rows[row][width] != "":
-            # A row as long as the headings only has a column without a heading.
-            if table.header is not None and len(sheet.rows[row]) <= len(sheet.rows[table.header]):
-                continue
-            for column in numbers:
-                first, second = sheet.text(row, column), sheet.text(row, column + 1)
-                if first[-1:].isdigit() and second[:1].isdigit():
-                    raise sheet.error(
-                        row,
-                        column,
-                        f"the row has more cells than the table has columns. If {first},{second} "
-                        "is one number, put it in quotation marks or write it without a comma",
-                    )
+        if len(sheet.rows[row]) > longest and sheet.rows[row][width] != "":
+            _refuse_split_number(table, row)
+
+
+def _refuse_split_number(table: Table, row: int) -> None:
+    for column in (column for role in NUMBER_ROLES for column in table.roles.get(role, ())):
+        first, second = table.sheet.text(row, column), table.sheet.text(row, column + 1)
+        if first[-1:].isdigit() and second[:1].isdigit():
+            raise table.sheet.error(
+                row,
+                column,
+                f"the row has more cells than the table has columns. If {first},{second} "
+                "is one number, put it in quotation marks or write it without a comma",
+            )
 
 
 def read_numbers(
@@ -95,41 +114,56 @@ def read_numbers(
     *,
     zero_allowed: bool = True,
 ) -> Floats:
-    """The column with this role. `meaning` says what the number of a record is, by its index."""
-    column = table.roles[role][0]
-    return numbers.read(
-        table.cells(role),
-        lambda index: (table.rows[index], column, meaning(index)),
-        zero_allowed=zero_allowed,
-    )
+    """The sum of the columns with this role. `meaning` says what a record's number is, by index."""
 
-
-def load_sizes(table: Table, numbers: Numbers, meaning: Callable[[int], str]) -> list[float | None]:
-    """None where a record has no load size. Zero is refused."""
-    given = [index for index, cell in enumerate(table.cells("load-size")) if not is_blank(cell)]
-    sizes: list[float | None] = [None] * len(table.rows)
-    if given:
-        part = only_rows(table, [table.rows[index] for index in given])
-        values = read_numbers(
-            part, "load-size", numbers, lambda index: meaning(given[index]), zero_allowed=False
+    def read(column: int) -> Floats:
+        return numbers.read(
+            table.sheet.column(column, table.rows),
+            lambda index: (table.rows[index], column, meaning(index)),
+            zero_allowed=zero_allowed,
         )
-        for index, value in zip(given, values.tolist(), strict=True):
-            sizes[index] = value
-    return sizes
+
+    first, *others = map(read, table.roles[role])
+    return np.sum([first, *others], axis=0) if others else first
+
+
+def given_numbers(
+    table: Table, role: str, numbers: Numbers, meaning: Callable[[int], str]
+) -> dict[int, float]:
+    """By row, the numbers that are not blank. `meaning` says what the number of a row is."""
+    columns = table.roles.get(role)
+    if not columns:
+        return {}
+    rows = [row for row in table.rows if not all(map(is_blank, table.sheet.across(row, columns)))]
+    values = read_numbers(
+        only_rows(table, rows),
+        role,
+        numbers,
+        lambda index: meaning(rows[index]),
+        zero_allowed=role != "load-size",
+    )
+    return dict(zip(rows, values.tolist(), strict=True))
 
 
 def only_rows(table: Table, rows: Sequence[int]) -> Table:
     return replace(table, rows=rows)
 
 
+def _cells(table: Table, row: int) -> Sequence[Cell]:
+    return table.sheet.rows[row][table.area.left : table.area.right + 1]
+
+
 def has_total(table: Table, row: int) -> bool:
     """Also "Saw total", as subtotals are labelled."""
-    cells = table.sheet.rows[row][table.area.left : table.area.right + 1]
-    return any(is_total(word) for cell in cells for word in words(text_of(cell)))
+    return any(is_total(word) for cell in _cells(table, row) for word in words(text_of(cell)))
 
 
 def is_alone(table: Table, row: int) -> bool:
-    return len(filled(table.sheet.rows[row][table.area.left : table.area.right + 1])) == 1
+    return len(filled(_cells(table, row))) == 1
+
+
+def first_text(table: Table, row: int) -> str:
+    return next((text_of(cell) for cell in _cells(table, row) if cell != ""), "")
 
 
 def reads_as_note(cell: Cell) -> bool:
@@ -137,39 +171,52 @@ def reads_as_note(cell: Cell) -> bool:
     return ":" in text or text[:1] in "#*(" or len(text.split()) >= WORDS_OF_A_NOTE
 
 
-def account_for(table: Table, reading: Reading, shape: str = "") -> None:
+def rows_text(rows: Sequence[int]) -> str:
+    return f"row{'s' * (len(rows) > 1)} {names_text([str(row + 1) for row in rows])}"
+
+
+def account_for(table: Table, context: Context, shape: str = "") -> None:
     """Say what was taken for what, and which rows and columns were not taken."""
-    sheet, area = table.sheet, table.area
-    taken, used = [], set()
-    for role in ROLES_OF_KIND[table.kind]:
-        if columns := table.roles.get(role):
-            used.update(columns)
-            span = f"{column_letters(columns[0])} to {column_letters(columns[-1])}"
-            listed = span if role == "step" else " and ".join(map(table.column_name, columns))
-            taken.append(f"{role.replace('-', ' ')} in {listed}")
+    roles = [role for role in table.kind.roles if role in table.roles]
+    used = {column for role in roles for column in table.roles[role]}
     others = [
         table.column_name(column)
-        for column in range(area.left, area.right + 1)
-        if column not in used and filled(sheet.column(column, table.rows[:ROWS_REMEMBERED]))
+        for column in range(table.area.left, table.area.right + 1)
+        if column not in used and filled(table.sheet.column(column, table.rows[:ROWS_REMEMBERED]))
     ]
     unused = f" Not used: column{'s' * (len(others) > 1)} {names_text(others)}." if others else ""
-    reading.say(f"{table.place}: {KIND_NAMES[table.kind]}{shape}, with {', '.join(taken)}.{unused}")
-    for remark in table.remarks:
-        reading.say(f"{table.place}: {remark}.")
-    first = area.top if table.header is None else table.header + 1
-    if len(table.rows) < area.bottom + 1 - first:
-        _account_for_rows(table, range(first, area.bottom + 1), reading)
-
-
-def _account_for_rows(table: Table, rows: range, reading: Reading) -> None:
-    read = set(table.rows)
-    skipped = []
-    for row in rows:
-        if row not in read:
-            cells = table.sheet.rows[row][table.area.left : table.area.right + 1]
-            if columns := filled(cells):
-                skipped.append(f"row {row + 1} ({quoted(cells[columns[0]])})")
-    if skipped:
-        reading.say(
+    taken = _roles_text(table, roles)
+    context.feedback.note(f"{table.place}: {table.kind.title}{shape}, with {taken}.{unused}")
+    if table.guessed_roles and table.kind.holds in ("flows", "quantities"):
+        flag = context.column_advice(table, f"{table.guessed_roles[0]}=LETTER")
+        context.feedback.warn(
+            f"{table.place}: no heading says so, but by what the columns hold they are read with "
+            f"{_roles_text(table, table.guessed_roles)}. If that is wrong, use {flag}."
+        )
+    if skipped := [
+        f"row {row + 1} ({quoted(first_text(table, row))})" for row in skipped_rows(table)
+    ]:
+        context.feedback.note(
             f"{table.sheet.title}: skipped as totals, titles or notes: {names_text(skipped)}."
         )
+
+
+def _roles_text(table: Table, roles: Sequence[str]) -> str:
+    def columns_text(role: str) -> str:
+        columns = table.roles[role]
+        if role == "step":
+            return f"{column_letters(columns[0])} to {column_letters(columns[-1])}"
+        return " and ".join(map(table.column_name, columns))
+
+    return ", ".join(f"{role.replace('-', ' ')} in {columns_text(role)}" for role in roles)
+
+
+def skipped_rows(table: Table) -> list[int]:
+    """The rows amid the records that hold something else."""
+    rows = range(
+        table.area.top if table.header is None else table.header + 1, table.area.bottom + 1
+    )
+    read = set(table.rows) if len(table.rows) < len(rows) else rows
+    return (
+        [] if read is rows else [row for row in rows if row not in read and first_text(table, row)]
+    )

@@ -1,65 +1,115 @@
-"""A table that has been found on a sheet, and what reading one gives."""
+"""A kind of table, a table that has been found on a sheet, and what reading one gives."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, column_letters, quoted, text_of
+from dcflp_gui.files.tables.blocks import Block, titles_above
+from dcflp_gui.files.tables.columns import NUMBER_ROLES, Columns, Roles
 from dcflp_gui.project.parts import Routing
 from solvers.arrays import Floats
 
-FLOW_KINDS = ("chart", "moves", "routings")
-KIND_NAMES = {
-    "chart": "a from-to chart",
-    "moves": "a list of moves",
-    "routings": "routings",
-    "machines": "a machine list",
-    "products": "a list of products",
-    "rules": "a table of rules",
-    "benchmark": "a benchmark instance",
-    "matrix-market": "a Matrix Market graph",
-    "": "a table",
-}
-# The roles that a user can give to the columns of each kind of list.
-ROLES_OF_KIND = {
-    "moves": ("from", "to", "trips", "quantity", "load-size"),
-    "routings": ("product", "quantity", "load-size", "route", "step", "operation", "machine"),
-    "machines": ("name", "length", "group", "colour", "note"),
-    "products": ("product", "quantity", "load-size"),
-    "rules": ("rule", "machine", "other", "value", "enabled"),
-}
-NUMBER_ROLES = ("trips", "quantity", "load-size", "length", "value")
+if TYPE_CHECKING:
+    from dcflp_gui.files.tables.context import Context
+
+
+class Fit(IntEnum):
+    """How well a block fits a kind of table."""
+
+    NONE = 0
+    FAINT = 1
+    POSSIBLE = 2
+    LIKELY = 3
+    CLEAR = 4
+    CERTAIN = 5
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A row of `registry.KINDS`. Kinds that hold the same thing are rivals.
+
+    A list has `roles` for its columns, and cannot be read without those that it `needs`. A user
+    may call a role by one of the `aliases`. Only `read` must be given:
+
+    - `fit` says how well a block's headings fit. By default they do if they have what it needs.
+    - `resembles` says the same of a block whose headings are missing or unknown.
+    - `assign` gives roles to columns by their headings, by default each to its best columns.
+    - `guess` finds columns by their content for the roles that are still missing.
+    - `locate` finds a table that is no list in a block, with its fit, in place of all these.
+    """
+
+    name: str
+    title: str
+    holds: str
+    read: Callable[["Table", "Context"], Any]
+    roles: tuple[str, ...] = ()
+    needs: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    fit: Callable[[Columns], Fit] | None = None
+    resembles: Callable[[Block], Fit] | None = None
+    assign: Callable[[Columns], Roles] | None = None
+    guess: Callable[[Block, Roles], Roles] | None = None
+    locate: Callable[[Block], "tuple[Fit, Cross] | None"] | None = None
+
+    @property
+    def has_products(self) -> bool:
+        """Whether a list of products can give it its quantities."""
+        return "product" in (*self.roles, *self.aliases)
+
+
+@dataclass(frozen=True)
+class Cross:
+    """A table that runs both ways. `header` is the row, and `labels` the column, of its names."""
+
+    area: Area
+    header: int | None
+    labels: int | None
+    rows: Sequence[int]
+    columns: Sequence[int]
+    guessed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """`rows` are those with data. `header` is the row of headings or names, if there is one.
 
-    A list has `roles`, each with its columns. A chart or a sideways list has `columns`, and its
-    rows are named in the column `labels`. `remarks` become notices if the table is read. A table
-    is `guessed` if it was recognised by its content and not by its headings.
+    A list has `roles`, each with its columns, of which the user has `chosen` some, and others are
+    `guessed_roles`. A `Cross` has `columns` and `labels`. A table is `guessed` if it was recognised
+    by its content and not by its headings.
     """
 
-    sheet: Sheet
-    kind: str
+    block: Block
+    kind: Kind
     area: Area
     header: int | None
     rows: Sequence[int]
-    roles: dict[str, list[int]] = field(default_factory=dict)
+    roles: Roles = field(default_factory=dict)
     columns: Sequence[int] = ()
     labels: int | None = None
     guessed: bool = False
-    remarks: tuple[str, ...] = ()
+    chosen: frozenset[str] = frozenset()
+    guessed_roles: tuple[str, ...] = ()
+
+    @property
+    def sheet(self) -> Sheet:
+        return self.block.sheet
 
     @property
     def place(self) -> str:
         return f"{self.sheet.title}, {self.area}"
 
+    @property
+    def titles(self) -> list[str]:
+        """The text above the table, the nearest first."""
+        return titles_above(self.sheet, self.area)
+
     def heading(self, column: int) -> str:
-        """Under merged headings, the cell of the lower row is empty."""
-        if self.header is None:
-            return ""
-        return self.sheet.text(self.header, column) or self.sheet.text(self.area.top, column)
+        if self.columns:
+            return "" if self.header is None else self.sheet.text(self.header, column)
+        return text_of(self.block.headings.get(column, ""))
 
     def column_name(self, column: int) -> str:
         title = self.heading(column)

@@ -1,7 +1,9 @@
 """The words of column headings, in the languages that plants are commonly planned in.
 
 Entries are separated by commas. Case, accents and punctuation do not matter. An entry after a
-tilde is a weak sign, and gives way to a column with a stronger one.
+tilde is a weak sign, and gives way to a column with a stronger one. A word may stand under several
+roles: it then has the first, unless a kind of table asks for another. The field names of ERP and
+process-mining systems are in `systems.py`.
 """
 
 ROLES = {
@@ -49,14 +51,26 @@ ROLES = {
         ~batchgrootte, partia transportowa, ~wielkość partii, ~partia, ~dávka, ~партия,
         ~размер партии, 批量, 装载量, ロット, ロットサイズ, 로트""",
     "product": """product, ~model,
-        products, part, parts, item, article, material, sku, component, job,
-        order, work order, production order, part family, product family, workpiece, ~family,
-        produkt, teil, artikel, bauteil, auftrag, erzeugnis, werkstück, sachnummer, teile,
+        products, part, parts, item, article, material, sku, component, finished product,
+        finished good, part family, product family, workpiece, ~family,
+        produkt, teil, artikel, bauteil, erzeugnis, werkstück, sachnummer, teile,
         produit, pièce, référence, producto, pieza, artículo, prodotto, pezzo, articolo, produto,
         peça, onderdeel, wyrób, część, výrobek, díl, tuote, termék, ürün, parça, изделие, деталь,
         продукт, 产品, 零件, 物料, 製品, 部品, 品番, 品名, 제품, 부품""",
+    "order": """order, job, work order, production order, shop order, manufacturing order, wo,
+        auftrag, fertigungsauftrag, produktionsauftrag, ordre de fabrication, orden de fabricación,
+        orden de trabajo, ordine di produzione, ordem de produção, zlecenie, zakázka, заказ, 工单,
+        订单, 製造指図""",
+    "case": """case, case key, case identifier, trace, process instance, fall, cas, caso,
+        przypadek, 案例""",
+    "batch": """serial, serial number, sn, lot id, lot no, lot number, lot nr, lot code, lot name,
+        batch id, batch no, batch number, batch nr, batch code, batch name, unit id, piece id,
+        wafer id, traveler, traveller, seriennummer, chargennummer, losnummer, numéro de lot,
+        numéro de série, número de lote, número de serie, 批号, 批次, 序列号, ~lot, ~batch, ~charge,
+        ~los, ~lote, ~lotto""",
     "machine": """machine, machines, station, workstation, work station, work center, work centre,
-        workcenter, workcentre, work ctr, wc, equipment, resource, facility, ~department, ~dept,
+        workcenter, workcentre, work ctr, work cntr, wc, machine center,
+        machine centre, work cell, eqp, equipment, resource, facility, ~department, ~dept,
         ~asset, ~cell, ~location, ~tool, ~node, ~activity, maschine, maschinen, arbeitsplatz,
         anlage, anlagen, betriebsmittel, arbeitsstation, arbpl, ressource, ~abteilung, ~ort,
         poste, poste de travail, poste de charge, équipement, ~atelier, máquina, estación, equipo,
@@ -64,6 +78,8 @@ ROLES = {
         ~reparto, equipamento, estação, centro de trabalho, werkplek, maszyna, stanowisko, stroj,
         pracoviště, maskin, kone, gép, makine, станок, машина, оборудование, рабочий центр,
         верстат, 设备, 机器, 机床, 工作中心, 工位, 設備, 機械, 설비, 기계""",
+    "activity": """activity, task, event, action, aktivität, tätigkeit, ereignis, activité, tâche,
+        actividad, tarea, attività, atividade, activiteit, czynność, 活动""",
     "name": """name, names, designation, label, ~description, ~id, ~code, ~no, ~number, ~nr,
         bezeichnung, benennung, ~nummer, ~beschreibung, nom, libellé, nombre, nome, naam, nazwa,
         název, namn, navn, nimi, név, название, наименование, имя, назва, 名称, 名前, 이름, 명칭""",
@@ -76,6 +92,7 @@ ROLES = {
         anchura, alto, altura, larghezza, altezza, largura, breedte, szerokość, wysokość, šířka,
         bredd, ширина, высота, 宽度, 高度, 幅, 너비""",
     "operation": """operation, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
+        ~activity, opr, operation seq, oper seq, routing step, process step, step sequence, sorting,
         op seq, operation sequence, sequence number, sequence no, seq no, vorgang, arbeitsgang,
         ag, avo, afo, vrg, schritt, arbeitsschritt, étape, phase, operación, paso, etapa, fase,
         operazione, operação, passo, stap, bewerking, operacja, krok, operace, steg, операция,
@@ -86,6 +103,38 @@ ROLES = {
         folge, ablauf, weg, maschinenfolge, bearbeitungsfolge, gamme, parcours, ruta, secuencia,
         recorrido, ciclo, percorso, sequenza, roteiro, rota, sequência, volgorde, marszruta,
         trasa, postup, маршрут, 路线, 工艺路线, 経路, 경로""",
+    "routing": """routing no, routing number, routing id, routing code, route id, route code,
+        routing group, arbeitsplannummer, arbeitsplan nr, plangruppe, numéro de gamme""",
+    "version": """version, ver, revision, rev, variant, alternative, alternate, alt,
+        routing version, route version, production version, routing revision, routing variant,
+        routing alternative, alternative routing, alternate routing, alt routing, alternative route,
+        alternate route, alt route, route variant, route option, alternate method, ~plant, ~site,
+        variante, fertigungsversion, arbeitsplanversion, ~werk, révision,
+        versión, versione, versão, versie, wersja, verze, версия, вариант, 版本""",
+    "priority": "priority, prio, preference, priorität, priorité, prioridad, priorità",
+    "deleted": """deleted, delete, del, deletion, is deleted, deleted at, marked for deletion,
+        flagged for deletion, inactive, is inactive, obsolete, archived, disabled, cancelled,
+        canceled, void, voided, removed, gelöscht, löschkennzeichen, löschvormerkung, löschkz,
+        inaktiv, supprimé, suppression, inactif, eliminado, borrado, inactivo, cancellato,
+        eliminato, verwijderd, usunięty, удалено, 删除, 削除, 삭제""",
+    "status": """status, state, operation status, op status, system status, routing status,
+        step status, zustand, systemstatus, statut, état, estado, stato, статус, 状态, 状態""",
+    "lifecycle": "lifecycle, transition, lifecycle transition, event type, transaction type",
+    "expiry": """valid to, valid until, effective to, effective until, expiry, expiry date,
+        expiration date, obsolete date, deletion date, gültig bis, fin de validité, válido hasta""",
+    "time": """timestamp, time stamp, datetime, date time, event time, event date, start time,
+        start date, start timestamp, started, started at, begin, start, actual start, end time,
+        end date, end timestamp, end, ended, finish, finish time, finished, finished at, complete,
+        completed, completed at, completion time, complete timestamp, actual end, time in,
+        time out, arrival, arrival time, scan time, ~time, ~date, ~when, ~ts, zeitstempel,
+        zeitpunkt, startzeit, endzeit, beginn, ende, uhrzeit, ~datum, ~zeit, horodatage, début,
+        fin, ~heure, marca de tiempo, inicio, ~fecha, ~hora, inizio, tijdstempel, 时间戳, 开始时间,
+        结束时间, 日時, ~时间, ~日期""",
+    "period": """period, periods, scenario, scenarios, year, fiscal year, fy, quarter, month, week,
+        season, case, planning period, time period, demand scenario, periode, zeitraum,
+        szenario, jahr, quartal, monat, woche, kw, période, scénario, année, trimestre,
+        mois, semaine, periodo, escenario, año, mes, semana, anno, mese, cenário, ano, jaar, maand,
+        rok, okres, scenariusz, период, сценарий, год, месяц, 年度, 年份, 期间, 场景""",
     "group": """group, category, type, machine type, machine group, zone, gruppe, bereich, typ,
         groupe, grupo, gruppo, groep, grupa, skupina, группа, 组, 类别, グループ, 그룹""",
     "colour": "colour, color, farbe, couleur, colore, cor, kleur, kolor, цвет, 颜色, 色",
@@ -99,21 +148,71 @@ ROLES = {
         altro, outra, inna, другой""",
     "value": """value, distance, place, limit, parameter, wert, abstand, platz, valeur, valor,
         valore, distancia, waarde, wartość, hodnota, значение, 值, 値, 값""",
-    "enabled": "enabled, active, on, aktiv, actif, activo, attivo",
+    "enabled": "enabled, active, is active, on, in use, not deleted, aktiv, actif, activo, attivo",
+    # Numbers that stand beside routings and are neither a demand nor a step.
+    "unrelated": """crew, crew size, operators, workers, labor, labour, yield, scrap, efficiency,
+        utilization, capacity, rate, run, cycle, takt, queue, wait, overlap, control key, uom,
+        client, company, te, tr, ausschuss, steuerschlüssel""",
+}
+
+# With one of these words or phrases in it, a heading cannot have that role.
+RULED_OUT = {
+    "quantity": """base quantity, base qty, base amount, base units, basic quantity, basis,
+        reference quantity, ref qty, reference qty, standard quantity, std qty, process quantity,
+        process qty, costing, basismenge, bezugsmenge, grundmenge, quantité de base, qté de base,
+        cantidad base, cantidad de base, quantità base, quantità di base, quantidade base,
+        quantidade básica, basishoeveelheid, ilość bazowa, базовое количество, 基本数量, 基準数量,
+        scrap, scrapped, rejected, reject, rework, defect, defective, mrb, ausschussmenge, stock,
+        on hand, send ahead, resource, resources, machine, machines, operators, crew""",
+    "load-size": "lot size from, lot size to, from lot size, to lot size, costing",
+    "route": "next, previous, link, type, status",
 }
 
 # Words that may stand beside a heading without changing its role.
 FILLERS = """name, id, no, nr, num, number, code, of, the, total, annual, yearly, monthly, weekly,
     daily, planned, average, avg, overall, in, m, mm, cm, ft, metres, meters, feet, point, area,
-    nummer, bezeichnung, der, gesamt, nom, n, du, la, des, nombre, numero, del, di, nome,
-    codigo"""
+    flag, indicator, ind, nummer, bezeichnung, der, gesamt, nom, n, du, la, des,
+    nombre, numero, del, di, nome, codigo"""
 
+# A column with one of these in its heading holds no flows, and is not proposed for them.
+MEASURES = """time, times, hours, hour, hrs, minutes, min, mins, seconds, sec, secs, duration, date,
+    setup, timestamp, cost, costs, price, distance, distances, dist, zeit, dauer, datum, kosten,
+    preis, entfernung, distanz, strecke, rüstzeit, temps, durée, coût, prix, tiempo, fecha, coste,
+    costo, distancia, tempo, distanza, czas, время, расстояние, index, row, line, rank"""
+# The same, at the end of a compound.
+MEASURE_ENDINGS = "zeit, zeiten, dauer, kosten, time, hours, tijd, 时间, 工时, 時間, 시간"
 # A heading with one of these is about something else, whatever other words it has.
-OTHER_MATTERS = """time, times, hours, hour, minutes, min, seconds, sec, duration, date, setup,
-    cost, costs, price, distance, distances, share, percent, rank, kg, year, month, week, shift,
-    valid, power, kw, travel, timestamp, index, row, line, zeit, dauer, datum, kosten, preis,
-    entfernung, distanz, strecke, anteil, gewicht, jahr, rüstzeit, temps, durée, coût, prix,
-    tiempo, fecha, coste, costo, distancia, tempo, distanza, czas, время, расстояние, surface"""
+OTHER_MATTERS = f"""{MEASURES}, share, percent, kg, year, month, week, shift, valid, power, kw,
+    travel, anteil, gewicht, jahr, surface"""
+TIME_UNITS = "s, sec, secs, seconds, min, mins, minutes, h, hr, hrs, hours, std, sek, d, days"
+
+# What the heading of a column of dates or clock times says about them.
+DURATIONS = """duration, span, setup, run, cycle, processing, process, machine, labor, labour, lead,
+    wait, queue, standard, takt, dauer, rüstzeit, stückzeit, bearbeitungszeit, durée, duración"""
+OTHER_DATES = """valid, validity, effective, effectivity, due, order, delivery, release, required,
+    created, creation, changed, change, modified, updated, update, revised, revision, approved,
+    gültig, geändert, angelegt, erstellt, änderung, liefertermin, validité"""
+PLANNED = "planned, scheduled, target, plan, soll, geplant"
+ENDINGS = """end, ended, finish, finished, complete, completed, completion, out, to, stop, until,
+    departure, ende, endzeit, enddatum, bis, fin, fine, 结束时间"""
+MONTHS = (
+    "jan, january, januar, jän, janv, janvier, ene, enero, gen, gennaio, janeiro, januari",
+    "feb, february, februar, févr, fév, février, febrero, febbraio, fevereiro, februari",
+    "mar, march, märz, mär, mrz, mars, marzo, março, mrt, maart",
+    "apr, april, avr, avril, abr, abril, aprile",
+    "may, mai, mayo, mag, maggio, maio, mei",
+    "jun, june, juni, juin, junio, giu, giugno, junho",
+    "jul, july, juli, juil, juillet, julio, lug, luglio, julho",
+    "aug, august, août, ago, agosto, augustus",
+    "sep, sept, september, septembre, septiembre, set, settembre, setembro",
+    "oct, october, okt, oktober, octobre, octubre, ott, ottobre, outubro",
+    "nov, november, novembre, noviembre, novembro",
+    "dec, december, dez, dezember, décembre, dic, diciembre, dicembre, dezembro",
+)
+# With a number or alone, these name a period or a scenario, as years and months do.
+PERIOD_NAMES = """q, fy, cw, kw, wk, low, high, medium, base, best, worst, best case, worst case,
+    base case, optimistic, pessimistic, expected, current, future, today, actual, budget, peak,
+    this year, next year, last year, ist, soll, niedrig, hoch"""
 
 ORDINALS = "first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth"
 # After "Batch", these make it a label and no size.
@@ -121,6 +220,8 @@ LABELS = "no, nr, number, id, code, name, nummer"
 PER = "per, pro, je, par, por, na, на"
 PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, yr, year, annum, stunde, tag, schicht,
     woche, monat, jahr, heure, jour, semaine, mois, an, hora, día, semana, mes, año"""
+# A quantity per one of these is what goes into a product.
+PRODUCED = "parent, assembly, unit, piece, part, cycle, operation"
 CONTAINERS = """load, trip, move, pallet, bin, box, tray, container, carrier, tote, cart, crate,
     rack, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,
     kiste, los, charge, bac, trajet, carga, viaje, caja, palet, contenedor, carico, viaggio,
@@ -137,16 +238,29 @@ BESIDE_TOTALS = """grand, row, column, in, out, from, to, of, all, sent, receive
     eingang, ausgang, zugang, abgang, général, general, entrant, sortant, entrada, salida,
     generale"""
 
+PIVOT_HEADINGS = "sum of, count of, summe von, anzahl von, somme de, suma de, somma di, soma de"
+# What a pivot table calls the records that have no name.
+PIVOT_BLANKS = """blank, empty, leer, vide, en blanco, vuoto, em branco, vazio, leeg, puste,
+    prázdné, tom, пусто, 空白, 비어 있음"""
+
 # What the name of a sheet, or the title of a table, says about it.
-FLOW_TITLES = """flow, flows, from, trips, moves, routing, routings, routes, fluss, materialfluss,
+FLOW_TITLES = """flow, flows, trips, moves, routing, routings, routes, fluss, materialfluss,
     transportmatrix, transporte, fahrten, arbeitsplan, arbeitspläne, flux, gammes, flujo, flujos,
     flussi, fluxos, потоки"""
 MACHINE_TITLES = """machine, machines, equipment, stations, lengths, departments, resources,
     maschinen, maschinenliste, anlagen, betriebsmittel, postes, máquinas, equipos, macchine,
     maszyny, stroje, станки, оборудование, 设备, 設備"""
-OTHER_TITLES = """distance, distances, cost, costs, times, old, backup, entfernung,
-    entfernungen, entfernungsmatrix, distanz, distanzen, distanzmatrix, kosten, distancia,
-    distancias, distanze, afstanden, odległości, расстояния, 距离, 距離"""
+DEMAND_TITLES = "demand, quantities, volumes, forecast, bedarf, mengen, stückzahlen, demande"
+OTHER_TITLES = """distance, distances, dist, cost, costs, times, travel time, transport time,
+    time matrix, entfernung, entfernungen, entfernungsmatrix, distanz, distanzen, distanzmatrix,
+    abstände, abstandsmatrix, wegematrix, kosten, kostenmatrix, transportkosten, fahrzeiten, coût,
+    coûts, distancia, distancias, costes, costos, distanza, distanze, costi, custos, afstand,
+    afstanden, odległości, vzdálenosti, расстояния, 距离, 距離, 距离矩阵, 成本, 거리"""
+# Here "cost" says nothing about the numbers.
+HARMLESS_TITLES = "cost centre, cost centres, cost center, cost centers"
+OUTDATED_TITLES = "old, backup, veraltet"
+# Under one of the OTHER_TITLES, these headings may be about money.
+MAYBE_MONEY = "amount, value"
 
 RULE_KINDS = {
     "origin": "origin, start, ursprung, origine, origen",
@@ -159,8 +273,20 @@ RULE_KINDS = {
     "apart": "apart, getrennt, entfernt, éloigné, separado",
     "within": "within, innerhalb, dentro",
 }
-SWITCHED_OFF = "no, n, off, false, 0, nein, aus, falsch, non, faux, falso"
+SWITCHED_OFF = "no, n, f, off, false, 0, inactive, inaktiv, nein, aus, falsch, non, faux, falso"
 SWITCHED_ON = "yes, y, on, true, 1, x, ja, ein, wahr, oui, vrai, sí, verdadero"
+# The statuses of an operation that is not carried out.
+NOT_IN_USE = """deleted, inactive, not active, obsolete, archived, disabled, cancelled, canceled,
+    void, voided, expired, retired, superseded, removed, dlt, dlfl, gelöscht, lökz, lövm, inaktiv,
+    storniert, supprimé, inactif, annulé, eliminado, inactivo, cancelado, cancellato, 删除, 停用"""
+# In a log, these may be people.
+RESOURCES = "resource, ressource"
+# The events of a log that begin and end a visit, and those that are no visit.
+STARTS = "start, started, begin, in, track in"
+COMPLETIONS = "complete, completed, end, finish, finished, out, track out"
+NO_VISITS = "schedule, assign, reassign, withdraw, autoskip, manualskip"
+# Between machines of which a step needs only one.
+OR = "or, oder, ou, или"
 
 LENGTH_UNITS = {
     "m": "m, metre, metres, meter, meters, metros, metri, м",

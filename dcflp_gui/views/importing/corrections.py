@@ -16,23 +16,70 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.files.containers.decoding import ALPHABETS
 from dcflp_gui.files.containers.sheet import Area, column_letters
+from dcflp_gui.files.importer import kind_title
 from dcflp_gui.files.options import TABLE_KINDS, ImportOptions
-from dcflp_gui.files.tables.table import KIND_NAMES
+from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.importing.preview import Preview, Shown
 from dcflp_gui.views.labels import Label, plain_entry
 
-LIST_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;All files (*)"
+LIST_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xlsb *.xls *.ods);;All files (*)"
 AUTOMATIC = "Automatic"
 # The largest number that a spin box holds.
 LARGEST_SEED = 2**31 - 1
 _DIRECTIONS = {"from=rows": "From rows to columns", "from=columns": "From columns to rows"}
 _VARIANTS = {"one-way": "One-way", "random": "Random"}
+_HIDDEN_ROWS = {"count": "Count them", "skip": "Leave them out"}
+_DATE_ORDERS = {
+    "day-first": "Day first: 31/03/25",
+    "month-first": "Month first: 03/31/25",
+    "year-first": "Year first: 25/03/31",
+}
+# Several columns may have one of these roles.
+_SHARED_ROLES = ("step", "skip", "deleted", "version")
 
 
 def _kind_title(kind: str) -> str:
-    title = KIND_NAMES[kind].removeprefix("a ")
+    title = kind_title(kind).removeprefix("a ").removeprefix("an ")
     return title[0].upper() + title[1:]
+
+
+def _pick_title(value: str) -> str:
+    return ", ".join(
+        part.replace("=", ": ").replace("_", " ") if "=" in part else f"The {part} of each"
+        for part in value.split(",")
+    )
+
+
+class _FileChoice(QWidget):
+    """A second file, with the buttons that choose and remove it."""
+
+    changed = Signal()
+
+    def __init__(self, title: str, prompt: str, path: Path | None) -> None:
+        super().__init__()
+        self._title, self._prompt = title, prompt
+        self.choose = QPushButton(autoDefault=False)
+        self.choose.clicked.connect(self._ask)
+        self.remove = QPushButton("Remove", autoDefault=False)
+        self.remove.clicked.connect(lambda: self.take(None))
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.choose, 1)
+        layout.addWidget(self.remove)
+        self.take(path)
+
+    def take(self, path: Path | None) -> None:
+        self.path = path
+        name = path.name if path else ""
+        short = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideMiddle, 170)
+        self.choose.setText(plain_entry(short) if path else self._prompt)
+        self.remove.setVisible(path is not None)
+        self.changed.emit()
+
+    def _ask(self) -> None:
+        if path := questions.ask_file_to_read(self, self._title, LIST_FILTERS):
+            self.take(path)
 
 
 class Corrections(QWidget):
@@ -41,8 +88,7 @@ class Corrections(QWidget):
     def __init__(self, options: ImportOptions) -> None:
         super().__init__()
         self._given = options
-        self._machines_path = options.machines
-        self._roles: dict[str, dict[int, str]] = {"flows": {}, "machines": {}}
+        self._roles: dict[str, dict[int, str]] = {"flows": {}, "machines": {}, "quantities": {}}
         self.sheet = self._choice({}, options.sheet)
         self.range = self._field(options.range)
         self.kind = self._choice(
@@ -53,10 +99,17 @@ class Corrections(QWidget):
         self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.seed.setValue(min(options.variant_seed, LARGEST_SEED))
         self.seed.valueChanged.connect(self.changed)
-        self.machines = QPushButton(autoDefault=False)
-        self.machines.clicked.connect(self._ask_for_machines)
-        self.no_machines = QPushButton("Remove", autoDefault=False)
-        self.no_machines.clicked.connect(lambda: self.take_machines(None))
+        self.pick = self._choice({}, options.pick, "Nothing")
+        self.hidden_rows = self._choice(_HIDDEN_ROWS, options.hidden_rows, "Count them, and warn")
+        self.date_order = self._choice(_DATE_ORDERS, options.date_order)
+        self.machines = _FileChoice("Machine list", "Take it from another &file…", options.machines)
+        self.machines.changed.connect(self._take_other_machines)
+        self.quantities = _FileChoice(
+            "Quantities", "Take the &quantities from a file…", options.quantities
+        )
+        self.quantities.changed.connect(self._take_other_quantities)
+        self.quantities_sheet = self._choice({}, options.quantities_sheet)
+        self._quantities_title = Label("Quantities", bold=True)
         self.machines_sheet = self._choice({}, options.machines_sheet)
         self.machines_range = self._field(options.machines_range)
         pages = ("utf-8", "utf-16", *ALPHABETS)
@@ -66,7 +119,6 @@ class Corrections(QWidget):
         )
         self.sheet.currentIndexChanged.connect(self.range.clear)
         self._lay_out()
-        self._name_machines_file()
 
     def _lay_out(self) -> None:
         self._form = form = QFormLayout(self)
@@ -79,25 +131,32 @@ class Corrections(QWidget):
         form.addRow("Flows &go", self.direction)
         form.addRow("&Variant", self.variant)
         form.addRow("Variant see&d", self.seed)
+        form.addRow("&Pick", self.pick)
+        form.addRow("Hidden r&ows", self.hidden_rows)
+        form.addRow("Da&tes", self.date_order)
+        form.addRow(self._quantities_title)
+        form.addRow(self.quantities)
+        form.addRow("Sheet", self.quantities_sheet)
         form.addRow(Label("Machine list", bold=True))
-        buttons = QHBoxLayout()
-        buttons.addWidget(self.machines, 1)
-        buttons.addWidget(self.no_machines)
-        form.addRow(buttons)
+        form.addRow(self.machines)
         form.addRow("S&heet", self.machines_sheet)
         form.addRow("Range", self.machines_range)
         form.addRow(Label("Spelling", bold=True))
         form.addRow("&Encoding", self.encoding)
         form.addRow("Decimal &mark", self.decimal)
-        for control in (self.sheet, self.direction, self.variant, self.seed, self.machines_sheet):
+        for control in (
+            *(self.sheet, self.direction, self.variant, self.seed, self.machines_sheet),
+            *(self.pick, self.hidden_rows, self.date_order),
+            *(self._quantities_title, self.quantities, self.quantities_sheet),
+        ):
             form.setRowVisible(control, False)
 
+    def _pairs(self, side: str) -> list[str]:
+        roles = sorted(self._roles[side].items())
+        return [f"{role}={column_letters(column)}" for column, role in roles]
+
     def options(self) -> ImportOptions:
-        pairs = [
-            f"{role}={column_letters(column)}"
-            for roles in self._roles.values()
-            for column, role in sorted(roles.items())
-        ]
+        pairs = self._pairs("flows") + self._pairs("machines")
         if self.kind.currentData() in (None, "chart"):
             pairs += filter(None, [self.direction.currentData()])
         return replace(
@@ -108,7 +167,14 @@ class Corrections(QWidget):
             columns=",".join(pairs) or self._given.columns,
             variant=self.variant.currentData(),
             variant_seed=self.seed.value(),
-            machines=self._machines_path,
+            pick=self.pick.currentData(),
+            hidden_rows=self.hidden_rows.currentData(),
+            date_order=self.date_order.currentData(),
+            quantities=self.quantities.path,
+            quantities_sheet=self.quantities_sheet.currentData(),
+            quantities_columns=",".join(self._pairs("quantities"))
+            or self._given.quantities_columns,
+            machines=self.machines.path,
             machines_sheet=self.machines_sheet.currentData(),
             machines_range=self.machines_range.text().strip() or None,
             encoding=self.encoding.currentData(),
@@ -119,7 +185,7 @@ class Corrections(QWidget):
         """Each control that is left automatic says what that came to."""
         self._list_sheets(self.sheet, self.range, preview.flows)
         self._list_sheets(self.machines_sheet, self.machines_range, preview.machines)
-        if preview.flows.sheet_names and not self._machines_path and not preview.machines.sheet:
+        if preview.flows.sheet_names and not self.machines.path and not preview.machines.sheet:
             self._list_sheets(
                 self.machines_sheet,
                 self.machines_range,
@@ -131,15 +197,37 @@ class Corrections(QWidget):
         self._form.setRowVisible(self.direction, preview.kind == "chart")
         self._form.setRowVisible(self.variant, preview.is_symmetric or variant is not None)
         self._form.setRowVisible(self.seed, variant == "random")
+        self._offer_picks(preview.picks)
+        for flag, choice in (
+            ("--hidden-rows", self.hidden_rows),
+            ("--date-order", self.date_order),
+        ):
+            self._form.setRowVisible(choice, flag in preview.asks or choice.currentIndex() > 0)
+        self._offer_quantities(preview)
+
+    def _offer_picks(self, picks: tuple[str, ...]) -> None:
+        """What is still open is offered on top of what is picked already."""
+        chosen = self.pick.currentData()
+        with QSignalBlocker(self.pick):
+            for pick in picks:
+                value = f"{chosen},{pick}" if chosen else pick
+                if self.pick.findData(value) < 0:
+                    self.pick.addItem(_pick_title(value), value)
+        self._form.setRowVisible(self.pick, self.pick.count() > 1)
+
+    def _offer_quantities(self, preview: Preview) -> None:
+        kind = KINDS.get(preview.kind)
+        offered = bool(self.quantities.path) or (kind is not None and kind.has_products)
+        for control in (self._quantities_title, self.quantities):
+            self._form.setRowVisible(control, offered)
+        self._list_sheets(self.quantities_sheet, None, preview.quantities)
 
     def choose_role(self, side: str, column: int, role: str, present: dict[int, str]) -> None:
         """`present` has the roles that the columns of that side's table have now."""
         roles = self._roles[side]
         if "step" in (role, present.get(column)):
             roles |= {each: "step" for each in present if present[each] == "step"}
-        for other in [
-            each for each in roles if roles[each] == role and role not in ("step", "skip")
-        ]:
+        for other in [each for each in roles if roles[each] == role and role not in _SHARED_ROLES]:
             del roles[other]
         roles[column] = role
         self.changed.emit()
@@ -154,30 +242,20 @@ class Corrections(QWidget):
             sheet.setCurrentIndex(max(sheet.findData(sheet_name), 0))
         field.setText(str(area))
 
-    def take_machines(self, path: Path | None) -> None:
-        self._machines_path = path
+    def _take_other_machines(self) -> None:
         self._roles["machines"].clear()
         with QSignalBlocker(self):
             self.machines_sheet.setCurrentIndex(0)
             self.machines_range.clear()
-        self._name_machines_file()
         self.changed.emit()
 
-    def _ask_for_machines(self) -> None:
-        if path := questions.ask_file_to_read(self, "Machine list", LIST_FILTERS):
-            self.take_machines(path)
+    def _take_other_quantities(self) -> None:
+        self._roles["quantities"].clear()
+        with QSignalBlocker(self):
+            self.quantities_sheet.setCurrentIndex(0)
+        self.changed.emit()
 
-    def _name_machines_file(self) -> None:
-        path = self._machines_path
-        name = (
-            self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 170)
-            if path
-            else ""
-        )
-        self.machines.setText(plain_entry(name) if path else "Take it from another &file…")
-        self.no_machines.setVisible(path is not None)
-
-    def _list_sheets(self, choice: QComboBox, field: QLineEdit, shown: Shown) -> None:
+    def _list_sheets(self, choice: QComboBox, field: QLineEdit | None, shown: Shown) -> None:
         chosen = choice.currentData()
         names = [*shown.sheet_names, *([chosen] * (chosen not in (None, *shown.sheet_names)))]
         if names != [choice.itemData(index) for index in range(1, choice.count())]:
@@ -189,7 +267,9 @@ class Corrections(QWidget):
                 choice.setCurrentIndex(max(choice.findData(chosen), 0))
         _say_automatic(choice, shown.table.sheet.name if shown.table else None)
         self._form.setRowVisible(choice, bool(names))
-        field.setPlaceholderText(f"{AUTOMATIC}: {shown.table.area}" if shown.table else AUTOMATIC)
+        if field is not None:
+            area = f": {shown.table.area}" if shown.table else ""
+            field.setPlaceholderText(AUTOMATIC + area)
 
     def _choice(
         self, titles: dict[str, str], value: str | None, none: str = AUTOMATIC
@@ -215,6 +295,11 @@ class Corrections(QWidget):
         if self.sender() in (self.sheet, self.range, self.kind):
             self._roles["flows"].clear()
             self._given = replace(self._given, columns=None)
+            with QSignalBlocker(self.pick):
+                self.pick.setCurrentIndex(0)
+                self.pick.model().removeRows(1, self.pick.count() - 1)
+        elif self.sender() is self.quantities_sheet:
+            self._roles["quantities"].clear()
         elif self.sender() in (self.machines_sheet, self.machines_range):
             self._roles["machines"].clear()
         self.changed.emit()

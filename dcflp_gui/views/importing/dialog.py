@@ -9,7 +9,6 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QHBoxLayout,
-    QPlainTextEdit,
     QProgressBar,
     QPushButton,
     QRadioButton,
@@ -19,19 +18,22 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.files.importer import OpenSources
+from dcflp_gui.files.merging import names_match
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.sources import Pasted
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections
 from dcflp_gui.views.importing.grid import Grid
-from dcflp_gui.views.importing.preview import Preview, attempt
+from dcflp_gui.views.importing.preview import Preview, Target, attempt
+from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
 
 # Long enough that typing a range does not start an attempt with each key.
 SETTLE_MILLISECONDS = 150
 BAR_STEPS = 1000
 CONTROLS_WIDTH = 320
+TAB_TITLES = ("Flows", "Machine list", "Quantities")
 HINT = "The table is coloured. Drag over cells to choose another range."
 LIST_HINT = "Coloured columns are read. Click a column’s letter to change its role."
 
@@ -42,7 +44,7 @@ def import_plant(
     """Preview a file, or the clipboard if there is no `path`. None if the user cancels.
 
     The result replaces the `current` project. If that has machines, the user may choose to add to
-    it: then they keep their indices.
+    it or to replace its flows: then they keep their indices.
     """
     origin = path or Pasted(QApplication.clipboard().text())
     dialog = ImportDialog(parent, origin, options, current)
@@ -75,9 +77,9 @@ class ImportDialog(QDialog):
         self._settle.timeout.connect(self._start)
         self.corrections = Corrections(options)
         self.corrections.changed.connect(self._read_again)
-        self.grids = {"flows": Grid(), "machines": Grid()}
+        self.grids = {"flows": Grid(), "machines": Grid(), "quantities": Grid()}
         self.tabs = QTabWidget()
-        for title, (side, grid) in zip(("Flows", "Machine list"), self.grids.items(), strict=True):
+        for title, (side, grid) in zip(TAB_TITLES, self.grids.items(), strict=True):
             self.tabs.addTab(grid, title)
             grid.role_chosen.connect(partial(self._choose_role, side))
             grid.selectionModel().selectionChanged.connect(self._offer_selection)
@@ -86,13 +88,18 @@ class ImportDialog(QDialog):
         self.use_selection.clicked.connect(self._choose_range)
         self._hint = Label(HINT, "faint")
         self.status = Label(bold=True)
-        self.notices = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.notices.setAccessibleName("What was taken for what")
+        self.notices = Remarks()
         self.bar = QProgressBar(maximum=BAR_STEPS, textVisible=False)
         self.replace = QRadioButton("&Replace the project")
         self.replace.setChecked(True)
         self.add = QRadioButton("&Add to the project")
-        self.add.toggled.connect(self._read_again)
+        self.renew = QRadioButton("Replace the f&lows")
+        self.renew.setToolTip("Keeps the machines, rules, layouts and baseline")
+        for choice in (self.add, self.renew):
+            choice.toggled.connect(self._read_again)
+        for choice in (self.replace, self.add, self.renew):
+            choice.clicked.connect(self._take_as_chosen)
+        self._is_chosen = False
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self.buttons.addButton(
             "&Import", QDialogButtonBox.ButtonRole.AcceptRole
@@ -126,7 +133,6 @@ class ImportDialog(QDialog):
 
     def _lay_out(self) -> None:
         self.corrections.setFixedWidth(CONTROLS_WIDTH)
-        self.notices.setFixedHeight(8 * self.fontMetrics().lineSpacing())
         under = QHBoxLayout()
         under.addWidget(self._hint, 1)
         under.addWidget(self.use_selection)
@@ -138,7 +144,7 @@ class ImportDialog(QDialog):
         top.addWidget(self.corrections)
         top.addLayout(right, 1)
         bottom = QHBoxLayout()
-        for choice in (self.replace, self.add):
+        for choice in (self.renew, self.replace, self.add):
             bottom.addWidget(choice)
             choice.setHidden(not (self._current and self._current.machines))
         bottom.addWidget(self.bar, 1)
@@ -168,8 +174,8 @@ class ImportDialog(QDialog):
         if self._job is not None:
             self._settle.start()
             return
-        into = self._current if self.add.isChecked() else None
-        work = partial(attempt, self._origin, self.corrections.options(), into, self._opened)
+        target = Target(None if self.replace.isChecked() else self._current, self.renew.isChecked())
+        work = partial(attempt, self._origin, self.corrections.options(), target, self._opened)
         self._job = job = Job(work, self)
         job.progressed.connect(lambda share: self.bar.setValue(round(BAR_STEPS * share)))
         job.succeeded.connect(self._show_preview)
@@ -198,24 +204,37 @@ class ImportDialog(QDialog):
         self.corrections.show_recognised(preview)
         self.grids["flows"].show_sheet(preview.flows, preview.fault)
         self.grids["machines"].show_sheet(preview.machines, preview.fault)
-        self.tabs.setTabVisible(0, preview.kind != "machines")
+        self.grids["quantities"].show_sheet(preview.quantities, preview.fault)
+        self.tabs.setTabVisible(0, not preview.holds_machines)
+        self.tabs.setTabVisible(2, preview.quantities.sheet is not None)
         self.tabs.setTabVisible(1, preview.machines.sheet is not None)
         for grid in self.grids.values():
             if grid.cells.fault and self.tabs.isTabVisible(self.tabs.indexOf(grid)):
                 self.tabs.setCurrentWidget(grid)
         self.status.say(preview.summary, "warning" if preview.error else "")
-        self.notices.setPlainText("\n".join(f"•  {notice}" for notice in preview.notices))
-        self.notices.setVisible(bool(preview.notices))
+        self.notices.show_remarks(preview.notices, preview.warnings)
         self.import_button.setEnabled(preview.project is not None)
         self._offer_selection()
+        self._suggest_target(preview)
         if self._may_suggest:
             self._may_suggest = False
-            self._suggest(preview)
+            self._suggest_variant(preview)
 
-    def _suggest(self, preview: Preview) -> None:
-        """Lengths and rules are of use with the open plant, and a benchmark with a variant."""
-        if preview.kind in ("machines", "rules") and not self.add.isHidden():
+    def _take_as_chosen(self) -> None:
+        self._is_chosen = True
+
+    def _suggest_target(self, preview: Preview) -> None:
+        """Lengths and rules are of use with the open plant, and so are flows with its names."""
+        if self._is_chosen or self._current is None or not self.replace.isChecked():
+            return
+        if (preview.holds_machines or preview.kind == "rules") and self._current.machines:
+            self._is_chosen = True
             self.add.setChecked(True)
+        elif names_match(preview.names, self._current):
+            self._is_chosen = True
+            self.renew.setChecked(True)
+
+    def _suggest_variant(self, preview: Preview) -> None:
         variant = self.corrections.variant
         if preview.is_symmetric and preview.flows.table is None and not variant.currentIndex():
             variant.setCurrentIndex(variant.findData("one-way"))
@@ -228,7 +247,8 @@ class ImportDialog(QDialog):
 
     def _offer_selection(self) -> None:
         grid = self.grids[self._side()]
-        self.use_selection.setEnabled(grid.selected_area() is not None)
+        has_range = self._side() != "quantities"
+        self.use_selection.setEnabled(has_range and grid.selected_area() is not None)
         self._hint.setText(LIST_HINT if grid.cells.roles else HINT)
 
     def _choose_range(self) -> None:

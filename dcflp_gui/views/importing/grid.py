@@ -7,8 +7,7 @@ from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QMenu, QTableView
 
 from dcflp_gui.files.containers.sheet import Area, column_letters
-from dcflp_gui.files.tables.column_roles import SKIP
-from dcflp_gui.files.tables.table import ROLES_OF_KIND
+from dcflp_gui.files.tables.choices import SKIP
 from dcflp_gui.views.importing.preview import Shown
 from dcflp_gui.views.theme import mixed
 
@@ -40,7 +39,7 @@ class _Cells(QAbstractTableModel):
         self.beginResetModel()
         self.shown, self.fault = shown, fault
         table = shown.table
-        offered = ROLES_OF_KIND.get(table.kind, ()) if table else ()
+        offered = table.kind.roles if table else ()
         self.roles = {
             column: role for role in offered if table for column in table.roles.get(role, ())
         }
@@ -69,7 +68,7 @@ class _Cells(QAbstractTableModel):
 
     def takes_role(self, column: int) -> bool:
         table = self.shown.table
-        if table is None or table.kind not in ("moves", "routings", "machines"):
+        if table is None or not table.kind.roles or table.kind.holds == "rules":
             return False
         return table.area.left <= column <= table.area.right
 
@@ -148,7 +147,7 @@ class Grid(QTableView):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         # A machine list's other columns do no harm, so none of them has to be switched off.
-        for role in (*ROLES_OF_KIND[table.kind], *([SKIP] * (table.kind != "machines"))):
+        for role in (*table.kind.roles, *([SKIP] * (table.kind.holds != "machines"))):
             action = menu.addAction(role_title(role))
             action.setCheckable(True)
             action.setChecked(self.cells.roles.get(column, SKIP) == role)

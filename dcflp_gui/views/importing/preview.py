@@ -3,13 +3,14 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from dcflp_gui.files.containers.sheet import CellError, Sheet
-from dcflp_gui.files.importer import Importer, OpenSources
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.importer import Importer, OpenSources, kind_title
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.reading import Reading
 from dcflp_gui.files.sources import Pasted, Source
-from dcflp_gui.files.tables.table import KIND_NAMES, Table
+from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text
@@ -18,12 +19,19 @@ from dcflp_gui.views.labels import sentence
 from solvers import InputError
 
 # The messages name flags of the command line. Here, each has its control.
+_VALUE = r"""(?:"[^"]*"|[\w=,:/+-]+(?:\.[\w=,:/+-]+)*(?<!,))"""
 _CONTROLS = (
     (r"--decimal (point|comma)", r"the decimal \1"),
-    (r"--columns from=rows or --columns from=columns", "“Flows go”"),
-    (r"--columns [\w-]+=\w+|--columns", "a click on the column’s letter"),
+    (r"--columns \S*from=rows or --columns \S*from=columns", "“Flows go”"),
+    (rf"--quantities-columns {_VALUE}", "a click on the column’s letter under “Quantities”"),
+    (rf"--columns (?=\S*=){_VALUE}|--columns", "a click on the column’s letter"),
+    (rf"--pick {_VALUE}(?:(?:,| or) --pick {_VALUE})*|--pick", "“Pick”"),
+    (r"--date-order [\w-]+(?: or --date-order [\w-]+)?", "“Dates”"),
+    (r"--hidden-rows \w+", "“Hidden rows”"),
+    (rf"--quantities-sheet {_VALUE}", "“Sheet” under “Quantities”"),
+    (r"--quantities(?: FILE)?", "“Quantities”"),
     (r"--decimal", "“Decimal mark”"),
-    (r"--table-kind", "“Kind of table”"),
+    (r"--table-kind(?: (?:chart|moves|routings|log)\b)?", "“Kind of table”"),
     (r"--machines", "“Machine list”"),
     (r"--sheet", "“Sheet”"),
     (r"--range", "“Range”"),
@@ -31,6 +39,13 @@ _CONTROLS = (
     (r"--variant", "“Variant”"),
     (r"Give them with --rules, beside flows", "They can only be added to a project"),
 )
+
+
+class Target(NamedTuple):
+    """The project that the import goes `into`, if any, and whether it replaces its flows."""
+
+    into: Project | None
+    only_flows: bool
 
 
 @dataclass(frozen=True)
@@ -45,7 +60,11 @@ class Shown:
 
 @dataclass(frozen=True)
 class Preview:
-    """With an `error` there is no `project`, and the rest shows how far the import came."""
+    """With an `error` there is no `project`, and the rest shows how far the import came.
+
+    `change` says what new flows do to the open project, and `picks` what there is to pick from.
+    `asks` has the flags that the messages name, and `names` the machines of the file's flows.
+    """
 
     project: Project | None
     error: str
@@ -56,11 +75,24 @@ class Preview:
     is_symmetric: bool
     flows: Shown
     machines: Shown
+    quantities: Shown
+    warnings: tuple[str, ...]
+    change: str
+    picks: tuple[str, ...]
+    asks: frozenset[str]
+    names: list[str]
+
+    @property
+    def holds_machines(self) -> bool:
+        """Whether the file is a machine list, and has no flows."""
+        return self.flows.table is not None and self.flows.table.kind.holds == "machines"
 
     @property
     def summary(self) -> str:
         if self.project is None:
             return self.error
+        if self.change:
+            return f"Read as {kind_title(self.kind)}. {self.change}"
         project = self.project
         counts = {
             "machine": len(project.machines),
@@ -73,27 +105,27 @@ class Preview:
             for name, count in counts.items()
             if count
         ]
-        return f"Read as {KIND_NAMES[self.kind]}. The project will have {', '.join(listed)}."
+        return f"Read as {kind_title(self.kind)}. The project will have {', '.join(listed)}."
 
 
 def attempt(
     origin: Path | Pasted,
     options: ImportOptions,
-    into: Project | None,
+    target: Target,
     opened: OpenSources,
     report: Report,
     should_stop: ShouldStop,
 ) -> Preview:
-    reading = Reading(report, should_stop)
-    importer = Importer(options, reading, opened)
+    feedback = Feedback(report, should_stop)
+    importer = Importer(options, feedback, opened)
     project, error, fault = None, "", None
     try:
-        project = importer.read(origin, into)
+        project = importer.read(origin, target.into, only_flows=target.only_flows)
     except InputError as refusal:
         error = str(refusal)
         fault = refusal.cell if isinstance(refusal, CellError) else None
-    paths = [path for path in (origin, options.machines, options.rules) if isinstance(path, Path)]
-    said = [*(notices(project) if project else ()), *reading.notices]
+    paths = [path for path in (origin, *options.files) if isinstance(path, Path)]
+    said = [*(notices(project) if project else ()), *feedback.notes]
     return Preview(
         project,
         _for_the_window(error, paths) if error else "",
@@ -102,18 +134,28 @@ def attempt(
         importer.kind,
         importer.source.encoding if importer.source else None,
         importer.is_symmetric,
-        _shown(importer.source, importer.table, options.sheet, reading),
-        _shown(importer.machine_source, importer.machine_table, options.machines_sheet, reading)
+        _shown(importer.source, importer.table, options.sheet, feedback),
+        _shown(importer.machine_source, importer.machine_table, options.machines_sheet, feedback)
         if importer.machine_table or options.machines or options.machines_sheet
         else Shown(),
+        _shown(importer.product_source, importer.product_table, options.quantities_sheet, feedback)
+        if importer.product_table or options.quantities or options.quantities_sheet
+        else Shown(),
+        tuple(_for_the_window(warning, paths) for warning in feedback.warnings),
+        feedback.change,
+        tuple(dict.fromkeys(feedback.picks)),
+        frozenset(re.findall(r"--[a-z-]+", " ".join([error, *feedback.warnings]))),
+        importer.names,
     )
 
 
-def _shown(source: Source | None, table: Table | None, name: str | None, reading: Reading) -> Shown:
+def _shown(
+    source: Source | None, table: Table | None, name: str | None, feedback: Feedback
+) -> Shown:
     if source is None:
         return Shown()
     try:
-        sheets = source.sheets(reading)
+        sheets = source.sheets(feedback)
     except InputError:
         return Shown()
     wanted = table.sheet.name if table else name

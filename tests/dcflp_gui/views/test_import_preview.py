@@ -49,7 +49,7 @@ def test_it_shows_what_was_recognised(preview):
     assert controls.sheet.currentText() == "Automatic: Flows"
     assert controls.range.placeholderText() == "Automatic: B4:K12"
     assert controls.machines_sheet.currentText() == "Automatic: Equipment"
-    assert "OUTFLOW" in dialog.notices.toPlainText()
+    assert "OUTFLOW" in dialog.notices.notes.toPlainText()
     assert dialog.project.fingerprint == PLANT.fingerprint
 
 
@@ -92,7 +92,7 @@ def test_kind_and_direction_can_be_corrected(preview, qtbot):
 
 def test_a_second_file_and_the_encoding_can_be_chosen(preview, qtbot):
     dialog = preview(SAMPLES / "chart-german.csv")
-    dialog.corrections.take_machines(SAMPLES / "machines-german.csv")
+    dialog.corrections.machines.take(SAMPLES / "machines-german.csv")
     assert settled(qtbot, dialog).project.fingerprint == PLANT.fingerprint
     choose(qtbot, dialog, dialog.corrections.encoding, "cp1251")
     assert dialog.project.names[1] == "Sдge"

@@ -1,4 +1,4 @@
-"""What the steps of one import share: its notices, its progress, and the way to stop it."""
+"""What an import tells its user: its notes and warnings, its progress, and Cancel."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -16,15 +16,28 @@ class ImportCancelled(Exception):
 
 
 @dataclass
-class Reading:
+class Feedback:
+    """A note says what was taken for what. A warning says what may be wrong, and what to do.
+
+    `picks` are the values of --pick that the file leaves to choose from. `change` says what new
+    flows do to an open project.
+    """
+
     progress: Callable[[float], None] | None = None
     should_stop: Callable[[], bool] | None = None
-    notices: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    picks: list[str] = field(default_factory=list)
+    change: str = ""
     _stage: tuple[float, float] = (0.0, 1.0)
 
-    def say(self, notice: str) -> None:
-        if notice not in self.notices:
-            self.notices.append(notice)
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
 
     def begin_stage(self, start: float, end: float) -> None:
         """What follows is the part of the whole work from the share `start` to `end`."""

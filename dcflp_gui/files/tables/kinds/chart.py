@@ -1,4 +1,4 @@
-"""Reading a from-to chart."""
+"""A from-to chart."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -7,15 +7,21 @@ from itertools import product
 
 import numpy as np
 
-from dcflp_gui.files.containers.sheet import Cell, address, quoted, text_of
+from dcflp_gui.files.containers.sheet import Cell, address, column_letters, quoted, text_of
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.reading import Reading
-from dcflp_gui.files.tables.chart_finding import counts_up, is_nothing, is_positional
-from dcflp_gui.files.tables.chart_margins import Margins, split_margins
-from dcflp_gui.files.tables.headings import heading, words
-from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number
-from dcflp_gui.files.tables.roster import Roster, key_of, look_alike
-from dcflp_gui.files.tables.table import Flows, Table
+from dcflp_gui.files.tables.blocks import Block, counts_up
+from dcflp_gui.files.tables.charts.margins import Margins, split_margins
+from dcflp_gui.files.tables.charts.named import is_positional, named_chart
+from dcflp_gui.files.tables.choices import FROM_SIDES, column_choices
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import heading
+from dcflp_gui.files.tables.names import MachineNames, key_of, look_alike
+from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_nothing, is_number
+from dcflp_gui.files.tables.records import rows_text
+from dcflp_gui.files.tables.selection import skips_hidden
+from dcflp_gui.files.tables.table import Cross, Fit, Flows, Table
+from dcflp_gui.files.tables.words import words
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.arrays import Floats
@@ -29,27 +35,31 @@ MOST_MARGINS = 20
 class _Sides:
     """The machine of each row and of each column."""
 
-    roster: Roster
+    machines: MachineNames
     down: list[int]
     across: list[int]
     other_names: list[str] | None = None
 
 
-def read_chart(
-    table: Table, numbers: Numbers, known: Collection[str], from_side: str | None, reading: Reading
-) -> Flows:
-    """`known` has the keys of the listed machines; `from_side` is "rows" or "columns", if told."""
+def locate(block: Block) -> tuple[Fit, Cross] | None:
+    return named_chart(block)
+
+
+def read(table: Table, context: Context) -> Flows:
+    numbers, feedback = context.numbers(table), context.feedback
     if max(len(table.rows), len(table.columns)) > MAX_MACHINES + MOST_MARGINS:
         check_machine_count(max(len(table.rows), len(table.columns)), table.place)
-    margins = split_margins(table, numbers, known, reading)
-    sides = _sides(table, margins, known, reading)
-    turned = (from_side or _from_side(table)) == "columns"
-    names = sides.roster.names
+    all_margins = split_margins(table, numbers, context)
+    margins = _shown(table, all_margins, context)
+    sides = _sides(table, margins, context.known, feedback)
+    told = [FROM_SIDES.get(pair) for pair in column_choices(context.options.columns)]
+    turned = (next(filter(None, told), None) or _from_side(table)) == "columns"
+    names = sides.machines.names
     matrix = np.zeros((len(names), len(names)))
     diagonal = 0
     columns = {machine: index for index, machine in enumerate(sides.across)}
     lines = zip(margins.rows, sides.down, strict=True)
-    for row, machine in reading.through(lines, len(margins.rows), len(margins.columns) or 1):
+    for row, machine in feedback.through(lines, len(margins.rows), len(margins.columns) or 1):
         _check_row_length(table, row)
         cells = table.sheet.across(row, margins.columns)
         if machine in columns:
@@ -62,14 +72,14 @@ def read_chart(
 
         matrix[machine, sides.across] = numbers.read(cells, describe)
     if diagonal:
-        reading.say(f"{table.place}: the numbers on the diagonal are ignored.")
-    else:
-        _check_totals(table, margins, matrix[sides.down].sum(axis=1), numbers, reading)
+        feedback.note(f"{table.place}: the numbers on the diagonal are ignored.")
+    elif margins is all_margins:
+        _check_totals(table, margins, matrix[sides.down].sum(axis=1), numbers, feedback)
     direction = "columns are from, and rows to" if turned else "rows are from, and columns to"
-    reading.say(f"{table.place}: a from-to chart of {len(names):,} machines; {direction}.")
+    feedback.note(f"{table.place}: a from-to chart of {len(names):,} machines; {direction}.")
     return Flows(
         names,
-        sides.roster.places,
+        sides.machines.places,
         matrix.T.copy() if turned else matrix,
         lengths=_lengths(table, margins, sides, numbers),
         nameless=table.header is None and table.labels is None,
@@ -77,44 +87,63 @@ def read_chart(
     )
 
 
-def _sides(table: Table, margins: Margins, known: Collection[str], reading: Reading) -> _Sides:
-    sheet, header, labels = table.sheet, table.header, table.labels
-    rows, columns = margins.rows, margins.columns
-    roster = Roster(sheet)
+def _shown(table: Table, margins: Margins, context: Context) -> Margins:
+    """Without the hidden rows and columns, if the user wants that."""
+    sheet = table.sheet
+    rows = [row for row in margins.rows if row in sheet.hidden_rows]
+    columns = [column for column in margins.columns if column in sheet.hidden_columns]
+    lines = [rows_text(rows)] * bool(rows) + [f"column {column_letters(each)}" for each in columns]
+    if not lines or not skips_hidden(table, names_text(lines), context):
+        return margins
+    if len(rows) == len(margins.rows) or len(columns) == len(margins.columns):
+        raise InputError(f"{table.place}: all of the chart is hidden. Use --hidden-rows count")
+    return replace(
+        margins,
+        rows=sorted(set(margins.rows) - set(rows)),
+        columns=sorted(set(margins.columns) - set(columns)),
+    )
+
+
+def _sides(table: Table, margins: Margins, known: Collection[str], feedback: Feedback) -> _Sides:
+    header, labels = table.header, table.labels
     if header is None or labels is None:
         _check_square(table, margins)
-    down = [] if labels is None else [(row, labels) for row in rows]
-    across = [] if header is None else [(header, column) for column in columns]
-    texts = [[sheet.text(*cell) for cell in side] for side in (down, across)]
-    if not down and not across:
-        in_order = [
-            roster.index(str(number), row, columns[0]) for number, row in enumerate(rows, 1)
-        ]
-        return _Sides(roster, in_order, in_order)
-    unrelated = set(map(key_of, texts[0])).isdisjoint(map(key_of, texts[1]))
-    all_listed = all(key_of(text) in known for side in texts for text in side)
-    positional = header is None or labels is None
-    if header is not None and labels is not None and unrelated and not all_listed:
-        positional = len(rows) == len(columns) and is_positional(
-            sheet, header, rows, labels, columns
-        )
-        if positional:
-            reading.say(f"{table.place}: the columns are taken for the rows' machines, in order.")
-    if positional:
-        side = 1 if not down or (across and counts_up(texts[0])) else 0
-        in_order = _indices(table, roster, (down, across)[side])
-        return _Sides(roster, in_order, in_order, texts[1 - side] or None)
-    sides = _Sides(roster, _indices(table, roster, down), _indices(table, roster, across))
-    _judge_one_sided(table, sides, known, reading)
+        return _in_order(table, margins)
+    down = [(row, labels) for row in margins.rows]
+    across = [(header, column) for column in margins.columns]
+    one, other = ({key_of(table.sheet.cell(*cell)) for cell in side} for side in (down, across))
+    unrelated = one.isdisjoint(other) and not all(key in known for key in one | other)
+    in_order = unrelated and len(down) == len(across)
+    if in_order and is_positional(table.sheet, header, margins.rows, labels, margins.columns):
+        feedback.note(f"{table.place}: the columns are taken for the rows' machines, in order.")
+        return _in_order(table, margins)
+    machines = MachineNames(table.sheet)
+    sides = _Sides(machines, _indices(table, machines, down), _indices(table, machines, across))
+    _judge_one_sided(table, sides, known, feedback)
     return _with_full_names(table, margins, sides)
 
 
-def _indices(table: Table, roster: Roster, cells: Sequence[tuple[int, int]]) -> list[int]:
+def _in_order(table: Table, margins: Margins) -> _Sides:
+    """Row and column number k are one machine, which either side may name, or neither."""
+    machines, header, labels = MachineNames(table.sheet), table.header, table.labels
+    down = [] if labels is None else [(row, labels) for row in margins.rows]
+    across = [] if header is None else [(header, column) for column in margins.columns]
+    if not down and not across:
+        numbered = enumerate(margins.rows, start=1)
+        indices = [machines.index(str(number), row, margins.columns[0]) for number, row in numbered]
+        return _Sides(machines, indices, indices)
+    if not down or (across and counts_up([table.sheet.cell(*cell) for cell in down])):
+        down, across = across, down
+    indices = _indices(table, machines, down)
+    return _Sides(machines, indices, indices, [table.sheet.text(*cell) for cell in across] or None)
+
+
+def _indices(table: Table, machines: MachineNames, cells: Sequence[tuple[int, int]]) -> list[int]:
     first: dict[int, tuple[int, int]] = {}
     for cell in cells:
-        machine = roster.index(table.sheet.cell(*cell), *cell)
+        machine = machines.index(table.sheet.cell(*cell), *cell)
         if machine in first:
-            name = quoted(roster.names[machine])
+            name = quoted(machines.names[machine])
             raise table.sheet.error(*cell, f"{name} is already in {address(*first[machine])}")
         first[machine] = cell
     return list(first)
@@ -122,7 +151,7 @@ def _indices(table: Table, roster: Roster, cells: Sequence[tuple[int, int]]) -> 
 
 def _with_full_names(table: Table, margins: Margins, sides: _Sides) -> _Sides:
     """Where the rows have a number or a code and also a name, a machine list may use either."""
-    codes = sides.roster.names
+    codes = sides.machines.names
     for column in margins.beside_labels:
         cells = table.sheet.column(column, margins.rows)
         if "" in cells or len(set(map(key_of, cells))) != len(codes):
@@ -130,14 +159,16 @@ def _with_full_names(table: Table, margins: Margins, sides: _Sides) -> _Sides:
         if not all(map(is_number, codes)):
             return replace(sides, other_names=list(map(text_of, cells)))
         if not any(map(is_number, cells)):
-            roster = Roster(table.sheet)
-            _indices(table, roster, [(row, column) for row in margins.rows])
-            return replace(sides, roster=roster, other_names=codes)
+            machines = MachineNames(table.sheet)
+            _indices(table, machines, [(row, column) for row in margins.rows])
+            return replace(sides, machines=machines, other_names=codes)
     return sides
 
 
-def _judge_one_sided(table: Table, sides: _Sides, known: Collection[str], reading: Reading) -> None:
-    names, places = sides.roster.names, sides.roster.places
+def _judge_one_sided(
+    table: Table, sides: _Sides, known: Collection[str], feedback: Feedback
+) -> None:
+    names, places = sides.machines.names, sides.machines.places
     senders = sorted(set(sides.down) - set(sides.across))
     receivers = sorted(set(sides.across) - set(sides.down))
     if not known and len(senders) * len(receivers) <= MOST_MARGINS**2:
@@ -148,10 +179,10 @@ def _judge_one_sided(table: Table, sides: _Sides, known: Collection[str], readin
                     f"{quoted(names[receiver])} no row. Spell them alike, or list both with "
                     "--machines if they are two machines"
                 )
-    for machines, lacking in ((senders, "column"), (receivers, "row")):
-        if machines:
-            listed = names_text([names[machine] for machine in machines])
-            reading.say(f"{table.place}: there is no {lacking} for {listed}; it counts as empty.")
+    for one_sided, lacking in ((senders, "column"), (receivers, "row")):
+        if one_sided:
+            listed = names_text([names[machine] for machine in one_sided])
+            feedback.note(f"{table.place}: there is no {lacking} for {listed}; it counts as empty.")
 
 
 def _check_square(table: Table, margins: Margins) -> None:
@@ -215,7 +246,7 @@ def _from_side(table: Table) -> str:
 
 
 def _lengths(table: Table, margins: Margins, sides: _Sides, numbers: Numbers) -> list[float] | None:
-    names = sides.roster.names
+    names = sides.machines.names
     if margins.length_column is not None and len(sides.down) == len(names):
         cells = {
             machine: (row, margins.length_column)
@@ -235,7 +266,7 @@ def _lengths(table: Table, margins: Margins, sides: _Sides, numbers: Numbers) ->
 
 
 def _check_totals(
-    table: Table, margins: Margins, sums: Floats, numbers: Numbers, reading: Reading
+    table: Table, margins: Margins, sums: Floats, numbers: Numbers, feedback: Feedback
 ) -> None:
     """A total that differs may be stale, or may show that a row was not read as it was meant."""
     if len(margins.total_columns) != 1:
@@ -244,8 +275,9 @@ def _check_totals(
     for row, total in zip(margins.rows, sums.tolist(), strict=True):
         cell = table.sheet.cell(row, column)
         if not is_blank(cell) and abs(numbers.value(cell) - total) > 0.005 * total + 0.5:
-            reading.say(
-                f"{table.sheet.place(row, column)}: the total is {quoted(cell)}, "
-                f"but the row adds up to {total:g}."
+            feedback.warn(
+                f"{table.sheet.place(row, column)}: the total is {quoted(cell)}, but the row adds "
+                f"up to {total:g}. Check the row, or if the column is a machine's, list that with "
+                "--machines."
             )
             return

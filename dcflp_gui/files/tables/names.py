@@ -23,13 +23,13 @@ def key_of(cell: Cell) -> str:
     return name_key(narrowed(tidy(text_of(cell))))
 
 
-class Roster:
+class MachineNames:
     """Gives each machine an index at its first mention, and keeps that spelling."""
 
     def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self.names: list[str] = []
-        self.places: list[str] = []
+        self.cells: list[tuple[int, int]] = []
         self._by_cell: dict[Cell, int] = {}
         self._by_key: dict[str, int] = {}
 
@@ -39,9 +39,13 @@ class Roster:
             index = self._by_cell[cell] = self._by_key.setdefault(key_of(cell), len(self.names))
             if index == len(self.names):
                 self.names.append(text_of(cell))
-                self.places.append(self._sheet.place(row, column))
-                check_machine_count(len(self.names), self.places[-1])
+                self.cells.append((row, column))
+                check_machine_count(len(self.names), self._sheet.place(row, column))
         return index
+
+    @property
+    def places(self) -> list[str]:
+        return [self._sheet.place(*cell) for cell in self.cells]
 
 
 def is_spreadsheet_error(name: str) -> bool:

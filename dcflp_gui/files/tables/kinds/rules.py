@@ -1,14 +1,17 @@
-"""Reading a table of placement rules into a project."""
+"""A table of placement rules."""
 
 from dataclasses import replace
 
-from dcflp_gui.files.containers.sheet import quoted
-from dcflp_gui.files.reading import Reading
+from dcflp_gui.files.containers.sheet import quoted, text_of
 from dcflp_gui.files.tables import records, vocabulary
-from dcflp_gui.files.tables.headings import phrases, words
+from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.columns import Columns, Roles
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import WEAK
+from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.numbers import Numbers, is_blank
-from dcflp_gui.files.tables.roster import key_of, suggestion
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.files.tables.words import phrases, words
 from dcflp_gui.project.figures import loop_length
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.project import Project
@@ -20,18 +23,53 @@ _KINDS = {
     for kind, spellings in vocabulary.RULE_KINDS.items()
     for spelling in phrases(spellings)
 }
+_VALUES = phrases(vocabulary.ROLES["value"]) | {"position"}
 
 
 def rule_kind(text: str) -> str | None:
     return _KINDS.get(" ".join(words(text)))
 
 
-def with_rules(project: Project, table: Table, numbers: Numbers, reading: Reading) -> Project:
+def fit(columns: Columns) -> Fit:
+    """A machine list may have a "Kind" too."""
+    rules = columns.best("rule")
+    if not rules or not columns.has("machine", "step", "name", "from"):
+        return Fit.NONE
+    kinds = [rule_kind(text_of(cell)) for cell in columns.filled(rules[0])]
+    return Fit.CLEAR if columns.strength(rules[0]) > WEAK or any(kinds) or not kinds else Fit.NONE
+
+
+def assign(columns: Columns) -> Roles:
+    by_role = (columns.every(role) for role in ("machine", "step", "from", "to"))
+    machines = [column for each in by_role for column in each] or columns.every("name")
+    starts = {column: " ".join(words(columns.title(column))[:1]) for column in columns.titles}
+    values = [column for column, word in starts.items() if word in _VALUES]
+    return {
+        "rule": columns.best("rule"),
+        "machine": machines[:1],
+        "other": columns.best("other") or machines[1:2],
+        "value": values or columns.every("value") + columns.every("operation"),
+        "enabled": columns.best("enabled"),
+    }
+
+
+def guess(block: Block, roles: Roles) -> Roles:
+    """Without the usual headings, the columns must be in the usual order."""
+    free = block.columns.without(roles)
+    missing = [role for role in ("rule", "machine", "other", "value") if role not in roles]
+    columns = [column for column in free.titles if block.header is None or free.filled(column)]
+    if block.header is None and len(columns) == 3 and not free.texts()[2:]:
+        missing.remove("other")
+    return {role: [column] for role, column in zip(missing, columns, strict=False)}
+
+
+def read(table: Table, context: Context) -> Project:
     """The project with these rules after its own, and turned to their origin if they name one."""
+    project, numbers, feedback = context.project, context.numbers(table), context.feedback
     if not table.rows:
-        reading.say(f"{table.place}: there are no rules under the headings.")
+        feedback.note(f"{table.place}: there are no rules under the headings.")
         return project
-    table = records.checked(table, ("rule", "machine"))
+    table = records.checked(table, context)
     rows = [
         row
         for row, kind, machine in zip(
@@ -44,7 +82,7 @@ def with_rules(project: Project, table: Table, numbers: Numbers, reading: Readin
     length = loop_length(project)
     rules = dict.fromkeys(project.rules)
     order, origin_row = project.order, None
-    for row, switch in reading.through(zip(rows, table.texts("enabled"), strict=True), len(rows)):
+    for row, switch in feedback.through(zip(rows, table.texts("enabled"), strict=True), len(rows)):
         rule = _rule(table, row, project, machines, numbers, length)
         enabled = _is_on(table, row, switch)
         if rule.kind != "origin":
@@ -55,7 +93,7 @@ def with_rules(project: Project, table: Table, numbers: Numbers, reading: Readin
         elif enabled:
             first, origin_row = order.index(rule.machine), row
             order = order[first:] + order[:first]
-    records.account_for(table, reading)
+    records.account_for(table, context)
     return replace(project, rules=tuple(rules), order=order)
 
 

@@ -1,0 +1,131 @@
+"""The quantity and load size of each way: from its own rows, or from a list of products."""
+
+from collections.abc import Sequence
+
+from dcflp_gui.files.containers.sheet import address, column_letters
+from dcflp_gui.files.tables import records
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.kinds import products
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.ways import Way
+from dcflp_gui.project.parts import Routing
+from dcflp_gui.project.wording import names_text
+
+
+def routings_of(table: Table, ways: Sequence[Way], context: Context) -> list[Routing]:
+    quantities: Sequence[float | None] = [1.0] * len(ways)
+    sizes: Sequence[float | None] = [None] * len(ways)
+    if context.products is not None:
+        quantities, sizes = _listed(table, ways, context.products, context)
+    elif "quantity" in table.roles:
+        quantities, sizes = _own(table, ways, context)
+    else:
+        _tell_of_no_quantity(table, context)
+    return [
+        Routing(way.product, quantity or 0.0, size, tuple(way.steps))
+        for way, quantity, size in zip(ways, quantities, sizes, strict=True)
+    ]
+
+
+def _tell_of_no_quantity(table: Table, context: Context) -> None:
+    if "case" in table.roles:
+        context.feedback.note(f"{table.place}: there is no quantity, so each case is one load.")
+        return
+    context.feedback.warn(
+        f"{table.place}: no quantity was found, so each product counts once. Give the demand with "
+        f"--quantities FILE, or name its column with "
+        f"{context.advice('columns', 'quantity=LETTER')}."
+    )
+
+
+Amounts = list[float | None]
+
+
+def _own(table: Table, ways: Sequence[Way], context: Context) -> tuple[Amounts, Amounts]:
+    if "load-size" not in table.roles:
+        _tell_of_no_load_size(table, context)
+    quantities = _of_each(table, ways, "quantity", context)
+    if blank := [way.product for way, each in zip(ways, quantities, strict=True) if each is None]:
+        context.feedback.warn(
+            f"{table.place}: no quantity, and so no trips: {names_text(blank)}. Fill it in, or "
+            "write 0."
+        )
+    return quantities, _of_each(table, ways, "load-size", context)
+
+
+def _tell_of_no_load_size(table: Table, context: Context) -> None:
+    hint = ""
+    if unknown := records.unexplained_numbers(table):
+        advice = context.column_advice(table, f"load-size={column_letters(unknown[0])}")
+        hint = f" If {table.column_name(unknown[0])} is one, name it with {advice}."
+    context.feedback.note(f"{table.place}: there is no load size, so each piece is a trip.{hint}")
+
+
+def _listed(
+    table: Table, ways: Sequence[Way], listing: Table, context: Context
+) -> tuple[Amounts, Amounts]:
+    keys = table.roles.get("product") or table.roles.get("case") or ()
+    others = [
+        each for each in table.block.columns.every("product", "order", "name") if each not in keys
+    ]
+    names = [[*way.names, *table.sheet.across(way.all_rows[0], others)] for way in ways]
+    demands = products.read(listing, context).matched([way.product for way in ways], names, context)
+    if "quantity" in table.roles:
+        column = table.column_name(table.roles["quantity"][0])
+        context.feedback.note(f"{table.place}: column {column} gives way to the list of products.")
+    own = _of_each(table, ways, "load-size", context)
+    sizes = [(each and each.load_size) or size for each, size in zip(demands, own, strict=True)]
+    if not any(sizes):
+        _tell_of_no_load_size(listing, context)
+    return [each.quantity if each else None for each in demands], sizes
+
+
+def _of_each(table: Table, ways: Sequence[Way], role: str, context: Context) -> Amounts:
+    """Each product's one value, which any or all of its rows may give."""
+    if role not in table.roles:
+        return [None] * len(ways)
+    product_of = {row: way.product for way in ways for row in way.all_rows}
+    values = records.given_numbers(
+        records.only_rows(table, list(product_of)),
+        role,
+        context.numbers(table),
+        lambda row: f"the {role.replace('-', ' ')} of {product_of[row]}",
+    )
+    # The row that has it may be that of a deleted operation.
+    given = [_among(way.rows, values) or _among(way.all_rows, values)[:1] for way in ways]
+    uneven = [
+        (way, rows)
+        for way, rows in zip(ways, given, strict=True)
+        if len({values[row] for row in rows}) > 1
+    ]
+    if uneven:
+        _judge_uneven(table, role, *uneven[0], values, context)
+    return [max(map(values.__getitem__, rows), default=None) for rows in given]
+
+
+def _among(rows: Sequence[int], values: dict[int, float]) -> list[int]:
+    return [row for row in rows if row in values]
+
+
+def _judge_uneven(
+    table: Table, role: str, way: Way, rows: list[int], values: dict[int, float], context: Context
+) -> None:
+    """In a log, scrap and partial reports make a case's quantity differ from event to event."""
+    column, first = table.roles[role][0], rows[0]
+    row = next(row for row in rows if values[row] != values[first])
+    fault = (
+        f"the {role.replace('-', ' ')} of {way.product} is {values[row]:g} here, but "
+        f"{values[first]:g} in {address(first, column)}"
+    )
+    skip = context.advice("columns", f"skip={column_letters(column)}")
+    if "case" not in table.roles:
+        raise table.sheet.error(
+            row,
+            column,
+            f"{fault}. A routing has one; for trips that differ from step to step, use a list of "
+            f"moves. If the column holds something else, switch it off with {skip}",
+        )
+    context.feedback.warn(
+        f"{table.sheet.place(row, column)}: {fault}. Each case is weighted with its largest. If "
+        f"the column holds something else, switch it off with {skip}."
+    )

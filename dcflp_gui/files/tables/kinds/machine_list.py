@@ -1,0 +1,251 @@
+"""A machine list: names, lengths, and perhaps groups, colours and notes."""
+
+import math
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
+from dcflp_gui.files.limits import check_machine_count
+from dcflp_gui.files.tables import records
+from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.columns import Columns, Roles
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import is_total, length_unit
+from dcflp_gui.files.tables.names import key_of
+from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number, mostly_numbers, readings
+from dcflp_gui.files.tables.selection import left_out
+from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.files.tables.ways import PRODUCT_ROLES
+from dcflp_gui.project.colours import hex_colour
+from dcflp_gui.project.parts import Machine
+from solvers import InputError
+from solvers.problem import MAX_MACHINES
+
+# A total that was not brought up to date is taken to be at least this share of the true one.
+STALE_SHARE = 0.5
+# Length, width and height. Names beside more numbers than that are no machine list.
+MOST_DIMENSIONS = 3
+
+
+def _texts(table: Table, role: str, context: Context) -> list[str]:
+    return table.texts(role)
+
+
+def _colours(table: Table, role: str, context: Context) -> list[str]:
+    return [hex_colour(text) or "" for text in table.texts(role)]
+
+
+# The further columns. Each role is a field of `Machine`, and has the reader of its column.
+DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
+    "group": _texts,
+    "colour": _colours,
+    "note": _texts,
+}
+
+
+@dataclass(frozen=True)
+class MachineList:
+    machines: tuple[Machine, ...]
+    place: str
+    has_lengths: bool
+    length_unit: str | None
+
+
+def fit(columns: Columns) -> Fit:
+    has = columns.has
+    if has("length") and has("machine") and not (has(*PRODUCT_ROLES) and has("operation", "step")):
+        return Fit.CLEAR
+    return Fit.POSSIBLE if has("length") and has("name") else Fit.NONE
+
+
+def assign(columns: Columns) -> Roles:
+    names = columns.ranked("machine", "name") or columns.best(*PRODUCT_ROLES)
+    roles = {"name": names, "length": columns.best("length")}
+    for role in DETAILS:
+        # A heading such as Station is a detail only where another column holds the name.
+        spare = [each for each in columns.listed_as(role) if [each] != roles["name"]]
+        roles[role] = columns.best(role) or spare
+        roles["name"] = [each for each in roles["name"] if each not in roles[role]]
+    return roles | {"size": columns.without(roles).every("size")}
+
+
+def resembles(block: Block) -> Fit:
+    columns = block.columns
+    return (
+        Fit.FAINT if columns.texts() and 0 < len(columns.numbers()) <= MOST_DIMENSIONS else Fit.NONE
+    )
+
+
+def guess(block: Block, roles: Roles) -> Roles:
+    free = block.columns.without(roles)
+    names = free.texts() or list(filter(free.filled, free.titles))
+    return {"name": names[:1]} if names and "name" not in roles else {}
+
+
+def listed_keys(table: Table) -> set[str]:
+    """All that the list may call a machine. "Total" is one only if it is too short for a sum."""
+    if table.columns:
+        return {key_of(table.heading(column)) for column in table.columns}
+    keys = set()
+    lengths = [min(filter(None, readings(text)), default=0.0) for text in table.texts("length")]
+    for column in table.roles.get("name", ()):
+        cells = table.sheet.column(column, table.rows)
+        too_short = _least_sum(cells, lengths)
+        for cell, length in zip(cells, lengths, strict=True):
+            if cell != "" and (not is_total(cell) or 0 < length < too_short):
+                keys.add(key_of(cell))
+    return keys
+
+
+def _least_sum(names: Sequence[Cell], lengths: Sequence[float]) -> float:
+    """Below this, a length is no total, even one that is out of date."""
+    others = [length for name, length in zip(names, lengths, strict=True) if not is_total(name)]
+    is_only_total = len(others) == len(lengths) - 1
+    return max([*lengths, STALE_SHARE * sum(others) * is_only_total])
+
+
+def read(table: Table, context: Context) -> MachineList:
+    """The `known` machines are those of the flows, which may go by name or by number."""
+    if len(table.rows) > 2 * MAX_MACHINES:  # Too many, even with a subtotal after each.
+        check_machine_count(len(table.rows), table.place)
+    wanted, numbers = context.known, context.numbers(table)
+    if only_lengths := _only_lengths(table, wanted):
+        return _numbered_list(only_lengths, numbers, context)
+    table = _with_lengths(records.checked(table, context), context)
+    table = replace(table, roles=table.roles | {"name": [_name_column(table, wanted)]})
+    table = records.only_rows(table, _machine_rows(table, numbers, wanted))
+    records.account_for(records.checked(table, context), context)
+    dropped = left_out(table, context) - _rows_with(table, wanted)
+    table = records.only_rows(table, [row for row in table.rows if row not in dropped])
+    check_machine_count(len(records.checked(table, context).rows), table.place)
+    names = table.texts("name")
+    _check_unique(table, names)
+    details = {
+        role: read(table, role, context) for role, read in DETAILS.items() if role in table.roles
+    }
+    machines = (
+        Machine(name, length, **{role: values[index] for role, values in details.items()})
+        for index, (name, length) in enumerate(
+            zip(names, _lengths(table, names, numbers), strict=True)
+        )
+    )
+    return MachineList(tuple(machines), table.place, "length" in table.roles, _unit(table))
+
+
+def _rows_with(table: Table, keys: Collection[str]) -> set[int]:
+    return {
+        row
+        for row, name in zip(table.rows, table.cells("name"), strict=True)
+        if key_of(name) in keys
+    }
+
+
+def _with_lengths(table: Table, context: Context) -> Table:
+    if "length" not in table.roles:
+        table = records.with_only_number(
+            table, "length", records.unexplained_numbers(table), context
+        )
+    if "length" in table.roles:
+        return table
+    if "size" in table.roles:
+        column = table.roles["size"][0]
+        raise InputError(
+            f"{table.place}: no column holds the length. If it is {table.column_name(column)}, "
+            f"name it with {context.advice('columns', f'length={column_letters(column)}')}"
+        )
+    # Where a name is all that a machine needs, a cell on its own is no title.
+    return records.only_rows(table, sorted([*table.rows, *table.block.body.subtitles]))
+
+
+def _lengths(table: Table, names: Sequence[str], numbers: Numbers) -> list[float]:
+    if "length" not in table.roles:
+        return [1.0] * len(names)
+    lengths = records.read_numbers(
+        table, "length", numbers, lambda index: f"the length of {names[index]}", zero_allowed=False
+    )
+    return list(map(float, lengths))
+
+
+def _only_lengths(table: Table, wanted: Collection[str]) -> Table | None:
+    """The table as a column of lengths, if it is one column of numbers that name no machines."""
+    if table.area.left != table.area.right or not all(key.isdecimal() for key in wanted):
+        return None
+    cells = table.sheet.column(table.area.left, table.rows)
+    are_names = bool(wanted) and set(wanted) <= set(map(key_of, cells))
+    if "length" not in table.roles and (table.header is not None or are_names):
+        return None
+    return replace(table, roles={"length": [table.area.left]}) if mostly_numbers(cells) else None
+
+
+def _numbered_list(table: Table, numbers: Numbers, context: Context) -> MachineList:
+    check_machine_count(len(table.rows), table.place)
+    lengths = records.read_numbers(
+        table, "length", numbers, lambda index: f"length {index + 1}", zero_allowed=False
+    )
+    records.account_for(table, context)
+    machines = (Machine(str(number), length) for number, length in enumerate(lengths.tolist(), 1))
+    return MachineList(tuple(machines), table.place, True, _unit(table))
+
+
+def _name_column(table: Table, wanted: Collection[str]) -> int:
+    def merit(column: int) -> tuple[int, bool, bool]:
+        cells = table.sheet.column(column, table.rows)
+        keys = set(map(key_of, cells))
+        return (
+            sum(key in wanted for key in keys),
+            len(keys) == len(cells),
+            not all(map(is_number, cells)),
+        )
+
+    return max(table.roles["name"], key=merit)
+
+
+def _machine_rows(table: Table, numbers: Numbers, wanted: Collection[str]) -> list[int]:
+    """The rows that are neither totals nor notes."""
+    rows: list[int] = []
+    total = section = 0.0
+    listed = listed_keys(table)
+    for row, name, cell in zip(table.rows, table.texts("name"), table.cells("length"), strict=True):
+        length = numbers.value(cell)
+        if key_of(name) not in wanted:
+            adds_up = any(math.isclose(length, each, rel_tol=1e-6) for each in (total, section))
+            # Two of three signs make a total.
+            if (
+                records.has_total(table, row)
+                + (key_of(name) not in listed)
+                + (adds_up or is_blank(cell))
+                > 1
+            ):
+                section = 0.0
+                continue
+            if name == "":
+                raise table.sheet.error(row, table.roles["name"][0], "the name is missing")
+            if records.reads_as_note(name) and (cell == "" or name.endswith(":")):
+                continue
+        rows.append(row)
+        total, section = total + length, section + length
+    return rows
+
+
+def _check_unique(table: Table, names: list[str]) -> None:
+    first: dict[str, int] = {}
+    for row, name in zip(table.rows, names, strict=True):
+        if first.setdefault(key_of(name), row) != row:
+            cause = f"{quoted(name)} is listed twice, first in row {first[key_of(name)] + 1}"
+            raise table.sheet.error(row, table.roles["name"][0], cause)
+
+
+def _unit(table: Table) -> str | None:
+    """The unit in the heading, under it, or in the cells. Nothing is converted."""
+    if "length" not in table.roles:
+        return None
+    column = table.roles["length"][0]
+    unit = None
+    for row in [*range(table.area.top, table.rows[0]), *table.rows]:
+        own = length_unit(text_of(table.sheet.cell(row, column)))
+        if own and unit and own != unit:
+            cause = f"this length is in {own}, and others are in {unit}. Give all in one unit"
+            raise table.sheet.error(row, column, cause)
+        unit = unit or own
+    return unit

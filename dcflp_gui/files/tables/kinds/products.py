@@ -1,0 +1,194 @@
+"""A list of products: the demand for each, and perhaps its load size."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from dcflp_gui.files.containers.sheet import Cell, quoted, text_of
+from dcflp_gui.files.tables import periods, records
+from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.columns import Columns, Roles
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import is_pivot_blank, is_total
+from dcflp_gui.files.tables.names import key_of, suggestion
+from dcflp_gui.files.tables.selection import left_out
+from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.files.tables.ways import PRODUCT_ROLES
+from dcflp_gui.project.wording import names_text
+from solvers import InputError
+
+# Of the products that are missing on either side.
+MOST_NAMED = 20
+
+
+def fit(columns: Columns) -> Fit:
+    named = columns.has(*PRODUCT_ROLES, "routing")
+    return Fit.POSSIBLE if named and columns.has("quantity", "trips") else Fit.NONE
+
+
+def assign(columns: Columns) -> Roles:
+    named = columns.every(*PRODUCT_ROLES, "routing", "case", "batch")
+    return {"product": named + columns.ranked("name"), **amount_columns(columns)} | {
+        "period": columns.every("period")
+    }
+
+
+def amount_columns(columns: Columns) -> Roles:
+    """Trips need no load size."""
+    are_trips = columns.has("trips") and not columns.has("quantity")
+    sizes = [] if are_trips else columns.best("load-size")
+    return {"quantity": columns.best("quantity", "trips"), "load-size": sizes}
+
+
+def guess(block: Block, roles: Roles) -> Roles:
+    free = block.columns.without(roles)
+    return (
+        {}
+        if "product" in roles or not free.titles
+        else {"product": [*free.texts(), *free.titles][:1]}
+    )
+
+
+@dataclass(frozen=True)
+class Demand:
+    quantity: float
+    load_size: float | None
+
+
+@dataclass(frozen=True)
+class ProductList:
+    """The rows that count, with their numbers by row."""
+
+    table: Table
+    quantities: dict[int, float]
+    load_sizes: dict[int, float]
+
+    def matched(
+        self, products: Sequence[str], names: Sequence[Sequence[Cell]], context: Context
+    ) -> list[Demand | None]:
+        """The demand for each product, which may be listed under any of its `names`."""
+        column, rows_by_key, keys = self._best_join(names)
+        listed = {key: self.table.sheet.text(rows[0], column) for key, rows in rows_by_key.items()}
+        records.account_for(
+            replace(self.table, roles=self.table.roles | {"product": [column]}), context
+        )
+        if not any(keys):
+            raise InputError(
+                f"{self.table.place}: none of the products, such as {quoted(products[0])}, is in "
+                f"this list, which has {names_text(list(map(quoted, listed.values())))}. Name its "
+                f"column of products with {context.column_advice(self.table, 'product=LETTER')}"
+            )
+        self._warn_of_missing(
+            [each for each, key in zip(products, keys, strict=True) if not key],
+            [name for key, name in listed.items() if key not in set(keys)],
+            context,
+        )
+        self._warn_of_repeats(rows_by_key, listed, Counter(filter(None, keys)), context)
+        return [
+            self._demand(rows_by_key[key], listed[key], context) if key else None for key in keys
+        ]
+
+    def _best_join(
+        self, names: Sequence[Sequence[Cell]]
+    ) -> tuple[int, dict[str, list[int]], list[str]]:
+        """The column that finds the most products, its rows by key, and each product's key."""
+        joins = []
+        for column in self.table.roles["product"]:
+            rows_by_key = self._rows_by_key(column)
+            # A spreadsheet drops the leading zeros that an ERP system writes.
+            known = {key.lstrip("0"): key for key in rows_by_key} | {
+                key: key for key in rows_by_key
+            }
+            joins.append((column, rows_by_key, [_found(own, known) for own in names]))
+        return max(joins, key=lambda join: len(set(join[2]) - {""}))
+
+    def _rows_by_key(self, column: int) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, cell in zip(
+            self.table.rows, self.table.sheet.column(column, self.table.rows), strict=True
+        ):
+            if cell != "":
+                rows.setdefault(key_of(cell), []).append(row)
+            elif rows and "period" in self.table.roles:
+                rows[next(reversed(rows))].append(row)
+        return rows
+
+    def _demand(self, rows: list[int], name: str, context: Context) -> Demand:
+        sizes = {self.load_sizes[row] for row in rows if row in self.load_sizes}
+        if len(sizes) > 1:
+            cause = f"{name} has several load sizes, in {records.rows_text(rows)}. Give it one"
+            raise self.table.sheet.error(rows[-1], self.table.roles["load-size"][0], cause)
+        if not any(row in self.quantities for row in rows):
+            context.feedback.warn(
+                f"{self.table.place}: no quantity, and so no trips: {name}. Fill it in, or write 0."
+            )
+        return Demand(sum(self.quantities.get(row, 0.0) for row in rows), min(sizes, default=None))
+
+    def _warn_of_missing(self, unlisted: list[str], unrouted: list[str], context: Context) -> None:
+        if unlisted:
+            context.feedback.warn(
+                f"{self.table.place}: not in this list of products, and so without trips: "
+                f"{names_text(unlisted, MOST_NAMED)}. Add them, with 0 if they are not made."
+                + suggestion(unlisted[0], unrouted)
+            )
+        if unrouted:
+            context.feedback.warn(
+                f"{self.table.place}: without a routing, and so left out: "
+                f"{names_text(unrouted, MOST_NAMED)}. Add their routings if they are made here."
+            )
+
+    def _warn_of_repeats(
+        self,
+        rows: dict[str, list[int]],
+        listed: dict[str, str],
+        uses: Counter[str],
+        context: Context,
+    ) -> None:
+        repeated = [listed[key] for key in uses if len(rows[key]) > 1]
+        if repeated and "period" not in self.table.roles:
+            context.feedback.warn(
+                f"{self.table.place}: listed more than once, and added up: {names_text(repeated)}. "
+                "If that is wrong, keep one row for each."
+            )
+        if shared := [listed[key] for key in uses if uses[key] > 1]:
+            context.feedback.warn(
+                f"{self.table.place}: the whole quantity counts for each of several ways of "
+                f"{names_text(shared)}. If that is wrong, list a quantity for each of them."
+            )
+
+
+def _found(names: Sequence[Cell], known: dict[str, str]) -> str:
+    keys = [key_of(name) for name in names if name != ""]
+    spellings = (*keys, *(key.lstrip("0") for key in keys))
+    return next((known[key] for key in spellings if key in known), "")
+
+
+def read(table: Table, context: Context) -> ProductList:
+    table = records.checked(periods.with_period_columns_added(table, context), context)
+    if "quantity" not in table.roles:
+        table = records.with_only_number(
+            table, "quantity", records.unexplained_numbers(table), context
+        )
+    table = records.checked(table, context, ("quantity",))
+    named = zip(table.rows, table.cells("product"), strict=True)
+    table = records.only_rows(
+        table, [row for row, name in named if not _is_aside(table, row, name)]
+    )
+    dropped = left_out(table, context)
+    periods.warn_of_period_columns(table, dropped, context)
+    periods.warn_of_sections(table, ("product",), context)
+    table = records.only_rows(table, [row for row in table.rows if row not in dropped])
+    numbers, column = context.numbers(table), table.roles["product"][0]
+
+    def given(role: str) -> dict[int, float]:
+        what = f"the {role.replace('-', ' ')} of "
+        return records.given_numbers(
+            table, role, numbers, lambda row: what + table.sheet.text(row, column)
+        )
+
+    return ProductList(table, given("quantity"), given("load-size"))
+
+
+def _is_aside(table: Table, row: int, name: Cell) -> bool:
+    is_note = records.is_alone(table, row) and records.reads_as_note(text_of(name))
+    return is_total(name) or is_pivot_blank(name) or is_note

@@ -1,0 +1,180 @@
+"""Routings: a column a step, all steps in one cell, or a row a step."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from dcflp_gui.files.containers.sheet import Cell, text_of
+from dcflp_gui.files.tables import periods, records
+from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.demand import routings_of
+from dcflp_gui.files.tables.headings import WEAK
+from dcflp_gui.files.tables.kinds.moves import columns_sharing_names
+from dcflp_gui.files.tables.kinds.products import amount_columns
+from dcflp_gui.files.tables.names import MachineNames
+from dcflp_gui.files.tables.numbers import is_blank, is_number
+from dcflp_gui.files.tables.operations import ways_by_rows
+from dcflp_gui.files.tables.routes import ways_in_one_row
+from dcflp_gui.files.tables.selection import flag_columns
+from dcflp_gui.files.tables.step_names import one_machine_a_step
+from dcflp_gui.files.tables.table import Fit, Flows, Table
+from dcflp_gui.files.tables.ways import PRODUCT_ROLES, Way, machine_columns, with_one_machine_column
+from dcflp_gui.project.wording import names_text
+from solvers import InputError
+
+_NAMING = (*PRODUCT_ROLES, "routing", "case")
+_WAY_ROLES = {"step", "route", "machine"}
+
+
+def fit(columns: Columns) -> Fit:
+    has = columns.has
+    # Beside "Name", 1, 2 and 3 are rather the machines of a chart.
+    worded = has("name") and not any(map(is_number, columns.titles.values()))
+    counted = has(*_NAMING, "quantity", "trips")
+    named = has(*_NAMING) or (
+        has("name") and has("quantity") and has("machine") and has("operation")
+    )
+    shapes = (
+        len(columns.every("step")) > 1 and (worded or counted),
+        has("route") and (counted or has("name")) and not has("length"),
+        named and has("machine", "operation") and not has("length"),
+        has(*_NAMING) and has("machine") and has("operation"),
+        has("case") and has("activity"),
+    )
+    found = any(shapes) and any(map(_way_columns(columns).get, _WAY_ROLES))
+    return Fit.LIKELY if found else Fit.NONE
+
+
+def assign(columns: Columns) -> Roles:
+    way = _way_columns(columns)
+    free = columns.without(way)
+    products = free.every(*PRODUCT_ROLES) or free.best("routing", "case", "name")
+    versions = [each for each in free.every("version", "routing") if each not in products]
+    roles = {"product": products, "version": versions, "period": free.every("period")}
+    return way | roles | amount_columns(free) | {"deleted": flag_columns(free)}
+
+
+def _way_columns(columns: Columns) -> Roles:
+    """The columns that hold the machines, in whichever of the three shapes they stand."""
+    steps, machines = columns.best("step"), machine_columns(columns)
+    if len(columns.every("step")) > 1:
+        # Of "Op 1, Machine 1, Op 2, Machine 2", the machines are wanted.
+        steps.sort(key=lambda column: columns.meanings[column].number)
+        return _running_on(columns, "step", steps)
+    if routes := _route_columns(columns, machines):
+        return _running_on(columns, "route" if len(routes) == 1 else "step", routes)
+    ordinals = columns.ranked("operation", "route")
+    texts = [column for column in ordinals if not columns.holds_numbers(column)]
+    if not machines and len(texts) > 2:
+        return _running_on(columns, "step", sorted(texts))
+    machines = machines or (columns.ranked("activity") + texts)[:1]
+    return {"machine": machines, "operation": operation_columns(columns.without({"": machines}))}
+
+
+def _route_columns(columns: Columns, machines: list[int]) -> list[int]:
+    """One column with whole routes, or several under one heading that was merged across them."""
+    for column in machines[:1] + columns.every("routing"):
+        if holds_routes(columns.samples[column]):
+            return [column]
+    routes = columns.ranked("route")
+    if machines:
+        return list(filter(columns.holds_text, routes))[: columns.strength(machines[0]) <= WEAK]
+    if len(set(map(columns.title, routes))) == 1 and (routes[1:] or not columns.has("operation")):
+        return routes
+    return [column for column in routes if not columns.holds_numbers(column)][:1]
+
+
+def operation_columns(columns: Columns) -> list[int]:
+    """The column of operation numbers. Codes such as OP10 give an order too, and names do not."""
+    ordinals = columns.ranked("operation", "route")
+    ordinals += columns.listed_as("operation") + columns.listed_as("route")
+    coded = [
+        column
+        for column in ordinals
+        if (cells := columns.filled(column))
+        and all(re.fullmatch(r"\D{0,10}\d+", text_of(cell)) for cell in cells)
+    ]
+    return (list(filter(columns.holds_numbers, ordinals)) or coded)[:1]
+
+
+def _running_on(columns: Columns, role: str, way: list[int]) -> Roles:
+    """A route may run on under no heading: "Route" over its first step, or too few "Step n"."""
+    last = max(way)
+    while columns.titles.get(last + 1) == "":
+        last += 1
+    has_arrows = any(re.search("[>→]", text_of(cell)) for cell in columns.samples[way[0]])
+    further = [] if has_arrows else list(range(max(way) + 1, last + 1))
+    return {"step": way + further} if further else {role: way}
+
+
+def resembles(block: Block) -> Fit:
+    columns = block.columns
+    stepwise = len(columns_sharing_names(block, columns.texts())) > 2 and columns.numbers()
+    return Fit.LIKELY if stepwise or any(map(holds_routes, columns.samples.values())) else Fit.NONE
+
+
+def guess(block: Block, roles: Roles) -> Roles:
+    if roles.keys() & _WAY_ROLES:
+        return {}
+    free = block.columns.without(roles)
+    routes = [column for column in free.titles if holds_routes(free.samples[column])]
+    way = {"route": routes[:1]} if routes else _guessed_steps(block, free)
+    others = free.without(way).texts()
+    return way | ({"product": others[:1]} if way and others and "product" not in roles else {})
+
+
+def _guessed_steps(block: Block, free: Columns) -> Roles:
+    texts = free.texts()
+    steps = columns_sharing_names(block, texts)
+    if not steps:
+        return {}
+    # The first step may hold a machine that nothing comes back to.
+    first = steps[0] - (steps[0] - 1 in texts[1:])
+    others = [column for column in free.numbers() if not _is_padding(free.samples[column])]
+    return {"step": [column for column in free.titles if column >= first and column not in others]}
+
+
+def _is_padding(cells: Sequence[Cell]) -> bool:
+    """A late step, in which most routes have ended with a zero."""
+    return all(cell in (0, "0") for cell in cells if is_number(cell))
+
+
+def read(table: Table, context: Context) -> Flows:
+    a_row_a_step = not table.roles.keys() & {"step", "route"}
+    table = records.checked(table, context, ("product", "machine") if a_row_a_step else ())
+    if a_row_a_step:
+        table = with_one_machine_column(table, context)
+    names = MachineNames(table.sheet)
+    table, ways = (ways_by_rows if a_row_a_step else ways_in_one_row)(table, names, context)
+    if not any(len(way.steps) > 1 for way in ways):
+        raise InputError(
+            f"{table.place}: no product has more than one step. Separate the steps of a route "
+            "with >, or name the columns with --columns"
+        )
+    names = one_machine_a_step(names, ways, table, context)
+    if "quantity" not in table.roles and context.products is None:
+        table = records.with_only_number(
+            table, "quantity", _possible_quantities(table, ways), context
+        )
+    records.account_for(table, context, ", a row a step" if a_row_a_step else "")
+    periods.warn_of_sections(table, ("product", "machine"), context)
+    if single := [way.product for way in ways if len(way.steps) == 1]:
+        context.feedback.note(
+            f"{table.place}: one step only, and so no trips: {names_text(single)}."
+        )
+    routings = tuple(routings_of(table, ways, context))
+    return Flows(names.names, names.places, np.zeros((len(names.names),) * 2), routings)
+
+
+def _possible_quantities(table: Table, ways: Sequence[Way]) -> list[int]:
+    """A system's export has many numbers, and a known name for its quantity."""
+
+    def is_even(column: int) -> bool:
+        cells = (table.sheet.column(column, way.rows) for way in ways)
+        return all(len({cell for cell in each if not is_blank(cell)}) < 2 for each in cells)
+
+    spare = [] if table.block.columns.has_system_fields else records.unexplained_numbers(table)
+    return list(filter(is_even, spare))

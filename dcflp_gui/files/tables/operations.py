@@ -1,0 +1,252 @@
+"""Routings with a row for each operation, as ERP systems export them."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
+from dcflp_gui.files.tables import periods, records
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import WEAK
+from dcflp_gui.files.tables.names import MachineNames, key_of
+from dcflp_gui.files.tables.numbers import readings
+from dcflp_gui.files.tables.selection import carried_down, left_out
+from dcflp_gui.files.tables.step_names import without_times
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.timing import warn_if_out_of_time
+from dcflp_gui.files.tables.versions import Chooser, Label, Rivals, natural_order, one_version
+from dcflp_gui.files.tables.ways import Way, grouped, is_step, rows_of
+from dcflp_gui.project.wording import names_text
+
+
+def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[Table, list[Way]]:
+    """The table with the rows that belong to a product, and each product's one way."""
+    subtitles = table.block.body.subtitles
+    table = records.only_rows(table, sorted({*table.rows, *subtitles})) if subtitles else table
+    reader = _Reader(table, context)
+    ways = [
+        way for way in grouped(table, "product", context) if any(map(reader.is_step, way.all_rows))
+    ]
+    table = rows_of(table, ways)
+    ways = reader.in_use(ways)
+    for way in context.feedback.through(ways, len(ways), 10):
+        reader.keep_one_version(way)
+    reader.chooser.finish()
+    orders = [reader.in_order(way) for way in context.feedback.through(ways, len(ways), 10)]
+    reader.chooser.finish()
+    sheet, column = table.sheet, table.roles["machine"][0]
+    plain = without_times(table.cells("machine"), table, context)
+    for way, rows in zip(ways, orders, strict=True):
+        cells = zip(sheet.column(column, rows), rows, strict=True)
+        way.steps = [names.index(plain.get(cell, cell), row, column) for cell, row in cells]
+    warn_if_out_of_time(
+        table, dict(zip((way.product for way in ways), orders, strict=True)), context
+    )
+    return table, [way for way in ways if way.steps]
+
+
+class _Reader:
+    def __init__(self, table: Table, context: Context) -> None:
+        self._table, self._context, self._sheet = table, context, table.sheet
+        self._machine = table.roles["machine"][0]
+        self._operation = table.roles["operation"][0] if "operation" in table.roles else None
+        self._versions = table.roles.get("version", [])
+        self._spare = table.block.columns.without(table.roles)
+        self.chooser = Chooser(table, context)
+
+    def is_step(self, row: int) -> bool:
+        return is_step(self._sheet.cell(row, self._machine), self._context)
+
+    def in_use(self, ways: list[Way]) -> list[Way]:
+        """The ways with the rows that count, and one for each period in which a product is made."""
+        table, context = self._table, self._context
+        dropped = left_out(
+            table, context, [*self._versions, self._machine, *self._spare.every("priority")]
+        )
+        for way in ways:
+            way.rows = self._rows_in_use(way, dropped) if dropped else way.all_rows
+        ways = [way for way in ways if way.rows]
+        if "period" not in table.roles:
+            return ways
+        columns = [carried_down(table, column) for column in table.roles["period"]]
+        labels = dict(zip(table.rows, zip(*columns, strict=True), strict=True))
+        ways = [each for way in ways for each in self._by_period(way, labels)]
+        # Where the steps of one way lie in several weeks, these are its dates and no periods.
+        if all(len({labels[row] for row in way.rows}) == 1 for way in ways):
+            periods.warn_of_period_columns(table, dropped, context)
+        return ways
+
+    def _rows_in_use(self, way: Way, dropped: set[int]) -> list[int]:
+        """A flag in the product's own row holds for the steps under it."""
+        rows, all_off = [], False
+        for row in way.all_rows:
+            if not self.is_step(row) and self._operation_cell(row) == "":
+                all_off = row in dropped and not records.is_alone(self._table, row)
+            if not all_off and row not in dropped:
+                rows.append(row)
+        return rows
+
+    def _by_period(self, way: Way, labels: dict[int, Label]) -> list[Way]:
+        groups = _groups(way.rows, labels)
+        if not self._overlap(groups):
+            return [way]
+        return [
+            Way(" ".join((way.product, *label)), way.names, rows, rows)
+            for label, rows in groups.items()
+        ]
+
+    def _operation_cell(self, row: int) -> Cell:
+        return "" if self._operation is None else self._sheet.cell(row, self._operation)
+
+    def _overlap(self, groups: dict[Label, list[int]]) -> bool:
+        """Whether two of the groups of rows have the same operation, or start at one machine."""
+        steps = [list(filter(self.is_step, rows)) for rows in groups.values()]
+        if self._operation is None:
+            marks = [
+                {key_of(self._sheet.cell(row, self._machine)) for row in rows[:1]} for rows in steps
+            ]
+        else:
+            marks = [{text_of(self._operation_cell(row)) for row in rows} for rows in steps]
+        return sum(map(len, marks)) > len(set().union(*marks))
+
+    def keep_one_version(self, way: Way) -> None:
+        columns, versions = self._versions, self._stated_versions(way)
+        if len(versions) > 1:
+            way.rows = self._with_heads(
+                way, one_version(way.product, versions, columns, self.chooser)
+            )
+        if len(runs := self._restarts(way)) > 1:
+            columns, versions = self._told_apart(runs)
+            way.rows = self._with_heads(
+                way, one_version(way.product, versions, columns, self.chooser)
+            )
+
+    def _with_heads(self, way: Way, steps: list[int]) -> list[int]:
+        """These steps, and the rows of the product itself that stand right above one of them."""
+        kept = set(steps)
+        for row, below in reversed(list(pairwise(way.rows))):
+            if below in kept and not self.is_step(row):
+                kept.add(row)
+        return sorted(kept)
+
+    def _stated_versions(self, way: Way) -> dict[Label, list[int]]:
+        if not self._versions:
+            return {}
+        labels, label = {}, ("",) * len(self._versions)
+        for row in way.all_rows:
+            written = tuple(map(text_of, self._sheet.across(row, self._versions)))
+            is_named = any(self._sheet.across(row, self._table.roles["product"]))
+            label = labels[row] = written if any(written) or is_named else label
+        groups = _groups(list(filter(self.is_step, way.rows)), labels)
+        return groups if self._overlap(groups) or self._are_whole_routings(groups) else {}
+
+    def _are_whole_routings(self, groups: dict[Label, list[int]]) -> bool:
+        """Each operation may have a revision of its own, and a way may run through two plants."""
+        columns = self._table.block.columns
+        firm = any(
+            len(set(values)) > 1
+            and (columns.strength(column) != WEAK or "version" in self._table.chosen)
+            for column, values in zip(self._versions, zip(*groups, strict=True), strict=False)
+        )
+        return firm and any(len(rows) > 1 for rows in groups.values())
+
+    def _restarts(self, way: Way) -> list[list[int]]:
+        """The steps, cut where the operation numbers begin anew: each part is a routing."""
+        runs: list[list[int]] = []
+        steps = list(filter(self.is_step, way.rows))
+        numbers = [_operation_number(self._operation_cell(row)) for row in steps]
+        if None in numbers or numbers.count(numbers[0] if numbers else None) < 2:
+            return []
+        for row, number, before in zip(steps, numbers, [None, *numbers], strict=False):
+            if number == numbers[0] != before:
+                runs.append([])
+            runs[-1].append(row)
+        return runs if all(len(run) > 1 for run in runs) else []
+
+    def _told_apart(self, runs: list[list[int]]) -> tuple[list[int], dict[Label, list[int]]]:
+        """By a column whose heading is unknown, if one has a value of its own for each run."""
+        for column in self._spare.titles:
+            values = [set(map(text_of, self._sheet.column(column, run))) - {""} for run in runs]
+            if {len(each) for each in values} == {1} and len(set().union(*values)) == len(runs):
+                return [column], {tuple(each): run for each, run in zip(values, runs, strict=True)}
+        return [], {(str(number),): run for number, run in enumerate(runs)}
+
+    def in_order(self, way: Way) -> list[int]:
+        """The rows of the steps by their operation numbers, with one machine for each."""
+        steps = []
+        for row in way.rows:
+            if self.is_step(row):
+                steps.append(row)
+            elif (cell := self._operation_cell(row)) != "":
+                raise self._sheet.error(
+                    row, self._machine, f"operation {text_of(cell)} has no machine"
+                )
+        if self._operation is None:
+            return steps
+        by_number: dict[float, list[int]] = {}
+        for row in steps:
+            by_number.setdefault(self._number(way, row, self._operation), []).append(row)
+        kept = [
+            self._one_machine(way, by_number[each], self._operation) for each in sorted(by_number)
+        ]
+        if len(kept) < len(steps):
+            way.rows = sorted(set(way.rows) - set(steps) | set(kept))
+        return kept
+
+    def _number(self, way: Way, row: int, column: int) -> float:
+        cell = self._sheet.cell(row, column)
+        number = _operation_number(cell)
+        if number is None:
+            cause = "is missing" if cell == "" else f"is {quoted(cell)}, which is not a number"
+            raise self._sheet.error(row, column, f"the operation number of {way.product} {cause}")
+        return number
+
+    def _one_machine(self, way: Way, rows: list[int], column: int) -> int:
+        if len(rows) == 1:
+            return rows[0]
+        ranks = self._spare.every("priority")
+        rows = sorted(rows, key=lambda row: natural_order(self._texts(row, ranks)))
+        labels = [self._texts(row, [self._machine, *ranks]) for row in rows]
+        operation = f"operation {self._sheet.text(rows[0], column)} of {way.product}"
+        if len({key_of(label[0]) for label in labels}) == 1:
+            self._warn_of_repeat(operation, rows)
+            return rows[0]
+        machines = names_text([quoted(label[0]) for label in labels])
+        fault = f"{operation} has the machines {machines}, in {records.rows_text(rows)}"
+        rivals = Rivals(way.product, [self._machine, *ranks], labels, (rows[1], column), fault)
+        return rows[
+            self.chooser.choose(replace(rivals, otherwise=self._if_no_alternatives(column)))
+        ]
+
+    def _texts(self, row: int, columns: Sequence[int]) -> Label:
+        return tuple(map(text_of, self._sheet.across(row, columns)))
+
+    def _if_no_alternatives(self, column: int) -> str:
+        if any(self._spare.strength(each) > WEAK for each in self._spare.every("time")):
+            return ". If the rows are events, read them in time order with --table-kind log"
+        skip = self._context.advice("columns", f"skip={column_letters(column)}")
+        return f". If all are visited, in the order of the rows, use {skip}"
+
+    def _warn_of_repeat(self, operation: str, rows: list[int]) -> None:
+        said = f"{self._table.place}: an operation that is listed twice counts once"
+        if not any(warning.startswith(said) for warning in self._context.feedback.warnings):
+            self._context.feedback.warn(
+                f"{said}, such as {operation} in {records.rows_text(rows)}. If these are two "
+                "orders, give each a name of its own."
+            )
+
+
+def _groups(rows: Sequence[int], labels: dict[int, Label]) -> dict[Label, list[int]]:
+    groups: dict[Label, list[int]] = {}
+    for row in rows:
+        groups.setdefault(labels[row], []).append(row)
+    return groups
+
+
+def _operation_number(cell: Cell) -> float | None:
+    if not isinstance(cell, str):
+        return cell
+    if coded := re.fullmatch(r"[^\d.,-]*-?(\d+)", cell):
+        return float(coded[1])
+    return next((number for number in readings(cell) if number is not None), None)
