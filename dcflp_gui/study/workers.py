@@ -8,6 +8,7 @@ import ctypes
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
@@ -101,6 +102,10 @@ class _Worker:
         others = set(multiprocessing.active_children())
         future = self._pool.submit(perform, task, _is_stopping)
         self._processes |= set(multiprocessing.active_children()) - others
+        if sys.version_info < (3, 11, 5):
+            # These keep the reading end of the tasks' pipe open, and so wait for good to send a
+            # large task to a process that has died (CPython issue 94777). The process has its own.
+            self._pool._call_queue._reader.close()  # type: ignore[attr-defined]
         return future
 
     def note_wait(self) -> None:

@@ -1,6 +1,7 @@
 import multiprocessing
 import os
 import signal
+import threading
 
 import pytest
 
@@ -48,8 +49,12 @@ def test_a_process_that_dies_costs_one_row(tmp_path):
             killed.extend(set(multiprocessing.active_children()) - others)
             killed[0].kill()
 
+    threads = set(threading.enumerate())
     rows = run(study, tasks, LocalWorkers(1), kill_once)
     assert [row.status for row in rows] == ["error", "feasible"]
+    for thread in set(threading.enumerate()) - threads:
+        thread.join(30)
+        assert not thread.is_alive(), "it still sends the task, and Python could never end"
 
 
 def test_a_process_that_hangs_as_it_starts_ends_the_study_in_a_message(tmp_path, monkeypatch):
