@@ -173,7 +173,7 @@ def _job_file(job: object) -> Iterator[Path]:
             path = Path(stack.enter_context(folder), "job")
             path.write_bytes(pickle.dumps(job))
         except OSError as error:
-            raise ChildError(f"the solver could not write a temporary file: {error}") from None
+            raise ChildError(f"the solver could not write a temporary file: {error}") from error
         yield path
 
 

@@ -1,20 +1,18 @@
 """The integer program as an LP or MPS file, for other solvers."""
 
-import pickle
 import shutil
-import subprocess
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
-from solvers import InputError, SolverError
-from solvers.children import start_child
+from solvers import InputError, Problem, SolverError
+from solvers.children import ChildError, work_in_child
 
 # At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
 MAX_MACHINES = 100
-POLL_SECONDS = 0.05
 # PuLP tells no progress, so the bar follows the clock: about this long for each machine cubed.
 SECONDS_A_CUBE = 5e-6
 # Some readers refuse lines of more than 255 characters.
@@ -32,18 +30,26 @@ def check_size(machines: int) -> None:
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
     ending = path.suffix.lower()
+    usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
+
+    def tell_progress() -> bool:
+        """Never asks to stop, since `reach` raises when the export is cancelled."""
+        monitor.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
+        return False
+
     # On Windows, a virus scanner may still hold a file when the folder is to go.
     with tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True) as folder:
-        problem_file, stated = Path(folder, "problem.pickle"), Path(folder, f"program{ending}")
-        problem_file.write_bytes(pickle.dumps(project.problem()))
-        code = f"from {__name__} import state; state({str(problem_file)!r}, {str(stated)!r})"
-        usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
-        with start_child(code, {}, stdout=subprocess.DEVNULL) as child:
-            while child.poll() is None:
-                monitor.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
-                time.sleep(POLL_SECONDS)
-        if child.returncode:
-            raise SolverError("stating the integer program failed; is memory or disk full?")
+        stated = Path(folder, f"program{ending}")
+        try:
+            work_in_child(
+                __name__, (project.problem(), str(stated)), lambda *_: None, tell_progress
+            )
+        except ChildError as error:
+            if isinstance(error.__cause__, OSError):  # Told like any other write that fails.
+                raise error.__cause__ from None
+            raise SolverError(
+                "stating the integer program failed; is memory or disk full?"
+            ) from error
         mark = "\\" if ending == ".lp" else "*"
         with path.open("wb") as file, stated.open("rb") as program:
             for line in _key(project):
@@ -51,13 +57,13 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
             shutil.copyfileobj(program, file)
 
 
-def state(problem_file: str, target: str) -> None:
+def work(send: Callable[[str, object], None], problem: Problem, target: str) -> None:
     """The child's part."""
     import pulp
 
     from solvers.exact.ilp_model import full_program
 
-    model = full_program(pickle.loads(Path(problem_file).read_bytes())).model
+    model = full_program(problem).model
     # PuLP leaves the objective's constant out of both formats, and solvers differ on its sign in
     # MPS. As the cost of a variable that is fixed at 1, it means the same to all of them.
     one = pulp.LpVariable("constant", lowBound=1, upBound=1)

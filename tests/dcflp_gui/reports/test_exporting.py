@@ -4,12 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dcflp_gui.files.exporters import integer_program
 from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.exporting import FORMATS, export
-from solvers import InputError, SolverError
+from solvers import InputError, SolverError, children
 
 every_format = pytest.mark.parametrize("ending", [each.ending for each in FORMATS])
 
@@ -69,9 +68,18 @@ def test_a_disk_that_fills_up_is_blamed_on_the_user_s_file(qapp, as_is, tmp_path
 
 
 def test_a_model_whose_child_fails_is_blamed_on_the_user_s_file(as_is, tmp_path, monkeypatch):
-    monkeypatch.setattr(integer_program.pickle, "dumps", lambda problem: b"unreadable")
+    monkeypatch.setattr(children.pickle, "dumps", lambda problem: b"unreadable")
     with pytest.raises(SolverError, match=r"plant\.lp cannot be written"):
         export(as_is, tmp_path / "plant.lp")
+
+
+def test_a_model_whose_child_stays_silent_ends_in_a_message(as_is, tmp_path, monkeypatch):
+    (tmp_path / "numpy.py").write_text("import time; time.sleep(600)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(children, "SILENT_SECONDS", 0.3)
+    with pytest.raises(SolverError, match="no sign of life"):
+        export(as_is, tmp_path / "plant.lp")
+    assert not (tmp_path / "plant.lp").exists()
 
 
 @pytest.mark.parametrize("ending", [".pdf", ".html", ".xlsx", ".svg", ".png", ".dxf"])
