@@ -56,7 +56,8 @@ def interrupted_command(kind, size):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plant.dcflp")
         dcflp = [sys.executable, "-m", "dcflp_gui"]
-        subprocess.check_output([*dcflp, "generate", kind, str(size), "--seed", "1", "-o", path])
+        generate = [*dcflp, "generate", kind, str(size), "--seed", "1", "-o", path]
+        subprocess.run(generate, capture_output=True, check=True)
         command = [*dcflp, "solve", path, "--json"]
         variables = {**os.environ, "DCFLP_CACHE_DIR": folder}
         started = time.time()
