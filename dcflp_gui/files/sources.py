@@ -1,12 +1,12 @@
 """A file or pasted text, opened: as text or as sheets, with the tables that they show."""
 
-import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from dcflp_gui.files.containers.decoding import decode
 from dcflp_gui.files.containers.delimited import read_delimited
+from dcflp_gui.files.containers.markup import declared_encoding, is_markup, read_markup
 from dcflp_gui.files.containers.sheet import Sheet, quoted
 from dcflp_gui.files.containers.workbooks import is_workbook, read_workbook
 from dcflp_gui.files.feedback import Feedback
@@ -18,7 +18,6 @@ from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 CLIPBOARD = "Clipboard"
-_MARKUP = re.compile(r"\s*(<\?xml|<!doctype|<html|<table|\{\s*\")", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -39,16 +38,7 @@ class Source:
 
     def sheets(self, feedback: Feedback) -> list[Sheet]:
         if self._sheets is None:
-            text = self.text or ""
-            if _MARKUP.match(text) and '"format_version"' in text[:200]:
-                raise InputError(
-                    f"{self.name}: this is a project and no table. Open it, with the ending .dcflp"
-                )
-            if _MARKUP.match(text):
-                raise InputError(
-                    f"{self.name}: this is HTML, XML or JSON. Save the table as CSV or xlsx"
-                )
-            self._sheets = [read_delimited(text, self.name, feedback, recognisability)]
+            self._sheets = [read_delimited(self.text or "", self.name, feedback, recognisability)]
         return self._sheets
 
     def chosen_sheets(self, name: str | None, feedback: Feedback) -> list[Sheet]:
@@ -56,7 +46,7 @@ class Source:
         sheets = self.sheets(feedback)
         if name is None:
             return sheets
-        if self.text is not None:
+        if not any(sheet.name for sheet in sheets):
             feedback.note(
                 f"{self.name} is text and has no sheets, so {quoted(str(name))} is ignored."
             )
@@ -89,11 +79,17 @@ def open_source(origin: Path | Pasted, encoding: str | None, feedback: Feedback)
         check_file_size(len(origin.text), CLIPBOARD)
         if not origin.text.strip():
             raise InputError("The clipboard holds no text. Copy the cells of a table first")
-        return Source(CLIPBOARD, origin.text)
+        return _opened(Source(CLIPBOARD, origin.text), feedback)
     content, name = read_bytes(origin), str(origin)
     if is_workbook(content):
         return Source(name, None, _sheets=read_workbook(content, name, feedback))
-    text, used, notice = decode(content, name, encoding)
+    text, used, notice = decode(content, name, encoding or declared_encoding(content))
     if not text.strip():
         raise InputError(f"{name}: the file is empty")
-    return Source(name, text, used, notice)
+    return _opened(Source(name, text, used, notice), feedback)
+
+
+def _opened(source: Source, feedback: Feedback) -> Source:
+    if source.text is None or not is_markup(source.text):
+        return source
+    return replace(source, text=None, _sheets=read_markup(source.text, source.name, feedback))

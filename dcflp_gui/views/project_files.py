@@ -31,7 +31,7 @@ from dcflp_gui.views.waiting import wait_for
 
 MOST_RECENT_FILES = 10
 NO_OPTIONS = ImportOptions()
-DATA_PATTERNS = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.mtx"
+DATA_PATTERNS = "*.csv *.tsv *.txt *.xlsx *.xlsm *.xlsb *.xls *.ods *.mtx"
 IMPORT_FILTERS = f"Spreadsheets and data ({DATA_PATTERNS});;All files (*)"
 OPEN_FILTERS = (
     f"Projects and data (*{PROJECT_SUFFIX} {DATA_PATTERNS});;"

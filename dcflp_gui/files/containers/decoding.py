@@ -45,6 +45,21 @@ _EVERYDAY_CODES = {
     "gbk": range(0xB0A1, 0xD7FA),
     "cp950": range(0xA440, 0xC67F),
 }
+# Chinese text is also Korean by its codes, but then mostly of other syllables than these.
+_USUAL_HANGUL = frozenset(
+    "가각간갈감갑값강같개객거건걸검것게겨격견결경계고곡골곳공과관광교구국군굽권귀규균그극근글금급기긴길김깅"
+    "까깎꺼끝나난날남납낭내냉너널넘네넬년노녹놀농높누눈뉴느는늘능니닉닝다닥단달담당대댐더덕던덤데델도독돌동"
+    "되된될두둘드득들듬등디딩따때땜또뚫라락란람랑래랙랜램랩량러럭런럼레렉렌려력련렬령로록론롤롯료루룸룹류률"
+    "르른를름리릭린릴림립릿링마막만많말망맞매맨머먼멀메멘며면명모목몰몸무문물미믹민밀밍및바박반받발방배백밴"
+    "밸버번벌범법베벤벨벽변별병보복본볼봇봉부북분불붙브블비빈빌빙빼사삭산살삼삽상새색샌생샤서석선설섬섭성세"
+    "섹센셀셈셋션소속손솔송쇄쇼수숙순술숫쉬슈스슬습승시식신실심싱쓰씨아악안않알암압앙앞애액야약양어언얼업없"
+    "에엔엘여역연열염영예오옥온올와완왕외요욕용우운울움워원월웨웰위유육윤율융으은을음응의이익인일임입있자작"
+    "잔잠잡장재저적전절점접정제젝조족존종좌주죽준줄중즈증지직진질집징짜차착찰참창채책처척천철첨청체초촉총최"
+    "추축출충취츠측층치칙친칠침칭카칸칼캐캠커컨컬컴컷케켓코콘콜콤쿠크큰클키킨킹타탁탄탈탑탕태택탭탱터턴테텍"
+    "텐템토톤톱통퇴투튜트특틀티틴팀팅파판팔패팩팬퍼펀펌페펠편평폐포폭폴폼표푸풀품풍퓨프플피픽핀필핑하학한할"
+    "함합항해핸했행향허험헤혁현혈협형호혼홀홈홍화확환활황회획효후훈휠휴흐흑흡히힘"
+)
+USUAL_SHARE_OF_HANGUL = 0.75
 _USUAL_SIGNS = "\xa0°²³µ×€£–—’„“”«»№→ºØø（）、，"
 # What Greek, Hebrew and Arabic bytes spell in Cyrillic, and its languages do not.
 _UNPRONOUNCEABLE = re.compile("^[ьъы]|[бвгджзклмнпрстфхцчшщ][йэ]|[аеиоуыэюяй][ьъы]")
@@ -64,7 +79,7 @@ def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str, s
     if known and not (known == "utf-8" and marked):
         return _strictly(content, file, known), known, None
     if re.search(rb"[\x00-\x06]{2}|^%PDF|^\x89PNG|^\xff\xd8\xff", content[:4096].rstrip(b"\0")):
-        raise InputError(f"{file}: this is neither text nor a workbook (xlsx, xls or ods)")
+        raise InputError(f"{file}: this is neither text nor a workbook (xlsx, xlsb, xls or ods)")
     try:
         return content.decode("utf-8-sig"), "utf-8", None
     except UnicodeDecodeError:
@@ -148,6 +163,9 @@ def _fit(sample: bytes, page: str) -> float:
     except UnicodeDecodeError:
         return -1.0
     foreign = [sign for word in words for sign in word if not sign.isascii()]
+    hangul = [sign for sign in foreign if "가" <= sign <= "힣"]
+    if sum(sign in _USUAL_HANGUL for sign in hangul) < USUAL_SHARE_OF_HANGUL * len(hangul):
+        return 0.5
     if page in _EVERYDAY_CODES:
         return sum(_everyday_signs(word, page) for word in words) / max(len(foreign), 1)
     plausible = [sign for word in words if _is_spelt_plausibly(word) for sign in word]

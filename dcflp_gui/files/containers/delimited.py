@@ -8,7 +8,7 @@ from itertools import chain, islice
 
 from dcflp_gui.files.containers.comments import holds_only_numbers, starts_a_comment, uncommented
 from dcflp_gui.files.containers.decoding import lines_of
-from dcflp_gui.files.containers.sheet import Row, Sheet, tidy
+from dcflp_gui.files.containers.sheet import MAX_COLUMNS, Row, Sheet, tidy
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.formula_guard import unguarded
 from dcflp_gui.files.limits import MAX_CELLS, check_cell_count
@@ -23,8 +23,6 @@ SAMPLE_LINES = 120
 SAMPLE_CHARACTERS = 400_000
 # Names and small numbers repeat, and sharing them keeps a long list small in memory.
 MOST_SHARED_TEXTS = 100_000
-# No spreadsheet is wider, and splitting a longer line would take memory for nothing.
-MAX_COLUMNS = 16_384
 
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t]*$', re.IGNORECASE)
 # The fence and the ruled lines of a table that was copied from a page or a printed report.

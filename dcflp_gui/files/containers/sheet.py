@@ -21,6 +21,8 @@ _INVISIBLE = re.compile(
 _RANGE = re.compile(r"([A-Z]{0,3})(\d{0,8})(?:(:)([A-Z]{0,3})(\d{0,8}))?")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 LONGEST_QUOTE = 60
+# No spreadsheet is wider, and splitting a longer line would take memory for nothing.
+MAX_COLUMNS = 16_384
 
 
 def tidy(text: str) -> str:

@@ -1,13 +1,14 @@
-"""The sheets of xlsx, ods and xls workbooks."""
+"""The sheets of xlsx, xlsb, ods and xls workbooks."""
 
 import datetime
 import io
 import zipfile
-from collections.abc import Iterable
 from typing import Any
 
+from dcflp_gui.files.containers.cell_formats import naming_styles
+from dcflp_gui.files.containers.findings import Findings
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, tidy
-from dcflp_gui.files.containers.survey import Findings, Survey
+from dcflp_gui.files.containers.survey import Survey
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.limits import BYTES_A_CELL, check_unpacked_size
 from solvers import InputError
@@ -54,13 +55,10 @@ def _read_zipped(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
             stored = workbook.get_sheet_by_name(entry.name)
             found = surveyed.get(entry.name, Findings())
             rows = _tidied(stored.to_python(skip_empty_area=False), feedback)
-            for (row, column), fault in found.faults.items():
-                rows.extend([] for _ in range(row + 1 - len(rows)))
-                _put(rows[row], column, fault)
-            merged = [Area(*first, *last) for first, last in stored.merged_cell_ranges or ()]
-            _fill_down(rows, merged + found.merged)
+            spans = stored.merged_cell_ranges or ()
+            found.merged += [Area(*first, *last) for first, last in spans]
             hidden = entry.visible != SheetVisibleEnum.Visible
-            sheets.append(Sheet(file, rows, entry.name, hidden=hidden))
+            sheets.append(found.sheet(file, entry.name, rows, hidden=hidden))
     return sheets
 
 
@@ -83,6 +81,8 @@ def _read_xls(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
             return xlrd.xldate_as_datetime(cell.value, workbook.datemode)
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
+    codes = {key: each.format_str or "" for key, each in workbook.format_map.items()}
+    styles = naming_styles(codes, [style.format_key for style in workbook.xf_list])
     sheets, cells = [], 0
     for index in range(workbook.nsheets):
         stored = workbook.sheet_by_index(index)
@@ -90,11 +90,27 @@ def _read_xls(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
         check_unpacked_size(cells * BYTES_A_CELL, file)
         numbers = feedback.through(range(stored.nrows), stored.nrows, max(stored.ncols, 1))
         rows = _tidied([list(map(value, stored.row(number))) for number in numbers], feedback)
-        spans = stored.merged_cells
-        _fill_down(rows, [Area(top, left, end - 1, left) for top, end, left, _ in spans])
-        sheets.append(Sheet(file, rows, stored.name, hidden=bool(stored.visibility)))
+        found = _xls_findings(stored, styles)
+        sheets.append(found.sheet(file, stored.name, rows, hidden=bool(stored.visibility)))
         workbook.unload_sheet(index)
     return sheets
+
+
+def _xls_findings(stored: Any, styles: dict[int, str]) -> Findings:
+    def hidden(lines: dict[int, Any]) -> list[range]:
+        return [range(line, line + 1) for line, info in lines.items() if info.hidden]
+
+    return Findings(
+        formats={
+            (row, column): styles[cell.xf_index]
+            for row in range(stored.nrows if styles else 0)
+            for column, cell in enumerate(stored.row(row))
+            if cell.xf_index in styles
+        },
+        merged=[Area(top, left, end - 1, left) for top, end, left, _ in stored.merged_cells],
+        hidden_rows=hidden(stored.rowinfo_map),
+        hidden_columns=hidden(stored.colinfo_map),
+    )
 
 
 class _Texts(dict[str, str]):
@@ -122,16 +138,3 @@ def _other(value: object) -> Cell:
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return str(value.date())
     return str(value)
-
-
-def _fill_down(rows: list[list[Cell]], merged: Iterable[Area]) -> None:
-    """A cell merged over several rows holds for each of them."""
-    for top, left, bottom, _ in merged:
-        if top < len(rows) and left < len(rows[top]) and rows[top][left] != "":
-            for row in rows[top + 1 : bottom + 1]:
-                _put(row, left, rows[top][left])
-
-
-def _put(row: list[Cell], column: int, cell: Cell) -> None:
-    row.extend([""] * (column + 1 - len(row)))
-    row[column] = cell

@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -12,7 +13,7 @@ def samples():
 
 @pytest.fixture
 def read(tmp_path):
-    """Import text or bytes as a file. `machines` and `rules` are given in the same way."""
+    """Import text or bytes as a file. The other files are given in the same way."""
 
     def saved(name, content):
         if isinstance(content, Path):
@@ -22,7 +23,7 @@ def read(tmp_path):
         return path
 
     def read(content, **options):
-        for name in {"machines", "rules"} & options.keys():
+        for name in {"machines", "rules", "quantities"} & options.keys():
             options[name] = saved(f"{name}.csv", options[name])
         return read_input(saved("flows.csv", content), ImportOptions(**options))
 
@@ -36,3 +37,14 @@ def flows_of():
         return {(names[i], names[j]): flows[i, j] for i, j in zip(*flows.nonzero(), strict=True)}
 
     return flows_of
+
+
+@pytest.fixture
+def advice():
+    """The options that a message advises, each with its value, as a user would copy them."""
+
+    def advice(message):
+        found = re.findall(r"""--([a-z-]+) ("[^"]*"|\S*[^\s.,])""", str(message))
+        return [(flag.replace("-", "_"), value.strip('"')) for flag, value in found]
+
+    return advice
