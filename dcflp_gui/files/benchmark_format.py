@@ -1,6 +1,7 @@
 """The format of the published instances: n, then n lengths, then an n x n matrix."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, islice
 
 import numpy as np
@@ -9,7 +10,7 @@ from dcflp_gui.files.containers.comments import starts_a_comment, uncommented
 from dcflp_gui.files.containers.decoding import lines_of
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.tables.numbers import is_nothing, is_number, mostly_numbers
+from dcflp_gui.files.tables.numbers import is_blank, is_nothing, is_number, mostly_numbers
 from dcflp_gui.files.tables.table import Flows, numbered_flows
 from solvers import InputError
 from solvers.arrays import Floats
@@ -52,11 +53,16 @@ def _is_matrix_under_its_size(text: str) -> bool:
     _, first = next(lines, (0, [""]))
     if len(first) > 1 or not (first[0].isdecimal() and len(first[0]) < 5):
         return False
-    size, head = int(first[0]), [words for _, words in islice(lines, 2)]
+    rows = (words for _, words in lines if _are_figures(words[:SAMPLE_WORDS]))
+    size, head = int(first[0]), list(islice(rows, 2))
     if len(head) < 2 or _are_lengths(head[0], head[1][0]):
         return False
-    widths = [*map(len, head), *(len(words) for _, words in lines)]
+    widths = [*map(len, head), *map(len, rows)]
     return len(widths) in (size, 2 * size) and sum(widths) != size + size * size
+
+
+def _are_figures(words: list[str]) -> bool:
+    return 2 * sum(is_number(word) or is_blank(word) for word in words) > len(words)
 
 
 def _are_lengths(words: list[str], following: str) -> bool:
@@ -75,7 +81,8 @@ def read_benchmark(text: str, file: str, feedback: Feedback) -> Flows:
     size = int(count)
     check_machine_count(size, f"{file}, line {first_number}")
     values = np.zeros(size + size * size)
-    filled, number = 0, first_number
+    filled, number = size * _lacks_lengths(text, size, f"{file}, line {first_number}"), first_number
+    has_lengths = not filled
     for number, words in chain([(first_number, rest)], lines):
         place = f"{file}, line {number}"
         feedback.advance(filled / len(values))
@@ -91,7 +98,24 @@ def read_benchmark(text: str, file: str, feedback: Feedback) -> Flows:
             f"{file}, line {number}: the file ends before {_meaning(filled, size)}: "
             f"{size} machines need {len(values):,} numbers after the first, and it has {filled:,}"
         )
-    return numbered_flows(values[size:].reshape(size, size), file, values[:size].tolist())
+    flows = numbered_flows(values[size:].reshape(size, size), file)
+    if has_lengths:
+        return replace(flows, lengths=values[:size].tolist())
+    return replace(flows, nameless=True)
+
+
+def _lacks_lengths(text: str, size: int, place: str) -> bool:
+    """Whether a matrix follows the first number at once. It starts with a 0, as no length does."""
+    words = (word for _, line in _lines(text) for word in line)
+    if list(islice(words, 2))[1:] not in (["0"], ["0.0"]):
+        return False
+    count = 1 + sum(1 for _ in words)
+    if count not in (size * size, size + size * size):
+        raise InputError(
+            f"{place}: {size} machines need {size * size:,} flows, with or without {size} lengths "
+            f"before them, but {count:,} numbers follow"
+        )
+    return count == size * size
 
 
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:

@@ -29,7 +29,7 @@ from dcflp_gui.files.tables.kinds.machine_list import listed_keys
 from dcflp_gui.files.tables.kinds.rules import rule_kind
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.table import Kind, Table
-from dcflp_gui.files.tables.titles import Subject, subject, subject_of
+from dcflp_gui.files.tables.titles import Subject, has_numbers_for_steps, subject, subject_of
 from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -150,7 +150,14 @@ def _best(tables: Sequence[Table], kinds: Sequence[Kind]) -> list[Table]:
         about = (
             min(about, Subject.DOUBTFUL) if mentions(name, vocabulary.OUTDATED_TITLES) else about
         )
-        return about, not table.sheet.hidden, counted, not table.guessed, is_titled
+        return (
+            about,
+            not table.sheet.hidden,
+            not has_numbers_for_steps(table),
+            counted,
+            not table.guessed,
+            is_titled,
+        )
 
     merits = {table: merit(table) for table in tables if table.kind in kinds}
     best = max(merits.values(), default=None)
@@ -179,6 +186,7 @@ def rivalry(source: Source, tables: Sequence[Table]) -> InputError:
     """The refusal of a close call, with an option that settles it."""
     places = [
         f"{table.kind.title} in {table.area}"
+        + "".join(f" under {quoted(title)}" for title in table.titles[:1])
         + (f" of sheet '{table.sheet.name}'" if table.sheet.name else "")
         for table in tables
     ]

@@ -1,4 +1,4 @@
-"""Time and peak memory of importing long lists of moves and large charts.
+"""Time and peak memory of importing long lists and large charts.
 
 Run as ``python -m tests.benchmarks.imports``. Each file is read by a process of its own, and the
 memory is that process's peak less what it had before. Windows reports no memory.
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,21 @@ def chart(size):
     yield ["From/To", *names]
     for name in names:
         yield [name, *(rng.integers(0, 10_000, size) / 10).tolist()]
+
+
+def routings(count):
+    rng = np.random.default_rng(0)
+    yield ["Part", "Operation", "Machine", "Quantity"]
+    for row, machine in enumerate(rng.integers(1, MACHINES_IN_MOVES + 1, count).tolist()):
+        yield [f"P{row // 10}", 10 * (row % 10 + 1), f"Machine {machine}", 1 + row // 10 % 99]
+
+
+def log(count):
+    rng = np.random.default_rng(0)
+    yield ["Case ID", "Resource", "Timestamp"]
+    for row, machine in enumerate(rng.integers(1, MACHINES_IN_MOVES + 1, count).tolist()):
+        moment = datetime(2025, 1, 1) + timedelta(seconds=77 * row)
+        yield [f"C{row // 10}", f"Machine {machine}", f"{moment:%d.%m.%Y %H:%M:%S}"]
 
 
 def write(rows, path):
@@ -66,6 +82,7 @@ def measure(path):
 
 def main():
     cases = [(moves, 100_000), (moves, 1_000_000), (chart, 200), (chart, 2000)]
+    cases += [(routings, 100_000), (log, 100_000)]
     print(f"{'file':24} {'MB':>6} {'seconds':>8} {'CPU s':>8} {'peak MB':>10}")
     with tempfile.TemporaryDirectory() as folder:
         for suffix in (".csv", ".xlsx"):

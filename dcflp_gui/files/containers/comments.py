@@ -4,12 +4,18 @@ import re
 
 from dcflp_gui.files.containers.sheet import Row
 
-_START = re.compile(r"\s*(?://|/\*|[#%!](?![A-Z/0]{2,}[!?]?(?:$|[,;\t]))(?![\d,;]))")
+_START = re.compile(
+    r"\s*(?://|/\*|(?:--|;) +[^\W\d]|[#%!](?![A-Z/0]{2,}[!?]?(?:$|[,;\t]))(?![\d,;])"
+    r"|[a-zA-Z]+ *= *\d+\s*$)"
+)
 # After numbers only: #2 may be part of a name, 5 % a share, and #REF! a spreadsheet's error.
 _AT_THE_END = re.compile(
-    r"(?:^ ?\d+|\d[ ,;\t]{1,40}[-+\d.]{1,40})[,;]?(?P<comment>\s*(?://|/\*)|"
-    r"\s+[#%!](?: +\S|[A-Z]?[a-z])|#(?: |[a-z]))"
+    r"(?:^ ?\d+|\d[ ,;\t]{1,40}[-+\d.]{1,40})(?P<comment>[,;]?(?:\s*(?://|/\*)"
+    r"|\s+(?:[#%!]|--)(?: +[^\s-]|[A-Z]?[a-z])|#(?: |[a-z]))| +#\d| +; +[^\W\d][^;]*$)"
 )
+_ARRAY_ROW = re.compile(r"\s*(?:\w+ *= *)?[\[{]+([-+\d.,eE\s]*+)[\]}]*+[,;]?\s*")
+# This much of a line shows whether it is a record with names in it.
+LOOKED_AT = 200
 _NUMBERS = re.compile(r"[-+\d.,;|eExX\s]*")
 
 
@@ -24,11 +30,16 @@ def is_comment(row: Row) -> bool:
 
 
 def uncommented(line: str) -> str:
-    """The line without a comment that follows its numbers."""
-    found = _AT_THE_END.search(line) if any(sign in line for sign in "/#%!") else None
-    if found is None or re.search(r'["@]|[^\W\d].*[,;\t].*[^\W\deExX]', line[: found.start()]):
-        return line
-    return line[: found.start("comment")] + "\n"
+    """The line without a comment that follows its numbers, and without brackets around them."""
+    marks = ("/", "#", "%", "!", "--", " ; ")
+    found = _AT_THE_END.search(line) if any(mark in line for mark in marks) else None
+    if found and not re.search(
+        r'"|[^\W\d][^,;\t]*[,;\t].*[^\W\deExX]', line[: found.start()][:LOOKED_AT]
+    ):
+        line = line[: found.start("comment")] + "\n"
+    if "[" in line or "{" in line:
+        return f"{row[1].strip()}\n" if (row := _ARRAY_ROW.fullmatch(line)) else line
+    return line
 
 
 def holds_only_numbers(line: str) -> bool:

@@ -18,6 +18,7 @@ from dcflp_gui.files.tables.columns import Columns
 from dcflp_gui.files.tables.headings import STRONG, heading, is_total, is_unit, names_a_period
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank, is_number, mostly_numbers
+from dcflp_gui.files.tables.stamps import stamps_of
 from dcflp_gui.project.wording import names_text
 
 SAMPLE_ROWS, SAMPLE_COLUMNS = 30, 40
@@ -32,6 +33,7 @@ MOST_TABLES = 50
 ROWS_AHEAD = 1000
 # A title stands no further above its table than this, and has no more cells.
 TITLE_ROWS = TITLE_CELLS = 3
+_STEP_BANNERS = ("route", "operation", "machine")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,10 @@ class Block:
             return dict.fromkeys(self.span, "")
         lower = self.sheet.across(self.header, self.span)
         if self.header > self.top:
-            lower = _joined(self.sheet.across(self.top, self.span), lower)
+            upper, record = (
+                self.sheet.across(row, self.span) for row in (self.top, self.header + 1)
+            )
+            lower = _joined(upper, lower, record)
         return dict(zip(self.span, lower, strict=True))
 
     @cached_property
@@ -146,8 +151,10 @@ def _under(
 def _are_subheadings(upper: list[Cell], lower: list[Cell]) -> bool:
     written = [cell for cell in lower if cell != ""]
     under_a_banner = lower[0] in ("", upper[0])
-    if len(written) < 2:
+    if len(written) < 2 or _are_titles(upper, lower):
         return False
+    if lower[0] == "" and _name_stages(upper, lower):
+        return True
     if under_a_banner and (counts_up(written[lower[0] != "" :]) or _are_periods(written[1:])):
         return True
     roles = [heading(cell).role for cell in written]
@@ -160,17 +167,44 @@ def _are_subheadings(upper: list[Cell], lower: list[Cell]) -> bool:
     return has_banner or not {"from", "to"} & set(roles)
 
 
+def _are_titles(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether the upper row only names the tables whose headings stand in the lower."""
+    titles = filled(upper)
+    says_nothing = len(titles) == 1 or not any(
+        heading(cell).role not in ("", "step") for cell in upper
+    )
+    starts = [each for each in filled(lower) if each == 0 or lower[each - 1] == ""]
+    return titles == starts and says_nothing
+
+
+def _name_stages(upper: list[Cell], lower: list[Cell]) -> bool:
+    """Whether all words of the lower row stand under one banner, which is about steps."""
+    first, *others = filled(lower)
+    is_banner = heading(upper[first]).role in _STEP_BANNERS
+    return (
+        is_banner
+        and all(upper[each] in ("", upper[first]) for each in others)
+        and not any(map(is_number, lower))
+    )
+
+
 def _are_periods(cells: list[Cell]) -> bool:
     return len(set(cells)) == len(cells) and all(map(names_a_period, cells))
 
 
-def _joined(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
+def _joined(upper: list[Cell], lower: list[Cell], record: list[Cell]) -> list[Cell]:
     """The headings that two rows make. A banner holds up to the next one."""
     headings: list[Cell] = []
     banner: Cell = ""
+    has_stages = lower[0] == "" and any(lower) and _name_stages(upper, lower)
+    has_stages = has_stages and not any(heading(cell).role == "step" for cell in lower)
+    has_stages = has_stages and not any(is_number(record[each]) for each in filled(lower))
     for above, below in zip(upper, lower, strict=True):
         banner = above or banner
-        headings.append(above if below in ("", above) else _under_banner(banner, above, below))
+        if has_stages and below != "":
+            headings.append(f"{banner} {len(filled(lower[: len(headings) + 1]))}")
+        else:
+            headings.append(above if below in ("", above) else _under_banner(banner, above, below))
     return headings
 
 
@@ -203,7 +237,10 @@ def _starts_with_headings(block: Block) -> bool:
     samples, first = block.columns.samples, block.headings
     names = {key_of(cell) for cells in samples.values() for cell in cells if not is_number(cell)}
     titled = {each: cell for each, cell in first.items() if not (is_blank(cell) or is_number(cell))}
-    over_numbers = any(mostly_numbers(samples[column]) for column in titled)
+    over_numbers = any(
+        mostly_numbers(samples[each]) or (stamps_of(samples[each]) and not stamps_of([cell]))
+        for each, cell in titled.items()
+    )
     worded = any(heading(cell).role not in ("", "step") for cell in titled.values())
     plausible = over_numbers or (worded and not any(map(is_number, first.values())))
     return plausible and names.isdisjoint(map(key_of, titled.values()))

@@ -83,6 +83,8 @@ class _BodyReader:
         if not count:
             self.after_gap = bool(self.body.rows)
         elif cells in self._heading_rows:
+            if self._turns_to_numbers(row):
+                return False
             self._begin_section(row, cells)
         elif self.after_gap and count == 1 < self._width and len(filled(cells)) == 1:
             self._waiting.append(row)
@@ -96,6 +98,12 @@ class _BodyReader:
 
     def _cells(self, row: int) -> list[Cell]:
         return self._sheet.across(row, self._span)
+
+    def _turns_to_numbers(self, row: int) -> bool:
+        """Whether the next row has numbers in columns that have held only words."""
+        self._learn()
+        cells = self._cells(row + 1)
+        return sum(is_number(cells[each]) for each in self._worded - self._numeric) > 1
 
     def _begin_section(self, row: int, cells: list[Cell]) -> None:
         rows = self.body.rows
@@ -136,7 +144,8 @@ class _BodyReader:
         written = [text for text in numbers if not is_blank(text)]
         words_for_numbers = sum(not any(map(str.isdigit, text)) for text in written)
         beyond = [each for each in filled(cells) if each >= self._width]
-        is_wider = bool(self._numeric) and len(set(beyond) - self._worded - self._numeric) > 1
+        further = len(set(beyond) - self._worded - self._numeric)
+        is_wider = bool(self._numeric) and further > (not words_for_numbers)
         no_numbers = bool(numbers) and self._always_numbers and not written
         return words_for_numbers + no_numbers + is_wider
 

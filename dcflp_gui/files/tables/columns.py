@@ -109,15 +109,17 @@ class Columns:
 
     def _as_period(self, column: int, meaning: Heading) -> Heading | None:
         """Numbers under 2026 are that year's quantities. A column of years tells periods apart."""
-        is_bare_number = meaning.role == "step" and is_number(self.titles[column])
-        if not is_bare_number and meaning.role not in ("", "period", "time", "name", "unrelated"):
-            return None
-        if names_a_period(self.titles[column]) and not self.holds_text(column):
+        title, role = self.titles[column], meaning.role
+        is_bare_number = role == "step" and is_number(title)
+        is_open = role in ("", "period", "time", "name", "unrelated")
+        if (is_bare_number or is_open) and names_a_period(title) and not self.holds_text(column):
             return Heading("quantity", LOOSE)
-        cells = self.filled(column)
-        if not is_bare_number and meaning.role in ("", "name") and _are_periods(cells):
-            return Heading("period", LOOSE)
-        return None
+        if role in ("time", "unrelated", "quantity"):
+            is_open = self.holds_text(column) or mentions(
+                text_of(title), vocabulary.ROLES["period"]
+            )
+        is_period = is_open and role != "period" and _are_periods(self.filled(column))
+        return Heading("period", LOOSE) if is_period else None
 
     def _as_time(self, column: int, meaning: Heading) -> Heading | None:
         """A time stamp is STRONG, one that may be a duration WEAK, and another date LOOSE."""
@@ -147,7 +149,7 @@ class Columns:
             is_serial = all(re.match(r"\d{5}", cell) for cell in cells)
             varies = len(set(cells)) > 2 or len(set(cells)) == len(cells)
             return Heading("time", STRONG if (is_firm and varies) or is_serial else LOOSE)
-        if cells and all(re.search(r"\d\D+\d+\D+\d", cell) for cell in cells):
+        if cells and all(re.search(r"\d\D+\d+\D+\d|\d{6}|20\d\d", cell) for cell in cells):
             return Heading("time", STRONG)
         return UNRELATED if meaning.role == "time" else None
 

@@ -19,7 +19,9 @@ YEARS = range(1990, 2100)
 
 BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
 _NUMBERED = re.compile(r"(\D*?) ?(\d{1,4})(?: ?(?:st|nd|rd|th)\b)? ?(\D*)")
-_COMPOUND_FILLER = re.compile(r"(?<=\w{3})(?:nummer|nr|name|bezeichnung)$|(?:名称|编号|名|명)$")
+_COMPOUND_FILLER = re.compile(
+    r"(?<=\w{3})(?:nummer|nr|name|bezeichnung)$|(?:名称|编号|编码|代码|号|名|명)$"
+)
 _PATH_SIGN = re.compile(r"[/.:~_-]")
 _LABEL_OF_A_LINK = re.compile(r"/\.?(?:id|name|display[ _]name|external id|code)$", re.IGNORECASE)
 
@@ -112,7 +114,8 @@ def _field(text: str) -> Heading | None:
     key = squeezed(text)
     if phrase(text) in _KNOWN:
         return None
-    if found := _ANY_FIELD.get(key):
+    # Sage X3 ends each field with _0.
+    if found := _ANY_FIELD.get(key) or _ANY_FIELD.get(squeezed(text.removesuffix("_0"))):
         return found
     if _ANY_FIELD.get(key.rstrip("0123456789")) == UNRELATED:
         return UNRELATED
@@ -169,6 +172,8 @@ def _numbered(parts: tuple[str, ...]) -> Heading | None:
     if not numbered:
         return None
     base = _heading_of(words(f"{numbered[1]} {numbered[3]}"))
+    if [heading(each).role for each in numbered.group(1, 3)] == ["operation", "machine"]:
+        base = Heading("machine")
     if base.role in ("machine", "operation", "route") or not numbered[1] + numbered[3]:
         return Heading("step", STRONG if base.role == "machine" else WEAK, int(numbered[2]))
     return base._replace(strength=min(base.strength, QUALIFIED))
@@ -200,6 +205,8 @@ def _by_one_word(core: list[str]) -> Heading:
     if not _CONTAINERS.isdisjoint(core) and "trips" not in roles:
         roles.add("load-size")
     ranked = ("length", "size", "load-size", "trips", "quantity", "route", "deleted", "version")
+    if roles == {"unrelated"}:
+        return UNRELATED
     return next((Heading(role, LOOSE) for role in ranked if role in roles), Heading())
 
 
@@ -241,7 +248,8 @@ def is_listed_as(cell: Cell, role: str) -> bool:
 def is_total(cell: Cell) -> bool:
     """Total, or Grand total, but not Total Quality Lab."""
     parts = set(words(BRACKETS.sub(" ", text_of(cell))))
-    return bool(parts & _TOTALS) and parts <= _TOTALS | _BESIDE_TOTALS
+    # pandas calls its totals All.
+    return cell == "All" or (bool(parts & _TOTALS) and parts <= _TOTALS | _BESIDE_TOTALS)
 
 
 def is_pivot_blank(cell: Cell) -> bool:

@@ -46,7 +46,11 @@ def readings(text: str) -> tuple[float | None, float | None]:
         text = narrowed(text).translate(_TYPOGRAPHIC)
     if text[-1:].isalpha() or text[-1:] == ".":
         unit = _UNIT.fullmatch(text)
-        if unit and (length_unit(unit[2]) or "".join(words(unit[2])) in _COUNT_UNITS):
+        if (
+            unit
+            and text != "1st"
+            and (length_unit(unit[2]) or "".join(words(unit[2])) in _COUNT_UNITS)
+        ):
             text = unit[1]
     return (
         float(text.translate(_POINT_TO_PLAIN)) if _WITH_POINT.fullmatch(text) else None,

@@ -24,6 +24,12 @@ def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[T
     """The table with the rows that belong to a product, and each product's one way."""
     subtitles = table.block.body.subtitles
     table = records.only_rows(table, sorted({*table.rows, *subtitles})) if subtitles else table
+    numbers = [cell for cell in table.cells("operation") if cell != ""]
+    if len(numbers) > 2 and len(set(numbers)) == 1:
+        # Odoo gives all operations one number until someone sorts them.
+        table = replace(
+            table, roles={key: each for key, each in table.roles.items() if key != "operation"}
+        )
     reader = _Reader(table, context)
     ways = [
         way for way in grouped(table, "product", context) if any(map(reader.is_step, way.all_rows))

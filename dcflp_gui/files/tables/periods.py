@@ -25,6 +25,22 @@ def warn_of_period_columns(table: Table, left_out: Collection[int], context: Con
             )
 
 
+def with_unnamed_periods(table: Table, identity: Sequence[str]) -> Table:
+    """With any column as a period for each of whose values the same records stand once.
+
+    The columns with the roles of `identity` tell a record from the others.
+    """
+    spare = table.block.columns.without(table.roles)
+    for column in () if "period" in table.roles else spare.every("", "operation", "status"):
+        labels = table.sheet.column(column, table.rows)
+        count = len(set(labels))
+        if 1 < count <= records.MOST_NAMED and spare.holds_text(column):
+            keys = list(zip(*map(table.cells, identity), strict=True))
+            if count * len(set(keys)) == len(set(zip(labels, keys, strict=True))) == len(keys):
+                return replace(table, roles=table.roles | {"period": [column]})
+    return table
+
+
 def with_period_columns_added(table: Table, context: Context) -> Table:
     """The table with its quantities to be added up, if it has a column of them for each period."""
     columns = table.roles.get("quantity", [])

@@ -8,7 +8,7 @@ from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.choices import pick_key, picks_of
 from dcflp_gui.files.tables.columns import Columns
 from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.names import suggestion
+from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.records import MOST_NAMED, rows_text
 from dcflp_gui.files.tables.stamps import StampReader, stamps_of, today
@@ -96,11 +96,13 @@ def _not_picked(table: Table, context: Context, spared: Sequence[int]) -> set[in
             if grouping
             else list(map(text_of, table.sheet.column(column, table.rows)))
         )
-        key_of = {text: pick_key(text) for text in texts}
-        _check_picked(table, column, keys, key_of)
+        keys_by_text = {text: pick_key(text) for text in texts}
+        _check_picked(table, column, keys, keys_by_text)
         if column not in spared:
             others = {
-                row for row, text in zip(table.rows, texts, strict=True) if key_of[text] not in keys
+                row
+                for row, text in zip(table.rows, texts, strict=True)
+                if keys_by_text[text] not in keys
             }
             context.feedback.note(
                 f"{table.place}: {len(others):,} of {len(texts):,} rows are left out by what is "
@@ -110,12 +112,12 @@ def _not_picked(table: Table, context: Context, spared: Sequence[int]) -> set[in
     return rows
 
 
-def _check_picked(table: Table, column: int, keys: set[str], key_of: dict[str, str]) -> None:
-    for key in sorted(keys - set(key_of.values())):
-        values = names_text([quoted(text) for text in key_of if text], MOST_NAMED)
+def _check_picked(table: Table, column: int, keys: set[str], keys_by_text: dict[str, str]) -> None:
+    for key in sorted(keys - set(keys_by_text.values())):
+        values = names_text([quoted(text) for text in keys_by_text if text], MOST_NAMED)
         raise InputError(
             f"{table.place}: {quoted(key)} is picked, but column {table.column_name(column)} has "
-            f"{values or 'nothing'}.{suggestion(key, key_of)}"
+            f"{values or 'nothing'}.{suggestion(key, keys_by_text)}"
         )
 
 
@@ -155,8 +157,8 @@ def _not_in_use(table: Table, context: Context) -> set[int]:
                 f"means something else, switch it off with {skip}"
             )
         if 0 < len(marked) < len(cells):
-            # An empty flag and a date that has passed say less than a flag that is set.
-            doubtful = role == "expiry" or is_out("")
+            # An empty flag, a letter and a date that has passed say less than a set flag.
+            doubtful = role == "expiry" or is_out("") or (role == "status" and is_out("I"))
             (context.feedback.warn if doubtful else context.feedback.note)(
                 f"{table.place}: left out as deleted or inactive by column "
                 f"{table.column_name(column)}: {rows_text(marked)}. To count them, use {skip}."
@@ -179,8 +181,9 @@ def _switched_off(values: set[Cell]) -> Test:
     return (said if said or off == values else off).__contains__
 
 
-def _has_status(_: set[Cell]) -> Test:
-    return lambda cell: mentions(text_of(cell), vocabulary.NOT_IN_USE)
+def _has_status(values: set[Cell]) -> Test:
+    letters = phrases(vocabulary.NOT_IN_USE_LETTERS) if "A" in values else frozenset()
+    return lambda cell: key_of(cell) in letters or mentions(text_of(cell), vocabulary.NOT_IN_USE)
 
 
 def _expired(_: set[Cell]) -> Test:

@@ -33,6 +33,7 @@ _CLOCK = re.compile(
 )
 # 08.30.00 as Oracle, Finland and Italy write it, or 083000, after a date.
 _OTHER_CLOCK = re.compile(r"(?<=\d)[ T_-](\d\d?)\.?(\d\d)(?:\.(\d\d)|(\d\d))(?=\D|$)")
+_SHORT_CLOCK = re.compile(r"^(\d{8}|\d+[-./]\d+[-./]\d+)[ T_:](\d\d?)\.?(\d\d)$")
 _NUMERIC_DATE = re.compile(r"\D*(\d{1,4})[-/.年년] ?(\d\d?)[-/.月월] ?(\d{1,4})\D*")
 _COMPACT_DATE = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d) ?|(\d\d)(\d\d)(20\d\d) ?")
 
@@ -61,6 +62,7 @@ class StampReader:
         if _ISO.match(text):
             with suppress(ValueError):
                 return self._iso(text)
+        text = _SHORT_CLOCK.sub(r"\1 \2:\3", text)
         if ":" not in text:
             text = _OTHER_CLOCK.sub(lambda at: f" {at[1]}:{at[2]}:{at[3] or at[4]}", text, count=1)
         clock = _CLOCK.search(text)

@@ -123,12 +123,16 @@ def one_machine_a_step(
 
 
 def _alternatives(name: str, alone: Collection[str]) -> list[str]:
-    """Wash/Dry may be one machine. It is two if both are met alone, or differ in a number only."""
+    """Wash/Dry may be one machine. It is two if one is met alone, or they differ in a number."""
     text = name[1:-1] if name[0] + name[-1] in ("()", "[]", "{}") else name
     if len(parts := _OR.split(text)) > 1:
         return parts
     parts = _SIGNS.split(text)
     stems = {re.sub(r"\d+|(?<= )\w$", "", key_of(part)) for part in parts}
     are_twins = len(stems) == 1 and any(map(str.isalpha, stems.pop()))
-    are_known = all(key_of(part) in alone for part in parts) and not "".join(parts).isdecimal()
+    are_known = any(key_of(part) in alone and len(part) > 1 for part in parts) and not re.search(
+        r"[,;]|\d/\d", text
+    )
+    are_known |= all(key_of(part) in alone for part in parts) and not "".join(parts).isdecimal()
+    are_known |= text != name or "|" in text
     return parts if len(parts) > 1 and (are_twins or are_known) else []

@@ -29,6 +29,7 @@ SYSTEMS = {
             "batch": "CHARG, SERNR, SFC",
             "routing": "PLNNR, ProductionRoutingGroup, BillOfOperationsGroup, Task list group",
             "version": """PLNAL, VERID, PLNFL, APLFL, ~WERKS, Group Counter, GrC, Grp.Countr, PGZ,
+                Grp. Counter, Group Ctr, Grp. Ctr,
                 Plangruppenzähler, ProductionRouting, BillOfOperationsVariant,
                 ProductionRoutingSequence""",
             "operation": """VORNR, OpAc, Oper./Act., Operation/Activity, Op./Act.,
@@ -74,7 +75,7 @@ SYSTEMS = {
                 alternative_workcenter_ids, Alternative Workcenters, External ID""",
         },
         tables="""Operations, operation_ids, Work Orders, workorder_ids, Routing, routing_id,
-            Vorgänge, Arbeitsgänge, Operaciones""",
+            workcenter_lines, workcenter_line_ids, Vorgänge, Arbeitsgänge, Operaciones""",
         other_tables="""BoM Lines, bom_line_ids, Components, move_raw_ids, By-products,
             byproduct_ids""",
     ),
@@ -131,6 +132,16 @@ SYSTEMS = {
             "operation": "oper_num, OPENUM, sequence_id",
             "machine": "WST, Main work center",
             "unrelated": "BASQTY, time_in_mins, hour_rate",
+        },
+    ),
+    "JD Edwards and VISUAL": System(
+        {
+            "product": "IRKIT, IRKITL",
+            "order": "WORKORDER_BASE_ID",
+            "version": "IRTRT",
+            "operation": "IROPSQ",
+            "machine": "IRMCU",
+            "unrelated": "IRRUNM, IRRUNL, IRSETL, IRBQTY, IRMMCU",
         },
     ),
     "XES, pm4py, Disco and Celonis": System(

@@ -35,7 +35,7 @@ def time_columns(columns: Columns) -> list[int]:
 
     def merit(group: list[int]) -> tuple[bool, bool]:
         is_complete = len(columns.filled(group[0])) == len(columns.samples[group[0]])
-        return columns.strength(group[0]) > LOOSE, is_complete
+        return max(map(columns.strength, group)) > LOOSE, is_complete
 
     groups.sort(key=merit, reverse=True)
     return [each for group in groups if merit(group)[0] == merit(groups[0])[0] for each in group]
@@ -46,7 +46,9 @@ def _moment(columns: Columns, ranked: list[int]) -> list[int]:
     stamps = {column: stamps_of(columns.samples[column]) for column in ranked}
     clocks = [each for each in ranked if stamps[each] and not stamps[each][0].days]
     dated = [each for each in ranked if each not in clocks and columns.strength(each) > LOOSE]
-    first = (dated or ranked)[0]
+    # A clock time alone would mix up the days.
+    days = [each for each in ranked if clocks and stamps[each] and each not in clocks]
+    first = (dated or sorted(days, key=lambda each: abs(each + 1 - clocks[0])) or ranked)[0]
     if first in clocks or any(stamp.clock is not None for stamp in stamps[first]):
         return [first]
     # A time may also be written as the number 80000.

@@ -49,10 +49,15 @@ def subject(table: Table) -> tuple[Subject, str]:
 
 def _is_headed_as_flows(table: Table) -> bool:
     if "from" not in table.roles:
-        return not table.columns
+        return not table.columns and not has_numbers_for_steps(table)
     amounts = table.roles.get("trips") or table.roles.get("quantity", [])
     return any(
         table.block.columns.strength(column) > WEAK
         and not mentions(table.heading(column), vocabulary.MAYBE_MONEY)
         for column in amounts
     )
+
+
+def has_numbers_for_steps(table: Table) -> bool:
+    """They may be machines. Beside routings that name theirs, they are the times of the steps."""
+    return "step" in table.roles and table.block.columns.holds_numbers(table.roles["step"][0])

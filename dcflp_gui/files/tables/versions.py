@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from dcflp_gui.files.containers.sheet import column_letters, quoted
 from dcflp_gui.files.tables.choices import ENDS, FIRST, pick_key, picks_of
 from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.periods import section_titles
 from dcflp_gui.files.tables.records import MOST_NAMED
 from dcflp_gui.files.tables.selection import pick_advice, picked_values
 from dcflp_gui.files.tables.table import Table
@@ -56,6 +57,9 @@ class Chooser:
             rivals = self._open[0]
             others = list(dict.fromkeys(each.product for each in self._open))[1:]
             also = f" The like holds for {names_text(others)}." if others else ""
+            titles = [quoted(each) for each in section_titles(self.table).values() if each]
+            if titles[1:] and not rivals.columns:
+                also += f" The list has the parts {names_text(titles, MOST_NAMED)}."
             raise self.table.sheet.error(
                 *rivals.cell,
                 f"{rivals.fault}.{also} They are never merged: choose with "

@@ -31,7 +31,8 @@ ROLES = {
         回数, 搬送回数,
         횟수, 물동량""",
     "quantity": """quantity, qty, demand, volume, amount, units, pieces, pcs, production,
-        forecast, ~output, menge, stückzahl, bedarf, anzahl, stück, stk, nachfrage, volumen,
+        forecast, eau, ~output, ~order qty, ~order quantity, ~work order qty, ~work order quantity,
+        ~job qty, ~job quantity, menge, stückzahl, bedarf, anzahl, stück, stk, nachfrage, volumen,
         quantité, qté, demande, cantidad, demanda, unidades, quantità, domanda, pezzi, quantidade,
         qtd, aantal, hoeveelheid, vraag, ilość, liczba, popyt, množství, počet, antal, mängd,
         määrä, mennyiség, miktar, adet, количество, кол во, объем, спрос, кількість, 数量, 需求,
@@ -52,20 +53,22 @@ ROLES = {
         ~размер партии, 批量, 装载量, ロット, ロットサイズ, 로트""",
     "product": """product, ~model,
         products, part, parts, item, article, material, sku, component, finished product,
-        finished good, part family, product family, workpiece, ~family,
+        finished good, part family, product family, workpiece, stock code, ~family,
         produkt, teil, artikel, bauteil, erzeugnis, werkstück, sachnummer, teile,
         produit, pièce, référence, producto, pieza, artículo, prodotto, pezzo, articolo, produto,
         peça, onderdeel, wyrób, część, výrobek, díl, tuote, termék, ürün, parça, изделие, деталь,
         продукт, 产品, 零件, 物料, 製品, 部品, 品番, 品名, 제품, 부품""",
     "order": """order, job, work order, production order, shop order, manufacturing order, wo,
+        ~mo, ~of,
         auftrag, fertigungsauftrag, produktionsauftrag, ordre de fabrication, orden de fabricación,
         orden de trabajo, ordine di produzione, ordem de produção, zlecenie, zakázka, заказ, 工单,
         订单, 製造指図""",
-    "case": """case, case key, case identifier, trace, process instance, fall, cas, caso,
+    "case": """case, idcase, case key, case identifier, trace, process instance, fall, cas, caso,
         przypadek, 案例""",
     "batch": """serial, serial number, sn, lot id, lot no, lot number, lot nr, lot code, lot name,
         batch id, batch no, batch number, batch nr, batch code, batch name, unit id, piece id,
-        wafer id, traveler, traveller, seriennummer, chargennummer, losnummer, numéro de lot,
+        wafer id, barcode, rfid, ~tag,
+        traveler, traveller, seriennummer, chargennummer, losnummer, numéro de lot,
         numéro de série, número de lote, número de serie, 批号, 批次, 序列号, ~lot, ~batch, ~charge,
         ~los, ~lote, ~lotto""",
     "machine": """machine, machines, station, workstation, work station, work center, work centre,
@@ -109,10 +112,12 @@ ROLES = {
         routing version, route version, production version, routing revision, routing variant,
         routing alternative, alternative routing, alternate routing, alt routing, alternative route,
         alternate route, alt route, route variant, route option, alternate method, ~plant, ~site,
+        ~counter,
         variante, fertigungsversion, arbeitsplanversion, ~werk, révision,
         versión, versione, versão, versie, wersja, verze, версия, вариант, 版本""",
     "priority": "priority, prio, preference, priorität, priorité, prioridad, priorità",
-    "deleted": """deleted, delete, del, deletion, is deleted, deleted at, marked for deletion,
+    "deleted": """deleted, delete, del, del ind, del flag, blocked, gesperrt,
+        deletion, is deleted, deleted at, marked for deletion,
         flagged for deletion, inactive, is inactive, obsolete, archived, disabled, cancelled,
         canceled, void, voided, removed, gelöscht, löschkennzeichen, löschvormerkung, löschkz,
         inaktiv, supprimé, suppression, inactif, eliminado, borrado, inactivo, cancellato,
@@ -148,7 +153,8 @@ ROLES = {
         altro, outra, inna, другой""",
     "value": """value, distance, place, limit, parameter, wert, abstand, platz, valeur, valor,
         valore, distancia, waarde, wartość, hodnota, значение, 值, 値, 값""",
-    "enabled": "enabled, active, is active, on, in use, not deleted, aktiv, actif, activo, attivo",
+    "enabled": """enabled, active, is active, operation active, op active, step active,
+        routing active, on, in use, not deleted, aktiv, actif, activo, attivo""",
     # Numbers that stand beside routings and are neither a demand nor a step.
     "unrelated": """crew, crew size, operators, workers, labor, labour, yield, scrap, efficiency,
         utilization, capacity, rate, run, cycle, takt, queue, wait, overlap, control key, uom,
@@ -159,7 +165,8 @@ ROLES = {
 RULED_OUT = {
     "quantity": """base quantity, base qty, base amount, base units, basic quantity, basis,
         reference quantity, ref qty, reference qty, standard quantity, std qty, process quantity,
-        process qty, costing, basismenge, bezugsmenge, grundmenge, quantité de base, qté de base,
+        process qty, per quantity, per qty,
+        costing, basismenge, bezugsmenge, grundmenge, quantité de base, qté de base,
         cantidad base, cantidad de base, quantità base, quantità di base, quantidade base,
         quantidade básica, basishoeveelheid, ilość bazowa, базовое количество, 基本数量, 基準数量,
         scrap, scrapped, rejected, reject, rework, defect, defective, mrb, ausschussmenge, stock,
@@ -180,7 +187,7 @@ MEASURES = """time, times, hours, hour, hrs, minutes, min, mins, seconds, sec, s
     preis, entfernung, distanz, strecke, rüstzeit, temps, durée, coût, prix, tiempo, fecha, coste,
     costo, distancia, tempo, distanza, czas, время, расстояние, index, row, line, rank"""
 # The same, at the end of a compound.
-MEASURE_ENDINGS = "zeit, zeiten, dauer, kosten, time, hours, tijd, 时间, 工时, 時間, 시간"
+MEASURE_ENDINGS = "zeit, zeiten, dauer, datum, kosten, time, hours, tijd, 时间, 工时, 時間, 시간"
 # A heading with one of these is about something else, whatever other words it has.
 OTHER_MATTERS = f"""{MEASURES}, share, percent, kg, year, month, week, shift, valid, power, kw,
     travel, anteil, gewicht, jahr, surface"""
@@ -191,7 +198,8 @@ DURATIONS = """duration, span, setup, run, cycle, processing, process, machine, 
     wait, queue, standard, takt, dauer, rüstzeit, stückzeit, bearbeitungszeit, durée, duración"""
 OTHER_DATES = """valid, validity, effective, effectivity, due, order, delivery, release, required,
     created, creation, changed, change, modified, updated, update, revised, revision, approved,
-    gültig, geändert, angelegt, erstellt, änderung, liefertermin, validité"""
+    gültig, geändert, angelegt, erstellt, änderung, liefertermin, validité, änderungsdatum,
+    erstelldatum, anlagedatum, lieferdatum, freigabedatum, gültigkeitsdatum"""
 PLANNED = "planned, scheduled, target, plan, soll, geplant"
 ENDINGS = """end, ended, finish, finished, complete, completed, completion, out, to, stop, until,
     departure, ende, endzeit, enddatum, bis, fin, fine, 结束时间"""
@@ -233,7 +241,8 @@ TOTALS = """total, totals, sum, sums, subtotal, σ, ∑, outflow, inflow, summe,
     součet, summa, totalt, yhteensä, összesen, toplam, итого, всего, сумма, разом, 合计, 总计,
         合計, 総計,
     計, 합계, 총계"""
-BESIDE_TOTALS = """grand, row, column, in, out, from, to, of, all, sent, received, incoming,
+BESIDE_TOTALS = """grand, result,
+    row, column, in, out, from, to, of, all, sent, received, incoming,
     outgoing, inbound, outbound, trips, flow, flows, moves, loads, length, von, nach, ein, aus,
     eingang, ausgang, zugang, abgang, général, general, entrant, sortant, entrada, salida,
     generale"""
@@ -279,6 +288,12 @@ SWITCHED_ON = "yes, y, on, true, 1, x, ja, ein, wahr, oui, vrai, sí, verdadero"
 NOT_IN_USE = """deleted, inactive, not active, obsolete, archived, disabled, cancelled, canceled,
     void, voided, expired, retired, superseded, removed, dlt, dlfl, gelöscht, lökz, lövm, inaktiv,
     storniert, supprimé, inactif, annulé, eliminado, inactivo, cancelado, cancellato, 删除, 停用"""
+# Beside an A for active, these letters say the same.
+NOT_IN_USE_LETTERS = "i, d, o"
+# For each step, so many of these an hour are the speed of its machine.
+PIECES, HOURS = "pieces, pcs, parts, units, output, stück, stk", "h, hr, hour, min, minute, stunde"
+# Beside a row a step, these headings name the routing.
+ROUTING_NAMES = "route, routing, arbeitsplan, gamme, ruta"
 # In a log, these may be people.
 RESOURCES = "resource, ressource"
 # The events of a log that begin and end a visit, and those that are no visit.

@@ -2,6 +2,8 @@ import datetime
 import io
 import zipfile
 from dataclasses import replace
+from email.message import EmailMessage
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,6 +20,7 @@ from solvers import Rule
 
 MOVES = [["From", "To", "Trips"], ["Saw", "Mill", 3], ["Mill", "Oven", 4]]
 FLOWS = {("Saw", "Mill"): 3, ("Mill", "Oven"): 4}
+SAMPLES = Path(__file__).resolve().parents[2] / "samples"
 SHEET = "xl/worksheets/sheet1.xml"
 
 
@@ -76,6 +79,134 @@ def ods(rows):
             "</office:spreadsheet></office:body></office:document-content>",
         }
     )
+
+
+HABITS = [MOVES[0], [7, "Säge", 3.5], ["Säge", 12, 4], ["Säge", "Oven", 100]]
+SHOWN = {("007", "Säge"): 3.5, ("Säge", "M-12"): 4}
+
+
+def xlsx_with_habits():
+    def finish(workbook, sheet):
+        sheet.write("A2", 7, workbook.add_format({"num_format": "000"}))
+        sheet.write("B3", 12, workbook.add_format({"num_format": '"M-"00'}))
+        sheet.write("C3", 4, workbook.add_format({"num_format": "000"}))
+        sheet.set_row(3, options={"hidden": True})
+
+    return xlsx(finish, Moves=HABITS)
+
+
+def ods_with_habits():
+    with zipfile.ZipFile(io.BytesIO(ods(HABITS))) as archive:
+        members = {name: archive.read(name).decode() for name in archive.namelist()}
+    rows = members["content.xml"].replace(">7<", ">007<").replace(">12<", ">M-12<")
+    before, _, last = rows.rpartition("<table:table-row>")
+    hidden = '<table:table-row table:visibility="filter">'
+    return zipped(members | {"content.xml": before + hidden + last})
+
+
+PAGE = """<html><head><meta charset="windows-1252"><style>td {color: red}</style></head><body>
+<h1>Moves &amp; more</h1><table><tr><th>From<th>To<th>Trips
+<tr><td x:num="7">007<td>S&auml;ge</td><td x:num="3.5">4</td></tr>
+<tr><td rowspan=2><b>Sä</b>ge</td><td>M-12</td><td>&nbsp;4<br></td></tr>
+<tr style="display: none"><td>Oven</td><td>100</td></tr></table></body></html>"""
+XML = """<?xml version="1.0"?><?mso-application progid="Excel.Sheet"?>
+<Workbook xmlns="urn:schemas-microsoft-com:office:spreadsheet"
+ xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet"><Styles>
+<Style ss:ID="a"><NumberFormat ss:Format="000"/></Style>
+<Style ss:ID="b"><NumberFormat ss:Format="\\M\\-00"/></Style></Styles>
+<Worksheet ss:Name="Moves"><Table><Row ss:Index="2">{0}From{1}{0}To{1}{0}Trips{1}</Row>
+<Row><Cell ss:StyleID="a">{2}7{1}{0}Säge{1}
+<Cell>{2}3.5</Data><Comment><Data>counted</Data></Comment></Cell></Row>
+<Row><Cell ss:MergeDown="1"><Data ss:Type="String">Säge{1}
+<Cell ss:StyleID="b">{2}12{1}<Cell ss:Formula="=2+2">{2}4{1}</Row>
+<Row ss:Hidden="1"><Cell ss:Index="2"><Data ss:Type="String">Oven{1}<Cell>{2}100{1}</Row>
+</Table></Worksheet></Workbook>""".format(
+    '<Cell><Data ss:Type="String">', "</Data></Cell>", '<Data ss:Type="Number">'
+)
+
+
+def web_archive():
+    message = EmailMessage()
+    message["MIME-Version"] = "1.0"
+    message.add_related(PAGE, subtype="html", charset="cp1252", cte="quoted-printable")
+    return message.as_bytes()
+
+
+CONTAINERS = {
+    "xlsx": xlsx_with_habits,
+    "ods": ods_with_habits,
+    "xls": lambda: SAMPLES / "habits.xls",
+    "xlsb": lambda: SAMPLES / "habits.xlsb",
+    "html": lambda: PAGE.encode("cp1252"),
+    "html, only the table": lambda: PAGE[PAGE.index("<table") :].encode("utf-16"),
+    "mhtml": web_archive,
+    "xml": lambda: XML,
+}
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+def test_names_are_as_shown_and_hidden_rows_are_warned_of(read, flows_of, advice, container):
+    content = CONTAINERS[container]()
+    loaded = read(content)
+    assert flows_of(loaded.project) == SHOWN | {("Säge", "Oven"): 100}
+    assert "hidden" in loaded.warnings[0]
+    followed = read(content, **dict(advice(loaded.warnings[0])))
+    assert flows_of(followed.project) == SHOWN
+    assert not any("hidden" in warning for warning in followed.warnings)
+
+
+def test_hidden_rows_and_columns_of_a_chart_can_be_left_out(read, flows_of):
+    def finish(_, sheet):
+        sheet.set_row(3, options={"hidden": True})
+        sheet.set_column("D:D", options={"hidden": True})
+
+    rows = [["", "A", "B", "C"], ["A", 0, 1, 2], ["B", 3, 0, 4], ["C", 5, 6, 0]]
+    assert "row 4 and column D" in read(xlsx(finish, Data=rows)).warnings[0]
+    project = read(xlsx(finish, Data=rows), hidden_rows="skip").project
+    assert flows_of(project) == {("A", "B"): 1, ("B", "A"): 3}
+
+
+@pytest.mark.parametrize(
+    ("code", "name"),
+    [
+        ("0000", "0042"),
+        ("00\\-00", "00-42"),
+        ('"WC "0', "WC 42"),
+        ("[Red]000;\\-000", "042"),
+        ('0 "pcs"', "42"),
+        ("0.00", "42"),
+        ("#,##0", "42"),
+    ],
+)
+def test_only_a_format_that_makes_names_changes_one(read, code, name):
+    def finish(workbook, sheet):
+        sheet.write("A2", 42, workbook.add_format({"num_format": code}))
+
+    assert read(xlsx(finish, Data=MOVES)).project.names[0] == name
+
+
+def test_a_sheet_of_distances_is_not_offered_as_flows(read, flows_of):
+    distances = [["", "Saw", "Mill"], ["Saw", 0, 9], ["Mill", 9, 0]]
+    assert flows_of(read(xlsx(Distances=distances, Data=MOVES)).project) == FLOWS
+    with pytest.raises(ValueError, match=r"'May'.*'June'") as refusal:
+        read(xlsx(Costs=distances, May=MOVES[:2], June=MOVES))
+    assert "Costs" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (XML.replace("</Table>", ""), "damaged"),
+        (XML.replace("<Workbook", '<!DOCTYPE a [<!ENTITY b "c">]><Workbook'), "entities"),
+        (XML.replace('ss:Index="2"', 'ss:Index="900000000"'), "limit"),
+        ("<table><tr>" + '<td colspan="1000">a' * 17, "limit"),
+        ('<?xml version="1.0"?><log/>', "no spreadsheet"),
+    ],
+    ids=lambda text: text[:10],
+)
+def test_faulty_markup_is_refused(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
 
 
 def test_a_merged_cell_holds_for_each_of_its_rows(read, flows_of):

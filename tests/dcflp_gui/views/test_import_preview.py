@@ -115,7 +115,7 @@ def test_lengths_are_added_to_the_open_project(preview):
 def test_cancel_stops_a_read_that_runs_off_the_gui_thread(application, qtbot, monkeypatch):
     threads = []
 
-    def endless(origin, options, into, opened, report, should_stop):
+    def endless(origin, options, target, opened, report, should_stop):
         threads.append(threading.current_thread())
         report(0.5)
         while not should_stop():
@@ -133,7 +133,7 @@ def test_cancel_stops_a_read_that_runs_off_the_gui_thread(application, qtbot, mo
 
 def test_pasted_moves_are_added_in_one_undo_step(window, answer, qtbot):
     def add(dialog):
-        dialog.add.setChecked(True)
+        settled(qtbot, dialog).add.click()
         qtbot.mouseClick(settled(qtbot, dialog).import_button, Qt.MouseButton.LeftButton)
 
     QApplication.clipboard().setText("From\tTo\tTrips\nsaw\tLathe\t5\nWasher\tPacking\t2\n")
@@ -144,3 +144,64 @@ def test_pasted_moves_are_added_in_one_undo_step(window, answer, qtbot):
     assert (project.flows[1, 2], project.flows[7, 9], project.lengths[1]) == (1205, 2, 2.5)
     window.document.undo_stack.undo()
     assert window.document.project == PLANT
+
+
+def said(dialog):
+    return " ".join(label.text() for label in dialog.notices.warnings)
+
+
+def test_flows_with_the_project_s_names_replace_its_flows(preview, qtbot):
+    dialog = preview("From\tTo\tTrips\nsaw\tLathe\t5\n", PLANT)
+    assert dialog.renew.isChecked()
+    assert dialog.project.machines == PLANT.machines and dialog.project.flows.sum() == 5
+    assert "1 changed" in dialog.status.text() and "become 5." in dialog.status.text()
+    dialog.add.click()
+    assert "Replace the flows" in said(settled(qtbot, dialog))
+    dialog.replace.click()
+    assert "length 1" in said(settled(qtbot, dialog)) and dialog.replace.isChecked()
+    assert preview("From\tTo\tTrips\nsaw\tKiln\t5\n", PLANT).replace.isChecked()
+
+
+def test_new_flows_are_one_undo_step(window, answer, qtbot):
+    answer(lambda dialog: settled(qtbot, dialog).import_button.click())
+    QApplication.clipboard().setText("From\tTo\tTrips\nSaw\tLathe\t5\n")
+    window.commands["paste_import"].trigger()
+    project = window.document.project
+    assert (project.machines, project.layouts) == (PLANT.machines, PLANT.layouts)
+    assert project.flows.sum() == 5
+    window.document.undo_stack.undo()
+    assert window.document.project == PLANT
+
+
+@pytest.mark.parametrize(
+    ("file", "control", "value", "trips"),
+    [
+        ("periods-summed.csv", "pick", "Scenario=High", 55),
+        ("routing-versions.csv", "pick", "Group_Counter=2", 20),
+        ("hidden-rows.xlsx", "hidden_rows", "skip", 23),
+    ],
+)
+def test_a_control_follows_the_advice(preview, qtbot, file, control, value, trips):
+    dialog = preview(SAMPLES / "kinds" / file)
+    choice = getattr(dialog.corrections, control)
+    assert choice.isVisible() and "--" not in said(dialog) + dialog.status.text()
+    choose(qtbot, dialog, choice, value)
+    assert dialog.project.flows.sum() == trips
+    assert len(dialog.notices.warnings) == 1, "only that of the lengths"
+
+
+def test_the_order_of_day_and_month_is_asked_for(preview, qtbot):
+    dialog = preview("Case,Activity,Time\n1,A,03/04/2025\n1,B,04/03/2025\n")
+    assert dialog.corrections.date_order.isVisible()
+    choose(qtbot, dialog, dialog.corrections.date_order, "month-first")
+    assert dialog.project.flows[0, 1] == 1
+
+
+def test_quantities_can_come_from_a_file_whose_column_is_chosen(preview, qtbot, tmp_path):
+    (tmp_path / "demand.csv").write_text("Part,2026,2027\nHub,20,1\nLid,7,2\n")
+    dialog = preview(SAMPLES / "kinds" / "erp-field-names.csv")
+    assert "no quantity" in said(dialog) and dialog.corrections.quantities.isVisible()
+    dialog.corrections.quantities.take(tmp_path / "demand.csv")
+    assert "added together" in said(settled(qtbot, dialog)) and dialog.tabs.isTabVisible(2)
+    dialog.grids["quantities"].role_chosen.emit(2, "quantity")
+    assert settled(qtbot, dialog).project.flows.sum() == 2 * 1 + 2

@@ -58,14 +58,15 @@ def _rows_of_numbers(sheet: Sheet) -> list[int]:
         return []
     while len(rows) > 1 and not _holds_numbers(sheet, rows[-1]):
         rows.pop()
-    return rows[1:] if _gives_the_size(sheet, rows) else rows
+    numeric = [row for row in rows if _holds_numbers(sheet, row)]
+    return rows[rows.index(numeric[1]) :] if numeric and _gives_the_size(sheet, numeric) else rows
 
 
 def _gives_the_size(sheet: Sheet, rows: list[int]) -> bool:
     """Whether the first row says no more than how many rows and columns follow."""
     first = filled(sheet.rows[rows[0]])
     size = max((filled(sheet.rows[row])[-1] + 1 - first[0] for row in rows[1:]), default=0)
-    stated = {sheet.text(rows[0], column).rpartition("=")[2].strip() for column in first}
+    stated = {sheet.text(rows[0], column) for column in first}
     return stated == {str(size)} and len(first) <= min(2, size - 1) and (len(rows) - 1) % size == 0
 
 

@@ -138,15 +138,19 @@ def _machines_called_total(
 
 def _adds_up(side: _Side, other: _Side, key: str, numbers: Numbers) -> bool:
     """At the edge of the chart, and with no 0 where it meets itself, it may be out of date."""
-    own, crossing = side.line_of(key), other.line_of(key)
-    rest, lines = side.plain_lines(), other.plain_lines()
-    cells = (other.cells(line, [*rest, own]) for line in lines[:SAMPLE_COLUMNS])
-    values = [np.nan_to_num(list(map(numbers.value, each))) for each in cells]
-    totals = [(float(each[-1]), float(each[:-1].sum())) for each in values]
-    corner = side.cells(own, [crossing])[0]
-    if rest and (rest[0] < own < rest[-1] or (corner != "" and is_nothing(corner))):
-        return all(np.isclose(*pair, rtol=0.005, atol=0.5) for pair in totals)
-    return could_be_total(totals)
+    own, rest, lines = side.line_of(key), side.plain_lines(), other.plain_lines()
+
+    def totals(parts: list[int]) -> list[tuple[float, float]]:
+        cells = (other.cells(line, [*parts, own]) for line in lines[:SAMPLE_COLUMNS])
+        values = (np.nan_to_num(list(map(numbers.value, each))) for each in cells)
+        return [(float(each[-1]), float(each[:-1].sum())) for each in values]
+
+    for parts in (rest, [line for line in side.names if line != own]):
+        if all(np.isclose(*pair, rtol=0.005, atol=0.5) for pair in totals(parts)):
+            return True
+    corner = side.cells(own, [other.line_of(key)])[0]
+    is_inside = bool(rest) and rest[0] < own < rest[-1]
+    return not (is_inside or (corner != "" and is_nothing(corner))) and could_be_total(totals(rest))
 
 
 def _has_flows(side: _Side, other: _Side, key: str) -> bool:

@@ -109,7 +109,15 @@ def resembles(block: Block) -> Fit:
 
 def guess(block: Block, roles: Roles) -> Roles:
     stamped = [] if "time" in roles else _stamped(block.columns.without(roles))
-    return {"time": stamped[:1]} if stamped else {}
+    guesses = {"time": stamped[:1]} if stamped else {}
+    free = block.columns.without(roles | guesses)
+    repeating = [
+        each
+        for each, cells in free.samples.items()
+        if each in free.titles and 1 < len(set(cells)) < len(cells)
+    ]
+    is_sure = "machine" in roles and "case" not in roles and len(repeating) == 1
+    return guesses | ({"case": repeating} if is_sure else {})
 
 
 def _stamped(columns: Columns) -> list[int]:

@@ -108,7 +108,7 @@ def read(table: Table, context: Context) -> Flows:
     table, sources, targets = _Ends(table, numbers, context).of_the_moves()
     records.account_for(table, context)
     dropped = left_out(table, context)
-    periods.warn_of_period_columns(table, dropped, context)
+    periods.warn_of_period_columns(periods.with_unnamed_periods(table, ENDS), dropped, context)
     periods.warn_of_sections(table, ENDS, context)
     if dropped:
         kept = [index for index, row in enumerate(table.rows) if row not in dropped]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dcflp_gui.files.containers.sheet import Cell, text_of
-from dcflp_gui.files.tables import periods, records
+from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
 from dcflp_gui.files.tables.context import Context
@@ -22,10 +22,12 @@ from dcflp_gui.files.tables.selection import flag_columns
 from dcflp_gui.files.tables.step_names import one_machine_a_step
 from dcflp_gui.files.tables.table import Fit, Flows, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES, Way, machine_columns, with_one_machine_column
+from dcflp_gui.files.tables.words import mentions, phrase, phrases
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 _NAMING = (*PRODUCT_ROLES, "routing", "case")
+_ROUTING_NAMES = phrases(vocabulary.ROUTING_NAMES)
 _WAY_ROLES = {"step", "route", "machine"}
 
 
@@ -52,9 +54,19 @@ def assign(columns: Columns) -> Roles:
     way = _way_columns(columns)
     free = columns.without(way)
     products = free.every(*PRODUCT_ROLES) or free.best("routing", "case", "name")
-    versions = [each for each in free.every("version", "routing") if each not in products]
+    named = [each for each in free.titles if phrase(free.title(each)) in _ROUTING_NAMES]
+    versions = [each for each in free.every("version", "routing") + named if each not in products]
+    if "machine" in way:
+        free = free.only([each for each in free.titles if not _is_a_speed(free.title(each))])
     roles = {"product": products, "version": versions, "period": free.every("period")}
     return way | roles | amount_columns(free) | {"deleted": flag_columns(free)}
+
+
+def _is_a_speed(title: str) -> bool:
+    counts_pieces = mentions(title, vocabulary.PIECES) and not mentions(
+        title, vocabulary.DEMAND_TITLES
+    )
+    return counts_pieces and mentions(title, vocabulary.HOURS)
 
 
 def _way_columns(columns: Columns) -> Roles:
