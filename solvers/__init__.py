@@ -7,10 +7,9 @@ from solvers.errors import InputError, SolverError
 from solvers.methods import METHODS
 from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
-from solvers.row.cost import row_cost
-from solvers.row.solve import solve_row
 from solvers.rules import Rule
-from solvers.solve import solve
+from solvers.solve import row_cost, solve, solve_row
+from solvers.track import Station, Track
 
 __all__ = [
     "METHODS",
@@ -20,7 +19,9 @@ __all__ = [
     "Result",
     "Rule",
     "SolverError",
+    "Station",
     "Status",
+    "Track",
     "row_cost",
     "solve",
     "solve_row",

@@ -1,19 +1,38 @@
 """The table of methods, from which `solve`, the window and the command line take theirs."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from types import MappingProxyType
+from typing import NamedTuple
 
 from solvers.errors import InputError
-from solvers.problem import MAX_MACHINES, Problem, has_constraints
+from solvers.packing import Packing
+from solvers.problem import MAX_MACHINES, Problem, has_constraints, is_packed_loop
+from solvers.subsets.limits import suits_subsets
+from solvers.track import Track
+
+# Every order of a loop is priced up to the first size, and any track searched up to the second.
+LISTED_MACHINES, ENUMERATED_MACHINES = 10, 14
+
+
+class Engine(NamedTuple):
+    """A `module` with a function ``search(run)``, which is imported on first use.
+
+    It is for the problems that it `takes`. It `needs` further modules compiled for some of them.
+    """
+
+    module: str
+    takes: Callable[[Problem], bool]
+    needs: Callable[[Problem], list[str]] = lambda _: []
 
 
 @dataclass(frozen=True)
 class Method:
-    """A row of the table. `module` has a function ``search(run)``, and is imported on first use.
+    """A row of the table. Its `module` searches the packed one-way loop, as an `Engine` does.
 
-    A `repeatable` method gives the same layout for the same seed, so it takes none from the search
-    that stands in while kernels compile. Its `libraries` are those that a checkout installs late.
+    `engines` come before that, and the first that takes a problem gets it. A `repeatable` method
+    gives the same layout for the same seed, so it takes none from the search that stands in while
+    kernels compile. Its `libraries` are those that a checkout installs late.
     """
 
     name: str
@@ -25,15 +44,73 @@ class Method:
     takes_relaxation: bool = False
     repeatable: bool = False
     libraries: tuple[str, ...] = ()
+    engines: tuple[Engine, ...] = ()
 
+
+class Plan(NamedTuple):
+    """How a `method` takes on one problem.
+
+    The clock of its `search` starts once its `modules` are compiled or installed. Until then the
+    search of the module `interim` stands in, if there is one.
+    """
+
+    method: str
+    search: str
+    modules: list[str]
+    interim: str | None
+
+
+def suits_sdp(problem: Problem) -> bool:
+    """Whether `auto` may turn to `sdp`. Below this size, branch and bound always does better."""
+    return is_packed_loop(problem) and 45 <= problem.size <= METHODS["sdp"].max_machines
+
+
+def guide_of(packing: Packing) -> Problem:
+    """A problem that a tuned method takes, and whose good orders are good for this packing.
+
+    Where it is the packed problem itself, its bounds hold too. A two-way loop is guided by a row.
+    """
+    packed = packing.packed
+    return replace(packed, track=Track("row")) if packed.placement.kind.two_way else packed
+
+
+def _is_plain_row(problem: Problem) -> bool:
+    return problem.track == Track("row") and not has_constraints(problem)
+
+
+def _can_be_listed(problem: Problem) -> bool:
+    is_plain = not (problem.placement.has_positions or has_constraints(problem))
+    return is_plain and problem.placement.kind.closed and problem.size <= LISTED_MACHINES
+
+
+def _is_general(problem: Problem) -> bool:
+    return not is_packed_loop(problem)
+
+
+def _can_be_enumerated(problem: Problem) -> bool:
+    return _is_general(problem) and problem.size <= ENUMERATED_MACHINES
+
+
+def _modules_of_guide(problem: Problem) -> list[str]:
+    return plan_for("auto", guide_of(Packing(problem))).modules
+
+
+_AUTO = (
+    Engine("solvers.subsets.search", suits_subsets),
+    Engine("solvers.general.listing", _can_be_listed),
+    Engine("solvers.portfolio", suits_sdp, lambda _: [METHODS["sdp"].module]),
+    Engine("solvers.row.search", _is_plain_row),
+    Engine("solvers.general.portfolio", _is_general, _modules_of_guide),
+)
 
 _TABLE = (
     Method(
         "auto",
         "Auto",
         "The best layout and the best bound that the time allows; ends at a proof.",
-        "solvers.auto",
+        "solvers.portfolio",
         obeys_rules=True,
+        engines=_AUTO,
     ),
     Method(
         "tabu",
@@ -55,6 +132,7 @@ _TABLE = (
         "The strongest heuristic. Uses its whole time limit, and proves nothing.",
         "solvers.heuristics.memetic",
         obeys_rules=True,
+        engines=(Engine("solvers.general.heuristic", _is_general),),
     ),
     Method(
         "bnb",
@@ -63,6 +141,7 @@ _TABLE = (
         "solvers.exact.bnb",
         max_machines=500,
         obeys_rules=True,
+        engines=(Engine("solvers.general.exact", _can_be_enumerated),),
     ),
     Method(
         "ilp",
@@ -101,46 +180,41 @@ _TABLE = (
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
 RELAXATIONS = ("basic", "strong")
-# Modules with kernels that only some problems need.
-PORTFOLIO = "solvers.portfolio"
-RULED_SEARCH = "solvers.ruled.search"
+# What the default method needs for most plants.
+PRECOMPILED = ["solvers.portfolio", "solvers.ruled.search", METHODS["sdp"].module]
 
 
-def checked_method(name: str, problem: Problem) -> Method:
-    """The method of this name, if it can take on this problem."""
+def plan_for(name: str, problem: Problem) -> Plan:
+    """How the method of this name takes on this problem, if it can."""
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"unknown method {name!r}; the methods are {', '.join(METHODS)}")
     method = METHODS[name]
-    ruled = has_constraints(problem)
-    able = [
-        other.name
-        for other in _TABLE
-        if problem.size <= other.max_machines and (other.obeys_rules or not ruled)
-    ]
-    if name in able:
-        return method
+    if cause := _hindrance(method, problem):
+        able = [other.name for other in _TABLE if not _hindrance(other, problem)]
+        raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
+    usual = Engine(method.module, is_packed_loop)
+    engine = next((each for each in method.engines if each.takes(problem)), usual)
+    modules = [engine.module, *engine.needs(problem), *method.libraries]
+    if engine.module == method.module and has_constraints(problem):
+        modules.append("solvers.ruled.search")
+    interim = "solvers.heuristics.interim" if is_packed_loop(problem) else "solvers.general.interim"
+    return Plan(name, engine.module, modules, None if method.repeatable else interim)
+
+
+def row_plan(row: Problem) -> Plan:
+    """For `solve_row`, which ends by itself."""
+    if suits_subsets(row):
+        return Plan("row-exact", "solvers.subsets.search", [], None)
+    return Plan("row-insertion", "solvers.row.starts", ["solvers.row.starts"], None)
+
+
+def _hindrance(method: Method, problem: Problem) -> str | None:
     if problem.size > method.max_machines:
-        cause = f"handles at most {method.max_machines} machines, and this has {problem.size}"
-    else:
-        cause = "cannot obey placement rules"
-    raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
-
-
-def modules_for(method: Method, problem: Problem) -> list[str]:
-    """The modules that must be compiled or installed before this method's clock starts."""
-    modules = [method.module, *method.libraries]
-    if method.name == "auto":
-        if is_tiny(problem):
-            return []
-        modules = [PORTFOLIO, METHODS["sdp"].module] if suits_sdp(problem) else [PORTFOLIO]
-    return [*modules, RULED_SEARCH] if has_constraints(problem) else modules
-
-
-def is_tiny(problem: Problem) -> bool:
-    """Whether `auto` solves this by a recursion in NumPy, and need not wait for any compiler."""
-    return problem.size <= 13
-
-
-def suits_sdp(problem: Problem) -> bool:
-    """Whether `auto` may turn to `sdp`. Below this size, branch and bound always does better."""
-    return 45 <= problem.size <= METHODS["sdp"].max_machines
+        return f"handles at most {method.max_machines} machines, and this has {problem.size}"
+    if has_constraints(problem) and not method.obeys_rules:
+        return "cannot obey placement rules"
+    if is_packed_loop(problem) or any(engine.takes(problem) for engine in method.engines):
+        return None
+    if method.engines:
+        return f"cannot take {problem.size} machines on this track"
+    return "takes only a one-way loop on which the machines can be packed"

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Floats, Ints, Longs
+from solvers.numbers import EPSILON
 from solvers.problem import Problem
 
 MAX_DECIMALS = 9
@@ -25,7 +26,6 @@ MAX_DECIMALS = 9
 LANES = 32
 # No partial sum of a row passes this, which leaves room to subtract two of them in int32.
 LARGEST_SUM = 2.0**29
-EPSILON = float(np.finfo(np.float64).eps)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""How `auto` shares its time between search and proof.
+"""How `auto` shares its time between search and proof, on the packed one-way loop.
 
 Branch and bound runs on all threads, and one of them breaks off now and then for a memetic
 search. The tree's gap falls by about the same amount each time its running time doubles, which
@@ -10,7 +10,7 @@ import itertools
 import math
 from functools import partial
 
-from solvers.exact.simple_bounds import raise_star_bound
+from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
 from solvers.exact.tree import Tree
 from solvers.heuristics.memetic import improve, improve_on_all_threads
 from solvers.methods import METHODS, suits_sdp
@@ -32,7 +32,8 @@ SDP_GAP_SHARE = 0.15
 LAYOUT_SHARE = 0.25
 
 
-def search_and_prove(run: Run) -> None:
+def search(run: Run) -> None:
+    run.raise_bound(neighbour_bound(run.problem))
     find_first_layout(run)
     if not run.over:
         raise_star_bound(run)

@@ -1,6 +1,6 @@
 """What a run reports while it works, and when it ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -24,6 +24,8 @@ class _Standing:
     cost: float | None
     lower_bound: float | None
     seconds: float
+    # One for each machine of `order`.
+    positions: tuple[float, ...] | None = field(default=None, kw_only=True)
 
     @property
     def gap(self) -> float | None:
@@ -39,7 +41,7 @@ class Progress(_Standing):
 
 @dataclass(frozen=True)
 class Result(_Standing):
-    """The best layout, from the origin, with its cost and a proven `lower_bound` or None.
+    """The best layout, from place 1, with its cost and a proven `lower_bound` or None.
 
     If the status is ``infeasible``, `conflict` holds the indices of rules that no layout obeys
     together. Without any one of them the rest can be met, unless `conflict_is_minimal` is false:

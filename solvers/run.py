@@ -4,16 +4,19 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.errors import SolverError
-from solvers.ordering import Ordering, reduce_to_ordering
-from solvers.problem import Problem, from_origin
-from solvers.result import Progress
+from solvers.goal import Travel
+from solvers.layout import Layout
+from solvers.ordering import Ordering
+from solvers.problem import Problem, allows
+from solvers.result import Progress, Result, Status
+from solvers.rules import Rule
 
 # Where the data has no coarser step, a bound this close to the cost, relatively, is a proof.
 # The manual promises 1e-9; the rest is room for the rounding of the cost itself.
@@ -41,11 +44,12 @@ class Run:
         relaxation: str = "strong",
     ) -> None:
         self.problem = problem
+        self.goal = Travel(problem)
         self.time_limit = time_limit
         self.seed = seed
         self.threads = threads
         self.relaxation = relaxation
-        self.order: tuple[int, ...] | None = None
+        self.layout: Layout | None = None
         self.cost = math.inf
         self.conflict: tuple[int, ...] = ()
         self.conflict_is_minimal = False
@@ -56,9 +60,14 @@ class Run:
         self._lock = threading.Lock()
         self._started = time.perf_counter()
 
-    @cached_property
+    @property
     def ordering(self) -> Ordering:
-        return reduce_to_ordering(self.problem)
+        return self.goal.ordering
+
+    @property
+    def order(self) -> tuple[int, ...] | None:
+        layout = self.layout
+        return None if layout is None else layout.order
 
     @property
     def seconds(self) -> float:
@@ -80,9 +89,9 @@ class Run:
     @property
     def cutoff(self) -> float:
         """If no layout costs this much or less, the incumbent is optimal."""
-        if self.order is None:
+        if self.layout is None:
             return math.inf
-        step, noise = self.ordering.step, self.ordering.noise
+        step, noise = self.goal.step, self.goal.noise
         return self.cost - max(step - 2 * noise, PROOF_TOLERANCE * self.cost)
 
     @property
@@ -99,28 +108,26 @@ class Run:
     def halt(self) -> None:
         self._halted = True
 
+    def begin_at(self, layout: Layout) -> None:
+        """Offer a start, which then yields to no other layout of the same cost."""
+        self._keep(layout, 0)
+
     def offer(self, order: ArrayLike, rank: float = math.inf) -> bool:
-        """Keep this layout, in any rotation, if it obeys the rules and beats the incumbent.
+        """Offer machines that stand one after the other; on a packed loop, in any rotation."""
+        return self.offer_layout(self.problem.placement.layout(order), rank)
+
+    def offer_layout(self, layout: Layout | None, rank: float = math.inf) -> bool:
+        """Keep this layout if it fits the track, obeys the rules and beats the incumbent.
 
         Of two equal costs the lower `rank` wins, whichever thread offers first; with no
         rank, the incumbent stays.
         """
-        machines = from_origin(self.problem, order)
-        if self.problem.rules and self.problem.broken_rules(machines):
-            return False
-        cost = self.problem.cost(machines)
-        with self._lock:
-            if (cost, rank) >= (self.cost, self._rank):
-                return False
-            self.cost, self.order, self._rank = cost, tuple(machines.tolist()), rank
-            self.changes += 1
-            self._check_bound()
-        return True
+        return layout is not None and self._keep(self.goal.facing_the_flow(layout), rank)
 
     def raise_bound(self, bound: float) -> None:
         """Record that no layout that obeys the rules costs less than `bound`.
 
-        The caller has proven this, and has allowed for its own rounding and the ordering's noise.
+        The caller has proven this, and has allowed for its own rounding and the goal's noise.
         """
         with self._lock:
             if self._bound < bound < math.inf:
@@ -129,9 +136,11 @@ class Run:
                 self._check_bound()
 
     def receive(self, kind: str, value: Any) -> None:
-        """Take an "order", a "bound", a "conflict" or a "minimal conflict" from a search."""
+        """Take an "order", "positions" with their order, a "bound" or a ("minimal") "conflict"."""
         if kind == "order":
             self.offer(value)
+        elif kind == "positions":
+            self.offer_layout(self.problem.placement.layout(*value))
         elif kind == "bound":
             self.raise_bound(value)
         else:
@@ -163,8 +172,42 @@ class Run:
 
     def progress(self) -> Progress:
         with self._lock:
-            cost = None if self.order is None else self.cost
-            return Progress(self.order, cost, self._rounded_bound(), self.seconds)
+            layout, bound = self.layout, self._rounded_bound()
+            if layout is None:
+                return Progress(None, None, bound, self.seconds)
+            positions = tuple(layout.positions_in_order.tolist())
+            return Progress(layout.order, self.cost, bound, self.seconds, positions=positions)
+
+    def result(self, method: str) -> Result:
+        now = self.progress()
+        if now.order is None:
+            status = Status.INFEASIBLE if self.conflict else Status.UNKNOWN
+        else:
+            status = Status.OPTIMAL if self.proven else Status.FEASIBLE
+        return Result(
+            now.order,
+            now.cost,
+            now.lower_bound,
+            now.seconds,
+            status,
+            method,
+            self.conflict,
+            self.conflict_is_minimal,
+            positions=now.positions,
+        )
+
+    def _keep(self, layout: Layout, rank: float) -> bool:
+        layout = self.goal.turned(layout)
+        if not allows(self.problem, layout):
+            return False
+        cost = self.goal.value(layout)
+        with self._lock:
+            if (cost, rank) >= (self.cost, self._rank):
+                return False
+            self.cost, self.layout, self._rank = cost, layout, rank
+            self.changes += 1
+            self._check_bound()
+        return True
 
     def _rounded_bound(self) -> float | None:
         """The bound, lifted to the next value that a cost can take."""
@@ -172,15 +215,36 @@ class Run:
             return None
         if self.proven:
             return self.cost
-        step = self.ordering.step
-        if self.order is None or step <= PROOF_TOLERANCE * self.cost:
+        step = self.goal.step
+        if self.layout is None or step <= PROOF_TOLERANCE * self.cost:
             return self._bound
-        steps_below = math.floor((self.cost - self._bound + 2 * self.ordering.noise) / step)
+        steps_below = math.floor((self.cost - self._bound + 2 * self.goal.noise) / step)
         lifted = self.cost - max(steps_below, 1) * step
         # Whole steps are exact in binary; decimal ones could round the bound past a cost.
-        return max(self._bound, lifted if step.is_integer() else lifted - self.ordering.noise)
+        return max(self._bound, lifted if step.is_integer() else lifted - self.goal.noise)
 
     def _check_bound(self) -> None:
         if self.cost < self._bound * (1 - 2 * PROOF_TOLERANCE):
             bound, self._bound = self._bound, -math.inf
             raise SolverError(f"a layout of cost {self.cost!r} refutes the bound {bound!r}")
+
+
+class SideRun(Run):
+    """A run of a related problem in the service of a `real` one, which ends when that does."""
+
+    def __init__(self, real: Run, problem: Problem, seconds: float, threads: int = 1) -> None:
+        super().__init__(problem, time_limit=seconds, seed=real.seed, threads=threads)
+        self._real = real
+
+    @property
+    def halted(self) -> bool:
+        return super().halted or self._real.over
+
+
+def without_rules(real: Run, seconds: float) -> SideRun:
+    """A side run of the same packed loop with no rules, from the real one's layout."""
+    problem = real.problem
+    free = SideRun(real, replace(problem, rules=(Rule("origin", problem.origin),)), seconds)
+    free.goal.ordering = real.ordering
+    free.offer(real.order or range(problem.size))
+    return free

@@ -1,33 +1,24 @@
-"""The one entry point: check the arguments, compile, run a method, and watch over it."""
+"""The entry points: check the arguments, choose how to search, and have that carried out."""
 
-import importlib
 import math
 import numbers
 import threading
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from numpy.typing import ArrayLike
 
 from solvers.errors import InputError
-from solvers.heuristics import interim
-from solvers.methods import (
-    METHODS,
-    PORTFOLIO,
-    RELAXATIONS,
-    RULED_SEARCH,
-    Method,
-    checked_method,
-    modules_for,
-)
-from solvers.precompiling import fill_cache, is_cached, usable_cores
-from solvers.problem import Problem, checked_order
-from solvers.result import Progress, Result, Status
+from solvers.layout import Layout
+from solvers.methods import PRECOMPILED, RELAXATIONS, plan_for, row_plan
+from solvers.packing import Packing, exact_packing
+from solvers.precompiling import fill_cache, usable_cores
+from solvers.problem import Problem
+from solvers.result import Progress, Result
 from solvers.run import Run
+from solvers.track import Track
+from solvers.watching import Settings, carry_out
 
-WATCH_SECONDS = 0.02
-HEARTBEAT_SECONDS = 0.2
 MAX_THREADS = 256
 
 
@@ -39,6 +30,7 @@ def solve(
     threads: int | None = None,
     *,
     start: ArrayLike | None = None,
+    start_positions: ArrayLike | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
     relaxation: str = "strong",
@@ -46,50 +38,61 @@ def solve(
     """Find a cheap layout and, as far as the method can, prove how good it is.
 
     `time_limit` is in seconds, and counts from when the kernels are compiled; until then a slower
-    search stands in. `threads` is every core if None. The result is never worse than `start`,
-    provided that obeys the rules.
+    search stands in. `threads` is every core if None. The result is never worse than the order
+    `start`, with its `start_positions`, provided that fits the track and obeys the rules.
     `progress` is called on this thread, when cost or bound change and a few times a second.
     `stop` is an event or a function; once it is set or true, the best so far is returned.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}")
-    chosen = checked_method(method, problem)
-    check_settings(time_limit, seed, threads)
-    if relaxation not in RELAXATIONS:
-        raise InputError(f"unknown relaxation {relaxation!r}; choose {' or '.join(RELAXATIONS)}")
-    first = checked_order(range(problem.size) if start is None else start, problem.size)
-    should_stop = stop_function(stop)
-    if progress is not None and not callable(progress):
-        raise InputError("progress must be a function that takes one argument")
+    packing = exact_packing(problem)
+    plan = plan_for(method, packing.packed if packing else problem)
+    settings = _checked_settings(time_limit, seed, threads, relaxation, progress, stop)
+    if start is None and start_positions is not None:
+        raise InputError("start_positions need the order that they belong to, as start")
+    placement = problem.placement
+    first = placement.layout(range(problem.size) if start is None else start, start_positions)
+    if placement.misfits(first):
+        first = placement.fitted(first.order) or first
+    if packing is None:
+        return carry_out(plan, problem, first, settings)
+    unpacked = _Unpacked(packing, first)
+    if progress is not None:
+        settings = replace(settings, progress=lambda packed: progress(unpacked.progress(packed)))
+    packed_start = packing.packed.placement.layout(packing.order_of(first))
+    return unpacked.result(carry_out(plan, packing.packed, packed_start, settings))
 
-    modules, interim_order = modules_for(chosen, problem), None
-    if not is_cached(modules):
-        waiting = Run(problem, time_limit=math.inf, seed=int(seed), threads=1)
-        waiting.offer(first, rank=0)
-        if not _compile_and_search(waiting, modules, chosen, progress, should_stop):
-            return replace(_result(waiting, method), seconds=0.0)
-        interim_order = waiting.order
-    for module in modules:
-        if module not in chosen.libraries:
-            importlib.import_module(module)
-    search = importlib.import_module(chosen.module).search
-    run = Run(
-        problem,
-        time_limit=float(time_limit),
-        seed=int(seed),
-        threads=min(int(threads or usable_cores()), MAX_THREADS),
-        relaxation=relaxation,
-    )
-    run.offer(first, rank=0)
-    if interim_order is not None:
-        run.offer(interim_order, rank=0)
-    _watch(run, search, progress, should_stop)
-    return _result(run, method)
+
+def solve_row(
+    problem: Problem,
+    time_limit: float = 10.0,
+    seed: int = 0,
+    *,
+    progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | Callable[[], bool] | None = None,
+) -> Result:
+    """Find a cheap packed row of the problem's machines. Its rules and track are left aside.
+
+    Up to 22 machines the row is proven optimal; beyond that there is no bound, and the search ends
+    by itself. The order runs from left to right, the way that most of the flow goes. The other
+    arguments are those of `solve`.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve_row takes a Problem, not {type(problem).__name__}")
+    settings = _checked_settings(time_limit, seed, 1, RELAXATIONS[0], progress, stop)
+    row = _as_plain_row(problem)
+    result = carry_out(row_plan(row), row, row.placement.layout(range(row.size)), settings)
+    return result if result.gap == 0 else replace(result, lower_bound=None)
+
+
+def row_cost(problem: Problem, order: ArrayLike) -> float:
+    """The sum of each flow times the distance between its two centres, `order` being a row."""
+    return _as_plain_row(problem).cost(order)
 
 
 def precompile(should_stop: Callable[[], bool]) -> None:
     """Fill the cache for the default method, so that the first run need not wait."""
-    fill_cache([PORTFOLIO, RULED_SEARCH, METHODS["sdp"].module], should_stop)
+    fill_cache(PRECOMPILED, should_stop)
 
 
 def check_settings(time_limit: float, seed: int, threads: int | None) -> None:
@@ -101,112 +104,52 @@ def check_settings(time_limit: float, seed: int, threads: int | None) -> None:
         raise InputError(f"threads must be a whole number from 1, not {threads!r}")
 
 
-def stop_function(stop: threading.Event | Callable[[], bool] | None) -> Callable[[], bool]:
-    if stop is None:
-        return lambda: False
-    should_stop = getattr(stop, "is_set", stop)
+def _checked_settings(
+    time_limit: float,
+    seed: int,
+    threads: int | None,
+    relaxation: str,
+    progress: Callable[[Progress], object] | None,
+    stop: threading.Event | Callable[[], bool] | None,
+) -> Settings:
+    check_settings(time_limit, seed, threads)
+    if relaxation not in RELAXATIONS:
+        raise InputError(f"unknown relaxation {relaxation!r}; choose {' or '.join(RELAXATIONS)}")
+    should_stop = (lambda: False) if stop is None else getattr(stop, "is_set", stop)
     if not callable(should_stop):
         raise InputError("stop must be a threading.Event, or a function that returns true to stop")
-    return should_stop
+    if progress is not None and not callable(progress):
+        raise InputError("progress must be a function that takes one argument")
+    cores = min(int(threads or usable_cores()), MAX_THREADS)
+    return Settings(float(time_limit), int(seed), cores, relaxation, progress, should_stop)
 
 
-def compile_for(
-    modules: list[str],
-    progress: Callable[[Progress], object] | None,
-    should_stop: Callable[[], bool],
-) -> bool:
-    """Compile what is not cached, and say so. Returns False if stopped before the end."""
-    if is_cached(modules):
-        return True
-    if progress is not None:
-        progress(Progress(None, None, None, 0.0, compiling=True))
-    return fill_cache(modules, should_stop)
+def _as_plain_row(problem: Problem) -> Problem:
+    return replace(problem, rules=(), track=Track("row"))
 
 
-def _compile_and_search(
-    run: Run,
-    modules: list[str],
-    method: Method,
-    progress: Callable[[Progress], object] | None,
-    should_stop: Callable[[], bool],
-) -> bool:
-    """Compile `modules`, and meanwhile search without them. False if stopped before the end."""
-    compiled = threading.Event()
+class _Unpacked:
+    """Hands on what a run of the packed problem finds, through a run of the real one."""
 
-    def compile_modules() -> None:
-        if not run.halted and fill_cache(modules, lambda: run.halted):
-            compiled.set()
-            # With no cache to fill, the caller's import compiles, and a layout must come first.
-            if is_cached(modules):
-                run.halt()
+    def __init__(self, packing: Packing, start: Layout) -> None:
+        self._packing = packing
+        self._run = Run(packing.real, time_limit=math.inf, seed=0, threads=1)
+        self._run.begin_at(start)
+        self._taken: tuple[int, ...] | None = None
 
-    def report(standing: Progress) -> None:
-        if progress is not None:
-            progress(replace(standing, seconds=0.0, compiling=True))
+    def progress(self, packed: Progress) -> Progress:
+        if packed.order is None:
+            return packed
+        self._take(packed)
+        return replace(self._run.progress(), seconds=packed.seconds, compiling=packed.compiling)
 
-    tasks = [compile_modules]
-    if not method.repeatable:
-        tasks.append(partial(interim.search, run))
-    report(Progress(None, None, None, 0.0))
-    _watch(run, lambda _: run.in_parallel(tasks), report, should_stop)
-    return compiled.is_set() and not should_stop()
+    def result(self, packed: Result) -> Result:
+        self._take(packed)
+        return replace(self._run.result(packed.method), seconds=packed.seconds)
 
-
-def _watch(
-    run: Run,
-    search: Callable[[Run], None],
-    progress: Callable[[Progress], object] | None,
-    should_stop: Callable[[], bool],
-) -> None:
-    """Search on another thread, so that this one is free for callbacks, Stop and Ctrl-C."""
-    failures: list[BaseException] = []
-    done = threading.Event()
-
-    def work() -> None:
-        try:
-            search(run)
-        except BaseException as failure:
-            failures.append(failure)
-        finally:
-            done.set()
-
-    if should_stop():
-        run.halt()
-    if progress is not None:
-        progress(run.progress())
-    reported_changes, reported_at = run.changes, run.seconds
-    worker = threading.Thread(target=work, name="dcflp-search")
-    worker.start()
-    try:
-        while not done.wait(WATCH_SECONDS):
-            due = run.changes != reported_changes or run.seconds > reported_at + HEARTBEAT_SECONDS
-            if progress is not None and due:
-                reported_changes, reported_at = run.changes, run.seconds
-                progress(run.progress())
-            if should_stop():
-                run.halt()
-    finally:
-        run.halt()
-        worker.join()
-    if failures:
-        raise failures[0]
-    if progress is not None and run.changes != reported_changes:
-        progress(run.progress())
-
-
-def _result(run: Run, method: str) -> Result:
-    last = run.progress()
-    if last.order is None:
-        status = Status.INFEASIBLE if run.conflict else Status.UNKNOWN
-    else:
-        status = Status.OPTIMAL if run.proven else Status.FEASIBLE
-    return Result(
-        last.order,
-        last.cost,
-        last.lower_bound,
-        last.seconds,
-        status,
-        method,
-        run.conflict,
-        run.conflict_is_minimal,
-    )
+    def _take(self, packed: Progress | Result) -> None:
+        if packed.order is not None and packed.order != self._taken:
+            self._taken = packed.order
+            self._run.offer_layout(self._packing.layout_of(packed.order))
+        if packed.lower_bound is not None:
+            self._run.raise_bound(packed.lower_bound * self._packing.unit)

@@ -6,15 +6,17 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.layout_text import print_loop, print_row
-from dcflp_gui.cli.option_groups import with_options
-from dcflp_gui.cli.orders import read_order
+from dcflp_gui.cli.layout_json import layout_json
+from dcflp_gui.cli.layout_text import print_layout
+from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import figures
+from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text, rule_text
-from solvers import Problem, row_cost
+from solvers import InputError
+from solvers.layout import Layout
 
 
 @with_options(options=input_options)
@@ -23,36 +25,58 @@ def evaluate(
     *,
     order: Annotated[
         str | None,
-        typer.Option(metavar="A,B,C", help="The machines, clockwise.  [default: as in FILE]"),
+        option("A,B,C", "The machines in turn, - for an empty station.  [default: as in FILE]"),
+    ] = None,
+    positions: Annotated[
+        str | None, option("P,Q,R", "On free track or stations, the centre of each of --order.")
     ] = None,
     shape: ShapeOption = PlantShape.LOOP,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     options: ImportOptions,
 ) -> None:
     """Give the cost and the loads of a layout."""
-    is_row = shape is PlantShape.ROW
-    project = (read_row_plant if is_row else read_plant)(file, options)
-    machines = project.order if order is None else read_order(order, project, "--order")
-    if is_row:
-        cost = row_cost(Problem(project.lengths, project.flows), machines)
-    else:
-        cost = figures.loaded_travel(project, machines)
-        _warn_of_broken_rules(project, machines)
-    length = figures.loop_length(project)
-    length_text = number_text(length, project.settings.length_unit)
+    project = (read_row_plant if shape is PlantShape.ROW else read_plant)(file, options)
+    machines, layout = project.order, project.layout
+    if order is not None or positions is not None:
+        names = [project.machines[each].name for each in machines] if order is None else order
+        machines, layout = read_layout(names, project, "--order", _centres(positions, project))
+    _warn_of_faults(project, layout)
+    length = figures.track_length(project)
     if as_json:
-        loads = (figures.row_loads if is_row else figures.loads)(project, machines)
-        names = [project.machines[machine].name for machine in machines]
-        terminal.answer_json(
-            {"order": names, "cost": cost, "loop_length": length, "loads": loads.tolist()}
-        )
-    elif is_row:
-        print_row(project, machines, cost, [("Row length", length_text)])
+        loads = figures.loads(project, layout)[layout.places[list(machines)]].tolist()
+        answer = layout_json(project, layout, machines) | {"loop_length": length, "loads": loads}
+        terminal.answer_json(answer)
     else:
-        print_loop(project.with_order(machines), [("Loop length", length_text)])
+        label = f"{project.placement.kind.noun.capitalize()} length"
+        length_text = number_text(length, project.settings.length_unit)
+        print_layout(project.with_layout(layout), [(label, length_text)])
 
 
-def _warn_of_broken_rules(project: Project, order: tuple[int, ...]) -> None:
-    for index in figures.broken_rules(project, order):
+def _centres(text: str | None, project: Project) -> list[float] | None:
+    if text is None:
+        return None
+    placement, centres = project.placement, []
+    if not placement.has_positions:
+        raise InputError("--positions is for free track or stations, and this track is packed")
+    for piece in text.split(","):
+        try:
+            centres.append(float(piece))
+        except ValueError:
+            raise InputError(f"--positions: '{piece.strip()}' is not a number") from None
+        if not 0 <= centres[-1] <= placement.length + placement.slack:
+            raise InputError(
+                f"--positions: {piece.strip()} is not on the {placement.kind.noun}, which runs "
+                f"from 0 to {placement.length:g}"
+            )
+    return centres
+
+
+def _warn_of_faults(project: Project, layout: Layout) -> None:
+    """Machines in each other's way make no layout at all. The rest a baseline may have too."""
+    for misfit in figures.misfits(project, layout):
+        if misfit.is_clash:
+            raise InputError(f"this is no layout: {misfit.text}")
+        terminal.tell(f"Warning: {misfit.text}")
+    for index in figures.broken_rules(project, layout):
         broken = rule_text(project.rules[index].rule, project.names, project.settings.length_unit)
         terminal.tell(f"Warning: this layout breaks a rule: {broken}")

@@ -1,7 +1,5 @@
 """`dcflp export`: a report, a table, a drawing or a model of the layout."""
 
-from dataclasses import replace
-from itertools import chain, count
 from pathlib import Path
 from typing import Annotated
 
@@ -12,14 +10,12 @@ from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.optimizing import run_options
 from dcflp_gui.cli.option_groups import with_options
-from dcflp_gui.cli.orders import read_order
 from dcflp_gui.cli.output_files import check_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.parts import Layout, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.reports import exporting
@@ -39,10 +35,6 @@ def export(
         Path, typer.Option("--output", "-o", metavar="OUT", help=f"Ends in one of {_ENDINGS}")
     ],
     optimize: Annotated[bool, typer.Option("--optimize", help="Solve first.")] = False,
-    baseline: Annotated[
-        str | None,
-        typer.Option(metavar="A,B,C", help="The order that savings are measured against."),
-    ] = None,
     paper: Annotated[
         Paper | None, typer.Option(case_sensitive=False, help="[default: your country's]")
     ] = None,
@@ -55,8 +47,6 @@ def export(
     check_output(output, file, options)
     project = read_plant(file, options)
     chosen.check_size(len(project.machines))
-    if baseline is not None:
-        project = _with_baseline(project, read_order(baseline, project, "--baseline"))
     if chosen.paints:
         require_qt(window=False, may_install=context.obj.may_install)
         from dcflp_gui.reports.fonts import ensure_application
@@ -67,14 +57,6 @@ def export(
             project, result = optimizing.optimize(project, run, stopped)
         optimizing.exit_without_layout(project, result)
     _write(project, output, ExportOptions(paper, track))
-
-
-def _with_baseline(project: Project, order: tuple[int, ...]) -> Project:
-    taken = {name_key(layout.name) for layout in project.layouts}
-    names = chain(["Baseline"], (f"Baseline {number}" for number in count(2)))
-    name = next(name for name in names if name_key(name) not in taken)
-    layout = Layout(name, project.with_order(order).order)
-    return replace(project, layouts=(*project.layouts, layout), baseline=name)
 
 
 def _write(project: Project, output: Path, options: ExportOptions) -> None:

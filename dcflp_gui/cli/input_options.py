@@ -1,11 +1,14 @@
 """FILE, and the options that may stand wherever it does."""
 
+from collections import ChainMap
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.override_options import GROUPS, Flags
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import (
     DATE_ORDERS,
@@ -15,6 +18,7 @@ from dcflp_gui.files.options import (
     VARIANTS,
     ImportOptions,
 )
+from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS
 from dcflp_gui.project.project import Project
 from solvers import InputError
@@ -24,46 +28,45 @@ InputFile = Annotated[
 ]
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
+@with_options(**GROUPS)
 def input_options(
-    machines: Annotated[Path | None, _option("FILE", "The machine list, with lengths.")] = None,
-    quantities: Annotated[Path | None, _option("FILE", "The demand for each product.")] = None,
-    flows: Annotated[Path | None, _option("FILE", "New flows in place of a project's.")] = None,
-    rules: Annotated[Path | None, _option("FILE", "A table of placement rules.")] = None,
-    clearance: Annotated[float | None, _option("G", "The space between neighbours.")] = None,
-    sheet: Annotated[str | None, _option("NAME", "The sheet that holds the flows.")] = None,
-    range: Annotated[str | None, _option("CELLS", "Their cells, such as B4:K13.")] = None,
-    table_kind: Annotated[str | None, _option("KIND", f"One of {', '.join(TABLE_KINDS)}.")] = None,
+    machines: Annotated[Path | None, option("FILE", "The machine list, with lengths.")] = None,
+    quantities: Annotated[Path | None, option("FILE", "The demand for each product.")] = None,
+    flows: Annotated[Path | None, option("FILE", "New flows in place of a project's.")] = None,
+    rules: Annotated[Path | None, option("FILE", "A table of placement rules.")] = None,
+    clearance: Annotated[float | None, option("G", "The space between neighbours.")] = None,
+    sheet: Annotated[str | None, option("NAME", "The sheet that holds the flows.")] = None,
+    range: Annotated[str | None, option("CELLS", "Their cells, such as B4:K13.")] = None,
+    table_kind: Annotated[str | None, option("KIND", f"One of {', '.join(TABLE_KINDS)}.")] = None,
     columns: Annotated[
-        str | None, _option("ROLES", "What the columns hold, such as from=A,trips=Loads.")
+        str | None, option("ROLES", "What the columns hold, such as from=A,trips=Loads.")
     ] = None,
     pick: Annotated[
-        str | None, _option("CHOICE", "One period or version: such as Year=2026, first or last.")
+        str | None, option("CHOICE", "One period or version: such as Year=2026, first or last.")
     ] = None,
     hidden_rows: Annotated[
-        str | None, _option("|".join(HIDDEN_ROWS), "What to do with hidden rows and columns.")
+        str | None, option("|".join(HIDDEN_ROWS), "What to do with hidden rows and columns.")
     ] = None,
-    machines_sheet: Annotated[str | None, _option("NAME", "The machine list's sheet.")] = None,
-    machines_range: Annotated[str | None, _option("CELLS", "The machine list's cells.")] = None,
-    quantities_sheet: Annotated[str | None, _option("NAME", "The demand's sheet.")] = None,
+    machines_sheet: Annotated[str | None, option("NAME", "The machine list's sheet.")] = None,
+    machines_range: Annotated[str | None, option("CELLS", "The machine list's cells.")] = None,
+    quantities_sheet: Annotated[str | None, option("NAME", "The demand's sheet.")] = None,
     quantities_columns: Annotated[
-        str | None, _option("ROLES", "The demand's columns, such as quantity=C.")
+        str | None, option("ROLES", "The demand's columns, such as quantity=C.")
     ] = None,
-    encoding: Annotated[str | None, _option("NAME", "Of text files, such as cp1252.")] = None,
-    decimal: Annotated[str | None, _option("|".join(DECIMAL_MARKS), "The decimal mark.")] = None,
+    encoding: Annotated[str | None, option("NAME", "Of text files, such as cp1252.")] = None,
+    decimal: Annotated[str | None, option("|".join(DECIMAL_MARKS), "The decimal mark.")] = None,
     date_order: Annotated[
-        str | None, _option("ORDER", f"Of a log's dates: {', '.join(DATE_ORDERS)}.")
+        str | None, option("ORDER", f"Of a log's dates: {', '.join(DATE_ORDERS)}.")
     ] = None,
     variant: Annotated[
-        str | None, _option("|".join(VARIANTS), "Gives symmetric flows a direction.")
+        str | None, option("|".join(VARIANTS), "Gives symmetric flows a direction.")
     ] = None,
-    variant_seed: Annotated[int, _option("N", "Seeds the random variant.")] = 1,
+    variant_seed: Annotated[int, option("N", "Seeds the random variant.")] = 1,
+    **groups: Flags,
 ) -> ImportOptions:
     """An option group, with one parameter for each field of `ImportOptions`."""
-    return ImportOptions(**locals())
+    flags = {name: value for name, value in locals().items() if name != "groups"}
+    return options_from_keywords(**flags, **ChainMap(*groups.values()))
 
 
 def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> Project:
@@ -76,6 +79,8 @@ def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> 
         )
     if not loaded.project.machines:
         raise InputError(f"{file}: the project has no machines")
+    if lack := loaded.project.placement.lack_of_room(loaded.project.naming):
+        raise InputError(lack)
     for note in loaded.notes:
         if not (two_way and note.startswith(SYMMETRIC_FLOWS)):
             terminal.tell(f"Note: {note}")

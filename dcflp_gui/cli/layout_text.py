@@ -8,22 +8,22 @@ from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import money_text, number_text, percent_text, travel_text
-from solvers.arrays import Floats
+from solvers.placements import Stations
 
 Facts = Sequence[tuple[str, str]]
 
 
-def print_loop(project: Project, facts: Facts) -> None:
+def print_layout(project: Project, facts: Facts) -> None:
     """The current layout as a table, then its figures and the command's own `facts`."""
-    order, unit = project.order, project.settings.length_unit
-    _print_places(project, order, figures.loads(project, order))
-    cost = figures.loaded_travel(project, order)
-    driving, comparison = figures.driving(project, order), against_baseline(project, order)
+    layout, unit = project.layout, project.settings.length_unit
+    _print_places(project)
+    cost = figures.loaded_travel(project, layout)
+    driving, comparison = figures.driving(project, layout), against_baseline(project, layout)
     loaded = f"{travel_text(cost, unit)}{per_period(project)}"
     driven = f"at least {travel_text(driving.driven_travel, unit)}{per_period(project)}"
     saving = []
     if comparison is not None:
-        name, saved = comparison.baseline.name, comparison.loaded.saved
+        name, saved = comparison.name, comparison.loaded.saved
         if saved:
             loaded += f", {comparison.loaded.against(name)}"
             if money := money_text(abs(saved), project.settings):
@@ -43,17 +43,16 @@ def print_loop(project: Project, facts: Facts) -> None:
     terminal.answer_facts([*own, *facts])
 
 
-def print_row(project: Project, order: Sequence[int], cost: float, facts: Facts) -> None:
-    _print_places(project, order, figures.row_loads(project, order))
-    loaded = f"{travel_text(cost, project.settings.length_unit)}, as a row with two-way travel"
-    terminal.answer_facts([("Loaded travel", loaded), *facts])
-
-
-def _print_places(project: Project, order: Sequence[int], loads: Floats) -> None:
-    centres, names = figures.centres(project, order), project.names
+def _print_places(project: Project) -> None:
+    layout, placement, names = project.layout, project.placement, project.names
+    centres, loads = layout.positions_in_order, figures.loads(project, layout)
+    heading, places = "Place", [str(place + 1) for place in range(len(names))]
+    if isinstance(placement, Stations):
+        stations = placement.nearest(centres).tolist()
+        heading, places = "Station", list(map(placement.track.station_name, stations))
     rows = [
-        (str(place), names[machine], number_text(centres[machine]), number_text(load))
-        for place, (machine, load) in enumerate(zip(order, loads.tolist(), strict=True), start=1)
+        (place, names[machine], number_text(centre), number_text(load))
+        for place, machine, centre, load in zip(places, layout.order, centres, loads, strict=True)
     ]
-    terminal.answer_table([("Place", "Machine", "Centre", "Load after"), *rows], "><>>")
+    terminal.answer_table([(heading, "Machine", "Centre", "Load after"), *rows], "><>>")
     terminal.answer()

@@ -14,6 +14,7 @@ from dcflp_gui.project.wording import rule_text
 from dcflp_gui.system.exits import Exit
 from solvers import METHODS, Result, Status
 from solvers.methods import RELAXATIONS
+from solvers.ruled.room import lack_of_room
 
 
 def run_options(
@@ -68,10 +69,12 @@ def _conflict_text(project: Project, result: Result) -> str:
         f"  {rules[index].kind}: {rule_text(rules[index], names, project.settings.length_unit)}"
         for index in result.conflict
     ]
+    lack = lack_of_room(project.problem(), result.conflict, project.naming)
+    cause = [f"The cause: {lack}."] if lack else []
     if len(lines) == 1:
-        return f"No layout obeys this rule:\n{lines[0]}"
+        return "\n".join(["No layout obeys this rule:", *lines, *cause])
     if result.conflict_is_minimal:
         advice = "Without any one of them, the others can be met."
     else:
         advice = "Fewer of them may already conflict: a longer --time-limit narrows them down."
-    return "\n".join(["No layout obeys these rules together:", *lines, advice])
+    return "\n".join(["No layout obeys these rules together:", *lines, *cause, advice])

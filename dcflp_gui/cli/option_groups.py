@@ -5,27 +5,38 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-Command = Callable[..., None]
+import typer
+
+Command = Callable[..., Any]
+
+
+def option(metavar: str, text: str) -> Any:
+    """A flag that takes a value."""
+    return typer.Option(metavar=metavar, help=text)
 
 
 def with_options(**groups: Callable[..., object]) -> Callable[[Command], Command]:
     """Replace each named parameter of a command by the options of its group.
 
     A group is a function whose parameters are typer options. The command gets what it returns.
+    A group may have groups of its own.
     """
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)
-        def expanded(**values: Any) -> None:
+        def expanded(**values: Any) -> Any:
             for name, group in groups.items():
                 values[name] = group(**{member: values.pop(member) for member in members[name]})
-            command(**values)
+            return command(**values)
 
+        own_parameters = inspect.signature(command).parameters
+        # Groups that it takes as ``**keywords`` come last.
+        listed = {name: own for name, own in own_parameters.items() if own.kind != own.VAR_KEYWORD}
         parameters = [
             member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-            for name, own in inspect.signature(command).parameters.items()
-            for member in members.get(name, {name: own}).values()
+            for name in {**listed, **members}
+            for member in (members[name].values() if name in members else [listed[name]])
         ]
         # typer reads both.
         expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

@@ -1,5 +1,6 @@
 """The --shape option: a one-way loop, or a straight row with two-way travel."""
 
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +11,8 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import read_plant
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
 
 
 class PlantShape(StrEnum):
@@ -23,7 +26,10 @@ ShapeOption = Annotated[
 
 
 def read_row_plant(file: Path, options: ImportOptions) -> Project:
+    """The packed row of the plant's machines, with no rules."""
     project = read_plant(file, options, two_way=True)
     if project.active_rules:
         terminal.tell("Note: The row is computed without the loop's rules.")
-    return project
+    if project.track.track.length is not None:
+        terminal.tell("Note: --shape row is a packed row. For this track, use --track-kind row.")
+    return with_track(replace(project, rules=()), TrackSettings("row"))

@@ -9,7 +9,8 @@ import typer
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.cli.layout_text import print_loop, print_row
+from dcflp_gui.cli.layout_json import result_json
+from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
 from dcflp_gui.cli.option_groups import with_options
 from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
@@ -21,7 +22,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import travel_text
-from solvers import InputError, Problem, Result, Status, solve_row
+from solvers import InputError, Result, Status, solve_row
 
 # Enough for the heuristics to settle, where the first search has used all the time.
 SHORTEST_PRICING_SECONDS = 0.5
@@ -58,10 +59,12 @@ def solve(
     with stop_on_interrupt() as stopped:
         project, result = optimize(project, run, stopped)
         if as_json:
-            terminal.answer_json(_json(project, result))
+            terminal.answer_json(result_json(project, result))
         exit_without_layout(project, result)
         if not as_json:
-            print_loop(project, _run_facts(project, result, verdict(project, project.order).text))
+            print_layout(
+                project, _run_facts(project, result, verdict(project, project.layout).text)
+            )
         if output is not None:
             from dcflp_gui.files.project_file import write_project
 
@@ -75,7 +78,7 @@ def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:
     with stop_on_interrupt() as stopped:
         with ProgressDisplay() as display:
             result = solve_row(
-                Problem(project.lengths, project.flows),
+                project.problem(),
                 run.time_limit,
                 run.seed,
                 progress=lambda progress: display.show_run(progress, run.time_limit),
@@ -83,11 +86,11 @@ def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:
             )
         assert result.order is not None and result.cost is not None  # A row has no rules to break.
         if as_json:
-            terminal.answer_json(_json(project, result))
+            terminal.answer_json(result_json(project, result))
             return
         proven = result.status == Status.OPTIMAL
         standing = "Proven optimal" if proven else "Best row found; not proven optimal"
-        print_row(project, result.order, result.cost, _run_facts(project, result, standing))
+        print_layout(project.with_order(result.order), _run_facts(project, result, standing))
 
 
 def _print_price_of_rules(
@@ -105,19 +108,6 @@ def _print_price_of_rules(
         )
     if price is not None and not stopped():
         terminal.answer(f"\n{price.text(project.settings.length_unit)}")
-
-
-def _json(project: Project, result: Result) -> dict[str, object]:
-    names = project.names
-    return {
-        "order": None if result.order is None else [names[machine] for machine in result.order],
-        "cost": result.cost,
-        "lower_bound": result.lower_bound,
-        "gap": result.gap,
-        "status": str(result.status),
-        "method": result.method,
-        "seconds": result.seconds,
-    }
 
 
 def _run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:

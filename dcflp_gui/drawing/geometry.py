@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dcflp_gui.drawing.track import Points, Track
-from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
 from solvers.arrays import Floats
+from solvers.placements.placement import centres_in_line
 
 # Bends are drawn as this many straight pieces a lap, unless the caller asks for more.
 PIECES_A_LAP = 180
@@ -29,7 +29,11 @@ class Spans:
         """The first machine of `order` stands at the top."""
         lap = float(project.lengths.sum())
         lengths = np.array([machine.length for machine in project.machines], dtype=np.float64)
-        return cls(figures.centres(project, order) / lap, lengths / (2 * lap))
+        return cls(
+            centres_in_line(project.lengths[list(order)], from_centre=True)[np.argsort(order)]
+            / lap,
+            lengths / (2 * lap),
+        )
 
     @property
     def starts(self) -> Floats:

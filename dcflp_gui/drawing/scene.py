@@ -16,6 +16,7 @@ from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.track import Points, Track
 from dcflp_gui.project import figures
 from solvers.arrays import Floats
+from solvers.layout import Layout
 
 MARGIN = 6.0
 SMALLEST_RADIUS = 40.0
@@ -139,12 +140,16 @@ class LoopScene:
         return outlines(self.track, starts, ends, 0.0, self.frame.depth, self.pieces_a_lap)
 
     @cached_property
+    def layout(self) -> Layout:
+        return self.plant.project.placement.layout(self.order)
+
+    @cached_property
     def loads(self) -> Floats:
-        return figures.loads(self.plant.project, self.order)
+        return figures.loads(self.plant.project, self.layout)[self.layout.places[list(self.order)]]
 
     @cached_property
     def broken_rules(self) -> list[int]:
-        return figures.broken_rules(self.plant.project, self.order)
+        return figures.broken_rules(self.plant.project, self.layout)
 
     @cached_property
     def offenders(self) -> frozenset[int]:

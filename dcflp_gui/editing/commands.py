@@ -15,12 +15,14 @@ from numpy.typing import ArrayLike
 from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
-from dcflp_gui.project.figures import centres, loop_length
+from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, Vehicles, name_key
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Rule
-from solvers.problem import without_noise
-from solvers.rules import DISTANCE_TOLERANCE
+from solvers.layout import Layout
+from solvers.numbers import DISTANCE_TOLERANCE, without_noise
 
 
 def replace_project(document: Document, project: Project, label: str) -> None:
@@ -41,7 +43,9 @@ def import_project(document: Document, imported: Project, basis: Project, label:
     if [names[each] for each in order] == [basis.machines[each].name for each in basis.order]:
         newer = (index_of[project.machines[each].name] for each in project.order)
         order = [next(newer) if names[each] in known else each for each in imported.order]
-        imported = replace(imported, order=tuple(order))
+        sources = [project.names.index(name) if name in known else NEW for name in names]
+        positions = project.positions.renumbered(sources)
+        imported = replace(imported, order=tuple(order), positions=positions)
     if imported.last_run == basis.last_run:
         imported = replace(imported, last_run=project.last_run)
     replace_project(document, imported, label)
@@ -63,17 +67,26 @@ def set_routings(document: Document, routings: Iterable[Routing], label: str) ->
 
 
 def reorder(document: Document, order: Iterable[int], label: str = "Move machines") -> None:
-    """Make this loop, in any rotation, the current layout. The origin stays."""
+    """Let the machines stand one after the other in this order. The origin stays."""
     document.apply(label, document.project.with_order(tuple(int(each) for each in order)))
+
+
+def rearrange(document: Document, layout: Layout, label: str = "Move machines") -> None:
+    """Make this the current layout."""
+    document.apply(label, document.project.with_layout(layout))
+
+
+def change_track(document: Document, track: TrackSettings, label: str = "Change track") -> None:
+    """Put the plant on this track. All layouts keep their order."""
+    document.apply(label, with_track(document.project, track))
 
 
 def choose_origin(document: Document, machine: int) -> None:
     """Pins stay where they are on the loop, so their positions are measured anew."""
     project = document.project
-    place = project.order.index(machine)
-    order = project.order[place:] + project.order[:place]
-    before, after = centres(project, project.order), centres(project, order)
-    lap = loop_length(project)
+    turned = project.with_origin(machine)
+    before, after = project.layout.positions, turned.layout.positions
+    lap = track_length(project)
 
     def remeasured(entry: PlacementRule) -> PlacementRule:
         rule = entry.rule
@@ -84,9 +97,9 @@ def choose_origin(document: Document, machine: int) -> None:
         position = without_noise(float(after[rule.machine] + miss) % lap)
         return replace(entry, rule=replace(rule, value=position))
 
-    rules = tuple(map(remeasured, project.rules)) if place else project.rules
+    rules = tuple(map(remeasured, project.rules)) if (before != after).any() else project.rules
     label = f"Make {project.machines[machine].name} the origin"
-    document.apply(label, replace(project, order=order, rules=rules))
+    document.apply(label, replace(turned, rules=rules))
 
 
 def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
@@ -201,7 +214,7 @@ def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:
     project = document.project
     entries = list(project.rules)
     for rule in rules:
-        rule.check_fits(len(project.machines), loop_length(project))
+        rule.check_on(project.placement)
         twins = [index for index, entry in enumerate(entries) if _supersedes(rule, entry.rule)]
         if twins:
             entries[twins[0]] = PlacementRule(rule)
@@ -212,14 +225,14 @@ def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:
 
 def pin_machines(document: Document, machines: Iterable[int]) -> None:
     """Fix each machine's centre exactly where it is now."""
-    along = centres(document.project, document.project.order).tolist()
+    along = document.project.layout.positions.tolist()
     pins = [Rule("fixed", machine, value=without_noise(along[machine])) for machine in machines]
     add_rules(document, pins, "Pin here")
 
 
 def change_rule(document: Document, index: int, rule: Rule) -> None:
     project = document.project
-    rule.check_fits(len(project.machines), loop_length(project))
+    rule.check_on(project.placement)
     _replace_rule(document, index, replace(project.rules[index], rule=rule), "Change rule")
 
 

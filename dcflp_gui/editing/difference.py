@@ -34,6 +34,7 @@ _CHANGES = {
     "routings": Change.ROUTINGS | Change.FLOWS,
     "rules": Change.RULES,
     "order": Change.ORDER,
+    "positions": Change.ORDER,
     "layouts": Change.LAYOUTS,
     "baseline": Change.LAYOUTS,
     "has_machine_list": Change.LAYOUTS,

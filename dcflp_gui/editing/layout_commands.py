@@ -4,15 +4,14 @@ from dataclasses import replace
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.outcome import verdict
-from dcflp_gui.project.parts import Layout
 
 
 def keep_layout(document: Document, name: str) -> None:
     """The first becomes the baseline, unless that would hide what an optimization has saved."""
     project = document.project
-    layout = Layout(name.strip(), project.order)
+    layout = project.named(name.strip(), project.layout)
     has_baseline = project.baseline is not None or (
-        project.has_machine_list and verdict(project, project.order).optimized
+        project.has_machine_list and verdict(project, project.layout).optimized
     )
     kept = replace(
         project,

@@ -9,10 +9,10 @@ from PySide6.QtCore import QAbstractTableModel, Qt, QTimer
 from PySide6.QtGui import QFont
 
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
-from dcflp_gui.editing.layout_figures import LayoutFigures, Order
+from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project.comparison import Change, Comparison
-from dcflp_gui.project.figures import Driving, baseline
+from dcflp_gui.project.figures import Driving
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
@@ -23,6 +23,7 @@ from dcflp_gui.project.wording import (
     period_text,
     travel_text,
 )
+from solvers.layout import Layout
 
 NOTHING = "–"
 # The warning that goes with a cell's figure, or None.
@@ -34,7 +35,7 @@ class Entry:
     """`index` is that in `project.layouts`: the current layout and "As listed" have none."""
 
     name: str
-    order: Order
+    layout: Layout
     index: int | None
     is_baseline: bool
     project: Project
@@ -42,15 +43,15 @@ class Entry:
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        return None if self.is_baseline else self.figures.comparison(self.order)
+        return None if self.is_baseline else self.figures.comparison(self.layout)
 
     @property
     def driving(self) -> Driving:
-        return self.figures.driving(self.order)
+        return self.figures.driving(self.layout)
 
     @cached_property
     def standing(self) -> str:
-        found = verdict(self.project, self.order)
+        found = verdict(self.project, self.layout)
         if found.grade is Grade.BOUNDED and found.gap is not None:
             return f"Gap {found.gap_percent}"
         return "Best found" if found.grade is Grade.UNPROVEN else found.text
@@ -102,7 +103,7 @@ COLUMNS = {
     "loaded": Column(
         "Loaded travel",
         "Each flow times the distance that it is carried",
-        lambda entry: entry.travel(entry.figures.loaded_travel(entry.order)),
+        lambda entry: entry.travel(entry.figures.loaded_travel(entry.layout)),
     ),
     "change": Column(
         "Change",
@@ -131,7 +132,7 @@ COLUMNS = {
     "laps": Column(
         "Peak load\n= laps",
         "Vehicles drive a lap for each load on the busiest stretch",
-        lambda entry: number_text(entry.driving.laps),
+        lambda entry: number_text(entry.driving.peak_load),
     ),
     "empty": Column(
         "Empty",
@@ -193,13 +194,14 @@ class LayoutTable(QAbstractTableModel):
         project, figures = self._document.project, self._figures
         if not project.machines:
             return []
-        entries = [Entry("Current", project.order, None, False, project, figures)]
-        if project.baseline is None and (listed := baseline(project)):
-            order = figures.from_origin(listed.order)
-            entries.append(Entry(listed.name, order, None, True, project, figures))
-        for index, layout in enumerate(project.layouts):
-            order, is_baseline = figures.from_origin(layout.order), layout.name == project.baseline
-            entries.append(Entry(layout.name, order, index, is_baseline, project, figures))
+        entries = [Entry("Current", project.layout, None, False, project, figures)]
+        if project.baseline is None and (listed := project.named_baseline):
+            entries.append(
+                Entry(listed.name, project.layout_of(listed), None, True, project, figures)
+            )
+        for index, named in enumerate(project.layouts):
+            layout, is_baseline = project.layout_of(named), named.name == project.baseline
+            entries.append(Entry(named.name, layout, index, is_baseline, project, figures))
         return entries
 
     def _follow(self) -> None:

@@ -24,7 +24,7 @@ class MoveTable(QAbstractTableModel):
         if entry is not None and entry.comparison is not None:
             before = entry.comparison.baseline.order
             old_places = {machine: place for place, machine in enumerate(before, start=1)}
-            for place, machine in enumerate(entry.order, start=1):
+            for place, machine in enumerate(entry.layout.order, start=1):
                 if shift := float(entry.comparison.shifts[machine]):
                     way = f"{entry.length(abs(shift))} {'forward' if shift > 0 else 'back'}"
                     name = entry.project.machines[machine].name

@@ -36,8 +36,7 @@ def with_machines(
         project,
         machines=project.machines + tuple(machine for machine, _ in additions),
         direct_flows=carried_flows(project.direct_flows, sources),
-        order=extended(project.order),
-        layouts=tuple(replace(layout, order=extended(layout.order)) for layout in project.layouts),
+        **project.renumbered_layouts(sources, extended),
         last_run=_without_start(project.last_run),
     )
     return larger, sources
@@ -65,8 +64,7 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
             for entry in project.rules
             if all(targets[machine] != NEW for machine in entry.rule.machines)
         ),
-        order=followed(project.order),
-        layouts=tuple(replace(layout, order=followed(layout.order)) for layout in project.layouts),
+        **project.renumbered_layouts(sources, followed),
         last_run=_without_start(project.last_run),
     )
     return smaller, sources

@@ -14,7 +14,7 @@ from dcflp_gui.files.tables.numbers import is_blank, is_nothing, is_number, most
 from dcflp_gui.files.tables.table import Flows, numbered_flows
 from solvers import InputError
 from solvers.arrays import Floats
-from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
+from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
 
 SEPARATORS = str.maketrans(",;", "  ")
 SAMPLE_WORDS = 50

@@ -308,6 +308,8 @@ class Importer:
         if options.clearance is not None:
             settings = replace(project.settings, clearance=float(options.clearance))
             project = replace(project, settings=settings)
+        for override in options.overrides:
+            project = override.applied_to(project, self.feedback)
         rule_source = self._open(options.rules) if options.rules else None
         if rule_source is not None:
             rules = choosing.rules_table(rule_source, self.feedback, required=True)

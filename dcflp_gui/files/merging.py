@@ -103,8 +103,7 @@ def _with_machines(
         project,
         machines=tuple(machines),
         direct_flows=spread(project.direct_flows, range(size), len(machines)),
-        order=project.order + new,
-        layouts=tuple(replace(layout, order=layout.order + new) for layout in project.layouts),
+        **project.renumbered_layouts([*range(size), *[-1] * len(new)], lambda order: order + new),
     )
     return grown, targets
 

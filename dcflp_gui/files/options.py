@@ -3,8 +3,11 @@
 import operator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.project.parts import check_number
+from dcflp_gui.project.project import Project
 from solvers import InputError
 
 TABLE_KINDS = ("chart", "moves", "routings", "log", "machines", "benchmark", "matrix-market")
@@ -14,6 +17,12 @@ HIDDEN_ROWS = ("count", "skip")
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
 _FILES = ("flows", "machines", "quantities", "rules")
+
+
+class Override(Protocol):
+    """A group of options that change the project, before its rules are read."""
+
+    def applied_to(self, project: Project, feedback: Feedback) -> Project: ...
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ class ImportOptions:
     hidden_rows: str | None = None
     date_order: str | None = None
     flows: Path | None = None
+    overrides: tuple[Override, ...] = ()
 
     @property
     def files(self) -> list[Path]:

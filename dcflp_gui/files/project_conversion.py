@@ -7,15 +7,12 @@ both sides, so that a change to a class of the project reaches no file by accide
 import base64
 import math
 import zlib
-from collections.abc import Callable, Iterable
-from typing import TypeVar
 
 import numpy as np
 
 from dcflp_gui.files.project_migrations import FORMAT_VERSION
 from dcflp_gui.files.project_schema import (
     PackedFlows,
-    StoredLayout,
     StoredMachine,
     StoredProject,
     StoredRouting,
@@ -24,8 +21,16 @@ from dcflp_gui.files.project_schema import (
     StoredSettings,
     StoredVehicles,
 )
+from dcflp_gui.files.stored_layouts import (
+    read_layout,
+    read_positions,
+    read_track,
+    stored_layout,
+    stored_positions,
+    stored_track,
+)
+from dcflp_gui.files.stored_names import Names, each_entry
 from dcflp_gui.project.parts import (
-    Layout,
     Machine,
     PlacementRule,
     Routing,
@@ -42,9 +47,6 @@ from solvers.arrays import Floats
 MAX_LISTED_FLOWS = 40_000
 BYTES_A_NUMBER = 8
 
-_Entry = TypeVar("_Entry")
-_Part = TypeVar("_Part")
-
 
 def to_stored(project: Project) -> StoredProject:
     """All that the project holds, in the present format version."""
@@ -58,10 +60,10 @@ def to_stored(project: Project) -> StoredProject:
         machines=list(map(_stored_machine, project.machines)),
         has_machine_list=project.has_machine_list,
         order=[names[machine] for machine in project.order],
-        layouts=[
-            StoredLayout(name=layout.name, order=[names[machine] for machine in layout.order])
-            for layout in project.layouts
-        ],
+        track=stored_track(project.track),
+        positions=stored_positions(project.positions, project.order, names),
+        origin=names[project.kept_origin] if project.kept_origin else None,
+        layouts=[stored_layout(layout, names) for layout in project.layouts],
         baseline=project.baseline,
         last_run=_stored_run(project.last_run, names) if project.last_run else None,
         rules=[_stored_rule(entry, names) for entry in project.rules],
@@ -73,53 +75,26 @@ def to_stored(project: Project) -> StoredProject:
 
 def from_stored(stored: StoredProject) -> Project:
     """Raises an `InputError` with the place and cause of the first fault."""
-    machines = _each("machines", stored.machines, _machine)
+    machines = each_entry("machines", stored.machines, _machine)
     # A project of the machines alone refuses a name that stands twice, before it is looked up.
-    names = _Names(Project(machines, np.zeros((len(machines), len(machines)))).names)
+    names = Names(Project(machines, np.zeros((len(machines), len(machines)))).names)
+    order = names.order(stored.order, "order") if stored.order else ()
     return Project(
         machines=machines,
         direct_flows=_flows(stored, names),
-        routings=_each("routings", stored.routings, lambda entry: _routing(entry, names)),
-        rules=_each("rules", stored.rules, lambda entry: _rule(entry, names)),
-        order=names.order(stored.order, "order") if stored.order else (),
-        layouts=_each(
-            "layouts",
-            stored.layouts,
-            lambda entry: Layout(entry.name, names.order(entry.order, "order")),
-        ),
+        routings=each_entry("routings", stored.routings, lambda entry: _routing(entry, names)),
+        rules=each_entry("rules", stored.rules, lambda entry: _rule(entry, names)),
+        track=read_track(stored.track),
+        order=order,
+        positions=read_positions(stored.positions, order, names),
+        kept_origin=0 if stored.origin is None else names[stored.origin],
+        layouts=each_entry("layouts", stored.layouts, lambda entry: read_layout(entry, names)),
         baseline=stored.baseline,
         settings=_settings(stored.settings),
         vehicles=_vehicles(stored.vehicles) if stored.vehicles else None,
         last_run=_run(stored.last_run, names) if stored.last_run else None,
         has_machine_list=stored.has_machine_list,
     )
-
-
-class _Names(dict[str, int]):
-    """The index of each machine."""
-
-    def __init__(self, names: list[str]) -> None:
-        super().__init__((name, index) for index, name in enumerate(names))
-
-    def __missing__(self, name: str) -> int:
-        raise InputError(f"'{name}' is not one of the machines")
-
-    def order(self, names: list[str], place: str) -> tuple[int, ...]:
-        if len(names) != len(self) or set(names) != self.keys():
-            raise InputError(f"{place}: a layout must list each machine once")
-        return tuple(self[name] for name in names)
-
-
-def _each(
-    key: str, entries: Iterable[_Entry], convert: Callable[[_Entry], _Part]
-) -> tuple[_Part, ...]:
-    parts = []
-    for number, entry in enumerate(entries, start=1):
-        try:
-            parts.append(convert(entry))
-        except InputError as error:
-            raise InputError(f"{key}, entry {number}: {error}") from None
-    return tuple(parts)
 
 
 def _stored_settings(settings: Settings) -> StoredSettings:
@@ -173,6 +148,8 @@ def _stored_machine(machine: Machine) -> StoredMachine:
         group=machine.group,
         colour=machine.colour,
         note=machine.note,
+        position=machine.position,
+        station=machine.station,
     )
 
 
@@ -183,6 +160,8 @@ def _machine(stored: StoredMachine) -> Machine:
         group=stored.group,
         colour=stored.colour,
         note=stored.note,
+        position=stored.position,
+        station=stored.station,
     )
 
 
@@ -204,7 +183,7 @@ def _stored_run(run: RunRecord, names: list[str]) -> StoredRun:
     )
 
 
-def _run(stored: StoredRun, names: _Names) -> RunRecord:
+def _run(stored: StoredRun, names: Names) -> RunRecord:
     start = names.order(stored.start, "last_run, start") if stored.start else ()
     return RunRecord(
         method=stored.method,
@@ -232,7 +211,7 @@ def _stored_rule(entry: PlacementRule, names: list[str]) -> StoredRule:
     )
 
 
-def _rule(stored: StoredRule, names: _Names) -> PlacementRule:
+def _rule(stored: StoredRule, names: Names) -> PlacementRule:
     other = None if stored.other is None else names[stored.other]
     rule = Rule(stored.kind, names[stored.machine], other, stored.value)
     return PlacementRule(rule, stored.enabled)
@@ -247,12 +226,12 @@ def _stored_routing(routing: Routing, names: list[str]) -> StoredRouting:
     )
 
 
-def _routing(stored: StoredRouting, names: _Names) -> Routing:
+def _routing(stored: StoredRouting, names: Names) -> Routing:
     steps = tuple(map(names.__getitem__, stored.steps))
     return Routing(stored.product, stored.quantity, stored.load_size, steps)
 
 
-def _flows(stored: StoredProject, names: _Names) -> Floats:
+def _flows(stored: StoredProject, names: Names) -> Floats:
     """Amounts for one pair add up. Each is checked first, or a sum would hide a negative one."""
     size = len(names)
     flows = _unpack(stored.packed_flows, size) if stored.packed_flows else np.zeros((size, size))
@@ -268,7 +247,7 @@ def _flows(stored: StoredProject, names: _Names) -> Floats:
         flows[names[source], names[target]] += amount
 
     with np.errstate(over="ignore"):  # The project refuses such a sum.
-        _each("flows", stored.flows, add)
+        each_entry("flows", stored.flows, add)
     return flows
 
 

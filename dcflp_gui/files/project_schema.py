@@ -92,11 +92,37 @@ class StoredMachine(_Stored):
     group: str = ""
     colour: str = ""
     note: str = ""
+    position: float | None = None
+    station: str = ""
+
+
+class StoredStation(_Stored):
+    name: str = ""
+    position: float
+    max_length: float | None = None
+
+
+class StoredTrack(_Stored):
+    kind: str = "loop"
+    placement: str = "packed"
+    length: float | None = None
+    blocked: Listed[Listed[float]] = []
+    station_count: int | None = None
+    stations: Listed[StoredStation] = []
+
+
+class StoredPositions(_Stored):
+    """Each list has a centre for each name of the layout's order."""
+
+    free: Listed[FiniteFloat | None] | None = None
+    stations: Listed[FiniteFloat | None] | None = None
+    left_end: str | None = None
 
 
 class StoredLayout(_Stored):
     name: str
     order: Listed[str]
+    positions: StoredPositions | None = None
 
 
 class StoredRun(_Stored):
@@ -140,7 +166,10 @@ class StoredProject(_Stored):
     vehicles: StoredVehicles | None = None
     machines: Listed[StoredMachine]
     has_machine_list: bool = True
+    track: StoredTrack | None = None
     order: Listed[str] = []
+    positions: StoredPositions | None = None
+    origin: str | None = None
     layouts: Listed[StoredLayout] = []
     baseline: str | None = None
     last_run: StoredRun | None = None

@@ -1,17 +1,18 @@
 """A layout against the baseline: what it saves, what it drives, and which machines move."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from dcflp_gui.project import figures
 from dcflp_gui.project.outcome import SAME_COST
-from dcflp_gui.project.parts import Layout, Settings
+from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, money_text, percent_text, travel_text
 from solvers.arrays import Floats
-from solvers.rules import DISTANCE_TOLERANCE
+from solvers.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -55,15 +56,18 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`baseline` is written from the origin.
+    """Against the `baseline`, which has this `name`.
 
-    `shifts` says how far each machine's centre moves, the shorter way round: clockwise is positive.
+    `shifts` says how far each machine's centre moves, the shorter way: clockwise or to the right
+    is positive.
     """
 
+    name: str
     baseline: Layout
     loaded: Change
     driven: Change
     shifts: Floats
+    is_two_way: bool = False
 
     @property
     def moved(self) -> int:
@@ -84,30 +88,29 @@ class Comparison:
     def warning(self) -> str | None:
         if not self.drives_further:
             return None
+        cause = "empty trips grow" if self.is_two_way else "the busiest stretch carries more"
         return (
-            f"Loaded travel falls by {percent_text(self.loaded.share)}, but the busiest stretch "
-            f"carries more, so vehicles would drive {percent_text(self.driven.share)} further."
+            f"Loaded travel falls by {percent_text(self.loaded.share)}, but {cause}, "
+            f"so vehicles would drive {percent_text(self.driven.share)} further."
         )
 
 
-def against_baseline(project: Project, order: Sequence[int]) -> Comparison | None:
-    """None if there is no baseline: then no saving can be claimed."""
-    baseline = figures.baseline(project)
-    if baseline is None:
+def against_baseline(
+    project: Project, layout: Layout, driving: Callable[[Layout], figures.Driving] | None = None
+) -> Comparison | None:
+    """None if there is no baseline: then no saving can be claimed.
+
+    `driving` stands in for `figures.driving`, for a caller that remembers those figures.
+    """
+    named, baseline = project.named_baseline, project.baseline_layout
+    if named is None or baseline is None:
         return None
-    before, after = (project.with_order(tuple(each)).order for each in (baseline.order, order))
+    before, after = map(driving or partial(figures.driving, project), (baseline, layout))
     return Comparison(
-        Layout(baseline.name, before),
-        Change(*(figures.loaded_travel(project, each) for each in (before, after))),
-        Change(*(figures.driving(project, each).driven_travel for each in (before, after))),
-        centre_shifts(project, before, after),
+        named.name,
+        baseline,
+        Change(before.loaded_travel, after.loaded_travel),
+        Change(before.driven_travel, after.driven_travel),
+        project.placement.shifts(baseline, layout),
+        project.placement.kind.two_way,
     )
-
-
-def centre_shifts(project: Project, before: Sequence[int], after: Sequence[int]) -> Floats:
-    """Both orders start at the origin."""
-    length = figures.loop_length(project)
-    shifts = figures.centres(project, after) - figures.centres(project, before)
-    shifts -= length * np.round(shifts / length)
-    shifts[np.abs(shifts) <= DISTANCE_TOLERANCE * length] = 0.0
-    return shifts

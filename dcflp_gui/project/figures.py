@@ -1,89 +1,72 @@
-"""The figures of one layout: positions, distances, loads, loaded travel, and vehicles."""
+"""The figures of one layout: distances, loads, loaded travel, what it breaks, and vehicles."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, percent_text
-from solvers import Problem
 from solvers.arrays import Floats
-from solvers.problem import centres_along, without_noise
+from solvers.layout import Layout
+from solvers.numbers import without_noise
+from solvers.placements.placement import Misfit
 
 SECONDS_AN_HOUR = 3600
 
 
-def loop_length(project: Project) -> float:
-    return without_noise(math.fsum(project.lengths.tolist()))
+def track_length(project: Project) -> float:
+    return without_noise(project.placement.length)
 
 
-def centres(project: Project, order: Sequence[int]) -> Floats:
-    """For each machine, how far its centre lies clockwise from that of the first in `order`."""
-    return centres_along(project.lengths, np.array(order, dtype=np.int64))
+def distances(project: Project, layout: Layout) -> Floats:
+    """How far a load rides from the centre of each machine to that of each other."""
+    return project.placement.distances(layout)
 
 
-def distances(project: Project, order: Sequence[int]) -> Floats:
-    """The clockwise distance from the centre of each machine to that of each other."""
-    along = centres(project, order)
-    return (along[None, :] - along[:, None]) % loop_length(project)
+def loaded_travel(project: Project, layout: Layout) -> float:
+    return project.placement.travel(layout, project.demand)
 
 
-def loaded_travel(project: Project, order: Sequence[int]) -> float:
-    return Problem(project.lengths, project.flows).cost(order) if project.machines else 0.0
+def loads(project: Project, layout: Layout) -> Floats:
+    """The flow, both ways together, over the stretch after each machine of the order."""
+    return project.placement.loads(layout, project.demand)
 
 
-def loads(project: Project, order: Sequence[int]) -> Floats:
-    """The flow over the stretch after each place of `order`."""
-    flows, machines = project.flows, np.array(order, dtype=np.int64)
-    places = np.argsort(machines)
-    # What passes the end of the order goes to an earlier place; each machine then adds what it
-    # sends and takes off what it receives.
-    passing_the_end = flows.sum(where=places[:, None] > places[None, :])
-    sent = (flows.sum(axis=1) - flows.sum(axis=0))[machines]
-    stretches: Floats = np.maximum(passing_the_end + np.cumsum(sent), 0.0)
-    return stretches
+def peak_load(project: Project, layout: Layout) -> float:
+    return without_noise(float(loads(project, layout).max(initial=0.0)))
 
 
-def row_loads(project: Project, order: Sequence[int]) -> Floats:
-    """As a straight row: the flow, both ways together, over the stretch after each place."""
-    flows = project.flows[np.ix_(order, order)]
-    rightwards = np.triu(flows + flows.T)
-    stretches: Floats = np.maximum(np.cumsum(rightwards.sum(axis=1) - rightwards.sum(axis=0)), 0.0)
-    stretches[-1] = 0.0
-    return stretches
-
-
-def broken_rules(project: Project, order: Sequence[int]) -> list[int]:
+def broken_rules(project: Project, layout: Layout) -> list[int]:
     """The indices in `project.rules` of the rules that are on and that this layout breaks."""
-    if not project.active_rules:
-        return []
-    machines = np.roll(order, -order.index(project.origin))
-    places, along = np.argsort(machines), centres_along(project.lengths, machines)
-    length = loop_length(project)
     return [
         index
         for index, rule in enumerate(project.stated_rules)
-        if project.rules[index].enabled and not rule.holds(places, along, project.lengths, length)
+        if project.rules[index].enabled and not rule.condition(project.placement).holds(layout)
     ]
 
 
-def baseline(project: Project) -> Layout | None:
-    """What savings are measured against: the chosen layout, or else the machine list's order."""
-    return project.baseline_layout
+def misfits(project: Project, layout: Layout) -> list[Misfit]:
+    """Machines that overlap, stand on a blocked stretch, or are too long for their station."""
+    placement = project.placement
+    return placement.misfits(layout, project.naming) if placement.has_positions else []
+
+
+def is_allowed(project: Project, layout: Layout) -> bool:
+    return not (broken_rules(project, layout) or misfits(project, layout))
 
 
 @dataclass(frozen=True)
 class Driving:
     """A lower estimate of the driving in a period: it leaves out blocking, queues and charging.
 
-    Vehicles drive whole laps and carry one load, so they drive at least as many laps as the
-    busiest stretch has loads. `vehicles` is not rounded, and None without vehicle data.
+    Vehicles carry one load, and drive empty from where loads end to where others begin. On a
+    one-way loop that makes as many laps as the `peak_load`. `vehicles` is not rounded, and None
+    without vehicle data.
     """
 
-    laps: float
+    peak_load: float
+    loaded_travel: float
     driven_travel: float
     empty_share: float
     vehicles: float | None
@@ -103,13 +86,30 @@ class Driving:
         return f"{digits_text(count)}, {each}{percent_text(self.vehicles / count)} busy"
 
 
-def driving(project: Project, order: Sequence[int]) -> Driving:
-    peak_load = float(loads(project, order).max(initial=0.0))
-    driven = peak_load * loop_length(project)
-    empty_share = max(0.0, 1 - loaded_travel(project, order) / driven) if driven else 0.0
+def driving(project: Project, layout: Layout) -> Driving:
+    peak, loaded = peak_load(project, layout), loaded_travel(project, layout)
+    if project.placement.kind.two_way:
+        driven = loaded + _least_empty_travel(project, layout)
+    else:
+        driven = peak * track_length(project)
+    empty_share = max(0.0, 1 - loaded / driven) if driven else 0.0
     fleet = project.vehicles
     if fleet is None:
-        return Driving(peak_load, driven, empty_share, None)
+        return Driving(peak, loaded, driven, empty_share, None)
     handling = float(project.flows.sum()) * (fleet.pick_up_seconds + fleet.set_down_seconds)
     available = fleet.period_hours * SECONDS_AN_HOUR * fleet.availability
-    return Driving(peak_load, driven, empty_share, (driven / fleet.speed + handling) / available)
+    return Driving(peak, loaded, driven, empty_share, (driven / fleet.speed + handling) / available)
+
+
+def _least_empty_travel(project: Project, layout: Layout) -> float:
+    """Where both ways are open, each stretch must bring back what has piled up beyond it.
+
+    Round a loop, any constant can be added to that. The weighted median makes the sum least.
+    """
+    flows, stretches = project.flows, project.placement.stretches(layout)
+    surplus = np.cumsum((flows.sum(axis=1) - flows.sum(axis=0))[layout.machines])
+    if project.placement.kind.closed and len(surplus):
+        ranking = np.argsort(surplus)
+        middle = np.searchsorted(np.cumsum(stretches[ranking]), stretches.sum() / 2)
+        surplus -= surplus[ranking[middle]]
+    return float(stretches @ np.abs(surplus))

@@ -9,7 +9,6 @@ from dcflp_gui.project.figures import broken_rules, loaded_travel
 from dcflp_gui.project.project import Project
 from solvers import Rule
 from solvers.arrays import Floats, Longs
-from solvers.problem import centres_along
 
 # Changes of cost below this share of the largest possible cost are rounding.
 NOISE = 1e-13
@@ -55,7 +54,7 @@ class BlockMove:
 
     @cached_property
     def cost_before(self) -> float:
-        return loaded_travel(self.project, self.before)
+        return self._cost_of(self.before)
 
     @cached_property
     def changes(self) -> Floats:
@@ -72,7 +71,7 @@ class BlockMove:
         changes -= changes[self.home]
         gathered = self.order_at(self.home)
         if gathered != self.before:
-            changes += loaded_travel(self.project, gathered) - self.cost_before
+            changes += self._cost_of(gathered) - self.cost_before
         changes[np.abs(changes) <= NOISE * lengths.sum() * flows.sum()] = 0.0
         return changes
 
@@ -81,7 +80,7 @@ class BlockMove:
         """The cheapest slot that obeys the rules, or failing that breaks none that holds now."""
         slots = np.arange(len(self.rest))
         ranking: list[int] = np.lexsort((slots != self.home, self.changes)).tolist()
-        broken = broken_rules(self.project, self.before)
+        broken = broken_rules(self.project, self.project.placement.layout(self.before))
         entries, stated = enumerate(self.project.rules), self.project.stated_rules
         holding = [stated[row] for row, entry in entries if entry.enabled and row not in broken]
         for rules in (self.project.active_rules, holding):
@@ -97,10 +96,9 @@ class BlockMove:
     def _obeys(self, slot: int, rules: Sequence[Rule]) -> bool:
         # In arrays, and giving up at the first broken rule: this may run for each of 2,000 slots.
         head, tail, block = np.split(self._gathered, [slot + 1, len(self.rest)])
-        order = np.concatenate([head, block, tail])
-        order = np.roll(order, -int(np.argmax(order == self.before[0])))
-        places = np.empty_like(order)
-        places[order] = np.arange(len(order))
-        lengths = self.project.lengths
-        centres, lap = centres_along(lengths, order), float(lengths.sum())
-        return all(rule.holds(places, centres, lengths, lap) for rule in rules)
+        placement = self.project.placement
+        layout = placement.layout(np.concatenate([head, block, tail]))
+        return all(rule.condition(placement).holds(layout) for rule in rules)
+
+    def _cost_of(self, order: Sequence[int]) -> float:
+        return loaded_travel(self.project, self.project.placement.layout(order))

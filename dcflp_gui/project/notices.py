@@ -11,6 +11,9 @@ SYMMETRIC_FLOWS = (
 
 
 def has_symmetric_flows(project: Project) -> bool:
+    """On a two-way track they are nothing odd, and do not count."""
+    if project.placement.kind.two_way:
+        return False
     return bool(project.flows.any()) and np.array_equal(project.flows, project.flows.T)
 
 

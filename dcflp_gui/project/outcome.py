@@ -1,12 +1,12 @@
 """What a project's last optimization says about any of its layouts."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from dcflp_gui.project.figures import broken_rules, loaded_travel
+from dcflp_gui.project.figures import broken_rules, loaded_travel, misfits
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import percent_text
+from solvers.layout import Layout
 from solvers.result import relative_gap
 
 # Two layouts whose costs agree this closely differ only by the rounding of their sums.
@@ -41,14 +41,16 @@ class Verdict:
         return "" if self.gap is None else percent_text(self.gap, at_most=not self.optimum_known)
 
 
-def verdict(project: Project, order: Sequence[int]) -> Verdict:
+def verdict(project: Project, layout: Layout) -> Verdict:
     """How good this layout is known to be, in plain words."""
-    if broken := len(broken_rules(project, order)):
+    if misfits(project, layout):
+        return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
+    if broken := len(broken_rules(project, layout)):
         return Verdict(Grade.BREAKS_RULES, f"Breaks {broken} rule{'s' if broken > 1 else ''}")
     run = project.valid_run
     if run is None:
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
-    cost = loaded_travel(project, order)
+    cost = loaded_travel(project, layout)
     optimized = cost <= run.cost * (1 + SAME_COST)
     gap = relative_gap(cost, run.lower_bound)
     if gap is None and optimized:

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from dcflp_gui.project.colours import hex_colour
 from solvers import InputError, Rule
-from solvers.problem import number_fault
+from solvers.numbers import number_fault
 
 
 def name_key(name: str) -> str:
@@ -21,18 +21,25 @@ def check_number(what: str, value: float, *, zero_allowed: bool) -> None:
 
 @dataclass(frozen=True)
 class Machine:
-    """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group."""
+    """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group.
+
+    `position`, on free track, and the name of its `station` say where the list has it stand.
+    """
 
     name: str
     length: float = 1.0
     group: str = ""
     colour: str = ""
     note: str = ""
+    position: float | None = None
+    station: str = ""
 
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("a machine needs a name")
         check_number(f"the length of {self.name}", self.length, zero_allowed=False)
+        if self.position is not None:
+            check_number(f"the position of {self.name}", self.position, zero_allowed=True)
         colour = hex_colour(self.colour)
         if colour is None:
             raise InputError(
@@ -71,16 +78,6 @@ class PlacementRule:
 
     rule: Rule
     enabled: bool = True
-
-
-@dataclass(frozen=True)
-class Layout:
-    name: str
-    order: tuple[int, ...]
-
-    def __post_init__(self) -> None:
-        if not self.name.strip():
-            raise InputError("a layout needs a name")
 
 
 @dataclass(frozen=True)
@@ -125,7 +122,7 @@ class Vehicles:
 class RunRecord:
     """An optimization: how to repeat it, and what it found for the data with this `fingerprint`.
 
-    `start` is the layout that it started from. It is empty if it started from none, and None if
+    `start` is the order that it started from. It is empty if it started from none, and None if
     that is not known: the file is of version 1, or machines have come or gone since.
     """
 

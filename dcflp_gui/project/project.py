@@ -1,15 +1,16 @@
 """A plant and its layouts, as one immutable value."""
 
 import hashlib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
+from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.parts import (
-    Layout,
     Machine,
     PlacementRule,
     Routing,
@@ -19,17 +20,16 @@ from dcflp_gui.project.parts import (
     check_number,
     name_key,
 )
+from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED
 from solvers import InputError, Problem, Rule
 from solvers.arrays import Floats
-from solvers.problem import (
-    LARGEST_NUMBER,
-    MAX_MACHINES,
-    SMALLEST_NUMBER,
-    centres_along,
-    checked_order,
-    without_noise,
-)
+from solvers.demand import Demand
+from solvers.layout import Layout, checked_order, turned_to
+from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
+from solvers.placements import PLACEMENTS, Placement, placement_on
+from solvers.placements.placement import Naming
+from solvers.problem import MAX_MACHINES, PACKED_LOOP
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +37,11 @@ class Project:
     """Everything that the user entered. Machines are referred to by their index in `machines`.
 
     A change makes a new project with `dataclasses.replace`, which shares what it leaves alone.
-    `direct_flows` is taken over and made read-only. `order` is the current layout; its first
-    machine is the origin, and if it is left out the machines stand as listed. `baseline` names
-    one of the `layouts`. `has_machine_list` is false if the order of `machines` is only that in
-    which a file happened to mention them, so that it is no baseline.
+    `direct_flows` is taken over and made read-only. `order` and `positions` are the current layout,
+    and if the order is left out the machines stand as listed. On a loop without stations its first
+    machine is the origin; on other tracks `kept_origin` remembers that. `baseline` names one of the
+    `layouts`. `has_machine_list` is false if the order of `machines` is only that in which a file
+    happened to mention them, so that it is no baseline.
     """
 
     machines: tuple[Machine, ...] = ()
@@ -48,19 +49,25 @@ class Project:
     routings: tuple[Routing, ...] = ()
     rules: tuple[PlacementRule, ...] = ()
     order: tuple[int, ...] = ()
-    layouts: tuple[Layout, ...] = ()
+    layouts: tuple[NamedLayout, ...] = ()
     baseline: str | None = None
     settings: Settings = field(default_factory=Settings)
     vehicles: Vehicles | None = None
     last_run: RunRecord | None = None
     has_machine_list: bool = True
+    track: TrackSettings = field(default_factory=TrackSettings)
+    positions: Positions = field(default_factory=Positions)
+    kept_origin: int = 0
 
     def __post_init__(self) -> None:
         if not self.order:
-            object.__setattr__(self, "order", tuple(range(len(self.machines))))
+            object.__setattr__(self, "order", self.listed.order)
+            object.__setattr__(self, "positions", self.listed.positions)
         self._check_machines()
         self._check_flows()
         self._check_references()
+        if self.positions.on(self.placement) is not None:
+            object.__setattr__(self, "order", self.layout.order)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Project) and all(
@@ -75,16 +82,41 @@ class Project:
         return [machine.name for machine in self.machines]
 
     @property
+    def naming(self) -> Naming:
+        """How the solvers' messages speak of this plant."""
+        return Naming(self.names, self.settings.length_unit)
+
+    @property
     def origin(self) -> int:
-        return self.order[0]
+        return self.order[0] if self.order and _has_origin(self.track) else self.kept_origin
 
     @cached_property
     def lengths(self) -> Floats:
-        """What each machine takes of the loop: its length and the clearance."""
+        """What each machine takes of the track: its length and, off stations, the clearance."""
         lengths = np.array([machine.length for machine in self.machines], dtype=np.float64)
-        lengths += self.settings.clearance
+        lengths += self.settings.clearance * PLACEMENTS[self.track.placement].takes_clearance
         lengths.setflags(write=False)
         return lengths
+
+    @cached_property
+    def placement(self) -> Placement:
+        """These machines on this track, whether or not they fit."""
+        return placement_on(self.track.track, self.lengths, self.origin)
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The current one."""
+        return self.positions.layout(self.order, self.placement)
+
+    def layout_of(self, named: NamedLayout) -> Layout:
+        """Where a named layout has the machines, on the present track."""
+        return named.positions.layout(named.order, self.placement)
+
+    def named(self, name: str, layout: Layout) -> NamedLayout:
+        """A layout on the present track, in the form in which it is kept."""
+        if layout == self.layout:
+            return NamedLayout(name, self.order, self.positions)
+        return NamedLayout(name, layout.order, Positions.of(layout, self.placement))
 
     @cached_property
     def flows(self) -> Floats:
@@ -100,28 +132,41 @@ class Project:
         flows.setflags(write=False)
         return flows
 
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand(self.flows)
+
+    @cached_property
+    def listed(self) -> NamedLayout:
+        """The machine list's own layout: its order, or the positions or stations that it gives."""
+        stations = [self.track.station_named(machine.station) for machine in self.machines]
+        free = tuple(machine.position for machine in self.machines)
+        docked = tuple(station and station.position for station in stations)
+        given = (each if set(each) - {None} else None for each in (free, docked))
+        return NamedLayout(AS_LISTED, tuple(range(len(self.machines))), Positions(*given))  # type: ignore[arg-type]
+
     @property
-    def baseline_layout(self) -> Layout | None:
+    def named_baseline(self) -> NamedLayout | None:
         """What savings are measured against: the chosen layout, or else the machine list's."""
         for layout in self.layouts:
             if layout.name == self.baseline:
                 return layout
-        if self.has_machine_list and self.machines:
-            return Layout(AS_LISTED, tuple(range(len(self.machines))))
-        return None
+        return self.listed if self.has_machine_list and self.machines else None
+
+    @cached_property
+    def baseline_layout(self) -> Layout | None:
+        named = self.named_baseline
+        return None if named is None else self.layout_of(named)
 
     @cached_property
     def stated_rules(self) -> tuple[Rule, ...]:
         """Each of `rules`, with the baseline's position where it leaves its value to that."""
-        rules, baseline = tuple(entry.rule for entry in self.rules), self.baseline_layout
-        if baseline is None or not any(rule.follows_baseline for rule in rules):
+        rules = tuple(entry.rule for entry in self.rules)
+        if not any(rule.follows_baseline for rule in rules) or self.baseline_layout is None:
             return rules
-        order = np.roll(baseline.order, -baseline.order.index(self.origin))
-        centres = centres_along(self.lengths, order)
+        centres = self.baseline_layout.positions.tolist()
         return tuple(
-            replace(rule, value=without_noise(float(centres[rule.machine])))
-            if rule.follows_baseline
-            else rule
+            replace(rule, value=centres[rule.machine]) if rule.follows_baseline else rule
             for rule in rules
         )
 
@@ -134,7 +179,7 @@ class Project:
     def problem(self) -> Problem:
         """The snapshot that solvers work on.
 
-        A rule may have come to point beyond a loop that has since shrunk: that is refused here.
+        A rule may have come to point beyond a track that has since shrunk: that is refused here.
         """
         if not self.machines:
             raise InputError("the project has no machines")
@@ -144,14 +189,19 @@ class Project:
                     f"{self.names[rule.machine]} is to stay where the baseline has it, and there "
                     "is no baseline. Give the rule a position, or give a machine list"
                 )
+        if lack := self.placement.lack_of_room(self.naming):
+            raise InputError(lack)
         origin = (Rule("origin", self.origin),) if self.origin else ()
-        return Problem(self.lengths, self.flows, self.active_rules + origin)
+        return Problem(self.lengths, self.flows, self.active_rules + origin, self.track.track)
 
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two projects only if a bound for the one holds for the other."""
         rules = [(rule.kind, rule.machines, rule.value) for rule in self.active_rules]
         digest = hashlib.sha256(repr((rules, self.origin) if rules else None).encode())
+        if (track := self.track.track) != PACKED_LOOP:
+            stations = [(each.position, each.max_length) for each in track.stations]
+            digest.update(repr((track.kind, track.length, track.blocked, stations)).encode())
         for values in (self.lengths, self.flows):
             # Adding zero turns -0.0 into 0.0.
             digest.update(np.ascontiguousarray(values + 0.0, dtype="<f8").data)
@@ -163,10 +213,50 @@ class Project:
         run = self.last_run
         return run if run is not None and run.fingerprint == self.fingerprint else None
 
-    def with_order(self, order: tuple[int, ...]) -> Self:
-        """This loop as the current layout, in any rotation: the origin stays."""
-        first = order.index(self.origin)
-        return replace(self, order=order[first:] + order[:first])
+    def with_layout(self, layout: Layout) -> Self:
+        """With this as the current layout."""
+        named = self.named(AS_LISTED, layout)
+        return replace(self, order=named.order, positions=named.positions)
+
+    def with_order(self, order: Sequence[int]) -> Self:
+        """With the machines one after the other in this order. The origin stays."""
+        return self.with_layout(self.placement.layout(order))
+
+    def with_origin(self, machine: int) -> Self:
+        """The machines stay where they are, though a packed loop's position 0 moves."""
+        if not self.placement.has_origin:
+            return replace(self, kept_origin=machine)
+        turned = replace(self, order=tuple(turned_to(self.order, machine).tolist()))
+        layout = turned.placement.layout(self.order, self.layout.positions_in_order)
+        return turned.with_layout(layout)
+
+    def on_track(self, track: TrackSettings, order: Sequence[int], positions: Positions) -> Self:
+        """With this track and current layout, and the same origin. See also `with_track`."""
+        placement = placement_on(track.track, self.lengths, self.origin)
+        start = positions.layout(order, placement).order
+        kept_origin = 0 if placement.has_origin else self.origin
+        moved = replace(
+            self, track=track, order=start, positions=positions, kept_origin=kept_origin
+        )
+        layout = positions.layout(order, moved.placement)
+        if layout == moved.layout:
+            return moved
+        centres = tuple(layout.positions.tolist())
+        return replace(moved, positions=positions.with_centres(moved.placement, centres))
+
+    def renumbered_layouts(
+        self, sources: Sequence[int], order_of: Callable[[tuple[int, ...]], tuple[int, ...]]
+    ) -> dict[str, Any]:
+        """The fields that hold layouts, for machines with these former indices; negative if new."""
+        return {
+            "order": order_of(self.order),
+            "positions": self.positions.renumbered(sources),
+            "kept_origin": sources.index(self.kept_origin) if self.kept_origin in sources else 0,
+            "layouts": tuple(
+                NamedLayout(each.name, order_of(each.order), each.positions.renumbered(sources))
+                for each in self.layouts
+            ),
+        }
 
     def _check_machines(self) -> None:
         if len(self.machines) > MAX_MACHINES:
@@ -193,6 +283,8 @@ class Project:
         for order in (self.order, *(layout.order for layout in self.layouts)):
             if size or order:
                 checked_order(order, size)
+        for positions in (self.positions, *(layout.positions for layout in self.layouts)):
+            positions.check(size)
         _check_unique([layout.name for layout in self.layouts], "layout")
         if self.baseline not in (None, *(layout.name for layout in self.layouts)):
             raise InputError(f"the baseline '{self.baseline}' is not one of the saved layouts")
@@ -204,6 +296,10 @@ class Project:
                 raise InputError(f"rule {number}: the origin is the first machine of the layout")
             if not all(0 <= machine < size for machine in entry.rule.machines):
                 raise InputError(f"rule {number} names an unknown machine")
+
+
+def _has_origin(track: TrackSettings) -> bool:
+    return track.track_kind.closed and PLACEMENTS[track.placement].counts_from_origin
 
 
 def _check_unique(names: list[str], what: str) -> None:

@@ -1,13 +1,15 @@
 """What the rules cost: the optimum with them against the optimum without."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings, solve_project
 from dcflp_gui.project.wording import percent_text, travel_text
-from solvers import Problem, Progress, Status, solve
+from solvers import Progress, Status
 
 # Enough to prove the optimum of a usual plant, and to come very close to that of a large one.
 PRICING_SECONDS = 5.0
@@ -42,13 +44,12 @@ def price_rules(
     stop: Callable[[], bool] | None = None,
 ) -> RulePrice | None:
     """Solve again without the rules. None with no rules, or if the layout is not optimized."""
-    standing = verdict(project, project.order)
+    standing = verdict(project, project.layout)
     if not project.active_rules or not standing.optimized:
         return None
-    free = Problem(project.lengths, project.flows)
-    result = solve(
-        free, "auto", time_limit, 0, threads, start=project.order, progress=progress, stop=stop
+    result = solve_project(
+        replace(project, rules=()), RunSettings("auto", time_limit, 0, threads), progress, stop
     )
     assert result.cost is not None  # Without rules, the start is a layout.
     proven = standing.grade is Grade.OPTIMAL and result.status == Status.OPTIMAL
-    return RulePrice(Change(result.cost, free.cost(project.order)), proven)
+    return RulePrice(Change(result.cost, loaded_travel(project, project.layout)), proven)

@@ -7,6 +7,7 @@ from dcflp_gui.project.parts import RunRecord
 from dcflp_gui.project.project import Project
 from dcflp_gui.version import __version__
 from solvers import Progress, Result, solve
+from solvers.layout import Layout
 
 
 @dataclass(frozen=True)
@@ -25,13 +26,15 @@ def solve_project(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
+    layout, has_start = project.layout, settings.from_current_layout
     return solve(
         project.problem(),
         settings.method,
         settings.time_limit,
         settings.seed,
         settings.threads,
-        start=project.order if settings.from_current_layout else None,
+        start=layout.order if has_start else None,
+        start_positions=layout.positions_in_order if has_start else None,
         progress=progress,
         stop=stop,
         relaxation=settings.relaxation,
@@ -61,4 +64,10 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
         fingerprint=project.fingerprint,
         start=project.order if settings.from_current_layout else (),
     )
-    return replace(project.with_order(result.order), last_run=record)
+    return replace(project.with_layout(layout_found(project, result)), last_run=record)
+
+
+def layout_found(project: Project, standing: Progress | Result) -> Layout:
+    """Of a run of this project that has a layout."""
+    assert standing.order is not None
+    return project.placement.layout(standing.order, standing.positions)

@@ -18,7 +18,7 @@ from dcflp_gui.reports.sections.phrases import counted
 
 def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> Report:
     style = DrawingStyle(shape=options.shape)
-    comparison = against_baseline(project, project.order)
+    comparison = against_baseline(project, project.layout)
     sections = [
         layout.before_and_after(project, comparison, style),
         layout.machines_in_order(project, comparison),
@@ -30,7 +30,7 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         inputs.method(project),
         inputs.data(project),
     ]
-    length = number_text(figures.loop_length(project), project.settings.length_unit)
+    length = number_text(figures.track_length(project), project.settings.length_unit)
     plant = f"{counted(len(project.machines), 'machine')} on a one-way loop of {length}"
     return Report(
         captions.title(project),

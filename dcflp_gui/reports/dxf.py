@@ -52,7 +52,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
     for layer, colour in LAYERS.items():
         document.layers.add(layer, color=colour)
     space = document.modelspace()
-    track = Track.of_length(figures.loop_length(project), options.shape)
+    track = Track.of_length(figures.track_length(project), options.shape)
     # The project has no widths, so the machines' depth is only a sign.
     depth = min(0.14 * track.radius, float(project.lengths.mean()))
     _add_track(space, track, depth)
@@ -93,7 +93,7 @@ def _add_machines(
 
 
 def _add_notes(space: Modelspace, track: Track, reach: float, project: Project) -> None:
-    length = number_text(figures.loop_length(project), project.settings.length_unit)
+    length = number_text(figures.track_length(project), project.settings.length_unit)
     lines = (
         captions.title(project),
         *captions.summary(project),

@@ -8,10 +8,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import broken_rules, loaded_travel
-from dcflp_gui.project.parts import Layout
+from dcflp_gui.project.figures import is_allowed, loaded_travel
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, record_run, solve_project
+from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.runs.job import Runner, failure_message
 from solvers import Progress, Result, Status
 
@@ -42,7 +41,7 @@ class Ending:
     kept_as: str = ""
 
 
-class _Placement:
+class _Answers:
     """Where one run's answers go in a project that the user may be editing."""
 
     def __init__(self, snapshot: Project, settings: RunSettings) -> None:
@@ -53,14 +52,18 @@ class _Placement:
 
     @cached_property
     def _cost_before(self) -> float:
-        return loaded_travel(self.snapshot, self.snapshot.order)
+        return loaded_travel(self.snapshot, self.snapshot.layout)
 
     def place(self, project: Project, result: Result, is_whole: bool) -> tuple[Outcome, Project]:
         """`project`, which has the snapshot's data, with the answer of a whole run or of a part."""
         snapshot = self.snapshot
         if result.order is None or result.cost is None:
             return Outcome.NO_LAYOUT, project
-        if not is_whole and result.lower_bound is None and result.order == snapshot.order:
+        if (
+            not is_whole
+            and result.lower_bound is None
+            and layout_found(snapshot, result) == snapshot.layout
+        ):
             # It has got nowhere: a record would pass the layout off as optimized.
             return Outcome.NO_BETTER, project
         solved = record_run(snapshot, result, self._settings)
@@ -68,23 +71,23 @@ class _Placement:
         own = (self._last_placed, self._last_set_aside, solved)
         if not any(_same_layout(project, each) for each in own if each is not None):
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
-        if self._cost_before <= result.cost and not broken_rules(snapshot, snapshot.order):
+        if self._cost_before <= result.cost and is_allowed(snapshot, snapshot.layout):
             return Outcome.NO_BETTER, project
         self._last_placed = solved
-        return Outcome.APPLIED, project.with_order(solved.order)
+        return Outcome.APPLIED, project.with_layout(solved.layout)
 
     def _set_aside(self, project: Project, solved: Project) -> Project:
         """A run has one named layout, which each better answer replaces."""
         layouts = {layout.name: layout for layout in project.layouts}
         if self.kept_as not in layouts:
             self.kept_as = free_name("Optimized", layouts, 1)
-        layouts[self.kept_as] = Layout(self.kept_as, solved.order)
+        layouts[self.kept_as] = solved.named(self.kept_as, solved.layout)
         self._last_set_aside = solved
         return replace(project, layouts=tuple(layouts.values()))
 
 
 def _same_layout(project: Project, other: Project) -> bool:
-    return project.with_order(other.order).order == project.order
+    return project.placement.layout(other.order, other.layout.positions_in_order) == project.layout
 
 
 class Optimizer(Runner):
@@ -106,7 +109,7 @@ class Optimizer(Runner):
         self.settings = RunSettings()
         self.progress: Progress | None = None
         self._document = document
-        self._placement = _Placement(Project(), self.settings)
+        self._placement = _Answers(Project(), self.settings)
         self._previewed: Progress | None = None
         self._orphaned = self._is_outdated = False
         self._conflict: tuple[str, tuple[int, ...]] | None = None
@@ -128,7 +131,7 @@ class Optimizer(Runner):
         if self.is_running:
             return
         snapshot = self._document.project
-        self.settings, self._placement = settings, _Placement(snapshot, settings)
+        self.settings, self._placement = settings, _Answers(snapshot, settings)
         self._orphaned, self._is_outdated, self._previewed = False, False, None
         self._pause.stop()
         self._pause.setInterval(PREVIEW_MILLISECONDS + snapshot.flows.size // CELLS_A_MILLISECOND)

@@ -14,7 +14,7 @@ from solvers import Status
 def price_in_words(project: Project, settings: RunSettings, should_stop: ShouldStop) -> str:
     """Optimizes under the rules first, unless the current layout is such an optimum."""
     limit, threads = settings.time_limit, settings.threads
-    if not verdict(project, project.order).optimized:
+    if not verdict(project, project.layout).optimized:
         automatic = RunSettings(time_limit=limit, threads=threads)
         result = solve_project(project, automatic, stop=should_stop)
         if result.status is Status.INFEASIBLE:

@@ -1,15 +1,15 @@
 """One run, as it is sent to a worker and carried out there."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dcflp_gui.study.instances import Instance
 from dcflp_gui.study.rows import ERROR, Key, Moment, Row, Setup
 from dcflp_gui.version import __version__
-from solvers import InputError, Problem, Progress, solve
-from solvers.methods import checked_method, modules_for
+from solvers import InputError, Progress, solve
+from solvers.methods import plan_for
 from solvers.precompiling import fill_cache
 
 # Time is plotted on a logarithmic axis, so a trace keeps one moment for each such factor.
@@ -55,9 +55,13 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> Row:
             moments.append(Moment(round(progress.seconds, 4), *figures))
 
     # A run that had to wait for the compiler would search meanwhile, and have more than its time.
-    fill_cache(modules_for(checked_method(setup.method, problem), problem), stop or (lambda: False))
+    fill_cache(plan_for(setup.method, problem).modules, stop or (lambda: False))
     result = solve(
-        Problem(problem.lengths[machines], problem.flows[np.ix_(machines, machines)]),
+        replace(
+            problem,
+            lengths=problem.lengths[machines],
+            flows=problem.flows[np.ix_(machines, machines)],
+        ),
         setup.method,
         setup.time_limit,
         task.seed,

@@ -4,6 +4,7 @@ A process keeps a crash to one row, and one run's Python from slowing another's.
 a study starts from the command line alone, where `multiprocessing` is safe.
 """
 
+import contextlib
 import ctypes
 import multiprocessing
 import os
@@ -18,9 +19,9 @@ from typing import Protocol
 
 from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
-from solvers import children
-from solvers.methods import METHODS, modules_for
-from solvers.solve import compile_for
+from solvers import InputError, children
+from solvers.methods import plan_for
+from solvers.precompiling import fill_cache, is_cached
 
 POLL_SECONDS = 0.2
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -49,12 +50,15 @@ class LocalWorkers:
         self, tasks: Sequence[Task], compiling: Callable[[], None], stopped: Callable[[], bool]
     ) -> bool:
         """Compile once here, or each job would do the same work."""
-        modules = {
-            module
-            for task in tasks
-            for module in modules_for(METHODS[task.setup.method], task.instance.problem)
-        }
-        return compile_for(sorted(modules), lambda _: compiling(), stopped)
+        modules: list[str] = []
+        for task in tasks:
+            with contextlib.suppress(InputError):  # The task's own row will say so.
+                modules += plan_for(task.setup.method, task.instance.problem).modules
+        modules = sorted(set(modules))
+        if is_cached(modules):
+            return True
+        compiling()
+        return fill_cache(modules, stopped)
 
     def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
         stopping = _CONTEXT.RawValue(ctypes.c_bool, False)

@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.comparison import against_baseline
-from dcflp_gui.project.figures import baseline
-from dcflp_gui.project.parts import Layout
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import names_text, rule_text
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
@@ -130,11 +129,11 @@ class Solving(QObject):
     def _tell_gain(self, ending: Ending) -> None:
         """Only where the result panel, which measures against the baseline, does not show it."""
         project = self._document.project
-        if baseline(project) is not None:
+        if project.named_baseline is not None:
             return
-        last = Layout("Last", ending.before.order)
+        last = NamedLayout("Last", ending.before.order, ending.before.positions)
         found = against_baseline(
-            replace(project, layouts=(last,), baseline=last.name), project.order
+            replace(project, layouts=(last,), baseline=last.name), project.layout
         )
         if found is not None and found.loaded.saved:
             gain = f"The new layout has {found.loaded.text} loaded travel than the last."

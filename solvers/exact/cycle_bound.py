@@ -12,7 +12,7 @@ from solvers.arrays import Floats
 from solvers.compiling import kernel
 from solvers.exact.cycle_lp import LP, CycleLp
 from solvers.exact.projections import proximal_step, renew_rows
-from solvers.ordering import EPSILON
+from solvers.numbers import EPSILON
 
 # Stands for the reduced cost of a fixed column while polishing: too large to change sign.
 FAR = 1e100

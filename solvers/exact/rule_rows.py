@@ -9,8 +9,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from math import inf
 
+from solvers.conditions import Condition, Measure
 from solvers.problem import Problem
-from solvers.rules import DISTANCE_TOLERANCE, Condition, Measure, Rule
+from solvers.rules import Rule
 
 Terms = list[tuple[int, int, float]]
 Inequality = tuple[Terms, float, float]
@@ -27,11 +28,10 @@ class Row:
 
 def rule_rows(problem: Problem, rules: Iterable[Rule]) -> list[Row]:
     """Rows that every layout obeying `rules` meets, and that others miss beyond a tolerance."""
-    length = problem.loop_length
     return [
         _row(problem.origin, terms, low, high)
         for rule in rules
-        for terms, low, high in _inequalities(problem, rule.condition(problem.lengths, length))
+        for terms, low, high in _inequalities(problem, rule.condition(problem.placement))
     ]
 
 
@@ -45,11 +45,11 @@ def _inequalities(problem: Problem, condition: Condition) -> Iterator[Inequality
 
 def _of_places(problem: Problem, condition: Condition) -> Iterator[Inequality]:
     machine, other, wanted = condition
-    if other is None:
+    if other is not None:
+        yield [(machine, other, 1.0)], 1.0, 1.0
+    elif not wanted.covers(0, problem.size - 1):
         earlier = [(k, machine, 1.0) for k in range(problem.size) if k != machine]
         yield earlier, wanted.low, wanted.high
-    else:
-        yield [(machine, other, 1.0)], 1.0, 1.0
 
 
 def _of_neighbours(
@@ -79,7 +79,7 @@ def _of_positions(problem: Problem, condition: Condition) -> Iterator[Inequality
         return
     first, second = (problem.origin, machine) if other is None else (machine, other)
     # Once more the rules' own tolerance, so that rounding here never excludes a good layout.
-    slack = DISTANCE_TOLERANCE * wanted.lap
+    slack = wanted.slack
     low, high = wanted.low, wanted.high
     if wanted.outside:
         nearest = (lengths[first] + lengths[second]) / 2 - slack

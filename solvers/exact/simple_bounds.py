@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from solvers.arrays import Floats
 from solvers.problem import Problem
 from solvers.run import Run
 
@@ -12,21 +13,35 @@ ROWS_A_SLICE = 100
 
 def neighbour_bound(problem: Problem) -> float:
     """No flow travels less than half the length of each of its two machines."""
+    lengths, unit = problem.placement.as_packed()
     through = problem.flows.sum(axis=0) + problem.flows.sum(axis=1)
-    return float((through * problem.lengths).sum() / 2 * SAFETY)
+    return float((through * lengths).sum() / 2 * unit * SAFETY)
+
+
+def stars_of(problem: Problem) -> tuple[float, list[Floats]]:
+    """Travel that no layout changes, and ways to share out the rest: a row of flows a machine.
+
+    One way round, flow that is matched by flow back travels a whole lap. The rest can be counted
+    at its source, or at its target. On a two-way track, each end takes half.
+    """
+    flows = problem.flows
+    if problem.placement.kind.two_way:
+        return 0.0, [problem.demand.traffic / 2]
+    matched = np.minimum(flows, flows.T)
+    net = flows - matched
+    return float(matched.sum()) / 2 * problem.loop_length, [net, net.T]
 
 
 def raise_star_bound(run: Run) -> None:
     """Let each machine have the others in the order that suits its own flows best.
 
-    That is the order of flow over length (Smith's rule). It holds for the flows out of each
-    machine, and for those into each. Flow that is matched by flow back travels a whole lap.
+    That is the order of flow over length (Smith's rule). Where they can stand on both sides, the
+    track between is at least halved (Eastman, Even and Isaacs, for two parallel machines).
     """
-    lengths, flows = run.problem.lengths, run.problem.flows
-    matched = np.minimum(flows, flows.T)
-    laps = float(matched.sum()) / 2 * run.problem.loop_length
-    net = flows - matched
-    for stars in (net, net.T):
+    lengths, unit = run.problem.placement.as_packed()
+    sides = 1 + run.problem.placement.kind.two_way
+    laps, all_stars = stars_of(run.problem)
+    for stars in all_stars:
         total = laps
         for first in range(0, len(lengths), ROWS_A_SLICE):
             if run.over:
@@ -34,6 +49,6 @@ def raise_star_bound(run: Run) -> None:
             rows = slice(first, first + ROWS_A_SLICE)
             ranking = np.argsort(-stars[rows] / lengths, axis=1)
             passed = lengths[ranking]
-            distances = lengths[rows, None] / 2 + np.cumsum(passed, axis=1) - passed / 2
-            total += float((np.take_along_axis(stars[rows], ranking, axis=1) * distances).sum())
+            distances = lengths[rows, None] / 2 + (np.cumsum(passed, axis=1) - passed / 2) / sides
+            total += unit * float((np.take_along_axis(stars[rows], ranking, 1) * distances).sum())
         run.raise_bound(total * SAFETY)

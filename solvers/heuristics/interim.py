@@ -12,8 +12,8 @@ import numpy as np
 from solvers.arrays import Ints
 from solvers.heuristics.interim_mending import mend
 from solvers.heuristics.levels import FEWEST_MACHINES, offer_layouts_by_level, orders_by_dense_fit
-from solvers.problem import Problem, has_constraints
-from solvers.run import Run
+from solvers.problem import has_constraints
+from solvers.run import Run, without_rules
 
 # By then it gains little, and the compiler can use its core.
 SECONDS = 4.0
@@ -47,9 +47,7 @@ def search(run: Run) -> None:
     if not has_constraints(problem):
         search_freely(run, generator, is_done)
         return
-    free = Run(Problem(problem.lengths, problem.flows), time_limit=np.inf, seed=run.seed, threads=1)
-    free.ordering = run.ordering
-    free.offer(run.order or range(problem.size))
+    free = without_rules(run, np.inf)
     span = FREE_SECONDS + FREE_SECONDS_A_MACHINE * problem.size
     while free.order is not None and not is_done():
         search_freely(free, generator, after(span))

@@ -11,8 +11,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from solvers.arrays import Floats, Ints, Longs
-from solvers.problem import Problem, from_origin
-from solvers.rules import Measure
+from solvers.conditions import Measure
+from solvers.layout import turned_to
+from solvers.problem import Problem
 from solvers.run import Run
 
 BATCH = 1500
@@ -44,7 +45,7 @@ def mend(
     unit = float(np.abs(skew).sum(dtype=float)) / problem.size**2 or 1.0
     batches = [_random_moves(problem.size, generator) for _ in range(BATCHES)]
     for walk in itertools.count():
-        order = from_origin(problem, (run.order or start) if walk % 2 else start)
+        order = turned_to((run.order or start) if walk % 2 else start, problem.origin)
         weights = np.ones(len(problem.rules))
         penalties = rules.penalties(order, np.ones((4, 1), dtype=np.int64))[:, 0]
         value, best_value = 0.0, np.inf
@@ -136,7 +137,7 @@ class _Rules:
             return np.take_along_axis(by_block[None], block, axis=1)
 
         places, centres = places + shifts(moves), centres + shifts(starts[moves])
-        measure, low, high, lap, outside = self._ranges
+        measure, low, high, lap, outside, _ = self._ranges
         by_position = measure == Measure.POSITION
         figures = np.where(by_position, centres[1] - centres[0], places[1] - places[0])
         figures += lap * (places[1] < places[0])

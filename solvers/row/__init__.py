@@ -1,1 +1,1 @@
-"""The same machines and flows as a straight row with two-way travel."""
+"""The tuned search for a packed row without rules."""

@@ -18,7 +18,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints, Longs
 from solvers.compiling import kernel
 from solvers.heuristics.insertion import copy_order, descend, random_below, seeded_state
-from solvers.problem import from_origin
+from solvers.layout import turned_to
 from solvers.ruled.penalties import WALK, Move, Walk, measure_from, new_walk, price_rules
 from solvers.run import Run
 
@@ -66,13 +66,13 @@ def anneal(
     problem, skew = run.problem, run.ordering.whole_skew
     walk, state = new_walk(problem), seeded_state(generator)
     if start is not None:
-        walk.order[:] = from_origin(problem, start)
+        walk.order[:] = turned_to(start, problem.origin)
     elif run.order is not None and generator.random() < 0.5:
         walk.order[:] = run.order
     else:
         walk.order[:] = generator.permutation(problem.size)
         descend(skew, walk.order)
-        walk.order[:] = from_origin(problem, walk.order)
+        walk.order[:] = turned_to(walk.order.tolist(), problem.origin)
     unit = float(np.abs(skew[:, : problem.size]).mean()) or 1.0
     best, levels = walk.order.copy(), np.array([0.0, math.inf])
     for temperature in np.geomspace(*((HOT, COLD) if start is None else MENDING), STAGES):

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from solvers.arrays import Longs
 from solvers.exact.highs_bridge import Bridge
 from solvers.exact.ilp_model import IntegerProgram
 from solvers.exact.rule_rows import rule_rows
+from solvers.layout import Layout
 from solvers.problem import Problem
 from solvers.ruled.conflicts import settle_rules
 
@@ -19,7 +19,7 @@ def work(send: Callable[[str, Any], None], problem: Problem, hardest_first: list
     settle_rules(problem, partial(_layout_obeying, problem), send, hardest_first)
 
 
-def _layout_obeying(problem: Problem, indices: list[int]) -> Longs | None:
+def _layout_obeying(problem: Problem, indices: list[int]) -> Layout | None:
     rules = [problem.rules[index] for index in indices]
     program = IntegerProgram(problem, {machine for rule in rules for machine in rule.machines})
     program.forbid_all_cycles()
@@ -30,7 +30,7 @@ def _layout_obeying(problem: Problem, indices: list[int]) -> Longs | None:
     while (values := bridge.solve()) is not None:
         order = program.order_of(values)
         if not set(indices) & set(problem.broken_rules(order)):
-            return order
+            return problem.placement.layout(order)
         # It misses a rule by less than HiGHS's tolerance.
         program.forbid_point(values)
     return None

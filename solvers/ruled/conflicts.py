@@ -7,11 +7,13 @@ among a few rules is found however many there are.
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from solvers.arrays import Longs
+from solvers.conditions import broken_conditions
+from solvers.errors import InputError
+from solvers.layout import Layout
 from solvers.problem import Problem
 
 # Takes the indices of rules. Gives a layout that obeys them, or None if there is none.
-CompleteSearch = Callable[[list[int]], Longs | None]
+CompleteSearch = Callable[[list[int]], Layout | None]
 
 
 def settle_rules(
@@ -20,15 +22,17 @@ def settle_rules(
     send: Callable[[str, Any], None],
     hardest_first: Sequence[int] | None = None,
 ) -> None:
-    """Send an "order", or else each "conflict" as it shrinks and then a "minimal conflict"."""
+    """Send "positions", or else each "conflict" as it shrinks and then a "minimal conflict"."""
     stated: list[int] = []
     ranking = hardest_first or range(len(problem.rules))
-    while (order := layout_obeying(stated)) is not None:
-        broken = problem.broken_rules(order)
+    while (layout := layout_obeying(stated)) is not None:
+        broken = broken_conditions(problem.conditions, layout)
         if not broken:
-            send("order", order.tolist())
+            send("positions", [layout.order, layout.positions_in_order.tolist()])
             return
         stated.append(min(broken, key=ranking.index))
+    if not stated:
+        raise InputError("however the machines are shared out, they do not fit the free stretches")
     # The rule stated last is needed: the others had just been met.
     for index in stated[-2::-1]:
         send("conflict", sorted(stated))

@@ -12,8 +12,8 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints, Longs
 from solvers.compiling import kernel
+from solvers.conditions import HIGH, LAP, LOW, MEASURE, OUTSIDE, Measure, condition_table
 from solvers.problem import Problem
-from solvers.rules import Measure
 
 POSITION = int(Measure.POSITION)
 # Breaking a rule at all counts this much, and each place that it is missed by adds 1.
@@ -29,7 +29,7 @@ class Walk(NamedTuple):
     lengths: Floats
     firsts: Longs
     seconds: Longs  # The first machine again, where a rule has only one.
-    ranges: Floats  # The fields of each rule's `Range`.
+    ranges: Floats  # The `condition_table`.
     weights: Floats  # What a unit of each rule's penalty costs; it grows while the rule is broken.
     order: Ints
     places: Ints
@@ -42,7 +42,7 @@ def new_walk(problem: Problem) -> Walk:
         np.array(problem.lengths),
         np.array([rule.machines[0] for rule in rules], dtype=np.int64),
         np.array([rule.machines[-1] for rule in rules], dtype=np.int64),
-        np.array([each.range for each in problem.conditions], dtype=np.float64).reshape(-1, 5),
+        condition_table(problem.conditions),
         np.ones(len(rules)),
         np.zeros(problem.size, dtype=np.int32),
         np.zeros(problem.size, dtype=np.int32),
@@ -94,18 +94,18 @@ def price_rules(walk: Walk, move: Move, penalties: Floats) -> float:
     mean_length = starts[-1] / len(places)
     total = 0.0
     for rule in range(len(penalties)):
-        first, second, lap = walk.firsts[rule], walk.seconds[rule], ranges[rule, 3]
+        first, second, lap = walk.firsts[rule], walk.seconds[rule], ranges[rule, LAP]
         if first == second:
             first = walk.order[0]
         first_place, first_start = _after(starts, move, places[first])
         second_place, second_start = _after(starts, move, places[second])
         figure, unit = float(second_place - first_place), 1.0
-        if ranges[rule, 0] == POSITION:
+        if ranges[rule, MEASURE] == POSITION:
             figure = second_start - first_start + (lengths[second] - lengths[first]) / 2
             unit = mean_length
         if second_place < first_place:
             figure += lap
-        missed = miss(figure, ranges[rule, 1], ranges[rule, 2], lap, ranges[rule, 4])
+        missed = miss(figure, ranges[rule, LOW], ranges[rule, HIGH], lap, ranges[rule, OUTSIDE])
         penalties[rule] = BREACH + missed / unit if missed > 0 else 0.0
         total += walk.weights[rule] * penalties[rule]
     return total

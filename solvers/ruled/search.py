@@ -6,9 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.heuristics.levels import offer_layouts_by_level
-from solvers.problem import Problem
 from solvers.ruled.annealing import anneal, anneal_repeatedly, first_moves
-from solvers.run import Run
+from solvers.run import Run, without_rules
 
 Improve = Callable[[Run, float, np.random.Generator], None]
 
@@ -16,19 +15,6 @@ Improve = Callable[[Run, float, np.random.Generator], None]
 MENDING_MACHINES = 80
 # Shares of the time: for a layout that ignores the rules, and for making it obey them.
 FREE_SHARE, MENDING_SHARE = 0.3, 0.4
-
-
-class _WithoutRules(Run):
-    """A run of the same plant without its rules, which ends when the real one does."""
-
-    def __init__(self, real: Run, seconds: float) -> None:
-        free = Problem(real.problem.lengths, real.problem.flows)
-        super().__init__(free, time_limit=seconds, seed=real.seed, threads=1)
-        self.ordering, self._real = real.ordering, real
-
-    @property
-    def halted(self) -> bool:
-        return super().halted or self._real.over
 
 
 def improve_within_rules(
@@ -40,8 +26,7 @@ def improve_within_rules(
         return lambda: run.over or run.seconds >= began + share * seconds
 
     if run.problem.size >= MENDING_MACHINES and not run.over:
-        free = _WithoutRules(run, FREE_SHARE * seconds)
-        free.offer(run.order or range(run.problem.size))
+        free = without_rules(run, FREE_SHARE * seconds)
         offer_layouts_by_level(free)
         improve_freely(free, free.seconds_left, generator)
         should_end = after(FREE_SHARE + MENDING_SHARE)

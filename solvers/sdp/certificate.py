@@ -17,7 +17,7 @@ from functools import partial
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.ordering import EPSILON
+from solvers.numbers import EPSILON
 from solvers.run import Run
 from solvers.sdp.relaxation import CUT_ENTRIES, Multipliers, Relaxation, Sparse, cut_forms
 from solvers.sdp.team import Team

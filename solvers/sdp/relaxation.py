@@ -24,7 +24,8 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Floats, Ints, Singles
-from solvers.ordering import EPSILON, Ordering
+from solvers.numbers import EPSILON
+from solvers.ordering import Ordering
 
 # A SciPy matrix in compressed rows. SciPy has no type hints, and is imported on first use.
 Sparse = Any

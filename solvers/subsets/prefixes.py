@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Flags, Floats, Longs
-from solvers.rules import Condition
+from solvers.conditions import Condition
 from solvers.subsets.completions import Completions
 
 # The mark of a condition that has no machine placed yet, or that is sure to hold.
@@ -27,7 +27,7 @@ class Prefixes(NamedTuple):
     """Prefixes of one length. `marks` has, for each condition, the figure of its placed machine."""
 
     orders: NDArray[np.int8]
-    sets: Longs
+    states: Longs
     costs: Floats
     bounds: Floats
     marks: Floats
@@ -52,14 +52,14 @@ class PrefixSearch:
                 return
             prefixes = waiting.pop()
             prefixes = prefixes.only(prefixes.bounds < self._cost * (1 - ROUNDING))
-            if not len(prefixes.sets):
+            if not len(prefixes.states):
                 continue
-            if prefixes.orders.shape[1] == self._completions.size:
+            if prefixes.orders.shape[1] == self._completions.steps:
                 self._cost = float(prefixes.costs[0])
                 yield prefixes.orders[0].astype(np.int64)
             elif fully:
                 longer = self._extended(prefixes)
-                starts = reversed(range(0, len(longer.sets), BATCH))
+                starts = reversed(range(0, len(longer.states), BATCH))
                 waiting += [longer.only(slice(start, start + BATCH)) for start in starts]
             else:
                 waiting.append(self._extended(prefixes).only(slice(BEAM)))
@@ -76,46 +76,46 @@ class PrefixSearch:
         )
 
     def _extended(self, prefixes: Prefixes) -> Prefixes:
-        """All that are one machine longer and worth going on with, lowest bound first."""
-        each = [self._with(prefixes, machine) for machine in range(self._completions.size)]
+        """All that are one step longer and worth going on with, lowest bound first."""
+        each = [self._with(prefixes, move) for move in range(self._completions.moves)]
         longer = Prefixes._make(np.concatenate(fields) for fields in zip(*each, strict=True))
-        longer = longer.only(np.lexsort((longer.costs, *longer.marks.T, longer.sets)))
-        is_new = np.ones(len(longer.sets), dtype=bool)
-        is_new[1:] = (np.diff(longer.sets) != 0) | np.diff(longer.marks, axis=0).any(axis=1)
+        longer = longer.only(np.lexsort((longer.costs, *longer.marks.T, longer.states)))
+        is_new = np.ones(len(longer.states), dtype=bool)
+        is_new[1:] = (np.diff(longer.states) != 0) | np.diff(longer.marks, axis=0).any(axis=1)
         longer = longer.only(is_new)
         return longer.only(np.argsort(longer.bounds, kind="stable"))
 
-    def _with(self, prefixes: Prefixes, machine: int) -> Prefixes:
-        completions, place = self._completions, prefixes.orders.shape[1]
-        shorter = prefixes.only(prefixes.sets >> machine & 1 == 0)
-        sets = shorter.sets | 1 << machine
-        costs = shorter.costs + completions.added(shorter.sets, place, machine)
-        bounds = costs + completions.least[sets]
+    def _with(self, prefixes: Prefixes, move: int) -> Prefixes:
+        completions, step = self._completions, prefixes.orders.shape[1]
+        shorter = prefixes.only(completions.after(prefixes.states, move) != prefixes.states)
+        states = completions.after(shorter.states, move)
+        costs = shorter.costs + completions.added(shorter.states, step, move)
+        bounds = costs + completions.least[states]
         alive = bounds < self._cost * (1 - ROUNDING)
         for marks, condition in zip(shorter.marks.T, self._conditions, strict=True):
-            if machine in condition.machines:
-                alive &= self._mark(condition, marks, shorter.sets, place, machine)
-            alive &= self._look_ahead(condition, marks, sets, place + 1)
-        orders = np.column_stack([shorter.orders, np.full(len(sets), machine, dtype=np.int8)])
-        return Prefixes(orders, sets, costs, bounds, shorter.marks).only(alive)
+            if move in condition.machines:
+                alive &= self._mark(condition, marks, shorter.states, step, move)
+            alive &= self._look_ahead(condition, marks, states, step + 1)
+        orders = np.column_stack([shorter.orders, np.full(len(states), move, dtype=np.int8)])
+        return Prefixes(orders, states, costs, bounds, shorter.marks).only(alive)
 
     def _mark(
-        self, condition: Condition, marks: Floats, sets: Longs, place: int, machine: int
+        self, condition: Condition, marks: Floats, states: Longs, step: int, machine: int
     ) -> Flags:
         """Note the first of the condition's machines, or judge the second. True where it holds."""
-        figures = self._completions.figures(condition.range.measure, sets, place, machine)
+        figures = self._completions.figures(condition.range.measure, states, step, machine)
         partner = sum(condition.machines) - machine
         holds: Flags = condition.range.contains(_difference(condition, machine, figures - marks))
         holds |= marks == SETTLED
-        marks[:] = np.where(sets >> partner & 1, SETTLED, figures)
+        marks[:] = np.where(states >> partner & 1, SETTLED, figures)
         return holds
 
-    def _look_ahead(self, condition: Condition, marks: Floats, sets: Longs, place: int) -> Flags:
+    def _look_ahead(self, condition: Condition, marks: Floats, states: Longs, step: int) -> Flags:
         """Settle the condition where it can no longer be broken. True where it still can hold."""
-        can_hold, wanted = np.ones(len(sets), dtype=bool), condition.range
+        can_hold, wanted = np.ones(len(states), dtype=bool), condition.range
         for machine in condition.machines:
-            rows = np.flatnonzero((marks != SETTLED) & (sets >> machine & 1 == 0))
-            soonest = self._completions.figures(wanted.measure, sets[rows], place, machine)
+            rows = np.flatnonzero((marks != SETTLED) & (states >> machine & 1 == 0))
+            soonest = self._completions.figures(wanted.measure, states[rows], step, machine)
             latest = self._completions.last_figure(wanted.measure, machine)
             ends = [_difference(condition, machine, end - marks[rows]) for end in (soonest, latest)]
             low, high = np.minimum(*ends), np.maximum(*ends)

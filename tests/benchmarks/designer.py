@@ -18,7 +18,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.files.project_file import write_project
-from dcflp_gui.project.parts import Layout, Machine
+from dcflp_gui.project.layouts import NamedLayout
+from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs import autosave
 from dcflp_gui.views.app import collect_garbage_on_this_thread, make_application
@@ -45,7 +46,7 @@ def dense_plant(size):
     chance = np.random.default_rng(size)
     machines = tuple(Machine(f"Machine {n + 1}", float(chance.integers(1, 9))) for n in range(size))
     flows = chance.integers(1, 100, (size, size)).astype(float)
-    layouts = (Layout("As-is", tuple(range(size))),)
+    layouts = (NamedLayout("As-is", tuple(range(size))),)
     return Project(machines, flows, layouts=layouts, baseline="As-is")
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 import dcflp_gui
 from solvers import Problem, Rule, solve
-from solvers.methods import METHODS, PORTFOLIO, RULED_SEARCH
+from solvers.methods import METHODS, PRECOMPILED
 from solvers.precompiling import fill_cache
 
 WATCHED_SECONDS = 6
@@ -28,8 +28,8 @@ CASES = [
     *((kind, 30, True) for kind in ("plant", "random")),
 ]
 KERNELS = {
-    "auto, up to 44 machines": [PORTFOLIO],
-    "all methods": [PORTFOLIO, RULED_SEARCH, *(method.module for method in METHODS.values())],
+    "auto, up to 44 machines": [METHODS["auto"].module],
+    "all methods": [*PRECOMPILED, *(method.module for method in METHODS.values())],
 }
 
 

@@ -12,7 +12,6 @@ from types import SimpleNamespace
 import pytest
 
 from solvers import kernel_cache, precompiling
-from solvers.methods import PORTFOLIO
 
 ROOT = Path(__file__).parents[2]
 MODULE = "solvers.heuristics.insertion"
@@ -136,7 +135,7 @@ def test_cores_are_counted_where_there_is_no_affinity_as_on_windows_and_macos(mo
 
 def test_children_share_the_modules_and_each_has_what_its_own_import(monkeypatch):
     monkeypatch.setattr(precompiling, "usable_cores", lambda: 2)
-    modules = list(precompiling._kernel_modules(PORTFOLIO))
+    modules = list(precompiling._kernel_modules("solvers.portfolio"))
     one, other = precompiling._shares(modules)
     assert {"solvers.heuristics.vns", "solvers.exact.visiting"} <= {*one, *other} == set(modules)
     assert set(one) & set(other) == {"solvers.random_stream"}

@@ -5,8 +5,8 @@ import re
 
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
-from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import AS_LISTED, layout_phrase, travel_text
 from dcflp_gui.version import __version__
@@ -31,7 +31,7 @@ def per_period(project: Project) -> str:
 
 def status(project: Project) -> str:
     """How good the current layout is. A bound alone must not pass for an optimization."""
-    standing = verdict(project, project.order)
+    standing = verdict(project, project.layout)
     if standing.optimized or standing.grade is Grade.NOT_OPTIMIZED:
         return standing.text
     return f"Not optimized; {standing.text[0].lower()}{standing.text[1:]}"
@@ -40,12 +40,12 @@ def status(project: Project) -> str:
 def summary(project: Project) -> list[str]:
     """The lines for under a drawing's title. A saving's warning, if it has one, is the second."""
     travel = travel_text(
-        figures.loaded_travel(project, project.order), project.settings.length_unit
+        figures.loaded_travel(project, project.layout), project.settings.length_unit
     )
     text = f"Loaded travel {travel}{per_period(project)}"
-    comparison = against_baseline(project, project.order)
+    comparison = against_baseline(project, project.layout)
     if comparison is not None and comparison.loaded.saved:
-        text += f", {comparison.loaded.against(comparison.baseline.name)}"
+        text += f", {comparison.loaded.against(comparison.name)}"
     warnings = [comparison.warning] if comparison is not None and comparison.warning else []
     return [one_line(f"{text}. {status(project)}."), *warnings]
 
@@ -58,7 +58,7 @@ def start_phrase(project: Project) -> str | None:
     if not run.start:
         return "no given layout"
     start = project.with_order(run.start).order
-    listed = Layout(AS_LISTED, tuple(range(len(start))))
+    listed = NamedLayout(AS_LISTED, tuple(range(len(start))))
     for layout in (*project.layouts, listed):
         if project.with_order(layout.order).order == start:
             return layout_phrase(layout.name)

@@ -12,7 +12,7 @@ from dcflp_gui.project.project import Project
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
-    comparison = against_baseline(project, project.order)
+    comparison = against_baseline(project, project.layout)
     columns = layout_columns(project, comparison)
     # A title line would spoil the table for other programs, so each row carries the status.
     columns.append(Column("Layout status", [captions.status(project)] * len(project.order)))

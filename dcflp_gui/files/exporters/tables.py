@@ -45,13 +45,13 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
         Column("Place", range(1, len(order) + 1)),
         Column("Machine", [project.machines[machine].name for machine in order]),
         Column("Length", [project.machines[machine].length for machine in order], unit),
-        Column("Centre", _tidy(figures.centres(project, order)[order].tolist()), unit),
+        Column("Centre", _tidy(project.layout.positions_in_order.tolist()), unit),
     ]
     if comparison is not None:
-        before = comparison.baseline.order
+        before = comparison.baseline
         columns += [
-            Column("Place before", (np.argsort(before)[order] + 1).tolist()),
-            Column("Centre before", _tidy(figures.centres(project, before)[order].tolist()), unit),
+            Column("Place before", (before.places[order] + 1).tolist()),
+            Column("Centre before", _tidy(before.positions[order].tolist()), unit),
             Column("Moves clockwise", _tidy(comparison.shifts[order].tolist()), unit),
         ]
     return columns
@@ -63,8 +63,8 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
     If `merged`, neighbouring stretches of equal load make one row, also across the origin.
     """
     order, settings = list(project.order), project.settings
-    along, noise = project.lengths[order], SAME_LOAD * float(project.flows.sum())
-    lengths, loads = (along + np.roll(along, -1)) / 2, figures.loads(project, order)
+    layout, noise = project.layout, SAME_LOAD * float(project.flows.sum())
+    lengths, loads = project.placement.stretches(layout), figures.loads(project, layout)
     loads[loads <= noise] = 0.0
     starts = np.arange(len(order))
     if merged:

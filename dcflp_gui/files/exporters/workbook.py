@@ -28,7 +28,7 @@ MOST_MACHINES_WITH_DISTANCES = 1000
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
-    comparison = against_baseline(project, project.order)
+    comparison = against_baseline(project, project.layout)
     names, settings = project.names, project.settings
     scratch = tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True)
     with scratch as folder, Sheets(folder) as sheets:
@@ -38,7 +38,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
         sheets.add_chart("Flows", "From/To", names, project.flows, monitor.part(0, 0.35))
         if len(names) <= MOST_MACHINES_WITH_DISTANCES:
             corner = Column("Distance", (), settings.length_unit).title
-            distances = figures.distances(project, project.order)
+            distances = figures.distances(project, project.layout)
             sheets.add_chart("Distances", corner, names, distances, monitor.part(0.35, 0.7))
         else:
             advice = (
@@ -77,17 +77,17 @@ def _rules(project: Project) -> list[Column]:
 
 def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]]:
     settings, unit = project.settings, project.settings.length_unit
-    standing = verdict(project, project.order)
+    standing = verdict(project, project.layout)
     result = [
         Fact("Status", captions.status(project)),
-        _sum("Loaded travel", figures.loaded_travel(project, project.order), unit),
+        _sum("Loaded travel", figures.loaded_travel(project, project.layout), unit),
         _sum("Lower bound", standing.lower_bound, unit),
         # The status rounds a promise up, which a cell cannot. More digits show that both are true.
         _share("Gap", standing.gap, more_decimals=0 if standing.optimum_known else 2),
     ]
-    driving = figures.driving(project, project.order)
+    driving = figures.driving(project, project.layout)
     vehicles = [
-        Fact("Peak load", driving.laps, settings.flow_unit),
+        Fact("Peak load", driving.peak_load, settings.flow_unit),
         _sum("Driven travel, at least", driving.driven_travel, unit),
         _share("Driven empty", driving.empty_share),
         Fact("Vehicles, at least", driving.vehicles, "if each is always busy"),
@@ -95,7 +95,7 @@ def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]
     ]
     plant = [
         Fact("Number of machines", len(project.machines)),
-        Fact("Loop length", figures.loop_length(project), unit),
+        Fact("Loop length", figures.track_length(project), unit),
         Fact("Clearance", settings.clearance, unit),
         Fact("Period", settings.period or None),
     ]
@@ -112,7 +112,7 @@ def _saving(project: Project, comparison: Comparison | None) -> list[Fact]:
     settings, unit, loaded = project.settings, project.settings.length_unit, comparison.loaded
     money = None if settings.price is None else loaded.saved * settings.price
     return [
-        Fact("Baseline", comparison.baseline.name),
+        Fact("Baseline", comparison.name),
         _sum("Loaded travel of the baseline", loaded.before, unit),
         _sum("Loaded travel saved", loaded.saved, unit),
         _share("Share saved", float(np.sign(loaded.saved)) * loaded.share),

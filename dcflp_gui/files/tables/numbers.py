@@ -13,7 +13,7 @@ from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.headings import length_unit
 from dcflp_gui.files.tables.words import phrases, words
 from solvers.arrays import Floats
-from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
+from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:

@@ -15,7 +15,8 @@ from dcflp_gui.reports.pictures import loop_picture, row_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import travel
 from solvers import Problem, Status, solve_row
-from solvers.row.solve import LARGEST_EXACT_ROW
+from solvers.layout import Layout
+from solvers.subsets.limits import LARGEST_ROW
 
 # A proof is worth waiting for. The search for a longer row gains little after its first seconds.
 EXACT_ROW_SECONDS, SEARCHED_ROW_SECONDS = 10.0, 3.0
@@ -28,8 +29,8 @@ def rules(
         return None
     names, unit = project.names, project.settings.length_unit
 
-    def states(heading: str, order: tuple[int, ...]) -> Field:
-        broken = set(figures.broken_rules(project, order))
+    def states(heading: str, layout: Layout) -> Field:
+        broken = set(figures.broken_rules(project, layout))
         cells = [
             "switched off" if not entry.enabled else "broken" if index in broken else "met"
             for index, entry in enumerate(project.rules)
@@ -39,11 +40,11 @@ def rules(
     fields = [
         Field("Rule", [rule_text(entry.rule, names, unit) for entry in project.rules]),
         Field("Kind", [entry.rule.kind for entry in project.rules]),
-        states("In this layout", project.order),
+        states("In this layout", project.layout),
     ]
     if comparison is not None and comparison.moved:
-        fields.append(states("In the baseline", comparison.baseline.order))
-    table = Table(fields, frozenset(figures.broken_rules(project, project.order)))
+        fields.append(states("In the baseline", comparison.baseline))
+    table = Table(fields, frozenset(figures.broken_rules(project, project.layout)))
     intro = Paragraph(f"Places and spots count clockwise from the origin, {names[project.origin]}.")
     if not project.active_rules:
         return Section("Placement rules", [intro, table])
@@ -57,7 +58,7 @@ def row(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Sect
     if not project.flows.any():
         return None
     problem = Problem(project.lengths, project.flows)
-    seconds = EXACT_ROW_SECONDS if problem.size <= LARGEST_EXACT_ROW else SEARCHED_ROW_SECONDS
+    seconds = EXACT_ROW_SECONDS if problem.size <= LARGEST_ROW else SEARCHED_ROW_SECONDS
     result = solve_row(problem, seconds, progress=monitor.follow(seconds), stop=monitor.should_stop)
     monitor.reach(1)
     assert result.order is not None and result.cost is not None  # A row has no rules to break.
@@ -66,7 +67,7 @@ def row(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Sect
     proof = "proven optimal" if result.status == Status.OPTIMAL else "the best found"
     text = f"In a straight row with two-way travel, the same machines need {amount} in this loop."
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
-    caveat = "" if verdict(project, project.order).optimized else ", not optimized"
+    caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
     panels = [
         Panel(
             "One-way loop",

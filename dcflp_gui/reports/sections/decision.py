@@ -28,11 +28,11 @@ SMALL_LOOP = QSize(700, 520)
 
 
 def decision(project: Project, comparison: Comparison | None, style: DrawingStyle) -> Decision:
-    standing = verdict(project, project.order)
+    standing = verdict(project, project.layout)
     tiles = [
         Tile(
             "Loaded travel",
-            travel(project, figures.loaded_travel(project, project.order)),
+            travel(project, figures.loaded_travel(project, project.layout)),
             per_period(project).strip() or "for the flows given",
         ),
         *_saving_tiles(project, comparison),
@@ -51,12 +51,12 @@ def decision(project: Project, comparison: Comparison | None, style: DrawingStyl
 def _headline(project: Project, comparison: Comparison | None, standing: Verdict) -> str:
     subject = "The optimized layout" if standing.optimized else "This layout"
     if comparison is None:
-        cost = travel(project, figures.loaded_travel(project, project.order))
+        cost = travel(project, figures.loaded_travel(project, project.layout))
         return (
             f"{subject} needs {cost} of loaded travel{per_period(project)}. "
             "There is no baseline to compare it with."
         )
-    loaded, name = comparison.loaded, layout_phrase(comparison.baseline.name)
+    loaded, name = comparison.loaded, layout_phrase(comparison.name)
     if not comparison.moved and standing.optimized:
         found = "exists" if standing.grade is Grade.OPTIMAL else "was found"
         return f"Keep {name}: no layout with less loaded travel {found}."
@@ -72,9 +72,9 @@ def _headline(project: Project, comparison: Comparison | None, standing: Verdict
 
 def _saving_tiles(project: Project, comparison: Comparison | None) -> list[Tile]:
     if comparison is None or not comparison.moved:
-        driving = figures.driving(project, project.order)
+        driving = figures.driving(project, project.layout)
         driven = Tile("Driven travel", travel(project, driving.driven_travel), "at least")
-        cost = figures.loaded_travel(project, project.order)
+        cost = figures.loaded_travel(project, project.layout)
         return [*_money_tiles(project, "Cost of loaded travel", cost, Tone.PLAIN), driven]
     loaded = comparison.loaded
     rises = loaded.saved < 0
@@ -131,14 +131,14 @@ def _standing(project: Project, standing: Verdict) -> Callout:
 def _warnings(project: Project, comparison: Comparison | None) -> list[Callout]:
     warnings = []
     names, unit = project.names, project.settings.length_unit
-    if broken := figures.broken_rules(project, project.order):
+    if broken := figures.broken_rules(project, project.layout):
         texts = [f"“{rule_text(project.rules[index].rule, names, unit)}”" for index in broken]
         title = f"Breaks {counted(len(broken), 'rule')}"
         warnings.append(Callout(title, f"Not met: {names_text(texts, most=3)}.", Tone.WARNING))
     if comparison is not None:
-        lapses = len(figures.broken_rules(project, comparison.baseline.order))
+        lapses = len(figures.broken_rules(project, comparison.baseline))
         if lapses and comparison.moved:
-            name = layout_phrase(comparison.baseline.name)
+            name = layout_phrase(comparison.name)
             text = f"It is {name}, which breaks {counted(lapses, 'rule')}."
             warnings.append(Callout("The baseline does not obey the rules", text))
     if remarks := notices(project):

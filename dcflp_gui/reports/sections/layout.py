@@ -28,7 +28,7 @@ def before_and_after(
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
     panels = [
         Panel(
-            f"Before: {comparison.baseline.name}",
+            f"Before: {comparison.name}",
             f"Loaded travel {travel(project, loaded.before)}",
             loop_picture(marked, comparison.baseline.order, style, HALF_PAGE),
         ),

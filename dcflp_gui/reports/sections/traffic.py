@@ -7,7 +7,6 @@ import numpy as np
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change, Comparison
-from dcflp_gui.project.parts import Layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text, percent_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
@@ -17,7 +16,7 @@ COSTLIEST_FLOWS = 12
 
 
 def stretches(project: Project) -> Section:
-    peak = figures.driving(project, project.order).laps
+    peak = figures.driving(project, project.layout).peak_load
     columns = stretch_columns(project, merged=True)
     text = "A stretch runs from one machine's centre to the next."
     if len(columns[0].values) == 1:
@@ -30,7 +29,7 @@ def stretches(project: Project) -> Section:
 
 
 def costliest_flows(project: Project, comparison: Comparison | None) -> Section | None:
-    distances, flows = figures.distances(project, project.order), project.flows
+    distances, flows = figures.distances(project, project.layout), project.flows
     costs = flows * distances
     count = min(COSTLIEST_FLOWS, int(np.count_nonzero(costs)))
     if not count:
@@ -45,7 +44,7 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
         Column("Distance", distances[pairs].tolist(), settings.length_unit),
     ]
     if comparison is not None and comparison.moved:
-        before = figures.distances(project, comparison.baseline.order)[pairs]
+        before = figures.distances(project, comparison.baseline)[pairs]
         columns.append(Column("Distance before", before.tolist(), settings.length_unit))
     columns.append(
         Column("Loaded travel", costs[pairs].tolist(), settings.length_unit, is_travel=True)
@@ -61,17 +60,17 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
 
 
 def vehicles(project: Project, comparison: Comparison | None) -> Section:
-    layouts = [Layout("This layout", project.order), *project.layouts]
+    layouts = [project.named("This layout", project.layout), *project.layouts]
     if comparison is not None and project.baseline is None:
-        layouts.insert(1, comparison.baseline)
-    loaded = [figures.loaded_travel(project, layout.order) for layout in layouts]
-    drivings = [figures.driving(project, layout.order) for layout in layouts]
+        layouts.insert(1, project.listed)
+    drivings = [figures.driving(project, project.layout_of(layout)) for layout in layouts]
+    loaded = [each.loaded_travel for each in drivings]
     driven, unit = [each.driven_travel for each in drivings], project.settings.length_unit
     fields = [
         Field("Layout", [layout.name for layout in layouts]),
         field_of(Column("Loaded travel", loaded, unit, is_travel=True)),
         *_changes(comparison.loaded if comparison else None, loaded),
-        field_of(Column("Peak load = laps", [each.laps for each in drivings])),
+        field_of(Column("Peak load = laps", [each.peak_load for each in drivings])),
         field_of(Column("Driven travel", driven, unit, is_travel=True)),
         *_changes(comparison.driven if comparison else None, driven),
         Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),

@@ -127,14 +127,14 @@ class Swap(Gesture):
         super().__init__(stage, point)
         self._held = self._other = held
         self._order = stage.order
-        self._before = self._after = loaded_travel(self.start.plant.project, self._order)
+        self._before = self._after = loaded_travel(self.start.plant.project, self.start.layout)
 
     def drag_to(self, point: complex) -> None:
         self.point, project = point, self.start.plant.project
         other = nearest_machine(self.start, self.start.track.locate(point)[0])
         if other != self._other:
             self._other, order = other, swapped(self._order, self._held, other)
-            self._after = loaded_travel(project, order)
+            self._after = loaded_travel(project, project.placement.layout(order))
             self.scene = replace(
                 self.start,
                 order=project.with_order(order).order,

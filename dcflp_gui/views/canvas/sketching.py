@@ -19,7 +19,7 @@ from dcflp_gui.views.canvas import overlays
 from dcflp_gui.views.canvas.gesture import Gesture
 from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, nearest_machine
 from dcflp_gui.views.canvas.stage import Stage
-from solvers.problem import LARGEST_NUMBER, SMALLEST_NUMBER
+from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
 
 # Lengths snap to a power of ten, the one that gives the machine about this many steps or more.
 STEPS_A_MACHINE = 10
@@ -39,7 +39,7 @@ class Resize(Gesture):
         project, self._machine = self.start.plant.project, edge.machine
         self._side = 1 if edge.part is Part.END_EDGE else -1
         self._first_length = self._length = project.machines[edge.machine].length
-        self._before = loaded_travel(project, self.start.order)
+        self._before = loaded_travel(project, self.start.layout)
         self._dragged = 0.0
 
     def drag_to(self, point: complex) -> None:

@@ -85,7 +85,7 @@ def _rule(project: Project, index: int) -> str:
 def _machine_lines(scene: LoopScene, index: int) -> list[str]:
     project = scene.plant.project
     machine, settings, place = project.machines[index], project.settings, scene.order.index(index)
-    along = number_text(figures.centres(project, scene.order)[index], settings.length_unit)
+    along = number_text(scene.layout.positions[index], settings.length_unit)
     arriving, leaving = project.flows[:, index].sum(), project.flows[index].sum()
     rules = [
         f"{'Breaks' if number in scene.broken_rules else 'Rule'}: {_rule(project, number)}"
@@ -105,8 +105,8 @@ def _machine_lines(scene: LoopScene, index: int) -> list[str]:
 
 def flow_lines(project: Project, order: Sequence[int], source: int, target: int) -> list[str]:
     settings, flow = project.settings, float(project.flows[source, target])
-    centres = figures.centres(project, order)
-    distance = float(centres[target] - centres[source]) % figures.loop_length(project)
+    centres = project.placement.layout(order).positions
+    distance = float(centres[target] - centres[source]) % figures.track_length(project)
     return [
         f"{project.machines[source].name} → {project.machines[target].name}",
         f"{number_text(flow, settings.flow_unit)} × {number_text(distance, settings.length_unit)}",

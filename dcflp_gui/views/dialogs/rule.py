@@ -73,7 +73,7 @@ class RuleDialog(FormDialog):
         project, kind = self._document.project, self.kind.currentData()
         unit = project.settings.length_unit
         self.form.setRowVisible(self.other, RULE_KINDS[kind].other)
-        self.form.setRowVisible(self.value, RULE_KINDS[kind].value)
+        self.form.setRowVisible(self.value, bool(RULE_KINDS[kind].value))
         distance = f"Distance ({unit})" if unit else "Distance"
         self._value_name.setText("Place" if kind == "position" else distance)
         is_optional = RULE_KINDS[kind].value_is_optional

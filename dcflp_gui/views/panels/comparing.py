@@ -39,10 +39,15 @@ class _Preview(QWidget):
             if entry is not None and entry.project.machines is self._document.project.machines:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 plant = Plant(entry.project, DrawingStyle(colours(), flow_limit=PREVIEW_FLOWS))
-                spans, selected = Spans.of(entry.project, entry.order), self._document.selection
+                spans, selected = (
+                    Spans.of(entry.project, entry.layout.order),
+                    self._document.selection,
+                )
                 frame = fit_frame(plant, area)
                 draw_scene(
-                    painter, LoopScene(plant, frame, entry.order, spans, frozenset(selected)), area
+                    painter,
+                    LoopScene(plant, frame, entry.layout.order, spans, frozenset(selected)),
+                    area,
                 )
 
 
@@ -74,14 +79,14 @@ class ComparisonPanel(LivePanel):
         elif entry.comparison is None:
             text = "There is no baseline yet. Keep a layout to compare others with it."
         else:
-            moved, size = entry.comparison.moved, len(entry.order)
+            moved, size = entry.comparison.moved, len(entry.layout.order)
             amount = (
                 f"{digits_text(moved)} of {digits_text(size)} machines move"
                 if moved
                 else "no machine moves"
             )
             target = "the current layout" if entry.index is None else layout_phrase(entry.name)
-            text = f"From {layout_phrase(entry.comparison.baseline.name)} to {target}, {amount}."
+            text = f"From {layout_phrase(entry.comparison.name)} to {target}, {amount}."
         self.heading.setText(text)
 
     def _share_selection(self) -> None:

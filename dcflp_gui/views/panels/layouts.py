@@ -126,7 +126,7 @@ class LayoutsPanel(QWidget):
         is_named = entry is not None and entry.index is not None
         actions.enable(is_named, *_ON_NAMED)
         actions.enable(is_named and entry is not None and not entry.is_baseline, "choose_baseline")
-        differs = entry is not None and entry.order != self._document.project.order
+        differs = entry is not None and entry.layout != self._document.project.layout
         actions.enable(differs, "restore_layout")
         self.chosen_changed.emit()
 
@@ -138,7 +138,7 @@ class LayoutsPanel(QWidget):
     def _keep(self) -> None:
         project = self._document.project
         taken = [layout.name for layout in project.layouts]
-        is_optimized = verdict(project, project.order).optimized
+        is_optimized = verdict(project, project.layout).optimized
         name = "Optimized" if is_optimized else "Layout" if taken else "As-is"
         if name == "Layout" or name_key(name) in map(name_key, taken):
             name = commands.free_name(name, taken)
@@ -148,7 +148,7 @@ class LayoutsPanel(QWidget):
 
     def _restore(self) -> None:
         if entry := self.chosen:
-            commands.reorder(self._document, entry.order, f"Restore {entry.name}")
+            commands.rearrange(self._document, entry.layout, f"Restore {entry.name}")
 
     def _rename(self) -> None:
         index = self._index()

@@ -32,7 +32,7 @@ def _detail(project: Project, found: Verdict) -> str:
     """What stands below the verdict while no run goes on."""
     run, unit = project.valid_run, project.settings.length_unit
     if found.grade is Grade.BREAKS_RULES:
-        broken = [project.rules[index].rule for index in broken_rules(project, project.order)]
+        broken = [project.rules[index].rule for index in broken_rules(project, project.layout)]
         names = project.names
         return names_text([f"“{rule_text(rule, names, unit)}”" for rule in broken], 3)
     if run is None:
@@ -65,7 +65,7 @@ class ResultPanel(LivePanel):
         project, is_running = self.document.project, self._optimizer.is_running
         # A run's clock ticks far more often than its layout changes.
         if self._graded is None or self._graded[0] is not project:
-            self._graded = project, verdict(project, project.order)
+            self._graded = project, verdict(project, project.layout)
             self._show_figures(project)
         found = self._graded[1]
         so_far = ", best so far" if is_running and found.optimized else ""
@@ -84,9 +84,9 @@ class ResultPanel(LivePanel):
         self.facts["Gap"].setText(found.gap_percent or NOTHING)
 
     def _show_figures(self, project: Project) -> None:
-        settings, order = project.settings, project.order
-        driving, comparison = self._figures.driving(order), self._figures.comparison(order)
-        self.cost.say(travel_text(self._figures.loaded_travel(order), settings.length_unit))
+        settings, layout = project.settings, project.layout
+        driving, comparison = self._figures.driving(layout), self._figures.comparison(layout)
+        self.cost.say(travel_text(self._figures.loaded_travel(layout), settings.length_unit))
         driven = travel_text(driving.driven_travel, settings.length_unit)
         self.facts["Driven, at least"].setText(driven)
         self.facts["Vehicles, at least"].setText(driving.vehicles_text)
@@ -97,7 +97,7 @@ class ResultPanel(LivePanel):
             return
         change = comparison.loaded
         tone = "gain" if change.saved > 0 else "warning" if change.saved else "faint"
-        against = change.against(comparison.baseline.name)
+        against = change.against(comparison.name)
         self.saving.say(against[0].upper() + against[1:], tone)
         self.money.say(change.saving_text(settings))
 

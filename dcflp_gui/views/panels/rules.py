@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushBu
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import broken_rules, loop_length
+from dcflp_gui.project.figures import broken_rules, track_length
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
@@ -64,7 +64,7 @@ class RulesPanel(LivePanel):
     def refresh(self) -> None:
         project = self.document.project
         self.origin.offer(project.names, project.origin if project.machines else -1)
-        broken, conflict = broken_rules(project, project.order), self._optimizer.conflict
+        broken, conflict = broken_rules(project, project.layout), self._optimizer.conflict
         self._list_rules(set(broken), set(conflict))
         self._enable()
         if conflict:
@@ -90,7 +90,7 @@ class RulesPanel(LivePanel):
     def _list_rules(self, broken: set[int], conflict: set[int]) -> None:
         """Items are reused, so that selection and scroll position stay."""
         project, palette = self.document.project, colours()
-        names, length = project.names, loop_length(project)
+        names, length = project.names, track_length(project)
         self.rules.blockSignals(True)
         while self.rules.count() > len(project.rules):
             self.rules.takeItem(self.rules.count() - 1)

@@ -57,7 +57,7 @@ class DistanceChart(_FlowChart):
         flows = _dots(project.flows)
         if selection:
             flows = joined(project.flows, flows, flows_of(project.flows, selection, MOST_DOTS))
-        centres, lap = figures.centres(project, project.order), figures.loop_length(project)
+        centres, lap = project.layout.positions, figures.track_length(project)
         self.flows, self._distances = flows, (centres[flows.targets] - centres[flows.sources]) % lap
         size = DOT_PIXELS if len(flows) < MOST_DOTS / 5 else DOT_PIXELS / 2
         for shown, ink in self.by_colour():
@@ -93,7 +93,7 @@ class CostliestChart(_FlowChart):
 
     def draw(self) -> None:
         project = self.project
-        costs = figures.distances(project, project.order) * project.flows
+        costs = figures.distances(project, project.layout) * project.flows
         count = max(self.room() // BAR_PIXELS - 1, 3)
         flows = self.flows = largest_flows(costs, count)
         places, total = np.arange(len(flows)), float(costs.sum())

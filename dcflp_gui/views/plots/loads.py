@@ -23,9 +23,9 @@ class LoadChart(Chart):
 
     def draw(self) -> None:
         project, palette = self.project, colours()
-        order, lap = list(project.order), figures.loop_length(project)
-        edges = self._edges = np.append(figures.centres(project, order)[order], lap)
-        loads = self._loads = figures.loads(project, order)
+        order, lap = list(project.order), figures.track_length(project)
+        edges = self._edges = np.append(project.layout.positions_in_order, lap)
+        loads = self._loads = figures.loads(project, project.layout)
         chosen = np.isin(order, self.document.selection)
         joint = self.graphs.mkPen(palette.paper if len(order) <= MOST_JOINTS else None)
         for shown, ink in ((~chosen, palette.load), (chosen, palette.selection)):

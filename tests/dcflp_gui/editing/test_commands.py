@@ -6,7 +6,8 @@ import pytest
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.project.figures import broken_rules
-from dcflp_gui.project.parts import Layout, Machine, PlacementRule, Routing
+from dcflp_gui.project.layouts import NamedLayout
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
 
@@ -20,7 +21,7 @@ def document(qapp):
             routings=(Routing("Gear", 10, None, (0, 1, 3)),),
             rules=(PlacementRule(Rule("before", 1, 2)), PlacementRule(Rule("next", 2, 3))),
             order=(0, 3, 1, 2),
-            layouts=(Layout("As-is", (0, 1, 2, 3)),),
+            layouts=(NamedLayout("As-is", (0, 1, 2, 3)),),
         )
     )
 
@@ -97,7 +98,7 @@ def test_pins_stay_on_their_spots_when_the_origin_changes(qapp, origin):
     commands.pin_machines(document, [0, 5, 17, 29])
     commands.choose_origin(document, origin)
     assert len(document.project.active_rules) == 4
-    assert broken_rules(document.project, document.project.order) == []
+    assert broken_rules(document.project, document.project.layout) == []
 
 
 def test_a_pin_that_its_machine_has_left_keeps_its_spot_too(document):

@@ -13,16 +13,9 @@ from dcflp_gui.files import lazy_json, project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
 from dcflp_gui.files.project_conversion import _pack
 from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
-from dcflp_gui.project.parts import (
-    Layout,
-    Machine,
-    PlacementRule,
-    Routing,
-    RunRecord,
-    Settings,
-    Vehicles,
-)
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run
 from solvers import Rule, solve
@@ -37,7 +30,7 @@ EVERYTHING = Project(
     routings=(Routing("Shaft", 905, 2, (0, 2, 1)), Routing("Cap", 7, None, ())),
     rules=(PlacementRule(Rule("apart", 0, 2, 3)), PlacementRule(Rule("next", 1, 2), enabled=False)),
     order=(2, 0, 1),
-    layouts=(Layout("As-is", (0, 2, 1)),),
+    layouts=(NamedLayout("As-is", (0, 2, 1)),),
     baseline="As-is",
     settings=Settings("Hall 2", "ft", "pallets", "week", 0.5, 0.02, "€"),
     vehicles=Vehicles(1.5, 20, 10, 40, 0.85),
@@ -93,7 +86,7 @@ def test_a_proof_saved_in_version_1_stays_in_force(samples, path, name):
     saved = json.loads((samples / name).read_bytes())["last_run"]["fingerprint"]
     project = read_project(samples / name)
     assert project.fingerprint == saved
-    assert verdict(project, project.order).grade is Grade.OPTIMAL
+    assert verdict(project, project.layout).grade is Grade.OPTIMAL
     assert project.valid_run.start is None
     write_project(project, path)
     assert read_project(path) == project

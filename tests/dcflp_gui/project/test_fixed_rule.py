@@ -6,7 +6,8 @@ import pytest
 import dcflp_gui
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project import figures
-from dcflp_gui.project.parts import Layout, PlacementRule
+from dcflp_gui.project.layouts import NamedLayout
+from dcflp_gui.project.parts import PlacementRule
 from solvers import METHODS, Problem, Rule, solve
 
 
@@ -18,18 +19,20 @@ def with_rules(project, *rules):
 def test_fixed_machines_stay_exactly_where_the_baseline_has_them(method):
     project = with_rules(dcflp_gui.generate("plant", 16), Rule("fixed", 5), Rule("fixed", 11))
     result = solve(project.problem(), method, 0.3 if method == "memetic" else 60)
-    before, after = (figures.centres(project, order) for order in (project.order, result.order))
+    before, after = (
+        project.with_order(order).layout.positions for order in (project.order, result.order)
+    )
     assert result.cost < project.problem().cost(project.order)
     assert np.allclose(before[[5, 11]], after[[5, 11]], rtol=0, atol=1e-9)
 
 
 def test_a_rule_with_no_position_follows_the_baseline_and_is_saved_so(tmp_path):
     listed = with_rules(dcflp_gui.generate("plant", 6), Rule("fixed", 4))
-    chosen = replace(listed, layouts=(Layout("Today", (0, 4, 1, 2, 3, 5)),), baseline="Today")
+    chosen = replace(listed, layouts=(NamedLayout("Today", (0, 4, 1, 2, 3, 5)),), baseline="Today")
     assert chosen.active_rules[0].value == (chosen.lengths[0] + chosen.lengths[4]) / 2
     assert chosen.fingerprint != listed.fingerprint
-    assert figures.broken_rules(listed, listed.order) == []
-    assert figures.broken_rules(chosen, chosen.order) == [0]
+    assert figures.broken_rules(listed, listed.layout) == []
+    assert figures.broken_rules(chosen, chosen.layout) == [0]
     write_project(chosen, tmp_path / "plant.dcflp")
     assert read_project(tmp_path / "plant.dcflp").rules == chosen.rules
 
@@ -49,5 +52,5 @@ def test_a_table_of_rules_can_fix_machines(tmp_path):
         project = dcflp_gui.load(
             "tests/samples/chart.csv", machines="tests/samples/machines.csv", rules=table
         )
-    furnace = figures.centres(project, project.order)[project.names.index("Furnace")]
+    furnace = project.layout.positions[project.names.index("Furnace")]
     assert [rule.value for rule in project.active_rules] == pytest.approx([furnace, 4.5])

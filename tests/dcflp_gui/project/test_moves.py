@@ -10,6 +10,10 @@ from dcflp_gui.project.project import Project
 from solvers import Rule
 
 
+def layout_at(move, slot):
+    return move.project.placement.layout(move.order_at(slot))
+
+
 def random_move(seed, rules=()):
     generator = np.random.default_rng(seed)
     machines = tuple(Machine(str(each), 1 + 5 * generator.random()) for each in range(8))
@@ -23,7 +27,7 @@ def random_move(seed, rules=()):
 @pytest.mark.parametrize("seed", range(21))
 def test_each_slot_is_priced_as_the_definition_prices_its_layout(seed):
     move = random_move(seed)
-    costs = [loaded_travel(move.project, move.order_at(slot)) for slot in range(len(move.rest))]
+    costs = [loaded_travel(move.project, layout_at(move, slot)) for slot in range(len(move.rest))]
     assert move.cost_before + move.changes == pytest.approx(costs)
     assert costs[move.best_slot] == min(costs)
 
@@ -38,7 +42,7 @@ def test_a_single_machine_at_home_leaves_the_layout_as_it_is(seed):
 def test_the_best_place_obeys_the_rules_if_any_place_does(seed):
     move = random_move(seed, [Rule("before", 1, 2), Rule("apart", 3, 4, 6.0)])
     slots = range(len(move.rest))
-    allowed = [slot for slot in slots if not broken_rules(move.project, move.order_at(slot))]
+    allowed = [slot for slot in slots if not broken_rules(move.project, layout_at(move, slot))]
     if allowed:
         assert move.best_slot == min(allowed, key=lambda slot: move.changes[slot])
     else:

@@ -59,10 +59,12 @@ def test_the_baseline_s_gap_to_a_proven_optimum_is_the_figure_of_the_saving(leng
     """The flows A to C and C to B are shortest in the order A, C, B."""
     flows = np.array([[0, 0, flow], [0, 0, 0], [0, 7, 0]], dtype=float)
     project = Project((Machine("A", 3), Machine("B", length), Machine("C", 2)), flows)
-    cost = loaded_travel(project, (0, 2, 1))
+    cost = loaded_travel(project, project.placement.layout((0, 2, 1)))
     run = RunRecord("auto", 1, 0, None, "strong", "1", 0, cost, cost, project.fingerprint)
     listed = verdict(replace(project, last_run=run), (0, 1, 2))
-    saving = percent_text(against_baseline(project, (0, 2, 1)).loaded.share)
+    saving = percent_text(
+        against_baseline(project, project.placement.layout((0, 2, 1))).loaded.share
+    )
     assert listed.gap_percent == saving
     assert listed.text == f"The optimal layout is {saving} better"
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QTableView
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.figures import broken_rules, loaded_travel
+from dcflp_gui.project.figures import broken_rules
 from dcflp_gui.reports.exporting import FORMATS
 from dcflp_gui.runs import autosave
 from solvers import Progress, Result, SolverError, Status
@@ -40,7 +40,7 @@ class Run:
     def find(self, order, bound=BOUND, compiling=False):
         """Returns once the window has taken it in."""
         document = self._window.document
-        cost = loaded_travel(document.project, order)
+        cost = document.project.problem().cost(order)
         self.latest = Progress(order, cost, bound, 1.0, compiling)
 
         def recorded():
@@ -58,7 +58,7 @@ class Run:
 def run(window, qtbot, monkeypatch):
     run = Run(window, qtbot)
     monkeypatch.setattr("dcflp_gui.project.running.solve", run.solve)
-    costs = [loaded_travel(window.document.project, order) for order in (LISTED, BETTER, BEST)]
+    costs = [window.document.project.problem().cost(order) for order in (LISTED, BETTER, BEST)]
     assert costs[0] > costs[1] > costs[2]
     window.commands["optimize"].trigger()
     return run
@@ -175,7 +175,10 @@ def test_a_change_of_data_leaves_the_layout_on_screen_as_a_step_of_its_own(windo
     run.find(BEST)
     with qtbot.waitSignal(window.optimizer.finished):
         commands.pin_machines(document, [7])
-    assert (document.project.order, broken_rules(document.project, BEST)) == (BEST, [])
+    assert (document.project.order, broken_rules(document.project, document.project.layout)) == (
+        BEST,
+        [],
+    )
     document.undo()
     assert (document.project.order, document.project.valid_run.lower_bound) == (BEST, BOUND)
     document.undo()

@@ -13,7 +13,7 @@ from solvers.exact.cycle_lp import Columns
 from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
 from solvers.exact.tree import Tree
 from solvers.run import Run
-from solvers.subsets.search import solve_by_subsets
+from solvers.subsets.search import search as solve_by_subsets
 from tests.solvers.cases import KINDS, all_orders, defined_costs, optimum, random_problem
 from tests.solvers.rule_cases import obeys, rules_met_by
 

@@ -12,7 +12,6 @@ from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.numbers import Numbers, is_blank
 from dcflp_gui.files.tables.table import Fit, Table
 from dcflp_gui.files.tables.words import phrases, words
-from dcflp_gui.project.figures import loop_length
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
@@ -79,11 +78,10 @@ def read(table: Table, context: Context) -> Project:
     ]
     table = records.only_rows(table, rows)
     machines = {key_of(name): index for index, name in enumerate(project.names)}
-    length = loop_length(project)
     rules = dict.fromkeys(project.rules)
-    order, origin_row = project.order, None
+    origin_row = None
     for row, switch in feedback.through(zip(rows, table.texts("enabled"), strict=True), len(rows)):
-        rule = _rule(table, row, project, machines, numbers, length)
+        rule = _rule(table, row, project, machines, numbers)
         enabled = _is_on(table, row, switch)
         if rule.kind != "origin":
             rules[PlacementRule(rule, enabled)] = None
@@ -91,10 +89,9 @@ def read(table: Table, context: Context) -> Project:
             cause = f"a loop has one origin, and row {origin_row + 1} already names it"
             raise table.sheet.error(row, table.roles["rule"][0], cause)
         elif enabled:
-            first, origin_row = order.index(rule.machine), row
-            order = order[first:] + order[:first]
+            project, origin_row = project.with_origin(rule.machine), row
     records.account_for(table, context)
-    return replace(project, rules=tuple(rules), order=order)
+    return replace(project, rules=tuple(rules))
 
 
 def _is_aside(table: Table, row: int, kind: str, machine: str) -> bool:
@@ -110,7 +107,6 @@ def _rule(
     project: Project,
     machines: dict[str, int],
     numbers: Numbers,
-    length: float,
 ) -> Rule:
     sheet = table.sheet
 
@@ -139,7 +135,7 @@ def _rule(
         value = float(numbers.read([cell], lambda _: (row, column, f"the value of '{kind}'"))[0])
     try:
         rule = Rule(kind, first, other, value)
-        rule.check_fits(len(project.machines), length)
+        rule.check_on(project.placement)
     except InputError as error:
         about_other = RULE_KINDS[kind].other != (other is not None) or other == first
         raise sheet.error(row, column_of("other") if about_other else column, str(error)) from None

@@ -57,7 +57,7 @@ def test_dragging_an_edge_changes_the_length_with_the_cost_following(user, side)
     # The edge has gone 0.24 of the furnace's 8/35 of the lap further; the other 27 m stay.
     share = 1.24 * 8 / 35
     assert user.project.machines[5].length == pytest.approx(27 * share / (1 - share), abs=0.11)
-    cost = loaded_travel(user.project, user.project.order)
+    cost = loaded_travel(user.project, user.project.layout)
     assert (note[1], user.steps) == (f"Loaded travel {travel_text(cost)} m", 1)
 
 

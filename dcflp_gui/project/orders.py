@@ -1,21 +1,51 @@
-"""An order typed as names with commas between them."""
+"""A layout typed as names with commas between them."""
 
 import csv
 import difflib
 from collections import Counter
+from collections.abc import Sequence
 
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
+from solvers.layout import Layout
+
+EMPTY_STATION = "-"
 
 
-def read_order(text: str, project: Project, option: str) -> tuple[int, ...]:
-    """The machines that `text` names. Messages begin with the `option` that it was given to."""
+def read_layout(
+    given: str | Sequence[str],
+    project: Project,
+    option: str,
+    positions: Sequence[float] | None = None,
+) -> tuple[tuple[int, ...], Layout]:
+    """The machines as they are named, and their layout: one after the other, or at `positions`.
+
+    Messages begin with the `option` that the names were given to.
+    """
+    known, placement = set(map(name_key, project.names)), project.placement
+    names = _split(given, known) if isinstance(given, str) else list(map(str, given))
+    slots = [slot for slot, name in enumerate(names) if name != EMPTY_STATION or name in known]
+    order = _machines([names[slot] for slot in slots], project, option)
+    if len(slots) < len(names) and not project.track.track.stations:
+        raise InputError(f"{option}: '{EMPTY_STATION}' is an empty station, and there are none")
+    if len(names) > placement.place_count >= len(order):
+        raise InputError(
+            f"{option} lists {len(names)} stations, and the track has {placement.place_count}"
+        )
+    if positions is None and len(slots) < len(names):
+        positions = [placement.spot_of_place(slot) or 0.0 for slot in slots]
+    elif positions is not None and len(positions) == len(names):
+        positions = [positions[slot] for slot in slots]
+    return order, placement.layout(order, positions)
+
+
+def _machines(named: list[str], project: Project, option: str) -> tuple[int, ...]:
     names = project.names
     indices = {name_key(name): index for index, name in enumerate(names)}
     order = []
-    for name in _split(text, set(indices)):
+    for name in named:
         if name_key(name) not in indices:
             near = difflib.get_close_matches(name_key(name), indices, n=1)
             hint = f"; did you mean '{names[indices[near[0]]]}'?" if near else ""

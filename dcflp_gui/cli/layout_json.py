@@ -1,0 +1,42 @@
+"""A layout and a run's result as JSON objects."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from dcflp_gui.project import figures
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import layout_found
+from solvers import Result
+from solvers.layout import Layout
+
+Json = dict[str, Any]
+_LAYOUT_KEYS = ("order", "positions", "cost", "peak_load", "moved")
+
+
+def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = None) -> Json:
+    """The machines are listed from place 1, unless they are to be listed in this `order`."""
+    machines, baseline = list(layout.order if order is None else order), project.baseline_layout
+    shifts = None if baseline is None else project.placement.shifts(baseline, layout)
+    values = (
+        [project.machines[machine].name for machine in machines],
+        layout.positions[machines].tolist(),
+        figures.loaded_travel(project, layout),
+        figures.peak_load(project, layout),
+        None if shifts is None else int((shifts != 0).sum()),
+    )
+    return dict(zip(_LAYOUT_KEYS, values, strict=True))
+
+
+def result_json(project: Project, result: Result) -> Json:
+    found = dict.fromkeys(_LAYOUT_KEYS)
+    if result.order is not None:
+        found = layout_json(project, layout_found(project, result))
+    return found | {
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "status": str(result.status),
+        "method": result.method,
+        "seconds": result.seconds,
+        "loop_length": figures.track_length(project),
+    }

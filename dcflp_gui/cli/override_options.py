@@ -1,0 +1,37 @@
+"""The flags of `dcflp_gui.files.overrides`: a function for each group, and a row of `GROUPS`."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from dcflp_gui.cli.option_groups import option
+from solvers.track import TRACK_KINDS
+
+Flags = dict[str, Any]
+
+
+def track_flags(
+    track_kind: Annotated[
+        str | None, option("|".join(TRACK_KINDS), "A one-way loop, a two-way loop, or a row.")
+    ] = None,
+    track_length: Annotated[
+        float | None, option("L", "Free track of this length; with stations, the loop's length.")
+    ] = None,
+    blocked: Annotated[
+        list[str] | None, option("FROM-TO", "Free track where no machine may stand. Repeatable.")
+    ] = None,
+    stations: Annotated[
+        str | None, option("N|FILE", "So many even stations, or a table of stations.")
+    ] = None,
+) -> Flags:
+    return locals()
+
+
+def baseline_flags(
+    baseline: Annotated[
+        str | None, option("A,B,C|none", "The layout that savings and moves are measured against.")
+    ] = None,
+) -> Flags:
+    return locals()
+
+
+GROUPS: dict[str, Callable[..., Flags]] = {"track": track_flags, "baseline": baseline_flags}

@@ -1,0 +1,23 @@
+"""Options that set or override what a project holds, wherever FILE stands.
+
+Each group is a dataclass whose fields are flags, and a row of `OVERRIDES`.
+"""
+
+from dataclasses import fields
+from typing import Any
+
+from dcflp_gui.files.options import ImportOptions, Override
+from dcflp_gui.files.overrides.baseline import BaselineOptions
+from dcflp_gui.files.overrides.track import TrackOptions
+
+# In the order in which they are applied.
+OVERRIDES: tuple[Any, ...] = (TrackOptions, BaselineOptions)
+
+
+def options_from_keywords(**keywords: Any) -> ImportOptions:
+    """From the command line's flags with underscores."""
+    overrides: list[Override] = []
+    for group in OVERRIDES:
+        own = [field.name for field in fields(group) if field.name in keywords]
+        overrides.append(group(**{name: keywords.pop(name) for name in own}))
+    return ImportOptions(**keywords, overrides=tuple(overrides))

@@ -1,0 +1,80 @@
+"""--track-kind, --track-length, --blocked and --stations."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
+from solvers import InputError
+from solvers.numbers import checked_number
+from solvers.placements import FreeTrack, Packed, Stations
+
+_NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+_STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}")
+
+
+@dataclass(frozen=True)
+class TrackOptions:
+    """A blocked stretch is a pair, or text such as ``12-14.5``."""
+
+    track_kind: str | None = None
+    track_length: float | None = None
+    blocked: Sequence[str | tuple[float, float]] | None = None
+    stations: int | str | os.PathLike[str] | None = None
+
+    def applied_to(self, project: Project, feedback: Feedback) -> Project:
+        track = project.track
+        changes: dict[str, Any] = {}
+        if self.track_length is not None:
+            length = checked_number("--track-length", self.track_length, zero_allowed=False)
+            changes["length"] = length
+            if track.placement == Packed.name:
+                changes["placement"] = FreeTrack.name
+        if self.stations is not None:
+            changes |= {"placement": Stations.name, **_stations(self.stations, feedback)}
+        if self.blocked:
+            stretches = [self.blocked] if isinstance(self.blocked, str) else self.blocked
+            changes["blocked"] = tuple(map(_stretch, stretches))
+        if self.track_kind is not None:
+            changes["kind"] = self.track_kind
+        if changes.keys() == {"kind"}:
+            return with_track(project, track.as_kind(changes["kind"]))
+        return with_track(project, self._checked(track, changes))
+
+    def _checked(self, track: TrackSettings, changes: dict[str, Any]) -> TrackSettings:
+        placement = changes.get("placement", track.placement)
+        if self.blocked and placement == Packed.name:
+            raise InputError("--blocked is for free track: give its length with --track-length")
+        if self.blocked and placement == Stations.name:
+            raise InputError("--blocked is for free track. With stations, leave a station out")
+        if self.stations is not None and track.placement == Packed.name:
+            changes.setdefault("length", None)  # One that the project has kept is not in use.
+        try:
+            changed = replace(track, **changes)
+        except InputError as error:
+            advice = ". Give it with --track-length" * ("needs its length" in str(error))
+            raise InputError(f"{error}{advice}") from None
+        if self.blocked:
+            replace(changed.track, blocked=changed.blocked)  # As typed, none may wrap on a row.
+        return changed
+
+
+def _stretch(given: str | tuple[float, float]) -> tuple[float, float]:
+    try:
+        match = _STRETCH.fullmatch(given) if isinstance(given, str) else None
+        start, end = match.groups() if match else () if isinstance(given, str) else given
+        return float(start), float(end)
+    except (TypeError, ValueError):
+        raise InputError(f"--blocked is {given!r}: write it as FROM-TO, such as 12-14.5") from None
+
+
+def _stations(given: int | str | os.PathLike[str], feedback: Feedback) -> dict[str, Any]:
+    try:
+        return {"station_count": int(str(given))}
+    except ValueError:
+        raise InputError(f"--stations is '{given}': it must be a whole number") from None

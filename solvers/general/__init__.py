@@ -1,0 +1,1 @@
+"""One search and one exact method for any track, with any rules."""

@@ -1,0 +1,267 @@
+"""Depth-first branch and bound through the tree of `sockets`.
+
+The bound of a node is the travel among the placed machines, plus each other machine's travel to
+those from its best free spot, plus the least travel among the others. Between two placed machines
+that travel is concave, so only the ends of each free stretch are priced.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+
+import numba
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.compiling import kernel
+from solvers.conditions import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK, Condition
+from solvers.general.decoding import travel_between
+from solvers.general.sockets import (
+    CHOICE,
+    LONGEST,
+    NEEDED,
+    ONLY,
+    SIDE,
+    SOCKET,
+    SOCKETS,
+    SPOT,
+    Tree,
+    new_tree,
+)
+from solvers.layout import Layout
+from solvers.placements import Placement
+from solvers.problem import Problem
+from solvers.ruled.penalties import POSITION
+
+# Stop is looked at after this many nodes of a small plant: some hundredths of a second.
+NODES_A_SLICE = 100_000
+
+
+class Enumeration:
+    """`total` is the number of all machines, if `placement` has only some of them."""
+
+    def __init__(
+        self,
+        placement: Placement,
+        conditions: Sequence[Condition],
+        flows: Floats | None = None,
+        total: int | None = None,
+    ) -> None:
+        self._placement, size = placement, placement.size
+        flows = np.zeros((size, size)) if flows is None else flows
+        self._tree = new_tree(placement, flows, conditions, total or size)
+        self._nodes = max(100, NODES_A_SLICE * 30 // max(30, len(self._tree.sockets)))
+
+    @property
+    def has_ended(self) -> bool:
+        return bool(self._tree.depth[0] < 0)
+
+    def layouts(
+        self, should_pause: Callable[[], bool], cutoff: Callable[[], float] = lambda: np.inf
+    ) -> Iterator[Layout]:
+        """Those that cost less than the cutoff. Another call goes on where this one paused."""
+        tree = self._tree
+        while not (self.has_ended or should_pause()):
+            if _advance(tree, cutoff(), self._nodes):
+                order = np.argsort(tree.depths)
+                yield self._placement.layout(order, tree.positions[order])
+
+
+@kernel(inline="always")
+def _precedes(tree: Tree, one: int, other: int) -> bool:
+    """Where positions have lost the digits that differ, the one that was placed first does."""
+    here, there = tree.positions[one], tree.positions[other]
+    return bool(here < there or (here == there and tree.depths[one] < tree.depths[other]))
+
+
+@kernel(allocates=False)
+def _place_of(tree: Tree, machine: int, count: int) -> int:
+    """Among the `count` that are placed; from the origin, if that is one of them."""
+    place = 0
+    for other in range(len(tree.placed)):
+        if tree.placed[other]:
+            place += _precedes(tree, other, machine)
+            if tree.origin >= 0 and tree.placed[tree.origin]:
+                place -= _precedes(tree, other, tree.origin)
+    return place + count * (place < 0)
+
+
+@kernel(allocates=False)
+def _can_hold(tree: Tree, count: int) -> bool:
+    """Whether the machines still to be placed can leave each condition met."""
+    table, positions, unplaced = tree.conditions, tree.positions, tree.total - count
+    for row in range(len(table)):
+        first, second, lap = int(table[row, MACHINE]), int(table[row, OTHER]), table[row, LAP]
+        if not (tree.placed[first] and tree.placed[second]):
+            continue
+        if table[row, MEASURE] == POSITION:
+            low = positions[second]
+            if first != second:
+                low += lap * _precedes(tree, second, first) - positions[first]
+            high = low
+        elif not lap and tree.origin >= 0 and not tree.placed[tree.origin]:
+            continue
+        else:
+            steps = _place_of(tree, second, count)
+            if first != second:
+                steps -= _place_of(tree, first, count)
+            steps += count * (lap > 0 and steps < 0)
+            low, high = steps - unplaced * (steps < 0) + 0.0, steps + unplaced * (steps >= 0) + 0.0
+        if table[row, OUTSIDE]:
+            if low > table[row, LOW] and high < table[row, HIGH]:
+                return False
+        elif high < table[row, LOW] or low > table[row, HIGH]:
+            return False
+    return True
+
+
+@kernel(allocates=False)
+def _is_clear(tree: Tree, depth: int, machine: int, position: float) -> bool:
+    for rank in range(len(tree.halves) - len(tree.placed) + depth):
+        other = tree.rings[depth, rank]
+        apart = abs(position - tree.positions[other])
+        needed = tree.halves[machine] + tree.halves[other] - tree.slack / 2
+        if min(apart, tree.circumference - apart) < needed:
+            return False
+    return True
+
+
+@kernel(allocates=False)
+def _travel_from(tree: Tree, depth: int, machine: int, position: float) -> float:
+    """Between a machine at this position and those placed above this depth."""
+    travel, position = 0.0, position - tree.circumference * (position > tree.circumference)
+    for level in range(depth):
+        other = tree.path[level, CHOICE]
+        sent, received = tree.flows[machine, other], tree.flows[other, machine]
+        offset = tree.positions[other] - position
+        if abs(offset) <= tree.slack or abs(offset) >= tree.lap - tree.slack:
+            # Too near to tell which comes first, so the cheaper way is taken.
+            travel += 0.0 if tree.two_way else min(sent, received) * tree.lap
+        else:
+            travel += travel_between(offset, sent, received, tree.lap, tree.two_way)
+    return travel
+
+
+@kernel(allocates=False)
+def _least_travel(tree: Tree, depth: int, machine: int) -> float:
+    """From the best spot that is left for the machine; infinite if there is none."""
+    least, half, spot = np.inf, tree.halves[machine], tree.only_spots[machine]
+    if tree.stations:
+        for socket in range(tree.path[depth - 1, SOCKET] + 1, tree.path[depth, SOCKETS]):
+            position = tree.sockets[socket, SPOT]
+            if 2 * half <= tree.sockets[socket, LONGEST]:
+                least = min(least, _travel_from(tree, depth, machine, position))
+        return least
+    if not np.isnan(spot) and not tree.packed:
+        spot %= tree.circumference
+        is_clear = _is_clear(tree, depth, machine, spot)
+        return _travel_from(tree, depth, machine, spot) if is_clear else least
+    count = len(tree.halves) - len(tree.placed) + depth
+    for rank in range(count):
+        back, ahead = tree.rings[depth, rank], tree.rings[depth, (rank + 1) % count]
+        first = tree.positions[back] + tree.halves[back] + half
+        last = tree.positions[ahead] - tree.halves[ahead] - half
+        last += tree.circumference * (rank == count - 1)
+        if first <= last + tree.slack:
+            least = min(least, _travel_from(tree, depth, machine, first))
+            least = min(least, _travel_from(tree, depth, machine, last))
+    return least
+
+
+@kernel(allocates=False)
+def _is_promising(tree: Tree, depth: int, cutoff: float) -> bool:
+    bound, size = tree.costs[depth], len(tree.placed)
+    for machine in range(size):
+        if not tree.placed[machine]:
+            for other in range(machine):
+                bound += tree.floors[machine, other] * (not tree.placed[other])
+    for machine in range(size):
+        if bound < cutoff and not tree.placed[machine]:
+            bound += _least_travel(tree, depth, machine)
+    return bool(bound < cutoff)
+
+
+@kernel(allocates=False)
+def _add_socket(tree: Tree, depth: int, spot: float, side: float, only: int) -> None:
+    socket = tree.sockets[tree.path[depth, SOCKETS]]
+    socket[SPOT], socket[SIDE], socket[ONLY] = spot, side, only
+    socket[LONGEST], socket[NEEDED] = np.inf, 0.0
+    tree.path[depth, SOCKETS] += 1
+
+
+@kernel(allocates=False)
+def _enter(tree: Tree, depth: int, machine: int) -> None:
+    """Set up this depth, below the one at which the machine was placed."""
+    position, half, table = tree.positions[machine], tree.halves[machine], tree.conditions
+    rank = len(tree.halves) - len(tree.placed) + depth - 1
+    for kept in range(rank):
+        tree.rings[depth, kept] = tree.rings[depth - 1, kept]
+    while rank and tree.positions[tree.rings[depth, rank - 1]] > position:
+        tree.rings[depth, rank], rank = tree.rings[depth, rank - 1], rank - 1
+    tree.rings[depth, rank] = machine
+    tree.path[depth, SOCKET], tree.path[depth, CHOICE] = tree.path[depth - 1, SOCKET] + 1, -1
+    tree.path[depth, SOCKETS] = tree.path[depth - 1, SOCKETS]
+    if not tree.stations:
+        _add_socket(tree, depth, position + half, 1.0, -1)
+    if tree.stations or tree.packed:
+        return
+    _add_socket(tree, depth, position - half, -1.0, -1)
+    for row in range(len(table)):
+        first, second, lap = int(table[row, MACHINE]), int(table[row, OTHER]), table[row, LAP]
+        partner, sign = (second, 1.0) if machine == first else (first, -1.0)
+        is_its_own = machine in (first, second)
+        if table[row, MEASURE] == POSITION and is_its_own and not tree.placed[partner]:
+            slack = -table[row, SLACK] if table[row, OUTSIDE] else table[row, SLACK]
+            for end in (table[row, LOW] + slack, table[row, HIGH] - slack):
+                spot = position + sign * end
+                _add_socket(tree, depth, spot % lap if lap else spot, 0.0, partner)
+
+
+@kernel(allocates=False)
+def _next_choice(tree: Tree, depth: int) -> int:
+    """Go on to the next machine, or to the next socket. Returns the machine, or -1 at the end."""
+    size, path = len(tree.placed), tree.path[depth]
+    # Stations bring no sockets, so one must be left for each machine.
+    while path[SOCKET] < path[SOCKETS] - tree.stations * (size - depth - 1):
+        socket = tree.sockets[path[SOCKET]]
+        for machine in range(path[CHOICE] + 1, size):
+            fits = socket[ONLY] < 0 or socket[ONLY] == machine
+            if fits and not tree.placed[machine] and 2 * tree.halves[machine] <= socket[LONGEST]:
+                path[CHOICE] = machine
+                return machine
+        if socket[NEEDED]:
+            break
+        path[SOCKET], path[CHOICE] = path[SOCKET] + 1, -1
+    return -1
+
+
+_EXAMPLE = new_tree(Problem([1.0], [[0.0]]).placement, np.zeros((1, 1)), (), 1)
+
+
+@kernel(numba.boolean(numba.typeof(_EXAMPLE), numba.float64, numba.int64), allocates=False)
+def _advance(tree: Tree, cutoff: float, nodes: int) -> bool:
+    """Try at most this many nodes. True as soon as all machines stand, for less than `cutoff`."""
+    for _ in range(nodes):
+        depth = tree.depth[0]
+        if depth < 0:
+            break
+        if tree.path[depth, CHOICE] >= 0:
+            tree.placed[tree.path[depth, CHOICE]] = False
+        machine = _next_choice(tree, depth)
+        if machine < 0:
+            tree.depth[0] -= 1
+            continue
+        socket = tree.sockets[tree.path[depth, SOCKET]]
+        position = socket[SPOT] + socket[SIDE] * tree.halves[machine]
+        if not (tree.packed or tree.stations):
+            position %= tree.circumference
+            if not _is_clear(tree, depth, machine, position):
+                continue
+        tree.costs[depth + 1] = tree.costs[depth] + _travel_from(tree, depth, machine, position)
+        tree.positions[machine], tree.depths[machine], tree.placed[machine] = position, depth, True
+        if tree.costs[depth + 1] >= cutoff or not _can_hold(tree, depth + 1):
+            continue
+        if depth + 1 == len(tree.placed):
+            return True
+        _enter(tree, depth + 1, machine)
+        if _is_promising(tree, depth + 1, cutoff):
+            tree.depth[0] += 1
+    return False

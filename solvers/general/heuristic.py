@@ -1,0 +1,29 @@
+"""The general search by itself: annealing on all threads, until the time is up."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from solvers.general.annealing import Annealer
+from solvers.general.feasibility import find_layout_or_conflict
+from solvers.general.interim import improve
+from solvers.run import Run
+
+# Rounds of the search in NumPy, whose spectral start suits large plants better than a random one.
+FIRST_ROUNDS = 2
+
+
+def search(run: Run) -> None:
+    improve(run, FIRST_ROUNDS)
+    find_layout_or_conflict(run)
+    run.in_parallel([partial(anneal, run, thread) for thread in range(run.threads)])
+
+
+def anneal(run: Run, thread: int, guide: Sequence[int] | None = None) -> None:
+    """On this thread, until the run is over. The first walk starts from the order `guide`."""
+    if run.over:
+        return
+    annealer = Annealer(run, run.generator(thread))
+    if guide is not None:
+        annealer.follow(guide)
+    while not run.over:
+        annealer.walk(lambda: run.over)

@@ -1,0 +1,57 @@
+"""How `auto` takes on a problem that no tuned method takes.
+
+The tuned method for the problem's packing runs first, for a share of the time. Its bound holds for
+the real problem, and its order is where annealing starts. A small plant is also enumerated.
+"""
+
+import importlib
+from functools import partial
+
+from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
+from solvers.general.exact import prove
+from solvers.general.feasibility import find_layout_or_conflict
+from solvers.general.heuristic import anneal
+from solvers.general.station_bound import raise_station_bound
+from solvers.methods import ENUMERATED_MACHINES, guide_of, plan_for
+from solvers.packing import Packing
+from solvers.placements import Stations
+from solvers.run import Run, SideRun
+
+# The guide gets this share of the time; where it gives no bound, no more than it needs to settle.
+GUIDE_SHARE = 0.3
+LONGEST_GUIDE_SECONDS = 120.0
+
+
+def search(run: Run) -> None:
+    problem = run.problem
+    run.raise_bound(neighbour_bound(problem))
+    raise_star_bound(run)
+    if isinstance(problem.placement, Stations):
+        raise_station_bound(run, problem.placement)
+    find_layout_or_conflict(run)
+    guide = None if run.over else _guiding_order(run)
+    tasks = [partial(anneal, run, thread, guide) for thread in range(run.threads)]
+    if problem.size <= ENUMERATED_MACHINES:
+        run.in_parallel([partial(prove, run), *tasks[1:]])
+    else:
+        run.in_parallel(tasks)
+
+
+def _guiding_order(run: Run) -> list[int] | None:
+    packing = Packing(run.problem)
+    guide = guide_of(packing)
+    is_relaxation = guide.track == packing.packed.track
+    seconds = min(GUIDE_SHARE * run.seconds_left, LONGEST_GUIDE_SECONDS)
+    if not is_relaxation:
+        seconds = min(seconds, (guide.size / 200) ** 2)
+    side = SideRun(run, guide, max(seconds, 0.0), run.threads)
+    side.offer(packing.order_of(run.layout) if run.layout else range(guide.size))
+    importlib.import_module(plan_for("auto", guide).search).search(side)
+    if side.order is None:
+        return None
+    run.offer_layout(packing.layout_of(side.order))
+    if is_relaxation and side.bound is not None:
+        # At a proof the bound is the cost, which may be as far above the optimum as a proof allows.
+        run.raise_bound(side.bound * packing.unit)
+    order: list[int] = packing.after_the_gap(side.order).tolist()
+    return order

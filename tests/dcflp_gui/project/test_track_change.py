@@ -1,0 +1,88 @@
+"""Putting a project on another track loses nothing, and its layouts keep their order."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.project import figures
+from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.parts import Machine, Settings
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
+from solvers import Station
+
+DOCKS = tuple(Station(spot, name=f"D{spot}") for spot in (1, 5, 9, 14, 17))
+FREE = TrackSettings("loop", "free", 20.0, ((19.0, 0.5),), None, DOCKS)
+TRACKS = [
+    replace(FREE, kind=kind, placement=placement)
+    for kind in ("loop", "two-way", "row")
+    for placement in ("packed", "free", "stations")
+]
+SPOTS = {"packed": None, "free": [2, 6, 11, 16], "stations": [1, 5, 14, 17]}
+
+
+def plant(track):
+    machines = tuple(
+        Machine(name, length) for name, length in zip("ABCD", (1, 2, 3, 2), strict=True)
+    )
+    project = with_track(Project(machines, np.eye(4, k=1)).with_origin(1), track)
+    project = project.with_layout(project.placement.layout((2, 0, 1, 3), SPOTS[track.placement]))
+    return replace(project, layouts=(project.named("Today", project.layout),), baseline="Today")
+
+
+def as_loop(order):
+    return order[order.index(0) :] + order[: order.index(0)]
+
+
+@pytest.mark.parametrize(("start", "other"), list(itertools.permutations(TRACKS, 2)))
+def test_there_and_back_restores_every_layout(start, other, tmp_path):
+    project = plant(start)
+    moved = with_track(project, other)
+    assert as_loop(moved.layout.order) == as_loop(moved.baseline_layout.order) == (0, 1, 3, 2)
+    assert not any(misfit.is_clash for misfit in figures.misfits(moved, moved.layout))
+    assert against_baseline(moved, moved.layout).moved == 0
+    write_project(moved, tmp_path / "moved.dcflp")
+    assert read_project(tmp_path / "moved.dcflp") == moved
+    back = with_track(moved, start)
+    assert (back.origin, back.layout, back.baseline_layout) == (1, project.layout, project.layout)
+    assert back.fingerprint == project.fingerprint != moved.fingerprint
+
+
+def test_machines_follow_a_station_that_is_moved():
+    project = plant(replace(FREE, placement="stations"))
+    docks = (*DOCKS[:3], replace(DOCKS[3], position=12.0), DOCKS[4])
+    moved = with_track(project, replace(project.track, stations=docks))
+    assert moved.layout.positions_in_order.tolist() == [1, 5, 12, 17]
+
+
+def test_a_new_block_moves_no_machine_and_is_reported():
+    moved = with_track(plant(FREE), replace(FREE, blocked=((5.5, 6.0),)))
+    assert moved.layout == plant(FREE).layout
+    texts = [misfit.text for misfit in figures.misfits(moved, moved.layout)]
+    assert texts == ["A stands on the blocked stretch from 5.5 to 6 m"]
+
+
+@pytest.mark.parametrize("track", TRACKS)
+def test_a_new_machine_finds_room_and_no_other_moves(track):
+    project = plant(track)
+    larger, _ = with_machines(project, [(Machine("E"), 0)])
+    assert not figures.misfits(larger, larger.layout)
+    assert without_machines(larger, [4])[0].layout == project.layout
+
+
+def test_stations_ignore_the_clearance():
+    project = replace(plant(FREE), settings=Settings(clearance=1.0))
+    assert project.lengths.tolist() == [2, 3, 4, 3]
+    assert with_track(project, replace(FREE, placement="stations")).lengths.tolist() == [1, 2, 3, 2]
+
+
+def test_on_a_row_vehicles_come_back_empty():
+    """One load rides A to B to C to D, 6.5 from the first centre to the last, and the same back."""
+    project = plant(TrackSettings("row")).with_order((0, 1, 2, 3))
+    driving = figures.driving(project, project.layout)
+    assert (driving.loaded_travel, driving.driven_travel) == (6.5, 13)
