@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.files import choosing
+from dcflp_gui.files.baseline_checks import check_baseline
 from dcflp_gui.files.benchmark_format import (
     looks_like_benchmark,
     read_benchmark,
@@ -19,6 +20,7 @@ from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_
 from dcflp_gui.files.merging import added, with_flows_of
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.sources import Pasted, Source, open_source
+from dcflp_gui.files.stated_track import with_stated_track
 from dcflp_gui.files.tables.blocks import surroundings
 from dcflp_gui.files.tables.choices import picks_of
 from dcflp_gui.files.tables.context import Context
@@ -78,6 +80,7 @@ class Importer:
         self._rivals: list[Table] = []
         self._lists: list[Table] = []
         self._used: list[Table] = []
+        self._stating: set[str] = set()
         self._context = Context(options, feedback)
         self._choices = choosing.split_choices(options.columns)
 
@@ -261,7 +264,9 @@ class Importer:
             )
         title = origin.stem if isinstance(origin, Path) else ""
         unit = (listed.length_unit if listed else None) or Settings.length_unit
-        return replace(plant, settings=Settings(title, unit, clearance=self._clearance(source)))
+        plant = replace(plant, settings=Settings(title, unit, clearance=self._clearance(source)))
+        plant, self._stating = with_stated_track(plant, source, self._context)
+        return plant
 
     def _merged(
         self, into: Project, name: str, flows: Flows, listed: MachineList | None, only_flows: bool
@@ -309,13 +314,15 @@ class Importer:
             settings = replace(project.settings, clearance=float(options.clearance))
             project = replace(project, settings=settings)
         for override in options.overrides:
-            project = override.applied_to(project, self.feedback)
+            project = override.applied_to(project, self.feedback, options)
         rule_source = self._open(options.rules) if options.rules else None
         if rule_source is not None:
             rules = choosing.rules_table(rule_source, self.feedback, required=True)
         if rules is not None:
             self._used.append(rules)
             project = rules.kind.read(rules, replace(self._context, project=project))
+        list_place = self.machine_table.place if self.machine_table else None
+        check_baseline(project, list_place, self.feedback)
         self._check_picks()
         sources = (self.source, self.machine_source, self.product_source, rule_source)
         for source in dict.fromkeys(filter(None, sources)):
@@ -336,7 +343,9 @@ class Importer:
         for sheet in source.sheets(self.feedback) if own else ():
             used = [table for table in own if table.sheet.title == sheet.title]
             if not used:
-                unread += [f"'{sheet.name}'"] if sheet.rows else []
+                unread += (
+                    [f"'{sheet.name}'"] if sheet.rows and sheet.title not in self._stating else []
+                )
             elif rest := surroundings(used[0].sheet, [table.area for table in used]):
                 self.feedback.note(f"{sheet.title}: skipped outside the table: {rest}.")
         if unread:

@@ -3,7 +3,7 @@
 import operator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.project.parts import check_number
@@ -17,12 +17,15 @@ HIDDEN_ROWS = ("count", "skip")
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
 _FILES = ("flows", "machines", "quantities", "rules")
+_OVERRIDE_FILES = ("stations",)
 
 
 class Override(Protocol):
     """A group of options that change the project, before its rules are read."""
 
-    def applied_to(self, project: Project, feedback: Feedback) -> Project: ...
+    def applied_to(
+        self, project: Project, feedback: Feedback, options: "ImportOptions"
+    ) -> Project: ...
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,12 @@ class ImportOptions:
     @property
     def files(self) -> list[Path]:
         """The files that are read beside the main one."""
-        return [path for name in _FILES if (path := getattr(self, name)) is not None]
+        given = [getattr(self, name) for name in _FILES] + list(map(self.given, _OVERRIDE_FILES))
+        return [Path(str(path)) for path in given if path is not None]
+
+    def given(self, flag: str) -> Any:
+        """The value of a flag of the overrides; None if it is not given."""
+        return next((getattr(each, flag) for each in self.overrides if hasattr(each, flag)), None)
 
     def __post_init__(self) -> None:
         for name in _FILES:

@@ -150,6 +150,7 @@ def _stored_machine(machine: Machine) -> StoredMachine:
         note=machine.note,
         position=machine.position,
         station=machine.station,
+        cell=machine.cell or None,
     )
 
 
@@ -162,6 +163,7 @@ def _machine(stored: StoredMachine) -> Machine:
         note=stored.note,
         position=stored.position,
         station=stored.station,
+        cell=stored.cell or "",
     )
 
 

@@ -94,6 +94,7 @@ class StoredMachine(_Stored):
     note: str = ""
     position: float | None = None
     station: str = ""
+    cell: str | None = None
 
 
 class StoredStation(_Stored):

@@ -24,6 +24,7 @@ class Machine:
     """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group.
 
     `position`, on free track, and the name of its `station` say where the list has it stand.
+    `cell` names its cell, and counts while the project has cells.
     """
 
     name: str
@@ -33,6 +34,7 @@ class Machine:
     note: str = ""
     position: float | None = None
     station: str = ""
+    cell: str = ""
 
     def __post_init__(self) -> None:
         if not self.name.strip():

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, count
 
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
@@ -14,7 +15,7 @@ from dcflp_gui.project.project import Project
 class BaselineOptions:
     baseline: str | Sequence[str] | None = None
 
-    def applied_to(self, project: Project, feedback: Feedback) -> Project:
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         if self.baseline is None:
             return project
         if self.baseline == "none" and project.names != ["none"]:

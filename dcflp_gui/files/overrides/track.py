@@ -4,9 +4,13 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.side_tables import read_side_table
+from dcflp_gui.files.tables.context import Context
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
@@ -27,7 +31,7 @@ class TrackOptions:
     blocked: Sequence[str | tuple[float, float]] | None = None
     stations: int | str | os.PathLike[str] | None = None
 
-    def applied_to(self, project: Project, feedback: Feedback) -> Project:
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         track = project.track
         changes: dict[str, Any] = {}
         if self.track_length is not None:
@@ -36,7 +40,8 @@ class TrackOptions:
             if track.placement == Packed.name:
                 changes["placement"] = FreeTrack.name
         if self.stations is not None:
-            changes |= {"placement": Stations.name, **_stations(self.stations, feedback)}
+            stations = _stations(self.stations, project, feedback, options)
+            changes |= {"placement": Stations.name, **stations}
         if self.blocked:
             stretches = [self.blocked] if isinstance(self.blocked, str) else self.blocked
             changes["blocked"] = tuple(map(_stretch, stretches))
@@ -73,8 +78,15 @@ def _stretch(given: str | tuple[float, float]) -> tuple[float, float]:
         raise InputError(f"--blocked is {given!r}: write it as FROM-TO, such as 12-14.5") from None
 
 
-def _stations(given: int | str | os.PathLike[str], feedback: Feedback) -> dict[str, Any]:
-    try:
+def _stations(
+    given: int | str | os.PathLike[str],
+    project: Project,
+    feedback: Feedback,
+    options: ImportOptions,
+) -> dict[str, Any]:
+    if not isinstance(given, os.PathLike) and re.fullmatch(r"\s*[-+]?\d{1,9}\s*", str(given)):
         return {"station_count": int(str(given))}
-    except ValueError:
-        raise InputError(f"--stations is '{given}': it must be a whole number") from None
+    if not (path := Path(str(given))).exists():
+        raise InputError(f"--stations is '{given}': that is neither a whole number nor a file")
+    context = Context(options, feedback, project=project)
+    return {"station_count": None, "stations": read_side_table(path, "stations", context)}

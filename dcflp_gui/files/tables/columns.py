@@ -25,7 +25,7 @@ from dcflp_gui.files.tables.stamps import stamps_of
 from dcflp_gui.files.tables.words import mentions, phrase, phrases
 
 Roles = dict[str, list[int]]
-NUMBER_ROLES = ("trips", "quantity", "load-size", "length", "value")
+NUMBER_ROLES = ("trips", "quantity", "load-size", "length", "value", "position", "max-length")
 
 
 class Columns:

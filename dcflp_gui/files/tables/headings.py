@@ -241,6 +241,10 @@ def plain_words_beside(titles: Iterable[Cell]) -> dict[str, Heading] | None:
 
 def is_listed_as(cell: Cell, role: str) -> bool:
     """Whether the vocabulary has this heading under that role, if only as a second meaning."""
+    if entries := vocabulary.SECOND_MEANINGS.get(role):
+        parts = words(BRACKETS.sub(" ", text_of(cell)))
+        has_unit = len(parts) > 1 and parts[-1] in _LENGTH_UNITS
+        return " ".join(parts[:-1] if has_unit else parts) in phrases(entries)
     return phrase(BRACKETS.sub(" ", text_of(cell))) in phrases(vocabulary.ROLES.get(role, ""))
 
 

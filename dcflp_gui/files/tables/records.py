@@ -140,13 +140,19 @@ def given_numbers(
         role,
         numbers,
         lambda index: meaning(rows[index]),
-        zero_allowed=role != "load-size",
+        zero_allowed=role not in ("load-size", "max-length", "frontage"),
     )
     return dict(zip(rows, values.tolist(), strict=True))
 
 
 def only_rows(table: Table, rows: Sequence[int]) -> Table:
     return replace(table, rows=rows)
+
+
+def first_column(table: Table, role: str) -> Table:
+    """With one column for this role, where several are not to be added up."""
+    columns = table.roles.get(role)
+    return replace(table, roles=table.roles | {role: columns[:1]}) if columns else table
 
 
 def _cells(table: Table, row: int) -> Sequence[Cell]:

@@ -9,6 +9,7 @@ from dcflp_gui.files.tables.kinds import (
     routings,
     rules,
     sideways_list,
+    stations,
 )
 from dcflp_gui.files.tables.table import Kind
 
@@ -76,6 +77,16 @@ _ROWS = (
         fit=products.fit,
         assign=products.assign,
         guess=products.guess,
+    ),
+    Kind(
+        "stations",
+        "a table of stations",
+        "stations",
+        stations.read,
+        roles=stations.ROLES,
+        fit=stations.fit,
+        assign=stations.assign,
+        guess=stations.guess,
     ),
     Kind(
         "machines",

@@ -161,6 +161,18 @@ ROLES = {
         client, company, te, tr, ausschuss, steuerschlüssel""",
 }
 
+# Headings that have these roles only in a kind of table that asks for them.
+SECOND_MEANINGS = {
+    "station": """station, stations, station name, station id, station no, station number, dock,
+        slot, pocket, bay, stellplatz, andockstelle, estación, stazione, estação, stanowisko""",
+    "position": """position, positions, station position, centre, center, centre position,
+        center position, chainage, mitte, lage, posición, posizione, posição, positie, pozycja""",
+    "max-length": """max length, maximum length, length max, max len, max machine length,
+        maximum machine length, length limit, max länge, maximale länge, maximallänge, höchstlänge,
+        longueur max, longueur maximale, longitud máxima, lunghezza massima""",
+    "cell": "cell, cells, cell name, zelle, fertigungszelle, cellule, celda, célula, cella",
+}
+
 # With one of these words or phrases in it, a heading cannot have that role.
 RULED_OUT = {
     "quantity": """base quantity, base qty, base amount, base units, basic quantity, basis,

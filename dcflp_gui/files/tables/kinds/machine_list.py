@@ -1,4 +1,4 @@
-"""A machine list: names, lengths, and perhaps groups, colours and notes."""
+"""A machine list: names, lengths, and perhaps further details."""
 
 import math
 from collections.abc import Callable, Collection, Sequence
@@ -36,12 +36,40 @@ def _colours(table: Table, role: str, context: Context) -> list[str]:
     return [hex_colour(text) or "" for text in table.texts(role)]
 
 
+def _positions(table: Table, role: str, context: Context) -> list[float | None]:
+    """Unless free track is asked for, the column may be about something else, such as Hall 2."""
+    names = dict(zip(table.rows, table.texts("name"), strict=True))
+    try:
+        given = records.given_numbers(
+            records.first_column(table, role),
+            role,
+            context.numbers(table),
+            lambda row: f"the position of {names[row]}",
+        )
+    except InputError as error:
+        options = context.options
+        if options.given("track_length") and not options.given("stations"):
+            raise
+        context.feedback.note(f"The column of positions is not used. {error}.")
+        given = {}
+    return [given.get(row) for row in table.rows]
+
+
+def _labels(table: Table, role: str, context: Context) -> list[str]:
+    return ["" if is_blank(text) else text for text in table.texts(role)]
+
+
 # The further columns. Each role is a field of `Machine`, and has the reader of its column.
 DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
     "group": _texts,
     "colour": _colours,
     "note": _texts,
+    "position": _positions,
+    "station": _labels,
+    "cell": _labels,
 }
+# These head the name, unless another column turns out to hold it.
+_ALSO_NAMES = ("station", "cell")
 
 
 @dataclass(frozen=True)
@@ -61,12 +89,12 @@ def fit(columns: Columns) -> Fit:
 
 def assign(columns: Columns) -> Roles:
     names = columns.ranked("machine", "name") or columns.best(*PRODUCT_ROLES)
+    doubtful = [column for role in _ALSO_NAMES for column in columns.listed_as(role)]
+    names.sort(key=lambda column: (-columns.strength(column), column in doubtful))
     roles = {"name": names, "length": columns.best("length")}
     for role in DETAILS:
-        # A heading such as Station is a detail only where another column holds the name.
-        spare = [each for each in columns.listed_as(role) if [each] != roles["name"]]
+        spare = [each for each in columns.listed_as(role) if each not in names[:1]]
         roles[role] = columns.best(role) or spare
-        roles["name"] = [each for each in roles["name"] if each not in roles[role]]
     return roles | {"size": columns.without(roles).every("size")}
 
 
@@ -113,7 +141,7 @@ def read(table: Table, context: Context) -> MachineList:
     if only_lengths := _only_lengths(table, wanted):
         return _numbered_list(only_lengths, numbers, context)
     table = _with_lengths(records.checked(table, context), context)
-    table = replace(table, roles=table.roles | {"name": [_name_column(table, wanted)]})
+    table = _with_name_in(table, _name_column(table, wanted))
     table = records.only_rows(table, _machine_rows(table, numbers, wanted))
     records.account_for(records.checked(table, context), context)
     dropped = left_out(table, context) - _rows_with(table, wanted)
@@ -131,6 +159,15 @@ def read(table: Table, context: Context) -> MachineList:
         )
     )
     return MachineList(tuple(machines), table.place, "length" in table.roles, _unit(table))
+
+
+def _with_name_in(table: Table, column: int) -> Table:
+    roles = table.roles | {"name": [column]}
+    for role in set(_ALSO_NAMES) - table.chosen:
+        roles.pop(role, None)
+        if spare := table.block.columns.without(roles).listed_as(role):
+            roles[role] = spare
+    return replace(table, roles=roles)
 
 
 def _rows_with(table: Table, keys: Collection[str]) -> set[int]:

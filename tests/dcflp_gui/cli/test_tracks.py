@@ -1,0 +1,204 @@
+"""The flags of the track. Costs are sums by the definition, and optima come from enumeration."""
+
+from itertools import permutations
+
+import pytest
+
+import dcflp_gui
+
+LENGTHS = {"A": 2, "B": 4, "C": 1, "D": 3}
+FLOWS = {("A", "C"): 7, ("C", "B"): 5, ("B", "D"): 3, ("D", "C"): 2, ("A", "D"): 1}
+STATIONS = {"In": 0, "Two": 3, "Three": 9, "Four": 11, "Out": 17}
+KINDS = ["loop", "two-way", "row"]
+
+
+def cost(kind, length, positions):
+    def way(offset):
+        ahead = offset % length
+        return {"loop": ahead, "two-way": min(ahead, length - ahead), "row": abs(offset)}[kind]
+
+    return sum(flow * way(positions[b] - positions[a]) for (a, b), flow in FLOWS.items())
+
+
+def positions_of(answer):
+    return dict(zip(answer["order"], answer["positions"], strict=True))
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write(name, *lines):
+        (tmp_path / name).write_text("\n".join(lines), encoding="utf-8")
+        return tmp_path / name
+
+    return write
+
+
+@pytest.fixture
+def plant(write):
+    """The arguments for the plant, whose machine list may get one more column."""
+
+    def plant(heading="Note", *cells):
+        moves = write(
+            "moves.csv", "From,To,Trips", *(f"{a},{b},{n}" for (a, b), n in FLOWS.items())
+        )
+        cells = cells or [""] * 4
+        rows = [
+            f"{name},{n},{cell}" for (name, n), cell in zip(LENGTHS.items(), cells, strict=True)
+        ]
+        return [moves, "--machines", write("machines.csv", f"Machine,Length,{heading}", *rows)]
+
+    return plant
+
+
+@pytest.fixture
+def docks(write):
+    """Only Three takes B."""
+    rows = [f"{name},{at},{'' if name == 'Three' else 3}" for name, at in STATIONS.items()]
+    table = write("stations.csv", "Station,Position,Max length", *rows)
+    return ["--stations", table, "--track-length", 20]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_table_of_stations_gives_the_optimum_of_enumeration(dcflp, plant, docks, kind):
+    answer = dcflp("solve", *plant(), *docks, "--track-kind", kind, "--json").json
+    layouts = [dict(zip("ABCD", at, strict=True)) for at in permutations(STATIONS.values(), 4)]
+    best = min(cost(kind, 20, each) for each in layouts if each["B"] == 9)
+    assert answer["cost"] == cost(kind, 20, positions_of(answer)) == answer["lower_bound"] == best
+    assert (answer["status"], answer["loop_length"]) == ("optimal", 20)
+    assert answer["positions"] == sorted(answer["positions"])
+
+
+@pytest.mark.parametrize(("flags", "step"), [([], 1), (["--track-length", 12], 2)])
+def test_even_stations_are_one_apart_or_share_the_length(dcflp, plant, flags, step):
+    answer = dcflp(
+        "evaluate", *plant(), "--stations", 6, *flags, "--order", "C,-,A,B,-,D", "--json"
+    )
+    assert positions_of(answer.json) == {"C": 0, "A": 2 * step, "B": 3 * step, "D": 5 * step}
+    assert answer.json["cost"] == cost("loop", 6 * step, positions_of(answer.json))
+
+
+def test_no_machine_stands_on_a_stretch_that_is_blocked_across_zero(dcflp, plant):
+    flags = ["--track-length", 20, "--blocked", "18-3", "--blocked", "8-10"]
+    ending = dcflp("solve", *plant(), *flags, "--json")
+    for name, centre in positions_of(ending.json).items():
+        start, end = centre - LENGTHS[name] / 2, centre + LENGTHS[name] / 2
+        assert 3 <= start < end <= 8 or 10 <= start < end <= 18
+    assert ending.json["cost"] == cost("loop", 20, positions_of(ending.json))
+    assert "A stands on the blocked stretch from 18 to 3 m" in ending.err
+
+
+def test_positions_are_evaluated_in_the_order_given(dcflp, plant):
+    flags = ["--track-kind", "two-way", "--track-length", 30, "--order", "D,A,B,C"]
+    answer = dcflp("evaluate", *plant(), *flags, "--positions", "28,2,10,20", "--json").json
+    assert (answer["order"], answer["positions"]) == (list("DABC"), [28, 2, 10, 20])
+    assert answer["cost"] == cost("two-way", 30, positions_of(answer))
+    # From A to B ride only the 3 trips from B back to D, which is 12 away that way round.
+    assert (answer["loads"][1], answer["peak_load"]) == (3, 11)
+
+
+@pytest.mark.parametrize(
+    ("baseline", "moved"), [("A,-,B,C,D", 0), ("A,C,B,-,D", 1), ("none", None)]
+)
+def test_moves_count_against_the_baseline(dcflp, plant, docks, baseline, moved):
+    flags = ["--baseline", baseline, "--order", "A,-,B,C,D", "--json"]
+    assert dcflp("evaluate", *plant(), *docks, *flags).json["moved"] == moved
+
+
+def test_the_list_s_stations_are_the_baseline_even_if_one_is_too_short(dcflp, plant, docks):
+    ending = dcflp("evaluate", *plant("Station", "out", "In", "Two", "Four"), *docks, "--json")
+    assert positions_of(ending.json) == {"B": 0, "C": 3, "D": 11, "A": 17}
+    assert ending.json["moved"] == 0
+    assert "in which B is 1 m too long for station In" in ending.err
+
+
+def test_the_list_s_positions_count_on_free_track_only(dcflp, plant):
+    listed = plant("Position (m)", 5, 12, 1, 18.5)
+    free = dcflp("evaluate", *listed, "--track-length", 20, "--json").json
+    assert positions_of(free) == {"A": 5, "B": 12, "C": 1, "D": 18.5}
+    assert dcflp("evaluate", *listed, "--json").json["positions"] == [0, 3, 5.5, 7.5]
+
+
+def test_a_position_in_words_is_in_the_way_of_free_track_only(dcflp, plant):
+    listed = plant("Position", "Hall 1", "Hall 1", "Hall 2", "Hall 2")
+    assert dcflp("evaluate", *listed).status == 0
+    assert "the position of A" in dcflp("evaluate", *listed, "--track-length", 20).err
+
+
+@pytest.mark.parametrize("other", ["Description", "Name", "Machine"])
+def test_station_heads_the_name_where_the_flows_use_it(write, plant, other):
+    rows = [f"{name},Machine {name},{length}" for name, length in LENGTHS.items()]
+    moves = plant()[0]
+    with pytest.warns(UserWarning):
+        project = dcflp_gui.load(
+            moves, machines=write("list.csv", f"Station,{other},Length", *rows)
+        )
+    assert [(each.name, each.station) for each in project.machines] == [(n, "") for n in "ABCD"]
+
+
+@pytest.mark.parametrize(
+    ("column", "message"),
+    [
+        (("Station", "In", "Tree", "Two", "Out"), "no such station. The stations are In, Two"),
+        (("Station", "In", "Three", "In", "Out"), "A and C share station In"),
+    ],
+)
+def test_a_list_that_no_plant_can_follow_is_refused(dcflp, plant, docks, column, message):
+    ending = dcflp("solve", *plant(*column), *docks)
+    assert ending.status == 2 and message in ending.err
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--track-length", 8.5], "1.5 m too little"),
+        (["--stations", 3], "1 too few"),
+        (["--stations", 0], "1 to 4,000 stations"),
+        (["--stations", "2.5"], "neither a whole number nor a file"),
+        (
+            ["--track-length", 14, "--blocked", "3-4", "--blocked", "7-8", "--blocked", "11-0"],
+            "too",
+        ),
+        (["--blocked", "1-2"], "--track-length"),
+        (["--track-length", 20, "--blocked", "5"], "FROM-TO"),
+        (["--track-length", 20, "--track-kind", "row", "--blocked", "18-2"], "backwards"),
+        (["--track-kind", "ring"], "the kinds are loop, two-way, row"),
+        (["--baseline", "A,-,B,C,D"], "empty station"),
+    ],
+)
+def test_a_track_that_cannot_be_is_bad_input(dcflp, plant, flags, message):
+    ending = dcflp("solve", *plant(), *flags)
+    assert ending.status == 2 and message in ending.err
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (["Station,Position", "a,0", "b,"], "B3): the position is missing"),
+        (["Station,Position", "a,0", "b,0"], "row 2 is at 0 too"),
+        (["Station,Position", "a,0", "A,1"], "listed twice"),
+        (["Station,Position", "a,0", "b,-1"], "the position of station b"),
+        (["Station,Position,Max length", "a,0,0"], "the max length of station a"),
+        (["Station,Position", "a,0", "b,25"], "station b is at 25, and the loop is 20 long"),
+        (["From,To,Trips", "a,b,1"], "not a table of stations"),
+    ],
+)
+def test_a_bad_table_of_stations_names_place_and_cause(dcflp, plant, write, rows, message):
+    ending = dcflp("solve", *plant(), "--stations", write("s.csv", *rows), "--track-length", 20)
+    assert ending.status == 2 and message in ending.err
+
+
+def test_stations_on_a_loop_need_its_length_and_on_a_row_do_not(dcflp, plant, docks):
+    assert "--track-length" in dcflp("solve", *plant(), *docks[:2]).err
+    assert dcflp("solve", *plant(), *docks[:2], "--track-kind", "row").status == 0
+
+
+def test_a_saved_project_keeps_track_layout_and_proof(dcflp, plant, docks, tmp_path):
+    saved = tmp_path / "plant.dcflp"
+    solved = dcflp("solve", *plant(), *docks, "--track-kind", "two-way", "-o", saved, "--json").json
+    again = dcflp("evaluate", saved, "--json").json
+    assert (again["cost"], again["positions"]) == (solved["cost"], solved["positions"])
+    assert "Proven optimal" in dcflp("export", saved, "-o", tmp_path / "layout.csv").err
+
+
+def test_the_table_of_stations_is_not_written_over(dcflp, plant, docks):
+    assert "would be lost" in dcflp("export", *plant(), *docks, "-o", docks[1]).err
