@@ -182,6 +182,8 @@ class Importer:
             if self._holds("machines"):
                 raise InputError(f"{source.name}: this is a machine list too. FILE holds the flows")
             source = self._open(options.machines)
+            # The file of the flows may have the lengths in its chart, and no list.
+            options = replace(options, machines=None) if source is self.source else options
         elif self.table is None:
             return
         self.machine_source = source

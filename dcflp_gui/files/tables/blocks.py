@@ -5,10 +5,10 @@ Nothing here knows what a table is about. Any row near the top or after a gap ma
 """
 
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from statistics import median_low
 
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, address, filled, quoted, text_of
@@ -260,7 +260,9 @@ def titles_above(sheet: Sheet, area: Area) -> list[str]:
 
 def surroundings(sheet: Sheet, used: Sequence[Area]) -> str:
     """The cells that lie in none of the areas; empty if there are none."""
-    rows = range(len(sheet.rows))
+    rows: Iterable[int] = range(len(sheet.rows))
+    for area in (area for area in used if area.left == 0 and area.right >= sheet.width - 1):
+        rows = chain(range(area.top), range(area.bottom + 1, len(sheet.rows)))
     cells = ((row, column) for row in rows for column in _outside(sheet, row, used))
     shown = [f"{address(*cell)} {quoted(sheet.cell(*cell))}" for cell in islice(cells, 3)]
     for more, last in deque(enumerate(cells, start=1), maxlen=1):

@@ -84,13 +84,15 @@ def _of_each(table: Table, ways: Sequence[Way], role: str, context: Context) -> 
     """Each product's one value, which any or all of its rows may give."""
     if role not in table.roles:
         return [None] * len(ways)
-    product_of = {row: way.product for way in ways for row in way.all_rows}
-    values = records.given_numbers(
-        records.only_rows(table, list(product_of)),
-        role,
-        context.numbers(table),
-        lambda row: f"the {role.replace('-', ' ')} of {product_of[row]}",
-    )
+    columns = table.roles[role]
+    all_rows = [row for way in ways for row in _first_of_each(table, columns, way)]
+
+    def meaning(row: int) -> str:
+        product = next(way.product for way in ways if row in way.all_rows)
+        return f"the {role.replace('-', ' ')} of {product}"
+
+    given_rows = records.only_rows(table, all_rows)
+    values = records.given_numbers(given_rows, role, context.numbers(table), meaning)
     # The row that has it may be that of a deleted operation.
     given = [_among(way.rows, values) or _among(way.all_rows, values)[:1] for way in ways]
     uneven = [
@@ -101,6 +103,12 @@ def _of_each(table: Table, ways: Sequence[Way], role: str, context: Context) -> 
     if uneven:
         _judge_uneven(table, role, *uneven[0], values, context)
     return [max(map(values.__getitem__, rows), default=None) for rows in given]
+
+
+def _first_of_each(table: Table, columns: Sequence[int], way: Way) -> Sequence[int]:
+    """Of rows that all say the same, one is enough."""
+    are_alike = all(len(set(table.sheet.column(each, way.all_rows))) == 1 for each in columns)
+    return way.rows[:1] if are_alike else way.all_rows
 
 
 def _among(rows: Sequence[int], values: dict[int, float]) -> list[int]:

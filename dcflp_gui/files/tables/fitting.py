@@ -74,7 +74,8 @@ def _best_matches(block: Block) -> list[_Match]:
         for kind in KINDS.values()
         if kind.locate and (located := kind.locate(block))
     ]
-    candidates: list[_Match] = [*matches, *_list_matches(block)]
+    is_settled = any(fit == Fit.CERTAIN for fit, *_ in matches)
+    candidates: list[_Match] = [*matches, *(() if is_settled else _list_matches(block))]
     best = max((fit for fit, *_ in candidates), default=Fit.NONE)
     tied = [match for match in candidates if match[0] == best]
     return [match for match in tied if match[1].holds == tied[0][1].holds]

@@ -93,6 +93,7 @@ def heading(cell: Cell) -> Heading:
     found = _field(text) or _ratio(text) or _plain(text)
     ruled_out = vocabulary.RULED_OUT.get(found.role)
     is_listed = phrase(text) in _KNOWN or squeezed(text) in _ANY_FIELD
+    is_listed |= words(text)[-1:] == ("demand",)
     if ruled_out and not is_listed and mentions(BRACKETS.sub(" ", _field_name(text)), ruled_out):
         return UNRELATED
     return found

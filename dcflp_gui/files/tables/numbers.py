@@ -89,6 +89,21 @@ def _marks_shown(cells: Iterable[Cell]) -> Iterator[tuple[str, str]]:
                 yield "comma" if point is None else "point", cell
 
 
+class _Values(dict[Cell, float]):
+    """Most texts of a table come again, and are then looked up at the speed of a dictionary."""
+
+    def __init__(self, parse: Callable[[str], float]) -> None:
+        self._parse = parse
+
+    def __missing__(self, cell: Cell) -> float:
+        if not isinstance(cell, str):
+            return cell
+        value = self._parse(cell)
+        if len(self) < MOST_REMEMBERED:
+            self[cell] = value
+        return value
+
+
 class Numbers:
     """Reads the numbers of one table.
 
@@ -111,20 +126,13 @@ class Numbers:
         self._sheet, self._decimal, self._witnesses = sheet, decimal, witnesses
         self._feedback = feedback
         self._settled = decimal
-        self._values: dict[Cell, float] = {}
+        self._values = _Values(self._parse)
         self._shown: dict[str, str] = {}
         self._ambiguous = ""
 
     def value(self, cell: Cell) -> float:
         """Zero for a blank, and NaN for what cannot be read."""
-        if not isinstance(cell, str):
-            return cell
-        value = self._values.get(cell)
-        if value is None:
-            value = self._parse(cell)
-            if len(self._values) < MOST_REMEMBERED:
-                self._values[cell] = value
-        return value
+        return self._values[cell] if isinstance(cell, str) else cell
 
     def read(
         self,
@@ -134,7 +142,8 @@ class Numbers:
         zero_allowed: bool = True,
     ) -> Floats:
         """The values. `describe` gives row, column and meaning of a cell, for the message."""
-        values = np.fromiter(map(self.value, cells), dtype=np.float64, count=len(cells))
+        value = self._values.__getitem__ if self._sheet.separator else self.value
+        values = np.fromiter(map(value, cells), dtype=np.float64, count=len(cells))
         good = (values >= SMALLEST_NUMBER) & (values <= LARGEST_NUMBER)
         if zero_allowed:
             good |= values == 0

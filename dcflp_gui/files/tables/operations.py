@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
@@ -250,6 +251,7 @@ def _groups(rows: Sequence[int], labels: dict[int, Label]) -> dict[Label, list[i
     return groups
 
 
+@lru_cache(maxsize=1024)
 def _operation_number(cell: Cell) -> float | None:
     if not isinstance(cell, str):
         return cell

@@ -62,7 +62,8 @@ class StampReader:
         if _ISO.match(text):
             with suppress(ValueError):
                 return self._iso(text)
-        text = _SHORT_CLOCK.sub(r"\1 \2:\3", text)
+        if short := _SHORT_CLOCK.match(text):
+            text = "{} {}:{}".format(*short.groups())
         if ":" not in text:
             text = _OTHER_CLOCK.sub(lambda at: f" {at[1]}:{at[2]}:{at[3] or at[4]}", text, count=1)
         clock = _CLOCK.search(text)

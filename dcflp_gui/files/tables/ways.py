@@ -16,7 +16,7 @@ from dcflp_gui.files.tables.table import Table
 PRODUCT_ROLES = ("product", "order")
 
 
-@dataclass
+@dataclass(slots=True)
 class Way:
     """`names` are all that the product is called. `rows` count, and `all_rows` are all it has."""
 
@@ -94,4 +94,4 @@ def _is_aside(table: Table, row: int, operation: Cell) -> bool:
 
 
 def rows_of(table: Table, ways: Sequence[Way]) -> Table:
-    return records.only_rows(table, sorted({row for way in ways for row in way.all_rows}))
+    return records.only_rows(table, sorted(row for way in ways for row in way.all_rows))

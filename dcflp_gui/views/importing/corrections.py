@@ -229,6 +229,9 @@ class Corrections(QWidget):
             roles |= {each: "step" for each in present if present[each] == "step"}
         for other in [each for each in roles if roles[each] == role and role not in _SHARED_ROLES]:
             del roles[other]
+        if (role, present.get(column)) == ("product", "version"):
+            # Each version then is a product of its own.
+            roles |= {each: role for each in present if present[each] == role}
         roles[column] = role
         self.changed.emit()
 

@@ -60,7 +60,6 @@ def test_lengths_beside_new_flows_are_taken_only_if_asked_for(dcflp, plant, tmp_
     ending = dcflp("evaluate", plant, "--flows", new, "--json")
     assert ending.json["loop_length"] == read_project(plant).lengths.sum()
     assert "Warning: The import has other lengths for Saw" in ending.err
-    new.write_text("From,To,Trips\nSaw,Lathe,5\n\nMachine,Length\nSaw,12.5\nLathe,3\n")
     with pytest.warns(UserWarning):
         assert load(plant, flows=new, machines=new).machines[1].length == 12.5
 

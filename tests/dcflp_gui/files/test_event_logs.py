@@ -54,7 +54,7 @@ def log(headings, row):
         ("Tag,Station,Read time", "{c},{m},{t}"),
         ("Auftrag;Arbeitsplatz;Rückmeldedatum;Uhrzeit", "{c};{m};{t:%d.%m.%Y};{t:%H:%M:%S}"),
         ("AUFNR;ARBPL;ISDD;ISDZ", "{c};{m};{t:%Y%m%d};{t:%H%M%S}"),
-        ("OF;Poste;Date de début", "{c};{m};{t:%d/%m/%Y %Hh%M}"),
+        ("Ordre de fabrication;Poste;Date de début", "{c};{m};{t:%d/%m/%Y %Hh%M}"),
         ("工单号,设备名称,开始时间", "{c},{m},{t:%Y年%m月%d日 %H:%M}"),
         ("case,activity,timestamp", "{c},{m},{s}"),
         ("case,activity,timestamp", "{c},{m},{s}000"),

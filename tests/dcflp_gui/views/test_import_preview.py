@@ -205,3 +205,9 @@ def test_quantities_can_come_from_a_file_whose_column_is_chosen(preview, qtbot, 
     assert "added together" in said(settled(qtbot, dialog)) and dialog.tabs.isTabVisible(2)
     dialog.grids["quantities"].role_chosen.emit(2, "quantity")
     assert settled(qtbot, dialog).project.flows.sum() == 2 * 1 + 2
+
+
+def test_each_version_can_be_made_a_product_of_its_own(preview, qtbot):
+    dialog = preview(SAMPLES / "kinds" / "routing-versions.csv")
+    dialog.grids["flows"].role_chosen.emit(1, "product")
+    assert [each.product for each in settled(qtbot, dialog).project.routings] == ["Hub 1", "Hub 2"]

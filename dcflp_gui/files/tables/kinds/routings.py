@@ -66,7 +66,7 @@ def _is_a_speed(title: str) -> bool:
     counts_pieces = mentions(title, vocabulary.PIECES) and not mentions(
         title, vocabulary.DEMAND_TITLES
     )
-    return counts_pieces and mentions(title, vocabulary.HOURS)
+    return phrase(title) == "rate" or (counts_pieces and mentions(title, vocabulary.HOURS))
 
 
 def _way_columns(columns: Columns) -> Roles:
