@@ -58,7 +58,8 @@ def _is_matrix_under_its_size(text: str) -> bool:
     if len(head) < 2 or _are_lengths(head[0], head[1][0]):
         return False
     widths = [*map(len, head), *map(len, rows)]
-    return len(widths) in (size, 2 * size) and sum(widths) != size + size * size
+    has_names = not is_number(head[0][0])
+    return len(widths) in (size, 2 * size) and (has_names or sum(widths) != size + size * size)
 
 
 def _are_figures(words: list[str]) -> bool:

@@ -198,7 +198,13 @@ def rivalry(source: Source, tables: Sequence[Table]) -> InputError:
     if any(not table.area.overlaps(first.area) for table in neighbours):
         flags.append(f"--range {first.area}")
     if any(table.area.overlaps(first.area) for table in neighbours):
-        flags.append(f"--table-kind {first.kind.name}")
+        flags.append(
+            " or ".join(
+                f"--table-kind {table.kind.name}"
+                for table in tables
+                if table.area.overlaps(first.area)
+            )
+        )
     return InputError(
         f"{source.name}: several tables could hold the flows, and they differ: "
         f"{names_text(places)}. Choose one, as with {' '.join(flags)}"
@@ -297,19 +303,25 @@ def product_list(
     tables = sorted(holding(found, kind.holds), key=lambda each: _demand_rank(each.sheet))
     others = [each for each in sheets if each.title != main.sheet.title]
     if not told and not tables:
-        titled = [each for each in others if mentions(each.name, vocabulary.DEMAND_TITLES)]
-        block = _first_block(titled, feedback)
-        return as_list(block, kind) if block and block.columns.numbers() else None
-    if rivals := [
-        each for each in tables[1:] if _demand_rank(each.sheet) == _demand_rank(tables[0].sheet)
-    ]:
-        other = rivals[0].sheet
-        advice = f"use --quantities-sheet {as_argument(other.name)}"
-        feedback.warn(
-            f"{tables[0].place}: the demand is taken from here, and not from {rivals[0].place}. "
-            f"If that is wrong, {'delete this list' if other is tables[0].sheet else advice}."
-        )
+        return _titled_demand(others, feedback)
+    _warn_of_other_demand(tables, feedback)
     return required_list(others or sheets, tables or found, kind, choices, feedback)
+
+
+def _titled_demand(sheets: Sequence[Sheet], feedback: Feedback) -> Table | None:
+    titled = [each for each in sheets if mentions(each.name, vocabulary.DEMAND_TITLES)]
+    block = _first_block(titled, feedback)
+    return as_list(block, KINDS["products"]) if block and block.columns.numbers() else None
+
+
+def _warn_of_other_demand(tables: Sequence[Table], feedback: Feedback) -> None:
+    if len(tables) > 1 and _demand_rank(tables[0].sheet) == _demand_rank(tables[1].sheet):
+        first, other = tables[:2]
+        advice = f"use --quantities-sheet {as_argument(other.sheet.name)}"
+        feedback.warn(
+            f"{first.place}: the demand is taken from here, and not from {other.place}. If that "
+            f"is wrong, {'delete this list' if other.sheet is first.sheet else advice}."
+        )
 
 
 def _demand_rank(sheet: Sheet) -> tuple[bool, bool]:

@@ -18,6 +18,7 @@ from solvers.arrays import Floats
 
 
 def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Project:
+    """The project with the listed machines, or else with those that the flows name."""
     if listed is None:
         _judge_unlisted_names(flows, feedback)
         machines = tuple(map(Machine, flows.names, flows.lengths or [1.0] * len(flows.names)))

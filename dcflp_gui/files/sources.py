@@ -22,6 +22,8 @@ CLIPBOARD = "Clipboard"
 
 @dataclass(frozen=True)
 class Pasted:
+    """Text from the clipboard."""
+
     text: str
 
 
@@ -75,6 +77,7 @@ class Source:
 
 
 def open_source(origin: Path | Pasted, encoding: str | None, feedback: Feedback) -> Source:
+    """The content decides what a file is, and not its ending."""
     if isinstance(origin, Pasted):
         check_file_size(len(origin.text), CLIPBOARD)
         if not origin.text.strip():

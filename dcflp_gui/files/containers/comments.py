@@ -6,13 +6,14 @@ from dcflp_gui.files.containers.sheet import Row
 
 _START = re.compile(
     r"\s*(?://|/\*|(?:--|;) +[^\W\d]|[#%!](?![A-Z/0]{2,}[!?]?(?:$|[,;\t]))(?![\d,;])"
-    r"|[a-zA-Z]+ *= *\d+\s*$)"
+    r"|(?:[a-zA-Z_]+ *[=:] *\d+|\d+ +[a-z]{4,}|EOF)\s*$)"
 )
 # After numbers only: #2 may be part of a name, 5 % a share, and #REF! a spreadsheet's error.
 _AT_THE_END = re.compile(
     r"(?:^ ?\d+|\d[ ,;\t]{1,40}[-+\d.]{1,40})(?P<comment>[,;]?(?:\s*(?://|/\*)"
     r"|\s+(?:[#%!]|--)(?: +[^\s-]|[A-Z]?[a-z])|#(?: |[a-z]))| +#\d| +; +[^\W\d][^;]*$)"
 )
+_LABELLED_ROW = re.compile(r"( *(?:[\d.]++[ ,;\t]++){2,}[\d.]++),? +[(#](?![A-Z/0]{2})[^,;\t]*")
 _ARRAY_ROW = re.compile(r"\s*(?:\w+ *= *)?[\[{]+([-+\d.,eE\s]*+)[\]}]*+[,;]?\s*")
 # This much of a line shows whether it is a record with names in it.
 LOOKED_AT = 200
@@ -37,6 +38,8 @@ def uncommented(line: str) -> str:
         r'"|[^\W\d][^,;\t]*[,;\t].*[^\W\deExX]', line[: found.start()][:LOOKED_AT]
     ):
         line = line[: found.start("comment")] + "\n"
+    if ("(" in line or "#" in line) and (labelled := _LABELLED_ROW.fullmatch(line)):
+        return f"{labelled[1]}\n"
     if "[" in line or "{" in line:
         return f"{row[1].strip()}\n" if (row := _ARRAY_ROW.fullmatch(line)) else line
     return line

@@ -163,11 +163,15 @@ def _fit(sample: bytes, page: str) -> float:
     except UnicodeDecodeError:
         return -1.0
     foreign = [sign for word in words for sign in word if not sign.isascii()]
+    if page not in _EVERYDAY_CODES:
+        return _plausible_signs(words, page) / max(len(foreign), 1)
     hangul = [sign for sign in foreign if "가" <= sign <= "힣"]
     if sum(sign in _USUAL_HANGUL for sign in hangul) < USUAL_SHARE_OF_HANGUL * len(hangul):
         return 0.5
-    if page in _EVERYDAY_CODES:
-        return sum(_everyday_signs(word, page) for word in words) / max(len(foreign), 1)
+    return sum(_everyday_signs(word, page) for word in words) / max(len(foreign), 1)
+
+
+def _plausible_signs(words: list[str], page: str) -> float:
     plausible = [sign for word in words if _is_spelt_plausibly(word) for sign in word]
     signs = sum(sign in _USUAL_SIGNS and not sign.isalpha() for sign in plausible)
     letters = [sign.lower() for sign in plausible if sign.isalpha() and not sign.isascii()]
@@ -175,7 +179,7 @@ def _fit(sample: bytes, page: str) -> float:
         signs += sum(sign in _USUAL_SIGNS for sign in letters)
     in_one = max(sum(sign in alphabet for sign in letters) for alphabet in ALPHABETS[page])
     in_any = sum(sign in "".join(ALPHABETS[page]) for sign in letters)
-    return (signs + (in_one + in_any) / 2) / max(len(foreign), 1)
+    return signs + (in_one + in_any) / 2
 
 
 def _everyday_signs(word: str, page: str) -> int:

@@ -25,6 +25,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_workbook(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
+    """Its sheets. Whatever is wrong with the bytes becomes an `InputError`."""
     try:
         if content.startswith(ZIP_MARK):
             return _read_zipped(content, file, feedback)

@@ -293,6 +293,7 @@ def runs(lines: Sequence[int]) -> list[list[int]]:
 
 
 def rows_with_content(sheet: Sheet, start: int, left: int, right: int) -> Iterator[int]:
+    """From `start` down, those that have something between these columns."""
     for row in filter(sheet.rows.__getitem__, range(start, len(sheet.rows))):
         cells = sheet.rows[row][left : right + 1]
         if cells.count("") < len(cells):

@@ -33,6 +33,7 @@ def column_choices(text: str | None, flag: str = "--columns") -> list[tuple[str,
 
 
 def check_roles(choices: Choices, roles: Collection[str], flag: str) -> None:
+    """Refuse a role that is none of these."""
     for role, _ in choices:
         if role not in roles:
             raise InputError(f"{flag} has the role '{role}'. There are: {', '.join(roles)}")

@@ -21,7 +21,7 @@ from dcflp_gui.files.tables.headings import (
     plain_words_beside,
 )
 from dcflp_gui.files.tables.numbers import is_blank, is_number, mostly_numbers
-from dcflp_gui.files.tables.stamps import stamps_of
+from dcflp_gui.files.tables.stamps import Stamp, stamps_of
 from dcflp_gui.files.tables.words import mentions, phrase, phrases
 
 Roles = dict[str, list[int]]
@@ -124,22 +124,15 @@ class Columns:
     def _as_time(self, column: int, meaning: Heading) -> Heading | None:
         """A time stamp is STRONG, one that may be a duration WEAK, and another date LOOSE."""
         title = self.title(column)
+        named = meaning.role == "time" or is_listed_as(title, "time")
         is_end = meaning.role in ("from", "to") and self._has_visits
+        is_end |= meaning.role in ("from", "to") and named and bool(stamps_of(self.samples[column]))
         if meaning.role not in ("", "time", "unrelated") and not is_end:
             return None
-        stamps = stamps_of(self.samples[column])
-        named = meaning.role == "time" or is_listed_as(title, "time")
-        if not stamps:
-            return self._as_time_in_other_terms(column, meaning) if named else None
-        dated = all(stamp.days for stamp in stamps)
-        is_firm = named and (is_end or meaning.strength > WEAK)
-        if mentions(title, vocabulary.DURATIONS) and not dated:
-            return UNRELATED
-        says_nothing = meaning.role == "" and all(stamp.clock is None for stamp in stamps)
-        if mentions(title, vocabulary.OTHER_DATES) or says_nothing or _is_field(title, meaning):
-            return Heading("time", LOOSE)
-        firm = QUALIFIED if mentions(title, vocabulary.PLANNED) else STRONG
-        return Heading("time", firm if dated or is_firm else WEAK)
+        if stamps := stamps_of(self.samples[column]):
+            is_firm = named and (is_end or meaning.strength > WEAK)
+            return _meaning_of_stamps(title, meaning, stamps, is_firm)
+        return self._as_time_in_other_terms(column, meaning) if named else None
 
     def _as_time_in_other_terms(self, column: int, meaning: Heading) -> Heading | None:
         """Seconds of a simulation, or a spelling that will be refused rather than passed over."""
@@ -166,6 +159,17 @@ class Columns:
         return UNRELATED if is_timed and self.holds_numbers(column) else meaning
 
 
+def _meaning_of_stamps(title: str, meaning: Heading, stamps: list[Stamp], is_firm: bool) -> Heading:
+    dated = all(stamp.days for stamp in stamps)
+    if mentions(title, vocabulary.DURATIONS) and not dated:
+        return UNRELATED
+    says_nothing = meaning.role == "" and all(stamp.clock is None for stamp in stamps)
+    if mentions(title, vocabulary.OTHER_DATES) or says_nothing or _is_field(title, meaning):
+        return Heading("time", LOOSE)
+    firm = QUALIFIED if mentions(title, vocabulary.PLANNED) else STRONG
+    return Heading("time", firm if dated or is_firm else WEAK)
+
+
 def _is_field(title: str, meaning: Heading) -> bool:
     """Whether a system's field is known to be about something else, such as SAP's DATUV."""
     return meaning.role == "unrelated" and plain_words_beside([title]) is not None
@@ -178,5 +182,6 @@ def _are_periods(cells: Sequence[Cell]) -> bool:
 
 
 def holds_routes(cells: Sequence[Cell]) -> bool:
+    """Whether most of the cells have steps with arrows between them."""
     arrows = sum(bool(re.search(r"^[^<]*[\w)\]] ?(-*>|→) ?\w", text_of(cell))) for cell in cells)
     return 2 * arrows > len(cells)

@@ -13,6 +13,7 @@ from dcflp_gui.project.wording import names_text
 
 
 def routings_of(table: Table, ways: Sequence[Way], context: Context) -> list[Routing]:
+    """The ways with their demand. With none given, each counts once."""
     quantities: Sequence[float | None] = [1.0] * len(ways)
     sizes: Sequence[float | None] = [None] * len(ways)
     if context.products is not None:

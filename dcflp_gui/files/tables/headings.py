@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from dcflp_gui.files.containers.sheet import Cell, text_of
+from dcflp_gui.files.containers.sheet import Cell, narrowed, text_of
 from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.systems import SYSTEMS
 from dcflp_gui.files.tables.words import mentions, phrase, phrases, squeezed, words
@@ -258,7 +258,8 @@ def is_total(cell: Cell) -> bool:
 
 
 def is_pivot_blank(cell: Cell) -> bool:
-    text = text_of(cell)
+    """Whether it is a pivot table's name for no name."""
+    text = narrowed(text_of(cell))
     return text[:1] + text[-1:] == "()" and phrase(text) in phrases(vocabulary.PIVOT_BLANKS)
 
 

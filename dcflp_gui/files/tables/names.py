@@ -20,6 +20,7 @@ _SPREADSHEET_ERROR = re.compile(
 
 @lru_cache(maxsize=8192)
 def key_of(cell: Cell) -> str:
+    """The same for all spellings of one name."""
     return name_key(narrowed(tidy(text_of(cell))))
 
 
@@ -49,6 +50,7 @@ class MachineNames:
 
 
 def is_spreadsheet_error(name: str) -> bool:
+    """Such as #REF!."""
     return bool(_SPREADSHEET_ERROR.fullmatch(name))
 
 
@@ -74,6 +76,7 @@ def look_alike(first: str, second: str) -> bool:
 
 
 def lookalikes(names: Sequence[str]) -> list[tuple[str, str]]:
+    """The pairs of names that may be one machine, if there are few enough to compare."""
     if len(names) > MOST_NAMES_COMPARED:
         return []
     return [

@@ -60,6 +60,7 @@ def readings(text: str) -> tuple[float | None, float | None]:
 
 @lru_cache(maxsize=8192)
 def is_number(cell: Cell) -> bool:
+    """With either decimal mark."""
     return not isinstance(cell, str) or readings(cell) != (None, None)
 
 

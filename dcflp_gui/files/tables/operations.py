@@ -1,7 +1,7 @@
 """Routings with a row for each operation, as ERP systems export them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise
@@ -23,14 +23,7 @@ from dcflp_gui.project.wording import names_text
 
 def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[Table, list[Way]]:
     """The table with the rows that belong to a product, and each product's one way."""
-    subtitles = table.block.body.subtitles
-    table = records.only_rows(table, sorted({*table.rows, *subtitles})) if subtitles else table
-    numbers = [cell for cell in table.cells("operation") if cell != ""]
-    if len(numbers) > 2 and len(set(numbers)) == 1:
-        # Odoo gives all operations one number until someone sorts them.
-        table = replace(
-            table, roles={key: each for key, each in table.roles.items() if key != "operation"}
-        )
+    table = _prepared(table)
     reader = _Reader(table, context)
     ways = [
         way for way in grouped(table, "product", context) if any(map(reader.is_step, way.all_rows))
@@ -42,6 +35,12 @@ def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[T
     reader.chooser.finish()
     orders = [reader.in_order(way) for way in context.feedback.through(ways, len(ways), 10)]
     reader.chooser.finish()
+    if reader.unplaced:
+        context.feedback.warn(
+            f"{table.place}: left out as operations without a machine: "
+            f"{records.rows_text(sorted(reader.unplaced))}. Fill it in, unless they are done "
+            "outside."
+        )
     sheet, column = table.sheet, table.roles["machine"][0]
     plain = without_times(table.cells("machine"), table, context)
     for way, rows in zip(ways, orders, strict=True):
@@ -53,6 +52,19 @@ def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[T
     return table, [way for way in ways if way.steps]
 
 
+def _prepared(table: Table) -> Table:
+    """With the rows that may name a product alone, and without numbers that give no order."""
+    subtitles = table.block.body.subtitles
+    table = records.only_rows(table, sorted({*table.rows, *subtitles})) if subtitles else table
+    numbers = [cell for cell in table.cells("operation") if cell != ""]
+    if len(numbers) < 3 or len(set(numbers)) > 1:
+        return table
+    # Odoo gives all operations one number until someone sorts them.
+    return replace(
+        table, roles={role: each for role, each in table.roles.items() if role != "operation"}
+    )
+
+
 class _Reader:
     def __init__(self, table: Table, context: Context) -> None:
         self._table, self._context, self._sheet = table, context, table.sheet
@@ -60,6 +72,8 @@ class _Reader:
         self._operation = table.roles["operation"][0] if "operation" in table.roles else None
         self._versions = table.roles.get("version", [])
         self._spare = table.block.columns.without(table.roles)
+        self._unknown = self._spare.every("", "name")
+        self.unplaced: list[int] = []
         self.chooser = Chooser(table, context)
 
     def is_step(self, row: int) -> bool:
@@ -68,8 +82,15 @@ class _Reader:
     def in_use(self, ways: list[Way]) -> list[Way]:
         """The ways with the rows that count, and one for each period in which a product is made."""
         table, context = self._table, self._context
+        telling = (
+            {each for way in ways for each in self._interleaved(way.all_rows)[0]}
+            if context.options.pick
+            else set()
+        )
         dropped = left_out(
-            table, context, [*self._versions, self._machine, *self._spare.every("priority")]
+            table,
+            context,
+            [*self._versions, *telling, self._machine, *self._spare.every("priority")],
         )
         for way in ways:
             way.rows = self._rows_in_use(way, dropped) if dropped else way.all_rows
@@ -123,11 +144,39 @@ class _Reader:
             way.rows = self._with_heads(
                 way, one_version(way.product, versions, columns, self.chooser)
             )
-        if len(runs := self._restarts(way)) > 1:
-            columns, versions = self._told_apart(runs)
+        if len(runs := self._restarts(way) or self._renamings(way)) > 1:
+            columns, versions = self._told_apart(runs, self._spare.titles)
             way.rows = self._with_heads(
                 way, one_version(way.product, versions, columns, self.chooser)
             )
+        columns, versions = self._interleaved(way.rows)
+        for column in columns:
+            skip = self._context.advice("columns", f"skip={column_letters(column)}")
+            otherwise = f". If they are one routing, use {skip}"
+            rows = one_version(way.product, versions, columns, self.chooser, otherwise)
+            way.rows = self._with_heads(way, rows)
+
+    def _renamings(self, way: Way) -> list[list[int]]:
+        """The steps, cut where a product that stands in first rows only is named again."""
+        if self._operation is not None:
+            return []
+        names = self._sheet.column(self._table.roles["product"][0], way.rows)
+        starts = [index for index, name in enumerate(names) if name != ""]
+        runs = [
+            list(filter(self.is_step, way.rows[a:b])) for a, b in pairwise([*starts, len(names)])
+        ]
+        return runs if all(len(run) > 1 for run in runs) else []
+
+    def _interleaved(self, rows: list[int]) -> tuple[list[int], dict[Label, list[int]]]:
+        """Steps 10, 20 and then 15, 25 are two routings if a column of no known meaning says so."""
+        if self._operation is None or not self._unknown:
+            return [], {}
+        steps = list(filter(self.is_step, rows))
+        numbers = [_operation_number(self._operation_cell(row)) or 0.0 for row in steps]
+        cuts = [index for index in range(1, len(steps)) if numbers[index] < numbers[index - 1]]
+        runs = [steps[a:b] for a, b in pairwise([0, *cuts, len(steps)])]
+        are_whole = cuts and all(len(run) > 1 for run in runs)
+        return self._told_apart(runs, self._unknown) if are_whole else ([], {})
 
     def _with_heads(self, way: Way, steps: list[int]) -> list[int]:
         """These steps, and the rows of the product itself that stand right above one of them."""
@@ -171,9 +220,11 @@ class _Reader:
             runs[-1].append(row)
         return runs if all(len(run) > 1 for run in runs) else []
 
-    def _told_apart(self, runs: list[list[int]]) -> tuple[list[int], dict[Label, list[int]]]:
+    def _told_apart(
+        self, runs: list[list[int]], columns: Iterable[int]
+    ) -> tuple[list[int], dict[Label, list[int]]]:
         """By a column whose heading is unknown, if one has a value of its own for each run."""
-        for column in self._spare.titles:
+        for column in columns:
             values = [set(map(text_of, self._sheet.column(column, run))) - {""} for run in runs]
             if {len(each) for each in values} == {1} and len(set().union(*values)) == len(runs):
                 return [column], {tuple(each): run for each, run in zip(values, runs, strict=True)}
@@ -181,14 +232,11 @@ class _Reader:
 
     def in_order(self, way: Way) -> list[int]:
         """The rows of the steps by their operation numbers, with one machine for each."""
-        steps = []
-        for row in way.rows:
-            if self.is_step(row):
-                steps.append(row)
-            elif (cell := self._operation_cell(row)) != "":
-                raise self._sheet.error(
-                    row, self._machine, f"operation {text_of(cell)} has no machine"
-                )
+        steps = list(filter(self.is_step, way.rows))
+        if len(steps) < len(way.rows):
+            self.unplaced += [
+                row for row in set(way.rows) - set(steps) if self._operation_cell(row) != ""
+            ]
         if self._operation is None:
             return steps
         by_number: dict[float, list[int]] = {}

@@ -14,6 +14,7 @@ from dcflp_gui.project.wording import names_text
 
 
 def warn_of_period_columns(table: Table, left_out: Collection[int], context: Context) -> None:
+    """Of each such column that has several values in the rows that are not `left_out`."""
     for column in table.roles.get("period", ()):
         pairs = zip(table.rows, carried_down(table, column), strict=True)
         values = list(dict.fromkeys(text for row, text in pairs if text and row not in left_out))

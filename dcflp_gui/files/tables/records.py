@@ -31,8 +31,8 @@ def checked(table: Table, context: Context, needs: Sequence[str] | None = None) 
     if missing := [role for role in needs if role not in table.roles]:
         advice = context.column_advice(table, ",".join(f"{role}=LETTER" for role in missing))
         raise InputError(
-            f"{table.place}: {table.kind.title} needs a column for "
-            f"{names_text(list(map(quoted, missing)))}. Say which with {advice}"
+            f"{table.place}: no column was found for {names_text(list(map(quoted, missing)))}, "
+            f"which {table.kind.title} must have. Say which it is with {advice}"
         )
     if not table.rows:
         raise InputError(f"{table.place}: there are headings, but no rows under them")
@@ -146,6 +146,7 @@ def given_numbers(
 
 
 def only_rows(table: Table, rows: Sequence[int]) -> Table:
+    """The table with these records only."""
     return replace(table, rows=rows)
 
 
@@ -165,19 +166,23 @@ def has_total(table: Table, row: int) -> bool:
 
 
 def is_alone(table: Table, row: int) -> bool:
+    """Whether the row has only one cell."""
     return len(filled(_cells(table, row))) == 1
 
 
 def first_text(table: Table, row: int) -> str:
+    """The first thing that the row says."""
     return next((text_of(cell) for cell in _cells(table, row) if cell != ""), "")
 
 
 def reads_as_note(cell: Cell) -> bool:
+    """Whether it is a remark rather than a name."""
     text = text_of(cell)
     return ":" in text or text[:1] in "#*(" or len(text.split()) >= WORDS_OF_A_NOTE
 
 
 def rows_text(rows: Sequence[int]) -> str:
+    """Such as "rows 3 and 7"."""
     return f"row{'s' * (len(rows) > 1)} {names_text([str(row + 1) for row in rows])}"
 
 

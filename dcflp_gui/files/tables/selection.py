@@ -62,6 +62,7 @@ def picked_values(table: Table, context: Context) -> Iterator[tuple[int, str]]:
 
 
 def pick_title(table: Table, column: int) -> str:
+    """What --pick calls the column."""
     title = table.heading(column).replace("=", " ").replace(",", " ")
     return "_".join(title.split()) if squeezed(title) else column_letters(column)
 

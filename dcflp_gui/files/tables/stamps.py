@@ -152,4 +152,5 @@ def stamps_of(cells: Iterable[Cell]) -> list[Stamp]:
 
 
 def today() -> int:
+    """As a spreadsheet counts days."""
     return date.today().toordinal() - _EPOCH

@@ -13,7 +13,8 @@ from dcflp_gui.files.tables.ways import Way
 from dcflp_gui.project.wording import names_text
 
 _UNITS = "|".join(unit.strip() for unit in f"{vocabulary.TIME_UNITS}, m, minute, hour".split(","))
-_AMOUNT = rf"(?:\d[\d.,:]*|\.\d+) ?(?:(?:{_UNITS})\b\.?|['\"′″])?"
+_LABELS = "|".join(label.strip() for label in vocabulary.DURATIONS.split(","))
+_AMOUNT = rf"(?:(?:{_LABELS})[:=]? ?)?(?:\d[\d.,:]*|\.\d+) ?(?:(?:{_UNITS})\b\.?|['\"′″])?"
 # (12), [0.5 h], (t=3) or (15 + 2 min/pc). A number with four digits or a leading zero is a code.
 _TIME = re.compile(
     rf"(?<=\S) ?[(\[{{（] ?(?!\d{{4}} ?[)\]]|0\d+ ?[)\]])(?:\w+ ?[=:] ?(?=\d))?"

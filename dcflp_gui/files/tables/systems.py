@@ -130,7 +130,7 @@ SYSTEMS = {
             "product": "ITMREF, production_item",
             "version": "ROUALT",
             "operation": "oper_num, OPENUM, sequence_id",
-            "machine": "WST, Main work center",
+            "machine": "WST, W/C, Main work center",
             "unrelated": "BASQTY, time_in_mins, hour_rate",
         },
     ),

@@ -160,5 +160,6 @@ class Flows:
 
 
 def numbered_flows(matrix: Floats, file: str, lengths: list[float] | None = None) -> Flows:
+    """The flows between machines that are called 1 to n."""
     names = [str(number + 1) for number in range(len(matrix))]
     return Flows(names, [file] * len(names), matrix, lengths=lengths)

@@ -45,15 +45,20 @@ def _moment(columns: Columns, ranked: list[int]) -> list[int]:
     """One column, or a date and its clock time."""
     stamps = {column: stamps_of(columns.samples[column]) for column in ranked}
     clocks = [each for each in ranked if stamps[each] and not stamps[each][0].days]
-    dated = [each for each in ranked if each not in clocks and columns.strength(each) > LOOSE]
-    # A clock time alone would mix up the days.
-    days = [each for each in ranked if clocks and stamps[each] and each not in clocks]
-    first = (dated or sorted(days, key=lambda each: abs(each + 1 - clocks[0])) or ranked)[0]
+    first = _date_column(columns, ranked, clocks)
     if first in clocks or any(stamp.clock is not None for stamp in stamps[first]):
         return [first]
     # A time may also be written as the number 80000.
     numbers = [each for each in ranked if each == first + 1 and not stamps[each]]
     return [first, *(clocks or numbers)[:1]]
+
+
+def _date_column(columns: Columns, ranked: list[int], clocks: list[int]) -> int:
+    dates = [each for each in ranked if each not in clocks]
+    if firm := [each for each in dates if columns.strength(each) > LOOSE]:
+        return firm[0]
+    # A clock time alone would mix up the days.
+    return min(dates, key=lambda each: abs(each + 1 - clocks[0])) if clocks and dates else ranked[0]
 
 
 def ranks_in_time(table: Table, context: Context) -> dict[str, Longs]:

@@ -100,7 +100,11 @@ def _narrowed(rivals: Rivals, wanted: Sequence[tuple[int, str]]) -> list[int]:
 
 
 def one_version(
-    product: str, versions: dict[Label, list[int]], columns: Sequence[int], chooser: Chooser
+    product: str,
+    versions: dict[Label, list[int]],
+    columns: Sequence[int],
+    chooser: Chooser,
+    otherwise: str = "",
 ) -> list[int]:
     """The rows of the version that is picked. The labels have a text for each of the `columns`."""
     table = chooser.table
@@ -116,7 +120,7 @@ def one_version(
         named = names_text(list(map(table.column_name, telling)))
         fault += f" and have {names_text(values, MOST_NAMED)} in column {named}"
     cell = (versions[labels[1]][0], (telling or table.roles.get("product") or [table.area.left])[0])
-    otherwise = _if_all_are_made(table, telling, chooser.context)
+    otherwise = _if_all_are_made(table, telling, chooser.context) + otherwise
     return versions[
         labels[chooser.choose(Rivals(product, columns, labels, cell, fault, otherwise))]
     ]

@@ -73,7 +73,8 @@ ROLES = {
         traveler, traveller, seriennummer, chargennummer, losnummer, numéro de lot,
         numéro de série, número de lote, número de serie, 批号, 批次, 序列号, ~lot, ~batch, ~charge,
         ~los, ~lote, ~lotto""",
-    "machine": """machine, machines, station, workstation, work station, work center, work centre,
+    "machine": """primary machine, main machine, preferred machine, primary resource,
+        machine, machines, station, workstation, work station, work center, work centre,
         workcenter, workcentre, work ctr, work cntr, wc, machine center,
         machine centre, work cell, eqp, equipment, resource, facility, ~department, ~dept,
         ~asset, ~cell, ~location, ~tool, ~node, ~activity, maschine, maschinen, arbeitsplatz,
@@ -96,7 +97,8 @@ ROLES = {
         depth, height, breite, tiefe, höhe, largeur, profondeur, hauteur, ancho,
         anchura, alto, altura, larghezza, altezza, largura, breedte, szerokość, wysokość, šířka,
         bredd, ширина, высота, 宽度, 高度, 幅, 너비""",
-    "operation": """operation, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
+    "operation": """operation, opno, opnum, opnr, op idx, op index, operation index,
+        ~line no, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
         ~activity, opr, operation seq, oper seq, routing step, process step, step sequence, sorting,
         op seq, operation sequence, sequence number, sequence no, seq no, vorgang, arbeitsgang,
         ag, avo, afo, vrg, schritt, arbeitsschritt, étape, phase, operación, paso, etapa, fase,
@@ -109,12 +111,12 @@ ROLES = {
         recorrido, ciclo, percorso, sequenza, roteiro, rota, sequência, volgorde, marszruta,
         trasa, postup, маршрут, 路线, 工艺路线, 経路, 경로""",
     "routing": """routing no, routing number, routing id, routing code, route id, route code,
+        route no, route number, plan no,
         routing group, arbeitsplannummer, arbeitsplan nr, plangruppe, numéro de gamme""",
     "version": """version, ver, revision, rev, variant, alternative, alternate, alt,
         routing version, route version, production version, routing revision, routing variant,
         routing alternative, alternative routing, alternate routing, alt routing, alternative route,
         alternate route, alt route, route variant, route option, alternate method, ~plant, ~site,
-        ~counter,
         variante, fertigungsversion, arbeitsplanversion, ~werk, révision,
         versión, versione, versão, versie, wersja, verze, версия, вариант, 版本""",
     "priority": "priority, prio, preference, priorität, priorité, prioridad, priorità",
@@ -205,7 +207,8 @@ MEASURE_ENDINGS = "zeit, zeiten, dauer, datum, kosten, time, hours, tijd, 时间
 # A heading with one of these is about something else, whatever other words it has.
 OTHER_MATTERS = f"""{MEASURES}, share, percent, kg, year, month, week, shift, valid, power, kw,
     travel, anteil, gewicht, jahr, surface"""
-TIME_UNITS = "s, sec, secs, seconds, min, mins, minutes, h, hr, hrs, hours, std, sek, d, days"
+TIME_UNITS = """s, sec, secs, seconds, min, mins, minutes, h, hr, hrs, hours, std, sek, d, days,
+    sekunden, minuten, stunden, minutos, horas, heures, minuti, ore, 分钟, 分, 秒, 小时"""
 
 # What the heading of a column of dates or clock times says about them.
 DURATIONS = """duration, span, setup, run, cycle, processing, process, machine, labor, labour, lead,
@@ -307,7 +310,9 @@ NOT_IN_USE_LETTERS = "i, d, o"
 # For each step, so many of these an hour are the speed of its machine.
 PIECES, HOURS = "pieces, pcs, parts, units, output, stück, stk", "h, hr, hour, min, minute, stunde"
 # Beside a row a step, these headings name the routing.
-ROUTING_NAMES = "route, routing, arbeitsplan, gamme, ruta"
+ROUTING_NAMES = "route, routing, process plan, arbeitsplan, gamme, ruta"
+# Beside another column of products, this is Odoo's name for one of their bills of materials.
+REFERENCE = "reference"
 # In a log, these may be people.
 RESOURCES = "resource, ressource"
 # The events of a log that begin and end a visit, and those that are no visit.

@@ -66,6 +66,7 @@ def with_one_machine_column(table: Table, context: Context) -> Table:
 
 
 def is_step(cell: Cell, context: Context) -> bool:
+    """Whether the cell names a machine. A dash does only if one is called so."""
     return not is_blank(cell) or cell in context.known
 
 
@@ -94,4 +95,5 @@ def _is_aside(table: Table, row: int, operation: Cell) -> bool:
 
 
 def rows_of(table: Table, ways: Sequence[Way]) -> Table:
+    """The table with the rows of these ways only."""
     return records.only_rows(table, sorted(row for way in ways for row in way.all_rows))

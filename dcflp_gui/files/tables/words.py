@@ -13,6 +13,7 @@ def words(text: str) -> tuple[str, ...]:
 
 
 def phrase(text: str) -> str:
+    """The same for Work-Center and work center."""
     return " ".join(words(text))
 
 

@@ -31,12 +31,18 @@ _CONTROLS = (
     (rf"--quantities-sheet {_VALUE}", "“Sheet” under “Quantities”"),
     (r"--quantities(?: FILE)?", "“Quantities”"),
     (r"--decimal", "“Decimal mark”"),
-    (r"--table-kind(?: (?:chart|moves|routings|log)\b)?", "“Kind of table”"),
+    (
+        r"(?:--table-kind \w+ or )?--table-kind(?: (?:chart|moves|routings|log)\b)?",
+        "“Kind of table”",
+    ),
     (r"--machines", "“Machine list”"),
+    (rf"as with --sheet {_VALUE}", "with “Sheet”"),
     (r"--sheet", "“Sheet”"),
     (r"--range", "“Range”"),
     (r"--encoding", "“Encoding”"),
     (r"--variant", "“Variant”"),
+    (r"as with a click", "with a click"),
+    (r"use a click", "click"),
     (r"Give them with --rules, beside flows", "They can only be added to a project"),
 )
 

@@ -117,6 +117,8 @@ WITH_DEMAND = [
         "Operation Time (Operations)",
         "{p},{q},{o},{m},{t}",
     ),
+    ("Part #,OpNo,W/C,Qty", "{p},{o},{m},{q}"),
+    ("Part,Op,Primary machine,Alt machine,Qty", "{p},{o},{m},Laser,{q}"),
     ("Part,Qty,Op,Machine,Setup qty,Valid from", "{p},{q},{o},{m},{t},2020-01-0{n}"),
     ("Part No.,Part Name,EAU,Op,Work Center", "{p},part {c},{q},{o},{m}"),
 ]
@@ -187,6 +189,8 @@ def test_operations_that_are_not_in_use_are_left_out(read, flows_of, heading, ke
         ("Routing", "Main", "Spare"),
         ("Alternative", "1", "2"),
         ("Alt. No.", "1", "2"),
+        ("Process plan", "1", "2"),
+        ("Method", "Normal", "Rush"),
     ],
 )
 def test_two_versions_are_refused_with_options_that_pick(
@@ -209,6 +213,11 @@ def test_two_versions_are_refused_with_options_that_pick(
         export("Part,Op,Priority,Machine,Qty", "{p},{o},1,{m},{q}", "Hub,20,2,Laser,20"),
         export("Part,Op,Alternative,Machine,Qty", "{p},{o},,{m},{q}", "Hub,20,X,Laser,20"),
         export("Part,Op,Alt,Machine,Qty", "{p},{o},1,{m},{q}", "Hub,20,2,Laser,20"),
+        "Product,Quantity,Operations/Work Center\nHub,20,Shear\n,,Punch\n,,Coat\n"
+        "Hub,20,Laser\n,,Coat\nLid,7,Punch\n,,Shear\n",
+        "Reference,Product,Quantity,Operations/Work Center\nV1,Hub,20,Shear\n,,,Punch\n,,,Coat\n"
+        "V2,Hub,20,Laser\n,,,Coat\nV1,Lid,7,Punch\n,,,Shear\n",
+        export("Part,Sequence,Operation,Machine,Qty", "{p},0,{o},{m},{q}", "Hub,1,20,Laser,20"),
         "Part,Qty,Route\nHub,20,Shear > Punch or Laser > Coat\nLid,7,Punch > Shear\n",
         "Part,Qty,Route\nHub,20,Shear > Punch/Laser > Coat\nLid,7,Punch > Shear\n",
         "Part,Qty,Route\nHub,20,Shear > (Punch | Laser) > Coat\nLid,7,Punch > Shear\n",
@@ -234,6 +243,10 @@ SPELLINGS = {
     'Lid,7,"Punch (5), Shear (4)"',
     "times between spaces": "Part,Qty,Route\nHub,20,Shear(12) Punch(3) Coat(9)\n"
     "Lid,7,Punch(5) Shear(4)",
+    "times with words": "Part;Qty;Route\nHub;20;Shear (setup 5, run 2) > Punch (3 Minuten) > Coat\n"
+    "Lid;7;Punch > Shear",
+    "machines to choose from": export("Part,Op,Machine 1,Machine 2,Qty", "{p},{o},{m},Laser,{q}"),
+    "an operation done outside": export("Part,Op,Machine,Qty", "{p},{o},{m},{q}", "Hub,25,,20"),
     "times in columns": "Part,Qty,Op 1,Op 2,Op 3\nHub,20,Shear (4),Punch (3),Coat (9)\n"
     "Lid,7,Punch (5),Shear (8),",
     "times after a colon": "Part,Qty,Route\nHub,20,Shear (0:30) > Punch (1:15) > Coat\n"

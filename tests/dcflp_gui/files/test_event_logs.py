@@ -157,3 +157,13 @@ def test_a_log_with_unknown_headings_is_not_cut_at_its_spaces(read, flows_of, he
         read(text)
     plant = flows_of(read(text, columns="case=B,machine=C").project)
     assert plant == {(f"big {one} 1", f"big {other} 1"): n for (one, other), n in ONCE.items()}
+
+
+def test_a_close_call_between_a_log_and_routings_is_refused(read, flows_of, advice):
+    text = log("Order,Machine,Created", "{c},{m},{t}")
+    with pytest.raises(ValueError, match=r"routings in A1:C6 and an event log") as refusal:
+        read(text)
+    by_rows, by_time = (
+        flows_of(read(text, **dict([each])).project) for each in advice(refusal.value)
+    )
+    assert (by_rows, by_time) == ({("Coat", "Punch"): 2, ("Punch", "Shear"): 1}, ONCE)

@@ -77,6 +77,7 @@ class _Side:
 
 
 def split_margins(table: Table, numbers: Numbers, context: Context) -> Margins:
+    """Sort the chart's rows and columns, and say which are skipped."""
     rows, columns = _Side(table, is_down=True), _Side(table, is_down=False)
     known = {*context.known, *_machines_called_total(table, rows, columns, numbers, context)}
     if table.header is not None and table.labels is not None:

@@ -42,10 +42,12 @@ class _Sides:
 
 
 def locate(block: Block) -> tuple[Fit, Cross] | None:
+    """By the names that stand both across and down."""
     return named_chart(block)
 
 
 def read(table: Table, context: Context) -> Flows:
+    """The flows without the chart's totals, and its lengths if it has any."""
     numbers, feedback = context.numbers(table), context.feedback
     if max(len(table.rows), len(table.columns)) > MAX_MACHINES + MOST_MARGINS:
         check_machine_count(max(len(table.rows), len(table.columns)), table.place)

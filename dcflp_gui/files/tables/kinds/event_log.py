@@ -44,13 +44,20 @@ def fit(columns: Columns) -> Fit:
     if not all(roles[role] for role in ("case", "machine", "time")):
         return Fit.NONE
     firmness = max(map(columns.strength, roles["time"]))
-    if not has("case") and (has("length") or firmness == LOOSE):
+    is_vague = firmness == LOOSE and not (has("order", "batch") and _times_differ(columns, roles))
+    if not has("case") and (has("length") or is_vague):
         return Fit.NONE
     if _is_something_else(columns, roles):
         return Fit.POSSIBLE
     if has("case") or firmness > WEAK:
         return Fit.CLEAR
     return Fit.LIKELY if has("order", "batch") else Fit.POSSIBLE
+
+
+def _times_differ(columns: Columns, roles: Roles) -> bool:
+    """Whether the rows of one case have several times, as those of a due date have not."""
+    cases, times = (columns.samples[roles[role][0]] for role in ("case", "time"))
+    return len(set(zip(cases, times, strict=True))) > len(set(cases))
 
 
 def _is_something_else(columns: Columns, roles: Roles) -> bool:
@@ -70,6 +77,7 @@ def _is_something_else(columns: Columns, roles: Roles) -> bool:
 
 
 def assign(columns: Columns) -> Roles:
+    """The machine is the resource, or else the activity. The case is an order, a lot or a part."""
     # A resource may be a person, so a column that says "machine" comes first.
     machines = sorted(
         machine_columns(columns),
@@ -108,6 +116,7 @@ def resembles(block: Block) -> Fit:
 
 
 def guess(block: Block, roles: Roles) -> Roles:
+    """The time is the column of stamps. The case may be the only one whose cells repeat."""
     stamped = [] if "time" in roles else _stamped(block.columns.without(roles))
     guesses = {"time": stamped[:1]} if stamped else {}
     free = block.columns.without(roles | guesses)
@@ -125,6 +134,7 @@ def _stamped(columns: Columns) -> list[int]:
 
 
 def read(table: Table, context: Context) -> Flows:
+    """A routing for each case, through its machines in the order of time."""
     table = with_one_machine_column(records.checked(table, context), context)
     ways = grouped(table, "case", context)
     table = rows_of(table, ways)

@@ -74,6 +74,8 @@ _ALSO_NAMES = ("station", "cell")
 
 @dataclass(frozen=True)
 class MachineList:
+    """The machines as listed. Without lengths, each has 1."""
+
     machines: tuple[Machine, ...]
     place: str
     has_lengths: bool
@@ -81,6 +83,7 @@ class MachineList:
 
 
 def fit(columns: Columns) -> Fit:
+    """By a heading for names and one for lengths."""
     has = columns.has
     if has("length") and has("machine") and not (has(*PRODUCT_ROLES) and has("operation", "step")):
         return Fit.CLEAR
@@ -88,6 +91,7 @@ def fit(columns: Columns) -> Fit:
 
 
 def assign(columns: Columns) -> Roles:
+    """All columns that may hold the name are kept, for the flows to decide."""
     names = columns.ranked("machine", "name") or columns.best(*PRODUCT_ROLES)
     doubtful = [column for role in _ALSO_NAMES for column in columns.listed_as(role)]
     names.sort(key=lambda column: (-columns.strength(column), column in doubtful))
@@ -99,6 +103,7 @@ def assign(columns: Columns) -> Roles:
 
 
 def resembles(block: Block) -> Fit:
+    """Names beside a few numbers."""
     columns = block.columns
     return (
         Fit.FAINT if columns.texts() and 0 < len(columns.numbers()) <= MOST_DIMENSIONS else Fit.NONE
@@ -106,6 +111,7 @@ def resembles(block: Block) -> Fit:
 
 
 def guess(block: Block, roles: Roles) -> Roles:
+    """The name is the first column of text."""
     free = block.columns.without(roles)
     names = free.texts() or list(filter(free.filled, free.titles))
     return {"name": names[:1]} if names and "name" not in roles else {}

@@ -30,6 +30,7 @@ ROWS_COMPARED = 500
 
 
 def fit(columns: Columns) -> Fit:
+    """By the headings of its two ends."""
     has = columns.has
     # A move from Source to Sink has a number beside it. Headings have at most a year.
     is_record = any(
@@ -49,6 +50,7 @@ def fit(columns: Columns) -> Fit:
 
 
 def assign(columns: Columns) -> Roles:
+    """Trips go before a quantity."""
     sources, targets = map(columns.best, ENDS)
     if not sources:
         # "A" means "to" beside "De" or "Da". Beside "B" it comes first.
@@ -77,12 +79,14 @@ def _amount_columns(columns: Columns) -> Roles:
 
 
 def resembles(block: Block) -> Fit:
+    """Two columns that share names, beside numbers."""
     columns = block.columns
     two_ends = len(columns_sharing_names(block, columns.texts())) == 2
     return Fit.LIKELY if two_ends and columns.numbers() else Fit.NONE
 
 
 def guess(block: Block, roles: Roles) -> Roles:
+    """The ends are the columns that share names, or else the first two of text."""
     free, missing = block.columns.without(roles), [role for role in ENDS if role not in roles]
     texts, used = free.texts(), list(filter(free.filled, free.titles))
     ends = columns_sharing_names(block, texts) or (texts if len(texts) >= len(missing) else used)
@@ -103,6 +107,7 @@ def columns_sharing_names(block: Block, texts: Sequence[int]) -> list[int]:
 
 
 def read(table: Table, context: Context) -> Flows:
+    """The trips of each pair of machines, added up."""
     table = _with_amounts(_with_best_ends(records.checked(table, context), context), context)
     numbers = context.numbers(table)
     table, sources, targets = _Ends(table, numbers, context).of_the_moves()
@@ -153,6 +158,7 @@ def _with_amounts(table: Table, context: Context) -> Table:
         return records.with_only_number(table, "trips", unexplained, context)
     columns = table.block.columns
     labels = columns.every("name", "batch", "case", "time", "operation", *PRODUCT_ROLES)
+    labels += columns.every("load-size", "priority", "size", "length")
     possible = [
         each
         for each in spare

@@ -22,11 +22,13 @@ MOST_NAMED = 20
 
 
 def fit(columns: Columns) -> Fit:
+    """By a heading for products and one for quantities."""
     named = columns.has(*PRODUCT_ROLES, "routing")
     return Fit.POSSIBLE if named and columns.has("quantity", "trips") else Fit.NONE
 
 
 def assign(columns: Columns) -> Roles:
+    """All columns that may name the product are kept, for the routings to decide."""
     named = columns.every(*PRODUCT_ROLES, "routing", "case", "batch")
     return {"product": named + columns.ranked("name"), **amount_columns(columns)} | {
         "period": columns.every("period")
@@ -41,6 +43,7 @@ def amount_columns(columns: Columns) -> Roles:
 
 
 def guess(block: Block, roles: Roles) -> Roles:
+    """The product is the first column of text."""
     free = block.columns.without(roles)
     return (
         {}
@@ -51,6 +54,8 @@ def guess(block: Block, roles: Roles) -> Roles:
 
 @dataclass(frozen=True)
 class Demand:
+    """For one product."""
+
     quantity: float
     load_size: float | None
 
@@ -164,6 +169,7 @@ def _found(names: Sequence[Cell], known: dict[str, str]) -> str:
 
 
 def read(table: Table, context: Context) -> ProductList:
+    """The list, ready to be joined to routings."""
     table = records.checked(periods.with_period_columns_added(table, context), context)
     if "quantity" not in table.roles:
         table = records.with_only_number(

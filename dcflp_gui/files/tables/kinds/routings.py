@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.demand import routings_of
-from dcflp_gui.files.tables.headings import WEAK
+from dcflp_gui.files.tables.headings import STRONG, WEAK
 from dcflp_gui.files.tables.kinds.moves import columns_sharing_names
 from dcflp_gui.files.tables.kinds.products import amount_columns
 from dcflp_gui.files.tables.names import MachineNames
@@ -32,6 +33,7 @@ _WAY_ROLES = {"step", "route", "machine"}
 
 
 def fit(columns: Columns) -> Fit:
+    """By the headings of any of the three shapes."""
     has = columns.has
     # Beside "Name", 1, 2 and 3 are rather the machines of a chart.
     worded = has("name") and not any(map(is_number, columns.titles.values()))
@@ -51,10 +53,13 @@ def fit(columns: Columns) -> Fit:
 
 
 def assign(columns: Columns) -> Roles:
+    """The columns of the way come first, and the others share the rest."""
     way = _way_columns(columns)
     free = columns.without(way)
     products = free.every(*PRODUCT_ROLES) or free.best("routing", "case", "name")
-    named = [each for each in free.titles if phrase(free.title(each)) in _ROUTING_NAMES]
+    titled = {column: phrase(free.title(column)) for column in free.titles}
+    products = [each for each in products if titled[each] != vocabulary.REFERENCE] or products
+    named = [each for each in titled if titled[each] in (*_ROUTING_NAMES, vocabulary.REFERENCE)]
     versions = [each for each in free.every("version", "routing") + named if each not in products]
     if "machine" in way:
         free = free.only([each for each in free.titles if not _is_a_speed(free.title(each))])
@@ -72,6 +77,8 @@ def _is_a_speed(title: str) -> bool:
 def _way_columns(columns: Columns) -> Roles:
     """The columns that hold the machines, in whichever of the three shapes they stand."""
     steps, machines = columns.best("step"), machine_columns(columns)
+    if _are_alternatives(columns):
+        return {"machine": steps, "operation": operation_columns(columns)}
     if len(columns.every("step")) > 1:
         # Of "Op 1, Machine 1, Op 2, Machine 2", the machines are wanted.
         steps.sort(key=lambda column: columns.meanings[column].number)
@@ -84,6 +91,16 @@ def _way_columns(columns: Columns) -> Roles:
         return _running_on(columns, "step", sorted(texts))
     machines = machines or (columns.ranked("activity") + texts)[:1]
     return {"machine": machines, "operation": operation_columns(columns.without({"": machines}))}
+
+
+def _are_alternatives(columns: Columns) -> bool:
+    """Machine 1 and Machine 2 are no steps where a product has a row for each operation."""
+    steps, products = columns.best("step"), columns.best(*PRODUCT_ROLES)
+    numbers = list(filter(columns.holds_numbers, columns.best("operation")))
+    if not (steps and products and numbers) or columns.strength(steps[0]) != STRONG:
+        return False
+    cells = columns.samples[products[0]]
+    return len(set(cells)) < len(cells) and not _mostly_stays(columns.samples[numbers[0]])
 
 
 def _route_columns(columns: Columns, machines: list[int]) -> list[int]:
@@ -109,7 +126,13 @@ def operation_columns(columns: Columns) -> list[int]:
         if (cells := columns.filled(column))
         and all(re.fullmatch(r"\D{0,10}\d+", text_of(cell)) for cell in cells)
     ]
-    return (list(filter(columns.holds_numbers, ordinals)) or coded)[:1]
+    numbered = list(filter(columns.holds_numbers, ordinals)) or coded
+    # SAP's sequence and a plan's number stay the same from step to step.
+    return sorted(numbered, key=lambda each: _mostly_stays(columns.filled(each)))[:1]
+
+
+def _mostly_stays(cells: Sequence[Cell]) -> bool:
+    return 2 * sum(one == other for one, other in pairwise(cells)) >= len(cells) - 1 > 0
 
 
 def _running_on(columns: Columns, role: str, way: list[int]) -> Roles:
@@ -123,12 +146,14 @@ def _running_on(columns: Columns, role: str, way: list[int]) -> Roles:
 
 
 def resembles(block: Block) -> Fit:
+    """Cells with arrows, or three columns and more that share names."""
     columns = block.columns
     stepwise = len(columns_sharing_names(block, columns.texts())) > 2 and columns.numbers()
     return Fit.LIKELY if stepwise or any(map(holds_routes, columns.samples.values())) else Fit.NONE
 
 
 def guess(block: Block, roles: Roles) -> Roles:
+    """The steps by their arrows or shared names, and the product as the first other text."""
     if roles.keys() & _WAY_ROLES:
         return {}
     free = block.columns.without(roles)
@@ -155,6 +180,7 @@ def _is_padding(cells: Sequence[Cell]) -> bool:
 
 
 def read(table: Table, context: Context) -> Flows:
+    """One routing for each product."""
     a_row_a_step = not table.roles.keys() & {"step", "route"}
     table = records.checked(table, context, ("product", "machine") if a_row_a_step else ())
     if a_row_a_step:

@@ -26,6 +26,7 @@ _VALUES = phrases(vocabulary.ROLES["value"]) | {"position"}
 
 
 def rule_kind(text: str) -> str | None:
+    """The kind of rule that this word stands for, in any language."""
     return _KINDS.get(" ".join(words(text)))
 
 
@@ -39,6 +40,7 @@ def fit(columns: Columns) -> Fit:
 
 
 def assign(columns: Columns) -> Roles:
+    """Of two columns of machines, the second has the other one."""
     by_role = (columns.every(role) for role in ("machine", "step", "from", "to"))
     machines = [column for each in by_role for column in each] or columns.every("name")
     starts = {column: " ".join(words(columns.title(column))[:1]) for column in columns.titles}

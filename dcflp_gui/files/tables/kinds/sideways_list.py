@@ -38,6 +38,7 @@ def _is_name(cell: Cell) -> bool:
 
 
 def read(table: Table, context: Context) -> MachineList:
+    """A machine for each column."""
     check_machine_count(len(table.columns), table.place)
     sheet, (top, left, row, _), columns = table.sheet, table.area, table.columns
     names = list(map(text_of, sheet.across(top, columns)))
