@@ -248,8 +248,11 @@ def _starts_with_headings(block: Block) -> bool:
 
 def titles_above(sheet: Sheet, area: Area) -> list[str]:
     """The short rows of text right above an area, the nearest first."""
-    titles = []
+    titles: list[str] = []
     for row in range(area.top - 1, max(area.top - TITLE_ROWS, 0) - 1, -1):
+        if sheet.separator == " " and not any(map(is_number, sheet.rows[row][:2])):
+            titles += filter(None, [" ".join(map(str, sheet.rows[row]))])
+            continue
         cells = [cell for cell in sheet.rows[row][max(area.left - 1, 0) : area.right + 1] if cell]
         is_record = len(cells) > 1 and any(map(is_number, cells)) and ":" not in str(cells[0])
         if len(cells) > TITLE_CELLS or (is_record and not names_a_period(cells[-1])):

@@ -128,7 +128,8 @@ class _BodyReader:
         return self.after_gap and self._misfits(cells) > is_familiar
 
     def _are_new_headings(self, row: int, cells: list[Cell], is_familiar: bool) -> bool:
-        if is_familiar or all(map(is_unit, cells)):
+        is_headed_anew = self.after_gap and _mean_the_same(cells[0], self._headings[0])
+        if (is_familiar and not is_headed_anew) or all(map(is_unit, cells)):
             return False
         repeats = any(map(_mean_the_same, cells, self._headings))
         below = [each for each, cell in enumerate(self._cells(row + 1)) if is_number(cell)]

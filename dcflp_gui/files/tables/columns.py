@@ -22,7 +22,7 @@ from dcflp_gui.files.tables.headings import (
 )
 from dcflp_gui.files.tables.numbers import is_blank, is_number, mostly_numbers
 from dcflp_gui.files.tables.stamps import Stamp, stamps_of
-from dcflp_gui.files.tables.words import mentions, phrase, phrases
+from dcflp_gui.files.tables.words import mentions, phrase, phrases, words
 
 Roles = dict[str, list[int]]
 NUMBER_ROLES = ("trips", "quantity", "load-size", "length", "value", "position", "max-length")
@@ -112,7 +112,11 @@ class Columns:
         title, role = self.titles[column], meaning.role
         is_bare_number = role == "step" and is_number(title)
         is_open = role in ("", "period", "time", "name", "unrelated")
-        if (is_bare_number or is_open) and names_a_period(title) and not self.holds_text(column):
+        has_year = role == "" and any(
+            len(word) == 4 and word[:2] == "20" for word in words(text_of(title))
+        )
+        is_named = has_year or ((is_bare_number or is_open) and names_a_period(title))
+        if is_named and not self.holds_text(column):
             return Heading("quantity", LOOSE)
         if role in ("time", "unrelated", "quantity"):
             is_open = self.holds_text(column) or mentions(

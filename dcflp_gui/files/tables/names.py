@@ -11,6 +11,7 @@ from dcflp_gui.project.parts import name_key
 
 NEAR = 0.6
 TYPO = 0.82
+SHORTEST_WORD = 4
 # Comparing all pairs of names takes a moment up to here.
 MOST_NAMES_COMPARED = 150
 _SPREADSHEET_ERROR = re.compile(
@@ -71,8 +72,16 @@ def look_alike(first: str, second: str) -> bool:
     serial = re.compile(r"\d+|\b(?:\w|[ivx]+|in|out)\b|^un")
     if serial.sub("", one).strip() == serial.sub("", other).strip():
         return False
+    if _are_transposed(one, other):
+        return True
     matcher = difflib.SequenceMatcher(None, one, other)
     return matcher.quick_ratio() >= TYPO and matcher.ratio() >= TYPO
+
+
+def _are_transposed(one: str, other: str) -> bool:
+    """Lathe and Lahte. Shorter names are codes, in which the order of the letters counts."""
+    swaps = (one[:at] + one[at + 1] + one[at] + one[at + 2 :] for at in range(len(one) - 1))
+    return len(one) == len(other) >= SHORTEST_WORD and other in swaps
 
 
 def lookalikes(names: Sequence[str]) -> list[tuple[str, str]]:

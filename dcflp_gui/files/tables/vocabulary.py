@@ -162,7 +162,7 @@ ROLES = {
     # Numbers that stand beside routings and are neither a demand nor a step.
     "unrelated": """crew, crew size, operators, workers, labor, labour, yield, scrap, efficiency,
         utilization, capacity, rate, run, cycle, takt, queue, wait, overlap, control key, uom,
-        client, company, te, tr, ausschuss, steuerschlüssel""",
+        client, company, stock, inventory, te, tr, ausschuss, steuerschlüssel""",
 }
 
 # Headings that have these roles only in a kind of table that asks for them.
@@ -279,6 +279,7 @@ MACHINE_TITLES = """machine, machines, equipment, stations, lengths, departments
 DEMAND_TITLES = "demand, quantities, volumes, forecast, bedarf, mengen, stückzahlen, demande"
 OTHER_TITLES = """distance, distances, dist, cost, costs, times, travel time, transport time,
     time matrix, entfernung, entfernungen, entfernungsmatrix, distanz, distanzen, distanzmatrix,
+    entfernungstabelle, transportkostenmatrix,
     abstände, abstandsmatrix, wegematrix, kosten, kostenmatrix, transportkosten, fahrzeiten, coût,
     coûts, distancia, distancias, costes, costos, distanza, distanze, costi, custos, afstand,
     afstanden, odległości, vzdálenosti, расстояния, 距离, 距離, 距离矩阵, 成本, 거리"""
@@ -313,6 +314,8 @@ PIECES, HOURS = "pieces, pcs, parts, units, output, stück, stk", "h, hr, hour, 
 ROUTING_NAMES = "route, routing, process plan, arbeitsplan, gamme, ruta"
 # Beside another column of products, this is Odoo's name for one of their bills of materials.
 REFERENCE = "reference"
+# These may be the flow of a move, but in a list of products they describe one piece.
+OF_ONE_PIECE = "weight, value, rate"
 # In a log, these may be people.
 RESOURCES = "resource, ressource"
 # The events of a log that begin and end a visit, and those that are no visit.

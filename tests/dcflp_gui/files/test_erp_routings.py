@@ -283,6 +283,7 @@ BELOW = [
     "\nItem,Time 1,Time 2,Time 3\nHub,4,5,3\nLid,7,1,\n",
     "\nPart,Qty,Time 1,Time 2,Time 3\nHub,20,4,5,3\nLid,7,7,1,\n",
     "\nProcessing times\nPart,Qty,Step 1,Step 2,Step 3\nHub,20,4,5,3\nLid,7,7,1,\n",
+    "\nPart no,Shear,Punch,Coat\nHub,4,5,3\nLid,7,1,\n",
     "\nLegend\nShear,cuts the blank\nPunch,makes the holes\n",
     "\nShift,Start,End,Crew\nEarly,6:00,14:00,Red\nLate,14:00,22:00,Blue\n",
     "\n\nSupplier,City,Contact,Terms\nAcme,Linz,Desk,Net\n",
@@ -350,6 +351,7 @@ def test_leading_zeros_do_not_keep_a_product_from_its_demand(read, flows_of):
         ("Part,2026,2027\nHub,20,1\nLid,7,2\n", "'2026' and '2027'"),
         ("Part,Demand 2026,Demand 2027\nHub,20,1\nLid,7,2\n", "'Demand 2026' and 'Demand 2027'"),
         ("Part,FY26,FY27,Total\nHub,20,1,21\nLid,7,2,9\n", "'FY26' and 'FY27'"),
+        ("Part,Plan 2026,Plan 2027\nHub,20,1\nLid,7,2\n", "'Plan 2026' and 'Plan 2027'"),
         ("Part,Year 1,Year 2\nHub,20,1\nLid,7,2\n", "'Year 1' and 'Year 2'"),
         ("Part,Jan,Feb\nHub,20,1\nLid,7,2\n", "'Jan' and 'Feb'"),
         ("Part,Demand,\n,2026,2027\nHub,20,1\nLid,7,2\n", "2026.*2027"),
@@ -368,3 +370,8 @@ def test_demand_of_several_periods_is_warned_of(read, flows_of, advice, quantiti
 def test_quantities_for_flows_without_products_are_refused(read):
     with pytest.raises(ValueError, match="--quantities is for routings"):
         read("From,To,Trips\nA,B,3\n", quantities="Part,Qty\nHub,20\n")
+
+
+@pytest.mark.parametrize("heading", ["Weight", "Stock", "Price 2026"])
+def test_a_list_of_other_figures_for_the_products_is_no_demand(read, flows_of, heading):
+    assert flows_of(read(f"{ROUTINGS}\nPart;{heading}\nHub;20\nLid;7\n").project) == ONCE

@@ -20,6 +20,8 @@ SPELLINGS = {
     "size as a setting": "DIMENSION : 3\n" + ROWS + "EOF\n",
     "size in words": "3 machines\n" + ROWS,
     "remarks in brackets": "0 120 6 (saw)\n0 0 300 (mill)\n12 0 0 (oven)\n",
+    "a title of three words": "Weekly cart trips\n" + ROWS,
+    "long titles": "Distance matrix of the hall\n" + DISTANCES + "What was counted in May\n" + ROWS,
     "uneven": "0 120  6\n0  0 300\n12 0   0\n",
     "uneven, like thousands": "0  120  6\n0  0 300\n12  0  0\n",
     "spaces and tabs": "0\t120 6\n0 0\t\t300\n 12 \t0 0 \n",

@@ -193,3 +193,10 @@ def test_the_rule_fixed_is_read_with_and_without_a_position(read):
     project = read(CHART, machines=LIST, rules=rules).project
     read_rules = [(each.rule.kind, each.rule.machine, each.rule.value) for each in project.rules]
     assert read_rules == [("fixed", 1, 2.5), ("fixed", 2, None)]
+
+
+@pytest.mark.parametrize("options", [{}, {"machines": "Name\nSaw\nLathe\n"}])
+def test_two_letters_that_changed_places_make_no_second_machine(read, options):
+    with pytest.raises(ValueError, match="'Lahte' has no column, and 'Lathe' no row"):
+        read(",Saw,Lathe\nSaw,0,4\nLahte,2,0\n", **options)
+    assert "'Lathe' / 'Lahte'" in read("From,To,Trips\nSaw,Lathe,4\nLahte,Saw,2\n").warnings[0]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from dcflp_gui.files.containers.comments import is_comment
 from dcflp_gui.files.containers.sheet import Area, Sheet, filled
+from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.blocks import (
     SAMPLE_COLUMNS,
     SAMPLE_ROWS,
@@ -13,6 +14,7 @@ from dcflp_gui.files.tables.blocks import (
 )
 from dcflp_gui.files.tables.numbers import is_blank, is_number
 from dcflp_gui.files.tables.table import Cross
+from dcflp_gui.files.tables.words import mentions
 from solvers.problem import MAX_MACHINES
 
 
@@ -74,11 +76,18 @@ def _split_header(
     sheet: Sheet, rows: list[int], columns: Sequence[int]
 ) -> tuple[int | None, list[int]]:
     above = sheet.across(rows[0] - 1, columns) if rows[0] else [""]
-    if "" not in above and len(above) > 1:
+    if "" not in above and len(above) > 1 and not _is_a_title(sheet, rows[0] - 1, columns):
         return rows[0] - 1, rows
     if len(rows) == len(columns) + 1 and counts_up(sheet.across(rows[0], columns)):
         return rows[0], rows[1:]
     return None, rows
+
+
+def _is_a_title(sheet: Sheet, row: int, columns: Sequence[int]) -> bool:
+    """Where spaces separate, the words of a title stand over the columns as names would."""
+    text = " ".join(map(str, sheet.rows[row]))
+    is_about = mentions(text, f"{vocabulary.FLOW_TITLES}, {vocabulary.OTHER_TITLES}, matrix")
+    return sheet.separator == " " and (is_about or len(sheet.rows[row]) > columns[-1] + 1)
 
 
 def _holds_numbers(sheet: Sheet, row: int) -> bool:

@@ -15,6 +15,8 @@ from dcflp_gui.files.tables.numbers import Numbers, could_be_total, is_blank, is
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.wording import names_text
+from solvers.arrays import Floats
+from solvers.numbers import LARGEST_NUMBER
 
 MACHINE, TOTAL, LENGTH, ASIDE, EMPTY = "machine", "total", "length", "aside", "empty"
 # Numbers under no name, and under a pivot table's "(blank)".
@@ -143,7 +145,7 @@ def _adds_up(side: _Side, other: _Side, key: str, numbers: Numbers) -> bool:
 
     def totals(parts: list[int]) -> list[tuple[float, float]]:
         cells = (other.cells(line, [*parts, own]) for line in lines[:SAMPLE_COLUMNS])
-        values = (np.nan_to_num(list(map(numbers.value, each))) for each in cells)
+        values = (_summable(each, numbers) for each in cells)
         return [(float(each[-1]), float(each[:-1].sum())) for each in values]
 
     for parts in (rest, [line for line in side.names if line != own]):
@@ -238,9 +240,15 @@ def _mark_unnamed_totals(
 def _last_adds_up(side: _Side, lines: list[int], crossing: list[int], numbers: Numbers) -> bool:
     telling = False
     for line in lines:
-        values = np.nan_to_num(list(map(numbers.value, side.cells(line, crossing))))
+        values = _summable(side.cells(line, crossing), numbers)
         if not np.isclose(values[:-1].sum(), values[-1], rtol=1e-6, atol=0):
             return False
         # A machine that only gets as much as one other does is no total.
         telling |= bool(np.count_nonzero(values[:-1]) > 1)
     return telling
+
+
+def _summable(cells: list[Cell], numbers: Numbers) -> Floats:
+    """With 0 for what will be refused later, where its fault can be named."""
+    values = np.array(list(map(numbers.value, cells)))
+    return np.where(np.abs(values) <= LARGEST_NUMBER, values, 0.0)

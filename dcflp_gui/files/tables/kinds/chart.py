@@ -173,9 +173,10 @@ def _judge_one_sided(
     names, places = sides.machines.names, sides.machines.places
     senders = sorted(set(sides.down) - set(sides.across))
     receivers = sorted(set(sides.across) - set(sides.down))
-    if not known and len(senders) * len(receivers) <= MOST_MARGINS**2:
+    if len(senders) * len(receivers) <= MOST_MARGINS**2:
         for sender, receiver in product(senders, receivers):
-            if look_alike(names[sender], names[receiver]):
+            are_listed = key_of(names[sender]) in known and key_of(names[receiver]) in known
+            if not are_listed and look_alike(names[sender], names[receiver]):
                 raise InputError(
                     f"{places[sender]}: {quoted(names[sender])} has no column, and "
                     f"{quoted(names[receiver])} no row. Spell them alike, or list both with "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from dcflp_gui.files.containers.sheet import Cell, quoted, text_of
-from dcflp_gui.files.tables import periods, records
+from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
@@ -14,6 +14,7 @@ from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.selection import left_out
 from dcflp_gui.files.tables.table import Fit, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES
+from dcflp_gui.files.tables.words import phrase, phrases
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
@@ -24,7 +25,9 @@ MOST_NAMED = 20
 def fit(columns: Columns) -> Fit:
     """By a heading for products and one for quantities."""
     named = columns.has(*PRODUCT_ROLES, "routing")
-    return Fit.POSSIBLE if named and columns.has("quantity", "trips") else Fit.NONE
+    titles = map(columns.title, columns.every("quantity", "trips"))
+    counted = any(phrase(title) not in phrases(vocabulary.OF_ONE_PIECE) for title in titles)
+    return Fit.POSSIBLE if named and counted else Fit.NONE
 
 
 def assign(columns: Columns) -> Roles:
