@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcflp_gui.drawing.geometry import Spans
-from dcflp_gui.drawing.track import Points, Track
+from dcflp_gui.project.path import Points
 from solvers.arrays import Floats, Longs
 
 THINNEST = 0.9
@@ -84,14 +84,6 @@ class Arrows:
 
 def arrow_widths(flows: Flows, heaviest: float, thickest: float) -> Floats:
     return np.maximum(thickest * flows.weights / (heaviest or 1.0), THINNEST)
-
-
-def loop_arrows(track: Track, spans: Spans, flows: Flows, offset: float, widths: Floats) -> Arrows:
-    """Arrows across the inside of the loop, which start and end at `offset`."""
-    ends = ports(spans, flows, track.length)
-    (starts, tips), (leaving, arriving) = track.points(ends, offset), -track.normals(ends)
-    reach = np.minimum(0.42 * np.abs(tips - starts) + 14, 0.75 * (track.radius + offset))
-    return arrows_between(starts, leaving, tips, arriving, reach, widths)
 
 
 def arrows_between(

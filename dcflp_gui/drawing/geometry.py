@@ -1,39 +1,58 @@
 """Where the machines stand on a track, and their outlines, in any unit of length."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dcflp_gui.drawing.track import Points, Track
+from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.project import Project
 from solvers.arrays import Floats
-from solvers.placements.placement import centres_in_line
+from solvers.layout import Layout
+from solvers.placements import Placement, Stations
 
-# Bends are drawn as this many straight pieces a lap, unless the caller asks for more.
-PIECES_A_LAP = 180
+# Of the room between two stations, this share can be drawn as taken.
+STATION_FILL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class Spans:
-    """For each machine, its centre and half its length (without clearance), as shares of a lap."""
+    """For each machine, its centre and half its length (without clearance), as shares of the track.
+
+    `zero` is the share at which position 0 is drawn. Only a gesture on a packed loop moves it.
+    """
 
     centres: Floats
     halves: Floats
+    zero: float = 0.0
 
     @classmethod
-    def of(cls, project: Project, order: Sequence[int]) -> Self:
-        """The first machine of `order` stands at the top."""
-        lap = float(project.lengths.sum())
-        lengths = np.array([machine.length for machine in project.machines], dtype=np.float64)
-        return cls(
-            centres_in_line(project.lengths[list(order)], from_centre=True)[np.argsort(order)]
-            / lap,
-            lengths / (2 * lap),
-        )
+    def of(cls, project: Project, layout: Layout, *, to_scale: bool = False) -> Self:
+        """Unless `to_scale`, a machine is cut to the room at its station: on a turret, any fits."""
+        placement = project.placement
+        halves = np.array([machine.length for machine in project.machines], dtype=np.float64) / 2
+        if isinstance(placement, Stations) and not to_scale:
+            halves = np.minimum(halves, _room(placement)[placement.nearest(layout.positions)])
+        return cls(layout.positions / placement.length, halves / placement.length)
+
+    @classmethod
+    def of_stations(cls, placement: Placement) -> Self:
+        """Each as long as the longest machine that it takes. Empty on a track with no stations."""
+        if not isinstance(placement, Stations):
+            return cls(np.zeros(0), np.zeros(0))
+        longest = placement.lengths.max(initial=0.0) or np.inf
+        limits = np.where(np.isinf(placement.limits), longest, placement.limits)
+        halves = np.minimum(np.minimum(limits / 2, _room(placement)), placement.length / 2)
+        return cls(placement.spots / placement.length, halves / placement.length)
+
+    @classmethod
+    def of_blocked(cls, placement: Placement) -> Self:
+        """The stretches where no machine may stand."""
+        starts, ends = np.array(placement.track.blocked).reshape(-1, 2).T / placement.length
+        halves = (ends - starts + (ends < starts)) / 2
+        return cls(starts + halves, halves)
 
     @property
     def starts(self) -> Floats:
@@ -44,34 +63,41 @@ class Spans:
         return self.centres + self.halves
 
 
+def _room(stations: Stations) -> Floats:
+    """How far a machine on each station can reach either way without meeting its neighbour's."""
+    gaps = stations.gaps if stations.kind.closed else np.append(stations.gaps, stations.length)
+    room: Floats = STATION_FILL * np.minimum(gaps, np.roll(gaps, 1)) / 2
+    return room
+
+
 def shorter_way(shares: ArrayLike) -> Floats:
     """Differences of shares, taken the shorter way round: from -0.5 to 0.5."""
     return (np.asarray(shares, dtype=np.float64) + 0.5) % 1 - 0.5
 
 
 def outlines(
-    track: Track,
-    starts: Floats,
-    ends: Floats,
-    inner: ArrayLike,
-    outer: ArrayLike,
-    pieces_a_lap: int = PIECES_A_LAP,
+    track: TrackPath, knots: Floats, starts: Floats, ends: Floats, inner: float, outer: float
 ) -> list[Points]:
-    """A polygon for each piece of track from a start to its end, between two offsets."""
+    """A polygon for each piece of track from a start to its end, between two offsets.
+
+    It bends at the track's `knots`.
+    """
     if not len(starts):
         return []
-    pieces = np.maximum(np.ceil((ends - starts) * pieces_a_lap), 1).astype(np.int64)
-    corners = 2 * (pieces + 1)
-    stops = np.cumsum(corners)
-    owner = np.repeat(np.arange(len(starts)), corners)
-    corner = np.arange(stops[-1]) - (stops - corners)[owner]
+    knots = np.concatenate([knots - 1, knots, knots + 1]) if track.closed else knots
+    firsts = np.searchsorted(knots, starts, side="right")
+    sides = np.maximum(np.searchsorted(knots, ends) - firsts, 0) + 2
+    stops = np.cumsum(2 * sides)
+    owner = np.repeat(np.arange(len(starts)), 2 * sides)
+    corner = np.arange(stops[-1]) - (stops - 2 * sides)[owner]
     # Along the outer side, then back along the inner.
-    returning = corner > pieces[owner]
-    step = np.where(returning, corners[owner] - 1 - corner, corner)
-    shares = starts[owner] + ((ends - starts) / pieces)[owner] * step
-    inners, outers = np.broadcast_to(inner, starts.shape), np.broadcast_to(outer, starts.shape)
-    points = track.points(shares, np.where(returning, inners[owner], outers[owner]))
-    bounds = zip((stops - corners).tolist(), stops.tolist(), strict=True)
+    returning = corner >= sides[owner]
+    step = np.where(returning, 2 * sides[owner] - 1 - corner, corner)
+    shares = knots.take(firsts[owner] + step - 1, mode="clip")
+    shares = np.where(step == 0, starts[owner], shares)
+    shares = np.where(step == sides[owner] - 1, ends[owner], shares)
+    points = track.points(shares, np.where(returning, inner, outer))
+    bounds = zip((stops - 2 * sides).tolist(), stops.tolist(), strict=True)
     return [points[start:stop] for start, stop in bounds]
 
 

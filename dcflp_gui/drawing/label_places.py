@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from dcflp_gui.drawing.geometry import shorter_way
-from dcflp_gui.drawing.track import Points, Track
+from dcflp_gui.project.path import Points, TrackPath
 from solvers.arrays import Floats, Longs
 
 SAMPLES = np.linspace(0, 1, 721)
@@ -36,21 +36,21 @@ class LabelPlaces:
     feet: Floats
 
 
-def fit_upright(track: Track, offset: float, widths: Floats, height: float) -> bool:
+def fit_upright(track: TrackPath, offset: float, widths: Floats, height: float) -> bool:
     """Judged on evenly spaced machines, so that the answer is the same for every order."""
     return _fit_upright(track, offset, len(widths), _wide(widths), height)
 
 
-def spoke_slots(track: Track, offset: float, height: float) -> int:
+def spoke_slots(track: TrackPath, offset: float, height: float) -> int:
     return int(SPOKE_FULLNESS * (track.length + math.tau * offset) / height)
 
 
-def upright_slots(track: Track, offset: float, widths: Floats, height: float) -> int:
+def upright_slots(track: TrackPath, offset: float, widths: Floats, height: float) -> int:
     return max(int(THINNED_FULLNESS * _upright_room(track, offset, _wide(widths), height)[-1]), 1)
 
 
 def place_upright(
-    track: Track,
+    track: TrackPath,
     offset: float,
     centres: Floats,
     widths: Floats,
@@ -88,7 +88,7 @@ def place_upright(
 
 
 def place_spokes(
-    track: Track,
+    track: TrackPath,
     offset: float,
     centres: Floats,
     widths: Floats,
@@ -154,7 +154,7 @@ def _those_that_fit(shares: Floats, slots: int, ranking: Longs, wanted: int = 0)
 
 
 def _upright_middles(
-    track: Track, offset: float, feet: Floats, widths: Floats | float, height: float
+    track: TrackPath, offset: float, feet: Floats, widths: Floats | float, height: float
 ) -> Points:
     """Each name touches the ring from outside: by its side, or at top and bottom by its middle."""
     normals = track.normals(feet)
@@ -169,7 +169,7 @@ def _wide(widths: Floats) -> float:
 
 
 @lru_cache(maxsize=8)
-def _fit_upright(track: Track, offset: float, count: int, width: float, height: float) -> bool:
+def _fit_upright(track: TrackPath, offset: float, count: int, width: float, height: float) -> bool:
     room = _upright_room(track, offset, width, height)
     if count > UPRIGHT_FULLNESS * room[-1]:
         return False
@@ -180,7 +180,7 @@ def _fit_upright(track: Track, offset: float, count: int, width: float, height: 
 
 
 @lru_cache(maxsize=8)
-def _upright_room(track: Track, offset: float, width: float, height: float) -> Floats:
+def _upright_room(track: TrackPath, offset: float, width: float, height: float) -> Floats:
     """How many names fit between the top and each of the `SAMPLES`."""
     steps = np.diff(_upright_middles(track, offset, SAMPLES, width, height))
     names = np.maximum(np.abs(steps.real) / (width + SIDE_GAP), np.abs(steps.imag) / height)

@@ -12,7 +12,7 @@ from dcflp_gui.drawing import strokes, symbols
 from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.wording import digits_text, number_text
 
 LINE_HEIGHT = 18.0
@@ -22,6 +22,7 @@ SIGN_GAP = 5.0
 ENTRY_GAP = 16.0
 LONGEST_SCALE = 70.0
 WIDEST_GROUP = 120.0
+_BOX = np.array([-6 - 5j, 6 - 5j, 6 + 5j, -6 + 5j])
 
 
 @dataclass(frozen=True)
@@ -33,29 +34,39 @@ class Entry:
     draw: Callable[[QPainter, complex], None]
 
 
-def loop_entries(scene: LoopScene) -> list[Entry]:
+def scene_entries(scene: Scene) -> list[Entry]:
     plant, project, palette = scene.plant, scene.plant.project, scene.plant.style.palette
+    placement = project.placement
     entries = [
-        Entry("Direction of travel", 8, partial(_direction, palette)),
-        Entry("Origin", 11, lambda painter, at: symbols.draw_origin(painter, at, palette)),
+        Entry("Travel both ways", 16, partial(_both_ways, palette))
+        if placement.kind.two_way
+        else Entry("Direction of travel", 8, partial(_direction, palette))
     ]
+    if placement.has_origin:
+        entries.append(Entry("Origin", 11, partial(symbols.draw_origin, palette=palette)))
+    if len(plant.blocked.centres):
+        entries.append(Entry("Blocked", 12, partial(_blocked, palette)))
+    if scene.empty_stations.any():
+        entries.append(Entry("Empty station", 12, partial(_station, palette)))
+    if scene.too_short_stations.any():
+        entries.append(Entry("Too short for the selection", 12, partial(_blocked, palette)))
     if len(scene.flows) and scene.selected:
         entries.append(Entry("Leaves selection", 22, partial(_arrow, palette.outgoing)))
         entries.append(Entry("Arrives", 22, partial(_arrow, palette.incoming)))
     else:
-        entries += flow_entries(plant)
+        entries += _flow_entries(plant)
     if plant.style.shows_loads and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
-    entries.append(scale_entry(plant, scene.track.length))
+    entries.append(_scale_entry(plant, scene.track.length))
     if len(scene.labels[1].machines) < len(scene.order):
         entries.append(_remark("Some names are left out"))
     if any(rule.kind in symbols.PIN_KINDS for rule in project.active_rules):
         entries.append(Entry("Pinned", 12, partial(_pin, palette)))
-    return entries + group_entries(plant)
+    return entries + _group_entries(plant)
 
 
-def flow_entries(plant: Plant) -> list[Entry]:
+def _flow_entries(plant: Plant) -> list[Entry]:
     shown = len(plant.traffic.largest)
     if not shown:
         return []
@@ -70,15 +81,15 @@ def flow_entries(plant: Plant) -> list[Entry]:
     return [Entry(text, 22, partial(_arrow, plant.style.palette.flow))]
 
 
-def scale_entry(plant: Plant, pixels_in_all: float) -> Entry:
-    pixels_a_unit = pixels_in_all / float(plant.project.lengths.sum())
+def _scale_entry(plant: Plant, pixels_in_all: float) -> Entry:
+    pixels_a_unit = pixels_in_all / plant.project.placement.length
     length = round_length(LONGEST_SCALE / pixels_a_unit)
     width = length * pixels_a_unit
     text = number_text(length, plant.project.settings.length_unit)
     return Entry(text, width, partial(_scale, plant.style.palette, width))
 
 
-def group_entries(plant: Plant) -> list[Entry]:
+def _group_entries(plant: Plant) -> list[Entry]:
     metrics = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS))
     return [
         Entry(strokes.shortened(group, metrics, WIDEST_GROUP), 12, partial(_swatch, ink))
@@ -127,6 +138,19 @@ def _remark(text: str) -> Entry:
 
 def _direction(palette: Palette, painter: QPainter, at: complex) -> None:
     symbols.draw_chevrons(painter, at, 1, 4.5, palette)
+
+
+def _both_ways(palette: Palette, painter: QPainter, at: complex) -> None:
+    symbols.draw_both_ways(painter, at, 1, 4.3, palette)
+
+
+def _blocked(palette: Palette, painter: QPainter, at: complex) -> None:
+    symbols.draw_blocked(painter, at + _BOX, palette)
+
+
+def _station(palette: Palette, painter: QPainter, at: complex) -> None:
+    symbols.station_style(painter, palette)
+    painter.drawPolygon(strokes.polygon(at + _BOX))
 
 
 def _arrow(ink: str, painter: QPainter, at: complex) -> None:

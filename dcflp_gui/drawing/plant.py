@@ -1,4 +1,4 @@
-"""What a picture needs of a project whatever the order: worked out once, not for each frame."""
+"""What a picture needs of a project whatever the layout: worked out once, not for each frame."""
 
 import math
 from dataclasses import dataclass
@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.drawing.track import Shape
@@ -16,6 +17,7 @@ from solvers.arrays import Floats
 # More arrows than this hide each other.
 DEFAULT_FLOW_LIMIT = 60
 SELECTED_FLOW_LIMIT = 40
+STATION_PIXELS, WIDEST_STATION_NAME = 11, 90.0
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,20 @@ class Plant:
     @cached_property
     def colours(self) -> list[str]:
         return machine_colours(self.project, self.style.palette)
+
+    @cached_property
+    def stations(self) -> Spans:
+        return Spans.of_stations(self.project.placement)
+
+    @cached_property
+    def blocked(self) -> Spans:
+        return Spans.of_blocked(self.project.placement)
+
+    @cached_property
+    def station_names(self) -> Names:
+        track = self.project.placement.track
+        names = [track.station_name(index) for index in range(len(track.stations))]
+        return Names(names, STATION_PIXELS, WIDEST_STATION_NAME)
 
     @property
     def traffic(self) -> Traffic:

@@ -1,162 +1,128 @@
-"""One picture of the loop, laid out in pixels: what the painter draws and the pointer hits."""
+"""One picture of a layout, in pixels: what the painter draws and the pointer hits."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from PySide6.QtCore import QRectF
+from numpy.typing import ArrayLike
 
-from dcflp_gui.drawing import label_places, strokes
-from dcflp_gui.drawing.arrows import Arrows, Flows, arrow_widths, loop_arrows
-from dcflp_gui.drawing.geometry import PIECES_A_LAP, Spans, outlines
+from dcflp_gui.drawing.arrows import Arrows, Flows, arrow_widths, arrows_between, ports
+from dcflp_gui.drawing.frames import LANE_GAP, Frame, SchematicFrame
+from dcflp_gui.drawing.geometry import Spans, outlines
 from dcflp_gui.drawing.label_places import LabelPlaces
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.track import Points, Track
 from dcflp_gui.project import figures
-from solvers.arrays import Floats
+from dcflp_gui.project.path import Points, TrackPath
+from solvers.arrays import Flags, Floats, Longs
 from solvers.layout import Layout
+from solvers.placements import Stations
+from solvers.placements.placement import Misfit
 
-MARGIN = 6.0
-SMALLEST_RADIUS = 40.0
-# Between the machines and their names, for the lines that join the two.
-LEADER_ROOM = 11.0
-# Names are cut in steps, so that resizing a window does not measure them all anew each time.
-NAME_WIDTH_STEP = 20
-WIDEST_NAME = 260
-# In a small picture the loop shrinks before a name of this width, some 14 letters, is cut.
-USUAL_NAME = 100
-# Spokes shrink the loop and cut names short, so they must show all names, or this many times more.
-SPOKE_ADVANTAGE = 1.6
-LANE_GAP = 2.0
 JOINT = 2.0
-LONGEST_PIECE = 12.0
-
-
-@dataclass(frozen=True)
-class Frame:
-    """Where the track lies, and the room round it. It does not depend on the order.
-
-    If the names cannot all stand upright, they become `spokes` or else some are left out.
-    """
-
-    track: Track
-    widest_name: float
-    spokes: bool = False
-
-    @property
-    def depth(self) -> float:
-        """Machines stand outside the track, and reach this far."""
-        return min(max(0.14 * self.track.radius, 9.0), 36.0)
-
-    @property
-    def lane_width(self) -> float:
-        return min(max(0.085 * self.track.radius, 8.0), 22.0)
-
-    @property
-    def lane_inside(self) -> float:
-        return -LANE_GAP - self.lane_width
-
-    @property
-    def name_offset(self) -> float:
-        return self.depth + LEADER_ROOM
-
-    def upright_names(self, plant: Plant) -> Names | None:
-        """The names in the largest type in which they can all stand upright."""
-        for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
-            names = plant.names(pixels, self.widest_name)
-            if label_places.fit_upright(self.track, self.name_offset, names.widths, names.height):
-                return names
-        return None
-
-
-def fit_frame(plant: Plant, area: QRectF) -> Frame:
-    """The largest loop that leaves room for its names in `area`."""
-    spare = max(0.2 * area.width(), (area.width() - area.height()) / 2 * _spare_share(plant))
-    widest = _stepped(max(spare, min(USUAL_NAME, 0.3 * area.width())))
-    names = plant.names(strokes.TEXT_PIXELS, widest)
-    frame = _frame_within(plant, area, float(names.widths.max()), names.height, widest)
-    if frame.upright_names(plant) is not None:
-        return frame
-    widest = _stepped(0.2 * min(area.width(), area.height()))
-    reach = float(plant.names(strokes.SMALL_TEXT_PIXELS, widest).widths.max())
-    spokes = replace(_frame_within(plant, area, reach, reach, widest), spokes=True)
-    small = plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
-    upright = label_places.upright_slots(frame.track, frame.name_offset, small.widths, small.height)
-    needed = min(len(small.widths), SPOKE_ADVANTAGE * upright)
-    slots = label_places.spoke_slots(spokes.track, spokes.name_offset, small.height)
-    return spokes if slots >= needed else frame
-
-
-def _spare_share(plant: Plant) -> float:
-    """A circle leaves the sides of a wide area free for names; a racetrack uses them itself."""
-    return 0.0 if Track(plant.style.shape, 1.0).half_straight else 1.0
-
-
-def _stepped(width: float) -> float:
-    return min(max(width // NAME_WIDTH_STEP, 2) * NAME_WIDTH_STEP, WIDEST_NAME)
-
-
-def _frame_within(plant: Plant, area: QRectF, beside: float, above: float, widest: float) -> Frame:
-    centre, ring = strokes.from_point(area.center()), 0.0
-    # The machines' depth follows from the radius and takes from it; this settles quickly.
-    for _ in range(3):
-        width = area.width() - 2 * (MARGIN + beside + ring)
-        height = area.height() - 2 * (MARGIN + above + ring)
-        track = Track.within(width, height, plant.style.shape, centre)
-        frame = Frame(replace(track, radius=max(track.radius, SMALLEST_RADIUS)), widest)
-        ring = frame.name_offset
-    return frame
+# On a long free track, a machine to scale could be too thin to see or to pick up.
+THINNEST_LONE_MACHINE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class LoopScene:
-    """`order` starts at the origin. `spans` differ from it only while machines are on the move."""
+class Scene:
+    """`spans` differ from the `layout` only while machines are on the move."""
 
     plant: Plant
     frame: Frame
-    order: Sequence[int]
+    layout: Layout
     spans: Spans
     selected: frozenset[int] = frozenset()
 
+    @staticmethod
+    def of(plant: Plant, frame: Frame, layout: Layout, selected: Iterable[int] = ()) -> "Scene":
+        """With each machine where the layout has it."""
+        return Scene(plant, frame, layout, Spans.of(plant.project, layout), frozenset(selected))
+
     @property
-    def track(self) -> Track:
+    def track(self) -> TrackPath:
         return self.frame.track
 
     @property
-    def pieces_a_lap(self) -> int:
-        return max(PIECES_A_LAP, int(self.track.length / LONGEST_PIECE))
+    def order(self) -> tuple[int, ...]:
+        return self.layout.order
+
+    def shares(self, positions: ArrayLike) -> Floats:
+        """Where on the path these positions of the track are."""
+        along = np.asarray(positions, dtype=np.float64)
+        return self.spans.zero + along / self.plant.project.placement.length
+
+    def position_at(self, point: complex) -> float:
+        """The position of the track that is level with a pixel."""
+        share = self.track.locate(point)[0] - self.spans.zero
+        return (share % 1 if self.track.closed else share) * self.plant.project.placement.length
+
+    def lane_points(self, positions: ArrayLike) -> Points:
+        """The middle of the lane at these positions of the track."""
+        return self.track.points(self.shares(positions), self.frame.lane_middle)
+
+    def headings(self, positions: ArrayLike) -> Points:
+        """Unit vectors along the lane, towards higher positions."""
+        return self.track.headings(self.shares(positions))
 
     def lane_point(self, machine: int) -> complex:
         """The middle of the lane in front of a machine."""
-        return self.track.point(self.spans.centres[machine], -LANE_GAP - self.frame.lane_width / 2)
+        return self.track.point(self.spans.centres[machine], self.frame.lane_middle)
+
+    @cached_property
+    def middles(self) -> Points:
+        """Of each machine's outline."""
+        return self.track.points(self.spans.centres, self.frame.depth / 2)
 
     @cached_property
     def blocks(self) -> list[Points]:
         """Each machine's outline, less a hairline joint so that neighbours can be told apart."""
-        joint = np.minimum(JOINT / 2 / self.track.length, 0.2 * self.spans.halves)
-        starts, ends = self.spans.starts + joint, self.spans.ends - joint
-        return outlines(self.track, starts, ends, 0.0, self.frame.depth, self.pieces_a_lap)
+        pixel, centres, halves = 1 / self.track.length, self.spans.centres, self.spans.halves
+        halves = halves - np.minimum(JOINT / 2 * pixel, 0.2 * halves)
+        if self.plant.project.placement.has_positions:
+            halves = np.maximum(halves, THINNEST_LONE_MACHINE / 2 * pixel)
+        return self.beside_track(Spans(centres, halves))
 
-    @cached_property
-    def layout(self) -> Layout:
-        return self.plant.project.placement.layout(self.order)
+    def beside_track(self, spans: Spans) -> list[Points]:
+        """An outline for each span, where machines stand."""
+        frame = self.frame
+        return outlines(self.track, frame.knots, spans.starts, spans.ends, frame.front, frame.depth)
 
     @cached_property
     def loads(self) -> Floats:
-        return figures.loads(self.plant.project, self.layout)[self.layout.places[list(self.order)]]
+        """Over the stretch after each machine of the order."""
+        return figures.loads(self.plant.project, self.layout)
 
     @cached_property
     def broken_rules(self) -> list[int]:
         return figures.broken_rules(self.plant.project, self.layout)
 
     @cached_property
+    def misfits(self) -> list[Misfit]:
+        return figures.misfits(self.plant.project, self.layout)
+
+    @cached_property
     def offenders(self) -> frozenset[int]:
+        """The machines that break a rule or do not fit."""
         rules = self.plant.project.rules
-        return frozenset(
-            machine for index in self.broken_rules for machine in rules[index].rule.machines
-        )
+        faults = [rules[index].rule.machines for index in self.broken_rules]
+        return frozenset().union(*faults, *(misfit.machines for misfit in self.misfits))
+
+    @cached_property
+    def empty_stations(self) -> Flags:
+        placement = self.plant.project.placement
+        spots = placement.spots if isinstance(placement, Stations) else np.zeros(0)
+        return ~np.isin(spots, self.layout.positions)
+
+    @cached_property
+    def too_short_stations(self) -> Flags:
+        """Those that cannot take the selected machine, if just one is selected."""
+        placement = self.plant.project.placement
+        if not isinstance(placement, Stations) or len(self.selected) != 1:
+            return np.zeros_like(self.empty_stations)
+        too_short: Flags = placement.limits < placement.lengths[list(self.selected)]
+        return too_short
 
     @cached_property
     def flows(self) -> Flows:
@@ -173,21 +139,27 @@ class LoopScene:
 
     @cached_property
     def arrows(self) -> Arrows:
-        thickest = self.plant.traffic.thickest_arrow(self.track.radius)
-        widths = arrow_widths(self.flows, self.plant.traffic.heaviest, thickest)
-        offset = self.frame.lane_inside - LANE_GAP
-        return loop_arrows(self.track, self.spans, self.flows, offset, widths)
+        """They start and end on the far side of the lane from their machines."""
+        frame, traffic = self.frame, self.plant.traffic
+        widths = arrow_widths(self.flows, traffic.heaviest, traffic.thickest_arrow(frame.radius))
+        ends = ports(self.spans, self.flows, self.track.length)
+        starts, tips = self.track.points(ends, frame.lane_inside - LANE_GAP)
+        leaving, arriving = -self.track.normals(ends)
+        reach = frame.arrow_reach(np.abs(tips - starts))
+        return arrows_between(starts, leaving, tips, arriving, reach, widths)
 
     @cached_property
     def labels(self) -> tuple[Names, LabelPlaces]:
-        frame, upright = self.frame, self.frame.upright_names(self.plant)
-        names = upright or self.plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
         wanted = [*self.selected, *self.partners]
         first = np.array([*wanted, *self.offenders, self.order[0]], dtype=np.int64)
-        ranking = np.concatenate([first, self.plant.traffic.busiest_first])
-        spokes = frame.spokes and not upright
-        place = label_places.place_spokes if spokes else label_places.place_upright
-        centres = self.spans.centres
-        return names, place(
-            self.track, frame.name_offset, centres, names.widths, names.height, ranking, len(wanted)
-        )
+        return self._labels(np.concatenate([first, self.plant.traffic.busiest_first]), len(wanted))
+
+    def leaders(self, seen: Flags) -> tuple[Points, Points]:
+        """From and to of the lines that join the names which are `seen` to their machines."""
+        places, frame = self.labels[1], self.frame
+        heads = self.track.points(self.spans.centres[places.machines[seen]], frame.depth + 1)
+        return heads, self.track.points(places.feet[seen], frame.name_offset - 2)
+
+    def _labels(self, ranking: Longs, wanted: int) -> tuple[Names, LabelPlaces]:
+        assert isinstance(self.frame, SchematicFrame)
+        return self.frame.labels(self.plant, self.spans.centres, ranking, wanted)

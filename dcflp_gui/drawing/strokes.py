@@ -16,7 +16,7 @@ from PySide6.QtGui import (
     QPolygonF,
 )
 
-from dcflp_gui.drawing.track import Points
+from dcflp_gui.project.path import Points
 from solvers.arrays import Flags
 
 TEXT_PIXELS = 13

@@ -1,11 +1,13 @@
-"""The small signs on the loop, which the legend repeats."""
+"""The small signs on the track, which the legend repeats."""
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtGui import QPainter, QPainterPath
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush, QPainter, QPainterPath
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.palette import Palette
+from dcflp_gui.project.path import Points
 
 # The rules that hold a machine in place: they show as a pin, and Unpin deletes them.
 PIN_KINDS = ("fixed", "at", "position")
@@ -23,6 +25,29 @@ def draw_chevrons(
         path.lineTo(tip.real, tip.imag)
         path.lineTo(right.real, right.imag)
     painter.strokePath(path, strokes.pen(palette.ink, 1.6, 0.75))
+
+
+def draw_both_ways(
+    painter: QPainter, middles: ArrayLike, headings: ArrayLike, size: float, palette: Palette
+) -> None:
+    ways = np.reshape(headings, (-1, 1)) * np.array([-1, 1])
+    draw_chevrons(painter, np.reshape(middles, (-1, 1)) + 1.2 * size * ways, ways, size, palette)
+
+
+def draw_blocked(painter: QPainter, outline: Points, palette: Palette) -> None:
+    """Hatched, for where a machine may not stand."""
+    painter.setPen(strokes.pen(palette.faint_ink, 1, 0.8))
+    painter.setBrush(strokes.colour(palette.faint_ink, 0.16))
+    painter.drawPolygon(shape := strokes.polygon(outline))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QBrush(strokes.colour(palette.faint_ink), Qt.BrushStyle.BDiagPattern))
+    painter.drawPolygon(shape)
+
+
+def station_style(painter: QPainter, palette: Palette) -> None:
+    """Set pen and brush for the outline of a station."""
+    painter.setPen(strokes.pen(palette.faint_ink, 1, 0.7))
+    painter.setBrush(strokes.colour(palette.paper))
 
 
 def draw_origin(painter: QPainter, at: complex, palette: Palette) -> None:

@@ -3,21 +3,25 @@
 import cmath
 import math
 import re
-from itertools import pairwise
+from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 
+import numpy as np
 from ezdxf import units, zoom
 from ezdxf.colors import RGB
+from ezdxf.entities.lwpolyline import LWPolyline
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
-from dcflp_gui.drawing.track import Track
+from dcflp_gui.drawing.track import path_of_length
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
+from dcflp_gui.project.path import TrackPath, Vertex
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.options import ExportOptions
@@ -40,8 +44,6 @@ TEXT_STYLE, TEXT_FONT = "DCFLP", "arial.ttf"
 # A letter is about this wide for its height; only the first view depends on it.
 LETTER_WIDTH = 0.8
 
-Vertex = tuple[float, float, float]
-
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
     unit = project.settings.length_unit.strip().lower().removesuffix("s")
@@ -52,81 +54,93 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
     for layer, colour in LAYERS.items():
         document.layers.add(layer, color=colour)
     space = document.modelspace()
-    track = Track.of_length(figures.track_length(project), options.shape)
+    closed = project.placement.kind.closed
+    track = path_of_length(figures.track_length(project), options.shape, closed=closed)
+    corner = track.box[1]
     # The project has no widths, so the machines' depth is only a sign.
-    depth = min(0.14 * track.radius, float(project.lengths.mean()))
-    _add_track(space, track, depth)
+    depth = min(0.14 * (corner.imag or corner.real / 2), float(project.lengths.mean()))
+    _add_track(space, track, depth, project)
+    _add_places(space, track, depth, project)
     reach = _add_machines(space, track, depth, project, monitor.part(0, 0.8))
-    _add_notes(space, track, reach, project)
-    zoom.center(space, (0, 0), (2.6 * (reach + track.half_straight), 2.6 * reach))
+    corner += complex(reach if closed else 0, reach)
+    _add_notes(space, corner, project)
+    zoom.center(space, (0, 0), (2.6 * corner.real, 2.6 * corner.imag))
     document.saveas(path)
 
 
-def _add_track(space: Modelspace, track: Track, depth: float) -> None:
-    if track.half_straight:
-        _add_outline(space, _along(track, 0, 1, 0)[:-1], "TRACK")
+def _add_track(space: Modelspace, track: TrackPath, depth: float, project: Project) -> None:
+    if all(bulge for _, bulge in track.vertices):
+        space.add_circle((0, 0), track.box[1].real, dxfattribs={"layer": "TRACK"})
     else:
-        space.add_circle((0, 0), track.radius, dxfattribs={"layer": "TRACK"})
-    for mark in range(DIRECTION_MARKS):
+        _add_outline(space, track.vertices, "TRACK").close(track.closed)
+    ways = (1, -1) if project.placement.kind.two_way else (1,)
+    for mark, way in product(range(DIRECTION_MARKS), ways):
         share = (mark + 0.5) / DIRECTION_MARKS
-        at, heading = track.point(share, -0.5 * depth), 1j * complex(track.normals(share))
-        corners = (at + 0.25 * depth * heading * corner for corner in (-1 - 1j, 1, -1 + 1j))
+        at, heading = track.point(share, -0.5 * depth), way * complex(track.headings(share))
+        tip = np.array([-1 - 1j, 1, -1 + 1j]) + 1.5 * (len(ways) - 1)
+        corners = (at + 0.25 * depth * heading * tip).tolist()
         space.add_lwpolyline(map(_upright, corners), dxfattribs={"layer": "DIRECTION"})
 
 
+def _add_places(space: Modelspace, track: TrackPath, depth: float, project: Project) -> None:
+    """Blocked stretches and stations, each on a layer that is there only if they are."""
+    placement = project.placement
+    stations = Spans.of_stations(placement)
+    for layer, spans in (("BLOCKED", Spans.of_blocked(placement)), ("STATIONS", stations)):
+        if len(spans.centres):
+            space.doc.layers.add(layer, color=8)
+        for start, end in zip(spans.starts.tolist(), spans.ends.tolist(), strict=True):
+            _add_outline(space, track.part(start, end) + track.part(end, start, depth), layer)
+    for index, (share, half) in enumerate(zip(stations.centres, stations.halves, strict=True)):
+        name = captions.one_line(placement.track.station_name(index))
+        height, inwards = min(0.3 * depth, half * track.length), -complex(track.normals(share))
+        _add_text(space, name, "STATIONS", track.point(share, -depth), height, inwards.conjugate())
+
+
 def _add_machines(
-    space: Modelspace, track: Track, depth: float, project: Project, monitor: ProgressMonitor
+    space: Modelspace, track: TrackPath, depth: float, project: Project, monitor: ProgressMonitor
 ) -> float:
     """Each machine's inner edge lies on the track and has its length. Returns the names' reach."""
-    spans, colours = Spans.of(project, project.order), machine_colours(project, LIGHT)
+    spans, colours = Spans.of(project, project.layout), machine_colours(project, LIGHT)
     starts, ends, reach = spans.starts.tolist(), spans.ends.tolist(), 0.0
     for machine in monitor.each(project.order):
-        inner = _along(track, starts[machine], ends[machine], 0)
-        outer = _along(track, ends[machine], starts[machine], depth)
+        inner = track.part(starts[machine], ends[machine])
+        outer = track.part(ends[machine], starts[machine], depth)
         _add_outline(space, inner + outer, "MACHINES", colours[machine])
         name, share = captions.one_line(project.machines[machine].name), spans.centres[machine]
-        height = min(0.4 * depth, 0.6 * float(project.lengths[machine]))
+        height = min(0.4 * depth, 1.2 * float(spans.halves[machine]) * track.length)
         outwards = complex(track.normals(share)).conjugate()
         _add_text(space, name, "NAMES", track.point(share, 1.3 * depth), height, outwards)
         reach = max(reach, LETTER_WIDTH * height * len(name))
-    return track.radius + 1.3 * depth + reach
+    return 1.3 * depth + reach
 
 
-def _add_notes(space: Modelspace, track: Track, reach: float, project: Project) -> None:
+def _add_notes(space: Modelspace, corner: complex, project: Project) -> None:
+    """Below the drawing, which reaches from minus `corner` to `corner`."""
+    kind = project.placement.kind
     length = number_text(figures.track_length(project), project.settings.length_unit)
+    travel = "both ways" if kind.two_way else "clockwise"
     lines = (
         captions.title(project),
         *captions.summary(project),
-        f"Loop length {length}; travel is clockwise. Machine depths are not to scale.",
+        f"{kind.noun.title()} length {length}; travel is {travel}. "
+        "Machine depths are not to scale.",
     )
-    height = reach / 40
+    height = max(corner.imag, corner.real / 2) / 40
     for row, line in enumerate(lines, start=1):
-        corner = complex(-reach - track.half_straight, reach + 2 * row * height)
-        _add_text(space, captions.one_line(line), "NOTES", corner, height, 1)
+        at = complex(-corner.real, corner.imag + 2 * row * height)
+        _add_text(space, captions.one_line(line), "NOTES", at, height, 1)
 
 
-def _along(track: Track, start: float, end: float, offset: float) -> list[Vertex]:
-    """A stretch beside the track, as vertices that each have the bulge of the arc to the next."""
-    straight = track.half_straight / track.length
-    joints = {straight, 0.5 - straight, 0.5 + straight, 1 - straight, 0.25, 0.75}
-    low, high = sorted((start, end))
-    between = {lap + joint for lap in (-1, 0, 1) for joint in joints if low < lap + joint < high}
-    shares = sorted({start, *between, end}, reverse=end < start)
-    turns = [
-        cmath.phase(complex(track.normals(first) / track.normals(second)))
-        for first, second in pairwise(shares)
-    ]
-    return [
-        (*_upright(track.point(share, offset)), math.tan(turn / 4))
-        for share, turn in zip(shares, [*turns, 0.0], strict=True)
-    ]
-
-
-def _add_outline(space: Modelspace, vertices: list[Vertex], layer: str, colour: str = "") -> None:
-    outline = space.add_lwpolyline(vertices, "xyb", close=True, dxfattribs={"layer": layer})
+def _add_outline(
+    space: Modelspace, vertices: Iterable[Vertex], layer: str, colour: str = ""
+) -> LWPolyline:
+    upright = [(*_upright(point), -bulge) for point, bulge in vertices]
+    outline = space.add_lwpolyline(upright, "xyb", close=True, dxfattribs={"layer": layer})
     # Any other colour leaves the machine with that of its layer.
     if colour != LIGHT.machine and re.fullmatch("#[0-9a-fA-F]{6}", colour):
         outline.rgb = RGB.from_hex(colour)
+    return outline
 
 
 def _add_text(

@@ -6,14 +6,14 @@ from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QImage, QImageWriter, QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.loop import picture_size
+from dcflp_gui.drawing.painter import picture_size
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions
-from dcflp_gui.reports.pictures import Picture, loop_picture, painting
+from dcflp_gui.reports.pictures import Picture, layout_picture, painting
 
 MARGIN = 20
 TITLE_BASELINE, LINE_HEIGHT = 34, 21
@@ -43,8 +43,8 @@ def layout_image(project: Project, options: ExportOptions) -> QImage:
 
 
 def _titled(project: Project, options: ExportOptions) -> Picture:
-    loop = loop_picture(
-        project, project.order, DrawingStyle(shape=options.shape), picture_size(project)
+    drawing = layout_picture(
+        project, project.layout, DrawingStyle(shape=options.shape), picture_size(project)
     )
     summary, *warnings = captions.summary(project)
     plain = strokes.font(strokes.TEXT_PIXELS)
@@ -61,7 +61,7 @@ def _titled(project: Project, options: ExportOptions) -> Picture:
             painter.setPen(strokes.colour(ink))
             fitted = strokes.shortened(text, QFontMetricsF(font), area.width() - 2 * MARGIN)
             painter.drawText(QPointF(MARGIN, TITLE_BASELINE + row * LINE_HEIGHT), fitted)
-        loop.draw(painter, area.adjusted(0, heading, 0, -MARGIN / 2))
+        drawing.draw(painter, area.adjusted(0, heading, 0, -MARGIN / 2))
 
-    size = loop.size + QSize(0, heading + MARGIN // 2)
+    size = drawing.size + QSize(0, heading + MARGIN // 2)
     return Picture(captions.title(project), size, draw)

@@ -1,7 +1,7 @@
 """Drawings that can be painted anywhere, and turned into SVG."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from html import escape, unescape
@@ -11,11 +11,11 @@ from PySide6.QtGui import QFont, QFontInfo, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.loop import draw_loop
+from dcflp_gui.drawing.painter import draw_layout
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.project.project import Project
+from solvers.layout import Layout
 
 PIXELS_AN_INCH, POINTS_AN_INCH = 96, 72
 SMALLEST_POINTS = 7.05
@@ -74,25 +74,15 @@ class Picture:
         return _FONT.sub(lambda found: f'{found[1]}"{fonts}"', text)
 
 
-def loop_picture(
-    project: Project, order: Sequence[int], style: DrawingStyle, size: QSize
-) -> Picture:
-    return Picture(
-        "The machines round the loop, with the flows between them",
-        size,
-        lambda painter, area: draw_loop(painter, area, Plant(project, style), order),
-        is_round=True,
-    )
+def layout_picture(project: Project, layout: Layout, style: DrawingStyle, size: QSize) -> Picture:
+    """A layout on the project's track, whatever that is."""
+    kind = project.placement.kind
 
+    def draw(painter: QPainter, area: QRectF) -> None:
+        draw_layout(painter, area, Plant(project, style), layout)
 
-def row_picture(
-    project: Project, order: Sequence[int], style: DrawingStyle, size: QSize
-) -> Picture:
-    return Picture(
-        "The machines in a straight row, with the flows between them",
-        size,
-        lambda painter, area: draw_row(painter, area, Plant(project, style), order),
-    )
+    where = f"{'round' if kind.closed else 'along'} the {kind.noun}"
+    return Picture(f"The machines {where}, with the flows between them", size, draw, kind.closed)
 
 
 @contextmanager

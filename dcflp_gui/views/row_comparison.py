@@ -1,6 +1,6 @@
 """The loop beside the same plant as a straight row, each with its loaded travel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import QRectF, Qt
@@ -15,25 +15,24 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dcflp_gui.drawing.loop import draw_loop
+from dcflp_gui.drawing.painter import draw_layout
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.drawing.row import draw_row
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import ROW_CAVEAT, travel_text
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.labels import Label, sentence
 from solvers import Problem, Progress, Result, Status, solve_row
 
-Draw = Callable[[QPainter, QRectF, Plant, Sequence[int]], None]
-
 
 class _Picture(QWidget):
-    def __init__(self, plant: Plant, draw: Draw) -> None:
+    def __init__(self, plant: Plant) -> None:
         super().__init__()
-        self.plant, self._draw = plant, draw
+        self.plant = plant
         self.order: Sequence[int] = ()
         self.setMinimumSize(300, 260)
 
@@ -41,16 +40,17 @@ class _Picture(QWidget):
         if self.order:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                self._draw(painter, QRectF(self.rect()), self.plant, self.order)
+                layout = self.plant.project.placement.layout(self.order)
+                draw_layout(painter, QRectF(self.rect()), self.plant, layout)
 
 
 class _Card(QFrame):
-    def __init__(self, title: str, plant: Plant, draw: Draw) -> None:
+    def __init__(self, title: str, plant: Plant) -> None:
         super().__init__()
         self.setObjectName("card")
         self.cost = Label("…", scale=1.7, bold=True)
         self.standing = Label(tone="faint")
-        self.picture = _Picture(plant, draw)
+        self.picture = _Picture(plant)
         column = QVBoxLayout(self)
         column.setSpacing(2)
         for label in (Label(f"{title}: loaded travel", "faint"), self.cost, self.standing):
@@ -73,11 +73,14 @@ class RowComparison(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         plant = Plant(project, replace(style, shows_loads=False))
         self._loop_cost = loaded_travel(project, project.layout)
-        self.loop = _Card("One-way loop", plant, draw_loop)
+        self.loop = _Card("One-way loop", plant)
         self.loop.show_layout(project.order, self._loop_cost)
         self._verdict = verdict(project, project.layout)
         self.loop.standing.setText(self._verdict.text)
-        self.row = _Card("Straight row with two-way travel", plant, draw_row)
+        self.row = _Card(
+            "Straight row with two-way travel",
+            Plant(with_track(project, TrackSettings("row")), plant.style),
+        )
         self.summary = Label("Looking for the best row…", scale=1.15, bold=True)
         self._bar = QProgressBar(maximum=0, textVisible=False)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)

@@ -9,9 +9,11 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import ROW_CAVEAT, rule_text
 from dcflp_gui.reports.content import Callout, Field, Panel, Paragraph, Section, Table
-from dcflp_gui.reports.pictures import loop_picture, row_picture
+from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import travel
 from solvers import Problem, Status, solve_row
@@ -68,16 +70,17 @@ def row(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Sect
     text = f"In a straight row with two-way travel, the same machines need {amount} in this loop."
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
     caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
+    row = with_track(project, TrackSettings("row"))
     panels = [
         Panel(
             "One-way loop",
             f"Loaded travel {travel(project, change.before)}{caveat}",
-            loop_picture(project, project.order, style, HALF_PAGE),
+            layout_picture(project, project.layout, style, HALF_PAGE),
         ),
         Panel(
             "Two-way row",
             f"Loaded travel {travel(project, change.after)}, {proof}",
-            row_picture(project, result.order, style, HALF_PAGE),
+            layout_picture(row, row.placement.layout(result.order), style, HALF_PAGE),
         ),
     ]
     *loop_alone, with_row = arranged(project, panels)

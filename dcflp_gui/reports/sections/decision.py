@@ -20,7 +20,7 @@ from dcflp_gui.project.wording import (
     rule_text,
 )
 from dcflp_gui.reports.content import Callout, Decision, Tile, Tone
-from dcflp_gui.reports.pictures import loop_picture
+from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import WHOLE_PAGE, WORTH_A_PAGE
 from dcflp_gui.reports.sections.phrases import counted, drives_further, travel
 
@@ -38,7 +38,7 @@ def decision(project: Project, comparison: Comparison | None, style: DrawingStyl
         *_saving_tiles(project, comparison),
     ]
     size = WHOLE_PAGE if len(project.machines) >= WORTH_A_PAGE.start else SMALL_LOOP
-    picture = loop_picture(project, project.order, style, size)
+    picture = layout_picture(project, project.layout, style, size)
     return Decision(
         _headline(project, comparison, standing),
         tiles,

@@ -8,7 +8,7 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text
 from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
-from dcflp_gui.reports.pictures import loop_picture
+from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
 
@@ -30,12 +30,12 @@ def before_and_after(
         Panel(
             f"Before: {comparison.name}",
             f"Loaded travel {travel(project, loaded.before)}",
-            loop_picture(marked, comparison.baseline.order, style, HALF_PAGE),
+            layout_picture(marked, comparison.baseline, style, HALF_PAGE),
         ),
         Panel(
             "After: this layout",
             f"Loaded travel {travel(project, loaded.after)}, {loaded.text}{comparison.caveat}",
-            loop_picture(marked, project.order, style, HALF_PAGE),
+            layout_picture(marked, project.layout, style, HALF_PAGE),
         ),
     ]
     key = Paragraph("The dark machines move, and the pale ones stay where they are.")

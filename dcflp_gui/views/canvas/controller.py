@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.strokes import from_point
 from dcflp_gui.views.canvas.actions import ZOOM_STEP, CanvasActions
 from dcflp_gui.views.canvas.edits import Edits
@@ -62,7 +62,7 @@ class Controller(QObject):
         stage.changed.connect(self._follow_stage)
 
     @property
-    def scene(self) -> LoopScene:
+    def scene(self) -> Scene:
         return self._stage.scene if self.gesture is None else self.gesture.scene
 
     def hit(self, point: complex) -> Hit:
@@ -217,7 +217,7 @@ class Controller(QObject):
         if isinstance(gesture, Move | Swap | Resize):
             self.glide.start(before, self.scene, frozenset())
 
-    def _glide_from(self, before: LoopScene) -> None:
+    def _glide_from(self, before: Scene) -> None:
         if self.scene.order != before.order:
             held = self.scene.selected if type(self.gesture) is Move else frozenset()
             self.glide.start(before, self.scene, held)

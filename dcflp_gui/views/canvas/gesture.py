@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas import texts
@@ -42,7 +42,7 @@ class Gesture:
                 replace(each, frame=frame) for each in (self.start, self.scene)
             )
 
-    def paint(self, painter: QPainter, shown: LoopScene) -> None:
+    def paint(self, painter: QPainter, shown: Scene) -> None:
         """Add marks to the picture."""
 
     def note(self) -> list[Line]:
@@ -100,7 +100,7 @@ class BoxSelect(Gesture):
     def finish(self) -> None:
         self.stage.document.select([*self.stage.document.selection, *self._caught])
 
-    def paint(self, painter: QPainter, shown: LoopScene) -> None:
+    def paint(self, painter: QPainter, shown: Scene) -> None:
         ink = shown.plant.style.palette.selection
         painter.setPen(strokes.pen(ink))
         painter.setBrush(strokes.colour(ink, 0.12))

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from dcflp_gui.drawing.geometry import shorter_way
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from solvers.arrays import Floats
 
 GLIDE_SECONDS = 0.14
@@ -21,7 +21,7 @@ class Glide:
     def is_moving(self) -> bool:
         return self._lag is not None
 
-    def start(self, before: LoopScene, after: LoopScene, held: frozenset[int]) -> None:
+    def start(self, before: Scene, after: Scene, held: frozenset[int]) -> None:
         """The `held` machines do not lag, as they belong to the pointer."""
         shown = self.applied_to(before).spans.centres
         self._lag, self._started = shorter_way(shown - after.spans.centres), time.monotonic()
@@ -30,7 +30,7 @@ class Glide:
     def stop(self) -> None:
         self._lag = None
 
-    def applied_to(self, scene: LoopScene) -> LoopScene:
+    def applied_to(self, scene: Scene) -> Scene:
         left = 1 - (time.monotonic() - self._started) / GLIDE_SECONDS
         if self._lag is None or left <= 0:
             self.stop()

@@ -6,7 +6,7 @@ from enum import Enum, auto
 import numpy as np
 
 from dcflp_gui.drawing.geometry import shorter_way
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 
 # In pixels.
 SLACK = 3.0
@@ -42,7 +42,7 @@ class Hit:
         return self.part is Part.MACHINE or self.is_edge
 
 
-def hit_at(scene: LoopScene, point: complex) -> Hit:
+def hit_at(scene: Scene, point: complex) -> Hit:
     share, offset = scene.track.locate(point)
     if offset < scene.frame.lane_inside - SLACK:
         return _flow_at(scene, point)
@@ -61,16 +61,16 @@ def hit_at(scene: LoopScene, point: complex) -> Hit:
     return Hit(Part.MACHINE, machine)
 
 
-def nearest_machine(scene: LoopScene, share: float) -> int:
+def nearest_machine(scene: Scene, share: float) -> int:
     return int((np.abs(shorter_way(scene.spans.centres - share)) - scene.spans.halves).argmin())
 
 
-def machine_behind(scene: LoopScene, point: complex) -> int:
+def machine_behind(scene: Scene, point: complex) -> int:
     """The last machine whose centre a vehicle has passed when it comes level with `point`."""
     return int(((scene.track.locate(point)[0] - scene.spans.centres) % 1).argmin())
 
 
-def _name_at(scene: LoopScene, point: complex) -> Hit:
+def _name_at(scene: Scene, point: complex) -> Hit:
     names, places = scene.labels
     within = (point - places.middles) / places.directions
     beside = np.abs(within.real) > names.widths[places.machines] / 2 + SLACK
@@ -78,7 +78,7 @@ def _name_at(scene: LoopScene, point: complex) -> Hit:
     return Hit(Part.MACHINE, int(found[0])) if len(found) else Hit()
 
 
-def _flow_at(scene: LoopScene, point: complex) -> Hit:
+def _flow_at(scene: Scene, point: complex) -> Hit:
     if not len(scene.flows):
         return Hit()
     samples = scene.arrows.sampled(ARROW_SAMPLES)

@@ -20,9 +20,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QToolTip, QWidget
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, loop_entries
-from dcflp_gui.drawing.loop import draw_scene
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
+from dcflp_gui.drawing.painter import draw_scene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Document
 from dcflp_gui.views.canvas import overlays, texts
 from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU
@@ -52,7 +52,7 @@ class LoopCanvas(QWidget):
         self.prompt = Prompt(self)
         self.controller = Controller(self.stage, Edits(self.stage, self.prompt), self)
         self._picture = QPixmap()
-        self._pictured: LoopScene | None = None
+        self._pictured: Scene | None = None
         self.setMinimumSize(320, 240)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -100,7 +100,7 @@ class LoopCanvas(QWidget):
         if self.controller.glide.is_moving:
             self.update()
 
-    def _picture_of(self, scene: LoopScene) -> QPixmap:
+    def _picture_of(self, scene: Scene) -> QPixmap:
         """Kept, so that hovering repaints only the marks on top of it."""
         ratio = self.devicePixelRatioF()
         if self._picture.size() != self.size() * ratio:
@@ -112,14 +112,14 @@ class LoopCanvas(QWidget):
                 self._draw(painter, scene, draft=False)
         return self._picture
 
-    def _draw(self, painter: QPainter, scene: LoopScene, *, draft: bool) -> None:
+    def _draw(self, painter: QPainter, scene: Scene, *, draft: bool) -> None:
         area, palette = QRectF(self.rect()), scene.plant.style.palette
         painter.fillRect(self.rect(), strokes.colour(palette.paper))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         draw_scene(painter, scene, area, draft=draft)
         foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
         painter.fillRect(foot.toRect(), strokes.colour(palette.paper, 0.9))
-        draw_legend(painter, area, loop_entries(scene), palette)
+        draw_legend(painter, area, scene_entries(scene), palette)
 
     def event(self, event: QEvent) -> bool:
         kind = event.type()

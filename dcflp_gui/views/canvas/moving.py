@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing.geometry import Spans, shorter_way
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.figures import loaded_travel
@@ -63,7 +63,7 @@ class Move(Gesture):
     def finish(self) -> None:
         apply_move(self.stage.document, self._move, self._slot)
 
-    def paint(self, painter: QPainter, shown: LoopScene) -> None:
+    def paint(self, painter: QPainter, shown: Scene) -> None:
         start, best = float(self._slot_starts[self._slot]), self._move.best_slot
         overlays.draw_landing(painter, shown, start, start + self._block_share)
         if self._has_best_place():
@@ -92,8 +92,10 @@ class Move(Gesture):
         pushed = np.arange(len(move.rest)) > slot
         centres[move.rest] = self._rest_centres + pushed * self._block_share
         centres[move.block] = self._slot_starts[slot] + self._within_block + miss
-        spans = Spans(centres, self.start.spans.halves)
-        self.scene = replace(self.start, order=move.order_at(slot), spans=spans)
+        spans = Spans(centres, self.start.spans.halves, float(centres[move.before[0]]))
+        self.scene = replace(
+            self.start, layout=move.project.placement.layout(move.order_at(slot)), spans=spans
+        )
 
 
 class Carry(Move):
@@ -137,8 +139,8 @@ class Swap(Gesture):
             self._after = loaded_travel(project, project.placement.layout(order))
             self.scene = replace(
                 self.start,
-                order=project.with_order(order).order,
-                spans=Spans.of(project, order),
+                layout=project.placement.layout(order),
+                spans=Spans.of(project, project.placement.layout(order)),
                 selected=frozenset((self._held, other)),
             )
 

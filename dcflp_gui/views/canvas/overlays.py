@@ -7,9 +7,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import outlines
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.views.canvas.hits import Hit, Part
 
 # A line of a note, and its colour.
@@ -23,7 +23,7 @@ FURTHEST_NOTE = 160.0
 _STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
 
 
-def draw_hover(painter: QPainter, scene: LoopScene, hit: Hit) -> None:
+def draw_hover(painter: QPainter, scene: Scene, hit: Hit) -> None:
     palette, track, spans = scene.plant.style.palette, scene.track, scene.spans
     if hit.part is Part.FLOW:
         flows, arrows = scene.flows, scene.arrows
@@ -41,12 +41,12 @@ def draw_hover(painter: QPainter, scene: LoopScene, hit: Hit) -> None:
         )
 
 
-def draw_outline(painter: QPainter, scene: LoopScene, machine: int, ink: str) -> None:
+def draw_outline(painter: QPainter, scene: Scene, machine: int, ink: str) -> None:
     strokes.stroke_with(painter, ink, 2.5)
     painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
 
 
-def _draw_flow_grip(painter: QPainter, scene: LoopScene, machine: int, active: bool) -> None:
+def _draw_flow_grip(painter: QPainter, scene: Scene, machine: int, active: bool) -> None:
     palette, at = scene.plant.style.palette, scene.lane_point(machine)
     painter.setPen(strokes.pen(palette.outgoing, 1.5))
     painter.setBrush(strokes.colour(palette.outgoing if active else palette.paper))
@@ -56,18 +56,17 @@ def _draw_flow_grip(painter: QPainter, scene: LoopScene, machine: int, active: b
         painter.drawLine(QLineF(strokes.to_point(at - arm), strokes.to_point(at + arm)))
 
 
-def draw_landing(painter: QPainter, scene: LoopScene, start: float, end: float) -> None:
+def draw_landing(painter: QPainter, scene: Scene, start: float, end: float) -> None:
     """The room that the others have made."""
     stroke = strokes.pen(scene.plant.style.palette.selection, 1.5)
     stroke.setStyle(Qt.PenStyle.DashLine)
     painter.setPen(stroke)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    starts, ends, depth = np.array([start]), np.array([end]), scene.frame.depth
-    [room] = outlines(scene.track, starts, ends, 0.0, depth, scene.pieces_a_lap)
+    [room] = scene.beside_track(Spans(np.array([start + end]) / 2, np.array([end - start]) / 2))
     painter.drawPolygon(strokes.polygon(room))
 
 
-def draw_best_place(painter: QPainter, scene: LoopScene, share: float, *, reached: bool) -> None:
+def draw_best_place(painter: QPainter, scene: Scene, share: float, *, reached: bool) -> None:
     palette, frame = scene.plant.style.palette, scene.frame
     inside = frame.lane_inside - 11
     if not reached:
@@ -85,7 +84,7 @@ def draw_best_place(painter: QPainter, scene: LoopScene, share: float, *, reache
 
 
 def draw_note(
-    painter: QPainter, area: QRectF, scene: LoopScene, at: complex | None, lines: Sequence[Line]
+    painter: QPainter, area: QRectF, scene: Scene, at: complex | None, lines: Sequence[Line]
 ) -> None:
     """Level with the pixel `at` but clear of the loop, or else in the top left corner."""
     palette = scene.plant.style.palette
@@ -97,7 +96,7 @@ def draw_note(
     box = QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
     if at is not None:
         track = scene.track
-        rim = track.half_straight + track.radius + scene.frame.depth
+        rim = (track.box[1] - track.centre).real + scene.frame.depth
         gap = POINTER_GAP + min(max(rim - abs(at.real - track.centre.real), 0), FURTHEST_NOTE)
         left = at.real + gap if at.real >= track.centre.real else at.real - gap - box.width()
         top = (

@@ -11,7 +11,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import arrows_between
 from dcflp_gui.drawing.geometry import Spans, shorter_way
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing import commands
 from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.wording import number_text
@@ -80,7 +80,7 @@ class Resize(Gesture):
         machines = list(start.plant.project.machines)
         machines[machine] = replace(machines[machine], length=self._length)
         project = replace(start.plant.project, machines=tuple(machines))
-        spans = Spans.of(project, start.order)
+        spans = Spans.of(project, project.layout)
         before, after = (
             each.centres[machine] - self._side * each.halves[machine]
             for each in (start.spans, spans)
@@ -88,7 +88,8 @@ class Resize(Gesture):
         self.scene = replace(
             start,
             plant=Plant(project, start.plant.style, start.plant),
-            spans=replace(spans, centres=spans.centres + before - after),
+            layout=project.layout,
+            spans=Spans(spans.centres + before - after, spans.halves, before - after),
         )
 
 
@@ -115,7 +116,7 @@ class Connect(Gesture):
         if self._target is not None:
             self._ask(self._source, self._target)
 
-    def paint(self, painter: QPainter, shown: LoopScene) -> None:
+    def paint(self, painter: QPainter, shown: Scene) -> None:
         ink, normals = shown.plant.style.palette.outgoing, shown.track.normals(shown.spans.centres)
         start, tip = shown.lane_point(self._source), self.point
         leaving = -complex(normals[self._source])

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QObject, QRectF, Signal
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.frames import Frame, fit_frame
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.drawing.scene import Frame, LoopScene, fit_frame
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.views.canvas.viewport import Viewport
 
@@ -23,7 +23,7 @@ class Stage(QObject):
         self.viewport = Viewport()
         self._area = QRectF(0, 0, 640, 480)
         self._fitted: Frame | None = None
-        self._scene: LoopScene | None = None
+        self._scene: Scene | None = None
         document.changed.connect(self._follow_project)
         document.selection_changed.connect(self._renew)
         document.opened.connect(self.fit)
@@ -33,13 +33,12 @@ class Stage(QObject):
         return self.plant.project.order
 
     @property
-    def scene(self) -> LoopScene:
+    def scene(self) -> Scene:
         """Only for a project that has machines."""
         if self._scene is None:
             frame = self.viewport.applied_to(self._fitted_frame())
-            spans = Spans.of(self.plant.project, self.order)
-            selected = frozenset(self.document.selection)
-            self._scene = LoopScene(self.plant, frame, self.order, spans, selected)
+            layout = self.plant.project.layout
+            self._scene = Scene.of(self.plant, frame, layout, self.document.selection)
         return self._scene
 
     def set_style(self, style: DrawingStyle) -> None:
@@ -79,11 +78,10 @@ class Stage(QObject):
             self.pan(self._middle() - point)
 
     def point_of(self, machine: int) -> complex:
-        scene = self.scene
-        return scene.track.point(scene.spans.centres[machine], scene.frame.depth / 2)
+        return complex(self.scene.middles[machine])
 
     def _middle(self) -> complex:
-        return self._fitted_frame().track.centre
+        return self._fitted_frame().centre
 
     def _fitted_frame(self) -> Frame:
         if self._fitted is None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from PySide6.QtGui import QKeySequence
 
-from dcflp_gui.drawing.scene import LoopScene
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
@@ -58,7 +58,7 @@ def broken_lines(project: Project, broken: Sequence[int]) -> list[str]:
     return lines
 
 
-def tooltip(scene: LoopScene, hit: Hit, point: complex) -> str:
+def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
     """Rich text, in which the user's own words are escaped. Empty if there is nothing to say."""
     if hit.part is Part.NOTHING:
         return ""
@@ -82,7 +82,7 @@ def _rule(project: Project, index: int) -> str:
     return rule_text(project.rules[index].rule, project.names, project.settings.length_unit)
 
 
-def _machine_lines(scene: LoopScene, index: int) -> list[str]:
+def _machine_lines(scene: Scene, index: int) -> list[str]:
     project = scene.plant.project
     machine, settings, place = project.machines[index], project.settings, scene.order.index(index)
     along = number_text(scene.layout.positions[index], settings.length_unit)

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from dcflp_gui.drawing.scene import WIDEST_NAME, Frame
+from dcflp_gui.drawing.frames import Frame
 
 SMALLEST_ZOOM = 0.5
 # Enough to give each machine of any plant room for its name and its edges.
 LARGEST_ZOOM = 8.0
 ZOOM_A_MACHINE = 0.06
-# From here the names run off the screen anyway, so they need not be cut to fit it.
-FULL_NAMES_ZOOM = 1.5
 
 
 @dataclass(frozen=True)
@@ -20,22 +18,19 @@ class Viewport:
     shift: complex = 0j
 
     def applied_to(self, fitted: Frame) -> Frame:
-        track = fitted.track.zoomed(self.zoom, self.shift * fitted.track.radius)
-        if self.zoom >= FULL_NAMES_ZOOM:
-            return Frame(track, WIDEST_NAME, spokes=True)
-        return replace(fitted, track=track)
+        return fitted.zoomed(self.zoom, self.shift * fitted.radius)
 
     def zoomed(self, fitted: Frame, factor: float, about: complex, machines: int) -> "Viewport":
         """What is at the pixel `about` stays there."""
         largest = max(LARGEST_ZOOM, ZOOM_A_MACHINE * machines)
         zoom = min(max(self.zoom * factor, SMALLEST_ZOOM), largest)
-        arm = self.applied_to(fitted).track.centre - about
+        arm = self.applied_to(fitted).centre - about
         return replace(self, zoom=zoom).panned(fitted, arm * (zoom / self.zoom - 1))
 
     def panned(self, fitted: Frame, pixels: complex) -> "Viewport":
-        """No further than leaves the edge of the loop in view."""
-        shift = self.shift + pixels / fitted.track.radius
-        down = self.zoom + 0.8
-        across = down + self.zoom * fitted.track.half_straight / fitted.track.radius
+        """No further than leaves the edge of the track in view."""
+        shift = self.shift + pixels / fitted.radius
+        corner = self.zoom * (fitted.box[1] - fitted.centre) / fitted.radius
+        across, down = corner.real + 0.8, corner.imag + 0.8
         held = complex(min(max(shift.real, -across), across), min(max(shift.imag, -down), down))
         return replace(self, shift=held)

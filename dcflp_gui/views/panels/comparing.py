@@ -4,10 +4,10 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QVBoxLayout, QWidget
 
-from dcflp_gui.drawing.geometry import Spans
-from dcflp_gui.drawing.loop import draw_scene
+from dcflp_gui.drawing.frames import fit_frame
+from dcflp_gui.drawing.painter import draw_scene
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.drawing.scene import LoopScene, fit_frame
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_table import Entry
 from dcflp_gui.editing.move_table import MoveTable
@@ -39,16 +39,9 @@ class _Preview(QWidget):
             if entry is not None and entry.project.machines is self._document.project.machines:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 plant = Plant(entry.project, DrawingStyle(colours(), flow_limit=PREVIEW_FLOWS))
-                spans, selected = (
-                    Spans.of(entry.project, entry.layout.order),
-                    self._document.selection,
-                )
-                frame = fit_frame(plant, area)
-                draw_scene(
-                    painter,
-                    LoopScene(plant, frame, entry.layout.order, spans, frozenset(selected)),
-                    area,
-                )
+                layout = entry.layout
+                scene = Scene.of(plant, fit_frame(plant, area), layout, self._document.selection)
+                draw_scene(painter, scene, area)
 
 
 class ComparisonPanel(LivePanel):

@@ -8,16 +8,17 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import Spans, shorter_way
+from dcflp_gui.drawing.frames import fit_frame
+from dcflp_gui.drawing.geometry import shorter_way
 from dcflp_gui.drawing.label_places import along_line
-from dcflp_gui.drawing.loop import draw_loop
+from dcflp_gui.drawing.painter import draw_layout
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.drawing.row import draw_row
-from dcflp_gui.drawing.scene import LoopScene, fit_frame
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_settings import TrackSettings
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -35,15 +36,15 @@ def plant_of(size, seed=0):
 
 
 def scene_of(project, shape=Shape.CIRCLE, selected=(), area=AREA):
-    plant, spans = Plant(project, DrawingStyle(shape=shape)), Spans.of(project, project.order)
-    return LoopScene(plant, fit_frame(plant, area), project.order, spans, frozenset(selected))
+    plant = Plant(project, DrawingStyle(shape=shape))
+    return Scene.of(plant, fit_frame(plant, area), project.layout, selected)
 
 
-def drawn_texts(draw, project):
+def drawn_texts(project):
     buffer, generator = QBuffer(), QSvgGenerator()
     generator.setOutputDevice(buffer)
     with QPainter(generator) as painter:
-        draw(painter, AREA, Plant(project, DrawingStyle()), project.order)
+        draw_layout(painter, AREA, Plant(project, DrawingStyle()), project.layout)
     texts = ElementTree.fromstring(bytes(buffer.data().data())).iterfind(".//{*}text")
     return {text.text for text in texts}
 
@@ -99,23 +100,23 @@ def test_machines_take_their_own_colour_or_their_group_s():
         QImage(900, 640, QImage.Format.Format_RGB32),
     )
     with QPainter(image) as painter:
-        draw_loop(painter, AREA, Plant(project, DrawingStyle()), project.order)
+        draw_layout(painter, AREA, Plant(project, DrawingStyle()), project.layout)
     track = scene_of(project, area=AREA.adjusted(0, 0, 0, -40)).track
     points = track.points(np.array([0, 1, 2]) / 3 + 0.05, 15)
     found = [image.pixelColor(strokes.to_point(point).toPoint()).name() for point in points]
     assert found == ["#123456", LIGHT.series[0], LIGHT.machine]
 
 
-@pytest.mark.parametrize("draw", [draw_loop, draw_row])
+@pytest.mark.parametrize("kind", ["loop", "row"])
 @pytest.mark.parametrize("flow", [0.0, 1.0])
-def test_names_reach_a_vector_picture_as_the_text_that_they_are(draw, flow):
+def test_names_reach_a_vector_picture_as_the_text_that_they_are(kind, flow):
     names = ["<b>Saw</b>", "A & B", "=1+1", "旋盤"]
-    project = Project(tuple(map(Machine, names)), np.full((4, 4), flow))
-    assert set(names) <= drawn_texts(draw, project)
+    project = Project(tuple(map(Machine, names)), np.full((4, 4), flow), track=TrackSettings(kind))
+    assert set(names) <= drawn_texts(project)
 
 
 def test_the_legend_counts_the_groups_that_it_has_no_room_for():
     machines = tuple(Machine(f"M{number}", group=f"Department {number}") for number in range(30))
-    texts = drawn_texts(draw_loop, Project(machines, np.ones((30, 30))))
+    texts = drawn_texts(Project(machines, np.ones((30, 30))))
     shown = sum(text.startswith("Department") for text in texts)
     assert f"and {30 - shown} more" in texts

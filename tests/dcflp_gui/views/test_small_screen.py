@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import QRectF
 
 from dcflp_gui import generate
+from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.drawing.scene import fit_frame
 from dcflp_gui.files.examples import GEARBOX
 
 
@@ -18,7 +18,7 @@ def test_sixty_machines_get_the_room_of_the_plots_and_keep_their_names(window, q
     window.document.open(generate("plant", 60))
     scene = scene_of(window, qtbot)
     names, places = scene.labels
-    assert scene.track.radius > 150
+    assert scene.frame.radius > 150
     assert (names.texts, len(places.machines)) == (window.document.project.names, 60)
     window.files.open(GEARBOX.path)
     assert window.plots.panels["Progress"].isVisible()

@@ -68,14 +68,14 @@ def test_a_selection_from_elsewhere_shows_its_flows_whatever_the_filter(user):
 
 
 def test_the_wheel_zooms_about_the_pointer_and_zero_fits(user):
-    fitted, saw = user.scene.track, user.at("Saw", outwards=0)
+    fitted, saw = user.scene.frame, user.at("Saw", outwards=0)
     turn_wheel(user, saw, 3)
-    assert user.scene.track.radius > 2 * fitted.radius
+    assert user.scene.frame.radius > 2 * fitted.radius
     assert (user.at("Saw", outwards=0) - saw).manhattanLength() <= 2
     user.press("0")
-    assert user.scene.track == fitted
+    assert user.scene.frame == fitted
     user.press("+", "+", "-")
-    assert user.scene.track.radius == pytest.approx(1.3 * fitted.radius)
+    assert user.scene.frame.radius == pytest.approx(1.3 * fitted.radius)
 
 
 @pytest.mark.parametrize("button", [Button.LeftButton, Button.MiddleButton])

@@ -1,91 +1,53 @@
-"""The one painter of the loop, for the screen, PDF, SVG and PNG."""
-
-from collections.abc import Sequence
+"""The one painter of a layout on any track, for the screen, PDF, SVG and PNG."""
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, QSize
 from PySide6.QtGui import QPainter, QTransform
 
-from dcflp_gui.drawing import strokes, symbols
-from dcflp_gui.drawing.geometry import Spans, outlines, shorter_way
-from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, loop_entries
+from dcflp_gui.drawing import lane, strokes, symbols
+from dcflp_gui.drawing.frames import fit_frame
+from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.scene import LANE_GAP, LoopScene, fit_frame
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.project import Project
+from solvers.layout import Layout
 
 PICTURE_WIDTH, PICTURE_HEIGHT = 900, 640
+ROW_HEIGHT = 480
 # A picture has room for this many names. It grows for more, until type would be too small to print.
 NAMES_A_PICTURE = 70
 LARGEST_GROWTH = 2.5
-CHEVRON_SPACING = 70.0
 # A wide curve takes ten times as long to paint as a hairline. A draft has this many of each.
 DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 50
 
 
 def picture_size(project: Project) -> QSize:
-    """A good size in pixels for a picture of the loop."""
+    """A good size in pixels for a picture of the plant."""
     growth = min(max(len(project.machines) / NAMES_A_PICTURE, 1.0), LARGEST_GROWTH)
-    return QSize(round(PICTURE_WIDTH * growth), round(PICTURE_HEIGHT * growth))
+    height = PICTURE_HEIGHT * growth if project.placement.kind.closed else ROW_HEIGHT
+    return QSize(round(PICTURE_WIDTH * growth), round(height))
 
 
-def draw_loop(painter: QPainter, area: QRectF, plant: Plant, order: Sequence[int]) -> None:
-    """Fill `area`, in pixels, with the loop and its legend. `order` starts at the origin."""
-    frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
-    scene = LoopScene(plant, frame, order, Spans.of(plant.project, order))
+def draw_layout(painter: QPainter, area: QRectF, plant: Plant, layout: Layout) -> Scene:
+    """Fill `area`, in pixels, with the layout and its legend. Returns where everything landed."""
+    scene = Scene.of(plant, fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT)), layout)
     draw_scene(painter, scene, area)
-    draw_legend(painter, area, loop_entries(scene), plant.style.palette)
+    draw_legend(painter, area, scene_entries(scene), plant.style.palette)
+    return scene
 
 
-def draw_scene(
-    painter: QPainter, scene: LoopScene, visible: QRectF, *, draft: bool = False
-) -> None:
+def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool = False) -> None:
     """A `draft` is one frame of a movement, in which a crowded picture gives up some finish."""
-    _draw_lane(painter, scene, visible, draft)
+    lane.draw_lane(painter, scene, visible, draft)
+    lane.draw_empty_stations(painter, scene, visible)
     _draw_flows(painter, scene, draft)
     _draw_machines(painter, scene, visible)
+    lane.draw_marks(painter, scene, visible, draft)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
 
 
-def _draw_lane(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool) -> None:
-    track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
-    strokes.fill_with(painter, palette.lane)
-    [lane] = outlines(
-        track, np.zeros(1), np.ones(1), frame.lane_inside, -LANE_GAP, scene.pieces_a_lap
-    )
-    # The lane is so pale that a stepped edge does not show while things move.
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
-    painter.drawPolygon(strokes.polygon(lane))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    if scene.plant.style.shows_loads and scene.loads.any():
-        _draw_loads(painter, scene)
-    count = max(4, int(track.length / CHEVRON_SPACING))
-    shares = (np.arange(count) + 0.5) / count
-    middles = track.points(shares, -LANE_GAP - frame.lane_width / 2)
-    seen = strokes.within(middles, visible, frame.lane_width)
-    headings = 1j * track.normals(shares[seen])
-    symbols.draw_chevrons(painter, middles[seen], headings, 0.27 * frame.lane_width, palette)
-
-
-def _draw_loads(painter: QPainter, scene: LoopScene) -> None:
-    """The lane is filled from its outer edge, and is full at the peak load."""
-    centres = scene.spans.centres[list(scene.order)] % 1
-    sequence = np.argsort(centres, kind="stable")
-    steps = centres[sequence]
-    widths = scene.frame.lane_width * scene.loads[sequence] / scene.loads.max()
-    even = np.linspace(0, 1, scene.pieces_a_lap + 1)
-    # Each centre comes twice: with the width before it, and with the width after.
-    shares = np.concatenate([steps, steps, even])
-    between = widths[np.searchsorted(steps, even, side="right") - 1]
-    depths = np.concatenate([np.roll(widths, 1), widths, between])
-    along = np.argsort(shares, kind="stable")
-    inner = scene.track.points(shares[along], -LANE_GAP - depths[along])
-    outer = scene.track.points(even[::-1], -LANE_GAP)
-    strokes.fill_with(painter, scene.plant.style.palette.load)
-    painter.drawPolygon(strokes.polygon(np.concatenate([inner, outer])))
-
-
-def _draw_flows(painter: QPainter, scene: LoopScene, draft: bool) -> None:
+def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:
     flows, arrows, palette = scene.flows, scene.arrows, scene.plant.style.palette
     chosen = flows.touching(scene.selected)
     strengths = flows.weights / (scene.plant.traffic.heaviest or 1.0)
@@ -109,7 +71,7 @@ def _draw_flows(painter: QPainter, scene: LoopScene, draft: bool) -> None:
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
 
 
-def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None:
+def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF) -> None:
     palette, colours, track = scene.plant.style.palette, scene.plant.colours, scene.track
     reach = 2 * scene.spans.halves * track.length + scene.frame.depth
     seen = strokes.within(track.points(scene.spans.centres), visible, reach)
@@ -125,44 +87,44 @@ def _draw_machines(painter: QPainter, scene: LoopScene, visible: QRectF) -> None
         painter.drawPolygon(block)
 
 
-def _draw_rules(painter: QPainter, scene: LoopScene) -> None:
+def _draw_rules(painter: QPainter, scene: Scene) -> None:
     project, palette = scene.plant.project, scene.plant.style.palette
-    track, spans, middle = scene.track, scene.spans, scene.frame.depth / 2
-    top = float(spans.centres[scene.order[0]])
-    symbols.draw_origin(painter, track.point(top, middle), palette)
-    for machine in scene.offenders:
-        symbols.draw_warning(painter, scene.lane_point(machine), palette)
+    track, spans, middle = scene.track, scene.spans, (scene.frame.front + scene.frame.depth) / 2
+    if project.placement.has_origin:
+        symbols.draw_origin(painter, complex(scene.middles[scene.order[0]]), palette)
+    offenders = spans.centres[list(scene.offenders)]
+    for at in track.points(offenders, scene.frame.lane_middle).tolist():
+        symbols.draw_warning(painter, at, palette)
     for index, entry in enumerate(project.rules):
         rule, broken = project.stated_rules[index], index in scene.broken_rules
         if entry.enabled and rule.kind in symbols.PIN_KINDS:
             share = float(spans.centres[rule.machine])
             if rule.kind != "position" and rule.value is not None:
-                share = top + rule.value / float(project.lengths.sum())
+                share = float(scene.shares(rule.value))
             ink = palette.warning if broken else palette.ink
             up = complex(track.normals(share))
             symbols.draw_pin(painter, track.point(share, max(middle - 9, -4)), up, ink, palette)
         elif entry.enabled and rule.kind in ("next", "adjacent") and not broken:
-            first, second = rule.machines
-            if scene.order[scene.order.index(second) - 1] != first:
+            first, second = sorted(rule.machines, key=scene.order.index)
+            if scene.order.index(second) - scene.order.index(first) > 1:
                 first, second = second, first
-            joint = float(
-                spans.ends[first] + shorter_way(spans.starts[second] - spans.ends[first]) / 2
-            )
-            heading = complex(track.normals(joint)) * 1j
+            apart = float(spans.centres[second] - spans.centres[first])
+            gap = (apart % 1 if track.closed else apart) - spans.halves[[first, second]].sum()
+            joint = float(spans.ends[first] + gap / 2)
+            heading = complex(track.headings(joint))
             symbols.draw_link(painter, track.point(joint, middle), heading, palette)
 
 
-def _draw_names(painter: QPainter, scene: LoopScene, visible: QRectF, draft: bool) -> None:
+def _draw_names(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
     names, places = scene.labels
-    track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
+    frame, palette = scene.frame, scene.plant.style.palette
     seen = strokes.within(places.middles, visible, frame.widest_name)
     machines, middles, directions = (
         places.machines[seen],
         places.middles[seen],
         places.directions[seen],
     )
-    heads = track.points(scene.spans.centres[machines], frame.depth + 1)
-    feet = track.points(places.feet[seen], frame.name_offset - 2)
+    heads, feet = scene.leaders(seen)
     painter.save()
     painter.setPen(strokes.leader_pen(palette.faint_ink))
     ends = np.stack([heads.real, heads.imag, feet.real, feet.imag], axis=1).tolist()

@@ -1,0 +1,256 @@
+"""Where a track lies in a picture, in pixels, and the room round it. No layout changes a frame."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from PySide6.QtCore import QRectF
+
+from dcflp_gui.drawing import label_places, strokes
+from dcflp_gui.drawing.label_places import LabelPlaces
+from dcflp_gui.drawing.names import Names
+from dcflp_gui.drawing.plant import Plant
+from dcflp_gui.drawing.track import HALF_STRAIGHT, loop_path, row_path
+from dcflp_gui.project.path import TrackPath
+from solvers.arrays import Floats, Longs
+
+MARGIN = 6.0
+SMALLEST_RADIUS = 40.0
+LANE_GAP = 2.0
+LONGEST_PIECE = 12.0
+# Between the machines and their names, for the lines that join the two.
+LEADER_ROOM = 11.0
+# Names are cut in steps, so that resizing a window does not measure them all anew each time.
+NAME_WIDTH_STEP = 20
+WIDEST_NAME = 260
+# In a small picture the loop shrinks before a name of this width, some 14 letters, is cut.
+USUAL_NAME = 100
+# Spokes shrink the loop and cut names short, so they must show all names, or this many times more.
+SPOKE_ADVANTAGE = 1.6
+# From this zoom the names run off the screen anyway, so they need not be cut to fit it.
+FULL_NAMES_ZOOM = 1.5
+
+ROW_MARGIN = 16.0
+WIDEST_ROW_NAME = 160.0
+# Level names may take this share of the row before they would slide too far from their machines.
+LEVEL_FULLNESS = 0.85
+# And they may spill over this share of the row that no machine takes.
+LEVEL_SPILL = 0.15
+# Names that hang side by side need no gap between their lines.
+HANGING_PITCH = 0.9
+# The longest arch is at most this high, as a share of the row's length.
+TALLEST_ARCH = 0.3
+
+
+@dataclass(frozen=True)
+class Frame(ABC):
+    """`radius` is the measure of the picture's size, which depths and widths follow."""
+
+    track: TrackPath
+    radius: float
+    widest_name: float
+
+    @property
+    def depth(self) -> float:
+        """Machines stand outside the track, and reach this far."""
+        return min(max(0.14 * self.radius, 9.0), 36.0)
+
+    @property
+    def front(self) -> float:
+        """The offset of the side that machines turn to the track."""
+        return 0.0
+
+    @property
+    def lane_width(self) -> float:
+        return min(max(0.085 * self.radius, 8.0), 22.0)
+
+    @property
+    def lane_outside(self) -> float:
+        return -LANE_GAP
+
+    @property
+    def lane_inside(self) -> float:
+        return self.lane_outside - self.lane_width
+
+    @property
+    def lane_middle(self) -> float:
+        return self.lane_outside - self.lane_width / 2
+
+    @property
+    def name_offset(self) -> float:
+        return self.depth + LEADER_ROOM
+
+    @cached_property
+    def knots(self) -> Floats:
+        return self.track.knots(LONGEST_PIECE)
+
+    @property
+    def box(self) -> tuple[complex, complex]:
+        """The corners of what there is to see."""
+        return self.track.box
+
+    @property
+    def centre(self) -> complex:
+        return (self.box[0] + self.box[1]) / 2
+
+    def zoomed(self, factor: float, shift: complex) -> Self:
+        """Larger about its centre, and then shifted."""
+        track = self.track.mapped(factor, self.centre * (1 - factor) + shift)
+        widest = WIDEST_NAME if factor >= FULL_NAMES_ZOOM else self.widest_name
+        return replace(self, track=track, radius=self.radius * factor, widest_name=widest)
+
+    def arrow_reach(self, crossed: Floats) -> Floats:
+        """How far from the track arrows are pulled, which cross these distances."""
+        return np.minimum(0.42 * crossed + 14, 0.75 * (self.radius + self.lane_inside - LANE_GAP))
+
+
+@dataclass(frozen=True)
+class SchematicFrame(Frame):
+    """Of a track that has no floor. The names stand in a line along it."""
+
+    @abstractmethod
+    def labels(
+        self, plant: Plant, centres: Floats, ranking: Longs, wanted: int
+    ) -> tuple[Names, LabelPlaces]:
+        """`ranking` has first the machines whose names matter most, above all `wanted` of them."""
+
+
+@dataclass(frozen=True)
+class LoopFrame(SchematicFrame):
+    """If the names cannot all stand upright, they become `spokes` or else some are left out."""
+
+    spokes: bool = False
+
+    @classmethod
+    def fitted(cls, plant: Plant, area: QRectF) -> Self:
+        """The largest loop that leaves room for its names in `area`."""
+        # A circle leaves the sides of a wide area free for names; a racetrack uses them itself.
+        sides = 0.0 if HALF_STRAIGHT[plant.style.shape] else (area.width() - area.height()) / 2
+        spare = max(0.2 * area.width(), sides)
+        widest = _stepped(max(spare, min(USUAL_NAME, 0.3 * area.width())))
+        names = plant.names(strokes.TEXT_PIXELS, widest)
+        frame = cls._within(plant, area, float(names.widths.max()), names.height, widest)
+        if frame.upright_names(plant) is not None:
+            return frame
+        widest = _stepped(0.2 * min(area.width(), area.height()))
+        reach = float(plant.names(strokes.SMALL_TEXT_PIXELS, widest).widths.max())
+        spokes = replace(cls._within(plant, area, reach, reach, widest), spokes=True)
+        small = plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
+        offset = frame.name_offset
+        upright = label_places.upright_slots(frame.track, offset, small.widths, small.height)
+        needed = min(len(small.widths), SPOKE_ADVANTAGE * upright)
+        slots = label_places.spoke_slots(spokes.track, spokes.name_offset, small.height)
+        return spokes if slots >= needed else frame
+
+    @classmethod
+    def _within(
+        cls, plant: Plant, area: QRectF, beside: float, above: float, widest: float
+    ) -> Self:
+        shape, centre, ring = plant.style.shape, strokes.from_point(area.center()), 0.0
+        # The machines' depth follows from the radius and takes from it; this settles quickly.
+        for _ in range(3):
+            width = area.width() - 2 * (MARGIN + beside + ring)
+            height = area.height() - 2 * (MARGIN + above + ring)
+            radius = max(min(width / (1 + HALF_STRAIGHT[shape]), height) / 2, SMALLEST_RADIUS)
+            frame = cls(loop_path(shape, radius, centre), radius, widest)
+            ring = frame.name_offset
+        return frame
+
+    def zoomed(self, factor: float, shift: complex) -> Self:
+        spokes = self.spokes or factor >= FULL_NAMES_ZOOM
+        return replace(super().zoomed(factor, shift), spokes=spokes)
+
+    def upright_names(self, plant: Plant) -> Names | None:
+        """The names in the largest type in which they can all stand upright."""
+        for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
+            names = plant.names(pixels, self.widest_name)
+            if label_places.fit_upright(self.track, self.name_offset, names.widths, names.height):
+                return names
+        return None
+
+    def labels(
+        self, plant: Plant, centres: Floats, ranking: Longs, wanted: int
+    ) -> tuple[Names, LabelPlaces]:
+        upright = self.upright_names(plant)
+        names = upright or plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name)
+        spokes = self.spokes and not upright
+        place = label_places.place_spokes if spokes else label_places.place_upright
+        return names, place(
+            self.track, self.name_offset, centres, names.widths, names.height, ranking, wanted
+        )
+
+
+@dataclass(frozen=True)
+class RowFrame(SchematicFrame):
+    """Flows are arches of at most the height `arch`. Names are level if they fit, or hang down.
+
+    Stations at its ends reach beyond the row by the share `overhang`.
+    """
+
+    arch: float = 0.0
+    overhang: float = 0.0
+
+    @classmethod
+    def fitted(cls, plant: Plant, area: QRectF) -> Self:
+        """As long as `area` is wide."""
+        stations = plant.stations
+        overhang = max(-stations.starts.min(initial=0.0), stations.ends.max(initial=1.0) - 1)
+        length = max(area.width() - 2 * ROW_MARGIN, SMALLEST_RADIUS) / (1 + 2 * overhang)
+        widest = min(WIDEST_ROW_NAME, max(area.height() // 80, 2) * NAME_WIDTH_STEP)
+        frame = cls(row_path(0j, length), length / 4, widest, overhang=float(overhang))
+        names, level = frame._names(plant)
+        below = frame.name_offset + (names.height if level else float(names.widths.max()))
+        free = area.height() - 2 * ROW_MARGIN - below - frame.lane_width
+        arch = max(min(free, TALLEST_ARCH * length), 0.0)
+        top = area.top() + ROW_MARGIN + (free + arch) / 2 + frame.lane_width
+        left = complex(area.center().x() - length / 2, top)
+        return replace(frame, track=row_path(left, length), arch=arch)
+
+    def arrow_reach(self, crossed: Floats) -> Floats:
+        # A cubic curve rises to three quarters of the height of its control points.
+        highest = 4 / 3 * max(self.arch - 20, 4)
+        rise = (crossed / crossed.max(initial=1.0)) ** 0.7
+        reach: Floats = np.minimum(0.6 * crossed + 10, highest * rise)
+        return reach
+
+    def labels(
+        self, plant: Plant, centres: Floats, ranking: Longs, wanted: int
+    ) -> tuple[Names, LabelPlaces]:
+        names, level = self._names(plant)
+        hanging = np.full(len(centres), HANGING_PITCH * names.height)
+        sizes = names.widths + label_places.SIDE_GAP if level else hanging
+        along = (centres + self.overhang).clip(0, 1 + 2 * self.overhang) * self.track.length
+        machines, places = label_places.along_line(along, sizes, self._name_room, ranking)
+        feet = places / self.track.length - self.overhang
+        drops = names.height if level else names.widths[machines]
+        middles = self.track.points(feet, self.name_offset + drops / 2)
+        directions = np.full(len(machines), 1 if level else -1j, dtype=np.complex128)
+        return names, LabelPlaces(machines, middles, directions, feet)
+
+    @property
+    def _name_room(self) -> float:
+        return self.track.length * (1 + 2 * self.overhang)
+
+    def _names(self, plant: Plant) -> tuple[Names, bool]:
+        """The names, and whether they fit side by side, even if the machines stand together."""
+        placement, stations = plant.project.placement, len(plant.stations.centres)
+        taken = (
+            placement.size / stations if stations else placement.lengths.sum() / placement.length
+        )
+        room = LEVEL_FULLNESS * self._name_room * min(taken + LEVEL_SPILL, 1.0)
+        for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
+            names = plant.names(pixels, max(WIDEST_ROW_NAME, self.widest_name))
+            if (names.widths + label_places.SIDE_GAP).sum() <= room:
+                return names, True
+        return plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name), False
+
+
+def fit_frame(plant: Plant, area: QRectF) -> Frame:
+    """The plant's track, as large as leaves room for its names in `area`."""
+    return (LoopFrame if plant.project.placement.kind.closed else RowFrame).fitted(plant, area)
+
+
+def _stepped(width: float) -> float:
+    return min(max(width // NAME_WIDTH_STEP, 2) * NAME_WIDTH_STEP, WIDEST_NAME)

@@ -1,0 +1,117 @@
+"""Painting the track itself: its lane and loads, its blocked stretches and its stations."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QTransform
+
+from dcflp_gui.drawing import strokes, symbols
+from dcflp_gui.drawing.geometry import Spans, outlines
+from dcflp_gui.drawing.scene import Scene
+from solvers.arrays import Flags
+
+CHEVRON_SPACING = 70.0
+# While things move, only this many stations keep their names: type at an angle is slow to paint.
+DRAFT_STATION_NAMES = 40
+
+
+def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
+    """With its loads, its direction, and the mark at position 0 where that is not plain."""
+    track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
+    placement = scene.plant.project.placement
+    strokes.fill_with(painter, palette.lane)
+    whole = np.zeros(1), np.ones(1)
+    [lane] = outlines(track, frame.knots, *whole, frame.lane_inside, frame.lane_outside)
+    # The lane is so pale that a stepped edge does not show while things move.
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
+    painter.drawPolygon(strokes.polygon(lane), Qt.FillRule.WindingFill)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if scene.plant.style.shows_loads and scene.loads.any():
+        _draw_loads(painter, scene)
+    two_way = placement.kind.two_way
+    count = max(4, int(track.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
+    shares = (np.arange(count) + 0.5) / count
+    middles = track.points(shares, frame.lane_middle)
+    seen = strokes.within(middles, visible, frame.lane_width)
+    draw = symbols.draw_both_ways if two_way else symbols.draw_chevrons
+    size = 0.27 * min(frame.lane_width, 22.0)
+    draw(painter, middles[seen], track.headings(shares[seen]), size, palette)
+    if placement.has_positions and track.closed:
+        inner, outer = track.points(0.0, [frame.lane_inside - 3, frame.lane_outside]).tolist()
+        painter.setPen(strokes.pen(palette.ink, 1.6, 0.75))
+        painter.drawLine(QLineF(strokes.to_point(inner), strokes.to_point(outer)))
+        painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS))
+        at = track.point(0.0, frame.lane_inside - 10)
+        painter.drawText(QPointF(at.real - 3.5, at.imag + 4), "0")
+
+
+def _draw_loads(painter: QPainter, scene: Scene) -> None:
+    """The lane is filled from its outer edge, and is full at the peak load."""
+    frame, track = scene.frame, scene.track
+    centres = scene.spans.centres[scene.layout.machines]
+    centres = centres % 1 if track.closed else centres
+    sequence = np.argsort(centres, kind="stable")
+    steps, knots = centres[sequence], frame.knots
+    # On a row the order says which stretch is the last and empty, even while a machine lags.
+    loads = scene.loads[sequence] if track.closed else scene.loads
+    widths = frame.lane_width * loads / loads.max()
+    # Each centre comes twice: with the width before it, and with the width after.
+    shares = np.concatenate([steps, steps, knots])
+    between = widths[np.searchsorted(steps, knots, side="right") - 1]
+    depths = np.concatenate([np.roll(widths, 1), widths, between])
+    along = np.argsort(shares, kind="stable")
+    inner = track.points(shares[along], frame.lane_outside - depths[along])
+    outer = track.points(knots[::-1], frame.lane_outside)
+    strokes.fill_with(painter, scene.plant.style.palette.load)
+    painter.drawPolygon(strokes.polygon(np.concatenate([inner, outer])), Qt.FillRule.WindingFill)
+
+
+def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> None:
+    """They lie under a machine that passes by."""
+    plant, palette = scene.plant, scene.plant.style.palette
+    symbols.station_style(painter, palette)
+    for outline in scene.beside_track(_seen(scene, plant.stations, visible, scene.empty_stations)):
+        painter.drawPolygon(strokes.polygon(outline))
+
+
+def draw_marks(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
+    """Over the machines: blocked stretches, stations too short for the selection, and names."""
+    plant, frame, palette = scene.plant, scene.frame, scene.plant.style.palette
+    for outline in scene.beside_track(_seen(scene, plant.blocked, visible)):
+        symbols.draw_blocked(painter, outline, palette)
+    stations = plant.stations
+    if not len(stations.centres):
+        return
+    for outline in scene.beside_track(_seen(scene, stations, visible, scene.too_short_stations)):
+        symbols.draw_blocked(painter, outline, palette)
+    names = plant.station_names
+    middles = scene.track.points(stations.centres, (frame.front + frame.depth) / 2)
+    lengths, depth = 2 * stations.halves * scene.track.length, frame.depth - frame.front
+    upright = names.widths <= np.minimum(lengths, depth) - 2
+    along = (names.widths <= lengths - 4) & (depth >= 0.8 * names.height)
+    across = (names.widths <= depth - 2) & (lengths >= 0.8 * names.height)
+    shown = np.flatnonzero((upright | along | across) & strokes.within(middles, visible, lengths))
+    if draft and len(shown) > DRAFT_STATION_NAMES:
+        return
+    turns = scene.track.headings(stations.centres) * np.where(along, 1, 1j)
+    turns = np.where(upright, 1, np.where(turns.real < -1e-9, -turns, turns))
+    painter.save()
+    painter.setFont(names.font)
+    level = painter.transform()
+    for station in shown.tolist():
+        at, turn = complex(middles[station]), complex(turns[station])
+        placed = QTransform(turn.real, turn.imag, -turn.imag, turn.real, at.real, at.imag)
+        painter.setTransform(placed * level)
+        if not scene.empty_stations[station]:
+            strokes.fill_with(painter, palette.paper, 0.85)
+            width = names.widths[station] + 4
+            painter.drawRoundedRect(QRectF(-width / 2, -6.5, width, 13), 3, 3)
+        names.write(painter, station, palette.faint_ink)
+    painter.restore()
+
+
+def _seen(scene: Scene, spans: Spans, visible: QRectF, chosen: Flags | bool = True) -> Spans:
+    if not len(spans.centres):
+        return spans
+    reach = spans.halves * scene.track.length + scene.frame.depth
+    seen = strokes.within(scene.track.points(spans.centres), visible, reach) & chosen
+    return Spans(spans.centres[seen], spans.halves[seen])
