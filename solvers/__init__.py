@@ -3,16 +3,21 @@
 The names in ``__all__`` are the public interface. Submodules are internal and may change.
 """
 
+from solvers.demand import Demand
 from solvers.errors import InputError, SolverError
+from solvers.goal import Goal
 from solvers.methods import METHODS
 from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.rules import Rule
 from solvers.solve import row_cost, solve, solve_row
 from solvers.track import Station, Track
+from solvers.trade_offs import TradeOff, trade_off
 
 __all__ = [
     "METHODS",
+    "Demand",
+    "Goal",
     "InputError",
     "Problem",
     "Progress",
@@ -22,7 +27,9 @@ __all__ = [
     "Station",
     "Status",
     "Track",
+    "TradeOff",
     "row_cost",
     "solve",
     "solve_row",
+    "trade_off",
 ]

@@ -1,51 +1,129 @@
-"""The goal: what makes one layout better than another, and which layouts it cannot tell apart."""
+"""The goal: what is better, and what is the limit. `solvers.objective` prices layouts by it."""
 
-from functools import cached_property
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from typing import Any, NamedTuple, Self
 
-from solvers.layout import Layout
-from solvers.ordering import Ordering, reduce_to_ordering
-from solvers.problem import Problem, has_constraints, is_packed_loop
+import numpy as np
+
+from solvers.errors import InputError
+from solvers.numbers import as_floats, checked_number
+
+# Loads are sums, so a peak meets its limit within this share of it.
+PEAK_TOLERANCE = 1e-10
 
 
-class Travel:
-    """Least loaded travel.
+class GoalKind(NamedTuple):
+    """A row of the table of goals. It `needs` these fields of `Goal`."""
 
-    A run asks its goal for all that a proof rests on: two values differ by a multiple of `step`,
-    which is 0 where none is known, and a bound that is stated in steps may be off by `noise`.
+    name: str
+    label: str
+    needs: tuple[str, ...] = ()
+
+
+_TABLE = (
+    GoalKind("travel", "Loaded travel"),
+    GoalKind("peak", "Peak load"),
+    GoalKind("money", "Money", ("price", "move_costs", "baseline")),
+    GoalKind("regret", "Regret"),
+)
+GOALS: Mapping[str, GoalKind] = MappingProxyType({kind.name: kind for kind in _TABLE})
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What `solve` makes least, and the limits that every layout must meet.
+
+    ======  ============================================================================
+    travel  the cost: loaded travel, with several demands their weighted mean
+    peak    the largest load on any stretch, in any demand
+    money   ``price * horizon * cost``, plus the move cost of each machine that has moved
+    regret  the largest, over the demands, of ``cost / least possible cost - 1``
+    ======  ============================================================================
+
+    `baseline` has the position of each machine, by index; one that stands elsewhere has moved.
+    `move_costs` is one number for all machines, or one for each. Among layouts of equal value,
+    less travel wins.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+    name: str = "travel"
+    price: float | None = None
+    horizon: float = 1.0
+    move_costs: float | tuple[float, ...] | None = None
+    baseline: tuple[float, ...] | None = None
+    max_peak: float | None = None
+    max_moves: int | None = None
+    # Internal: for regret, the least cost of each demand, which `solve` works out first.
+    least_costs: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
 
-    def value(self, layout: Layout) -> float:
-        return self.problem.placement.travel(layout, self.problem.demand)
-
-    @cached_property
-    def ordering(self) -> Ordering:
-        """The goal as a linear ordering problem, which it is only on the packed one-way loop."""
-        assert is_packed_loop(self.problem)
-        return reduce_to_ordering(self.problem)
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or self.name not in GOALS:
+            raise InputError(f"unknown goal {self.name!r}; the goals are {', '.join(GOALS)}")
+        self._set("horizon", checked_number("the horizon", self.horizon, zero_allowed=False))
+        for name, what in (("price", "the price"), ("max_peak", "the largest peak")):
+            if (value := getattr(self, name)) is not None:
+                self._set(name, checked_number(what, value, zero_allowed=True))
+        if self.move_costs is not None:
+            costs = tuple(
+                checked_number("a move cost", cost, zero_allowed=True)
+                for cost in as_floats(self.move_costs, "move_costs").ravel()
+            )
+            self._set("move_costs", costs if np.ndim(self.move_costs) else costs[0])
+        if self.baseline is not None:
+            positions = as_floats(self.baseline, "the baseline's positions")
+            if positions.ndim != 1 or not np.isfinite(positions).all():
+                raise InputError("the baseline is a list of finite positions, one for each machine")
+            self._set("baseline", tuple(positions.tolist()))
+        if self.max_moves is not None:
+            self._set("max_moves", _checked_count(self.max_moves))
+            if self.baseline is None:
+                raise InputError("a limit on the moves needs a baseline")
+        for name in GOALS[self.name].needs:
+            if getattr(self, name) is None:
+                raise InputError(f"the goal '{self.name}' needs its {name}")
 
     @property
-    def step(self) -> float:
-        return self.ordering.step if is_packed_loop(self.problem) else 0.0
+    def has_limits(self) -> bool:
+        return self.max_peak is not None or self.max_moves is not None
 
     @property
-    def noise(self) -> float:
-        return self.ordering.noise if is_packed_loop(self.problem) else 0.0
+    def is_plain(self) -> bool:
+        """Least travel with no limit, which the tuned methods of the thesis take."""
+        return self.name == "travel" and not self.has_limits
 
-    def turned(self, layout: Layout) -> Layout:
-        """With the origin at 0, where turning the loop changes neither value nor rules."""
-        placement = self.problem.placement
-        is_tied = any(each.ties_to_track for each in self.problem.conditions) or (
-            has_constraints(self.problem) and not placement.has_origin
-        )
-        return layout if is_tied else placement.turned_to_zero(layout)
+    @property
+    def counts_moves(self) -> bool:
+        """Whether the baseline matters, so that a turned or mirrored layout is another one."""
+        return self.max_moves is not None or "baseline" in GOALS[self.name].needs
 
-    def facing_the_flow(self, layout: Layout) -> Layout:
-        """Of a packed row and its mirror image, the one in which most flow goes to the right."""
-        placement, (sources, targets, amounts) = self.problem.placement, self.problem.demand.trips
-        if placement.kind.closed or placement.has_positions or has_constraints(self.problem):
-            return layout
-        leftwards = amounts[layout.places[sources] > layout.places[targets]].sum()
-        return placement.layout(layout.order[::-1]) if 2 * leftwards > amounts.sum() else layout
+    @property
+    def counts_peak(self) -> bool:
+        return self.max_peak is not None or self.name == "peak"
+
+    def fewest_moves(self) -> Self:
+        """Internal: the goal whose value is the number of moves, under the same peak limit."""
+        return replace(self, name="money", price=0.0, move_costs=1.0, max_moves=None)
+
+    def least_peak(self) -> Self:
+        """Internal: the goal peak, under the same limit on the moves."""
+        return replace(self, name="peak", max_peak=None)
+
+    def check_for(self, size: int) -> None:
+        """Internal: refuse lists that do not have one entry for each machine."""
+        for name in ("move_costs", "baseline"):
+            if isinstance(values := getattr(self, name), tuple) and len(values) != size:
+                raise InputError(f"the goal's {name} has {len(values)} entries for {size} machines")
+
+    def _set(self, name: str, value: Any) -> None:
+        object.__setattr__(self, name, value)
+
+
+def _checked_count(count: Any) -> int:
+    try:
+        if operator.index(count) >= 0:
+            return int(count)
+    except TypeError:
+        pass
+    raise InputError(f"the largest number of moves must be a whole number from 0, not {count!r}")

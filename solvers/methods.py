@@ -6,8 +6,15 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from solvers.errors import InputError
+from solvers.goal import Goal
 from solvers.packing import Packing
-from solvers.problem import MAX_MACHINES, Problem, has_constraints, is_packed_loop
+from solvers.problem import (
+    MAX_MACHINES,
+    Problem,
+    has_constraints,
+    is_ordering_problem,
+    is_packed_loop,
+)
 from solvers.subsets.limits import suits_subsets
 from solvers.track import Track
 
@@ -62,29 +69,35 @@ class Plan(NamedTuple):
 
 def suits_sdp(problem: Problem) -> bool:
     """Whether `auto` may turn to `sdp`. Below this size, branch and bound always does better."""
-    return is_packed_loop(problem) and 45 <= problem.size <= METHODS["sdp"].max_machines
+    return is_ordering_problem(problem) and 45 <= problem.size <= METHODS["sdp"].max_machines
 
 
-def guide_of(packing: Packing) -> Problem:
-    """A problem that a tuned method takes, and whose good orders are good for this packing.
+def guide_of(problem: Problem) -> tuple[Packing, Problem]:
+    """A packing, and a problem that a tuned method takes and whose good orders are good for it.
 
-    Where it is the packed problem itself, its bounds hold too. A two-way loop is guided by a row.
+    Where that is the packed problem itself, its bounds hold too. A two-way loop is guided by a row.
     """
-    packed = packing.packed
-    return replace(packed, track=Track("row")) if packed.placement.kind.two_way else packed
+    goal, two_way = problem.goal, problem.placement.kind.two_way
+    is_relaxed = problem.placement.has_positions or has_constraints(problem) or goal.has_limits
+    packing = Packing(
+        problem, Goal(goal.name if goal.name == "peak" and is_relaxed and not two_way else "travel")
+    )
+    return packing, replace(packing.packed, track=Track("row")) if two_way else packing.packed
 
 
 def _is_plain_row(problem: Problem) -> bool:
-    return problem.track == Track("row") and not has_constraints(problem)
+    return problem.track == Track("row") and problem.goal.is_plain and not has_constraints(problem)
 
 
 def _can_be_listed(problem: Problem) -> bool:
-    is_plain = not (problem.placement.has_positions or has_constraints(problem))
+    is_plain = problem.goal.is_plain and not (
+        problem.placement.has_positions or has_constraints(problem)
+    )
     return is_plain and problem.placement.kind.closed and problem.size <= LISTED_MACHINES
 
 
 def _is_general(problem: Problem) -> bool:
-    return not is_packed_loop(problem)
+    return not is_ordering_problem(problem)
 
 
 def _can_be_enumerated(problem: Problem) -> bool:
@@ -92,7 +105,7 @@ def _can_be_enumerated(problem: Problem) -> bool:
 
 
 def _modules_of_guide(problem: Problem) -> list[str]:
-    return plan_for("auto", guide_of(Packing(problem))).modules
+    return plan_for("auto", guide_of(problem)[1]).modules
 
 
 _AUTO = (
@@ -192,12 +205,14 @@ def plan_for(name: str, problem: Problem) -> Plan:
     if cause := _hindrance(method, problem):
         able = [other.name for other in _TABLE if not _hindrance(other, problem)]
         raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
-    usual = Engine(method.module, is_packed_loop)
+    usual = Engine(method.module, is_ordering_problem)
     engine = next((each for each in method.engines if each.takes(problem)), usual)
     modules = [engine.module, *engine.needs(problem), *method.libraries]
     if engine.module == method.module and has_constraints(problem):
         modules.append("solvers.ruled.search")
-    interim = "solvers.heuristics.interim" if is_packed_loop(problem) else "solvers.general.interim"
+    interim = (
+        "solvers.heuristics.interim" if is_ordering_problem(problem) else "solvers.general.interim"
+    )
     return Plan(name, engine.module, modules, None if method.repeatable else interim)
 
 
@@ -213,8 +228,10 @@ def _hindrance(method: Method, problem: Problem) -> str | None:
         return f"handles at most {method.max_machines} machines, and this has {problem.size}"
     if has_constraints(problem) and not method.obeys_rules:
         return "cannot obey placement rules"
-    if is_packed_loop(problem) or any(engine.takes(problem) for engine in method.engines):
+    if is_ordering_problem(problem) or any(engine.takes(problem) for engine in method.engines):
         return None
     if method.engines:
-        return f"cannot take {problem.size} machines on this track"
+        return f"cannot take {problem.size} machines with this track and goal"
+    if is_packed_loop(problem):
+        return "takes only the goal travel, with no limit"
     return "takes only a one-way loop on which the machines can be packed"

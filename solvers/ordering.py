@@ -66,8 +66,8 @@ def reduce_to_ordering(problem: Problem) -> Ordering:
     # The terms of D add up, in absolute value, to at most 12 times the mean cost. Each has been
     # through a few roundings, and NumPy's pairwise sums add one for each doubling of their length.
     noise = 12 * mean_cost * EPSILON * (8 + 2 * math.log2(problem.size))
-    lengths = _in_whole_units(problem.lengths)
-    flows = _in_whole_units(problem.flows)
+    lengths = in_whole_units(problem.lengths)
+    flows = in_whole_units(problem.flows)
     if lengths is not None and flows is not None:
         (whole_lengths, length_unit), (whole_flows, flow_unit) = lengths, flows
         largest = 3.0 * whole_lengths.sum(dtype=float) * whole_flows.sum(dtype=float)
@@ -94,7 +94,7 @@ def _gcd(values: Longs) -> int:
     return int(np.gcd.reduce(values.ravel()))
 
 
-def _in_whole_units(values: Floats) -> tuple[Longs, float] | None:
+def in_whole_units(values: Floats) -> tuple[Longs, float] | None:
     """Whole numbers and their unit, if `values` are decimals of few digits."""
     for decimals in range(MAX_DECIMALS + 1):
         scale = 10.0**decimals

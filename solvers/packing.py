@@ -12,27 +12,43 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Longs
+from solvers.conditions import broken_conditions
+from solvers.demand import Demand
+from solvers.goal import Goal
 from solvers.layout import Layout, turned_to
 from solvers.numbers import SMALLEST_NUMBER, without_noise
-from solvers.problem import MAX_MACHINES, Problem, allows
+from solvers.problem import LEAST_TRAVEL, MAX_MACHINES, Problem
 from solvers.rules import Rule
 from solvers.track import Track
 
 
 class Packing:
-    """No layout of the `real` problem costs less than `unit` times the optimum of `packed`."""
+    """No layout of the `real` problem travels less than `unit` times the least of `packed`.
 
-    def __init__(self, real: Problem) -> None:
+    `packed` has this `goal`, which must be one that `survives_packing`.
+    """
+
+    def __init__(self, real: Problem, goal: Goal = LEAST_TRAVEL) -> None:
         self.real, placement = real, real.placement
         lengths, self.unit = placement.as_packed()
+        # What a value of the goal must be multiplied by.
+        self.scale = self.unit if goal.name == "travel" else 1.0
         spare = without_noise(placement.length / self.unit) - without_noise(float(lengths.sum()))
         self._needs_gap = placement.kind.closed and spare > placement.slack / self.unit
-        flows = real.flows
         if self._needs_gap and real.size < MAX_MACHINES and spare >= SMALLEST_NUMBER:
-            lengths, flows = np.append(lengths, float(f"{spare:.14g}")), np.pad(flows, (0, 1))
-        rules = (Rule("origin", real.origin),)
-        self.packed = replace(
-            real, lengths=lengths, flows=flows, rules=rules, track=Track(real.track.kind)
+            lengths = np.append(lengths, float(f"{spare:.14g}"))
+        size, keeps_demands = len(lengths), bool(real.demands) and goal.counts_peak
+        self.packed = Problem(
+            lengths,
+            None if keeps_demands else np.pad(real.flows, (0, size - real.size)),
+            [Rule("origin", real.origin)],
+            Track(real.track.kind),
+            replace(goal, baseline=None, move_costs=None),
+            [
+                Demand.of_trips(size, each.trips, each.weight)
+                for each in real.demands
+                if keeps_demands
+            ],
         )
 
     @cached_property
@@ -48,8 +64,9 @@ class Packing:
         if not (can_obey and placement.takes_any_order):
             return False
         layout = self.layout_of(range(self.packed.size))
-        has_gap = self.packed.size > real.size
-        return has_gap == self._needs_gap and layout is not None and allows(real, layout)
+        if layout is None or (self.packed.size > real.size) != self._needs_gap:
+            return False
+        return not (broken_conditions(real.conditions, layout) or placement.misfits(layout))
 
     def layout_of(self, order: Sequence[int]) -> Layout | None:
         """A layout on the real track that is like this packed order. It may break rules."""
@@ -78,9 +95,19 @@ class Packing:
         return (*layout.order[:place], self.real.size, *layout.order[place:])
 
 
+def survives_packing(problem: Problem) -> bool:
+    """Whether the goal gains nothing from more gaps than one.
+
+    Moves and regret do. So do the loads of a two-way loop; on other tracks they follow the order.
+    """
+    goal, kind = problem.goal, problem.placement.kind
+    is_two_way_peak = goal.counts_peak and kind.closed and kind.two_way
+    return not (goal.counts_moves or goal.name == "regret" or is_two_way_peak)
+
+
 def exact_packing(problem: Problem) -> Packing | None:
     """The packed problem that can stand in for this one, if this is not packed itself."""
-    if not problem.placement.has_positions:
+    if not (problem.placement.has_positions and survives_packing(problem)):
         return None
-    packing = Packing(problem)
+    packing = Packing(problem, problem.goal)
     return packing if packing.is_exact else None

@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.conditions import Condition, broken_conditions
-from solvers.demand import Demand
+from solvers.demand import MAX_DEMANDS, Demand, mean_flows, shares_of
 from solvers.errors import InputError
+from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
-from solvers.numbers import as_floats, check_range, frozen
+from solvers.numbers import as_floats, check_range, frozen, without_noise
 from solvers.placements import Placement, placement_on
 from solvers.rules import Rule
 from solvers.track import Track
 
 MAX_MACHINES = 2000
 PACKED_LOOP = Track()
+LEAST_TRAVEL = Goal()
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -28,26 +30,34 @@ class Problem:
 
     The data is checked and copied, and the diagonal of `flows` is ignored. An order lists
     machine indices clockwise, or from the left. The origin is machine 0 unless one of the `rules`
-    names another. `dataclasses.replace` gives a problem that differs in some of these.
+    names another. Several `demands` are given in place of `flows`, which are then their weighted
+    mean. `dataclasses.replace` gives a problem that differs in some of these.
     """
 
     lengths: Floats
     flows: Floats
     rules: tuple[Rule, ...]
     track: Track
+    goal: Goal
+    demands: tuple[Demand, ...]
 
     def __init__(
         self,
         lengths: ArrayLike,
-        flows: ArrayLike,
+        flows: ArrayLike | None = None,
         rules: Iterable[Rule] = (),
         track: Track = PACKED_LOOP,
+        goal: Goal = LEAST_TRAVEL,
+        demands: Iterable[Demand] = (),
     ) -> None:
-        if not isinstance(track, Track):
-            raise InputError(f"track must be a Track, not {type(track).__name__}")
+        for name, part, kind in (("track", track, Track), ("goal", goal, Goal)):
+            if not isinstance(part, kind):
+                raise InputError(f"{name} must be a {kind.__name__}, not {type(part).__name__}")
+            object.__setattr__(self, name, part)
         object.__setattr__(self, "lengths", _checked_lengths(lengths))
-        object.__setattr__(self, "flows", _checked_flows(flows, self.size))
-        object.__setattr__(self, "track", track)
+        object.__setattr__(self, "demands", _checked_demands(demands, self.size))
+        object.__setattr__(self, "flows", _checked_flows(flows, self.demands, self.size))
+        goal.check_for(self.size)
         placement = placement_on(track, self.lengths)
         object.__setattr__(self, "rules", _checked_rules(rules, placement))
         if lack := placement.lack_of_room():
@@ -79,8 +89,28 @@ class Problem:
 
     @cached_property
     def demand(self) -> Demand:
-        """Internal: the flows in the forms that the solvers need."""
+        """Internal: `flows` in the forms that the solvers need."""
         return Demand(self.flows)
+
+    @property
+    def each_demand(self) -> tuple[Demand, ...]:
+        """Internal: `demands`, or else the one."""
+        return self.demands or (self.demand,)
+
+    @property
+    def shares(self) -> Floats:
+        """Internal: what each demand counts in the mean."""
+        return shares_of(self.each_demand)
+
+    @property
+    def move_costs(self) -> Floats:
+        """Internal: one for each machine."""
+        return np.broadcast_to(self.goal.move_costs or 0.0, self.size)
+
+    @property
+    def travel_price(self) -> float:
+        """Internal: money for one unit of the cost, over the whole horizon."""
+        return (self.goal.price or 0.0) * self.goal.horizon
 
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
@@ -100,9 +130,36 @@ class Problem:
         return broken_conditions(self.conditions, self.placement.layout(order, positions))
 
 
+def peak_load(problem: Problem, layout: Layout) -> float:
+    """The largest load on any stretch, in any demand."""
+    loads = (problem.placement.loads(layout, demand) for demand in problem.each_demand)
+    return without_noise(max(float(each.max()) for each in loads))
+
+
+def moved(problem: Problem, layout: Layout) -> Flags:
+    """For each machine, whether it stands elsewhere than in the baseline, which there must be."""
+    baseline = Layout(layout.order, np.array(problem.goal.baseline))
+    has_moved: Flags = problem.placement.shifts(baseline, layout) != 0
+    return has_moved
+
+
+def baseline_layout(problem: Problem) -> Layout | None:
+    """The goal's baseline, if it has one whose positions are a layout on this track."""
+    if problem.goal.baseline is None:
+        return None
+    layout = problem.placement.layout_at(np.array(problem.goal.baseline))
+    return None if moved(problem, layout).any() else layout
+
+
 def allows(problem: Problem, layout: Layout) -> bool:
-    """Whether the layout fits the track and obeys the rules."""
-    return not (broken_conditions(problem.conditions, layout) or problem.placement.misfits(layout))
+    """Whether the layout fits the track, obeys the rules and meets the limits."""
+    most_moves, most_load = problem.goal.max_moves, problem.goal.max_peak
+    return not (
+        (most_moves is not None and moved(problem, layout).sum() > most_moves)
+        or broken_conditions(problem.conditions, layout)
+        or problem.placement.misfits(layout)
+        or (most_load is not None and peak_load(problem, layout) > most_load * (1 + PEAK_TOLERANCE))
+    )
 
 
 def has_constraints(problem: Problem) -> bool:
@@ -111,8 +168,13 @@ def has_constraints(problem: Problem) -> bool:
 
 
 def is_packed_loop(problem: Problem) -> bool:
-    """Whether this is a linear ordering problem, which the tuned methods take."""
+    """Whether travel, loads and positions are linear in which machine stands before which."""
     return problem.track == PACKED_LOOP
+
+
+def is_ordering_problem(problem: Problem) -> bool:
+    """Whether this is a linear ordering problem, which the methods of the thesis take."""
+    return is_packed_loop(problem) and problem.goal.is_plain
 
 
 def _checked_lengths(lengths: ArrayLike) -> Floats:
@@ -125,7 +187,26 @@ def _checked_lengths(lengths: ArrayLike) -> Floats:
     return frozen(values)
 
 
-def _checked_flows(flows: ArrayLike, size: int) -> Floats:
+def _checked_demands(demands: Iterable[Demand], size: int) -> tuple[Demand, ...]:
+    checked = tuple(demands) if isinstance(demands, Iterable) else (demands,)
+    if len(checked) > MAX_DEMANDS:
+        raise InputError(f"{len(checked):,} demands are more than the limit of {MAX_DEMANDS}")
+    for index, demand in enumerate(checked):
+        if not isinstance(demand, Demand):
+            raise InputError(f"demands[{index}] is not a Demand")
+        if demand.size != size:
+            raise InputError(f"demands[{index}] has {demand.size} machines, and lengths has {size}")
+    return checked
+
+
+def _checked_flows(flows: ArrayLike | None, demands: tuple[Demand, ...], size: int) -> Floats:
+    if demands:
+        mean = mean_flows(demands)
+        if flows is not None and not np.array_equal(flows, mean):
+            raise InputError("give flows or demands: with demands, the flows are their mean")
+        return frozen(mean)
+    if flows is None:
+        raise InputError("a problem needs flows, or demands")
     values = as_floats(flows, "flows")
     if values.shape != (size, size):
         raise InputError(f"flows must be {size} x {size} like the lengths, not {values.shape}")

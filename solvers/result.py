@@ -26,10 +26,16 @@ class _Standing:
     seconds: float
     # One for each machine of `order`.
     positions: tuple[float, ...] | None = field(default=None, kw_only=True)
+    # That of the goal, which `lower_bound` and `gap` are about. By default it is the cost.
+    value: float | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.value is None:
+            object.__setattr__(self, "value", self.cost)
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.cost, self.lower_bound)
+        return relative_gap(self.value, self.lower_bound)
 
 
 @dataclass(frozen=True)
@@ -45,10 +51,20 @@ class Result(_Standing):
 
     If the status is ``infeasible``, `conflict` holds the indices of rules that no layout obeys
     together. Without any one of them the rest can be met, unless `conflict_is_minimal` is false:
-    then the run ended before it had ruled on each.
+    then the run ended before it had ruled on each. If it is a limit that cannot be met,
+    `least_peak` or `least_moves` is the least found that can, with the other limit as it is; and
+    `least_is_proven` says that none is less.
+
+    `moved` is None with no baseline. For regret, `least_costs` has that of each demand.
     """
 
     status: Status
     method: str
     conflict: tuple[int, ...] = ()
     conflict_is_minimal: bool = False
+    peak_load: float | None = field(default=None, kw_only=True)
+    moved: int | None = field(default=None, kw_only=True)
+    least_peak: float | None = field(default=None, kw_only=True)
+    least_moves: int | None = field(default=None, kw_only=True)
+    least_is_proven: bool = field(default=False, kw_only=True)
+    least_costs: tuple[float, ...] = field(default=(), kw_only=True)

@@ -11,16 +11,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.errors import SolverError
-from solvers.goal import Travel
 from solvers.layout import Layout
+from solvers.objective import objective_of
 from solvers.ordering import Ordering
-from solvers.problem import Problem, allows
+from solvers.problem import Problem, allows, moved, peak_load
 from solvers.result import Progress, Result, Status
 from solvers.rules import Rule
 
 # Where the data has no coarser step, a bound this close to the cost, relatively, is a proof.
 # The manual promises 1e-9; the rest is room for the rounding of the cost itself.
 PROOF_TOLERANCE = 5e-10
+# Values this close differ by the rounding of their sums, and travel decides between them.
+SAME_VALUE = 1e-13
 
 
 class Halted(Exception):
@@ -31,7 +33,8 @@ class Run:
     """A method offers layouts and raises the bound here, and returns once the run is `over`.
 
     Only what passes through `offer` and `raise_bound` reaches the user, so costs, rules and the
-    word "optimal" are checked in this one place. All of it is safe to call from any thread.
+    word "optimal" are checked in this one place. Bounds are about the goal's `value`; `cost` is
+    the travel. All of it is safe to call from any thread.
     """
 
     def __init__(
@@ -44,13 +47,13 @@ class Run:
         relaxation: str = "strong",
     ) -> None:
         self.problem = problem
-        self.goal = Travel(problem)
+        self.objective = objective_of(problem)
         self.time_limit = time_limit
         self.seed = seed
         self.threads = threads
         self.relaxation = relaxation
         self.layout: Layout | None = None
-        self.cost = math.inf
+        self.cost = self.value = math.inf
         self.conflict: tuple[int, ...] = ()
         self.conflict_is_minimal = False
         self.changes = 0
@@ -62,7 +65,7 @@ class Run:
 
     @property
     def ordering(self) -> Ordering:
-        return self.goal.ordering
+        return self.objective.ordering
 
     @property
     def order(self) -> tuple[int, ...] | None:
@@ -88,17 +91,17 @@ class Run:
 
     @property
     def cutoff(self) -> float:
-        """If no layout costs this much or less, the incumbent is optimal."""
+        """If no layout has this value or less, the incumbent is optimal."""
         if self.layout is None:
             return math.inf
-        step, noise = self.goal.step, self.goal.noise
-        return self.cost - max(step - 2 * noise, PROOF_TOLERANCE * self.cost)
+        step, noise = self.objective.step, self.objective.noise
+        return self.value - max(step - 2 * noise, self._tolerance)
 
     @property
     def proven(self) -> bool:
         if self._bound == -math.inf:
             return False
-        return self._bound > self.cutoff or self._bound >= self.cost
+        return self._bound > self.cutoff or self._bound >= self.value
 
     @property
     def bound(self) -> float | None:
@@ -108,24 +111,26 @@ class Run:
     def halt(self) -> None:
         self._halted = True
 
-    def begin_at(self, layout: Layout) -> None:
-        """Offer a start, which then yields to no other layout of the same cost."""
-        self._keep(layout, 0)
+    def begin_at(self, layout: Layout, *, as_it_is: bool = False) -> None:
+        """Offer a start, which then yields to no other layout of the same value and cost."""
+        self._keep(layout if as_it_is else self.objective.turned(layout), 0)
 
     def offer(self, order: ArrayLike, rank: float = math.inf) -> bool:
         """Offer machines that stand one after the other; on a packed loop, in any rotation."""
         return self.offer_layout(self.problem.placement.layout(order), rank)
 
     def offer_layout(self, layout: Layout | None, rank: float = math.inf) -> bool:
-        """Keep this layout if it fits the track, obeys the rules and beats the incumbent.
+        """Keep this layout if it is allowed, and beats the incumbent.
 
         Of two equal costs the lower `rank` wins, whichever thread offers first; with no
         rank, the incumbent stays.
         """
-        return layout is not None and self._keep(self.goal.facing_the_flow(layout), rank)
+        if layout is None:
+            return False
+        return self._keep(self.objective.turned(self.objective.facing_the_flow(layout)), rank)
 
     def raise_bound(self, bound: float) -> None:
-        """Record that no layout that obeys the rules costs less than `bound`.
+        """Record that no layout that is allowed has a value below `bound`.
 
         The caller has proven this, and has allowed for its own rounding and the goal's noise.
         """
@@ -134,6 +139,10 @@ class Run:
                 self._bound = max(float(bound), 0.0)
                 self.changes += 1
                 self._check_bound()
+
+    def raise_travel_bound(self, bound: float) -> None:
+        """Record that no layout that is allowed travels less, whatever the goal."""
+        self.raise_bound(self.objective.bound_from(bound))
 
     def receive(self, kind: str, value: Any) -> None:
         """Take an "order", "positions" with their order, a "bound" or a ("minimal") "conflict"."""
@@ -176,7 +185,9 @@ class Run:
             if layout is None:
                 return Progress(None, None, bound, self.seconds)
             positions = tuple(layout.positions_in_order.tolist())
-            return Progress(layout.order, self.cost, bound, self.seconds, positions=positions)
+            return Progress(
+                layout.order, self.cost, bound, self.seconds, positions=positions, value=self.value
+            )
 
     def result(self, method: str) -> Result:
         now = self.progress()
@@ -184,7 +195,7 @@ class Run:
             status = Status.INFEASIBLE if self.conflict else Status.UNKNOWN
         else:
             status = Status.OPTIMAL if self.proven else Status.FEASIBLE
-        return Result(
+        result = Result(
             now.order,
             now.cost,
             now.lower_bound,
@@ -194,39 +205,55 @@ class Run:
             self.conflict,
             self.conflict_is_minimal,
             positions=now.positions,
+            value=now.value,
+        )
+        problem, layout, goal = self.problem, self.layout, self.problem.goal
+        if layout is None:
+            return result
+        costs = (problem.placement.travel(layout, demand) for demand in problem.each_demand)
+        return replace(
+            result,
+            peak_load=peak_load(problem, layout),
+            moved=None if goal.baseline is None else int(moved(problem, layout).sum()),
+            least_costs=tuple(map(min, goal.least_costs, costs)),
         )
 
+    @property
+    def _tolerance(self) -> float:
+        return PROOF_TOLERANCE * (self.value + self.objective.offset)
+
     def _keep(self, layout: Layout, rank: float) -> bool:
-        layout = self.goal.turned(layout)
         if not allows(self.problem, layout):
             return False
-        cost = self.goal.value(layout)
+        cost = self.objective.cost(layout)
+        value = self.objective.value(layout, cost)
         with self._lock:
-            if (cost, rank) >= (self.cost, self._rank):
+            is_tie = abs(value - self.value) <= SAME_VALUE * (value + self.objective.offset)
+            if (cost, rank) >= (self.cost, self._rank) if is_tie else value > self.value:
                 return False
-            self.cost, self.layout, self._rank = cost, layout, rank
+            self.value, self.cost, self.layout, self._rank = value, cost, layout, rank
             self.changes += 1
             self._check_bound()
         return True
 
     def _rounded_bound(self) -> float | None:
-        """The bound, lifted to the next value that a cost can take."""
+        """The bound, lifted to the next value that a layout can have."""
         if self._bound == -math.inf or self.conflict:
             return None
         if self.proven:
-            return self.cost
-        step = self.goal.step
-        if self.layout is None or step <= PROOF_TOLERANCE * self.cost:
+            return self.value
+        step = self.objective.step
+        if self.layout is None or step <= self._tolerance:
             return self._bound
-        steps_below = math.floor((self.cost - self._bound + 2 * self.goal.noise) / step)
-        lifted = self.cost - max(steps_below, 1) * step
-        # Whole steps are exact in binary; decimal ones could round the bound past a cost.
-        return max(self._bound, lifted if step.is_integer() else lifted - self.goal.noise)
+        steps_below = math.floor((self.value - self._bound + 2 * self.objective.noise) / step)
+        lifted = self.value - max(steps_below, 1) * step
+        # Whole steps are exact in binary; decimal ones could round the bound past a value.
+        return max(self._bound, lifted if step.is_integer() else lifted - self.objective.noise)
 
     def _check_bound(self) -> None:
-        if self.cost < self._bound * (1 - 2 * PROOF_TOLERANCE):
+        if self.value + 2 * self._tolerance < self._bound:
             bound, self._bound = self._bound, -math.inf
-            raise SolverError(f"a layout of cost {self.cost!r} refutes the bound {bound!r}")
+            raise SolverError(f"a layout of value {self.value!r} refutes the bound {bound!r}")
 
 
 class SideRun(Run):
@@ -245,6 +272,6 @@ def without_rules(real: Run, seconds: float) -> SideRun:
     """A side run of the same packed loop with no rules, from the real one's layout."""
     problem = real.problem
     free = SideRun(real, replace(problem, rules=(Rule("origin", problem.origin),)), seconds)
-    free.goal.ordering = real.ordering
+    free.objective.ordering = real.ordering
     free.offer(real.order or range(problem.size))
     return free

@@ -5,17 +5,18 @@ import numbers
 import threading
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from solvers.errors import InputError
+from solvers.goal import Goal
 from solvers.layout import Layout
-from solvers.methods import PRECOMPILED, RELAXATIONS, plan_for, row_plan
-from solvers.packing import Packing, exact_packing
+from solvers.methods import PRECOMPILED, RELAXATIONS, row_plan
 from solvers.precompiling import fill_cache, usable_cores
 from solvers.problem import Problem
 from solvers.result import Progress, Result
-from solvers.run import Run
+from solvers.stages import Stages, check_method
 from solvers.track import Track
 from solvers.watching import Settings, carry_out
 
@@ -35,32 +36,19 @@ def solve(
     stop: threading.Event | Callable[[], bool] | None = None,
     relaxation: str = "strong",
 ) -> Result:
-    """Find a cheap layout and, as far as the method can, prove how good it is.
+    """Find the best layout for the goal and, as far as the method can, prove how good it is.
 
     `time_limit` is in seconds, and counts from when the kernels are compiled; until then a slower
     search stands in. `threads` is every core if None. The result is never worse than the order
-    `start`, with its `start_positions`, provided that fits the track and obeys the rules.
+    `start`, with its `start_positions`, provided that the track, rules and limits allow it.
     `progress` is called on this thread, when cost or bound change and a few times a second.
     `stop` is an event or a function; once it is set or true, the best so far is returned.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}")
-    packing = exact_packing(problem)
-    plan = plan_for(method, packing.packed if packing else problem)
-    settings = _checked_settings(time_limit, seed, threads, relaxation, progress, stop)
-    if start is None and start_positions is not None:
-        raise InputError("start_positions need the order that they belong to, as start")
-    placement = problem.placement
-    first = placement.layout(range(problem.size) if start is None else start, start_positions)
-    if placement.misfits(first):
-        first = placement.fitted(first.order) or first
-    if packing is None:
-        return carry_out(plan, problem, first, settings)
-    unpacked = _Unpacked(packing, first)
-    if progress is not None:
-        settings = replace(settings, progress=lambda packed: progress(unpacked.progress(packed)))
-    packed_start = packing.packed.placement.layout(packing.order_of(first))
-    return unpacked.result(carry_out(plan, packing.packed, packed_start, settings))
+    check_method(problem, method)
+    settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
+    return Stages(settings, [first_layout(problem, start, start_positions)]).solve(problem, method)
 
 
 def solve_row(
@@ -71,7 +59,7 @@ def solve_row(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
 ) -> Result:
-    """Find a cheap packed row of the problem's machines. Its rules and track are left aside.
+    """Find a cheap packed row of the problem's machines. Its rules, track and goal are left aside.
 
     Up to 22 machines the row is proven optimal; beyond that there is no bound, and the search ends
     by itself. The order runs from left to right, the way that most of the flow goes. The other
@@ -79,9 +67,9 @@ def solve_row(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve_row takes a Problem, not {type(problem).__name__}")
-    settings = _checked_settings(time_limit, seed, 1, RELAXATIONS[0], progress, stop)
+    settings = checked_settings(time_limit, seed, 1, RELAXATIONS[0], progress, stop)
     row = _as_plain_row(problem)
-    result = carry_out(row_plan(row), row, row.placement.layout(range(row.size)), settings)
+    result = carry_out(row_plan(row), row, [first_layout(row, None, None)], settings)
     return result if result.gap == 0 else replace(result, lower_bound=None)
 
 
@@ -95,6 +83,15 @@ def precompile(should_stop: Callable[[], bool]) -> None:
     fill_cache(PRECOMPILED, should_stop)
 
 
+def first_layout(problem: Problem, order: ArrayLike | None, positions: ArrayLike | None) -> Layout:
+    """The given start, or the machines as listed; made to fit the track if that is easy."""
+    if order is None and positions is not None:
+        raise InputError("start_positions need the order that they belong to, as start")
+    placement = problem.placement
+    layout = placement.layout(range(problem.size) if order is None else order, positions)
+    return (placement.fitted(layout.order) or layout) if placement.misfits(layout) else layout
+
+
 def check_settings(time_limit: float, seed: int, threads: int | None) -> None:
     if not isinstance(time_limit, numbers.Real) or not 0 <= time_limit <= math.inf:
         raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
@@ -104,12 +101,12 @@ def check_settings(time_limit: float, seed: int, threads: int | None) -> None:
         raise InputError(f"threads must be a whole number from 1, not {threads!r}")
 
 
-def _checked_settings(
+def checked_settings(
     time_limit: float,
     seed: int,
     threads: int | None,
     relaxation: str,
-    progress: Callable[[Progress], object] | None,
+    progress: Callable[[Any], object] | None,
     stop: threading.Event | Callable[[], bool] | None,
 ) -> Settings:
     check_settings(time_limit, seed, threads)
@@ -125,31 +122,4 @@ def _checked_settings(
 
 
 def _as_plain_row(problem: Problem) -> Problem:
-    return replace(problem, rules=(), track=Track("row"))
-
-
-class _Unpacked:
-    """Hands on what a run of the packed problem finds, through a run of the real one."""
-
-    def __init__(self, packing: Packing, start: Layout) -> None:
-        self._packing = packing
-        self._run = Run(packing.real, time_limit=math.inf, seed=0, threads=1)
-        self._run.begin_at(start)
-        self._taken: tuple[int, ...] | None = None
-
-    def progress(self, packed: Progress) -> Progress:
-        if packed.order is None:
-            return packed
-        self._take(packed)
-        return replace(self._run.progress(), seconds=packed.seconds, compiling=packed.compiling)
-
-    def result(self, packed: Result) -> Result:
-        self._take(packed)
-        return replace(self._run.result(packed.method), seconds=packed.seconds)
-
-    def _take(self, packed: Progress | Result) -> None:
-        if packed.order is not None and packed.order != self._taken:
-            self._taken = packed.order
-            self._run.offer_layout(self._packing.layout_of(packed.order))
-        if packed.lower_bound is not None:
-            self._run.raise_bound(packed.lower_bound * self._packing.unit)
+    return replace(problem, rules=(), track=Track("row"), goal=Goal())

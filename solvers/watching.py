@@ -3,7 +3,7 @@
 import importlib
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -32,15 +32,15 @@ class Settings:
     should_stop: Callable[[], bool]
 
 
-def carry_out(plan: Plan, problem: Problem, start: Layout, settings: Settings) -> Result:
+def carry_out(plan: Plan, problem: Problem, starts: Sequence[Layout], settings: Settings) -> Result:
     """The clock starts once all is compiled. Until then, the plan's interim search stands in."""
-    starts = [start]
     if not is_cached(plan.modules):
         waiting = Run(problem, time_limit=math.inf, seed=settings.seed, threads=1)
-        waiting.begin_at(start)
+        for layout in starts:
+            waiting.begin_at(layout)
         if not _compile_and_search(waiting, plan, settings):
             return replace(waiting.result(plan.method), seconds=0.0)
-        starts += [waiting.layout] if waiting.layout else []
+        starts = [*starts, *filter(None, [waiting.layout])]
     for module in plan.modules:
         importlib.import_module(module)
     search = importlib.import_module(plan.search).search

@@ -51,4 +51,4 @@ def raise_star_bound(run: Run) -> None:
             passed = lengths[ranking]
             distances = lengths[rows, None] / 2 + (np.cumsum(passed, axis=1) - passed / 2) / sides
             total += unit * float((np.take_along_axis(stars[rows], ranking, 1) * distances).sum())
-        run.raise_bound(total * SAFETY)
+        run.raise_travel_bound(total * SAFETY)

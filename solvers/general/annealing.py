@@ -1,8 +1,9 @@
-"""Simulated annealing on any track, among layouts that fit it and obey the rules.
+"""Simulated annealing on any track, for any goal, within the rules and limits.
 
-The walk changes a sequence, and lowers ``travel / unit + sum(weight[r] * penalty[r])``. The weight
-of a rule rises for as long as it stays broken, and so does that of machines that find no room. A
-move is made if it raises that sum by at most ``-temperature * log(u)``, with u uniform in (0, 1].
+The walk changes a sequence, and lowers ``energy + sum(weight[r] * penalty[r])``. The energy is the
+goal's value in the walk's units. The weight of a rule or limit rises for as long as it stays
+broken, and so does that of machines that find no room. A move is made if it raises that sum by at
+most ``-temperature * log(u)``, with u uniform in (0, 1].
 """
 
 import math
@@ -14,17 +15,39 @@ import numpy as np
 from solvers.arrays import Floats, Longs
 from solvers.compiling import kernel
 from solvers.conditions import MACHINE, OTHER
-from solvers.general.decoding import Decoded, count_places, decode, new_decoded, travel_change
+from solvers.general.decoding import (
+    OVERLOAD,
+    OVERMOVED,
+    Decoded,
+    decode,
+    new_decoded,
+    travel_change,
+    whole_travel,
+)
+from solvers.general.scoring import (
+    MOVES,
+    MOVING,
+    PEAK,
+    REGRET,
+    TRAVEL,
+    Scoring,
+    is_away,
+    score,
+    scoring_of,
+    weighted,
+)
 from solvers.general.sequences import (
+    HOME,
     Course,
     course_of,
     layout_of_sequence,
     sequence_of_layout,
     sequence_of_order,
 )
-from solvers.heuristics.insertion import random_below, seeded_state
 from solvers.layout import Layout
-from solvers.problem import Problem
+from solvers.problem import Problem, baseline_layout
+from solvers.random_stream import random_below, seeded_state
+from solvers.ruled.penalties import BREACH
 from solvers.run import Run
 
 # Temperatures and weights are in units of a mean machine's traffic over one spacing. A walk from a
@@ -41,17 +64,22 @@ SLICE_WORK = 10_000_000
 LONGEST_BLOCK = 4
 # So many turns of a guiding order are tried on a loop.
 MOST_TURNS = 48
+# Where the goal is not travel, this share of the travel leads the walk across its plateaus.
+TRAVEL_SHARE = 0.05
 
 
 class Annealer:
-    """For one thread. `weights` show, after a walk, which rules were hard to obey."""
+    """For one thread. `rule_weights` show, after a walk, which rules were hard to obey."""
 
     def __init__(self, run: Run, generator: np.random.Generator) -> None:
         self.run, self._generator, problem = run, generator, run.problem
-        self.weights = np.ones(len(problem.rules) + 1)
-        self._course = course_of(problem, generator)
+        self._course, self._scoring = course_of(problem, generator), scoring_of(problem)
+        self._weights = np.ones_like(new_decoded(self._course).penalties)
+        self.rule_weights = self._weights[: len(problem.rules)]
         self._moves = min(FIRST_MOVES * (problem.size + 2) ** 2, MOST_FIRST_MOVES)
-        self._unit = 2 * problem.demand.total / problem.size * self._course.spacing or 1.0
+        self._energies = _energies(problem, self._scoring, self._course.spacing)
+        amounts = self._scoring.amounts
+        self._mean_flow = float(amounts.mean()) if len(amounts) else 1.0
         self._guide: Longs | None = None
         self._walks = 0
 
@@ -65,32 +93,32 @@ class Annealer:
                 if self.run.over:
                     return
                 sequence = sequence_of_order(course, problem, np.roll(order[::way], turn))
-                layout = self._layout(sequence, decoded)
-                self.run.offer_layout(layout)
-                travel = self.run.goal.value(layout) / self._unit
-                scores[travel + problem.size * decoded.penalties.sum()] = sequence
-        self._guide = scores[min(scores)]
+                self.run.offer_layout(self._layout(sequence, decoded))
+                energy = self._energies @ decoded.figures
+                scores[energy + problem.size * decoded.penalties.sum()] = sequence
+        if problem.goal.max_moves is None or 2 * problem.goal.max_moves > problem.size:
+            self._guide = scores[min(scores)]
 
     def walk(self, should_end: Callable[[], bool]) -> None:
         """One walk from hot or warm to cold. The next is twice as long, if the time allows."""
         run, began = self.run, self.run.seconds
-        sequence, hottest = self._start()
+        genes, hottest = self._start()
         course, state = self._course, seeded_state(self._generator)
         now, trial = new_decoded(course), new_decoded(course)
-        best, levels = sequence.copy(), np.array([0.0, math.inf])
-        self.weights[:] = 1.0
-        at_once = max(1, SLICE_WORK // (20 * len(sequence) + len(course.partners) + 100))
-        a_stage = max(self._moves // STAGES, 1)
+        self._layout(genes, now)
+        best, levels = genes.copy(), np.array([now.figures[TRAVEL], math.inf, math.inf])
+        self._weights[:] = 1.0
+        walk = (course, self._scoring, genes, genes.copy(), now, trial, self._weights, best, levels)
+        work = 20 * len(genes) + len(course.partners) + 4 * len(self._scoring.amounts) + 100
+        at_once, a_stage = max(1, SLICE_WORK // work), max(self._moves // STAGES, 1)
         for temperature in np.geomspace(hottest, COLD, STAGES):
-            best_before = levels[1]
+            best_before = levels[1:].tolist()
             for done in range(0, a_stage, at_once):
                 if should_end():
                     break
-                scales, count = (self._unit, temperature), min(a_stage - done, at_once)
-                _try_moves(
-                    course, sequence, now, trial, self.weights, best, levels, *scales, count, state
-                )
-            if levels[1] < best_before:
+                count = min(a_stage - done, at_once)
+                _try_moves(*walk, self._energies, self._mean_flow, temperature, count, state)
+            if levels[1:].tolist() != best_before:
                 run.offer_layout(self._layout(best, trial))
             if should_end():
                 return
@@ -104,29 +132,63 @@ class Annealer:
         if self._guide is not None:
             guide, self._guide = self._guide, None
             return guide, WARM
-        if len(self._course.nudges) and len(self._course.held) == 1:
+        if (len(self._course.nudges) or self._course.modes) and len(self._course.held) == 1:
             self._course = course_of(problem, generator)
         # A walk too short to order a melted layout only mends.
         can_melt = self._moves >= FIRST_MOVES * problem.size**2
+        if problem.goal.counts_moves and not self._walks % 2:
+            layout, can_melt = baseline_layout(problem) or layout, False
         if layout is not None and (self._walks % 2 or not can_melt):
-            return sequence_of_layout(self._course, problem, layout), warmth if can_melt else WARM
+            is_warm = can_melt or problem.goal.counts_moves
+            return sequence_of_layout(self._course, problem, layout), warmth if is_warm else WARM
         sequence = sequence_of_order(self._course, problem, generator.permutation(problem.size))
         return sequence, HOT
 
-    def _layout(self, sequence: Longs, decoded: Decoded) -> Layout:
-        _decode_fully(self._course, sequence, decoded)
+    def _layout(self, genes: Longs, decoded: Decoded) -> Layout:
+        """Also leaves its figures and penalties in `decoded`."""
+        _decode_fully(self._course, self._scoring, genes, decoded, self._mean_flow)
         return layout_of_sequence(self.run.problem, decoded.places, decoded.positions)
 
 
-_EXAMPLE = course_of(Problem([1.0], [[0.0]]), np.random.default_rng(0))
-_COURSE, _DECODED = numba.typeof(_EXAMPLE), numba.typeof(new_decoded(_EXAMPLE))
+def _energies(problem: Problem, scoring: Scoring, spacing: float) -> Floats:
+    """What a unit of each figure adds to the energy: about 1 for a usual machine's usual move."""
+    unit = 2 * problem.demand.total / problem.size * spacing or 1.0
+    energies, prices = np.zeros(MOVES + 1), scoring.prices
+    energies[TRAVEL] = (1.0 if prices[TRAVEL] else TRAVEL_SHARE) / unit
+    if prices[MOVING]:
+        energies[MOVING] = 1 / (prices[TRAVEL] * unit or scoring.move_costs.mean() or 1.0)
+    if prices[PEAK] and len(scoring.amounts):
+        energies[PEAK] = 1 / scoring.amounts.mean()
+        energies[TRAVEL] *= problem.size * spacing / problem.loop_length / math.sqrt(problem.size)
+    if prices[REGRET]:
+        energies[REGRET] = problem.shares @ scoring.least_costs / unit
+    return energies
+
+
+_PROBLEM = Problem([1.0], [[0.0]])
+_EXAMPLE = course_of(_PROBLEM, np.random.default_rng(0))
+COURSE, DECODED = numba.typeof(_EXAMPLE), numba.typeof(new_decoded(_EXAMPLE))
+SCORING = numba.typeof(scoring_of(_PROBLEM))
 _WHOLES, _REALS, _REAL = numba.int64[::1], numba.float64[::1], numba.float64
 
 
-@kernel(numba.void(_COURSE, _WHOLES, _DECODED), allocates=False)
-def _decode_fully(course: Course, sequence: Longs, decoded: Decoded) -> None:
-    decode(course, sequence, decoded)
-    count_places(course, sequence, decoded)
+@kernel(allocates=False)
+def _judge(scoring: Scoring, decoded: Decoded, mean_flow: float) -> None:
+    """Fill in the figures, whose travel is set, and the penalties of the limits."""
+    score(scoring, decoded.positions, decoded.places, decoded.figures)
+    overload = (decoded.figures[PEAK] - scoring.max_peak) / mean_flow
+    overmoved = decoded.figures[MOVES] - scoring.max_moves
+    decoded.penalties[OVERLOAD] = BREACH + overload if overload > 0 else 0.0
+    decoded.penalties[OVERMOVED] = overmoved if overmoved > 0 else 0.0
+
+
+@kernel(numba.void(COURSE, SCORING, _WHOLES, DECODED, _REAL), allocates=False)
+def _decode_fully(
+    course: Course, scoring: Scoring, genes: Longs, decoded: Decoded, mean_flow: float
+) -> None:
+    decode(course, genes, decoded, True)
+    decoded.figures[TRAVEL] = whole_travel(course, decoded.positions)
+    _judge(scoring, decoded, mean_flow)
 
 
 @kernel(allocates=False)
@@ -180,64 +242,99 @@ def _draw_blocks(slot: int, other: int, size: int, state: Longs) -> tuple[int, i
 
 
 @kernel(allocates=False)
-def _weighted(weights: Floats, decoded: Decoded) -> float:
-    total = 0.0
-    for row in range(len(weights)):
-        total += weights[row] * decoded.penalties[row]
-    return total
+def _way_home(course: Course, scoring: Scoring, now: Decoded, state: Longs) -> tuple[int, int]:
+    """The slot of a machine that has moved, and that of the one nearest its home; or else -1."""
+    size = len(now.slots)
+    first = random_below(state, size)
+    for step in range(size):
+        machine = (first + step) % size
+        if is_away(scoring, machine, now.positions[machine]):
+            home, slot, least = course.homes[machine], 0, np.inf
+            for station in range(len(course.spots)):
+                if abs(course.spots[station] - home) < least:
+                    slot, least = station, abs(course.spots[station] - home)
+            for other in range(size * (len(course.spots) == 0)):
+                if abs(now.positions[other] - home) < least:
+                    slot, least = now.slots[other], abs(now.positions[other] - home)
+            return now.slots[machine], slot
+    return -1, -1
+
+
+@kernel(allocates=False)
+def _change(course: Course, scoring: Scoring, genes: Longs, now: Decoded, state: Longs) -> None:
+    """One random move. The machines that it carries get new modes."""
+    size = len(genes) - course.modes
+    slot, other = -1, -1
+    if len(course.homes) and random_below(state, 4) == 0:
+        slot, other = _way_home(course, scoring, now, state)
+    homing = genes[slot] if slot >= 0 else -1
+    if slot < 0:
+        slot, other = _draw_slots(course, now, size, state)
+    a, b, c, d = _draw_blocks(slot, other, size, state)
+    for carried in range(a, d * (course.modes > 0)):
+        machine = genes[carried]
+        if machine >= 0 and (carried < b or carried >= c):
+            genes[size + machine] = HOME if machine == homing else random_below(state, HOME)
+    if b < 0:
+        _reverse(genes, a, d)
+    else:
+        _exchange(genes, a, b, c, d)
+
+
+@kernel(allocates=False)
+def _copy(source: Longs, target: Longs) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]
 
 
 @kernel(
     numba.void(
-        *(_COURSE, _WHOLES, _DECODED, _DECODED, _REALS, _WHOLES, _REALS),
+        *(COURSE, SCORING, _WHOLES, _WHOLES, DECODED, DECODED, _REALS, _WHOLES, _REALS, _REALS),
         *(_REAL, _REAL, numba.int64, _WHOLES),
     ),
     allocates=False,
 )
 def _try_moves(
     course: Course,
-    sequence: Longs,
+    scoring: Scoring,
+    genes: Longs,
+    changed: Longs,
     now: Decoded,
     trial: Decoded,
     weights: Floats,
     best: Longs,
     levels: Floats,
-    unit: float,
+    energies: Floats,
+    mean_flow: float,
     temperature: float,
     moves: int,
     state: Longs,
 ) -> None:
-    """`levels` holds the travel of the walk and that of `best`, both from where it started."""
-    size = len(sequence)
-    decode(course, sequence, now)
+    """`levels` holds the travel of the walk, and the value and the travel of `best`."""
+    size, is_plain = len(genes) - course.modes, len(scoring.homes) + len(scoring.amounts) == 0
+    decode(course, genes, now, scoring.counts_peak)
+    now.figures[TRAVEL] = levels[0]
+    _judge(scoring, now, mean_flow)
     for count in range(moves):
         if count % (2 * size + 1) == 0:
             for row in range(len(weights)):
                 weight = weights[row] * (GROWTH if now.penalties[row] else DECAY)
                 weights[row] = min(max(weight, WEIGHT_RANGE[0]), WEIGHT_RANGE[1])
-        penalty = _weighted(weights, now)
-        if penalty == 0 and levels[0] < levels[1]:
-            levels[1] = levels[0]
-            for slot in range(size):
-                best[slot] = sequence[slot]
-        if size < 2:
+        penalty, value = weighted(weights, now.penalties), weighted(scoring.prices, now.figures)
+        if penalty == 0 and (value < levels[1] or (value == levels[1] and levels[0] < levels[2])):
+            levels[1], levels[2] = value, levels[0]
+            _copy(genes, best)
+        if size < 1:
             return
-        slot, other = _draw_slots(course, now, size, state)
-        a, b, c, d = _draw_blocks(slot, other, size, state)
-        if d - a < 2:
-            continue
-        if b < 0:
-            _reverse(sequence, a, d)
-        else:
-            _exchange(sequence, a, b, c, d)
-        decode(course, sequence, trial)
+        _copy(genes, changed)
+        _change(course, scoring, changed, now, state)
+        decode(course, changed, trial, scoring.counts_peak)
         uniform = (1 + random_below(state, 2**30)) / 2**30
-        allowed = penalty - _weighted(weights, trial) - temperature * np.log(uniform)
-        change = travel_change(course, now.positions, trial.positions)
-        if change <= allowed * unit:
-            levels[0] += change
+        allowed = penalty + weighted(energies, now.figures) - temperature * np.log(uniform)
+        trial.figures[TRAVEL] = levels[0] + travel_change(course, now.positions, trial.positions)
+        if not is_plain:
+            _judge(scoring, trial, mean_flow)
+        if weighted(weights, trial.penalties) + weighted(energies, trial.figures) <= allowed:
+            levels[0] = trial.figures[TRAVEL]
             now, trial = trial, now
-        elif b < 0:
-            _reverse(sequence, a, d)
-        else:
-            _exchange(sequence, a, a + d - c, d - (b - a), d)
+            _copy(changed, genes)

@@ -7,11 +7,11 @@ import numpy as np
 from solvers.arrays import Flags, Floats, Longs
 from solvers.compiling import kernel
 from solvers.conditions import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK
-from solvers.general.sequences import LEAN, SKIP, Course
+from solvers.general.scoring import MOVES, way
+from solvers.general.sequences import HOME, LEAN, ON, SKIP, Course
 from solvers.ruled.penalties import BREACH, POSITION, miss
-from solvers.track import distance
 
-way = kernel(inline="always")(distance)
+MISFIT, OVERLOAD, OVERMOVED = -3, -2, -1
 
 
 class Decoded(NamedTuple):
@@ -20,7 +20,8 @@ class Decoded(NamedTuple):
     positions: Floats
     places: Longs
     slots: Longs  # Its index in the sequence.
-    penalties: Floats  # One for each condition, and last one for what does not fit.
+    penalties: Floats  # One for each condition, and then those at MISFIT, OVERLOAD and OVERMOVED.
+    figures: Floats  # Those of `scoring`.
     bays: Longs
     leans: Flags
     settled: Flags
@@ -34,7 +35,8 @@ def new_decoded(course: Course) -> Decoded:
         positions,
         np.zeros(size, dtype=np.int64),
         np.zeros(size, dtype=np.int64),
-        np.zeros(len(course.conditions) + 1),
+        np.zeros(len(course.conditions) + 3),
+        np.zeros(MOVES + 1),
         np.zeros(size, dtype=np.int64),
         np.zeros(size, dtype=np.bool_),
         np.ones(size, dtype=np.bool_),
@@ -92,7 +94,7 @@ def _decode_stations(course: Course, sequence: Longs, decoded: Decoded) -> float
 
 
 @kernel(allocates=False)
-def _decode_bays(course: Course, sequence: Longs, decoded: Decoded) -> float:
+def _decode_bays(course: Course, sequence: Longs, modes: Longs, decoded: Decoded) -> float:
     """Each machine as far back as it can stand. Returns what finds no room, in spacings."""
     bays, halves, positions, last = (
         course.bays,
@@ -116,6 +118,10 @@ def _decode_bays(course: Course, sequence: Longs, decoded: Decoded) -> float:
         else:
             half = halves[machine]
             positions[machine] = edge + half
+            if len(modes):
+                leaning = modes[machine] == ON
+                if modes[machine] == HOME:
+                    positions[machine] = max(positions[machine], course.homes[machine])
             while True:
                 if course.nudge_starts[machine] < course.nudge_starts[machine + 1]:
                     _nudge(course, decoded, machine, 1, bays[last, 1] - half)
@@ -127,7 +133,10 @@ def _decode_bays(course: Course, sequence: Longs, decoded: Decoded) -> float:
             if edge > bays[last, 1] + course.slack / 2:
                 overflow, positions[machine] = edge - bays[last, 1], bays[last, 1] - half
             decoded.slots[machine], decoded.bays[machine] = slot, bay
-            decoded.leans[machine], decoded.settled[machine] = leaning and bay == skips, True
+            decoded.leans[machine], decoded.settled[machine] = (
+                leaning and (bay == skips or len(modes) > 0),
+                True,
+            )
     return overflow / course.spacing
 
 
@@ -152,7 +161,7 @@ def _lean(course: Course, sequence: Longs, decoded: Decoded) -> None:
 
 
 @kernel(allocates=False)
-def count_places(course: Course, sequence: Longs, decoded: Decoded) -> None:
+def _count_places(course: Course, sequence: Longs, decoded: Decoded) -> None:
     """The held machines stand among those of the sequence, by their positions."""
     places, place, held = decoded.places, 0, 0
     for machine in sequence:
@@ -168,18 +177,25 @@ def count_places(course: Course, sequence: Longs, decoded: Decoded) -> None:
 
 
 @kernel(allocates=False)
-def decode(course: Course, sequence: Longs, decoded: Decoded) -> None:
-    """Fill in positions, slots and penalties; and places, if there are conditions."""
+def decode(course: Course, genes: Longs, decoded: Decoded, needs_places: bool) -> None:
+    """From a sequence and its modes: positions, slots and penalties; and places, if needed."""
+    sequence, modes = genes[: len(genes) - course.modes], genes[len(genes) - course.modes :]
     if len(course.spots):
         misfit = _decode_stations(course, sequence, decoded)
     else:
-        misfit = _decode_bays(course, sequence, decoded)
-        if len(sequence) + len(course.held) > len(course.halves):
+        misfit = _decode_bays(course, sequence, modes, decoded)
+        if len(genes) + len(course.held) > len(course.halves):
             _lean(course, sequence, decoded)
-    decoded.penalties[-1] = BREACH + misfit if misfit > 0 else 0.0
+    decoded.penalties[MISFIT] = BREACH + misfit if misfit > 0 else 0.0
+    if needs_places or len(course.conditions):
+        _count_places(course, sequence, decoded)
+    price_conditions(course, decoded)
+
+
+@kernel(allocates=False)
+def price_conditions(course: Course, decoded: Decoded) -> None:
+    """Fill in the penalty of each, from the positions and places."""
     conditions, places = course.conditions, decoded.places
-    if len(conditions):
-        count_places(course, sequence, decoded)
     for row in range(len(conditions)):
         if conditions[row, MEASURE] == POSITION:
             figure = _position_figure(course, row, decoded.positions)
@@ -214,3 +230,13 @@ def travel_change(course: Course, before: Floats, after: Floats) -> float:
             gain -= travel_between(before[partner] - old, sent, received, lap, two_way)
             change += gain if abs(after[partner] - before[partner]) <= least else gain / 2
     return change
+
+
+@kernel(allocates=False)
+def whole_travel(course: Course, positions: Floats) -> float:
+    travel = 0.0
+    for machine in range(len(positions)):
+        for entry in range(course.partner_starts[machine], course.partner_starts[machine + 1]):
+            offset = positions[course.partners[entry]] - positions[machine]
+            travel += course.sent[entry] * way(offset, course.lap, course.two_way)
+    return travel

@@ -2,7 +2,8 @@
 
 The bound of a node is the travel among the placed machines, plus each other machine's travel to
 those from its best free spot, plus the least travel among the others. Between two placed machines
-that travel is concave, so only the ends of each free stretch are priced.
+that travel is concave, so only the ends of each free stretch are priced. Peak, regret and moves
+are bounded by those among the placed machines.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -10,10 +11,10 @@ from collections.abc import Callable, Iterator, Sequence
 import numba
 import numpy as np
 
-from solvers.arrays import Floats
 from solvers.compiling import kernel
 from solvers.conditions import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK, Condition
 from solvers.general.decoding import travel_between
+from solvers.general.scoring import MOVES, MOVING, PEAK, TRAVEL, Scoring, score, scoring_of
 from solvers.general.sockets import (
     CHOICE,
     LONGEST,
@@ -33,21 +34,30 @@ from solvers.ruled.penalties import POSITION
 
 # Stop is looked at after this many nodes of a small plant: some hundredths of a second.
 NODES_A_SLICE = 100_000
+_PROBLEM = Problem([1.0], [[0.0]])
+
+# A layout is wanted if its value is below the first; or below the second, and its travel below the
+# third.
+Cutoffs = tuple[float, float, float]
 
 
 class Enumeration:
-    """`total` is the number of all machines, if `placement` has only some of them."""
+    """`total` is the number of all machines, if `placement` has only some of them.
+
+    With no `problem`, it seeks any layout that meets the conditions.
+    """
 
     def __init__(
         self,
         placement: Placement,
         conditions: Sequence[Condition],
-        flows: Floats | None = None,
+        problem: Problem | None = None,
         total: int | None = None,
     ) -> None:
         self._placement, size = placement, placement.size
-        flows = np.zeros((size, size)) if flows is None else flows
-        self._tree = new_tree(placement, flows, conditions, total or size)
+        flows = np.zeros((size, size)) if problem is None else problem.flows
+        self._scoring = scoring_of(problem or _PROBLEM)
+        self._tree = new_tree(placement, flows, conditions, total or size, self._scoring.homes)
         self._nodes = max(100, NODES_A_SLICE * 30 // max(30, len(self._tree.sockets)))
 
     @property
@@ -55,12 +65,14 @@ class Enumeration:
         return bool(self._tree.depth[0] < 0)
 
     def layouts(
-        self, should_pause: Callable[[], bool], cutoff: Callable[[], float] = lambda: np.inf
+        self,
+        should_pause: Callable[[], bool],
+        cutoffs: Callable[[], Cutoffs] = lambda: (np.inf, np.inf, np.inf),
     ) -> Iterator[Layout]:
-        """Those that cost less than the cutoff. Another call goes on where this one paused."""
+        """Those that pass the cutoffs. Another call goes on where this one paused."""
         tree = self._tree
         while not (self.has_ended or should_pause()):
-            if _advance(tree, cutoff(), self._nodes):
+            if _advance(tree, self._scoring, cutoffs(), self._nodes):
                 order = np.argsort(tree.depths)
                 yield self._placement.layout(order, tree.positions[order])
 
@@ -167,8 +179,46 @@ def _least_travel(tree: Tree, depth: int, machine: int) -> float:
 
 
 @kernel(allocates=False)
+def _travel_cutoff(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> float:
+    """What the travel must stay below, given the other figures of the placed machines."""
+    figures, price, rest = tree.figures, scoring.prices[TRAVEL], 0.0
+    if len(scoring.homes) + len(scoring.amounts):
+        for machine in range(len(tree.placed)):
+            tree.places[machine] = _place_of(tree, machine, depth) if tree.placed[machine] else -1
+        figures[TRAVEL] = 0.0
+        rest = score(scoring, tree.positions, tree.places, figures)
+        for machine in range(len(scoring.homes)):
+            if not tree.placed[machine] and _has_lost_home(tree, scoring, depth, machine):
+                figures[MOVES] += 1
+                rest += scoring.prices[MOVING] * scoring.move_costs[machine]
+        if figures[MOVES] > scoring.max_moves or figures[PEAK] > scoring.max_peak:
+            return -np.inf
+    better, equal, travel = cutoffs
+    if price:
+        return float(max((better - rest) / price, min((equal - rest) / price, travel)))
+    return np.inf if rest < better else travel if rest < equal else -np.inf
+
+
+@kernel(allocates=False)
+def _has_lost_home(tree: Tree, scoring: Scoring, depth: int, machine: int) -> bool:
+    """Whether another machine is in its way; or, on stations, the search has gone past it."""
+    home = scoring.homes[machine]
+    if tree.stations:
+        return bool(home <= tree.sockets[tree.path[depth - 1, SOCKET], SPOT] - tree.slack)
+    for level in range(depth):
+        other = tree.path[level, CHOICE]
+        apart = abs(home - tree.positions[other])
+        needed = tree.halves[machine] + tree.halves[other] - 2 * tree.slack
+        if min(apart, abs(tree.circumference - apart)) < needed:
+            return True
+    return False
+
+
+@kernel(allocates=False)
 def _is_promising(tree: Tree, depth: int, cutoff: float) -> bool:
     bound, size = tree.costs[depth], len(tree.placed)
+    if cutoff == np.inf and (tree.packed or tree.stations):
+        return True
     for machine in range(size):
         if not tree.placed[machine]:
             for other in range(machine):
@@ -233,12 +283,13 @@ def _next_choice(tree: Tree, depth: int) -> int:
     return -1
 
 
-_EXAMPLE = new_tree(Problem([1.0], [[0.0]]).placement, np.zeros((1, 1)), (), 1)
+_TREE = numba.typeof(new_tree(_PROBLEM.placement, np.zeros((1, 1)), (), 1, np.zeros(0)))
+_SCORING, _CUTOFFS = numba.typeof(scoring_of(_PROBLEM)), numba.typeof((0.0, 0.0, 0.0))
 
 
-@kernel(numba.boolean(numba.typeof(_EXAMPLE), numba.float64, numba.int64), allocates=False)
-def _advance(tree: Tree, cutoff: float, nodes: int) -> bool:
-    """Try at most this many nodes. True as soon as all machines stand, for less than `cutoff`."""
+@kernel(numba.boolean(_TREE, _SCORING, _CUTOFFS, numba.int64), allocates=False)
+def _advance(tree: Tree, scoring: Scoring, cutoffs: Cutoffs, nodes: int) -> bool:
+    """Try at most this many nodes. True as soon as all machines stand, and pass the cutoffs."""
     for _ in range(nodes):
         depth = tree.depth[0]
         if depth < 0:
@@ -257,6 +308,7 @@ def _advance(tree: Tree, cutoff: float, nodes: int) -> bool:
                 continue
         tree.costs[depth + 1] = tree.costs[depth] + _travel_from(tree, depth, machine, position)
         tree.positions[machine], tree.depths[machine], tree.placed[machine] = position, depth, True
+        cutoff = _travel_cutoff(tree, scoring, depth + 1, cutoffs)
         if tree.costs[depth + 1] >= cutoff or not _can_hold(tree, depth + 1):
             continue
         if depth + 1 == len(tree.placed):

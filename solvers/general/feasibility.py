@@ -9,6 +9,7 @@ import numpy as np
 from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
 from solvers.general.refuting import MOST_NAMED, is_refuted
+from solvers.goal import Goal
 from solvers.layout import Layout
 from solvers.methods import ENUMERATED_MACHINES
 from solvers.ruled.conflicts import settle_rules
@@ -31,7 +32,7 @@ def find_layout_or_conflict(run: Run) -> None:
         while not is_settled():
             annealer.walk(is_settled)
             if not is_settled() and run.problem.size > ENUMERATED_MACHINES:
-                _refute_hardest(run, np.argsort(-annealer.weights[:-1], kind="stable").tolist())
+                _refute_hardest(run, np.argsort(-annealer.rule_weights, kind="stable").tolist())
 
     def search_completely() -> None:
         def layout_obeying(indices: list[int]) -> Layout | None:
@@ -54,7 +55,7 @@ def find_layout_or_conflict(run: Run) -> None:
     for _ in range(QUICK_WALKS):
         annealer.walk(is_settled)
     if not is_settled():
-        hardest_first = np.argsort(-annealer.weights[:-1], kind="stable").tolist()
+        hardest_first = np.argsort(-annealer.rule_weights, kind="stable").tolist()
         run.in_parallel([search_completely, walk_on])
 
 
@@ -88,7 +89,13 @@ def _can_be_met(run: Run, indices: Sequence[int]) -> bool:
     """Whether a short search finds a layout under these rules."""
     rules = [run.problem.rules[index] for index in indices]
     rules = [Rule("origin", run.problem.origin), *(rule for rule in rules if rule.kind != "origin")]
-    problem = replace(run.problem, flows=np.zeros_like(run.problem.flows), rules=tuple(rules))
+    problem = replace(
+        run.problem,
+        flows=np.zeros_like(run.problem.flows),
+        rules=tuple(rules),
+        goal=Goal(),
+        demands=(),
+    )
     easier = SideRun(run, problem, np.inf)
     easier.offer_layout(problem.placement.fitted(range(problem.size)))
     annealer = Annealer(easier, run.generator(RANDOM_STREAM + 1))

@@ -25,4 +25,4 @@ def search(run: Run) -> None:
             if max(at_least[row], 0.0) >= run.cutoff:
                 break
             run.offer(batch[row])
-    run.raise_bound(run.cost)
+    run.raise_bound(run.value)

@@ -13,23 +13,24 @@ from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
 from solvers.general.station_bound import raise_station_bound
 from solvers.methods import ENUMERATED_MACHINES, guide_of, plan_for
-from solvers.packing import Packing
 from solvers.placements import Stations
 from solvers.run import Run, SideRun
 
 # The guide gets this share of the time; where it gives no bound, no more than it needs to settle.
 GUIDE_SHARE = 0.3
 LONGEST_GUIDE_SECONDS = 120.0
+# Up to this size, the proof is there before a guide would have helped.
+UNGUIDED_MACHINES = 6
 
 
 def search(run: Run) -> None:
     problem = run.problem
-    run.raise_bound(neighbour_bound(problem))
+    run.raise_travel_bound(neighbour_bound(problem))
     raise_star_bound(run)
     if isinstance(problem.placement, Stations):
         raise_station_bound(run, problem.placement)
     find_layout_or_conflict(run)
-    guide = None if run.over else _guiding_order(run)
+    guide = None if run.over or problem.size <= UNGUIDED_MACHINES else _guiding_order(run)
     tasks = [partial(anneal, run, thread, guide) for thread in range(run.threads)]
     if problem.size <= ENUMERATED_MACHINES:
         run.in_parallel([partial(prove, run), *tasks[1:]])
@@ -38,8 +39,7 @@ def search(run: Run) -> None:
 
 
 def _guiding_order(run: Run) -> list[int] | None:
-    packing = Packing(run.problem)
-    guide = guide_of(packing)
+    packing, guide = guide_of(run.problem)
     is_relaxation = guide.track == packing.packed.track
     seconds = min(GUIDE_SHARE * run.seconds_left, LONGEST_GUIDE_SECONDS)
     if not is_relaxation:
@@ -52,6 +52,7 @@ def _guiding_order(run: Run) -> list[int] | None:
     run.offer_layout(packing.layout_of(side.order))
     if is_relaxation and side.bound is not None:
         # At a proof the bound is the cost, which may be as far above the optimum as a proof allows.
-        run.raise_bound(side.bound * packing.unit)
+        raise_bound = run.raise_travel_bound if guide.goal.is_plain else run.raise_bound
+        raise_bound(side.bound * packing.scale)
     order: list[int] = packing.after_the_gap(side.order).tolist()
     return order

@@ -4,6 +4,9 @@ Besides machines, a sequence holds marks. With stations, each `SKIP` leaves one 
 track it goes on to the next bay, and after a `LEAN` machines stand as far on as they can, in place
 of as far back, until the next mark. So the free track gathers in few gaps, as in an optimum.
 A machine that a rule holds on a spot is no part of the sequence, and bounds a bay as a block does.
+
+Where moves count on free track, the sequence is followed by a mode for each machine: it stands
+as far `BACK` as it can, as far `ON`, or at `HOME` if the machines before it leave that free.
 """
 
 from collections.abc import Sequence
@@ -15,10 +18,11 @@ from solvers.arrays import Floats, Longs
 from solvers.conditions import Measure, condition_table
 from solvers.layout import Layout
 from solvers.placements import FreeTrack, Stations
-from solvers.problem import Problem
+from solvers.problem import Problem, moved
 from solvers.track import Track
 
 SKIP, LEAN = -1, -2
+BACK, ON, HOME = range(3)
 
 
 class Course(NamedTuple):
@@ -30,6 +34,8 @@ class Course(NamedTuple):
     bays: Floats  # From and to of each, if there are no stations.
     held: Longs  # The machines that stay where they are, in their order ...
     held_at: Floats  # ... and their positions.
+    homes: Floats  # Where the baseline has each machine, if moves count.
+    modes: int  # How many follow the sequence.
     conditions: Floats
     nudge_starts: Longs  # For each machine, the conditions that it makes room to obey.
     nudges: Longs
@@ -45,7 +51,7 @@ class Course(NamedTuple):
 
 
 def course_of(problem: Problem, generator: np.random.Generator) -> Course:
-    """On a loop that only `at` rules tie, each course holds one machine on a spot of its own."""
+    """On a loop that nothing holds fast, each course holds one machine on a spot of its own."""
     placement, none = problem.placement, np.zeros(0)
     spots, limits, bays, held, held_at = none, none, np.zeros((0, 2)), np.zeros(0, np.int64), none
     spacing = float(problem.lengths.mean())
@@ -59,6 +65,9 @@ def course_of(problem: Problem, generator: np.random.Generator) -> Course:
         for index, condition in enumerate(problem.conditions):
             for machine in condition.machines * (condition.range.measure is Measure.POSITION):
                 nudges[machine].append(index)
+    homes = np.array(problem.goal.baseline if problem.goal.counts_moves else (), dtype=np.float64)
+    if placement.kind.closed and len(bays):
+        homes = (homes - bays[0, 0]) % placement.length + bays[0, 0]
     machines, partners = np.nonzero(problem.demand.traffic)
     return Course(
         problem.lengths / 2,
@@ -67,6 +76,8 @@ def course_of(problem: Problem, generator: np.random.Generator) -> Course:
         np.ascontiguousarray(bays),
         held,
         held_at,
+        homes,
+        len(homes) * isinstance(placement, FreeTrack),
         condition_table(problem.conditions),
         np.cumsum([0, *map(len, nudges)], dtype=np.int64),
         np.array([index for own in nudges for index in own], dtype=np.int64),
@@ -87,7 +98,12 @@ def sequence_of_order(course: Course, problem: Problem, order: Sequence[int] | L
     machines = np.array(order, dtype=np.int64)
     skips, leans = _marks(course, problem)
     return np.concatenate(
-        [machines[~np.isin(machines, course.held)], [LEAN] * leans, [SKIP] * skips]
+        [
+            machines[~np.isin(machines, course.held)],
+            [LEAN] * leans,
+            [SKIP] * skips,
+            [BACK] * course.modes,
+        ]
     ).astype(np.int64)
 
 
@@ -116,7 +132,23 @@ def sequence_of_layout(course: Course, problem: Problem, layout: Layout) -> Long
             items.insert(len(items) - len(own) + int(gaps.argmax()), LEAN)
             spare_leans -= 1
         items.append(SKIP)
-    return np.array(items[:-1] + [LEAN] * spare_leans, dtype=np.int64)
+    modes = _modes(course, problem, layout, positions).tolist() if course.modes else []
+    return np.array(items[:-1] + [LEAN] * spare_leans + modes, dtype=np.int64)
+
+
+def _modes(course: Course, problem: Problem, layout: Layout, positions: Floats) -> Longs:
+    """One that has moved stands back if it follows on from one that stands back or at home."""
+    modes, edge = np.where(moved(problem, layout), ON, HOME), course.bays[0, 0]
+    for machine in np.argsort(positions).tolist():
+        start = positions[machine] - course.halves[machine]
+        if (
+            modes[machine] == ON
+            and np.abs(np.append(course.bays[:, 0], edge) - start).min() <= course.slack
+        ):
+            modes[machine] = BACK
+        if modes[machine] != ON:
+            edge = positions[machine] + course.halves[machine]
+    return modes
 
 
 def layout_of_sequence(problem: Problem, places: Longs, positions: Floats) -> Layout:
@@ -130,7 +162,9 @@ def _marks(course: Course, problem: Problem) -> tuple[int, int]:
     if len(course.spots):
         return len(course.spots) - problem.size, 0
     leans = len(course.bays) + min(len(course.nudges), problem.size)
-    return max(len(course.bays) - 1, 0), leans * problem.placement.has_positions
+    return max(len(course.bays) - 1, 0), leans * (
+        problem.placement.has_positions and not course.modes
+    )
 
 
 def _bays_and_held(
@@ -142,7 +176,11 @@ def _bays_and_held(
     if placement.kind.closed and not spots and not problem.track.blocked:
         # A loop needs somewhere to begin.
         spots = {problem.origin: 0.0}
-        if tied:
+        baseline = problem.goal.baseline if problem.goal.counts_moves else None
+        if baseline and placement.has_positions and not (tied and generator.integers(2)):
+            machine = int(generator.integers(problem.size))
+            spots = {machine: baseline[machine]}
+        elif tied:
             chosen = tied[generator.integers(len(tied))]
             share = np.clip(generator.uniform(-0.5, 1.5), 0, 1)
             spots = {chosen.machine: chosen.range.ends[0] + share * 2 * halves[chosen.machine]}

@@ -3,7 +3,7 @@
 For a given order, travel is linear or concave in the positions, and the track and the rules limit
 only positions and their differences. So some optimum is a vertex: each machine is tied to the
 track by a chain of limits that are met exactly. It touches a block or a machine, or stands at the
-very end of what a rule allows.
+very end of what a rule allows, or where the baseline has it.
 
 Each such limit is a *socket*. The search takes the sockets in turn, and fills each with one of the
 machines left or leaves it empty for good. A placed machine brings sockets of its own. On a packed
@@ -17,6 +17,7 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Longs
 from solvers.conditions import Condition, condition_table
+from solvers.general.scoring import MOVES
 from solvers.placements import FreeTrack, Placement, Stations
 
 # The columns of a socket. A machine's centre stands at SPOT plus SIDE times half its length. It
@@ -49,12 +50,14 @@ class Tree(NamedTuple):
     rings: Longs  # For each depth, the blocks and the placed machines, in their order.
     sockets: Floats
     path: Longs
+    places: Longs  # Scratch for `score`, as is the next.
+    figures: Floats
     costs: Floats  # For each depth, the travel among the placed machines.
     depth: Longs  # One number; -1 once the search has ended.
 
 
 def new_tree(
-    placement: Placement, flows: Floats, conditions: Sequence[Condition], total: int
+    placement: Placement, flows: Floats, conditions: Sequence[Condition], total: int, homes: Floats
 ) -> Tree:
     size, kind = placement.size, placement.kind
     circumference = placement.length * (1 if kind.closed else 2)
@@ -63,7 +66,7 @@ def new_tree(
     for condition in conditions:
         if condition.spot is not None:
             only_spots[condition.machine] = condition.spot
-    roots = _roots(placement, walls, conditions, only_spots)
+    roots = _roots(placement, walls, conditions, only_spots, homes)
     sockets = np.zeros((len(roots) + 2 * size + 2 * len(conditions), NEEDED + 1))
     sockets[: len(roots)] = roots
     path = np.zeros((size + 1, SOCKETS + 1), dtype=np.int64)
@@ -91,6 +94,8 @@ def new_tree(
         rings,
         sockets,
         path,
+        np.zeros(size, dtype=np.int64),
+        np.zeros(MOVES + 1),
         np.zeros(size + 1),
         np.zeros(1, dtype=np.int64),
     )
@@ -105,7 +110,11 @@ def _walls(placement: Placement, circumference: float) -> Floats:
 
 
 def _roots(
-    placement: Placement, walls: Floats, conditions: Sequence[Condition], only_spots: Floats
+    placement: Placement,
+    walls: Floats,
+    conditions: Sequence[Condition],
+    only_spots: Floats,
+    homes: Floats,
 ) -> list[tuple[float, ...]]:
     """The sockets of the track itself."""
     at_zero: list[tuple[float, ...]] = [(0.0, 0.0, placement.origin, np.inf, 1.0)]
@@ -118,6 +127,7 @@ def _roots(
         return at_zero if placement.kind.closed else [(0.0, 1.0, -1, np.inf, 1.0)]
     held = np.flatnonzero(~np.isnan(only_spots)).tolist()
     roots: list[tuple[float, ...]] = [(only_spots[each], 0, each, np.inf, 1) for each in held]
+    roots += [(home, 0, machine, np.inf, 0) for machine, home in enumerate(homes.tolist())]
     for start, end in walls:
         roots += [(end, 1, -1, np.inf, 0), (start, -1, -1, np.inf, 0)]
     for each in conditions:

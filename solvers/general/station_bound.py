@@ -41,4 +41,4 @@ def raise_station_bound(run: Run, stations: Stations) -> None:
             total = prices[linear_sum_assignment(prices)].sum() - rounding
         else:
             total = prices.min(axis=0).sum()
-        run.raise_bound((laps + float(total)) * SAFETY)
+        run.raise_travel_bound((laps + float(total)) * SAFETY)

@@ -14,7 +14,7 @@ MOST_STATIONS = 128
 def suits_subsets(problem: Problem) -> bool:
     """Not a two-way loop or free track: there the set placed so far settles too little."""
     placement, size = problem.placement, problem.size
-    if placement.kind.closed and placement.kind.two_way:
+    if (placement.kind.closed and placement.kind.two_way) or not problem.goal.is_plain:
         return False
     if isinstance(placement, Stations):
         count = placement.place_count

@@ -16,7 +16,7 @@ def test_the_complete_search_agrees_with_enumeration(seed):
     sent = {}
     conflict_child.work(sent.__setitem__, problem, list(range(len(problem.rules))))
     if met.all(axis=0).any():
-        assert sent["order"] in orders[met.all(axis=0)].tolist()
+        assert list(sent["positions"][0]) in orders[met.all(axis=0)].tolist()
     else:
         conflict = met[sent["minimal conflict"]]
         assert not conflict.all(axis=0).any()

@@ -1,0 +1,230 @@
+"""Solving in stages that share one clock.
+
+Regret first needs each demand's own optimum. A limit first needs a layout that meets it, and the
+search for the least peak or the fewest moves gives one, or else shows that there is none. So a
+method always starts within the limits. Last, the least travel is sought at the least peak.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from solvers.goal import PEAK_TOLERANCE, Goal
+from solvers.layout import Layout
+from solvers.methods import plan_for
+from solvers.packing import Packing, exact_packing
+from solvers.problem import Problem, allows, baseline_layout
+from solvers.result import Progress, Result, Status
+from solvers.run import Run
+from solvers.watching import Report, Settings, carry_out
+
+# The demands' own optima get at most this share of the time, together.
+OPTIMA_SHARE = 0.5
+
+
+class Stages:
+    """`layouts` are all that are known so far, and each stage starts from the best of them."""
+
+    def __init__(self, settings: Settings, layouts: Sequence[Layout]) -> None:
+        self.settings, self.layouts, self.seconds = settings, list(layouts), 0.0
+
+    @property
+    def seconds_left(self) -> float:
+        return max(self.settings.time_limit - self.seconds, 0.0)
+
+    @property
+    def has_ended(self) -> bool:
+        return not self.seconds_left or self.settings.should_stop()
+
+    def solve(self, problem: Problem, method: str, seconds: float = math.inf) -> Result:
+        """In at most `seconds` of the time that is left."""
+        end, are_proven = self.seconds + min(seconds, self.seconds_left), True
+        if problem.goal.counts_moves and (baseline := baseline_layout(problem)) is not None:
+            self.layouts.insert(0, baseline)
+        if problem.goal.name == "regret":
+            optima = self._optima(problem)
+            if isinstance(optima, Result):
+                return replace(optima, method=method, seconds=self.seconds)
+            least_costs, are_proven = optima
+            problem = replace(problem, goal=replace(problem.goal, least_costs=least_costs))
+        if failure := self._meet_limits(problem, end):
+            return replace(failure, method=method, seconds=self.seconds)
+        result = self._stage(problem, method, end, self.settings.progress)
+        if problem.goal.name == "peak" and result.status == Status.OPTIMAL and not self.has_ended:
+            result = self._with_least_travel(problem, result, end)
+        if not are_proven and result.status == Status.OPTIMAL:
+            result = replace(result, status=Status.FEASIBLE)
+        return replace(result, seconds=self.seconds)
+
+    def _optima(self, problem: Problem) -> tuple[tuple[float, ...], bool] | Result:
+        """The least cost of each demand and whether all are proven; or a result with no layout."""
+        demands, are_proven = problem.each_demand, True
+        end = self.seconds + OPTIMA_SHARE * self.seconds_left
+        for number, demand in enumerate(demands):
+            alone = replace(problem, flows=demand.flows, demands=(), goal=Goal())
+            share = max(end - self.seconds, 0.0) / (len(demands) - number)
+            result = self._stage(alone, "auto", self.seconds + share, self._tell_time)
+            if result.status == Status.UNKNOWN:
+                result = self._stage(alone, "auto", math.inf, self._tell_time, math.inf)
+            if result.order is None:
+                return replace(result, lower_bound=None)
+            are_proven &= result.status == Status.OPTIMAL
+        allowed = [layout for layout in self.layouts if allows(alone, layout)]
+        travel = problem.placement.travel
+        return tuple(
+            min(travel(each, demand) for each in allowed) for demand in demands
+        ), are_proven
+
+    def _meet_limits(self, problem: Problem, end: float) -> Result | None:
+        """None once a layout is known that meets them; or else the result to return."""
+        goal, loose = problem.goal, replace(problem.goal, max_peak=None, max_moves=None)
+        if not goal.has_limits or any(allows(problem, layout) for layout in self.layouts):
+            return None
+        if goal.max_moves is not None:
+            fewest = self._approach(problem, loose.fewest_moves(), goal.max_moves, end)
+            if failure := _failure(fewest, goal.max_moves):
+                is_proven = fewest.status == Status.OPTIMAL
+                return replace(failure, least_moves=fewest.moved, least_is_proven=is_proven)
+        if goal.max_peak is None:
+            return None
+        limit = goal.max_peak * (1 + PEAK_TOLERANCE)
+        least = self._approach(problem, goal.least_peak(), limit, end)
+        if not (failure := _failure(least, limit)):
+            return None
+        failure = replace(failure, least_peak=least.value)
+        is_proven = least.status == Status.OPTIMAL
+        if goal.max_moves is not None and failure.least_peak is not None:
+            # More moves may be the other way to meet both.
+            free = self._approach(problem, loose.least_peak(), limit, end)
+            if not _failure(free, limit):
+                fewest = self._approach(problem, goal.fewest_moves(), -1, end)
+                failure = replace(failure, least_moves=fewest.moved)
+                is_proven &= fewest.status == Status.OPTIMAL
+        return replace(failure, least_is_proven=is_proven)
+
+    def _approach(self, problem: Problem, goal: Goal, enough: float, end: float) -> Result:
+        return self._stage(replace(problem, goal=goal), "auto", end, self._tell_time, enough)
+
+    def _with_least_travel(self, problem: Problem, result: Result, end: float) -> Result:
+        assert result.value is not None
+        goal = replace(problem.goal, name="travel", max_peak=result.value)
+        relay = _Relay(problem, self.layouts, lambda standing: _layout(problem, standing))
+        relay.run.raise_bound(result.value)
+
+        def report(standing: Progress) -> None:
+            if self.settings.progress is not None:
+                self.settings.progress(relay.progress(replace(standing, lower_bound=None)))
+
+        tied = self._stage(replace(problem, goal=goal), "auto", end, report)
+        return relay.result(replace(tied, lower_bound=None, method=result.method))
+
+    def _tell_time(self, standing: Progress) -> None:
+        """For a stage whose figures are not those of the goal."""
+        if self.settings.progress is not None:
+            self.settings.progress(Progress(None, None, None, standing.seconds, standing.compiling))
+
+    def _stage(
+        self,
+        problem: Problem,
+        method: str,
+        end: float,
+        report: Report | None,
+        enough: float = -math.inf,
+    ) -> Result:
+        """One run, until the clock shows `end` or it has a value that is low `enough`."""
+        began, has_enough = self.seconds, False
+
+        def follow(standing: Progress) -> None:
+            nonlocal has_enough
+            has_enough |= standing.value is not None and standing.value <= enough
+            if report is not None:
+                report(replace(standing, seconds=began + standing.seconds))
+
+        settings = replace(
+            self.settings,
+            time_limit=max(min(end - began, self.seconds_left), 0.0),
+            progress=follow if report is not None else None,
+            should_stop=lambda: has_enough or self.settings.should_stop(),
+        )
+        result = _run_once(problem, method, self.layouts, settings)
+        self.seconds += result.seconds
+        if result.order is not None and (layout := _layout(problem, result)) not in self.layouts:
+            self.layouts.append(layout)
+        return result
+
+
+def check_method(problem: Problem, method: str) -> None:
+    """Refuse a method that cannot take this problem, before any stage takes time."""
+    packing = exact_packing(problem)
+    plan_for(method, packing.packed if packing else problem)
+
+
+def _run_once(
+    problem: Problem, method: str, starts: Sequence[Layout], settings: Settings
+) -> Result:
+    """On the packed problem, if that can stand in for this one."""
+    packing = exact_packing(problem)
+    if packing is None:
+        return carry_out(plan_for(method, problem), problem, starts, settings)
+    relay, report = _unpacking(packing, starts), settings.progress
+    if report is not None:
+        settings = replace(settings, progress=lambda packed: report(relay.progress(packed)))
+    packed_starts = [packing.packed.placement.layout(packing.order_of(each)) for each in starts]
+    plan = plan_for(method, packing.packed)
+    return relay.result(carry_out(plan, packing.packed, packed_starts, settings))
+
+
+def _failure(least: Result, limit: float) -> Result | None:
+    """What the search for the least value says against a limit on it; None if it meets that."""
+    if least.value is None:
+        return replace(least, lower_bound=None)
+    if least.value <= limit:
+        return None
+    is_refuted = least.lower_bound is not None and least.lower_bound > limit
+    status = Status.INFEASIBLE if is_refuted else Status.UNKNOWN
+    return Result(None, None, None, least.seconds, status, least.method)
+
+
+def _layout(problem: Problem, standing: Progress | Result) -> Layout:
+    assert standing.order is not None
+    return problem.placement.layout(standing.order, standing.positions)
+
+
+class _Relay:
+    """Hands on what a run of another problem finds, through a run of the real one."""
+
+    def __init__(
+        self,
+        real: Problem,
+        starts: Sequence[Layout],
+        layout_of: Callable[[Progress | Result], Layout | None],
+        unit: float = 1.0,
+    ) -> None:
+        self.run = Run(real, time_limit=math.inf, seed=0, threads=1)
+        self._layout_of, self._unit = layout_of, unit
+        self._taken: object = None
+        for layout in starts:
+            self.run.begin_at(layout)
+
+    def progress(self, other: Progress) -> Progress:
+        if other.order is None:
+            return other
+        self._take(other)
+        return replace(self.run.progress(), seconds=other.seconds, compiling=other.compiling)
+
+    def result(self, other: Result) -> Result:
+        self._take(other)
+        return replace(self.run.result(other.method), seconds=other.seconds)
+
+    def _take(self, other: Progress | Result) -> None:
+        if other.order is not None and (found := (other.order, other.positions)) != self._taken:
+            self._taken = found
+            self.run.offer_layout(self._layout_of(other))
+        if other.lower_bound is not None:
+            self.run.raise_bound(other.lower_bound * self._unit)
+
+
+def _unpacking(packing: Packing, starts: Sequence[Layout]) -> _Relay:
+    return _Relay(
+        packing.real, starts, lambda packed: packing.layout_of(packed.order or ()), packing.scale
+    )

@@ -1,0 +1,223 @@
+"""The best compromises between travel and another figure, by tightening a limit on that figure."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.errors import InputError
+from solvers.goal import PEAK_TOLERANCE, Goal
+from solvers.layout import Layout
+from solvers.methods import RELAXATIONS
+from solvers.problem import Problem, allows, baseline_layout
+from solvers.result import Progress, Result, Status
+from solvers.run import Run
+from solvers.solve import checked_settings, first_layout
+from solvers.stages import Stages, check_method
+
+# Shares of the time: for each of the two ends, and at first for each point between them.
+END_SHARE, POINT_SHARE = 0.15, 0.02
+# A longer time limit, or none, is shared out as if it were this.
+LONGEST_SECONDS = 600.0
+FIRST_POINTS = 8
+SAME_COST = 1e-12
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    """Along `points` the figure strictly rises and travel strictly falls.
+
+    A point is ``optimal`` if no layout has less travel at its figure or below. `complete` is true
+    only if it is proven that none is missing. With no points, `failure` is what `solve` would say.
+    """
+
+    points: tuple[Result, ...]
+    complete: bool
+    seconds: float = 0.0
+    compiling: bool = False
+    failure: Result | None = None
+
+
+class _Figure(NamedTuple):
+    """`below` gives the next tighter limit, and `spread` those to try first between two figures."""
+
+    of: Callable[[Result], float | None]
+    least: Callable[[Goal], Goal]
+    limited: Callable[[Goal, float], Goal]
+    below: Callable[[float], float]
+    spread: Callable[[float, float], list[float]]
+
+
+FIGURES = {
+    "peak": _Figure(
+        lambda result: result.peak_load,
+        Goal.least_peak,
+        lambda goal, limit: replace(goal, max_peak=limit),
+        lambda peak: peak * (1 - 10 * PEAK_TOLERANCE) if peak else -1.0,
+        lambda low, high: np.linspace(low, high, FIRST_POINTS, endpoint=False).tolist(),
+    ),
+    "moves": _Figure(
+        lambda result: result.moved,
+        Goal.fewest_moves,
+        lambda goal, limit: replace(goal, max_moves=int(limit)),
+        lambda moves: moves - 1,
+        lambda low, high: sorted(
+            {
+                float(int(low + each))
+                for each in np.geomspace(1, max(high - low, 1), 2 * FIRST_POINTS)
+            }
+        ),
+    ),
+}
+
+
+def trade_off(
+    problem: Problem,
+    against: str,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    threads: int | None = None,
+    *,
+    method: str = "auto",
+    progress: Callable[[TradeOff], object] | None = None,
+    stop: threading.Event | Callable[[], bool] | None = None,
+) -> TradeOff:
+    """One layout for each best compromise between travel and the ``peak`` or the ``moves``.
+
+    The problem's rules and limits hold; its goal gives only those and the baseline. `progress`
+    gets the points so far, a few times a second. The other arguments are those of `solve`.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"trade_off takes a Problem, not {type(problem).__name__}")
+    if not isinstance(against, str) or against not in FIGURES:
+        raise InputError(f"a trade-off is against {' or '.join(FIGURES)}, not {against!r}")
+    if against == "moves" and problem.goal.baseline is None:
+        raise InputError("a trade-off against the moves needs a baseline")
+    problem, figure = replace(problem, goal=replace(problem.goal, name="travel")), FIGURES[against]
+    check_method(replace(problem, goal=figure.limited(problem.goal, 0)), method)
+    settings = checked_settings(time_limit, seed, threads, RELAXATIONS[0], progress, stop)
+
+    def tell(standing: Progress) -> None:
+        if progress is not None:
+            progress(TradeOff(front.points, False, standing.seconds, standing.compiling))
+
+    starts = [*filter(None, [baseline_layout(problem)]), first_layout(problem, None, None)]
+    stages = Stages(replace(settings, progress=tell), starts)
+    front = _Front(problem, figure, stages, method)
+    complete = front.explore()
+    return TradeOff(front.points, complete, stages.seconds, failure=front.failure)
+
+
+class _Front:
+    def __init__(self, problem: Problem, figure: _Figure, stages: Stages, method: str) -> None:
+        self.points: tuple[Result, ...] = ()
+        self.failure: Result | None = None
+        self._problem, self._figure, self._stages, self._method = problem, figure, stages, method
+        self._layouts: dict[Layout, Result] = {}
+        # For each limit that was tried, a bound on the travel within it.
+        self._bounds: dict[float, float] = {}
+        self._least_figure = 0.0
+
+    def explore(self) -> bool:
+        """The ends, a few points between, and then all in turn with ever more time for each."""
+        stages = self._stages
+        seconds = min(stages.seconds_left, LONGEST_SECONDS)
+        self._take_stock()
+        first = self._solve(math.inf, END_SHARE * seconds)
+        if first.status == Status.UNKNOWN:
+            first = self._solve(math.inf, math.inf)
+        if not self.points:
+            self.failure = first
+            return first.status == Status.INFEASIBLE
+        self._seek_least_figure(END_SHARE * seconds)
+        span = POINT_SHARE * seconds
+        for limit in self._figure.spread(self._of(self.points[0]), self._of(self.points[-1])):
+            if not (stages.has_ended or self._is_settled(limit)):
+                self._solve(limit, span)
+        while not (self._is_complete() or stages.has_ended):
+            for limit in self._limits():
+                if not (stages.has_ended or self._is_settled(limit)):
+                    self._solve(limit, span if limit < math.inf else 2 * span)
+            span *= 2
+            if not (self._reaches_least_figure() or stages.has_ended):
+                self._seek_least_figure(2 * span)
+        return self._is_complete()
+
+    def _of(self, result: Result) -> float:
+        return self._figure.of(result) or 0.0
+
+    def _best_within(self, limit: float) -> Result | None:
+        within = (each for each in self.points[::-1] if self._of(each) <= limit)
+        return next(within, None)
+
+    def _limits(self) -> Iterator[float]:
+        """From the loosest down, each just below the best point within the last."""
+        limit = math.inf
+        while self._best_within(limit) is not None:
+            yield limit
+            limit = self._figure.below(self._of(self._best_within(limit) or self.points[0]))
+
+    def _bound_within(self, limit: float) -> float | None:
+        return max((bound for tried, bound in self._bounds.items() if tried >= limit), default=None)
+
+    def _is_settled(self, limit: float) -> bool:
+        best, bound = self._best_within(limit), self._bound_within(limit)
+        return best is None or (bound is not None and (best.cost or 0) <= bound * (1 + SAME_COST))
+
+    def _reaches_least_figure(self) -> bool:
+        return self._figure.below(self._of(self.points[0])) < self._least_figure
+
+    def _is_complete(self) -> bool:
+        return self._reaches_least_figure() and all(map(self._is_settled, self._limits()))
+
+    def _solve(self, limit: float, seconds: float) -> Result:
+        problem, method = self._problem, self._method
+        if limit < math.inf:
+            problem = replace(problem, goal=self._figure.limited(problem.goal, limit))
+        result = self._stages.solve(problem, method, seconds)
+        if result.lower_bound is not None:
+            self._bounds[limit] = max(result.lower_bound, self._bounds.get(limit, 0.0))
+        self._take_stock()
+        return result
+
+    def _seek_least_figure(self, seconds: float) -> None:
+        problem = replace(self._problem, goal=self._figure.least(self._problem.goal))
+        result = self._stages.solve(problem, "auto", seconds)
+        self._least_figure = max(self._least_figure, result.lower_bound or 0.0)
+        self._take_stock()
+
+    def _take_stock(self) -> None:
+        """Keep the layouts that no other beats, as points and as starts for further runs."""
+        known = {each: self._priced(each) for each in self._stages.layouts if self._allows(each)}
+        kept: dict[Layout, Result] = {}
+        for layout in sorted(known, key=lambda each: (self._of(known[each]), known[each].cost)):
+            point, last = known[layout], next(reversed(kept.values()), None)
+            if last is None or (point.cost or 0) < (last.cost or 0) * (1 - SAME_COST):
+                if last is not None and self._figure.below(self._of(point)) < self._of(last):
+                    kept.popitem()
+                kept[layout] = point
+        self._layouts = kept
+        if kept:
+            self._stages.layouts = list(kept)
+        self.points = tuple(map(self._with_bound, kept.values()))
+
+    def _allows(self, layout: Layout) -> bool:
+        return layout in self._layouts or allows(self._problem, layout)
+
+    def _priced(self, layout: Layout) -> Result:
+        if layout in self._layouts:
+            return self._layouts[layout]
+        run = Run(self._problem, time_limit=math.inf, seed=0, threads=1)
+        run.begin_at(layout, as_it_is=True)
+        return replace(run.result(self._method), seconds=self._stages.seconds)
+
+    def _with_bound(self, point: Result) -> Result:
+        if self._bound_within(self._of(point)) is None:
+            return point
+        bound, cost = self._bound_within(self._of(point)) or 0.0, point.cost or 0.0
+        if cost <= bound * (1 + SAME_COST):
+            return replace(point, lower_bound=cost, status=Status.OPTIMAL)
+        return replace(point, lower_bound=bound)
