@@ -73,4 +73,4 @@ def test_the_baseline_s_gap_to_a_proven_optimum_is_the_figure_of_the_saving(leng
     ("vehicles", "text"), [(1.85, "2, each 92.5 % busy"), (0.4, "1, 40.0 % busy"), (None, "–")]
 )
 def test_the_vehicles_explain_themselves(vehicles, text):
-    assert Driving(1, 1, 0, vehicles).vehicles_text == text
+    assert Driving(1, 0.0, 1, 0, vehicles).vehicles_text == text
