@@ -1,6 +1,6 @@
 """The loop designer: its document, files, reports, window and command line.
 
-`load`, `generate` and `catalogue` are the public interface. Submodules are internal and may change.
+The functions here are the public interface. Submodules are internal and may change.
 """
 
 import os
@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from dcflp_gui.project.project import Project
+    from dcflp_gui.project.simulation import Simulation
     from dcflp_gui.study.library import Entry
 
-__all__ = ["catalogue", "generate", "load"]
+__all__ = ["catalogue", "generate", "load", "simulate"]
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> "Project":
@@ -39,6 +40,20 @@ def generate(kind: str, size: int, seed: int = 1) -> "Project":
     from dcflp_gui.study import generator
 
     return generator.generate(kind, size, seed)
+
+
+def simulate(project: "Project", *, curve: bool = False, **options: Any) -> "Simulation":
+    """Simulate the vehicles on the project's layout. The result's `fleet` has the answer.
+
+    The options are those of ``dcflp simulate`` with underscores, such as ``vehicles=3``, and the
+    functions `progress` and `stop`. Speed and handling times are options of `load`.
+    """
+    from dcflp_gui.project.simulated import with_settings
+    from dcflp_gui.simulation import sizing
+
+    progress, stop = options.pop("progress", None), options.pop("stop", None)
+    project = with_settings(project, **options)
+    return sizing.simulate(project, curve=curve, progress=progress, stop=stop)
 
 
 def catalogue() -> tuple["Entry", ...]:

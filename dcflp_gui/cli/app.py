@@ -13,6 +13,7 @@ from dcflp_gui.cli.evaluate import evaluate
 from dcflp_gui.cli.export import export
 from dcflp_gui.cli.generate import generate
 from dcflp_gui.cli.invocation import Invocation, program_words
+from dcflp_gui.cli.simulate import simulate
 from dcflp_gui.cli.solve import solve
 from dcflp_gui.cli.window import window
 from dcflp_gui.system import console
@@ -25,6 +26,7 @@ COMMANDS = {
     "window": window,
     "solve": solve,
     "evaluate": evaluate,
+    "simulate": simulate,
     "export": export,
     "generate": generate,
     "bench": bench,

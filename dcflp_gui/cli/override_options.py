@@ -34,4 +34,22 @@ def baseline_flags(
     return locals()
 
 
-GROUPS: dict[str, Callable[..., Flags]] = {"track": track_flags, "baseline": baseline_flags}
+def vehicle_flags(
+    speed: Annotated[float | None, option("V", "Of vehicles, in length units a second.")] = None,
+    pick_up: Annotated[float | None, option("S", "Seconds to pick a load up.")] = None,
+    set_down: Annotated[float | None, option("S", "Seconds to set a load down.")] = None,
+    period_hours: Annotated[
+        float | None, option("H", "Working hours that the flows are for.")
+    ] = None,
+    availability: Annotated[
+        float | None, option("A", "The share of those in which vehicles run, such as 0.85.")
+    ] = None,
+) -> Flags:
+    return locals()
+
+
+GROUPS: dict[str, Callable[..., Flags]] = {
+    "track": track_flags,
+    "baseline": baseline_flags,
+    "vehicles": vehicle_flags,
+}

@@ -40,6 +40,7 @@ _CHANGES = {
     "has_machine_list": Change.LAYOUTS,
     "settings": Change.SETTINGS,
     "vehicles": Change.VEHICLES,
+    "simulation": Change.VEHICLES,
     "last_run": Change.RUN,
 }
 

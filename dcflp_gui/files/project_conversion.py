@@ -30,6 +30,7 @@ from dcflp_gui.files.stored_layouts import (
     stored_track,
 )
 from dcflp_gui.files.stored_names import Names, each_entry
+from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
 from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
@@ -66,6 +67,7 @@ def to_stored(project: Project) -> StoredProject:
         layouts=[stored_layout(layout, names) for layout in project.layouts],
         baseline=project.baseline,
         last_run=_stored_run(project.last_run, names) if project.last_run else None,
+        simulation=stored_simulation(project),
         rules=[_stored_rule(entry, names) for entry in project.rules],
         routings=[_stored_routing(routing, names) for routing in project.routings],
         flows=[(names[i], names[j], float(flows[i, j])) for i, j in pairs],
@@ -93,6 +95,7 @@ def from_stored(stored: StoredProject) -> Project:
         settings=_settings(stored.settings),
         vehicles=_vehicles(stored.vehicles) if stored.vehicles else None,
         last_run=_run(stored.last_run, names) if stored.last_run else None,
+        simulation=read_simulation(stored.simulation, names),
         has_machine_list=stored.has_machine_list,
     )
 

@@ -155,6 +155,52 @@ class StoredRouting(_Stored):
     steps: Listed[str]
 
 
+class StoredEstimate(_Stored):
+    value: FiniteFloat
+    margin: FiniteFloat | None = None
+
+
+class StoredFleet(_Stored):
+    vehicles: int
+    keeps_up: bool
+    capacity: StoredEstimate
+    mean_wait: StoredEstimate
+    wait_95: StoredEstimate
+    delivered: FiniteFloat
+    loaded_travel: FiniteFloat
+    loaded: FiniteFloat
+    empty: FiniteFloat
+    handling: FiniteFloat
+    blocked: FiniteFloat
+    longest_queues: Listed[int]
+    runs: int
+    hours: FiniteFloat
+
+
+class StoredSizing(_Stored):
+    fingerprint: str
+    lower_estimate: int
+    least: int | None = None
+    least_for_wait: int | None = None
+    bottleneck: str | None = None
+    is_complete: bool
+    fleets: Listed[StoredFleet] = []
+
+
+class StoredSimulation(_Stored):
+    vehicles: int | None = None
+    max_wait: float | None = None
+    peak_factor: float = 1.0
+    even_calls: bool = False
+    loads_per_vehicle: int = 1
+    min_distance: float = 0.0
+    sidings: bool = False
+    seed: int = 1
+    time_limit: float = 20.0
+    layout: StoredSizing | None = None
+    baseline: StoredSizing | None = None
+
+
 class PackedFlows(_Stored):
     encoding: Literal["float64-planes-zlib-base64"]
     data: str
@@ -174,6 +220,7 @@ class StoredProject(_Stored):
     layouts: Listed[StoredLayout] = []
     baseline: str | None = None
     last_run: StoredRun | None = None
+    simulation: StoredSimulation | None = None
     rules: Listed[StoredRule] = []
     routings: Listed[StoredRouting] = []
     flows: Listed[StoredFlow] = []

@@ -20,6 +20,7 @@ from dcflp_gui.project.parts import (
     check_number,
     name_key,
 )
+from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED
 from solvers import InputError, Problem, Rule
@@ -58,6 +59,7 @@ class Project:
     track: TrackSettings = field(default_factory=TrackSettings)
     positions: Positions = field(default_factory=Positions)
     kept_origin: int = 0
+    simulation: Simulation = field(default_factory=Simulation)
 
     def __post_init__(self) -> None:
         if not self.order:

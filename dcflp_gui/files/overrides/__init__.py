@@ -9,9 +9,10 @@ from typing import Any
 from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.files.overrides.baseline import BaselineOptions
 from dcflp_gui.files.overrides.track import TrackOptions
+from dcflp_gui.files.overrides.vehicles import VehicleOptions
 
 # In the order in which they are applied.
-OVERRIDES: tuple[Any, ...] = (TrackOptions, BaselineOptions)
+OVERRIDES: tuple[Any, ...] = (TrackOptions, BaselineOptions, VehicleOptions)
 
 
 def options_from_keywords(**keywords: Any) -> ImportOptions:

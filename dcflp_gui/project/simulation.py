@@ -1,0 +1,154 @@
+"""What a project keeps of the vehicles' simulation: its settings, and the last result."""
+
+import operator
+from dataclasses import dataclass, field
+
+from solvers import InputError
+from solvers.numbers import checked_number
+
+MAX_VEHICLES = 500
+MAX_LOADS_A_VEHICLE = 1000
+LARGEST_SEED = 2**32 - 1
+# Runs repeat until the 95 % interval of the mean wait is within this share of it.
+PRECISION = 0.03
+
+
+@dataclass(frozen=True)
+class SimulationSettings:
+    """With no number of `vehicles`, the least is found. `max_wait` is a mean wait, in seconds.
+
+    `peak_factor` scales all flows. `min_distance` is kept from the front of one vehicle to the
+    front of the next.
+    """
+
+    vehicles: int | None = None
+    max_wait: float | None = None
+    peak_factor: float = 1.0
+    even_calls: bool = False
+    loads_per_vehicle: int = 1
+    min_distance: float = 0.0
+    sidings: bool = False
+    seed: int = 1
+    time_limit: float = 20.0
+
+    def __post_init__(self) -> None:
+        if self.vehicles is not None:
+            self._check_whole("vehicles", "the number of vehicles", 1, MAX_VEHICLES)
+        self._check_whole("loads_per_vehicle", "the loads per vehicle", 1, MAX_LOADS_A_VEHICLE)
+        self._check_whole("seed", "the seed", 0, LARGEST_SEED)
+        if self.max_wait is not None:
+            self._check_number("max_wait", "the longest mean wait")
+        self._check_number("peak_factor", "the peak factor")
+        self._check_number("min_distance", "the least distance", zero_allowed=True)
+        self._check_number("time_limit", "the time limit")
+        for name in ("even_calls", "sidings"):
+            object.__setattr__(self, name, bool(getattr(self, name)))
+
+    def _check_number(self, name: str, what: str, *, zero_allowed: bool = False) -> None:
+        number = checked_number(what, getattr(self, name), zero_allowed=zero_allowed)
+        object.__setattr__(self, name, number)
+
+    def _check_whole(self, name: str, what: str, least: int, most: int) -> None:
+        given = getattr(self, name)
+        try:
+            number = operator.index(given)
+        except TypeError:
+            raise InputError(f"{what} must be a whole number, not {given!r}") from None
+        if not least <= number <= most:
+            raise InputError(f"{what} must be from {least} to {most:,}, not {number:,}")
+        object.__setattr__(self, name, number)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated figure. Its 95 % interval reaches `margin` to each side, if that is known."""
+
+    value: float
+    margin: float | None = None
+
+    @property
+    def interval(self) -> tuple[float, float] | None:
+        if self.margin is None:
+            return None
+        return max(0.0, self.value - self.margin), self.value + self.margin
+
+    def is_within(self, share: float) -> bool:
+        """Whether the interval reaches no further than this share of the value."""
+        return self.margin is not None and self.margin <= share * self.value
+
+    def excludes(self, value: float) -> bool:
+        """Whether `value` lies outside the interval."""
+        return self.margin is not None and abs(value - self.value) > self.margin
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Of the vehicles' time. `loaded` and `empty` are driving, and the four add up to 1."""
+
+    loaded: float
+    empty: float
+    handling: float
+    blocked: float
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """How so many vehicles do. Waits are in seconds, from a load's call to its pick-up.
+
+    `capacity` is the most that they can carry, as a share of the load. `delivered` and
+    `loaded_travel` are for a period, and `longest_queues` has a number of loads for each machine.
+    If the fleet does not keep up, waits and queues are those of short runs and have no interval.
+    """
+
+    vehicles: int
+    keeps_up: bool
+    capacity: Estimate
+    mean_wait: Estimate
+    wait_95: Estimate
+    delivered: float
+    loaded_travel: float
+    shares: Shares
+    longest_queues: tuple[int, ...]
+    runs: int
+    hours: float
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """The fleets that were simulated on one layout, from the smallest, and what they showed.
+
+    `least` keeps up, and `least_for_wait` also meets the wait of the settings; each is None if it
+    was not sought or not found. `bottleneck` is a machine, if no fleet can carry the load.
+    `is_complete` is false if Stop or the time limit left one of those questions open.
+    """
+
+    fingerprint: str
+    lower_estimate: int
+    fleets: tuple[Fleet, ...] = ()
+    least: int | None = None
+    least_for_wait: int | None = None
+    bottleneck: int | None = None
+    is_complete: bool = False
+
+    def fleet_of(self, vehicles: int | None) -> Fleet | None:
+        """The figures for so many vehicles, if they were simulated."""
+        return next((fleet for fleet in self.fleets if fleet.vehicles == vehicles), None)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The settings, and what they gave for the `layout` and the `baseline`.
+
+    Those two count only while their fingerprints hold: see `simulated.valid_simulation`.
+    """
+
+    settings: SimulationSettings = field(default_factory=SimulationSettings)
+    layout: Sizing | None = None
+    baseline: Sizing | None = None
+
+    @property
+    def fleet(self) -> Fleet | None:
+        """The answer: the fleet that was given, or else the least that does all that was asked."""
+        if (sizing := self.layout) is None:
+            return None
+        return sizing.fleet_of(self.settings.vehicles or sizing.least_for_wait or sizing.least)

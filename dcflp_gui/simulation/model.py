@@ -1,0 +1,185 @@
+"""One run: loads call, and each vehicle is a SimPy process that drives, sets down and picks up."""
+
+from bisect import bisect_left
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+import simpy
+
+from dcflp_gui.simulation.calls import Call
+from dcflp_gui.simulation.loop import Loop
+from dcflp_gui.simulation.traffic import Sidings, SingleFile, Steps, Vehicle
+
+
+@dataclass(slots=True)
+class Tally:
+    """What has happened since the tick `start`. Times and travel are in ticks."""
+
+    start: int
+    longest_queues: list[int]
+    waits: list[int] = field(default_factory=list)
+    called: int = 0
+    delivered: int = 0
+    travel: int = 0
+    loaded: int = 0
+    handling: int = 0
+
+
+class Run:
+    """With a `backlog`, so many loads always wait: each pick-up brings on the next call.
+
+    A vehicle sleeps until it reaches a station where it has work. Of those that drive with room,
+    only the nearest behind a waiting load must know of it. So a run takes time by its loads, and
+    not by the laps that are driven or the stations that are passed.
+    """
+
+    def __init__(self, loop: Loop, vehicles: int, calls: Iterator[Call], backlog: int = 0) -> None:
+        self.environment = simpy.Environment()
+        self.traffic = (Sidings if loop.settings.sidings else SingleFile)(
+            self.environment, loop, vehicles
+        )
+        self._stations, self._lap = loop.stations, loop.lap
+        self._room = loop.settings.loads_per_vehicle
+        self._pick_up = round(loop.vehicles.pick_up_seconds / loop.tick_seconds)
+        self._set_down = round(loop.vehicles.set_down_seconds / loop.tick_seconds)
+        self._calls, self._has_backlog = calls, backlog > 0
+        # For each station, the tick of each waiting load's call and the station that it is for.
+        self.queues: list[deque[tuple[int, int]]] = [deque() for _ in loop.stations]
+        # Has a bit set for each station whose queue is not empty.
+        self._calling = 0
+        self.start_tally()
+        self._processes = [
+            self.environment.process(self._work(vehicle)) for vehicle in self.traffic.vehicles
+        ]
+        first_calls = ((0, *call[1:]) for call in islice(calls, backlog))
+        self.environment.process(self._make_calls(first_calls if backlog else calls))
+
+    @property
+    def now(self) -> int:
+        """The tick of the last event."""
+        return self.environment.now  # type: ignore[return-value]
+
+    def start_tally(self) -> None:
+        """Forget what has been counted."""
+        self.tally = Tally(self.now, [len(queue) for queue in self.queues])
+        self.traffic.blocked = 0
+
+    def advance(self, calls: int) -> None:
+        """Go on until so many more loads have called."""
+        tally, step = self.tally, self.environment.step
+        goal = tally.called + calls
+        while tally.called < goal:
+            step()
+
+    def _make_calls(self, calls: Iterator[Call]) -> Steps:
+        now = 0
+        for time, source, target in calls:
+            yield self.environment.timeout(max(0, time - now))
+            now = max(now, time)
+            self._call(now, source, target)
+
+    def _call(self, now: int, source: int, target: int) -> None:
+        queue, tally = self.queues[source], self.tally
+        queue.append((now, target))
+        tally.called += 1
+        if len(queue) > tally.longest_queues[source]:
+            tally.longest_queues[source] = len(queue)
+        if len(queue) == 1:
+            self._calling |= 1 << source
+            self._alert_behind(self._stations[source], now)
+
+    def _alert_behind(self, spot: int, now: int) -> None:
+        """Have the nearest vehicle that drives up to this spot with room look for work again."""
+        lap, room, vehicles = self._lap, self._room, self.traffic.vehicles
+        free = [each for each in vehicles if each.halt is None and len(each.cargo) < room]
+        if not free:
+            return
+        positions = self.traffic.positions(now)
+        nearest = min(free, key=lambda each: (spot - positions[each.number]) % lap)
+        target = self._next_call(positions[nearest.number])
+        if target is not None and (nearest.target is None or target < nearest.target):
+            nearest.target = target
+            self._processes[nearest.number].interrupt()
+
+    def _next_call(self, position: int) -> int | None:
+        """The first position from this one on at which a load waits."""
+        if not (calling := self._calling):
+            return None
+        along = position % self._lap
+        first = bisect_left(self._stations, along)
+        if ahead := calling >> first << first:
+            calling = ahead
+        else:
+            position += self._lap
+        return position - along + self._stations[(calling & -calling).bit_length() - 1]
+
+    def _work(self, vehicle: Vehicle) -> Steps:
+        cargo, last_stop = vehicle.cargo, 0
+        while True:
+            yield from self._drive(vehicle)
+            position = vehicle.target
+            assert position is not None
+            station = bisect_left(self._stations, position % self._lap)
+            has_room = len(cargo) < self._room
+            if (cargo and cargo[0][0] == position) or (has_room and self.queues[station]):
+                if cargo:
+                    self.tally.loaded += position - last_stop
+                last_stop = position
+                yield from self._handle(vehicle, position, station)
+            target = self._next_call(position) if len(cargo) < self._room else None
+            if cargo and (target is None or cargo[0][0] < target):
+                target = cargo[0][0]
+            vehicle.target = target
+
+    def _drive(self, vehicle: Vehicle) -> Steps:
+        """Until it is at its target, which an interrupt may bring nearer."""
+        environment = self.environment
+        while True:
+            try:
+                if vehicle.target is None:
+                    yield environment.event()
+                elif (delay := self.traffic.arrival(vehicle, vehicle.target) - self.now) > 0:
+                    yield environment.timeout(delay)
+                else:
+                    return
+            except simpy.Interrupt:
+                pass
+
+    def _handle(self, vehicle: Vehicle, position: int, station: int) -> Steps:
+        """Set down what is for this station, pick up while there is room, and drive off."""
+        cargo, queue, now = vehicle.cargo, self.queues[station], self.now
+        timeout = self.environment.timeout
+        was_free = len(cargo) < self._room
+        self.traffic.stop(vehicle, position, now)
+        while True:
+            arrives = bool(cargo) and cargo[0][0] == position
+            if not arrives and not (queue and len(cargo) < self._room):
+                break
+            duration = self._set_down if arrives else self._pick_up
+            now = vehicle.busy_until = now + duration
+            if not arrives:
+                self._take(vehicle, position, station, now - duration)
+            if was_free and self._calling:
+                self._alert_behind(position, now - duration)
+            was_free = False
+            yield timeout(duration)
+            self.tally.handling += duration
+            if arrives:
+                self.tally.delivered += 1
+                self.tally.travel += position - cargo.pop(0)[1]
+        while wait := self.traffic.leave(vehicle, position, self.now):
+            yield timeout(wait) if isinstance(wait, int) else wait
+
+    def _take(self, vehicle: Vehicle, position: int, station: int, now: int) -> None:
+        queue = self.queues[station]
+        called, target = queue.popleft()
+        if not queue:
+            self._calling ^= 1 << station
+        self.tally.waits.append(now - called)
+        ride = (self._stations[target] - position) % self._lap
+        vehicle.cargo.append((position + ride, position))
+        vehicle.cargo.sort()
+        if self._has_backlog:
+            self._call(now, *next(self._calls)[1:])

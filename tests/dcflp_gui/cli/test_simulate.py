@@ -1,0 +1,53 @@
+import pytest
+
+from dcflp_gui import load
+
+
+def test_the_json_has_the_figures_of_the_fleet(dcflp, gearbox, tmp_path):
+    saved = tmp_path / "saved.dcflp"
+    ending = dcflp("simulate", gearbox, "--vehicles", 5, "--seed", 2, "--json", "-o", saved)
+    answer = ending.json
+    assert (ending.status, answer["vehicles"], answer["keeps_up"]) == (0, 5, True)
+    assert answer["delivered"] == pytest.approx(18077, rel=0.01)
+    assert answer["loaded_travel"] == pytest.approx(173606, rel=0.02)
+    low, high = answer["mean_wait_interval"]
+    assert low < answer["mean_wait_seconds"] < high < answer["p95_wait_seconds"]
+    assert list(answer["shares"]) == ["loaded", "empty", "handling", "blocked"]
+    assert answer["longest_queues"]["Shipping"] == 0 < answer["longest_queues"]["Saw"]
+    assert load(saved).simulation.fleet.mean_wait.value == answer["mean_wait_seconds"]
+
+
+def test_a_chart_is_simulated_with_the_vehicles_of_the_flags(dcflp, samples):
+    ending = dcflp("simulate", samples / "chart.csv", "--speed", 1, "--period-hours", 160)
+    assert ending.out.startswith("The least fleet that keeps up is 1 vehicle.")
+    assert "Longest queue" in ending.out and "no time" in ending.err
+
+
+def test_the_vehicles_flags_serve_every_command(dcflp, gearbox):
+    """Half the hours: (35 * 5282 + 40 * 18077) / (80 * 3600 * 0.85) is 3.7."""
+    assert "at least 4," in dcflp("evaluate", gearbox, "--period-hours", 80).out
+
+
+def test_a_load_that_no_fleet_can_carry_names_the_bottleneck(dcflp, gearbox):
+    ending = dcflp("simulate", gearbox, "--peak-factor", 4, "--json")
+    assert ending.status == 3 and "The bottleneck is Washer" in ending.err
+    assert [ending.json[key] for key in ("vehicles", "keeps_up")] == [None, False]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("", "no speed. Give --speed"),
+        ("--period-hours 8", "give --speed"),
+        ("--speed 1", "give --period-hours"),
+        ("--speed 0 --period-hours 8", "--speed is 0"),
+        ("--speed 1 --period-hours 8 --availability 85", "a share up to 1"),
+        ("--speed 1 --period-hours 8 --vehicles 0", "from 1 to 500"),
+        ("--speed 1 --period-hours 8 --vehicles 3 --min-distance 3", "leave room for 2"),
+        ("--speed 1 --period-hours 8 --track-kind row", "only a one-way loop"),
+        ("--speed 1 --period-hours 8 --track-kind two-way", "only a one-way loop"),
+    ],
+)
+def test_what_cannot_be_simulated_is_refused_with_the_cause(dcflp, samples, flags, message):
+    ending = dcflp("simulate", samples / "chart.csv", *flags.split())
+    assert ending.status == 2 and message in ending.err
