@@ -8,9 +8,11 @@ from typing import NamedTuple
 from solvers.errors import InputError
 from solvers.goal import Goal
 from solvers.packing import Packing
+from solvers.placements import FreeTrack
 from solvers.problem import (
     MAX_MACHINES,
     Problem,
+    baseline_layout,
     has_constraints,
     is_ordering_problem,
     is_packed_loop,
@@ -104,6 +106,19 @@ def _can_be_enumerated(problem: Problem) -> bool:
     return _is_general(problem) and problem.size <= ENUMERATED_MACHINES
 
 
+def _has_few_moves(problem: Problem) -> bool:
+    """Whether the layouts can be reached by lifting machines out of the baseline."""
+    placement = problem.placement
+    if (
+        not problem.goal.counts_moves
+        or isinstance(placement, FreeTrack)
+        or _can_be_enumerated(problem)
+    ):
+        return False
+    baseline = baseline_layout(problem)
+    return baseline is not None and not any(each.is_clash for each in placement.misfits(baseline))
+
+
 def _modules_of_guide(problem: Problem) -> list[str]:
     return plan_for("auto", guide_of(problem)[1]).modules
 
@@ -113,6 +128,7 @@ _AUTO = (
     Engine("solvers.general.listing", _can_be_listed),
     Engine("solvers.portfolio", suits_sdp, lambda _: [METHODS["sdp"].module]),
     Engine("solvers.row.search", _is_plain_row),
+    Engine("solvers.general.counting_moves", _has_few_moves, _modules_of_guide),
     Engine("solvers.general.portfolio", _is_general, _modules_of_guide),
 )
 

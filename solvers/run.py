@@ -57,6 +57,7 @@ class Run:
         self.conflict: tuple[int, ...] = ()
         self.conflict_is_minimal = False
         self.changes = 0
+        self.least_travel = 0.0
         self._bound = -math.inf
         self._rank = math.inf
         self._halted = False
@@ -142,6 +143,7 @@ class Run:
 
     def raise_travel_bound(self, bound: float) -> None:
         """Record that no layout that is allowed travels less, whatever the goal."""
+        self.least_travel = max(self.least_travel, bound)
         self.raise_bound(self.objective.bound_from(bound))
 
     def receive(self, kind: str, value: Any) -> None:

@@ -179,7 +179,7 @@ def _least_travel(tree: Tree, depth: int, machine: int) -> float:
 
 
 @kernel(allocates=False)
-def _travel_cutoff(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> float:
+def _cutoff_here(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> float:
     """What the travel must stay below, given the other figures of the placed machines."""
     figures, price, rest = tree.figures, scoring.prices[TRAVEL], 0.0
     if len(scoring.homes) + len(scoring.amounts):
@@ -193,6 +193,12 @@ def _travel_cutoff(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -
                 rest += scoring.prices[MOVING] * scoring.move_costs[machine]
         if figures[MOVES] > scoring.max_moves or figures[PEAK] > scoring.max_peak:
             return -np.inf
+    return travel_cutoff(price, rest, cutoffs)
+
+
+@kernel(allocates=False)
+def travel_cutoff(price: float, rest: float, cutoffs: Cutoffs) -> float:
+    """What the travel must stay below, if the value is `price` times that plus `rest`."""
     better, equal, travel = cutoffs
     if price:
         return float(max((better - rest) / price, min((equal - rest) / price, travel)))
@@ -308,7 +314,7 @@ def _advance(tree: Tree, scoring: Scoring, cutoffs: Cutoffs, nodes: int) -> bool
                 continue
         tree.costs[depth + 1] = tree.costs[depth] + _travel_from(tree, depth, machine, position)
         tree.positions[machine], tree.depths[machine], tree.placed[machine] = position, depth, True
-        cutoff = _travel_cutoff(tree, scoring, depth + 1, cutoffs)
+        cutoff = _cutoff_here(tree, scoring, depth + 1, cutoffs)
         if tree.costs[depth + 1] >= cutoff or not _can_hold(tree, depth + 1):
             continue
         if depth + 1 == len(tree.placed):

@@ -24,27 +24,32 @@ UNGUIDED_MACHINES = 6
 
 
 def search(run: Run) -> None:
+    guide = prepare(run, run.threads)
+    tasks = [partial(anneal, run, thread, guide) for thread in range(run.threads)]
+    if run.problem.size <= ENUMERATED_MACHINES:
+        run.in_parallel([partial(prove, run), *tasks[1:]])
+    else:
+        run.in_parallel(tasks)
+
+
+def prepare(run: Run, threads: int) -> list[int] | None:
+    """Raise the quick bounds, find a first layout, and return the guiding order."""
     problem = run.problem
     run.raise_travel_bound(neighbour_bound(problem))
     raise_star_bound(run)
     if isinstance(problem.placement, Stations):
         raise_station_bound(run, problem.placement)
     find_layout_or_conflict(run)
-    guide = None if run.over or problem.size <= UNGUIDED_MACHINES else _guiding_order(run)
-    tasks = [partial(anneal, run, thread, guide) for thread in range(run.threads)]
-    if problem.size <= ENUMERATED_MACHINES:
-        run.in_parallel([partial(prove, run), *tasks[1:]])
-    else:
-        run.in_parallel(tasks)
+    return None if run.over or problem.size <= UNGUIDED_MACHINES else _guiding_order(run, threads)
 
 
-def _guiding_order(run: Run) -> list[int] | None:
+def _guiding_order(run: Run, threads: int) -> list[int] | None:
     packing, guide = guide_of(run.problem)
     is_relaxation = guide.track == packing.packed.track
     seconds = min(GUIDE_SHARE * run.seconds_left, LONGEST_GUIDE_SECONDS)
     if not is_relaxation:
         seconds = min(seconds, (guide.size / 200) ** 2)
-    side = SideRun(run, guide, max(seconds, 0.0), run.threads)
+    side = SideRun(run, guide, max(seconds, 0.0), threads)
     side.offer(packing.order_of(run.layout) if run.layout else range(guide.size))
     importlib.import_module(plan_for("auto", guide).search).search(side)
     if side.order is None:

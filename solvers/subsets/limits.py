@@ -1,23 +1,29 @@
 """Which problems the recursion takes."""
 
-from solvers.placements import Packed, Stations
-from solvers.problem import Problem
+from solvers.placements import FreeTrack
+from solvers.problem import Problem, is_packed_loop
 
-# On the packed one-way loop, branch and bound is faster beyond this size.
+# On the packed one-way loop, branch and bound is faster beyond this size, unless moves count.
 LARGEST_LOOP = 13
 LARGEST_ROW = 22
-# With stations, a state is a set and a number of empty stations. Each takes some 20 bytes.
+# A state is a set and, with stations, a number of empty ones. Each takes some 20 bytes a tally.
 MOST_STATES = 2**23
 MOST_STATIONS = 128
+# Where no one tally gives the value, many prefixes of each state go on, so there can be fewer.
+MOST_STATES_WITH_LIMITS = 2**18
 
 
 def suits_subsets(problem: Problem) -> bool:
     """Not a two-way loop or free track: there the set placed so far settles too little."""
-    placement, size = problem.placement, problem.size
-    if (placement.kind.closed and placement.kind.two_way) or not problem.goal.is_plain:
+    placement, size, goal = problem.placement, problem.size, problem.goal
+    if (placement.kind.closed and placement.kind.two_way) or isinstance(placement, FreeTrack):
         return False
-    if isinstance(placement, Stations):
-        count = placement.place_count
-        return count <= MOST_STATIONS and 2**size * (count - size + 1) <= MOST_STATES
-    largest = LARGEST_LOOP if placement.kind.closed else LARGEST_ROW
-    return isinstance(placement, Packed) and size <= largest
+    if placement.place_count > (MOST_STATIONS if placement.has_positions else LARGEST_ROW):
+        return False
+    if is_packed_loop(problem) and not goal.counts_moves and size > LARGEST_LOOP:
+        return False
+    states = 2**size * (placement.place_count - size + 1)
+    is_one_sum = goal.name in ("travel", "money") and not goal.has_limits
+    if is_one_sum:
+        return bool(states <= MOST_STATES)
+    return bool(states <= MOST_STATES_WITH_LIMITS and states * len(problem.each_demand) <= 2**21)

@@ -1,8 +1,8 @@
-"""The best order under conditions on pairs of machines, by a search over first parts of orders.
+"""The best layout under limits and conditions on pairs of machines, by a search over prefixes.
 
-The least completion of a prefix is its bound. Two prefixes are alike if they hold the same
-machines, and each condition that has only one of its machines placed has it at the same spot, or
-can no longer be broken. Of those that are alike, only the cheapest goes on.
+The tallies bound what a prefix can become. Two prefixes are alike if they have the same state, and
+each condition that has only one of its machines placed has it at the same spot, or can no longer be
+broken. Of those that are alike, one goes no further if another is as good in every tally.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -13,23 +13,33 @@ from numpy.typing import NDArray
 
 from solvers.arrays import Flags, Floats, Longs
 from solvers.conditions import Condition
-from solvers.subsets.completions import Completions
+from solvers.layout import Layout
+from solvers.subsets.steps import Steps
+from solvers.subsets.tallies import Criteria
 
 # The mark of a condition that has no machine placed yet, or that is sure to hold.
 SETTLED = -1e300
 # A quick pass keeps this many prefixes. The full one takes this many at a time, depth first.
 BEAM, BATCH = 64, 8192
-# Bounds this close to the best cost differ from it by the rounding of their sums.
+# Bounds this close to the best value differ from it by the rounding of their sums.
 ROUNDING = 1e-13
+# A prefix is held against the best of those that are like it, and against so many just before it.
+RIVALS = 6
 
 
 class Prefixes(NamedTuple):
-    """Prefixes of one length. `marks` has, for each condition, the figure of its placed machine."""
+    """Prefixes of one length. `marks` has, for each condition, the figure of its placed machine.
 
-    orders: NDArray[np.int8]
+    `sums` and `highest` have a column for each tally. `bounds` and `ties` bound the goal's figure
+    and the one that breaks its ties.
+    """
+
+    moves: NDArray[np.int8]
     states: Longs
-    costs: Floats
+    sums: Floats
+    highest: Floats
     bounds: Floats
+    ties: Floats
     marks: Floats
 
     def only(self, chosen: Flags | Longs | slice) -> "Prefixes":
@@ -37,26 +47,34 @@ class Prefixes(NamedTuple):
 
 
 class PrefixSearch:
-    """Once `better_orders` has ended, no order costs less than `bound`."""
+    """No layout has a figure below `bound`, which a search that ends raises to the `best`.
 
-    def __init__(self, completions: Completions, conditions: Sequence[Condition]) -> None:
-        self.bound = float(completions.least[0])
-        self._completions, self._cost = completions, np.inf
+    That is the figure of the goal and the one that breaks its ties.
+    """
+
+    def __init__(self, steps: Steps, criteria: Criteria, conditions: Sequence[Condition]) -> None:
+        self._steps, self._criteria, self.best = steps, criteria, (np.inf, np.inf)
         self._conditions = [each for each in conditions if each.other is not None]
+        figures = np.zeros((1, len(criteria.tallies)))
+        marks = np.full((1, len(self._conditions)), SETTLED)
+        moves, states = np.zeros((1, 0), dtype=np.int8), np.zeros(1, dtype=np.int64)
+        self._root = self._bounded(moves, states, figures, figures, marks)
+        self.bound = float(self._root.bounds[0])
 
-    def better_orders(self, halted: Callable[[], bool], *, fully: bool) -> Iterator[Longs]:
-        """Each is cheaper than any before. Unless `fully`, only a few prefixes are followed."""
-        waiting = [self._root()]
+    def better_layouts(self, halted: Callable[[], bool], *, fully: bool) -> Iterator[Layout]:
+        """Each is better than any before. Unless `fully`, only a few prefixes are followed."""
+        waiting = [self._root]
         while waiting:
             if halted():
                 return
             prefixes = waiting.pop()
-            prefixes = prefixes.only(prefixes.bounds < self._cost * (1 - ROUNDING))
+            prefixes = prefixes.only(self._can_win(prefixes))
             if not len(prefixes.states):
                 continue
-            if prefixes.orders.shape[1] == self._completions.steps:
-                self._cost = float(prefixes.costs[0])
-                yield prefixes.orders[0].astype(np.int64)
+            if prefixes.moves.shape[1] == self._steps.count:
+                self.best = float(prefixes.bounds[0]), float(prefixes.ties[0])
+                waiting.append(prefixes.only(slice(1, None)))
+                yield self._steps.layout(prefixes.moves[0].astype(np.int64))
             elif fully:
                 longer = self._extended(prefixes)
                 starts = reversed(range(0, len(longer.states), BATCH))
@@ -64,46 +82,80 @@ class PrefixSearch:
             else:
                 waiting.append(self._extended(prefixes).only(slice(BEAM)))
         if fully:
-            self.bound = self._cost
+            self.bound = self.best[0]
 
-    def _root(self) -> Prefixes:
-        return Prefixes(
-            np.zeros((1, 0), dtype=np.int8),
-            np.zeros(1, dtype=np.int64),
-            np.zeros(1),
-            self._completions.least[:1],
-            np.full((1, len(self._conditions)), SETTLED),
-        )
+    def _can_win(self, prefixes: Prefixes) -> Flags:
+        figure, tie = self.best
+        can_win: Flags = prefixes.bounds < figure * (1 - ROUNDING)
+        if self._criteria.tie is not None and figure < np.inf:
+            is_tied = prefixes.bounds <= figure * (1 + ROUNDING)
+            can_win |= is_tied & (prefixes.ties < tie * (1 - ROUNDING))
+        return can_win
+
+    def _bounded(
+        self, moves: NDArray[np.int8], states: Longs, sums: Floats, highest: Floats, marks: Floats
+    ) -> Prefixes:
+        """The bound is infinite where a limit cannot be met."""
+        tallies, values, tie = self._criteria
+        bounds, ties = np.zeros((2, len(states)))
+        for index, tally in enumerate(tallies):
+            figures = tally.bounds(states, sums[:, index], highest[:, index])
+            bounds[(figures > tally.limit) | (figures == np.inf)] = np.inf
+            if index in values:
+                np.maximum(bounds, figures, out=bounds)
+            elif index == tie:
+                ties = figures
+        return Prefixes(moves, states, sums, highest, bounds, ties, marks)
 
     def _extended(self, prefixes: Prefixes) -> Prefixes:
         """All that are one step longer and worth going on with, lowest bound first."""
-        each = [self._with(prefixes, move) for move in range(self._completions.moves)]
+        each = [self._with(prefixes, move) for move in range(self._steps.moves)]
         longer = Prefixes._make(np.concatenate(fields) for fields in zip(*each, strict=True))
-        longer = longer.only(np.lexsort((longer.costs, *longer.marks.T, longer.states)))
-        is_new = np.ones(len(longer.states), dtype=bool)
-        is_new[1:] = (np.diff(longer.states) != 0) | np.diff(longer.marks, axis=0).any(axis=1)
-        longer = longer.only(is_new)
-        return longer.only(np.argsort(longer.bounds, kind="stable"))
+        keys = (longer.sums[:, 0], longer.ties, longer.bounds, *longer.marks.T, longer.states)
+        longer = longer.only(np.lexsort(keys))
+        longer = longer.only(~self._are_beaten(longer))
+        return longer.only(np.lexsort((longer.ties, longer.bounds)))
+
+    def _are_beaten(self, prefixes: Prefixes) -> Flags:
+        """For prefixes in which those that are alike stand together."""
+        rows = np.arange(len(prefixes.states))
+        is_first = np.ones(len(rows), dtype=bool)
+        is_first[1:] = (np.diff(prefixes.states) != 0) | np.diff(prefixes.marks, axis=0).any(axis=1)
+        firsts = np.maximum.accumulate(rows * is_first)
+        figures = np.hstack([prefixes.sums, prefixes.sums + prefixes.highest])
+        beaten: Flags = ~is_first & (figures[firsts] <= figures).all(axis=1)
+        left = rows[~beaten]
+        for back in range(1, RIVALS + 1):
+            own, rivals = left[back:], left[:-back]
+            alike = firsts[own] == firsts[rivals]
+            own, rivals = own[alike], rivals[alike]
+            beaten[own[(figures[rivals] <= figures[own]).all(axis=1)]] = True
+        return beaten
 
     def _with(self, prefixes: Prefixes, move: int) -> Prefixes:
-        completions, step = self._completions, prefixes.orders.shape[1]
-        shorter = prefixes.only(completions.after(prefixes.states, move) != prefixes.states)
-        states = completions.after(shorter.states, move)
-        costs = shorter.costs + completions.added(shorter.states, step, move)
-        bounds = costs + completions.least[states]
-        alive = bounds < self._cost * (1 - ROUNDING)
-        for marks, condition in zip(shorter.marks.T, self._conditions, strict=True):
+        steps, step = self._steps, prefixes.moves.shape[1]
+        shorter = prefixes.only(steps.after(prefixes.states, move) != prefixes.states)
+        before, states = shorter.states, steps.after(shorter.states, move)
+        for index, tally in enumerate(self._criteria.tallies):
+            shorter.sums[:, index] += steps.bar(tally.added(before, step, move), before, step, move)
+            if tally.level is not None:
+                shorter.highest[:, index] = np.maximum(
+                    shorter.highest[:, index], tally.level(states)
+                )
+        moves = np.column_stack([shorter.moves, np.full(len(states), move, dtype=np.int8)])
+        longer = self._bounded(moves, states, shorter.sums, shorter.highest, shorter.marks)
+        alive = self._can_win(longer)
+        for marks, condition in zip(longer.marks.T, self._conditions, strict=True):
             if move in condition.machines:
-                alive &= self._mark(condition, marks, shorter.states, step, move)
+                alive &= self._mark(condition, marks, before, step, move)
             alive &= self._look_ahead(condition, marks, states, step + 1)
-        orders = np.column_stack([shorter.orders, np.full(len(states), move, dtype=np.int8)])
-        return Prefixes(orders, states, costs, bounds, shorter.marks).only(alive)
+        return longer.only(alive)
 
     def _mark(
         self, condition: Condition, marks: Floats, states: Longs, step: int, machine: int
     ) -> Flags:
         """Note the first of the condition's machines, or judge the second. True where it holds."""
-        figures = self._completions.figures(condition.range.measure, states, step, machine)
+        figures = self._steps.figures(condition.range.measure, states, step, machine)
         partner = sum(condition.machines) - machine
         holds: Flags = condition.range.contains(_difference(condition, machine, figures - marks))
         holds |= marks == SETTLED
@@ -115,8 +167,8 @@ class PrefixSearch:
         can_hold, wanted = np.ones(len(states), dtype=bool), condition.range
         for machine in condition.machines:
             rows = np.flatnonzero((marks != SETTLED) & (states >> machine & 1 == 0))
-            soonest = self._completions.figures(wanted.measure, states[rows], step, machine)
-            latest = self._completions.last_figure(wanted.measure, machine)
+            soonest = self._steps.figures(wanted.measure, states[rows], step, machine)
+            latest = self._steps.last_figure(wanted.measure, machine)
             ends = [_difference(condition, machine, end - marks[rows]) for end in (soonest, latest)]
             low, high = np.minimum(*ends), np.maximum(*ends)
             can_hold[rows] = wanted.meets(low, high)

@@ -1,19 +1,19 @@
 """The recursion as a method: the optimum under any rules, or the rules that allow no layout."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
-
-import numpy as np
 
 from solvers.conditions import Condition
 from solvers.exact.simple_bounds import neighbour_bound
 from solvers.general.interim import improve
 from solvers.layout import Layout
+from solvers.problem import Problem
 from solvers.ruled.conflicts import settle_rules
 from solvers.run import Halted, Run
-from solvers.subsets.completions import completions_of
 from solvers.subsets.prefixes import ROUNDING, PrefixSearch
+from solvers.subsets.steps import Steps, steps_on
+from solvers.subsets.tallies import Criteria, criteria_of, travel_alone
 
 # From this size on the table takes long enough for a first layout to be worth having.
 SLOW_MACHINES = 18
@@ -22,41 +22,39 @@ FIRST_ROUNDS = 60
 
 def search(run: Run) -> None:
     """Returns with a proof or a minimal conflict, unless the run is halted first."""
-    run.raise_bound(neighbour_bound(run.problem))
-    if run.problem.size >= SLOW_MACHINES:
+    problem, objective = run.problem, run.objective
+    run.raise_travel_bound(neighbour_bound(problem))
+    if problem.size >= SLOW_MACHINES:
         improve(run, FIRST_ROUNDS)
     with suppress(Halted):
-        prefixes = _search_under(run, run.problem.conditions)
-        for layout in _layouts(run, prefixes, fully=False):
-            run.offer_layout(layout)
-        if run.layout is None:
-            settle_rules(run.problem, partial(_layout_obeying, run), run.receive)
-        if not run.conflict:
-            run.raise_bound(prefixes.bound * (1 - 2 * ROUNDING))
-            for layout in _layouts(run, prefixes, fully=True):
+        prefixes = _search_under(run, problem.conditions, criteria_of)
+        for fully in (False, True):
+            prefixes.best = run.value + objective.offset, run.cost
+            for layout in prefixes.better_layouts(lambda: run.halted, fully=fully):
                 run.offer_layout(layout)
-            run.raise_bound(prefixes.bound * (1 - 2 * ROUNDING))
+            if run.layout is None:
+                settle_rules(problem, partial(_layout_obeying, run), run.receive)
+            if run.conflict:
+                return
+            bound = prefixes.bound * (1 - 2 * ROUNDING) - objective.offset
+            run.raise_bound(bound - objective.noise * (problem.goal.name == "peak"))
 
 
-def _search_under(run: Run, conditions: Sequence[Condition]) -> PrefixSearch:
-    completions = completions_of(run.problem, conditions)
-    if not completions.fill(lambda: run.halted):
+def _search_under(
+    run: Run, conditions: Sequence[Condition], criteria: Callable[[Problem, Steps], Criteria]
+) -> PrefixSearch:
+    steps = steps_on(run.problem.placement, conditions)
+    wanted = criteria(run.problem, steps)
+    if not all(tally.fill(steps, lambda: run.halted) for tally in wanted.tallies):
         raise Halted
-    return PrefixSearch(completions, conditions)
-
-
-def _layouts(run: Run, prefixes: PrefixSearch, *, fully: bool) -> Iterator[Layout]:
-    placement = run.problem.placement
-    for moves in prefixes.better_orders(lambda: run.halted, fully=fully):
-        steps = np.flatnonzero(moves < placement.size)
-        spots = [placement.spot_of_place(step) or 0.0 for step in steps.tolist()]
-        yield placement.layout(moves[steps], spots)
+    return PrefixSearch(steps, wanted, conditions)
 
 
 def _layout_obeying(run: Run, indices: list[int]) -> Layout | None:
-    prefixes = _search_under(run, [run.problem.conditions[index] for index in indices])
+    conditions = [run.problem.conditions[index] for index in indices]
+    prefixes = _search_under(run, conditions, travel_alone)
     for fully in (False, True):
-        for layout in _layouts(run, prefixes, fully=fully):
+        for layout in prefixes.better_layouts(lambda: run.halted, fully=fully):
             return layout
     if run.halted:
         raise Halted

@@ -61,7 +61,7 @@ def test_the_baseline_s_gap_to_a_proven_optimum_is_the_figure_of_the_saving(leng
     project = Project((Machine("A", 3), Machine("B", length), Machine("C", 2)), flows)
     cost = loaded_travel(project, project.placement.layout((0, 2, 1)))
     run = RunRecord("auto", 1, 0, None, "strong", "1", 0, cost, cost, project.fingerprint)
-    listed = verdict(replace(project, last_run=run), (0, 1, 2))
+    listed = verdict(replace(project, last_run=run), project.layout)
     saving = percent_text(
         against_baseline(project, project.placement.layout((0, 2, 1))).loaded.share
     )

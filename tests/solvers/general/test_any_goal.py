@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solvers import Demand, Goal, InputError, Problem, solve, trade_off
+from solvers import Demand, Goal, InputError, Problem, methods, solve, trade_off
 from tests.solvers import goal_cases as cases
 from tests.solvers import track_cases as tracks
 
@@ -81,3 +81,20 @@ def test_several_demands_cost_their_weighted_mean():
 def test_a_goal_that_lacks_something_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         Problem([1, 1], np.ones((2, 2)), goal=Goal(**arguments))
+
+
+@pytest.mark.parametrize("kind", tracks.KINDS)
+@pytest.mark.parametrize("placement", ["packed", "even", "stations"])
+def test_lifting_machines_out_of_the_baseline_reaches_the_optimum(kind, placement, monkeypatch):
+    """With no annealing, and none of the methods that small plants would get."""
+    lifting = methods.Engine("solvers.general.counting_moves", methods._has_few_moves)
+    auto = methods.METHODS["auto"]
+    monkeypatch.setattr(
+        methods, "METHODS", {"auto": replace(auto, engines=(lifting, *auto.engines))}
+    )
+    monkeypatch.setattr(methods, "ENUMERATED_MACHINES", 0)
+    goals = [("money", "none"), ("money", "both"), ("travel", "moves"), ("peak", "moves")]
+    for seed, (goal, limits) in enumerate(4 * goals):
+        problem = cases.random_problem(seed, kind, placement, goal, limits, seed % 3)
+        if tracks.allowed_layouts(problem).size:
+            cases.check_against_enumeration(problem, solve(problem, time_limit=np.inf))
