@@ -9,6 +9,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.bench import bench
+from dcflp_gui.cli.compare import compare
 from dcflp_gui.cli.evaluate import evaluate
 from dcflp_gui.cli.export import export
 from dcflp_gui.cli.generate import generate
@@ -27,6 +28,7 @@ COMMANDS = {
     "solve": solve,
     "evaluate": evaluate,
     "simulate": simulate,
+    "compare": compare,
     "export": export,
     "generate": generate,
     "bench": bench,
@@ -57,7 +59,7 @@ def _describe(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Design one-way loop layouts. With no command, open the window on FILE or on an example."""
+    """Design loop and row layouts. With no command, open the window on FILE or on an example."""
 
 
 def run(arguments: Sequence[str], *, may_install: bool = False) -> int:

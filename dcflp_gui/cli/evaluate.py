@@ -14,6 +14,7 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import figures
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_words import length_label
 from dcflp_gui.project.wording import number_text, rule_text
 from solvers import InputError
 from solvers.layout import Layout
@@ -47,7 +48,7 @@ def evaluate(
         answer = layout_json(project, layout, machines) | {"loop_length": length, "loads": loads}
         terminal.answer_json(answer)
     else:
-        label = f"{project.placement.kind.noun.capitalize()} length"
+        label = length_label(project.placement)
         length_text = number_text(length, project.settings.length_unit)
         print_layout(project.with_layout(layout), [(label, length_text)])
 

@@ -7,8 +7,8 @@ from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_words import place_heading, place_names
 from dcflp_gui.project.wording import money_text, number_text, percent_text, travel_text
-from solvers.placements import Stations
 
 Facts = Sequence[tuple[str, str]]
 
@@ -46,13 +46,10 @@ def print_layout(project: Project, facts: Facts) -> None:
 def _print_places(project: Project) -> None:
     layout, placement, names = project.layout, project.placement, project.names
     centres, loads = layout.positions_in_order, figures.loads(project, layout)
-    heading, places = "Place", [str(place + 1) for place in range(len(names))]
-    if isinstance(placement, Stations):
-        stations = placement.nearest(centres).tolist()
-        heading, places = "Station", list(map(placement.track.station_name, stations))
+    heading, places = place_heading(placement), place_names(placement, layout)
     rows = [
-        (place, names[machine], number_text(centre), number_text(load))
-        for place, machine, centre, load in zip(places, layout.order, centres, loads, strict=True)
+        (places[machine], names[machine], number_text(centre), number_text(load))
+        for machine, centre, load in zip(layout.order, centres, loads, strict=True)
     ]
     terminal.answer_table([(heading, "Machine", "Centre", "Load after"), *rows], "><>>")
     terminal.answer()

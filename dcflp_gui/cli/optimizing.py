@@ -10,9 +10,9 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run, solve_project
-from dcflp_gui.project.wording import rule_text
+from dcflp_gui.project.wording import NO_FIT, rule_text
 from dcflp_gui.system.exits import Exit
-from solvers import METHODS, Result, Status
+from solvers import METHODS, InputError, Result, Status
 from solvers.methods import RELAXATIONS
 from solvers.ruled.room import lack_of_room
 
@@ -53,6 +53,8 @@ def optimize(
 def exit_without_layout(project: Project, result: Result) -> None:
     """If the run found no layout, say why and end the command with that status."""
     if result.status == Status.INFEASIBLE:
+        if not result.conflict:
+            raise InputError(NO_FIT)
         terminal.tell(_conflict_text(project, result))
         raise typer.Exit(Exit.INFEASIBLE)
     if result.status == Status.UNKNOWN:

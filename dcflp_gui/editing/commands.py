@@ -144,7 +144,9 @@ def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
     twins: list[tuple[Machine, int | None]] = []
     for machine in machines:
         names.append(free_name(names[machine], names))
-        twins.append((replace(project.machines[machine], name=names[-1]), machine))
+        twins.append(
+            (replace(project.machines[machine], name=names[-1], position=None, station=""), machine)
+        )
     if twins:
         document.apply(f"Duplicate {_named(document, machines)}", *with_machines(project, twins))
         document.select(range(len(project.machines), len(names)))

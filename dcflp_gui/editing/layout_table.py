@@ -15,6 +15,7 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.figures import Driving
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_words import peak_heading
 from dcflp_gui.project.wording import (
     digits_text,
     money_text,
@@ -120,7 +121,7 @@ COLUMNS = {
     "standing": Column("Verdict", "How good it is known to be", lambda entry: entry.standing),
     "driven": Column(
         "Driven travel",
-        "Loaded and empty together: the laps times the length of the loop",
+        "Loaded and empty together, at least",
         lambda entry: entry.travel(entry.driving.driven_travel),
     ),
     "driven_change": Column(
@@ -130,8 +131,8 @@ COLUMNS = {
         warns=True,
     ),
     "laps": Column(
-        "Peak load\n= laps",
-        "Vehicles drive a lap for each load on the busiest stretch",
+        "{peak}",
+        "The load of the busiest stretch. On a one-way loop, vehicles drive a lap for each",
         lambda entry: number_text(entry.driving.peak_load),
     ),
     "empty": Column(
@@ -187,8 +188,11 @@ class LayoutTable(QAbstractTableModel):
             return RIGHT if section else LEFT
         if role == Role.ToolTipRole:
             return _COLUMNS[section].tip
-        period = period_text(self._document.project.settings)
-        return _COLUMNS[section].heading.format(period=period) if role == Role.DisplayRole else None
+        if role != Role.DisplayRole:
+            return None
+        project = self._document.project
+        peak = peak_heading(project.placement).replace(" =", "\n=")
+        return _COLUMNS[section].heading.format(period=period_text(project.settings), peak=peak)
 
     def _entries(self) -> list[Entry]:
         project, figures = self._document.project, self._figures

@@ -1,25 +1,43 @@
 """The machines as a table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from dcflp_gui.editing.commands import free_name, set_machines, typical_length
-from dcflp_gui.editing.numbers import read_number, write_number
+from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
 from dcflp_gui.editing.renumbering import check_room
 from dcflp_gui.editing.sheet import Command
 from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.project import Project
+from solvers import InputError
+
+# Each stands before the note, while the project has what it is about.
+OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
+    Column("position", "Listed at", is_number=True): (
+        lambda project: project.listed.positions.free is not None and project.track.is_free
+    ),
+    Column("station", "Listed on"): (
+        lambda project: (
+            bool(project.track.track.stations)
+            and any(machine.station for machine in project.machines)
+        )
+    ),
+}
 
 
 class MachineSheet(RecordSheet):
-    columns = (
-        Column("name", "Name"),
-        Column("length", "Length", is_number=True),
-        Column("group", "Group"),
-        Column("note", "Note"),
-    )
     invitation = "Type a name…"
+
+    def prepare_cells(self) -> None:
+        self.columns = (
+            Column("name", "Name"),
+            Column("length", "Length", is_number=True),
+            Column("group", "Group"),
+            *(column for column, is_wanted in OPTIONAL_COLUMNS.items() if is_wanted(self.project)),
+            Column("note", "Note"),
+        )
 
     def records(self) -> Sequence[Machine]:
         return self.project.machines
@@ -36,10 +54,17 @@ class MachineSheet(RecordSheet):
     def read(self, field: str, text: str) -> Any:
         if field == "length":
             return read_number(text)
+        if self._is_number(field):
+            return read_optional_number(text)
+        if field == "station" and text.strip() and not self.project.track.station_named(text):
+            raise InputError(f"there is no station named '{text.strip()}'")
         return text.strip() if field == "note" else " ".join(text.split())
 
     def write(self, field: str, value: Any) -> str:
-        return write_number(value) if field == "length" else str(value)
+        return write_number(value) if self._is_number(field) else str(value)
 
     def storing(self, records: Sequence[Machine]) -> Command:
         return partial(set_machines, self.document, records)
+
+    def _is_number(self, field: str) -> bool:
+        return any(column.is_number for column in self.columns if column.field == field)

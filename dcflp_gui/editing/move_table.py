@@ -6,6 +6,7 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 
 from dcflp_gui.editing.layout_table import Entry
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.project import track_words
 
 HEADINGS = ("Machine", "Place", "Moves")
 
@@ -16,24 +17,28 @@ class MoveTable(QAbstractTableModel):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.machines: list[int] = []
+        self._headings = HEADINGS
         self._rows: list[tuple[str, str, str]] = []
 
     def show(self, entry: Entry | None) -> None:
         """The same moves again, as during a run, leave the selection alone."""
         machines, rows = [], []
         if entry is not None and entry.comparison is not None:
-            before = entry.comparison.baseline.order
-            old_places = {machine: place for place, machine in enumerate(before, start=1)}
-            for place, machine in enumerate(entry.layout.order, start=1):
+            placement = entry.project.placement
+            self._headings = (HEADINGS[0], track_words.place_heading(placement), HEADINGS[2])
+            before = track_words.place_names(placement, entry.comparison.baseline)
+            after = track_words.place_names(placement, entry.layout)
+            for machine in entry.layout.order:
                 if shift := float(entry.comparison.shifts[machine]):
-                    way = f"{entry.length(abs(shift))} {'forward' if shift > 0 else 'back'}"
+                    way = f"{entry.length(abs(shift))} {track_words.way(placement, shift)}"
                     name = entry.project.machines[machine].name
                     machines.append(machine)
-                    rows.append((name, f"{old_places[machine]} → {place}", way))
+                    rows.append((name, f"{before[machine]} → {after[machine]}", way))
         if (machines, rows) != (self.machines, self._rows):
             self.beginResetModel()
             self.machines, self._rows = machines, rows
             self.endResetModel()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(HEADINGS) - 1)
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else len(self._rows)
@@ -52,4 +57,4 @@ class MoveTable(QAbstractTableModel):
         if role == Role.TextAlignmentRole:
             return RIGHT if section else LEFT
         is_heading = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return HEADINGS[section] if is_heading else None
+        return self._headings[section] if is_heading else None

@@ -35,7 +35,7 @@ class Column:
 
 
 class RecordSheet(Sheet):
-    columns: ClassVar[tuple[Column, ...]]
+    columns: tuple[Column, ...]
     invitation: ClassVar[str]
 
     def records(self) -> Sequence[Any]:

@@ -42,7 +42,10 @@ def read_input(
         project = importer.read(path)
     found = notices(project)
     if has_symmetric_flows(project):
-        found[0] += " Give the flows a direction with --variant one-way or --variant random."
+        found[0] += (
+            " If loads can ride both ways, use --track-kind two-way or --track-kind row. Or else "
+            "give the flows a direction with --variant one-way or --variant random."
+        )
     return Loaded(
         project,
         (*feedback.notes, *filter(None, [feedback.change]), *found),

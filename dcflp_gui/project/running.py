@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from dcflp_gui.project.parts import RunRecord
 from dcflp_gui.project.project import Project
 from dcflp_gui.version import __version__
-from solvers import Progress, Result, solve
+from solvers import METHODS, InputError, Progress, Result, solve
 from solvers.layout import Layout
+from solvers.methods import plan_for
+from solvers.packing import exact_packing
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,21 @@ def solve_project(
         stop=stop,
         relaxation=settings.relaxation,
     )
+
+
+def unable_methods(project: Project) -> dict[str, str]:
+    """By name, why a method cannot take the project. Empty if it is no problem to solve at all."""
+    try:
+        problem = project.problem()
+    except InputError:
+        return {}
+    packing, causes = exact_packing(problem), {}
+    for name in METHODS:
+        try:
+            plan_for(name, packing.packed if packing else problem)
+        except InputError as error:
+            causes[name] = str(error)
+    return causes
 
 
 def record_run(project: Project, result: Result, settings: RunSettings) -> Project:

@@ -45,6 +45,10 @@ class TrackSettings:
     def track_kind(self) -> TrackKind:
         return TRACK_KINDS[self.kind]
 
+    @property
+    def is_free(self) -> bool:
+        return self.placement == FreeTrack.name
+
     @cached_property
     def track(self) -> Track:
         """What the solvers get: only the part that is in use."""

@@ -5,10 +5,9 @@ import datetime
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.options import ExportOptions
 from dcflp_gui.reports.sections import alternatives, inputs, layout, traffic
@@ -30,8 +29,8 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         inputs.method(project),
         inputs.data(project),
     ]
-    length = number_text(figures.track_length(project), project.settings.length_unit)
-    plant = f"{counted(len(project.machines), 'machine')} on a one-way loop of {length}"
+    track = track_text(project.placement, project.settings.length_unit)
+    plant = f"{counted(len(project.machines), 'machine')} on {track}"
     return Report(
         captions.title(project),
         f"{plant}  ·  {datetime.date.today().isoformat()}",

@@ -13,6 +13,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.runs.job import Runner, failure_message
 from solvers import Progress, Result, Status
+from solvers.ruled.room import lack_of_room
 
 # Every view follows a preview, at a cost that grows with the flow matrix. So previews are this far
 # apart, and a millisecond more for each so many of its cells.
@@ -113,6 +114,7 @@ class Optimizer(Runner):
         self._previewed: Progress | None = None
         self._orphaned = self._is_outdated = False
         self._conflict: tuple[str, tuple[int, ...]] | None = None
+        self._cause = ""
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._preview_news)
         document.edited.connect(self._check_edit)
@@ -126,6 +128,11 @@ class Optimizer(Runner):
             return []
         active = [index for index, entry in enumerate(project.rules) if entry.enabled]
         return [active[index] for index in self._conflict[1] if index < len(active)]
+
+    @property
+    def conflict_cause(self) -> str:
+        """A sentence on where, and by how much, those rules leave no room; or empty."""
+        return self._cause if self.conflict else ""
 
     def start(self, settings: RunSettings) -> None:
         if self.is_running:
@@ -207,6 +214,8 @@ class Optimizer(Runner):
         outcome, project = placement.place(self._document.project, result, not was_stopped)
         if outcome is Outcome.NO_LAYOUT:
             self._conflict = (placement.snapshot.fingerprint, result.conflict)
+            lack = lack_of_room(project.problem(), result.conflict, project.naming)
+            self._cause = f"The cause: {lack}." if lack else ""
         self._document.preview(project)
         self._document.settle()
         return Ending(outcome, result, was_stopped, placement.snapshot, placement.kept_as)

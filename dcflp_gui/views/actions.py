@@ -103,7 +103,9 @@ ACTIONS = {
     "rule_cost": Row(
         "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
     ),
-    "compare_row": Row("&Compare with a straight row…", "ray-start-end"),
+    "track": Row("Trac&k…", "", ("Ctrl+T",), "Two-way loops, rows, free track and stations"),
+    "import_stations": Row("Import s&tations…"),
+    "compare_tracks": Row("&Compare tracks…", "ray-start-end"),
     "reset_panels": Row("Reset &panels"),
     "manual": Row("&Manual", "help-circle-outline", (Key.HelpContents, "F1")),
     "first_layout": Row("Your &first layout"),

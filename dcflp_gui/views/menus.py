@@ -57,14 +57,20 @@ class Menus:
             bar.addMenu("&Edit"),
             *("undo", "redo", None, "cut", "copy", "paste", None),
             *("add_machine", "duplicate_machines", "colour_machines", "delete_machines", None),
-            *("add_routing", "add_rule", None, "settings"),
+            *("add_routing", "add_rule", None, "track", "settings"),
         )
         menu = bar.addMenu("&Layout")
         self.on_canvas.fill(menu, ARRANGE_MENU)
         actions.fill(menu, None, "keep_layout", "restore_layout", "choose_baseline")
         actions.fill(menu, "rename_layout", "delete_layout")
         actions.fill(
-            bar.addMenu("&Solve"), "optimize", "stop", "advanced", None, "rule_cost", "compare_row"
+            bar.addMenu("&Solve"),
+            "optimize",
+            "stop",
+            "advanced",
+            None,
+            "rule_cost",
+            "compare_tracks",
         )
         self._fill_view_menu(bar.addMenu("&View"))
         actions.fill(bar.addMenu("&Help"), "manual", "first_layout", None, "about")
@@ -80,7 +86,8 @@ class Menus:
             entry = self._add(examples, example.title, partial(self.files.open, example.path))
             entry.setToolTip(example.description)
         actions.fill(menu, "generate")
-        actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import", None)
+        actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import")
+        actions.fill(menu, "import_stations", None)
         self._list_formats(actions.fill(menu, "export_report").addMenu("E&xport"))
         actions.fill(menu, "copy_picture", None, "quit")
 

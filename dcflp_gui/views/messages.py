@@ -7,8 +7,8 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.notices import notices
-from dcflp_gui.views.labels import NOTICE_SIGN, WARNING_SIGN, Label, plain_tip
+from dcflp_gui.project.notices import SYMMETRIC_FLOWS, notices
+from dcflp_gui.views.labels import NOTICE_SIGN, WARNING_SIGN, Label, plain_tip, sentence
 from dcflp_gui.views.panels.live import LivePanel
 
 # The rest of a longer message is in the tooltip.
@@ -59,16 +59,25 @@ class MessageStrip(QFrame):
 
 
 class NoticeStrip(LivePanel):
-    """Has no height while there is nothing to point out."""
+    """Has no height while there is nothing to point out. `offer` goes with symmetric flows."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
+        self.offer = QPushButton("Compare tracks…")
+        self.offer.setToolTip("On a two-way loop or a row, the layout does matter")
+        self.offer.hide()
         self.label = Label(tone="faint")
         self.label.setMargin(5)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.label)
+        row.addWidget(self.label, 1)
+        row.addWidget(self.offer)
 
     def refresh(self) -> None:
-        found = " ".join(notices(self.document.project))
-        self.label.say(found[:LONGEST_MESSAGE], sign=NOTICE_SIGN)
+        project = self.document.project
+        found = notices(project)
+        self.offer.setVisible(SYMMETRIC_FLOWS in found)
+        if lack := project.placement.lack_of_room(project.naming) if project.machines else None:
+            self.label.warn(sentence(lack)[:LONGEST_MESSAGE])
+        else:
+            self.label.say(" ".join(found)[:LONGEST_MESSAGE], "faint", NOTICE_SIGN)

@@ -3,20 +3,21 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.wording import names_text, rule_text
+from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
-from solvers import METHODS, Status
+from dcflp_gui.views.method_choice import MethodChoice
+from solvers import InputError, Status
 
 LONGEST_RUN_SECONDS = 7 * 24 * 3600
 
@@ -37,10 +38,7 @@ class Solving(QObject):
         self._window, self._document, self._optimizer = window, document, optimizer
         self._pricing, self._actions, self._messages = pricing, actions, messages
         self._advanced = RunSettings()
-        self.method = QComboBox()
-        for row, method in enumerate(METHODS.values()):
-            self.method.addItem(method.label, method.name)
-            self.method.setItemData(row, method.summary, Qt.ItemDataRole.ToolTipRole)
+        self.method = MethodChoice(document)
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._advanced.time_limit))
         self.time_limit.setToolTip("A run ends sooner if it proves its layout optimal")
@@ -78,6 +76,9 @@ class Solving(QObject):
 
     def _start(self) -> None:
         self._messages.clear()
+        project = self._document.project
+        if lack := project.placement.lack_of_room(project.naming):
+            raise InputError(lack)
         self._optimizer.start(self.settings())
 
     def _stop(self) -> None:
@@ -144,8 +145,11 @@ class Solving(QObject):
         names, unit = project.names, project.settings.length_unit
         rules = [project.rules[index].rule for index in self._optimizer.conflict]
         listed = names_text([f"“{rule_text(rule, names, unit)}”" for rule in rules])
+        cause = f" {cause}" if (cause := self._optimizer.conflict_cause) else ""
+        if not rules:
+            return sentence(NO_FIT)
         if len(rules) == 1:
-            return f"No layout obeys the rule {listed}."
+            return f"No layout obeys the rule {listed}.{cause}"
         way_out = " Without any one of them, the others can be met."
         minimal = ending.result.conflict_is_minimal
-        return f"No layout obeys these rules together: {listed}.{way_out if minimal else ''}"
+        return f"No layout obeys these rules together: {listed}.{cause}{way_out if minimal else ''}"

@@ -27,16 +27,18 @@ from dcflp_gui.views.panels.first_steps import FirstSteps
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.result import ResultPanel
 from dcflp_gui.views.panels.rules import RulesPanel
+from dcflp_gui.views.panels.track import TrackPanel
 from dcflp_gui.views.panels.vehicles import VehiclesPanel
 from dcflp_gui.views.plots.panels import Plots
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
-from dcflp_gui.views.row_comparison import RowComparison
 from dcflp_gui.views.solving import Solving
 from dcflp_gui.views.tables.flows import FlowsPanel
 from dcflp_gui.views.tables.machines import MachinesPanel
 from dcflp_gui.views.tables.routings import RoutingsPanel
 from dcflp_gui.views.theme import Theme
+from dcflp_gui.views.track_comparison import TrackComparison
 from dcflp_gui.views.workspace import Side, Workspace
+from solvers.problem import PACKED_LOOP
 from solvers.solve import precompile
 
 PRECOMPILE_MILLISECONDS = 500
@@ -46,7 +48,7 @@ _NEED_MACHINES = (
     "copy_chart",
     "add_rule",
     "keep_layout",
-    "compare_row",
+    "compare_tracks",
 )
 
 
@@ -68,6 +70,7 @@ class MainWindow(QMainWindow):
         self.flows = FlowsPanel(document, actions, self.theme)
         self.routings = RoutingsPanel(document, actions)
         self.rules = RulesPanel(document, actions, optimizer, pricing)
+        self.track = TrackPanel(document, actions, messages)
         self.layouts = LayoutsPanel(document, figures, actions)
         self.comparison = ComparisonPanel(document, self.layouts)
         self.vehicles = VehiclesPanel(document, self.layouts)
@@ -136,6 +139,7 @@ class MainWindow(QMainWindow):
         workspace.add_docks(
             Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules}
         )
+        workspace.add_docks(Side.LeftDockWidgetArea, {"Track": self.track}, optional=True)
         workspace.add_docks(
             Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
         )
@@ -151,7 +155,7 @@ class MainWindow(QMainWindow):
         actions.bind(
             quit=self.close,
             settings=lambda: SettingsDialog(self, document).ask(),
-            compare_row=lambda: RowComparison(self, document.project, self._style()).open(),
+            compare_tracks=lambda: TrackComparison(self, document, self._style()).open(),
             reset_panels=workspace.reset,
         )
         for signal, panel in (
@@ -159,12 +163,16 @@ class MainWindow(QMainWindow):
             (self.routings.wanted, self.routings),
             (actions["add_rule"].triggered, self.rules),
             (actions["rule_cost"].triggered, self.rules),
+            (actions["track"].triggered, self.track),
+            (actions["import_stations"].triggered, self.track),
             (self.solving.conflict_found, self.rules),
             (self.loop.canvas.controller.picked_up, self.loop),
             (self.first_steps.flows_wanted, self.flows),
             (self.first_steps.routings_wanted, self.routings),
         ):
             signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
+        self.notices.offer.clicked.connect(actions["compare_tracks"].trigger)
+        document.opened.connect(workspace.withdraw)
         actions.refused.connect(self.messages.warn)
         self.theme.changed.connect(self.rules.invalidate)
         self.files.plant_arrived.connect(self._show_plant)
@@ -175,6 +183,7 @@ class MainWindow(QMainWindow):
     def _follow(self, change: Change) -> None:
         project = self.document.project
         self.commands.enable(bool(project.machines), *_NEED_MACHINES)
+        self.workspace.offer(self.track, project.track.track != PACKED_LOOP)
         if change & Change.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()

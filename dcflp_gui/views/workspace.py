@@ -21,7 +21,7 @@ Side = Qt.DockWidgetArea
 Feature = QDockWidget.DockWidgetFeature
 
 # Raised whenever docks are added or renamed, so that an older arrangement is not restored.
-ARRANGEMENT_VERSION = 1
+ARRANGEMENT_VERSION = 2
 USUAL_SIZE = QSize(1500, 920)
 LEFT_WIDTH, RIGHT_WIDTH = 336, 296
 BOTTOM_SHARE, RESULT_SHARE = 0.22, 0.56
@@ -47,6 +47,7 @@ class Workspace(QObject):
         self.pages: dict[str, QWidget] = {}
         self.docks: dict[str, QDockWidget] = {}
         self._homes: dict[Side, list[QDockWidget]] = {}
+        self._offered: dict[QDockWidget, bool] = {}
         self._size = 0
         self._folded: list[QDockWidget] = []
         self._front: QDockWidget | None = None
@@ -73,7 +74,10 @@ class Workspace(QObject):
         for title, page in pages.items():
             self._tabs.addTab(page, title)
 
-    def add_docks(self, side: Side, panels: Mapping[str, QWidget]) -> None:
+    def add_docks(
+        self, side: Side, panels: Mapping[str, QWidget], *, optional: bool = False
+    ) -> None:
+        """Docks that are `optional` stay out of sight until they are offered or revealed."""
         for title, panel in panels.items():
             dock = self.docks[title] = QDockWidget(title, self._window)
             dock.setObjectName(title)
@@ -84,6 +88,25 @@ class Workspace(QObject):
             dock.dockLocationChanged.connect(partial(_fit_title_bar, dock))
             dock.toggleViewAction().toggled.connect(self._follow_docks)
             self._homes.setdefault(side, []).append(dock)
+            if optional:
+                self._offered[dock] = False
+
+    def offer(self, panel: QWidget, is_wanted: bool) -> None:
+        """Show an optional dock once the project has what it is about. It stays until `withdraw`."""
+        for dock, was_wanted in self._offered.items():
+            if dock.widget() is panel:
+                self._offered[dock] = is_wanted
+                if is_wanted and not was_wanted and dock.isHidden():
+                    others = self._window.tabifiedDockWidgets(dock)
+                    front = [each for each in others if not each.visibleRegion().isEmpty()]
+                    dock.show()
+                    for each in front:
+                        each.raise_()
+
+    def withdraw(self) -> None:
+        """Of the optional docks, leave only those that the project has a use for."""
+        for dock, is_wanted in self._offered.items():
+            dock.setVisible(is_wanted)
 
     def reveal(self, panel: QWidget) -> None:
         if self._tabs.indexOf(panel) >= 0:
@@ -117,6 +140,7 @@ class Workspace(QObject):
         self.reset()
         if isinstance(state, QByteArray):
             window.restoreState(state, ARRANGEMENT_VERSION)
+            self.withdraw()
 
     def remember(self) -> None:
         if not self._user_has_chosen:
@@ -137,6 +161,7 @@ class Workspace(QObject):
                 if side != Side.RightDockWidgetArea and dock is not docks[0]:
                     window.tabifyDockWidget(docks[0], dock)
             docks[0].raise_()
+        self.withdraw()
         left, right = self._homes[Side.LeftDockWidgetArea], self._homes[Side.RightDockWidgetArea]
         window.resizeDocks(
             [left[0], right[0]], [LEFT_WIDTH, RIGHT_WIDTH], Qt.Orientation.Horizontal

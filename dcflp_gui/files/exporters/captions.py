@@ -16,7 +16,7 @@ _BLANKS = re.compile("[\x00-\x20\x7f-\x9f\u2028\u2029]+")
 
 
 def title(project: Project) -> str:
-    return one_line(project.settings.title) or "Loop layout"
+    return one_line(project.settings.title) or f"{project.placement.kind.noun.capitalize()} layout"
 
 
 def one_line(text: str) -> str:

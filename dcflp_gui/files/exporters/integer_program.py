@@ -4,12 +4,14 @@ import shutil
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from solvers import InputError, Problem, SolverError
 from solvers.children import ChildError, work_in_child
+from solvers.packing import exact_packing
 
 # At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
 MAX_MACHINES = 100
@@ -29,7 +31,7 @@ def check_size(machines: int) -> None:
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
-    ending = path.suffix.lower()
+    ending, problem = path.suffix.lower(), _stated_problem(project)
     usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
 
     def tell_progress() -> bool:
@@ -41,9 +43,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     with tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True) as folder:
         stated = Path(folder, f"program{ending}")
         try:
-            work_in_child(
-                __name__, (project.problem(), str(stated)), lambda *_: None, tell_progress
-            )
+            work_in_child(__name__, (problem, str(stated)), lambda *_: None, tell_progress)
         except ChildError as error:
             if isinstance(error.__cause__, OSError):  # Told like any other write that fails.
                 raise error.__cause__ from None
@@ -52,9 +52,28 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
             ) from error
         mark = "\\" if ending == ".lp" else "*"
         with path.open("wb") as file, stated.open("rb") as program:
-            for line in _key(project):
+            for line in _key(project, problem):
                 file.write(f"{mark} {line[:LONGEST_COMMENT]}\n".encode("ascii"))
             shutil.copyfileobj(program, file)
+
+
+def _stated_problem(project: Project) -> Problem:
+    """The program is one of orders. Free track and even stations can often be put that way."""
+    problem, placement = project.problem(), project.placement
+    if placement.kind.two_way:
+        raise InputError(
+            f"LP and MPS files cannot state a {placement.kind.label.lower()}: their program "
+            "orders machines round a one-way loop"
+        )
+    if not placement.has_positions:
+        return problem
+    packing = exact_packing(problem)
+    if packing is None:
+        raise InputError(
+            "LP and MPS files cannot state this track: their program has only the order of the "
+            "machines, and here their positions matter, through rules, blocks or uneven stations"
+        )
+    return replace(packing.packed, lengths=packing.packed.lengths * packing.unit)
 
 
 def work(send: Callable[[str, object], None], problem: Problem, target: str) -> None:
@@ -76,9 +95,11 @@ def work(send: Callable[[str, object], None], problem: Problem, target: str) -> 
         model.writeMPS(target)
 
 
-def _key(project: Project) -> list[str]:
+def _key(project: Project, problem: Problem) -> list[str]:
+    has_gap = problem.size > len(project.machines)
     return [
         "A one-way loop layout. The optimum is the loaded travel of the best layout.",
         f"x_i_j is 1 if machine i comes before machine j, clockwise from {project.origin + 1}.",
         *(f"machine {number}: {name!a}" for number, name in enumerate(project.names, start=1)),
+        *[f"machine {problem.size} stands for the track that stays empty"] * has_gap,
     ]

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dcflp_gui.project import figures
+from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
+from solvers.layout import Layout
 
 Value = str | float | None
 
@@ -39,10 +40,18 @@ def rows_of(columns: Sequence[Column]) -> list[tuple[Value, ...]]:
 
 
 def layout_columns(project: Project, comparison: Comparison | None) -> list[Column]:
-    """The machines clockwise from the origin, and where each stood in the baseline."""
+    """The machines from place 1, and where each stood in the baseline."""
     order, unit = list(project.order), project.settings.length_unit
+    placement = project.placement
+    heading = track_words.place_heading(placement)
+
+    def places(layout: Layout) -> list[Value]:
+        names = track_words.place_names(placement, layout)
+        are_named = any(station.name for station in placement.track.stations)
+        return [names[machine] if are_named else int(names[machine]) for machine in order]
+
     columns = [
-        Column("Place", range(1, len(order) + 1)),
+        Column(heading, places(project.layout)),
         Column("Machine", [project.machines[machine].name for machine in order]),
         Column("Length", [project.machines[machine].length for machine in order], unit),
         Column("Centre", _tidy(project.layout.positions_in_order.tolist()), unit),
@@ -50,9 +59,13 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
     if comparison is not None:
         before = comparison.baseline
         columns += [
-            Column("Place before", (before.places[order] + 1).tolist()),
+            Column(f"{heading} before", places(before)),
             Column("Centre before", _tidy(before.positions[order].tolist()), unit),
-            Column("Moves clockwise", _tidy(comparison.shifts[order].tolist()), unit),
+            Column(
+                f"Moves {track_words.direction(placement)}",
+                _tidy(comparison.shifts[order].tolist()),
+                unit,
+            ),
         ]
     return columns
 
@@ -60,22 +73,26 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
 def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
     """From each machine's centre to the next one's. Their loaded travel adds up to the cost.
 
-    If `merged`, neighbouring stretches of equal load make one row, also across the origin.
+    If `merged`, neighbouring stretches of equal load make one row, on a loop also across 0.
     """
     order, settings = list(project.order), project.settings
     layout, noise = project.layout, SAME_LOAD * float(project.flows.sum())
     lengths, loads = project.placement.stretches(layout), figures.loads(project, layout)
     loads[loads <= noise] = 0.0
-    starts = np.arange(len(order))
+    starts, is_closed = np.arange(len(order)), project.placement.kind.closed
     if merged:
-        changes = np.flatnonzero(np.abs(loads - np.roll(loads, 1)) > noise)
+        differs = np.abs(loads - np.roll(loads, 1)) > noise
+        differs[[0, -1]] |= not is_closed
+        changes = np.flatnonzero(differs)
         starts = changes if len(changes) else starts[:1]
         lengths = np.add.reduceat(np.roll(lengths, -starts[0]), starts - starts[0])
         loads = loads[starts]
     names = [project.machines[order[place]].name for place in starts.tolist()]
+    count = len(names) - (not is_closed)
+    lengths, loads = lengths[:count], loads[:count]
     return [
-        Column("Stretch after", names),
-        Column("Up to", names[1:] + names[:1]),
+        Column("Stretch after", names[:count]),
+        Column("Up to", (names[1:] + names[:1])[:count]),
         Column("Stretch", _tidy(lengths.tolist()), settings.length_unit),
         Column("Load", _tidy(loads.tolist()), settings.flow_unit),
         Column(
@@ -88,6 +105,8 @@ def machine_columns(project: Project) -> list[Column]:
     """The machine list as it was entered. A column that nobody filled in is left out."""
     machines = project.machines
     optional = [
+        Column("Station", [machine.station for machine in machines]),
+        Column("Cell", [machine.cell for machine in machines]),
         Column("Group", [machine.group for machine in machines]),
         Column("Note", [machine.note for machine in machines]),
     ]
@@ -95,6 +114,16 @@ def machine_columns(project: Project) -> list[Column]:
         Column("Machine", project.names),
         Column("Length", [machine.length for machine in machines], project.settings.length_unit),
         *(column for column in optional if any(column.values)),
+    ]
+
+
+def station_columns(project: Project) -> list[Column]:
+    """In the columns that --stations reads."""
+    stations, unit = project.placement.track.stations, project.settings.length_unit
+    return [
+        Column("Station", list(map(project.placement.track.station_name, range(len(stations))))),
+        Column("Position", [station.position for station in stations], unit),
+        Column("Max length", [station.max_length for station in stations], unit),
     ]
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dcflp_gui.files import stated_track
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.sheets import WHOLE, Fact, Sheets
@@ -14,14 +15,16 @@ from dcflp_gui.files.exporters.tables import (
     layout_columns,
     machine_columns,
     start_column,
+    station_columns,
     stretch_columns,
 )
-from dcflp_gui.project import figures
+from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Comparison, against_baseline
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import WHOLE_FROM, currency_text, percent_decimals, period_text
 from solvers import Rule
+from solvers.problem import PACKED_LOOP
 
 # With more, the distances would push the workbook past the size that can be imported again.
 MOST_MACHINES_WITH_DISTANCES = 1000
@@ -43,12 +46,13 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
         else:
             advice = (
                 f"Left out beyond {MOST_MACHINES_WITH_DISTANCES:,} machines. A distance is "
-                "MOD(centre of the target - centre of the source, loop length)."
+                f"the {track_words.ride(project.placement)}, from centre to centre."
             )
             sheets.add_facts("Distances", "Distances", [[Fact("Note", advice)]])
         sheets.add_table("Loads", stretch_columns(project))
         if project.active_rules or project.origin:
             sheets.add_table("Rules", _rules(project))
+        _add_track(sheets, project)
         sheets.save(path, monitor.part(0.7, 1))
 
 
@@ -61,7 +65,30 @@ def _layout(project: Project, comparison: Comparison | None) -> list[Column]:
 
 def _machines(project: Project) -> list[Column]:
     colours = [machine.colour for machine in project.machines]
-    return [*machine_columns(project), *([Column("Colour", colours)] if any(colours) else [])]
+    columns = [*machine_columns(project), *([Column("Colour", colours)] if any(colours) else [])]
+    if (positions := project.listed.positions.free) is not None:
+        columns.append(Column("Position", positions, project.settings.length_unit))
+    return columns
+
+
+def _add_track(sheets: Sheets, project: Project) -> None:
+    """As `stated_track` reads it. The packed one-way loop goes without saying."""
+    placement, unit = project.placement, project.settings.length_unit
+    track, count = placement.track, project.track.station_count
+    if track == PACKED_LOOP:
+        return
+    facts = [
+        Fact(stated_track.KIND, placement.kind.label),
+        Fact(stated_track.PLACEMENT, placement.label),
+        Fact(stated_track.LENGTH, track.length, unit),
+        Fact(stated_track.EVEN_STATIONS, count if track.stations else None),
+    ]
+    for start, end in track.blocked:
+        facts += [Fact(stated_track.BLOCKED_FROM, start, unit)]
+        facts += [Fact(stated_track.BLOCKED_TO, end, unit)]
+    sheets.add_facts(stated_track.SHEET, "The track", [facts])
+    if track.stations and count is None:
+        sheets.add_table("Stations", station_columns(project))
 
 
 def _rules(project: Project) -> list[Column]:
@@ -95,7 +122,7 @@ def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]
     ]
     plant = [
         Fact("Number of machines", len(project.machines)),
-        Fact("Loop length", figures.track_length(project), unit),
+        Fact(track_words.length_label(project.placement), figures.track_length(project), unit),
         Fact("Clearance", settings.clearance, unit),
         Fact("Period", settings.period or None),
     ]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project import figures
+from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
@@ -47,7 +47,7 @@ def rules(
     if comparison is not None and comparison.moved:
         fields.append(states("In the baseline", comparison.baseline))
     table = Table(fields, frozenset(figures.broken_rules(project, project.layout)))
-    intro = Paragraph(f"Places and spots count clockwise from the origin, {names[project.origin]}.")
+    intro = Paragraph(track_words.counting_text(project, "spots"))
     if not project.active_rules:
         return Section("Placement rules", [intro, table])
     price = price_rules(project, progress=monitor.follow(PRICING_SECONDS), stop=monitor.should_stop)

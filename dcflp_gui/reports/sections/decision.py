@@ -135,7 +135,14 @@ def _warnings(project: Project, comparison: Comparison | None) -> list[Callout]:
         texts = [f"“{rule_text(project.rules[index].rule, names, unit)}”" for index in broken]
         title = f"Breaks {counted(len(broken), 'rule')}"
         warnings.append(Callout(title, f"Not met: {names_text(texts, most=3)}.", Tone.WARNING))
+    if misfits := [each.text for each in figures.misfits(project, project.layout)]:
+        text = f"{names_text(misfits, most=3)}."
+        warnings.append(Callout("Does not fit the track", text, Tone.WARNING))
     if comparison is not None:
+        faults = [each.text for each in figures.misfits(project, comparison.baseline)]
+        if faults and comparison.moved:
+            text = f"In {layout_phrase(comparison.name)}, {names_text(faults, most=3)}."
+            warnings.append(Callout("The baseline does not fit the track", text))
         lapses = len(figures.broken_rules(project, comparison.baseline))
         if lapses and comparison.moved:
             name = layout_phrase(comparison.name)

@@ -6,7 +6,14 @@ import numpy as np
 
 from dcflp_gui.drawing.arrows import largest_flows
 from dcflp_gui.files.exporters import captions
-from dcflp_gui.files.exporters.tables import START_HEADING, Column, machine_columns, start_column
+from dcflp_gui.files.exporters.tables import (
+    START_HEADING,
+    Column,
+    machine_columns,
+    start_column,
+    station_columns,
+)
+from dcflp_gui.project import track_words
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import currency_text, digits_text, number_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
@@ -31,11 +38,26 @@ def data(project: Project) -> Section:
         columns.append(start_column(project, range(len(project.machines))))
     clearance = number_text(settings.clearance, settings.length_unit)
     text = f"The clearance between neighbours is {clearance}."
+    if not project.placement.takes_clearance:
+        text = "Each machine takes one station."
     if settings.price is not None:
         price = number_text(settings.price, currency_text(settings))
         text += f" Loaded travel is priced at {price} for {travel(project, 1)}."
     machines = Table([field_of(column) for column in columns])
-    return Section("Input data", [Paragraph(text), machines, *_flows(project), *_routings(project)])
+    return Section(
+        "Input data",
+        [Paragraph(text), machines, *_stations(project), *_flows(project), *_routings(project)],
+    )
+
+
+def _stations(project: Project) -> list[Block]:
+    """Even ones need no table."""
+    if not project.placement.track.stations or project.track.station_count is not None:
+        return []
+    names, positions, limits = station_columns(project)
+    cells = ["any" if each is None else number_text(float(each)) for each in limits.values]
+    fields = [field_of(names), field_of(positions), Field(limits.title, cells, is_number=True)]
+    return [Paragraph(f"The track has {counted(len(cells), 'station')}."), Table(fields)]
 
 
 def method(project: Project) -> Section:
@@ -67,7 +89,8 @@ def _start(project: Project) -> str | None:
         return phrase
     names = _names_for_lists(project)
     order = ", ".join(names[machine] for machine in project.with_order(run.start).order)
-    return f"this order, clockwise: {order}" if len(order) <= LONGEST_START else None
+    way = track_words.direction(project.placement)
+    return f"this order, {way}: {order}" if len(order) <= LONGEST_START else None
 
 
 def _names_for_lists(project: Project) -> list[str]:

@@ -4,15 +4,17 @@ from dataclasses import replace
 
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.tables import layout_columns
+from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text
+from dcflp_gui.project.wording import digits_text, names_text, number_text
 from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
 
 MOVES, STAYS = "#34597f", "#b4bfcb"
+MOST_NAMED = 20
 
 
 def before_and_after(
@@ -43,18 +45,30 @@ def before_and_after(
 
 
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
-    text = f"Places and centres count clockwise from “{project.machines[project.origin].name}”."
+    text, placement = track_words.counting_text(project, "centres"), project.placement
     if comparison is None or not comparison.moved:
         fields = [field_of(column) for column in layout_columns(project, None)]
     else:
         *columns, moves = layout_columns(project, comparison)
         shifts = [float(shift or 0) for shift in moves.values]
         cells = [
-            f"{distance} {'forward' if shift > 0 else 'back'}" if shift else "stays"
+            f"{distance} {track_words.way(placement, shift)}" if shift else "stays"
             for shift, distance in zip(shifts, aligned(list(map(abs, shifts))), strict=True)
         ]
         heading = replace(moves, heading="Move").title
         fields = [*map(field_of, columns), Field(heading, cells, is_number=True)]
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
-        text += f" Of {size} machines, {moved} must move; forward is clockwise."
-    return Section("The machines in order", [Paragraph(text), Table(fields)])
+        text += f" Of {size} machines, {moved} must move"
+        text += "; forward is clockwise." if placement.kind.closed else "."
+    return Section("The machines in order", [Paragraph(text + _unused(project)), Table(fields)])
+
+
+def _unused(project: Project) -> str:
+    """The stations that stay empty, or the stretches that are blocked."""
+    placement, unit = project.placement, project.settings.length_unit
+    track, taken = placement.track, set(project.layout.positions.tolist())
+    stations = enumerate(track.stations)
+    if empty := [track.station_name(index) for index, at in stations if at.position not in taken]:
+        return f" Empty stations: {names_text(empty, MOST_NAMED)}."
+    blocked = [f"{number_text(start)} to {number_text(end, unit)}" for start, end in track.blocked]
+    return f" Blocked: {names_text(blocked, MOST_NAMED)}." if blocked else ""

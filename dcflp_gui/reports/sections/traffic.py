@@ -1,11 +1,11 @@
-"""What travels on the loop: loads, the flows that cost most, and vehicles."""
+"""What travels on the track: loads, the flows that cost most, and vehicles."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
-from dcflp_gui.project import figures
+from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text, percent_text
@@ -15,13 +15,18 @@ from dcflp_gui.reports.sections.phrases import drives_further, field_of
 COSTLIEST_FLOWS = 12
 
 
-def stretches(project: Project) -> Section:
+def stretches(project: Project) -> Section | None:
     peak = figures.driving(project, project.layout).peak_load
     columns = stretch_columns(project, merged=True)
+    kind, count = project.placement.kind, len(columns[0].values)
+    if not count:
+        return None
     text = "A stretch runs from one machine's centre to the next."
-    if len(columns[0].values) == 1:
+    if kind.two_way:
+        text += " Its load counts both directions."
+    if count == 1 and kind.closed:
         text += " All carry the same load, so this row is the whole loop."
-    elif len(columns[0].values) < len(project.order):
+    elif count < len(project.order) - (not kind.closed):
         text += " Those in a line that carry the same load share a row."
     text += f" The peak load is {number_text(peak, project.settings.flow_unit)}."
     fields = [field_of(column, bars=column.heading == "Load") for column in columns]
@@ -52,8 +57,8 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
     bars = (shares / shares[0]).tolist()
     share = Field("Share", [percent_text(each) for each in shares], is_number=True, bars=bars)
     text = (
-        "A flow's loaded travel is its size times its clockwise distance. These make up "
-        f"{percent_text(float(shares.sum()))} of the total."
+        f"A flow's loaded travel is its size times its {track_words.ride(project.placement)}. "
+        f"These make up {percent_text(float(shares.sum()))} of the total."
     )
     table = Table([*map(field_of, columns), share])
     return Section("The flows that cost most", [Paragraph(text), table])
@@ -70,7 +75,11 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
         Field("Layout", [layout.name for layout in layouts]),
         field_of(Column("Loaded travel", loaded, unit, is_travel=True)),
         *_changes(comparison.loaded if comparison else None, loaded),
-        field_of(Column("Peak load = laps", [each.peak_load for each in drivings])),
+        field_of(
+            Column(
+                track_words.peak_heading(project.placement), [each.peak_load for each in drivings]
+            )
+        ),
         field_of(Column("Driven travel", driven, unit, is_travel=True)),
         *_changes(comparison.driven if comparison else None, driven),
         Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),
@@ -107,9 +116,8 @@ def _changes(baseline: Change | None, amounts: list[float]) -> list[Field]:
 
 def _vehicle_basis(project: Project) -> str:
     text = (
-        "Vehicles drive whole laps with one load at a time, so they drive at least as many laps as "
-        "the busiest stretch has loads. This is a lower estimate: it leaves out blocking, queues "
-        "and charging."
+        f"{track_words.driving_text(project.placement)} This is a lower estimate: it leaves out "
+        "blocking, queues and charging."
     )
     fleet = project.vehicles
     if fleet is None:

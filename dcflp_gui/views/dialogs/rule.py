@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project import track_words
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.views.dialogs.fields import MachineField, NumberField
 from dcflp_gui.views.dialogs.form import FormDialog
@@ -21,13 +22,13 @@ class Kind(NamedTuple):
 
 KINDS = {
     "adjacent": Kind("is next to", "The two are neighbours, in either order."),
-    "next": Kind("is directly followed by", "Nothing stands between the two, in this order."),
-    "before": Kind("comes before", "Going round from the origin, this machine is reached first."),
-    "apart": Kind("stays away from", "The centres are at least this far apart, both ways round."),
+    "next": Kind("is directly followed by", "No machine stands between the two, in this order."),
+    "before": Kind("comes before", "This machine has the lower place. {places}"),
+    "apart": Kind("stays away from", "The centres are at least this far apart{round}."),
     "within": Kind("is within reach of", "The trip from this machine to the other is no longer."),
-    "position": Kind("has a fixed place", "Places count clockwise from the origin, which has 1."),
-    "fixed": Kind("stays exactly at", "A pin for its centre, measured from the origin's centre."),
-    "at": Kind("covers a fixed spot", "A door or a pit, measured from the origin's centre."),
+    "position": Kind("has a fixed place", "{places}"),
+    "fixed": Kind("stays exactly at", "A pin for its centre, measured from {zero}."),
+    "at": Kind("covers a fixed spot", "A door or a pit, measured from {zero}."),
 }
 
 
@@ -74,11 +75,17 @@ class RuleDialog(FormDialog):
         unit = project.settings.length_unit
         self.form.setRowVisible(self.other, RULE_KINDS[kind].other)
         self.form.setRowVisible(self.value, bool(RULE_KINDS[kind].value))
-        distance = f"Distance ({unit})" if unit else "Distance"
-        self._value_name.setText("Place" if kind == "position" else distance)
+        measure = RULE_KINDS[kind].value.capitalize()
+        self._value_name.setText(f"{measure} ({unit})" if unit and kind != "position" else measure)
         is_optional = RULE_KINDS[kind].value_is_optional
         self.value.setPlaceholderText("Where the baseline has it" if is_optional else "")
-        self.meaning.setText(KINDS[kind].meaning)
+        placement = project.placement
+        words = {
+            "places": track_words.places_text(placement),
+            "zero": track_words.zero(placement),
+            "round": ", both ways round" * placement.kind.closed,
+        }
+        self.meaning.setText(KINDS[kind].meaning.format(**words))
         try:
             self.reading.setText(rule_text(self._rule(), project.names, unit))
         except InputError:

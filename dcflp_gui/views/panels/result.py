@@ -7,7 +7,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import NOTHING
 from dcflp_gui.files.exporters.captions import per_period
-from dcflp_gui.project.figures import broken_rules
+from dcflp_gui.project.figures import broken_rules, misfits
 from dcflp_gui.project.outcome import Grade, Verdict, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
@@ -18,7 +18,7 @@ from dcflp_gui.project.wording import (
     travel_text,
 )
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label
+from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import METHODS
 
@@ -32,6 +32,10 @@ def _detail(project: Project, found: Verdict) -> str:
     """What stands below the verdict while no run goes on."""
     run, unit = project.valid_run, project.settings.length_unit
     if found.grade is Grade.BREAKS_RULES:
+        if lack := project.placement.lack_of_room(project.naming):
+            return sentence(lack)
+        if faults := [misfit.text for misfit in misfits(project, project.layout)]:
+            return f"{names_text(faults, 3)}."
         broken = [project.rules[index].rule for index in broken_rules(project, project.layout)]
         names = project.names
         return names_text([f"“{rule_text(rule, names, unit)}”" for rule in broken], 3)

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushBu
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import broken_rules, track_length
+from dcflp_gui.project.figures import broken_rules
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
@@ -21,7 +21,7 @@ from solvers import InputError
 CONFLICT_TINT = 0.18
 EMPTY = (
     "No rules yet. A rule keeps a machine at its place, two together, or two apart. Add one here, "
-    "or right-click a machine on the loop."
+    "or right-click a machine in the drawing."
 )
 
 
@@ -32,7 +32,8 @@ class RulesPanel(LivePanel):
         super().__init__(document)
         self._actions, self._optimizer, self._pricing = actions, optimizer, pricing
         self.origin = MachineField()
-        self.origin.setToolTip("The load station: places and spots are counted from here")
+        self.origin.setToolTip("The load station: places are counted from here")
+        self._origin_name = Label("Origin", wraps=False)
         self.rules = QListWidget()
         self.rules.setWordWrap(True)
         self.rules.setSpacing(2)
@@ -64,11 +65,14 @@ class RulesPanel(LivePanel):
     def refresh(self) -> None:
         project = self.document.project
         self.origin.offer(project.names, project.origin if project.machines else -1)
+        for widget in (self._origin_name, self.origin):
+            widget.setVisible(project.placement.has_origin)
         broken, conflict = broken_rules(project, project.layout), self._optimizer.conflict
         self._list_rules(set(broken), set(conflict))
         self._enable()
         if conflict:
-            self.status.say("No layout obeys the marked rules together.", "warning")
+            text = f"No layout obeys the marked rules together. {self._optimizer.conflict_cause}"
+            self.status.say(text.strip(), "warning")
         elif broken:
             count = len(project.active_rules)
             self.status.say(f"The current layout breaks {len(broken)} of {count}.", "warning")
@@ -90,7 +94,7 @@ class RulesPanel(LivePanel):
     def _list_rules(self, broken: set[int], conflict: set[int]) -> None:
         """Items are reused, so that selection and scroll position stay."""
         project, palette = self.document.project, colours()
-        names, length = project.names, track_length(project)
+        names = project.names
         self.rules.blockSignals(True)
         while self.rules.count() > len(project.rules):
             self.rules.takeItem(self.rules.count() - 1)
@@ -98,7 +102,7 @@ class RulesPanel(LivePanel):
         for index, entry in enumerate(project.rules):
             fault = "In conflict" if index in conflict else "Broken" if index in broken else ""
             try:
-                entry.rule.check_fits(len(names), length)
+                entry.rule.check_on(project.placement)
             except InputError as error:
                 fault = sentence(str(error)) if entry.enabled else ""
             text = rule_text(entry.rule, names, project.settings.length_unit)
@@ -140,7 +144,7 @@ class RulesPanel(LivePanel):
         top = QHBoxLayout()
         top.setContentsMargins(8, 0, 4, 4)
         top.setSpacing(6)
-        top.addWidget(Label("Origin", wraps=False))
+        top.addWidget(self._origin_name)
         top.addWidget(self.origin, 1)
         bottom = QVBoxLayout()
         bottom.setContentsMargins(6, 6, 6, 6)

@@ -15,7 +15,7 @@ from solvers import InputError
 # A guided vehicle at walking pace, on one shift for a month: something to start from.
 TYPICAL_VEHICLES = Vehicles(1.0, 20.0, 20.0, 160.0, 0.85)
 CAVEAT = (
-    "All of this is a lower estimate. Each vehicle carries one load and drives whole laps; "
+    "All of this is a lower estimate. Each vehicle carries one load and drives no detours; "
     "blocking, queues, charging and peaks within the period are left out."
 )
 _CAPTIONS = {

@@ -133,9 +133,8 @@ class MachinesPanel(QWidget):
         size = len(project.machines)
         self._actions.enable(size < MAX_MACHINES, "add_machine")
         length = number_text(track_length(project), project.settings.length_unit)
-        self.summary.setText(
-            f"{digits_text(size)} machines, a loop of {length}" if size > 1 else ""
-        )
+        track = f"a {project.placement.kind.noun} of {length}"
+        self.summary.setText(f"{digits_text(size)} machines, {track}" if size > 1 else "")
         widen_to_headings(self.view)
         self._is_following = True
         if self._rows() != set(chosen) and self.view.state() != SheetView.State.EditingState:

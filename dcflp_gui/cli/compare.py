@@ -1,0 +1,50 @@
+"""`dcflp compare`: the same plant on each kind of track."""
+
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
+from dcflp_gui.cli.interrupts import stop_on_interrupt
+from dcflp_gui.cli.layout_json import Json, layout_json
+from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
+from dcflp_gui.project.wording import travel_text
+from solvers.solve import check_settings
+
+
+@with_options(options=input_options)
+def compare(
+    file: InputFile,
+    *,
+    time_limit: Annotated[float, option("S", "Seconds for each kind of track.")] = 10.0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    options: ImportOptions,
+) -> None:
+    """Lay the plant out as a one-way loop, a two-way loop and a row."""
+    check_settings(time_limit, 0, None)
+    project, found = read_plant(file, options, two_way=True), []
+    with stop_on_interrupt() as stopped, ProgressDisplay() as display:
+        for rival in (all_kinds := rivals(project)):
+            share, label = len(found) / len(all_kinds), f"{rival.kind.label}: searching"
+            show = lambda _, share=share, label=label: display.show(share, label)  # noqa: E731
+            found.append(searched(rival, time_limit, progress=show, stop=stopped))
+    if as_json:
+        terminal.answer_json({"tracks": list(map(_json, found))})
+        return
+    own = next(rival for rival in found if rival.kind.name == project.track.kind)
+    rows = [("Track", "Loaded travel", "Against this track", "Result")]
+    for rival in found:
+        cost, change = rival.cost, None if rival is own else rival.against(own)
+        travel = "-" if cost is None else travel_text(cost, project.settings.length_unit)
+        rows.append((rival.kind.label, travel, change.text if change else "-", rival.standing))
+    terminal.answer_table(rows, "<>><")
+    terminal.answer(f"\n{TWO_WAY_CAVEAT} Adopt a kind with --track-kind.")
+
+
+def _json(rival: Rival) -> Json:
+    found = {} if rival.cost is None else layout_json(rival.project, rival.project.layout)
+    return {"kind": rival.kind.name, "cost": None, **found, "result": rival.standing}

@@ -1,0 +1,100 @@
+"""The stations, and the blocked stretches, as tables."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from dcflp_gui.editing.commands import change_track, free_name
+from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
+from dcflp_gui.editing.record_sheet import Column, RecordSheet
+from dcflp_gui.editing.sheet import Command
+from dcflp_gui.editing.track_commands import set_stations
+from solvers import Station
+from solvers.numbers import without_noise
+
+# A new blocked stretch covers this share of the track, until its other end is typed.
+FIRST_BLOCKED_SHARE = 0.05
+
+
+class TrackSheet(RecordSheet):
+    def delete(self, rows: Collection[int]) -> None:
+        raise NotImplementedError
+
+    def write(self, field: str, value: Any) -> str:
+        return value if isinstance(value, str) else write_number(value)
+
+    def _without(self, rows: Collection[int]) -> tuple[Any, ...]:
+        return tuple(record for row, record in enumerate(self.records()) if row not in rows)
+
+
+class StationSheet(TrackSheet):
+    """Rows stay as they were entered, so that none jumps away while it is typed."""
+
+    columns = (
+        Column("name", "Station"),
+        Column("position", "Position", is_number=True),
+        Column("max_length", "Max length", is_number=True),
+    )
+    invitation = "Type a name…"
+
+    def records(self) -> Sequence[Station]:
+        return self.project.track.stations
+
+    def new_record(self, row: int) -> Station:
+        """Between the last station and the end of the track; or else beyond it."""
+        stations, track = self.records(), self.project.track
+        last, number = max((each.position for each in stations), default=0.0), row - len(stations)
+        room = (track.length or 0.0) - last
+        offset = room * (number + 1) / (number + 2) if room > 0 else number + 1.0
+        name = free_name("Station", [station.name for station in stations], row + 1)
+        return Station(without_noise(last + offset), name=name)
+
+    def read(self, field: str, text: str) -> Any:
+        if field == "name":
+            return " ".join(text.split())
+        return read_number(text) if field == "position" else read_optional_number(text)
+
+    def storing(self, records: Sequence[Station]) -> Command:
+        return partial(set_stations, self.document, records)
+
+    def delete(self, rows: Collection[int]) -> None:
+        track = replace(self.project.track, stations=self._without(rows))
+        change_track(self.document, track, "Delete stations")
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """An end that is None has not been typed yet."""
+
+    start: float | None = None
+    end: float | None = None
+
+
+class BlockedSheet(TrackSheet):
+    columns = (Column("start", "Blocked from", is_number=True), Column("end", "To", is_number=True))
+    invitation = "Type a position…"
+
+    def records(self) -> Sequence[_Stretch]:
+        return [_Stretch(*ends) for ends in self.project.track.blocked]
+
+    def new_record(self, row: int) -> _Stretch:
+        return _Stretch()
+
+    def read(self, field: str, text: str) -> float:
+        return read_number(text)
+
+    def storing(
+        self, records: Sequence[_Stretch], label: str = "Edit blocked stretches"
+    ) -> Command:
+        track = replace(self.project.track, blocked=tuple(map(self._ends, records)))
+        return partial(change_track, self.document, track, label)
+
+    def delete(self, rows: Collection[int]) -> None:
+        self.storing(self._without(rows), "Delete blocked stretches")()
+
+    def _ends(self, stretch: _Stretch) -> tuple[float, float]:
+        length = self.project.placement.length
+        start, end, usual = stretch.start, stretch.end, FIRST_BLOCKED_SHARE * length
+        start = max(without_noise((end or 0.0) - usual), 0.0) if start is None else start
+        return start, min(without_noise(start + usual), length) if end is None else end

@@ -1,0 +1,95 @@
+"""The same plant on each kind of track."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.figures import is_allowed, loaded_travel
+from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
+from dcflp_gui.project.track_change import with_track
+from solvers import InputError, Progress, Status
+from solvers.track import TRACK_KINDS, TrackKind
+
+TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn round."
+
+
+@dataclass(frozen=True)
+class Rival:
+    """The `project` on this kind of track, with its best layout so far; or else the `fault`."""
+
+    kind: TrackKind
+    project: Project
+    fault: str = ""
+
+    @property
+    def cost(self) -> float | None:
+        project = self.project
+        is_layout = not self.fault and is_allowed(project, project.layout)
+        return loaded_travel(project, project.layout) if is_layout else None
+
+    @property
+    def standing(self) -> str:
+        return self.fault or verdict(self.project, self.project.layout).text
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a search has nothing to add."""
+        return bool(self.fault) or verdict(self.project, self.project.layout).grade is Grade.OPTIMAL
+
+    def against(self, own: "Rival") -> Change | None:
+        before, after = own.cost, self.cost
+        return None if before is None or after is None else Change(before, after)
+
+
+def rivals(project: Project) -> list[Rival]:
+    """For each kind, with the placement, the rules and the order of the machines kept."""
+    return [_rival(project, kind) for kind in TRACK_KINDS.values()]
+
+
+def _rival(project: Project, kind: TrackKind) -> Rival:
+    try:
+        project = with_track(project, project.track.as_kind(kind.name))
+    except InputError as error:
+        return Rival(kind, project, _sentence(error))
+    lack = project.placement.lack_of_room(project.naming)
+    return Rival(kind, project, _sentence(lack) if lack else "")
+
+
+def searched(
+    rival: Rival,
+    seconds: float,
+    *,
+    threads: int | None = None,
+    progress: Callable[[Rival], object] = lambda _: None,
+    stop: Callable[[], bool] = lambda: False,
+) -> Rival:
+    """With the best layout that is found in so many `seconds`.
+
+    They count from now, so nobody waits for a compile: the search that stands in for the compiled
+    ones answers. `progress` is called a few times a second.
+    """
+    if rival.is_settled:
+        return rival
+    project, end = rival.project, time.monotonic() + seconds
+    settings = RunSettings(time_limit=seconds, threads=threads)
+
+    def show(standing: Progress) -> None:
+        if standing.order is not None:
+            progress(replace(rival, project=project.with_layout(layout_found(project, standing))))
+
+    try:
+        result = solve_project(project, settings, show, lambda: stop() or time.monotonic() > end)
+    except InputError as error:
+        return replace(rival, fault=_sentence(error))
+    if result.status is Status.INFEASIBLE:
+        return replace(rival, fault="No layout on this track meets all that is asked")
+    if result.order is None:
+        return replace(rival, fault="No layout that meets all that is asked was found in time")
+    return replace(rival, project=record_run(project, result, settings))
+
+
+def _sentence(cause: object) -> str:
+    return f"Not possible: {cause}"

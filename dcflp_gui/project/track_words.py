@@ -1,0 +1,84 @@
+"""The words that depend on the track: where places count from, and which way is forward."""
+
+from dcflp_gui.project.project import Project
+from solvers.layout import Layout
+from solvers.placements import Placement, Stations
+
+
+def place_heading(placement: Placement) -> str:
+    return "Station" if isinstance(placement, Stations) else "Place"
+
+
+def place_names(placement: Placement, layout: Layout) -> list[str]:
+    """For each machine, by index: the name of its station, or else the number of its place."""
+    if isinstance(placement, Stations):
+        stations = placement.nearest(layout.positions).tolist()
+        return list(map(placement.track.station_name, stations))
+    return [str(place + 1) for place in layout.places.tolist()]
+
+
+def direction(placement: Placement) -> str:
+    """The way in which positions rise."""
+    return "clockwise" if placement.kind.closed else "to the right"
+
+
+def way(placement: Placement, shift: float) -> str:
+    """Of a machine that moves."""
+    back, forward = ("back", "forward") if placement.kind.closed else ("left", "right")
+    return forward if shift > 0 else back
+
+
+def ride(placement: Placement) -> str:
+    """The distance of a flow, to follow "its"."""
+    if not placement.kind.closed:
+        return "distance along the row"
+    return "distance the shorter way round" if placement.kind.two_way else "clockwise distance"
+
+
+def zero(placement: Placement) -> str:
+    """Where position 0 is."""
+    if placement.has_origin and not placement.has_positions:
+        return "the origin's centre"
+    return "the track's zero" if placement.kind.closed else "the left end"
+
+
+def places_text(placement: Placement) -> str:
+    if isinstance(placement, Stations):
+        return "A place is the number of a station, counted by position from 1."
+    if placement.has_origin:
+        return "Places count clockwise from the origin, which has 1."
+    return "Places count from the left, from 1."
+
+
+def counting_text(project: Project, positions: str) -> str:
+    """How places count, and the `positions`, such as "centres"."""
+    placement, origin = project.placement, f"“{project.machines[project.origin].name}”"
+    if isinstance(placement, Stations):
+        return f"{positions.capitalize()} count {direction(placement)} from {zero(placement)}."
+    if not placement.has_origin:
+        return f"Places and {positions} count from the left end."
+    if placement.has_positions:
+        return f"Places count clockwise from {origin}, and {positions} from {zero(placement)}."
+    return f"Places and {positions} count clockwise from {origin}."
+
+
+def length_label(placement: Placement) -> str:
+    return f"{placement.kind.noun.capitalize()} length"
+
+
+def peak_heading(placement: Placement) -> str:
+    """Only on a one-way loop does each load on the busiest stretch take a lap."""
+    return "Peak load" if placement.kind.two_way else "Peak load = laps"
+
+
+def driving_text(placement: Placement) -> str:
+    """What the estimate of the driven travel rests on."""
+    if placement.kind.two_way:
+        return (
+            "Vehicles carry one load at a time, and drive empty by the shortest ways from where "
+            "loads end to where others begin. They are taken to pass each other and turn anywhere."
+        )
+    return (
+        "Vehicles drive whole laps with one load at a time, so they drive at least as many laps as "
+        "the busiest stretch has loads."
+    )
