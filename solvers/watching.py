@@ -3,7 +3,9 @@
 import importlib
 import math
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -18,6 +20,17 @@ WATCH_SECONDS = 0.02
 HEARTBEAT_SECONDS = 0.2
 
 Report = Callable[[Progress], object]
+_MAY_COMPILE = ContextVar("may_compile", default=True)
+
+
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    """A search that would have to be compiled first is left to the one that stands in for it."""
+    token = _MAY_COMPILE.set(False)
+    try:
+        yield
+    finally:
+        _MAY_COMPILE.reset(token)
 
 
 @dataclass(frozen=True)
@@ -72,7 +85,7 @@ def _compile_and_search(run: Run, plan: Plan, settings: Settings) -> bool:
         if settings.progress is not None:
             settings.progress(replace(standing, seconds=0.0, compiling=True))
 
-    tasks = [compile_modules]
+    tasks = [compile_modules] if _MAY_COMPILE.get() else []
     if plan.interim is not None:
         tasks.append(partial(importlib.import_module(plan.interim).search, run))
     report(Progress(None, None, None, 0.0))

@@ -13,6 +13,7 @@ from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
 from dcflp_gui.project.wording import travel_text
+from solvers import Progress
 from solvers.solve import check_settings
 
 
@@ -28,9 +29,11 @@ def compare(
     check_settings(time_limit, 0, None)
     project, found = read_plant(file, options, two_way=True), []
     with stop_on_interrupt() as stopped, ProgressDisplay() as display:
-        for rival in (all_kinds := rivals(project)):
-            share, label = len(found) / len(all_kinds), f"{rival.kind.label}: searching"
-            show = lambda _, share=share, label=label: display.show(share, label)  # noqa: E731
+
+        def show(rival: Rival, standing: Progress) -> None:
+            display.show_run(standing, time_limit, f"{rival.kind.label.lower()}: ")
+
+        for rival in rivals(project):
             found.append(searched(rival, time_limit, progress=show, stop=stopped))
     if as_json:
         terminal.answer_json({"tracks": list(map(_json, found))})

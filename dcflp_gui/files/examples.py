@@ -25,5 +25,11 @@ EXAMPLES = (
     Example("four-machines", "Four machines", "Figure 2.4 of the thesis: small enough to check"),
     GEARBOX,
     Example("tool-turret", "Tool turret", "Twelve tools on a turret that indexes one way"),
+    Example(
+        "two-way-turret", "Two-way turret", "Ten tools in 14 slots; it indexes the shorter way"
+    ),
+    Example(
+        "conveyor", "Existing conveyor", "Ten machines on twelve uneven docks, two of them fixed"
+    ),
     Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
 )

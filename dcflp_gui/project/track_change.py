@@ -7,6 +7,7 @@ import numpy as np
 from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
+from solvers import InputError
 from solvers.arrays import Floats
 from solvers.layout import Layout, turned_to
 from solvers.placements import Placement, Stations
@@ -16,6 +17,8 @@ def with_track(project: Project, track: TrackSettings) -> Project:
     """Machines stay where they are if they can. A current layout that is as listed stays so."""
     if track == project.track or not project.machines:
         return replace(project, track=track)
+    if kept := _kept_stations(project, track):
+        return with_track(with_track(project, kept), track)
     old, order = project.placement, project.order
     moved = project.on_track(track, order, Positions())
     new = moved.placement
@@ -28,6 +31,19 @@ def with_track(project: Project, track: TrackSettings) -> Project:
     if new.has_origin and not old.has_origin:
         positions = replace(positions, left_end=order[0])
     return replace(project.on_track(track, order, positions), layouts=layouts)
+
+
+def _kept_stations(project: Project, track: TrackSettings) -> TrackSettings | None:
+    """The stations on which the layouts last stood, if they are now to go on other ones."""
+    layouts = (project, *project.layouts)
+    is_return = track.placement == Stations.name != project.track.placement
+    if not (is_return and any(each.positions.stations for each in layouts)):
+        return None
+    try:
+        kept = replace(project.track, placement=Stations.name)
+    except InputError:
+        return None
+    return kept if kept.track.stations != track.track.stations else None
 
 
 def _carried_layout(project: Project, saved: NamedLayout, new: Placement) -> NamedLayout:

@@ -1,7 +1,9 @@
 """The same plant on each kind of track."""
 
+import math
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from dcflp_gui.project.comparison import Change
@@ -12,6 +14,7 @@ from dcflp_gui.project.running import RunSettings, layout_found, record_run, sol
 from dcflp_gui.project.track_change import with_track
 from solvers import InputError, Progress, Status
 from solvers.track import TRACK_KINDS, TrackKind
+from solvers.watching import without_compiling
 
 TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn round."
 
@@ -62,30 +65,35 @@ def searched(
     rival: Rival,
     seconds: float,
     *,
-    threads: int | None = None,
-    progress: Callable[[Rival], object] = lambda _: None,
+    may_compile: bool = True,
+    progress: Callable[[Rival, Progress], object] = lambda *_: None,
     stop: Callable[[], bool] = lambda: False,
 ) -> Rival:
     """With the best layout that is found in so many `seconds`.
 
-    They count from now, so nobody waits for a compile: the search that stands in for the compiled
-    ones answers. `progress` is called a few times a second.
+    Unless it `may_compile`, they count from now, and a search that is not compiled yet is left to
+    the one that stands in for it.
     """
     if rival.is_settled:
         return rival
-    project, end = rival.project, time.monotonic() + seconds
-    settings = RunSettings(time_limit=seconds, threads=threads)
+    project, end = rival.project, math.inf if may_compile else time.monotonic() + seconds
+    settings = RunSettings(time_limit=seconds)
 
     def show(standing: Progress) -> None:
-        if standing.order is not None:
-            progress(replace(rival, project=project.with_layout(layout_found(project, standing))))
+        layout = project.layout if standing.order is None else layout_found(project, standing)
+        progress(replace(rival, project=project.with_layout(layout)), standing)
 
     try:
-        result = solve_project(project, settings, show, lambda: stop() or time.monotonic() > end)
+        with nullcontext() if may_compile else without_compiling():
+            result = solve_project(
+                project, settings, show, lambda: stop() or time.monotonic() > end
+            )
     except InputError as error:
         return replace(rival, fault=_sentence(error))
     if result.status is Status.INFEASIBLE:
         return replace(rival, fault="No layout on this track meets all that is asked")
+    if result.order is None and stop():
+        return rival
     if result.order is None:
         return replace(rival, fault="No layout that meets all that is asked was found in time")
     return replace(rival, project=record_run(project, result, settings))

@@ -13,10 +13,6 @@ AS_LISTED = "As listed"
 # From here on, the decimals of a sum of travel or money are noise to a reader.
 WHOLE_FROM = 1000
 NO_FIT = "the machines do not fit into the free stretches, however they are shared out among them"
-ROW_CAVEAT = (
-    "The row is computed without the loop's rules, and its figure leaves out that vehicles there "
-    "must pass each other and turn round."
-)
 _RULE_SENTENCES = {
     "origin": "{machine} is the origin",
     "position": "{machine} has place {value}",

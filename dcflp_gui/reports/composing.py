@@ -25,7 +25,7 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         alternatives.rules(project, comparison, monitor.part(0, 0.5)),
-        alternatives.row(project, style, monitor.part(0.5, 1)),
+        alternatives.tracks(project, style, monitor.part(0.5, 1)),
         inputs.method(project),
         inputs.data(project),
     ]

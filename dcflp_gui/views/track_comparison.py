@@ -25,6 +25,7 @@ from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, se
 from dcflp_gui.project.wording import travel_text
 from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
 from dcflp_gui.views.labels import Label, sentence
+from solvers import Progress
 from solvers.track import TRACK_KINDS
 
 # For each kind. Optimize can go on from the layout that is adopted.
@@ -33,12 +34,12 @@ FLOWS_IN_A_CARD = 30
 
 
 def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> list[Rival]:
-    """Reports all rivals, and how many of them are done."""
+    """Reports all rivals, how many of them are done, and whether the solver is being compiled."""
     found = rivals(project)
 
-    def show(index: int, rival: Rival) -> None:
+    def show(index: int, rival: Rival, standing: Progress | None = None) -> None:
         found[index] = rival
-        report((found.copy(), index))
+        report((found.copy(), index, standing is not None and standing.compiling))
 
     for index, rival in enumerate(found):
         show(index, rival)
@@ -144,10 +145,11 @@ class TrackComparison(QDialog):
         room = self.screen().availableSize()
         self.resize(min(1500, room.width() - 60), min(640, room.height() - 80))
 
-    def _show(self, found: list[Rival], done: int) -> None:
+    def _show(self, found: list[Rival], done: int, is_compiling: bool = False) -> None:
+        busy = "Searching, while the solver is compiled once…" if is_compiling else "Searching…"
         own = next(rival for rival in found if rival.kind.name == self._own)
         for index, rival in enumerate(found):
-            waiting = "" if index < done else "Searching…" if index == done else "Waiting…"
+            waiting = "" if index < done else busy if index == done else "Waiting…"
             self.cards[rival.kind.name].show_rival(rival, own, waiting)
 
     def _show_failure(self, failure: BaseException) -> None:

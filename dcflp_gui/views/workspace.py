@@ -92,7 +92,7 @@ class Workspace(QObject):
                 self._offered[dock] = False
 
     def offer(self, panel: QWidget, is_wanted: bool) -> None:
-        """Show an optional dock once the project has what it is about. It stays until `withdraw`."""
+        """Show an optional dock once the project has a use for it. It stays until `withdraw`."""
         for dock, was_wanted in self._offered.items():
             if dock.widget() is panel:
                 self._offered[dock] = is_wanted

@@ -80,7 +80,7 @@ def _add_track(sheets: Sheets, project: Project) -> None:
     facts = [
         Fact(stated_track.KIND, placement.kind.label),
         Fact(stated_track.PLACEMENT, placement.label),
-        Fact(stated_track.LENGTH, track.length, unit),
+        Fact(stated_track.LENGTH, track.length and project.track.length, unit),
         Fact(stated_track.EVEN_STATIONS, count if track.stations else None),
     ]
     for start, end in track.blocked:

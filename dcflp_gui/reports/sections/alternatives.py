@@ -1,27 +1,29 @@
-"""What else could be built: the loop without its rules, and a straight row. Both take a search."""
+"""What else could be built: the plant without its rules, or on another kind of track."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Change, Comparison
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
-from dcflp_gui.project.track_change import with_track
-from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.project.wording import ROW_CAVEAT, rule_text
+from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
+from dcflp_gui.project.wording import rule_text
 from dcflp_gui.reports.content import Callout, Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import travel
-from solvers import Problem, Status, solve_row
+from solvers import InputError, Progress
 from solvers.layout import Layout
-from solvers.subsets.limits import LARGEST_ROW
+from solvers.subsets.limits import suits_subsets
 
-# A proof is worth waiting for. The search for a longer row gains little after its first seconds.
-EXACT_ROW_SECONDS, SEARCHED_ROW_SECONDS = 10.0, 3.0
+# A proof that is near is worth waiting for. A search gains little after its first seconds.
+EXACT_SECONDS, SMALL_PLANT_SECONDS, LARGE_PLANT_SECONDS = 10.0, 1.0, 2.0
+# Up to this size, the search that needs no compile comes close enough for a comparison.
+MOST_MACHINES_UNCOMPILED = 40
 
 
 def rules(
@@ -56,35 +58,53 @@ def rules(
     return Section("Placement rules", [intro, table, Callout("What the rules cost", text)])
 
 
-def row(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Section | None:
+def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Section | None:
+    """The other kinds of track. This one has been drawn often enough."""
     if not project.flows.any():
         return None
-    problem = Problem(project.lengths, project.flows)
-    seconds = EXACT_ROW_SECONDS if problem.size <= LARGEST_ROW else SEARCHED_ROW_SECONDS
-    result = solve_row(problem, seconds, progress=monitor.follow(seconds), stop=monitor.should_stop)
-    monitor.reach(1)
-    assert result.order is not None and result.cost is not None  # A row has no rules to break.
-    change = Change(problem.cost(project.order), result.cost)
-    amount = f"{change.text} loaded travel {'than' if change.saved else 'as'}"
-    proof = "proven optimal" if result.status == Status.OPTIMAL else "the best found"
-    text = f"In a straight row with two-way travel, the same machines need {amount} in this loop."
-    style = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False)
-    caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
-    row = with_track(project, TrackSettings("row"))
-    panels = [
-        Panel(
-            "One-way loop",
-            f"Loaded travel {travel(project, change.before)}{caveat}",
-            layout_picture(project, project.layout, style, HALF_PAGE),
-        ),
-        Panel(
-            "Two-way row",
-            f"Loaded travel {travel(project, change.after)}, {proof}",
-            layout_picture(row, row.placement.layout(result.order), style, HALF_PAGE),
-        ),
+    all_kinds = rivals(project)
+    own = next(rival for rival in all_kinds if rival.kind.name == project.track.kind)
+    others = [rival for rival in all_kinds if rival is not own]
+    others = [
+        _searched(rival, monitor.part(index / len(others), (index + 1) / len(others)))
+        for index, rival in enumerate(others)
     ]
-    *loop_alone, with_row = arranged(project, panels)
-    if loop_alone:
-        # Across the page, the loop would only repeat the first page's drawing.
-        text += f" The loop needs {travel(project, change.before)}{caveat}."
-    return Section("Loop against straight row", [Paragraph(f"{text} {ROW_CAVEAT}"), with_row])
+    cost = figures.loaded_travel(project, project.layout)
+    caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
+    sentences = [f"This {own.kind.label.lower()} needs {travel(project, cost)}{caveat}."]
+    style, panels = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False), []
+    for rival in sorted(others, key=lambda each: each.cost or 0.0):
+        plant, name = rival.project, rival.kind.label
+        if rival.cost is None:
+            sentences.append(f"{name}: {rival.standing[0].lower()}{rival.standing[1:]}.")
+            continue
+        is_proven = verdict(plant, plant.layout).grade is Grade.OPTIMAL
+        found = (
+            f"{travel(project, rival.cost)}, {'proven optimal' if is_proven else 'the best found'}"
+        )
+        sentences.append(f"A {name.lower()} needs {Change(cost, rival.cost).text}: {found}.")
+        picture = layout_picture(plant, plant.layout, style, HALF_PAGE)
+        panels.append(Panel(name, f"Loaded travel {found}", picture))
+    rules_text = " All have the same rules." * bool(project.active_rules)
+    text = f"{' '.join(sentences)}{rules_text} {TWO_WAY_CAVEAT}"
+    # Where each takes the width of the page, only the better one is drawn.
+    drawings = arranged(project, panels)[:1] if panels else []
+    return Section("Other kinds of track", [Paragraph(text), *drawings])
+
+
+def _searched(rival: Rival, monitor: ProgressMonitor) -> Rival:
+    is_small = len(rival.project.machines) <= MOST_MACHINES_UNCOMPILED
+    seconds = SMALL_PLANT_SECONDS if is_small else LARGE_PLANT_SECONDS
+    with suppress(InputError):
+        seconds = EXACT_SECONDS if suits_subsets(rival.project.problem()) else seconds
+    follow = monitor.follow(seconds)
+
+    def note(_: Rival, standing: Progress) -> None:
+        if not (is_small and standing.compiling):
+            follow(standing)
+
+    rival = searched(
+        rival, seconds, may_compile=not is_small, progress=note, stop=monitor.should_stop
+    )
+    monitor.reach(1)
+    return rival

@@ -202,3 +202,23 @@ def test_a_saved_project_keeps_track_layout_and_proof(dcflp, plant, docks, tmp_p
 
 def test_the_table_of_stations_is_not_written_over(dcflp, plant, docks):
     assert "would be lost" in dcflp("export", *plant(), *docks, "-o", docks[1]).err
+
+
+def test_compare_gives_the_optimum_of_each_kind(dcflp, plant, docks):
+    layouts = [dict(zip("ABCD", at, strict=True)) for at in permutations(STATIONS.values(), 4)]
+    best = {kind: min(cost(kind, 20, at) for at in layouts if at["B"] == 9) for kind in KINDS}
+    answer = dcflp("compare", *plant(), *docks, "--json").json
+    assert {track["kind"]: track["cost"] for track in answer["tracks"]} == best
+
+
+def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(dcflp, symmetric_file):
+    assert "--track-kind two-way" in dcflp("evaluate", symmetric_file(5)).err
+    assert "--variant" not in dcflp("evaluate", symmetric_file(5), "--track-kind", "row").err
+
+
+def test_machines_that_no_sharing_out_fits_between_blocks_are_bad_input(dcflp, write):
+    """Of 4, 4, 3, 3 and 2, no part is 7.5 to 8.5 long with the rest at most 7.5."""
+    flows = write("plant.txt", "5", "4 4 3 3 2", *["0 1 0 2 0"] * 5)
+    flags = ["--track-kind", "row", "--track-length", 17, "--blocked", "8.5-9.5"]
+    ending = dcflp("solve", flows, *flags)
+    assert ending.status == 2 and "do not fit" in ending.err

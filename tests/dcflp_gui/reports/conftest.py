@@ -61,7 +61,8 @@ def oddly_named(optimized):
 
 @pytest.fixture
 def random_plant(monkeypatch):
-    monkeypatch.setattr(alternatives, "SEARCHED_ROW_SECONDS", 0.05)
+    for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
+        monkeypatch.setattr(alternatives, name, 0.05)
 
     def make(size):
         generator = np.random.default_rng(size)

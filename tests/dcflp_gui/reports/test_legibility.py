@@ -26,7 +26,8 @@ TOP_MARGIN, BOTTOM_MARGIN = 42, 54
 
 @pytest.fixture(autouse=True)
 def short_row_search(monkeypatch):
-    monkeypatch.setattr(alternatives, "SEARCHED_ROW_SECONDS", 0.05)
+    for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
+        monkeypatch.setattr(alternatives, name, 0.05)
 
 
 def written(page):

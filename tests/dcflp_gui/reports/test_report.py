@@ -70,7 +70,7 @@ def test_a_fixed_machine_is_listed_with_the_rules(report_text, optimized):
 def test_both_formats_have_every_section(report_text, optimized):
     text = report_text(optimized)
     parts = ("Before and after", "3.2 back", "5,569", "The flows that cost most", "lower estimate")
-    for part in (*parts, "121,683 m, proven optimal", "without the loop's rules", "Seed"):
+    for part in (*parts, "121,683 m, proven optimal", "A two-way loop needs", "Seed"):
         assert part in text
 
 

@@ -1,0 +1,182 @@
+"""The Track panel and Compare tracks. The gearbox's optima come from enumeration."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+
+from dcflp_gui.editing import commands
+from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_choices import EVEN, FREE, LISTED, PACKED, STANDINGS
+from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.runs.job import Job
+from dcflp_gui.views.dialogs import questions
+from dcflp_gui.views.track_comparison import TrackComparison
+from solvers import Rule
+
+FIRST_COMPILE = 110_000
+CONVEYOR = next(example for example in EXAMPLES if example.name == "conveyor").path
+
+
+def choose(box, row):
+    box.setCurrentIndex(row)
+    box.activated.emit(row)
+
+
+def stand(window, standing):
+    choose(window.track.standing, STANDINGS.index(standing))
+
+
+def enter(view, row, column, text):
+    return view.sheet.setData(view.sheet.index(row, column), text)
+
+
+@pytest.fixture
+def conveyor(empty_window):
+    empty_window.document.open(read_project(CONVEYOR))
+    empty_window.commands["track"].trigger()
+    return empty_window
+
+
+def comparison(window):
+    window.commands["compare_tracks"].trigger()
+    return window.findChild(TrackComparison)
+
+
+def test_the_panel_shows_only_for_a_project_with_a_track_or_when_asked(window):
+    dock, plain = window.workspace.docks["Track"], window.document.project
+    assert dock.isHidden()
+    window.document.open(read_project(CONVEYOR))
+    assert not dock.isHidden()
+    window.document.open(plain)
+    assert dock.isHidden()
+    window.commands["track"].trigger()
+    assert not dock.isHidden()
+
+
+def test_each_change_is_one_step_and_a_change_back_finds_all_again(conveyor):
+    document, first = conveyor.document, conveyor.document.project
+    for standing in (FREE, EVEN, PACKED):
+        stand(conveyor, standing)
+    choose(conveyor.track.kind, 2)
+    assert document.project.track.track == TrackSettings("row").track
+    choose(conveyor.track.kind, 0)
+    stand(conveyor, LISTED)
+    last = document.project
+    assert (last.track, last.machines, last.rules) == (first.track, first.machines, first.rules)
+    assert (last.layout, last.baseline_layout) == (first.layout, first.baseline_layout)
+    for _ in range(6):
+        document.undo()
+    assert document.project == first and not document.undo_text
+
+
+def test_new_stations_stand_under_the_machines(window):
+    before = window.document.project.layout
+    stand(window, LISTED)
+    assert window.document.project.layout == before
+    assert window.track.stations.sheet.rowCount() == 10
+
+
+def test_a_machine_follows_its_station_s_new_name_and_position(conveyor):
+    view = conveyor.track.stations
+    assert enter(view, 4, 0, "Big pit") and enter(view, 4, 1, "28.5")
+    project = conveyor.document.project
+    booth = project.names.index("Paint booth")
+    assert project.machines[booth].station == "Big pit"
+    assert project.layout.positions[booth] == project.baseline_layout.positions[booth] == 28.5
+    assert not enter(view, 4, 1, "36")
+    assert "are both at 36" in view.refusal.text()
+
+
+def test_too_few_or_too_short_stations_are_named_with_the_shortfall(conveyor, qtbot, press):
+    enter(conveyor.track.stations, 4, 2, "6")
+    qtbot.waitUntil(lambda: "station Pit, 1 m too short" in conveyor.track.status.text())
+    qtbot.waitUntil(lambda: "1 m too short" in conveyor.notices.label.text())
+    conveyor.track.stations.sheet.delete({1, 2, 3})
+    press(conveyor, "optimize")
+    assert "1 too few" in conveyor.messages.label.text()
+    assert not conveyor.optimizer.is_running
+
+
+def test_a_blocked_stretch_is_typed_end_by_end(window):
+    stand(window, FREE)
+    assert window.document.project.track.length == 44
+    assert enter(window.track.blocked, 0, 0, "36") and enter(window.track.blocked, 0, 1, "40")
+    assert window.document.project.track.blocked == ((36, 40),)
+
+
+def test_a_length_that_cannot_be_is_refused_and_the_field_goes_back(conveyor):
+    conveyor.track.length.setText("50")
+    conveyor.track.length.editingFinished.emit()
+    assert "the loop is 50 long" in conveyor.track.refusal.text()
+    assert conveyor.track.length.text() == "82" and not conveyor.document.undo_text
+
+
+def test_stations_are_imported_in_one_step(window, monkeypatch, request):
+    path = request.config.rootpath / "tests/samples/stations.csv"
+    monkeypatch.setattr(questions, "ask_file_to_read", lambda *_: path)
+    window.commands["import_stations"].trigger()
+    assert len(window.document.project.placement.track.stations) == 10
+    assert "Enter its true length" in window.messages.label.text()
+    window.document.undo()
+    assert window.document.project.track == TrackSettings()
+
+
+def test_a_conflict_says_where_room_is_lacking(window, press, qtbot):
+    stand(window, FREE)
+    pins = [Rule("fixed", 0, value=10), Rule("fixed", 5, value=15)]
+    commands.add_rules(window.document, pins, "Pin")
+    with qtbot.waitSignal(window.optimizer.finished, timeout=FIRST_COMPILE):
+        press(window, "optimize")
+    assert "Receiving and Furnace overlap by 1 m" in window.messages.label.text()
+    qtbot.waitUntil(lambda: "overlap by 1 m" in window.rules.status.text())
+
+
+def test_methods_that_cannot_take_the_track_are_greyed_out(window, qtbot):
+    box = window.solving.method
+    tabu, auto = (box.model().item(box.findData(name)) for name in ("tabu", "auto"))
+    commands.change_track(window.document, TrackSettings("two-way"))
+    qtbot.waitUntil(lambda: not tabu.isEnabled())
+    assert auto.isEnabled() and "one-way loop" in tabu.toolTip()
+    window.document.undo()
+    qtbot.waitUntil(tabu.isEnabled)
+
+
+def test_one_click_adopts_a_track_with_its_layout_and_proof(window, qtbot):
+    before, dialog = window.document.project, comparison(window)
+    qtbot.waitUntil(dialog.stop_button.isHidden, timeout=FIRST_COMPILE)
+    loop, _, row = dialog.cards.values()
+    assert (loop.cost.text(), row.cost.text()) == ("152,675 m", "121,683 m")
+    assert row.change.text() == "20.3 % less than the one-way loop"
+    qtbot.mouseClick(row.adopt, Qt.MouseButton.LeftButton)
+    project = window.document.project
+    assert (project.track.kind, verdict(project, project.layout).text) == ("row", "Proven optimal")
+    window.document.undo()
+    assert window.document.project == before
+
+
+def test_stop_calls_nothing_optimal_and_closing_ends_the_search(empty_window, qtbot):
+    machines = tuple(Machine(f"M{number}") for number in range(150))
+    empty_window.document.open(Project(machines, np.random.default_rng(0).random((150, 150))))
+    dialog = comparison(empty_window)
+    qtbot.mouseClick(dialog.stop_button, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil(dialog.stop_button.isHidden, timeout=FIRST_COMPILE)
+    assert not [card for card in dialog.cards.values() if "Proven" in card.standing.text()]
+    dialog.reject()
+    again = TrackComparison(empty_window, empty_window.document, empty_window._style())
+    job = again.findChild(Job)
+    again.reject()
+    assert not job.is_running
+
+
+def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(window, qtbot):
+    project = window.document.project
+    window.document.open(replace(project, direct_flows=project.flows + project.flows.T))
+    qtbot.waitUntil(window.notices.offer.isVisible)
+    commands.change_track(window.document, TrackSettings("row"))
+    qtbot.waitUntil(window.notices.offer.isHidden)
