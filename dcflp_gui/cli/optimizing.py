@@ -53,7 +53,7 @@ def optimize(
 def exit_without_layout(project: Project, result: Result) -> None:
     """If the run found no layout, say why and end the command with that status."""
     if result.status == Status.INFEASIBLE:
-        if not result.conflict:
+        if not (result.conflict or project.problem().goal.has_limits):
             raise InputError(NO_FIT)
         terminal.tell(_conflict_text(project, result))
         raise typer.Exit(Exit.INFEASIBLE)

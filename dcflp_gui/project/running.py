@@ -8,8 +8,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.version import __version__
 from solvers import METHODS, InputError, Progress, Result, solve
 from solvers.layout import Layout
-from solvers.methods import plan_for
-from solvers.packing import exact_packing
+from solvers.stages import check_method
 
 
 @dataclass(frozen=True)
@@ -49,10 +48,10 @@ def unable_methods(project: Project) -> dict[str, str]:
         problem = project.problem()
     except InputError:
         return {}
-    packing, causes = exact_packing(problem), {}
+    causes = {}
     for name in METHODS:
         try:
-            plan_for(name, packing.packed if packing else problem)
+            check_method(problem, name)
         except InputError as error:
             causes[name] = str(error)
     return causes

@@ -35,9 +35,9 @@ def with_track(project: Project, track: TrackSettings) -> Project:
 
 def _kept_stations(project: Project, track: TrackSettings) -> TrackSettings | None:
     """The stations on which the layouts last stood, if they are now to go on other ones."""
-    layouts = (project, *project.layouts)
+    kept_positions = (project.positions, *(each.positions for each in project.layouts))
     is_return = track.placement == Stations.name != project.track.placement
-    if not (is_return and any(each.positions.stations for each in layouts)):
+    if not (is_return and any(each.stations for each in kept_positions)):
         return None
     try:
         kept = replace(project.track, placement=Stations.name)
