@@ -148,6 +148,7 @@ def as_list(block: Block, kind: Kind, choices: Choices = (), *, guessed: bool = 
     replaced = {role for group in _EXCLUSIVE_ROLES if chosen.keys() & set(group) for role in group}
     roles = {role: columns for role, columns in roles.items() if role not in replaced} | chosen
     guesses = kind.guess(block, roles) if kind.guess else {}
+    guesses = {role: columns for role, columns in guesses.items() if columns}
     table = _list(block, kind, roles | guesses)
     return replace(table, guessed=guessed, chosen=frozenset(chosen), guessed_roles=tuple(guesses))
 

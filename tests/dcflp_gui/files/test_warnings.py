@@ -200,3 +200,9 @@ def test_two_letters_that_changed_places_make_no_second_machine(read, options):
     with pytest.raises(ValueError, match="'Lahte' has no column, and 'Lathe' no row"):
         read(",Saw,Lathe\nSaw,0,4\nLahte,2,0\n", **options)
     assert "'Lathe' / 'Lahte'" in read("From,To,Trips\nSaw,Lathe,4\nLahte,Saw,2\n").warnings[0]
+
+
+def test_a_list_that_is_told_to_be_routings_is_asked_for_its_machines(read):
+    text = "Stage,From,To,Trips\nA,Saw,Mill,1\nA,Mill,Saw,8\n0,18,2,3\n4,7,22,1\n4,3,5,6\n"
+    with pytest.raises(ValueError, match="product=A,machine=LETTER"):
+        read(text, columns="product=A")
