@@ -265,7 +265,7 @@ def surroundings(sheet: Sheet, used: Sequence[Area]) -> str:
     """The cells that lie in none of the areas; empty if there are none."""
     rows: Iterable[int] = range(len(sheet.rows))
     for area in (area for area in used if area.left == 0 and area.right >= sheet.width - 1):
-        rows = chain(range(area.top), range(area.bottom + 1, len(sheet.rows)))
+        rows = chain(range(min(area.top, len(sheet.rows))), range(area.bottom + 1, len(sheet.rows)))
     cells = ((row, column) for row in rows for column in _outside(sheet, row, used))
     shown = [f"{address(*cell)} {quoted(sheet.cell(*cell))}" for cell in islice(cells, 3)]
     for more, last in deque(enumerate(cells, start=1), maxlen=1):

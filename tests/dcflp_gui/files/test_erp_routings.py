@@ -375,3 +375,8 @@ def test_quantities_for_flows_without_products_are_refused(read):
 @pytest.mark.parametrize("heading", ["Weight", "Stock", "Price 2026"])
 def test_a_list_of_other_figures_for_the_products_is_no_demand(read, flows_of, heading):
     assert flows_of(read(f"{ROUTINGS}\nPart;{heading}\nHub;20\nLid;7\n").project) == ONCE
+
+
+def test_the_demand_may_stand_below_the_range_of_the_routings(read, flows_of):
+    text = "Part,Route\nHub,Shear>Punch>Coat\nLid,Punch>Shear\n\n\nPart,Qty\nHub,20\nLid,7\n"
+    assert flows_of(read(text, range="A1:B3").project) == PLANT
