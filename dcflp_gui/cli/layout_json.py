@@ -24,11 +24,15 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
         figures.peak_load(project, layout),
         None if shifts is None else int((shifts != 0).sum()),
     )
-    return dict(zip(_LAYOUT_KEYS, values, strict=True))
+    answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True))
+    if project.demands:
+        costs = figures.costs(project, layout)
+        answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
+    return answer
 
 
 def result_json(project: Project, result: Result) -> Json:
-    found = dict.fromkeys(_LAYOUT_KEYS)
+    found = dict.fromkeys([*_LAYOUT_KEYS, *["costs"] * bool(project.demands)])
     if result.order is not None:
         found = layout_json(project, layout_found(project, result))
     return found | {

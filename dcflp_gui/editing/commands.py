@@ -20,7 +20,7 @@ from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, V
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
-from solvers import Rule
+from solvers import InputError, Rule
 from solvers.layout import Layout
 from solvers.numbers import DISTANCE_TOLERANCE, without_noise
 
@@ -62,7 +62,8 @@ def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:
 
 
 def set_routings(document: Document, routings: Iterable[Routing], label: str) -> None:
-    """Replace all routings."""
+    """Replace all routings of the demand on screen."""
+    _refuse_the_mean(document)
     document.apply(label, replace(document.project, routings=tuple(routings)))
 
 
@@ -202,6 +203,7 @@ def set_flows(
     document: Document, sources: ArrayLike, targets: ArrayLike, values: ArrayLike, label: str
 ) -> None:
     """Set direct flows at ``[sources, targets]``, as NumPy indexes and broadcasts them."""
+    _refuse_the_mean(document)
     flows = document.project.direct_flows.copy()
     flows[np.asarray(sources), np.asarray(targets)] = values
     document.apply(label, replace(document.project, direct_flows=flows))
@@ -248,6 +250,11 @@ def delete_rules(document: Document, indices: Sequence[int]) -> None:
     rules = tuple(entry for index, entry in enumerate(project.rules) if index not in indices)
     label = "Delete rule" if len(indices) == 1 else "Delete rules"
     document.apply(label, replace(project, rules=rules))
+
+
+def _refuse_the_mean(document: Document) -> None:
+    if document.project.demands.shows_mean:
+        raise InputError("this is the mean of the demands: choose one under Demand to change it")
 
 
 def _supersedes(new: Rule, old: Rule) -> bool:

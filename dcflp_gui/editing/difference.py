@@ -26,12 +26,15 @@ class Change(Flag):
     SETTINGS = auto()
     VEHICLES = auto()
     RUN = auto()
+    DEMANDS = auto()
 
 
 EVERYTHING = ~Change(0)
+OTHER_DEMAND = Change.DEMANDS | Change.ROUTINGS | Change.FLOWS
 _CHANGES = {
     "machines": Change.MACHINES,
     "routings": Change.ROUTINGS | Change.FLOWS,
+    "demands": OTHER_DEMAND,
     "rules": Change.RULES,
     "order": Change.ORDER,
     "positions": Change.ORDER,
@@ -69,6 +72,7 @@ class Difference:
     def __init__(self, before: Project, after: Project, sources: Sequence[int] | None) -> None:
         self.sources = sources
         self.change = Change(0)
+        self._held = before.demands.held
         self._parts: dict[str, Any] = {}
         for name in (part.name for part in fields(Project) if part.name != "direct_flows"):
             if getattr(before, name) != getattr(after, name):
@@ -83,6 +87,9 @@ class Difference:
         self._values = after.direct_flows.take(self._cells)
 
     def applied_to(self, project: Project) -> Project:
+        """A step that changes flows brings the demand in which it was made back on screen."""
+        if self.sources is not None or Change.FLOWS in self.change:
+            project = project.holding(self._held)
         flows = project.direct_flows
         if self.sources is not None or len(self._cells):
             flows = carried_flows(flows, self.sources)

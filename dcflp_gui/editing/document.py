@@ -6,7 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from dcflp_gui.editing.difference import EVERYTHING, NEW, Change, Difference, inverted
+from dcflp_gui.editing.difference import EVERYTHING, NEW, OTHER_DEMAND, Change, Difference, inverted
 from dcflp_gui.editing.file_version import FileVersion
 from dcflp_gui.project.project import Project
 
@@ -80,6 +80,13 @@ class Document(QObject):
         if chosen != self._selection:
             self._selection = chosen
             self.selection_changed.emit()
+
+    def show_flows(self, demand: int | None, products: Iterable[str] = ()) -> None:
+        """Put this demand on screen, or the mean, and draw only these products. It is no step."""
+        chosen, is_settled = frozenset(products), self._project is self._settled
+        self._project = self._project.showing(demand, chosen)
+        self._settled = self._project if is_settled else self._settled.showing(demand, chosen)
+        self.changed.emit(OTHER_DEMAND)
 
     def open(self, project: Project, file: FileVersion | None = None, saved: bool = True) -> None:
         """Start afresh on another project, with no history. Recovered work is not `saved`."""
@@ -166,6 +173,8 @@ class Document(QObject):
             self._settled = project
             return
         selection, change = self._selection, difference.change | self._previewed()
+        if project.demands is not self._project.demands:
+            change |= OTHER_DEMAND
         if difference.sources is not None:
             targets = inverted(difference.sources, len(self._project.machines))
             self._selection = tuple(targets[each] for each in selection if targets[each] != NEW)

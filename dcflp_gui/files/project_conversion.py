@@ -4,22 +4,22 @@ The file refers to machines by name, so that a person can read and edit it. Each
 both sides, so that a change to a class of the project reaches no file by accident.
 """
 
-import base64
-import math
-import zlib
-
 import numpy as np
 
 from dcflp_gui.files.project_migrations import FORMAT_VERSION
 from dcflp_gui.files.project_schema import (
-    PackedFlows,
     StoredMachine,
     StoredProject,
-    StoredRouting,
     StoredRule,
     StoredRun,
     StoredSettings,
     StoredVehicles,
+)
+from dcflp_gui.files.stored_demands import (
+    read_flows,
+    read_routings,
+    stored_traffic,
+    with_stored_demands,
 )
 from dcflp_gui.files.stored_layouts import (
     read_layout,
@@ -34,26 +34,17 @@ from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
 from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
-    Routing,
     RunRecord,
     Settings,
     Vehicles,
-    check_number,
 )
 from dcflp_gui.project.project import Project
-from solvers import InputError, Rule
-from solvers.arrays import Floats
-
-# Up to a dense plant of 200 machines, flows are listed one a line. Nobody reads more than that.
-MAX_LISTED_FLOWS = 40_000
-BYTES_A_NUMBER = 8
+from solvers import Rule
 
 
 def to_stored(project: Project) -> StoredProject:
     """All that the project holds, in the present format version."""
-    names, flows = project.names, project.direct_flows
-    packed = np.count_nonzero(flows) > MAX_LISTED_FLOWS
-    pairs = [] if packed else np.argwhere(flows).tolist()
+    names = project.names
     return StoredProject(
         format_version=FORMAT_VERSION,
         settings=_stored_settings(project.settings),
@@ -69,9 +60,7 @@ def to_stored(project: Project) -> StoredProject:
         last_run=_stored_run(project.last_run, names) if project.last_run else None,
         simulation=stored_simulation(project),
         rules=[_stored_rule(entry, names) for entry in project.rules],
-        routings=[_stored_routing(routing, names) for routing in project.routings],
-        flows=[(names[i], names[j], float(flows[i, j])) for i, j in pairs],
-        packed_flows=_pack(flows) if packed else None,
+        **stored_traffic(project),
     )
 
 
@@ -81,10 +70,10 @@ def from_stored(stored: StoredProject) -> Project:
     # A project of the machines alone refuses a name that stands twice, before it is looked up.
     names = Names(Project(machines, np.zeros((len(machines), len(machines)))).names)
     order = names.order(stored.order, "order") if stored.order else ()
-    return Project(
+    project = Project(
         machines=machines,
-        direct_flows=_flows(stored, names),
-        routings=each_entry("routings", stored.routings, lambda entry: _routing(entry, names)),
+        direct_flows=read_flows(stored, names),
+        routings=read_routings(stored, names),
         rules=each_entry("rules", stored.rules, lambda entry: _rule(entry, names)),
         track=read_track(stored.track),
         order=order,
@@ -98,6 +87,7 @@ def from_stored(stored: StoredProject) -> Project:
         simulation=read_simulation(stored.simulation, names),
         has_machine_list=stored.has_machine_list,
     )
+    return with_stored_demands(project, stored, names)
 
 
 def _stored_settings(settings: Settings) -> StoredSettings:
@@ -220,57 +210,3 @@ def _rule(stored: StoredRule, names: Names) -> PlacementRule:
     other = None if stored.other is None else names[stored.other]
     rule = Rule(stored.kind, names[stored.machine], other, stored.value)
     return PlacementRule(rule, stored.enabled)
-
-
-def _stored_routing(routing: Routing, names: list[str]) -> StoredRouting:
-    return StoredRouting(
-        product=routing.product,
-        quantity=routing.quantity,
-        load_size=routing.load_size,
-        steps=[names[machine] for machine in routing.steps],
-    )
-
-
-def _routing(stored: StoredRouting, names: Names) -> Routing:
-    steps = tuple(map(names.__getitem__, stored.steps))
-    return Routing(stored.product, stored.quantity, stored.load_size, steps)
-
-
-def _flows(stored: StoredProject, names: Names) -> Floats:
-    """Amounts for one pair add up. Each is checked first, or a sum would hide a negative one."""
-    size = len(names)
-    flows = _unpack(stored.packed_flows, size) if stored.packed_flows else np.zeros((size, size))
-    if not (good := (flows >= 0) & (flows < math.inf)).all():
-        row, column = divmod(int(good.argmin()), size)
-        what = f"packed_flows: the flow from {list(names)[row]} to {list(names)[column]}"
-        check_number(what, float(flows[row, column]), zero_allowed=True)
-
-    def add(flow: tuple[str, str, float]) -> None:
-        source, target, amount = flow
-        if not 0 <= amount < math.inf:
-            check_number(f"the flow from {source} to {target}", amount, zero_allowed=True)
-        flows[names[source], names[target]] += amount
-
-    with np.errstate(over="ignore"):  # The project refuses such a sum.
-        each_entry("flows", stored.flows, add)
-    return flows
-
-
-def _pack(flows: Floats) -> PackedFlows:
-    """Exact, and at most 43 MB. Like bytes of all numbers stand together, as they pack better."""
-    planes = np.ascontiguousarray(flows, dtype="<f8").view(np.uint8).reshape(-1, BYTES_A_NUMBER).T
-    data = base64.b64encode(zlib.compress(planes.tobytes(), level=1)).decode()
-    return PackedFlows(encoding="float64-planes-zlib-base64", data=data)
-
-
-def _unpack(packed: PackedFlows, size: int) -> Floats:
-    expected = size * size * BYTES_A_NUMBER
-    unpacker = zlib.decompressobj()
-    try:
-        planes = unpacker.decompress(base64.b64decode(packed.data, validate=True), expected + 1)
-    except (ValueError, zlib.error):
-        raise InputError("packed_flows: the data cannot be unpacked") from None
-    if len(planes) != expected or not unpacker.eof:
-        raise InputError(f"packed_flows: the data is not that of {size} x {size} flows")
-    numbers = np.frombuffer(planes, dtype=np.uint8).reshape(BYTES_A_NUMBER, -1).T.copy()
-    return numbers.view("<f8").astype(np.float64, copy=False).reshape(size, size)

@@ -206,6 +206,14 @@ class PackedFlows(_Stored):
     data: str
 
 
+class StoredDemand(_Stored):
+    name: str
+    weight: float = 1.0
+    routings: Listed[StoredRouting] | None = None
+    flows: Listed[StoredFlow] | None = None
+    packed_flows: PackedFlows | None = None
+
+
 class StoredProject(_Stored):
     format: Literal["dcflp"] = "dcflp"
     format_version: int
@@ -225,3 +233,4 @@ class StoredProject(_Stored):
     routings: Listed[StoredRouting] = []
     flows: Listed[StoredFlow] = []
     packed_flows: PackedFlows | None = None
+    demands: Listed[StoredDemand] | None = None

@@ -8,6 +8,7 @@ import numpy as np
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, percent_text
 from solvers.arrays import Floats
+from solvers.demand import Demand, shares_of
 from solvers.layout import Layout
 from solvers.numbers import without_noise
 from solvers.placements.placement import Misfit
@@ -25,7 +26,13 @@ def distances(project: Project, layout: Layout) -> Floats:
 
 
 def loaded_travel(project: Project, layout: Layout) -> float:
+    """Of several demands, the weighted mean."""
     return project.placement.travel(layout, project.demand)
+
+
+def costs(project: Project, layout: Layout) -> list[float]:
+    """The loaded travel of each demand."""
+    return [project.placement.travel(layout, demand) for demand in project.each_demand]
 
 
 def loads(project: Project, layout: Layout) -> Floats:
@@ -34,7 +41,12 @@ def loads(project: Project, layout: Layout) -> Floats:
 
 
 def peak_load(project: Project, layout: Layout) -> float:
-    return without_noise(float(loads(project, layout).max(initial=0.0)))
+    """The largest on any stretch, in any demand."""
+    return max(_peak(project, layout, demand) for demand in project.each_demand)
+
+
+def _peak(project: Project, layout: Layout, demand: Demand) -> float:
+    return without_noise(float(project.placement.loads(layout, demand).max(initial=0.0)))
 
 
 def broken_rules(project: Project, layout: Layout) -> list[int]:
@@ -62,7 +74,7 @@ class Driving:
 
     Vehicles carry one load, and drive empty from where loads end to where others begin. On a
     one-way loop that makes as many laps as the `peak_load`. `vehicles` is not rounded, and None
-    without vehicle data.
+    without vehicle data. Of several demands, travel is the mean, and peak and vehicles the largest.
     """
 
     peak_load: float
@@ -87,27 +99,34 @@ class Driving:
 
 
 def driving(project: Project, layout: Layout) -> Driving:
-    peak, loaded = peak_load(project, layout), loaded_travel(project, layout)
-    if project.placement.kind.two_way:
-        driven = loaded + _least_empty_travel(project, layout)
+    placement, demands, fleet = project.placement, project.each_demand, project.vehicles
+    peaks = [_peak(project, layout, demand) for demand in demands]
+    loaded = loaded_travel(project, layout)
+    if placement.kind.two_way:
+        both = zip(costs(project, layout) if project.demands else [loaded], demands, strict=True)
+        each_driven = [cost + _least_empty_travel(project, layout, each) for cost, each in both]
     else:
-        driven = peak * track_length(project)
+        each_driven = [peak * track_length(project) for peak in peaks]
+    driven = float(shares_of(demands) @ each_driven)
     empty_share = max(0.0, 1 - loaded / driven) if driven else 0.0
-    fleet = project.vehicles
     if fleet is None:
-        return Driving(peak, loaded, driven, empty_share, None)
-    handling = float(project.flows.sum()) * (fleet.pick_up_seconds + fleet.set_down_seconds)
+        return Driving(max(peaks), loaded, driven, empty_share, None)
+    seconds = max(
+        travel / fleet.speed + demand.total * (fleet.pick_up_seconds + fleet.set_down_seconds)
+        for travel, demand in zip(each_driven, demands, strict=True)
+    )
     available = fleet.period_hours * SECONDS_AN_HOUR * fleet.availability
-    return Driving(peak, loaded, driven, empty_share, (driven / fleet.speed + handling) / available)
+    return Driving(max(peaks), loaded, driven, empty_share, seconds / available)
 
 
-def _least_empty_travel(project: Project, layout: Layout) -> float:
+def _least_empty_travel(project: Project, layout: Layout, demand: Demand) -> float:
     """Where both ways are open, each stretch must bring back what has piled up beyond it.
 
     Round a loop, any constant can be added to that. The weighted median makes the sum least.
     """
-    flows, stretches = project.flows, project.placement.stretches(layout)
-    surplus = np.cumsum((flows.sum(axis=1) - flows.sum(axis=0))[layout.machines])
+    (sources, targets, amounts), stretches = demand.trips, project.placement.stretches(layout)
+    sent = np.bincount(sources, amounts, demand.size) - np.bincount(targets, amounts, demand.size)
+    surplus = np.cumsum(sent[layout.machines])
     if project.placement.kind.closed and len(surplus):
         ranking = np.argsort(surplus)
         middle = np.searchsorted(np.cumsum(stretches[ranking]), stretches.sum() / 2)

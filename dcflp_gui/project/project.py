@@ -4,11 +4,20 @@ import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
+from dcflp_gui.project.demands import (
+    FIRST_NAME,
+    NO_TRIPS,
+    Demands,
+    NamedDemand,
+    demands_digest,
+    mean_routings,
+    trips_of,
+    with_routed,
+)
 from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.parts import (
     Machine,
@@ -25,7 +34,7 @@ from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED
 from solvers import InputError, Problem, Rule
 from solvers.arrays import Floats
-from solvers.demand import Demand
+from solvers.demand import Demand, mean_flows
 from solvers.layout import Layout, checked_order, turned_to
 from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
 from solvers.placements import PLACEMENTS, Placement, placement_on
@@ -42,7 +51,8 @@ class Project:
     and if the order is left out the machines stand as listed. On a loop without stations its first
     machine is the origin; on other tracks `kept_origin` remembers that. `baseline` names one of the
     `layouts`. `has_machine_list` is false if the order of `machines` is only that in which a file
-    happened to mention them, so that it is no baseline.
+    happened to mention them, so that it is no baseline. With several `demands`, `direct_flows` and
+    `routings` are those of the one that is held, and `flows` is the weighted mean of all.
     """
 
     machines: tuple[Machine, ...] = ()
@@ -60,6 +70,7 @@ class Project:
     positions: Positions = field(default_factory=Positions)
     kept_origin: int = 0
     simulation: Simulation = field(default_factory=Simulation)
+    demands: Demands = field(default_factory=Demands)
 
     def __post_init__(self) -> None:
         if not self.order:
@@ -72,6 +83,8 @@ class Project:
             object.__setattr__(self, "order", self.layout.order)
 
     def __eq__(self, other: object) -> bool:
+        if isinstance(other, Project) and len(other.demands) == len(self.demands):
+            other = other.holding(self.demands.held)
         return isinstance(other, Project) and all(
             np.array_equal(self.direct_flows, other.direct_flows)
             if part.name == "direct_flows"
@@ -122,21 +135,81 @@ class Project:
 
     @cached_property
     def flows(self) -> Floats:
-        """The flows typed directly, and the trips of all routings."""
-        if not self.routings:
-            return self.direct_flows
-        flows = self.direct_flows.copy()
-        for routing in self.routings:
-            trips = routing.trips
-            for source, target in pairwise(routing.steps):
-                if source != target:
-                    flows[source, target] += trips
+        """The flows typed directly and the trips of all routings; of several demands, the mean."""
+        if not self.demands:
+            return with_routed(self.direct_flows, self.routings)
+        flows = mean_flows(self.each_demand)
         flows.setflags(write=False)
         return flows
 
     @cached_property
     def demand(self) -> Demand:
         return Demand(self.flows)
+
+    @cached_property
+    def named_demands(self) -> tuple[NamedDemand, ...]:
+        """Each with its flows and routings. A plain project has one."""
+        entries, held = list(self.demands.entries or [NamedDemand(FIRST_NAME)]), self.demands.held
+        direct = trips_of(self.direct_flows)
+        entries[held] = replace(entries[held], direct=direct, routings=self.routings)
+        return tuple(entries)
+
+    @cached_property
+    def each_demand(self) -> tuple[Demand, ...]:
+        """As the solvers take them."""
+        if not self.demands:
+            return (self.demand,)
+        return tuple(each.demand(len(self.machines)) for each in self.named_demands)
+
+    def with_demands(self, demands: Sequence[NamedDemand], shown: int | None = None) -> Self:
+        """With these in place of all flows and routings. One demand makes a plain project."""
+        held, entries = shown or 0, list(demands)
+        own, entries[held] = entries[held], replace(entries[held], direct=NO_TRIPS, routings=())
+        kept = Demands(tuple(entries), held, shown is None) if len(entries) > 1 else Demands()
+        return replace(
+            self,
+            direct_flows=own.direct_flows(len(self.machines)),
+            routings=own.routings,
+            demands=replace(kept, products=self.demands.products),
+        )
+
+    def for_demand(self, index: int) -> Self:
+        """The plain project that has only this demand."""
+        return self.with_demands([self.named_demands[index]]) if self.demands else self
+
+    def holding(self, index: int) -> Self:
+        """The same data, with this demand's flows in `direct_flows` and `routings`."""
+        return self if index == self.demands.held else self.with_demands(self.named_demands, index)
+
+    def showing(self, index: int | None, products: frozenset[str] = frozenset()) -> Self:
+        """The same data, with this demand on screen, or the mean; and only these products drawn."""
+        project = self if index is None else self.holding(index)
+        shows_mean = index is None and bool(self.demands)
+        demands = replace(project.demands, shows_mean=shows_mean, products=products)
+        return replace(project, demands=demands)
+
+    @property
+    def shown(self) -> Self:
+        """The plain project whose flows and routings are on screen."""
+        return self._shown if self.demands else self
+
+    @cached_property
+    def _shown(self) -> Self:
+        if not self.demands.shows_mean:
+            return replace(self, demands=Demands())
+        demands, size = self.named_demands, len(self.machines)
+        direct = mean_flows([Demand.of_trips(size, each.direct, each.weight) for each in demands])
+        routings = mean_routings(demands, self.demands.shares)
+        return replace(self, direct_flows=direct, routings=routings, demands=Demands())
+
+    @cached_property
+    def drawn_flows(self) -> Floats:
+        """Those on screen, or of them only the trips of the chosen products."""
+        products = self.demands.products
+        routings = self.shown.routings if products else ()
+        if chosen := [routing for routing in routings if routing.product in products]:
+            return with_routed(np.zeros(self.direct_flows.shape), chosen)
+        return self.flows if self.demands.shows_mean else self.shown.flows
 
     @cached_property
     def listed(self) -> NamedLayout:
@@ -194,7 +267,9 @@ class Project:
         if lack := self.placement.lack_of_room(self.naming):
             raise InputError(lack)
         origin = (Rule("origin", self.origin),) if self.origin else ()
-        return Problem(self.lengths, self.flows, self.active_rules + origin, self.track.track)
+        flows, demands = (None, self.each_demand) if self.demands else (self.flows, ())
+        rules = self.active_rules + origin
+        return Problem(self.lengths, flows, rules, self.track.track, demands=demands)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -207,6 +282,8 @@ class Project:
         for values in (self.lengths, self.flows):
             # Adding zero turns -0.0 into 0.0.
             digest.update(np.ascontiguousarray(values + 0.0, dtype="<f8").data)
+        if self.demands:
+            digest.update(demands_digest(self.each_demand))
         return digest.hexdigest()[:32]
 
     @property
@@ -249,8 +326,9 @@ class Project:
     def renumbered_layouts(
         self, sources: Sequence[int], order_of: Callable[[tuple[int, ...]], tuple[int, ...]]
     ) -> dict[str, Any]:
-        """The fields that hold layouts, for machines with these former indices; negative if new."""
+        """The layouts and the demands, for machines of these former indices; negative if new."""
         return {
+            "demands": self.demands.renumbered(sources, len(self.machines)),
             "order": order_of(self.order),
             "positions": self.positions.renumbered(sources),
             "kept_origin": sources.index(self.kept_origin) if self.kept_origin in sources else 0,
@@ -290,6 +368,7 @@ class Project:
         _check_unique([layout.name for layout in self.layouts], "layout")
         if self.baseline not in (None, *(layout.name for layout in self.layouts)):
             raise InputError(f"the baseline '{self.baseline}' is not one of the saved layouts")
+        self.demands.check(size)
         for routing in self.routings:
             if routing.steps and not 0 <= min(routing.steps) <= max(routing.steps) < size:
                 raise InputError(f"the routing of {routing.product} visits an unknown machine")

@@ -11,8 +11,8 @@ import pytest
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.files import lazy_json, project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
-from dcflp_gui.files.project_conversion import _pack
 from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.files.stored_demands import _pack
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, Vehicles

@@ -1,0 +1,220 @@
+"""Several demands that share a project's machines: scenarios, or periods in their order."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from dcflp_gui.project.parts import Routing, check_number, name_key
+from solvers import InputError
+from solvers.arrays import Floats
+from solvers.demand import MAX_DEMANDS, Demand, Trips
+
+# Some methods work on a matrix for each demand, and the project keeps 16 bytes for each flow.
+MAX_MACHINES_TIMES_DEMANDS = 50_000
+MAX_FLOWS_IN_ALL = 10_000_000
+FIRST_NAME = "Base"
+
+
+def trips_of(flows: Floats) -> Trips:
+    sources, targets = (indices.astype(np.int32) for indices in np.nonzero(flows))
+    return Trips(sources, targets, flows[sources, targets])
+
+
+NO_TRIPS = trips_of(np.zeros((0, 0)))
+
+
+def with_routed(direct: Floats, routings: Sequence[Routing]) -> Floats:
+    """These flows and the trips of the routings. With no routings it is the same array."""
+    if not routings:
+        return direct
+    flows = direct.copy()
+    for routing in routings:
+        trips = routing.trips
+        for source, target in pairwise(routing.steps):
+            if source != target:
+                flows[source, target] += trips
+    flows.setflags(write=False)
+    return flows
+
+
+def check_demand_count(machines: int, demands: int) -> None:
+    if demands > MAX_DEMANDS:
+        raise InputError(f"{demands:,} demands are more than the limit of {MAX_DEMANDS}")
+    if machines * demands > MAX_MACHINES_TIMES_DEMANDS:
+        raise InputError(
+            f"{demands} demands are too many for {machines:,} machines: machines times demands "
+            f"may be at most {MAX_MACHINES_TIMES_DEMANDS:,}"
+        )
+
+
+def check_flow_count(count: int) -> None:
+    if count > MAX_FLOWS_IN_ALL:
+        raise InputError(f"the demands have more than the limit of {MAX_FLOWS_IN_ALL:,} flows")
+
+
+@dataclass(frozen=True, eq=False)
+class NamedDemand:
+    """`direct` has the flows that were typed directly, row by row, and no zeros."""
+
+    name: str
+    weight: float = 1.0
+    direct: Trips = NO_TRIPS
+    routings: tuple[Routing, ...] = ()
+    _by_size: dict[int, Demand] = field(default_factory=dict, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if not self.name.strip():
+            raise InputError("a demand needs a name")
+        check_number(f"the weight of {self.name}", self.weight, zero_allowed=True)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, NamedDemand)
+            and (self.name, self.weight) == (other.name, other.weight)
+            and (self.direct is other.direct or all(map(np.array_equal, self.direct, other.direct)))
+            and self.routings == other.routings
+        )
+
+    def direct_flows(self, size: int) -> Floats:
+        """A new matrix for so many machines."""
+        flows = np.zeros((size, size))
+        flows[self.direct.sources, self.direct.targets] = self.direct.amounts
+        return flows
+
+    def demand(self, size: int) -> Demand:
+        """All its flows, as the solvers take them."""
+        if (known := self._by_size.get(size)) is None:
+            trips = self.direct
+            if self.routings:
+                trips = trips_of(with_routed(self.direct_flows(size), self.routings))
+            known = Demand.of_trips(size, trips, self.weight)
+            self._by_size.clear()
+            self._by_size[size] = known
+        return known
+
+    @cached_property
+    def machines_needed(self) -> int:
+        """One more than the largest index that it names."""
+        steps = max((max(each.steps, default=-1) for each in self.routings), default=-1)
+        return 1 + max(steps, *(int(ends.max(initial=-1)) for ends in self.direct[:2]))
+
+    def renumbered(self, targets: Sequence[int]) -> Self:
+        """With each machine at its index in `targets`, or left out where that is negative."""
+        if list(targets) == list(range(len(targets))):
+            return self
+        indices = np.array(targets, dtype=np.int32)
+        starts, ends = indices[self.direct.sources], indices[self.direct.targets]
+        kept = np.flatnonzero((starts >= 0) & (ends >= 0))
+        kept = kept[np.lexsort((ends[kept], starts[kept]))]
+        routings = tuple(
+            replace(each, steps=tuple(targets[step] for step in each.steps if targets[step] >= 0))
+            for each in self.routings
+        )
+        direct = Trips(starts[kept], ends[kept], self.direct.amounts[kept])
+        return replace(self, direct=direct, routings=routings)
+
+
+@dataclass(frozen=True)
+class Demands:
+    """The demands of a project that has several, and which flows are on screen.
+
+    The flows and routings of the one that is `held` are the project's own fields, where they are
+    edited as those of a plain project are; its entry here has only its name and weight. It is on
+    screen unless the project `shows_mean`. With `products`, only their routings are drawn. What
+    is on screen is no part of the data: it is not saved, and changes no figure.
+    """
+
+    entries: tuple[NamedDemand, ...] = ()
+    held: int = 0
+    shows_mean: bool = field(default=False, compare=False)
+    products: frozenset[str] = field(default=frozenset(), compare=False)
+
+    def __post_init__(self) -> None:
+        seen: set[str] = set()
+        for name in self.names:
+            if name_key(name) in seen:
+                raise InputError(f"there is already a demand named '{name}'")
+            seen.add(name_key(name))
+        if self.entries and not any(entry.weight for entry in self.entries):
+            raise InputError("the weights of the demands are all zero: give one a weight")
+        check_flow_count(sum(len(entry.direct.amounts) for entry in self.entries))
+
+    def __len__(self) -> int:
+        return len(self.entries)
+
+    @property
+    def names(self) -> list[str]:
+        return [entry.name for entry in self.entries]
+
+    @property
+    def shares(self) -> list[float]:
+        """The weights, scaled to sum to 1."""
+        total = sum(entry.weight for entry in self.entries)
+        return [entry.weight / total for entry in self.entries]
+
+    @property
+    def shown(self) -> int | None:
+        """The index of the demand on screen; None for the mean."""
+        return None if self.shows_mean else self.held
+
+    def index(self, name: str) -> int:
+        """Whatever the letter case and spacing."""
+        keys = list(map(name_key, self.names))
+        if name_key(name) not in keys:
+            there = f"There are: {', '.join(self.names)}" if self else "The project has only one"
+            raise InputError(f"there is no demand named '{name}'. {there}")
+        return keys.index(name_key(name))
+
+    def check(self, size: int) -> None:
+        check_demand_count(size, len(self))
+        for entry in self.entries:
+            if entry.machines_needed > size:
+                raise InputError(f"the demand {entry.name} has flows of an unknown machine")
+
+    def renumbered(self, sources: Sequence[int], size_before: int) -> Self:
+        """For the machines with these former indices. A negative one is that of a new machine."""
+        indices = {source: index for index, source in enumerate(sources)}
+        targets = [indices.get(source, -1) for source in range(size_before)]
+        return replace(self, entries=tuple(entry.renumbered(targets) for entry in self.entries))
+
+
+def demands_digest(demands: Iterable[Demand]) -> bytes:
+    """Of their flows and weights, but not their names."""
+    digest = hashlib.sha256()
+    for demand in demands:
+        digest.update(repr((float(demand.weight), len(demand.trips.amounts))).encode())
+        for column, kind in zip(demand.trips, ("<i4", "<i4", "<f8"), strict=True):
+            digest.update(np.ascontiguousarray(column, dtype=kind).data)
+    return digest.digest()
+
+
+@dataclass(frozen=True)
+class MeanRouting(Routing):
+    """A product's mean over the demands. Part loads are rounded up in each, and not again here."""
+
+    mean_trips: float = 0.0
+
+    def __post_init__(self) -> None:
+        """A mean may be smaller than any number that can be entered."""
+
+    @property
+    def trips(self) -> float:
+        return self.mean_trips
+
+
+def mean_routings(demands: Sequence[NamedDemand], shares: Sequence[float]) -> tuple[Routing, ...]:
+    """One for each product and way."""
+    sums: dict[tuple[str, float | None, tuple[int, ...]], tuple[float, float]] = {}
+    for demand, share in zip(demands, shares, strict=True):
+        for each in demand.routings:
+            quantity, trips = sums.get(key := (each.product, each.load_size, each.steps), (0, 0))
+            sums[key] = (quantity + share * each.quantity, trips + share * each.trips)
+    return tuple(
+        MeanRouting(product, quantity, load_size, steps, trips)
+        for (product, load_size, steps), (quantity, trips) in sums.items()
+    )
