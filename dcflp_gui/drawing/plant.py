@@ -73,7 +73,7 @@ class Plant:
             if before.names == project.names:
                 self._names = earlier._names
             same_flows = before.direct_flows is project.direct_flows
-            same_flows &= before.routings == project.routings
+            same_flows &= before.routings == project.routings and before.demands is project.demands
             if same_flows and earlier.style.flow_limit == style.flow_limit:
                 self._traffic = earlier._traffic
 
@@ -98,7 +98,7 @@ class Plant:
     @property
     def traffic(self) -> Traffic:
         if self._traffic is None:
-            self._traffic = Traffic(self.project.flows, self.style.flow_limit)
+            self._traffic = Traffic(self.project.drawn_flows, self.style.flow_limit)
         return self._traffic
 
     def names(self, pixels: int, widest: float) -> Names:

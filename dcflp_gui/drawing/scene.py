@@ -92,7 +92,7 @@ class Scene:
     @cached_property
     def loads(self) -> Floats:
         """Over the stretch after each machine of the order."""
-        return figures.loads(self.plant.project, self.layout)
+        return figures.shown_loads(self.plant.project, self.layout)
 
     @cached_property
     def broken_rules(self) -> list[int]:

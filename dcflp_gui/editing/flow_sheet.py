@@ -70,7 +70,7 @@ class FlowSheet(Sheet):
             self.refresh()
 
     def prepare_cells(self) -> None:
-        flows = self.project.flows
+        flows = self.project.shown_flows
         if not self._is_held or len(self.machines) != len(flows):
             order = self.project.order if self._in_loop_order else range(len(flows))
             self.machines = np.array(order, dtype=np.int64)
@@ -111,10 +111,10 @@ class FlowSheet(Sheet):
             return float(self.sent.sum() if column >= size else self.received[machines[column]])
         if column >= size:
             return float(self.sent[machines[row]])
-        return float(self.project.flows[machines[row], machines[column]])
+        return float(self.project.shown_flows[machines[row], machines[column]])
 
     def direct_value(self, row: int, column: int) -> float:
-        return float(self.project.direct_flows[self.machines[row], self.machines[column]])
+        return float(self.project.shown.direct_flows[self.machines[row], self.machines[column]])
 
     def name(self, section: int) -> str:
         if section >= len(self.machines):
@@ -134,7 +134,7 @@ class FlowSheet(Sheet):
         step = (self.machines[row], self.machines[column])
         parts = [
             f"{write_number(visits * routing.trips)} from {routing.product}"
-            for routing in self.project.routings
+            for routing in self.project.shown.routings
             if (visits := list(pairwise(routing.steps)).count(step))
         ]
         if direct := self.direct_value(row, column):
@@ -149,7 +149,7 @@ class FlowSheet(Sheet):
         """Totals are copied only on their own, and only the direct part of a flow can be cut."""
         if self.is_total(area[0].start, area[1].start):
             return [[write_flow(self.value(row, column)) for column in area[1]] for row in area[0]]
-        flows = self.project.direct_flows if cutting else self.project.flows
+        flows = self.project.shown.direct_flows if cutting else self.project.shown_flows
         write = functools.cache(write_flow)
         sources, targets = (self.machines[span.start : span.stop] for span in area)
         return [list(map(write, flows[source, targets].tolist())) for source in sources]
@@ -176,8 +176,8 @@ class FlowSheet(Sheet):
         sources, targets = self.machines[rows][:, None], self.machines[columns][None, :]
         if values.size > 1:
             # A chart that went to a spreadsheet and back must not get its routings' trips twice.
-            unchanged = np.isclose(values, self.project.flows[sources, targets], 1e-14, 0.0)
-            values[unchanged] = self.project.direct_flows[sources, targets][unchanged]
+            unchanged = np.isclose(values, self.project.shown_flows[sources, targets], 1e-14, 0.0)
+            values[unchanged] = self.project.shown.direct_flows[sources, targets][unchanged]
         label = "Paste flows" if values.size > 1 else "Change flow"
         return functools.partial(commands.set_flows, self.document, sources, targets, values, label)
 
@@ -187,7 +187,7 @@ class FlowSheet(Sheet):
         for rows, columns in areas:
             chosen[rows.start : rows.stop, columns.start : columns.stop] = True
         sources, targets = (self.machines[places] for places in chosen.nonzero())
-        typed, all_flows = self.project.direct_flows, self.project.flows
+        typed, all_flows = self.project.shown.direct_flows, self.project.shown_flows
         if not flow and not typed[sources, targets].any() and all_flows[sources, targets].any():
             raise InputError("these trips come from routings: change them on the Routings tab")
         label = "Change flows" if flow else "Clear flows"

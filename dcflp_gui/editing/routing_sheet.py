@@ -31,7 +31,7 @@ class RoutingSheet(RecordSheet):
         self.sequences = Sequences(self.project.names)
 
     def records(self) -> Sequence[Routing]:
-        return self.project.routings
+        return self.project.shown.routings
 
     def new_record(self, row: int) -> Routing:
         return Routing(f"Product {row + 1}", 1.0, None, ())
@@ -60,6 +60,6 @@ class RoutingSheet(RecordSheet):
         set_routings(self.document, kept, "Delete routings")
 
     def duplicate(self, rows: Sequence[int]) -> None:
-        routings = self.project.routings
+        routings = self.project.shown.routings
         twins = (replace(routings[row], product=f"{routings[row].product} copy") for row in rows)
         self.storing((*routings, *twins))()

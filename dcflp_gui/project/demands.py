@@ -76,7 +76,10 @@ class NamedDemand:
         return (
             isinstance(other, NamedDemand)
             and (self.name, self.weight) == (other.name, other.weight)
-            and (self.direct is other.direct or all(map(np.array_equal, self.direct, other.direct)))
+            and all(
+                own is theirs or np.array_equal(own, theirs)
+                for own, theirs in zip(self.direct, other.direct, strict=True)
+            )
             and self.routings == other.routings
         )
 

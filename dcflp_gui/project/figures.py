@@ -40,6 +40,11 @@ def loads(project: Project, layout: Layout) -> Floats:
     return project.placement.loads(layout, project.demand)
 
 
+def shown_loads(project: Project, layout: Layout) -> Floats:
+    """Those of the demand on screen."""
+    return loads(project if project.demands.shows_mean else project.shown, layout)
+
+
 def peak_load(project: Project, layout: Layout) -> float:
     """The largest on any stretch, in any demand."""
     return max(_peak(project, layout, demand) for demand in project.each_demand)

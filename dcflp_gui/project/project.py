@@ -202,6 +202,10 @@ class Project:
         routings = mean_routings(demands, self.demands.shares)
         return replace(self, direct_flows=direct, routings=routings, demands=Demands())
 
+    @property
+    def shown_flows(self) -> Floats:
+        return self.flows if self.demands.shows_mean else self.shown.flows
+
     @cached_property
     def drawn_flows(self) -> Floats:
         """Those on screen, or of them only the trips of the chosen products."""
@@ -209,7 +213,7 @@ class Project:
         routings = self.shown.routings if products else ()
         if chosen := [routing for routing in routings if routing.product in products]:
             return with_routed(np.zeros(self.direct_flows.shape), chosen)
-        return self.flows if self.demands.shows_mean else self.shown.flows
+        return self.shown_flows
 
     @cached_property
     def listed(self) -> NamedLayout:

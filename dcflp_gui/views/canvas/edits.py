@@ -64,7 +64,7 @@ class Edits:
         names, direct = project.names, float(project.direct_flows[source, target])
         question = f"Flow from {names[source]} to {names[target]}"
         question += _in_brackets(project.settings.flow_unit)
-        if routed := float(project.flows[source, target]) - direct:
+        if routed := float(project.shown_flows[source, target]) - direct:
             question += f", on top of {number_text(routed)} from routings"
 
         def accept(text: str) -> None:

@@ -86,7 +86,7 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
     project = scene.plant.project
     machine, settings, place = project.machines[index], project.settings, scene.order.index(index)
     along = number_text(scene.layout.positions[index], settings.length_unit)
-    arriving, leaving = project.flows[:, index].sum(), project.flows[index].sum()
+    arriving, leaving = project.shown_flows[:, index].sum(), project.shown_flows[index].sum()
     rules = [
         f"{'Breaks' if number in scene.broken_rules else 'Rule'}: {_rule(project, number)}"
         for number, entry in enumerate(project.rules)
@@ -104,7 +104,7 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
 
 
 def flow_lines(project: Project, order: Sequence[int], source: int, target: int) -> list[str]:
-    settings, flow = project.settings, float(project.flows[source, target])
+    settings, flow = project.settings, float(project.shown_flows[source, target])
     centres = project.placement.layout(order).positions
     distance = float(centres[target] - centres[source]) % figures.track_length(project)
     return [

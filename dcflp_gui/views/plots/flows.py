@@ -54,16 +54,18 @@ class DistanceChart(_FlowChart):
 
     def draw(self) -> None:
         project, selection = self.project, self.document.selection
-        flows = _dots(project.flows)
+        flows = _dots(project.shown_flows)
         if selection:
-            flows = joined(project.flows, flows, flows_of(project.flows, selection, MOST_DOTS))
+            flows = joined(
+                project.shown_flows, flows, flows_of(project.shown_flows, selection, MOST_DOTS)
+            )
         centres, lap = project.layout.positions, figures.track_length(project)
         self.flows, self._distances = flows, (centres[flows.targets] - centres[flows.sources]) % lap
         size = DOT_PIXELS if len(flows) < MOST_DOTS / 5 else DOT_PIXELS / 2
         for shown, ink in self.by_colour():
             places = self._distances[shown], flows.weights[shown]
             self.plot.addItem(self.graphs.ScatterPlotItem(*places, size=size, pen=None, brush=ink))
-        left_out = np.count_nonzero(project.flows) > len(flows)
+        left_out = np.count_nonzero(project.shown_flows) > len(flows)
         which = "Distance of the largest flows and a sample of the rest" if left_out else "Distance"
         self.name_axis("bottom", which, project.settings.length_unit)
         self.name_axis("left", "Flow", project.settings.flow_unit)
@@ -93,7 +95,7 @@ class CostliestChart(_FlowChart):
 
     def draw(self) -> None:
         project = self.project
-        costs = figures.distances(project, project.layout) * project.flows
+        costs = figures.distances(project, project.layout) * project.shown_flows
         count = max(self.room() // BAR_PIXELS - 1, 3)
         flows = self.flows = largest_flows(costs, count)
         places, total = np.arange(len(flows)), float(costs.sum())

@@ -25,7 +25,7 @@ class LoadChart(Chart):
         project, palette = self.project, colours()
         order, lap = list(project.order), figures.track_length(project)
         edges = self._edges = np.append(project.layout.positions_in_order, lap)
-        loads = self._loads = figures.loads(project, project.layout)
+        loads = self._loads = figures.shown_loads(project, project.layout)
         chosen = np.isin(order, self.document.selection)
         joint = self.graphs.mkPen(palette.paper if len(order) <= MOST_JOINTS else None)
         for shown, ink in ((~chosen, palette.load), (chosen, palette.selection)):
