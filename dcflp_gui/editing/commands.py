@@ -18,6 +18,7 @@ from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, Vehicles, name_key
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.simulation import Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError, Rule
@@ -59,6 +60,18 @@ def change_settings(document: Document, settings: Settings) -> None:
 def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:
     """With None, the number of vehicles is not estimated."""
     document.apply("Change vehicles", replace(document.project, vehicles=vehicles))
+
+
+def change_simulation(document: Document, settings: SimulationSettings) -> None:
+    """Set how the vehicles are simulated."""
+    simulation = replace(document.project.simulation, settings=settings)
+    document.apply("Change simulation options", replace(document.project, simulation=simulation))
+
+
+def record_simulation(document: Document, result: Simulation) -> None:
+    """Keep what a simulation has found. The settings stay: a time limit may have changed since."""
+    simulation = replace(result, settings=document.project.simulation.settings)
+    document.apply("Simulate", replace(document.project, simulation=simulation))
 
 
 def set_routings(document: Document, routings: Iterable[Routing], label: str) -> None:

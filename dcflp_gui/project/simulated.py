@@ -34,12 +34,16 @@ def fingerprint(project: Project, layout: Layout) -> str:
 
 def valid_simulation(project: Project) -> Simulation:
     """The project's own, without the results whose data has changed since."""
+    return still_valid(project.simulation, project)
+
+
+def still_valid(simulation: Simulation, project: Project) -> Simulation:
+    """With only those results that are about the project as it is."""
 
     def kept(sizing: Sizing | None, layout: Layout | None) -> Sizing | None:
         holds = sizing and layout and sizing.fingerprint == fingerprint(project, layout)
         return sizing if holds else None
 
-    simulation = project.simulation
     if simulation.layout is None or not kept(simulation.layout, project.layout):
         return Simulation(simulation.settings)
     return replace(simulation, baseline=kept(simulation.baseline, project.baseline_layout))

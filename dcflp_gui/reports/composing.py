@@ -10,7 +10,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.options import ExportOptions
-from dcflp_gui.reports.sections import alternatives, inputs, layout, traffic
+from dcflp_gui.reports.sections import alternatives, inputs, layout, simulation, traffic
 from dcflp_gui.reports.sections.decision import decision
 from dcflp_gui.reports.sections.phrases import counted
 
@@ -24,6 +24,7 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         traffic.stretches(project),
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
+        simulation.simulated_fleet(project),
         alternatives.rules(project, comparison, monitor.part(0, 0.5)),
         alternatives.tracks(project, style, monitor.part(0.5, 1)),
         inputs.method(project),

@@ -17,15 +17,18 @@ SHUFFLED = 128
 
 def calls(loop: Loop, run: int) -> Iterator[Call]:
     """Those of the run with this number, at random or at even intervals."""
-    for times, flows in call_batches(loop, run):
+    for times, flows in _batches(loop, run):
         yield from _as_calls(loop, times, flows)
 
 
-def call_batches(loop: Loop, run: int) -> Iterator[tuple[Floats, Longs]]:
-    """The same as arrays: times in mean intervals, and the index in `demand.trips` of each."""
-    generator = np.random.default_rng([loop.settings.seed, run])
-    batches = _even if loop.settings.even_calls else _poisson
-    return batches(loop.demand.trips.amounts / loop.demand.total, generator)
+def first_calls(loop: Loop, run: int, size: int) -> tuple[Floats, Longs]:
+    """So many of those as arrays: times in mean intervals, and indices in `demand.trips`."""
+    batches = _batches(loop, run)
+    times, flows = next(batches)
+    while len(times) < size:
+        later = next(batches)
+        times, flows = np.append(times, later[0]), np.append(flows, later[1])
+    return times[:size], flows[:size]
 
 
 def calls_in_proportion(loop: Loop) -> Iterator[Call]:
@@ -36,6 +39,12 @@ def calls_in_proportion(loop: Loop) -> Iterator[Call]:
             for start in range(0, len(flows), SHUFFLED):
                 generator.shuffle(flows[start : start + SHUFFLED])
         yield from _as_calls(loop, times, flows)
+
+
+def _batches(loop: Loop, run: int) -> Iterator[tuple[Floats, Longs]]:
+    generator = np.random.default_rng([loop.settings.seed, run])
+    batches = _even if loop.settings.even_calls else _poisson
+    return batches(loop.demand.trips.amounts / loop.demand.total, generator)
 
 
 def _poisson(shares: Floats, generator: np.random.Generator) -> Iterator[tuple[Floats, Longs]]:

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from itertools import islice
 
 import numpy as np
 from scipy.special import stdtrit
 
 from dcflp_gui.project.simulation import Estimate
-from dcflp_gui.simulation.calls import BATCH, call_batches
 from dcflp_gui.simulation.loop import Loop
+from solvers.arrays import Floats, Longs
 
 # With fewer runs, a fitted slope adds more noise than it takes away.
 RUNS_FOR_A_SLOPE = 8
@@ -36,17 +35,15 @@ def mean_of(values: Sequence[float], controls: Sequence[float] = ()) -> Estimate
     return Estimate(mean, float(stdtrit(freedom, 0.975)) * deviation)
 
 
-def bad_luck(loop: Loop, run: int, utilisation: float, warm_up: int, loads: int) -> float:
-    """How much longer than on average this run's calls would wait for one server that is as busy.
+def bad_luck(loop: Loop, times: Floats, flows: Longs, utilisation: float, warm_up: int) -> float:
+    """How much longer than on average these calls would wait for one server that is as busy.
 
     That average is known (Pollaczek-Khinchine), and the fleet suffers from the same bursts.
     """
-    batches = islice(call_batches(loop, run), math.ceil((warm_up + loads) / BATCH))
-    times, flows = map(np.concatenate, zip(*batches, strict=True))
     shares = loop.demand.trips.amounts / loop.demand.total
     services = loop.work * utilisation / float(loop.work @ shares)
     # Lindley's recursion: a wait is how far this walk stands above its lowest point so far.
     served = services[flows]
     walk = np.cumsum(served) - served - times
-    waits = (walk - np.minimum.accumulate(walk))[warm_up : warm_up + loads]
+    waits = (walk - np.minimum.accumulate(walk))[warm_up:]
     return float(waits.mean() - services**2 @ shares / (2 * (1 - utilisation)))

@@ -136,6 +136,14 @@ class Loop:
         return machine, self._share_of_period(passing + float(self._handling[machine]))
 
     @cached_property
+    def rides(self) -> Floats:
+        """How far a load of each flow has to go, by the layout."""
+        trips, positions = self.demand.trips, self.layout.positions
+        offsets = positions[trips.targets] - positions[trips.sources]
+        rides: Floats = self.placement.kind.distance(offsets, self.placement.length)
+        return rides
+
+    @cached_property
     def work(self) -> Floats:
         """The vehicle seconds that a load of each flow adds to the lower estimate."""
         trips, places, size = self.demand.trips, self.layout.places, self.placement.size

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcflp_gui.project.figures import SECONDS_AN_HOUR
 from dcflp_gui.project.simulation import PRECISION, Estimate, Fleet, Shares
-from dcflp_gui.simulation.calls import calls, calls_in_proportion
+from dcflp_gui.simulation.calls import calls, calls_in_proportion, first_calls
 from dcflp_gui.simulation.intervals import bad_luck, mean_of
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.model import Run
@@ -67,6 +67,7 @@ class Trial:
         self._bins = np.zeros(BINS, dtype=np.int64)
         self._longest = np.zeros(len(loop.stations), dtype=np.int64)
         self._called = self._delivered = self._travel = 0
+        self._called_travel = 0.0
         self._ticks = self._loaded = self._handling = self._blocked = 0
 
     @property
@@ -102,9 +103,11 @@ class Trial:
         waits = np.array(tally.waits or [run.now - tally.start], dtype=np.float64)
         self._means.append(float(waits.mean()) * loop.tick_seconds)
         self._percentiles.append(float(np.percentile(waits, 95)) * loop.tick_seconds)
+        times, flows = first_calls(loop, number, self._warm_up + loads)
+        self._called_travel += float(loop.rides[flows[self._warm_up :]].sum())
         if self.keeps_up and not loop.settings.even_calls:
             utilisation = 1 / self.capacity.value
-            self._controls.append(bad_luck(loop, number, utilisation, self._warm_up, loads))
+            self._controls.append(bad_luck(loop, times, flows, utilisation, self._warm_up))
         bins = np.minimum(np.rint(np.log1p(waits) * BINS_TO_E), BINS - 1).astype(np.int64)
         self._bins += np.bincount(bins, minlength=BINS)
         self._longest = np.maximum(self._longest, tally.longest_queues)
@@ -119,7 +122,9 @@ class Trial:
     def fleet(self) -> Fleet:
         """The figures so far. There must have been a run."""
         loop = self._loop
+        # Periods are measured by what called, so that a run's luck in that does not show.
         periods = self._called / loop.loads_a_period
+        cost = float(loop.rides @ loop.demand.trips.amounts) * loop.settings.peak_factor
         counted = (self._loaded, self._handling, self._blocked)
         # What was under way when a run's count began can make a little more than the whole.
         whole = max(1, self._ticks * self.vehicles, sum(counted))
@@ -131,7 +136,7 @@ class Trial:
             mean_wait=self.mean_wait,
             wait_95=self._wait_95(),
             delivered=self._delivered / periods,
-            loaded_travel=self._travel * loop.tick_length / periods,
+            loaded_travel=self._travel * loop.tick_length * cost / (self._called_travel or 1.0),
             shares=Shares(loaded, (whole - sum(counted)) / whole, handling, blocked),
             longest_queues=tuple(self._longest[loop.layout.places].tolist()),
             runs=self.runs,

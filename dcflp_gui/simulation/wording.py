@@ -82,8 +82,7 @@ def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
 
 def fleet_rows(project: Project, simulation: Simulation) -> list[tuple[str, ...]]:
     """A row under `FLEET_HEADINGS` for each fleet that was simulated."""
-    baseline = project.named_baseline
-    named = (("This layout", simulation.layout), (baseline and baseline.name, simulation.baseline))
+    named = (("This layout", simulation.layout), (baseline_name(project), simulation.baseline))
     return [
         (
             name,
@@ -94,7 +93,7 @@ def fleet_rows(project: Project, simulation: Simulation) -> list[tuple[str, ...]
             percent_text(fleet.shares.blocked),
         )
         for name, sizing in named
-        if name and sizing
+        if sizing
         for fleet in sizing.fleets
     ]
 
@@ -103,6 +102,15 @@ def queues(project: Project, fleet: Fleet) -> list[tuple[str, int]]:
     """Each machine where loads waited, with the longest queue there, from the longest down."""
     pairs = zip(project.names, fleet.longest_queues, strict=False)
     return sorted((pair for pair in pairs if pair[1]), key=lambda pair: -pair[1])
+
+
+def queues_text(project: Project, fleet: Fleet) -> str:
+    pairs = queues(project, fleet)
+    return ", ".join(f"{name}\N{NO-BREAK SPACE}{digits_text(longest)}" for name, longest in pairs)
+
+
+def baseline_name(project: Project) -> str:
+    return project.named_baseline.name if project.named_baseline else ""
 
 
 def assumptions(project: Project) -> str:

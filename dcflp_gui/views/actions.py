@@ -106,6 +106,13 @@ ACTIONS = {
     "track": Row("Trac&k…", "", ("Ctrl+T",), "Two-way loops, rows, free track and stations"),
     "import_stations": Row("Import s&tations…"),
     "compare_tracks": Row("&Compare tracks…", "ray-start-end"),
+    "simulate": Row(
+        "Simulate the &vehicles", "forklift", ("F6",), "See whether the loop keeps up", "Simulate"
+    ),
+    "play": Row("&Play the vehicles", "play-outline", (), "Watch them on the drawing", "Play"),
+    "simulation_options": Row(
+        "Simulation options…", "tune", (), "Fleet, waiting time, peak hour and more", "Options"
+    ),
     "reset_panels": Row("Reset &panels"),
     "manual": Row("&Manual", "help-circle-outline", (Key.HelpContents, "F1")),
     "first_layout": Row("Your &first layout"),

@@ -63,15 +63,9 @@ class Menus:
         self.on_canvas.fill(menu, ARRANGE_MENU)
         actions.fill(menu, None, "keep_layout", "restore_layout", "choose_baseline")
         actions.fill(menu, "rename_layout", "delete_layout")
-        actions.fill(
-            bar.addMenu("&Solve"),
-            "optimize",
-            "stop",
-            "advanced",
-            None,
-            "rule_cost",
-            "compare_tracks",
-        )
+        menu = bar.addMenu("&Solve")
+        actions.fill(menu, "optimize", "stop", "advanced", None, "rule_cost", "compare_tracks")
+        actions.fill(menu, None, "simulate", "play")
         self._fill_view_menu(bar.addMenu("&View"))
         actions.fill(bar.addMenu("&Help"), "manual", "first_layout", None, "about")
 

@@ -12,6 +12,7 @@ from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.runs.rule_pricing import RulePricing
+from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog
 from dcflp_gui.views.labels import sentence
@@ -31,13 +32,14 @@ class Solving(QObject):
         document: Document,
         optimizer: Optimizer,
         pricing: RulePricing,
+        simulator: Simulator,
         actions: Actions,
         messages: MessageStrip,
     ) -> None:
         super().__init__(window)
         self._window, self._document, self._optimizer = window, document, optimizer
         self._pricing, self._actions, self._messages = pricing, actions, messages
-        self._advanced = RunSettings()
+        self._simulator, self._advanced = simulator, RunSettings()
         self.method = MethodChoice(document)
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._advanced.time_limit))
@@ -49,6 +51,7 @@ class Solving(QObject):
             rule_cost=lambda: pricing.start(self.settings()),
         )
         pricing.changed.connect(self._enable)
+        simulator.changed.connect(self._enable)
         optimizer.changed.connect(self._enable)
         optimizer.finished.connect(self._tell_ending)
         optimizer.failed.connect(self._tell_failure)
@@ -84,6 +87,7 @@ class Solving(QObject):
     def _stop(self) -> None:
         self._optimizer.stop()
         self._pricing.stop()
+        self._simulator.stop()
 
     def _ask_advanced(self) -> None:
         dialog = AdvancedDialog(self._window, self.settings())
@@ -95,7 +99,7 @@ class Solving(QObject):
         running = self._optimizer.is_running or self._pricing.is_running
         self._actions.enable(not running and bool(project.machines), "optimize")
         self._actions.enable(not running and bool(project.active_rules), "rule_cost")
-        self._actions.enable(running, "stop")
+        self._actions.enable(running or self._simulator.is_running, "stop")
         self.method.setEnabled(not running)
         self.time_limit.setEnabled(not running)
 

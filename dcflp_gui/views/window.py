@@ -14,6 +14,7 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.runs.job import Job
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
+from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.canvas.loop_view import LoopView
 from dcflp_gui.views.dialogs.settings import SettingsDialog
@@ -31,6 +32,7 @@ from dcflp_gui.views.panels.track import TrackPanel
 from dcflp_gui.views.panels.vehicles import VehiclesPanel
 from dcflp_gui.views.plots.panels import Plots
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
+from dcflp_gui.views.simulating.page import SimulationPage
 from dcflp_gui.views.solving import Solving
 from dcflp_gui.views.tables.flows import FlowsPanel
 from dcflp_gui.views.tables.machines import MachinesPanel
@@ -62,6 +64,7 @@ class MainWindow(QMainWindow):
         figures = LayoutFigures(document)
         optimizer = self.optimizer = Optimizer(document, self)
         pricing = self.pricing = RulePricing(document, self)
+        simulator = self.simulator = Simulator(document, self)
 
         messages = self.messages = MessageStrip(document)
         self.notices = NoticeStrip(document)
@@ -73,7 +76,8 @@ class MainWindow(QMainWindow):
         self.track = TrackPanel(document, actions, messages)
         self.layouts = LayoutsPanel(document, figures, actions)
         self.comparison = ComparisonPanel(document, self.layouts)
-        self.vehicles = VehiclesPanel(document, self.layouts)
+        self.simulation = SimulationPage(document, actions, simulator, self._style)
+        self.vehicles = VehiclesPanel(document, self.layouts, self.simulation)
         self.result = ResultPanel(document, figures, optimizer)
         self.plots = Plots(document, optimizer, self)
         self.first_steps = FirstSteps(actions)
@@ -82,7 +86,7 @@ class MainWindow(QMainWindow):
         self.editing = EditingActions(self, document, actions)
         self.files = ProjectFiles(self, document, actions, messages)
         self.exporting = Exporting(self, document, actions, messages, lambda: self._style().shape)
-        self.solving = Solving(self, document, optimizer, pricing, actions, messages)
+        self.solving = Solving(self, document, optimizer, pricing, simulator, actions, messages)
         self.help = Help(self, actions)
         self.workspace = Workspace(self, messages, self.notices)
         self._arrange()
@@ -161,6 +165,7 @@ class MainWindow(QMainWindow):
         for signal, panel in (
             (self.machines.wanted, self.machines),
             (self.routings.wanted, self.routings),
+            (self.simulation.wanted, self.vehicles),
             (actions["add_rule"].triggered, self.rules),
             (actions["rule_cost"].triggered, self.rules),
             (actions["track"].triggered, self.track),

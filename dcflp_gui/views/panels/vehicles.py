@@ -1,6 +1,6 @@
-"""How far vehicles drive in each layout, and how many are needed."""
+"""How far vehicles drive in each layout, and how many are needed: estimated, and simulated."""
 
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QVBoxLayout
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QTabWidget, QVBoxLayout, QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
@@ -10,6 +10,7 @@ from dcflp_gui.views.dialogs.fields import NumberField
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.simulating.page import SimulationPage
 from solvers import InputError
 
 # A guided vehicle at walking pace, on one shift for a month: something to start from.
@@ -29,7 +30,9 @@ _PERCENT = {"availability": 100.0}
 
 
 class VehiclesPanel(LivePanel):
-    def __init__(self, document: Document, layouts: LayoutsPanel) -> None:
+    def __init__(
+        self, document: Document, layouts: LayoutsPanel, simulation: SimulationPage
+    ) -> None:
         super().__init__(document)
         self._layouts = layouts
         self._shown: Vehicles | None = None
@@ -38,11 +41,13 @@ class VehiclesPanel(LivePanel):
         self._captions = {name: Label(tone="faint") for name in _CAPTIONS}
         self.refusal, self.warning = Label(tone="warning"), Label(tone="warning")
         self.view = layouts.new_view("driven", "driven_change", "laps", "empty", "vehicles")
-        self._arrange()
+        self.tabs = QTabWidget()
+        self._arrange(simulation)
         self._fill(TYPICAL_VEHICLES)
         self.wanted.clicked.connect(self._store)
         for field in self.fields.values():
             field.editingFinished.connect(self._store)
+        simulation.wanted.connect(lambda: self.tabs.setCurrentWidget(simulation))
         layouts.chosen_changed.connect(self.invalidate)
 
     def refresh(self) -> None:
@@ -77,7 +82,7 @@ class VehiclesPanel(LivePanel):
         self.refusal.say("")
         commands.change_vehicles(self.document, vehicles)
 
-    def _arrange(self) -> None:
+    def _arrange(self, simulation: QWidget) -> None:
         form = QGridLayout()
         form.setVerticalSpacing(2)
         for position, name in enumerate(_CAPTIONS):
@@ -87,6 +92,12 @@ class VehiclesPanel(LivePanel):
         column.addWidget(self.wanted)
         column.addLayout(form)
         column.addWidget(self.refusal)
+        column.addWidget(self.tabs, 1)
+        estimate = QWidget()
+        column = QVBoxLayout(estimate)
+        column.setContentsMargins(6, 6, 6, 6)
         column.addWidget(self.view, 1)
         column.addWidget(self.warning)
         column.addWidget(Label(CAVEAT, "faint"))
+        self.tabs.addTab(estimate, "Lower estimate")
+        self.tabs.addTab(simulation, "Simulation")

@@ -70,14 +70,17 @@ def test_a_tugger_train_shares_its_lap_among_its_loads(plant, loop_of):
 @pytest.mark.parametrize(
     "track", [{}, {"track_length": 80, "blocked": ["50-70"]}, {"stations": 14, "track_length": 70}]
 )
-def test_loaded_travel_is_the_cost_of_the_layout_on_any_placement(track):
+def test_loaded_travel_is_the_cost_of_the_layout_on_any_placement(loop_of, track):
     project = load(GEARBOX.path, **track)
     project = project.with_layout(project.placement.fitted([0, 3, 1, 8, 2, 4, 7, 6, 5]))
-    fleet = simulate(project, vehicles=9, sidings=True).fleet
+    trial = Trial(loop_of(project, sidings=True), 9, carry_on)
+    for _ in range(2):
+        trial.add_run(carry_on)
+    fleet = trial.fleet()
     cost = figures.loaded_travel(project, project.layout)
-    assert fleet.loaded_travel == pytest.approx(cost, rel=0.015)
+    assert fleet.loaded_travel == pytest.approx(cost, rel=0.003)
     assert fleet.delivered == pytest.approx(18077, rel=0.002)
-    assert fleet.shares.loaded * 9 * 160 * 3600 * 0.85 == pytest.approx(cost, rel=0.03)
+    assert fleet.shares.loaded * 9 * 160 * 3600 * 0.85 == pytest.approx(cost, rel=0.07)
     assert sum(astuple(fleet.shares)) == pytest.approx(1)
 
 

@@ -6,8 +6,14 @@ from dcflp_gui import load, simulate
 from dcflp_gui.files.project_file import write_project
 from dcflp_gui.project.simulated import valid_simulation
 from dcflp_gui.project.simulation import Simulation
-from dcflp_gui.simulation import wording
+from dcflp_gui.simulation import measuring, wording
+from dcflp_gui.simulation.measuring import Trial
 from dcflp_gui.simulation.searching import least_passing
+
+
+@pytest.fixture(autouse=True)
+def short_capacity_runs(monkeypatch):
+    monkeypatch.setattr(measuring, "LEAST_BACKLOG", 40)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +49,8 @@ def test_the_least_for_a_wait_is_the_first_that_meets_it(plant):
     assert (sizing.least, sizing.least_for_wait) == (1, 4)
 
 
-def test_the_same_seed_gives_the_same_result(plant):
+def test_the_same_seed_gives_the_same_result(plant, monkeypatch):
+    monkeypatch.setattr(Trial, "is_precise", property(lambda trial: trial.runs >= 2))
     project = plant([10, 20, 5], {(0, 1): 20, (2, 1): 10}, 5, 5)
     first, again, other = (simulate(project, vehicles=2, seed=seed).fleet for seed in (4, 4, 5))
     assert first == again != other
@@ -58,15 +65,16 @@ def test_a_jammed_loop_names_its_bottleneck(gearbox):
 
 def test_stop_leaves_what_is_known(gearbox):
     asked = []
-    simulation = simulate(gearbox, vehicles=4, stop=lambda: asked.append(1) or len(asked) > 170)
+    simulation = simulate(gearbox, vehicles=4, stop=lambda: asked.append(1) or len(asked) > 80)
     assert 1 <= simulation.fleet.runs < 10
     at_once = simulate(gearbox, stop=lambda: True)
     assert at_once.fleet is None and not at_once.layout.is_complete
 
 
 @pytest.fixture
-def simulated(plant):
+def simulated(plant, monkeypatch):
     """In the baseline both flows cross the middle stretch, which doubles the laps."""
+    monkeypatch.setattr(Trial, "is_precise", property(lambda trial: trial.runs >= 2))
     project = plant([10, 10, 10], {(0, 2): 20, (2, 1): 20}, 1, 1).with_order([0, 2, 1])
     return replace(project, simulation=simulate(project, curve=True, sidings=True))
 

@@ -1,0 +1,101 @@
+"""Vehicles and waiting loads, painted over a scene."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.legend import Entry
+from dcflp_gui.drawing.palette import Palette
+from dcflp_gui.drawing.scene import Scene
+from solvers.arrays import Flags, Floats, Longs
+
+# A vehicle of width 1 that heads to the right, about its middle.
+_OUTLINE = np.array([-0.8 - 0.5j, 0.5 - 0.5j, 0.9, 0.5 + 0.5j, -0.8 + 0.5j])
+_SQUARE = np.array([-0.5 - 0.5j, 0.5 - 0.5j, 0.5 + 0.5j, -0.5 + 0.5j])
+PITCH = 1.9
+SMALLEST_WIDTH, LEGEND_WIDTH = 9.0, 11.0
+# A queue is drawn load by load as far as this share of the picture's radius, and also counted.
+QUEUE_REACH = 0.35
+
+
+def draw_vehicles(
+    painter: QPainter, scene: Scene, positions: Floats, loads: Longs, in_siding: Flags
+) -> None:
+    """Those that would hide each other are drawn nose to tail, behind the first of them."""
+    frame, palette = scene.frame, scene.plant.style.palette
+    width, length = (
+        max(SMALLEST_WIDTH, 0.8 * frame.lane_width),
+        scene.plant.project.placement.length,
+    )
+    pitch, shown = PITCH * width * length / scene.track.length, positions.copy()
+    for group in (in_siding, ~in_siding):
+        shown[group] = _nose_to_tail(positions[group], pitch, length)
+    shares = scene.shares(shown)
+    points = np.where(
+        in_siding, scene.track.points(shares, frame.front + width / 2), scene.lane_points(shown)
+    )
+    for at, heading, count in zip(points, scene.headings(shown), loads.tolist(), strict=True):
+        _draw_vehicle(palette, width * heading, count, painter, complex(at))
+
+
+def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
+    """Each grows from the far side of the lane, in front of its machine."""
+    frame, palette = scene.frame, scene.plant.style.palette
+    side = max(5.0, 0.45 * frame.lane_width)
+    most = max(1, int(QUEUE_REACH * frame.radius / (side + 2)))
+    painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
+    for machine in np.flatnonzero(queues).tolist():
+        share, count = scene.spans.centres[machine], int(queues[machine])
+        start = scene.track.point(share, frame.lane_inside - side)
+        step = -complex(scene.track.normals(share)) * (side + 2)
+        for place in range(min(count, most)):
+            _draw_load(palette, side * step / abs(step), painter, start + place * step)
+        if count > 1:
+            end = start + min(count, most) * step + 5 * step / abs(step)
+            _write(painter, end, count, palette.ink)
+
+
+def vehicle_entries(palette: Palette) -> list[Entry]:
+    """The legend's."""
+    return [
+        Entry("Empty vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 0)),
+        Entry("Loaded vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 1)),
+        Entry("Waiting load", 8, partial(_draw_load, palette, 8)),
+    ]
+
+
+def _nose_to_tail(positions: Floats, pitch: float, length: float) -> Floats:
+    """Each is put back until it is `pitch` behind the next. Two laps carry that across 0."""
+    count = len(positions)
+    ranking = np.argsort(-positions, kind="stable")
+    steps = np.arange(2 * count) * min(pitch, length / max(count, 1))
+    laps = np.concatenate([positions[ranking] + length, positions[ranking]])
+    spaced = np.empty(count)
+    spaced[ranking] = (np.minimum.accumulate(laps + steps) - steps)[count:]
+    return spaced % length
+
+
+def _draw_vehicle(
+    palette: Palette, size: complex, loads: int, painter: QPainter, at: complex
+) -> None:
+    """`size` is its width, turned to its heading."""
+    painter.setPen(strokes.pen(palette.ink, 1.4))
+    painter.setBrush(strokes.colour(palette.heat if loads else palette.paper))
+    painter.drawPolygon(strokes.polygon(at + size * _OUTLINE))
+    if loads > 1:
+        painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
+        _write(painter, at, loads, "#000000")
+
+
+def _draw_load(palette: Palette, size: complex, painter: QPainter, at: complex) -> None:
+    strokes.fill_with(painter, palette.heat)
+    painter.drawPolygon(strokes.polygon(at + size * _SQUARE))
+
+
+def _write(painter: QPainter, at: complex, number: int, ink: str) -> None:
+    painter.setPen(strokes.colour(ink))
+    box = QRectF(at.real - 40, at.imag - 10, 80, 20)
+    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(number))

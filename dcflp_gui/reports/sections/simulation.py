@@ -1,0 +1,61 @@
+"""The simulated fleet, beside the lower estimate."""
+
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.waiting_plot import draw_waiting_plot, plotted
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.simulated import valid_simulation
+from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.wording import digits_text
+from dcflp_gui.reports.content import (
+    Block,
+    Callout,
+    Field,
+    Panel,
+    Panels,
+    Paragraph,
+    Section,
+    Table,
+    Tone,
+)
+from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.simulation import wording
+
+PLOT_SIZE = QSize(780, 260)
+
+
+def simulated_fleet(project: Project) -> Section | None:
+    """Only while the project has a result that holds."""
+    simulation = valid_simulation(project)
+    if simulation.layout is None:
+        return None
+    fleet, (answer, *rest) = simulation.fleet, wording.verdict(project, simulation)
+    tone = Tone.PLAIN if fleet and fleet.keeps_up else Tone.WARNING
+    blocks: list[Block] = [Callout(answer, " ".join(rest), tone)]
+    if fleet is not None:
+        blocks.append(Paragraph(wording.assumptions(project)))
+        labels, figures = zip(*wording.facts(project, fleet), strict=True)
+        blocks.append(Table([Field("Figure", labels), Field("Simulated", figures)]))
+    if sum(map(len, plotted(simulation))) > 1:
+        blocks.append(_plot(project, simulation))
+    if len(rows := wording.fleet_rows(project, simulation)) > 1:
+        columns = enumerate(zip(wording.FLEET_HEADINGS, zip(*rows, strict=True), strict=True))
+        blocks.append(Table([Field(*column, is_number=place > 0) for place, column in columns]))
+    if fleet is not None and fleet.keeps_up and (queues := wording.queues(project, fleet)):
+        lengths = [digits_text(longest) for _, longest in queues]
+        bars = [longest / queues[0][1] for _, longest in queues]
+        heading = f"Longest queue with {wording.vehicles_text(fleet.vehicles)}"
+        names = Field("Machine", [name for name, _ in queues])
+        blocks.append(Table([names, Field(heading, lengths, is_number=True, bars=bars)]))
+    return Section("The simulated fleet", blocks)
+
+
+def _plot(project: Project, simulation: Simulation) -> Panels:
+    def draw(painter: QPainter, area: QRectF) -> None:
+        draw_waiting_plot(painter, area, simulation, wording.baseline_name(project), LIGHT)
+
+    title = "Waiting against the size of the fleet"
+    detail = "All have the same calls. Fleets that do not keep up are left out."
+    return Panels([Panel(title, detail, Picture(title, PLOT_SIZE, draw))])

@@ -1,0 +1,1 @@
+"""The simulation in the window: its page, its options, and Play."""

@@ -1,0 +1,183 @@
+"""Simulate, Stop and Play, and the result."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QFormLayout,
+    QFrame,
+    QHBoxLayout,
+    QProgressBar,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.drawing.waiting_plot import draw_waiting_plot, plotted
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.simulation import MAX_VEHICLES, Fleet, Simulation
+from dcflp_gui.runs.simulator import Simulator
+from dcflp_gui.simulation import wording
+from dcflp_gui.simulation.loop import Loop, obstacle
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.labels import Label, plain_tip, sentence
+from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.simulating.options import SimulationOptions
+from dcflp_gui.views.theme import colours
+from solvers import InputError
+
+INVITATION = "Press Simulate to see whether the loop keeps up, with queues and blocking."
+OUTDATED = "The data has changed since the last simulation. "
+NO_SPEED = "the vehicles have no speed yet: tick “Estimate the number of vehicles”, and enter it"
+
+
+class WaitingPlot(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumSize(180, 130)
+        self.setAccessibleName("Mean wait against the number of vehicles")
+        self.simulation, self._baseline = Simulation(), ""
+
+    def show_result(self, simulation: Simulation, baseline: str) -> None:
+        self.simulation, self._baseline = simulation, baseline
+        self.setVisible(any(plotted(simulation)))
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), strokes.colour(colours().paper))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            area = QRectF(self.rect())
+            draw_waiting_plot(painter, area, self.simulation, self._baseline, colours())
+
+
+class SimulationPage(LivePanel):
+    """`wanted` asks for the page to be shown."""
+
+    wanted = Signal()
+
+    def __init__(
+        self,
+        document: Document,
+        actions: Actions,
+        simulator: Simulator,
+        style: Callable[[], DrawingStyle],
+    ) -> None:
+        super().__init__(document)
+        self._simulator, self._actions, self._style = simulator, actions, style
+        self.bar = QProgressBar(maximum=100, textVisible=False)
+        self.bar.setFixedSize(100, 6)
+        self.bar.setToolTip("The share of the time limit that is used")
+        self.status, self.verdict = Label(tone="faint", wraps=False), Label(bold=True)
+        self.plot, self.assumptions = WaitingPlot(), Label(tone="faint")
+        self.facts: dict[str, Label] = {}
+        self._form = QFormLayout()
+        self._arrange()
+        actions.bind(
+            simulate=self._simulate,
+            play=self._play,
+            simulation_options=lambda: SimulationOptions(self, document).ask(),
+        )
+        simulator.changed.connect(self._follow_run)
+
+    def refresh(self) -> None:
+        project, simulator = self.document.project, self._simulator
+        simulation, progress = simulator.simulation, simulator.progress
+        self.bar.setVisible(simulator.is_running)
+        self.bar.setValue(round(100 * progress.share) if progress else 0)
+        self.status.setText(f"{progress.text}…" if progress else "")
+        sizing, fleet = simulation.layout, simulation.fleet
+        if sizing and (sizing.is_complete or not simulator.is_running):
+            is_bad = fleet is None or not fleet.keeps_up
+            text = " ".join(wording.verdict(project, simulation))
+            self.verdict.say(text, "warning" if is_bad else "")
+        elif simulator.is_running:
+            self.verdict.say("Looking for the answer…", "faint")
+        elif reason := self._refusal():
+            self.verdict.say(sentence(reason), "warning")
+        else:
+            outdated = OUTDATED if project.simulation.layout else ""
+            self.verdict.say(simulator.remark or outdated + INVITATION, "faint")
+        self._show_facts(fleet)
+        self.assumptions.say("" if obstacle(project) else wording.assumptions(project))
+        self.plot.show_result(simulation, wording.baseline_name(project))
+        rows = wording.fleet_rows(project, simulation)
+        lines = (f"{name}, {size}: {mean}" for name, size, _, mean, *_ in rows)
+        self.plot.setToolTip(plain_tip("\n".join(lines)))
+
+    def _follow_run(self) -> None:
+        self._actions.enable(not self._simulator.is_running, "simulate")
+        self.invalidate()
+
+    def _refusal(self) -> str | None:
+        project = self.document.project
+        if project.vehicles is None:
+            return obstacle(project) or NO_SPEED
+        try:
+            Loop.of(project, project.layout)
+        except InputError as error:
+            return str(error)
+        return None
+
+    def _simulate(self) -> None:
+        self.wanted.emit()
+        if reason := self._refusal():
+            raise InputError(reason)
+        self._simulator.start()
+
+    def _play(self) -> None:
+        """With the fleet of the answer, or else with the one that is given or estimated."""
+        from dcflp_gui.views.simulating.player import Player
+
+        if reason := self._refusal():
+            raise InputError(reason)
+        project, fleet = self.document.project, self._simulator.simulation.fleet
+        size = fleet.vehicles if fleet else project.simulation.settings.vehicles
+        for earlier in self.findChildren(Player):
+            earlier.close()
+        size = size or min(MAX_VEHICLES, Loop.of(project, project.layout).lower_estimate)
+        Player(self, self.document, self._style, size).show()
+
+    def _show_facts(self, fleet: Fleet | None) -> None:
+        project = self.document.project
+        facts = dict(wording.facts(project, fleet)) if fleet else {}
+        if fleet and fleet.keeps_up:
+            facts["Longest queues"] = wording.queues_text(project, fleet)
+        if list(facts) != list(self.facts):
+            while self._form.rowCount():
+                self._form.removeRow(0)
+            self.facts = {caption: Label() for caption in facts}
+            for caption, label in self.facts.items():
+                label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+                self._form.addRow(Label(caption, "faint", wraps=False), label)
+        for caption, text in facts.items():
+            self.facts[caption].setText(text.replace(" %", "\N{NO-BREAK SPACE}%"))
+
+    def _arrange(self) -> None:
+        top = QHBoxLayout()
+        top.addWidget(self._actions.bar("simulate", "stop", "play", "simulation_options"))
+        top.addStretch()
+        top.addWidget(self.status)
+        top.addWidget(self.bar)
+        self._form.setVerticalSpacing(2)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        figures = QWidget()
+        column = QVBoxLayout(figures)
+        column.setContentsMargins(0, 0, 6, 0)
+        column.addLayout(self._form)
+        column.addWidget(self.assumptions)
+        column.addStretch()
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setWidget(figures)
+        result = QHBoxLayout()
+        result.addWidget(scroller, 6)
+        result.addWidget(self.plot, 5)
+        page = QVBoxLayout(self)
+        page.setContentsMargins(6, 2, 6, 6)
+        page.addLayout(top)
+        page.addWidget(self.verdict)
+        page.addLayout(result, 1)

@@ -1,0 +1,116 @@
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from dcflp_gui.editing import commands
+from dcflp_gui.project.simulation import SimulationSettings
+from dcflp_gui.simulation import measuring
+from dcflp_gui.simulation.measuring import Trial
+from dcflp_gui.views.simulating.player import Player
+
+
+@pytest.fixture
+def page(window):
+    window.simulation.wanted.emit()
+    return window.simulation
+
+
+@pytest.fixture
+def says(page, qtbot):
+    return lambda text: qtbot.waitUntil(lambda: text in page.verdict.text(), timeout=60_000)
+
+
+@pytest.fixture
+def finish(window, qtbot):
+    return lambda: qtbot.waitUntil(lambda: not window.simulator.is_running, timeout=60_000)
+
+
+def test_a_result_is_one_undo_step_and_goes_with_its_data(
+    window, page, press, says, finish, monkeypatch
+):
+    monkeypatch.setattr(Trial, "is_precise", property(lambda trial: trial.runs >= 1))
+    monkeypatch.setattr(measuring, "LEAST_BACKLOG", 50)
+    document, interval = window.document, sys.getswitchinterval()
+    commands.reorder(document, [0, 1, 3, 2, 4, 7, 8, 5, 6])
+    press(window, "simulate")
+    finish()
+    page.refresh()
+    says("is 3 vehicles. The lower estimate is 2. With “As-is”, it takes 3")
+    assert page.plot.isVisible() and len(page.plot.simulation.baseline.fleets) == 4
+    assert not page.plot.grab().isNull()
+    assert "Washer" in page.facts["Longest queues"].text()
+    assert (document.undo_text, sys.getswitchinterval()) == ("Simulate", interval)
+
+    commands.change_vehicles(document, replace(document.project.vehicles, speed=2))
+    says("The data has changed")
+    assert not page.plot.isVisible() and not page.facts
+    document.undo()
+    says("is 3 vehicles")
+    document.undo()
+    says("Press Simulate")
+
+
+def test_stop_ends_a_run_and_an_edit_voids_one(window, page, press, says, finish):
+    document = window.document
+    commands.change_simulation(document, SimulationSettings(peak_factor=1.31, time_limit=600))
+    press(window, "simulate")
+    assert not window.commands["simulate"].isEnabled()
+    press(window, "stop")
+    finish()
+    assert window.commands["simulate"].isEnabled() and not window.commands["stop"].isEnabled()
+    press(window, "simulate")
+    commands.reorder(document, document.project.order[::-1])
+    finish()
+    says("so the simulation was stopped")
+    assert document.undo_text == "Move machines"
+
+
+def test_what_cannot_be_simulated_says_why(window, page, says):
+    document = window.document
+    commands.change_vehicles(document, None)
+    says("no speed")
+    commands.change_track(document, document.project.track.as_kind("row"))
+    says("Only a one-way loop")
+    for name in ("simulate", "play"):
+        window.commands[name].trigger()
+    assert not window.simulator.is_running and page.findChild(Player) is None
+
+
+def test_the_options_are_checked_and_saved(window, page, press, answer):
+    def fill(dialog):
+        dialog.peak_factor.setText("0")
+        dialog.accept()
+        assert "peak factor is 0" in dialog.refusal.text()
+        dialog.peak_factor.setText("1.5")
+        dialog.vehicles.setValue(4)
+        dialog.sidings.setChecked(True)
+        dialog.accept()
+
+    answer(fill)
+    press(window, "simulation_options")
+    expected = SimulationSettings(vehicles=4, peak_factor=1.5, sidings=True)
+    assert window.document.project.simulation.settings == expected
+
+
+def test_play_moves_the_vehicles_and_follows_the_data(window, page, press):
+    document = window.document
+    press(window, "play")
+    player = page.findChild(Player)
+    player.pause.setChecked(True)
+    player.vehicles.setValue(1)
+    before = player.floor.grab().toImage()
+    player.advance(3600)
+    moment = player.floor.replay.moment
+    assert player.clock.text().startswith("1:00:00")
+    assert moment.queues.sum() > 30, "one vehicle carries only about 70 of 133 loads an hour"
+    assert player.floor.grab().toImage() != before
+    while not (moment := player.floor.replay.moment).is_handling[0]:
+        player.advance(1)
+    assert np.isclose(document.project.layout.positions, moment.positions[0]).any()
+
+    commands.reorder(document, document.project.order[::-1])
+    assert player.floor.replay.moment.seconds == 0
+    commands.change_vehicles(document, None)
+    assert not player.isVisible()
