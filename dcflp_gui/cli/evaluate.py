@@ -12,6 +12,7 @@ from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import figures
+from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import length_label
@@ -78,6 +79,8 @@ def _warn_of_faults(project: Project, layout: Layout) -> None:
         if misfit.is_clash:
             raise InputError(f"this is no layout: {misfit.text}")
         terminal.tell(f"Warning: {misfit.text}")
+    for breach in broken_limits(project, layout):
+        terminal.tell(f"Warning: this layout breaks a limit. {breach.text}")
     for index in figures.broken_rules(project, layout):
         broken = rule_text(project.rules[index].rule, project.names, project.settings.length_unit)
         terminal.tell(f"Warning: this layout breaks a rule: {broken}")

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dcflp_gui.project import figures
+from dcflp_gui.project import figures, goals
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import layout_found
 from solvers import Result
@@ -15,14 +15,13 @@ _LAYOUT_KEYS = ("order", "positions", "cost", "peak_load", "moved")
 
 def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = None) -> Json:
     """The machines are listed from place 1, unless they are to be listed in this `order`."""
-    machines, baseline = list(layout.order if order is None else order), project.baseline_layout
-    shifts = None if baseline is None else project.placement.shifts(baseline, layout)
+    machines = list(layout.order if order is None else order)
     values = (
         [project.machines[machine].name for machine in machines],
         layout.positions[machines].tolist(),
         figures.loaded_travel(project, layout),
         figures.peak_load(project, layout),
-        None if shifts is None else int((shifts != 0).sum()),
+        goals.moves(project, layout),
     )
     answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True))
     if project.demands:
@@ -35,8 +34,16 @@ def result_json(project: Project, result: Result) -> Json:
     found = dict.fromkeys([*_LAYOUT_KEYS, *["costs"] * bool(project.demands)])
     if result.order is not None:
         found = layout_json(project, layout_found(project, result))
+    if result.least_peak is not None or result.least_moves is not None:
+        found |= {
+            "least_peak": result.least_peak,
+            "least_moves": result.least_moves,
+            "least_is_proven": result.least_is_proven,
+        }
     return found | {
         "cost": result.cost,
+        "goal": project.goal.name,
+        "value": result.value,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
         "status": str(result.status),

@@ -57,6 +57,9 @@ def exit_without_layout(project: Project, result: Result) -> None:
             raise InputError(NO_FIT)
         terminal.tell(_conflict_text(project, result))
         raise typer.Exit(Exit.INFEASIBLE)
+    if unmet:
+        terminal.tell(f"{unmet} There may still be one: try a longer --time-limit.")
+        raise typer.Exit(Exit.UNKNOWN)
     if result.status == Status.UNKNOWN:
         terminal.tell(
             "The run ended before it found a layout that obeys the rules, or proved that there is "

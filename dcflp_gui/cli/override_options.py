@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from dcflp_gui.cli.option_groups import option
+from solvers.goal import GOALS
 from solvers.track import TRACK_KINDS
 
 Flags = dict[str, Any]
@@ -48,8 +49,30 @@ def vehicle_flags(
     return locals()
 
 
+def goal_flags(
+    goal: Annotated[str | None, option("|".join(GOALS), "What to make least.")] = None,
+    max_peak: Annotated[str | None, option("P|none", "The largest load on any stretch.")] = None,
+    max_moves: Annotated[
+        str | None, option("K|none", "The most machines that may leave their baseline position.")
+    ] = None,
+    price: Annotated[float | None, option("P", "Money for one unit of loaded travel.")] = None,
+    horizon: Annotated[
+        float | None, option("H", "For the goal money, the periods of the flows that count.")
+    ] = None,
+    move_cost: Annotated[
+        float | None, option("C", "Of moving a machine with no Move cost in the machine list.")
+    ] = None,
+    driven_price: Annotated[
+        float | None, option("P", "Money for one unit of driven travel, loaded or empty.")
+    ] = None,
+    vehicle_price: Annotated[float | None, option("P", "Money for one vehicle a period.")] = None,
+) -> Flags:
+    return locals()
+
+
 GROUPS: dict[str, Callable[..., Flags]] = {
     "track": track_flags,
     "baseline": baseline_flags,
     "vehicles": vehicle_flags,
+    "goal": goal_flags,
 }

@@ -41,7 +41,7 @@ class ProgressDisplay:
     def show_run(self, progress: Progress, time_limit: float, label: str = "") -> None:
         if progress.compiling:
             self.tell_of_compiling()
-            self._show_interim(progress.cost, label)
+            self._show_interim(progress, label)
         elif progress.seconds >= QUIET_SECONDS or self._bar is not None:
             self.show(progress.seconds / (time_limit or 1.0), label + _standing_text(progress))
 
@@ -50,10 +50,12 @@ class ProgressDisplay:
             self._told_of_compiling = True
             terminal.tell("Compiling the solver. This happens once; the clock starts afterwards.")
 
-    def _show_interim(self, cost: float | None, label: str) -> None:
+    def _show_interim(self, progress: Progress, label: str) -> None:
+        cost = progress.value
         if cost not in (None, self._interim_cost) and time.monotonic() >= self._interim_due:
             self._interim_cost, self._interim_due = cost, time.monotonic() + INTERIM_SECONDS
-            self._display(0.0, f"{label}compiling  {_cost_text(cost)}  (Ctrl-C takes this layout)")
+            text = f"{label}compiling  {_value_text(progress)}  (Ctrl-C takes this layout)"
+            self._display(0.0, text)
 
     def _display(self, share: float, text: str) -> None:
         if sys.stderr is None:  # As under pythonw.
@@ -70,11 +72,13 @@ class ProgressDisplay:
 def _standing_text(progress: Progress) -> str:
     bound = "-" if progress.lower_bound is None else number_text(progress.lower_bound)
     gap = "-" if progress.gap is None else percent_text(progress.gap, at_most=True)
-    return f"{progress.seconds:.0f} s  {_cost_text(progress.cost)}  bound {bound}  gap {gap}"
+    return f"{progress.seconds:.0f} s  {_value_text(progress)}  bound {bound}  gap {gap}"
 
 
-def _cost_text(cost: float | None) -> str:
-    return "no layout yet" if cost is None else f"cost {number_text(cost)}"
+def _value_text(progress: Progress) -> str:
+    if progress.value is None:
+        return "no layout yet"
+    return f"{'cost' if progress.value == progress.cost else 'value'} {number_text(progress.value)}"
 
 
 def _start_bar() -> "rich.progress.Progress":

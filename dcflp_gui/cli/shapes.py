@@ -13,6 +13,7 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
+from solvers import InputError
 
 
 class PlantShape(StrEnum):
@@ -32,4 +33,9 @@ def read_row_plant(file: Path, options: ImportOptions) -> Project:
         terminal.tell("Note: The row is computed without the loop's rules.")
     if project.track.track.length is not None:
         terminal.tell("Note: --shape row is a packed row. For this track, use --track-kind row.")
-    return with_track(replace(project, rules=()), TrackSettings("row"))
+    if not project.goal.is_plain:
+        cause = "--shape row has the least travel, with no limits. For a goal, use --track-kind row"
+        if any(options.given(flag) is not None for flag in ("goal", "max_peak", "max_moves")):
+            raise InputError(cause)
+        terminal.tell(f"Note: {cause}.")
+    return with_track(replace(project, rules=(), goal=project.goal.plain()), TrackSettings("row"))

@@ -17,11 +17,11 @@ from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.wording import travel_text
 from solvers import InputError, Result, Status, solve_row
 
 # Enough for the heuristics to settle, where the first search has used all the time.
@@ -111,7 +111,7 @@ def _print_price_of_rules(
 
 
 def _run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:
-    facts, unit = [("Result", standing)], project.settings.length_unit
+    facts = [("Result", standing)]
     if result.lower_bound is not None and result.gap:
-        facts.append(("Lower bound", travel_text(result.lower_bound, unit)))
+        facts.append(("Lower bound", value_text(project, result.lower_bound)))
     return [*facts, ("Method", f"{result.method}, {result.seconds:.2f} s")]

@@ -42,6 +42,7 @@ _CHANGES = {
     "baseline": Change.LAYOUTS,
     "has_machine_list": Change.LAYOUTS,
     "settings": Change.SETTINGS,
+    "goal": Change.SETTINGS,
     "vehicles": Change.VEHICLES,
     "simulation": Change.VEHICLES,
     "last_run": Change.RUN,

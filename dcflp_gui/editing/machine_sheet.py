@@ -24,6 +24,9 @@ OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
             and any(machine.station for machine in project.machines)
         )
     ),
+    Column("move_cost", "Move cost", is_number=True): (
+        lambda project: project.has_move_costs or "move_costs" in project.goal.needs
+    ),
 }
 
 

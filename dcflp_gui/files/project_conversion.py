@@ -21,6 +21,7 @@ from dcflp_gui.files.stored_demands import (
     stored_traffic,
     with_stored_demands,
 )
+from dcflp_gui.files.stored_goal import read_goal, stored_goal
 from dcflp_gui.files.stored_layouts import (
     read_layout,
     read_positions,
@@ -57,6 +58,7 @@ def to_stored(project: Project) -> StoredProject:
         origin=names[project.kept_origin] if project.kept_origin else None,
         layouts=[stored_layout(layout, names) for layout in project.layouts],
         baseline=project.baseline,
+        goal=stored_goal(project.goal),
         last_run=_stored_run(project.last_run, names) if project.last_run else None,
         simulation=stored_simulation(project),
         rules=[_stored_rule(entry, names) for entry in project.rules],
@@ -81,6 +83,7 @@ def from_stored(stored: StoredProject) -> Project:
         kept_origin=0 if stored.origin is None else names[stored.origin],
         layouts=each_entry("layouts", stored.layouts, lambda entry: read_layout(entry, names)),
         baseline=stored.baseline,
+        goal=read_goal(stored.goal),
         settings=_settings(stored.settings),
         vehicles=_vehicles(stored.vehicles) if stored.vehicles else None,
         last_run=_run(stored.last_run, names) if stored.last_run else None,
@@ -143,6 +146,7 @@ def _stored_machine(machine: Machine) -> StoredMachine:
         note=machine.note,
         position=machine.position,
         station=machine.station,
+        move_cost=machine.move_cost,
         cell=machine.cell or None,
     )
 
@@ -156,6 +160,7 @@ def _machine(stored: StoredMachine) -> Machine:
         note=stored.note,
         position=stored.position,
         station=stored.station,
+        move_cost=stored.move_cost,
         cell=stored.cell or "",
     )
 
@@ -172,6 +177,7 @@ def _stored_run(run: RunRecord, names: list[str]) -> StoredRun:
         version=run.version,
         seconds=run.seconds,
         cost=run.cost,
+        value=run.value,
         lower_bound=run.lower_bound,
         fingerprint=run.fingerprint,
         start=None if start is None else [names[machine] for machine in start],
@@ -189,6 +195,7 @@ def _run(stored: StoredRun, names: Names) -> RunRecord:
         version=stored.version,
         seconds=stored.seconds,
         cost=stored.cost,
+        value=stored.value,
         lower_bound=stored.lower_bound,
         fingerprint=stored.fingerprint,
         start=None if stored.start is None else start,

@@ -94,6 +94,7 @@ class StoredMachine(_Stored):
     note: str = ""
     position: float | None = None
     station: str = ""
+    move_cost: float | None = None
     cell: str | None = None
 
 
@@ -138,6 +139,17 @@ class StoredRun(_Stored):
     lower_bound: FiniteFloat | None = None
     fingerprint: str
     start: Listed[str] | None = None
+    value: FiniteFloat | None = None
+
+
+class StoredGoal(_Stored):
+    name: str = "travel"
+    max_peak: float | None = None
+    max_moves: int | None = None
+    horizon: float = 1.0
+    move_cost: float | None = None
+    driven_price: float | None = None
+    vehicle_price: float | None = None
 
 
 class StoredRule(_Stored):
@@ -227,6 +239,7 @@ class StoredProject(_Stored):
     origin: str | None = None
     layouts: Listed[StoredLayout] = []
     baseline: str | None = None
+    goal: StoredGoal | None = None
     last_run: StoredRun | None = None
     simulation: StoredSimulation | None = None
     rules: Listed[StoredRule] = []

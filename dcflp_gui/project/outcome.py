@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from dcflp_gui.project.figures import broken_rules, loaded_travel, misfits
+from dcflp_gui.project.figures import broken_rules, misfits
+from dcflp_gui.project.goals import score
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import percent_text
 from solvers.layout import Layout
@@ -25,7 +26,7 @@ class Grade(Enum):
 class Verdict:
     """`optimized` is true if the layout is as good as the last optimization's for this data.
 
-    If `optimum_known`, the bound is a layout's cost, and the gap is what that layout would save.
+    If `optimum_known`, the bound is a layout's value, and the gap is what that layout would save.
     """
 
     grade: Grade
@@ -47,19 +48,22 @@ def verdict(project: Project, layout: Layout) -> Verdict:
         return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
     if broken := len(broken_rules(project, layout)):
         return Verdict(Grade.BREAKS_RULES, f"Breaks {broken} rule{'s' if broken > 1 else ''}")
+    own = score(project, layout)
+    if own.breaches:
+        limits = "the limit" if len(own.breaches) == 1 else "both limits"
+        return Verdict(Grade.BREAKS_RULES, f"Breaks {limits}")
     run = project.valid_run
     if run is None:
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
-    cost = loaded_travel(project, layout)
-    optimized = cost <= run.cost * (1 + SAME_COST)
-    gap = relative_gap(cost, run.lower_bound)
+    optimized = own.value <= run.reached * (1 + SAME_COST)
+    gap = relative_gap(own.value, run.lower_bound)
     if gap is None and optimized:
         return Verdict(Grade.UNPROVEN, "Best layout found; not proven optimal", True)
     if gap is None:
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
     if gap <= SAME_COST:
-        return Verdict(Grade.OPTIMAL, "Proven optimal", True, cost, 0.0, optimum_known=True)
-    if run.lower_bound is not None and run.lower_bound >= run.cost * (1 - SAME_COST):
+        return Verdict(Grade.OPTIMAL, "Proven optimal", True, own.value, 0.0, optimum_known=True)
+    if run.lower_bound is not None and run.lower_bound >= run.reached * (1 - SAME_COST):
         text = f"The optimal layout is {percent_text(gap)} better"
         return Verdict(Grade.BOUNDED, text, optimized, run.lower_bound, gap, optimum_known=True)
     return Verdict(Grade.BOUNDED, gap_text(gap), optimized, run.lower_bound, gap)

@@ -24,7 +24,8 @@ class Machine:
     """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group.
 
     `position`, on free track, and the name of its `station` say where the list has it stand.
-    `cell` names its cell, and counts while the project has cells.
+    `cell` names its cell, and counts while the project has cells. With no `move_cost`, it has
+    the project's.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Machine:
     position: float | None = None
     station: str = ""
     cell: str = ""
+    move_cost: float | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -42,6 +44,8 @@ class Machine:
         check_number(f"the length of {self.name}", self.length, zero_allowed=False)
         if self.position is not None:
             check_number(f"the position of {self.name}", self.position, zero_allowed=True)
+        if self.move_cost is not None:
+            check_number(f"the move cost of {self.name}", self.move_cost, zero_allowed=True)
         colour = hex_colour(self.colour)
         if colour is None:
             raise InputError(
@@ -126,6 +130,7 @@ class RunRecord:
 
     `start` is the order that it started from. It is empty if it started from none, and None if
     that is not known: the file is of version 1, or machines have come or gone since.
+    `lower_bound` is about the goal's `value`, which is None where that is the cost.
     """
 
     method: str
@@ -139,3 +144,9 @@ class RunRecord:
     lower_bound: float | None
     fingerprint: str
     start: tuple[int, ...] | None = None
+    value: float | None = None
+
+    @property
+    def reached(self) -> float:
+        """The goal's value."""
+        return self.cost if self.value is None else self.value

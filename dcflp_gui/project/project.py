@@ -18,6 +18,7 @@ from dcflp_gui.project.demands import (
     trips_of,
     with_routed,
 )
+from dcflp_gui.project.goal_settings import GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.parts import (
     Machine,
@@ -31,8 +32,8 @@ from dcflp_gui.project.parts import (
 )
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.project.wording import AS_LISTED
-from solvers import InputError, Problem, Rule
+from dcflp_gui.project.wording import AS_LISTED, names_text
+from solvers import Goal, InputError, Problem, Rule
 from solvers.arrays import Floats
 from solvers.demand import Demand, mean_flows
 from solvers.layout import Layout, checked_order, turned_to
@@ -69,6 +70,7 @@ class Project:
     track: TrackSettings = field(default_factory=TrackSettings)
     positions: Positions = field(default_factory=Positions)
     kept_origin: int = 0
+    goal: GoalSettings = field(default_factory=GoalSettings)
     simulation: Simulation = field(default_factory=Simulation)
     demands: Demands = field(default_factory=Demands)
 
@@ -255,6 +257,51 @@ class Project:
         both = zip(self.stated_rules, self.rules, strict=True)
         return tuple(rule for rule, entry in both if entry.enabled)
 
+    @cached_property
+    def move_costs(self) -> Floats:
+        """Each machine's own, or else the project's; NaN where there is neither."""
+        own, usual = (machine.move_cost for machine in self.machines), self.goal.move_cost
+        costs = np.array([usual if cost is None else cost for cost in own], dtype=np.float64)
+        costs.setflags(write=False)
+        return costs
+
+    @property
+    def has_move_costs(self) -> bool:
+        return not np.isnan(self.move_costs).all()
+
+    @cached_property
+    def goal_lack(self) -> Lack | None:
+        """What keeps the goal and its limits from being worked out."""
+        needs, goal = self.goal.needs, f"the goal {self.goal.name}"
+        if "price" in needs and self.settings.price is None:
+            return Lack(f"{goal} needs a price for loaded travel", "Give it with --price")
+        if "move_costs" in needs and (unknown := np.isnan(self.move_costs)).any():
+            names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
+            return Lack(
+                f"{goal} needs a move cost for {'the machines' if unknown.all() else names}",
+                "Give it with --move-cost, or in the machine list's column Move cost",
+            )
+        if "baseline" in needs and self.baseline_layout is None:
+            what = goal if self.goal.max_moves is None else "a limit on the moves"
+            return Lack(f"{what} needs a baseline", "Give it with --baseline, or a machine list")
+        return None
+
+    @cached_property
+    def stated_goal(self) -> Goal:
+        """The goal as the solvers take it. One that lacks something is refused."""
+        if self.goal_lack:
+            raise self.goal_lack.refusal
+        goal, baseline, costs = self.goal, self.baseline_layout, self.move_costs
+        return Goal(
+            goal.name,
+            self.settings.price,
+            goal.horizon,
+            None if np.isnan(costs).any() else tuple(costs.tolist()),
+            None if baseline is None else tuple(baseline.positions.tolist()),
+            goal.max_peak,
+            goal.max_moves,
+        )
+
     def problem(self) -> Problem:
         """The snapshot that solvers work on.
 
@@ -272,8 +319,8 @@ class Project:
             raise InputError(lack)
         origin = (Rule("origin", self.origin),) if self.origin else ()
         flows, demands = (None, self.each_demand) if self.demands else (self.flows, ())
-        rules = self.active_rules + origin
-        return Problem(self.lengths, flows, rules, self.track.track, demands=demands)
+        rules, goal = self.active_rules + origin, self.stated_goal
+        return Problem(self.lengths, flows, rules, self.track.track, goal, demands=demands)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -283,6 +330,8 @@ class Project:
         if (track := self.track.track) != PACKED_LOOP:
             stations = [(each.position, each.max_length) for each in track.stations]
             digest.update(repr((track.kind, track.length, track.blocked, stations)).encode())
+        if not self.goal.is_plain:
+            digest.update(repr(self._goal_in_use()).encode())
         for values in (self.lengths, self.flows):
             # Adding zero turns -0.0 into 0.0.
             digest.update(np.ascontiguousarray(values + 0.0, dtype="<f8").data)
@@ -341,6 +390,17 @@ class Project:
                 for each in self.layouts
             ),
         }
+
+    def _goal_in_use(self) -> list[object]:
+        """Only what the value and the limits rest on, so that another price voids no proof."""
+        goal, baseline = self.goal, self.baseline_layout
+        numbers = {
+            "price": (self.settings.price, goal.horizon),
+            "move_costs": self.move_costs,
+            "baseline": () if baseline is None else baseline.positions,
+        }
+        in_use = [(goal.max_peak, goal.max_moves), *(numbers.get(each, ()) for each in goal.needs)]
+        return [goal.name, *((np.array(each, dtype=np.float64) + 0.0).tolist() for each in in_use)]
 
     def _check_machines(self) -> None:
         if len(self.machines) > MAX_MACHINES:

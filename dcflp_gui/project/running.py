@@ -79,6 +79,7 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
         lower_bound=max((bound for bound in bounds if bound is not None), default=None),
         fingerprint=project.fingerprint,
         start=project.order if settings.from_current_layout else (),
+        value=None if result.value == result.cost else result.value,
     )
     return replace(project.with_layout(layout_found(project, result)), last_run=record)
 

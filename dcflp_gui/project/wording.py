@@ -24,6 +24,7 @@ _RULE_SENTENCES = {
     "apart": "{machine} and {other} are at least {distance} apart",
     "within": "from {machine} to {other} is at most {distance}",
 }
+_PLAIN_PERIODS = ("period", "hour", "shift", "day", "week", "month", "quarter", "year")
 
 _marks: dict[int, str] = {}
 
@@ -59,6 +60,11 @@ def number_text(value: float, unit: str = "") -> str:
     return f"{text} {unit}".rstrip()
 
 
+def exact_text(value: float) -> str:
+    """With all the digits that matter to a limit."""
+    return f"{value:,.12g}".translate(_marks)
+
+
 def travel_text(amount: float, unit: str = "") -> str:
     """A sum of travel, or a bound on one: 121,683 m, but 30.5 m. Lengths take `number_text`."""
     if WHOLE_FROM <= abs(amount) < 1e15:
@@ -83,13 +89,26 @@ def money_text(travel: float, settings: Settings, *, with_period: bool = True) -
     """
     if settings.price is None:
         return ""
-    amount = travel * settings.price
+    text = amount_text(travel * settings.price, settings)
+    return f"{text} {period_text(settings)}" if with_period else text
+
+
+def amount_text(amount: float, settings: Settings) -> str:
+    """A sum of money: 418.62 €, but 12,400 €."""
     if amount and not 0.1 <= abs(amount) < 1e15:
         digits = number_text(amount)
     else:
         digits = digits_text(amount, 0 if abs(amount) >= WHOLE_FROM else 2)
-    text = f"{digits} {currency_text(settings)}"
-    return f"{text} {period_text(settings)}" if with_period else text
+    return f"{digits} {currency_text(settings)}"
+
+
+def periods_text(count: float, settings: Settings) -> str:
+    """24 months, or 7.5 periods. A period of the user's own words is not put in the plural."""
+    digits = number_text(round(count, 1) if count >= 1 else float(f"{count:.2g}"))
+    period = settings.period or "period"
+    if period.lower() not in _PLAIN_PERIODS:
+        return f"{digits} × {period}"
+    return f"{digits} {period}{'' if digits == '1' else 's'}"
 
 
 def layout_phrase(name: str) -> str:
@@ -137,3 +156,7 @@ def names_text(names: Sequence[str], most: int = 5) -> str:
     if len(names) > most:
         shown.append(f"{digits_text(len(names) - most)} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{digits_text(count)} {noun}{'' if count == 1 else 's'}"

@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import is_allowed, loaded_travel
+from dcflp_gui.project.figures import is_allowed
+from dcflp_gui.project.goals import score
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.runs.job import Runner, failure_message
@@ -52,8 +53,8 @@ class _Answers:
         self._last_set_aside: Project | None = None
 
     @cached_property
-    def _cost_before(self) -> float:
-        return loaded_travel(self.snapshot, self.snapshot.layout)
+    def _rank_before(self) -> tuple[float, float, float]:
+        return score(self.snapshot, self.snapshot.layout).rank
 
     def place(self, project: Project, result: Result, is_whole: bool) -> tuple[Outcome, Project]:
         """`project`, which has the snapshot's data, with the answer of a whole run or of a part."""
@@ -72,7 +73,8 @@ class _Answers:
         own = (self._last_placed, self._last_set_aside, solved)
         if not any(_same_layout(project, each) for each in own if each is not None):
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
-        if self._cost_before <= result.cost and is_allowed(snapshot, snapshot.layout):
+        rank = score(solved, solved.layout, result.cost).rank
+        if self._rank_before <= rank and is_allowed(snapshot, snapshot.layout):
             return Outcome.NO_BETTER, project
         self._last_placed = solved
         return Outcome.APPLIED, project.with_layout(solved.layout)
@@ -89,6 +91,10 @@ class _Answers:
 
 def _same_layout(project: Project, other: Project) -> bool:
     return project.placement.layout(other.order, other.layout.positions_in_order) == project.layout
+
+
+def _news(progress: Progress) -> tuple[object, ...]:
+    return progress.order, progress.positions, progress.lower_bound
 
 
 class Optimizer(Runner):
@@ -175,24 +181,24 @@ class Optimizer(Runner):
         now, last = self.progress, self._previewed
         if now is None or now.order is None or not self.is_running:
             return
-        if last is None or (now.order, now.lower_bound) != (last.order, last.lower_bound):
+        if last is None or _news(now) != _news(last):
             self._preview()
             self._pause.start()
 
     def _preview(self) -> None:
         if (now := self.progress) is not None:
             self._previewed, method = now, self.settings.method
+            figures = now.order, now.cost, now.lower_bound, now.seconds
             part = Result(
-                now.order, now.cost, now.lower_bound, now.seconds, Status.FEASIBLE, method
+                *figures, Status.FEASIBLE, method, positions=now.positions, value=now.value
             )
             self._document.preview(self._placement.place(self._document.project, part, False)[1])
 
     def _take_result(self, result: Result) -> None:
         self.progress = None
         if not self._is_outdated:
-            self.progressed.emit(
-                Progress(result.order, result.cost, result.lower_bound, result.seconds)
-            )
+            figures = result.order, result.cost, result.lower_bound, result.seconds
+            self.progressed.emit(Progress(*figures, value=result.value))
         if not self._orphaned:
             self.finished.emit(self._end(result))
         self.changed.emit()

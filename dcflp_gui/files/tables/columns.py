@@ -25,7 +25,16 @@ from dcflp_gui.files.tables.stamps import Stamp, stamps_of
 from dcflp_gui.files.tables.words import mentions, phrase, phrases, words
 
 Roles = dict[str, list[int]]
-NUMBER_ROLES = ("trips", "quantity", "load-size", "length", "value", "position", "max-length")
+NUMBER_ROLES = (
+    "trips",
+    "quantity",
+    "load-size",
+    "length",
+    "value",
+    "position",
+    "max-length",
+    "move_cost",
+)
 
 
 class Columns:

@@ -175,6 +175,9 @@ SECOND_MEANINGS = {
         maximum machine length, length limit, max länge, maximale länge, maximallänge, höchstlänge,
         longueur max, longueur maximale, longitud máxima, lunghezza massima""",
     "cell": "cell, cells, cell name, zelle, fertigungszelle, cellule, celda, célula, cella",
+    "move_cost": """move cost, move costs, moving cost, moving costs, cost to move, cost of moving,
+        relocation cost, relocation costs, umzugskosten, umstellkosten, verlagerungskosten,
+        coût de déplacement, coste de traslado, costo de traslado, costo di spostamento""",
 }
 
 # With one of these words or phrases in it, a heading cannot have that role.

@@ -38,19 +38,31 @@ def _colours(table: Table, role: str, context: Context) -> list[str]:
 
 def _positions(table: Table, role: str, context: Context) -> list[float | None]:
     """Unless free track is asked for, the column may be about something else, such as Hall 2."""
-    names = dict(zip(table.rows, table.texts("name"), strict=True))
+    is_meant = context.options.given("track_length") and not context.options.given("stations")
+    return _optional_numbers(table, role, context, is_meant=bool(is_meant))
+
+
+def _move_costs(table: Table, role: str, context: Context) -> list[float | None]:
+    """Words such as high and low are no fault, unless a goal is asked for."""
+    is_meant = context.options.given("goal") or mostly_numbers(table.cells(role))
+    return _optional_numbers(table, role, context, is_meant=bool(is_meant))
+
+
+def _optional_numbers(
+    table: Table, role: str, context: Context, *, is_meant: bool
+) -> list[float | None]:
+    names, what = dict(zip(table.rows, table.texts("name"), strict=True)), role.replace("_", " ")
     try:
         given = records.given_numbers(
             records.first_column(table, role),
             role,
             context.numbers(table),
-            lambda row: f"the position of {names[row]}",
+            lambda row: f"the {what} of {names[row]}",
         )
     except InputError as error:
-        options = context.options
-        if options.given("track_length") and not options.given("stations"):
+        if is_meant:
             raise
-        context.feedback.note(f"The column of positions is not used. {error}.")
+        context.feedback.note(f"The column of {what}s is not used. {error}.")
         given = {}
     return [given.get(row) for row in table.rows]
 
@@ -67,6 +79,7 @@ DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
     "position": _positions,
     "station": _labels,
     "cell": _labels,
+    "move_cost": _move_costs,
 }
 # These head the name, unless another column turns out to hold it.
 _ALSO_NAMES = ("station", "cell")

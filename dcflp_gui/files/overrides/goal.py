@@ -1,0 +1,63 @@
+"""--goal, its limits, and the prices."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.project import Project
+from solvers import InputError
+from solvers.numbers import checked_number
+
+NO_LIMIT = "none"
+
+
+@dataclass(frozen=True)
+class GoalOptions:
+    """A limit may be text. ``none`` lifts the project's."""
+
+    goal: str | None = None
+    max_peak: float | str | None = None
+    max_moves: int | str | None = None
+    price: float | None = None
+    horizon: float | None = None
+    move_cost: float | None = None
+    driven_price: float | None = None
+    vehicle_price: float | None = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        given = {
+            "name" if field.name == "goal" else field.name: _checked(field.name, value)
+            for field in fields(self)
+            if (value := getattr(self, field.name)) is not None
+        }
+        if not given:
+            return project
+        settings = replace(project.settings, price=given.pop("price", project.settings.price))
+        project = replace(project, settings=settings, goal=replace(project.goal, **given))
+        if given.keys() & {"name", "max_moves"} and project.goal_lack:
+            raise project.goal_lack.refusal
+        if "vehicle_price" in given and project.vehicles is None:
+            raise InputError(
+                "--vehicle-price needs the number of vehicles: give --speed and --period-hours"
+            )
+        return project
+
+
+def _checked(name: str, value: Any) -> Any:
+    flag, is_limit = f"--{name.replace('_', '-')}", name.startswith("max_")
+    if name == "goal":
+        return value
+    if is_limit and isinstance(value, str):
+        if value.strip().lower() == NO_LIMIT:
+            return None
+        try:
+            value = float(value)
+        except ValueError:
+            raise InputError(f"{flag} is '{value}': give a number, or {NO_LIMIT}") from None
+    number = checked_number(flag, value, zero_allowed=name != "horizon")
+    if name != "max_moves":
+        return number
+    if not number.is_integer():
+        raise InputError(f"{flag} is {number:g}: it must be a whole number")
+    return int(number)

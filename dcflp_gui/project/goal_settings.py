@@ -1,0 +1,68 @@
+"""What the user optimizes for, within which limits, and what moves and vehicles cost."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from dcflp_gui.project.parts import check_number
+from solvers import Goal, InputError
+from solvers.goal import GOALS
+
+
+class Lack(NamedTuple):
+    """Something that a goal or limit needs, and how the command line supplies it."""
+
+    cause: str
+    remedy: str
+
+    @property
+    def refusal(self) -> InputError:
+        return InputError(f"{self.cause}. {self.remedy}")
+
+
+@dataclass(frozen=True)
+class GoalSettings:
+    """`name` is a row of the solvers' `GOALS`, and `horizon` counts periods of the flows.
+
+    `move_cost` is for machines with none of their own. `driven_price` is money for one unit of
+    driven travel, loaded or empty, and `vehicle_price` for one vehicle and period. Those two
+    enter the decision, but no goal.
+    """
+
+    name: str = "travel"
+    max_peak: float | None = None
+    max_moves: int | None = None
+    horizon: float = 1.0
+    move_cost: float | None = None
+    driven_price: float | None = None
+    vehicle_price: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.name, str) or self.name not in GOALS:
+            raise InputError(f"unknown goal {self.name!r}; the goals are {', '.join(GOALS)}")
+        Goal(horizon=self.horizon, max_peak=self.max_peak, max_moves=self.max_moves, baseline=())
+        for what, amount in (
+            ("the move cost", self.move_cost),
+            ("the price of driven travel", self.driven_price),
+            ("the price of a vehicle", self.vehicle_price),
+        ):
+            if amount is not None:
+                check_number(what, amount, zero_allowed=True)
+
+    @property
+    def has_limits(self) -> bool:
+        return self.max_peak is not None or self.max_moves is not None
+
+    @property
+    def is_plain(self) -> bool:
+        """Least travel with no limit."""
+        return self.name == "travel" and not self.has_limits
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        """The fields of `Goal` that the goal and its limits rest on."""
+        own = GOALS[self.name].needs
+        return own if self.max_moves is None or "baseline" in own else (*own, "baseline")
+
+    def plain(self) -> Self:
+        """With the prices kept."""
+        return replace(self, name="travel", max_peak=None, max_moves=None)

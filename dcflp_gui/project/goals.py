@@ -1,0 +1,194 @@
+"""A layout by the project's goal: its value, the limits that it breaks, and the words for both."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dcflp_gui.project import figures
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import (
+    amount_text,
+    counted,
+    currency_text,
+    digits_text,
+    exact_text,
+    number_text,
+    periods_text,
+    travel_text,
+)
+from solvers import Result, Status
+from solvers.goal import PEAK_TOLERANCE
+from solvers.layout import Layout
+from solvers.numbers import without_noise
+
+
+class Measure(NamedTuple):
+    """How the project works out and words one of the solvers' `GOALS`.
+
+    `value` also gets the layout's loaded travel. `noun` completes "the least ...", and `span`
+    follows the caption or an amount. `is_offered` says whether the window lists the goal.
+    """
+
+    label: str
+    noun: str
+    summary: str
+    value: Callable[[Project, Layout, float], float]
+    text: Callable[[Project, float], str]
+    unit: Callable[[Project], str]
+    span: Callable[[Project], str]
+    is_offered: Callable[[Project], bool] = lambda project: True
+
+    def caption(self, project: Project) -> str:
+        """Peak load per month; Total cost over 24 months."""
+        return f"{self.noun.capitalize()}{self.span(project)}"
+
+
+def moves(project: Project, layout: Layout) -> int | None:
+    """How many machines stand elsewhere than in the baseline. None if there is none."""
+    baseline = project.baseline_layout
+    if baseline is None:
+        return None
+    return int(np.count_nonzero(project.placement.shifts(baseline, layout)))
+
+
+def moving_cost(project: Project, layout: Layout) -> float | None:
+    """From the baseline. None if there is none, or if a machine that moves has no cost."""
+    if project.baseline_layout is None:
+        return None
+    costs = project.move_costs[project.placement.shifts(project.baseline_layout, layout) != 0]
+    return None if np.isnan(costs).any() else math.fsum(costs.tolist())
+
+
+def _money(project: Project, layout: Layout, travel: float) -> float:
+    price = (project.settings.price or 0.0) * project.goal.horizon
+    return without_noise(price * travel + (moving_cost(project, layout) or 0.0))
+
+
+def _load_text(project: Project, load: float) -> str:
+    """Rounded, a load might read as within a limit that it breaks."""
+    return f"{exact_text(load)} {project.settings.flow_unit}".rstrip()
+
+
+def _per_period(project: Project) -> str:
+    return f" per {project.settings.period}" if project.settings.period else ""
+
+
+MEASURES = {
+    "travel": Measure(
+        "Loaded travel",
+        "loaded travel",
+        "Each flow times the distance that it rides.",
+        lambda project, layout, travel: travel,
+        lambda project, value: travel_text(value, project.settings.length_unit),
+        lambda project: project.settings.length_unit,
+        _per_period,
+    ),
+    "peak": Measure(
+        "Peak load",
+        "peak load",
+        "The flow over the busiest stretch. It decides the vehicles' laps, or a conveyor's size.",
+        lambda project, layout, travel: figures.peak_load(project, layout),
+        lambda project, value: number_text(value, project.settings.flow_unit),
+        lambda project: project.settings.flow_unit,
+        _per_period,
+    ),
+    "money": Measure(
+        "Money",
+        "total cost",
+        "Loaded travel over the horizon, plus the move cost of each machine that moves.",
+        _money,
+        lambda project, value: amount_text(value, project.settings),
+        lambda project: currency_text(project.settings),
+        lambda project: f" over {periods_text(project.goal.horizon, project.settings)}",
+    ),
+}
+
+
+def measure_of(project: Project) -> Measure:
+    """That of the project's goal; or of travel, while the goal lacks something."""
+    return MEASURES["travel" if project.goal_lack else project.goal.name]
+
+
+def value_text(project: Project, value: float) -> str:
+    """A value of the project's goal, or a bound on it, with its unit."""
+    return measure_of(project).text(project, value)
+
+
+class Breach(NamedTuple):
+    """A limit that a layout goes beyond. `excess` is a share of the layout's own figure."""
+
+    text: str
+    excess: float
+
+
+@dataclass(frozen=True)
+class Score:
+    """Of two layouts, the one with the lower `rank` is better."""
+
+    value: float
+    travel: float
+    breaches: tuple[Breach, ...]
+
+    @property
+    def rank(self) -> tuple[float, float, float]:
+        """The limits come first, then the goal, and travel breaks a tie."""
+        return sum(breach.excess for breach in self.breaches), self.value, self.travel
+
+
+def score(project: Project, layout: Layout, travel: float | None = None) -> Score:
+    """The layout's value and broken limits. Give its loaded `travel` if that is at hand."""
+    travel = figures.loaded_travel(project, layout) if travel is None else travel
+    value = measure_of(project).value(project, layout, travel)
+    return Score(value, travel, broken_limits(project, layout))
+
+
+def broken_limits(project: Project, layout: Layout) -> tuple[Breach, ...]:
+    """With no baseline, a limit on the moves is not broken."""
+    goal, breaches = project.goal, []
+    if goal.max_peak is not None:
+        peak = figures.peak_load(project, layout)
+        if peak > goal.max_peak * (1 + PEAK_TOLERANCE):
+            load, limit = _load_text(project, peak), exact_text(goal.max_peak)
+            text = f"The peak load is {load}, and the limit is {limit}"
+            breaches.append(Breach(text, 1 - goal.max_peak / peak))
+    if goal.max_moves is not None and (count := moves(project, layout) or 0) > goal.max_moves:
+        limit = digits_text(goal.max_moves)
+        text = f"It moves {counted(count, 'machine')}, and the limit is {limit}"
+        breaches.append(Breach(text, 1 - goal.max_moves / count))
+    return tuple(breaches)
+
+
+def limits_text(project: Project) -> str:
+    """To follow "with": a peak load of at most 3,500 trips and at most 3 moves. Empty with none."""
+    goal, limits = project.goal, []
+    if goal.max_peak is not None:
+        limits.append(f"a peak load of at most {_load_text(project, goal.max_peak)}")
+    if goal.max_moves is not None:
+        limits.append(f"at most {counted(goal.max_moves, 'move')}")
+    return " and ".join(limits)
+
+
+def goal_text(project: Project) -> str:
+    """The least loaded travel, with at most 3 moves."""
+    measure, limits = MEASURES[project.goal.name], limits_text(project)
+    return f"The least {measure.noun}{measure.span(project)}{limits and f', with {limits}'}"
+
+
+def unmet_limit_text(project: Project, result: Result) -> str | None:
+    """Why a run has no layout, with the least values that can be met. None if no limit is why."""
+    peak, count, goal = result.least_peak, result.least_moves, project.goal
+    if peak is None and count is None:
+        return None
+    least = "The least that can be met" if result.least_is_proven else "The least found"
+    ways = []
+    if peak is not None:
+        beside = "" if goal.max_moves is None else f" with {counted(goal.max_moves, 'move')}"
+        ways.append(f"a peak load of {_load_text(project, peak)}{beside}")
+    if count is not None:
+        ways.append(counted(count, "move") + " with the peak's limit as it is" * bool(ways))
+    failure = "No layout has" if result.status is Status.INFEASIBLE else "No layout was found with"
+    rules = " under the rules" if project.active_rules else ""
+    return f"{failure} {limits_text(project)}{rules}. {least} is {', or '.join(ways)}."
