@@ -1,6 +1,7 @@
 """A goal applied to one problem: the value of a layout, and all that a proof rests on."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -134,6 +135,13 @@ class Money(Objective):
         return self.problem.travel_price * lost_travel
 
 
+def regret_of(costs: Sequence[float], least_costs: Sequence[float]) -> float:
+    """Of a layout with these costs, one for each demand."""
+    ratios = [cost / least for cost, least in zip(costs, least_costs, strict=True) if least]
+    regret = max(ratios, default=1.0) - 1
+    return regret if regret > 16 * EPSILON else 0.0
+
+
 class Regret(Objective):
     """A demand with no flows has no regret."""
 
@@ -142,10 +150,8 @@ class Regret(Objective):
 
     def value(self, layout: Layout, cost: float) -> float:
         problem = self.problem
-        both = zip(problem.each_demand, problem.goal.least_costs, strict=True)
-        ratios = [problem.placement.travel(layout, each) / least for each, least in both if least]
-        regret = max(ratios, default=1.0) - 1
-        return regret if regret > 16 * EPSILON else 0.0
+        costs = [problem.placement.travel(layout, each) for each in problem.each_demand]
+        return regret_of(costs, problem.goal.least_costs)
 
     def bound_from(self, least_travel: float) -> float:
         """The mean cost is at most one plus the regret, times the mean of the least costs."""

@@ -28,6 +28,8 @@ class _Standing:
     positions: tuple[float, ...] | None = field(default=None, kw_only=True)
     # That of the goal, which `lower_bound` and `gap` are about. By default it is the cost.
     value: float | None = field(default=None, kw_only=True)
+    least_costs: tuple[float, ...] = field(default=(), kw_only=True)
+    least_is_proven: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.value is None:
@@ -55,7 +57,8 @@ class Result(_Standing):
     `least_peak` or `least_moves` is the least found that can, with the other limit as it is; and
     `least_is_proven` says that none is less.
 
-    `moved` is None with no baseline. For regret, `least_costs` has that of each demand.
+    `moved` is None with no baseline. For regret, `least_costs` has that of each demand, and
+    `least_is_proven` is about those.
     """
 
     status: Status
@@ -66,5 +69,3 @@ class Result(_Standing):
     moved: int | None = field(default=None, kw_only=True)
     least_peak: float | None = field(default=None, kw_only=True)
     least_moves: int | None = field(default=None, kw_only=True)
-    least_is_proven: bool = field(default=False, kw_only=True)
-    least_costs: tuple[float, ...] = field(default=(), kw_only=True)

@@ -49,12 +49,19 @@ class Stages:
             problem = replace(problem, goal=replace(problem.goal, least_costs=least_costs))
         if failure := self._meet_limits(problem, end):
             return replace(failure, method=method, seconds=self.seconds)
-        result = self._stage(problem, method, end, self.settings.progress)
+        least_costs, tell = problem.goal.least_costs, self.settings.progress
+        are_least = are_proven and bool(least_costs)
+
+        def report(standing: Progress) -> None:
+            if tell is not None:
+                tell(replace(standing, least_costs=least_costs, least_is_proven=are_least))
+
+        result = self._stage(problem, method, end, tell and report)
         if problem.goal.name == "peak" and result.status == Status.OPTIMAL and not self.has_ended:
             result = self._with_least_travel(problem, result, end)
         if not are_proven and result.status == Status.OPTIMAL:
             result = replace(result, status=Status.FEASIBLE)
-        return replace(result, seconds=self.seconds)
+        return replace(result, seconds=self.seconds, least_is_proven=are_least)
 
     def _optima(self, problem: Problem) -> tuple[tuple[float, ...], bool] | Result:
         """The least cost of each demand and whether all are proven; or a result with no layout."""

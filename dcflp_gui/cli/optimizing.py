@@ -8,6 +8,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run, solve_project
 from dcflp_gui.project.wording import NO_FIT, rule_text
@@ -52,10 +53,11 @@ def optimize(
 
 def exit_without_layout(project: Project, result: Result) -> None:
     """If the run found no layout, say why and end the command with that status."""
+    unmet = unmet_limit_text(project, result)
     if result.status == Status.INFEASIBLE:
-        if not (result.conflict or project.problem().goal.has_limits):
+        if not (result.conflict or unmet):
             raise InputError(NO_FIT)
-        terminal.tell(_conflict_text(project, result))
+        terminal.tell(unmet or _conflict_text(project, result))
         raise typer.Exit(Exit.INFEASIBLE)
     if unmet:
         terminal.tell(f"{unmet} There may still be one: try a longer --time-limit.")

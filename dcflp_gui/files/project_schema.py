@@ -140,6 +140,8 @@ class StoredRun(_Stored):
     fingerprint: str
     start: Listed[str] | None = None
     value: FiniteFloat | None = None
+    least_costs: Listed[FiniteFloat] | None = None
+    least_is_proven: bool | None = None
 
 
 class StoredGoal(_Stored):

@@ -16,6 +16,7 @@ from dcflp_gui.project.wording import (
     digits_text,
     exact_text,
     number_text,
+    percent_text,
     periods_text,
     travel_text,
 )
@@ -23,13 +24,15 @@ from solvers import Result, Status
 from solvers.goal import PEAK_TOLERANCE
 from solvers.layout import Layout
 from solvers.numbers import without_noise
+from solvers.objective import regret_of
 
 
 class Measure(NamedTuple):
     """How the project works out and words one of the solvers' `GOALS`.
 
     `value` also gets the layout's loaded travel. `noun` completes "the least ...", and `span`
-    follows the caption or an amount. `is_offered` says whether the window lists the goal.
+    follows the caption or an amount. `is_offered` says whether the window lists the goal, and
+    `is_known` whether there is all that `value` needs.
     """
 
     label: str
@@ -40,6 +43,7 @@ class Measure(NamedTuple):
     unit: Callable[[Project], str]
     span: Callable[[Project], str]
     is_offered: Callable[[Project], bool] = lambda project: True
+    is_known: Callable[[Project], bool] = lambda project: True
 
     def caption(self, project: Project) -> str:
         """Peak load per month; Total cost over 24 months."""
@@ -65,6 +69,16 @@ def moving_cost(project: Project, layout: Layout) -> float | None:
 def _money(project: Project, layout: Layout, travel: float) -> float:
     price = (project.settings.price or 0.0) * project.goal.horizon
     return without_noise(price * travel + (moving_cost(project, layout) or 0.0))
+
+
+def _least_costs(project: Project) -> tuple[float, ...]:
+    """Of each demand, as the last run found them. Empty before a run for regret."""
+    run = project.valid_run
+    return run.least_costs if run and len(run.least_costs) == len(project.each_demand) else ()
+
+
+def _regret(project: Project, layout: Layout, travel: float) -> float:
+    return regret_of(figures.costs(project, layout), _least_costs(project))
 
 
 def _load_text(project: Project, load: float) -> str:
@@ -104,17 +118,29 @@ MEASURES = {
         lambda project: currency_text(project.settings),
         lambda project: f" over {periods_text(project.goal.horizon, project.settings)}",
     ),
+    "regret": Measure(
+        "Regret",
+        "regret",
+        "How far the layout is from a demand's own best, in the demand where that is most.",
+        _regret,
+        lambda project, value: percent_text(value, at_most=True),
+        lambda project: "",
+        lambda project: "",
+        is_offered=lambda project: bool(project.demands),
+        is_known=lambda project: bool(_least_costs(project)),
+    ),
 }
 
 
 def measure_of(project: Project) -> Measure:
     """That of the project's goal; or of travel, while the goal lacks something."""
-    return MEASURES["travel" if project.goal_lack else project.goal.name]
+    own = MEASURES[project.goal.name]
+    return own if own.is_known(project) and not project.goal_lack else MEASURES["travel"]
 
 
 def value_text(project: Project, value: float) -> str:
     """A value of the project's goal, or a bound on it, with its unit."""
-    return measure_of(project).text(project, value)
+    return MEASURES[project.goal.name].text(project, value)
 
 
 class Breach(NamedTuple):

@@ -131,6 +131,7 @@ class RunRecord:
     `start` is the order that it started from. It is empty if it started from none, and None if
     that is not known: the file is of version 1, or machines have come or gone since.
     `lower_bound` is about the goal's `value`, which is None where that is the cost.
+    Regret is measured from `least_costs`, one for each demand.
     """
 
     method: str
@@ -145,6 +146,8 @@ class RunRecord:
     fingerprint: str
     start: tuple[int, ...] | None = None
     value: float | None = None
+    least_costs: tuple[float, ...] = ()
+    least_is_proven: bool = False
 
     @property
     def reached(self) -> float:

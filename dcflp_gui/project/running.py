@@ -66,6 +66,8 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
     if result.order is None or result.cost is None:
         return project
     earlier = project.valid_run
+    if earlier and earlier.least_costs != result.least_costs:
+        earlier = None
     bounds = [result.lower_bound, earlier.lower_bound if earlier else None]
     record = RunRecord(
         method=result.method,
@@ -80,6 +82,8 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
         fingerprint=project.fingerprint,
         start=project.order if settings.from_current_layout else (),
         value=None if result.value == result.cost else result.value,
+        least_costs=result.least_costs,
+        least_is_proven=result.least_is_proven,
     )
     return replace(project.with_layout(layout_found(project, result)), last_run=record)
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import is_allowed
+from dcflp_gui.project.figures import is_allowed, loaded_travel
 from dcflp_gui.project.goals import score
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
@@ -53,8 +53,8 @@ class _Answers:
         self._last_set_aside: Project | None = None
 
     @cached_property
-    def _rank_before(self) -> tuple[float, float, float]:
-        return score(self.snapshot, self.snapshot.layout).rank
+    def _cost_before(self) -> float:
+        return loaded_travel(self.snapshot, self.snapshot.layout)
 
     def place(self, project: Project, result: Result, is_whole: bool) -> tuple[Outcome, Project]:
         """`project`, which has the snapshot's data, with the answer of a whole run or of a part."""
@@ -74,7 +74,8 @@ class _Answers:
         if not any(_same_layout(project, each) for each in own if each is not None):
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
         rank = score(solved, solved.layout, result.cost).rank
-        if self._rank_before <= rank and is_allowed(snapshot, snapshot.layout):
+        before = score(solved, snapshot.layout, self._cost_before).rank
+        if before <= rank and is_allowed(snapshot, snapshot.layout):
             return Outcome.NO_BETTER, project
         self._last_placed = solved
         return Outcome.APPLIED, project.with_layout(solved.layout)
@@ -187,11 +188,9 @@ class Optimizer(Runner):
 
     def _preview(self) -> None:
         if (now := self.progress) is not None:
-            self._previewed, method = now, self.settings.method
-            figures = now.order, now.cost, now.lower_bound, now.seconds
-            part = Result(
-                *figures, Status.FEASIBLE, method, positions=now.positions, value=now.value
-            )
+            self._previewed = now
+            figures = {name: each for name, each in vars(now).items() if name != "compiling"}
+            part = Result(**figures, status=Status.FEASIBLE, method=self.settings.method)
             self._document.preview(self._placement.place(self._document.project, part, False)[1])
 
     def _take_result(self, result: Result) -> None:
