@@ -29,7 +29,13 @@ def test_json_is_one_object_with_the_fixed_keys(dcflp, gearbox):
     assert answer.pop("seconds") >= 0
     assert answer == {
         "order": OPTIMUM,
+        "positions": [0, 3.25, 6.75, 10.6, 14, 16.9, 20, 26, 31.5],
+        "loop_length": 35,
         "cost": 152675,
+        "peak_load": 5569,
+        "moved": 6,
+        "goal": "travel",
+        "value": 152675,
         "lower_bound": 152675,
         "gap": 0,
         "status": "optimal",
