@@ -79,12 +79,13 @@ def guide_of(problem: Problem) -> tuple[Packing, Problem]:
 
     Where that is the packed problem itself, its bounds hold too. A two-way loop is guided by a row.
     """
-    goal, two_way = problem.goal, problem.placement.kind.two_way
+    goal, kind = problem.goal, problem.placement.kind
+    is_two_way_loop = kind.closed and kind.two_way
     is_relaxed = problem.placement.has_positions or has_constraints(problem) or goal.has_limits
-    packing = Packing(
-        problem, Goal(goal.name if goal.name == "peak" and is_relaxed and not two_way else "travel")
-    )
-    return packing, replace(packing.packed, track=Track("row")) if two_way else packing.packed
+    keeps_peak = goal.name == "peak" and is_relaxed and not is_two_way_loop
+    packing = Packing(problem, Goal("peak" if keeps_peak else "travel"))
+    guide = replace(packing.packed, track=Track("row")) if is_two_way_loop else packing.packed
+    return packing, guide
 
 
 def _is_plain_row(problem: Problem) -> bool:

@@ -14,7 +14,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Longs
 from solvers.compiling import kernel
-from solvers.conditions import MACHINE, OTHER
+from solvers.general.changes import change
 from solvers.general.decoding import (
     OVERLOAD,
     OVERMOVED,
@@ -31,13 +31,11 @@ from solvers.general.scoring import (
     REGRET,
     TRAVEL,
     Scoring,
-    is_away,
     score,
     scoring_of,
     weighted,
 )
 from solvers.general.sequences import (
-    HOME,
     Course,
     course_of,
     layout_of_sequence,
@@ -61,11 +59,14 @@ FIRST_MOVES = 30
 MOST_FIRST_MOVES = 100_000
 # Stop is looked at after about this many items decoded and flows priced: hundredths of a second.
 SLICE_WORK = 10_000_000
-LONGEST_BLOCK = 4
 # So many turns of a guiding order are tried on a loop.
 MOST_TURNS = 48
 # Where the goal is not travel, this share of the travel leads the walk across its plateaus.
 TRAVEL_SHARE = 0.05
+# A few moves are long ones, far above a usual move in energy, so under a limit on moves a walk is
+# up to this much hotter. It starts with up to this weight on the limit: a large plant melts under
+# a light one, and a small plant cannot trade one move for another under a heavy one.
+MOST_HEAT, MOST_MOVE_WEIGHT = 24.0, 100.0
 
 
 class Annealer:
@@ -107,7 +108,10 @@ class Annealer:
         now, trial = new_decoded(course), new_decoded(course)
         self._layout(genes, now)
         best, levels = genes.copy(), np.array([now.figures[TRAVEL], math.inf, math.inf])
-        self._weights[:] = 1.0
+        self._weights[:], energies = 1.0, self._energies
+        if run.problem.goal.max_moves is not None:
+            energies = energies / MOST_HEAT ** self._generator.uniform(0.3, 1)
+            self._weights[OVERMOVED] = MOST_MOVE_WEIGHT ** self._generator.random()
         walk = (course, self._scoring, genes, genes.copy(), now, trial, self._weights, best, levels)
         work = 20 * len(genes) + len(course.partners) + 4 * len(self._scoring.amounts) + 100
         at_once, a_stage = max(1, SLICE_WORK // work), max(self._moves // STAGES, 1)
@@ -117,7 +121,7 @@ class Annealer:
                 if should_end():
                     break
                 count = min(a_stage - done, at_once)
-                _try_moves(*walk, self._energies, self._mean_flow, temperature, count, state)
+                _try_moves(*walk, energies, self._mean_flow, temperature, count, state)
             if levels[1:].tolist() != best_before:
                 run.offer_layout(self._layout(best, trial))
             if should_end():
@@ -161,7 +165,7 @@ def _energies(problem: Problem, scoring: Scoring, spacing: float) -> Floats:
         energies[PEAK] = 1 / scoring.amounts.mean()
         energies[TRAVEL] *= problem.size * spacing / problem.loop_length / math.sqrt(problem.size)
     if prices[REGRET]:
-        energies[REGRET] = problem.shares @ scoring.least_costs / unit
+        energies[REGRET] = scoring.least_mean / unit
     return energies
 
 
@@ -189,96 +193,6 @@ def _decode_fully(
     decode(course, genes, decoded, True)
     decoded.figures[TRAVEL] = whole_travel(course, decoded.positions)
     _judge(scoring, decoded, mean_flow)
-
-
-@kernel(allocates=False)
-def _draw_slots(course: Course, now: Decoded, size: int, state: Longs) -> tuple[int, int]:
-    """The first is often at a broken rule's machine, and the second near by or at a partner."""
-    machine = random_below(state, len(now.slots))
-    row = random_below(state, 4 * len(now.penalties))
-    if row < len(course.conditions) and now.penalties[row] > 0:
-        machine = int(course.conditions[row, MACHINE if random_below(state, 2) else OTHER])
-    slot = now.slots[machine] if random_below(state, 4) else random_below(state, size)
-    partners = course.partner_starts[machine + 1] - course.partner_starts[machine]
-    style, near, reach = random_below(state, 4), slot, 2 * LONGEST_BLOCK
-    if style == 0:
-        return slot, random_below(state, size)
-    if style == 1 and partners:
-        partner = course.partners[course.partner_starts[machine] + random_below(state, partners)]
-        near, reach = now.slots[partner], 2
-    return slot, (near + size * reach + random_below(state, 2 * reach + 1) - reach) % size
-
-
-@kernel(allocates=False)
-def _reverse(sequence: Longs, start: int, stop: int) -> None:
-    for step in range((stop - start) // 2):
-        left, right = start + step, stop - 1 - step
-        sequence[left], sequence[right] = sequence[right], sequence[left]
-
-
-@kernel(allocates=False)
-def _exchange(sequence: Longs, a: int, b: int, c: int, d: int) -> None:
-    """The blocks from a up to b and from c up to d trade places, by four reversals."""
-    _reverse(sequence, a, b)
-    _reverse(sequence, b, c)
-    _reverse(sequence, c, d)
-    _reverse(sequence, a, d)
-
-
-@kernel(allocates=False)
-def _draw_blocks(slot: int, other: int, size: int, state: Longs) -> tuple[int, int, int, int]:
-    """Two blocks to exchange: a swap, an insertion, or a turn of all. With b < 0, a reversal."""
-    low, high, style = min(slot, other), max(slot, other), random_below(state, 32)
-    if style == 0:
-        return 0, high, high, size
-    if style < 5:
-        return low, -1, -1, high + 1
-    left = 1 if random_below(state, 4) else 1 + random_below(state, LONGEST_BLOCK)
-    right = left if random_below(state, 2) else 1 + random_below(state, LONGEST_BLOCK)
-    if style < 19:
-        left, right = (left, 0) if slot < other else (0, left)
-    b = min(low + left, high + 1)
-    return low, b, max(high + 1 - right, b), high + 1
-
-
-@kernel(allocates=False)
-def _way_home(course: Course, scoring: Scoring, now: Decoded, state: Longs) -> tuple[int, int]:
-    """The slot of a machine that has moved, and that of the one nearest its home; or else -1."""
-    size = len(now.slots)
-    first = random_below(state, size)
-    for step in range(size):
-        machine = (first + step) % size
-        if is_away(scoring, machine, now.positions[machine]):
-            home, slot, least = course.homes[machine], 0, np.inf
-            for station in range(len(course.spots)):
-                if abs(course.spots[station] - home) < least:
-                    slot, least = station, abs(course.spots[station] - home)
-            for other in range(size * (len(course.spots) == 0)):
-                if abs(now.positions[other] - home) < least:
-                    slot, least = now.slots[other], abs(now.positions[other] - home)
-            return now.slots[machine], slot
-    return -1, -1
-
-
-@kernel(allocates=False)
-def _change(course: Course, scoring: Scoring, genes: Longs, now: Decoded, state: Longs) -> None:
-    """One random move. The machines that it carries get new modes."""
-    size = len(genes) - course.modes
-    slot, other = -1, -1
-    if len(course.homes) and random_below(state, 4) == 0:
-        slot, other = _way_home(course, scoring, now, state)
-    homing = genes[slot] if slot >= 0 else -1
-    if slot < 0:
-        slot, other = _draw_slots(course, now, size, state)
-    a, b, c, d = _draw_blocks(slot, other, size, state)
-    for carried in range(a, d * (course.modes > 0)):
-        machine = genes[carried]
-        if machine >= 0 and (carried < b or carried >= c):
-            genes[size + machine] = HOME if machine == homing else random_below(state, HOME)
-    if b < 0:
-        _reverse(genes, a, d)
-    else:
-        _exchange(genes, a, b, c, d)
 
 
 @kernel(allocates=False)
@@ -327,7 +241,7 @@ def _try_moves(
         if size < 1:
             return
         _copy(genes, changed)
-        _change(course, scoring, changed, now, state)
+        change(course, scoring, changed, now, state)
         decode(course, changed, trial, scoring.counts_peak)
         uniform = (1 + random_below(state, 2**30)) / 2**30
         allowed = penalty + weighted(energies, now.figures) - temperature * np.log(uniform)

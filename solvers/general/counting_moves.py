@@ -12,6 +12,7 @@ from solvers.general.annealing import Annealer
 from solvers.general.exact import cutoffs
 from solvers.general.few_moves import FewMoves, sets_to_try
 from solvers.general.heuristic import anneal
+from solvers.general.move_bound import raise_move_bound
 from solvers.general.portfolio import prepare
 from solvers.run import Run
 
@@ -29,7 +30,7 @@ def search(run: Run) -> None:
 
     def anneal_with_guide() -> None:
         guide = prepare(run, max(run.threads - 1, 1))
-        counting.raise_bound()
+        raise_move_bound(run, counting.moves)
         run.in_parallel([partial(anneal, run, each, guide) for each in range(1, run.threads)])
 
     if run.threads > 1 and not run.over:
@@ -46,7 +47,7 @@ class _Counting:
         self._search = FewMoves(run.problem, 1)
         limit = run.problem.goal.max_moves
         self._most = run.problem.size if limit is None else min(limit, run.problem.size)
-        self.raise_bound()
+        raise_move_bound(run, self.moves)
 
     def has_more(self) -> bool:
         return self.moves <= self._most and not self.run.over
@@ -61,7 +62,7 @@ class _Counting:
         if self._search.has_ended:
             self.moves += 1
             self._search = FewMoves(run.problem, self.moves)
-            self.raise_bound()
+            raise_move_bound(run, self.moves)
 
     def work_until_over(self, guide: list[int] | None = None) -> None:
         run = self.run
@@ -75,11 +76,3 @@ class _Counting:
             end = run.seconds + (run.seconds - began) / ANNEALING_SHARE
             while self.has_more() and (run.threads > 1 or run.seconds < end):
                 self.work(np.inf if run.threads > 1 else end)
-
-    def raise_bound(self) -> None:
-        run, problem, moves = self.run, self.run.problem, self.moves
-        if moves > self._most:
-            run.raise_bound(run.value)
-        elif problem.goal.name == "money":
-            moving = float(np.sort(problem.move_costs)[:moves].sum())
-            run.raise_bound(min(run.value, problem.travel_price * run.least_travel + moving))

@@ -34,6 +34,8 @@ from solvers.ruled.penalties import POSITION
 
 # Stop is looked at after this many nodes of a small plant: some hundredths of a second.
 NODES_A_SLICE = 100_000
+# The parts of a search share out the nodes of this depth.
+SHARED_DEPTH = 2
 _PROBLEM = Problem([1.0], [[0.0]])
 
 # A layout is wanted if its value is below the first; or below the second, and its travel below the
@@ -44,7 +46,8 @@ Cutoffs = tuple[float, float, float]
 class Enumeration:
     """`total` is the number of all machines, if `placement` has only some of them.
 
-    With no `problem`, it seeks any layout that meets the conditions.
+    With no `problem`, it seeks any layout that meets the conditions. The `share` (k, n) is the k-th
+    of n parts that together make the whole search.
     """
 
     def __init__(
@@ -53,11 +56,13 @@ class Enumeration:
         conditions: Sequence[Condition],
         problem: Problem | None = None,
         total: int | None = None,
+        share: tuple[int, int] = (0, 1),
     ) -> None:
         self._placement, size = placement, placement.size
         flows = np.zeros((size, size)) if problem is None else problem.flows
         self._scoring = scoring_of(problem or _PROBLEM)
         self._tree = new_tree(placement, flows, conditions, total or size, self._scoring.homes)
+        self._share = share
         self._nodes = max(100, NODES_A_SLICE * 30 // max(30, len(self._tree.sockets)))
 
     @property
@@ -72,7 +77,7 @@ class Enumeration:
         """Those that pass the cutoffs. Another call goes on where this one paused."""
         tree = self._tree
         while not (self.has_ended or should_pause()):
-            if _advance(tree, self._scoring, cutoffs(), self._nodes):
+            if _advance(tree, self._scoring, cutoffs(), self._nodes, *self._share):
                 order = np.argsort(tree.depths)
                 yield self._placement.layout(order, tree.positions[order])
 
@@ -183,8 +188,7 @@ def _cutoff_here(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> 
     """What the travel must stay below, given the other figures of the placed machines."""
     figures, price, rest = tree.figures, scoring.prices[TRAVEL], 0.0
     if len(scoring.homes) + len(scoring.amounts):
-        for machine in range(len(tree.placed)):
-            tree.places[machine] = _place_of(tree, machine, depth) if tree.placed[machine] else -1
+        _rank_placed(tree, depth)
         figures[TRAVEL] = 0.0
         rest = score(scoring, tree.positions, tree.places, figures)
         for machine in range(len(scoring.homes)):
@@ -193,7 +197,25 @@ def _cutoff_here(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> 
                 rest += scoring.prices[MOVING] * scoring.move_costs[machine]
         if figures[MOVES] > scoring.max_moves or figures[PEAK] > scoring.max_peak:
             return -np.inf
-    return travel_cutoff(price, rest, cutoffs)
+    cutoff = travel_cutoff(price, rest, cutoffs)
+    # The mean travel is at most one plus the regret, times the mean of the least costs.
+    return min(cutoff, (1 + cutoffs[1]) * scoring.least_mean) if scoring.least_mean else cutoff
+
+
+@kernel(allocates=False)
+def _rank_placed(tree: Tree, depth: int) -> None:
+    """Along the track from its start. Only on free track are they placed in another order."""
+    for machine in range(len(tree.placed)):
+        tree.places[machine] = tree.depths[machine] if tree.placed[machine] else -1
+    if not (tree.packed or tree.stations):
+        newest, place = tree.path[depth - 1, CHOICE], 0
+        tree.places[newest] = 0
+        for rank in range(len(tree.halves) - len(tree.placed) + depth - 1):
+            machine = tree.rings[depth - 1, rank]
+            if machine < len(tree.placed):
+                is_after = tree.positions[machine] > tree.positions[newest]
+                tree.places[machine], place = place + is_after, place + 1
+                tree.places[newest] += not is_after
 
 
 @kernel(allocates=False)
@@ -207,10 +229,16 @@ def travel_cutoff(price: float, rest: float, cutoffs: Cutoffs) -> float:
 
 @kernel(allocates=False)
 def _has_lost_home(tree: Tree, scoring: Scoring, depth: int, machine: int) -> bool:
-    """Whether another machine is in its way; or, on stations, the search has gone past it."""
+    """Whether another machine is in its way, or the search has gone past its socket.
+
+    On free track it may still come home by touching another, but that layout is also met with
+    the socket filled.
+    """
     home = scoring.homes[machine]
     if tree.stations:
         return bool(home <= tree.sockets[tree.path[depth - 1, SOCKET], SPOT] - tree.slack)
+    if not tree.packed and tree.first_home + machine < tree.path[depth - 1, SOCKET]:
+        return True
     for level in range(depth):
         other = tree.path[level, CHOICE]
         apart = abs(home - tree.positions[other])
@@ -293,8 +321,10 @@ _TREE = numba.typeof(new_tree(_PROBLEM.placement, np.zeros((1, 1)), (), 1, np.ze
 _SCORING, _CUTOFFS = numba.typeof(scoring_of(_PROBLEM)), numba.typeof((0.0, 0.0, 0.0))
 
 
-@kernel(numba.boolean(_TREE, _SCORING, _CUTOFFS, numba.int64), allocates=False)
-def _advance(tree: Tree, scoring: Scoring, cutoffs: Cutoffs, nodes: int) -> bool:
+@kernel(numba.boolean(_TREE, _SCORING, _CUTOFFS, *[numba.int64] * 3), allocates=False)
+def _advance(
+    tree: Tree, scoring: Scoring, cutoffs: Cutoffs, nodes: int, part: int, parts: int
+) -> bool:
     """Try at most this many nodes. True as soon as all machines stand, and pass the cutoffs."""
     for _ in range(nodes):
         depth = tree.depth[0]
@@ -305,6 +335,9 @@ def _advance(tree: Tree, scoring: Scoring, cutoffs: Cutoffs, nodes: int) -> bool
         machine = _next_choice(tree, depth)
         if machine < 0:
             tree.depth[0] -= 1
+            continue
+        is_shared_here = depth == min(SHARED_DEPTH, len(tree.placed) - 1)
+        if is_shared_here and (machine + tree.path[depth, SOCKET]) % parts != part:
             continue
         socket = tree.sockets[tree.path[depth, SOCKET]]
         position = socket[SPOT] + socket[SIDE] * tree.halves[machine]

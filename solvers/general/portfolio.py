@@ -11,6 +11,7 @@ from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
 from solvers.general.exact import prove
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
+from solvers.general.move_bound import raise_move_bound
 from solvers.general.station_bound import raise_station_bound
 from solvers.methods import ENUMERATED_MACHINES, guide_of, plan_for
 from solvers.placements import Stations
@@ -21,15 +22,16 @@ GUIDE_SHARE = 0.3
 LONGEST_GUIDE_SECONDS = 120.0
 # Up to this size, the proof is there before a guide would have helped.
 UNGUIDED_MACHINES = 6
+# If fewer than this share of the machines may move, neither its order nor its bound is of use.
+FEW_MOVES_SHARE = 0.1
 
 
 def search(run: Run) -> None:
     guide = prepare(run, run.threads)
-    tasks = [partial(anneal, run, thread, guide) for thread in range(run.threads)]
     if run.problem.size <= ENUMERATED_MACHINES:
-        run.in_parallel([partial(prove, run), *tasks[1:]])
+        prove(run, guide)
     else:
-        run.in_parallel(tasks)
+        run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
 
 
 def prepare(run: Run, threads: int) -> list[int] | None:
@@ -40,13 +42,19 @@ def prepare(run: Run, threads: int) -> list[int] | None:
     if isinstance(problem.placement, Stations):
         raise_station_bound(run, problem.placement)
     find_layout_or_conflict(run)
-    return None if run.over or problem.size <= UNGUIDED_MACHINES else _guiding_order(run, threads)
+    guide = None if run.over or problem.size <= UNGUIDED_MACHINES else _guiding_order(run, threads)
+    if problem.goal.counts_moves:
+        raise_move_bound(run)
+    return guide
 
 
 def _guiding_order(run: Run, threads: int) -> list[int] | None:
     packing, guide = guide_of(run.problem)
     is_relaxation = guide.track == packing.packed.track
     seconds = min(GUIDE_SHARE * run.seconds_left, LONGEST_GUIDE_SECONDS)
+    most_moves = run.problem.goal.max_moves
+    if most_moves is not None and FEW_MOVES_SHARE * run.problem.size > most_moves:
+        return None
     if not is_relaxation:
         seconds = min(seconds, (guide.size / 200) ** 2)
     side = SideRun(run, guide, max(seconds, 0.0), threads)

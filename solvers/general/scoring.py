@@ -31,6 +31,7 @@ class Scoring(NamedTuple):
     targets: Longs
     amounts: Floats
     least_costs: Floats
+    least_mean: float  # Their weighted mean.
     counts_peak: bool
     max_peak: float
     max_moves: float
@@ -60,6 +61,7 @@ def scoring_of(problem: Problem) -> Scoring:
         targets.astype(np.int64),
         amounts.astype(np.float64),
         np.array(goal.least_costs if goal.name == "regret" else (), dtype=np.float64),
+        float(problem.shares @ goal.least_costs) if goal.name == "regret" else 0.0,
         goal.counts_peak,
         math.inf if goal.max_peak is None else goal.max_peak * (1 + PEAK_TOLERANCE),
         math.inf if goal.max_moves is None else float(goal.max_moves),

@@ -43,6 +43,9 @@ class Tree(NamedTuple):
     stations: bool
     origin: int  # Places count from this machine, or from the start if it is -1.
     total: int  # The machines that places count, with those that are left out here.
+    first_home: (
+        int  # On free track, the socket where the baseline has machine 0; the others follow.
+    )
 
     positions: Floats
     placed: Flags
@@ -88,6 +91,7 @@ def new_tree(
         isinstance(placement, Stations),
         placement.origin if placement.has_origin else -1,
         total,
+        int(np.count_nonzero(~np.isnan(only_spots))),
         np.append(np.zeros(size), centres),
         np.zeros(size, dtype=np.bool_),
         np.zeros(size, dtype=np.int64),

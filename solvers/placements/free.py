@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Longs
 from solvers.layout import Layout
+from solvers.placements.filling import nearest_fillings
 from solvers.placements.placement import (
     BY_INDEX,
     Misfit,
@@ -108,7 +109,22 @@ class FreeTrack(Placement):
                     f"{who} are each at least {naming.length(length)} long, and the free stretches "
                     f"hold only {count} such: {len(long) - count} too few"
                 )
-        return None
+        return self._waste(lengths, widths, naming)
+
+    def _waste(self, lengths: Floats, widths: Floats, naming: Naming) -> str | None:
+        """No bay is fuller than the best choice of machines makes it."""
+        needed = float(lengths.sum())
+        if len(widths) < 2 or widths.sum() - needed > len(widths) * lengths.max():
+            return None
+        fillings = nearest_fillings(lengths, widths)
+        usable = math.inf if fillings is None else sum(below for below, _ in fillings)
+        if needed <= usable + self.slack:
+            return None
+        return (
+            f"the machines need {naming.length(needed)} of track, and however they are shared out, "
+            f"the free stretches take only {naming.length(usable)}: "
+            f"{naming.length(needed - usable)} too little"
+        )
 
     def fitted(self, order: Sequence[int] | Longs) -> Layout | None:
         machines = np.asarray(order, dtype=np.int64)

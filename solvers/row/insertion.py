@@ -14,7 +14,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Longs
 from solvers.compiling import kernel
-from solvers.heuristics.insertion import random_below, seeded_state
+from solvers.random_stream import random_below, seeded_state
 
 # With these the search ends by itself, in a few seconds at 100 machines.
 STARTS = 24

@@ -7,11 +7,9 @@ import numpy as np
 
 from solvers.arrays import Floats, Longs
 from solvers.placements import FreeTrack, placement_on
+from solvers.placements.filling import nearest_fillings
 from solvers.placements.placement import BY_INDEX, Naming
 from solvers.problem import Problem
-
-# Sums of lengths are listed in thousandths, on a track of at most this many of those.
-GRAIN, MOST_GRAINS = 1e-3, 20_000_000
 
 
 def lack_of_room(problem: Problem, rules: Iterable[int], naming: Naming = BY_INDEX) -> str | None:
@@ -41,21 +39,9 @@ def lack_of_room(problem: Problem, rules: Iterable[int], naming: Naming = BY_IND
 
 def _unfilled(problem: Problem, bays: Floats, others: Longs, naming: Naming) -> str | None:
     """On a packed track, some of the other machines must fill each bay exactly."""
-    grains = problem.lengths[others] / GRAIN
-    if problem.loop_length / GRAIN > MOST_GRAINS or np.abs(grains - np.rint(grains)).max() > 1e-9:
-        return None
-    sums = 1  # Bit k is set if some of the machines are k grains long together.
-    for length in np.rint(grains).astype(np.int64).tolist():
-        sums |= sums << length
-    for start, end in bays:
-        wanted = round((end - start) / GRAIN)
-        below = (sums & ((2 << wanted) - 1)).bit_length() - 1
-        above = (
-            wanted + ((rest := sums >> wanted) & -rest).bit_length() - 1
-            if sums >> wanted
-            else below
-        )
-        nearest = min(below * GRAIN, above * GRAIN, key=lambda width: abs(width - (end - start)))
+    fillings = nearest_fillings(problem.lengths[others], bays[:, 1] - bays[:, 0])
+    for (start, end), sums in zip(bays, fillings or (), strict=False):
+        nearest = min(sums, key=lambda width: abs(width - (end - start)))
         if abs(nearest - (end - start)) > 4 * problem.placement.slack:
             return (
                 f"the track is packed, and no machines fill the {naming.length(end - start)} from "

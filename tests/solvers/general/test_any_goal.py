@@ -26,7 +26,8 @@ def test_the_answer_is_that_of_enumeration(kind, placement, goal):
             continue
         result = solve(problem, ("auto", "bnb")[seed % 3 == 1], np.inf, seed, progress=seen.append)
         cases.check_against_enumeration(problem, result)
-        assert all((each.lower_bound or 0) <= (result.value or 0) + 1e-9 for each in seen)
+        least = np.inf if result.value is None else result.value
+        assert all((each.lower_bound or 0) <= least + 1e-9 for each in seen)
 
 
 @on_every_track

@@ -106,3 +106,9 @@ def test_a_track_that_makes_no_sense_is_refused(arguments, message):
 def test_a_tuned_method_refuses_another_track_and_names_those_that_take_it():
     with pytest.raises(InputError, match="use one of auto, memetic, bnb"):
         solve(Problem([1, 1], np.ones((2, 2)), track=Track("two-way")), "tabu")
+
+
+def test_bays_that_no_choice_of_machines_fills_are_refused():
+    """Machines of 2 and 4 fill at most 30 of each bay of 31, and they are 62 long."""
+    with pytest.raises(InputError, match="take only 60: 2 too little"):
+        Problem([2] * 11 + [4] * 10, np.ones((21, 21)), track=Track("row", 63, [(31, 32)]))
