@@ -7,6 +7,8 @@ from solvers.demand import Demand
 from solvers.errors import InputError, SolverError
 from solvers.goal import Goal
 from solvers.methods import METHODS
+from solvers.plans.pricing import LayoutPlan
+from solvers.plans.search import solve_plan
 from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.rules import Rule
@@ -19,6 +21,7 @@ __all__ = [
     "Demand",
     "Goal",
     "InputError",
+    "LayoutPlan",
     "Problem",
     "Progress",
     "Result",
@@ -30,6 +33,7 @@ __all__ = [
     "TradeOff",
     "row_cost",
     "solve",
+    "solve_plan",
     "solve_row",
     "trade_off",
 ]

@@ -1,0 +1,1 @@
+"""A layout for each period, with moves only where they pay."""

@@ -1,0 +1,314 @@
+"""The search for a plan.
+
+With few layouts, the shortest path through all of them is the proof. Otherwise the path goes
+through candidates: the optima for spans of periods, which also give the bound; the best layouts
+for the money after or before a layout of the plan; and small changes of the plan's own layouts.
+"""
+
+import itertools
+import math
+import threading
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.conditions import broken_conditions
+from solvers.demand import Demand
+from solvers.errors import InputError
+from solvers.goal import Goal
+from solvers.layout import Layout
+from solvers.methods import RELAXATIONS
+from solvers.plans import candidates
+from solvers.plans.bound import Span, SpanBounds, cheapest_move
+from solvers.plans.paths import NO_PATH, SAME_VALUE, Network, PeriodCosts
+from solvers.plans.pricing import LayoutPlan, periods_of, value_of
+from solvers.problem import Problem, baseline_layout
+from solvers.result import Progress, Result, Status
+from solvers.solve import checked_settings, first_layout
+from solvers.stages import Stages, check_method
+from solvers.watching import HEARTBEAT_SECONDS, Settings
+
+# Shares of the time: for one layout for all periods, for the periods' own optima together, and
+# for each of the four parts of the first round. Each further round gets more.
+WHOLE_SHARE, PERIODS_SHARE, ROUND_SHARE, GROWTH = 0.1, 0.4, 0.02, 1.5
+# A longer time limit, or none, is shared out as if it were this.
+LONGEST_SECONDS = 120.0
+# Layouts squared times machines, for a path in a few hundredths of a second.
+PATH_WORK, MOST_CANDIDATES = 10_000_000, 400
+# Once the bound can rise no further, the search ends after so many rounds with no gain.
+IDLE_ROUNDS = 3
+
+
+def solve_plan(
+    problem: Problem,
+    time_limit: float = 30.0,
+    seed: int = 0,
+    threads: int | None = None,
+    *,
+    method: str = "auto",
+    progress: Callable[[LayoutPlan], object] | None = None,
+    stop: threading.Event | Callable[[], bool] | None = None,
+) -> LayoutPlan:
+    """A layout for each of the problem's demands, taken as periods in their order.
+
+    The problem's goal gives the price, the horizon of a period, the move costs and, if the first
+    layout is not free, the baseline. Rules and limits hold in each period; weights do not apply.
+    `method` finds the optima for spans of periods, and `progress` gets the plan so far. The other
+    arguments are those of `solve`.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"solve_plan takes a Problem, not {type(problem).__name__}")
+    for name in ("price", "move_costs"):
+        if getattr(problem.goal, name) is None:
+            raise InputError(f"a plan needs a goal with its {name}")
+    check_method(replace(problem, goal=Goal(max_peak=problem.goal.max_peak)), method)
+    settings = checked_settings(time_limit, seed, threads, RELAXATIONS[0], progress, stop)
+    return _Search(problem, method, settings, progress).plan()
+
+
+class _Search:
+    def __init__(
+        self,
+        problem: Problem,
+        method: str,
+        settings: Settings,
+        progress: Callable[[LayoutPlan], object] | None,
+    ) -> None:
+        self._problem, self._method, self._progress = problem, method, progress
+        self._stages = Stages(replace(settings, progress=self._pass_on), [])
+        self._clock = self._told = time.monotonic()
+        self._generator = np.random.default_rng(settings.seed)
+        self._count, self._costs_of = len(problem.each_demand), PeriodCosts(problem)
+        self._room = min(MOST_CANDIDATES, math.isqrt(PATH_WORK // problem.size))
+        self._pool: dict[Layout, Floats] = {}
+        self._layouts: list[Layout] = []
+        # The layouts of the plan and of its two rivals, which always stay in the pool.
+        self._kept: list[Layout] = []
+        self._solved: set[Span] = set()
+        self._settled: set[Span] = set()
+        self._found = LayoutPlan((), None, None, Status.UNKNOWN)
+        self._is_exhaustive = False
+        self._baseline = baseline = baseline_layout(problem)
+        self._add(filter(None, [baseline, first_layout(problem, None, None)]))
+        staying, first_move = None, 0.0
+        if problem.goal.baseline is not None:
+            staying = np.full(self._count, math.inf)
+            if baseline is not None and not problem.placement.misfits(baseline):
+                staying, first_move = self._pool.get(baseline, staying), cheapest_move(problem)
+        self._bounds = SpanBounds(problem, staying, first_move)
+
+    def plan(self) -> LayoutPlan:
+        self._choose()
+        if not (candidates.can_be_listed(self._problem.placement) and self._list_all()):
+            self._explore()
+        return self._standing()
+
+    def _list_all(self) -> bool:
+        for layout in candidates.all_layouts(self._problem.placement):
+            self._add([layout])
+            if self._has_ended():
+                return False
+        self._is_exhaustive = True
+        self._choose()
+        # With no plan, the cause may lie in one period, where `solve` can name it.
+        for period in range(0 if self._layouts else self._count):
+            if all(costs[period] == math.inf for costs in self._pool.values()):
+                self._solve_span((period, period + 1), math.inf)
+                break
+        if not (self._layouts or self._found.failure) and self._problem.goal.max_moves is not None:
+            self._solve_after(self._problem.goal.baseline, (0, 1), math.inf)
+        return True
+
+    def _explore(self) -> None:
+        count, seconds = self._count, min(self._stages.seconds_left, LONGEST_SECONDS)
+        self._solve_span((0, count), WHOLE_SHARE * seconds)
+        self._choose()
+        self._solve_spans([(each, each + 1) for each in range(count)], PERIODS_SHARE * seconds)
+        seconds, idle = ROUND_SHARE * seconds, 0
+        while not self._is_over() and idle < IDLE_ROUNDS:
+            before = self._found.value
+            self._lift_bound(seconds)
+            self._solve_spans(self._new_spans(), seconds, seconds / min(count, 10))
+            self._weigh_moves(seconds)
+            self._vary(seconds)
+            can_rise = not self._settled.issuperset(self._bounds.least()[1])
+            idle = 0 if can_rise or before is None or before != self._found.value else idle + 1
+            seconds *= GROWTH
+
+    def _new_spans(self) -> list[Span]:
+        """Those of the plan first, then those that one rearrangement makes, then the shortest."""
+        spans = sorted(
+            itertools.combinations(range(self._count + 1), 2),
+            key=lambda span: (span[0] > 0 and span[1] < self._count, span[1] - span[0]),
+        )
+        return [span for span in dict.fromkeys(self._spans() + spans) if span not in self._solved]
+
+    def _spans(self) -> list[Span]:
+        """Those in which the plan has no move."""
+        sizes = [len(list(same)) for _, same in itertools.groupby(self._layouts)]
+        return list(itertools.pairwise([0, *itertools.accumulate(sizes)]))
+
+    def _lift_bound(self, seconds: float) -> None:
+        end = self._stages.seconds + seconds
+        while self._stages.seconds < end and not self._is_over():
+            if not (spans := [at for at in self._bounds.least()[1] if at not in self._settled]):
+                return
+            self._solve_spans(spans, end - self._stages.seconds)
+
+    def _solve_spans(self, spans: list[Span], seconds: float, each: float | None = None) -> None:
+        end = self._stages.seconds + seconds
+        for done, span in enumerate(spans):
+            left = end - self._stages.seconds
+            if self._is_over() or (each and left <= 0):
+                break
+            if span not in self._settled:
+                self._solve_span(span, each or max(left, 0.0) / (len(spans) - done))
+        self._choose()
+
+    def _solve_span(self, span: Span, seconds: float) -> None:
+        problem, goal = self._problem, Goal(max_peak=self._problem.goal.max_peak)
+        result = self._solve(span, goal, self._method, seconds)
+        self._solved.add(span)
+        if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            self._settled.add(span)
+        if result.status == Status.INFEASIBLE:
+            self._bounds.raise_travel(span, math.inf)
+            if span[1] - span[0] == 1 or result.conflict:
+                self._found = replace(self._found, failure=result, failed_period=span[0])
+        elif result.lower_bound is not None:
+            money = problem.travel_price * (span[1] - span[0]) * result.lower_bound
+            self._bounds.raise_travel(span, money)
+
+    def _weigh_moves(self, seconds: float) -> None:
+        """For spans near those of the plan, the best layout for the money beside its neighbour."""
+        if not self._layouts:
+            self._walk_forwards(seconds)
+            return
+        count, end = self._count, self._stages.seconds + seconds
+        spans = [*self._spans(), (int(self._generator.integers(count)), count), (0, count)]
+        for first, last in (spans[each] for each in self._generator.permutation(len(spans))):
+            if self._is_over() or self._stages.seconds > end:
+                break
+            beside = [tuple(self._layouts[at].positions) for at in (first - 1, last % count)]
+            sides = [beside[0] if first else self._problem.goal.baseline]
+            for side in filter(None, sides + beside[1:] * (last < count)):
+                self._solve_after(side, (first, last), seconds / min(len(spans), 10) / 2)
+        self._choose()
+
+    def _walk_forwards(self, seconds: float) -> None:
+        """Under tight limits, a first plan: each period's layout from the one before."""
+        before = self._problem.goal.baseline
+        for period in range(self._count if before else 0):
+            layout = self._solve_after(before, (period, period + 1), seconds / self._count)
+            if layout is None or self._is_over():
+                break
+            before = tuple(layout.positions)
+        self._choose()
+
+    def _solve_after(
+        self, before: tuple[float, ...] | None, span: Span, seconds: float
+    ) -> Layout | None:
+        goal = self._problem.goal
+        horizon = goal.horizon * (span[1] - span[0])
+        money = replace(goal, name="money", baseline=before, horizon=horizon)
+        result = self._solve(span, money, "auto", seconds)
+        if span[0] == 0 and money.baseline == goal.baseline:
+            is_infeasible = result.status == Status.INFEASIBLE
+            bound = math.inf if is_infeasible else result.lower_bound or 0.0
+            self._bounds.raise_opening(span[1], bound)
+            if is_infeasible and span[1] == 1:
+                self._found = replace(self._found, failure=result, failed_period=0)
+        return self._layout(result)
+
+    def _solve(self, span: Span, goal: Goal, method: str, seconds: float) -> Result:
+        """For the mean flows of the span, from the best layouts that are known for it."""
+        problem, (first, end) = self._problem, span
+        periods = [Demand.of_trips(problem.size, at.trips) for at in problem.each_demand[first:end]]
+        ranked = sorted(self._pool, key=lambda layout: self._pool[layout][first:end].sum())
+        starts = [*ranked[:1], *self._layouts[first : first + 1]]
+        self._stages.layouts = starts or [first_layout(problem, None, None)]
+        part = Problem(problem.lengths, None, problem.rules, problem.track, goal, periods)
+        self._has_ended()
+        result = self._stages.solve(part, method, seconds)
+        self._clock = time.monotonic()  # It has counted its own time, and not that of compiling.
+        if (layout := self._layout(result)) is not None:
+            others = [*filter(None, [self._baseline]), *self._layouts[max(first - 1, 0) :][:1]]
+            self._add(
+                candidates.images(problem.placement, layout, others + self._layouts[end:][:1])
+            )
+        if len(self._pool) > 2 * self._room + self._count and not self._is_exhaustive:
+            self._choose()
+        return result
+
+    def _vary(self, seconds: float) -> None:
+        end, placement = self._stages.seconds + seconds, self._problem.placement
+        while self._layouts and self._stages.seconds < end and not self._is_over():
+            known, layouts = dict(self._pool), list(dict.fromkeys(self._layouts))
+            self._pool = {layout: known[layout] for layout in self._kept}
+            for _ in range(max(self._room // 2 // len(layouts), 1)):
+                if not self._has_ended():
+                    self._add(candidates.neighbours(placement, layouts, self._generator))
+            self._choose()
+            self._pool = known | {layout: self._pool[layout] for layout in self._kept}
+        self._choose()
+
+    def _layout(self, result: Result) -> Layout | None:
+        placement = self._problem.placement
+        return None if result.order is None else placement.layout(result.order, result.positions)
+
+    def _add(self, layouts: Iterable[Layout]) -> None:
+        conditions, misfits = self._problem.conditions, self._problem.placement.misfits
+        for layout in layouts:
+            if not (
+                layout in self._pool or broken_conditions(conditions, layout) or misfits(layout)
+            ):
+                self._pool[layout] = self._costs_of(layout)
+
+    def _choose(self) -> None:
+        """Take the best plan that the pool holds, and thin the pool out if it is too large."""
+        if not self._pool:
+            return
+        problem, layouts, costs = self._problem, list(self._pool), np.array([*self._pool.values()])
+        network = Network(problem, layouts, costs)
+        paths = network.best(), network.never_moving(), network.moving_once()
+        plans = [[layouts[choice] for choice in path.choices] for path in paths]
+        self._kept = list(dict.fromkeys(itertools.chain(*plans)))
+        if paths[0] != NO_PATH:
+            periods = [periods_of(problem, plan) if plan else () for plan in plans]
+            value, never, once = (value_of(problem, each) if each else None for each in periods)
+            self._layouts = plans[0]
+            self._found = LayoutPlan(periods[0], value, None, Status.FEASIBLE, 0.0, never, once)
+        if len(layouts) > self._room and not self._is_exhaustive:
+            optima = [layouts[each] for each in costs.argmin(axis=0)]
+            kept = [*self._kept, *optima, *layouts[-self._room // 2 :]]
+            self._pool = {layout: self._pool[layout] for layout in kept}
+
+    def _standing(self) -> LayoutPlan:
+        found, bound = replace(self._found, seconds=self._stages.seconds), self._bounds.least()[0]
+        if found.value is None:
+            is_refuted = self._is_exhaustive or bound == math.inf or found.failure is not None
+            return replace(found, status=Status.INFEASIBLE if is_refuted else Status.UNKNOWN)
+        if self._is_exhaustive or found.value <= bound * (1 + SAME_VALUE):
+            return replace(found, lower_bound=found.value, status=Status.OPTIMAL)
+        return replace(found, lower_bound=bound or None)
+
+    def _is_over(self) -> bool:
+        return self._has_ended() or self._standing().status in (Status.OPTIMAL, Status.INFEASIBLE)
+
+    def _has_ended(self) -> bool:
+        """Also puts the time since the last call on the clock, and tells of the progress."""
+        now = time.monotonic()
+        self._stages.seconds, self._clock = self._stages.seconds + now - self._clock, now
+        if self._progress is not None and now > self._told + HEARTBEAT_SECONDS:
+            self._told = now
+            self._progress(self._standing())
+        return self._stages.has_ended
+
+    def _pass_on(self, standing: Progress) -> None:
+        now = time.monotonic()
+        if self._progress is not None and now > self._told + HEARTBEAT_SECONDS:
+            self._told, so_far = now, self._standing()
+            self._progress(replace(so_far, seconds=standing.seconds, compiling=standing.compiling))
