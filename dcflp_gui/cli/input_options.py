@@ -44,6 +44,9 @@ def input_options(
     pick: Annotated[
         str | None, option("CHOICE", "One period or version: such as Year=2026, first or last.")
     ] = None,
+    demands_by: Annotated[
+        str | None, option("HEADING", "A demand for each value; or sheets, titles or columns.")
+    ] = None,
     hidden_rows: Annotated[
         str | None, option("|".join(HIDDEN_ROWS), "What to do with hidden rows and columns.")
     ] = None,

@@ -27,6 +27,13 @@ def track_flags(
     return locals()
 
 
+def demand_flags(
+    demand: Annotated[list[str] | None, option("NAME=FILE", "One more demand. Repeatable.")] = None,
+    weights: Annotated[str | None, option("2,1,1", "Of the demands; equal by default.")] = None,
+) -> Flags:
+    return locals()
+
+
 def baseline_flags(
     baseline: Annotated[
         str | None, option("A,B,C|none", "The layout that savings and moves are measured against.")
@@ -71,6 +78,7 @@ def goal_flags(
 
 
 GROUPS: dict[str, Callable[..., Flags]] = {
+    "demand_group": demand_flags,
     "track": track_flags,
     "baseline": baseline_flags,
     "vehicles": vehicle_flags,

@@ -304,7 +304,8 @@ def product_list(
     others = [each for each in sheets if each.title != main.sheet.title]
     if not told and not tables:
         return _titled_demand(others, feedback)
-    _warn_of_other_demand(tables, feedback)
+    if options.demands_by not in ("sheets", "titles"):
+        _warn_of_other_demand(tables, feedback)
     return required_list(others or sheets, tables or found, kind, choices, feedback)
 
 
@@ -321,6 +322,7 @@ def _warn_of_other_demand(tables: Sequence[Table], feedback: Feedback) -> None:
         feedback.warn(
             f"{first.place}: the demand is taken from here, and not from {other.place}. If that "
             f"is wrong, {'delete this list' if other.sheet is first.sheet else advice}."
+            + feedback.split_advice("titles" if other.sheet is first.sheet else "sheets")
         )
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
+from dcflp_gui.files.tables.choices import as_argument
+
 Item = TypeVar("Item")
 
 # A few hundredths of a second of work, for rows of a list.
@@ -19,8 +21,8 @@ class ImportCancelled(Exception):
 class Feedback:
     """A note says what was taken for what. A warning says what may be wrong, and what to do.
 
-    `picks` are the values of --pick that the file leaves to choose from. `change` says what new
-    flows do to an open project.
+    `picks` are the values of --pick that the file leaves to choose from, and `splits` those of
+    --demands-by. `change` says what new flows do to an open project.
     """
 
     progress: Callable[[float], None] | None = None
@@ -28,6 +30,7 @@ class Feedback:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     picks: list[str] = field(default_factory=list)
+    splits: list[str] = field(default_factory=list)
     change: str = ""
     _stage: tuple[float, float] = (0.0, 1.0)
 
@@ -38,6 +41,11 @@ class Feedback:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def split_advice(self, by: str, end: str = ".") -> str:
+        """A further sentence, which offers to read the file as several demands."""
+        self.splits.append(by)
+        return f" For one demand each, use --demands-by {as_argument(by)}{end}"
 
     def begin_stage(self, start: float, end: float) -> None:
         """What follows is the part of the whole work from the share `start` to `end`."""

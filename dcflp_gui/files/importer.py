@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,10 +15,12 @@ from dcflp_gui.files.benchmark_format import (
     read_benchmark,
     starts_with_a_count,
 )
+from dcflp_gui.files.demand_parts import Whole, parts_of, split_of
+from dcflp_gui.files.demand_reading import read_parts
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.joining import plant_of
 from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market
-from dcflp_gui.files.merging import added, with_flows_of
+from dcflp_gui.files.merging import added, with_demands_of, with_flows_of
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.sources import Pasted, Source, open_source
 from dcflp_gui.files.stated_track import with_stated_track
@@ -30,6 +33,7 @@ from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.settings import stated_clearance
 from dcflp_gui.files.tables.table import Flows, Table, numbered_flows
 from dcflp_gui.files.variants import directed
+from dcflp_gui.project.demands import trips_of
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
@@ -85,12 +89,19 @@ class Importer:
         self._choices = choosing.split_choices(options.columns)
 
     def read(
-        self, origin: Path | Pasted, into: Project | None = None, *, only_flows: bool = False
+        self,
+        origin: Path | Pasted,
+        into: Project | None = None,
+        *,
+        only_flows: bool = False,
+        as_demand: str = "",
     ) -> Project:
         """The plant in a file that is no project: alone, or added to the project `into`.
 
-        With `only_flows`, the file's flows take the place of that project's.
+        With `only_flows`, the file's flows take the place of that project's. With a name
+        `as_demand`, they are a further demand of it.
         """
+        only_flows |= bool(as_demand)
         self.source = source = self._open(origin)
         self.feedback.begin_stage(0.0 if source.text else 0.6, 0.7)
         self.kind = self._recognise(source)
@@ -109,7 +120,7 @@ class Importer:
         if into is None:
             plant = self._new_project(origin, source, flows, listed)
         else:
-            plant = self._merged(into, source.name, flows, listed, only_flows)
+            plant = self._merged(into, source.name, flows, listed, only_flows, as_demand)
         own_rules = self.table and not (self.options.rules or only_flows)
         rules = choosing.rules_table(source, self.feedback, required=False) if own_rules else None
         return self._finished(plant, rules)
@@ -121,6 +132,8 @@ class Importer:
             return self.read(options.flows, project, only_flows=True)
         if options.quantities is not None:
             raise InputError(f"{name} is a project: with --quantities, give routings with --flows")
+        if options.demands_by is not None:
+            raise InputError(f"{name} is a project: with --demands-by, give a table with --flows")
         if options.sheet or options.range or options.table_kind or options.pick:
             self.feedback.note(
                 f"{name} is a project, so --sheet, --range, --table-kind and --pick are ignored."
@@ -204,7 +217,9 @@ class Importer:
         known.update(map(key_of, into.names if into else ()))
         context = replace(self._context, known=known, products=self._products(source, self.table))
         self.product_table = context.products
-        if self.table is None:
+        if self.options.demands_by is not None:
+            flows = self._split_flows(source, self.options.demands_by, context)
+        elif self.table is None:
             flows = TEXT_FORMATS[self.kind].read(source.text or "", source.name, self.feedback)
         elif self._holds("machines"):
             flows = numbered_flows(np.zeros((0, 0)), source.name)
@@ -214,9 +229,25 @@ class Importer:
             flows = self.table.kind.read(self.table, context)
             # A chart that was worked out from the routings beside it leaves nothing to choose.
             if not all(self._gives(flows, rival, source, context) for rival in self._rivals[1:]):
-                raise choosing.rivalry(source, self._rivals)
+                refusal, by = choosing.rivalry(source, self._rivals), split_of(self._rivals)
+                advice = by and f".{self.feedback.split_advice(by, end='')}"
+                raise InputError(f"{refusal}{advice}")
         self.names = [] if (flows.numbered and flows.lengths) or flows.nameless else flows.names
         return flows
+
+    def _split_flows(self, source: Source, by: str, context: Context) -> Flows:
+        if self.table is None or not self._holds("flows"):
+            raise InputError(
+                f"{source.name}: this is {kind_title(self.kind)}, which --demands-by cannot split"
+            )
+        choosing.judge_title(self.table, self.options, self.feedback)
+        products_for = partial(self._products, source)
+        parts = parts_of(Whole(source, self.table, products_for, self.product_source, context), by)
+        self._used += filter(None, (each for part in parts for each in (part.main, part.products)))
+        read = {part.main.place for part in parts}
+        if unread := [each for each in self._rivals if each.place not in read]:
+            raise choosing.rivalry(source, [self.table, *unread])
+        return read_parts(parts, context)
 
     def _products(self, source: Source, table: Table | None) -> Table | None:
         """The list of products, for a table that has products."""
@@ -271,7 +302,13 @@ class Importer:
         return plant
 
     def _merged(
-        self, into: Project, name: str, flows: Flows, listed: MachineList | None, only_flows: bool
+        self,
+        into: Project,
+        name: str,
+        flows: Flows,
+        listed: MachineList | None,
+        only_flows: bool,
+        as_demand: str,
     ) -> Project:
         if listed is None and flows.nameless:
             listed = MachineList(into.machines, "of the project", True, None)
@@ -283,6 +320,8 @@ class Importer:
                 "give all in one unit."
             )
         given = _has_lengths(flows, listed)
+        if as_demand:
+            return with_demands_of(into, plant, as_demand, self.feedback, lengths_given=given)
         if not only_flows:
             return added(into, plant, self.feedback, lengths_given=given)
         takes = self.options.machines is not None
@@ -294,6 +333,12 @@ class Importer:
         self.is_symmetric = symmetric and bool(plant.flows.any())
         if options.variant is None:
             return plant
+        if plant.demands:
+            each = (self._directed(plant.for_demand(at), name) for at in range(len(plant.demands)))
+            both = zip(plant.named_demands, each, strict=True)
+            return plant.with_demands(
+                [replace(old, direct=trips_of(new.flows), routings=()) for old, new in both]
+            )
         if not symmetric:
             source, target = np.argwhere(plant.flows != plant.flows.T)[0].tolist()
             raise InputError(

@@ -22,7 +22,10 @@ def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Pr
     if listed is None:
         _judge_unlisted_names(flows, feedback)
         machines = tuple(map(Machine, flows.names, flows.lengths or [1.0] * len(flows.names)))
-        return Project(machines, flows.direct, flows.routings, has_machine_list=bool(flows.lengths))
+        plant = Project(
+            machines, flows.direct, flows.routings, has_machine_list=bool(flows.lengths)
+        )
+        return plant.with_demands(flows.demands) if flows.demands else plant
     targets = _places_in_list(flows, listed, feedback)
     machines = listed.machines
     if flows.lengths and not listed.has_lengths:
@@ -32,7 +35,9 @@ def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Pr
             for index, machine in enumerate(machines)
         )
     direct = spread(flows.direct, targets, len(machines))
-    return Project(machines, direct, followed(flows.routings, targets))
+    plant = Project(machines, direct, followed(flows.routings, targets))
+    demands = [demand.renumbered(targets) for demand in flows.demands]
+    return plant.with_demands(demands) if demands else plant
 
 
 def _judge_unlisted_names(flows: Flows, feedback: Feedback) -> None:

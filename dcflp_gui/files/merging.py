@@ -10,6 +10,7 @@ from dcflp_gui.files.joining import followed, spread
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.tables.kinds.machine_list import DETAILS
 from dcflp_gui.files.tables.names import key_of, suggestion
+from dcflp_gui.project.demands import distinct_names
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, names_text
@@ -24,9 +25,13 @@ def names_match(names: Sequence[str], project: Project) -> bool:
 
 def added(project: Project, plant: Project, feedback: Feedback, *, lengths_given: bool) -> Project:
     """The project with the plant's machines, flows and routings beside its own."""
+    if plant.demands:
+        return with_demands_of(project, plant, "", feedback, lengths_given=lengths_given)
+    if plant.flows.any():
+        _tell_which_demand(project, feedback)
     grown, targets = _with_machines(project, plant.machines, lengths_given, feedback)
     size = len(grown.machines)
-    if both := int(np.count_nonzero(spread(plant.flows, targets, size) * grown.flows)):
+    if both := int(np.count_nonzero(spread(plant.flows, targets, size) * _held(grown).flows)):
         feedback.warn(
             f"{_counted(both, 'flow')} of the import {'is' if both == 1 else 'are'} added to what "
             "the project has between the same machines. If these are new figures, choose "
@@ -60,10 +65,47 @@ def with_flows_of(
             "take them too, give the file with --machines as well."
         )
     grown, targets = _with_machines(project, machines, lengths_given, feedback)
+    if plant.demands:
+        renewed = grown.with_demands([each.renumbered(targets) for each in plant.named_demands])
+        feedback.change = _change_text(grown.flows, renewed.flows)
+        return renewed
+    _tell_which_demand(project, feedback)
     direct = spread(plant.direct_flows, targets, len(grown.machines))
     renewed = replace(grown, direct_flows=direct, routings=followed(plant.routings, targets))
-    feedback.change = _change_text(grown.flows, renewed.flows)
+    feedback.change = _change_text(_held(grown).flows, _held(renewed).flows)
     return renewed
+
+
+def with_demands_of(
+    project: Project, plant: Project, name: str, feedback: Feedback, *, lengths_given: bool
+) -> Project:
+    """The project with the plant's demands after its own. If the plant has one, it gets `name`."""
+    own = {key_of(machine.name): machine for machine in project.machines}
+    machines = [own.get(key_of(machine.name), machine) for machine in plant.machines]
+    pairs = zip(machines, plant.machines, strict=True)
+    if kept := [old.name for old, new in pairs if lengths_given and old.length != new.length]:
+        feedback.warn(
+            f"The demands share their machines, so the other lengths of {names_text(kept)} in "
+            f"{name or 'the import'} are not used."
+        )
+    grown, targets = _with_machines(project, machines, lengths_given, feedback)
+    taken = [each.name for each in grown.named_demands]
+    names = distinct_names(plant.demands.names or [name], taken)
+    further = [
+        replace(demand.renumbered(targets), name=each)
+        for demand, each in zip(plant.named_demands, names, strict=True)
+    ]
+    return grown.with_demands([*grown.named_demands, *further])
+
+
+def _held(project: Project) -> Project:
+    return project.for_demand(project.demands.held)
+
+
+def _tell_which_demand(project: Project, feedback: Feedback) -> None:
+    if project.demands:
+        name = project.demands.names[project.demands.held]
+        feedback.warn(f"The flows go into the demand {name}. The other demands stay as they are.")
 
 
 def _change_text(old: Floats, new: Floats) -> str:

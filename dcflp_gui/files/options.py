@@ -37,6 +37,7 @@ class ImportOptions:
     `quantities` is a file with the demand of each product, and has a sheet and columns of its own.
     `pick` chooses among periods, versions and alternatives, as in ``Year=2026,first``.
     `flows` is a file whose flows replace those of a project; it is then the main table's file.
+    `demands_by` splits the flows into demands: by a column, `sheets`, `titles` or `columns`.
     """
 
     machines: Path | None = None
@@ -59,12 +60,14 @@ class ImportOptions:
     hidden_rows: str | None = None
     date_order: str | None = None
     flows: Path | None = None
+    demands_by: str | None = None
     overrides: tuple[Override, ...] = ()
 
     @property
     def files(self) -> list[Path]:
         """The files that are read beside the main one."""
         given = [getattr(self, name) for name in _FILES] + list(map(self.given, _OVERRIDE_FILES))
+        given += [path for _, path in self.given("demand_files") or ()]
         return [Path(str(path)) for path in given if path is not None]
 
     def given(self, flag: str) -> Any:

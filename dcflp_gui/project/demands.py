@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, count, pairwise
 from typing import Self
 
 import numpy as np
@@ -21,8 +21,14 @@ FIRST_NAME = "Base"
 
 
 def trips_of(flows: Floats) -> Trips:
-    sources, targets = (indices.astype(np.int32) for indices in np.nonzero(flows))
+    """Without the diagonal."""
+    ends = np.array(np.divmod(np.flatnonzero(flows), max(len(flows), 1)), dtype=np.int32)
+    sources, targets = ends[:, ends[0] != ends[1]]
     return Trips(sources, targets, flows[sources, targets])
+
+
+def _are_same(one: Trips, other: Trips) -> bool:
+    return all(np.array_equal(one[column], other[column]) for column in (0, 1, 2))
 
 
 NO_TRIPS = trips_of(np.zeros((0, 0)))
@@ -52,8 +58,8 @@ def check_demand_count(machines: int, demands: int) -> None:
         )
 
 
-def check_flow_count(count: int) -> None:
-    if count > MAX_FLOWS_IN_ALL:
+def check_flow_count(flows: int) -> None:
+    if flows > MAX_FLOWS_IN_ALL:
         raise InputError(f"the demands have more than the limit of {MAX_FLOWS_IN_ALL:,} flows")
 
 
@@ -76,10 +82,7 @@ class NamedDemand:
         return (
             isinstance(other, NamedDemand)
             and (self.name, self.weight) == (other.name, other.weight)
-            and all(
-                own is theirs or np.array_equal(own, theirs)
-                for own, theirs in zip(self.direct, other.direct, strict=True)
-            )
+            and (self.direct is other.direct or _are_same(self.direct, other.direct))
             and self.routings == other.routings
         )
 
@@ -184,6 +187,16 @@ class Demands:
         indices = {source: index for index, source in enumerate(sources)}
         targets = [indices.get(source, -1) for source in range(size_before)]
         return replace(self, entries=tuple(entry.renumbered(targets) for entry in self.entries))
+
+
+def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
+    """An empty name becomes Demand, and one that is taken gets a number."""
+    keys, distinct = set(map(name_key, taken)), []
+    for stem in (" ".join(name.split()) or "Demand" for name in names):
+        spellings = chain([stem], (f"{stem} ({number})" for number in count(2)))
+        distinct.append(next(each for each in spellings if name_key(each) not in keys))
+        keys.add(name_key(distinct[-1]))
+    return distinct
 
 
 def demands_digest(demands: Iterable[Demand]) -> bytes:

@@ -8,12 +8,19 @@ from typing import Any
 
 from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.files.overrides.baseline import BaselineOptions
+from dcflp_gui.files.overrides.demands import DemandOptions
 from dcflp_gui.files.overrides.goal import GoalOptions
 from dcflp_gui.files.overrides.track import TrackOptions
 from dcflp_gui.files.overrides.vehicles import VehicleOptions
 
 # In the order in which they are applied.
-OVERRIDES: tuple[Any, ...] = (TrackOptions, BaselineOptions, VehicleOptions, GoalOptions)
+OVERRIDES: tuple[Any, ...] = (
+    DemandOptions,
+    TrackOptions,
+    BaselineOptions,
+    VehicleOptions,
+    GoalOptions,
+)
 
 
 def options_from_keywords(**keywords: Any) -> ImportOptions:

@@ -2,13 +2,23 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.choices import as_argument
 from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.project import Project
+
+
+class Share(NamedTuple):
+    """One demand's rows of a block: by what they have in a `column`, or else by their title."""
+
+    block: Block
+    column: int | None
+    rows: Sequence[int]
 
 
 @dataclass(frozen=True)
@@ -17,6 +27,7 @@ class Context:
 
     `companions` are the other tables of the import, `products` is the list with the quantities,
     and `project` the plant that rules are about. `picked` collects the headings that --pick found.
+    `shares` say which rows count while one of several demands is read.
     """
 
     options: ImportOptions
@@ -26,6 +37,10 @@ class Context:
     products: Table | None = None
     project: Project = field(default_factory=Project)
     picked: set[str] = field(default_factory=set)
+    shares: Sequence[Share] = ()
+
+    def share_of(self, table: Table) -> Share | None:
+        return next((share for share in self.shares if share.block is table.block), None)
 
     def numbers(self, table: Table) -> Numbers:
         """Tables in one workbook, or in files with one separator, were saved by one program."""

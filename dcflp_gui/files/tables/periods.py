@@ -8,21 +8,23 @@ from dcflp_gui.files.containers.sheet import column_letters, quoted
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import mentions_a_period, names_a_period
-from dcflp_gui.files.tables.selection import carried_down, pick_advice
+from dcflp_gui.files.tables.selection import carried_down, pick_advice, pick_title
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.wording import names_text
 
 
 def warn_of_period_columns(table: Table, left_out: Collection[int], context: Context) -> None:
     """Of each such column that has several values in the rows that are not `left_out`."""
+    share = context.share_of(table)
     for column in table.roles.get("period", ()):
         pairs = zip(table.rows, carried_down(table, column), strict=True)
         values = list(dict.fromkeys(text for row, text in pairs if text and row not in left_out))
-        if len(values) > 1:
+        if len(values) > 1 and not (share and share.column == column):
             context.feedback.warn(
                 f"{table.place}: column {table.column_name(column)} has "
                 f"{names_text(list(map(quoted, values)), records.MOST_NAMED)}, and they are added "
                 f"together. To read only one, use {pick_advice(table, column, values, context)}."
+                + context.feedback.split_advice(pick_title(table, column))
             )
 
 
@@ -52,6 +54,7 @@ def with_period_columns_added(table: Table, context: Context) -> Table:
     context.feedback.warn(
         f"{table.place}: the columns {names_text(list(map(quoted, titles)), records.MOST_NAMED)} "
         f"are added together. To read only one, name it, as with {advice}."
+        + context.feedback.split_advice("columns")
     )
     return replace(table, chosen=table.chosen | {"quantity"})
 
@@ -62,7 +65,7 @@ def warn_of_sections(table: Table, identity: Sequence[str], context: Context) ->
     The columns with the roles of `identity` tell a record from the others.
     """
     titles = section_titles(table)
-    if len(titles) < 2:
+    if len(titles) < 2 or context.share_of(table):
         return
     starts = sorted(titles)
     names = list(dict.fromkeys(titles.values()))
@@ -79,6 +82,7 @@ def warn_of_sections(table: Table, identity: Sequence[str], context: Context) ->
     context.feedback.warn(
         f"{table.place}: the lists under {names_text(named, records.MOST_NAMED)} are added "
         f"together. To read only one, give its cells, as with --range {first}."
+        + context.feedback.split_advice("titles")
     )
 
 

@@ -75,6 +75,8 @@ def _which(table: Table, role: str, columns: Sequence[int], context: Context) ->
     )
     if role in _ADDED_ROLES and columns[-1] - columns[0] == len(columns) - 1:
         message += f", or add them up with {context.column_advice(table, f'{role}={first}:{last}')}"
+    if role in _ADDED_ROLES:
+        message += "." + context.feedback.split_advice("columns", end="")
     return InputError(message)
 
 

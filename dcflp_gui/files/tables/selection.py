@@ -23,6 +23,8 @@ BLANK = "blank"
 def left_out(table: Table, context: Context, spared: Sequence[int] = ()) -> set[int]:
     """The rows that do not count. What --pick says of the `spared` columns is for the caller."""
     rows = _not_picked(table, context, spared) | _not_in_use(table, context)
+    if share := context.share_of(table):
+        rows |= set(table.rows).difference(share.rows)
     hidden = (
         [row for row in table.rows if row in table.sheet.hidden_rows and row not in rows]
         if table.sheet.hidden_rows

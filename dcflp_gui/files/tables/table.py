@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, column_letters, quoted, text_of
 from dcflp_gui.files.tables.blocks import Block, titles_above
 from dcflp_gui.files.tables.columns import NUMBER_ROLES, Columns, Roles
+from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import Routing
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from dcflp_gui.files.tables.context import Context
@@ -141,7 +142,8 @@ class Flows:
 
     `places` has the first mention of each machine. The machines of a `nameless` chart are those of
     a machine list in order; they are called 1 to n, as a file may also do itself. `other_names` is
-    a second way in which the file names the same machines.
+    a second way in which the file names the same machines. A list of `moves` keeps the row, the
+    two ends and the trips of each. Any `demands` stand in place of `direct` and `routings`.
     """
 
     names: list[str]
@@ -151,6 +153,8 @@ class Flows:
     lengths: list[float] | None = None
     nameless: bool = False
     other_names: list[str] | None = None
+    moves: tuple[Sequence[int], Ints, Floats] | None = None
+    demands: tuple[NamedDemand, ...] = ()
 
     @property
     def numbered(self) -> bool:

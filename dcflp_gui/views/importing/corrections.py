@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.files.containers.decoding import ALPHABETS
 from dcflp_gui.files.containers.sheet import Area, column_letters
+from dcflp_gui.files.demand_parts import SPLITS
 from dcflp_gui.files.importer import kind_title
 from dcflp_gui.files.options import TABLE_KINDS, ImportOptions
 from dcflp_gui.files.tables.registry import KINDS
@@ -100,6 +101,7 @@ class Corrections(QWidget):
         self.seed.setValue(min(options.variant_seed, LARGEST_SEED))
         self.seed.valueChanged.connect(self.changed)
         self.pick = self._choice({}, options.pick, "Nothing")
+        self.demands = self._choice({}, options.demands_by, "One")
         self.hidden_rows = self._choice(_HIDDEN_ROWS, options.hidden_rows, "Count them, and warn")
         self.date_order = self._choice(_DATE_ORDERS, options.date_order)
         self.machines = _FileChoice("Machine list", "Take it from another &file…", options.machines)
@@ -131,6 +133,7 @@ class Corrections(QWidget):
         form.addRow("Flows &go", self.direction)
         form.addRow("&Variant", self.variant)
         form.addRow("Variant see&d", self.seed)
+        form.addRow("Demands", self.demands)
         form.addRow("&Pick", self.pick)
         form.addRow("Hidden r&ows", self.hidden_rows)
         form.addRow("Da&tes", self.date_order)
@@ -146,7 +149,7 @@ class Corrections(QWidget):
         form.addRow("Decimal &mark", self.decimal)
         for control in (
             *(self.sheet, self.direction, self.variant, self.seed, self.machines_sheet),
-            *(self.pick, self.hidden_rows, self.date_order),
+            *(self.demands, self.pick, self.hidden_rows, self.date_order),
             *(self._quantities_title, self.quantities, self.quantities_sheet),
         ):
             form.setRowVisible(control, False)
@@ -167,6 +170,7 @@ class Corrections(QWidget):
             columns=",".join(pairs) or self._given.columns,
             variant=self.variant.currentData(),
             variant_seed=self.seed.value(),
+            demands_by=self.demands.currentData(),
             pick=self.pick.currentData(),
             hidden_rows=self.hidden_rows.currentData(),
             date_order=self.date_order.currentData(),
@@ -198,6 +202,7 @@ class Corrections(QWidget):
         self._form.setRowVisible(self.variant, preview.is_symmetric or variant is not None)
         self._form.setRowVisible(self.seed, variant == "random")
         self._offer_picks(preview.picks)
+        self._offer_splits(preview.splits)
         for flag, choice in (
             ("--hidden-rows", self.hidden_rows),
             ("--date-order", self.date_order),
@@ -214,6 +219,13 @@ class Corrections(QWidget):
                 if self.pick.findData(value) < 0:
                     self.pick.addItem(_pick_title(value), value)
         self._form.setRowVisible(self.pick, self.pick.count() > 1)
+
+    def _offer_splits(self, splits: tuple[str, ...]) -> None:
+        with QSignalBlocker(self.demands):
+            for by in (by for by in splits if self.demands.findData(by) < 0):
+                what = by.removesuffix("s") if by in SPLITS else f"“{by.replace('_', ' ')}”"
+                self.demands.addItem(f"One for each {what}", by)
+        self._form.setRowVisible(self.demands, self.demands.count() > 1)
 
     def _offer_quantities(self, preview: Preview) -> None:
         kind = KINDS.get(preview.kind)

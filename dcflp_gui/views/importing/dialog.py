@@ -95,9 +95,11 @@ class ImportDialog(QDialog):
         self.add = QRadioButton("&Add to the project")
         self.renew = QRadioButton("Replace the f&lows")
         self.renew.setToolTip("Keeps the machines, rules, layouts and baseline")
-        for choice in (self.add, self.renew):
+        self.as_demand = QRadioButton("Add as another demand")
+        self.as_demand.setToolTip("A scenario or a period, beside the flows that the project has")
+        for choice in (self.add, self.renew, self.as_demand):
             choice.toggled.connect(self._read_again)
-        for choice in (self.replace, self.add, self.renew):
+        for choice in (self.replace, self.add, self.renew, self.as_demand):
             choice.clicked.connect(self._take_as_chosen)
         self._is_chosen = False
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -144,7 +146,7 @@ class ImportDialog(QDialog):
         top.addWidget(self.corrections)
         top.addLayout(right, 1)
         bottom = QHBoxLayout()
-        for choice in (self.renew, self.replace, self.add):
+        for choice in (self.renew, self.replace, self.add, self.as_demand):
             bottom.addWidget(choice)
             choice.setHidden(not (self._current and self._current.machines))
         bottom.addWidget(self.bar, 1)
@@ -175,6 +177,9 @@ class ImportDialog(QDialog):
             self._settle.start()
             return
         target = Target(None if self.replace.isChecked() else self._current, self.renew.isChecked())
+        if self.as_demand.isChecked():
+            name = self._origin.stem if isinstance(self._origin, Path) else "Pasted"
+            target = target._replace(as_demand=name)
         work = partial(attempt, self._origin, self.corrections.options(), target, self._opened)
         self._job = job = Job(work, self)
         job.progressed.connect(lambda share: self.bar.setValue(round(BAR_STEPS * share)))

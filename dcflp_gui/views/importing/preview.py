@@ -26,6 +26,7 @@ _CONTROLS = (
     (rf"--quantities-columns {_VALUE}", "a click on the column’s letter under “Quantities”"),
     (rf"--columns (?=\S*=){_VALUE}|--columns", "a click on the column’s letter"),
     (rf"--pick {_VALUE}(?:(?:,| or) --pick {_VALUE})*|--pick", "“Pick”"),
+    (rf"--demands-by {_VALUE}(?: or --demands-by {_VALUE})?|--demands-by", "“Demands”"),
     (r"--date-order [\w-]+(?: or --date-order [\w-]+)?", "“Dates”"),
     (r"--hidden-rows \w+", "“Hidden rows”"),
     (rf"--quantities-sheet {_VALUE}", "“Sheet” under “Quantities”"),
@@ -48,10 +49,14 @@ _CONTROLS = (
 
 
 class Target(NamedTuple):
-    """The project that the import goes `into`, if any, and whether it replaces its flows."""
+    """The project that the import goes `into`, if any, and whether it replaces its flows.
+
+    With a name `as_demand`, the flows are a further demand.
+    """
 
     into: Project | None
     only_flows: bool
+    as_demand: str = ""
 
 
 @dataclass(frozen=True)
@@ -87,6 +92,7 @@ class Preview:
     picks: tuple[str, ...]
     asks: frozenset[str]
     names: list[str]
+    splits: tuple[str, ...] = ()
 
     @property
     def holds_machines(self) -> bool:
@@ -104,6 +110,7 @@ class Preview:
             "machine": len(project.machines),
             "flow": int((project.flows > 0).sum()),
             "routing": len(project.routings),
+            "demand": len(project.demands),
             "rule": len(project.rules),
         }
         listed = [
@@ -126,7 +133,9 @@ def attempt(
     importer = Importer(options, feedback, opened)
     project, error, fault = None, "", None
     try:
-        project = importer.read(origin, target.into, only_flows=target.only_flows)
+        project = importer.read(
+            origin, target.into, only_flows=target.only_flows, as_demand=target.as_demand
+        )
     except InputError as refusal:
         error = str(refusal)
         fault = refusal.cell if isinstance(refusal, CellError) else None
@@ -152,6 +161,7 @@ def attempt(
         tuple(dict.fromkeys(feedback.picks)),
         frozenset(re.findall(r"--[a-z-]+", " ".join([error, *feedback.warnings]))),
         importer.names,
+        tuple(dict.fromkeys(feedback.splits)),
     )
 
 

@@ -41,10 +41,14 @@ def flows_of():
 
 @pytest.fixture
 def advice():
-    """The options that a message advises, each with its value, as a user would copy them."""
+    """The options that a message advises, each with its value, as a user would copy them.
 
-    def advice(message):
+    The offer to `split` the file into demands is a way of its own.
+    """
+
+    def advice(message, split=False):
         found = re.findall(r"""--([a-z-]+) ("[^"]*"|\S*[^\s.,])""", str(message))
+        found = [each for each in found if (each[0] == "demands-by") == split]
         return [(flag.replace("-", "_"), value.strip('"')) for flag, value in found]
 
     return advice

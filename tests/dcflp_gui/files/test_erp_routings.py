@@ -365,6 +365,8 @@ def test_demand_of_several_periods_is_warned_of(read, flows_of, advice, quantiti
     followed = read(ROUTINGS, quantities=quantities, **dict(advice(loaded.warnings[0])))
     assert flows_of(followed.project) == PLANT
     assert len(followed.warnings) == 1
+    split = read(ROUTINGS, quantities=quantities, **dict(advice(loaded.warnings[0], split=True)))
+    assert (len(split.project.demands), flows_of(split.project.for_demand(0))) == (2, PLANT)
 
 
 def test_quantities_for_flows_without_products_are_refused(read):

@@ -69,6 +69,8 @@ def test_periods_that_are_added_together_are_warned_of(read, flows_of, advice, t
     assert flows_of(loaded.project)["Saw", "Mill"] == 40
     followed = read(text, machines=LIST, **dict(advice(warning)))
     assert (flows_of(followed.project), followed.warnings) == (FIRST, ())
+    split = read(text, machines=LIST, **dict(advice(warning, split=True))).project
+    assert (len(split.demands), flows_of(split.for_demand(0))) == (2, FIRST)
 
 
 @pytest.mark.parametrize(

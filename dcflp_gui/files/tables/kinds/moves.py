@@ -130,10 +130,11 @@ def read(table: Table, context: Context) -> Flows:
         count=len(sources),
     )
     matrix = np.zeros((len(names.names), len(names.names)))
-    np.add.at(matrix, (pairs[:, 0], pairs[:, 1]), _trips(table, numbers, sources, targets, context))
+    trips = _trips(table, numbers, sources, targets, context)
+    np.add.at(matrix, (pairs[:, 0], pairs[:, 1]), trips)
     if matrix.diagonal().any():
         context.feedback.note(f"{table.place}: moves from a machine to itself are ignored.")
-    return Flows(names.names, names.places, matrix)
+    return Flows(names.names, names.places, matrix, moves=(table.rows, pairs, trips))
 
 
 def _with_best_ends(table: Table, context: Context) -> Table:

@@ -1,0 +1,188 @@
+"""--demands-by: which tables, rows or columns of a file each demand is read from."""
+
+from bisect import bisect
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from dcflp_gui.files import choosing
+from dcflp_gui.files.containers.sheet import quoted
+from dcflp_gui.files.sources import Source
+from dcflp_gui.files.tables import records
+from dcflp_gui.files.tables.choices import chosen_columns, pick_key
+from dcflp_gui.files.tables.context import Context, Share
+from dcflp_gui.files.tables.headings import is_total
+from dcflp_gui.files.tables.names import key_of
+from dcflp_gui.files.tables.periods import section_titles
+from dcflp_gui.files.tables.selection import carried_down, pick_title
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.titles import Subject, subject
+from solvers import InputError
+
+
+class Part(NamedTuple):
+    """One demand: its table of flows, its list of products, and its share of their rows."""
+
+    name: str
+    main: Table
+    products: Table | None
+    shares: tuple[Share, ...] = ()
+
+
+class Whole(NamedTuple):
+    """What is to be split. `products_for` finds the list of products for a table of flows."""
+
+    source: Source
+    main: Table
+    products_for: Callable[[Table], Table | None]
+    product_source: Source | None
+    context: Context
+
+    @property
+    def tables(self) -> list[Table]:
+        return [self.main, *filter(None, [self.context.products])]
+
+    def part(self, name: str, table: Table, shares: tuple[Share, ...] = ()) -> Part:
+        """With this table in place of the one that holds the same thing."""
+        if table.kind.holds != "flows":
+            return Part(name, self.main, table, shares)
+        same = table.block is self.main.block
+        return Part(
+            name, table, self.context.products if same else self.products_for(table), shares
+        )
+
+
+def parts_of(whole: Whole, by: str) -> list[Part]:
+    """In the order in which the file first has them."""
+    if key_of(by) not in SPLITS:
+        return _by_column(whole, by)
+    lack, split = SPLITS[key_of(by)]
+    if len(parts := split(whole)) < 2:
+        raise InputError(f"{whole.source.name}: --demands-by {by} needs {lack}")
+    return parts
+
+
+def split_of(rivals: Sequence[Table]) -> str:
+    """The split that makes a demand of each of these tables; empty if none does."""
+    sheets = {table.sheet.name for table in rivals}
+    if len(sheets) == len(rivals):
+        return "sheets"
+    are_alike = len(sheets) == 1 and all(table.kind is rivals[0].kind for table in rivals)
+    return "titles" if are_alike and all(table.titles for table in rivals) else ""
+
+
+def _by_column(whole: Whole, heading: str) -> list[Part]:
+    names: dict[str, str] = {}
+    groups: list[tuple[Table, int, dict[str, list[int]]]] = []
+    for table, column in _columns_named(whole.tables, heading):
+        rows: dict[str, list[int]] = {}
+        for row, text in zip(table.rows, carried_down(table, column), strict=True):
+            rows.setdefault(text, []).append(row)
+        by_key: dict[str, list[int]] = {}
+        for text in (text for text in rows if not is_total(text)):
+            if not text:
+                cause = "this row names no demand. Fill the cell in"
+                raise table.sheet.error(rows[text][0], column, cause)
+            names.setdefault(pick_key(text), text)
+            by_key.setdefault(pick_key(text), []).extend(rows[text])
+        groups.append((table, column, by_key))
+    return [
+        Part(
+            name,
+            whole.main,
+            whole.context.products,
+            tuple(Share(table.block, column, rows.get(key, [])) for table, column, rows in groups),
+        )
+        for key, name in names.items()
+    ]
+
+
+def _columns_named(tables: Sequence[Table], heading: str) -> list[tuple[Table, int]]:
+    lists = [table for table in tables if not table.columns]
+    if not lists:
+        raise InputError(
+            f"{tables[0].place}: a from-to chart has no column {quoted(heading)}. For several "
+            "charts, use --demands-by sheets or --demands-by titles"
+        )
+    named = [
+        (table, column)
+        for table in lists
+        for column in table.block.span
+        if pick_key(pick_title(table, column)) == pick_key(heading)
+        or key_of(table.heading(column)) == key_of(heading)
+    ]
+    titles = {column: lists[0].heading(column) for column in lists[0].block.span}
+    return named or [(lists[0], chosen_columns(heading, titles, lists[0].place)[0])]
+
+
+def _by_sheet(whole: Whole) -> list[Part]:
+    source, options, feedback = whole.source, whole.context.options, whole.context.feedback
+    choices, tables = choosing.split_choices(options.columns).main, []
+    for sheet in (sheet for sheet in source.sheets(feedback) if sheet.name and not sheet.hidden):
+        if whole.main.guessed or choosing.holding(source.tables([sheet], feedback), "flows"):
+            found = choosing.main_tables(
+                source, replace(options, sheet=sheet.name), choices, feedback
+            )
+            if len(found := list(filter(_holds_flows, found))) > 1:
+                raise choosing.rivalry(source, found)
+            tables += found
+    if len(tables) < 2:
+        tables = list({each.sheet.name: each for each in _product_lists(whole)}.values())
+    return [whole.part(table.sheet.name, table) for table in tables]
+
+
+def _by_title(whole: Whole) -> list[Part]:
+    main, feedback = whole.main, whole.context.feedback
+    beside = [
+        each for each in whole.source.tables([main.sheet], feedback) if each.kind is main.kind
+    ]
+    for tables in (list(filter(_holds_flows, beside)), _product_lists(whole)):
+        if len(tables) > 1:
+            return [whole.part(next(iter(each.titles), ""), each) for each in tables]
+    return next(filter(None, (list(_sections(whole, table)) for table in whole.tables)), [])
+
+
+def _sections(whole: Whole, table: Table) -> Iterator[Part]:
+    titles = {} if table.columns else section_titles(table)
+    starts = sorted(titles)
+    rows: dict[int, list[int]] = {start: [] for start in starts}
+    for row in table.rows if starts[1:] else ():
+        rows[starts[max(bisect(starts, row) - 1, 0)]].append(row)
+    for start in starts if starts[1:] else ():
+        yield whole.part(titles[start], table, (Share(table.block, None, rows[start]),))
+
+
+def _by_amounts(whole: Whole) -> list[Part]:
+    for table in (table for table in whole.tables[::-1] if not table.columns):
+        can_be_trips = "trips" in table.kind.roles and "quantity" not in table.roles
+        role = "trips" if can_be_trips else "quantity"
+        columns = table.roles.get(role, [])
+        if len(columns) < 2:
+            columns = sorted({*columns, *records.unexplained_numbers(table)})
+        if len(columns := [each for each in columns if not is_total(table.heading(each))]) > 1:
+            chosen = replace(table, chosen=table.chosen | {role})
+            return [
+                whole.part(table.heading(each), replace(chosen, roles=table.roles | {role: [each]}))
+                for each in columns
+            ]
+    return []
+
+
+def _holds_flows(table: Table) -> bool:
+    return table.kind.holds == "flows" and subject(table)[0] > Subject.DOUBTFUL
+
+
+def _product_lists(whole: Whole) -> list[Table]:
+    source, feedback = whole.product_source, whole.context.feedback
+    if source is None or whole.context.products is None:
+        return []
+    shown = [sheet for sheet in source.sheets(feedback) if not sheet.hidden]
+    return choosing.holding(source.tables(shown, feedback), "quantities")
+
+
+# By the word that asks for it: what a split needs, and how it is made.
+SPLITS: dict[str, tuple[str, Callable[[Whole], list[Part]]]] = {
+    "sheets": ("several sheets with flows or quantities", _by_sheet),
+    "titles": ("several tables under titles of their own", _by_title),
+    "columns": ("several columns of trips or quantities", _by_amounts),
+}

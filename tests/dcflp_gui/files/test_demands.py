@@ -1,0 +1,188 @@
+"""Every source of demands gives the same two, and they survive a project file."""
+
+import json
+import warnings
+
+import numpy as np
+import pytest
+import xlsxwriter
+
+import dcflp_gui
+from dcflp_gui.files.loading import read_input
+from dcflp_gui.files.overrides import options_from_keywords
+from dcflp_gui.files.project_file import read_project, write_project
+from solvers import InputError
+
+EXPECTED = {
+    "2026": {("Saw", "Mill"): 10, ("Mill", "Drill"): 4},
+    "2027": {("Saw", "Mill"): 3, ("Mill", "Drill"): 20},
+}
+MOVES = ["From,To,Trips\nSaw,Mill,10\nMill,Drill,4\n", "From,To,Trips\nSaw,Mill,3\nMill,Drill,20\n"]
+CHARTS = [
+    f",Saw,Mill,Drill\nSaw,0,{one},0\nMill,0,0,{other}\nDrill,0,0,0\n"
+    for one, other in ((10, 4), (3, 20))
+]
+ROUTES = "Product,Route\nShaft,Saw > Mill\nHub,Mill > Drill\n"
+AMOUNTS = ["Product,Quantity\nShaft,10\nHub,4\n", "Product,Quantity\nShaft,3\nHub,20\n"]
+BY_YEAR = (
+    "Year,From,To,Trips\n2026,Saw,Mill,10\n2027,Saw,Mill,3\n2026,Mill,Drill,4\n2027,Mill,Drill,20\n"
+)
+SOURCES = {
+    "column": ("Year", BY_YEAR),
+    "grouped column": (
+        "Year",
+        "Year,From,To,Trips\n2026,Saw,Mill,10\n,Mill,Drill,4\n2027,Saw,Mill,3\n,Mill,Drill,20\n",
+    ),
+    "routings": (
+        "Year",
+        "Year,Product,Quantity,Route\n2026,Shaft,10,Saw > Mill\n2026,Hub,4,Mill > Drill\n"
+        "2027,Shaft,3,Saw > Mill\n2027,Hub,20,Mill > Drill\n",
+    ),
+    "operations": (
+        "Year",
+        "Year,Product,Operation,Machine,Quantity\n"
+        + "".join(
+            f"{year},{product},10,{one},{amount}\n{year},{product},20,{other},{amount}\n"
+            for year, flows in EXPECTED.items()
+            for product, ((one, other), amount) in zip(("Shaft", "Hub"), flows.items(), strict=True)
+        ),
+    ),
+    "stacked lists": ("titles", f"2026\n{MOVES[0]}\n2027\n{MOVES[1]}"),
+    "stacked charts": ("titles", f"2026\n{CHARTS[0]}\n2027\n{CHARTS[1]}"),
+    "quantity columns": (
+        "columns",
+        "Product,Route,2026,2027\nShaft,Saw > Mill,10,3\nHub,Mill > Drill,4,20\n",
+    ),
+    "trip columns": ("columns", "From,To,2026,2027\nSaw,Mill,10,3\nMill,Drill,4,20\n"),
+    "sheets of moves": ("sheets", {"2026": MOVES[0], "2027": MOVES[1]}),
+    "sheets of charts": ("sheets", {"2026": CHARTS[0], "Notes": "By sales", "2027": CHARTS[1]}),
+    "sheets of quantities": ("sheets", {"Routes": ROUTES, "2026": AMOUNTS[0], "2027": AMOUNTS[1]}),
+    "list of products by year": (
+        "Year",
+        {
+            "Routes": ROUTES,
+            "Demand": "Product,Year,Quantity\nShaft,2026,10\nShaft,2027,3\nHub,2026,4\nHub,2027,20",
+        },
+    ),
+    "list of products with columns": (
+        "columns",
+        {"Routes": ROUTES, "Demand": "Product,2026,2027\nShaft,10,3\nHub,4,20"},
+    ),
+}
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(content, stem="flows"):
+        if isinstance(content, str):
+            (path := tmp_path / f"{stem}.csv").write_text(content)
+            return path
+        with xlsxwriter.Workbook(
+            path := tmp_path / f"{stem}.xlsx", {"strings_to_numbers": 1}
+        ) as book:
+            for name, text in content.items():
+                sheet = book.add_worksheet(name)
+                for row, line in enumerate(text.splitlines()):
+                    sheet.write_row(row, 0, line.split(","))
+        return path
+
+    return write
+
+
+def read(path, **options):
+    return read_input(path, options_from_keywords(**options))
+
+
+def flows_of(project):
+    names = project.names
+    return {
+        name: {(names[i], names[j]): amount for i, j, amount in zip(*demand.trips, strict=True)}
+        for name, demand in zip(project.demands.names, project.each_demand, strict=True)
+    }
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_a_file_is_split_as_its_message_offers(written, source):
+    by, content = SOURCES[source]
+    try:
+        whole = read(written(content))
+        said = " ".join(whole.warnings)
+        assert not whole.project.demands
+    except InputError as error:
+        said = str(error)
+    assert f"--demands-by {by}" in said
+    loaded = read(written(content), demands_by=by)
+    assert list(flows_of(loaded.project).items()) == list(EXPECTED.items())
+    assert "--demands-by" not in " ".join(loaded.warnings)
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [(MOVES[0], CHARTS[1]), ({"Routes": ROUTES, "Demand": AMOUNTS[0]}, AMOUNTS[1])],
+)
+def test_further_files_follow_the_base(written, first, second):
+    further = [f"2027={written(second, 'more')}"]
+    project = read(written(first), demand=further, weights="3,1").project
+    assert flows_of(project) == {"Base": EXPECTED["2026"], "2027": EXPECTED["2027"]}
+    assert project.flows[0, 1] == (3 * 10 + 3) / 4
+
+
+def test_a_machine_that_only_one_demand_visits_is_shared_and_named(written):
+    more = written("From,To,Trips\nSaw,Press,5\nPress,Mill,5\n", "more")
+    loaded = read(written(MOVES[0]), demand={"Later": more})
+    assert loaded.project.names == ["Saw", "Mill", "Drill", "Press"]
+    assert any("New in the project" in each and "Press" in each for each in loaded.warnings)
+    machines = written("Machine,Length\nSaw,1\nMill,2\nDrill,3\n", "machines")
+    with pytest.raises(InputError, match=r"more\.csv.*'Press' is not in the machine list"):
+        read(written(MOVES[0]), machines=machines, demand={"Later": more})
+
+
+def test_a_demand_with_no_flows_is_kept_and_named(written):
+    loaded = read(written(BY_YEAR + "2028,Saw,Mill,0\n"), demands_by="year")
+    assert flows_of(loaded.project)["2028"] == {}
+    assert any("no flows in 2028" in note for note in loaded.notes)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"weights": "1,2,3"}, "has 3, and there are 2 demands: 2026 and 2027"),
+        ({"weights": "0,0"}, "all zero"),
+        ({"weights": "1,-1"}, "weight of 2027"),
+        ({"weights": "1,nan"}, "weight of 2027"),
+        ({"weights": "1;2"}, "write it as numbers"),
+        ({"demands_by": "Yaer"}, "no column 'Yaer'"),
+        ({"demands_by": "sheets"}, "needs several sheets"),
+        ({"demand": "moves.csv"}, "NAME=FILE"),
+        ({"demand": "2027=moves.csv"}, "already a demand named 2027"),
+    ],
+)
+def test_options_that_do_not_fit_are_refused(written, options, cause):
+    with pytest.raises(InputError, match=cause):
+        read(written(BY_YEAR), **{"demands_by": "Year"} | options)
+
+
+@pytest.mark.parametrize(
+    ("count", "size", "cause"), [(101, 2, "limit of 100"), (100, 501, "50,000")]
+)
+def test_too_many_demands_are_refused(written, count, size, cause):
+    rows = [f"Case {each % count},M{each % size},M{(each + 1) % size},1" for each in range(600)]
+    with pytest.raises(InputError, match=cause):
+        read(written("\n".join(["Scenario,From,To,Trips", *rows])), demands_by="Scenario")
+
+
+@pytest.mark.parametrize("source", ["column", "routings"])
+def test_demands_are_saved_whichever_is_on_screen(written, tmp_path, source):
+    with warnings.catch_warnings(action="ignore"):
+        project = dcflp_gui.load(written(SOURCES[source][1]), demands_by="Year", weights=[2, 1])
+    write_project(project.showing(1), path := tmp_path / "plant.dcflp")
+    again = read_project(path)
+    assert again == project
+    assert again.fingerprint == project.fingerprint == project.showing(1).fingerprint
+    assert [each["weight"] for each in json.loads(path.read_text())["demands"]] == [2, 1]
+
+
+def test_the_same_mean_of_other_demands_has_another_fingerprint(written):
+    project = read(written(BY_YEAR), demands_by="Year").project
+    assert np.array_equal(project.shown.flows, project.flows)
+    assert project.shown.fingerprint != project.fingerprint
