@@ -3,6 +3,9 @@
 The names in ``__all__`` are the public interface. Submodules are internal and may change.
 """
 
+from solvers.cells.cell import Cell
+from solvers.cells.kinds import compare_kinds
+from solvers.cells.splitting import Split, split
 from solvers.demand import Demand
 from solvers.errors import InputError, SolverError
 from solvers.goal import Goal
@@ -18,6 +21,7 @@ from solvers.trade_offs import TradeOff, trade_off
 
 __all__ = [
     "METHODS",
+    "Cell",
     "Demand",
     "Goal",
     "InputError",
@@ -27,13 +31,16 @@ __all__ = [
     "Result",
     "Rule",
     "SolverError",
+    "Split",
     "Station",
     "Status",
     "Track",
     "TradeOff",
+    "compare_kinds",
     "row_cost",
     "solve",
     "solve_plan",
     "solve_row",
+    "split",
     "trade_off",
 ]

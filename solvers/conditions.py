@@ -88,7 +88,7 @@ class Condition(NamedTuple):
         return first if self.ties_to_track and width <= self.range.slack else None
 
     def holds(self, layout: Layout) -> bool:
-        places = layout.places
+        places = layout.counted_places
         figures = layout.positions if self.range.measure is Measure.POSITION else places
         figure = figures[self.machine]
         if self.other is not None:

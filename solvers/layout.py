@@ -45,6 +45,11 @@ class Layout:
         return np.argsort(self.machines)
 
     @property
+    def counted_places(self) -> Longs:
+        """`places` as rules count them, which is on the machine's own track."""
+        return self.places
+
+    @property
     def positions_in_order(self) -> Floats:
         """One for each machine of `order`, as users give and get them."""
         return self.positions[self.machines]

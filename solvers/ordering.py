@@ -66,7 +66,9 @@ def reduce_to_ordering(problem: Problem) -> Ordering:
     # The terms of D add up, in absolute value, to at most 12 times the mean cost. Each has been
     # through a few roundings, and NumPy's pairwise sums add one for each doubling of their length.
     noise = 12 * mean_cost * EPSILON * (8 + 2 * math.log2(problem.size))
-    lengths = in_whole_units(problem.lengths)
+    # A cell's gate has a length that no sum can tell from none. `noise` covers leaving it out.
+    is_length = problem.lengths > EPSILON**2 * problem.loop_length
+    lengths = in_whole_units(problem.lengths * is_length)
     flows = in_whole_units(problem.flows)
     if lengths is not None and flows is not None:
         (whole_lengths, length_unit), (whole_flows, flow_unit) = lengths, flows

@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Flags, Floats
+from solvers.cells.cell import Cell, checked_cells
+from solvers.cells.plant import CellPlant
 from solvers.conditions import Condition, broken_conditions
 from solvers.demand import MAX_DEMANDS, Demand, mean_flows, shares_of
 from solvers.errors import InputError
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
-from solvers.numbers import as_floats, check_range, frozen, without_noise
+from solvers.numbers import as_floats, check_range, frozen
 from solvers.placements import Placement, placement_on
 from solvers.rules import Rule
 from solvers.track import Track
@@ -31,7 +33,8 @@ class Problem:
     The data is checked and copied, and the diagonal of `flows` is ignored. An order lists
     machine indices clockwise, or from the left. The origin is machine 0 unless one of the `rules`
     names another. Several `demands` are given in place of `flows`, which are then their weighted
-    mean. `dataclasses.replace` gives a problem that differs in some of these.
+    mean. With `cells`, `track` is the main track, and an order runs through the cells in turn.
+    `dataclasses.replace` gives a problem that differs in some of these.
     """
 
     lengths: Floats
@@ -40,6 +43,7 @@ class Problem:
     track: Track
     goal: Goal
     demands: tuple[Demand, ...]
+    cells: tuple[Cell, ...]
 
     def __init__(
         self,
@@ -49,6 +53,7 @@ class Problem:
         track: Track = PACKED_LOOP,
         goal: Goal = LEAST_TRAVEL,
         demands: Iterable[Demand] = (),
+        cells: Iterable[Cell] = (),
     ) -> None:
         for name, part, kind in (("track", track, Track), ("goal", goal, Goal)):
             if not isinstance(part, kind):
@@ -58,7 +63,8 @@ class Problem:
         object.__setattr__(self, "demands", _checked_demands(demands, self.size))
         object.__setattr__(self, "flows", _checked_flows(flows, self.demands, self.size))
         goal.check_for(self.size)
-        placement = placement_on(track, self.lengths)
+        object.__setattr__(self, "cells", checked_cells(cells, self.lengths, track, goal))
+        placement = self._placement(0)
         object.__setattr__(self, "rules", _checked_rules(rules, placement))
         if lack := placement.lack_of_room():
             raise InputError(lack)
@@ -85,7 +91,7 @@ class Problem:
     @cached_property
     def placement(self) -> Placement:
         """Internal: these machines on this track."""
-        return placement_on(self.track, self.lengths, self.origin)
+        return self._placement(self.origin)
 
     @cached_property
     def demand(self) -> Demand:
@@ -129,11 +135,15 @@ class Problem:
         """The indices of the rules that this layout does not obey."""
         return broken_conditions(self.conditions, self.placement.layout(order, positions))
 
+    def _placement(self, origin: int) -> Placement:
+        if self.cells:
+            return CellPlant(self.track, self.lengths, origin, self.cells)
+        return placement_on(self.track, self.lengths, origin)
+
 
 def peak_load(problem: Problem, layout: Layout) -> float:
     """The largest load on any stretch, in any demand."""
-    loads = (problem.placement.loads(layout, demand) for demand in problem.each_demand)
-    return without_noise(max(float(each.max()) for each in loads))
+    return max(problem.placement.peak(layout, demand) for demand in problem.each_demand)
 
 
 def moved(problem: Problem, layout: Layout) -> Flags:
@@ -169,7 +179,7 @@ def has_constraints(problem: Problem) -> bool:
 
 def is_packed_loop(problem: Problem) -> bool:
     """Whether travel, loads and positions are linear in which machine stands before which."""
-    return problem.track == PACKED_LOOP
+    return problem.track == PACKED_LOOP and not problem.cells
 
 
 def is_ordering_problem(problem: Problem) -> bool:

@@ -30,6 +30,8 @@ class _Standing:
     value: float | None = field(default=None, kw_only=True)
     least_costs: tuple[float, ...] = field(default=(), kw_only=True)
     least_is_proven: bool = field(default=False, kw_only=True)
+    # With cells, the result of each, and last that of the main track, whose order is of cells.
+    parts: tuple["Result", ...] = field(default=(), kw_only=True, repr=False)
 
     def __post_init__(self) -> None:
         if self.value is None:

@@ -16,6 +16,11 @@ from solvers.placements import Placement, placement_on
 from solvers.track import Track
 
 PLACE, POSITION = Measure.PLACE, Measure.POSITION
+ACROSS_CELLS = (
+    "its machines are in different cells, and each cell is arranged on its own. Put them into one "
+    "cell, or switch the rule off"
+)
+_NEVER = Range(PLACE, 1, 0)
 
 
 def _lap(placement: Placement, measure: Measure) -> float:
@@ -145,7 +150,8 @@ class Rule:
 
     def condition(self, placement: Placement) -> Condition:
         """Internal: what the rule asks of these machines on their track."""
-        wanted = RULE_KINDS[self.kind].range(placement, self.machine, self.value or 0.0)
+        shared = placement.track_for(self.machines)
+        wanted = RULE_KINDS[self.kind].range(*shared, self.value or 0.0) if shared else _NEVER
         return Condition(self.machine, self.other, wanted)
 
     def check_on(self, placement: Placement) -> None:
@@ -153,6 +159,10 @@ class Rule:
         for machine in self.machines:
             if not 0 <= machine < placement.size:
                 raise InputError(f"there is no machine with index {machine}")
+        shared = placement.track_for(self.machines)
+        if shared is None:
+            raise InputError(ACROSS_CELLS)
+        placement = shared[0]
         value, meaning = self.value or 0.0, RULE_KINDS[self.kind].value
         beyond = f"{value:g} is beyond the {placement.kind.noun}, which"
         if meaning == "place" and value > placement.place_count:

@@ -9,6 +9,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from solvers.cells.solving import stages_for
 from solvers.errors import InputError
 from solvers.goal import Goal
 from solvers.layout import Layout
@@ -16,7 +17,7 @@ from solvers.methods import PRECOMPILED, RELAXATIONS, row_plan
 from solvers.precompiling import fill_cache, usable_cores
 from solvers.problem import Problem
 from solvers.result import Progress, Result
-from solvers.stages import Stages, check_method
+from solvers.stages import check_method
 from solvers.track import Track
 from solvers.watching import Settings, carry_out
 
@@ -48,7 +49,8 @@ def solve(
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}")
     check_method(problem, method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
-    return Stages(settings, [first_layout(problem, start, start_positions)]).solve(problem, method)
+    first = first_layout(problem, start, start_positions)
+    return stages_for(problem, settings, [first]).solve(problem, method)
 
 
 def solve_row(
@@ -122,4 +124,4 @@ def checked_settings(
 
 
 def _as_plain_row(problem: Problem) -> Problem:
-    return replace(problem, rules=(), track=Track("row"), goal=Goal())
+    return replace(problem, rules=(), track=Track("row"), goal=Goal(), cells=())

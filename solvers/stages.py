@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from solvers.cells.parts import parts_of
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
 from solvers.methods import plan_for
@@ -162,6 +163,10 @@ class Stages:
 
 def check_method(problem: Problem, method: str) -> None:
     """Refuse a method that cannot take this problem, before any stage takes time."""
+    if problem.cells:
+        for variants in parts_of(problem):
+            check_method(variants[0].problem, method)
+        return
     packing = exact_packing(problem)
     plan_for(method, packing.packed if packing else problem)
 

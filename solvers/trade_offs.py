@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.cells.solving import stages_for
 from solvers.errors import InputError
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
@@ -98,6 +99,8 @@ def trade_off(
         raise InputError("a trade-off against the moves needs a baseline")
     problem, figure = replace(problem, goal=replace(problem.goal, name="travel")), FIGURES[against]
     check_method(replace(problem, goal=figure.limited(problem.goal, 0)), method)
+    if problem.cells:  # Positions within cells do not say where the cells stood.
+        problem = replace(problem, goal=replace(problem.goal, baseline=None))
     settings = checked_settings(time_limit, seed, threads, RELAXATIONS[0], progress, stop)
 
     def tell(standing: Progress) -> None:
@@ -105,7 +108,7 @@ def trade_off(
             progress(TradeOff(front.points, False, standing.seconds, standing.compiling))
 
     starts = [*filter(None, [baseline_layout(problem)]), first_layout(problem, None, None)]
-    stages = Stages(replace(settings, progress=tell), starts)
+    stages = stages_for(problem, replace(settings, progress=tell), starts)
     front = _Front(problem, figure, stages, method)
     complete = front.explore()
     return TradeOff(front.points, complete, stages.seconds, failure=front.failure)

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import ClassVar, NamedTuple
 
@@ -47,6 +47,14 @@ class Misfit(NamedTuple):
     machines: tuple[int, ...]
     text: str
     is_clash: bool = True
+
+
+class Part(NamedTuple):
+    """One track, with what stands and what rides on it."""
+
+    placement: "Placement"
+    layout: Layout
+    demand: Demand
 
 
 class Placement(ABC):
@@ -126,6 +134,21 @@ class Placement(ABC):
     @abstractmethod
     def fitted(self, order: Sequence[int] | Longs) -> Layout | None:
         """A layout with no misfit, in this order if that is easy. None if none is found quickly."""
+
+    def parts(self, layout: Layout, demand: Demand) -> Iterator[Part]:
+        """Each track of the plant. Without cells, there is only this one."""
+        yield Part(self, layout, demand)
+
+    def peak(self, layout: Layout, demand: Demand) -> float:
+        """The largest load on any stretch."""
+        loads = (
+            part.placement.loads(part.layout, part.demand) for part in self.parts(layout, demand)
+        )
+        return without_noise(max(float(each.max(initial=0.0)) for each in loads))
+
+    def track_for(self, machines: Sequence[int]) -> tuple["Placement", int] | None:
+        """The track that these machines share, if they do, and the first one's index on it."""
+        return self, machines[0]
 
     def turned_by(self, layout: Layout, shift: float) -> Layout:
         """All machines this much further clockwise."""

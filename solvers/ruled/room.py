@@ -16,7 +16,7 @@ def lack_of_room(problem: Problem, rules: Iterable[int], naming: Naming = BY_IND
     """Where, and by how much, there is no room under the rules with these indices."""
     placement, conditions = problem.placement, [problem.conditions[index] for index in rules]
     spots = {each.machine: each.spot for each in conditions if each.spot is not None}
-    if not spots:
+    if not spots or problem.cells:
         return None
     if placement.has_origin and not placement.has_positions:
         spots.setdefault(problem.origin, 0.0)

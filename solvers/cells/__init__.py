@@ -1,0 +1,1 @@
+"""Several cells on a main track: the Combined Cell Layout Problem."""
