@@ -16,6 +16,7 @@ from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.figures import track_length
+from dcflp_gui.project.moves import move_type
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, Vehicles, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
@@ -133,11 +134,12 @@ def add_machine(
     place: int | None = None,
     name: str | None = None,
     length: float | None = None,
+    position: float | None = None,
 ) -> int:
     """Add a machine, select it, and return its index.
 
-    It goes in front of the machine at `place` of the current order, or else at the end. The
-    length defaults to that of a typical machine of the plant.
+    It goes in front of the machine at `place` of the current order, or else at the end; off a
+    packed track, near `position` if given. The length defaults to that of a typical machine.
     """
     project = document.project
     size = len(project.machines)
@@ -146,7 +148,12 @@ def add_machine(
     if length is None:
         length = typical_length(project)
     neighbour = project.order[place - 1] if place and size else None
-    document.apply(f"Add {name}", *with_machines(project, [(Machine(name, length), neighbour)]))
+    larger, sources = with_machines(project, [(Machine(name, length), neighbour)])
+    if place == 0 and not (larger.placement.kind.closed or larger.placement.has_positions):
+        larger = larger.with_order((size, *project.order))
+    elif position is not None:
+        larger = larger.with_layout(move_type(larger).placed(larger, size, position))
+    document.apply(f"Add {name}", larger, sources)
     document.select([size])
     return size
 
@@ -205,6 +212,15 @@ def change_length(document: Document, machine: int, length: float) -> None:
     """`length` is the machine's own, without the clearance."""
     label = f"Change the length of {_named(document, [machine])}"
     change_machines(document, {machine: {"length": float(length)}}, label)
+
+
+def resize_machine(document: Document, machine: int, length: float, layout: Layout) -> None:
+    """Change its length, and with it the current layout: dragging one edge moves the centre."""
+    project = document.project
+    machines = list(project.machines)
+    machines[machine] = replace(machines[machine], length=float(length))
+    resized = replace(project, machines=tuple(machines)).with_layout(layout)
+    document.apply(f"Change the length of {_named(document, [machine])}", resized)
 
 
 def set_flow(document: Document, source: int, target: int, flow: float) -> None:

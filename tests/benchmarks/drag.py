@@ -1,10 +1,11 @@
-"""Frames a second while a machine is dragged round a loop with a flow between every pair.
+"""Frames a second while a machine is dragged on each kind of track, with a flow for each pair.
 
 A frame is a real mouse event and the repaint that follows it. With no display, set
 QT_QPA_PLATFORM=offscreen: Qt paints on the processor either way.
 """
 
 import time
+from itertools import product
 
 import numpy as np
 from PySide6.QtCore import Qt
@@ -13,7 +14,11 @@ from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.strokes import to_point
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
+from solvers.placements import PLACEMENTS
+from solvers.track import TRACK_KINDS
 from tests.benchmarks.exports import dense_plant
 
 FRAMES = 120
@@ -25,16 +30,26 @@ def milliseconds(canvas, act, *arguments, **keywords):
     started = np.array([time.perf_counter(), time.process_time()])
     act(canvas, *arguments, **keywords)
     canvas.repaint()
+    if (gesture := canvas.controller.gesture) and gesture.is_working:
+        gesture.work()
     return 1000 * (np.array([time.perf_counter(), time.process_time()]) - started)
 
 
-def measure(size):
-    canvas = LoopCanvas(Document(dense_plant(size)))
+def on_track(size, kind="loop", placement="packed"):
+    """Free track is a third longer than the machines, and a fifth of the stations stay empty."""
+    project = dense_plant(size)
+    length = 4 / 3 * float(project.lengths.sum())
+    blocked, stations = ((0.9 * length, 0.95 * length),), size + size // 4
+    return with_track(project, TrackSettings(kind, placement, length, blocked, stations))
+
+
+def measure(name, project):
+    size, canvas = len(project.machines), LoopCanvas(Document(project))
     canvas.resize(1000, 700)
     canvas.show()
     QTest.qWaitForWindowExposed(canvas)
     scene = canvas.stage.scene
-    shares = scene.spans.centres[size // 10] + np.linspace(0, 0.8, FRAMES + 2)
+    shares = scene.spans.centres[size // 10] + np.linspace(0, 0.7, FRAMES + 2)
     points = scene.track.points(shares, scene.frame.depth / 2)
     start, first, *way = (to_point(point).toPoint() for point in points)
     pick_up = milliseconds(canvas, QTest.mousePress, LEFT, pos=start)
@@ -44,7 +59,7 @@ def measure(size):
     assert canvas.document.undo_stack.count() == 1
     clock, processor = 1000 / frames.mean(axis=0)
     print(
-        f"{size:8}  {clock:8.0f}  {processor:12.0f}  {frames[:, 0].max():10.1f}"
+        f"{name:17} {size:8}  {clock:8.0f}  {processor:12.0f}  {frames[:, 0].max():10.1f}"
         f"  {pick_up[0]:10.0f}  {drop[0]:7.0f}",
         flush=True,
     )
@@ -53,9 +68,11 @@ def measure(size):
 
 def main():
     application = QApplication([])
-    print("machines  frames/s  by processor  slowest ms  pick-up ms  drop ms")
+    print(f"{'track':17} machines  frames/s  by processor  slowest ms  pick-up ms  drop ms")
     for size in (9, 40, 100, 500, 2000):
-        measure(size)
+        measure("loop, packed", on_track(size))
+    for kind, placement in product(TRACK_KINDS, PLACEMENTS):
+        measure(f"{kind}, {placement}", on_track(100, kind, placement))
     application.quit()
 
 

@@ -18,7 +18,7 @@ ZOOM_STEP = 1.3
 # None is a separator.
 EDIT_MENU = ("add", "rename", "length", "flow", "duplicate", "delete")
 ARRANGE_MENU = (
-    *("pick_up", "forward", "back", "best", "swap", None, "reverse", "origin", None),
+    *("pick_up", "forward", "back", "place", "best", "swap", None, "reverse", "origin", None),
     *("pin", "unpin", "together", "separate"),
 )
 ZOOM_MENU = ("zoom_in", "zoom_out", "fit")
@@ -31,6 +31,9 @@ class _Row(NamedTuple):
     keys: str
     run: Callable[[], None]
     applies: Callable[[], object]
+    # Whether the track has such a thing at all, and the text where the track is a row.
+    exists: Callable[[], bool] = lambda: True
+    row_text: str = ""
 
 
 class CanvasActions(QObject):
@@ -42,6 +45,7 @@ class CanvasActions(QObject):
         self, stage: Stage, edits: Edits, pick_up: Callable[[], None], parent: QObject
     ) -> None:
         super().__init__(parent)
+        self._document = stage.document
         self._rows = _table(stage, edits, pick_up)
         self._actions: dict[str, QAction] = {}
         for name, row in self._rows.items():
@@ -79,8 +83,11 @@ class CanvasActions(QObject):
             self.refused.emit(str(error))
 
     def _enable(self) -> None:
+        closed = self._document.project.placement.kind.closed
         for name, row in self._rows.items():
-            self[name].setEnabled(bool(row.applies()))
+            self[name].setVisible(row.exists())
+            self[name].setEnabled(row.exists() and bool(row.applies()))
+            self[name].setText(row.text if closed else row.row_text or row.text)
 
 
 def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str, _Row]:
@@ -99,7 +106,13 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
         return selected() == 2
 
     def movable() -> bool:
-        return 0 < selected() < machines()
+        return 0 < selected() < machines() + has_positions()
+
+    def has_positions() -> bool:
+        return document.project.placement.has_positions
+
+    def has_origin() -> bool:
+        return document.project.placement.has_origin
 
     def not_origin() -> bool:
         return one() and document.selection[0] != document.project.origin
@@ -113,12 +126,27 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
         "duplicate": _Row("Duplicate", "Ctrl+D", edits.duplicate, selected),
         "delete": _Row("Delete", "Del Backspace", edits.delete, selected),
         "pick_up": _Row("Pick up and carry", "Return Enter", pick_up, movable),
-        "forward": _Row("Move clockwise", "Ctrl+Right", partial(edits.shift, 1), movable),
-        "back": _Row("Move anticlockwise", "Ctrl+Left", partial(edits.shift, -1), movable),
+        "forward": _Row(
+            "Move clockwise", "Ctrl+Right", partial(edits.shift, 1), movable, row_text="Move right"
+        ),
+        "back": _Row(
+            "Move anticlockwise",
+            "Ctrl+Left",
+            partial(edits.shift, -1),
+            movable,
+            row_text="Move left",
+        ),
+        "place": _Row("Move to…", "M", edits.ask_place, movable, has_positions),
         "best": _Row("Move to the best place", "B", edits.move_to_best_place, movable),
         "swap": _Row("Swap the two", "S", edits.swap, two),
-        "reverse": _Row("Reverse the loop", "R", edits.reverse, lambda: machines() > 2),
-        "origin": _Row("Make this the origin", "O", edits.choose_origin, not_origin),
+        "reverse": _Row(
+            "Reverse the loop",
+            "R",
+            edits.reverse,
+            lambda: machines() > 2,
+            row_text="Reverse the row",
+        ),
+        "origin": _Row("Make this the origin", "O", edits.choose_origin, not_origin, has_origin),
         "pin": _Row("Pin here", "P", edits.pin, selected),
         "unpin": _Row("Unpin", "Shift+P", edits.unpin, pinned),
         "together": _Row("Keep together", "K", edits.keep_together, lambda: selected() > 1),

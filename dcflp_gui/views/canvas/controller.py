@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
@@ -12,7 +12,7 @@ from dcflp_gui.views.canvas.actions import ZOOM_STEP, CanvasActions
 from dcflp_gui.views.canvas.edits import Edits
 from dcflp_gui.views.canvas.gesture import BoxSelect, Gesture, Pan
 from dcflp_gui.views.canvas.glide import Glide
-from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, machine_behind
+from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, is_before_all, machine_behind
 from dcflp_gui.views.canvas.moving import Carry, Move, Swap
 from dcflp_gui.views.canvas.selecting import Selector
 from dcflp_gui.views.canvas.sketching import Connect, Resize
@@ -23,7 +23,7 @@ Key, Modifier, Button = Qt.Key, Qt.KeyboardModifier, Qt.MouseButton
 
 WHEEL_NOTCH = 120
 PAN_STEP = 60
-# For each arrow key: places clockwise, and where the view goes.
+# For each arrow key: places onwards, and where the view goes.
 ARROWS: dict[int, tuple[int, complex]] = {
     Key.Key_Right: (1, 1),
     Key.Key_Down: (1, 1j),
@@ -57,6 +57,9 @@ class Controller(QObject):
         self.gesture: Gesture | None = None
         self.hover = Hit()
         self.glide = Glide()
+        self._idle = QTimer(self, singleShot=True, interval=0)
+        self._idle.timeout.connect(self._let_gesture_work)
+        self.changed.connect(self._keep_working)
         self._document.edited.connect(self.cancel)
         self._document.selection_changed.connect(self._follow_selection)
         stage.changed.connect(self._follow_stage)
@@ -113,7 +116,7 @@ class Controller(QObject):
         elif press is not None and press.hit.part is Part.FLOW:
             self._document.select([press.hit.machine, press.hit.target])
             self._clicked = press.hit
-        elif press is not None and press.hit.part is not Part.NOTHING:
+        elif press is not None and press.hit.machine >= 0:
             self._selector.click(press.hit.machine, press.modifiers)
         elif press is not None and press.modifiers == Modifier.NoModifier:
             self._document.select([])
@@ -134,8 +137,13 @@ class Controller(QObject):
 
     def add_machine_at(self, point: complex) -> None:
         try:
-            after = machine_behind(self._stage.scene, point) if self._stage.order else None
-            self._edits.add_machine(after)
+            if not self._stage.order:
+                self._edits.add_machine()
+                return
+            scene = self._stage.scene
+            behind = scene.order.index(machine_behind(scene, point))
+            place = 0 if is_before_all(scene, point) else behind + 1
+            self._edits.add_machine_at(place, scene.position_at(point))
         except InputError as error:
             self.actions.refused.emit(str(error))
 
@@ -198,11 +206,12 @@ class Controller(QObject):
             return BoxSelect(stage, point) if shift or control else Pan(stage, point)
         if hit.is_edge and not control:
             return Resize(stage, point, hit)
-        if control or hit.machine not in selection or len(selection) == len(stage.order):
+        if control or hit.machine not in selection or not self.actions["pick_up"].isEnabled():
             self._document.select([hit.machine])
         if control:
             return Swap(stage, point, hit.machine)
-        return Move(stage, point, hit.machine) if len(stage.order) > 1 else Pan(stage, point)
+        movable = self.actions["pick_up"].isEnabled()
+        return Move(stage, point, hit.machine) if movable else Pan(stage, point)
 
     def _pick_up(self) -> None:
         self.picked_up.emit()
@@ -218,10 +227,19 @@ class Controller(QObject):
             self.glide.start(before, self.scene, frozenset())
 
     def _glide_from(self, before: Scene) -> None:
-        if self.scene.order != before.order:
-            held = self.scene.selected if type(self.gesture) is Move else frozenset()
+        held = self.scene.selected if type(self.gesture) is Move else frozenset()
+        if not isinstance(self.gesture, Resize) and self.scene.layout != before.layout:
             self.glide.start(before, self.scene, held)
         self.changed.emit()
+
+    def _keep_working(self) -> None:
+        if self.gesture is not None and self.gesture.is_working:
+            self._idle.start()
+
+    def _let_gesture_work(self) -> None:
+        if self.gesture is not None:
+            self.gesture.work()
+            self._idle.start() if self.gesture.is_working else self.changed.emit()
 
     def _follow_stage(self) -> None:
         if self.gesture is not None and self._stage.order:

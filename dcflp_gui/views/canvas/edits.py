@@ -2,17 +2,20 @@
 
 from itertools import pairwise
 
+import numpy as np
+
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.symbols import PIN_KINDS
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
-from dcflp_gui.project.moves import BlockMove, in_loop_order
+from dcflp_gui.project import moves
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.moving import apply_move, apply_swap
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
-from solvers import Rule
+from solvers import InputError, Rule
+from solvers.placements import Stations
 
 LINKS = ("next", "adjacent")
 
@@ -29,12 +32,19 @@ class Edits:
     def _selection(self) -> tuple[int, ...]:
         return self._document.selection
 
-    def add_machine(self, after: int | None = None) -> None:
-        """By default after the selection, or else last. Then it asks for a name."""
-        if after is None and self._selection:
-            after = self._selection[-1]
-        place = None if after is None else self._project.order.index(after) + 1
-        commands.add_machine(self._document, place)
+    def add_machine(self) -> None:
+        """After the selection, or else last. Then it asks for a name."""
+        project = self._project
+        if not project.order:
+            self.add_machine_at(0, None)
+            return
+        after = self._selection[-1] if self._selection else project.order[-1]
+        end = project.layout.positions[after] + project.lengths[after] / 2
+        is_free = moves.move_type(project).is_stepless
+        self.add_machine_at(project.order.index(after) + 1, float(end) if is_free else None)
+
+    def add_machine_at(self, place: int, position: float | None) -> None:
+        commands.add_machine(self._document, place, position=position)
         self.rename()
 
     def rename(self) -> None:
@@ -80,18 +90,39 @@ class Edits:
         commands.delete_machines(self._document, self._selection)
 
     def shift(self, places: int) -> None:
-        move = self._block_move()
-        apply_move(self._document, move, (move.home + places) % len(move.rest))
+        move = self._move()
+        apply_move(self._document, move, move.drop(move.next_slot(move.home, places)).layout)
 
     def move_to_best_place(self) -> None:
-        move = self._block_move()
-        apply_move(self._document, move, move.best_slot)
+        move = self._move()
+        apply_move(self._document, move, move.drop(move.best_slot).layout)
+
+    def ask_place(self) -> None:
+        """For a position on free track, or for a station."""
+        project, move = self._project, self._move()
+        name, track = project.names[move.held], project.placement.track
+        here = float(project.layout.positions[move.held])
+
+        def accept(text: str) -> None:
+            position = _typed_position(project, text)
+            apply_move(self._document, move, move.drop_near(position).layout)
+
+        question = f"Position of the centre of {name}{_in_brackets(project.settings.length_unit)}"
+        answer = write_number(here)
+        if isinstance(project.placement, Stations):
+            question = f"Station of {name}"
+            answer = track.station_name(int(project.placement.nearest(np.array(here))))
+        near = strokes.to_point(self._stage.point_of(move.held)).toPoint()
+        self._prompt.ask(question, answer, near, accept)
 
     def swap(self) -> None:
-        apply_swap(self._document, self._stage.order, *self._selection)
+        layout = moves.move_type(self._project).swapped(self._project, *self._selection)
+        apply_swap(self._document, layout, *self._selection)
 
     def reverse(self) -> None:
-        commands.reorder(self._document, self._stage.order[::-1], "Reverse the loop")
+        layout = moves.move_type(self._project).reversed(self._project)
+        label = f"Reverse the {self._project.placement.kind.noun}"
+        commands.rearrange(self._document, layout, label)
 
     def choose_origin(self) -> None:
         commands.choose_origin(self._document, self._selection[-1])
@@ -100,7 +131,7 @@ class Edits:
         commands.pin_machines(self._document, self._selection)
 
     def keep_together(self) -> None:
-        chain = in_loop_order(self._stage.order, self._selection)
+        chain = moves.in_track_order(self._project, self._selection)
         known = {rule.machines for rule in self._project.active_rules if rule.kind == "adjacent"}
         pairs = [pair for pair in pairwise(chain) if pair[::-1] not in known]
         commands.add_rules(
@@ -121,8 +152,20 @@ class Edits:
             if entry.enabled and entry.rule.kind in kinds and selected & set(entry.rule.machines)
         ]
 
-    def _block_move(self) -> BlockMove:
-        return BlockMove(self._project, self._stage.order, self._selection, self._selection[-1])
+    def _move(self) -> moves.Move:
+        return moves.move_of(self._project, self._selection, self._selection[-1])
+
+
+def _typed_position(project: Project, text: str) -> float:
+    placement = project.placement
+    if isinstance(placement, Stations):
+        if (station := project.track.station_named(text)) is None:
+            raise InputError(f"there is no station named '{text.strip()}'")
+        return station.position
+    if not 0 <= (position := read_number(text)) <= placement.length:
+        length = number_text(placement.length, project.settings.length_unit)
+        raise InputError(f"the {placement.kind.noun} runs from 0 to {length}")
+    return position
 
 
 def _in_brackets(unit: str) -> str:

@@ -1,13 +1,16 @@
 """What all gestures share, and the two that change only the view or the selection."""
 
 from dataclasses import replace
+from functools import cached_property
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas import texts
 from dcflp_gui.views.canvas.overlays import Line
@@ -49,29 +52,41 @@ class Gesture:
         """What to say beside the pointer."""
         return []
 
-    def cost_lines(self, before: float, change: float) -> list[Line]:
-        """The cost of `scene`, its change, and the rules that it breaks."""
+    @property
+    def is_working(self) -> bool:
+        """Whether `work` has more to do."""
+        return False
+
+    def work(self) -> None:
+        """Go on for a moment with what takes too long for one frame."""
+
+    def figure_lines(self, before: Rating, after: Rating) -> list[Line]:
+        """The figures of `scene`, their change, and what is wrong with it."""
         project, palette = self.scene.plant.project, self.scene.plant.style.palette
+        change = difference(after.travel, before.travel)
         ink = palette.gain if change < 0 else palette.warning if change > 0 else palette.faint_ink
-        broken = texts.broken_lines(project, self.scene.broken_rules)
         further = self._further_driving() if change < 0 else []
         return [
-            (texts.cost_text(project, before + change), palette.ink),
-            (texts.change_text(project, change, before), ink),
-            *((line, palette.warning) for line in (*further, *broken)),
+            (texts.cost_text(project, after.travel), palette.ink),
+            (texts.change_text(project, change, before.travel), ink),
+            *((line, palette.warning) for line in (*further, *texts.fault_lines(self.scene))),
         ]
 
     def _further_driving(self) -> list[str]:
-        before, after = (
-            float(each.loads.max() * each.plant.project.lengths.sum())
-            for each in (self.start, self.scene)
-        )
-        driven = Change(before, after)
+        driven = Change(self._driven_before, _driven(self.scene))
         return [f"Vehicles drive {percent_text(driven.share)} further"] if driven.saved < 0 else []
+
+    @cached_property
+    def _driven_before(self) -> float:
+        return _driven(self.start)
+
+
+def _driven(scene: Scene) -> float:
+    return figures.driving(scene.plant.project, scene.layout).driven_travel
 
 
 class Pan(Gesture):
-    hint = "The wheel zooms · 0 fits the loop into the view · Shift+drag selects with a box"
+    hint = "The wheel zooms · 0 fits the track into the view · Shift+drag selects with a box"
 
     def drag_to(self, point: complex) -> None:
         self.stage.pan(point - self.point)
@@ -89,9 +104,8 @@ class BoxSelect(Gesture):
     def drag_to(self, point: complex) -> None:
         self.point, start = point, self.start
         box = self._box()
-        middles = start.track.points(start.spans.centres, start.frame.depth / 2)
         self._caught = [
-            each for each in start.order if box.contains(strokes.to_point(middles[each]))
+            each for each in start.order if box.contains(strokes.to_point(start.middles[each]))
         ]
         selected = start.selected.union(self._caught)
         if selected != self.scene.selected:

@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 
-from dcflp_gui.drawing.geometry import shorter_way
 from dcflp_gui.drawing.scene import Scene
 from solvers.arrays import Floats
 
@@ -24,7 +23,10 @@ class Glide:
     def start(self, before: Scene, after: Scene, held: frozenset[int]) -> None:
         """The `held` machines do not lag, as they belong to the pointer."""
         shown = self.applied_to(before).spans.centres
-        self._lag, self._started = shorter_way(shown - after.spans.centres), time.monotonic()
+        self._lag, self._started = (
+            after.track.shorter(shown - after.spans.centres),
+            time.monotonic(),
+        )
         self._lag[list(held)] = 0.0
 
     def stop(self) -> None:

@@ -5,7 +5,6 @@ from enum import Enum, auto
 
 import numpy as np
 
-from dcflp_gui.drawing.geometry import shorter_way
 from dcflp_gui.drawing.scene import Scene
 
 # In pixels.
@@ -14,6 +13,8 @@ EDGE_GRIP = 5.0
 # A shorter machine has no edges to grip, or it could not be picked up. Zooming in gives them back.
 SHORTEST_WITH_EDGES = 20.0
 ARROW_SAMPLES = 24
+# In shares, by whether the track is closed. A row never comes round.
+_LAP = {True: 1.0, False: 1e6}
 
 
 class Part(Enum):
@@ -23,11 +24,16 @@ class Part(Enum):
     END_EDGE = auto()
     LANE = auto()
     FLOW = auto()
+    STATION = auto()
+    BLOCKED = auto()
 
 
 @dataclass(frozen=True)
 class Hit:
-    """On the lane, `machine` is the one beside it. A flow goes from `machine` to `target`."""
+    """On the lane, `machine` is the one beside it. A flow goes from `machine` to `target`.
+
+    An empty station or a blocked stretch has its index in `target`.
+    """
 
     part: Part = Part.NOTHING
     machine: int = -1
@@ -49,25 +55,44 @@ def hit_at(scene: Scene, point: complex) -> Hit:
     if offset > scene.frame.depth + SLACK:
         return _name_at(scene, point)
     machine = nearest_machine(scene, share)
-    if offset < -1:
-        return Hit(Part.LANE, machine)
     lap = scene.track.length
     half = float(scene.spans.halves[machine]) * lap
-    along = float(shorter_way(share - scene.spans.centres[machine])) * lap
+    along = float(scene.track.shorter(share - scene.spans.centres[machine])) * lap
+    if offset < -1:
+        is_on_track = scene.track.closed or 0 <= share <= 1
+        return Hit(Part.LANE, machine) if is_on_track or abs(along) <= half else Hit()
     if abs(along) > half + SLACK:
-        return Hit()
+        return place_at(scene, share)
     if 2 * half >= SHORTEST_WITH_EDGES and abs(along) >= half - EDGE_GRIP:
         return Hit(Part.END_EDGE if along > 0 else Part.START_EDGE, machine)
     return Hit(Part.MACHINE, machine)
 
 
+def place_at(scene: Scene, share: float) -> Hit:
+    """The station or blocked stretch that is there, if any."""
+    for part, spans in ((Part.STATION, scene.plant.stations), (Part.BLOCKED, scene.plant.blocked)):
+        found = np.flatnonzero(np.abs(scene.track.shorter(spans.centres - share)) <= spans.halves)
+        if len(found):
+            return Hit(part, target=int(found[0]))
+    return Hit()
+
+
 def nearest_machine(scene: Scene, share: float) -> int:
-    return int((np.abs(shorter_way(scene.spans.centres - share)) - scene.spans.halves).argmin())
+    return int(
+        (np.abs(scene.track.shorter(scene.spans.centres - share)) - scene.spans.halves).argmin()
+    )
 
 
 def machine_behind(scene: Scene, point: complex) -> int:
     """The last machine whose centre a vehicle has passed when it comes level with `point`."""
-    return int(((scene.track.locate(point)[0] - scene.spans.centres) % 1).argmin())
+    return int(
+        ((scene.track.locate(point)[0] - scene.spans.centres) % _LAP[scene.track.closed]).argmin()
+    )
+
+
+def is_before_all(scene: Scene, point: complex) -> bool:
+    """Whether `point` is level with the start of a row, where no machine is behind it."""
+    return not scene.track.closed and scene.track.locate(point)[0] < scene.spans.centres.min()
 
 
 def _name_at(scene: Scene, point: complex) -> Hit:

@@ -1,4 +1,4 @@
-"""The widget that shows the loop. It paints; its controller decides what events mean."""
+"""The widget that shows the layout. It paints; its controller decides what events mean."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -57,7 +57,7 @@ class LoopCanvas(QWidget):
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setAccessibleName("The loop")
+        self.setAccessibleName("The layout")
         self.stage.changed.connect(self._refresh)
         self.controller.changed.connect(self._refresh)
         self.controller.picked_up.connect(self.setFocus, Qt.ConnectionType.QueuedConnection)
@@ -71,7 +71,9 @@ class LoopCanvas(QWidget):
             return self.controller.gesture.hint
         if not self.stage.order:
             return texts.EMPTY_HINT
-        return texts.hint(self.controller.hover, len(self.document.selection))
+        return texts.hint(
+            self.document.project, self.controller.hover, len(self.document.selection)
+        )
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area, palette = QRectF(self.rect()), self.stage.plant.style.palette
@@ -94,7 +96,7 @@ class LoopCanvas(QWidget):
                     overlays.draw_note(painter, area, shown, gesture.point, note)
             else:
                 overlays.draw_hover(painter, shown, self.controller.hover)
-                if broken := texts.broken_lines(scene.plant.project, scene.broken_rules):
+                if broken := texts.fault_lines(scene):
                     lines = [(line, palette.warning) for line in broken]
                     overlays.draw_note(painter, area, shown, None, lines)
         if self.controller.glide.is_moving:

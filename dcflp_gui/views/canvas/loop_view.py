@@ -42,12 +42,18 @@ class LoopView(QWidget):
         self.flow_filter.currentIndexChanged.connect(self._choose_style)
         self.load_band.toggled.connect(self._choose_style)
 
+        document.changed.connect(self._follow_track)
+
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(self._controls())
         layout.addWidget(self.canvas, 1)
         layout.addWidget(self.hint_line)
+        self._follow_track()
+
+    def _follow_track(self) -> None:
+        self.shape.setVisible(self.canvas.document.project.placement.kind.closed)
 
     def _controls(self) -> QHBoxLayout:
         row = QHBoxLayout()

@@ -30,7 +30,7 @@ def draw_hover(painter: QPainter, scene: Scene, hit: Hit) -> None:
         for index in np.flatnonzero((flows.sources == hit.machine) & (flows.targets == hit.target)):
             stroke = strokes.pen(palette.ink, max(arrows.widths[index], 1.6), 0.85)
             strokes.draw_arrow(painter, arrows.curves[index].tolist(), arrows.heads[index], stroke)
-    elif hit.part is not Part.NOTHING:
+    elif hit.machine >= 0:
         draw_outline(painter, scene, hit.machine, palette.selection)
         _draw_flow_grip(painter, scene, hit.machine, hit.part is Part.LANE)
     if hit.is_edge:
@@ -56,14 +56,14 @@ def _draw_flow_grip(painter: QPainter, scene: Scene, machine: int, active: bool)
         painter.drawLine(QLineF(strokes.to_point(at - arm), strokes.to_point(at + arm)))
 
 
-def draw_landing(painter: QPainter, scene: Scene, start: float, end: float) -> None:
-    """The room that the others have made."""
+def draw_landing(painter: QPainter, scene: Scene, spans: Spans) -> None:
+    """Where the machines in the hand would come down."""
     stroke = strokes.pen(scene.plant.style.palette.selection, 1.5)
     stroke.setStyle(Qt.PenStyle.DashLine)
     painter.setPen(stroke)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    [room] = scene.beside_track(Spans(np.array([start + end]) / 2, np.array([end - start]) / 2))
-    painter.drawPolygon(strokes.polygon(room))
+    for room in scene.beside_track(spans):
+        painter.drawPolygon(strokes.polygon(room))
 
 
 def draw_best_place(painter: QPainter, scene: Scene, share: float, *, reached: bool) -> None:
@@ -86,7 +86,7 @@ def draw_best_place(painter: QPainter, scene: Scene, share: float, *, reached: b
 def draw_note(
     painter: QPainter, area: QRectF, scene: Scene, at: complex | None, lines: Sequence[Line]
 ) -> None:
-    """Level with the pixel `at` but clear of the loop, or else in the top left corner."""
+    """Level with the pixel `at` but clear of a loop, or else in the top left corner."""
     palette = scene.plant.style.palette
     face = strokes.font(NOTE_PIXELS)
     metrics = QFontMetricsF(face)
@@ -96,14 +96,15 @@ def draw_note(
     box = QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
     if at is not None:
         track = scene.track
-        rim = (track.box[1] - track.centre).real + scene.frame.depth
+        rim = ((track.box[1] - track.centre).real + scene.frame.depth) * track.closed
         gap = POINTER_GAP + min(max(rim - abs(at.real - track.centre.real), 0), FURTHEST_NOTE)
         left = at.real + gap if at.real >= track.centre.real else at.real - gap - box.width()
         top = (
             at.imag + POINTER_GAP
-            if at.imag < area.center().y()
+            if at.imag < area.center().y() or not track.closed
             else at.imag - POINTER_GAP - box.height()
         )
+        top += 0 if track.closed else scene.frame.name_offset
         box.moveLeft(max(min(left, area.right() - box.width() - 2), 2))
         box.moveTop(max(min(top, area.bottom() - box.height() - 2), 2))
     painter.setPen(strokes.pen(palette.faint_ink, 1, 0.6))

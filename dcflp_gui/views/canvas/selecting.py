@@ -30,7 +30,8 @@ class Selector:
             return
         if selection != self._reached:
             self._held = ()
-        machine = order[(order.index(selection[-1]) + places) % len(order)]
+        place = order.index(selection[-1]) + places
+        machine = order[place % len(order) if self._is_loop else min(max(place, 0), len(order) - 1)]
         kept = selection if extend else self._held
         if extend and selection[-2:-1] == (machine,):
             kept = selection[:-1]  # Going back takes the last step back.
@@ -40,9 +41,14 @@ class Selector:
     def hold(self) -> None:
         self._held = self._reached = self._document.selection
 
+    @property
+    def _is_loop(self) -> bool:
+        return self._document.project.placement.kind.closed
+
     def _shorter_run(self, first: int, last: int) -> list[int]:
         order = self._stage.order
         start, size = order.index(first), len(order)
         onwards = (order.index(last) - start) % size
-        steps = range(onwards + 1) if 2 * onwards <= size else range(0, onwards - size - 1, -1)
+        forwards = 2 * onwards <= size if self._is_loop else start + onwards < size
+        steps = range(onwards + 1) if forwards else range(0, onwards - size - 1, -1)
         return [order[(start + step) % size] for step in steps]

@@ -9,11 +9,12 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import arrows_between
-from dcflp_gui.drawing.geometry import Spans, shorter_way
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing import commands
-from dcflp_gui.project.figures import loaded_travel
+from dcflp_gui.project.moves import move_type
+from dcflp_gui.project.moves.rating import rating
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas import overlays
 from dcflp_gui.views.canvas.gesture import Gesture
@@ -30,7 +31,10 @@ SNAP = 20.0
 
 
 class Resize(Gesture):
-    """One edge follows the pointer and the other stays, while the rest of the loop rescales."""
+    """One edge follows the pointer and the other stays, while the rest of a packed track rescales.
+
+    On a station it is the centre that stays.
+    """
 
     hint = "Release to keep this length · Esc cancels · L lets you type a length"
 
@@ -39,12 +43,13 @@ class Resize(Gesture):
         project, self._machine = self.start.plant.project, edge.machine
         self._side = 1 if edge.part is Part.END_EDGE else -1
         self._first_length = self._length = project.machines[edge.machine].length
-        self._before = loaded_travel(project, self.start.layout)
+        self._before = self._after = rating(project, self.start.layout)
+        self._slides = move_type(project).is_stepless
         self._dragged = 0.0
 
     def drag_to(self, point: complex) -> None:
         shares = [self.start.track.locate(each)[0] for each in (self.point, point)]
-        self._dragged += self._side * float(shorter_way(shares[1] - shares[0]))
+        self._dragged += self._side * float(self.start.track.shorter(shares[1] - shares[0]))
         self.point = point
         length = self._length_wanted()
         if length != self._length:
@@ -52,21 +57,22 @@ class Resize(Gesture):
             self._show()
 
     def finish(self) -> None:
-        commands.change_length(self.stage.document, self._machine, self._length)
+        if self._length != self._first_length:
+            document, layout = self.stage.document, self.scene.layout
+            commands.resize_machine(document, self._machine, self._length, layout)
 
     def note(self) -> list[overlays.Line]:
-        plant, loads = self.start.plant, self.start.loads
+        plant = self.start.plant
         length = number_text(self._length, plant.project.settings.length_unit)
         title = f"{plant.project.machines[self._machine].name}: {length}", plant.style.palette.ink
-        # Each half of a machine lies on one of the two stretches that meet at its centre.
-        place = self.start.order.index(self._machine)
-        change = (self._length - self._first_length) * float(loads[place - 1] + loads[place]) / 2
-        return [title, *self.cost_lines(self._before, change)]
+        return [title, *self.figure_lines(self._before, self._after)]
 
     def _length_wanted(self) -> float:
-        first, lap = self._first_length, float(self.start.plant.project.lengths.sum())
-        if first / lap >= LARGEST_SHARE:
-            wanted = first + self._dragged * lap
+        first, placement = self._first_length, self.start.plant.project.placement
+        lap = placement.length
+        if placement.has_positions or first / lap >= LARGEST_SHARE:
+            both_edges = placement.has_positions and not self._slides
+            wanted = first + self._dragged * lap * (2 if both_edges else 1)
         else:
             share = min(first / lap + self._dragged, LARGEST_SHARE)
             wanted = (lap - first) * share / (1 - share)
@@ -80,17 +86,20 @@ class Resize(Gesture):
         machines = list(start.plant.project.machines)
         machines[machine] = replace(machines[machine], length=self._length)
         project = replace(start.plant.project, machines=tuple(machines))
-        spans = Spans.of(project, project.layout)
-        before, after = (
-            each.centres[machine] - self._side * each.halves[machine]
-            for each in (start.spans, spans)
-        )
-        self.scene = replace(
-            start,
-            plant=Plant(project, start.plant.style, start.plant),
-            layout=project.layout,
-            spans=Spans(spans.centres + before - after, spans.halves, before - after),
-        )
+        positions = start.layout.positions.copy()
+        positions[machine] += self._slides * self._side * (self._length - self._first_length) / 2
+        layout = project.placement.layout(start.order, positions[start.layout.machines])
+        plant = Plant(project, start.plant.style, start.plant)
+        self.scene = Scene.of(plant, start.frame, layout, start.selected)
+        self._after = rating(project, layout)
+        if start.track.closed and not project.placement.has_positions:
+            spans = self.scene.spans
+            before, after = (
+                float(each.centres[machine] - self._side * each.halves[machine])
+                for each in (start.spans, spans)
+            )
+            turn = before - after
+            self.scene = replace(self.scene, spans=Spans(spans.centres + turn, spans.halves, turn))
 
 
 class Connect(Gesture):

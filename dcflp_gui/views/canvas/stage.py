@@ -93,9 +93,12 @@ class Stage(QObject):
         self._renew()
 
     def _follow_project(self, change: Change) -> None:
+        closed = self.plant.project.placement.kind.closed
         self.plant = Plant(self.document.project, self.plant.style, self.plant)
         if Change.MACHINES in change:
             self._fitted = None
+        if self.plant.project.placement.kind.closed != closed:
+            self.viewport = Viewport()
         self._renew()
 
     def _renew(self) -> None:

@@ -7,11 +7,14 @@ from PySide6.QtGui import QKeySequence
 
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project import figures
+from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
 from dcflp_gui.views.canvas.hits import Hit, Part, machine_behind
+from solvers.layout import Layout
+from solvers.placements import FreeTrack, Stations
 
-RULES_LISTED = 3
+FAULTS_LISTED = 3
 LONGEST_NOTE = 400
 
 EMPTY_HINT = "Double-click, or press N, to add a machine."
@@ -22,7 +25,12 @@ _HINTS = {
     Part.START_EDGE: _EDGE_HINT,
     Part.END_EDGE: _EDGE_HINT,
     Part.LANE: "Drag from here to another machine to add a flow",
+    Part.STATION: "Drag a machine here, or double-click to add one",
     Part.FLOW: "Double-click to change this flow",
+}
+_DRAGS = {
+    FreeTrack.name: "Drag to slide it · M types a position",
+    Stations.name: "Drag to another station · M types one",
 }
 _SELECTION_HINTS = (
     _GENERAL_HINT,
@@ -32,8 +40,9 @@ _SELECTION_HINTS = (
 )
 
 
-def hint(hit: Hit, selected: int) -> str:
+def hint(project: Project, hit: Hit, selected: int) -> str:
     text = _HINTS.get(hit.part) or _SELECTION_HINTS[min(selected, len(_SELECTION_HINTS) - 1)]
+    text = text.replace("Drag to move", _DRAGS.get(project.track.placement, "Drag to move"))
     # On macOS, what Qt calls Ctrl is the Command key.
     control = QKeySequence("Ctrl+A").toString(QKeySequence.SequenceFormat.NativeText)[:-1]
     return text.replace("Ctrl+", control)
@@ -51,25 +60,51 @@ def change_text(project: Project, change: float, before: float) -> str:
     return f"{amount} {'more' if change > 0 else 'less'}{share}"
 
 
-def broken_lines(project: Project, broken: Sequence[int]) -> list[str]:
-    lines = [f"Breaks: {_rule(project, index)}" for index in broken[:RULES_LISTED]]
-    if len(broken) > RULES_LISTED:
-        lines.append(f"and {digits_text(len(broken) - RULES_LISTED)} more")
+def goal_change_text(project: Project, before: Rating, after: Rating) -> str:
+    return change_text(project, difference(after.travel, before.travel), before.travel)
+
+
+def fault_lines(scene: Scene) -> list[str]:
+    """The rules that the layout breaks, and where it does not fit."""
+    project, count = scene.plant.project, len(scene.broken_rules) + len(scene.misfits)
+    lines = [f"Breaks: {_rule(project, index)}" for index in scene.broken_rules[:FAULTS_LISTED]]
+    lines += [misfit.text for misfit in scene.misfits[: FAULTS_LISTED - len(lines)]]
+    if count > FAULTS_LISTED:
+        lines.append(f"and {digits_text(count - FAULTS_LISTED)} more")
     return lines
+
+
+def place_text(project: Project, layout: Layout, machine: int) -> str:
+    """Where a machine stands, in the terms of its track."""
+    placement, place = project.placement, int(layout.places[machine])
+    along = number_text(layout.positions[machine], project.settings.length_unit)
+    if isinstance(placement, Stations):
+        station = int(placement.nearest(layout.positions)[machine])
+        return f"Station {placement.track.station_name(station)}, at {along}"
+    if placement.has_positions:
+        return f"Place {place + 1}, at {along}"
+    if placement.has_origin:
+        return f"Place {place + 1}, {along} from the origin" if place else "The origin"
+    return f"Place {place + 1}, {along} from the left end"
 
 
 def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
     """Rich text, in which the user's own words are escaped. Empty if there is nothing to say."""
-    if hit.part is Part.NOTHING:
-        return ""
+    project = scene.plant.project
     if hit.part is Part.FLOW:
-        lines = flow_lines(scene.plant.project, scene.order, hit.machine, hit.target)
+        lines = flow_lines(project, scene.layout, hit.machine, hit.target)
     elif hit.part is Part.LANE:
         place = scene.order.index(machine_behind(scene, point))
-        lines = stretch_lines(scene.plant.project, scene.order, place, float(scene.loads[place]))
+        lines = stretch_lines(project, scene.order, place, float(scene.loads[place]))
+    elif hit.part is Part.STATION:
+        lines = _station_lines(project, hit.target)
+    elif hit.part is Part.BLOCKED:
+        start, end = project.placement.track.blocked[hit.target]
+        to = number_text(end, project.settings.length_unit)
+        lines = ["Blocked", f"No machine may stand from {number_text(start)} to {to}"]
     else:
-        lines = _machine_lines(scene, hit.machine)
-    return rich_lines(lines)
+        lines = _machine_lines(scene, hit.machine) if hit.is_machine else []
+    return rich_lines(lines) if lines else ""
 
 
 def rich_lines(lines: Sequence[str]) -> str:
@@ -84,8 +119,7 @@ def _rule(project: Project, index: int) -> str:
 
 def _machine_lines(scene: Scene, index: int) -> list[str]:
     project = scene.plant.project
-    machine, settings, place = project.machines[index], project.settings, scene.order.index(index)
-    along = number_text(scene.layout.positions[index], settings.length_unit)
+    machine, settings = project.machines[index], project.settings
     arriving, leaving = project.shown_flows[:, index].sum(), project.shown_flows[index].sum()
     rules = [
         f"{'Breaks' if number in scene.broken_rules else 'Rule'}: {_rule(project, number)}"
@@ -96,17 +130,28 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
         machine.name,
         machine.group,
         f"{number_text(machine.length, settings.length_unit)} long",
-        f"Place {place + 1}, {along} from the origin" if place else "The origin",
+        place_text(project, scene.layout, index),
         f"{number_text(arriving)} in, {number_text(leaving)} out ({settings.flow_unit})",
         *rules,
+        *(misfit.text for misfit in scene.misfits if index in misfit.machines),
         machine.note[:LONGEST_NOTE],
     ]
 
 
-def flow_lines(project: Project, order: Sequence[int], source: int, target: int) -> list[str]:
+def _station_lines(project: Project, index: int) -> list[str]:
+    track, unit = project.placement.track, project.settings.length_unit
+    station = track.stations[index]
+    most = f"Takes up to {number_text(station.max_length, unit)}" if station.max_length else ""
+    return [
+        f"Station {track.station_name(index)}",
+        f"At {number_text(station.position, unit)}",
+        most,
+    ]
+
+
+def flow_lines(project: Project, layout: Layout, source: int, target: int) -> list[str]:
     settings, flow = project.settings, float(project.shown_flows[source, target])
-    centres = project.placement.layout(order).positions
-    distance = float(centres[target] - centres[source]) % figures.track_length(project)
+    distance = float(figures.distances(project, layout)[source, target])
     return [
         f"{project.machines[source].name} → {project.machines[target].name}",
         f"{number_text(flow, settings.flow_unit)} × {number_text(distance, settings.length_unit)}",
@@ -115,5 +160,12 @@ def flow_lines(project: Project, order: Sequence[int], source: int, target: int)
 
 
 def stretch_lines(project: Project, order: Sequence[int], place: int, load: float) -> list[str]:
+    """Of the stretch after the machine at `place`. A row has none after its last."""
+    kind = project.placement.kind
+    if not kind.closed and place == len(order) - 1:
+        return []
     start, end = (project.machines[order[each % len(order)]].name for each in (place, place + 1))
-    return [f"From {start} to {end}", f"Load {number_text(load, project.settings.flow_unit)}"]
+    amount = f"Load {number_text(load, project.settings.flow_unit)}"
+    if kind.two_way:
+        return [f"Between {start} and {end}", f"{amount}, both ways together"]
+    return [f"From {start} to {end}", amount]

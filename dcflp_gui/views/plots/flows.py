@@ -17,6 +17,8 @@ from solvers.arrays import Flags, Floats
 # More dots than this are one blot, and slow to paint.
 MOST_DOTS = 1500
 DOT_PIXELS = 8
+# So that the dot of a flow that goes as far as any can is whole.
+FAR_MARGIN = 1.01
 BAR_PIXELS = 100
 TWO_LINES_PIXELS = 36
 
@@ -27,7 +29,7 @@ class _FlowChart(Chart):
         self.flows = largest_flows(np.zeros((0, 0)), 0)
 
     def by_colour(self) -> list[tuple[Flags, QColor]]:
-        """As on the loop: what leaves the selection, what arrives there, and the rest."""
+        """As on the canvas: what leaves the selection, what arrives there, and the rest."""
         palette, selection = colours(), self.document.selection
         leaves = np.isin(self.flows.sources, selection)
         arrives = np.isin(self.flows.targets, selection) & ~leaves
@@ -42,7 +44,7 @@ class _FlowChart(Chart):
     def flow_finding(self, index: int) -> Finding:
         project = self.project
         source, target = int(self.flows.sources[index]), int(self.flows.targets[index])
-        return Finding(flow_lines(project, project.order, source, target), [source, target])
+        return Finding(flow_lines(project, project.layout, source, target), [source, target])
 
 
 class DistanceChart(_FlowChart):
@@ -59,8 +61,9 @@ class DistanceChart(_FlowChart):
             flows = joined(
                 project.shown_flows, flows, flows_of(project.shown_flows, selection, MOST_DOTS)
             )
-        centres, lap = project.layout.positions, figures.track_length(project)
-        self.flows, self._distances = flows, (centres[flows.targets] - centres[flows.sources]) % lap
+        self.flows, kind = flows, project.placement.kind
+        self._distances = figures.distances(project, project.layout)[flows.sources, flows.targets]
+        longest = figures.track_length(project) / (2 if kind.closed and kind.two_way else 1)
         size = DOT_PIXELS if len(flows) < MOST_DOTS / 5 else DOT_PIXELS / 2
         for shown, ink in self.by_colour():
             places = self._distances[shown], flows.weights[shown]
@@ -69,7 +72,7 @@ class DistanceChart(_FlowChart):
         which = "Distance of the largest flows and a sample of the rest" if left_out else "Distance"
         self.name_axis("bottom", which, project.settings.length_unit)
         self.name_axis("left", "Flow", project.settings.flow_unit)
-        self.show_range(0, lap, float(flows.weights[0]))
+        self.show_range(0, FAR_MARGIN * longest, float(flows.weights[0]))
 
     def finding(self, spot: QPointF) -> Finding | None:
         across, down = self.plot.vb.viewPixelSize()

@@ -42,6 +42,8 @@ class User:
         return self.names(self.document.selection)
 
     def note(self):
+        while self.canvas.controller.gesture.is_working:
+            QTest.qWait(1)
         return [text for text, _ in self.canvas.controller.gesture.note()]
 
     def pixel(self, point):
