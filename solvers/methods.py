@@ -22,6 +22,7 @@ from solvers.track import Track
 
 # Every order of a loop is priced up to the first size, and any track searched up to the second.
 LISTED_MACHINES, ENUMERATED_MACHINES = 10, 14
+LINEAR_MACHINES = 8
 
 
 class Engine(NamedTuple):
@@ -103,6 +104,16 @@ def _is_general(problem: Problem) -> bool:
     return not is_ordering_problem(problem)
 
 
+def _is_linear(problem: Problem) -> bool:
+    """Peak, regret or a limit on the peak, in a plant that is too large to enumerate at once."""
+    is_about_loads = not (problem.goal.is_plain or problem.goal.counts_moves)
+    return is_packed_loop(problem) and is_about_loads and problem.size >= LINEAR_MACHINES
+
+
+def _modules_of_rules(problem: Problem) -> list[str]:
+    return ["solvers.ruled.search"] * has_constraints(problem)
+
+
 def _can_be_enumerated(problem: Problem) -> bool:
     return _is_general(problem) and problem.size <= ENUMERATED_MACHINES
 
@@ -124,10 +135,12 @@ def _modules_of_guide(problem: Problem) -> list[str]:
     return plan_for("auto", guide_of(problem)[1]).modules
 
 
+_LINEAR = Engine("solvers.linear.search", _is_linear, _modules_of_rules)
 _AUTO = (
     Engine("solvers.subsets.search", suits_subsets),
     Engine("solvers.general.listing", _can_be_listed),
     Engine("solvers.portfolio", suits_sdp, lambda _: [METHODS["sdp"].module]),
+    _LINEAR,
     Engine("solvers.row.search", _is_plain_row),
     Engine("solvers.general.counting_moves", _has_few_moves, _modules_of_guide),
     Engine("solvers.general.portfolio", _is_general, _modules_of_guide),
@@ -162,7 +175,10 @@ _TABLE = (
         "The strongest heuristic. Uses its whole time limit, and proves nothing.",
         "solvers.heuristics.memetic",
         obeys_rules=True,
-        engines=(Engine("solvers.general.heuristic", _is_general),),
+        engines=(
+            _LINEAR._replace(module="solvers.linear.heuristic"),
+            Engine("solvers.general.heuristic", _is_general),
+        ),
     ),
     Method(
         "bnb",
@@ -171,7 +187,7 @@ _TABLE = (
         "solvers.exact.bnb",
         max_machines=500,
         obeys_rules=True,
-        engines=(Engine("solvers.general.exact", _can_be_enumerated),),
+        engines=(_LINEAR, Engine("solvers.general.exact", _can_be_enumerated)),
     ),
     Method(
         "ilp",
@@ -180,6 +196,7 @@ _TABLE = (
         "solvers.exact.ilp",
         max_machines=150,
         obeys_rules=True,
+        engines=(Engine("solvers.exact.ilp", is_packed_loop),),
     ),
     Method(
         "sdp",
@@ -247,6 +264,8 @@ def _hindrance(method: Method, problem: Problem) -> str | None:
         return "cannot obey placement rules"
     if is_ordering_problem(problem) or any(engine.takes(problem) for engine in method.engines):
         return None
+    if any(engine.takes is is_packed_loop for engine in method.engines):
+        return "takes only a packed one-way loop, or a track and goal that come down to one"
     if method.engines:
         return f"cannot take {problem.size} machines with this track and goal"
     if is_packed_loop(problem):

@@ -20,7 +20,7 @@ def round_values(lp: CycleLp, order: Ints) -> float:
     size, scores = len(order), lp.scores
     for machine in range(size):
         scores[machine] = 0.0
-    for column in range(len(lp.values)):
+    for column in range(len(lp.earlier)):
         value = lp.fixed[column] if lp.fixed[column] else lp.values[column]
         scores[lp.earlier[column]] -= value
         scores[lp.later[column]] += value
@@ -31,7 +31,7 @@ def round_values(lp: CycleLp, order: Ints) -> float:
             place -= 1
         order[place] = machine
     objective = 0.0
-    for column in range(len(lp.values)):
+    for column in range(len(lp.earlier)):
         in_order = scores[lp.earlier[column]] <= scores[lp.later[column]]
         objective += lp.costs[column] if in_order else -lp.costs[column]
     return objective
@@ -45,8 +45,8 @@ def choose_column(lp: CycleLp, gains: Floats, trials: Floats) -> int:
     over that many `trials`. Until there are some, a column's cost and the multipliers of its rows
     stand in: so pairs that carry no flow and bind nothing are left alone.
     """
-    count, weights = len(lp.values), lp.scores
-    for column in range(count):
+    count, weights = len(lp.earlier), lp.scores
+    for column in range(len(lp.costs)):
         weights[column] = abs(lp.costs[column]) + FLOOR
     for row in range(lp.row_count[0]):
         for entry in range(3):

@@ -2,11 +2,13 @@
 
 One machine stands first. Each pair i < j of the others has a column y in [-1, 1], which is 1 if
 i comes before j, and each triple has a row ``|y_ij + y_jk - y_ik| <= 1``. Only rows that have been
-violated are held. Rules add side rows.
+violated are held. Rules add side rows, and so do the goal's `Forms`, whose maxima are further
+columns after those of the pairs. They too are scaled to [-1, 1], but never fixed.
 """
 
 import bisect
 import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numba
@@ -14,7 +16,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.arrays import Flags, Floats, Longs
+from solvers.exact.forms import Form, Forms
 from solvers.exact.rule_rows import rule_rows
+from solvers.numbers import EPSILON
 from solvers.ordering import Ordering
 from solvers.problem import Problem, has_constraints
 
@@ -32,13 +36,17 @@ SCALE_RATIO = 8.0
 GAP_A_SCALE = 4.0
 # Costs further below the mean than this are lost in its rounding.
 LARGEST_SPREAD = 1e12
+# With a maximum, shorter steps do better. Its own step lets it take this share of one row's
+# projection, divided by the number of its rows. From about 10 on, the bound swings.
+STEP_WITH_MAXIMA = 1.0
+MAXIMUM_SHARE = 1.0
 
 
 class CycleLp(NamedTuple):
     """Minimise ``costs @ values``. The first group of fields never changes, and can be shared."""
 
     offsets: Longs  # The column of i < j is offsets[i] + j.
-    earlier: Indices  # For each column, its i ...
+    earlier: Indices  # For each pair's column, its i ...
     later: Indices  # ... and its j.
     triple_offsets: Longs  # The triple i < j < k has the number triple_offsets[column of i, j] + k.
     costs: Floats
@@ -66,31 +74,50 @@ class CycleLp(NamedTuple):
     random_state: Longs
 
 
-class Columns:
-    """The columns of a problem, and the way between them and layouts and costs."""
+class SideRow(NamedTuple):
+    columns: Longs
+    weights: Floats
+    low: float
+    high: float
 
-    def __init__(self, problem: Problem, ordering: Ordering) -> None:
+
+class Columns:
+    """The columns of a problem, and the way between them and layouts and the goal's values.
+
+    `ceiling` and `demands` are those of `Forms`; a goal with a maximum needs a finite ceiling.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        ordering: Ordering,
+        ceiling: float = math.inf,
+        demands: Sequence[int] | None = None,
+    ) -> None:
         self.problem = problem
         weights = np.abs(ordering.skew).sum(axis=1)
         # Rules count from the origin. Otherwise the busiest machine goes first, which takes the
         # largest costs out of the relaxation.
         self.first = problem.origin if has_constraints(problem) else int(weights.argmax())
-        self.machines = np.delete(np.arange(problem.size), self.first)
-        self.earlier, self.later = np.triu_indices(problem.size - 1, 1)
-        halves = ordering.skew[self.machines[self.earlier], self.machines[self.later]] / 2
-        scales = _scales(problem, halves)
+        forms = Forms(problem, ordering, self.first, ceiling, demands)
+        self.machines, self.earlier, self.later = forms.machines, forms.earlier, forms.later
+        numbers = np.arange(len(self.machines))
+        self._offsets = numbers * (2 * len(numbers) - numbers - 3) // 2 - 1
+        self._reaches = np.array([maximum.high / 2 for maximum in forms.maxima])
+        scales = _scales(problem, forms.sizes)
         # A power of two, so that scaling rounds nothing.
         self.unit = 2.0 ** round(math.log2(scales[-1]))
-        self.costs = halves / self.unit
+        objective = self._in_box(forms.objective)
+        self.costs = np.zeros(forms.pair_count + len(forms.maxima))
+        self.costs[objective.columns] = objective.weights / self.unit
+        self.constant = float(objective.constant - objective.noise)
+        self._side = _compressed([*self._rule_rows(), *map(self._goal_row, forms.rows)])
         scales = [scale / self.unit for scale in scales]
-        self.steps = [
-            STEP / scale / np.sqrt((1 + np.abs(self.costs) / scale) / 2) for scale in scales
-        ]
+        self.steps = [self._steps(forms.sizes / self.unit, scale) for scale in scales]
         self._stage_gaps = sorted(GAP_A_SCALE * scale for scale in scales[:-1])
-        self.constant = float(ordering.mean_cost - ordering.noise)
 
     def to_cost(self, objective: float) -> float:
-        """The bound on the cost that follows from this bound on the objective."""
+        """The bound on the goal's value that follows from this bound on the objective."""
         return float(self.constant + objective * self.unit)
 
     def to_objective(self, cost: float) -> float:
@@ -106,18 +133,16 @@ class Columns:
 
     def new_lp(self, seed: int) -> CycleLp:
         size, count = len(self.machines), len(self.costs)
-        numbers = np.arange(size)
-        offsets = numbers * (2 * size - numbers - 3) // 2 - 1
         triples_each = size - 1 - self.later
         triples = int(triples_each.sum())
         capacity = min(triples, ROWS_A_COLUMN * count)
         return CycleLp(
-            offsets,
+            self._offsets,
             self.earlier.astype(np.uint32),
             self.later.astype(np.uint32),
             np.cumsum(triples_each) - size,
             self.costs,
-            *(side := self._side_rows(offsets)),
+            *self._side,
             fixed=np.zeros(count, dtype=np.int8),
             steps=np.zeros(count),
             values=np.zeros(count),
@@ -129,35 +154,64 @@ class Columns:
             multipliers=np.zeros(capacity),
             row_scales=np.zeros(capacity),
             polished=np.zeros(capacity),
-            side_multipliers=np.zeros(len(side[-1])),
+            side_multipliers=np.zeros(len(self._side[-1])),
             held=np.zeros(triples, dtype=np.bool_),
             found=np.zeros(size, dtype=np.uint64),
             scores=np.zeros(max(size, count)),
             random_state=np.array([seed], dtype=np.int64),
         )
 
-    def _side_rows(self, offsets: Longs) -> tuple[Longs, Indices, Floats, Floats, Floats]:
-        """The rules' rows, taken from x in [0, 1] to y = 2x - 1."""
-        starts, lows, highs = [0], [], []
-        columns: list[int] = []
-        weights: list[float] = []
+    def _rule_rows(self) -> Iterator[SideRow]:
+        """Taken from x in [0, 1] to y = 2x - 1."""
         for row in rule_rows(self.problem, self.problem.rules):
             if row.weights:
-                columns += [
-                    offsets[i - (i > self.first)] + j - (j > self.first) for i, j in row.weights
-                ]
-                weights += row.weights.values()
-                starts.append(len(columns))
+                i, j = np.array(list(row.weights)).T
+                columns = self._offsets[i - (i > self.first)] + j - (j > self.first)
                 total, reach = sum(row.weights.values()), sum(map(abs, row.weights.values()))
-                lows.append(max(2 * row.low - total, -2 * reach))
-                highs.append(min(2 * row.high - total, 2 * reach))
-        return (
-            np.array(starts, dtype=np.int64),
-            np.array(columns, dtype=np.uint32),
-            np.array(weights, dtype=np.float64),
-            np.array(lows, dtype=np.float64),
-            np.array(highs, dtype=np.float64),
-        )
+                low, high = 2 * row.low - total, 2 * row.high - total
+                weights = np.array(list(row.weights.values()))
+                yield SideRow(columns, weights, max(low, -2 * reach), min(high, 2 * reach))
+
+    def _goal_row(self, form: Form) -> SideRow:
+        """Scaled like the costs, so that its squares neither overflow nor vanish."""
+        columns, weights, constant, noise = self._in_box(form).times(1 / self.unit)
+        reach = 2 * float(np.abs(weights).sum())
+        return SideRow(columns, weights, -reach, min(noise - constant, reach))
+
+    def _in_box(self, form: Form) -> Form:
+        """With each maximum as ``reach * (1 + y)``."""
+        weights, is_maximum = form.weights.copy(), form.columns >= len(self.earlier)
+        weights[is_maximum] *= self._reaches[form.columns[is_maximum] - len(self.earlier)]
+        shifts = weights[is_maximum]
+        noise = form.noise + 4 * EPSILON * float(np.abs(shifts).sum())
+        return Form(form.columns, weights, form.constant + float(shifts.sum()), noise)
+
+    def _steps(self, sizes: Floats, scale: float) -> Floats:
+        count = len(self._reaches)
+        step = STEP_WITH_MAXIMA if count else STEP
+        steps: Floats = step / scale / np.sqrt((1 + sizes / scale) / 2)
+        if not count:
+            return steps
+        starts, columns, weights, _, _ = self._side
+        rows = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        norms = np.bincount(rows, weights**2 * np.pad(steps, (0, count))[columns])
+        entries = np.flatnonzero(columns >= len(sizes))
+        maxima = columns[entries] - len(sizes)
+        row_counts = np.maximum(np.bincount(maxima, minlength=count), 1)
+        mean_norms = np.bincount(maxima, norms[rows[entries]], count) / row_counts
+        squares = np.bincount(maxima, weights[entries] ** 2, count)
+        own = np.divide(mean_norms, squares, out=np.ones(count), where=mean_norms * squares > 0)
+        return np.append(steps, MAXIMUM_SHARE * own)
+
+
+def _compressed(rows: Sequence[SideRow]) -> tuple[Longs, Indices, Floats, Floats, Floats]:
+    return (
+        np.cumsum([0, *(len(row.columns) for row in rows)], dtype=np.int64),
+        np.concatenate([[], *(row.columns for row in rows)]).astype(np.uint32),
+        np.concatenate([[], *(row.weights for row in rows)]),
+        np.array([row.low for row in rows], dtype=np.float64),
+        np.array([row.high for row in rows], dtype=np.float64),
+    )
 
 
 def _scales(problem: Problem, costs: Floats) -> list[float]:

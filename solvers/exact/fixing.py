@@ -41,7 +41,7 @@ def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
     False if they cannot all be so at once: then nothing at this node is below the cutoff.
     """
     free = lp.steps
-    for column in range(len(free)):
+    for column in range(len(lp.earlier)):
         reduced = lp.reduced_costs[column]
         if free[column] and 2 * abs(reduced) > room:  # noqa: SIM102
             if not fix(lp, column, -1 if reduced > 0 else 1):
@@ -69,7 +69,8 @@ def fix_by_side_rows(lp: CycleLp) -> bool:
                 return False
             for entry in entries:
                 weight, column = lp.side_weights[entry], lp.side_columns[entry]
-                if not lp.fixed[column] and 2 * abs(weight) > min(room_above, room_below):
+                is_free_pair = column < len(lp.earlier) and not lp.fixed[column]
+                if is_free_pair and 2 * abs(weight) > min(room_above, room_below):
                     way = -1 if (weight > 0) == (room_above < room_below) else 1
                     fix(lp, column + 0, way)  # As int64, or `fix` would be compiled twice.
                     changed = True

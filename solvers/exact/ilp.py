@@ -4,12 +4,17 @@ HiGHS ignores interrupts during presolve and in its sub-programs, but a process 
 """
 
 from solvers.children import work_in_child
+from solvers.exact.simple_bounds import neighbour_bound
 from solvers.run import Run
-from solvers.starting import find_first_layout
+from solvers.starting import find_first_layout, offer_least_travel
 
 
 def search(run: Run) -> None:
-    find_first_layout(run)
-    if not run.over:
+    if run.problem.goal.is_plain:
+        find_first_layout(run)
+    else:
+        offer_least_travel(run)
+        run.raise_travel_bound(neighbour_bound(run.problem))
+    if run.layout is not None and not run.over:
         arguments = (run.problem, run.order, run.seed)
         work_in_child("solvers.exact.ilp_child", arguments, run.receive, lambda: run.over)

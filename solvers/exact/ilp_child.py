@@ -1,7 +1,8 @@
 """The integer program's solution, in the child process: 3-cycle rows are added as violated.
 
 Each program on the way lacks some rows, so it is a relaxation and its bound holds. The first
-whose optimum is a layout ends the search.
+whose optimum is a layout ends the search, unless HiGHS's tolerances have flattered that layout:
+then it is excluded, and the search goes on.
 """
 
 from collections.abc import Callable
@@ -13,11 +14,10 @@ from solvers.arrays import Floats
 from solvers.exact.highs_bridge import Bridge
 from solvers.exact.ilp_model import IntegerProgram
 from solvers.exact.rule_rows import rule_rows
-from solvers.ordering import reduce_to_ordering
 from solvers.problem import Problem
 from solvers.run import Run
 
-# HiGHS's tolerances are absolute, about 1e-6. With the mean cost scaled to this, they lie far
+# HiGHS's tolerances are absolute, about 1e-6. With a usual value scaled to this, they lie far
 # below the share of the cost that a proof may ignore, and `MARGIN` covers them.
 SCALED_COST = 1e8
 MARGIN = 1e-4
@@ -34,6 +34,12 @@ def work(
     _Search(send, problem, start, seed).solve()
 
 
+def _checked(values: Floats | None) -> Floats:
+    if values is None:
+        raise RuntimeError("HiGHS finds no solution, though the starting layout is one")
+    return values
+
+
 class _Search:
     def __init__(
         self, send: Callable[[str, Any], None], problem: Problem, start: tuple[int, ...], seed: int
@@ -41,20 +47,23 @@ class _Search:
         self.send = send
         self.run = Run(problem, time_limit=np.inf, seed=seed, threads=1)
         self.run.offer(start)
-        self.ordering = reduce_to_ordering(problem)
         self.program = IntegerProgram(problem)
-        self.program.set_objective(self.ordering)
+        size = self.run.value + self.run.objective.offset
+        self.noise = self.program.state_goal(self.run.ordering, size or 1.0)
         for row in rule_rows(problem, problem.rules):
             self.program.add_row(row)
-        self.scale = SCALED_COST / (self.ordering.mean_cost or 1.0)
+        if problem.goal.name == "travel":
+            size = self.run.ordering.mean_cost
+        self.scale = SCALED_COST / (size or 1.0)
         self.bridge = Bridge(self.program, self.scale, seed)
         self.forbidden = np.zeros((problem.size,) * 3, dtype=bool)
         self.bound = -np.inf
+        self.has_excluded = False
 
     def solve(self) -> None:
         highs = self.bridge.highs
         while True:
-            values = self._optimum(None)
+            values = _checked(self.bridge.solve())
             self._report_bound(highs.getInfo().objective_function_value if len(values) else 0.0)
             self._report_layout(values)
             if not self._forbid_cycles(values, VIOLATION):
@@ -64,27 +73,31 @@ class _Search:
         found: list[Floats] = []
 
         def on_solution(event: Any) -> None:
-            found.append(np.array(event.data_out.mip_solution))
+            found.append(np.array(event.data_out.mip_solution)[: len(self.program.pairs)])
             self._report_layout(found[-1])
 
         highs.cbMipImprovingSolution += on_solution
         highs.cbMipInterrupt += lambda event: self._report_bound(event.data_out.mip_dual_bound)
         while len(values):
-            values = self._optimum(self.program.values_of(self.run.order or ()))
+            best = self.bridge.solve(self.program.values_of(self.run.order or ()))
+            if best is None and self.has_excluded:
+                self.send("bound", self.run.value)
+                return
+            values = _checked(best)
             self._report_layout(values)
             self._report_bound(highs.getInfo().mip_dual_bound)
             if not sum(self._forbid_cycles(point, 0.5) for point in [*found, values]):
-                if not self.run.problem.broken_rules(self.program.order_of(values)):
+                if self._is_settled_by(values):
                     return
-                # It misses a rule by less than HiGHS's tolerance.
                 self.program.forbid_point(values)
+                self.has_excluded = True
             found.clear()
 
-    def _optimum(self, start: Floats | None) -> Floats:
-        values = self.bridge.solve(start)
-        if values is None:
-            raise RuntimeError("HiGHS finds no solution, though the starting layout is one")
-        return values
+    def _is_settled_by(self, values: Floats) -> bool:
+        problem = self.run.problem
+        if problem.goal.is_plain:
+            return not problem.broken_rules(self.program.order_of(values))
+        return self.bound > self.run.cutoff
 
     def _report_layout(self, values: Floats) -> None:
         if self.run.offer(self.program.order_of(values)):
@@ -92,8 +105,9 @@ class _Search:
 
     def _report_bound(self, scaled: float) -> None:
         constant = self.program.model.objective.constant
-        bound = constant + (scaled - MARGIN) / self.scale - self.ordering.noise
-        if self.bound < bound < np.inf:
+        bound = constant + (scaled - MARGIN) / self.scale - self.noise
+        bound = min(bound, self.run.value) if bound < np.inf else -np.inf
+        if self.bound < bound:
             self.bound = bound
             self.send("bound", bound)
 

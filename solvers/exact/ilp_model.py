@@ -1,7 +1,8 @@
 """The thesis's integer program (3.5), stated in PuLP.
 
 The origin is first. For two other machines i < j, the binary ``x_i_j`` is 1 if i comes before j;
-in these names, machines count from 1.
+in these names, machines count from 1. Goals and limits add the maxima of `Forms`, and a binary
+``moved_i`` without which machine i must stand where the baseline has it.
 """
 
 import math
@@ -12,11 +13,13 @@ import numpy as np
 import pulp
 
 from solvers.arrays import Floats, Longs
+from solvers.exact.forms import Form, Forms
 from solvers.exact.rule_rows import Row, rule_rows
 from solvers.ordering import Ordering, reduce_to_ordering
 from solvers.problem import Problem
 
 Pair = tuple[int, int]
+Terms = list[tuple[pulp.LpVariable, float]]
 
 
 class IntegerProgram:
@@ -37,23 +40,71 @@ class IntegerProgram:
             (i, j): self.model.add_variable(f"x_{i + 1}_{j + 1}", cat=pulp.LpBinary)
             for i, j in self.pairs
         }
+        self.others: list[pulp.LpVariable] = []
         self.rows: list[pulp.LpConstraint] = []
 
-    def set_objective(self, ordering: Ordering) -> None:
-        """The layout's cost, constant included."""
-        weights = [float(ordering.skew[pair]) for pair in self.pairs]
-        # The origin's own pairs add nothing: its row of the skew matrix sums to zero.
-        constant = ordering.mean_cost - math.fsum(weights) / 2
-        terms = zip(self.variables.values(), weights, strict=True)
-        self.model.setObjective(pulp.LpAffineExpression(terms, constant=constant))
+    def state_goal(self, ordering: Ordering, ceiling: float = math.inf) -> float:
+        """The goal's value, constant included, and its limits. Returns the objective's noise.
+
+        Layouts whose value is above `ceiling` may be cut off.
+        """
+        problem = self.problem
+        forms = Forms(problem, ordering, problem.origin, ceiling)
+        for name, high in forms.maxima:
+            self.others.append(self.model.add_variable(name, 0, high if high < math.inf else None))
+        columns = [*self.variables.values(), *self.others]
+
+        def stated(form: Form) -> tuple[Terms, float]:
+            """Taken from y in [-1, 1] to x = (y + 1) / 2."""
+            of_pairs = form.weights * (form.columns < forms.pair_count)
+            both = zip(form.columns.tolist(), (form.weights + of_pairs).tolist(), strict=True)
+            terms = [(columns[column], weight) for column, weight in both]
+            return terms, form.constant - math.fsum(of_pairs.tolist())
+
+        for form in forms.rows:
+            terms, constant = stated(form)
+            self._constrain(terms, -math.inf, -constant)
+        terms, constant = stated(forms.objective)
+        if problem.goal.counts_moves:
+            moves = [self._moved(machine) for machine in range(problem.size)]
+            if problem.goal.max_moves is not None:
+                self._constrain([(move, 1.0) for move in moves], -math.inf, problem.goal.max_moves)
+            if problem.goal.name == "money":
+                terms += zip(moves, problem.move_costs.tolist(), strict=True)
+        # With a weight of 0, a variable that is in no row still appears in a file.
+        weights = dict.fromkeys(columns, 0.0) | dict(terms)
+        self.model.setObjective(pulp.LpAffineExpression(weights, constant=constant))
+        return forms.objective.noise + max((form.noise for form in forms.rows), default=0.0)
 
     def add_row(self, row: Row) -> None:
         terms = [(self.variables[pair], weight) for pair, weight in row.weights.items()]
-        for sense, limit in ((pulp.LpConstraintGE, row.low), (pulp.LpConstraintLE, row.high)):
+        self._constrain(terms, row.low, row.high)
+
+    def _constrain(self, terms: Terms, low: float, high: float) -> None:
+        for sense, limit in ((pulp.LpConstraintGE, low), (pulp.LpConstraintLE, high)):
             if math.isfinite(limit):
                 constraint = pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=limit)
                 self.model.addConstraint(constraint, f"row_{len(self.rows) + 1}")
                 self.rows.append(constraint)
+
+    def _moved(self, machine: int) -> pulp.LpVariable:
+        problem, lengths = self.problem, self.problem.lengths.tolist()
+        assert problem.goal.baseline is not None
+        lap, home = problem.loop_length, problem.goal.baseline[machine] % problem.loop_length
+        moved = self.model.add_variable(f"moved_{machine + 1}", cat=pulp.LpBinary)
+        self.others.append(moved)
+        if machine == problem.origin:
+            is_away = min(home, lap - home) > problem.placement.slack
+            self._constrain([(moved, 1.0)], float(is_away), math.inf)
+            return moved
+        # Its position is `base` plus the terms: the lengths of the machines before it.
+        terms = [(self.variables[k, machine], lengths[k]) for k in self.machines if k < machine]
+        terms += [(self.variables[machine, k], -lengths[k]) for k in self.machines if k > machine]
+        nearest = (lengths[problem.origin] + lengths[machine]) / 2
+        base = nearest + math.fsum(lengths[k] for k in self.machines if k > machine)
+        self._constrain([*terms, (moved, min(home + nearest - lap, 0.0))], -math.inf, home - base)
+        self._constrain([*terms, (moved, max(home - nearest, 0.0))], home - base, math.inf)
+        return moved
 
     def forbid_cycle(self, first: int, second: int, third: int) -> None:
         """One side of a 3-cycle inequality (3.1): first, second, third, first cannot be."""
@@ -95,9 +146,9 @@ class IntegerProgram:
 
 
 def full_program(problem: Problem) -> IntegerProgram:
-    """The whole program, with its rules: about a third of the machines cubed in rows."""
+    """With goal, limits and rules: about a third of the machines cubed in rows."""
     program = IntegerProgram(problem)
-    program.set_objective(reduce_to_ordering(problem))
+    program.state_goal(reduce_to_ordering(problem))
     program.forbid_all_cycles()
     for row in rule_rows(problem, problem.rules):
         program.add_row(row)

@@ -109,7 +109,7 @@ def renew_rows(lp: CycleLp) -> None:
         held[np.uint64(lp.triple_offsets[ij] + lp.later[jk])] = multiplier != 0
         count += multiplier != 0
     size, found = len(lp.offsets), lp.found
-    for ij in range(len(values)):
+    for ij in range(len(lp.earlier)):
         # For the machines k after j, the columns jk and ik and the triples each lie in a run.
         j = lp.later[ij]
         first_jk, first_ik = np.uint64(lp.offsets[j] + j + 1), np.uint64(ij + 1)

@@ -1,7 +1,7 @@
 """Branch and bound on the 3-cycle bound. Any number of threads can work on one tree."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -35,13 +35,15 @@ LARGEST_BATCHED = 80
 
 
 class Tree:
-    """The search for a layout better than the incumbent, which the run must already have."""
+    """The search for a layout better than the incumbent, which the run must already have.
 
-    def __init__(self, run: Run) -> None:
+    Of several demands, only those in `demands` enter the relaxation, if that is given.
+    """
+
+    def __init__(self, run: Run, demands: Sequence[int] | None = None) -> None:
         assert run.order is not None
         self.run = run
-        self.columns = Columns(run.problem, run.ordering)
-        self.skew = run.ordering.whole_skew
+        self.columns = Columns(run.problem, run.ordering, run.value, demands)
         self.gains, self.trials = np.zeros((2, 2, len(self.columns.costs)))
         self.root_bound: float | None = None
         self._best_value = math.inf
@@ -49,7 +51,7 @@ class Tree:
         self._slice = max(1, SLICE_WORK // run.problem.size**3)
         self._may_batch = run.problem.size <= LARGEST_BATCHED and len(self.columns.steps) == 1
         lp = self.columns.new_lp(run.seed % 2**31)
-        lp.centres[:] = self.columns.values_of(run.order)
+        lp.centres[: len(lp.earlier)] = self.columns.values_of(run.order)
         for twins in twin_groups(run.problem, run.ordering):
             places = np.flatnonzero(np.isin(self.columns.machines, twins))
             earlier, later = np.triu_indices(len(places), 1)
@@ -60,15 +62,15 @@ class Tree:
 
     @property
     def bound(self) -> float:
-        """The cost that no layout is below, by this tree alone."""
+        """The value that no layout is below, by this tree alone."""
         # Read first: a layout found in between would have been in a node that is then gone.
         lowest = self._open.lowest_bound()
-        return min(self.columns.to_cost(lowest), self.run.cost)
+        return min(self.columns.to_cost(lowest), self.run.value)
 
     def work(self, should_pause: Callable[[], bool] = lambda: False) -> None:
         """Work on nodes until the run is over or it is time to pause."""
         lp = None
-        while not (self.run.over or should_pause()):
+        while not (self._is_over() or should_pause()):
             batched = self._may_batch and self._idle_roundings >= EAGER_ROUNDINGS
             nodes = self._open.take(BATCH if batched else 1)
             if not nodes:
@@ -89,6 +91,9 @@ class Tree:
         except IndexError:
             return self.columns.new_lp(self.run.seed % 2**31)
 
+    def _is_over(self) -> bool:
+        return self.run.over
+
     def _cutoff(self) -> float:
         return self.columns.to_objective(self.run.cutoff)
 
@@ -104,7 +109,7 @@ class Tree:
         while not climb(lp, self._cutoff(), trace, self._slice):
             self._open.note_bound(node, trace[BEST])
             self.run.raise_bound(self.bound)
-            if self.run.over or should_pause():
+            if self._is_over() or should_pause():
                 return [node._replace(bound=max(node.bound, trace[BEST]), warm=warm_start(lp))]
             self._try_rounding(lp)
         bound = max(node.bound, float(trace[BEST]))
@@ -144,10 +149,18 @@ class Tree:
 
     def _try_rounding(self, lp: CycleLp) -> None:
         order, objective = self._rounded(lp)
+        self._idle_roundings += 1
+        if self._improve(order, objective):
+            self._idle_roundings = 0
+
+    def _improve(self, order: Ints, objective: float) -> bool:
+        """Offer what a rounded order, whose pairs cost `objective`, leads to. True at a gain."""
         if objective <= self._cutoff():
             self.run.offer(order)
-        descend(self.skew, order)
-        self._idle_roundings += 1
-        if (value := order_value(self.skew, order)) < self._best_value:
-            self._best_value, self._idle_roundings = value, 0
-            self.run.offer(order)
+        skew = self.run.ordering.whole_skew
+        descend(skew, order)
+        if (value := order_value(skew, order)) >= self._best_value:
+            return False
+        self._best_value = value
+        self.run.offer(order)
+        return True

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
-from solvers import InputError, Problem, SolverError
+from solvers import Goal, InputError, Problem, SolverError, Status, solve
 from solvers.children import ChildError, work_in_child
-from solvers.packing import exact_packing
+from solvers.goal import GOALS
+from solvers.packing import exact_packing, survives_packing
 
 # At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
 MAX_MACHINES = 100
@@ -19,6 +20,8 @@ MAX_MACHINES = 100
 SECONDS_A_CUBE = 5e-6
 # Some readers refuse lines of more than 255 characters.
 LONGEST_COMMENT = 200
+# Regret is stated against each demand's least cost. Together they are sought for this long.
+OPTIMA_SECONDS = 30.0
 
 
 def check_size(machines: int) -> None:
@@ -31,7 +34,7 @@ def check_size(machines: int) -> None:
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
-    ending, problem = path.suffix.lower(), _stated_problem(project)
+    ending, problem = path.suffix.lower(), stated_problem(project.problem())
     usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
 
     def tell_progress() -> bool:
@@ -39,6 +42,9 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
         monitor.reach(1 - 0.2 ** ((time.monotonic() - started) / usual))
         return False
 
+    notes: list[str] = []
+    if problem.goal.name == "regret":
+        problem, notes = _with_least_costs(problem, tell_progress)
     # On Windows, a virus scanner may still hold a file when the folder is to go.
     with tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True) as folder:
         stated = Path(folder, f"program{ending}")
@@ -52,14 +58,14 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
             ) from error
         mark = "\\" if ending == ".lp" else "*"
         with path.open("wb") as file, stated.open("rb") as program:
-            for line in _key(project, problem):
+            for line in [*_key(project, problem), *notes]:
                 file.write(f"{mark} {line[:LONGEST_COMMENT]}\n".encode("ascii"))
             shutil.copyfileobj(program, file)
 
 
-def _stated_problem(project: Project) -> Problem:
+def stated_problem(problem: Problem) -> Problem:
     """The program is one of orders. Free track and even stations can often be put that way."""
-    problem, placement = project.problem(), project.placement
+    placement = problem.placement
     if placement.kind.two_way:
         raise InputError(
             f"LP and MPS files cannot state a {placement.kind.label.lower()}: their program "
@@ -67,6 +73,12 @@ def _stated_problem(project: Project) -> Problem:
         )
     if not placement.has_positions:
         return problem
+    if not survives_packing(problem):
+        raise InputError(
+            "LP and MPS files state money, regret and a limit on the moves only on a packed "
+            "one-way loop: their program has only the order of the machines, and here their "
+            "positions matter"
+        )
     packing = exact_packing(problem)
     if packing is None:
         raise InputError(
@@ -78,14 +90,12 @@ def _stated_problem(project: Project) -> Problem:
 
 def work(send: Callable[[str, object], None], problem: Problem, target: str) -> None:
     """The child's part."""
-    import pulp
-
     from solvers.exact.ilp_model import full_program
 
     model = full_program(problem).model
     # PuLP leaves the objective's constant out of both formats, and solvers differ on its sign in
     # MPS. As the cost of a variable that is fixed at 1, it means the same to all of them.
-    one = pulp.LpVariable("constant", lowBound=1, upBound=1)
+    one = model.add_variable("constant", lowBound=1, upBound=1)
     model.objective.addterm(one, model.objective.constant)
     model.objective.constant = 0
     model.addConstraint(one == 1, "constant_is_one")
@@ -95,11 +105,35 @@ def work(send: Callable[[str, object], None], problem: Problem, target: str) -> 
         model.writeMPS(target)
 
 
+def _with_least_costs(problem: Problem, stop: Callable[[], bool]) -> tuple[Problem, list[str]]:
+    """The problem with all that regret is measured against, and a comment on each demand."""
+    least_costs, notes = [], []
+    for number, demand in enumerate(problem.each_demand, start=1):
+        alone = replace(problem, flows=demand.flows, demands=(), goal=Goal())
+        result = solve(alone, time_limit=OPTIMA_SECONDS / len(problem.each_demand), stop=stop)
+        if result.cost is None:
+            raise InputError(
+                "regret is stated against each demand's least cost, "
+                "but no layout was found that obeys the rules"
+            )
+        least_costs.append(result.cost)
+        standing = "proven" if result.status == Status.OPTIMAL else "the best found, not proven"
+        notes.append(f"least cost of demand {number}: {result.cost:.15g} ({standing})")
+    return replace(problem, goal=replace(problem.goal, least_costs=tuple(least_costs))), notes
+
+
 def _key(project: Project, problem: Problem) -> list[str]:
-    has_gap = problem.size > len(project.machines)
+    goal, has_gap = problem.goal, problem.size > len(project.machines)
+    further = {
+        "surplus_d is the most that a first part of the order sends out, less what it takes in, "
+        "in demand d.": goal.counts_peak,
+        "moved_i is 1 if machine i may stand elsewhere than in the baseline.": goal.counts_moves,
+    }
+    label = GOALS[goal.name].label.lower()
     return [
-        "A one-way loop layout. The optimum is the loaded travel of the best layout.",
+        f"A one-way loop layout. The optimum is the {label} of the best layout.",
         f"x_i_j is 1 if machine i comes before machine j, clockwise from {project.origin + 1}.",
+        *(line for line, applies in further.items() if applies),
         *(f"machine {number}: {name!a}" for number, name in enumerate(project.names, start=1)),
         *[f"machine {problem.size} stands for the track that stays empty"] * has_gap,
     ]
