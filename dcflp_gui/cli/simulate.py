@@ -45,6 +45,9 @@ def simulation_flags(
     ] = None,
     seed: Annotated[int | None, option("N", "Seeds the calls.  [default: 1]")] = None,
     time_limit: Annotated[float | None, option("S", "Seconds to compute.  [default: 20]")] = None,
+    for_demand: Annotated[
+        str | None, option("NAME", "One of several demands.  [default: their weighted mean]")
+    ] = None,
 ) -> dict[str, Any]:
     """An option group, with one parameter for each field of `SimulationSettings`."""
     return locals()
@@ -85,7 +88,8 @@ def simulate(
         verdict = " ".join(wording.verdict(project, simulation))
         if as_json:
             terminal.answer_json(_json(project, simulation))
-        if status or (as_json and simulation.layout and simulation.layout.bottleneck is not None):
+        is_jammed = simulation.layout is not None and simulation.layout.bottleneck is not None
+        if status or (as_json and (is_jammed or project.demands)):
             terminal.tell(verdict)
         elif not as_json:
             terminal.answer(verdict)

@@ -211,6 +211,7 @@ class StoredSimulation(_Stored):
     sidings: bool = False
     seed: int = 1
     time_limit: float = 20.0
+    for_demand: str | None = None
     layout: StoredSizing | None = None
     baseline: StoredSizing | None = None
 

@@ -32,6 +32,7 @@ _SETTINGS = (
     "sidings",
     "seed",
     "time_limit",
+    "for_demand",
 )
 _SIZING = ("fingerprint", "lower_estimate", "least", "least_for_wait", "is_complete")
 _FIGURES = ("vehicles", "keeps_up", "delivered", "loaded_travel", "runs", "hours")

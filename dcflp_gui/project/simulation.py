@@ -18,7 +18,7 @@ class SimulationSettings:
     """With no number of `vehicles`, the least is found. `max_wait` is a mean wait, in seconds.
 
     `peak_factor` scales all flows. `min_distance` is kept from the front of one vehicle to the
-    front of the next.
+    front of the next. Of several demands, the one named in `for_demand` calls, or else their mean.
     """
 
     vehicles: int | None = None
@@ -30,6 +30,7 @@ class SimulationSettings:
     sidings: bool = False
     seed: int = 1
     time_limit: float = 20.0
+    for_demand: str | None = None
 
     def __post_init__(self) -> None:
         if self.vehicles is not None:

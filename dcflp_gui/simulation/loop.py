@@ -9,6 +9,7 @@ import numpy as np
 from dcflp_gui.project.figures import SECONDS_AN_HOUR
 from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.simulated import chosen_demand, simulated_demand
 from dcflp_gui.project.simulation import MAX_VEHICLES, SimulationSettings
 from dcflp_gui.project.wording import number_text
 from solvers import InputError
@@ -58,8 +59,10 @@ class Loop:
                 "the vehicles have no speed. Give --speed and --period-hours, and the handling "
                 "times with --pick-up and --set-down"
             )
-        settings = project.simulation.settings
-        loop = cls(project.placement, layout, project.demand, project.vehicles, settings)
+        settings, demand = project.simulation.settings, simulated_demand(project)
+        if not demand.total:
+            raise InputError(f"the demand {chosen_demand(project)} has no flows to simulate")
+        loop = cls(project.placement, layout, demand, project.vehicles, settings)
         if (count := settings.vehicles or 1) > loop.most_vehicles:
             unit = project.settings.length_unit
             raise InputError(

@@ -1,8 +1,9 @@
 """A simulation's result in words, the same in the window, the terminal and the report."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.simulated import chosen_demand
 from dcflp_gui.project.simulation import MAX_VEHICLES, PRECISION, Estimate, Fleet, Simulation
 from dcflp_gui.project.wording import (
     digits_text,
@@ -50,7 +51,7 @@ def verdict(project: Project, simulation: Simulation) -> list[str]:
         name = layout_phrase(project.named_baseline.name)
         needed = f"it takes {baseline.least} to keep" if baseline.least else "no fleet keeps"
         sentences.append(f"With {name}, {needed} up.")
-    return sentences
+    return sentences + _demand_sentences(project)
 
 
 def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
@@ -129,6 +130,23 @@ def assumptions(project: Project) -> str:
         "load while loads are always waiting. A wait lasts from the call to the start of the "
         f"pick-up; ± gives its 95 % interval. The seed is {settings.seed}."
     )
+
+
+def _demand_sentences(project: Project) -> list[str]:
+    """A fleet for the mean may be too small for the busiest demand."""
+    if not project.demands:
+        return []
+    if name := chosen_demand(project):
+        return [f"This is for the demand {name}."]
+    loop = Loop.of(project, project.layout)
+    loops = [replace(loop, demand=demand) for demand in project.each_demand]
+    name, busiest = max(
+        zip(project.demands.names, loops, strict=True), key=lambda pair: pair[1].busy_vehicles
+    )
+    return [
+        f"This is for the weighted mean of the demands. The busiest, {name}, has a lower estimate "
+        f"of {digits_text(busiest.lower_estimate)}, and can be simulated on its own."
+    ]
 
 
 def _wait_sentences(simulation: Simulation) -> list[str]:

@@ -1,9 +1,10 @@
 """The settings of the simulation."""
 
-from PySide6.QtWidgets import QCheckBox, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.simulated import chosen_demand
 from dcflp_gui.project.simulation import MAX_LOADS_A_VEHICLE, MAX_VEHICLES, SimulationSettings
 from dcflp_gui.views.dialogs.fields import NumberField
 from dcflp_gui.views.dialogs.form import FormDialog
@@ -33,6 +34,13 @@ class SimulationOptions(FormDialog):
         self.seed = NumberField("Seed", settings.seed)
         self.time_limit = NumberField("Time limit", settings.time_limit)
         unit = plain_entry(document.project.settings.length_unit) or "units"
+        self.demand = QComboBox()
+        self.demand.addItem("The weighted mean", None)
+        for name in document.project.demands.names:
+            self.demand.addItem(name, name)
+        self.demand.setCurrentIndex(max(0, self.demand.findData(chosen_demand(document.project))))
+        self.form.addRow("De&mand", self.demand)
+        self.form.setRowVisible(self.demand, bool(document.project.demands))
         self.form.addRow("&Vehicles", self.vehicles)
         self.form.addRow("Longest mean &wait (s)", self.max_wait)
         self.form.addRow("&Peak factor", self.peak_factor)
@@ -56,5 +64,6 @@ class SimulationOptions(FormDialog):
             sidings=self.sidings.isChecked(),
             seed=int(seed),
             time_limit=self.time_limit.value(),
+            for_demand=self.demand.currentData(),
         )
         commands.change_simulation(self._document, settings)

@@ -1,6 +1,11 @@
+from dataclasses import replace
+
 import pytest
 
 from dcflp_gui import load
+from dcflp_gui.files.project_file import write_project
+from dcflp_gui.project.demands import NamedDemand, trips_of
+from dcflp_gui.project.simulated import valid_simulation
 
 
 def test_the_json_has_the_figures_of_the_fleet(dcflp, gearbox, tmp_path):
@@ -15,6 +20,26 @@ def test_the_json_has_the_figures_of_the_fleet(dcflp, gearbox, tmp_path):
     assert list(answer["shares"]) == ["loaded", "empty", "handling", "blocked"]
     assert answer["longest_queues"]["Shipping"] == 0 < answer["longest_queues"]["Saw"]
     assert load(saved).simulation.fleet.mean_wait.value == answer["mean_wait_seconds"]
+
+
+def test_one_of_several_demands_is_simulated_or_else_their_mean(dcflp, gearbox, tmp_path):
+    plant, path = load(gearbox), tmp_path / "demands.dcflp"
+    factors = {"Low": 0.5, "High": 2, "Idle": 0}
+    demands = [NamedDemand(name, 1, trips_of(by * plant.flows)) for name, by in factors.items()]
+    write_project(plant.with_demands(demands), path)
+    flags = ("--vehicles", 6, "--time-limit", 0.5, "--json")
+    mean = dcflp("simulate", path, *flags)
+    assert mean.json["delivered"] == pytest.approx(18077 * 2.5 / 3, rel=0.02)
+    assert "The busiest, High, has a lower estimate of 4" in mean.err
+    low = dcflp("simulate", path, *flags, "--for-demand", "low", "-o", tmp_path / "low.dcflp")
+    assert low.json["delivered"] == pytest.approx(18077 / 2, rel=0.02)
+    assert "There are: Low, High" in dcflp("simulate", path, "--for-demand", "Peak").err
+    assert "Idle has no flows" in dcflp("simulate", path, "--for-demand", "Idle").err
+
+    saved = load(tmp_path / "low.dcflp")
+    assert valid_simulation(saved.with_demands(demands[:2], shown=1)).fleet.vehicles == 6
+    changed = replace(demands[0], direct=demands[1].direct)
+    assert valid_simulation(saved.with_demands([changed, *demands[1:]])).fleet is None
 
 
 def test_a_chart_is_simulated_with_the_vehicles_of_the_flags(dcflp, samples):

@@ -94,6 +94,23 @@ def test_the_options_are_checked_and_saved(window, page, press, answer):
     assert window.document.project.simulation.settings == expected
 
 
+def test_the_options_offer_a_demand_only_where_there_are_several(window, page, press, answer):
+    def choose(dialog):
+        assert dialog.demand.isVisible() == bool(window.document.project.demands)
+        dialog.demand.setCurrentIndex(dialog.demand.count() - 1)
+        dialog.accept()
+
+    plain = window.document.project
+    (base,) = plain.named_demands
+    several = plain.with_demands([base, replace(base, name="High")])
+    for project, name in ((plain, None), (several, "High")):
+        window.document.open(project)
+        page.wanted.emit()
+        answer(choose)
+        press(window, "simulation_options")
+        assert window.document.project.simulation.settings.for_demand == name
+
+
 def test_play_moves_the_vehicles_and_follows_the_data(window, page, press):
     document = window.document
     press(window, "play")
