@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from dcflp_gui.files.containers.sheet import address, column_letters
-from dcflp_gui.files.tables import records
+from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds import products
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.ways import Way
+from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.parts import Routing
 from dcflp_gui.project.wording import names_text
 
@@ -20,6 +21,8 @@ def routings_of(table: Table, ways: Sequence[Way], context: Context) -> list[Rou
         quantities, sizes = _listed(table, ways, context.products, context)
     elif "quantity" in table.roles:
         quantities, sizes = _own(table, ways, context)
+    elif "case" in table.roles:
+        _tell_of_single_loads(table, ways, context)
     else:
         _tell_of_no_quantity(table, context)
     return [
@@ -28,10 +31,21 @@ def routings_of(table: Table, ways: Sequence[Way], context: Context) -> list[Rou
     ]
 
 
+def _tell_of_single_loads(table: Table, ways: Sequence[Way], context: Context) -> None:
+    """Most logs have no quantity. But a number that stays with each case may be one."""
+    said = f"{table.place}: there is no quantity, so each case is one load."
+    for column in records.spare_numbers(table):
+        if mentions(table.block.columns.title(column), vocabulary.OTHER_MATTERS):
+            continue
+        if all(len(set(table.sheet.column(column, way.rows))) == 1 for way in ways):
+            advice = context.advice("columns", f"quantity={column_letters(column)}")
+            name = table.column_name(column)
+            context.feedback.warn(f"{said} If column {name} has it, name it with {advice}.")
+            return
+    context.feedback.note(said)
+
+
 def _tell_of_no_quantity(table: Table, context: Context) -> None:
-    if "case" in table.roles:
-        context.feedback.note(f"{table.place}: there is no quantity, so each case is one load.")
-        return
     context.feedback.warn(
         f"{table.place}: no quantity was found, so each product counts once. Give the demand with "
         f"--quantities FILE, or name its column with "

@@ -19,8 +19,10 @@ YEARS = range(1990, 2100)
 
 BRACKETS = re.compile(r"\([^)]*\)|\[[^]]*\]")
 _NUMBERED = re.compile(r"(\D*?) ?(\d{1,4})(?: ?(?:st|nd|rd|th)\b)? ?(\D*)")
+# German joins some words with an s, as in Auftragsnummer and Vorgangsnummer.
 _COMPOUND_FILLER = re.compile(
-    r"(?<=\w{3})(?:nummer|nr|name|bezeichnung)$|(?:名称|编号|编码|代码|号|名|명)$"
+    r"(?<=\w{3})(?:(?<=ag|ng|on)s)?(?:nummer|nr|name|bezeichnung)$"
+    r"|(?:名称|编号|编码|代码|号|名|명)$"
 )
 _PATH_SIGN = re.compile(r"[/.:~_-]")
 _LABEL_OF_A_LINK = re.compile(r"/\.?(?:id|name|display[ _]name|external id|code)$", re.IGNORECASE)
@@ -146,7 +148,7 @@ def _plain(text: str) -> Heading:
     parts = words(BRACKETS.sub(" ", text).replace("/", " per "))
     end = next((index for index, word in enumerate(parts) if index and word in _PER), len(parts))
     found = _heading_of(parts[:end])
-    if found.role in ("product", "order") and not _PERIODS.isdisjoint(parts[end:]):
+    if found.role in ("product", "order", "load-size") and not _PERIODS.isdisjoint(parts[end:]):
         return Heading("quantity", QUALIFIED)
     # "Weight (kg)" is no flow, but "Pallets per month" is.
     doubtful = found.role == "trips" and found.strength < STRONG and _PER.isdisjoint(whole)

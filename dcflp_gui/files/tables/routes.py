@@ -3,6 +3,7 @@
 import re
 from bisect import bisect
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
 from dcflp_gui.files.containers.sheet import Cell, text_of
 from dcflp_gui.files.tables import periods, records
@@ -180,7 +181,7 @@ class RouteSplitter:
     def __init__(self, routes: Sequence[str], known: Collection[str]) -> None:
         self._known = known
         several = [route for route in set(routes) if route and key_of(route) not in known]
-        usual = _usual_separators(several)
+        self._routes, usual = several, _usual_separators(several)
         if known and usual:
             # In "Heat-treat Saw", only the list can tell that it is the space.
             sample = sorted(several)[:SAMPLE_ROUTES]
@@ -198,7 +199,24 @@ class RouteSplitter:
             for pattern in self._patterns:
                 if pattern.search(route):
                     return self._joined(pattern.split(route))
+            return self._split_in_another_way(route)
         return [route] if route else []
+
+    def _split_in_another_way(self, route: str) -> list[str]:
+        """Saw-Mill is two steps, if other routes have both and none has Saw-Mill."""
+        for pattern in (DASH, SPACE):
+            steps = self._joined(re.split(f"({pattern})", route))
+            are_met = steps[1:] and sum(key_of(step) in self._steps_met for step in steps) > 1
+            if are_met and key_of(route) not in self._steps_met:
+                return steps
+        return [route] if route else []
+
+    @cached_property
+    def _steps_met(self) -> set[str]:
+        usual = [
+            route for route in self._routes if any(each.search(route) for each in self._patterns)
+        ]
+        return {key_of(step) for route in usual for step in self.split(route)}
 
     def _listed(self, routes: Sequence[str], pattern: str) -> float:
         """The share of the steps that are in the machine list, if split at this separator."""

@@ -32,7 +32,8 @@ ROLES = {
         回数, 搬送回数,
         횟수, 물동량""",
     "quantity": """quantity, qty, demand, volume, amount, units, pieces, pcs, production,
-        forecast, eau, ~output, ~order qty, ~order quantity, ~work order qty, ~work order quantity,
+        forecast, eau, annual usage, annual sales,
+        ~output, ~order qty, ~order quantity, ~work order qty, ~work order quantity,
         ~job qty, ~job quantity, ~run size, menge, stückzahl, bedarf,
         anzahl, stück, stk, nachfrage, volumen,
         quantité, qté, demande, cantidad, demanda, unidades, quantità, domanda, pezzi, quantidade,
@@ -53,7 +54,7 @@ ROLES = {
         ~tamaño del lote, ~tamanho do lote, ~lotto, ~dimensione lotto, ~partijgrootte,
         ~batchgrootte, partia transportowa, ~wielkość partii, ~partia, ~dávka, ~партия,
         ~размер партии, 批量, 装载量, ロット, ロットサイズ, 로트""",
-    "product": """product, ~model,
+    "product": """product, ~model, p n, pn, fg item, parent item, parent part, ~style,
         products, part, parts, item, article, material, sku, component, finished product,
         finished good, part family, product family, workpiece, stock code, ~family,
         produkt, teil, artikel, bauteil, erzeugnis, werkstück, sachnummer, teile,
@@ -61,7 +62,7 @@ ROLES = {
         peça, onderdeel, wyrób, część, výrobek, díl, tuote, termék, ürün, parça, изделие, деталь,
         продукт, 产品, 零件, 物料, 製品, 部品, 品番, 品名, 제품, 부품""",
     "order": """order, job, work order, production order, shop order, manufacturing order, wo,
-        ~mo,
+        ~mo, prod order, process order, fa nr, fa nummer, ~n of,
         auftrag, fertigungsauftrag, produktionsauftrag, ordre de fabrication, orden de fabricación,
         orden de trabajo, ordine di produzione, ordem de produção, zlecenie, zakázka, заказ, 工单,
         订单, 製造指図""",
@@ -74,6 +75,7 @@ ROLES = {
         numéro de série, número de lote, número de serie, 批号, 批次, 序列号, ~lot, ~batch, ~charge,
         ~los, ~lote, ~lotto""",
     "machine": """primary machine, main machine, preferred machine, primary resource,
+        production resource, wrk ctr, wkctr, work cen, load center, mach, m c, ~device,
         machine, machines, station, workstation, work station, work center, work centre,
         workcenter, workcentre, work ctr, work cntr, wc, machine center,
         machine centre, work cell, eqp, equipment, resource, facility, ~department, ~dept,
@@ -98,7 +100,7 @@ ROLES = {
         anchura, alto, altura, larghezza, altezza, largura, breedte, szerokość, wysokość, šířka,
         bredd, ширина, высота, 宽度, 高度, 幅, 너비""",
     "operation": """operation, opno, opnum, opnr, op idx, op index, operation index,
-        ~line no, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
+        step order, routing seq, ~sort order, ~line no, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
         ~activity, opr, operation seq, oper seq, routing step, process step, step sequence, sorting,
         op seq, operation sequence, sequence number, sequence no, seq no, vorgang, arbeitsgang,
         ag, avo, afo, vrg, schritt, arbeitsschritt, étape, phase, operación, paso, etapa, fase,
@@ -115,12 +117,13 @@ ROLES = {
         routing group, arbeitsplannummer, arbeitsplan nr, plangruppe, numéro de gamme""",
     "version": """version, ver, revision, rev, variant, alternative, alternate, alt,
         routing version, route version, production version, routing revision, routing variant,
+        routing rev, routing alt, route rev, route ver, routing option,
         routing alternative, alternative routing, alternate routing, alt routing, alternative route,
         alternate route, alt route, route variant, route option, alternate method, ~plant, ~site,
         variante, fertigungsversion, arbeitsplanversion, ~werk, révision,
         versión, versione, versão, versie, wersja, verze, версия, вариант, 版本""",
     "priority": "priority, prio, preference, priorität, priorité, prioridad, priorità",
-    "deleted": """deleted, delete, del, del ind, del flag, blocked, gesperrt,
+    "deleted": """deleted, delete, del, del ind, del flag, del flg, löschkennz, blocked, gesperrt,
         deletion, is deleted, deleted at, marked for deletion,
         flagged for deletion, inactive, is inactive, obsolete, archived, disabled, cancelled,
         canceled, void, voided, removed, gelöscht, löschkennzeichen, löschvormerkung, löschkz,
@@ -162,6 +165,7 @@ ROLES = {
     # Numbers that stand beside routings and are neither a demand nor a step.
     "unrelated": """crew, crew size, operators, workers, labor, labour, yield, scrap, efficiency,
         utilization, capacity, rate, run, cycle, takt, queue, wait, overlap, control key, uom,
+        cavities, smv, ct, c t, no of machines, number of machines, calc qty,
         client, company, stock, inventory, te, tr, ausschuss, steuerschlüssel""",
 }
 
@@ -195,10 +199,10 @@ RULED_OUT = {
 }
 
 # Words that may stand beside a heading without changing its role.
-FILLERS = """name, id, no, nr, num, number, code, of, the, total, annual, yearly, monthly, weekly,
+FILLERS = """name, id, no, nr, nbr, num, number, code, of, the, total, annual, yearly, monthly, weekly,
     daily, planned, average, avg, overall, in, m, mm, cm, ft, metres, meters, feet, point, area,
     flag, indicator, ind, nummer, bezeichnung, der, gesamt, nom, n, du, la, des,
-    nombre, numero, del, di, nome, codigo"""
+    nombre, numero, del, di, nome, codigo, codice"""
 
 # A column with one of these in its heading holds no flows, and is not proposed for them.
 MEASURES = """time, times, hours, hour, hrs, minutes, min, mins, seconds, sec, secs, duration, date,

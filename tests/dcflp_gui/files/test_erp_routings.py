@@ -37,6 +37,8 @@ WITHOUT_DEMAND = [
         "{p};1;{o};{m};100;{t};4",
     ),
     ("Material,Op.,Work Centre,Base Qty.,Un,Setup,Machine,Labor", "{p},{o},{m},100,PC,{t},{n},2"),
+    ("P/N,Op Nbr,Wrk Ctr,Cavities,C/T", "{p},{o},{m},4,{t}"),
+    ("Parent Item,Routing Seq,Mach No,No. of Machines", "{p},{o},{m},2"),
     ("Product,Operation,WorkCenter,OperationReferenceQuantity", "{p},{o},{m},10"),
     (
         "Company,PartNum,RevisionNum,OprSeq,OpCode,ResourceGrpID,ProdStandard,QtyPer",
@@ -382,3 +384,15 @@ def test_a_list_of_other_figures_for_the_products_is_no_demand(read, flows_of, h
 def test_the_demand_may_stand_below_the_range_of_the_routings(read, flows_of):
     text = "Part,Route\nHub,Shear>Punch>Coat\nLid,Punch>Shear\n\n\nPart,Qty\nHub,20\nLid,7\n"
     assert flows_of(read(text, range="A1:B3").project) == PLANT
+
+
+def test_german_compounds_name_the_order_and_the_operation(read, flows_of):
+    lines = export("Auftragsnummer;Vorgangsnummer;Arbeitsplatz;Auftragsmenge", "{p};{o};{m};{q}")
+    headings, *rows = lines.splitlines()
+    assert flows_of(read("\n".join([headings, *reversed(rows)])).project) == PLANT
+
+
+@pytest.mark.parametrize("route", ["Shear(3)-Punch(4.5)-Coat(2)", "Shear Punch Coat"])
+def test_a_route_may_be_typed_in_another_way_than_the_others(read, flows_of, route):
+    text = f"Job;Route;Batch qty/week\nHub;{route};20\nLid;Punch (1.5) - Shear (2.5);7\n"
+    assert flows_of(read(text).project) == PLANT

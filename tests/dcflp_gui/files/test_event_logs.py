@@ -53,6 +53,8 @@ def log(headings, row):
         ("Container ID,Resource,TxnDate", "{c},{m},{t}"),
         ("Tag,Station,Read time", "{c},{m},{t}"),
         ("Auftrag;Arbeitsplatz;Rückmeldedatum;Uhrzeit", "{c};{m};{t:%d.%m.%Y};{t:%H:%M:%S}"),
+        ("Auftragsnr.;Maschine;Datum;Uhrzeit", "{c};{m};{t:%d.%m.%y};{t:%H:%M}"),
+        ("Prod Order,M/C,Clock In", "{c},{m},{t}"),
         ("AUFNR;ARBPL;ISDD;ISDZ", "{c};{m};{t:%Y%m%d};{t:%H%M%S}"),
         ("Ordre de fabrication;Poste;Date de début", "{c};{m};{t:%d/%m/%Y %Hh%M}"),
         ("工单号,设备名称,开始时间", "{c},{m},{t:%Y年%m月%d日 %H:%M}"),
@@ -167,3 +169,10 @@ def test_a_close_call_between_a_log_and_routings_is_refused(read, flows_of, advi
         flows_of(read(text, **dict([each])).project) for each in advice(refusal.value)
     )
     assert (by_rows, by_time) == ({("Coat", "Punch"): 2, ("Punch", "Shear"): 1}, ONCE)
+
+
+def test_a_number_that_stays_with_each_case_is_offered_as_its_quantity(read, flows_of, advice):
+    text = log("Order,Machine,Actual start,Badge,Yield", "{c},{m},{t},{s},{q}")
+    loaded = read(text)
+    assert flows_of(loaded.project) == ONCE
+    assert flows_of(read(text, **dict(advice(loaded.warnings[0]))).project) == WEIGHTED
