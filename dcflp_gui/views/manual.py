@@ -10,7 +10,10 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, Q
 from dcflp_gui.resource_files import manual_path
 from dcflp_gui.views.theme import colours
 
-FIRST_PAGES = ("first-layout", "designer", "loop", "preparing-data", "rules", "reports", "glossary")
+FIRST_PAGES = (
+    *("first-layout", "designer", "loop", "preparing-data", "tracks", "rules"),
+    *("simulation", "reports", "glossary"),
+)
 PICTURE_WIDTH = 680
 CONTENTS_WIDTH = 220
 PARAGRAPH_GAP, HEADING_GAP = 6, 16
