@@ -50,7 +50,7 @@ def fleets():
             if progress.simulation.layout.least:
                 known.append(time.process_time())
 
-        simulation = dcflp_gui.simulate(project, progress=note, time_limit=300)
+        simulation = dcflp_gui.simulate(project, progress=note, time_limit=30)
         done, fleet = time.process_time(), simulation.fleet
         print(
             f"{name:14} {simulation.layout.lower_estimate:8} {fleet.vehicles:6} "

@@ -144,6 +144,8 @@ def _ratio(text: str) -> Heading | None:
 
 def _plain(text: str) -> Heading:
     """By the words before any "per", outside of brackets."""
+    if re.fullmatch(r"\w/\w", text):  # P/N is no ratio.
+        return _heading_of(words(text))
     whole = words(text.replace("/", " per "))
     parts = words(BRACKETS.sub(" ", text).replace("/", " per "))
     end = next((index for index, word in enumerate(parts) if index and word in _PER), len(parts))

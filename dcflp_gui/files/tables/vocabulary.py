@@ -100,7 +100,8 @@ ROLES = {
         anchura, alto, altura, larghezza, altezza, largura, breedte, szerokość, wysokość, šířka,
         bredd, ширина, высота, 宽度, 高度, 幅, 너비""",
     "operation": """operation, opno, opnum, opnr, op idx, op index, operation index,
-        step order, routing seq, ~sort order, ~line no, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
+        step order, routing seq, ~sort order,
+        ~line no, op, oper, opn, step, seq, stage, ~process, ~pos, ~position, ~stop,
         ~activity, opr, operation seq, oper seq, routing step, process step, step sequence, sorting,
         op seq, operation sequence, sequence number, sequence no, seq no, vorgang, arbeitsgang,
         ag, avo, afo, vrg, schritt, arbeitsschritt, étape, phase, operación, paso, etapa, fase,
@@ -199,9 +200,9 @@ RULED_OUT = {
 }
 
 # Words that may stand beside a heading without changing its role.
-FILLERS = """name, id, no, nr, nbr, num, number, code, of, the, total, annual, yearly, monthly, weekly,
-    daily, planned, average, avg, overall, in, m, mm, cm, ft, metres, meters, feet, point, area,
-    flag, indicator, ind, nummer, bezeichnung, der, gesamt, nom, n, du, la, des,
+FILLERS = """name, id, no, nr, nbr, num, number, code, of, the, total, annual, yearly, monthly,
+    weekly, daily, planned, average, avg, overall, in, m, mm, cm, ft, metres, meters, feet, point,
+    area, flag, indicator, ind, nummer, bezeichnung, der, gesamt, nom, n, du, la, des,
     nombre, numero, del, di, nome, codigo, codice"""
 
 # A column with one of these in its heading holds no flows, and is not proposed for them.
