@@ -145,7 +145,7 @@ def _stored_machine(machine: Machine) -> StoredMachine:
         colour=machine.colour,
         note=machine.note,
         position=machine.position,
-        station=machine.station,
+        station=machine.station or None,
         move_cost=machine.move_cost,
         cell=machine.cell or None,
     )
@@ -159,7 +159,7 @@ def _machine(stored: StoredMachine) -> Machine:
         colour=stored.colour,
         note=stored.note,
         position=stored.position,
-        station=stored.station,
+        station=stored.station or "",
         move_cost=stored.move_cost,
         cell=stored.cell or "",
     )

@@ -93,7 +93,7 @@ class StoredMachine(_Stored):
     colour: str = ""
     note: str = ""
     position: float | None = None
-    station: str = ""
+    station: str | None = None
     move_cost: float | None = None
     cell: str | None = None
 
