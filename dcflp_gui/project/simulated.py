@@ -23,8 +23,8 @@ def with_settings(
     if for_demand is not None:
         for_demand = project.demands.names[project.demands.index(for_demand)]
     given = {name: value for name, value in changes.items() if value is not None}
-    question = {"vehicles": vehicles, "max_wait": max_wait, "for_demand": for_demand}
-    settings = replace(project.simulation.settings, **question, **given)
+    given |= {"vehicles": vehicles, "max_wait": max_wait, "for_demand": for_demand}
+    settings = replace(project.simulation.settings, **given)
     return replace(project, simulation=Simulation(settings))
 
 
