@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from dcflp_gui.project import figures
+from dcflp_gui.project import goals
 from dcflp_gui.project.project import Project
 from solvers.layout import Layout
 
@@ -19,6 +19,8 @@ def difference(after: float, before: float) -> float:
 class Rating(NamedTuple):
     """Less is better, and each figure counts only where those before it are equal."""
 
+    beyond_limits: float
+    value: float
     travel: float
 
     def beats(self, other: "Rating") -> bool:
@@ -27,9 +29,9 @@ class Rating(NamedTuple):
 
 def rating(project: Project, layout: Layout) -> Rating:
     """By the project's goal and limits."""
-    return Rating(figures.loaded_travel(project, layout))
+    return Rating(*goals.score(project, layout).rank)
 
 
 def follows_travel(project: Project) -> bool:
     """Whether less loaded travel always rates better."""
-    return True
+    return project.goal.is_plain

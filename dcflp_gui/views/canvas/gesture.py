@@ -63,12 +63,13 @@ class Gesture:
     def figure_lines(self, before: Rating, after: Rating) -> list[Line]:
         """The figures of `scene`, their change, and what is wrong with it."""
         project, palette = self.scene.plant.project, self.scene.plant.style.palette
-        change = difference(after.travel, before.travel)
-        ink = palette.gain if change < 0 else palette.warning if change > 0 else palette.faint_ink
-        further = self._further_driving() if change < 0 else []
+        lines: list[Line] = []
+        for figure, words, change in texts.figures_shown(project, before, after):
+            ink = palette.gain if change < 0 else palette.warning if change else palette.faint_ink
+            lines += [(figure, palette.ink), (words, ink)]
+        further = self._further_driving() if difference(after.travel, before.travel) < 0 else []
         return [
-            (texts.cost_text(project, after.travel), palette.ink),
-            (texts.change_text(project, change, before.travel), ink),
+            *lines,
             *((line, palette.warning) for line in (*further, *texts.fault_lines(self.scene))),
         ]
 

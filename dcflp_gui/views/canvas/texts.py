@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QKeySequence
 
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project import figures
+from dcflp_gui.project import figures, goals
 from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
@@ -52,26 +52,45 @@ def cost_text(project: Project, cost: float) -> str:
     return f"Loaded travel {travel_text(max(cost, 0.0), project.settings.length_unit)}"
 
 
-def change_text(project: Project, change: float, before: float) -> str:
-    if not change:
+def figures_shown(project: Project, before: Rating, after: Rating) -> list[tuple[str, str, float]]:
+    """The goal's value, and travel if that is another: each in words, and its change."""
+    measure, travel = goals.measure_of(project), goals.MEASURES["travel"]
+    shown = [(travel, before.travel, after.travel)]
+    if measure is not travel:
+        shown.insert(0, (measure, before.value, after.value))
+    return [
+        (
+            f"{each.noun.capitalize()} {each.text(project, max(new, 0.0))}",
+            _change_text(project, each, old, new),
+            difference(new, old),
+        )
+        for each, old, new in shown
+    ]
+
+
+def _change_text(project: Project, measure: goals.Measure, before: float, after: float) -> str:
+    if not (change := difference(after, before)):
         return "No change"
-    amount = travel_text(abs(change), project.settings.length_unit)
-    share = f" ({percent_text(abs(change) / before)})" if before else ""
+    amount = measure.text(project, abs(change))
+    # A share of what is itself a share would only confuse.
+    share = f" ({percent_text(abs(change) / before)})" if before and "%" not in amount else ""
     return f"{amount} {'more' if change > 0 else 'less'}{share}"
 
 
 def goal_change_text(project: Project, before: Rating, after: Rating) -> str:
-    return change_text(project, difference(after.travel, before.travel), before.travel)
+    """By the goal; or, where that stays the same, by the travel that breaks the tie."""
+    (_, own, change), *others = figures_shown(project, before, after)
+    return next((f"travel {text}" for _, text, tie in others if tie and not change), own)
 
 
 def fault_lines(scene: Scene) -> list[str]:
-    """The rules that the layout breaks, and where it does not fit."""
+    """The limits and rules that the layout breaks, and where it does not fit."""
     project, count = scene.plant.project, len(scene.broken_rules) + len(scene.misfits)
     lines = [f"Breaks: {_rule(project, index)}" for index in scene.broken_rules[:FAULTS_LISTED]]
     lines += [misfit.text for misfit in scene.misfits[: FAULTS_LISTED - len(lines)]]
     if count > FAULTS_LISTED:
         lines.append(f"and {digits_text(count - FAULTS_LISTED)} more")
-    return lines
+    return [*(breach.text for breach in goals.broken_limits(project, scene.layout)), *lines]
 
 
 def place_text(project: Project, layout: Layout, machine: int) -> str:

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
 from dcflp_gui.project.figures import loaded_travel, misfits
+from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.goals import measure_of, score
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import travel_text
 from dcflp_gui.views.canvas import texts
@@ -129,3 +133,25 @@ def test_ctrl_drag_swaps_on_free_track(user):
     user.drag(user.at("Saw"), user.at("Furnace"), Qt.KeyboardModifier.ControlModifier)
     assert user.names()[1::4] == ["Furnace", "Saw"]
     assert not misfits(user.project, user.project.layout)
+
+
+@pytest.mark.parametrize(
+    ("goal", "noun"),
+    [
+        (GoalSettings("peak"), "Peak load"),
+        (GoalSettings("money", horizon=12, move_cost=900), "Total cost"),
+        (GoalSettings(max_moves=2), "Loaded travel"),
+    ],
+)
+def test_the_figures_and_the_best_place_follow_the_goal(user, goal, noun):
+    """The best place is that of all the machine's places, each scored on its own."""
+    user.document.open(replace(user.project, goal=goal))
+    start, lathe = user.project, user.index("Lathe")
+    others = [each for each in start.order if each != lathe]
+    rivals = [start.placement.layout([*others[:k], lathe, *others[k:]]) for k in range(1, 9)]
+    user.hold_and_move(user.at("Lathe"), user.at("Grinder"))
+    value = measure_of(start).text(start, score(start, user.scene.layout).value)
+    assert user.note()[0] == f"{noun} {value}"
+    assert any("the limit is 2" in line for line in user.note()) == goal.has_limits
+    user.press("Esc", "B")
+    assert score(start, user.project.layout).rank == min(score(start, each).rank for each in rivals)
