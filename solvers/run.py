@@ -58,6 +58,8 @@ class Run:
         self.conflict_is_minimal = False
         self.changes = 0
         self.least_travel = 0.0
+        # Told of each `SearchTree` that is worked on, for the sake of a checkpoint.
+        self.follow_tree: Callable[[Any], None] = lambda tree: None
         self._bound = -math.inf
         self._rank = math.inf
         self._halted = False

@@ -4,8 +4,11 @@ import heapq
 import itertools
 import math
 import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from solvers.exact.visiting import Node
+import numpy as np
+from numpy.typing import NDArray
 
 # Above this the search goes depth first, which frees nodes as fast as it makes them.
 MEMORY_BYTES = 400 * 2**20
@@ -15,9 +18,19 @@ WAIT_SECONDS = 0.005
 PLENTY = 4
 
 
-def _bytes_of(node: Node) -> int:
-    """Half of what it shares with its sibling: 16 bytes a row and 5 a column."""
-    return NODE_OVERHEAD_BYTES + (16 * len(node.warm.rows) + 5 * len(node.fixed)) // 2
+class Node(NamedTuple):
+    """The layouts that agree with `fixed` and have `sign` in `column`; none is below `bound`.
+
+    The column's value in the parent was `distance` away. That is 0 where `warm`, a tuple of arrays,
+    is no parent's state: at the root, which has no sign, and in a proof that was taken up.
+    """
+
+    bound: float
+    distance: float
+    column: int
+    sign: int
+    fixed: NDArray[np.int8]
+    warm: Any
 
 
 class OpenNodes:
@@ -26,14 +39,19 @@ class OpenNodes:
     A node stays counted from `take` until `replace`, so `lowest_bound` holds at every moment.
     """
 
-    def __init__(self, root: Node) -> None:
+    def __init__(self, nodes: list[Node], bytes_of: Callable[[Node], int]) -> None:
         # Tuples compare far faster than nodes would, and the other threads wait meanwhile.
-        self._heap = [(root.bound, root.distance, 0, root)]
-        self._serials = itertools.count(1)
+        self._serials = itertools.count()
+        self._heap = sorted((each.bound, 0.0, next(self._serials), each) for each in nodes)
         self._stack: list[Node] = []
-        self._in_work: dict[int, float] = {}
-        self._bytes = _bytes_of(root)
+        self._in_work: dict[int, Node] = {}
+        self._bytes_of = bytes_of
+        self._bytes = sum(NODE_OVERHEAD_BYTES + bytes_of(node) for node in nodes)
         self._changed = threading.Condition(threading.Lock())
+
+    def __len__(self) -> int:
+        with self._changed:
+            return len(self._heap) + len(self._stack) + len(self._in_work)
 
     @property
     def overfull(self) -> bool:
@@ -48,18 +66,18 @@ class OpenNodes:
             waiting, nodes = len(self._heap) + len(self._stack), []
             for _ in range(count if waiting >= PLENTY * count else min(waiting, 1)):
                 nodes.append(self._stack.pop() if self._stack else heapq.heappop(self._heap)[-1])
-                self._bytes -= _bytes_of(nodes[-1])
-                self._in_work[id(nodes[-1])] = nodes[-1].bound
+                self._bytes -= NODE_OVERHEAD_BYTES + self._bytes_of(nodes[-1])
+                self._in_work[id(nodes[-1])] = nodes[-1]
             return nodes
 
     def note_bound(self, node: Node, bound: float) -> None:
         with self._changed:
-            self._in_work[id(node)] = max(bound, node.bound)
+            self._in_work[id(node)] = node._replace(bound=max(bound, node.bound))
 
     def replace(self, nodes: list[Node], children: list[Node]) -> None:
         with self._changed:
             for child in children:
-                self._bytes += _bytes_of(child)
+                self._bytes += NODE_OVERHEAD_BYTES + self._bytes_of(child)
                 if self._stack or self._bytes > MEMORY_BYTES:
                     self._stack.append(child)
                 else:
@@ -73,4 +91,9 @@ class OpenNodes:
         """Infinite once no node is left."""
         with self._changed:
             best = self._heap[0][0] if self._heap else math.inf
-            return min([best, *[node.bound for node in self._stack], *self._in_work.values()])
+            return min([best, *[node.bound for node in (*self._stack, *self._in_work.values())]])
+
+    def all(self) -> list[Node]:
+        """Those that wait, and those that are being worked on."""
+        with self._changed:
+            return [*(entry[-1] for entry in self._heap), *self._stack, *self._in_work.values()]

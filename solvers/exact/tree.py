@@ -1,4 +1,4 @@
-"""Branch and bound on the 3-cycle bound. Any number of threads can work on one tree."""
+"""Branch and bound on the 3-cycle bound."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,12 +9,13 @@ from solvers.arrays import Ints
 from solvers.exact.branching import ALL_FIXED, round_values
 from solvers.exact.cycle_bound import BEST, climb, new_trace
 from solvers.exact.cycle_lp import Columns, CycleLp
-from solvers.exact.nodes import OpenNodes
+from solvers.exact.nodes import Node
+from solvers.exact.search_tree import SearchTree
 from solvers.exact.twins import twin_groups
 from solvers.exact.visiting import (
     BATCH,
+    COLD_PATIENCE,
     NODE_PATIENCE,
-    Node,
     enter,
     expand_batch,
     split,
@@ -23,8 +24,6 @@ from solvers.exact.visiting import (
 from solvers.heuristics.insertion import descend, order_value
 from solvers.run import Run
 
-# The root's multipliers serve every node after it, so it gets more rounds than they do.
-ROOT_PATIENCE = 20.0
 # Steps between looks at the clock are this over the size cubed: a few milliseconds.
 SLICE_WORK = 50_000_000
 # Each node is rounded to a layout, until so many have brought no gain. Then they go in batches.
@@ -34,18 +33,12 @@ SLICES_IN_A_BATCH = 4
 LARGEST_BATCHED = 80
 
 
-class Tree:
-    """The search for a layout better than the incumbent, which the run must already have.
-
-    Of several demands, only those in `demands` enter the relaxation, if that is given.
-    """
+class Tree(SearchTree[CycleLp]):
+    """Of several demands, only those in `demands` enter the relaxation, if that is given."""
 
     def __init__(self, run: Run, demands: Sequence[int] | None = None) -> None:
         assert run.order is not None
-        self.run = run
         self.columns = Columns(run.problem, run.ordering, run.value, demands)
-        self.gains, self.trials = np.zeros((2, 2, len(self.columns.costs)))
-        self.root_bound: float | None = None
         self._best_value = math.inf
         self._idle_roundings = 0
         self._slice = max(1, SLICE_WORK // run.problem.size**3)
@@ -56,46 +49,33 @@ class Tree:
             places = np.flatnonzero(np.isin(self.columns.machines, twins))
             earlier, later = np.triu_indices(len(places), 1)
             lp.fixed[lp.offsets[places[earlier]] + places[later]] = 1
-        self._spare_lps = [lp]
-        self._root = Node(-math.inf, 0.0, 0, 0, lp.fixed.copy(), warm_start(lp))
-        self._open = OpenNodes(self._root)
+        root = Node(-math.inf, 0.0, 0, 0, lp.fixed.copy(), warm_start(lp))
+        super().__init__(run, root, len(self.columns.costs))
+        self._spare_workspaces.append(lp)
 
-    @property
-    def bound(self) -> float:
-        """The value that no layout is below, by this tree alone."""
-        # Read first: a layout found in between would have been in a node that is then gone.
-        lowest = self._open.lowest_bound()
-        return min(self.columns.to_cost(lowest), self.run.value)
+    def _to_value(self, bound: float) -> float:
+        return self.columns.to_cost(bound)
 
-    def work(self, should_pause: Callable[[], bool] = lambda: False) -> None:
-        """Work on nodes until the run is over or it is time to pause."""
-        lp = None
-        while not (self._is_over() or should_pause()):
-            batched = self._may_batch and self._idle_roundings >= EAGER_ROUNDINGS
-            nodes = self._open.take(BATCH if batched else 1)
-            if not nodes:
-                continue
-            lp = lp or self._borrow_lp()
-            if len(nodes) == 1:
-                children = self._expand(lp, nodes[0], should_pause)
-            else:
-                children = self._expand_batch(lp, nodes)
-            self._open.replace(nodes, self._still_open(lp, children))
-            self.run.raise_bound(self.bound)
-        if lp is not None:
-            self._spare_lps.append(lp)
+    def _to_own_units(self, value: float) -> float:
+        return self.columns.to_objective(value)
 
-    def _borrow_lp(self) -> CycleLp:
-        try:
-            return self._spare_lps.pop()
-        except IndexError:
-            return self.columns.new_lp(self.run.seed % 2**31)
+    def _new_workspace(self) -> CycleLp:
+        return self.columns.new_lp(self.run.seed % 2**31)
 
-    def _is_over(self) -> bool:
-        return self.run.over
+    def _batch_size(self) -> int:
+        return BATCH if self._may_batch and self._idle_roundings >= EAGER_ROUNDINGS else 1
 
-    def _cutoff(self) -> float:
-        return self.columns.to_objective(self.run.cutoff)
+    @staticmethod
+    def _bytes_of(node: Node) -> int:
+        """Half of what it shares with its sibling: 16 bytes a row and 5 a column."""
+        return (16 * len(node.warm.rows) + 5 * len(node.fixed)) // 2
+
+    def _children(
+        self, lp: CycleLp, nodes: list[Node], should_pause: Callable[[], bool]
+    ) -> list[Node]:
+        if len(nodes) == 1:
+            return self._still_open(lp, self._expand(lp, nodes[0], should_pause))
+        return self._still_open(lp, self._expand_batch(lp, nodes))
 
     def _expand(self, lp: CycleLp, node: Node, should_pause: Callable[[], bool]) -> list[Node]:
         """The nodes that cover whatever in this one can still beat the incumbent."""
@@ -105,10 +85,9 @@ class Tree:
         if not enter(lp, node, self.columns.steps[stage]):
             return []
 
-        trace = new_trace(NODE_PATIENCE if node.sign else ROOT_PATIENCE)
+        trace = new_trace(NODE_PATIENCE if node.distance else COLD_PATIENCE)
         while not climb(lp, self._cutoff(), trace, self._slice):
-            self._open.note_bound(node, trace[BEST])
-            self.run.raise_bound(self.bound)
+            self._note_bound(node, trace[BEST])
             if self._is_over() or should_pause():
                 return [node._replace(bound=max(node.bound, trace[BEST]), warm=warm_start(lp))]
             self._try_rounding(lp)
@@ -131,13 +110,13 @@ class Tree:
 
     def _still_open(self, lp: CycleLp, children: list[Node]) -> list[Node]:
         """Those that are no layouts yet; the others are offered."""
-        nodes, overfull = [], self._open.overfull
+        nodes = []
         for child in children:
             if child.column == ALL_FIXED:
                 lp.fixed[:] = child.fixed
                 self.run.offer(self._rounded(lp)[0])
             else:
-                nodes.append(child._replace(warm=self._root.warm) if overfull else child)
+                nodes.append(child)
         return nodes
 
     def _rounded(self, lp: CycleLp) -> tuple[Ints, float]:
@@ -164,3 +143,8 @@ class Tree:
         self._best_value = value
         self.run.offer(order)
         return True
+
+
+def new_tree(run: Run) -> Tree:
+    """For a proof that is taken up."""
+    return Tree(run)

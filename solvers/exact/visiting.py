@@ -14,13 +14,17 @@ from solvers.arrays import Floats
 from solvers.compiling import kernel
 from solvers.exact.branching import ALL_FIXED, choose_column
 from solvers.exact.cycle_bound import BEST, LAST, climb, new_trace
-from solvers.exact.cycle_lp import LP, CycleLp, Indices, Signs
+from solvers.exact.cycle_lp import LP, CycleLp, Indices
 from solvers.exact.fixing import fix, fix_by_reduced_cost, fix_by_side_rows
+from solvers.exact.nodes import Node
 from solvers.exact.projections import restart
+from solvers.numbers import EPSILON
 
 BATCH = 12
 # Rounds, at the recent rate, within which a node must promise to be pruned, or it is split.
 NODE_PATIENCE = 3.0
+# The multipliers of a node that starts cold serve all below it, so it gets more rounds.
+COLD_PATIENCE = 20.0
 # A move shorter than this says too little about a column's gain per unit.
 SHORTEST_MOVE = 0.05
 
@@ -32,20 +36,6 @@ class WarmStart(NamedTuple):
     rows: Indices
     multipliers: NDArray[np.float32]
     side_multipliers: Floats
-
-
-class Node(NamedTuple):
-    """The layouts that agree with `fixed` and have `sign` in `column`; none is below `bound`.
-
-    The column's value in the parent was `distance` away. The root has no sign.
-    """
-
-    bound: float
-    distance: float
-    column: int
-    sign: int
-    fixed: Signs
-    warm: WarmStart
 
 
 _REAL, _WHOLE, _REALS = numba.float64, numba.int64, numba.float64[::1]
@@ -108,7 +98,8 @@ def split(
     # The nearer child comes last, so that a depth-first search takes it first.
     nearer = 1 if lp.values[column] > 0 else -1
     for sign in (-nearer, nearer):
-        children.append(Node(bound, abs(sign - lp.values[column]), column, sign, fixed, warm))
+        distance = max(abs(sign - lp.values[column]), EPSILON)
+        children.append(Node(bound, distance, column, sign, fixed, warm))
     return children
 
 
@@ -126,7 +117,7 @@ def expand_batch(
     children = [nodes[0] for _ in range(0)]
     for node in nodes:
         if node.bound <= cutoff and enter(lp, node, steps):
-            trace = new_trace(NODE_PATIENCE)
+            trace = new_trace(NODE_PATIENCE if node.distance else COLD_PATIENCE)
             climb(lp, cutoff, trace, most_steps)
             for child in split(lp, node, trace, cutoff, gains, trials):
                 children.append(child)

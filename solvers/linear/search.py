@@ -86,7 +86,7 @@ class GoalTree(Tree):
         if self._ties_until is None:
             return self.run.over
         is_late = self.run.halted or self.run.seconds > self._ties_until
-        return is_late or self._open.lowest_bound() == math.inf
+        return is_late or not self._open
 
     def _cutoff(self) -> float:
         if self._ties_until is None:
