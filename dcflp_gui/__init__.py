@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from dcflp_gui.project.demand_table import DemandTable
     from dcflp_gui.project.project import Project
+    from dcflp_gui.project.saving_draws import SavingDraws
     from dcflp_gui.project.simulation import Simulation
     from dcflp_gui.study.library import Entry
+    from solvers import LayoutPlan, Result
 
-__all__ = ["catalogue", "generate", "load", "simulate"]
+__all__ = ["catalogue", "compare_demands", "generate", "load", "plan", "simulate", "uncertainty"]
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> "Project":
@@ -54,6 +57,49 @@ def simulate(project: "Project", *, curve: bool = False, **options: Any) -> "Sim
     progress, stop = options.pop("progress", None), options.pop("stop", None)
     project = with_settings(project, **options)
     return sizing.simulate(project, curve=curve, progress=progress, stop=stop)
+
+
+def compare_demands(
+    project: "Project", time_limit: float = 30.0, seed: int = 0, threads: int | None = None
+) -> "DemandTable":
+    """Find each demand's best layout, and set the project's layouts against the demands."""
+    from dcflp_gui.project.demand_optima import with_optima
+    from dcflp_gui.project.demand_table import DemandTable
+    from dcflp_gui.project.running import RunSettings
+
+    settings = RunSettings(time_limit=time_limit, seed=seed, threads=threads)
+    return DemandTable(with_optima(project, settings)[0])
+
+
+def uncertainty(
+    project: "Project",
+    result: "Result | None" = None,
+    *,
+    draws: int | None = None,
+    seed: int | None = None,
+) -> "SavingDraws":
+    """How sure the saving of the project's layout is, or that of a result of `solve`.
+
+    How far quantities may be off is the option `off_by` of `load`; 20 % if the project has none.
+    """
+    from dcflp_gui.project.saving_draws import draw_savings, with_draws
+
+    if result is not None:
+        project = project.with_layout(
+            project.placement.layout(result.order or (), result.positions)
+        )
+    return draw_savings(with_draws(project, draws, seed))
+
+
+def plan(project: "Project", *arguments: Any, **options: Any) -> "LayoutPlan":
+    """A layout for each demand, taken as periods. The arguments are those of `solvers.solve_plan`.
+
+    The price, horizon, move costs, baseline and limits are options of `load`.
+    """
+    from dcflp_gui.project.planning import plan_problem
+    from solvers import solve_plan
+
+    return solve_plan(plan_problem(project), *arguments, **options)
 
 
 def catalogue() -> tuple["Entry", ...]:

@@ -10,12 +10,15 @@ import typer
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.bench import bench
 from dcflp_gui.cli.compare import compare
+from dcflp_gui.cli.demands import demands
 from dcflp_gui.cli.evaluate import evaluate
 from dcflp_gui.cli.export import export
 from dcflp_gui.cli.generate import generate
 from dcflp_gui.cli.invocation import Invocation, program_words
+from dcflp_gui.cli.plan import plan
 from dcflp_gui.cli.simulate import simulate
 from dcflp_gui.cli.solve import solve
+from dcflp_gui.cli.uncertainty import uncertainty
 from dcflp_gui.cli.window import window
 from dcflp_gui.system import console
 from dcflp_gui.system.exits import Exit
@@ -29,6 +32,9 @@ COMMANDS = {
     "evaluate": evaluate,
     "simulate": simulate,
     "compare": compare,
+    "demands": demands,
+    "uncertainty": uncertainty,
+    "plan": plan,
     "export": export,
     "generate": generate,
     "bench": bench,

@@ -9,7 +9,7 @@ from dcflp_gui.cli import optimizing, terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.optimizing import run_options
-from dcflp_gui.cli.option_groups import with_options
+from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.output_files import check_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.drawing.track import Shape
@@ -18,10 +18,12 @@ from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.scaling import check_products, products_of
 from dcflp_gui.reports import exporting
 from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.system.exits import Exit
 from dcflp_gui.system.qt import require_qt
+from solvers import InputError
 
 _ENDINGS = " ".join(each.ending for each in exporting.FORMATS)
 
@@ -39,6 +41,12 @@ def export(
         Paper | None, typer.Option(case_sensitive=False, help="[default: your country's]")
     ] = None,
     track: Annotated[Shape, typer.Option(help="How the loop is drawn.")] = Shape.CIRCLE,
+    for_demand: Annotated[
+        str | None, option("NAME", "Write the plant with only this one of its demands.")
+    ] = None,
+    product: Annotated[
+        list[str] | None, option("NAME", "In .svg and .png, draw only its flows. Repeatable.")
+    ] = None,
     run: RunSettings,
     options: ImportOptions,
 ) -> None:
@@ -47,6 +55,10 @@ def export(
     check_output(output, file, options)
     project = read_plant(file, options)
     chosen.check_size(len(project.machines))
+    shown = None if for_demand is None else project.demands.index(for_demand)
+    check_products(product or (), products_of(project.named_demands))
+    if product and chosen.ending not in (".svg", ".png"):
+        raise InputError("--product chooses the arrows of a picture: let OUT end in .svg or .png")
     if chosen.paints:
         require_qt(window=False, may_install=context.obj.may_install)
         from dcflp_gui.reports.fonts import ensure_application
@@ -56,6 +68,8 @@ def export(
         with stop_on_interrupt() as stopped:
             project, result = optimizing.optimize(project, run, stopped)
         optimizing.exit_without_layout(project, result)
+    project = project if shown is None else project.for_demand(shown)
+    project = project.showing(None, frozenset(product)) if product else project
     _write(project, output, ExportOptions(paper, track))
 
 

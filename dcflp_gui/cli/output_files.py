@@ -2,12 +2,21 @@
 
 import contextlib
 from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from dcflp_gui.cli import terminal
 from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.project import Project
 from solvers import InputError
 
 PROJECT_ENDING = ".dcflp"
+ProjectOutput = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="PROJECT", help="Save the result in a project."),
+]
 
 
 class _OnlyTrying(Exception):
@@ -22,3 +31,18 @@ def check_output(output: Path, file: Path, options: ImportOptions) -> None:
         for source in (file, *options.files):
             if source.exists() and output.samefile(source):
                 raise InputError(f"{output} is the input, and would be lost: choose another name")
+
+
+def check_project_output(output: Path | None, file: Path, options: ImportOptions) -> None:
+    """For a `ProjectOutput`, if it is given."""
+    if output is not None:
+        if output.suffix.lower() != PROJECT_ENDING:
+            raise InputError(f"-o {output}: a project ends in {PROJECT_ENDING}")
+        check_output(output, file, options)
+
+
+def save_project(project: Project, output: Path) -> None:
+    from dcflp_gui.files.project_file import write_project
+
+    write_project(project, output)
+    terminal.tell(f"Saved {output}")

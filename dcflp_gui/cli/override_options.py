@@ -29,7 +29,17 @@ def track_flags(
 
 def demand_flags(
     demand: Annotated[list[str] | None, option("NAME=FILE", "One more demand. Repeatable.")] = None,
+    scale: Annotated[
+        list[str] | None,
+        option(
+            "NAME=F", "A scaled copy of a demand: High=1.2 or 2028=2027*1.1,Shaft*2. Repeatable."
+        ),
+    ] = None,
     weights: Annotated[str | None, option("2,1,1", "Of the demands; equal by default.")] = None,
+    off_by: Annotated[
+        list[str] | None,
+        option("[PRODUCT=]PERCENT", "How far quantities may be off, either way. Repeatable."),
+    ] = None,
 ) -> Flags:
     return locals()
 

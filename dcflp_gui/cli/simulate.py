@@ -1,7 +1,6 @@
 """`dcflp simulate`: whether the vehicles keep up, and how many it takes."""
 
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -10,7 +9,7 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.option_groups import option, with_options
-from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
+from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
@@ -18,7 +17,6 @@ from dcflp_gui.project.simulated import with_settings
 from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
 from dcflp_gui.simulation import wording
 from dcflp_gui.system.exits import Exit
-from solvers import InputError
 
 _FLEET_KEYS = ("vehicles", "delivered", "loaded_travel", "mean_wait_seconds", "shares")
 
@@ -62,17 +60,11 @@ def simulate(
         bool, typer.Option("--curve", help="Also simulate larger fleets, and the baseline.")
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="PROJECT", help="Save the result in a project."),
-    ] = None,
+    output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:
     """Simulate the vehicles on a one-way loop. Ctrl-C stops, and prints what is known."""
-    if output is not None:
-        if output.suffix.lower() != PROJECT_ENDING:
-            raise InputError(f"-o {output}: a project ends in {PROJECT_ENDING}")
-        check_output(output, file, options)
+    check_project_output(output, file, options)
     project = with_settings(read_plant(file, options), **settings)
     with stop_on_interrupt() as stopped:
         from dcflp_gui.simulation import sizing
@@ -96,10 +88,7 @@ def simulate(
         if not as_json:
             _print_figures(project, simulation)
         if output is not None:
-            from dcflp_gui.files.project_file import write_project
-
-            write_project(project, output)
-            terminal.tell(f"Saved {output}")
+            save_project(project, output)
     raise typer.Exit(status)
 
 

@@ -13,7 +13,7 @@ from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project.wording import digits_text, number_text
+from dcflp_gui.project.wording import digits_text, names_text, number_text
 
 LINE_HEIGHT = 18.0
 LINES = 2
@@ -55,6 +55,7 @@ def scene_entries(scene: Scene) -> list[Entry]:
         entries.append(Entry("Arrives", 22, partial(_arrow, palette.incoming)))
     else:
         entries += _flow_entries(plant)
+    entries += map(_remark, _whose_flows(plant))
     if plant.style.shows_loads and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
@@ -79,6 +80,18 @@ def _flow_entries(plant: Plant) -> list[Entry]:
         f"{which}, largest {number_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
     )
     return [Entry(text, 22, partial(_arrow, plant.style.palette.flow))]
+
+
+def _whose_flows(plant: Plant) -> list[str]:
+    demands, products = plant.project.demands, plant.project.drawn_products
+    metrics, texts = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS)), []
+    if demands and demands.shown is not None:
+        texts.append(f"Demand: {demands.names[demands.shown]}")
+    elif demands:
+        texts.append(f"Mean of {len(demands)} demands")
+    if products:
+        texts.append(f"Arrows only for {names_text(products, 2)}")
+    return [strokes.shortened(text, metrics, 2 * WIDEST_GROUP) for text in texts]
 
 
 def _scale_entry(plant: Plant, pixels_in_all: float) -> Entry:

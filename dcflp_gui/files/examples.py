@@ -31,5 +31,6 @@ EXAMPLES = (
     Example(
         "conveyor", "Existing conveyor", "Ten machines on twelve uneven docks, two of them fixed"
     ),
+    Example("shifting-mix", "Shifting mix", "Five years in which one later move pays"),
     Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
 )

@@ -1,7 +1,7 @@
 """What the user can tell the importer. Each field is a flag of the command line."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -73,6 +73,12 @@ class ImportOptions:
     def given(self, flag: str) -> Any:
         """The value of a flag of the overrides; None if it is not given."""
         return next((getattr(each, flag) for each in self.overrides if hasattr(each, flag)), None)
+
+    def without(self, flag: str) -> "ImportOptions":
+        """As if this flag of the overrides were not given."""
+        groups: tuple[Any, ...] = self.overrides
+        kept = (replace(each, **{flag: None}) if hasattr(each, flag) else each for each in groups)
+        return replace(self, overrides=tuple(kept))
 
     def __post_init__(self) -> None:
         for name in _FILES:

@@ -31,6 +31,7 @@ from dcflp_gui.files.stored_layouts import (
     stored_track,
 )
 from dcflp_gui.files.stored_names import Names, each_entry
+from dcflp_gui.files.stored_outlook import stored_outlook, with_stored_outlook
 from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
 from dcflp_gui.project.parts import (
     Machine,
@@ -63,6 +64,7 @@ def to_stored(project: Project) -> StoredProject:
         simulation=stored_simulation(project),
         rules=[_stored_rule(entry, names) for entry in project.rules],
         **stored_traffic(project),
+        **stored_outlook(project),
     )
 
 
@@ -90,7 +92,7 @@ def from_stored(stored: StoredProject) -> Project:
         simulation=read_simulation(stored.simulation, names),
         has_machine_list=stored.has_machine_list,
     )
-    return with_stored_demands(project, stored, names)
+    return with_stored_outlook(with_stored_demands(project, stored, names), stored, names)
 
 
 def _stored_settings(settings: Settings) -> StoredSettings:

@@ -229,6 +229,27 @@ class StoredDemand(_Stored):
     packed_flows: PackedFlows | None = None
 
 
+class StoredOptimum(_Stored):
+    fingerprint: str
+    layout: StoredLayout
+    lower_bound: FiniteFloat | None = None
+
+
+class StoredPlan(_Stored):
+    fingerprint: str
+    layouts: Listed[StoredLayout]
+    lower_bound: FiniteFloat | None = None
+    never_move: FiniteFloat | None = None
+    move_once: FiniteFloat | None = None
+
+
+class StoredUncertainty(_Stored):
+    percent: float = 20.0
+    products: dict[str, float] = {}
+    draws: int = 2000
+    seed: int = 1
+
+
 class StoredProject(_Stored):
     format: Literal["dcflp"] = "dcflp"
     format_version: int
@@ -245,6 +266,9 @@ class StoredProject(_Stored):
     goal: StoredGoal | None = None
     last_run: StoredRun | None = None
     simulation: StoredSimulation | None = None
+    optima: Listed[StoredOptimum] | None = None
+    plan: StoredPlan | None = None
+    uncertainty: StoredUncertainty | None = None
     rules: Listed[StoredRule] = []
     routings: Listed[StoredRouting] = []
     flows: Listed[StoredFlow] = []

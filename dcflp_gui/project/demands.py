@@ -199,11 +199,11 @@ def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]
     return distinct
 
 
-def demands_digest(demands: Iterable[Demand]) -> bytes:
+def demands_digest(demands: Iterable[Demand], *, weighted: bool = True) -> bytes:
     """Of their flows and weights, but not their names."""
     digest = hashlib.sha256()
     for demand in demands:
-        digest.update(repr((float(demand.weight), len(demand.trips.amounts))).encode())
+        digest.update(repr((float(demand.weight) * weighted, len(demand.trips.amounts))).encode())
         for column, kind in zip(demand.trips, ("<i4", "<i4", "<f8"), strict=True):
             digest.update(np.ascontiguousarray(column, dtype=kind).data)
     return digest.digest()

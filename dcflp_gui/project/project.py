@@ -20,6 +20,7 @@ from dcflp_gui.project.demands import (
 )
 from dcflp_gui.project.goal_settings import GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, Positions
+from dcflp_gui.project.outlook import Optimum, PlanRecord, Uncertainty
 from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
@@ -30,6 +31,7 @@ from dcflp_gui.project.parts import (
     check_number,
     name_key,
 )
+from dcflp_gui.project.scaling import products_of
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED, names_text
@@ -73,6 +75,9 @@ class Project:
     goal: GoalSettings = field(default_factory=GoalSettings)
     simulation: Simulation = field(default_factory=Simulation)
     demands: Demands = field(default_factory=Demands)
+    optima: tuple[Optimum, ...] = ()
+    plan: PlanRecord | None = None
+    uncertainty: Uncertainty | None = None
 
     def __post_init__(self) -> None:
         if not self.order:
@@ -211,11 +216,17 @@ class Project:
     @cached_property
     def drawn_flows(self) -> Floats:
         """Those on screen, or of them only the trips of the chosen products."""
-        products = self.demands.products
-        routings = self.shown.routings if products else ()
-        if chosen := [routing for routing in routings if routing.product in products]:
-            return with_routed(np.zeros(self.direct_flows.shape), chosen)
-        return self.shown_flows
+        if not (keys := set(map(name_key, self.drawn_products))):
+            return self.shown_flows
+        chosen = [each for each in self.shown.routings if name_key(each.product) in keys]
+        return with_routed(np.zeros(self.direct_flows.shape), chosen)
+
+    @cached_property
+    def drawn_products(self) -> list[str]:
+        """Those of the chosen products that still exist. With none, all flows are drawn."""
+        keys = set(map(name_key, self.demands.products))
+        products = products_of(self.named_demands) if keys else ()
+        return [product for product in products if name_key(product) in keys]
 
     @cached_property
     def listed(self) -> NamedLayout:
@@ -325,11 +336,7 @@ class Project:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two projects only if a bound for the one holds for the other."""
-        rules = [(rule.kind, rule.machines, rule.value) for rule in self.active_rules]
-        digest = hashlib.sha256(repr((rules, self.origin) if rules else None).encode())
-        if (track := self.track.track) != PACKED_LOOP:
-            stations = [(each.position, each.max_length) for each in track.stations]
-            digest.update(repr((track.kind, track.length, track.blocked, stations)).encode())
+        digest = hashlib.sha256(self._rules_and_track)
         if not self.goal.is_plain:
             digest.update(repr(self._goal_in_use()).encode())
         for values in (self.lengths, self.flows):
@@ -338,6 +345,20 @@ class Project:
         if self.demands:
             digest.update(demands_digest(self.each_demand))
         return digest.hexdigest()[:32]
+
+    def plant_key(self, data: bytes) -> str:
+        """A fingerprint of the lengths, track and rules, with this in place of flows and goal."""
+        lengths = np.ascontiguousarray(self.lengths, dtype="<f8").tobytes()
+        return hashlib.sha256(self._rules_and_track + lengths + data).hexdigest()[:32]
+
+    @cached_property
+    def _rules_and_track(self) -> bytes:
+        rules = [(rule.kind, rule.machines, rule.value) for rule in self.active_rules]
+        text = repr((rules, self.origin) if rules else None)
+        if (track := self.track.track) != PACKED_LOOP:
+            stations = [(each.position, each.max_length) for each in track.stations]
+            text += repr((track.kind, track.length, track.blocked, stations))
+        return text.encode()
 
     @property
     def valid_run(self) -> RunRecord | None:

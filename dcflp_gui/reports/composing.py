@@ -10,12 +10,14 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.options import ExportOptions
-from dcflp_gui.reports.sections import alternatives, inputs, layout, simulation, traffic
+from dcflp_gui.reports.sections import alternatives, demands, inputs, layout, simulation, traffic
 from dcflp_gui.reports.sections.decision import decision
 from dcflp_gui.reports.sections.phrases import counted
 
 
 def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> Report:
+    if project.demands or project.demands.products:
+        project = project.showing(None)
     style = DrawingStyle(shape=options.shape)
     comparison = against_baseline(project, project.layout)
     sections = [
@@ -25,8 +27,11 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         simulation.simulated_fleet(project),
-        alternatives.rules(project, comparison, monitor.part(0, 0.5)),
-        alternatives.tracks(project, style, monitor.part(0.5, 1)),
+        demands.layouts_against_demands(project, monitor.part(0, 0.2)),
+        demands.sureness(project, monitor),
+        demands.plan(project),
+        alternatives.rules(project, comparison, monitor.part(0.2, 0.6)),
+        alternatives.tracks(project, style, monitor.part(0.6, 1)),
         inputs.method(project),
         inputs.data(project),
     ]

@@ -113,6 +113,37 @@ ACTIONS = {
     "simulation_options": Row(
         "Simulation options…", "tune", (), "Fleet, waiting time, peak hour and more", "Options"
     ),
+    "duplicate_demand": Row(
+        "Duplicate dema&nd…", "content-duplicate", (), "Add a scaled copy of a demand", "Duplicate"
+    ),
+    "scale_demand": Row("Scale demand…", "percent", (), "Scale it whole or by product", "Scale"),
+    "demand_earlier": Row("Let the demand come earlier", "arrow-up"),
+    "demand_later": Row("Let the demand come later", "arrow-down"),
+    "delete_demands": Row("Delete demands", "trash-can-outline"),
+    "find_optima": Row(
+        "Find each &demand's best",
+        "table-search",
+        (),
+        "See how far each layout is from the best possible for each demand",
+        "Find each demand's best",
+    ),
+    "adopt_row": Row("Adopt layout", "restore", (), "Make it the current layout", "Adopt"),
+    "plan": Row("P&lan the periods", "timeline-outline", (), "A layout for each period", "Plan"),
+    "adopt_period": Row(
+        "Adopt the period's layout",
+        "restore",
+        (),
+        "Make it the current layout, to edit it",
+        "Adopt",
+    ),
+    "edit_period": Row(
+        "Put the current layout into the plan",
+        "pencil-outline",
+        (),
+        "Give the current layout to the chosen period, up to the next move",
+        "Put into the plan",
+    ),
+    "how_sure": Row("&How sure is the saving?", "chart-histogram"),
     "reset_panels": Row("Reset &panels"),
     "manual": Row("&Manual", "help-circle-outline", (Key.HelpContents, "F1")),
     "first_layout": Row("Your &first layout"),

@@ -57,7 +57,15 @@ class Menus:
             bar.addMenu("&Edit"),
             *("undo", "redo", None, "cut", "copy", "paste", None),
             *("add_machine", "duplicate_machines", "colour_machines", "delete_machines", None),
-            *("add_routing", "add_rule", None, "track", "settings"),
+            *(
+                "add_routing",
+                "add_rule",
+                "duplicate_demand",
+                "scale_demand",
+                None,
+                "track",
+                "settings",
+            ),
         )
         menu = bar.addMenu("&Layout")
         self.on_canvas.fill(menu, ARRANGE_MENU)
@@ -65,6 +73,7 @@ class Menus:
         actions.fill(menu, "rename_layout", "delete_layout")
         menu = bar.addMenu("&Solve")
         actions.fill(menu, "optimize", "stop", "advanced", None, "rule_cost", "compare_tracks")
+        actions.fill(menu, None, "find_optima", "plan", "how_sure")
         actions.fill(menu, None, "simulate", "play")
         self._fill_view_menu(bar.addMenu("&View"))
         actions.fill(bar.addMenu("&Help"), "manual", "first_layout", None, "about")

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 from PySide6.QtWidgets import QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
@@ -10,6 +10,7 @@ from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
+from dcflp_gui.runs.job import Runner
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.runs.simulator import Simulator
@@ -39,7 +40,8 @@ class Solving(QObject):
         super().__init__(window)
         self._window, self._document, self._optimizer = window, document, optimizer
         self._pricing, self._actions, self._messages = pricing, actions, messages
-        self._simulator, self._advanced = simulator, RunSettings()
+        self._advanced = RunSettings()
+        self._runners: list[Runner] = []
         self.method = MethodChoice(document)
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._advanced.time_limit))
@@ -50,13 +52,17 @@ class Solving(QObject):
             advanced=self._ask_advanced,
             rule_cost=lambda: pricing.start(self.settings()),
         )
-        pricing.changed.connect(self._enable)
-        simulator.changed.connect(self._enable)
-        optimizer.changed.connect(self._enable)
+        for runner in (optimizer, pricing, simulator):
+            self.follow(runner, runner.changed)
         optimizer.finished.connect(self._tell_ending)
         optimizer.failed.connect(self._tell_failure)
         document.changed.connect(self._enable)
         self._enable()
+
+    def follow(self, runner: Runner, changed: SignalInstance) -> None:
+        """Let Stop reach this runner too. It emits `changed` when it starts and ends."""
+        self._runners.append(runner)
+        changed.connect(self._enable)
 
     def settings(self) -> RunSettings:
         self.time_limit.interpretText()
@@ -85,9 +91,8 @@ class Solving(QObject):
         self._optimizer.start(self.settings())
 
     def _stop(self) -> None:
-        self._optimizer.stop()
-        self._pricing.stop()
-        self._simulator.stop()
+        for runner in self._runners:
+            runner.stop()
 
     def _ask_advanced(self) -> None:
         dialog = AdvancedDialog(self._window, self.settings())
@@ -99,7 +104,7 @@ class Solving(QObject):
         running = self._optimizer.is_running or self._pricing.is_running
         self._actions.enable(not running and bool(project.machines), "optimize")
         self._actions.enable(not running and bool(project.active_rules), "rule_cost")
-        self._actions.enable(running or self._simulator.is_running, "stop")
+        self._actions.enable(any(runner.is_running for runner in self._runners), "stop")
         self.method.setEnabled(not running)
         self.time_limit.setEnabled(not running)
 

@@ -17,6 +17,8 @@ from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.canvas.loop_view import LoopView
+from dcflp_gui.views.demands.panel import DemandsPanel
+from dcflp_gui.views.demands.selector import DemandSelector
 from dcflp_gui.views.dialogs.settings import SettingsDialog
 from dcflp_gui.views.editing_actions import EditingActions
 from dcflp_gui.views.exporting import Exporting
@@ -87,6 +89,8 @@ class MainWindow(QMainWindow):
         self.files = ProjectFiles(self, document, actions, messages)
         self.exporting = Exporting(self, document, actions, messages, lambda: self._style().shape)
         self.solving = Solving(self, document, optimizer, pricing, simulator, actions, messages)
+        self.selector = DemandSelector(document)
+        self.demands = DemandsPanel(document, actions, self.solving)
         self.help = Help(self, actions)
         self.workspace = Workspace(self, messages, self.notices)
         self._arrange()
@@ -138,6 +142,8 @@ class MainWindow(QMainWindow):
             {"Loop": self.loop, "Flow matrix": self.flows, "Routings": self.routings}
         )
         workspace.add_pages({"Compare layouts": self.comparison, "Vehicles": self.vehicles})
+        workspace.add_pages({"Demands": self.demands}, optional=True)
+        workspace.add_header(self.selector)
         self._summary.addWidget(self.first_steps)
         self._summary.addWidget(self.result)
         workspace.add_docks(
@@ -166,6 +172,8 @@ class MainWindow(QMainWindow):
             (self.machines.wanted, self.machines),
             (self.routings.wanted, self.routings),
             (self.simulation.wanted, self.vehicles),
+            (self.demands.wanted, self.demands),
+            (self.demands.plan.adopted, self.loop),
             (actions["add_rule"].triggered, self.rules),
             (actions["rule_cost"].triggered, self.rules),
             (actions["track"].triggered, self.track),
@@ -189,6 +197,7 @@ class MainWindow(QMainWindow):
         project = self.document.project
         self.commands.enable(bool(project.machines), *_NEED_MACHINES)
         self.workspace.offer(self.track, project.track.track != PACKED_LOOP)
+        self.workspace.offer(self.demands, self.demands.has_use)
         if change & Change.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()

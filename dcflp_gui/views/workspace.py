@@ -48,6 +48,7 @@ class Workspace(QObject):
         self.docks: dict[str, QDockWidget] = {}
         self._homes: dict[Side, list[QDockWidget]] = {}
         self._offered: dict[QDockWidget, bool] = {}
+        self._offered_pages: dict[QWidget, bool] = {}
         self._size = 0
         self._folded: list[QDockWidget] = []
         self._front: QDockWidget | None = None
@@ -59,7 +60,7 @@ class Workspace(QObject):
         switch.setDefaultAction(self.plots_shown)
         self._tabs.setCornerWidget(switch)
         centre = QWidget()
-        column = QVBoxLayout(centre)
+        column = self._column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self._tabs, 1)
@@ -69,10 +70,17 @@ class Workspace(QObject):
         window.setCorner(Qt.Corner.BottomLeftCorner, Side.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, Side.RightDockWidgetArea)
 
-    def add_pages(self, pages: Mapping[str, QWidget]) -> None:
+    def add_header(self, header: QWidget) -> None:
+        """A strip above the tabs."""
+        self._column.insertWidget(self._column.indexOf(self._tabs), header)
+
+    def add_pages(self, pages: Mapping[str, QWidget], *, optional: bool = False) -> None:
+        """Pages that are `optional` stay out of sight until they are offered or revealed."""
         self.pages |= pages
         for title, page in pages.items():
-            self._tabs.addTab(page, title)
+            self._tabs.setTabVisible(self._tabs.addTab(page, title), not optional)
+            if optional:
+                self._offered_pages[page] = False
 
     def add_docks(
         self, side: Side, panels: Mapping[str, QWidget], *, optional: bool = False
@@ -92,7 +100,11 @@ class Workspace(QObject):
                 self._offered[dock] = False
 
     def offer(self, panel: QWidget, is_wanted: bool) -> None:
-        """Show an optional dock once the project has a use for it. It stays until `withdraw`."""
+        """Show an optional panel once the project has a use for it. It stays until `withdraw`."""
+        if panel in self._offered_pages:
+            self._offered_pages[panel] = is_wanted
+            if is_wanted and not self._tabs.isTabVisible(index := self._tabs.indexOf(panel)):
+                self._tabs.setTabVisible(index, True)
         for dock, was_wanted in self._offered.items():
             if dock.widget() is panel:
                 self._offered[dock] = is_wanted
@@ -104,12 +116,17 @@ class Workspace(QObject):
                         each.raise_()
 
     def withdraw(self) -> None:
-        """Of the optional docks, leave only those that the project has a use for."""
+        """Of the optional panels, leave only those that the project has a use for."""
+        for page, is_wanted in self._offered_pages.items():
+            if not is_wanted and self._tabs.currentWidget() is page:
+                self._tabs.setCurrentIndex(0)
+            self._tabs.setTabVisible(self._tabs.indexOf(page), is_wanted)
         for dock, is_wanted in self._offered.items():
             dock.setVisible(is_wanted)
 
     def reveal(self, panel: QWidget) -> None:
         if self._tabs.indexOf(panel) >= 0:
+            self._tabs.setTabVisible(self._tabs.indexOf(panel), True)
             self._tabs.setCurrentWidget(panel)
             panel.setFocus()
         for dock in self.docks.values():

@@ -61,6 +61,8 @@ def solve_plan(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve_plan takes a Problem, not {type(problem).__name__}")
+    if problem.cells:
+        raise InputError("a plan counts moves along one track, so it cannot take cells")
     for name in ("price", "move_costs"):
         if getattr(problem.goal, name) is None:
             raise InputError(f"a plan needs a goal with its {name}")

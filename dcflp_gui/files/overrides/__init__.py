@@ -11,11 +11,13 @@ from dcflp_gui.files.overrides.baseline import BaselineOptions
 from dcflp_gui.files.overrides.demands import DemandOptions
 from dcflp_gui.files.overrides.goal import GoalOptions
 from dcflp_gui.files.overrides.track import TrackOptions
+from dcflp_gui.files.overrides.uncertainty import UncertaintyOptions
 from dcflp_gui.files.overrides.vehicles import VehicleOptions
 
 # In the order in which they are applied.
 OVERRIDES: tuple[Any, ...] = (
     DemandOptions,
+    UncertaintyOptions,
     TrackOptions,
     BaselineOptions,
     VehicleOptions,

@@ -1,6 +1,7 @@
-"""--demand and --weights."""
+"""--demand, --scale and --weights."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from dcflp_gui.files.tables.kinds import products
 from dcflp_gui.project.demands import check_demand_count
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.scaling import products_of, scaled
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
@@ -25,13 +27,19 @@ _SHARED = (
     *("machines", "machines_sheet", "machines_range", "columns", "encoding", "decimal"),
     *("hidden_rows", "date_order", "variant", "variant_seed"),
 )
+# A name may hold commas.
+_FACTOR = re.compile(r"(?:(?P<name>[^*]+?)\*)??\s*(?P<factor>-?(?:\d+\.?\d*|\.\d+))\s*(?:,|$)")
 
 
 @dataclass(frozen=True)
 class DemandOptions:
-    """`demand` has texts such as ``2027=moves.csv``, or maps names to files."""
+    """`demand` has texts such as ``2027=moves.csv``, or maps names to files.
+
+    `scale` has texts such as ``High=1.2`` or ``2028=2027*1.1,Shaft*2``.
+    """
 
     demand: str | Sequence[str] | Mapping[str, str | os.PathLike[str]] | None = None
+    scale: str | Sequence[str] | None = None
     weights: str | Sequence[float] | None = None
 
     @property
@@ -52,6 +60,11 @@ class DemandOptions:
             if name_key(name) in (name_key(each.name) for each in project.named_demands):
                 raise InputError(f"--demand {name}={path}: there is already a demand named {name}")
             project = _with_demand(project, name, path, shared, feedback)
+        for text in [self.scale] if isinstance(self.scale, str) else self.scale or ():
+            try:
+                project = _with_scaled(project, str(text))
+            except InputError as error:
+                raise InputError(f"--scale {text}: {error}") from None
         return project if self.weights is None else _weighted(project, self.weights)
 
 
@@ -84,6 +97,24 @@ def _with_demand(
     )
     demand = replace(first, name=name, weight=1.0, routings=routings)
     return project.with_demands([*project.named_demands, demand])
+
+
+def _with_scaled(project: Project, text: str) -> Project:
+    """The first factor may name the demand to copy. All others name a product."""
+    name, _, rest = map(str.strip, text.partition("="))
+    terms = list(_FACTOR.finditer(rest))
+    if not (name and terms) or "".join(term[0] for term in terms) != rest:
+        raise InputError("write it as NAME=1.2, or as NAME=DEMAND*1.2,PRODUCT*3")
+    factors = [((term["name"] or "").strip(), float(term["factor"])) for term in terms]
+    demands = {name_key(each.name): each for each in project.named_demands}
+    source, whole = project.named_demands[0], 1.0
+    if (key := name_key(factors[0][0])) in demands or not key:
+        source, whole = demands.get(key, source), factors.pop(0)[1]
+    elif key not in map(name_key, products_of([source])):
+        there = names_text([each.name for each in demands.values()], 12)
+        raise InputError(f"'{factors[0][0]}' is neither a product nor one of the demands: {there}")
+    twin = scaled(replace(source, name=name, weight=1.0), whole, dict(factors))
+    return project.with_demands([*project.named_demands, twin])
 
 
 def _weighted(project: Project, weights: str | Sequence[float]) -> Project:

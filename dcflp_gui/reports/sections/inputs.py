@@ -130,11 +130,13 @@ def _flows(project: Project) -> list[Block]:
 
 
 def _routings(project: Project) -> list[Block]:
-    routings, names = project.routings[:MOST_ROUTINGS], _names_for_lists(project)
+    every = project.shown.routings
+    routings, names = every[:MOST_ROUTINGS], _names_for_lists(project)
     if not routings:
         return []
-    text = f"The flows above include the trips of {counted(len(project.routings), 'routing')}."
-    if len(project.routings) > len(routings):
+    text = f"The flows above include the trips of {counted(len(every), 'routing')}."
+    text += " Both are the weighted mean of the demands." * bool(project.demands)
+    if len(every) > len(routings):
         text += f" These are the first {digits_text(len(routings))}."
     sizes = ["–" if each.load_size is None else number_text(each.load_size) for each in routings]
     fields = [

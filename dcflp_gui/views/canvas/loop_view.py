@@ -12,6 +12,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.project.wording import digits_text
 from dcflp_gui.views.canvas.hint_line import HintLine
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
+from dcflp_gui.views.demands.selector import ProductChoice
 
 FLOW_LIMITS = (0, 10, 25, DEFAULT_FLOW_LIMIT, 150, 400, 1000)
 
@@ -35,6 +36,7 @@ class LoopView(QWidget):
         self.flow_filter.setToolTip("A selected machine shows its own flows in any case")
         for limit in FLOW_LIMITS:
             self.flow_filter.addItem(f"{digits_text(limit)} largest" if limit else "None", limit)
+        self.products = ProductChoice(document)
         self.load_band = QAction("Load band", self, checkable=True)
         self.load_band.setToolTip("The fuller the lane, the more load that stretch carries")
         self._restore()
@@ -59,7 +61,13 @@ class LoopView(QWidget):
         row = QHBoxLayout()
         row.setContentsMargins(6, 3, 6, 3)
         row.setSpacing(6)
-        for widget in (self.shape, QLabel("Flows"), self.flow_filter, _button(self.load_band)):
+        for widget in (
+            self.shape,
+            QLabel("Flows"),
+            self.flow_filter,
+            self.products,
+            _button(self.load_band),
+        ):
             row.addWidget(widget)
         row.addStretch()
         for name, sign in (("zoom_out", "−"), ("zoom_in", "+"), ("fit", "Fit")):

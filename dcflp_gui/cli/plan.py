@@ -1,0 +1,105 @@
+"""`dcflp plan`: a layout for each period, with moves only where they pay."""
+
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
+from dcflp_gui.cli.interrupts import stop_on_interrupt
+from dcflp_gui.cli.layout_json import Json
+from dcflp_gui.cli.optimizing import run_options
+from dcflp_gui.cli.option_groups import with_options
+from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project import plan_words, planning
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.wording import NO_FIT
+from dcflp_gui.system.exits import Exit
+from solvers import InputError, LayoutPlan, Progress, Status
+
+
+@with_options(run=run_options, options=input_options)
+def plan(
+    file: InputFile,
+    *,
+    run: RunSettings,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    output: ProjectOutput = None,
+    options: ImportOptions,
+) -> None:
+    """Give each demand, taken as a period, a layout. Ctrl-C stops, and prints the best so far."""
+    check_project_output(output, file, options)
+    project = read_plant(file, options.without("goal"))
+    for flag in (flag for flag in ("goal", "weights") if options.given(flag) is not None):
+        terminal.tell(f"Note: --{flag} does not apply to a plan.")
+    if not project.demands:
+        terminal.tell(
+            "Note: there is one period. Give more with --demands-by, --demand or --scale."
+        )
+    with stop_on_interrupt() as stopped:
+        with ProgressDisplay() as display:
+
+            def show(so_far: LayoutPlan) -> None:
+                value, bound, seconds = so_far.value, so_far.lower_bound, so_far.seconds
+                standing = Progress(None, None, bound, seconds, so_far.compiling, value=value)
+                display.show_run(standing, run.time_limit)
+
+            found = planning.search_plan(project, run, show, stopped)
+        if as_json:
+            terminal.answer_json(_json(project, found))
+        if not found.periods:
+            if NO_FIT in (cause := plan_words.failure_text(project, found)):
+                raise InputError(NO_FIT)
+            terminal.tell(cause)
+            raise typer.Exit(Exit.INFEASIBLE if found.status is Status.INFEASIBLE else Exit.UNKNOWN)
+        if stopped():
+            terminal.tell("Stopped. This is the best plan so far.")
+        if not as_json:
+            _print(project, found)
+        if output is not None:
+            save_project(planning.with_plan(project, found), output)
+
+
+def _print(project: Project, found: LayoutPlan) -> None:
+    names = project.names
+    orders = [", ".join(names[machine] for machine in period.order) for period in found.periods]
+    rows = [
+        (*row, order if period.moved or not index else "the same")
+        for index, (row, order, period) in enumerate(
+            zip(plan_words.period_rows(project, found), orders, found.periods, strict=True)
+        )
+    ]
+    terminal.answer_table([(*plan_words.PERIOD_HEADINGS, "Order"), *rows], "<>>>><")
+    if moves := [move for period in plan_words.moves(project, found) for move in period]:
+        terminal.answer()
+        terminal.answer_table([plan_words.MOVE_HEADINGS, *moves], "<<>>")
+    terminal.answer()
+    terminal.answer_table(
+        [plan_words.RIVAL_HEADINGS, *plan_words.rival_rows(project, found)], "<>>"
+    )
+    terminal.answer(
+        f"\n{plan_words.headline(project, found)} {plan_words.standing(project, found)}."
+    )
+    terminal.answer(plan_words.assumptions(project))
+
+
+def _json(project: Project, found: LayoutPlan) -> Json:
+    names = project.names
+    periods = [
+        {
+            "name": demand.name,
+            "order": [names[machine] for machine in period.order],
+            "positions": list(period.positions),
+            "cost": period.cost,
+            "peak_load": period.peak_load,
+            "moved": period.moved,
+            "move_cost": period.move_cost,
+        }
+        for demand, period in zip(project.named_demands, found.periods, strict=False)
+    ]
+    figures = ("value", "lower_bound", "gap", "never_move", "move_once", "seconds")
+    answer = {"periods": periods, "status": str(found.status)}
+    return answer | {name: getattr(found, name) for name in figures}

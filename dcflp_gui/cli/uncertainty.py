@@ -1,0 +1,93 @@
+"""`dcflp uncertainty`: how sure is the saving?"""
+
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import optimizing, terminal
+from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
+from dcflp_gui.cli.interrupts import stop_on_interrupt
+from dcflp_gui.cli.layout_json import Json
+from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project import saving_words
+from dcflp_gui.project.orders import read_layout
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.saving_draws import SavingDraws, draw_savings, with_draws
+from dcflp_gui.project.wording import digits_text, travel_text
+from solvers import InputError
+
+BARS, LONGEST_BAR = 12, 40
+
+
+@with_options(options=input_options)
+def uncertainty(
+    file: InputFile,
+    *,
+    optimize: Annotated[bool, typer.Option("--optimize", help="Solve first.")] = False,
+    time_limit: Annotated[float, option("S", "Seconds for --optimize.")] = RunSettings.time_limit,
+    order: Annotated[str | None, option("A,B,C", "The layout.  [default: as in FILE]")] = None,
+    draws: Annotated[int | None, option("N", "Demands to draw.  [default: 2000]")] = None,
+    seed: Annotated[int | None, option("N", "Seeds the draws.  [default: 1]")] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    output: ProjectOutput = None,
+    options: ImportOptions,
+) -> None:
+    """Show how sure the saving against the baseline is, if quantities are --off-by so much."""
+    if optimize and order is not None:
+        raise InputError("--optimize and --order each give the layout: choose one")
+    check_project_output(output, file, options)
+    project = with_draws(read_plant(file, options), draws, seed)
+    if order is not None:
+        project = project.with_layout(read_layout(order, project, "--order", None)[1])
+    if optimize and project.baseline_layout is not None:
+        with stop_on_interrupt() as stopped:
+            settings = replace(RunSettings(), time_limit=time_limit)
+            project, result = optimizing.optimize(project, settings, stopped)
+        optimizing.exit_without_layout(project, result)
+    drawn = draw_savings(project)
+    if as_json:
+        terminal.answer_json(_json(project, drawn))
+    else:
+        _print(project, drawn)
+    if output is not None:
+        save_project(project, output)
+
+
+def _print(project: Project, drawn: SavingDraws) -> None:
+    terminal.answer(f"{saving_words.headline(project, drawn)}\n")
+    counts, edges = saving_words.histogram(drawn, BARS)
+    bars = [
+        (
+            travel_text(start),
+            travel_text(end),
+            digits_text(count),
+            "#" * -(-LONGEST_BAR * count // max(counts)),
+        )
+        for count, start, end in zip(counts, edges, edges[1:], strict=False)
+    ]
+    terminal.answer_table([("Saving above", "up to", "Draws", ""), *bars], ">>><")
+    terminal.answer()
+    terminal.answer_facts(saving_words.facts(project, drawn))
+    if causes := saving_words.cause_rows(project, drawn):
+        terminal.answer()
+        terminal.answer_table([saving_words.CAUSE_HEADINGS, *causes], "<>>")
+    terminal.answer(f"\n{saving_words.distribution(project, drawn)}")
+
+
+def _json(project: Project, drawn: SavingDraws) -> Json:
+    counts, edges = saving_words.histogram(drawn)
+    return {
+        "stated": drawn.stated,
+        "wins": drawn.wins,
+        "range": drawn.range,
+        "share_range": drawn.share_range,
+        "histogram": {"counts": counts, "edges": edges},
+        "causes": [cause._asdict() for cause in drawn.causes],
+        "draws": drawn.uncertainty.draws,
+        "seed": drawn.uncertainty.seed,
+        "distribution": saving_words.distribution(project, drawn),
+    }

@@ -1,0 +1,162 @@
+"""Layouts against demands: each cost, and how far it is from the best possible."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+from dcflp_gui.project import figures
+from dcflp_gui.project.demand_optima import cost_of, valid_optima
+from dcflp_gui.project.outcome import SAME_COST
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import names_text, percent_text, travel_text
+from solvers.layout import Layout
+
+CURRENT = "Current"
+EXPLANATION = (
+    "Each percentage says how much more loaded travel a layout needs than the best possible one "
+    "for that demand, under the same rules. Regret is the largest of them."
+)
+
+
+class Range(NamedTuple):
+    """A figure is proven to lie between the two. `most` may be infinite."""
+
+    least: float
+    most: float
+
+    @property
+    def is_exact(self) -> bool:
+        return self.most <= self.least * (1 + SAME_COST)
+
+
+class Row(NamedTuple):
+    name: str
+    layout: Layout
+
+
+class DemandTable:
+    """`rows` are the project's own layouts, the current one first; `best_rows` the optima."""
+
+    def __init__(self, project: Project) -> None:
+        self.project, self._optima = project, valid_optima(project)
+        self.names = [demand.name for demand in project.named_demands]
+        listed = [project.listed] if project.named_baseline is project.listed else []
+        self.rows = [Row(CURRENT, project.layout)] + [
+            Row(each.name, project.layout_of(each)) for each in (*listed, *project.layouts)
+        ]
+        self._costs: dict[Layout, list[float]] = {}
+
+    @cached_property
+    def best_rows(self) -> list[Row]:
+        both = zip(self.names, self._optima, strict=True)
+        layout_of = self.project.layout_of
+        return [Row(f"Best for {name}", layout_of(each.layout)) for name, each in both if each]
+
+    def costs(self, layout: Layout) -> list[float]:
+        """The loaded travel in each demand."""
+        if layout not in self._costs:
+            self._costs[layout] = figures.costs(self.project, layout)
+        return self._costs[layout]
+
+    def mean(self, layout: Layout) -> float:
+        both = zip(self.costs(layout), self.project.demands.shares or [1.0], strict=True)
+        return math.fsum(cost * share for cost, share in both)
+
+    @cached_property
+    def best(self) -> list[Range | None]:
+        """The least possible cost of each demand; None where it has not been searched for."""
+        project, run = self.project, self.project.valid_run
+        allowed = [row.layout for row in self.rows if figures.is_allowed(project, row.layout)]
+        ranges: list[Range | None] = []
+        for index, optimum in enumerate(self._optima):
+            known = [] if project.each_demand[index].total else [Range(0.0, 0.0)]
+            if optimum is not None:
+                known.append(Range(optimum.lower_bound or 0.0, cost_of(project, index, optimum)))
+            if run is not None and len(run.least_costs) == len(self.names):
+                least = run.least_costs[index]
+                known.append(Range(least * run.least_is_proven, least))
+            found = [each.most for each in known] + [self.costs(each)[index] for each in allowed]
+            ranges.append(Range(max(each.least for each in known), min(found)) if known else None)
+        return ranges
+
+    def excesses(self, layout: Layout) -> list[Range | None]:
+        """For each demand, cost / least possible cost - 1."""
+        return [
+            best and _excess(cost, best)
+            for cost, best in zip(self.costs(layout), self.best, strict=True)
+        ]
+
+    def regret(self, layout: Layout) -> Range | None:
+        """The largest excess; None until each is known."""
+        known = [each for each in self.excesses(layout) if each is not None]
+        return Range(*map(max, zip(*known, strict=True))) if len(known) == len(self.names) else None
+
+    @property
+    def headings(self) -> list[str]:
+        return ["Layout", "Regret", "Mean", *self.names]
+
+    def texts(self, row: Row) -> list[str]:
+        """One for each of the `headings`."""
+        name, layout = row
+        both = zip(self.costs(layout), map(excess_text, self.excesses(layout)), strict=True)
+        cells = [f"{travel_text(cost)}{excess and f' ({excess})'}" for cost, excess in both]
+        return [name, excess_text(self.regret(layout)), travel_text(self.mean(layout)), *cells]
+
+    @property
+    def best_texts(self) -> list[str]:
+        """The same for the best possible costs."""
+        return ["Best possible", "", "", *map(best_text, self.best)]
+
+    def verdict(self) -> str:
+        """What is known of the current layout; empty if nothing is."""
+        layout = self.project.layout
+        if (regret := self.regret(layout)) is None:
+            return ""
+        start = "Whichever of these comes true, this layout is"
+        if not figures.is_allowed(self.project, layout):
+            return "This layout breaks a rule or does not fit the track, unlike the best ones."
+        if regret.is_exact:
+            most = percent_text(regret.most, at_most=True)
+            return f"{start} {f'at most {most} from ' if regret.most else ''}the best."
+        both = zip(self.names, self.best, strict=True)
+        open_ones = names_text([name for name, best in both if best and not best.is_exact])
+        found = percent_text(regret.least, at_most=True)
+        text = f"{start} at most {found} from the best layout found. The best for {open_ones} is "
+        if regret.most == math.inf:
+            return f"{text}not proven, so it may be further."
+        return f"{text}not proven; by the bounds, {percent_text(regret.most, at_most=True)} holds."
+
+
+def _excess(cost: float, best: Range) -> Range:
+    def over(least: float) -> float:
+        if abs(cost - least) <= SAME_COST * cost:
+            return 0.0
+        return cost / least - 1 if least else math.inf
+
+    return Range(over(best.most), over(best.most if best.is_exact else best.least))
+
+
+def excess_text(excess: Range | None) -> str:
+    """+2.1 %; +2.1 % to 4.0 %; +2.1 % or more. Only a layout that breaks rules is below zero."""
+    if excess is None:
+        return ""
+    if excess.least == excess.most == 0:
+        return "best"
+    is_exact = excess.least == excess.most or excess.is_exact
+    least = "−+"[excess.least >= 0] + percent_text(abs(excess.least), at_most=is_exact)
+    if is_exact:
+        return least
+    if excess.most == math.inf:
+        return f"{least} or more"
+    return f"{least} to {percent_text(excess.most, at_most=True)}"
+
+
+def best_text(best: Range | None) -> str:
+    """1,200 if that is proven; or else 1,150 to 1,200, or: at most 1,200."""
+    if best is None:
+        return "–"
+    if best.is_exact:
+        return travel_text(best.most)
+    return (
+        f"{f'{travel_text(best.least)} to' if best.least else 'at most'} {travel_text(best.most)}"
+    )

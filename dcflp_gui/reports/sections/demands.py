@@ -1,0 +1,137 @@
+"""When demand changes: the layouts against the demands, how sure the saving is, and the plan."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.saving_plot import draw_saving_plot
+from dcflp_gui.drawing.timeline import Strip, draw_timeline, strips_of, timeline_height
+from dcflp_gui.files.exporters.captions import per_period
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
+from dcflp_gui.project import plan_words, saving_words
+from dcflp_gui.project.demand_optima import with_optima
+from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, best_text, excess_text
+from dcflp_gui.project.planning import valid_plan
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.saving_draws import draw_savings, saving_lack
+from dcflp_gui.project.wording import digits_text, percent_text, travel_text
+from dcflp_gui.reports.content import (
+    Block,
+    Callout,
+    Field,
+    Panel,
+    Panels,
+    Paragraph,
+    Section,
+    Table,
+    Tone,
+)
+from dcflp_gui.reports.pictures import Picture
+from solvers import InputError
+
+# For the optima of all demands together, where the project has none yet.
+OPTIMA_SECONDS = 10.0
+LAYOUTS_A_TABLE, STRIPS_A_PICTURE, MOST_MOVES = 2, 12, 120
+WIDTH, PLOT_HEIGHT = 780, 250
+# With fewer wins than this, the saving is no safe ground for a decision.
+SAFE_WINS = 0.95
+
+
+def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Section | None:
+    if not project.demands:
+        return None
+    if None in DemandTable(project).best:
+        follow, settings = monitor.follow(OPTIMA_SECONDS), RunSettings(time_limit=OPTIMA_SECONDS)
+        with suppress(InputError):
+            project, _ = with_optima(
+                project, settings, lambda _, standing: follow(standing), monitor.should_stop
+            )
+    monitor.reach(1)
+    table, unit = DemandTable(project), project.settings.length_unit
+    text = (
+        f"Loaded travel{unit and f' in {unit}'}{per_period(project)}. Elsewhere in this report it "
+        f"is the weighted mean, and the peak load is the largest in any demand. {EXPLANATION}"
+    )
+    blocks: list[Block] = [Paragraph(text)]
+    if verdict := table.verdict():
+        blocks.insert(0, Callout("One layout for all", verdict))
+    shared = [
+        Field("Demand", [*table.names, "Mean, and regret"]),
+        Field("Weight", [*map(percent_text, project.demands.shares), ""], is_number=True),
+        Field("Best possible", [*map(best_text, table.best), ""], is_number=True),
+    ]
+    rows = [table.rows[0]._replace(name="This layout"), *table.rows[1:]]
+    for first in range(0, len(rows), LAYOUTS_A_TABLE):
+        fields = list(shared)
+        for name, layout in rows[first : first + LAYOUTS_A_TABLE]:
+            costs = [*table.costs(layout), table.mean(layout)]
+            excesses = [*table.excesses(layout), table.regret(layout)]
+            fields.append(Field(name, list(map(travel_text, costs)), is_number=True))
+            fields.append(Field("From the best", list(map(excess_text, excesses)), is_number=True))
+        blocks.append(Table(fields))
+    return Section("Layouts against demands", blocks)
+
+
+def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
+    """Only where the project says how far quantities may be off, and has a saving."""
+    if project.uncertainty is None or saving_lack(project):
+        return None
+    draws, title = draw_savings(project, monitor.check), "The saving in each draw"
+
+    def draw(painter: QPainter, area: QRectF) -> None:
+        draw_saving_plot(painter, area, draws, project.settings.length_unit, LIGHT)
+
+    tone = Tone.GOOD if draws.wins >= SAFE_WINS else Tone.WARNING
+    detail = f"Loaded travel{per_period(project)}, against the baseline"
+    blocks: list[Block] = [
+        Callout(
+            saving_words.headline(project, draws), saving_words.distribution(project, draws), tone
+        ),
+        Panels([Panel(title, detail, Picture(title, QSize(WIDTH, PLOT_HEIGHT), draw))]),
+        _table(("Figure", "Saving"), saving_words.facts(project, draws), numbers=False),
+    ]
+    if causes := saving_words.cause_rows(project, draws):
+        blocks.append(_table(saving_words.CAUSE_HEADINGS, causes))
+    return Section(saving_words.TITLE, blocks)
+
+
+def plan(project: Project) -> Section | None:
+    """Only while the project has one that holds."""
+    if (found := valid_plan(project)) is None:
+        return None
+    text = f"{plan_words.standing(project, found)}. {plan_words.assumptions(project)}"
+    blocks: list[Block] = [
+        Callout(plan_words.headline(project, found), text),
+        _table(plan_words.RIVAL_HEADINGS, plan_words.rival_rows(project, found)),
+    ]
+    strips = strips_of(project, found)
+    # Each further picture starts with the last row of the one before, for the moves from there.
+    for first in range(0, max(len(strips) - 1, 1), STRIPS_A_PICTURE - 1):
+        blocks.append(_timeline(project, strips[first : first + STRIPS_A_PICTURE]))
+    blocks.append(_table(plan_words.PERIOD_HEADINGS, plan_words.period_rows(project, found)))
+    moves = [move for period in plan_words.moves(project, found) for move in period]
+    if len(moves) > MOST_MOVES:
+        count = f"{digits_text(MOST_MOVES)} of {digits_text(len(moves))}"
+        blocks.append(Paragraph(f"These are the first {count} moves."))
+    if moves:
+        blocks.append(_table(plan_words.MOVE_HEADINGS, moves[:MOST_MOVES], numbers=False))
+    return Section("A plan over the periods", blocks)
+
+
+def _timeline(project: Project, strips: list[Strip]) -> Panels:
+    title, size = "The layout in each period", QSize(WIDTH, timeline_height(len(strips)))
+    detail = "The track from its start, with loaded travel. Lines lead to the machines that move."
+    draw = partial(draw_timeline, project=project, strips=strips, palette=LIGHT)
+    return Panels([Panel(title, detail, Picture(title, size, draw))])
+
+
+def _table(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], *, numbers: bool = True
+) -> Table:
+    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
+    return Table([Field(*column, is_number=numbers and place > 0) for place, column in columns])

@@ -1,0 +1,1 @@
+"""Changing demand in the window: the selector, the table, the plan and the uncertainty."""

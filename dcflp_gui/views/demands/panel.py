@@ -1,0 +1,70 @@
+"""The page Demands, with its three tabs."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QTabWidget, QWidget
+
+from dcflp_gui.editing.demand_commands import change_uncertainty
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project import planning, saving_words
+from dcflp_gui.project.outlook import Uncertainty
+from dcflp_gui.runs.recorder import OPTIMA, PLAN, Recorder
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.demands.plan_page import PlanPage
+from dcflp_gui.views.demands.saving_page import SavingPage
+from dcflp_gui.views.demands.table_page import TablePage
+from dcflp_gui.views.solving import Solving
+from solvers import InputError
+
+
+class DemandsPanel(QTabWidget):
+    """`wanted` asks for the page to be shown."""
+
+    wanted = Signal()
+
+    def __init__(self, document: Document, actions: Actions, solving: Solving) -> None:
+        super().__init__(documentMode=True)
+        self._document, self._actions, self._solving = document, actions, solving
+        self.optima, self.planner = Recorder(document, OPTIMA, self), Recorder(document, PLAN, self)
+        self.table = TablePage(document, actions, self.optima)
+        self.plan = PlanPage(document, actions, self.planner)
+        self.saving = SavingPage(document)
+        self.addTab(self.table, "Layouts against demands")
+        self.addTab(self.plan, "Plan")
+        self.addTab(self.saving, saving_words.TITLE)
+        actions.bind(find_optima=self._find_optima, plan=self._plan, how_sure=self._ask_how_sure)
+        for recorder in (self.optima, self.planner):
+            solving.follow(recorder, recorder.changed)
+            recorder.changed.connect(self._enable)
+        document.changed.connect(self._enable)
+        self._enable()
+
+    @property
+    def has_use(self) -> bool:
+        project = self._document.project
+        return bool(project.demands or project.uncertainty or project.plan)
+
+    def _enable(self) -> None:
+        project = self._document.project
+        is_idle = not (self.optima.is_running or self.planner.is_running)
+        self._actions.enable(is_idle and bool(project.demands), "find_optima")
+        self._actions.enable(is_idle and bool(project.machines), "plan")
+        self._actions.enable(bool(project.machines), "how_sure")
+
+    def _reveal(self, page: QWidget) -> None:
+        self.setCurrentWidget(page)
+        self.wanted.emit()
+
+    def _find_optima(self) -> None:
+        self._reveal(self.table)
+        self.optima.start(self._solving.settings())
+
+    def _plan(self) -> None:
+        self._reveal(self.plan)
+        if reason := self.plan.refusal():
+            raise InputError(reason)
+        planning.plan_problem(self._document.project)
+        self.planner.start(self._solving.settings())
+
+    def _ask_how_sure(self) -> None:
+        change_uncertainty(self._document, self._document.project.uncertainty or Uncertainty())
+        self._reveal(self.saving)

@@ -1,0 +1,189 @@
+"""The demands with their weights, and the table of layouts against them."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QVBoxLayout, QWidget
+
+from dcflp_gui.editing import commands, demand_commands
+from dcflp_gui.editing.demand_sheet import DemandSheet
+from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, Row
+from dcflp_gui.project.project import Project
+from dcflp_gui.runs.recorder import Recorder
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.demands.parts import SearchBar
+from dcflp_gui.views.demands.scaling import ScalingDialog
+from dcflp_gui.views.labels import Label
+from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.tables.cells import CELL_PADDING, CellDelegate, tidy_table
+from dcflp_gui.views.tables.sheet_view import SheetView
+from dcflp_gui.views.theme import colours
+
+INVITATION = "Press “Find each demand's best” to see how far each layout is from it."
+SINGLE = "There is one demand. Duplicate and scale it, or import another."
+_ON_DEMANDS = (
+    "duplicate_demand",
+    "scale_demand",
+    "demand_earlier",
+    "demand_later",
+    "delete_demands",
+)
+MOST_LETTERS = 40
+
+
+class _LayoutsModel(QAbstractTableModel):
+    """The first row has the best possible costs. A row is priced when it is first looked at."""
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.table = DemandTable(Project())
+        self.rows: list[Row] = []
+        self._texts: dict[int, list[str]] = {}
+
+    def show(self, table: DemandTable) -> None:
+        rows = table.rows + table.best_rows
+        is_alike = (len(rows), table.names) == (len(self.rows), self.table.names)
+        if not is_alike:
+            self.beginResetModel()
+        self.table, self.rows, self._texts = table, rows, {}
+        if is_alike:
+            self.dataChanged.emit(self.index(0, 0), self.index(len(rows), self.columnCount() - 1))
+        else:
+            self.endResetModel()
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() or not self.rows else len(self.rows) + 1
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self.table.headings)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            if (row := index.row()) not in self._texts:
+                table = self.table
+                self._texts[row] = table.texts(self.rows[row - 1]) if row else table.best_texts
+            return self._texts[row][index.column()]
+        if role == Role.TextAlignmentRole:
+            return RIGHT if index.column() else LEFT
+        if role == Role.ForegroundRole and not index.row():
+            return QColor(colours().faint_ink)
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            return None
+        if role == Role.TextAlignmentRole:
+            return RIGHT if section else LEFT
+        return self.table.headings[section] if role == Role.DisplayRole else None
+
+
+class TablePage(LivePanel):
+    def __init__(self, document: Document, actions: Actions, recorder: Recorder) -> None:
+        super().__init__(document)
+        self._actions, self._recorder = actions, recorder
+        self.view = SheetView(DemandSheet(document), CellDelegate())
+        self.view.setAccessibleName("Demands")
+        self.view.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.view.addActions([actions[name] for name in ("copy", "paste", *_ON_DEMANDS)])
+        self.model, self.layouts = _LayoutsModel(self), QTableView(showGrid=False)
+        self.verdict = Label(bold=True)
+        self._arrange()
+        actions.bind(
+            duplicate_demand=partial(self._scale, copies=True),
+            scale_demand=partial(self._scale, copies=False),
+            demand_earlier=partial(self._shift, -1),
+            demand_later=partial(self._shift, 1),
+            delete_demands=lambda: demand_commands.delete_demands(document, self._chosen()),
+            adopt_row=self._adopt,
+        )
+        self.layouts.doubleClicked.connect(actions["adopt_row"].trigger)
+        self.layouts.selectionModel().selectionChanged.connect(self._enable)
+        self.view.selectionModel().selectionChanged.connect(self._enable)
+        document.changed.connect(self._enable)
+        recorder.changed.connect(self.invalidate)
+        self._enable()
+
+    def refresh(self) -> None:
+        project, standing = self.document.project, self._recorder.standing
+        if standing is not None and standing.project.optima != project.optima:
+            project = replace(project, optima=standing.project.optima)
+        self.model.show(table := DemandTable(project))
+        header, letter = self.layouts.horizontalHeader(), self.fontMetrics().averageCharWidth()
+        for column in range(header.count()):
+            needed = max(self.layouts.sizeHintForColumn(column), header.sectionSizeHint(column))
+            header.resizeSection(column, min(needed + CELL_PADDING, MOST_LETTERS * letter))
+        if self._recorder.remark:
+            self.verdict.say(self._recorder.remark, "warning")
+        elif verdict := project.demands and table.verdict():
+            self.verdict.say(verdict, "")
+        else:
+            idle = INVITATION if project.demands else SINGLE
+            self.verdict.say("Searching…" if standing else idle, "faint")
+        self._enable()
+
+    def _chosen(self) -> list[int]:
+        """The selected demands while the list is in sight, or else the one on screen."""
+        demands = self.document.project.demands
+        rows = self.view.selected_rows() if self.isVisible() else []
+        return [row for row in rows if row < len(demands)] or [demands.shown or 0]
+
+    def _chosen_row(self) -> Row | None:
+        rows = [index.row() for index in self.layouts.selectionModel().selectedIndexes()]
+        return self.model.rows[rows[0] - 1] if rows and rows[0] else None
+
+    def _enable(self) -> None:
+        project, actions = self.document.project, self._actions
+        first = self._chosen()[0]
+        actions.enable(bool(project.machines), "duplicate_demand", "scale_demand")
+        actions.enable(bool(project.demands), "delete_demands")
+        actions.enable(first > 0, "demand_earlier")
+        actions.enable(first < len(project.demands) - 1, "demand_later")
+        row = self._chosen_row()
+        actions.enable(row is not None and row.layout != project.layout, "adopt_row")
+
+    def _scale(self, *, copies: bool) -> None:
+        ScalingDialog(self.window(), self.document, self._chosen()[0], copies=copies).ask()
+
+    def _shift(self, step: int) -> None:
+        index = self._chosen()[0]
+        demand_commands.shift_demand(self.document, index, step)
+        self.view.selectRow(index + step)
+
+    def _adopt(self) -> None:
+        if row := self._chosen_row():
+            commands.rearrange(self.document, row.layout, f"Adopt {row.name}")
+
+    def _arrange(self) -> None:
+        view = self.layouts
+        view.setAccessibleName("Layouts against demands")
+        view.setModel(self.model)
+        view.setItemDelegate(CellDelegate(view))
+        view.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        view.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        view.setTabKeyNavigation(False)
+        tidy_table(view)
+        view.verticalHeader().hide()
+        view.horizontalHeader().setResizeContentsPrecision(0)
+        bar = SearchBar(self._actions.bar("find_optima", "stop", "adopt_row"), self._recorder)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for widgets, table in (
+            ((self._actions.bar(*_ON_DEMANDS), self.view), self.view),
+            ((bar, self.verdict, view, Label(EXPLANATION, "faint")), view),
+        ):
+            splitter.addWidget(part := QWidget())
+            column = QVBoxLayout(part)
+            column.setContentsMargins(0, 0, 0, 0)
+            column.setSpacing(2)
+            for widget in widgets:
+                column.addWidget(widget, int(widget is table))
+        splitter.setSizes([2000, 3000])
+        page = QVBoxLayout(self)
+        page.setContentsMargins(6, 2, 6, 4)
+        page.addWidget(splitter)

@@ -1,0 +1,124 @@
+"""The selector, and the page Demands."""
+
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+
+from dcflp_gui.editing import commands
+from dcflp_gui.files.examples import EXAMPLES, GEARBOX
+from dcflp_gui.files.project_file import read_project
+
+MIX = next(example for example in EXAMPLES if example.name == "shifting-mix").path
+PATIENCE = 120_000
+
+
+@pytest.fixture
+def mix(empty_window):
+    empty_window.document.open(read_project(MIX))
+    return empty_window
+
+
+def has_page(window):
+    tabs = window.demands.parentWidget().parentWidget()
+    return tabs.isTabVisible(tabs.indexOf(window.demands))
+
+
+def test_a_copy_brings_the_selector_and_the_page_in_one_step(window, answer):
+    def fill(dialog):
+        dialog.name.setText("High")
+        dialog.percent.setText("150")
+        dialog.accept()
+
+    before = window.document.project
+    assert not (window.selector.isVisible() or has_page(window) or window.loop.products.isVisible())
+    answer(fill)
+    window.commands["duplicate_demand"].trigger()
+    assert (window.selector.choice.currentText(), has_page(window)) == ("High", True)
+    assert (window.document.project.shown_flows == 1.5 * before.flows).all()
+    window.document.undo()
+    assert window.document.project == before
+    window.document.open(read_project(GEARBOX.path))
+    assert not (window.selector.isVisible() or has_page(window))
+
+
+def test_the_selector_and_the_products_choose_what_is_drawn(mix, qtbot):
+    qtbot.keyClicks(mix.selector.choice, "2031")
+    assert mix.routings.sheet.text(0, 1) == "1200"
+    choice = mix.loop.products
+    choice.menu().aboutToShow.emit()
+    choice.list.item(2).setCheckState(Qt.CheckState.Checked)
+    traffic = mix.loop.canvas.stage.plant.traffic
+    assert (choice.text(), traffic.count, traffic.heaviest) == ("1 product", 4, 700)
+    assert not mix.document.is_modified
+
+
+def test_demands_are_weighted_reordered_and_deleted_step_by_step(mix, click, keys, press):
+    before, page = mix.document.project, mix.demands.table
+    mix.workspace.reveal(mix.demands)
+    click(mix, page, 0, 1)
+    keys("6", Qt.Key.Key_Return)
+    assert mix.document.project.demands.shares[0] == 0.6
+    press(mix, "demand_later")
+    assert mix.document.project.demands.names[:3] == ["2027", "2029", "2028"]
+    press(mix, "delete_demands")
+    assert mix.document.project.demands.names == ["2027", "2029", "2030", "2031"]
+    for _ in range(3):
+        mix.document.undo()
+    assert mix.document.project == before
+
+
+def test_the_best_layout_for_a_demand_can_be_adopted(mix, qtbot, press):
+    page = mix.demands.table
+    mix.commands["find_optima"].trigger()
+    qtbot.waitUntil(
+        lambda: not mix.demands.optima.is_running and len(page.model.rows) == 7, timeout=PATIENCE
+    )
+    page.layouts.selectRow(7)
+    press(mix, "adopt_row")
+    qtbot.waitUntil(lambda: page.model.index(1, 7).data().endswith("(best)"))
+
+
+def test_a_period_of_the_plan_is_adopted_edited_and_put_back(mix, qtbot, press):
+    page, document = mix.demands.plan, mix.document
+    mix.commands["plan"].trigger()
+    assert mix.commands["stop"].isEnabled()
+    qtbot.waitUntil(
+        lambda: "Proven optimal" in page.standing.text() and document.undo_text == "Plan",
+        timeout=PATIENCE,
+    )
+    best, timeline = page.plan, page.timeline
+    qtbot.mouseClick(
+        timeline, Qt.MouseButton.LeftButton, pos=timeline.area_of(3).center().toPoint()
+    )
+    assert "Press brake from 10 m to 22 m" in page.moves.text()
+    press(mix, "adopt_period")
+    assert (document.project.order, document.project.demands.shown) == (best.periods[2].order, 2)
+    commands.reorder(document, order := (0, 1, 4, 3, 2, 5, 6, 7))
+    mix.workspace.reveal(mix.demands)
+    press(mix, "edit_period")
+    qtbot.waitUntil(lambda: page.plan.value > best.value)
+    assert [period.order for period in page.plan.periods[2:]] == [order] * 3
+    assert "No plan can be more than" in page.standing.text()
+
+
+def test_a_change_of_price_voids_a_running_plan(mix, qtbot):
+    mix.commands["plan"].trigger()
+    commands.change_settings(mix.document, replace(mix.document.project.settings, price=1.0))
+    qtbot.waitUntil(lambda: not mix.demands.planner.is_running, timeout=PATIENCE)
+    assert mix.document.project.plan is None
+    qtbot.waitUntil(lambda: "data changed" in mix.demands.plan.verdict.text())
+
+
+def test_the_draws_follow_the_layout_and_the_percentages(mix, qtbot):
+    page = mix.demands.saving
+    mix.commands["how_sure"].trigger()
+    qtbot.waitUntil(lambda: "saves nothing" in page.verdict.text())
+    commands.reorder(mix.document, (0, 1, 3, 4, 2, 5, 6, 7))
+    qtbot.waitUntil(lambda: "of 2,000 draws" in page.verdict.text())
+    page.products.item(0, 1).setText("90")
+    qtbot.waitUntil(lambda: "Steel cabinet ±90 %" in page.distribution.text())
+    page.products.item(0, 1).setText("900")
+    qtbot.waitUntil(lambda: "0 to 100 %" in page.verdict.text())
+    mix.document.undo()
+    qtbot.waitUntil(lambda: page.products.percents() == {"Battery box": 50})
