@@ -14,7 +14,7 @@ import dcflp_gui
 from dcflp_gui.files.loading import ImportOptions, read_input
 from solvers import Goal, Problem, solve, solve_plan
 from solvers.plans.pricing import periods_of, value_of
-from tests.solvers.linear_cases import ROUTINGS, routed_plant
+from tests.solvers.linear_cases import routed_plant
 
 SECONDS = 30.0
 
@@ -68,9 +68,7 @@ def memory():
             gc.collect()
             held, peak = (size / 1e6 for size in tracemalloc.get_traced_memory())
             tracemalloc.stop()
-        print(
-            f"{len(problem.demands)} demands: {held:.1f} MB held, {peak:.0f} MB while reading"
-        )
+        print(f"{len(problem.demands)} demands: {held:.1f} MB held, {peak:.0f} MB while reading")
 
 
 if __name__ == "__main__":

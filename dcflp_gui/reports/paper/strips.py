@@ -52,7 +52,8 @@ def text_strip(text: str, style: Style, width: float, above: float, most_lines: 
 
 def heading_strip(number: int, title: str, width: float) -> Strip:
     style = Style(17, bold=True)
-    figure, name = Text(str(number), replace(style, ink=ACCENT), 24), Text(title, style, width)
+    figure = Text(str(number), replace(style, ink=ACCENT), 12 * (len(str(number)) + 1))
+    name = Text(title, style, width)
 
     def draw(painter: QPainter) -> None:
         figure.draw(painter, 0, 0)
