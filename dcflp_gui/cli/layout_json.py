@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from dcflp_gui.project import figures, goals
+from dcflp_gui.project.floor.collisions import collisions
+from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import layout_found
 from solvers import Result
@@ -27,7 +29,20 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
     if project.demands:
         costs = figures.costs(project, layout)
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
+    if project.floor_path is not None:
+        answer |= _floor_json(project, layout, machines)
     return answer
+
+
+def _floor_json(project: Project, layout: Layout, machines: list[int]) -> Json:
+    prints = footprints(project, layout.positions)
+    middles = prints.middles[machines] * project.floor.own_measure("")[0]
+    return {
+        "x": middles.real.tolist(),
+        "y": middles.imag.tolist(),
+        "rotation": prints.rotations[machines].tolist(),
+        "collisions": [each.text for each in collisions(project, layout)],
+    }
 
 
 def result_json(project: Project, result: Result) -> Json:

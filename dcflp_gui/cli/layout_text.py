@@ -6,6 +6,7 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.floor.collisions import collision_warning
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import place_heading, place_names
 from dcflp_gui.project.wording import money_text, number_text, percent_text, travel_text
@@ -40,6 +41,8 @@ def print_layout(project: Project, facts: Facts) -> None:
     if driving.whole_vehicles:
         left_out = "blocking, queues and charging left out"
         own.append(("Vehicles", f"at least {driving.vehicles_text} ({left_out})"))
+    if warning := collision_warning(project, layout):
+        own.append(("Warning", warning))
     terminal.answer_facts([*own, *facts])
 
 

@@ -1,7 +1,10 @@
 """The flags of `dcflp_gui.files.overrides`: a function for each group, and a row of `GROUPS`."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
+
+import typer
 
 from dcflp_gui.cli.option_groups import option
 from solvers.goal import GOALS
@@ -39,6 +42,31 @@ def demand_flags(
     off_by: Annotated[
         list[str] | None,
         option("[PRODUCT=]PERCENT", "How far quantities may be off, either way. Repeatable."),
+    ] = None,
+) -> Flags:
+    return locals()
+
+
+def floor_flags(
+    floor: Annotated[
+        Path | None, option("FILE", "A DXF drawing of the hall, with the track as a polyline.")
+    ] = None,
+    floor_layer: Annotated[
+        str | None, option("NAME", "The layer of that polyline, if it is not TRACK.")
+    ] = None,
+    floor_unit: Annotated[
+        str | None, option("U", "The drawing's unit, such as mm or in, if it says none.")
+    ] = None,
+    obstacle_layer: Annotated[
+        list[str] | None, option("NAME", "A layer of columns, walls or doors. Repeatable.")
+    ] = None,
+    track_width: Annotated[float | None, option("W", "The track's width on the floor.")] = None,
+    block_tight_spots: Annotated[
+        bool,
+        typer.Option("--block-tight-spots", help="Block where corners or obstacles leave no room."),
+    ] = False,
+    plan_scale: Annotated[
+        float | None, option("N", "A PDF gets a sheet with the floor at 1:N.")
     ] = None,
 ) -> Flags:
     return locals()
@@ -90,6 +118,7 @@ def goal_flags(
 GROUPS: dict[str, Callable[..., Flags]] = {
     "demand_group": demand_flags,
     "track": track_flags,
+    "floor": floor_flags,
     "baseline": baseline_flags,
     "vehicles": vehicle_flags,
     "goal": goal_flags,

@@ -16,6 +16,7 @@ from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.figures import track_length
+from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.moves import move_type
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, Vehicles, name_key
 from dcflp_gui.project.project import Project
@@ -93,7 +94,7 @@ def rearrange(document: Document, layout: Layout, label: str = "Move machines") 
 
 def change_track(document: Document, track: TrackSettings, label: str = "Change track") -> None:
     """Put the plant on this track. All layouts keep their order."""
-    document.apply(label, with_track(document.project, track))
+    document.apply(label, check_on_floor(with_track(document.project, track)))
 
 
 def choose_origin(document: Document, machine: int) -> None:

@@ -9,12 +9,16 @@ from dcflp_gui.editing.numbers import read_number, read_optional_number, write_n
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
 from dcflp_gui.editing.renumbering import check_room
 from dcflp_gui.editing.sheet import Command
-from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine
 from dcflp_gui.project.project import Project
 from solvers import InputError
 
 # Each stands before the note, while the project has what it is about.
 OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
+    Column("depth", "Depth", is_number=True): (
+        lambda project: bool(project.floor) or any(machine.depth for machine in project.machines)
+    ),
+    Column("side", "Side"): lambda project: bool(project.floor),
     Column("position", "Listed at", is_number=True): (
         lambda project: project.listed.positions.free is not None and project.track.is_free
     ),
@@ -59,11 +63,16 @@ class MachineSheet(RecordSheet):
             return read_number(text)
         if self._is_number(field):
             return read_optional_number(text)
+        if field == "side":
+            typed = text.strip().lower()
+            return next((side for side in SIDES if typed and side.startswith(typed)), typed)
         if field == "station" and text.strip() and not self.project.track.station_named(text):
             raise InputError(f"there is no station named '{text.strip()}'")
         return text.strip() if field == "note" else " ".join(text.split())
 
     def write(self, field: str, value: Any) -> str:
+        if field == "side":
+            return str(value or OUTSIDE)
         return write_number(value) if self._is_number(field) else str(value)
 
     def storing(self, records: Sequence[Machine]) -> Command:

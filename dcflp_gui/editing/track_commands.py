@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
@@ -13,13 +14,13 @@ from solvers.track import TRACK_KINDS
 
 def change_kind(document: Document, kind: str) -> None:
     track = document.project.track.as_kind(kind)
-    document.apply(_kind_label(kind), with_track(document.project, track))
+    document.apply(_kind_label(kind), check_on_floor(with_track(document.project, track)))
 
 
 def adopt_track(document: Document, solved: Project) -> None:
     """Take the kind of track of `solved`; and its layout and proof, if the data is still its."""
     project, kind = document.project, solved.track.kind
-    project = with_track(project, project.track.as_kind(kind))
+    project = check_on_floor(with_track(project, project.track.as_kind(kind)))
     if project.fingerprint == solved.fingerprint:
         project = replace(project.with_layout(solved.layout), last_run=solved.last_run)
     document.apply(_kind_label(kind), project)

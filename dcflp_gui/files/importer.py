@@ -18,6 +18,7 @@ from dcflp_gui.files.benchmark_format import (
 from dcflp_gui.files.demand_parts import Whole, parts_of, split_of
 from dcflp_gui.files.demand_reading import read_parts
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.floor.finishing import finished_floor
 from dcflp_gui.files.joining import plant_of
 from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market
 from dcflp_gui.files.merging import added, with_demands_of, with_flows_of
@@ -368,6 +369,7 @@ class Importer:
         if rules is not None:
             self._used.append(rules)
             project = rules.kind.read(rules, replace(self._context, project=project))
+        project = finished_floor(project, options)
         list_place = self.machine_table.place if self.machine_table else None
         check_baseline(project, list_place, self.feedback)
         self._check_picks()

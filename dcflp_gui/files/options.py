@@ -17,7 +17,10 @@ HIDDEN_ROWS = ("count", "skip")
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
 _FILES = ("flows", "machines", "quantities", "rules")
-_OVERRIDE_FILES = ("stations",)
+_OVERRIDE_FILES = (
+    "floor",
+    "stations",
+)
 
 
 class Override(Protocol):

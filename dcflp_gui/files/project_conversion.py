@@ -21,6 +21,7 @@ from dcflp_gui.files.stored_demands import (
     stored_traffic,
     with_stored_demands,
 )
+from dcflp_gui.files.stored_floor import read_floor, stored_floor
 from dcflp_gui.files.stored_goal import read_goal, stored_goal
 from dcflp_gui.files.stored_layouts import (
     read_layout,
@@ -55,6 +56,7 @@ def to_stored(project: Project) -> StoredProject:
         has_machine_list=project.has_machine_list,
         order=[names[machine] for machine in project.order],
         track=stored_track(project.track),
+        floor=stored_floor(project.floor),
         positions=stored_positions(project.positions, project.order, names),
         origin=names[project.kept_origin] if project.kept_origin else None,
         layouts=[stored_layout(layout, names) for layout in project.layouts],
@@ -80,6 +82,7 @@ def from_stored(stored: StoredProject) -> Project:
         routings=read_routings(stored, names),
         rules=each_entry("rules", stored.rules, lambda entry: _rule(entry, names)),
         track=read_track(stored.track),
+        floor=read_floor(stored.floor),
         order=order,
         positions=read_positions(stored.positions, order, names),
         kept_origin=0 if stored.origin is None else names[stored.origin],
@@ -148,6 +151,8 @@ def _stored_machine(machine: Machine) -> StoredMachine:
         note=machine.note,
         position=machine.position,
         station=machine.station or None,
+        depth=machine.depth,
+        side=machine.side or None,
         move_cost=machine.move_cost,
         cell=machine.cell or None,
     )
@@ -162,6 +167,8 @@ def _machine(stored: StoredMachine) -> Machine:
         note=stored.note,
         position=stored.position,
         station=stored.station or "",
+        depth=stored.depth,
+        side=stored.side or "",
         move_cost=stored.move_cost,
         cell=stored.cell or "",
     )

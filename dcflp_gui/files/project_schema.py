@@ -96,6 +96,8 @@ class StoredMachine(_Stored):
     station: str | None = None
     move_cost: float | None = None
     cell: str | None = None
+    depth: float | None = None
+    side: str | None = None
 
 
 class StoredStation(_Stored):
@@ -111,6 +113,67 @@ class StoredTrack(_Stored):
     blocked: Listed[Listed[float]] = []
     station_count: int | None = None
     stations: Listed[StoredStation] = []
+
+
+class StoredPath(_Stored):
+    """A corner is x and y, and a bulge if an arc follows it."""
+
+    corners: Listed[Listed[FiniteFloat]]
+    closed: bool
+    width: float
+    radius: float = 0.0
+    start: Listed[float] | None = None
+    left_handed: bool = False
+
+
+class StoredObstacle(_Stored):
+    name: str
+    points: Listed[Listed[float]]
+    closed: bool = True
+
+
+class StoredText(_Stored):
+    text: str
+    at: Listed[float]
+    along: Listed[float]
+
+
+class StoredLayer(_Stored):
+    name: str
+    lines: str
+    texts: Listed[StoredText] = []
+
+
+class StoredPolyline(_Stored):
+    layer: str
+    corners: Listed[Listed[FiniteFloat]]
+    closed: bool
+    width: FiniteFloat = 0.0
+
+
+class StoredDrawing(_Stored):
+    unit: str = ""
+    middle: Listed[float]
+    layers: Listed[StoredLayer]
+    polylines: Listed[StoredPolyline] = []
+
+
+class StoredUnderlay(_Stored):
+    name: str
+    scale: float
+    opacity: float = 0.6
+    is_shown: bool = True
+    hidden_layers: Listed[str] = []
+    drawing: StoredDrawing | None = None
+    picture: str | None = None
+
+
+class StoredFloor(_Stored):
+    path: StoredPath | None = None
+    obstacles: Listed[StoredObstacle] = []
+    grid: float | None = None
+    plan_scale: float | None = None
+    underlay: StoredUnderlay | None = None
 
 
 class StoredPositions(_Stored):
@@ -274,3 +337,4 @@ class StoredProject(_Stored):
     flows: Listed[StoredFlow] = []
     packed_flows: PackedFlows | None = None
     demands: Listed[StoredDemand] | None = None
+    floor: StoredFloor | None = None

@@ -1,12 +1,13 @@
 """What a project's last optimization says about any of its layouts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from dcflp_gui.project.figures import broken_rules, misfits
+from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.goals import score
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import percent_text
+from dcflp_gui.project.wording import counted, percent_text
 from solvers.layout import Layout
 from solvers.result import relative_gap
 
@@ -35,6 +36,7 @@ class Verdict:
     lower_bound: float | None = None
     gap: float | None = None
     optimum_known: bool = False
+    collides: bool = False
 
     @property
     def gap_percent(self) -> str:
@@ -43,7 +45,14 @@ class Verdict:
 
 
 def verdict(project: Project, layout: Layout) -> Verdict:
-    """How good this layout is known to be, in plain words."""
+    """How good this layout is known to be, in plain words. Collisions qualify any praise."""
+    found = _by_the_figures(project, layout)
+    if not (count := len(collisions(project, layout))):
+        return found
+    return replace(found, text=f"{found.text}; {counted(count, 'collision')}", collides=True)
+
+
+def _by_the_figures(project: Project, layout: Layout) -> Verdict:
     if misfits(project, layout):
         return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
     if broken := len(broken_rules(project, layout)):

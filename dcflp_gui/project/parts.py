@@ -8,6 +8,8 @@ from dcflp_gui.project.colours import hex_colour
 from solvers import InputError, Rule
 from solvers.numbers import number_fault
 
+OUTSIDE, INSIDE = SIDES = "outside", "inside"
+
 
 def name_key(name: str) -> str:
     """Names that differ only in letter case or spacing mean the same machine."""
@@ -25,7 +27,8 @@ class Machine:
 
     `position`, on free track, and the name of its `station` say where the list has it stand.
     `cell` names its cell, and counts while the project has cells. With no `move_cost`, it has
-    the project's.
+    the project's. On a floor it reaches its `depth` away from the track, on the outside unless its
+    `side` says otherwise.
     """
 
     name: str
@@ -37,6 +40,8 @@ class Machine:
     station: str = ""
     cell: str = ""
     move_cost: float | None = None
+    depth: float | None = None
+    side: str = ""
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -46,6 +51,10 @@ class Machine:
             check_number(f"the position of {self.name}", self.position, zero_allowed=True)
         if self.move_cost is not None:
             check_number(f"the move cost of {self.name}", self.move_cost, zero_allowed=True)
+        if self.depth is not None:
+            check_number(f"the depth of {self.name}", self.depth, zero_allowed=False)
+        if self.side not in ("", *SIDES):
+            raise InputError(f"the side of {self.name} is '{self.side}': write outside or inside")
         colour = hex_colour(self.colour)
         if colour is None:
             raise InputError(

@@ -92,6 +92,11 @@ class TrackPath:
         """Unit vectors outwards."""
         return self.headings(shares) * self.outside
 
+    def curvatures(self, shares: ArrayLike) -> Floats:
+        """One over the radius, positive where the path turns from +x towards +y."""
+        curvatures: Floats = self._pieces.curvatures[self._piece_at(shares)[0]]
+        return curvatures
+
     def points(self, shares: ArrayLike, offsets: ArrayLike = 0.0) -> Points:
         """An open path runs straight on beyond its ends."""
         on_path, headings = self._walk(shares)

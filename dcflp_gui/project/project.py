@@ -18,6 +18,7 @@ from dcflp_gui.project.demands import (
     trips_of,
     with_routed,
 )
+from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.goal_settings import GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.outlook import Optimum, PlanRecord, Uncertainty
@@ -31,6 +32,7 @@ from dcflp_gui.project.parts import (
     check_number,
     name_key,
 )
+from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.scaling import products_of
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
@@ -78,6 +80,7 @@ class Project:
     optima: tuple[Optimum, ...] = ()
     plan: PlanRecord | None = None
     uncertainty: Uncertainty | None = None
+    floor: Floor = field(default_factory=Floor)
 
     def __post_init__(self) -> None:
         if not self.order:
@@ -124,6 +127,11 @@ class Project:
     def placement(self) -> Placement:
         """These machines on this track, whether or not they fit."""
         return placement_on(self.track.track, self.lengths, self.origin)
+
+    @cached_property
+    def floor_path(self) -> TrackPath | None:
+        """Where the track runs on the floor, if it is drawn there."""
+        return self.floor.path_of(self.track.track)
 
     @cached_property
     def layout(self) -> Layout:

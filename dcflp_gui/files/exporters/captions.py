@@ -5,6 +5,7 @@ import re
 
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.floor.collisions import collision_warning
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
@@ -47,6 +48,7 @@ def summary(project: Project) -> list[str]:
     if comparison is not None and comparison.loaded.saved:
         text += f", {comparison.loaded.against(comparison.name)}"
     warnings = [comparison.warning] if comparison is not None and comparison.warning else []
+    warnings += filter(None, [one_line(collision_warning(project, project.layout) or "")])
     return [one_line(f"{text}. {status(project)}."), *warnings]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.project import Project
 from solvers.layout import Layout
 
@@ -56,6 +57,8 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
         Column("Length", [project.machines[machine].length for machine in order], unit),
         Column("Centre", _tidy(project.layout.positions_in_order.tolist()), unit),
     ]
+    if project.floor_path is not None:
+        columns += floor_columns(project)
     if comparison is not None:
         before = comparison.baseline
         columns += [
@@ -68,6 +71,18 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
             ),
         ]
     return columns
+
+
+def floor_columns(project: Project) -> list[Column]:
+    """The middle of each machine from place 1, in the drawing's coordinates, and its rotation."""
+    prints, order = footprints(project, project.layout.positions), list(project.order)
+    factor, unit = project.floor.own_measure(project.settings.length_unit)
+    middles = np.round(factor * prints.middles[order], 6) + 0.0
+    return [
+        Column("x", middles.real.tolist(), unit),
+        Column("y", middles.imag.tolist(), unit),
+        Column("Rotation", np.round(prints.rotations[order], 4).tolist(), "°"),
+    ]
 
 
 def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
@@ -105,6 +120,8 @@ def machine_columns(project: Project) -> list[Column]:
     """The machine list as it was entered. A column that nobody filled in is left out."""
     machines = project.machines
     optional = [
+        Column("Depth", [machine.depth for machine in machines], project.settings.length_unit),
+        Column("Side", [machine.side for machine in machines]),
         Column("Station", [machine.station for machine in machines]),
         Column("Cell", [machine.cell for machine in machines]),
         Column("Group", [machine.group for machine in machines]),

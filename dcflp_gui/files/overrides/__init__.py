@@ -9,6 +9,7 @@ from typing import Any
 from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.files.overrides.baseline import BaselineOptions
 from dcflp_gui.files.overrides.demands import DemandOptions
+from dcflp_gui.files.overrides.floor import FloorOptions
 from dcflp_gui.files.overrides.goal import GoalOptions
 from dcflp_gui.files.overrides.track import TrackOptions
 from dcflp_gui.files.overrides.uncertainty import UncertaintyOptions
@@ -18,6 +19,7 @@ from dcflp_gui.files.overrides.vehicles import VehicleOptions
 OVERRIDES: tuple[Any, ...] = (
     DemandOptions,
     UncertaintyOptions,
+    FloorOptions,
     TrackOptions,
     BaselineOptions,
     VehicleOptions,

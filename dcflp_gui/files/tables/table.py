@@ -130,7 +130,9 @@ class Table:
         if self.columns:
             return chain.from_iterable(self.sheet.across(row, self.columns) for row in self.rows)
         columns = (
-            column for role in (*NUMBER_ROLES, "size") for column in self.roles.get(role, ())
+            column
+            for role in (*NUMBER_ROLES, "size", "depth")
+            for column in self.roles.get(role, ())
         )
         rows = range(self.rows[0], self.area.bottom + 1) if self.rows else ()
         return chain.from_iterable(self.sheet.column(column, rows) for column in columns)

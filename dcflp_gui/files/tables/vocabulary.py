@@ -180,9 +180,19 @@ SECOND_MEANINGS = {
         maximum machine length, length limit, max länge, maximale länge, maximallänge, höchstlänge,
         longueur max, longueur maximale, longitud máxima, lunghezza massima""",
     "cell": "cell, cells, cell name, zelle, fertigungszelle, cellule, celda, célula, cella",
+    "depth": """depth, machine depth, tiefe, profondeur, profundidad, fondo, profondità, diepte,
+        głębokość, hloubka, djup, глубина, 深度, 奥行""",
+    "width": """width, machine width, breite, largeur, ancho, anchura, larghezza, largura, breedte,
+        szerokość, šířka, bredd, ширина, 宽度, 幅, 너비""",
+    "side": "side, track side, side of track, side of the track, seite, côté, lado, lato",
     "move_cost": """move cost, move costs, moving cost, moving costs, cost to move, cost of moving,
         relocation cost, relocation costs, umzugskosten, umstellkosten, verlagerungskosten,
         coût de déplacement, coste de traslado, costo de traslado, costo di spostamento""",
+}
+
+SIDES = {
+    "outside": "outside, out, outer, außen, extérieur, exterior, esterno",
+    "inside": "inside, in, inner, innen, intérieur, interior, interno",
 }
 
 # With one of these words or phrases in it, a heading cannot have that role.

@@ -9,6 +9,7 @@ from typing import ClassVar
 import numpy as np
 
 from dcflp_gui.project import figures
+from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.moves.rating import Rating, follows_travel, rating
 from dcflp_gui.project.project import Project
 from solvers.arrays import Floats
@@ -163,6 +164,7 @@ class Move(ABC):
         travel += kind.distance(-ways, length) @ arriving[partners]
         return travel
 
-    def _faults(self, layout: Layout) -> set[int | frozenset[int]]:
+    def _faults(self, layout: Layout) -> set[object]:
         misfits = (frozenset(each.machines) for each in figures.misfits(self.project, layout))
-        return {*figures.broken_rules(self.project, layout), *misfits}
+        collided = (each.text for each in collisions(self.project, layout))
+        return {*figures.broken_rules(self.project, layout), *misfits, *collided}

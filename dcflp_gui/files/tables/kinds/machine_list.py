@@ -7,7 +7,7 @@ from typing import Any
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.tables import records
+from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
@@ -17,9 +17,12 @@ from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number, mostly_
 from dcflp_gui.files.tables.selection import left_out
 from dcflp_gui.files.tables.table import Fit, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES
+from dcflp_gui.files.tables.words import phrase, phrases
 from dcflp_gui.project.colours import hex_colour
 from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.units import conversion
 from solvers import InputError
+from solvers.numbers import without_noise
 from solvers.problem import MAX_MACHINES
 
 # A total that was not brought up to date is taken to be at least this share of the true one.
@@ -38,7 +41,8 @@ def _colours(table: Table, role: str, context: Context) -> list[str]:
 
 def _positions(table: Table, role: str, context: Context) -> list[float | None]:
     """Unless free track is asked for, the column may be about something else, such as Hall 2."""
-    is_meant = context.options.given("track_length") and not context.options.given("stations")
+    given = context.options.given
+    is_meant = (given("track_length") or given("floor")) and not given("stations")
     return _optional_numbers(table, role, context, is_meant=bool(is_meant))
 
 
@@ -67,6 +71,27 @@ def _optional_numbers(
     return [given.get(row) for row in table.rows]
 
 
+def _depths(table: Table, role: str, context: Context) -> list[float | None]:
+    """In the unit of the lengths. Only on a floor does a bad one stop the import."""
+    depths = _optional_numbers(table, role, context, is_meant=bool(context.options.given("floor")))
+    own, column = _unit(table) or "m", table.roles[role][0]
+    usual = length_unit(table.heading(column)) or own
+    units = (length_unit(text) or usual for text in table.texts(role))
+    return [
+        without_noise(depth * conversion(unit, own)) if depth else None
+        for depth, unit in zip(depths, units, strict=True)
+    ]
+
+
+def _sides(table: Table, role: str, context: Context) -> list[str]:
+    known = {word: side for side, words in vocabulary.SIDES.items() for word in phrases(words)}
+    texts = _labels(table, role, context)
+    if unknown := [quoted(text) for text in texts if text and phrase(text) not in known]:
+        tell = context.feedback.warn if context.options.given("floor") else context.feedback.note
+        tell(f"{table.place}: a side is inside or outside, so {unknown[0]} counts as outside.")
+    return [known.get(phrase(text), "") for text in texts]
+
+
 def _labels(table: Table, role: str, context: Context) -> list[str]:
     return ["" if is_blank(text) else text for text in table.texts(role)]
 
@@ -79,6 +104,8 @@ DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
     "position": _positions,
     "station": _labels,
     "cell": _labels,
+    "depth": _depths,
+    "side": _sides,
     "move_cost": _move_costs,
 }
 # These head the name, unless another column turns out to hold it.
@@ -112,6 +139,7 @@ def assign(columns: Columns) -> Roles:
     for role in DETAILS:
         spare = [each for each in columns.listed_as(role) if each not in names[:1]]
         roles[role] = columns.best(role) or spare
+    roles["depth"] = (roles["depth"] or columns.listed_as("width")) * bool(roles["length"])
     return roles | {"size": columns.without(roles).every("size")}
 
 

@@ -1,0 +1,48 @@
+"""Reading a hall's plan. The libraries that do so are imported only when one is read."""
+
+from pathlib import Path
+
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.limits import read_bytes
+from dcflp_gui.project.floor.underlay import Underlay
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import conversion, unit_named
+from solvers import InputError
+
+PICTURE_ENDINGS = (".pdf", ".png", ".jpg", ".jpeg")
+ENDINGS = (".dxf", *PICTURE_ENDINGS)
+
+
+def read_underlay(
+    path: Path,
+    project: Project,
+    feedback: Feedback,
+    *,
+    unit: str | None = None,
+    page: int = 1,
+    track_layer: str = "",
+) -> Underlay:
+    """A drawing lies to scale if it, or `unit`, says its unit. A picture gets a first guess.
+
+    Of the polylines, those on the `track_layer` are kept whatever their length.
+    """
+    ending, own = path.suffix.lower(), project.settings.length_unit
+    if ending not in ENDINGS:
+        advice = "Save it as DXF" if ending == ".dwg" else "Give a DXF, PDF, PNG or JPEG file"
+        raise InputError(f"{path}: this is no plan that can be read. {advice}")
+    content = read_bytes(path)
+    if ending in PICTURE_ENDINGS:
+        from dcflp_gui.files.floor.bitmaps import read_bitmap
+
+        bitmap = read_bitmap(content, str(path), feedback, page)
+        width = project.placement.length or 50.0
+        return Underlay(path.name, bitmap, width / max(bitmap.width, bitmap.height))
+    from dcflp_gui.files.floor.cad import read_drawing
+
+    drawing, hidden = read_drawing(content, str(path), feedback, unit, track_layer)
+    if drawing.unit and not unit_named(own):
+        feedback.warn(
+            f"{path} is in {drawing.unit}, which cannot be turned into the project's unit, "
+            f"'{own}'. One is taken for the other."
+        )
+    return Underlay(path.name, drawing, conversion(drawing.unit, own), hidden_layers=hidden)

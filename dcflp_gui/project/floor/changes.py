@@ -1,0 +1,224 @@
+"""Changing the floor, so that the track follows its path and machines stay where they stand."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from statistics import median
+
+import numpy as np
+
+from dcflp_gui.project.floor.drawn_track import DrawnTrack
+from dcflp_gui.project.floor.floor import Obstacle
+from dcflp_gui.project.floor.underlay import Polyline, Underlay
+from dcflp_gui.project.layouts import NamedLayout, Positions
+from dcflp_gui.project.parts import PlacementRule, name_key
+from dcflp_gui.project.path import Vertex
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.units import conversion, unit_named
+from solvers import InputError, Station
+from solvers.arrays import Floats
+from solvers.layout import Layout
+from solvers.numbers import without_noise
+from solvers.placements import FreeTrack, Packed, Placement, Stations, placement_on
+from solvers.placements.placement import touching
+
+# The position on a changed path of each position on the old one.
+Carry = Callable[[float], float]
+# Digits of a position that is read off the floor: beyond them lies only the noise of geometry.
+DIGITS = 10
+
+
+def drawn_through(
+    project: Project, corners: Sequence[Vertex], *, closed: bool, width: float = 0.0
+) -> DrawnTrack:
+    """With no `width`, as wide as before; or else 1 m, if the unit says what that is."""
+    before, unit = project.floor.track, project.settings.length_unit
+    if before is None:
+        usual = median([machine.length for machine in project.machines] or [3.0]) / 3
+        usual = float(f"{conversion('m', unit) if unit_named(unit) else usual:.2g}")
+        return DrawnTrack.through(corners, closed=closed, width=width or usual)
+    return DrawnTrack.through(corners, closed=closed, width=width or before.width)
+
+
+def drawn_along(project: Project, polyline: Polyline, scale: float) -> DrawnTrack:
+    """A polyline of a drawing that lies on the floor at this scale."""
+    corners = [(scale * at, bulge) for at, bulge in polyline.corners]
+    width = without_noise(scale * polyline.width)
+    return drawn_through(project, corners, closed=polyline.closed, width=width)
+
+
+def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
+    """Positions stay as they are, as far as the path is long. See also `check_on_floor`."""
+    length, track = _tidy(drawn.path.length), project.track
+    cut = ((min(start, length), min(end, length)) for start, end in track.blocked)
+    blocked = tuple((start, end) for start, end in cut if start != end and start - end != length)
+    placement = FreeTrack.name if track.placement == Packed.name else track.placement
+    track = replace(track, placement=placement, length=length, blocked=blocked)
+    return replace(with_track(project, track), floor=replace(project.floor, track=drawn))
+
+
+def check_on_floor(project: Project, remedy: str = "Draw it anew, closed") -> Project:
+    """The project, if its path can be its track. The `remedy` is for an open one under a loop."""
+    drawn, track = project.floor.track, project.track
+    if drawn is None or track.placement == Packed.name:
+        return project
+    if mismatch := project.floor.mismatch(track.track):
+        is_open = track.track_kind.closed and not drawn.closed
+        raise InputError(f"{mismatch}. {remedy}" if is_open else mismatch)
+    return project
+
+
+def check_room(project: Project) -> Project:
+    """The project, unless its path is too short."""
+    if lack := project.placement.lack_of_room(project.naming) if project.machines else None:
+        raise InputError(f"the path is too short: {lack}")
+    return project
+
+
+def with_changed_path(project: Project, drawn: DrawnTrack, stretch: float = 1.0) -> Project:
+    """All that has a position goes to the nearest spot of the new path.
+
+    The floor has grown by the factor `stretch` meanwhile.
+    """
+    old, floor = project.floor_path, replace(project.floor, track=drawn)
+    if old is None:
+        return with_new_path(project, drawn)
+    new = drawn.path if old.closed else drawn.cut_open
+    before, length = project.placement.length, _tidy(new.length)
+
+    def carry(position: float) -> float:
+        share = new.locate(stretch * old.point(position / before))[0]
+        spot = round(min(max(share, 0.0), 1.0) * length, DIGITS - len(str(int(length))))
+        return spot % length if old.closed else min(spot, length)
+
+    if old == new:
+        return replace(project, floor=floor)
+    return replace(_carried(project, length, carry, is_mirrored=False), floor=floor)
+
+
+def with_path_reversed(project: Project) -> Project:
+    """Loads travel the other way, past machines that stay where they are."""
+    drawn, length = project.floor.track, project.placement.length
+    assert drawn is not None
+    closed = project.placement.kind.closed
+
+    def carry(position: float) -> float:
+        spot = max(without_noise(length - position), 0.0)
+        return spot % length if closed else spot
+
+    floor = replace(project.floor, track=drawn.reversed())
+    return replace(_carried(project, length, carry, is_mirrored=True), floor=floor)
+
+
+def with_scale(project: Project, factor: float) -> Project:
+    """The underlay grows by this factor, and with it all that was drawn on it."""
+    floor = project.floor
+    assert floor.underlay is not None
+    underlay = replace(floor.underlay, scale=factor * floor.underlay.scale)
+    obstacles = tuple(
+        replace(each, points=tuple(factor * at for at in each.points)) for each in floor.obstacles
+    )
+    project = replace(project, floor=replace(floor, underlay=underlay, obstacles=obstacles))
+    if floor.track is None:
+        return project
+    return check_room(with_changed_path(project, floor.track.scaled(factor), factor))
+
+
+def with_obstacles_of(project: Project, underlay: Underlay, layer_name: str) -> Project:
+    """Each line on that layer of the drawing becomes an obstacle, unless it is one already."""
+    drawing = underlay.drawing
+    assert drawing is not None
+    known = {each.points for each in project.floor.obstacles}
+    obstacles = list(project.floor.obstacles)
+    for layer in (each for each in drawing.layers if name_key(each.name) == name_key(layer_name)):
+        for number, line in enumerate(layer.lines(), start=1):
+            closed = bool(len(set(line.tolist())) > 2 and line[0] == line[-1])
+            points = np.round(underlay.scale * (drawing.middle + line[: len(line) - closed]), 6)
+            if (corners := tuple(points.tolist())) not in known and len(set(corners)) > 1 + closed:
+                obstacles.append(Obstacle(f"{layer.name} {number}", corners, closed))
+    return replace(project, floor=replace(project.floor, obstacles=tuple(obstacles)))
+
+
+def _tidy(length: float) -> float:
+    return float(f"{length:.{DIGITS}g}")
+
+
+def _carried(project: Project, length: float, carry: Carry, *, is_mirrored: bool) -> Project:
+    track = _carried_track(project.track, length, carry, is_mirrored)
+    placement = placement_on(track.track, project.lengths, project.origin)
+
+    def moved(layout: Layout) -> Layout:
+        if track.is_free:
+            carried = placement.layout_at(np.array([carry(each) for each in layout.positions]))
+            had_clashes = any(each.is_clash for each in project.placement.misfits(layout))
+            return carried if had_clashes else _spread(carried, placement)
+        spots = np.array([station.position for station in track.stations])
+        assert isinstance(project.placement, Stations)
+        return placement.layout_at(spots[project.placement.nearest(layout.positions)])
+
+    def kept(name: str, layout: Layout) -> NamedLayout:
+        centres = tuple(layout.positions.tolist())
+        return NamedLayout(name, layout.order, Positions().with_centres(placement, centres))
+
+    def pinned(entry: PlacementRule) -> PlacementRule:
+        rule = entry.rule
+        if rule.kind not in ("fixed", "at") or rule.value is None:
+            return entry
+        return replace(entry, rule=replace(rule, value=carry(rule.value)))
+
+    if not project.machines:
+        return replace(project, track=track)
+    listed = moved(project.layout_of(project.listed)).positions.tolist()
+    names = {station.position: station.name for station in track.stations}
+    machines = tuple(
+        replace(each, position=spot) if track.is_free else replace(each, station=names[spot])
+        for each, spot in zip(project.machines, listed, strict=True)
+    )
+    current = kept("current", moved(project.layout))
+    return replace(
+        project,
+        track=track,
+        machines=machines if project.has_machine_list else project.machines,
+        order=current.order,
+        positions=current.positions,
+        layouts=tuple(kept(each.name, moved(project.layout_of(each))) for each in project.layouts),
+        rules=tuple(map(pinned, project.rules)),
+    )
+
+
+def _listed_stations(track: TrackSettings) -> list[Station]:
+    """Those in use, each with a name that stays when their order changes."""
+    taken = {name_key(station.name) for station in track.track.stations}
+    return [
+        replace(each, name=each.name or (f"No. {number}" if str(number) in taken else str(number)))
+        for number, each in enumerate(track.track.stations, start=1)
+    ]
+
+
+def _carried_track(
+    track: TrackSettings, length: float, carry: Carry, is_mirrored: bool
+) -> TrackSettings:
+    way = -1 if is_mirrored else 1
+    ends = ((carry(start), carry(end))[::way] for start, end in track.blocked)
+    blocked = tuple((start, end) for start, end in ends if start != end)
+    stations = track.stations if track.is_free else _listed_stations(track)
+    carried = tuple(replace(each, position=carry(each.position)) for each in stations)
+    count = track.station_count if track.is_free else None
+    return replace(track, length=length, blocked=blocked, stations=carried, station_count=count)
+
+
+def _spread(layout: Layout, placement: Placement) -> Layout:
+    """Machines that a shorter leg has pushed into each other move on, as little as they must."""
+    if not any(each.is_clash for each in placement.misfits(layout)):
+        return layout
+    order = np.argsort(layout.positions, kind="stable")
+    lengths, centres = placement.lengths[order], layout.positions[order]
+    packed: Floats = np.cumsum(touching(lengths)) - touching(lengths)
+    shifts = np.maximum.accumulate(centres - packed)
+    spare = placement.length - lengths.sum()
+    if placement.kind.closed:
+        shifts = np.maximum(shifts, shifts[-1] - spare)
+    else:
+        shifts = shifts.clip(lengths[0] / 2, lengths[0] / 2 + spare)
+    return placement.layout(order, packed + shifts)

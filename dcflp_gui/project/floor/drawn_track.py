@@ -1,0 +1,179 @@
+"""The track as it is drawn on the floor: its corners, their radius, its width and its start."""
+
+import cmath
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from dcflp_gui.project.parts import check_number
+from dcflp_gui.project.path import Points, TrackPath, Vertex
+from solvers import InputError
+from solvers.numbers import LARGEST_NUMBER
+
+MAX_CORNERS = 5000
+# Points nearer to each other than this share of the path's size are one point.
+SAME_POINT = 1e-7
+# An arc with a larger bulge is all but a whole circle, which no two corners can hold.
+LARGEST_BULGE = 1e6
+
+
+@dataclass(frozen=True)
+class DrawnTrack:
+    """Loads travel in the order of the `corners`. The `radius` rounds those between two straights.
+
+    Position 0 of a closed path is the spot nearest to `start`, or else its first corner. Its
+    outside is plain to see; that of an open path is on the right, unless it is `left_handed`.
+    """
+
+    corners: tuple[Vertex, ...]
+    closed: bool
+    width: float
+    radius: float = 0.0
+    start: complex | None = None
+    left_handed: bool = False
+
+    @classmethod
+    def through(
+        cls, corners: Sequence[Vertex], *, closed: bool, width: float, radius: float = 0.0
+    ) -> Self:
+        """Points that stand twice count once, and a path that ends where it began is closed."""
+        corners, ends_meet = distinct(corners)
+        track = cls(corners, closed or ends_meet, width, radius)
+        outside = TrackPath.through(corners, closed=False).outside
+        return replace(track, left_handed=not track.closed and outside == 1j)
+
+    def __post_init__(self) -> None:
+        check_number("the track's width", self.width, zero_allowed=False)
+        check_number("the corner radius", self.radius, zero_allowed=True)
+        if len(self.corners) > MAX_CORNERS:
+            count = f"{len(self.corners):,} corners"
+            raise InputError(f"the path has {count}, and the limit is {MAX_CORNERS:,}")
+        check_points([*(at for at, _ in self.corners), self.start or 0j], "the path")
+        if not all(abs(bulge) <= LARGEST_BULGE for _, bulge in self.corners):
+            raise InputError("the path has an arc that cannot be drawn")
+        is_straight = not any(bulge for _, bulge in self.corners)
+        if len(self.corners) < 2 + (self.closed and is_straight):
+            raise InputError("a closed path needs three corners, and an open one two")
+        corners, ends_meet = distinct(self.corners)
+        if len(corners) < len(self.corners) or ends_meet:
+            raise InputError("two corners of the path are on one spot")
+        if (at := _crossing(self.path)) is not None:
+            raise InputError(f"the path crosses itself at x = {at.real:.8g}, y = {at.imag:.8g}")
+
+    @cached_property
+    def path(self) -> TrackPath:
+        """With rounded corners, and from position 0."""
+        vertices = rounded(self.corners, self.radius, closed=self.closed)
+        if not self.closed:
+            return TrackPath(vertices, False, 1j if self.left_handed else -1j)
+        path = TrackPath.through(vertices, closed=True)
+        if self.start is None:
+            return path
+        share = path.locate(self.start)[0]
+        return replace(path, vertices=distinct(path.part(share, share + 1))[0])
+
+    @cached_property
+    def cut_open(self) -> TrackPath:
+        """For a row, which on a closed path ends where it began."""
+        path = self.path
+        ends = path.vertices[:1] if path.closed else ()
+        return replace(path, vertices=(*path.vertices, *ends), closed=False)
+
+    def reversed(self) -> Self:
+        """Position 0 of a closed path stays where it is, and so does the outside."""
+        points, bulges = zip(*self.corners[::-1], strict=True)
+        corners = tuple(
+            zip(points, (-each + 0.0 for each in (*bulges[1:], bulges[0])), strict=True)
+        )
+        if self.closed:
+            return replace(self, corners=corners, start=self.path.point(0.0))
+        return replace(self, corners=corners, left_handed=not self.left_handed)
+
+    def scaled(self, factor: float) -> Self:
+        """About the point 0. The width and the radius were given as lengths, and stay."""
+        corners = tuple((factor * at, bulge) for at, bulge in self.corners)
+        return replace(self, corners=corners, start=self.start and factor * self.start)
+
+
+def check_points(points: Iterable[complex], what: str) -> None:
+    """Refuse those that are not finite, or absurdly far out."""
+    if not all(abs(at.real) + abs(at.imag) <= LARGEST_NUMBER for at in points):
+        raise InputError(f"{what} has a point that is no place on a floor")
+
+
+def distinct(vertices: Sequence[Vertex]) -> tuple[tuple[Vertex, ...], bool]:
+    """Without those that the next one repeats; and whether the last repeated the first."""
+    if not vertices:
+        return (), False
+    near = SAME_POINT * max(abs(at - vertices[0][0]) for at, _ in vertices)
+    kept = [
+        vertex for vertex, (following, _) in pairwise(vertices) if abs(following - vertex[0]) > near
+    ]
+    ends_meet = bool(kept) and abs(vertices[-1][0] - kept[0][0]) <= near
+    return tuple(kept if ends_meet else [*kept, vertices[-1]]), ends_meet
+
+
+def rounded(corners: Sequence[Vertex], radius: float, *, closed: bool) -> tuple[Vertex, ...]:
+    """With an arc at each corner between two straights: a tighter one where those are short.
+
+    An arc that turns by the angle a begins and ends `radius * tan(a / 2)` from its corner.
+    """
+    if not radius:
+        return tuple(corners)
+    points, bulges = (np.array(each) for each in zip(*corners, strict=True))
+    legs = np.roll(points, -1) - points
+    is_sharp = (bulges == 0) & (np.roll(bulges, 1) == 0)
+    is_sharp[[0, -1]] &= closed
+    turns = np.where(is_sharp, np.angle(legs * np.roll(legs, 1).conj()), 0.0)
+    reaches = radius * np.tan(np.abs(turns) / 2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        room = np.fmin(np.abs(legs) / (reaches + np.roll(reaches, -1)), 1.0)
+    reaches *= np.minimum(room, np.roll(room, 1))
+    vertices: list[Vertex] = []
+    for index, (at, bulge) in enumerate(corners):
+        if reach := float(reaches[index]):
+            before, after = (cmath.rect(reach, cmath.phase(legs[k])) for k in (index - 1, index))
+            vertices += [(at - before, math.tan(turns[index] / 4)), (at + after, 0.0)]
+        else:
+            vertices.append((at, bulge))
+    # Position 0 comes after the first corner's arc, on the straight.
+    first = int(reaches[0] > 0)
+    return distinct(vertices[first:] + vertices[:first])[0]
+
+
+def line_of(path: TrackPath) -> Points:
+    """The path as straight pieces, of which none is too short to have a direction."""
+    outline = path.outline
+    line: Points = outline[
+        np.append(True, np.abs(np.diff(outline)) > SAME_POINT / 10 * path.length)
+    ]
+    return line
+
+
+def _crossing(path: TrackPath) -> complex | None:
+    import shapely
+
+    first = path.vertices[0][0]
+    line = line_of(path.mapped(1.0, -first))
+    if path.closed:
+        line[-1] = line[0]
+    # Rounding lets a leg that doubles back on a slant lie a hair beside itself.
+    legs = np.diff(line)
+    turns = np.abs(np.angle(legs * np.roll(legs, 1).conj()))
+    turns[0] *= path.closed
+    if turns.max() > math.pi - 1e-6:
+        return first + complex(line[turns.argmax()])
+    shape = shapely.linestrings(line.real, line.imag)
+    if shapely.is_simple(shape):
+        return None
+    pieces = shapely.get_parts(shapely.unary_union(shape))
+    ends = Counter(piece.coords[end] for piece in pieces for end in (0, -1))
+    at = first + complex(*ends.most_common(1)[0][0])
+    digits = 6 - math.ceil(math.log10(path.length))
+    return complex(round(at.real, digits) + 0.0, round(at.imag, digits) + 0.0)

@@ -1,0 +1,240 @@
+import json
+import math
+import struct
+import zlib
+from dataclasses import replace
+
+import ezdxf
+import numpy as np
+import pytest
+from PIL import Image
+
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.floor import cad, read_underlay
+from dcflp_gui.files.loading import read_input
+from dcflp_gui.files.overrides import options_from_keywords
+from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.project.floor.footprints import footprints
+from dcflp_gui.project.project import Project
+from solvers import InputError
+from tests.dcflp_gui.floor_cases import STADIUM, STADIUM_LENGTH, hall
+
+MACHINES = "Machine,Length (m),Width (mm),Side\nSaw,4,2000,\nMill,6,3500,Inside\nLathe,2,,out\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    (tmp_path / "moves.csv").write_text("From,To,Trips\nSaw,Mill,5\nMill,Lathe,3\n")
+
+    def loaded(machines=MACHINES, **flags):
+        (tmp_path / "machines.csv").write_text(machines)
+        options = options_from_keywords(machines=tmp_path / "machines.csv", **flags)
+        return read_input(tmp_path / "moves.csv", options)
+
+    return loaded
+
+
+@pytest.fixture
+def dxf(tmp_path):
+    return tmp_path / "hall.dxf"
+
+
+def test_depths_and_sides_come_from_the_machine_list(load):
+    machines = load().project.machines
+    assert [(each.depth, each.side) for each in machines] == [
+        (2, ""),
+        (3.5, "inside"),
+        (None, "outside"),
+    ]
+    both = load("Machine,Width,Length,Depth\nSaw,9,4,1\nMill,9,6,2\nLathe,9,2,3\n").project
+    assert [each.depth for each in both.machines] == [1, 2, 3]
+
+
+def test_a_bad_depth_stops_an_import_only_on_a_floor(load, dxf):
+    machines = MACHINES.replace("3500", "deep")
+    assert any("depths is not used" in note for note in load(machines).notes)
+    with pytest.raises(InputError, match="the depth of Mill"):
+        load(machines, floor=hall(dxf))
+
+
+@pytest.mark.parametrize(
+    ("drawn", "flags"),
+    [
+        ({}, {}),
+        ({"scale": 1000, "units": 4}, {}),
+        ({"scale": 1 / 0.0254, "units": 1}, {}),
+        ({"scale": 1000, "units": 4, "at": 4.5e9 + 5.3e9j}, {}),
+        ({"scale": 100, "units": 0}, {"floor_unit": "cm"}),
+        ({"scale": 1000, "units": 1}, {"floor_unit": "mm"}),
+    ],
+)
+def test_the_polyline_is_the_track_in_any_unit_and_place(load, dxf, drawn, flags):
+    loaded = load(floor=hall(dxf, **drawn), **flags)
+    project, at = loaded.project, drawn.get("at", 0) / 1000
+    assert project.placement.length == pytest.approx(STADIUM_LENGTH, rel=1e-9)
+    assert not loaded.warnings
+    # The Mill's centre is 5 past the Saw's, which is at the first point.
+    middle = footprints(project, project.layout.positions).middles[1]
+    assert middle - at == pytest.approx(5 + 2.25j, abs=1e-6)
+    low, high = project.floor.underlay.box
+    assert (low - at, high - at) == pytest.approx((-12 - 8j, 42 + 18j), abs=1e-4)
+
+
+@pytest.mark.parametrize("version", ["R12", "R2010"])
+def test_a_drawing_with_no_unit_is_taken_in_the_projects_with_a_warning(load, dxf, version):
+    loaded = load(floor=hall(dxf, units=0, version=version))
+    assert loaded.project.placement.length == pytest.approx(STADIUM_LENGTH)
+    assert "--floor-unit" in loaded.warnings[0]
+
+
+def test_a_track_is_found_in_nested_mirrored_blocks_on_a_frozen_layer(load, dxf):
+    def nest(document):
+        document.layers.add("Conveyor").freeze()
+        document.blocks.new("inner").add_lwpolyline(STADIUM, "xyb", close=True)
+        document.blocks.new("outer").add_blockref("inner", (0, 0), {"xscale": -2, "yscale": 2})
+        document.modelspace().add_blockref("outer", (100, 0), {"layer": "Conveyor"})
+
+    project = load(floor=hall(dxf, track=None, more=nest), floor_layer="conveyor").project
+    assert project.placement.length == pytest.approx(2 * STADIUM_LENGTH)
+    assert project.floor_path.box == pytest.approx((30 + 0j, 110 + 20j), abs=0.01)
+    assert project.floor.underlay.hidden_layers == {"Conveyor"}
+
+
+def test_loose_lines_and_arcs_are_joined_also_in_a_binary_file(load, dxf):
+    document = ezdxf.new()
+    space, layer = document.modelspace(), {"layer": "TRACK"}
+    space.add_line((0, 0), (30, 0), layer)
+    space.add_line((0, 10), (30, 10), layer)
+    space.add_arc((0, 5), 5, 90, 270, dxfattribs=layer)
+    space.add_arc((30, 5), 5, 270, 90, dxfattribs=layer)
+    document.saveas(dxf, fmt="bin")
+    path = load(floor=dxf).project.floor_path
+    assert (path.length, path.point(0.1)) == pytest.approx((STADIUM_LENGTH, STADIUM_LENGTH / 10))
+
+
+def test_other_flags_build_on_the_path(load, dxf):
+    flags = {"obstacle_layer": ["columns"], "block_tight_spots": True}
+    project = load(MACHINES.replace("Inside", ""), floor=hall(dxf), **flags).project
+    assert project.track.blocked == ((10, 11),)
+    assert load(floor=dxf, stations=4).project.layout.positions[1] == pytest.approx(
+        STADIUM_LENGTH / 4
+    )
+    row = load(floor=hall(dxf, closed=False), track_kind="row").project
+    assert row.floor_path.length == pytest.approx(60 + 5 * math.pi)
+
+
+def second_track(document):
+    document.modelspace().add_circle((0, 0), 3, {"layer": "TRACK"})
+
+
+def endless_block(document):
+    document.blocks.new("loop").add_blockref("loop", (1, 1))
+    document.modelspace().add_blockref("loop", (0, 0))
+
+
+def countless_blocks(document):
+    document.blocks.new("level 0").add_line((0, 0), (1, 1))
+    for level in range(1, 10):
+        block = document.blocks.new(f"level {level}")
+        for copy in range(10):
+            block.add_blockref(f"level {level - 1}", (copy, 0))
+    document.modelspace().add_blockref("level 9", (0, 0))
+
+
+@pytest.mark.parametrize(
+    ("drawn", "flags", "cause"),
+    [
+        ({"closed": False}, {}, "is open, and a loop needs a closed one.*--track-kind row"),
+        ({"scale": 0.1}, {}, "too short: the machines need 12 m"),
+        (
+            {"track": [(0, 0, 0), (20, 20, 0), (20, 0, 0), (0, 20, 0)]},
+            {},
+            "crosses itself at x = 10",
+        ),
+        ({"track": None}, {}, "nothing is on a layer 'TRACK'.*COLUMNS and WALLS"),
+        ({"more": second_track}, {}, "several paths"),
+        ({"more": endless_block}, {}, "contains itself"),
+        ({"more": countless_blocks}, {}, "limit of 250,000 entities"),
+        ({}, {"track_length": 80}, "as long as its path"),
+        ({}, {"floor_unit": "cubit"}, "must be one of mm"),
+    ],
+)
+def test_a_drawing_that_gives_no_track_is_refused(load, dxf, drawn, flags, cause):
+    with pytest.raises(InputError, match=cause):
+        load(floor=hall(dxf, **drawn), **flags)
+
+
+def test_a_damaged_or_too_large_drawing_is_refused(load, dxf):
+    whole = hall(dxf).read_bytes()
+    line = b"  0\nLINE\n"
+    for content, cause in (
+        (whole[: len(whole) // 2], "damaged or cut short"),
+        (b"no drawing\nEOF\n", "damaged or cut short"),
+        (line * (2 * cad.MAX_ENTITIES), "more than the limit"),
+    ):
+        dxf.write_bytes(content)
+        with pytest.raises(InputError, match=f"hall.dxf: .*{cause}"):
+            load(floor=dxf)
+
+
+def test_external_references_are_not_followed(load, dxf, tmp_path):
+    def refer(document):
+        document.add_xref_def(str(hall(tmp_path / "other.dxf", scale=3)), "Neighbour")
+        document.modelspace().add_blockref("Neighbour", (0, 0))
+        Image.new("RGB", (8, 8)).save(tmp_path / "scan.png")
+        image = document.add_image_def(str(tmp_path / "scan.png"), (8, 8))
+        document.modelspace().add_image(image, (0, 0), (500, 500))
+
+    loaded = load(floor=hall(dxf, more=refer))
+    assert loaded.project.floor.underlay.box == pytest.approx((-12 - 8j, 42 + 18j))
+    assert any("not followed: Neighbour and" in note for note in loaded.notes)
+
+
+@pytest.mark.parametrize("ending", ["png", "jpg", "pdf", "dxf"])
+def test_the_project_keeps_its_floor_without_the_file(load, dxf, tmp_path, ending):
+    hall(dxf, more=lambda document: document.modelspace().add_text("Gate 2"))
+    project, plan = load(floor=dxf, obstacle_layer="COLUMNS").project, tmp_path / f"hall.{ending}"
+    if ending != "dxf":
+        Image.new("RGB", (120, 72), "grey").save(plan)
+    underlay = read_underlay(plan, project, Feedback())
+    assert np.angle(underlay.box[1] - underlay.box[0]) == pytest.approx(0.5, abs=0.06)
+    project = replace(project, floor=replace(project.floor, underlay=underlay))
+    write_project(project, tmp_path / "plant.dcflp")
+    plan.unlink()
+    assert read_project(tmp_path / "plant.dcflp") == project
+
+
+def test_a_project_whose_floor_is_damaged_is_refused(load, dxf, tmp_path):
+    path = tmp_path / "plant.dcflp"
+    write_project(load(floor=hall(dxf)).project, path)
+    content = json.loads(path.read_text())
+    content["floor"]["underlay"]["drawing"]["layers"][0]["lines"] = "AAAA"
+    path.write_text(json.dumps(content))
+    with pytest.raises(InputError, match="floor: the lines of the layer 'COLUMNS'"):
+        read_project(path)
+
+
+def png_that_claims(side):
+    def chunk(body):
+        return struct.pack(">I", len(body) - 4) + body + struct.pack(">I", zlib.crc32(body))
+
+    header = chunk(b"IHDR" + struct.pack(">IIBBBBB", side, side, 8, 2, 0, 0, 0))
+    return b"\x89PNG\r\n\x1a\n" + header + chunk(b"IDAT" + zlib.compress(b"\0")[:4])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.png", png_that_claims(10_000), "10,000 by 10,000, which is more than the limit"),
+        ("a.png", png_that_claims(90_000), "more than the limit of 80 million"),
+        ("a.png", png_that_claims(50), "damaged"),
+        ("a.jpg", b"text", "neither PNG nor JPEG"),
+        ("a.pdf", b"%PDF-1.4 and no more", "PDF is damaged"),
+        ("a.dwg", b"AC1027", "Save it as DXF"),
+    ],
+    ids=["large", "enormous", "cut short", "text", "pdf", "dwg"],
+)
+def test_a_picture_that_cannot_serve_is_refused(tmp_path, name, content, cause):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=cause):
+        read_underlay(tmp_path / name, Project(), Feedback())
