@@ -18,6 +18,7 @@ from dcflp_gui.cli.invocation import Invocation, program_words
 from dcflp_gui.cli.plan import plan
 from dcflp_gui.cli.simulate import simulate
 from dcflp_gui.cli.solve import solve
+from dcflp_gui.cli.split import split
 from dcflp_gui.cli.uncertainty import uncertainty
 from dcflp_gui.cli.window import window
 from dcflp_gui.system import console
@@ -35,6 +36,7 @@ COMMANDS = {
     "demands": demands,
     "uncertainty": uncertainty,
     "plan": plan,
+    "split": split,
     "export": export,
     "generate": generate,
     "bench": bench,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dcflp_gui.project import figures, goals
+from dcflp_gui.project.cells.standings import TrackStanding, standings
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.project import Project
@@ -31,6 +32,9 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
     if project.floor_path is not None:
         answer |= _floor_json(project, layout, machines)
+    if tracks := standings(project, layout):
+        answer["cells"] = [_cell_json(project, layout, cell) for cell in tracks[:-1]]
+        answer["between_cells"] = tracks[-1].cost
     return answer
 
 
@@ -45,8 +49,22 @@ def _floor_json(project: Project, layout: Layout, machines: list[int]) -> Json:
     }
 
 
+def _cell_json(project: Project, layout: Layout, cell: TrackStanding) -> Json:
+    return {
+        "name": cell.name,
+        "kind": cell.kind.name,
+        "position": cell.position,
+        "frontage": cell.frontage,
+        "order": [project.machines[machine].name for machine in cell.machines],
+        "positions": layout.positions[list(cell.machines)].tolist(),
+        "cost": cell.cost,
+        "lower_bound": cell.lower_bound,
+    }
+
+
 def result_json(project: Project, result: Result) -> Json:
     found = dict.fromkeys([*_LAYOUT_KEYS, *["costs"] * bool(project.demands)])
+    found |= dict.fromkeys(["cells", "between_cells"] * bool(project.cells))
     if result.order is not None:
         found = layout_json(project, layout_found(project, result))
     if result.least_peak is not None or result.least_moves is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.cell_text import print_cells
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
@@ -17,7 +18,7 @@ Facts = Sequence[tuple[str, str]]
 def print_layout(project: Project, facts: Facts) -> None:
     """The current layout as a table, then its figures and the command's own `facts`."""
     layout, unit = project.layout, project.settings.length_unit
-    _print_places(project)
+    (print_cells if project.cells else _print_places)(project)
     cost = figures.loaded_travel(project, layout)
     driving, comparison = figures.driving(project, layout), against_baseline(project, layout)
     loaded = f"{travel_text(cost, unit)}{per_period(project)}"

@@ -37,7 +37,8 @@ def check_project_output(output: Path | None, file: Path, options: ImportOptions
     """For a `ProjectOutput`, if it is given."""
     if output is not None:
         if output.suffix.lower() != PROJECT_ENDING:
-            raise InputError(f"-o {output}: a project ends in {PROJECT_ENDING}")
+            advice = "`export` writes other formats"
+            raise InputError(f"-o {output}: a project ends in {PROJECT_ENDING}; {advice}")
         check_output(output, file, options)
 
 

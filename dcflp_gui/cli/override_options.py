@@ -72,6 +72,15 @@ def floor_flags(
     return locals()
 
 
+def cell_flags(
+    cells: Annotated[
+        str | None,
+        option("KIND|FILE|none", "Use the machine list's Cell column: all of a kind, or a table."),
+    ] = None,
+) -> Flags:
+    return locals()
+
+
 def baseline_flags(
     baseline: Annotated[
         str | None, option("A,B,C|none", "The layout that savings and moves are measured against.")
@@ -119,6 +128,7 @@ GROUPS: dict[str, Callable[..., Flags]] = {
     "demand_group": demand_flags,
     "track": track_flags,
     "floor": floor_flags,
+    "cells": cell_flags,
     "baseline": baseline_flags,
     "vehicles": vehicle_flags,
     "goal": goal_flags,

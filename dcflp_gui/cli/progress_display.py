@@ -45,6 +45,13 @@ class ProgressDisplay:
         elif progress.seconds >= QUIET_SECONDS or self._bar is not None:
             self.show(progress.seconds / (time_limit or 1.0), label + _standing_text(progress))
 
+    def show_search(self, progress: Progress, time_limit: float, text: str) -> None:
+        """Of a search that has no layout to show until it ends."""
+        if progress.compiling:
+            self.tell_of_compiling()
+        else:
+            self.show(progress.seconds / (time_limit or 1.0), f"{progress.seconds:.0f} s  {text}")
+
     def tell_of_compiling(self) -> None:
         if not self._told_of_compiling:
             self._told_of_compiling = True

@@ -29,6 +29,11 @@ ShapeOption = Annotated[
 def read_row_plant(file: Path, options: ImportOptions) -> Project:
     """The packed row of the plant's machines, with no rules."""
     project = read_plant(file, options, two_way=True)
+    if project.cells:
+        raise InputError(
+            "--shape row is a single row, and this plant has cells. For a straight main track use "
+            "--track-kind row, and for one row add --cells none"
+        )
     if project.active_rules:
         terminal.tell("Note: The row is computed without the loop's rules.")
     if project.track.track.length is not None:

@@ -1,19 +1,20 @@
 """`dcflp solve`: find the best layout."""
 
 from collections.abc import Callable
-from pathlib import Path
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.cell_kinds import choose_cell_kinds, kinds_json, print_kinds
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
 from dcflp_gui.cli.option_groups import with_options
-from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
+from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
@@ -34,42 +35,39 @@ def solve(
     *,
     run: RunSettings,
     shape: ShapeOption = PlantShape.LOOP,
+    choose_kinds: Annotated[
+        bool, typer.Option("--choose-kinds", help="Give each cell its best kind of track.")
+    ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="PROJECT", help="Save the result as a project."),
-    ] = None,
+    output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:
     """Find the best layout. Ctrl-C stops, and prints the best so far."""
     if shape is PlantShape.ROW:
+        if choose_kinds:
+            raise InputError("--choose-kinds is for cells, and --shape row is a single row")
         if output is not None:
             raise InputError("-o saves a loop, and cannot go with --shape row")
         if run.method != "auto":
             raise InputError(f"--method {run.method} is for loops; --shape row chooses its own")
         _solve_row(read_row_plant(file, options), run, as_json)
         return
-    if output is not None:
-        if output.suffix.lower() != PROJECT_ENDING:
-            raise InputError(
-                f"-o {output}: a project ends in {PROJECT_ENDING}; `export` writes other formats"
-            )
-        check_output(output, file, options)
+    check_project_output(output, file, options)
     project = read_plant(file, options)
     with stop_on_interrupt() as stopped:
+        kinds = None
+        if choose_kinds:
+            project, kinds = choose_cell_kinds(project, run, stopped)
+            run = replace(run, time_limit=max(run.time_limit - kinds.seconds, 0.0))
         project, result = optimize(project, run, stopped)
         if as_json:
-            terminal.answer_json(result_json(project, result))
+            terminal.answer_json(result_json(project, result) | kinds_json(project, kinds))
         exit_without_layout(project, result)
         if not as_json:
-            print_layout(
-                project, _run_facts(project, result, verdict(project, project.layout).text)
-            )
+            print_layout(project, run_facts(project, result, verdict(project, project.layout).text))
+            print_kinds(project, kinds)
         if output is not None:
-            from dcflp_gui.files.project_file import write_project
-
-            write_project(project, output)
-            terminal.tell(f"Saved {output}")
+            save_project(project, output)
         if not as_json and not stopped():
             _print_price_of_rules(project, run, run.time_limit - result.seconds, stopped)
 
@@ -90,7 +88,7 @@ def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:
             return
         proven = result.status == Status.OPTIMAL
         standing = "Proven optimal" if proven else "Best row found; not proven optimal"
-        print_layout(project.with_order(result.order), _run_facts(project, result, standing))
+        print_layout(project.with_order(result.order), run_facts(project, result, standing))
 
 
 def _print_price_of_rules(
@@ -110,7 +108,7 @@ def _print_price_of_rules(
         terminal.answer(f"\n{price.text(project.settings.length_unit)}")
 
 
-def _run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:
+def run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:
     facts = [("Result", standing)]
     if result.lower_bound is not None and result.gap:
         facts.append(("Lower bound", value_text(project, result.lower_bound)))

@@ -33,4 +33,5 @@ EXAMPLES = (
     ),
     Example("shifting-mix", "Shifting mix", "Five years in which one later move pays"),
     Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
+    Example("drive-plant", "Drive plant", "Forty machines in four cells along a main loop"),
 )

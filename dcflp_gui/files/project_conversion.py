@@ -15,6 +15,7 @@ from dcflp_gui.files.project_schema import (
     StoredSettings,
     StoredVehicles,
 )
+from dcflp_gui.files.stored_cells import read_cells, stored_cells
 from dcflp_gui.files.stored_demands import (
     read_flows,
     read_routings,
@@ -57,6 +58,7 @@ def to_stored(project: Project) -> StoredProject:
         order=[names[machine] for machine in project.order],
         track=stored_track(project.track),
         floor=stored_floor(project.floor),
+        cells=stored_cells(project),
         positions=stored_positions(project.positions, project.order, names),
         origin=names[project.kept_origin] if project.kept_origin else None,
         layouts=[stored_layout(layout, names) for layout in project.layouts],
@@ -83,6 +85,7 @@ def from_stored(stored: StoredProject) -> Project:
         rules=each_entry("rules", stored.rules, lambda entry: _rule(entry, names)),
         track=read_track(stored.track),
         floor=read_floor(stored.floor),
+        cells=read_cells(stored),
         order=order,
         positions=read_positions(stored.positions, order, names),
         kept_origin=0 if stored.origin is None else names[stored.origin],
@@ -155,6 +158,7 @@ def _stored_machine(machine: Machine) -> StoredMachine:
         side=machine.side or None,
         move_cost=machine.move_cost,
         cell=machine.cell or None,
+        held=machine.held or None,
     )
 
 
@@ -171,6 +175,7 @@ def _machine(stored: StoredMachine) -> Machine:
         side=stored.side or "",
         move_cost=stored.move_cost,
         cell=stored.cell or "",
+        held=bool(stored.held),
     )
 
 
@@ -189,6 +194,7 @@ def _stored_run(run: RunRecord, names: list[str]) -> StoredRun:
         value=run.value,
         least_costs=list(run.least_costs) or None,
         least_is_proven=run.least_is_proven or None,
+        bounds=list(run.bounds) or None,
         lower_bound=run.lower_bound,
         fingerprint=run.fingerprint,
         start=None if start is None else [names[machine] for machine in start],
@@ -209,6 +215,7 @@ def _run(stored: StoredRun, names: Names) -> RunRecord:
         value=stored.value,
         least_costs=tuple(stored.least_costs or ()),
         least_is_proven=bool(stored.least_is_proven),
+        bounds=tuple(stored.bounds or ()),
         lower_bound=stored.lower_bound,
         fingerprint=stored.fingerprint,
         start=None if stored.start is None else start,

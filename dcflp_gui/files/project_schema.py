@@ -98,6 +98,13 @@ class StoredMachine(_Stored):
     cell: str | None = None
     depth: float | None = None
     side: str | None = None
+    held: bool | None = None
+
+
+class StoredCell(_Stored):
+    name: str
+    kind: str = "loop"
+    frontage: float | None = None
 
 
 class StoredStation(_Stored):
@@ -205,6 +212,7 @@ class StoredRun(_Stored):
     value: FiniteFloat | None = None
     least_costs: Listed[FiniteFloat] | None = None
     least_is_proven: bool | None = None
+    bounds: Listed[FiniteFloat | None] | None = None
 
 
 class StoredGoal(_Stored):
@@ -321,6 +329,7 @@ class StoredProject(_Stored):
     machines: Listed[StoredMachine]
     has_machine_list: bool = True
     track: StoredTrack | None = None
+    cells: Listed[StoredCell] | None = None
     order: Listed[str] = []
     positions: StoredPositions | None = None
     origin: str | None = None

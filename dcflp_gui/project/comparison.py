@@ -112,5 +112,5 @@ def against_baseline(
         Change(before.loaded_travel, after.loaded_travel),
         Change(before.driven_travel, after.driven_travel),
         project.placement.shifts(baseline, layout),
-        project.placement.kind.two_way,
+        project.placement.kind.two_way or bool(project.cells),
     )

@@ -11,7 +11,7 @@ from solvers.arrays import Floats
 from solvers.demand import Demand, shares_of
 from solvers.layout import Layout
 from solvers.numbers import without_noise
-from solvers.placements.placement import Misfit
+from solvers.placements.placement import Misfit, Part, Placement
 
 SECONDS_AN_HOUR = 3600
 
@@ -47,11 +47,7 @@ def shown_loads(project: Project, layout: Layout) -> Floats:
 
 def peak_load(project: Project, layout: Layout) -> float:
     """The largest on any stretch, in any demand."""
-    return max(_peak(project, layout, demand) for demand in project.each_demand)
-
-
-def _peak(project: Project, layout: Layout, demand: Demand) -> float:
-    return without_noise(float(project.placement.loads(layout, demand).max(initial=0.0)))
+    return max(project.placement.peak(layout, demand) for demand in project.each_demand)
 
 
 def broken_rules(project: Project, layout: Layout) -> list[int]:
@@ -105,11 +101,13 @@ class Driving:
 
 def driving(project: Project, layout: Layout) -> Driving:
     placement, demands, fleet = project.placement, project.each_demand, project.vehicles
-    peaks = [_peak(project, layout, demand) for demand in demands]
+    peaks = [placement.peak(layout, demand) for demand in demands]
     loaded = loaded_travel(project, layout)
-    if placement.kind.two_way:
+    if project.cells:
+        each_driven = [sum(map(_driven_on, placement.parts(layout, each))) for each in demands]
+    elif placement.kind.two_way:
         both = zip(costs(project, layout) if project.demands else [loaded], demands, strict=True)
-        each_driven = [cost + _least_empty_travel(project, layout, each) for cost, each in both]
+        each_driven = [cost + _least_empty_travel(placement, layout, each) for cost, each in both]
     else:
         each_driven = [peak * track_length(project) for peak in peaks]
     driven = float(shares_of(demands) @ each_driven)
@@ -124,15 +122,23 @@ def driving(project: Project, layout: Layout) -> Driving:
     return Driving(max(peaks), loaded, driven, empty_share, seconds / available)
 
 
-def _least_empty_travel(project: Project, layout: Layout, demand: Demand) -> float:
+def _driven_on(part: Part) -> float:
+    """On one track of a plant of cells. Vehicles may pass the gates, loaded or empty."""
+    track, layout, demand = part
+    if track.kind.two_way:
+        return track.travel(layout, demand) + _least_empty_travel(track, layout, demand)
+    return track.peak(layout, demand) * track.length
+
+
+def _least_empty_travel(placement: Placement, layout: Layout, demand: Demand) -> float:
     """Where both ways are open, each stretch must bring back what has piled up beyond it.
 
     Round a loop, any constant can be added to that. The weighted median makes the sum least.
     """
-    (sources, targets, amounts), stretches = demand.trips, project.placement.stretches(layout)
+    (sources, targets, amounts), stretches = demand.trips, placement.stretches(layout)
     sent = np.bincount(sources, amounts, demand.size) - np.bincount(targets, amounts, demand.size)
     surplus = np.cumsum(sent[layout.machines])
-    if project.placement.kind.closed and len(surplus):
+    if placement.kind.closed and len(surplus):
         ranking = np.argsort(surplus)
         middle = np.searchsorted(np.cumsum(stretches[ranking]), stretches.sum() / 2)
         surplus -= surplus[ranking[middle]]

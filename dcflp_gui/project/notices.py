@@ -12,7 +12,8 @@ SYMMETRIC_FLOWS = (
 
 def has_symmetric_flows(project: Project) -> bool:
     """On a two-way track they are nothing odd, and do not count."""
-    if project.placement.kind.two_way:
+    tracks = project.cell_plant.tracks if project.cell_plant else [project.placement]
+    if any(track.kind.two_way for track in tracks):
         return False
     return bool(project.flows.any()) and np.array_equal(project.flows, project.flows.T)
 

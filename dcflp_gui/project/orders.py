@@ -41,7 +41,12 @@ def read_layout(
     return order, placement.layout(order, positions)
 
 
-def _machines(named: list[str], project: Project, option: str) -> tuple[int, ...]:
+def read_machines(given: str, project: Project, option: str) -> list[int]:
+    """Some of the machines, in the order in which they are named."""
+    return _indices(_split(given, set(map(name_key, project.names))), project, option)
+
+
+def _indices(named: list[str], project: Project, option: str) -> list[int]:
     names = project.names
     indices = {name_key(name): index for index, name in enumerate(names)}
     order = []
@@ -51,6 +56,11 @@ def _machines(named: list[str], project: Project, option: str) -> tuple[int, ...
             hint = f"; did you mean '{names[indices[near[0]]]}'?" if near else ""
             raise InputError(f"{option}: there is no machine named '{name}'{hint}")
         order.append(indices[name_key(name)])
+    return order
+
+
+def _machines(named: list[str], project: Project, option: str) -> tuple[int, ...]:
+    names, order = project.names, _indices(named, project, option)
     counts = Counter(order)
     if repeated := [names[index] for index, count in counts.items() if count > 1]:
         raise InputError(f"{option} names {names_text(repeated)} more than once")

@@ -74,7 +74,8 @@ def _by_the_figures(project: Project, layout: Layout) -> Verdict:
     if gap is None:
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
     if gap <= SAME_COST:
-        return Verdict(Grade.OPTIMAL, "Proven optimal", True, own.value, 0.0, optimum_known=True)
+        text = "Proven optimal for these cells" if project.cells else "Proven optimal"
+        return Verdict(Grade.OPTIMAL, text, True, own.value, 0.0, optimum_known=True)
     if run.lower_bound is not None and run.lower_bound >= run.reached * (1 - SAME_COST):
         text = f"The optimal layout is {percent_text(gap)} better"
         return Verdict(Grade.BOUNDED, text, optimized, run.lower_bound, gap, optimum_known=True)

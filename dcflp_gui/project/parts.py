@@ -28,7 +28,7 @@ class Machine:
     `position`, on free track, and the name of its `station` say where the list has it stand.
     `cell` names its cell, and counts while the project has cells. With no `move_cost`, it has
     the project's. On a floor it reaches its `depth` away from the track, on the outside unless its
-    `side` says otherwise.
+    `side` says otherwise. If it is `held`, finding cells leaves it in its own.
     """
 
     name: str
@@ -42,6 +42,7 @@ class Machine:
     move_cost: float | None = None
     depth: float | None = None
     side: str = ""
+    held: bool = False
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -140,7 +141,8 @@ class RunRecord:
     `start` is the order that it started from. It is empty if it started from none, and None if
     that is not known: the file is of version 1, or machines have come or gone since.
     `lower_bound` is about the goal's `value`, which is None where that is the cost.
-    Regret is measured from `least_costs`, one for each demand.
+    Regret is measured from `least_costs`, one for each demand. With cells, `bounds` has one on the
+    travel in each, and last on the main track.
     """
 
     method: str
@@ -157,6 +159,7 @@ class RunRecord:
     value: float | None = None
     least_costs: tuple[float, ...] = ()
     least_is_proven: bool = False
+    bounds: tuple[float | None, ...] = ()
 
     @property
     def reached(self) -> float:

@@ -21,6 +21,9 @@ from solvers.plans.pricing import periods_of, value_of
 
 def plan_lack(project: Project) -> Lack | None:
     """What keeps a plan from being worked out."""
+    if project.cells:
+        cause = "a plan does not work with cells, where a machine also moves when its cell does"
+        return Lack(cause, "For one track, use --cells none")
     if project.settings.price is None:
         return Lack("a plan needs a price for loaded travel", "Give it with --price")
     if (unknown := np.isnan(project.move_costs)).any():

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from dcflp_gui.project.cells.settings import CellSettings, NamedPlant, completed_cells
 from dcflp_gui.project.demands import (
     FIRST_NAME,
     NO_TRIPS,
@@ -36,9 +37,10 @@ from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.scaling import products_of
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.project.wording import AS_LISTED, names_text
+from dcflp_gui.project.wording import AS_LISTED, names_text, rule_text
 from solvers import Goal, InputError, Problem, Rule
 from solvers.arrays import Floats
+from solvers.cells.cell import GOAL_REMEDY, goal_obstacle
 from solvers.demand import Demand, mean_flows
 from solvers.layout import Layout, checked_order, turned_to
 from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
@@ -57,7 +59,8 @@ class Project:
     machine is the origin; on other tracks `kept_origin` remembers that. `baseline` names one of the
     `layouts`. `has_machine_list` is false if the order of `machines` is only that in which a file
     happened to mention them, so that it is no baseline. With several `demands`, `direct_flows` and
-    `routings` are those of the one that is held, and `flows` is the weighted mean of all.
+    `routings` are those of the one that is held, and `flows` is the weighted mean of all. With
+    `cells`, `track` is the main track, and an order runs through the cells in turn.
     """
 
     machines: tuple[Machine, ...] = ()
@@ -81,15 +84,19 @@ class Project:
     plan: PlanRecord | None = None
     uncertainty: Uncertainty | None = None
     floor: Floor = field(default_factory=Floor)
+    cells: tuple[CellSettings, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.cells:
+            cells = completed_cells(self.cells, self.machines, self.track.track)
+            object.__setattr__(self, "cells", cells)
         if not self.order:
             object.__setattr__(self, "order", self.listed.order)
             object.__setattr__(self, "positions", self.listed.positions)
         self._check_machines()
         self._check_flows()
         self._check_references()
-        if self.positions.on(self.placement) is not None:
+        if self.cells or self.positions.on(self.placement) is not None:
             object.__setattr__(self, "order", self.layout.order)
 
     def __eq__(self, other: object) -> bool:
@@ -113,7 +120,8 @@ class Project:
 
     @property
     def origin(self) -> int:
-        return self.order[0] if self.order and _has_origin(self.track) else self.kept_origin
+        is_first = self.order and not self.cells and _has_origin(self.track)
+        return self.order[0] if is_first else self.kept_origin
 
     @cached_property
     def lengths(self) -> Floats:
@@ -126,7 +134,15 @@ class Project:
     @cached_property
     def placement(self) -> Placement:
         """These machines on this track, whether or not they fit."""
-        return placement_on(self.track.track, self.lengths, self.origin)
+        track, lengths = self.track.track, self.lengths
+        if self.cells and self.machines:
+            return NamedPlant(track, lengths, self.origin, self.machines, self.cells)
+        return placement_on(track, lengths, self.origin)
+
+    @property
+    def cell_plant(self) -> NamedPlant | None:
+        """The placement, if that is one of cells."""
+        return self.placement if isinstance(self.placement, NamedPlant) else None
 
     @cached_property
     def floor_path(self) -> TrackPath | None:
@@ -292,6 +308,10 @@ class Project:
     def goal_lack(self) -> Lack | None:
         """What keeps the goal and its limits from being worked out."""
         needs, goal = self.goal.needs, f"the goal {self.goal.name}"
+        if self.cells and (
+            cause := goal_obstacle(self.goal.name, counts_moves="baseline" in needs)
+        ):
+            return Lack(cause, GOAL_REMEDY)
         if "price" in needs and self.settings.price is None:
             return Lack(f"{goal} needs a price for loaded travel", "Give it with --price")
         if "move_costs" in needs and (unknown := np.isnan(self.move_costs)).any():
@@ -336,10 +356,17 @@ class Project:
                 )
         if lack := self.placement.lack_of_room(self.naming):
             raise InputError(lack)
+        for rule in self.active_rules if self.cells else ():
+            try:
+                rule.check_on(self.placement)
+            except InputError as error:
+                text = rule_text(rule, self.names, self.settings.length_unit)
+                raise InputError(f"the rule “{text}” cannot be met: {error}") from None
         origin = (Rule("origin", self.origin),) if self.origin else ()
         flows, demands = (None, self.each_demand) if self.demands else (self.flows, ())
         rules, goal = self.active_rules + origin, self.stated_goal
-        return Problem(self.lengths, flows, rules, self.track.track, goal, demands=demands)
+        cells = self.cell_plant.cells if self.cell_plant else ()
+        return Problem(self.lengths, flows, rules, self.track.track, goal, demands, cells)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -366,6 +393,8 @@ class Project:
         if (track := self.track.track) != PACKED_LOOP:
             stations = [(each.position, each.max_length) for each in track.stations]
             text += repr((track.kind, track.length, track.blocked, stations))
+        if plant := self.cell_plant:
+            text += repr([(each.machines, each.kind, each.frontage) for each in plant.cells])
         return text.encode()
 
     @property

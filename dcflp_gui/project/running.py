@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from dcflp_gui.project.parts import RunRecord
 from dcflp_gui.project.project import Project
 from dcflp_gui.version import __version__
-from solvers import METHODS, InputError, Progress, Result, solve
+from solvers import METHODS, InputError, Progress, Result, Status, solve
 from solvers.layout import Layout
 from solvers.stages import check_method
 
@@ -84,8 +84,27 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
         value=None if result.value == result.cost else result.value,
         least_costs=result.least_costs,
         least_is_proven=result.least_is_proven,
+        bounds=_bounds_by_track(project, result, earlier),
     )
     return replace(project.with_layout(layout_found(project, result)), last_run=record)
+
+
+def _bounds_by_track(
+    project: Project, result: Result, earlier: RunRecord | None
+) -> tuple[float | None, ...]:
+    """Where a track is proven, its bound is its travel to the last digit."""
+    plant = project.cell_plant
+    if plant is None or project.goal.name != "travel" or not result.parts:
+        return ()
+    costs = plant.costs(layout_found(project, result), project.demand)
+    before = (
+        earlier.bounds if earlier and len(earlier.bounds) == len(costs) else [None] * len(costs)
+    )
+    rivals = (
+        (cost if part.status is Status.OPTIMAL else part.lower_bound, bound)
+        for part, cost, bound in zip(result.parts, costs, before, strict=True)
+    )
+    return tuple(max((each for each in two if each is not None), default=None) for two in rivals)
 
 
 def layout_found(project: Project, standing: Progress | Result) -> Layout:

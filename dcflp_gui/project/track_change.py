@@ -15,7 +15,7 @@ from solvers.placements import Placement, Stations
 
 def with_track(project: Project, track: TrackSettings) -> Project:
     """Machines stay where they are if they can. A current layout that is as listed stays so."""
-    if track == project.track or not project.machines:
+    if track == project.track or not project.machines or project.cells:
         return replace(project, track=track)
     if kept := _kept_stations(project, track):
         return with_track(with_track(project, kept), track)

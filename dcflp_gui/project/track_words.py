@@ -1,6 +1,8 @@
 """The words that depend on the track: where places count from, and which way is forward."""
 
+from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
+from solvers.cells.plant import CellPlant
 from solvers.layout import Layout
 from solvers.placements import Placement, Stations
 
@@ -14,22 +16,27 @@ def place_names(placement: Placement, layout: Layout) -> list[str]:
     if isinstance(placement, Stations):
         stations = placement.nearest(layout.positions).tolist()
         return list(map(placement.track.station_name, stations))
-    return [str(place + 1) for place in layout.places.tolist()]
+    return [str(place + 1) for place in layout.counted_places.tolist()]
 
 
 def direction(placement: Placement) -> str:
     """The way in which positions rise."""
+    if isinstance(placement, CellPlant):
+        return "forward"
     return "clockwise" if placement.kind.closed else "to the right"
 
 
 def way(placement: Placement, shift: float) -> str:
     """Of a machine that moves."""
-    back, forward = ("back", "forward") if placement.kind.closed else ("left", "right")
+    is_row = not (placement.kind.closed or isinstance(placement, CellPlant))
+    back, forward = ("left", "right") if is_row else ("back", "forward")
     return forward if shift > 0 else back
 
 
 def ride(placement: Placement) -> str:
     """The distance of a flow, to follow "its"."""
+    if isinstance(placement, CellPlant):
+        return "distance, which between cells runs through both gates and along the main track"
     if not placement.kind.closed:
         return "distance along the row"
     return "distance the shorter way round" if placement.kind.two_way else "clockwise distance"
@@ -37,12 +44,16 @@ def ride(placement: Placement) -> str:
 
 def zero(placement: Placement) -> str:
     """Where position 0 is."""
+    if isinstance(placement, CellPlant | GatedTrack):
+        return "the cell's gate"
     if placement.has_origin and not placement.has_positions:
         return "the origin's centre"
     return "the track's zero" if placement.kind.closed else "the left end"
 
 
 def places_text(placement: Placement) -> str:
+    if isinstance(placement, CellPlant):
+        return "Places count within the machine's cell, from 1 after the gate."
     if isinstance(placement, Stations):
         return "A place is the number of a station, counted by position from 1."
     if placement.has_origin:
@@ -53,6 +64,11 @@ def places_text(placement: Placement) -> str:
 def counting_text(project: Project, positions: str) -> str:
     """How places count, and the `positions`, such as "centres"."""
     placement, origin = project.placement, f"“{project.machines[project.origin].name}”"
+    if isinstance(placement, CellPlant):
+        return (
+            f"Places and {positions} count from the cell's gate: clockwise on a loop, and to the "
+            "right on a row."
+        )
     if isinstance(placement, Stations):
         return f"{positions.capitalize()} count {direction(placement)} from {zero(placement)}."
     if not placement.has_origin:
@@ -63,16 +79,24 @@ def counting_text(project: Project, positions: str) -> str:
 
 
 def length_label(placement: Placement) -> str:
-    return f"{placement.kind.noun.capitalize()} length"
+    noun = "main track" if isinstance(placement, CellPlant) else placement.kind.noun
+    return f"{noun.capitalize()} length"
 
 
 def peak_heading(placement: Placement) -> str:
     """Only on a one-way loop does each load on the busiest stretch take a lap."""
-    return "Peak load" if placement.kind.two_way else "Peak load = laps"
+    has_laps = not (placement.kind.two_way or isinstance(placement, CellPlant))
+    return "Peak load = laps" if has_laps else "Peak load"
 
 
 def driving_text(placement: Placement) -> str:
     """What the estimate of the driven travel rests on."""
+    if isinstance(placement, CellPlant):
+        return (
+            "Vehicles carry one load at a time, and pass through the gates. On each one-way loop "
+            "they drive as many laps as its busiest stretch has loads; on other tracks they drive "
+            "empty by the shortest ways."
+        )
     if placement.kind.two_way:
         return (
             "Vehicles carry one load at a time, and drive empty by the shortest ways from where "

@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 from dcflp_gui.project.parts import Settings
 from solvers import Rule
+from solvers.cells.plant import CellPlant
 from solvers.placements import Placement
 
 # The name of the layout in which the machines stand in the order of their list.
@@ -146,6 +147,8 @@ def rule_text(rule: Rule, names: Sequence[str], length_unit: str = "") -> str:
 def track_text(placement: Placement, length_unit: str) -> str:
     """Such as: a two-way loop of 48 m with 12 stations."""
     text = f"a {placement.kind.label.lower()} of {number_text(placement.length, length_unit)}"
+    if isinstance(placement, CellPlant):
+        return f"{text} with {counted(len(placement.cells), 'cell')}"
     count = len(placement.track.stations)
     return f"{text} with {digits_text(count)} station{'s' * (count > 1)}" if count else text
 

@@ -25,6 +25,8 @@ TICK_DIGITS = 7
 def obstacle(project: Project) -> str | None:
     """Why no settings would let this project be simulated."""
     kind = project.placement.kind
+    if project.cells:
+        return "only a single one-way loop can be simulated, and this plant has cells"
     if kind.two_way or not kind.closed:
         return (
             f"only a one-way loop can be simulated, and this track is a {kind.label.lower()}, "

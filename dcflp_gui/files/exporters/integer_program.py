@@ -66,6 +66,11 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
 def stated_problem(problem: Problem) -> Problem:
     """The program is one of orders. Free track and even stations can often be put that way."""
     placement = problem.placement
+    if problem.cells:
+        raise InputError(
+            "LP and MPS files cannot state a plant of cells: their program orders machines round "
+            "a single one-way loop"
+        )
     if placement.kind.two_way:
         raise InputError(
             f"LP and MPS files cannot state a {placement.kind.label.lower()}: their program "

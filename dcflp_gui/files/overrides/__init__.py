@@ -8,6 +8,7 @@ from typing import Any
 
 from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.files.overrides.baseline import BaselineOptions
+from dcflp_gui.files.overrides.cells import CellOptions
 from dcflp_gui.files.overrides.demands import DemandOptions
 from dcflp_gui.files.overrides.floor import FloorOptions
 from dcflp_gui.files.overrides.goal import GoalOptions
@@ -19,6 +20,7 @@ from dcflp_gui.files.overrides.vehicles import VehicleOptions
 OVERRIDES: tuple[Any, ...] = (
     DemandOptions,
     UncertaintyOptions,
+    CellOptions,
     FloorOptions,
     TrackOptions,
     BaselineOptions,

@@ -33,6 +33,7 @@ NUMBER_ROLES = (
     "value",
     "position",
     "max-length",
+    "frontage",
     "move_cost",
 )
 

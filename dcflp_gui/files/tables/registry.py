@@ -1,6 +1,7 @@
 """The kinds of table. Where a block fits two that hold different things, the earlier one has it."""
 
 from dcflp_gui.files.tables.kinds import (
+    cells,
     chart,
     event_log,
     machine_list,
@@ -87,6 +88,16 @@ _ROWS = (
         fit=stations.fit,
         assign=stations.assign,
         guess=stations.guess,
+    ),
+    Kind(
+        "cells",
+        "a table of cells",
+        "cells",
+        cells.read,
+        roles=cells.ROLES,
+        fit=cells.fit,
+        assign=cells.assign,
+        guess=cells.guess,
     ),
     Kind(
         "machines",

@@ -1,5 +1,7 @@
 """A table of stations: name, position, and the longest machine that each takes."""
 
+from collections.abc import Sequence
+
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import Block
@@ -47,7 +49,7 @@ def read(table: Table, context: Context) -> tuple[Station, ...]:
             f"{table.place}: a table of stations needs the headings 'Station' and 'Position', "
             "and may have 'Max length'"
         )
-    rows = [row for row in records.checked(table, context).rows if not _is_aside(table, row)]
+    rows = [row for row in records.checked(table, context).rows if not is_aside(table, row)]
     table, numbers = (
         records.checked(records.only_rows(table, rows), context),
         context.numbers(table),
@@ -65,13 +67,14 @@ def read(table: Table, context: Context) -> tuple[Station, ...]:
         table, "max-length", numbers, lambda row: f"the max length of {called[row]}"
     )
     _check_rows(table, names, positions)
-    _check_units(table, context)
+    check_units(table, context, ROLES[1:])
     records.account_for(table, context)
     stations = (Station(positions[row], limits.get(row), names[row]) for row in rows)
     return tuple(sorted(stations, key=lambda station: station.position))
 
 
-def _is_aside(table: Table, row: int) -> bool:
+def is_aside(table: Table, row: int) -> bool:
+    """Whether the row is a note or a total."""
     text = records.first_text(table, row)
     is_note = records.is_alone(table, row) and records.reads_as_note(text)
     return is_note or is_total(text) or (is_blank(text) and records.is_alone(table, row))
@@ -92,9 +95,10 @@ def _check_rows(table: Table, names: dict[int, str], positions: dict[int, float]
             raise table.sheet.error(row, table.roles["station"][0], cause)
 
 
-def _check_units(table: Table, context: Context) -> None:
+def check_units(table: Table, context: Context, roles: Sequence[str]) -> None:
+    """Warn if the lengths of these roles are not in the project's unit."""
     own = context.project.settings.length_unit
-    for column in (column for role in ROLES[1:] for column in table.roles.get(role, ())):
+    for column in (column for role in roles for column in table.roles.get(role, ())):
         texts = [table.heading(column), table.sheet.text(table.rows[0], column)]
         if (unit := next(filter(None, map(length_unit, texts)), own)) != own:
             context.feedback.warn(

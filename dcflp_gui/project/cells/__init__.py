@@ -1,0 +1,1 @@
+"""A project whose machines stand in several cells along a main track."""

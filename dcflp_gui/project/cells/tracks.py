@@ -1,0 +1,111 @@
+"""One track of a plant of cells as a project of its own, to be drawn and edited as any other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import count
+
+import numpy as np
+
+from dcflp_gui.project.cells.settings import NamedPlant
+from dcflp_gui.project.demands import NamedDemand, trips_of
+from dcflp_gui.project.parts import Machine, PlacementRule, name_key
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_settings import TrackSettings
+from solvers import Rule
+from solvers.arrays import Floats, Longs
+from solvers.cells.cell import GATE_LENGTH
+from solvers.cells.plant import GATE, PlantLayout
+from solvers.layout import Layout
+from solvers.placements import Packed, Placement
+
+
+class GatedTrack(Packed):
+    """Machine 0 is the gate. It has no place, and rules do not see it between two machines."""
+
+    counts_from_origin = False
+
+    def track_for(self, machines: Sequence[int]) -> tuple[Placement, int]:
+        return Packed(self.track, self.lengths[1:], 0), max(machines[0] - 1, 0)
+
+    def _lined_up(self, machines: Longs) -> Layout:
+        layout = super()._lined_up(machines)
+        places = layout.places - (layout.places >= layout.places[GATE])
+        return PlantLayout(layout.order, layout.positions, (), places)
+
+
+class CellProject(Project):
+    """Its first machine is the gate, where all flows from and to other cells begin and end."""
+
+    @cached_property
+    def lengths(self) -> Floats:
+        clearance = self.settings.clearance
+        return np.array([0.0, *(machine.length + clearance for machine in self.machines[1:])])
+
+    @cached_property
+    def placement(self) -> Placement:
+        return GatedTrack(self.track.track, self.lengths, GATE)
+
+
+def track_project(project: Project, index: int, layout: Layout) -> Project:
+    """For this one of the plant's `tracks`. On the main track, the cells are the machines."""
+    plant = project.cell_plant
+    assert plant is not None
+    order, settings = plant.layouts_of(layout)[index].order, project.settings
+    blank = np.zeros((len(order), len(order)))
+    if index == len(plant.cells):
+        names, targets = _unique([cell.name for cell in plant.cells]), plant.cell_of
+        cells = tuple(map(Machine, names, plant.main.lengths.tolist()))
+        settings = replace(settings, clearance=0.0)
+        bare = Project(cells, blank, order=order, settings=settings, track=project.track)
+    else:
+        own = [project.machines[machine] for machine in plant.members[index].tolist()]
+        gate = Machine(_unique([*(machine.name for machine in own), "Gate"])[-1], GATE_LENGTH)
+        bare = CellProject(
+            (gate, *own),
+            blank,
+            rules=tuple(rules_in(project, plant, index).values()),
+            order=order,
+            settings=settings,
+            track=TrackSettings(plant.cells[index].kind),
+        )
+        targets = np.where(plant.cell_of == index, plant.numbers, GATE)
+    goal = project.goal if project.goal_lack is None else project.goal.plain()
+    demands = [_on_track(demand, targets, len(order)) for demand in project.named_demands]
+    bare = replace(bare, has_machine_list=False, goal=goal, vehicles=project.vehicles)
+    shown = project.demands.shown if project.demands else None
+    return bare.with_demands(demands, shown).showing(shown, project.demands.products)
+
+
+def rules_in(project: Project, plant: NamedPlant, cell: int) -> dict[int, PlacementRule]:
+    """By their indices in the project, the rules within this cell, as its own project has them."""
+    return {
+        index: replace(project.rules[index], rule=renumbered_rule(rule, plant.numbers))
+        for index, rule in enumerate(project.stated_rules)
+        if all(plant.cell_of[machine] == cell for machine in rule.machines)
+    }
+
+
+def renumbered_rule(rule: Rule, targets: Sequence[int] | Longs) -> Rule:
+    other = None if rule.other is None else int(targets[rule.other])
+    return replace(rule, machine=int(targets[rule.machine]), other=other)
+
+
+def _on_track(demand: NamedDemand, targets: Longs, size: int) -> NamedDemand:
+    """Several machines become one, and the trips between those drop out."""
+    sources, ends, amounts = demand.direct
+    flows = np.zeros((size, size))
+    np.add.at(flows, (targets[sources], targets[ends]), amounts)
+    np.fill_diagonal(flows, 0.0)
+    numbers = targets.tolist()
+    ways = ((each, tuple(numbers[step] for step in each.steps)) for each in demand.routings)
+    routings = tuple(replace(each, steps=steps) for each, steps in ways if len(set(steps)) > 1)
+    return replace(demand, direct=trips_of(flows), routings=routings)
+
+
+def _unique(names: list[str]) -> list[str]:
+    """The last one is the program's own word, which the user may have used too."""
+    *others, own = names
+    taken = set(map(name_key, others))
+    spellings = (f"{own} {number}" if number > 1 else own for number in count(1))
+    return [*others, next(name for name in spellings if name_key(name) not in taken)]
