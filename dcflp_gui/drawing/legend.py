@@ -13,6 +13,7 @@ from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.wording import digits_text, names_text, number_text
 
 LINE_HEIGHT = 18.0
@@ -44,6 +45,8 @@ def scene_entries(scene: Scene) -> list[Entry]:
     ]
     if placement.has_origin:
         entries.append(Entry("Origin", 11, partial(symbols.draw_origin, palette=palette)))
+    if isinstance(placement, GatedTrack):
+        entries.append(Entry("Gate", 11, partial(symbols.draw_gate, palette=palette)))
     if len(plant.blocked.centres):
         entries.append(Entry("Blocked", 12, partial(_blocked, palette)))
     if scene.empty_stations.any():
@@ -64,6 +67,21 @@ def scene_entries(scene: Scene) -> list[Entry]:
         entries.append(_remark("Some names are left out"))
     if any(rule.kind in symbols.PIN_KINDS for rule in project.active_rules):
         entries.append(Entry("Pinned", 12, partial(_pin, palette)))
+    return entries + _group_entries(plant)
+
+
+def overview_entries(plant: Plant) -> list[Entry]:
+    """Of a plant of cells, in which each track has scales of its own."""
+    palette, cells = plant.style.palette, plant.project.cell_plant
+    ways = {track.kind.two_way for track in cells.tracks} if cells else set()
+    entries = [
+        *[Entry("Direction of travel", 8, partial(_direction, palette))] * (False in ways),
+        *[Entry("Travel both ways", 16, partial(_both_ways, palette))] * (True in ways),
+        Entry("Gate", 11, partial(symbols.draw_gate, palette=palette)),
+        *[Entry("Flow", 22, partial(_arrow, palette.flow))] * bool(plant.style.flow_limit),
+        *[Entry("Load", 12, partial(_swatch, palette.load))] * plant.style.shows_loads,
+        _remark("Schematic: each track has its own scales"),
+    ]
     return entries + _group_entries(plant)
 
 

@@ -9,7 +9,9 @@ from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
+from solvers.cells.plant import GATE
 from solvers.layout import Layout
 
 PICTURE_WIDTH, PICTURE_HEIGHT = 900, 640
@@ -92,6 +94,8 @@ def _draw_rules(painter: QPainter, scene: Scene) -> None:
     track, spans, middle = scene.track, scene.spans, (scene.frame.front + scene.frame.depth) / 2
     if project.placement.has_origin:
         symbols.draw_origin(painter, complex(scene.middles[scene.order[0]]), palette)
+    if isinstance(project.placement, GatedTrack):
+        symbols.draw_gate(painter, scene.lane_point(GATE), palette)
     offenders = spans.centres[list(scene.offenders)]
     for at in track.points(offenders, scene.frame.lane_middle).tolist():
         symbols.draw_warning(painter, at, palette)

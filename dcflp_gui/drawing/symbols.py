@@ -56,6 +56,13 @@ def draw_origin(painter: QPainter, at: complex, palette: Palette) -> None:
     painter.drawPolygon(strokes.polygon(at + 5.5 * _DIAMOND))
 
 
+def draw_gate(painter: QPainter, at: complex, palette: Palette) -> None:
+    """Where loads enter and leave a cell."""
+    painter.setPen(strokes.pen(palette.ink, 2))
+    painter.setBrush(strokes.colour(palette.paper))
+    painter.drawPolygon(strokes.polygon(at + 4.5 * (1 + 1j) * _DIAMOND))
+
+
 def draw_pin(painter: QPainter, tip: complex, up: complex, ink: str, palette: Palette) -> None:
     """A map pin that stands on `tip`, with its head towards the unit vector `up`."""
 

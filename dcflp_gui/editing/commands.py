@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.moves import move_type
@@ -184,7 +185,7 @@ def delete_machines(document: Document, machines: Sequence[int]) -> None:
 def set_machines(document: Document, machines: Sequence[Machine]) -> None:
     """Each takes the place of the machine with its index, and any further ones are added."""
     before = document.project.machines
-    project = replace(document.project, machines=tuple(machines[: len(before)]))
+    project = with_assigned(document.project, machines[: len(before)])
     if added := machines[len(before) :]:
         label = f"Add {added[0].name}" if len(added) == 1 else f"Add {len(added)} machines"
         document.apply(label, *with_machines(project, [(machine, None) for machine in added]))

@@ -13,12 +13,21 @@ from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine
 from dcflp_gui.project.project import Project
 from solvers import InputError
 
+CELL, HELD = Column("cell", "Cell"), Column("held", "Held")
+YES, NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "false", "0")
+
+
+def has_cell_column(project: Project) -> bool:
+    return bool(project.cells) or any(machine.cell for machine in project.machines)
+
+
 # Each stands before the note, while the project has what it is about.
 OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
     Column("depth", "Depth", is_number=True): (
         lambda project: bool(project.floor) or any(machine.depth for machine in project.machines)
     ),
     Column("side", "Side"): lambda project: bool(project.floor),
+    HELD: lambda project: any(machine.held for machine in project.machines),
     Column("position", "Listed at", is_number=True): (
         lambda project: project.listed.positions.free is not None and project.track.is_free
     ),
@@ -41,6 +50,7 @@ class MachineSheet(RecordSheet):
         self.columns = (
             Column("name", "Name"),
             Column("length", "Length", is_number=True),
+            *[CELL] * has_cell_column(self.project),
             Column("group", "Group"),
             *(column for column, is_wanted in OPTIONAL_COLUMNS.items() if is_wanted(self.project)),
             Column("note", "Note"),
@@ -66,6 +76,10 @@ class MachineSheet(RecordSheet):
         if field == "side":
             typed = text.strip().lower()
             return next((side for side in SIDES if typed and side.startswith(typed)), typed)
+        if field == HELD.field:
+            if text.strip().casefold() not in (*YES, *NO):
+                raise InputError("type yes, or leave it blank")
+            return text.strip().casefold() in YES
         if field == "station" and text.strip() and not self.project.track.station_named(text):
             raise InputError(f"there is no station named '{text.strip()}'")
         return text.strip() if field == "note" else " ".join(text.split())
@@ -73,6 +87,8 @@ class MachineSheet(RecordSheet):
     def write(self, field: str, value: Any) -> str:
         if field == "side":
             return str(value or OUTSIDE)
+        if field == HELD.field:
+            return YES[0] if value else ""
         return write_number(value) if self._is_number(field) else str(value)
 
     def storing(self, records: Sequence[Machine]) -> Command:

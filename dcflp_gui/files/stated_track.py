@@ -7,6 +7,7 @@ from dcflp_gui.files.containers.sheet import Sheet, quoted
 from dcflp_gui.files.side_tables import side_table
 from dcflp_gui.files.sources import Source
 from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.kinds.cells import with_listed_cells
 from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.words import phrase
 from dcflp_gui.project.project import Project
@@ -17,7 +18,7 @@ from solvers import InputError
 from solvers.placements import PLACEMENTS, Stations
 from solvers.track import TRACK_KINDS
 
-SHEET = "Track"
+SHEET, CELLS = "Track", "Number of cells"
 KIND, PLACEMENT, LENGTH = "Kind of track", "Placement", "Track length"
 EVEN_STATIONS, BLOCKED_FROM, BLOCKED_TO = "Even stations", "Blocked from", "Blocked to"
 
@@ -37,6 +38,11 @@ def with_stated_track(
                 project = with_track(project, TrackSettings(**stated))
             except InputError as error:
                 raise InputError(f"{sheet.title}: {error}") from None
+            if _rows(sheet, CELLS):
+                table = side_table(source, "cells", context)
+                cells = table.kind.read(table, replace(context, project=project))
+                project = with_listed_cells(project, cells, table.place)
+                read.add(table.sheet.title)
             text = track_text(project.placement, project.settings.length_unit)
             context.feedback.note(f"{sheet.title}: the track is {text}.")
             return project, read

@@ -10,7 +10,15 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.options import ExportOptions
-from dcflp_gui.reports.sections import alternatives, demands, inputs, layout, simulation, traffic
+from dcflp_gui.reports.sections import (
+    alternatives,
+    cells,
+    demands,
+    inputs,
+    layout,
+    simulation,
+    traffic,
+)
 from dcflp_gui.reports.sections.decision import decision
 from dcflp_gui.reports.sections.phrases import counted
 
@@ -22,8 +30,11 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
     comparison = against_baseline(project, project.layout)
     sections = [
         layout.before_and_after(project, comparison, style),
-        layout.machines_in_order(project, comparison),
-        traffic.stretches(project),
+        *(
+            cells.cell_parts(project, comparison, style)
+            if project.cells
+            else (layout.machines_in_order(project, comparison), traffic.stretches(project))
+        ),
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         simulation.simulated_fleet(project),

@@ -21,10 +21,13 @@ from dcflp_gui.drawing.track import path_of_length
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
+from dcflp_gui.project.cells.standings import standings
+from dcflp_gui.project.cells.tracks import GatedTrack, track_project
 from dcflp_gui.project.path import TrackPath, Vertex
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.options import ExportOptions
+from solvers.cells.plant import GATE
 
 # With AutoCAD's colour numbers.
 LAYERS = {"TRACK": 8, "DIRECTION": 30, "MACHINES": 5, "NAMES": 7, "NOTES": 7}
@@ -54,6 +57,38 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
     for layer, colour in LAYERS.items():
         document.layers.add(layer, color=colour)
     space = document.modelspace()
+    corner = (_add_cells if project.cells else _add_plant)(space, project, options, monitor)
+    _add_notes(space, corner, project)
+    zoom.center(space, (0, 0), (2.6 * corner.real, 2.6 * corner.imag))
+    document.saveas(path)
+
+
+def _add_cells(
+    space: Modelspace, project: Project, options: ExportOptions, monitor: ProgressMonitor
+) -> complex:
+    """Each track to scale under its name, side by side in the order of the main track."""
+    tracks, left, tallest = standings(project, project.layout), 0.0, 0.0
+    for rank, track in enumerate(tracks):
+        first, own = len(space), track_project(project, track.index, project.layout)
+        corner = _add_plant(
+            space, own, options, monitor.part(rank / len(tracks), (rank + 1) / len(tracks))
+        )
+        height = float(project.lengths.mean()) / 3
+        title = complex(-corner.real, -corner.imag - height)
+        _add_text(space, captions.one_line(track.name), "NOTES", title, height, 1)
+        for entity in space[first:]:
+            entity.translate(left + corner.real, 0, 0)
+        width = max(2 * corner.real, LETTER_WIDTH * height * len(track.name))
+        left, tallest = left + width + 3 * height, max(tallest, corner.imag + 2 * height)
+    for entity in space:
+        entity.translate(-left / 2, 0, 0)
+    return complex(left / 2, tallest)
+
+
+def _add_plant(
+    space: Modelspace, project: Project, options: ExportOptions, monitor: ProgressMonitor
+) -> complex:
+    """One track with its machines, about the point 0. Returns the corner of all that."""
     closed = project.placement.kind.closed
     track = path_of_length(figures.track_length(project), options.shape, closed=closed)
     corner = track.box[1]
@@ -62,10 +97,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
     _add_track(space, track, depth, project)
     _add_places(space, track, depth, project)
     reach = _add_machines(space, track, depth, project, monitor.part(0, 0.8))
-    corner += complex(reach if closed else 0, reach)
-    _add_notes(space, corner, project)
-    zoom.center(space, (0, 0), (2.6 * corner.real, 2.6 * corner.imag))
-    document.saveas(path)
+    return corner + complex(reach if closed else 0, reach)
 
 
 def _add_track(space: Modelspace, track: TrackPath, depth: float, project: Project) -> None:
@@ -108,7 +140,9 @@ def _add_machines(
         outer = track.part(ends[machine], starts[machine], depth)
         _add_outline(space, inner + outer, "MACHINES", colours[machine])
         name, share = captions.one_line(project.machines[machine].name), spans.centres[machine]
-        height = min(0.4 * depth, 1.2 * float(spans.halves[machine]) * track.length)
+        is_gate = isinstance(project.placement, GatedTrack) and machine == GATE
+        room = math.inf if is_gate else 1.2 * float(spans.halves[machine]) * track.length
+        height = min(0.4 * depth, room)
         outwards = complex(track.normals(share)).conjugate()
         _add_text(space, name, "NAMES", track.point(share, 1.3 * depth), height, outwards)
         reach = max(reach, LETTER_WIDTH * height * len(name))
@@ -120,11 +154,13 @@ def _add_notes(space: Modelspace, corner: complex, project: Project) -> None:
     kind = project.placement.kind
     length = number_text(figures.track_length(project), project.settings.length_unit)
     travel = "both ways" if kind.two_way else "clockwise"
+    about = f"{kind.noun.title()} length {length}; travel is {travel}."
+    if project.cells:
+        about = "Each track is to scale; where they lie to each other is not. Loops run clockwise."
     lines = (
         captions.title(project),
         *captions.summary(project),
-        f"{kind.noun.title()} length {length}; travel is {travel}. "
-        "Machine depths are not to scale.",
+        f"{about} Machine depths are not to scale.",
     )
     height = max(corner.imag, corner.real / 2) / 40
     for row, line in enumerate(lines, start=1):

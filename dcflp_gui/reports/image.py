@@ -6,7 +6,7 @@ from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QImage, QImageWriter, QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.painter import picture_size
+from dcflp_gui.drawing.cells.overview import plant_picture_size
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
@@ -44,7 +44,7 @@ def layout_image(project: Project, options: ExportOptions) -> QImage:
 
 def _titled(project: Project, options: ExportOptions) -> Picture:
     drawing = layout_picture(
-        project, project.layout, DrawingStyle(shape=options.shape), picture_size(project)
+        project, project.layout, DrawingStyle(shape=options.shape), plant_picture_size(project)
     )
     summary, *warnings = captions.summary(project)
     plain = strokes.font(strokes.TEXT_PIXELS)

@@ -11,9 +11,9 @@ from PySide6.QtGui import QFont, QFontInfo, QPaintDevice, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.painter import draw_layout
+from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.project.project import Project
 from solvers.layout import Layout
 
@@ -79,8 +79,10 @@ def layout_picture(project: Project, layout: Layout, style: DrawingStyle, size: 
     kind = project.placement.kind
 
     def draw(painter: QPainter, area: QRectF) -> None:
-        draw_layout(painter, area, Plant(project, style), layout)
+        draw_plant(painter, area, project, layout, style)
 
+    if project.cells:
+        return Picture("The cells along the main track, with the flows between them", size, draw)
     where = f"{'round' if kind.closed else 'along'} the {kind.noun}"
     return Picture(f"The machines {where}, with the flows between them", size, draw, kind.closed)
 

@@ -104,6 +104,16 @@ ACTIONS = {
         "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
     ),
     "track": Row("Trac&k…", "", ("Ctrl+T",), "Two-way loops, rows, free track and stations"),
+    "cells": Row("Ce&lls…", "", (), "Several tracks along a main track"),
+    "import_cells": Row("Import &cells…", "", (), "A table with Cell, Kind and Frontage"),
+    "find_cells": Row(
+        "&Find cells…", "", (), "Divide the machines into cells, for the least travel"
+    ),
+    "compare_kinds": Row("Compare the cells' &kinds…", "", (), "Each cell on each kind of track"),
+    "move_to_cell": Row("Move to cell"),
+    "hold_in_cell": Row(
+        "Hold in the cell", "", (), "Find cells leaves these machines in their cells"
+    ),
     "import_stations": Row("Import s&tations…"),
     "compare_tracks": Row("&Compare tracks…", "ray-start-end"),
     "simulate": Row(

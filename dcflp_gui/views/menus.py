@@ -64,16 +64,19 @@ class Menus:
                 "scale_demand",
                 None,
                 "track",
+                "cells",
                 "settings",
             ),
         )
         menu = bar.addMenu("&Layout")
         self.on_canvas.fill(menu, ARRANGE_MENU)
+        actions.fill(menu, "move_to_cell", "hold_in_cell")
         actions.fill(menu, None, "keep_layout", "restore_layout", "choose_baseline")
         actions.fill(menu, "rename_layout", "delete_layout")
         menu = bar.addMenu("&Solve")
         actions.fill(menu, "optimize", "stop", "advanced", None, "rule_cost", "compare_tracks")
         actions.fill(menu, None, "find_optima", "plan", "how_sure")
+        actions.fill(menu, "find_cells", "compare_kinds")
         actions.fill(menu, None, "simulate", "play")
         self._fill_view_menu(bar.addMenu("&View"))
         actions.fill(bar.addMenu("&Help"), "manual", "first_layout", None, "about")
@@ -90,7 +93,7 @@ class Menus:
             entry.setToolTip(example.description)
         actions.fill(menu, "generate")
         actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import")
-        actions.fill(menu, "import_stations", None)
+        actions.fill(menu, "import_stations", "import_cells", None)
         self._list_formats(actions.fill(menu, "export_report").addMenu("E&xport"))
         actions.fill(menu, "copy_picture", None, "quit")
 

@@ -16,8 +16,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dcflp_gui.drawing.painter import draw_layout
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.cells.overview import draw_plant
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_commands import adopt_track
 from dcflp_gui.project.project import Project
@@ -31,6 +32,7 @@ from solvers.track import TRACK_KINDS
 # For each kind. Optimize can go on from the layout that is adopted.
 SEARCH_SECONDS = 5.0
 FLOWS_IN_A_CARD = 30
+SAME_DATA = "Each has the same machines, flows and rules."
 
 
 def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> list[Rival]:
@@ -49,7 +51,7 @@ def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> li
     return found
 
 
-class _Picture(QWidget):
+class PlantPicture(QWidget):
     def __init__(self, style: DrawingStyle) -> None:
         super().__init__()
         self._style = replace(style, shows_loads=False, flow_limit=FLOWS_IN_A_CARD)
@@ -60,8 +62,9 @@ class _Picture(QWidget):
         if self.project is not None:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                plant = Plant(self.project, self._style)
-                draw_layout(painter, QRectF(self.rect()), plant, self.project.layout)
+                painter.fillRect(self.rect(), strokes.colour(self._style.palette.paper))
+                project = self.project
+                draw_plant(painter, QRectF(self.rect()), project, project.layout, self._style)
 
 
 class _Card(QFrame):
@@ -70,7 +73,7 @@ class _Card(QFrame):
         self.setObjectName("card")
         self.rival: Rival | None = None
         self.cost, self.change = Label("…", scale=1.7, bold=True), Label(" ", bold=True)
-        self.standing, self.picture = Label(tone="faint"), _Picture(style)
+        self.standing, self.picture = Label(tone="faint"), PlantPicture(style)
         self.adopt = QPushButton("Take this layout" if is_own else f"Adopt the {title.lower()}")
         self.adopt.setAutoDefault(False)
         self.adopt.setEnabled(False)
@@ -111,7 +114,8 @@ class TrackComparison(QDialog):
         self.cards = {
             name: _Card(kind.label, name == self._own, style) for name, kind in TRACK_KINDS.items()
         }
-        self.note = Label(f"Each has the same machines, flows and rules. {TWO_WAY_CAVEAT}", "faint")
+        same = "Only the main track differs." if document.project.cells else SAME_DATA
+        self.note = Label(f"{same} {TWO_WAY_CAVEAT}", "faint")
         self._bar = QProgressBar(maximum=0, textVisible=False)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.stop_button = self._buttons.addButton("Stop", QDialogButtonBox.ButtonRole.ActionRole)

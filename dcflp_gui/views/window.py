@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
+from dcflp_gui.editing.machine_sheet import has_cell_column
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.runs.job import Job
@@ -16,7 +17,10 @@ from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.canvas.loop_view import LoopView
+from dcflp_gui.views.cells.finding import FindCellsDialog
+from dcflp_gui.views.cells.kinds import CompareKindsDialog
+from dcflp_gui.views.cells.panel import CellsPanel
+from dcflp_gui.views.cells.plant_view import PlantView
 from dcflp_gui.views.demands.panel import DemandsPanel
 from dcflp_gui.views.demands.selector import DemandSelector
 from dcflp_gui.views.dialogs.settings import SettingsDialog
@@ -70,18 +74,19 @@ class MainWindow(QMainWindow):
 
         messages = self.messages = MessageStrip(document)
         self.notices = NoticeStrip(document)
-        self.loop = LoopView(document)
+        self.loop = PlantView(document, actions)
         self.machines = MachinesPanel(document, actions)
         self.flows = FlowsPanel(document, actions, self.theme)
         self.routings = RoutingsPanel(document, actions)
         self.rules = RulesPanel(document, actions, optimizer, pricing)
         self.track = TrackPanel(document, actions, messages)
+        self.cells = CellsPanel(document, actions, messages)
         self.layouts = LayoutsPanel(document, figures, actions)
         self.comparison = ComparisonPanel(document, self.layouts)
         self.simulation = SimulationPage(document, actions, simulator, self._style)
         self.vehicles = VehiclesPanel(document, self.layouts, self.simulation)
         self.result = ResultPanel(document, figures, optimizer)
-        self.plots = Plots(document, optimizer, self)
+        self.plots = Plots(document, self.loop.track, optimizer, self)
         self.first_steps = FirstSteps(actions)
         self._summary = QStackedWidget()
 
@@ -149,7 +154,9 @@ class MainWindow(QMainWindow):
         workspace.add_docks(
             Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules}
         )
-        workspace.add_docks(Side.LeftDockWidgetArea, {"Track": self.track}, optional=True)
+        workspace.add_docks(
+            Side.LeftDockWidgetArea, {"Track": self.track, "Cells": self.cells}, optional=True
+        )
         workspace.add_docks(
             Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
         )
@@ -162,10 +169,13 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         actions, document, workspace = self.commands, self.document, self.workspace
+        run = self.solving.settings
         actions.bind(
             quit=self.close,
             settings=lambda: SettingsDialog(self, document).ask(),
             compare_tracks=lambda: TrackComparison(self, document, self._style()).open(),
+            find_cells=lambda: FindCellsDialog(self, document, run(), self._style()).open(),
+            compare_kinds=lambda: CompareKindsDialog(self, document, run()).open(),
             reset_panels=workspace.reset,
         )
         for signal, panel in (
@@ -178,6 +188,8 @@ class MainWindow(QMainWindow):
             (actions["rule_cost"].triggered, self.rules),
             (actions["track"].triggered, self.track),
             (actions["import_stations"].triggered, self.track),
+            (actions["cells"].triggered, self.cells),
+            (self.cells.track_chosen, self.loop),
             (self.solving.conflict_found, self.rules),
             (self.loop.canvas.controller.picked_up, self.loop),
             (self.first_steps.flows_wanted, self.flows),
@@ -185,6 +197,7 @@ class MainWindow(QMainWindow):
         ):
             signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
         self.notices.offer.clicked.connect(actions["compare_tracks"].trigger)
+        self.cells.track_chosen.connect(self.loop.zoom_into)
         document.opened.connect(workspace.withdraw)
         actions.refused.connect(self.messages.warn)
         self.theme.changed.connect(self.rules.invalidate)
@@ -198,6 +211,7 @@ class MainWindow(QMainWindow):
         self.commands.enable(bool(project.machines), *_NEED_MACHINES)
         self.workspace.offer(self.track, project.track.track != PACKED_LOOP)
         self.workspace.offer(self.demands, self.demands.has_use)
+        self.workspace.offer(self.cells, has_cell_column(project))
         if change & Change.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()

@@ -21,7 +21,7 @@ Side = Qt.DockWidgetArea
 Feature = QDockWidget.DockWidgetFeature
 
 # Raised whenever docks are added or renamed, so that an older arrangement is not restored.
-ARRANGEMENT_VERSION = 2
+ARRANGEMENT_VERSION = 3
 USUAL_SIZE = QSize(1500, 920)
 LEFT_WIDTH, RIGHT_WIDTH = 336, 296
 BOTTOM_SHARE, RESULT_SHARE = 0.22, 0.56

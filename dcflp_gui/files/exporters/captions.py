@@ -17,7 +17,8 @@ _BLANKS = re.compile("[\x00-\x20\x7f-\x9f\u2028\u2029]+")
 
 
 def title(project: Project) -> str:
-    return one_line(project.settings.title) or f"{project.placement.kind.noun.capitalize()} layout"
+    noun = "plant" if project.cells else project.placement.kind.noun
+    return one_line(project.settings.title) or f"{noun.capitalize()} layout"
 
 
 def one_line(text: str) -> str:

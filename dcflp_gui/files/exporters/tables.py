@@ -1,15 +1,18 @@
 """The tables of a layout, as values: workbook, CSV and report each format them their own way."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dcflp_gui.project import figures, track_words
+from dcflp_gui.project.cells.standings import standings
+from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.project import Project
 from solvers.layout import Layout
+from solvers.track import TRACK_KINDS
 
 Value = str | float | None
 
@@ -59,6 +62,8 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
     ]
     if project.floor_path is not None:
         columns += floor_columns(project)
+    if project.cells:
+        columns.insert(0, Column("Cell", [project.machines[machine].cell for machine in order]))
     if comparison is not None:
         before = comparison.baseline
         columns += [
@@ -90,6 +95,8 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
 
     If `merged`, neighbouring stretches of equal load make one row, on a loop also across 0.
     """
+    if project.cells:
+        return _stretches_by_track(project)
     order, settings = list(project.order), project.settings
     layout, noise = project.layout, SAME_LOAD * float(project.flows.sum())
     lengths, loads = project.placement.stretches(layout), figures.loads(project, layout)
@@ -113,6 +120,43 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
         Column(
             "Loaded travel", _tidy((lengths * loads).tolist()), settings.length_unit, is_travel=True
         ),
+    ]
+
+
+def _stretches_by_track(project: Project) -> list[Column]:
+    tracks = standings(project, project.layout)
+    tables = [
+        stretch_columns(track_project(project, each.index, project.layout)) for each in tracks
+    ]
+    names = [each.name for each, table in zip(tracks, tables, strict=True) for _ in table[0].values]
+    joined = (
+        replace(alike[0], values=[value for column in alike for value in column.values])
+        for alike in zip(*tables, strict=True)
+    )
+    return [Column("Track", names), *joined]
+
+
+def cell_columns(project: Project) -> list[Column]:
+    """In the columns that --cells reads."""
+    return [
+        Column("Cell", [cell.name for cell in project.cells]),
+        Column("Kind", [TRACK_KINDS[cell.kind].label for cell in project.cells]),
+        Column("Frontage", [cell.frontage for cell in project.cells], project.settings.length_unit),
+    ]
+
+
+def track_columns(project: Project) -> list[Column]:
+    """The cells in the order of the main track, and then that, with all their frontage."""
+    tracks, settings = standings(project, project.layout), project.settings
+    unit = settings.length_unit
+    return [
+        Column("Track", [each.name for each in tracks]),
+        Column("Kind", [each.kind.label for each in tracks]),
+        Column("Frontage", [each.frontage or each.length for each in tracks], unit),
+        Column("Gate at", [each.position for each in tracks], unit),
+        Column("Loaded travel", [each.cost for each in tracks], unit, is_travel=True),
+        Column("Peak load", [each.peak_load for each in tracks], settings.flow_unit),
+        Column("Verdict", [each.verdict for each in tracks]),
     ]
 
 

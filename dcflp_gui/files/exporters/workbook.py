@@ -12,11 +12,13 @@ from dcflp_gui.files.exporters.sheets import WHOLE, Fact, Sheets
 from dcflp_gui.files.exporters.tables import (
     START_HEADING,
     Column,
+    cell_columns,
     layout_columns,
     machine_columns,
     start_column,
     station_columns,
     stretch_columns,
+    track_columns,
 )
 from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Comparison, against_baseline
@@ -75,13 +77,14 @@ def _add_track(sheets: Sheets, project: Project) -> None:
     """As `stated_track` reads it. The packed one-way loop goes without saying."""
     placement, unit = project.placement, project.settings.length_unit
     track, count = placement.track, project.track.station_count
-    if track == PACKED_LOOP:
+    if track == PACKED_LOOP and not project.cells:
         return
     facts = [
         Fact(stated_track.KIND, placement.kind.label),
         Fact(stated_track.PLACEMENT, placement.label),
         Fact(stated_track.LENGTH, track.length and project.track.length, unit),
         Fact(stated_track.EVEN_STATIONS, count if track.stations else None),
+        Fact(stated_track.CELLS, len(project.cells) or None),
     ]
     for start, end in track.blocked:
         facts += [Fact(stated_track.BLOCKED_FROM, start, unit)]
@@ -89,6 +92,9 @@ def _add_track(sheets: Sheets, project: Project) -> None:
     sheets.add_facts(stated_track.SHEET, "The track", [facts])
     if track.stations and count is None:
         sheets.add_table("Stations", station_columns(project))
+    if project.cells:
+        sheets.add_table("Cells", cell_columns(project))
+        sheets.add_table("Travel by track", track_columns(project))
 
 
 def _rules(project: Project) -> list[Column]:

@@ -1,19 +1,16 @@
 """--cells: the machines stand in the cells that their list names."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.names import suggestion
+from dcflp_gui.files.tables.kinds.cells import with_listed_cells
 from dcflp_gui.project.cells.changes import with_cells
-from dcflp_gui.project.cells.settings import CellSettings, named_cells
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.cells.settings import named_cells
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from solvers.track import TRACK_KINDS
@@ -47,16 +44,3 @@ class CellOptions:
             return with_cells(project, cells)
         path, context = Path(self.cells), Context(options, feedback, project=project)
         return with_listed_cells(project, read_side_table(path, "cells", context), path.name)
-
-
-def with_listed_cells(project: Project, cells: Sequence[CellSettings], place: str) -> Project:
-    """The table at this `place` must have each cell that a machine names."""
-    known = {name_key(cell.name) for cell in cells} | {""}
-    for machine in project.machines:
-        if name_key(machine.cell) not in known:
-            hint = suggestion(machine.cell, [cell.name for cell in cells])
-            raise InputError(
-                f"{place}: {machine.name} is in the cell {quoted(machine.cell)}, which this table "
-                f"of cells does not have.{hint}"
-            )
-    return with_cells(project, cells)

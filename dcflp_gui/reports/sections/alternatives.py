@@ -14,6 +14,7 @@ from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, se
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.reports.content import Callout, Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.sections.cells import other_kinds
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import travel
 from solvers import InputError, Progress
@@ -62,6 +63,8 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
     """The other kinds of track. This one has been drawn often enough."""
     if not project.flows.any():
         return None
+    if project.cells:
+        return other_kinds(project, monitor)
     all_kinds = rivals(project)
     own = next(rival for rival in all_kinds if rival.kind.name == project.track.kind)
     others = [rival for rival in all_kinds if rival is not own]

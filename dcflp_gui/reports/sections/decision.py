@@ -110,6 +110,9 @@ def _money_tiles(project: Project, label: str, loaded_travel: float, tone: Tone)
 
 def _standing(project: Project, standing: Verdict) -> Callout:
     rivals = "that obeys the placement rules" if project.active_rules else "of these machines"
+    rivals = (
+        f"with these cells {rivals}".removesuffix(" of these machines") if project.cells else rivals
+    )
     if standing.grade is Grade.OPTIMAL:
         return Callout(standing.text, f"No layout {rivals} needs less loaded travel.", Tone.GOOD)
     bound = ""

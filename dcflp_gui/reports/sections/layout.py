@@ -44,19 +44,24 @@ def before_and_after(
     return Section("Before and after", [key, *arranged(project, panels)])
 
 
+def place_fields(project: Project, comparison: Comparison | None) -> list[Field]:
+    """A row for each machine in order, with its move if any machine moves."""
+    if comparison is None or not comparison.moved:
+        return [field_of(column) for column in layout_columns(project, None)]
+    *columns, moves = layout_columns(project, comparison)
+    shifts = [float(shift or 0) for shift in moves.values]
+    cells = [
+        f"{distance} {track_words.way(project.placement, shift)}" if shift else "stays"
+        for shift, distance in zip(shifts, aligned(list(map(abs, shifts))), strict=True)
+    ]
+    heading = replace(moves, heading="Move").title
+    return [*map(field_of, columns), Field(heading, cells, is_number=True)]
+
+
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
     text, placement = track_words.counting_text(project, "centres"), project.placement
-    if comparison is None or not comparison.moved:
-        fields = [field_of(column) for column in layout_columns(project, None)]
-    else:
-        *columns, moves = layout_columns(project, comparison)
-        shifts = [float(shift or 0) for shift in moves.values]
-        cells = [
-            f"{distance} {track_words.way(placement, shift)}" if shift else "stays"
-            for shift, distance in zip(shifts, aligned(list(map(abs, shifts))), strict=True)
-        ]
-        heading = replace(moves, heading="Move").title
-        fields = [*map(field_of, columns), Field(heading, cells, is_number=True)]
+    fields = place_fields(project, comparison)
+    if comparison is not None and comparison.moved:
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
         text += f" Of {size} machines, {moved} must move"
         text += "; forward is clockwise." if placement.kind.closed else "."

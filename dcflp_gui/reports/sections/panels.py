@@ -25,6 +25,12 @@ def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
     return [Panels([_resized(panel, _across_page(project, panel.picture))]) for panel in panels]
 
 
+def across_page(project: Project) -> QSize:
+    """For a drawing that stands alone."""
+    is_large = project.placement.kind.closed and len(project.machines) in WORTH_A_PAGE
+    return WHOLE_PAGE if is_large else HALF_PAGE
+
+
 def _across_page(project: Project, picture: Picture) -> QSize:
     """Half a page, or a whole one where a loop's names gain by it."""
     if not picture.is_round or len(project.machines) not in WORTH_A_PAGE:

@@ -33,6 +33,9 @@ def field_of(column: Column, *, bars: bool = False) -> Field:
     longest = max(numbers, default=0.0) or 1.0
     rounded = column.is_travel and longest >= WHOLE_FROM
     cells = [travel_text(number) for number in numbers] if rounded else aligned(numbers)
+    cells = [
+        "–" if value is None else cell for value, cell in zip(column.values, cells, strict=True)
+    ]
     field = Field(column.title, cells, is_number=True)
     return replace(field, bars=[number / longest for number in numbers]) if bars else field
 

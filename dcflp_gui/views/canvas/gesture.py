@@ -7,10 +7,12 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.moves.rating import Rating, difference
+from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas import texts
 from dcflp_gui.views.canvas.overlays import Line
@@ -63,10 +65,7 @@ class Gesture:
     def figure_lines(self, before: Rating, after: Rating) -> list[Line]:
         """The figures of `scene`, their change, and what is wrong with it."""
         project, palette = self.scene.plant.project, self.scene.plant.style.palette
-        lines: list[Line] = []
-        for figure, words, change in texts.figures_shown(project, before, after):
-            ink = palette.gain if change < 0 else palette.warning if change else palette.faint_ink
-            lines += [(figure, palette.ink), (words, ink)]
+        lines = change_lines(project, palette, before, after)
         further = self._further_driving() if difference(after.travel, before.travel) < 0 else []
         return [
             *lines,
@@ -80,6 +79,15 @@ class Gesture:
     @cached_property
     def _driven_before(self) -> float:
         return _driven(self.start)
+
+
+def change_lines(project: Project, palette: Palette, before: Rating, after: Rating) -> list[Line]:
+    """Each figure that counts, and below it its change."""
+    lines: list[Line] = []
+    for figure, words, change in texts.figures_shown(project, before, after):
+        ink = palette.gain if change < 0 else palette.warning if change else palette.faint_ink
+        lines += [(figure, palette.ink), (words, ink)]
+    return lines
 
 
 def _driven(scene: Scene) -> float:

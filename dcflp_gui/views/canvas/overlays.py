@@ -87,13 +87,7 @@ def draw_note(
     painter: QPainter, area: QRectF, scene: Scene, at: complex | None, lines: Sequence[Line]
 ) -> None:
     """Level with the pixel `at` but clear of a loop, or else in the top left corner."""
-    palette = scene.plant.style.palette
-    face = strokes.font(NOTE_PIXELS)
-    metrics = QFontMetricsF(face)
-    widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)
-    texts = [strokes.shortened(text, metrics, widest) for text, _ in lines]
-    width = max(metrics.horizontalAdvance(text) for text in texts) + 2 * PADDING
-    box = QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
+    lines, box = _note_box(area, lines)
     if at is not None:
         track = scene.track
         rim = ((track.box[1] - track.centre).real + scene.frame.depth) * track.closed
@@ -105,13 +99,41 @@ def draw_note(
             else at.imag - POINTER_GAP - box.height()
         )
         top += 0 if track.closed else scene.frame.name_offset
-        box.moveLeft(max(min(left, area.right() - box.width() - 2), 2))
-        box.moveTop(max(min(top, area.bottom() - box.height() - 2), 2))
+        box.moveTo(left, top)
+    _paint_note(painter, area, box, lines, scene.plant.style.palette)
+
+
+def draw_note_at(
+    painter: QPainter, area: QRectF, palette: Palette, at: complex, lines: Sequence[Line]
+) -> None:
+    """Beside the pixel `at`, towards the middle of `area`."""
+    lines, box = _note_box(area, lines)
+    gap, middle = 2 * POINTER_GAP, area.center()
+    left = at.real + gap if at.real < middle.x() else at.real - gap - box.width()
+    box.moveTo(left, at.imag + gap if at.imag < middle.y() else at.imag - gap - box.height())
+    _paint_note(painter, area, box, lines, palette)
+
+
+def _note_box(area: QRectF, lines: Sequence[Line]) -> tuple[list[Line], QRectF]:
+    """The lines, cut to fit, and their box in the top left corner."""
+    metrics = QFontMetricsF(strokes.font(NOTE_PIXELS))
+    widest = min(WIDEST_NOTE, area.width() - 4 * PADDING)
+    cut = [(strokes.shortened(text, metrics, widest), ink) for text, ink in lines]
+    width = max(metrics.horizontalAdvance(text) for text, _ in cut) + 2 * PADDING
+    return cut, QRectF(PADDING, PADDING, width, len(lines) * metrics.height() + PADDING)
+
+
+def _paint_note(
+    painter: QPainter, area: QRectF, box: QRectF, lines: Sequence[Line], palette: Palette
+) -> None:
+    metrics = QFontMetricsF(face := strokes.font(NOTE_PIXELS))
+    box.moveLeft(max(min(box.left(), area.right() - box.width() - 2), 2))
+    box.moveTop(max(min(box.top(), area.bottom() - box.height() - 2), 2))
     painter.setPen(strokes.pen(palette.faint_ink, 1, 0.6))
     painter.setBrush(strokes.colour(palette.paper, 0.95))
     painter.drawRoundedRect(box, 5, 5)
     painter.setFont(face)
-    for row, (text, (_, ink)) in enumerate(zip(texts, lines, strict=True)):
+    for row, (text, ink) in enumerate(lines):
         painter.setPen(strokes.colour(ink))
         baseline = box.top() + PADDING / 2 + row * metrics.height() + metrics.ascent()
         painter.drawText(QPointF(box.left() + PADDING, baseline), text)

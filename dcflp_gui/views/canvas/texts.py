@@ -7,10 +7,12 @@ from PySide6.QtGui import QKeySequence
 
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project import figures, goals
+from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
 from dcflp_gui.views.canvas.hits import Hit, Part, machine_behind
+from solvers.cells.plant import GATE
 from solvers.layout import Layout
 from solvers.placements import FreeTrack, Stations
 
@@ -95,13 +97,15 @@ def fault_lines(scene: Scene) -> list[str]:
 
 def place_text(project: Project, layout: Layout, machine: int) -> str:
     """Where a machine stands, in the terms of its track."""
-    placement, place = project.placement, int(layout.places[machine])
+    placement, place = project.placement, int(layout.counted_places[machine])
     along = number_text(layout.positions[machine], project.settings.length_unit)
     if isinstance(placement, Stations):
         station = int(placement.nearest(layout.positions)[machine])
         return f"Station {placement.track.station_name(station)}, at {along}"
     if placement.has_positions:
         return f"Place {place + 1}, at {along}"
+    if isinstance(placement, GatedTrack):
+        return f"Place {place + 1}, {along} from the gate"
     if placement.has_origin:
         return f"Place {place + 1}, {along} from the origin" if place else "The origin"
     return f"Place {place + 1}, {along} from the left end"
@@ -140,6 +144,9 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
     project = scene.plant.project
     machine, settings = project.machines[index], project.settings
     arriving, leaving = project.shown_flows[:, index].sum(), project.shown_flows[index].sum()
+    if isinstance(project.placement, GatedTrack) and index == GATE:
+        passing = f"{number_text(leaving)} into the cell, {number_text(arriving)} out of it"
+        return [machine.name, f"{passing} ({settings.flow_unit})"]
     rules = [
         f"{'Breaks' if number in scene.broken_rules else 'Rule'}: {_rule(project, number)}"
         for number, entry in enumerate(project.rules)

@@ -50,9 +50,11 @@ from solvers.placements import FreeTrack
 from solvers.track import MAX_STATIONS, TRACK_KINDS
 
 
-class _TrackView(SheetView):
-    def __init__(self, sheet: TrackSheet, name: str, actions: Actions) -> None:
-        super().__init__(sheet, CellDelegate())
+class TrackView(SheetView):
+    def __init__(
+        self, sheet: TrackSheet, name: str, actions: Actions, delegate: CellDelegate | None = None
+    ) -> None:
+        super().__init__(sheet, delegate or CellDelegate())
         self._sheet = sheet
         self.setAccessibleName(name)
         self.addActions([actions[name] for name in ("cut", "copy", "paste")])
@@ -80,8 +82,8 @@ class TrackPanel(LivePanel):
         self.length, self._length_name = NumberField("the length"), Label(wraps=False)
         self.count = QSpinBox(minimum=1, maximum=MAX_STATIONS)
         self.count.setKeyboardTracking(False)
-        self.stations = _TrackView(StationSheet(document), "Stations", actions)
-        self.blocked = _TrackView(BlockedSheet(document), "Blocked stretches", actions)
+        self.stations = TrackView(StationSheet(document), "Stations", actions)
+        self.blocked = TrackView(BlockedSheet(document), "Blocked stretches", actions)
         self.refusal, self.status = Label(), Label()
         self.import_button, self.compare_button = (
             QPushButton("Import stations…"),
@@ -112,6 +114,10 @@ class TrackPanel(LivePanel):
         elif placement.has_positions and project.machines:
             self.status.say(
                 f"The machines fit, with {_spare(project)} to spare.", "gain", CHECK_SIGN
+            )
+        elif project.cells:
+            self.status.say(
+                "This is the main track. It is as long as the cells' frontages.", "faint"
             )
         else:
             self.status.say(standing_of(track).meaning, "faint")

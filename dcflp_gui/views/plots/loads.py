@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.track_document import TrackDocument
 from dcflp_gui.project import figures
 from dcflp_gui.views.canvas.texts import stretch_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
@@ -43,6 +44,8 @@ class LoadChart(Chart):
         # Room on the left for a name that is centred on zero.
         self.show_range(-lap * ORIGIN_NAME / 2 / self.room(), lap, float(loads.max()))
         self._label_machines(lap)
+        if isinstance(self.document, TrackDocument) and self.document.title:
+            self.name_axis("bottom", f"Along {self.document.title}")
 
     def finding(self, spot: QPointF) -> Finding | None:
         bars = np.flatnonzero((self._starts <= spot.x()) & (spot.x() < self._ends))

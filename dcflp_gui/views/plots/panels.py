@@ -8,6 +8,7 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QStackedLayout
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.track_document import TrackDocument
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.live import LivePanel
@@ -67,9 +68,11 @@ class PlotPanel(LivePanel):
 
 
 class Plots(QObject):
-    """`panels` gives each plot by its title."""
+    """`panels` gives each plot by its title. The loads are those of one `track` of the plant."""
 
-    def __init__(self, document: Document, optimizer: Optimizer, parent: QObject) -> None:
+    def __init__(
+        self, document: Document, track: TrackDocument, optimizer: Optimizer, parent: QObject
+    ) -> None:
         super().__init__(parent)
         history = RunHistory(document, optimizer, self)
 
@@ -80,7 +83,7 @@ class Plots(QObject):
         progress = PlotPanel(document, build, lambda: history.runs, NO_RUNS)
         self.panels = {
             "Progress": progress,
-            "Loads": PlotPanel(document, LoadChart, has_flows, NO_FLOWS),
+            "Loads": PlotPanel(track, LoadChart, has_flows, NO_FLOWS),
             "Distance and intensity": PlotPanel(document, DistanceChart, has_flows, NO_FLOWS),
             "Costliest flows": PlotPanel(document, CostliestChart, has_flows, NO_FLOWS),
         }

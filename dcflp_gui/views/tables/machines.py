@@ -12,7 +12,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.machine_sheet import MachineSheet
 from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.figures import track_length
-from dcflp_gui.project.wording import digits_text, number_text
+from dcflp_gui.project.wording import counted, digits_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.tables.cells import CellDelegate, widen_to_headings
@@ -73,6 +73,7 @@ class MachinesPanel(QWidget):
         self.view = _MachineView(sheet, self._swatches)
         self.view.setAccessibleName("Machines")
         self.view.addActions([actions[name] for name in ("cut", "copy", "paste", *_ON_SELECTION)])
+        self.view.addActions([actions["move_to_cell"], actions["hold_in_cell"]])
         header = self.view.horizontalHeader()
         for column, width in enumerate(COLUMN_WIDTHS):
             header.resizeSection(column, width)
@@ -134,6 +135,7 @@ class MachinesPanel(QWidget):
         self._actions.enable(size < MAX_MACHINES, "add_machine")
         length = number_text(track_length(project), project.settings.length_unit)
         track = f"a {project.placement.kind.noun} of {length}"
+        track = counted(len(project.cells), "cell") if project.cells else track
         self.summary.setText(f"{digits_text(size)} machines, {track}" if size > 1 else "")
         widen_to_headings(self.view)
         self._is_following = True

@@ -1,14 +1,19 @@
 """A table of cells: name, kind of track, and frontage along the main track."""
 
+from collections.abc import Sequence
+
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.stations import check_units, is_aside
+from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.project import Project
 from solvers import InputError
 from solvers.cells.cell import MAX_CELLS
 
@@ -66,6 +71,19 @@ def read(table: Table, context: Context) -> tuple[CellSettings, ...]:
     check_units(table, context, ["frontage"])
     records.account_for(table, context)
     return tuple(cells)
+
+
+def with_listed_cells(project: Project, cells: Sequence[CellSettings], place: str) -> Project:
+    """The table at this `place` must have each cell that a machine names."""
+    known = {name_key(cell.name) for cell in cells} | {""}
+    for machine in project.machines:
+        if name_key(machine.cell) not in known:
+            hint = suggestion(machine.cell, [cell.name for cell in cells])
+            raise InputError(
+                f"{place}: {machine.name} is in the cell {quoted(machine.cell)}, which this table "
+                f"of cells does not have.{hint}"
+            )
+    return with_cells(project, cells)
 
 
 def _kind(table: Table, row: int, text: str) -> str:

@@ -1,0 +1,91 @@
+"""Commands on the cells. Each is one undo step; one that is refused raises `InputError`."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from dcflp_gui.editing.commands import change_machines, free_name
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project.cells.changes import Rehousing, with_cells, with_main_order
+from dcflp_gui.project.cells.settings import CellSettings, named_cells
+from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import names_text
+from solvers import InputError
+
+FIRST_NAME = "Cell 1"
+
+
+def use_cells(document: Document, wanted: bool) -> None:
+    """Machines go into the cells that they name, or all into one. They always keep the names."""
+    project = document.project
+    if not wanted:
+        document.apply("Use one track", with_cells(project, ()))
+        return
+    if not named_cells(project.machines):
+        machines = tuple(replace(machine, cell=FIRST_NAME) for machine in project.machines)
+        project = replace(project, machines=machines)
+    cells = named_cells(project.machines) or (CellSettings(FIRST_NAME),)
+    document.apply("Use cells", with_cells(project, cells))
+
+
+def edited_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
+    """Each takes the place of the cell with its index, and its machines follow a new name."""
+    names = {name_key(old.name): new.name for old, new in zip(project.cells, cells, strict=False)}
+    machines = tuple(
+        replace(machine, cell=names.get(name_key(machine.cell), machine.cell))
+        for machine in project.machines
+    )
+    return with_cells(replace(project, machines=machines, cells=tuple(cells)), cells)
+
+
+def set_cells(document: Document, cells: Sequence[CellSettings]) -> None:
+    """As `edited_cells`; any further ones are added."""
+    document.apply("Edit cells", edited_cells(document.project, cells))
+
+
+def delete_cells(document: Document, indices: Collection[int]) -> None:
+    """Only empty ones can go."""
+    project = document.project
+    in_use = {name_key(machine.cell) for machine in project.machines}
+    for index, cell in enumerate(project.cells):
+        if index in indices and name_key(cell.name) in in_use:
+            raise InputError(f"{cell.name} still has machines: move them to other cells first")
+    kept = [cell for index, cell in enumerate(project.cells) if index not in indices]
+    document.apply("Delete cells", with_cells(project, kept))
+
+
+def rehouse(document: Document, move: Rehousing, joint: int) -> None:
+    """Let go of the machines in this joint of their new cell."""
+    machines = move.project.machines
+    names = names_text([machines[each].name for each in move.block], 2)
+    cell = machines[move.block[0]].cell
+    stay = all(document.project.machines[each].cell == cell for each in move.block)
+    document.apply(f"Move {names}" + f" to {cell}" * (not stay), move.dropped(joint))
+
+
+def move_to_cell(document: Document, machines: Collection[int], cell: str | None) -> None:
+    """To the best place in that cell; with None, into a new one."""
+    project = document.project
+    name = cell or free_name("Cell", [each.name for each in project.cells], len(project.cells) + 1)
+    move = Rehousing(project, machines, name)
+    rehouse(document, move, move.best_joint())
+
+
+def reorder_cells(document: Document, cells: Sequence[int], label: str) -> None:
+    """Let the cells stand in this order along the main track."""
+    document.apply(label, with_main_order(document.project, cells))
+
+
+def hold_machines(document: Document, machines: Collection[int], held: bool) -> None:
+    """Finding cells leaves a held machine in its own."""
+    label = "Hold in the cell" if held else "Stop holding in the cell"
+    change_machines(document, {machine: {"held": held} for machine in machines}, label)
+
+
+def adopt_cells(document: Document, basis: Project, found: Project, label: str) -> None:
+    """Take the cells, layout and proof of `found`, which was worked out from `basis`."""
+    project = document.project
+    if (project.fingerprint, project.machines) != (basis.fingerprint, basis.machines):
+        raise InputError("the data has changed since the search began")
+    parts = ("machines", "cells", "order", "kept_origin", "last_run")
+    document.apply(label, replace(project, **{part: getattr(found, part) for part in parts}))

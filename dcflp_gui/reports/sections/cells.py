@@ -1,0 +1,117 @@
+"""A plant of cells: its tracks side by side, a part for each, and the other kinds of track."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
+from dcflp_gui.files.exporters.tables import Column, stretch_columns, track_columns
+from dcflp_gui.project import figures, track_words
+from dcflp_gui.project.cells.finding import cost_of_kinds, kind_text
+from dcflp_gui.project.cells.standings import TrackStanding, standings, transfers
+from dcflp_gui.project.cells.tracks import track_project
+from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
+from dcflp_gui.project.wording import counted, layout_phrase, number_text
+from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, Section, Table
+from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.sections.layout import place_fields
+from dcflp_gui.reports.sections.panels import across_page
+from dcflp_gui.reports.sections.phrases import field_of, travel
+from solvers import InputError
+from solvers.cells.kinds import KindCosts
+from solvers.track import TRACK_KINDS
+from solvers.watching import without_compiling
+
+KINDS_SECONDS = 5.0
+
+
+def cell_parts(
+    project: Project, comparison: Comparison | None, style: DrawingStyle
+) -> list[Section]:
+    """The table of all tracks, and then a section for each cell and for the main track."""
+    *cells, main = standings(project, project.layout)
+    fields, first, sections = place_fields(project, comparison)[1:], 0, []
+    for cell in cells:
+        rows = slice(first, first := first + len(cell.machines))
+        own = [replace(field, cells=field.cells[rows]) for field in fields]
+        loads = figures.loads(project, project.layout)[rows].tolist()
+        own.append(field_of(Column("Load after", loads, project.settings.flow_unit)))
+        sections.append(_cell(project, cell, own, style))
+    return [_all_tracks(project, comparison), *sections, _main_track(project, main)]
+
+
+def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
+    between = number_text(transfers(project), project.settings.flow_unit)
+    text = (
+        f"Of all flows, {between} go from one cell to another: to the cell's gate, along the main "
+        "track, and from the other gate to the machine. A cell's loaded travel is all that on its "
+        "track. The verdicts are about the arrangement, and not about which machines share a cell. "
+        + track_words.counting_text(project, "centres")
+    )
+    if comparison is not None and comparison.moved:
+        text += (
+            f" The baseline, {layout_phrase(comparison.name)}, is priced with these same cells. "
+            "Where a cell moves, all its machines move that far along the main track."
+        )
+    return Section(
+        "The cells", [Paragraph(text), Table(list(map(field_of, track_columns(project))))]
+    )
+
+
+def _cell(
+    project: Project, cell: TrackStanding, fields: Sequence[Field], style: DrawingStyle
+) -> Section:
+    own, settings = track_project(project, cell.index, project.layout), project.settings
+    length = number_text(cell.length, settings.length_unit)
+    panel = Panel(
+        f"{cell.kind.label} of {length} with {counted(len(cell.machines), 'machine')}",
+        f"Loaded travel {travel(project, cell.cost)}. {cell.verdict}.",
+        layout_picture(own, own.layout, style, across_page(own)),
+    )
+    return Section(f"Cell: {cell.name}", [Panels([panel]), Table(fields)])
+
+
+def _main_track(project: Project, main: TrackStanding) -> Section:
+    own = track_project(project, main.index, project.layout)
+    length = number_text(main.length, project.settings.length_unit)
+    text = (
+        f"It is a {main.kind.label.lower()} of {length}, with {travel(project, main.cost)} of "
+        f"loaded travel. {main.verdict}. A stretch runs from one cell's gate to the next."
+    )
+    fields = [field_of(each, bars=each.heading == "Load") for each in stretch_columns(own)]
+    return Section("The main track", [Paragraph(text), *[Table(fields)] * bool(fields[0].cells)])
+
+
+def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
+    """None while the project cannot be solved."""
+    end = time.monotonic() + KINDS_SECONDS
+
+    def follow(_: KindCosts) -> None:
+        monitor.reach(min(1 - (end - time.monotonic()) / KINDS_SECONDS, 1.0))
+
+    def stop() -> bool:
+        return monitor.should_stop() or time.monotonic() > end
+
+    try:
+        with without_compiling():
+            costs = cost_of_kinds(project, RunSettings(time_limit=KINDS_SECONDS), follow, stop)
+    except InputError:
+        return None
+    monitor.reach(1)
+    fields = [
+        Field("Cell", [cell.name for cell in project.cells]),
+        Field("Now", [TRACK_KINDS[cell.kind].label for cell in project.cells]),
+        *(
+            Field(kind.label, [kind_text(project, each[name]) for each in costs.results], True)
+            for name, kind in TRACK_KINDS.items()
+        ),
+    ]
+    text = (
+        "The least loaded travel in each cell, on each kind of track. A cell's kind does not bear "
+        f"on the others. {TWO_WAY_CAVEAT}"
+    )
+    return Section("Other kinds of track", [Paragraph(text), Table(fields)])
