@@ -4,21 +4,24 @@ import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QLocale, QSettings, QTimer
+from PySide6.QtCore import QCoreApplication, QEventLoop, QLocale, QSettings, QTimer
+from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.commands import add_rules
 from dcflp_gui.editing.layout_commands import keep_layout
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.views.app import make_application
+from dcflp_gui.views.trade_off import TradeOffDialog
 from dcflp_gui.views.window import MainWindow
 from solvers import Rule
 
 IMAGES = Path(__file__).resolve().parent / "images"
 WIDTH, HEIGHT = 1440, 860
+DIALOG_SIZE = (1180, 620)
 SETTLE_MILLISECONDS = 500
 
 
-def photograph(window: MainWindow, name: str) -> None:
+def photograph(window: QWidget, name: str) -> None:
     loop = QEventLoop()
     QTimer.singleShot(SETTLE_MILLISECONDS, loop.quit)
     loop.exec()
@@ -44,6 +47,16 @@ def make_pictures(window: MainWindow) -> None:
     window.workspace.reveal(window.comparison)
     window.workspace.reveal(window.plots.panels["Distance and intensity"])
     photograph(window, "comparison")
+
+    window.commands["trade_off"].trigger()
+    dialog = window.findChild(TradeOffDialog)
+    assert dialog is not None
+    dialog.resize(*DIALOG_SIZE)
+    while dialog.search.is_running:
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    dialog.view.setCurrentIndex(dialog.table.index(1, 0))
+    photograph(dialog, "trade-off")
+    dialog.reject()
 
     machine = window.document.project.names.index
     rules = [

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solvers.cells.solving import stages_for
 from solvers.errors import InputError
@@ -83,6 +84,8 @@ def trade_off(
     threads: int | None = None,
     *,
     method: str = "auto",
+    start: ArrayLike | None = None,
+    start_positions: ArrayLike | None = None,
     progress: Callable[[TradeOff], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
 ) -> TradeOff:
@@ -107,7 +110,8 @@ def trade_off(
         if progress is not None:
             progress(TradeOff(front.points, False, standing.seconds, standing.compiling))
 
-    starts = [*filter(None, [baseline_layout(problem)]), first_layout(problem, None, None)]
+    first = first_layout(problem, start, start_positions)
+    starts = [*filter(None, [baseline_layout(problem)]), first]
     stages = stages_for(problem, replace(settings, progress=tell), starts)
     front = _Front(problem, figure, stages, method)
     complete = front.explore()

@@ -19,6 +19,7 @@ from dcflp_gui.cli.plan import plan
 from dcflp_gui.cli.simulate import simulate
 from dcflp_gui.cli.solve import solve
 from dcflp_gui.cli.split import split
+from dcflp_gui.cli.trade_off import trade_off
 from dcflp_gui.cli.uncertainty import uncertainty
 from dcflp_gui.cli.window import window
 from dcflp_gui.system import console
@@ -31,6 +32,7 @@ COMMANDS = {
     "window": window,
     "solve": solve,
     "evaluate": evaluate,
+    "trade-off": trade_off,
     "simulate": simulate,
     "compare": compare,
     "demands": demands,

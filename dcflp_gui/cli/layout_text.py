@@ -6,11 +6,19 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.cell_text import print_cells
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
-from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.comparison import Comparison, against_baseline
 from dcflp_gui.project.floor.collisions import collision_warning
+from dcflp_gui.project.goals import MEASURES, goal_text, measure_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import place_heading, place_names
-from dcflp_gui.project.wording import money_text, number_text, percent_text, travel_text
+from dcflp_gui.project.wording import (
+    amount_text,
+    digits_text,
+    number_text,
+    percent_text,
+    period_text,
+    travel_text,
+)
 
 Facts = Sequence[tuple[str, str]]
 
@@ -28,13 +36,15 @@ def print_layout(project: Project, facts: Facts) -> None:
         name, saved = comparison.name, comparison.loaded.saved
         if saved:
             loaded += f", {comparison.loaded.against(name)}"
-            if money := money_text(abs(saved), project.settings):
-                saving.append(("Money saved" if saved > 0 else "Extra cost", money))
+        saving = _money_facts(project, comparison)
         if comparison.warning:
-            saving.append(("Warning", comparison.warning))
+            limit = comparison.remedy
+            remedy = "" if limit is None else f" Prevent that with --max-peak {limit:.12g}"
+            saving.append(("Warning", comparison.warning + remedy))
         if comparison.driven.saved:
             driven += f", {comparison.driven.against(name)}"
     own = [
+        *_goal_facts(project, comparison),
         ("Loaded travel", loaded),
         *saving,
         ("Driven travel", f"{driven}; {percent_text(driving.empty_share)} of it empty"),
@@ -45,6 +55,33 @@ def print_layout(project: Project, facts: Facts) -> None:
     if warning := collision_warning(project, layout):
         own.append(("Warning", warning))
     terminal.answer_facts([*own, *facts])
+
+
+def _goal_facts(project: Project, comparison: Comparison | None) -> list[tuple[str, str]]:
+    """The goal's value, and the figures that its limits are about."""
+    layout, goal = project.layout, project.goal
+    if goal.is_plain:
+        return []
+    facts = {"Goal": goal_text(project)}
+    for measure in (measure_of(project), *[MEASURES["peak"]] * goal.counts_peak):
+        if measure is not MEASURES["travel"]:
+            value = measure.value(project, layout, figures.loaded_travel(project, layout))
+            facts[measure.noun.capitalize()] = measure.text(project, value) + measure.span(project)
+    if comparison is not None:
+        facts["Machines moved"] = digits_text(comparison.moved)
+    return list(facts.items())
+
+
+def _money_facts(project: Project, comparison: Comparison) -> list[tuple[str, str]]:
+    money, settings, facts = comparison.payback, project.settings, []
+    parts = "" if money.is_loaded_travel_alone else f": {money.parts_text}"
+    if money.saving is not None and comparison.moved and (money.saving or parts):
+        amount = f"{amount_text(abs(money.saving), settings)} {period_text(settings)}"
+        facts.append(("Extra cost" if money.saving < 0 else "Money saved", amount + parts))
+    if money.moving:
+        facts.append(("Cost of moving", amount_text(money.moving, settings)))
+        facts += [("Time to pay back", money.time_text)] * bool(money.time_text)
+    return facts
 
 
 def _print_places(project: Project) -> None:

@@ -105,7 +105,7 @@ def _print_price_of_rules(
             stop=stopped,
         )
     if price is not None and not stopped():
-        terminal.answer(f"\n{price.text(project.settings.length_unit)}")
+        terminal.answer(f"\n{price.text(project)}")
 
 
 def run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:

@@ -4,9 +4,10 @@ Hues that must be told apart follow the Okabe-Ito and Tol sets, which stay disti
 common kinds of colour blindness. No meaning rests on red against green.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from dcflp_gui.project.project import Project
+from solvers.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Palette:
     load: str
     heat: str
     machine: str
+    staying: str
     flow: str
     outgoing: str
     incoming: str
@@ -35,6 +37,7 @@ LIGHT = Palette(
     load="#f6cd7c",
     heat="#e69f00",
     machine="#34597f",
+    staying="#b4bfcb",
     flow="#4f86b5",
     outgoing="#d55e00",
     incoming="#0072b2",
@@ -55,6 +58,7 @@ DARK = Palette(
     load="#8f6b25",
     heat="#e69f00",
     machine="#6f9bc7",
+    staying="#414b58",
     flow="#6fa8d8",
     outgoing="#ff9440",
     incoming="#56b4e9",
@@ -79,3 +83,12 @@ def machine_colours(project: Project, palette: Palette) -> list[str]:
     return [
         machine.colour or groups.get(machine.group, palette.machine) for machine in project.machines
     ]
+
+
+def with_moves_marked(project: Project, shifts: Floats, palette: Palette) -> Project:
+    """For a drawing in which the machines that move stand out from those that stay."""
+    machines = tuple(
+        replace(machine, group="", colour=palette.machine if shift else palette.staying)
+        for machine, shift in zip(project.machines, shifts, strict=True)
+    )
+    return replace(project, machines=machines)

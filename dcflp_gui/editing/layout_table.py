@@ -11,14 +11,15 @@ from PySide6.QtGui import QFont
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
-from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.figures import Driving
+from dcflp_gui.project.goals import has_own_value, measure_of, score
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import peak_heading
 from dcflp_gui.project.wording import (
+    amount_text,
     digits_text,
-    money_text,
     number_text,
     percent_text,
     period_text,
@@ -68,11 +69,6 @@ class Entry:
         return self.comparison.warning if self.comparison else None
 
 
-def _signed(change: Change) -> str:
-    sign = "−" if change.saved > 0 else "+" if change.saved else ""
-    return sign + percent_text(change.share)
-
-
 def _compared(text: Callable[[Entry, Comparison], str], own: str = "") -> Callable[[Entry], str]:
     """A cell that needs the baseline. In the baseline's own row it says `own`."""
 
@@ -85,9 +81,15 @@ def _compared(text: Callable[[Entry, Comparison], str], own: str = "") -> Callab
 
 
 def _saving(entry: Entry, comparison: Comparison) -> str:
-    settings, saved = entry.project.settings, comparison.loaded.saved
-    text = money_text(saved, settings, with_period=False) or entry.travel(saved)
+    money = comparison.payback.saving
+    saved = comparison.loaded.saved if money is None else money
+    text = entry.travel(saved) if money is None else amount_text(saved, entry.project.settings)
     return text.replace("-", "−", 1) if saved < 0 else text
+
+
+def _value(entry: Entry) -> str:
+    project, travel = entry.project, entry.figures.loaded_travel(entry.layout)
+    return measure_of(project).text(project, score(project, entry.layout, travel).value)
 
 
 class Column(NamedTuple):
@@ -97,6 +99,7 @@ class Column(NamedTuple):
     tip: str
     cell: Callable[[Entry], str]
     warns: bool = False
+    is_shown: Callable[[Project], bool] = lambda project: True
 
 
 COLUMNS = {
@@ -109,7 +112,7 @@ COLUMNS = {
     "change": Column(
         "Change",
         "Loaded travel against the baseline",
-        _compared(lambda entry, comparison: _signed(comparison.loaded), "baseline"),
+        _compared(lambda entry, comparison: comparison.loaded.signed, "baseline"),
         warns=True,
     ),
     "saving": Column("Saving\n{period}", "Against the baseline", _compared(_saving)),
@@ -118,6 +121,13 @@ COLUMNS = {
         "Machines that stand elsewhere than in the baseline",
         _compared(lambda entry, comparison: digits_text(comparison.moved)),
     ),
+    "payback": Column(
+        "Pays back",
+        "The time in which the saving pays for moving the machines",
+        _compared(lambda entry, comparison: comparison.payback_time or NOTHING),
+        is_shown=lambda project: project.has_move_costs and project.has_prices,
+    ),
+    "value": Column("{goal}", "What Optimize makes least", _value, is_shown=has_own_value),
     "standing": Column("Verdict", "How good it is known to be", lambda entry: entry.standing),
     "driven": Column(
         "Driven travel",
@@ -127,7 +137,7 @@ COLUMNS = {
     "driven_change": Column(
         "Change",
         "Driven travel against the baseline",
-        _compared(lambda entry, comparison: _signed(comparison.driven), "baseline"),
+        _compared(lambda entry, comparison: comparison.driven.signed, "baseline"),
         warns=True,
     ),
     "laps": Column(
@@ -192,7 +202,12 @@ class LayoutTable(QAbstractTableModel):
             return None
         project = self._document.project
         peak = peak_heading(project.placement).replace(" =", "\n=")
-        return _COLUMNS[section].heading.format(period=period_text(project.settings), peak=peak)
+        period, goal = period_text(project.settings), measure_of(project).noun.capitalize()
+        return _COLUMNS[section].heading.format(period=period, peak=peak, goal=goal)
+
+    def shows(self, column: str) -> bool:
+        """Whether the project has what this column is about."""
+        return COLUMNS[column].is_shown(self._document.project)
 
     def _entries(self) -> list[Entry]:
         project, figures = self._document.project, self._figures

@@ -7,8 +7,17 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 from dcflp_gui.editing.layout_table import Entry
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project import track_words
+from dcflp_gui.project.move_sequence import Action, Step, move_sequence
 
-HEADINGS = ("Machine", "Place", "Moves")
+HEADINGS = ("Machine", "Place", "Moves", "Step")
+
+
+def _steps(sequence: list[Step]) -> dict[int, str]:
+    """For each machine that moves: 2, or 1 park, 3."""
+    texts: dict[int, str] = {}
+    for number, (action, machine) in enumerate(sequence, start=1):
+        texts[machine] = f"{texts.get(machine, '')}{number}{' park, ' * (action is Action.PARK)}"
+    return texts
 
 
 class MoveTable(QAbstractTableModel):
@@ -17,23 +26,27 @@ class MoveTable(QAbstractTableModel):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.machines: list[int] = []
-        self._headings = HEADINGS
-        self._rows: list[tuple[str, str, str]] = []
+        self._headings: tuple[str, ...] = HEADINGS
+        self._rows: list[tuple[str, ...]] = []
 
     def show(self, entry: Entry | None) -> None:
         """The same moves again, as during a run, leave the selection alone."""
-        machines, rows = [], []
+        machines: list[int] = []
+        rows: list[tuple[str, ...]] = []
         if entry is not None and entry.comparison is not None:
             placement = entry.project.placement
-            self._headings = (HEADINGS[0], track_words.place_heading(placement), HEADINGS[2])
+            self._headings = (HEADINGS[0], track_words.place_heading(placement), *HEADINGS[2:])
             before = track_words.place_names(placement, entry.comparison.baseline)
             after = track_words.place_names(placement, entry.layout)
+            costs = entry.project.move_costs
+            steps = _steps(move_sequence(placement, entry.comparison.baseline, entry.layout, costs))
             for machine in entry.layout.order:
                 if shift := float(entry.comparison.shifts[machine]):
                     way = f"{entry.length(abs(shift))} {track_words.way(placement, shift)}"
                     name = entry.project.machines[machine].name
                     machines.append(machine)
-                    rows.append((name, f"{before[machine]} → {after[machine]}", way))
+                    places = f"{before[machine]} → {after[machine]}"
+                    rows.append((name, places, way, steps[machine]))
         if (machines, rows) != (self.machines, self._rows):
             self.beginResetModel()
             self.machines, self._rows = machines, rows

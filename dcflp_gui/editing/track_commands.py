@@ -21,7 +21,7 @@ def adopt_track(document: Document, solved: Project) -> None:
     """Take the kind of track of `solved`; and its layout and proof, if the data is still its."""
     project, kind = document.project, solved.track.kind
     project = check_on_floor(with_track(project, project.track.as_kind(kind)))
-    if project.fingerprint == solved.fingerprint:
+    if replace(project, goal=solved.goal).fingerprint == solved.fingerprint:
         project = replace(project.with_layout(solved.layout), last_run=solved.last_run)
     document.apply(_kind_label(kind), project)
 

@@ -18,7 +18,9 @@ class Example:
 
 
 GEARBOX = Example(
-    "gearbox", "Gearbox cell", "Nine machines, with today's layout as the baseline, and vehicles"
+    "gearbox",
+    "Gearbox cell",
+    "Nine machines, with today's layout as the baseline, prices and vehicles",
 )
 
 EXAMPLES = (

@@ -7,8 +7,10 @@ from functools import partial
 import numpy as np
 
 from dcflp_gui.project import figures
+from dcflp_gui.project.goals import moving_cost
 from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.parts import Settings
+from dcflp_gui.project.payback import Payback, payback
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, money_text, percent_text, travel_text
 from solvers.arrays import Floats
@@ -36,6 +38,11 @@ class Change:
         if not self.saved:
             return "the same"
         return f"{percent_text(self.share)} {'less' if self.saved > 0 else 'more'}"
+
+    @property
+    def signed(self) -> str:
+        """The share, with a minus for a fall and a plus for a rise."""
+        return ("−" if self.saved > 0 else "+" if self.saved else "") + percent_text(self.share)
 
     def against(self, name: str) -> str:
         """With the layout of `before`: 12.1 % less than “Today”; the same as the listed order."""
@@ -66,6 +73,8 @@ class Comparison:
     baseline: Layout
     loaded: Change
     driven: Change
+    peak: Change
+    payback: Payback
     shifts: Floats
     is_two_way: bool = False
 
@@ -77,6 +86,24 @@ class Comparison:
     def drives_further(self) -> bool:
         """Loaded travel is what is optimized, but vehicles drive whole laps."""
         return self.loaded.saved > 0 > self.driven.saved
+
+    @property
+    def remedy(self) -> float | None:
+        """The limit on the peak that answers the warning: the baseline's, if this one is higher."""
+        return self.peak.before if self.drives_further and self.peak.saved < 0 else None
+
+    @property
+    def payback_time(self) -> str:
+        """Empty if it is not known, or if nothing moves."""
+        return self.payback.time_text if self.moved else ""
+
+    @property
+    def saving_text(self) -> str:
+        """What is saved a period, by all the prices that the project has. Empty if nothing is."""
+        money = self.payback
+        if money.is_loaded_travel_alone or not self.moved:
+            return self.loaded.saving_text(money.settings)
+        return f"In all it {money.saving_text}: {money.parts_text}."
 
     @property
     def caveat(self) -> str:
@@ -111,6 +138,8 @@ def against_baseline(
         baseline,
         Change(before.loaded_travel, after.loaded_travel),
         Change(before.driven_travel, after.driven_travel),
+        Change(before.peak_load, after.peak_load),
+        payback(project, before, after, moving_cost(project, layout)),
         project.placement.shifts(baseline, layout),
         project.placement.kind.two_way or bool(project.cells),
     )

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from dcflp_gui.project import figures
+from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
     amount_text,
@@ -30,13 +31,14 @@ from solvers.objective import regret_of
 class Measure(NamedTuple):
     """How the project works out and words one of the solvers' `GOALS`.
 
-    `value` also gets the layout's loaded travel. `noun` completes "the least ...", and `span`
-    follows the caption or an amount. `is_offered` says whether the window lists the goal, and
-    `is_known` whether there is all that `value` needs.
+    `value` also gets the layout's loaded travel. `noun` completes "the least ...", `less`
+    "no layout with ...", and `span` follows the caption or an amount. `is_offered` says whether
+    the window lists the goal, and `is_known` whether there is all that `value` needs.
     """
 
     label: str
     noun: str
+    less: str
     summary: str
     value: Callable[[Project, Layout, float], float]
     text: Callable[[Project, float], str]
@@ -44,6 +46,7 @@ class Measure(NamedTuple):
     span: Callable[[Project], str]
     is_offered: Callable[[Project], bool] = lambda project: True
     is_known: Callable[[Project], bool] = lambda project: True
+    is_share: bool = False
 
     def caption(self, project: Project) -> str:
         """Peak load per month; Total cost over 24 months."""
@@ -94,6 +97,7 @@ MEASURES = {
     "travel": Measure(
         "Loaded travel",
         "loaded travel",
+        "less loaded travel",
         "Each flow times the distance that it rides.",
         lambda project, layout, travel: travel,
         lambda project, value: travel_text(value, project.settings.length_unit),
@@ -103,6 +107,7 @@ MEASURES = {
     "peak": Measure(
         "Peak load",
         "peak load",
+        "a lower peak load",
         "The flow over the busiest stretch. It decides the vehicles' laps, or a conveyor's size.",
         lambda project, layout, travel: figures.peak_load(project, layout),
         lambda project, value: number_text(value, project.settings.flow_unit),
@@ -112,6 +117,7 @@ MEASURES = {
     "money": Measure(
         "Money",
         "total cost",
+        "a lower total cost",
         "Loaded travel over the horizon, plus the move cost of each machine that moves.",
         _money,
         lambda project, value: amount_text(value, project.settings),
@@ -121,13 +127,15 @@ MEASURES = {
     "regret": Measure(
         "Regret",
         "regret",
+        "less regret",
         "How far the layout is from a demand's own best, in the demand where that is most.",
         _regret,
-        lambda project, value: percent_text(value, at_most=True),
+        lambda project, value: percent_text(value),
         lambda project: "",
         lambda project: "",
         is_offered=lambda project: bool(project.demands),
         is_known=lambda project: bool(_least_costs(project)),
+        is_share=True,
     ),
 }
 
@@ -136,6 +144,11 @@ def measure_of(project: Project) -> Measure:
     """That of the project's goal; or of travel, while the goal lacks something."""
     own = MEASURES[project.goal.name]
     return own if own.is_known(project) and not project.goal_lack else MEASURES["travel"]
+
+
+def has_own_value(project: Project) -> bool:
+    """Whether layouts are measured by something else than their loaded travel."""
+    return measure_of(project) is not MEASURES["travel"]
 
 
 def value_text(project: Project, value: float) -> str:
@@ -198,9 +211,18 @@ def limits_text(project: Project) -> str:
 
 
 def goal_text(project: Project) -> str:
-    """The least loaded travel, with at most 3 moves."""
+    """the least loaded travel, with at most 3 moves."""
     measure, limits = MEASURES[project.goal.name], limits_text(project)
-    return f"The least {measure.noun}{measure.span(project)}{limits and f', with {limits}'}"
+    return f"the least {measure.noun}{measure.span(project)}{limits and f', with {limits}'}"
+
+
+def least_limits(project: Project, result: Result) -> GoalSettings | None:
+    """The goal with the first of the least limits that a run with no layout has named."""
+    if result.least_peak is not None:
+        return replace(project.goal, max_peak=result.least_peak)
+    if result.least_moves is not None:
+        return replace(project.goal, max_moves=result.least_moves)
+    return None
 
 
 def unmet_limit_text(project: Project, result: Result) -> str | None:

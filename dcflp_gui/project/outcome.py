@@ -65,7 +65,9 @@ def _by_the_figures(project: Project, layout: Layout) -> Verdict:
     if run is None:
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
     optimized = own.value <= run.reached * (1 + SAME_COST)
-    if run.least_costs and not run.least_is_proven and optimized:
+    if run.least_costs and not run.least_is_proven:
+        if not optimized:
+            return Verdict(Grade.NOT_OPTIMIZED, "Not optimized", lower_bound=run.lower_bound)
         text = "Best layout found; the demands' own optima are not proven, so regret may be higher"
         return Verdict(Grade.UNPROVEN, text, True, run.lower_bound)
     gap = relative_gap(own.value, run.lower_bound)

@@ -304,6 +304,12 @@ class Project:
     def has_move_costs(self) -> bool:
         return not np.isnan(self.move_costs).all()
 
+    @property
+    def has_prices(self) -> bool:
+        """Whether a saving can be stated as money."""
+        prices = (self.settings.price, self.goal.driven_price, self.goal.vehicle_price)
+        return any(price is not None for price in prices)
+
     @cached_property
     def goal_lack(self) -> Lack | None:
         """What keeps the goal and its limits from being worked out."""

@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.figures import loaded_travel
+from dcflp_gui.project.goals import MEASURES, score
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, solve_project
-from dcflp_gui.project.wording import percent_text, travel_text
+from dcflp_gui.project.running import RunSettings, record_run, solve_project
+from dcflp_gui.project.wording import percent_text
 from solvers import Progress, Status
 
 # Enough to prove the optimum of a usual plant, and to come very close to that of a large one.
@@ -22,16 +22,20 @@ class RulePrice:
     change: Change
     proven: bool
 
-    def text(self, unit: str) -> str:
-        change = self.change
+    def text(self, project: Project) -> str:
+        """In the units of the project's goal."""
+        change, measure = self.change, MEASURES[project.goal.name]
         if not change.saved:
             found = "is" if self.proven else "was found that is"
             return f"The rules cost nothing: without them, no layout {found} better."
         both = "both are proven optimal" if self.proven else "these are the best layouts found"
+        cost, after, before = (
+            measure.text(project, each) for each in (-change.saved, change.after, change.before)
+        )
+        share = "" if measure.is_share else f" ({percent_text(change.share)})"
         return (
-            f"The rules cost {travel_text(-change.saved, unit)} of loaded travel "
-            f"({percent_text(change.share)}): {travel_text(change.after, unit)} with them against "
-            f"{travel_text(change.before, unit)} without; {both}."
+            f"The rules cost {cost} of {measure.noun}{share}: {after} with them against "
+            f"{before} without; {both}."
         )
 
 
@@ -47,9 +51,12 @@ def price_rules(
     standing = verdict(project, project.layout)
     if not project.active_rules or not standing.optimized:
         return None
-    result = solve_project(
-        replace(project, rules=()), RunSettings("auto", time_limit, 0, threads), progress, stop
-    )
+    free, settings = replace(project, rules=()), RunSettings("auto", time_limit, 0, threads)
+    result = solve_project(free, settings, progress, stop)
     assert result.cost is not None  # Without rules, the start is a layout.
+    # Both regrets are then measured from the same optima.
+    free = record_run(free, result, settings)
     proven = standing.grade is Grade.OPTIMAL and result.status == Status.OPTIMAL
-    return RulePrice(Change(result.cost, loaded_travel(project, project.layout)), proven)
+    return RulePrice(
+        Change(score(free, free.layout).value, score(free, project.layout).value), proven
+    )

@@ -48,7 +48,11 @@ class Rival:
 
 
 def rivals(project: Project) -> list[Rival]:
-    """For each kind, with the placement, the rules and the order of the machines kept."""
+    """For each kind, with the placement, the rules and the order of the machines kept.
+
+    They are compared by loaded travel, with no limits: on another track, all machines move.
+    """
+    project = replace(project, goal=project.goal.plain())
     return [_rival(project, kind) for kind in TRACK_KINDS.values()]
 
 

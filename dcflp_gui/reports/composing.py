@@ -7,7 +7,7 @@ from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import track_text
+from dcflp_gui.project.wording import counted, track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.options import ExportOptions
 from dcflp_gui.reports.sections import (
@@ -16,11 +16,11 @@ from dcflp_gui.reports.sections import (
     demands,
     inputs,
     layout,
+    moving,
     simulation,
     traffic,
 )
 from dcflp_gui.reports.sections.decision import decision
-from dcflp_gui.reports.sections.phrases import counted
 
 
 def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> Report:
@@ -30,6 +30,8 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
     comparison = against_baseline(project, project.layout)
     sections = [
         layout.before_and_after(project, comparison, style),
+        moving.trade_offs(project, comparison, monitor.part(0, 0.3)),
+        moving.moves(project, comparison),
         *(
             cells.cell_parts(project, comparison, style)
             if project.cells
@@ -38,10 +40,10 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         simulation.simulated_fleet(project),
-        demands.layouts_against_demands(project, monitor.part(0, 0.2)),
+        demands.layouts_against_demands(project, monitor.part(0.3, 0.4)),
         demands.sureness(project, monitor),
         demands.plan(project),
-        alternatives.rules(project, comparison, monitor.part(0.2, 0.6)),
+        alternatives.rules(project, comparison, monitor.part(0.4, 0.6)),
         alternatives.tracks(project, style, monitor.part(0.6, 1)),
         inputs.method(project),
         inputs.data(project),

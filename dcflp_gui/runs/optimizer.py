@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.figures import is_allowed, loaded_travel
+from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import score
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
@@ -141,9 +142,12 @@ class Optimizer(Runner):
         """A sentence on where, and by how much, those rules leave no room; or empty."""
         return self._cause if self.conflict else ""
 
-    def start(self, settings: RunSettings) -> None:
+    def start(self, settings: RunSettings, goal: GoalSettings | None = None) -> None:
+        """A new `goal` makes one undo step with the run's layout."""
         if self.is_running:
             return
+        if goal is not None:
+            self._document.preview(replace(self._document.project, goal=goal))
         snapshot = self._document.project
         self.settings, self._placement = settings, _Answers(snapshot, settings)
         self._orphaned, self._is_outdated, self._previewed = False, False, None

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject, Signal
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import price_rules
@@ -17,13 +18,15 @@ def price_in_words(project: Project, settings: RunSettings, should_stop: ShouldS
     if not verdict(project, project.layout).optimized:
         automatic = RunSettings(time_limit=limit, threads=threads)
         result = solve_project(project, automatic, stop=should_stop)
+        if unmet := unmet_limit_text(project, result):
+            return unmet
         if result.status is Status.INFEASIBLE:
             return "The rules allow no layout. Optimize shows which of them are in conflict."
         project = record_run(project, result, automatic)
     price = price_rules(project, limit, threads=threads, stop=should_stop)
     if price is None:
         return "No layout that obeys the rules was found in the time allowed."
-    return price.text(project.settings.length_unit)
+    return price.text(project)
 
 
 class RulePricing(Runner):

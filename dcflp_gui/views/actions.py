@@ -93,11 +93,25 @@ ACTIONS = {
         "&Optimize",
         "play",
         ("F5", "Ctrl+R"),
-        "Find the layout with the least loaded travel",
+        "Find the best layout for the goal",
         "Optimize",
     ),
     "stop": Row(
         "&Stop", "stop", ("Shift+F5", "Ctrl+."), "Stop, and keep the best layout so far", "Stop"
+    ),
+    "remedy": Row(
+        "Optimize within the baseline's peak",
+        tip="Find the best layout whose peak is no higher than the baseline's",
+    ),
+    "goal": Row(
+        "Optimize &for…", "target", ("Ctrl+G",), "What to optimize for, limits and prices", "Goal"
+    ),
+    "trade_off": Row(
+        "&Trade-off…",
+        "chart-scatter-plot",
+        ("F7",),
+        "Loaded travel against the machines moved, and against the peak load",
+        "Trade-off",
     ),
     "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation", "Advanced"),
     "rule_cost": Row(

@@ -1,5 +1,6 @@
 """The strip under the tabs, which tells of what happened and of what is odd in the data."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
@@ -26,6 +27,9 @@ class MessageStrip(QFrame):
         self._file = QUrl()
         self._open = QPushButton("Open")
         self._open.clicked.connect(lambda: QDesktopServices.openUrl(self._file))
+        self.offer = QPushButton()
+        self.offer.clicked.connect(lambda: self._take_offer())
+        self._take_offer: Callable[[], object] = self.clear
         close = QToolButton(autoRaise=True)
         close.setText("×")
         close.setToolTip("Close this message")
@@ -34,6 +38,7 @@ class MessageStrip(QFrame):
         row.setContentsMargins(10, 3, 3, 3)
         row.addWidget(self.label, 1)
         row.addWidget(self._open)
+        row.addWidget(self.offer)
         row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
         self.hide()
         document.edited.connect(self.clear)
@@ -42,6 +47,7 @@ class MessageStrip(QFrame):
         """With a `file`, there is a button that opens it."""
         self._file = QUrl.fromLocalFile(str(file or ""))
         self._open.setVisible(file is not None)
+        self.offer.hide()
         is_long = len(text) > LONGEST_MESSAGE
         self.label.say(
             f"{text[:LONGEST_MESSAGE]}…" if is_long else text,
@@ -53,6 +59,12 @@ class MessageStrip(QFrame):
 
     def warn(self, text: str) -> None:
         self.tell(text, "warning")
+
+    def propose(self, text: str, handler: Callable[[], object]) -> None:
+        """Add a button to the present message."""
+        self._take_offer = handler
+        self.offer.setText(text)
+        self.offer.show()
 
     def clear(self) -> None:
         self.tell("")

@@ -7,6 +7,9 @@ from PySide6.QtWidgets import QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.comparison import against_baseline
+from dcflp_gui.project.figures import peak_load
+from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.goals import least_limits, unmet_limit_text
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
@@ -48,6 +51,7 @@ class Solving(QObject):
         self.time_limit.setToolTip("A run ends sooner if it proves its layout optimal")
         actions.bind(
             optimize=self._start,
+            remedy=self._start_within_peak,
             stop=self._stop,
             advanced=self._ask_advanced,
             rule_cost=lambda: pricing.start(self.settings()),
@@ -70,7 +74,7 @@ class Solving(QObject):
         return replace(self._advanced, method=self.method.currentData(), time_limit=time_limit)
 
     def add_controls(self, bar: QToolBar) -> None:
-        bar.addActions([self._actions["optimize"], self._actions["stop"]])
+        self._actions.fill(bar, "optimize", "stop", "goal", "trade_off")
         button = bar.widgetForAction(self._actions["optimize"])
         button.setObjectName("optimize")
         if isinstance(button, QToolButton):
@@ -83,12 +87,19 @@ class Solving(QObject):
             bar.addWidget(field)
         bar.addAction(self._actions["advanced"])
 
-    def _start(self) -> None:
+    def _start(self, goal: GoalSettings | None = None) -> None:
         self._messages.clear()
         project = self._document.project
         if lack := project.placement.lack_of_room(project.naming):
             raise InputError(lack)
-        self._optimizer.start(self.settings())
+        if project.goal_lack:
+            raise InputError(f"{project.goal_lack.cause}. Change that under Goal")
+        self._optimizer.start(self.settings(), goal)
+
+    def _start_within_peak(self) -> None:
+        project = self._document.project
+        if project.baseline_layout is not None:
+            self._start(replace(project.goal, max_peak=peak_load(project, project.baseline_layout)))
 
     def _stop(self) -> None:
         for runner in self._runners:
@@ -102,7 +113,7 @@ class Solving(QObject):
     def _enable(self) -> None:
         project = self._document.project
         running = self._optimizer.is_running or self._pricing.is_running
-        self._actions.enable(not running and bool(project.machines), "optimize")
+        self._actions.enable(not running and bool(project.machines), "optimize", "remedy")
         self._actions.enable(not running and bool(project.active_rules), "rule_cost")
         self._actions.enable(any(runner.is_running for runner in self._runners), "stop")
         self.method.setEnabled(not running)
@@ -126,6 +137,10 @@ class Solving(QObject):
             self._messages.tell("The run found no better layout than the current one.")
         elif ending.outcome is Outcome.APPLIED:
             self._tell_gain(ending)
+        elif unmet := unmet_limit_text(ending.before, ending.result):
+            self._messages.warn(unmet)
+            if least := least_limits(ending.before, ending.result):
+                self._messages.propose("Optimize with that limit", lambda: self._start(least))
         elif ending.result.status is Status.INFEASIBLE:
             self._messages.warn(self._conflict_text(ending))
             self.conflict_found.emit()

@@ -23,6 +23,7 @@ from dcflp_gui.views.cells.panel import CellsPanel
 from dcflp_gui.views.cells.plant_view import PlantView
 from dcflp_gui.views.demands.panel import DemandsPanel
 from dcflp_gui.views.demands.selector import DemandSelector
+from dcflp_gui.views.dialogs.goal import GoalDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
 from dcflp_gui.views.editing_actions import EditingActions
 from dcflp_gui.views.exporting import Exporting
@@ -45,6 +46,7 @@ from dcflp_gui.views.tables.machines import MachinesPanel
 from dcflp_gui.views.tables.routings import RoutingsPanel
 from dcflp_gui.views.theme import Theme
 from dcflp_gui.views.track_comparison import TrackComparison
+from dcflp_gui.views.trade_off import TradeOffDialog
 from dcflp_gui.views.workspace import Side, Workspace
 from solvers.problem import PACKED_LOOP
 from solvers.solve import precompile
@@ -57,6 +59,7 @@ _NEED_MACHINES = (
     "add_rule",
     "keep_layout",
     "compare_tracks",
+    "trade_off",
 )
 
 
@@ -176,6 +179,8 @@ class MainWindow(QMainWindow):
             compare_tracks=lambda: TrackComparison(self, document, self._style()).open(),
             find_cells=lambda: FindCellsDialog(self, document, run(), self._style()).open(),
             compare_kinds=lambda: CompareKindsDialog(self, document, run()).open(),
+            goal=lambda: GoalDialog(self, document).ask(),
+            trade_off=lambda: TradeOffDialog(self, document, run(), self._style()).open(),
             reset_panels=workspace.reset,
         )
         for signal, panel in (
@@ -198,7 +203,11 @@ class MainWindow(QMainWindow):
             signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
         self.notices.offer.clicked.connect(actions["compare_tracks"].trigger)
         self.cells.track_chosen.connect(self.loop.zoom_into)
+        self.result.remedy.clicked.connect(actions["remedy"].trigger)
         document.opened.connect(workspace.withdraw)
+        document.opened.connect(
+            lambda: workspace.widen(self.machines, self.machines.widen_for_columns())
+        )
         actions.refused.connect(self.messages.warn)
         self.theme.changed.connect(self.rules.invalidate)
         self.files.plant_arrived.connect(self._show_plant)

@@ -136,6 +136,13 @@ class Workspace(QObject):
                 dock.show()
                 dock.raise_()
 
+    def widen(self, panel: QWidget, width: int) -> None:
+        """Give its dock this width, up to a third of the window's. None is made narrower."""
+        width = min(width, self._window.width() // 3)
+        for dock in self.docks.values():
+            if dock.widget() is panel and LEFT_WIDTH <= dock.width() < width:
+                self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+
     def make_room(self, size: int | None = None) -> None:
         """Fold or unfold the plots to suit a plant of this size, until the user chooses."""
         self._size = self._size if size is None else size

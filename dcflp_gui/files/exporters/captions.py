@@ -6,6 +6,7 @@ import re
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.floor.collisions import collision_warning
+from dcflp_gui.project.goals import goal_text
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
@@ -34,6 +35,8 @@ def per_period(project: Project) -> str:
 def status(project: Project) -> str:
     """How good the current layout is. A bound alone must not pass for an optimization."""
     standing = verdict(project, project.layout)
+    if standing.optimized and not project.goal.is_plain:
+        return f"{standing.text} (the goal is {goal_text(project)})"
     if standing.optimized or standing.grade is Grade.NOT_OPTIMIZED:
         return standing.text
     return f"Not optimized; {standing.text[0].lower()}{standing.text[1:]}"

@@ -169,12 +169,13 @@ def machine_columns(project: Project) -> list[Column]:
         Column("Station", [machine.station for machine in machines]),
         Column("Cell", [machine.cell for machine in machines]),
         Column("Group", [machine.group for machine in machines]),
+        Column("Move cost", [machine.move_cost for machine in machines]),
         Column("Note", [machine.note for machine in machines]),
     ]
     return [
         Column("Machine", project.names),
         Column("Length", [machine.length for machine in machines], project.settings.length_unit),
-        *(column for column in optional if any(column.values)),
+        *(column for column in optional if set(column.values) - {None, ""}),
     ]
 
 

@@ -22,6 +22,7 @@ from dcflp_gui.files.exporters.tables import (
 )
 from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Comparison, against_baseline
+from dcflp_gui.project.goals import has_own_value, measure_of, score
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import WHOLE_FROM, currency_text, percent_decimals, period_text
@@ -111,10 +112,12 @@ def _rules(project: Project) -> list[Column]:
 def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]]:
     settings, unit = project.settings, project.settings.length_unit
     standing = verdict(project, project.layout)
+    value = score(project, project.layout).value if has_own_value(project) else None
     result = [
         Fact("Status", captions.status(project)),
         _sum("Loaded travel", figures.loaded_travel(project, project.layout), unit),
-        _sum("Lower bound", standing.lower_bound, unit),
+        _in_goal_units(project, measure_of(project).noun.capitalize(), value),
+        _in_goal_units(project, "Lower bound", standing.lower_bound),
         # The status rounds a promise up, which a cell cannot. More digits show that both are true.
         _share("Gap", standing.gap, more_decimals=0 if standing.optimum_known else 2),
     ]
@@ -143,17 +146,24 @@ def _saving(project: Project, comparison: Comparison | None) -> list[Fact]:
     if comparison is None:
         return [Fact("Baseline", "None, so no saving is claimed")]
     settings, unit, loaded = project.settings, project.settings.length_unit, comparison.loaded
-    money = None if settings.price is None else loaded.saved * settings.price
+    money = comparison.payback
     return [
         Fact("Baseline", comparison.name),
         _sum("Loaded travel of the baseline", loaded.before, unit),
         _sum("Loaded travel saved", loaded.saved, unit),
         _share("Share saved", float(np.sign(loaded.saved)) * loaded.share),
-        _sum("Money saved", money, f"{currency_text(settings)} {period_text(settings)}"),
+        _sum("Money saved", money.saving, f"{currency_text(settings)} {period_text(settings)}"),
         Fact("Warning", comparison.warning, warns=True),
         Fact("Machines that move", comparison.moved),
+        _sum("Cost of moving", money.moving or None, currency_text(settings)),
+        Fact("Pays back", (money.moving and money.time_text) or None),
         _sum("Driven travel of the baseline", comparison.driven.before, unit),
     ]
+
+
+def _in_goal_units(project: Project, label: str, amount: float | None) -> Fact:
+    measure = measure_of(project)
+    return _share(label, amount) if measure.is_share else _sum(label, amount, measure.unit(project))
 
 
 def _sum(label: str, amount: float | None, unit: str) -> Fact:

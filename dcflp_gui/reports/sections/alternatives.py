@@ -55,7 +55,7 @@ def rules(
         return Section("Placement rules", [intro, table])
     price = price_rules(project, progress=monitor.follow(PRICING_SECONDS), stop=monitor.should_stop)
     monitor.reach(1)
-    text = price.text(unit) if price else "That is known once the layout is optimized."
+    text = price.text(project) if price else "That is known once the layout is optimized."
     return Section("Placement rules", [intro, table, Callout("What the rules cost", text)])
 
 
@@ -89,6 +89,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         picture = layout_picture(plant, plant.layout, style, HALF_PAGE)
         panels.append(Panel(name, f"Loaded travel {found}", picture))
     rules_text = " All have the same rules." * bool(project.active_rules)
+    rules_text += " The others are laid out for loaded travel alone." * (not project.goal.is_plain)
     text = f"{' '.join(sentences)}{rules_text} {TWO_WAY_CAVEAT}"
     # Where each takes the width of the page, only the better one is drawn.
     drawings = arranged(project, panels)[:1] if panels else []

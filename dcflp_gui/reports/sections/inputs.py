@@ -14,10 +14,11 @@ from dcflp_gui.files.exporters.tables import (
     station_columns,
 )
 from dcflp_gui.project import track_words
+from dcflp_gui.project.goals import MEASURES, goal_text, value_text
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import currency_text, digits_text, number_text
+from dcflp_gui.project.wording import counted, currency_text, digits_text, number_text, period_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
-from dcflp_gui.reports.sections.phrases import counted, field_of, travel
+from dcflp_gui.reports.sections.phrases import field_of, travel
 
 # Each of these fills several pages. The workbook and the project have no such limit.
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
@@ -40,9 +41,15 @@ def data(project: Project) -> Section:
     text = f"The clearance between neighbours is {clearance}."
     if not project.placement.takes_clearance:
         text = "Each machine takes one station."
-    if settings.price is not None:
-        price = number_text(settings.price, currency_text(settings))
-        text += f" Loaded travel is priced at {price} for {travel(project, 1)}."
+    currency = currency_text(settings)
+    if (price := settings.price) is not None:
+        text += (
+            f" Loaded travel is priced at {number_text(price, currency)} for {travel(project, 1)}."
+        )
+    if (price := project.goal.driven_price) is not None:
+        text += f" Driven travel adds {number_text(price, currency)} for {travel(project, 1)}."
+    if (price := project.goal.vehicle_price) is not None:
+        text += f" A vehicle costs {number_text(price, currency)} {period_text(settings)}."
     machines = Table([field_of(column) for column in columns])
     return Section(
         "Input data",
@@ -69,13 +76,16 @@ def method(project: Project) -> Section:
     run = project.valid_run
     if run is None:
         return Section("Method", [Table(fields)])
-    bound = "none" if run.lower_bound is None else travel(project, run.lower_bound)
+    bound = "none" if run.lower_bound is None else value_text(project, run.lower_bound)
     text = (
-        f"The last optimization of this data reached a loaded travel of {travel(project, run.cost)}"
-        f" (proven lower bound: {bound}). To repeat it, give the start and settings below to "
+        f"The last optimization of this data reached a {MEASURES[project.goal.name].noun} of "
+        f"{value_text(project, run.reached)} (proven lower bound: {bound}). To repeat it, "
+        "give the start and settings below to "
         "“dcflp solve” or to the window. A run that its time limit ends may get further on a "
         "faster computer."
     )
+    if not project.goal.is_plain:
+        text = f"The goal is {goal_text(project)}. {text}"
     start = _start(project) or f"the layout under “{START_HEADING}” in the input data"
     return Section(
         "Method", [Paragraph(text), Paragraph(f"The run started from {start}."), Table(fields)]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dcflp_gui.drawing.palette import with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.tables import layout_columns
 from dcflp_gui.project import track_words
@@ -13,7 +14,6 @@ from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
 
-MOVES, STAYS = "#34597f", "#b4bfcb"
 MOST_NAMED = 20
 
 
@@ -22,11 +22,7 @@ def before_and_after(
 ) -> Section | None:
     if comparison is None or not comparison.moved:
         return None
-    machines = tuple(
-        replace(machine, group="", colour=MOVES if shift else STAYS)
-        for machine, shift in zip(project.machines, comparison.shifts, strict=True)
-    )
-    marked, loaded = replace(project, machines=machines), comparison.loaded
+    marked, loaded = with_moves_marked(project, comparison.shifts, style.palette), comparison.loaded
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
     panels = [
         Panel(

@@ -11,10 +11,6 @@ from dcflp_gui.project.wording import WHOLE_FROM, digits_text, number_text, roug
 from dcflp_gui.reports.content import Callout, Field, Tone
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{digits_text(count)} {noun}{'' if count == 1 else 's'}"
-
-
 def travel(project: Project, amount: float) -> str:
     return travel_text(amount, project.settings.length_unit)
 

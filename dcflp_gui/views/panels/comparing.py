@@ -19,7 +19,7 @@ from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
 from dcflp_gui.views.theme import colours
 
 PREVIEW_FLOWS = 15
-MOVE_COLUMN_DIGITS = (10, 16)
+MOVE_COLUMN_DIGITS = (8, 15, 12)
 
 
 class _Preview(QWidget):
@@ -48,7 +48,9 @@ class ComparisonPanel(LivePanel):
     def __init__(self, document: Document, layouts: LayoutsPanel) -> None:
         super().__init__(document)
         self._layouts = layouts
-        self.view = layouts.new_view("loaded", "change", "saving", "moved", "standing")
+        self.view = layouts.new_view(
+            "loaded", "change", "saving", "moved", "payback", "value", "standing"
+        )
         self.heading = Label(bold=True)
         self.heading.setMargin(6)
         self.warning = Label()
@@ -101,7 +103,7 @@ class ComparisonPanel(LivePanel):
         sides = QSplitter(childrenCollapsible=False)
         sides.addWidget(moves)
         sides.addWidget(self._preview)
-        sides.setSizes([450, 550])
+        sides.setSizes([520, 480])
         lower = QWidget()
         column = QVBoxLayout(lower)
         column.setContentsMargins(0, 0, 0, 0)

@@ -53,8 +53,8 @@ class _LayoutView(QTableView):
         header.setSectionsClickable(False)
         header.setMinimumSectionSize(NARROWEST_COLUMN)
         header.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for section, name in enumerate(COLUMNS):
-            header.setSectionHidden(section, name not in ("name", *columns))
+        self._table, self._columns = table, ("name", *columns)
+        self._fit_columns()
         table.dataChanged.connect(self._fit_columns)
         table.modelReset.connect(self._fit_columns)
 
@@ -65,8 +65,11 @@ class _LayoutView(QTableView):
     def _fit_columns(self) -> None:
         """Qt's own mode for this would have the figures worked out for hidden views too."""
         header = self.horizontalHeader()
-        for section in range(1, len(COLUMNS)):
-            if self.isVisible() and not header.isSectionHidden(section):
+        for section, name in enumerate(COLUMNS):
+            header.setSectionHidden(
+                section, not (name in self._columns and self._table.shows(name))
+            )
+            if section and self.isVisible() and not header.isSectionHidden(section):
                 needed = self.sizeHintForColumn(section) + CELL_PADDING
                 header.resizeSection(section, max(needed, header.sectionSizeHint(section)))
 

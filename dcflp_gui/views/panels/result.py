@@ -1,29 +1,55 @@
 """What the layout on screen comes to, and how a run is getting on."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import NOTHING
-from dcflp_gui.files.exporters.captions import per_period
+from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.figures import broken_rules, misfits
+from dcflp_gui.project.goals import (
+    broken_limits,
+    goal_text,
+    has_own_value,
+    measure_of,
+    score,
+    value_text,
+)
 from dcflp_gui.project.outcome import Grade, Verdict, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
     digits_text,
+    layout_phrase,
     names_text,
     number_text,
     rule_text,
     travel_text,
 )
 from dcflp_gui.runs.optimizer import Optimizer
+from dcflp_gui.views.actions import ACTIONS
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import METHODS
 
 BAR_STEPS = 1000
-FACTS = ("Lower bound", "Gap", "Driven, at least", "Vehicles, at least")
+FACTS = (
+    "Lower bound",
+    "Gap",
+    "Loaded travel",
+    "Peak load",
+    "Driven, at least",
+    "Vehicles, at least",
+)
 COMPILING = "Compiling the solver. This happens once, and does not count as run time."
 _GRADE_STYLES = {Grade.OPTIMAL: ("gain", CHECK_SIGN), Grade.BREAKS_RULES: ("warning", WARNING_SIGN)}
 
@@ -37,18 +63,37 @@ def _detail(project: Project, found: Verdict) -> str:
         if faults := [misfit.text for misfit in misfits(project, project.layout)]:
             return f"{names_text(faults, 3)}."
         broken = [project.rules[index].rule for index in broken_rules(project, project.layout)]
+        if not broken:
+            return " ".join(f"{each.text}." for each in broken_limits(project, project.layout))
         names = project.names
         return names_text([f"“{rule_text(rule, names, unit)}”" for rule in broken], 3)
+    if project.goal_lack:
+        return sentence(project.goal_lack.cause)
     if run is None:
         outdated = "The data has changed since the last run. " if project.last_run else ""
         return f"{outdated}Press Optimize to find the best layout."
     if found.optimized:
         method = METHODS[run.method].label if run.method in METHODS else run.method
         return f"{method}, {digits_text(run.seconds, 2)} s"
-    return f"The last run found a layout with {travel_text(run.cost, unit)}."
+    return f"The last run found a layout with {value_text(project, run.reached)}."
+
+
+def _against_baseline(project: Project, comparison: Comparison, value: float) -> tuple[str, str]:
+    """The goal's value against the baseline's, and its tone. A gain that costs money has none."""
+    before = comparison.loaded.before
+    change = Change(score(project, comparison.baseline, before).value, value)
+    tone = "gain" if change.saved > 0 else "warning" if change.saved else "faint"
+    text = change.against(comparison.name)
+    if change.saved and measure_of(project).is_share:
+        text = f"Against {value_text(project, change.before)} in {layout_phrase(comparison.name)}"
+    if change.saved > 0 and comparison.payback.is_outweighed:
+        text, tone = f"{text}, but no money is saved", "warning"
+    return text[0].upper() + text[1:], tone
 
 
 class ResultPanel(LivePanel):
+    """`remedy` goes with the warning that vehicles drive further."""
+
     def __init__(self, document: Document, figures: LayoutFigures, optimizer: Optimizer) -> None:
         super().__init__(document)
         self.setObjectName("card")
@@ -61,7 +106,12 @@ class ResultPanel(LivePanel):
         self.verdict, self.detail = Label(bold=True), Label(tone="faint")
         self.bar = QProgressBar(textVisible=False)
         self.facts = {name: Label(wraps=False) for name in FACTS}
-        self.warning = Label(tone="warning")
+        self._fact_names = {name: Label(name, "faint", wraps=False) for name in FACTS}
+        self.warning, self.payback, self.goal = Label(tone="warning"), Label(), Label(tone="faint")
+        self.remedy = QPushButton(ACTIONS["remedy"].text)
+        self.remedy.setToolTip(ACTIONS["remedy"].tip)
+        self.remedy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._has_remedy = False
         self._arrange()
         optimizer.changed.connect(self.invalidate)
 
@@ -73,7 +123,8 @@ class ResultPanel(LivePanel):
             self._show_figures(project)
         found = self._graded[1]
         so_far = ", best so far" if is_running and found.optimized else ""
-        self.caption.say(f"Loaded travel{per_period(project)}{so_far}")
+        self.caption.say(f"{measure_of(project).caption(project)}{so_far}")
+        self.remedy.setVisible(self._has_remedy and not is_running)
         self.bar.setVisible(is_running)
         self.verdict.say(found.text, *_GRADE_STYLES.get(found.grade, ("", "")))
         bound = found.lower_bound
@@ -83,27 +134,36 @@ class ResultPanel(LivePanel):
                 bound = self._optimizer.progress.lower_bound
         else:
             self.detail.say(_detail(project, found))
-        unit = project.settings.length_unit
-        self.facts["Lower bound"].setText(NOTHING if bound is None else travel_text(bound, unit))
+        self.facts["Lower bound"].setText(NOTHING if bound is None else value_text(project, bound))
         self.facts["Gap"].setText(found.gap_percent or NOTHING)
 
     def _show_figures(self, project: Project) -> None:
         settings, layout = project.settings, project.layout
         driving, comparison = self._figures.driving(layout), self._figures.comparison(layout)
-        self.cost.say(travel_text(self._figures.loaded_travel(layout), settings.length_unit))
+        value = score(project, layout, driving.loaded_travel).value
+        self.cost.say(measure_of(project).text(project, value))
+        self.goal.say("" if project.goal.is_plain else f"Goal: {goal_text(project)}.")
+        loaded = travel_text(driving.loaded_travel, settings.length_unit)
+        self._show_fact("Loaded travel", loaded if has_own_value(project) else "")
+        peak = number_text(driving.peak_load, settings.flow_unit)
+        self._show_fact("Peak load", "" if project.goal.max_peak is None else peak)
         driven = travel_text(driving.driven_travel, settings.length_unit)
         self.facts["Driven, at least"].setText(driven)
         self.facts["Vehicles, at least"].setText(driving.vehicles_text)
         self.warning.warn(comparison.warning if comparison else None)
+        self._has_remedy = comparison is not None and comparison.remedy is not None
+        self.payback.say(comparison.payback.moving_text if comparison else "")
         if comparison is None:
             self.saving.say("")
             self.money.say("Keep a layout to measure savings against it.")
             return
-        change = comparison.loaded
-        tone = "gain" if change.saved > 0 else "warning" if change.saved else "faint"
-        against = change.against(comparison.name)
-        self.saving.say(against[0].upper() + against[1:], tone)
-        self.money.say(change.saving_text(settings))
+        self.saving.say(*_against_baseline(project, comparison, value))
+        self.money.say(comparison.saving_text)
+
+    def _show_fact(self, name: str, text: str) -> None:
+        """One with no text takes no room."""
+        self.facts[name].say(text)
+        self._fact_names[name].setVisible(bool(text))
 
     def _show_run(self, found: Verdict) -> None:
         progress, settings = self._optimizer.progress, self._optimizer.settings
@@ -125,15 +185,23 @@ class ResultPanel(LivePanel):
         facts = QGridLayout()
         facts.setVerticalSpacing(2)
         for row, (name, value) in enumerate(self.facts.items()):
-            facts.addWidget(Label(name, "faint", wraps=False), row, 0)
+            facts.addWidget(self._fact_names[name], row, 0)
             facts.addWidget(value, row, 1, Qt.AlignmentFlag.AlignRight)
         content = QWidget()
         column = QVBoxLayout(content)
         column.setContentsMargins(12, 10, 12, 8)
         column.setSpacing(2)
         for group in (
-            (self.caption, self.cost, self.saving, self.money, self.warning),
-            (self.verdict, self.bar, self.detail),
+            (
+                self.caption,
+                self.cost,
+                self.saving,
+                self.money,
+                self.payback,
+                self.warning,
+                self.remedy,
+            ),
+            (self.verdict, self.bar, self.goal, self.detail),
         ):
             for widget in group:
                 column.addWidget(widget)

@@ -1,4 +1,4 @@
-"""Cost and bound over time, for the latest runs."""
+"""The goal's value and its bound over time, for the latest runs."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -66,7 +66,7 @@ class RunHistory(QObject):
         if self._runs and not progress.compiling:
             run = self._runs[-1]
             run.seconds = progress.seconds
-            run.cost.note(progress.seconds, progress.cost)
+            run.cost.note(progress.seconds, progress.value)
             run.bound.note(progress.seconds, progress.lower_bound)
             self.changed.emit()
 

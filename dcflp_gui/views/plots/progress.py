@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QLabel
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.wording import number_text, travel_text
+from dcflp_gui.project.goals import MEASURES, value_text
+from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.plots.history import RunHistory, RunTrace, Trace
 from dcflp_gui.views.theme import colours
@@ -32,7 +33,8 @@ class ProgressChart(Chart):
 
     def draw(self) -> None:
         runs, palette = self._history.runs, colours()
-        self.name_axis("left", "Loaded travel", self.project.settings.length_unit)
+        measure = MEASURES[self.project.goal.name]
+        self.name_axis("left", measure.noun.capitalize(), measure.unit(self.project))
         self.name_axis("bottom", "Time", "s")
         # Time starts at zero, or the ticks of a run that ends with its first layout all read alike.
         self.plot.addItem(self.graphs.InfiniteLine(0, pen=self.graphs.mkPen(color=(0, 0, 0, 0))))
@@ -41,7 +43,7 @@ class ProgressChart(Chart):
             ink = palette.series[(run.number - 1) % len(palette.series)]
             self._draw_trace(run.cost, run.seconds, ink, Qt.PenStyle.SolidLine)
             self._draw_trace(run.bound, run.seconds, ink, Qt.PenStyle.DashLine)
-            text = html.escape(f"{_title(run)}: {travel_text(run.cost.values[-1])}")
+            text = html.escape(f"{_title(run)}: {self._text(run.cost.values[-1])}")
             lines.insert(1, f"<span style='color: {ink}'>■</span> {text}")
         self.key.setText("<br>".join(lines))
         if runs[-1].number != self._latest:
@@ -53,12 +55,17 @@ class ProgressChart(Chart):
         for run in self._history.runs:
             cost, bound = run.cost.at(spot.x()), run.bound.at(spot.x())
             if cost is not None:
-                proven = "" if bound is None else f", bound {travel_text(bound)}"
-                lines.append(f"{_title(run)}: {travel_text(cost)}{proven}")
+                proven = "" if bound is None else f", bound {self._text(bound)}"
+                lines.append(f"{_title(run)}: {self._text(cost)}{proven}")
         return Finding(lines)
 
     def choose(self, finding: Finding | None, modifiers: Qt.KeyboardModifier) -> None:
         """This plot has no machines, so a click leaves the selection alone."""
+
+    def _text(self, value: float) -> str:
+        """The axis has the unit."""
+        unit = MEASURES[self.project.goal.name].unit(self.project)
+        return value_text(self.project, value).removesuffix(f" {unit}")
 
     def _draw_trace(self, trace: Trace, end: float, ink: str, style: Qt.PenStyle) -> None:
         if not trace.values:

@@ -22,6 +22,7 @@ from solvers.problem import MAX_MACHINES
 
 SWATCH = QSize(10, 10)
 COLUMN_WIDTHS = (104, 72, 70, 36)
+ROW_NUMBERS_AND_NOTE = 76
 _ON_SELECTION = ("duplicate_machines", "colour_machines", "uncolour_machines", "delete_machines")
 
 
@@ -101,6 +102,14 @@ class MachinesPanel(QWidget):
         document.selection_changed.connect(self._follow)
         document.changed.connect(self._follow)
         self._follow()
+
+    def widen_for_columns(self) -> int:
+        """The width in which no optional column is cut off. The last column stretches."""
+        header, last = self.view.horizontalHeader(), self.view.sheet.columnCount() - 1
+        if last < len(COLUMN_WIDTHS):
+            return 0
+        header.resizeSection(last, COLUMN_WIDTHS[-1])
+        return header.sectionPosition(last) + ROW_NUMBERS_AND_NOTE
 
     def _add(self) -> None:
         self.wanted.emit()

@@ -9,7 +9,7 @@ from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run
 from dcflp_gui.reports.exporting import export
-from dcflp_gui.reports.sections import alternatives
+from dcflp_gui.reports.sections import alternatives, moving
 from solvers import Rule, solve
 
 ODD_NAMES = ("=1+1", "<b>Saw</b>", "A & B", "Токарный", "旋盤", "<r>x</r>", "007", "'@x", "Deflash")
@@ -63,6 +63,7 @@ def oddly_named(optimized):
 def random_plant(monkeypatch):
     for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
         monkeypatch.setattr(alternatives, name, 0.05)
+    monkeypatch.setattr(moving, "SEARCH_SECONDS", 0.05)
 
     def make(size):
         generator = np.random.default_rng(size)

@@ -127,11 +127,11 @@ def test_the_method_gives_the_starting_layout(report_text, optimized, start, wor
 
 
 def test_a_start_too_long_for_a_sentence_is_a_column(report_text, optimized, monkeypatch):
-    """The saw sends and receives 1,513 trips, and stood third."""
+    """The saw sends and receives 1,513 trips, costs 400 € to move, and stood third."""
     monkeypatch.setattr(inputs, "LONGEST_START", 20)
     run = replace(optimized.last_run, start=(0, 2, 1, 3, 4, 5, 6, 7, 8))
     text = "".join(report_text(replace(optimized, last_run=run)).split())
-    assert "under“Startingplace”" in text and "Saw2.51,5131,513Cutting3" in text
+    assert "under“Startingplace”" in text and "Saw2.51,5131,513Cutting4003" in text
 
 
 def test_names_stay_text(report_text, oddly_named):
@@ -171,3 +171,22 @@ def test_a_long_table_loses_no_row_and_repeats_its_headings(exported, random_pla
 def test_copied_characters_are_the_usual_ones_and_glyph_numbers_stay():
     table = b"beginbfrange\n<0009> <000B> [<0009> <2F2F> <0041>]\nendbfrange"
     assert with_copyable_text(table) == table.replace(b"[<0009> <2F2F>", b"[<0020> <5DE5>")
+
+
+def test_the_report_gives_the_payback_the_trade_offs_and_the_steps(exported, as_is):
+    """Swapping Lathe and Mill costs 900 + 1,200 €, and saves 10,955 m at 0.02 €."""
+    first, *others = pages_of(exported(as_is.with_order((0, 1, 3, 2, 4, 5, 6, 7, 8)), ".pdf"))
+    assert all(part in first for part in ("219.10 €", "2,100 €", "9.6 months"))
+    rest = " ".join(" ".join(others).split())
+    assert "Travel against peak load" in rest
+    assert "With 2 moves you get 52.3 % of the gain" in rest
+    assert "1 Park Lathe 6.1 parked 900.00 € 2 Move Mill 9.95 6.75 1,200 € 3 Bring back" in rest
+
+
+def test_a_saving_that_driving_outweighs_is_no_headline(exported, optimized):
+    """287 more laps of 35 m at 0.05 € are 502.25 €, against 418.62 € saved."""
+    priced = replace(optimized, goal=replace(optimized.goal, driven_price=0.05))
+    first = pages_of(exported(priced, ".pdf"))[0]
+    assert "does not pay" in first
+    assert "83.63 €" in first
+    assert "Money saved" not in first

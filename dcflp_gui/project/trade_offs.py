@@ -1,0 +1,188 @@
+"""A project's trade-offs: the best compromises between loaded travel and another figure."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from dcflp_gui.project import figures, goals
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.running import RunSettings, layout_found, record_run
+from dcflp_gui.project.wording import NO_FIT, counted, number_text, percent_text
+from solvers import Result, Status, TradeOff, trade_off
+from solvers.layout import Layout
+
+# "Most of the gain" is at least this share of it.
+MOST_OF_THE_GAIN = 0.5
+
+
+class Axis(NamedTuple):
+    """A figure that travel is traded against. `limit` is the field of the goal that bounds it."""
+
+    name: str
+    label: str
+    limit: str
+    of: Callable[[Project, Layout], float | None]
+    text: Callable[[Project, float], str]
+    unit: Callable[[Project], str]
+    is_count: bool = False
+
+    @property
+    def title(self) -> str:
+        return f"Travel against {self.label.lower()}"
+
+    def limited(self, project: Project, limit: float | None) -> Project:
+        change: dict[str, Any] = {self.limit: limit}
+        return replace(project, goal=replace(project.goal, **change))
+
+
+AXES = {
+    "moves": Axis(
+        "moves",
+        "Machines moved",
+        "max_moves",
+        goals.moves,
+        lambda project, count: counted(int(count), "move"),
+        lambda project: "",
+        is_count=True,
+    ),
+    "peak": Axis(
+        "peak",
+        "Peak load",
+        "max_peak",
+        figures.peak_load,
+        lambda project, load: f"a peak load of {number_text(load, project.settings.flow_unit)}",
+        lambda project: project.settings.flow_unit,
+    ),
+}
+
+
+class Point(NamedTuple):
+    """One that a search found has its `result`. The project's own layouts have a `name`."""
+
+    layout: Layout
+    figure: float
+    travel: float
+    result: Result | None = None
+    name: str = ""
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether no layout has less travel at this figure or below."""
+        return self.result is not None and self.result.status is Status.OPTIMAL
+
+
+@dataclass(frozen=True)
+class Curve:
+    """What a search of this `project` has `found`, so far or in the end."""
+
+    project: Project
+    axis: Axis
+    found: TradeOff
+
+    @cached_property
+    def points(self) -> list[Point]:
+        points = []
+        for result in self.found.points:
+            layout = layout_found(self.project, result)
+            figure = result.moved if self.axis.is_count else result.peak_load
+            points.append(Point(layout, figure or 0, result.cost or 0.0, result))
+        return points
+
+    @property
+    def standing(self) -> str:
+        """How much of it is proven; or why there is no point."""
+        found, project = self.found, self.project
+        if found.failure is not None:
+            return _failure_text(project, found.failure)
+        limits = goals.limits_text(project)
+        within = f" All have {limits}." if limits else ""
+        if found.complete:
+            return f"Every point is proven, and none is missing.{within}"
+        proven = sum(point.status is Status.OPTIMAL for point in found.points)
+        count = counted(len(found.points), "point")
+        return f"{count}, {proven} of them proven; others may be missing.{within}"
+
+    @property
+    def lesson(self) -> str:
+        """The first point that has most of the gain against the baseline. Empty with no gain."""
+        project, points = self.project, self.points
+        if project.baseline_layout is None or not points:
+            return ""
+        before = figures.loaded_travel(project, project.baseline_layout)
+        whole = Change(before, points[-1].travel)
+        if whole.saved <= 0:
+            return ""
+        enough = next(
+            each for each in points if before - each.travel >= MOST_OF_THE_GAIN * whole.saved
+        )
+        first, last = (self.axis.text(project, each.figure) for each in (enough, points[-1]))
+        text = f"The whole gain, {whole.text} loaded travel, takes {last}."
+        if enough is points[-1]:
+            return text
+        share = percent_text((before - enough.travel) / whole.saved)
+        return f"With {first} you get {share} of the gain. {text}"
+
+
+def as_question(project: Project, axis: Axis) -> Project:
+    """The project with the goal travel, and without its limit on this figure."""
+    return axis.limited(replace(project, goal=replace(project.goal, name="travel")), None)
+
+
+def explore(
+    project: Project,
+    axis: Axis,
+    settings: RunSettings,
+    progress: Callable[[Curve], object] = lambda curve: None,
+    stop: Callable[[], bool] | None = None,
+) -> Curve:
+    """Within the project's rules and limits, whatever its goal."""
+    project = replace(project, goal=replace(project.goal, name="travel"))
+    found = trade_off(
+        project.problem(),
+        axis.name,
+        settings.time_limit,
+        settings.seed,
+        settings.threads,
+        method=settings.method,
+        start=project.layout.order,
+        start_positions=project.layout.positions_in_order,
+        progress=lambda so_far: progress(Curve(project, axis, so_far)),
+        stop=stop,
+    )
+    return Curve(project, axis, found)
+
+
+def own_points(project: Project, axis: Axis, current: str) -> list[Point]:
+    """The baseline first, the other kept layouts, and the current one under that name."""
+    baseline = project.named_baseline
+    named = [*filter(None, [baseline]), *(each for each in project.layouts if each != baseline)]
+    layouts = [*((each.name, project.layout_of(each)) for each in named), (current, project.layout)]
+    return [
+        Point(layout, figure, figures.loaded_travel(project, layout), name=name)
+        for name, layout in layouts
+        if (figure := axis.of(project, layout)) is not None
+    ]
+
+
+def adopted(project: Project, curve: Curve | None, point: Point, settings: RunSettings) -> Project:
+    """With the point's layout. For the goal travel, also with the limit under which it is best.
+
+    So the point's proof carries over, and Optimize does not take the choice back. The `curve` is
+    that of the project `as_question`.
+    """
+    result = point.result
+    if curve is None or result is None or project.goal.name != "travel":
+        return project.with_layout(point.layout)
+    is_least = result.cost == curve.found.points[-1].cost and curve.found.complete
+    limited = curve.axis.limited(project, None if is_least else point.figure)
+    return record_run(limited, result, replace(settings, from_current_layout=False))
+
+
+def _failure_text(project: Project, failure: Result) -> str:
+    if unmet := goals.unmet_limit_text(project, failure):
+        return unmet
+    if failure.status is not Status.INFEASIBLE:
+        return "No layout that meets all that is asked was found in time."
+    return "The rules allow no layout." if failure.conflict else f"No layout: {NO_FIT}."

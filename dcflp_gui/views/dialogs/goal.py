@@ -1,0 +1,99 @@
+"""What to optimize for, within which limits, and at which prices."""
+
+from PySide6.QtWidgets import QComboBox, QWidget
+
+from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.goal_commands import change_goal
+from dcflp_gui.project import figures
+from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.goals import MEASURES
+from dcflp_gui.project.wording import exact_text, periods_text
+from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.labels import Label, plain_entry
+from solvers import InputError
+
+
+def _field(what: str, value: float | None, if_empty: str) -> NumberField:
+    field = NumberField(what, value)
+    field.setPlaceholderText(if_empty)
+    return field
+
+
+class GoalDialog(FormDialog):
+    def __init__(self, parent: QWidget, document: Document) -> None:
+        super().__init__(parent, "Goal", self._store)
+        self._document = document
+        project = document.project
+        goal, baseline = project.goal, project.baseline_layout
+        self.goal, self.summary = QComboBox(), Label(tone="faint")
+        for name, measure in MEASURES.items():
+            if measure.is_offered(project) or name == goal.name:
+                self.goal.addItem(measure.label, name)
+        self.goal.setCurrentIndex(self.goal.findData(goal.name))
+        self.goal.currentIndexChanged.connect(self._explain)
+        no_peak, no_moves = "No limit", "Needs a baseline: keep a layout first"
+        if baseline is not None:
+            no_peak += f"; the baseline has {exact_text(figures.peak_load(project, baseline))}"
+            no_moves = "No limit"
+        self.max_peak = _field("largest peak load", goal.max_peak, no_peak)
+        self.max_moves = _field("most machines moved", goal.max_moves, no_moves)
+        self.price = _field("price of loaded travel", project.settings.price, "Optional")
+        self.move_cost = _field("move cost", goal.move_cost, "For machines with none of their own")
+        self.horizon = _field("horizon", goal.horizon, "1")
+        self.driven_price = _field("price of driven travel", goal.driven_price, "Optional")
+        no_fleet = "Optional" if project.vehicles else "Needs the estimate under Vehicles"
+        self.vehicle_price = _field("price of a vehicle", goal.vehicle_price, no_fleet)
+        self.vehicle_price.setEnabled(project.vehicles is not None)
+        self._arrange()
+        self._explain()
+
+    def _arrange(self) -> None:
+        settings, form = self._document.project.settings, self.form
+        money, length = plain_entry(settings.currency), plain_entry(settings.length_unit) or "unit"
+        period = plain_entry(settings.period) or "period"
+        form.addRow("Optimize &for", self.goal)
+        form.addRow("", self.summary)
+        self.summary.setMinimumHeight(2 * self.summary.fontMetrics().lineSpacing())
+        groups = {
+            "Limits": (
+                ("Largest &peak load", plain_entry(settings.flow_unit), self.max_peak),
+                ("Most &machines moved", "", self.max_moves),
+            ),
+            "Prices": (
+                ("&Loaded travel", f"{money} per {length}", self.price),
+                ("M&oving a machine", money, self.move_cost),
+                (
+                    "&Horizon",
+                    plain_entry(periods_text(2, settings).removeprefix("2 ")),
+                    self.horizon,
+                ),
+            ),
+            "Further prices, for the saving and the payback": (
+                ("&Driven travel", f"{money} per {length}", self.driven_price),
+                ("A &vehicle", f"{money} per {period}", self.vehicle_price),
+            ),
+        }
+        for title, rows in groups.items():
+            form.addRow(Label(title, bold=True))
+            for caption, unit, field in rows:
+                form.addRow(f"{caption} ({unit.strip()})" if unit else caption, field)
+        self.setMinimumWidth(520)
+
+    def _explain(self) -> None:
+        self.summary.setText(MEASURES[self.goal.currentData()].summary)
+
+    def _store(self) -> None:
+        moves, horizon = self.max_moves.optional_value(), self.horizon.optional_value()
+        if moves is not None and not float(moves).is_integer():
+            raise InputError("the most machines moved must be a whole number")
+        goal = GoalSettings(
+            name=self.goal.currentData(),
+            max_peak=self.max_peak.optional_value(),
+            max_moves=None if moves is None else int(moves),
+            horizon=1.0 if horizon is None else horizon,
+            move_cost=self.move_cost.optional_value(),
+            driven_price=self.driven_price.optional_value(),
+            vehicle_price=self.vehicle_price.optional_value(),
+        )
+        change_goal(self._document, goal, self.price.optional_value())
