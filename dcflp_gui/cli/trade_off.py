@@ -14,7 +14,7 @@ from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.trade_off_table import headings, row
-from dcflp_gui.project.trade_offs import AXES, Curve, explore
+from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore
 from dcflp_gui.project.wording import counted
 from solvers import InputError
 
@@ -35,10 +35,9 @@ def trade_off(
     if against is not None and against not in AXES:
         raise InputError(f"--against is '{against}': give {' or '.join(AXES)}")
     project = read_plant(file, options)
-    has_baseline = project.baseline_layout is not None
-    if against == "moves" and not has_baseline:
-        raise InputError("--against moves needs a baseline. Give it with --baseline")
-    axis = AXES[against or ("moves" if has_baseline else "peak")]
+    axis = AXES[against] if against else axes_of(project)[0]
+    if lack := axis.lack(project):
+        raise InputError(f"--against {axis.name}: {lack.refusal}")
     with stop_on_interrupt() as stopped:
         with ProgressDisplay() as display:
 

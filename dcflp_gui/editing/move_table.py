@@ -4,16 +4,21 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QObject, Qt
 
-from dcflp_gui.editing.layout_table import Entry
+from dcflp_gui.editing.layout_table import NOTHING, Entry
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project import track_words
-from dcflp_gui.project.move_sequence import Action, Step, move_sequence
+from dcflp_gui.project.move_sequence import Action, move_sequence
+from dcflp_gui.project.project import Project
+from solvers.layout import Layout
 
 HEADINGS = ("Machine", "Place", "Moves", "Step")
 
 
-def _steps(sequence: list[Step]) -> dict[int, str]:
-    """For each machine that moves: 2, or 1 park, 3."""
+def _steps(project: Project, before: Layout, after: Layout) -> dict[int, str]:
+    """For each machine that moves: 2, or 1 park, 3. Cells have no common sequence."""
+    if project.cells:
+        return {}
+    sequence = move_sequence(project.placement, before, after, project.move_costs)
     texts: dict[int, str] = {}
     for number, (action, machine) in enumerate(sequence, start=1):
         texts[machine] = f"{texts.get(machine, '')}{number}{' park, ' * (action is Action.PARK)}"
@@ -38,15 +43,14 @@ class MoveTable(QAbstractTableModel):
             self._headings = (HEADINGS[0], track_words.place_heading(placement), *HEADINGS[2:])
             before = track_words.place_names(placement, entry.comparison.baseline)
             after = track_words.place_names(placement, entry.layout)
-            costs = entry.project.move_costs
-            steps = _steps(move_sequence(placement, entry.comparison.baseline, entry.layout, costs))
+            steps = _steps(entry.project, entry.comparison.baseline, entry.layout)
             for machine in entry.layout.order:
                 if shift := float(entry.comparison.shifts[machine]):
                     way = f"{entry.length(abs(shift))} {track_words.way(placement, shift)}"
                     name = entry.project.machines[machine].name
                     machines.append(machine)
                     places = f"{before[machine]} → {after[machine]}"
-                    rows.append((name, places, way, steps[machine]))
+                    rows.append((name, places, way, steps.get(machine, NOTHING)))
         if (machines, rows) != (self.machines, self._rows):
             self.beginResetModel()
             self.machines, self._rows = machines, rows

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from dcflp_gui.project import figures, goals
 from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run
 from dcflp_gui.project.wording import NO_FIT, counted, number_text, percent_text
@@ -32,6 +33,10 @@ class Axis(NamedTuple):
     def title(self) -> str:
         return f"Travel against {self.label.lower()}"
 
+    def lack(self, project: Project) -> Lack | None:
+        """What keeps the project from having this trade-off."""
+        return self.limited(replace(project, goal=project.goal.plain()), 0).goal_lack
+
     def limited(self, project: Project, limit: float | None) -> Project:
         change: dict[str, Any] = {self.limit: limit}
         return replace(project, goal=replace(project.goal, **change))
@@ -56,6 +61,11 @@ AXES = {
         lambda project: project.settings.flow_unit,
     ),
 }
+
+
+def axes_of(project: Project) -> list[Axis]:
+    """Those that the project can have. The peak is always among them."""
+    return [axis for axis in AXES.values() if axis.lack(project) is None]
 
 
 class Point(NamedTuple):

@@ -18,9 +18,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dcflp_gui.drawing.painter import draw_layout
+from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.palette import with_moves_marked
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.drawing.trade_off_plot import TradeOffPlot
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.goal_commands import adopt_point
@@ -30,7 +30,7 @@ from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.goals import limits_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.trade_offs import AXES, Curve, Point, own_points
+from dcflp_gui.project.trade_offs import Curve, Point, axes_of, own_points
 from dcflp_gui.project.wording import names_text, travel_text
 from dcflp_gui.runs.trade_off_search import TradeOffSearch
 from dcflp_gui.views.labels import Label, sentence
@@ -136,8 +136,8 @@ class _Drawing(QWidget):
         if self.project is not None:
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                plant = Plant(self.project, self._style)
-                draw_layout(painter, QRectF(self.rect()), plant, self.project.layout)
+                project = self.project
+                draw_plant(painter, QRectF(self.rect()), project, project.layout, self._style)
 
 
 class _Preview(QWidget):
@@ -187,9 +187,7 @@ class TradeOffDialog(QDialog):
         self.setWindowTitle("Trade-off")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document, project = document, document.project
-        self._axes = [
-            each for each in AXES.values() if each.of(project, project.layout) is not None
-        ]
+        self._axes = axes_of(project)
         self.search = TradeOffSearch(
             document, self._axes[0], replace(settings, method="auto"), self
         )

@@ -12,7 +12,7 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.trade_offs import AXES, Axis, Curve, as_question, explore, own_points
+from dcflp_gui.project.trade_offs import Axis, Curve, as_question, axes_of, explore, own_points
 from dcflp_gui.project.wording import (
     amount_text,
     counted,
@@ -39,7 +39,7 @@ def trade_offs(
     """Only where there is something to weigh: machines move, or the goal is not the plain one."""
     if project.goal.is_plain and not (comparison and comparison.moved):
         return None
-    axes = [axis for axis in AXES.values() if axis.of(project, project.layout) is not None]
+    axes = axes_of(project)
     searches = (
         _searched(project, axis, monitor.part(index / len(axes), (index + 1) / len(axes)))
         for index, axis in enumerate(axes)
@@ -87,8 +87,8 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
 
 
 def moves(project: Project, comparison: Comparison | None) -> Section | None:
-    """From the baseline to this layout, step by step."""
-    if comparison is None or not comparison.moved:
+    """From the baseline to this layout, step by step. Cells have their moves in their sections."""
+    if comparison is None or not comparison.moved or project.cells:
         return None
     steps = move_sequence(
         project.placement, comparison.baseline, project.layout, project.move_costs
