@@ -17,6 +17,7 @@ from solvers.problem import (
     is_ordering_problem,
     is_packed_loop,
 )
+from solvers.sparse.suiting import packing_modules
 from solvers.subsets.limits import suits_subsets
 from solvers.track import Track
 
@@ -55,6 +56,7 @@ class Method:
     repeatable: bool = False
     libraries: tuple[str, ...] = ()
     engines: tuple[Engine, ...] = ()
+    needs: Callable[[Problem], list[str]] = lambda _: []
 
 
 class Plan(NamedTuple):
@@ -154,6 +156,7 @@ _TABLE = (
         "solvers.portfolio",
         obeys_rules=True,
         engines=_AUTO,
+        needs=packing_modules,
     ),
     Method(
         "tabu",
@@ -186,6 +189,7 @@ _TABLE = (
         "Branch and bound on the 3-cycle bound: the fastest way to a proof.",
         "solvers.exact.bnb",
         max_machines=500,
+        needs=packing_modules,
         obeys_rules=True,
         engines=(_LINEAR, Engine("solvers.general.exact", _can_be_enumerated)),
     ),
@@ -239,7 +243,7 @@ def plan_for(name: str, problem: Problem) -> Plan:
     if cause := _hindrance(method, problem):
         able = [other.name for other in _TABLE if not _hindrance(other, problem)]
         raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
-    usual = Engine(method.module, is_ordering_problem)
+    usual = Engine(method.module, is_ordering_problem, method.needs)
     engine = next((each for each in method.engines if each.takes(problem)), usual)
     modules = [engine.module, *engine.needs(problem), *method.libraries]
     if engine.module == method.module and has_constraints(problem):

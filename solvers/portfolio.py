@@ -10,11 +10,12 @@ import itertools
 import math
 from functools import partial
 
+from solvers.exact.bnb import tree_for
 from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
-from solvers.exact.tree import Tree
 from solvers.heuristics.memetic import improve, improve_on_all_threads
 from solvers.methods import METHODS, suits_sdp
 from solvers.run import Run
+from solvers.sparse.suiting import is_sparse
 from solvers.starting import find_first_layout
 
 FIRST_SPAN_SECONDS = 0.05
@@ -30,6 +31,9 @@ HORIZON_SECONDS = 3600.0
 SDP_GAP_SHARE = 0.15
 # Before the semidefinite bound takes over, the layout gets at most this share of the time left.
 LAYOUT_SHARE = 0.25
+QUICK_TREE_MACHINES = 300
+# With no tree, a bound gets at most this share of one thread.
+PACKING_SHARE, PACKING_STREAM = 0.5, 2_000_000
 
 
 def search(run: Run) -> None:
@@ -37,23 +41,41 @@ def search(run: Run) -> None:
     find_first_layout(run)
     if not run.over:
         raise_star_bound(run)
-    if not run.over and run.problem.size <= METHODS["bnb"].max_machines:
+    if not run.over and (run.problem.size <= METHODS["bnb"].max_machines or is_sparse(run.problem)):
         _Portfolio(run).work()
+    elif not run.over:
+        _bound_beside_search(run)
     for stream in itertools.count():
         if run.over:
             return
         improve_on_all_threads(run, min(run.seconds_left, HORIZON_SECONDS), stream)
 
 
+def _bound_beside_search(run: Run) -> None:
+    """For a plant that no tree can take: one thread packs cycles, and then searches too."""
+    from solvers.sparse.bounds import raise_packing_bounds
+
+    end = run.seconds + min(run.seconds_left, HORIZON_SECONDS)
+
+    def work(thread: int) -> None:
+        if not thread:
+            raise_packing_bounds(run, PACKING_SHARE * (end - run.seconds))
+        improve(run, end - run.seconds, run.generator(PACKING_STREAM, thread))
+
+    run.in_parallel([partial(work, thread) for thread in range(run.threads)])
+
+
 class _Portfolio:
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.tree = Tree(run)
+        self.tree = tree_for(run)
         self.streams = itertools.count(1_000_000)
         self.span = FIRST_SPAN_SECONDS
         self.searched_seconds = 0.0
         # Memetic search settles in about this long; later gains show that it needs longer.
         self.settling_seconds = (run.problem.size / 80) ** 4
+        # Such a tree finds better layouts than memetic search does, even where it cannot close.
+        self._is_quick = is_sparse(run.problem) and run.problem.size <= QUICK_TREE_MACHINES
 
     def work(self) -> None:
         """Returns once the run is over, or only the layout is still worth working on."""
@@ -61,7 +83,7 @@ class _Portfolio:
         if self._tree_falls_short() and not run.over:
             if suits_sdp(run.problem):
                 self._turn_to_sdp()
-            elif self.settling_seconds > LAYOUT_SHARE * run.seconds_left:
+            elif self.settling_seconds > LAYOUT_SHARE * run.seconds_left and not self._is_quick:
                 return
         while not run.over:
             self._work_one_span()

@@ -18,13 +18,13 @@ def neighbour_bound(problem: Problem) -> float:
     return float((through * lengths).sum() / 2 * unit * SAFETY)
 
 
-def stars_of(problem: Problem) -> tuple[float, list[Floats]]:
+def stars_of(problem: Problem, flows: Floats | None = None) -> tuple[float, list[Floats]]:
     """Travel that no layout changes, and ways to share out the rest: a row of flows a machine.
 
     One way round, flow that is matched by flow back travels a whole lap. The rest can be counted
     at its source, or at its target. On a two-way track, each end takes half.
     """
-    flows = problem.flows
+    flows = problem.flows if flows is None else flows
     if problem.placement.kind.two_way:
         return 0.0, [problem.demand.traffic / 2]
     matched = np.minimum(flows, flows.T)
@@ -32,17 +32,18 @@ def stars_of(problem: Problem) -> tuple[float, list[Floats]]:
     return float(matched.sum()) / 2 * problem.loop_length, [net, net.T]
 
 
-def raise_star_bound(run: Run) -> None:
+def raise_star_bound(run: Run, flows: Floats | None = None, travel: float = 0.0) -> None:
     """Let each machine have the others in the order that suits its own flows best.
 
     That is the order of flow over length (Smith's rule). Where they can stand on both sides, the
     track between is at least halved (Eastman, Even and Isaacs, for two parallel machines).
+    On a one-way loop only a part of the `flows` may be given, with the least `travel` of the rest.
     """
     lengths, unit = run.problem.placement.as_packed()
     sides = 1 + run.problem.placement.kind.two_way
-    laps, all_stars = stars_of(run.problem)
+    laps, all_stars = stars_of(run.problem, flows)
     for stars in all_stars:
-        total = laps
+        total = laps + travel
         for first in range(0, len(lengths), ROWS_A_SLICE):
             if run.over:
                 return
