@@ -12,7 +12,7 @@ from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.project.planning import layouts_of
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import amount_text, counted, travel_text
+from dcflp_gui.project.wording import counted, travel_text
 from solvers import LayoutPlan
 from solvers.layout import Layout
 
@@ -40,7 +40,8 @@ def strips_of(project: Project, plan: LayoutPlan) -> list[Strip]:
     strips = [Strip(None, named.name, before, None, "baseline", "")] if named and before else []
     for index, layout in enumerate(layouts_of(project, plan)):
         period, name = plan.periods[index], project.named_demands[index].name
-        moves = f"{counted(period.moved or 0, 'move')}, {amount_text(period.move_cost, settings)}"
+        moves = f"{counted(period.moved or 0, 'move')}, "
+        moves += travel_text(period.move_cost, settings.currency)
         figure = travel_text(period.cost, settings.length_unit)
         strips.append(Strip(index, name, layout, before, figure, moves if period.moved else ""))
         before = layout

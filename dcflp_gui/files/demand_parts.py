@@ -1,5 +1,6 @@
 """--demands-by: which tables, rows or columns of a file each demand is read from."""
 
+import re
 from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -83,7 +84,7 @@ def _by_column(whole: Whole, heading: str) -> list[Part]:
             if not text:
                 cause = "this row names no demand. Fill the cell in"
                 raise table.sheet.error(rows[text][0], column, cause)
-            names.setdefault(pick_key(text), text)
+            names.setdefault(pick_key(text), re.sub(r"^(\d+)[.,]0$", r"\1", text))
             by_key.setdefault(pick_key(text), []).extend(rows[text])
         groups.append((table, column, by_key))
     return [

@@ -148,7 +148,8 @@ def excess_text(excess: Range | None) -> str:
         return least
     if excess.most == math.inf:
         return f"{least} or more"
-    return f"{least} to {percent_text(excess.most, at_most=True)}"
+    most = percent_text(excess.most, at_most=True)
+    return least if least == f"+{most}" else f"{least} to {most}"
 
 
 def best_text(best: Range | None) -> str:

@@ -28,6 +28,7 @@ from solvers.layout import Layout
 PERIOD_HEADINGS = ("Period", "Loaded travel", "Cost of travel", "Moves", "Cost of moves")
 MOVE_HEADINGS = ("Before", "Machine", "From", "To")
 RIVAL_HEADINGS = ("Way", "Total cost", "Against the plan")
+MOST_STEPS_NAMED = 3
 
 
 class Move(NamedTuple):
@@ -43,19 +44,27 @@ def headline(project: Project, plan: LayoutPlan) -> str:
     """When to move, and what that saves."""
     both = zip(project.named_demands, plan.periods, strict=True)
     steps = [
-        f"{counted(period.moved, 'machine')} before {demand.name}"
+        f"{counted(period.moved, 'machine')} before {_period_phrase(demand.name)}"
         for demand, period in both
         if period.moved
     ]
     if not steps:
         return "No move pays." if plan.status is Status.OPTIMAL else "The plan moves nothing."
-    text = f"Move {names_text(steps, most=4)}."
+    text = f"Move {names_text(steps)}."
+    if len(steps) > MOST_STEPS_NAMED:
+        count = counted(sum(period.moved or 0 for period in plan.periods), "move")
+        text = f"Rearrange before {len(steps)} of the {len(plan.periods)} periods, with {count}."
     saved = 0.0 if plan.never_move is None else Change(plan.never_move, plan.value or 0.0).saved
     if not saved:
         return text
     amount = amount_text(abs(saved), project.settings)
     change = f"saves {amount} against" if saved > 0 else f"costs {amount} more than"
     return f"{text} That {change} never moving."
+
+
+def _period_phrase(name: str) -> str:
+    """A year can stand alone, and a running number cannot."""
+    return f"period {name}" if name.isdigit() and len(name) < len("2030") else name
 
 
 def standing(project: Project, plan: LayoutPlan) -> str:

@@ -1,6 +1,7 @@
 """Plans, the draws of the saving, and memory: ``python -m tests.benchmarks.demands [PART ...]``."""
 
 import gc
+import itertools
 import sys
 import tempfile
 import time
@@ -21,7 +22,7 @@ SECONDS = 30.0
 
 def plans():
     """30 machines, 10 periods. Moving all machines costs a share of one period's least travel."""
-    for routing, share in (("mixed", 0.02), ("mixed", 0.1), ("random", 0.02), ("random", 0.1)):
+    for routing, share in itertools.product(("mixed", "random"), (0.02, 0.1, 0.3)):
         problem = routed_plant(routing, 30, 0, 10)
         optima = [solve(Problem(problem.lengths, each.flows)) for each in problem.demands]
         move_cost = round(share * np.mean([each.cost for each in optima]) / 30, 1)

@@ -139,7 +139,16 @@ def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]
     if project.valid_run is not None:
         start = captions.start_phrase(project) or f"the layout under “{START_HEADING}” in Layout"
         run.append(Fact("Started from", start))
-    return [result, _saving(project, comparison), vehicles, plant, run]
+    return [result, _saving(project, comparison), *_demands(project), vehicles, plant, run]
+
+
+def _demands(project: Project) -> list[list[Fact]]:
+    if not project.demands:
+        return []
+    both = zip(project.demands.names, figures.costs(project, project.layout), strict=True)
+    unit, note = project.settings.length_unit, "All other flows and travel are the weighted mean"
+    costs = [_sum(f"Loaded travel in {name}", cost, unit) for name, cost in both]
+    return [[Fact("Demands", note), *costs]]
 
 
 def _saving(project: Project, comparison: Comparison | None) -> list[Fact]:

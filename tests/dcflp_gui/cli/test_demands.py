@@ -6,6 +6,7 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.files.examples import EXAMPLES
+from tests.dcflp_gui.reports.test_data_exports import cells
 
 MIX = next(example for example in EXAMPLES if example.name == "shifting-mix").path
 FIVE = ("--stations", 5, "--price", 1, "--move-cost", 20)
@@ -111,3 +112,9 @@ def test_a_picture_has_the_flows_of_one_product_in_one_demand(dcflp, tmp_path):
     path = tmp_path / "frame.svg"
     assert not dcflp("export", MIX, "-o", path, "--for-demand", 2031, "--product", "frame").status
     assert re.search("largest 700 trips.*Arrows only for Frame", path.read_text("utf-8"), re.DOTALL)
+
+
+def test_the_workbook_has_each_demands_travel_and_reads_back_as_the_mean(dcflp, tmp_path):
+    assert not dcflp("export", MIX, "-o", path := tmp_path / "mix.xlsx").status
+    assert ["Loaded travel in 2031", 546_200] in [list(row[:2]) for row in cells(path, "Summary")]
+    assert dcflp("evaluate", path, "--json").json["cost"] == 399_920

@@ -29,6 +29,7 @@ BY_YEAR = (
 )
 SOURCES = {
     "column": ("Year", BY_YEAR),
+    "years with a decimal": ("Year", BY_YEAR.replace("6,", "6.0,").replace("7,", "7.0,")),
     "grouped column": (
         "Year",
         "Year,From,To,Trips\n2026,Saw,Mill,10\n,Mill,Drill,4\n2027,Saw,Mill,3\n,Mill,Drill,20\n",
