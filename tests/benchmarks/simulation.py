@@ -20,6 +20,7 @@ from dcflp_gui.simulation.measuring import Trial, capacity
 from dcflp_gui.simulation.model import Run
 
 GEARBOX_PLANT = dcflp_gui.load(GEARBOX.path)
+SECONDS = 20
 
 
 def carry_on():
@@ -42,7 +43,7 @@ def fleets():
         ("gearbox", GEARBOX_PLANT),
         ("60", sixty(160)),
         ("60, busy", sixty(40)),
-        ("60, sidings", with_settings(sixty(10), sidings=True)),
+        ("60, sidings", with_settings(sixty(40), sidings=True)),
     ):
         started, known = time.process_time(), []
 
@@ -50,7 +51,10 @@ def fleets():
             if progress.simulation.layout.least:
                 known.append(time.process_time())
 
-        simulation = dcflp_gui.simulate(project, progress=note, time_limit=30)
+        def is_over(started=started):
+            return time.process_time() > started + SECONDS
+
+        simulation = dcflp_gui.simulate(project, progress=note, stop=is_over, time_limit=3600)
         done, fleet = time.process_time(), simulation.fleet
         print(
             f"{name:14} {simulation.layout.lower_estimate:8} {fleet.vehicles:6} "
