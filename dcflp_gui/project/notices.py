@@ -27,7 +27,7 @@ def notices(project: Project) -> list[str]:
     found = []
     if has_symmetric_flows(project):
         found.append(SYMMETRIC_FLOWS)
-    both = zip(project.demands.names, project.each_demand, strict=False)
+    both = zip(project.demands.names, project.each_demand, strict=True) if project.demands else ()
     if empty := [name for name, demand in both if not demand.total]:
         found.append(f"There are no flows in {names_text(empty)}: any layout costs nothing there.")
     idle = np.flatnonzero(~(flows.any(axis=0) | flows.any(axis=1)))
