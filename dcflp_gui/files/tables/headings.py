@@ -24,6 +24,7 @@ _COMPOUND_FILLER = re.compile(
     r"(?<=\w{3})(?:(?<=ag|ng|on)s)?(?:nummer|nr|name|bezeichnung)$"
     r"|(?:名称|编号|编码|代码|号|名|명)$"
 )
+_GLUED = re.compile(r"(?<=\w{3})(?:id|no|num|number|code)$")
 _PATH_SIGN = re.compile(r"[/.:~_-]")
 _LABEL_OF_A_LINK = re.compile(r"/\.?(?:id|name|display[ _]name|external id|code)$", re.IGNORECASE)
 
@@ -186,8 +187,9 @@ def _numbered(parts: tuple[str, ...]) -> Heading | None:
 
 
 def _qualified(core: list[str]) -> Heading | None:
-    """Machine name, Annual demand."""
-    for spelling in (" ".join(core), "".join(core), "".join(core).removesuffix("n")):
+    """Machine name, Annual demand, caseid."""
+    joined = "".join(core)
+    for spelling in (" ".join(core), joined, joined.removesuffix("n"), _GLUED.sub("", joined)):
         if known := _KNOWN.get(spelling) or _ANY_FIELD.get(spelling):
             return known._replace(strength=min(known.strength, QUALIFIED))
     return None

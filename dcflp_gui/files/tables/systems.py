@@ -144,6 +144,17 @@ SYSTEMS = {
             "unrelated": "IRRUNM, IRRUNL, IRSETL, IRBQTY, IRMMCU",
         },
     ),
+    "QAD, Infor M3 and SYSPRO": System(
+        {
+            "product": "POPRNO",
+            "routing": "ro_routing",
+            "operation": "ro_op, POOPNO",
+            "machine": "ro_wkctr, ~ro_mch, POPLGR, ~IMachine",
+            "quantity": "QtyToMake",
+            "expiry": "ro_end",
+            "unrelated": "ro_run, ro_setup, ro_yield_pct, POPITI, IExpUnitRunTim, IQuantity",
+        },
+    ),
     "XES, pm4py, Disco and Celonis": System(
         {
             "case": "case:concept:name, _CASE_KEY",

@@ -209,7 +209,7 @@ RULED_OUT = {
         cantidad base, cantidad de base, quantità base, quantità di base, quantidade base,
         quantidade básica, basishoeveelheid, ilość bazowa, базовое количество, 基本数量, 基準数量,
         scrap, scrapped, rejected, reject, rework, defect, defective, mrb, ausschussmenge, stock,
-        on hand, send ahead, resource, resources, machine, machines, operators, crew""",
+        run units, on hand, send ahead, resource, resources, machine, machines, operators, crew""",
     "load-size": "lot size from, lot size to, from lot size, to lot size, costing",
     "route": "next, previous, link, type, status",
 }
@@ -224,7 +224,8 @@ FILLERS = """name, id, no, nr, nbr, num, number, code, of, the, total, annual, y
 MEASURES = """time, times, hours, hour, hrs, minutes, min, mins, seconds, sec, secs, duration, date,
     setup, timestamp, cost, costs, price, distance, distances, dist, zeit, dauer, datum, kosten,
     preis, entfernung, distanz, strecke, rüstzeit, temps, durée, coût, prix, tiempo, fecha, coste,
-    costo, distancia, tempo, distanza, czas, время, расстояние, index, row, line, rank"""
+    costo, distancia, tempo, distanza, czas, время, расстояние, index, row, line, rank,
+    factor"""
 # The same, at the end of a compound.
 MEASURE_ENDINGS = "zeit, zeiten, dauer, datum, kosten, time, hours, tijd, 时间, 工时, 時間, 시간"
 # A heading with one of these is about something else, whatever other words it has.
@@ -339,6 +340,8 @@ ROUTING_NAMES = "route, routing, process plan, arbeitsplan, gamme, ruta"
 REFERENCE = "reference"
 # These may be the flow of a move, but in a list of products they describe one piece.
 OF_ONE_PIECE = "weight, value, rate"
+# Numbers under "Machine" are a time if they follow one of these, as in SAP.
+SETUP = "setup, set up, rüsten, rüstzeit"
 # In a log, these may be people.
 RESOURCES = "resource, ressource"
 # The events of a log that begin and end a visit, and those that are no visit.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, text_of
-from dcflp_gui.files.tables import records
+from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.bodies import ROWS_REMEMBERED
 from dcflp_gui.files.tables.columns import Columns
 from dcflp_gui.files.tables.context import Context
@@ -12,6 +12,7 @@ from dcflp_gui.files.tables.headings import QUALIFIED, STRONG, heading
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.words import mentions
 
 PRODUCT_ROLES = ("product", "order")
 
@@ -30,8 +31,18 @@ class Way:
 def machine_columns(columns: Columns) -> list[int]:
     """The columns that may hold the machine of each row, the likeliest first."""
     ranked = columns.ranked("machine")
+    ranked = [column for column in ranked if not _is_a_time(columns, column)] or ranked
     plain = [column for column in ranked if columns.strength(column) >= QUALIFIED]
     return _typed_numbers(columns) + (plain or ranked)
+
+
+def _is_a_time(columns: Columns, column: int) -> bool:
+    """As in "Setup, Machine, Labor", where each may have its unit beside it."""
+    before = (text_of(columns.titles.get(column - step, "")) for step in (1, 2))
+    follows_setup = any(mentions(title, vocabulary.SETUP) for title in before)
+    return (
+        follows_setup and columns.holds_numbers(column) and min(columns.every("machine")) < column
+    )
 
 
 def _typed_numbers(columns: Columns) -> list[int]:

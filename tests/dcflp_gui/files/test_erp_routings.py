@@ -39,6 +39,12 @@ WITHOUT_DEMAND = [
     ("Material,Op.,Work Centre,Base Qty.,Un,Setup,Machine,Labor", "{p},{o},{m},100,PC,{t},{n},2"),
     ("P/N,Op Nbr,Wrk Ctr,Cavities,C/T", "{p},{o},{m},4,{t}"),
     ("Parent Item,Routing Seq,Mach No,No. of Machines", "{p},{o},{m},2"),
+    ("ro_routing,ro_op,ro_wkctr,ro_run,ro_yield_pct", "{p},{o},{m},{t},100"),
+    ("POFACI,POPRNO,POOPNO,POPLGR,POPITI", "A01,{p},{o},{m},{t}"),
+    ("StockCode,Operation,WorkCentre,IExpUnitRunTim,IQuantity", "{p},{o},{m},{t},{q}"),
+    ("BOM ID,Operation ID,Work Center,Run Units,Run Time", "{p},{o},{m},{q},{t}"),
+    ("PART_NO,OPERATION_NO,WORK_CENTER_NO,MACH_RUN_FACTOR", "{p},{o},{m},{q}"),
+    ("partno,opno,workcenterid", "{p},{o},{m}"),
     ("Product,Operation,WorkCenter,OperationReferenceQuantity", "{p},{o},{m},10"),
     (
         "Company,PartNum,RevisionNum,OprSeq,OpCode,ResourceGrpID,ProdStandard,QtyPer",
@@ -269,6 +275,9 @@ SPELLINGS = {
     "Hub,20,Shear,Punch,Coat\nLid,7,Punch,Shear,",
     "banner, words below": "Part,Qty,Operations,,\n,,First,Second,Third\n"
     "Hub,20,Shear,Punch,Coat\nLid,7,Punch,Shear,",
+    "banner for each step, names below": ",,Op 1,,Op 2,,Op 3,\n"
+    "Part,Qty,Machine,Time,Machine,Time,Machine,Time\nHub,20,Shear,1,Punch,2,Coat,3\n"
+    "Lid,7,Punch,4,Shear,5,,\n",
     "banner for each step": "Part,Qty,Op 1,,Op 2,,Op 3,\n,,Machine,Time,Machine,Time,Machine,Time\n"
     "Hub,20,Shear,2,Punch,3,Coat,4\nLid,7,Punch,1,Shear,5,,",
     "banner, German": "Teil;Menge;Arbeitsgänge;;\n;;AG 1;AG 2;AG 3\nHub;20;Shear;Punch;Coat\n"
@@ -396,3 +405,8 @@ def test_german_compounds_name_the_order_and_the_operation(read, flows_of):
 def test_a_route_may_be_typed_in_another_way_than_the_others(read, flows_of, route):
     text = f"Job;Route;Batch qty/week\nHub;{route};20\nLid;Punch (1.5) - Shear (2.5);7\n"
     assert flows_of(read(text).project) == PLANT
+
+
+def test_a_machine_time_is_not_offered_as_the_machine(read):
+    text = export("Material,Op.,Work center,Qty,Setup,Machine,Labor", "{p},{o},{m},{q},5,{t},2")
+    assert len(read(text).warnings) == 1, "only that of the lengths"

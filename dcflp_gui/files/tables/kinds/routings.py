@@ -83,6 +83,8 @@ def _way_columns(columns: Columns) -> Roles:
         # Of "Op 1, Machine 1, Op 2, Machine 2", the machines are wanted.
         steps.sort(key=lambda column: columns.meanings[column].number)
         return _running_on(columns, "step", steps)
+    if _are_repeated_steps(columns, machines):
+        return {"step": sorted(machines)}
     if routes := _route_columns(columns, machines):
         return _running_on(columns, "route" if len(routes) == 1 else "step", routes)
     ordinals = columns.ranked("operation", "route")
@@ -101,6 +103,14 @@ def _are_alternatives(columns: Columns) -> bool:
         return False
     cells = columns.samples[products[0]]
     return len(set(cells)) < len(cells) and not _mostly_stays(columns.samples[numbers[0]])
+
+
+def _are_repeated_steps(columns: Columns, machines: list[int]) -> bool:
+    """Machine, Time, Machine, Time, with a row for each product."""
+    if len(machines) < 2 or len(set(map(columns.title, machines))) > 1:
+        return False
+    products = [columns.samples[each] for each in columns.best(*PRODUCT_ROLES)]
+    return any("" not in cells and len(set(cells)) == len(cells) for cells in products)
 
 
 def _route_columns(columns: Columns, machines: list[int]) -> list[int]:
