@@ -24,8 +24,12 @@ def with_track(project: Project, track: TrackSettings) -> Project:
     new = moved.placement
     layouts = tuple(_carried_layout(project, each, new) for each in project.layouts)
     positions = _carried(project.layout, project.positions, old, new)
-    if project.layout == project.layout_of(project.listed):
-        order, positions = moved.listed.order, moved.listed.positions
+    had_own = project.positions.on(new) not in (None, project.listed.positions.on(new))
+    is_return = old.name != new.name and had_own
+    if project.layout == project.layout_of(project.listed) and not is_return:
+        order = moved.listed.order
+        positions = project.positions.with_centres(new, moved.listed.positions.on(new))
+        positions = replace(positions, left_end=None)
     elif old.has_origin and not new.has_origin and positions.left_end is not None:
         order = tuple(turned_to(order, positions.left_end).tolist())
     if new.has_origin and not old.has_origin:
@@ -40,7 +44,7 @@ def _kept_stations(project: Project, track: TrackSettings) -> TrackSettings | No
     if not (is_return and any(each.stations for each in kept_positions)):
         return None
     try:
-        kept = replace(project.track, placement=Stations.name)
+        kept = project.track.back_on_stations()
     except InputError:
         return None
     return kept if kept.track.stations != track.track.stations else None

@@ -25,13 +25,15 @@ def _free(project: Project) -> TrackSettings:
     step = 10.0 ** math.floor(math.log10(needed) - 1)
     roomy = without_noise(math.ceil(needed * (1 + SPARE_SHARE) / step) * step)
     ends = [end for stretch in track.blocked for end in stretch]
-    return replace(track, placement=FreeTrack.name, length=max([track.length or roomy, *ends]))
+    length = max([track.length or roomy, *ends])
+    proposed = length if track.station_count and not track.length else track.proposed_length
+    return replace(track, placement=FreeTrack.name, length=length, proposed_length=proposed)
 
 
 def _even_stations(project: Project) -> TrackSettings:
     track = project.track
     count = track.station_count or max(len(track.stations), len(project.machines), 1)
-    return replace(track, placement=Stations.name, station_count=count)
+    return replace(track, station_count=count).back_on_stations()
 
 
 def _listed_stations(project: Project) -> TrackSettings:
@@ -51,6 +53,7 @@ def with_stations(track: TrackSettings, stations: Sequence[Station]) -> TrackSet
     last = max(station.position for station in stations)
     length = track.length if last <= (track.length or 0.0) else None
     listed = {"placement": Stations.name, "station_count": None, "stations": tuple(stations)}
+    track = replace(track, proposed_length=None)
     return replace(track, kind="row", length=length, **listed).as_kind(track.kind)  # type: ignore[arg-type]
 
 

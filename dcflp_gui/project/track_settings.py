@@ -1,6 +1,6 @@
 """The track as the user has set it up."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
@@ -16,6 +16,7 @@ class TrackSettings:
     """What one `placement` does not use is kept, so that a change back finds it again.
 
     Stations are either `station_count` even ones, or those of the table `stations`.
+    `proposed_length` was made up for free track where even stations had none.
     """
 
     kind: str = "loop"
@@ -24,6 +25,7 @@ class TrackSettings:
     blocked: tuple[tuple[float, float], ...] = ()
     station_count: int | None = None
     stations: tuple[Station, ...] = ()
+    proposed_length: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         track_kind(self.kind)
@@ -71,6 +73,11 @@ class TrackSettings:
             gap = (spots[-1] - spots[0]) / (len(spots) - 1) if len(spots) > 1 else 1.0
             return replace(self, kind=kind, length=without_noise(spots[-1] + gap))
         return replace(self, kind=kind)
+
+    def back_on_stations(self) -> Self:
+        """With the stations that it has kept. Even ones do not stretch to a proposed length."""
+        length = None if self.length == self.proposed_length else self.length
+        return replace(self, placement=Stations.name, length=length, proposed_length=None)
 
     def station_named(self, name: str) -> Station | None:
         """The station in use that has this name, or else this number."""

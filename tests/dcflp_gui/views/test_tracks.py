@@ -75,6 +75,19 @@ def test_each_change_is_one_step_and_a_change_back_finds_all_again(conveyor):
     assert document.project == first and not document.undo_text
 
 
+@pytest.mark.parametrize("standing", [PACKED, FREE], ids=lambda standing: standing.label)
+def test_a_turret_gets_its_empty_slots_back(window, standing):
+    """Its tools are in the listed order, and its stations have no length entered."""
+    window.document.open(first := read_project(CONVEYOR.with_stem("two-way-turret")))
+    stand(window, standing)
+    choose(window.track.kind, 0)
+    choose(window.track.kind, 1)
+    stand(window, EVEN)
+    last = window.document.project
+    assert (last.track, last.layout) == (first.track, first.layout)
+    assert last.baseline_layout == first.baseline_layout
+
+
 def test_new_stations_stand_under_the_machines(window):
     before = window.document.project.layout
     stand(window, LISTED)
