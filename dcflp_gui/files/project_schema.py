@@ -119,6 +119,7 @@ class StoredTrack(_Stored):
     length: float | None = None
     blocked: Listed[Listed[float]] = []
     station_count: int | None = None
+    proposed_length: FiniteFloat | None = None
     stations: Listed[StoredStation] = []
 
 

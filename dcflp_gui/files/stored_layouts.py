@@ -19,6 +19,7 @@ def stored_track(track: TrackSettings) -> StoredTrack | None:
         length=track.length,
         blocked=list(map(list, track.blocked)),
         station_count=track.station_count,
+        proposed_length=track.proposed_length,
         stations=[
             StoredStation(name=each.name, position=each.position, max_length=each.max_length)
             for each in track.stations
@@ -40,6 +41,7 @@ def read_track(stored: StoredTrack | None) -> TrackSettings:
             length=stored.length,
             blocked=each_entry("blocked", stored.blocked, _stretch),
             station_count=stored.station_count,
+            proposed_length=stored.proposed_length,
             stations=each_entry(
                 "stations",
                 stored.stations,

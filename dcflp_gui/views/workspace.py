@@ -122,6 +122,9 @@ class Workspace(QObject):
                 self._tabs.setCurrentIndex(0)
             self._tabs.setTabVisible(self._tabs.indexOf(page), is_wanted)
         for dock, is_wanted in self._offered.items():
+            if not is_wanted and not dock.visibleRegion().isEmpty():
+                for first in self._window.tabifiedDockWidgets(dock)[:1]:
+                    first.raise_()
             dock.setVisible(is_wanted)
 
     def reveal(self, panel: QWidget) -> None:

@@ -221,4 +221,4 @@ def test_machines_that_no_sharing_out_fits_between_blocks_are_bad_input(dcflp, w
     flows = write("plant.txt", "5", "4 4 3 3 2", *["0 1 0 2 0"] * 5)
     flags = ["--track-kind", "row", "--track-length", 17, "--blocked", "8.5-9.5"]
     ending = dcflp("solve", flows, *flags)
-    assert ending.status == 2 and "do not fit" in ending.err
+    assert ending.status == 2 and "take only 15 m: 1 m too little" in ending.err

@@ -59,6 +59,14 @@ def test_the_panel_shows_only_for_a_project_with_a_track_or_when_asked(window):
     assert not dock.isHidden()
 
 
+def test_the_machines_come_to_the_front_when_the_panel_goes(window, qtbot):
+    docks = window.workspace.docks
+    window.commands["track"].trigger()
+    qtbot.waitUntil(lambda: not docks["Track"].visibleRegion().isEmpty())
+    window.document.open(window.document.project)
+    qtbot.waitUntil(lambda: not docks["Machines"].visibleRegion().isEmpty())
+
+
 def test_each_change_is_one_step_and_a_change_back_finds_all_again(conveyor):
     document, first = conveyor.document, conveyor.document.project
     for standing in (FREE, EVEN, PACKED):
