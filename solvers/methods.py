@@ -1,7 +1,8 @@
 """The table of methods, from which `solve`, the window and the command line take theirs."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -24,6 +25,8 @@ from solvers.track import Track
 # Every order of a loop is priced up to the first size, and any track searched up to the second.
 LISTED_MACHINES, ENUMERATED_MACHINES = 10, 14
 LINEAR_MACHINES = 8
+# The proof for a two-way loop takes four times as long with each machine.
+TWO_WAY_MACHINES = 18
 
 
 class Engine(NamedTuple):
@@ -80,19 +83,27 @@ def suits_sdp(problem: Problem) -> bool:
 def guide_of(problem: Problem) -> tuple[Packing, Problem]:
     """A packing, and a problem that a tuned method takes and whose good orders are good for it.
 
-    Where that is the packed problem itself, its bounds hold too. A two-way loop is guided by a row.
+    Its bounds hold too.
     """
     goal, kind = problem.goal, problem.placement.kind
     is_two_way_loop = kind.closed and kind.two_way
     is_relaxed = problem.placement.has_positions or has_constraints(problem) or goal.has_limits
     keeps_peak = goal.name == "peak" and is_relaxed and not is_two_way_loop
     packing = Packing(problem, Goal("peak" if keeps_peak else "travel"))
-    guide = replace(packing.packed, track=Track("row")) if is_two_way_loop else packing.packed
-    return packing, guide
+    return packing, packing.packed
 
 
-def _is_plain_row(problem: Problem) -> bool:
-    return problem.track == Track("row") and problem.goal.is_plain and not has_constraints(problem)
+def _is_plain(kind: str, problem: Problem) -> bool:
+    """Least travel on a packed track of this kind, with no rules or limits."""
+    return problem.track == Track(kind) and problem.goal.is_plain and not has_constraints(problem)
+
+
+_is_plain_row, _is_plain_two_way = partial(_is_plain, "row"), partial(_is_plain, "two-way")
+
+
+def suits_row_proof(problem: Problem) -> bool:
+    """Whether this is a row that the semidefinite bound takes."""
+    return _is_plain_row(problem) and problem.size <= METHODS["sdp"].max_machines
 
 
 def _can_be_listed(problem: Problem) -> bool:
@@ -138,12 +149,15 @@ def _modules_of_guide(problem: Problem) -> list[str]:
 
 
 _LINEAR = Engine("solvers.linear.search", _is_linear, _modules_of_rules)
+_ROW_PROOF = Engine("solvers.row.proof", suits_row_proof)
 _AUTO = (
     Engine("solvers.subsets.search", suits_subsets),
     Engine("solvers.general.listing", _can_be_listed),
     Engine("solvers.portfolio", suits_sdp, lambda _: [METHODS["sdp"].module]),
     _LINEAR,
+    _ROW_PROOF,
     Engine("solvers.row.search", _is_plain_row),
+    Engine("solvers.two_way.search", _is_plain_two_way),
     Engine("solvers.general.counting_moves", _has_few_moves, _modules_of_guide),
     Engine("solvers.general.portfolio", _is_general, _modules_of_guide),
 )
@@ -191,7 +205,7 @@ _TABLE = (
         max_machines=500,
         needs=packing_modules,
         obeys_rules=True,
-        engines=(_LINEAR, Engine("solvers.general.exact", _can_be_enumerated)),
+        engines=(_LINEAR, Engine("solvers.general.exact", _can_be_enumerated), _ROW_PROOF),
     ),
     Method(
         "ilp",
@@ -209,6 +223,7 @@ _TABLE = (
         "solvers.sdp.low_rank",
         max_machines=120,
         takes_relaxation=True,
+        engines=(Engine("solvers.sdp.low_rank", _is_plain_row),),
     ),
     Method(
         "sdp-bundle",
@@ -258,7 +273,8 @@ def row_plan(row: Problem) -> Plan:
     """For `solve_row`, which ends by itself."""
     if suits_subsets(row):
         return Plan("row-exact", "solvers.subsets.search", [], None)
-    return Plan("row-insertion", "solvers.row.starts", ["solvers.row.starts"], None)
+    modules = ["solvers.row.finite", *["solvers.sdp.tree"] * suits_row_proof(row)]
+    return Plan("row-insertion", modules[0], modules, None)
 
 
 def _hindrance(method: Method, problem: Problem) -> str | None:
@@ -270,6 +286,10 @@ def _hindrance(method: Method, problem: Problem) -> str | None:
         return None
     if any(engine.takes is is_packed_loop for engine in method.engines):
         return "takes only a packed one-way loop, or a track and goal that come down to one"
+    if any(engine.takes is _is_plain_row for engine in method.engines):
+        return (
+            "takes only the goal travel, with no limit, on a one-way loop or row that can be packed"
+        )
     if method.engines:
         return f"cannot take {problem.size} machines with this track and goal"
     if is_packed_loop(problem):

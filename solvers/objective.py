@@ -18,6 +18,7 @@ from solvers.problem import (
     moved,
     peak_load,
 )
+from solvers.track import Track
 
 
 class Objective:
@@ -55,11 +56,23 @@ class Objective:
 
     @property
     def step(self) -> float:
-        return self.ordering.step if is_packed_loop(self.problem) else 0.0
+        return self.ordering.step if is_packed_loop(self.problem) else self._row_step
 
     @property
     def noise(self) -> float:
-        return self.ordering.noise if is_packed_loop(self.problem) else 0.0
+        if is_packed_loop(self.problem):
+            return self.ordering.noise
+        most = self.problem.loop_length * self.problem.demand.total
+        return 64 * EPSILON * most if self._row_step else 0.0
+
+    @cached_property
+    def _row_step(self) -> float:
+        """In a packed row, a pair's traffic passes each other machine wholly or not at all."""
+        problem = self.problem
+        if problem.track != Track("row") or problem.cells or not problem.demand.total:
+            return 0.0
+        lengths, traffic = in_whole_units(problem.lengths), in_whole_units(problem.demand.traffic)
+        return 0.0 if lengths is None or traffic is None else lengths[1] * traffic[1]
 
     def turned(self, layout: Layout) -> Layout:
         """With the origin at 0, where turning the loop changes neither value nor rules."""

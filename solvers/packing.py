@@ -35,6 +35,11 @@ class Packing:
         self.scale = self.unit if goal.name == "travel" else 1.0
         spare = without_noise(placement.length / self.unit) - without_noise(float(lengths.sum()))
         self._needs_gap = placement.kind.closed and spare > placement.slack / self.unit
+        kind = real.track.kind
+        # Where no load can gain by crossing the gap, a two-way loop is a row.
+        longest_way = float(lengths.sum() - np.sort(lengths)[:2].sum() / 2)
+        if self._needs_gap and placement.kind.two_way and 2 * longest_way <= lengths.sum() + spare:
+            self._needs_gap, kind = False, "row"
         if self._needs_gap and real.size < MAX_MACHINES and spare >= SMALLEST_NUMBER:
             lengths = np.append(lengths, float(f"{spare:.14g}"))
         size, keeps_demands = len(lengths), bool(real.demands) and goal.counts_peak
@@ -42,7 +47,7 @@ class Packing:
             lengths,
             None if keeps_demands else np.pad(real.flows, (0, size - real.size)),
             [Rule("origin", real.origin)],
-            Track(real.track.kind),
+            Track(kind),
             replace(goal, baseline=None, move_costs=None),
             [
                 Demand.of_trips(size, each.trips, each.weight)

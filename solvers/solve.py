@@ -63,16 +63,15 @@ def solve_row(
 ) -> Result:
     """Find a cheap packed row of the problem's machines. Its rules, track and goal are left aside.
 
-    Up to 22 machines the row is proven optimal; beyond that there is no bound, and the search ends
-    by itself. The order runs from left to right, the way that most of the flow goes. The other
+    The search ends by itself: at a proof, which is quick up to about 40 machines, or once its bound
+    has stalled. The order runs from left to right, the way that most of the flow goes. The other
     arguments are those of `solve`.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve_row takes a Problem, not {type(problem).__name__}")
-    settings = checked_settings(time_limit, seed, 1, RELAXATIONS[0], progress, stop)
+    settings = checked_settings(time_limit, seed, 1, "strong", progress, stop)
     row = _as_plain_row(problem)
-    result = carry_out(row_plan(row), row, [first_layout(row, None, None)], settings)
-    return result if result.gap == 0 else replace(result, lower_bound=None)
+    return carry_out(row_plan(row), row, [first_layout(row, None, None)], settings)
 
 
 def row_cost(problem: Problem, order: ArrayLike) -> float:

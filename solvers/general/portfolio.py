@@ -13,11 +13,11 @@ from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
 from solvers.general.move_bound import raise_move_bound
 from solvers.general.station_bound import raise_station_bound
-from solvers.methods import ENUMERATED_MACHINES, guide_of, plan_for
+from solvers.methods import ENUMERATED_MACHINES, TWO_WAY_MACHINES, guide_of, plan_for
 from solvers.placements import Stations
 from solvers.run import Run, SideRun
 
-# The guide gets this share of the time; where it gives no bound, no more than it needs to settle.
+# The guide gets this share of the time; with no bound to gain, no more than it needs to settle.
 GUIDE_SHARE = 0.3
 LONGEST_GUIDE_SECONDS = 120.0
 # Up to this size, the proof is there before a guide would have helped.
@@ -50,12 +50,11 @@ def prepare(run: Run, threads: int) -> list[int] | None:
 
 def _guiding_order(run: Run, threads: int) -> list[int] | None:
     packing, guide = guide_of(run.problem)
-    is_relaxation = guide.track == packing.packed.track
     seconds = min(GUIDE_SHARE * run.seconds_left, LONGEST_GUIDE_SECONDS)
     most_moves = run.problem.goal.max_moves
     if most_moves is not None and FEW_MOVES_SHARE * run.problem.size > most_moves:
         return None
-    if not is_relaxation:
+    if guide.track.kind == "two-way" and guide.size > TWO_WAY_MACHINES:
         seconds = min(seconds, (guide.size / 200) ** 2)
     side = SideRun(run, guide, max(seconds, 0.0), threads)
     side.offer(packing.order_of(run.layout) if run.layout else range(guide.size))
@@ -63,7 +62,7 @@ def _guiding_order(run: Run, threads: int) -> list[int] | None:
     if side.order is None:
         return None
     run.offer_layout(packing.layout_of(side.order))
-    if is_relaxation and side.bound is not None:
+    if side.bound is not None:
         # At a proof the bound is the cost, which may be as far above the optimum as a proof allows.
         raise_bound = run.raise_travel_bound if guide.goal.is_plain else run.raise_bound
         raise_bound(side.bound * packing.scale)

@@ -16,8 +16,6 @@ from solvers.arrays import Floats, Longs
 from solvers.compiling import kernel
 from solvers.random_stream import random_below, seeded_state
 
-# With these the search ends by itself, in a few seconds at 100 machines.
-STARTS = 24
 # A start ends after this many kicks in a row without gain.
 PATIENCE = 600
 LARGEST_KICK = 12
@@ -29,21 +27,22 @@ SMALLEST_GAIN = 1e-14
 
 
 def search(
-    lengths: Floats, weights: Floats, generator: np.random.Generator, halted: Callable[[], bool]
+    lengths: Floats,
+    weights: Floats,
+    generator: np.random.Generator,
+    starts: int,
+    halted: Callable[[], bool],
 ) -> Iterator[Longs]:
     """Yield each start's rows as they improve. `weights` is the symmetric traffic between pairs."""
     size, state = len(lengths), seeded_state(generator)
-    noise = SMALLEST_GAIN * float(lengths.sum() * weights.sum())
+    noise = _noise(lengths, weights)
     kicks = max(1, min(MOVES_A_SLICE // (4 * size**2), PATIENCE))
-    for start in range(STARTS):
+    for start in range(starts):
         if halted():
             return
         # Grown rows suit sparse plants, where single moves cannot untangle a chain.
-        order = generator.permutation(size) if start % 2 else _grown(weights, generator)
-        balances = np.zeros(size)
-        _balance(weights, order, balances)
-        while not halted() and sweep(lengths, weights, order, balances, noise) < 0:
-            pass
+        order = generator.permutation(size) if start % 2 else grown(weights, generator)
+        balances = descend(lengths, weights, order, halted)
         yield order.copy()
         idle = 0
         while idle < PATIENCE and not halted():
@@ -53,7 +52,20 @@ def search(
                 yield order.copy()
 
 
-def _grown(weights: Floats, generator: np.random.Generator) -> Longs:
+def descend(lengths: Floats, weights: Floats, order: Longs, halted: Callable[[], bool]) -> Floats:
+    """Move machines in `order` until no move gains, and return their balances."""
+    balances, noise = np.zeros(len(order)), _noise(lengths, weights)
+    _balance(weights, order, balances)
+    while not halted() and sweep(lengths, weights, order, balances, noise) < 0:
+        pass
+    return balances
+
+
+def _noise(lengths: Floats, weights: Floats) -> float:
+    return SMALLEST_GAIN * float(lengths.sum() * weights.sum())
+
+
+def grown(weights: Floats, generator: np.random.Generator) -> Longs:
     """Append the machine most tied to those placed. A first pass finds an end to start from."""
     traffic = np.maximum(weights.sum(axis=1), np.finfo(np.float64).tiny)
     order = generator.permutation(len(weights))

@@ -1,4 +1,4 @@
-"""How `auto` takes on a row that is too long for a proof: new starts on all threads."""
+"""How `auto` takes on a row that is too long for a bound from `sdp`: new starts on all threads."""
 
 from functools import partial
 

@@ -11,15 +11,22 @@ float64, with an allowance for the worst rounding that it can have met.
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Longs, Signs
 from solvers.numbers import EPSILON
 from solvers.run import Run
-from solvers.sdp.relaxation import CUT_ENTRIES, Multipliers, Relaxation, Sparse, cut_forms
+from solvers.sdp.relaxation import (
+    CUT_ENTRIES,
+    STAR_ENTRIES,
+    Multipliers,
+    Relaxation,
+    Sparse,
+    cut_forms,
+)
 from solvers.sdp.team import Team
 
 # Within this gap it is worth a second certificate to try to prove the incumbent outright.
@@ -41,58 +48,121 @@ LEAST_GAIN = 1e-3
 PANEL_ROWS = 128
 
 
+@dataclass(frozen=True)
+class Certificate:
+    """No layout with the fixed pairs has an objective below `value`.
+
+    More than that: its objective is at least `value` plus the squared length of ``factor @
+    x[free] + last_row``. `factor` is upper triangular, and the next certificate overwrites it.
+    """
+
+    value: float
+    free: Longs
+    factor: Floats
+    last_row: Floats
+
+    def rises(self, room: float, team: Team) -> Floats:
+        """What it adds to `value` if a pair is -1 (row 0) or 1, for pairs where it may be `room`.
+
+        With u the pair's row of the factor's inverse, the length is at least ``|x[pair] + u @
+        last_row| / |u|``.
+        """
+        from scipy.linalg import solve_triangular
+
+        upper, order = self.factor, len(self.free)
+        rises = np.zeros((2, order))
+        point = -solve_triangular(upper, self.last_row, check_finite=False)
+        hopeful = np.flatnonzero((1 + np.abs(point)) ** 2 * np.diag(upper) ** 2 > room)
+        sizes = np.array([np.abs(row).sum() for row in upper]) + np.abs(self.last_row)
+        for first in range(0, len(hopeful), 2 * PANEL_ROWS):
+            team.check()
+            pairs = hopeful[first : first + 2 * PANEL_ROWS]
+            rest = slice(pairs[0], None)
+            units = (np.arange(pairs[0], order)[:, None] == pairs).astype(float)
+            rows = solve_triangular(upper[rest, rest], units, trans="T", check_finite=False).T
+            # A computed u solves a system whose entries are off by `order` roundings (Wilkinson).
+            errors = 2 * (order + 8) * EPSILON * (np.abs(rows) @ sizes[rest] + 1)
+            reach = np.abs(np.array([[-1.0], [1.0]]) + rows @ self.last_row[rest]) - errors
+            rises[:, pairs] = np.maximum(reach, 0) ** 2 / (rows * rows).sum(axis=1)
+        return np.nan_to_num(rises, posinf=0.0) * (1 - 2 * (order + 8) * EPSILON)
+
+
 def certified_bound(
     run: Run, relaxation: Relaxation, multipliers: Multipliers, diagonal: Floats, team: Team
 ) -> float:
     """Raise the run's bound by these multipliers, and return the cost that they prove."""
-
-    def prove(multipliers: Multipliers, diagonal: Floats) -> float:
-        bound = -math.inf
-        for value in certified_values(relaxation, multipliers, diagonal, team):
-            bound = max(bound, relaxation.cost_of(value))
-            run.raise_bound(bound)
-            if run.over:
-                break
-        return bound
-
-    bound = prove(multipliers, diagonal)
-    if run.order is not None and not run.over and bound > (1 - NEARLY_PROVEN) * run.cost:
-        layout = relaxation.vector_of(run.order)
-        bound = max(bound, prove(*_fitted_to(layout, relaxation, multipliers)))
+    bound = -math.inf
+    fixed = np.zeros(len(diagonal), dtype=np.int8)
+    for certificate in certificates_for(run, relaxation, multipliers, diagonal, fixed, team):
+        bound = max(bound, relaxation.cost_of(certificate.value))
+        run.raise_bound(bound)
     return bound
 
 
-def certified_values(
-    relaxation: Relaxation, multipliers: Multipliers, diagonal: Floats, team: Team
-) -> Iterator[float]:
-    """Values that no layout's objective is below: one for each shift tried with success.
+def certificates_for(
+    run: Run,
+    relaxation: Relaxation,
+    multipliers: Multipliers,
+    diagonal: Floats,
+    fixed: Signs,
+    team: Team,
+) -> Iterator[Certificate]:
+    """Those of the multipliers, and near a proof those fitted to the incumbent, up to a proof."""
+    bound = -math.inf
+    for certificate in certificates(relaxation, multipliers, diagonal, fixed, team):
+        yield certificate
+        bound = max(bound, relaxation.cost_of(certificate.value))
+        if run.over or bound > run.cutoff:
+            return
+    if run.order is None or bound <= (1 - NEARLY_PROVEN) * run.cost:
+        return
+    for order in (run.order, *([] if relaxation.leading else [run.order[::-1]])):
+        layout = relaxation.vector_of(order)
+        if (layout[1:] * fixed >= 0).all():
+            yield from certificates(
+                relaxation, *_fitted_to(layout, relaxation, multipliers), fixed, team
+            )
+            return
+
+
+def certificates(
+    relaxation: Relaxation, multipliers: Multipliers, diagonal: Floats, fixed: Signs, team: Team
+) -> Iterator[Certificate]:
+    """One for each shift tried with success, for the layouts that agree with `fixed`.
 
     `diagonal` is a guess at d for the pairs. A poor guess, like poor multipliers, only weakens it.
     """
     from scipy.linalg import solve_triangular
     from scipy.sparse import diags_array
 
+    free = np.flatnonzero(fixed == 0)
+    diagonal, pairs = diagonal[free], len(free)
     # No entry of Z passes 1, so this is the most that all the terms of <S, Z> add up to.
     mass = float(
-        np.abs(relaxation.costs).sum()
+        relaxation.mass
         + 4 * np.abs(multipliers.of_equations).sum()
         + CUT_ENTRIES * np.abs(multipliers.of_cuts).sum()
+        + STAR_ENTRIES * np.abs(multipliers.of_stars).sum()
         + np.abs(diagonal).sum()
     )
-    pairs = len(diagonal)
-    if not pairs:
-        yield 0.0
-    if not pairs or not math.isfinite(mass * mass):
+    if not math.isfinite(mass * mass):
         return
-    # An entry of S is a sum of no more terms than this. A rounding is half an epsilon at most.
-    terms = len(multipliers.of_equations) + CUT_ENTRIES * len(multipliers.of_cuts) + pairs + 8
+    # No term of S goes through more additions than this. A rounding is half an epsilon at most.
+    terms = len(multipliers.of_equations) + CUT_ENTRIES * len(multipliers.of_cuts)
+    terms += len(multipliers.of_stars) + 3 * len(fixed) + 24
     matrix = relaxation.lagrangian(multipliers)
     team.check()
-    slack = (matrix[1:, 1:] - diags_array(diagonal)).tocsr()
-    border = matrix[:1, 1:].toarray()[0]
+    # Fixed pairs are multiples of x[0], so their rows and columns go into the first.
+    held = np.append(1.0, fixed)
+    pulls = matrix @ held
+    constant, border = float(held @ pulls), pulls[1 + free]
+    if not pairs:
+        yield Certificate(constant - EPSILON * terms * mass, free, np.zeros((0, 0)), border)
+        return
+    slack = (matrix[1 + free][:, 1 + free] - diags_array(diagonal)).tocsr()
     shift = SHIFT_MARGIN * max(-_smallest_eigenvalue(slack, team), 0.0) + 16 * EPSILON * (mass + 1)
     growth = SHIFT_GROWTH
-    factor = np.empty((pairs, pairs))
+    factor = np.zeros((pairs, pairs))
     solve = partial(solve_triangular, factor, check_finite=False)
     for _ in range(ATTEMPTS):
         if not _factorise(slack, shift, factor, team):
@@ -107,7 +177,8 @@ def certified_values(
         # sqrt(S[p, p] * S[q, q]) in each entry (Demmel). Those roots sum to order * trace at most.
         trace = float(np.abs(slack.diagonal()).sum()) + shift * pairs + corner
         allowance = EPSILON * (terms * mass + (pairs + 8) ** 2 * trace)
-        yield float(matrix[0, 0] - corner + diagonal.sum() - shift * pairs - allowance)
+        value = float(constant - corner + diagonal.sum() - shift * pairs - allowance)
+        yield Certificate(value, free, factor, last_row)
 
         # Close to an eigenvalue, more shift saves more in the corner than it costs. The best one
         # solves a trust-region problem, and this is Moré and Sorensen's step towards it.
@@ -131,7 +202,15 @@ def _fitted_to(
     """
     forms = cut_forms(multipliers.cuts)
     tight = (forms.weights * layout[forms.rows] * layout[forms.columns]).sum(axis=1) == 0
-    fitted = replace(multipliers, of_cuts=multipliers.of_cuts * tight)
+    # Column 0 stands for no machine.
+    sides = np.pad(np.sign(relaxation.terms) * layout[np.abs(relaxation.terms)], ((0, 0), (1, 0)))
+    centres, members = multipliers.stars[:, :1], multipliers.stars[:, 1:]
+    sums = (np.sign(members) * sides[centres, np.abs(members)]).sum(axis=1)
+    fitted = replace(
+        multipliers,
+        of_cuts=multipliers.of_cuts * tight,
+        of_stars=multipliers.of_stars * (np.abs(sums) == 1),
+    )
     return fitted, (layout * (relaxation.lagrangian(fitted) @ layout))[1:]
 
 

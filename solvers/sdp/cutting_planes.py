@@ -15,7 +15,7 @@ from solvers.children import work_in_child
 from solvers.problem import Problem
 from solvers.run import Run
 from solvers.sdp.certificate import certified_bound
-from solvers.sdp.relaxation import NO_CUTS, Multipliers, Relaxation
+from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers
 from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
 from solvers.sdp.separation import violated_cuts
 from solvers.sdp.team import Team, working_team
@@ -31,7 +31,7 @@ class CuttingPlanes:
 
     def __init__(self, run: Run, team: Team, send: Send) -> None:
         self.run = run
-        self.relaxation = Relaxation(run.ordering)
+        self.relaxation = LoopRelaxation(run.ordering)
         self._team = team
         self._send = send
         self._generator = run.generator(RANDOM_STREAM)
@@ -69,7 +69,7 @@ def search_in_child(run: Run, tighten: Callable[[CuttingPlanes], None]) -> None:
     """Find an incumbent here, and call `tighten`, a function of some module, in a child."""
     find_incumbent(run)
     if not run.over:
-        run.raise_bound(Relaxation(run.ordering).unconstrained_bound)
+        run.raise_bound(LoopRelaxation(run.ordering).unconstrained_bound)
     if not run.over:
         settings = {"seed": run.seed, "threads": run.threads, "relaxation": run.relaxation}
         arguments = (tighten, run.problem, run.order, time.time() + run.seconds_left, settings)

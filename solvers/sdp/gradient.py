@@ -52,6 +52,15 @@ def fill_grams(vectors: Singles, terms: Ints, grams: Singles) -> None:
         np.dot(block, block.T, grams[machine])
 
 
+@kernel(f"void({_STACK}, {_STACK})", fastmath=True)
+def put_costs(grams: Singles, costs: Singles) -> None:
+    """Below the diagonals, where the products stand a second time, put the objective's terms."""
+    for machine in range(len(grams)):
+        for one in range(grams.shape[1]):
+            for other in range(one):
+                grams[machine, one, other] = costs[machine, one, other]
+
+
 @kernel(f"void({_STACK}, {_TABLE}, {_ROW}, float32, float32)", fastmath=True)
 def weigh_equations(
     grams: Singles, triples: Ints, multipliers: Singles, penalty: float, pace: float
@@ -66,7 +75,7 @@ def weigh_equations(
 
 @kernel(f"void({_MATRIX}, {_TABLE}, {_STACK}, {_MATRIX})", fastmath=True)
 def add_equations(vectors: Singles, terms: Ints, derivatives: Singles, gradient: Singles) -> None:
-    """`derivatives` is what `weigh_equations` has made of the Gram matrices."""
+    """`derivatives` has a part of the derivative for each product on each side of its diagonals."""
     machines = terms.shape[1]
     block = np.empty((machines, vectors.shape[1]), dtype=np.float32)
     pulls = np.empty((machines, vectors.shape[1]), dtype=np.float32)
@@ -76,7 +85,8 @@ def add_equations(vectors: Singles, terms: Ints, derivatives: Singles, gradient:
         for one in range(machines):
             weights[one, one] = 0
             for other in range(one):
-                weights[one, other] = weights[other, one]
+                weights[one, other] += weights[other, one]
+                weights[other, one] = weights[one, other]
         _gather(vectors, terms[machine], block)
         np.dot(weights, block, pulls)
         for other in range(machines):
@@ -140,11 +150,17 @@ def take_step(
     `state` holds the vectors, their velocities and their last gradients. The curvature at an entry
     is taken as ``stiffness[row, 0] + stiffness[row, 1] * sizes[column]``. `diagonal` follows
     the multipliers of the unit lengths, at the same pace as the others so that it fits them.
+    A row whose step is 0 is fixed.
     """
     rank = state.shape[2]
     for row in range(start, stop):
         vector, velocity, earlier = state[0, row], state[1, row], state[2, row]
         gradient = gradients[0, row]
+        if not steps[row]:
+            for member in range(len(gradients)):
+                for column in range(rank):
+                    gradients[member, row, column] = 0
+            continue
         gradient[0] += costs[row]
         for member in range(1, len(gradients)):
             part = gradients[member, row]

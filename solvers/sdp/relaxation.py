@@ -13,19 +13,25 @@ triangle inequalities. With hub 0 and a signed orientation for a, they are Lová
 
 An entry of x is the orientation of its pair with the anchor, and any machine could be the anchor.
 So in the Lovász-Schrijver cuts, b may be any orientation. The thesis takes those of one anchor.
+
+A row has no anchor. It takes star cuts: an odd number of one machine's signed entries has an odd
+sum, whose square is at least 1. These are the triangle, pentagonal and heptagonal inequalities.
 """
 
 import itertools
 import math
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Singles
+from solvers.arrays import Floats, Ints, Longs, Signs, Singles
 from solvers.numbers import EPSILON
 from solvers.ordering import Ordering
+from solvers.problem import Problem
+from solvers.run import Run
 
 # A SciPy matrix in compressed rows. SciPy has no type hints, and is imported on first use.
 Sparse = Any
@@ -35,6 +41,13 @@ Sparse = Any
 NO_CUTS: Ints = np.zeros((0, 7), dtype=np.int32)
 # Multiplied out, a cut has at most this many entries of Z.
 CUT_ENTRIES = 16
+# A star cut is a row of bytes: the centre, and then an odd number of other machines in rising
+# order. Each is counted from 1 and may be negated; zeros fill the rest.
+NO_STARS: Signs = np.zeros((0, 8), dtype=np.int8)
+# The sizes of a star cut's terms add up to at most this.
+STAR_ENTRIES = 24
+# The mean entry of a row's `gram_costs`. Its multipliers are then of the size that a loop's are.
+ROW_COST_SIZE = 0.025
 
 
 @dataclass(frozen=True)
@@ -55,32 +68,44 @@ class Forms:
 
 @dataclass(frozen=True)
 class Multipliers:
-    """One of any sign for each 3-cycle equation, and one of 0 or more for each of the `cuts`."""
+    """One of any sign for each 3-cycle equation, and one of 0 or more for each cut or star."""
 
     of_equations: Floats
     cuts: Ints
     of_cuts: Floats
+    stars: Signs = field(default_factory=NO_STARS.copy)
+    of_stars: Floats = field(default_factory=lambda: np.zeros(0))
 
 
-class Relaxation:
-    """Minimise ``costs @ Z[0]``. The costs are divided by `scale`, to a mean size of 1."""
+class Relaxation(ABC):
+    """Minimise ``costs @ Z[0]`` plus the sum of `gram_costs` times the Gram matrices.
 
-    def __init__(self, ordering: Ordering) -> None:
-        self._ordering = ordering
-        skew = ordering.skew
-        # The anchor's orientations are the entries of x, which are searched most for cuts.
-        self.anchor = int(np.abs(skew).sum(axis=1).argmax())
-        self.machines = np.delete(np.arange(len(skew)), self.anchor)
-        first, second = np.triu_indices(len(self.machines), 1)
-        self.dimension = len(first) + 1
+    Entry ``[k, i, j]`` of those is Z's for "k before i" and "k before j", and its cost stands at
+    i > j. A layout costs `constant` plus `scale` times the objective, give or take `noise`.
+    """
+
+    costs: Floats
+    gram_costs: Floats
+    constant: float
+    scale: float
+    noise: float
+    # The machines that stand before all of `machines`.
+    leading: tuple[int, ...] = ()
+    # Whether it is tightened by star cuts, in place of the others.
+    takes_stars = False
+
+    def __init__(self, machines: Longs) -> None:
+        self.machines = machines
+        self.earlier, self.later = np.triu_indices(len(machines), 1)
+        self.dimension = len(self.earlier) + 1
         # The term that is 1 if the row's machine stands before the column's.
-        self.terms: Ints = np.zeros((len(self.machines),) * 2, dtype=np.int32)
-        self.terms[first, second] = np.arange(1, self.dimension)
-        self.terms[second, first] = -self.terms[first, second]
-        # The anchor's own pairs add nothing, as its row of the skew matrix sums to zero.
-        halves = skew[self.machines[first], self.machines[second]] / 2
-        self.scale = float(np.abs(halves).mean()) if halves.any() else 1.0
-        self.costs: Floats = np.concatenate([[0.0], halves / self.scale])
+        self.terms: Ints = np.zeros((len(machines),) * 2, dtype=np.int32)
+        self.terms[self.earlier, self.later] = np.arange(1, self.dimension)
+        self.terms[self.later, self.earlier] = -self.terms[self.earlier, self.later]
+
+    @abstractmethod
+    def places_in(self, order: tuple[int, ...]) -> Longs:
+        """Numbers that rise along this layout, one for each of `machines`."""
 
     @cached_property
     def triples(self) -> Ints:
@@ -115,24 +140,91 @@ class Relaxation:
         ):
             entries = (forms.weights * factors[:, None]).ravel()
             matrix -= coo_array((entries, (forms.rows.ravel(), forms.columns.ravel())), shape)
+        of_stars = np.maximum(multipliers.of_stars, 0.0)
+        constant, by_gram = star_sums(multipliers.stars, of_stars, len(self.machines))
+        by_gram = self.gram_costs - by_gram
+        centres, later, earlier = np.nonzero(by_gram)
+        one, other = self.terms[centres, later], self.terms[centres, earlier]
+        entries = np.append(by_gram[centres, later, earlier] * np.sign(one * other), -constant)
+        matrix += coo_array((entries, (np.append(abs(one), 0), np.append(abs(other), 0))), shape)
         return (matrix + matrix.T) / 2
 
     def vector_of(self, order: tuple[int, ...]) -> Floats:
-        """The x of a layout, in any rotation."""
-        places = np.argsort(order)
-        places = (places[self.machines] - places[self.anchor]) % len(order)
-        before = places[:, None] < places
-        return np.concatenate([[1.0], np.where(before[self.terms > 0], 1.0, -1.0)])
+        """The x of a layout."""
+        places = self.places_in(order)
+        return np.append(1.0, np.where(places[self.earlier] < places[self.later], 1.0, -1.0))
+
+    def order_of(self, vector: Floats | Singles | Signs) -> Ints:
+        """A layout like this x, which need not be transitive: by how many each precedes."""
+        precedes = np.sign(self.terms * vector[0] * vector[np.abs(self.terms)])
+        ranked = self.machines[np.argsort(-precedes.sum(axis=1), kind="stable")]
+        return np.array([*self.leading, *ranked], dtype=np.int32)
 
     def cost_of(self, value: float) -> float:
         """The layout cost that a value of the objective stands for, rounded down."""
-        mean, spread = self._ordering.mean_cost, value * self.scale
-        return mean + spread - self._ordering.noise - 4 * EPSILON * (mean + abs(spread))
+        spread = value * self.scale
+        return self.constant + spread - self.noise - 4 * EPSILON * (self.constant + abs(spread))
+
+    @cached_property
+    def mass(self) -> float:
+        """The most that the terms of the objective add up to, rounded up."""
+        total = np.abs(self.costs).sum() + np.abs(self.gram_costs).sum()
+        return float(total) * (1 + 64 * EPSILON)
 
     @property
     def unconstrained_bound(self) -> float:
-        """The cost if each pair could stand its cheaper way round."""
-        return self.cost_of(-math.fsum(np.abs(self.costs).tolist()))
+        """The cost if each term could be its least."""
+        return self.cost_of(-self.mass)
+
+
+class LoopRelaxation(Relaxation):
+    """The cost is in the first row of Z, and is scaled to a mean size of 1 for each pair."""
+
+    def __init__(self, ordering: Ordering) -> None:
+        skew = ordering.skew
+        # The anchor's orientations are the entries of x, which are searched most for cuts.
+        self.anchor = int(np.abs(skew).sum(axis=1).argmax())
+        super().__init__(np.delete(np.arange(len(skew)), self.anchor))
+        self.leading = (self.anchor,)
+        # The anchor's own pairs add nothing, as its row of the skew matrix sums to zero.
+        halves = skew[self.machines[self.earlier], self.machines[self.later]] / 2
+        self.scale = float(np.abs(halves).mean()) if halves.any() else 1.0
+        self.costs = np.concatenate([[0.0], halves / self.scale])
+        self.gram_costs = np.zeros((len(self.machines),) * 3)
+        self.constant, self.noise = ordering.mean_cost, ordering.noise
+
+    def places_in(self, order: tuple[int, ...]) -> Longs:
+        places = np.argsort(order)
+        turned: Longs = (places[self.machines] - places[self.anchor]) % len(order)
+        return turned
+
+
+class RowRelaxation(Relaxation):
+    """A flow passes half of its two machines, and all of each machine k between them.
+
+    That is where ``(1 - gram[k, i, j]) / 2`` is 1, so the cost is in the Gram matrices alone.
+    """
+
+    takes_stars = True
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(np.arange(problem.size))
+        halves = problem.lengths[:, None, None] * np.tril(problem.demand.traffic) / 2
+        halves[self.machines, self.machines] = halves[self.machines, :, self.machines] = 0
+        self.scale = float(halves.mean()) / ROW_COST_SIZE if halves.any() else 1.0
+        self.costs, self.gram_costs = np.zeros(self.dimension), -halves / self.scale
+        self.constant = problem.loop_length * problem.demand.total / 2
+        # Each term has been through a few roundings, and a sum adds one for each doubling.
+        self.noise = 2 * self.constant * EPSILON * (16 + 2 * math.log2(problem.size))
+
+    def places_in(self, order: tuple[int, ...]) -> Longs:
+        return np.argsort(order)
+
+
+def relaxation_of(run: Run) -> Relaxation:
+    """For a run on a packed one-way loop or row."""
+    is_loop = run.problem.placement.kind.closed
+    return LoopRelaxation(run.ordering) if is_loop else RowRelaxation(run.problem)
 
 
 def cut_forms(cuts: Ints) -> Forms:
@@ -141,3 +233,17 @@ def cut_forms(cuts: Ints) -> Forms:
     signs[:, 0] = 1.0
     left, right = map(list, zip(*itertools.product((0, 1, 2, 3), (0, 4, 5, 6)), strict=True))
     return Forms(np.abs(cuts[:, left]), np.abs(cuts[:, right]), signs[:, left] * signs[:, right])
+
+
+def star_sums(stars: Signs, factors: Floats, size: int) -> tuple[float, Floats]:
+    """The sum of the star cuts times `factors`: its constant, and its terms like `gram_costs`."""
+    centres, members = stars[:, 0].astype(np.int64), stars[:, 1:].T.astype(np.int64)
+    machines, signs = np.abs(members), np.sign(members).astype(np.float64)
+    sums = np.zeros(size * (size + 1) ** 2)
+    for later in range(1, len(members)):
+        used = np.flatnonzero(members[later])
+        rows = (centres[used] * (size + 1) + machines[later, used]) * (size + 1)
+        terms = factors[used] * signs[later, used] * signs[:later, used]
+        sums += np.bincount((rows + machines[:later, used]).ravel(), terms.ravel(), len(sums))
+    constant = float(factors @ (np.count_nonzero(members, axis=0) // 2))
+    return constant, sums.reshape(size, size + 1, size + 1)[:, 1:, 1:]

@@ -1,14 +1,16 @@
 """From the vectors of a relaxation to layouts, by random hyperplanes and local search."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.arrays import Singles
+from solvers.arrays import Ints, Longs, Singles
 from solvers.heuristics.insertion import descend, order_value
 from solvers.heuristics.multistart import best_of_starts
 from solvers.heuristics.vns import improve
 from solvers.random_stream import seeded_state
+from solvers.row import insertion, starts
 from solvers.run import Run
 from solvers.sdp.relaxation import Relaxation
 
@@ -21,7 +23,10 @@ RANDOM_STREAM = 6_000
 
 
 def find_incumbent(run: Run) -> None:
-    best_of_starts(run, improve, STARTS)
+    if run.problem.placement.kind.closed:
+        best_of_starts(run, improve, STARTS)
+    else:
+        starts.improve(run, run.generator(0), STARTS)
 
 
 class Rounding:
@@ -30,29 +35,34 @@ class Rounding:
     def __init__(self, run: Run, relaxation: Relaxation, generator: np.random.Generator) -> None:
         self._run = run
         self._relaxation = relaxation
-        self._generator = generator
-        self._skew = run.ordering.whole_skew
+        self.generator = generator
         self.cost = math.inf
 
     def offer(self, vectors: Singles) -> None:
-        """Round ``Z = vectors @ vectors.T`` by its first row and by random hyperplanes.
-
-        Each layout descends, and the best few that differ go on to a neighbourhood search.
-        """
-        relaxation = self._relaxation
-        normals = self._generator.standard_normal((HYPERPLANES, vectors.shape[1]), np.float32)
+        """Round ``Z = vectors @ vectors.T`` by its first row and by random hyperplanes."""
+        normals = self.generator.standard_normal((HYPERPLANES, vectors.shape[1]), np.float32)
         normals[0] = vectors[0]
-        by_value = {}
-        for sides in normals @ vectors.T:
-            # Sides need not be transitive, so machines are ranked by how many others they precede.
-            precedes = np.sign(relaxation.terms * sides[0] * sides[np.abs(relaxation.terms)])
-            ranked = relaxation.machines[np.argsort(-precedes.sum(axis=1), kind="stable")]
-            order = np.array([relaxation.anchor, *ranked], dtype=np.int32)
-            descend(self._skew, order)
-            by_value[order_value(self._skew, order)] = order
+        orders = [self._relaxation.order_of(sides) for sides in normals @ vectors.T]
+        is_loop = self._run.problem.placement.kind.closed
+        for order in self._loops(orders) if is_loop else self._rows(orders[: 2 * SEARCHED]):
+            self.cost = min(self.cost, self._run.problem.cost(order))
+            self._run.offer(order, rank=STARTS + 1 if is_loop else math.inf)
+            if self._run.over:
+                return
+
+    def _loops(self, orders: list[Ints]) -> Iterator[Ints]:
+        """Each descends, and the best few that differ go on to a neighbourhood search."""
+        skew, by_value = self._run.ordering.whole_skew, {}
+        for order in orders:
+            descend(skew, order)
+            by_value[order_value(skew, order)] = order
         for value in sorted(by_value)[:SEARCHED]:
-            for order in improve(self._skew, by_value[value], seeded_state(self._generator)):
-                self.cost = min(self.cost, self._run.problem.cost(order))
-                self._run.offer(order, rank=STARTS + 1)
-                if self._run.over:
-                    return
+            yield from improve(skew, by_value[value], seeded_state(self.generator))
+
+    def _rows(self, orders: list[Ints]) -> Iterator[Longs]:
+        run = self._run
+        lengths, traffic = run.problem.lengths.copy(), run.problem.demand.traffic
+        for order in orders:
+            row = order.astype(np.int64)
+            insertion.descend(lengths, traffic, row, lambda: run.over)
+            yield row

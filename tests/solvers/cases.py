@@ -1,10 +1,10 @@
 """Small problems of every awkward kind, and their costs by enumeration of the definition."""
 
-from itertools import permutations
+from itertools import combinations, permutations
 
 import numpy as np
 
-from solvers import Problem
+from solvers import Problem, Track
 
 KINDS = (
     "whole",
@@ -81,3 +81,31 @@ def defined_costs(problem, orders):
 
 def optimum(problem):
     return defined_costs(problem, all_orders(problem)).min()
+
+
+def on_track(problem, kind):
+    return Problem(problem.lengths, problem.flows, track=Track(kind))
+
+
+def two_way_costs(problem, orders):
+    """On a packed row or two-way loop, by adding up half lengths each way."""
+    orders = np.atleast_2d(orders)
+    along, traffic = problem.lengths[orders], problem.flows + problem.flows.T
+    costs = np.zeros(len(orders))
+    for one, other in combinations(range(problem.size), 2):
+        way = along[:, one + 1 : other].sum(axis=1)
+        if problem.track.kind == "two-way":
+            way = np.minimum(way, along[:, :one].sum(axis=1) + along[:, other + 1 :].sum(axis=1))
+        way += (along[:, one] + along[:, other]) / 2
+        costs += traffic[orders[:, one], orders[:, other]] * way
+    return costs
+
+
+def priced_orders(problem):
+    """Each layout of a packed track of any kind, and its cost."""
+    if problem.track.kind == "row":
+        orders = np.array(list(permutations(range(problem.size))))
+    else:
+        orders = all_orders(problem)
+    costs = defined_costs if problem.track.kind == "loop" else two_way_costs
+    return orders, costs(problem, orders)

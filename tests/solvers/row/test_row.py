@@ -4,8 +4,9 @@ import threading
 import numpy as np
 import pytest
 
-from solvers import InputError, Problem, Rule, row_cost, solve_row
+from solvers import InputError, Problem, Rule, row_cost, solve, solve_row
 from solvers.row import insertion
+from tests.solvers import cases
 
 
 def random_problem(size, seed=0, density=0.6):
@@ -45,7 +46,7 @@ def test_small_rows_match_enumeration(size):
 def test_the_heuristic_reaches_what_the_recursion_proves(seed):
     problem = random_problem(15, seed, density=0.3)
     weights, generator = problem.flows + problem.flows.T, np.random.default_rng(seed)
-    rows = insertion.search(problem.lengths.copy(), weights, generator, lambda: False)
+    rows = insertion.search(problem.lengths.copy(), weights, generator, 24, lambda: False)
     assert min(row_cost(problem, row) for row in rows) == pytest.approx(solve_row(problem).cost)
 
 
@@ -58,15 +59,28 @@ def test_a_sweep_reports_the_true_change_of_cost():
     assert row_cost(problem, order) - row_cost(problem, range(30)) == pytest.approx(change)
 
 
-@pytest.mark.parametrize(("size", "status"), [(22, "optimal"), (23, "feasible"), (50, "feasible")])
-def test_a_shuffled_chain_is_laid_out_along_its_flow(size, status):
+@pytest.mark.parametrize("size", [22, 23, 50])
+def test_a_shuffled_chain_is_laid_out_along_its_flow(size):
     """Each of the size - 1 links is at least 1 long, and only the chain's own order gets that."""
     chain = np.random.default_rng(size).permutation(size)
     flows = np.zeros((size, size))
     flows[chain[:-1], chain[1:]] = 1
     result = solve_row(Problem(np.ones(size), flows), time_limit=60)
-    assert (result.order, result.cost, result.status) == (tuple(chain), size - 1, status)
-    assert (result.lower_bound is None) == (status == "feasible")
+    assert (result.order, result.cost, result.status) == (tuple(chain), size - 1, "optimal")
+    assert result.lower_bound == size - 1
+
+
+def test_a_row_beyond_the_recursion_is_proven_by_the_semidefinite_bound():
+    whole = cases.random_problem(24, 0)
+    result = solve_row(whole, np.inf)
+    assert (result.status, result.lower_bound) == ("optimal", result.cost)
+
+
+@pytest.mark.parametrize("method", ["bnb", "sdp"])
+def test_the_semidefinite_methods_agree_with_the_recursion(method):
+    row = cases.on_track(cases.random_problem(16, 1), "row")
+    result = solve(row, method, time_limit=60)
+    assert (result.status, result.cost) == ("optimal", solve_row(row).cost)
 
 
 def test_the_same_seed_gives_the_same_row():
@@ -84,7 +98,8 @@ def test_the_rules_of_the_loop_are_left_aside():
 def test_a_stopped_run_returns_a_row_that_is_not_called_optimal(size):
     problem, stop = random_problem(size), threading.Event()
     result = solve_row(problem, np.inf, progress=lambda _: stop.set(), stop=stop)
-    assert (result.status, result.lower_bound) == ("feasible", None)
+    assert result.status == "feasible"
+    assert result.lower_bound < result.cost
     assert result.cost == row_cost(problem, result.order)
 
 

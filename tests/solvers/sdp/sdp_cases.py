@@ -79,3 +79,14 @@ def all_cuts(relaxation):
         for a_sign, b_sign in signs
     ]
     return np.array(triangles + products, dtype=np.int32).reshape(-1, 7)
+
+
+def all_stars(size):
+    stars = [
+        [centre, *np.multiply((1, *signs), members), *[0] * (7 - count)]
+        for centre in range(size)
+        for count in (3, 5, 7)
+        for members in itertools.combinations(np.delete(np.arange(1, size + 1), centre), count)
+        for signs in itertools.product((1, -1), repeat=count - 1)
+    ]
+    return np.array(stars, dtype=np.int8).reshape(-1, 8)

@@ -6,7 +6,7 @@ import pytest
 from solvers.ordering import reduce_to_ordering
 from solvers.sdp import certificate
 from solvers.sdp.factored import FactoredRelaxation
-from solvers.sdp.relaxation import NO_CUTS, Multipliers, Relaxation
+from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers
 from solvers.sdp.team import working_team
 from tests.solvers.cases import KINDS, optimum, random_problem
 from tests.solvers.sdp.sdp_cases import all_cuts
@@ -18,12 +18,14 @@ def team():
         yield team
 
 
-def best_value(*arguments):
-    return max(certificate.certified_values(*arguments), default=-math.inf)
+def best_value(relaxation, multipliers, diagonal, team):
+    none_fixed = np.zeros(len(diagonal), dtype=np.int8)
+    found = certificate.certificates(relaxation, multipliers, diagonal, none_fixed, team)
+    return max((each.value for each in found), default=-math.inf)
 
 
 def iterate_of(problem, team, iterations):
-    relaxation = Relaxation(reduce_to_ordering(problem))
+    relaxation = LoopRelaxation(reduce_to_ordering(problem))
     factored = FactoredRelaxation(relaxation, np.random.default_rng(0), team)
     factored.advance(iterations // 2, lambda: False)
     factored.separate()
@@ -35,7 +37,7 @@ def iterate_of(problem, team, iterations):
 @pytest.mark.parametrize("size", [1, 2, 3, 4, 6])
 def test_no_multipliers_give_a_bound_above_the_optimum(team, kind, size):
     problem = random_problem(size, 1, kind)
-    relaxation = Relaxation(reduce_to_ordering(problem))
+    relaxation = LoopRelaxation(reduce_to_ordering(problem))
     cuts, generator = all_cuts(relaxation), np.random.default_rng(size)
     for scale in (0, 1e-9, 1e-3, 1, 1e9):
         multipliers = Multipliers(
@@ -86,6 +88,6 @@ def test_by_lanczos_and_panels_it_lies_between_the_plain_correction_and_the_lagr
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf, 1e300])
 def test_multipliers_that_overflowed_prove_nothing(team, bad):
-    relaxation = Relaxation(reduce_to_ordering(random_problem(4, 0)))
+    relaxation = LoopRelaxation(reduce_to_ordering(random_problem(4, 0)))
     multipliers = Multipliers(np.array([bad]), NO_CUTS, np.zeros(0))
     assert best_value(relaxation, multipliers, np.zeros(3), team) == -math.inf

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from solvers.ordering import reduce_to_ordering
-from solvers.sdp.relaxation import NO_CUTS, Relaxation, cut_forms
+from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, cut_forms
 from solvers.sdp.separation import cut_keys, violated_cuts
 from solvers.sdp.team import working_team
 from tests.solvers.cases import all_orders, defined_costs, random_problem
@@ -12,7 +12,7 @@ from tests.solvers.sdp.sdp_cases import all_cuts, vector_of
 
 
 def relaxation_of(size):
-    return Relaxation(reduce_to_ordering(random_problem(size, 0)))
+    return LoopRelaxation(reduce_to_ordering(random_problem(size, 0)))
 
 
 def random_vectors(order, rank=3):

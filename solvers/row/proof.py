@@ -1,0 +1,17 @@
+"""How `auto` and `bnb` take on a row: a good layout, then branching on the semidefinite bound."""
+
+from functools import partial
+
+from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
+from solvers.row.starts import STARTS, improve
+from solvers.run import Run
+from solvers.sdp.tree import Tree
+
+
+def search(run: Run) -> None:
+    run.raise_bound(neighbour_bound(run.problem))
+    raise_star_bound(run)
+    starts, threads = -(-STARTS // run.threads), range(run.threads)
+    run.in_parallel([partial(improve, run, run.generator(each), starts) for each in threads])
+    if not run.over:
+        run.in_parallel([Tree(run).work] * run.threads)
