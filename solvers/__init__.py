@@ -6,6 +6,7 @@ The names in ``__all__`` are the public interface. Submodules are internal and m
 from solvers.cells.cell import Cell
 from solvers.cells.kinds import compare_kinds
 from solvers.cells.splitting import Split, split
+from solvers.certificates.certifying import verify
 from solvers.demand import Demand
 from solvers.errors import InputError, SolverError
 from solvers.goal import Goal
@@ -43,4 +44,5 @@ __all__ = [
     "solve_row",
     "split",
     "trade_off",
+    "verify",
 ]

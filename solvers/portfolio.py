@@ -9,8 +9,10 @@ semidefinite bound.
 import itertools
 import math
 from functools import partial
+from typing import Any
 
 from solvers.exact.bnb import tree_for
+from solvers.exact.search_tree import SearchTree
 from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
 from solvers.heuristics.memetic import improve, improve_on_all_threads
 from solvers.methods import METHODS, suits_sdp
@@ -42,7 +44,7 @@ def search(run: Run) -> None:
     if not run.over:
         raise_star_bound(run)
     if not run.over and (run.problem.size <= METHODS["bnb"].max_machines or is_sparse(run.problem)):
-        _Portfolio(run).work()
+        Portfolio(run, tree_for(run)).work()
     elif not run.over:
         _bound_beside_search(run)
     for stream in itertools.count():
@@ -65,10 +67,10 @@ def _bound_beside_search(run: Run) -> None:
     run.in_parallel([partial(work, thread) for thread in range(run.threads)])
 
 
-class _Portfolio:
-    def __init__(self, run: Run) -> None:
+class Portfolio:
+    def __init__(self, run: Run, tree: SearchTree[Any]) -> None:
         self.run = run
-        self.tree = tree_for(run)
+        self.tree = tree
         self.streams = itertools.count(1_000_000)
         self.span = FIRST_SPAN_SECONDS
         self.searched_seconds = 0.0
@@ -86,7 +88,7 @@ class _Portfolio:
             elif self.settling_seconds > LAYOUT_SHARE * run.seconds_left and not self._is_quick:
                 return
         while not run.over:
-            self._work_one_span()
+            self.work_one_span()
 
     def _tree_falls_short(self) -> bool:
         """Try the tree, and tell whether at its pace it would end with more gap than `sdp`.
@@ -101,12 +103,12 @@ class _Portfolio:
             if run.over or (self.span >= trial and self.span > run.seconds_left / 2):
                 return True
             before = tree.bound
-            self._work_one_span()
+            self.work_one_span()
         doublings = math.log2(1 + min(max(run.seconds_left, 0), HORIZON_SECONDS) / self.span)
         expected = tree.bound + doublings * (tree.bound - max(before, tree.root_bound))
         return run.cost - expected > SDP_GAP_SHARE * (run.cost - tree.root_bound)
 
-    def _work_one_span(self) -> None:
+    def work_one_span(self) -> None:
         """Each span is twice as long as the last, and so about as long as all before it."""
         run, span = self.run, self.span
         self.span *= 2

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solvers.certificates.certificate import Certificate
 
 
 class Status(StrEnum):
@@ -60,7 +64,8 @@ class Result(_Standing):
     `least_is_proven` says that none is less.
 
     `moved` is None with no baseline. For regret, `least_costs` has that of each demand, and
-    `least_is_proven` is about those.
+    `least_is_proven` is about those. A run that was asked to `certify` has a `certificate`, unless
+    it has no layout.
     """
 
     status: Status
@@ -71,3 +76,4 @@ class Result(_Standing):
     moved: int | None = field(default=None, kw_only=True)
     least_peak: float | None = field(default=None, kw_only=True)
     least_moves: int | None = field(default=None, kw_only=True)
+    certificate: "Certificate | None" = field(default=None, kw_only=True, repr=False, compare=False)

@@ -10,6 +10,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from solvers.cells.solving import stages_for
+from solvers.certificates.certifying import solve_certified
 from solvers.errors import InputError
 from solvers.goal import Goal
 from solvers.layout import Layout
@@ -36,6 +37,7 @@ def solve(
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
     relaxation: str = "strong",
+    certify: bool = False,
 ) -> Result:
     """Find the best layout for the goal and, as far as the method can, prove how good it is.
 
@@ -44,12 +46,15 @@ def solve(
     `start`, with its `start_positions`, provided that the track, rules and limits allow it.
     `progress` is called on this thread, when cost or bound change and a few times a second.
     `stop` is an event or a function; once it is set or true, the best so far is returned.
+    With `certify`, ``result.certificate.write(path)`` gives a proof that `verify` can check.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}")
     check_method(problem, method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
     first = first_layout(problem, start, start_positions)
+    if certify:
+        return solve_certified(problem, method, first, settings)
     return stages_for(problem, settings, [first]).solve(problem, method)
 
 

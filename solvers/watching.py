@@ -45,8 +45,13 @@ class Settings:
     should_stop: Callable[[], bool]
 
 
-def carry_out(plan: Plan, problem: Problem, starts: Sequence[Layout], settings: Settings) -> Result:
-    """The clock starts once all is compiled. Until then, the plan's interim search stands in."""
+def carry_out(
+    plan: Plan, problem: Problem, starts: Sequence[Layout], settings: Settings, **extras: object
+) -> Result:
+    """The clock starts once all is compiled. Until then, the plan's interim search stands in.
+
+    The plan's own search gets the `extras` beside the run.
+    """
     if not is_cached(plan.modules):
         waiting = Run(problem, time_limit=math.inf, seed=settings.seed, threads=1)
         for layout in starts:
@@ -56,7 +61,7 @@ def carry_out(plan: Plan, problem: Problem, starts: Sequence[Layout], settings: 
         starts = [*starts, *filter(None, [waiting.layout])]
     for module in plan.modules:
         importlib.import_module(module)
-    search = importlib.import_module(plan.search).search
+    search = partial(importlib.import_module(plan.search).search, **extras)
     run = Run(
         problem,
         time_limit=settings.time_limit,

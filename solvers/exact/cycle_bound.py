@@ -42,7 +42,7 @@ def _price(lp: CycleLp, multipliers: Floats) -> None:
 
 
 @kernel(fastmath=True, allocates=False)
-def _polish(lp: CycleLp) -> None:
+def polish(lp: CycleLp) -> None:
     """Copy the multipliers, and give each in turn the value that is best for the bound itself.
 
     In one multiplier the bound is minus the sum of its distances from four points, so anything
@@ -115,7 +115,7 @@ def climb(lp: CycleLp, cutoff: float, trace: Floats, steps: int) -> bool:
         trace[STEPS] += 1
         if trace[STEPS] % STEPS_A_ROUND:
             continue
-        _polish(lp)
+        polish(lp)
         trace[LAST] = safe_bound(lp, lp.polished)
         gain = max(trace[LAST] - trace[BEST], 0.0) if trace[ROUNDS] else 0.0
         trace[RATE] = (trace[RATE] + gain) / 2

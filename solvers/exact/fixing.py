@@ -1,15 +1,16 @@
 """Fixing columns, and all that follows from a fixing."""
 
+import numba
 import numpy as np
 
 from solvers.compiling import kernel
-from solvers.exact.cycle_lp import CycleLp
+from solvers.exact.cycle_lp import LP, CycleLp
 
 # A side row counts as missed only beyond this share of its weights, which is far above rounding.
 SIDE_TOLERANCE = 1e-12
 
 
-@kernel(allocates=False)
+@kernel(numba.boolean(LP, numba.int64, numba.int64), allocates=False)
 def fix(lp: CycleLp, column: int, sign: int) -> bool:
     """Fix a column and close the fixings under transitivity. False if it is fixed the other way."""
     fixed, offsets = lp.fixed, lp.offsets
@@ -50,24 +51,28 @@ def fix_by_reduced_cost(lp: CycleLp, room: float) -> bool:
 
 
 @kernel(allocates=False)
+def rooms_of(lp: CycleLp, row: int) -> tuple[float, float]:
+    """How far a side row can rise from its least value, and fall from its largest, and be met."""
+    middle, reach, slack = 0.0, 0.0, 0.0
+    for entry in range(lp.side_starts[row], lp.side_starts[row + 1]):
+        weight, sign = lp.side_weights[entry], lp.fixed[lp.side_columns[entry]]
+        middle += weight * sign
+        reach += 0.0 if sign else abs(weight)
+        slack += SIDE_TOLERANCE * abs(weight)
+    return lp.side_highs[row] - (middle - reach) + slack, middle + reach - lp.side_lows[row] + slack
+
+
+@kernel(allocates=False)
 def fix_by_side_rows(lp: CycleLp) -> bool:
     """Fix the columns that a rule leaves one way to go. False if a rule cannot be met."""
     changed = True
     while changed:
         changed = False
         for row in range(len(lp.side_lows)):
-            entries = range(lp.side_starts[row], lp.side_starts[row + 1])
-            middle, reach, slack = 0.0, 0.0, 0.0
-            for entry in entries:
-                weight, sign = lp.side_weights[entry], lp.fixed[lp.side_columns[entry]]
-                middle += weight * sign
-                reach += 0.0 if sign else abs(weight)
-                slack += SIDE_TOLERANCE * abs(weight)
-            room_above = lp.side_highs[row] - (middle - reach) + slack
-            room_below = (middle + reach) - lp.side_lows[row] + slack
+            room_above, room_below = rooms_of(lp, row)
             if room_above < 0 or room_below < 0:
                 return False
-            for entry in entries:
+            for entry in range(lp.side_starts[row], lp.side_starts[row + 1]):
                 weight, column = lp.side_weights[entry], lp.side_columns[entry]
                 is_free_pair = column < len(lp.earlier) and not lp.fixed[column]
                 if is_free_pair and 2 * abs(weight) > min(room_above, room_below):

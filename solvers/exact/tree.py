@@ -1,7 +1,7 @@
 """Branch and bound on the 3-cycle bound."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -34,24 +34,27 @@ LARGEST_BATCHED = 80
 
 
 class Tree(SearchTree[CycleLp]):
-    """Of several demands, only those in `demands` enter the relaxation, if that is given."""
+    """Its `columns` are those of the run's own problem, unless others are given."""
 
-    def __init__(self, run: Run, demands: Sequence[int] | None = None) -> None:
+    def __init__(self, run: Run, columns: Columns | None = None) -> None:
         assert run.order is not None
-        self.columns = Columns(run.problem, run.ordering, run.value, demands)
+        self.columns = columns or Columns(run.problem, run.ordering, run.value)
         self._best_value = math.inf
         self._idle_roundings = 0
         self._slice = max(1, SLICE_WORK // run.problem.size**3)
         self._may_batch = run.problem.size <= LARGEST_BATCHED and len(self.columns.steps) == 1
         lp = self.columns.new_lp(run.seed % 2**31)
         lp.centres[: len(lp.earlier)] = self.columns.values_of(run.order)
-        for twins in twin_groups(run.problem, run.ordering):
+        for twins in self._twin_groups():
             places = np.flatnonzero(np.isin(self.columns.machines, twins))
             earlier, later = np.triu_indices(len(places), 1)
             lp.fixed[lp.offsets[places[earlier]] + places[later]] = 1
         root = Node(-math.inf, 0.0, 0, 0, lp.fixed.copy(), warm_start(lp))
         super().__init__(run, root, len(self.columns.costs))
         self._spare_workspaces.append(lp)
+
+    def _twin_groups(self) -> list[list[int]]:
+        return twin_groups(self.run.problem, self.run.ordering)
 
     def _to_value(self, bound: float) -> float:
         return self.columns.to_cost(bound)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from solvers.arrays import Ints
+from solvers.exact.cycle_lp import Columns
 from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
 from solvers.exact.tree import Tree
 from solvers.linear.annealing import WARM, Annealer, loads_of
@@ -73,7 +74,7 @@ class GoalTree(Tree):
     """Its rounded orders are improved by a short cool walk."""
 
     def __init__(self, run: Run, loads: Loads) -> None:
-        super().__init__(run, _heaviest_demands(run))
+        super().__init__(run, Columns(run.problem, run.ordering, run.value, _heaviest_demands(run)))
         self._loads, self._own = loads, threading.local()
         self._ties_until: float | None = None
 

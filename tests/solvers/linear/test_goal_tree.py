@@ -9,6 +9,7 @@ import pytest
 
 from solvers import Demand, Goal, Problem, Rule, solve
 from solvers.exact import tree
+from solvers.exact.cycle_lp import Columns
 from solvers.exact.tree import Tree
 from solvers.linear import search
 from solvers.linear.annealing import HOT, Annealer, loads_of
@@ -63,7 +64,8 @@ def test_neither_batches_nor_demands_left_out_lose_an_optimum(
     monkeypatch.setattr(tree, "EAGER_ROUNDINGS", 0)
     problem, orders, values = enumerated(name, "whole", 1, 8, limits, demands=3)
     run = run_from(problem, orders[values.argmax()])
-    run.in_parallel([Tree(run, [0, 2]).work] * 2)
+    columns = Columns(problem, run.ordering, run.value, [0, 2])
+    run.in_parallel([Tree(run, columns).work] * 2)
     assert run.proven
     assert is_least(run.value, values, name)
 

@@ -1,0 +1,127 @@
+"""A certificate: the data as exact decimals, the best order, and the tree that bounds all others.
+
+Costs here are exact, and come from the checker's own `Plant`, so the two cannot disagree.
+"""
+
+import gzip
+import json
+import math
+import os
+import threading
+from collections.abc import Iterator, Sequence
+from decimal import ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from solvers.certificates.checker import FORMAT, MOST_DIGITS, Plant, verdict
+from solvers.certificates.records import Records
+from solvers.numbers import without_noise
+from solvers.problem import Problem
+from solvers.run import PROOF_TOLERANCE
+
+# Higher levels take five times as long, for a file that is a tenth smaller.
+GZIP_LEVEL = 1
+# A bound that is no multiple of a cost step is written with this many digits.
+BOUND_DIGITS = 15
+
+
+class Certificate:
+    """A proof that a layout is optimal, or of a bound. `write` it, and `verify` the file."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._data = _data_of(problem)
+        exact = json.loads(json.dumps(self._data), parse_float=Decimal)
+        self.plant = Plant({**exact, "first": problem.origin})
+        self.records = Records()
+        self.twins: list[list[int]] = []
+        self.order: tuple[int, ...] | None = None
+        self.cost = Fraction(0)
+        self._lock = threading.Lock()
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether it proves the order optimal, and not only a bound."""
+        return self.records.root.bound > self.cutoff
+
+    @property
+    def text(self) -> str:
+        """What `verify` will say."""
+        return verdict(self.plant, self.cost, self.lower_bound)[1]
+
+    @property
+    def lower_bound(self) -> Fraction:
+        """What the tree proves of every layout."""
+        bound, step = min(self.records.root.bound, self.cost), self.plant.step
+        lifted = bound + (self.cost - bound) % step if step else self.cost
+        if lifted < self.cost and self.plant.is_stepless(self.cost):
+            return Fraction(_decimal(bound, BOUND_DIGITS))
+        return lifted
+
+    @property
+    def cutoff(self) -> Fraction:
+        """Internal: a node whose bound is above this needs no more work."""
+        if self.plant.step and self.plant.is_stepless(self.cost):
+            return self.cost * (1 - Fraction(PROOF_TOLERANCE))
+        return self.cost - self.plant.step if self.plant.step else Fraction(-1)
+
+    def offer(self, order: Sequence[int]) -> Fraction | None:
+        """Internal: keep the order if it is the best. Returns its cost, or None against a rule."""
+        cost = self.plant.cost(list(order))
+        with self._lock:
+            if cost is not None and (self.order is None or cost < self.cost):
+                self.order, self.cost = tuple(order), cost
+        return cost
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """As one JSON object, gzipped if the name ends in ``.gz``."""
+        with Path(path).open("wb") as file:
+            if Path(path).suffix.lower() != ".gz":
+                file.writelines(self._lines())
+                return
+            with gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0) as packed:
+                packed.writelines(self._lines())
+
+    def _lines(self) -> Iterator[bytes]:
+        twins = [pair for group in self.twins for pair in pairwise(group)]
+        plain = {"format": FORMAT, **self._data, "first": self.plant.first, "order": self.order}
+        fields = {key: json.dumps(value) for key, value in plain.items()}
+        fields["flows"] = fields["flows"].replace("], ", "],\n ")
+        fields["cost"] = f"{_decimal(self.cost):f}"
+        fields["lower_bound"] = f"{_decimal(self.lower_bound):f}"
+        fields["twins"] = json.dumps(twins)
+        yield b"{\n" + "".join(f'"{key}": {text},\n' for key, text in fields.items()).encode()
+        yield b'"tree": [\n'
+        needed = min(self.lower_bound, self.records.root.bound)
+        for place, node in enumerate(self.records.texts(needed)):
+            yield b",\n" * bool(place) + node
+        yield b"\n]}\n"
+
+
+def _data_of(problem: Problem) -> dict[str, Any]:
+    rules = [
+        {
+            "kind": rule.kind,
+            "machine": rule.machine,
+            **({} if rule.other is None else {"other": rule.other}),
+            **({} if rule.value is None else {"value": _plain(rule.value)}),
+        }
+        for rule in problem.rules
+        if rule.kind != "origin"
+    ]
+    return {
+        "lengths": [_plain(length) for length in problem.lengths.tolist()],
+        "flows": [[_plain(flow) for flow in row] for row in problem.flows.tolist()],
+        "rules": rules,
+    }
+
+
+def _plain(value: float) -> float:
+    """The decimal that was meant: a length of 2.1 with a clearance of 0.2 is 2.3."""
+    is_whole = value.is_integer() and math.ulp(value) <= 1
+    return int(value) if is_whole else without_noise(value)
+
+
+def _decimal(value: Fraction, digits: int = MOST_DIGITS) -> Decimal:
+    return Context(digits, ROUND_FLOOR).divide(value.numerator, value.denominator)

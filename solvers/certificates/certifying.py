@@ -1,0 +1,75 @@
+"""The entry points: a run that leaves a certificate, and the check of one."""
+
+import math
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from solvers.certificates import checker
+from solvers.certificates.certificate import Certificate
+from solvers.errors import InputError
+from solvers.layout import Layout
+from solvers.methods import plan_for
+from solvers.problem import Problem, has_constraints, is_packed_loop
+from solvers.result import Result
+from solvers.run import Run
+from solvers.watching import Settings, carry_out
+
+SEARCH = "solvers.certificates.search"
+CERTIFYING_METHODS = ("auto", "bnb")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """True only if the certificate proves its order optimal. `text` says what it does prove."""
+
+    is_optimal: bool
+    text: str
+
+    def __bool__(self) -> bool:
+        return self.is_optimal
+
+
+def verify(
+    path: str | os.PathLike[str], *, progress: Callable[[float], object] | None = None
+) -> Verdict:
+    """Check a certificate in exact arithmetic. `progress` is called with the share that is done."""
+    return Verdict(*checker.verify(Path(path), progress or bool))
+
+
+def check_certifiable(problem: Problem, method: str) -> None:
+    """Refuse what no certificate can state."""
+    if problem.cells or not is_packed_loop(problem):
+        cause = "is only for a packed one-way loop, with no free track, stations or cells"
+    elif not problem.goal.is_plain:
+        cause = "is only for the goal travel, with no limit on the peak or the moves"
+    elif problem.size > checker.MOST_MACHINES:
+        cause = f"takes at most {checker.MOST_MACHINES} machines, and this has {problem.size:,}"
+    elif method not in CERTIFYING_METHODS:
+        cause = f"comes from the method {' or '.join(CERTIFYING_METHODS)}, and not from '{method}'"
+    else:
+        return
+    raise InputError(f"a certificate {cause}")
+
+
+def solve_certified(problem: Problem, method: str, start: Layout, settings: Settings) -> Result:
+    """The result's layout and bound are those of its certificate."""
+    check_certifiable(problem, method)
+    try:
+        certificate = Certificate(problem)
+    except checker.Refusal as error:
+        raise InputError(f"no certificate can state this problem: {error}") from None
+    modules = [SEARCH, *["solvers.ruled.search"] * has_constraints(problem)]
+    plan = plan_for(method, problem)._replace(search=SEARCH, modules=modules)
+    found = carry_out(plan, problem, [start], settings, certificate=certificate, method=method)
+    if found.order is not None:
+        certificate.offer(found.order)
+    if certificate.order is None:
+        return found
+    run = Run(problem, time_limit=math.inf, seed=0, threads=1)
+    if not run.offer(certificate.order):  # It meets a rule's distance only before rounding.
+        return found
+    certificate.order = run.order
+    run.raise_bound(run.value if certificate.is_optimal else float(certificate.lower_bound))
+    return replace(run.result(method), seconds=found.seconds, certificate=certificate)
