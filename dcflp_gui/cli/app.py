@@ -21,6 +21,7 @@ from dcflp_gui.cli.solve import solve
 from dcflp_gui.cli.split import split
 from dcflp_gui.cli.trade_off import trade_off
 from dcflp_gui.cli.uncertainty import uncertainty
+from dcflp_gui.cli.verify import verify
 from dcflp_gui.cli.window import window
 from dcflp_gui.system import console
 from dcflp_gui.system.exits import Exit
@@ -39,6 +40,7 @@ COMMANDS = {
     "uncertainty": uncertainty,
     "plan": plan,
     "split": split,
+    "verify": verify,
     "export": export,
     "generate": generate,
     "bench": bench,

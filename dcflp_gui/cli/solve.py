@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -14,16 +15,24 @@ from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
 from dcflp_gui.cli.option_groups import with_options
-from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.output_files import (
+    PROJECT_ENDING,
+    ProjectOutput,
+    check_output,
+    check_project_output,
+    save_project,
+)
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
+from dcflp_gui.files.certificate_file import write_certificate
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.running import RunSettings
-from solvers import InputError, Result, Status, solve_row
+from solvers import InputError, Result, SolverError, Status, solve_row
+from solvers.certificates.certifying import check_certifiable
 
 # Enough for the heuristics to settle, where the first search has used all the time.
 SHORTEST_PRICING_SECONDS = 0.5
@@ -40,9 +49,20 @@ def solve(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     output: ProjectOutput = None,
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="OUT", help="Write a proof for `verify`; gzipped if OUT ends in .gz."),
+    ] = None,
     options: ImportOptions,
 ) -> None:
     """Find the best layout. Ctrl-C stops, and prints the best so far."""
+    if certificate is not None:
+        if shape is PlantShape.ROW:
+            raise InputError("a certificate is only for a packed one-way loop, not --shape row")
+        if certificate.suffix.lower() == PROJECT_ENDING:
+            raise InputError(f"--certificate {certificate}: that ending is for projects; use .json")
+        check_output(certificate, file, options)
+        run = replace(run, certify=True)
     if shape is PlantShape.ROW:
         if choose_kinds:
             raise InputError("--choose-kinds is for cells, and --shape row is a single row")
@@ -54,6 +74,8 @@ def solve(
         return
     check_project_output(output, file, options)
     project = read_plant(file, options)
+    if run.certify:
+        check_certifiable(project.problem(), run.method)
     with stop_on_interrupt() as stopped:
         kinds = None
         if choose_kinds:
@@ -68,8 +90,16 @@ def solve(
             print_kinds(project, kinds)
         if output is not None:
             save_project(project, output)
+        if certificate is not None:
+            _save_certificate(result, certificate)
         if not as_json and not stopped():
             _print_price_of_rules(project, run, run.time_limit - result.seconds, stopped)
+
+
+def _save_certificate(result: Result, path: Path) -> None:
+    if result.certificate is None:
+        raise SolverError("no certificate: the layout meets a rule only thanks to rounding")
+    terminal.tell(write_certificate(result.certificate, path))
 
 
 def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:

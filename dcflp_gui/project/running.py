@@ -19,6 +19,7 @@ class RunSettings:
     threads: int | None = None
     relaxation: str = "strong"
     from_current_layout: bool = True
+    certify: bool = False
 
 
 def solve_project(
@@ -39,6 +40,7 @@ def solve_project(
         progress=progress,
         stop=stop,
         relaxation=settings.relaxation,
+        certify=settings.certify,
     )
 
 

@@ -13,7 +13,7 @@ from dcflp_gui.resource_files import resource_path
 CATALOGUE_FILE = resource_path("benchmarks", "catalogue.csv")
 # The coin flips for which the catalogue and the reference costs hold.
 VARIANT_SEED = 1
-_COLUMNS = "instance,variant,n,group,family,source,checksum,cost,lower_bound,layout"
+_COLUMNS = "instance,variant,n,group,family,source,checksum,cost,lower_bound,verified,layout"
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,8 @@ class Entry:
 
     `published` holds the thesis's figures for the variant. It flipped other coins, so its random
     costs belong to another instance. `reference_cost` is for this very instance: the published
-    optimum if one-way, else the best of independent solvers.
+    optimum if one-way, else the best of independent solvers. If `verified`, a certificate has
+    proven `cost` optimal, and passed the checker.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Entry:
     reference_cost: float | None
     reference_is_optimal: bool
     peer_cost: float | None
+    verified: bool = False
 
 
 @functools.cache
@@ -70,7 +72,7 @@ def write_catalogue(entries: Iterable[Entry], path: Path) -> None:
         writer.writerow(_COLUMNS.split(","))
         for entry in entries:
             identity = (entry.name, entry.variant, entry.size, entry.group, entry.family)
-            best = (entry.cost, entry.lower_bound, " ".join(entry.layout))
+            best = (entry.cost, entry.lower_bound, "yes" * entry.verified, " ".join(entry.layout))
             writer.writerow((*identity, entry.source, entry.checksum, *best))
 
 
@@ -106,4 +108,5 @@ def _entry(line: dict[str, str], published: dict[str, str], reference: dict[str,
         reference_cost=float(reference["best_cost"]) if is_random else figures.get("optimum"),
         reference_is_optimal=reference["proven"] == "yes" if is_random else "optimum" in figures,
         peer_cost=optional_number(reference["peer_cost_10s"]) if is_random else None,
+        verified=line["verified"] == "yes",
     )

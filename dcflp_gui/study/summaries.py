@@ -35,13 +35,14 @@ def catalogue_table(entries: Sequence[Entry]) -> Table:
         "The catalogue",
         "Cost and bound are our best; random is with variant seed 1. The reference is the "
         "thesis's optimum if one-way, else the best of independent solvers. The thesis's gap is "
-        "for coin flips of its own.",
+        "for coin flips of its own. Verified: a certificate of the optimum has passed the checker.",
         [
             column("instance", lambda entry: entry.name, is_text=True),
             column("variant", lambda entry: entry.variant, is_text=True),
             column("n", lambda entry: str(entry.size)),
             column("cost", lambda entry: cost_cell(entry.cost)),
             column("bound", lambda entry: cost_cell(entry.lower_bound)),
+            column("verified", lambda entry: "yes" * entry.verified, is_text=True),
             column("gap %", lambda e: percent_cell(relative_gap(e.cost, e.lower_bound))),
             column("reference", lambda entry: cost_cell(entry.reference_cost)),
             column("thesis gap %", lambda entry: percent_cell(_their_best_gap(entry))),

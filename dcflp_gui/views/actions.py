@@ -114,6 +114,8 @@ ACTIONS = {
         "Trade-off",
     ),
     "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation", "Advanced"),
+    "certify": Row("Optimize with a c&ertificate…", "", (), "Write a proof that anyone can check"),
+    "verify": Row("Veri&fy a certificate…"),
     "rule_cost": Row(
         "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
     ),

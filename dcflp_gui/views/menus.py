@@ -79,6 +79,7 @@ class Menus:
         actions.fill(menu, None, "find_optima", "plan", "how_sure")
         actions.fill(menu, "find_cells", "compare_kinds")
         actions.fill(menu, None, "simulate", "play")
+        actions.fill(menu, None, "certify", "verify")
         self._fill_view_menu(bar.addMenu("&View"))
         actions.fill(bar.addMenu("&Help"), "manual", "first_layout", None, "about")
 

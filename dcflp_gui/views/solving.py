@@ -18,6 +18,7 @@ from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.certifying import Certifying
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
@@ -60,6 +61,7 @@ class Solving(QObject):
             self.follow(runner, runner.changed)
         optimizer.finished.connect(self._tell_ending)
         optimizer.failed.connect(self._tell_failure)
+        Certifying(window, document, optimizer, actions, messages, self.settings)
         document.changed.connect(self._enable)
         self._enable()
 
@@ -113,7 +115,8 @@ class Solving(QObject):
     def _enable(self) -> None:
         project = self._document.project
         running = self._optimizer.is_running or self._pricing.is_running
-        self._actions.enable(not running and bool(project.machines), "optimize", "remedy")
+        can_start = not running and bool(project.machines)
+        self._actions.enable(can_start, "optimize", "remedy", "certify")
         self._actions.enable(not running and bool(project.active_rules), "rule_cost")
         self._actions.enable(any(runner.is_running for runner in self._runners), "stop")
         self.method.setEnabled(not running)

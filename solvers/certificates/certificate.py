@@ -8,7 +8,7 @@ import json
 import math
 import os
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -74,16 +74,19 @@ class Certificate:
                 self.order, self.cost = tuple(order), cost
         return cost
 
-    def write(self, path: str | os.PathLike[str]) -> None:
-        """As one JSON object, gzipped if the name ends in ``.gz``."""
+    def write(
+        self, path: str | os.PathLike[str], *, progress: Callable[[float], object] | None = None
+    ) -> None:
+        """As JSON, gzipped if the name ends in ``.gz``. `progress` gets the share done."""
+        lines = self._lines(progress or bool)
         with Path(path).open("wb") as file:
             if Path(path).suffix.lower() != ".gz":
-                file.writelines(self._lines())
+                file.writelines(lines)
                 return
             with gzip.GzipFile("", "wb", GZIP_LEVEL, file, mtime=0) as packed:
-                packed.writelines(self._lines())
+                packed.writelines(lines)
 
-    def _lines(self) -> Iterator[bytes]:
+    def _lines(self, progress: Callable[[float], object]) -> Iterator[bytes]:
         twins = [pair for group in self.twins for pair in pairwise(group)]
         plain = {"format": FORMAT, **self._data, "first": self.plant.first, "order": self.order}
         fields = {key: json.dumps(value) for key, value in plain.items()}
@@ -93,8 +96,9 @@ class Certificate:
         fields["twins"] = json.dumps(twins)
         yield b"{\n" + "".join(f'"{key}": {text},\n' for key, text in fields.items()).encode()
         yield b'"tree": [\n'
-        needed = min(self.lower_bound, self.records.root.bound)
-        for place, node in enumerate(self.records.texts(needed)):
+        nodes = list(self.records.texts(min(self.lower_bound, self.records.root.bound)))
+        for place, node in enumerate(nodes):
+            progress(place / len(nodes))
             yield b",\n" * bool(place) + node
         yield b"\n]}\n"
 

@@ -27,6 +27,11 @@ class Verdict:
     is_optimal: bool
     text: str
 
+    @property
+    def is_refused(self) -> bool:
+        """Whether the file is damaged or false, and so does not prove even a bound."""
+        return self.text.startswith("Refused")
+
     def __bool__(self) -> bool:
         return self.is_optimal
 

@@ -35,7 +35,8 @@ def search(run: Run, certificate: Certificate, method: str) -> None:
     portfolio = Portfolio(run, tree)
     while not tree.is_finished:
         portfolio.work_one_span()
-    if not run.over:  # The certificate is full, but a better layout would still narrow the gap.
+    if not (run.over or certificate.is_optimal):
+        # The certificate is full, but a better layout would still narrow the gap.
         improve_on_all_threads(run, min(run.seconds_left, HORIZON_SECONDS), 0)
 
 
@@ -72,7 +73,7 @@ class RecordingTree(Tree):
     def _is_over(self) -> bool:
         return self.is_finished
 
-    def _twin_groups(self) -> list[list[int]]:
+    def _twin_groups(self, run: Run) -> list[list[int]]:
         plant, groups = self._certificate.plant, defaultdict(list)
         for machine in self.columns.machines.tolist() * (not plant.rows):
             groups[tuple(plant.shape(machine))].append(machine)
@@ -110,6 +111,8 @@ class RecordingTree(Tree):
         cutoff = self._cutoff()
         self._records.prove(record, *self.columns.leaf(lp, cutoff))
         above = max(above, record.bound)
+        if not (node.sign or is_paused):
+            self.root_bound = float(above)
         if above > self._certificate.cutoff:
             split(lp, node, trace, cutoff, self.gains, self.trials)  # For the pseudo-costs.
             return []

@@ -45,7 +45,7 @@ class Tree(SearchTree[CycleLp]):
         self._may_batch = run.problem.size <= LARGEST_BATCHED and len(self.columns.steps) == 1
         lp = self.columns.new_lp(run.seed % 2**31)
         lp.centres[: len(lp.earlier)] = self.columns.values_of(run.order)
-        for twins in self._twin_groups():
+        for twins in self._twin_groups(run):
             places = np.flatnonzero(np.isin(self.columns.machines, twins))
             earlier, later = np.triu_indices(len(places), 1)
             lp.fixed[lp.offsets[places[earlier]] + places[later]] = 1
@@ -53,8 +53,8 @@ class Tree(SearchTree[CycleLp]):
         super().__init__(run, root, len(self.columns.costs))
         self._spare_workspaces.append(lp)
 
-    def _twin_groups(self) -> list[list[int]]:
-        return twin_groups(self.run.problem, self.run.ordering)
+    def _twin_groups(self, run: Run) -> list[list[int]]:
+        return twin_groups(run.problem, run.ordering)
 
     def _to_value(self, bound: float) -> float:
         return self.columns.to_cost(bound)

@@ -9,12 +9,12 @@ import statistics
 import sys
 import time
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
 
 from solvers import Goal, solve, trade_off
 from solvers.exact.highs_bridge import Bridge
 from solvers.exact.ilp_model import full_program
+from solvers.objective import objective_of
 from tests.solvers.linear_cases import ROUTINGS, routed_plant
 
 SECONDS = 30.0
@@ -42,6 +42,10 @@ def timed(problem, seconds=SECONDS, threads=1):
     return result, min([*proofs, time.process_time()]) - began
 
 
+def interrupt_at(processor_time, event):
+    event.data_in.user_interrupt = time.process_time() > processor_time
+
+
 def against_highs(problems):
     """HiGHS gets one thread and gap 0. Stating the model and its least costs are not timed."""
     ratios = []
@@ -50,8 +54,8 @@ def against_highs(problems):
         goal = replace(problem.goal, least_costs=result.least_costs)
         bridge = Bridge(full_program(replace(problem, goal=goal)))
         bridge.require_integers()
-        bridge.highs.setOptionValue("time_limit", SECONDS)
         began, end = time.process_time(), "proven"
+        bridge.highs.cbMipInterrupt += partial(interrupt_at, began + SECONDS)
         try:
             bridge.solve()
         except RuntimeError:
@@ -103,18 +107,33 @@ def compromises():
         print(f"{label:10} {len(found.points)} points, complete {found.complete}, {used:.1f} s")
 
 
+def judged(problem, order, least_costs):
+    """The value; for regret, one more than it, against these least costs."""
+    objective = objective_of(replace(problem, goal=replace(problem.goal, least_costs=least_costs)))
+    layout = problem.placement.layout(order)
+    return objective.value(layout, objective.cost(layout)) + objective.offset
+
+
+def gap(problem, result):
+    return (result.value - result.lower_bound) / (result.value + objective_of(problem).offset)
+
+
 def large():
     """200 machines: how far the layout after 2 s is from that after 10 s, and the gaps."""
     for routing in ROUTINGS[:3]:
         least = solve(posed("peak", routing, 200), time_limit=2).value
-        for name, limits in (("peak", {}), ("regret", {}), ("travel", {"max_peak": 1.03 * least})):
+        cases = [("peak", {}), ("regret", {}), ("money", {})]
+        cases += [("travel", {"max_peak": 1.03 * least}), ("travel", {"max_moves": 10})]
+        for name, limits in cases:
             problem = posed(name, routing, 200, **limits)
             early, late = (timed(problem, seconds, 2)[0] for seconds in (2, 10))
-            values = np.array([[each.value, each.lower_bound] for each in (early, late)])
-            (first, first_bound), (last, last_bound) = values + (name == "regret")
+            if early.order is None:
+                print(f"{routing:7} {name:7} {' '.join(limits):9} no layout", flush=True)
+                continue
+            first, last = (judged(problem, each.order, late.least_costs) for each in (early, late))
             print(
-                f"{routing:7} {name:7} {first / last - 1:+.1%}; "
-                f"gap {1 - first_bound / first:.1%}, then {1 - last_bound / last:.1%}",
+                f"{routing:7} {name:7} {' '.join(limits):9} {first / last - 1:+.1%}; "
+                f"gap {gap(problem, early):.1%}, then {gap(problem, late):.1%}",
                 flush=True,
             )
 
