@@ -1,7 +1,7 @@
 """The table of commands, and how their failures become one message and an exit status."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -29,7 +29,7 @@ from dcflp_gui.system.packages import SetupError
 from dcflp_gui.version import __version__
 from solvers import InputError, SolverError
 
-COMMANDS = {
+COMMANDS: dict[str, Callable[..., None]] = {
     "window": window,
     "solve": solve,
     "evaluate": evaluate,

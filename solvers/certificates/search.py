@@ -16,8 +16,9 @@ from solvers.certificates.records import Record, leaf_text
 from solvers.exact.cycle_bound import BEST, climb, new_trace
 from solvers.exact.cycle_lp import CycleLp
 from solvers.exact.fixing import fix
-from solvers.exact.tree import COLD_PATIENCE, Tree
-from solvers.exact.visiting import NODE_PATIENCE, Node, enter, split, warm_start
+from solvers.exact.nodes import Node
+from solvers.exact.tree import Tree
+from solvers.exact.visiting import COLD_PATIENCE, NODE_PATIENCE, enter, split, warm_start
 from solvers.heuristics.memetic import improve_on_all_threads
 from solvers.portfolio import HORIZON_SECONDS, Portfolio
 from solvers.run import Run
