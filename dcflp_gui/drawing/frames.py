@@ -9,16 +9,19 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from dcflp_gui.drawing import label_places, strokes
+from dcflp_gui.drawing.floor.view import FloorView, floor_box, plant_box
 from dcflp_gui.drawing.label_places import LabelPlaces
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.track import HALF_STRAIGHT, loop_path, row_path
+from dcflp_gui.project.floor.footprints import machine_sizes
 from dcflp_gui.project.path import TrackPath
 from solvers.arrays import Floats, Longs
 
 MARGIN = 6.0
 SMALLEST_RADIUS = 40.0
 LANE_GAP = 2.0
+THINNEST_LANE = 4.0
 LONGEST_PIECE = 12.0
 # Between the machines and their names, for the lines that join the two.
 LEADER_ROOM = 11.0
@@ -247,8 +250,68 @@ class RowFrame(SchematicFrame):
         return plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name), False
 
 
+@dataclass(frozen=True)
+class FloorFrame(Frame):
+    """The track where it is drawn, as `wide` as it is. Stations take a `strip` beside it."""
+
+    view: FloorView
+    wide: float
+    strip: float
+
+    @classmethod
+    def seen(cls, plant: Plant, view: FloorView) -> Self:
+        """The plant's project has a `floor_path`."""
+        project = plant.project
+        assert project.floor_path is not None and project.floor.track is not None
+        track, wide = view.path(project.floor_path), view.scale * project.floor.track.width
+        depth = view.scale * float(np.median(machine_sizes(project)[1]))
+        radius = max(abs(track.box[1] - track.box[0]) / 4, SMALLEST_RADIUS)
+        strip = min(max(0.45 * depth, 5.0), 16.0)
+        return cls(track, radius, WIDEST_ROW_NAME, view, max(wide, THINNEST_LANE), strip)
+
+    @property
+    def front(self) -> float:
+        return self.wide / 2
+
+    @property
+    def depth(self) -> float:
+        return self.front + self.strip
+
+    @property
+    def lane_width(self) -> float:
+        return self.wide
+
+    @property
+    def lane_outside(self) -> float:
+        return self.wide / 2
+
+    @cached_property
+    def knots(self) -> Floats:
+        """A floor can be zoomed so far that pieces of a set length would be too many."""
+        return self.track.knots()
+
+    def arrow_reach(self, crossed: Floats) -> Floats:
+        return np.minimum(0.3 * crossed + 8, 0.4 * self.radius)
+
+
+def fit_view(plant: Plant, area: QRectF) -> FloorView:
+    """All of the plant's floor, with room for the names that stand behind their machines."""
+    project, margin = plant.project, 2 * MARGIN
+    box = floor_box(project)
+    view = FloorView.fitted(box, area, margin)
+    if project.floor_path is None or not project.machines:
+        return view
+    widths = plant.names(strokes.SMALL_TEXT_PIXELS, WIDEST_ROW_NAME).widths
+    behind = widths[widths > view.scale * np.maximum(*machine_sizes(project))]
+    margin += min(behind.max(initial=0.0), USUAL_NAME, 0.1 * min(area.width(), area.height()))
+    tighter = FloorView.fitted(plant_box(project), area, margin).scale
+    return FloorView.centred(box, area, min(view.scale, tighter))
+
+
 def fit_frame(plant: Plant, area: QRectF) -> Frame:
     """The plant's track, as large as leaves room for its names in `area`."""
+    if plant.project.floor_path is not None:
+        return FloorFrame.seen(plant, fit_view(plant, area))
     return (LoopFrame if plant.project.placement.kind.closed else RowFrame).fitted(plant, area)
 
 

@@ -6,10 +6,11 @@ from PySide6.QtGui import QPainter, QTransform
 
 from dcflp_gui.drawing import strokes, symbols
 from dcflp_gui.drawing.geometry import Spans, outlines
-from dcflp_gui.drawing.scene import Scene
-from solvers.arrays import Flags
+from dcflp_gui.drawing.scene import FloorScene, Scene
+from solvers.arrays import Flags, Floats
 
 CHEVRON_SPACING = 70.0
+WIDEST_BAND = 24.0
 # While things move, only this many stations keep their names: type at an angle is slow to paint.
 DRAFT_STATION_NAMES = 40
 
@@ -25,17 +26,23 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     painter.drawPolygon(strokes.polygon(lane), Qt.FillRule.WindingFill)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-    if scene.plant.style.shows_loads and scene.loads.any():
-        _draw_loads(painter, scene)
+    if not scene.shows_arrows and scene.loads.any():
+        _draw_flows_along(painter, scene)
+    elif scene.plant.style.shows_loads and scene.loads.any():
+        _draw_band(painter, scene, frame.lane_width * scene.loads / scene.loads.max(), palette.load)
+    if isinstance(scene, FloorScene):
+        painter.setPen(strokes.pen(palette.faint_ink))
+        for edge in (frame.lane_inside, frame.lane_outside):
+            painter.drawPolyline(strokes.polygon(track.points(frame.knots, edge)))
     two_way = placement.kind.two_way
     count = max(4, int(track.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
     shares = (np.arange(count) + 0.5) / count
     middles = track.points(shares, frame.lane_middle)
     seen = strokes.within(middles, visible, frame.lane_width)
     draw = symbols.draw_both_ways if two_way else symbols.draw_chevrons
-    size = 0.27 * min(frame.lane_width, 22.0)
+    size = 0.27 * min(max(frame.lane_width, 8.0), 22.0)
     draw(painter, middles[seen], track.headings(shares[seen]), size, palette)
-    if placement.has_positions and track.closed:
+    if (placement.has_positions and track.closed) or isinstance(scene, FloorScene):
         inner, outer = track.points(0.0, [frame.lane_inside - 3, frame.lane_outside]).tolist()
         painter.setPen(strokes.pen(palette.ink, 1.6, 0.75))
         painter.drawLine(QLineF(strokes.to_point(inner), strokes.to_point(outer)))
@@ -44,16 +51,29 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
         painter.drawText(QPointF(at.real - 3.5, at.imag + 4), "0")
 
 
-def _draw_loads(painter: QPainter, scene: Scene) -> None:
-    """The lane is filled from its outer edge, and is full at the peak load."""
+def _draw_flows_along(painter: QPainter, scene: Scene) -> None:
+    """As wide as the load. Within that band lie the flows that leave and reach the selection."""
+    project, palette, frame = scene.plant.project, scene.plant.style.palette, scene.frame
+    pixels_a_load = max(frame.lane_width, min(0.1 * frame.radius, WIDEST_BAND)) / scene.loads.max()
+    _draw_band(painter, scene, pixels_a_load * scene.loads, palette.load)
+    if scene.selected:
+        demands = scene.plant.traffic.own_demands(scene.selected)
+        leaving, arriving = (project.placement.loads(scene.layout, each) for each in demands)
+        for loads, ink in ((leaving + arriving, palette.incoming), (leaving, palette.outgoing)):
+            _draw_band(
+                painter, scene, pixels_a_load * loads, strokes.blend(palette.paper, ink, 0.7)
+            )
+
+
+def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> None:
+    """From the lane's outer edge, with a width for the stretch after each machine of the order."""
     frame, track = scene.frame, scene.track
     centres = scene.spans.centres[scene.layout.machines]
     centres = centres % 1 if track.closed else centres
     sequence = np.argsort(centres, kind="stable")
     steps, knots = centres[sequence], frame.knots
     # On a row the order says which stretch is the last and empty, even while a machine lags.
-    loads = scene.loads[sequence] if track.closed else scene.loads
-    widths = frame.lane_width * loads / loads.max()
+    widths = widths[sequence] if track.closed else widths
     # Each centre comes twice: with the width before it, and with the width after.
     shares = np.concatenate([steps, steps, knots])
     between = widths[np.searchsorted(steps, knots, side="right") - 1]
@@ -61,7 +81,7 @@ def _draw_loads(painter: QPainter, scene: Scene) -> None:
     along = np.argsort(shares, kind="stable")
     inner = track.points(shares[along], frame.lane_outside - depths[along])
     outer = track.points(knots[::-1], frame.lane_outside)
-    strokes.fill_with(painter, scene.plant.style.palette.load)
+    strokes.fill_with(painter, ink)
     painter.drawPolygon(strokes.polygon(np.concatenate([inner, outer])), Qt.FillRule.WindingFill)
 
 
@@ -76,7 +96,7 @@ def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> Non
 def draw_marks(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
     """Over the machines: blocked stretches, stations too short for the selection, and names."""
     plant, frame, palette = scene.plant, scene.frame, scene.plant.style.palette
-    for outline in scene.beside_track(_seen(scene, plant.blocked, visible)):
+    for outline in scene.blocked_outlines(_seen(scene, plant.blocked, visible)):
         symbols.draw_blocked(painter, outline, palette)
     stations = plant.stations
     if not len(stations.centres):

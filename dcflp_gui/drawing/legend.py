@@ -12,7 +12,7 @@ from dcflp_gui.drawing import strokes, symbols
 from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.wording import digits_text, names_text, number_text
 
@@ -53,16 +53,19 @@ def scene_entries(scene: Scene) -> list[Entry]:
         entries.append(Entry("Empty station", 12, partial(_station, palette)))
     if scene.too_short_stations.any():
         entries.append(Entry("Too short for the selection", 12, partial(_blocked, palette)))
+    if isinstance(scene, FloorScene):
+        entries += _floor_entries(scene)
     if len(scene.flows) and scene.selected:
-        entries.append(Entry("Leaves selection", 22, partial(_arrow, palette.outgoing)))
-        entries.append(Entry("Arrives", 22, partial(_arrow, palette.incoming)))
-    else:
+        width, sign = (22, _arrow) if scene.shows_arrows else (12, _swatch)
+        entries.append(Entry("Leaves selection", width, partial(sign, palette.outgoing)))
+        entries.append(Entry("Arrives", width, partial(sign, palette.incoming)))
+    elif scene.shows_arrows:
         entries += _flow_entries(plant)
     entries += map(_remark, _whose_flows(plant))
-    if plant.style.shows_loads and plant.traffic.count:
+    if (plant.style.shows_loads or not scene.shows_arrows) and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
-    entries.append(_scale_entry(plant, scene.track.length))
+    entries.append(scale_entry(plant, scene.track.length / placement.length))
     if len(scene.labels[1].machines) < len(scene.order):
         entries.append(_remark("Some names are left out"))
     if any(rule.kind in symbols.PIN_KINDS for rule in project.active_rules):
@@ -112,8 +115,18 @@ def _whose_flows(plant: Plant) -> list[str]:
     return [strokes.shortened(text, metrics, 2 * WIDEST_GROUP) for text in texts]
 
 
-def _scale_entry(plant: Plant, pixels_in_all: float) -> Entry:
-    pixels_a_unit = pixels_in_all / plant.project.placement.length
+def _floor_entries(scene: FloorScene) -> list[Entry]:
+    palette = scene.plant.style.palette
+    entries = [Entry("Transfer point", 10, partial(_transfer, palette))]
+    if scene.plant.project.floor.obstacles:
+        entries.append(Entry("Obstacle", 12, partial(_obstacle, palette)))
+    if scene.collisions:
+        entries.append(Entry("Collision", 12, partial(_swatch, palette.warning)))
+    return entries
+
+
+def scale_entry(plant: Plant, pixels_a_unit: float) -> Entry:
+    """The scale bar."""
     length = round_length(LONGEST_SCALE / pixels_a_unit)
     width = length * pixels_a_unit
     text = number_text(length, plant.project.settings.length_unit)
@@ -177,6 +190,15 @@ def _both_ways(palette: Palette, painter: QPainter, at: complex) -> None:
 
 def _blocked(palette: Palette, painter: QPainter, at: complex) -> None:
     symbols.draw_blocked(painter, at + _BOX, palette)
+
+
+def _transfer(palette: Palette, painter: QPainter, at: complex) -> None:
+    symbols.draw_transfers(painter, at + 2j, -6j, palette)
+
+
+def _obstacle(palette: Palette, painter: QPainter, at: complex) -> None:
+    symbols.obstacle_style(painter, palette)
+    painter.drawPolygon(strokes.polygon(at + _BOX))
 
 
 def _station(palette: Palette, painter: QPainter, at: complex) -> None:

@@ -5,10 +5,13 @@ from PySide6.QtCore import QLineF, QRectF, QSize
 from PySide6.QtGui import QPainter, QTransform
 
 from dcflp_gui.drawing import lane, strokes, symbols
+from dcflp_gui.drawing.floor import ground
+from dcflp_gui.drawing.floor.machines import draw_machines
+from dcflp_gui.drawing.floor.underlay import draw_underlay
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
 from solvers.cells.plant import GATE
@@ -26,24 +29,45 @@ DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 50
 def picture_size(project: Project) -> QSize:
     """A good size in pixels for a picture of the plant."""
     growth = min(max(len(project.machines) / NAMES_A_PICTURE, 1.0), LARGEST_GROWTH)
-    height = PICTURE_HEIGHT * growth if project.placement.kind.closed else ROW_HEIGHT
+    is_flat = not project.placement.kind.closed and project.floor_path is None
+    height = ROW_HEIGHT if is_flat else PICTURE_HEIGHT * growth
     return QSize(round(PICTURE_WIDTH * growth), round(height))
 
 
 def draw_layout(painter: QPainter, area: QRectF, plant: Plant, layout: Layout) -> Scene:
     """Fill `area`, in pixels, with the layout and its legend. Returns where everything landed."""
-    scene = Scene.of(plant, fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT)), layout)
-    draw_scene(painter, scene, area)
-    draw_legend(painter, area, scene_entries(scene), plant.style.palette)
+    frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
+    scene = Scene.of(plant, frame, layout)
+    draw_with_legend(painter, scene, area)
     return scene
+
+
+def draw_with_legend(painter: QPainter, scene: Scene, area: QRectF) -> None:
+    """The whole picture of a scene whose frame has left the foot of `area` free."""
+    draw_backdrop(painter, scene, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
+    draw_scene(painter, scene, area)
+    draw_legend(painter, area, scene_entries(scene), scene.plant.style.palette)
+
+
+def draw_backdrop(painter: QPainter, scene: Scene, area: QRectF) -> None:
+    """The underlay, if there is one. It may take long, so previews do without it."""
+    underlay = scene.plant.project.floor.underlay
+    if isinstance(scene, FloorScene) and underlay is not None and underlay.is_shown:
+        draw_underlay(painter, underlay, scene.frame.view, area, scene.plant.style.palette)
 
 
 def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool = False) -> None:
     """A `draft` is one frame of a movement, in which a crowded picture gives up some finish."""
+    if isinstance(scene, FloorScene):
+        ground.draw_ground(painter, scene.plant, scene.frame.view, visible)
     lane.draw_lane(painter, scene, visible, draft)
     lane.draw_empty_stations(painter, scene, visible)
-    _draw_flows(painter, scene, draft)
-    _draw_machines(painter, scene, visible)
+    if scene.shows_arrows:
+        _draw_flows(painter, scene, draft)
+    if isinstance(scene, FloorScene):
+        draw_machines(painter, scene, visible)
+    else:
+        _draw_machines(painter, scene, visible)
     lane.draw_marks(painter, scene, visible, draft)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
@@ -93,7 +117,7 @@ def _draw_rules(painter: QPainter, scene: Scene) -> None:
     project, palette = scene.plant.project, scene.plant.style.palette
     track, spans, middle = scene.track, scene.spans, (scene.frame.front + scene.frame.depth) / 2
     if project.placement.has_origin:
-        symbols.draw_origin(painter, complex(scene.middles[scene.order[0]]), palette)
+        symbols.draw_origin(painter, scene.origin_point(), palette)
     if isinstance(project.placement, GatedTrack):
         symbols.draw_gate(painter, scene.lane_point(GATE), palette)
     offenders = spans.centres[list(scene.offenders)]
@@ -106,8 +130,7 @@ def _draw_rules(painter: QPainter, scene: Scene) -> None:
             if rule.kind != "position" and rule.value is not None:
                 share = float(scene.shares(rule.value))
             ink = palette.warning if broken else palette.ink
-            up = complex(track.normals(share))
-            symbols.draw_pin(painter, track.point(share, max(middle - 9, -4)), up, ink, palette)
+            symbols.draw_pin(painter, *scene.pin_spot(rule.machine, share), ink, palette)
         elif entry.enabled and rule.kind in ("next", "adjacent") and not broken:
             first, second = sorted(rule.machines, key=scene.order.index)
             if scene.order.index(second) - scene.order.index(first) > 1:

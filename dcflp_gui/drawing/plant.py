@@ -13,6 +13,7 @@ from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.project import Project
 from solvers.arrays import Floats
+from solvers.demand import Demand
 
 # More arrows than this hide each other.
 DEFAULT_FLOW_LIMIT = 60
@@ -22,12 +23,17 @@ STATION_PIXELS, WIDEST_STATION_NAME = 11, 90.0
 
 @dataclass(frozen=True)
 class DrawingStyle:
-    """How a layout is drawn. Only the `flow_limit` largest flows get an arrow."""
+    """How a layout is drawn. Only the `flow_limit` largest flows get an arrow.
+
+    On a floor, flows are instead shown `along_track` unless that is switched off.
+    """
 
     palette: Palette = LIGHT
     shape: Shape = Shape.CIRCLE
     flow_limit: int = DEFAULT_FLOW_LIMIT
     shows_loads: bool = True
+    along_track: bool = True
+    shows_grid: bool = False
 
 
 class Traffic:
@@ -40,6 +46,15 @@ class Traffic:
         self.busiest_first = np.argsort(-(flows.sum(axis=0) + flows.sum(axis=1)), kind="stable")
         self._flows = flows
         self._selected: tuple[frozenset[int], Flows] | None = None
+        self._own: tuple[frozenset[int], tuple[Demand, Demand]] | None = None
+
+    def own_demands(self, selected: frozenset[int]) -> tuple[Demand, Demand]:
+        """The flows that leave these machines, and those that reach them from others."""
+        if self._own is None or self._own[0] != selected:
+            chosen = np.isin(np.arange(len(self._flows)), list(selected))
+            masks = chosen[:, None], ~chosen[:, None] & chosen
+            self._own = selected, (Demand(self._flows * masks[0]), Demand(self._flows * masks[1]))
+        return self._own[1]
 
     def thickest_arrow(self, radius: float) -> float:
         """Thinner in a small picture, where there are many, and where all are about as heavy."""

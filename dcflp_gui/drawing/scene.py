@@ -7,13 +7,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import Arrows, Flows, arrow_widths, arrows_between, ports
-from dcflp_gui.drawing.frames import LANE_GAP, Frame, SchematicFrame
+from dcflp_gui.drawing.floor.labels import place_names
+from dcflp_gui.drawing.frames import LANE_GAP, FloorFrame, Frame, SchematicFrame
 from dcflp_gui.drawing.geometry import Spans, outlines
 from dcflp_gui.drawing.label_places import LabelPlaces
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.project import figures
+from dcflp_gui.project.floor.collisions import Collision, collisions, overlaps
+from dcflp_gui.project.floor.footprints import Footprints, footprints
 from dcflp_gui.project.path import Points, TrackPath
 from solvers.arrays import Flags, Floats, Longs
 from solvers.layout import Layout
@@ -38,7 +42,10 @@ class Scene:
     @staticmethod
     def of(plant: Plant, frame: Frame, layout: Layout, selected: Iterable[int] = ()) -> "Scene":
         """With each machine where the layout has it."""
-        return Scene(plant, frame, layout, Spans.of(plant.project, layout), frozenset(selected))
+        spans = Spans.of(plant.project, layout, to_scale=isinstance(frame, FloorFrame))
+        if isinstance(frame, FloorFrame):
+            return FloorScene(plant, frame, layout, spans, frozenset(selected))
+        return Scene(plant, frame, layout, spans, frozenset(selected))
 
     @property
     def track(self) -> TrackPath:
@@ -69,6 +76,27 @@ class Scene:
     def lane_point(self, machine: int) -> complex:
         """The middle of the lane in front of a machine."""
         return self.track.point(self.spans.centres[machine], self.frame.lane_middle)
+
+    @property
+    def shows_arrows(self) -> bool:
+        return True
+
+    def origin_point(self) -> complex:
+        """Where the origin has its mark."""
+        return complex(self.middles[self.order[0]])
+
+    def pin_spot(self, machine: int, share: float) -> tuple[complex, complex]:
+        """The tip of a pin at this share, and the way to its head. It spares a station's name."""
+        frame = self.frame
+        offset = frame.depth - 9 if len(self.plant.stations.centres) else frame.depth / 2 - 9
+        return self.track.point(share, max(offset, -4)), complex(self.track.normals(share))
+
+    def blocked_outlines(self, spans: Spans) -> list[Points]:
+        return self.beside_track(spans)
+
+    def landing_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
+        """Of these machines, if all had these spans."""
+        return self.beside_track(Spans(spans.centres[machines], spans.halves[machines]))
 
     @cached_property
     def middles(self) -> Points:
@@ -103,10 +131,15 @@ class Scene:
         return figures.misfits(self.plant.project, self.layout)
 
     @cached_property
+    def collisions(self) -> list[Collision]:
+        return collisions(self.plant.project, self.layout)
+
+    @cached_property
     def offenders(self) -> frozenset[int]:
-        """The machines that break a rule or do not fit."""
+        """The machines that break a rule, do not fit or collide."""
         rules = self.plant.project.rules
         faults = [rules[index].rule.machines for index in self.broken_rules]
+        faults += [collision.machines for collision in self.collisions]
         return frozenset().union(*faults, *(misfit.machines for misfit in self.misfits))
 
     @cached_property
@@ -163,3 +196,60 @@ class Scene:
     def _labels(self, ranking: Longs, wanted: int) -> tuple[Names, LabelPlaces]:
         assert isinstance(self.frame, SchematicFrame)
         return self.frame.labels(self.plant, self.spans.centres, ranking, wanted)
+
+
+@dataclass(frozen=True, eq=False)
+class FloorScene(Scene):
+    """Machines are rectangles to scale, on either side of the track."""
+
+    frame: FloorFrame
+
+    @cached_property
+    def prints(self) -> Footprints:
+        """In pixels."""
+        return self._prints_at(self.spans.centres)
+
+    @cached_property
+    def middles(self) -> Points:
+        return self.prints.middles
+
+    @cached_property
+    def blocks(self) -> list[Points]:
+        return list(self.prints.corners())
+
+    @cached_property
+    def overlaps(self) -> list[Points]:
+        """The patches of floor on which things collide."""
+        patches = overlaps(self.plant.project, self.layout, self.collisions)
+        return list(map(self.frame.view.pixels, patches))
+
+    @property
+    def shows_arrows(self) -> bool:
+        return not self.plant.style.along_track
+
+    def origin_point(self) -> complex:
+        return self.lane_point(self.order[0])
+
+    def pin_spot(self, machine: int, share: float) -> tuple[complex, complex]:
+        return self.track.point(share), -complex(self.prints.backwards[machine])
+
+    def blocked_outlines(self, spans: Spans) -> list[Points]:
+        reach = self.frame.front + self.frame.strip / 2
+        return outlines(self.track, self.frame.knots, spans.starts, spans.ends, -reach, reach)
+
+    def landing_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
+        return list(self._prints_at(spans.centres).corners()[machines])
+
+    def leaders(self, seen: Flags) -> tuple[Points, Points]:
+        """Names stand right at their machines."""
+        return self.middles[:0], self.middles[:0]
+
+    def _labels(self, ranking: Longs, wanted: int) -> tuple[Names, LabelPlaces]:
+        names = self.plant.names(strokes.SMALL_TEXT_PIXELS, self.frame.widest_name)
+        return names, place_names(self.prints, names, ranking)
+
+    def _prints_at(self, shares: Floats) -> Footprints:
+        project, view = self.plant.project, self.frame.view
+        own = footprints(project, shares * project.placement.length)
+        sizes = view.scale * own.lengths, view.scale * own.depths
+        return Footprints(view.pixels(own.transfers), own.backwards.conj(), *sizes)

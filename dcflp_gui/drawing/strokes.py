@@ -42,6 +42,18 @@ def polygon(points: Points) -> QPolygonF:
     return shape
 
 
+def line_path(points: Points, starts: Flags) -> QPainterPath:
+    """Many lines at once. Each begins at a point that `starts` marks."""
+    elements = np.empty(len(points), dtype=[("is_line", ">i4"), ("point", ">c16")])
+    elements["is_line"], elements["point"] = ~starts, points
+    elements["is_line"][:1] = 0
+    # In Qt's serial form, the start of the last subpath and the fill rule come at the end.
+    packed = QByteArray(len(points).to_bytes(4) + elements.tobytes() + bytes(8))
+    path = QPainterPath()
+    QDataStream(packed) >> path
+    return path
+
+
 def within(points: Points, area: QRectF, margin: ArrayLike) -> Flags:
     """Which points lie in `area`, or within `margin` of it."""
     offsets = points - from_point(area.center())
@@ -56,6 +68,12 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
     tint = QColor(name)
     tint.setAlphaF(opacity)
     return tint
+
+
+def blend(paper: str, ink: str, share: float) -> str:
+    """The colour of so much ink on that paper."""
+    channels = zip(bytes.fromhex(paper[1:]), bytes.fromhex(ink[1:]), strict=True)
+    return "#" + bytes(round(low + share * (high - low)) for low, high in channels).hex()
 
 
 def pen(name: str, width: float = 1.0, opacity: float = 1.0) -> QPen:

@@ -12,6 +12,7 @@ from dcflp_gui.project.path import Points
 # The rules that hold a machine in place: they show as a pin, and Unpin deletes them.
 PIN_KINDS = ("fixed", "at", "position")
 _CHEVRON = np.array([-0.5 - 1j, 0.5, -0.5 + 1j])
+_WEDGE = np.array([-0.3, 0.8 + 0.8j, 0.8 - 0.8j])
 _DIAMOND = np.array([1, 1j, -1, -1j])
 
 
@@ -42,6 +43,26 @@ def draw_blocked(painter: QPainter, outline: Points, palette: Palette) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QBrush(strokes.colour(palette.faint_ink), Qt.BrushStyle.BDiagPattern))
     painter.drawPolygon(shape)
+
+
+def obstacle_style(painter: QPainter, palette: Palette) -> None:
+    """Set pen and brush for an obstacle."""
+    painter.setPen(strokes.pen(palette.ink, 1.2, 0.8))
+    painter.setBrush(strokes.colour(palette.faint_ink, 0.45))
+
+
+def draw_transfers(painter: QPainter, tips: ArrayLike, backs: ArrayLike, palette: Palette) -> None:
+    """A wedge on each transfer point. `backs` point away from the track, and give the size."""
+    wedges = np.reshape(tips, (-1, 1)) + np.reshape(backs, (-1, 1)) * _WEDGE
+    path = strokes.line_path(wedges.ravel(), np.arange(wedges.size) % len(_WEDGE) == 0)
+    painter.fillPath(path, strokes.colour(palette.ink))
+
+
+def draw_collision(painter: QPainter, outline: Points, palette: Palette) -> None:
+    """The patch of floor that two things claim."""
+    painter.setPen(strokes.pen(palette.warning, 2))
+    painter.setBrush(strokes.colour(palette.warning, 0.75))
+    painter.drawPolygon(strokes.polygon(outline))
 
 
 def station_style(painter: QPainter, palette: Palette) -> None:

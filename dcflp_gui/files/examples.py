@@ -34,6 +34,9 @@ EXAMPLES = (
         "conveyor", "Existing conveyor", "Ten machines on twelve uneven docks, two of them fixed"
     ),
     Example("shifting-mix", "Shifting mix", "Five years in which one later move pays"),
+    Example(
+        "hall", "Hall 3", "An L-shaped loop on its floor plan, with columns and a fixed furnace"
+    ),
     Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
     Example("drive-plant", "Drive plant", "Forty machines in four cells along a main loop"),
 )

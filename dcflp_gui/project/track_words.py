@@ -19,8 +19,11 @@ def place_names(placement: Placement, layout: Layout) -> list[str]:
     return [str(place + 1) for place in layout.counted_places.tolist()]
 
 
-def direction(placement: Placement) -> str:
-    """The way in which positions rise."""
+def direction(project: Project) -> str:
+    """The way in which positions rise. On a floor, that is the way in which the track is drawn."""
+    placement, path = project.placement, project.floor_path
+    if path is not None and not (path.closed and path.outside == 1j):
+        return "anticlockwise" if path.closed else "along the row"
     if isinstance(placement, CellPlant):
         return "forward"
     return "clockwise" if placement.kind.closed else "to the right"
@@ -33,13 +36,15 @@ def way(placement: Placement, shift: float) -> str:
     return forward if shift > 0 else back
 
 
-def ride(placement: Placement) -> str:
+def ride(project: Project) -> str:
     """The distance of a flow, to follow "its"."""
+    placement = project.placement
     if isinstance(placement, CellPlant):
         return "distance, which between cells runs through both gates and along the main track"
-    if not placement.kind.closed:
+    kind = placement.kind
+    if not kind.closed:
         return "distance along the row"
-    return "distance the shorter way round" if placement.kind.two_way else "clockwise distance"
+    return "distance the shorter way round" if kind.two_way else f"{direction(project)} distance"
 
 
 def zero(placement: Placement) -> str:
@@ -51,13 +56,14 @@ def zero(placement: Placement) -> str:
     return "the track's zero" if placement.kind.closed else "the left end"
 
 
-def places_text(placement: Placement) -> str:
+def places_text(project: Project) -> str:
+    placement = project.placement
     if isinstance(placement, CellPlant):
         return "Places count within the machine's cell, from 1 after the gate."
     if isinstance(placement, Stations):
         return "A place is the number of a station, counted by position from 1."
     if placement.has_origin:
-        return "Places count clockwise from the origin, which has 1."
+        return f"Places count {direction(project)} from the origin, which has 1."
     return "Places count from the left, from 1."
 
 
@@ -70,11 +76,12 @@ def counting_text(project: Project, positions: str) -> str:
             "right on a row."
         )
     if isinstance(placement, Stations):
-        return f"{positions.capitalize()} count {direction(placement)} from {zero(placement)}."
+        return f"{positions.capitalize()} count {direction(project)} from {zero(placement)}."
     if not placement.has_origin:
         return f"Places and {positions} count from the left end."
     if placement.has_positions:
-        return f"Places count clockwise from {origin}, and {positions} from {zero(placement)}."
+        way = direction(project)
+        return f"Places count {way} from {origin}, and {positions} from {zero(placement)}."
     return f"Places and {positions} count clockwise from {origin}."
 
 

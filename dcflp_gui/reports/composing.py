@@ -14,6 +14,7 @@ from dcflp_gui.reports.sections import (
     alternatives,
     cells,
     demands,
+    floor,
     inputs,
     layout,
     moving,
@@ -37,6 +38,7 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
             if project.cells
             else (layout.machines_in_order(project, comparison), traffic.stretches(project))
         ),
+        floor.collisions_on_floor(project),
         traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         simulation.simulated_fleet(project),

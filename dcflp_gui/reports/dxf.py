@@ -1,20 +1,15 @@
-"""The layout for CAD: to scale in the plant's own unit, with true arcs, on layers."""
+"""The layout for CAD: to scale in the unit of the plant or its floor, with true arcs, on layers."""
 
-import cmath
 import math
-import re
-from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
 
 import numpy as np
-from ezdxf import units, zoom
-from ezdxf.colors import RGB
-from ezdxf.entities.lwpolyline import LWPolyline
-from ezdxf.enums import TextEntityAlignment
+from ezdxf import zoom
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
+from dcflp_gui.drawing.floor.view import plant_box
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.drawing.track import path_of_length
@@ -23,44 +18,69 @@ from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import figures
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
-from dcflp_gui.project.path import TrackPath, Vertex
+from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import unit_named
 from dcflp_gui.project.wording import number_text
+from dcflp_gui.reports import dxf_floor
+from dcflp_gui.reports.dxf_shapes import (
+    LETTER_WIDTH,
+    TEXT_FONT,
+    TEXT_STYLE,
+    add_outline,
+    add_text,
+    upright,
+)
 from dcflp_gui.reports.options import ExportOptions
 from solvers.cells.plant import GATE
 
 # With AutoCAD's colour numbers.
 LAYERS = {"TRACK": 8, "DIRECTION": 30, "MACHINES": 5, "NAMES": 7, "NOTES": 7}
-UNITS = {
-    units.MM: ("mm", "millimetre", "millimeter"),
-    units.CM: ("cm", "centimetre", "centimeter"),
-    units.DM: ("dm", "decimetre", "decimeter"),
-    units.M: ("m", "metre", "meter"),
-    units.KM: ("km", "kilometre", "kilometer"),
-    units.IN: ("in", "inch", "inche", '"'),
-    units.FT: ("ft", "foot", "feet", "'"),
-    units.YD: ("yd", "yard"),
-}
 DIRECTION_MARKS = 12
-# CAD's own stroke fonts have few scripts.
-TEXT_STYLE, TEXT_FONT = "DCFLP", "arial.ttf"
-# A letter is about this wide for its height; only the first view depends on it.
-LETTER_WIDTH = 0.8
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
-    unit = project.settings.length_unit.strip().lower().removesuffix("s")
-    code = next((code for code, spellings in UNITS.items() if unit in spellings), 0)
+    on_floor, name = project.floor_path is not None, project.settings.length_unit
+    unit = unit_named(project.floor.own_measure(name)[1] if on_floor else name)
     # From R2007 on, DXF is UTF-8.
-    document = new("R2010", units=code)
+    document = new("R2010", units=unit.code if unit else 0)
     document.styles.add(TEXT_STYLE, font=TEXT_FONT)
     for layer, colour in LAYERS.items():
         document.layers.add(layer, color=colour)
-    space = document.modelspace()
-    corner = (_add_cells if project.cells else _add_plant)(space, project, options, monitor)
-    _add_notes(space, corner, project)
-    zoom.center(space, (0, 0), (2.6 * corner.real, 2.6 * corner.imag))
+    if on_floor:
+        _draw_on_floor(document.modelspace(), project, monitor)
+    else:
+        _draw_schematic(document.modelspace(), project, monitor, options)
     document.saveas(path)
+
+
+def _draw_on_floor(space: Modelspace, project: Project, monitor: ProgressMonitor) -> None:
+    """In the coordinates of the hall's drawing, and without it."""
+    assert project.floor_path is not None and project.floor.track is not None
+    factor = project.floor.own_measure("")[0]
+    track = project.floor_path.mapped(factor, 0j, mirrored=True)
+    width = factor * project.floor.track.width
+    add_outline(space, track.vertices, "TRACK").close(track.closed)
+    _add_directions(space, track, width, 0.0, project)
+    _add_places(space, track, width, project)
+    dxf_floor.add_machine_blocks(space, project, factor, monitor.part(0, 0.8))
+    dxf_floor.add_surroundings(space, project, factor)
+    low, high = (factor * corner.conjugate() for corner in plant_box(project))
+    _add_notes(space, low, abs(high - low) / 120, project, f"{_length_text(project)}.")
+    zoom.window(space, upright(low), upright(high))
+
+
+def _draw_schematic(
+    space: Modelspace, project: Project, monitor: ProgressMonitor, options: ExportOptions
+) -> None:
+    corner = (_add_cells if project.cells else _add_plant)(space, project, options, monitor)
+    travel = "both ways" if project.placement.kind.two_way else "clockwise"
+    about = f"{_length_text(project)}; travel is {travel}."
+    if project.cells:
+        about = "Each track is to scale; where they lie to each other is not. Loops run clockwise."
+    height, remark = max(corner.imag, corner.real / 2) / 40, "Machine depths are not to scale."
+    _add_notes(space, -corner.conjugate(), height, project, f"{about} {remark}")
+    zoom.center(space, (0, 0), (2.6 * corner.real, 2.6 * corner.imag))
 
 
 def _add_cells(
@@ -75,7 +95,7 @@ def _add_cells(
         )
         height = float(project.lengths.mean()) / 3
         title = complex(-corner.real, -corner.imag - height)
-        _add_text(space, captions.one_line(track.name), "NOTES", title, height, 1)
+        add_text(space, captions.one_line(track.name), "NOTES", title, height, 1)
         for entity in space[first:]:
             entity.translate(left + corner.real, 0, 0)
         width = max(2 * corner.real, LETTER_WIDTH * height * len(track.name))
@@ -92,7 +112,7 @@ def _add_plant(
     closed = project.placement.kind.closed
     track = path_of_length(figures.track_length(project), options.shape, closed=closed)
     corner = track.box[1]
-    # The project has no widths, so the machines' depth is only a sign.
+    # Off a floor, the machines' depth is only a sign.
     depth = min(0.14 * (corner.imag or corner.real / 2), float(project.lengths.mean()))
     _add_track(space, track, depth, project)
     _add_places(space, track, depth, project)
@@ -104,14 +124,20 @@ def _add_track(space: Modelspace, track: TrackPath, depth: float, project: Proje
     if all(bulge for _, bulge in track.vertices):
         space.add_circle((0, 0), track.box[1].real, dxfattribs={"layer": "TRACK"})
     else:
-        _add_outline(space, track.vertices, "TRACK").close(track.closed)
+        add_outline(space, track.vertices, "TRACK").close(track.closed)
+    _add_directions(space, track, depth, -0.5 * depth, project)
+
+
+def _add_directions(
+    space: Modelspace, track: TrackPath, depth: float, offset: float, project: Project
+) -> None:
     ways = (1, -1) if project.placement.kind.two_way else (1,)
     for mark, way in product(range(DIRECTION_MARKS), ways):
         share = (mark + 0.5) / DIRECTION_MARKS
-        at, heading = track.point(share, -0.5 * depth), way * complex(track.headings(share))
+        at, heading = track.point(share, offset), way * complex(track.headings(share))
         tip = np.array([-1 - 1j, 1, -1 + 1j]) + 1.5 * (len(ways) - 1)
         corners = (at + 0.25 * depth * heading * tip).tolist()
-        space.add_lwpolyline(map(_upright, corners), dxfattribs={"layer": "DIRECTION"})
+        space.add_lwpolyline(map(upright, corners), dxfattribs={"layer": "DIRECTION"})
 
 
 def _add_places(space: Modelspace, track: TrackPath, depth: float, project: Project) -> None:
@@ -122,11 +148,11 @@ def _add_places(space: Modelspace, track: TrackPath, depth: float, project: Proj
         if len(spans.centres):
             space.doc.layers.add(layer, color=8)
         for start, end in zip(spans.starts.tolist(), spans.ends.tolist(), strict=True):
-            _add_outline(space, track.part(start, end) + track.part(end, start, depth), layer)
+            add_outline(space, track.part(start, end) + track.part(end, start, depth), layer)
     for index, (share, half) in enumerate(zip(stations.centres, stations.halves, strict=True)):
         name = captions.one_line(placement.track.station_name(index))
         height, inwards = min(0.3 * depth, half * track.length), -complex(track.normals(share))
-        _add_text(space, name, "STATIONS", track.point(share, -depth), height, inwards.conjugate())
+        add_text(space, name, "STATIONS", track.point(share, -depth), height, inwards.conjugate())
 
 
 def _add_machines(
@@ -138,66 +164,27 @@ def _add_machines(
     for machine in monitor.each(project.order):
         inner = track.part(starts[machine], ends[machine])
         outer = track.part(ends[machine], starts[machine], depth)
-        _add_outline(space, inner + outer, "MACHINES", colours[machine])
+        add_outline(space, inner + outer, "MACHINES", colours[machine])
         name, share = captions.one_line(project.machines[machine].name), spans.centres[machine]
         is_gate = isinstance(project.placement, GatedTrack) and machine == GATE
         room = math.inf if is_gate else 1.2 * float(spans.halves[machine]) * track.length
         height = min(0.4 * depth, room)
         outwards = complex(track.normals(share)).conjugate()
-        _add_text(space, name, "NAMES", track.point(share, 1.3 * depth), height, outwards)
+        add_text(space, name, "NAMES", track.point(share, 1.3 * depth), height, outwards)
         reach = max(reach, LETTER_WIDTH * height * len(name))
     return 1.3 * depth + reach
 
 
-def _add_notes(space: Modelspace, corner: complex, project: Project) -> None:
-    """Below the drawing, which reaches from minus `corner` to `corner`."""
-    kind = project.placement.kind
+def _length_text(project: Project) -> str:
     length = number_text(figures.track_length(project), project.settings.length_unit)
-    travel = "both ways" if kind.two_way else "clockwise"
-    about = f"{kind.noun.title()} length {length}; travel is {travel}."
-    if project.cells:
-        about = "Each track is to scale; where they lie to each other is not. Loops run clockwise."
-    lines = (
-        captions.title(project),
-        *captions.summary(project),
-        f"{about} Machine depths are not to scale.",
-    )
-    height = max(corner.imag, corner.real / 2) / 40
-    for row, line in enumerate(lines, start=1):
-        at = complex(-corner.real, corner.imag + 2 * row * height)
-        _add_text(space, captions.one_line(line), "NOTES", at, height, 1)
+    return f"{project.placement.kind.noun.title()} length {length}"
 
 
-def _add_outline(
-    space: Modelspace, vertices: Iterable[Vertex], layer: str, colour: str = ""
-) -> LWPolyline:
-    upright = [(*_upright(point), -bulge) for point, bulge in vertices]
-    outline = space.add_lwpolyline(upright, "xyb", close=True, dxfattribs={"layer": layer})
-    # Any other colour leaves the machine with that of its layer.
-    if colour != LIGHT.machine and re.fullmatch("#[0-9a-fA-F]{6}", colour):
-        outline.rgb = RGB.from_hex(colour)
-    return outline
-
-
-def _add_text(
-    space: Modelspace, text: str, layer: str, at: complex, height: float, direction: complex
+def _add_notes(
+    space: Modelspace, corner: complex, height: float, project: Project, remark: str
 ) -> None:
-    """The text runs from `at` along `direction`, and is turned so that it is never upside down."""
-    # DXF reads %%d as a degree sign, ^J as a control code and \U+0041 as a letter.
-    literal = text.replace("%", "%%%") if "%%" in text else text
-    literal = literal.replace("^", "^ ").replace("\\U+", "\\U+005CU+")
-    flipped = direction.real < -1e-9
-    space.add_text(
-        literal,
-        height=height,
-        rotation=math.degrees(cmath.phase(-direction if flipped else direction)),
-        dxfattribs={"layer": layer, "style": TEXT_STYLE},
-    ).set_placement(
-        _upright(at),
-        align=TextEntityAlignment.MIDDLE_RIGHT if flipped else TextEntityAlignment.MIDDLE_LEFT,
-    )
-
-
-def _upright(point: complex) -> tuple[float, float]:
-    """A track's y runs down, as on a screen; CAD's runs up."""
-    return point.real, -point.imag
+    """Below the drawing's lower left `corner`."""
+    lines = (captions.title(project), *captions.summary(project), remark)
+    for row, line in enumerate(lines, start=1):
+        at = corner + 2j * row * height
+        add_text(space, captions.one_line(line), "NOTES", at, height, 1)

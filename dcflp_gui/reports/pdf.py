@@ -13,6 +13,7 @@ from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, Report
 from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.reports.paper.copyable import with_copyable_text
 from dcflp_gui.reports.paper.pages import Page, set_pages
+from dcflp_gui.reports.paper.plan_sheet import plan_sheet
 from dcflp_gui.reports.paper.text import Style, Text
 from dcflp_gui.reports.pictures import PIXELS_AN_INCH, painting
 from dcflp_gui.version import __version__
@@ -24,6 +25,7 @@ LETTER_COUNTRIES = {"US", "CA", "MX", "PH", "CL", "CO", "VE", "PR"}
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
+    plan = plan_sheet(project)
     report = compose(project, options, monitor.part(0, 0.6))
     # Through memory, since Qt would pass over a full disk in silence.
     buffer = QBuffer()
@@ -52,6 +54,8 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
                 finally:
                     painter.restore()
             _draw_margins(painter, area, report, page, f"Page {number} of {len(pages)}")
+        if plan is not None:
+            plan.add_to(writer, painter)
     path.write_bytes(with_copyable_text(bytes(buffer.data().data())))
 
 

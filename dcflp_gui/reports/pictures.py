@@ -83,8 +83,9 @@ def layout_picture(project: Project, layout: Layout, style: DrawingStyle, size: 
 
     if project.cells:
         return Picture("The cells along the main track, with the flows between them", size, draw)
+    is_round = kind.closed or project.floor_path is not None
     where = f"{'round' if kind.closed else 'along'} the {kind.noun}"
-    return Picture(f"The machines {where}, with the flows between them", size, draw, kind.closed)
+    return Picture(f"The machines {where}, with the flows between them", size, draw, is_round)
 
 
 @contextmanager

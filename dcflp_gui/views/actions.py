@@ -131,6 +131,22 @@ ACTIONS = {
         "Hold in the cell", "", (), "Find cells leaves these machines in their cells"
     ),
     "import_stations": Row("Import s&tations…"),
+    "open_plan": Row(
+        "Open a p&lan…", "floor-plan", (), "Lay a DXF, PDF or picture under the track", "Plan"
+    ),
+    "block_tight_spots": Row(
+        "Block ti&ght spots",
+        "cancel",
+        (),
+        "Block the track where corners and obstacles leave no room",
+        "Block tight spots",
+    ),
+    "reverse_path": Row(
+        "Re&verse the direction", "swap-horizontal", (), "Let loads travel the other way", "Reverse"
+    ),
+    "remove_path": Row("Remove the drawn track"),
+    "remove_obstacles": Row("Remove all obstacles"),
+    "remove_plan": Row("Remove the underlay"),
     "compare_tracks": Row("&Compare tracks…", "ray-start-end"),
     "simulate": Row(
         "Simulate the &vehicles", "forklift", ("F6",), "See whether the loop keeps up", "Simulate"

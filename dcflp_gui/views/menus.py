@@ -14,6 +14,7 @@ from dcflp_gui.reports.options import Paper
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.canvas.actions import ARRANGE_MENU, ZOOM_MENU, CanvasActions
 from dcflp_gui.views.exporting import Exporting, choose_paper, chosen_paper
+from dcflp_gui.views.floor_actions import FloorActions
 from dcflp_gui.views.labels import plain_entry
 from dcflp_gui.views.project_files import ProjectFiles, recent_files, set_recent_files
 from dcflp_gui.views.solving import Solving
@@ -48,6 +49,7 @@ class Menus:
     exporting: Exporting
     workspace: Workspace
     theme: Theme
+    floor: FloorActions
 
     def fill(self, bar: QMenuBar) -> None:
         """Add all menus to an empty bar."""
@@ -73,6 +75,8 @@ class Menus:
         actions.fill(menu, "move_to_cell", "hold_in_cell")
         actions.fill(menu, None, "keep_layout", "restore_layout", "choose_baseline")
         actions.fill(menu, "rename_layout", "delete_layout")
+        menu.addSeparator()
+        self.floor.fill(menu.addMenu("&Floor"))
         menu = bar.addMenu("&Solve")
         actions.fill(menu, "optimize", "stop", "goal", "advanced", None)
         actions.fill(menu, "trade_off", "rule_cost", "compare_tracks")

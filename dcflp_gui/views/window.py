@@ -11,6 +11,7 @@ from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.machine_sheet import has_cell_column
 from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.files.floor import ENDINGS
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.runs.job import Job
 from dcflp_gui.runs.optimizer import Optimizer
@@ -27,11 +28,13 @@ from dcflp_gui.views.dialogs.goal import GoalDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
 from dcflp_gui.views.editing_actions import EditingActions
 from dcflp_gui.views.exporting import Exporting
+from dcflp_gui.views.floor_actions import FloorActions
 from dcflp_gui.views.help import Help
 from dcflp_gui.views.menus import Menus, main_toolbar
 from dcflp_gui.views.messages import MessageStrip, NoticeStrip
 from dcflp_gui.views.panels.comparing import ComparisonPanel
 from dcflp_gui.views.panels.first_steps import FirstSteps
+from dcflp_gui.views.panels.floor import FloorPanel
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.result import ResultPanel
 from dcflp_gui.views.panels.rules import RulesPanel
@@ -84,6 +87,7 @@ class MainWindow(QMainWindow):
         self.rules = RulesPanel(document, actions, optimizer, pricing)
         self.track = TrackPanel(document, actions, messages)
         self.cells = CellsPanel(document, actions, messages)
+        self.floor = FloorPanel(document, actions)
         self.layouts = LayoutsPanel(document, figures, actions)
         self.comparison = ComparisonPanel(document, self.layouts)
         self.simulation = SimulationPage(document, actions, simulator, self._style)
@@ -99,6 +103,7 @@ class MainWindow(QMainWindow):
         self.solving = Solving(self, document, optimizer, pricing, simulator, actions, messages)
         self.selector = DemandSelector(document)
         self.demands = DemandsPanel(document, actions, self.solving)
+        self.flooring = FloorActions(self, document, actions, messages, self.loop.canvas.toolbox)
         self.help = Help(self, actions)
         self.workspace = Workspace(self, messages, self.notices)
         self._arrange()
@@ -142,7 +147,8 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
             self.editing.finish_typing()
             # A dialog within the drop would hold up the program that the file comes from.
-            QTimer.singleShot(0, self, lambda: self.files.take(path))
+            take = self.flooring.open_plan if path.suffix.lower() in ENDINGS else self.files.take
+            QTimer.singleShot(0, self, lambda: take(path))
 
     def _arrange(self) -> None:
         workspace = self.workspace
@@ -158,7 +164,9 @@ class MainWindow(QMainWindow):
             Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules}
         )
         workspace.add_docks(
-            Side.LeftDockWidgetArea, {"Track": self.track, "Cells": self.cells}, optional=True
+            Side.LeftDockWidgetArea,
+            {"Track": self.track, "Cells": self.cells, "Floor": self.floor},
+            optional=True,
         )
         workspace.add_docks(
             Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
@@ -166,7 +174,15 @@ class MainWindow(QMainWindow):
         workspace.add_docks(Side.BottomDockWidgetArea, self.plots.panels)
         self.addToolBar(main_toolbar(self.commands, self.solving))
         on_canvas = self.loop.canvas.controller.actions
-        menus = Menus(self.commands, on_canvas, self.files, self.exporting, workspace, self.theme)
+        menus = Menus(
+            self.commands,
+            on_canvas,
+            self.files,
+            self.exporting,
+            workspace,
+            self.theme,
+            self.flooring,
+        )
         menus.fill(self.menuBar())
         workspace.restore()
 
@@ -195,6 +211,9 @@ class MainWindow(QMainWindow):
             (actions["import_stations"].triggered, self.track),
             (actions["cells"].triggered, self.cells),
             (self.cells.track_chosen, self.loop),
+            (self.flooring.plan_arrived, self.floor),
+            (self.flooring.plan_arrived, self.loop),
+            (self.loop.canvas.toolbox.chosen, self.loop),
             (self.solving.conflict_found, self.rules),
             (self.loop.canvas.controller.picked_up, self.loop),
             (self.first_steps.flows_wanted, self.flows),
@@ -221,6 +240,7 @@ class MainWindow(QMainWindow):
         self.workspace.offer(self.track, project.track.track != PACKED_LOOP)
         self.workspace.offer(self.demands, self.demands.has_use)
         self.workspace.offer(self.cells, has_cell_column(project))
+        self.workspace.offer(self.floor, bool(project.floor))
         if change & Change.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()

@@ -22,6 +22,7 @@ from solvers.track import TRACK_KINDS
 from tests.benchmarks.exports import dense_plant
 
 FRAMES = 120
+HEADINGS = f"{'track':17} machines  frames/s  by processor  slowest ms  pick-up ms  drop ms"
 LEFT = Qt.MouseButton.LeftButton
 
 
@@ -43,14 +44,23 @@ def on_track(size, kind="loop", placement="packed"):
     return with_track(project, TrackSettings(kind, placement, length, blocked, stations))
 
 
+def settle(canvas):
+    """Until an underlay is sharp."""
+    canvas.repaint()
+    while canvas.backdrop.is_working:
+        QTest.qWait(1)
+
+
 def measure(name, project):
     size, canvas = len(project.machines), LoopCanvas(Document(project))
     canvas.resize(1000, 700)
     canvas.show()
     QTest.qWaitForWindowExposed(canvas)
+    settle(canvas)
     scene = canvas.stage.scene
     shares = scene.spans.centres[size // 10] + np.linspace(0, 0.7, FRAMES + 2)
     points = scene.track.points(shares, scene.frame.depth / 2)
+    points[0] = scene.middles[size // 10]
     start, first, *way = (to_point(point).toPoint() for point in points)
     pick_up = milliseconds(canvas, QTest.mousePress, LEFT, pos=start)
     pick_up += milliseconds(canvas, QTest.mouseMove, first)
@@ -68,7 +78,7 @@ def measure(name, project):
 
 def main():
     application = QApplication([])
-    print(f"{'track':17} machines  frames/s  by processor  slowest ms  pick-up ms  drop ms")
+    print(HEADINGS)
     for size in (9, 40, 100, 500, 2000):
         measure("loop, packed", on_track(size))
     for kind, placement in product(TRACK_KINDS, PLACEMENTS):

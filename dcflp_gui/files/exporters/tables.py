@@ -70,7 +70,7 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
             Column(f"{heading} before", places(before)),
             Column("Centre before", _tidy(before.positions[order].tolist()), unit),
             Column(
-                f"Moves {track_words.direction(placement)}",
+                f"Moves {track_words.direction(project)}",
                 _tidy(comparison.shifts[order].tolist()),
                 unit,
             ),

@@ -49,7 +49,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
         else:
             advice = (
                 f"Left out beyond {MOST_MACHINES_WITH_DISTANCES:,} machines. A distance is "
-                f"the {track_words.ride(project.placement)}, from centre to centre."
+                f"the {track_words.ride(project)}, from centre to centre."
             )
             sheets.add_facts("Distances", "Distances", [[Fact("Note", advice)]])
         sheets.add_table("Loads", stretch_columns(project))

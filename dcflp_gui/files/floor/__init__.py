@@ -1,5 +1,6 @@
 """Reading a hall's plan. The libraries that do so are imported only when one is read."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from dcflp_gui.files.feedback import Feedback
@@ -46,3 +47,19 @@ def read_underlay(
             f"'{own}'. One is taken for the other."
         )
     return Underlay(path.name, drawing, conversion(drawing.unit, own), hidden_layers=hidden)
+
+
+def page_count(path: Path) -> int:
+    """Of a PDF; 1 for any other plan."""
+    if path.suffix.lower() != ".pdf":
+        return 1
+    from dcflp_gui.files.floor.bitmaps import pdf_pages
+
+    return pdf_pages(read_bytes(path))
+
+
+def in_unit(underlay: Underlay, unit: str, length_unit: str) -> Underlay:
+    """A drawing that did not say its unit, now that the user has."""
+    assert underlay.drawing is not None
+    plan = replace(underlay.drawing, unit=unit)
+    return replace(underlay, plan=plan, scale=conversion(unit, length_unit))

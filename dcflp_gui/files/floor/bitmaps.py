@@ -85,8 +85,8 @@ def _rendered(content: bytes, place: str, feedback: Feedback, number: int) -> Im
     return image
 
 
-def page_count(content: bytes) -> int:
-    """Of a PDF; 1 for anything else, and for one that cannot be read."""
+def pdf_pages(content: bytes) -> int:
+    """1 if it cannot be read, which reading its first page will then say."""
     import pypdfium2
 
     try:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, line_of
-from dcflp_gui.project.floor.floor import Obstacle
+from dcflp_gui.project.floor.floor import Floor, Obstacle
 from dcflp_gui.project.floor.footprints import Footprints, footprints
 from dcflp_gui.project.path import Points
 from dcflp_gui.project.project import Project
@@ -40,23 +40,45 @@ class Fixtures(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def fixtures(track: DrawnTrack, obstacles: tuple[Obstacle, ...]) -> Fixtures:
+def fixtures(track: DrawnTrack | None, obstacles: tuple[Obstacle, ...]) -> Fixtures:
     """An outline that goes round the whole track is a wall, and no area."""
     import shapely
 
-    line = line_of(track.path)
-    whole, shapes = shapely.linestrings(_pairs(line)), []
+    whole, shapes, pieces = None, [], []
+    if track is not None:
+        line = line_of(track.path)
+        whole = shapely.linestrings(_pairs(line))
+        legs = shapely.linestrings(_pairs(np.stack([line[:-1], line[1:]], axis=1)))
+        pieces = shapely.buffer(legs, SOLID_WIDTH * track.width / 2, cap_style="flat")
     for obstacle in obstacles:
         points = _pairs(np.array(obstacle.points))
         if obstacle.closed:
             area = shapely.make_valid(shapely.polygons(points))
-            shapes.append(shapely.linearrings(points) if area.contains(whole) else area)
+            shapes.append(shapely.linearrings(points) if shapely.contains(area, whole) else area)
         else:
             shapes.append(shapely.linestrings(points))
-    pieces = shapely.linestrings(_pairs(np.stack([line[:-1], line[1:]], axis=1)))
-    pieces = shapely.buffer(pieces, SOLID_WIDTH * track.width / 2, cap_style="flat")
     names = [*(obstacle.name for obstacle in obstacles), *[THE_TRACK] * len(pieces)]
     return Fixtures(shapely.STRtree([*shapes, *pieces]), names)
+
+
+def obstacle_near(floor: Floor, point: complex, reach: float) -> int | None:
+    """The index of the smallest one within `reach` of the point."""
+    import shapely
+
+    tree = fixtures(floor.track, floor.obstacles).tree
+    near = tree.query(shapely.Point(point.real, point.imag).buffer(reach), "intersects")
+    own: list[int] = near[near < len(floor.obstacles)].tolist()
+    return min(own, key=lambda index: tree.geometries[index].area, default=None)
+
+
+def track_edges(track: DrawnTrack) -> list[Points]:
+    """The outlines of the floor that the track covers."""
+    import shapely
+
+    line = _pairs(line_of(track.path))
+    middle = shapely.linearrings(line[:-1]) if track.closed else shapely.linestrings(line)
+    band = shapely.buffer(middle, track.width / 2, cap_style="flat", join_style="mitre")
+    return [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(band)]
 
 
 def rectangles(prints: Footprints, track: DrawnTrack) -> Any:

@@ -32,6 +32,7 @@ from dcflp_gui.project.wording import (
 )
 from dcflp_gui.reports.content import Callout, Decision, Tile, Tone
 from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.sections import floor
 from dcflp_gui.reports.sections.panels import WHOLE_PAGE, WORTH_A_PAGE
 from dcflp_gui.reports.sections.phrases import drives_further, travel
 
@@ -51,7 +52,12 @@ def decision(project: Project, comparison: Comparison | None, style: DrawingStyl
     return Decision(
         _headline(project, comparison, standing),
         tiles,
-        [*drives_further(comparison), *_prices(project, comparison), _standing(project, standing)],
+        [
+            *floor.collision_callouts(project),
+            *drives_further(comparison),
+            *_prices(project, comparison),
+            _standing(project, standing),
+        ],
         picture,
         _warnings(project, comparison),
     )
@@ -164,10 +170,11 @@ def _standing(project: Project, standing: Verdict) -> Callout:
     if limits := limits_text(project):
         rivals += f", with {limits},"
     if standing.grade is Grade.OPTIMAL:
+        tone = Tone.PLAIN if standing.collides else Tone.GOOD
         measure = measure_of(project)
         less = f"{measure.less}{measure.span(project) if has_own_value(project) else ''}"
         verb = "has" if has_own_value(project) else "needs"
-        return Callout(standing.text, f"No layout {rivals} {verb} {less}.", Tone.GOOD)
+        return Callout(standing.text, f"No layout {rivals} {verb} {less}.", tone)
     bound = ""
     if standing.optimum_known and standing.lower_bound is not None:
         bound = f"{standing.text}: it needs {value_text(project, standing.lower_bound)}."

@@ -99,7 +99,7 @@ def _start(project: Project) -> str | None:
         return phrase
     names = _names_for_lists(project)
     order = ", ".join(names[machine] for machine in project.with_order(run.start).order)
-    way = track_words.direction(project.placement)
+    way = track_words.direction(project)
     return f"this order, {way}: {order}" if len(order) <= LONGEST_START else None
 
 

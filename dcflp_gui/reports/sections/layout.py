@@ -60,7 +60,9 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
     if comparison is not None and comparison.moved:
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
         text += f" Of {size} machines, {moved} must move"
-        text += "; forward is clockwise." if placement.kind.closed else "."
+        text += f"; forward is {track_words.direction(project)}." if placement.kind.closed else "."
+    if project.floor_path is not None:
+        text += " On the floor, x and y are those of a machine's middle."
     return Section("The machines in order", [Paragraph(text + _unused(project)), Table(fields)])
 
 

@@ -20,7 +20,7 @@ FLOWS_IN_A_PANEL = 30
 def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
     """Side by side if that shows every name in full, and else each across the page."""
     small = [_resized(panel, HALF_WIDTH) for panel in panels]
-    if all(_names_all(project, panel.picture) for panel in small):
+    if project.floor_path is None and all(_names_all(project, panel.picture) for panel in small):
         return [Panels(small)]
     return [Panels([_resized(panel, _across_page(project, panel.picture))]) for panel in panels]
 
@@ -33,6 +33,8 @@ def across_page(project: Project) -> QSize:
 
 def _across_page(project: Project, picture: Picture) -> QSize:
     """Half a page, or a whole one where a loop's names gain by it."""
+    if project.floor_path is not None:
+        return HALF_PAGE if len(project.machines) < WORTH_A_PAGE.start else WHOLE_PAGE
     if not picture.is_round or len(project.machines) not in WORTH_A_PAGE:
         return HALF_PAGE
     return HALF_PAGE if _names_all(project, replace(picture, size=HALF_PAGE)) else WHOLE_PAGE

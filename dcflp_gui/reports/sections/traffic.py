@@ -57,7 +57,7 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
     bars = (shares / shares[0]).tolist()
     share = Field("Share", [percent_text(each) for each in shares], is_number=True, bars=bars)
     text = (
-        f"A flow's loaded travel is its size times its {track_words.ride(project.placement)}. "
+        f"A flow's loaded travel is its size times its {track_words.ride(project)}. "
         f"These make up {percent_text(float(shares.sum()))} of the total."
     )
     table = Table([*map(field_of, columns), share])

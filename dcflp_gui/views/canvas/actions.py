@@ -18,8 +18,8 @@ ZOOM_STEP = 1.3
 # None is a separator.
 EDIT_MENU = ("add", "rename", "length", "flow", "duplicate", "delete")
 ARRANGE_MENU = (
-    *("pick_up", "forward", "back", "place", "best", "swap", None, "reverse", "origin", None),
-    *("pin", "unpin", "together", "separate"),
+    *("pick_up", "forward", "back", "place", "best", "swap", "side", None, "reverse", "origin"),
+    *(None, "pin", "unpin", "together", "separate"),
 )
 ZOOM_MENU = ("zoom_in", "zoom_out", "fit")
 # Shown even when it cannot be used, or no one would learn to select a second machine for it.
@@ -88,6 +88,9 @@ class CanvasActions(QObject):
             self[name].setVisible(row.exists())
             self[name].setEnabled(row.exists() and bool(row.applies()))
             self[name].setText(row.text if closed else row.row_text or row.text)
+        if self._document.project.floor_path is not None:  # There the track may run any way.
+            self["forward"].setText("Move forward")
+            self["back"].setText("Move back")
 
 
 def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str, _Row]:
@@ -114,6 +117,12 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
     def has_origin() -> bool:
         return document.project.placement.has_origin
 
+    def is_on_floor() -> bool:
+        return document.project.floor_path is not None
+
+    def has_view() -> bool:
+        return bool(machines() or document.project.floor)
+
     def not_origin() -> bool:
         return one() and document.selection[0] != document.project.origin
 
@@ -139,6 +148,7 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
         "place": _Row("Move to…", "M", edits.ask_place, movable, has_positions),
         "best": _Row("Move to the best place", "B", edits.move_to_best_place, movable),
         "swap": _Row("Swap the two", "S", edits.swap, two),
+        "side": _Row("Other side of the track", "X", edits.change_sides, selected, is_on_floor),
         "reverse": _Row(
             "Reverse the loop",
             "R",
@@ -152,7 +162,7 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
         "together": _Row("Keep together", "K", edits.keep_together, lambda: selected() > 1),
         "separate": _Row("Stop keeping together", "Shift+K", edits.separate, linked),
         "all": _Row("Select all", "Ctrl+A", lambda: document.select(stage.order), machines),
-        "zoom_in": _Row("Zoom in", "+ = Ctrl++ Ctrl+=", partial(stage.zoom, ZOOM_STEP), machines),
-        "zoom_out": _Row("Zoom out", "- Ctrl+-", partial(stage.zoom, 1 / ZOOM_STEP), machines),
-        "fit": _Row("Fit to view", "0 Ctrl+0", stage.fit, machines),
+        "zoom_in": _Row("Zoom in", "+ = Ctrl++ Ctrl+=", partial(stage.zoom, ZOOM_STEP), has_view),
+        "zoom_out": _Row("Zoom out", "- Ctrl+-", partial(stage.zoom, 1 / ZOOM_STEP), has_view),
+        "fit": _Row("Fit to view", "0 Ctrl+0", stage.fit, has_view),
     }

@@ -249,5 +249,5 @@ class Controller(QObject):
         selection = self._document.selection
         if self.gesture is not None:
             self.cancel()
-        if len(selection) == 1 and self._press is None:
+        if len(selection) == 1 and self._press is None and self._stage.order:
             self._stage.reveal(self._stage.point_of(selection[0]))

@@ -6,7 +6,7 @@ import numpy as np
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.symbols import PIN_KINDS
-from dcflp_gui.editing import commands
+from dcflp_gui.editing import commands, floor_commands
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.project import moves
 from dcflp_gui.project.project import Project
@@ -126,6 +126,9 @@ class Edits:
 
     def choose_origin(self) -> None:
         commands.choose_origin(self._document, self._selection[-1])
+
+    def change_sides(self) -> None:
+        floor_commands.change_sides(self._document, self._selection)
 
     def pin(self) -> None:
         commands.pin_machines(self._document, self._selection)

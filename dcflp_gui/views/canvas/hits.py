@@ -5,7 +5,10 @@ from enum import Enum, auto
 
 import numpy as np
 
-from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.drawing.floor.view import FloorView
+from dcflp_gui.drawing.scene import FloorScene, Scene
+from dcflp_gui.project.floor.collisions import obstacle_near
+from dcflp_gui.project.floor.floor import Floor
 
 # In pixels.
 SLACK = 3.0
@@ -26,13 +29,14 @@ class Part(Enum):
     FLOW = auto()
     STATION = auto()
     BLOCKED = auto()
+    OBSTACLE = auto()
 
 
 @dataclass(frozen=True)
 class Hit:
     """On the lane, `machine` is the one beside it. A flow goes from `machine` to `target`.
 
-    An empty station or a blocked stretch has its index in `target`.
+    An empty station, a blocked stretch or an obstacle has its index in `target`.
     """
 
     part: Part = Part.NOTHING
@@ -49,6 +53,8 @@ class Hit:
 
 
 def hit_at(scene: Scene, point: complex) -> Hit:
+    if isinstance(scene, FloorScene):
+        return _hit_on_floor(scene, point)
     share, offset = scene.track.locate(point)
     if offset < scene.frame.lane_inside - SLACK:
         return _flow_at(scene, point)
@@ -66,6 +72,39 @@ def hit_at(scene: Scene, point: complex) -> Hit:
     if 2 * half >= SHORTEST_WITH_EDGES and abs(along) >= half - EDGE_GRIP:
         return Hit(Part.END_EDGE if along > 0 else Part.START_EDGE, machine)
     return Hit(Part.MACHINE, machine)
+
+
+def _hit_on_floor(scene: FloorScene, point: complex) -> Hit:
+    prints, frame = scene.prints, scene.frame
+    local = (point - prints.middles) / prints.backwards
+    beyond = np.maximum(
+        np.abs(local.real) - prints.depths / 2, np.abs(local.imag) - prints.lengths / 2
+    )
+    machine, (share, offset) = int(beyond.argmin()), scene.track.locate(point)
+    is_by_track = scene.track.closed or 0 <= share <= 1
+    if beyond[machine] <= (0 if abs(offset) <= frame.front else SLACK):
+        heading, length = (
+            scene.track.headings(scene.spans.centres[machine]),
+            prints.lengths[machine],
+        )
+        along = float(((point - prints.middles[machine]) / heading).real)
+        if length >= SHORTEST_WITH_EDGES and abs(along) >= length / 2 - EDGE_GRIP:
+            return Hit(Part.END_EDGE if along > 0 else Part.START_EDGE, machine)
+        return Hit(Part.MACHINE, machine)
+    if is_by_track and abs(offset) <= frame.front:
+        return Hit(Part.LANE, nearest_machine(scene, share))
+    found = place_at(scene, share) if is_by_track and abs(offset) <= frame.depth else Hit()
+    found = found if found != Hit() else _name_at(scene, point)
+    found = found if found != Hit() or not scene.shows_arrows else _flow_at(scene, point)
+    obstacle = obstacle_at(scene.plant.project.floor, frame.view, point) if found == Hit() else None
+    return found if obstacle is None else Hit(Part.OBSTACLE, target=obstacle)
+
+
+def obstacle_at(floor: Floor, view: FloorView, point: complex) -> int | None:
+    """The index of the smallest one that is there."""
+    if not floor.obstacles:
+        return None
+    return obstacle_near(floor, view.point(point), SLACK / view.scale)
 
 
 def place_at(scene: Scene, share: float) -> Hit:

@@ -20,7 +20,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QToolTip, QWidget
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
+from dcflp_gui.drawing.floor import ground
+from dcflp_gui.drawing.legend import LEGEND_HEIGHT, Entry, draw_legend, scale_entry, scene_entries
 from dcflp_gui.drawing.painter import draw_scene
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Document
@@ -28,6 +29,8 @@ from dcflp_gui.views.canvas import overlays, texts
 from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU
 from dcflp_gui.views.canvas.controller import Controller
 from dcflp_gui.views.canvas.edits import Edits
+from dcflp_gui.views.canvas.floor.backdrop import Backdrop
+from dcflp_gui.views.canvas.floor.toolbox import MACHINES, Toolbox
 from dcflp_gui.views.canvas.gesture import Pan
 from dcflp_gui.views.canvas.hits import Hit, Part
 from dcflp_gui.views.canvas.moving import Move, Swap
@@ -51,6 +54,7 @@ class LoopCanvas(QWidget):
         self.stage = Stage(document, self)
         self.prompt = Prompt(self)
         self.controller = Controller(self.stage, Edits(self.stage, self.prompt), self)
+        self.toolbox, self.backdrop = Toolbox(self.stage, self.prompt, self), Backdrop(self)
         self._picture = QPixmap()
         self._pictured: Scene | None = None
         self.setMinimumSize(320, 240)
@@ -60,6 +64,9 @@ class LoopCanvas(QWidget):
         self.setAccessibleName("The layout")
         self.stage.changed.connect(self._refresh)
         self.controller.changed.connect(self._refresh)
+        self.toolbox.changed.connect(self._refresh)
+        self.toolbox.chosen.connect(self.controller.cancel)
+        self.backdrop.improved.connect(self._paint_anew)
         self.controller.picked_up.connect(self.setFocus, Qt.ConnectionType.QueuedConnection)
         self.controller.actions.refused.connect(self._show_refusal)
         # An open question is about machines by their index, which any edit may change.
@@ -69,6 +76,8 @@ class LoopCanvas(QWidget):
     def hint(self) -> str:
         if self.controller.gesture is not None:
             return self.controller.gesture.hint
+        if self.toolbox.is_active:
+            return self.toolbox.tool.hint
         if not self.stage.order:
             return texts.EMPTY_HINT
         return texts.hint(
@@ -80,6 +89,9 @@ class LoopCanvas(QWidget):
         self.stage.resize(area)
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if self.toolbox.is_active:
+                self._paint_tool(painter, area)
+                return
             if not self.stage.order:
                 painter.fillRect(area, strokes.colour(palette.paper))
                 overlays.draw_empty_state(painter, area, palette)
@@ -93,14 +105,41 @@ class LoopCanvas(QWidget):
             if gesture is not None:
                 gesture.paint(painter, shown)
                 if note := gesture.note():
-                    overlays.draw_note(painter, area, shown, gesture.point, note)
+                    overlays.draw_note(painter, area, palette, note, gesture.point, shown)
             else:
                 overlays.draw_hover(painter, shown, self.controller.hover)
                 if broken := texts.fault_lines(scene):
                     lines = [(line, palette.warning) for line in broken]
-                    overlays.draw_note(painter, area, shown, None, lines)
+                    overlays.draw_note(painter, area, palette, lines, None, shown)
         if self.controller.glide.is_moving:
             self.update()
+
+    def _paint_tool(self, painter: QPainter, area: QRectF) -> None:
+        stage, toolbox = self.stage, self.toolbox
+        plant, view, floor = stage.plant, stage.floor_view, stage.plant.project.floor
+        palette = plant.style.palette
+        if stage.order and toolbox.is_panning:
+            self._draw(painter, stage.scene, draft=True)
+        elif stage.order:
+            painter.drawPixmap(0, 0, self._picture_of(stage.scene))
+        else:
+            self._draw_paper(painter)
+            ground.draw_ground(painter, plant, view, area)
+            if floor.track is not None:
+                path, width = view.path(floor.track.path), view.scale * floor.track.width
+                ground.draw_path(painter, path, width, palette.machine)
+            self._draw_legend(painter, [scale_entry(plant, view.scale)])
+        if toolbox.tool.shows_grid and not plant.style.shows_grid:
+            ground.draw_grid(painter, floor, view, area.adjusted(0, 0, 0, -LEGEND_HEIGHT), palette)
+        toolbox.tool.paint(painter)
+        if note := toolbox.note():
+            overlays.draw_note(
+                painter, area, palette, note, None if toolbox.refusal else toolbox.pixel
+            )
+
+    def _paint_anew(self) -> None:
+        self._pictured = None
+        self.update()
 
     def _picture_of(self, scene: Scene) -> QPixmap:
         """Kept, so that hovering repaints only the marks on top of it."""
@@ -115,21 +154,34 @@ class LoopCanvas(QWidget):
         return self._picture
 
     def _draw(self, painter: QPainter, scene: Scene, *, draft: bool) -> None:
-        area, palette = QRectF(self.rect()), scene.plant.style.palette
-        painter.fillRect(self.rect(), strokes.colour(palette.paper))
+        self._draw_paper(painter)
+        draw_scene(painter, scene, QRectF(self.rect()), draft=draft)
+        self._draw_legend(painter, scene_entries(scene))
+
+    def _draw_paper(self, painter: QPainter) -> None:
+        stage, palette = self.stage, self.stage.plant.style.palette
+        underlay = stage.plant.project.floor.underlay
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        if stage.shows_floor and underlay is not None and underlay.is_shown:
+            self.backdrop.paint(painter, underlay, stage.floor_view, self.size(), palette)
+        else:
+            painter.fillRect(self.rect(), strokes.colour(palette.paper))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw_scene(painter, scene, area, draft=draft)
+
+    def _draw_legend(self, painter: QPainter, entries: list[Entry]) -> None:
+        area, palette = QRectF(self.rect()), self.stage.plant.style.palette
         foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
         painter.fillRect(foot.toRect(), strokes.colour(palette.paper, 0.9))
-        draw_legend(painter, area, scene_entries(scene), palette)
+        draw_legend(painter, area, entries, palette)
 
     def event(self, event: QEvent) -> bool:
         kind = event.type()
         if kind == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            event.setAccepted(self.prompt.isHidden() and self.controller.wants_key(event))
+            is_wanted = self.toolbox.wants_key(event) or self.controller.wants_key(event)
+            event.setAccepted(self.prompt.isHidden() and is_wanted)
         elif kind == QEvent.Type.ToolTip and isinstance(event, QHelpEvent):
             point = strokes.from_point(event.pos().toPointF())
-            idle = self.stage.order and self.controller.gesture is None
+            idle = self.stage.order and not (self.controller.gesture or self.toolbox.is_active)
             text = (
                 texts.tooltip(self.stage.scene, self.controller.hit(point), point) if idle else ""
             )
@@ -151,31 +203,39 @@ class LoopCanvas(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.prompt.isVisible():
             self.prompt.leave()
-        self.controller.press(event)
+        self._receiver().press(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self.controller.move(event)
+        self._receiver().move(event)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self.controller.release(event)
+        self._receiver().release(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self.controller.double_click(event)
+        # On a floor with no machines yet, it adds the first.
+        is_bare = self.toolbox.name == MACHINES and not self.document.project.machines
+        (self.controller if is_bare else self._receiver()).double_click(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.controller.wheel(event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self.controller.hover_over(Hit())
+        self.toolbox.leave()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
         self.controller.cancel()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Keys that the prompt's field has no use for arrive here too.
-        event.setAccepted(self.prompt.isHidden() and self.controller.key(event))
+        if self.prompt.isHidden() and self.toolbox.wants_key(event):
+            self.toolbox.key(event)
+        else:
+            event.setAccepted(self.prompt.isHidden() and self.controller.key(event))
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if self.toolbox.is_active:
+            return
         menu, point = QMenu(self), strokes.from_point(event.pos().toPointF())
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         names: Sequence[str | None] = (*EDIT_MENU, None, *ARRANGE_MENU, None, *ZOOM_MENU)
@@ -190,8 +250,12 @@ class LoopCanvas(QWidget):
         self.controller.actions.fill(menu, names, enabled_only=True)
         menu.popup(event.globalPos())
 
+    def _receiver(self) -> Toolbox | Controller:
+        return self.toolbox if self.toolbox.is_active else self.controller
+
     def _follow_palette(self) -> None:
         self.stage.set_style(replace(self.stage.plant.style, palette=colours()))
+        self.toolbox.paint_icons()
 
     def _show_refusal(self, cause: str) -> None:
         self.hint_changed.emit(sentence(cause))
@@ -203,8 +267,10 @@ class LoopCanvas(QWidget):
 
     def _cursor(self) -> Cursor:
         gesture, hover = self.controller.gesture, self.controller.hover
-        if isinstance(gesture, Move | Swap | Pan):
+        if isinstance(gesture, Move | Swap | Pan) or self.toolbox.is_panning:
             return Cursor.ClosedHandCursor
+        if self.toolbox.name != MACHINES:
+            return Cursor.CrossCursor
         if isinstance(gesture, Resize) or hover.is_edge:
             return Cursor.SizeAllCursor
         if gesture is not None or hover.part is Part.LANE:

@@ -2,9 +2,18 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QSizePolicy,
+    QToolBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from dcflp_gui.drawing.plant import DEFAULT_FLOW_LIMIT
 from dcflp_gui.drawing.track import Shape
@@ -18,7 +27,7 @@ FLOW_LIMITS = (0, 10, 25, DEFAULT_FLOW_LIMIT, 150, 400, 1000)
 
 
 class LoopView(QWidget):
-    """Shape, flow filter and load band are remembered from one start to the next."""
+    """How flows, loads and the grid are shown is remembered from one start to the next."""
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -39,23 +48,45 @@ class LoopView(QWidget):
         self.products = ProductChoice(document)
         self.load_band = QAction("Load band", self, checkable=True)
         self.load_band.setToolTip("The fuller the lane, the more load that stretch carries")
+        self.along_track = QAction("Along the track", self, checkable=True)
+        self.along_track.setToolTip("Flows as a band as wide as their load, in place of arrows")
+        self.grid = QAction("Grid", self, checkable=True)
+        self.tools = QToolBar(orientation=Qt.Orientation.Vertical, iconSize=QSize(18, 18))
+        self.tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        for action in self.canvas.toolbox.actions.values():
+            self.tools.addAction(action)
+            button = self.tools.widgetForAction(action)
+            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self._grid_button = _button(self.grid)
+        self._along_button = _button(self.along_track)
+        self._band_button = _button(self.load_band)
         self._restore()
         self.shape.currentIndexChanged.connect(self._choose_style)
         self.flow_filter.currentIndexChanged.connect(self._choose_style)
-        self.load_band.toggled.connect(self._choose_style)
-
-        document.changed.connect(self._follow_track)
+        for switch in (self.load_band, self.along_track, self.grid):
+            switch.toggled.connect(self._choose_style)
+        self.canvas.stage.changed.connect(self._follow_track)
 
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(self._controls())
-        layout.addWidget(self.canvas, 1)
+        middle = self.middle = QHBoxLayout()
+        middle.addWidget(self.tools)
+        middle.addWidget(self.canvas, 1)
+        layout.addLayout(middle, 1)
         layout.addWidget(self.hint_line)
         self._follow_track()
 
     def _follow_track(self) -> None:
-        self.shape.setVisible(self.canvas.document.project.placement.kind.closed)
+        project, on_floor = self.canvas.document.project, self.canvas.stage.shows_floor
+        has_arrows = not (on_floor and self.along_track.isChecked())
+        self.shape.setVisible(project.placement.kind.closed and not on_floor)
+        self.tools.setVisible(on_floor or bool(project.floor))
+        self._along_button.setVisible(on_floor)
+        self._grid_button.setVisible(on_floor)
+        self.flow_filter.setVisible(has_arrows)
+        self._band_button.setVisible(has_arrows)
 
     def _controls(self) -> QHBoxLayout:
         row = QHBoxLayout()
@@ -64,9 +95,11 @@ class LoopView(QWidget):
         for widget in (
             self.shape,
             QLabel("Flows"),
+            self._along_button,
             self.flow_filter,
             self.products,
-            _button(self.load_band),
+            self._band_button,
+            self._grid_button,
         ):
             row.addWidget(widget)
         row.addStretch()
@@ -85,6 +118,8 @@ class LoopView(QWidget):
             limits.index(saved if saved in limits else str(DEFAULT_FLOW_LIMIT))
         )
         self.load_band.setChecked(settings.value("loop/loads") != "hidden")
+        self.along_track.setChecked(settings.value("floor/flows") != "arrows")
+        self.grid.setChecked(settings.value("floor/grid") == "shown")
         self._apply_style()
 
     def _choose_style(self) -> None:
@@ -92,6 +127,8 @@ class LoopView(QWidget):
         settings.setValue("loop/shape", self.shape.currentData())
         settings.setValue("loop/flows", self.flow_filter.currentData())
         settings.setValue("loop/loads", "shown" if self.load_band.isChecked() else "hidden")
+        settings.setValue("floor/flows", "along" if self.along_track.isChecked() else "arrows")
+        settings.setValue("floor/grid", "shown" if self.grid.isChecked() else "hidden")
         self._apply_style()
 
     def _apply_style(self) -> None:
@@ -100,6 +137,8 @@ class LoopView(QWidget):
             shape=Shape(self.shape.currentData()),
             flow_limit=self.flow_filter.currentData(),
             shows_loads=self.load_band.isChecked(),
+            along_track=self.along_track.isChecked(),
+            shows_grid=self.grid.isChecked(),
         )
         self.canvas.stage.set_style(style)
 

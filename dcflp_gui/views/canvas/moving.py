@@ -79,8 +79,8 @@ class Move(Gesture):
     def paint(self, painter: QPainter, shown: Scene) -> None:
         move, length = self._move, self._move.placement.length
         if not move.is_stepless:
-            centres = (self._drop.layout.positions + self._drop.turned)[move.block] / length
-            overlays.draw_landing(painter, shown, Spans(centres, shown.spans.halves[move.block]))
+            centres = (self._drop.layout.positions + self._drop.turned) / length
+            overlays.draw_landing(painter, shown, Spans(centres, shown.spans.halves), move.block)
         if self._best is not None and self._has_best_place():
             drop = self._best[0]
             reached = drop.layout == self._drop.layout

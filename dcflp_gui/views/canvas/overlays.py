@@ -1,5 +1,6 @@
 """What the canvas paints over the picture: grips, marks, and the note beside the pointer."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.views.canvas.hits import Hit, Part
 
 # A line of a note, and its colour.
@@ -19,6 +20,7 @@ PADDING = 8.0
 NOTE_PIXELS = 12
 POINTER_GAP = 16.0
 WIDEST_NOTE = 380.0
+WRAPPED_LETTERS = 50
 FURTHEST_NOTE = 160.0
 _STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
 
@@ -33,7 +35,12 @@ def draw_hover(painter: QPainter, scene: Scene, hit: Hit) -> None:
     elif hit.machine >= 0:
         draw_outline(painter, scene, hit.machine, palette.selection)
         _draw_flow_grip(painter, scene, hit.machine, hit.part is Part.LANE)
-    if hit.is_edge:
+    if hit.is_edge and isinstance(scene, FloorScene):
+        corners, heading = scene.blocks[hit.machine], track.headings(spans.centres[hit.machine])
+        is_ahead = ((corners - scene.middles[hit.machine]) / heading).real > 0
+        painter.setPen(strokes.pen(palette.ink, 3))
+        painter.drawPolyline(strokes.polygon(corners[is_ahead == (hit.part is Part.END_EDGE)]))
+    elif hit.is_edge:
         edges = spans.ends if hit.part is Part.END_EDGE else spans.starts
         painter.setPen(strokes.pen(palette.ink, 3))
         painter.drawPolyline(
@@ -56,13 +63,13 @@ def _draw_flow_grip(painter: QPainter, scene: Scene, machine: int, active: bool)
         painter.drawLine(QLineF(strokes.to_point(at - arm), strokes.to_point(at + arm)))
 
 
-def draw_landing(painter: QPainter, scene: Scene, spans: Spans) -> None:
+def draw_landing(painter: QPainter, scene: Scene, spans: Spans, machines: list[int]) -> None:
     """Where the machines in the hand would come down."""
     stroke = strokes.pen(scene.plant.style.palette.selection, 1.5)
     stroke.setStyle(Qt.PenStyle.DashLine)
     painter.setPen(stroke)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    for room in scene.beside_track(spans):
+    for room in scene.landing_outlines(spans, machines):
         painter.drawPolygon(strokes.polygon(room))
 
 
@@ -84,11 +91,25 @@ def draw_best_place(painter: QPainter, scene: Scene, share: float, *, reached: b
 
 
 def draw_note(
-    painter: QPainter, area: QRectF, scene: Scene, at: complex | None, lines: Sequence[Line]
+    painter: QPainter,
+    area: QRectF,
+    palette: Palette,
+    lines: Sequence[Line],
+    at: complex | None = None,
+    scene: Scene | None = None,
 ) -> None:
-    """Level with the pixel `at` but clear of a loop, or else in the top left corner."""
+    """Beside the pixel `at` and clear of the `scene`'s loop, or else in the top left corner."""
+    if at is None and scene is None:  # A refusal is to be read to its end.
+        lines = [
+            (part, ink) for text, ink in lines for part in textwrap.wrap(text, WRAPPED_LETTERS)
+        ]
     lines, box = _note_box(area, lines)
-    if at is not None:
+    if at is not None and (scene is None or isinstance(scene, FloorScene)):
+        gap, width = POINTER_GAP if scene is None else 3 * POINTER_GAP, box.width()
+        left, top = at.real + gap, at.imag + gap
+        box.moveLeft(left if left + width < area.right() else max(left - 2 * gap - width, 2))
+        box.moveTop(top if top + box.height() < area.bottom() else top - 2 * gap - box.height())
+    elif at is not None and scene is not None:
         track = scene.track
         rim = ((track.box[1] - track.centre).real + scene.frame.depth) * track.closed
         gap = POINTER_GAP + min(max(rim - abs(at.real - track.centre.real), 0), FURTHEST_NOTE)
@@ -100,7 +121,7 @@ def draw_note(
         )
         top += 0 if track.closed else scene.frame.name_offset
         box.moveTo(left, top)
-    _paint_note(painter, area, box, lines, scene.plant.style.palette)
+    _paint_note(painter, area, box, lines, palette)
 
 
 def draw_note_at(

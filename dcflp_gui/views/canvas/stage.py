@@ -3,12 +3,16 @@
 from PySide6.QtCore import QObject, QRectF, Signal
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.frames import Frame, fit_frame
+from dcflp_gui.drawing.floor.view import FloorView
+from dcflp_gui.drawing.frames import FloorFrame, Frame, fit_frame, fit_view
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.views.canvas.viewport import Viewport
+
+# How far a floor can be zoomed out and in, from where all of it shows.
+FLOOR_ZOOMS = 0.02, 200.0
 
 
 class Stage(QObject):
@@ -24,19 +28,47 @@ class Stage(QObject):
         self._area = QRectF(0, 0, 640, 480)
         self._fitted: Frame | None = None
         self._scene: Scene | None = None
+        self._floor_view: FloorView | None = None
+        self._is_drafting = self._has_moved = False
         document.changed.connect(self._follow_project)
         document.selection_changed.connect(self._renew)
         document.opened.connect(self.fit)
 
     @property
     def order(self) -> tuple[int, ...]:
-        return self.plant.project.order
+        """The machines on show: none on a floor that has no track for them."""
+        project = self.plant.project
+        return () if self.shows_floor and project.floor_path is None else project.order
+
+    @property
+    def shows_floor(self) -> bool:
+        """While the track is on it, is being drawn, or is yet to be drawn on an underlay."""
+        project, floor = self.plant.project, self.plant.project.floor
+        awaits_track = (
+            floor.track is None and floor.underlay is not None and floor.underlay.is_shown
+        )
+        return project.floor_path is not None or self._is_drafting or awaits_track
+
+    @property
+    def floor_view(self) -> FloorView:
+        """It holds still while the floor is edited."""
+        if self._floor_view is None:
+            self._floor_view = fit_view(self.plant, self._above_legend)
+        return self._floor_view
+
+    @property
+    def _above_legend(self) -> QRectF:
+        return self._area.adjusted(0, 0, 0, -LEGEND_HEIGHT)
 
     @property
     def scene(self) -> Scene:
         """Only for a project that has machines."""
         if self._scene is None:
-            frame = self.viewport.applied_to(self._fitted_frame())
+            frame: Frame
+            if self.plant.project.floor_path is None:
+                frame = self.viewport.applied_to(self._fitted_frame())
+            else:
+                frame = FloorFrame.seen(self.plant, self.floor_view)
             layout = self.plant.project.layout
             self._scene = Scene.of(self.plant, frame, layout, self.document.selection)
         return self._scene
@@ -46,18 +78,29 @@ class Stage(QObject):
             self.plant, self._fitted = Plant(self.plant.project, style, self.plant), None
             self._renew()
 
+    def set_drafting(self, is_drafting: bool) -> None:
+        """Whether a tool needs the floor, even a bare one."""
+        self._is_drafting = is_drafting
+        self._renew()
+
     def resize(self, area: QRectF) -> None:
         if area != self._area:
             self._area, self._fitted = area, None
+            self._floor_view = self._floor_view if self._has_moved else None
             self._renew()
 
     def zoom(self, factor: float, about: complex | None = None) -> None:
         """About a pixel; by default the last selected machine, or else the middle of the view."""
-        if not self.order:
+        if not (self.order or self.shows_floor):
             return
         if about is None:
-            chosen = self.document.selection
+            chosen = self.document.selection if self.order else ()
             about = self.point_of(chosen[-1]) if chosen else self._middle()
+        if self.shows_floor:
+            view, fitted_scale = self.floor_view, fit_view(self.plant, self._above_legend).scale
+            least, most = (zoom * fitted_scale / view.scale for zoom in FLOOR_ZOOMS)
+            self._look_at(view.zoomed(min(max(factor, min(least, 1)), max(most, 1)), about))
+            return
         # Machines keep their depth as the track grows, so only the track itself can hold still.
         frame, fitted = self.scene.frame, self._fitted_frame()
         share, offset = frame.track.locate(about)
@@ -66,10 +109,13 @@ class Stage(QObject):
         self._look_through(self.viewport.zoomed(fitted, factor, about, len(self.order)))
 
     def pan(self, pixels: complex) -> None:
-        if self.order:
+        if self.shows_floor:
+            self._look_at(self.floor_view.panned(pixels))
+        elif self.order:
             self._look_through(self.viewport.panned(self._fitted_frame(), pixels))
 
     def fit(self) -> None:
+        self._floor_view, self._has_moved = None, False
         self._look_through(Viewport())
 
     def reveal(self, point: complex) -> None:
@@ -81,11 +127,17 @@ class Stage(QObject):
         return complex(self.scene.middles[machine])
 
     def _middle(self) -> complex:
+        if self.shows_floor:
+            return strokes.from_point(self._above_legend.center())
         return self._fitted_frame().centre
+
+    def _look_at(self, view: FloorView) -> None:
+        self._floor_view, self._has_moved = view, True
+        self._renew()
 
     def _fitted_frame(self) -> Frame:
         if self._fitted is None:
-            self._fitted = fit_frame(self.plant, self._area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
+            self._fitted = fit_frame(self.plant, self._above_legend)
         return self._fitted
 
     def _look_through(self, viewport: Viewport) -> None:
@@ -93,7 +145,10 @@ class Stage(QObject):
         self._renew()
 
     def _follow_project(self, change: Change) -> None:
-        closed = self.plant.project.placement.kind.closed
+        closed, before = self.plant.project.placement.kind.closed, self.plant.project.floor.underlay
+        after = self.document.project.floor.underlay
+        if (before and before.box) != (after and after.box):
+            self._floor_view, self._has_moved = None, False
         self.plant = Plant(self.document.project, self.plant.style, self.plant)
         if Change.MACHINES in change:
             self._fitted = None

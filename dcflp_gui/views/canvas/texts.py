@@ -87,9 +87,11 @@ def goal_change_text(project: Project, before: Rating, after: Rating) -> str:
 
 def fault_lines(scene: Scene) -> list[str]:
     """The limits and rules that the layout breaks, and where it does not fit."""
-    project, count = scene.plant.project, len(scene.broken_rules) + len(scene.misfits)
+    project, faults = scene.plant.project, [each.text for each in scene.misfits]
+    faults += [each.text for each in scene.collisions]
+    count = len(scene.broken_rules) + len(faults)
     lines = [f"Breaks: {_rule(project, index)}" for index in scene.broken_rules[:FAULTS_LISTED]]
-    lines += [misfit.text for misfit in scene.misfits[: FAULTS_LISTED - len(lines)]]
+    lines += faults[: FAULTS_LISTED - len(lines)]
     if count > FAULTS_LISTED:
         lines.append(f"and {digits_text(count - FAULTS_LISTED)} more")
     return [*(breach.text for breach in goals.broken_limits(project, scene.layout)), *lines]
@@ -121,6 +123,8 @@ def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
         lines = stretch_lines(project, scene.order, place, float(scene.loads[place]))
     elif hit.part is Part.STATION:
         lines = _station_lines(project, hit.target)
+    elif hit.part is Part.OBSTACLE:
+        lines = [project.floor.obstacles[hit.target].name]
     elif hit.part is Part.BLOCKED:
         start, end = project.placement.track.blocked[hit.target]
         to = number_text(end, project.settings.length_unit)
@@ -160,6 +164,7 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
         f"{number_text(arriving)} in, {number_text(leaving)} out ({settings.flow_unit})",
         *rules,
         *(misfit.text for misfit in scene.misfits if index in misfit.machines),
+        *(each.text for each in scene.collisions if index in each.machines),
         machine.note[:LONGEST_NOTE],
     ]
 

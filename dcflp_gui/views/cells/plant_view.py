@@ -92,8 +92,8 @@ class PlantView(LoopView):
         row.addWidget(self._remark, 1)
         column = self.layout()
         assert isinstance(column, QBoxLayout)
-        column.insertWidget(column.indexOf(self.canvas), self._bar)
-        column.insertWidget(column.indexOf(self.canvas), self.overview, 1)
+        column.insertWidget(column.indexOf(self.middle), self._bar)
+        self.middle.addWidget(self.overview, 1)
 
     def _connect(self) -> None:
         overview, on_canvas = self.overview, self.canvas.controller.actions

@@ -81,7 +81,7 @@ class RuleDialog(FormDialog):
         self.value.setPlaceholderText("Where the baseline has it" if is_optional else "")
         placement = project.placement
         words = {
-            "places": track_words.places_text(placement),
+            "places": track_words.places_text(project),
             "zero": track_words.zero(placement),
             "round": ", both ways round" * placement.kind.closed,
         }

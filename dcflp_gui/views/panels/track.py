@@ -106,6 +106,8 @@ class TrackPanel(LivePanel):
         self._length_name.setText(f"Length ({unit})" if unit else "Length")
         if track != self._shown:  # Or a run's next layout would wipe what is being typed.
             self._show_track(track)
+        self.length.setEnabled(project.floor_path is None)
+        self.length.setToolTip("" if project.floor_path is None else "That of the drawn track")
         placement = project.placement
         if lack := placement.lack_of_room(project.naming) if project.machines else None:
             self.status.warn(sentence(lack))

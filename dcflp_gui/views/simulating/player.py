@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend
-from dcflp_gui.drawing.painter import draw_scene
+from dcflp_gui.drawing.painter import draw_backdrop, draw_scene
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.vehicles import draw_queues, draw_vehicles, vehicle_entries
@@ -80,6 +80,7 @@ class Floor(QWidget):
         picture.fill(strokes.colour(palette.paper))
         with QPainter(picture) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            draw_backdrop(painter, scene, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
             draw_scene(painter, scene, area)
             draw_legend(painter, area, vehicle_entries(palette), palette)
         return scene, picture

@@ -1,0 +1,1 @@
+"""What the painter adds where the track is drawn on a floor."""

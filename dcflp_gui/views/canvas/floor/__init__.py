@@ -1,0 +1,1 @@
+"""Drawing on the floor: the tools of the canvas, and the underlay behind it."""

@@ -1,0 +1,198 @@
+"""The table of the floor's tools, and handing the canvas's events to the chosen one."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QApplication
+
+from dcflp_gui.drawing.strokes import from_point
+from dcflp_gui.views.canvas.floor.corners import EditCorners
+from dcflp_gui.views.canvas.floor.laying import DrawTrack, PickTrack
+from dcflp_gui.views.canvas.floor.measuring import Ruler, ScaleUnderlay
+from dcflp_gui.views.canvas.floor.obstacles import DrawObstacles
+from dcflp_gui.views.canvas.floor.stretches import Block, PlaceStations
+from dcflp_gui.views.canvas.floor.tool import Tool
+from dcflp_gui.views.canvas.overlays import Line
+from dcflp_gui.views.canvas.prompt import Prompt
+from dcflp_gui.views.canvas.stage import Stage
+from dcflp_gui.views.labels import sentence
+from dcflp_gui.views.theme import icon
+from solvers import InputError
+
+Key = Qt.Key
+
+
+class _Row(NamedTuple):
+    tool: type[Tool]
+    text: str
+    icon: str
+    tip: str
+
+
+MACHINES = "machines"
+TOOLS = {
+    MACHINES: _Row(Tool, "Machines", "cursor-default-outline", "Select and move machines"),
+    "draw": _Row(DrawTrack, "Draw track", "vector-polyline-plus", "Click the track's corners"),
+    "pick": _Row(PickTrack, "Pick track", "vector-polyline", "Take a line of the drawing"),
+    "corners": _Row(EditCorners, "Corners", "vector-polyline-edit", "Move corners and the start"),
+    "block": _Row(Block, "Block", "cancel", "Mark where no machine may stand"),
+    "stations": _Row(PlaceStations, "Stations", "map-marker-outline", "Place stations"),
+    "obstacles": _Row(DrawObstacles, "Obstacles", "wall", "Draw columns, doors and the like"),
+    "ruler": _Row(Ruler, "Ruler", "ruler", "Measure on the floor"),
+    "scale": _Row(ScaleUnderlay, "Scale", "arrow-expand-horizontal", "Scale the underlay"),
+}
+
+
+class Toolbox(QObject):
+    """`changed` follows all that alters the picture, and `chosen` the choice of a tool."""
+
+    changed = Signal()
+    chosen = Signal()
+
+    def __init__(self, stage: Stage, prompt: Prompt, parent: QObject) -> None:
+        super().__init__(parent)
+        self._stage, self._prompt = stage, prompt
+        self.name, self.tool = MACHINES, Tool(stage, prompt)
+        self.refusal = ""
+        self.pixel: complex | None = None
+        self._pressed: complex | None = None
+        self._is_dragging = self.is_panning = False
+        self.actions: dict[str, QAction] = {}
+        group = QActionGroup(self)
+        for name, row in TOOLS.items():
+            action = self.actions[name] = QAction(row.text, group, checkable=True)
+            action.setToolTip(f"{row.text}: {row.tip[0].lower()}{row.tip[1:]}")
+            action.triggered.connect(partial(self.choose, name))
+        self.actions[MACHINES].setChecked(True)
+        stage.document.edited.connect(self._follow_edit)
+        stage.document.opened.connect(self._put_away)
+        self._follow_edit()
+
+    @property
+    def is_active(self) -> bool:
+        """Whether events are for a tool, and not for the machines."""
+        return self.name != MACHINES or (self._stage.shows_floor and not self._stage.order)
+
+    def paint_icons(self) -> None:
+        """In the colours of the present theme."""
+        for name, row in TOOLS.items():
+            self.actions[name].setIcon(icon(row.icon))
+
+    def choose(self, name: str, _checked: bool = True) -> None:
+        """Whatever the tool before had begun is dropped."""
+        self._let_go()
+        self.name, self.tool = name, TOOLS[name].tool(self._stage, self._prompt)
+        self.tool.finished = self._put_away
+        self.refusal, self.pixel = "", None
+        self.actions[name].setChecked(True)
+        self._stage.set_drafting(name != MACHINES)
+        if name != MACHINES:
+            self.chosen.emit()
+        self.changed.emit()
+
+    def note(self) -> list[Line]:
+        refusal = [(self.refusal, self.tool.palette.warning)] if self.refusal else []
+        return refusal or (self.tool.note() if self.pixel is not None else [])
+
+    def press(self, event: QMouseEvent) -> None:
+        self._point_at(event)
+        self.refusal = ""
+        if event.button() == Qt.MouseButton.RightButton:
+            self._escape()
+        elif self._pressed is None:
+            self._pressed = self.pixel
+            self.is_panning = event.button() == Qt.MouseButton.MiddleButton
+        self.changed.emit()
+
+    def move(self, event: QMouseEvent) -> None:
+        pixel, pressed = from_point(event.position()), self._pressed
+        is_undecided = pressed is not None and not (self._is_dragging or self.is_panning)
+        if pressed is not None and is_undecided:
+            if abs(pixel - pressed) < QApplication.startDragDistance() / 2:
+                return
+            self._is_dragging = self.tool.grab()
+            self.is_panning = not self._is_dragging
+        if self.is_panning and self.pixel is not None:
+            self._stage.pan(pixel - self.pixel)
+        self._point_at(event)
+        if self._is_dragging:
+            self.tool.drag()
+        self.changed.emit()
+
+    def release(self, event: QMouseEvent) -> None:
+        was_dragging, is_click = (
+            self._is_dragging,
+            self._pressed is not None and not self.is_panning,
+        )
+        self._let_go()
+        if was_dragging:
+            self._attempt(self.tool.drop)
+        elif is_click:
+            self._attempt(self.tool.click)
+
+    def double_click(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._point_at(event)
+            self._attempt(self.tool.double_click)
+
+    def leave(self) -> None:
+        if self._pressed is None:
+            self.pixel = None
+            self.changed.emit()
+
+    def wants_key(self, event: QKeyEvent) -> bool:
+        return self.name != MACHINES and event.key() in (Key.Key_Escape, *self._keys())
+
+    def key(self, event: QKeyEvent) -> None:
+        """One that it wants."""
+        if event.key() == Key.Key_Escape:
+            self._escape()
+        elif not self._is_dragging:
+            self._attempt(self._keys()[event.key()])
+
+    def _keys(self) -> dict[int, Callable[[], None]]:
+        return {
+            Key.Key_Return: self.tool.confirm,
+            Key.Key_Enter: self.tool.confirm,
+            Key.Key_Delete: self.tool.delete,
+            Key.Key_Backspace: self.tool.delete,
+        }
+
+    def _escape(self) -> None:
+        self._let_go()
+        self.refusal = ""
+        if not self.tool.cancel():
+            self._put_away()
+        self.changed.emit()
+
+    def _point_at(self, event: QMouseEvent) -> None:
+        self.pixel = from_point(event.position())
+        self.tool.pointer = self._stage.floor_view.point(self.pixel)
+        self.tool.is_free = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        self.refusal = ""
+        try:
+            step()
+        except InputError as error:
+            self.refusal = sentence(str(error))
+        self.changed.emit()
+
+    def _let_go(self) -> None:
+        self._pressed, self._is_dragging, self.is_panning = None, False, False
+
+    def _put_away(self) -> None:
+        self.choose(MACHINES)
+
+    def _follow_edit(self) -> None:
+        """A gesture that is under way is about a floor that may be no more."""
+        for name, row in TOOLS.items():
+            self.actions[name].setEnabled(row.tool.applies(self._stage.document.project))
+        if not self.actions[self.name].isEnabled():
+            self._put_away()
+        elif not isinstance(self.tool, DrawTrack):
+            self._let_go()
+            self.tool.cancel()
