@@ -77,6 +77,12 @@ def make_pictures(window: MainWindow) -> None:
     window.flows.view.setCurrentIndex(window.flows.sheet.index(0, 1))
     photograph(window, "flow-matrix")
 
+    window.files.open(next(each.path for each in EXAMPLES if each.name == "hall"))
+    optimize(window)
+    window.workspace.reveal(window.floor)
+    window.workspace.plots_shown.trigger()
+    photograph(window, "hall")
+
 
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")

@@ -14,6 +14,9 @@ OPTIONAL = {
     "pyqtgraph": "pyqtgraph",
     "qtawesome": "qtawesome",
     "ezdxf": "ezdxf",
+    "shapely": "shapely",
+    "PIL": "pillow",
+    "pypdfium2": "pypdfium2",
     "cvxpy": "cvxpy",
     "distributed": "distributed",
 }

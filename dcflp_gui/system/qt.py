@@ -14,8 +14,8 @@ from dcflp_gui.system import packages
 from dcflp_gui.system.import_hook import provide
 from dcflp_gui.system.packages import SetupError
 
-# With ezdxf, since an export in the window could not be cancelled while that is installed.
-WINDOW_LIBRARIES = ("PySide6", "pyqtgraph", "qtawesome", "ezdxf")
+# With those for CAD and floors, since the window could not cancel a job while they are installed.
+WINDOW_LIBRARIES = ("PySide6", "pyqtgraph", "qtawesome", "ezdxf", "shapely", "PIL", "pypdfium2")
 FONT_PACKAGE = "fonts-dejavu-core"
 # A first start builds the font cache; only a display that never answers takes longer.
 TRIAL_SECONDS = 60

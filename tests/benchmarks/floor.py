@@ -61,6 +61,7 @@ def pan(project):
     canvas = LoopCanvas(Document(project))
     canvas.resize(1000, 700)
     canvas.show()
+    QTest.qWaitForWindowExposed(canvas)
     for zoom in (1, 4):
         canvas.stage.zoom(zoom)
         started = time.process_time()

@@ -68,7 +68,7 @@ def floor_box(project: Project) -> Box:
     plan = floor.underlay.box if floor.underlay and floor.underlay.is_shown else None
     if floor.track is None:
         corners = [at for obstacle in floor.obstacles for at in obstacle.points]
-        width = project.placement.length / 2 or BARE_WIDTH
+        width = 0.75 * project.placement.length or BARE_WIDTH
         return plan or box_round([0j, complex(width, 0.6 * width), *corners])
     own = plant_box(project)
     both = box_round([*own, *(plan or ())])

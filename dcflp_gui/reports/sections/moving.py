@@ -141,4 +141,4 @@ def _counting(project: Project) -> str:
     zero = track_words.zero(placement)
     if placement.has_origin and not placement.has_positions:
         zero = f"the centre of “{project.names[project.origin]}”"
-    return f"From and To are centres, measured {track_words.direction(placement)} from {zero}."
+    return f"From and To are centres, measured {track_words.direction(project)} from {zero}."
