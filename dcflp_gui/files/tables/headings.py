@@ -122,6 +122,10 @@ def _field(text: str) -> Heading | None:
     # Sage X3 ends each field with _0.
     if found := _ANY_FIELD.get(key) or _ANY_FIELD.get(squeezed(text.removesuffix("_0"))):
         return found
+    # A report may write JobOper_OprSeq as Job Oper Opr Seq.
+    for rest in (key[len(table) :] for table in _TABLES if key.startswith(table)):
+        if rest in _ANY_FIELD:
+            return _ANY_FIELD[rest]
     if _ANY_FIELD.get(key.rstrip("0123456789")) == UNRELATED:
         return UNRELATED
     if any(squeezed(text[: sign.start()]) in _OTHER_TABLES for sign in _PATH_SIGN.finditer(text)):

@@ -44,6 +44,7 @@ WITHOUT_DEMAND = [
     ("StockCode,Operation,WorkCentre,IExpUnitRunTim,IQuantity", "{p},{o},{m},{t},{q}"),
     ("BOM ID,Operation ID,Work Center,Run Units,Run Time", "{p},{o},{m},{q},{t}"),
     ("PART_NO,OPERATION_NO,WORK_CENTER_NO,MACH_RUN_FACTOR", "{p},{o},{m},{q}"),
+    ("Job Head Job Num,Job Oper Opr Seq,Job Op Dtl Resource Grp Id", "{p},{o},{m}"),
     ("partno,opno,workcenterid", "{p},{o},{m}"),
     ("Product,Operation,WorkCenter,OperationReferenceQuantity", "{p},{o},{m},10"),
     (
