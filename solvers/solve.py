@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,6 +14,7 @@ from solvers.cells.solving import stages_for
 from solvers.certificates.certifying import solve_certified
 from solvers.errors import InputError
 from solvers.goal import Goal
+from solvers.lasting.carrying import lasting
 from solvers.layout import Layout
 from solvers.methods import PRECOMPILED, RELAXATIONS, row_plan
 from solvers.precompiling import fill_cache, usable_cores
@@ -38,6 +40,8 @@ def solve(
     stop: threading.Event | Callable[[], bool] | None = None,
     relaxation: str = "strong",
     certify: bool = False,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Find the best layout for the goal and, as far as the method can, prove how good it is.
 
@@ -47,12 +51,18 @@ def solve(
     `progress` is called on this thread, when cost or bound change and a few times a second.
     `stop` is an event or a function; once it is set or true, the best so far is returned.
     With `certify`, ``result.certificate.write(path)`` gives a proof that `verify` can check.
+    A long proof is saved in the file `checkpoint` as it goes, and goes on from there next time.
+    It is shared with the workers of the Dask `scheduler` at this address.
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}")
     check_method(problem, method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
     first = first_layout(problem, start, start_positions)
+    if checkpoint is not None or scheduler is not None:
+        if certify:
+            raise InputError("a certificate is made in one run, with no checkpoint or scheduler")
+        settings = lasting(settings, problem, method, checkpoint, scheduler)
     if certify:
         return solve_certified(problem, method, first, settings)
     return stages_for(problem, settings, [first]).solve(problem, method)

@@ -175,15 +175,15 @@ def _run_once(
     problem: Problem, method: str, starts: Sequence[Layout], settings: Settings
 ) -> Result:
     """On the packed problem, if that can stand in for this one."""
-    packing = exact_packing(problem)
+    packing, carry = exact_packing(problem), settings.carrier or carry_out
     if packing is None:
-        return carry_out(plan_for(method, problem), problem, starts, settings)
+        return carry(plan_for(method, problem), problem, starts, settings)
     relay, report = _unpacking(packing, starts), settings.progress
     if report is not None:
         settings = replace(settings, progress=lambda packed: report(relay.progress(packed)))
     packed_starts = [packing.packed.placement.layout(packing.order_of(each)) for each in starts]
     plan = plan_for(method, packing.packed)
-    return relay.result(carry_out(plan, packing.packed, packed_starts, settings))
+    return relay.result(carry(plan, packing.packed, packed_starts, settings))
 
 
 def _failure(least: Result, limit: float) -> Result | None:

@@ -43,6 +43,8 @@ class Settings:
     relaxation: str
     progress: Report | None
     should_stop: Callable[[], bool]
+    # In place of `carry_out`, for a run with a checkpoint or a scheduler.
+    carrier: Callable[..., Result] | None = None
 
 
 def carry_out(

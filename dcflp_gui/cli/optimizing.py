@@ -1,5 +1,6 @@
 """Running a method for a command: its options, its progress, and the end without a layout."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Annotated
@@ -43,11 +44,14 @@ def optimize(
     project: Project, settings: RunSettings, stopped: Callable[[], bool]
 ) -> tuple[Project, Result]:
     """Solve from the current layout. Returns the project with the outcome in it, and the result."""
-    with ProgressDisplay() as display:
+    with ProgressDisplay() as display, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
         show = partial(display.show_run, time_limit=settings.time_limit)
         result = solve_project(project, settings, show, stopped)
     if stopped() and result.order is not None:
         terminal.tell("Stopped. This is the best layout so far.")
+    if settings.checkpoint is not None and result.status in (Status.FEASIBLE, Status.UNKNOWN):
+        terminal.tell(f"The same command goes on from {settings.checkpoint}.")
     return record_run(project, result, settings), result
 
 

@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from solvers import InputError
+from solvers.atomic import atomic_write
 
 PROJECT_ENDING = ".dcflp"
 ProjectOutput = Annotated[

@@ -16,13 +16,12 @@ from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
 from dcflp_gui.cli.option_groups import with_options
 from dcflp_gui.cli.output_files import (
-    PROJECT_ENDING,
     ProjectOutput,
-    check_output,
     check_project_output,
     save_project,
 )
 from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.proof_options import ProofOptions, proof_options
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.certificate_file import write_certificate
 from dcflp_gui.files.options import ImportOptions
@@ -38,7 +37,7 @@ from solvers.certificates.certifying import check_certifiable
 SHORTEST_PRICING_SECONDS = 0.5
 
 
-@with_options(run=run_options, options=input_options)
+@with_options(run=run_options, proof=proof_options, options=input_options)
 def solve(
     file: InputFile,
     *,
@@ -49,20 +48,11 @@ def solve(
     ] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
     output: ProjectOutput = None,
-    certificate: Annotated[
-        Path | None,
-        typer.Option(metavar="OUT", help="Write a proof for `verify`; gzipped if OUT ends in .gz."),
-    ] = None,
+    proof: ProofOptions,
     options: ImportOptions,
 ) -> None:
     """Find the best layout. Ctrl-C stops, and prints the best so far."""
-    if certificate is not None:
-        if shape is PlantShape.ROW:
-            raise InputError("a certificate is only for a packed one-way loop, not --shape row")
-        if certificate.suffix.lower() == PROJECT_ENDING:
-            raise InputError(f"--certificate {certificate}: that ending is for projects; use .json")
-        check_output(certificate, file, options)
-        run = replace(run, certify=True)
+    run = proof.checked(run, shape, file, options)
     if shape is PlantShape.ROW:
         if choose_kinds:
             raise InputError("--choose-kinds is for cells, and --shape row is a single row")
@@ -90,8 +80,8 @@ def solve(
             print_kinds(project, kinds)
         if output is not None:
             save_project(project, output)
-        if certificate is not None:
-            _save_certificate(result, certificate)
+        if proof.certificate is not None:
+            _save_certificate(result, proof.certificate)
         if not as_json and not stopped():
             _print_price_of_rules(project, run, run.time_limit - result.seconds, stopped)
 

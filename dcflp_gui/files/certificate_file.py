@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from dcflp_gui.files.atomic import atomic_write
+from solvers.atomic import atomic_write
 from solvers.certificates.certificate import Certificate
 
 

@@ -9,7 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from dcflp_gui.files import lazy_json
-from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.files.limits import (
     MAX_FILE_BYTES,
     MEGABYTE,
@@ -21,6 +20,7 @@ from dcflp_gui.files.limits import (
 from dcflp_gui.files.project_migrations import FORMAT_VERSION, Document, migrated
 from dcflp_gui.project.project import Project
 from solvers import InputError
+from solvers.atomic import atomic_write
 
 PROJECT_SUFFIX = ".dcflp"
 GZIP_MARK = b"\x1f\x8b"

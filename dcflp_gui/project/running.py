@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from dcflp_gui.project.parts import RunRecord
 from dcflp_gui.project.project import Project
@@ -20,6 +21,8 @@ class RunSettings:
     relaxation: str = "strong"
     from_current_layout: bool = True
     certify: bool = False
+    checkpoint: Path | None = None
+    scheduler: str | None = None
 
 
 def solve_project(
@@ -41,6 +44,8 @@ def solve_project(
         stop=stop,
         relaxation=settings.relaxation,
         certify=settings.certify,
+        checkpoint=settings.checkpoint,
+        scheduler=settings.scheduler,
     )
 
 

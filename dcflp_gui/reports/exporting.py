@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.files.exporters import integer_program
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions
 from solvers import InputError, SolverError
+from solvers.atomic import atomic_write
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ from typing import Any
 from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
 from dcflp_gui.study.workers import POLL_SECONDS
-from dcflp_gui.system.packages import SetupError
-from solvers import InputError, SolverError
+from solvers import SolverError
+from solvers.lasting.cluster import CONNECT_SECONDS, connect
 
-CONNECT_SECONDS = 10
 # Each task carries its instance, so the scheduler is given only enough to keep all workers busy.
 TASKS_PER_SLOT = 3
 
@@ -32,7 +31,7 @@ class ClusterWorkers:
     def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
         waiting = deque(tasks)
         busy: dict[Any, Task] = {}
-        with self._connect() as client:
+        with connect(self._address) as client:
             while waiting or busy:
                 if client.status != "running":
                     raise self._lost()
@@ -48,18 +47,6 @@ class ClusterWorkers:
                 yield finished
                 if not finished:
                     time.sleep(POLL_SECONDS)
-
-    def _connect(self) -> Any:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise SetupError(
-                "--scheduler needs Dask: install this program with its extra, as 'dcflp[dask]'"
-            ) from None
-        try:
-            return Client(self._address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {self._address}: {error}") from None
 
     def _collect(self, future: Any, task: Task) -> Row | None:
         """None if the result died with its worker, and is being computed again."""

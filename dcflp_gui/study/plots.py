@@ -11,7 +11,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.curves import (
     SHORTEST_SECONDS,
@@ -22,6 +21,7 @@ from dcflp_gui.study.curves import (
 )
 from dcflp_gui.study.rows import Row, Setup
 from dcflp_gui.system.qt import windowless_variables
+from solvers.atomic import atomic_write
 
 PANEL_WIDTH, PANEL_HEIGHT = 900, 360
 LEGEND_WIDTH, LEGEND_LINE = 250, 24

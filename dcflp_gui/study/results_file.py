@@ -7,11 +7,11 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from dcflp_gui.files.atomic import atomic_write
 from dcflp_gui.study.instances import Identity
 from dcflp_gui.study.library import optional_number
 from dcflp_gui.study.rows import Key, Moment, Row, Setup
 from solvers import InputError
+from solvers.atomic import atomic_write
 from solvers.result import relative_gap
 
 COLUMNS = (

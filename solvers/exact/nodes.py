@@ -39,7 +39,10 @@ class OpenNodes:
     A node stays counted from `take` until `replace`, so `lowest_bound` holds at every moment.
     """
 
-    def __init__(self, nodes: list[Node], bytes_of: Callable[[Node], int]) -> None:
+    def __init__(
+        self, nodes: list[Node], bytes_of: Callable[[Node], int], *, depth_first: bool = False
+    ) -> None:
+        self._most_bytes = 0 if depth_first else MEMORY_BYTES
         # Tuples compare far faster than nodes would, and the other threads wait meanwhile.
         self._serials = itertools.count()
         self._heap = sorted((each.bound, 0.0, next(self._serials), each) for each in nodes)
@@ -78,7 +81,7 @@ class OpenNodes:
         with self._changed:
             for child in children:
                 self._bytes += NODE_OVERHEAD_BYTES + self._bytes_of(child)
-                if self._stack or self._bytes > MEMORY_BYTES:
+                if self._stack or self._bytes > self._most_bytes:
                     self._stack.append(child)
                 else:
                     entry = (child.bound, child.distance, next(self._serials), child)

@@ -6,6 +6,7 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from solvers.errors import InputError
 from solvers.exact.nodes import Node, OpenNodes
 from solvers.exact.open_proof import OpenProof
 from solvers.run import Run
@@ -76,9 +77,13 @@ class SearchTree(ABC, Generic[Workspace]):
             np.array([self.gains, self.trials]),
         )
 
-    def take_up(self, proof: OpenProof) -> None:
-        """Work on this proof's subtrees in place of the tree's own. They have no warm start."""
-        self.run.offer(proof.order)
+    def take_up(self, proof: OpenProof, *, depth_first: bool = False) -> None:
+        """Work on this proof's subtrees in place of the tree's own. They start cold."""
+        if (proof.fixed.shape[1], proof.pseudo_costs.shape[1:]) != (
+            len(self._root.fixed),
+            self.gains.shape,
+        ):
+            raise InputError("the saved tree does not fit this problem; name another checkpoint")
         self.gains[:], self.trials[:] = proof.pseudo_costs
         # The way there and back rounds a bound twice, which may not lift it.
         bounds = proof.bounds - 4 * np.abs(np.spacing(np.nan_to_num(proof.bounds, neginf=0.0)))
@@ -88,7 +93,7 @@ class SearchTree(ABC, Generic[Workspace]):
                 bounds.tolist(), proof.branches.tolist(), proof.fixed, strict=True
             )
         ]
-        self._open = OpenNodes(nodes, self._bytes_of)
+        self._open = OpenNodes(nodes, self._bytes_of, depth_first=depth_first)
         self.run.follow_tree(self)
         self.run.raise_bound(self.bound)
 

@@ -21,7 +21,7 @@ def has_few_arcs(problem: Problem) -> bool:
     # A source or sink has an arc with every machine, unless it is the one that stands first.
     unbalanced = int((np.abs(net.sum(axis=0)) > BALANCED * np.abs(net).sum(axis=0)).sum())
     arcs = np.count_nonzero(net) // 2 + max(unbalanced - 1, 0) * problem.size
-    return 0 < arcs <= MOST_ARCS_A_MACHINE[problem.size > MOST_DENSE_MACHINES] * problem.size
+    return 0 < int(arcs) <= MOST_ARCS_A_MACHINE[problem.size > MOST_DENSE_MACHINES] * problem.size
 
 
 def is_sparse(problem: Problem) -> bool:

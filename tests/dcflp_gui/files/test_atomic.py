@@ -5,9 +5,10 @@ from pathlib import Path
 import pytest
 
 import dcflp_gui
-from dcflp_gui.files import atomic, project_file
-from dcflp_gui.files.atomic import atomic_write
+from dcflp_gui.files import project_file
 from dcflp_gui.reports.exporting import export
+from solvers import atomic
+from solvers.atomic import atomic_write
 
 
 @pytest.fixture

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from solvers import InputError
+from solvers.errors import InputError
 
 # Windows renames no file that is open, or onto one: access denied, sharing and lock violation.
 _IN_USE_ON_WINDOWS = (5, 32, 33)

@@ -1,0 +1,1 @@
+"""Long proofs: saving the open tree to go on later, and sharing it with a cluster."""
