@@ -15,6 +15,8 @@ BAND_SHARE, LOWEST_BAND, HIGHEST_BAND = 0.2, 76.0, 170.0
 CORRIDOR = 16.0
 GAP = 5.0
 NARROWEST_BOX, WIDEST_BOX = 100.0, 640.0
+# In widths.
+TALLEST_BOX = 1.3
 _QUARTER = math.tan(math.pi / 8)
 
 
@@ -42,8 +44,10 @@ def floor_plan(size: QSizeF, count: int, *, closed: bool) -> FloorPlan:
     columns = _columns(count, closed)
     width = min(size.width() / columns, WIDEST_BOX)
     thickness = min(max(BAND_SHARE * size.height(), LOWEST_BAND), HIGHEST_BAND)
-    height = (size.height() - thickness) / min(count, 2)
-    band = QRectF((size.width() - columns * width) / 2, height, columns * width, thickness)
+    sides = min(count, 2)
+    height = min((size.height() - thickness) / sides, TALLEST_BOX * width)
+    top = (size.height() - thickness - sides * height) / 2
+    band = QRectF((size.width() - columns * width) / 2, top + height, columns * width, thickness)
     above = math.ceil(count / 2)
     if closed:
         indent = (count % 2) / 2
@@ -53,7 +57,9 @@ def floor_plan(size: QSizeF, count: int, *, closed: bool) -> FloorPlan:
         spots = [(rank / 2, rank % 2 == 0) for rank in range(count)]
     boxes = []
     for column, is_above in spots:
-        area = QRectF(band.left() + column * width, 0 if is_above else band.bottom(), width, height)
+        area = QRectF(
+            band.left() + column * width, top if is_above else band.bottom(), width, height
+        )
         boxes.append(Box(area.adjusted(GAP, GAP * is_above, -GAP, -GAP * (not is_above)), is_above))
     return FloorPlan(boxes, _main_path(band, width, closed), band)
 

@@ -18,7 +18,7 @@ from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from dcflp_gui.project.wording import counted, layout_phrase, number_text
 from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.layout import place_fields
+from dcflp_gui.reports.sections.layout import move_field, place_fields
 from dcflp_gui.reports.sections.panels import across_page
 from dcflp_gui.reports.sections.phrases import field_of, travel
 from solvers import InputError
@@ -35,13 +35,28 @@ def cell_parts(
     """The table of all tracks, and then a section for each cell and for the main track."""
     *cells, main = standings(project, project.layout)
     fields, first, sections = place_fields(project, comparison)[1:], 0, []
+    loads = figures.loads(project, project.layout)
     for cell in cells:
         rows = slice(first, first := first + len(cell.machines))
         own = [replace(field, cells=field.cells[rows]) for field in fields]
-        loads = figures.loads(project, project.layout)[rows].tolist()
-        own.append(field_of(Column("Load after", loads, project.settings.flow_unit)))
-        sections.append(_cell(project, cell, own, style))
+        move = ""
+        if comparison is not None and comparison.moved:
+            own[-1], move = _moves(project, comparison, cell)
+        own.append(field_of(Column("Load after", loads[rows].tolist(), project.settings.flow_unit)))
+        sections.append(_cell(project, cell, own, move, style))
     return [_all_tracks(project, comparison), *sections, _main_track(project, main)]
+
+
+def _moves(project: Project, comparison: Comparison, cell: TrackStanding) -> tuple[Field, str]:
+    """Those of the machines within the cell, and a sentence on that of the cell itself."""
+    plant = project.cell_plant
+    assert plant is not None
+    before, after = map(plant.layouts_of, (comparison.baseline, project.layout))
+    track, own = plant.tracks[cell.index], after[cell.index]
+    shifts = track.shifts(before[cell.index], own)[own.machines[1:]].tolist()
+    shift = float(plant.main.shifts(before[-1], after[-1])[cell.index])
+    way = f"{number_text(abs(shift), project.settings.length_unit)} {track_words.way(plant.main, shift)}"
+    return move_field(project, track, shifts), f" The whole cell moves {way}." * bool(shift)
 
 
 def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
@@ -55,7 +70,7 @@ def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
     if comparison is not None and comparison.moved:
         text += (
             f" The baseline, {layout_phrase(comparison.name)}, is priced with these same cells. "
-            "Where a cell moves, all its machines move that far along the main track."
+            "Where a cell moves along the main track, all its machines count as moved."
         )
     return Section(
         "The cells", [Paragraph(text), Table(list(map(field_of, track_columns(project))))]
@@ -63,13 +78,13 @@ def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
 
 
 def _cell(
-    project: Project, cell: TrackStanding, fields: Sequence[Field], style: DrawingStyle
+    project: Project, cell: TrackStanding, fields: Sequence[Field], move: str, style: DrawingStyle
 ) -> Section:
     own, settings = track_project(project, cell.index, project.layout), project.settings
     length = number_text(cell.length, settings.length_unit)
     panel = Panel(
         f"{cell.kind.label} of {length} with {counted(len(cell.machines), 'machine')}",
-        f"Loaded travel {travel(project, cell.cost)}. {cell.verdict}.",
+        f"Loaded travel {travel(project, cell.cost)}. {cell.verdict}.{move}",
         layout_picture(own, own.layout, style, across_page(own)),
     )
     return Section(f"Cell: {cell.name}", [Panels([panel]), Table(fields)])

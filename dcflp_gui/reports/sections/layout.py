@@ -1,10 +1,11 @@
 """Where the machines stand, before and after."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from dcflp_gui.drawing.palette import with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.files.exporters.tables import layout_columns
+from dcflp_gui.files.exporters.tables import Column, layout_columns
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
@@ -13,6 +14,7 @@ from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
+from solvers.placements import Placement
 
 MOST_NAMED = 20
 
@@ -46,12 +48,16 @@ def place_fields(project: Project, comparison: Comparison | None) -> list[Field]
         return [field_of(column) for column in layout_columns(project, None)]
     *columns, moves = layout_columns(project, comparison)
     shifts = [float(shift or 0) for shift in moves.values]
+    return [*map(field_of, columns), move_field(project, project.placement, shifts)]
+
+
+def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> Field:
+    """How far, and which way, each machine moves along this track."""
     cells = [
-        f"{distance} {track_words.way(project.placement, shift)}" if shift else "stays"
+        f"{distance} {track_words.way(track, shift)}" if shift else "stays"
         for shift, distance in zip(shifts, aligned(list(map(abs, shifts))), strict=True)
     ]
-    heading = replace(moves, heading="Move").title
-    return [*map(field_of, columns), Field(heading, cells, is_number=True)]
+    return Field(Column("Move", (), project.settings.length_unit).title, cells, is_number=True)
 
 
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
