@@ -191,13 +191,21 @@ def draw_plant(
     if project.cell_plant is None:
         draw_layout(painter, area, Plant(project, style), layout)
         return
-    overview = Overview(PlantParts(project, layout, style), area.size() - QSizeF(0, LEGEND_HEIGHT))
+    parts = PlantParts(project, layout, style)
+    draw_overview(painter, area.adjusted(0, 0, 0, -LEGEND_HEIGHT), parts).draw_key(painter, area)
+
+
+def draw_overview(
+    painter: QPainter, area: QRectF, parts: PlantParts, selected: Collection[int] = ()
+) -> Overview:
+    """With no legend."""
+    overview = Overview(parts, area.size(), frozenset(selected))
     painter.save()
     painter.translate(area.topLeft())
     painter.scale(overview.scale, overview.scale)
     overview.draw(painter, QRectF(QPointF(), overview.size / overview.scale))
     painter.restore()
-    overview.draw_key(painter, area)
+    return overview
 
 
 def plant_picture_size(project: Project) -> QSize:

@@ -4,6 +4,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QVBoxLayout, QWidget
 
+from dcflp_gui.drawing.cells.overview import PlantParts, draw_overview
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.painter import draw_scene
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
@@ -39,9 +40,15 @@ class _Preview(QWidget):
             if entry is not None and entry.project.machines is self._document.project.machines:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 plant = Plant(entry.project, DrawingStyle(colours(), flow_limit=PREVIEW_FLOWS))
-                layout = entry.layout
-                scene = Scene.of(plant, fit_frame(plant, area), layout, self._document.selection)
-                draw_scene(painter, scene, area)
+                layout, chosen = entry.layout, self._document.selection
+                if entry.project.cells:
+                    draw_overview(
+                        painter, area, PlantParts(entry.project, layout, plant.style), chosen
+                    )
+                else:
+                    draw_scene(
+                        painter, Scene.of(plant, fit_frame(plant, area), layout, chosen), area
+                    )
 
 
 class ComparisonPanel(LivePanel):
