@@ -116,6 +116,8 @@ class RecordSheet(Sheet):
             if role == Role.DisplayRole:
                 return str(section + 1) if section < len(self.records()) else "+"
             return RIGHT if role == Role.TextAlignmentRole else None
+        if section >= len(self.columns):  # Rows are removed before a column that goes with them.
+            return "" if role == Role.DisplayRole else None
         if role == Role.TextAlignmentRole:
             return RIGHT if self.columns[section].is_number else LEFT
         return self.heading(self.columns[section]) if role == Role.DisplayRole else None

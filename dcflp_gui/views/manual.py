@@ -11,7 +11,7 @@ from dcflp_gui.resource_files import manual_path
 from dcflp_gui.views.theme import colours
 
 FIRST_PAGES = (
-    *("first-layout", "designer", "loop", "preparing-data", "tracks", "rules", "goals"),
+    *("first-layout", "designer", "loop", "preparing-data", "tracks", "cells", "rules", "goals"),
     *("simulation", "reports", "glossary"),
 )
 PICTURE_WIDTH = 680

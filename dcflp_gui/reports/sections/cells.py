@@ -55,7 +55,8 @@ def _moves(project: Project, comparison: Comparison, cell: TrackStanding) -> tup
     track, own = plant.tracks[cell.index], after[cell.index]
     shifts = track.shifts(before[cell.index], own)[own.machines[1:]].tolist()
     shift = float(plant.main.shifts(before[-1], after[-1])[cell.index])
-    way = f"{number_text(abs(shift), project.settings.length_unit)} {track_words.way(plant.main, shift)}"
+    distance = number_text(abs(shift), project.settings.length_unit)
+    way = f"{distance} {track_words.way(plant.main, shift)}"
     return move_field(project, track, shifts), f" The whole cell moves {way}." * bool(shift)
 
 

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dcflp_gui.editing import cell_commands
+from dcflp_gui.editing import cell_commands, commands
 from dcflp_gui.editing.cell_sheet import KIND, CellSheet
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.sheet import Index, Role
@@ -166,7 +166,7 @@ class CellsPanel(LivePanel):
 
         if cells := wait_for(self, f"Reading {path.name}…", read):
             project = with_listed_cells(self.document.project, cells, path.name)
-            self.document.apply(f"Import {path.name}", project)
+            commands.replace_project(self.document, project, f"Import {path.name}")
             warnings = context.feedback.warnings
             text = " ".join([*warnings, *context.feedback.notes])
             self._messages.tell(text, "warning" if warnings else "")
