@@ -1,5 +1,6 @@
 """The least possible loaded travel of each demand alone: under the rules, and with no limits."""
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -51,14 +52,17 @@ def with_optima(
         if demand.total and not (known and _is_proven(project, index, known))
     ]
     wanted.sort(key=lambda index: optima[index] is not None)
-    so_far, failure = project, None
+    so_far, failure, has_compiled = project, None, False
 
     def show(standing: Progress) -> None:
+        nonlocal has_compiled
+        has_compiled |= standing.compiling
         progress(so_far, Progress(None, None, None, seconds + standing.seconds, standing.compiling))
 
     for done, index in enumerate(wanted):
         if stop():
             break
+        began, has_compiled = time.monotonic(), False
         alone, known = replace(project.for_demand(index), goal=project.goal.plain()), optima[index]
         if known is not None:
             alone = alone.with_layout(project.layout_of(known.layout))
@@ -66,7 +70,8 @@ def with_optima(
         result = solve_project(
             alone, replace(settings, time_limit=share, from_current_layout=True), show, stop
         )
-        seconds += result.seconds
+        # Setting up counts too, which matters with many demands. Compiling does not.
+        seconds += result.seconds if has_compiled else time.monotonic() - began
         if result.order is None:
             failure = result
             if result.status is Status.INFEASIBLE:

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dcflp_gui.project import figures
-from dcflp_gui.project.demand_optima import cost_of, valid_optima
+from dcflp_gui.project.demand_optima import cost_of, fingerprints, valid_optima
 from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text, percent_text, travel_text
@@ -35,16 +35,23 @@ class Row(NamedTuple):
 
 
 class DemandTable:
-    """`rows` are the project's own layouts, the current one first; `best_rows` the optima."""
+    """`rows` are the project's own layouts, the current one first; `best_rows` the optima.
 
-    def __init__(self, project: Project) -> None:
+    It takes over the costs of an `earlier` table where they still hold.
+    """
+
+    def __init__(self, project: Project, earlier: "DemandTable | None" = None) -> None:
         self.project, self._optima = project, valid_optima(project)
         self.names = [demand.name for demand in project.named_demands]
         listed = [project.listed] if project.named_baseline is project.listed else []
         self.rows = [Row(CURRENT, project.layout)] + [
             Row(each.name, project.layout_of(each)) for each in (*listed, *project.layouts)
         ]
+        self._keys = fingerprints(project)
         self._costs: dict[Layout, list[float]] = {}
+        if earlier is not None and earlier._keys == self._keys:
+            layouts = (row.layout for row in self.rows + self.best_rows)
+            self._costs = {each: earlier._costs[each] for each in layouts if each in earlier._costs}
 
     @cached_property
     def best_rows(self) -> list[Row]:

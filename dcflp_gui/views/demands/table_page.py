@@ -94,6 +94,7 @@ class TablePage(LivePanel):
         self.view.addActions([actions[name] for name in ("copy", "paste", *_ON_DEMANDS)])
         self.model, self.layouts = _LayoutsModel(self), QTableView(showGrid=False)
         self.verdict = Label(bold=True)
+        self._searched: Project | None = None
         self._arrange()
         actions.bind(
             duplicate_demand=partial(self._scale, copies=True),
@@ -107,14 +108,14 @@ class TablePage(LivePanel):
         self.layouts.selectionModel().selectionChanged.connect(self._enable)
         self.view.selectionModel().selectionChanged.connect(self._enable)
         document.changed.connect(self._enable)
-        recorder.changed.connect(self.invalidate)
+        recorder.changed.connect(self._follow_search)
         self._enable()
 
     def refresh(self) -> None:
         project, standing = self.document.project, self._recorder.standing
         if standing is not None and standing.project.optima != project.optima:
             project = replace(project, optima=standing.project.optima)
-        self.model.show(table := DemandTable(project))
+        self.model.show(table := DemandTable(project, self.model.table))
         header, letter = self.layouts.horizontalHeader(), self.fontMetrics().averageCharWidth()
         for column in range(header.count()):
             needed = max(self.layouts.sizeHintForColumn(column), header.sectionSizeHint(column))
@@ -127,6 +128,13 @@ class TablePage(LivePanel):
             idle = INVITATION if project.demands else SINGLE
             self.verdict.say("Searching…" if standing else idle, "faint")
         self._enable()
+
+    def _follow_search(self) -> None:
+        """Most of its reports bring nothing new."""
+        standing = self._recorder.standing
+        if standing is None or standing.project is not self._searched:
+            self._searched = standing.project if standing else None
+            self.invalidate()
 
     def _chosen(self) -> list[int]:
         """The selected demands while the list is in sight, or else the one on screen."""
