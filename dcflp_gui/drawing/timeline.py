@@ -20,7 +20,7 @@ Align = Qt.AlignmentFlag
 STRIP_HEIGHT, GAP_HEIGHT, MARGIN = 26.0, 26.0, 6.0
 NAME_WIDTH, FIGURE_WIDTH = 76.0, 124.0
 # A narrower block has no room for a name, and more lines than this hide each other.
-NARROWEST_NAMED, MOST_LINES = 22.0, 60
+NARROWEST_NAMED, MOST_LINES = 36.0, 60
 
 
 class Strip(NamedTuple):
@@ -67,6 +67,16 @@ def machine_at(area: QRectF, project: Project, strips: list[Strip], point: QPoin
                 if across(start) <= point.x() <= across(end):
                     return machine
     return None
+
+
+def shows_numbers(project: Project, width: float) -> bool:
+    """Whether names have no room at this width, so that machines show their row in the list."""
+    return _is_crowded(project, _lane(QRectF(0, 0, width, STRIP_HEIGHT)))
+
+
+def _is_crowded(project: Project, lane: QRectF) -> bool:
+    halves = Spans.of(project, project.layout).halves
+    return 2 * float(np.median(halves)) * lane.width() < NARROWEST_NAMED
 
 
 def _lane(box: QRectF) -> QRectF:
@@ -119,15 +129,18 @@ def _draw_strip(
                 QRectF(across(left), lane.top(), across(right) - across(left), lane.height())
             )
     moved = placement.shifts(strip.before or strip.layout, strip.layout) != 0
+    numbered, metrics = _is_crowded(project, lane), QFontMetricsF(painter.font())
     for machine in strip.layout.order:
         left, right = across(spans.starts[machine]), across(spans.ends[machine])
         block = QRectF(left, lane.top() + 2, right - left, lane.height() - 4)
         inset = min(block.width() / 8, 1.0)
         strokes.fill_with(painter, palette.outgoing if moved[machine] else palette.machine)
         painter.drawRect(block.adjusted(inset, 0, -inset, 0))
-        if block.width() >= NARROWEST_NAMED:
+        if not numbered:
             name = project.machines[machine].name
             _write(painter, block.adjusted(2, 0, -2, 0), Align.AlignHCenter, name, palette.paper)
+        elif metrics.horizontalAdvance(str(machine + 1)) <= block.width() - inset:
+            _write(painter, block, Align.AlignHCenter, str(machine + 1), palette.paper)
     if has_lines and strip.before is not None:
         machines = np.flatnonzero(moved)
         sources, targets = (

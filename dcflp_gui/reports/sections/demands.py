@@ -9,7 +9,13 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.saving_plot import draw_saving_plot
-from dcflp_gui.drawing.timeline import Strip, draw_timeline, strips_of, timeline_height
+from dcflp_gui.drawing.timeline import (
+    Strip,
+    draw_timeline,
+    shows_numbers,
+    strips_of,
+    timeline_height,
+)
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import plan_words, saving_words
@@ -37,6 +43,8 @@ from solvers import InputError
 # For the optima of all demands together, where the project has none yet.
 OPTIMA_SECONDS = 10.0
 LAYOUTS_A_TABLE, STRIPS_A_PICTURE, MOST_MOVES = 2, 12, 120
+# With more machines, their numbers have no room either.
+MOST_IN_A_KEY = 60
 WIDTH, PLOT_HEIGHT = 780, 250
 # With fewer wins than this, the saving is no safe ground for a decision.
 SAFE_WINS = 0.95
@@ -113,6 +121,9 @@ def plan(project: Project) -> Section | None:
     # Each further picture starts with the last row of the one before, for the moves from there.
     for first in range(0, max(len(strips) - 1, 1), STRIPS_A_PICTURE - 1):
         blocks.append(_timeline(project, strips[first : first + STRIPS_A_PICTURE]))
+    if shows_numbers(project, WIDTH) and len(project.machines) <= MOST_IN_A_KEY:
+        key = (f"{row}\N{NO-BREAK SPACE}{name}" for row, name in enumerate(project.names, start=1))
+        blocks.append(Paragraph(f"{', '.join(key)}."))
     blocks.append(_table(plan_words.PERIOD_HEADINGS, plan_words.period_rows(project, found)))
     moves = [move for period in plan_words.moves(project, found) for move in period]
     if len(moves) > MOST_MOVES:

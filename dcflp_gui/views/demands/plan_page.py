@@ -33,6 +33,7 @@ from dcflp_gui.views.theme import colours
 from solvers import InputError, LayoutPlan
 
 INVITATION = "Press Plan for a layout in each period, with moves only where they pay."
+HINT = "Click a period to see its moves. Point at a machine to see its name."
 OUTDATED = "The data has changed since the last plan. "
 SINGLE = "a plan needs a demand for each period: duplicate this one, or import others"
 MOST_MOVES_NAMED, MOST_MOVES_IN_A_TIP, FIELD_WIDTH = 4, 40, 72
@@ -204,7 +205,7 @@ class PlanPage(LivePanel):
         moves = [] if period is None else self._moves[period]
         texts = [f"{each.machine} from {each.source} to {each.target}" for each in moves]
         if strip is None or period is None:
-            self.moves.say("Click a period to see its moves." if self.plan else "", "faint")
+            self.moves.say(HINT if self.plan else "", "faint")
         else:
             listed = names_text(texts, MOST_MOVES_NAMED) or "nothing moves"
             self.moves.say(f"Before {strip.name}: {listed}.", "")
