@@ -71,6 +71,7 @@ def search_plan(
         settings.seed,
         settings.threads,
         method=settings.method,
+        relaxation=settings.relaxation,
         progress=progress,
         stop=stop,
     )

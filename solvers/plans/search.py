@@ -20,7 +20,6 @@ from solvers.demand import Demand
 from solvers.errors import InputError
 from solvers.goal import Goal
 from solvers.layout import Layout
-from solvers.methods import RELAXATIONS
 from solvers.plans import candidates
 from solvers.plans.bound import Span, SpanBounds, cheapest_move
 from solvers.plans.paths import NO_PATH, SAME_VALUE, Network, PeriodCosts
@@ -49,6 +48,7 @@ def solve_plan(
     threads: int | None = None,
     *,
     method: str = "auto",
+    relaxation: str = "strong",
     progress: Callable[[LayoutPlan], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
 ) -> LayoutPlan:
@@ -67,7 +67,7 @@ def solve_plan(
         if getattr(problem.goal, name) is None:
             raise InputError(f"a plan needs a goal with its {name}")
     check_method(replace(problem, goal=Goal(max_peak=problem.goal.max_peak)), method)
-    settings = checked_settings(time_limit, seed, threads, RELAXATIONS[0], progress, stop)
+    settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
     return _Search(problem, method, settings, progress).plan()
 
 

@@ -39,7 +39,7 @@ class PlantParts:
         assert project.cell_plant is not None
         self.project, self.layout, self.style = project, layout, style
         self.cell_plant = project.cell_plant
-        shown = project.shown.showing(None, project.demands.products)
+        shown = project if project.drawn_products else project.shown
         *cells, main = (
             track_project(shown, index, layout) for index in range(len(self.cell_plant.tracks))
         )

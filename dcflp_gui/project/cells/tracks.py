@@ -99,7 +99,8 @@ def _on_track(demand: NamedDemand, targets: Longs, size: int) -> NamedDemand:
     np.fill_diagonal(flows, 0.0)
     numbers = targets.tolist()
     ways = ((each, tuple(numbers[step] for step in each.steps)) for each in demand.routings)
-    routings = tuple(replace(each, steps=steps) for each, steps in ways if len(set(steps)) > 1)
+    # A product that passes by stays, with no steps, so that it can still be the one that is drawn.
+    routings = tuple(replace(each, steps=steps * (len(set(steps)) > 1)) for each, steps in ways)
     return replace(demand, direct=trips_of(flows), routings=routings)
 
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 
+from dcflp_gui.drawing.cells.overview import PlantParts
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.project_file import read_project
@@ -122,3 +124,15 @@ def test_the_draws_follow_the_layout_and_the_percentages(mix, qtbot):
     qtbot.waitUntil(lambda: "0 to 100 %" in page.verdict.text())
     mix.document.undo()
     qtbot.waitUntil(lambda: page.products.percents() == {"Battery box": 50})
+
+
+def test_cells_that_a_chosen_product_passes_by_have_no_arrows(empty_window):
+    document = empty_window.document
+    document.open(read_project(MIX.with_name("drive-plant.dcflp")))
+    document.show_flows(None, ["Cover"])
+    project = document.project
+    parts = PlantParts(project, project.layout, DrawingStyle())
+    (steps,) = (each.steps for each in project.routings if each.product == "Cover")
+    visited = set(project.cell_plant.cell_of[list(steps)].tolist())
+    assert {at for at, plant in enumerate(parts.plants[:-1]) if plant.traffic.count} == visited
+    assert empty_window.loop.products.text() == "1 product"
