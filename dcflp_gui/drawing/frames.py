@@ -9,13 +9,13 @@ import numpy as np
 from PySide6.QtCore import QRectF
 
 from dcflp_gui.drawing import label_places, strokes
-from dcflp_gui.drawing.floor.view import FloorView, floor_box, plant_box
+from dcflp_gui.drawing.floor.view import FloorView, box_round, floor_box, plant_box
 from dcflp_gui.drawing.label_places import LabelPlaces
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.track import HALF_STRAIGHT, loop_path, row_path
 from dcflp_gui.project.floor.footprints import machine_sizes
-from dcflp_gui.project.path import TrackPath
+from dcflp_gui.project.path import Points, TrackPath
 from solvers.arrays import Floats, Longs
 
 MARGIN = 6.0
@@ -88,6 +88,16 @@ class Frame(ABC):
     @cached_property
     def knots(self) -> Floats:
         return self.track.knots(LONGEST_PIECE)
+
+    @cached_property
+    def outer_edge(self) -> Points:
+        """Of the lane, at the knots."""
+        return self.track.points(self.knots, self.lane_outside)
+
+    @cached_property
+    def lane(self) -> Points:
+        """Its outline: along the outer edge, and back along the inner."""
+        return np.append(self.outer_edge, self.track.points(self.knots[::-1], self.lane_inside))
 
     @property
     def box(self) -> tuple[complex, complex]:
@@ -303,9 +313,10 @@ def fit_view(plant: Plant, area: QRectF) -> FloorView:
         return view
     widths = plant.names(strokes.SMALL_TEXT_PIXELS, WIDEST_ROW_NAME).widths
     behind = widths[widths > view.scale * np.maximum(*machine_sizes(project))]
-    margin += min(behind.max(initial=0.0), USUAL_NAME, 0.1 * min(area.width(), area.height()))
-    tighter = FloorView.fitted(plant_box(project), area, margin).scale
-    return FloorView.centred(box, area, min(view.scale, tighter))
+    room = min(behind.max(initial=0.0), USUAL_NAME, 0.12 * min(area.width(), area.height()))
+    low, high = plant_box(project)
+    reach = (1 + 1j) * room / FloorView.fitted((low, high), area, margin + room).scale
+    return FloorView.fitted(box_round([*box, low - reach, high + reach]), area, margin)
 
 
 def fit_frame(plant: Plant, area: QRectF) -> Frame:

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QTransform
 
 from dcflp_gui.drawing import strokes, symbols
-from dcflp_gui.drawing.geometry import Spans, outlines
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from solvers.arrays import Flags, Floats
 
@@ -20,20 +20,19 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     placement = scene.plant.project.placement
     strokes.fill_with(painter, palette.lane)
-    whole = np.zeros(1), np.ones(1)
-    [lane] = outlines(track, frame.knots, *whole, frame.lane_inside, frame.lane_outside)
-    # The lane is so pale that a stepped edge does not show while things move.
+    lane = frame.lane
+    # The lane and its bands are so pale that a stepped edge does not show while things move.
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     painter.drawPolygon(strokes.polygon(lane), Qt.FillRule.WindingFill)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if not scene.shows_arrows and scene.loads.any():
         _draw_flows_along(painter, scene)
-    elif scene.plant.style.shows_loads and scene.loads.any():
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    if scene.shows_arrows and scene.plant.style.shows_loads and scene.loads.any():
         _draw_band(painter, scene, frame.lane_width * scene.loads / scene.loads.max(), palette.load)
     if isinstance(scene, FloorScene):
         painter.setPen(strokes.pen(palette.faint_ink))
-        for edge in (frame.lane_inside, frame.lane_outside):
-            painter.drawPolyline(strokes.polygon(track.points(frame.knots, edge)))
+        for edge in np.split(lane, 2) if track.closed else [np.append(lane, lane[0])]:
+            painter.drawPolyline(strokes.polygon(edge))
     two_way = placement.kind.two_way
     count = max(4, int(track.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
     shares = (np.arange(count) + 0.5) / count
@@ -80,9 +79,10 @@ def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> Non
     depths = np.concatenate([np.roll(widths, 1), widths, between])
     along = np.argsort(shares, kind="stable")
     inner = track.points(shares[along], frame.lane_outside - depths[along])
-    outer = track.points(knots[::-1], frame.lane_outside)
     strokes.fill_with(painter, ink)
-    painter.drawPolygon(strokes.polygon(np.concatenate([inner, outer])), Qt.FillRule.WindingFill)
+    painter.drawPolygon(
+        strokes.polygon(np.concatenate([inner, frame.outer_edge[::-1]])), Qt.FillRule.WindingFill
+    )
 
 
 def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> None:

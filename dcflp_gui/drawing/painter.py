@@ -49,18 +49,20 @@ def draw_with_legend(painter: QPainter, scene: Scene, area: QRectF) -> None:
     draw_legend(painter, area, scene_entries(scene), scene.plant.style.palette)
 
 
-def draw_backdrop(painter: QPainter, scene: Scene, area: QRectF) -> None:
-    """The underlay, if there is one. It may take long, so previews do without it."""
-    underlay = scene.plant.project.floor.underlay
-    if isinstance(scene, FloorScene) and underlay is not None and underlay.is_shown:
-        draw_underlay(painter, underlay, scene.frame.view, area, scene.plant.style.palette)
+def draw_backdrop(
+    painter: QPainter, scene: Scene, area: QRectF, pixel_ratio: float | None = None
+) -> None:
+    """The underlay, if there is one: for a screen with this `pixel_ratio`, or else for print."""
+    underlay, style = scene.plant.project.floor.underlay, scene.plant.style
+    if isinstance(scene, FloorScene) and underlay and underlay.is_shown and style.shows_underlay:
+        draw_underlay(painter, underlay, scene.frame.view, area, style.palette, pixel_ratio)
 
 
 def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool = False) -> None:
     """A `draft` is one frame of a movement, in which a crowded picture gives up some finish."""
+    lane.draw_lane(painter, scene, visible, draft)
     if isinstance(scene, FloorScene):
         ground.draw_ground(painter, scene.plant, scene.frame.view, visible)
-    lane.draw_lane(painter, scene, visible, draft)
     lane.draw_empty_stations(painter, scene, visible)
     if scene.shows_arrows:
         _draw_flows(painter, scene, draft)

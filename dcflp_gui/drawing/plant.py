@@ -1,7 +1,7 @@
 """What a picture needs of a project whatever the layout: worked out once, not for each frame."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -34,6 +34,11 @@ class DrawingStyle:
     shows_loads: bool = True
     along_track: bool = True
     shows_grid: bool = False
+    shows_underlay: bool = True
+
+    def preview(self) -> "DrawingStyle":
+        """For a small picture that is painted often: with arrows, and with no underlay."""
+        return replace(self, along_track=False, shows_underlay=False)
 
 
 class Traffic:

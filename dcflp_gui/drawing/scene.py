@@ -220,7 +220,7 @@ class FloorScene(Scene):
     @cached_property
     def overlaps(self) -> list[Points]:
         """The patches of floor on which things collide."""
-        patches = overlaps(self.plant.project, self.layout, self.collisions)
+        patches = overlaps(self.collisions)
         return list(map(self.frame.view.pixels, patches))
 
     @property

@@ -54,6 +54,21 @@ def line_path(points: Points, starts: Flags) -> QPainterPath:
     return path
 
 
+def draw_shapes(
+    painter: QPainter, points: Points, starts: Flags, filled: Flags | None = None
+) -> None:
+    """Many outlines at once, with the brush in those whose points are `filled`, or else in all."""
+    outlines = line_path(points, starts)
+    areas = QPainterPath(outlines) if filled is None else line_path(points[filled], starts[filled])
+    areas.setFillRule(Qt.FillRule.WindingFill)
+    # Smoothing a fill is slow, and the outline hides its steps.
+    is_smooth = painter.testRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.fillPath(areas, painter.brush())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_smooth)
+    painter.strokePath(outlines, painter.pen())
+
+
 def within(points: Points, area: QRectF, margin: ArrayLike) -> Flags:
     """Which points lie in `area`, or within `margin` of it."""
     offsets = points - from_point(area.center())

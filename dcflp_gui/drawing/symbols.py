@@ -47,7 +47,7 @@ def draw_blocked(painter: QPainter, outline: Points, palette: Palette) -> None:
 
 def obstacle_style(painter: QPainter, palette: Palette) -> None:
     """Set pen and brush for an obstacle."""
-    painter.setPen(strokes.pen(palette.ink, 1.2, 0.8))
+    painter.setPen(strokes.pen(palette.ink, 1, 0.8))
     painter.setBrush(strokes.colour(palette.faint_ink, 0.45))
 
 
@@ -58,11 +58,12 @@ def draw_transfers(painter: QPainter, tips: ArrayLike, backs: ArrayLike, palette
     painter.fillPath(path, strokes.colour(palette.ink))
 
 
-def draw_collision(painter: QPainter, outline: Points, palette: Palette) -> None:
-    """The patch of floor that two things claim."""
-    painter.setPen(strokes.pen(palette.warning, 2))
+def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) -> None:
+    """The floor that two things claim."""
+    painter.setPen(strokes.pen(palette.warning))
     painter.setBrush(strokes.colour(palette.warning, 0.75))
-    painter.drawPolygon(strokes.polygon(outline))
+    for patch in patches:
+        painter.drawPolygon(strokes.polygon(patch))
 
 
 def station_style(painter: QPainter, palette: Palette) -> None:

@@ -26,7 +26,7 @@ OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
     Column("depth", "Depth", is_number=True): (
         lambda project: bool(project.floor) or any(machine.depth for machine in project.machines)
     ),
-    Column("side", "Side"): lambda project: bool(project.floor),
+    Column("side", "Track side"): lambda project: bool(project.floor),
     HELD: lambda project: any(machine.held for machine in project.machines),
     Column("position", "Listed at", is_number=True): (
         lambda project: project.listed.positions.free is not None and project.track.is_free

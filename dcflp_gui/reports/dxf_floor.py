@@ -52,7 +52,7 @@ def add_surroundings(space: Modelspace, project: Project, factor: float) -> None
     """The track's edges, and any obstacles and collisions, each on a layer of their own."""
     floor, layout = project.floor, project.layout
     assert floor.track is not None
-    patches = overlaps(project, layout, collisions(project, layout))
+    patches = overlaps(collisions(project, layout))
     for layer, colour, lines in (
         ("EDGES", 8, [(each.tolist(), False) for each in track_edges(floor.track)]),
         ("OBSTACLES", 8, [(each.points, each.closed) for each in floor.obstacles]),

@@ -54,7 +54,7 @@ def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> li
 class PlantPicture(QWidget):
     def __init__(self, style: DrawingStyle) -> None:
         super().__init__()
-        self._style = replace(style, shows_loads=False, flow_limit=FLOWS_IN_A_CARD)
+        self._style = replace(style.preview(), shows_loads=False, flow_limit=FLOWS_IN_A_CARD)
         self.project: Project | None = None
         self.setMinimumSize(260, 260)
 

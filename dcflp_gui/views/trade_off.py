@@ -137,7 +137,9 @@ class _Drawing(QWidget):
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 project = self.project
-                draw_plant(painter, QRectF(self.rect()), project, project.layout, self._style)
+                draw_plant(
+                    painter, QRectF(self.rect()), project, project.layout, self._style.preview()
+                )
 
 
 class _Preview(QWidget):

@@ -1,16 +1,19 @@
-"""Painting what lies on the floor under the track: the grid and the obstacles."""
+"""Painting what lies on the floor beside the machines: the grid and the obstacles."""
+
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes, symbols
-from dcflp_gui.drawing.floor.view import FloorView
+from dcflp_gui.drawing.floor.view import Box, FloorView, box_round
 from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.project.floor.floor import Floor
-from dcflp_gui.project.path import TrackPath
+from dcflp_gui.project.floor.floor import Floor, Obstacle
+from dcflp_gui.project.path import Points, TrackPath
+from solvers.arrays import Flags
 
 # In pixels: the widest step of a grid that follows the zoom, and the closest lines that are drawn.
 WIDEST_STEP, CLOSEST_LINES = 30.0, 6.0
@@ -49,21 +52,31 @@ def draw_grid(
 def _draw_obstacles(
     painter: QPainter, floor: Floor, view: FloorView, area: QRectF, palette: Palette
 ) -> None:
-    """An outline that goes round the whole track is a wall, and is not filled."""
     if not floor.obstacles:
         return
-    inner = None if floor.track is None else view.rectangle(floor.track.path.box)
+    points, starts, is_area = _outlines(floor.obstacles, floor.track and floor.track.path.box)
+    pixels = view.pixels(points)
     painter.save()
     painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
     symbols.obstacle_style(painter, palette)
-    for obstacle in floor.obstacles:
-        shape = strokes.polygon(view.pixels(obstacle.points))
-        if obstacle.closed and not (inner and shape.boundingRect().contains(inner)):
-            painter.drawPolygon(shape, Qt.FillRule.WindingFill)
-        else:
-            ends = obstacle.points[: obstacle.closed]
-            painter.drawPolyline(strokes.polygon(view.pixels([*obstacle.points, *ends])))
+    strokes.draw_shapes(painter, pixels, starts, is_area)
     painter.restore()
+
+
+@lru_cache(maxsize=2)
+def _outlines(obstacles: tuple[Obstacle, ...], inner: Box | None) -> tuple[Points, Flags, Flags]:
+    """All points, which of them begin an outline, and which bound an area.
+
+    An outline that goes round the whole track, whose box is `inner`, is a wall.
+    """
+    lines = [np.array([*each.points, *each.points[: each.closed]]) for each in obstacles]
+    is_area = [
+        each.closed and not (inner and box_round([*line, *inner]) == box_round(line))
+        for each, line in zip(obstacles, lines, strict=True)
+    ]
+    sizes, points = list(map(len, lines)), np.concatenate(lines)
+    starts = np.isin(np.arange(len(points)), np.cumsum(sizes) - sizes)
+    return points, starts, np.repeat(is_area, sizes)
 
 
 def draw_path(painter: QPainter, path: TrackPath, width: float, ink: str) -> None:

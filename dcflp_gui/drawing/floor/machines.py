@@ -15,18 +15,16 @@ LARGEST_MARK = 6.0
 def draw_machines(painter: QPainter, scene: FloorScene, visible: QRectF) -> None:
     palette, colours, prints = scene.plant.style.palette, scene.plant.colours, scene.prints
     seen = np.flatnonzero(strokes.within(prints.middles, visible, prints.lengths + prints.depths))
-    marked = scene.offenders | scene.selected
-    for colour in dict.fromkeys(colours):
+    rings, inks = prints.corners()[:, [0, 1, 2, 3, 0]], np.array(colours)[seen]
+    for colour in dict.fromkeys(inks.tolist()):
         painter.setPen(strokes.pen(colour))
         painter.setBrush(strokes.colour(strokes.blend(palette.paper, colour, TINT)))
-        for machine in seen.tolist():
-            if colours[machine] == colour:
-                painter.drawConvexPolygon(strokes.polygon(scene.blocks[machine]))
-    for machine in sorted(marked, key=scene.selected.__contains__):
-        ink = palette.selection if machine in scene.selected else palette.warning
+        own = rings[seen[inks == colour]]
+        strokes.draw_shapes(painter, own.ravel(), np.arange(own.size) % own.shape[1] == 0)
+    for marked, ink in ((scene.offenders, palette.warning), (scene.selected, palette.selection)):
         strokes.stroke_with(painter, ink, 2.5)
-        painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
+        for machine in marked:
+            painter.drawPolygon(strokes.polygon(rings[machine, :-1]))
     sizes = np.minimum(0.25 * np.minimum(prints.lengths, prints.depths), LARGEST_MARK)[seen]
     symbols.draw_transfers(painter, prints.transfers[seen], prints.backwards[seen] * sizes, palette)
-    for patch in scene.overlaps:
-        symbols.draw_collision(painter, patch, palette)
+    symbols.draw_collisions(painter, scene.overlaps, palette)

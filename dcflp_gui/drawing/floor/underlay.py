@@ -45,12 +45,17 @@ def prepare(underlay: Underlay) -> None:
 
 
 def draw_underlay(
-    painter: QPainter, underlay: Underlay, view: FloorView, area: QRectF, palette: Palette
+    painter: QPainter,
+    underlay: Underlay,
+    view: FloorView,
+    area: QRectF,
+    palette: Palette,
+    pixel_ratio: float | None,
 ) -> None:
-    """At once, and fine enough to print."""
+    """All steps at once."""
     painter.save()
     painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
-    for step in underlay_steps(underlay, view, area, palette, None):
+    for step in underlay_steps(underlay, view, area, palette, pixel_ratio):
         step(painter)
     painter.restore()
 

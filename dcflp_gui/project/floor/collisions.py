@@ -29,6 +29,7 @@ class Collision(NamedTuple):
     machines: tuple[int, ...]
     other: str
     text: str
+    own_shape: Any
     shapes: list[Any]
 
 
@@ -104,20 +105,19 @@ def collisions(project: Project, layout: Layout) -> list[Collision]:
     for one, thing in tree.query(boxes, "intersects").T.tolist():
         found.setdefault(((one,), things[thing]), []).append(tree.geometries[thing])
     return [
-        Collision(machines, other, f"{names[machines[0]]} collides with {other}", shapes)
-        for (machines, other), shapes in sorted(found.items(), key=lambda item: item[0])
+        Collision(pair, other, f"{names[pair[0]]} collides with {other}", boxes[pair[0]], shapes)
+        for (pair, other), shapes in sorted(found.items(), key=lambda item: item[0])
     ]
 
 
-def overlaps(project: Project, layout: Layout, found: list[Collision]) -> list[Points]:
+def overlaps(found: list[Collision]) -> list[Points]:
     """The outline of each patch of floor that these collisions are about; along a wall, a line."""
-    if not found or project.floor.track is None:
+    if not found:
         return []
     import shapely
 
-    boxes = rectangles(footprints(project, layout.positions), project.floor.track)
-    owners = [each.machines[0] for each in found for _ in each.shapes]
-    common = shapely.intersection(boxes[owners], [shape for each in found for shape in each.shapes])
+    own = [each.own_shape for each in found for _ in each.shapes]
+    common = shapely.intersection(own, [shape for each in found for shape in each.shapes])
     return [shapely.get_coordinates(part) @ [1, 1j] for part in shapely.get_parts(common)]
 
 

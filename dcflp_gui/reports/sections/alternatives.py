@@ -75,7 +75,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
     cost = figures.loaded_travel(project, project.layout)
     caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
     sentences = [f"This {own.kind.label.lower()} needs {travel(project, cost)}{caveat}."]
-    style, panels = replace(style, flow_limit=FLOWS_IN_A_PANEL, shows_loads=False), []
+    style, panels = replace(style.preview(), flow_limit=FLOWS_IN_A_PANEL, shows_loads=False), []
     for rival in sorted(others, key=lambda each: each.cost or 0.0):
         plant, name = rival.project, rival.kind.label
         if rival.cost is None:

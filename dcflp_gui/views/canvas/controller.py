@@ -138,7 +138,10 @@ class Controller(QObject):
     def add_machine_at(self, point: complex) -> None:
         try:
             if not self._stage.order:
-                self._edits.add_machine()
+                project = self._document.project
+                path = project.floor_path
+                share = path and path.locate(self._stage.floor_view.point(point))[0]
+                self._edits.add_machine_at(0, share and share * project.placement.length)
                 return
             scene = self._stage.scene
             behind = scene.order.index(machine_behind(scene, point))

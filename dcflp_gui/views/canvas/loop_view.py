@@ -8,7 +8,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
     QLabel,
-    QSizePolicy,
     QToolBar,
     QToolButton,
     QVBoxLayout,
@@ -53,10 +52,10 @@ class LoopView(QWidget):
         self.grid = QAction("Grid", self, checkable=True)
         self.tools = QToolBar(orientation=Qt.Orientation.Vertical, iconSize=QSize(18, 18))
         self.tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for action in self.canvas.toolbox.actions.values():
-            self.tools.addAction(action)
-            button = self.tools.widgetForAction(action)
-            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.tools.addActions(list(self.canvas.toolbox.actions.values()))
+        if (column := self.tools.layout()) is not None:
+            for item in filter(None, map(column.itemAt, range(column.count()))):
+                item.setAlignment(Qt.AlignmentFlag.AlignLeft)
         self._grid_button = _button(self.grid)
         self._along_button = _button(self.along_track)
         self._band_button = _button(self.load_band)

@@ -66,7 +66,7 @@ class FloorPanel(LivePanel):
         if project.floor is not self._shown:  # Or a run would wipe what is being typed.
             self._show(project.floor)
         if project.floor.track is None:
-            self.status.say("No track is drawn yet: use Draw track above the drawing.", "faint")
+            self.status.say("No track is drawn yet: use Draw track, beside the drawing.", "faint")
         elif project.floor_path is None:
             self.status.say("The drawn track is in use on free track and stations.", "faint")
         elif warning := collision_warning(project, project.layout):

@@ -71,7 +71,9 @@ class Floor(QWidget):
 
     def _paint_still(self) -> tuple[Scene, QPixmap]:
         palette, area = colours(), QRectF(self.rect())
-        style = replace(self._style, palette=palette, flow_limit=0, shows_loads=False)
+        style = replace(
+            self._style, palette=palette, flow_limit=0, shows_loads=False, along_track=False
+        )
         plant = Plant(self._project, style)
         frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
         scene = Scene.of(plant, frame, self._project.layout)
@@ -80,7 +82,9 @@ class Floor(QWidget):
         picture.fill(strokes.colour(palette.paper))
         with QPainter(picture) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            draw_backdrop(painter, scene, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
+            draw_backdrop(
+                painter, scene, area.adjusted(0, 0, 0, -LEGEND_HEIGHT), self.devicePixelRatio()
+            )
             draw_scene(painter, scene, area)
             draw_legend(painter, area, vehicle_entries(palette), palette)
         return scene, picture
