@@ -46,7 +46,8 @@ class MoveTable(QAbstractTableModel):
             steps = _steps(entry.project, entry.comparison.baseline, entry.layout)
             for machine in entry.layout.order:
                 if shift := float(entry.comparison.shifts[machine]):
-                    way = f"{entry.length(abs(shift))} {track_words.way(placement, shift)}"
+                    way = track_words.way(placement, shift, on_floor=bool(entry.project.floor_path))
+                    way = f"{entry.length(abs(shift))} {way}"
                     name = entry.project.machines[machine].name
                     machines.append(machine)
                     places = f"{before[machine]} → {after[machine]}"

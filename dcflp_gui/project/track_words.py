@@ -29,9 +29,9 @@ def direction(project: Project) -> str:
     return "clockwise" if placement.kind.closed else "to the right"
 
 
-def way(placement: Placement, shift: float) -> str:
-    """Of a machine that moves."""
-    is_row = not (placement.kind.closed or isinstance(placement, CellPlant))
+def way(placement: Placement, shift: float, *, on_floor: bool = False) -> str:
+    """Of a machine that moves. On a floor, a row may run any way."""
+    is_row = not (on_floor or placement.kind.closed or isinstance(placement, CellPlant))
     back, forward = ("left", "right") if is_row else ("back", "forward")
     return forward if shift > 0 else back
 
@@ -47,13 +47,14 @@ def ride(project: Project) -> str:
     return "distance the shorter way round" if kind.two_way else f"{direction(project)} distance"
 
 
-def zero(placement: Placement) -> str:
+def zero(project: Project) -> str:
     """Where position 0 is."""
+    placement = project.placement
     if isinstance(placement, CellPlant | GatedTrack):
         return "the cell's gate"
     if placement.has_origin and not placement.has_positions:
         return "the origin's centre"
-    return "the track's zero" if placement.kind.closed else "the left end"
+    return "the track's zero" if placement.kind.closed or project.floor_path else "the left end"
 
 
 def places_text(project: Project) -> str:
@@ -64,7 +65,7 @@ def places_text(project: Project) -> str:
         return "A place is the number of a station, counted by position from 1."
     if placement.has_origin:
         return f"Places count {direction(project)} from the origin, which has 1."
-    return "Places count from the left, from 1."
+    return f"Places count from {zero(project) if project.floor_path else 'the left'}, from 1."
 
 
 def counting_text(project: Project, positions: str) -> str:
@@ -76,12 +77,12 @@ def counting_text(project: Project, positions: str) -> str:
             "right on a row."
         )
     if isinstance(placement, Stations):
-        return f"{positions.capitalize()} count {direction(project)} from {zero(placement)}."
+        return f"{positions.capitalize()} count {direction(project)} from {zero(project)}."
     if not placement.has_origin:
-        return f"Places and {positions} count from the left end."
+        return f"Places and {positions} count from {zero(project)}."
     if placement.has_positions:
         way = direction(project)
-        return f"Places count {way} from {origin}, and {positions} from {zero(placement)}."
+        return f"Places count {way} from {origin}, and {positions} from {zero(project)}."
     return f"Places and {positions} count clockwise from {origin}."
 
 

@@ -54,7 +54,9 @@ def place_fields(project: Project, comparison: Comparison | None) -> list[Field]
 def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> Field:
     """How far, and which way, each machine moves along this track."""
     cells = [
-        f"{distance} {track_words.way(track, shift)}" if shift else "stays"
+        f"{distance} {track_words.way(track, shift, on_floor=bool(project.floor_path))}"
+        if shift
+        else "stays"
         for shift, distance in zip(shifts, aligned(list(map(abs, shifts))), strict=True)
     ]
     return Field(Column("Move", (), project.settings.length_unit).title, cells, is_number=True)

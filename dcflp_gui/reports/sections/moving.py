@@ -138,7 +138,7 @@ def _counting(project: Project) -> str:
     placement = project.placement
     if placement.track.stations:
         return "From and To are stations."
-    zero = track_words.zero(placement)
+    zero = track_words.zero(project)
     if placement.has_origin and not placement.has_positions:
         zero = f"the centre of “{project.names[project.origin]}”"
     return f"From and To are centres, measured {track_words.direction(project)} from {zero}."

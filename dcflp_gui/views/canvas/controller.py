@@ -139,9 +139,9 @@ class Controller(QObject):
         try:
             if not self._stage.order:
                 project = self._document.project
-                path = project.floor_path
-                share = path and path.locate(self._stage.floor_view.point(point))[0]
-                self._edits.add_machine_at(0, share and share * project.placement.length)
+                path, at = project.floor_path, self._stage.floor_view.point(point)
+                position = path.locate(at)[0] * project.placement.length if path else None
+                self._edits.add_machine_at(0, position)
                 return
             scene = self._stage.scene
             behind = scene.order.index(machine_behind(scene, point))

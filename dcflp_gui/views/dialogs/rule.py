@@ -82,7 +82,7 @@ class RuleDialog(FormDialog):
         placement = project.placement
         words = {
             "places": track_words.places_text(project),
-            "zero": track_words.zero(placement),
+            "zero": track_words.zero(project),
             "round": ", both ways round" * placement.kind.closed,
         }
         self.meaning.setText(KINDS[kind].meaning.format(**words))
