@@ -11,9 +11,9 @@ from PySide6.QtGui import QFont
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
-from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.comparison import Comparison, value_change
 from dcflp_gui.project.figures import Driving
-from dcflp_gui.project.goals import has_own_value, measure_of, score
+from dcflp_gui.project.goals import measure_of, score
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import peak_heading
@@ -92,6 +92,10 @@ def _value(entry: Entry) -> str:
     return measure_of(project).text(project, score(project, entry.layout, travel).value)
 
 
+def _value_change(entry: Entry, comparison: Comparison) -> str:
+    return value_change(entry.project, comparison, entry.layout).signed
+
+
 class Column(NamedTuple):
     """A column that `warns` is marked where vehicles drive further despite a saving."""
 
@@ -127,7 +131,14 @@ COLUMNS = {
         _compared(lambda entry, comparison: comparison.payback_time or NOTHING),
         is_shown=lambda project: project.has_move_costs and project.has_prices,
     ),
-    "value": Column("{goal}", "What Optimize makes least", _value, is_shown=has_own_value),
+    "value": Column("{goal}", "What Optimize makes least", _value),
+    "value_change": Column(
+        "Change",
+        "Against the baseline",
+        _compared(_value_change, "baseline"),
+        warns=True,
+        is_shown=lambda project: not measure_of(project).is_share,
+    ),
     "standing": Column("Verdict", "How good it is known to be", lambda entry: entry.standing),
     "driven": Column(
         "Driven travel",

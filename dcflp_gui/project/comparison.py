@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from dcflp_gui.project import figures
-from dcflp_gui.project.goals import moving_cost
+from dcflp_gui.project.goals import moving_cost, score
 from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.payback import Payback, payback
@@ -120,6 +120,12 @@ class Comparison:
             f"Loaded travel falls by {percent_text(self.loaded.share)}, but {cause}, "
             f"so vehicles would drive {percent_text(self.driven.share)} further."
         )
+
+
+def value_change(project: Project, comparison: Comparison, layout: Layout) -> Change:
+    """In the goal's value, from the baseline to the `layout` that the comparison is about."""
+    before = score(project, comparison.baseline, comparison.loaded.before)
+    return Change(before.value, score(project, layout, comparison.loaded.after).value)
 
 
 def against_baseline(

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
-from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.comparison import Comparison, value_change
 from dcflp_gui.project.goals import (
     broken_limits,
     has_own_value,
@@ -81,6 +81,13 @@ def _headline(project: Project, comparison: Comparison | None, standing: Verdict
     money, needs = comparison.payback, f"{loaded.text} loaded travel"
     if project.goal.counts_peak and comparison.peak.saved:
         needs = f"{comparison.peak.text} peak load and {needs}"
+    if measure_of(project).is_share:
+        change = value_change(project, comparison, project.layout)
+        before, after = (value_text(project, each) for each in (change.before, change.after))
+        return (
+            f"{subject} is at most {after} from the best in any demand, and {name} {before}. "
+            f"On average it needs {needs}."
+        )
     if money.is_outweighed:
         return f"{subject} does not pay: against {name}, it {money.saving_text} in all."
     text = f"{subject} needs {needs} {'than' if loaded.saved else 'as'} {name}"

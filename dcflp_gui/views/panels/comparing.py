@@ -20,7 +20,7 @@ from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
 from dcflp_gui.views.theme import colours
 
 PREVIEW_FLOWS = 15
-MOVE_COLUMN_DIGITS = (8, 15, 12)
+ROWS_MEASURED = 50
 
 
 class _Preview(QWidget):
@@ -55,9 +55,7 @@ class ComparisonPanel(LivePanel):
     def __init__(self, document: Document, layouts: LayoutsPanel) -> None:
         super().__init__(document)
         self._layouts = layouts
-        self.view = layouts.new_view(
-            "loaded", "change", "saving", "moved", "payback", "value", "standing"
-        )
+        self.view = layouts.new_view("loaded", "change", "saving", "moved", "payback", "standing")
         self.heading = Label(bold=True)
         self.heading.setMargin(6)
         self.warning = Label()
@@ -105,12 +103,15 @@ class ComparisonPanel(LivePanel):
         tidy_table(moves)
         moves.verticalHeader().hide()
         moves.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        for section, digits in enumerate(MOVE_COLUMN_DIGITS, start=1):
-            moves.setColumnWidth(section, digits * self.fontMetrics().horizontalAdvance("0"))
+        moves.horizontalHeader().setResizeContentsPrecision(ROWS_MEASURED)
+        for section in range(1, self.moves.columnCount()):
+            moves.horizontalHeader().setSectionResizeMode(
+                section, QHeaderView.ResizeMode.ResizeToContents
+            )
         sides = QSplitter(childrenCollapsible=False)
         sides.addWidget(moves)
         sides.addWidget(self._preview)
-        sides.setSizes([520, 480])
+        sides.setSizes([560, 440])
         lower = QWidget()
         column = QVBoxLayout(lower)
         column.setContentsMargins(0, 0, 0, 0)

@@ -84,7 +84,7 @@ class LayoutsPanel(QWidget):
         self._document, self._actions = document, actions
         self.table = LayoutTable(document, figures)
         self._choice = QItemSelectionModel(self.table, self)
-        self.view = self.new_view("loaded", "change")
+        self.view = self.new_view("value", "value_change")
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)

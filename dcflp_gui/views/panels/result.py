@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import NOTHING
-from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.comparison import Comparison, value_change
 from dcflp_gui.project.figures import broken_rules, misfits
 from dcflp_gui.project.goals import (
     broken_limits,
@@ -78,10 +78,9 @@ def _detail(project: Project, found: Verdict) -> str:
     return f"The last run found a layout with {value_text(project, run.reached)}."
 
 
-def _against_baseline(project: Project, comparison: Comparison, value: float) -> tuple[str, str]:
+def _against_baseline(project: Project, comparison: Comparison) -> tuple[str, str]:
     """The goal's value against the baseline's, and its tone. A gain that costs money has none."""
-    before = comparison.loaded.before
-    change = Change(score(project, comparison.baseline, before).value, value)
+    change = value_change(project, comparison, project.layout)
     tone = "gain" if change.saved > 0 else "warning" if change.saved else "faint"
     text = change.against(comparison.name)
     if change.saved and measure_of(project).is_share:
@@ -158,7 +157,7 @@ class ResultPanel(LivePanel):
             self.saving.say("")
             self.money.say("Keep a layout to measure savings against it.")
             return
-        self.saving.say(*_against_baseline(project, comparison, value))
+        self.saving.say(*_against_baseline(project, comparison))
         self.money.say(comparison.saving_text)
 
     def _show_fact(self, name: str, text: str) -> None:

@@ -73,9 +73,10 @@ class ProgressChart(Chart):
         # A value holds until the next one, and the last until the end of the run.
         seconds = np.append(np.repeat(trace.seconds, 2)[1:], end)
         pen = self.graphs.mkPen(ink, width=2, style=style)
-        self.plot.plot(seconds, np.repeat(trace.values, 2), pen=pen, antialias=True)
+        values = np.multiply(trace.values, 100 if MEASURES[self.project.goal.name].is_share else 1)
+        self.plot.plot(seconds, np.repeat(values, 2), pen=pen, antialias=True)
         if style is Qt.PenStyle.SolidLine:
-            dot = self.graphs.ScatterPlotItem([end], trace.values[-1:], size=7, pen=None, brush=ink)
+            dot = self.graphs.ScatterPlotItem([end], values[-1:], size=7, pen=None, brush=ink)
             self.plot.addItem(dot)
 
 
