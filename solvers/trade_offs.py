@@ -51,6 +51,7 @@ class _Figure(NamedTuple):
     limited: Callable[[Goal, float], Goal]
     below: Callable[[float], float]
     spread: Callable[[float, float], list[float]]
+    is_count: bool = False
 
 
 FIGURES = {
@@ -72,6 +73,7 @@ FIGURES = {
                 for each in np.geomspace(1, max(high - low, 1), 2 * FIRST_POINTS)
             }
         ),
+        is_count=True,
     ),
 }
 
@@ -140,18 +142,31 @@ class _Front:
             self.failure = first
             return first.status == Status.INFEASIBLE
         self._seek_least_figure(END_SHARE * seconds)
-        span = POINT_SHARE * seconds
-        for limit in self._figure.spread(self._of(self.points[0]), self._of(self.points[-1])):
-            if not (stages.has_ended or self._is_settled(limit)):
-                self._solve(limit, span)
+        span = self._sketch(POINT_SHARE * seconds, END_SHARE * seconds)
         while not (self._is_complete() or stages.has_ended):
-            for limit in self._limits():
+            for limit in self._counts() if self._figure.is_count else self._limits():
                 if not (stages.has_ended or self._is_settled(limit)):
                     self._solve(limit, span if limit < math.inf else 2 * span)
             span *= 2
             if not (self._reaches_least_figure() or stages.has_ended):
                 self._seek_least_figure(2 * span)
         return self._is_complete()
+
+    def _sketch(self, span: float, longest: float) -> float:
+        """Points across the whole range, coarse to fine. Returns the seconds that one needs."""
+        limits = self._figure.spread(self._of(self.points[0]), self._of(self.points[-1]))
+        for limit in (*limits[3::4], *limits[1::4], *limits[::2]):
+            if not (self._stages.has_ended or self._is_settled(limit)):
+                known = self._layouts.keys()
+                self._solve(limit, span)
+                if self._layouts.keys() == known and not self._is_settled(limit):
+                    span = min(2 * span, longest)
+        return span
+
+    def _counts(self) -> list[float]:
+        """No limit, and then from the tightest up: few moves matter most, and are proven first."""
+        fewest, most = (int(self._of(self.points[end])) for end in (0, -1))
+        return [math.inf, *range(fewest, most)]
 
     def _of(self, result: Result) -> float:
         return self._figure.of(result) or 0.0

@@ -128,7 +128,8 @@ class Curve:
             each for each in points if before - each.travel >= MOST_OF_THE_GAIN * whole.saved
         )
         first, last = (self.axis.text(project, each.figure) for each in (enough, points[-1]))
-        text = f"The whole gain, {whole.text} loaded travel, takes {last}."
+        gain = "The whole gain" if points[-1].is_proven else "The largest gain found"
+        text = f"{gain}, {whole.text} loaded travel, takes {last}."
         if enough is points[-1]:
             return text
         share = percent_text((before - enough.travel) / whole.saved)

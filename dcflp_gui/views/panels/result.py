@@ -70,7 +70,8 @@ def _detail(project: Project, found: Verdict) -> str:
     if project.goal_lack:
         return sentence(project.goal_lack.cause)
     if run is None:
-        outdated = "The data has changed since the last run. " if project.last_run else ""
+        what = "The data" if project.goal.is_plain else "The goal or the data"
+        outdated = f"{what} has changed since the last run. " if project.last_run else ""
         return f"{outdated}Press Optimize to find the best layout."
     if found.optimized:
         method = METHODS[run.method].label if run.method in METHODS else run.method
