@@ -12,11 +12,13 @@ from dcflp_gui.project.project import Project
 from solvers.layout import Layout
 
 HEADINGS = ("Machine", "Place", "Moves", "Step")
+# For more machines, the steps take long enough to be felt, and are left to the report.
+MOST_SEQUENCED = 500
 
 
 def _steps(project: Project, before: Layout, after: Layout) -> dict[int, str]:
     """For each machine that moves: 2, or 1 park, 3. Cells have no common sequence."""
-    if project.cells:
+    if project.cells or len(project.machines) > MOST_SEQUENCED:
         return {}
     sequence = move_sequence(project.placement, before, after, project.move_costs)
     texts: dict[int, str] = {}

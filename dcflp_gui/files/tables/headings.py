@@ -66,7 +66,6 @@ _TOTALS = phrases(vocabulary.TOTALS)
 _BESIDE_TOTALS = phrases(vocabulary.BESIDE_TOTALS)
 _COUNT_UNITS = phrases(vocabulary.COUNT_UNITS)
 _PERIOD_NAMES = phrases(", ".join([vocabulary.PERIOD_NAMES, *vocabulary.MONTHS]))
-_CURRENCIES = ("eur", "euro", "usd", "gbp", "chf")
 _LENGTH_UNITS = {
     spelling: unit
     for unit, spellings in vocabulary.LENGTH_UNITS.items()
@@ -255,7 +254,7 @@ def is_listed_as(cell: Cell, role: str) -> bool:
     """Whether the vocabulary has this heading under that role, if only as a second meaning."""
     if entries := vocabulary.SECOND_MEANINGS.get(role):
         parts = words(BRACKETS.sub(" ", text_of(cell)))
-        has_unit = len(parts) > 1 and parts[-1] in (*_LENGTH_UNITS, *_CURRENCIES)
+        has_unit = len(parts) > 1 and parts[-1] in (*_LENGTH_UNITS, *vocabulary.CURRENCIES)
         return " ".join(parts[:-1] if has_unit else parts) in phrases(entries)
     return phrase(BRACKETS.sub(" ", text_of(cell))) in phrases(vocabulary.ROLES.get(role, ""))
 

@@ -30,6 +30,7 @@ _TYPOGRAPHIC = str.maketrans("−’", "-'")
 _DASHES = "-‐‑‒–—―−－"
 _UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
 _COUNT_UNITS = phrases(vocabulary.COUNT_UNITS)
+_CURRENCY = re.compile(rf"\s*(?:[€$£¥]|{'|'.join(vocabulary.CURRENCIES)})\s*", re.IGNORECASE)
 MOST_REMEMBERED = 100_000
 # A total that was not brought up to date is taken to be at least this share of the true one.
 STALE_SHARE = 0.75
@@ -38,6 +39,11 @@ STALE_SHARE = 0.75
 def is_blank(cell: Cell) -> bool:
     """Empty, or a dash for nothing."""
     return isinstance(cell, str) and not cell.strip(_DASHES)
+
+
+def without_currency(cell: Cell) -> Cell:
+    """1,200 for $1,200 or 1,200 EUR."""
+    return _CURRENCY.sub("", cell) if isinstance(cell, str) and not is_number(cell) else cell
 
 
 def readings(text: str) -> tuple[float | None, float | None]:

@@ -10,7 +10,7 @@ from dcflp_gui.files.tables.bodies import ROWS_REMEMBERED
 from dcflp_gui.files.tables.columns import NUMBER_ROLES
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import is_total
-from dcflp_gui.files.tables.numbers import Numbers, is_blank
+from dcflp_gui.files.tables.numbers import Numbers, is_blank, without_currency
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import words
 from dcflp_gui.project.wording import names_text
@@ -119,8 +119,9 @@ def read_numbers(
     """The sum of the columns with this role. `meaning` says what a record's number is, by index."""
 
     def read(column: int) -> Floats:
+        cells = table.sheet.column(column, table.rows)
         return numbers.read(
-            table.sheet.column(column, table.rows),
+            list(map(without_currency, cells)) if role == "move_cost" else cells,
             lambda index: (table.rows[index], column, meaning(index)),
             zero_allowed=zero_allowed,
         )

@@ -200,6 +200,8 @@ SIDES = {
     "inside": "inside, in, inner, innen, intérieur, interior, interno",
 }
 
+CURRENCIES = ("euro", "eur", "usd", "gbp", "chf")
+
 # With one of these words or phrases in it, a heading cannot have that role.
 RULED_OUT = {
     "quantity": """base quantity, base qty, base amount, base units, basic quantity, basis,

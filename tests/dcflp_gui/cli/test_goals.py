@@ -70,3 +70,12 @@ def test_regret_is_stated_as_a_share(dcflp, gearbox):
     out = " ".join(dcflp("solve", gearbox, *flags).out.split())
     assert "Regret: 0.0 %" in out
     assert "Proven optimal" in out
+
+
+def test_move_costs_come_from_the_machine_list_with_their_currency(dcflp, tmp_path):
+    """Swapping B and C cuts the ride from 5 m to 2 m, which saves 3,000."""
+    machines, flows = tmp_path / "machines.csv", tmp_path / "flows.csv"
+    machines.write_text("Machine;Length;Move cost\nA;2;\nB;3;1.200,50 €\nC;2;EUR 300\n", "utf-8")
+    flows.write_text("From,To,Trips\nA,C,100\n")
+    flags = ("--machines", machines, "--goal", "money", "--price", 10, "--move-cost", 7, "--json")
+    assert dcflp("solve", flows, *flags).json["value"] == 10 * 100 * 2 + 1200.5 + 300

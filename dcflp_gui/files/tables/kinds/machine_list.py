@@ -47,9 +47,10 @@ def _positions(table: Table, role: str, context: Context) -> list[float | None]:
 
 
 def _move_costs(table: Table, role: str, context: Context) -> list[float | None]:
-    """Words such as high and low are no fault, unless a goal is asked for."""
-    is_meant = context.options.given("goal") or mostly_numbers(table.cells(role))
-    return _optional_numbers(table, role, context, is_meant=bool(is_meant))
+    """Words such as high and low are no fault, unless the goal money is asked for."""
+    return _optional_numbers(
+        table, role, context, is_meant=context.options.given("goal") == "money"
+    )
 
 
 def _optional_numbers(
@@ -66,7 +67,8 @@ def _optional_numbers(
     except InputError as error:
         if is_meant:
             raise
-        context.feedback.note(f"The column of {what}s is not used. {error}.")
+        tell = context.feedback.warn if mostly_numbers(table.cells(role)) else context.feedback.note
+        tell(f"The column of {what}s is not used. {error}.")
         given = {}
     return [given.get(row) for row in table.rows]
 
