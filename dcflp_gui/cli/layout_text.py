@@ -38,9 +38,9 @@ def print_layout(project: Project, facts: Facts) -> None:
             loaded += f", {comparison.loaded.against(name)}"
         saving = _money_facts(project, comparison)
         if comparison.warning:
-            limit = comparison.remedy
-            remedy = "" if limit is None else f" Prevent that with --max-peak {limit:.12g}"
-            saving.append(("Warning", comparison.warning + remedy))
+            saving.append(("Warning", comparison.warning))
+        if comparison.remedy is not None:
+            saving.append(("Remedy", f"solve with --max-peak {comparison.remedy:.12g}"))
         if comparison.driven.saved:
             driven += f", {comparison.driven.against(name)}"
     own = [

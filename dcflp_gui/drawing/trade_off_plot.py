@@ -20,6 +20,8 @@ DOT_RADIUS, REACH, LINE, LONGEST_NAME = 4.5, 16.0, 16.0, 130.0
 TICKS_APART = QPointF(64, 44)
 # Beside the points, as a share of their range.
 MARGIN = 0.08
+# Layouts further from the compromises than this many times their range are off the scale.
+FURTHEST = 3.0
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,12 @@ class TradeOffPlot:
     area: QRectF
 
     def spot_of(self, point: Point) -> QPointF:
-        return self._spot(point.figure, point.travel)
+        """A layout that is off the scale stands at its edge."""
+        spot, frame = self._spot(point.figure, point.travel), self._frame
+        return QPointF(
+            min(max(spot.x(), frame.left()), frame.right()),
+            min(max(spot.y(), frame.top()), frame.bottom()),
+        )
 
     def point_at(self, spot: QPointF) -> Point | None:
         """The nearest within reach. Where two share a spot, the compromise."""
@@ -66,8 +73,11 @@ class TradeOffPlot:
 
     @cached_property
     def _ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
-        every = [*self.points, *self.own]
-        return _range([each.figure for each in every]), _range([each.travel for each in every])
+        points, own = self.points, self.own
+        return (
+            _range([each.figure for each in points], [each.figure for each in own]),
+            _range([each.travel for each in points], [each.travel for each in own]),
+        )
 
     @cached_property
     def _travel_ticks(self) -> list[float]:
@@ -105,25 +115,32 @@ class TradeOffPlot:
         _write(painter, below, ink, frame.center().x(), area.bottom() - 0.7 * LINE, 0.5)
 
     def _draw_own(self, painter: QPainter, palette: Palette) -> None:
-        """Layouts on one spot share a label. A label that would cover another goes above it."""
+        """Layouts on one spot share a label. A label that would cover another goes below it."""
         names: dict[tuple[int, int], tuple[QPointF, list[str]]] = {}
         for point in self.own:
             spot = self.spot_of(point)
             names.setdefault((round(spot.x()), round(spot.y())), (spot, []))[1].append(point.name)
         taken: list[QRectF] = []
+        frame = self._frame
         for spot, here in names.values():
             strokes.stroke_with(painter, palette.outgoing, 1.5)
             reach = 2.1 * DOT_RADIUS
             corners = [(reach, 0.0), (0.0, reach), (-reach, 0.0), (0.0, -reach)]
             painter.drawPolygon(QPolygonF([spot + QPointF(*corner) for corner in corners]))
             text = strokes.shortened(", ".join(here), _metrics(), LONGEST_NAME)
+            if spot.x() in (frame.left(), frame.right()) or spot.y() in (
+                frame.top(),
+                frame.bottom(),
+            ):
+                text += " (off the scale)"
             box = QRectF(spot.x() + reach, spot.y() - reach - LINE / 2, _width(text), LINE - 3)
             if box.right() > self.area.right():
                 box.moveRight(spot.x() - reach)
+            box.moveTop(max(box.top(), frame.top()))
             while any(map(box.intersects, taken)):
-                box.translate(0, -LINE / 2)
+                box.translate(0, LINE / 2)
             taken.append(box)
-            if box.top() >= self.area.top() + LINE:
+            if box.bottom() <= frame.bottom():
                 _write(painter, text, palette.outgoing, box.left(), box.center().y())
 
     def _draw_key(self, painter: QPainter, palette: Palette) -> None:
@@ -161,7 +178,13 @@ def _with_unit(name: str, unit: str) -> str:
     return strokes.shortened(f"{name} ({unit})" if unit else name, _metrics(), 1.3 * LONGEST_NAME)
 
 
-def _range(values: Sequence[float]) -> tuple[float, float]:
+def _range(compromises: Sequence[float], others: Sequence[float]) -> tuple[float, float]:
+    """All of them, but for `others` that would squeeze the compromises into a corner."""
+    if len(compromises) > 1:
+        low, high = min(compromises), max(compromises)
+        room = FURTHEST * (high - low)
+        others = [each for each in others if low - room <= each <= high + room]
+    values = [*compromises, *others]
     low, high = min(values), max(values)
     spread = high - low if high - low > 1e-9 * high else high or 1.0
     return low - MARGIN * spread, high + MARGIN * spread

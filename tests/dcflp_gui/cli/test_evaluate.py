@@ -19,7 +19,10 @@ def odd_plant(tmp_path):
 def test_json_gives_cost_length_and_the_load_after_each_machine(dcflp, gearbox):
     assert dcflp("evaluate", gearbox, "--order", OPTIMUM, "--json").json == {
         "order": OPTIMUM.split(","),
+        "positions": [0, 3.25, 6.75, 10.6, 14, 16.9, 20, 26, 31.5],
         "cost": 152675,
+        "peak_load": 5569,
+        "moved": 6,
         "loop_length": 35,
         "loads": [5569] * 6 + [2753] * 3,
     }
@@ -63,7 +66,10 @@ def test_names_are_printed_as_text_and_cannot_steer_the_terminal(dcflp, odd_plan
 
 def test_the_saving_comes_with_its_money_and_its_warning(dcflp, gearbox):
     lines = dcflp("evaluate", gearbox, "--order", OPTIMUM).out.splitlines()
-    travel, money, warning, _, vehicles, _ = (" ".join(line.split()) for line in lines[-6:])
+    travel, money, moving, _, warning, *_, vehicles, _ = (
+        " ".join(line.split()) for line in lines[-9:]
+    )
+    assert moving == "Cost of moving: 23,500 €"
     assert travel == "Loaded travel: 152,675 m per month, 12.1 % less than “As-is”"
     assert money == "Money saved: 418.62 € per month"
     assert warning.endswith("vehicles would drive 5.4 % further.")
