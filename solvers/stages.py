@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from solvers.cells.parts import parts_of
+from solvers.errors import InputError
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
 from solvers.methods import plan_for
@@ -164,8 +165,14 @@ class Stages:
 def check_method(problem: Problem, method: str) -> None:
     """Refuse a method that cannot take this problem, before any stage takes time."""
     if problem.cells:
-        for variants in parts_of(problem):
-            check_method(variants[0].problem, method)
+        names = [f"the cell {cell.name or index}" for index, cell in enumerate(problem.cells)]
+        for name, (part, *_) in zip([*names, "the main track"], parts_of(problem), strict=True):
+            try:
+                check_method(part.problem, method)
+            except InputError as error:
+                is_gated = name != "the main track" and None in part.sources
+                gate = ", whose gate is held at its left end as by a rule" * is_gated
+                raise InputError(f"for {name}{gate}, {error}") from None
         return
     packing = exact_packing(problem)
     plan_for(method, packing.packed if packing else problem)

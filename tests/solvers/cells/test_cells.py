@@ -173,3 +173,9 @@ def test_a_problem_keeps_its_cells_in_a_child_process():
 def test_what_does_not_fall_apart_by_cell_is_refused(changes, message):
     with pytest.raises(InputError, match=message):
         Problem(np.ones(3), np.ones((3, 3)), **{"cells": [Cell([0, 1]), Cell([2])]} | changes)
+
+
+def test_a_method_that_cannot_take_a_cell_names_it():
+    cells = [Cell([0, 1], "row", name="Line"), Cell([2])]
+    with pytest.raises(InputError, match="for the cell Line, whose gate is held"):
+        solve(Problem(np.ones(3), np.ones((3, 3)), cells=cells), "tabu")
