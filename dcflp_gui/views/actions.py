@@ -115,7 +115,7 @@ ACTIONS = {
     ),
     "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation", "Advanced"),
     "certify": Row("Optimize with a c&ertificate…", "", (), "Write a proof that anyone can check"),
-    "verify": Row("Veri&fy a certificate…"),
+    "verify": Row("Verif&y a certificate…"),
     "rule_cost": Row(
         "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
     ),

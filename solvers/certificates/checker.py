@@ -212,10 +212,10 @@ def check(file: dict[str, Any], watch: Callable[[float], object]) -> tuple[bool,
 
 
 def verdict(plant: Plant, cost: Fraction, claim: Fraction) -> tuple[bool, str]:
-    if claim >= cost:
-        return True, f"Proven: the order is optimal, at a cost of {shown(cost)}."
-    if plant.is_stepless(cost) and claim >= cost - cost / 10**9:
-        return True, f"Proven within 1e-9 (no cost step): the order is optimal, at {shown(cost)}."
+    optimal = f"the order is optimal{' under its rules' * bool(plant.rows)}, at a cost of"
+    if claim >= cost or (plant.is_stepless(cost) and claim >= cost - cost / 10**9):
+        tolerance = " within 1e-9, as the data has no cost step" if claim < cost else ""
+        return True, f"Proven{tolerance}: {optimal} {shown(cost)}."
     return False, f"Only a bound is proven: {shown(claim)}. The order costs {shown(cost)}."
 
 

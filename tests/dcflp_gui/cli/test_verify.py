@@ -15,6 +15,7 @@ def test_a_certificate_is_written_beside_the_answer_and_verified(dcflp, samples,
     assert file["cost"] == dcflp("solve", *plant, "--json").json["cost"]
     verified = dcflp("verify", path)
     assert verified.status == 0 and verified.out.strip() in solved.err
+    assert "under its rules" in verified.out
 
 
 def test_a_bound_is_said_to_be_one(dcflp, symmetric_file, tmp_path):
