@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from solvers.arrays import Flags, Floats, Longs
 from solvers.conditions import Condition
 from solvers.layout import Layout
+from solvers.run import Halted
 from solvers.subsets.steps import Steps
 from solvers.subsets.tallies import Criteria
 
@@ -59,11 +60,17 @@ class PrefixSearch:
         marks = np.full((1, len(self._conditions)), SETTLED)
         moves, states = np.zeros((1, 0), dtype=np.int8), np.zeros(1, dtype=np.int64)
         self._root = self._bounded(moves, states, figures, figures, marks)
-        self.bound = float(self._root.bounds[0])
+        self.bound, self.has_ended = float(self._root.bounds[0]), False
+
+    def fill_ties(self, halted: Callable[[], bool]) -> None:
+        """Work out the tally that breaks ties, if there is one."""
+        tallies, _, tie = self._criteria
+        if tie is not None and not tallies[tie].fill(self._steps, halted):
+            raise Halted
 
     def better_layouts(self, halted: Callable[[], bool], *, fully: bool) -> Iterator[Layout]:
         """Each is better than any before. Unless `fully`, only a few prefixes are followed."""
-        waiting = [self._root]
+        waiting, is_complete = [self._root], True
         while waiting:
             if halted():
                 return
@@ -80,9 +87,11 @@ class PrefixSearch:
                 starts = reversed(range(0, len(longer.states), BATCH))
                 waiting += [longer.only(slice(start, start + BATCH)) for start in starts]
             else:
-                waiting.append(self._extended(prefixes).only(slice(BEAM)))
-        if fully:
-            self.bound = self.best[0]
+                longer = self._extended(prefixes)
+                waiting.append(longer.only(slice(BEAM)))
+                is_complete &= len(longer.states) <= BEAM
+        if is_complete:
+            self.bound, self.has_ended = self.best[0], True
 
     def _can_win(self, prefixes: Prefixes) -> Flags:
         figure, tie = self.best

@@ -17,7 +17,7 @@ from solvers.subsets.tallies import Criteria, criteria_of, travel_alone
 
 # From this size on the table takes long enough for a first layout to be worth having.
 SLOW_MACHINES = 18
-FIRST_ROUNDS = 60
+FIRST_ROUNDS = 30
 
 
 def search(run: Run) -> None:
@@ -28,7 +28,12 @@ def search(run: Run) -> None:
         improve(run, FIRST_ROUNDS)
     with suppress(Halted):
         prefixes = _search_under(run, problem.conditions, criteria_of)
-        for fully in (False, True):
+        # With few ties the second quick pass sees them all, and their table is never needed.
+        for fully in (False, False, True):
+            if prefixes.has_ended:
+                return
+            if fully:
+                prefixes.fill_ties(lambda: run.halted)
             prefixes.best = run.value + objective.offset, run.cost
             for layout in prefixes.better_layouts(lambda: run.halted, fully=fully):
                 run.offer_layout(layout)
@@ -45,8 +50,11 @@ def _search_under(
 ) -> PrefixSearch:
     steps = steps_on(run.problem.placement, conditions)
     wanted = criteria(run.problem, steps)
-    if not all(tally.fill(steps, lambda: run.halted) for tally in wanted.tallies):
-        raise Halted
+    for index, tally in enumerate(wanted.tallies):
+        if index == wanted.tie:
+            tally.leave_unfilled(steps)
+        elif not tally.fill(steps, lambda: run.halted):
+            raise Halted
     return PrefixSearch(steps, wanted, conditions)
 
 

@@ -45,16 +45,22 @@ class Tally:
                 return False
             least, with_level = np.full((2, len(states)), np.inf)
             for move in range(steps.moves):
-                # A move that is spent looks up the state's own entry, which is still infinite.
-                added = steps.bar(self.added(states, step, move), states, step, move)
-                after = steps.after(states, move)
-                np.minimum(least, added + self.least[after], out=least)
+                rows = np.flatnonzero(steps.after(states, move) != states)
+                before = states[rows]
+                added = steps.bar(self.added(before, step, move), before, step, move)
+                after = steps.after(before, move)
+                least[rows] = np.minimum(least[rows], added + self.least[after])
                 if self.level is not None:
-                    np.minimum(with_level, added + self.least_with_level[after], out=with_level)
+                    rest = self.least_with_level[after]
+                    with_level[rows] = np.minimum(with_level[rows], added + rest)
             self.least[states] = least
             if self.level is not None:
                 self.least_with_level[states] = np.maximum(with_level, least + self.level(states))
         return True
+
+    def leave_unfilled(self, steps: Steps) -> None:
+        """Until `fill`, all that is known is that no step takes anything off."""
+        self.least = self.least_with_level = np.zeros(steps.states)
 
     def bounds(self, states: Longs, sums: Floats, highest: Floats) -> Floats:
         """On the figure of any layout that goes on from these states."""
