@@ -40,7 +40,7 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
 
 def _floor_json(project: Project, layout: Layout, machines: list[int]) -> Json:
     prints = footprints(project, layout.positions)
-    middles = prints.middles[machines] * project.floor.own_measure("")[0]
+    middles = (prints.middles[machines] * project.floor.own_measure("")[0]).round(6) + 0.0
     return {
         "x": middles.real.tolist(),
         "y": middles.imag.tolist(),

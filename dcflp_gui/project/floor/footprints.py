@@ -80,6 +80,6 @@ def footprints(project: Project, positions: Floats) -> Footprints:
     """Of the machines at these positions, by index. The project has a `floor_path`."""
     path, drawn = project.floor_path, project.floor.track
     assert path is not None and drawn is not None
-    shares = positions / project.placement.length
+    shares = positions / path.length
     sizes, sides = machine_sizes(project), machine_sides(project)
     return Footprints.beside(path, drawn.width, shares, sizes, sides)
