@@ -1,6 +1,5 @@
 """Where the machines stand on a track, and their outlines, in any unit of length."""
 
-import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -99,9 +98,3 @@ def outlines(
     points = track.points(shares, np.where(returning, inner, outer))
     bounds = zip((stops - 2 * sides).tolist(), stops.tolist(), strict=True)
     return [points[start:stop] for start, stop in bounds]
-
-
-def round_length(longest: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is no more than `longest`."""
-    power = 10.0 ** math.floor(math.log10(longest))
-    return max((step * power for step in (2, 5) if step * power <= longest), default=power)

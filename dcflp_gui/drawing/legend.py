@@ -9,11 +9,11 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from dcflp_gui.drawing import strokes, symbols
-from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
+from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import digits_text, names_text, number_text
 
 LINE_HEIGHT = 18.0

@@ -7,11 +7,11 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, LINE_HEIGHT, Entry, draw_legend
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.project.saving_draws import SavingDraws
 from dcflp_gui.project.saving_words import histogram
+from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import digits_text, number_text
 
 Align = Qt.AlignmentFlag

@@ -1,5 +1,6 @@
-"""The units of length that can be converted, and that CAD knows."""
+"""Lengths: the units that can be converted and that CAD knows, and round numbers of them."""
 
+import math
 from typing import NamedTuple
 
 
@@ -35,3 +36,9 @@ def conversion(source: str, target: str) -> float:
     """What turns lengths in one unit into the other; 1 if either is not known."""
     given, wanted = unit_named(source), unit_named(target)
     return given.metres / wanted.metres if given and wanted else 1.0
+
+
+def round_length(longest: float) -> float:
+    """The largest of 1, 2 and 5 times a power of ten that is no more than `longest`."""
+    power = 10.0 ** math.floor(math.log10(longest))
+    return max((step * power for step in (2, 5) if step * power <= longest), default=power)

@@ -8,11 +8,11 @@ from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes, symbols
 from dcflp_gui.drawing.floor.view import Box, FloorView, box_round
-from dcflp_gui.drawing.geometry import round_length
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.project.floor.floor import Floor, Obstacle
 from dcflp_gui.project.path import Points, TrackPath
+from dcflp_gui.project.units import round_length
 from solvers.arrays import Flags
 
 # In pixels: the widest step of a grid that follows the zoom, and the closest lines that are drawn.

@@ -15,12 +15,13 @@ from dcflp_gui.project.floor.collisions import fixtures, rectangles
 from dcflp_gui.project.floor.footprints import Footprints, machine_sides, machine_sizes
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
 from solvers import InputError
 from solvers.arrays import Flags, Floats
 from solvers.numbers import without_noise
 
-# There are at least so many slices, and at most ten times as many.
+# There are at least so many slices, of a round length.
 FEWEST_SLICES = 1000
 # Over bends, machines of similar length are tried as one.
 LENGTH_CLASSES = 6
@@ -51,7 +52,7 @@ class _Slices:
         assert path is not None and track is not None
         self._project, self._path, self._track = project, path, track
         self._length = length = project.placement.length
-        step = 10.0 ** math.floor(math.log10(length / FEWEST_SLICES))
+        step = round_length(length / FEWEST_SLICES)
         self._edges = np.append(np.arange(math.ceil(length / step - 1e-3)) * step, length)
         self._centres = (self._edges[:-1] + self._edges[1:]) / 2
         (self._lengths, self._depths), self._sides = machine_sizes(project), machine_sides(project)

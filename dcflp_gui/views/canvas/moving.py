@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 from PySide6.QtGui import QPainter
 
-from dcflp_gui.drawing.geometry import Spans, round_length
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import moves
 from dcflp_gui.project.moves.rating import Rating, rating
+from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.views.canvas import overlays, texts
 from dcflp_gui.views.canvas.gesture import Gesture

@@ -52,7 +52,7 @@ def test_depths_and_sides_come_from_the_machine_list(load):
 
 def test_a_bad_depth_stops_an_import_only_on_a_floor(load, dxf):
     machines = MACHINES.replace("3500", "deep")
-    assert any("depths is not used" in note for note in load(machines).notes)
+    assert "depths is not used" in load(machines).warnings[0]
     with pytest.raises(InputError, match="the depth of Mill"):
         load(machines, floor=hall(dxf))
 

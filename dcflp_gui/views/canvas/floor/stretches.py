@@ -6,10 +6,11 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import Spans, round_length
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.editing import commands, floor_commands
 from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
