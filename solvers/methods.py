@@ -149,11 +149,12 @@ def _modules_of_guide(problem: Problem) -> list[str]:
 
 
 _LINEAR = Engine("solvers.linear.search", _is_linear, _modules_of_rules)
+_SDP_TREE = "solvers.sdp.tree"
 _ROW_PROOF = Engine("solvers.row.proof", suits_row_proof)
 _AUTO = (
     Engine("solvers.subsets.search", suits_subsets),
     Engine("solvers.general.listing", _can_be_listed),
-    Engine("solvers.portfolio", suits_sdp, lambda _: [METHODS["sdp"].module]),
+    Engine("solvers.portfolio", suits_sdp, lambda _: [_SDP_TREE]),
     _LINEAR,
     _ROW_PROOF,
     Engine("solvers.row.search", _is_plain_row),
@@ -247,7 +248,7 @@ _TABLE = (
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
 RELAXATIONS = ("basic", "strong")
 # What the default method needs for most plants.
-PRECOMPILED = ["solvers.portfolio", "solvers.ruled.search", METHODS["sdp"].module]
+PRECOMPILED = ["solvers.portfolio", "solvers.ruled.search", _SDP_TREE]
 
 
 def plan_for(name: str, problem: Problem) -> Plan:
@@ -273,7 +274,7 @@ def row_plan(row: Problem) -> Plan:
     """For `solve_row`, which ends by itself."""
     if suits_subsets(row):
         return Plan("row-exact", "solvers.subsets.search", [], None)
-    modules = ["solvers.row.finite", *["solvers.sdp.tree"] * suits_row_proof(row)]
+    modules = ["solvers.row.finite", *[_SDP_TREE] * suits_row_proof(row)]
     return Plan("row-insertion", modules[0], modules, None)
 
 

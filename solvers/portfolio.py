@@ -16,6 +16,7 @@ from solvers.exact.search_tree import SearchTree
 from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
 from solvers.heuristics.memetic import improve, improve_on_all_threads
 from solvers.methods import METHODS, suits_sdp
+from solvers.problem import has_constraints
 from solvers.run import Run
 from solvers.sparse.suiting import is_sparse
 from solvers.starting import find_first_layout
@@ -31,6 +32,10 @@ TRIAL_SECONDS = (0.3, 3.0)
 HORIZON_SECONDS = 3600.0
 # The semidefinite bound leaves about this share of the gap that the tree has at its root.
 SDP_GAP_SHARE = 0.15
+# Where the tree does well, so does that bound, and leaves this share. It takes over unless the tree
+# keeps on course for less, and in any case after so many seconds.
+LATER_SDP_GAP_SHARE = 0.07
+LINEAR_SECONDS = 50.0
 # Before the semidefinite bound takes over, the layout gets at most this share of the time left.
 LAYOUT_SHARE = 0.25
 QUICK_TREE_MACHINES = 300
@@ -82,7 +87,7 @@ class Portfolio:
     def work(self) -> None:
         """Returns once the run is over, or only the layout is still worth working on."""
         run = self.run
-        if self._tree_falls_short() and not run.over:
+        if (self._tree_falls_short() or self._tree_loses_pace()) and not run.over:
             if suits_sdp(run.problem):
                 self._turn_to_sdp()
             elif self.settling_seconds > LAYOUT_SHARE * run.seconds_left and not self._is_quick:
@@ -91,11 +96,7 @@ class Portfolio:
             self.work_one_span()
 
     def _tree_falls_short(self) -> bool:
-        """Try the tree, and tell whether at its pace it would end with more gap than `sdp`.
-
-        It is judged once and early: later it may go depth first, and its bound then stands still
-        however near the proof is.
-        """
+        """Try the tree, and tell whether at its pace it would end with more gap than `sdp`."""
         run, tree = self.run, self.tree
         trial = min(max(TRIAL_SHARE * run.time_limit, TRIAL_SECONDS[0]), TRIAL_SECONDS[1])
         before = tree.bound
@@ -104,9 +105,34 @@ class Portfolio:
                 return True
             before = tree.bound
             self.work_one_span()
-        doublings = math.log2(1 + min(max(run.seconds_left, 0), HORIZON_SECONDS) / self.span)
+        return self._is_off_course(before, HORIZON_SECONDS, SDP_GAP_SHARE)
+
+    def _tree_loses_pace(self) -> bool:
+        """Go on with the tree, and judge it anew while `sdp` could still get half of the time."""
+        run, tree = self.run, self.tree
+        while self._suits_sdp_tree and not run.over and run.seconds_left > 3 * self.span:
+            before = tree.bound
+            self.work_one_span()
+            if self.span > LINEAR_SECONDS or (
+                not tree.is_depth_first
+                and self._is_off_course(before, LINEAR_SECONDS, LATER_SDP_GAP_SHARE)
+            ):
+                return True
+        return False
+
+    def _is_off_course(self, before: float, seconds: float, share: float) -> bool:
+        """Whether these seconds leave that share of the root's gap, at the last span's pace."""
+        run, tree = self.run, self.tree
+        assert tree.root_bound is not None
+        doublings = math.log2(1 + min(max(run.seconds_left, 0), seconds) / self.span)
         expected = tree.bound + doublings * (tree.bound - max(before, tree.root_bound))
-        return run.cost - expected > SDP_GAP_SHARE * (run.cost - tree.root_bound)
+        return run.cost - expected > share * (run.cost - tree.root_bound)
+
+    @property
+    def _suits_sdp_tree(self) -> bool:
+        """That tree looks at no rules, and sparse plants have a better one."""
+        problem = self.run.problem
+        return suits_sdp(problem) and not (has_constraints(problem) or is_sparse(problem))
 
     def work_one_span(self) -> None:
         """Each span is twice as long as the last, and so about as long as all before it."""
@@ -136,9 +162,16 @@ class Portfolio:
 
     def _turn_to_sdp(self) -> None:
         from solvers.sdp.low_rank import tighten_bound
+        from solvers.sdp.tree import Tree
 
         run = self.run
         seconds = min(1.5 * self.settling_seconds, LAYOUT_SHARE * run.seconds_left)
         improve_on_all_threads(run, seconds, next(self.streams))
         self.searched_seconds += seconds
-        tighten_bound(run, run.threads)
+        if not self._suits_sdp_tree:
+            tighten_bound(run, run.threads)
+            return
+        tree = Tree(run)
+        tree.work(lambda: tree.root_bound is not None)
+        if tree.bound > self.tree.bound:
+            run.in_parallel([tree.work] * run.threads)

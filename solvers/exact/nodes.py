@@ -57,6 +57,10 @@ class OpenNodes:
             return len(self._heap) + len(self._stack) + len(self._in_work)
 
     @property
+    def is_depth_first(self) -> bool:
+        return bool(self._stack)
+
+    @property
     def overfull(self) -> bool:
         """Even the depth-first part has grown large: new nodes should share a warm start."""
         return self._bytes > 1.5 * MEMORY_BYTES

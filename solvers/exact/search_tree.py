@@ -44,6 +44,11 @@ class SearchTree(ABC, Generic[Workspace]):
         """How many subtrees are left."""
         return len(self._open)
 
+    @property
+    def is_depth_first(self) -> bool:
+        """Then its bound stands still, however near the proof is."""
+        return self._open.is_depth_first
+
     def work(self, should_pause: Callable[[], bool] = lambda: False) -> None:
         """Work on nodes until the run is over or it is time to pause."""
         self.run.follow_tree(self)

@@ -14,14 +14,14 @@ from numpy.typing import NDArray
 from solvers.arrays import Floats, Signs, Singles
 from solvers.sdp import gradient
 from solvers.sdp.relaxation import NO_CUTS, NO_STARS, Multipliers, Relaxation
-from solvers.sdp.separation import cut_keys, violated_cuts
+from solvers.sdp.separation import cut_keys, violated_cuts, with_common_factors_first
 from solvers.sdp.stars import StarCuts
 from solvers.sdp.team import Team
 
 # Penalties are for costs of mean size 1. Higher ones move the multipliers faster, and lower ones
 # leave less for the certificate's eigenvalue to take off.
 EQUATION_PENALTY = 0.3
-CUT_PENALTY = 0.06
+CUT_PENALTY = 0.08
 # With less gap than this for each pair, the cuts' penalty falls in proportion, down to a share.
 # At full strength their multipliers would overshoot the little that is left to gain.
 FULL_PENALTY_GAP = 3e-3
@@ -61,7 +61,7 @@ SPARE_COLUMNS = 8
 NOISE = 4.5e-3
 
 # New cuts in one search. More lift the bound faster for each iteration, but not for each second.
-CUTS_PER_PAIR = 1.5
+CUTS_PER_PAIR = 2.5
 CUT_TOLERANCE = 1e-3
 # A cut is dropped once its multiplier is below what a violation of this size would give it.
 IDLE_VIOLATION = 1e-3
@@ -206,9 +206,9 @@ class FactoredRelaxation:
             generator=self._generator,
             team=self.team,
         )
-        cuts = np.concatenate([self._cuts, fresh])
+        cuts = with_common_factors_first(np.concatenate([self._cuts, fresh]))
         in_order = np.argsort(cut_keys(cuts), kind="stable")
-        self._cuts = cuts[in_order]
+        self._cuts = np.ascontiguousarray(cuts[in_order])
         # Just enough not to be dropped before it has been tried.
         entry = 2 * IDLE_VIOLATION * self._cut_penalty
         self._of_cuts = np.pad(self._of_cuts, (0, len(fresh)), constant_values=entry)[in_order]

@@ -43,6 +43,12 @@ def _add_term(gradient: Singles, term: int, factor: np.float32, vector: Singles)
             gradient[row, column] += signed * vector[column]
 
 
+@kernel(inline="always")
+def _starts_with(cuts: Ints, index: int, hub: int, a1: int, a2: int, a3: int) -> bool:
+    has_a = (cuts[index, 1] == a1) & (cuts[index, 2] == a2) & (cuts[index, 3] == a3)
+    return bool(has_a & (cuts[index, 0] == hub))
+
+
 @kernel(f"void({_MATRIX}, {_TABLE}, {_STACK})", fastmath=True)
 def fill_grams(vectors: Singles, terms: Ints, grams: Singles) -> None:
     """``grams[i, j, k]`` becomes the product of the vectors for "i before j" and "i before k"."""
@@ -102,29 +108,39 @@ def add_cuts(
     pace: float,
     gradient: Singles,
 ) -> None:
+    """Neighbouring cuts with the same hub and a share the work on that factor."""
     rank = vectors.shape[1]
     left, right = np.empty(rank, dtype=np.float32), np.empty(rank, dtype=np.float32)
-    for index in range(len(cuts)):
+    pull = np.empty(rank, dtype=np.float32)
+    index = 0
+    while index < len(cuts):
         hub, a1, a2, a3 = cuts[index, 0], cuts[index, 1], cuts[index, 2], cuts[index, 3]
-        b1, b2, b3 = cuts[index, 4], cuts[index, 5], cuts[index, 6]
-        value = np.float32(0)
         for column in range(rank):
-            hub_a = hub_b = vectors[hub, column]
-            hub_a += _entry(vectors, a1, column) + _entry(vectors, a2, column)
-            hub_a += _entry(vectors, a3, column)
-            hub_b += _entry(vectors, b1, column) + _entry(vectors, b2, column)
-            hub_b += _entry(vectors, b3, column)
-            left[column], right[column] = hub_a, hub_b
-            value += hub_a * hub_b
-        weight = max(multipliers[index] - penalty * value, np.float32(0))
-        multipliers[index] += pace * (weight - multipliers[index])
-        if weight > 0:
-            for term in range(1, 4):
-                _add_term(gradient, cuts[index, term], -weight, right)
-                _add_term(gradient, cuts[index, term + 3], -weight, left)
-            # Vector 0 is fixed, so it is right that a hub of 0 counts as no term.
-            _add_term(gradient, hub, -weight, right)
-            _add_term(gradient, hub, -weight, left)
+            hub_a = vectors[hub, column] + _entry(vectors, a1, column)
+            left[column] = hub_a + _entry(vectors, a2, column) + _entry(vectors, a3, column)
+            pull[column] = 0
+        total = np.float32(0)
+        while index < len(cuts) and _starts_with(cuts, index, hub, a1, a2, a3):
+            b1, b2, b3 = cuts[index, 4], cuts[index, 5], cuts[index, 6]
+            value = np.float32(0)
+            for column in range(rank):
+                hub_b = vectors[hub, column] + _entry(vectors, b1, column)
+                hub_b += _entry(vectors, b2, column) + _entry(vectors, b3, column)
+                right[column] = hub_b
+                value += left[column] * hub_b
+            weight = max(multipliers[index] - penalty * value, np.float32(0))
+            multipliers[index] += pace * (weight - multipliers[index])
+            if weight > 0:
+                total += weight
+                for column in range(rank):
+                    pull[column] += weight * right[column]
+                for term in range(4, 7):
+                    _add_term(gradient, cuts[index, term], -weight, left)
+            index += 1
+        # Vector 0 is fixed, so it is right that a hub of 0 counts as no term.
+        for term in range(4):
+            _add_term(gradient, cuts[index - 1, term], np.float32(-1), pull)
+        _add_term(gradient, hub, -total, left)
 
 
 @kernel(

@@ -41,7 +41,9 @@ def violated_cuts(
     team: Team,
 ) -> Ints:
     """At most `most` cuts, none `known`, that ``vectors @ vectors.T`` violates by `tolerance`."""
-    order, known_keys = relaxation.dimension, cut_keys(known)
+    order = relaxation.dimension
+    # No cut has the key 0, which stands last for the keys that are above all known ones.
+    known_keys = np.append(np.sort(cut_keys(_standardised(known.copy()))), 0)
 
     def worst(stems: Ints, products: Singles, partners: Ints, share: float) -> Ints:
         count = int(share * most)
@@ -51,7 +53,7 @@ def violated_cuts(
         cuts = cuts[violated[np.argsort(-violations[violated])[: 3 * count + len(known)]]]
         cuts[:, 4:] = np.sign(cuts[:, 4:5]) * partners[np.abs(cuts[:, 4])]
         keys, firsts = np.unique(cut_keys(_standardised(cuts)), return_index=True)
-        fresh = firsts[~np.isin(keys, known_keys, kind="sort")]
+        fresh = firsts[known_keys[np.searchsorted(known_keys[:-1], keys)] != keys]
         return cuts[np.sort(fresh)[:count]]
 
     def sampled(count: int) -> Ints:
@@ -79,12 +81,22 @@ def violated_cuts(
 
 
 def cut_keys(cuts: Ints) -> Longs:
-    """A number for each cut. In its order, neighbouring cuts share most of their terms."""
+    """A number for each cut. In its order, those with the same a are neighbours."""
     # Two terms name an orientation, and only triangles, which have none, have another hub than 0.
+    # The last bit tells the two apart.
     hub, a1, a2, _, b1, b2, _ = cuts.astype(np.int64).T
     base = 2 ** (COLUMN_BITS + 1)
-    keys: Longs = (((np.abs(a1) * base + a2) * base + b1) * base + b2 + hub) * 2 + (a1 > 0)
+    keys: Longs = (((a1 * base + a2 + hub) * base + b1) * base + b2) * 2 + (hub > 0)
     return keys
+
+
+def with_common_factors_first(cuts: Ints) -> Ints:
+    """The same cuts. Of two orientations, a is the one that more cuts have."""
+    names = cuts[:, [1, 4]].astype(np.int64) * 2 ** (COLUMN_BITS + 1) + cuts[:, [2, 5]]
+    _, numbers, counts = np.unique(names.ravel(), return_inverse=True, return_counts=True)
+    of_a, of_b = counts[numbers].reshape(-1, 2).T
+    swapped = (cuts[:, 5] != 0) & (of_b > of_a)
+    return np.where(swapped[:, None], cuts[:, [0, 4, 5, 6, 1, 2, 3]], cuts)
 
 
 def _triangle_stems(relaxation: Relaxation, sample: int, generator: np.random.Generator) -> Ints:
