@@ -10,6 +10,8 @@ from solvers.general import interim
 from solvers.methods import TWO_WAY_MACHINES
 from solvers.row.insertion import grown
 from solvers.run import Run
+from solvers.sdp.team import SERIAL_BLAS
+from solvers.two_way.eigenvalue_bound import raise_eigenvalue_bound
 from solvers.two_way.halves import Halves
 from solvers.two_way.insertion import improve, ring_of
 
@@ -18,6 +20,8 @@ def search(run: Run) -> None:
     run.raise_bound(neighbour_bound(run.problem))
     interim.improve(run, rounds=1)  # For its spectral orders.
     raise_star_bound(run)
+    with SERIAL_BLAS:
+        raise_eigenvalue_bound(run)
     if run.problem.size <= TWO_WAY_MACHINES:
         _restart(run, 0, starts=3)
         run.in_parallel([Halves(run).work] * run.threads)

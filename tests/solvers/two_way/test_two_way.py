@@ -6,7 +6,7 @@ import pytest
 from solvers import Problem, Track, solve, solve_row
 from solvers.packing import exact_packing
 from solvers.run import Run
-from solvers.two_way import halves, insertion
+from solvers.two_way import eigenvalue_bound, halves, insertion
 from tests.solvers.cases import KINDS, on_track, priced_orders, random_problem, two_way_costs
 
 
@@ -51,6 +51,27 @@ def test_a_sweep_reports_its_true_change_of_cost(kind, size):
         costs.append(two_way_costs(problem, ring.order[:size])[0])
     assert changes[0] < 0
     assert np.diff(costs) == pytest.approx(changes, abs=1e-9 * costs[0])
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("tools", "gap"), [(3, []), (6, [1]), (6, [2.5]), (7, []), (7, [30])])
+def test_the_eigenvalue_bound_is_never_above_the_optimum(kind, tools, gap):
+    flows = np.pad(random_problem(tools, 0, kind).flows, (0, len(gap)))
+    problem = Problem([0.7] * tools + gap, flows, track=Track("two-way"))
+    run, bounds = Run(problem, time_limit=math.inf, seed=0, threads=1), []
+    run.offer(range(problem.size))
+    run.raise_bound = bounds.append
+    eigenvalue_bound.raise_eigenvalue_bound(run)
+    least = priced_orders(problem)[1].min()
+    assert max(bounds) <= least
+    assert kind != "whole" or max(bounds) > 0.8 * least
+
+
+def test_machines_of_several_lengths_get_no_eigenvalue_bound():
+    run = Run(two_way(7, 0), time_limit=math.inf, seed=0, threads=1)
+    run.offer(range(7))
+    eigenvalue_bound.raise_eigenvalue_bound(run)
+    assert run.bound is None
 
 
 def test_a_shuffled_ring_of_flows_is_laid_out_as_a_ring():
