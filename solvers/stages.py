@@ -173,9 +173,14 @@ def check_method(problem: Problem, method: str) -> None:
                 is_gated = name != "the main track" and None in part.sources
                 gate = ", whose gate is held at its left end as by a rule" * is_gated
                 raise InputError(f"for {name}{gate}, {error}") from None
-        return
+    else:
+        modules_for(problem, method)
+
+
+def modules_for(problem: Problem, method: str) -> list[str]:
+    """Those that the method needs compiled, for a problem on one track."""
     packing = exact_packing(problem)
-    plan_for(method, packing.packed if packing else problem)
+    return plan_for(method, packing.packed if packing else problem).modules
 
 
 def _run_once(

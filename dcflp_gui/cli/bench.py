@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
@@ -23,6 +24,7 @@ from dcflp_gui.study.summaries import catalogue_table, summary_tables
 from dcflp_gui.study.table import Table
 from dcflp_gui.study.task import Task
 from dcflp_gui.study.thesis_tables import instance_tables
+from dcflp_gui.study.variants import VARIANTS
 from dcflp_gui.study.workers import LocalWorkers, Workers
 from dcflp_gui.system.exits import Exit
 from dcflp_gui.system.packages import SetupError
@@ -63,7 +65,9 @@ def bench(
 ) -> None:
     """Run a study on benchmark instances. The same command resumes it."""
     if list_catalogue:
-        _print_tables([catalogue_table(options.choice("all").entries())], markdown)
+        choice = options.choice("all")
+        entries = replace(choice, variants=choice.variants or list(VARIANTS)).entries()
+        _print_tables([catalogue_table(entries)], markdown)
         return
     if jobs < 1:
         raise InputError(f"--jobs is {jobs}: it must be 1 or more")

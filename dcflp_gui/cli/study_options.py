@@ -7,15 +7,16 @@ from typing import Annotated, Any
 
 import typer
 
-from dcflp_gui.files.options import LARGEST_VARIANT_SEED, VARIANTS
+from dcflp_gui.files.options import LARGEST_VARIANT_SEED
 from dcflp_gui.study.choosing import GROUPS, Choice
 from dcflp_gui.study.instances import Instance
 from dcflp_gui.study.library import VARIANT_SEED
 from dcflp_gui.study.rows import Setup
 from dcflp_gui.study.task import Task
+from dcflp_gui.study.variants import THESIS_VARIANTS, VARIANTS
 from solvers import METHODS, InputError
 from solvers.methods import RELAXATIONS
-from solvers.problem import MAX_MACHINES
+from solvers.problem import MAX_MACHINES, is_packed_loop
 from solvers.solve import check_settings
 
 DEFAULT_METHODS = ("tabu", "vns", "auto")
@@ -50,7 +51,9 @@ class StudyOptions:
     sizes: Annotated[
         str | None, typer.Option(metavar="A-B", help="Only so many machines: 49-80, -36 or 40-.")
     ] = None
-    variants: Annotated[Words, _list_option("variant", "one-way, random.  [default: both]")] = None
+    variants: Annotated[
+        Words, _list_option("variant", f"Of {', '.join(VARIANTS)}.  [default: one-way,random]")
+    ] = None
     variant_seeds: Annotated[
         Words, _list_option("variant-seed", "Seeds of the coins or the generator.  [default: 1]")
     ] = None
@@ -71,15 +74,19 @@ class StudyOptions:
     )
 
     def choice(self, default_group: str) -> Choice:
+        """A variant that is not the thesis's is run on all the instances that have it."""
+        variants = _among("--variants", _words(self.variants), VARIANTS)
         return Choice(
-            _words(self.instances) or [default_group],
+            _words(self.instances)
+            or [default_group if set(variants) <= set(THESIS_VARIANTS) else "all"],
             _sizes(self.sizes or (QUICK_SIZES if self.quick and not self.instances else "-")),
-            _among("--variants", _words(self.variants), VARIANTS) or VARIANTS,
+            variants,
             _seeds("--variant-seeds", self.variant_seeds) or [VARIANT_SEED],
         )
 
     def tasks(self, instances: Iterable[Instance]) -> list[Task]:
-        methods = _among("--methods", _words(self.methods), METHODS) or DEFAULT_METHODS
+        """Unless methods are named, those for the one-way loop leave out the other tracks."""
+        methods = _among("--methods", _words(self.methods), METHODS)
         seeds = _seeds("--seeds", self.seeds) or [0]
         usual_seconds = QUICK_SECONDS if self.quick else DEFAULT_SECONDS
         seconds = usual_seconds if self.time_limit is None else self.time_limit
@@ -93,9 +100,15 @@ class StudyOptions:
                 self.threads,
                 self.shuffle,
             )
-            for method in methods
+            for method in methods or DEFAULT_METHODS
         ]
-        return [Task(one, setup, seed) for one in instances for setup in setups for seed in seeds]
+        return [
+            Task(one, setup, seed)
+            for one in instances
+            for setup in setups
+            if methods or is_packed_loop(one.problem) or not setup.is_heuristic
+            for seed in seeds
+        ]
 
 
 def _words(given: Words) -> list[str]:

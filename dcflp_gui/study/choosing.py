@@ -10,6 +10,7 @@ from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.generator import KINDS
 from dcflp_gui.study.instances import Folder, Identity, Instance, generated_instance
 from dcflp_gui.study.library import Entry, catalogue
+from dcflp_gui.study.variants import THESIS_VARIANTS, VARIANTS, kind_of
 from solvers import InputError
 
 Chosen = TypeVar("Chosen")
@@ -18,15 +19,19 @@ GROUPS = {
     "rows": ("rows",),
     "graphs": ("graphs",),
     "large": ("large",),
+    "further": ("further",),
     "thesis": ("rows", "graphs"),
-    "all": ("rows", "graphs", "large"),
+    "all": ("rows", "graphs", "large", "further"),
 }
 GENERATED_SIZES = (15, 30, 60)
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`words` are names, shell-style patterns or groups."""
+    """`words` are names, shell-style patterns or groups.
+
+    With no `variants`, an instance has those of the thesis, or failing these, all of its own.
+    """
 
     words: Sequence[str]
     sizes: range
@@ -43,15 +48,20 @@ class Choice:
                     f"the groups {', '.join(GROUPS)}"
                 )
             names |= named
-        return self._not_empty(
-            [
-                entry
-                for entry in catalogue()
-                if entry.name in names
-                and entry.size in self.sizes
-                and entry.variant in self.variants
-            ]
-        )
+        loops = {entry.name for entry in catalogue() if entry.variant in THESIS_VARIANTS}
+        chosen = [
+            entry
+            for entry in catalogue()
+            if entry.name in names
+            and kind_of(entry.variant)
+            in (self.variants or (THESIS_VARIANTS if entry.name in loops else VARIANTS))
+        ]
+        if not chosen:
+            raise InputError(
+                f"none of the chosen instances has the variant {' or '.join(self.variants)}; "
+                "--list shows those that each has"
+            )
+        return self._not_empty([entry for entry in chosen if entry.size in self.sizes])
 
     def from_folder(self, folder: Folder) -> tuple[list[Instance], list[str]]:
         """The instances, and the names that a group or pattern takes in but the folder lacks."""

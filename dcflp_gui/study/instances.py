@@ -6,19 +6,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from dcflp_gui.files.variants import directed
+import numpy as np
+
 from dcflp_gui.project.project import Project
 from dcflp_gui.study.generator import generate
 from dcflp_gui.study.library import VARIANT_SEED, Entry, catalogue, entry_of
+from dcflp_gui.study.variants import VARIANTS, kind_of
 from solvers import InputError, Problem
 
 GENERATED = "generated"
 # The collections that the files come from give most of them no ending.
-_ENDINGS = ("", ".txt", ".dat", ".mtx")
+_ENDINGS = ("", ".txt", ".dat", ".mtx", ".lop")
+_EMPTY_SLOT = "-"
 
 
 class Identity(NamedTuple):
-    """Costs can be compared only within one identity. One-way instances have no seed."""
+    """Costs can be compared only within one identity. Only coin flips have a seed."""
 
     instance: str
     variant: str
@@ -45,9 +48,26 @@ class Instance:
         return {name: index for index, name in enumerate(self.names)}
 
     def cost(self, layout: Sequence[str]) -> float:
-        if sorted(layout) != sorted(self.names):
+        """Of a layout as `named` writes it."""
+        stations = self.problem.track.stations
+        taken = [(place, name) for place, name in enumerate(layout) if name != _EMPTY_SLOT]
+        if sorted(name for _, name in taken) != sorted(self.names):
             raise InputError("the layout does not list each machine once")
-        return self.problem.cost([self._indices[name] for name in layout])
+        if len(layout) > max(len(stations), len(taken)):
+            raise InputError("the layout has more places than the track")
+        positions = [stations[place].position for place, _ in taken] if stations else None
+        return self.problem.cost([self._indices[name] for _, name in taken], positions)
+
+    def named(self, order: Sequence[int], positions: Sequence[float]) -> tuple[str, ...]:
+        """A loop starts at the first machine, and a turret after its widest gap."""
+        names, stations = [self.names[machine] for machine in order], self.problem.track.stations
+        if not stations:
+            first = names.index(self.names[0]) if self.problem.placement.kind.closed else 0
+            return (*names[first:], *names[:first])
+        slots = np.searchsorted([station.position for station in stations], positions)
+        first = int(((slots - np.roll(slots, 1)) % len(stations)).argmax())
+        by_slot = dict(zip(((slots - slots[first]) % len(stations)).tolist(), names, strict=True))
+        return tuple(by_slot.get(slot, _EMPTY_SLOT) for slot in range(max(by_slot) + 1))
 
 
 def generated_instance(kind: str, size: int, seed: int) -> Instance:
@@ -67,8 +87,8 @@ class Folder:
         self._projects: dict[str, Project] = {}
         names = {entry.name.casefold(): entry.name for entry in catalogue()}
         for file in sorted(path.rglob("*")):
-            name = names.get(file.stem.casefold())
-            if name and file.suffix.lower() in _ENDINGS and file.is_file():
+            stem = file.stem if file.suffix.lower() in _ENDINGS else file.name
+            if (name := names.get(stem.casefold())) and file.is_file():
                 self._files.setdefault(name, []).append(file)
 
     def __contains__(self, name: str) -> bool:
@@ -82,8 +102,9 @@ class Folder:
         if name not in self._projects:
             self._projects[name] = _genuine(self._files[name], entry)
         project = self._projects[name]
-        problem = Problem(project.lengths, directed(project.flows, variant, seed or 0))
-        return Instance(identity, tuple(project.names), problem)
+        problem = VARIANTS[kind_of(variant)](project, variant, seed or 0)
+        added = range(len(project.names) + 1, problem.size + 1)
+        return Instance(identity, (*project.names, *map(str, added)), problem)
 
 
 def _genuine(files: Iterable[Path], entry: Entry) -> Project:

@@ -23,7 +23,8 @@ class Entry:
     `published` holds the thesis's figures for the variant. It flipped other coins, so its random
     costs belong to another instance. `reference_cost` is for this very instance: the published
     optimum if one-way, else the best of independent solvers. If `verified`, a certificate has
-    proven `cost` optimal, and passed the checker.
+    proven `cost` optimal, and passed the checker. For a linear ordering instance, `published` has
+    the `record` that the reference cost stands for.
     """
 
     name: str
@@ -58,10 +59,19 @@ def read_catalogue(path: Path) -> tuple[Entry, ...]:
         {line.pop("instance"): line for line in _lines(resource_path("benchmarks", name))}
         for name in ("published.csv", "published_details.csv", "reference.csv")
     )
+    records = {
+        (line.pop("instance"), line.pop("variant")): line
+        for line in _lines(resource_path("benchmarks", "records.csv"))
+    }
     for name, figures in details.items():
         published[name] |= {column: text for column, text in figures.items() if text}
     return tuple(
-        _entry(line, published.get(line["instance"], {}), reference[line["instance"]])
+        _entry(
+            line,
+            published.get(line["instance"], {}),
+            reference.get(line["instance"], {}) if line["variant"] == "random" else {},
+            records.get((line["instance"], line["variant"]), {}),
+        )
         for line in _lines(path)
     )
 
@@ -85,14 +95,21 @@ def _lines(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
-def _entry(line: dict[str, str], published: dict[str, str], reference: dict[str, str]) -> Entry:
+def _entry(
+    line: dict[str, str],
+    published: dict[str, str],
+    reference: dict[str, str],
+    record: dict[str, str],
+) -> Entry:
     prefix = line["variant"].replace("-", "_") + "_"
     figures = {
         column.removeprefix(prefix): float(text)
         for column, text in published.items()
         if column.startswith(prefix) and text
     }
-    is_random = line["variant"] == "random"
+    if record.get("record"):
+        figures["record"] = float(record["record"])
+    best_cost = optional_number((reference or record).get("best_cost", ""))
     return Entry(
         name=line["instance"],
         variant=line["variant"],
@@ -105,8 +122,8 @@ def _entry(line: dict[str, str], published: dict[str, str], reference: dict[str,
         lower_bound=optional_number(line["lower_bound"]),
         layout=tuple(line["layout"].split()),
         published=MappingProxyType(figures),
-        reference_cost=float(reference["best_cost"]) if is_random else figures.get("optimum"),
-        reference_is_optimal=reference["proven"] == "yes" if is_random else "optimum" in figures,
-        peer_cost=optional_number(reference["peer_cost_10s"]) if is_random else None,
+        reference_cost=figures.get("optimum", best_cost),
+        reference_is_optimal=reference.get("proven") == "yes" or "optimum" in figures,
+        peer_cost=optional_number(reference.get("peer_cost_10s", "")),
         verified=line["verified"] == "yes",
     )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dcflp_gui.study.instances import Identity
 from dcflp_gui.study.library import entry_of
+from dcflp_gui.study.variants import kind_of
 from solvers import METHODS
 
 # Beside the solvers' statuses: the run broke down, or its answer failed a check.
@@ -77,5 +78,5 @@ class Row:
     def collection(self) -> str:
         """The variant. The large instances stand apart, since they would swamp any mean."""
         name, variant, _ = self.key.identity
-        entry = entry_of(name, variant)
-        return f"{variant}, large" if entry is not None and entry.group == "large" else variant
+        entry, kind = entry_of(name, variant), kind_of(variant)
+        return f"{kind}, large" if entry is not None and entry.group == "large" else kind

@@ -16,13 +16,10 @@ EXCESS_DECIMALS = 4
 
 
 def summary_tables(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Table]:
-    bounded = [
-        row
-        for row in rows
-        if not row.failed and row.lower_bound is not None and row.key.identity.variant == "random"
-    ]
-    if bounded:
-        yield _family_gaps(bounded, best_known)
+    bounded = [row for row in rows if not row.failed and row.lower_bound is not None]
+    for variant in ("random", "row"):
+        if chosen := [row for row in bounded if row.key.identity.variant == variant]:
+            yield _family_gaps(variant, chosen, best_known)
     if rows:
         yield _methods(rows)
 
@@ -34,7 +31,7 @@ def catalogue_table(entries: Sequence[Entry]) -> Table:
     return Table(
         "The catalogue",
         "Cost and bound are our best; random is with variant seed 1. The reference is the "
-        "thesis's optimum if one-way, else the best of independent solvers. The thesis's gap is "
+        "thesis's optimum if one-way, else the best known from elsewhere. The thesis's gap is "
         "for coin flips of its own. Verified: a certificate of the optimum has passed the checker.",
         [
             column("instance", lambda entry: entry.name, is_text=True),
@@ -94,7 +91,7 @@ def _method_figures(rows: Sequence[Row]) -> dict[str, str]:
     }
 
 
-def _family_gaps(rows: Sequence[Row], best_known: BestKnown) -> Table:
+def _family_gaps(variant: str, rows: Sequence[Row], best_known: BestKnown) -> Table:
     gaps: dict[tuple[str, Setup], list[float | None]] = defaultdict(list)
     for row in rows:
         if entry := entry_of(*row.key.identity[:2]):
@@ -103,22 +100,23 @@ def _family_gaps(rows: Sequence[Row], best_known: BestKnown) -> Table:
     run = {family for family, _ in gaps}
     members: dict[str, list[Entry]] = defaultdict(list)
     for entry in catalogue():
-        if entry.variant == "random" and entry.family in run:
+        if entry.variant == variant and entry.family in run:
             members[entry.family].append(entry)
     columns = [Column("", "family", list(members), is_text=True)]
     for setup in sorted({setup for _, setup in gaps}):
         lines = [gaps[family, setup] for family in members]
         columns.append(Column(str(setup), "runs", [str(len(line) or "") for line in lines]))
         columns.append(Column(str(setup), "gap %", [percent_cell(mean(line)) for line in lines]))
-    for owner, gap in (("thesis sdp", _their_sdp_gap), ("thesis best", _their_best_gap)):
-        means = [mean(list(map(gap, entries))) for entries in members.values()]
-        columns.append(Column(owner, "gap %", list(map(percent_cell, means))))
-    return Table(
-        "Mean gaps by family; random",
-        "Ours: (best known cost - the run's bound) / cost. The thesis's are for its own coin "
-        "flips: its SDP alone, and its best cost and bound of any method.",
-        columns,
-    )
+    note = "Ours: (best known cost - the run's bound) / cost."
+    if variant == "random":
+        for owner, gap in (("thesis sdp", _their_sdp_gap), ("thesis best", _their_best_gap)):
+            means = [mean(list(map(gap, entries))) for entries in members.values()]
+            columns.append(Column(owner, "gap %", list(map(percent_cell, means))))
+        note += (
+            " The thesis's are for its own coin flips: its SDP alone, and its best cost and bound "
+            "of any method."
+        )
+    return Table(f"Mean gaps by family; {variant}", note, columns)
 
 
 def _their_sdp_gap(entry: Entry) -> float | None:

@@ -9,8 +9,8 @@ from dcflp_gui.study.instances import Instance
 from dcflp_gui.study.rows import ERROR, Key, Moment, Row, Setup
 from dcflp_gui.version import __version__
 from solvers import InputError, Progress, solve
-from solvers.methods import plan_for
 from solvers.precompiling import fill_cache
+from solvers.stages import modules_for
 
 # Time is plotted on a logarithmic axis, so a trace keeps one moment for each such factor.
 TRACE_FACTOR = 1.25
@@ -55,7 +55,7 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> Row:
             moments.append(Moment(round(progress.seconds, 4), *figures))
 
     # A run that had to wait for the compiler would search meanwhile, and have more than its time.
-    fill_cache(plan_for(setup.method, problem).modules, stop or (lambda: False))
+    fill_cache(modules_for(problem, setup.method), stop or (lambda: False))
     result = solve(
         replace(
             problem,
@@ -70,8 +70,8 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> Row:
         stop=stop,
         relaxation=setup.relaxation or "strong",
     )
-    assert result.order is not None  # There are no rules that could exclude a layout.
-    order = machines[list(result.order)]
+    # There are no rules that could exclude a layout.
+    assert result.order is not None and result.positions is not None
     seconds = round(result.seconds, 4)
     return Row(
         task.key,
@@ -81,7 +81,7 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> Row:
         result.cost,
         result.lower_bound,
         seconds,
-        tuple(task.instance.names[machine] for machine in np.roll(order, -order.argmin())),
+        task.instance.named(machines[list(result.order)].tolist(), result.positions),
         (*_thinned(moments), Moment(seconds, result.cost, result.lower_bound)),
     )
 

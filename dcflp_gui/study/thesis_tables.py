@@ -9,6 +9,7 @@ from dcflp_gui.study.instances import GENERATED, Identity
 from dcflp_gui.study.library import Entry, catalogue, entry_of
 from dcflp_gui.study.rows import Row, Setup
 from dcflp_gui.study.table import Column, Table, cost_cell, mean, percent_cell, seconds_cell
+from dcflp_gui.study.variants import THESIS_VARIANTS, kind_of
 from solvers.result import relative_gap
 
 # The thesis divides its single-row instances between 36 machines and 40.
@@ -52,6 +53,8 @@ FORMS = (
     Form("Table 6.7: heuristics, graphs", "graphs", _is_heuristic, ("tabu", "vns")),
     Form("Exact methods, large instances", "large", _is_exact),
     Form("Heuristics, large instances", "large", _is_heuristic),
+    Form("Exact methods", "further", _is_exact),
+    Form("Heuristics", "further", _is_heuristic),
     Form("Exact methods, as in Table 6.1", GENERATED, _is_exact),
     Form("Heuristics, as in Table 6.2", GENERATED, _is_heuristic),
 )
@@ -63,7 +66,8 @@ def instance_tables(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Tabl
         by_variant: dict[tuple[str, int | None], list[Row]] = defaultdict(list)
         for row in rows:
             if not row.failed and form.takes(row.key.setup) and _part(row) == form.part:
-                by_variant[row.key.identity[1:]].append(row)
+                _, variant, seed = row.key.identity
+                by_variant[kind_of(variant), seed].append(row)
         for variant, seed in sorted(by_variant):
             title = f"{form.title}; {variant}" + ("" if seed is None else f", variant seed {seed}")
             yield _table(title, form, by_variant[variant, seed], best_known)
@@ -73,15 +77,17 @@ def _part(row: Row) -> str:
     entry = entry_of(*row.key.identity[:2])
     if entry is None:
         return GENERATED
+    if entry.variant not in THESIS_VARIANTS:
+        return "further"
     if entry.group == "rows":
         return "small" if entry.size <= LARGEST_SMALL else "medium"
     return entry.group
 
 
 def _table(title: str, form: Form, rows: Sequence[Row], best_known: BestKnown) -> Table:
-    places = {entry.name: place for place, entry in enumerate(catalogue())}
+    places = {(entry.name, entry.variant): place for place, entry in enumerate(catalogue())}
     sizes = {row.key.identity: row.size for row in rows}
-    identities = sorted(sizes, key=lambda one: (places.get(one.instance, 0), sizes[one], one))
+    identities = sorted(sizes, key=lambda one: (places.get(one[:2], 0), sizes[one], one))
     runs: dict[tuple[Setup, Identity], list[Row]] = defaultdict(list)
     for row in rows:
         runs[row.key.setup, row.key.identity].append(row)
@@ -92,9 +98,17 @@ def _table(title: str, form: Form, rows: Sequence[Row], best_known: BestKnown) -
         Column("", "n", [str(sizes[one]) for one in identities]),
         Column("", "optimum" if is_one_way else "reference", list(map(cost_cell, references))),
     ]
-    for setup in sorted({row.key.setup for row in rows}):
-        columns += _our_columns(setup, [runs[setup, one] for one in identities], best_known)
+    if kind_of(identities[0].variant) != identities[0].variant:
+        columns.insert(1, Column("", "variant", [one.variant for one in identities], is_text=True))
     entries = [entry for one in identities if (entry := entry_of(*one[:2]))]
+    records = [entry.published["record"] for entry in entries if "record" in entry.published]
+    if records:
+        columns.append(Column("", "record", list(map(cost_cell, records))))
+    for setup in sorted({row.key.setup for row in rows}):
+        lines = [runs[setup, one] for one in identities]
+        columns += _our_columns(setup, lines, best_known)
+        if records:
+            columns.append(Column(str(setup), "short %", list(map(_shortfall, entries, lines))))
     for method in form.theirs:
         columns += _their_columns(method, entries)
     return Table(title, _note(form, rows), columns)
@@ -118,6 +132,12 @@ def _our_columns(setup: Setup, lines: list[list[Row]], best_known: BestKnown) ->
     if bounds == costs:
         del shown["bound"]
     return [Column(str(setup), heading, cells) for heading, cells in shown.items()]
+
+
+def _shortfall(entry: Entry, rows: list[Row]) -> str:
+    """Of the order's value against the record. Each unit of value is one lap of the loop."""
+    laps = [((row.cost or 0.0) - (entry.reference_cost or 0.0)) / entry.size for row in rows]
+    return percent_cell(mean([lost / entry.published["record"] for lost in laps]), 4)
 
 
 def _their_columns(method: str, entries: Sequence[Entry]) -> list[Column]:

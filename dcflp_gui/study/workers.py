@@ -20,8 +20,8 @@ from typing import Protocol
 from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
 from solvers import InputError, children
-from solvers.methods import plan_for
 from solvers.precompiling import fill_cache, is_cached
+from solvers.stages import modules_for
 
 POLL_SECONDS = 0.2
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -53,7 +53,7 @@ class LocalWorkers:
         modules: list[str] = []
         for task in tasks:
             with contextlib.suppress(InputError):  # The task's own row will say so.
-                modules += plan_for(task.setup.method, task.instance.problem).modules
+                modules += modules_for(task.instance.problem, task.setup.method)
         modules = sorted(set(modules))
         if is_cached(modules):
             return True

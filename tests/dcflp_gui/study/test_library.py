@@ -1,9 +1,12 @@
+import itertools
 from collections import Counter
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import dcflp_gui
+from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.study import library
 from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.choosing import Choice
@@ -11,8 +14,10 @@ from dcflp_gui.study.instances import Folder, Identity
 from dcflp_gui.study.results_file import write_rows
 from dcflp_gui.study.rows import Key, Row, Setup
 from dcflp_gui.study.summaries import summary_tables
+from dcflp_gui.study.task import Task, perform
 from dcflp_gui.study.thesis_tables import instance_tables
 from dcflp_gui.study.update_catalogue import update_catalogue
+from dcflp_gui.study.variants import kind_of
 from solvers import InputError
 
 TRIANGLE = Identity("P15", "one-way", None)
@@ -50,9 +55,11 @@ def stand_in(tmp_path, monkeypatch):
 
 def test_the_catalogue_is_whole_and_agrees_with_the_references():
     entries = dcflp_gui.catalogue()
-    assert Counter(entry.group for entry in entries) == {"rows": 128, "graphs": 32, "large": 12}
+    kinds = Counter(kind_of(entry.variant) for entry in entries)
+    assert kinds == {"one-way": 87, "random": 87, "row": 87, "turret": 85, "ordering": 8}
     for entry in entries:
-        assert sorted(map(int, entry.layout)) == list(range(1, entry.size + 1))
+        machines = [int(name) for name in entry.layout if name != "-"]
+        assert sorted(machines) == list(range(1, entry.size + 1))
         known = BestKnown()[Identity(entry.name, entry.variant, 1)]
         assert known.bound.value <= known.cost.value <= entry.cost
     assert library.entry_of("P15", "one-way").published["optimum"] == 8284
@@ -64,6 +71,63 @@ def test_the_catalogue_is_whole_and_agrees_with_the_references():
 )
 def test_instances_are_chosen_by_group_pattern_and_size(words, sizes, count):
     assert len(Choice(words, range(*sizes), ["random"], [1]).entries()) == count
+
+
+def test_an_instance_has_the_variants_of_the_thesis_unless_it_lacks_them_or_others_are_named():
+    def chosen(word, *variants):
+        return [entry.variant for entry in Choice([word], range(999), variants, [1]).entries()]
+
+    assert chosen("sko49-1") == ["one-way", "random"]
+    assert chosen("sko49-1", "row", "turret") == ["row", "turret-60"]
+    assert chosen("S-13") == ["turret-20", "turret-30"]
+    with pytest.raises(InputError, match="none of the chosen instances has the variant ordering"):
+        chosen("P15", "ordering")
+
+
+def solved(instance):
+    row = perform(Task(instance, Setup("auto", "", 30.0, 1, True), 3))
+    assert (row.status, instance.cost(row.layout)) == ("optimal", row.cost)
+    return row
+
+
+@pytest.mark.parametrize(("variant", "worst"), [("row", 12), ("turret-3", 7), ("turret-5", 12)])
+def test_rows_and_turrets_count_each_pair_once(stand_in, variant, worst):
+    """With 2 in the middle the cost is 5 + 2. In the order 132, 1 and 2 are two apart, or one."""
+    instance = Folder(stand_in.parents[1]).instance(Identity("P15", variant, None))
+    assert (solved(instance).cost, instance.cost("132")) == (7, worst)
+
+
+def test_a_turret_s_layout_has_its_empty_slots(stand_in):
+    instance = Folder(stand_in.parents[1]).instance(Identity("P15", "turret-6", None))
+    assert instance.named([1, 2, 0], [0, 2, 5]) == tuple("12-3")
+    assert instance.cost("12-3") == 5 + 2 * 2
+    with pytest.raises(InputError, match="more places than the track"):
+        instance.cost("12----3")
+
+
+def test_the_best_loop_of_a_linear_ordering_file_is_its_best_order(tmp_path, monkeypatch):
+    matrix = np.random.default_rng(0).integers(0, 30, (6, 6))
+    file = tmp_path / "t1d100.02.lop"
+    file.write_text("6\n" + "".join(f" {' '.join(map(str, line))}\n" for line in matrix))
+    checksum = read_input(file, ImportOptions()).project.fingerprint
+    entry = replace(library.entry_of("t1d100.02", "ordering"), checksum=checksum)
+    monkeypatch.setattr("dcflp_gui.study.instances.entry_of", lambda *_: entry)
+    layout = solved(Folder(tmp_path).instance(Identity("t1d100.02", "ordering", None))).layout
+    cut = layout.index("7")
+    order = [int(name) - 1 for name in layout[cut + 1 :] + layout[:cut]]
+
+    def value(order):
+        return np.triu(matrix[np.ix_(order, order)], 1).sum()
+
+    assert value(order) == max(map(value, itertools.permutations(range(6))))
+
+
+def test_an_order_s_shortfall_is_a_share_of_the_record():
+    """A loop of 101 machines that costs 1,060 laps more loses 1,060 of the record's 105,947."""
+    entry = library.entry_of("t1d100.02", "ordering")
+    row = row_of(Identity("t1d100.02", "ordering", None), entry.reference_cost + 1060 * 101)
+    (table,) = instance_tables([row], BestKnown())
+    assert table.body[0][-1] == "1.0005"
 
 
 def test_a_file_is_known_by_its_numbers(stand_in):
