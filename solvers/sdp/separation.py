@@ -54,7 +54,8 @@ def violated_cuts(
         cuts[:, 4:] = np.sign(cuts[:, 4:5]) * partners[np.abs(cuts[:, 4])]
         keys, firsts = np.unique(cut_keys(_standardised(cuts)), return_index=True)
         fresh = firsts[known_keys[np.searchsorted(known_keys[:-1], keys)] != keys]
-        return cuts[np.sort(fresh)[:count]]
+        chosen: Ints = cuts[np.sort(fresh)[:count]]
+        return chosen
 
     def sampled(count: int) -> Ints:
         # The largest weights over exponential noise are a weighted sample without repeats.
