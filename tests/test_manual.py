@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from dcflp_gui import load
+from dcflp_gui.views.manual import CHAPTERS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -82,5 +83,9 @@ def test_links_lead_to_files_and_headings(page):
             assert anchor in slugs, target
 
 
-def test_the_readme_lists_every_page():
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in text_of(PAGES[0])] == []
+def test_the_readme_and_the_help_list_every_page_in_the_same_groups():
+    groups = re.findall(r"^\| \*\*(.+?)\*\* \|(.+)", text_of(PAGES[0]), re.MULTILINE)
+    listed = [(title, tuple(re.findall(r"\(docs/(.+?)\.md\)", links))) for title, links in groups]
+    assert listed == list(CHAPTERS.items())
+    names = [name for _, names in listed for name in names]
+    assert sorted(names) == sorted(page.stem for page in PAGES[1:])

@@ -5,25 +5,30 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QListWidget, QTextBrowser, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QTextBrowser,
+    QWidget,
+)
 
 from dcflp_gui.resource_files import manual_path
 from dcflp_gui.views.theme import colours
 
-FIRST_PAGES = (
-    *("first-layout", "designer", "loop", "preparing-data", "tracks", "cells", "rules", "goals"),
-    *("simulation", "reports", "glossary"),
-)
+# As the README lists them.
+CHAPTERS = {
+    "Get started": ("first-layout", "installing", "designer", "loop", "glossary"),
+    "Describe your plant": ("preparing-data", "rules", "tracks", "floor", "cells"),
+    "Choose a layout": ("results", "goals", "demands", "simulation", "reports"),
+    "Automate": ("command-line", "python-api", "file-format"),
+    "Check the mathematics": ("methods", "semidefinite", "certificates", "studies", "benchmarks"),
+    "Change the program": ("architecture",),
+}
 PICTURE_WIDTH = 680
 CONTENTS_WIDTH = 220
 PARAGRAPH_GAP, HEADING_GAP = 6, 16
-
-
-def pages() -> list[Path]:
-    """Those for the window's user first."""
-    ranks = {name: rank for rank, name in enumerate(FIRST_PAGES)}
-    found = manual_path().glob("*.md")
-    return sorted(found, key=lambda page: (ranks.get(page.stem, len(ranks)), page.stem))
 
 
 def page_title(page: Path) -> str:
@@ -79,13 +84,13 @@ class Manual(QDialog):
         super().__init__(parent)
         self.setWindowTitle("DCFLP manual")
         self.resize(CONTENTS_WIDTH + PICTURE_WIDTH + 90, 640)
-        self._pages = pages()
+        self._pages: dict[int, Path] = {}
         self.contents = QListWidget()
         self.contents.setWordWrap(True)
         self.contents.setSpacing(2)
         self.contents.setFixedWidth(CONTENTS_WIDTH)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.contents.addItems([page_title(page) for page in self._pages])
+        self._list_pages()
         self.page = _Page(openLinks=False)
         row = QHBoxLayout(self)
         row.addWidget(self.contents)
@@ -94,15 +99,28 @@ class Manual(QDialog):
         self.page.anchorClicked.connect(self._follow_link)
 
     def open_at(self, name: str) -> None:
-        for row, page in enumerate(self._pages):
+        for row, page in self._pages.items():
             if page.stem == name:
                 self.contents.setCurrentRow(row)
         self.show()
         self.raise_()
         self.activateWindow()
 
+    def _list_pages(self) -> None:
+        bold = self.contents.font()
+        bold.setBold(True)
+        for chapter, names in CHAPTERS.items():
+            heading = QListWidgetItem(chapter, self.contents)
+            heading.setFlags(Qt.ItemFlag.NoItemFlags)
+            heading.setFont(bold)
+            heading.setForeground(QColor(colours().faint_ink))
+            for name in names:
+                page = self._pages[self.contents.count()] = manual_path(f"{name}.md")
+                self.contents.addItem(page_title(page))
+
     def _turn_to(self, row: int) -> None:
-        self.page.show_page(self._pages[row])
+        if row in self._pages:
+            self.page.show_page(self._pages[row])
 
     def _follow_link(self, link: QUrl) -> None:
         if link.scheme() in ("http", "https"):

@@ -7,6 +7,9 @@ less, and costs nothing for the pairs that the relaxation has decided.
 
 The eigenvalue is only estimated. The proof is a Cholesky factorisation of the shifted matrix in
 float64, with an allowance for the worst rounding that it can have met.
+
+Close to a proof, multipliers made complementary to the best layout are tried as well. Where the
+relaxation is tight, they prove it optimal even if the data has no cost step.
 """
 
 import math

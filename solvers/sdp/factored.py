@@ -2,6 +2,10 @@
 
 There is no inner and outer loop. Each iteration takes one momentum step in V and a small step in
 the multipliers, so they are running averages and can be certified at any moment.
+
+V is in float32. The step is Nesterov's, with no line search: each row's step size shrinks when its
+gradient turns round. Between rounds of iterations, idle cuts leave, violated ones enter, and V is
+turned to its principal axes. Its rank grows as columns come into use.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""From the vectors of a relaxation to layouts, by random hyperplanes and local search."""
+"""From the vectors of a relaxation to layouts, by random hyperplanes and local search.
+
+The first row of Z and each hyperplane rank the machines. Every ranking is improved by insertions,
+and the best few by variable neighbourhood search.
+"""
 
 import math
 from collections.abc import Iterator

@@ -1,7 +1,9 @@
 """Branch and bound on the semidefinite bound, for the one-way loop and the row.
 
 A fixed pair is a vector held at plus or minus vector 0. A node starts from its parent's vectors,
-cuts and multipliers, and is split once its bound stalls. Rules are not looked at.
+cuts and multipliers, and is split once its bound stalls. The certificate's factor also bounds
+both orders of each pair, and one that cannot beat the best layout is ruled out. Rules are not
+looked at.
 """
 
 import itertools

@@ -12,7 +12,7 @@ from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.runs import autosave
-from dcflp_gui.views.manual import pages
+from dcflp_gui.views.manual import CHAPTERS
 from dcflp_gui.views.project_files import recent_files
 from dcflp_gui.views.window import MainWindow
 
@@ -234,7 +234,7 @@ def test_the_drawing_is_copied_as_a_picture(window):
 def test_the_manual_shows_every_page_and_follows_its_links(window):
     window.commands["first_layout"].trigger()
     manual = window.help.manual
-    assert manual.contents.count() == len(pages())
+    assert manual.contents.count() == len(CHAPTERS) + sum(map(len, CHAPTERS.values()))
     assert manual.page.toPlainText().startswith("Your first layout")
     manual.page.anchorClicked.emit(QUrl("rules.md"))
     assert manual.page.toPlainText().startswith("Rules")
