@@ -130,7 +130,7 @@ MEASURES = {
         "less regret",
         "How far the layout is from a demand's own best, in the demand where that is most.",
         _regret,
-        lambda project, value: percent_text(value),
+        lambda project, value: percent_text(value, at_most=True),
         lambda project: "%",
         lambda project: " in the worst demand",
         is_offered=lambda project: bool(project.demands),
