@@ -11,7 +11,7 @@ from dcflp_gui.cli.layout_json import Json, layout_json
 from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
+from dcflp_gui.project.track_comparison import GOAL_CAVEAT, TWO_WAY_CAVEAT, Rival, rivals, searched
 from dcflp_gui.project.wording import travel_text
 from solvers import Progress
 from solvers.solve import check_settings
@@ -28,6 +28,8 @@ def compare(
     """Lay the plant out as a one-way loop, a two-way loop and a row."""
     check_settings(time_limit, 0, None)
     project, found = read_plant(file, options, two_way=True), []
+    if not project.goal.is_plain:
+        terminal.tell(f"Note: {GOAL_CAVEAT}")
     with stop_on_interrupt() as stopped, ProgressDisplay() as display:
 
         def show(rival: Rival, standing: Progress) -> None:

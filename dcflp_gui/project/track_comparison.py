@@ -17,6 +17,7 @@ from solvers.track import TRACK_KINDS, TrackKind
 from solvers.watching import without_compiling
 
 TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn round."
+GOAL_CAVEAT = "Tracks are compared by loaded travel alone, without the goal and its limits."
 
 
 @dataclass(frozen=True)

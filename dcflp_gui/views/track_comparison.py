@@ -22,7 +22,7 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_commands import adopt_track
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
+from dcflp_gui.project.track_comparison import GOAL_CAVEAT, TWO_WAY_CAVEAT, Rival, rivals, searched
 from dcflp_gui.project.wording import travel_text
 from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
 from dcflp_gui.views.labels import Label, sentence
@@ -115,6 +115,7 @@ class TrackComparison(QDialog):
             name: _Card(kind.label, name == self._own, style) for name, kind in TRACK_KINDS.items()
         }
         same = "Only the main track differs." if document.project.cells else SAME_DATA
+        same += "" if document.project.goal.is_plain else f" {GOAL_CAVEAT}"
         self.note = Label(f"{same} {TWO_WAY_CAVEAT}", "faint")
         self._bar = QProgressBar(maximum=0, textVisible=False)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
