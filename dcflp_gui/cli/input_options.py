@@ -72,6 +72,15 @@ def input_options(
     return options_from_keywords(**flags, **ChainMap(*groups.values()))
 
 
+def without_flags(options: ImportOptions, subject: str, *flags: str) -> ImportOptions:
+    """As if these were not given, with a note for each that is."""
+    for flag in flags:
+        if options.given(flag) is not None:
+            terminal.tell(f"Note: --{flag.replace('_', '-')} does not apply to {subject}.")
+            options = options.without(flag)
+    return options
+
+
 def read_plant(file: Path, options: ImportOptions, *, two_way: bool = False) -> Project:
     """Read the input, and pass on what is said of it. Symmetric flows are usual if `two_way`."""
     from dcflp_gui.files.loading import read_input

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
+from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.optimizing import run_options
@@ -32,9 +32,8 @@ def plan(
 ) -> None:
     """Give each demand, taken as a period, a layout. Ctrl-C stops, and prints the best so far."""
     check_project_output(output, file, options)
-    project = read_plant(file, options.without("goal"))
-    for flag in (flag for flag in ("goal", "weights") if options.given(flag) is not None):
-        terminal.tell(f"Note: --{flag} does not apply to a plan.")
+    project = read_plant(file, without_flags(options, "a plan", "goal"))
+    without_flags(options, "a plan", "weights")  # The saved project keeps them.
     if not project.demands:
         terminal.tell(
             "Note: there is one period. Give more with --demands-by, --demand or --scale."

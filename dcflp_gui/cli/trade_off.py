@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
+from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
@@ -34,7 +34,7 @@ def trade_off(
     """List the best compromises between loaded travel and the moves or the peak."""
     if against is not None and against not in AXES:
         raise InputError(f"--against is '{against}': give {' or '.join(AXES)}")
-    project = read_plant(file, options)
+    project = read_plant(file, without_flags(options, "a trade-off", "goal"))
     axis = AXES[against] if against else axes_of(project)[0]
     if lack := axis.lack(project):
         raise InputError(f"--against {axis.name}: {lack.refusal}")

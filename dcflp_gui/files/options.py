@@ -17,10 +17,7 @@ HIDDEN_ROWS = ("count", "skip")
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
 _FILES = ("flows", "machines", "quantities", "rules")
-_OVERRIDE_FILES = (
-    "floor",
-    "stations",
-)
+_OVERRIDE_FILES = ("floor", "stations", "cells")
 
 
 class Override(Protocol):

@@ -34,6 +34,8 @@ def lasting(
     """The settings of a run that is saved or shared out."""
     if method not in ("auto", "bnb") or problem.cells or not problem.goal.is_plain:
         raise InputError(_ONLY_FOR)
+    if problem.placement.kind.closed and problem.placement.kind.two_way:
+        raise InputError(_ONLY_FOR)
     if not isinstance(checkpoint, str | os.PathLike | None):
         raise InputError(f"checkpoint must be a path, not {checkpoint!r}")
     if not isinstance(scheduler, str | None):
