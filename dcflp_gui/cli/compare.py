@@ -11,8 +11,8 @@ from dcflp_gui.cli.layout_json import Json, layout_json
 from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.track_comparison import GOAL_CAVEAT, TWO_WAY_CAVEAT, Rival, rivals, searched
-from dcflp_gui.project.wording import travel_text
+from dcflp_gui.project.goals import measure_of
+from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, goal_note, rivals, searched
 from solvers import Progress
 from solvers.solve import check_settings
 
@@ -28,8 +28,8 @@ def compare(
     """Lay the plant out as a one-way loop, a two-way loop and a row."""
     check_settings(time_limit, 0, None)
     project, found = read_plant(file, options, two_way=True), []
-    if not project.goal.is_plain:
-        terminal.tell(f"Note: {GOAL_CAVEAT}")
+    if note := goal_note(project):
+        terminal.tell(f"Note: {note}")
     with stop_on_interrupt() as stopped, ProgressDisplay() as display:
 
         def show(rival: Rival, standing: Progress) -> None:
@@ -41,15 +41,15 @@ def compare(
         terminal.answer_json({"tracks": list(map(_json, found))})
         return
     own = next(rival for rival in found if rival.kind.name == project.track.kind)
-    rows = [("Track", "Loaded travel", "Against this track", "Result")]
+    rows = [("Track", measure_of(own.project).label, "Against this track", "Result")]
     for rival in found:
-        cost, change = rival.cost, None if rival is own else rival.against(own)
-        travel = "-" if cost is None else travel_text(cost, project.settings.length_unit)
-        rows.append((rival.kind.label, travel, change.text if change else "-", rival.standing))
+        value, change = rival.value_text or "-", None if rival is own else rival.against(own)
+        rows.append((rival.kind.label, value, change.text if change else "-", rival.standing))
     terminal.answer_table(rows, "<>><")
     terminal.answer(f"\n{TWO_WAY_CAVEAT} Adopt a kind with --track-kind.")
 
 
 def _json(rival: Rival) -> Json:
     found = {} if rival.cost is None else layout_json(rival.project, rival.project.layout)
-    return {"kind": rival.kind.name, "cost": None, **found, "result": rival.standing}
+    goal = {"goal": rival.project.goal.name, "value": rival.value}
+    return {"kind": rival.kind.name, "cost": None, **found, **goal, "result": rival.standing}

@@ -67,6 +67,13 @@ class GoalSettings:
         own = GOALS[self.name].needs
         return own if self.max_moves is None or "baseline" in own else (*own, "baseline")
 
+    def across_tracks(self) -> Self:
+        """What of it still means the same on another kind of track.
+
+        There all machines move, and each demand has another optimum.
+        """
+        return replace(self, name="peak" if self.name == "peak" else "travel", max_moves=None)
+
     def plain(self) -> Self:
         """With the prices kept."""
         return replace(self, name="travel", max_peak=None, max_moves=None)

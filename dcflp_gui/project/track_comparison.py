@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.figures import is_allowed, loaded_travel
+from dcflp_gui.project.goals import goal_text, score, unmet_limit_text, value_text
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
@@ -17,7 +18,6 @@ from solvers.track import TRACK_KINDS, TrackKind
 from solvers.watching import without_compiling
 
 TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn round."
-GOAL_CAVEAT = "Tracks are compared by loaded travel alone, without the goal and its limits."
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,16 @@ class Rival:
         return loaded_travel(project, project.layout) if is_layout else None
 
     @property
+    def value(self) -> float | None:
+        """In the goal that the tracks are compared by."""
+        cost = self.cost
+        return None if cost is None else score(self.project, self.project.layout, cost).value
+
+    @property
+    def value_text(self) -> str:
+        return "" if self.value is None else value_text(self.project, self.value)
+
+    @property
     def standing(self) -> str:
         return self.fault or verdict(self.project, self.project.layout).text
 
@@ -44,17 +54,29 @@ class Rival:
         return bool(self.fault) or verdict(self.project, self.project.layout).grade is Grade.OPTIMAL
 
     def against(self, own: "Rival") -> Change | None:
-        before, after = own.cost, self.cost
+        before, after = own.value, self.value
         return None if before is None or after is None else Change(before, after)
 
 
 def rivals(project: Project) -> list[Rival]:
-    """For each kind, with the placement, the rules and the order of the machines kept.
+    """For each kind, with the placement, the rules and the order of the machines kept."""
+    return [_rival(as_compared(project), kind) for kind in TRACK_KINDS.values()]
 
-    They are compared by loaded travel, with no limits: on another track, all machines move.
-    """
-    project = replace(project, goal=project.goal.plain())
-    return [_rival(project, kind) for kind in TRACK_KINDS.values()]
+
+def as_compared(project: Project) -> Project:
+    """With the goal and the limit that all tracks can share."""
+    return replace(project, goal=project.goal.across_tracks())
+
+
+def goal_note(project: Project) -> str:
+    """What the tracks are laid out for, and what is left out. Empty for the plain goal."""
+    if project.goal.is_plain:
+        return ""
+    compared = as_compared(project)
+    note = f"Each track is laid out for {goal_text(compared)}."
+    if compared.goal != project.goal:
+        note += " Moves, money and regret do not compare across tracks."
+    return note
 
 
 def _rival(project: Project, kind: TrackKind) -> Rival:
@@ -95,6 +117,8 @@ def searched(
             )
     except InputError as error:
         return replace(rival, fault=_sentence(error))
+    if unmet := unmet_limit_text(project, result):
+        return replace(rival, fault=unmet)
     if result.status is Status.INFEASIBLE:
         return replace(rival, fault="No layout on this track meets all that is asked")
     if result.order is None and stop():

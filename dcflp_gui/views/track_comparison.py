@@ -21,9 +21,16 @@ from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_commands import adopt_track
+from dcflp_gui.project.goals import measure_of
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_comparison import GOAL_CAVEAT, TWO_WAY_CAVEAT, Rival, rivals, searched
-from dcflp_gui.project.wording import travel_text
+from dcflp_gui.project.track_comparison import (
+    TWO_WAY_CAVEAT,
+    Rival,
+    as_compared,
+    goal_note,
+    rivals,
+    searched,
+)
 from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
 from dcflp_gui.views.labels import Label, sentence
 from solvers import Progress
@@ -68,7 +75,7 @@ class PlantPicture(QWidget):
 
 
 class _Card(QFrame):
-    def __init__(self, title: str, is_own: bool, style: DrawingStyle) -> None:
+    def __init__(self, title: str, figure: str, is_own: bool, style: DrawingStyle) -> None:
         super().__init__()
         self.setObjectName("card")
         self.rival: Rival | None = None
@@ -79,7 +86,7 @@ class _Card(QFrame):
         self.adopt.setEnabled(False)
         column = QVBoxLayout(self)
         column.setSpacing(2)
-        heading = Label(f"{title}{', as now' * is_own}: loaded travel", "faint")
+        heading = Label(f"{title}{', as now' * is_own}: {figure}", "faint")
         for label in (heading, self.cost, self.change, self.standing):
             column.addWidget(label)
         column.addWidget(self.picture, 1)
@@ -87,8 +94,8 @@ class _Card(QFrame):
 
     def show_rival(self, rival: Rival, own: Rival, waiting: str) -> None:
         """`waiting` is said while its search has yet to end."""
-        self.rival, project, cost = rival, rival.project, rival.cost
-        self.cost.setText("–" if cost is None else travel_text(cost, project.settings.length_unit))
+        self.rival, project = rival, rival.project
+        self.cost.setText(rival.value_text or "–")
         change = None if rival is own else rival.against(own)
         if change is None:
             self.change.setText(" ")
@@ -111,12 +118,14 @@ class TrackComparison(QDialog):
         self.setWindowTitle("Compare tracks")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._document, self._own = document, document.project.track.kind
+        figure = measure_of(as_compared(document.project)).noun
         self.cards = {
-            name: _Card(kind.label, name == self._own, style) for name, kind in TRACK_KINDS.items()
+            name: _Card(kind.label, figure, name == self._own, style)
+            for name, kind in TRACK_KINDS.items()
         }
         same = "Only the main track differs." if document.project.cells else SAME_DATA
-        same += "" if document.project.goal.is_plain else f" {GOAL_CAVEAT}"
-        self.note = Label(f"{same} {TWO_WAY_CAVEAT}", "faint")
+        notes = same, goal_note(document.project), TWO_WAY_CAVEAT
+        self.note = Label(" ".join(filter(None, notes)), "faint")
         self._bar = QProgressBar(maximum=0, textVisible=False)
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.stop_button = self._buttons.addButton("Stop", QDialogButtonBox.ButtonRole.ActionRole)

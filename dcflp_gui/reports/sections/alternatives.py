@@ -65,7 +65,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         return None
     if project.cells:
         return other_kinds(project, monitor)
-    all_kinds = rivals(project)
+    all_kinds = rivals(replace(project, goal=project.goal.plain()))
     own = next(rival for rival in all_kinds if rival.kind.name == project.track.kind)
     others = [rival for rival in all_kinds if rival is not own]
     others = [

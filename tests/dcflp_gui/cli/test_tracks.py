@@ -211,6 +211,20 @@ def test_compare_gives_the_optimum_of_each_kind(dcflp, plant, docks):
     assert {track["kind"]: track["cost"] for track in answer["tracks"]} == best
 
 
+def test_compare_follows_the_peak_and_its_limit_but_not_the_moves(dcflp, plant):
+    least = [
+        dcflp("solve", *plant(), "--goal=peak", "--track-kind", kind, "--json").json["value"]
+        for kind in KINDS
+    ]
+    ending = dcflp("compare", *plant(), "--goal=peak", "--max-moves=0", "--json")
+    assert [track["value"] for track in ending.json["tracks"]] == least
+    assert "the least peak load" in ending.err and "do not compare across tracks" in ending.err
+    assert "Peak load" in dcflp("compare", *plant(), "--goal=peak").out
+    tracks = dcflp("compare", *plant(), "--max-peak", min(least), "--json").json["tracks"]
+    assert [track["cost"] is None for track in tracks] == [peak > min(least) for peak in least]
+    assert f"can be met is a peak load of {least[0]:g}" in tracks[0]["result"]
+
+
 def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(dcflp, symmetric_file):
     assert "--track-kind two-way" in dcflp("evaluate", symmetric_file(5)).err
     assert "--variant" not in dcflp("evaluate", symmetric_file(5), "--track-kind", "row").err

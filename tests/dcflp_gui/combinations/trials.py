@@ -285,14 +285,18 @@ class Trial:
     def compare(self):
         if refusals.rows_against(self.words):
             return
-        answer = self.ask("compare", "--time-limit=2")[1]
+        goal = "peak" if self.plant.goal == "peak" else "travel"
+        answer = self.ask("compare", f"--time-limit={2 if self.is_listed else 0.3}")[1]
         assert [each["kind"] for each in answer["tracks"]] == ["loop", "two-way", "row"]
         for each in answer["tracks"]:
             if each["cost"] is not None:
                 track = Track(each["kind"], self.plant.track.length)
                 layout = dict(zip(each["order"], each["positions"], strict=True))
                 layout |= {cell["name"]: cell["position"] for cell in each.get("cells", ())}
-                assert each["cost"] == near(replace(self.plant, track=track).cost(layout))
+                plant = replace(self.plant, track=track, goal=goal, max_moves=None)
+                assert each["cost"] == near(plant.cost(layout))
+                assert each["value"] == near(plant.value(layout, None))
+                assert plant.meets_limits(layout, layout)
 
     def demands(self):
         if len(self.plant.demands) == 1 or refusals.rows_against(self.words):
