@@ -59,6 +59,16 @@ def test_the_table_gives_each_cost_and_the_regret(dcflp, turning):
     assert "at most 300.0 % from the best" in dcflp("demands", *turning).out
 
 
+def test_a_regret_reads_the_same_in_the_result_and_in_the_table(dcflp, tmp_path):
+    """Of the two layouts, year 1 costs 9 or 12, and year 2 costs 2 or 1. A third is 33.33 %."""
+    rows = ["Year,From,To,Trips", "1,A,B,5", "1,B,A,2", "2,A,C,1"]
+    (path := tmp_path / "moves.csv").write_text("\n".join(rows))
+    saved = tmp_path / "regret.dcflp"
+    solved = dcflp("solve", path, "--demands-by", "Year", "--goal", "regret", "-o", saved)
+    for text in (solved.out, dcflp("demands", saved).out):
+        assert "33.4 %" in text and "33.3 %" not in text
+
+
 def test_a_demand_is_copied_and_scaled_as_a_whole_or_by_product():
     project = dcflp_gui.load(MIX, scale=["High=1.5", "2032 = 2031*2, frame*0,Bracket*.5"])
     high, late = (
