@@ -14,6 +14,7 @@ from dcflp_gui.cli.demands import demands
 from dcflp_gui.cli.evaluate import evaluate
 from dcflp_gui.cli.export import export
 from dcflp_gui.cli.generate import generate
+from dcflp_gui.cli.help_sections import SectionedCommand
 from dcflp_gui.cli.invocation import Invocation, program_words
 from dcflp_gui.cli.plan import plan
 from dcflp_gui.cli.simulate import simulate
@@ -56,7 +57,9 @@ app = typer.Typer(
     subcommand_metavar="[FILE | COMMAND ...]",
 )
 for _name, _command in COMMANDS.items():
-    app.command(_name)(_command)
+    # The whole first sentence, which would otherwise be cut off at the end of its line.
+    _summary = (_command.__doc__ or "").partition(". ")[0].removesuffix(".")
+    app.command(_name, cls=SectionedCommand, short_help=f"{_summary}.")(_command)
 
 
 def _print_version(asked: bool) -> None:

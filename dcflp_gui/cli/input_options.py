@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.override_options import GROUPS, Flags
 from dcflp_gui.cli.progress_display import ProgressDisplay
@@ -28,13 +29,8 @@ InputFile = Annotated[
 ]
 
 
-@with_options(**GROUPS)
-def input_options(
-    machines: Annotated[Path | None, option("FILE", "The machine list, with lengths.")] = None,
-    quantities: Annotated[Path | None, option("FILE", "The demand for each product.")] = None,
-    flows: Annotated[Path | None, option("FILE", "New flows in place of a project's.")] = None,
-    rules: Annotated[Path | None, option("FILE", "A table of placement rules.")] = None,
-    clearance: Annotated[float | None, option("G", "The space between neighbours.")] = None,
+@headed("Reading tables")
+def _reading_flags(
     sheet: Annotated[str | None, option("NAME", "The sheet that holds the flows.")] = None,
     range: Annotated[str | None, option("CELLS", "Their cells, such as B4:K13.")] = None,
     table_kind: Annotated[str | None, option("KIND", f"One of {', '.join(TABLE_KINDS)}.")] = None,
@@ -44,17 +40,14 @@ def input_options(
     pick: Annotated[
         str | None, option("CHOICE", "One period or version: such as Year=2026, first or last.")
     ] = None,
-    demands_by: Annotated[
-        str | None, option("HEADING", "A demand for each value; or sheets, titles or columns.")
-    ] = None,
     hidden_rows: Annotated[
         str | None, option("|".join(HIDDEN_ROWS), "What to do with hidden rows and columns.")
     ] = None,
     machines_sheet: Annotated[str | None, option("NAME", "The machine list's sheet.")] = None,
     machines_range: Annotated[str | None, option("CELLS", "The machine list's cells.")] = None,
-    quantities_sheet: Annotated[str | None, option("NAME", "The demand's sheet.")] = None,
+    quantities_sheet: Annotated[str | None, option("NAME", "The quantities' sheet.")] = None,
     quantities_columns: Annotated[
-        str | None, option("ROLES", "The demand's columns, such as quantity=C.")
+        str | None, option("ROLES", "Their columns, such as quantity=C.")
     ] = None,
     encoding: Annotated[str | None, option("NAME", "Of text files, such as cp1252.")] = None,
     decimal: Annotated[str | None, option("|".join(DECIMAL_MARKS), "The decimal mark.")] = None,
@@ -65,6 +58,18 @@ def input_options(
         str | None, option("|".join(VARIANTS), "Gives symmetric flows a direction.")
     ] = None,
     variant_seed: Annotated[int, option("N", "Seeds the random variant.")] = 1,
+) -> Flags:
+    return locals()
+
+
+@headed("Plant")
+@with_options(**GROUPS, reading=_reading_flags)
+def input_options(
+    machines: Annotated[Path | None, option("FILE", "The machine list, with lengths.")] = None,
+    quantities: Annotated[Path | None, option("FILE", "The quantity of each product.")] = None,
+    flows: Annotated[Path | None, option("FILE", "New flows in place of a project's.")] = None,
+    rules: Annotated[Path | None, option("FILE", "A table of placement rules.")] = None,
+    clearance: Annotated[float | None, option("G", "The space between neighbours.")] = None,
     **groups: Flags,
 ) -> ImportOptions:
     """An option group, with one parameter for each field of `ImportOptions`."""

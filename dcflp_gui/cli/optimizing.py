@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.project import Project
@@ -19,6 +20,7 @@ from solvers.methods import RELAXATIONS
 from solvers.ruled.room import lack_of_room
 
 
+@headed("Search")
 def run_options(
     method: Annotated[
         str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.option_groups import option
 from solvers.goal import GOALS
 from solvers.track import TRACK_KINDS
@@ -13,6 +14,7 @@ from solvers.track import TRACK_KINDS
 Flags = dict[str, Any]
 
 
+@headed("Track")
 def track_flags(
     track_kind: Annotated[
         str | None, option("|".join(TRACK_KINDS), "A one-way loop, a two-way loop, or a row.")
@@ -30,7 +32,11 @@ def track_flags(
     return locals()
 
 
+@headed("Demands")
 def demand_flags(
+    demands_by: Annotated[
+        str | None, option("HEADING", "A demand for each value; or sheets, titles or columns.")
+    ] = None,
     demand: Annotated[list[str] | None, option("NAME=FILE", "One more demand. Repeatable.")] = None,
     scale: Annotated[
         list[str] | None,
@@ -47,6 +53,7 @@ def demand_flags(
     return locals()
 
 
+@headed("Floor")
 def floor_flags(
     floor: Annotated[
         Path | None, option("FILE", "A DXF drawing of the hall, with the track as a polyline.")
@@ -72,6 +79,7 @@ def floor_flags(
     return locals()
 
 
+@headed("Track")
 def cell_flags(
     cells: Annotated[
         str | None,
@@ -81,6 +89,7 @@ def cell_flags(
     return locals()
 
 
+@headed("Goal, limits and prices")
 def baseline_flags(
     baseline: Annotated[
         str | None, option("A,B,C|none", "The layout that savings and moves are measured against.")
@@ -89,6 +98,7 @@ def baseline_flags(
     return locals()
 
 
+@headed("Vehicles")
 def vehicle_flags(
     speed: Annotated[float | None, option("V", "Of vehicles, in length units a second.")] = None,
     pick_up: Annotated[float | None, option("S", "Seconds to pick a load up.")] = None,
@@ -103,6 +113,7 @@ def vehicle_flags(
     return locals()
 
 
+@headed("Goal, limits and prices")
 def goal_flags(
     goal: Annotated[str | None, option("|".join(GOALS), "What to make least.")] = None,
     max_peak: Annotated[str | None, option("P|none", "The largest load on any stretch.")] = None,
@@ -125,11 +136,11 @@ def goal_flags(
 
 
 GROUPS: dict[str, Callable[..., Flags]] = {
-    "demand_group": demand_flags,
     "track": track_flags,
-    "floor": floor_flags,
     "cells": cell_flags,
-    "baseline": baseline_flags,
-    "vehicles": vehicle_flags,
     "goal": goal_flags,
+    "baseline": baseline_flags,
+    "demand_group": demand_flags,
+    "vehicles": vehicle_flags,
+    "floor": floor_flags,
 }

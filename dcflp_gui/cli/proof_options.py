@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
 from dcflp_gui.cli.shapes import PlantShape
 from dcflp_gui.files.options import ImportOptions
@@ -36,6 +37,7 @@ class ProofOptions:
         return replace(run, certify=certify, checkpoint=self.checkpoint, scheduler=self.scheduler)
 
 
+@headed("Proof")
 def proof_options(
     certificate: Annotated[
         Path | None,

@@ -320,8 +320,8 @@ def _warn_of_other_demand(tables: Sequence[Table], feedback: Feedback) -> None:
         first, other = tables[:2]
         advice = f"use --quantities-sheet {as_argument(other.sheet.name)}"
         feedback.warn(
-            f"{first.place}: the demand is taken from here, and not from {other.place}. If that "
-            f"is wrong, {'delete this list' if other.sheet is first.sheet else advice}."
+            f"{first.place}: the quantities are taken from here, and not from {other.place}. If "
+            f"that is wrong, {'delete this list' if other.sheet is first.sheet else advice}."
             + feedback.split_advice("titles" if other.sheet is first.sheet else "sheets")
         )
 

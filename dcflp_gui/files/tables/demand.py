@@ -47,7 +47,7 @@ def _tell_of_single_loads(table: Table, ways: Sequence[Way], context: Context) -
 
 def _tell_of_no_quantity(table: Table, context: Context) -> None:
     context.feedback.warn(
-        f"{table.place}: no quantity was found, so each product counts once. Give the demand with "
+        f"{table.place}: no quantity was found, so each product counts once. Give a table with "
         f"--quantities FILE, or name its column with "
         f"{context.advice('columns', 'quantity=LETTER')}."
     )

@@ -1,5 +1,6 @@
 import dataclasses
 import inspect
+import re
 import shlex
 import subprocess
 import sys
@@ -9,6 +10,7 @@ import pytest
 
 from dcflp_gui.cli.input_options import input_options
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.overrides import OVERRIDES
 
 ROOT = Path(__file__).parents[3]
 
@@ -22,8 +24,19 @@ def test_help_waits_for_no_heavy_library():
 
 
 def test_every_import_option_has_its_flag():
-    fields = {field.name for field in dataclasses.fields(ImportOptions)}
-    assert set(inspect.signature(input_options).parameters) == fields
+    groups = ImportOptions, *OVERRIDES
+    fields = {field.name for group in groups for field in dataclasses.fields(group)}
+    assert set(inspect.signature(input_options).parameters) == fields - {"overrides"}
+
+
+def test_help_lists_each_option_once_under_its_heading(dcflp):
+    sections = dict(re.findall(r"^(\w.*):\n((?: .*\n)+)", dcflp("solve", "--help").out, re.M))
+    flags = {name: re.findall(r"^  (--[\w-]+)", text, re.M) for name, text in sections.items()}
+    assert "--json" in flags["Options"] and "--time-limit" in flags["Search"]
+    assert "--machines" in flags["Plant"] and "--stations" in flags["Track"]
+    listed = [flag[2:].replace("-", "_") for own in flags.values() for flag in own]
+    assert all(listed.count(name) == 1 for name in inspect.signature(input_options).parameters)
+    assert "..." not in dcflp("--help").out.partition("Commands:")[2]
 
 
 def test_a_mistyped_command_gets_the_near_match(dcflp):
