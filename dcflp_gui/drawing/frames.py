@@ -211,7 +211,8 @@ class RowFrame(SchematicFrame):
         stations = plant.stations
         overhang = max(-stations.starts.min(initial=0.0), stations.ends.max(initial=1.0) - 1)
         length = max(area.width() - 2 * ROW_MARGIN, SMALLEST_RADIUS) / (1 + 2 * overhang)
-        widest = min(WIDEST_ROW_NAME, max(area.height() // 80, 2) * NAME_WIDTH_STEP)
+        hanging = max(0.25 * area.height(), min(USUAL_NAME, 0.35 * area.height()))
+        widest = min(WIDEST_ROW_NAME, max(hanging // NAME_WIDTH_STEP, 2) * NAME_WIDTH_STEP)
         frame = cls(row_path(0j, length), length / 4, widest, overhang=float(overhang))
         names, level = frame._names(plant)
         below = frame.name_offset + (names.height if level else float(names.widths.max()))

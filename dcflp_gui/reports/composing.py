@@ -39,9 +39,9 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
             else (layout.machines_in_order(project, comparison), traffic.stretches(project))
         ),
         floor.collisions_on_floor(project),
-        traffic.costliest_flows(project, comparison),
         traffic.vehicles(project, comparison),
         simulation.simulated_fleet(project),
+        traffic.costliest_flows(project, comparison),
         demands.layouts_against_demands(project, monitor.part(0.3, 0.4)),
         demands.sureness(project, monitor),
         demands.plan(project),

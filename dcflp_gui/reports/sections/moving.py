@@ -13,21 +13,16 @@ from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.trade_offs import Axis, Curve, as_question, axes_of, explore, own_points
-from dcflp_gui.project.wording import (
-    amount_text,
-    counted,
-    digits_text,
-    names_text,
-    number_text,
-)
+from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text
 from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.reports.sections.phrases import aligned
 from solvers import InputError, Progress
 from solvers.layout import Layout
 
 # For each trade-off. A plant of up to a dozen machines needs far less for a proof.
 SEARCH_SECONDS = 3.0
-ONE_PLOT, TWO_PLOTS = QSize(780, 300), QSize(380, 290)
+ONE_PLOT, TWO_PLOTS = QSize(780, 300), QSize(380, 260)
 # A longer curve is left to its plot.
 MOST_ROWS, MOST_NAMED = 12, 20
 PARKED = "parked"
@@ -112,11 +107,10 @@ def moves(project: Project, comparison: Comparison | None) -> Section | None:
         ),
     ]
     if comparison.payback.moving:
-        costs = [
-            "" if action is Action.RETURN else amount_text(project.move_costs[each], settings)
-            for action, each in steps
-        ]
-        fields.append(Field("Move cost", costs, is_number=True))
+        amounts = aligned(project.move_costs.tolist())
+        costs = ["" if action is Action.RETURN else amounts[each] for action, each in steps]
+        heading = Column("Move cost", (), currency_text(settings)).title
+        fields.append(Field(heading, costs, is_number=True))
     text = "In this sequence, each machine's new place is free when its turn comes. "
     if parked := [names[machine] for action, machine in steps if action is Action.PARK]:
         text += f"Meanwhile {names_text(parked, MOST_NAMED)} must be parked off the track"
@@ -131,7 +125,7 @@ def _spots(project: Project, layout: Layout) -> list[str]:
     """For each machine, its station or else its centre."""
     if project.placement.track.stations:
         return track_words.place_names(project.placement, layout)
-    return list(map(number_text, layout.positions.tolist()))
+    return aligned(layout.positions.tolist())
 
 
 def _counting(project: Project) -> str:

@@ -11,6 +11,8 @@ from dcflp_gui.reports.pictures import Picture
 
 # On A4 and Letter, each of these gives type of just over 7 points, and two halves share a page.
 HALF_WIDTH, HALF_PAGE, WHOLE_PAGE = QSize(380, 350), QSize(780, 400), QSize(780, 780)
+# With level names at its sides, a loop is too narrow to use more height than this.
+LOW_HALF_WIDTH = QSize(380, 285)
 # Fewer names fit round half a page, and more do not fit round a whole one either.
 WORTH_A_PAGE = range(30, 131)
 # In a drawing that shares its page, more arrows than this are a blur.
@@ -19,9 +21,10 @@ FLOWS_IN_A_PANEL = 30
 
 def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
     """Side by side if that shows every name in full, and else each across the page."""
-    small = [_resized(panel, HALF_WIDTH) for panel in panels]
-    if project.floor_path is None and all(_names_all(project, panel.picture) for panel in small):
-        return [Panels(small)]
+    for size in (LOW_HALF_WIDTH, HALF_WIDTH) if project.floor_path is None else ():
+        small = [_resized(panel, size) for panel in panels]
+        if all(_names_all(project, panel.picture) for panel in small):
+            return [Panels(small)]
     return [Panels([_resized(panel, _across_page(project, panel.picture))]) for panel in panels]
 
 

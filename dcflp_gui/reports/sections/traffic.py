@@ -10,9 +10,9 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text, percent_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
-from dcflp_gui.reports.sections.phrases import drives_further, field_of
+from dcflp_gui.reports.sections.phrases import field_of
 
-COSTLIEST_FLOWS = 12
+COSTLIEST_FLOWS = 10
 
 
 def stretches(project: Project) -> Section | None:
@@ -93,7 +93,7 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
         if comparison is not None and _with_travel(comparison, *amounts).drives_further
     )
     table = Table(fields, flagged)
-    blocks: list[Block] = [Paragraph(_vehicle_basis(project)), table, *drives_further(comparison)]
+    blocks: list[Block] = [Paragraph(_vehicle_basis(project)), table]
     return Section("Vehicles and driven travel", blocks)
 
 

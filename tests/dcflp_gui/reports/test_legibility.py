@@ -1,6 +1,7 @@
 """Type sizes and the filling of pages, as a PDF reader finds them."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -98,11 +99,13 @@ def test_the_sizes_are_read_as_they_were_set(exported, as_is):
 
 
 @pytest.mark.parametrize("paper", Paper)
-def test_before_and_after_name_each_of_sixty_machines(exported, paper):
+def test_before_and_after_name_each_of_sixty_machines(exported, paper, monkeypatch):
+    monkeypatch.setattr("dcflp_gui.reports.sections.moving.SEARCH_SECONDS", 0.1)
     project = rearranged(60)
     reader = pypdf.PdfReader(exported(project, ".pdf", ExportOptions(paper)))
     text = " ".join(page.extract_text() for page in reader.pages[1:4])
-    before, after = text[: text.index("The machines in order")].split("After: this layout")
+    drawings, _ = re.split("Trade-offs|The moves, in sequence", text, maxsplit=1)
+    before, after = drawings.split("After: this layout")
     assert [name for name in project.names if name not in before or name not in after] == []
 
 

@@ -180,7 +180,7 @@ def test_the_report_gives_the_payback_the_trade_offs_and_the_steps(exported, as_
     rest = " ".join(" ".join(others).split())
     assert "Travel against peak load" in rest
     assert "With 2 moves you get 52.3 % of the gain" in rest
-    assert "1 Park Lathe 6.1 parked 900.00 € 2 Move Mill 9.95 6.75 1,200 € 3 Bring back" in rest
+    assert "(€) 1 Park Lathe 6.10 parked 900 2 Move Mill 9.95 6.75 1,200 3 Bring back" in rest
 
 
 def test_a_saving_that_driving_outweighs_is_no_headline(exported, optimized):
