@@ -87,9 +87,10 @@ class Scene:
 
     def pin_spot(self, machine: int, share: float) -> tuple[complex, complex]:
         """The tip of a pin at this share, and the way to its head. It spares a station's name."""
-        frame = self.frame
-        offset = frame.depth - 9 if len(self.plant.stations.centres) else frame.depth / 2 - 9
-        return self.track.point(share, max(offset, -4)), complex(self.track.normals(share))
+        outwards = complex(self.track.normals(share))
+        if len(self.plant.stations.centres):
+            return self.track.point(share), -outwards
+        return self.track.point(share, max(self.frame.depth / 2 - 9, -4)), outwards
 
     def blocked_outlines(self, spans: Spans) -> list[Points]:
         return self.beside_track(spans)

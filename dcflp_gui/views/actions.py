@@ -113,7 +113,7 @@ ACTIONS = {
         "Loaded travel against the machines moved, and against the peak load",
         "Trade-off",
     ),
-    "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation", "Advanced"),
+    "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation"),
     "certify": Row("Optimize with a c&ertificate…", "", (), "Write a proof that anyone can check"),
     "verify": Row("Verif&y a certificate…"),
     "rule_cost": Row(
@@ -225,6 +225,11 @@ class Actions(QObject):
     def enable(self, enabled: bool, *names: str) -> None:
         for name in names:
             self[name].setEnabled(enabled)
+
+    def offer(self, is_wanted: bool, *names: str) -> None:
+        """Keep these out of menus and bars while the project has no use for them."""
+        for name in names:
+            self[name].setVisible(is_wanted)
 
     def bar(self, *names: str | None) -> QToolBar:
         bar = QToolBar(iconSize=QSize(18, 18))

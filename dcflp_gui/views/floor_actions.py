@@ -23,6 +23,8 @@ from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.waiting import wait_for
 
 FILTERS = f"Plans ({' '.join(f'*{ending}' for ending in ENDINGS)});;All files (*)"
+_ON_PATH = ("reverse_path", "block_tight_spots")
+_REMOVALS = ("remove_path", "remove_obstacles", "remove_plan")
 
 
 class FloorActions(QObject):
@@ -60,8 +62,8 @@ class FloorActions(QObject):
     def fill(self, menu: QMenu) -> None:
         self._actions.fill(menu, "open_plan", None)
         menu.addActions([each for name, each in self._toolbox.actions.items() if name != MACHINES])
-        self._actions.fill(menu, None, "reverse_path", "block_tight_spots", None)
-        self._actions.fill(menu, "remove_path", "remove_obstacles", "remove_plan")
+        self._actions.fill(menu, None, *_ON_PATH, None)
+        self._actions.fill(menu, *_REMOVALS)
 
     def open_plan(self, path: Path) -> None:
         """Lay this file under the track. A picture goes on to be scaled."""
@@ -144,7 +146,8 @@ class FloorActions(QObject):
 
     def _enable(self) -> None:
         project, enable = self._document.project, self._actions.enable
-        enable(project.floor_path is not None, "reverse_path", "block_tight_spots")
+        self._actions.offer(bool(project.floor), *_ON_PATH, *_REMOVALS)
+        enable(project.floor_path is not None, *_ON_PATH)
         enable(project.floor.track is not None, "remove_path")
         enable(bool(project.floor.obstacles), "remove_obstacles")
         enable(project.floor.underlay is not None, "remove_plan")

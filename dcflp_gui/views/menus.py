@@ -59,16 +59,8 @@ class Menus:
             bar.addMenu("&Edit"),
             *("undo", "redo", None, "cut", "copy", "paste", None),
             *("add_machine", "duplicate_machines", "colour_machines", "delete_machines", None),
-            *(
-                "add_routing",
-                "add_rule",
-                "duplicate_demand",
-                "scale_demand",
-                None,
-                "track",
-                "cells",
-                "settings",
-            ),
+            *("add_routing", "add_rule", "duplicate_demand", "scale_demand", None),
+            *("track", "cells", "settings"),
         )
         menu = bar.addMenu("&Layout")
         self.on_canvas.fill(menu, ARRANGE_MENU)
@@ -79,9 +71,8 @@ class Menus:
         self.floor.fill(menu.addMenu("&Floor"))
         menu = bar.addMenu("&Solve")
         actions.fill(menu, "optimize", "stop", "goal", "advanced", None)
-        actions.fill(menu, "trade_off", "rule_cost", "compare_tracks")
-        actions.fill(menu, None, "find_optima", "plan", "how_sure")
-        actions.fill(menu, "find_cells", "compare_kinds")
+        actions.fill(menu, "trade_off", "rule_cost", "how_sure", "find_optima", "plan", None)
+        actions.fill(menu, "compare_tracks", "find_cells", "compare_kinds")
         actions.fill(menu, None, "simulate", "play")
         actions.fill(menu, None, "certify", "verify")
         self._fill_view_menu(bar.addMenu("&View"))
@@ -99,14 +90,16 @@ class Menus:
             entry.setToolTip(example.description)
         actions.fill(menu, "generate")
         actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import")
-        actions.fill(menu, "import_stations", "import_cells", None)
+        menu.addSeparator()
         self._list_formats(actions.fill(menu, "export_report").addMenu("E&xport"))
         actions.fill(menu, "copy_picture", None, "quit")
 
     def _fill_view_menu(self, menu: QMenu) -> None:
         workspace = self.workspace
         for number, (title, page) in enumerate(workspace.pages.items(), start=1):
-            self._add(menu, title, partial(workspace.reveal, page)).setShortcut(f"Ctrl+{number}")
+            entry = self._add(menu, title, partial(workspace.reveal, page))
+            entry.setShortcut(f"Ctrl+{number}")
+            workspace.list_with_tab(page, entry)
         self.on_canvas.fill(menu, (None, *ZOOM_MENU, None))
         menu.addAction(workspace.plots_shown)
         panels = menu.addMenu("&Panels")

@@ -11,7 +11,7 @@ from dcflp_gui.project.figures import peak_load
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import least_limits, unmet_limit_text
 from dcflp_gui.project.layouts import NamedLayout
-from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.running import RunSettings, unable_methods
 from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
 from dcflp_gui.runs.job import Runner
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
@@ -87,7 +87,6 @@ class Solving(QObject):
             field.setAccessibleName(text)
             bar.addWidget(label)
             bar.addWidget(field)
-        bar.addAction(self._actions["advanced"])
 
     def _start(self, goal: GoalSettings | None = None) -> None:
         self._messages.clear()
@@ -96,7 +95,11 @@ class Solving(QObject):
             raise InputError(lack)
         if project.goal_lack:
             raise InputError(f"{project.goal_lack.cause}. Change that under Goal")
-        self._optimizer.start(self.settings(), goal)
+        settings = self.settings()
+        # A goal that the window has proposed must not fail on the method that was chosen.
+        if goal is not None and settings.method in unable_methods(replace(project, goal=goal)):
+            settings = replace(settings, method=RunSettings().method)
+        self._optimizer.start(settings, goal)
 
     def _start_within_peak(self) -> None:
         project = self._document.project

@@ -55,6 +55,8 @@ from solvers.problem import PACKED_LOOP
 from solvers.solve import precompile
 
 PRECOMPILE_MILLISECONDS = 500
+# A loop of more machines than this makes a large drawing, as do a floor and cells.
+MANY_MACHINES = 24
 _NEED_MACHINES = (
     "export_report",
     "copy_picture",
@@ -212,7 +214,6 @@ class MainWindow(QMainWindow):
             (actions["cells"].triggered, self.cells),
             (self.cells.track_chosen, self.loop),
             (self.flooring.plan_arrived, self.floor),
-            (self.flooring.plan_arrived, self.loop),
             (self.loop.canvas.toolbox.chosen, self.loop),
             (self.solving.conflict_found, self.rules),
             (self.loop.canvas.controller.picked_up, self.loop),
@@ -224,9 +225,8 @@ class MainWindow(QMainWindow):
         self.cells.track_chosen.connect(self.loop.zoom_into)
         self.result.remedy.clicked.connect(actions["remedy"].trigger)
         document.opened.connect(workspace.withdraw)
-        document.opened.connect(
-            lambda: workspace.widen(self.machines, self.machines.widen_for_columns())
-        )
+        document.opened.connect(lambda: workspace.fit_left(self.machines.fit_columns()))
+        self.flooring.plan_arrived.connect(self._show_plant)
         actions.refused.connect(self.messages.warn)
         self.theme.changed.connect(self.rules.invalidate)
         self.files.plant_arrived.connect(self._show_plant)
@@ -246,7 +246,10 @@ class MainWindow(QMainWindow):
         self._show_title()
 
     def _show_plant(self) -> None:
-        self.workspace.make_room(len(self.document.project.machines))
+        project = self.document.project
+        self.workspace.make_room(
+            len(project.machines) > MANY_MACHINES or bool(project.floor or project.cells)
+        )
         self.workspace.reveal(self.loop)
 
     def _precompile(self) -> None:

@@ -23,10 +23,10 @@ Feature = QDockWidget.DockWidgetFeature
 # Raised whenever docks are added or renamed, so that an older arrangement is not restored.
 ARRANGEMENT_VERSION = 3
 USUAL_SIZE = QSize(1500, 920)
-LEFT_WIDTH, RIGHT_WIDTH = 336, 296
+LEFT_WIDTH, WIDEST_LEFT, RIGHT_WIDTH = 336, 410, 296
 BOTTOM_SHARE, RESULT_SHARE = 0.22, 0.56
-# In a window lower than this, a loop of more machines than this needs the room of the plots.
-LOW_WINDOW, MANY_MACHINES = 880, 24
+# In a window lower than this, a large drawing needs the room of the plots.
+LOW_WINDOW = 880
 
 
 def _fit_title_bar(dock: QDockWidget, side: Side) -> None:
@@ -49,16 +49,18 @@ class Workspace(QObject):
         self._homes: dict[Side, list[QDockWidget]] = {}
         self._offered: dict[QDockWidget, bool] = {}
         self._offered_pages: dict[QWidget, bool] = {}
-        self._size = 0
+        self._entries: dict[QWidget, QAction] = {}
+        self._is_large, self._left_width = False, LEFT_WIDTH
         self._folded: list[QDockWidget] = []
         self._front: QDockWidget | None = None
         self._user_has_chosen = False
+        self._usual_state = QByteArray()
         self.plots_shown = QAction("Plots", self, checkable=True, checked=True)
         self.plots_shown.setToolTip("Show the plots, or give their room to the tab")
         self.plots_shown.triggered.connect(self._choose_plots)
-        switch = QToolButton(autoRaise=True)
-        switch.setDefaultAction(self.plots_shown)
-        self._tabs.setCornerWidget(switch)
+        self._switch = QToolButton(autoRaise=True)
+        self._switch.setDefaultAction(self.plots_shown)
+        self._tabs.setCornerWidget(self._switch)
         centre = QWidget()
         column = self._column = QVBoxLayout(centre)
         column.setContentsMargins(0, 0, 0, 0)
@@ -82,6 +84,10 @@ class Workspace(QObject):
             if optional:
                 self._offered_pages[page] = False
 
+    def list_with_tab(self, page: QWidget, entry: QAction) -> None:
+        """This menu entry comes and goes with the page's tab."""
+        self._entries[page] = entry
+
     def add_docks(
         self, side: Side, panels: Mapping[str, QWidget], *, optional: bool = False
     ) -> None:
@@ -103,8 +109,8 @@ class Workspace(QObject):
         """Show an optional panel once the project has a use for it. It stays until `withdraw`."""
         if panel in self._offered_pages:
             self._offered_pages[panel] = is_wanted
-            if is_wanted and not self._tabs.isTabVisible(index := self._tabs.indexOf(panel)):
-                self._tabs.setTabVisible(index, True)
+            if is_wanted:
+                self._show_tab(panel, True)
         for dock, was_wanted in self._offered.items():
             if dock.widget() is panel:
                 self._offered[dock] = is_wanted
@@ -120,7 +126,7 @@ class Workspace(QObject):
         for page, is_wanted in self._offered_pages.items():
             if not is_wanted and self._tabs.currentWidget() is page:
                 self._tabs.setCurrentIndex(0)
-            self._tabs.setTabVisible(self._tabs.indexOf(page), is_wanted)
+            self._show_tab(page, is_wanted)
         for dock, is_wanted in self._offered.items():
             if not is_wanted and not dock.visibleRegion().isEmpty():
                 for first in self._window.tabifiedDockWidgets(dock)[:1]:
@@ -129,7 +135,7 @@ class Workspace(QObject):
 
     def reveal(self, panel: QWidget) -> None:
         if self._tabs.indexOf(panel) >= 0:
-            self._tabs.setTabVisible(self._tabs.indexOf(panel), True)
+            self._show_tab(panel, True)
             self._tabs.setCurrentWidget(panel)
             panel.setFocus()
         for dock in self.docks.values():
@@ -139,22 +145,25 @@ class Workspace(QObject):
                 dock.show()
                 dock.raise_()
 
-    def widen(self, panel: QWidget, width: int) -> None:
-        """Give its dock this width, up to a third of the window's. None is made narrower."""
-        width = min(width, self._window.width() // 3)
-        for dock in self.docks.values():
-            if dock.widget() is panel and LEFT_WIDTH <= dock.width() < width:
+    def fit_left(self, width: int) -> None:
+        """Give the left docks this width if the drawing can spare it, until the user chooses."""
+        width = width if LEFT_WIDTH <= width <= WIDEST_LEFT else LEFT_WIDTH
+        for dock in self._homes[Side.LeftDockWidgetArea]:
+            if dock.width() == self._left_width and not dock.visibleRegion().isEmpty():
                 self._window.resizeDocks([dock], [width], Qt.Orientation.Horizontal)
+                self._left_width = width
+                return
 
-    def make_room(self, size: int | None = None) -> None:
-        """Fold or unfold the plots to suit a plant of this size, until the user chooses."""
-        self._size = self._size if size is None else size
+    def make_room(self, is_large: bool | None = None) -> None:
+        """Fold the plots for a large drawing, and unfold them again, until the user chooses."""
+        self._is_large = self._is_large if is_large is None else is_large
         if self._user_has_chosen:
             return
-        if self._size > MANY_MACHINES and self._window.height() < LOW_WINDOW:
+        if self._is_large and self._window.height() < LOW_WINDOW:
             self._fold()
         else:
             self._unfold()
+        self._follow_docks()
 
     def restore(self) -> None:
         window, settings = self._window, QSettings()
@@ -164,40 +173,59 @@ class Workspace(QObject):
             window.resize(USUAL_SIZE.boundedTo(room))
             if window.size() != USUAL_SIZE:
                 window.setWindowState(Qt.WindowState.WindowMaximized)
-        self.reset()
+        self._place_docks()
+        self._usual_state = window.saveState(ARRANGEMENT_VERSION)
         if isinstance(state, QByteArray):
             window.restoreState(state, ARRANGEMENT_VERSION)
-            self.withdraw()
+        self.withdraw()
+        self.make_room()
 
     def remember(self) -> None:
         if not self._user_has_chosen:
             self._unfold()
+        self.fit_left(LEFT_WIDTH)
         settings = QSettings()
         settings.setValue("window/geometry", self._window.saveGeometry())
         settings.setValue("window/docks", self._window.saveState(ARRANGEMENT_VERSION))
 
     def reset(self) -> None:
+        """Back to the first arrangement. Docking anew would stretch a window that is shown."""
+        self._folded, self._user_has_chosen = [], False
+        self._window.restoreState(self._usual_state, ARRANGEMENT_VERSION)
+        self.withdraw()
+        self._size_docks()
+        self.make_room()
+
+    def _place_docks(self) -> None:
         """The docks on the right stand above each other, and the others share tabs."""
-        window, self._folded, self._user_has_chosen = self._window, [], False
+        window = self._window
         for side, docks in self._homes.items():
             for dock in docks:
-                window.removeDockWidget(dock)
-                dock.setFloating(False)
                 window.addDockWidget(side, dock)
                 dock.show()
                 if side != Side.RightDockWidgetArea and dock is not docks[0]:
                     window.tabifyDockWidget(docks[0], dock)
             docks[0].raise_()
         self.withdraw()
+        self._size_docks()
+
+    def _size_docks(self) -> None:
+        window = self._window
         left, right = self._homes[Side.LeftDockWidgetArea], self._homes[Side.RightDockWidgetArea]
         window.resizeDocks(
             [left[0], right[0]], [LEFT_WIDTH, RIGHT_WIDTH], Qt.Orientation.Horizontal
         )
+        self._left_width = LEFT_WIDTH
         shares = (RESULT_SHARE, 1 - RESULT_SHARE, BOTTOM_SHARE)
         stacked = [*right, self._homes[Side.BottomDockWidgetArea][0]]
         heights = [round(share * window.height()) for share in shares]
         window.resizeDocks(stacked, heights, Qt.Orientation.Vertical)
-        self.make_room()
+
+    def _show_tab(self, page: QWidget, is_shown: bool) -> None:
+        if self._tabs.isTabVisible(index := self._tabs.indexOf(page)) != is_shown:
+            self._tabs.setTabVisible(index, is_shown)
+        if page in self._entries:
+            self._entries[page].setVisible(is_shown)
 
     def _bottom_docks(self) -> list[QDockWidget]:
         return [
@@ -231,4 +259,6 @@ class Workspace(QObject):
             (self._front or docks[0]).raise_()
 
     def _follow_docks(self) -> None:
-        self.plots_shown.setChecked(any(not dock.isHidden() for dock in self._bottom_docks()))
+        are_shown = any(not dock.isHidden() for dock in self._bottom_docks())
+        self.plots_shown.setChecked(are_shown)
+        self._switch.setVisible(self._is_large or self._user_has_chosen or not are_shown)

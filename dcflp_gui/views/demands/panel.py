@@ -46,6 +46,7 @@ class DemandsPanel(QTabWidget):
     def _enable(self) -> None:
         project = self._document.project
         is_idle = not (self.optima.is_running or self.planner.is_running)
+        self._actions.offer(self.has_use, "find_optima", "plan", "scale_demand")
         self._actions.enable(is_idle and bool(project.demands), "find_optima")
         self._actions.enable(is_idle and bool(project.machines), "plan")
         self._actions.enable(bool(project.machines), "how_sure")

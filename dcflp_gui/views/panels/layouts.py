@@ -88,7 +88,8 @@ class LayoutsPanel(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
-        column.addWidget(actions.bar("keep_layout", "restore_layout", *_ON_NAMED))
+        names = ("keep_layout", "restore_layout", "choose_baseline", "delete_layout")
+        column.addWidget(actions.bar(*names))
         column.addWidget(self.view)
         actions.bind(
             keep_layout=self._keep,

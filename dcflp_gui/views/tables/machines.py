@@ -21,7 +21,8 @@ from dcflp_gui.views.theme import colours
 from solvers.problem import MAX_MACHINES
 
 SWATCH = QSize(10, 10)
-COLUMN_WIDTHS = (104, 72, 70, 36)
+# The usual widths, by field. Other columns are as wide as their headings.
+COLUMN_WIDTHS = {"name": 104, "group": 70, "cell": 70, "station": 70}
 ROW_NUMBERS_AND_NOTE = 76
 _ON_SELECTION = ("duplicate_machines", "colour_machines", "uncolour_machines", "delete_machines")
 
@@ -75,10 +76,8 @@ class MachinesPanel(QWidget):
         self.view.setAccessibleName("Machines")
         self.view.addActions([actions[name] for name in ("cut", "copy", "paste", *_ON_SELECTION)])
         self.view.addActions([actions["move_to_cell"], actions["hold_in_cell"]])
-        header = self.view.horizontalHeader()
-        for column, width in enumerate(COLUMN_WIDTHS):
-            header.resizeSection(column, width)
-        header.setStretchLastSection(True)
+        self._sheet, self._fitted = sheet, sheet.columns
+        self.fit_columns()
         self.view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.summary = Label(tone="faint")
         self.summary.setAlignment(Qt.AlignmentFlag.AlignRight)
@@ -103,13 +102,15 @@ class MachinesPanel(QWidget):
         document.changed.connect(self._follow)
         self._follow()
 
-    def widen_for_columns(self) -> int:
-        """The width in which no optional column is cut off. The last column stretches."""
-        header, last = self.view.horizontalHeader(), self.view.sheet.columnCount() - 1
-        if last < len(COLUMN_WIDTHS):
-            return 0
-        header.resizeSection(last, COLUMN_WIDTHS[-1])
-        return header.sectionPosition(last) + ROW_NUMBERS_AND_NOTE
+    def fit_columns(self) -> int:
+        """Give each column its usual width, and return the width in which none is cut off."""
+        header, self._fitted = self.view.horizontalHeader(), self._sheet.columns
+        header.setStretchLastSection(False)
+        for section, column in enumerate(self._fitted):
+            header.resizeSection(section, COLUMN_WIDTHS.get(column.field, 0))
+        widen_to_headings(self.view)
+        header.setStretchLastSection(True)
+        return header.sectionPosition(header.count() - 1) + ROW_NUMBERS_AND_NOTE
 
     def _add(self) -> None:
         self.wanted.emit()
@@ -146,6 +147,8 @@ class MachinesPanel(QWidget):
         track = f"a {project.placement.kind.noun} of {length}"
         track = counted(len(project.cells), "cell") if project.cells else track
         self.summary.setText(f"{digits_text(size)} machines, {track}" if size > 1 else "")
+        if self._sheet.columns != self._fitted:
+            self.fit_columns()
         widen_to_headings(self.view)
         self._is_following = True
         if self._rows() != set(chosen) and self.view.state() != SheetView.State.EditingState:

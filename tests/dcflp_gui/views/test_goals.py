@@ -24,6 +24,8 @@ def test_the_remedy_is_one_click_and_one_undo_step(window, qtbot, press):
     qtbot.waitUntil(window.result.remedy.isVisible)
     assert "23,500 €, and pays back in 56.1 months, beyond" in window.result.payback.text()
     before = window.document.project
+    # Tabu search takes no limit.
+    window.solving.method.setCurrentIndex(window.solving.method.findData("tabu"))
     qtbot.mouseClick(window.result.remedy, Qt.MouseButton.LeftButton)
     finish(qtbot, window, "162,651 m")
     assert window.document.project.goal.max_peak == 5282

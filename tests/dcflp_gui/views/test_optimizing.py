@@ -161,7 +161,7 @@ def test_the_method_and_the_advanced_settings_reach_the_solver(
     window.solving.method.setCurrentIndex(window.solving.method.findData("sdp"))
     window.solving.time_limit.setValue(4)
     answer(choose)
-    press(window, "advanced")
+    window.commands["advanced"].trigger()
     with qtbot.waitSignal(window.optimizer.finished):
         press(window, "optimize")
     assert calls == [("sdp", 4.0, 7, 1, None, "basic")]

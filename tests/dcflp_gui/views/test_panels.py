@@ -39,7 +39,7 @@ def test_layouts_are_kept_renamed_restored_and_deleted(window, press, click, ans
     click(window, window.layouts, 2, 0)
     press(window, "choose_baseline")
     answer(naming("Plan C"))
-    press(window, "rename_layout")
+    window.commands["rename_layout"].trigger()
     assert document.project.baseline == "Plan C"
     # 173606 / 152675
     assert cells(window, 0, "change") == ["+13.7 %"]

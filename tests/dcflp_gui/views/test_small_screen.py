@@ -2,11 +2,16 @@
 
 import pytest
 from PySide6.QtCore import QRectF
+from PySide6.QtWidgets import QAbstractButton
 
 from dcflp_gui import generate
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.files.examples import EXAMPLES, GEARBOX
+from dcflp_gui.views.workspace import LEFT_WIDTH
+from tests.dcflp_gui.views.random_walk import in_sight, stray_tab_bars
+
+PATHS = {example.name: example.path for example in EXAMPLES}
 
 
 def scene_of(window, qtbot):
@@ -58,6 +63,43 @@ def test_the_rules_panel_shows_delete(window, qtbot):
         if each.inherits("QToolBar")
     )
     assert bar.widgetForAction(window.commands["delete_rules"]).isVisible()
+
+
+def test_the_plain_case_shows_nothing_of_what_it_does_not_use(window, qtbot):
+    qtbot.wait(20)
+    buttons = {each.text() for each in in_sight(window, QAbstractButton)}
+    assert "Optimize" in buttons and not buttons & {"Plots", "Advanced"}
+    unused = ("plan", "find_optima", "scale_demand", "remove_plan", "compare_kinds")
+    assert not any(window.commands[name].isVisible() for name in unused)
+    window.files.open(PATHS["shifting-mix"])
+    assert window.commands["plan"].isVisible()
+
+
+def test_a_floor_gets_the_room_that_the_table_of_the_last_project_took(window, qtbot):
+    dock = window.workspace.docks["Machines"]
+    qtbot.waitUntil(lambda: dock.width() > LEFT_WIDTH)
+    window.files.open(PATHS["hall"])
+    qtbot.waitUntil(lambda: dock.width() == LEFT_WIDTH)
+    assert not window.plots.panels["Progress"].isVisible()
+
+
+def test_resetting_the_panels_neither_stretches_the_window_nor_leaves_a_tab_bar(window, qtbot):
+    loads = window.workspace.docks["Loads"]
+    loads.setFloating(True)
+    window.workspace.docks["Rules"].close()
+    window.commands["reset_panels"].trigger()
+    qtbot.wait(20)
+    assert (window.height(), stray_tab_bars(window)) == (768, [])
+    assert not loads.isFloating() and window.workspace.docks["Rules"].isVisible()
+
+
+def test_a_pin_stands_clear_of_its_stations_name(window, qtbot):
+    window.files.open(PATHS["conveyor"])
+    scene = scene_of(window, qtbot)
+    for share in scene.plant.stations.centres.tolist():
+        tip, up = scene.pin_spot(0, share)
+        name = scene.track.point(share, scene.frame.depth / 2)
+        assert min(abs(tip + height * up - name) for height in range(18)) > 7
 
 
 def test_new_turns_to_the_drawing(window):
