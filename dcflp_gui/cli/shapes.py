@@ -22,7 +22,7 @@ class PlantShape(StrEnum):
 
 
 ShapeOption = Annotated[
-    PlantShape, typer.Option(help="A one-way loop, or a straight row with two-way travel.")
+    PlantShape, typer.Option(help="row is a packed row without the rules. See also --track-kind.")
 ]
 
 
@@ -43,4 +43,6 @@ def read_row_plant(file: Path, options: ImportOptions) -> Project:
         if any(options.given(flag) is not None for flag in ("goal", "max_peak", "max_moves")):
             raise InputError(cause)
         terminal.tell(f"Note: {cause}.")
-    return with_track(replace(project, rules=(), goal=project.goal.plain()), TrackSettings("row"))
+    row = with_track(replace(project, rules=(), goal=project.goal.plain()), TrackSettings("row"))
+    # From the origin on, also where the loop is the listed order, turned.
+    return row.with_order(project.order)

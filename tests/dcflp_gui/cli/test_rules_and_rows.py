@@ -58,6 +58,12 @@ def test_a_row_s_loads_times_its_stretches_give_its_cost(dcflp, gearbox):
     assert answer["loads"][:-1] @ (lengths[:-1] + lengths[1:]) / 2 == pytest.approx(answer["cost"])
 
 
+def test_a_row_starts_with_the_loop_s_origin(dcflp, samples):
+    """This project's loop is its machine list, turned by one place."""
+    answer = dcflp("evaluate", samples / "version-1.dcflp", "--shape", "row", "--json").json
+    assert answer["order"] == ["旋盤", "Säge", "=1+1"]
+
+
 def test_symmetric_flows_need_no_variant_in_a_row(dcflp, symmetric_file):
     ending = dcflp("solve", symmetric_file(6), "--shape", "row")
     assert ending.status == 0 and "--variant" not in ending.err
