@@ -6,7 +6,7 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.cell_text import print_cells
 from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
-from dcflp_gui.project.comparison import Comparison, against_baseline
+from dcflp_gui.project.comparison import Change, Comparison, against_baseline
 from dcflp_gui.project.floor.collisions import collision_warning
 from dcflp_gui.project.goals import MEASURES, goal_text, measure_of
 from dcflp_gui.project.project import Project
@@ -23,8 +23,12 @@ from dcflp_gui.project.wording import (
 Facts = Sequence[tuple[str, str]]
 
 
-def print_layout(project: Project, facts: Facts) -> None:
-    """The current layout as a table, then its figures and the command's own `facts`."""
+def print_layout(project: Project, facts: Facts, *, before: Project | None = None) -> None:
+    """The current layout as a table, then its figures and the command's own `facts`.
+
+    `before` is the plant in its former cells, where it has new ones. Its baseline never stood in
+    the new ones, so only its former travel is compared.
+    """
     layout, unit = project.layout, project.settings.length_unit
     (print_cells if project.cells else _print_places)(project)
     cost = figures.loaded_travel(project, layout)
@@ -32,6 +36,11 @@ def print_layout(project: Project, facts: Facts) -> None:
     loaded = f"{travel_text(cost, unit)}{per_period(project)}"
     driven = f"at least {travel_text(driving.driven_travel, unit)}{per_period(project)}"
     saving = []
+    if before is not None:
+        comparison = None
+        if before.named_baseline and before.baseline_layout:
+            change = Change(figures.loaded_travel(before, before.baseline_layout), cost)
+            loaded += f", {change.against(before.named_baseline.name)} before the split"
     if comparison is not None:
         name, saved = comparison.name, comparison.loaded.saved
         if saved:
@@ -80,7 +89,7 @@ def _money_facts(project: Project, comparison: Comparison) -> list[tuple[str, st
         facts.append(("Extra cost" if money.saving < 0 else "Money saved", amount + parts))
     if money.moving:
         facts.append(("Cost of moving", amount_text(money.moving, settings)))
-        facts += [("Time to pay back", money.time_text)] * bool(money.time_text)
+        facts += [("Pays back", money.time_text)] * bool(money.time_text)
     return facts
 
 

@@ -53,11 +53,11 @@ def split(
         options = replace(options, overrides=others)
     else:
         kind = "loop"
-    project = _holding(read_plant(file, options, two_way=TRACK_KINDS[kind].two_way), hold)
+    plant = _holding(read_plant(file, options, two_way=TRACK_KINDS[kind].two_way), hold)
     with stop_on_interrupt() as stopped:
         with ProgressDisplay() as display:
             show = partial(display.show_search, time_limit=run.time_limit, text="finding cells")
-            groupings = find_cells(project, into, max_cell_size, kind, run, show, stopped)
+            groupings = find_cells(plant, into, max_cell_size, kind, run, show, stopped)
         project, result = groupings[-1].project, groupings[-1].result
         if stopped():
             terminal.tell("Stopped. These are the best cells so far.")
@@ -69,7 +69,7 @@ def split(
         exit_without_layout(project, result)
         if not as_json:
             facts = run_facts(project, result, verdict(project, project.layout).text)
-            print_layout(project, [*facts, ("Note", HEURISTIC)])
+            print_layout(project, [*facts, ("Note", HEURISTIC)], before=plant)
             print_groupings(groupings)
         if output is not None:
             save_project(project, output)

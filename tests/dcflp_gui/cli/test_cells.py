@@ -117,6 +117,14 @@ def test_what_needs_one_track_refuses_cells(dcflp, plant, arguments, message):
     assert ending.status == 2 and message in ending.err
 
 
+def test_split_claims_no_saving_against_cells_that_never_stood(dcflp, gearbox):
+    """As it is, on one loop, the gearbox plant needs 173,606 m."""
+    arguments = "split", gearbox, "--into", 3
+    rise, text = dcflp(*arguments, "--json").json["cost"] / 173606 - 1, dcflp(*arguments).out
+    assert f"{100 * rise:.1f} % more than “As-is” before the split" in text
+    assert "saved" not in text
+
+
 def test_split_holds_machines_and_shows_each_number_of_cells(dcflp, plant):
     arguments = (*plant, "--into", 2, "--max-cell-size", 3, "--cells", "row", "--hold", "A,D")
     ending = dcflp("split", *arguments, "--json", "-o", "a.dcflp")

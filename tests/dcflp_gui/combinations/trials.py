@@ -262,10 +262,9 @@ class Trial:
 
     def split(self):
         options = "--into=2", "--max-cell-size=4", *self.search
-        asked = {"words": ["`split`"], "without": ["a rule across cells"]}
         if self.plant.rules and not refusals.rows_against(self.words | {"`split`"}):
             return  # Their places and spots would be those of other tracks.
-        status, answer = self.ask("split", *options, allowed=(0, 3, 4), **asked)
+        status, answer = self.ask("split", *options, allowed=(0, 3, 4), words=["`split`"])
         assert not status or self.plant.max_peak is not None
         if not status:
             plant = replace(self.plant, cells={}, frontages={})
