@@ -53,6 +53,7 @@ class Demand:
 
     @cached_property
     def total(self) -> float:
+        """The sum of all flows."""
         return float(self.trips.amounts.sum())
 
     @property

@@ -86,6 +86,7 @@ class Goal:
 
     @property
     def has_limits(self) -> bool:
+        """Whether the peak or the moves are limited."""
         return self.max_peak is not None or self.max_moves is not None
 
     @property
@@ -100,6 +101,7 @@ class Goal:
 
     @property
     def counts_peak(self) -> bool:
+        """Whether the peak load enters the goal or a limit."""
         return self.max_peak is not None or self.name == "peak"
 
     def fewest_moves(self) -> Self:

@@ -77,6 +77,7 @@ class Problem:
 
     @property
     def size(self) -> int:
+        """The number of machines."""
         return len(self.lengths)
 
     @property
@@ -86,6 +87,7 @@ class Problem:
 
     @property
     def origin(self) -> int:
+        """The machine that a loop's places count from: that of the rule `origin`, or the first."""
         return next((rule.machine for rule in self.rules if rule.kind == "origin"), 0)
 
     @cached_property

@@ -9,6 +9,8 @@ if TYPE_CHECKING:
 
 
 class Status(StrEnum):
+    """What a run has found and proven. Each member equals its text."""
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"

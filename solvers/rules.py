@@ -141,6 +141,7 @@ class Rule:
 
     @property
     def machines(self) -> tuple[int, ...]:
+        """The one or two machines that it is about."""
         return (self.machine,) if self.other is None else (self.machine, self.other)
 
     @property

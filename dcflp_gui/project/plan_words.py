@@ -25,7 +25,7 @@ from dcflp_gui.project.wording import (
 from solvers import LayoutPlan, Status
 from solvers.layout import Layout
 
-PERIOD_HEADINGS = ("Period", "Loaded travel", "Cost of travel", "Moves", "Cost of moves")
+PERIOD_HEADINGS = ("Period", "Loaded travel", "Cost of travel", "Moved", "Cost of moving")
 MOVE_HEADINGS = ("Before", "Machine", "From", "To")
 RIVAL_HEADINGS = ("Way", "Total cost", "Against the plan")
 MOST_STEPS_NAMED = 3

@@ -52,6 +52,7 @@ class LayoutPlan:
 
     @property
     def gap(self) -> float | None:
+        """The share of `value` that a better plan could at most save."""
         return relative_gap(self.value, self.lower_bound)
 
 

@@ -20,7 +20,7 @@ HEURISTIC = (
     "The grouping is a heuristic's, so another may be better. Only the arrangement within it can "
     "be proven."
 )
-GROUPING_HEADINGS = ("Cells", "Largest", "Loaded travel", "Transfers", "Busiest stretch")
+GROUPING_HEADINGS = ("Cells", "Largest", "Loaded travel", "Transfers", "Peak load")
 
 
 @dataclass(frozen=True)
