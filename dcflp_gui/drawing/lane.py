@@ -26,9 +26,9 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     painter.drawPolygon(strokes.polygon(lane), Qt.FillRule.WindingFill)
     if not scene.shows_arrows and scene.loads.any():
         _draw_flows_along(painter, scene)
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if scene.shows_arrows and scene.plant.style.shows_loads and scene.loads.any():
         _draw_band(painter, scene, frame.lane_width * scene.loads / scene.loads.max(), palette.load)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if isinstance(scene, FloorScene):
         painter.setPen(strokes.pen(palette.faint_ink))
         for edge in np.split(lane, 2) if track.closed else [np.append(lane, lane[0])]:

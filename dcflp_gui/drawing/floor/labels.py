@@ -22,7 +22,7 @@ def place_names(prints: Footprints, names: Names, ranking: Longs) -> LabelPlaces
     is_flat = np.abs(back.imag) > np.abs(back.real)
     is_on = along | across
     is_short = widths <= OVERHANG * prints.lengths
-    lengthwise = np.where(is_on, along & (is_flat | ~across), is_flat & is_short)
+    lengthwise = np.where(is_on, along & (is_flat | ~across), is_short)
     directions = np.where(lengthwise, 1j * back, back)
     is_upside_down = directions.real - 1e-6 * directions.imag < 0
     directions = np.where(is_upside_down, -directions, directions)

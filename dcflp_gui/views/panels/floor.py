@@ -163,9 +163,11 @@ class FloorPanel(LivePanel):
         column.setContentsMargins(6, 0, 6, 6)
         column.addWidget(actions.bar("open_plan", "block_tight_spots", "reverse_path"))
         column.addLayout(self._form)
-        for widget in (self.refusal, self.status, self.plan_name):
+        for widget in (self.refusal, self.plan_name):
             column.addWidget(widget)
         column.addLayout(looks)
         column.addWidget(self.layers, 1)
+        # Under the list, which would else slip away from the pointer as the warning grows.
+        column.addWidget(self.status)
         column.addWidget(self.obstacle_button)
         column.addStretch()
