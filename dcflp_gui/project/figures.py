@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,11 @@ from solvers.numbers import without_noise
 from solvers.placements.placement import Misfit, Part, Placement
 
 SECONDS_AN_HOUR = 3600
+# Many panels ask for the travel of the same few layouts, which at 2,000 machines is felt each time.
+REMEMBERED_TRAVELS = 4
+_TRAVELS: WeakKeyDictionary[Demand, tuple[tuple[Placement, Layout, float], ...]] = (
+    WeakKeyDictionary()
+)
 
 
 def track_length(project: Project) -> float:
@@ -27,7 +33,14 @@ def distances(project: Project, layout: Layout) -> Floats:
 
 def loaded_travel(project: Project, layout: Layout) -> float:
     """Of several demands, the weighted mean."""
-    return project.placement.travel(layout, project.demand)
+    demand = project.demand
+    known = _TRAVELS.get(demand, ())
+    for placement, seen, travel in known:
+        if placement is project.placement and seen == layout:
+            return travel
+    travel = project.placement.travel(layout, demand)
+    _TRAVELS[demand] = ((project.placement, layout, travel), *known[: REMEMBERED_TRAVELS - 1])
+    return travel
 
 
 def costs(project: Project, layout: Layout) -> list[float]:

@@ -35,7 +35,7 @@ class Job(QObject):
     All signals are emitted on the thread that made the job, so any callable can be connected.
     `progressed` carries the latest report; those that come faster than they are shown are skipped.
     Then comes `succeeded` with the return value (also after `stop`) or `failed` with the
-    exception, and last `ended`. The owner calls `abandon` before it goes away.
+    exception, and last `ended`. The owner calls `abandon` or `dismiss` before it goes away.
     """
 
     progressed = Signal(object)
@@ -49,7 +49,7 @@ class Job(QObject):
         self._thread.setStackSize(STACK_BYTES)
         self._thread.reported.connect(self._pass_on_report, Qt.ConnectionType.QueuedConnection)
         self._thread.finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
-        self._running = False
+        self._running = self._is_dismissed = False
 
     @property
     def is_running(self) -> bool:
@@ -72,6 +72,18 @@ class Job(QObject):
         self.stop()
         self._thread.wait()
 
+    def dismiss(self, heir: QObject | None) -> None:
+        """As `abandon`, but the thread winds down meanwhile as a child of `heir`, if there is one.
+
+        The heir abandons the jobs among its children before it goes away itself.
+        """
+        if heir is None or not self._running:
+            self.abandon()
+            return
+        self._running, self._is_dismissed = False, True
+        self.stop()
+        self.setParent(heir)
+
     @Slot()
     def _pass_on_report(self) -> None:
         self._thread.report_is_waiting = False
@@ -80,6 +92,9 @@ class Job(QObject):
 
     @Slot()
     def _finish(self) -> None:
+        if self._is_dismissed:
+            self._thread.wait()
+            self.deleteLater()
         if not self._running:
             return
         self._thread.wait()
@@ -113,6 +128,11 @@ class Runner(QObject):
     def abandon(self) -> None:
         if self._job is not None:
             self._job.abandon()
+
+    def dismiss(self, heir: QObject | None) -> None:
+        if self._job is not None:
+            self._job.dismiss(heir)
+            self._job = None
 
     def new_job(self, work: Work) -> Job:
         """It takes the place of the last one, which must have ended."""

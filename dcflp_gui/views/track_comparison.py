@@ -144,7 +144,7 @@ class TrackComparison(QDialog):
         self._job.start()
 
     def done(self, result: int) -> None:
-        self._job.abandon()
+        self._job.dismiss(self.parent())
         super().done(result)
 
     def _arrange(self) -> None:

@@ -213,7 +213,7 @@ class TradeOffDialog(QDialog):
 
     def done(self, result: int) -> None:
         self._document.edited.disconnect(self.search.follow)
-        self.search.abandon()
+        self.search.dismiss(self.parent())
         super().done(result)
 
     def _arrange(self) -> None:

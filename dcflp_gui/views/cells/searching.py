@@ -62,7 +62,7 @@ class SearchDialog(QDialog):
         self.adopt_button.setEnabled(self.chosen() is not None)
 
     def done(self, result: int) -> None:
-        self.runner.abandon()
+        self.runner.dismiss(self.parent())
         super().done(result)
 
     def _adopt(self) -> None:

@@ -3,7 +3,7 @@
 import random
 import time
 
-from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -27,6 +27,13 @@ ENTRIES = ("1", "2", "3", "7.5", "40", "200", "0", "-1", "", "A", "Saw", "1e9")
 LEFT_OUT = ("quit", "new", "open", "generate", "manual", "first_layout", "colour_machines")
 OFTEN = ("optimize", "undo", "undo", "redo", "stop", "track", "cells", "goal", "keep_layout")
 PATIENCE_SECONDS = 1.5
+
+
+def wait(milliseconds):
+    """Unlike `QTest.qWait`, it lets other threads run."""
+    loop = QEventLoop()
+    QTimer.singleShot(milliseconds, loop.quit)
+    loop.exec()
 
 
 def in_sight(parent, kind):
@@ -57,25 +64,29 @@ class RandomWalk:
     """`trail` tells what has been done."""
 
     def __init__(self, window, seed):
-        self.window, self.chance, self.trail = window, random.Random(seed), []
+        self.window, self.chance, self.trail = window, random.Random(), []
+        self._seeds = random.Random(seed)
         self._waiting_since = None
         self._timer = QTimer(window, interval=10)
         self._timer.timeout.connect(lambda: QTimer.singleShot(0, window, self._answer))
         self._timer.start()
 
     def step(self):
+        # How much luck a dialog uses up depends on the clock, and must not bear on later steps.
+        self.chance.seed(self._seeds.random())
         moves = (self._act, self._act, self._fiddle, self._fiddle, self._drag, self._turn)
         self.chance.choice(moves)(self.window)
-        QTest.qWait(self.chance.choice((1, 1, 30)))
+        wait(self.chance.choice((1, 1, 30)))
         while QApplication.activeModalWidget():
-            QTest.qWait(10)
+            wait(10)
 
     def finish(self):
         """Stop all runs, and let them hand in what they have."""
         while running := [job for job in self.window.findChildren(Job) if job.is_running]:
             for job in running:
                 job.stop()
-            QTest.qWait(10)
+            wait(10)
+        self._timer.stop()
         self.window.editing.finish_typing()
 
     def _answer(self):
@@ -128,7 +139,7 @@ class RandomWalk:
         self.trail.append(f"drag {start.toTuple()} {end.toTuple()}")
         QTest.mousePress(canvas, LEFT, pos=start)
         QTest.mouseMove(canvas, (start + end) / 2)
-        QTest.qWait(1)
+        wait(1)
         QTest.mouseMove(canvas, end)
         QTest.mouseRelease(canvas, LEFT, pos=end)
 

@@ -1,10 +1,12 @@
 """The Track panel and Compare tracks. The gearbox's optima come from enumeration."""
 
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES
@@ -201,3 +203,22 @@ def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(window, qtbot):
     qtbot.waitUntil(window.notices.offer.isVisible)
     commands.change_track(window.document, TrackSettings("row"))
     qtbot.waitUntil(window.notices.offer.isHidden)
+
+
+def test_closing_a_dialog_does_not_wait_for_its_search(window, qtbot, monkeypatch):
+    begun, released = threading.Event(), threading.Event()
+
+    def slow_to_stop(*_):
+        begun.set()
+        released.wait(20)
+        released.set()
+
+    monkeypatch.setattr("dcflp_gui.views.track_comparison._search_all", slow_to_stop)
+    window.commands["compare_tracks"].trigger()
+    qtbot.waitUntil(begun.is_set)
+    QApplication.activeModalWidget().reject()
+    assert not released.is_set()
+    (job,) = (each for each in window.children() if isinstance(each, Job))
+    assert job.was_stopped
+    with qtbot.waitSignal(job.destroyed):
+        released.set()

@@ -1,0 +1,36 @@
+"""Features used together, in any sequence and in the middle of runs."""
+
+from pathlib import Path
+
+import pytest
+from PySide6.QtWidgets import QFileDialog
+
+from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.files.project_file import read_project, write_project
+from tests.dcflp_gui.views.random_walk import RandomWalk, stray_tab_bars
+
+STEPS = 40
+
+
+@pytest.mark.parametrize("name", ["shifting-mix", "hall"])
+def test_whatever_is_pressed_can_be_saved_and_undone(empty_window, name, tmp_path, monkeypatch):
+    """An exception in any slot fails the test too."""
+    window, document = empty_window, empty_window.document
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: ("", ""))
+    monkeypatch.setattr(
+        QFileDialog, "getSaveFileName", lambda *asked: (str(tmp_path / Path(asked[2]).name), "")
+    )
+    monkeypatch.setattr("PySide6.QtGui.QDesktopServices.openUrl", lambda _: True)
+    window.files.open(next(each.path for each in EXAMPLES if each.name == name))
+    window.solving.time_limit.setValue(1)
+    first, walk = document.project, RandomWalk(window, name)
+    for _ in range(STEPS):
+        walk.step()
+        assert not stray_tab_bars(window), walk.trail
+    walk.finish()
+    assert document.undo_text or document.redo_text, walk.trail
+    write_project(document.project, path := tmp_path / "walked.dcflp")
+    assert read_project(path).showing(None) == document.project.showing(None), walk.trail
+    while document.undo_text:
+        document.undo()
+    assert document.project.showing(None) == first.showing(None), walk.trail
