@@ -2,13 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json, layout_json
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.goals import measure_of
@@ -22,7 +20,7 @@ def compare(
     file: InputFile,
     *,
     time_limit: Annotated[float, option("S", "Seconds for each kind of track.")] = 10.0,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     options: ImportOptions,
 ) -> None:
     """Lay the plant out as a one-way loop, a two-way loop and a row."""

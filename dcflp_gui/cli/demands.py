@@ -1,16 +1,13 @@
 """`dcflp demands`: the layouts against the demands."""
 
 import math
-from typing import Annotated
-
-import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
-from dcflp_gui.cli.option_groups import with_options
+from dcflp_gui.cli.option_groups import AsJson, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
@@ -26,7 +23,7 @@ def demands(
     file: InputFile,
     *,
     run: RunSettings,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:

@@ -2,13 +2,11 @@
 
 from typing import Annotated
 
-import typer
-
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.layout_json import layout_json
 from dcflp_gui.cli.layout_text import print_layout
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import figures
@@ -33,7 +31,7 @@ def evaluate(
         str | None, option("P,Q,R", "On free track or stations, the centre of each of --order.")
     ] = None,
     shape: ShapeOption = PlantShape.LOOP,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     options: ImportOptions,
 ) -> None:
     """Give the cost and the loads of a layout."""

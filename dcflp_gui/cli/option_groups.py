@@ -3,11 +3,12 @@
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
 Command = Callable[..., Any]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
 def option(metavar: str, text: str) -> Any:

@@ -1,7 +1,5 @@
 """`dcflp plan`: a layout for each period, with moves only where they pay."""
 
-from typing import Annotated
-
 import typer
 
 from dcflp_gui.cli import terminal
@@ -9,7 +7,7 @@ from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, wi
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.optimizing import run_options
-from dcflp_gui.cli.option_groups import with_options
+from dcflp_gui.cli.option_groups import AsJson, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
@@ -26,7 +24,7 @@ def plan(
     file: InputFile,
     *,
     run: RunSettings,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:

@@ -8,7 +8,7 @@ import typer
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
@@ -59,7 +59,7 @@ def simulate(
     curve: Annotated[
         bool, typer.Option("--curve", help="Also simulate larger fleets, and the baseline.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:

@@ -14,7 +14,7 @@ from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
-from dcflp_gui.cli.option_groups import with_options
+from dcflp_gui.cli.option_groups import AsJson, with_options
 from dcflp_gui.cli.output_files import (
     ProjectOutput,
     check_project_output,
@@ -46,7 +46,7 @@ def solve(
     choose_kinds: Annotated[
         bool, typer.Option("--choose-kinds", help="Give each cell its best kind of track.")
     ] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     output: ProjectOutput = None,
     proof: ProofOptions,
     options: ImportOptions,

@@ -4,8 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
-import typer
-
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.cell_text import print_groupings
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
@@ -13,7 +11,7 @@ from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json, result_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.solve import run_facts
@@ -41,7 +39,7 @@ def split(
         str | None, option("A,B,C", "Machines that stay in the cell that their list names.")
     ] = None,
     run: RunSettings,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:

@@ -2,14 +2,12 @@
 
 from typing import Annotated
 
-import typer
-
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.running import RunSettings
@@ -28,7 +26,7 @@ def trade_off(
         option("|".join(AXES), "The other figure.  [default: moves, or peak with no baseline]"),
     ] = None,
     run: RunSettings,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     options: ImportOptions,
 ) -> None:
     """List the best compromises between loaded travel and the moves or the peak."""

@@ -9,7 +9,7 @@ from dcflp_gui.cli import optimizing, terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import saving_words
@@ -32,7 +32,7 @@ def uncertainty(
     order: Annotated[str | None, option("A,B,C", "The layout.  [default: as in FILE]")] = None,
     draws: Annotated[int | None, option("N", "Demands to draw.  [default: 2000]")] = None,
     seed: Annotated[int | None, option("N", "Seeds the draws.  [default: 1]")] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
     output: ProjectOutput = None,
     options: ImportOptions,
 ) -> None:
