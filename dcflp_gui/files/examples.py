@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dcflp_gui.resource_files import resource_path
+from solvers import InputError
 
 
 @dataclass(frozen=True)
@@ -40,3 +41,10 @@ EXAMPLES = (
     Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
     Example("drive-plant", "Drive plant", "Forty machines in four cells along a main loop"),
 )
+
+
+def point_to_example(path: Path) -> None:
+    """Refuse a missing file that has an example's name, and say where the example is installed."""
+    for example in EXAMPLES:
+        if path.name in (example.path.name, example.path.stem) and not path.exists():
+            raise InputError(f"{path}: there is no such file. That example is at {example.path}")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from dcflp_gui.files.examples import point_to_example
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.importer import Importer
 from dcflp_gui.files.options import ImportOptions
@@ -32,6 +33,7 @@ def read_input(
     path: Path, options: ImportOptions, progress: Callable[[float], None] | None = None
 ) -> Loaded:
     """`progress` is given the share that is done, from 0 to 1."""
+    point_to_example(path)
     feedback = Feedback(progress)
     importer = Importer(options, feedback, {})
     if is_project_file(path):

@@ -45,6 +45,11 @@ def test_a_mistyped_command_gets_the_near_match(dcflp):
     assert "did you mean 'solve'" in ending.err
 
 
+def test_an_example_s_path_in_a_checkout_leads_to_the_installed_one(dcflp, gearbox, tmp_path):
+    ending = dcflp("solve", tmp_path / "resources/examples/gearbox.dcflp")
+    assert ending.status == 2 and f"That example is at {gearbox}" in ending.err
+
+
 def test_the_window_is_not_opened_on_a_missing_file(dcflp):
     ending = dcflp("absent.csv")
     assert ending.status == 2
