@@ -133,7 +133,7 @@ class RandomWalk:
             QPoint(chance.randrange(canvas.width()), chance.randrange(canvas.height()))
             for _ in range(2)
         )
-        if canvas is window.loop.canvas and canvas.stage.scene and chance.random() < 0.8:
+        if canvas is window.loop.canvas and canvas.stage.order and chance.random() < 0.8:
             middle = chance.choice(canvas.stage.scene.middles.tolist())
             start = QPoint(round(middle.real), round(middle.imag))
         self.trail.append(f"drag {start.toTuple()} {end.toTuple()}")
