@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from PySide6.QtCore import QCoreApplication, QEventLoop, QLocale, QSettings, Qt, QTimer
+from PySide6.QtCore import QCoreApplication, QEventLoop, QLocale, QSettings, QTimer
 from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.commands import add_rules
@@ -13,7 +13,6 @@ from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.views.app import make_application
 from dcflp_gui.views.trade_off import TradeOffDialog
 from dcflp_gui.views.window import MainWindow
-from dcflp_gui.views.workspace import LEFT_WIDTH
 from solvers import Rule
 
 IMAGES = Path(__file__).resolve().parent / "images"
@@ -82,7 +81,6 @@ def make_pictures(window: MainWindow) -> None:
     optimize(window)
     window.workspace.reveal(window.floor)
     window.workspace.plots_shown.trigger()
-    window.resizeDocks([window.workspace.docks["Floor"]], [LEFT_WIDTH], Qt.Orientation.Horizontal)
     photograph(window, "hall")
 
 

@@ -158,7 +158,7 @@ class MainWindow(QMainWindow):
             {"Loop": self.loop, "Flow matrix": self.flows, "Routings": self.routings}
         )
         workspace.add_pages({"Compare layouts": self.comparison, "Vehicles": self.vehicles})
-        workspace.add_pages({"Demands": self.demands}, optional=True)
+        workspace.add_pages({"Demands": self.demands}, optional=True, tall=True)
         workspace.add_header(self.selector)
         self._summary.addWidget(self.first_steps)
         self._summary.addWidget(self.result)

@@ -49,6 +49,7 @@ class Workspace(QObject):
         self._homes: dict[Side, list[QDockWidget]] = {}
         self._offered: dict[QDockWidget, bool] = {}
         self._offered_pages: dict[QWidget, bool] = {}
+        self._tall_pages: list[QWidget] = []
         self._entries: dict[QWidget, QAction] = {}
         self._is_large, self._left_width = False, LEFT_WIDTH
         self._folded: list[QDockWidget] = []
@@ -76,9 +77,15 @@ class Workspace(QObject):
         """A strip above the tabs."""
         self._column.insertWidget(self._column.indexOf(self._tabs), header)
 
-    def add_pages(self, pages: Mapping[str, QWidget], *, optional: bool = False) -> None:
-        """Pages that are `optional` stay out of sight until they are offered or revealed."""
+    def add_pages(
+        self, pages: Mapping[str, QWidget], *, optional: bool = False, tall: bool = False
+    ) -> None:
+        """Pages that are `optional` stay out of sight until they are offered or revealed.
+
+        A `tall` one gets the room of the plots, as a large drawing does.
+        """
         self.pages |= pages
+        self._tall_pages += pages.values() if tall else ()
         for title, page in pages.items():
             self._tabs.setTabVisible(self._tabs.addTab(page, title), not optional)
             if optional:
@@ -159,7 +166,8 @@ class Workspace(QObject):
         self._is_large = self._is_large if is_large is None else is_large
         if self._user_has_chosen:
             return
-        if self._is_large and self._window.height() < LOW_WINDOW:
+        needs_room = self._is_large or self._tabs.currentWidget() in self._tall_pages
+        if needs_room and self._window.height() < LOW_WINDOW:
             self._fold()
         else:
             self._unfold()
@@ -179,6 +187,7 @@ class Workspace(QObject):
             window.restoreState(state, ARRANGEMENT_VERSION)
         self.withdraw()
         self.make_room()
+        self._tabs.currentChanged.connect(self._follow_page)
 
     def remember(self) -> None:
         if not self._user_has_chosen:
@@ -257,6 +266,9 @@ class Workspace(QObject):
             dock.show()
         if docks:
             (self._front or docks[0]).raise_()
+
+    def _follow_page(self) -> None:
+        self.make_room()
 
     def _follow_docks(self) -> None:
         are_shown = any(not dock.isHidden() for dock in self._bottom_docks())

@@ -75,6 +75,13 @@ def test_the_plain_case_shows_nothing_of_what_it_does_not_use(window, qtbot):
     assert window.commands["plan"].isVisible()
 
 
+def test_the_page_of_the_demands_borrows_the_room_of_the_plots(window):
+    window.workspace.reveal(window.demands)
+    assert not window.plots.panels["Progress"].isVisible()
+    window.workspace.reveal(window.loop)
+    assert window.plots.panels["Progress"].isVisible()
+
+
 def test_a_floor_gets_the_room_that_the_table_of_the_last_project_took(window, qtbot):
     dock = window.workspace.docks["Machines"]
     qtbot.waitUntil(lambda: dock.width() > LEFT_WIDTH)
