@@ -228,6 +228,7 @@ class TradeOffDialog(QDialog):
         tidy_table(view)
         view.verticalHeader().hide()
         view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        view.horizontalHeader().setResizeContentsPrecision(0)  # Only the rows in sight.
         view.horizontalHeader().setSectionsClickable(False)
         grid, foot, column = QGridLayout(), QHBoxLayout(), QVBoxLayout(self)
         grid.addWidget(self.plot, 0, 0)
@@ -265,6 +266,10 @@ class TradeOffDialog(QDialog):
         search, project = self.search, self._document.project
         curve, axis = search.curve, search.axis
         self.table.show(curve)
+        if self.table.columnCount():
+            self.view.horizontalHeader().setSectionResizeMode(
+                0, QHeaderView.ResizeMode.ResizeToContents
+            )
         is_new = self._owner is None or self._owner[0] is not project or self._owner[1] != axis.name
         if is_new:
             self._owner, self._own = (project, axis.name), own_points(project, axis, "Current")

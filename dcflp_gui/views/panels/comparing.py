@@ -111,7 +111,7 @@ class ComparisonPanel(LivePanel):
         sides = QSplitter(childrenCollapsible=False)
         sides.addWidget(moves)
         sides.addWidget(self._preview)
-        sides.setSizes([560, 440])
+        sides.setSizes([480, 520])
         lower = QWidget()
         column = QVBoxLayout(lower)
         column.setContentsMargins(0, 0, 0, 0)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication, QToolTip, QVBoxLayout, QWidget
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.track_document import TrackDocument
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.project import Project
@@ -37,7 +38,8 @@ def optimizer(document):
 def show(qtbot, document, optimizer):
     holder = QWidget()
     qtbot.addWidget(holder)
-    plots, column = Plots(document, optimizer, holder), QVBoxLayout(holder)
+    plots = Plots(document, TrackDocument(document), optimizer, holder)
+    column = QVBoxLayout(holder)
 
     def show(title):
         column.addWidget(plots.panels[title])
