@@ -164,12 +164,12 @@ def certificates(
         return
     slack = (matrix[1 + free][:, 1 + free] - diags_array(diagonal)).tocsr()
     shift = SHIFT_MARGIN * max(-_smallest_eigenvalue(slack, team), 0.0) + 16 * EPSILON * (mass + 1)
-    growth = SHIFT_GROWTH
+    growth, too_small = SHIFT_GROWTH, 0.0
     factor = np.zeros((pairs, pairs))
     solve = partial(solve_triangular, factor, check_finite=False)
     for _ in range(ATTEMPTS):
         if not _factorise(slack, shift, factor, team):
-            shift, growth = shift * growth, growth**2
+            too_small, shift, growth = shift, shift * growth, growth**2
             continue
         # With the border as its last row and this corner, S has a last pivot of zero.
         last_row = solve(border, trans="T")
@@ -187,6 +187,11 @@ def certificates(
         # solves a trust-region problem, and this is Moré and Sorensen's step towards it.
         point = solve(last_row)
         square = float(point @ point)
+        if square <= pairs and 0 < SHIFT_MARGIN**2 * too_small < shift:
+            # The growth after a failure went too far.
+            between = math.sqrt(too_small * shift)
+            shift, growth = between, shift / between
+            continue
         if not pairs < square < math.inf:
             return
         step = square / (solve(point, trans="T") ** 2).sum() * (math.sqrt(square / pairs) - 1)
