@@ -17,6 +17,8 @@ from solvers.random_stream import seeded_state as seeded_state
 DESCENT_WORK = 150_000_000
 # The scan prices a machine about this many times as fast as `best_insertion` does.
 SCAN_SPEED_UP = 8
+# The scan tells a best place to within four, and other moves shift it by a few more.
+PLACES_ADRIFT = 10
 
 
 @kernel()
@@ -38,16 +40,19 @@ def order_value(skew: Ints, order: Ints) -> int:
     return total >> 1
 
 
-@kernel("void(int32[:, ::1], int32[::1], int32[::1], int32[::1], int32[::1])")
-def scan_insertions(skew: Ints, order: Ints, running: Ints, lowest: Ints, gains: Ints) -> None:
-    """Fill `gains` with what each machine's best insertion saves. The other two are scratch.
+@kernel("void(int32[:, ::1], int32[::1], int32[::1], int32[::1], int32[::1], int32[::1])")
+def scan_insertions(
+    skew: Ints, order: Ints, gains: Ints, near: Ints, running: Ints, lowest: Ints
+) -> None:
+    """Fill `gains` with what each machine's best insertion saves. The last two are scratch.
 
+    That insertion is just before the place in `near`, or up to four later.
     One lane a machine: each place adds one contiguous row to all the running sums at once.
+    LLVM vectorises that only if the four arrays come as separate arguments.
     """
     width = skew.shape[1]
     for lane in range(width):
-        running[lane] = 0
-        lowest[lane] = 0
+        near[lane] = running[lane] = lowest[lane] = 0
     size = len(order)
     # Four places a pass, so that the sums are loaded and stored a quarter as often.
     for place in range(0, size - 3, 4):
@@ -65,31 +70,34 @@ def scan_insertions(skew: Ints, order: Ints, running: Ints, lowest: Ints, gains:
             after_third = np.int32(after_second + skew[third, lane])
             after_fourth = np.int32(after_third + skew[fourth, lane])
             running[lane] = after_fourth
-            lowest[lane] = min(lowest[lane], after_first, after_second, after_third, after_fourth)
+            least = min(after_first, after_second, after_third, after_fourth)
+            near[lane] = np.int32(place) if least < lowest[lane] else near[lane]
+            lowest[lane] = min(lowest[lane], least)
     for place in range(size - size % 4, size):
         machine = order[place]
         gains[machine] = running[machine]
         for lane in range(width):
             after = np.int32(running[lane] + skew[machine, lane])
             running[lane] = after
+            near[lane] = np.int32(place) if after < lowest[lane] else near[lane]
             lowest[lane] = min(lowest[lane], after)
     for machine in range(size):
         gains[machine] -= lowest[machine]
 
 
 @kernel()
-def best_insertion(skew: Ints, order: Ints, place: int) -> tuple[int, int]:
-    """The best other place for the machine at `place`, and the change of value there."""
+def best_insertion(skew: Ints, order: Ints, place: int, first: int, end: int) -> tuple[int, int]:
+    """The best other place from `first` up to `end` for the machine at `place`, and its change."""
     row = skew[order[place]]
     best_place, best_change = place, 2**62
     change = 0
-    for target in range(place + 1, len(order)):
+    for target in range(place + 1, end):
         change -= row[np.uint32(order[np.uint32(target)])]
         # The first machine in the last place is the same loop.
         if change < best_change and target - place < len(order) - 1:
             best_place, best_change = target, change
     change = 0
-    for target in range(place - 1, -1, -1):
+    for target in range(place - 1, first - 1, -1):
         change += row[np.uint32(order[np.uint32(target)])]
         if change < best_change and place - target < len(order) - 1:
             best_place, best_change = target, change
@@ -115,25 +123,28 @@ def insert(skew: Ints, order: Ints, place: int, target: int) -> int:
 def descend(skew: Ints, order: Ints) -> int:
     """Insert until no insertion gains or the work is used up, and return the change of value.
 
-    The scan finds the machines that can gain. Each is priced again before it moves, as the moves
-    before it may have changed its best place.
+    The scan finds the machines that can gain, and about where. Each is priced again as far as
+    there before it moves, as the moves before it may have changed its best place.
     """
-    scratch = np.empty((3, skew.shape[1]), dtype=np.int32)
-    gains = scratch[2]
-    total, pricings = 0, DESCENT_WORK // len(order)
+    found = np.empty((4, skew.shape[1]), dtype=np.int32)
+    gains, near = found[0], found[1]
+    size, total, work = len(order), 0, DESCENT_WORK
     while True:
-        scan_insertions(skew, order, scratch[0], scratch[1], gains)
-        pricings -= len(order) // SCAN_SPEED_UP
+        scan_insertions(skew, order, gains, near, found[2], found[3])
+        work -= size * size // SCAN_SPEED_UP
         before = total
         place = 0
-        while place < len(order):
-            if gains[order[place]] > 0:
-                gains[order[place]] = 0
-                pricings -= 1
-                target, change = best_insertion(skew, order, place)
+        while place < size:
+            machine = order[place]
+            if gains[machine] > 0:
+                gains[machine] = 0
+                first = max(0, min(place, near[machine] - PLACES_ADRIFT))
+                end = min(size, max(place, near[machine] + PLACES_ADRIFT))
+                work -= end - first
+                target, change = best_insertion(skew, order, place, first, end)
                 if change < 0:
                     total += insert(skew, order, place, target)
                     continue
             place += 1
-        if total == before or pricings < 0:
+        if total == before or work < 0:
             return total

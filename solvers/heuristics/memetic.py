@@ -24,10 +24,10 @@ from solvers.run import Run
 from solvers.starting import find_first_layout
 
 # The least distance at the start: the mean shift of a machine, as a share of the loop's places.
-FIRST_SPACING = 0.12
+FIRST_SPACING = 0.07
 # A population is the square root of the children that the time allows, over this.
-GENERATIONS_FACTOR = 5
-POPULATION_RANGE = (4, 100)
+GENERATIONS_FACTOR = 2
+POPULATION_RANGE = (4, 200)
 FIRST_POPULATION = 4
 # The incumbent joins at this share of the time. Earlier, it would draw all others towards itself.
 INCUMBENT_JOINS = 0.8
@@ -109,13 +109,13 @@ def _evolve(run: Run, generator: np.random.Generator, elapsed_share: Callable[[]
     orders = np.array(founders[-2 * count :])
     values = np.array([order_value(skew, order) for order in orders])
 
-    state, joined = seeded_state(generator), False
+    state, weights, joined = seeded_state(generator), _weights(skew), False
     batch = 1 if exchanges and size > 100 else rounds_per_slice(size)
     while (share := elapsed_share()) < 1:
         if share > INCUMBENT_JOINS and not joined:
             orders[-1], joined = np.array(run.order), True
             values[-1] = order_value(skew, orders[-1])
-        select_survivors(orders, values, FIRST_SPACING * size * (1 - share))
+        select_survivors(orders, values, weights, FIRST_SPACING * size * (1 - share))
         for first in range(count, 2 * count, batch):
             breed(skew, orders, values, first, min(first + batch, 2 * count), exchanges, state)
             if values[best := values.argmin()] < best_value:
@@ -123,6 +123,16 @@ def _evolve(run: Run, generator: np.random.Generator, elapsed_share: Callable[[]
                 run.offer(orders[best])
             if elapsed_share() >= 1:
                 return
+
+
+def _weights(skew: Ints) -> Ints:
+    """How much each machine's place matters, in whole numbers with a mean of about 16.
+
+    Layouts that differ only in idle machines are alike. A hub counts as the next busiest machine.
+    """
+    stakes = np.abs(skew).sum(axis=1, dtype=np.float64) + 1
+    stakes = np.minimum(stakes, np.sort(stakes)[-2:].min())
+    return np.ceil(16 * stakes / stakes.mean()).astype(np.int32)
 
 
 def _exchanges_a_child(problem: Problem) -> int:

@@ -1,21 +1,13 @@
-"""The kernels of a memetic search: crossing two loops, and choosing survivors that differ."""
+"""The kernels of a memetic search: breeding children, and choosing survivors that differ."""
 
 import numpy as np
 
 from solvers.arrays import Ints, Longs
 from solvers.compiling import kernel
 from solvers.heuristics.blocks import descend_with_blocks
+from solvers.heuristics.crossover import cross, invert
 from solvers.heuristics.insertion import order_value
 from solvers.random_stream import random_below
-
-# On 100 to 500 machines this did better than 25 or 40, and than cycle crossover.
-CROSSED_PERCENT = 60
-
-
-@kernel()
-def _invert(order: Ints, places: Ints) -> None:
-    for place in range(len(order)):
-        places[order[place]] = place
 
 
 @kernel()
@@ -23,7 +15,7 @@ def _align(order: Ints, reference: Ints, aligned: Ints) -> None:
     """Rotate `order` so that machines lie, on the circular mean, where `reference` has them."""
     size = len(order)
     places = np.empty(size, dtype=np.int32)
-    _invert(reference, places)
+    invert(reference, places)
     counts = np.zeros(size, dtype=np.int32)
     for place in range(size):
         shift = places[order[place]] - place
@@ -36,25 +28,6 @@ def _align(order: Ints, reference: Ints, aligned: Ints) -> None:
     shift = int(np.arctan2(mean.imag, mean.real) / (2 * np.pi) * size + size + 0.5) % size
     for place in range(size):
         aligned[place + shift - size if place + shift >= size else place + shift] = order[place]
-
-
-@kernel()
-def _order_crossover(first: Ints, second: Ints, child: Ints, state: Longs) -> None:
-    """Copy `first`, but give a random choice of machines the order that `second` has for them."""
-    size = len(first)
-    chosen = np.empty(size, dtype=np.bool_)
-    for machine in range(size):
-        chosen[machine] = random_below(state, 100) < CROSSED_PERCENT
-    place = source = random_below(state, size)
-    for _ in range(size):
-        machine = first[place]
-        if chosen[machine]:
-            while not chosen[second[source]]:
-                source = source + 1 if source + 1 < size else 0
-            machine = second[source]
-            source = source + 1 if source + 1 < size else 0
-        child[place] = machine
-        place = place + 1 if place + 1 < size else 0
 
 
 @kernel("void(int32[:, ::1], int32[:, ::1], int64[::1], int64, int64, int64, int64[::1])")
@@ -71,7 +44,7 @@ def breed(
         if other == one:
             other = (one + 1 + random_below(state, parents - 1)) % parents
         _align(orders[other], orders[one], mate)
-        _order_crossover(orders[one], mate, child, state)
+        cross(orders[one], mate, child, state)
         descend_with_blocks(skew, child, exchanges)
         _align(child, orders[0], orders[row])
         values[row] = order_value(skew, child)
@@ -83,18 +56,19 @@ def _swap_rows(table: Ints, one: int, other: int) -> None:
         table[one, column], table[other, column] = table[other, column], table[one, column]
 
 
-@kernel("void(int32[:, ::1], int64[::1], float64)")
-def select_survivors(orders: Ints, values: Longs, spacing: float) -> None:
+@kernel("void(int32[:, ::1], int64[::1], int32[::1], float64)")
+def select_survivors(orders: Ints, values: Longs, weights: Ints, spacing: float) -> None:
     """Put in the upper half the best layouts that are `spacing` places a machine apart.
 
-    If too few are, the one farthest from those chosen is taken instead.
+    Machines count by their `weights`. If too few layouts are that far apart, the one farthest from
+    those chosen is taken instead.
     """
     count, size = orders.shape
     places = np.empty((count, size), dtype=np.int32)
     for row in range(count):
-        _invert(orders[row], places[row])
+        invert(orders[row], places[row])
     nearest = np.full(count, 2**30, dtype=np.int64)
-    least = max(1, int(spacing * size))
+    least = max(1, int(spacing * weights.sum()))
     for chosen in range(count // 2):
         best = chosen
         for row in range(chosen + 1, count):
@@ -109,5 +83,6 @@ def select_survivors(orders: Ints, values: Longs, spacing: float) -> None:
             distance = np.int32(0)
             for machine in range(size):
                 apart = np.int32(abs(np.int32(places[row, machine] - places[chosen, machine])))
-                distance = np.int32(distance + min(apart, np.int32(size - apart)))
+                apart = min(apart, np.int32(size - apart))
+                distance = np.int32(distance + np.int32(weights[machine] * apart))
             nearest[row] = min(nearest[row], distance)

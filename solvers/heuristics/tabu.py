@@ -62,7 +62,7 @@ def _move_to_best_place(skew: Ints, order: Ints, machine: int) -> int:
     place = 0
     while order[place] != machine:
         place += 1
-    return insert(skew, order, place, best_insertion(skew, order, place)[0])
+    return insert(skew, order, place, best_insertion(skew, order, place, 0, len(order))[0])
 
 
 @kernel()

@@ -14,13 +14,13 @@ from tests.solvers.cases import random_problem
 def scalar(skew, order, scratch, repeats):
     for _ in range(repeats):
         for place in range(len(order)):
-            scratch[2, order[place]] = max(0, -best_insertion(skew, order, place)[1])
+            scratch[0, order[place]] = max(0, -best_insertion(skew, order, place, 0, len(order))[1])
 
 
 @numba.njit
 def vectorised(skew, order, scratch, repeats):
     for _ in range(repeats):
-        scan_insertions(skew, order, scratch[0], scratch[1], scratch[2])
+        scan_insertions(skew, order, scratch[0], scratch[1], scratch[2], scratch[3])
 
 
 def main():
@@ -31,11 +31,11 @@ def main():
         repeats = 50_000_000 // size**2
         best, gains = {scalar: np.inf, vectorised: np.inf}, {}
         for scan in [scalar, vectorised] * 6:
-            scratch = np.zeros((3, skew.shape[1]), dtype=np.int32)
+            scratch = np.zeros((4, skew.shape[1]), dtype=np.int32)
             started = time.perf_counter()
             scan(skew, order, scratch, repeats)
             best[scan] = min(best[scan], (time.perf_counter() - started) / repeats * 1e6)
-            gains[scan] = scratch[2, :size]
+            gains[scan] = scratch[0, :size]
         assert np.array_equal(gains[scalar], gains[vectorised])
         ratio = best[scalar] / best[vectorised]
         print(f"{size:8} {best[scalar]:10.2f} {best[vectorised]:14.2f} {ratio:6.1f}", flush=True)

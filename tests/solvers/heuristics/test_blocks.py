@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from solvers.heuristics.blocks import descend_with_blocks
+from solvers.heuristics.crossover import cross
 from solvers.heuristics.insertion import order_value
 from solvers.heuristics.population import breed, select_survivors
 from solvers.ordering import reduce_to_ordering
@@ -41,5 +42,26 @@ def test_a_distant_layout_survives_before_a_better_one_that_is_too_near(spacing,
     best, near, far = [0, 1, 2, 3, 4, 5], [0, 1, 2, 3, 5, 4], [0, 4, 5, 1, 2, 3]
     orders = np.array([far, near, best, best], dtype=np.int32)
     values = np.array([4, 2, 1, 1])
-    select_survivors(orders, values, spacing)
+    select_survivors(orders, values, np.ones(6, dtype=np.int32), spacing)
     assert values[:2].tolist() == survivors
+
+
+def test_layouts_that_differ_only_in_idle_machines_are_near():
+    best, idle_moved, busy_moved = [0, 1, 2, 3, 4, 5], [0, 1, 5, 3, 4, 2], [1, 0, 2, 3, 4, 5]
+    orders = np.array([best, idle_moved, busy_moved, best], dtype=np.int32)
+    values = np.array([1, 2, 3, 1])
+    select_survivors(orders, values, np.array([50, 50, 1, 1, 1, 1], dtype=np.int32), 0.5)
+    assert values[:2].tolist() == [1, 3]
+
+
+@pytest.mark.parametrize("size", [1, 2, 3, 7, 40])
+@np.errstate(over="ignore")  # Called from Python, the random stream wraps with a warning.
+def test_a_child_is_an_order_and_that_of_equal_parents_is_theirs(size):
+    generator, state = np.random.default_rng(size), np.array([size])
+    child = np.empty(size, dtype=np.int32)
+    for _ in range(100):
+        first, second = (generator.permutation(size).astype(np.int32) for _ in range(2))
+        cross(first, second, child, state)
+        assert sorted(child) == list(range(size))
+        cross(first, first, child, state)
+        assert np.array_equal(child, first)

@@ -23,11 +23,14 @@ def prepared(size, kind):
 @pytest.mark.parametrize("size", [3, 4, 5, 10, 35])
 def test_the_scan_prices_each_best_insertion(size, kind):
     problem, step, skew, order = prepared(size, kind)
-    running, lowest, gains = np.empty((3, skew.shape[1]), dtype=np.int32)
-    scan_insertions(skew, order, running, lowest, gains)
+    found = np.empty((4, skew.shape[1]), dtype=np.int32)
+    scan_insertions(skew, order, *found)
+    gains, near = found[:2]
     for place, machine in enumerate(order):
-        saving = problem.cost(order) - insertion_costs(problem, order, place).min()
-        assert gains[machine] * step == pytest.approx(saving, abs=1e-8)
+        costs = insertion_costs(problem, order, place)
+        assert gains[machine] * step == pytest.approx(problem.cost(order) - costs.min(), abs=1e-8)
+        nearby = costs[max(0, near[machine] - 1) : near[machine] + 5]
+        assert nearby.min() == pytest.approx(costs.min(), abs=1e-8)
 
 
 @pytest.mark.parametrize("size", [3, 9, 33])
