@@ -132,7 +132,7 @@ def _weights(skew: Ints) -> Ints:
     """
     stakes = np.abs(skew).sum(axis=1, dtype=np.float64) + 1
     stakes = np.minimum(stakes, np.sort(stakes)[-2:].min())
-    return np.ceil(16 * stakes / stakes.mean()).astype(np.int32)
+    return np.asarray(np.ceil(16 * stakes / stakes.mean()), dtype=np.int32)
 
 
 def _exchanges_a_child(problem: Problem) -> int:
