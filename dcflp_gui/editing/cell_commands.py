@@ -3,11 +3,11 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from dcflp_gui.editing.commands import change_machines, free_name
+from dcflp_gui.editing.commands import change_machines
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.cells.changes import Rehousing, with_cells, with_main_order
 from dcflp_gui.project.cells.settings import CellSettings, named_cells
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError

@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from dcflp_gui.editing.cell_commands import delete_cells, set_cells
-from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.numbers import read_optional_number
 from dcflp_gui.editing.record_sheet import Column
 from dcflp_gui.editing.sheet import Command, Index, Role
 from dcflp_gui.editing.track_sheets import TrackSheet
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
+from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.wording import number_text
 from solvers.track import TRACK_KINDS
 

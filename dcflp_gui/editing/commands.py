@@ -5,7 +5,6 @@ Each is one undo step. One that is refused raises `InputError` and changes nothi
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import count
 from statistics import median_high
 from typing import Any
 
@@ -19,7 +18,14 @@ from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.moves import move_type
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, Vehicles, name_key
+from dcflp_gui.project.parts import (
+    Machine,
+    PlacementRule,
+    Routing,
+    Settings,
+    Vehicles,
+    free_name,
+)
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
@@ -117,13 +123,6 @@ def choose_origin(document: Document, machine: int) -> None:
     rules = tuple(map(remeasured, project.rules)) if (before != after).any() else project.rules
     label = f"Make {project.machines[machine].name} the origin"
     document.apply(label, replace(turned, rules=rules))
-
-
-def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
-    """`stem` and the lowest number that gives a name not yet taken."""
-    keys = {name_key(name) for name in taken}
-    names = (f"{stem} {number}" for number in count(first_number))
-    return next(name for name in names if name_key(name) not in keys)
 
 
 def typical_length(project: Project) -> float:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.demand_commands import edit_demands
 from dcflp_gui.editing.document import Change
 from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
 from dcflp_gui.editing.sheet import Command
 from dcflp_gui.project.demands import NamedDemand
+from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.wording import number_text, percent_text
 from solvers import InputError
 

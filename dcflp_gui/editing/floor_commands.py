@@ -4,13 +4,13 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dcflp_gui.editing.commands import change_machines, free_name
+from dcflp_gui.editing.commands import change_machines
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Obstacle
 from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
-from dcflp_gui.project.parts import INSIDE
+from dcflp_gui.project.parts import INSIDE, free_name
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_choices import LISTED, standing_of
 from solvers import InputError, Station

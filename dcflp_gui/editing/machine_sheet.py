@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.commands import free_name, set_machines, typical_length
+from dcflp_gui.editing.commands import set_machines, typical_length
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
 from dcflp_gui.editing.renumbering import check_room
 from dcflp_gui.editing.sheet import Command
-from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine
+from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine, free_name
 from dcflp_gui.project.project import Project
 from solvers import InputError
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.commands import change_track, free_name
+from dcflp_gui.editing.commands import change_track
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.record_sheet import Column, RecordSheet
 from dcflp_gui.editing.sheet import Command
 from dcflp_gui.editing.track_commands import set_stations
+from dcflp_gui.project.parts import free_name
 from solvers import Station
 from solvers.numbers import without_noise
 

@@ -1,8 +1,10 @@
 """The parts of a project. Each is immutable, and checks what it can tell on its own."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 
 from dcflp_gui.project.colours import hex_colour
 from solvers import InputError, Rule
@@ -14,6 +16,13 @@ OUTSIDE, INSIDE = SIDES = "outside", "inside"
 def name_key(name: str) -> str:
     """Names that differ only in letter case or spacing mean the same machine."""
     return " ".join(name.split()).casefold()
+
+
+def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
+    """`stem` and the lowest number that gives a name not yet taken."""
+    keys = {name_key(name) for name in taken}
+    names = (f"{stem} {number}" for number in count(first_number))
+    return next(name for name in names if name_key(name) not in keys)
 
 
 def check_number(what: str, value: float, *, zero_allowed: bool) -> None:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.figures import is_allowed, loaded_travel
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import score
+from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.runs.job import Runner, failure_message

@@ -9,7 +9,7 @@ from dcflp_gui.project import figures
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.cells.standings import transfers
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run
 from dcflp_gui.project.wording import digits_text, number_text, travel_text
@@ -20,6 +20,7 @@ HEURISTIC = (
     "The grouping is a heuristic's, so another may be better. Only the arrangement within it can "
     "be proven."
 )
+AS_FOUND = "Cells as found"
 GROUPING_HEADINGS = ("Cells", "Largest", "Loaded travel", "Transfers", "Peak load")
 
 
@@ -108,7 +109,23 @@ def _grouping(project: Project, found: Split, settings: RunSettings) -> Grouping
     )
     if result.order is not None:
         grouped = record_run(grouped.with_order(result.order), result, settings)
+        if project.named_baseline and _division(grouped) != _division(project):
+            grouped = _as_baseline(grouped)
     return Grouping(grouped, result)
+
+
+def _division(project: Project) -> set[tuple[frozenset[int], str]]:
+    plant = project.cell_plant
+    return {(frozenset(cell.machines), cell.kind) for cell in plant.cells} if plant else set()
+
+
+def _as_baseline(project: Project) -> Project:
+    """The former baseline never stood in these cells, so a saving against it would be false."""
+    name, taken = AS_FOUND, [layout.name for layout in project.layouts]
+    if name_key(name) in map(name_key, taken):
+        name = free_name(name, taken)
+    found = project.named(name, project.layout)
+    return replace(project, layouts=(*project.layouts, found), baseline=name)
 
 
 def _names(project: Project, cells: Sequence[Cell]) -> list[str]:

@@ -3,9 +3,8 @@
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from dcflp_gui.editing import demand_commands
-from dcflp_gui.editing.commands import free_name
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.parts import check_number
+from dcflp_gui.project.parts import check_number, free_name
 from dcflp_gui.project.scaling import products_of
 from dcflp_gui.views.demands.parts import ProductTable
 from dcflp_gui.views.dialogs.fields import NumberField

@@ -12,7 +12,7 @@ from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import COLUMNS, WARNING_ROLE, Entry, LayoutTable
 from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.outcome import verdict
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.questions import ask_name
 from dcflp_gui.views.labels import WARNING_SIGN
@@ -145,7 +145,7 @@ class LayoutsPanel(QWidget):
         is_optimized = verdict(project, project.layout).optimized
         name = "Optimized" if is_optimized else "Layout" if taken else "As-is"
         if name == "Layout" or name_key(name) in map(name_key, taken):
-            name = commands.free_name(name, taken)
+            name = free_name(name, taken)
         ask_name(
             self, "Keep this layout", name, partial(layout_commands.keep_layout, self._document)
         )

@@ -125,6 +125,16 @@ def test_split_claims_no_saving_against_cells_that_never_stood(dcflp, gearbox):
     assert "saved" not in text
 
 
+def test_found_cells_become_the_baseline_and_the_former_is_kept(dcflp, gearbox):
+    dcflp("split", gearbox, "--into", 3, "-o", "three.dcflp")
+    dcflp("split", "three.dcflp", "--into", 2, "-o", "two.dcflp")
+    project = dcflp_gui.load("two.dcflp")
+    assert project.baseline_layout == project.layout
+    names = [layout.name for layout in project.layouts]
+    assert "As-is" in names and names[-2:] == ["Cells as found", "Cells as found 2"]
+    assert "saved" not in dcflp("evaluate", "three.dcflp").out
+
+
 def test_split_holds_machines_and_shows_each_number_of_cells(dcflp, plant):
     arguments = (*plant, "--into", 2, "--max-cell-size", 3, "--cells", "row", "--hold", "A,D")
     ending = dcflp("split", *arguments, "--json", "-o", "a.dcflp")
