@@ -30,8 +30,9 @@ class Flows:
         return Flows(self.sources[:count], self.targets[:count], self.weights[:count])
 
     def touching(self, machines: Collection[int]) -> np.ndarray:
-        chosen = list(machines)
-        return np.isin(self.sources, chosen) | np.isin(self.targets, chosen)
+        chosen = np.array(list(machines), dtype=np.int64)[:, None]
+        touches: np.ndarray = ((self.sources == chosen) | (self.targets == chosen)).any(axis=0)
+        return touches
 
 
 def largest_flows(flows: Floats, limit: int) -> Flows:

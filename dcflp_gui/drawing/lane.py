@@ -1,7 +1,7 @@
 """Painting the track itself: its lane and loads, its blocked stretches and its stations."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QTransform
 
 from dcflp_gui.drawing import strokes, symbols
@@ -23,7 +23,7 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     lane = frame.lane
     # The lane and its bands are so pale that a stepped edge does not show while things move.
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
-    painter.drawPolygon(strokes.polygon(lane), Qt.FillRule.WindingFill)
+    strokes.fill_outline(painter, lane)
     if not scene.shows_arrows and scene.loads.any():
         _draw_flows_along(painter, scene)
     if scene.shows_arrows and scene.plant.style.shows_loads and scene.loads.any():
@@ -80,9 +80,7 @@ def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> Non
     along = np.argsort(shares, kind="stable")
     inner = track.points(shares[along], frame.lane_outside - depths[along])
     strokes.fill_with(painter, ink)
-    painter.drawPolygon(
-        strokes.polygon(np.concatenate([inner, frame.outer_edge[::-1]])), Qt.FillRule.WindingFill
-    )
+    strokes.fill_outline(painter, np.concatenate([inner, frame.outer_edge[::-1]]))
 
 
 def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> None:

@@ -42,6 +42,15 @@ def polygon(points: Points) -> QPolygonF:
     return shape
 
 
+def fill_outline(painter: QPainter, points: Points) -> None:
+    """With the brush, also where it overlaps itself."""
+    # Given a fill rule, PySide's drawPolygon converts point by point, and takes 7 times as long.
+    path = QPainterPath()
+    path.setFillRule(Qt.FillRule.WindingFill)
+    path.addPolygon(polygon(points))
+    painter.fillPath(path, painter.brush())
+
+
 def line_path(points: Points, starts: Flags) -> QPainterPath:
     """Many lines at once. Each begins at a point that `starts` marks."""
     elements = np.empty(len(points), dtype=[("is_line", ">i4"), ("point", ">c16")])

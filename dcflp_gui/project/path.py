@@ -183,6 +183,8 @@ class TrackPath:
 
 def _chords(curvatures: Floats, along: Floats) -> Points:
     """Where a piece that starts at 0, heading along +x, has come after this length."""
-    turns = curvatures * along
-    chords: Points = along * np.sinc(turns / math.tau) * np.exp(0.5j * turns)
+    # The chord is shorter than its arc by sin(x) / x, for half the turn; np.sinc takes longer.
+    halves = 0.5 * curvatures * along
+    headings, is_straight = np.exp(1j * halves), halves == 0
+    chords: Points = along * headings * ((headings.imag + is_straight) / (halves + is_straight))
     return chords

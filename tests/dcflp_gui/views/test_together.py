@@ -1,5 +1,6 @@
 """Features used together, in any sequence and in the middle of runs."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -7,9 +8,22 @@ from PySide6.QtWidgets import QFileDialog
 
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.project.demand_optima import valid_optima
+from dcflp_gui.project.planning import valid_record
+from dcflp_gui.project.simulated import valid_simulation
 from tests.dcflp_gui.views.random_walk import RandomWalk, stray_tab_bars
 
 STEPS = 40
+
+
+def as_saved(project):
+    """A file leaves out the results whose data has changed since."""
+    return replace(
+        project,
+        plan=valid_record(project),
+        optima=tuple(filter(None, valid_optima(project))) if project.optima else (),
+        simulation=valid_simulation(project),
+    ).showing(None)
 
 
 @pytest.mark.parametrize("name", ["shifting-mix", "hall"])
@@ -30,7 +44,7 @@ def test_whatever_is_pressed_can_be_saved_and_undone(empty_window, name, tmp_pat
     walk.finish()
     assert document.undo_text or document.redo_text, walk.trail
     write_project(document.project, path := tmp_path / "walked.dcflp")
-    assert read_project(path).showing(None) == document.project.showing(None), walk.trail
+    assert read_project(path).showing(None) == as_saved(document.project), walk.trail
     while document.undo_text:
         document.undo()
     assert document.project.showing(None) == first.showing(None), walk.trail
