@@ -195,6 +195,8 @@ _TABLE = (
         obeys_rules=True,
         engines=(
             _LINEAR._replace(module="solvers.linear.heuristic"),
+            Engine("solvers.row.heuristic", _is_plain_row),
+            Engine("solvers.two_way.heuristic", _is_plain_two_way),
             Engine("solvers.general.heuristic", _is_general),
         ),
     ),
