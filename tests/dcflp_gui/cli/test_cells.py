@@ -125,7 +125,10 @@ def test_split_claims_no_saving_against_cells_that_never_stood(dcflp, gearbox):
     assert "saved" not in text
 
 
-def test_found_cells_become_the_baseline_and_the_former_is_kept(dcflp, gearbox):
+def test_found_cells_become_the_baseline_and_the_former_is_kept(
+    dcflp, gearbox, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     dcflp("split", gearbox, "--into", 3, "-o", "three.dcflp")
     dcflp("split", "three.dcflp", "--into", 2, "-o", "two.dcflp")
     project = dcflp_gui.load("two.dcflp")
