@@ -7,7 +7,15 @@ from statistics import median
 from dcflp_gui.study.checks import BestKnown, exceeds
 from dcflp_gui.study.library import Entry, catalogue, entry_of
 from dcflp_gui.study.rows import Row, Setup
-from dcflp_gui.study.table import Column, Table, cost_cell, mean, percent_cell, seconds_cell
+from dcflp_gui.study.table import (
+    Column,
+    Table,
+    bound_cell,
+    cost_cell,
+    mean,
+    percent_cell,
+    seconds_cell,
+)
 from solvers import Status
 from solvers.result import relative_gap
 
@@ -38,7 +46,7 @@ def catalogue_table(entries: Sequence[Entry]) -> Table:
             column("variant", lambda entry: entry.variant, is_text=True),
             column("n", lambda entry: str(entry.size)),
             column("cost", lambda entry: cost_cell(entry.cost)),
-            column("bound", lambda entry: cost_cell(entry.lower_bound)),
+            column("bound", lambda entry: bound_cell(entry.lower_bound)),
             column("verified", lambda entry: "yes" * entry.verified, is_text=True),
             column("gap %", lambda e: percent_cell(relative_gap(e.cost, e.lower_bound))),
             column("reference", lambda entry: cost_cell(entry.reference_cost)),

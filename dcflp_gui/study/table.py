@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
 from statistics import fmean
 
 
@@ -57,6 +58,13 @@ def mean(values: Sequence[float | None]) -> float | None:
 
 def cost_cell(cost: float | None) -> str:
     return "" if cost is None else f"{cost:.15g}"
+
+
+def bound_cell(bound: float | None) -> str:
+    """A bound that no cost step has rounded is cut to eight digits, so that it still holds."""
+    if bound is None or len(cost_cell(bound).partition(".")[2]) <= 2:
+        return cost_cell(bound)
+    return cost_cell(float(Context(prec=8, rounding=ROUND_FLOOR).create_decimal(cost_cell(bound))))
 
 
 def percent_cell(share: float | None, decimals: int = 2) -> str:

@@ -8,7 +8,15 @@ from dcflp_gui.study.checks import BestKnown
 from dcflp_gui.study.instances import GENERATED, Identity
 from dcflp_gui.study.library import Entry, catalogue, entry_of
 from dcflp_gui.study.rows import Row, Setup
-from dcflp_gui.study.table import Column, Table, cost_cell, mean, percent_cell, seconds_cell
+from dcflp_gui.study.table import (
+    Column,
+    Table,
+    bound_cell,
+    cost_cell,
+    mean,
+    percent_cell,
+    seconds_cell,
+)
 from dcflp_gui.study.variants import THESIS_VARIANTS, kind_of
 from solvers.result import relative_gap
 
@@ -125,7 +133,7 @@ def _our_columns(setup: Setup, lines: list[list[Row]], best_known: BestKnown) ->
     for rows in lines:
         own_bounds = [row.lower_bound for row in rows if row.lower_bound is not None]
         costs.append(cost_cell(min((row.cost or 0.0 for row in rows), default=None)))
-        bounds.append(cost_cell(max(own_bounds, default=None)))
+        bounds.append(bound_cell(max(own_bounds, default=None)))
         gaps.append(percent_cell(mean([relative_gap(row.cost, bound(row)) for row in rows])))
         times.append(seconds_cell(mean([row.seconds for row in rows])))
     shown = {"cost": costs, "bound": bounds, "gap %": gaps, "s": times}
