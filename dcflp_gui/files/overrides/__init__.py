@@ -30,9 +30,11 @@ OVERRIDES: tuple[Any, ...] = (
 
 
 def options_from_keywords(**keywords: Any) -> ImportOptions:
-    """From the command line's flags with underscores."""
+    """From the command line's flags with underscores. With none given, it is `ImportOptions()`."""
     overrides: list[Override] = []
     for group in OVERRIDES:
         own = [field.name for field in fields(group) if field.name in keywords]
-        overrides.append(group(**{name: keywords.pop(name) for name in own}))
+        flags = {name: keywords.pop(name) for name in own}
+        if any(value is not None and value is not False for value in flags.values()):
+            overrides.append(group(**flags))
     return ImportOptions(**keywords, overrides=tuple(overrides))

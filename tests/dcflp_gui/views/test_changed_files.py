@@ -6,6 +6,7 @@ import shutil
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
 
+from dcflp_gui.cli.app import run
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
@@ -107,3 +108,20 @@ def test_each_window_has_its_own_autosave_which_knows_the_file_it_came_from(
     assert second.files.offer_recovery()
     assert not second.files.save()
     assert read_project(path).names[1] == "Band saw"
+
+
+@pytest.mark.parametrize(
+    ("flags", "is_own_file"),
+    [([], True), (["--clearance", "1"], False), (["--max-moves", "0"], False)],
+)
+def test_a_project_from_the_command_line_is_saved_back_unless_flags_changed_it(
+    window, path, monkeypatch, flags, is_own_file
+):
+    def run_window(file, options):
+        window.begin(file, options)
+        return 0
+
+    monkeypatch.setattr("dcflp_gui.cli.window.require_qt", lambda **_: None)
+    monkeypatch.setattr("dcflp_gui.views.app.run_window", run_window)
+    assert run([str(path), *flags]) == 0
+    assert window.document.path == (path.resolve() if is_own_file else None)
