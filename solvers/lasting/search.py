@@ -75,6 +75,7 @@ class _Keeper:
         try:
             if saved is not None and saved.proof is not None:
                 tree = tree_of(inner, saved.proof)
+                self._halt_for_sharing()
 
                 def is_late() -> bool:
                     return not self._is_chosen and run.seconds > GRACE_SECONDS
@@ -96,12 +97,15 @@ class _Keeper:
             self._relay()
             if self._began is not None and run.seconds > self._began + CHOOSING_SECONDS:
                 self._is_chosen = True
-            is_ready = getattr(self._tree, "open_count", 0) >= FEWEST_SUBTREES
-            if self._prepared.client is not None and self._is_chosen and is_ready:
-                self._inner.halt()
+            self._halt_for_sharing()
             if (began := run.seconds) >= due:
                 self._save_or_warn()
                 due = run.seconds + max(SAVE_SECONDS, (run.seconds - began) / SAVING_SHARE)
+
+    def _halt_for_sharing(self) -> None:
+        is_ready = getattr(self._tree, "open_count", 0) >= FEWEST_SUBTREES
+        if self._prepared.client is not None and self._is_chosen and is_ready:
+            self._inner.halt()
 
     def _relay(self) -> None:
         run, inner = self._run, self._inner
