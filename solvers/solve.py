@@ -20,6 +20,7 @@ from solvers.methods import PRECOMPILED, RELAXATIONS, row_plan
 from solvers.precompiling import fill_cache, usable_cores
 from solvers.problem import Problem
 from solvers.result import Progress, Result
+from solvers.sparing import with_fewer_moves
 from solvers.stages import check_method
 from solvers.track import Track
 from solvers.watching import Settings, carry_out
@@ -65,7 +66,8 @@ def solve(
         settings = lasting(settings, problem, method, checkpoint, scheduler)
     if certify:
         return solve_certified(problem, method, first, settings)
-    return stages_for(problem, settings, [first]).solve(problem, method)
+    result = stages_for(problem, settings, [first]).solve(problem, method)
+    return with_fewer_moves(problem, result, settings)
 
 
 def solve_row(
