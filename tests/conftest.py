@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import hypothesis
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -20,6 +21,14 @@ if "WINDIR" in os.environ:  # Or the offscreen platform finds no font on Windows
     os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 # Compiling the kernels takes longer than the tests do, so their cache outlives the run.
 os.environ.setdefault("DCFLP_CACHE_DIR", str(ROOT / ".test_cache"))
+# No test depends on the clock or on chance.
+hypothesis.settings.register_profile(
+    "steady",
+    deadline=None,
+    derandomize=True,
+    suppress_health_check=[hypothesis.HealthCheck.too_slow],
+)
+hypothesis.settings.load_profile("steady")
 
 
 @pytest.fixture(autouse=True)

@@ -31,7 +31,7 @@ def parsed(content, piece):
         return lazy_json.parse(content)
 
 
-@settings(deadline=None, derandomize=True, max_examples=200)
+@settings(max_examples=200)
 @given(
     VALUES, PIECES, st.sampled_from([None, 1]), st.sampled_from(["utf-8", "utf-8-sig", "utf-16"])
 )
@@ -40,7 +40,7 @@ def test_it_reads_what_the_standard_library_reads(value, piece, indent, encoding
     assert whole(parsed(content, piece)) == [value]
 
 
-@settings(deadline=None, derandomize=True, max_examples=300)
+@settings(max_examples=300)
 @given(
     VALUES,
     PIECES,
