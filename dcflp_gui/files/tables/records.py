@@ -227,9 +227,8 @@ def _roles_text(table: Table, roles: Sequence[str]) -> str:
 
 def skipped_rows(table: Table) -> list[int]:
     """The rows amid the records that hold something else."""
-    rows = range(
-        table.area.top if table.header is None else table.header + 1, table.area.bottom + 1
-    )
+    first = table.area.top if table.header is None else table.header + 1
+    rows = range(first, min(table.area.bottom + 1, len(table.sheet.rows)))
     read = set(table.rows) if len(table.rows) < len(rows) else rows
     return (
         [] if read is rows else [row for row in rows if row not in read and first_text(table, row)]

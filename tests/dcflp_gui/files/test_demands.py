@@ -187,3 +187,9 @@ def test_the_same_mean_of_other_demands_has_another_fingerprint(written):
     project = read(written(BY_YEAR), demands_by="Year").project
     assert np.array_equal(project.shown.flows, project.flows)
     assert project.shown.fingerprint != project.fingerprint
+
+
+@pytest.mark.parametrize("by", ["titles", "columns", "sheets", "To"])
+def test_headings_with_no_rows_are_refused_whatever_the_split(written, by):
+    with pytest.raises(InputError):
+        read(written("From/To,Receiving,Saw,Lathe,Mill,Gear"), demands_by=by)
