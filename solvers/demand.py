@@ -56,6 +56,13 @@ class Demand:
         """The sum of all flows."""
         return float(self.trips.amounts.sum())
 
+    @cached_property
+    def surplus(self) -> Floats:
+        """Internal: what each machine sends, less what it receives."""
+        sources, targets, amounts = self.trips
+        sent, received = (np.bincount(ends, amounts, self.size) for ends in (sources, targets))
+        return np.subtract(sent, received, dtype=np.float64)
+
     @property
     def traffic(self) -> Floats:
         """The flow between each two machines, both ways together."""

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from solvers.arrays import Flags, Floats, Longs
+from solvers.arrays import Flags, Floats, Ints, Longs
 from solvers.demand import Demand
 from solvers.errors import InputError
 from solvers.layout import Layout, checked_order, turned_to
@@ -195,22 +195,23 @@ class Placement(ABC):
     def travel(self, layout: Layout, demand: Demand) -> float:
         """The sum of each flow times the distance that it rides."""
         ahead, back = self._ways(layout, demand)
-        return without_noise(float((np.minimum(ahead, back) * demand.trips.amounts).sum()))
+        ways = np.minimum(ahead, back) if self.kind.two_way else ahead
+        return without_noise(float((ways * demand.trips.amounts).sum()))
 
     def loads(self, layout: Layout, demand: Demand) -> Floats:
         """The flow, both ways together, over the stretch after each machine of the order."""
-        sources, targets, amounts = demand.trips
-        starts, ends = layout.places[sources], layout.places[targets]
-        forwards = amounts
+        (starts, ends), amounts = _places_of_trips(layout, demand), demand.trips.amounts
+        # What passes the end of the order, and then what joins less what leaves at each machine.
         if self.kind.two_way:
             ahead, back = self._ways(layout, demand)
             forwards = amounts * np.where(np.abs(ahead - back) <= self.slack, 0.5, ahead < back)
-        backwards = amounts - forwards
-        # What passes the end of the order, and then what joins and leaves at each machine.
-        passing = np.where(starts > ends, forwards, backwards).sum()
-        joining = np.bincount(starts, forwards - backwards, self.size)
-        leaving = np.bincount(ends, forwards - backwards, self.size)
-        loads: Floats = passing + np.cumsum(joining - leaving)
+            backwards = amounts - forwards
+            passing = np.where(starts > ends, forwards, backwards).sum()
+            net = forwards - backwards
+            joining = np.bincount(starts, net, self.size) - np.bincount(ends, net, self.size)
+        else:
+            passing, joining = (amounts * (starts > ends)).sum(), demand.surplus[layout.machines]
+        loads: Floats = passing + np.cumsum(joining)
         loads[loads <= 4 * self.size * EPSILON * demand.total] = 0.0
         return loads
 
@@ -261,9 +262,20 @@ class Placement(ABC):
             stretches[-1] = np.inf
         windows = sliding_window_view(np.tile(stretches, 2), self.size)[: self.size]
         onwards = np.cumsum(windows, axis=1)
-        starts, ends = layout.places[demand.trips.sources], layout.places[demand.trips.targets]
-        ahead = onwards[starts, ends - starts - 1]
-        return ahead, onwards[ends, starts - ends - 1] if self.kind.two_way else np.inf
+        starts, ends = _places_of_trips(layout, demand)
+
+        def way(first: Ints, last: Ints) -> Floats:
+            """``onwards[first, last - first - 1]``, in half the time."""
+            ways: Floats = onwards.take((first + (last < first)) * self.size + last - first - 1)
+            return ways
+
+        return way(starts, ends), way(ends, starts) if self.kind.two_way else np.inf
+
+
+def _places_of_trips(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
+    """Where each starts and ends. There can be millions, which narrow numbers make faster."""
+    places = layout.places.astype(np.int32)
+    return places.take(demand.trips.sources), places.take(demand.trips.targets)
 
 
 def touching(lengths: Floats) -> Floats:
