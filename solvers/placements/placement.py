@@ -207,8 +207,8 @@ class Placement(ABC):
             forwards = amounts * np.where(np.abs(ahead - back) <= self.slack, 0.5, ahead < back)
             backwards = amounts - forwards
             passing = np.where(starts > ends, forwards, backwards).sum()
-            net = forwards - backwards
-            joining = np.bincount(starts, net, self.size) - np.bincount(ends, net, self.size)
+            both = (np.bincount(each, forwards - backwards, self.size) for each in (starts, ends))
+            joining: Floats = np.subtract(*both, dtype=np.float64)
         else:
             passing, joining = (amounts * (starts > ends)).sum(), demand.surplus[layout.machines]
         loads: Floats = passing + np.cumsum(joining)
