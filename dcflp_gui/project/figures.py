@@ -148,9 +148,7 @@ def _least_empty_travel(placement: Placement, layout: Layout, demand: Demand) ->
 
     Round a loop, any constant can be added to that. The weighted median makes the sum least.
     """
-    (sources, targets, amounts), stretches = demand.trips, placement.stretches(layout)
-    sent = np.bincount(sources, amounts, demand.size) - np.bincount(targets, amounts, demand.size)
-    surplus = np.cumsum(sent[layout.machines])
+    stretches, surplus = placement.stretches(layout), np.cumsum(demand.surplus[layout.machines])
     if placement.kind.closed and len(surplus):
         ranking = np.argsort(surplus)
         middle = np.searchsorted(np.cumsum(stretches[ranking]), stretches.sum() / 2)
