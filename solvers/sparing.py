@@ -6,6 +6,7 @@ neighbours at the same travel. A search that does not count moves would shift it
 
 import math
 from dataclasses import replace
+from operator import attrgetter
 
 from solvers.packing import exact_packing
 from solvers.problem import Problem
@@ -22,8 +23,8 @@ MOVE_COST = 1e-8
 def with_fewer_moves(problem: Problem, result: Result, settings: Settings) -> Result:
     """The result, or one of the same value and travel that leaves more machines where they are."""
     seconds = min(settings.time_limit - result.seconds, MOST_SECONDS)
-    tied = _counting_moves(problem, result)
-    if tied is None or seconds <= 0 or settings.should_stop():
+    tied = _counting_moves(problem, result) if seconds > 0 else None
+    if tied is None or settings.should_stop():
         return result
     assert result.order is not None and result.cost is not None and result.value is not None
     placement = problem.placement
@@ -32,10 +33,11 @@ def with_fewer_moves(problem: Problem, result: Result, settings: Settings) -> Re
     found = Stages(quiet, [start]).solve(tied, "auto")
     run = Run(problem, time_limit=math.inf, seed=0, threads=1)
     run.begin_at(placement.layout(found.order or start.order, found.positions))
+    best = result
     if run.cost <= result.cost * (1 + SAME_VALUE):
         run.raise_bound(result.value)
-        result = min(result, replace(run.result(result.method), seconds=result.seconds), key=_moves)
-    return replace(result, seconds=result.seconds + found.seconds)
+        best = min(result, run.result(result.method), key=attrgetter("moved"))
+    return replace(best, seconds=result.seconds + found.seconds)
 
 
 def _counting_moves(problem: Problem, result: Result) -> Problem | None:
@@ -56,7 +58,3 @@ def _counting_moves(problem: Problem, result: Result) -> Problem | None:
     tied = replace(problem, goal=goal)
     is_compiled = set(modules_for(tied, "auto")) <= set(modules_for(problem, result.method))
     return tied if is_compiled else None
-
-
-def _moves(result: Result) -> float:
-    return math.inf if result.moved is None else result.moved
