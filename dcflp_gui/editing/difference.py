@@ -46,6 +46,7 @@ _CHANGES = {
     "has_machine_list": Change.LAYOUTS,
     "settings": Change.SETTINGS,
     "goal": Change.SETTINGS,
+    "assumptions": Change.SETTINGS,
     "vehicles": Change.VEHICLES,
     "simulation": Change.VEHICLES,
     "last_run": Change.RUN,

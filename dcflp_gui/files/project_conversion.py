@@ -8,6 +8,7 @@ import numpy as np
 
 from dcflp_gui.files.project_migrations import FORMAT_VERSION
 from dcflp_gui.files.project_schema import (
+    StoredAssumption,
     StoredMachine,
     StoredProject,
     StoredRule,
@@ -35,6 +36,7 @@ from dcflp_gui.files.stored_layouts import (
 from dcflp_gui.files.stored_names import Names, each_entry
 from dcflp_gui.files.stored_outlook import stored_outlook, with_stored_outlook
 from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
+from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
@@ -64,6 +66,7 @@ def to_stored(project: Project) -> StoredProject:
         layouts=[stored_layout(layout, names) for layout in project.layouts],
         baseline=project.baseline,
         goal=stored_goal(project.goal),
+        assumptions=list(map(_stored_assumption, project.standing_assumptions)) or None,
         last_run=_stored_run(project.last_run, names) if project.last_run else None,
         simulation=stored_simulation(project),
         rules=[_stored_rule(entry, names) for entry in project.rules],
@@ -92,6 +95,7 @@ def from_stored(stored: StoredProject) -> Project:
         layouts=each_entry("layouts", stored.layouts, lambda entry: read_layout(entry, names)),
         baseline=stored.baseline,
         goal=read_goal(stored.goal),
+        assumptions=each_entry("assumptions", stored.assumptions or [], _assumption),
         settings=_settings(stored.settings),
         vehicles=_vehicles(stored.vehicles) if stored.vehicles else None,
         last_run=_run(stored.last_run, names) if stored.last_run else None,
@@ -99,6 +103,15 @@ def from_stored(stored: StoredProject) -> Project:
         has_machine_list=stored.has_machine_list,
     )
     return with_stored_outlook(with_stored_demands(project, stored, names), stored, names)
+
+
+def _stored_assumption(assumption: Assumption) -> StoredAssumption:
+    names = list(assumption.names)
+    return StoredAssumption(text=assumption.text, about=assumption.about, names=names)
+
+
+def _assumption(stored: StoredAssumption) -> Assumption:
+    return Assumption(stored.text, stored.about, tuple(stored.names))
 
 
 def _stored_settings(settings: Settings) -> StoredSettings:

@@ -30,8 +30,18 @@ def _to_version_2(document: Document) -> Document:
     return document
 
 
+def _to_version_3(document: Document) -> Document:
+    """Version 2 had the goal travel unless it named another, and wrote no horizon as 1."""
+    goal = document.get("goal")
+    if goal is None or isinstance(goal, dict):
+        goal = {"name": "travel"} | (goal or {})
+        if goal["name"] != "money" and goal.get("horizon") == 1:
+            del goal["horizon"]
+    return document | {"goal": goal}
+
+
 # The first turns a document of version 1 into one of version 2, and so on.
-MIGRATIONS: tuple[Callable[[Document], Document], ...] = (_to_version_2,)
+MIGRATIONS: tuple[Callable[[Document], Document], ...] = (_to_version_2, _to_version_3)
 FORMAT_VERSION = len(MIGRATIONS) + 1
 
 

@@ -214,13 +214,14 @@ class StoredRun(_Stored):
     least_costs: Listed[FiniteFloat] | None = None
     least_is_proven: bool | None = None
     bounds: Listed[FiniteFloat | None] | None = None
+    took_fallback: bool | None = None
 
 
 class StoredGoal(_Stored):
-    name: str = "travel"
+    name: str = "auto"
     max_peak: float | None = None
     max_moves: int | None = None
-    horizon: float = 1.0
+    horizon: float | None = None
     move_cost: float | None = None
     driven_price: float | None = None
     vehicle_price: float | None = None
@@ -322,6 +323,12 @@ class StoredUncertainty(_Stored):
     seed: int = 1
 
 
+class StoredAssumption(_Stored):
+    text: str
+    about: str = "flows"
+    names: Listed[str] = []
+
+
 class StoredProject(_Stored):
     format: Literal["dcflp"] = "dcflp"
     format_version: int
@@ -337,6 +344,7 @@ class StoredProject(_Stored):
     layouts: Listed[StoredLayout] = []
     baseline: str | None = None
     goal: StoredGoal | None = None
+    assumptions: Listed[StoredAssumption] | None = None
     last_run: StoredRun | None = None
     simulation: StoredSimulation | None = None
     optima: Listed[StoredOptimum] | None = None

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.cells.settings import CellSettings, NamedPlant, completed_cells
 from dcflp_gui.project.demands import (
     FIRST_NAME,
@@ -85,6 +86,7 @@ class Project:
     uncertainty: Uncertainty | None = None
     floor: Floor = field(default_factory=Floor)
     cells: tuple[CellSettings, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
     def __post_init__(self) -> None:
         if self.cells:
@@ -273,6 +275,24 @@ class Project:
     def baseline_layout(self) -> Layout | None:
         named = self.named_baseline
         return None if named is None else self.layout_of(named)
+
+    @cached_property
+    def standing_assumptions(self) -> tuple[Assumption, ...]:
+        """Those of `assumptions` that the data has not settled since."""
+        if not self.assumptions:
+            return ()
+        routings = (routing for demand in self.named_demands for routing in demand.routings)
+        unsettled = {
+            "lengths": {name_key(each.name) for each in self.machines if each.length == 1},
+            "quantities": {name_key(each.product) for each in routings if each.quantity in (0, 1)},
+        }
+        return tuple(
+            each
+            for each in self.assumptions
+            if not each.names
+            or each.about not in unsettled
+            or not unsettled[each.about].isdisjoint(map(name_key, each.names))
+        )
 
     @cached_property
     def stated_rules(self) -> tuple[Rule, ...]:
