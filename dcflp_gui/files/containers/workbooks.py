@@ -45,6 +45,8 @@ def _read_zipped(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
     feedback.begin_stage(0.0, 0.4)
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         surveyed = Survey(archive, file, feedback).sheets
+        # calamine refuses to list the merged cells of an ods file. The survey has found those.
+        lists_merged = "content.xml" not in archive.namelist()
     if not surveyed:
         raise InputError(f"{file}: this is no workbook that can be read. Save it as xlsx or ods")
     feedback.begin_stage(0.4, 0.6)
@@ -53,10 +55,10 @@ def _read_zipped(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
         for entry in workbook.sheets_metadata:
             if entry.typ != SheetTypeEnum.WorkSheet:
                 continue
-            stored = workbook.get_sheet_by_name(entry.name)
+            stored = workbook.get_sheet_by_name(entry.name, load_merged_cells=lists_merged)
             found = surveyed.get(entry.name, Findings())
             rows = _tidied(stored.to_python(skip_empty_area=False), feedback)
-            spans = stored.merged_cell_ranges or ()
+            spans = stored.merged_cell_ranges if lists_merged else []
             found.merged += [Area(*first, *last) for first, last in spans]
             hidden = entry.visible != SheetVisibleEnum.Visible
             sheets.append(found.sheet(file, entry.name, rows, hidden=hidden))
