@@ -30,6 +30,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.working_hours import for_new_period
 from solvers import InputError, Rule
 from solvers.layout import Layout
 from solvers.numbers import DISTANCE_TOLERANCE, without_noise
@@ -62,8 +63,11 @@ def import_project(document: Document, imported: Project, basis: Project, label:
 
 
 def change_settings(document: Document, settings: Settings) -> None:
-    """Set the title, units, clearance and price."""
-    document.apply("Change settings", replace(document.project, settings=settings))
+    """Set the title, units, clearance and price. The vehicles' hours follow the period."""
+    project, vehicles = document.project, document.project.vehicles
+    if vehicles is not None:
+        vehicles = for_new_period(vehicles, project.settings.period, settings.period)
+    document.apply("Change settings", replace(project, settings=settings, vehicles=vehicles))
 
 
 def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:

@@ -6,6 +6,8 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.working_hours import period_hours
 from solvers import InputError
 from solvers.numbers import checked_number
 
@@ -41,6 +43,13 @@ class VehicleOptions:
             raise InputError(f"--availability is {share:g}: it is a share up to 1, such as 0.85")
         if project.vehicles is not None:
             return replace(project, vehicles=replace(project.vehicles, **given))
+        period = project.settings.period
+        if self.speed is not None and self.period_hours is None and (hours := period_hours(period)):
+            given["period_hours"] = hours.usual
+            feedback.note(
+                f"With no --period-hours, the period “{period}” is taken to have "
+                f"{number_text(hours.usual)} working hours, as with one shift a day."
+            )
         left_out = {name: row for name, row in _FIELDS.items() if row[0] not in given}
         if needed := [_flag(name) for name, (_, default) in left_out.items() if default is None]:
             raise InputError(
