@@ -31,6 +31,14 @@ hypothesis.settings.register_profile(
 hypothesis.settings.load_profile("steady")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def garbage_collector(qapp):
+    """As in the window. pytest-qt runs the event loop around each test, so its timer fires."""
+    from dcflp_gui.views.garbage import collect_garbage_on_this_thread
+
+    collect_garbage_on_this_thread(qapp)
+
+
 @pytest.fixture(autouse=True)
 def user_folder(tmp_path_factory, monkeypatch):
     """An empty folder for each test, which stands in for the user's settings and data."""

@@ -1,6 +1,5 @@
 """Starting the application."""
 
-import gc
 import signal
 import sys
 from pathlib import Path
@@ -13,11 +12,8 @@ from dcflp_gui.editing.numbers import follow_locale
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.resource_files import resource_path
 from dcflp_gui.version import __version__
+from dcflp_gui.views.garbage import collect_garbage_on_this_thread
 from dcflp_gui.views.window import MainWindow
-
-COLLECT_MILLISECONDS = 500
-# Python's own collector goes through the oldest objects at about this rate, too.
-TICKS_A_FULL_COLLECTION = 60
 
 
 def run_window(path: Path | None, options: ImportOptions) -> int:
@@ -47,20 +43,3 @@ def make_application() -> QApplication:
     application.setStyle("Fusion")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     return application
-
-
-def collect_garbage_on_this_thread(window: MainWindow) -> None:
-    """Left to itself, the collector would delete Qt objects from whichever thread it runs on."""
-    ticks = 0
-
-    def collect() -> None:
-        nonlocal ticks
-        ticks += 1
-        gc.collect(1 if ticks % TICKS_A_FULL_COLLECTION else 2)
-
-    gc.disable()
-    # What start-up has made stays for good, and need not be gone through again.
-    gc.freeze()
-    timer = QTimer(window, interval=COLLECT_MILLISECONDS)
-    timer.timeout.connect(collect)
-    timer.start()
