@@ -15,6 +15,7 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings
 from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
+from dcflp_gui.project.wording import number_text
 from dcflp_gui.simulation import wording
 from dcflp_gui.system.exits import Exit
 
@@ -23,10 +24,10 @@ _FLEET_KEYS = ("vehicles", "delivered", "loaded_travel", "mean_wait_seconds", "s
 
 def simulation_flags(
     vehicles: Annotated[
-        int | None, option("N", "The size of the fleet.  [default: the least that keeps up]")
+        int | None, option("N", "The size of the fleet.  [default: the least for --max-wait]")
     ] = None,
     max_wait: Annotated[
-        float | None, option("S", "Also find the least fleet with at most this mean wait.")
+        float | None, option("S", "The longest mean wait, in seconds.  [default: 300]")
     ] = None,
     peak_factor: Annotated[float | None, option("F", "Scales all flows, for a peak hour.")] = None,
     even_calls: Annotated[
@@ -44,7 +45,7 @@ def simulation_flags(
     seed: Annotated[int | None, option("N", "Seeds the calls.  [default: 1]")] = None,
     time_limit: Annotated[float | None, option("S", "Seconds to compute.  [default: 20]")] = None,
     for_demand: Annotated[
-        str | None, option("NAME", "One of several demands.  [default: their weighted mean]")
+        str | None, option("NAME", "One of several demands.  [default: every one]")
     ] = None,
 ) -> dict[str, Any]:
     """An option group, with one parameter for each field of `SimulationSettings`."""
@@ -76,12 +77,14 @@ def simulate(
                 progress=lambda progress: display.show(progress.share, progress.text),
                 stop=stopped,
             )
-        project, status = replace(project, simulation=simulation), _status(simulation)
+        project = replace(project, simulation=simulation)
+        status = _status(simulation, insists_on_wait=settings["max_wait"] is not None)
         verdict = " ".join(wording.verdict(project, simulation))
+        if status is Exit.UNKNOWN and not stopped():
+            verdict += " Allow more time with --time-limit."
         if as_json:
             terminal.answer_json(_json(project, simulation))
-        is_jammed = simulation.layout is not None and simulation.layout.bottleneck is not None
-        if status or (as_json and (is_jammed or project.demands)):
+        if status or (as_json and (project.demands or not wording.is_satisfactory(simulation))):
             terminal.tell(verdict)
         elif not as_json:
             terminal.answer(verdict)
@@ -92,52 +95,67 @@ def simulate(
     raise typer.Exit(status)
 
 
-def _status(simulation: Simulation) -> Exit:
-    sizing, settings = simulation.layout, simulation.settings
+def _status(simulation: Simulation, *, insists_on_wait: bool) -> Exit:
+    """A fleet that misses the limit is an answer, unless the command line has set that limit."""
+    sizing = simulation.layout
     if sizing is None or not sizing.is_complete:
         return Exit.UNKNOWN
-    found = settings.vehicles or (sizing.least_for_wait if settings.max_wait else sizing.least)
-    return Exit.SUCCESS if found else Exit.INFEASIBLE
+    if simulation.fleet is None or (
+        insists_on_wait and sizing.knee and not simulation.settings.vehicles
+    ):
+        return Exit.INFEASIBLE
+    return Exit.SUCCESS
 
 
 def _print_figures(project: Project, simulation: Simulation) -> None:
-    if (fleet := simulation.fleet) is None:
-        return
-    terminal.answer()
-    terminal.answer_facts(wording.facts(project, fleet))
-    if fleet.keeps_up:
+    if fleet := simulation.fleet:
+        limit = f"{number_text(simulation.settings.max_wait, 's')} (set it with --max-wait)"
+        terminal.answer()
+        terminal.answer_facts([*wording.facts(project, fleet), ("Mean wait allowed", limit)])
+    if rows := wording.demand_rows(project, simulation):
+        terminal.answer()
+        terminal.answer_table([wording.DEMAND_HEADINGS, *rows], "<>>>>>")
+    if fleet and fleet.keeps_up:
         queues = [(name, str(longest)) for name, longest in wording.queues(project, fleet)]
         terminal.answer()
         terminal.answer_table([("Machine", "Longest queue"), *queues], "<>")
-    if len(rows := wording.fleet_rows(project, simulation)) > 1:
+    rows = wording.fleet_rows(project, simulation)
+    if len(rows) > 1 or (rows and not fleet):
         terminal.answer()
         terminal.answer_table([wording.FLEET_HEADINGS, *rows], "<>>>>>")
 
 
 def _json(project: Project, simulation: Simulation) -> dict[str, object]:
-    fleet, names = simulation.fleet, project.names
+    fleet, baseline = simulation.fleet, simulation.baseline
     answer = (
-        _fleet_json(fleet, names) if fleet else dict.fromkeys(_FLEET_KEYS) | {"keeps_up": False}
+        _fleet_json(fleet, project) if fleet else dict.fromkeys(_FLEET_KEYS) | {"keeps_up": False}
     )
     if simulation.layout is not None:
-        answer |= _sizing_json(simulation.layout, names)
-    return answer | {"baseline": simulation.baseline and _sizing_json(simulation.baseline, names)}
+        answer |= _sizing_json(simulation.layout, project)
+    return answer | {
+        "max_wait_seconds": simulation.settings.max_wait,
+        "meets_max_wait": wording.is_satisfactory(simulation),
+        "baseline": baseline and _sizing_json(baseline, project),
+    }
 
 
-def _sizing_json(sizing: Sizing, names: list[str]) -> dict[str, Any]:
+def _sizing_json(sizing: Sizing, project: Project) -> dict[str, Any]:
     return {
         "lower_estimate": sizing.lower_estimate,
         "least_vehicles": sizing.least,
         "least_vehicles_for_wait": sizing.least_for_wait,
-        "bottleneck": None if sizing.bottleneck is None else names[sizing.bottleneck],
+        "recommended_vehicles": sizing.least_for_wait or sizing.knee,
+        "bottleneck": None if sizing.bottleneck is None else project.names[sizing.bottleneck],
         "complete": sizing.is_complete,
-        "fleets": [_fleet_json(fleet, names) for fleet in sizing.fleets],
+        "fleets": [_fleet_json(fleet, project) for fleet in sizing.fleets],
+        "demands": [_fleet_json(fleet, project) for fleet in sizing.by_demand],
     }
 
 
-def _fleet_json(fleet: Fleet, names: list[str]) -> dict[str, Any]:
+def _fleet_json(fleet: Fleet, project: Project) -> dict[str, Any]:
     return {
         "vehicles": fleet.vehicles,
+        "demand": wording.demand_name(project, fleet),
         "keeps_up": fleet.keeps_up,
         "delivered": fleet.delivered,
         "loaded_travel": fleet.loaded_travel,
@@ -148,7 +166,7 @@ def _fleet_json(fleet: Fleet, names: list[str]) -> dict[str, Any]:
         "capacity": fleet.capacity.value,
         "capacity_interval": fleet.capacity.interval,
         "shares": asdict(fleet.shares),
-        "longest_queues": dict(zip(names, fleet.longest_queues, strict=True)),
+        "longest_queues": dict(zip(project.names, fleet.longest_queues, strict=True)),
         "runs": fleet.runs,
         "simulated_hours": fleet.hours,
     }

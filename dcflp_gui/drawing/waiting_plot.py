@@ -35,9 +35,9 @@ def draw_waiting_plot(
     own, others = plotted(simulation)
     if not (fleets := own + others):
         return
-    longest, limit = max(fleet.mean_wait.value for fleet in fleets), simulation.settings.max_wait
-    if limit is not None and limit > 2 * longest:
-        limit = None  # It would flatten the curves.
+    longest, max_wait = max(fleet.mean_wait.value for fleet in fleets), simulation.settings.max_wait
+    # A limit far above the curves would flatten them.
+    limit = max_wait if max_wait <= 2 * longest else None
     highest = HEADROOM * max(limit or 0, longest) or 1.0
     sizes = range(min(each.vehicles for each in fleets), max(each.vehicles for each in fleets) + 1)
     painter.setFont(face := strokes.font(strokes.SMALL_TEXT_PIXELS))

@@ -37,7 +37,23 @@ def _to_version_3(document: Document) -> Document:
         goal = {"name": "travel"} | (goal or {})
         if goal["name"] != "money" and goal.get("horizon") == 1:
             del goal["horizon"]
+    if isinstance(simulation := document.get("simulation"), dict):
+        document = document | {"simulation": _simulation_of_version_3(simulation)}
     return document | {"goal": goal}
+
+
+def _simulation_of_version_3(simulation: Document) -> Document:
+    """Version 2 could have no limit on the wait, and simulated the mean of several demands.
+
+    The settings take today's defaults, and each result notes what it was found for.
+    """
+    question = {"max_wait": simulation.get("max_wait"), "for_mean": True}
+    results = {
+        key: result | question
+        for key in ("layout", "baseline")
+        if isinstance(result := simulation.get(key), dict)
+    }
+    return {key: value for key, value in simulation.items() if value is not None} | results
 
 
 # The first turns a document of version 1 into one of version 2, and so on.

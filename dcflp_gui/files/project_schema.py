@@ -262,6 +262,7 @@ class StoredFleet(_Stored):
     longest_queues: Listed[int]
     runs: int
     hours: FiniteFloat
+    demand: int | None = None
 
 
 class StoredSizing(_Stored):
@@ -271,12 +272,16 @@ class StoredSizing(_Stored):
     least_for_wait: int | None = None
     bottleneck: str | None = None
     is_complete: bool
+    knee: int | None = None
+    max_wait: FiniteFloat | None = None
+    for_mean: bool = False
     fleets: Listed[StoredFleet] = []
+    by_demand: Listed[StoredFleet] = []
 
 
 class StoredSimulation(_Stored):
     vehicles: int | None = None
-    max_wait: float | None = None
+    max_wait: float = 300.0
     peak_factor: float = 1.0
     even_calls: bool = False
     loads_per_vehicle: int = 1

@@ -34,8 +34,17 @@ _SETTINGS = (
     "time_limit",
     "for_demand",
 )
-_SIZING = ("fingerprint", "lower_estimate", "least", "least_for_wait", "is_complete")
-_FIGURES = ("vehicles", "keeps_up", "delivered", "loaded_travel", "runs", "hours")
+_SIZING = (
+    "fingerprint",
+    "lower_estimate",
+    "least",
+    "least_for_wait",
+    "knee",
+    "is_complete",
+    "max_wait",
+    "for_mean",
+)
+_FIGURES = ("vehicles", "keeps_up", "delivered", "loaded_travel", "runs", "hours", "demand")
 _ESTIMATES = ("capacity", "mean_wait", "wait_95")
 _SHARES = ("loaded", "empty", "handling", "blocked")
 
@@ -73,6 +82,7 @@ def _stored_sizing(sizing: Sizing | None, names: list[str]) -> StoredSizing | No
         **_copied(sizing, _SIZING),
         bottleneck=None if sizing.bottleneck is None else names[sizing.bottleneck],
         fleets=list(map(_stored_fleet, sizing.fleets)),
+        by_demand=list(map(_stored_fleet, sizing.by_demand)),
     )
 
 
@@ -83,6 +93,7 @@ def _sizing(stored: StoredSizing | None, names: Names) -> Sizing | None:
         **_copied(stored, _SIZING),
         bottleneck=None if stored.bottleneck is None else names[stored.bottleneck],
         fleets=tuple(map(_fleet, stored.fleets)),
+        by_demand=tuple(map(_fleet, stored.by_demand)),
     )
 
 

@@ -1,7 +1,7 @@
 """A project's simulation: changing its settings, and which of its results still hold."""
 
 import hashlib
-from dataclasses import astuple, replace
+from dataclasses import asdict, astuple, replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,6 @@ from solvers.layout import Layout
 def with_settings(
     project: Project,
     vehicles: int | None = None,
-    max_wait: float | None = None,
     for_demand: str | None = None,
     **changes: Any,
 ) -> Project:
@@ -23,7 +22,7 @@ def with_settings(
     if for_demand is not None:
         for_demand = project.demands.names[project.demands.index(for_demand)]
     given = {name: value for name, value in changes.items() if value is not None}
-    given |= {"vehicles": vehicles, "max_wait": max_wait, "for_demand": for_demand}
+    given |= {"vehicles": vehicles, "for_demand": for_demand}
     settings = replace(project.simulation.settings, **given)
     return replace(project, simulation=Simulation(settings))
 
@@ -34,20 +33,36 @@ def chosen_demand(project: Project) -> str | None:
     return name if name in project.demands.names else None
 
 
-def simulated_demand(project: Project) -> Demand:
-    """The chosen one, or else the project's flows."""
-    name = chosen_demand(project)
-    return project.demand if name is None else project.each_demand[project.demands.index(name)]
+def simulated_demands(project: Project) -> dict[int | None, Demand]:
+    """Each of several demands under its index, or else the only or chosen one under None."""
+    if name := chosen_demand(project):
+        return {None: project.each_demand[project.demands.index(name)]}
+    return dict(enumerate(project.each_demand)) if project.demands else {None: project.demand}
 
 
-def fingerprint(project: Project, layout: Layout) -> str:
-    """Of all that a simulation of this layout depends on, but for its time limit."""
-    settings = replace(project.simulation.settings, time_limit=1.0, for_demand=None)
+def is_for_mean(project: Project, sizing: Sizing) -> bool:
+    """Whether this saved result is for the weighted mean of several demands."""
+    return sizing.for_mean and bool(project.demands) and chosen_demand(project) is None
+
+
+def fingerprint(project: Project, layout: Layout, saved: Sizing | None = None) -> str:
+    """Of all that a simulation of this layout depends on, but for its time limit.
+
+    With `saved`, it is for the question that this result answers, if that can no longer be asked.
+    """
+    settings = asdict(project.simulation.settings) | {"time_limit": 1.0, "for_demand": None}
+    demands = list(simulated_demands(project).values())
+    if saved is not None and saved.max_wait is None:
+        settings["max_wait"] = None
+    if saved is not None and is_for_mean(project, saved):
+        demands = [project.demand]
     vehicles = [float(each) for each in astuple(project.vehicles)] if project.vehicles else None
     placement = project.placement
-    data = (astuple(settings), vehicles, placement.kind.name, float(placement.length))
+    data = (tuple(settings.values()), vehicles, placement.kind.name, float(placement.length))
     digest = hashlib.sha256(repr(data).encode())
-    for values in (layout.positions, *simulated_demand(project).trips):
+    if len(demands) > 1:
+        digest.update(repr([len(each.trips.amounts) for each in demands]).encode())
+    for values in (layout.positions, *(column for each in demands for column in each.trips)):
         digest.update(np.ascontiguousarray(values + 0.0, dtype="<f8").data)
     return digest.hexdigest()[:32]
 
@@ -61,8 +76,10 @@ def still_valid(simulation: Simulation, project: Project) -> Simulation:
     """With only those results that are about the project as it is."""
 
     def kept(sizing: Sizing | None, layout: Layout | None) -> Sizing | None:
-        holds = sizing and layout and sizing.fingerprint == fingerprint(project, layout)
-        return sizing if holds else None
+        if not (sizing and layout and sizing.fingerprint == fingerprint(project, layout, sizing)):
+            return None
+        demands = {fleet.demand for fleet in (*sizing.fleets, *sizing.by_demand)}
+        return sizing if demands <= {None, *range(len(project.demands))} else None
 
     if simulation.layout is None or not kept(simulation.layout, project.layout):
         return Simulation(simulation.settings)

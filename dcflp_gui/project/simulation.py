@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from solvers import InputError
 from solvers.numbers import checked_number
 
+DEFAULT_MAX_WAIT = 300.0
 MAX_VEHICLES = 500
 MAX_LOADS_A_VEHICLE = 1000
 LARGEST_SEED = 2**32 - 1
@@ -15,14 +16,14 @@ PRECISION = 0.03
 
 @dataclass(frozen=True)
 class SimulationSettings:
-    """With no number of `vehicles`, the least is found. `max_wait` is a mean wait, in seconds.
+    """With no number of `vehicles`, the least that meets `max_wait` (mean, in seconds) is found.
 
     `peak_factor` scales all flows. `min_distance` is kept from the front of one vehicle to the
-    front of the next. Of several demands, the one named in `for_demand` calls, or else their mean.
+    front of the next. Of several demands, only the one named in `for_demand` counts, or else each.
     """
 
     vehicles: int | None = None
-    max_wait: float | None = None
+    max_wait: float = DEFAULT_MAX_WAIT
     peak_factor: float = 1.0
     even_calls: bool = False
     loads_per_vehicle: int = 1
@@ -37,8 +38,7 @@ class SimulationSettings:
             self._check_whole("vehicles", "the number of vehicles", 1, MAX_VEHICLES)
         self._check_whole("loads_per_vehicle", "the loads per vehicle", 1, MAX_LOADS_A_VEHICLE)
         self._check_whole("seed", "the seed", 0, LARGEST_SEED)
-        if self.max_wait is not None:
-            self._check_number("max_wait", "the longest mean wait")
+        self._check_number("max_wait", "the longest mean wait")
         self._check_number("peak_factor", "the peak factor")
         self._check_number("min_distance", "the least distance", zero_allowed=True)
         self._check_number("time_limit", "the time limit")
@@ -99,6 +99,7 @@ class Fleet:
     `capacity` is the most that they can carry, as a share of the load. `delivered` and
     `loaded_travel` are for a period, and `longest_queues` has a number of loads for each machine.
     If the fleet does not keep up, waits and queues are those of short runs and have no interval.
+    Where every demand is simulated, `demand` is the index of the one that these figures are for.
     """
 
     vehicles: int
@@ -112,15 +113,25 @@ class Fleet:
     longest_queues: tuple[int, ...]
     runs: int
     hours: float
+    demand: int | None = None
+
+    def meets(self, max_wait: float) -> bool:
+        """Whether it keeps up, with a mean wait of at most so many seconds."""
+        return self.keeps_up and self.mean_wait.value <= max_wait
 
 
 @dataclass(frozen=True)
 class Sizing:
     """The fleets that were simulated on one layout, from the smallest, and what they showed.
 
-    `least` keeps up, and `least_for_wait` also meets the wait of the settings; each is None if it
-    was not sought or not found. `bottleneck` is a machine, if no fleet can carry the load.
-    `is_complete` is false if Stop or the time limit left one of those questions open.
+    `least` keeps up, and `least_for_wait` also meets `max_wait`. If no fleet meets that, `knee` is
+    the one after which more vehicles hardly help. Each is None if it was not sought or not found.
+    `bottleneck` is a machine, if no fleet can carry the load. `is_complete` is false if Stop or the
+    time limit left one of those questions open.
+
+    With several demands, each of `fleets` is for the one in which its loads wait longest, and
+    `by_demand` has the answer in each. Only a result from a project of format 2 can have no
+    `max_wait`, or be `for_mean`: for the weighted mean of the demands, unless one was chosen.
     """
 
     fingerprint: str
@@ -130,6 +141,15 @@ class Sizing:
     least_for_wait: int | None = None
     bottleneck: int | None = None
     is_complete: bool = False
+    knee: int | None = None
+    by_demand: tuple[Fleet, ...] = ()
+    max_wait: float | None = DEFAULT_MAX_WAIT
+    for_mean: bool = False
+
+    @property
+    def recommended(self) -> int | None:
+        """The number of vehicles that the search has come to."""
+        return self.least_for_wait or self.knee or (self.least if self.is_complete else None)
 
     def fleet_of(self, vehicles: int | None) -> Fleet | None:
         """The figures for so many vehicles, if they were simulated."""
@@ -149,7 +169,7 @@ class Simulation:
 
     @property
     def fleet(self) -> Fleet | None:
-        """The answer: the fleet that was given, or else the least that does all that was asked."""
-        if (sizing := self.layout) is None:
+        """The answer: the fleet that was given, or else the one that is recommended."""
+        if (sizing := self.layout) is None or not sizing.is_complete:
             return None
-        return sizing.fleet_of(self.settings.vehicles or sizing.least_for_wait or sizing.least)
+        return sizing.fleet_of(self.settings.vehicles or sizing.recommended)

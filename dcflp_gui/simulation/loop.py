@@ -9,7 +9,7 @@ import numpy as np
 from dcflp_gui.project.figures import SECONDS_AN_HOUR
 from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import chosen_demand, simulated_demand
+from dcflp_gui.project.simulated import chosen_demand, simulated_demands
 from dcflp_gui.project.simulation import MAX_VEHICLES, SimulationSettings
 from dcflp_gui.project.wording import number_text
 from solvers import InputError
@@ -50,10 +50,19 @@ class Loop:
     demand: Demand
     vehicles: Vehicles
     settings: SimulationSettings
+    demand_index: int | None = None
 
     @classmethod
     def of(cls, project: Project, layout: Layout) -> "Loop":
-        """Raises an `InputError` with the reason if the project cannot be simulated."""
+        """That of the busiest demand; see `for_each_demand`."""
+        return cls.for_each_demand(project, layout)[0]
+
+    @classmethod
+    def for_each_demand(cls, project: Project, layout: Layout) -> list["Loop"]:
+        """A loop for each simulated demand that has flows, from the busiest down.
+
+        Raises an `InputError` with the reason if the project cannot be simulated.
+        """
         if reason := obstacle(project):
             raise InputError(reason)
         if project.vehicles is None:
@@ -61,10 +70,15 @@ class Loop:
                 "the vehicles have no speed. Give --speed and --period-hours, and the handling "
                 "times with --pick-up and --set-down"
             )
-        settings, demand = project.simulation.settings, simulated_demand(project)
-        if not demand.total:
+        settings = project.simulation.settings
+        loops = [
+            cls(project.placement, layout, demand, project.vehicles, settings, index)
+            for index, demand in simulated_demands(project).items()
+            if demand.total
+        ]
+        if not loops:
             raise InputError(f"the demand {chosen_demand(project)} has no flows to simulate")
-        loop = cls(project.placement, layout, demand, project.vehicles, settings)
+        loop = loops[0]
         if (count := settings.vehicles or 1) > loop.most_vehicles:
             unit = project.settings.length_unit
             raise InputError(
@@ -73,7 +87,7 @@ class Loop:
                 f"{number_text(loop.placement.length, unit)} leave room for "
                 f"{loop.most_vehicles or 'none'} to move"
             )
-        return loop
+        return sorted(loops, key=lambda each: -each.busy_vehicles)
 
     @cached_property
     def tick_length(self) -> float:
@@ -183,3 +197,8 @@ class Loop:
 
     def _share_of_period(self, seconds: float) -> float:
         return seconds * self.settings.peak_factor / self.working_seconds
+
+
+def most_jammed(loops: list[Loop]) -> Loop:
+    """The one whose bottleneck is taken for the largest share of the time."""
+    return max(loops, key=lambda loop: loop.bottleneck[1])

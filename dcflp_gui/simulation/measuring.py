@@ -1,7 +1,5 @@
 """The figures of one fleet: what it can carry at most, and how loads wait for it."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from dcflp_gui.project.figures import SECONDS_AN_HOUR
@@ -9,11 +7,7 @@ from dcflp_gui.project.simulation import PRECISION, Estimate, Fleet, Shares
 from dcflp_gui.simulation.calls import calls, calls_in_proportion, first_calls
 from dcflp_gui.simulation.intervals import bad_luck, mean_of
 from dcflp_gui.simulation.loop import Loop
-from dcflp_gui.simulation.model import Run
-
-# Is called between slices of a run, and may end it with an exception.
-Check = Callable[[], None]
-SLICE = 100
+from dcflp_gui.simulation.model import Check, Run
 
 LEAST_BACKLOG = 200
 # A capacity run has batches of so many backlogs. The first few let the backlog find the bottleneck.
@@ -35,11 +29,11 @@ def capacity(loop: Loop, vehicles: int, check: Check) -> Estimate:
     backlog = max(LEAST_BACKLOG, 2 * _on_board(loop, vehicles), len(loop.stations))
     for allowance in ALLOWANCES:
         run, batch = Run(loop, vehicles, calls_in_proportion(loop), backlog), BACKLOGS_A_BATCH
-        _advance(run, (1 + SETTLING_BATCHES * batch) * backlog, check)
+        run.advance((1 + SETTLING_BATCHES * batch) * backlog, check)
         paces = []
         for _ in range(BATCHES):
             run.start_tally()
-            _advance(run, batch * backlog, check)
+            run.advance(batch * backlog, check)
             paces.append(max(1, run.now - run.tally.start) / run.tally.called / loop.call_interval)
         pace = mean_of(paces)
         margin = pace.margin or 0.0
@@ -95,9 +89,9 @@ class Trial:
         """If `check` ends it, nothing of it is counted."""
         loop, number, loads = self._loop, self.runs, WARM_UPS_A_RUN * self._warm_up
         run = Run(loop, self.vehicles, calls(loop, number))
-        _advance(run, self._warm_up, check)
+        run.advance(self._warm_up, check)
         run.start_tally()
-        _advance(run, loads, check)
+        run.advance(loads, check)
         tally = run.tally
         # Where no load was picked up at all, each has waited for as long as the run.
         waits = np.array(tally.waits or [run.now - tally.start], dtype=np.float64)
@@ -141,6 +135,7 @@ class Trial:
             longest_queues=tuple(self._longest[loop.layout.places].tolist()),
             runs=self.runs,
             hours=self._ticks * loop.tick_seconds / SECONDS_AN_HOUR,
+            demand=loop.demand_index,
         )
 
     def _wait_95(self) -> Estimate:
@@ -158,9 +153,3 @@ class Trial:
 
 def _on_board(loop: Loop, vehicles: int) -> int:
     return vehicles * loop.settings.loads_per_vehicle
-
-
-def _advance(run: Run, loads: int, check: Check) -> None:
-    for done in range(0, loads, SLICE):
-        check()
-        run.advance(min(SLICE, loads - done))

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -11,6 +11,11 @@ import simpy
 from dcflp_gui.simulation.calls import Call
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.traffic import Sidings, SingleFile, Steps, Vehicle
+
+# Is called every few milliseconds of a run, and may end it with an exception.
+Check = Callable[[], None]
+# An event takes time by the size of the fleet, so checks come after this many, divided by that.
+EVENTS_A_CHECK = 2000
 
 
 @dataclass(slots=True)
@@ -66,12 +71,16 @@ class Run:
         self.tally = Tally(self.now, [len(queue) for queue in self.queues])
         self.traffic.blocked = 0
 
-    def advance(self, calls: int) -> None:
-        """Go on until so many more loads have called."""
+    def advance(self, calls: int, check: Check = lambda: None) -> None:
+        """Go on until so many more loads have called. In a jam, each takes many events."""
         tally, step = self.tally, self.environment.step
         goal = tally.called + calls
-        while tally.called < goal:
-            step()
+        while True:
+            check()
+            for _ in range(EVENTS_A_CHECK // len(self._processes)):
+                if tally.called >= goal:
+                    return
+                step()
 
     def _make_calls(self, calls: Iterator[Call]) -> Steps:
         now = 0

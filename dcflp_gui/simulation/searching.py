@@ -4,6 +4,8 @@ from collections.abc import Callable
 
 # The best number between two others is sought to within this share of it.
 CLOSE = 0.05
+# Between numbers whose scores are within this share, the score is taken to rise by no more.
+FLAT = 0.9
 
 
 def least_passing(
@@ -46,5 +48,7 @@ def _beside_the_best(scores: dict[int, float]) -> int | None:
     best = max(scores, key=scores.__getitem__)
     below = max((each for each in scores if each < best), default=best)
     above = min((each for each in scores if each > best), default=best)
+    if FLAT * scores[best] < min(scores[below], scores[above]) and scores[best] < FLAT:
+        return None
     other = below if best - below >= above - best else above
     return (best + other) // 2 if abs(other - best) > max(1, CLOSE * best) else None

@@ -5,20 +5,24 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import fingerprint
 from dcflp_gui.project.simulation import Simulation, Sizing
-from dcflp_gui.simulation.loop import Loop
+from dcflp_gui.simulation.loop import Loop, most_jammed
 from dcflp_gui.simulation.measuring import Trial
+from dcflp_gui.simulation.model import Check
 from dcflp_gui.simulation.searching import least_passing
+from dcflp_gui.simulation.wording import vehicles_text
 from solvers.layout import Layout
 
 REPORT_SECONDS = 0.25
-# The answer's first run may overrun the time limit by so much, rather than leave no figures.
-GRACE_SECONDS = 5.0
-# A wait that is clearly on one side of the user's needs no more runs than these.
-RUNS_TO_COMPARE = 4
+# A mean wait that is clearly on one side of the limit needs no more runs than these, and one that
+# is off by this factor needs only one.
+RUNS_TO_COMPARE, FAR_OFF = 4, 3.0
+# More vehicles hardly help a fleet whose mean wait is within this factor of the shortest.
+NEAR_SHORTEST = 1.1
 # The curve goes on for so many sizes beyond the least, each larger by this share of it.
 CURVE_POINTS, CURVE_STEP = 3, 0.1
 
@@ -73,17 +77,19 @@ class _Study:
             self._baseline = _Search(project, project.baseline_layout, self, " on the baseline")
 
     def carry_out(self) -> None:
-        layout, given = self._layout, self.settings.vehicles
-        if given:
-            layout.add_run(given, GRACE_SECONDS)
-            layout.is_complete = True
+        layout, share_of_time = self._layout, 0.4 if self._curve else 1.0
+        if answer := self.settings.vehicles:
+            layout.try_given(answer)
+            layout.refine(answer, share_of_time)
         else:
-            layout.find_least(GRACE_SECONDS)
-        answer = given or layout.least_for_wait or layout.least
-        if answer:
-            layout.refine(answer, share_of_time=0.4 if self._curve else 1.0)
+            layout.find_least()
+            # More runs can take a fleet that was close to the limit over it.
+            while (found := layout.least_for_wait or layout.knee) and found != answer:
+                answer = found
+                layout.refine(answer, share_of_time)
+                layout.find_least()
         if self._curve:
-            self._draw_curves(answer)
+            self._draw_curves()
 
     def simulation(self) -> Simulation:
         baseline = None if self._baseline is None else self._baseline.sizing()
@@ -94,107 +100,179 @@ class _Study:
         now = time.monotonic()
         return now + share * (self._end - now)
 
-    def check(self, text: str, grace: float) -> None:
+    def check(self, text: str) -> None:
         now = time.monotonic()
-        if now > self._end + grace or (self._stop is not None and self._stop()):
+        if now > self._end or (self._stop is not None and self._stop()):
             raise _Over
         if self._progress is not None and now > self._reported + REPORT_SECONDS:
             self._reported = now
             share = min(1.0, (now - self._start) / self.settings.time_limit)
             self._progress(Progress(text, share, self.simulation()))
 
-    def _draw_curves(self, answer: int | None) -> None:
+    def _draw_curves(self) -> None:
         searches = [self._layout, *filter(None, [self._baseline])]
         if self.settings.vehicles:
             self._layout.find_least()
         if self._baseline is not None:
             self._baseline.find_least()
-        sizes = {size for each in searches for size in (each.least, each.least_for_wait) if size}
-        if least := max(each.least or 0 for each in searches):
-            step = math.ceil(CURVE_STEP * least)
-            sizes |= {least + step * number for number in range(1, CURVE_POINTS + 1)}
+        sizes = {
+            size
+            for each in searches
+            for size in (each.least, each.least_for_wait, each.knee)
+            if size
+        }
+        if largest := max(sizes, default=0):
+            step = math.ceil(CURVE_STEP * largest)
+            sizes |= {largest + step * number for number in range(1, CURVE_POINTS + 1)}
         points = [
-            (search, size)
-            for size in sorted(sizes | {answer or 0})
+            (search, loop, size)
+            for size in sorted(sizes | {self.settings.vehicles or 0})
             for search in searches
-            if search.least and search.least <= size <= search.loop.most_vehicles
+            for loop in search.loops
+            if search.least and search.least <= size <= loop.most_vehicles
         ]
         # In turns, so that the whole curve is there early and then sharpens.
-        while points := [(each, size) for each, size in points if not each.trial(size).is_precise]:
-            search, size = min(points, key=lambda point: point[0].trial(point[1]).loads)
-            search.add_run(size)
+        for search, loop, size in points:
+            search.first_run(loop, size)
+        while points := [each for each in points if not each[0].trial(*each[1:]).is_precise]:
+            search, loop, size = min(points, key=lambda each: each[0].trial(*each[1:]).loads)
+            search.add_run(loop, size)
 
 
 class _Search:
-    """The fleets on one layout."""
+    """The fleets on one layout. It has a loop for each demand, and a trial for a loop and size."""
 
     def __init__(self, project: Project, layout: Layout, study: _Study, where: str) -> None:
-        self.loop = Loop.of(project, layout)
+        self.loops = Loop.for_each_demand(project, layout)
         self._fingerprint, self._study, self._where = fingerprint(project, layout), study, where
-        self._trials: dict[int, Trial] = {}
+        self._trials: dict[tuple[Loop, int], Trial] = {}
         self.least: int | None = None
         self.least_for_wait: int | None = None
-        self._has_no_fleet = self.loop.bottleneck[1] >= 1
-        self.is_complete = False
+        self.knee: int | None = None
+        self._bottleneck, taken = most_jammed(self.loops).bottleneck
+        self._has_no_fleet = taken >= 1
+        self._is_complete = False
 
-    def trial(self, size: int, grace: float = 0.0) -> Trial:
-        if size not in self._trials:
-            self._trials[size] = Trial(self.loop, size, self._check(size, grace))
-        return self._trials[size]
+    def trial(self, loop: Loop, size: int) -> Trial:
+        if (loop, size) not in self._trials:
+            self._trials[loop, size] = Trial(loop, size, self._check(size))
+        return self._trials[loop, size]
 
-    def add_run(self, size: int, grace: float = 0.0) -> None:
-        self.trial(size, grace).add_run(self._check(size, grace))
+    def add_run(self, loop: Loop, size: int) -> None:
+        self.trial(loop, size).add_run(self._check(size))
 
-    def refine(self, size: int, share_of_time: float, against: float | None = None) -> None:
-        """Add runs until the mean wait is precise, or is clearly not the one it is held against."""
-        trial, end = self.trial(size), self._study.time_after(share_of_time)
-        while not trial.runs or (not trial.is_precise and time.monotonic() < end):
-            if against and trial.runs >= RUNS_TO_COMPARE and trial.mean_wait.excludes(against):
+    def first_run(self, loop: Loop, size: int) -> None:
+        if not self.trial(loop, size).runs:
+            self.add_run(loop, size)
+
+    def try_given(self, size: int) -> None:
+        for loop in self.loops:
+            self.first_run(loop, size)
+        self._is_complete = True
+
+    def refine(self, size: int, share_of_time: float) -> None:
+        """Add runs until the mean wait is precise in each demand, the longest wait first."""
+        end = self._study.time_after(share_of_time)
+        while rough := [loop for loop in self.loops if not self.trial(loop, size).is_precise]:
+            if time.monotonic() > end:
                 return
-            self.add_run(size)
+            self.add_run(max(rough, key=lambda loop: self._mean_wait(loop, size)), size)
 
-    def find_least(self, grace: float = 0.0) -> None:
-        loop = self.loop
+    def find_least(self) -> None:
+        """Find the least fleet that keeps up, and from there the one to recommend."""
         if not self._has_no_fleet:
-            self.least = least_passing(
-                loop.lower_estimate,
-                loop.most_vehicles,
-                lambda size: self.trial(size).capacity.value,
-                lambda size: self.trial(size).keeps_up,
+            self.least = self._least_in_every_demand(
+                self.loops[0].lower_estimate,
+                lambda loop, size: self.trial(loop, size).capacity.value,
+                lambda loop, size: self.trial(loop, size).keeps_up,
             )
         if self.least is None:
             self._has_no_fleet = True
         else:
-            self.add_run(self.least, grace)
-            if loop.settings.max_wait is not None:
-                self._find_least_for(loop.settings.max_wait, self.least)
-        self.is_complete = True
+            self._find_least_for_wait(self.least)
+        self._is_complete = True
 
     def sizing(self) -> Sizing:
-        trials = [trial for _, trial in sorted(self._trials.items()) if trial.runs]
+        settings = self._study.settings
+        by_size: dict[int, list[Trial]] = {}
+        for (_, size), trial in self._trials.items():
+            if trial.runs:
+                by_size.setdefault(size, []).append(trial)
+        worst = (
+            max(trials, key=lambda trial: (not trial.keeps_up, trial.mean_wait.value))
+            for _, trials in sorted(by_size.items())
+        )
+        answer = settings.vehicles or self.least_for_wait or self.knee or 0
+        by_demand = [each.fleet() for each in by_size.get(answer, []) if len(self.loops) > 1]
         return Sizing(
-            self._fingerprint,
-            self.loop.lower_estimate,
-            tuple(trial.fleet() for trial in trials),
-            self.least,
-            self.least_for_wait,
-            self.loop.bottleneck[0] if self._has_no_fleet else None,
-            self.is_complete,
+            fingerprint=self._fingerprint,
+            lower_estimate=self.loops[0].lower_estimate,
+            fleets=tuple(trial.fleet() for trial in worst),
+            least=self.least,
+            least_for_wait=self.least_for_wait,
+            bottleneck=self._bottleneck if self._has_no_fleet else None,
+            is_complete=self._is_complete,
+            knee=self.knee,
+            by_demand=tuple(sorted(by_demand, key=lambda fleet: fleet.demand or 0)),
+            max_wait=settings.max_wait,
         )
 
-    def _find_least_for(self, wait: float, least: int) -> None:
-        def mean_wait(size: int) -> float:
-            return self.trial(size).mean_wait.value if self.trial(size).keeps_up else math.inf
+    def _find_least_for_wait(self, least: int) -> None:
+        """If no fleet meets the limit, one just above the shortest wait takes its place."""
+        limit = max_wait = self._study.settings.max_wait
+        while (found := self._least_within(limit, least)) is None:
+            limit = NEAR_SHORTEST * max(limit, self._shortest_wait())
+        if all(self._mean_wait(loop, found) <= max_wait for loop in self.loops):
+            self.least_for_wait, self.knee = found, None
+        else:
+            self.least_for_wait, self.knee = None, found
 
-        def meets_wait(size: int) -> bool:
-            if self.trial(size).keeps_up:
-                self.refine(size, share_of_time=0.2, against=wait)
-            return mean_wait(size) <= wait
-
-        self.least_for_wait = least_passing(
-            least, self.loop.most_vehicles, lambda size: wait / mean_wait(size), meets_wait
+    def _least_within(self, limit: float, least: int) -> int | None:
+        return self._least_in_every_demand(
+            least,
+            lambda loop, size: limit / self._mean_wait(loop, size),
+            lambda loop, size: self._is_within(limit, loop, size),
         )
 
-    def _check(self, size: int, grace: float) -> Callable[[], None]:
-        text = f"Simulating {size} vehicle{'s' * (size > 1)}{self._where}"
-        return lambda: self._study.check(text, grace)
+    def _least_in_every_demand(
+        self, size: int, score: Callable[[Loop, int], float], passes: Callable[[Loop, int], bool]
+    ) -> int | None:
+        """From `size` on. Only a demand that fails is searched, and the others check its result."""
+        while failing := next((loop for loop in self.loops if not passes(loop, size)), None):
+            found = least_passing(
+                size, failing.most_vehicles, partial(score, failing), partial(passes, failing)
+            )
+            if found is None:
+                return None
+            size = found
+        return size
+
+    def _is_within(self, limit: float, loop: Loop, size: int) -> bool:
+        """Add runs until the mean wait is precise, or is clearly on one side of the limit."""
+        trial, end = self.trial(loop, size), self._study.time_after(0.2)
+        if not trial.keeps_up:
+            return False
+        self.first_run(loop, size)
+        while not trial.is_precise and time.monotonic() < end:
+            wait = trial.mean_wait
+            is_far_off = not limit / FAR_OFF < wait.value < limit * FAR_OFF
+            if is_far_off or (trial.runs >= RUNS_TO_COMPARE and wait.excludes(limit)):
+                break
+            self.add_run(loop, size)
+        return trial.mean_wait.value <= limit
+
+    def _mean_wait(self, loop: Loop, size: int) -> float:
+        trial = self.trial(loop, size)
+        return trial.mean_wait.value if trial.keeps_up else math.inf
+
+    def _shortest_wait(self) -> float:
+        """The mean wait of the best fleet so far, in the demand where that is longest."""
+        waits: dict[Loop, list[float]] = {}
+        for (loop, _), trial in self._trials.items():
+            if trial.keeps_up and trial.runs:
+                waits.setdefault(loop, []).append(trial.mean_wait.value)
+        return max(map(min, waits.values()))
+
+    def _check(self, size: int) -> Check:
+        text = f"Simulating {vehicles_text(size)}{self._where}"
+        return lambda: self._study.check(text)

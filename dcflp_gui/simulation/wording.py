@@ -1,10 +1,17 @@
 """A simulation's result in words, the same in the window, the terminal and the report."""
 
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import chosen_demand
-from dcflp_gui.project.simulation import MAX_VEHICLES, PRECISION, Estimate, Fleet, Simulation
+from dcflp_gui.project.simulated import chosen_demand, is_for_mean, valid_simulation
+from dcflp_gui.project.simulation import (
+    MAX_VEHICLES,
+    PRECISION,
+    Estimate,
+    Fleet,
+    Simulation,
+    Sizing,
+)
 from dcflp_gui.project.wording import (
     digits_text,
     layout_phrase,
@@ -13,13 +20,15 @@ from dcflp_gui.project.wording import (
     period_text,
     travel_text,
 )
-from dcflp_gui.simulation.loop import Loop
+from dcflp_gui.project.working_hours import hours_warning
+from dcflp_gui.simulation.loop import Loop, most_jammed
 
 FLEET_HEADINGS = ("Layout", "Vehicles", "Can carry", "Mean wait", "95 % wait at most", "Blocked")
+DEMAND_HEADINGS = ("Demand", *FLEET_HEADINGS[1:])
 
 
 def vehicles_text(count: int) -> str:
-    return f"{digits_text(count)} vehicle{'s' * (count != 1)}"
+    return f"{digits_text(count)} {'vehicle' if count == 1 else 'vehicles'}"
 
 
 def wait_text(wait: Estimate) -> str:
@@ -29,29 +38,64 @@ def wait_text(wait: Estimate) -> str:
     return f"{digits_text(wait.value, decimals)}{margin} s"
 
 
+def limit_text(seconds: float) -> str:
+    """a mean wait of at most 5 minutes, or of at most 90 s."""
+    in_minutes = seconds > 60 and seconds % 60 == 0
+    time = number_text(seconds / 60, "minutes") if in_minutes else number_text(seconds, "s")
+    return f"a mean wait of at most {time}"
+
+
 def verdict(project: Project, simulation: Simulation) -> list[str]:
-    """The answer to what was asked, in a few sentences. There must be a result for the layout."""
-    sizing, fleet, settings = simulation.layout, simulation.fleet, simulation.settings
-    assert sizing is not None
+    """The answer to what was asked, and then what bears on it. The layout must have a result."""
+    sizing, fleet = simulation.layout, simulation.fleet
+    assert sizing is not None and project.vehicles is not None
     sentences = []
-    if settings.vehicles and fleet:
-        verb = ("does not keep", "do not keep", "keeps", "keep")
-        keeps = verb[2 * fleet.keeps_up + (fleet.vehicles > 1)]
-        sentences.append(f"{vehicles_text(fleet.vehicles)} {keeps} up.")
-    if sizing.least:
-        sentences.append(f"The least fleet that keeps up is {vehicles_text(sizing.least)}.")
-    if sizing.bottleneck is not None:
-        sentences.append(_no_fleet_text(project, sizing.bottleneck))
-    else:
-        sentences.append(f"The lower estimate is {digits_text(sizing.lower_estimate)}.")
-        sentences += _wait_sentences(simulation)
     if not sizing.is_complete:
         sentences.append("The simulation ended before it had the whole answer.")
+        sentences.append(_best_so_far_text(sizing, simulation.settings.max_wait))
+    if fleet and simulation.settings.vehicles:
+        sentences.append(_given_fleet_text(project, sizing, fleet))
+    if sizing.bottleneck is not None:
+        sentences.append(_no_fleet_text(project, sizing.lower_estimate))
+    else:
+        sentences += _search_sentences(project, sizing)
+        sentences.append(f"The lower estimate is {digits_text(sizing.lower_estimate)}.")
     if (baseline := simulation.baseline) and baseline.is_complete and project.named_baseline:
-        name = layout_phrase(project.named_baseline.name)
-        needed = f"it takes {baseline.least} to keep" if baseline.least else "no fleet keeps"
-        sentences.append(f"With {name}, {needed} up.")
-    return sentences + _demand_sentences(project)
+        sentences.append(_baseline_text(project.named_baseline.name, baseline))
+    if name := chosen_demand(project):
+        sentences.append(f"This is for the demand {name}.")
+    elif fleet and fleet.demand is not None:
+        name = demand_name(project, fleet)
+        sentences.append(f"The figures are for the demand {name}, in which loads wait longest.")
+    sentences.append(_former_question_text(project, simulation))
+    sentences.append(hours_warning(project.vehicles, project.settings.period))
+    return [each for each in sentences if each]
+
+
+def is_satisfactory(simulation: Simulation) -> bool:
+    """Whether the answer is a fleet that keeps up within the limit on the wait."""
+    return simulation.fleet is not None and simulation.fleet.meets(simulation.settings.max_wait)
+
+
+def fleet_summary(project: Project) -> str:
+    """The simulated fleet in a few words, as "3, mean wait 106 s".
+
+    It is empty unless the project has a result that still holds and answers its settings.
+    """
+    simulation = valid_simulation(project)
+    sizing, fleet = simulation.layout, simulation.fleet
+    if sizing is None or not sizing.is_complete or _former_question_text(project, simulation):
+        return ""
+    if fleet is None:
+        return "no fleet keeps up"
+    if not fleet.keeps_up:
+        return f"{digits_text(fleet.vehicles)}, not keeping up"
+    return f"{digits_text(fleet.vehicles)}, mean wait {wait_text(Estimate(fleet.mean_wait.value))}"
+
+
+def demand_name(project: Project, fleet: Fleet) -> str | None:
+    """The demand that the fleet's figures are for, if the project has several."""
+    return chosen_demand(project) if fleet.demand is None else project.demands.names[fleet.demand]
 
 
 def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
@@ -69,7 +113,7 @@ def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
         ]
     else:
         waiting = [("Waits and queues", "grow without end")]
-    runs = f"{digits_text(fleet.runs)} run{'s' * (fleet.runs > 1)}"
+    runs = f"{digits_text(fleet.runs)} {'run' if fleet.runs == 1 else 'runs'}"
     return [
         ("Vehicles", digits_text(fleet.vehicles)),
         ("Can carry", f"{_capacity_text(fleet)} of the load"),
@@ -84,19 +128,13 @@ def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
 def fleet_rows(project: Project, simulation: Simulation) -> list[tuple[str, ...]]:
     """A row under `FLEET_HEADINGS` for each fleet that was simulated."""
     named = (("This layout", simulation.layout), (baseline_name(project), simulation.baseline))
-    return [
-        (
-            name,
-            digits_text(fleet.vehicles),
-            _capacity_text(fleet),
-            wait_text(fleet.mean_wait) if fleet.keeps_up else "grows",
-            wait_text(fleet.wait_95) if fleet.keeps_up else "grows",
-            percent_text(fleet.shares.blocked),
-        )
-        for name, sizing in named
-        if sizing
-        for fleet in sizing.fleets
-    ]
+    return [_row(name, fleet) for name, sizing in named if sizing for fleet in sizing.fleets]
+
+
+def demand_rows(project: Project, simulation: Simulation) -> list[tuple[str, ...]]:
+    """A row under `DEMAND_HEADINGS` for the answer in each of several demands."""
+    fleets = simulation.layout.by_demand if simulation.layout else ()
+    return [_row(demand_name(project, fleet) or "", fleet) for fleet in fleets]
 
 
 def queues(project: Project, fleet: Fleet) -> list[tuple[str, int]]:
@@ -118,7 +156,7 @@ def assumptions(project: Project) -> str:
     """What the model takes for granted, with the project's settings."""
     settings, unit = project.simulation.settings, project.settings.length_unit
     calls = "at even intervals" if settings.even_calls else "at random"
-    factor = f"{number_text(settings.peak_factor)} times " * (settings.peak_factor != 1)
+    factor = f"{number_text(settings.peak_factor)} times " if settings.peak_factor != 1 else ""
     distance = number_text(settings.min_distance, unit) if settings.min_distance else "no distance"
     room = settings.loads_per_vehicle
     handling = "stands in a siding" if settings.sidings else "blocks those behind it"
@@ -132,48 +170,98 @@ def assumptions(project: Project) -> str:
     )
 
 
-def _demand_sentences(project: Project) -> list[str]:
-    """A fleet for the mean may be too small for the busiest demand."""
-    if not project.demands:
-        return []
-    if name := chosen_demand(project):
-        return [f"This is for the demand {name}."]
-    loop = Loop.of(project, project.layout)
-    loops = [replace(loop, demand=demand) for demand in project.each_demand]
-    name, busiest = max(
-        zip(project.demands.names, loops, strict=True), key=lambda pair: pair[1].busy_vehicles
+def _row(name: str, fleet: Fleet) -> tuple[str, ...]:
+    return (
+        name,
+        digits_text(fleet.vehicles),
+        _capacity_text(fleet),
+        wait_text(fleet.mean_wait) if fleet.keeps_up else "grows",
+        wait_text(fleet.wait_95) if fleet.keeps_up else "grows",
+        percent_text(fleet.shares.blocked),
     )
-    return [
-        f"This is for the weighted mean of the demands. The busiest, {name}, has a lower estimate "
-        f"of {digits_text(busiest.lower_estimate)}, and can be simulated on its own."
-    ]
 
 
-def _wait_sentences(simulation: Simulation) -> list[str]:
-    sizing, wait, given = simulation.layout, simulation.settings.max_wait, simulation.fleet
-    if sizing is None or wait is None:
+def _in_every_demand(project: Project, sizing: Sizing) -> str:
+    is_for_one = not project.demands or chosen_demand(project) or sizing.for_mean
+    return "" if is_for_one else " in every demand"
+
+
+def _given_fleet_text(project: Project, sizing: Sizing, fleet: Fleet) -> str:
+    count, where = vehicles_text(fleet.vehicles), _in_every_demand(project, sizing)
+    keep, do = ("keeps", "does") if fleet.vehicles == 1 else ("keep", "do")
+    if not fleet.keeps_up:
+        return f"{count} {do} not keep up{where}."
+    if sizing.max_wait is None:
+        return f"{count} {keep} up."
+    joint = "with" if fleet.meets(sizing.max_wait) else "but not with"
+    return f"{count} {keep} up, {joint} {limit_text(sizing.max_wait)}{where}."
+
+
+def _best_so_far_text(sizing: Sizing, max_wait: float) -> str:
+    """Not with several demands, of which an unfinished search may have tried only one."""
+    good = [each.vehicles for each in sizing.fleets if each.meets(max_wait) and each.demand is None]
+    if not good:
+        return ""
+    return f"Of the fleets tried, the least with {limit_text(max_wait)} is {good[0]}."
+
+
+def _search_sentences(project: Project, sizing: Sizing) -> list[str]:
+    """The recommended fleet comes first. One that merely keeps up is not put forward."""
+    least, where = sizing.least, _in_every_demand(project, sizing)
+    if least is None:
         return []
-    limit = f"a mean wait of at most {number_text(wait, 's')}"
-    sentences = []
-    if simulation.settings.vehicles and given:
-        meets = given.keeps_up and given.mean_wait.value <= wait
-        sentences.append(f"The fleet of {given.vehicles} {'has' if meets else 'misses'} {limit}.")
-    if found := sizing.fleet_of(sizing.least_for_wait):
-        close = "" if found.mean_wait.excludes(wait) else ", by too little to be sure"
-        sentences.append(f"The least with {limit} is {vehicles_text(found.vehicles)}{close}.")
-    elif sizing.is_complete and sizing.least and not simulation.settings.vehicles:
-        best = min(sizing.fleets, key=lambda fleet: fleet.mean_wait.value)
-        sentences.append(
-            f"No fleet was found with {limit}: the shortest was {wait_text(best.mean_wait)}, "
-            f"with {vehicles_text(best.vehicles)}."
-        )
+    found = sizing.fleet_of(sizing.least_for_wait or sizing.knee)
+    if found is None or sizing.max_wait is None:
+        return [f"The least fleet that keeps up{where} is {vehicles_text(least)}."]
+    limit, count = limit_text(sizing.max_wait) + where, vehicles_text(found.vehicles)
+    if sizing.knee:
+        sentences = [
+            f"The recommended fleet is {count}, as more hardly shorten the wait.",
+            f"No fleet was found with {limit}.",
+        ]
+    else:
+        longest = found.mean_wait.value + (found.mean_wait.margin or 0.0)
+        close = "" if longest < sizing.max_wait else ", by too little to be sure"
+        sentences = [f"The least fleet with {limit} is {count}{close}."]
+    if least < found.vehicles:
+        sentences.append(f"A fleet of {least} keeps up, but its loads wait longer.")
     return sentences
 
 
-def _no_fleet_text(project: Project, machine: int) -> str:
-    loop = Loop.of(project, project.layout)
-    share, most = loop.bottleneck[1], loop.most_vehicles
+def _baseline_text(name: str, sizing: Sizing) -> str:
+    if sizing.least_for_wait:
+        needed = f"it takes {sizing.least_for_wait} to meet the limit"
+    elif sizing.knee:
+        needed = f"no fleet meets the limit, and more than {sizing.knee} hardly help"
+    else:
+        needed = f"it takes {sizing.least} to keep up" if sizing.least else "no fleet keeps up"
+    return f"With {layout_phrase(name)}, {needed}."
+
+
+def _former_question_text(project: Project, simulation: Simulation) -> str:
+    """What a result from a project of format 2 leaves open of the question that is asked now."""
+    sizing, fleet, settings = simulation.layout, simulation.fleet, simulation.settings
+    assert sizing is not None
+    if is_for_mean(project, sizing):
+        return (
+            "This saved result is for the weighted mean of the demands. Simulate again for a fleet "
+            "that serves every demand."
+        )
+    only_keeps_up = not (settings.vehicles or sizing.least_for_wait or sizing.knee)
+    if fleet and only_keeps_up and not fleet.meets(settings.max_wait):
+        return (
+            f"This saved fleet does not have {limit_text(settings.max_wait)}. Simulate again for a "
+            "recommendation."
+        )
+    return ""
+
+
+def _no_fleet_text(project: Project, lower_estimate: int) -> str:
+    loop = most_jammed(Loop.for_each_demand(project, project.layout))
+    (machine, share), most = loop.bottleneck, loop.most_vehicles
     name = project.names[machine]
+    if loop.demand_index is not None:
+        name += f", in the demand {project.demands.names[loop.demand_index]}"
     sidings = loop.settings.sidings
     use = "passing vehicles take the track" if sidings else "vehicles take the station"
     cure = "A shorter least distance" if sidings else "Sidings, shorter handling times"
@@ -186,9 +274,10 @@ def _no_fleet_text(project: Project, machine: int) -> str:
         fleets = f"No fleet of up to {most} vehicles, the most that can be simulated, keeps up"
     else:
         fleets = f"No fleet can carry the load: at most {vehicles_text(most)} can move on the loop"
-        fleets += ", and they get in each other's way" * (loop.lower_estimate <= most)
+        if lower_estimate <= most:
+            fleets += ", and they get in each other's way"
     return (
-        f"{fleets}. The lower estimate is {digits_text(loop.lower_estimate)}. The bottleneck is "
+        f"{fleets}. The lower estimate is {digits_text(lower_estimate)}. The bottleneck is "
         f"{name}: {use} there for at least {percent_text(share)} of the time."
     )
 

@@ -48,7 +48,7 @@ def fleets():
         started, known = time.process_time(), []
 
         def note(progress, known=known):
-            if progress.simulation.layout.least:
+            if progress.simulation.fleet:
                 known.append(time.process_time())
 
         def is_over(started=started):

@@ -32,17 +32,18 @@ def simulated_fleet(project: Project) -> Section | None:
     if simulation.layout is None:
         return None
     fleet, (answer, *rest) = simulation.fleet, wording.verdict(project, simulation)
-    tone = Tone.PLAIN if fleet and fleet.keeps_up else Tone.WARNING
+    tone = Tone.PLAIN if wording.is_satisfactory(simulation) else Tone.WARNING
     blocks: list[Block] = [Callout(answer, " ".join(rest), tone)]
     if fleet is not None:
         blocks.append(Paragraph(wording.assumptions(project)))
         labels, figures = zip(*wording.facts(project, fleet), strict=True)
         blocks.append(Table([Field("Figure", labels), Field("Simulated", figures)]))
+    if rows := wording.demand_rows(project, simulation):
+        blocks.append(_table(wording.DEMAND_HEADINGS, rows))
     if sum(map(len, plotted(simulation))) > 1:
         blocks.append(_plot(project, simulation))
     if len(rows := wording.fleet_rows(project, simulation)) > 1:
-        columns = enumerate(zip(wording.FLEET_HEADINGS, zip(*rows, strict=True), strict=True))
-        blocks.append(Table([Field(*column, is_number=place > 0) for place, column in columns]))
+        blocks.append(_table(wording.FLEET_HEADINGS, rows))
     if fleet is not None and fleet.keeps_up and (queues := wording.queues(project, fleet)):
         lengths = [digits_text(longest) for _, longest in queues]
         bars = [longest / queues[0][1] for _, longest in queues]
@@ -52,10 +53,17 @@ def simulated_fleet(project: Project) -> Section | None:
     return Section("The simulated fleet", blocks)
 
 
+def _table(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> Table:
+    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
+    return Table([Field(*column, is_number=place > 0) for place, column in columns])
+
+
 def _plot(project: Project, simulation: Simulation) -> Panels:
     def draw(painter: QPainter, area: QRectF) -> None:
         draw_waiting_plot(painter, area, simulation, wording.baseline_name(project), LIGHT)
 
     title = "Waiting against the size of the fleet"
     detail = "All have the same calls. Fleets that do not keep up are left out."
+    if simulation.layout and simulation.layout.by_demand:
+        detail += " Each point is for the demand in which loads wait longest."
     return Panels([Panel(title, detail, Picture(title, PLOT_SIZE, draw))])

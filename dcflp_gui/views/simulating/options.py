@@ -18,9 +18,8 @@ class SimulationOptions(FormDialog):
         self._document = document
         settings = document.project.simulation.settings
         self.vehicles = QSpinBox(maximum=MAX_VEHICLES, value=settings.vehicles or 0)
-        self.vehicles.setSpecialValueText("The least that keeps up")
+        self.vehicles.setSpecialValueText("The least that meets the wait")
         self.max_wait = NumberField("Longest mean wait", settings.max_wait)
-        self.max_wait.setPlaceholderText("No limit")
         self.peak_factor = NumberField("Peak factor", settings.peak_factor)
         self.peak_factor.setToolTip("Scales all flows: 1.3 for an hour with 30 % more loads")
         self.loads = QSpinBox(minimum=1, maximum=MAX_LOADS_A_VEHICLE)
@@ -35,7 +34,7 @@ class SimulationOptions(FormDialog):
         self.time_limit = NumberField("Time limit", settings.time_limit)
         unit = plain_entry(document.project.settings.length_unit) or "units"
         self.demand = QComboBox()
-        self.demand.addItem("The weighted mean", None)
+        self.demand.addItem("Every demand", None)
         for name in document.project.demands.names:
             self.demand.addItem(name, name)
         self.demand.setCurrentIndex(max(0, self.demand.findData(chosen_demand(document.project))))
@@ -56,7 +55,7 @@ class SimulationOptions(FormDialog):
             raise InputError("the seed must be a whole number")
         settings = SimulationSettings(
             vehicles=self.vehicles.value() or None,
-            max_wait=self.max_wait.optional_value(),
+            max_wait=self.max_wait.value(),
             peak_factor=self.peak_factor.value(),
             even_calls=self.even_calls.isChecked(),
             loads_per_vehicle=self.loads.value(),

@@ -1,6 +1,7 @@
 """Simulate, Stop and Play, and the result."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -17,19 +18,22 @@ from PySide6.QtWidgets import (
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.drawing.waiting_plot import draw_waiting_plot, plotted
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.simulation import MAX_VEHICLES, Fleet, Simulation
 from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.simulation import wording
 from dcflp_gui.simulation.loop import Loop, obstacle
 from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.dialogs.fields import NumberField
 from dcflp_gui.views.labels import Label, plain_tip, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.simulating.options import SimulationOptions
 from dcflp_gui.views.theme import colours
 from solvers import InputError
 
-INVITATION = "Press Simulate to see whether the loop keeps up, with queues and blocking."
+INVITATION = "Press Simulate to find how many vehicles it takes, with queues and blocking."
 OUTDATED = "The data has changed since the last simulation. "
 NO_SPEED = "the vehicles have no speed yet: tick “Estimate the number of vehicles”, and enter it"
 
@@ -75,7 +79,11 @@ class SimulationPage(LivePanel):
         self.plot, self.assumptions = WaitingPlot(), Label(tone="faint")
         self.facts: dict[str, Label] = {}
         self._form = QFormLayout()
+        self.max_wait = NumberField("Longest mean wait")
+        self.max_wait.setFixedWidth(self.fontMetrics().horizontalAdvance("0") * 8)
+        self._shown_wait: float | None = None
         self._arrange()
+        self.max_wait.editingFinished.connect(self._finish_editing)
         actions.bind(
             simulate=self._simulate,
             play=self._play,
@@ -86,14 +94,16 @@ class SimulationPage(LivePanel):
     def refresh(self) -> None:
         project, simulator = self.document.project, self._simulator
         simulation, progress = simulator.simulation, simulator.progress
+        if (max_wait := project.simulation.settings.max_wait) != self._shown_wait:
+            self._shown_wait = max_wait
+            self.max_wait.setText(write_number(max_wait))
         self.bar.setVisible(simulator.is_running)
         self.bar.setValue(round(100 * progress.share) if progress else 0)
         self.status.setText(f"{progress.text}…" if progress else "")
         sizing, fleet = simulation.layout, simulation.fleet
         if sizing and (sizing.is_complete or not simulator.is_running):
-            is_bad = fleet is None or not fleet.keeps_up
             text = " ".join(wording.verdict(project, simulation))
-            self.verdict.say(text, "warning" if is_bad else "")
+            self.verdict.say(text, "" if wording.is_satisfactory(simulation) else "warning")
         elif simulator.is_running:
             self.verdict.say("Looking for the answer…", "faint")
         elif reason := self._refusal():
@@ -122,8 +132,24 @@ class SimulationPage(LivePanel):
             return str(error)
         return None
 
+    def _store_max_wait(self) -> None:
+        """Raises an `InputError` if what was typed is no limit."""
+        if self.max_wait.isModified():
+            settings = self.document.project.simulation.settings
+            settings = replace(settings, max_wait=self.max_wait.value())
+            self.max_wait.setModified(False)
+            self._shown_wait = settings.max_wait
+            commands.change_simulation(self.document, settings)
+
+    def _finish_editing(self) -> None:
+        try:
+            self._store_max_wait()
+        except InputError as error:
+            self.verdict.say(sentence(str(error)), "warning")
+
     def _simulate(self) -> None:
         self.wanted.emit()
+        self._store_max_wait()
         if reason := self._refusal():
             raise InputError(reason)
         self._simulator.start()
@@ -146,6 +172,8 @@ class SimulationPage(LivePanel):
         facts = dict(wording.facts(project, fleet)) if fleet else {}
         if fleet and fleet.keeps_up:
             facts["Longest queues"] = wording.queues_text(project, fleet)
+        if rows := wording.demand_rows(project, self._simulator.simulation):
+            facts["Wait by demand"] = "\n".join(f"{name}: {mean}" for name, _, _, mean, *_ in rows)
         if list(facts) != list(self.facts):
             while self._form.rowCount():
                 self._form.removeRow(0)
@@ -159,6 +187,8 @@ class SimulationPage(LivePanel):
     def _arrange(self) -> None:
         top = QHBoxLayout()
         top.addWidget(self._actions.bar("simulate", "stop", "play", "simulation_options"))
+        top.addWidget(Label("Mean wait at most (s)", "faint", wraps=False))
+        top.addWidget(self.max_wait)
         top.addStretch()
         top.addWidget(self.status)
         top.addWidget(self.bar)

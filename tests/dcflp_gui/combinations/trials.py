@@ -273,13 +273,15 @@ class Trial:
             assert plant.meets_limits(self.layout_in(answer, plant)) and len(plant.cells) == 2
 
     def simulate(self):
-        options = "--vehicles=3", "--time-limit=0.3"
+        options = "--vehicles=3", "--time-limit=1"
         if refusals.rows_against(self.words):
             return
         status, answer = self.ask("simulate", *options, words=["`simulate`"], allowed=(0, 4))
         if not status and answer["keeps_up"]:
             assert sum(answer["shares"].values()) == near(1) and answer["mean_wait_seconds"] >= 0
-            assert answer["loaded_travel"] == approx(self.plant.cost(self.plant.baseline), rel=0.2)
+            costs = self.plant.costs(self.plant.baseline)
+            cost = costs[answer["demand"]] if answer["demand"] else next(iter(costs.values()))
+            assert answer["loaded_travel"] == approx(cost, rel=0.2)
 
     def compare(self):
         if refusals.rows_against(self.words):

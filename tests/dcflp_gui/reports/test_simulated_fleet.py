@@ -15,7 +15,8 @@ def test_the_report_has_the_simulated_fleet_while_its_data_holds(
     pages = PdfReader(exported(project, ".pdf")).pages
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     for words in (
-        "The least fleet that keeps up is 3 vehicles. The lower estimate is 2.",
+        "The least fleet with a mean wait of at most 5 minutes is 3 vehicles.",
+        "The lower estimate is 2.",
         "Loads call at random",
         "Mean wait (s)",
         "Longest queue with 3 vehicles",

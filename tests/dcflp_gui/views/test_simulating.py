@@ -94,6 +94,21 @@ def test_the_options_are_checked_and_saved(window, page, press, answer):
     assert window.document.project.simulation.settings == expected
 
 
+def test_the_limit_on_the_wait_is_shown_and_changed_on_the_page(window, page, says, qtbot):
+    document = window.document
+    page.refresh()
+    assert page.max_wait.text() == "300"
+    for typed in ("0", "90"):
+        page.max_wait.selectAll()
+        qtbot.keyClicks(page.max_wait, f"{typed}\r")
+        if typed == "0":
+            assert "longest mean wait is 0" in page.verdict.text()
+    assert document.project.simulation.settings.max_wait == 90
+    document.undo()
+    page.refresh()
+    assert page.max_wait.text() == "300"
+
+
 def test_the_options_offer_a_demand_only_where_there_are_several(window, page, press, answer):
     def choose(dialog):
         assert dialog.demand.isVisible() == bool(window.document.project.demands)
