@@ -1,4 +1,4 @@
-"""Starts the program from a checkout, and sets up .venv on first use with what the command needs.
+"""Starts the program from a checkout. On first use it installs the libraries into .venv.
 
 python main.py          the window, on an example
 python main.py test     the tests; further arguments go to pytest
@@ -12,34 +12,44 @@ import sys
 from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
+ROOT = Path(__file__).resolve().parent
 
 
 def main() -> int:
+    """Set up .venv if need be, and run the command with its Python."""
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("Error: this needs Python 3.11 or newer, and has " + sys.version.split()[0])
+    from dcflp_gui.__main__ import main as run_command
     from dcflp_gui.system import console
     from dcflp_gui.system.environment import Environment
     from dcflp_gui.system.exits import Exit
-    from dcflp_gui.system.installer import program
     from dcflp_gui.system.packages import SetupError
 
     console.prepare_streams()
-    script = Path(__file__).resolve()
-    environment = Environment(script.parent)
+    environment = Environment(ROOT)
     try:
         if not environment.is_ready:
             environment.install()
         elif environment.is_running:
-            return run(script.parent, sys.argv[1:])
+            return run_tests() if sys.argv[1:2] == ["test"] else run_command(may_install=True)
         # On Windows, python.exe would open the console that pythonw.exe was chosen to avoid.
-        python = program(environment.folder, "pythonw" if console.is_windowed() else "python")
+        python = environment.program("pythonw" if console.is_windowed() else "python")
         return hand_over([str(python), *sys.argv])
-    except (SetupError, OSError, ModuleNotFoundError) as error:
+    except (SetupError, OSError) as error:
         console.report_failure(str(error))
         return Exit.FAILURE
     except KeyboardInterrupt:
         console.say("Interrupted. Run the same command to start again.")
         return Exit.INTERRUPTED
+
+
+def run_tests() -> int:
+    """Run pytest with the arguments after `test`."""
+    from dcflp_gui.system.qt import require_qt
+
+    require_qt(window=False, may_install=True)
+    os.chdir(ROOT)
+    return hand_over([sys.executable, "-m", "pytest", *sys.argv[2:]])
 
 
 def hand_over(command: "list[str]") -> int:
@@ -49,21 +59,6 @@ def hand_over(command: "list[str]") -> int:
     # Windows cannot replace a process. Ctrl-C reaches both, and is the child's to act on.
     signal.signal(signal.SIGINT, lambda *_: None)
     return subprocess.call(command)
-
-
-def run(root: Path, arguments: "list[str]") -> int:
-    if arguments[:1] != ["test"]:
-        from dcflp_gui.__main__ import main as run_command
-
-        return run_command(may_install=True)
-    from dcflp_gui.system.environment import TEST_TOOLS
-    from dcflp_gui.system.import_hook import OPTIONAL, provide
-    from dcflp_gui.system.qt import require_qt
-
-    provide(*OPTIONAL, TEST_TOOLS)
-    require_qt(window=False, may_install=True)
-    os.chdir(root)
-    return hand_over([sys.executable, "-m", "pytest", *arguments[1:]])
 
 
 if __name__ == "__main__":

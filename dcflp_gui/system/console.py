@@ -3,7 +3,6 @@
 import io
 import os
 import sys
-import time
 
 _ERROR_ICON = 0x10
 
@@ -46,26 +45,3 @@ def say(message: str, end: str = "\n") -> None:
             print(message, end=end, file=sys.stderr, flush=True)
     except OSError:
         pass
-
-
-class ProgressLine:
-    """One line for a piece of work. On a terminal, it counts the seconds."""
-
-    def __init__(self, text: str) -> None:
-        self._text, self._started = text, time.monotonic()
-        self._is_live = sys.stderr is not None and sys.stderr.isatty()
-
-    def __enter__(self) -> "ProgressLine":
-        say(f"{self._text} ...", end="")
-        return self
-
-    def __exit__(self, failure: object, *_: object) -> None:
-        start = f"\r{self._text} ..." if self._is_live else ""
-        say("" if failure else f"{start} done in {self._seconds()}")
-
-    def tick(self) -> None:
-        if self._is_live:
-            say(f"\r{self._text} ... {self._seconds()}", end="")
-
-    def _seconds(self) -> str:
-        return f"{time.monotonic() - self._started:.0f} s"

@@ -1,207 +1,162 @@
-"""The virtual environment of a checkout: made on first use, and added to as the need arises."""
+"""The virtual environment of a checkout: ``.venv``, with the program and all its libraries."""
 
 import contextlib
-import errno
-import hashlib
 import importlib.util
 import json
+import os
 import platform
-import re
 import shutil
+import subprocess
 import sys
 import time
 import tomllib
-from collections.abc import Collection, Iterator
-from itertools import chain
+import venv
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from dcflp_gui.system import import_hook, packages
-from dcflp_gui.system.console import ProgressLine, say
-from dcflp_gui.system.exits import Exit
-from dcflp_gui.system.import_hook import OPTIONAL
-from dcflp_gui.system.installer import Installer, program
+from dcflp_gui.system import packages
+from dcflp_gui.system.console import say
 from dcflp_gui.system.packages import SetupError
 
-LOCK_POLL_SECONDS = 0.2
-# Beside the optional libraries, one can add this: the extra "dev" of pyproject.toml.
-TEST_TOOLS = "test-tools"
+PIP_OPTIONS = (
+    "--disable-pip-version-check",
+    # Compiling all modules would take longer than the rest. Python compiles those that it imports.
+    "--no-compile",
+    # A wheel of an older version serves better than a newer version that needs a C++ compiler.
+    "--prefer-binary",
+)
+PROGRESS = "Setting up .venv, which happens once and takes a minute or two ..."
+UNFINISHED = "unfinished"
+POLL_SECONDS = 0.5
+LOG_LINES_SHOWN = 6
 
 
 class Environment:
-    """``.venv`` in the checkout at `root`. It starts with all that solving needs."""
+    """``.venv`` in the checkout at `root`."""
 
     def __init__(self, root: Path) -> None:
         self.root = root
         self.folder = root / ".venv"
-        self.python = program(self.folder, "python")
-        self._lock = self.folder / "dcflp-lock"
-        self._unfinished = self.folder / "dcflp-unfinished"
-        self._installed = self.folder / "dcflp-installed"
-        self._before_adding = self.folder / "dcflp-before-adding"
+        self._log = self.folder / "dcflp-setup.log"
+        # Holds `UNFINISHED` while pip is at work, and afterwards what was installed.
+        self._stamp = self.folder / "dcflp-stamp"
+
+    def program(self, name: str = "python") -> Path:
+        """The path of one of the environment's programs."""
+        return self.folder / (f"Scripts/{name}.exe" if sys.platform == "win32" else f"bin/{name}")
 
     @property
     def is_running(self) -> bool:
+        """Whether this process is the environment's Python."""
         return Path(sys.prefix).resolve() == self.folder.resolve()
 
     @property
     def is_ready(self) -> bool:
+        """Whether it has all that pyproject.toml asks for."""
         # A system upgrade can put a newer Python behind the folder, which sees no library in it.
         if self.is_running and importlib.util.find_spec("numpy") is None:
             return False
-        try:
-            return self.python.exists() and self._installed.read_text() == self._wanted()
-        except FileNotFoundError:
-            return False
+        return self.program().exists() and self._installed() == self._wanted()
 
     def install(self) -> None:
-        """Make the environment, or bring it and all that was added to it up to date."""
-        _require_wheels()
-        self.folder.mkdir(exist_ok=True)
-        with self._locked() as lock:
+        """Make the environment, or bring it up to date. Raises a `SetupError` if that fails."""
+        _require_suitable_python()
+        with _locked(self.root / ".venv.lock") as lock:
             if self.is_ready:
                 return
-            # A half-written package passes for installed, so nothing of such a try is kept.
-            if self._unfinished.exists():
-                say("The last set-up did not finish, so it starts afresh.")
-            if self._unfinished.exists() or not self.python.exists():
-                self._clear()
-            self._unfinished.touch()
-            self._installed.unlink(missing_ok=True)
-            _require_ensurepip()
-            with ProgressLine("Setting up .venv, which happens once") as line:
-                installer = Installer(self.folder, lock, line.tick)
-                installer.create()
-                libraries = _libraries_folder(installer)
-                self._undo_adding(libraries)
-                marks = libraries / import_hook.MARKS
-                marks.mkdir(exist_ok=True)
-                installer.install(self._requirements([mark.name for mark in marks.iterdir()]))
-                installer.link_project()
-                self._place_hook(libraries)
-                installer.tidy()
-            self._unfinished.unlink()
-            self._installed.write_text(self._wanted())
+            self._prepare_folder()
+            self._stamp.write_text(UNFINISHED)
+            self._install_libraries(lock)
+            self._stamp.write_text(self._wanted())
 
-    def add(self, names: Collection[str]) -> None:
-        """Install optional libraries or `TEST_TOOLS`, and change none that may be in use."""
-        from importlib.metadata import distributions
-
-        with self._locked() as lock:
-            shown = "all that the tests need" if TEST_TOOLS in names else ", ".join(names)
-            line = ProgressLine(f"Adding {shown} to .venv")
-            installer = Installer(self.folder, lock, line.tick)
-            libraries = _libraries_folder(installer)
-            marks = [libraries / import_hook.MARKS / name for name in names]
-            if all(mark.exists() for mark in marks):
-                return
-            self._undo_adding(libraries)
-            kept = [f"{each.name}=={each.version}" for each in distributions(path=[str(libraries)])]
-            self._before_adding.write_text(json.dumps([each.name for each in libraries.iterdir()]))
-            try:
-                with line:
-                    asked = set(self._requirements(names)) - set(self._requirements([]))
-                    installer.install(sorted(asked), kept)
-                self._before_adding.unlink()
-            finally:
-                self._undo_adding(libraries)
-            for mark in marks:
-                mark.touch()
-            installer.tidy()
-
-    def _undo_adding(self, libraries: Path) -> None:
-        """Remove what an addition that did not finish has left."""
-        if not self._before_adding.exists():
-            return
-        with contextlib.suppress(ValueError):  # It ended while writing this, before any change.
-            before = json.loads(self._before_adding.read_text())
-            for entry in list(libraries.iterdir()):
-                if entry.name not in before:
-                    _remove(entry)
-        self._before_adding.unlink()
-
-    def _project(self) -> dict[str, Any]:
-        with (self.root / "pyproject.toml").open("rb") as file:
-            project: dict[str, Any] = tomllib.load(file)["project"]
-        return project
-
-    def _requirements(self, added: Collection[str]) -> list[str]:
-        """Of pyproject.toml's: those that are not optional, and those for `added`."""
-        project = self._project()
-        extras = project.get("optional-dependencies", {})
-        optional = {name.lower() for name in OPTIONAL.values()}
-        asked = {OPTIONAL[name].lower() for name in added if name in OPTIONAL}
-        everything = chain(project["dependencies"], *extras.values())
-        chosen = [each for each in project["dependencies"] if _name(each) not in optional]
-        chosen += [each for each in everything if _name(each) in asked]
-        return list(dict.fromkeys(chosen + (extras["dev"] if TEST_TOOLS in added else [])))
+    def _installed(self) -> str:
+        return self._stamp.read_text() if self._stamp.exists() else ""
 
     def _wanted(self) -> str:
-        """Changes with the libraries asked for, with the hook, and when the checkout is moved."""
-        project = self._project()
+        """This changes with the libraries that are asked for, and when the checkout is moved."""
+        with (self.root / "pyproject.toml").open("rb") as file:
+            project = tomllib.load(file)["project"]
         asked = [project.get(key) for key in ("dependencies", "optional-dependencies", "scripts")]
-        hook = Path(import_hook.__file__).read_bytes()
-        return hashlib.sha256(ascii((asked, str(self.root))).encode() + hook).hexdigest()
+        return json.dumps([str(self.root), *asked])
 
-    def _place_hook(self, libraries: Path) -> None:
-        name = import_hook.MODULE_NAME
-        shutil.copyfile(import_hook.__file__, libraries / f"{name}.py")
-        # In ASCII, as Python before 3.13 reads such a file in the locale's encoding.
-        arguments = f"{str(self.root)!a}, {str(libraries / import_hook.MARKS)!a}"
-        (libraries / f"{name}.pth").write_text(f"import {name}; {name}.activate({arguments})\n")
+    def _prepare_folder(self) -> None:
+        if not self.program().exists():
+            venv.create(self.folder, clear=True, symlinks=sys.platform != "win32")
+            return
+        places = ("Lib/site-packages", "lib/*/site-packages")
+        folders = [folder for place in places for folder in self.folder.glob(place)]
+        if self._installed() == UNFINISHED:
+            # pip takes a half-written library for installed, so none of them is kept.
+            say("The last set-up did not finish, so it starts afresh.")
+            for folder in folders:
+                shutil.rmtree(folder)
+                folder.mkdir()
+        for folder in folders:
+            # Version 0.1 left this hook, which would fail on the first import of Qt.
+            (folder / "_dcflp_import_hook.pth").unlink(missing_ok=True)
 
-    def _clear(self) -> None:
-        for entry in set(self.folder.iterdir()) - {self._lock, self._unfinished}:
-            _remove(entry)
+    def _install_libraries(self, lock: int) -> None:
+        started = time.monotonic()
+        self._log.write_bytes(b"")
+        say(PROGRESS, end="")
+        try:
+            if not (
+                self._run(["-m", "ensurepip", "--default-pip"], lock, started)
+                and self._run(["-m", "pip", "install", *PIP_OPTIONS, "-e", ".[dev]"], lock, started)
+            ):
+                raise self._failure()
+            # The window imports this on its own thread, and would stand still while it compiles.
+            self._run(["-c", "import pyqtgraph"], lock, started)
+            say(" done", end="")
+        finally:
+            say("")
 
-    @contextlib.contextmanager
-    def _locked(self) -> Iterator[int]:
-        """The system frees this lock however its holder ends, so it is never stale."""
-        # To append, as Windows may refuse to empty a file that another process has locked.
-        with self._lock.open("ab") as file:
-            if not _try_to_lock(file.fileno()):
-                say("Waiting for another set-up of the same folder to end.")
-                while not _try_to_lock(file.fileno()):
-                    time.sleep(LOCK_POLL_SECONDS)
-            yield file.fileno()
+    def _run(self, arguments: list[str], lock: int, started: float) -> bool:
+        """Whether the environment's Python succeeds. Meanwhile a terminal counts the seconds."""
+        # pip would take what PYTHONPATH holds for installed.
+        variables = {**os.environ, "PYTHONPATH": "", "PYTHONIOENCODING": "utf-8"}
+        with (
+            self._log.open("ab") as log,
+            subprocess.Popen(
+                [self.program(), *arguments],
+                cwd=self.root,
+                env=variables,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                # A pip that outlives this process keeps the lock, so the next set-up waits for it.
+                pass_fds=() if sys.platform == "win32" else (lock,),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            ) as child,
+        ):
+            try:
+                while True:
+                    with contextlib.suppress(subprocess.TimeoutExpired):
+                        return child.wait(POLL_SECONDS) == 0
+                    if sys.stderr.isatty():
+                        say(f"\r{PROGRESS} {time.monotonic() - started:.0f} s", end="")
+            finally:
+                child.kill()
+
+    def _failure(self) -> SetupError:
+        lines = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
+        ending = "".join(f"\n    {line}" for line in lines[-LOG_LINES_SHOWN:])
+        return SetupError(
+            "pip could not install the libraries. Check the network, and run the same command to "
+            f"try again.\n{self._log} ends with:\n{ending}"
+        )
 
 
-def serve() -> None:
-    """The process that the import hook starts, with the checkout and the names as arguments."""
-    try:
-        Environment(Path(sys.argv[1])).add(sys.argv[2:])
-        # The window imports this on its own thread. The first import, which leaves the bytecode,
-        # would hold it up for seconds.
-        if "pyqtgraph" in sys.argv[2:]:
-            with contextlib.suppress(ImportError):
-                importlib.import_module("pyqtgraph")
-    except (SetupError, OSError) as error:
-        sys.stdout.buffer.write(str(error).encode(errors="replace"))
-        sys.exit(Exit.FAILURE)
-    except KeyboardInterrupt:
-        sys.exit(Exit.INTERRUPTED)
-
-
-def _name(requirement: str) -> str:
-    return re.split(r"[^\w.-]", requirement)[0].lower()
-
-
-def _libraries_folder(installer: Installer) -> Path:
-    """Asked of the environment's Python, which may be of another version than this one."""
-    code = "import json, sysconfig; print(json.dumps(sysconfig.get_path('purelib')))"
-    try:
-        folder = Path(json.loads(installer.ask(code)))
-    except ValueError:
-        raise SetupError("the Python in .venv does not run. Run the same command again.") from None
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
-
-
-def _remove(entry: Path) -> None:
-    if entry.is_dir() and not entry.is_symlink():
-        shutil.rmtree(entry)
-    else:
-        entry.unlink()
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[int]:
+    """The system frees this lock however its holder ends, so it is never stale."""
+    # To append, as Windows may refuse to empty a file that another process has locked.
+    with path.open("ab") as file:
+        if not _try_to_lock(file.fileno()):
+            say("Waiting for another set-up of the same folder to end.")
+            while not _try_to_lock(file.fileno()):
+                time.sleep(POLL_SECONDS)
+        yield file.fileno()
 
 
 def _try_to_lock(descriptor: int) -> bool:
@@ -214,25 +169,17 @@ def _try_to_lock(descriptor: int) -> bool:
             import fcntl
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        return False
     except OSError as error:
-        if error.errno not in (errno.ENOLCK, errno.ENOTSUP):  # Some network drives have no locks.
-            raise
+        # Any other error comes from a network drive that has no locks.
+        return not isinstance(error, BlockingIOError | PermissionError)
     return True
 
 
-def _require_wheels() -> None:
+def _require_suitable_python() -> None:
     if (sys.platform, platform.machine()) == ("darwin", "x86_64") and sys.version_info >= (3, 14):
         raise SetupError("on an Intel Mac this needs Python 3.11 to 3.13: numba supports no newer")
-
-
-def _require_ensurepip() -> None:
-    """Debian and Ubuntu ship this part of Python as a package of its own."""
-    if importlib.util.find_spec("ensurepip") or not packages.is_debian_like():
-        return
-    needed = [f"python{sys.version_info.major}.{sys.version_info.minor}-venv"]
-    if not packages.try_to_install(needed):
-        command = packages.install_command(needed)
-        raise SetupError(f"this Python cannot create environments yet. Run:\n\n    {command}\n")
-    importlib.invalidate_caches()
+    if importlib.util.find_spec("ensurepip") is None:
+        # Debian and Ubuntu ship this part of Python as a package of its own.
+        needed = [f"python{sys.version_info.major}.{sys.version_info.minor}-venv"]
+        if not packages.try_to_install(needed):
+            raise SetupError(f"this Python lacks its module ensurepip. {packages.advice(needed)}")

@@ -40,10 +40,13 @@ def is_root() -> bool:
     return hasattr(os, "geteuid") and os.geteuid() == 0
 
 
-def install_command(packages: Sequence[str]) -> str:
-    """What to type on a Debian-like system."""
+def advice(packages: Sequence[str]) -> str:
+    """A sentence that tells the user how to install these Debian packages."""
+    names = " ".join(packages)
+    if not is_debian_like():
+        return f"Use your system's package manager; Debian's names are: {names}"
     apt = "apt-get" if is_root() else "sudo apt-get"
-    return f"{apt} update && {apt} install -y {' '.join(packages)}"
+    return f"To install what it needs, run:\n\n    {apt} update && {apt} install -y {names}\n"
 
 
 def try_to_install(packages: Sequence[str]) -> bool:

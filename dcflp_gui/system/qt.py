@@ -3,19 +3,14 @@
 import importlib.util
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 from dcflp_gui.system import packages
-from dcflp_gui.system.import_hook import provide
 from dcflp_gui.system.packages import SetupError
 
-# With those for CAD and floors, since the window could not cancel a job while they are installed.
-WINDOW_LIBRARIES = ("PySide6", "pyqtgraph", "qtawesome", "ezdxf", "shapely", "PIL", "pypdfium2")
 FONT_PACKAGE = "fonts-dejavu-core"
 # A first start builds the font cache; only a display that never answers takes longer.
 TRIAL_SECONDS = 60
@@ -39,17 +34,6 @@ class NoDisplayError(SetupError):
     """Qt is complete, but there is no screen for a window."""
 
 
-@dataclass(frozen=True)
-class _Lack:
-    libraries: tuple[str, ...] = ()
-    fonts: bool = False
-
-    @property
-    def debian_packages(self) -> list[str]:
-        names = {packages.debian_package(library) for library in self.libraries}
-        return sorted(names | {FONT_PACKAGE} if self.fonts else names)
-
-
 def windowless_variables() -> dict[str, str]:
     """The environment in which Qt draws with no display.
 
@@ -67,22 +51,22 @@ def require_qt(*, window: bool, may_install: bool) -> None:
     variables = {**os.environ, **({} if window else windowless_variables())}
     if not (variables.get("QT_QPA_PLATFORM") or sys.platform in ("win32", "darwin") or _display()):
         raise NoDisplayError("there is no display to open the window on")
-    provide(*(WINDOW_LIBRARIES if window else ("PySide6",)))
     if sys.platform == "win32":
         return  # The wheel brings all that Qt needs there, and a failure is a message box.
-    tried: list[_Lack] = []
+    installed: set[str] = set()
     while lack := _find_lack(variables):
-        if not may_install or lack in tried or not packages.try_to_install(lack.debian_packages):
-            raise SetupError(_advice(lack))
-        tried.append(lack)
+        cause, needed = lack
+        if not may_install or installed.issuperset(needed) or not packages.try_to_install(needed):
+            raise SetupError(f"{cause}. {packages.advice(needed)}")
+        installed.update(needed)
 
 
 def _display() -> str:
     return os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY") or ""
 
 
-def _find_lack(variables: dict[str, str]) -> _Lack | None:
-    """Start Qt in a child process. Returns what can be installed to mend a failure."""
+def _find_lack(variables: dict[str, str]) -> tuple[str, list[str]] | None:
+    """Start Qt in a child process. Returns what it lacks, and the Debian packages for that."""
     try:
         trial = subprocess.run(
             [sys.executable, "-P", "-c", _TRIAL],
@@ -94,9 +78,11 @@ def _find_lack(variables: dict[str, str]) -> _Lack | None:
     except subprocess.TimeoutExpired:
         raise NoDisplayError(f"the display {_display()} does not answer") from None
     if trial.returncode == 0:
-        return _Lack(fonts=True) if trial.stdout.endswith(b"no fonts") else None
+        has_fonts = not trial.stdout.endswith(b"no fonts")
+        return None if has_fonts else ("Qt finds no font on this computer", [FONT_PACKAGE])
     if libraries := _missing_libraries(variables.get("QT_QPA_PLATFORM", "")):
-        return _Lack(libraries)
+        needed = sorted({packages.debian_package(library) for library in libraries})
+        return f"Qt needs system libraries that are missing: {', '.join(libraries)}", needed
     said = trial.stderr.decode(errors="replace").strip()
     if re.search("could not connect to display|Failed to create wl_display", said):
         raise NoDisplayError(
@@ -125,20 +111,3 @@ def _missing_libraries(platform: str) -> tuple[str, ...]:
     absent = re.findall(r"^\s*(lib\S+) => not found", listing, re.MULTILINE)
     damaged = re.findall(r"error while loading shared libraries: (?:.*/)?(lib[^/:]+):", listing)
     return tuple(sorted({*absent, *damaged}))
-
-
-def _advice(lack: _Lack) -> str:
-    if lack.fonts:
-        cause = "Qt finds no font on this computer"
-    else:
-        cause = f"Qt needs system libraries that are missing: {', '.join(lack.libraries)}"
-    # These managers find a package by the library that it provides.
-    provided = [f"{library}()(64bit)" for library in lack.libraries] or ["font(dejavusans)"]
-    if packages.is_debian_like():
-        command = packages.install_command(lack.debian_packages)
-    elif manager := next(filter(shutil.which, ("dnf", "zypper")), None):
-        command = shlex.join(["sudo", manager, "install", *provided])
-    else:
-        names = " ".join(lack.debian_packages)
-        return f"{cause}. Use your system's package manager; Debian's names are: {names}"
-    return f"{cause}. To install what it needs, run:\n\n    {command}\n"

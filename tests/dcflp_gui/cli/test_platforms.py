@@ -19,7 +19,7 @@ import main
 from dcflp_gui.cli import invocation, terminal
 from dcflp_gui.cli.app import run
 from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.system import console, environment, installer, qt
+from dcflp_gui.system import console, environment, qt
 
 
 class Windows:
@@ -36,7 +36,7 @@ class Windows:
 
 @pytest.fixture
 def windows(monkeypatch):
-    for module in (main, console, installer, invocation, qt, terminal):
+    for module in (main, console, environment, invocation, qt, terminal):
         monkeypatch.setattr(module, "sys", Windows())
 
 
@@ -126,15 +126,13 @@ def test_each_systems_way_to_end_a_run_leaves_time_to_clean_up(monkeypatch, name
 
 
 @pytest.mark.parametrize(("platform", "trials"), [("win32", 0), ("darwin", 1)])
-def test_windows_and_macos_get_qt_and_need_no_display_variable(monkeypatch, platform, trials):
+def test_windows_and_macos_need_no_display_variable(monkeypatch, platform, trials):
     for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
         monkeypatch.delenv(name, raising=False)
-    provided, tried = [], []
+    tried = []
     monkeypatch.setattr(qt, "sys", SimpleNamespace(platform=platform))
-    monkeypatch.setattr(qt, "provide", lambda *names: provided.extend(names))
     monkeypatch.setattr(qt, "_find_lack", tried.append)
     qt.require_qt(window=True, may_install=False)
-    assert "PySide6" in provided
     assert len(tried) == trials
     assert (qt.windowless_variables()["QT_QPA_PLATFORM"] == "offscreen") == (platform == "darwin")
 

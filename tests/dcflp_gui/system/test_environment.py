@@ -1,5 +1,4 @@
 import errno
-import json
 import os
 import platform
 import shutil
@@ -7,118 +6,102 @@ import subprocess
 import sys
 import types
 import zipfile
-from importlib.metadata import distributions
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 from dcflp_gui.system import environment as module
-from dcflp_gui.system.environment import TEST_TOOLS, Environment
-from dcflp_gui.system.import_hook import OPTIONAL
-from dcflp_gui.system.installer import Installer
+from dcflp_gui.system.environment import Environment
 from dcflp_gui.system.packages import SetupError
 
 ROOT = Path(__file__).parents[3]
 PYPROJECT = """
+[build-system]
+requires = []
+build-backend = "backend"
+backend-path = ["."]
+
 [project]
-dependencies = ["numpy", "cvxpy>=1", "ezdxf", "PySide6-Essentials"]
-optional-dependencies = { dask = ["distributed"], dev = ["distributed", "pytest"] }
+name = "dcflp"
+version = "1"
+dependencies = ["numpy"]
 """
-
-
-class PretendedTools:
-    """Stands in for the installer. A library is an empty file."""
-
-    def __init__(self, environment):
-        self.environment, self.libraries = environment, environment.folder / "lib"
-        self.failure = None
-
-    def create(self):
-        self.environment.python.parent.mkdir(exist_ok=True)
-        self.environment.python.touch()
-
-    def ask(self, code):
-        return json.dumps(str(self.libraries))
-
-    def install(self, requirements, kept=()):
-        self.asked = requirements
-        if self.failure:
-            (self.libraries / "half-written").touch()
-            raise self.failure
-
-    link_project = tidy = lambda self: None
+# The least that pip accepts of a build backend. It hands over a wheel that the test has made.
+BACKEND = """
+import shutil
+def build_editable(folder, *arguments, **options):
+    shutil.copy("dcflp-1-py3-none-any.whl", folder)
+    return "dcflp-1-py3-none-any.whl"
+"""
 
 
 @pytest.fixture
 def environment(tmp_path):
-    (tmp_path / "pyproject.toml").write_text(PYPROJECT)
-    return Environment(tmp_path)
+    root = tmp_path / "Säge 1"
+    root.mkdir()
+    (root / "pyproject.toml").write_text(PYPROJECT)
+    return Environment(root)
 
 
 @pytest.fixture
-def tools(environment, monkeypatch):
-    tools = PretendedTools(environment)
-    monkeypatch.setattr(module, "Installer", lambda *_: tools)
-    return tools
+def installs(monkeypatch):
+    """Stands in for pip, and lists the folders that it was to install into."""
+    folders = []
+    monkeypatch.setattr(Environment, "_install_libraries", lambda it, _: folders.append(it.folder))
+    return folders
 
 
-def test_only_what_is_needed_is_installed_with_one_line_each(environment, tools, capsys):
-    environment.install()
-    assert tools.asked == ["numpy"]
-    environment.add(["cvxpy", "distributed"])
-    assert tools.asked == ["cvxpy>=1", "distributed"]
-    environment.add([TEST_TOOLS])
-    assert tools.asked == ["distributed", "pytest"]
-    environment.add(["cvxpy"])
-    assert len(capsys.readouterr().err.splitlines()) == 3
+def library_file(environment, name):
+    return next(environment.folder.rglob("site-packages")) / name
 
 
-def test_other_versions_bring_what_was_added_up_to_date_too(environment, tools):
-    environment.install()
-    environment.add(["cvxpy"])
-    assert environment.is_ready
-    (environment.root / "pyproject.toml").write_text(PYPROJECT.replace(">=1", ">=2"))
+def test_only_other_dependencies_bring_a_second_install_which_keeps_the_rest(environment, installs):
     assert not environment.is_ready
     environment.install()
-    assert tools.asked == ["numpy", "cvxpy>=2"]
+    library_file(environment, "of_the_user.py").touch()
+    pyproject = environment.root / "pyproject.toml"
+    pyproject.write_text(PYPROJECT + "[tool.ruff]\n")
+    assert environment.is_ready
+    pyproject.write_text(PYPROJECT.replace("numpy", "numpy>=2"))
+    assert not environment.is_ready
+    environment.install()
+    assert environment.is_ready and len(installs) == 2
+    assert library_file(environment, "of_the_user.py").exists()
 
 
-def test_nothing_of_an_interrupted_install_is_kept(environment, tools):
-    tools.failure = KeyboardInterrupt
-    with pytest.raises(KeyboardInterrupt):
+def test_a_moved_checkout_is_installed_again(environment, installs, tmp_path):
+    environment.install()
+    assert not Environment(environment.root.rename(tmp_path / "moved")).is_ready
+
+
+def test_nothing_of_an_interrupted_install_is_kept(environment, installs):
+    def interrupted(*_):
+        library_file(environment, "half_written.py").touch()
+        raise KeyboardInterrupt
+
+    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(Environment, "_install_libraries", interrupted)
         environment.install()
     assert not environment.is_ready
-    tools.failure = None
     environment.install()
     assert environment.is_ready
-    assert not (tools.libraries / "half-written").exists()
+    assert not library_file(environment, "half_written.py").exists()
 
 
-@pytest.mark.parametrize("killed", [False, True])
-def test_an_interrupted_addition_is_undone_and_spares_the_rest(environment, tools, killed):
+def test_the_import_hook_of_version_0_1_is_removed(environment, installs):
     environment.install()
-    before = set(tools.libraries.iterdir())
-    tools.failure = KeyboardInterrupt
-    with pytest.MonkeyPatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        if killed:
-            patch.setattr(Environment, "_undo_adding", lambda *_: None)
-        environment.add(["cvxpy"])
-    assert environment.is_ready
-    assert (tools.libraries / "half-written").exists() == killed
-    tools.failure = None
-    environment.add(["ezdxf"])
-    assert set(tools.libraries.iterdir()) == before
+    (environment.folder / "dcflp-stamp").unlink()
+    library_file(environment, "_dcflp_import_hook.pth").touch()
+    environment.install()
+    assert not library_file(environment, "_dcflp_import_hook.pth").exists()
 
 
-def test_each_optional_library_has_its_bounds_in_pyproject():
-    environment = Environment(ROOT)
-    for name in OPTIONAL:
-        assert len(environment._requirements([name])) > len(environment._requirements([]))
-
-
-def test_setting_up_needs_only_the_standard_library():
-    code = "import main, dcflp_gui.system.environment, dcflp_gui.system.qt"
-    assert subprocess.run([sys.executable, "-S", "-c", code], cwd=ROOT).returncode == 0
+def test_set_ups_that_start_at_once_install_once(environment, installs, monkeypatch):
+    monkeypatch.setattr(module, "POLL_SECONDS", 0.01)
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(Environment.install, [environment] * 3))
+    assert installs == [environment.folder]
 
 
 def test_on_windows_a_second_set_up_waits_for_the_lock(tmp_path, monkeypatch, capsys):
@@ -129,12 +112,10 @@ def test_on_windows_a_second_set_up_waits_for_the_lock(tmp_path, monkeypatch, ca
             raise refusals.pop()
 
     monkeypatch.setitem(sys.modules, "msvcrt", types.SimpleNamespace(locking=locking, LK_NBLCK=2))
-    monkeypatch.setattr(sys, "platform", "win32")
-    monkeypatch.setattr(module, "LOCK_POLL_SECONDS", 0)
-    environment = Environment(tmp_path)
-    assert environment.python == tmp_path / ".venv" / "Scripts" / "python.exe"
-    environment.folder.mkdir()
-    with environment._locked():
+    monkeypatch.setattr(module, "sys", types.SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(module, "POLL_SECONDS", 0)
+    assert Environment(tmp_path).program() == tmp_path / ".venv" / "Scripts" / "python.exe"
+    with module._locked(tmp_path / "lock"):
         assert not refusals
     assert "Waiting" in capsys.readouterr().err
 
@@ -148,48 +129,45 @@ def test_an_intel_mac_is_told_of_a_python_that_is_too_new(environment, monkeypat
         environment.install()
 
 
-def make_wheel(folder, name, version, needs=""):
-    info = f"{name}-{version}.dist-info"
-    with zipfile.ZipFile(folder / f"{name}-{version}-py3-none-any.whl", "w") as wheel:
-        wheel.writestr(f"{name}/__init__.py", "from .part import version")
-        wheel.writestr(f"{name}/part.py", f"version = {version}")
-        needs = needs and f"Requires-Dist: {needs}\n"
-        metadata = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n{needs}"
-        wheel.writestr(f"{info}/METADATA", metadata)
+def test_setting_up_needs_only_the_standard_library():
+    code = "import main, dcflp_gui.__main__, dcflp_gui.system.environment"
+    assert subprocess.run([sys.executable, "-S", "-c", code], cwd=ROOT).returncode == 0
+
+
+def make_wheel(folder, name, metadata=""):
+    info = f"{name}-1.dist-info"
+    with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as wheel:
+        wheel.writestr(f"{name}.py", "")
+        wheel.writestr(
+            f"{info}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n{metadata}"
+        )
         wheel.writestr(f"{info}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\n")
         wheel.writestr(f"{info}/RECORD", "")
 
 
-def test_a_script_gets_a_library_by_importing_it(tmp_path, monkeypatch):
-    """With the real venv and pip, and a folder of tiny wheels for the index."""
-    root, wheels = tmp_path / "Säge 1", tmp_path / "wheels"
+def test_main_shows_why_pip_failed_and_the_next_time_installs_and_runs(environment, tmp_path):
+    """With the real venv and pip. A folder is the index, and the program prints its arguments."""
+    root, index = environment.root, tmp_path / "index"
+    shutil.copy(ROOT / "main.py", root)
     shutil.copytree(ROOT / "dcflp_gui" / "system", root / "dcflp_gui" / "system")
     (root / "dcflp_gui" / "__init__.py").touch()
-    (root / "pyproject.toml").write_text(PYPROJECT)
-    wheels.mkdir()
-    make_wheel(wheels, "numpy", 1)
-    monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
-    monkeypatch.setenv("PIP_NO_INDEX", "1")
-    monkeypatch.setenv("PIP_FIND_LINKS", wheels.as_uri())
-    monkeypatch.setattr(Installer, "link_project", lambda self: None)
-    environment = Environment(root)
-    environment.install()
-    assert shutil.which("pip", path=environment.python.parent)
-    # The newest cvxpy would replace the NumPy that the script has loaded.
-    make_wheel(wheels, "numpy", 2)
-    make_wheel(wheels, "cvxpy", 1, "numpy")
-    make_wheel(wheels, "cvxpy", 2, "numpy>=2")
-    script = """
-import importlib.util, numpy
-assert importlib.util.find_spec("cvxpy").origin is None
-import cvxpy
-print(cvxpy.version)
-import ezdxf
-"""
-    done = subprocess.run([environment.python, "-c", script], capture_output=True, cwd=tmp_path)
-    assert done.stdout.split() == [b"1"]
-    assert b"ModuleNotFoundError: ezdxf is missing" in done.stderr
-    assert b"try again" in done.stderr
-    libraries = next(environment.folder.rglob("_dcflp_import_hook.pth")).parent
-    versions = {each.name: each.version for each in distributions(path=[str(libraries)])}
-    assert (versions["numpy"], versions["cvxpy"]) == ("1", "1")
+    program = "import sys\ndef main(may_install):\n    import numpy\n    print(sys.argv[1:])\n"
+    (root / "dcflp_gui" / "__main__.py").write_text(program)
+    (root / "backend.py").write_text(BACKEND)
+    make_wheel(root, "dcflp", "Requires-Dist: numpy\n")
+    index.mkdir()
+    pip = {"PIP_CONFIG_FILE": os.devnull, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": index.as_uri()}
+
+    def start():
+        command = [sys.executable, root / "main.py", "solve", "my plant.csv"]
+        return subprocess.run(command, env=os.environ | pip, capture_output=True, cwd=tmp_path)
+
+    failed = start()
+    assert failed.returncode == 1
+    assert b"try again" in failed.stderr and b"found for numpy" in failed.stderr
+    make_wheel(index, "numpy")
+    installed, again = start(), start()
+    assert installed.stdout.strip() == again.stdout.strip() == b"['solve', 'my plant.csv']"
+    assert installed.stderr.splitlines()[-1].endswith(b"... done")
+    assert (again.returncode, again.stderr) == (0, b"")
+    assert shutil.which("pip", path=environment.program().parent)

@@ -39,6 +39,12 @@ def test_without_the_right_to_install_the_command_is_named(damaged_library):
         require_qt(window=False, may_install=True)
 
 
+def test_on_another_system_than_debian_the_library_is_named(damaged_library, monkeypatch):
+    monkeypatch.setattr(packages, "is_debian_like", lambda: False)
+    with pytest.raises(SetupError, match=r"missing: libxkbcommon\.so\.0\. Use your system's"):
+        require_qt(window=False, may_install=True)
+
+
 def test_what_is_missing_is_installed_where_that_is_allowed(damaged_library, monkeypatch):
     installed = []
 
