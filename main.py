@@ -13,6 +13,8 @@ from pathlib import Path
 
 OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent
+# With worksteal, neighbouring tests mostly run in one process and share their fixtures.
+ON_ALL_CORES = ("--numprocesses=auto", "--maxprocesses=6", "--dist=worksteal")
 
 
 def main() -> int:
@@ -49,7 +51,7 @@ def run_tests() -> int:
 
     require_qt(window=False, may_install=True)
     os.chdir(ROOT)
-    return hand_over([sys.executable, "-m", "pytest", *sys.argv[2:]])
+    return hand_over([sys.executable, "-m", "pytest", *ON_ALL_CORES, *sys.argv[2:]])
 
 
 def hand_over(command: "list[str]") -> int:

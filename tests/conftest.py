@@ -1,4 +1,4 @@
-"""Keeps every test off the screen and away from the user's own settings and data."""
+"""Runs the tests on all cores, off the screen, and away from the user's own settings and data."""
 
 import os
 from pathlib import Path
@@ -29,6 +29,24 @@ hypothesis.settings.register_profile(
     suppress_health_check=[hypothesis.HealthCheck.too_slow],
 )
 hypothesis.settings.load_profile("steady")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """All cores run the whole suite. Tests that are named by their path start sooner on one."""
+    return 0 if config.args_source == pytest.Config.ArgsSource.ARGS else None
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes(config):
+    """Compile the kernels before the workers start. Otherwise each would compile them all."""
+    from solvers.precompiling import fill_cache, is_cached
+
+    files = sorted(path.relative_to(ROOT) for path in (ROOT / "solvers").rglob("*.py"))
+    modules = [".".join(file.with_suffix("").parts) for file in files]
+    if not is_cached(modules):
+        config.get_terminal_writer().line("Compiling the solvers, which happens once ...")
+        fill_cache(modules, should_stop=lambda: False)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from dcflp_gui import load
+from dcflp_gui.cli.app import run
 from dcflp_gui.views.manual import CHAPTERS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -47,21 +48,17 @@ def checkout(tmp_path, monkeypatch):
     return tmp_path
 
 
-def run_python(*arguments):
-    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-    return subprocess.run([sys.executable, *arguments], capture_output=True, env=environment)
-
-
 @pages_with(commands_of)
 def test_the_commands_succeed(page, checkout):
     for command in commands_of(page):
-        done = run_python("-m", "dcflp_gui", *command)
-        assert done.returncode == 0, (command, done.stderr)
+        assert run(command) == 0, command
 
 
 @pages_with(lambda page: blocks_of(page, "python"))
 def test_the_code_runs(page, checkout):
-    done = run_python("-c", "\n".join(blocks_of(page, "python")))
+    """In a process of its own, which has imported nothing that the page forgets to."""
+    command = [sys.executable, "-c", "\n".join(blocks_of(page, "python"))]
+    done = subprocess.run(command, capture_output=True, env=os.environ | {"PYTHONPATH": str(ROOT)})
     assert done.returncode == 0, done.stderr
 
 
