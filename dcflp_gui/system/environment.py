@@ -28,7 +28,7 @@ PIP_OPTIONS = (
 PROGRESS = "Setting up .venv, which happens once and takes a minute or two ..."
 UNFINISHED = "unfinished"
 POLL_SECONDS = 0.5
-LOG_LINES_SHOWN = 6
+LOG_LINES_SHOWN = 4
 
 
 class Environment:
@@ -140,10 +140,12 @@ class Environment:
 
     def _failure(self) -> SetupError:
         lines = self._log.read_text(encoding="utf-8", errors="replace").strip().splitlines()
-        ending = "".join(f"\n    {line}" for line in lines[-LOG_LINES_SHOWN:])
+        # pip's last lines are often a general note, and the cause stands further up.
+        causes = [line for line in lines if "ERROR:" in line or "Retrying" in line] or lines
+        shown = "".join(f"\n    {line.strip()}" for line in causes[-LOG_LINES_SHOWN:])
         return SetupError(
             "pip could not install the libraries. Check the network, and run the same command to "
-            f"try again.\n{self._log} ends with:\n{ending}"
+            f"try again.\n{self._log} says:\n{shown}"
         )
 
 
