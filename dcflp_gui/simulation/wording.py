@@ -126,9 +126,14 @@ def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
 
 
 def fleet_rows(project: Project, simulation: Simulation) -> list[tuple[str, ...]]:
-    """A row under `FLEET_HEADINGS` for each fleet that was simulated."""
+    """A row under `FLEET_HEADINGS` for each fleet that was simulated, with its demand."""
     named = (("This layout", simulation.layout), (baseline_name(project), simulation.baseline))
-    return [_row(name, fleet) for name, sizing in named if sizing for fleet in sizing.fleets]
+    return [
+        _row(name if fleet.demand is None else f"{name} ({demand_name(project, fleet)})", fleet)
+        for name, sizing in named
+        if sizing
+        for fleet in sizing.fleets
+    ]
 
 
 def demand_rows(project: Project, simulation: Simulation) -> list[tuple[str, ...]]:

@@ -99,7 +99,7 @@ class SimulationPage(LivePanel):
             self.max_wait.setText(write_number(max_wait))
         self.bar.setVisible(simulator.is_running)
         self.bar.setValue(round(100 * progress.share) if progress else 0)
-        self.status.setText(f"{progress.text}…" if progress else "")
+        self.status.say(f"{progress.text}…" if progress else "")
         sizing, fleet = simulation.layout, simulation.fleet
         if sizing and (sizing.is_complete or not simulator.is_running):
             text = " ".join(wording.verdict(project, simulation))
@@ -190,8 +190,9 @@ class SimulationPage(LivePanel):
         top.addWidget(Label("Mean wait at most (s)", "faint", wraps=False))
         top.addWidget(self.max_wait)
         top.addStretch()
-        top.addWidget(self.status)
-        top.addWidget(self.bar)
+        running = QHBoxLayout()
+        running.addWidget(self.bar)
+        running.addWidget(self.status, 1)
         self._form.setVerticalSpacing(2)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         figures = QWidget()
@@ -211,3 +212,4 @@ class SimulationPage(LivePanel):
         page.addLayout(top)
         page.addWidget(self.verdict)
         page.addLayout(result, 1)
+        page.addLayout(running)

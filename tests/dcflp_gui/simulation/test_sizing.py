@@ -82,6 +82,7 @@ def test_the_fleet_serves_a_busy_demand_of_little_weight(plant, tmp_path):
     assert simulate(project, for_demand="Calm").fleet.vehicles == 1
 
     project = replace(project, simulation=simulation)
+    assert wording.fleet_rows(project, simulation)[-1][:2] == ("This layout (Busy)", "2")
     write_project(project, tmp_path / "plant.dcflp")
     assert valid_simulation(read_project(tmp_path / "plant.dcflp")) == simulation
     assert valid_simulation(project.with_demands(demands[::2])).fleet is None
