@@ -12,6 +12,7 @@ from dcflp_gui.project.simulated import fingerprint, still_valid, valid_simulati
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
 from dcflp_gui.simulation.loop import Loop
+from dcflp_gui.simulation.wording import fleet_summary
 
 if TYPE_CHECKING:
     from dcflp_gui.simulation.sizing import Progress
@@ -94,8 +95,10 @@ class Simulator(Runner):
 
     def _take_result(self, simulation: Simulation) -> None:
         self.progress = None
-        earlier = self.simulation.layout
-        keeps_earlier = self.was_stopped and earlier is not None and earlier.is_complete
+        project, earlier = self._document.project, self.simulation.layout
+        # A stopped run replaces a whole result only if it answers what that one leaves open.
+        is_news = simulation.fleet is not None and not fleet_summary(project)
+        keeps_earlier = self.was_stopped and earlier and earlier.is_complete and not is_news
         if not self._fingerprint or simulation.layout is None or keeps_earlier:
             return
         if simulation.layout.is_complete or simulation.layout.fleets:

@@ -1,10 +1,12 @@
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from dcflp_gui.editing import commands
+from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.simulation import SimulationSettings
 from dcflp_gui.simulation import measuring
 from dcflp_gui.simulation.measuring import Trial
@@ -65,6 +67,21 @@ def test_stop_ends_a_run_and_an_edit_voids_one(window, page, press, says, finish
     finish()
     says("so the simulation was stopped")
     assert document.undo_text == "Move machines"
+
+
+def test_a_stopped_run_with_an_answer_replaces_a_result_for_the_mean(
+    window, page, press, says, finish, monkeypatch
+):
+    monkeypatch.setattr(Trial, "is_precise", False)
+    path = Path(__file__).parents[2] / "samples" / "version-2-simulated-mean.dcflp"
+    window.document.open(read_project(path))
+    page.wanted.emit()
+    says("for the weighted mean")
+    press(window, "simulate")
+    says("in every demand is 2 vehicles")
+    press(window, "stop")
+    finish()
+    assert window.document.project.simulation.fleet.vehicles == 2
 
 
 def test_what_cannot_be_simulated_says_why(window, page, says):
