@@ -1,20 +1,28 @@
 """Putting a project on another track, so that its layouts keep their order."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dcflp_gui.project.layouts import NamedLayout, Positions
+from dcflp_gui.project.layouts import Positions
+from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
 from solvers.arrays import Floats
 from solvers.layout import Layout, turned_to
+from solvers.numbers import without_noise
 from solvers.placements import Placement, Stations
 
 
 def with_track(project: Project, track: TrackSettings) -> Project:
-    """Machines stay where they are if they can. A current layout that is as listed stays so."""
+    """Machines stay where they are if they can, or take the nearest stations, with their pins.
+
+    A current layout that is as listed stays so.
+    """
     if track == project.track or not project.machines or project.cells:
         return replace(project, track=track)
     if kept := _kept_stations(project, track):
@@ -22,8 +30,13 @@ def with_track(project: Project, track: TrackSettings) -> Project:
     old, order = project.placement, project.order
     moved = project.on_track(track, order, Positions())
     new = moved.placement
-    layouts = tuple(_carried_layout(project, each, new) for each in project.layouts)
-    positions = _carried(project.layout, project.positions, old, new)
+    carry = partial(_carried, old=old, new=new, to_nearest=_takes_nearest(project, track))
+    layouts = tuple(
+        replace(each, positions=carry(project.layout_of(each), each.positions))
+        for each in project.layouts
+    )
+    moved = replace(moved, machines=_listed_on(project, track, new))
+    positions = carry(project.layout, project.positions)
     had_own = project.positions.on(new) not in (None, project.listed.positions.on(new))
     is_return = old.name != new.name and had_own
     if project.layout == project.layout_of(project.listed) and not is_return:
@@ -34,7 +47,50 @@ def with_track(project: Project, track: TrackSettings) -> Project:
         order = tuple(turned_to(order, positions.left_end).tolist())
     if new.has_origin and not old.has_origin:
         positions = replace(positions, left_end=order[0])
-    return replace(project.on_track(track, order, positions), layouts=layouts)
+    moved = replace(
+        project.on_track(track, order, positions), layouts=layouts, machines=moved.machines
+    )
+    return replace(moved, rules=_with_pins_carried(project, moved))
+
+
+def _takes_nearest(project: Project, track: TrackSettings) -> bool:
+    """Even stations are counted, as on a turret, unless the machines come from free track."""
+    is_free = project.track.is_free
+    return track.placement == Stations.name and (track.station_count is None or is_free)
+
+
+def _listed_on(project: Project, track: TrackSettings, new: Placement) -> tuple[Machine, ...]:
+    """The machine list, with the stations to which its own layout goes."""
+    old, machines = project.placement, project.machines
+    has_pins = any(entry.rule.kind == "fixed" for entry in project.rules)
+    stands_somewhere = old.has_positions or has_pins
+    says_stations = any(each.station for each in machines) and not isinstance(old, Stations)
+    if not (isinstance(new, Stations) and stands_somewhere) or says_stations:
+        return machines
+    listed = project.layout_of(project.listed)
+    centres = _carried(listed, Positions(), old, new, _takes_nearest(project, track)).on(new)
+    if centres is None and not any(each.station for each in machines):
+        return machines
+    spots = Positions(stations=centres).layout(listed.order, new).positions
+    names = map(new.track.station_name, new.nearest(spots).tolist())
+    return tuple(replace(each, station=name) for each, name in zip(machines, names, strict=True))
+
+
+def _with_pins_carried(before: Project, after: Project) -> tuple[PlacementRule, ...]:
+    """To and from stations, a pin goes with its machine, or else to the nearest station."""
+    old, new = before.placement, after.placement
+    if not (isinstance(old, Stations) or isinstance(new, Stations)):
+        return before.rules
+    rules = []
+    for entry in before.rules:
+        rule, spot = entry.rule, entry.rule.value
+        if rule.kind == "fixed" and spot is not None:
+            if abs(before.layout.positions[rule.machine] - spot) <= old.slack:
+                spot = without_noise(float(after.layout.positions[rule.machine]))
+            elif isinstance(new, Stations):
+                spot = float(new.spots[new.nearest(np.array([spot]))[0]])
+        rules.append(replace(entry, rule=replace(rule, value=spot)))
+    return tuple(rules)
 
 
 def _kept_stations(project: Project, track: TrackSettings) -> TrackSettings | None:
@@ -50,12 +106,9 @@ def _kept_stations(project: Project, track: TrackSettings) -> TrackSettings | No
     return kept if kept.track.stations != track.track.stations else None
 
 
-def _carried_layout(project: Project, saved: NamedLayout, new: Placement) -> NamedLayout:
-    layout = project.layout_of(saved)
-    return replace(saved, positions=_carried(layout, saved.positions, project.placement, new))
-
-
-def _carried(layout: Layout, positions: Positions, old: Placement, new: Placement) -> Positions:
+def _carried(
+    layout: Layout, positions: Positions, old: Placement, new: Placement, to_nearest: bool
+) -> Positions:
     """With centres on the new track, where these keep the order and let no more machines clash."""
     if not new.has_positions or (old.name != new.name and positions.on(new) is not None):
         earlier = positions.on(new)
@@ -64,32 +117,62 @@ def _carried(layout: Layout, positions: Positions, old: Placement, new: Placemen
             return positions
     is_lined_up = positions.on(old) is None and layout == old.layout(layout.order)
     is_alike = old.kind.closed == new.kind.closed and old.takes_clearance == new.takes_clearance
-    for centres in _candidates(layout, old, new) if is_alike or not is_lined_up else ():
+    for centres in (
+        _candidates(layout, old, new, to_nearest)
+        if to_nearest or is_alike or not is_lined_up
+        else ()
+    ):
         carried = new.layout(layout.order, centres[layout.machines])
         keeps_order = np.array_equal(turned_to(carried.order, layout.order[0]), layout.machines)
+        if isinstance(new, Stations) and not old.kind.closed:
+            keeps_order = carried.order == layout.order  # A row keeps its left end.
         if keeps_order and _clashes(carried, new) <= _clashes(layout, old):
             return positions.with_centres(new, Positions.of(carried, new).on(new))
     return positions.with_centres(new, None)
 
 
-def _candidates(layout: Layout, old: Placement, new: Placement) -> list[Floats]:
-    """On stations, machines follow their station's name, or else its position or its number."""
+def _candidates(
+    layout: Layout, old: Placement, new: Placement, to_nearest: bool
+) -> Iterator[Floats]:
+    """Machines follow a station that is still there, and otherwise take the nearest ones."""
     centres = layout.positions
     if not isinstance(new, Stations):
-        return [centres] if centres.max() <= new.length else []
-    nearest = new.spots[new.nearest(centres)]
-    if not isinstance(old, Stations):
-        return [nearest]
-    numbers, candidates = old.nearest(centres), []
-    named = {station.name: station.position for station in new.track.stations if station.name}
-    names = [old.track.stations[number].name for number in numbers]
-    if all(name in named for name in names):
-        candidates.append(np.array([named[name] for name in names]))
-    if np.array_equal(nearest, centres) and len(new.spots) != len(old.spots):
-        candidates.append(centres)
-    if numbers.max() < len(new.spots):
-        candidates.append(new.spots[numbers])
-    return [*candidates, nearest]
+        if centres.max() <= new.length:
+            yield centres
+        return
+    if isinstance(old, Stations):
+        numbers, are_as_many = old.nearest(centres), len(new.spots) == len(old.spots)
+        named = {station.name: station.position for station in new.track.stations if station.name}
+        names = [old.track.stations[number].name for number in numbers]
+        # In another table, station 3 is just the third.
+        if all(name in named for name in names) and (are_as_many or not "".join(names).isdecimal()):
+            yield np.array([named[name] for name in names])
+        if np.isin(centres, new.spots).all() and not are_as_many:
+            yield centres
+        is_edited = are_as_many and np.count_nonzero(new.spots != old.spots) <= 1
+        if numbers.max() < len(new.spots) and (is_edited or not to_nearest):
+            yield new.spots[numbers]
+    nearest = new.nearest(centres)
+    if to_nearest and len(centres) <= len(new.spots):
+        too_long = new.lengths[:, None] > new.limits
+        if len(set(nearest)) < len(nearest) or too_long[range(len(nearest)), nearest].any():
+            yield _shared_out(centres, new, too_long)
+            yield _shared_out(centres, new, np.zeros_like(too_long))
+    yield new.spots[nearest]
+
+
+def _shared_out(centres: Floats, stations: Stations, avoided: NDArray[np.bool_]) -> Floats:
+    """A station for each machine, with the least sum of squared shifts, which keeps their order."""
+    from scipy.optimize import linear_sum_assignment
+
+    shifts = np.abs(centres[:, None] - stations.spots)
+    if stations.kind.closed:
+        shifts %= stations.length
+        shifts = np.minimum(shifts, stations.length - shifts)
+    costs = shifts**2
+    costs += avoided * (len(centres) * costs.max() + 1)
+    spots: Floats = stations.spots[linear_sum_assignment(costs)[1]]
+    return spots
 
 
 def _clashes(layout: Layout, placement: Placement) -> int:

@@ -10,11 +10,12 @@ from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
-from dcflp_gui.project.parts import Machine, Settings
+from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_choices import LISTED, with_stations
 from dcflp_gui.project.track_settings import TrackSettings
-from solvers import Station
+from solvers import Rule, Station
 
 DOCKS = tuple(Station(spot, name=f"D{spot}") for spot in (1, 5, 9, 14, 17))
 FREE = TrackSettings("loop", "free", 20.0, ((19.0, 0.5),), None, DOCKS)
@@ -86,3 +87,44 @@ def test_on_a_row_vehicles_come_back_empty():
     project = plant(TrackSettings("row")).with_order((0, 1, 2, 3))
     driving = figures.driving(project, project.layout)
     assert (driving.loaded_travel, driving.driven_travel) == (6.5, 13)
+
+
+def on_listed(project, spots, limits=None, names=None):
+    names, limits = names or map(str, itertools.count(1)), limits or itertools.repeat(None)
+    return with_track(
+        project, with_stations(project.track, list(map(Station, spots, limits, names)))
+    )
+
+
+@pytest.mark.parametrize("placement", ["free", "stations"])
+def test_machines_take_the_nearest_of_new_stations_and_pins_go_with_them(placement):
+    project = plant(replace(FREE, placement=placement))
+    pin = Rule("fixed", 1, value=float(project.layout.positions[1]))
+    project = replace(project, rules=(PlacementRule(pin), PlacementRule(Rule("fixed", 3))))
+    moved = on_listed(project, [each + 0.25 for each in range(20)])
+    for layout in (moved.layout, moved.baseline_layout):
+        assert layout.positions.tolist() == (project.layout.positions + 0.25).tolist()
+    assert not figures.broken_rules(moved, moved.layout)
+
+
+def test_the_machine_list_s_own_layout_takes_the_nearest_stations_too():
+    machines = tuple(Machine(name, position=spot) for name, spot in (("A", 4), ("B", 9), ("C", 15)))
+    project = with_track(Project(machines, np.eye(3, k=1)), FREE)
+    numbered = with_track(project, LISTED.track(replace(project, track=replace(FREE, stations=()))))
+    for start in (project, numbered):
+        moved = on_listed(start, [0, 2, 4.5, 7, 8.5, 12, 16])
+        assert moved.layout == moved.baseline_layout
+        assert moved.layout.positions.tolist() == [4.5, 8.5, 16]
+
+
+def test_machines_that_want_one_station_or_are_too_long_for_it_take_the_next():
+    """They stand at 2, 6, 11 and 16. The first two are nearest to 3, and are 3 and 1 long."""
+    project = plant(FREE)
+    assert on_listed(project, [0, 3, 10, 13, 17]).layout.positions_in_order.tolist() == [
+        0,
+        3,
+        10,
+        17,
+    ]
+    moved = on_listed(project, [0, 2, 6, 11, 16], [None, 2, None, None, None])
+    assert moved.layout.positions_in_order.tolist() == [0, 6, 11, 16]
