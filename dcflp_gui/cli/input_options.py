@@ -15,6 +15,7 @@ from dcflp_gui.files.options import (
     DATE_ORDERS,
     DECIMAL_MARKS,
     HIDDEN_ROWS,
+    SIMILAR_PRODUCTS,
     TABLE_KINDS,
     VARIANTS,
     ImportOptions,
@@ -42,6 +43,9 @@ def _reading_flags(
     ] = None,
     hidden_rows: Annotated[
         str | None, option("|".join(HIDDEN_ROWS), "What to do with hidden rows and columns.")
+    ] = None,
+    similar_products: Annotated[
+        str | None, option("|".join(SIMILAR_PRODUCTS), "For product names that look alike.")
     ] = None,
     machines_sheet: Annotated[str | None, option("NAME", "The machine list's sheet.")] = None,
     machines_range: Annotated[str | None, option("CELLS", "The machine list's cells.")] = None,

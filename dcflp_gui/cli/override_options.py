@@ -35,9 +35,14 @@ def track_flags(
 @headed("Demands")
 def demand_flags(
     demands_by: Annotated[
-        str | None, option("HEADING", "A demand for each value; or sheets, titles or columns.")
+        str | None,
+        option("HEADING", "A demand for each value; or sheets, titles, columns or none."),
     ] = None,
     demand: Annotated[list[str] | None, option("NAME=FILE", "One more demand. Repeatable.")] = None,
+    demand_span: Annotated[
+        list[str] | None,
+        option("NAME=S", "That demand's figures cover S periods: Q2=0.25. Repeatable."),
+    ] = None,
     scale: Annotated[
         list[str] | None,
         option(

@@ -1,6 +1,7 @@
 """The open project, with its undo stack and the selection that all views share."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -8,7 +9,9 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dcflp_gui.editing.difference import EVERYTHING, NEW, OTHER_DEMAND, Change, Difference, inverted
 from dcflp_gui.editing.file_version import FileVersion
+from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import MADE_UP
 
 __all__ = ["SETTLE_MILLISECONDS", "Change", "Document"]
 
@@ -119,6 +122,7 @@ class Document(QObject):
 
         Where machines come or go, `sources` gives the former index of each, or NEW.
         """
+        project = _with_real_unit(self._project, project)
         if sources is None and len(project.machines) != len(self._project.machines):
             sources = [NEW] * len(project.machines)
         if self._project is not self._settled and sources is None and project == self._project:
@@ -209,3 +213,13 @@ class _Step(QUndoCommand):
 
     def undo(self) -> None:
         self._document._take(self._backward.applied_to(self._document._settled), self._backward)
+
+
+def _with_real_unit(before: Project, after: Project) -> Project:
+    """Lengths that were made up have no unit, and the first real one brings the usual unit back."""
+    if not before.settings.length_unit == after.settings.length_unit == MADE_UP.name:
+        return after
+    lengths = [{machine.length for machine in each.machines} for each in (before, after)]
+    if lengths[0] != {1} or lengths[1] <= {1}:
+        return after
+    return replace(after, settings=replace(after.settings, length_unit=Settings.length_unit))

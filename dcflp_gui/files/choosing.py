@@ -174,22 +174,28 @@ def judge_title(table: Table, options: ImportOptions, feedback: Feedback) -> Non
         )
     stem = table.sheet.file.replace("\\", "/").rpartition("/")[2]
     if about == Subject.UNTOLD and table.columns and subject_of(stem) == Subject.OTHER:
-        about, title = Subject.DOUBTFUL, stem
+        about, title = Subject.DOUBTFUL, stem.rpartition(".")[0] or stem
     if about <= Subject.DOUBTFUL:
-        feedback.warn(
+        feedback.assume(
+            f"The numbers under the title {quoted(title)} are taken for trips.",
             f"{table.place}: by its title, {quoted(title)}, this table may hold something else, "
-            "but it is read as flows. Check that its numbers are trips."
+            "but it is read as flows. Check that its numbers are trips.",
         )
+
+
+def _places_text(tables: Sequence[Table]) -> str:
+    return names_text(
+        [
+            f"{table.kind.title} in {table.area}"
+            + "".join(f" under {quoted(title)}" for title in table.titles[:1])
+            + (f" of sheet '{table.sheet.name}'" if table.sheet.name else "")
+            for table in tables
+        ]
+    )
 
 
 def rivalry(source: Source, tables: Sequence[Table]) -> InputError:
     """The refusal of a close call, with an option that settles it."""
-    places = [
-        f"{table.kind.title} in {table.area}"
-        + "".join(f" under {quoted(title)}" for title in table.titles[:1])
-        + (f" of sheet '{table.sheet.name}'" if table.sheet.name else "")
-        for table in tables
-    ]
     first = tables[0]
     neighbours = [table for table in tables[1:] if table.sheet is first.sheet]
     flags = (
@@ -207,7 +213,7 @@ def rivalry(source: Source, tables: Sequence[Table]) -> InputError:
         )
     return InputError(
         f"{source.name}: several tables could hold the flows, and they differ: "
-        f"{names_text(places)}. Choose one, as with {' '.join(flags)}"
+        f"{_places_text(tables)}. Choose one, as with {' '.join(flags)}"
     )
 
 
@@ -289,23 +295,23 @@ def required_list(
 
 
 def product_list(
-    source: Source, main: Table, options: ImportOptions, feedback: Feedback
+    source: Source, main: Table | None, options: ImportOptions, feedback: Feedback
 ) -> Table | None:
     """The list with the demand for each product, if the routings in `main` are to have one."""
     kind, flag = KINDS["products"], "--quantities-columns"
     choices = column_choices(options.quantities_columns, flag)
     check_roles(choices, [*kind.roles, *kind.aliases, SKIP], flag)
     told = options.quantities or options.quantities_sheet or choices
-    if not told and "quantity" in main.roles:
+    if not told and main and "quantity" in main.roles:
         return None
     sheets = source.chosen_sheets(options.quantities_sheet, feedback)
-    found = [each for each in source.tables(sheets, feedback) if each.place != main.place]
+    found, others = source.tables(sheets, feedback), sheets
+    if main:
+        found = [each for each in found if each.place != main.place]
+        others = [each for each in sheets if each.title != main.sheet.title]
     tables = sorted(holding(found, kind.holds), key=lambda each: _demand_rank(each.sheet))
-    others = [each for each in sheets if each.title != main.sheet.title]
     if not told and not tables:
         return _titled_demand(others, feedback)
-    if options.demands_by not in ("sheets", "titles"):
-        _warn_of_other_demand(tables, feedback)
     return required_list(others or sheets, tables or found, kind, choices, feedback)
 
 
@@ -315,15 +321,23 @@ def _titled_demand(sheets: Sequence[Sheet], feedback: Feedback) -> Table | None:
     return as_list(block, KINDS["products"]) if block and block.columns.numbers() else None
 
 
-def _warn_of_other_demand(tables: Sequence[Table], feedback: Feedback) -> None:
-    if len(tables) > 1 and _demand_rank(tables[0].sheet) == _demand_rank(tables[1].sheet):
-        first, other = tables[:2]
-        advice = f"use --quantities-sheet {as_argument(other.sheet.name)}"
-        feedback.warn(
-            f"{first.place}: the quantities are taken from here, and not from {other.place}. If "
-            f"that is wrong, {'delete this list' if other.sheet is first.sheet else advice}."
-            + feedback.split_advice("titles" if other.sheet is first.sheet else "sheets")
-        )
+def rival_product_lists(
+    source: Source, chosen: Table, options: ImportOptions, feedback: Feedback
+) -> list[Table]:
+    """The `chosen` list of products, and those that are as likely."""
+    sheets = source.chosen_sheets(options.quantities_sheet, feedback)
+    tables = holding(source.tables(sheets, feedback), "quantities")
+    return [each for each in tables if _demand_rank(each.sheet) == _demand_rank(chosen.sheet)]
+
+
+def product_rivalry(source: Source, tables: Sequence[Table]) -> InputError:
+    """The refusal of a close call between lists of products."""
+    first, other = tables[:2]
+    advice = f"Choose one, as with --quantities-sheet {as_argument(first.sheet.name)}"
+    return InputError(
+        f"{source.name}: several tables could hold the quantities: {_places_text(tables)}. "
+        + ("Delete those that do not apply" if other.sheet is first.sheet else advice)
+    )
 
 
 def _demand_rank(sheet: Sheet) -> tuple[bool, bool]:

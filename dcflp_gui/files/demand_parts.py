@@ -1,20 +1,24 @@
-"""--demands-by: which tables, rows or columns of a file each demand is read from."""
+"""Which tables, rows or columns of a file each demand is read from."""
 
 import re
 from bisect import bisect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from dcflp_gui.files import choosing
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.sources import Source
-from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.choices import chosen_columns, pick_key
 from dcflp_gui.files.tables.context import Context, Share
 from dcflp_gui.files.tables.headings import is_total
 from dcflp_gui.files.tables.names import key_of
-from dcflp_gui.files.tables.periods import section_titles
+from dcflp_gui.files.tables.periods import (
+    SeveralDemands,
+    amount_columns,
+    are_periods,
+    section_titles,
+)
 from dcflp_gui.files.tables.selection import carried_down, pick_title
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.titles import Subject, subject
@@ -28,6 +32,7 @@ class Part(NamedTuple):
     main: Table
     products: Table | None
     shares: tuple[Share, ...] = ()
+    weight: float = 1.0
 
 
 class Whole(NamedTuple):
@@ -53,13 +58,37 @@ class Whole(NamedTuple):
         )
 
 
-def parts_of(whole: Whole, by: str) -> list[Part]:
-    """In the order in which the file first has them."""
-    if key_of(by) not in SPLITS:
-        return _by_column(whole, by)
+def parts_of(whole: Whole, by: str, values: Collection[str] = ()) -> list[Part]:
+    """In the order in which the file first has them. Of a column, only these `values`, if any."""
+    if values or key_of(by) not in SPLITS:
+        return _by_column(whole, by, values)
     lack, split = SPLITS[key_of(by)]
     if len(parts := split(whole)) < 2:
         raise InputError(f"{whole.source.name}: --demands-by {by} needs {lack}")
+    return parts
+
+
+def finer_parts(whole: Whole, part: Part, found: SeveralDemands) -> list[Part]:
+    """The demands within a part, such as the years of a scenario."""
+    context = replace(whole.context, products=part.products)
+    own = whole._replace(main=part.main, context=context)
+    if found.sections:
+        block, titles = found.sections
+        table = next(each for each in own.tables[::-1] if each.block is block)
+        split = list(_sections(own, table, titles))
+    else:
+        split = parts_of(own, found.by, found.values)
+    parts = []
+    for finer in split:
+        shares = list(part.shares)
+        for share in finer.shares:
+            for wider in (each for each in part.shares if each.block is share.block):
+                share = share._replace(rows=sorted(set(share.rows).intersection(wider.rows)))
+            shares.append(share)
+        if not finer.shares or any(share.rows for share in shares[len(part.shares) :]):
+            parts.append(
+                finer._replace(name=f"{part.name} {finer.name}".strip(), shares=tuple(shares))
+            )
     return parts
 
 
@@ -72,8 +101,16 @@ def split_of(rivals: Sequence[Table]) -> str:
     return "titles" if are_alike and all(table.titles for table in rivals) else ""
 
 
-def _by_column(whole: Whole, heading: str) -> list[Part]:
+def are_demands(rivals: Sequence[Table]) -> bool:
+    """Whether the sheets or titles of these tables are named after periods or scenarios."""
+    by = split_of(rivals)
+    names = (table.sheet.name if by == "sheets" else table.titles[0] for table in rivals)
+    return bool(by) and are_periods(list(names))
+
+
+def _by_column(whole: Whole, heading: str, values: Collection[str]) -> list[Part]:
     names: dict[str, str] = {}
+    wanted = set(map(pick_key, values))
     groups: list[tuple[Table, int, dict[str, list[int]]]] = []
     for table, column in _columns_named(whole.tables, heading):
         rows: dict[str, list[int]] = {}
@@ -95,6 +132,7 @@ def _by_column(whole: Whole, heading: str) -> list[Part]:
             tuple(Share(table.block, column, rows.get(key, [])) for table, column, rows in groups),
         )
         for key, name in names.items()
+        if key in wanted or not wanted
     ]
 
 
@@ -140,11 +178,12 @@ def _by_title(whole: Whole) -> list[Part]:
     for tables in (list(filter(_holds_flows, beside)), _product_lists(whole)):
         if len(tables) > 1:
             return [whole.part(next(iter(each.titles), ""), each) for each in tables]
-    return next(filter(None, (list(_sections(whole, table)) for table in whole.tables)), [])
+    lists = (table for table in whole.tables if not table.columns)
+    splits = (list(_sections(whole, table, section_titles(table))) for table in lists)
+    return next(filter(None, splits), [])
 
 
-def _sections(whole: Whole, table: Table) -> Iterator[Part]:
-    titles = {} if table.columns else section_titles(table)
+def _sections(whole: Whole, table: Table, titles: dict[int, str]) -> Iterator[Part]:
     starts = sorted(titles)
     rows: dict[int, list[int]] = {start: [] for start in starts}
     for row in table.rows if starts[1:] else ():
@@ -155,12 +194,8 @@ def _sections(whole: Whole, table: Table) -> Iterator[Part]:
 
 def _by_amounts(whole: Whole) -> list[Part]:
     for table in (table for table in whole.tables[::-1] if not table.columns):
-        can_be_trips = "trips" in table.kind.roles and "quantity" not in table.roles
-        role = "trips" if can_be_trips else "quantity"
-        columns = table.roles.get(role, [])
-        if len(columns) < 2:
-            columns = sorted({*columns, *records.unexplained_numbers(table)})
-        if len(columns := [each for each in columns if not is_total(table.heading(each))]) > 1:
+        role, columns = amount_columns(table)
+        if len(columns) > 1 and not (role in table.chosen and len(table.roles[role]) == 1):
             chosen = replace(table, chosen=table.chosen | {role})
             return [
                 whole.part(table.heading(each), replace(chosen, roles=table.roles | {role: [each]}))

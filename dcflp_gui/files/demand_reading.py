@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.files.demand_parts import Part
+from dcflp_gui.files.demand_parts import Part, Whole, finer_parts
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.limits import check_machine_count
+from dcflp_gui.files.limits import check_machine_count, check_step_count
+from dcflp_gui.files.options import NO_SPLIT
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.names import key_of
+from dcflp_gui.files.tables.periods import SeveralDemands
 from dcflp_gui.files.tables.table import Flows
+from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.demands import (
     NamedDemand,
     check_demand_count,
@@ -22,14 +26,42 @@ from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 
-def read_parts(parts: Sequence[Part], context: Context) -> Flows:
-    """All the machines that any part names, and a demand for each part."""
-    place, names = parts[0].main.sheet.file, distinct_names(part.name for part in parts)
+class _Reading(NamedTuple):
+    """One demand's flows, and what was said while they were read."""
+
+    part: Part
+    flows: Flows
+    said: Feedback
+
+
+def in_demand(name: str, assumption: Assumption) -> Assumption:
+    """The assumption, as one that holds for this demand only."""
+    return replace(assumption, text=f"{demand_label(name)}{assumption.text}")
+
+
+def demand_label(name: str) -> str:
+    """What the assumptions of this demand start with."""
+    return f"Demand {name}: "
+
+
+def read_parts(parts: Sequence[Part], whole: Whole) -> Flows:
+    """All the machines that any part names, and a demand for each part.
+
+    A single part with no name is the whole file. It may turn out to be one demand, or several.
+    """
+    place, feedback = parts[0].main.sheet.file, whole.context.feedback
+    said: list[tuple[Part, Feedback]] = []
     indices: dict[str, int] = {}
     places: list[str] = []
     lengths: dict[int, float] = {}
-    spellings, others, demands = [], [], []
-    for name, flows in zip(names, _each_flows(parts, context), strict=True):
+    names: list[str] = []
+    spellings, others, demands, steps = [], [], [], 0
+    for part, flows, own_feedback in _readings(parts, whole):
+        if len(parts) == 1 and part is parts[0] and not part.name:
+            _pass_on([(part, own_feedback)], feedback)
+            return flows
+        names += distinct_names([part.name], names)
+        said.append((part._replace(name=names[-1]), own_feedback))
         targets = [indices.setdefault(key_of(each), len(indices)) for each in flows.names]
         for own in (own for own, target in enumerate(targets) if target >= len(places)):
             spellings.append(flows.names[own])
@@ -37,14 +69,19 @@ def read_parts(parts: Sequence[Part], context: Context) -> Flows:
             others.append((flows.other_names or flows.names)[own])
         lengths = dict(zip(targets, flows.lengths or (), strict=False)) | lengths
         check_machine_count(len(indices), place)
-        own_demand = NamedDemand(name, 1.0, trips_of(flows.direct), flows.routings)
+        own_demand = NamedDemand(names[-1], part.weight, trips_of(flows.direct), flows.routings)
         demands.append(own_demand.renumbered(targets))
         check_flow_count(sum(len(each.direct.amounts) for each in demands))
-    check_demand_count(len(indices), len(demands))
-    if len(parts) > 1:
-        context.feedback.note(f"{len(parts)} demands: {names_text(names, 12)}.")
+        _check_count(len(indices), len(demands), whole)
+        steps += sum(len(routing.steps) for routing in flows.routings)
+        check_step_count(steps, place)
+    _pass_on(said, feedback)
+    if len(names) > 1:
+        can_be_added = NO_SPLIT in feedback.splits
+        advice = f" To add them together, use --demands-by {NO_SPLIT}." if can_be_added else ""
+        feedback.note(f"{len(names)} demands: {names_text(names, 12)}.{advice}")
     else:
-        context.feedback.warn(f"{place}: --demands-by finds only one demand, {names[0]}.")
+        feedback.warn(f"{place}: --demands-by finds only one demand, {names[0]}.")
     return Flows(
         spellings,
         places,
@@ -56,44 +93,74 @@ def read_parts(parts: Sequence[Part], context: Context) -> Flows:
     )
 
 
-def _each_flows(parts: Sequence[Part], context: Context) -> Iterator[Flows]:
+def _check_count(machines: int, demands: int, whole: Whole) -> None:
     try:
-        check_demand_count(0, len(parts))
+        check_demand_count(machines, demands)
     except InputError as error:
-        raise InputError(f"{parts[0].main.place}: {error}") from None
-    if parts[0].shares and not parts[0].main.kind.has_products:
-        yield from _shared_out(parts, context)
-        return
-    feedback, noted, warned = context.feedback, set(), set()
-    for done, part in enumerate(parts):
-        feedback.advance(done / len(parts))
-        own = Feedback(should_stop=feedback.should_stop, picks=feedback.picks)
-        reading = replace(context, feedback=own, products=part.products, shares=part.shares)
+        raise InputError(
+            f"{whole.main.place}: {error}. To add them together, use --demands-by {NO_SPLIT}"
+        ) from None
+
+
+def _pass_on(said: Sequence[tuple[Part, Feedback]], feedback: Feedback) -> None:
+    """One account of a table will do. What does not hold for all demands names its own."""
+    noted = set()
+    warnings = set.intersection(*(set(own.warnings) for _, own in said))
+    assumptions = set.intersection(*(set(own.assumptions) for _, own in said))
+    for part, own in said:
+        tables = part.main.place, part.products and part.products.place
+        for note in own.notes if tables not in noted else ():
+            feedback.note(note)
+        noted.add(tables)
+        for warning in own.warnings:
+            feedback.warn(warning if warning in warnings else f"{warning} (Demand {part.name})")
+        feedback.assumptions += [
+            each if each in assumptions else in_demand(part.name, each) for each in own.assumptions
+        ]
+
+
+def _readings(parts: Sequence[Part], whole: Whole) -> Iterator[_Reading]:
+    """A part that turns out to hold several demands is split again."""
+    _check_count(0, len(parts), whole)
+    feedback, first = whole.context.feedback, parts[0]
+    is_one_list = all(part.shares and part.main is first.main for part in parts)
+    groups = [parts] if is_one_list and not first.main.kind.has_products else [[p] for p in parts]
+    for done, group in enumerate(groups):
+        feedback.advance(done / len(groups))
+        part = group[0]
+        own = replace(feedback, notes=[], warnings=[], assumptions=[])
+        if len(groups) > 1:
+            own.progress = None
+        context = replace(whole.context, feedback=own, products=part.products, shares=part.shares)
         try:
-            yield part.main.kind.read(part.main, reading)
-        finally:
-            # One account of a table will do, however many demands it holds.
-            tables = part.main.place, part.products and part.products.place
-            for note in own.notes if tables not in noted else ():
-                feedback.note(note)
-            for warning in (each for each in own.warnings if each not in warned):
-                feedback.warn(f"{warning} (Demand {part.name})")
-            noted.add(tables)
-            warned.update(own.warnings)
+            if len(group) > 1:
+                each_flows = _shared_out(group, context)
+            else:
+                each_flows = iter([part.main.kind.read(part.main, context)])
+            for part, flows in zip(group, each_flows, strict=True):
+                yield _Reading(part, flows, own)
+        except SeveralDemands as found:
+            feedback.splits += [found.by, NO_SPLIT]
+            finer = [each for part in group for each in finer_parts(whole, part, found)]
+            yield from _readings(finer, whole)
+        except InputError:
+            _pass_on([(part, own)], feedback)
+            raise
 
 
 def _shared_out(parts: Sequence[Part], context: Context) -> Iterator[Flows]:
     """A list of moves is read once, however many demands it has."""
     table = parts[0].main
-    everything = parts[0].shares[0]._replace(rows=table.rows)
-    flows: Flows = table.kind.read(table, replace(context, shares=(everything,)))
+    taken = [row for part in parts for row in part.shares[-1].rows]
+    everything = [share._replace(rows=taken) for share in parts[0].shares]
+    flows: Flows = table.kind.read(table, replace(context, shares=everything))
     assert flows.moves is not None
     rows, pairs, trips = flows.moves
     entries = np.full(max(table.rows) + 1, -1)
     entries[np.asarray(rows)] = np.arange(len(rows))
     for part in parts:
         context.feedback.advance()
-        own = entries[np.asarray(part.shares[0].rows, dtype=np.int64)]
+        own = entries[np.asarray(part.shares[-1].rows, dtype=np.int64)]
         own, direct = own[own >= 0], np.zeros(flows.direct.shape)
         np.add.at(direct, (pairs[own, 0], pairs[own, 1]), trips[own])
         yield replace(flows, direct=direct)

@@ -1,4 +1,4 @@
-"""What an import tells its user: its notes and warnings, its progress, and Cancel."""
+"""What an import tells its user: its notes, warnings and assumptions, its progress, and Cancel."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -6,6 +6,7 @@ from itertools import islice
 from typing import TypeVar
 
 from dcflp_gui.files.tables.choices import as_argument
+from dcflp_gui.project.assumptions import Assumption
 
 Item = TypeVar("Item")
 
@@ -21,14 +22,16 @@ class ImportCancelled(Exception):
 class Feedback:
     """A note says what was taken for what. A warning says what may be wrong, and what to do.
 
-    `picks` are the values of --pick that the file leaves to choose from, and `splits` those of
-    --demands-by. `change` says what new flows do to an open project.
+    The `assumptions` go into the project. `picks` are the values of --pick that the file leaves to
+    choose from, and `splits` those of --demands-by. `change` says what new flows do to an open
+    project.
     """
 
     progress: Callable[[float], None] | None = None
     should_stop: Callable[[], bool] | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
     picks: list[str] = field(default_factory=list)
     splits: list[str] = field(default_factory=list)
     change: str = ""
@@ -41,6 +44,18 @@ class Feedback:
     def warn(self, text: str) -> None:
         if text not in self.warnings:
             self.warnings.append(text)
+
+    def assume(
+        self, sentence: str, warning: str, about: str = "flows", names: Iterable[str] = ()
+    ) -> None:
+        """Warn of a guess. The `sentence` is for reports, and so names no file and no option."""
+        self.warn(warning)
+        self.assumptions.append(Assumption(sentence, about, tuple(names)))
+
+    def take_assumptions(self) -> tuple[Assumption, ...]:
+        """Those that were made since they were last taken."""
+        taken, self.assumptions = tuple(dict.fromkeys(self.assumptions)), []
+        return taken
 
     def split_advice(self, by: str, end: str = ".") -> str:
         """A further sentence, which offers to read the file as several demands."""

@@ -8,28 +8,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.files import choosing
+from dcflp_gui.files import choosing, stated_plant
 from dcflp_gui.files.baseline_checks import check_baseline
 from dcflp_gui.files.benchmark_format import (
     looks_like_benchmark,
     read_benchmark,
     starts_with_a_count,
 )
-from dcflp_gui.files.demand_parts import Whole, parts_of, split_of
+from dcflp_gui.files.containers.sheet import CellError
+from dcflp_gui.files.demand_parts import Part, Whole, are_demands, parts_of, split_of
 from dcflp_gui.files.demand_reading import read_parts
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.finishing import finished_floor
 from dcflp_gui.files.joining import plant_of
 from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market
-from dcflp_gui.files.merging import added, with_demands_of, with_flows_of
-from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.sources import Pasted, Source, open_source
-from dcflp_gui.files.stated_track import with_stated_track
+from dcflp_gui.files.merging import (
+    added,
+    in_unit_of,
+    with_assumed_lengths,
+    with_demands_of,
+    with_flows_of,
+)
+from dcflp_gui.files.options import NO_SPLIT, ImportOptions
+from dcflp_gui.files.sources import CLIPBOARD, Pasted, Source, open_source
 from dcflp_gui.files.tables.blocks import surroundings
 from dcflp_gui.files.tables.choices import picks_of
 from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.kinds import products
 from dcflp_gui.files.tables.kinds.machine_list import MachineList, listed_keys
 from dcflp_gui.files.tables.names import key_of
+from dcflp_gui.files.tables.periods import SeveralDemands
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.settings import stated_clearance
 from dcflp_gui.files.tables.table import Flows, Table, numbered_flows
@@ -37,6 +45,7 @@ from dcflp_gui.files.variants import directed
 from dcflp_gui.project.demands import trips_of
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
@@ -57,6 +66,8 @@ TEXT_FORMATS = {
     ),
     "benchmark": TextFormat("a benchmark instance", looks_like_benchmark, read_benchmark),
 }
+# A list of products holds flows once a project lends it its routings.
+_NEW_QUANTITIES = replace(KINDS["products"], holds="flows", read=products.read_as_demand)
 
 
 def kind_title(kind: str) -> str:
@@ -85,6 +96,7 @@ class Importer:
         self._rivals: list[Table] = []
         self._lists: list[Table] = []
         self._used: list[Table] = []
+        self._stated_demands: list[Part] = []
         self._stating: set[str] = set()
         self._context = Context(options, feedback)
         self._choices = choosing.split_choices(options.columns)
@@ -96,16 +108,24 @@ class Importer:
         *,
         only_flows: bool = False,
         as_demand: str = "",
+        span: float | None = None,
     ) -> Project:
         """The plant in a file that is no project: alone, or added to the project `into`.
 
         With `only_flows`, the file's flows take the place of that project's. With a name
-        `as_demand`, they are a further demand of it.
+        `as_demand`, they are a further demand of it, and cover `span` of its periods.
         """
         only_flows |= bool(as_demand)
         self.source = source = self._open(origin)
+        self._try_beginnings(
+            origin,
+            lambda trial: trial.read(
+                origin, into, only_flows=only_flows, as_demand=as_demand, span=span
+            ),
+        )
         self.feedback.begin_stage(0.0 if source.text else 0.6, 0.7)
-        self.kind = self._recognise(source)
+        takes_quantities = bool(as_demand and into and into.named_demands[0].routings)
+        self.kind = self._recognise(source, takes_quantities)
         if only_flows and not self._holds("flows"):
             raise InputError(f"{source.name}: this is {kind_title(self.kind)}, and has no flows")
         if self._holds("rules"):
@@ -116,12 +136,12 @@ class Importer:
             return self._finished(into, self.table)
         self._find_lists(source)
         self.feedback.begin_stage(0.7, 1.0)
-        flows = self._flows(source, into)
+        flows = self._flows(source, into, span)
         listed = self._machine_list(flows)
         if into is None:
             plant = self._new_project(origin, source, flows, listed)
         else:
-            plant = self._merged(into, source.name, flows, listed, only_flows, as_demand)
+            plant = self._merged(into, origin, flows, listed, only_flows, as_demand, span)
         own_rules = self.table and not (self.options.rules or only_flows)
         rules = choosing.rules_table(source, self.feedback, required=False) if own_rules else None
         return self._finished(plant, rules)
@@ -145,8 +165,25 @@ class Importer:
             listed = self._machine_list(flows)
             plant = plant_of(flows, listed, self.feedback)
             given = bool(listed and listed.has_lengths)
+            project = in_unit_of(project, listed) if listed else project
             project = added(project, plant, self.feedback, lengths_given=given)
         return self._finished(self._directed(project, name), None)
+
+    def _try_beginnings(self, origin: Path | Pasted, read: Callable[["Importer"], Project]) -> None:
+        """Refuse a fault near the top of a long text without waiting for the rest of it."""
+        options, quiet = self.options, Feedback(should_stop=self.feedback.should_stop)
+        for path in filter(None, (origin, options.machines, options.quantities, options.rules)):
+            for beginning in self._open(path).beginnings():
+                trial = Importer(
+                    options, quiet, self._opened | {(path, options.encoding): beginning}
+                )
+                try:
+                    read(trial)
+                except InputError as error:
+                    if not _is_fault_of_a_row(error, beginning):
+                        break
+                    self.source, self.table, self.kind = trial.source, trial.table, trial.kind
+                    raise
 
     def _holds(self, what: str) -> bool:
         return (self.table.kind.holds if self.table else "flows") == what
@@ -159,7 +196,7 @@ class Importer:
             self.feedback.note(notice)
         return self._opened[key]
 
-    def _recognise(self, source: Source) -> str:
+    def _recognise(self, source: Source, takes_quantities: bool) -> str:
         options = self.options
         if options.table_kind in TEXT_FORMATS:
             if source.text is None:
@@ -171,6 +208,9 @@ class Importer:
             if text_format.fits(text):
                 return name
         self._rivals = self._main_tables(source)
+        is_unheaded = all(table.guessed for table in self._rivals) and not options.table_kind
+        if not self._rivals or (is_unheaded and takes_quantities):
+            self._take_for_quantities(source, takes_quantities)
         if all(table.guessed for table in self._rivals) and starts_with_a_count(text):
             return "benchmark"
         if not self._rivals:
@@ -182,8 +222,27 @@ class Importer:
         self.table = self._rivals[0]
         return self.table.kind.name
 
+    def _take_for_quantities(self, source: Source, has_routings: bool) -> None:
+        found = source.tables(source.sheets(self.feedback), self.feedback)
+        if not choosing.holding(found, "quantities"):
+            return
+        self.kind, self.product_source = "products", source
+        self.product_table = choosing.product_list(source, None, self.options, self.feedback)
+        if not has_routings or self.product_table is None:
+            raise InputError(
+                f"{source.name}: this is a list of products, and has no flows. Give it with "
+                "--quantities beside routings, or add it as a demand to a project that has them. "
+                "If it is something else, say what with --table-kind, --range and --columns"
+            )
+        self._rivals = [replace(self.product_table, kind=_NEW_QUANTITIES)]
+
     def _main_tables(self, source: Source) -> list[Table]:
         options, choices = self.options, self._choices
+        is_told = options.sheet or options.range or options.table_kind or choices.main
+        if not (is_told or options.demands_by):
+            self._stated_demands = stated_plant.demands(source, self.feedback)
+            if self._stated_demands:
+                return [self._stated_demands[0].main]
         tables = choosing.main_tables(source, options, choices.main, self.feedback)
         if tables or options.machines or not choices.machines:
             return tables
@@ -213,46 +272,76 @@ class Importer:
         companions = list(filter(None, (self.table, self.machine_table)))
         self._context = replace(self._context, companions=companions)
 
-    def _flows(self, source: Source, into: Project | None) -> Flows:
+    def _flows(self, source: Source, into: Project | None, span: float | None) -> Flows:
         known = {key for table in self._lists for key in listed_keys(table)}
         known.update(map(key_of, into.names if into else ()))
-        context = replace(self._context, known=known, products=self._products(source, self.table))
-        self.product_table = context.products
-        if self.options.demands_by is not None:
-            flows = self._split_flows(source, self.options.demands_by, context)
-        elif self.table is None:
-            flows = TEXT_FORMATS[self.kind].read(source.text or "", source.name, self.feedback)
-        elif self._holds("machines"):
-            flows = numbered_flows(np.zeros((0, 0)), source.name)
-        else:
-            choosing.judge_title(self.table, self.options, self.feedback)
-            self._used += filter(None, (self.table, context.products))
-            flows = self.table.kind.read(self.table, context)
-            # A chart that was worked out from the routings beside it leaves nothing to choose.
-            if not all(self._gives(flows, rival, source, context) for rival in self._rivals[1:]):
-                refusal, by = choosing.rivalry(source, self._rivals), split_of(self._rivals)
-                advice = by and f".{self.feedback.split_advice(by, end='')}"
-                raise InputError(f"{refusal}{advice}")
-        self.names = [] if (flows.numbered and flows.lengths) or flows.nameless else flows.names
-        return flows
-
-    def _split_flows(self, source: Source, by: str, context: Context) -> Flows:
-        if self.table is None or not self._holds("flows"):
+        self.product_table = self._products(source, self.table)
+        context = replace(self._context, known=known, products=self.product_table)
+        if into and self.kind == "products":
+            # Flows that have no routing are for one period already, and must come out so.
+            direct = into.holding(0).direct_flows * (span or 1.0)
+            context = replace(context, project=replace(into.holding(0), direct_flows=direct))
+        if self.table is not None and self._holds("flows"):
+            flows = self._table_flows(source, self.table, context)
+        elif self.options.demands_by not in (None, NO_SPLIT):
             raise InputError(
                 f"{source.name}: this is {kind_title(self.kind)}, which --demands-by cannot split"
             )
-        choosing.judge_title(self.table, self.options, self.feedback)
+        elif self.table is None:
+            flows = TEXT_FORMATS[self.kind].read(source.text or "", source.name, self.feedback)
+        else:
+            flows = numbered_flows(np.zeros((0, 0)), source.name)
+        self.names = [] if (flows.numbered and flows.lengths) or flows.nameless else flows.names
+        return flows
+
+    def _table_flows(self, source: Source, table: Table, context: Context) -> Flows:
+        choosing.judge_title(table, self.options, self.feedback)
         products_for = partial(self._products, source)
-        parts = parts_of(Whole(source, self.table, products_for, self.product_source, context), by)
+        whole = Whole(source, table, products_for, self.product_source, context)
+        by = self.options.demands_by
+        if by in (None, NO_SPLIT):
+            by = self._split_among_rivals(whole)
+        parts = (
+            parts_of(whole, by)
+            if by
+            else self._stated_demands or [Part("", table, context.products)]
+        )
+        read = {each.place for part in parts for each in (part.main, part.products) if each}
+        if by and (unread := [each for each in self._rivals if each.place not in read]):
+            raise choosing.rivalry(source, [table, *unread])
+        if by and (unread := [each for each in self._product_rivals() if each.place not in read]):
+            raise choosing.product_rivalry(self.product_source or source, self._product_rivals())
         self._used += filter(None, (each for part in parts for each in (part.main, part.products)))
-        read = {part.main.place for part in parts}
-        if unread := [each for each in self._rivals if each.place not in read]:
-            raise choosing.rivalry(source, [self.table, *unread])
-        return read_parts(parts, context)
+        return read_parts(parts, whole)
+
+    def _split_among_rivals(self, whole: Whole) -> str:
+        """How several tables that are equally likely become demands; empty if there is one."""
+        source, rivals = whole.source, self._rivals
+        # A chart that was worked out from the routings beside it leaves nothing to choose.
+        if len(rivals) == 1 or (self._agree(source, whole.context) and not are_demands(rivals)):
+            source, rivals = self.product_source or source, self._product_rivals()
+            if len(rivals) < 2:
+                return ""
+            refusal = choosing.product_rivalry(source, rivals)
+        else:
+            refusal = choosing.rivalry(source, rivals)
+        by = split_of(rivals)
+        if self.options.demands_by is None and are_demands(rivals):
+            self.feedback.splits.append(by)
+            return by
+        raise InputError(f"{refusal}.{self.feedback.split_advice(by, end='')}") if by else refusal
+
+    def _product_rivals(self) -> list[Table]:
+        source, table = self.product_source, self.product_table
+        if source is None or table is None:
+            return []
+        return choosing.rival_product_lists(source, table, self.options, self.feedback)
 
     def _products(self, source: Source, table: Table | None) -> Table | None:
         """The list of products, for a table that has products."""
         path = self.options.quantities
+        if self.kind == "products":
+            return self.product_table
         if table is None or not table.kind.has_products:
             if path is not None:
                 raise InputError(
@@ -263,13 +352,17 @@ class Importer:
         self.product_source = self._open(path) if path else source
         return choosing.product_list(self.product_source, table, self.options, self.feedback)
 
-    def _gives(self, flows: Flows, rival: Table, source: Source, context: Context) -> bool:
+    def _agree(self, source: Source, context: Context) -> bool:
+        """Whether all the rivals give the same flows."""
         quiet = Feedback(should_stop=self.feedback.should_stop)
-        try:
+        readings = []
+        for rival in self._rivals:
             own = replace(context, feedback=quiet, products=self._products(source, rival))
-            return _by_name(rival.kind.read(rival, own)) == _by_name(flows)
-        except InputError:
-            return False
+            try:
+                readings.append(_by_name(rival.kind.read(rival, own)))
+            except (InputError, SeveralDemands):
+                return False
+        return all(each == readings[0] for each in readings)
 
     def _machine_list(self, flows: Flows) -> MachineList | None:
         if not self._lists:
@@ -290,43 +383,55 @@ class Importer:
     def _new_project(
         self, origin: Path | Pasted, source: Source, flows: Flows, listed: MachineList | None
     ) -> Project:
-        plant = self._directed(plant_of(flows, listed, self.feedback), source.name)
+        plant = self._plant(flows, listed, source.name)
+        title = origin.stem if isinstance(origin, Path) else ""
+        unit = (listed.length_unit if listed else None) or Settings.length_unit
         if not _has_lengths(flows, listed):
             self.feedback.warn(
                 "No lengths were found, so every machine has length 1. "
                 "Give a machine list with --machines."
             )
-        title = origin.stem if isinstance(origin, Path) else ""
-        unit = (listed.length_unit if listed else None) or Settings.length_unit
+            plant = with_assumed_lengths(plant, plant.names)
+        is_graph = self.kind == "matrix-market" and not listed
+        if is_graph or not _has_lengths(flows, listed):
+            unit = MADE_UP.name
         plant = replace(plant, settings=Settings(title, unit, clearance=self._clearance(source)))
-        plant, self._stating = with_stated_track(plant, source, self._context)
+        plant, self._stating = stated_plant.with_all_stated(plant, source, self._context)
         return plant
 
     def _merged(
         self,
         into: Project,
-        name: str,
+        origin: Path | Pasted,
         flows: Flows,
         listed: MachineList | None,
         only_flows: bool,
         as_demand: str,
+        span: float | None,
     ) -> Project:
         if listed is None and flows.nameless:
-            listed = MachineList(into.machines, "of the project", True, None)
-        plant = self._directed(plant_of(flows, listed, self.feedback), name)
-        unit, own_unit = listed and listed.length_unit, into.settings.length_unit
-        if unit and unit != own_unit:
-            self.feedback.warn(
-                f"The lengths are in {unit}, and the project's in {own_unit}. None is converted: "
-                "give all in one unit."
-            )
+            listed = MachineList(into.machines, "of the project", False, None)
+        plant = self._plant(flows, listed, str(origin) if isinstance(origin, Path) else CLIPBOARD)
         given = _has_lengths(flows, listed)
-        if as_demand:
-            return with_demands_of(into, plant, as_demand, self.feedback, lengths_given=given)
+        if given:
+            into = in_unit_of(into, listed or MachineList(plant.machines, "", True, None))
+        if as_demand or (plant.demands and not only_flows):
+            name = as_demand or "The import"
+            return with_demands_of(into, plant, name, span, self.feedback, lengths_given=given)
         if not only_flows:
             return added(into, plant, self.feedback, lengths_given=given)
         takes = self.options.machines is not None
         return with_flows_of(into, plant, self.feedback, lengths_given=given, takes_details=takes)
+
+    def _plant(self, flows: Flows, listed: MachineList | None, name: str) -> Project:
+        """What the file holds, with what was assumed in reading it."""
+        plant = self._directed(plant_of(flows, listed, self.feedback), name)
+        stated = (
+            stated_plant.assumptions(self.source, self.feedback)
+            if self.table and self.source
+            else ()
+        )
+        return replace(plant, assumptions=(*stated, *self.feedback.take_assumptions()))
 
     def _directed(self, plant: Project, name: str) -> Project:
         options = self.options
@@ -372,6 +477,8 @@ class Importer:
         project = finished_floor(project, options)
         list_place = self.machine_table.place if self.machine_table else None
         check_baseline(project, list_place, self.feedback)
+        assumptions = (*project.assumptions, *self.feedback.take_assumptions())
+        project = replace(project, assumptions=tuple(dict.fromkeys(assumptions)))
         self._check_picks()
         sources = (self.source, self.machine_source, self.product_source, rule_source)
         for source in dict.fromkeys(filter(None, sources)):
@@ -399,6 +506,15 @@ class Importer:
                 self.feedback.note(f"{sheet.title}: skipped outside the table: {rest}.")
         if unread:
             self.feedback.note(f"{source.name}: sheets not used: {names_text(unread, 8)}.")
+
+
+def _is_fault_of_a_row(error: InputError, beginning: Source) -> bool:
+    """Whether the rest of the text cannot mend it. It may well settle what an option would."""
+    if not isinstance(error, CellError) or " --" in str(error):
+        return False
+    title, row, _ = error.cell
+    # The last rows may be a routing that is cut short.
+    return title == beginning.name and row < 0.9 * (beginning.text or "").count("\n")
 
 
 def _has_lengths(flows: Flows, listed: MachineList | None) -> bool:

@@ -46,9 +46,10 @@ def _judge_unlisted_names(flows: Flows, feedback: Feedback) -> None:
         if is_spreadsheet_error(name):
             raise InputError(f"{place}: {quoted(name)} stands where a machine's name should")
     if pairs := [f"{quoted(one)} / {quoted(other)}" for one, other in lookalikes(flows.names)]:
-        feedback.warn(
+        feedback.assume(
+            f"Names that look alike are taken for different machines: {names_text(pairs)}.",
             f"These names look alike, and are taken for two machines: {names_text(pairs)}. "
-            "If they are one, spell them alike."
+            "If they are one, spell them alike.",
         )
 
 

@@ -11,6 +11,9 @@ MAX_UNPACKED_BYTES = 500 * MEGABYTE
 # The workbook reader takes this much for each cell of the used range, empty or not.
 BYTES_A_CELL = 32
 MAX_CELLS = MAX_UNPACKED_BYTES // BYTES_A_CELL
+MAX_RULES = 10_000
+# Of all routings in all demands.
+MAX_ROUTING_STEPS = 2_000_000
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,7 +48,23 @@ def check_unpacked_size(size: int, place: str) -> None:
 
 def check_machine_count(count: int, place: str) -> None:
     if count > MAX_MACHINES:
-        raise InputError(f"{place}: {count:,} machines are more than the limit of {MAX_MACHINES:,}")
+        raise InputError(f"{place}: {too_many_machines(count)}")
+
+
+def too_many_machines(count: int) -> str:
+    return f"{count:,} machines are more than the limit of {MAX_MACHINES:,}"
+
+
+def check_rule_count(count: int, place: str) -> None:
+    if count > MAX_RULES:
+        raise InputError(f"{place}: {count:,} rules are more than the limit of {MAX_RULES:,}")
+
+
+def check_step_count(count: int, place: str) -> None:
+    if count > MAX_ROUTING_STEPS:
+        raise InputError(
+            f"{place}: the routings have more than the limit of {MAX_ROUTING_STEPS:,} steps"
+        )
 
 
 def check_cell_count(rows: int, columns: int, place: str) -> None:

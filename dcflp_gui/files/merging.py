@@ -5,16 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from dcflp_gui.files.demand_reading import demand_label, in_demand
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.joining import followed, spread
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.tables.kinds.machine_list import DETAILS
+from dcflp_gui.files.tables.choices import as_argument
+from dcflp_gui.files.tables.kinds.machine_list import DETAILS, MachineList
 from dcflp_gui.files.tables.names import key_of, suggestion
-from dcflp_gui.project.demands import distinct_names
-from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.assumptions import Assumption
+from dcflp_gui.project.demands import NamedDemand, distinct_names
+from dcflp_gui.project.parts import Machine, Settings, check_number
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, names_text
+from dcflp_gui.project.scaling import scaled
+from dcflp_gui.project.units import MADE_UP, unit_named
+from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
+from solvers import InputError
 from solvers.arrays import Floats
+
+# Totals that differ by more than this factor may well be for a quarter and for a year.
+SAME_PERIOD_FACTOR = 3
 
 
 def names_match(names: Sequence[str], project: Project) -> bool:
@@ -25,21 +34,20 @@ def names_match(names: Sequence[str], project: Project) -> bool:
 
 def added(project: Project, plant: Project, feedback: Feedback, *, lengths_given: bool) -> Project:
     """The project with the plant's machines, flows and routings beside its own."""
-    if plant.demands:
-        return with_demands_of(project, plant, "", feedback, lengths_given=lengths_given)
     if plant.flows.any():
         _tell_which_demand(project, feedback)
     grown, targets = _with_machines(project, plant.machines, lengths_given, feedback)
     size = len(grown.machines)
     if both := int(np.count_nonzero(spread(plant.flows, targets, size) * _held(grown).flows)):
         feedback.warn(
-            f"{_counted(both, 'flow')} of the import {'is' if both == 1 else 'are'} added to what "
+            f"{counted(both, 'flow')} of the import {'is' if both == 1 else 'are'} added to what "
             "the project has between the same machines. If these are new figures, choose "
             "“Replace the flows”."
         )
     direct = spread(plant.direct_flows, targets, size) + grown.direct_flows
     routings = grown.routings + followed(plant.routings, targets)
-    return replace(grown, direct_flows=direct, routings=routings)
+    assumptions = (*grown.assumptions, *_in_held_demand(project, plant.assumptions))
+    return replace(grown, direct_flows=direct, routings=routings, assumptions=assumptions)
 
 
 def with_flows_of(
@@ -54,48 +62,92 @@ def with_flows_of(
 
     Machines that it has already take the plant's lengths and details only if it `takes_details`.
     """
-    machines = list(plant.machines)
-    if not takes_details:
-        own = {key_of(machine.name): machine for machine in project.machines}
-        machines = [own.get(key_of(machine.name), machine) for machine in machines]
-    pairs = zip(machines, plant.machines, strict=True)
-    if kept := [old.name for old, new in pairs if lengths_given and old.length != new.length]:
-        feedback.warn(
-            f"The import has other lengths for {names_text(kept)}, and the project's are kept. To "
-            "take them too, give the file with --machines as well."
-        )
-    grown, targets = _with_machines(project, machines, lengths_given, feedback)
+    if takes_details:
+        grown, targets = _with_machines(project, plant.machines, lengths_given, feedback)
+    else:
+        advice = " To take them too, give the file with --machines as well."
+        grown, targets = _with_new_machines(project, plant, lengths_given, advice, feedback)
     if plant.demands:
         renewed = grown.with_demands([each.renumbered(targets) for each in plant.named_demands])
         feedback.change = _change_text(grown.flows, renewed.flows)
-        return renewed
+        return replace(renewed, assumptions=(*_about_lengths(grown), *plant.assumptions))
     _tell_which_demand(project, feedback)
-    direct = spread(plant.direct_flows, targets, len(grown.machines))
-    renewed = replace(grown, direct_flows=direct, routings=followed(plant.routings, targets))
+    kept = _about_lengths(grown)
+    if project.demands:
+        label = demand_label(project.demands.names[project.demands.held])
+        kept = [each for each in grown.assumptions if not each.text.startswith(label)]
+    renewed = replace(
+        grown,
+        direct_flows=spread(plant.direct_flows, targets, len(grown.machines)),
+        routings=followed(plant.routings, targets),
+        assumptions=(*kept, *_in_held_demand(project, plant.assumptions)),
+    )
     feedback.change = _change_text(_held(grown).flows, _held(renewed).flows)
     return renewed
 
 
 def with_demands_of(
-    project: Project, plant: Project, name: str, feedback: Feedback, *, lengths_given: bool
+    project: Project,
+    plant: Project,
+    name: str,
+    span: float | None,
+    feedback: Feedback,
+    *,
+    lengths_given: bool,
 ) -> Project:
-    """The project with the plant's demands after its own. If the plant has one, it gets `name`."""
-    own = {key_of(machine.name): machine for machine in project.machines}
-    machines = [own.get(key_of(machine.name), machine) for machine in plant.machines]
-    pairs = zip(machines, plant.machines, strict=True)
-    if kept := [old.name for old, new in pairs if lengths_given and old.length != new.length]:
-        feedback.warn(
-            f"The demands share their machines, so the other lengths of {names_text(kept)} in "
-            f"{name or 'the import'} are not used."
-        )
-    grown, targets = _with_machines(project, machines, lengths_given, feedback)
+    """The project with the plant's demands after its own. If the plant has one, it gets `name`.
+
+    The plant's figures cover `span` of the project's periods. None means that nobody has said.
+    """
+    if span is None:
+        _check_period(project, plant, name)
+    grown, targets = _with_new_machines(project, plant, lengths_given, "", feedback)
     taken = [each.name for each in grown.named_demands]
     names = distinct_names(plant.demands.names or [name], taken)
     further = [
-        replace(demand.renumbered(targets), name=each)
+        for_one_period(
+            replace(demand.renumbered(targets), name=each), 1.0 if span is None else span
+        )
         for demand, each in zip(plant.named_demands, names, strict=True)
     ]
-    return grown.with_demands([*grown.named_demands, *further])
+    feedback.note(f"New {'demands' if names[1:] else 'demand'}: {names_text(names, 12)}.")
+    assumptions = (*_labelled(grown, taken[0]), *_labelled(plant, names[0]))
+    return replace(grown.with_demands([*grown.named_demands, *further]), assumptions=assumptions)
+
+
+def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:
+    """A demand whose figures cover `span` periods, scaled to one."""
+    check_number(f"the span of {demand.name}", span, zero_allowed=False)
+    return demand if span == 1 else scaled(demand, 1 / span, {})
+
+
+def _check_period(project: Project, plant: Project, name: str) -> None:
+    own, new = float(project.flows.sum()), float(plant.flows.sum())
+    if max(own, new) > SAME_PERIOD_FACTOR * min(own, new) > 0:
+        raise InputError(
+            f"{name} has {number_text(new)} trips in all, and the project {number_text(own)}, so "
+            "it may cover another length of time. Say how many of the project's periods it covers "
+            f"with --demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a year, "
+            "or 1 if the periods are the same"
+        )
+
+
+def _about_lengths(project: Project) -> list[Assumption]:
+    return [each for each in project.assumptions if each.about == "lengths"]
+
+
+def _labelled(project: Project, name: str) -> list[Assumption]:
+    """The assumptions of a project whose one demand is to stand among others, with this name."""
+    return [
+        each if project.demands or each.about == "lengths" else in_demand(name, each)
+        for each in project.assumptions
+    ]
+
+
+def _in_held_demand(project: Project, assumptions: Sequence[Assumption]) -> list[Assumption]:
+    if not project.demands:
+        return list(assumptions)
+    return [in_demand(project.demands.names[project.demands.held], each) for each in assumptions]
 
 
 def _held(project: Project) -> Project:
@@ -120,8 +172,53 @@ def _change_text(old: Floats, new: Floats) -> str:
     return f"{change} Machines, rules, layouts and the baseline are kept."
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{digits_text(count)} {noun}{'s' * (count != 1)}"
+def _with_new_machines(
+    project: Project, plant: Project, lengths_given: bool, advice: str, feedback: Feedback
+) -> tuple[Project, list[int]]:
+    """As `_with_machines`, but the project's own stay as they are, unless they had no length."""
+    own = {key_of(machine.name): machine for machine in project.machines}
+    for name in _without_lengths(project) if lengths_given else ():
+        del own[key_of(name)]
+    machines = [own.get(key_of(machine.name), machine) for machine in plant.machines]
+    pairs = zip(machines, plant.machines, strict=True)
+    if kept := [old.name for old, new in pairs if lengths_given and old.length != new.length]:
+        feedback.warn(
+            f"The import has other lengths for {names_text(kept)}, and the project's are kept."
+            + advice
+        )
+    return _with_machines(project, machines, lengths_given, feedback)
+
+
+def _without_lengths(project: Project) -> list[str]:
+    keys = {key_of(name) for each in _about_lengths(project) for name in each.names}
+    return [
+        each.name for each in project.machines if each.length == 1 and key_of(each.name) in keys
+    ]
+
+
+def with_assumed_lengths(project: Project, names: Sequence[str]) -> Project:
+    """With the assumption that these machines, and no others, have length 1 for want of one."""
+    assumptions = [each for each in project.assumptions if each.about != "lengths"]
+    if names:
+        which = "the machines" if len(names) == len(project.machines) else names_text(names)
+        text = f"No length was given for {which}, so length 1 is assumed."
+        assumptions.insert(0, Assumption(text, "lengths", tuple(names)))
+    return replace(project, assumptions=tuple(assumptions))
+
+
+def in_unit_of(project: Project, listed: MachineList) -> Project:
+    """The project as it must be to take these lengths. None is ever converted."""
+    own, unit = project.settings.length_unit, listed.length_unit
+    is_open = own == MADE_UP.name or all(machine.length == 1 for machine in project.machines)
+    if is_open and listed.has_lengths:
+        unit = unit or (Settings.length_unit if own == MADE_UP.name else own)
+        return replace(project, settings=replace(project.settings, length_unit=unit))
+    if unit and unit_named(own) not in (None, unit_named(unit)):
+        raise InputError(
+            f"{listed.place}: the lengths are in {unit}, and the project's in {own}. None is "
+            "converted: give all in one unit"
+        )
+    return project
 
 
 def _with_machines(
@@ -147,7 +244,13 @@ def _with_machines(
         direct_flows=spread(project.direct_flows, range(size), len(machines)),
         **project.renumbered_layouts([*range(size), *[-1] * len(new)], lambda order: order + new),
     )
-    return grown, targets
+    unknown = _without_lengths(project)
+    if lengths_given:
+        given = {key_of(machine.name) for machine in imported}
+        unknown = [name for name in unknown if key_of(name) not in given]
+    else:
+        unknown += grown.names[size:]
+    return with_assumed_lengths(grown, unknown), targets
 
 
 def _updated(old: Machine, new: Machine, lengths_given: bool) -> Machine:

@@ -14,6 +14,9 @@ TABLE_KINDS = ("chart", "moves", "routings", "log", "machines", "benchmark", "ma
 DECIMAL_MARKS = ("point", "comma")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 HIDDEN_ROWS = ("count", "skip")
+SIMILAR_PRODUCTS = ("same", "different")
+# The value of --demands-by that adds all scenarios and periods together.
+NO_SPLIT = "none"
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
 _FILES = ("flows", "machines", "quantities", "rules")
@@ -37,7 +40,8 @@ class ImportOptions:
     `quantities` is a file with the demand of each product, and has a sheet and columns of its own.
     `pick` chooses among periods, versions and alternatives, as in ``Year=2026,first``.
     `flows` is a file whose flows replace those of a project; it is then the main table's file.
-    `demands_by` splits the flows into demands: by a column, `sheets`, `titles` or `columns`.
+    `demands_by` splits the flows into demands: by a column, `sheets`, `titles` or `columns`;
+    with `none` they are one. `similar_products` says whether names that look alike are one product.
     """
 
     machines: Path | None = None
@@ -58,6 +62,7 @@ class ImportOptions:
     quantities_columns: str | None = None
     pick: str | None = None
     hidden_rows: str | None = None
+    similar_products: str | None = None
     date_order: str | None = None
     flows: Path | None = None
     demands_by: str | None = None
@@ -88,6 +93,7 @@ class ImportOptions:
             ("--table-kind", self.table_kind, TABLE_KINDS),
             ("--decimal", self.decimal, DECIMAL_MARKS),
             ("--hidden-rows", self.hidden_rows, HIDDEN_ROWS),
+            ("--similar-products", self.similar_products, SIMILAR_PRODUCTS),
             ("--date-order", self.date_order, DATE_ORDERS),
             ("--variant", self.variant, VARIANTS),
         ):

@@ -1,6 +1,6 @@
 """A file or pasted text, opened: as text or as sheets, with the tables that they show."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -18,6 +18,8 @@ from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 CLIPBOARD = "Clipboard"
+# In characters: some thousands of rows, and ten times as many.
+BEGINNINGS = (250_000, 2_500_000)
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Source:
     text: str | None
     encoding: str | None = None
     notice: str | None = None
+    is_cut_short: bool = False
     _sheets: list[Sheet] | None = None
     _tables: dict[Sheet, list[Table]] = field(default_factory=dict)
 
@@ -42,6 +45,18 @@ class Source:
         if self._sheets is None:
             self._sheets = [read_delimited(self.text or "", self.name, feedback, recognisability)]
         return self._sheets
+
+    def beginnings(self) -> Iterator["Source"]:
+        """Ever longer beginnings of a long text, unless the whole has been split already."""
+        text = self.text if self.text and self._sheets is None and not self.is_cut_short else ""
+        for size in BEGINNINGS:
+            if len(text) > 5 * size:
+                yield Source(
+                    self.name,
+                    text[: text.rfind("\n", 0, size) + 1],
+                    self.encoding,
+                    is_cut_short=True,
+                )
 
     def chosen_sheets(self, name: str | None, feedback: Feedback) -> list[Sheet]:
         """The sheet with this name, or number from 1; all if there is none."""

@@ -24,12 +24,14 @@ UNITS = (
     Unit("yd", 0.9144, 10, ("yard",)),
     Unit("us-ft", 1200 / 3937, 21, ()),
 )
+# Of lengths that nobody has given. On a floor, one of them is drawn as long as a metre.
+MADE_UP = Unit("units", 1.0, 0, ("unit",))
 
 
 def unit_named(text: str) -> Unit | None:
     """None for what is no length, such as "slots"."""
     word = text.strip().lower().removesuffix("s")
-    return next((unit for unit in UNITS if word in (unit.name, *unit.spellings)), None)
+    return next((unit for unit in (*UNITS, MADE_UP) if word in (unit.name, *unit.spellings)), None)
 
 
 def conversion(source: str, target: str) -> float:

@@ -38,6 +38,7 @@ class Survey:
         self._size = sum(member.file_size for member in archive.infolist())
         check_unpacked_size(self._size, file)
         self._done = self._text_bytes = 0
+        self._awaits_calculation = False
         self._local = _LocalNames()
         self._parser = expat.ParserCreate()
         self._members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
@@ -105,6 +106,9 @@ class Survey:
 
     def _survey_xlsx(self) -> None:
         long_texts, styles = self._long_shared_texts(), self._naming_styles()
+        calculation = self._elements("xl/workbook.xml", "calcPr")
+        # A script that writes formulas stores 0 for each, and asks the spreadsheet to calculate.
+        self._awaits_calculation = any(each.get("fullCalcOnLoad") in _YES for each in calculation)
         links = {each["name"]: each["id"] for each in self._elements("xl/workbook.xml", "sheet")}
         for found, member in self._parts("workbook.xml", links):
             self._survey_xlsx_sheet(member, found, long_texts, styles)
@@ -170,7 +174,7 @@ class Survey:
             self._parser.CharacterDataHandler = None
             if cell.get("t") == "e":
                 found.overrides[position()] = text
-            else:
+            elif text != "0" or cell.get("t") == "s" or not self._awaits_calculation:
                 found.overrides.pop(position(), None)
                 if cell.get("t") == "s":
                     self._text_bytes += long_texts.get(text, 0)

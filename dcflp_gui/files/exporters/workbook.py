@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dcflp_gui.files import stated_track
+from dcflp_gui.files import stated_plant
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.sheets import WHOLE, Fact, Sheets
@@ -20,17 +20,20 @@ from dcflp_gui.files.exporters.tables import (
     stretch_columns,
     track_columns,
 )
+from dcflp_gui.files.limits import MAX_CELLS
 from dcflp_gui.project import figures, track_words
 from dcflp_gui.project.comparison import Comparison, against_baseline
 from dcflp_gui.project.goals import has_own_value, measure_of, score
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import WHOLE_FROM, currency_text, percent_decimals, period_text
-from solvers import Rule
+from solvers import InputError, Rule
 from solvers.problem import PACKED_LOOP
 
 # With more, the distances would push the workbook past the size that can be imported again.
 MOST_MACHINES_WITH_DISTANCES = 1000
+# What a worksheet has under its headings.
+MOST_ROWS = 1_048_575
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
@@ -38,10 +41,14 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
     names, settings = project.names, project.settings
     scratch = tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True)
     with scratch as folder, Sheets(folder) as sheets:
-        sheets.add_facts("Summary", captions.title(project), _summary(project, comparison))
-        sheets.add_table("Layout", _layout(project, comparison))
+        sheets.add_facts(
+            stated_plant.SUMMARY, captions.title(project), _summary(project, comparison)
+        )
+        sheets.add_table(stated_plant.LAYOUT, _layout(project, comparison))
         sheets.add_table("Machines", _machines(project))
         sheets.add_chart("Flows", "From/To", names, project.flows, monitor.part(0, 0.35))
+        if project.demands:
+            sheets.add_table(stated_plant.DEMANDS, _flows_by_demand(project, monitor))
         if len(names) <= MOST_MACHINES_WITH_DISTANCES:
             corner = Column("Distance", (), settings.length_unit).title
             distances = figures.distances(project, project.layout)
@@ -53,7 +60,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
             )
             sheets.add_facts("Distances", "Distances", [[Fact("Note", advice)]])
         sheets.add_table("Loads", stretch_columns(project))
-        if project.active_rules or project.origin:
+        if project.rules or project.origin:
             sheets.add_table("Rules", _rules(project))
         _add_track(sheets, project)
         sheets.save(path, monitor.part(0.7, 1))
@@ -61,8 +68,35 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
 
 def _layout(project: Project, comparison: Comparison | None) -> list[Column]:
     columns = layout_columns(project, comparison)
+    if comparison is not None and project.baseline is not None:
+        places = np.argsort(comparison.baseline.order)[list(project.order)] + 1
+        columns.append(Column(stated_plant.BASELINE_ORDER, places.tolist()))
     if captions.start_phrase(project) is None:
         columns.append(start_column(project, project.order))
+    return columns
+
+
+def _flows_by_demand(project: Project, monitor: ProgressMonitor) -> list[Column]:
+    """A row for each pair of machines that has trips in any demand, and a column for each."""
+    size, names = len(project.machines), project.names
+    trips = [demand.trips for demand in project.each_demand]
+    own_pairs = [each.sources.astype(np.int64) * size + each.targets for each in trips]
+    # The first pair is there in any case, so that demands with no flows still have a row.
+    pairs = np.unique(np.concatenate([[min(1, size - 1)], *own_pairs]))
+    if len(pairs) > MOST_ROWS or len(pairs) * len(trips) > MAX_CELLS // 2:
+        raise InputError(
+            f"{len(pairs):,} flows in {len(trips)} demands are too many for a workbook. Export "
+            "one demand, with --for-demand, or save the project"
+        )
+    columns = [
+        Column("From", [names[pair // size] for pair in pairs.tolist()]),
+        Column("To", [names[pair % size] for pair in pairs.tolist()]),
+    ]
+    for name, each, own in zip(project.demands.names, trips, own_pairs, strict=True):
+        monitor.check()
+        amounts = np.zeros(len(pairs))
+        amounts[np.searchsorted(pairs, own)] = each.amounts
+        columns.append(Column(name, amounts.tolist()))
     return columns
 
 
@@ -75,22 +109,22 @@ def _machines(project: Project) -> list[Column]:
 
 
 def _add_track(sheets: Sheets, project: Project) -> None:
-    """As `stated_track` reads it. The packed one-way loop goes without saying."""
+    """As `stated_plant` reads it. The packed one-way loop goes without saying."""
     placement, unit = project.placement, project.settings.length_unit
     track, count = placement.track, project.track.station_count
     if track == PACKED_LOOP and not project.cells:
         return
     facts = [
-        Fact(stated_track.KIND, placement.kind.label),
-        Fact(stated_track.PLACEMENT, placement.label),
-        Fact(stated_track.LENGTH, track.length and project.track.length, unit),
-        Fact(stated_track.EVEN_STATIONS, count if track.stations else None),
-        Fact(stated_track.CELLS, len(project.cells) or None),
+        Fact(stated_plant.KIND, placement.kind.label),
+        Fact(stated_plant.PLACEMENT, placement.label),
+        Fact(stated_plant.LENGTH, track.length and project.track.length, unit),
+        Fact(stated_plant.EVEN_STATIONS, count if track.stations else None),
+        Fact(stated_plant.CELLS, len(project.cells) or None),
     ]
     for start, end in track.blocked:
-        facts += [Fact(stated_track.BLOCKED_FROM, start, unit)]
-        facts += [Fact(stated_track.BLOCKED_TO, end, unit)]
-    sheets.add_facts(stated_track.SHEET, "The track", [facts])
+        facts += [Fact(stated_plant.BLOCKED_FROM, start, unit)]
+        facts += [Fact(stated_plant.BLOCKED_TO, end, unit)]
+    sheets.add_facts(stated_plant.TRACK, "The track", [facts])
     if track.stations and count is None:
         sheets.add_table("Stations", station_columns(project))
     if project.cells:
@@ -100,13 +134,17 @@ def _add_track(sheets: Sheets, project: Project) -> None:
 
 def _rules(project: Project) -> list[Column]:
     """In the columns that --rules reads."""
-    rules, names = [Rule("origin", project.origin), *project.active_rules], project.names
-    return [
+    rules, names = [Rule("origin", project.origin), *project.stated_rules], project.names
+    enabled = [True, *(entry.enabled for entry in project.rules)]
+    columns = [
         Column("Rule", [rule.kind for rule in rules]),
         Column("Machine", [names[rule.machine] for rule in rules]),
         Column("Other", ["" if rule.other is None else names[rule.other] for rule in rules]),
         Column("Value", [rule.value for rule in rules]),
     ]
+    if not all(enabled):
+        columns.append(Column("Enabled", ["yes" if each else "no" for each in enabled]))
+    return columns
 
 
 def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]]:
@@ -130,34 +168,57 @@ def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]
         Fact("Whole vehicles, at least", driving.whole_vehicles),
     ]
     plant = [
-        Fact("Number of machines", len(project.machines)),
+        Fact(stated_plant.MACHINES, len(project.machines)),
         Fact(track_words.length_label(project.placement), figures.track_length(project), unit),
         Fact("Clearance", settings.clearance, unit),
-        Fact("Period", settings.period or None),
     ]
     run = [Fact(label, value) for label, value in captions.run_facts(project)]
     if project.valid_run is not None:
         start = captions.start_phrase(project) or f"the layout under “{START_HEADING}” in Layout"
         run.append(Fact("Started from", start))
-    return [result, _saving(project, comparison), *_demands(project), vehicles, plant, run]
+    findings = [result, _assumptions(project), _saving(project, comparison), _demands(project)]
+    return [*filter(None, findings), vehicles, plant, _settings(project), run]
 
 
-def _demands(project: Project) -> list[list[Fact]]:
+def _assumptions(project: Project) -> list[Fact]:
+    labels = {"lengths": stated_plant.ASSUMED_LENGTHS}
+    return [
+        Fact(labels.get(each.about, stated_plant.ASSUMPTION), each.text, warns=True)
+        for each in project.standing_assumptions
+    ]
+
+
+def _settings(project: Project) -> list[Fact]:
+    return [
+        Fact(label, value)
+        for part, labels in stated_plant.SETTINGS.items()
+        for field, (label, _) in labels.items()
+        if (value := getattr(getattr(project, part), field, None)) != "" or "unit" in field
+    ]
+
+
+def _demands(project: Project) -> list[Fact]:
     if not project.demands:
         return []
     both = zip(project.demands.names, figures.costs(project, project.layout), strict=True)
-    unit, note = project.settings.length_unit, "All other flows and travel are the weighted mean"
+    unit = project.settings.length_unit
+    note = (
+        f"They are in “{stated_plant.DEMANDS}”. All other flows and travel are their weighted mean"
+    )
     costs = [_sum(f"Loaded travel in {name}", cost, unit) for name, cost in both]
-    return [[Fact("Demands", note), *costs]]
+    weights = [
+        Fact(stated_plant.WEIGHT.format(each.name), each.weight) for each in project.demands.entries
+    ]
+    return [Fact("Demands", note), *costs, *weights]
 
 
 def _saving(project: Project, comparison: Comparison | None) -> list[Fact]:
     if comparison is None:
-        return [Fact("Baseline", "None, so no saving is claimed")]
+        return [Fact(stated_plant.BASELINE, stated_plant.NO_BASELINE)]
     settings, unit, loaded = project.settings, project.settings.length_unit, comparison.loaded
     money = comparison.payback
     return [
-        Fact("Baseline", comparison.name),
+        Fact(stated_plant.BASELINE, comparison.name),
         _sum("Loaded travel of the baseline", loaded.before, unit),
         _sum("Loaded travel saved", loaded.saved, unit),
         _share("Share saved", float(np.sign(loaded.saved)) * loaded.share),

@@ -1,4 +1,4 @@
-"""--demand, --scale and --weights."""
+"""--demand, --demand-span, --scale and --weights."""
 
 import os
 import re
@@ -6,26 +6,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dcflp_gui.files import choosing
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.importer import Importer, OpenSources
-from dcflp_gui.files.merging import with_demands_of
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.importer import Importer
+from dcflp_gui.files.merging import for_one_period, with_demands_of
+from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.files.sources import open_source
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.kinds import products
 from dcflp_gui.project.demands import check_demand_count
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.scaling import products_of, scaled
+from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 # What is said of FILE and holds for a further demand's file too.
 _SHARED = (
     *("machines", "machines_sheet", "machines_range", "columns", "encoding", "decimal"),
-    *("hidden_rows", "date_order", "variant", "variant_seed"),
+    *("hidden_rows", "similar_products", "date_order", "variant", "variant_seed"),
 )
 # A name may hold commas.
 _FACTOR = re.compile(r"(?:(?P<name>[^*]+?)\*)??\s*(?P<factor>-?(?:\d+\.?\d*|\.\d+))\s*(?:,|$)")
@@ -35,10 +32,12 @@ _FACTOR = re.compile(r"(?:(?P<name>[^*]+?)\*)??\s*(?P<factor>-?(?:\d+\.?\d*|\.\d
 class DemandOptions:
     """`demand` has texts such as ``2027=moves.csv``, or maps names to files.
 
+    `demand_span` has texts such as ``Q2=0.25``, or maps names to numbers of periods.
     `scale` has texts such as ``High=1.2`` or ``2028=2027*1.1,Shaft*2``.
     """
 
     demand: str | Sequence[str] | Mapping[str, str | os.PathLike[str]] | None = None
+    demand_span: str | Sequence[str] | Mapping[str, float] | None = None
     scale: str | Sequence[str] | None = None
     weights: str | Sequence[float] | None = None
 
@@ -56,10 +55,14 @@ class DemandOptions:
                 len(project.machines), len(project.named_demands) + len(self.demand_files)
             )
         shared = ImportOptions(**{name: getattr(options, name) for name in _SHARED})
+        if options.demands_by == NO_SPLIT:
+            shared = replace(shared, demands_by=NO_SPLIT)
+        spans = _spans(self.demand_span)
+        project = _with_spans(project, spans, [name for name, _ in self.demand_files])
         for name, path in self.demand_files:
             if name_key(name) in (name_key(each.name) for each in project.named_demands):
                 raise InputError(f"--demand {name}={path}: there is already a demand named {name}")
-            project = _with_demand(project, name, path, shared, feedback)
+            project = _with_demand(project, name, path, spans.get(name_key(name)), shared, feedback)
         for text in [self.scale] if isinstance(self.scale, str) else self.scale or ():
             try:
                 project = _with_scaled(project, str(text))
@@ -75,28 +78,51 @@ def _named(text: str) -> tuple[str, Path]:
     return name, Path(path)
 
 
+def _spans(given: str | Sequence[str] | Mapping[str, float] | None) -> dict[str, float]:
+    """By the key of each demand's name."""
+    if isinstance(given, Mapping):
+        given = [f"{name}={span}" for name, span in given.items()]
+    spans = {}
+    for text in [given] if isinstance(given, str) else given or ():
+        name, _, number = str(text).rpartition("=")
+        try:
+            above, _, below = number.replace(",", ".").partition("/")
+            span = float(above) / float(below or 1)
+        except (ValueError, ZeroDivisionError):
+            name = ""
+        if not name.strip():
+            raise InputError(f"--demand-span is '{text}': write it as NAME=S, such as Q2=0.25")
+        check_number(f"--demand-span of {name}", span, zero_allowed=False)
+        spans[name_key(name)] = span
+    return spans
+
+
+def _with_spans(project: Project, spans: Mapping[str, float], further: Sequence[str]) -> Project:
+    """With the demands that it has so far scaled to one period. The `further` ones are to come."""
+    demands = project.named_demands if spans else ()
+    names = [*(each.name for each in demands), *further]
+    for key in sorted(spans.keys() - set(map(name_key, names))):
+        raise InputError(
+            f"--demand-span names '{key}', which is none of the demands: {names_text(names, 12)}"
+        )
+    whole = [for_one_period(each, spans.get(name_key(each.name), 1.0)) for each in demands]
+    return project.with_demands(whole) if whole else project
+
+
 def _with_demand(
-    project: Project, name: str, path: Path, options: ImportOptions, feedback: Feedback
+    project: Project,
+    name: str,
+    path: Path,
+    span: float | None,
+    options: ImportOptions,
+    feedback: Feedback,
 ) -> Project:
-    if is_project_file(path):
-        return with_demands_of(project, read_project(path), name, feedback, lengths_given=True)
-    source = open_source(path, options.encoding, feedback)
-    tables, first = source.tables(source.sheets(feedback), feedback), project.named_demands[0]
-    lists = choosing.holding(tables, "quantities")
-    if not (first.routings and lists) or choosing.holding(tables, "flows"):
-        opened: OpenSources = {(path, options.encoding): source}
-        return Importer(options, feedback, opened).read(path, project, as_demand=name)
-    # A list of products gives the first demand's routings other quantities.
-    context, names = Context(options, feedback), [each.product for each in first.routings]
-    amounts = products.read(lists[0], context).matched(names, [[each] for each in names], context)
-    routings = tuple(
-        replace(routing, quantity=new.quantity, load_size=new.load_size or routing.load_size)
-        if new
-        else replace(routing, quantity=0.0)
-        for routing, new in zip(first.routings, amounts, strict=True)
-    )
-    demand = replace(first, name=name, weight=1.0, routings=routings)
-    return project.with_demands([*project.named_demands, demand])
+    if not is_project_file(path):
+        return Importer(options, feedback, {}).read(path, project, as_demand=name, span=span)
+    plant = read_project(path)
+    plant = replace(plant, assumptions=tuple(a for a in plant.assumptions if a.about != "lengths"))
+    has_lengths = plant.settings.length_unit != MADE_UP.name
+    return with_demands_of(project, plant, name, span, feedback, lengths_given=has_lengths)
 
 
 def _with_scaled(project: Project, text: str) -> Project:

@@ -40,7 +40,8 @@ class Context:
     shares: Sequence[Share] = ()
 
     def share_of(self, table: Table) -> Share | None:
-        return next((share for share in self.shares if share.block is table.block), None)
+        """The last share of this table, which lies within the earlier ones."""
+        return next((share for share in self.shares[::-1] if share.block is table.block), None)
 
     def numbers(self, table: Table) -> Numbers:
         """Tables in one workbook, or in files with one separator, were saved by one program."""

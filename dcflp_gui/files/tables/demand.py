@@ -10,7 +10,6 @@ from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.ways import Way
 from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.parts import Routing
-from dcflp_gui.project.wording import names_text
 
 
 def routings_of(table: Table, ways: Sequence[Way], context: Context) -> list[Routing]:
@@ -24,7 +23,7 @@ def routings_of(table: Table, ways: Sequence[Way], context: Context) -> list[Rou
     elif "case" in table.roles:
         _tell_of_single_loads(table, ways, context)
     else:
-        _tell_of_no_quantity(table, context)
+        _tell_of_no_quantity(table, ways, context)
     return [
         Routing(way.product, quantity or 0.0, size, tuple(way.steps))
         for way, quantity, size in zip(ways, quantities, sizes, strict=True)
@@ -40,16 +39,22 @@ def _tell_of_single_loads(table: Table, ways: Sequence[Way], context: Context) -
         if all(len(set(table.sheet.column(column, way.rows))) == 1 for way in ways):
             advice = context.advice("columns", f"quantity={column_letters(column)}")
             name = table.column_name(column)
-            context.feedback.warn(f"{said} If column {name} has it, name it with {advice}.")
+            context.feedback.assume(
+                "The log gives no quantities, so each case counts as one load.",
+                f"{said} If column {name} has it, name it with {advice}.",
+            )
             return
     context.feedback.note(said)
 
 
-def _tell_of_no_quantity(table: Table, context: Context) -> None:
-    context.feedback.warn(
+def _tell_of_no_quantity(table: Table, ways: Sequence[Way], context: Context) -> None:
+    context.feedback.assume(
+        "No quantities were given, so each product counts once.",
         f"{table.place}: no quantity was found, so each product counts once. Give a table with "
         f"--quantities FILE, or name its column with "
-        f"{context.advice('columns', 'quantity=LETTER')}."
+        f"{context.advice('columns', 'quantity=LETTER')}.",
+        "quantities",
+        [way.product for way in ways],
     )
 
 
@@ -61,10 +66,7 @@ def _own(table: Table, ways: Sequence[Way], context: Context) -> tuple[Amounts, 
         _tell_of_no_load_size(table, context)
     quantities = _of_each(table, ways, "quantity", context)
     if blank := [way.product for way, each in zip(ways, quantities, strict=True) if each is None]:
-        context.feedback.warn(
-            f"{table.place}: no quantity, and so no trips: {names_text(blank)}. Fill it in, or "
-            "write 0."
-        )
+        products.assume_no_trips(table, blank, context)
     return quantities, _of_each(table, ways, "load-size", context)
 
 
@@ -148,7 +150,8 @@ def _judge_uneven(
             f"{fault}. A routing has one; for trips that differ from step to step, use a list of "
             f"moves. If the column holds something else, switch it off with {skip}",
         )
-    context.feedback.warn(
+    context.feedback.assume(
+        f"Where the log gives a case more than one {role.replace('-', ' ')}, the largest counts.",
         f"{table.sheet.place(row, column)}: {fault}. Each case is weighted with its largest. If "
-        f"the column holds something else, switch it off with {skip}."
+        f"the column holds something else, switch it off with {skip}.",
     )

@@ -285,8 +285,10 @@ def names_a_period(cell: Cell) -> bool:
 
 
 def mentions_a_period(title: str) -> bool:
-    """Such as 2026, Demand 2026 or Qty (high)."""
+    """Such as 2026, Demand 2026, Qty (high) or Scenario B."""
     rest = [word for word in words(title) if _role(word) not in ("quantity", "trips")]
+    if len(rest) == 2 and len(rest[1]) == 1 and _role(rest[0]) in ("period", "version"):
+        return True
     return names_a_period(title) or names_a_period(" ".join(rest)) or any(map(names_a_period, rest))
 
 

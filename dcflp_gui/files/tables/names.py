@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from dcflp_gui.files.containers.sheet import Cell, Sheet, narrowed, quoted, text_of, tidy
-from dcflp_gui.files.limits import check_machine_count
+from dcflp_gui.files.limits import too_many_machines
 from dcflp_gui.project.parts import name_key
+from solvers.problem import MAX_MACHINES
 
 NEAR = 0.6
 TYPO = 0.82
@@ -42,7 +43,8 @@ class MachineNames:
             if index == len(self.names):
                 self.names.append(text_of(cell))
                 self.cells.append((row, column))
-                check_machine_count(len(self.names), self._sheet.place(row, column))
+                if index == MAX_MACHINES:
+                    raise self._sheet.error(row, column, too_many_machines(len(self.names)))
         return index
 
     @property
@@ -64,7 +66,7 @@ def suggestion(name: str, candidates: Iterable[str]) -> str:
     return f" Did you mean {quoted(by_key[near[0]])}?" if near else ""
 
 
-def look_alike(first: str, second: str) -> bool:
+def look_alike(first: str, second: str, likeness: float = TYPO) -> bool:
     """Like a slip of the finger. Lathe 1 and Lathe 2, or Oven A and Oven B, are two machines."""
     one, other = key_of(first), key_of(second)
     if re.sub(r"\W", "", one) == re.sub(r"\W", "", other):
@@ -75,7 +77,7 @@ def look_alike(first: str, second: str) -> bool:
     if _are_transposed(one, other):
         return True
     matcher = difflib.SequenceMatcher(None, one, other)
-    return matcher.quick_ratio() >= TYPO and matcher.ratio() >= TYPO
+    return matcher.quick_ratio() >= likeness and matcher.ratio() >= likeness
 
 
 def _are_transposed(one: str, other: str) -> bool:

@@ -7,28 +7,32 @@ from functools import lru_cache
 from itertools import pairwise
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
+from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import WEAK
-from dcflp_gui.files.tables.names import MachineNames, key_of
+from dcflp_gui.files.tables.names import MachineNames, key_of, look_alike, lookalikes
 from dcflp_gui.files.tables.numbers import readings
 from dcflp_gui.files.tables.selection import carried_down, left_out
 from dcflp_gui.files.tables.step_names import without_times
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.timing import warn_if_out_of_time
 from dcflp_gui.files.tables.versions import Chooser, Label, Rivals, natural_order, one_version
-from dcflp_gui.files.tables.ways import Way, grouped, is_step, rows_of
+from dcflp_gui.files.tables.ways import Way, are_one_product, grouped, is_step, rows_of
 from dcflp_gui.project.wording import names_text
 
 
 def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[Table, list[Way]]:
     """The table with the rows that belong to a product, and each product's one way."""
+    check_step_count(len(table.rows), table.place)
     table = _prepared(table)
     reader = _Reader(table, context)
     ways = [
         way for way in grouped(table, "product", context) if any(map(reader.is_step, way.all_rows))
     ]
     table = rows_of(table, ways)
+    periods.check_sections(table, ("product", "machine"), context)
+    ways = reader.with_one_spelling(ways)
     ways = reader.in_use(ways)
     for way in context.feedback.through(ways, len(ways), 10):
         reader.keep_one_version(way)
@@ -36,10 +40,11 @@ def ways_by_rows(table: Table, names: MachineNames, context: Context) -> tuple[T
     orders = [reader.in_order(way) for way in context.feedback.through(ways, len(ways), 10)]
     reader.chooser.finish()
     if reader.unplaced:
-        context.feedback.warn(
+        context.feedback.assume(
+            f"Operations with no machine are left out ({len(reader.unplaced):,} in all).",
             f"{table.place}: left out as operations without a machine: "
             f"{records.rows_text(sorted(reader.unplaced))}. Fill it in, unless they are done "
-            "outside."
+            "outside.",
         )
     sheet, column = table.sheet, table.roles["machine"][0]
     plain = without_times(table.cells("machine"), table, context)
@@ -79,6 +84,27 @@ class _Reader:
     def is_step(self, row: int) -> bool:
         return is_step(self._sheet.cell(row, self._machine), self._context)
 
+    def with_one_spelling(self, ways: list[Way]) -> list[Way]:
+        """A product that is spelt in two ways has some of its operations under each name."""
+        by_name = {way.product: way for way in ways}
+        neighbours = [(one.product, other.product) for one, other in pairwise(ways)]
+        candidates = dict.fromkeys([*lookalikes(list(by_name)), *neighbours])
+        pairs = [
+            (one, other)
+            for one, other in self._context.feedback.through(candidates, len(candidates), 10)
+            if not self._overlap({(name,): by_name[name].all_rows for name in (one, other)})
+            if look_alike(one, other)
+        ]
+        if not pairs or not are_one_product(self._table, pairs, self._context):
+            return ways
+        for one, other in pairs:
+            kept, merged = by_name[one], by_name[other]
+            if kept is not merged:
+                kept.all_rows = sorted(kept.all_rows + merged.all_rows)
+                kept.names, merged.all_rows = [*kept.names, *merged.names], []
+                by_name[other] = kept
+        return [way for way in ways if way.all_rows]
+
     def in_use(self, ways: list[Way]) -> list[Way]:
         """The ways with the rows that count, and one for each period in which a product is made."""
         table, context = self._table, self._context
@@ -100,9 +126,7 @@ class _Reader:
         columns = [carried_down(table, column) for column in table.roles["period"]]
         labels = dict(zip(table.rows, zip(*columns, strict=True), strict=True))
         ways = [each for way in ways for each in self._by_period(way, labels)]
-        # Where the steps of one way lie in several weeks, these are its dates and no periods.
-        if all(len({labels[row] for row in way.rows}) == 1 for way in ways):
-            periods.warn_of_period_columns(table, dropped, context)
+        periods.check_periods_of_ways(table, [way.rows for way in ways], dropped, context)
         return ways
 
     def _rows_in_use(self, way: Way, dropped: set[int]) -> list[int]:
@@ -286,9 +310,10 @@ class _Reader:
     def _warn_of_repeat(self, operation: str, rows: list[int]) -> None:
         said = f"{self._table.place}: an operation that is listed twice counts once"
         if not any(warning.startswith(said) for warning in self._context.feedback.warnings):
-            self._context.feedback.warn(
+            self._context.feedback.assume(
+                f"An operation that is listed twice counts once, such as {operation}.",
                 f"{said}, such as {operation} in {records.rows_text(rows)}. If these are two "
-                "orders, give each a name of its own."
+                "orders, give each a name of its own.",
             )
 
 

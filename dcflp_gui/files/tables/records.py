@@ -203,9 +203,11 @@ def account_for(table: Table, context: Context, shape: str = "") -> None:
     context.feedback.note(f"{table.place}: {table.kind.title}{shape}, with {taken}.{unused}")
     if table.guessed_roles and table.kind.holds in ("flows", "quantities"):
         flag = context.column_advice(table, f"{table.guessed_roles[0]}=LETTER")
-        context.feedback.warn(
+        context.feedback.assume(
+            "No heading says what the columns hold, so they are read with "
+            f"{_roles_text(table, table.guessed_roles)}.",
             f"{table.place}: no heading says so, but by what the columns hold they are read with "
-            f"{_roles_text(table, table.guessed_roles)}. If that is wrong, use {flag}."
+            f"{_roles_text(table, table.guessed_roles)}. If that is wrong, use {flag}.",
         )
     if skipped := [
         f"row {row + 1} ({quoted(first_text(table, row))})" for row in skipped_rows(table)

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from dcflp_gui.files.containers.sheet import Cell, text_of
+from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.names import MachineNames, key_of
@@ -37,7 +38,8 @@ def ways_in_one_row(table: Table, names: MachineNames, context: Context) -> tupl
     routes = _routes(table, context)
     table = records.only_rows(table, list(routes))
     dropped = left_out(table, context, table.roles.get("version", ()))
-    periods.warn_of_period_columns(table, dropped, context)
+    periods.check_period_columns(table, dropped, context)
+    periods.check_sections(table, ("product",), context)
     ways = _ways(table, dropped)
     for row in _rival_rows(table, ways, routes, context):
         del ways[row]
@@ -52,7 +54,7 @@ def _routes(table: Table, context: Context) -> dict[int, list[Step]]:
     cells = (cell for column in columns for cell in sheet.column(column, table.rows))
     plain = without_times(cells, table, context)
     splitter = None if "step" in table.roles else _splitter(table, plain, context)
-    routes = {}
+    routes, count = {}, 0
     for row in context.feedback.through(table.rows, len(table.rows), len(columns) * 5):
         written = [plain.get(cell, cell) for cell in sheet.across(row, columns)]
         if splitter:
@@ -61,7 +63,8 @@ def _routes(table: Table, context: Context) -> dict[int, list[Step]]:
             steps = list(zip(written, columns, strict=True))
         steps = _trimmed(steps, context)
         if _is_routing(table, row, steps, columns[0]):
-            routes[row] = steps
+            routes[row], count = steps, count + len(steps)
+            check_step_count(count, table.place)
     return routes
 
 
@@ -70,9 +73,10 @@ def _splitter(table: Table, plain: dict[Cell, str], context: Context) -> "RouteS
         [plain.get(text, text) for text in table.texts("route")], context.known
     )
     if sign := splitter.unclear_sign:
-        context.feedback.warn(
+        context.feedback.assume(
+            f"Each '{sign}' in a route is taken to separate two machines.",
             f"{table.place}: the routes are split at each '{sign}'. If names hold one too, give a "
-            "machine list with --machines."
+            "machine list with --machines.",
         )
     return splitter
 
@@ -141,9 +145,10 @@ def _rival_rows(
             added.append(product)
     chooser.finish()
     if added:
-        context.feedback.warn(
+        context.feedback.assume(
+            f"Several routings of one product are added together: {names_text(added)}.",
             f"{table.place}: in several rows, which are added together: {names_text(added)}. If "
-            "they are versions of one routing, keep one row for each."
+            "they are versions of one routing, keep one row for each.",
         )
     return rivals
 

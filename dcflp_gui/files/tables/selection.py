@@ -1,6 +1,6 @@
 """Which records of a list count: not those that are deleted, hidden by choice, or not picked."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
@@ -20,32 +20,32 @@ from solvers import InputError
 BLANK = "blank"
 
 
-def left_out(table: Table, context: Context, spared: Sequence[int] = ()) -> set[int]:
-    """The rows that do not count. What --pick says of the `spared` columns is for the caller."""
+def left_out(
+    table: Table, context: Context, spared: Sequence[int] = (), needed: Collection[int] = ()
+) -> set[int]:
+    """The rows that do not count. What --pick says of the `spared` columns is for the caller.
+
+    The `needed` rows count whatever is said of them.
+    """
     rows = _not_picked(table, context, spared) | _not_in_use(table, context)
     if share := context.share_of(table):
         rows |= set(table.rows).difference(share.rows)
-    hidden = (
-        [row for row in table.rows if row in table.sheet.hidden_rows and row not in rows]
-        if table.sheet.hidden_rows
-        else []
-    )
-    return (
-        rows | set(hidden) if hidden and skips_hidden(table, rows_text(hidden), context) else rows
-    )
+    hidden = sorted(table.sheet.hidden_rows.intersection(table.rows).difference(rows, needed))
+    if hidden and skips_hidden(table, rows_text(hidden), context):
+        rows.update(hidden)
+    return rows.difference(needed)
 
 
 def skips_hidden(table: Table, lines: str, context: Context) -> bool:
-    """Whether these hidden rows or columns are left out. Either way the user is told."""
+    """Whether these hidden rows or columns are left out, which only the user can say."""
     choice = context.options.hidden_rows
     if choice is None:
-        context.feedback.warn(
-            f"{table.sheet.title}: hidden or filtered out, and counted all the same: {lines}. To "
-            "read only what the sheet shows, use --hidden-rows skip."
+        raise InputError(
+            f"{table.sheet.title}: hidden or filtered out: {lines}. Say whether to read only what "
+            "the sheet shows, or all of it, with --hidden-rows skip or --hidden-rows count"
         )
-    else:
-        fate = "left out" if choice == "skip" else "counted"
-        context.feedback.note(f"{table.sheet.title}: hidden, and {fate}: {lines}.")
+    fate = "left out" if choice == "skip" else "counted"
+    context.feedback.note(f"{table.sheet.title}: hidden, and {fate}: {lines}.")
     return choice == "skip"
 
 
@@ -69,11 +69,11 @@ def pick_title(table: Table, column: int) -> str:
     return "_".join(title.split()) if squeezed(title) else column_letters(column)
 
 
-def pick_advice(table: Table, column: int, values: Sequence[str], context: Context) -> str:
-    """The flag that picks the first of these values. All of them are offered in the preview."""
+def offer_picks(table: Table, column: int, values: Sequence[str], context: Context) -> list[str]:
+    """The value of --pick for each of these, which the preview then offers."""
     picks = [f"{pick_title(table, column)}={each.replace(' ', '_') or BLANK}" for each in values]
     context.feedback.picks += picks
-    return context.advice("pick", picks[0])
+    return picks
 
 
 def carried_down(table: Table, column: int) -> list[str]:
@@ -161,11 +161,19 @@ def _not_in_use(table: Table, context: Context) -> set[int]:
             )
         if 0 < len(marked) < len(cells):
             # An empty flag, a letter and a date that has passed say less than a set flag.
-            doubtful = role == "expiry" or is_out("") or (role == "status" and is_out("I"))
-            (context.feedback.warn if doubtful else context.feedback.note)(
+            is_unsure = role == "expiry" or is_out("") or (role == "status" and is_out("I"))
+            said = (
                 f"{table.place}: left out as deleted or inactive by column "
                 f"{table.column_name(column)}: {rows_text(marked)}. To count them, use {skip}."
             )
+            if is_unsure:
+                context.feedback.assume(
+                    f"Records that the column {quoted(table.heading(column))} seems to mark as "
+                    f"inactive are left out ({len(marked):,} of {len(cells):,}).",
+                    said,
+                )
+            else:
+                context.feedback.note(said)
             rows.update(marked)
     return rows
 

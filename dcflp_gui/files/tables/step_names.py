@@ -79,9 +79,10 @@ def _account_for_times(
             "of the names. If they are, list those names with --machines."
         )
     if kept:
-        context.feedback.warn(
+        context.feedback.assume(
+            f"The number in {example(kept[0])} is taken for part of a machine's name.",
             f"{table.place}: the number in {example(kept[0])} is taken for part of the name. If it "
-            "is a time, list the machines with --machines."
+            "is a time, list the machines with --machines.",
         )
 
 
@@ -101,9 +102,10 @@ def one_machine_a_step(
         for index, name in unlisted.items()
         if index not in choices and re.search(r"[^\W\d]{2} ?[/|] ?[^\W\d]{2}", name)
     ]:
-        context.feedback.warn(
+        context.feedback.assume(
+            f"Each of these steps is taken for one machine: {names_text(doubtful)}.",
             f"{table.place}: taken for one machine, and not for a choice: {names_text(doubtful)}. "
-            "If that is wrong, list the machines with --machines."
+            "If that is wrong, list the machines with --machines.",
         )
     if not choices:
         return names

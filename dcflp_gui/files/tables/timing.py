@@ -161,7 +161,9 @@ def warn_if_out_of_time(table: Table, ways: Mapping[str, Sequence[int]], context
         }
         disordered.append([each for each in ways if any(a > b for a, b in pairwise(steps[each]))])
     if products := min(disordered, key=len):
-        context.feedback.warn(
+        context.feedback.assume(
+            f"The steps of {names_text(products)} follow their operation numbers, although their "
+            "times give another order.",
             f"{table.place}: by column {table.column_name(columns[0])}, the steps of "
-            f"{names_text(products)} come in another order. To go by that, use --table-kind log."
+            f"{names_text(products)} come in another order. To go by that, use --table-kind log.",
         )

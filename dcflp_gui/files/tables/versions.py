@@ -9,7 +9,7 @@ from dcflp_gui.files.tables.choices import ENDS, FIRST, pick_key, picks_of
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.periods import section_titles
 from dcflp_gui.files.tables.records import MOST_NAMED
-from dcflp_gui.files.tables.selection import pick_advice, picked_values
+from dcflp_gui.files.tables.selection import offer_picks, picked_values
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.wording import names_text
 
@@ -79,7 +79,8 @@ class Chooser:
             values = dict.fromkeys(label[index] for label in rivals.labels)
             settling = [value for value in values if self._settles(column, value)]
             if settling and not flags:
-                flags.append(pick_advice(self.table, column, settling, self.context))
+                picks = offer_picks(self.table, column, settling, self.context)
+                flags.append(self.context.advice("pick", picks[0]))
         self.context.feedback.picks += ENDS
         first, last = (self.context.advice("pick", end) for end in ENDS)
         return f"{', '.join([*flags, first])} or {last}"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from dcflp_gui.files.containers.sheet import Cell, column_letters, text_of
+from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.bodies import ROWS_REMEMBERED
 from dcflp_gui.files.tables.columns import Columns
@@ -13,6 +13,8 @@ from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import mentions
+from dcflp_gui.project.wording import names_text
+from solvers import InputError
 
 PRODUCT_ROLES = ("product", "order")
 
@@ -68,12 +70,28 @@ def with_one_machine_column(table: Table, context: Context) -> Table:
     for other in cells.keys() - {best} if not merit(best)[0] else ():
         pairs = {pair for pair in zip(cells[best], cells[other], strict=True) if "" not in pair}
         if any(len(set(side)) < len(pairs) for side in zip(*pairs, strict=True)):
-            context.feedback.warn(
+            context.feedback.assume(
+                f"The machines are those of the column {quoted(table.heading(best))}, although "
+                f"{quoted(table.heading(other))} tells them apart in another way.",
                 f"{table.place}: the machines are taken from column {table.column_name(best)}, "
                 f"and column {table.column_name(other)} tells them apart in another way. To use "
-                f"that, give {context.advice('columns', f'machine={column_letters(other)}')}."
+                f"that, give {context.advice('columns', f'machine={column_letters(other)}')}.",
             )
     return replace(table, roles=table.roles | {"machine": [best]})
+
+
+def are_one_product(table: Table, pairs: Sequence[tuple[str, str]], context: Context) -> bool:
+    """Whether the two spellings in each pair mean one product, which only the user can say."""
+    choice = context.options.similar_products
+    listed = names_text([f"{quoted(one)} / {quoted(other)}" for one, other in pairs], 20)
+    if choice is None:
+        raise InputError(
+            f"{table.place}: these may be two spellings of one product: {listed}. Spell them "
+            "alike, or say which it is with --similar-products same or --similar-products different"
+        )
+    taken_for = "one product" if choice == "same" else "two products"
+    context.feedback.note(f"{table.place}: taken for {taken_for}: {listed}.")
+    return choice == "same"
 
 
 def is_step(cell: Cell, context: Context) -> bool:

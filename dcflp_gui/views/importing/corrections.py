@@ -18,19 +18,20 @@ from dcflp_gui.files.containers.decoding import ALPHABETS
 from dcflp_gui.files.containers.sheet import Area, column_letters
 from dcflp_gui.files.demand_parts import SPLITS
 from dcflp_gui.files.importer import kind_title
-from dcflp_gui.files.options import TABLE_KINDS, ImportOptions
+from dcflp_gui.files.options import NO_SPLIT, TABLE_KINDS, ImportOptions
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.importing.preview import Preview, Shown
 from dcflp_gui.views.labels import Label, plain_entry
 
 LIST_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xlsb *.xls *.ods);;All files (*)"
-AUTOMATIC = "Automatic"
+AUTOMATIC, UNANSWERED = "Automatic", "Choose…"
 # The largest number that a spin box holds.
 LARGEST_SEED = 2**31 - 1
 _DIRECTIONS = {"from=rows": "From rows to columns", "from=columns": "From columns to rows"}
 _VARIANTS = {"one-way": "One-way", "random": "Random"}
 _HIDDEN_ROWS = {"count": "Count them", "skip": "Leave them out"}
+_SIMILAR_PRODUCTS = {"same": "Are one product", "different": "Are different products"}
 _DATE_ORDERS = {
     "day-first": "Day first: 31/03/25",
     "month-first": "Month first: 03/31/25",
@@ -101,8 +102,11 @@ class Corrections(QWidget):
         self.seed.setValue(min(options.variant_seed, LARGEST_SEED))
         self.seed.valueChanged.connect(self.changed)
         self.pick = self._choice({}, options.pick, "Nothing")
-        self.demands = self._choice({}, options.demands_by, "One")
-        self.hidden_rows = self._choice(_HIDDEN_ROWS, options.hidden_rows, "Count them, and warn")
+        self.demands = self._choice({}, options.demands_by)
+        self.hidden_rows = self._choice(_HIDDEN_ROWS, options.hidden_rows, UNANSWERED)
+        self.similar_products = self._choice(
+            _SIMILAR_PRODUCTS, options.similar_products, UNANSWERED
+        )
         self.date_order = self._choice(_DATE_ORDERS, options.date_order)
         self.machines = _FileChoice("Machine list", "Take it from another &file…", options.machines)
         self.machines.changed.connect(self._take_other_machines)
@@ -136,6 +140,7 @@ class Corrections(QWidget):
         form.addRow("Demands", self.demands)
         form.addRow("&Pick", self.pick)
         form.addRow("Hidden r&ows", self.hidden_rows)
+        form.addRow("Similar products", self.similar_products)
         form.addRow("Da&tes", self.date_order)
         form.addRow(self._quantities_title)
         form.addRow(self.quantities)
@@ -149,7 +154,7 @@ class Corrections(QWidget):
         form.addRow("Decimal &mark", self.decimal)
         for control in (
             *(self.sheet, self.direction, self.variant, self.seed, self.machines_sheet),
-            *(self.demands, self.pick, self.hidden_rows, self.date_order),
+            *(self.demands, self.pick, self.hidden_rows, self.similar_products, self.date_order),
             *(self._quantities_title, self.quantities, self.quantities_sheet),
         ):
             form.setRowVisible(control, False)
@@ -173,6 +178,7 @@ class Corrections(QWidget):
             demands_by=self.demands.currentData(),
             pick=self.pick.currentData(),
             hidden_rows=self.hidden_rows.currentData(),
+            similar_products=self.similar_products.currentData(),
             date_order=self.date_order.currentData(),
             quantities=self.quantities.path,
             quantities_sheet=self.quantities_sheet.currentData(),
@@ -203,8 +209,11 @@ class Corrections(QWidget):
         self._form.setRowVisible(self.seed, variant == "random")
         self._offer_picks(preview.picks)
         self._offer_splits(preview.splits)
+        count = len(preview.project.demands) if preview.project else 0
+        _say_automatic(self.demands, f"{count} demands" if count else None)
         for flag, choice in (
             ("--hidden-rows", self.hidden_rows),
+            ("--similar-products", self.similar_products),
             ("--date-order", self.date_order),
         ):
             self._form.setRowVisible(choice, flag in preview.asks or choice.currentIndex() > 0)
@@ -224,12 +233,14 @@ class Corrections(QWidget):
         with QSignalBlocker(self.demands):
             for by in (by for by in splits if self.demands.findData(by) < 0):
                 what = by.removesuffix("s") if by in SPLITS else f"“{by.replace('_', ' ')}”"
-                self.demands.addItem(f"One for each {what}", by)
+                title = "One: add them together" if by == NO_SPLIT else f"One for each {what}"
+                self.demands.addItem(title, by)
         self._form.setRowVisible(self.demands, self.demands.count() > 1)
 
     def _offer_quantities(self, preview: Preview) -> None:
         kind = KINDS.get(preview.kind)
-        offered = bool(self.quantities.path) or (kind is not None and kind.has_products)
+        has_routings = kind is not None and kind.has_products and kind.holds == "flows"
+        offered = bool(self.quantities.path) or has_routings
         for control in (self._quantities_title, self.quantities):
             self._form.setRowVisible(control, offered)
         self._list_sheets(self.quantities_sheet, None, preview.quantities)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QHBoxLayout,
+    QLineEdit,
     QProgressBar,
     QPushButton,
     QRadioButton,
@@ -17,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dcflp_gui.editing.numbers import read_optional_number
 from dcflp_gui.files.importer import OpenSources
 from dcflp_gui.files.merging import names_match
 from dcflp_gui.files.options import ImportOptions
@@ -28,11 +30,12 @@ from dcflp_gui.views.importing.grid import Grid
 from dcflp_gui.views.importing.preview import Preview, Target, attempt
 from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
+from solvers import InputError
 
 # Long enough that typing a range does not start an attempt with each key.
 SETTLE_MILLISECONDS = 150
 BAR_STEPS = 1000
-CONTROLS_WIDTH = 320
+CONTROLS_WIDTH, SPAN_WIDTH = 320, 70
 TAB_TITLES = ("Flows", "Machine list", "Quantities")
 HINT = "The table is coloured. Drag over cells to choose another range."
 LIST_HINT = "Coloured columns are read. Click a column’s letter to change its role."
@@ -97,6 +100,14 @@ class ImportDialog(QDialog):
         self.renew.setToolTip("Keeps the machines, rules, layouts and baseline")
         self.as_demand = QRadioButton("Add as another demand")
         self.as_demand.setToolTip("A scenario or a period, beside the flows that the project has")
+        self.span = QLineEdit()
+        self.span.setFixedWidth(SPAN_WIDTH)
+        self.span.setAccessibleName("Periods that the new demand covers")
+        self.span.setToolTip(
+            "0.25 for a quarter beside a year. The figures are scaled to one period"
+        )
+        self.span.textChanged.connect(self._read_again)
+        self._span_row = QWidget(visible=False)
         for choice in (self.add, self.renew, self.as_demand):
             choice.toggled.connect(self._read_again)
         for choice in (self.replace, self.add, self.renew, self.as_demand):
@@ -149,6 +160,11 @@ class ImportDialog(QDialog):
         for choice in (self.renew, self.replace, self.add, self.as_demand):
             bottom.addWidget(choice)
             choice.setHidden(not (self._current and self._current.machines))
+        span = QHBoxLayout(self._span_row)
+        span.setContentsMargins(12, 0, 0, 0)
+        for widget in (Label("Covers", wraps=False), self.span, Label("periods", wraps=False)):
+            span.addWidget(widget)
+        bottom.addWidget(self._span_row)
         bottom.addWidget(self.bar, 1)
         bottom.addStretch()
         bottom.addWidget(self.buttons)
@@ -180,6 +196,11 @@ class ImportDialog(QDialog):
         if self.as_demand.isChecked():
             name = self._origin.stem if isinstance(self._origin, Path) else "Pasted"
             target = target._replace(as_demand=name)
+        try:
+            target = target._replace(span=read_optional_number(self.span.text()))
+        except InputError as error:
+            self.status.say(sentence(f"Covers: {error}"), "warning")
+            return
         work = partial(attempt, self._origin, self.corrections.options(), target, self._opened)
         self._job = job = Job(work, self)
         job.progressed.connect(lambda share: self.bar.setValue(round(BAR_STEPS * share)))
@@ -210,7 +231,7 @@ class ImportDialog(QDialog):
         self.grids["flows"].show_sheet(preview.flows, preview.fault)
         self.grids["machines"].show_sheet(preview.machines, preview.fault)
         self.grids["quantities"].show_sheet(preview.quantities, preview.fault)
-        self.tabs.setTabVisible(0, not preview.holds_machines)
+        self.tabs.setTabVisible(0, not preview.holds_machines and preview.kind != "products")
         self.tabs.setTabVisible(2, preview.quantities.sheet is not None)
         self.tabs.setTabVisible(1, preview.machines.sheet is not None)
         for grid in self.grids.values():
@@ -219,6 +240,8 @@ class ImportDialog(QDialog):
         self.status.say(preview.summary, "warning" if preview.error else "")
         self.notices.show_remarks(preview.notices, preview.warnings)
         self.import_button.setEnabled(preview.project is not None)
+        asks_span = "--demand-span" in preview.asks
+        self._span_row.setVisible(self.as_demand.isChecked() or asks_span or bool(self.span.text()))
         self._offer_selection()
         self._suggest_target(preview)
         if self._may_suggest:
@@ -235,6 +258,9 @@ class ImportDialog(QDialog):
         if (preview.holds_machines or preview.kind == "rules") and self._current.machines:
             self._is_chosen = True
             self.add.setChecked(True)
+        elif preview.kind == "products" and self._current.named_demands[0].routings:
+            self._is_chosen = True
+            self.as_demand.setChecked(True)
         elif names_match(preview.names, self._current):
             self._is_chosen = True
             self.renew.setChecked(True)

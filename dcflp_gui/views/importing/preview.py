@@ -28,7 +28,9 @@ _CONTROLS = (
     (rf"--pick {_VALUE}(?:(?:,| or) --pick {_VALUE})*|--pick", "“Pick”"),
     (rf"--demands-by {_VALUE}(?: or --demands-by {_VALUE})?|--demands-by", "“Demands”"),
     (r"--date-order [\w-]+(?: or --date-order [\w-]+)?", "“Dates”"),
-    (r"--hidden-rows \w+", "“Hidden rows”"),
+    (r"--hidden-rows \w+(?: or --hidden-rows \w+)?", "“Hidden rows”"),
+    (r"--similar-products \w+ or --similar-products \w+", "“Similar products”"),
+    (rf"with --demand-span {_VALUE}(?<!:)", "under “Covers”"),
     (rf"--quantities-sheet {_VALUE}", "“Sheet” under “Quantities”"),
     (r"--quantities(?: FILE)?", "“Quantities”"),
     (r"--decimal", "“Decimal mark”"),
@@ -51,12 +53,13 @@ _CONTROLS = (
 class Target(NamedTuple):
     """The project that the import goes `into`, if any, and whether it replaces its flows.
 
-    With a name `as_demand`, the flows are a further demand.
+    With a name `as_demand`, the flows are a further demand, which covers `span` periods.
     """
 
     into: Project | None
     only_flows: bool
     as_demand: str = ""
+    span: float | None = None
 
 
 @dataclass(frozen=True)
@@ -134,7 +137,11 @@ def attempt(
     project, error, fault = None, "", None
     try:
         project = importer.read(
-            origin, target.into, only_flows=target.only_flows, as_demand=target.as_demand
+            origin,
+            target.into,
+            only_flows=target.only_flows,
+            as_demand=target.as_demand,
+            span=target.span,
         )
     except InputError as refusal:
         error = str(refusal)

@@ -23,8 +23,8 @@ def test_each_sample_gives_what_is_expected(dcflp, case):
     assert all(word in ending.err for word in case.get("refuse", ()))
     warnings = [line for line in ending.err.splitlines() if line.startswith("Warning: ")]
     assert ending.err.endswith("".join(f"{line}\n" for line in warnings)), "they come last"
-    if "warn" in case:
-        assert any(all(word in line for word in case["warn"]) for line in warnings)
+    if "demands" in case:
+        assert f"2 demands: {' and '.join(case['demands'])}." in ending.err
     if order:
         assert (ending.json["cost"], ending.json["loop_length"]) == (
             case["cost"],

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -103,18 +104,96 @@ def flows_of(project):
 
 
 @pytest.mark.parametrize("source", SOURCES)
-def test_a_file_is_split_as_its_message_offers(written, source):
+@pytest.mark.parametrize("is_told", [False, True])
+def test_a_file_is_split_into_its_demands(written, source, is_told):
     by, content = SOURCES[source]
-    try:
-        whole = read(written(content))
-        said = " ".join(whole.warnings)
-        assert not whole.project.demands
-    except InputError as error:
-        said = str(error)
-    assert f"--demands-by {by}" in said
-    loaded = read(written(content), demands_by=by)
+    loaded = read(written(content), demands_by=by if is_told else None)
     assert list(flows_of(loaded.project).items()) == list(EXPECTED.items())
     assert "--demands-by" not in " ".join(loaded.warnings)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Scenario,Year,From,To,Trips\nLow,2026,A,B,1\nLow,2027,A,B,2\nHigh,2027,A,B,3\n",
+        "Scenario,Year,Part,Qty,Route\nLow,2026,P,1,A>B\nLow,2027,P,2,A>B\nHigh,2027,P,3,A>B\n",
+        {
+            "Low": "Year,From,To,Trips\n2026,A,B,1\n2027,A,B,2",
+            "High": "Year,From,To,Trips\n2027,A,B,3",
+        },
+        "Low\nYear,From,To,Trips\n2026,A,B,1\n2027,A,B,2\n\nHigh\nYear,From,To,Trips\n2027,A,B,3",
+        "Scenario,From,To,2026,2027\nLow,A,B,1,2\nHigh,A,B,0,3\n",
+    ],
+)
+def test_each_year_of_each_scenario_is_a_demand(written, content):
+    demands = flows_of(read(written(content)).project)
+    trips = {flows["A", "B"]: set(name.split()) for name, flows in demands.items() if flows}
+    assert (trips[1], trips[2]) == ({"Low", "2026"}, {"Low", "2027"})
+    assert trips.keys() == {1, 2, 3} and "High" in trips[3]
+
+
+def test_only_the_rows_that_count_make_demands(written):
+    content = BY_YEAR + "2028,Saw,Mill,1\nSource: the sales plan,,,\n"
+    assert read(written(content)).project.demands.names == ["2026", "2027", "2028"]
+    assert flows_of(read(written(content), pick="Year=2026,Year=2027").project) == EXPECTED
+    assert not read(written(content), pick="Year=2026").project.demands
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Flows 2026\nFrom,To,Trips\nA,B,1\nFrom,To,Trips\nA,B,2\n",
+        "Flows\nFrom,To,Trips\nA,B,1\n\nNote: counted by hand\nA,B,2\n",
+        "Case ID,Week,Resource,Timestamp,Qty\n7,1,A,2025-01-03 10:00,3\n7,2,B,2025-01-07 10:00,3\n",
+    ],
+)
+def test_pages_notes_and_dates_make_no_demands(written, content):
+    project = read(written(content)).project
+    assert (len(project.demands), project.flows.sum()) == (0, 3)
+
+
+def test_too_many_periods_can_be_added_together(written, advice):
+    path = written("Week,From,To,Trips\n" + "".join(f"{week},A,B,1\n" for week in range(1, 105)))
+    with pytest.raises(InputError, match="104 demands") as refusal:
+        read(path)
+    assert read(path, **dict(advice(refusal.value, split=True))).project.flows.sum() == 104
+
+
+def test_of_two_lists_of_quantities_that_name_no_periods_the_user_chooses(written, advice):
+    path = written({"Routes": ROUTES, "Sales": AMOUNTS[0], "Orders": AMOUNTS[1]})
+    with pytest.raises(InputError, match=r"'Sales'.*'Orders'") as refusal:
+        read(path)
+    assert read(path, **dict(advice(refusal.value))).project.flows.sum() == 14
+    assert len(read(path, **dict(advice(refusal.value, split=True))).project.demands) == 2
+
+
+@pytest.mark.parametrize(
+    "quarter", ["From,To,Trips\nSaw,Mill,2.5\nMill,Drill,1\n", "Part,Qty\nShaft,2.5\nHub,1\n"]
+)
+@pytest.mark.parametrize("span", ["Q2=0.25", ["q2=1/4"], {"Q2": 0.25}])
+def test_a_demand_of_another_size_must_say_what_it_covers(written, quarter, span):
+    year, further = written({"Routes": ROUTES, "Demand": AMOUNTS[0]}), {"Q2": written(quarter, "q")}
+    with pytest.raises(InputError, match=r"Q2 has 3.5 trips.* 14.*--demand-span Q2=S"):
+        read(year, demand=further)
+    scaled = flows_of(read(year, demand=further, demand_span=span).project)
+    assert scaled["Q2"] == scaled["Base"] == EXPECTED["2026"]
+    assert read(year, demand=further, demand_span="Q2=1").project.each_demand[1].total == 3.5
+    quarters = flows_of(read(year, demand=further, demand_span="Base=4").project)
+    assert quarters["Q2"] == quarters["Base"]
+
+
+def test_new_quantities_for_a_quarter_leave_the_direct_flows_as_they_are(written, tmp_path):
+    plant = read(written({"Routes": ROUTES, "Demand": AMOUNTS[0]})).project
+    write_project(replace(plant, direct_flows=np.eye(3, k=-2)), path := tmp_path / "plant.dcflp")
+    further = {"Q2": written("Part,Qty\nShaft,2.5\nHub,1\n", "q")}
+    demands = flows_of(read(path, demand=further, demand_span="Q2=0.25").project)
+    assert demands["Q2"] == demands["Base"] == EXPECTED["2026"] | {("Drill", "Saw"): 1}
+
+
+def test_a_file_of_quantities_may_add_several_demands(written):
+    years = written("Product,2026,2027\nShaft,10,3\nHub,4,20", "years")
+    project = read(written({"Routes": ROUTES, "Demand": AMOUNTS[0]}), demand={"X": years}).project
+    assert flows_of(project) == {"Base": EXPECTED["2026"], **EXPECTED}
 
 
 @pytest.mark.parametrize(
@@ -154,6 +233,10 @@ def test_a_demand_with_no_flows_is_kept_and_named(written):
         ({"weights": "1;2"}, "write it as numbers"),
         ({"demands_by": "Yaer"}, "no column 'Yaer'"),
         ({"demands_by": "sheets"}, "needs several sheets"),
+        ({"demand_span": "2028=2"}, "'2028', which is none of the demands: 2026 and 2027"),
+        ({"demand_span": "2026=0"}, "--demand-span of 2026"),
+        ({"demand_span": "2026=nan"}, "--demand-span of 2026"),
+        ({"demand_span": "0.25"}, "NAME=S"),
         ({"demand": "moves.csv"}, "NAME=FILE"),
         ({"demand": "2027=moves.csv"}, "already a demand named 2027"),
     ],

@@ -370,15 +370,12 @@ def test_leading_zeros_do_not_keep_a_product_from_its_demand(read, flows_of):
         ("Part,Year,Qty\nHub,2026,20\nLid,2026,7\nHub,2027,1\nLid,2027,2\n", "'2026' and '2027'"),
     ],
 )
-def test_demand_of_several_periods_is_warned_of(read, flows_of, advice, quantities, periods):
-    loaded = read(ROUTINGS, quantities=quantities)
-    assert flows_of(loaded.project)["Shear", "Punch"] == 21
-    assert re.search(f"{periods}.*added together", loaded.warnings[0])
-    followed = read(ROUTINGS, quantities=quantities, **dict(advice(loaded.warnings[0])))
-    assert flows_of(followed.project) == PLANT
-    assert len(followed.warnings) == 1
-    split = read(ROUTINGS, quantities=quantities, **dict(advice(loaded.warnings[0], split=True)))
-    assert (len(split.project.demands), flows_of(split.project.for_demand(0))) == (2, PLANT)
+def test_quantities_of_several_periods_are_demands(read, flows_of, quantities, periods):
+    project = read(ROUTINGS, quantities=quantities).project
+    assert re.search(periods, " and ".join(f"'{name}'" for name in project.demands.names))
+    assert (len(project.demands), flows_of(project.for_demand(0))) == (2, PLANT)
+    added = read(ROUTINGS, quantities=quantities, demands_by="none").project
+    assert flows_of(added)["Shear", "Punch"] == 21
 
 
 def test_quantities_for_flows_without_products_are_refused(read):

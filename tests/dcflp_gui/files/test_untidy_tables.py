@@ -180,7 +180,6 @@ REFUSED = {
     "moves, no target": ("From,To,Trips\n" + MOVES + "Saw,,3\n", "B6.*missing"),
     "moves, no source": ("From,To,Trips\n" + MOVES + ",Mill,3\n", "A6.*missing"),
     "moves, text after a gap": ("From,To,Trips\n" + MOVES + "\nSaw,Mill,many\n", "C7.*'many'"),
-    "moves, two years": ("From,To,Trips 2023,Trips 2024\nA,B,1,2\n", "--columns trips=C"),
     "moves, unknown numbers": ("From,To,Early,Late\nA,B,1,2\n", "--columns trips=C"),
     "moves, only other numbers": ("From,To,Weight (kg)\nA,B,3\n", "trips=C.*skip=C"),
     "moves, open quote": ('From,To,Trips\n"Saw,Mill,1\nMill,Saw,2\n', "row 2.*never closed"),

@@ -60,38 +60,30 @@ def labelled(heading, first, second):
             "A,30,Saw>Mill\n",
             ("Now", "Later"),
         ),
+        ("From,To,2026,2027\nSaw,Mill,10,30\nMill,Oven,8,0\n", ("2026", "2027")),
+        ("Part,Price,2026,2027,Route\nA,3,10,30,Saw>Mill\nB,4,8,0,Mill>Oven\n", ("2026", "2027")),
     ],
 )
-def test_periods_that_are_added_together_are_warned_of(read, flows_of, advice, text, words):
+def test_periods_and_scenarios_are_demands(read, flows_of, advice, text, words):
     loaded = read(text, machines=LIST)
-    (warning,) = loaded.warnings
-    assert all(word in warning for word in (*words, "added together"))
-    assert flows_of(loaded.project)["Saw", "Mill"] == 40
-    followed = read(text, machines=LIST, **dict(advice(warning)))
-    assert (flows_of(followed.project), followed.warnings) == (FIRST, ())
-    split = read(text, machines=LIST, **dict(advice(warning, split=True))).project
-    assert (len(split.demands), flows_of(split.for_demand(0))) == (2, FIRST)
+    assert (loaded.project.demands.names, loaded.warnings) == (list(words[-2:]), ())
+    assert flows_of(loaded.project.for_demand(0)) == FIRST
+    added = read(text, machines=LIST, **dict(advice(" ".join(loaded.notes), split=True)))
+    assert (flows_of(added.project)["Saw", "Mill"], added.warnings) == (40, ())
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("From,To,2026,2027\nSaw,Mill,10,30\nMill,Oven,8,0\n", "2026.*2027"),
+        (f"From,To,Trips\nShaft\n{ONE}\nHub\n{OTHER}", "Shaft.*Hub.*--demands-by none"),
         ("No.,From,To,Cost,Early,Late\n1,Saw,Mill,2,10,30\n2,Mill,Oven,4,8,0\n", "Early.*Late"),
         ("From,To,Distance,Weight (kg)\nSaw,Mill,4,10\nMill,Oven,5,8\n", "Weight"),
-        ("Part,Price,2026,2027,Route\nA,3,10,30,Saw>Mill\nB,4,8,0,Mill>Oven\n", "2026.*2027"),
         (f"Now\n{CHART}\nLater\n{DISTANCES}", "Now.*Later"),
         (f"Now\nFrom,To,Trips\n{ONE}\nLater\nSource,Target,Loads\n{OTHER}", "Now.*Later"),
         (
             "Now,,,,Later\nFrom,To,Trips,,From,To,Trips\nSaw,Mill,10,,Saw,Mill,3\nMill,Oven,8\n",
             "Now.*Later",
         ),
-        (
-            "Now\nPart,Op,Machine,Qty\nA,1,Saw,10\nA,2,Mill,10\nB,1,Mill,8\nB,2,Oven,8\n\n"
-            "Later\nPart,Op,Machine,Qty\nA,1,Saw,30\nA,2,Mill,30\n",
-            "Now.*Later",
-        ),
-        (f"Year:,2026\nFrom,To,Trips\n{ONE}\nYear:,2027\nFrom,To,Trips\n{OTHER}", "2026.*2027"),
         (f"Costs\n{CHART}", "'Costs'"),
     ],
 )
@@ -117,6 +109,15 @@ def test_distances_and_costs_are_not_taken_for_flows(read, flows_of, other):
     with pytest.raises(ValueError, match="holds no flows"):
         read(other)
     assert flows_of(read(f"{other}\n\n{CHART}").project) == FIRST
+
+
+def test_operations_under_two_titles_are_two_demands_and_no_versions(read, flows_of):
+    text = (
+        "Now\nPart,Op,Machine,Qty\nA,1,Saw,10\nA,2,Mill,10\nB,1,Mill,8\nB,2,Oven,8\n\n"
+        "Later\nPart,Op,Machine,Qty\nA,1,Saw,30\nA,2,Mill,30\n"
+    )
+    project = read(text).project
+    assert (project.demands.names, flows_of(project.for_demand(0))) == (["Now", "Later"], FIRST)
 
 
 def test_a_title_that_may_be_about_costs_is_warned_of(read):

@@ -145,14 +145,20 @@ CONTAINERS = {
 
 
 @pytest.mark.parametrize("container", CONTAINERS)
-def test_names_are_as_shown_and_hidden_rows_are_warned_of(read, flows_of, advice, container):
+def test_names_are_as_shown_and_hidden_rows_are_asked_about(read, flows_of, advice, container):
     content = CONTAINERS[container]()
-    loaded = read(content)
-    assert flows_of(loaded.project) == SHOWN | {("Säge", "Oven"): 100}
-    assert "hidden" in loaded.warnings[0]
-    followed = read(content, **dict(advice(loaded.warnings[0])))
-    assert flows_of(followed.project) == SHOWN
-    assert not any("hidden" in warning for warning in followed.warnings)
+    with pytest.raises(ValueError, match="hidden") as refusal:
+        read(content)
+    readings = [flows_of(read(content, **dict([each])).project) for each in advice(refusal.value)]
+    assert readings == [SHOWN, SHOWN | {("Säge", "Oven"): 100}]
+
+
+def test_a_hidden_machine_that_the_flows_name_leaves_no_doubt(read):
+    rows = [["Machine", "Length"], ["A", 2], ["B", 3]]
+    machines = xlsx(lambda _, sheet: sheet.set_row(2, options={"hidden": True}), List=rows)
+    assert read("From,To,Trips\nA,B,1\n", machines=machines).project.lengths.tolist() == [2, 3]
+    with pytest.raises(ValueError, match="--hidden-rows"):
+        read("From,To,Trips\nA,A,1\n", machines=machines)
 
 
 def test_hidden_rows_and_columns_of_a_chart_can_be_left_out(read, flows_of):
@@ -161,7 +167,8 @@ def test_hidden_rows_and_columns_of_a_chart_can_be_left_out(read, flows_of):
         sheet.set_column("D:D", options={"hidden": True})
 
     rows = [["", "A", "B", "C"], ["A", 0, 1, 2], ["B", 3, 0, 4], ["C", 5, 6, 0]]
-    assert "row 4 and column D" in read(xlsx(finish, Data=rows)).warnings[0]
+    with pytest.raises(ValueError, match="row 4 and column D"):
+        read(xlsx(finish, Data=rows))
     project = read(xlsx(finish, Data=rows), hidden_rows="skip").project
     assert flows_of(project) == {("A", "B"): 1, ("B", "A"): 3}
 
@@ -188,8 +195,8 @@ def test_only_a_format_that_makes_names_changes_one(read, code, name):
 def test_a_sheet_of_distances_is_not_offered_as_flows(read, flows_of):
     distances = [["", "Saw", "Mill"], ["Saw", 0, 9], ["Mill", 9, 0]]
     assert flows_of(read(xlsx(Distances=distances, Data=MOVES)).project) == FLOWS
-    with pytest.raises(ValueError, match=r"'May'.*'June'") as refusal:
-        read(xlsx(Costs=distances, May=MOVES[:2], June=MOVES))
+    with pytest.raises(ValueError, match=r"'North'.*'South'") as refusal:
+        read(xlsx(Costs=distances, North=MOVES[:2], South=MOVES))
     assert "Costs" not in str(refusal.value)
 
 
@@ -239,6 +246,7 @@ def test_numbers_and_dates_as_names_become_their_text(read):
     [
         ('<c r="C2" t="e"><f>1/0</f><v>#DIV/0!</v></c>', "#DIV/0!"),
         ('<c r="C2"><f>1+2</f><v></v></c>', "never calculated"),
+        ('<c r="C2"><f>2*5</f><v>0</v></c>', "never calculated"),
         ('<c r="C2" t="b"><v>1</v></c>', "TRUE"),
     ],
 )
@@ -252,13 +260,22 @@ def test_a_calculated_formula_is_its_result(read, flows_of):
     assert flows_of(read(content).project) == FLOWS
 
 
+def test_a_formula_that_a_spreadsheet_has_calculated_may_be_0(read):
+    content = edited(xlsx(Data=MOVES), "<v>3</v>", "<f>1-1</f><v>0</v>")
+    calculated = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(calculated, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b' fullCalcOnLoad="1"', b""))
+    assert read(calculated.getvalue()).project.flows[0, 1] == 0
+
+
 def test_of_two_sheets_with_flows_the_user_chooses(read, flows_of):
-    content = xlsx(May=MOVES[:2], June=MOVES)
-    with pytest.raises(ValueError, match=r"'May'.*'June'.*--sheet"):
+    content = xlsx(North=MOVES[:2], South=MOVES)
+    with pytest.raises(ValueError, match=r"'North'.*'South'.*--sheet"):
         read(content)
-    assert flows_of(read(content, sheet="june").project) == FLOWS
-    with pytest.raises(ValueError, match=r"no sheet 'Juni'.*mean 'June'"):
-        read(content, sheet="Juni")
+    assert flows_of(read(content, sheet="south").project) == FLOWS
+    with pytest.raises(ValueError, match=r"no sheet 'Sout'.*mean 'South'"):
+        read(content, sheet="Sout")
 
 
 def test_the_lengths_do_not_turn_trips_into_fractions(read):

@@ -45,7 +45,7 @@ def test_the_workbook_brings_back_where_the_list_has_the_machines(exported, as_i
     free = replace(as_is, machines=tuple(machines), track=TrackSettings("row", "free", 80))
     for project in (conveyor, free):
         again = read_input(exported(project, ".xlsx"), ImportOptions()).project
-        assert again.layout == project.layout_of(project.listed)
+        assert again.layout_of(again.listed) == project.layout_of(project.listed)
 
 
 def test_a_row_has_no_stretch_back_to_its_start(exported, as_is):

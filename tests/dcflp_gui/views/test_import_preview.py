@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QPoint, Qt
 from PySide6.QtWidgets import QApplication, QMenu
 
+from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project
@@ -177,6 +178,7 @@ def test_new_flows_are_one_undo_step(window, answer, qtbot):
     ("file", "control", "value", "trips"),
     [
         ("periods-summed.csv", "pick", "Scenario=High", 55),
+        ("periods-summed.csv", "demands", "none", 75),
         ("routing-versions.csv", "pick", "Group_Counter=2", 20),
         ("hidden-rows.xlsx", "hidden_rows", "skip", 23),
     ],
@@ -188,6 +190,37 @@ def test_a_control_follows_the_advice(preview, qtbot, file, control, value, trip
     choose(qtbot, dialog, choice, value)
     assert dialog.project.flows.sum() == trips
     assert len(dialog.notices.warnings) == 1, "only that of the lengths"
+
+
+def test_hidden_rows_and_two_spellings_must_be_answered(preview, qtbot, tmp_path):
+    assert not preview(SAMPLES / "kinds" / "hidden-rows.xlsx").import_button.isEnabled()
+    (tmp_path / "demand.csv").write_text("Part,Qty\nShafts,20\nLid,7\n")
+    dialog = preview("Part,Route\nShaft,A > B\nLid,B > C\n")
+    dialog.corrections.quantities.take(tmp_path / "demand.csv")
+    assert "'Shaft' / 'Shafts'" in settled(qtbot, dialog).status.text()
+    assert "--" not in dialog.status.text() and dialog.corrections.similar_products.isVisible()
+    choose(qtbot, dialog, dialog.corrections.similar_products, "same")
+    assert dialog.project.flows.sum() == 27
+
+
+def test_quantities_become_a_demand_once_their_span_is_known(preview, qtbot):
+    plant = read_project(GEARBOX.path.with_name("conveyor.dcflp"))
+    rows = [f"{each.product}\t{each.quantity / 4}" for each in plant.routings]
+    dialog = preview("\n".join(["Part\tQuantity", *rows]), plant)
+    assert dialog.as_demand.isChecked() and dialog.span.isVisible()
+    assert "“Covers”" in dialog.status.text() and not dialog.import_button.isEnabled()
+    dialog.span.setText("0.25")
+    base, pasted = settled(qtbot, dialog).project.named_demands
+    assert pasted.routings == base.routings == plant.routings
+
+
+def test_a_typed_length_ends_the_made_up_unit(window, preview):
+    document = window.document
+    document.open(preview("From\tTo\tTrips\nSaw\tLathe\t5\n").project)
+    commands.change_length(document, 0, 2.5)
+    assert document.project.settings.length_unit == "m"
+    document.undo_stack.undo()
+    assert document.project.settings.length_unit == "units"
 
 
 def test_the_order_of_day_and_month_is_asked_for(preview, qtbot):
@@ -202,7 +235,8 @@ def test_quantities_can_come_from_a_file_whose_column_is_chosen(preview, qtbot, 
     dialog = preview(SAMPLES / "kinds" / "erp-field-names.csv")
     assert "no quantity" in said(dialog) and dialog.corrections.quantities.isVisible()
     dialog.corrections.quantities.take(tmp_path / "demand.csv")
-    assert "added together" in said(settled(qtbot, dialog)) and dialog.tabs.isTabVisible(2)
+    assert settled(qtbot, dialog).project.demands.names == ["2026", "2027"]
+    assert dialog.tabs.isTabVisible(2)
     dialog.grids["quantities"].role_chosen.emit(2, "quantity")
     assert settled(qtbot, dialog).project.flows.sum() == 2 * 1 + 2
 

@@ -115,9 +115,10 @@ def _account_for(table: Table, rows: _Side, columns: _Side, context: Context) ->
         if lines := rows.described(sort) + columns.described(sort):
             context.feedback.note(f"{sheet.title}: skipped as {what}: {names_text(lines)}.")
     if lines := rows.described(UNKNOWN) + columns.described(UNKNOWN):
-        context.feedback.warn(
+        context.feedback.assume(
+            "Flows that name no machine are left out.",
             f"{sheet.title}: the flows in {names_text(lines)} belong to no machine, and are left "
-            "out. Fill in the machines in the data behind the pivot table."
+            "out. Fill in the machines in the data behind the pivot table.",
         )
 
 
@@ -132,9 +133,10 @@ def _machines_called_total(
         if not _adds_up(rows, columns, key, numbers) and not _adds_up(columns, rows, key, numbers)
     }
     for name in {name for name in rows.names.values() if key_of(name) in found}:
-        context.feedback.warn(
+        context.feedback.assume(
+            f"{quoted(name)} does not add up the other flows, and is taken for a machine.",
             f"{table.place}: {quoted(name)} does not add up the others, so it is taken for a "
-            "machine. If it is none, delete its row and column."
+            "machine. If it is none, delete its row and column.",
         )
     return found
 

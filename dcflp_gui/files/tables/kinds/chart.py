@@ -278,9 +278,11 @@ def _check_totals(
     for row, total in zip(margins.rows, sums.tolist(), strict=True):
         cell = table.sheet.cell(row, column)
         if not is_blank(cell) and abs(numbers.value(cell) - total) > 0.005 * total + 0.5:
-            feedback.warn(
+            feedback.assume(
+                f"A total of the from-to chart is {quoted(cell)}, but its row adds up to "
+                f"{total:g}. The row's own numbers are used.",
                 f"{table.sheet.place(row, column)}: the total is {quoted(cell)}, but the row adds "
                 f"up to {total:g}. Check the row, or if the column is a machine's, list that with "
-                "--machines."
+                "--machines.",
             )
             return

@@ -7,6 +7,7 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from dcflp_gui.files.containers.sheet import column_letters, quoted, text_of
+from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
@@ -135,6 +136,7 @@ def _stamped(columns: Columns) -> list[int]:
 
 def read(table: Table, context: Context) -> Flows:
     """A routing for each case, through its machines in the order of time."""
+    check_step_count(len(table.rows), table.place)
     table = with_one_machine_column(records.checked(table, context), context)
     ways = grouped(table, "case", context)
     table = rows_of(table, ways)
@@ -155,7 +157,7 @@ def read(table: Table, context: Context) -> Flows:
             f"with {context.advice('columns', 'case=LETTER,machine=LETTER')}"
         )
     records.account_for(table, context, f" of {len(ways):,} cases")
-    periods.warn_of_period_columns(table, dropped, context)
+    periods.check_periods_of_ways(table, [way.rows for way in ways], dropped, context)
     routings = routings_of(table, ways, context)
     routings = routings if len(routings) <= MOST_SINGLE_CASES else _merged(routings)
     return Flows(names.names, names.places, np.zeros((len(names.names),) * 2), tuple(routings))
@@ -179,10 +181,11 @@ def _visits(table: Table, dropped: set[int], context: Context) -> Table:
             if not is_step(cell, context)
         }
         if named := [row for row in sorted(lacking) if not records.is_alone(table, row)]:
-            context.feedback.warn(
+            context.feedback.assume(
+                f"Events of the log that have no {role} are left out ({len(named):,} in all).",
                 f"{table.place}: left out for want of a {role} in column "
                 f"{table.column_name(column)}: {records.rows_text(named)}. Fill it in if the case "
-                "was at a machine."
+                "was at a machine.",
             )
         rows = [row for row in rows if row not in lacking]
     return records.checked(records.only_rows(table, rows), context)
@@ -245,10 +248,12 @@ def _warn_of_ties(
     if table.block.columns.has("lifecycle"):
         return  # One visit is often completed at the moment when the next starts.
     if cases := [way.product for way, rows in zip(ways, sequences, strict=True) if has_tie(rows)]:
-        context.feedback.warn(
+        context.feedback.assume(
+            "Where the log has a case at two machines at once, its rows give the order: "
+            f"{names_text(cases)}.",
             f"{table.place}: by column {column_letters(table.roles['time'][0])}, at two machines "
             f"at once, which are taken in the order of the rows: {names_text(cases)}. Sort those "
-            "rows, or give exact times."
+            "rows, or give exact times.",
         )
 
 

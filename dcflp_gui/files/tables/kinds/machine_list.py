@@ -164,6 +164,8 @@ def listed_keys(table: Table) -> set[str]:
     """All that the list may call a machine. "Total" is one only if it is too short for a sum."""
     if table.columns:
         return {key_of(table.heading(column)) for column in table.columns}
+    if not table.guessed:
+        _check_row_count(table)
     keys = set()
     lengths = [min(filter(None, readings(text)), default=0.0) for text in table.texts("length")]
     for column in table.roles.get("name", ()):
@@ -175,6 +177,12 @@ def listed_keys(table: Table) -> set[str]:
     return keys
 
 
+def _check_row_count(table: Table) -> None:
+    if len(table.rows) > 2 * MAX_MACHINES:  # Too many, even with a subtotal after each.
+        cause = f"there are more machines than the limit of {MAX_MACHINES:,}"
+        raise table.sheet.error(table.rows[MAX_MACHINES], table.area.left, cause)
+
+
 def _least_sum(names: Sequence[Cell], lengths: Sequence[float]) -> float:
     """Below this, a length is no total, even one that is out of date."""
     others = [length for name, length in zip(names, lengths, strict=True) if not is_total(name)]
@@ -184,8 +192,7 @@ def _least_sum(names: Sequence[Cell], lengths: Sequence[float]) -> float:
 
 def read(table: Table, context: Context) -> MachineList:
     """The `known` machines are those of the flows, which may go by name or by number."""
-    if len(table.rows) > 2 * MAX_MACHINES:  # Too many, even with a subtotal after each.
-        check_machine_count(len(table.rows), table.place)
+    _check_row_count(table)
     wanted, numbers = context.known, context.numbers(table)
     if only_lengths := _only_lengths(table, wanted):
         return _numbered_list(only_lengths, numbers, context)
@@ -193,7 +200,7 @@ def read(table: Table, context: Context) -> MachineList:
     table = _with_name_in(table, _name_column(table, wanted))
     table = records.only_rows(table, _machine_rows(table, numbers, wanted))
     records.account_for(records.checked(table, context), context)
-    dropped = left_out(table, context) - _rows_with(table, wanted)
+    dropped = left_out(table, context, needed=_rows_with(table, wanted))
     table = records.only_rows(table, [row for row in table.rows if row not in dropped])
     check_machine_count(len(records.checked(table, context).rows), table.place)
     names = table.texts("name")

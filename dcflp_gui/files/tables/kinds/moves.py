@@ -108,13 +108,14 @@ def columns_sharing_names(block: Block, texts: Sequence[int]) -> list[int]:
 
 def read(table: Table, context: Context) -> Flows:
     """The trips of each pair of machines, added up."""
-    table = _with_amounts(_with_best_ends(records.checked(table, context), context), context)
+    table = records.checked(periods.check_amount_columns(table, context), context)
+    table = _with_amounts(_with_best_ends(table, context), context)
     numbers = context.numbers(table)
     table, sources, targets = _Ends(table, numbers, context).of_the_moves()
     records.account_for(table, context)
     dropped = left_out(table, context)
-    periods.warn_of_period_columns(periods.with_unnamed_periods(table, ENDS), dropped, context)
-    periods.warn_of_sections(table, ENDS, context)
+    periods.check_period_columns(periods.with_unnamed_periods(table, ENDS), dropped, context)
+    periods.check_sections(table, ENDS, context)
     if dropped:
         kept = [index for index, row in enumerate(table.rows) if row not in dropped]
         table, sources, targets = _only(kept, table, sources, targets, context)
@@ -234,15 +235,16 @@ class _Ends:
             pairs += [(sums[one, True], sums.get((one, False), 0.0)) for one, own in sums if own]
         if could_be_total(pairs):
             if any(not math.isclose(*pair, rel_tol=0.005, abs_tol=0.5) for pair in pairs):
-                self._warn_of_total(total, "a total. If it is a machine, list it with --machines")
+                self._warn_of_total(total, "a total", "If it is a machine, list it with --machines")
             return False
-        self._warn_of_total(total, "a machine. If it is none, delete its rows")
+        self._warn_of_total(total, "a machine", "If it is none, delete its rows")
         return True
 
-    def _warn_of_total(self, total: Cell, taken_for: str) -> None:
-        self._context.feedback.warn(
+    def _warn_of_total(self, total: Cell, taken_for: str, advice: str) -> None:
+        self._context.feedback.assume(
+            f"{quoted(total)} is not the sum of the other moves, and is taken for {taken_for}.",
             f"{self._table.place}: {quoted(total)} is not the sum of the other moves. It is taken "
-            f"for {taken_for}."
+            f"for {taken_for}. {advice}.",
         )
 
     def _are_grouped(self) -> bool:
@@ -291,9 +293,10 @@ class _Ends:
         if not (is_pivot_blank(self._sources[index]) or is_pivot_blank(self._targets[index])):
             return False
         if self._numbers.value(self._amounts[index]):
-            self._context.feedback.warn(
+            self._context.feedback.assume(
+                "Flows that name no machine are left out.",
                 f"{self._table.place}: the moves from or to '(blank)' belong to no machine, and "
-                "are left out. Fill in the machines in the data behind the pivot table."
+                "are left out. Fill in the machines in the data behind the pivot table.",
             )
         return True
 
@@ -307,9 +310,10 @@ def _trips(
 ) -> Floats:
     role = "trips" if "trips" in table.roles else "quantity"
     if role not in table.roles:
-        context.feedback.warn(
+        context.feedback.assume(
+            "The list of moves gives no trips, so each move counts as one.",
             f"{table.place}: no column holds the trips, so each row counts as one. "
-            f"If one does, name it with {context.advice('columns', 'trips=LETTER')}."
+            f"If one does, name it with {context.advice('columns', 'trips=LETTER')}.",
         )
         return np.ones(len(sources))
 
@@ -319,9 +323,10 @@ def _trips(
     amounts = records.read_numbers(table, role, numbers, lambda index: f"the flow {move(index)}")
     if "" in (cells := table.cells(role)):
         place = table.sheet.place(table.rows[cells.index("")], table.roles[role][0])
-        context.feedback.warn(
+        context.feedback.assume(
+            f"Moves with no number count as 0 ({cells.count(''):,} in all).",
             f"{place}: empty cells for the {role} count as 0 ({cells.count(''):,} in all). Fill "
-            "them in, or write 0."
+            "them in, or write 0.",
         )
     if role == "trips" or "load-size" not in table.roles:
         return amounts

@@ -192,6 +192,8 @@ def _is_padding(cells: Sequence[Cell]) -> bool:
 def read(table: Table, context: Context) -> Flows:
     """One routing for each product."""
     a_row_a_step = not table.roles.keys() & {"step", "route"}
+    if context.products is None:
+        table = periods.check_amount_columns(table, context)
     table = records.checked(table, context, ("product", "machine") if a_row_a_step else ())
     if a_row_a_step:
         table = with_one_machine_column(table, context)
@@ -208,7 +210,6 @@ def read(table: Table, context: Context) -> Flows:
             table, "quantity", _possible_quantities(table, ways), context
         )
     records.account_for(table, context, ", a row a step" if a_row_a_step else "")
-    periods.warn_of_sections(table, ("product", "machine"), context)
     if single := [way.product for way in ways if len(way.steps) == 1]:
         context.feedback.note(
             f"{table.place}: one step only, and so no trips: {names_text(single)}."

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from dcflp_gui.files.containers.sheet import quoted, text_of
+from dcflp_gui.files.limits import check_rule_count
 from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.blocks import Block
 from dcflp_gui.files.tables.columns import Columns, Roles
@@ -70,6 +71,7 @@ def read(table: Table, context: Context) -> Project:
     if not table.rows:
         feedback.note(f"{table.place}: there are no rules under the headings.")
         return project
+    check_rule_count(len(table.rows), table.place)
     table = records.checked(table, context)
     rows = [
         row
@@ -92,6 +94,7 @@ def read(table: Table, context: Context) -> Project:
             raise table.sheet.error(row, table.roles["rule"][0], cause)
         elif enabled:
             project, origin_row = project.with_origin(rule.machine), row
+    check_rule_count(len(rules), f"{table.place}, with those of the project")
     records.account_for(table, context)
     return replace(project, rules=tuple(rules))
 

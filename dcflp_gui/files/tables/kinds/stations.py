@@ -11,6 +11,7 @@ from dcflp_gui.files.tables.headings import is_total, length_unit
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.project.units import MADE_UP, unit_named
 from solvers import InputError, Station
 from solvers.track import MAX_STATIONS
 
@@ -96,12 +97,14 @@ def _check_rows(table: Table, names: dict[int, str], positions: dict[int, float]
 
 
 def check_units(table: Table, context: Context, roles: Sequence[str]) -> None:
-    """Warn if the lengths of these roles are not in the project's unit."""
-    own = context.project.settings.length_unit
+    """Refuse lengths of these roles that are in another unit than the project's."""
+    own = unit_named(context.project.settings.length_unit)
     for column in (column for role in roles for column in table.roles.get(role, ())):
         texts = [table.heading(column), table.sheet.text(table.rows[0], column)]
-        if (unit := next(filter(None, map(length_unit, texts)), own)) != own:
-            context.feedback.warn(
+        unit = next(filter(None, map(length_unit, texts)), None)
+        if unit and own not in (None, MADE_UP, unit_named(unit)):
+            raise InputError(
                 f"{table.place}: column {table.column_name(column)} is in {unit}, and the "
-                f"machines' lengths are in {own}. None is converted: give all in one unit."
+                f"machines' lengths are in {context.project.settings.length_unit}. None is "
+                "converted: give all in one unit"
             )

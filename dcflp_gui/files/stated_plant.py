@@ -1,0 +1,230 @@
+"""What an exported workbook states beside its machines, flows and rules, and how that is read."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dcflp_gui.files.containers.sheet import Area, Sheet, quoted
+from dcflp_gui.files.demand_parts import Part
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.merging import with_assumed_lengths
+from dcflp_gui.files.side_tables import side_table
+from dcflp_gui.files.sources import Source
+from dcflp_gui.files.tables.blocks import Block, rows_with_content
+from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.kinds.cells import with_listed_cells
+from dcflp_gui.files.tables.names import key_of
+from dcflp_gui.files.tables.numbers import Numbers
+from dcflp_gui.files.tables.registry import KINDS
+from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.words import phrase
+from dcflp_gui.project.assumptions import Assumption
+from dcflp_gui.project.layouts import NamedLayout, Positions
+from dcflp_gui.project.parts import Vehicles
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.wording import track_text
+from solvers import InputError
+from solvers.placements import PLACEMENTS, Stations
+from solvers.track import TRACK_KINDS
+
+SUMMARY, LAYOUT, DEMANDS, TRACK = "Summary", "Layout", "Flows by demand", "Track"
+MACHINES, WEIGHT = "Number of machines", "Weight of {}"
+ASSUMPTION, ASSUMED_LENGTHS = "Assumption", "Assumption about lengths"
+BASELINE, NO_BASELINE = "Baseline", "None, so no saving is claimed"
+BASELINE_ORDER = "Order in the baseline"
+KIND, PLACEMENT, LENGTH, CELLS = "Kind of track", "Placement", "Track length", "Number of cells"
+EVEN_STATIONS, BLOCKED_FROM, BLOCKED_TO = "Even stations", "Blocked from", "Blocked to"
+# For each part of the project, the label of each of its fields in the summary, and its type.
+SETTINGS: dict[str, dict[str, tuple[str, type]]] = {
+    "settings": {
+        "title": ("Title", str),
+        "length_unit": ("Unit of length", str),
+        "flow_unit": ("Unit of flow", str),
+        "period": ("Period", str),
+        "currency": ("Currency", str),
+        "price": ("Price of loaded travel", float),
+    },
+    "goal": {
+        "name": ("Goal", str),
+        "max_peak": ("Limit on the peak load", float),
+        "max_moves": ("Limit on the moves", int),
+        "horizon": ("Horizon in periods", float),
+        "move_cost": ("Usual move cost", float),
+        "driven_price": ("Price of driven travel", float),
+        "vehicle_price": ("Price of a vehicle", float),
+    },
+    "vehicles": {
+        "speed": ("Speed per second", float),
+        "pick_up_seconds": ("Seconds to pick up", float),
+        "set_down_seconds": ("Seconds to set down", float),
+        "period_hours": ("Working hours in a period", float),
+        "availability": ("Availability", float),
+    },
+}
+
+
+def demands(source: Source, feedback: Feedback) -> list[Part]:
+    """A part for each column of the sheet of demands; none if the workbook has no such sheet."""
+    summary, sheet = _summary(source, feedback), _sheet(source, DEMANDS, feedback)
+    if summary is None or sheet is None or sheet.across(0, (0, 1)) != ["From", "To"]:
+        return []
+    block = Block(sheet, 0, 0, 0, sheet.width - 1, range(sheet.width), feedback)
+    rows = list(rows_with_content(sheet, 1, 0, block.right))
+    area, parts = Area(0, 0, max(rows, default=0), block.right), []
+    for column in (each for each in range(2, sheet.width) if sheet.text(0, each)):
+        name, roles = sheet.text(0, column), {"from": [0], "to": [1], "trips": [column]}
+        table = Table(block, KINDS["moves"], area, 0, rows, roles, chosen=frozenset(roles))
+        weights = _numbers(summary, WEIGHT.format(name), None, feedback)
+        parts.append(Part(name, table, None, weight=next(iter(weights), 1.0)))
+    return parts
+
+
+def assumptions(source: Source, feedback: Feedback) -> list[Assumption]:
+    """Those that the workbook's flows rest on."""
+    summary = _summary(source, feedback)
+    return [Assumption(text) for text in _texts(summary, ASSUMPTION) if text] if summary else []
+
+
+def with_all_stated(project: Project, source: Source, context: Context) -> tuple[Project, set[str]]:
+    """With the settings, the track and the layouts; and the titles of the sheets that were read."""
+    summary = _summary(source, context.feedback)
+    if summary is None:
+        return _with_track(project, source, context)
+    project, read = _with_track(_with_settings(project, summary, context), source, context)
+    if _rows(summary, ASSUMED_LENGTHS):
+        unknown = [machine.name for machine in project.machines if machine.length == 1]
+        project = with_assumed_lengths(project, unknown)
+    baseline = next(iter(_texts(summary, BASELINE)), "")
+    if baseline == NO_BASELINE:
+        project = replace(project, has_machine_list=False)
+    if sheet := _sheet(source, LAYOUT, context.feedback):
+        project = _with_layouts(project, sheet, baseline or BASELINE, context)
+        read.add(sheet.title)
+    return project, read | {summary.title}
+
+
+def _sheet(source: Source, name: str, feedback: Feedback) -> Sheet | None:
+    sheets = source.sheets(feedback) if source.text is None else ()
+    return next((sheet for sheet in sheets if sheet.name == name), None)
+
+
+def _summary(source: Source, feedback: Feedback) -> Sheet | None:
+    sheet = _sheet(source, SUMMARY, feedback)
+    return sheet if sheet and _rows(sheet, MACHINES) and _rows(sheet, BASELINE) else None
+
+
+def _rows(sheet: Sheet, label: str) -> list[int]:
+    return [row for row in range(len(sheet.rows)) if key_of(sheet.cell(row, 0)) == key_of(label)]
+
+
+def _texts(sheet: Sheet, label: str) -> list[str]:
+    return [sheet.text(row, 1) for row in _rows(sheet, label)]
+
+
+def _numbers(sheet: Sheet, label: str, decimal: str | None, feedback: Feedback) -> list[float]:
+    rows = [row for row in _rows(sheet, label) if sheet.cell(row, 1) != ""]
+    numbers = Numbers(sheet, decimal, (), feedback)
+    values = numbers.read(sheet.column(1, rows), lambda index: (rows[index], 1, label.lower()))
+    return list(map(float, values))
+
+
+def _with_settings(project: Project, summary: Sheet, context: Context) -> Project:
+    parts = {}
+    for part, labels in SETTINGS.items():
+        stated: dict[str, Any] = {}
+        for field, (label, kind) in labels.items():
+            values: list[Any] = _texts(summary, label)
+            if kind is not str:
+                values = _numbers(summary, label, context.options.decimal, context.feedback)
+            if values:
+                stated[field] = kind(values[0])
+        try:
+            if part != "vehicles":
+                parts[part] = replace(getattr(project, part), **stated)
+            elif stated.keys() == labels.keys():
+                parts[part] = Vehicles(**stated)
+        except InputError as error:
+            raise InputError(f"{summary.title}: {error}") from None
+    return replace(project, **parts)
+
+
+def _with_layouts(project: Project, sheet: Sheet, baseline: str, context: Context) -> Project:
+    """The current layout, and the baseline if that is one of its own."""
+    columns = {sheet.text(0, each).partition(" (")[0]: each for each in range(sheet.width)}
+    indices = {key_of(name): index for index, name in enumerate(project.names)}
+    column = columns.get("Machine", 0)
+    rows = [row for row in range(1, len(sheet.rows)) if key_of(sheet.cell(row, column)) in indices]
+    machines = [indices[key_of(cell)] for cell in sheet.column(column, rows)]
+    if not machines or len(set(machines)) < len(machines):
+        raise InputError(f"{sheet.title}: the column 'Machine' must name each machine once")
+    numbers = Numbers(sheet, context.options.decimal, (), context.feedback)
+
+    def values(heading: str) -> list[float]:
+        cells = sheet.column(columns[heading], rows)
+        return list(numbers.read(cells, lambda index: (rows[index], columns[heading], heading)))
+
+    def layout(name: str, order: list[int], heading: str) -> NamedLayout:
+        """Machines that have been added to the workbook since come last."""
+        order = order + sorted(set(indices.values()) - set(order))
+        positions = Positions()
+        if project.placement.has_positions and heading in columns:
+            centres = dict(zip(machines, map(float, values(heading)), strict=True))
+            given = tuple(map(centres.get, range(len(order))))
+            positions = positions.with_centres(project.placement, given)
+        return NamedLayout(name, tuple(order), positions)
+
+    current = layout(LAYOUT, machines, "Centre")
+    if project.layout_of(current) != project.layout or current.order[0] != project.order[0]:
+        project = replace(project, order=current.order, positions=current.positions)
+    if BASELINE_ORDER not in columns:
+        return project
+    order = [machines[index] for index in np.argsort(values(BASELINE_ORDER), kind="stable")]
+    return replace(project, layouts=(layout(baseline, order, "Centre before"),), baseline=baseline)
+
+
+def _with_track(project: Project, source: Source, context: Context) -> tuple[Project, set[str]]:
+    """The project on the stated track, and the titles of the sheets that it was read from."""
+    sheet = _sheet(source, TRACK, context.feedback)
+    if sheet is None or not _rows(sheet, KIND):
+        return project, set()
+    stated, read = _track_settings(sheet, context), {sheet.title}
+    if stated.get("placement") == Stations.name and "station_count" not in stated:
+        table = side_table(source, "stations", context)
+        stated["stations"] = table.kind.read(table, replace(context, project=project))
+        read.add(table.sheet.title)
+    try:
+        project = with_track(project, TrackSettings(**stated))
+    except InputError as error:
+        raise InputError(f"{sheet.title}: {error}") from None
+    if _rows(sheet, CELLS):
+        table = side_table(source, "cells", context)
+        cells = table.kind.read(table, replace(context, project=project))
+        project = with_listed_cells(project, cells, table.place)
+        read.add(table.sheet.title)
+    text = track_text(project.placement, project.settings.length_unit)
+    context.feedback.note(f"{sheet.title}: the track is {text}.")
+    return project, read
+
+
+def _track_settings(sheet: Sheet, context: Context) -> dict[str, Any]:
+    def values(label: str) -> list[float]:
+        return _numbers(sheet, label, context.options.decimal, context.feedback)
+
+    stated: dict[str, Any] = {}
+    for key, label, table in (("kind", KIND, TRACK_KINDS), ("placement", PLACEMENT, PLACEMENTS)):
+        names = {phrase(each.label): name for name, each in table.items()}
+        for row in _rows(sheet, label)[:1]:
+            if phrase(text := sheet.text(row, 1)) not in names:
+                known = ", ".join(each.label for each in table.values())
+                raise sheet.error(row, 1, f"{quoted(text)} is none of {known}")
+            stated[key] = names[phrase(text)]
+    starts, ends = values(BLOCKED_FROM), values(BLOCKED_TO)
+    if len(starts) != len(ends):
+        raise InputError(f"{sheet.title}: each '{BLOCKED_FROM}' needs a '{BLOCKED_TO}'")
+    for count in values(EVEN_STATIONS)[:1]:
+        stated["station_count"] = int(count) if count.is_integer() else count
+    blocked = tuple(zip(starts, ends, strict=True))
+    return stated | {"length": next(iter(values(LENGTH)), None), "blocked": blocked}
