@@ -99,7 +99,9 @@ class FloorActions(QObject):
 
     def _read(self, path: Path, feedback: Feedback) -> Underlay | None:
         project, label = self._document.project, f"Reading {path.name}…"
-        pages = wait_for(self._window, label, lambda *_: page_count(path))
+        pages = wait_for(
+            self._window, label, lambda _, stop: page_count(path, Feedback(should_stop=stop))
+        )
         if not (page := pages and self._ask_page(pages)):
             return None
 

@@ -34,8 +34,12 @@ def read_underlay(
     content = read_bytes(path)
     if ending in PICTURE_ENDINGS:
         from dcflp_gui.files.floor.bitmaps import read_bitmap
+        from dcflp_gui.files.floor.pdf import read_page
 
-        bitmap = read_bitmap(content, str(path), feedback, page)
+        if b"%PDF-" in content[:1024]:
+            bitmap = read_page(content, str(path), feedback, page)
+        else:
+            bitmap = read_bitmap(content, str(path), feedback)
         width = project.placement.length or 50.0
         return Underlay(path.name, bitmap, width / max(bitmap.width, bitmap.height))
     from dcflp_gui.files.floor.cad import read_drawing
@@ -49,13 +53,13 @@ def read_underlay(
     return Underlay(path.name, drawing, conversion(drawing.unit, own), hidden_layers=hidden)
 
 
-def page_count(path: Path) -> int:
+def page_count(path: Path, feedback: Feedback) -> int:
     """Of a PDF; 1 for any other plan."""
     if path.suffix.lower() != ".pdf":
         return 1
-    from dcflp_gui.files.floor.bitmaps import pdf_pages
+    from dcflp_gui.files.floor.pdf import count_pages
 
-    return pdf_pages(read_bytes(path))
+    return count_pages(read_bytes(path), str(path), feedback)
 
 
 def in_unit(underlay: Underlay, unit: str, length_unit: str) -> Underlay:

@@ -1,9 +1,10 @@
-"""A plan that is a picture: PNG, JPEG, or a page of a PDF."""
+"""A plan that is a picture: PNG or JPEG."""
 
 import io
 import math
 import warnings
 
+import numpy as np
 from PIL import Image, ImageOps
 
 from dcflp_gui.files.feedback import Feedback
@@ -15,22 +16,19 @@ FORMATS = ("PNG", "JPEG")
 MAX_PIXELS = 80_000_000
 # A larger picture is reduced, so that the window stays quick and the project can be sent on.
 KEPT_PIXELS, KEPT_SIDE, KEPT_BYTES = 24_000_000, 16_000, 20 * MEGABYTE
-PDF_DOTS_AN_INCH, POINTS_AN_INCH = 300, 72
 _ORIENTATION = 0x0112
 _FAULTS = (OSError, ValueError, SyntaxError, EOFError)
 
 
-def read_bitmap(content: bytes, place: str, feedback: Feedback, page: int) -> Bitmap:
+def read_bitmap(content: bytes, place: str, feedback: Feedback) -> Bitmap:
     """The file as it is, unless it has to be reduced or turned upright."""
-    if b"%PDF-" in content[:1024]:
-        return _encoded(_rendered(content, place, feedback, page))
     try:
         image = _opened(content, MAX_PIXELS)
         image.load()
-        share = _share_kept(*image.size)
+        share = share_kept(*image.size)
         if share >= 1 and len(content) <= KEPT_BYTES and image.getexif().get(_ORIENTATION, 1) == 1:
             return Bitmap(content, *image.size)
-        upright = ImageOps.exif_transpose(image).convert("RGBA")
+        upright = _with_eight_bits(ImageOps.exif_transpose(image))
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     except _FAULTS:
@@ -41,7 +39,7 @@ def read_bitmap(content: bytes, place: str, feedback: Feedback, page: int) -> Bi
         feedback.note(f"{place} is reduced to {width:,} by {height:,} pixels.")
     paper = Image.new("RGB", upright.size, "white")
     paper.paste(upright, mask=upright)
-    return _encoded(paper)
+    return encoded(paper)
 
 
 def stored_bitmap(content: bytes) -> Bitmap:
@@ -63,40 +61,23 @@ def _opened(content: bytes, most: int) -> Image.Image:
     return image
 
 
-def _share_kept(width: float, height: float) -> float:
+def _with_eight_bits(image: Image.Image) -> Image.Image:
+    """As RGBA. Pillow would cut a 16-bit grey off at 255, which turns all but black into white."""
+    if not image.mode.startswith("I"):
+        return image.convert("RGBA")
+    greys = np.asarray(image)
+    shades = (greys >> 8).astype(np.uint8)
+    if "transparency" in image.info:
+        shades[greys == image.info["transparency"]] = 255
+    return Image.fromarray(shades).convert("RGBA")
+
+
+def share_kept(width: float, height: float) -> float:
+    """The factor that brings a picture of this size to the largest that a project keeps."""
     return min(math.sqrt(KEPT_PIXELS / (width * height)), KEPT_SIDE / max(width, height))
 
 
-def _rendered(content: bytes, place: str, feedback: Feedback, number: int) -> Image.Image:
-    import pypdfium2
-
-    try:
-        with pypdfium2.PdfDocument(content) as document:
-            if not 1 <= number <= len(document):
-                raise InputError(f"{place} has no page {number}: its last is {len(document)}")
-            if len(document) > 1:
-                feedback.note(f"{place}: page {number} of {len(document)} is taken.")
-            page = document[number - 1]
-            # The renderer rounds its size up.
-            scale = min(PDF_DOTS_AN_INCH / POINTS_AN_INCH, 0.99 * _share_kept(*page.get_size()))
-            image: Image.Image = page.render(scale=scale).to_pil().convert("RGB")
-    except pypdfium2.PdfiumError:
-        raise InputError(f"{place}: the PDF is damaged, or needs a password") from None
-    return image
-
-
-def pdf_pages(content: bytes) -> int:
-    """1 if it cannot be read, which reading its first page will then say."""
-    import pypdfium2
-
-    try:
-        with pypdfium2.PdfDocument(content) as document:
-            return len(document)
-    except pypdfium2.PdfiumError:
-        return 1
-
-
-def _encoded(image: Image.Image) -> Bitmap:
+def encoded(image: Image.Image) -> Bitmap:
     """Lines stay sharp as PNG. A photograph may be too large that way."""
     for kind in FORMATS:
         buffer = io.BytesIO()

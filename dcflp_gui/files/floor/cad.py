@@ -3,9 +3,7 @@
 import io
 import logging
 import re
-from collections.abc import Iterable
 from itertools import islice
-from typing import Any
 
 from ezdxf import recover
 from ezdxf.document import Drawing as Document
@@ -14,15 +12,12 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.polylines import candidates
-from dcflp_gui.files.floor.tracing import Tracer
+from dcflp_gui.files.floor.tracing import MAX_ENTITIES, Tracer, over_limit
 from dcflp_gui.project.floor.underlay import Drawing
 from dcflp_gui.project.units import UNITS, unit_named
 from dcflp_gui.project.wording import counted, names_text
 from solvers import InputError
 
-# With those in blocks counted each time that the block is placed.
-MAX_ENTITIES = 250_000
-DEEPEST_BLOCK = 40
 LINES_BETWEEN_CHECKS = 50_000
 _BINARY = b"AutoCAD Binary DXF"
 _RECORD = re.compile(rb"\n *0\r?\n(?!VERTEX|SEQEND)[A-Z]")
@@ -41,15 +36,12 @@ def read_drawing(
     records = (_BINARY_RECORD if content.startswith(_BINARY) else _RECORD).finditer(content)
     try:
         if next(islice(records, MAX_ENTITIES + OTHER_RECORDS, None), None):
-            raise _too_many()
+            raise over_limit("entities")
         feedback.begin_stage(0.0, 0.5)
         document = _document(content, feedback)
-        if _size(document.modelspace(), document, {}, 0) > MAX_ENTITIES:
-            raise _too_many()
-        hidden = _show_all_layers(document)
         feedback.begin_stage(0.5, 1.0)
-        tracer = Tracer(document)
-        tracer.trace(feedback)
+        tracer = Tracer(document, feedback)
+        tracer.trace()
         layers, middle = tracer.layers()
         polylines = candidates(tracer.pieces, track_layer)
     except InputError as error:
@@ -68,7 +60,7 @@ def read_drawing(
     stated = next((each for each in UNITS if each.code == document.units), None)
     chosen = stated if unit is None else unit_named(unit)
     drawing = Drawing(layers, middle, chosen.name if chosen else "", polylines)
-    return drawing, frozenset(layer.name for layer in layers if layer.name.lower() in hidden)
+    return drawing, frozenset(layer.name for layer in layers if layer.name in tracer.hidden_layers)
 
 
 class _Watched(io.StringIO):
@@ -103,37 +95,3 @@ def _document(content: bytes, feedback: Feedback) -> Document:
     if b"$INSUNITS" not in content:
         document.units = 0  # The library fills in metres.
     return document
-
-
-def _size(entities: Iterable[Any], document: Document, known: dict[str, int], depth: int) -> int:
-    """How many entities these come to, with all blocks taken apart."""
-    if depth > DEEPEST_BLOCK:
-        raise InputError(
-            "the drawing has a block that contains itself, or blocks nested too deeply"
-        )
-    total = 0
-    for entity in entities:
-        total += 1
-        if entity.dxftype() == "INSERT":
-            name = entity.dxf.get("name", "").lower()
-            if name not in known:
-                known[name] = _size(document.blocks.get(name) or (), document, known, depth + 1)
-            total += entity.mcount * max(known[name], 1) - 1
-    return total
-
-
-def _show_all_layers(document: Document) -> set[str]:
-    hidden = set()
-    for layer in document.layers:
-        if layer.is_off() or layer.is_frozen():
-            hidden.add(layer.dxf.name.lower())
-            layer.on()
-            layer.thaw()
-    return hidden
-
-
-def _too_many() -> InputError:
-    return InputError(
-        f"the drawing has more than the limit of {MAX_ENTITIES:,} entities. Save a copy with only "
-        "the layers and the part that you need"
-    )

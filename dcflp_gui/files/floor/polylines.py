@@ -31,16 +31,18 @@ def piece_of(entity: Any, layer: str) -> Polyline | None:
     if kind == "LINE":
         ends = ((complex(each.x, each.y), 0.0) for each in (dxf.start, dxf.end))
         return Polyline(layer, tuple(ends), False)
-    width = 0.0
     if kind == "LWPOLYLINE":
         corners = [(complex(x, y), float(bulge)) for x, y, bulge in entity.get_points("xyb")]
-        closed, width = entity.closed, dxf.const_width
+        closed = entity.closed
+        widths = [(start + end) / 2 or dxf.const_width for start, end in entity.get_points("se")]
     elif kind == "POLYLINE":
         if not (entity.is_2d_polyline or entity.is_3d_polyline):
             return None
-        own = (each.dxf for each in entity.vertices if not each.dxf.flags & _SPLINE_FRAME)
+        own = [each.dxf for each in entity.vertices if not each.dxf.flags & _SPLINE_FRAME]
         corners = [(complex(each.location.x, each.location.y), each.bulge) for each in own]
         closed = entity.is_closed
+        default = (dxf.default_start_width + dxf.default_end_width) / 2
+        widths = [(each.start_width + each.end_width) / 2 or default for each in own]
     else:
         start = 0.0 if kind == "CIRCLE" else dxf.start_angle
         turn = 360.0 if kind == "CIRCLE" else (dxf.end_angle - start) % 360 or 360.0
@@ -49,12 +51,23 @@ def piece_of(entity: Any, layer: str) -> Polyline | None:
         corners = [(centre + cmath.rect(dxf.radius, angle), bulge) for angle in angles]
         closed = turn == 360
         corners = corners[:2] if closed else corners
+        widths = [0.0] * len(corners)
     normal = Vec3(dxf.extrusion).normalize()
     if not math.isclose(abs(normal.z), 1) or len(corners) < 2:
         return None
     if normal.z < 0:  # Mirroring in CAD turns an entity over.
         corners = [(-at.conjugate(), -bulge) for at, bulge in corners]
-    return Polyline(layer, tuple(corners), bool(closed), abs(float(width)))
+    return Polyline(layer, tuple(corners), bool(closed), _usual_width(corners, widths, closed))
+
+
+def _usual_width(corners: Sequence[Vertex], widths: Sequence[float], closed: bool) -> float:
+    """The width that most of a line's length has, so that an arrowhead does not count."""
+    points = [at for at, _ in corners]
+    ends = points[1:] + points[:1] if closed else points[1:]
+    lengths: dict[float, float] = defaultdict(float)
+    for start, end, width in zip(points, ends, widths, strict=False):
+        lengths[abs(float(width))] += abs(end - start)
+    return max(lengths, key=lambda width: lengths[width])
 
 
 def candidates(pieces: Sequence[tuple[bool, Polyline]], track_layer: str) -> tuple[Polyline, ...]:

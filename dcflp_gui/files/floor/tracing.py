@@ -1,7 +1,7 @@
 """Turning any entity of a drawing into plain lines and texts, with ezdxf's drawing add-on."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,10 @@ from ezdxf.addons.drawing.pipeline import RenderPipeline2d
 from ezdxf.addons.drawing.properties import Properties, RenderContext
 from ezdxf.addons.drawing.recorder import Recorder
 from ezdxf.document import Drawing as Document
-from ezdxf.lldxf.encoding import decode_dxf_unicode
+from ezdxf.entities.mtext import MText
+from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.math import Vec3
+from ezdxf.path import from_vertices
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.polylines import PIECE_TYPES, piece_of
@@ -20,11 +22,26 @@ from dcflp_gui.project.floor.underlay import MAX_POINTS, POINT_TYPE, Layer, Poly
 from solvers import InputError
 from solvers.numbers import LARGEST_NUMBER
 
+MAX_ENTITIES = 250_000
+# What is in a block counts each time that the block is placed.
+LIMITS = {"entities": MAX_ENTITIES, "points": MAX_POINTS, "letters of text": 10_000_000}
+DEEPEST_BLOCK = 40
 LONGEST_TEXT = 200
 # A curve becomes straight pieces that stray from it by no more than this share of its size.
 FLATNESS = 0.002
-ENTITIES_BETWEEN_CHECKS = 500
+# Fitting a spline takes the square of its points. Through more than these, straight pieces will do.
+MOST_FIT_POINTS = 200
 _BREAK = complex("nan")
+# The entities that place a block, each with the attribute that names it.
+_BLOCK_NAMES = {
+    "INSERT": "name",
+    "DIMENSION": "geometry",
+    "ARC_DIMENSION": "geometry",
+    "LARGE_RADIAL_DIMENSION": "geometry",
+    "ACAD_TABLE": "geometry",
+}
+# Their arrows and contents may be blocks.
+_LEADERS = ("LEADER", "MLEADER", "MULTILEADER")
 _PLAIN = config.Configuration(
     line_policy=config.LinePolicy.SOLID,
     hatch_policy=config.HatchPolicy.SHOW_OUTLINE,
@@ -33,13 +50,30 @@ _PLAIN = config.Configuration(
 )
 
 
+def over_limit(what: str) -> InputError:
+    """The refusal of a drawing that has too many of one of the `LIMITS`."""
+    return InputError(
+        f"with its blocks and arrays taken apart, the drawing has more than the limit of "
+        f"{LIMITS[what]:,} {what}. Save a copy with only the layers and the part that you need"
+    )
+
+
+class _Size(Counter[str]):
+    """How much has been traced of each of the `LIMITS`."""
+
+    def add(self, what: str, count: int) -> None:
+        self[what] += count
+        if self[what] > LIMITS[what]:
+            raise over_limit(what)
+
+
 class _Lines(Recorder):
     """A backend that keeps the outline of everything, by layer."""
 
-    def __init__(self) -> None:
+    def __init__(self, size: _Size) -> None:
         super().__init__()
         self.points: dict[str, list[complex]] = defaultdict(list)
-        self.count = 0
+        self._size = size
 
     def draw_point(self, pos: Any, properties: Any) -> None:
         """Points are aids to construction."""
@@ -67,9 +101,7 @@ class _Lines(Recorder):
     def _add(self, vertices: Iterable[Any], properties: Any) -> None:
         line = [complex(vertex.x, vertex.y) for vertex in vertices]
         self.points[properties.layer] += [*line, _BREAK]
-        self.count += len(line) + 1
-        if self.count > MAX_POINTS:
-            raise InputError(f"the drawing's lines have more than {MAX_POINTS:,} points, the limit")
+        self._size.add("points", len(line) + 1)
 
 
 class _Pipeline(RenderPipeline2d):
@@ -83,50 +115,161 @@ class _Pipeline(RenderPipeline2d):
         self, text: str, transform: Any, properties: Any, cap_height: float, dxftype: str = "TEXT"
     ) -> None:
         at, up = transform.transform(Vec3()), transform.transform_direction(Vec3(0, cap_height))
-        words = " ".join(decode_dxf_unicode(text).split())[:LONGEST_TEXT]
-        words = words.encode(errors="replace").decode()
+        words = " ".join(_unescaped(text).split())[:LONGEST_TEXT]
         if words and at.magnitude + up.magnitude <= LARGEST_NUMBER:
             self.texts[properties.layer].append(
                 Text(words, complex(at.x, at.y), complex(up.y, -up.x))
             )
 
 
-class Tracer(UniversalFrontend):
-    """`pieces` could be part of a track. `images` are the files that the drawing would show."""
+def _unescaped(text: str) -> str:
+    """Before R2007, a letter that the drawing's code page lacks is written as its number."""
+    return decode_mif_to_unicode(decode_dxf_unicode(text)).encode(errors="replace").decode()
 
-    def __init__(self, document: Document) -> None:
-        self._document, self._lines = document, _Lines()
+
+class _Frontend(UniversalFrontend):
+    """Traces entities within the `LIMITS`, and counts the `failures` of those that it cannot."""
+
+    def __init__(self, document: Document, context: RenderContext, feedback: Feedback) -> None:
+        self._document, self._feedback = document, feedback
+        self.size, self.failures = _Size(), 0
+        self._lines = _Lines(self.size)
         self._pipeline = _Pipeline(self._lines)
-        super().__init__(RenderContext(document), self._pipeline, _PLAIN)
-        self.pieces: list[tuple[bool, Polyline]] = []
-        self.images: list[str] = []
-        self.failures = 0
-        self._drawn = 0
-        self._check: Callable[[], None] = lambda: None
-
-    def trace(self, feedback: Feedback) -> None:
-        space = self._document.modelspace()
-        self.ctx.set_current_layout(space)
-        self._check = feedback.advance
-        for entity in feedback.through(space, len(space)):
-            self.draw_entities([entity])
+        super().__init__(context, self._pipeline, _PLAIN)
 
     def draw_entity(self, entity: Any, properties: Properties) -> None:
-        self._drawn += 1
-        if not self._drawn % ENTITIES_BETWEEN_CHECKS:
-            self._check()
+        self._feedback.advance()
         try:
-            kind = entity.dxftype()
-            if kind == "IMAGE" and entity.image_def is not None:
-                self.images.append(entity.image_def.dxf.filename)
-            if kind in PIECE_TYPES and (piece := piece_of(entity, properties.layer)):
-                self.pieces.append((kind in ("LINE", "ARC"), piece))
-            if kind not in ("IMAGE", "XLINE", "RAY", "WIPEOUT"):
-                super().draw_entity(entity, properties)
+            self._trace(entity, properties)
         except (InputError, ImportCancelled, MemoryError):
             raise
         except Exception:  # One odd entity must not cost the whole plan.
             self.failures += 1
+
+    def draw_curve_entity(self, entity: Any, properties: Properties) -> None:
+        is_fitted = entity.dxftype() == "SPLINE" and not entity.control_point_count()
+        if is_fitted and entity.fit_point_count() > MOST_FIT_POINTS:
+            path = from_vertices(entity.fit_points, close=entity.closed)
+            self.pipeline.draw_path(path, properties)
+        else:
+            super().draw_curve_entity(entity, properties)
+
+    def _trace(self, entity: Any, properties: Properties) -> None:
+        if isinstance(entity, MText):
+            self.size.add("letters of text", len(entity.text))
+        elif entity.dxf.hasattr("text"):
+            self.size.add("letters of text", len(entity.dxf.text))
+        super().draw_entity(entity, properties)
+
+
+class _SizeCheck(_Frontend):
+    """Refuses at once a small file that would unfold beyond the `LIMITS`.
+
+    It traces each block only once, and multiplies what that gave by the number of its copies.
+    """
+
+    def __init__(self, document: Document, context: RenderContext, feedback: Feedback) -> None:
+        super().__init__(document, context, feedback)
+        self._block_sizes: dict[str, Counter[str]] = {}
+        self._depth = 0
+
+    def check(self) -> None:
+        """What is outside blocks is left to the tracing itself, as the file's size limits it."""
+        for entity in self._document.modelspace():
+            if entity.dxftype() in _BLOCK_NAMES or entity.dxftype() in _LEADERS:
+                self.draw_entities([entity])
+            else:
+                self.size.add("entities", 1)
+
+    def override_properties(self, entity: Any, properties: Properties) -> None:
+        """What is invisible is copied with its block all the same."""
+        properties.is_visible = True
+
+    def _trace(self, entity: Any, properties: Properties) -> None:
+        kind = entity.dxftype()
+        if kind not in _BLOCK_NAMES:
+            self.size.add("entities", 1)
+            super()._trace(entity, properties)
+            return
+        copies, before = 1, Counter(self.size)
+        if kind == "INSERT":
+            if entity.mcount > 1:  # It leaves out the rows or columns that have no spacing.
+                copies = max(entity.dxf.row_count, 1) * max(entity.dxf.column_count, 1)
+            if self._depth or copies > 1:
+                self.draw_entities(entity.attribs)
+        self._add_block(entity.dxf.get(_BLOCK_NAMES[kind], "").lower())
+        for what, count in (self.size - before).items():
+            self.size.add(what, (copies - 1) * count)
+
+    def _add_block(self, name: str) -> None:
+        if name in self._block_sizes:
+            for what, count in self._block_sizes[name].items():
+                self.size.add(what, count)
+            return
+        if self._depth >= DEEPEST_BLOCK:
+            raise InputError(
+                "the drawing has a block that contains itself, or blocks nested too deeply"
+            )
+        before, block = Counter(self.size), self._document.blocks.get(name)
+        self._depth += 1
+        self.draw_entities(block or ())
+        self._depth -= 1
+        if not block or all(entity.dxftype() in _BLOCK_NAMES for entity in block):
+            self.size.add("entities", 1)  # Placing a block is work, even if it draws nothing.
+        self._block_sizes[name] = self.size - before
+
+
+class Tracer(_Frontend):
+    """`pieces` could be part of a track. `images` are the files that the drawing would show.
+
+    The `hidden_layers`, which are switched off or frozen in the drawing, are traced too.
+    """
+
+    def __init__(self, document: Document, feedback: Feedback) -> None:
+        self.pieces: list[tuple[bool, Polyline]] = []
+        self.images: list[str] = []
+        self.hidden_layers: set[str] = set()
+        self._frozen_layers: set[str] = set()
+        self._frozen_parent = ""
+        self._spellings: dict[str, str] = {}
+        for layer in document.layers:
+            name = self._layer_name(layer.dxf.name)
+            if layer.is_frozen():
+                self._frozen_layers.add(name)
+            if layer.is_frozen() or layer.is_off():
+                self.hidden_layers.add(name)
+            layer.on()
+            layer.thaw()
+        super().__init__(document, RenderContext(document), feedback)
+
+    def trace(self) -> None:
+        space = self._document.modelspace()
+        self.ctx.set_current_layout(space)
+        _SizeCheck(self._document, self.ctx, self._feedback).check()
+        for entity in self._feedback.through(space, len(space)):
+            self.draw_entities([entity])
+
+    def _layer_name(self, written: str) -> str:
+        """CAD programs ignore letter case, so a layer keeps the spelling that comes first."""
+        name = _unescaped(written)
+        return self._spellings.setdefault(name.lower(), name)
+
+    def _trace(self, entity: Any, properties: Properties) -> None:
+        kind, outer = entity.dxftype(), self._frozen_parent
+        # Freezing a block's layer hides all that is in the block, so all of it goes on that layer.
+        properties.layer = outer or self._layer_name(properties.layer)
+        if kind == "IMAGE" and entity.image_def is not None:
+            self.images.append(entity.image_def.dxf.filename)
+        if kind in PIECE_TYPES and (piece := piece_of(entity, properties.layer)):
+            self.pieces.append((kind in ("LINE", "ARC"), piece))
+        if kind in ("IMAGE", "XLINE", "RAY", "WIPEOUT"):
+            return
+        if properties.layer in self._frozen_layers:
+            self._frozen_parent = properties.layer
+        try:
+            super()._trace(entity, properties)
+        finally:
+            self._frozen_parent = outer
 
     def layers(self) -> tuple[tuple[Layer, ...], complex]:
         """By name, and the point from which they count."""

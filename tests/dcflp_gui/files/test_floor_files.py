@@ -1,3 +1,4 @@
+import io
 import json
 import math
 import struct
@@ -9,8 +10,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.floor import cad, read_underlay
+from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.floor import bitmaps, cad, page_count, read_underlay
 from dcflp_gui.files.loading import read_input
 from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
@@ -238,3 +239,190 @@ def test_a_picture_that_cannot_serve_is_refused(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)
     with pytest.raises(InputError, match=cause):
         read_underlay(tmp_path / name, Project(), Feedback())
+
+
+def array(space, side, name="A", spacing=(1, 1)):
+    return space.add_blockref(name, (0, 0)).grid((side, side), spacing)
+
+
+def zigzag(count):
+    return [(index, index % 2) for index in range(count)]
+
+
+def array_in_a_dimension(space, block):
+    block.add_line((0, 0), (1, 1))
+    dimension = space.add_linear_dim((0, 1), (0, 0), (3, 0)).render()
+    array(dimension.dimension.get_geometry_block(), 1000)
+
+
+def array_without_spacing(space, block):
+    block.add_line((0, 0), (1, 1))
+    array(space, 32_000, spacing=(0, 1))
+
+
+def array_of_attributes(space, block):
+    placed = array(space, 400)
+    for _ in range(10):
+        placed.add_attrib("NAME", "Saw")
+
+
+def array_of_long_lines(space, block):
+    block.add_lwpolyline(zigzag(4000))
+    array(space, 30)
+
+
+def copies_of_invisible_lines(space, block):
+    block.add_lwpolyline(zigzag(4000), dxfattribs={"invisible": 1})
+    for _ in range(900):
+        space.add_blockref("A", (0, 0))
+
+
+def array_of_circles(space, block):
+    block.add_circle((0, 0), 1)
+    array(space, 400)
+
+
+def array_of_blank_texts(space, block):
+    block.add_mtext("\\P" * 1000)
+    array(space, 100)
+
+
+@pytest.mark.parametrize(
+    ("fill", "limit"),
+    [
+        (array_in_a_dimension, "250,000 entities"),
+        (array_without_spacing, "250,000 entities"),
+        (array_of_attributes, "250,000 entities"),
+        (array_of_long_lines, "3,000,000 points"),
+        (copies_of_invisible_lines, "3,000,000 points"),
+        (array_of_circles, "3,000,000 points"),
+        (array_of_blank_texts, "10,000,000 letters"),
+    ],
+)
+def test_a_small_drawing_that_unfolds_too_far_is_refused_before_it_is_traced(dxf, fill, limit):
+    hall(dxf, more=lambda document: fill(document.modelspace(), document.blocks.new("A")))
+    steps = []
+    with pytest.raises(InputError, match=f"hall.dxf: .*the limit of {limit}"):
+        read_underlay(dxf, Project(), Feedback(should_stop=lambda: steps.append(1)))
+    assert len(steps) < 1000  # Each entity that is traced asks once whether to stop.
+
+
+def layers_of(path):
+    return {each.name: each for each in read_underlay(path, Project(), Feedback()).drawing.layers}
+
+
+def test_an_array_within_the_limits_is_traced_whole(dxf):
+    def fill(document):
+        document.blocks.new("A").add_line((0, 0), (0.5, 0))
+        array(document.modelspace(), 20)
+
+    assert len(layers_of(hall(dxf, more=fill))["0"].lines()) == 400
+
+
+def test_a_spline_through_very_many_points_is_traced_through_them(dxf):
+    hall(dxf, more=lambda document: document.modelspace().add_spline(zigzag(20_000)))
+    assert [len(line) for line in layers_of(dxf)["0"].lines()] == [20_000]
+
+
+@pytest.mark.parametrize(("state", "obstacles"), [("freeze", 1), ("off", 2)])
+def test_a_block_is_hidden_whole_only_on_a_frozen_layer(load, dxf, state, obstacles):
+    def fill(document):
+        getattr(document.layers.add("Old"), state)()
+        document.blocks.new("inner").add_circle((20, 5), 1, {"layer": "COLUMNS"})
+        document.blocks.new("outer").add_blockref("inner", (0, 0), {"layer": "WALLS"})
+        document.modelspace().add_blockref("outer", (0, 0), {"layer": "OLD"})
+
+    floor = load(floor=hall(dxf, more=fill), obstacle_layer="COLUMNS").project.floor
+    assert len(floor.obstacles) == obstacles
+    assert floor.underlay.hidden_layers == ({"Old"} if state == "freeze" else set())
+
+
+@pytest.mark.parametrize("scale", [1, 2])
+@pytest.mark.parametrize(
+    ("kind", "widths", "attributes"),
+    [
+        ("lwpolyline", [0, 0, 0, 0], {"const_width": 2}),
+        ("lwpolyline", [2, 5, 2, 2], {}),
+        ("polyline2d", [2, 5, 2, 2], {}),
+        ("polyline2d", [0, 0, 0, 0], {"default_start_width": 2, "default_end_width": 2}),
+    ],
+)
+def test_the_track_is_as_wide_as_most_of_its_polyline(load, dxf, kind, widths, attributes, scale):
+    def fill(document):
+        corners = [(0, 0), (30, 0), (30, 20), (0, 20)]
+        points = [
+            (*at, width, width) if width else at for at, width in zip(corners, widths, strict=True)
+        ]
+        add = getattr(document.blocks.new("A"), f"add_{kind}")
+        add(points, "xyse" if any(widths) else "xy", close=True, dxfattribs=attributes)
+        document.modelspace().add_blockref("A", (0, 0), {"layer": "TRACK"}).set_scale(scale)
+
+    assert load(floor=hall(dxf, track=None, more=fill)).project.floor.track.width == 2 * scale
+
+
+def test_a_layer_is_one_whatever_its_letter_case_and_escapes(load, dxf):
+    def fill(document):
+        document.layers.add("Słupy").off()
+        space = document.modelspace()
+        space.add_circle((20, 5), 1, {"layer": "Słupy"})
+        space.add_circle((25, 5), 1, {"layer": "SŁUPY"})
+        space.add_lwpolyline([(0, 0), (30, 0), (30, 10)], dxfattribs={"layer": "Track"})
+        space.add_lwpolyline([(30, 10), (0, 10), (0, 0)], dxfattribs={"layer": "TRACK"})
+
+    hall(dxf, track=None, version="R2000", more=fill)
+    assert rb"S\U+0142upy" in dxf.read_bytes()
+    project = load(floor=dxf, obstacle_layer="Słupy").project
+    assert [each.name for each in project.floor.obstacles] == ["Słupy 1", "Słupy 2"]
+    assert (project.placement.length, project.floor.underlay.hidden_layers) == (80, {"Słupy"})
+
+
+def test_a_picture_with_sixteen_bits_keeps_its_greys_when_it_is_reduced(tmp_path, monkeypatch):
+    monkeypatch.setattr(bitmaps, "KEPT_SIDE", 4)
+    greys = np.array([[0, 0x4000, 0x8000, 0xFFFF]], np.uint16).repeat(2, 0).repeat(2, 1)
+    Image.fromarray(greys).save(tmp_path / "scan.png")
+    bitmap = read_underlay(tmp_path / "scan.png", Project(), Feedback()).plan
+    kept = np.asarray(Image.open(io.BytesIO(bitmap.content)).convert("L"))
+    assert kept.tolist() == [[0, 0x40, 0x80, 0xFF]]
+
+
+def pdf_of_nested_forms(path, depth):
+    """Each form draws the next ten times, and the last a line."""
+
+    def stream(keys, content):
+        return f"<<{keys}/Length {len(content)}>>\nstream\n{content}\nendstream"
+
+    def drawing(number):
+        return f"/Resources<</XObject<</X {number} 0 R>>>>"
+
+    form = "/Subtype/Form/BBox[0 0 99 99]"
+    objects = [
+        "<</Type/Catalog/Pages 2 0 R>>",
+        "<</Type/Pages/Kids[3 0 R]/Count 1>>",
+        f"<</Type/Page/Parent 2 0 R/MediaBox[0 0 99 99]/Contents 4 0 R{drawing(5)}>>",
+        stream("", "/X Do"),
+        *(stream(form + drawing(6 + level), "/X Do " * 10) for level in range(depth)),
+        stream(form, "0 0 m 99 99 l S"),
+    ]
+    body = "".join(f"{number} 0 obj\n{each}\nendobj\n" for number, each in enumerate(objects, 1))
+    path.write_text(f"%PDF-1.4\n{body}trailer<</Root 1 0 R>>\n%%EOF", newline="")
+    return path
+
+
+def test_a_small_pdf_that_unfolds_too_far_is_refused_and_can_be_cancelled(tmp_path):
+    path = pdf_of_nested_forms(tmp_path / "a.pdf", 9)
+    with pytest.raises(InputError, match=r"a\.pdf: .*which is the limit"):
+        read_underlay(path, Project(), Feedback())
+    with pytest.raises(ImportCancelled):
+        read_underlay(path, Project(), Feedback(should_stop=lambda: True))
+
+
+def test_a_pdf_gives_the_page_that_is_asked_for(tmp_path):
+    path, feedback = tmp_path / "a.pdf", Feedback()
+    Image.new("RGB", (72, 72)).save(
+        path, append_images=[Image.new("RGB", (144, 72))], save_all=True
+    )
+    assert page_count(path, feedback) == 2
+    assert read_underlay(path, Project(), feedback, page=2).plan.width == pytest.approx(600, abs=1)
+    assert "page 2 of 2" in feedback.notes[0]
+    with pytest.raises(InputError, match="no page 3: its last is 2"):
+        read_underlay(path, Project(), feedback, page=3)
