@@ -3,34 +3,84 @@
 import itertools
 import math
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 import numpy as np
 
+from solvers.arrays import Floats
+from solvers.conditions import Measure
 from solvers.layout import Layout
 from solvers.placements import Placement, Stations
+from solvers.problem import Problem
 
 # Seven machines in a packed row, eight on a packed loop, or seven stations: about a second.
 MOST_LISTED = 5040
+# On free track: the most spots that are tried for one machine, and the most steps to a unit.
+MOST_TRIED, FINEST_GRID = 1_000_000, 1000
 # A short move on a packed track shifts few other machines, so half of all moves are this short.
 NEAR_PLACES = 3
 
 
-def can_be_listed(placement: Placement) -> bool:
+def all_layouts(problem: Problem) -> Iterator[Layout] | None:
+    """All that a best plan can need, whether or not they fit; None if they are too many.
+
+    Turned and mirrored ones count: moves tell them apart.
+    """
+    placement, size = problem.placement, problem.size
     if isinstance(placement, Stations):
-        return math.perm(placement.place_count, placement.size) <= MOST_LISTED
-    free = placement.size - placement.has_origin
-    return not placement.has_positions and math.factorial(free) <= MOST_LISTED
+        if math.perm(placement.place_count, size) > MOST_LISTED:
+            return None
+        choices = itertools.permutations(placement.spots.tolist(), size)
+        return (placement.layout_at(np.array(spots)) for spots in choices)
+    if placement.has_positions:
+        rows = _grid_positions(problem)
+        return None if rows is None else map(placement.layout_at, rows)
+    first = [placement.origin] if placement.has_origin else []
+    others = [machine for machine in range(size) if machine not in first]
+    if math.factorial(len(others)) > MOST_LISTED:
+        return None
+    return (placement.layout([*first, *order]) for order in itertools.permutations(others))
 
 
-def all_layouts(placement: Placement) -> Iterator[Layout]:
-    """Whether or not they fit. Turned and mirrored ones count: moves tell them apart."""
-    if isinstance(placement, Stations):
-        for spots in itertools.permutations(placement.spots.tolist(), placement.size):
-            yield placement.layout_at(np.array(spots))
-        return
-    first = [placement.origin] * placement.has_origin
-    for order in itertools.permutations(set(range(placement.size)).difference(first)):
-        yield placement.layout([*first, *order])
+def _grid_positions(problem: Problem) -> Floats | None:
+    """A row for each layout on free track whose machines begin on the grid and do not overlap."""
+    length, lengths, step = problem.placement.length, problem.lengths, _grid_step(problem)
+    if not step or length / step > MOST_LISTED:
+        return None
+    starts, rows = np.arange(round(length / step)) * step, np.zeros((1, 0))
+    for machine, own in enumerate(lengths):
+        if len(rows) * len(starts) > MOST_TRIED:
+            return None
+        centres = (starts + own / 2) % length
+        apart = np.abs(centres[None, :, None] - rows[:, None, :])
+        least = (lengths[:machine] + own) / 2 - problem.placement.slack
+        row, spot = np.nonzero((np.minimum(apart, length - apart) >= least).all(axis=2))
+        rows = np.column_stack([rows[row], centres[spot]])
+    return rows if len(rows) <= MOST_LISTED else None
+
+
+def _grid_step(problem: Problem) -> float | None:
+    """A step such that in some best plan each machine begins at a multiple of it, if one is known.
+
+    Fix each period's order, the way that each load rides, and which machines stay. What is left is
+    a linear program in which each row limits one machine's beginning, or the difference of two.
+    Such a matrix is totally unimodular, so some optimum is a multiple of what divides all limits.
+    """
+    placement, goal, halves = problem.placement, problem.goal, problem.lengths / 2
+    if goal.max_peak is not None and placement.kind.closed and placement.kind.two_way:
+        return None  # The limit may need one way to be strictly the shorter, which no row can say.
+    limits = [placement.length, *problem.lengths, *itertools.chain(*problem.track.blocked)]
+    if goal.baseline is not None:
+        limits.extend(np.array(goal.baseline) - halves)
+    for machine, other, allowed in problem.conditions:
+        if allowed.measure is Measure.POSITION:
+            offset = halves[machine] if other is None else halves[other] - halves[machine]
+            limits.extend(end - offset for end in allowed.ends)
+    fractions = [Fraction(limit).limit_denominator(FINEST_GRID) for limit in limits]
+    if np.abs(np.array(fractions, dtype=np.float64) - limits).max() > placement.slack / 100:
+        return None
+    unit = math.lcm(*(each.denominator for each in fractions))
+    return math.gcd(*(int(each * unit) for each in fractions)) / unit
 
 
 def images(placement: Placement, layout: Layout, others: Sequence[Layout]) -> Iterator[Layout]:

@@ -3,6 +3,7 @@
 With few layouts, the shortest path through all of them is the proof. Otherwise the path goes
 through candidates: the optima for spans of periods, which also give the bound; the best layouts
 for the money after or before a layout of the plan; and small changes of the plan's own layouts.
+That search goes on until the plan meets the bound, the time is up, or it is stopped.
 """
 
 import itertools
@@ -37,8 +38,8 @@ WHOLE_SHARE, PERIODS_SHARE, ROUND_SHARE, GROWTH = 0.1, 0.4, 0.02, 1.5
 LONGEST_SECONDS = 120.0
 # Layouts squared times machines, for a path in a few hundredths of a second.
 PATH_WORK, MOST_CANDIDATES = 10_000_000, 400
-# Once the bound can rise no further, the search ends after so many rounds with no gain.
-IDLE_ROUNDS = 3
+# The most random changes that are made to a plan in order to leave a local optimum.
+MOST_KICKS = 3
 
 
 def solve_plan(
@@ -71,6 +72,13 @@ def solve_plan(
     return _Search(problem, method, settings, progress).plan()
 
 
+class _Candidate(Layout):
+    """Hashed by its positions, as on free track thousands of candidates have the same order."""
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.positions.tolist()))
+
+
 class _Search:
     def __init__(
         self,
@@ -99,17 +107,19 @@ class _Search:
         if problem.goal.baseline is not None:
             staying = np.full(self._count, math.inf)
             if baseline is not None and not problem.placement.misfits(baseline):
-                staying, first_move = self._pool.get(baseline, staying), cheapest_move(problem)
+                staying = self._pool.get(_Candidate(baseline.order, baseline.positions), staying)
+                first_move = cheapest_move(problem)
         self._bounds = SpanBounds(problem, staying, first_move)
 
     def plan(self) -> LayoutPlan:
         self._choose()
-        if not (candidates.can_be_listed(self._problem.placement) and self._list_all()):
+        layouts = candidates.all_layouts(self._problem)
+        if layouts is None or not self._list_all(layouts):
             self._explore()
         return self._standing()
 
-    def _list_all(self) -> bool:
-        for layout in candidates.all_layouts(self._problem.placement):
+    def _list_all(self, layouts: Iterable[Layout]) -> bool:
+        for layout in layouts:
             self._add([layout])
             if self._has_ended():
                 return False
@@ -129,16 +139,13 @@ class _Search:
         self._solve_span((0, count), WHOLE_SHARE * seconds)
         self._choose()
         self._solve_spans([(each, each + 1) for each in range(count)], PERIODS_SHARE * seconds)
-        seconds, idle = ROUND_SHARE * seconds, 0
-        while not self._is_over() and idle < IDLE_ROUNDS:
-            before = self._found.value
+        seconds = ROUND_SHARE * seconds
+        while not self._is_over():
             self._lift_bound(seconds)
             self._solve_spans(self._new_spans(), seconds, seconds / min(count, 10))
             self._weigh_moves(seconds)
             self._vary(seconds)
-            can_rise = not self._settled.issuperset(self._bounds.least()[1])
-            idle = 0 if can_rise or before is None or before != self._found.value else idle + 1
-            seconds *= GROWTH
+            seconds = min(seconds * GROWTH, LONGEST_SECONDS)
 
     def _new_spans(self) -> list[Span]:
         """Those of the plan first, then those that one rearrangement makes, then the shortest."""
@@ -246,15 +253,21 @@ class _Search:
         return result
 
     def _vary(self, seconds: float) -> None:
-        end, placement = self._stages.seconds + seconds, self._problem.placement
+        """Iterated local search: try the neighbours of the plan, or of one a few changes away."""
+        end, placement, kicks = self._stages.seconds + seconds, self._problem.placement, 0
         while self._layouts and self._stages.seconds < end and not self._is_over():
             known, layouts = dict(self._pool), list(dict.fromkeys(self._layouts))
+            before, count = self._found.value, len(layouts)
+            for _ in range(kicks):
+                layouts = list(candidates.neighbours(placement, layouts, self._generator))[:count]
             self._pool = {layout: known[layout] for layout in self._kept}
-            for _ in range(max(self._room // 2 // len(layouts), 1)):
+            self._add(layouts)
+            for _ in range(max(self._room // 2 // count, 1)):
                 if not self._has_ended():
                     self._add(candidates.neighbours(placement, layouts, self._generator))
             self._choose()
             self._pool = known | {layout: self._pool[layout] for layout in self._kept}
+            kicks = (kicks + 1) % (MOST_KICKS + 1) if self._found.value == before else 0
         self._choose()
 
     def _layout(self, result: Result) -> Layout | None:
@@ -263,7 +276,7 @@ class _Search:
 
     def _add(self, layouts: Iterable[Layout]) -> None:
         conditions, misfits = self._problem.conditions, self._problem.placement.misfits
-        for layout in layouts:
+        for layout in (_Candidate(each.order, each.positions) for each in layouts):
             if not (
                 layout in self._pool or broken_conditions(conditions, layout) or misfits(layout)
             ):

@@ -101,6 +101,51 @@ def test_the_search_and_its_bound_enclose_the_optimum(kind, placement, monkeypat
         assert (plan.lower_bound or 0) <= least * (1 + 1e-9) <= plan.value * (1 + 2e-9)
 
 
+@pytest.mark.parametrize("placement", ["free", "blocked"])
+@pytest.mark.parametrize("kind", tracks.KINDS)
+def test_a_small_plan_on_free_track_is_proven(kind, placement):
+    for seed, limits in enumerate(goals.LIMITS * 2):
+        problem = random_plan(seed, kind, placement, limits, rules=seed % 3, size=2 + seed % 2)
+        if kind == "two-way":  # There a limit on the peak leaves no grid to go through.
+            problem = replace(problem, goal=replace(problem.goal, max_peak=None))
+        plan, least = solve_plan(problem, 60, threads=1), least_value(problem)
+        if least == math.inf:
+            assert (plan.status, plan.periods) == ("infeasible", ())
+        else:
+            check_plan(problem, plan)
+            assert (plan.status, plan.value) == ("optimal", pytest.approx(least))
+
+
+def three_on_a_loop(scale=1.0):
+    """The best plan moves one machine before each period, and neither move pays alone."""
+    first, second = np.zeros((2, 3, 3))
+    first[0, 1], first[2, 1] = 5, 3
+    second[0, 2], second[1, 0], second[2, 0] = 7, 5, 3
+    baseline = [8 * scale, 6 * scale, 4 * scale]
+    goal = Goal(price=0.5 / scale, horizon=3, move_costs=[25, 10, 25], baseline=baseline)
+    track = Track("loop", 10 * scale, [(0, scale)])
+    return Problem([2 * scale] * 3, None, (), track, goal, [Demand(first), Demand(second)])
+
+
+@pytest.mark.parametrize("scale", [1, 0.35, 1200])
+def test_the_grid_follows_the_unit_of_length(scale):
+    plan = solve_plan(three_on_a_loop(scale))
+    assert (plan.status, plan.value) == ("optimal", pytest.approx(least_value(three_on_a_loop())))
+
+
+def test_with_no_proof_the_search_goes_on_until_it_is_stopped(monkeypatch):
+    monkeypatch.setattr(candidates, "MOST_LISTED", 0)
+    problem, seen = three_on_a_loop(), []
+    least = least_value(problem)
+
+    def is_found():
+        return bool(seen) and seen[-1].value == pytest.approx(least)
+
+    plan = solve_plan(problem, 60, threads=1, progress=seen.append, stop=is_found)
+    assert (plan.status, plan.value) == ("feasible", pytest.approx(least))
+    assert solve_plan(problem, 0.5, threads=1).seconds >= 0.5
+
+
 def shifting(size, track=None, **goal):
     """The loads go round one way in the first two periods, and the other way in the last."""
     ring = np.roll(np.eye(size), 1, axis=1) * 10
