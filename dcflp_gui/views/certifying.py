@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.files.certificate_file import write_certificate
+from dcflp_gui.files.certificate_file import relevance, write_certificate
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
@@ -62,7 +62,7 @@ class Certifying(QObject):
         except InputError as failure:
             questions.show_failure(self._window, "The certificate was not written", failure)
             return
-        aside = f" The run's layout is kept as “{ending.kept_as}”." * bool(ending.kept_as)
+        aside = f" The run's layout is kept as “{ending.kept_as}”." if ending.kept_as else ""
         self._messages.tell((text or "The certificate was not written.") + aside)
 
     def _verify(self) -> None:
@@ -75,8 +75,14 @@ class Certifying(QObject):
             f"Checking {path.name}…",
             lambda *job: verify(path, progress=_watching(*job)),
         )
-        if verdict is not None:
-            self._messages.tell(f"{path.name}: {verdict.text}", "" if verdict else "warning")
+        if verdict is None:
+            return
+        if verdict.is_refused:
+            self._messages.warn(f"{path.name}: {verdict.text}")
+            return
+        found = relevance(verdict, self._document.project)
+        is_proven = verdict.is_optimal and found.is_current_layout
+        self._messages.tell(f"{path.name}: {found.text}", "" if is_proven else "warning")
 
 
 def _watching(report: Report, should_stop: ShouldStop) -> Callable[[float], None]:

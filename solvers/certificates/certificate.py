@@ -32,8 +32,7 @@ class Certificate:
 
     def __init__(self, problem: Problem) -> None:
         self._data = _data_of(problem)
-        exact = json.loads(json.dumps(self._data), parse_float=Decimal)
-        self.plant = Plant({**exact, "first": problem.origin})
+        self.plant = Plant(exact_data(problem))
         self.records = Records()
         self.twins: list[list[int]] = []
         self.order: tuple[int, ...] | None = None
@@ -101,6 +100,12 @@ class Certificate:
             progress(place / len(nodes))
             yield b",\n" * bool(place) + node
         yield b"\n]}\n"
+
+
+def exact_data(problem: Problem) -> dict[str, Any]:
+    """The problem as the checker reads it from a certificate."""
+    exact = json.loads(json.dumps(_data_of(problem)), parse_float=Decimal)
+    return {**exact, "first": problem.origin}
 
 
 def _data_of(problem: Problem) -> dict[str, Any]:

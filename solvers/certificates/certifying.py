@@ -3,11 +3,12 @@
 import math
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from solvers.certificates import checker
-from solvers.certificates.certificate import Certificate
+from solvers.certificates.certificate import Certificate, exact_data
 from solvers.errors import InputError
 from solvers.layout import Layout
 from solvers.methods import plan_for
@@ -26,20 +27,53 @@ class Verdict:
 
     is_optimal: bool
     text: str
+    _file: dict[str, Any] | None = field(default=None, repr=False, compare=False)
 
     @property
     def is_refused(self) -> bool:
         """Whether the file is damaged or false, and so does not prove even a bound."""
         return self.text.startswith("Refused")
 
+    @property
+    def order(self) -> tuple[int, ...]:
+        """The layout that the certificate is about. It is empty if the file is refused."""
+        return tuple(self._file["order"]) if self._file else ()
+
+    def differences(self, problem: Problem) -> list[str]:
+        """In what the certificate's plant differs from the problem's; empty if they are the same.
+
+        The goal is not compared: a certificate is always about loaded travel.
+        """
+        if self._file is None:
+            raise InputError("a certificate that is refused is about no plant")
+        if len(self.order) != problem.size:
+            return ["number of machines"]
+        if not is_packed_loop(problem):
+            return ["track"]
+        stated, own = self._file, exact_data(problem)
+        found = [key for key in ("lengths", "flows") if stated[key] != own[key]]
+        if _rules_of(stated) != _rules_of(own):
+            found.append("rules")
+        elif own["rules"] and stated["first"] != own["first"]:
+            found.append("origin")
+        return found
+
     def __bool__(self) -> bool:
         return self.is_optimal
+
+
+def _rules_of(data: dict[str, Any]) -> set[tuple[object, ...]]:
+    keys = ("kind", "machine", "other", "value")
+    return {tuple(rule.get(key) for key in keys) for rule in data["rules"]}
 
 
 def verify(
     path: str | os.PathLike[str], *, progress: Callable[[float], object] | None = None
 ) -> Verdict:
     """Check a certificate in exact arithmetic. `progress` is called with the share that is done."""
+    if not Path(path).is_file():
+        cause = "this is a folder, not a file" if Path(path).is_dir() else "there is no such file"
+        return Verdict(False, f"Refused: {cause}.")
     return Verdict(*checker.verify(Path(path), progress or bool))
 
 

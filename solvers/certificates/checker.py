@@ -232,19 +232,19 @@ def read(path: Path) -> Any:
     return json.loads(data, parse_float=Decimal)
 
 
-def verify(path: Path, watch: Callable[[float], object] = bool) -> tuple[bool, str]:
-    """Whether the file proves its order optimal, and a sentence. `watch` gets the share done."""
+def verify(path: Path, watch: Callable[[float], object] = bool) -> tuple[bool, str, Any]:
+    """Whether the file proves its order optimal, a sentence, and its content unless refused."""
     try:
-        return check(read(path), watch)
+        return *check(file := read(path), watch), file
     except (Refusal, OSError, EOFError, zlib.error) as error:
-        return False, f"Refused: {error}."
+        return False, f"Refused: {getattr(error, 'strerror', None) or error}.", None
     except KeyError as error:
-        return False, f"Refused: it lacks {error}."
+        return False, f"Refused: it lacks {error}.", None
     except (ValueError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
-        return False, f"Refused: it is damaged, or no certificate ({error})."
+        return False, f"Refused: it is damaged, or no certificate ({error}).", None
 
 
 if __name__ == "__main__":
-    is_optimal, sentence = verify(Path(sys.argv[1])) if sys.argv[1:] else (False, __doc__)
+    is_optimal, sentence, _ = verify(Path(sys.argv[1])) if sys.argv[1:] else (False, __doc__, None)
     print(sentence)
     sys.exit(0 if is_optimal else 2)

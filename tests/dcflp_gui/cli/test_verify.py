@@ -50,3 +50,19 @@ def test_a_certificate_that_cannot_be_had_is_refused(
     ending = dcflp("solve", gearbox, "--certificate", tmp_path / name, *options)
     assert (ending.status, ending.out) == (2, "") and cause in ending.err
     assert not list(tmp_path.glob("*proof*"))
+
+
+def test_a_missing_certificate_is_said_to_be_missing(dcflp, tmp_path):
+    assert "there is no such file" in dcflp("verify", tmp_path / "missing.json").err
+
+
+def test_a_certificate_is_held_against_a_project(dcflp, samples, tmp_path):
+    proof, own, other = (tmp_path / name for name in ("proof.json", "own.dcflp", "other.dcflp"))
+    plant = [samples / "chart.csv", "--machines", samples / "machines.csv", "--clearance", 0.1]
+    dcflp("solve", *plant, "-o", other)
+    dcflp("solve", *plant, "--rules", samples / "rules.csv", "--certificate", proof, "-o", own)
+    assert "--project" in dcflp("verify", proof).err
+    ending = dcflp("verify", proof, "--project", own)
+    assert ending.status == 0 and "and about its current layout. Proven" in ending.out
+    ending = dcflp("verify", proof, "--project", other)
+    assert (ending.status, ending.out) == (2, "") and "in its rules" in ending.err

@@ -4,8 +4,9 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from dcflp_gui import generate
+from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.views.dialogs import questions
-from solvers import verify
+from solvers import Rule, solve, verify
 
 PATIENCE = 200_000
 
@@ -27,7 +28,7 @@ def test_a_run_writes_its_certificate_and_the_window_checks_it(window, path, qtb
     assert not window.commands["certify"].isEnabled()
     qtbot.waitUntil(lambda: "Wrote the certificate" in told(window), timeout=PATIENCE)
     window.commands["verify"].trigger()
-    assert told(window).startswith("a.json.gz: Proven: the order is optimal")
+    assert "and about its current layout. Proven: the order is optimal" in told(window)
     path.write_bytes(path.read_bytes()[:-30])
     window.commands["verify"].trigger()
     assert "Refused" in told(window)
@@ -54,3 +55,39 @@ def test_another_goal_is_refused_before_the_run(window, path):
     window.commands["certify"].trigger()
     assert "goal travel" in told(window)
     assert window.commands["certify"].isEnabled()
+
+
+def verified(window, project):
+    window.document.open(project)
+    window.commands["verify"].trigger()
+    return told(window)
+
+
+def test_the_certificate_of_another_plant_proves_nothing(window, path):
+    project = generate("random", 6)
+    solve(project.problem(), certify=True).certificate.write(path)
+    longer = (replace(project.machines[0], length=99), *project.machines[1:])
+    others = {
+        "number of machines": generate("random", 7),
+        "lengths": replace(project, machines=longer),
+        "flows": replace(project, direct_flows=project.flows.T),
+        "rules": replace(project, rules=(PlacementRule(Rule("before", 1, 2)),)),
+        "track": replace(project, track=project.track.as_kind("two-way")),
+    }
+    for difference, other in others.items():
+        text = verified(window, other)
+        assert "not about this project" in text and text.endswith(f"in its {difference}.")
+        assert "Proven" not in text
+
+
+def test_a_certificate_says_which_layout_it_is_about(window, path):
+    project = generate("random", 6)
+    result = solve(project.problem(), certify=True)
+    result.certificate.write(path)
+    best = project.with_order(result.order)
+    worse = project.with_order(result.order[::-1])
+    assert "and about its current layout. Proven" in verified(window, best)
+    names = ", ".join(best.names[machine] for machine in best.order[:3])
+    assert f"not about its current layout. Its order is {names}" in verified(window, worse)
+    kept = replace(worse, layouts=(best.named("Best", best.layout),))
+    assert "the layout “Best”, not the current one" in verified(window, kept)
