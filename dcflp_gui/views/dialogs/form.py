@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QVBoxLayout, QWidget
 
 from dcflp_gui.views.labels import Label, sentence
@@ -23,7 +25,7 @@ class FormDialog(QDialog):
         self.form = QFormLayout()
         self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.introduction, self.refusal = Label(), Label(tone="warning")
-        buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
+        buttons = self._buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)
@@ -42,6 +44,13 @@ class FormDialog(QDialog):
         self.deleteLater()
         return accepted
 
+    def showEvent(self, event: QShowEvent) -> None:
+        """Typing goes to the first field, unless the dialog has chosen another."""
+        fields = [each for each in self.findChildren(QWidget) if self._is_field(each)]
+        if fields and self.focusWidget() is None:
+            fields[0].setFocus(Qt.FocusReason.TabFocusReason)
+        super().showEvent(event)
+
     def accept(self) -> None:
         try:
             self._commit()
@@ -50,6 +59,10 @@ class FormDialog(QDialog):
             self.resize(self.width(), max(self.height(), self._needed_height(self.width())))
         else:
             super().accept()
+
+    def _is_field(self, widget: QWidget) -> bool:
+        takes_focus = bool(widget.focusPolicy() & Qt.FocusPolicy.TabFocus) and widget.isEnabled()
+        return takes_focus and widget.isVisibleTo(self) and not self._buttons.isAncestorOf(widget)
 
     def _needed_height(self, width: int) -> int:
         return self.heightForWidth(width) if self.hasHeightForWidth() else self.sizeHint().height()

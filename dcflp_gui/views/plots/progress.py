@@ -13,6 +13,10 @@ from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.plots.history import RunHistory, RunTrace, Trace
 from dcflp_gui.views.theme import colours
+from solvers.arrays import Floats
+
+# The height of the plot for a run that never improves, as a share of its value.
+FLAT_RANGE = 0.2
 
 
 class ProgressChart(Chart):
@@ -21,7 +25,7 @@ class ProgressChart(Chart):
     def __init__(self, document: Document, history: RunHistory) -> None:
         super().__init__(document)
         self._history = history
-        self._latest = 0
+        self._latest: RunTrace | None = None
         self.plot.setMouseEnabled(True, True)
         self.plot.showButtons()
         self.plot.setLimits(xMin=0)
@@ -46,8 +50,11 @@ class ProgressChart(Chart):
             text = html.escape(f"{_title(run)}: {self._text(run.cost.values[-1])}")
             lines.insert(1, f"<span style='color: {ink}'>■</span> {text}")
         self.key.setText("<br>".join(lines))
-        if runs[-1].number != self._latest:
-            self._latest = runs[-1].number
+        if runs[-1] is not self._latest:
+            self._latest = runs[-1]
+            # Where all values are equal, pyqtgraph only centres the range that the plot had before.
+            value = self._shown(runs[-1].cost)[-1]
+            self.plot.setYRange(0, FLAT_RANGE * value or 1, padding=0)
             self.plot.enableAutoRange()
 
     def finding(self, spot: QPointF) -> Finding | None:
@@ -67,13 +74,17 @@ class ProgressChart(Chart):
         unit = MEASURES[self.project.goal.name].unit(self.project)
         return value_text(self.project, value).removesuffix(f" {unit}")
 
+    def _shown(self, trace: Trace) -> Floats:
+        """In the unit of the axis."""
+        return np.multiply(trace.values, 100 if MEASURES[self.project.goal.name].is_share else 1)
+
     def _draw_trace(self, trace: Trace, end: float, ink: str, style: Qt.PenStyle) -> None:
         if not trace.values:
             return
         # A value holds until the next one, and the last until the end of the run.
         seconds = np.append(np.repeat(trace.seconds, 2)[1:], end)
         pen = self.graphs.mkPen(ink, width=2, style=style)
-        values = np.multiply(trace.values, 100 if MEASURES[self.project.goal.name].is_share else 1)
+        values = self._shown(trace)
         self.plot.plot(seconds, np.repeat(values, 2), pen=pen, antialias=True)
         if style is Qt.PenStyle.SolidLine:
             dot = self.graphs.ScatterPlotItem([end], values[-1:], size=7, pen=None, brush=ink)

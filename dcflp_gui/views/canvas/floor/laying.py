@@ -66,12 +66,15 @@ class DrawTrack(Tool):
         ]
 
     def _closes(self) -> bool:
-        return len(self._corners) > 2 and self.is_near(self._corners[0])
+        """The first corner went to the grid, so it may be out of reach of where it was clicked."""
+        corners = self._corners
+        return len(corners) > 2 and (self.is_near(corners[0]) or self._snapped() == corners[0])
 
     def _next(self) -> complex:
+        return self._corners[0] if self._closes() else self._snapped()
+
+    def _snapped(self) -> complex:
         corners = self._corners
-        if self._closes():
-            return corners[0]
         leg = corners[-1] - corners[-2] if len(corners) > 1 else 1
         return self.snapped([*corners[-1:], *corners[:1]], leg / abs(leg))
 

@@ -95,6 +95,18 @@ def test_a_track_is_drawn_on_a_bare_floor_with_snapping_and_a_live_length(user):
     assert drafter.toolbox.name == "machines"
 
 
+def test_a_click_where_the_first_corner_was_clicked_closes_the_track(user):
+    drafter = Drafter(user)
+    drafter.open(user.project)
+    drafter.choose("draw")
+    first = 1.45 + 1.45j
+    drafter.click(first, 18 + 1j, 18 + 10j, 1 + 10j)
+    drafter.point(first)
+    assert not drafter.toolbox.tool.is_near(1 + 1j)  # The grid has taken the corner out of reach.
+    project = drafter.one_step(drafter.click, first)
+    assert corners(project) == [1 + 1j, 18 + 1j, 18 + 10j, 1 + 10j] and project.floor.track.closed
+
+
 def test_a_slanting_leg_snaps_to_a_right_angle_and_a_row_stays_open(drafter, user):
     drafter.open(plant(drawn(RECTANGLE, closed=False)))
     drafter.choose("draw")

@@ -1,11 +1,13 @@
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import QApplication, QToolTip, QVBoxLayout, QWidget
 
+from dcflp_gui import generate
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
@@ -141,3 +143,33 @@ def test_a_plot_without_flows_says_so(show, document, qtbot, title):
     panel = show(title)
     document.open(Project())
     qtbot.waitUntil(panel.empty_state.isVisible)
+
+
+@pytest.mark.parametrize("is_zoomed", [False, True])
+def test_progress_forgets_the_range_of_the_plant_before(
+    show, document, optimizer, qtbot, is_zoomed
+):
+    panel = show("Progress")
+
+    def run(*costs):
+        optimizer.started.emit()
+        for seconds, cost in enumerate(costs, start=1):
+            optimizer.progressed.emit(Progress(document.project.order, cost, None, seconds))
+        qtbot.waitUntil(lambda: bool(panel.chart) and f": {costs[-1]:,}" in panel.chart.key.text())
+        panel.chart.grab()
+
+    run(173606, 152675)
+    if is_zoomed:
+        panel.chart.plot.vb.scaleBy((0.5, 0.5))
+    document.open(generate("random", 4))
+    run(30, 30)
+    assert panel.chart.plot.viewRange()[1] == pytest.approx([27, 33], abs=1)
+
+
+@pytest.mark.parametrize("title", ["Loads", "Distance and intensity", "Costliest flows"])
+def test_a_plot_takes_the_range_of_a_new_plant(show, document, qtbot, title):
+    panel = show(title)
+    highest = panel.chart.plot.viewRange()[1][1]
+    project = document.project
+    document.open(replace(project, routings=(), direct_flows=project.flows / 100))
+    qtbot.waitUntil(lambda: panel.chart.plot.viewRange()[1][1] == pytest.approx(highest / 100))

@@ -1,0 +1,39 @@
+"""A dialog of fields opens ready for typing."""
+
+import pytest
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit
+
+from dcflp_gui.project.running import RunSettings
+from dcflp_gui.views.dialogs.advanced import AdvancedDialog
+from dcflp_gui.views.dialogs.generator import GeneratorDialog
+from dcflp_gui.views.dialogs.goal import GoalDialog
+from dcflp_gui.views.dialogs.rule import RuleDialog
+from dcflp_gui.views.dialogs.settings import SettingsDialog
+from dcflp_gui.views.simulating.options import SimulationOptions
+
+DIALOGS = {
+    "settings": SettingsDialog,
+    "goal": GoalDialog,
+    "rule": RuleDialog,
+    "simulation": SimulationOptions,
+    "advanced": lambda window, _: AdvancedDialog(window, RunSettings()),
+    "generate": lambda window, _: GeneratorDialog(window),
+}
+
+
+@pytest.mark.parametrize("name", DIALOGS)
+def test_a_dialog_opens_with_a_field_in_focus(window, qtbot, name):
+    dialog = DIALOGS[name](window, window.document)
+    with qtbot.waitActive(dialog):
+        dialog.show()
+    assert isinstance(dialog.focusWidget(), QLineEdit | QComboBox | QAbstractSpinBox)
+    dialog.reject()
+
+
+def test_typing_in_the_settings_gives_the_title(window, qtbot):
+    dialog = SettingsDialog(window, window.document)
+    with qtbot.waitActive(dialog):
+        dialog.show()
+    qtbot.keyClicks(dialog.focusWidget(), "Press shop")
+    dialog.accept()
+    assert window.document.project.settings.title == "Press shop"
