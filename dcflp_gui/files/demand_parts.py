@@ -9,6 +9,7 @@ from typing import NamedTuple
 from dcflp_gui.files import choosing
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.sources import Source
+from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.choices import chosen_columns, pick_key
 from dcflp_gui.files.tables.context import Context, Share
 from dcflp_gui.files.tables.headings import is_total
@@ -196,9 +197,10 @@ def _by_amounts(whole: Whole) -> list[Part]:
     for table in (table for table in whole.tables[::-1] if not table.columns):
         role, columns = amount_columns(table)
         if len(columns) > 1 and not (role in table.chosen and len(table.roles[role]) == 1):
+            roles = table.roles | {records.DEMANDS: columns}
             chosen = replace(table, chosen=table.chosen | {role})
             return [
-                whole.part(table.heading(each), replace(chosen, roles=table.roles | {role: [each]}))
+                whole.part(table.heading(each), replace(chosen, roles=roles | {role: [each]}))
                 for each in columns
             ]
     return []

@@ -18,15 +18,16 @@ from solvers.numbers import without_noise
 from solvers.placements import Placement, Stations
 
 
-def with_track(project: Project, track: TrackSettings) -> Project:
+def with_track(project: Project, track: TrackSettings, *, is_placed: bool = False) -> Project:
     """Machines stay where they are if they can, or take the nearest stations, with their pins.
 
-    A current layout that is as listed stays so.
+    A current layout that is as listed stays so. A plain machine list gives only an order, and takes
+    stations in turn, unless the user has seen where it stands: then it `is_placed`.
     """
     if track == project.track or not project.machines or project.cells:
         return replace(project, track=track)
     if kept := _kept_stations(project, track):
-        return with_track(with_track(project, kept), track)
+        return with_track(with_track(project, kept), track, is_placed=is_placed)
     old, order = project.placement, project.order
     moved = project.on_track(track, order, Positions())
     new = moved.placement
@@ -35,7 +36,8 @@ def with_track(project: Project, track: TrackSettings) -> Project:
         replace(each, positions=carry(project.layout_of(each), each.positions))
         for each in project.layouts
     )
-    moved = replace(moved, machines=_listed_on(project, track, new))
+    if is_placed or old.has_positions or project.layouts or project.rules:
+        moved = replace(moved, machines=_listed_on(project, track, new))
     positions = carry(project.layout, project.positions)
     had_own = project.positions.on(new) not in (None, project.listed.positions.on(new))
     is_return = old.name != new.name and had_own
@@ -62,10 +64,8 @@ def _takes_nearest(project: Project, track: TrackSettings) -> bool:
 def _listed_on(project: Project, track: TrackSettings, new: Placement) -> tuple[Machine, ...]:
     """The machine list, with the stations to which its own layout goes."""
     old, machines = project.placement, project.machines
-    has_pins = any(entry.rule.kind == "fixed" for entry in project.rules)
-    stands_somewhere = old.has_positions or has_pins
     says_stations = any(each.station for each in machines) and not isinstance(old, Stations)
-    if not (isinstance(new, Stations) and stands_somewhere) or says_stations:
+    if not isinstance(new, Stations) or says_stations:
         return machines
     listed = project.layout_of(project.listed)
     centres = _carried(listed, Positions(), old, new, _takes_nearest(project, track)).on(new)

@@ -21,6 +21,8 @@ from solvers.arrays import Floats
 WORDS_OF_A_NOTE = 5
 # A year of months is named in full.
 MOST_NAMED = 12
+# The role of the columns that are each read as a demand, one after the other.
+DEMANDS = "demands"
 # Several columns that the user gives one of these roles are added up.
 _ADDED_ROLES = {"trips", "quantity"}
 
@@ -192,7 +194,7 @@ def rows_text(rows: Sequence[int]) -> str:
 def account_for(table: Table, context: Context, shape: str = "") -> None:
     """Say what was taken for what, and which rows and columns were not taken."""
     roles = [role for role in table.kind.roles if role in table.roles]
-    used = {column for role in roles for column in table.roles[role]}
+    used = {column for role in (*roles, DEMANDS) for column in table.roles.get(role, ())}
     others = [
         table.column_name(column)
         for column in range(table.area.left, table.area.right + 1)

@@ -23,7 +23,9 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.project import figures
+from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_choices import (
     EVEN,
     FREE,
@@ -182,7 +184,8 @@ class TrackPanel(LivePanel):
             return with_stations(context.project.track, read_side_table(path, "stations", context))
 
         if track := wait_for(self, f"Reading {path.name}…", read):
-            commands.change_track(self.document, track, f"Import {path.name}")
+            moved = with_track(self.document.project, track, is_placed=True)
+            self.document.apply(f"Import {path.name}", check_on_floor(moved))
             warnings = context.feedback.warnings
             if track.length != context.project.track.length and track.length:
                 length = number_text(track.length, context.project.settings.length_unit)

@@ -110,3 +110,11 @@ def test_products_that_are_whole_or_only_numbered_alike_are_no_doubt(read):
     assert len(read(pair).project.routings) == 2
     numbered = "Part,Route\nP-100,Saw > Mill\nP-101,Mill > Oven\n"
     assert read(numbered, quantities="Part,Qty\nP-100,3\nP-102,4\n").project.flows.sum() == 3
+
+
+def test_a_bad_move_cost_is_refused_once_there_is_a_price(tmp_path):
+    (flows := tmp_path / "flows.csv").write_text("From,To,Trips\nA,B,1\n")
+    (machines := tmp_path / "list.csv").write_text("Machine,Length,Move cost\nA,1,5\nB,1,tbd\n")
+    assert "not used" in read_input(flows, options_from_keywords(machines=machines)).warnings[0]
+    with pytest.raises(ValueError, match="move cost of B is 'tbd'"):
+        read_input(flows, options_from_keywords(machines=machines, price=1))

@@ -128,3 +128,12 @@ def test_machines_that_want_one_station_or_are_too_long_for_it_take_the_next():
     ]
     moved = on_listed(project, [0, 2, 6, 11, 16], [None, 2, None, None, None])
     assert moved.layout.positions_in_order.tolist() == [0, 6, 11, 16]
+
+
+def test_a_packed_list_takes_stations_in_turn_unless_it_has_been_placed():
+    project = Project(tuple(Machine(name, 4) for name in "ABC"), np.eye(3, k=1))
+    track = with_stations(project.track, [Station(spot) for spot in range(12)])
+    assert with_track(project, track).layout.positions.tolist() == [0, 1, 2]
+    placed = with_track(project, track, is_placed=True)
+    assert placed.layout == placed.baseline_layout
+    assert placed.layout.positions.tolist() == [0, 4, 8]

@@ -47,10 +47,13 @@ def _positions(table: Table, role: str, context: Context) -> list[float | None]:
 
 
 def _move_costs(table: Table, role: str, context: Context) -> list[float | None]:
-    """Words such as high and low are no fault, unless the goal money is asked for."""
-    return _optional_numbers(
-        table, role, context, is_meant=context.options.given("goal") == "money"
-    )
+    """Words such as high and low are no fault, unless the goal money is asked for.
+
+    With a price, one bad cell among numbers must not quietly take money out of the decision.
+    """
+    given = context.options.given
+    is_priced = given("price") is not None and mostly_numbers(table.cells(role))
+    return _optional_numbers(table, role, context, is_meant=given("goal") == "money" or is_priced)
 
 
 def _optional_numbers(
