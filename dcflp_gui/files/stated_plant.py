@@ -11,6 +11,7 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.merging import with_assumed_lengths
 from dcflp_gui.files.side_tables import side_table
 from dcflp_gui.files.sources import Source
+from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import Block, rows_with_content
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.cells import with_listed_cells
@@ -74,8 +75,10 @@ def demands(source: Source, feedback: Feedback) -> list[Part]:
     block = Block(sheet, 0, 0, 0, sheet.width - 1, range(sheet.width), feedback)
     rows = list(rows_with_content(sheet, 1, 0, block.right))
     area, parts = Area(0, 0, max(rows, default=0), block.right), []
-    for column in (each for each in range(2, sheet.width) if sheet.text(0, each)):
-        name, roles = sheet.text(0, column), {"from": [0], "to": [1], "trips": [column]}
+    columns = [each for each in range(2, sheet.width) if sheet.text(0, each)]
+    for column in columns:
+        name = sheet.text(0, column)
+        roles = {"from": [0], "to": [1], "trips": [column], records.DEMANDS: columns}
         table = Table(block, KINDS["moves"], area, 0, rows, roles, chosen=frozenset(roles))
         weights = _numbers(summary, WEIGHT.format(name), None, feedback)
         parts.append(Part(name, table, None, weight=next(iter(weights), 1.0)))
