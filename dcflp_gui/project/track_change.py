@@ -36,7 +36,8 @@ def with_track(project: Project, track: TrackSettings, *, is_placed: bool = Fals
         replace(each, positions=carry(project.layout_of(each), each.positions))
         for each in project.layouts
     )
-    if is_placed or old.has_positions or project.layouts or project.rules:
+    has_spots = isinstance(old, Stations) or project.listed.positions.on(old) is not None
+    if is_placed or has_spots or project.layouts or project.rules:
         moved = replace(moved, machines=_listed_on(project, track, new))
     positions = carry(project.layout, project.positions)
     had_own = project.positions.on(new) not in (None, project.listed.positions.on(new))
