@@ -19,6 +19,8 @@ USER_FOLDER_VARIABLES = {
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 if "WINDIR" in os.environ:  # Or the offscreen platform finds no font on Windows.
     os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
+# Set before NumPy is imported. Idle BLAS threads spin, and take the cores from the other workers.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 # Compiling the kernels takes longer than the tests do, so their cache outlives the run.
 os.environ.setdefault("DCFLP_CACHE_DIR", str(ROOT / ".test_cache"))
 # No test depends on the clock or on chance.

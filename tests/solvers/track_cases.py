@@ -4,6 +4,7 @@ Nothing here uses the solvers' geometry. Lengths are even and all other figures 
 track some optimum has whole positions, and trying all of those is a complete search.
 """
 
+import functools
 import itertools
 
 import numpy as np
@@ -64,7 +65,14 @@ def _drawn(generator, kind, placement, rules, size):
 
 def all_layouts(problem):
     """A row of positions, by machine, for each layout that fits the track."""
-    track, lengths, size = problem.track, problem.lengths, problem.size
+    return _all_layouts(problem.track, tuple(problem.lengths), problem.origin).copy()
+
+
+@functools.lru_cache(maxsize=32)
+def _all_layouts(track, lengths, origin):
+    """Each check of a problem asks for them several times, and so does each of its goals."""
+    lengths, size = np.array(lengths), len(lengths)
+    problem = Problem(lengths, np.zeros((size, size)), track=track)
     if track.stations:
         spots = [station.position for station in track.stations]
         rows = np.array(list(itertools.permutations(spots, size)))
@@ -76,7 +84,7 @@ def all_layouts(problem):
         rows = np.empty(orders.shape)
         np.put_along_axis(rows, orders, lengths[orders].cumsum(axis=1) - lengths[orders] / 2, 1)
         if track.kind != "row":
-            rows = (rows - rows[:, [problem.origin]]) % lengths.sum()
+            rows = (rows - rows[:, [origin]]) % lengths.sum()
     return rows[fits(problem, rows)]
 
 
