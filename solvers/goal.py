@@ -45,7 +45,10 @@ class Goal:
 
     `baseline` has the position of each machine, by index; one that stands elsewhere has moved.
     `move_costs` is one number for all machines, or one for each. Among layouts of equal value,
-    less travel wins.
+    less travel wins, and then the lower cost of moving, or with no such costs fewer moves.
+
+    A goal that the user did not choose has a `fallback`. That is taken in its place where the
+    method cannot take this goal, or the rules allow no layout within its limit on the peak.
     """
 
     name: str = "travel"
@@ -55,6 +58,7 @@ class Goal:
     baseline: tuple[float, ...] | None = None
     max_peak: float | None = None
     max_moves: int | None = None
+    fallback: "Goal | None" = field(default=None, kw_only=True, repr=False)
     # Internal: for regret, the least cost of each demand, which `solve` works out first.
     least_costs: tuple[float, ...] = field(default=(), kw_only=True, repr=False)
 

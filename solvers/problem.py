@@ -1,7 +1,7 @@
 """An instance of the layout problem."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -141,6 +141,11 @@ class Problem:
         if self.cells:
             return CellPlant(self.track, self.lengths, origin, self.cells)
         return placement_on(self.track, self.lengths, origin)
+
+
+def with_fallback(problem: Problem) -> Problem:
+    """The problem with the fallback of its goal, if that has one."""
+    return replace(problem, goal=problem.goal.fallback) if problem.goal.fallback else problem
 
 
 def peak_load(problem: Problem, layout: Layout) -> float:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
+from solvers.goal import Goal
+
 if TYPE_CHECKING:
     from solvers.certificates.certificate import Certificate
 
@@ -32,6 +34,8 @@ class _Standing:
     seconds: float
     # One for each machine of `order`.
     positions: tuple[float, ...] | None = field(default=None, kw_only=True)
+    # The goal that `solve` has taken: the problem's, or its fallback.
+    goal: Goal | None = field(default=None, kw_only=True, repr=False)
     # That of the goal, which `lower_bound` and `gap` are about. By default it is the cost.
     value: float | None = field(default=None, kw_only=True)
     least_costs: tuple[float, ...] = field(default=(), kw_only=True)

@@ -16,14 +16,14 @@ from solvers.errors import InputError
 from solvers.goal import Goal
 from solvers.lasting.carrying import lasting
 from solvers.layout import Layout
-from solvers.methods import PRECOMPILED, RELAXATIONS, row_plan
+from solvers.methods import METHODS, PRECOMPILED, RELAXATIONS, row_plan
 from solvers.precompiling import fill_cache, usable_cores
-from solvers.problem import Problem
+from solvers.problem import Problem, with_fallback
 from solvers.result import Progress, Result
-from solvers.sparing import with_fewer_moves
 from solvers.stages import check_method
+from solvers.tie_break import TieBreak
 from solvers.track import Track
-from solvers.watching import Settings, carry_out
+from solvers.watching import Report, Settings, carry_out
 
 MAX_THREADS = 256
 
@@ -57,17 +57,58 @@ def solve(
     """
     if not isinstance(problem, Problem):
         raise InputError(f"solve takes a Problem, not {type(problem).__name__}")
-    check_method(problem, method)
+    if certify or checkpoint is not None or scheduler is not None:
+        problem = with_fallback(problem)
+    problem = problem_for(problem, method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
     first = first_layout(problem, start, start_positions)
     if checkpoint is not None or scheduler is not None:
         if certify:
             raise InputError("a certificate is made in one run, with no checkpoint or scheduler")
         settings = lasting(settings, problem, method, checkpoint, scheduler)
+    stages = stages_for(problem, settings, [first])
+    fallback = problem.goal.fallback
+    has_own_limit = fallback is not None and fallback.max_peak != problem.goal.max_peak
+    if has_own_limit and stages.cannot_meet_limits(problem):
+        problem = with_fallback(problem)
+    if progress is not None:
+        stages.settings = replace(settings, progress=_reporter(problem, first, progress))
     if certify:
-        return solve_certified(problem, method, first, settings)
-    result = stages_for(problem, settings, [first]).solve(problem, method)
-    return with_fewer_moves(problem, result, settings)
+        result = solve_certified(problem, method, first, stages.settings)
+    else:
+        result = stages.solve(problem, method)
+        if not METHODS[method].repeatable and settings.carrier is None:
+            result = stages.with_least_moving(problem, result)
+    return replace(result, goal=problem.goal)
+
+
+def problem_for(problem: Problem, method: str) -> Problem:
+    """The problem, or the one with its goal's fallback if the method takes only that.
+
+    A method that takes neither is refused.
+    """
+    try:
+        check_method(problem, method)
+    except InputError:
+        problem = with_fallback(problem)
+        check_method(problem, method)
+    return problem
+
+
+def _reporter(problem: Problem, start: Layout, progress: Report) -> Report:
+    """Names the goal, and turns and mirrors each new layout as the result will be."""
+    known: dict[object, TieBreak] = {}
+
+    def report(standing: Progress) -> None:
+        if problem.goal.baseline is not None and standing.order is not None:
+            if (key := (standing.order, standing.positions)) not in known:
+                known.clear()
+                known[key] = TieBreak(problem, standing, start)
+                known[key].turn_and_mirror()
+            standing = known[key].applied_to(standing)
+        progress(replace(standing, goal=problem.goal))
+
+    return report
 
 
 def solve_row(

@@ -2,10 +2,12 @@
 
 Regret first needs each demand's own optimum. A limit first needs a layout that meets it, and the
 search for the least peak or the fewest moves gives one, or else shows that there is none. So a
-method always starts within the limits. Last, the least travel is sought at the least peak.
+method always starts within the limits. Last come the ties: the least travel is sought at the least
+peak, and then the layout that is cheapest to move to.
 """
 
 import math
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -13,15 +15,21 @@ from solvers.cells.parts import parts_of
 from solvers.errors import InputError
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
-from solvers.methods import plan_for
+from solvers.methods import ENUMERATED_MACHINES, plan_for
 from solvers.packing import Packing, exact_packing
 from solvers.problem import Problem, allows, baseline_layout
 from solvers.result import Progress, Result, Status
 from solvers.run import Run
+from solvers.tie_break import TieBreak, move_weights
 from solvers.watching import Report, Settings, carry_out
 
 # The demands' own optima get at most this share of the time, together.
 OPTIMA_SHARE = 0.5
+# After a proof, each of the two searches for a layout that is cheaper to move to gets this long.
+TIE_SECONDS = 1.0
+# Moving all machines, as a share of the travel: enough for a proof to notice a single move, and
+# too little to buy one with travel.
+TIE_PRICE = 1e-6
 
 
 class Stages:
@@ -41,8 +49,7 @@ class Stages:
     def solve(self, problem: Problem, method: str, seconds: float = math.inf) -> Result:
         """In at most `seconds` of the time that is left."""
         end, are_proven = self.seconds + min(seconds, self.seconds_left), True
-        if problem.goal.counts_moves and (baseline := baseline_layout(problem)) is not None:
-            self.layouts.insert(0, baseline)
+        self._add_baseline(problem)
         if problem.goal.name == "regret":
             optima = self._optima(problem)
             if isinstance(optima, Result):
@@ -63,7 +70,39 @@ class Stages:
             result = self._with_least_travel(problem, result, end)
         if not are_proven and result.status == Status.OPTIMAL:
             result = replace(result, status=Status.FEASIBLE)
+        if problem.goal.baseline is not None and result.order is not None:
+            ties = TieBreak(problem, result)
+            ties.turn_and_mirror()
+            if (turned := ties.applied_to(result)) is not result:
+                self.layouts.insert(0, ties.best)
+                result = turned
         return replace(result, seconds=self.seconds, least_is_proven=are_least)
+
+    def cannot_meet_limits(self, problem: Problem) -> bool:
+        """Whether half the time that is left brings no layout within them."""
+        self._add_baseline(problem)
+        return self._meet_limits(problem, self.seconds + self.seconds_left / 2) is not None
+
+    def with_least_moving(self, problem: Problem, result: Result) -> Result:
+        """Spend some of the time that is left on a layout as good as this, and cheaper to reach."""
+        if not result.moved or problem.goal.name == "money":
+            return result
+        ties, began = TieBreak(problem, result), time.perf_counter()
+        end = began + min(TIE_SECONDS, self.seconds_left)
+        ties.send_machines_back(lambda: time.perf_counter() > end or self.has_ended)
+        self.seconds += time.perf_counter() - began
+        tied = _with_moves_priced(problem, result)
+        if tied is not None and ties.moves_machines and not self.has_ended:
+            self.layouts.insert(0, ties.best)
+            found = self._stage(tied, "auto", self.seconds + TIE_SECONDS, self._tell_time)
+            ties.offer(_layout(problem, found))
+        return replace(ties.applied_to(result), seconds=self.seconds)
+
+    def _add_baseline(self, problem: Problem) -> None:
+        """It is a start where moves count, and where it may be all that is known within a limit."""
+        is_wanted = problem.goal.counts_moves or problem.goal.has_limits
+        if is_wanted and (baseline := baseline_layout(problem)) is not None:
+            self.layouts.insert(0, baseline)
 
     def _optima(self, problem: Problem) -> tuple[tuple[float, ...], bool] | Result:
         """The least cost of each demand and whether all are proven; or a result with no layout."""
@@ -196,6 +235,29 @@ def _run_once(
     packed_starts = [packing.packed.placement.layout(packing.order_of(each)) for each in starts]
     plan = plan_for(method, packing.packed)
     return relay.result(carry(plan, packing.packed, packed_starts, settings))
+
+
+def _with_moves_priced(problem: Problem, result: Result) -> Problem | None:
+    """A problem for money whose optimum is the optimal layout that is cheapest to move to.
+
+    None without a proof, and for a large plant that was proven by a tuned method: there this
+    problem would take far longer than the proof did.
+    """
+    goal, weights = problem.goal, move_weights(problem)
+    if result.status != Status.OPTIMAL or goal.name == "regret":
+        return None
+    is_tuned = not problem.placement.has_positions or exact_packing(problem) is not None
+    if is_tuned and problem.size > ENUMERATED_MACHINES:
+        return None
+    goal = replace(
+        goal,
+        name="money",
+        price=1,
+        horizon=1,
+        move_costs=tuple(TIE_PRICE * (result.cost or 1.0) * weights / weights.sum()),
+        max_peak=result.value if goal.name == "peak" else goal.max_peak,
+    )
+    return replace(problem, goal=goal)
 
 
 def _failure(least: Result, limit: float) -> Result | None:

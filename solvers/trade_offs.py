@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from solvers.errors import InputError
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
 from solvers.methods import RELAXATIONS
-from solvers.problem import Problem, allows, baseline_layout
+from solvers.problem import Problem, allows, baseline_layout, with_fallback
 from solvers.result import Progress, Result, Status
 from solvers.run import Run
 from solvers.solve import checked_settings, first_layout
@@ -102,7 +102,8 @@ def trade_off(
         raise InputError(f"a trade-off is against {' or '.join(FIGURES)}, not {against!r}")
     if against == "moves" and problem.goal.baseline is None:
         raise InputError("a trade-off against the moves needs a baseline")
-    problem, figure = replace(problem, goal=replace(problem.goal, name="travel")), FIGURES[against]
+    problem, figure = with_fallback(problem), FIGURES[against]
+    problem = replace(problem, goal=replace(problem.goal, name="travel"))
     check_method(replace(problem, goal=figure.limited(problem.goal, 0)), method)
     if problem.cells:  # Positions within cells do not say where the cells stood.
         problem = replace(problem, goal=replace(problem.goal, baseline=None))
@@ -118,6 +119,52 @@ def trade_off(
     front = _Front(problem, figure, stages, method)
     complete = front.explore()
     return TradeOff(front.points, complete, stages.seconds, failure=front.failure)
+
+
+def as_point(problem: Problem, layout: Layout, lower_bound: float | None = None) -> Result:
+    """A layout's figures for the goal travel. It has no order if the problem does not allow it."""
+    if problem.cells:
+        problem = replace(problem, goal=replace(problem.goal, baseline=None))
+    run = Run(problem, time_limit=math.inf, seed=0, threads=1)
+    run.begin_at(layout, as_it_is=True)
+    return _with_bound(run.result("auto"), lower_bound)
+
+
+def best_of(against: str, found: TradeOff, others: Iterable[Result]) -> TradeOff:
+    """The trade-off with these further points, which replace those that they beat.
+
+    A point's bound holds for every layout at its figure or below.
+    """
+    figure, points = FIGURES[against], [*found.points, *others]
+
+    def bound_within(limit: float) -> float | None:
+        looser = (each for each in points if (figure.of(each) or 0.0) >= limit)
+        return max(
+            (each.lower_bound for each in looser if each.lower_bound is not None), default=None
+        )
+
+    best = _undominated(figure, points)
+    bounded = (_with_bound(each, bound_within(figure.of(each) or 0.0)) for each in best)
+    return replace(found, points=tuple(bounded), failure=None if best else found.failure)
+
+
+def _undominated(figure: _Figure, points: Iterable[Result]) -> list[Result]:
+    """By rising figure, those that no other beats in both figure and travel."""
+    kept: list[Result] = []
+    for point in sorted(points, key=lambda each: (figure.of(each) or 0.0, each.cost)):
+        if not kept or (point.cost or 0) < (kept[-1].cost or 0) * (1 - SAME_COST):
+            if kept and figure.below(figure.of(point) or 0.0) < (figure.of(kept[-1]) or 0.0):
+                kept.pop()
+            kept.append(point)
+    return kept
+
+
+def _with_bound(point: Result, bound: float | None) -> Result:
+    if bound is None or point.cost is None:
+        return point
+    if point.cost <= bound * (1 + SAME_COST):
+        return replace(point, lower_bound=point.cost, status=Status.OPTIMAL)
+    return replace(point, lower_bound=bound)
 
 
 class _Front:
@@ -214,17 +261,14 @@ class _Front:
     def _take_stock(self) -> None:
         """Keep the layouts that no other beats, as points and as starts for further runs."""
         known = {each: self._priced(each) for each in self._stages.layouts if self._allows(each)}
-        kept: dict[Layout, Result] = {}
-        for layout in sorted(known, key=lambda each: (self._of(known[each]), known[each].cost)):
-            point, last = known[layout], next(reversed(kept.values()), None)
-            if last is None or (point.cost or 0) < (last.cost or 0) * (1 - SAME_COST):
-                if last is not None and self._figure.below(self._of(point)) < self._of(last):
-                    kept.popitem()
-                kept[layout] = point
+        layouts = {id(point): layout for layout, point in known.items()}
+        kept = {layouts[id(each)]: each for each in _undominated(self._figure, known.values())}
         self._layouts = kept
         if kept:
             self._stages.layouts = list(kept)
-        self.points = tuple(map(self._with_bound, kept.values()))
+        self.points = tuple(
+            _with_bound(point, self._bound_within(self._of(point))) for point in kept.values()
+        )
 
     def _allows(self, layout: Layout) -> bool:
         return layout in self._layouts or allows(self._problem, layout)
@@ -232,14 +276,5 @@ class _Front:
     def _priced(self, layout: Layout) -> Result:
         if layout in self._layouts:
             return self._layouts[layout]
-        run = Run(self._problem, time_limit=math.inf, seed=0, threads=1)
-        run.begin_at(layout, as_it_is=True)
-        return replace(run.result(self._method), seconds=self._stages.seconds)
-
-    def _with_bound(self, point: Result) -> Result:
-        if self._bound_within(self._of(point)) is None:
-            return point
-        bound, cost = self._bound_within(self._of(point)) or 0.0, point.cost or 0.0
-        if cost <= bound * (1 + SAME_COST):
-            return replace(point, lower_bound=cost, status=Status.OPTIMAL)
-        return replace(point, lower_bound=bound)
+        point = as_point(self._problem, layout)
+        return replace(point, method=self._method, seconds=self._stages.seconds)

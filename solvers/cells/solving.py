@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from solvers.cells.parts import Variant, parts_of, plant_of
-from solvers.cells.plant import GATE
+from solvers.cells.plant import GATE, CellPlant
 from solvers.cells.sharing import Task, TimeSharing
 from solvers.goal import PEAK_TOLERANCE
 from solvers.layout import Layout
 from solvers.problem import Problem, allows, peak_load
 from solvers.result import Progress, Result, Status
 from solvers.stages import Stages
+from solvers.tie_break import TieBreak
 from solvers.watching import Settings
 
 
@@ -70,6 +71,11 @@ class CellStages(Stages):
         own = replace(self.settings, time_limit=min(seconds, self.seconds_left), progress=tell)
         result = _solve_cells(problem, method, start, own)
         self.seconds += result.seconds
+        if problem.goal.baseline is not None and result.order is not None:
+            ties = TieBreak(problem, result, today=self.layouts[0])
+            ties.turn_and_mirror()
+            result = ties.applied_to(result)
+            result = replace(result, parts=_parts_in(plant_of(problem), result.parts, ties.best))
         if result.order is not None:
             self.layouts.append(problem.placement.layout(result.order))
         return replace(result, seconds=self.seconds)
@@ -162,7 +168,9 @@ class _PlantSearch:
             self._method,
             positions=tuple(layout.positions_in_order.tolist()),
             value=value,
-            parts=self._in_plant(parts, layout),
+            parts=_parts_in(
+                self._plant, [replace(each, seconds=seconds) for each in parts], layout
+            ),
         )
 
     def _value_and_bound(self, parts: Sequence[Result], cost: float) -> tuple[float, float | None]:
@@ -183,17 +191,16 @@ class _PlantSearch:
             return value, value
         return value, min(bound, math.nextafter(value, 0)) if any(bounds) else None
 
-    def _in_plant(self, parts: Sequence[Result], layout: Layout) -> tuple[Result, ...]:
-        """With the plant's indices for machines, and no gates."""
-        found = []
-        for cell, (part, own) in enumerate(zip(parts, self._plant.layouts_of(layout), strict=True)):
-            order, positions = own.order, tuple(own.positions_in_order.tolist())
-            if cell < len(self._plant.cells):
-                order = tuple(self._plant.machines_of(cell, order).tolist())
-                positions = positions[GATE + 1 :]
-            if not part.value:
-                part = replace(part, lower_bound=0.0, status=Status.OPTIMAL)
-            found.append(
-                replace(part, order=order, positions=positions, seconds=self._sharing.seconds)
-            )
-        return tuple(found)
+
+def _parts_in(plant: CellPlant, parts: Sequence[Result], layout: Layout) -> tuple[Result, ...]:
+    """Each track's result as it stands in this layout, with the plant's indices and no gate."""
+    found = []
+    for cell, (part, own) in enumerate(zip(parts, plant.layouts_of(layout), strict=True)):
+        order, positions = own.order, tuple(own.positions_in_order.tolist())
+        if cell < len(plant.cells):
+            order = tuple(plant.machines_of(cell, order).tolist())
+            positions = positions[GATE + 1 :]
+        if not part.value:
+            part = replace(part, lower_bound=0.0, status=Status.OPTIMAL)
+        found.append(replace(part, order=order, positions=positions))
+    return tuple(found)

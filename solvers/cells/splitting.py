@@ -19,7 +19,7 @@ from solvers.errors import InputError
 from solvers.methods import RELAXATIONS
 from solvers.placements.placement import BY_INDEX, Naming
 from solvers.precompiling import fill_cache, is_cached
-from solvers.problem import Problem
+from solvers.problem import Problem, with_fallback
 from solvers.result import Progress, Result, Status
 from solvers.solve import checked_settings, solve
 from solvers.track import track_kind
@@ -92,6 +92,7 @@ def split(
     limit = None if max_cell_size is None else _whole("the size of a cell", max_cell_size)
     check_cell_count(count)
     check_main_track(problem.track)
+    problem = with_fallback(problem)
     check_goal(problem.goal)
     track_kind(kind)
     problem = replace(problem, cells=())

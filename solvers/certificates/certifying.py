@@ -12,7 +12,7 @@ from solvers.certificates.certificate import Certificate, exact_data
 from solvers.errors import InputError
 from solvers.layout import Layout
 from solvers.methods import plan_for
-from solvers.problem import Problem, has_constraints, is_packed_loop
+from solvers.problem import Problem, has_constraints, is_packed_loop, with_fallback
 from solvers.result import Result
 from solvers.run import Run
 from solvers.watching import Settings, carry_out
@@ -79,6 +79,7 @@ def verify(
 
 def check_certifiable(problem: Problem, method: str) -> None:
     """Refuse what no certificate can state."""
+    problem = with_fallback(problem)
     if problem.cells or not is_packed_loop(problem):
         cause = "is only for a packed one-way loop, with no free track, stations or cells"
     elif not problem.goal.is_plain:
