@@ -17,17 +17,7 @@ PIXELS_AN_INCH = 110
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.pdf")
-        export = [
-            "export",
-            GEARBOX.path,
-            "--optimize",
-            "--goal",
-            "money",
-            "--paper",
-            "a4",
-            "-o",
-            report,
-        ]
+        export = ["export", GEARBOX.path, "--optimize", "--paper", "a4", "-o", report]
         subprocess.run([sys.executable, "-m", "dcflp_gui", *export], check=True)
         render = ["pdftoppm", "-png", "-singlefile", "-r", str(PIXELS_AN_INCH), report, PICTURE]
         subprocess.run(render, check=True)

@@ -49,5 +49,5 @@ def compare(
 
 def _json(rival: Rival) -> Json:
     found = {} if rival.cost is None else layout_json(rival.project, rival.project.layout)
-    goal = {"goal": rival.project.goal.name, "value": rival.value}
+    goal = {"goal": rival.project.taken_goal.name, "value": rival.value}
     return {"kind": rival.kind.name, "cost": None, **found, **goal, "result": rival.standing}

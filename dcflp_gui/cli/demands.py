@@ -8,7 +8,7 @@ from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
 from dcflp_gui.cli.option_groups import AsJson, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.demand_optima import with_optima
@@ -18,18 +18,18 @@ from dcflp_gui.project.running import RunSettings
 from solvers import InputError, Progress
 
 
-@with_options(run=run_options, options=input_options)
+@with_options(output=project_output, run=run_options, options=input_options)
 def demands(
     file: InputFile,
     *,
     run: RunSettings,
     as_json: AsJson = False,
-    output: ProjectOutput = None,
+    output: ProjectOutput,
     options: ImportOptions,
 ) -> None:
     """Give each layout's cost in each demand, and how far that is from the best possible."""
-    check_project_output(output, file, options)
     project = read_plant(file, options)
+    output.check(project, file)
     if not project.demands:
         raise InputError(f"{file} has one demand: give more with --demands-by, --demand or --scale")
     with stop_on_interrupt() as stopped, ProgressDisplay() as display:
@@ -52,8 +52,7 @@ def demands(
         rows += map(table.texts, table.rows + table.best_rows)
         terminal.answer_table(rows, "<" + ">" * (len(table.headings) - 1))
         terminal.answer(f"\n{table.verdict()} {EXPLANATION}".replace("\n ", "\n"))
-    if output is not None:
-        save_project(searched, output)
+    output.save(searched, file)
 
 
 def _json(table: DemandTable) -> Json:

@@ -10,7 +10,7 @@ from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.optimizing import run_options
 from dcflp_gui.cli.option_groups import option, with_options
-from dcflp_gui.cli.output_files import check_output
+from dcflp_gui.cli.output_files import PROJECT_ENDING, Force, ProjectOutput, check_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.files.exporters import captions
@@ -47,6 +47,7 @@ def export(
     product: Annotated[
         list[str] | None, option("NAME", "In .svg and .png, draw only its flows. Repeatable.")
     ] = None,
+    force: Force = False,
     run: RunSettings,
     options: ImportOptions,
 ) -> None:
@@ -59,6 +60,8 @@ def export(
     check_products(product or (), products_of(project.named_demands))
     if product and chosen.ending not in (".svg", ".png"):
         raise InputError("--product chooses the arrows of a picture: let OUT end in .svg or .png")
+    copy = ProjectOutput(output if chosen.ending == PROJECT_ENDING else None, force)
+    copy.check(project if shown is None else project.for_demand(shown), file)
     if chosen.paints:
         require_qt(window=False, may_install=context.obj.may_install)
         from dcflp_gui.reports.fonts import ensure_application
@@ -70,6 +73,7 @@ def export(
         optimizing.exit_without_layout(project, result)
     project = project if shown is None else project.for_demand(shown)
     project = project.showing(None, frozenset(product)) if product else project
+    copy.refuse_losses(project, file)
     _write(project, output, ExportOptions(paper, track))
 
 

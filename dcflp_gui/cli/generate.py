@@ -5,10 +5,8 @@ from typing import Annotated
 
 import typer
 
-from dcflp_gui.cli import terminal
-from dcflp_gui.cli.output_files import PROJECT_ENDING
+from dcflp_gui.cli.output_files import Force, ProjectOutput
 from dcflp_gui.study import generator
-from solvers import InputError
 
 
 def generate(
@@ -19,13 +17,7 @@ def generate(
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="PROJECT", help="Where to save it.")
     ],
+    force: Force = False,
 ) -> None:
     """Make up an instance. The same kind, size and seed always give the same one."""
-    from dcflp_gui.files.project_file import write_project
-
-    if output.suffix.lower() != PROJECT_ENDING:
-        raise InputError(
-            f"-o {output}: a project ends in {PROJECT_ENDING}; `export` writes other formats"
-        )
-    write_project(generator.generate(kind, size, seed), output)
-    terminal.tell(f"Saved {output}")
+    ProjectOutput(output, force).save(generator.generate(kind, size, seed), None)

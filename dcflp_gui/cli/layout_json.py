@@ -26,7 +26,7 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
         figures.peak_load(project, layout),
         goals.moves(project, layout),
     )
-    answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True))
+    answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True)) | _premises(project)
     if project.demands:
         costs = figures.costs(project, layout)
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
@@ -36,6 +36,14 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
         answer["cells"] = [_cell_json(project, layout, cell) for cell in tracks[:-1]]
         answer["between_cells"] = tracks[-1].cost
     return answer
+
+
+def _premises(project: Project) -> Json:
+    baseline = project.baseline_layout
+    return {
+        "baseline_cost": None if baseline is None else figures.loaded_travel(project, baseline),
+        "assumptions": [each.text for each in project.standing_assumptions],
+    }
 
 
 def _floor_json(project: Project, layout: Layout, machines: list[int]) -> Json:
@@ -64,6 +72,7 @@ def _cell_json(project: Project, layout: Layout, cell: TrackStanding) -> Json:
 
 def result_json(project: Project, result: Result) -> Json:
     found = dict.fromkeys([*_LAYOUT_KEYS, *["costs"] * bool(project.demands)])
+    found |= _premises(project)
     found |= dict.fromkeys(["cells", "between_cells"] * bool(project.cells))
     if result.order is not None:
         found = layout_json(project, layout_found(project, result))
@@ -75,7 +84,7 @@ def result_json(project: Project, result: Result) -> Json:
         }
     return found | {
         "cost": result.cost,
-        "goal": project.goal.name,
+        "goal": (result.goal or project.taken_goal).name,
         "value": result.value,
         "lower_bound": result.lower_bound,
         "gap": result.gap,

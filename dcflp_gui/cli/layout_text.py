@@ -8,7 +8,7 @@ from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change, Comparison, against_baseline
 from dcflp_gui.project.floor.collisions import collision_warning
-from dcflp_gui.project.goals import MEASURES, goal_text, measure_of
+from dcflp_gui.project.goals import MEASURES, goal_text, measure_of, money_advice, names_goal
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import place_heading, place_names
 from dcflp_gui.project.wording import (
@@ -19,6 +19,7 @@ from dcflp_gui.project.wording import (
     period_text,
     travel_text,
 )
+from dcflp_gui.simulation.wording import fleet_summary
 
 Facts = Sequence[tuple[str, str]]
 
@@ -58,18 +59,24 @@ def print_layout(project: Project, facts: Facts, *, before: Project | None = Non
         *saving,
         ("Driven travel", f"{driven}; {percent_text(driving.empty_share)} of it empty"),
     ]
-    if driving.whole_vehicles:
+    if simulated := fleet_summary(project):
+        own.append(("Vehicles", f"{simulated} (simulated)"))
+    elif driving.whole_vehicles:
         left_out = "blocking, queues and charging left out"
         own.append(("Vehicles", f"at least {driving.vehicles_text} ({left_out})"))
     if warning := collision_warning(project, layout):
         own.append(("Warning", warning))
-    terminal.answer_facts([*own, *facts])
+    own += facts
+    own += [("Assumed", each.text) for each in project.standing_assumptions]
+    if advice := money_advice(project):
+        own.append(("Note", advice))
+    terminal.answer_facts(own)
 
 
 def _goal_facts(project: Project, comparison: Comparison | None) -> list[tuple[str, str]]:
     """The goal's value, and the figures that its limits are about."""
-    layout, goal = project.layout, project.goal
-    if goal.is_plain:
+    layout, goal = project.layout, project.taken_goal
+    if not names_goal(project):
         return []
     facts = {"Goal": goal_text(project)}
     for measure in (measure_of(project), *[MEASURES["peak"]] * goal.counts_peak):

@@ -12,7 +12,13 @@ from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, record_run, solve_project
+from dcflp_gui.project.running import (
+    RunSettings,
+    kept_text,
+    record_run,
+    solve_project,
+    with_hand_layout_kept,
+)
 from dcflp_gui.project.wording import NO_FIT, rule_text
 from dcflp_gui.system.exits import Exit
 from solvers import METHODS, InputError, Result, Status
@@ -46,6 +52,9 @@ def optimize(
     project: Project, settings: RunSettings, stopped: Callable[[], bool]
 ) -> tuple[Project, Result]:
     """Solve from the current layout. Returns the project with the outcome in it, and the result."""
+    if (kept := with_hand_layout_kept(project)) is not project:
+        terminal.tell(f"Note: {kept_text(kept)}")
+        project = kept
     with ProgressDisplay() as display, warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
         show = partial(display.show_run, time_limit=settings.time_limit)

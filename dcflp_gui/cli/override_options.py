@@ -8,7 +8,7 @@ import typer
 
 from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.option_groups import option
-from solvers.goal import GOALS
+from dcflp_gui.project.goal_settings import GOAL_NAMES
 from solvers.track import TRACK_KINDS
 
 Flags = dict[str, Any]
@@ -120,14 +120,16 @@ def vehicle_flags(
 
 @headed("Goal, limits and prices")
 def goal_flags(
-    goal: Annotated[str | None, option("|".join(GOALS), "What to make least.")] = None,
+    goal: Annotated[
+        str | None, option("|".join(GOAL_NAMES), "What to make least.  [default: auto]")
+    ] = None,
     max_peak: Annotated[str | None, option("P|none", "The largest load on any stretch.")] = None,
     max_moves: Annotated[
         str | None, option("K|none", "The most machines that may leave their baseline position.")
     ] = None,
     price: Annotated[float | None, option("P", "Money for one unit of loaded travel.")] = None,
     horizon: Annotated[
-        float | None, option("H", "For the goal money, the periods of the flows that count.")
+        float | None, option("H", "The periods of the flows in which moves must pay back.")
     ] = None,
     move_cost: Annotated[
         float | None, option("C", "Of moving a machine with no Move cost in the machine list.")

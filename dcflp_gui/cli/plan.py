@@ -8,7 +8,7 @@ from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.optimizing import run_options
 from dcflp_gui.cli.option_groups import AsJson, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import plan_words, planning
@@ -19,18 +19,18 @@ from dcflp_gui.system.exits import Exit
 from solvers import InputError, LayoutPlan, Progress, Status
 
 
-@with_options(run=run_options, options=input_options)
+@with_options(output=project_output, run=run_options, options=input_options)
 def plan(
     file: InputFile,
     *,
     run: RunSettings,
     as_json: AsJson = False,
-    output: ProjectOutput = None,
+    output: ProjectOutput,
     options: ImportOptions,
 ) -> None:
     """Give each demand, taken as a period, a layout. Ctrl-C stops, and prints the best so far."""
-    check_project_output(output, file, options)
     project = read_plant(file, without_flags(options, "a plan", "goal"))
+    output.check(project, file)
     without_flags(options, "a plan", "weights")  # The saved project keeps them.
     if not project.demands:
         terminal.tell(
@@ -56,8 +56,7 @@ def plan(
             terminal.tell("Stopped. This is the best plan so far.")
         if not as_json:
             _print(project, found)
-        if output is not None:
-            save_project(planning.with_plan(project, found), output)
+        output.save(planning.with_plan(project, found), file)
 
 
 def _print(project: Project, found: LayoutPlan) -> None:

@@ -38,7 +38,7 @@ def read_row_plant(file: Path, options: ImportOptions) -> Project:
         terminal.tell("Note: The row is computed without the loop's rules.")
     if project.track.track.length is not None:
         terminal.tell("Note: --shape row is a packed row. For this track, use --track-kind row.")
-    if not project.goal.is_plain:
+    if not project.taken_goal.is_plain:
         cause = "--shape row has the least travel, with no limits. For a goal, use --track-kind row"
         if any(options.given(flag) is not None for flag in ("goal", "max_peak", "max_moves")):
             raise InputError(cause)

@@ -9,7 +9,7 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
@@ -52,7 +52,7 @@ def simulation_flags(
     return locals()
 
 
-@with_options(settings=simulation_flags, options=input_options)
+@with_options(output=project_output, settings=simulation_flags, options=input_options)
 def simulate(
     file: InputFile,
     *,
@@ -61,12 +61,12 @@ def simulate(
         bool, typer.Option("--curve", help="Also simulate larger fleets, and the baseline.")
     ] = False,
     as_json: AsJson = False,
-    output: ProjectOutput = None,
+    output: ProjectOutput,
     options: ImportOptions,
 ) -> None:
     """Simulate the vehicles on a one-way loop. Ctrl-C stops, and prints what is known."""
-    check_project_output(output, file, options)
     project = with_settings(read_plant(file, options), **settings)
+    output.check(project, file)
     with stop_on_interrupt() as stopped:
         from dcflp_gui.simulation import sizing
 
@@ -90,8 +90,7 @@ def simulate(
             terminal.answer(verdict)
         if not as_json:
             _print_figures(project, simulation)
-        if output is not None:
-            save_project(project, output)
+        output.save(project, file)
     raise typer.Exit(status)
 
 

@@ -15,11 +15,7 @@ from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
 from dcflp_gui.cli.option_groups import AsJson, with_options
-from dcflp_gui.cli.output_files import (
-    ProjectOutput,
-    check_project_output,
-    save_project,
-)
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.proof_options import ProofOptions, proof_options
 from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
@@ -37,7 +33,7 @@ from solvers.certificates.certifying import check_certifiable
 SHORTEST_PRICING_SECONDS = 0.5
 
 
-@with_options(run=run_options, proof=proof_options, options=input_options)
+@with_options(output=project_output, run=run_options, proof=proof_options, options=input_options)
 def solve(
     file: InputFile,
     *,
@@ -47,7 +43,7 @@ def solve(
         bool, typer.Option("--choose-kinds", help="Give each cell its best kind of track.")
     ] = False,
     as_json: AsJson = False,
-    output: ProjectOutput = None,
+    output: ProjectOutput,
     proof: ProofOptions,
     options: ImportOptions,
 ) -> None:
@@ -56,14 +52,14 @@ def solve(
     if shape is PlantShape.ROW:
         if choose_kinds:
             raise InputError("--choose-kinds is for cells, and --shape row is a single row")
-        if output is not None:
+        if output.path is not None:
             raise InputError("-o saves a loop, and cannot go with --shape row")
         if run.method != "auto":
             raise InputError(f"--method {run.method} is for loops; --shape row chooses its own")
         _solve_row(read_row_plant(file, options), run, as_json)
         return
-    check_project_output(output, file, options)
     project = read_plant(file, options)
+    output.check(project, file)
     if run.certify:
         check_certifiable(project.problem(), run.method)
     with stop_on_interrupt() as stopped:
@@ -78,8 +74,7 @@ def solve(
         if not as_json:
             print_layout(project, run_facts(project, result, verdict(project, project.layout).text))
             print_kinds(project, kinds)
-        if output is not None:
-            save_project(project, output)
+        output.save(project, file)
         if proof.certificate is not None:
             _save_certificate(result, proof.certificate)
         if not as_json and not stopped():

@@ -12,7 +12,7 @@ from dcflp_gui.cli.layout_json import Json, result_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.solve import run_facts
 from dcflp_gui.files.options import ImportOptions
@@ -27,7 +27,7 @@ from dcflp_gui.project.running import RunSettings
 from solvers.track import TRACK_KINDS
 
 
-@with_options(run=run_options, options=input_options)
+@with_options(output=project_output, run=run_options, options=input_options)
 def split(
     file: InputFile,
     *,
@@ -40,11 +40,10 @@ def split(
     ] = None,
     run: RunSettings,
     as_json: AsJson = False,
-    output: ProjectOutput = None,
+    output: ProjectOutput,
     options: ImportOptions,
 ) -> None:
     """Divide the machines into cells, for the least travel. --cells KIND gives their kind."""
-    check_project_output(output, file, options)
     kind = options.given("cells")
     if kind in TRACK_KINDS:
         others = tuple(each for each in options.overrides if not isinstance(each, CellOptions))
@@ -69,8 +68,7 @@ def split(
             facts = run_facts(project, result, verdict(project, project.layout).text)
             print_layout(project, [*facts, ("Note", HEURISTIC)], before=plant)
             print_groupings(groupings)
-        if output is not None:
-            save_project(project, output)
+        output.save(project, file)
 
 
 def _holding(project: Project, names: str | None) -> Project:

@@ -1,5 +1,6 @@
 """`dcflp trade-off`: the best compromises between loaded travel and the peak or the moves."""
 
+from dataclasses import replace
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
@@ -8,16 +9,17 @@ from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.optimizing import exit_without_layout, run_options
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.trade_off_table import headings, row
-from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore
+from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, records_with
 from dcflp_gui.project.wording import counted
 from solvers import InputError
 
 
-@with_options(run=run_options, options=input_options)
+@with_options(output=project_output, run=run_options, options=input_options)
 def trade_off(
     file: InputFile,
     *,
@@ -27,12 +29,14 @@ def trade_off(
     ] = None,
     run: RunSettings,
     as_json: AsJson = False,
+    output: ProjectOutput,
     options: ImportOptions,
 ) -> None:
     """List the best compromises between loaded travel and the moves or the peak."""
     if against is not None and against not in AXES:
         raise InputError(f"--against is '{against}': give {' or '.join(AXES)}")
     project = read_plant(file, without_flags(options, "a trade-off", "goal"))
+    output.check(project, file)
     axis = AXES[against] if against else axes_of(project)[0]
     if lack := axis.lack(project):
         raise InputError(f"--against {axis.name}: {lack.refusal}")
@@ -60,6 +64,7 @@ def trade_off(
             exit_without_layout(curve.project, found.failure)
         if not as_json:
             _print_curve(curve)
+        output.save(replace(project, trade_offs=records_with(project, curve)), file)
 
 
 def _print_curve(curve: Curve) -> None:

@@ -10,7 +10,7 @@ from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, check_project_output, save_project
+from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import saving_words
 from dcflp_gui.project.orders import read_layout
@@ -23,7 +23,7 @@ from solvers import InputError
 BARS, LONGEST_BAR = 12, 40
 
 
-@with_options(options=input_options)
+@with_options(output=project_output, options=input_options)
 def uncertainty(
     file: InputFile,
     *,
@@ -33,14 +33,14 @@ def uncertainty(
     draws: Annotated[int | None, option("N", "Demands to draw.  [default: 2000]")] = None,
     seed: Annotated[int | None, option("N", "Seeds the draws.  [default: 1]")] = None,
     as_json: AsJson = False,
-    output: ProjectOutput = None,
+    output: ProjectOutput,
     options: ImportOptions,
 ) -> None:
     """Show how sure the saving against the baseline is, if quantities are --off-by so much."""
     if optimize and order is not None:
         raise InputError("--optimize and --order each give the layout: choose one")
-    check_project_output(output, file, options)
     project = with_draws(read_plant(file, options), draws, seed)
+    output.check(project, file)
     if order is not None:
         project = project.with_layout(read_layout(order, project, "--order", None)[1])
     if optimize and project.baseline_layout is not None:
@@ -53,8 +53,7 @@ def uncertainty(
         terminal.answer_json(_json(project, drawn))
     else:
         _print(project, drawn)
-    if output is not None:
-        save_project(project, output)
+    output.save(project, file)
 
 
 def _print(project: Project, drawn: SavingDraws) -> None:

@@ -87,5 +87,5 @@ def adopt_cells(document: Document, basis: Project, found: Project, label: str) 
     project = document.project
     if (project.fingerprint, project.machines) != (basis.fingerprint, basis.machines):
         raise InputError("the data has changed since the search began")
-    parts = ("machines", "cells", "order", "kept_origin", "last_run")
+    parts = ("machines", "cells", "order", "kept_origin", "last_run", "is_by_hand")
     document.apply(label, replace(project, **{part: getattr(found, part) for part in parts}))

@@ -17,6 +17,7 @@ from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.floor.changes import check_on_floor
+from dcflp_gui.project.goals import proposed_horizon
 from dcflp_gui.project.moves import move_type
 from dcflp_gui.project.parts import (
     Machine,
@@ -67,7 +68,23 @@ def change_settings(document: Document, settings: Settings) -> None:
     project, vehicles = document.project, document.project.vehicles
     if vehicles is not None:
         vehicles = for_new_period(vehicles, project.settings.period, settings.period)
-    document.apply("Change settings", replace(project, settings=settings, vehicles=vehicles))
+    changed = replace(project, settings=settings, vehicles=vehicles)
+    if (settings.price, settings.period) != (project.settings.price, project.settings.period):
+        changed = replace(changed, goal=replace(project.goal, horizon=_horizon(project, settings)))
+    document.apply("Change settings", changed)
+
+
+def _horizon(project: Project, settings: Settings) -> float | None:
+    """Three years come with the first price, and stay three years when the period changes."""
+    horizon, before = project.goal.horizon, proposed_horizon(project.settings.period)
+    if settings.price is not None and horizon in (None, before):
+        return proposed_horizon(settings.period) or horizon
+    return horizon
+
+
+def confirm_assumptions(document: Document) -> None:
+    """The user vouches for what the import had to guess."""
+    document.apply("Confirm the data", replace(document.project, assumptions=()))
 
 
 def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:
@@ -95,11 +112,16 @@ def set_routings(document: Document, routings: Iterable[Routing], label: str) ->
 
 def reorder(document: Document, order: Iterable[int], label: str = "Move machines") -> None:
     """Let the machines stand one after the other in this order. The origin stays."""
-    document.apply(label, document.project.with_order(tuple(int(each) for each in order)))
+    rearrange(document, document.project.placement.layout(list(order)), label)
 
 
 def rearrange(document: Document, layout: Layout, label: str = "Move machines") -> None:
-    """Make this the current layout."""
+    """Make this layout, which the user has arranged, the current one."""
+    document.apply(label, document.project.with_layout(layout, by_hand=True))
+
+
+def adopt_layout(document: Document, layout: Layout, label: str) -> None:
+    """Make a layout that was kept, or that a search has found, the current one."""
     document.apply(label, document.project.with_layout(layout))
 
 
@@ -158,6 +180,8 @@ def add_machine(
         larger = larger.with_order((size, *project.order))
     elif position is not None:
         larger = larger.with_layout(move_type(larger).placed(larger, size, position))
+    if place is not None or position is not None:
+        larger = replace(larger, is_by_hand=True)
     document.apply(f"Add {name}", larger, sources)
     document.select([size])
     return size
@@ -224,7 +248,7 @@ def resize_machine(document: Document, machine: int, length: float, layout: Layo
     project = document.project
     machines = list(project.machines)
     machines[machine] = replace(machines[machine], length=float(length))
-    resized = replace(project, machines=tuple(machines)).with_layout(layout)
+    resized = replace(project, machines=tuple(machines)).with_layout(layout, by_hand=True)
     document.apply(f"Change the length of {_named(document, [machine])}", resized)
 
 

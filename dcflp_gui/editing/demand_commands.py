@@ -91,7 +91,7 @@ def put_into_plan(document: Document, periods: range) -> None:
 
 
 def change_plan_prices(
-    document: Document, price: float | None, horizon: float, move_cost: float | None
+    document: Document, price: float | None, horizon: float | None, move_cost: float | None
 ) -> None:
     """They are the project's own, which the goal money uses too."""
     project = document.project

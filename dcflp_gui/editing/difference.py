@@ -50,6 +50,8 @@ _CHANGES = {
     "vehicles": Change.VEHICLES,
     "simulation": Change.VEHICLES,
     "last_run": Change.RUN,
+    "trade_offs": Change.RUN,
+    "is_by_hand": Change.ORDER,
 }
 
 

@@ -9,6 +9,7 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from dcflp_gui.editing.difference import EVERYTHING, NEW, OTHER_DEMAND, Change, Difference, inverted
 from dcflp_gui.editing.file_version import FileVersion
+from dcflp_gui.project.outlook import TradeOffRecord
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import MADE_UP
@@ -90,6 +91,14 @@ class Document(QObject):
         self._project = self._project.showing(demand, chosen)
         self._settled = self._project if is_settled else self._settled.showing(demand, chosen)
         self.changed.emit(OTHER_DEMAND)
+
+    def remember(self, trade_offs: tuple[TradeOffRecord, ...]) -> None:
+        """Keep what a trade-off has found. Looking is no step, so Undo does not take it away."""
+        is_settled = self._project is self._settled
+        self._project = replace(self._project, trade_offs=trade_offs)
+        self._settled = (
+            self._project if is_settled else replace(self._settled, trade_offs=trade_offs)
+        )
 
     def open(self, project: Project, file: FileVersion | None = None, saved: bool = True) -> None:
         """Start afresh on another project, with no history. Recovered work is not `saved`."""

@@ -38,7 +38,7 @@ OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
         )
     ),
     Column("move_cost", "Move cost", is_number=True): (
-        lambda project: project.has_move_costs or "move_costs" in project.goal.needs
+        lambda project: project.has_move_costs or "move_costs" in project.taken_goal.needs
     ),
 }
 

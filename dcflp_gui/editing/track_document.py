@@ -21,7 +21,16 @@ from solvers.cells.plant import GATE
 MAIN = -1
 _GATE_AT_THE_END = PlacementRule(Rule("fixed", GATE, value=0.0))
 _NO_MACHINE = "the gate is no machine: it only stands for the flows from and to other cells"
-_EDITABLE = {"machines", "direct_flows", "routings", "demands", "rules", "order", "kept_origin"}
+_EDITABLE = {
+    "is_by_hand",
+    "machines",
+    "direct_flows",
+    "routings",
+    "demands",
+    "rules",
+    "order",
+    "kept_origin",
+}
 
 Edit = tuple[Project, list[int] | None]
 
@@ -186,7 +195,12 @@ class _CellEdit:
         own = iter(self._indices[each] for each in self._after.layout.order if each != GATE)
         members = set(self._indices)
         order = tuple(next(own) if each in members else each for each in project.order)
-        return replace(project, machines=tuple(machines), order=order)
+        return replace(
+            project,
+            machines=tuple(machines),
+            order=order,
+            is_by_hand=project.is_by_hand or order != project.order,
+        )
 
     def _with_flows(self) -> Project:
         old, new = self._before.direct_flows, self._after.direct_flows

@@ -4,8 +4,12 @@ The file refers to machines by name, so that a person can read and edit it. Each
 both sides, so that a change to a class of the project reaches no file by accident.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
+from dcflp_gui.files.limits import check_rule_count, check_step_count
 from dcflp_gui.files.project_migrations import FORMAT_VERSION
 from dcflp_gui.files.project_schema import (
     StoredAssumption,
@@ -37,6 +41,7 @@ from dcflp_gui.files.stored_names import Names, each_entry
 from dcflp_gui.files.stored_outlook import stored_outlook, with_stored_outlook
 from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
 from dcflp_gui.project.assumptions import Assumption
+from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
@@ -57,6 +62,7 @@ def to_stored(project: Project) -> StoredProject:
         vehicles=_stored_vehicles(project.vehicles) if project.vehicles else None,
         machines=list(map(_stored_machine, project.machines)),
         has_machine_list=project.has_machine_list,
+        by_hand=project.is_by_hand,
         order=[names[machine] for machine in project.order],
         track=stored_track(project.track),
         floor=stored_floor(project.floor),
@@ -77,6 +83,9 @@ def to_stored(project: Project) -> StoredProject:
 
 def from_stored(stored: StoredProject) -> Project:
     """Raises an `InputError` with the place and cause of the first fault."""
+    check_rule_count(len(stored.rules), "rules")
+    routings = (each for part in (stored, *(stored.demands or ())) for each in part.routings or ())
+    check_step_count(sum(len(each.steps) for each in routings), "routings")
     machines = each_entry("machines", stored.machines, _machine)
     # A project of the machines alone refuses a name that stands twice, before it is looked up.
     names = Names(Project(machines, np.zeros((len(machines), len(machines)))).names)
@@ -102,7 +111,18 @@ def from_stored(stored: StoredProject) -> Project:
         simulation=read_simulation(stored.simulation, names),
         has_machine_list=stored.has_machine_list,
     )
-    return with_stored_outlook(with_stored_demands(project, stored, names), stored, names)
+    project = with_stored_outlook(with_stored_demands(project, stored, names), stored, names)
+    return replace(
+        project, is_by_hand=_is_by_hand(project) if stored.by_hand is None else stored.by_hand
+    )
+
+
+def _is_by_hand(project: Project) -> bool:
+    """For a file that does not say: the layout is none that a list or a run has given."""
+    if project.last_run is None:
+        return bool(project.machines) and project.layout != project.layout_of(project.listed)
+    run = project.valid_run
+    return run is not None and not math.isclose(loaded_travel(project, project.layout), run.cost)
 
 
 def _stored_assumption(assumption: Assumption) -> StoredAssumption:
@@ -208,6 +228,7 @@ def _stored_run(run: RunRecord, names: list[str]) -> StoredRun:
         least_costs=list(run.least_costs) or None,
         least_is_proven=run.least_is_proven or None,
         bounds=list(run.bounds) or None,
+        took_fallback=run.took_fallback or None,
         lower_bound=run.lower_bound,
         fingerprint=run.fingerprint,
         start=None if start is None else [names[machine] for machine in start],
@@ -229,6 +250,7 @@ def _run(stored: StoredRun, names: Names) -> RunRecord:
         least_costs=tuple(stored.least_costs or ()),
         least_is_proven=bool(stored.least_is_proven),
         bounds=tuple(stored.bounds or ()),
+        took_fallback=bool(stored.took_fallback),
         lower_bound=stored.lower_bound,
         fingerprint=stored.fingerprint,
         start=None if stored.start is None else start,

@@ -321,6 +321,14 @@ class StoredPlan(_Stored):
     move_once: FiniteFloat | None = None
 
 
+class StoredTradeOff(_Stored):
+    against: str
+    fingerprint: str
+    layouts: Listed[StoredLayout]
+    lower_bounds: Listed[FiniteFloat | None]
+    complete: bool
+
+
 class StoredUncertainty(_Stored):
     percent: float = 20.0
     products: dict[str, float] = {}
@@ -345,6 +353,7 @@ class StoredProject(_Stored):
     cells: Listed[StoredCell] | None = None
     order: Listed[str] = []
     positions: StoredPositions | None = None
+    by_hand: bool | None = None
     origin: str | None = None
     layouts: Listed[StoredLayout] = []
     baseline: str | None = None
@@ -354,6 +363,7 @@ class StoredProject(_Stored):
     simulation: StoredSimulation | None = None
     optima: Listed[StoredOptimum] | None = None
     plan: StoredPlan | None = None
+    trade_offs: Listed[StoredTradeOff] | None = None
     uncertainty: StoredUncertainty | None = None
     rules: Listed[StoredRule] = []
     routings: Listed[StoredRouting] = []

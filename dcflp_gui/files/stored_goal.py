@@ -27,7 +27,7 @@ def read_goal(stored: StoredGoal | None) -> GoalSettings:
             name=stored.name,
             max_peak=stored.max_peak,
             max_moves=stored.max_moves,
-            horizon=1.0 if stored.horizon is None else stored.horizon,
+            horizon=stored.horizon,
             move_cost=stored.move_cost,
             driven_price=stored.driven_price,
             vehicle_price=stored.vehicle_price,

@@ -7,6 +7,9 @@ from dcflp_gui.project.parts import check_number
 from solvers import Goal, InputError
 from solvers.goal import GOALS
 
+AUTO = "auto"
+GOAL_NAMES = (AUTO, *GOALS)
+
 
 class Lack(NamedTuple):
     """Something that a goal or limit needs, and how the command line supplies it."""
@@ -21,25 +24,27 @@ class Lack(NamedTuple):
 
 @dataclass(frozen=True)
 class GoalSettings:
-    """`name` is a row of the solvers' `GOALS`, and `horizon` counts periods of the flows.
+    """`name` is a row of the solvers' `GOALS`, or `AUTO` to leave the choice to the project's data.
+
+    `horizon` counts periods of the flows, and is None until the user states one.
 
     `move_cost` is for machines with none of their own. `driven_price` is money for one unit of
     driven travel, loaded or empty, and `vehicle_price` for one vehicle and period. Those two
     enter the decision, but no goal.
     """
 
-    name: str = "travel"
+    name: str = AUTO
     max_peak: float | None = None
     max_moves: int | None = None
-    horizon: float = 1.0
+    horizon: float | None = None
     move_cost: float | None = None
     driven_price: float | None = None
     vehicle_price: float | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or self.name not in GOALS:
-            raise InputError(f"unknown goal {self.name!r}; the goals are {', '.join(GOALS)}")
-        Goal(horizon=self.horizon, max_peak=self.max_peak, max_moves=self.max_moves, baseline=())
+        if not isinstance(self.name, str) or self.name not in GOAL_NAMES:
+            raise InputError(f"unknown goal {self.name!r}; the goals are {', '.join(GOAL_NAMES)}")
+        Goal(horizon=self.periods, max_peak=self.max_peak, max_moves=self.max_moves, baseline=())
         for what, amount in (
             ("the move cost", self.move_cost),
             ("the price of driven travel", self.driven_price),
@@ -47,6 +52,11 @@ class GoalSettings:
         ):
             if amount is not None:
                 check_number(what, amount, zero_allowed=True)
+
+    @property
+    def periods(self) -> float:
+        """The horizon, or one period if none is stated."""
+        return 1.0 if self.horizon is None else self.horizon
 
     @property
     def has_limits(self) -> bool:
@@ -73,6 +83,10 @@ class GoalSettings:
         There all machines move, and each demand has another optimum.
         """
         return replace(self, name="peak" if self.name == "peak" else "travel", max_moves=None)
+
+    def for_travel(self) -> Self:
+        """The goal travel, with the same limits and prices."""
+        return replace(self, name="travel")
 
     def plain(self) -> Self:
         """With the prices kept."""

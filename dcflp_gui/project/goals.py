@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.project import figures
-from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
     amount_text,
@@ -16,16 +16,21 @@ from dcflp_gui.project.wording import (
     currency_text,
     digits_text,
     exact_text,
+    names_text,
     number_text,
     percent_text,
     periods_text,
     travel_text,
 )
+from dcflp_gui.project.working_hours import period_hours
 from solvers import Result, Status
 from solvers.goal import PEAK_TOLERANCE
 from solvers.layout import Layout
 from solvers.numbers import without_noise
 from solvers.objective import regret_of
+
+# The usual limit on the payback time of a change to a plant.
+PROPOSED_YEARS = 3
 
 
 class Measure(NamedTuple):
@@ -70,7 +75,7 @@ def moving_cost(project: Project, layout: Layout) -> float | None:
 
 
 def _money(project: Project, layout: Layout, travel: float) -> float:
-    price = (project.settings.price or 0.0) * project.goal.horizon
+    price = (project.settings.price or 0.0) * project.goal.periods
     return without_noise(price * travel + (moving_cost(project, layout) or 0.0))
 
 
@@ -122,7 +127,7 @@ MEASURES = {
         _money,
         lambda project, value: amount_text(value, project.settings),
         lambda project: currency_text(project.settings),
-        lambda project: f" over {periods_text(project.goal.horizon, project.settings)}",
+        lambda project: f" over {periods_text(project.goal.periods, project.settings)}",
     ),
     "regret": Measure(
         "Regret",
@@ -142,7 +147,7 @@ MEASURES = {
 
 def measure_of(project: Project) -> Measure:
     """That of the project's goal; or of travel, while the goal lacks something."""
-    own = MEASURES[project.goal.name]
+    own = MEASURES[project.taken_goal.name]
     return own if own.is_known(project) and not project.goal_lack else MEASURES["travel"]
 
 
@@ -153,7 +158,7 @@ def has_own_value(project: Project) -> bool:
 
 def value_text(project: Project, value: float) -> str:
     """A value of the project's goal, or a bound on it, with its unit."""
-    return MEASURES[project.goal.name].text(project, value)
+    return MEASURES[project.taken_goal.name].text(project, value)
 
 
 class Breach(NamedTuple):
@@ -186,12 +191,13 @@ def score(project: Project, layout: Layout, travel: float | None = None) -> Scor
 
 def broken_limits(project: Project, layout: Layout) -> tuple[Breach, ...]:
     """With no baseline, a limit on the moves is not broken."""
-    goal, breaches = project.goal, []
+    goal, breaches = project.taken_goal, []
     if goal.max_peak is not None:
         peak = figures.peak_load(project, layout)
         if peak > goal.max_peak * (1 + PEAK_TOLERANCE):
             load, limit = _load_text(project, peak), exact_text(goal.max_peak)
-            text = f"The peak load is {load}, and the limit is {limit}"
+            whose = "the baseline's" if project.goal.max_peak is None else "the limit"
+            text = f"The peak load is {load}, and {whose} is {limit}"
             breaches.append(Breach(text, 1 - goal.max_peak / peak))
     if goal.max_moves is not None and (count := moves(project, layout) or 0) > goal.max_moves:
         limit = digits_text(goal.max_moves)
@@ -202,9 +208,10 @@ def broken_limits(project: Project, layout: Layout) -> tuple[Breach, ...]:
 
 def limits_text(project: Project) -> str:
     """To follow "with": a peak load of at most 3,500 trips and at most 3 moves. Empty with none."""
-    goal, limits = project.goal, []
+    goal, limits = project.taken_goal, []
     if goal.max_peak is not None:
-        limits.append(f"a peak load of at most {_load_text(project, goal.max_peak)}")
+        source = ", as in the baseline" if project.goal.max_peak is None else ""
+        limits.append(f"a peak load of at most {_load_text(project, goal.max_peak)}{source}")
     if goal.max_moves is not None:
         limits.append(f"at most {counted(goal.max_moves, 'move')}")
     return " and ".join(limits)
@@ -212,8 +219,30 @@ def limits_text(project: Project) -> str:
 
 def goal_text(project: Project) -> str:
     """the least loaded travel, with at most 3 moves."""
-    measure, limits = MEASURES[project.goal.name], limits_text(project)
+    measure, limits = MEASURES[project.taken_goal.name], limits_text(project)
     return f"the least {measure.noun}{measure.span(project)}{limits and f', with {limits}'}"
+
+
+def names_goal(project: Project) -> bool:
+    """Whether results must name the goal: it is not the plain one, or was not meant to be."""
+    return not (project.taken_goal.is_plain and project.intended_goal.is_plain)
+
+
+def proposed_horizon(period: str) -> float | None:
+    """Three years, in periods of the flows. None if the period's words do not tell its length."""
+    hours = period_hours(period)
+    return None if hours is None else round(PROPOSED_YEARS * hours.times_a_year, 2)
+
+
+def money_advice(project: Project) -> str:
+    """What a project with some of the data for a decision in money still lacks; or empty."""
+    has_begun = project.settings.price is not None or project.has_move_costs
+    if project.goal.name != AUTO or project.cells or not (has_begun and project.needs_for_money):
+        return ""
+    advice = f"A decision in money still needs {names_text(project.needs_for_money)}."
+    if project.goal.horizon is None and proposed_horizon(project.settings.period) is None:
+        advice += " For a horizon of three years, set the period that the flows are counted in."
+    return advice
 
 
 def least_limits(project: Project, result: Result) -> GoalSettings | None:

@@ -58,6 +58,8 @@ def _by_the_figures(project: Project, layout: Layout) -> Verdict:
     if broken := len(broken_rules(project, layout)):
         return Verdict(Grade.BREAKS_RULES, f"Breaks {broken} rule{'s' if broken > 1 else ''}")
     own = score(project, layout)
+    if own.breaches and not project.goal.has_limits:
+        return Verdict(Grade.BREAKS_RULES, "Has a higher peak load than the baseline")
     if own.breaches:
         limits = "the limit" if len(own.breaches) == 1 else "both limits"
         return Verdict(Grade.BREAKS_RULES, f"Breaks {limits}")

@@ -1,4 +1,4 @@
-"""What a project keeps about changing demand: each demand's optimum, a plan, and uncertainty."""
+"""What a project keeps of its studies: each demand's optimum, a plan, trade-offs, uncertainty."""
 
 from dataclasses import dataclass
 
@@ -30,6 +30,24 @@ class PlanRecord:
     lower_bound: float | None
     never_move: float | None
     move_once: float | None
+
+
+@dataclass(frozen=True)
+class TradeOffRecord:
+    """The points of the trade-off `against` a figure, for the data with this `fingerprint`.
+
+    Each layout has one of the `lower_bounds`, on the travel at its figure or below.
+    """
+
+    against: str
+    fingerprint: str
+    layouts: tuple[NamedLayout, ...]
+    lower_bounds: tuple[float | None, ...]
+    complete: bool
+
+    def __post_init__(self) -> None:
+        if len(self.layouts) != len(self.lower_bounds):
+            raise InputError("each layout needs one lower bound, or null")
 
 
 @dataclass(frozen=True)

@@ -151,7 +151,8 @@ class RunRecord:
     that is not known: the file is of version 1, or machines have come or gone since.
     `lower_bound` is about the goal's `value`, which is None where that is the cost.
     Regret is measured from `least_costs`, one for each demand. With cells, `bounds` has one on the
-    travel in each, and last on the main track.
+    travel in each, and last on the main track. If the run `took_fallback`, all of it is about the
+    goal travel, which it had to take in place of what the goal auto means for this data.
     """
 
     method: str
@@ -169,6 +170,7 @@ class RunRecord:
     least_costs: tuple[float, ...] = ()
     least_is_proven: bool = False
     bounds: tuple[float | None, ...] = ()
+    took_fallback: bool = False
 
     @property
     def reached(self) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from dcflp_gui.project.figures import Driving
-from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import amount_text, names_text, period_text, periods_text
@@ -114,6 +113,6 @@ def payback(project: Project, before: Driving, after: Driving, moving: float | N
         for what, (price, old, new) in priced.items()
         if price is not None and old is not None and new is not None
     }
-    horizon = project.goal.horizon
-    is_set = horizon != GoalSettings.horizon or "price" in project.goal.needs
-    return Payback(savings, moving, horizon if is_set else None, project.settings)
+    goal = project.taken_goal
+    horizon = goal.periods if "price" in goal.needs else goal.horizon
+    return Payback(savings, moving, horizon, project.settings)

@@ -81,7 +81,7 @@ def standing(project: Project, plan: LayoutPlan) -> str:
 
 def assumptions(project: Project) -> str:
     """What the sums of money rest on."""
-    baseline, length = project.named_baseline, periods_text(project.goal.horizon, project.settings)
+    baseline, length = project.named_baseline, periods_text(project.goal.periods, project.settings)
     start = "The first layout is free."
     if baseline is not None:
         start = f"The first moves are from {layout_phrase(baseline.name)}."
@@ -101,7 +101,7 @@ def rival_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, str, str]]
 
 
 def period_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, ...]]:
-    settings, price = project.settings, (project.settings.price or 0.0) * project.goal.horizon
+    settings, price = project.settings, (project.settings.price or 0.0) * project.goal.periods
     return [
         (
             demand.name,

@@ -44,14 +44,14 @@ def plan_problem(project: Project) -> Problem:
 
 def _without_goal(project: Project) -> Project:
     is_travel = project.goal.name == "travel"
-    return project if is_travel else replace(project, goal=replace(project.goal, name="travel"))
+    return project if is_travel else replace(project, goal=project.goal.for_travel())
 
 
 def fingerprint(project: Project) -> str:
     """Of all that a plan depends on: not the goal, the weights or the current layout."""
     goal, baseline = project.goal, project.baseline_layout
     numbers = [
-        *(project.origin, project.settings.price, goal.horizon, goal.max_peak, goal.max_moves),
+        *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
         *project.move_costs,
         *(() if baseline is None else baseline.positions),
     ]

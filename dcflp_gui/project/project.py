@@ -21,9 +21,9 @@ from dcflp_gui.project.demands import (
     with_routed,
 )
 from dcflp_gui.project.floor.floor import Floor
-from dcflp_gui.project.goal_settings import GoalSettings, Lack
+from dcflp_gui.project.goal_settings import AUTO, GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, Positions
-from dcflp_gui.project.outlook import Optimum, PlanRecord, Uncertainty
+from dcflp_gui.project.outlook import Optimum, PlanRecord, TradeOffRecord, Uncertainty
 from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
@@ -61,7 +61,8 @@ class Project:
     `layouts`. `has_machine_list` is false if the order of `machines` is only that in which a file
     happened to mention them, so that it is no baseline. With several `demands`, `direct_flows` and
     `routings` are those of the one that is held, and `flows` is the weighted mean of all. With
-    `cells`, `track` is the main track, and an order runs through the cells in turn.
+    `cells`, `track` is the main track, and an order runs through the cells in turn. `is_by_hand`
+    says that the user has arranged the current layout, so that no search could find it again.
     """
 
     machines: tuple[Machine, ...] = ()
@@ -87,6 +88,8 @@ class Project:
     floor: Floor = field(default_factory=Floor)
     cells: tuple[CellSettings, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+    is_by_hand: bool = False
+    trade_offs: tuple[TradeOffRecord, ...] = ()
 
     def __post_init__(self) -> None:
         if self.cells:
@@ -331,11 +334,50 @@ class Project:
         return any(price is not None for price in prices)
 
     @cached_property
+    def needs_for_money(self) -> list[str]:
+        """What is still missing for a decision in money, in words."""
+        missing = []
+        if self.settings.price is None:
+            missing.append("a price for loaded travel")
+        if (unknown := np.isnan(self.move_costs)).any():
+            names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
+            missing.append(f"a move cost for {'the machines' if unknown.all() else names}")
+        if self.goal.horizon is None:
+            missing.append("a horizon")
+        if self.named_baseline is None:
+            missing.append("a baseline")
+        return missing
+
+    @cached_property
+    def intended_goal(self) -> GoalSettings:
+        """The goal that Optimize sets out with: the chosen one, or what auto means for this data.
+
+        Without all that money needs, auto keeps vehicles from driving further than they do today.
+        """
+        goal, baseline = self.goal, self.baseline_layout
+        if goal.name != AUTO:
+            return goal
+        if self.cells or baseline is None:
+            return goal.for_travel()
+        if not self.needs_for_money:
+            return replace(goal, name="money")
+        if self.vehicles is None or goal.max_peak is not None:
+            return goal.for_travel()
+        peak = max(self.placement.peak(baseline, demand) for demand in self.each_demand)
+        return replace(goal, name="travel", max_peak=peak)
+
+    @cached_property
+    def taken_goal(self) -> GoalSettings:
+        """What layouts are measured by: the intended goal, unless the last run fell back."""
+        has_fallen_back = self.last_run and self.last_run.took_fallback and self.valid_run
+        return self.goal.for_travel() if has_fallen_back else self.intended_goal
+
+    @cached_property
     def goal_lack(self) -> Lack | None:
         """What keeps the goal and its limits from being worked out."""
-        needs, goal = self.goal.needs, f"the goal {self.goal.name}"
+        needs, goal = self.intended_goal.needs, f"the goal {self.intended_goal.name}"
         if self.cells and (
-            cause := goal_obstacle(self.goal.name, counts_moves="baseline" in needs)
+            cause := goal_obstacle(self.intended_goal.name, counts_moves="baseline" in needs)
         ):
             return Lack(cause, GOAL_REMEDY)
         if "price" in needs and self.settings.price is None:
@@ -356,16 +398,19 @@ class Project:
         """The goal as the solvers take it. One that lacks something is refused."""
         if self.goal_lack:
             raise self.goal_lack.refusal
-        goal, baseline, costs = self.goal, self.baseline_layout, self.move_costs
-        return Goal(
+        goal, baseline, costs = self.intended_goal, self.baseline_layout, self.move_costs
+        stated = Goal(
             goal.name,
             self.settings.price,
-            goal.horizon,
+            goal.periods,
             None if np.isnan(costs).any() else tuple(costs.tolist()),
             None if baseline is None else tuple(baseline.positions.tolist()),
             goal.max_peak,
             goal.max_moves,
         )
+        if self.goal.name != AUTO or goal == self.goal.for_travel():
+            return stated
+        return replace(stated, fallback=replace(stated, name="travel", max_peak=self.goal.max_peak))
 
     def problem(self) -> Problem:
         """The snapshot that solvers work on.
@@ -398,7 +443,7 @@ class Project:
     def fingerprint(self) -> str:
         """Equal for two projects only if a bound for the one holds for the other."""
         digest = hashlib.sha256(self._rules_and_track)
-        if not self.goal.is_plain:
+        if not self.intended_goal.is_plain:
             digest.update(repr(self._goal_in_use()).encode())
         for values in (self.lengths, self.flows):
             # Adding zero turns -0.0 into 0.0.
@@ -427,12 +472,16 @@ class Project:
     def valid_run(self) -> RunRecord | None:
         """The last optimization, unless the data has changed since."""
         run = self.last_run
-        return run if run is not None and run.fingerprint == self.fingerprint else None
+        if run is None or (run.took_fallback and self.goal.name != AUTO):
+            return None
+        return run if run.fingerprint == self.fingerprint else None
 
-    def with_layout(self, layout: Layout) -> Self:
+    def with_layout(self, layout: Layout, *, by_hand: bool = False) -> Self:
         """With this as the current layout."""
+        if layout == self.layout:
+            return self
         named = self.named(AS_LISTED, layout)
-        return replace(self, order=named.order, positions=named.positions)
+        return replace(self, order=named.order, positions=named.positions, is_by_hand=by_hand)
 
     def with_order(self, order: Sequence[int]) -> Self:
         """With the machines one after the other in this order. The origin stays."""
@@ -444,7 +493,7 @@ class Project:
             return replace(self, kept_origin=machine)
         turned = replace(self, order=tuple(turned_to(self.order, machine).tolist()))
         layout = turned.placement.layout(self.order, self.layout.positions_in_order)
-        return turned.with_layout(layout)
+        return turned.with_layout(layout, by_hand=self.is_by_hand)
 
     def on_track(self, track: TrackSettings, order: Sequence[int], positions: Positions) -> Self:
         """With this track and current layout, and the same origin. See also `with_track`."""
@@ -477,9 +526,9 @@ class Project:
 
     def _goal_in_use(self) -> list[object]:
         """Only what the value and the limits rest on, so that another price voids no proof."""
-        goal, baseline = self.goal, self.baseline_layout
+        goal, baseline = self.intended_goal, self.baseline_layout
         numbers = {
-            "price": (self.settings.price, goal.horizon),
+            "price": (self.settings.price, goal.periods),
             "move_costs": self.move_costs,
             "baseline": () if baseline is None else baseline.positions,
         }

@@ -24,7 +24,7 @@ class RulePrice:
 
     def text(self, project: Project) -> str:
         """In the units of the project's goal."""
-        change, measure = self.change, MEASURES[project.goal.name]
+        change, measure = self.change, MEASURES[project.taken_goal.name]
         if not change.saved:
             found = "is" if self.proven else "was found that is"
             return f"The rules cost nothing: without them, no layout {found} better."
@@ -51,7 +51,8 @@ def price_rules(
     standing = verdict(project, project.layout)
     if not project.active_rules or not standing.optimized:
         return None
-    free, settings = replace(project, rules=()), RunSettings("auto", time_limit, 0, threads)
+    free = replace(project, rules=(), goal=project.taken_goal)
+    settings = RunSettings("auto", time_limit, 0, threads)
     result = solve_project(free, settings, progress, stop)
     assert result.cost is not None  # Without rules, the start is a layout.
     # Both regrets are then measured from the same optima.

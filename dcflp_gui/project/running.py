@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dcflp_gui.project.parts import RunRecord
+from dcflp_gui.project.layouts import Positions
+from dcflp_gui.project.parts import RunRecord, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.version import __version__
 from solvers import METHODS, InputError, Progress, Result, Status, solve
 from solvers.layout import Layout
-from solvers.stages import check_method
+from solvers.solve import problem_for
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,31 @@ def solve_project(
     )
 
 
+def with_hand_layout_kept(project: Project) -> Project:
+    """Before a search replaces a layout that was made by hand, keep that under a name.
+
+    It becomes the baseline if all that the project has for one is the order of the machine list.
+    After an optimization it does not: it may be the optimum with a small change.
+    """
+    layout = project.layout
+    listed = [project.listed] if project.has_machine_list else []
+    if not project.is_by_hand or layout in map(project.layout_of, (*listed, *project.layouts)):
+        return project
+    name = free_name("By hand", (each.name for each in project.layouts), 1)
+    kept = replace(project, layouts=(*project.layouts, project.named(name, layout)))
+    is_only_typed = project.listed.positions == Positions() and project.last_run is None
+    lacks_baseline = project.baseline is None and (is_only_typed or not listed)
+    has_clash = any(each.is_clash for each in project.placement.misfits(layout))
+    return replace(kept, baseline=name) if lacks_baseline and not has_clash else kept
+
+
+def kept_text(project: Project) -> str:
+    """What `with_hand_layout_kept` has done to this project."""
+    name = project.layouts[-1].name
+    role = ", and is now the baseline" if project.baseline == name else ""
+    return f"The layout that was made by hand is kept as “{name}”{role}."
+
+
 def unable_methods(project: Project) -> dict[str, str]:
     """By name, why a method cannot take the project. Empty if it is no problem to solve at all."""
     try:
@@ -58,7 +84,7 @@ def unable_methods(project: Project) -> dict[str, str]:
     causes = {}
     for name in METHODS:
         try:
-            check_method(problem, name)
+            problem_for(problem, name)
         except InputError as error:
             causes[name] = str(error)
     return causes
@@ -73,7 +99,11 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
     if result.order is None or result.cost is None:
         return project
     earlier = project.valid_run
-    if earlier and earlier.least_costs != result.least_costs:
+    took_fallback = result.goal is not None and result.goal == project.stated_goal.fallback
+    if earlier and (earlier.least_costs, earlier.took_fallback) != (
+        result.least_costs,
+        took_fallback,
+    ):
         earlier = None
     bounds = [result.lower_bound, earlier.lower_bound if earlier else None]
     record = RunRecord(
@@ -92,6 +122,7 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
         least_costs=result.least_costs,
         least_is_proven=result.least_is_proven,
         bounds=_bounds_by_track(project, result, earlier),
+        took_fallback=took_fallback,
     )
     return replace(project.with_layout(layout_found(project, result)), last_run=record)
 
@@ -101,7 +132,7 @@ def _bounds_by_track(
 ) -> tuple[float | None, ...]:
     """Where a track is proven, its bound is its travel to the last digit."""
     plant = project.cell_plant
-    if plant is None or project.goal.name != "travel" or not result.parts:
+    if plant is None or project.taken_goal.name != "travel" or not result.parts:
         return ()
     costs = plant.costs(layout_found(project, result), project.demand)
     before = (

@@ -70,11 +70,11 @@ def as_compared(project: Project) -> Project:
 
 def goal_note(project: Project) -> str:
     """What the tracks are laid out for, and what is left out. Empty for the plain goal."""
-    if project.goal.is_plain:
+    if project.taken_goal.is_plain:
         return ""
     compared = as_compared(project)
     note = f"Each track is laid out for {goal_text(compared)}."
-    if compared.goal != project.goal:
+    if project.taken_goal.name != compared.goal.name or project.goal.max_moves is not None:
         note += " Moves, money and regret do not compare across tracks."
     return note
 

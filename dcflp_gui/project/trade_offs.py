@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from dcflp_gui.project import figures, goals
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goal_settings import Lack
+from dcflp_gui.project.outlook import TradeOffRecord
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run
 from dcflp_gui.project.wording import NO_FIT, counted, number_text, percent_text
 from solvers import Result, Status, TradeOff, trade_off
 from solvers.layout import Layout
+from solvers.trade_offs import as_point, best_of
 
 # "Most of the gain" is at least this share of it.
 MOST_OF_THE_GAIN = 0.5
@@ -138,7 +140,64 @@ class Curve:
 
 def as_question(project: Project, axis: Axis) -> Project:
     """The project with the goal travel, and without its limit on this figure."""
-    return axis.limited(replace(project, goal=replace(project.goal, name="travel")), None)
+    return axis.limited(replace(project, goal=project.goal.for_travel()), None)
+
+
+def fingerprint(project: Project, axis: Axis) -> str:
+    """Of all that the trade-off against this figure depends on."""
+    question, baseline = as_question(project, axis), project.baseline_layout
+    positions = b"" if baseline is None else (baseline.positions + 0.0).astype("<f8").tobytes()
+    return question.plant_key(question.fingerprint.encode() + positions)
+
+
+def valid_records(project: Project) -> list[TradeOffRecord]:
+    """The trade-offs that the project keeps, but for those whose data has changed."""
+    return [
+        record
+        for record in project.trade_offs
+        if record.against in AXES
+        and record.fingerprint == fingerprint(project, AXES[record.against])
+    ]
+
+
+def records_with(project: Project, curve: Curve) -> tuple[TradeOffRecord, ...]:
+    """The project's `trade_offs`, with this curve in place of the one on its axis."""
+    axis, searched = curve.axis, curve.project
+    record = TradeOffRecord(
+        axis.name,
+        fingerprint(searched, axis),
+        tuple(
+            searched.named(axis.text(searched, each.figure), each.layout) for each in curve.points
+        ),
+        tuple(each.lower_bound for each in curve.found.points),
+        curve.found.complete,
+    )
+    return (*(each for each in project.trade_offs if each.against != axis.name), record)
+
+
+def kept_curve(project: Project, axis: Axis) -> Curve | None:
+    """The trade-off that the project keeps for its data. A better layout of its own joins it."""
+    record = next((each for each in valid_records(project) if each.against == axis.name), None)
+    if record is None:
+        return None
+    question = as_question(project, axis)
+    known = _known_points(question, axis)
+    return Curve(question, axis, best_of(axis.name, TradeOff((), record.complete), known))
+
+
+def _known_points(project: Project, axis: Axis) -> list[Result]:
+    """The project's own layouts and those of its kept trade-off, where the problem allows them."""
+    problem = project.problem()
+    layouts: list[tuple[Layout, float | None]] = [
+        (project.layout_of(layout), bound)
+        for record in valid_records(project)
+        if record.against == axis.name
+        for layout, bound in zip(record.layouts, record.lower_bounds, strict=True)
+    ]
+    layouts.append((project.layout, None))
+    layouts += [(project.layout_of(each), None) for each in project.layouts]
+    points = (as_point(problem, layout, bound) for layout, bound in layouts)
+    return [point for point in points if point.order is not None]
 
 
 def explore(
@@ -148,8 +207,16 @@ def explore(
     progress: Callable[[Curve], object] = lambda curve: None,
     stop: Callable[[], bool] | None = None,
 ) -> Curve:
-    """Within the project's rules and limits, whatever its goal."""
-    project = replace(project, goal=replace(project.goal, name="travel"))
+    """Within the project's rules and limits, whatever its goal.
+
+    No point is worse than a layout that the project already has.
+    """
+    project = replace(project, goal=project.goal.for_travel())
+    known = _known_points(project, axis)
+
+    def curve(found: TradeOff) -> Curve:
+        return Curve(project, axis, best_of(axis.name, found, known))
+
     found = trade_off(
         project.problem(),
         axis.name,
@@ -159,10 +226,10 @@ def explore(
         method=settings.method,
         start=project.layout.order,
         start_positions=project.layout.positions_in_order,
-        progress=lambda so_far: progress(Curve(project, axis, so_far)),
+        progress=lambda so_far: progress(curve(so_far)),
         stop=stop,
     )
-    return Curve(project, axis, found)
+    return curve(found)
 
 
 def own_points(project: Project, axis: Axis, current: str) -> list[Point]:
@@ -184,10 +251,12 @@ def adopted(project: Project, curve: Curve | None, point: Point, settings: RunSe
     that of the project `as_question`.
     """
     result = point.result
-    if curve is None or result is None or project.goal.name != "travel":
+    if curve is None or result is None or project.intended_goal.name != "travel":
         return project.with_layout(point.layout)
     is_least = result.cost == curve.found.points[-1].cost and curve.found.complete
     limited = curve.axis.limited(project, None if is_least else point.figure)
+    if limited.intended_goal != limited.goal.for_travel():
+        limited = replace(limited, goal=limited.goal.for_travel())
     return record_run(limited, result, replace(settings, from_current_layout=False))
 
 

@@ -18,23 +18,30 @@ class PeriodHours:
     most: float
     grows_with_shifts: bool = True
 
+    @property
+    def times_a_year(self) -> float:
+        """Weeks and months count by the calendar, and days and shifts while the plant works."""
+        is_in_weeks = self.most % _WEEK.most == 0 and self.grows_with_shifts
+        return 52 * _WEEK.most / self.most if is_in_weeks else _YEAR.usual / self.usual
+
     def admits(self, hours: float) -> bool:
         """Whether a plant can plausibly work so long in the period."""
         return self.usual / 2 <= hours <= self.most
 
 
 _HOUR = PeriodHours(1, 1, grows_with_shifts=False)
+_WEEK, _YEAR = PeriodHours(40, 168), PeriodHours(1920, 8784)
 _NAMES = {
     PeriodHours(1 / 60, 1 / 60, grows_with_shifts=False): "minute min",
     _HOUR: "hour hourly hr h stunde stunden std heure hora",
     PeriodHours(8, 12, grows_with_shifts=False): "shift schicht schichten turno",
     PeriodHours(8, 24): "day daily workday d tag tage arbeitstag jour día dia",
-    PeriodHours(40, 168): "week weekly workweek wk woche wochen semaine semana",
+    _WEEK: "week weekly workweek wk woche wochen semaine semana",
     PeriodHours(80, 336): "fortnight fortnightly",
     PeriodHours(160, 744): "month monthly mo mth monat monate mois mes meses",
     PeriodHours(480, 2208): "quarter quarterly qtr q1 q2 q3 q4 quartal quartale trimestre",
     PeriodHours(960, 4416): "halfyear halbjahr semester semestre",
-    PeriodHours(1920, 8784): "year yearly annual annually annum yr y a pa fy jahr jahre année año",
+    _YEAR: "year yearly annual annually annum yr y a pa fy jahr jahre année año",
 }
 _PERIODS = {name: hours for hours, names in _NAMES.items() for name in names.split()}
 _COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")

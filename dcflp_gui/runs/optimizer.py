@@ -9,12 +9,20 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.figures import is_allowed, loaded_travel
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.goals import score
+from dcflp_gui.project.goals import moves, moving_cost, score
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
+from dcflp_gui.project.running import (
+    RunSettings,
+    kept_text,
+    layout_found,
+    record_run,
+    solve_project,
+    with_hand_layout_kept,
+)
 from dcflp_gui.runs.job import Runner, failure_message
 from solvers import Progress, Result, Status
+from solvers.layout import Layout
 from solvers.ruled.room import lack_of_room
 
 # Every view follows a preview, at a cost that grows with the flow matrix. So previews are this far
@@ -74,8 +82,8 @@ class _Answers:
         own = (self._last_placed, self._last_set_aside, solved)
         if not any(_same_layout(project, each) for each in own if each is not None):
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
-        rank = score(solved, solved.layout, result.cost).rank
-        before = score(solved, snapshot.layout, self._cost_before).rank
+        rank = _rank(solved, solved.layout, result.cost)
+        before = _rank(solved, snapshot.layout, self._cost_before)
         if before <= rank and is_allowed(snapshot, snapshot.layout):
             return Outcome.NO_BETTER, project
         self._last_placed = solved
@@ -89,6 +97,12 @@ class _Answers:
         layouts[self.kept_as] = solved.named(self.kept_as, solved.layout)
         self._last_set_aside = solved
         return replace(project, layouts=tuple(layouts.values()))
+
+
+def _rank(project: Project, layout: Layout, travel: float) -> tuple[float, ...]:
+    """By the goal, and at a tie by what it takes to get there from the baseline."""
+    moving = moving_cost(project, layout), moves(project, layout)
+    return (*score(project, layout, travel).rank, *(each or 0 for each in moving))
 
 
 def _same_layout(project: Project, other: Project) -> bool:
@@ -117,6 +131,8 @@ class Optimizer(Runner):
         super().__init__(parent)
         self.settings = RunSettings()
         self.progress: Progress | None = None
+        # What the last start did to the project, for the user to be told.
+        self.notice = ""
         self._document = document
         self._placement = _Answers(Project(), self.settings)
         self._previewed: Progress | None = None
@@ -143,11 +159,13 @@ class Optimizer(Runner):
         return self._cause if self.conflict else ""
 
     def start(self, settings: RunSettings, goal: GoalSettings | None = None) -> None:
-        """A new `goal` makes one undo step with the run's layout."""
+        """A new `goal`, and keeping a layout made by hand, make one undo step with the result."""
         if self.is_running:
             return
-        if goal is not None:
-            self._document.preview(replace(self._document.project, goal=goal))
+        project = self._document.project
+        snapshot = with_hand_layout_kept(project)
+        self.notice = "" if snapshot is project else kept_text(snapshot)
+        self._document.preview(snapshot if goal is None else replace(snapshot, goal=goal))
         snapshot = self._document.project
         self.settings, self._placement = settings, _Answers(snapshot, settings)
         self._orphaned, self._is_outdated, self._previewed = False, False, None

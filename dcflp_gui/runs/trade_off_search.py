@@ -6,14 +6,23 @@ from PySide6.QtCore import QObject, Signal
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.trade_offs import Axis, Curve, as_question, explore
+from dcflp_gui.project.trade_offs import (
+    Axis,
+    Curve,
+    as_question,
+    explore,
+    fingerprint,
+    kept_curve,
+    records_with,
+)
 from dcflp_gui.runs.job import Runner, failure_message
 
 
 class TradeOffSearch(Runner):
     """Keeps `curve` that of the chosen axis and the present data, searching anew where it must.
 
-    `failure` says why there is none. `changed` follows any change of the public state.
+    The project keeps each curve, for the report and for next time. `failure` says why there is
+    none. `changed` follows any change of the public state.
     """
 
     changed = Signal()
@@ -51,8 +60,10 @@ class TradeOffSearch(Runner):
 
     def follow(self) -> None:
         """To be called after each edit."""
-        question = as_question(self._document.project, self.axis)
-        self._wanted = self.axis.name, question.fingerprint, question.baseline_layout
+        project = self._document.project
+        self._wanted = self.axis.name, fingerprint(project, self.axis)
+        if self.curve is None and (kept := kept_curve(project, self.axis)):
+            self._curves[self._wanted] = kept
         if self.is_running and self._searched != self._wanted:
             self.stop()
         elif not (self.is_running or self.curve or self.failure):
@@ -70,6 +81,10 @@ class TradeOffSearch(Runner):
         job.start()
 
     def _take(self, curve: Curve) -> None:
+        last = self._curves.get(self._searched)
+        is_news = last is None or last.found.points != curve.found.points or curve.found.complete
+        if is_news and curve.points and self._searched == self._wanted:
+            self._document.remember(records_with(self._document.project, curve))
         self._curves[self._searched] = curve
         self.changed.emit()
 

@@ -1,7 +1,7 @@
 """The instances of a study: found in a folder by name and checked by content, or generated."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -71,7 +71,8 @@ class Instance:
 
 
 def generated_instance(kind: str, size: int, seed: int) -> Instance:
-    project = generate(kind, size, seed)
+    # With a baseline, a run would go on after its proof to spare moves.
+    project = replace(generate(kind, size, seed), has_machine_list=False)
     identity = Identity(f"{kind}-{size}", GENERATED, seed)
     return Instance(identity, tuple(project.names), project.problem())
 

@@ -129,6 +129,7 @@ class Solving(QObject):
         self._messages.warn(f"The run failed. {sentence(cause)}")
 
     def _tell_ending(self, ending: Ending) -> None:
+        self._messages.tell(self._optimizer.notice)
         if ending.outcome is Outcome.OUTDATED:
             self._messages.tell(
                 "The data changed during the run, so it was stopped. The layout stays as it was "

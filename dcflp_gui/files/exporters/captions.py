@@ -6,7 +6,7 @@ import re
 from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.floor.collisions import collision_warning
-from dcflp_gui.project.goals import goal_text
+from dcflp_gui.project.goals import goal_text, names_goal
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
@@ -35,7 +35,7 @@ def per_period(project: Project) -> str:
 def status(project: Project) -> str:
     """How good the current layout is. A bound alone must not pass for an optimization."""
     standing = verdict(project, project.layout)
-    if standing.optimized and not project.goal.is_plain:
+    if standing.optimized and names_goal(project):
         return f"{standing.text} (the goal is {goal_text(project)})"
     if standing.optimized or standing.grade is Grade.NOT_OPTIMIZED:
         return standing.text
@@ -53,6 +53,7 @@ def summary(project: Project) -> list[str]:
         text += f", {comparison.loaded.against(comparison.name)}"
     warnings = [comparison.warning] if comparison is not None and comparison.warning else []
     warnings += filter(None, [one_line(collision_warning(project, project.layout) or "")])
+    warnings += [one_line(f"Assumed: {each.text}") for each in project.standing_assumptions]
     return [one_line(f"{text}. {status(project)}."), *warnings]
 
 

@@ -13,6 +13,7 @@ from solvers import Goal, InputError, Problem, SolverError, Status, solve
 from solvers.children import ChildError, work_in_child
 from solvers.goal import GOALS
 from solvers.packing import exact_packing, survives_packing
+from solvers.problem import with_fallback
 
 # At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
 MAX_MACHINES = 100
@@ -78,6 +79,8 @@ def stated_problem(problem: Problem) -> Problem:
         )
     if not placement.has_positions:
         return problem
+    if exact_packing(problem) is None:
+        problem = with_fallback(problem)
     if not survives_packing(problem):
         raise InputError(
             "LP and MPS files state money, regret and a limit on the moves only on a packed "

@@ -69,7 +69,9 @@ class Rehousing:
         return min(range(0, len(self.rest) + 1, step), key=self.travel_at)
 
     def dropped(self, joint: int) -> Project:
-        return self.project.with_order(self.order_at(joint))
+        return self.project.with_layout(
+            self.project.placement.layout(self.order_at(joint)), by_hand=True
+        )
 
 
 def with_main_order(project: Project, cells: Sequence[int]) -> Project:
@@ -77,4 +79,4 @@ def with_main_order(project: Project, cells: Sequence[int]) -> Project:
     plant = project.cell_plant
     assert plant is not None
     *own, _ = plant.layouts_of(project.layout)
-    return project.with_layout(plant.joined([*(each.order for each in own), cells]))
+    return project.with_layout(plant.joined([*(each.order for each in own), cells]), by_hand=True)

@@ -177,6 +177,6 @@ def kind_text(project: Project, result: Result) -> str:
     if result.cost is None:
         return "no layout" if result.status is Status.INFEASIBLE else "none found"
     text = travel_text(result.cost, project.settings.length_unit)
-    if project.goal.name == "peak":
+    if project.taken_goal.name == "peak":
         text = f"peak {number_text(result.value or 0.0)}, {text}"
     return text if result.status is Status.OPTIMAL or not result.value else f"{text} (best found)"

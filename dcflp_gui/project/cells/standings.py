@@ -49,14 +49,14 @@ def standings(project: Project, layout: Layout) -> list[TrackStanding]:
     bounds = run.bounds if run and len(run.bounds) == len(costs) else (None,) * len(costs)
     rules = [project.rules[index].rule for index in figures.broken_rules(project, layout)]
     offenders = {int(plant.cell_of[machine]) for rule in rules for machine in rule.machines}
-    limit = project.goal.max_peak
+    limit = project.taken_goal.max_peak
 
     def verdict(index: int) -> str:
         if index in offenders:
             return "Breaks a rule"
         if limit is not None and peaks[index] > limit * (1 + PEAK_TOLERANCE):
             return "Breaks the limit"
-        if project.goal.name == "peak":
+        if project.taken_goal.name == "peak":
             return "Has the peak" if peaks[index] == max(peaks) else "Below the peak"
         gap = relative_gap(costs[index], bounds[index])
         if gap is None:

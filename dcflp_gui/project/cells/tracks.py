@@ -70,7 +70,7 @@ def track_project(project: Project, index: int, layout: Layout) -> Project:
             track=TrackSettings(plant.cells[index].kind),
         )
         targets = np.where(plant.cell_of == index, plant.numbers, GATE)
-    goal = project.goal if project.goal_lack is None else project.goal.plain()
+    goal = project.taken_goal if project.goal_lack is None else project.goal.plain()
     demands = [_on_track(demand, targets, len(order)) for demand in project.named_demands]
     bare = replace(bare, has_machine_list=False, goal=goal, vehicles=project.vehicles)
     shown = project.demands.shown if project.demands else None

@@ -34,4 +34,4 @@ def rating(project: Project, layout: Layout) -> Rating:
 
 def follows_travel(project: Project) -> bool:
     """Whether less loaded travel always rates better."""
-    return project.goal.is_plain
+    return project.taken_goal.is_plain

@@ -89,7 +89,8 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         picture = layout_picture(plant, plant.layout, style, HALF_PAGE)
         panels.append(Panel(name, f"Loaded travel {found}", picture))
     rules_text = " All have the same rules." * bool(project.active_rules)
-    rules_text += " The others are laid out for loaded travel alone." * (not project.goal.is_plain)
+    if not project.taken_goal.is_plain:
+        rules_text += " The others are laid out for loaded travel alone."
     text = f"{' '.join(sentences)}{rules_text} {TWO_WAY_CAVEAT}"
     # Where each takes the width of the page, only the better one is drawn.
     drawings = arranged(project, panels)[:1] if panels else []

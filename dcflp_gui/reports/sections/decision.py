@@ -57,6 +57,7 @@ def decision(project: Project, comparison: Comparison | None, style: DrawingStyl
             *drives_further(comparison),
             *_prices(project, comparison),
             _standing(project, standing),
+            *_assumptions(project),
         ],
         picture,
         _warnings(project, comparison),
@@ -74,12 +75,12 @@ def _headline(project: Project, comparison: Comparison | None, standing: Verdict
     loaded, name = comparison.loaded, layout_phrase(comparison.name)
     if not comparison.moved and standing.optimized:
         found = "exists" if standing.grade is Grade.OPTIMAL else "was found"
-        within = " within the limits" * project.goal.has_limits
+        within = " within the limits" * project.taken_goal.has_limits
         return f"Keep {name}: no layout with {measure_of(project).less} {found}{within}."
     if not comparison.moved:
         return f"This is the baseline, {name}. It has not been optimized."
     money, needs = comparison.payback, f"{loaded.text} loaded travel"
-    if project.goal.counts_peak and comparison.peak.saved:
+    if project.taken_goal.counts_peak and comparison.peak.saved:
         needs = f"{comparison.peak.text} peak load and {needs}"
     if measure_of(project).is_share:
         change = value_change(project, comparison, project.layout)
@@ -200,6 +201,11 @@ def _standing(project: Project, standing: Verdict) -> Callout:
     return Callout(f"Optimized, with a gap of {standing.gap_percent}", bound)
 
 
+def _assumptions(project: Project) -> list[Callout]:
+    texts = [each.text for each in project.standing_assumptions]
+    return [Callout("This rests on assumptions", " ".join(texts), Tone.WARNING)] if texts else []
+
+
 def _warnings(project: Project, comparison: Comparison | None) -> list[Callout]:
     warnings = []
     names, unit = project.names, project.settings.length_unit
@@ -207,7 +213,7 @@ def _warnings(project: Project, comparison: Comparison | None) -> list[Callout]:
         texts = [f"“{rule_text(project.rules[index].rule, names, unit)}”" for index in broken]
         title = f"Breaks {counted(len(broken), 'rule')}"
         warnings.append(Callout(title, f"Not met: {names_text(texts, most=3)}.", Tone.WARNING))
-    if breaches := broken_limits(project, project.layout):
+    if project.goal.has_limits and (breaches := broken_limits(project, project.layout)):
         text = " ".join(f"{each.text}." for each in breaches)
         warnings.append(Callout(f"Breaks {counted(len(breaches), 'limit')}", text, Tone.WARNING))
     if misfits := [each.text for each in figures.misfits(project, project.layout)]:

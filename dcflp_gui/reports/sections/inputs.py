@@ -78,13 +78,13 @@ def method(project: Project) -> Section:
         return Section("Method", [Table(fields)])
     bound = "none" if run.lower_bound is None else value_text(project, run.lower_bound)
     text = (
-        f"The last optimization of this data reached a {MEASURES[project.goal.name].noun} of "
+        f"The last optimization of this data reached a {MEASURES[project.taken_goal.name].noun} of "
         f"{value_text(project, run.reached)} (proven lower bound: {bound}). To repeat it, "
         "give the start and settings below to "
         "“dcflp solve” or to the window. A run that its time limit ends may get further on a "
         "faster computer."
     )
-    if not project.goal.is_plain:
+    if not project.taken_goal.is_plain:
         text = f"The goal is {goal_text(project)}. {text}"
     start = _start(project) or f"the layout under “{START_HEADING}” in the input data"
     return Section(

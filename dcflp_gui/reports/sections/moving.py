@@ -12,7 +12,15 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.trade_offs import Axis, Curve, as_question, axes_of, explore, own_points
+from dcflp_gui.project.trade_offs import (
+    Axis,
+    Curve,
+    as_question,
+    axes_of,
+    explore,
+    kept_curve,
+    own_points,
+)
 from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text
 from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import Picture
@@ -32,7 +40,7 @@ def trade_offs(
     project: Project, comparison: Comparison | None, monitor: ProgressMonitor
 ) -> Section | None:
     """Only where there is something to weigh: machines move, or the goal is not the plain one."""
-    if project.goal.is_plain and not (comparison and comparison.moved):
+    if project.taken_goal.is_plain and not (comparison and comparison.moved):
         return None
     axes = axes_of(project)
     searches = (
@@ -57,7 +65,7 @@ def trade_offs(
 
 
 def _searched(project: Project, axis: Axis, monitor: ProgressMonitor) -> Curve | None:
-    """None if the project is no problem to solve, which the first page says."""
+    """The project's own curve, or else a new one. None if the project is no problem to solve."""
     follow = monitor.follow(SEARCH_SECONDS)
 
     def note(so_far: Curve) -> None:
@@ -65,7 +73,9 @@ def _searched(project: Project, axis: Axis, monitor: ProgressMonitor) -> Curve |
 
     settings = RunSettings(time_limit=SEARCH_SECONDS)
     try:
-        curve = explore(as_question(project, axis), axis, settings, note, monitor.should_stop)
+        curve = kept_curve(project, axis) or explore(
+            as_question(project, axis), axis, settings, note, monitor.should_stop
+        )
     except InputError:
         return None
     monitor.reach(1)

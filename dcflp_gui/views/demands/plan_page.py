@@ -117,6 +117,7 @@ class PlanPage(LivePanel):
         super().__init__(document)
         self._actions, self._recorder = actions, recorder
         self.price, self.horizon = NumberField("the price"), NumberField("the period's length")
+        self.horizon.setPlaceholderText("1")
         self.move_cost = NumberField("the move cost")
         self.move_cost.setToolTip("For machines with no move cost of their own")
         self._unit, self.verdict = Label(tone="faint", wraps=False), Label(bold=True)
@@ -188,7 +189,6 @@ class PlanPage(LivePanel):
                 field.optional_value() if field.isModified() else given
                 for field, given in zip(self._fields, self._given, strict=True)
             )
-            horizon = 1.0 if horizon is None else horizon
             demand_commands.change_plan_prices(self.document, price, horizon, move_cost)
         except InputError as error:
             self.verdict.say(sentence(str(error)), "warning")
@@ -217,7 +217,7 @@ class PlanPage(LivePanel):
 
     def _adopt(self) -> None:
         if strip := self.timeline.chosen:
-            commands.rearrange(self.document, strip.layout, f"Adopt the layout of {strip.name}")
+            commands.adopt_layout(self.document, strip.layout, f"Adopt the layout of {strip.name}")
             self.document.show_flows(strip.period, self.document.project.demands.products)
             self.adopted.emit()
 

@@ -166,7 +166,7 @@ class TablePage(LivePanel):
 
     def _adopt(self) -> None:
         if row := self._chosen_row():
-            commands.rearrange(self.document, row.layout, f"Adopt {row.name}")
+            commands.adopt_layout(self.document, row.layout, f"Adopt {row.name}")
 
     def _arrange(self) -> None:
         view = self.layouts

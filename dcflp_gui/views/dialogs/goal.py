@@ -4,14 +4,20 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.goal_commands import change_goal
+from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project import figures
-from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.goals import MEASURES
+from dcflp_gui.project.goal_settings import AUTO, GoalSettings
+from dcflp_gui.project.goals import MEASURES, proposed_horizon
 from dcflp_gui.project.wording import exact_text, periods_text
 from dcflp_gui.views.dialogs.fields import NumberField
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label, plain_entry
 from solvers import InputError
+
+AUTO_SUMMARY = (
+    "Money, once there are a price, move costs, a horizon and a baseline. Until then loaded "
+    "travel, and with vehicles no higher a peak load than today's."
+)
 
 
 def _field(what: str, value: float | None, if_empty: str) -> NumberField:
@@ -27,6 +33,7 @@ class GoalDialog(FormDialog):
         project = document.project
         goal, baseline = project.goal, project.baseline_layout
         self.goal, self.summary = QComboBox(), Label(tone="faint")
+        self.goal.addItem("Automatic", AUTO)
         for name, measure in MEASURES.items():
             if measure.is_offered(project) or name == goal.name:
                 self.goal.addItem(measure.label, name)
@@ -40,7 +47,8 @@ class GoalDialog(FormDialog):
         self.max_moves = _field("most machines moved", goal.max_moves, no_moves)
         self.price = _field("price of loaded travel", project.settings.price, "Optional")
         self.move_cost = _field("move cost", goal.move_cost, "For machines with none of their own")
-        self.horizon = _field("horizon", goal.horizon, "1")
+        self.horizon = _field("horizon", goal.horizon, "The time in which moves must pay back")
+        self.price.textEdited.connect(self._propose_horizon)
         self.driven_price = _field("price of driven travel", goal.driven_price, "Optional")
         no_fleet = "Optional" if project.vehicles else "Needs the estimate under Vehicles"
         self.vehicle_price = _field("price of a vehicle", goal.vehicle_price, no_fleet)
@@ -54,7 +62,7 @@ class GoalDialog(FormDialog):
         period = plain_entry(settings.period) or "period"
         form.addRow("Optimize &for", self.goal)
         form.addRow("", self.summary)
-        self.summary.setMinimumHeight(2 * self.summary.fontMetrics().lineSpacing())
+        self.summary.setMinimumHeight(3 * self.summary.fontMetrics().lineSpacing())
         groups = {
             "Limits": (
                 ("Largest &peak load", plain_entry(settings.flow_unit), self.max_peak),
@@ -81,7 +89,13 @@ class GoalDialog(FormDialog):
         self.setMinimumWidth(520)
 
     def _explain(self) -> None:
-        self.summary.setText(MEASURES[self.goal.currentData()].summary)
+        name = self.goal.currentData()
+        self.summary.setText(AUTO_SUMMARY if name == AUTO else MEASURES[name].summary)
+
+    def _propose_horizon(self) -> None:
+        if not self.horizon.text():
+            period = self._document.project.settings.period
+            self.horizon.setText(write_number(proposed_horizon(period)))
 
     def _store(self) -> None:
         moves, horizon = self.max_moves.optional_value(), self.horizon.optional_value()
@@ -91,7 +105,7 @@ class GoalDialog(FormDialog):
             name=self.goal.currentData(),
             max_peak=self.max_peak.optional_value(),
             max_moves=None if moves is None else int(moves),
-            horizon=1.0 if horizon is None else horizon,
+            horizon=horizon,
             move_cost=self.move_cost.optional_value(),
             driven_price=self.driven_price.optional_value(),
             vehicle_price=self.vehicle_price.optional_value(),

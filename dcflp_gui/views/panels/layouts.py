@@ -152,7 +152,7 @@ class LayoutsPanel(QWidget):
 
     def _restore(self) -> None:
         if entry := self.chosen:
-            commands.rearrange(self._document, entry.layout, f"Restore {entry.name}")
+            commands.adopt_layout(self._document, entry.layout, f"Restore {entry.name}")
 
     def _rename(self) -> None:
         index = self._index()

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import NOTHING
@@ -22,6 +23,8 @@ from dcflp_gui.project.goals import (
     goal_text,
     has_own_value,
     measure_of,
+    money_advice,
+    names_goal,
     score,
     value_text,
 )
@@ -36,6 +39,7 @@ from dcflp_gui.project.wording import (
     travel_text,
 )
 from dcflp_gui.runs.optimizer import Optimizer
+from dcflp_gui.simulation.wording import fleet_summary
 from dcflp_gui.views.actions import ACTIONS
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
@@ -49,6 +53,7 @@ FACTS = (
     "Peak load",
     "Driven, at least",
     "Vehicles, at least",
+    "Vehicles, simulated",
 )
 COMPILING = "Compiling the solver. This happens once, and does not count as run time."
 _GRADE_STYLES = {Grade.OPTIMAL: ("gain", CHECK_SIGN), Grade.BREAKS_RULES: ("warning", WARNING_SIGN)}
@@ -70,7 +75,7 @@ def _detail(project: Project, found: Verdict) -> str:
     if project.goal_lack:
         return sentence(project.goal_lack.cause)
     if run is None:
-        what = "The data" if project.goal.is_plain else "The goal or the data"
+        what = "The data" if project.taken_goal.is_plain else "The goal or the data"
         outdated = f"{what} has changed since the last run. " if project.last_run else ""
         return f"{outdated}Press Optimize to find the best layout."
     if found.optimized:
@@ -108,6 +113,10 @@ class ResultPanel(LivePanel):
         self.facts = {name: Label(wraps=False) for name in FACTS}
         self._fact_names = {name: Label(name, "faint", wraps=False) for name in FACTS}
         self.warning, self.payback, self.goal = Label(tone="warning"), Label(), Label(tone="faint")
+        self.advice, self.assumptions = Label(tone="faint"), Label(tone="warning")
+        self.confirm = QPushButton("Confirm the data")
+        self.confirm.setToolTip("The data is right as it is: take these assumptions off the report")
+        self.confirm.clicked.connect(lambda: commands.confirm_assumptions(document))
         self.remedy = QPushButton(ACTIONS["remedy"].text)
         self.remedy.setToolTip(ACTIONS["remedy"].tip)
         self.remedy.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -143,14 +152,20 @@ class ResultPanel(LivePanel):
         driving, comparison = self._figures.driving(layout), self._figures.comparison(layout)
         value = score(project, layout, driving.loaded_travel).value
         self.cost.say(measure_of(project).text(project, value))
-        self.goal.say("" if project.goal.is_plain else f"Goal: {goal_text(project)}.")
+        self.goal.say(f"Goal: {goal_text(project)}." if names_goal(project) else "")
+        self.advice.say(money_advice(project))
+        assumed = [each.text for each in project.standing_assumptions]
+        self.assumptions.warn(f"Assumed: {' '.join(assumed)}" if assumed else None)
+        self.confirm.setVisible(bool(assumed))
         loaded = travel_text(driving.loaded_travel, settings.length_unit)
         self._show_fact("Loaded travel", loaded if has_own_value(project) else "")
         peak = number_text(driving.peak_load, settings.flow_unit)
-        self._show_fact("Peak load", "" if project.goal.max_peak is None else peak)
+        self._show_fact("Peak load", "" if project.taken_goal.max_peak is None else peak)
         driven = travel_text(driving.driven_travel, settings.length_unit)
         self.facts["Driven, at least"].setText(driven)
-        self.facts["Vehicles, at least"].setText(driving.vehicles_text)
+        simulated = fleet_summary(project)
+        self._show_fact("Vehicles, at least", "" if simulated else driving.vehicles_text)
+        self._show_fact("Vehicles, simulated", simulated)
         self.warning.warn(comparison.warning if comparison else None)
         self._has_remedy = comparison is not None and comparison.remedy is not None
         self.payback.say(comparison.payback.moving_text if comparison else "")
@@ -202,7 +217,15 @@ class ResultPanel(LivePanel):
                 self.warning,
                 self.remedy,
             ),
-            (self.verdict, self.bar, self.goal, self.detail),
+            (
+                self.verdict,
+                self.bar,
+                self.goal,
+                self.detail,
+                self.advice,
+                self.assumptions,
+                self.confirm,
+            ),
         ):
             for widget in group:
                 column.addWidget(widget)

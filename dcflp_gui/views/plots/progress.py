@@ -37,7 +37,7 @@ class ProgressChart(Chart):
 
     def draw(self) -> None:
         runs, palette = self._history.runs, colours()
-        measure = MEASURES[self.project.goal.name]
+        measure = MEASURES[self.project.taken_goal.name]
         self.name_axis("left", measure.noun.capitalize(), measure.unit(self.project))
         self.name_axis("bottom", "Time", "s")
         # Time starts at zero, or the ticks of a run that ends with its first layout all read alike.
@@ -71,12 +71,14 @@ class ProgressChart(Chart):
 
     def _text(self, value: float) -> str:
         """The axis has the unit."""
-        unit = MEASURES[self.project.goal.name].unit(self.project)
+        unit = MEASURES[self.project.taken_goal.name].unit(self.project)
         return value_text(self.project, value).removesuffix(f" {unit}")
 
     def _shown(self, trace: Trace) -> Floats:
         """In the unit of the axis."""
-        return np.multiply(trace.values, 100 if MEASURES[self.project.goal.name].is_share else 1)
+        return np.multiply(
+            trace.values, 100 if MEASURES[self.project.taken_goal.name].is_share else 1
+        )
 
     def _draw_trace(self, trace: Trace, end: float, ink: str, style: Qt.PenStyle) -> None:
         if not trace.values:

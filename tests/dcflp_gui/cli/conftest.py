@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dcflp_gui.cli.app import run
-from dcflp_gui.files.examples import GEARBOX
+from tests.plants import GEARBOX_FOR_TRAVEL
 
 
 @dataclass
@@ -33,7 +33,7 @@ def dcflp(capsys):
 
 @pytest.fixture
 def gearbox():
-    return GEARBOX.path
+    return GEARBOX_FOR_TRAVEL
 
 
 @pytest.fixture

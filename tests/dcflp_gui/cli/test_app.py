@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from dcflp_gui.cli.input_options import input_options
+from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.overrides import OVERRIDES
 
@@ -45,9 +46,9 @@ def test_a_mistyped_command_gets_the_near_match(dcflp):
     assert "did you mean 'solve'" in ending.err
 
 
-def test_an_example_s_path_in_a_checkout_leads_to_the_installed_one(dcflp, gearbox, tmp_path):
+def test_an_example_s_path_in_a_checkout_leads_to_the_installed_one(dcflp, tmp_path):
     ending = dcflp("solve", tmp_path / "resources/examples/gearbox.dcflp")
-    assert ending.status == 2 and f"That example is at {gearbox}" in ending.err
+    assert ending.status == 2 and f"That example is at {GEARBOX.path}" in ending.err
 
 
 def test_the_window_is_not_opened_on_a_missing_file(dcflp):
@@ -64,4 +65,4 @@ def test_with_no_display_a_command_is_suggested_that_works(dcflp, monkeypatch):
     assert ending.status == 1
     assert "no display" in ending.err
     suggested = shlex.split(ending.err.strip().splitlines()[-1])
-    assert "152,675" in dcflp(*suggested[suggested.index("solve") :]).out
+    assert "162,651" in dcflp(*suggested[suggested.index("solve") :]).out

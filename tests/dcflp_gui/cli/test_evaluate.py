@@ -23,6 +23,8 @@ def test_json_gives_cost_length_and_the_load_after_each_machine(dcflp, gearbox):
         "cost": 152675,
         "peak_load": 5569,
         "moved": 6,
+        "baseline_cost": 173606,
+        "assumptions": [],
         "loop_length": 35,
         "loads": [5569] * 6 + [2753] * 3,
     }

@@ -34,6 +34,8 @@ def test_json_is_one_object_with_the_fixed_keys(dcflp, gearbox):
         "cost": 152675,
         "peak_load": 5569,
         "moved": 6,
+        "baseline_cost": 173606,
+        "assumptions": [],
         "goal": "travel",
         "value": 152675,
         "lower_bound": 152675,

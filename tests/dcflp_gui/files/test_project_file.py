@@ -13,6 +13,7 @@ from dcflp_gui.files import lazy_json, project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.files.stored_demands import _pack
+from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, Vehicles
@@ -36,6 +37,7 @@ EVERYTHING = Project(
     vehicles=Vehicles(1.5, 20, 10, 40, 0.85),
     last_run=RunRecord("auto", 30, 0, None, "strong", "0.1.0", 0.25, 99.5, None, "0" * 32),
     has_machine_list=False,
+    goal=GoalSettings("travel"),
 )
 
 
@@ -257,4 +259,18 @@ def test_a_damaged_foreign_or_newer_file_is_refused(samples, path, old, new, mes
 def test_other_content_is_no_project(path, content):
     path.write_bytes(content)
     with pytest.raises(ValueError, match="not a DCFLP project"):
+        read_project(path)
+
+
+@pytest.mark.parametrize(
+    ("key", "entry", "count"),
+    [
+        ("rules", {"kind": "before", "machine": "A", "other": "B"}, 10_001),
+        ("routings", {"product": "P", "quantity": 1, "steps": ["A", "B"] * 1000}, 1001),
+    ],
+)
+def test_too_many_rules_or_steps_are_refused(path, key, entry, count):
+    machines = [{"name": "A"}, {"name": "B"}]
+    path.write_text(json.dumps({"format_version": 3, "machines": machines, key: [entry] * count}))
+    with pytest.raises(ValueError, match=f"{key}: .*limit"):
         read_project(path)

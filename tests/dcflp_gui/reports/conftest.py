@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
@@ -11,6 +10,7 @@ from dcflp_gui.project.running import RunSettings, record_run
 from dcflp_gui.reports.exporting import export
 from dcflp_gui.reports.sections import alternatives, moving
 from solvers import Rule, solve
+from tests.plants import GEARBOX_FOR_TRAVEL
 
 ODD_NAMES = ("=1+1", "<b>Saw</b>", "A & B", "Токарный", "旋盤", "<r>x</r>", "007", "'@x", "Deflash")
 # Those of samples/rules.csv.
@@ -29,7 +29,7 @@ def optimize(project):
 @pytest.fixture(scope="session")
 def as_is():
     """The gearbox cell as it stands: 173,606 m."""
-    return read_project(GEARBOX.path)
+    return read_project(GEARBOX_FOR_TRAVEL)
 
 
 @pytest.fixture(scope="session")

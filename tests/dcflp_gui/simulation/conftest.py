@@ -4,16 +4,16 @@ import numpy as np
 import pytest
 
 from dcflp_gui import load
-from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.project.parts import Machine, Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings
 from dcflp_gui.simulation.loop import Loop
+from tests.plants import GEARBOX_FOR_TRAVEL
 
 
 @pytest.fixture(scope="session")
 def gearbox():
-    return load(GEARBOX.path)
+    return load(GEARBOX_FOR_TRAVEL)
 
 
 @pytest.fixture

@@ -2,10 +2,10 @@ import pytest
 from PySide6.QtCore import QEvent, QLocale, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QToolButton
 
-from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.views.app import make_application
 from dcflp_gui.views.window import MainWindow
+from tests.plants import GEARBOX_FOR_TRAVEL
 
 
 @pytest.fixture(scope="session")
@@ -35,7 +35,7 @@ def empty_window(application, qtbot):
 @pytest.fixture
 def window(empty_window):
     """The window on the gearbox example."""
-    empty_window.document.open(read_project(GEARBOX.path))
+    empty_window.document.open(read_project(GEARBOX_FOR_TRAVEL))
     return empty_window
 
 

@@ -2,9 +2,18 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import Qt
 
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.goal_commands import change_goal
+from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.assumptions import Assumption
+from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.parts import Machine, Settings
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.trade_offs import AXES, kept_curve
 from dcflp_gui.views.trade_off import TradeOffDialog
 
 
@@ -78,7 +87,8 @@ def test_a_point_of_the_trade_off_is_previewed_and_adopted_with_its_proof(window
     spot = dialog.plot.picture.spot_of(dialog.table.points[1]).toPoint()
     qtbot.mouseMove(dialog.windowHandle(), dialog.plot.mapTo(dialog, spot))
     qtbot.waitUntil(lambda: "Moves Lathe and Mill" in dialog.preview.text.text())
-    assert window.document.project is before
+    assert window.document.project.layout == before.layout
+    assert not window.document.is_modified
     qtbot.mouseClick(dialog.plot, Qt.MouseButton.LeftButton, pos=spot)
     assert not dialog.search.is_running
     dialog.reject()
@@ -86,4 +96,83 @@ def test_a_point_of_the_trade_off_is_previewed_and_adopted_with_its_proof(window
     assert window.result.verdict.text() == "Proven optimal"
     assert window.document.project.goal.max_moves == 2
     window.document.undo()
-    assert window.document.project == before
+    assert replace(window.document.project, trade_offs=()) == before
+
+
+def test_one_click_on_the_start_up_example_gives_the_swap(empty_window, qtbot, press):
+    window = empty_window
+    window.document.open(read_project(GEARBOX.path))
+    press(window, "optimize")
+    finish(qtbot, window, "119,209 €")  # 36 * 0.02 * 162,650.9, and 900 + 1,200 for the moves.
+    assert window.result.verdict.text() == "Proven optimal"
+    assert "total cost over 36 months" in window.result.goal.text()
+    assert "pays back in 9.6 months" in window.result.payback.text()
+    assert not window.result.warning.isVisible()
+
+
+def test_a_price_brings_a_horizon_of_three_years(empty_window, qtbot, press, answer):
+    window, document = empty_window, empty_window.document
+    document.open(Project((Machine("A"), Machine("B")), np.array([[0, 1.0], [0, 0]])))
+    commands.change_settings(document, Settings(price=2))
+    qtbot.waitUntil(lambda: "set the period" in window.result.advice.text())
+    commands.change_settings(document, Settings(price=2, period="week"))
+    assert document.project.goal.horizon == 156
+    qtbot.waitUntil(lambda: window.result.advice.text().endswith("move cost for the machines."))
+
+    def type_a_price(dialog):
+        qtbot.keyClicks(dialog.price, "3")
+        assert dialog.horizon.text() == "36"
+        dialog.move_cost.setText("1")
+        dialog.accept()
+
+    document.open(replace(document.project, settings=Settings(period="month"), goal=GoalSettings()))
+    answer(type_a_price)
+    press(window, "goal")
+    assert document.project.taken_goal.name == "money"
+
+
+def test_optimize_keeps_a_layout_made_by_hand_and_measures_against_it(window, qtbot, press):
+    document = window.document
+    document.open(replace(document.project, layouts=(), baseline=None))
+    commands.reorder(document, [0, 8, 7, 6, 5, 4, 3, 2, 1])
+    before = document.project
+    press(window, "optimize")
+    finish(qtbot, window, "152,675 m")
+    assert document.project.baseline_layout == before.layout
+    assert "than “By hand 1”" in window.result.saving.text()
+    assert "is now the baseline" in window.messages.label.text()
+    document.undo()
+    assert document.project == before
+    document.redo()
+    # A variation on the optimum is kept too, but would hide the saving as a baseline.
+    commands.reorder(document, [0, 1, 3, 2, 4, 7, 8, 6, 5])
+    press(window, "optimize")
+    finish(qtbot, window, "152,675 m")
+    # New figures leave an optimum that is out of date, which nobody made by hand.
+    commands.set_flow(document, 8, 1, 9000)
+    press(window, "optimize")
+    qtbot.waitUntil(lambda: not window.optimizer.is_running)
+    assert [each.name for each in document.project.layouts] == ["By hand 1", "By hand 2"]
+    assert document.project.baseline == "By hand 1"
+
+
+def test_assumptions_stand_beside_the_result_until_they_are_confirmed(window, qtbot):
+    document = window.document
+    document.open(replace(document.project, assumptions=(Assumption("Nobody <b>counted."),)))
+    qtbot.waitUntil(lambda: "Nobody <b>counted." in window.result.assumptions.text())
+    qtbot.mouseClick(window.result.confirm, Qt.MouseButton.LeftButton)
+    qtbot.waitUntil(window.result.assumptions.isHidden)
+    document.undo()
+    qtbot.waitUntil(window.result.assumptions.isVisible)
+
+
+def test_the_project_keeps_the_trade_off_that_was_studied(window, qtbot, press):
+    press(window, "trade_off")
+    dialog = window.findChild(TradeOffDialog)
+    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=180_000)
+    studied = [(point.layout, point.is_proven) for point in dialog.table.points]
+    dialog.reject()
+    kept = kept_curve(window.document.project, AXES["moves"])
+    assert [(point.layout, point.is_proven) for point in kept.points] == studied
+    commands.set_flow(window.document, 8, 1, 9000)
+    assert kept_curve(window.document.project, AXES["moves"]) is None

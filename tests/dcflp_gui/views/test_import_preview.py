@@ -12,9 +12,10 @@ from dcflp_gui.files.project_file import read_project
 from dcflp_gui.files.sources import Pasted
 from dcflp_gui.views.importing import dialog as dialog_module
 from dcflp_gui.views.importing.dialog import ImportDialog
+from tests.plants import GEARBOX_FOR_TRAVEL
 
 SAMPLES = Path(__file__).resolve().parents[2] / "samples"
-PLANT = read_project(GEARBOX.path)
+PLANT = read_project(GEARBOX_FOR_TRAVEL)
 
 
 @pytest.fixture

@@ -43,6 +43,9 @@ def test_a_result_is_one_undo_step_and_goes_with_its_data(
     assert page.plot.isVisible() and len(page.plot.simulation.baseline.fleets) == 4
     assert not page.plot.grab().isNull()
     assert "Washer" in page.facts["Longest queues"].text()
+    window.result.refresh()
+    assert window.result.facts["Vehicles, simulated"].text().startswith("3, mean wait")
+    assert window.result.facts["Vehicles, at least"].isHidden()
     assert (document.undo_text, sys.getswitchinterval()) == ("Simulate", interval)
 
     commands.change_vehicles(document, replace(document.project.vehicles, speed=2))

@@ -4,9 +4,9 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.views.canvas.loop_view import LoopView
+from tests.plants import GEARBOX_FOR_TRAVEL
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
@@ -99,7 +99,7 @@ class User:
 @pytest.fixture
 def user(qtbot):
     """At the gearbox cell as listed: Receiving, Saw, Lathe, Mill, Gear hobber, Furnace, ..."""
-    view = LoopView(Document(read_project(GEARBOX.path)))
+    view = LoopView(Document(read_project(GEARBOX_FOR_TRAVEL)))
     qtbot.addWidget(view)
     view.resize(820, 640)
     with qtbot.waitActive(view):
