@@ -175,7 +175,7 @@ def flooded(opening, entry, closing, size):
         ('"machines": [', "{}", "]", "machines are more than the limit"),
         ('"order": [', '"AA"', "]", "order: a layout must list each"),
         ('"layouts": [{"name": "L", "order": [', '"AA"', "]}]", "layouts, entry 1: order"),
-        ('"rules": [', "{}", "]", "rules, entry 1, kind"),
+        ('"rules": [', "{}", "]", "rules are more than the limit"),
         ('"flows": [[', "[]", "]]", "flows, entry 1"),
         ('"routings": [{"product": "", "quantity": 1, "steps": [', "[]", "]}]", "steps, entry 1"),
     ],
