@@ -16,7 +16,7 @@ from solvers.plans.search import solve_plan
 from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.rules import Rule
-from solvers.solve import row_cost, solve, solve_row
+from solvers.solve import solve
 from solvers.track import Station, Track
 from solvers.trade_offs import TradeOff, trade_off
 
@@ -38,10 +38,8 @@ __all__ = [
     "Track",
     "TradeOff",
     "compare_kinds",
-    "row_cost",
     "solve",
     "solve_plan",
-    "solve_row",
     "split",
     "trade_off",
     "verify",

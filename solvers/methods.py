@@ -272,14 +272,6 @@ def plan_for(name: str, problem: Problem) -> Plan:
     return Plan(name, engine.module, modules, None if method.repeatable else interim)
 
 
-def row_plan(row: Problem) -> Plan:
-    """For `solve_row`, which ends by itself."""
-    if suits_subsets(row):
-        return Plan("row-exact", "solvers.subsets.search", [], None)
-    modules = ["solvers.row.finite", *[_SDP_TREE] * suits_row_proof(row)]
-    return Plan("row-insertion", modules[0], modules, None)
-
-
 def _hindrance(method: Method, problem: Problem) -> str | None:
     if problem.size > method.max_machines:
         return f"handles at most {method.max_machines} machines, and this has {problem.size}"

@@ -13,17 +13,15 @@ from numpy.typing import ArrayLike
 from solvers.cells.solving import stages_for
 from solvers.certificates.certifying import solve_certified
 from solvers.errors import InputError
-from solvers.goal import Goal
 from solvers.lasting.carrying import lasting
 from solvers.layout import Layout
-from solvers.methods import METHODS, PRECOMPILED, RELAXATIONS, row_plan
+from solvers.methods import METHODS, PRECOMPILED, RELAXATIONS
 from solvers.precompiling import fill_cache, usable_cores
 from solvers.problem import Problem, with_fallback
 from solvers.result import Progress, Result
 from solvers.stages import check_method
 from solvers.tie_break import TieBreak
-from solvers.track import Track
-from solvers.watching import Report, Settings, carry_out
+from solvers.watching import Report, Settings
 
 MAX_THREADS = 256
 
@@ -111,32 +109,6 @@ def _reporter(problem: Problem, start: Layout, progress: Report) -> Report:
     return report
 
 
-def solve_row(
-    problem: Problem,
-    time_limit: float = 10.0,
-    seed: int = 0,
-    *,
-    progress: Callable[[Progress], object] | None = None,
-    stop: threading.Event | Callable[[], bool] | None = None,
-) -> Result:
-    """Find a cheap packed row of the problem's machines. Its rules, track and goal are left aside.
-
-    The search ends by itself: at a proof, which is quick up to about 40 machines, or once its bound
-    has stalled. The order runs from left to right, the way that most of the flow goes. The other
-    arguments are those of `solve`.
-    """
-    if not isinstance(problem, Problem):
-        raise InputError(f"solve_row takes a Problem, not {type(problem).__name__}")
-    settings = checked_settings(time_limit, seed, 1, "strong", progress, stop)
-    row = _as_plain_row(problem)
-    return carry_out(row_plan(row), row, [first_layout(row, None, None)], settings)
-
-
-def row_cost(problem: Problem, order: ArrayLike) -> float:
-    """The sum of each flow times the distance between its two centres, `order` being a row."""
-    return _as_plain_row(problem).cost(order)
-
-
 def precompile(should_stop: Callable[[], bool]) -> None:
     """Fill the cache for the default method, so that the first run need not wait."""
     fill_cache(PRECOMPILED, should_stop)
@@ -178,7 +150,3 @@ def checked_settings(
         raise InputError("progress must be a function that takes one argument")
     cores = min(int(threads or usable_cores()), MAX_THREADS)
     return Settings(float(time_limit), int(seed), cores, relaxation, progress, should_stop)
-
-
-def _as_plain_row(problem: Problem) -> Problem:
-    return replace(problem, rules=(), track=Track("row"), goal=Goal(), cells=())

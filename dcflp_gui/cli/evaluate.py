@@ -7,7 +7,6 @@ from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.layout_json import layout_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project import figures
 from dcflp_gui.project.goals import broken_limits
@@ -30,12 +29,11 @@ def evaluate(
     positions: Annotated[
         str | None, option("P,Q,R", "On free track or stations, the centre of each of --order.")
     ] = None,
-    shape: ShapeOption = PlantShape.LOOP,
     as_json: AsJson = False,
     options: ImportOptions,
 ) -> None:
     """Give the cost and the loads of a layout."""
-    project = (read_row_plant if shape is PlantShape.ROW else read_plant)(file, options)
+    project = read_plant(file, options)
     machines, layout = project.order, project.layout
     if order is not None or positions is not None:
         names = [project.machines[each].name for each in machines] if order is None else order

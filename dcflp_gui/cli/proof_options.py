@@ -8,7 +8,6 @@ import typer
 
 from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.output_files import PROJECT_ENDING, check_output
-from dcflp_gui.cli.shapes import PlantShape
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.running import RunSettings
 from solvers import InputError
@@ -20,14 +19,8 @@ class ProofOptions:
     checkpoint: Path | None
     scheduler: str | None
 
-    def checked(
-        self, run: RunSettings, shape: PlantShape, file: Path, options: ImportOptions
-    ) -> RunSettings:
+    def checked(self, run: RunSettings, file: Path, options: ImportOptions) -> RunSettings:
         """The run's settings with these, once it is known that their files can be written."""
-        if shape is PlantShape.ROW and self.certificate is not None:
-            raise InputError("a certificate is only for a packed one-way loop, not --shape row")
-        if shape is PlantShape.ROW and (self.checkpoint, self.scheduler) != (None, None):
-            raise InputError("--checkpoint and --scheduler take --track-kind row, not --shape row")
         for flag, path in (("--certificate", self.certificate), ("--checkpoint", self.checkpoint)):
             if path is not None:
                 if path.suffix.lower() == PROJECT_ENDING:

@@ -18,7 +18,6 @@ from dcflp_gui.cli.option_groups import AsJson, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.proof_options import ProofOptions, proof_options
-from dcflp_gui.cli.shapes import PlantShape, ShapeOption, read_row_plant
 from dcflp_gui.files.certificate_file import write_certificate
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.goals import value_text
@@ -26,7 +25,7 @@ from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.running import RunSettings
-from solvers import InputError, Result, SolverError, Status, solve_row
+from solvers import Result, SolverError
 from solvers.certificates.certifying import check_certifiable
 
 # Enough for the heuristics to settle, where the first search has used all the time.
@@ -38,7 +37,6 @@ def solve(
     file: InputFile,
     *,
     run: RunSettings,
-    shape: ShapeOption = PlantShape.LOOP,
     choose_kinds: Annotated[
         bool, typer.Option("--choose-kinds", help="Give each cell its best kind of track.")
     ] = False,
@@ -48,16 +46,7 @@ def solve(
     options: ImportOptions,
 ) -> None:
     """Find the best layout. Ctrl-C stops, and prints the best so far."""
-    run = proof.checked(run, shape, file, options)
-    if shape is PlantShape.ROW:
-        if choose_kinds:
-            raise InputError("--choose-kinds is for cells, and --shape row is a single row")
-        if output.path is not None:
-            raise InputError("-o saves a loop, and cannot go with --shape row")
-        if run.method != "auto":
-            raise InputError(f"--method {run.method} is for loops; --shape row chooses its own")
-        _solve_row(read_row_plant(file, options), run, as_json)
-        return
+    run = proof.checked(run, file, options)
     project = read_plant(file, options)
     output.check(project, file)
     if run.certify:
@@ -85,25 +74,6 @@ def _save_certificate(result: Result, path: Path) -> None:
     if result.certificate is None:
         raise SolverError("no certificate: the layout meets a rule only thanks to rounding")
     terminal.tell(write_certificate(result.certificate, path))
-
-
-def _solve_row(project: Project, run: RunSettings, as_json: bool) -> None:
-    with stop_on_interrupt() as stopped:
-        with ProgressDisplay() as display:
-            result = solve_row(
-                project.problem(),
-                run.time_limit,
-                run.seed,
-                progress=lambda progress: display.show_run(progress, run.time_limit),
-                stop=stopped,
-            )
-        assert result.order is not None and result.cost is not None  # A row has no rules to break.
-        if as_json:
-            terminal.answer_json(result_json(project, result))
-            return
-        proven = result.status == Status.OPTIMAL
-        standing = "Proven optimal" if proven else "Best row found; not proven optimal"
-        print_layout(project.with_order(result.order), run_facts(project, result, standing))
 
 
 def _print_price_of_rules(

@@ -1,4 +1,4 @@
-"""Seconds for the straight row with the default time limit, and how soon Stop takes effect.
+"""Seconds for the straight row with a time limit of 10, and how soon Stop takes effect.
 
 Benchmark files given as arguments are solved too, in their one-way variant.
 """
@@ -7,16 +7,17 @@ import sys
 import time
 
 import dcflp_gui
-from solvers import solve_row
+from solvers import Problem, Track, solve
 from tests.solvers.cases import random_problem
 
 STOP_AFTER = 0.3
 
 
 def report(name, problem):
-    result = solve_row(problem)
+    problem = Problem(problem.lengths, problem.flows, track=Track("row"))
+    result = solve(problem, time_limit=10)
     asked = time.perf_counter() + STOP_AFTER
-    solve_row(problem, stop=lambda: time.perf_counter() > asked)
+    solve(problem, stop=lambda: time.perf_counter() > asked)
     delay = max(time.perf_counter() - asked, 0.0)
     print(f"{name:>20}  {result.cost:18,}  {result.status:8}  {result.seconds:7.2f}  {delay:6.2f}")
     sys.stdout.flush()

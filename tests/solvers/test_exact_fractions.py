@@ -1,12 +1,13 @@
 """Every method that proves, against exact fractions, on data that spans many powers of ten."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
 import pytest
 
-from solvers import METHODS, Problem, Rule, row_cost, solve, solve_row
+from solvers import METHODS, Problem, Rule, Track, solve
 from tests.solvers.rule_cases import rules_met_by
 
 PROVING = [name for name in METHODS if name not in ("tabu", "vns", "memetic")]
@@ -60,7 +61,9 @@ def test_short_machines_are_not_lost_beside_a_long_one():
     problem = Problem([7e-7, 6e9, 6e-7, 3e-7], flows)
     assert problem.cost([0, 1, 2, 3]) == pytest.approx(1.8e10)
     assert solve(problem).cost == pytest.approx(6e9)
-    assert row_cost(problem, [1, 0, 3, 2]) == pytest.approx(4 * 5e-7 + 2 * 4.5e-7, rel=1e-14)
+    assert replace(problem, track=Track("row")).cost([1, 0, 3, 2]) == pytest.approx(
+        4 * 5e-7 + 2 * 4.5e-7, rel=1e-14
+    )
 
 
 @pytest.mark.parametrize(
@@ -99,6 +102,6 @@ def test_a_spot_at_the_origin_is_reached_from_both_sides(method, kind):
 @pytest.mark.parametrize("seed", range(16))
 def test_rows_are_proven_whatever_the_range(seed):
     problem = wide_problem(seed, 5)
-    result = solve_row(problem)
+    result = solve(replace(problem, track=Track("row")))
     assert result.status == "optimal"
     check_claims(problem, result, row=True)

@@ -107,7 +107,6 @@ def test_bad_cells_are_named(dcflp, plant, tmp_path, file, text, message):
         (("solve", "--stations", 8), "no free track, stations"),
         (("solve", "--max-moves", 2), "do not work with cells"),
         (("solve", "--goal", "money", "--price", 1, "--move-cost", 1), "do not work with cells"),
-        (("solve", "--shape", "row"), "this plant has cells"),
         (("simulate", "--speed", 1, "--period-hours", 8), "this plant has cells"),
         (("export", "-o", "model.lp"), "cannot state a plant of cells"),
     ],

@@ -45,30 +45,26 @@ def test_evaluate_warns_of_a_broken_rule(dcflp, chart, samples):
     assert "Furnace and Grinder are at least 9 m apart" in ending.err
 
 
-def test_the_row_is_solved_without_the_rules_and_says_so(dcflp, chart, samples):
-    ending = dcflp("solve", *chart, "--rules", samples / "rules.csv", "--shape", "row", "--json")
-    assert (ending.json["cost"], ending.json["status"]) == (121683.2, "optimal")
-    assert "without the loop's rules" in ending.err
+def test_a_row_is_solved_within_the_rules(dcflp, chart, samples):
+    free = dcflp("solve", *chart, "--track-kind", "row", "--json").json
+    assert (free["cost"], free["status"]) == (121683.2, "optimal")
+    rules = "--rules", samples / "rules.csv"
+    ruled = dcflp("solve", *chart, *rules, "--track-kind", "row", "--json").json
+    assert ruled["cost"] > free["cost"]
+    assert ruled["order"][-1] == "Shipping"
 
 
 def test_a_row_s_loads_times_its_stretches_give_its_cost(dcflp, gearbox):
-    answer = dcflp("evaluate", gearbox, "--shape", "row", "--json").json
+    answer = dcflp("evaluate", gearbox, "--track-kind", "row", "--json").json
     lengths = np.array([4, 2.5, 3.2, 4.5, 3.6, 8, 3, 2.2, 4])
     assert answer["loads"][-1] == 0
     assert answer["loads"][:-1] @ (lengths[:-1] + lengths[1:]) / 2 == pytest.approx(answer["cost"])
 
 
-def test_a_row_starts_with_the_loop_s_origin(dcflp, samples):
-    """This project's loop is its machine list, turned by one place."""
-    answer = dcflp("evaluate", samples / "version-1.dcflp", "--shape", "row", "--json").json
-    assert answer["order"] == ["旋盤", "Säge", "=1+1"]
-
-
 def test_symmetric_flows_need_no_variant_in_a_row(dcflp, symmetric_file):
-    ending = dcflp("solve", symmetric_file(6), "--shape", "row")
+    ending = dcflp("solve", symmetric_file(6), "--track-kind", "row")
     assert ending.status == 0 and "--variant" not in ending.err
 
 
-@pytest.mark.parametrize("arguments", [["--method", "ilp"], ["-o", "row.dcflp"]])
-def test_what_is_only_for_loops_is_refused_for_a_row(dcflp, gearbox, arguments):
-    assert dcflp("solve", gearbox, "--shape", "row", *arguments).status == 2
+def test_what_is_only_for_loops_is_refused_for_a_row(dcflp, gearbox):
+    assert dcflp("solve", gearbox, "--track-kind", "row", "--method", "ilp").status == 2

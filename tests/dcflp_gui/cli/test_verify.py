@@ -38,7 +38,7 @@ def test_what_is_no_certificate_is_refused(dcflp, gearbox, tmp_path):
     [
         ("proof.json", ["--goal", "peak"], "goal travel"),
         ("proof.json", ["--track-kind", "two-way"], "packed one-way loop"),
-        ("proof.json", ["--shape", "row"], "packed one-way loop"),
+        ("proof.json", ["--track-kind", "row"], "packed one-way loop"),
         ("proof.json", ["--method", "sdp"], "auto or bnb"),
         ("proof.dcflp", [], "for projects"),
         ("missing/proof.json", [], "no such folder"),

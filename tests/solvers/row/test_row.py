@@ -4,15 +4,17 @@ import threading
 import numpy as np
 import pytest
 
-from solvers import InputError, Problem, Rule, row_cost, solve, solve_row
+from solvers import InputError, Problem, Track, solve
 from solvers.row import insertion
 from tests.solvers import cases
+
+ROW = Track("row")
 
 
 def random_problem(size, seed=0, density=0.6):
     generator = np.random.default_rng(seed)
     flows = generator.random((size, size)) * 50 * (generator.random((size, size)) < density)
-    return Problem(0.5 + 9 * generator.random(size), flows)
+    return Problem(0.5 + 9 * generator.random(size), flows, track=ROW)
 
 
 def by_definition(problem, order):
@@ -27,7 +29,7 @@ def by_definition(problem, order):
 
 def test_figure_2_4_of_the_thesis_costs_22_5_as_a_row():
     flows = [[0, 1, 2, 1], [0, 0, 0, 0], [0, 0, 0, 0], [0, 2, 1, 0]]
-    result = solve_row(Problem([1, 2, 3, 4], flows))
+    result = solve(Problem([1, 2, 3, 4], flows, track=ROW))
     assert (result.cost, result.lower_bound, result.gap) == (22.5, 22.5, 0)
     assert result.status == "optimal"
 
@@ -36,10 +38,10 @@ def test_figure_2_4_of_the_thesis_costs_22_5_as_a_row():
 def test_small_rows_match_enumeration(size):
     problem = random_problem(size, seed=size)
     least = min(by_definition(problem, order) for order in itertools.permutations(range(size)))
-    result = solve_row(problem)
+    result = solve(problem)
     assert result.cost == pytest.approx(least)
     assert by_definition(problem, result.order) == pytest.approx(least)
-    assert row_cost(problem, result.order[::-1]) == pytest.approx(least)
+    assert problem.cost(result.order[::-1]) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -47,7 +49,7 @@ def test_the_heuristic_reaches_what_the_recursion_proves(seed):
     problem = random_problem(15, seed, density=0.3)
     weights, generator = problem.flows + problem.flows.T, np.random.default_rng(seed)
     rows = insertion.search(problem.lengths.copy(), weights, generator, 24, lambda: False)
-    assert min(row_cost(problem, row) for row in rows) == pytest.approx(solve_row(problem).cost)
+    assert min(problem.cost(row) for row in rows) == pytest.approx(solve(problem).cost)
 
 
 def test_a_sweep_reports_the_true_change_of_cost():
@@ -56,7 +58,7 @@ def test_a_sweep_reports_the_true_change_of_cost():
     balances = np.tril(weights).sum(axis=1) - np.triu(weights).sum(axis=1)
     change = insertion.sweep(problem.lengths.copy(), weights, order, balances, 0.0)
     assert change < 0
-    assert row_cost(problem, order) - row_cost(problem, range(30)) == pytest.approx(change)
+    assert problem.cost(order) - problem.cost(range(30)) == pytest.approx(change)
 
 
 @pytest.mark.parametrize("size", [22, 23, 50])
@@ -65,14 +67,14 @@ def test_a_shuffled_chain_is_laid_out_along_its_flow(size):
     chain = np.random.default_rng(size).permutation(size)
     flows = np.zeros((size, size))
     flows[chain[:-1], chain[1:]] = 1
-    result = solve_row(Problem(np.ones(size), flows), time_limit=60)
+    result = solve(Problem(np.ones(size), flows, track=ROW), time_limit=60)
     assert (result.order, result.cost, result.status) == (tuple(chain), size - 1, "optimal")
     assert result.lower_bound == size - 1
 
 
 def test_a_row_beyond_the_recursion_is_proven_by_the_semidefinite_bound():
-    whole = cases.random_problem(24, 0)
-    result = solve_row(whole, np.inf)
+    whole = cases.on_track(cases.random_problem(24, 0), "row")
+    result = solve(whole, time_limit=np.inf)
     assert (result.status, result.lower_bound) == ("optimal", result.cost)
 
 
@@ -80,40 +82,37 @@ def test_a_row_beyond_the_recursion_is_proven_by_the_semidefinite_bound():
 def test_the_semidefinite_methods_agree_with_the_recursion(method):
     row = cases.on_track(cases.random_problem(16, 1), "row")
     result = solve(row, method, time_limit=60)
-    assert (result.status, result.cost) == ("optimal", solve_row(row).cost)
+    assert (result.status, result.cost) == ("optimal", solve(row).cost)
 
 
 def test_the_same_seed_gives_the_same_row():
     problem = random_problem(25, density=0.1)
-    assert solve_row(problem, 60, seed=3).order == solve_row(problem, 60, seed=3).order
-
-
-def test_the_rules_of_the_loop_are_left_aside():
-    free = random_problem(6)
-    conflicting = Problem(free.lengths, free.flows, [Rule("before", 1, 2), Rule("before", 2, 1)])
-    assert solve_row(conflicting).cost == solve_row(free).cost
+    assert (
+        solve(problem, time_limit=60, seed=3, threads=1).order
+        == solve(problem, time_limit=60, seed=3, threads=1).order
+    )
 
 
 @pytest.mark.parametrize("size", [22, 300])
 def test_a_stopped_run_returns_a_row_that_is_not_called_optimal(size):
     problem, stop = random_problem(size), threading.Event()
-    result = solve_row(problem, np.inf, progress=lambda _: stop.set(), stop=stop)
+    result = solve(problem, time_limit=np.inf, progress=lambda _: stop.set(), stop=stop)
     assert result.status == "feasible"
     assert result.lower_bound < result.cost
-    assert result.cost == row_cost(problem, result.order)
+    assert result.cost == problem.cost(result.order)
 
 
 def test_no_time_gives_the_listed_order():
-    result = solve_row(random_problem(9), time_limit=0)
+    result = solve(random_problem(9), time_limit=0)
     assert (result.order, result.status) == (tuple(range(9)), "feasible")
 
 
 @pytest.mark.parametrize("bad", [{"time_limit": -1}, {"seed": 0.5}, {"stop": 1}, {"progress": 1}])
 def test_bad_arguments_are_refused(bad):
     with pytest.raises(InputError):
-        solve_row(random_problem(3), **bad)
+        solve(random_problem(3), **bad)
 
 
 def test_a_row_must_list_each_machine_once():
     with pytest.raises(InputError, match="lacks"):
-        row_cost(random_problem(3), [0, 1, 1])
+        random_problem(3).cost([0, 1, 1])

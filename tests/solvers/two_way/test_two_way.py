@@ -1,9 +1,10 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from solvers import Problem, Track, solve, solve_row
+from solvers import Problem, Track, solve
 from solvers.packing import exact_packing
 from solvers.run import Run
 from solvers.two_way import eigenvalue_bound, halves, insertion
@@ -88,11 +89,11 @@ def test_twelve_tools_are_proven(slots):
     result = solve(problem, time_limit=60, threads=2)
     assert result.status == "optimal"
     assert result.cost == problem.cost(result.order, result.positions)
-    assert result.cost < solve_row(problem).cost
+    assert result.cost < solve(replace(problem, track=Track("row"))).cost
 
 
 def test_a_turret_is_a_row_once_no_way_across_the_empty_slots_is_shorter():
     """The ends of nine tools are 8 apart: as far as the other way round 16 slots, and not 15."""
     kinds = [exact_packing(turret(9, slots)).packed.track.kind for slots in (15, 16)]
     assert kinds == ["two-way", "row"]
-    assert solve(turret(9, 16)).cost == solve_row(turret(9, 16)).cost
+    assert solve(turret(9, 16)).cost == solve(replace(turret(9, 16), track=Track("row"))).cost
