@@ -10,6 +10,7 @@ import math
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from solvers.cells.parts import parts_of
 from solvers.errors import InputError
@@ -94,7 +95,8 @@ class Stages:
         tied = _with_moves_priced(problem, result)
         if tied is not None and ties.moves_machines and not self.has_ended:
             self.layouts.insert(0, ties.best)
-            found = self._stage(tied, "auto", self.seconds + TIE_SECONDS, self._tell_time)
+            report = partial(self._tell_proven, ties.applied_to(result))
+            found = self._stage(tied, "auto", self.seconds + TIE_SECONDS, report)
             ties.offer(_layout(problem, found))
         return replace(ties.applied_to(result), seconds=self.seconds)
 
@@ -170,6 +172,17 @@ class Stages:
         """For a stage whose figures are not those of the goal."""
         if self.settings.progress is not None:
             self.settings.progress(Progress(None, None, None, standing.seconds, standing.compiling))
+
+    def _tell_proven(self, result: Result, standing: Progress) -> None:
+        """For a stage that can only break the ties of this result."""
+        if self.settings.progress is not None:
+            figures = {
+                name: getattr(result, name) for name in ("positions", "value", "least_costs")
+            }
+            proven = Progress(
+                result.order, result.cost, result.lower_bound, standing.seconds, **figures
+            )
+            self.settings.progress(replace(proven, compiling=standing.compiling))
 
     def _stage(
         self,
