@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import counted, names_text
+from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.atomic import atomic_write
 from solvers.certificates.certificate import Certificate
@@ -40,9 +40,8 @@ def relevance(verdict: Verdict, project: Project) -> Relevance:
         return Relevance(False, False, f"It cannot be about this project: {error}.")
     if differences := verdict.differences(problem):
         text = (
-            f"It is not about this project, and proves nothing of it. It is about a plant of "
-            f"{counted(len(verdict.order), 'machine')} that differs from this one in its "
-            f"{names_text(differences)}."
+            "It is not about this project, and proves nothing of it. It is about a plant that "
+            f"differs from this one in its {names_text(differences)}."
         )
         return Relevance(False, False, text)
     layout = problem.placement.layout(verdict.order)
