@@ -10,7 +10,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.conditions import Measure
 from solvers.layout import Layout
-from solvers.placements import Placement, Stations
+from solvers.placements import FreeTrack, Placement, Stations
 from solvers.problem import Problem
 
 # Seven machines in a packed row, eight on a packed loop, or seven stations: about a second.
@@ -19,6 +19,8 @@ MOST_LISTED = 5040
 MOST_TRIED, FINEST_GRID = 1_000_000, 1000
 # A short move on a packed track shifts few other machines, so half of all moves are this short.
 NEAR_PLACES = 3
+# On free track, this share of the changes move machines up against another, or a block.
+SLIDE_SHARE = 0.5
 
 
 def all_layouts(problem: Problem) -> Iterator[Layout] | None:
@@ -102,6 +104,9 @@ def neighbours(
 ) -> Iterator[Layout]:
     """One random change, made to each of the layouts, so that a plan can take it for a while."""
     model, size = layouts[int(generator.integers(len(layouts)))], placement.size
+    if isinstance(placement, FreeTrack) and generator.random() < SLIDE_SHARE:
+        yield from _slid(placement, layouts, model, generator)
+        return
     place = int(generator.integers(size))
     reach = NEAR_PLACES if generator.random() < 0.5 else size
     step = int(generator.integers(1, reach + 1) * generator.choice((-1, 1)))
@@ -122,6 +127,26 @@ def neighbours(
             yield placement.layout(order)
     if len(layouts) > 1:
         yield _blend(placement, model, layouts[int(generator.integers(len(layouts)))], generator)
+
+
+def _slid(
+    placement: FreeTrack, layouts: Sequence[Layout], model: Layout, generator: np.random.Generator
+) -> Iterator[Layout]:
+    """Each layout with a few adjacent machines at one end of a free stretch of the `model`."""
+    count = 1 if generator.random() < 0.5 else int(generator.integers(placement.size)) + 1
+    group = np.roll(model.machines, int(generator.integers(placement.size)))[:count]
+    halves = placement.lengths / 2
+    taken = np.column_stack([model.positions - halves, model.positions + halves])
+    offsets = (model.positions[group] - taken[group[0], 0]) % placement.length
+    width = offsets[-1] + halves[group[-1]]
+    bays = placement.bays_beside(np.delete(taken, group, axis=0))
+    wide = bays[bays[:, 1] - bays[:, 0] + placement.slack >= width]
+    starts = np.append(wide[:, 0], wide[:, 1] - width)
+    start = generator.choice(starts) if len(starts) else taken[group[0], 0]
+    for layout in layouts:
+        positions = layout.positions.copy()
+        positions[group] = start + offsets
+        yield placement.layout_at(positions)
 
 
 def _blend(

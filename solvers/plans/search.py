@@ -262,7 +262,8 @@ class _Search:
                 layouts = list(candidates.neighbours(placement, layouts, self._generator))[:count]
             self._pool = {layout: known[layout] for layout in self._kept}
             self._add(layouts)
-            for _ in range(max(self._room // 2 // count, 1)):
+            # A small plant has few neighbours, so more draws would only repeat them.
+            for _ in range(min(max(self._room // 2 // count, 1), 3 * placement.size**2)):
                 if not self._has_ended():
                     self._add(candidates.neighbours(placement, layouts, self._generator))
             self._choose()

@@ -133,6 +133,16 @@ def test_the_grid_follows_the_unit_of_length(scale):
     assert (plan.status, plan.value) == ("optimal", pytest.approx(least_value(three_on_a_loop())))
 
 
+def test_the_search_moves_machines_up_to_a_block_that_is_on_no_grid():
+    """A loop that is longer by 0.037 adds that to 3 trips of the best plan, at 1.5 each."""
+    problem, seen = replace(three_on_a_loop(), track=Track("loop", 10.037, [(0, 1)])), []
+    best = pytest.approx(least_value(three_on_a_loop()) + 0.037 * 3 * 1.5)
+    plan = solve_plan(
+        problem, 60, progress=seen.append, stop=lambda: bool(seen) and seen[-1].value == best
+    )
+    assert plan.value == best
+
+
 def test_with_no_proof_the_search_goes_on_until_it_is_stopped(monkeypatch):
     monkeypatch.setattr(candidates, "MOST_LISTED", 0)
     problem, seen = three_on_a_loop(), []
