@@ -114,14 +114,20 @@ def test_the_costliest_flow_comes_first_and_its_names_stay_text(show, document, 
 def test_each_run_has_a_line_until_the_data_changes(show, document, optimizer, qtbot):
     panel = show("Progress")
     assert panel.empty_state.isVisible()
+    # A busy window skips reports, so a run's line begins with the first one that arrives.
+    reports, first_values = [], []
+    optimizer.progressed.connect(reports.append)
     for _ in range(2):
+        reports.clear()
         with qtbot.waitSignal(optimizer.finished, timeout=120_000):
             optimizer.start(RunSettings(method="vns", from_current_layout=False))
+        first_values.append(next(at.value for at in reports if at.value and not at.compiling))
     qtbot.waitUntil(
         lambda: panel.chart is not None and "Run 2, vns: 152,675" in panel.chart.key.text()
     )
     curves = [item for item in panel.chart.plot.items if hasattr(item, "yData")]
-    assert [(curve.yData[0], curve.yData[-1]) for curve in curves] == [(173606, 152675)] * 2
+    assert [curve.yData[0] for curve in curves] == first_values
+    assert [curve.yData[-1] for curve in curves] == [152675, 152675]
     commands.change_length(document, 0, 9)
     qtbot.waitUntil(panel.empty_state.isVisible)
     document.undo_stack.undo()
