@@ -1,5 +1,7 @@
 """The report as PDF, with vector drawings and text that can be selected."""
 
+import re
+import unicodedata
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt
@@ -11,10 +13,9 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.reports.composing import compose
 from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, Report
 from dcflp_gui.reports.options import ExportOptions, Paper
-from dcflp_gui.reports.paper.copyable import with_copyable_text
-from dcflp_gui.reports.paper.pages import Page, set_pages
-from dcflp_gui.reports.paper.plan_sheet import plan_sheet
-from dcflp_gui.reports.paper.text import Style, Text
+from dcflp_gui.reports.pdf_blocks import Style, Text
+from dcflp_gui.reports.pdf_pages import Page, set_pages
+from dcflp_gui.reports.pdf_plan_sheet import plan_sheet
 from dcflp_gui.reports.pictures import PIXELS_AN_INCH, painting
 from dcflp_gui.version import __version__
 
@@ -22,6 +23,14 @@ MARGINS = QMarginsF(60, 56, 60, 72)
 BAND_HEIGHT = 12
 PAGE_SIZES = {Paper.A4: QPageSize.PageSizeId.A4, Paper.LETTER: QPageSize.PageSizeId.Letter}
 LETTER_COUNTRIES = {"US", "CA", "MX", "PH", "CL", "CO", "VE", "PR"}
+
+TAB = 0x9
+KANGXI_RADICALS = range(0x2F00, 0x2FD6)
+
+_TABLE = re.compile(rb"beginbfrange\n.*?endbfrange", re.DOTALL)
+# A line gives the first and the last glyph, and then the first character or a list of all.
+_CHARACTERS = re.compile(rb"^(<\w{4}> <\w{4}> )(.*)$", re.MULTILINE)
+_CODE = re.compile(rb"<([0-9A-Fa-f]{4})>")
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
@@ -72,3 +81,26 @@ def _draw_margins(painter: QPainter, area: QRectF, report: Report, page: Page, n
     title = Text(f"{report.title}  ·  Layout report", style, 0.75 * area.width(), most_lines=1)
     title.draw(painter, area.left(), top + 6)
     Text(number, style, area.width()).draw(painter, area.left(), top + 6, right=True)
+
+
+def with_copyable_text(pdf: bytes) -> bytes:
+    """Mend the table in a PDF that tells readers which letter each glyph is.
+
+    Where a font draws several characters with one glyph, Qt names the lowest. A space would be
+    copied as a tab, and a common Chinese character as the radical that looks like it, and a search
+    would find neither. Each code is replaced by one as long, so that the file's offsets stay right.
+    """
+    return _TABLE.sub(lambda table: _CHARACTERS.sub(_mended_line, table[0]), pdf)
+
+
+def _mended_line(line: re.Match[bytes]) -> bytes:
+    return line[1] + _CODE.sub(_usual_code, line[2])
+
+
+def _usual_code(found: re.Match[bytes]) -> bytes:
+    code = int(found[1], 16)
+    if code == TAB:
+        code = ord(" ")
+    elif code in KANGXI_RADICALS:
+        code = ord(unicodedata.normalize("NFKC", chr(code)))
+    return b"<%04X>" % code

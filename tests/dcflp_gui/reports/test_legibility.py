@@ -16,8 +16,8 @@ from dcflp_gui.files.exporters.tables import rows_of, stretch_columns
 from dcflp_gui.project.parts import Machine, PlacementRule, Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions, Paper
-from dcflp_gui.reports.paper.pages import LEAST_FILL, paginate
-from dcflp_gui.reports.paper.strips import Strip
+from dcflp_gui.reports.pdf_blocks import Strip
+from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
 from dcflp_gui.reports.sections import alternatives
 from solvers import Rule
 

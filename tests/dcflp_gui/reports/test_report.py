@@ -9,7 +9,7 @@ import pytest
 
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.reports.options import ExportOptions, Paper
-from dcflp_gui.reports.paper.copyable import with_copyable_text
+from dcflp_gui.reports.pdf import with_copyable_text
 from dcflp_gui.reports.sections import inputs
 from solvers import Rule
 

@@ -16,7 +16,7 @@ from dcflp_gui.files.exporters import captions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import unit_named
 from dcflp_gui.reports.content import FAINT_INK, TONE_INKS, Tone
-from dcflp_gui.reports.paper.text import Style, Text
+from dcflp_gui.reports.pdf_blocks import Style, Text
 from dcflp_gui.reports.pictures import PIXELS_AN_INCH
 from solvers import InputError
 

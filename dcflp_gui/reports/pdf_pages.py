@@ -1,4 +1,8 @@
-"""Which strip goes on which page."""
+"""Pagination of the PDF: which strip goes on which page.
+
+QTextDocument cannot do this. It can force a page break but not forbid one, so it cuts table rows
+in two, parts a drawing from its caption, and leaves headings alone at the foot of a page.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,10 +19,19 @@ from dcflp_gui.reports.content import (
     Report,
     Table,
 )
-from dcflp_gui.reports.paper import strips
-from dcflp_gui.reports.paper.strips import BODY_PIXELS, GAP, Strip
-from dcflp_gui.reports.paper.table import table_strips
-from dcflp_gui.reports.paper.text import Style
+from dcflp_gui.reports.pdf_blocks import (
+    BODY_PIXELS,
+    GAP,
+    Strip,
+    Style,
+    callout_strip,
+    heading_strip,
+    panels_strip,
+    picture_strip,
+    table_strips,
+    text_strip,
+    tiles_strip,
+)
 
 # Strips are kept together only as long as that leaves no more than this share of a page empty.
 LONGEST_GROUP = 0.6
@@ -35,7 +48,7 @@ def set_pages(report: Report, width: float, height: float, monitor: ProgressMoni
     """For each page, its strips with the distance of each from the top."""
     body = []
     for number, section in enumerate(monitor.each(report.sections), start=1):
-        body.append(strips.heading_strip(number, section.title, width))
+        body.append(heading_strip(number, section.title, width))
         name = f"{section.title}, continued"
         for block in section.blocks:
             body += [replace(each, continues=name) for each in _block_strips(block, width, monitor)]
@@ -101,29 +114,29 @@ def _first_page(report: Report, width: float, height: float) -> tuple[list[Strip
     """Its strips, and the remarks that did not fit. The drawing takes the room that is left."""
     decision = report.decision
     above = [
-        strips.text_strip("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),
-        strips.text_strip(report.title, Style(30, bold=True), width, 0, most_lines=2),
-        strips.text_strip(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=1),
-        strips.text_strip(decision.headline, Style(18), width, 2 * GAP, most_lines=3),
-        strips.tiles_strip(decision.tiles, width),
-        *(strips.callout_strip(each, width) for each in decision.beside_tiles),
+        text_strip("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),
+        text_strip(report.title, Style(30, bold=True), width, 0, most_lines=2),
+        text_strip(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=1),
+        text_strip(decision.headline, Style(18), width, 2 * GAP, most_lines=3),
+        tiles_strip(decision.tiles, width),
+        *(callout_strip(each, width) for each in decision.beside_tiles),
     ]
     room = height - _extent(above) - GAP - 1
-    below = [strips.callout_strip(each, width) for each in decision.callouts]
+    below = [callout_strip(each, width) for each in decision.callouts]
     later: list[Strip] = []
     while below and room - _extent(below) < FLATTEST_DRAWING * width:
         later.insert(0, below.pop())
-    picture = strips.picture_strip(decision.picture, width, min(room - _extent(below), width))
+    picture = picture_strip(decision.picture, width, min(room - _extent(below), width))
     return [*above, picture, *below], later
 
 
 def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[Strip]:
     match block:
         case Paragraph():
-            return [strips.text_strip(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)]
+            return [text_strip(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)]
         case Callout():
-            return [strips.callout_strip(block, width)]
+            return [callout_strip(block, width)]
         case Panels():
-            return [strips.panels_strip(block, width)]
+            return [panels_strip(block, width)]
         case Table():
             return table_strips(block, width, monitor)
