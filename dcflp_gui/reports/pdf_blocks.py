@@ -4,6 +4,7 @@ Lengths are in pixels of 1/96 inch, as in the drawings.
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -32,6 +33,8 @@ from dcflp_gui.reports.content import (
 from dcflp_gui.reports.pictures import Picture
 
 LINE_SPACING = 1.42
+# A paragraph or a callout with more lines than this may go on on the next page.
+LINES_A_STRIP = 12
 
 GAP = 10.0
 PADDING = 12.0
@@ -70,15 +73,24 @@ class Style:
 
 
 class Text:
-    """What does not fit `most_lines` is cut off with an ellipsis: a block must fit a page."""
+    """What does not fit `most_lines` is cut off with an ellipsis. None sets no limit."""
 
-    def __init__(self, text: str, style: Style, width: float, most_lines: int = 30) -> None:
+    def __init__(self, text: str, style: Style, width: float, most_lines: int | None = 30) -> None:
         self.style, self.width = style, width
         self.lines = _broken(one_line(text), style, width, most_lines)
 
     @property
     def height(self) -> float:
         return len(self.lines) * self.style.line_height
+
+    def parts(self) -> list["Text"]:
+        """The same lines, in parts that are short enough for a strip."""
+        parts = []
+        for first in range(0, len(self.lines), LINES_A_STRIP):
+            part = copy(self)
+            part.lines = self.lines[first : first + LINES_A_STRIP]
+            parts.append(part)
+        return parts
 
     def draw(self, painter: QPainter, left: float, top: float, *, right: bool = False) -> None:
         style = self.style
@@ -91,7 +103,7 @@ class Text:
             baseline += style.line_height
 
 
-def _broken(text: str, style: Style, width: float, most_lines: int) -> list[str]:
+def _broken(text: str, style: Style, width: float, most_lines: int | None) -> list[str]:
     if style.width(text) <= width:
         return [text]
     lines = [""]
@@ -133,9 +145,15 @@ class Strip:
     continues: str = ""
 
 
-def text_strip(text: str, style: Style, width: float, above: float, most_lines: int = 12) -> Strip:
-    lines = Text(text, style, width, most_lines)
-    return Strip(lines.height, lambda painter: lines.draw(painter, 0, 0), above, leads=True)
+def text_strips(
+    text: str, style: Style, width: float, above: float, most_lines: int | None = None
+) -> list[Strip]:
+    """A paragraph of any length. Its end stays on one page with what follows."""
+    parts = Text(text, style, width, most_lines).parts()
+    strips = [Strip(part.height, partial(part.draw, left=0, top=0)) for part in parts]
+    strips[0] = replace(strips[0], above=above)
+    strips[-1] = replace(strips[-1], leads=True)
+    return strips
 
 
 def heading_strip(number: int, title: str, width: float) -> Strip:
@@ -155,19 +173,29 @@ def picture_strip(picture: Picture, width: float, height: float) -> Strip:
     return Strip(height, lambda painter: picture.paint(painter, QRectF(0, 0, width, height)), GAP)
 
 
-def callout_strip(callout: Callout, width: float) -> Strip:
+def callout_strips(callout: Callout, width: float) -> list[Strip]:
+    """A tinted box with a title and a text of any length."""
     ink, inner = TONE_INKS[callout.tone], width - 2 * PADDING - 4
     title = Text(callout.title, Style(BODY_PIXELS + 1, ink, bold=True), inner, most_lines=2)
-    text = Text(callout.text, Style(BODY_PIXELS), inner, most_lines=4)
-    height = title.height + text.height + 16
+    parts = Text(callout.text, Style(BODY_PIXELS), inner, most_lines=None).parts()
 
-    def draw(painter: QPainter) -> None:
-        painter.fillRect(QRectF(0, 0, width, height), strokes.colour(TONE_TINTS[callout.tone]))
-        painter.fillRect(QRectF(0, 0, 4, height), strokes.colour(ink))
-        title.draw(painter, PADDING + 4, 8)
-        text.draw(painter, PADDING + 4, 8 + title.height)
+    def strip(part: Text) -> Strip:
+        is_first, is_last = part is parts[0], part is parts[-1]
+        top = 8 + title.height if is_first else 0
+        height = top + part.height + (8 if is_last else 0)
+        # The tint reaches under the next part, or PDF readers would show a seam between them.
+        tinted = height if is_last else height + 1
 
-    return Strip(height, draw, above=GAP)
+        def draw(painter: QPainter) -> None:
+            painter.fillRect(QRectF(0, 0, width, tinted), strokes.colour(TONE_TINTS[callout.tone]))
+            painter.fillRect(QRectF(0, 0, 4, tinted), strokes.colour(ink))
+            if is_first:
+                title.draw(painter, PADDING + 4, 8)
+            part.draw(painter, PADDING + 4, top)
+
+        return Strip(height, draw, above=GAP if is_first else 0)
+
+    return [strip(part) for part in parts]
 
 
 def tiles_strip(tiles: Sequence[Tile], width: float) -> Strip:

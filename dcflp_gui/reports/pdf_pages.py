@@ -24,12 +24,12 @@ from dcflp_gui.reports.pdf_blocks import (
     GAP,
     Strip,
     Style,
-    callout_strip,
+    callout_strips,
     heading_strip,
     panels_strip,
     picture_strip,
     table_strips,
-    text_strip,
+    text_strips,
     tiles_strip,
 )
 
@@ -39,6 +39,9 @@ LONGEST_GROUP = 0.6
 LEAST_FILL = 0.3
 # The first page's drawing is at least this tall for its width. Remarks make way for it.
 FLATTEST_DRAWING = 0.6
+# If the decision leaves less height than the first of these shares of the width, the drawing moves
+# to a later page, and there has the second.
+LEAST_DRAWING, MOVED_DRAWING = 0.45, 0.9
 
 Group = list[Strip]
 Page = list[tuple[float, Strip]]
@@ -52,8 +55,7 @@ def set_pages(report: Report, width: float, height: float, monitor: ProgressMoni
         name = f"{section.title}, continued"
         for block in section.blocks:
             body += [replace(each, continues=name) for each in _block_strips(block, width, monitor)]
-    first, remarks = _first_page(report, width, height)
-    return [_placed(first), *paginate([*remarks, *body], height)]
+    return _with_first_page(report, body, width, height)
 
 
 def paginate(body: Sequence[Strip], height: float) -> list[Page]:
@@ -110,32 +112,43 @@ def _extent(group: Sequence[Strip]) -> float:
     return sum(strip.above + strip.height for strip in group)
 
 
-def _first_page(report: Report, width: float, height: float) -> tuple[list[Strip], list[Strip]]:
-    """Its strips, and the remarks that did not fit. The drawing takes the room that is left."""
+def _with_first_page(report: Report, body: list[Strip], width: float, height: float) -> list[Page]:
+    """The drawing takes the room that the decision leaves. What does not fit goes before `body`."""
     decision = report.decision
     above = [
-        text_strip("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),
-        text_strip(report.title, Style(30, bold=True), width, 0, most_lines=2),
-        text_strip(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=1),
-        text_strip(decision.headline, Style(18), width, 2 * GAP, most_lines=3),
+        *text_strips("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),
+        *text_strips(report.title, Style(30, bold=True), width, 0, most_lines=2),
+        *text_strips(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=1),
+        *text_strips(decision.headline, Style(18), width, 2 * GAP),
         tiles_strip(decision.tiles, width),
-        *(callout_strip(each, width) for each in decision.beside_tiles),
+        *_remark_strips(decision.beside_tiles, width),
     ]
+    below = _remark_strips(decision.callouts, width)
     room = height - _extent(above) - GAP - 1
-    below = [callout_strip(each, width) for each in decision.callouts]
+    if room < LEAST_DRAWING * width:
+        picture = picture_strip(decision.picture, width, MOVED_DRAWING * width)
+        return paginate([*above, *below, picture, *body], height)
     later: list[Strip] = []
     while below and room - _extent(below) < FLATTEST_DRAWING * width:
         later.insert(0, below.pop())
     picture = picture_strip(decision.picture, width, min(room - _extent(below), width))
-    return [*above, picture, *below], later
+    return [_placed([*above, picture, *below]), *paginate([*later, *body], height)]
+
+
+def _remark_strips(callouts: Sequence[Callout], width: float) -> list[Strip]:
+    return [
+        replace(strip, continues="The decision, continued")
+        for callout in callouts
+        for strip in callout_strips(callout, width)
+    ]
 
 
 def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[Strip]:
     match block:
         case Paragraph():
-            return [text_strip(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)]
+            return text_strips(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)
         case Callout():
-            return [callout_strip(block, width)]
+            return callout_strips(block, width)
         case Panels():
             return [panels_strip(block, width)]
         case Table():

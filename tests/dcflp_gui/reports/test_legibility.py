@@ -13,10 +13,11 @@ from hypothesis import strategies as st
 from dcflp_gui import generate
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.files.exporters.tables import rows_of, stretch_columns
+from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.parts import Machine, PlacementRule, Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions, Paper
-from dcflp_gui.reports.pdf_blocks import Strip
+from dcflp_gui.reports.pdf_blocks import Strip, Style, text_strips
 from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
 from dcflp_gui.reports.sections import alternatives
 from solvers import Rule
@@ -90,6 +91,33 @@ def test_no_type_is_under_seven_points_and_no_page_is_a_stub(exported, size, cha
         texts = [text for text, _ in body]
         if any(text.endswith("Method") for text in texts[:2]):
             assert any(text.endswith("Input data") for text in texts)
+
+
+@pytest.mark.parametrize(("count", "paper"), [(6, Paper.A4), (30, Paper.LETTER), (150, Paper.A4)])
+def test_every_assumption_is_printed_whole_and_within_the_margins(exported, as_is, count, paper):
+    """Six leave room for the drawing, thirty move it to the next page, and 150 fill three pages."""
+    sentences = [
+        f"Product {number} has no quantity in the routings, so it is taken to make a trip a month."
+        for number in range(count)
+    ]
+    project = replace(as_is, assumptions=tuple(map(Assumption, sentences)))
+    pages = pypdf.PdfReader(exported(project, ".pdf", ExportOptions(paper))).pages
+    bodies = []
+    for page in pages:
+        top = float(page.mediabox.height) - TOP_MARGIN
+        body = [text for text, _, height in written(page) if BOTTOM_MARGIN < height < top]
+        bodies.append(" ".join(body))
+    assert "This rests on assumptions" in bodies[0]
+    assert " ".join(sentences) in " ".join(bodies)
+    assert "Gear hobber" in " ".join(bodies).split("Trade-offs")[0]
+
+
+def test_a_paragraph_longer_than_a_page_goes_on_on_the_next(qapp):
+    """Each of the 100 words needs a line of 1.42 * 12 pixels."""
+    pages = paginate(text_strips("Furnace " * 100, Style(12), 70, 0), 500)
+    heights = [sum(strip.height for _, strip in page) for page in pages]
+    assert sum(heights) == pytest.approx(1704)
+    assert max(heights) <= 500
 
 
 def test_the_sizes_are_read_as_they_were_set(exported, as_is):
