@@ -4,15 +4,37 @@ A kernel with a signature is compiled, or read from the cache, when its module i
 `solvers.precompiling` has that done in child processes first.
 """
 
-import threading
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from solvers.kernel_cache import kernel_folder
+import numba
+from numba.core import caching
+
+from solvers.kernel_cache import is_intact, module_folder, write_checksum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_redirecting = threading.Lock()
+
+class _KernelLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
+    """Tells numba the folder of each of our kernels. Other functions stay where numba puts them."""
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_KernelLocator | None":
+        if not str(function.__module__).startswith("solvers."):
+            return None
+        locator = cls(function, file)
+        locator._cache_path = str(_folder(function))
+        return locator
+
+    def ensure_cache_path(self) -> None:
+        Path(self._cache_path).mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> None:
+        """The folder's name stands for the source. Some versions of numba go by the file's time."""
+
+
+caching.CacheImpl._locator_classes.insert(0, _KernelLocator)
 
 
 def kernel(
@@ -26,8 +48,6 @@ def kernel(
     """
 
     def decorate(function: Function) -> Function:
-        import numba
-
         settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
         settings["_nrt"] = allocates
         if signature is None:
@@ -36,14 +56,22 @@ def kernel(
             # Unlike `njit`, this compiles no entry for Python, nor a copy for each constant.
             return cast(Function, numba.extending.register_jitable(**settings)(function))
         try:
-            with kernel_folder(function.__module__, function.__name__) as folder, _redirecting:
-                # numba reads this setting when it is handed the function; other users keep theirs.
-                theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-                try:
-                    return cast(Function, numba.njit(signature, cache=True, **settings)(function))
-                finally:
-                    numba.config.CACHE_DIR = theirs
+            return cast(Function, _cached(function, signature, settings))
         except OSError:  # The cache cannot be written, or its disk is full.
             return cast(Function, numba.njit(signature, **settings)(function))
 
     return decorate
+
+
+def _cached(function: Callable[..., Any], signature: Any, settings: dict[str, Any]) -> Any:
+    folder = _folder(function)
+    if not is_intact(folder):
+        for path in folder.glob("*.nb[ic]"):
+            path.unlink(missing_ok=True)
+    compiled = numba.njit(signature, cache=True, **settings)(function)
+    write_checksum(folder)
+    return compiled
+
+
+def _folder(function: Callable[..., Any]) -> Path:
+    return module_folder(function.__module__) / function.__name__

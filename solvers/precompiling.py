@@ -7,20 +7,23 @@ soon as it is ready, so the next program goes on where an ended one left off.
 import contextlib
 import gc
 import importlib
-import importlib.util
 import os
 import re
-import subprocess
 import sys
 import threading
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
-from solvers.children import POLL_SECONDS, ChildError, start_child, work_in_child
-from solvers.kernel_cache import cache_root, imported_sources, is_complete, mark_complete
+from solvers.children import POLL_SECONDS, ChildError, work_in_child
+from solvers.kernel_cache import (
+    cache_root,
+    imported_sources,
+    is_complete,
+    module_folder,
+    write_checksum,
+)
 
 # Each takes about 300 MB, and more would only wait for the one with the largest kernels.
 MOST_CHILDREN = 3
@@ -40,8 +43,8 @@ def usable_cores() -> int:
 
 
 def is_cached(modules: list[str]) -> bool:
-    """Whether these modules can be imported without compiling or installing anything."""
-    return not (_missing(modules) or _not_installed(modules))
+    """Whether these modules can be imported without compiling anything."""
+    return not _missing(modules)
 
 
 def fill_cache(modules: list[str], should_stop: Callable[[], bool]) -> bool:
@@ -49,8 +52,6 @@ def fill_cache(modules: list[str], should_stop: Callable[[], bool]) -> bool:
 
     If a child fails, so be it: the caller's own import compiles, or shows the real error.
     """
-    if not all(_install(library, should_stop) for library in _not_installed(modules)):
-        return False
     while not _filling.acquire(timeout=LOOK_SECONDS):
         if should_stop() or is_cached(modules):
             return not should_stop()
@@ -68,26 +69,7 @@ def work(send: Callable[[str, Any], None], root: Path, modules: list[str]) -> No
     gc.set_threshold(GARBAGE_THRESHOLD)
     for module in modules:
         importlib.import_module(module)
-        mark_complete(module)
-
-
-def _not_installed(modules: list[str]) -> list[str]:
-    """The libraries that a checkout installs at their first import. Till then they have no file."""
-    specs = [importlib.util.find_spec(name) for name in modules if "." not in name]
-    return [spec.name for spec in specs if spec is not None and spec.origin is None]
-
-
-def _install(library: str, should_stop: Callable[[], bool]) -> bool:
-    with (
-        contextlib.suppress(ChildError),
-        start_child(f"import {library}", {}, stdout=subprocess.DEVNULL) as child,
-    ):
-        while child.poll() is None:
-            if should_stop():
-                return False
-            time.sleep(POLL_SECONDS)
-    importlib.invalidate_caches()
-    return True
+        write_checksum(module_folder(module))
 
 
 def _kernel_modules(module: str) -> dict[str, int]:

@@ -57,10 +57,9 @@ def cache(filled, tmp_path, monkeypatch):
 def test_two_programs_can_fill_the_cache_at_once(filled, cache):
     assert [words[-1] for words in filled[1]] == [VALUE] * 2
     assert kernel_cache.is_complete(MODULE)
-    assert not list(cache.rglob("*.draft"))
 
 
-@pytest.mark.parametrize("name", ["*.nbc", "*.nbi", "checksum", "complete"])
+@pytest.mark.parametrize("name", ["*/*.nbc", "*/*.nbi", "*/checksum", "checksum"])
 @pytest.mark.parametrize(
     "damage",
     [
@@ -71,7 +70,7 @@ def test_two_programs_can_fill_the_cache_at_once(filled, cache):
     ],
 )
 def test_any_damage_is_noticed(cache, name, damage):
-    path = next(cache.glob(f"kernels/heuristics.insertion-*/**/{name}"))
+    path = next(cache.glob(f"kernels/heuristics.insertion-*/{name}"))
     content = damage(path.read_bytes())
     path.unlink()
     if content is not None:
@@ -84,15 +83,26 @@ def test_damaged_machine_code_is_never_loaded_but_replaced(cache):
         content = path.read_bytes()
         path.write_bytes(content[:200] + bytes(2000) + content[2200:])
     assert output(f"import {MODULE}; print('imported')", cache) == "imported"
+    assert output(USE_KERNELS, cache).endswith(f"True {VALUE}")
     assert kernel_cache.is_complete(MODULE)
 
 
 def test_kernels_outlast_a_program_that_ended_before_their_module_was_done(cache):
-    for marker in cache.rglob("complete"):
+    for marker in cache.glob("kernels/*/checksum"):
         marker.unlink()
     times = {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
     assert output(USE_KERNELS, cache) == f"False True {VALUE}"
     assert {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")} == times
+
+
+def test_the_cache_serves_a_copy_of_the_source_until_an_imported_file_is_edited(cache, tmp_path):
+    copy = shutil.copytree(ROOT / "solvers", tmp_path / "solvers", copy_function=shutil.copy)
+    code = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n{USE_KERNELS}"
+    code += "print(len(order_value.stats.cache_hits))"
+    assert output(code, cache).split() == ["True", "True", VALUE, "1"]
+    with (copy / "compiling.py").open("a") as imported:
+        imported.write("# An edit.\n")
+    assert output(code, cache).split()[0] == "False"
 
 
 def test_it_solves_where_nothing_can_be_written(tmp_path):
@@ -162,20 +172,3 @@ print(json.dumps([
 ]))
 """
     assert json.loads(output(code, tmp_path)) == [None, [[True, 0, None]], True, "feasible", False]
-
-
-def test_a_library_that_installs_itself_does_so_in_a_child_beforehand(tmp_path, monkeypatch):
-    """A folder without files stands for it: that too can be imported, and has no origin."""
-    (tmp_path / "late").mkdir()
-    monkeypatch.syspath_prepend(tmp_path)
-    codes, start_child = [], precompiling.start_child
-
-    def install(code, *arguments, **options):
-        codes.append(code)
-        return start_child(f"open({str(tmp_path / 'late.py')!r}, 'w')", *arguments, **options)
-
-    monkeypatch.setattr(precompiling, "start_child", install)
-    assert precompiling.is_cached(["numpy"]) and not precompiling.is_cached(["late"])
-    assert precompiling.fill_cache(["numpy", "late"], lambda: False)
-    assert codes == ["import late"]
-    assert precompiling.is_cached(["late"])
