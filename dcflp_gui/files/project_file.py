@@ -4,11 +4,13 @@ import gzip
 import io
 import json
 import re
+import reprlib
 import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from dcflp_gui.files import lazy_json
+import numpy as np
+
 from dcflp_gui.files.limits import (
     MAX_FILE_BYTES,
     MEGABYTE,
@@ -24,8 +26,15 @@ from solvers.atomic import atomic_write
 
 PROJECT_SUFFIX = ".dcflp"
 GZIP_MARK = b"\x1f\x8b"
-# More than the pairs of the largest plant, and than a file of plain text has room for.
-MAX_FLOW_ENTRIES = 5_000_000
+# A small gzip file can hold a flood of `{}`, which takes 25 times its text in memory. So the parts
+# of the JSON are counted before it is read. For each: its mark, its limit, and about the most bytes
+# that one takes. 100 demands of 40,000 flows, a million routings and the largest drawing all fit.
+JSON_PARTS = {
+    "objects": ("{", 2_500_000, 1000),
+    "lists": ("[", 8_000_000, 200),
+    "keys": (":", 10_000_000, 150),
+    "entries": (",", 25_000_000, 100),
+}
 # A cause may quote a name, which may be as long as the file.
 LONGEST_CAUSE = 400
 
@@ -49,15 +58,12 @@ def parse_project(content: bytes, place: str) -> Project:
     # Raised outside the handler, so that the error does not hold on to what was read.
     with suppress(MemoryError):
         document = migrated(_document(content, place))
-        _check_limits(document, place)
         try:
             return from_stored(StoredProject.model_validate(document))
         except ValidationError as error:
             cause = first_fault(error)
         except InputError as error:
             cause = str(error)
-        except RecursionError:
-            cause = "its lists are nested too deeply"
         raise _damaged(place, cause)
     raise InputError(f"{place}: the project is too large for this computer's free memory")
 
@@ -69,6 +75,7 @@ def write_project(project: Project, path: Path) -> None:
     document = to_stored(project).model_dump(exclude_none=True)
     content = _readable(document).encode(errors="replace")
     check_unpacked_size(len(content), f"{path} cannot be written")
+    _check_parts(content, f"{path} cannot be written")
     if len(content) > MAX_FILE_BYTES:
         content = gzip.compress(content, mtime=0)
         check_file_size(len(content), f"{path} cannot be written")
@@ -91,41 +98,57 @@ def _readable(document: Document) -> str:
 
 def _document(content: bytes, place: str) -> Document:
     """The JSON object of a project in a version that this program knows."""
+    from pydantic_core import from_json
+
     foreign = InputError(f"{place}: this is not a DCFLP project file")
     text = _unzipped(content, place) if content.startswith(GZIP_MARK) else content
+    if (encoding := json.detect_encoding(text)) != "utf-8":  # As Notepad may save it.
+        text = text.decode(encoding, "replace").encode()
+    # Out of memory, pydantic's compiled core aborts the process. Asking for the memory beforehand
+    # raises an error instead, and costs nothing while the pages stay untouched.
+    bytes(_check_parts(text, place))
     try:
-        document = lazy_json.parse(text)
-    except lazy_json.MalformedJson as error:
+        document = from_json(text)
+    except ValueError as error:
         if b'"format' not in text and not re.match(rb"\s*{", text):
             raise foreign from None
-        where = f"at line {error.line}"
-        raise InputError(f"{place}: the project is damaged or cut short {where}") from None
-    except lazy_json.TooManyKeys:
-        raise _damaged(place, f"it has more than {lazy_json.MAX_KEYS:,} keys") from None
+        cause, _, where = str(error).rpartition(" at ")
+        raise InputError(
+            f"{place}: the project is damaged or cut short at {where}: {cause}"
+        ) from None
     if not isinstance(document, dict) or "format_version" not in document:
         raise foreign
     if document.get("format", "dcflp") != "dcflp":
         raise foreign
     version = document["format_version"]
     if type(version) is not int or version < 1:
-        shown = "a list" if isinstance(version, lazy_json.LazyList) else repr(version)
+        shown = "a list" if isinstance(version, list) else reprlib.repr(version)
         raise _damaged(place, f"{shown} is no format version")
     if version > FORMAT_VERSION:
         raise InputError(
             f"{place}: the project has format version {version}, from a newer DCFLP. This one "
             f"reads up to version {FORMAT_VERSION}: update the program to open it"
         )
+    if isinstance(machines := document.get("machines"), list):
+        check_machine_count(len(machines), place)
     return document
 
 
-def _check_limits(document: Document, place: str) -> None:
-    machines, flows = document.get("machines"), document.get("flows")
-    if isinstance(machines, lazy_json.LazyList):
-        check_machine_count(len(machines), place)
-    if isinstance(flows, lazy_json.LazyList) and len(flows) > MAX_FLOW_ENTRIES:
-        raise InputError(
-            f"{place}: {len(flows):,} listed flows are more than the limit of {MAX_FLOW_ENTRIES:,}"
-        )
+def _check_parts(text: bytes, place: str) -> int:
+    """Refuse JSON with too many parts. Return about the most memory that reading it takes."""
+    unescaped = text.replace(b"\\\\", b"").replace(b'\\"', b"")
+    counts = dict.fromkeys(JSON_PARTS, 0)
+    starts_in_quotes = False
+    for start in range(0, len(unescaped), MEGABYTE):
+        piece = np.frombuffer(unescaped[start : start + MEGABYTE], dtype=np.uint8)
+        # A mark after an odd number of quotes is part of a name or a note.
+        in_quotes = np.logical_xor.accumulate(piece == ord('"')) ^ starts_in_quotes
+        starts_in_quotes = in_quotes[-1]
+        for parts, (mark, limit, _) in JSON_PARTS.items():
+            counts[parts] += int(np.count_nonzero((piece == ord(mark)) & ~in_quotes))
+            if counts[parts] > limit:
+                raise InputError(f"{place}: its JSON has more than the limit of {limit:,} {parts}")
+    return 2 * len(text) + sum(counts[parts] * size for parts, (_, _, size) in JSON_PARTS.items())
 
 
 def _damaged(place: str, cause: str) -> InputError:
@@ -134,16 +157,13 @@ def _damaged(place: str, cause: str) -> InputError:
     return InputError(f"{place}: the project is damaged: {cause}")
 
 
-def _unzipped(content: bytes, place: str) -> bytearray:
-    text = bytearray()
+def _unzipped(content: bytes, place: str) -> bytes:
     try:
         # The size that gzip states can be false, so the first pass counts and keeps nothing.
         with gzip.open(io.BytesIO(content)) as stream:
             while stream.read(MEGABYTE):
                 check_unpacked_size(stream.tell(), place)
             stream.seek(0)
-            while piece := stream.read(MEGABYTE):
-                text += piece
+            return stream.read()
     except (OSError, EOFError, zlib.error):
         raise InputError(f"{place}: the project is damaged or cut short") from None
-    return text

@@ -7,7 +7,6 @@ that the check can name the fault.
 from collections.abc import Callable
 from typing import Any
 
-from dcflp_gui.files.lazy_json import LazyList
 from dcflp_gui.project.colours import hex_colour
 
 Document = dict[str, Any]
@@ -25,8 +24,8 @@ def _to_version_2(document: Document) -> Document:
             return machine | {"colour": "", "note": "\n".join(lines)}
         return machine
 
-    if isinstance(machines := document.get("machines"), LazyList):
-        return document | {"machines": machines.map(with_true_colour)}
+    if isinstance(machines := document.get("machines"), list):
+        return document | {"machines": list(map(with_true_colour, machines))}
     return document
 
 

@@ -4,61 +4,40 @@ These classes are the format: a change here changes users' files. They know noth
 project's own classes, which `project_conversion` turns them into.
 """
 
-from collections.abc import Iterator
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
+    Field,
     FiniteFloat,
     Strict,
     ValidationError,
-    ValidationInfo,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
+    model_validator,
 )
 
-from dcflp_gui.files.lazy_json import LazyList
-from solvers import InputError
-
-# More than pydantic needs for one batch.
-SPARE_BYTES = 128 * 1024 * 1024
+MAX_KEYS_OF_AN_OBJECT = 100_000
 
 
-def first_fault(error: ValidationError, key: str | None = None, entries_before: int = 0) -> str:
-    """Place and cause. `key` and `entries_before` place an error in a batch of a list."""
+def first_fault(error: ValidationError) -> str:
+    """The place and the cause of the first fault that pydantic found."""
     first = error.errors(include_url=False, include_input=False)[0]
-    steps = list(first["loc"])
-    if key is not None:
-        steps[:1] = key, int(steps[0]) + entries_before
-    place = ", ".join(f"entry {step + 1}" if isinstance(step, int) else step for step in steps)
-    wrong_object = first["type"] == "model_type"
-    return f"{place}: {'Input should be an object' if wrong_object else first['msg']}"
+    steps = (f"entry {step + 1}" if isinstance(step, int) else step for step in first["loc"])
+    cause = "Input should be an object" if first["type"] == "model_type" else first["msg"]
+    return ": ".join(filter(None, (", ".join(steps), cause.removeprefix("Value error, "))))
 
 
-def _checked_lazily(value: Any, check: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-    if not isinstance(value, LazyList):
-        return check(value)
-    key = info.field_name or "list"
-
-    def batches() -> Iterator[list[Any]]:
-        before = 0
-        for batch in value.batches():
-            # Out of memory, pydantic's compiled core aborts the process. This raises instead, and
-            # costs nothing while the pages stay untouched.
-            bytes(SPARE_BYTES)
-            try:
-                yield check(batch)
-            except ValidationError as error:
-                raise InputError(first_fault(error, key, before)) from None
-            before += len(batch)
-
-    return LazyList(len(value), batches)
+def _check_key_count(value: Any) -> Any:
+    """pydantic would keep an error for each wrong key, which takes far more memory than the key."""
+    if isinstance(value, dict) and len(value) > MAX_KEYS_OF_AN_OBJECT:
+        raise ValueError(f"it has more than {MAX_KEYS_OF_AN_OBJECT:,} keys")
+    return value
 
 
 _Entry = TypeVar("_Entry")
-# Read from a file, this may be a `LazyList`: it has a length, and is checked as it is walked.
-Listed = Annotated[list[_Entry], WrapValidator(_checked_lazily)]
+# For the same reason, the check of a list ends at its first wrong entry.
+Listed = Annotated[list[_Entry], Field(fail_fast=True)]
 StoredFlow = Annotated[tuple[str, str, float], Strict(False)]
 
 
@@ -66,6 +45,7 @@ class _Stored(BaseModel):
     # An unknown key is refused, because the next save would silently drop it. With a least
     # length, pydantic looks into each text, and refuses half a surrogate pair.
     model_config = ConfigDict(extra="forbid", strict=True, str_min_length=0)
+    _has_few_keys = model_validator(mode="before")(_check_key_count)
 
 
 class StoredSettings(_Stored):
@@ -331,7 +311,7 @@ class StoredTradeOff(_Stored):
 
 class StoredUncertainty(_Stored):
     percent: float = 20.0
-    products: dict[str, float] = {}
+    products: Annotated[dict[str, float], BeforeValidator(_check_key_count)] = {}
     draws: int = 2000
     seed: int = 1
 

@@ -48,6 +48,17 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(path):
     assert list(path.parent.iterdir()) == [path]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="needs links and POSIX permissions")
+def test_a_link_stays_a_link_and_the_file_keeps_its_permissions(path):
+    path.chmod(0o640)
+    link = path.with_name("link.dcflp")
+    link.symlink_to(path)
+    with atomic_write(link) as temporary:
+        temporary.write_text("new")
+    assert link.is_symlink()
+    assert (path.read_text(), path.stat().st_mode & 0o777) == ("new", 0o640)
+
+
 def test_a_failed_export_of_a_project_names_the_users_file(path, monkeypatch):
     project = dcflp_gui.generate("plant", 5)
     monkeypatch.setattr(os, "fsync", failing(OSError(errno.ENOSPC, "No space left on device")))

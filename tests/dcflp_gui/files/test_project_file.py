@@ -2,14 +2,13 @@ import gzip
 import json
 import subprocess
 import sys
-import tracemalloc
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 from dcflp_gui.editing.renumbering import with_machines, without_machines
-from dcflp_gui.files import lazy_json, project_file, project_schema
+from dcflp_gui.files import project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.files.stored_demands import _pack
@@ -128,20 +127,16 @@ def test_the_starting_layout_follows_a_new_name_and_goes_when_machines_come_or_g
     assert read_project(path) == larger
 
 
-@pytest.mark.parametrize("piece", [16, 50, 120])
-def test_a_project_reads_the_same_in_pieces_of_any_size(samples, monkeypatch, piece):
-    monkeypatch.setattr(lazy_json, "PIECE_BYTES", piece + 8)
-    assert read_project(samples / "version-2.dcflp") == started((2, 1, 0))
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_a_project_that_an_editor_saved_in_another_encoding_opens(samples, path, encoding):
+    path.write_text((samples / "version-2.dcflp").read_text(encoding="utf-8"), encoding=encoding)
+    assert read_project(path) == started((2, 1, 0))
 
 
-def test_too_many_machines_or_flows_are_over_the_limit_and_not_damaged(path, monkeypatch):
+def test_too_many_machines_are_over_the_limit_and_not_damaged(path):
     machines = [{"name": f"M{number}"} for number in range(2001)]
     path.write_text(json.dumps({"format_version": 1, "machines": machines}))
     with pytest.raises(ValueError, match=r"plant.dcflp: 2,001 machines are more than the limit"):
-        read_project(path)
-    write_project(EVERYTHING, path)
-    monkeypatch.setattr(project_file, "MAX_FLOW_ENTRIES", 2)
-    with pytest.raises(ValueError, match=r"plant.dcflp: 3 listed flows are more than the limit"):
         read_project(path)
 
 
@@ -171,39 +166,53 @@ def flooded(opening, entry, closing, size):
     [
         ('"junk": [', "{}", "]", "junk: Extra"),
         ('"settings": {"title": [', "[]", "]}", "settings, title"),
-        ('"settings": {', '"a": []', "}", "more than 1,000 keys"),
         ('"machines": [', "{}", "]", "machines are more than the limit"),
         ('"order": [', '"AA"', "]", "order: a layout must list each"),
         ('"layouts": [{"name": "L", "order": [', '"AA"', "]}]", "layouts, entry 1: order"),
-        ('"rules": [', "{}", "]", "rules are more than the limit"),
+        ('"rules": [', "{}", "]", "rules, entry 1, kind"),
         ('"flows": [[', "[]", "]]", "flows, entry 1"),
         ('"routings": [{"product": "", "quantity": 1, "steps": [', "[]", "]}]", "steps, entry 1"),
     ],
 )
-def test_a_flood_under_any_key_is_refused_in_little_more_memory_than_its_text(
-    path, monkeypatch, opening, entry, closing, message
-):
-    """As objects, each of these would take 11 to 25 times its text."""
-    monkeypatch.setattr(lazy_json, "PIECE_BYTES", 8192)
-    monkeypatch.setattr(lazy_json, "MAX_KEYS", 1000)
-    monkeypatch.setattr(project_schema, "SPARE_BYTES", 0)
-    size = 2**20
-    path.write_bytes(flooded(opening, entry, closing, size))
-    content = path.read_bytes()
-    tracemalloc.start()
-    try:
-        with pytest.raises(ValueError, match=message):
-            project_file.parse_project(content, "plant.dcflp")
-        assert tracemalloc.get_traced_memory()[1] < 6 * size
-    finally:
-        tracemalloc.stop()
+def test_a_flood_within_the_limits_is_refused_at_its_place(path, opening, entry, closing, message):
+    path.write_bytes(flooded(opening, entry, closing, 2**20))
+    with pytest.raises(ValueError, match=message):
+        read_project(path)
 
 
-def test_a_routing_longer_than_a_piece_opens(path):
-    long = replace(EVERYTHING, routings=(Routing("Shaft", 1, None, (0, 2, 1) * 40_000),))
-    write_project(long, path)
-    assert path.stat().st_size > 3 * lazy_json.PIECE_BYTES
-    assert read_project(path) == long
+@pytest.mark.parametrize(
+    ("entry", "megabytes", "limit"),
+    [
+        ("{}", 8, "2,500,000 objects"),
+        ("[[[[]]]]", 18, "8,000,000 lists"),
+        ('{"":0,"":0,"":0,"":0,"":0}', 54, "10,000,000 keys"),
+        ("0", 48, "25,000,000 entries"),
+    ],
+)
+def test_a_flood_past_a_limit_is_not_read(path, monkeypatch, entry, megabytes, limit):
+    monkeypatch.setattr("pydantic_core.from_json", pytest.fail)
+    path.write_bytes(flooded('"junk": [', entry, "]", megabytes * 2**20))
+    with pytest.raises(ValueError, match=f"plant.dcflp: .*limit of {limit}"):
+        read_project(path)
+
+
+def test_a_flood_of_keys_is_one_fault(path, monkeypatch):
+    monkeypatch.setattr(project_schema, "MAX_KEYS_OF_AN_OBJECT", 50)
+    settings = dict.fromkeys(map(str, range(51)))
+    path.write_text(json.dumps({"format_version": 3, "machines": [], "settings": settings}))
+    with pytest.raises(ValueError, match="damaged: settings: it has more than 50 keys"):
+        read_project(path)
+
+
+def test_marks_in_names_do_not_count_and_what_would_not_open_is_not_saved(path, monkeypatch):
+    monkeypatch.setitem(project_file.JSON_PARTS, "objects", ("{", 20, 0))
+    monkeypatch.setattr(project_file, "MEGABYTE", 7)  # Names lie across the counted pieces.
+    braces = "{" * 30
+    project = Project((Machine("A\\", note=f'{braces}"{braces}'),), np.zeros((1, 1)))
+    write_project(project, path)
+    with pytest.raises(ValueError, match=r"cannot be written: .*limit of 20 objects"):
+        write_project(Project(tuple(Machine(f"M{k}") for k in range(20)), np.zeros((20, 20))), path)
+    assert read_project(path) == project
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
@@ -235,7 +244,7 @@ dcflp_gui.load({str(path)!r})
         ("12.0]", "true]", "damaged: flows, entry 2, entry 3"),
         ("12.0]", '1e308], ["=1+1", "旋盤", 1e308]', "damaged.*finite"),
         ("#336699", "reddish", "damaged: machines, entry 1: the colour of Säge is 'reddish'"),
-        ("Cutting", "\\ud800", "damaged: machines, entry 1, group"),
+        ("Cutting", "\\ud800", r"damaged .*at line \d+ column \d+: .*escape"),
         ('"cost": 99.5', '"cost": NaN', "damaged: last_run, cost"),
         ('"start": ["旋盤", ', '"start": [', "damaged: last_run, start.*each machine once"),
         ('"steps": []', '"steps": "Säge"', "damaged: routings, entry 2, steps"),
