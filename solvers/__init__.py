@@ -9,7 +9,7 @@ from solvers.cells.splitting import Split, split
 from solvers.certificates.certifying import verify
 from solvers.demand import Demand
 from solvers.errors import InputError, SolverError
-from solvers.goal import Goal
+from solvers.goal import Goal, Vehicles
 from solvers.methods import METHODS
 from solvers.plans.pricing import LayoutPlan
 from solvers.plans.search import solve_plan
@@ -37,6 +37,7 @@ __all__ = [
     "Status",
     "Track",
     "TradeOff",
+    "Vehicles",
     "compare_kinds",
     "solve",
     "solve_plan",

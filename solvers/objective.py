@@ -1,23 +1,14 @@
-"""A goal applied to one problem: the value of a layout, and all that a proof rests on."""
+"""A goal applied to one problem: all that a proof of its value rests on."""
 
-import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
+from solvers.evaluation import evaluate
 from solvers.layout import Layout
-from solvers.numbers import EPSILON, without_noise
+from solvers.numbers import EPSILON
 from solvers.ordering import Ordering, in_whole_units, reduce_to_ordering
-from solvers.problem import (
-    Problem,
-    allows,
-    baseline_layout,
-    has_constraints,
-    is_packed_loop,
-    moved,
-    peak_load,
-)
+from solvers.problem import Problem, baseline_layout, has_constraints, is_packed_loop
 from solvers.track import Track
 
 
@@ -32,13 +23,6 @@ class Objective:
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-
-    def cost(self, layout: Layout) -> float:
-        return self.problem.placement.travel(layout, self.problem.demand)
-
-    def value(self, layout: Layout, cost: float) -> float:
-        """Of a layout with this cost."""
-        return cost
 
     def bound_from(self, least_travel: float) -> float:
         """A bound on the value, from one on the travel of every layout."""
@@ -96,9 +80,6 @@ class Objective:
 
 
 class Peak(Objective):
-    def value(self, layout: Layout, cost: float) -> float:
-        return peak_load(self.problem, layout)
-
     def bound_from(self, least_travel: float) -> float:
         """The peak is no less than the mean load, nor than what passes beside any one machine."""
         problem, bound = self.problem, least_travel / self.problem.loop_length
@@ -130,10 +111,6 @@ class Peak(Objective):
 class Money(Objective):
     step = noise = 0.0
 
-    def value(self, layout: Layout, cost: float) -> float:
-        moving = math.fsum(self.problem.move_costs[moved(self.problem, layout)].tolist())
-        return without_noise(self.problem.travel_price * cost + moving)
-
     def bound_from(self, least_travel: float) -> float:
         """The baseline itself, or else at least one move; on a packed track, two."""
         problem, baseline = self.problem, baseline_layout(self.problem)
@@ -141,30 +118,16 @@ class Money(Objective):
         if baseline is None:
             return problem.travel_price * least_travel
         bound = problem.travel_price * least_travel + float(moving)
-        stays = self.value(baseline, self.cost(baseline)) if allows(problem, baseline) else bound
-        return min(bound, stays)
+        today = evaluate(problem, baseline)
+        return min(bound, today.money) if today.is_allowed else bound
 
     def lost_with(self, lost_travel: float) -> float:
         return self.problem.travel_price * lost_travel
 
 
-def regret_of(costs: Sequence[float], least_costs: Sequence[float]) -> float:
-    """Of a layout with these costs, one for each demand."""
-    ratios = [cost / least for cost, least in zip(costs, least_costs, strict=True) if least]
-    regret = max(ratios, default=1.0) - 1
-    return regret if regret > 16 * EPSILON else 0.0
-
-
 class Regret(Objective):
-    """A demand with no flows has no regret."""
-
     offset = 1.0
     step = noise = 0.0
-
-    def value(self, layout: Layout, cost: float) -> float:
-        problem = self.problem
-        costs = [problem.placement.travel(layout, each) for each in problem.each_demand]
-        return regret_of(costs, problem.goal.least_costs)
 
     def bound_from(self, least_travel: float) -> float:
         """The mean cost is at most one plus the regret, times the mean of the least costs."""

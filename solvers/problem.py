@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import Flags, Floats
+from solvers.arrays import Floats
 from solvers.cells.cell import Cell, checked_cells
 from solvers.cells.plant import CellPlant
 from solvers.conditions import Condition, broken_conditions
 from solvers.demand import MAX_DEMANDS, Demand, mean_flows, shares_of
 from solvers.errors import InputError
-from solvers.goal import PEAK_TOLERANCE, Goal
+from solvers.goal import Goal
 from solvers.layout import Layout
 from solvers.numbers import as_floats, check_range, frozen
 from solvers.placements import Placement, placement_on
+from solvers.placements.placement import BY_INDEX, Naming
 from solvers.rules import Rule
 from solvers.track import Track
 
@@ -69,6 +70,18 @@ class Problem:
         if lack := placement.lack_of_room():
             raise InputError(lack)
 
+    @classmethod
+    def unchecked(cls, placement: Placement, **known: Any) -> "Problem":
+        """Internal: a problem to `evaluate` layouts with, also where it could not be solved.
+
+        Nothing is checked or copied. `known` has the other fields, and any cached properties.
+        """
+        problem = cls.__new__(cls)
+        cells = placement.cells if isinstance(placement, CellPlant) else ()
+        own = {"lengths": placement.lengths, "track": placement.track, "cells": cells}
+        vars(problem).update(own, placement=placement, **known)
+        return problem
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, tuple(getattr(self, field.name) for field in fields(self))
 
@@ -110,10 +123,28 @@ class Problem:
         """Internal: what each demand counts in the mean."""
         return shares_of(self.each_demand)
 
-    @property
+    @cached_property
+    def stated_move_costs(self) -> Floats:
+        """Internal: one for each machine, and NaN where it is not known."""
+        return np.broadcast_to(np.array(self.goal.move_costs, dtype=np.float64), self.size)
+
+    @cached_property
     def move_costs(self) -> Floats:
-        """Internal: one for each machine."""
-        return np.broadcast_to(self.goal.move_costs or 0.0, self.size)
+        """Internal: the same, with 0 where it is not known."""
+        return frozen(np.nan_to_num(self.stated_move_costs))
+
+    @cached_property
+    def baseline(self) -> Layout | None:
+        """Internal: the goal's, whose positions need not be a layout on this track."""
+        if self.goal.baseline is None:
+            return None
+        positions = np.array(self.goal.baseline)
+        return Layout(tuple(np.argsort(positions, kind="stable").tolist()), positions)
+
+    @cached_property
+    def naming(self) -> Naming:
+        """Internal: how messages speak of the machines."""
+        return BY_INDEX
 
     @property
     def travel_price(self) -> float:
@@ -148,35 +179,12 @@ def with_fallback(problem: Problem) -> Problem:
     return replace(problem, goal=problem.goal.fallback) if problem.goal.fallback else problem
 
 
-def peak_load(problem: Problem, layout: Layout) -> float:
-    """The largest load on any stretch, in any demand."""
-    return max(problem.placement.peak(layout, demand) for demand in problem.each_demand)
-
-
-def moved(problem: Problem, layout: Layout) -> Flags:
-    """For each machine, whether it stands elsewhere than in the baseline, which there must be."""
-    baseline = Layout(layout.order, np.array(problem.goal.baseline))
-    has_moved: Flags = problem.placement.shifts(baseline, layout) != 0
-    return has_moved
-
-
 def baseline_layout(problem: Problem) -> Layout | None:
     """The goal's baseline, if it has one whose positions are a layout on this track."""
-    if problem.goal.baseline is None:
+    if problem.baseline is None:
         return None
-    layout = problem.placement.layout_at(np.array(problem.goal.baseline))
-    return None if moved(problem, layout).any() else layout
-
-
-def allows(problem: Problem, layout: Layout) -> bool:
-    """Whether the layout fits the track, obeys the rules and meets the limits."""
-    most_moves, most_load = problem.goal.max_moves, problem.goal.max_peak
-    return not (
-        (most_moves is not None and moved(problem, layout).sum() > most_moves)
-        or broken_conditions(problem.conditions, layout)
-        or problem.placement.misfits(layout)
-        or (most_load is not None and peak_load(problem, layout) > most_load * (1 + PEAK_TOLERANCE))
-    )
+    layout = problem.placement.layout_at(problem.baseline.positions)
+    return None if problem.placement.shifts(problem.baseline, layout).any() else layout
 
 
 def has_constraints(problem: Problem) -> bool:

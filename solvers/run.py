@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.errors import SolverError
+from solvers.evaluation import evaluate
 from solvers.layout import Layout
 from solvers.objective import objective_of
 from solvers.ordering import Ordering
-from solvers.problem import Problem, allows, moved, peak_load
+from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.rules import Rule
 
@@ -211,26 +212,22 @@ class Run:
             positions=now.positions,
             value=now.value,
         )
-        problem, layout, goal = self.problem, self.layout, self.problem.goal
-        if layout is None:
+        if self.layout is None:
             return result
-        costs = (problem.placement.travel(layout, demand) for demand in problem.each_demand)
-        return replace(
-            result,
-            peak_load=peak_load(problem, layout),
-            moved=None if goal.baseline is None else int(moved(problem, layout).sum()),
-            least_costs=tuple(map(min, goal.least_costs, costs)),
-        )
+        figures, least_costs = evaluate(self.problem, self.layout), self.problem.goal.least_costs
+        if least_costs:
+            least_costs = tuple(map(min, least_costs, figures.travel_by_demand))
+        return replace(result, peak_load=figures.peak, moved=figures.moves, least_costs=least_costs)
 
     @property
     def _tolerance(self) -> float:
         return PROOF_TOLERANCE * (self.value + self.objective.offset)
 
     def _keep(self, layout: Layout, rank: float) -> bool:
-        if not allows(self.problem, layout):
+        figures = evaluate(self.problem, layout)
+        if not figures.is_allowed:
             return False
-        cost = self.objective.cost(layout)
-        value = self.objective.value(layout, cost)
+        cost, value = figures.travel, figures.value
         with self._lock:
             is_tie = abs(value - self.value) <= SAME_VALUE * (value + self.objective.offset)
             if (cost, rank) >= (self.cost, self._rank) if is_tie else value > self.value:

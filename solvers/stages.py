@@ -14,11 +14,12 @@ from functools import partial
 
 from solvers.cells.parts import parts_of
 from solvers.errors import InputError
+from solvers.evaluation import evaluate
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
 from solvers.methods import ENUMERATED_MACHINES, plan_for
 from solvers.packing import Packing, exact_packing
-from solvers.problem import Problem, allows, baseline_layout
+from solvers.problem import Problem, baseline_layout
 from solvers.result import Progress, Result, Status
 from solvers.run import Run
 from solvers.tie_break import TieBreak, move_weights
@@ -119,7 +120,7 @@ class Stages:
             if result.order is None:
                 return replace(result, lower_bound=None)
             are_proven &= result.status == Status.OPTIMAL
-        allowed = [layout for layout in self.layouts if allows(alone, layout)]
+        allowed = [layout for layout in self.layouts if evaluate(alone, layout).is_allowed]
         travel = problem.placement.travel
         return tuple(
             min(travel(each, demand) for each in allowed) for demand in demands
@@ -128,7 +129,9 @@ class Stages:
     def _meet_limits(self, problem: Problem, end: float) -> Result | None:
         """None once a layout is known that meets them; or else the result to return."""
         goal, loose = problem.goal, replace(problem.goal, max_peak=None, max_moves=None)
-        if not goal.has_limits or any(allows(problem, layout) for layout in self.layouts):
+        if not goal.has_limits or any(
+            evaluate(problem, layout).is_allowed for layout in self.layouts
+        ):
             return None
         if goal.max_moves is not None:
             fewest = self._approach(problem, loose.fewest_moves(), goal.max_moves, end)

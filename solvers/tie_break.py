@@ -14,24 +14,28 @@ import numpy as np
 
 from solvers.arrays import Floats, Longs
 from solvers.cells.plant import CellPlant
+from solvers.evaluation import evaluate
 from solvers.layout import Layout
 from solvers.objective import objective_of
 from solvers.placements import Placement
 from solvers.placements.placement import touching
-from solvers.problem import Problem, allows, baseline_layout, peak_load
+from solvers.problem import Problem, baseline_layout
 from solvers.result import Progress, Result
 
 Standing = TypeVar("Standing", Progress, Result)
 
 # Sums this close differ only by their rounding.
 SAME_SUM = 1e-13
+# As a share of the least move cost.
+TRIFLE = 1e-3
 # Sliding takes a step for each machine and anchor. A count, unlike a clock, keeps runs repeatable.
 MOST_SLIDING_STEPS = 10_000
 
 
 def move_weights(problem: Problem) -> Floats:
-    """The move costs, or 1 for each machine if there are none."""
-    return problem.move_costs if problem.move_costs.any() else np.ones(problem.size)
+    """The move costs, with a trifle added so that fewer moves win at the same cost."""
+    costs = problem.move_costs
+    return costs + TRIFLE * costs[costs > 0].min() if costs.any() else np.ones(problem.size)
 
 
 class TieBreak:
@@ -66,10 +70,10 @@ class TieBreak:
         """Keep a layout that is allowed, no worse for the goal, and cheaper to move to."""
         if layout is None or (moving := self._moving_of(layout)) >= self._moving:
             return False
-        if not allows(self._problem, layout):
+        figures = evaluate(self._problem, layout)
+        if not figures.is_allowed:
             return False
-        cost = self._objective.cost(layout)
-        value = self._objective.value(layout, cost)
+        cost, value = figures.travel, figures.value
         noise = SAME_SUM * (self._value + self._objective.offset)
         if value > self._value + noise:
             return False
@@ -93,7 +97,7 @@ class TieBreak:
         mirrored = placement.layout(
             self.best.order[::-1], placement.length - self.best.positions_in_order[::-1]
         )
-        if self._objective.cost(mirrored) <= self._cost * (1 + SAME_SUM):
+        if evaluate(self._problem, mirrored).travel <= self._cost * (1 + SAME_SUM):
             layouts.append(mirrored)
         for layout in layouts:
             self.offer(layout)
@@ -124,7 +128,7 @@ class TieBreak:
         figures: dict[str, Any] = {}
         if isinstance(standing, Result):
             moved = None if standing.moved is None else self._moving[1]
-            figures = {"peak_load": peak_load(self._problem, layout), "moved": moved}
+            figures = {"peak_load": evaluate(self._problem, layout).peak, "moved": moved}
         return replace(
             standing,
             order=layout.order,
@@ -137,7 +141,7 @@ class TieBreak:
 
     def _moving_of(self, layout: Layout) -> tuple[float, int]:
         has_moved = self._placement.shifts(self._baseline, layout) != 0
-        return math.fsum(self._weights[has_moved].tolist()), int(has_moved.sum())
+        return math.fsum(self._problem.move_costs[has_moved].tolist()), int(has_moved.sum())
 
     def _turn(self, layout: Layout) -> None:
         """Shift all machines alike, by each distance that brings one of them back."""

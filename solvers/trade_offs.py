@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 
 from solvers.cells.solving import stages_for
 from solvers.errors import InputError
+from solvers.evaluation import evaluate
 from solvers.goal import PEAK_TOLERANCE, Goal
 from solvers.layout import Layout
 from solvers.methods import RELAXATIONS
-from solvers.problem import Problem, allows, baseline_layout, with_fallback
+from solvers.problem import Problem, baseline_layout, with_fallback
 from solvers.result import Progress, Result, Status
 from solvers.run import Run
 from solvers.solve import checked_settings, first_layout
@@ -271,7 +272,7 @@ class _Front:
         )
 
     def _allows(self, layout: Layout) -> bool:
-        return layout in self._layouts or allows(self._problem, layout)
+        return layout in self._layouts or evaluate(self._problem, layout).is_allowed
 
     def _priced(self, layout: Layout) -> Result:
         if layout in self._layouts:

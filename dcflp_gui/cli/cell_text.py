@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.finding import (
     GROUPING_HEADINGS,
     Grouping,
@@ -17,7 +16,7 @@ from dcflp_gui.project.wording import number_text, travel_text
 def print_cells(project: Project) -> None:
     """The machines of each cell from its gate, and then the figures of each track."""
     layout, names, unit = project.layout, project.names, project.settings.length_unit
-    tracks, loads = standings(project, layout), figures.loads(project, layout)[layout.places]
+    tracks, loads = standings(project, layout), project.evaluate(layout).loads[layout.places]
     rows = [
         (
             cell.name if place == 1 else "",

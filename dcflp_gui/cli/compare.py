@@ -9,7 +9,6 @@ from dcflp_gui.cli.layout_json import Json, layout_json
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.goals import measure_of
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, goal_note, rivals, searched
 from solvers import Progress
 from solvers.solve import check_settings
@@ -39,11 +38,13 @@ def compare(
         terminal.answer_json({"tracks": list(map(_json, found))})
         return
     own = next(rival for rival in found if rival.kind.name == project.track.kind)
-    rows = [("Track", measure_of(own.project).label, "Against this track", "Result")]
-    for rival in found:
-        value, change = rival.value_text or "-", None if rival is own else rival.against(own)
-        rows.append((rival.kind.label, value, change.text if change else "-", rival.standing))
-    terminal.answer_table(rows, "<>><")
+    columns = [rival.figures(own) for rival in found]
+    labels = dict.fromkeys(label for column in columns for label in column)
+    rows = [("", *(rival.kind.label for rival in found))]
+    rows += [(label, *(column.get(label, "-") for column in columns)) for label in labels]
+    terminal.answer_table(rows, "<" + ">" * len(found))
+    terminal.answer()
+    terminal.answer_facts([(rival.kind.label, rival.standing) for rival in found])
     terminal.answer(f"\n{TWO_WAY_CAVEAT} Adopt a kind with --track-kind.")
 
 

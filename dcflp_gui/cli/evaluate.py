@@ -8,7 +8,6 @@ from dcflp_gui.cli.layout_json import layout_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project import figures
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
@@ -39,9 +38,9 @@ def evaluate(
         names = [project.machines[each].name for each in machines] if order is None else order
         machines, layout = read_layout(names, project, "--order", _centres(positions, project))
     _warn_of_faults(project, layout)
-    length = figures.track_length(project)
+    length = project.track_length
     if as_json:
-        loads = figures.loads(project, layout)[layout.places[list(machines)]].tolist()
+        loads = project.evaluate(layout).loads[layout.places[list(machines)]].tolist()
         answer = layout_json(project, layout, machines) | {"loop_length": length, "loads": loads}
         terminal.answer_json(answer)
     else:
@@ -71,12 +70,12 @@ def _centres(text: str | None, project: Project) -> list[float] | None:
 
 def _warn_of_faults(project: Project, layout: Layout) -> None:
     """Machines in each other's way make no layout at all. The rest a baseline may have too."""
-    for misfit in figures.misfits(project, layout):
+    for misfit in project.evaluate(layout).misfits:
         if misfit.is_clash:
             raise InputError(f"this is no layout: {misfit.text}")
         terminal.tell(f"Warning: {misfit.text}")
     for breach in broken_limits(project, layout):
-        terminal.tell(f"Warning: this layout breaks a limit. {breach.text}")
-    for index in figures.broken_rules(project, layout):
+        terminal.tell(f"Warning: this layout breaks a limit. {breach}")
+    for index in project.broken_rules(layout):
         broken = rule_text(project.rules[index].rule, project.names, project.settings.length_unit)
         terminal.tell(f"Warning: this layout breaks a rule: {broken}")

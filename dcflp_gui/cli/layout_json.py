@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dcflp_gui.project import figures, goals
 from dcflp_gui.project.cells.standings import TrackStanding, standings
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.floor.footprints import footprints
@@ -22,13 +21,13 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
     values = (
         [project.machines[machine].name for machine in machines],
         layout.positions[machines].tolist(),
-        figures.loaded_travel(project, layout),
-        figures.peak_load(project, layout),
-        goals.moves(project, layout),
+        project.evaluate(layout).travel,
+        project.evaluate(layout).peak,
+        project.evaluate(layout).moves,
     )
     answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True)) | _premises(project)
     if project.demands:
-        costs = figures.costs(project, layout)
+        costs = project.evaluate(layout).travel_by_demand
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
     if project.floor_path is not None:
         answer |= _floor_json(project, layout, machines)
@@ -41,7 +40,7 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
 def _premises(project: Project) -> Json:
     baseline = project.baseline_layout
     return {
-        "baseline_cost": None if baseline is None else figures.loaded_travel(project, baseline),
+        "baseline_cost": None if baseline is None else project.evaluate(baseline).travel,
         "assumptions": [each.text for each in project.standing_assumptions],
     }
 
@@ -91,5 +90,5 @@ def result_json(project: Project, result: Result) -> Json:
         "status": str(result.status),
         "method": result.method,
         "seconds": result.seconds,
-        "loop_length": figures.track_length(project),
+        "loop_length": project.track_length,
     }

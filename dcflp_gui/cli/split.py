@@ -17,7 +17,6 @@ from dcflp_gui.cli.progress_display import ProgressDisplay
 from dcflp_gui.cli.solve import run_facts
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.overrides.cells import CellOptions
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.finding import HEURISTIC, Grouping, find_cells
 from dcflp_gui.project.cells.standings import transfers
 from dcflp_gui.project.orders import read_machines
@@ -84,5 +83,5 @@ def _figures(grouping: Grouping) -> Json:
         "cells": len(project.cells),
         "cost": grouping.result.cost,
         "transfers": transfers(project),
-        "peak_load": figures.peak_load(project, project.layout),
+        "peak_load": project.evaluate().peak,
     }

@@ -15,7 +15,6 @@ from dcflp_gui.drawing.geometry import Spans, outlines
 from dcflp_gui.drawing.label_places import LabelPlaces
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.project import figures
 from dcflp_gui.project.floor.collisions import Collision, collisions, overlaps
 from dcflp_gui.project.floor.footprints import Footprints, footprints
 from dcflp_gui.project.path import Points, TrackPath
@@ -121,15 +120,15 @@ class Scene:
     @cached_property
     def loads(self) -> Floats:
         """Over the stretch after each machine of the order."""
-        return figures.shown_loads(self.plant.project, self.layout)
+        return self.plant.project.shown_loads(self.layout)
 
     @cached_property
     def broken_rules(self) -> list[int]:
-        return figures.broken_rules(self.plant.project, self.layout)
+        return self.plant.project.broken_rules(self.layout)
 
     @cached_property
     def misfits(self) -> list[Misfit]:
-        return figures.misfits(self.plant.project, self.layout)
+        return self.plant.project.evaluate(self.layout).misfits
 
     @cached_property
     def collisions(self) -> list[Collision]:

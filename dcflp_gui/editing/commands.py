@@ -15,24 +15,16 @@ from dcflp_gui.editing.difference import NEW
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.project.cells.changes import with_assigned
-from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
 from dcflp_gui.project.moves import move_type
-from dcflp_gui.project.parts import (
-    Machine,
-    PlacementRule,
-    Routing,
-    Settings,
-    Vehicles,
-    free_name,
-)
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.working_hours import for_new_period
-from solvers import InputError, Rule
+from solvers import InputError, Rule, Vehicles
 from solvers.layout import Layout
 from solvers.numbers import DISTANCE_TOLERANCE, without_noise
 
@@ -135,7 +127,7 @@ def choose_origin(document: Document, machine: int) -> None:
     project = document.project
     turned = project.with_origin(machine)
     before, after = project.layout.positions, turned.layout.positions
-    lap = track_length(project)
+    lap = project.track_length
 
     def remeasured(entry: PlacementRule) -> PlacementRule:
         rule = entry.rule

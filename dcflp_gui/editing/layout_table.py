@@ -9,21 +9,20 @@ from PySide6.QtCore import QAbstractTableModel, Qt, QTimer
 from PySide6.QtGui import QFont
 
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
-from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
-from dcflp_gui.project.comparison import Comparison, value_change
-from dcflp_gui.project.figures import Driving
-from dcflp_gui.project.goals import measure_of, score
-from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.goals import measure_of
+from dcflp_gui.project.outcome import Grade
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.track_words import peak_heading
 from dcflp_gui.project.wording import (
     amount_text,
-    digits_text,
     number_text,
     percent_text,
     period_text,
     travel_text,
+    vehicles_text,
 )
 from solvers.layout import Layout
 
@@ -41,19 +40,18 @@ class Entry:
     index: int | None
     is_baseline: bool
     project: Project
-    figures: LayoutFigures
 
     @cached_property
-    def comparison(self) -> Comparison | None:
-        return None if self.is_baseline else self.figures.comparison(self.layout)
+    def summary(self) -> Summary:
+        return Summary(self.project, self.layout)
 
     @property
-    def driving(self) -> Driving:
-        return self.figures.driving(self.layout)
+    def comparison(self) -> Comparison | None:
+        return None if self.is_baseline else self.summary.comparison
 
     @cached_property
     def standing(self) -> str:
-        found = verdict(self.project, self.layout)
+        found = self.summary.verdict
         if found.grade is Grade.BOUNDED and found.gap is not None:
             return f"Gap {found.gap_percent}"
         return "Best found" if found.grade is Grade.UNPROVEN else found.text
@@ -61,39 +59,41 @@ class Entry:
     def length(self, value: float) -> str:
         return number_text(value, self.project.settings.length_unit)
 
-    def travel(self, value: float) -> str:
-        return travel_text(value, self.project.settings.length_unit)
-
     @property
     def warning(self) -> str | None:
         return self.comparison.warning if self.comparison else None
 
 
-def _compared(text: Callable[[Entry, Comparison], str], own: str = "") -> Callable[[Entry], str]:
-    """A cell that needs the baseline. In the baseline's own row it says `own`."""
+def _text(name: str) -> Callable[[Entry], str]:
+    """The cell for this figure of the summary."""
 
     def cell(entry: Entry) -> str:
-        if entry.comparison is not None:
-            return text(entry, entry.comparison)
-        return own if entry.is_baseline and own else NOTHING
+        figure: Figure | None = getattr(entry.summary, name)
+        return NOTHING if figure is None else figure.text
 
     return cell
 
 
-def _saving(entry: Entry, comparison: Comparison) -> str:
-    money = comparison.payback.saving
-    saved = comparison.loaded.saved if money is None else money
-    text = entry.travel(saved) if money is None else amount_text(saved, entry.project.settings)
+def _change(name: str) -> Callable[[Entry], str]:
+    """The cell for this figure's change against the baseline."""
+
+    def cell(entry: Entry) -> str:
+        change: Change | None = getattr(entry.summary, name).change
+        return "baseline" if entry.is_baseline else NOTHING if change is None else change.signed
+
+    return cell
+
+
+def _saving(entry: Entry) -> str:
+    """In money, or else in loaded travel."""
+    if entry.comparison is None:
+        return NOTHING
+    money, settings = entry.comparison.payback.saving, entry.project.settings
+    saved = entry.comparison.loaded.saved if money is None else money
+    text = (
+        travel_text(saved, settings.length_unit) if money is None else amount_text(saved, settings)
+    )
     return text.replace("-", "−", 1) if saved < 0 else text
-
-
-def _value(entry: Entry) -> str:
-    project, travel = entry.project, entry.figures.loaded_travel(entry.layout)
-    return measure_of(project).text(project, score(project, entry.layout, travel).value)
-
-
-def _value_change(entry: Entry, comparison: Comparison) -> str:
-    return value_change(entry.project, comparison, entry.layout).signed
 
 
 class Column(NamedTuple):
@@ -111,31 +111,31 @@ COLUMNS = {
     "loaded": Column(
         "Loaded travel",
         "Each flow times the distance that it is carried",
-        lambda entry: entry.travel(entry.figures.loaded_travel(entry.layout)),
+        _text("travel"),
     ),
     "change": Column(
         "Change",
         "Loaded travel against the baseline",
-        _compared(lambda entry, comparison: comparison.loaded.signed, "baseline"),
+        _change("travel"),
         warns=True,
     ),
-    "saving": Column("Saving\n{period}", "Against the baseline", _compared(_saving)),
+    "saving": Column("Saving\n{period}", "Against the baseline", _saving),
     "moved": Column(
         "Moved",
         "Machines that stand elsewhere than in the baseline",
-        _compared(lambda entry, comparison: digits_text(comparison.moved)),
+        _text("moves"),
     ),
     "payback": Column(
         "Pays back",
         "The time in which the saving pays for moving the machines",
-        _compared(lambda entry, comparison: comparison.payback_time or NOTHING),
+        _text("payback"),
         is_shown=lambda project: project.has_move_costs and project.has_prices,
     ),
-    "value": Column("{goal}", "What Optimize makes least", _value),
+    "value": Column("{goal}", "What Optimize makes least", _text("value")),
     "value_change": Column(
         "Change",
         "Against the baseline",
-        _compared(_value_change, "baseline"),
+        _change("value"),
         warns=True,
         is_shown=lambda project: not measure_of(project).is_share,
     ),
@@ -143,28 +143,28 @@ COLUMNS = {
     "driven": Column(
         "Driven travel",
         "Loaded and empty together, at least",
-        lambda entry: entry.travel(entry.driving.driven_travel),
+        _text("driven"),
     ),
     "driven_change": Column(
         "Change",
         "Driven travel against the baseline",
-        _compared(lambda entry, comparison: comparison.driven.signed, "baseline"),
+        _change("driven"),
         warns=True,
     ),
     "laps": Column(
         "{peak}",
         "The load of the busiest stretch. On a one-way loop, vehicles drive a lap for each",
-        lambda entry: number_text(entry.driving.peak_load),
+        lambda entry: number_text(entry.summary.evaluation.peak),
     ),
     "empty": Column(
         "Empty",
         "The share of the driven travel that carries nothing",
-        lambda entry: percent_text(entry.driving.empty_share),
+        lambda entry: percent_text(entry.summary.evaluation.empty_share),
     ),
     "vehicles": Column(
         "Vehicles",
         "A lower estimate: how many, and for how much of their available time they work",
-        lambda entry: entry.driving.vehicles_text,
+        lambda entry: vehicles_text(entry.summary.evaluation),
     ),
 }
 _COLUMNS = tuple(COLUMNS.values())
@@ -173,9 +173,9 @@ _COLUMNS = tuple(COLUMNS.values())
 class LayoutTable(QAbstractTableModel):
     """A figure is worked out when a view first asks for it."""
 
-    def __init__(self, document: Document, figures: LayoutFigures) -> None:
+    def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._document, self._figures = document, figures
+        self._document = document
         self.entries = self._entries()
         document.changed.connect(self._follow)
 
@@ -221,17 +221,15 @@ class LayoutTable(QAbstractTableModel):
         return COLUMNS[column].is_shown(self._document.project)
 
     def _entries(self) -> list[Entry]:
-        project, figures = self._document.project, self._figures
+        project = self._document.project
         if not project.machines:
             return []
-        entries = [Entry("Current", project.layout, None, False, project, figures)]
+        entries = [Entry("Current", project.layout, None, False, project)]
         if project.baseline is None and (listed := project.named_baseline):
-            entries.append(
-                Entry(listed.name, project.layout_of(listed), None, True, project, figures)
-            )
+            entries.append(Entry(listed.name, project.layout_of(listed), None, True, project))
         for index, named in enumerate(project.layouts):
             layout, is_baseline = project.layout_of(named), named.name == project.baseline
-            entries.append(Entry(named.name, layout, index, is_baseline, project, figures))
+            entries.append(Entry(named.name, layout, index, is_baseline, project))
         return entries
 
     def _follow(self) -> None:

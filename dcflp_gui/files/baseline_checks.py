@@ -3,7 +3,6 @@
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.tables.names import suggestion
-from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, names_text, rule_text
 from solvers import InputError
@@ -26,10 +25,10 @@ def check_baseline(project: Project, list_place: str | None, feedback: Feedback)
     if named is None or layout is None:
         return
     names, unit = project.names, project.settings.length_unit
-    faults = [misfit.text for misfit in figures.misfits(project, layout)]
+    faults = [misfit.text for misfit in project.evaluate(layout).misfits]
     faults += [
         f"it breaks “{rule_text(project.rules[index].rule, names, unit)}”"
-        for index in figures.broken_rules(project, layout)
+        for index in project.broken_rules(layout)
     ]
     if faults:
         feedback.warn(
@@ -54,7 +53,7 @@ def _fault_of_list(project: Project) -> str | None:
                 f"is only {placement.length:g} long."
             )
     given = project.listed.positions.on(placement)
-    for misfit in figures.misfits(project, project.layout_of(project.listed)) if given else ():
+    for misfit in project.evaluate(project.layout_of(project.listed)).misfits if given else ():
         if misfit.is_clash and given and None not in (given[each] for each in misfit.machines):
             return f"{misfit.text}."
     return None

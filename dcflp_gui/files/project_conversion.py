@@ -41,16 +41,9 @@ from dcflp_gui.files.stored_names import Names, each_entry
 from dcflp_gui.files.stored_outlook import stored_outlook, with_stored_outlook
 from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
 from dcflp_gui.project.assumptions import Assumption
-from dcflp_gui.project.figures import loaded_travel
-from dcflp_gui.project.parts import (
-    Machine,
-    PlacementRule,
-    RunRecord,
-    Settings,
-    Vehicles,
-)
+from dcflp_gui.project.parts import Machine, PlacementRule, RunRecord, Settings
 from dcflp_gui.project.project import Project
-from solvers import Rule
+from solvers import Rule, Vehicles
 
 
 def to_stored(project: Project) -> StoredProject:
@@ -122,7 +115,7 @@ def _is_by_hand(project: Project) -> bool:
     if project.last_run is None:
         return bool(project.machines) and project.layout != project.layout_of(project.listed)
     run = project.valid_run
-    return run is not None and not math.isclose(loaded_travel(project, project.layout), run.cost)
+    return run is not None and not math.isclose(project.evaluate().travel, run.cost)
 
 
 def _stored_assumption(assumption: Assumption) -> StoredAssumption:

@@ -22,12 +22,11 @@ from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import phrase
 from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.layouts import NamedLayout, Positions
-from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import track_text
-from solvers import InputError
+from solvers import InputError, Vehicles
 from solvers.placements import PLACEMENTS, Stations
 from solvers.track import TRACK_KINDS
 

@@ -1,19 +1,14 @@
 """A layout against the baseline: what it saves, what it drives, and which machines move."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
-import numpy as np
-
-from dcflp_gui.project import figures
-from dcflp_gui.project.goals import moving_cost, score
 from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.payback import Payback, payback
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, money_text, percent_text, travel_text
 from solvers.arrays import Floats
+from solvers.evaluation import Evaluation
 from solvers.layout import Layout
 
 
@@ -63,24 +58,48 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """Against the `baseline`, which has this `name`.
-
-    `shifts` says how far each machine's centre moves, the shorter way: clockwise or to the right
-    is positive.
-    """
+    """The figures of the baseline, which has this `name`, and those of another layout."""
 
     name: str
-    baseline: Layout
-    loaded: Change
-    driven: Change
-    peak: Change
+    before: Evaluation
+    after: Evaluation
     payback: Payback
-    shifts: Floats
-    is_two_way: bool = False
+
+    @property
+    def baseline(self) -> Layout:
+        return self.before.layout
+
+    @property
+    def value(self) -> Change:
+        """In what the goal makes least."""
+        return Change(self.before.value, self.after.value)
+
+    @property
+    def loaded(self) -> Change:
+        return Change(self.before.travel, self.after.travel)
+
+    @property
+    def driven(self) -> Change:
+        return Change(self.before.driven, self.after.driven)
+
+    @property
+    def peak(self) -> Change:
+        return Change(self.before.peak, self.after.peak)
+
+    @property
+    def shifts(self) -> Floats:
+        """How far each centre moves, the shorter way: clockwise or to the right is positive."""
+        assert self.after.shifts is not None
+        return self.after.shifts
 
     @property
     def moved(self) -> int:
-        return int(np.count_nonzero(self.shifts))
+        return self.after.moves or 0
+
+    @property
+    def differs(self) -> bool:
+        """Whether the layout is another one than the baseline."""
+        return self.moved > 0
 
     @property
     def drives_further(self) -> bool:
@@ -115,37 +134,19 @@ class Comparison:
     def warning(self) -> str | None:
         if not self.drives_further:
             return None
-        cause = "empty trips grow" if self.is_two_way else "the busiest stretch carries more"
+        problem = self.after.problem
+        is_two_way = problem.placement.kind.two_way or problem.cells
+        cause = "empty trips grow" if is_two_way else "the busiest stretch carries more"
         return (
             f"Loaded travel falls by {percent_text(self.loaded.share)}, but {cause}, "
             f"so vehicles would drive {percent_text(self.driven.share)} further."
         )
 
 
-def value_change(project: Project, comparison: Comparison, layout: Layout) -> Change:
-    """In the goal's value, from the baseline to the `layout` that the comparison is about."""
-    before = score(project, comparison.baseline, comparison.loaded.before)
-    return Change(before.value, score(project, layout, comparison.loaded.after).value)
-
-
-def against_baseline(
-    project: Project, layout: Layout, driving: Callable[[Layout], figures.Driving] | None = None
-) -> Comparison | None:
-    """None if there is no baseline: then no saving can be claimed.
-
-    `driving` stands in for `figures.driving`, for a caller that remembers those figures.
-    """
+def against_baseline(project: Project, layout: Layout) -> Comparison | None:
+    """None if there is no baseline: then no saving can be claimed."""
     named, baseline = project.named_baseline, project.baseline_layout
     if named is None or baseline is None:
         return None
-    before, after = map(driving or partial(figures.driving, project), (baseline, layout))
-    return Comparison(
-        named.name,
-        baseline,
-        Change(before.loaded_travel, after.loaded_travel),
-        Change(before.driven_travel, after.driven_travel),
-        Change(before.peak_load, after.peak_load),
-        payback(project, before, after, moving_cost(project, layout)),
-        project.placement.shifts(baseline, layout),
-        project.placement.kind.two_way or bool(project.cells),
-    )
+    before, after = project.evaluate(baseline), project.evaluate(layout)
+    return Comparison(named.name, before, after, payback(project, before, after))

@@ -4,7 +4,6 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.demand_optima import cost_of, fingerprints, valid_optima
 from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.project import Project
@@ -62,7 +61,7 @@ class DemandTable:
     def costs(self, layout: Layout) -> list[float]:
         """The loaded travel in each demand."""
         if layout not in self._costs:
-            self._costs[layout] = figures.costs(self.project, layout)
+            self._costs[layout] = self.project.evaluate(layout).travel_by_demand
         return self._costs[layout]
 
     def mean(self, layout: Layout) -> float:
@@ -73,7 +72,7 @@ class DemandTable:
     def best(self) -> list[Range | None]:
         """The least possible cost of each demand; None where it has not been searched for."""
         project, run = self.project, self.project.valid_run
-        allowed = [row.layout for row in self.rows if figures.is_allowed(project, row.layout)]
+        allowed = [row.layout for row in self.rows if project.evaluate(row.layout).can_be_built]
         ranges: list[Range | None] = []
         for index, optimum in enumerate(self._optima):
             known = [] if project.each_demand[index].total else [Range(0.0, 0.0)]
@@ -120,7 +119,7 @@ class DemandTable:
         if (regret := self.regret(layout)) is None:
             return ""
         start = "Whichever of these comes true, this layout is"
-        if not figures.is_allowed(self.project, layout):
+        if not self.project.evaluate(layout).can_be_built:
             return "This layout breaks a rule or does not fit the track, unlike the best ones."
         if regret.is_exact:
             most = percent_text(regret.most, at_most=True)

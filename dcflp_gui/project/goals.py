@@ -1,13 +1,9 @@
-"""A layout by the project's goal: its value, the limits that it breaks, and the words for both."""
+"""The words for the project's goal, its values and its limits."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from dcflp_gui.project import figures
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
@@ -18,39 +14,34 @@ from dcflp_gui.project.wording import (
     exact_text,
     names_text,
     number_text,
+    per_period,
     percent_text,
     periods_text,
     travel_text,
 )
 from dcflp_gui.project.working_hours import period_hours
 from solvers import Result, Status
-from solvers.goal import PEAK_TOLERANCE
 from solvers.layout import Layout
-from solvers.numbers import without_noise
-from solvers.objective import regret_of
 
 # The usual limit on the payback time of a change to a plant.
 PROPOSED_YEARS = 3
 
 
 class Measure(NamedTuple):
-    """How the project works out and words one of the solvers' `GOALS`.
+    """The words for one of the solvers' `GOALS`.
 
-    `value` also gets the layout's loaded travel. `noun` completes "the least ...", `less`
-    "no layout with ...", and `span` follows the caption or an amount. `is_offered` says whether
-    the window lists the goal, and `is_known` whether there is all that `value` needs.
+    `noun` completes "the least ...", `less` completes "no layout with ...", and `span` follows the
+    caption or an amount. `is_offered` says whether the window lists the goal.
     """
 
     label: str
     noun: str
     less: str
     summary: str
-    value: Callable[[Project, Layout, float], float]
     text: Callable[[Project, float], str]
     unit: Callable[[Project], str]
     span: Callable[[Project], str]
     is_offered: Callable[[Project], bool] = lambda project: True
-    is_known: Callable[[Project], bool] = lambda project: True
     is_share: bool = False
 
     def caption(self, project: Project) -> str:
@@ -58,44 +49,9 @@ class Measure(NamedTuple):
         return f"{self.noun.capitalize()}{self.span(project)}"
 
 
-def moves(project: Project, layout: Layout) -> int | None:
-    """How many machines stand elsewhere than in the baseline. None if there is none."""
-    baseline = project.baseline_layout
-    if baseline is None:
-        return None
-    return int(np.count_nonzero(project.placement.shifts(baseline, layout)))
-
-
-def moving_cost(project: Project, layout: Layout) -> float | None:
-    """From the baseline. None if there is none, or if a machine that moves has no cost."""
-    if project.baseline_layout is None:
-        return None
-    costs = project.move_costs[project.placement.shifts(project.baseline_layout, layout) != 0]
-    return None if np.isnan(costs).any() else math.fsum(costs.tolist())
-
-
-def _money(project: Project, layout: Layout, travel: float) -> float:
-    price = (project.settings.price or 0.0) * project.goal.periods
-    return without_noise(price * travel + (moving_cost(project, layout) or 0.0))
-
-
-def _least_costs(project: Project) -> tuple[float, ...]:
-    """Of each demand, as the last run found them. Empty before a run for regret."""
-    run = project.valid_run
-    return run.least_costs if run and len(run.least_costs) == len(project.each_demand) else ()
-
-
-def _regret(project: Project, layout: Layout, travel: float) -> float:
-    return regret_of(figures.costs(project, layout), _least_costs(project))
-
-
 def _load_text(project: Project, load: float) -> str:
     """Rounded, a load might read as within a limit that it breaks."""
     return f"{exact_text(load)} {project.settings.flow_unit}".rstrip()
-
-
-def _per_period(project: Project) -> str:
-    return f" per {project.settings.period}" if project.settings.period else ""
 
 
 MEASURES = {
@@ -104,27 +60,24 @@ MEASURES = {
         "loaded travel",
         "less loaded travel",
         "Each flow times the distance that it rides.",
-        lambda project, layout, travel: travel,
         lambda project, value: travel_text(value, project.settings.length_unit),
         lambda project: project.settings.length_unit,
-        _per_period,
+        lambda project: per_period(project.settings),
     ),
     "peak": Measure(
         "Peak load",
         "peak load",
         "a lower peak load",
         "The flow over the busiest stretch. It decides the vehicles' laps, or a conveyor's size.",
-        lambda project, layout, travel: figures.peak_load(project, layout),
         lambda project, value: number_text(value, project.settings.flow_unit),
         lambda project: project.settings.flow_unit,
-        _per_period,
+        lambda project: per_period(project.settings),
     ),
     "money": Measure(
         "Money",
         "total cost",
         "a lower total cost",
         "Loaded travel over the horizon, plus the move cost of each machine that moves.",
-        _money,
         lambda project, value: amount_text(value, project.settings),
         lambda project: currency_text(project.settings),
         lambda project: f" over {periods_text(project.goal.periods, project.settings)}",
@@ -134,12 +87,10 @@ MEASURES = {
         "regret",
         "less regret",
         "How far the layout is from a demand's own best, in the demand where that is most.",
-        _regret,
         lambda project, value: percent_text(value, at_most=True),
         lambda project: "%",
         lambda project: " in the worst demand",
         is_offered=lambda project: bool(project.demands),
-        is_known=lambda project: bool(_least_costs(project)),
         is_share=True,
     ),
 }
@@ -147,8 +98,7 @@ MEASURES = {
 
 def measure_of(project: Project) -> Measure:
     """That of the project's goal; or of travel, while the goal lacks something."""
-    own = MEASURES[project.taken_goal.name]
-    return own if own.is_known(project) and not project.goal_lack else MEASURES["travel"]
+    return MEASURES[project.model.goal.name]
 
 
 def has_own_value(project: Project) -> bool:
@@ -161,49 +111,17 @@ def value_text(project: Project, value: float) -> str:
     return MEASURES[project.taken_goal.name].text(project, value)
 
 
-class Breach(NamedTuple):
-    """A limit that a layout goes beyond. `excess` is a share of the layout's own figure."""
-
-    text: str
-    excess: float
-
-
-@dataclass(frozen=True)
-class Score:
-    """Of two layouts, the one with the lower `rank` is better."""
-
-    value: float
-    travel: float
-    breaches: tuple[Breach, ...]
-
-    @property
-    def rank(self) -> tuple[float, float, float]:
-        """The limits come first, then the goal, and travel breaks a tie."""
-        return sum(breach.excess for breach in self.breaches), self.value, self.travel
-
-
-def score(project: Project, layout: Layout, travel: float | None = None) -> Score:
-    """The layout's value and broken limits. Give its loaded `travel` if that is at hand."""
-    travel = figures.loaded_travel(project, layout) if travel is None else travel
-    value = measure_of(project).value(project, layout, travel)
-    return Score(value, travel, broken_limits(project, layout))
-
-
-def broken_limits(project: Project, layout: Layout) -> tuple[Breach, ...]:
-    """With no baseline, a limit on the moves is not broken."""
-    goal, breaches = project.taken_goal, []
-    if goal.max_peak is not None:
-        peak = figures.peak_load(project, layout)
-        if peak > goal.max_peak * (1 + PEAK_TOLERANCE):
-            load, limit = _load_text(project, peak), exact_text(goal.max_peak)
-            whose = "the baseline's" if project.goal.max_peak is None else "the limit"
-            text = f"The peak load is {load}, and {whose} is {limit}"
-            breaches.append(Breach(text, 1 - goal.max_peak / peak))
-    if goal.max_moves is not None and (count := moves(project, layout) or 0) > goal.max_moves:
-        limit = digits_text(goal.max_moves)
-        text = f"It moves {counted(count, 'machine')}, and the limit is {limit}"
-        breaches.append(Breach(text, 1 - goal.max_moves / count))
-    return tuple(breaches)
+def broken_limits(project: Project, layout: Layout) -> list[str]:
+    """A sentence on each limit that the layout goes beyond."""
+    figures, goal, sentences = project.evaluate(layout), project.model.goal, []
+    if figures.peak_excess:
+        load, limit = _load_text(project, figures.peak), exact_text(goal.max_peak or 0.0)
+        whose = "the baseline's" if project.goal.max_peak is None else "the limit"
+        sentences.append(f"The peak load is {load}, and {whose} is {limit}")
+    if figures.moves_excess:
+        moves, limit = counted(figures.moves or 0, "machine"), digits_text(goal.max_moves or 0)
+        sentences.append(f"It moves {moves}, and the limit is {limit}")
+    return sentences
 
 
 def limits_text(project: Project) -> str:

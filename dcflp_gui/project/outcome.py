@@ -3,9 +3,7 @@
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 
-from dcflp_gui.project.figures import broken_rules, misfits
 from dcflp_gui.project.floor.collisions import collisions
-from dcflp_gui.project.goals import score
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, percent_text
 from solvers.layout import Layout
@@ -53,15 +51,15 @@ def verdict(project: Project, layout: Layout) -> Verdict:
 
 
 def _by_the_figures(project: Project, layout: Layout) -> Verdict:
-    if misfits(project, layout):
+    if project.evaluate(layout).misfits:
         return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
-    if broken := len(broken_rules(project, layout)):
+    if broken := len(project.broken_rules(layout)):
         return Verdict(Grade.BREAKS_RULES, f"Breaks {broken} rule{'s' if broken > 1 else ''}")
-    own = score(project, layout)
-    if own.breaches and not project.goal.has_limits:
+    own = project.evaluate(layout)
+    if own.peak_excess and not project.goal.has_limits:
         return Verdict(Grade.BREAKS_RULES, "Has a higher peak load than the baseline")
-    if own.breaches:
-        limits = "the limit" if len(own.breaches) == 1 else "both limits"
+    if own.peak_excess or own.moves_excess:
+        limits = "both limits" if own.peak_excess and own.moves_excess else "the limit"
         return Verdict(Grade.BREAKS_RULES, f"Breaks {limits}")
     run = project.valid_run
     if run is None:

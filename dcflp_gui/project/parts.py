@@ -124,26 +124,6 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class Vehicles:
-    """`speed` is in length units a second, and `availability` a share of the period's hours."""
-
-    speed: float
-    pick_up_seconds: float
-    set_down_seconds: float
-    period_hours: float
-    availability: float
-
-    def __post_init__(self) -> None:
-        check_number("the speed", self.speed, zero_allowed=False)
-        check_number("the pick-up time", self.pick_up_seconds, zero_allowed=True)
-        check_number("the set-down time", self.set_down_seconds, zero_allowed=True)
-        check_number("the working time of the period", self.period_hours, zero_allowed=False)
-        check_number("the availability", self.availability, zero_allowed=False)
-        if self.availability > 1:
-            raise InputError(f"the availability is {self.availability:.0%}: at most 100% can be")
-
-
-@dataclass(frozen=True)
 class RunRecord:
     """An optimization: how to repeat it, and what it found for the data with this `fingerprint`.
 

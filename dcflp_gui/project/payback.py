@@ -4,10 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dcflp_gui.project.figures import Driving
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import amount_text, names_text, period_text, periods_text
+from solvers.evaluation import Evaluation
 
 # Amounts that differ by less than this share differ only by rounding.
 SAME_AMOUNT = 1e-12
@@ -101,18 +101,14 @@ class Payback:
         return f"pays back in {self.time_text}{', beyond the horizon' * self.is_late}"
 
 
-def payback(project: Project, before: Driving, after: Driving, moving: float | None) -> Payback:
+def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
     """Vehicles are counted whole, by the lower estimate."""
-    priced = {
-        "loaded travel": (project.settings.price, before.loaded_travel, after.loaded_travel),
-        "driven travel": (project.goal.driven_price, before.driven_travel, after.driven_travel),
-        "vehicles": (project.goal.vehicle_price, before.whole_vehicles, after.whole_vehicles),
-    }
     savings = {
-        what: 0.0 if math.isclose(old, new, rel_tol=SAME_AMOUNT) else price * (old - new)
-        for what, (price, old, new) in priced.items()
-        if price is not None and old is not None and new is not None
+        what: 0.0 if math.isclose(old, new, rel_tol=SAME_AMOUNT) else old - new
+        for (what, old), new in zip(
+            before.running_costs.items(), after.running_costs.values(), strict=True
+        )
     }
     goal = project.taken_goal
     horizon = goal.periods if "price" in goal.needs else goal.horizon
-    return Payback(savings, moving, horizon, project.settings)
+    return Payback(savings, after.moving_cost, horizon, project.settings)

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.demands import demands_digest
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.outlook import PlanRecord
@@ -126,7 +125,7 @@ def with_period_layout(project: Project, periods: range) -> Project:
     """With the current layout in these periods of the plan, if rules and limits allow that."""
     if (record := valid_record(project)) is None:
         raise InputError("there is no plan for the data as it is")
-    if not figures.is_allowed(project, project.layout):
+    if not project.evaluate().can_be_built:
         raise InputError("the current layout breaks a rule or does not fit, so no plan can have it")
     layouts = tuple(
         project.named(old.name, project.layout) if period in periods else old

@@ -1,9 +1,10 @@
 """A plant and its layouts, as one immutable value."""
 
 import hashlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import Any, Self
 
 import numpy as np
@@ -30,7 +31,6 @@ from dcflp_gui.project.parts import (
     Routing,
     RunRecord,
     Settings,
-    Vehicles,
     check_number,
     name_key,
 )
@@ -39,15 +39,18 @@ from dcflp_gui.project.scaling import products_of
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED, names_text, rule_text
-from solvers import Goal, InputError, Problem, Rule
+from solvers import Goal, InputError, Problem, Rule, Vehicles
 from solvers.arrays import Floats
 from solvers.cells.cell import GOAL_REMEDY, goal_obstacle
 from solvers.demand import Demand, mean_flows
+from solvers.evaluation import Evaluation, evaluate
 from solvers.layout import Layout, checked_order, turned_to
-from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
+from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, without_noise
 from solvers.placements import PLACEMENTS, Placement, placement_on
 from solvers.placements.placement import Naming
 from solvers.problem import MAX_MACHINES, PACKED_LOOP
+
+REMEMBERED_LAYOUTS = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -398,19 +401,71 @@ class Project:
         """The goal as the solvers take it. One that lacks something is refused."""
         if self.goal_lack:
             raise self.goal_lack.refusal
-        goal, baseline, costs = self.intended_goal, self.baseline_layout, self.move_costs
-        stated = Goal(
+        stated = self._goal_of(self.intended_goal)
+        if self.goal.name != AUTO or self.intended_goal == self.goal.for_travel():
+            return stated
+        return replace(stated, fallback=self._goal_of(self.goal.for_travel()))
+
+    def _goal_of(self, goal: GoalSettings) -> Goal:
+        baseline, costs = self.baseline_layout, self.move_costs.tolist()
+        return Goal(
             goal.name,
             self.settings.price,
             goal.periods,
-            None if np.isnan(costs).any() else tuple(costs.tolist()),
+            tuple(None if math.isnan(cost) else cost for cost in costs),
             None if baseline is None else tuple(baseline.positions.tolist()),
             goal.max_peak,
-            goal.max_moves,
+            None if baseline is None else goal.max_moves,
+            driven_price=goal.driven_price,
+            vehicle_price=goal.vehicle_price,
+            vehicles=self.vehicles,
         )
-        if self.goal.name != AUTO or goal == self.goal.for_travel():
-            return stated
-        return replace(stated, fallback=replace(stated, name="travel", max_peak=self.goal.max_peak))
+
+    @cached_property
+    def model(self) -> Problem:
+        """The problem that layouts are evaluated with, also while it is none that can be solved.
+
+        Its goal is travel while the taken one lacks something. Regret lacks the demands' own optima
+        until a run has found them.
+        """
+        goal = self.taken_goal
+        run = self.valid_run if goal.name == "regret" else None
+        least = run.least_costs if run and len(run.least_costs) == len(self.each_demand) else ()
+        if self.goal_lack or (goal.name == "regret" and not least):
+            goal = goal.for_travel()
+        return Problem.unchecked(
+            self.placement,
+            flows=self.flows,
+            demand=self.demand,
+            demands=self.each_demand if self.demands else (),
+            rules=self.active_rules,
+            goal=replace(self._goal_of(goal), least_costs=least),
+            baseline=self.baseline_layout,
+            naming=self.naming,
+        )
+
+    def evaluate(self, layout: Layout | None = None) -> Evaluation:
+        """The figures of this layout, or of the current one."""
+        return self._evaluations(self.layout if layout is None else layout)
+
+    @cached_property
+    def _evaluations(self) -> Callable[[Layout], Evaluation]:
+        """Many panels ask for the same few layouts, which at 2,000 machines is felt each time."""
+        return lru_cache(REMEMBERED_LAYOUTS)(partial(evaluate, self.model))
+
+    def broken_rules(self, layout: Layout | None = None) -> list[int]:
+        """The indices in `rules` of those that are on, and that this layout breaks."""
+        active = [index for index, entry in enumerate(self.rules) if entry.enabled]
+        return [active[index] for index in self.evaluate(layout).broken_rules]
+
+    def shown_loads(self, layout: Layout) -> Floats:
+        """The loads of the demand on screen."""
+        return (self if self.demands.shows_mean else self.shown).evaluate(layout).loads
+
+    @property
+    def track_length(self) -> float:
+        """Without the noise that a sum of decimals picks up."""
+        return without_noise(self.placement.length)
 
     def problem(self) -> Problem:
         """The snapshot that solvers work on.

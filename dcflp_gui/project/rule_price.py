@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.goals import MEASURES, score
+from dcflp_gui.project.goals import MEASURES
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run, solve_project
@@ -58,6 +58,4 @@ def price_rules(
     # Both regrets are then measured from the same optima.
     free = record_run(free, result, settings)
     proven = standing.grade is Grade.OPTIMAL and result.status == Status.OPTIMAL
-    return RulePrice(
-        Change(score(free, free.layout).value, score(free, project.layout).value), proven
-    )
+    return RulePrice(Change(free.evaluate().value, free.evaluate(project.layout).value), proven)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulation import Simulation, Sizing
+from dcflp_gui.project.simulation import Estimate, Simulation, Sizing
+from dcflp_gui.project.wording import digits_text, number_text
 from solvers.demand import Demand
 from solvers.layout import Layout
 
@@ -84,3 +85,51 @@ def still_valid(simulation: Simulation, project: Project) -> Simulation:
     if simulation.layout is None or not kept(simulation.layout, project.layout):
         return Simulation(simulation.settings)
     return replace(simulation, baseline=kept(simulation.baseline, project.baseline_layout))
+
+
+def wait_text(wait: Estimate) -> str:
+    """106 ± 3 s, or 8.42 ± 0.21 s."""
+    decimals = 0 if wait.value >= 100 else 1 if wait.value >= 10 else 2
+    margin = "" if wait.margin is None else f" ± {digits_text(wait.margin, decimals)}"
+    return f"{digits_text(wait.value, decimals)}{margin} s"
+
+
+def fleet_summary(project: Project) -> str:
+    """The simulated fleet in a few words, as "3, mean wait 106 s".
+
+    It is empty unless the project has a result that still holds and answers its settings.
+    """
+    simulation = valid_simulation(project)
+    sizing, fleet = simulation.layout, simulation.fleet
+    if sizing is None or not sizing.is_complete or former_question_text(project, simulation):
+        return ""
+    if fleet is None:
+        return "no fleet keeps up"
+    if not fleet.keeps_up:
+        return f"{digits_text(fleet.vehicles)}, not keeping up"
+    return f"{digits_text(fleet.vehicles)}, mean wait {wait_text(Estimate(fleet.mean_wait.value))}"
+
+
+def former_question_text(project: Project, simulation: Simulation) -> str:
+    """What a result from a project of format 2 leaves open of the question that is asked now."""
+    sizing, fleet, settings = simulation.layout, simulation.fleet, simulation.settings
+    assert sizing is not None
+    if is_for_mean(project, sizing):
+        return (
+            "This saved result is for the weighted mean of the demands. Simulate again for a fleet "
+            "that serves every demand."
+        )
+    only_keeps_up = not (settings.vehicles or sizing.least_for_wait or sizing.knee)
+    if fleet and only_keeps_up and not fleet.meets(settings.max_wait):
+        return (
+            f"This saved fleet does not have {limit_text(settings.max_wait)}. Simulate again for a "
+            "recommendation."
+        )
+    return ""
+
+
+def limit_text(seconds: float) -> str:
+    """a mean wait of at most 5 minutes, or of at most 90 s."""
+    in_minutes = seconds > 60 and seconds % 60 == 0
+    time = number_text(seconds / 60, "minutes") if in_minutes else number_text(seconds, "s")
+    return f"a mean wait of at most {time}"

@@ -5,13 +5,14 @@ import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.figures import is_allowed, loaded_travel
-from dcflp_gui.project.goals import goal_text, score, unmet_limit_text, value_text
+from dcflp_gui.project.goals import goal_text, unmet_limit_text, value_text
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
+from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.track_change import with_track
 from solvers import InputError, Progress, Status
 from solvers.track import TRACK_KINDS, TrackKind
@@ -31,14 +32,14 @@ class Rival:
     @property
     def cost(self) -> float | None:
         project = self.project
-        is_layout = not self.fault and is_allowed(project, project.layout)
-        return loaded_travel(project, project.layout) if is_layout else None
+        is_layout = not self.fault and project.evaluate().can_be_built
+        return project.evaluate().travel if is_layout else None
 
     @property
     def value(self) -> float | None:
         """In the goal that the tracks are compared by."""
         cost = self.cost
-        return None if cost is None else score(self.project, self.project.layout, cost).value
+        return None if cost is None else self.project.evaluate().value
 
     @property
     def value_text(self) -> str:
@@ -52,6 +53,21 @@ class Rival:
     def is_settled(self) -> bool:
         """Whether a search has nothing to add."""
         return bool(self.fault) or verdict(self.project, self.project.layout).grade is Grade.OPTIMAL
+
+    def figures(self, own: "Rival") -> dict[str, str]:
+        """By label, the figures of its summary, each with its change against the `own` track."""
+        texts, before = {}, {each.label: each.number for each in own._figures}
+        for figure in self._figures:
+            old, texts[figure.label] = before.get(figure.label), figure.text
+            if self is not own and figure.unit and old is not None and figure.number is not None:
+                texts[figure.label] += f" ({Change(old, figure.number).signed})"
+        return texts
+
+    @cached_property
+    def _figures(self) -> list[Figure]:
+        """Without those against the baseline, which stands on another track."""
+        alone = replace(self.project, baseline=None, has_machine_list=False)
+        return [] if self.cost is None else Summary(alone).figures
 
     def against(self, own: "Rival") -> Change | None:
         before, after = own.value, self.value

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from dcflp_gui.project import figures, goals
+from dcflp_gui.project import goals
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.outlook import TradeOffRecord
@@ -49,7 +49,7 @@ AXES = {
         "moves",
         "Machines moved",
         "max_moves",
-        goals.moves,
+        lambda project, layout: project.evaluate(layout).moves,
         lambda project, count: counted(int(count), "move"),
         lambda project: "",
         is_count=True,
@@ -58,7 +58,7 @@ AXES = {
         "peak",
         "Peak load",
         "max_peak",
-        figures.peak_load,
+        lambda project, layout: project.evaluate(layout).peak,
         lambda project, load: f"a peak load of {number_text(load, project.settings.flow_unit)}",
         lambda project: project.settings.flow_unit,
     ),
@@ -122,7 +122,7 @@ class Curve:
         project, points = self.project, self.points
         if project.baseline_layout is None or not points:
             return ""
-        before = figures.loaded_travel(project, project.baseline_layout)
+        before = project.evaluate(project.baseline_layout).travel
         whole = Change(before, points[-1].travel)
         if whole.saved <= 0:
             return ""
@@ -238,7 +238,7 @@ def own_points(project: Project, axis: Axis, current: str) -> list[Point]:
     named = [*filter(None, [baseline]), *(each for each in project.layouts if each != baseline)]
     layouts = [*((each.name, project.layout_of(each)) for each in named), (current, project.layout)]
     return [
-        Point(layout, figure, figures.loaded_travel(project, layout), name=name)
+        Point(layout, figure, project.evaluate(layout).travel, name=name)
         for name, layout in layouts
         if (figure := axis.of(project, layout)) is not None
     ]

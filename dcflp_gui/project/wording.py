@@ -7,6 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 from dcflp_gui.project.parts import Settings
 from solvers import Rule
 from solvers.cells.plant import CellPlant
+from solvers.evaluation import Evaluation
 from solvers.placements import Placement
 
 # The name of the layout in which the machines stand in the order of their list.
@@ -163,3 +164,17 @@ def names_text(names: Sequence[str], most: int = 5) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{digits_text(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def per_period(settings: Settings) -> str:
+    """What follows an amount: " per month", or nothing."""
+    return f" per {settings.period}" if settings.period else ""
+
+
+def vehicles_text(figures: Evaluation) -> str:
+    """The whole number that is needed at least, and for how much of their time they work."""
+    count = figures.vehicles
+    if not figures.workload or not count:
+        return "–"
+    each = "each " if count > 1 else ""
+    return f"{digits_text(count)}, {each}{percent_text(figures.workload / count)} busy"

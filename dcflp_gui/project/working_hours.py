@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
-from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.wording import number_text
+from solvers import Vehicles
 
 
 @dataclass(frozen=True)

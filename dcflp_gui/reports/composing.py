@@ -5,8 +5,8 @@ import datetime
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.wording import counted, track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.options import ExportOptions
@@ -28,7 +28,8 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
     if project.demands or project.demands.products:
         project = project.showing(None)
     style = DrawingStyle(shape=options.shape)
-    comparison = against_baseline(project, project.layout)
+    summary = Summary(project)
+    comparison = summary.comparison
     sections = [
         layout.before_and_after(project, comparison, style),
         moving.trade_offs(project, comparison, monitor.part(0, 0.3)),
@@ -55,6 +56,6 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
     return Report(
         captions.title(project),
         f"{plant}  ·  {datetime.date.today().isoformat()}",
-        decision(project, comparison, style),
+        decision(summary, style),
         [section for section in sections if section is not None],
     )

@@ -2,17 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 
 from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.project.summary import Note, Tone
 from dcflp_gui.reports.pictures import Picture
-
-
-class Tone(StrEnum):
-    PLAIN = "plain"
-    GOOD = "good"
-    WARNING = "warning"
-
 
 INK, FAINT_INK, ACCENT, BAR = LIGHT.ink, LIGHT.faint_ink, LIGHT.machine, LIGHT.load
 RULE, TINT = "#dde3ea", "#f3f6f9"
@@ -23,13 +16,6 @@ TONE_TINTS = {Tone.PLAIN: TINT, Tone.GOOD: "#e9f5f0", Tone.WARNING: "#fdf1e9"}
 @dataclass(frozen=True)
 class Paragraph:
     text: str
-
-
-@dataclass(frozen=True)
-class Callout:
-    title: str
-    text: str
-    tone: Tone = Tone.PLAIN
 
 
 @dataclass(frozen=True)
@@ -78,7 +64,7 @@ class Table:
         return list(zip(*(field.cells for field in self.fields), strict=True))
 
 
-Block = Paragraph | Callout | Panels | Table
+Block = Paragraph | Note | Panels | Table
 
 
 @dataclass(frozen=True)
@@ -93,9 +79,9 @@ class Decision:
 
     headline: str
     tiles: Sequence[Tile]
-    beside_tiles: Sequence[Callout]
+    beside_tiles: Sequence[Note]
     picture: Picture
-    callouts: Sequence[Callout]
+    callouts: Sequence[Note]
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,6 @@ from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.drawing.track import path_of_length
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
 from dcflp_gui.project.path import TrackPath
@@ -110,7 +109,7 @@ def _add_plant(
 ) -> complex:
     """One track with its machines, about the point 0. Returns the corner of all that."""
     closed = project.placement.kind.closed
-    track = path_of_length(figures.track_length(project), options.shape, closed=closed)
+    track = path_of_length(project.track_length, options.shape, closed=closed)
     corner = track.box[1]
     # Off a floor, the machines' depth is only a sign.
     depth = min(0.14 * (corner.imag or corner.real / 2), float(project.lengths.mean()))
@@ -176,7 +175,7 @@ def _add_machines(
 
 
 def _length_text(project: Project) -> str:
-    length = number_text(figures.track_length(project), project.settings.length_unit)
+    length = number_text(project.track_length, project.settings.length_unit)
     return f"{project.placement.kind.noun.title()} length {length}"
 
 

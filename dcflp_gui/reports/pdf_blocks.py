@@ -14,6 +14,7 @@ from PySide6.QtGui import QFont, QFontMetricsF, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.files.exporters.captions import one_line
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
+from dcflp_gui.project.summary import Note, Tone
 from dcflp_gui.reports.content import (
     ACCENT,
     BAR,
@@ -23,12 +24,10 @@ from dcflp_gui.reports.content import (
     TINT,
     TONE_INKS,
     TONE_TINTS,
-    Callout,
     Field,
     Panels,
     Table,
     Tile,
-    Tone,
 )
 from dcflp_gui.reports.pictures import Picture
 
@@ -173,7 +172,7 @@ def picture_strip(picture: Picture, width: float, height: float) -> Strip:
     return Strip(height, lambda painter: picture.paint(painter, QRectF(0, 0, width, height)), GAP)
 
 
-def callout_strips(callout: Callout, width: float) -> list[Strip]:
+def callout_strips(callout: Note, width: float) -> list[Strip]:
     """A tinted box with a title and a text of any length."""
     ink, inner = TONE_INKS[callout.tone], width - 2 * PADDING - 4
     title = Text(callout.title, Style(BODY_PIXELS + 1, ink, bold=True), inner, most_lines=2)

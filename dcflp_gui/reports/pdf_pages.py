@@ -9,16 +9,8 @@ from dataclasses import replace
 from itertools import chain, pairwise
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.reports.content import (
-    ACCENT,
-    FAINT_INK,
-    Block,
-    Callout,
-    Panels,
-    Paragraph,
-    Report,
-    Table,
-)
+from dcflp_gui.project.summary import Note
+from dcflp_gui.reports.content import ACCENT, FAINT_INK, Block, Panels, Paragraph, Report, Table
 from dcflp_gui.reports.pdf_blocks import (
     BODY_PIXELS,
     GAP,
@@ -135,7 +127,7 @@ def _with_first_page(report: Report, body: list[Strip], width: float, height: fl
     return [_placed([*above, picture, *below]), *paginate([*later, *body], height)]
 
 
-def _remark_strips(callouts: Sequence[Callout], width: float) -> list[Strip]:
+def _remark_strips(callouts: Sequence[Note], width: float) -> list[Strip]:
     return [
         replace(strip, continues="The decision, continued")
         for callout in callouts
@@ -147,7 +139,7 @@ def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[
     match block:
         case Paragraph():
             return text_strips(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)
-        case Callout():
+        case Note():
             return callout_strips(block, width)
         case Panels():
             return [panels_strip(block, width)]

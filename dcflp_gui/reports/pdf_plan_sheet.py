@@ -14,8 +14,9 @@ from dcflp_gui.drawing.plant import DrawingStyle, Plant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.summary import Tone
 from dcflp_gui.project.units import unit_named
-from dcflp_gui.reports.content import FAINT_INK, TONE_INKS, Tone
+from dcflp_gui.reports.content import FAINT_INK, TONE_INKS
 from dcflp_gui.reports.pdf_blocks import Style, Text
 from dcflp_gui.reports.pictures import PIXELS_AN_INCH
 from solvers import InputError

@@ -7,9 +7,7 @@ from functools import cached_property
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import is_allowed, loaded_travel
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.goals import moves, moving_cost, score
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import (
@@ -63,7 +61,7 @@ class _Answers:
 
     @cached_property
     def _cost_before(self) -> float:
-        return loaded_travel(self.snapshot, self.snapshot.layout)
+        return self.snapshot.evaluate().travel
 
     def place(self, project: Project, result: Result, is_whole: bool) -> tuple[Outcome, Project]:
         """`project`, which has the snapshot's data, with the answer of a whole run or of a part."""
@@ -84,7 +82,7 @@ class _Answers:
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
         rank = _rank(solved, solved.layout, result.cost)
         before = _rank(solved, snapshot.layout, self._cost_before)
-        if before <= rank and is_allowed(snapshot, snapshot.layout):
+        if before <= rank and snapshot.evaluate().can_be_built:
             return Outcome.NO_BETTER, project
         self._last_placed = solved
         return Outcome.APPLIED, project.with_layout(solved.layout)
@@ -101,8 +99,8 @@ class _Answers:
 
 def _rank(project: Project, layout: Layout, travel: float) -> tuple[float, ...]:
     """By the goal, and at a tie by what it takes to get there from the baseline."""
-    moving = moving_cost(project, layout), moves(project, layout)
-    return (*score(project, layout, travel).rank, *(each or 0 for each in moving))
+    moving = project.evaluate(layout).moving_cost, project.evaluate(layout).moves
+    return (*project.evaluate(layout).rank, *(each or 0 for each in moving))
 
 
 def _same_layout(project: Project, other: Project) -> bool:

@@ -8,11 +8,10 @@ from PySide6.QtCore import QObject, Signal
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import fingerprint, still_valid, valid_simulation
+from dcflp_gui.project.simulated import fingerprint, fleet_summary, still_valid, valid_simulation
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
 from dcflp_gui.simulation.loop import Loop
-from dcflp_gui.simulation.wording import fleet_summary
 
 if TYPE_CHECKING:
     from dcflp_gui.simulation.sizing import Progress

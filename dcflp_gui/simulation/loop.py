@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from dcflp_gui.project.figures import SECONDS_AN_HOUR
-from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import chosen_demand, simulated_demands
 from dcflp_gui.project.simulation import MAX_VEHICLES, SimulationSettings
 from dcflp_gui.project.wording import number_text
-from solvers import InputError
+from solvers import InputError, Vehicles
 from solvers.arrays import Floats
 from solvers.demand import Demand
+from solvers.goal import SECONDS_AN_HOUR
 from solvers.layout import Layout
 from solvers.placements import Placement
 

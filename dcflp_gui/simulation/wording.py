@@ -3,11 +3,15 @@
 from dataclasses import asdict
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import chosen_demand, is_for_mean, valid_simulation
+from dcflp_gui.project.simulated import (
+    chosen_demand,
+    former_question_text,
+    limit_text,
+    wait_text,
+)
 from dcflp_gui.project.simulation import (
     MAX_VEHICLES,
     PRECISION,
-    Estimate,
     Fleet,
     Simulation,
     Sizing,
@@ -29,20 +33,6 @@ DEMAND_HEADINGS = ("Demand", *FLEET_HEADINGS[1:])
 
 def vehicles_text(count: int) -> str:
     return f"{digits_text(count)} {'vehicle' if count == 1 else 'vehicles'}"
-
-
-def wait_text(wait: Estimate) -> str:
-    """106 ± 3 s, or 8.42 ± 0.21 s."""
-    decimals = 0 if wait.value >= 100 else 1 if wait.value >= 10 else 2
-    margin = "" if wait.margin is None else f" ± {digits_text(wait.margin, decimals)}"
-    return f"{digits_text(wait.value, decimals)}{margin} s"
-
-
-def limit_text(seconds: float) -> str:
-    """a mean wait of at most 5 minutes, or of at most 90 s."""
-    in_minutes = seconds > 60 and seconds % 60 == 0
-    time = number_text(seconds / 60, "minutes") if in_minutes else number_text(seconds, "s")
-    return f"a mean wait of at most {time}"
 
 
 def verdict(project: Project, simulation: Simulation) -> list[str]:
@@ -67,7 +57,7 @@ def verdict(project: Project, simulation: Simulation) -> list[str]:
     elif fleet and fleet.demand is not None:
         name = demand_name(project, fleet)
         sentences.append(f"The figures are for the demand {name}, in which loads wait longest.")
-    sentences.append(_former_question_text(project, simulation))
+    sentences.append(former_question_text(project, simulation))
     sentences.append(hours_warning(project.vehicles, project.settings.period))
     return [each for each in sentences if each]
 
@@ -75,22 +65,6 @@ def verdict(project: Project, simulation: Simulation) -> list[str]:
 def is_satisfactory(simulation: Simulation) -> bool:
     """Whether the answer is a fleet that keeps up within the limit on the wait."""
     return simulation.fleet is not None and simulation.fleet.meets(simulation.settings.max_wait)
-
-
-def fleet_summary(project: Project) -> str:
-    """The simulated fleet in a few words, as "3, mean wait 106 s".
-
-    It is empty unless the project has a result that still holds and answers its settings.
-    """
-    simulation = valid_simulation(project)
-    sizing, fleet = simulation.layout, simulation.fleet
-    if sizing is None or not sizing.is_complete or _former_question_text(project, simulation):
-        return ""
-    if fleet is None:
-        return "no fleet keeps up"
-    if not fleet.keeps_up:
-        return f"{digits_text(fleet.vehicles)}, not keeping up"
-    return f"{digits_text(fleet.vehicles)}, mean wait {wait_text(Estimate(fleet.mean_wait.value))}"
 
 
 def demand_name(project: Project, fleet: Fleet) -> str | None:
@@ -241,24 +215,6 @@ def _baseline_text(name: str, sizing: Sizing) -> str:
     else:
         needed = f"it takes {sizing.least} to keep up" if sizing.least else "no fleet keeps up"
     return f"With {layout_phrase(name)}, {needed}."
-
-
-def _former_question_text(project: Project, simulation: Simulation) -> str:
-    """What a result from a project of format 2 leaves open of the question that is asked now."""
-    sizing, fleet, settings = simulation.layout, simulation.fleet, simulation.settings
-    assert sizing is not None
-    if is_for_mean(project, sizing):
-        return (
-            "This saved result is for the weighted mean of the demands. Simulate again for a fleet "
-            "that serves every demand."
-        )
-    only_keeps_up = not (settings.vehicles or sizing.least_for_wait or sizing.knee)
-    if fleet and only_keeps_up and not fleet.meets(settings.max_wait):
-        return (
-            f"This saved fleet does not have {limit_text(settings.max_wait)}. Simulate again for a "
-            "recommendation."
-        )
-    return ""
 
 
 def _no_fleet_text(project: Project, lower_estimate: int) -> str:

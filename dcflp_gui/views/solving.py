@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.comparison import against_baseline
-from dcflp_gui.project.figures import peak_load
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import least_limits, unmet_limit_text
 from dcflp_gui.project.layouts import NamedLayout
@@ -104,7 +103,9 @@ class Solving(QObject):
     def _start_within_peak(self) -> None:
         project = self._document.project
         if project.baseline_layout is not None:
-            self._start(replace(project.goal, max_peak=peak_load(project, project.baseline_layout)))
+            self._start(
+                replace(project.goal, max_peak=project.evaluate(project.baseline_layout).peak)
+            )
 
     def _stop(self) -> None:
         for runner in self._runners:

@@ -81,13 +81,14 @@ class _Card(QFrame):
         self.rival: Rival | None = None
         self.cost, self.change = Label("…", scale=1.7, bold=True), Label(" ", bold=True)
         self.standing, self.picture = Label(tone="faint"), PlantPicture(style)
+        self.figures = Label()
         self.adopt = QPushButton("Take this layout" if is_own else f"Adopt the {title.lower()}")
         self.adopt.setAutoDefault(False)
         self.adopt.setEnabled(False)
         column = QVBoxLayout(self)
         column.setSpacing(2)
         heading = Label(f"{title}{', as now' * is_own}: {figure}", "faint")
-        for label in (heading, self.cost, self.change, self.standing):
+        for label in (heading, self.cost, self.change, self.figures, self.standing):
             column.addWidget(label)
         column.addWidget(self.picture, 1)
         column.addWidget(self.adopt)
@@ -103,6 +104,8 @@ class _Card(QFrame):
             text = f"{change.text} {'than' if change.saved else 'as'} the {own.kind.label.lower()}"
             tone = "gain" if change.saved > 0 else "warning" if change.saved else "faint"
             self.change.say(text[0].upper() + text[1:], tone)
+        others = list(rival.figures(own).items())[1:]
+        self.figures.setText("\n".join(f"{label}: {text}" for label, text in others))
         self.standing.setText(waiting if waiting and not rival.is_settled else rival.standing)
         self.adopt.setEnabled(not rival.fault)
         shown, self.picture.project = self.picture.project, None if rival.fault else project

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Change, Document
-from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.machine_sheet import has_cell_column
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.floor import ENDINGS
@@ -75,7 +74,6 @@ class MainWindow(QMainWindow):
         self.theme = Theme(self)
         actions = self.commands = Actions(self, self.theme)
         document = self.document = Document(parent=self)
-        figures = LayoutFigures(document)
         optimizer = self.optimizer = Optimizer(document, self)
         pricing = self.pricing = RulePricing(document, self)
         simulator = self.simulator = Simulator(document, self)
@@ -90,11 +88,11 @@ class MainWindow(QMainWindow):
         self.track = TrackPanel(document, actions, messages)
         self.cells = CellsPanel(document, actions, messages)
         self.floor = FloorPanel(document, actions)
-        self.layouts = LayoutsPanel(document, figures, actions)
+        self.layouts = LayoutsPanel(document, actions)
         self.comparison = ComparisonPanel(document, self.layouts)
         self.simulation = SimulationPage(document, actions, simulator, self._style)
         self.vehicles = VehiclesPanel(document, self.layouts, self.simulation)
-        self.result = ResultPanel(document, figures, optimizer)
+        self.result = ResultPanel(document, optimizer)
         self.plots = Plots(document, self.loop.track, optimizer, self)
         self.first_steps = FirstSteps(actions)
         self._summary = QStackedWidget()

@@ -7,9 +7,10 @@ from dataclasses import replace
 from solvers.cells.parts import Variant, parts_of, plant_of
 from solvers.cells.plant import GATE, CellPlant
 from solvers.cells.sharing import Task, TimeSharing
+from solvers.evaluation import evaluate
 from solvers.goal import PEAK_TOLERANCE
 from solvers.layout import Layout
-from solvers.problem import Problem, allows, peak_load
+from solvers.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.stages import Stages
 from solvers.tie_break import TieBreak
@@ -66,7 +67,9 @@ class CellStages(Stages):
             if self.settings.progress is not None:
                 self.settings.progress(replace(standing, seconds=self.seconds + standing.seconds))
 
-        starts = [each for each in self.layouts if allows(problem, each)] or self.layouts
+        starts = [
+            each for each in self.layouts if evaluate(problem, each).is_allowed
+        ] or self.layouts
         start = min(starts, key=lambda each: problem.placement.travel(each, problem.demand))
         own = replace(self.settings, time_limit=min(seconds, self.seconds_left), progress=tell)
         result = _solve_cells(problem, method, start, own)
@@ -126,7 +129,7 @@ class _PlantSearch:
         if result.order is None:
             return result
         layout = self._plant.layout(result.order)
-        return replace(result, peak_load=peak_load(self._problem, layout))
+        return replace(result, peak_load=evaluate(self._problem, layout).peak)
 
     def _gaps(self) -> list[float]:
         """While a track has no layout, the plant has none, so those tracks come first."""

@@ -16,9 +16,10 @@ import numpy as np
 
 from solvers.arrays import Floats, Longs
 from solvers.conditions import Measure, condition_table
+from solvers.evaluation import evaluate
 from solvers.layout import Layout
 from solvers.placements import FreeTrack, Stations
-from solvers.problem import Problem, moved
+from solvers.problem import Problem
 from solvers.track import Track
 
 SKIP, LEAN = -1, -2
@@ -138,7 +139,7 @@ def sequence_of_layout(course: Course, problem: Problem, layout: Layout) -> Long
 
 def _modes(course: Course, problem: Problem, layout: Layout, positions: Floats) -> Longs:
     """One that has moved stands back if it follows on from one that stands back or at home."""
-    modes, edge = np.where(moved(problem, layout), ON, HOME), course.bays[0, 0]
+    modes, edge = np.where(evaluate(problem, layout).moved, ON, HOME), course.bays[0, 0]
     for machine in np.argsort(positions).tolist():
         start = positions[machine] - course.halves[machine]
         if (

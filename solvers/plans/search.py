@@ -65,7 +65,7 @@ def solve_plan(
     if problem.cells:
         raise InputError("a plan counts moves along one track, so it cannot take cells")
     for name in ("price", "move_costs"):
-        if getattr(problem.goal, name) is None:
+        if problem.goal.lacks(name):
             raise InputError(f"a plan needs a goal with its {name}")
     check_method(replace(problem, goal=Goal(max_peak=problem.goal.max_peak)), method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)

@@ -11,13 +11,14 @@ import numpy as np
 
 import dcflp_gui
 from dcflp_gui.files.examples import GEARBOX
-from dcflp_gui.project.parts import Machine, Vehicles
+from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings
 from dcflp_gui.simulation.calls import calls
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.measuring import Trial, capacity
 from dcflp_gui.simulation.model import Run
+from solvers import Vehicles
 
 GEARBOX_PLANT = dcflp_gui.load(GEARBOX.path)
 SECONDS = 20

@@ -17,7 +17,6 @@ from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, overview_entrie
 from dcflp_gui.drawing.painter import draw_layout, draw_scene, picture_size
 from dcflp_gui.drawing.palette import machine_colours
 from dcflp_gui.drawing.plant import DrawingStyle, Plant
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.project import Project
@@ -50,7 +49,7 @@ class PlantParts:
         for plant, members in zip(self.plants, self.cell_plant.members, strict=False):
             plant.colours = [style.palette.machine, *(colours[each] for each in members)]
         self.standings = {each.index: each for each in standings(project, layout)}
-        broken = [project.rules[index].rule for index in figures.broken_rules(project, layout)]
+        broken = [project.rules[index].rule for index in project.broken_rules(layout)]
         self.culprits = {machine for rule in broken for machine in rule.machines}
 
     def numbers(self, cell: int, machines: Collection[int]) -> frozenset[int]:

@@ -3,14 +3,10 @@
 import math
 import re
 
-from dcflp_gui.project import figures
-from dcflp_gui.project.comparison import against_baseline
-from dcflp_gui.project.floor.collisions import collision_warning
-from dcflp_gui.project.goals import goal_text, names_goal
 from dcflp_gui.project.layouts import NamedLayout
-from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import AS_LISTED, layout_phrase, travel_text
+from dcflp_gui.project.summary import Summary
+from dcflp_gui.project.wording import AS_LISTED, layout_phrase
 from dcflp_gui.version import __version__
 from solvers import METHODS
 
@@ -27,34 +23,9 @@ def one_line(text: str) -> str:
     return _BLANKS.sub(" ", text).strip()
 
 
-def per_period(project: Project) -> str:
-    """What follows an amount: " per month", or nothing."""
-    return f" per {project.settings.period}" if project.settings.period else ""
-
-
-def status(project: Project) -> str:
-    """How good the current layout is. A bound alone must not pass for an optimization."""
-    standing = verdict(project, project.layout)
-    if standing.optimized and names_goal(project):
-        return f"{standing.text} (the goal is {goal_text(project)})"
-    if standing.optimized or standing.grade is Grade.NOT_OPTIMIZED:
-        return standing.text
-    return f"Not optimized; {standing.text[0].lower()}{standing.text[1:]}"
-
-
 def summary(project: Project) -> list[str]:
-    """The lines for under a drawing's title. A saving's warning, if it has one, is the second."""
-    travel = travel_text(
-        figures.loaded_travel(project, project.layout), project.settings.length_unit
-    )
-    text = f"Loaded travel {travel}{per_period(project)}"
-    comparison = against_baseline(project, project.layout)
-    if comparison is not None and comparison.loaded.saved:
-        text += f", {comparison.loaded.against(comparison.name)}"
-    warnings = [comparison.warning] if comparison is not None and comparison.warning else []
-    warnings += filter(None, [one_line(collision_warning(project, project.layout) or "")])
-    warnings += [one_line(f"Assumed: {each.text}") for each in project.standing_assumptions]
-    return [one_line(f"{text}. {status(project)}."), *warnings]
+    """The lines for under a drawing's title. Any after the first are warnings."""
+    return list(map(one_line, Summary(project).caption))
 
 
 def start_phrase(project: Project) -> str | None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dcflp_gui.project import figures, track_words
+from dcflp_gui.project import track_words
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
@@ -99,7 +99,7 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
         return _stretches_by_track(project)
     order, settings = list(project.order), project.settings
     layout, noise = project.layout, SAME_LOAD * float(project.flows.sum())
-    lengths, loads = project.placement.stretches(layout), figures.loads(project, layout)
+    lengths, loads = project.placement.stretches(layout), project.evaluate(layout).loads
     loads[loads <= noise] = 0.0
     starts, is_closed = np.arange(len(order)), project.placement.kind.closed
     if merged:

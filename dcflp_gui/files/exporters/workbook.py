@@ -1,5 +1,6 @@
 """The workbook: summary, layout, machines, flows, distances and loads. It can be imported again."""
 
+import math
 import tempfile
 from pathlib import Path
 
@@ -21,12 +22,11 @@ from dcflp_gui.files.exporters.tables import (
     track_columns,
 )
 from dcflp_gui.files.limits import MAX_CELLS
-from dcflp_gui.project import figures, track_words
-from dcflp_gui.project.comparison import Comparison, against_baseline
-from dcflp_gui.project.goals import has_own_value, measure_of, score
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project import track_words
+from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import WHOLE_FROM, currency_text, percent_decimals, period_text
+from dcflp_gui.project.summary import Figure, Summary
+from dcflp_gui.project.wording import WHOLE_FROM, percent_decimals
 from solvers import InputError, Rule
 from solvers.problem import PACKED_LOOP
 
@@ -37,21 +37,19 @@ MOST_ROWS = 1_048_575
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
-    comparison = against_baseline(project, project.layout)
+    summary = Summary(project)
     names, settings = project.names, project.settings
     scratch = tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True)
     with scratch as folder, Sheets(folder) as sheets:
-        sheets.add_facts(
-            stated_plant.SUMMARY, captions.title(project), _summary(project, comparison)
-        )
-        sheets.add_table(stated_plant.LAYOUT, _layout(project, comparison))
+        sheets.add_facts(stated_plant.SUMMARY, captions.title(project), _summary(summary))
+        sheets.add_table(stated_plant.LAYOUT, _layout(project, summary.comparison))
         sheets.add_table("Machines", _machines(project))
         sheets.add_chart("Flows", "From/To", names, project.flows, monitor.part(0, 0.35))
         if project.demands:
             sheets.add_table(stated_plant.DEMANDS, _flows_by_demand(project, monitor))
         if len(names) <= MOST_MACHINES_WITH_DISTANCES:
             corner = Column("Distance", (), settings.length_unit).title
-            distances = figures.distances(project, project.layout)
+            distances = project.placement.distances(project.layout)
             sheets.add_chart("Distances", corner, names, distances, monitor.part(0.35, 0.7))
         else:
             advice = (
@@ -147,37 +145,32 @@ def _rules(project: Project) -> list[Column]:
     return columns
 
 
-def _summary(project: Project, comparison: Comparison | None) -> list[list[Fact]]:
+def _summary(summary: Summary) -> list[list[Fact]]:
+    project, standing, comparison = summary.project, summary.verdict, summary.comparison
     settings, unit = project.settings, project.settings.length_unit
-    standing = verdict(project, project.layout)
-    value = score(project, project.layout).value if has_own_value(project) else None
     result = [
-        Fact("Status", captions.status(project)),
-        _sum("Loaded travel", figures.loaded_travel(project, project.layout), unit),
-        _in_goal_units(project, measure_of(project).noun.capitalize(), value),
-        _in_goal_units(project, "Lower bound", standing.lower_bound),
+        Fact("Status", summary.status),
+        Fact(stated_plant.BASELINE, comparison.name if comparison else stated_plant.NO_BASELINE),
+        _amount("Lower bound", standing.lower_bound, summary.value.unit),
         # The status rounds a promise up, which a cell cannot. More digits show that both are true.
         _share("Gap", standing.gap, more_decimals=0 if standing.optimum_known else 2),
     ]
-    driving = figures.driving(project, project.layout)
-    vehicles = [
-        Fact("Peak load", driving.peak_load, settings.flow_unit),
-        _sum("Driven travel, at least", driving.driven_travel, unit),
-        _share("Driven empty", driving.empty_share),
-        Fact("Vehicles, at least", driving.vehicles, "if each is always busy"),
-        Fact("Whole vehicles, at least", driving.whole_vehicles),
-    ]
+    figures = []
+    for figure in summary.figures:
+        figures += _facts(figure)
+        if figure == (summary.saving or summary.travel):
+            figures += [Fact("Warning", note.text, warns=True) for note in summary.warnings]
     plant = [
         Fact(stated_plant.MACHINES, len(project.machines)),
-        Fact(track_words.length_label(project.placement), figures.track_length(project), unit),
+        Fact(track_words.length_label(project.placement), project.track_length, unit),
         Fact("Clearance", settings.clearance, unit),
     ]
     run = [Fact(label, value) for label, value in captions.run_facts(project)]
     if project.valid_run is not None:
         start = captions.start_phrase(project) or f"the layout under “{START_HEADING}” in Layout"
         run.append(Fact("Started from", start))
-    findings = [result, _assumptions(project), _saving(project, comparison), _demands(project)]
-    return [*filter(None, findings), vehicles, plant, _settings(project), run]
+    findings = [result, _assumptions(project), figures, _demands(project)]
+    return [*filter(None, findings), plant, _settings(project), run]
 
 
 def _assumptions(project: Project) -> list[Fact]:
@@ -200,45 +193,34 @@ def _settings(project: Project) -> list[Fact]:
 def _demands(project: Project) -> list[Fact]:
     if not project.demands:
         return []
-    both = zip(project.demands.names, figures.costs(project, project.layout), strict=True)
-    unit = project.settings.length_unit
     note = (
         f"They are in “{stated_plant.DEMANDS}”. All other flows and travel are their weighted mean"
     )
-    costs = [_sum(f"Loaded travel in {name}", cost, unit) for name, cost in both]
     weights = [
         Fact(stated_plant.WEIGHT.format(each.name), each.weight) for each in project.demands.entries
     ]
-    return [Fact("Demands", note), *costs, *weights]
+    return [Fact("Demands", note), *weights]
 
 
-def _saving(project: Project, comparison: Comparison | None) -> list[Fact]:
-    if comparison is None:
-        return [Fact(stated_plant.BASELINE, stated_plant.NO_BASELINE)]
-    settings, unit, loaded = project.settings, project.settings.length_unit, comparison.loaded
-    money = comparison.payback
-    return [
-        Fact(stated_plant.BASELINE, comparison.name),
-        _sum("Loaded travel of the baseline", loaded.before, unit),
-        _sum("Loaded travel saved", loaded.saved, unit),
-        _share("Share saved", float(np.sign(loaded.saved)) * loaded.share),
-        _sum("Money saved", money.saving, f"{currency_text(settings)} {period_text(settings)}"),
-        Fact("Warning", comparison.warning, warns=True),
-        Fact("Machines that move", comparison.moved),
-        _sum("Cost of moving", money.moving or None, currency_text(settings)),
-        Fact("Pays back", (money.moving and money.time_text) or None),
-        _sum("Driven travel of the baseline", comparison.driven.before, unit),
-    ]
+def _facts(figure: Figure) -> list[Fact]:
+    """The figure and, where it differs from the baseline's, that and the share that is saved."""
+    if figure.number is None:
+        return [Fact(figure.label, figure.line)]
+    facts = [_amount(figure.label, figure.number, figure.unit, figure.span)]
+    if (change := figure.change) is not None and change.saved:
+        facts += [
+            _amount(f"{figure.label}: baseline", change.before, figure.unit, figure.span),
+            _share(f"{figure.label}: share saved", math.copysign(change.share, change.saved)),
+        ]
+    return facts
 
 
-def _in_goal_units(project: Project, label: str, amount: float | None) -> Fact:
-    measure = measure_of(project)
-    return _share(label, amount) if measure.is_share else _sum(label, amount, measure.unit(project))
-
-
-def _sum(label: str, amount: float | None, unit: str) -> Fact:
-    """Travel or money: the cell holds every digit, and shows those that the report does."""
-    return Fact(label, amount, unit, WHOLE if abs(amount or 0.0) >= WHOLE_FROM else "")
+def _amount(label: str, amount: float | None, unit: str, span: str = "") -> Fact:
+    """The cell holds every digit, and shows those that the report does."""
+    if unit == "%":
+        return _share(label, amount)
+    style = WHOLE if abs(amount or 0.0) >= WHOLE_FROM else ""
+    return Fact(label, amount, f"{unit} {span}".strip(), style)
 
 
 def _share(label: str, share: float | None, more_decimals: int = 0) -> Fact:

@@ -4,11 +4,10 @@ from dataclasses import dataclass, replace
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.project.working_hours import period_hours
-from solvers import InputError
+from solvers import InputError, Vehicles
 from solvers.numbers import checked_number
 
 # Each option's field of `Vehicles`, and what it is for a project with no vehicles; None if needed.

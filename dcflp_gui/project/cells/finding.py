@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.cells.standings import transfers
@@ -73,9 +72,9 @@ def grouping_figures(project: Project) -> tuple[str, ...]:
     return (
         digits_text(len(sizes)),
         digits_text(max(sizes)),
-        travel_text(figures.loaded_travel(project, project.layout), settings.length_unit),
+        travel_text(project.evaluate().travel, settings.length_unit),
         number_text(transfers(project), settings.flow_unit),
-        number_text(figures.peak_load(project, project.layout), settings.flow_unit),
+        number_text(project.evaluate().peak, settings.flow_unit),
     )
 
 

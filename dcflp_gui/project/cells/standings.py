@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import percent_text
 from solvers.goal import PEAK_TOLERANCE
@@ -47,7 +46,7 @@ def standings(project: Project, layout: Layout) -> list[TrackStanding]:
     ]
     peaks = list(map(max, zip(*loads, strict=True)))
     bounds = run.bounds if run and len(run.bounds) == len(costs) else (None,) * len(costs)
-    rules = [project.rules[index].rule for index in figures.broken_rules(project, layout)]
+    rules = [project.rules[index].rule for index in project.broken_rules(layout)]
     offenders = {int(plant.cell_of[machine]) for rule in rules for machine in rule.machines}
     limit = project.taken_goal.max_peak
 

@@ -8,7 +8,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.moves.rating import Rating, follows_travel, rating
 from dcflp_gui.project.project import Project
@@ -165,6 +164,6 @@ class Move(ABC):
         return travel
 
     def _faults(self, layout: Layout) -> set[object]:
-        misfits = (frozenset(each.machines) for each in figures.misfits(self.project, layout))
+        misfits = (frozenset(each.machines) for each in self.project.evaluate(layout).misfits)
         collided = (each.text for each in collisions(self.project, layout))
-        return {*figures.broken_rules(self.project, layout), *misfits, *collided}
+        return {*self.project.broken_rules(layout), *misfits, *collided}

@@ -3,7 +3,6 @@
 import math
 from typing import NamedTuple
 
-from dcflp_gui.project import goals
 from dcflp_gui.project.project import Project
 from solvers.layout import Layout
 
@@ -29,7 +28,7 @@ class Rating(NamedTuple):
 
 def rating(project: Project, layout: Layout) -> Rating:
     """By the project's goal and limits."""
-    return Rating(*goals.score(project, layout).rank)
+    return Rating(*project.evaluate(layout).rank)
 
 
 def follows_travel(project: Project) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.project import Project
 from solvers.arrays import Flags, Floats
 
@@ -18,7 +17,7 @@ def firm_machines(project: Project, but: Collection[int]) -> Flags:
     """
     lifted = set(but)
     firm = {rule.machine for rule in project.active_rules if rule.kind in ("fixed", "at")}
-    for misfit in figures.misfits(project, project.layout):
+    for misfit in project.evaluate().misfits:
         firm.update(misfit.machines if lifted.isdisjoint(misfit.machines) else ())
     return np.isin(np.arange(len(project.machines)), list(firm - lifted))
 

@@ -4,7 +4,6 @@ from collections.abc import Collection
 
 import numpy as np
 
-from dcflp_gui.project import figures
 from dcflp_gui.project.moves.move import Drop, Move
 from dcflp_gui.project.moves.room import Room, firm_machines
 from dcflp_gui.project.project import Project
@@ -98,7 +97,7 @@ class Sliding(Move):
         ends = (positions - halves).min() + (positions + halves).max()
         twice = 2 * positions[project.origin] if placement.kind.closed else ends
         mirrored = placement.layout_at(twice - positions)
-        if figures.misfits(project, mirrored):
+        if project.evaluate(mirrored).misfits:
             return placement.fitted(mirrored.order) or mirrored
         return mirrored
 

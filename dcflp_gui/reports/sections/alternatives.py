@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project import figures, track_words
+from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.outcome import Grade, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
+from dcflp_gui.project.summary import Note
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.reports.content import Callout, Field, Panel, Paragraph, Section, Table
+from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.cells import other_kinds
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
@@ -35,7 +36,7 @@ def rules(
     names, unit = project.names, project.settings.length_unit
 
     def states(heading: str, layout: Layout) -> Field:
-        broken = set(figures.broken_rules(project, layout))
+        broken = set(project.broken_rules(layout))
         cells = [
             "switched off" if not entry.enabled else "broken" if index in broken else "met"
             for index, entry in enumerate(project.rules)
@@ -49,14 +50,14 @@ def rules(
     ]
     if comparison is not None and comparison.moved:
         fields.append(states("In the baseline", comparison.baseline))
-    table = Table(fields, frozenset(figures.broken_rules(project, project.layout)))
+    table = Table(fields, frozenset(project.broken_rules()))
     intro = Paragraph(track_words.counting_text(project, "spots"))
     if not project.active_rules:
         return Section("Placement rules", [intro, table])
     price = price_rules(project, progress=monitor.follow(PRICING_SECONDS), stop=monitor.should_stop)
     monitor.reach(1)
     text = price.text(project) if price else "That is known once the layout is optimized."
-    return Section("Placement rules", [intro, table, Callout("What the rules cost", text)])
+    return Section("Placement rules", [intro, table, Note("What the rules cost", text)])
 
 
 def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Section | None:
@@ -72,7 +73,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         _searched(rival, monitor.part(index / len(others), (index + 1) / len(others)))
         for index, rival in enumerate(others)
     ]
-    cost = figures.loaded_travel(project, project.layout)
+    cost = project.evaluate().travel
     caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
     sentences = [f"This {own.kind.label.lower()} needs {travel(project, cost)}{caveat}."]
     style, panels = replace(style.preview(), flow_limit=FLOWS_IN_A_PANEL, shows_loads=False), []

@@ -7,7 +7,7 @@ from dataclasses import replace
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, stretch_columns, track_columns
-from dcflp_gui.project import figures, track_words
+from dcflp_gui.project import track_words
 from dcflp_gui.project.cells.finding import cost_of_kinds, kind_text
 from dcflp_gui.project.cells.standings import TrackStanding, standings, transfers
 from dcflp_gui.project.cells.tracks import track_project
@@ -35,7 +35,7 @@ def cell_parts(
     """The table of all tracks, and then a section for each cell and for the main track."""
     *cells, main = standings(project, project.layout)
     fields, first, sections = place_fields(project, comparison)[1:], 0, []
-    loads = figures.loads(project, project.layout)
+    loads = project.evaluate().loads
     for cell in cells:
         rows = slice(first, first := first + len(cell.machines))
         own = [replace(field, cells=field.cells[rows]) for field in fields]

@@ -16,7 +16,6 @@ from dcflp_gui.drawing.timeline import (
     strips_of,
     timeline_height,
 )
-from dcflp_gui.files.exporters.captions import per_period
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import plan_words, saving_words
 from dcflp_gui.project.demand_optima import with_optima
@@ -25,18 +24,9 @@ from dcflp_gui.project.planning import valid_plan
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.saving_draws import draw_savings, saving_lack
-from dcflp_gui.project.wording import digits_text, percent_text, travel_text
-from dcflp_gui.reports.content import (
-    Block,
-    Callout,
-    Field,
-    Panel,
-    Panels,
-    Paragraph,
-    Section,
-    Table,
-    Tone,
-)
+from dcflp_gui.project.summary import Note, Tone
+from dcflp_gui.project.wording import digits_text, per_period, percent_text, travel_text
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import Picture
 from solvers import InputError
 
@@ -61,13 +51,14 @@ def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Secti
             )
     monitor.reach(1)
     table, unit = DemandTable(project), project.settings.length_unit
+    span = per_period(project.settings)
     text = (
-        f"Loaded travel{unit and f' in {unit}'}{per_period(project)}. Elsewhere in this report it "
+        f"Loaded travel{unit and f' in {unit}'}{span}. Elsewhere in this report it "
         f"is the weighted mean, and the peak load is the largest in any demand. {EXPLANATION}"
     )
     blocks: list[Block] = [Paragraph(text)]
     if verdict := table.verdict():
-        blocks.insert(0, Callout("One layout for all", verdict))
+        blocks.insert(0, Note("One layout for all", verdict))
     shared = [
         Field("Demand", [*table.names, "Mean, and regret"]),
         Field("Weight", [*map(percent_text, project.demands.shares), ""], is_number=True),
@@ -95,9 +86,9 @@ def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
         draw_saving_plot(painter, area, draws, project.settings.length_unit, LIGHT)
 
     tone = Tone.GOOD if draws.wins >= SAFE_WINS else Tone.WARNING
-    detail = f"Loaded travel{per_period(project)}, against the baseline"
+    detail = f"Loaded travel{per_period(project.settings)}, against the baseline"
     blocks: list[Block] = [
-        Callout(
+        Note(
             saving_words.headline(project, draws), saving_words.distribution(project, draws), tone
         ),
         Panels([Panel(title, detail, Picture(title, QSize(WIDTH, PLOT_HEIGHT), draw))]),
@@ -114,7 +105,7 @@ def plan(project: Project) -> Section | None:
         return None
     text = f"{plan_words.standing(project, found)}. {plan_words.assumptions(project)}"
     blocks: list[Block] = [
-        Callout(plan_words.headline(project, found), text),
+        Note(plan_words.headline(project, found), text),
         _table(plan_words.RIVAL_HEADINGS, plan_words.rival_rows(project, found)),
     ]
     strips = strips_of(project, found)

@@ -1,15 +1,9 @@
 """What collides on the floor."""
 
-from dcflp_gui.project.floor.collisions import collision_warning, collisions
+from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.content import Callout, Field, Paragraph, Section, Table, Tone
+from dcflp_gui.reports.content import Field, Paragraph, Section, Table
 from dcflp_gui.reports.sections.phrases import aligned
-
-
-def collision_callouts(project: Project) -> list[Callout]:
-    """For the first page, right under the figures."""
-    warning = collision_warning(project, project.layout)
-    return [Callout("Does not fit the floor", warning, Tone.WARNING)] if warning else []
 
 
 def collisions_on_floor(project: Project) -> Section | None:

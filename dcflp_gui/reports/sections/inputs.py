@@ -16,7 +16,14 @@ from dcflp_gui.files.exporters.tables import (
 from dcflp_gui.project import track_words
 from dcflp_gui.project.goals import MEASURES, goal_text, value_text
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import counted, currency_text, digits_text, number_text, period_text
+from dcflp_gui.project.wording import (
+    counted,
+    currency_text,
+    digits_text,
+    number_text,
+    per_period,
+    period_text,
+)
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
 from dcflp_gui.reports.sections.phrases import field_of, travel
 
@@ -130,7 +137,7 @@ def _flows(project: Project) -> list[Block]:
     ]
     total = number_text(float(project.flows.sum()), project.settings.flow_unit)
     text = (
-        f"The plant has {counted(count, 'flow')}, of {total}{captions.per_period(project)} in all."
+        f"The plant has {counted(count, 'flow')}, of {total}{per_period(project.settings)} in all."
     )
     if count > len(shown):
         text += f" These are the {digits_text(len(shown))} largest; the workbook export has all."

@@ -5,21 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from dcflp_gui.files.exporters.tables import Column
-from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import WHOLE_FROM, digits_text, number_text, rough_text, travel_text
-from dcflp_gui.reports.content import Callout, Field, Tone
+from dcflp_gui.reports.content import Field
 
 
 def travel(project: Project, amount: float) -> str:
     return travel_text(amount, project.settings.length_unit)
-
-
-def drives_further(comparison: Comparison | None) -> list[Callout]:
-    """The warning that belongs beside every statement of the saving, if there is one."""
-    if comparison is None or comparison.warning is None:
-        return []
-    return [Callout("Vehicles drive further", comparison.warning, Tone.WARNING)]
 
 
 def field_of(column: Column, *, bars: bool = False) -> Field:

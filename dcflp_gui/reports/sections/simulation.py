@@ -8,18 +8,9 @@ from dcflp_gui.drawing.waiting_plot import draw_waiting_plot, plotted
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import valid_simulation
 from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.summary import Note, Tone
 from dcflp_gui.project.wording import digits_text
-from dcflp_gui.reports.content import (
-    Block,
-    Callout,
-    Field,
-    Panel,
-    Panels,
-    Paragraph,
-    Section,
-    Table,
-    Tone,
-)
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import Picture
 from dcflp_gui.simulation import wording
 
@@ -33,7 +24,7 @@ def simulated_fleet(project: Project) -> Section | None:
         return None
     fleet, (answer, *rest) = simulation.fleet, wording.verdict(project, simulation)
     tone = Tone.PLAIN if wording.is_satisfactory(simulation) else Tone.WARNING
-    blocks: list[Block] = [Callout(answer, " ".join(rest), tone)]
+    blocks: list[Block] = [Note(answer, " ".join(rest), tone)]
     if fleet is not None:
         blocks.append(Paragraph(wording.assumptions(project)))
         labels, figures = zip(*wording.facts(project, fleet), strict=True)

@@ -1,14 +1,13 @@
 """What travels on the track: loads, the flows that cost most, and vehicles."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
-from dcflp_gui.project import figures, track_words
-from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project import track_words
+from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text, percent_text
+from dcflp_gui.project.summary import Figure, Summary
+from dcflp_gui.project.wording import number_text, percent_text, vehicles_text
 from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
 from dcflp_gui.reports.sections.phrases import field_of
 
@@ -16,7 +15,7 @@ COSTLIEST_FLOWS = 10
 
 
 def stretches(project: Project) -> Section | None:
-    peak = figures.driving(project, project.layout).peak_load
+    peak = project.evaluate().peak
     columns = stretch_columns(project, merged=True)
     kind, count = project.placement.kind, len(columns[0].values)
     if not count:
@@ -34,7 +33,7 @@ def stretches(project: Project) -> Section | None:
 
 
 def costliest_flows(project: Project, comparison: Comparison | None) -> Section | None:
-    distances, flows = figures.distances(project, project.layout), project.flows
+    distances, flows = project.placement.distances(project.layout), project.flows
     costs = flows * distances
     count = min(COSTLIEST_FLOWS, int(np.count_nonzero(costs)))
     if not count:
@@ -49,7 +48,7 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
         Column("Distance", distances[pairs].tolist(), settings.length_unit),
     ]
     if comparison is not None and comparison.moved:
-        before = figures.distances(project, comparison.baseline)[pairs]
+        before = project.placement.distances(comparison.baseline)[pairs]
         columns.append(Column("Distance before", before.tolist(), settings.length_unit))
     columns.append(
         Column("Loaded travel", costs[pairs].tolist(), settings.length_unit, is_travel=True)
@@ -68,50 +67,37 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
     layouts = [project.named("This layout", project.layout), *project.layouts]
     if comparison is not None and project.baseline is None:
         layouts.insert(1, project.listed)
-    drivings = [figures.driving(project, project.layout_of(layout)) for layout in layouts]
-    loaded = [each.loaded_travel for each in drivings]
-    driven, unit = [each.driven_travel for each in drivings], project.settings.length_unit
+    summaries = [Summary(project, project.layout_of(layout)) for layout in layouts]
+    evaluations, unit = [each.evaluation for each in summaries], project.settings.length_unit
+    loaded, driven = [each.travel for each in evaluations], [each.driven for each in evaluations]
     fields = [
         Field("Layout", [layout.name for layout in layouts]),
         field_of(Column("Loaded travel", loaded, unit, is_travel=True)),
-        *_changes(comparison.loaded if comparison else None, loaded),
+        *_changes([each.travel for each in summaries]),
         field_of(
-            Column(
-                track_words.peak_heading(project.placement), [each.peak_load for each in drivings]
-            )
+            Column(track_words.peak_heading(project.placement), [each.peak for each in evaluations])
         ),
         field_of(Column("Driven travel", driven, unit, is_travel=True)),
-        *_changes(comparison.driven if comparison else None, driven),
-        Field("Empty", [percent_text(each.empty_share) for each in drivings], is_number=True),
+        *_changes([each.driven for each in summaries]),
+        Field("Empty", [percent_text(each.empty_share) for each in evaluations], is_number=True),
     ]
     if project.vehicles is not None:
-        cells = [each.vehicles_text for each in drivings]
+        cells = [vehicles_text(each) for each in evaluations]
         fields.append(Field("Vehicles", cells, is_number=True))
     flagged = frozenset(
         row
-        for row, amounts in enumerate(zip(loaded, driven, strict=True))
-        if comparison is not None and _with_travel(comparison, *amounts).drives_further
+        for row, each in enumerate(summaries)
+        if each.comparison is not None and each.comparison.drives_further
     )
     table = Table(fields, flagged)
     blocks: list[Block] = [Paragraph(_vehicle_basis(project)), table]
     return Section("Vehicles and driven travel", blocks)
 
 
-def _with_travel(comparison: Comparison, loaded: float, driven: float) -> Comparison:
-    """The same baseline against a layout with this travel."""
-    return replace(
-        comparison,
-        loaded=replace(comparison.loaded, after=loaded),
-        driven=replace(comparison.driven, after=driven),
-    )
-
-
-def _changes(baseline: Change | None, amounts: list[float]) -> list[Field]:
-    if baseline is None:
-        return []
-    changes = [Change(baseline.before, amount) for amount in amounts]
+def _changes(figures: list[Figure]) -> list[Field]:
+    changes = [each.change for each in figures if each.change is not None]
     cells = [change.text if change.saved else "–" for change in changes]
-    return [Field("Against baseline", cells, is_number=True)]
+    return [Field("Against baseline", cells, is_number=True)] if cells else []
 
 
 def _vehicle_basis(project: Project) -> str:

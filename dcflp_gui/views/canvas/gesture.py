@@ -9,7 +9,6 @@ from PySide6.QtGui import QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.project import Project
@@ -91,7 +90,7 @@ def change_lines(project: Project, palette: Palette, before: Rating, after: Rati
 
 
 def _driven(scene: Scene) -> float:
-    return figures.driving(scene.plant.project, scene.layout).driven_travel
+    return scene.plant.project.evaluate(scene.layout).driven
 
 
 class Pan(Gesture):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QKeySequence
 
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project import figures, goals
+from dcflp_gui.project import goals
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.project import Project
@@ -94,7 +94,7 @@ def fault_lines(scene: Scene) -> list[str]:
     lines += faults[: FAULTS_LISTED - len(lines)]
     if count > FAULTS_LISTED:
         lines.append(f"and {digits_text(count - FAULTS_LISTED)} more")
-    return [*(breach.text for breach in goals.broken_limits(project, scene.layout)), *lines]
+    return [*goals.broken_limits(project, scene.layout), *lines]
 
 
 def place_text(project: Project, layout: Layout, machine: int) -> str:
@@ -182,7 +182,7 @@ def _station_lines(project: Project, index: int) -> list[str]:
 
 def flow_lines(project: Project, layout: Layout, source: int, target: int) -> list[str]:
     settings, flow = project.settings, float(project.shown_flows[source, target])
-    distance = float(figures.distances(project, layout)[source, target])
+    distance = float(project.placement.distances(layout)[source, target])
     return [
         f"{project.machines[source].name} → {project.machines[target].name}",
         f"{number_text(flow, settings.flow_unit)} × {number_text(distance, settings.length_unit)}",

@@ -7,7 +7,6 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.cells.overview import CellBox, Overview
 from dcflp_gui.editing import cell_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.changes import Rehousing, with_main_order
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.moves.rating import rating
@@ -54,9 +53,9 @@ class Drag:
         palette, unit = self.palette, project.settings.length_unit
         after, lines = rating(project, layout), [(title, palette.ink)]
         lines += change_lines(project, palette, self._before, after)
-        rules = [project.rules[index].rule for index in figures.broken_rules(project, layout)]
+        rules = [project.rules[index].rule for index in project.broken_rules(layout)]
         faults = [f"Breaks: {rule_text(rule, project.names, unit)}" for rule in rules]
-        faults += [breach.text for breach in broken_limits(project, layout)]
+        faults += broken_limits(project, layout)
         return lines + [(fault, palette.warning) for fault in faults[:FAULTS_LISTED]]
 
 

@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QVBoxLayout, QWidget
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.cells.finding import cost_of_kinds, kind_text, with_kinds
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
@@ -76,7 +75,7 @@ class CompareKindsDialog(SearchDialog):
             rows.append((cell.name, TRACK_KINDS[cell.kind].label, *texts))
         self.table.show_rows(rows)
         found = with_kinds(project, costs, self._kinds(costs))
-        change = Change(*(loaded_travel(each, each.layout) for each in (project, found)))
+        change = Change(*(each.evaluate().travel for each in (project, found)))
         travel = travel_text(change.after, project.settings.length_unit)
         now = f"{change.text} {'than' if change.saved else 'as'} now"
         self.total.setText(f"With the marked kinds, the whole plant needs {travel}: {now}.")

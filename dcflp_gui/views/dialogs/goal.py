@@ -5,7 +5,6 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.goal_commands import change_goal
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.project import figures
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.goals import MEASURES, proposed_horizon
 from dcflp_gui.project.wording import exact_text, periods_text
@@ -41,7 +40,7 @@ class GoalDialog(FormDialog):
         self.goal.currentIndexChanged.connect(self._explain)
         no_peak, no_moves = "No limit", "Needs a baseline: keep a layout first"
         if baseline is not None:
-            no_peak += f"; the baseline has {exact_text(figures.peak_load(project, baseline))}"
+            no_peak += f"; the baseline has {exact_text(project.evaluate(baseline).peak)}"
             no_moves = "No limit"
         self.max_peak = _field("largest peak load", goal.max_peak, no_peak)
         self.max_moves = _field("most machines moved", goal.max_moves, no_moves)

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QTableView, QVB
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import COLUMNS, WARNING_ROLE, Entry, LayoutTable
 from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.outcome import verdict
@@ -79,10 +78,10 @@ class LayoutsPanel(QWidget):
 
     chosen_changed = Signal()
 
-    def __init__(self, document: Document, figures: LayoutFigures, actions: Actions) -> None:
+    def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__()
         self._document, self._actions = document, actions
-        self.table = LayoutTable(document, figures)
+        self.table = LayoutTable(document)
         self._choice = QItemSelectionModel(self.table, self)
         self.view = self.new_view("value", "value_change")
         column = QVBoxLayout(self)

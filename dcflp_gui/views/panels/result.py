@@ -14,64 +14,40 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.layout_figures import LayoutFigures
 from dcflp_gui.editing.layout_table import NOTHING
-from dcflp_gui.project.comparison import Comparison, value_change
-from dcflp_gui.project.figures import broken_rules, misfits
 from dcflp_gui.project.goals import (
-    broken_limits,
-    goal_text,
     has_own_value,
     measure_of,
-    money_advice,
-    names_goal,
-    score,
     value_text,
 )
-from dcflp_gui.project.outcome import Grade, Verdict, verdict
-from dcflp_gui.project.project import Project
+from dcflp_gui.project.outcome import Grade, Verdict
+from dcflp_gui.project.summary import Summary, Tone
 from dcflp_gui.project.wording import (
     digits_text,
-    layout_phrase,
-    names_text,
     number_text,
-    rule_text,
-    travel_text,
 )
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.simulation.wording import fleet_summary
 from dcflp_gui.views.actions import ACTIONS
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import METHODS
 
 BAR_STEPS = 1000
-FACTS = (
-    "Lower bound",
-    "Gap",
-    "Loaded travel",
-    "Peak load",
-    "Driven, at least",
-    "Vehicles, at least",
-    "Vehicles, simulated",
-)
 COMPILING = "Compiling the solver. This happens once, and does not count as run time."
+NO_BASELINE = "Keep a layout to measure savings against it."
+_TONES = {Tone.GOOD: "gain", Tone.WARNING: "warning", Tone.PLAIN: "faint"}
 _GRADE_STYLES = {Grade.OPTIMAL: ("gain", CHECK_SIGN), Grade.BREAKS_RULES: ("warning", WARNING_SIGN)}
 
 
-def _detail(project: Project, found: Verdict) -> str:
+def _detail(summary: Summary) -> str:
     """What stands below the verdict while no run goes on."""
-    run, unit = project.valid_run, project.settings.length_unit
+    project, found, run = summary.project, summary.verdict, summary.project.valid_run
     if found.grade is Grade.BREAKS_RULES:
         if lack := project.placement.lack_of_room(project.naming):
             return sentence(lack)
-        if faults := [misfit.text for misfit in misfits(project, project.layout)]:
-            return f"{names_text(faults, 3)}."
-        broken = [project.rules[index].rule for index in broken_rules(project, project.layout)]
-        if not broken:
-            return " ".join(f"{each.text}." for each in broken_limits(project, project.layout))
-        names = project.names
-        return names_text([f"“{rule_text(rule, names, unit)}”" for rule in broken], 3)
+        return (
+            summary.faults[0].text if summary.faults else f"Its peak load is {summary.peak.text}."
+        )
     if project.goal_lack:
         return sentence(project.goal_lack.cause)
     if run is None:
@@ -84,34 +60,25 @@ def _detail(project: Project, found: Verdict) -> str:
     return f"The last run found a layout with {value_text(project, run.reached)}."
 
 
-def _against_baseline(project: Project, comparison: Comparison) -> tuple[str, str]:
-    """The goal's value against the baseline's, and its tone. A gain that costs money has none."""
-    change = value_change(project, comparison, project.layout)
-    tone = "gain" if change.saved > 0 else "warning" if change.saved else "faint"
-    text = change.against(comparison.name)
-    if change.saved and measure_of(project).is_share:
-        text = f"Against {value_text(project, change.before)} in {layout_phrase(comparison.name)}"
-    if change.saved > 0 and comparison.payback.is_outweighed:
-        text, tone = f"{text}, but no money is saved", "warning"
-    return text[0].upper() + text[1:], tone
-
-
 class ResultPanel(LivePanel):
     """`remedy` goes with the warning that vehicles drive further."""
 
-    def __init__(self, document: Document, figures: LayoutFigures, optimizer: Optimizer) -> None:
+    def __init__(self, document: Document, optimizer: Optimizer) -> None:
         super().__init__(document)
         self.setObjectName("card")
-        self._figures, self._optimizer = figures, optimizer
-        self._graded: tuple[Project, Verdict] | None = None
+        self._optimizer = optimizer
+        self._summary: Summary | None = None
         self.caption = Label(tone="faint")
         self.cost = Label(scale=2.0, bold=True)
         self.cost.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.saving, self.money = Label(bold=True), Label(tone="faint")
         self.verdict, self.detail = Label(bold=True), Label(tone="faint")
         self.bar = QProgressBar(textVisible=False)
-        self.facts = {name: Label(wraps=False) for name in FACTS}
-        self._fact_names = {name: Label(name, "faint", wraps=False) for name in FACTS}
+        # The rows of figures by their labels, each made when it is first needed.
+        self.facts: dict[str, Label] = {}
+        self._fact_names: dict[str, Label] = {}
+        self._grid = QGridLayout()
+        self._figures: dict[str, str] = {}
         self.warning, self.payback, self.goal = Label(tone="warning"), Label(), Label(tone="faint")
         self.advice, self.assumptions = Label(tone="faint"), Label(tone="warning")
         self.confirm = QPushButton("Confirm the data")
@@ -127,10 +94,10 @@ class ResultPanel(LivePanel):
     def refresh(self) -> None:
         project, is_running = self.document.project, self._optimizer.is_running
         # A run's clock ticks far more often than its layout changes.
-        if self._graded is None or self._graded[0] is not project:
-            self._graded = project, verdict(project, project.layout)
-            self._show_figures(project)
-        found = self._graded[1]
+        if self._summary is None or self._summary.project is not project:
+            self._summary = Summary(project)
+            self._show_summary(self._summary)
+        found = self._summary.verdict
         so_far = ", best so far" if is_running and found.optimized else ""
         self.caption.say(f"{measure_of(project).caption(project)}{so_far}")
         self.remedy.setVisible(self._has_remedy and not is_running)
@@ -143,43 +110,48 @@ class ResultPanel(LivePanel):
             if bound is None and self._optimizer.progress is not None:
                 bound = self._optimizer.progress.lower_bound
         else:
-            self.detail.say(_detail(project, found))
-        self.facts["Lower bound"].setText(NOTHING if bound is None else value_text(project, bound))
-        self.facts["Gap"].setText(found.gap_percent or NOTHING)
+            self.detail.say(_detail(self._summary))
+        bound_text = NOTHING if bound is None else value_text(project, bound)
+        self._show_facts(
+            {"Lower bound": bound_text, "Gap": found.gap_percent or NOTHING} | self._figures
+        )
 
-    def _show_figures(self, project: Project) -> None:
-        settings, layout = project.settings, project.layout
-        driving, comparison = self._figures.driving(layout), self._figures.comparison(layout)
-        value = score(project, layout, driving.loaded_travel).value
-        self.cost.say(measure_of(project).text(project, value))
-        self.goal.say(f"Goal: {goal_text(project)}." if names_goal(project) else "")
-        self.advice.say(money_advice(project))
-        assumed = [each.text for each in project.standing_assumptions]
-        self.assumptions.warn(f"Assumed: {' '.join(assumed)}" if assumed else None)
-        self.confirm.setVisible(bool(assumed))
-        loaded = travel_text(driving.loaded_travel, settings.length_unit)
-        self._show_fact("Loaded travel", loaded if has_own_value(project) else "")
-        peak = number_text(driving.peak_load, settings.flow_unit)
-        self._show_fact("Peak load", "" if project.taken_goal.max_peak is None else peak)
-        driven = travel_text(driving.driven_travel, settings.length_unit)
-        self.facts["Driven, at least"].setText(driven)
-        simulated = fleet_summary(project)
-        self._show_fact("Vehicles, at least", "" if simulated else driving.vehicles_text)
-        self._show_fact("Vehicles, simulated", simulated)
-        self.warning.warn(comparison.warning if comparison else None)
-        self._has_remedy = comparison is not None and comparison.remedy is not None
+    def _show_summary(self, summary: Summary) -> None:
+        project, value, comparison = summary.project, summary.value, summary.comparison
+        self.cost.say(value.text)
+        self.saving.say(value.against[:1].upper() + value.against[1:], _TONES[value.tone])
+        self.money.say(comparison.saving_text if comparison else NO_BASELINE)
         self.payback.say(comparison.payback.moving_text if comparison else "")
-        if comparison is None:
-            self.saving.say("")
-            self.money.say("Keep a layout to measure savings against it.")
-            return
-        self.saving.say(*_against_baseline(project, comparison))
-        self.money.say(comparison.saving_text)
+        self.warning.warn(" ".join(note.text for note in summary.warnings) or None)
+        self._has_remedy = comparison is not None and comparison.remedy is not None
+        self.goal.say(summary.goal and f"Goal: {summary.goal}.")
+        self.advice.say(summary.advice)
+        assumed = " ".join(summary.assumptions)
+        self.assumptions.warn(f"Assumed: {assumed}" if assumed else None)
+        self.confirm.setVisible(bool(assumed))
+        figures = (
+            summary.travel if has_own_value(project) else None,
+            summary.peak if project.taken_goal.max_peak is not None else None,
+            summary.driven,
+            summary.vehicles,
+        )
+        self._figures = {figure.label: figure.text for figure in figures if figure is not None}
+        for name, figure in zip(project.demands.names, summary.demands, strict=False):
+            change = f" ({figure.change.signed})" if figure.change and figure.change.saved else ""
+            self._figures[f"In {name}"] = figure.text + change
 
-    def _show_fact(self, name: str, text: str) -> None:
-        """One with no text takes no room."""
-        self.facts[name].say(text)
-        self._fact_names[name].setVisible(bool(text))
+    def _show_facts(self, facts: dict[str, str]) -> None:
+        if list(facts) != list(self.facts):
+            for label in (*self.facts.values(), *self._fact_names.values()):
+                label.hide()
+                label.deleteLater()
+            self._fact_names = {name: Label(name, "faint") for name in facts}
+            self.facts = {name: Label(wraps=False) for name in facts}
+            for row, name in enumerate(facts):
+                self._grid.addWidget(self._fact_names[name], row, 0)
+                self._grid.addWidget(self.facts[name], row, 1, Qt.AlignmentFlag.AlignRight)
+        for name, text in facts.items():
+            self.facts[name].setText(text)
 
     def _show_run(self, found: Verdict) -> None:
         progress, settings = self._optimizer.progress, self._optimizer.settings
@@ -198,11 +170,8 @@ class ResultPanel(LivePanel):
         self.bar.setValue(round(BAR_STEPS * min(1.0, progress.seconds / settings.time_limit)))
 
     def _arrange(self) -> None:
-        facts = QGridLayout()
-        facts.setVerticalSpacing(2)
-        for row, (name, value) in enumerate(self.facts.items()):
-            facts.addWidget(self._fact_names[name], row, 0)
-            facts.addWidget(value, row, 1, Qt.AlignmentFlag.AlignRight)
+        self._grid.setVerticalSpacing(2)
+        self._grid.setColumnStretch(0, 1)
         content = QWidget()
         column = QVBoxLayout(content)
         column.setContentsMargins(12, 10, 12, 8)
@@ -234,7 +203,7 @@ class ResultPanel(LivePanel):
             divider.setObjectName("divider")
             column.addWidget(divider)
             column.addSpacing(5)
-        column.addLayout(facts)
+        column.addLayout(self._grid)
         column.addStretch()
         # It scrolls, so that a longer text never moves the panels round it.
         scroller = QScrollArea(widgetResizable=True)

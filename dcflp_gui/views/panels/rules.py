@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushBu
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.figures import broken_rules
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
@@ -67,7 +66,7 @@ class RulesPanel(LivePanel):
         self.origin.offer(project.names, project.origin if project.machines else -1)
         for widget in (self._origin_name, self.origin):
             widget.setVisible(project.placement.has_origin)
-        broken, conflict = broken_rules(project, project.layout), self._optimizer.conflict
+        broken, conflict = project.broken_rules(), self._optimizer.conflict
         self._list_rules(set(broken), set(conflict))
         self._enable()
         if conflict:

@@ -22,7 +22,6 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
-from dcflp_gui.project import figures
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
@@ -113,7 +112,7 @@ class TrackPanel(LivePanel):
         placement = project.placement
         if lack := placement.lack_of_room(project.naming) if project.machines else None:
             self.status.warn(sentence(lack))
-        elif misfits := [each.text for each in figures.misfits(project, project.layout)]:
+        elif misfits := [each.text for each in project.evaluate().misfits]:
             self.status.warn(f"In the current layout, {names_text(misfits, 3)}.")
         elif placement.has_positions and project.machines:
             self.status.say(

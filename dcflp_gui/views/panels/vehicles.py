@@ -8,14 +8,13 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QTabWidget, QVBoxLayout, Q
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.working_hours import hours_warning, period_hours
 from dcflp_gui.views.dialogs.fields import NumberField
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.simulating.page import SimulationPage
-from solvers import InputError
+from solvers import InputError, Vehicles
 
 # A guided vehicle at walking pace: something to start from. The hours come from the period.
 TYPICAL = {"speed": 1.0, "pick_up_seconds": 20.0, "set_down_seconds": 20.0, "availability": 0.85}

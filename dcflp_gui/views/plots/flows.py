@@ -7,7 +7,6 @@ from PySide6.QtGui import QColor
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import figures
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas.texts import flow_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
@@ -62,8 +61,8 @@ class DistanceChart(_FlowChart):
                 project.shown_flows, flows, flows_of(project.shown_flows, selection, MOST_DOTS)
             )
         self.flows, kind = flows, project.placement.kind
-        self._distances = figures.distances(project, project.layout)[flows.sources, flows.targets]
-        longest = figures.track_length(project) / (2 if kind.closed and kind.two_way else 1)
+        self._distances = project.placement.distances(project.layout)[flows.sources, flows.targets]
+        longest = project.track_length / (2 if kind.closed and kind.two_way else 1)
         size = DOT_PIXELS if len(flows) < MOST_DOTS / 5 else DOT_PIXELS / 2
         for shown, ink in self.by_colour():
             places = self._distances[shown], flows.weights[shown]
@@ -98,7 +97,7 @@ class CostliestChart(_FlowChart):
 
     def draw(self) -> None:
         project = self.project
-        costs = figures.distances(project, project.layout) * project.shown_flows
+        costs = project.placement.distances(project.layout) * project.shown_flows
         count = max(self.room() // BAR_PIXELS - 1, 3)
         flows = self.flows = largest_flows(costs, count)
         places, total = np.arange(len(flows)), float(costs.sum())

@@ -5,7 +5,6 @@ from PySide6.QtCore import QPointF
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_document import TrackDocument
-from dcflp_gui.project import figures
 from dcflp_gui.views.canvas.texts import stretch_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.theme import colours
@@ -25,7 +24,7 @@ class LoadChart(Chart):
 
     def draw(self) -> None:
         project, palette = self.project, colours()
-        layout, lap = project.layout, figures.track_length(project)
+        layout, lap = project.layout, project.track_length
         starts = layout.positions_in_order
         ends, places = starts + project.placement.stretches(layout), np.arange(len(starts))
         # The stretch that runs across position 0 shows at both ends.
@@ -33,7 +32,7 @@ class LoadChart(Chart):
         self._starts = np.append(starts, np.zeros(across.sum()))
         self._ends = np.append(np.minimum(ends, lap), ends[across] - lap)
         self._places = np.append(places, places[across])
-        loads = self._loads = figures.shown_loads(project, layout)[self._places]
+        loads = self._loads = project.shown_loads(layout)[self._places]
         chosen = np.isin(layout.machines[self._places], self.document.selection)
         joint = self.graphs.mkPen(palette.paper if len(starts) <= MOST_JOINTS else None)
         for shown, ink in ((~chosen, palette.load), (chosen, palette.selection)):

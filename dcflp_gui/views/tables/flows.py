@@ -8,7 +8,7 @@ from dcflp_gui.editing.document import Change, Document
 from dcflp_gui.editing.flow_sheet import FlowSheet
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.editing.sheet import text_from_block
-from dcflp_gui.files.exporters.captions import per_period
+from dcflp_gui.project.wording import per_period
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.tables.flow_painting import PADDING, FlowDelegate, FlowHeader
@@ -74,7 +74,7 @@ class FlowsPanel(QWidget):
 
     def _follow(self, change: Change) -> None:
         project = self._document.project
-        amount = f"{project.settings.flow_unit or 'trips'}{per_period(project)}"
+        amount = f"{project.settings.flow_unit or 'trips'}{per_period(project.settings)}"
         self.caption.setText(f"From the row to the column, in {amount}")
         if change & Change.MACHINES:
             self._fit_headers()

@@ -11,7 +11,6 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.machine_sheet import MachineSheet
 from dcflp_gui.editing.sheet import Index
-from dcflp_gui.project.figures import track_length
 from dcflp_gui.project.wording import counted, digits_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
@@ -143,7 +142,7 @@ class MachinesPanel(QWidget):
         self._actions.enable(bool(chosen), *_ON_SELECTION)
         size = len(project.machines)
         self._actions.enable(size < MAX_MACHINES, "add_machine")
-        length = number_text(track_length(project), project.settings.length_unit)
+        length = number_text(project.track_length, project.settings.length_unit)
         track = f"a {project.placement.kind.noun} of {length}"
         track = counted(len(project.cells), "cell") if project.cells else track
         self.summary.setText(f"{digits_text(size)} machines, {track}" if size > 1 else "")

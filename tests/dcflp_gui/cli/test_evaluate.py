@@ -68,11 +68,9 @@ def test_names_are_printed_as_text_and_cannot_steer_the_terminal(dcflp, odd_plan
 
 def test_the_saving_comes_with_its_money_and_its_warning(dcflp, gearbox):
     lines = dcflp("evaluate", gearbox, "--order", OPTIMUM).out.splitlines()
-    travel, money, moving, _, warning, *_, vehicles, _ = (
-        " ".join(line.split()) for line in lines[-9:]
-    )
-    assert moving == "Cost of moving: 23,500 €"
-    assert travel == "Loaded travel: 152,675 m per month, 12.1 % less than “As-is”"
-    assert money == "Money saved: 418.62 € per month"
-    assert warning.endswith("vehicles would drive 5.4 % further.")
-    assert vehicles.startswith("Vehicles: at least 2, each 93.7 % busy")
+    facts = dict(" ".join(line.split()).split(": ", 1) for line in lines if ": " in line)
+    assert facts["Cost of moving"] == "23,500 €"
+    assert facts["Loaded travel"] == "152,675 m per month, 12.1 % less than “As-is”"
+    assert facts["Money saved"] == "418.62 € per month"
+    assert facts["Warning"].endswith("vehicles would drive 5.4 % further.")
+    assert facts["Vehicles, at least"].startswith("2, each 93.7 % busy")

@@ -5,7 +5,6 @@ import pytest
 
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Change, Document
-from dcflp_gui.project.figures import broken_rules
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing
 from dcflp_gui.project.project import Project
@@ -98,7 +97,7 @@ def test_pins_stay_on_their_spots_when_the_origin_changes(qapp, origin):
     commands.pin_machines(document, [0, 5, 17, 29])
     commands.choose_origin(document, origin)
     assert len(document.project.active_rules) == 4
-    assert broken_rules(document.project, document.project.layout) == []
+    assert document.project.broken_rules() == []
 
 
 def test_a_pin_that_its_machine_has_left_keeps_its_spot_too(document):

@@ -15,10 +15,10 @@ from dcflp_gui.files.stored_demands import _pack
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.outcome import Grade, verdict
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, Vehicles
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, record_run
-from solvers import Rule, solve
+from solvers import Rule, Vehicles, solve
 
 EVERYTHING = Project(
     machines=(

@@ -5,7 +5,6 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project import figures
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import PlacementRule
 from solvers import METHODS, Problem, Rule, solve
@@ -31,8 +30,8 @@ def test_a_rule_with_no_position_follows_the_baseline_and_is_saved_so(tmp_path):
     chosen = replace(listed, layouts=(NamedLayout("Today", (0, 4, 1, 2, 3, 5)),), baseline="Today")
     assert chosen.active_rules[0].value == (chosen.lengths[0] + chosen.lengths[4]) / 2
     assert chosen.fingerprint != listed.fingerprint
-    assert figures.broken_rules(listed, listed.layout) == []
-    assert figures.broken_rules(chosen, chosen.layout) == [0]
+    assert listed.broken_rules() == []
+    assert chosen.broken_rules() == [0]
     write_project(chosen, tmp_path / "plant.dcflp")
     assert read_project(tmp_path / "plant.dcflp").rules == chosen.rules
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dcflp_gui.project.figures import misfits
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
@@ -115,7 +114,7 @@ def test_no_layout_that_keeps_off_the_tight_spots_collides(seed):
     for _ in range(250):
         positions = random.uniform(0, 100) + random.uniform(0, 30, 3)
         layout = project.placement.layout_at(positions % project.placement.length)
-        if not misfits(project, layout):
+        if not project.evaluate(layout).misfits:
             tried += 1
             assert texts(project, layout) == []
     assert tried >= 5
@@ -159,7 +158,7 @@ def test_all_stays_where_it_is_on_the_floor_when_the_path_is_reversed_or_changed
 def test_machines_that_a_shorter_leg_pushes_together_make_room():
     project = plant(drawn(RECTANGLE), (22, 27, 40))
     changed = changes.with_changed_path(project, drawn((0, 20, 20 + 20j, 20j)))
-    assert (changed.order, misfits(changed, changed.layout)) == (project.order, [])
+    assert (changed.order, changed.evaluate().misfits) == (project.order, [])
 
 
 def test_a_row_on_a_closed_path_is_cut_at_its_start_and_a_packed_track_puts_the_path_aside():

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from dcflp_gui.project import moves
-from dcflp_gui.project.figures import broken_rules, is_allowed, loaded_travel, misfits
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
@@ -61,11 +60,13 @@ def test_the_best_place_is_the_cheapest_that_fits_and_obeys_the_rules(kind, plac
     for move in random_moves(kind, placement, rules):
         project, best = move.project, move.drop(move.best_slot).layout
         costs = [
-            loaded_travel(project, each) for each in layouts(move) if is_allowed(project, each)
+            project.evaluate(each).travel
+            for each in layouts(move)
+            if project.evaluate(each).can_be_built
         ]
         if costs:
-            assert is_allowed(project, best)
-            assert loaded_travel(project, best) == pytest.approx(min(costs))
+            assert project.evaluate(best).can_be_built
+            assert project.evaluate(best).travel == pytest.approx(min(costs))
 
 
 @pytest.mark.parametrize("placement", PLACEMENTS)
@@ -76,7 +77,7 @@ def test_no_move_makes_machines_clash_and_home_changes_nothing(kind, placement):
         between = [move.drop_near(at).layout for at in np.linspace(-3, 83, 15)]
         others = [mover.swapped(project, 0, 5), mover.reversed(project)]
         for layout in [*layouts(move), *between, *others]:
-            assert not [each for each in misfits(project, layout) if each.is_clash]
+            assert not [each for each in project.evaluate(layout).misfits if each.is_clash]
         if len(move.block) == 1:
             assert move.drop(move.home).layout == project.layout
 
@@ -85,8 +86,8 @@ def test_no_move_makes_machines_clash_and_home_changes_nothing(kind, placement):
 def test_on_free_track_no_position_between_the_slots_beats_the_best(kind):
     project = random_project(3, kind, "roomy")
     move = moves.move_of(project, [2], 2)
-    least = loaded_travel(project, move.drop(move.best_slot).layout)
-    costs = [loaded_travel(project, move.drop_near(at).layout) for at in np.linspace(0, 80, 161)]
+    least = project.evaluate(move.drop(move.best_slot).layout).travel
+    costs = [project.evaluate(move.drop_near(at).layout).travel for at in np.linspace(0, 80, 161)]
     assert min(costs) >= least - 1e-9
 
 
@@ -102,7 +103,7 @@ def test_a_gap_that_is_too_narrow_is_widened_but_not_at_the_cost_of_a_pin():
     assert dropped.positions.tolist() == [5, 3, 7, 9]
     pinned = free_plant(*plant, rules=[Rule("fixed", 1, value=5.0)])
     dropped = moves.move_of(pinned, [0], 0).drop_near(6).layout
-    assert (dropped.positions.tolist(), broken_rules(pinned, dropped)) == ([7, 5, 9, 11], [])
+    assert (dropped.positions.tolist(), pinned.broken_rules(dropped)) == ([7, 5, 9, 11], [])
 
 
 def test_a_machine_takes_an_empty_station_or_swaps():

@@ -8,7 +8,6 @@ import pytest
 
 from dcflp_gui.editing.renumbering import with_machines, without_machines
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project import figures
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
@@ -45,7 +44,7 @@ def test_there_and_back_restores_every_layout(start, other, tmp_path):
     project = plant(start)
     moved = with_track(project, other)
     assert as_loop(moved.layout.order) == as_loop(moved.baseline_layout.order) == (0, 1, 3, 2)
-    assert not any(misfit.is_clash for misfit in figures.misfits(moved, moved.layout))
+    assert not any(misfit.is_clash for misfit in moved.evaluate().misfits)
     assert against_baseline(moved, moved.layout).moved == 0
     write_project(moved, tmp_path / "moved.dcflp")
     assert read_project(tmp_path / "moved.dcflp") == moved
@@ -64,7 +63,7 @@ def test_machines_follow_a_station_that_is_moved():
 def test_a_new_block_moves_no_machine_and_is_reported():
     moved = with_track(plant(FREE), replace(FREE, blocked=((5.5, 6.0),)))
     assert moved.layout == plant(FREE).layout
-    texts = [misfit.text for misfit in figures.misfits(moved, moved.layout)]
+    texts = [misfit.text for misfit in moved.evaluate().misfits]
     assert texts == ["A stands on the blocked stretch from 5.5 to 6 m"]
 
 
@@ -72,7 +71,7 @@ def test_a_new_block_moves_no_machine_and_is_reported():
 def test_a_new_machine_finds_room_and_no_other_moves(track):
     project = plant(track)
     larger, _ = with_machines(project, [(Machine("E"), 0)])
-    assert not figures.misfits(larger, larger.layout)
+    assert not larger.evaluate().misfits
     assert without_machines(larger, [4])[0].layout == project.layout
 
 
@@ -85,8 +84,8 @@ def test_stations_ignore_the_clearance():
 def test_on_a_row_vehicles_come_back_empty():
     """One load rides A to B to C to D, 6.5 from the first centre to the last, and the same back."""
     project = plant(TrackSettings("row")).with_order((0, 1, 2, 3))
-    driving = figures.driving(project, project.layout)
-    assert (driving.loaded_travel, driving.driven_travel) == (6.5, 13)
+    driving = project.evaluate()
+    assert (driving.travel, driving.driven) == (6.5, 13)
 
 
 def on_listed(project, spots, limits=None, names=None):
@@ -104,7 +103,7 @@ def test_machines_take_the_nearest_of_new_stations_and_pins_go_with_them(placeme
     moved = on_listed(project, [each + 0.25 for each in range(20)])
     for layout in (moved.layout, moved.baseline_layout):
         assert layout.positions.tolist() == (project.layout.positions + 0.25).tolist()
-    assert not figures.broken_rules(moved, moved.layout)
+    assert not moved.broken_rules()
 
 
 def test_the_machine_list_s_own_layout_takes_the_nearest_stations_too():

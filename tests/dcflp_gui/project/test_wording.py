@@ -1,4 +1,6 @@
+import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,11 +8,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dcflp_gui.project.comparison import Change, against_baseline
-from dcflp_gui.project.figures import Driving, loaded_travel
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.parts import Machine, RunRecord, Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import money_text, number_text, percent_text, travel_text
+from dcflp_gui.project.wording import (
+    money_text,
+    number_text,
+    percent_text,
+    travel_text,
+    vehicles_text,
+)
 
 
 @pytest.mark.parametrize(
@@ -59,7 +66,7 @@ def test_the_baseline_s_gap_to_a_proven_optimum_is_the_figure_of_the_saving(leng
     """The flows A to C and C to B are shortest in the order A, C, B."""
     flows = np.array([[0, 0, flow], [0, 0, 0], [0, 7, 0]], dtype=float)
     project = Project((Machine("A", 3), Machine("B", length), Machine("C", 2)), flows)
-    cost = loaded_travel(project, project.placement.layout((0, 2, 1)))
+    cost = project.evaluate(project.placement.layout((0, 2, 1))).travel
     run = RunRecord("auto", 1, 0, None, "strong", "1", 0, cost, cost, project.fingerprint)
     listed = verdict(replace(project, last_run=run), project.layout)
     saving = percent_text(
@@ -73,4 +80,7 @@ def test_the_baseline_s_gap_to_a_proven_optimum_is_the_figure_of_the_saving(leng
     ("vehicles", "text"), [(1.85, "2, each 92.5 % busy"), (0.4, "1, 40.0 % busy"), (None, "–")]
 )
 def test_the_vehicles_explain_themselves(vehicles, text):
-    assert Driving(1, 0.0, 1, 0, vehicles).vehicles_text == text
+    assert (
+        vehicles_text(SimpleNamespace(workload=vehicles, vehicles=vehicles and math.ceil(vehicles)))
+        == text
+    )

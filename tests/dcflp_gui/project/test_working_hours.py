@@ -1,7 +1,7 @@
 import pytest
 
-from dcflp_gui.project.parts import Vehicles
 from dcflp_gui.project.working_hours import for_new_period, hours_warning, period_hours
+from solvers import Vehicles
 
 TYPED = {
     1: "hour, per hour, h, /hr, an hour",

@@ -14,13 +14,13 @@ from dcflp_gui import generate
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.files.exporters.tables import rows_of, stretch_columns
 from dcflp_gui.project.assumptions import Assumption
-from dcflp_gui.project.parts import Machine, PlacementRule, Vehicles
+from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions, Paper
 from dcflp_gui.reports.pdf_blocks import Strip, Style, text_strips
 from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
 from dcflp_gui.reports.sections import alternatives
-from solvers import Rule
+from solvers import Rule, Vehicles
 
 # The running heads and the footer lie outside these margins, in points.
 TOP_MARGIN, BOTTOM_MARGIN = 42, 54

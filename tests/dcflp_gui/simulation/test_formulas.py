@@ -7,7 +7,6 @@ import pytest
 
 from dcflp_gui import load, simulate
 from dcflp_gui.files.examples import GEARBOX
-from dcflp_gui.project import figures
 from dcflp_gui.simulation.intervals import mean_of
 from dcflp_gui.simulation.measuring import Trial, capacity
 
@@ -77,7 +76,7 @@ def test_loaded_travel_is_the_cost_of_the_layout_on_any_placement(loop_of, track
     for _ in range(2):
         trial.add_run(carry_on)
     fleet = trial.fleet()
-    cost = figures.loaded_travel(project, project.layout)
+    cost = project.evaluate().travel
     assert fleet.loaded_travel == pytest.approx(cost, rel=0.003)
     assert fleet.delivered == pytest.approx(18077, rel=0.002)
     assert fleet.shares.loaded * 9 * 160 * 3600 * 0.85 == pytest.approx(cost, rel=0.07)

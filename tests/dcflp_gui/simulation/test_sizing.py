@@ -7,7 +7,7 @@ import pytest
 from dcflp_gui import load, simulate
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.demands import NamedDemand, trips_of
-from dcflp_gui.project.simulated import valid_simulation
+from dcflp_gui.project.simulated import fleet_summary, valid_simulation
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.simulation import measuring, wording
 from dcflp_gui.simulation.measuring import Trial
@@ -62,8 +62,8 @@ def test_by_default_loads_wait_five_minutes_at_most(plant):
     assert (simulation.layout.least, simulation.fleet.vehicles) == (1, 2)
     project = replace(project, simulation=simulation)
     assert wording.verdict(project, simulation)[0].endswith("at most 5 minutes is 2 vehicles.")
-    assert wording.fleet_summary(project).startswith("2, mean wait")
-    assert wording.fleet_summary(replace(project, direct_flows=project.direct_flows * 2)) == ""
+    assert fleet_summary(project).startswith("2, mean wait")
+    assert fleet_summary(replace(project, direct_flows=project.direct_flows * 2)) == ""
 
 
 def test_the_fleet_serves_a_busy_demand_of_little_weight(plant, tmp_path):
@@ -145,7 +145,7 @@ def test_a_result_of_format_2_stays_the_answer_to_its_own_question(
     simulation = valid_simulation(project)
     assert simulation.fleet.vehicles == vehicles
     assert words in " ".join(wording.verdict(project, simulation))
-    assert bool(wording.fleet_summary(project)) == is_an_answer
+    assert bool(fleet_summary(project)) == is_an_answer
     again = simulate(project, for_demand=simulation.settings.for_demand, time_limit=600)
     assert again.fleet.vehicles == 2
 

@@ -10,7 +10,6 @@ from dcflp_gui.editing import cell_commands, commands
 from dcflp_gui.editing.track_document import MAIN
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project import figures
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.wording import travel_text
@@ -47,7 +46,7 @@ def title_pixel(window, name):
 
 def travel(window):
     project = window.document.project
-    return travel_text(figures.loaded_travel(project, project.layout), "m")
+    return travel_text(project.evaluate().travel, "m")
 
 
 def cells_in_order(window):
@@ -66,8 +65,8 @@ def test_each_track_s_own_project_has_its_share_of_the_travel():
     project = project.with_demands([project.named_demands[0], peak])
     for track in standings(project, project.layout):
         own = track_project(project, track.index, project.layout)
-        assert figures.loaded_travel(own, own.layout) == pytest.approx(track.cost)
-        assert figures.peak_load(own, own.layout) == track.peak_load
+        assert own.evaluate().travel == pytest.approx(track.cost)
+        assert own.evaluate().peak == track.peak_load
 
 
 def test_a_machine_is_dragged_into_another_cell_with_the_cost_following(drives, qtbot):

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QComboBox
 
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.figures import is_allowed
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, hall, plant
@@ -88,6 +87,6 @@ def test_cells_have_no_floor(window):
 
 def test_the_example_hall_fits_and_has_its_tight_spots_blocked():
     project = example("hall")
-    assert is_allowed(project, project.layout)
+    assert project.evaluate().can_be_built
     assert collisions(project, project.layout) == []
     assert with_tight_spots_blocked(project).track == project.track

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QTableView
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.figures import broken_rules
 from dcflp_gui.reports.exporting import FORMATS
 from dcflp_gui.runs import autosave
 from solvers import Progress, Result, SolverError, Status
@@ -175,7 +174,7 @@ def test_a_change_of_data_leaves_the_layout_on_screen_as_a_step_of_its_own(windo
     run.find(BEST)
     with qtbot.waitSignal(window.optimizer.finished):
         commands.pin_machines(document, [7])
-    assert (document.project.order, broken_rules(document.project, document.project.layout)) == (
+    assert (document.project.order, document.project.broken_rules()) == (
         BEST,
         [],
     )

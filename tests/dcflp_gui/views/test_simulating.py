@@ -45,7 +45,7 @@ def test_a_result_is_one_undo_step_and_goes_with_its_data(
     assert "Washer" in page.facts["Longest queues"].text()
     window.result.refresh()
     assert window.result.facts["Vehicles, simulated"].text().startswith("3, mean wait")
-    assert window.result.facts["Vehicles, at least"].isHidden()
+    assert "Vehicles, at least" not in window.result.facts
     assert (document.undo_text, sys.getswitchinterval()) == ("Simulate", interval)
 
     commands.change_vehicles(document, replace(document.project.vehicles, speed=2))

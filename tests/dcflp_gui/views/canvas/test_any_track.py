@@ -5,9 +5,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
-from dcflp_gui.project.figures import loaded_travel, misfits
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.goals import measure_of, score
+from dcflp_gui.project.goals import measure_of
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import travel_text
 from dcflp_gui.views.canvas import texts
@@ -47,7 +46,7 @@ def test_what_a_drag_shows_is_what_its_one_step_gives(user, kind, track):
     note, shown = user.note(), user.scene.layout
     user.release(target)
     assert (user.project.layout, user.steps) == (shown, 1)
-    assert note[0] == f"Loaded travel {travel_text(loaded_travel(user.project, shown))} m"
+    assert note[0] == f"Loaded travel {travel_text(user.project.evaluate(shown).travel)} m"
     assert user.names().index("Saw") > user.names().index("Furnace")
     user.document.undo()
     assert user.project == before
@@ -65,7 +64,7 @@ def test_each_key_is_one_step_that_leaves_no_clash(user, kind, track):
     user.select("Saw", "Furnace")
     user.press("S", "N")
     assert (user.steps, len(user.names())) == (8, 10)
-    assert not [each for each in misfits(user.project, user.project.layout) if each.is_clash]
+    assert not [each for each in user.project.evaluate().misfits if each.is_clash]
 
 
 def test_a_machine_goes_to_either_end_of_a_row_and_no_further(user):
@@ -132,7 +131,7 @@ def test_ctrl_drag_swaps_on_free_track(user):
     on(user, "loop", **FREE)
     user.drag(user.at("Saw"), user.at("Furnace"), Qt.KeyboardModifier.ControlModifier)
     assert user.names()[1::4] == ["Furnace", "Saw"]
-    assert not misfits(user.project, user.project.layout)
+    assert not user.project.evaluate().misfits
 
 
 @pytest.mark.parametrize(
@@ -150,8 +149,10 @@ def test_the_figures_and_the_best_place_follow_the_goal(user, goal, noun):
     others = [each for each in start.order if each != lathe]
     rivals = [start.placement.layout([*others[:k], lathe, *others[k:]]) for k in range(1, 9)]
     user.hold_and_move(user.at("Lathe"), user.at("Grinder"))
-    value = measure_of(start).text(start, score(start, user.scene.layout).value)
+    value = measure_of(start).text(start, start.evaluate(user.scene.layout).value)
     assert user.note()[0] == f"{noun} {value}"
     assert any("the limit is 2" in line for line in user.note()) == goal.has_limits
     user.press("Esc", "B")
-    assert score(start, user.project.layout).rank == min(score(start, each).rank for each in rivals)
+    assert start.evaluate(user.project.layout).rank == min(
+        start.evaluate(each).rank for each in rivals
+    )

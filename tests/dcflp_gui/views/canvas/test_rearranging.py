@@ -4,7 +4,6 @@ import pytest
 from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
-from dcflp_gui.project.figures import broken_rules, loaded_travel
 from dcflp_gui.project.wording import number_text
 from solvers import Rule
 
@@ -19,7 +18,7 @@ OPTIMAL = (0, 1, 3, 2, 4, 7, 8, 5, 6)
 def cheapest_by_moving(project, machine):
     rest = [each for each in project.order if each != machine]
     orders = ([*rest[:place], machine, *rest[place:]] for place in range(len(rest)))
-    return min(loaded_travel(project, project.placement.layout(order)) for order in orders)
+    return min(project.evaluate(project.placement.layout(order)).travel for order in orders)
 
 
 @pytest.mark.parametrize("shape", ["Circle", "Racetrack"])
@@ -29,7 +28,7 @@ def test_a_drag_previews_its_cost_and_release_is_one_undo_step(user, shape):
     user.hold_and_move(user.at("Saw"), target)
     expected = ["Receiving", "Lathe", "Mill", "Gear hobber", "Saw", *LISTED[5:]]
     assert user.names(user.scene.order) == expected
-    cost = loaded_travel(user.project, user.scene.layout)
+    cost = user.project.evaluate(user.scene.layout).travel
     assert user.note()[0] == f"Loaded travel {number_text(cost)} m"
     assert user.note()[1].startswith(f"{number_text(cost - 173606)} m more")
     assert (user.names(), user.steps) == (LISTED, 0)
@@ -138,7 +137,7 @@ def test_b_goes_to_the_best_place(user, keys):
     best = cheapest_by_moving(user.project, user.index("Furnace"))
     user.click("Furnace")
     user.press(*keys)
-    assert loaded_travel(user.project, user.project.layout) == best < 173606
+    assert user.project.evaluate().travel == best < 173606
 
 
 def test_a_pin_holds_the_spot_and_a_drag_shows_at_once_that_it_breaks(user):
@@ -150,9 +149,9 @@ def test_a_pin_holds_the_spot_and_a_drag_shows_at_once_that_it_breaks(user):
     user.hold_and_move(user.at("Mill"), target)
     assert "Breaks: Mill stays at 9.95 m" in user.note()
     user.release(target)
-    assert broken_rules(user.project, user.project.layout) == [0]
+    assert user.project.broken_rules() == [0]
     user.press("B")
-    assert broken_rules(user.project, user.project.layout) == []
+    assert user.project.broken_rules() == []
     user.press("Shift+P")
     assert user.project.rules == ()
 

@@ -2,7 +2,6 @@ import pytest
 from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
-from dcflp_gui.project.figures import loaded_travel
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import travel_text
 
@@ -57,7 +56,7 @@ def test_dragging_an_edge_changes_the_length_with_the_cost_following(user, side)
     # The edge has gone 0.24 of the furnace's 8/35 of the lap further; the other 27 m stay.
     share = 1.24 * 8 / 35
     assert user.project.machines[5].length == pytest.approx(27 * share / (1 - share), abs=0.11)
-    cost = loaded_travel(user.project, user.project.layout)
+    cost = user.project.evaluate().travel
     assert (note[1], user.steps) == (f"Loaded travel {travel_text(cost)} m", 1)
 
 

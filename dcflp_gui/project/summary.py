@@ -1,0 +1,392 @@
+"""Today against a proposal: the recommendation, the figures, the verdict and the assumptions.
+
+The window, the command line, the report, the workbook and the drawings' captions only render this.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+from dcflp_gui.project.comparison import Change, against_baseline
+from dcflp_gui.project.floor.collisions import collision_warning
+from dcflp_gui.project.goals import (
+    MEASURES,
+    broken_limits,
+    goal_text,
+    has_own_value,
+    limits_text,
+    measure_of,
+    money_advice,
+    names_goal,
+    value_text,
+)
+from dcflp_gui.project.notices import notices
+from dcflp_gui.project.outcome import Grade, Verdict, verdict
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.simulated import fleet_summary
+from dcflp_gui.project.wording import (
+    amount_text,
+    counted,
+    currency_text,
+    digits_text,
+    layout_phrase,
+    names_text,
+    percent_text,
+    period_text,
+    rule_text,
+    travel_text,
+    vehicles_text,
+)
+from solvers.layout import Layout
+
+
+class Tone(StrEnum):
+    """Whether something speaks for a layout or against it."""
+
+    PLAIN = "plain"
+    GOOD = "good"
+    WARNING = "warning"
+
+
+@dataclass(frozen=True)
+class Note:
+    """A remark with a title."""
+
+    title: str
+    text: str
+    tone: Tone = Tone.PLAIN
+
+
+@dataclass(frozen=True)
+class Figure:
+    """One figure of a layout, as `text` for people and as a `number` in this `unit` for sheets.
+
+    `span` follows the text, as "per month" does. `change` is against the baseline, and `against`
+    says that in words.
+    """
+
+    label: str
+    text: str
+    number: float | None = None
+    unit: str = ""
+    span: str = ""
+    change: Change | None = None
+    against: str = ""
+    remark: str = ""
+    tone: Tone = Tone.PLAIN
+
+    @property
+    def line(self) -> str:
+        """All but the label: 152,675 m per month, 12.1 % less than “As-is”."""
+        text = f"{self.text} {self.span}".rstrip()
+        if self.change is not None and self.change.saved:
+            text += f", {self.against}"
+        return f"{text}; {self.remark}" if self.remark else text
+
+
+class Summary:
+    """Of this layout, or of the project's current one. A figure that does not apply is None."""
+
+    def __init__(self, project: Project, layout: Layout | None = None) -> None:
+        self.project, self.layout = project, project.layout if layout is None else layout
+        self.evaluation = project.evaluate(self.layout)
+        self.comparison = against_baseline(project, self.layout)
+
+    @property
+    def figures(self) -> list[Figure]:
+        """All that apply, in the order in which they are read."""
+        figures = (
+            self.value if has_own_value(self.project) else None,
+            self.travel,
+            *self.demands,
+            self.peak if measure_of(self.project) is not MEASURES["peak"] else None,
+            self.driven,
+            self.vehicles,
+            self.moves,
+            self.saving,
+            self.moving,
+            self.payback,
+        )
+        return [figure for figure in figures if figure is not None]
+
+    @property
+    def value(self) -> Figure:
+        """What the goal makes least."""
+        return self._of_goal(self.project.model.goal.name)
+
+    @property
+    def travel(self) -> Figure:
+        """Loaded travel."""
+        return self._of_goal("travel")
+
+    @property
+    def peak(self) -> Figure:
+        """The peak load."""
+        return self._of_goal("peak")
+
+    @property
+    def demands(self) -> list[Figure]:
+        """With several demands, the loaded travel of each: a mean can hide a loss in one."""
+        if not self.project.demands:
+            return []
+        after = self.evaluation.travel_by_demand
+        before = self.comparison.before.travel_by_demand if self.comparison else [None] * len(after)
+        return [
+            self._of_travel(f"Loaded travel in {name}", old, new)
+            for name, old, new in zip(self.project.demands.names, before, after, strict=True)
+        ]
+
+    @property
+    def driven(self) -> Figure:
+        """Loaded and empty travel together."""
+        before = self.comparison.before.driven if self.comparison else None
+        remark = f"{percent_text(self.evaluation.empty_share)} of it empty"
+        return self._of_travel("Driven, at least", before, self.evaluation.driven, remark)
+
+    @property
+    def vehicles(self) -> Figure | None:
+        """The simulated fleet if there is one, and otherwise the lower estimate."""
+        if self.layout == self.project.layout and (simulated := fleet_summary(self.project)):
+            fleet = self.project.simulation.fleet
+            return Figure("Vehicles, simulated", simulated, fleet.vehicles if fleet else None)
+        if not self.evaluation.vehicles:
+            return None
+        text, remark = vehicles_text(self.evaluation), "blocking, queues and charging left out"
+        return Figure("Vehicles, at least", text, self.evaluation.vehicles, remark=remark)
+
+    @property
+    def moves(self) -> Figure | None:
+        """How many machines stand elsewhere than in the baseline."""
+        if self.comparison is None:
+            return None
+        count, size = self.comparison.moved, digits_text(len(self.project.machines))
+        return Figure("Machines to move", digits_text(count), count, span=f"of {size}")
+
+    @property
+    def saving(self) -> Figure | None:
+        """The money that is saved in a period, by all the prices that the project has."""
+        if self.comparison is None or not self.comparison.differs:
+            return None
+        money, settings = self.comparison.payback, self.project.settings
+        if money.saving is None:
+            return None
+        return Figure(
+            "Extra cost" if money.saving < 0 else "Money saved",
+            amount_text(abs(money.saving), settings),
+            abs(money.saving),
+            currency_text(settings),
+            period_text(settings),
+            remark="" if money.is_loaded_travel_alone else money.parts_text,
+            tone=_tone_of(money.saving),
+        )
+
+    @property
+    def moving(self) -> Figure | None:
+        """What is paid once."""
+        cost = self.comparison.payback.moving if self.comparison else None
+        if not cost:
+            return None
+        settings = self.project.settings
+        return Figure("Cost of moving", amount_text(cost, settings), cost, currency_text(settings))
+
+    @property
+    def payback(self) -> Figure | None:
+        """The time in which the saving pays for that."""
+        money = self.comparison.payback if self.comparison else None
+        if money is None or not money.moving or money.periods is None:
+            return None
+        remark = "beyond the horizon" if money.is_late and money.periods < math.inf else ""
+        tone = Tone.WARNING if money.is_late else Tone.PLAIN
+        return Figure("Pays back", money.time_text, remark=remark, tone=tone)
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        """How good the layout is known to be."""
+        return verdict(self.project, self.layout)
+
+    @property
+    def goal(self) -> str:
+        """The goal that was taken, in words. Empty if it is plain travel, as it was meant to be."""
+        return goal_text(self.project) if names_goal(self.project) else ""
+
+    @property
+    def status(self) -> str:
+        """The verdict, for where it stands alone. A bound must not pass for an optimization."""
+        text = self.verdict.text
+        if self.verdict.optimized:
+            return f"{text} (the goal is {self.goal})" if self.goal else text
+        if self.verdict.grade is Grade.NOT_OPTIMIZED:
+            return text
+        return f"Not optimized; {text[0].lower()}{text[1:]}"
+
+    @property
+    def assumptions(self) -> list[str]:
+        """A sentence on each guess that the figures rest on."""
+        return [each.text for each in self.project.standing_assumptions]
+
+    @property
+    def advice(self) -> str:
+        """What a decision in money still needs; or empty."""
+        return money_advice(self.project)
+
+    @property
+    def recommendation(self) -> str:
+        """What the layout comes to against the baseline, in a sentence or two."""
+        project, comparison, standing = self.project, self.comparison, self.verdict
+        subject = "The optimized layout" if standing.optimized else "This layout"
+        if comparison is None:
+            travel = f"{self.travel.text} of loaded travel {self.travel.span}".rstrip()
+            return f"{subject} needs {travel}. There is no baseline to compare it with."
+        loaded, name = comparison.loaded, layout_phrase(comparison.name)
+        if not comparison.differs and standing.optimized:
+            found = "exists" if standing.grade is Grade.OPTIMAL else "was found"
+            within = " within the limits" if project.taken_goal.has_limits else ""
+            return f"Keep {name}: no layout with {measure_of(project).less} {found}{within}."
+        if not comparison.differs:
+            return f"This is the baseline, {name}. It has not been optimized."
+        money, needs = comparison.payback, f"{loaded.text} loaded travel"
+        if project.taken_goal.counts_peak and comparison.peak.saved:
+            needs = f"{comparison.peak.text} peak load and {needs}"
+        if measure_of(project).is_share:
+            before = value_text(project, comparison.value.before)
+            return (
+                f"{subject} is at most {self.value.text} from the best in any demand, and {name} "
+                f"{before}. On average it needs {needs}."
+            )
+        if money.is_outweighed:
+            return f"{subject} does not pay: against {name}, it {money.saving_text} in all."
+        text = f"{subject} needs {needs} {'than' if loaded.saved else 'as'} {name}"
+        if not money.is_loaded_travel_alone:
+            text += f", and in all {money.saving_text}"
+        elif money.saving:
+            text += f", which {money.saving_text}"
+        return f"{text}. Moving {money.payback_text}." if self.payback else f"{text}."
+
+    @property
+    def caption(self) -> list[str]:
+        """The lines under a drawing's title: travel and status, and what qualifies them."""
+        return [
+            f"Loaded travel {self.travel.line}. {self.status}.",
+            *(note.text for note in self.warnings),
+            *(f"Assumed: {text}" for text in self.assumptions),
+        ]
+
+    @property
+    def warnings(self) -> list[Note]:
+        """What must stand beside every statement of the saving."""
+        texts = {
+            "Does not fit the floor": collision_warning(self.project, self.layout),
+            "Vehicles drive further": self.comparison and self.comparison.warning,
+            "Not better in every demand": self._worse_demands(),
+        }
+        return [Note(title, text, Tone.WARNING) for title, text in texts.items() if text]
+
+    @property
+    def faults(self) -> list[Note]:
+        """Why the layout is not allowed: where it does not fit, and its broken rules and limits."""
+        project, faults = self.project, []
+        if misfits := [each.text for each in self.evaluation.misfits]:
+            faults.append(("Does not fit the track", f"{names_text(misfits, most=3)}."))
+        if broken := project.broken_rules(self.layout):
+            names, unit = project.names, project.settings.length_unit
+            rules = [f"“{rule_text(project.rules[each].rule, names, unit)}”" for each in broken]
+            text = f"Not met: {names_text(rules, most=3)}."
+            faults.append((f"Breaks {counted(len(broken), 'rule')}", text))
+        if project.goal.has_limits and (limits := broken_limits(project, self.layout)):
+            text = " ".join(f"{each}." for each in limits)
+            faults.append((f"Breaks {counted(len(limits), 'limit')}", text))
+        return [Note(title, text, Tone.WARNING) for title, text in faults]
+
+    @property
+    def remarks(self) -> list[Note]:
+        """What is odd about the baseline or the data."""
+        remarks = []
+        if self.comparison is not None and self.comparison.differs:
+            name, today = layout_phrase(self.comparison.name), self.comparison.before
+            if misfits := [each.text for each in today.misfits]:
+                text = f"In {name}, {names_text(misfits, most=3)}."
+                remarks.append(Note("The baseline does not fit the track", text))
+            if today.broken_rules:
+                text = f"It is {name}, which breaks {counted(len(today.broken_rules), 'rule')}."
+                remarks.append(Note("The baseline does not obey the rules", text))
+        if oddities := notices(self.project):
+            remarks.append(Note("About the data", " ".join(oddities)))
+        return remarks
+
+    @property
+    def assurance(self) -> Note:
+        """The verdict, spelt out for a reader who does not know what a bound is."""
+        project, standing = self.project, self.verdict
+        rivals = " ".join(
+            words
+            for words, applies in (
+                ("with these cells", project.cells),
+                ("that obeys the placement rules", project.active_rules),
+                ("of these machines", not (project.cells or project.active_rules)),
+            )
+            if applies
+        )
+        if limits := limits_text(project):
+            rivals += f", with {limits},"
+        if standing.grade is Grade.OPTIMAL:
+            measure, tone = measure_of(project), Tone.PLAIN if standing.collides else Tone.GOOD
+            better = f"needs {measure.less}"
+            if has_own_value(project):
+                better = f"has {measure.less}{measure.span(project)}"
+            return Note(standing.text, f"No layout {rivals} {better}.", tone)
+        bound = ""
+        if standing.gap is not None and standing.lower_bound is not None:
+            proof = f"it is proven that every layout {rivals} needs at least"
+            needs = "it needs" if standing.optimum_known else proof
+            bound = f"{standing.text}: {needs} {value_text(project, standing.lower_bound)}."
+        if not standing.optimized:
+            advice = bound or "A better layout may exist: optimize before deciding."
+            return Note("Not optimized", advice, Tone.WARNING)
+        if standing.gap is None and standing.lower_bound is not None:
+            return Note("Optimized, but not proven", f"{standing.text}.")
+        if standing.gap is None:
+            return Note(standing.text, "The run gave no bound on how much better one could be.")
+        return Note(f"Optimized, with a gap of {standing.gap_percent}", bound)
+
+    def _of_goal(self, name: str) -> Figure:
+        """A gain that costs money in all is no gain."""
+        project, measure, comparison = self.project, MEASURES[name], self.comparison
+        number, change, against, tone = getattr(self.evaluation, name), None, "", Tone.PLAIN
+        if comparison is not None:
+            change = Change(getattr(comparison.before, name), number)
+            against, tone = change.against(comparison.name), _tone_of(change.saved)
+            if change.saved and measure.is_share:
+                before = measure.text(project, change.before)
+                against = f"against {before} in {layout_phrase(comparison.name)}"
+            if change.saved > 0 and comparison.payback.is_outweighed:
+                against, tone = f"{against}, but no money is saved", Tone.WARNING
+        text, span = measure.text(project, number), measure.span(project).strip()
+        label = measure.noun.capitalize()
+        return Figure(label, text, number, measure.unit(project), span, change, against, tone=tone)
+
+    def _of_travel(
+        self, label: str, before: float | None, after: float, remark: str = ""
+    ) -> Figure:
+        unit, span = self.project.settings.length_unit, MEASURES["travel"].span(self.project)
+        change = None if before is None else Change(before, after)
+        against = change.against(self.comparison.name) if change and self.comparison else ""
+        tone = _tone_of(change.saved if change else 0.0)
+        text = travel_text(after, unit)
+        return Figure(label, text, after, unit, span.strip(), change, against, remark, tone)
+
+    def _worse_demands(self) -> str:
+        """Where the mean gains, the demands that lose."""
+        if not self.project.demands or self.comparison is None or self.comparison.loaded.saved <= 0:
+            return ""
+        both = zip(self.project.demands.names, self.demands, strict=True)
+        worse = [
+            f"{figure.change.text} in {name}"
+            for name, figure in both
+            if figure.change is not None and figure.change.saved < 0
+        ]
+        return f"Loaded travel falls on average, but is {names_text(worse)}." if worse else ""
+
+
+def _tone_of(saved: float) -> Tone:
+    return Tone.GOOD if saved > 0 else Tone.WARNING if saved < 0 else Tone.PLAIN
