@@ -7,10 +7,11 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from solvers.errors import InputError
-from solvers.goal import Goal
-from solvers.packing import Packing
-from solvers.placements import FreeTrack
-from solvers.problem import (
+from solvers.loop.sparse.limits import packing_modules
+from solvers.model.goal import Goal
+from solvers.model.packing import Packing
+from solvers.model.placements import FreeTrack
+from solvers.model.problem import (
     MAX_MACHINES,
     Problem,
     baseline_layout,
@@ -18,9 +19,8 @@ from solvers.problem import (
     is_ordering_problem,
     is_packed_loop,
 )
-from solvers.sparse.suiting import packing_modules
+from solvers.model.track import Track
 from solvers.subsets.limits import suits_subsets
-from solvers.track import Track
 
 # Every order of a loop is priced up to the first size, and any track searched up to the second.
 LISTED_MACHINES, ENUMERATED_MACHINES = 10, 14
@@ -124,7 +124,7 @@ def _is_linear(problem: Problem) -> bool:
 
 
 def _modules_of_rules(problem: Problem) -> list[str]:
-    return ["solvers.ruled.search"] * has_constraints(problem)
+    return ["solvers.loop.constrained.search"] * has_constraints(problem)
 
 
 def _can_be_enumerated(problem: Problem) -> bool:
@@ -148,13 +148,13 @@ def _modules_of_guide(problem: Problem) -> list[str]:
     return plan_for("auto", guide_of(problem)[1]).modules
 
 
-_LINEAR = Engine("solvers.linear.search", _is_linear, _modules_of_rules)
+_LINEAR = Engine("solvers.loop.minimax.search", _is_linear, _modules_of_rules)
 _SDP_TREE = "solvers.sdp.tree"
 _ROW_PROOF = Engine("solvers.row.proof", suits_row_proof)
 _AUTO = (
     Engine("solvers.subsets.search", suits_subsets),
     Engine("solvers.general.listing", _can_be_listed),
-    Engine("solvers.portfolio", suits_sdp, lambda _: [_SDP_TREE]),
+    Engine("solvers.loop.portfolio", suits_sdp, lambda _: [_SDP_TREE]),
     _LINEAR,
     _ROW_PROOF,
     Engine("solvers.row.search", _is_plain_row),
@@ -168,7 +168,7 @@ _TABLE = (
         "auto",
         "Auto",
         "The best layout and the best bound that the time allows; ends at a proof.",
-        "solvers.portfolio",
+        "solvers.loop.portfolio",
         obeys_rules=True,
         engines=_AUTO,
         needs=packing_modules,
@@ -177,24 +177,24 @@ _TABLE = (
         "tabu",
         "Tabu search",
         "The thesis's tabu search. Fast, and proves nothing.",
-        "solvers.heuristics.tabu",
+        "solvers.loop.heuristics.tabu",
         repeatable=True,
     ),
     Method(
         "vns",
         "Variable neighbourhood search",
         "The thesis's variable neighbourhood search. Fast, and proves nothing.",
-        "solvers.heuristics.vns",
+        "solvers.loop.heuristics.vns",
         repeatable=True,
     ),
     Method(
         "memetic",
         "Memetic search",
         "The strongest heuristic. Uses its whole time limit, and proves nothing.",
-        "solvers.heuristics.memetic",
+        "solvers.loop.heuristics.memetic",
         obeys_rules=True,
         engines=(
-            _LINEAR._replace(module="solvers.linear.heuristic"),
+            _LINEAR._replace(module="solvers.loop.minimax.heuristic"),
             Engine("solvers.row.heuristic", _is_plain_row),
             Engine("solvers.two_way.heuristic", _is_plain_two_way),
             Engine("solvers.general.heuristic", _is_general),
@@ -204,7 +204,7 @@ _TABLE = (
         "bnb",
         "Branch and bound",
         "Branch and bound on the 3-cycle bound: the fastest way to a proof.",
-        "solvers.exact.bnb",
+        "solvers.loop.exact.bnb",
         max_machines=500,
         needs=packing_modules,
         obeys_rules=True,
@@ -214,10 +214,10 @@ _TABLE = (
         "ilp",
         "Integer program",
         "The thesis's integer program, solved by HiGHS.",
-        "solvers.exact.ilp",
+        "solvers.loop.exact.ilp",
         max_machines=150,
         obeys_rules=True,
-        engines=(Engine("solvers.exact.ilp", is_packed_loop),),
+        engines=(Engine("solvers.loop.exact.ilp", is_packed_loop),),
     ),
     Method(
         "sdp",
@@ -250,7 +250,7 @@ _TABLE = (
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
 RELAXATIONS = ("basic", "strong")
 # What the default method needs for most plants.
-PRECOMPILED = ["solvers.portfolio", "solvers.ruled.search", _SDP_TREE]
+PRECOMPILED = ["solvers.loop.portfolio", "solvers.loop.constrained.search", _SDP_TREE]
 
 
 def plan_for(name: str, problem: Problem) -> Plan:
@@ -265,9 +265,11 @@ def plan_for(name: str, problem: Problem) -> Plan:
     engine = next((each for each in method.engines if each.takes(problem)), usual)
     modules = [engine.module, *engine.needs(problem), *method.libraries]
     if engine.module == method.module and has_constraints(problem):
-        modules.append("solvers.ruled.search")
+        modules.append("solvers.loop.constrained.search")
     interim = (
-        "solvers.heuristics.interim" if is_ordering_problem(problem) else "solvers.general.interim"
+        "solvers.loop.heuristics.interim"
+        if is_ordering_problem(problem)
+        else "solvers.general.interim"
     )
     return Plan(name, engine.module, modules, None if method.repeatable else interim)
 

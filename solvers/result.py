@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import TYPE_CHECKING
 
-from solvers.goal import Goal
+from solvers.model.goal import Goal
 
 if TYPE_CHECKING:
     from solvers.certificates.certificate import Certificate

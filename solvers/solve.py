@@ -10,18 +10,18 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from solvers.cells.solving import stages_for
-from solvers.certificates.certifying import solve_certified
+from solvers.cells.search import stages_for
+from solvers.certificates.certify import solve_certified
+from solvers.checkpoints.search import lasting
 from solvers.errors import InputError
-from solvers.lasting.carrying import lasting
-from solvers.layout import Layout
 from solvers.methods import METHODS, PRECOMPILED, RELAXATIONS
-from solvers.precompiling import fill_cache, usable_cores
-from solvers.problem import Problem, with_fallback
+from solvers.model.layout import Layout
+from solvers.model.problem import Problem, with_fallback
 from solvers.result import Progress, Result
+from solvers.runtime.driver import Report, SolveSettings
+from solvers.runtime.precompile import fill_cache, usable_cores
 from solvers.stages import check_method
 from solvers.tie_break import TieBreak
-from solvers.watching import Report, Settings
 
 MAX_THREADS = 256
 
@@ -139,7 +139,7 @@ def checked_settings(
     relaxation: str,
     progress: Callable[[Any], object] | None,
     stop: threading.Event | Callable[[], bool] | None,
-) -> Settings:
+) -> SolveSettings:
     check_settings(time_limit, seed, threads)
     if relaxation not in RELAXATIONS:
         raise InputError(f"unknown relaxation {relaxation!r}; choose {' or '.join(RELAXATIONS)}")
@@ -149,4 +149,4 @@ def checked_settings(
     if progress is not None and not callable(progress):
         raise InputError("progress must be a function that takes one argument")
     cores = min(int(threads or usable_cores()), MAX_THREADS)
-    return Settings(float(time_limit), int(seed), cores, relaxation, progress, should_stop)
+    return SolveSettings(float(time_limit), int(seed), cores, relaxation, progress, should_stop)

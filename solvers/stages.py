@@ -12,18 +12,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from solvers.cells.parts import parts_of
+from solvers.cells.decomposition import parts_of
 from solvers.errors import InputError
-from solvers.evaluation import evaluate
-from solvers.goal import PEAK_TOLERANCE, Goal
-from solvers.layout import Layout
 from solvers.methods import ENUMERATED_MACHINES, plan_for
-from solvers.packing import Packing, exact_packing
-from solvers.problem import Problem, baseline_layout
+from solvers.model.evaluation import evaluate
+from solvers.model.goal import PEAK_TOLERANCE, Goal
+from solvers.model.layout import Layout
+from solvers.model.packing import Packing, exact_packing
+from solvers.model.problem import Problem, baseline_layout
 from solvers.result import Progress, Result, Status
-from solvers.run import Run
+from solvers.runtime.driver import Report, SolveSettings, carry_out
+from solvers.runtime.run import Run
 from solvers.tie_break import TieBreak, move_weights
-from solvers.watching import Report, Settings, carry_out
 
 # The demands' own optima get at most this share of the time, together.
 OPTIMA_SHARE = 0.5
@@ -37,7 +37,7 @@ TIE_PRICE = 1e-6
 class Stages:
     """`layouts` are all that are known so far, and each stage starts from the best of them."""
 
-    def __init__(self, settings: Settings, layouts: Sequence[Layout]) -> None:
+    def __init__(self, settings: SolveSettings, layouts: Sequence[Layout]) -> None:
         self.settings, self.layouts, self.seconds = settings, list(layouts), 0.0
 
     @property
@@ -239,7 +239,7 @@ def modules_for(problem: Problem, method: str) -> list[str]:
 
 
 def _run_once(
-    problem: Problem, method: str, starts: Sequence[Layout], settings: Settings
+    problem: Problem, method: str, starts: Sequence[Layout], settings: SolveSettings
 ) -> Result:
     """On the packed problem, if that can stand in for this one."""
     packing, carry = exact_packing(problem), settings.carrier or carry_out

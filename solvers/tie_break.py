@@ -12,14 +12,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.cells.plant import CellPlant
-from solvers.evaluation import evaluate
-from solvers.layout import Layout
-from solvers.objective import objective_of
-from solvers.placements import Placement
-from solvers.placements.placement import touching
-from solvers.problem import Problem, baseline_layout
+from solvers.model.cells import CellPlant
+from solvers.model.evaluation import evaluate
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats, Longs
+from solvers.model.objective import objective_of
+from solvers.model.placements import Placement
+from solvers.model.placements.placement import touching
+from solvers.model.problem import Problem, baseline_layout
 from solvers.result import Progress, Result
 
 Standing = TypeVar("Standing", Progress, Result)

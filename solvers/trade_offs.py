@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.cells.solving import stages_for
+from solvers.cells.search import stages_for
 from solvers.errors import InputError
-from solvers.evaluation import evaluate
-from solvers.goal import PEAK_TOLERANCE, Goal
-from solvers.layout import Layout
 from solvers.methods import RELAXATIONS
-from solvers.problem import Problem, baseline_layout, with_fallback
+from solvers.model.evaluation import evaluate
+from solvers.model.goal import PEAK_TOLERANCE, Goal
+from solvers.model.layout import Layout
+from solvers.model.problem import Problem, baseline_layout, with_fallback
 from solvers.result import Progress, Result, Status
-from solvers.run import Run
+from solvers.runtime.run import Run
 from solvers.solve import checked_settings, first_layout
 from solvers.stages import Stages, check_method
 

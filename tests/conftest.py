@@ -42,7 +42,7 @@ def pytest_xdist_auto_num_workers(config):
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes(config):
     """Compile the kernels before the workers start. Otherwise each would compile them all."""
-    from solvers.precompiling import fill_cache, is_cached
+    from solvers.runtime.precompile import fill_cache, is_cached
 
     files = sorted(path.relative_to(ROOT) for path in (ROOT / "solvers").rglob("*.py"))
     modules = [".".join(file.with_suffix("").parts) for file in files]

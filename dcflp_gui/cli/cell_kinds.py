@@ -12,7 +12,7 @@ from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from solvers import Progress
 from solvers.cells.kinds import KindCosts
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 # Of the time limit. The rest is for the plant with the kinds that were chosen.
 CHOOSING_SHARE = 0.6

@@ -14,7 +14,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import length_label
 from dcflp_gui.project.wording import number_text, rule_text
 from solvers import InputError
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 
 @with_options(options=input_options)

@@ -9,7 +9,7 @@ from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import layout_found
 from solvers import Result
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 Json = dict[str, Any]
 _LAYOUT_KEYS = ("order", "positions", "cost", "peak_load", "moved")

@@ -22,8 +22,8 @@ from dcflp_gui.project.running import (
 from dcflp_gui.project.wording import NO_FIT, rule_text
 from dcflp_gui.system.exits import Exit
 from solvers import METHODS, InputError, Result, Status
+from solvers.conflicts import lack_of_room
 from solvers.methods import RELAXATIONS
-from solvers.ruled.room import lack_of_room
 
 
 @headed("Search")

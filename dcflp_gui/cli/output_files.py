@@ -13,7 +13,7 @@ from dcflp_gui.project.losses import lost_data, lost_results
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.atomic import atomic_write
+from solvers.runtime.atomic import atomic_write
 
 PROJECT_ENDING = ".dcflp"
 Force = Annotated[

@@ -9,7 +9,7 @@ import typer
 from dcflp_gui.cli.help_sections import headed
 from dcflp_gui.cli.option_groups import option
 from dcflp_gui.project.goal_settings import GOAL_NAMES
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 Flags = dict[str, Any]
 

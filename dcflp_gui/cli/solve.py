@@ -26,7 +26,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.running import RunSettings
 from solvers import Result, SolverError
-from solvers.certificates.certifying import check_certifiable
+from solvers.certificates.certify import check_certifiable
 
 # Enough for the heuristics to settle, where the first search has used all the time.
 SHORTEST_PRICING_SECONDS = 0.5

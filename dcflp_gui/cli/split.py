@@ -23,7 +23,7 @@ from dcflp_gui.project.orders import read_machines
 from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 
 @with_options(output=project_output, run=run_options, options=input_options)

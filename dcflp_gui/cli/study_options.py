@@ -16,7 +16,7 @@ from dcflp_gui.study.task import Task
 from dcflp_gui.study.variants import THESIS_VARIANTS, VARIANTS
 from solvers import METHODS, InputError
 from solvers.methods import RELAXATIONS
-from solvers.problem import MAX_MACHINES, is_packed_loop
+from solvers.model.problem import MAX_MACHINES, is_packed_loop
 from solvers.solve import check_settings
 
 DEFAULT_METHODS = ("tabu", "vns", "auto")

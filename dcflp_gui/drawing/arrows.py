@@ -7,7 +7,7 @@ import numpy as np
 
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.project.path import Points
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 THINNEST = 0.9
 # Arrows start and end within this share of a machine's length, about its centre.

@@ -16,7 +16,7 @@ from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.track import HALF_STRAIGHT, loop_path, row_path
 from dcflp_gui.project.floor.footprints import machine_sizes
 from dcflp_gui.project.path import Points, TrackPath
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 MARGIN = 6.0
 SMALLEST_RADIUS = 40.0

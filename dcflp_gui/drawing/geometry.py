@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 
 from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
-from solvers.layout import Layout
-from solvers.placements import Placement, Stations
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
+from solvers.model.placements import Placement, Stations
 
 # Of the room between two stations, this share can be drawn as taken.
 STATION_FILL = 0.9

@@ -12,7 +12,7 @@ import numpy as np
 
 from dcflp_gui.drawing.geometry import shorter_way
 from dcflp_gui.project.path import Points, TrackPath
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 SAMPLES = np.linspace(0, 1, 721)
 # Beyond these, it gets hard to tell which upright name goes with which machine.

@@ -7,7 +7,7 @@ from PySide6.QtGui import QPainter, QTransform
 from dcflp_gui.drawing import strokes, symbols
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.scene import FloorScene, Scene
-from solvers.arrays import Flags, Floats
+from solvers.model.numbers import Flags, Floats
 
 CHEVRON_SPACING = 70.0
 WIDEST_BAND = 24.0

@@ -14,8 +14,8 @@ from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
-from solvers.cells.plant import GATE
-from solvers.layout import Layout
+from solvers.model.cells import GATE
+from solvers.model.layout import Layout
 
 PICTURE_WIDTH, PICTURE_HEIGHT = 900, 640
 ROW_HEIGHT = 480

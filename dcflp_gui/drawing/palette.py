@@ -7,7 +7,7 @@ common kinds of colour blindness. No meaning rests on red against green.
 from dataclasses import dataclass, replace
 
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 
 @dataclass(frozen=True)

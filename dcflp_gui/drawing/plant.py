@@ -12,8 +12,8 @@ from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
-from solvers.demand import Demand
+from solvers.model.demand import Demand
+from solvers.model.numbers import Floats
 
 # More arrows than this hide each other.
 DEFAULT_FLOW_LIMIT = 60

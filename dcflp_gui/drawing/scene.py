@@ -18,10 +18,10 @@ from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.project.floor.collisions import Collision, collisions, overlaps
 from dcflp_gui.project.floor.footprints import Footprints, footprints
 from dcflp_gui.project.path import Points, TrackPath
-from solvers.arrays import Flags, Floats, Longs
-from solvers.layout import Layout
-from solvers.placements import Stations
-from solvers.placements.placement import Misfit
+from solvers.model.layout import Layout
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.placements import Stations
+from solvers.model.placements.placement import Misfit
 
 JOINT = 2.0
 # On a long free track, a machine to scale could be too thin to see or to pick up.

@@ -17,7 +17,7 @@ from PySide6.QtGui import (
 )
 
 from dcflp_gui.project.path import Points
-from solvers.arrays import Flags
+from solvers.model.numbers import Flags
 
 TEXT_PIXELS = 13
 SMALL_TEXT_PIXELS = 11

@@ -14,7 +14,7 @@ from dcflp_gui.project.planning import layouts_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, travel_text
 from solvers import LayoutPlan
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 Align = Qt.AlignmentFlag
 STRIP_HEIGHT, GAP_HEIGHT, MARGIN = 26.0, 26.0, 6.0

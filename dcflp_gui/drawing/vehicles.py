@@ -10,7 +10,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.legend import Entry
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import Scene
-from solvers.arrays import Flags, Floats, Longs
+from solvers.model.numbers import Flags, Floats, Longs
 
 # A vehicle of width 1 that heads to the right, about its middle.
 _OUTLINE = np.array([-0.8 - 0.5j, 0.5 - 0.5j, 0.9, 0.5 + 0.5j, -0.8 + 0.5j])

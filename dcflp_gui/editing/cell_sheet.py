@@ -12,7 +12,7 @@ from dcflp_gui.editing.track_sheets import TrackSheet
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.wording import number_text
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 KIND, FRONTAGE = 1, 2
 

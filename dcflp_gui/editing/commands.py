@@ -25,8 +25,8 @@ from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.working_hours import for_new_period
 from solvers import InputError, Rule, Vehicles
-from solvers.layout import Layout
-from solvers.numbers import DISTANCE_TOLERANCE, without_noise
+from solvers.model.layout import Layout
+from solvers.model.numbers import DISTANCE_TOLERANCE, without_noise
 
 
 def replace_project(document: Document, project: Project, label: str) -> None:

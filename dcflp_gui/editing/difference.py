@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # In a list of `sources`, which gives each machine's index before a change: it was not there.
 NEW = -1

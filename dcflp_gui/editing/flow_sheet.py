@@ -29,7 +29,7 @@ from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 NO_FLOW = frozenset({"", "-", "–", "—"})
 AS_IMPORT = " To bring in a table with new machines or totals, use File ▸ Paste as import"

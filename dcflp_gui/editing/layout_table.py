@@ -24,7 +24,7 @@ from dcflp_gui.project.wording import (
     travel_text,
     vehicles_text,
 )
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 NOTHING = "–"
 # The warning that goes with a cell's figure, or None.

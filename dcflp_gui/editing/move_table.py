@@ -9,7 +9,7 @@ from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project import track_words
 from dcflp_gui.project.move_sequence import Action, move_sequence
 from dcflp_gui.project.project import Project
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 HEADINGS = ("Machine", "Place", "Moves", "Step")
 # For more machines, the steps take long enough to be felt, and are left to the report.

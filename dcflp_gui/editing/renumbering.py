@@ -10,7 +10,7 @@ from dcflp_gui.editing.difference import NEW, carried_flows, inverted
 from dcflp_gui.project.parts import Machine, PlacementRule, RunRecord
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 
 def check_room(size: int) -> None:

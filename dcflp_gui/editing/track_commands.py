@@ -9,7 +9,7 @@ from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from solvers import Station
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 
 def change_kind(document: Document, kind: str) -> None:

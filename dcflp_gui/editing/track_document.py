@@ -15,8 +15,7 @@ from dcflp_gui.project.cells.tracks import renumbered_rule, rules_in, track_proj
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
-from solvers.cells.cell import GATE_LENGTH
-from solvers.cells.plant import GATE
+from solvers.model.cells import GATE, GATE_LENGTH
 
 MAIN = -1
 _GATE_AT_THE_END = PlacementRule(Rule("fixed", GATE, value=0.0))

@@ -12,7 +12,7 @@ from dcflp_gui.editing.sheet import Command
 from dcflp_gui.editing.track_commands import set_stations
 from dcflp_gui.project.parts import free_name
 from solvers import Station
-from solvers.numbers import without_noise
+from solvers.model.numbers import without_noise
 
 # A new blocked stretch covers this share of the track, until its other end is typed.
 FIRST_BLOCKED_SHARE = 0.05

@@ -6,7 +6,7 @@ from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, names_text, rule_text
 from solvers import InputError
-from solvers.placements import FreeTrack, Stations
+from solvers.model.placements import FreeTrack, Stations
 
 
 def check_baseline(project: Project, list_place: str | None, feedback: Feedback) -> None:

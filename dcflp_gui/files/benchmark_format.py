@@ -13,8 +13,7 @@ from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.tables.numbers import is_blank, is_nothing, is_number, mostly_numbers
 from dcflp_gui.files.tables.table import Flows, numbered_flows
 from solvers import InputError
-from solvers.arrays import Floats
-from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, number_fault
 
 SEPARATORS = str.maketrans(",;", "  ")
 SAMPLE_WORDS = 50

@@ -7,9 +7,9 @@ from typing import NamedTuple
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.atomic import atomic_write
 from solvers.certificates.certificate import Certificate
-from solvers.certificates.certifying import Verdict
+from solvers.certificates.certify import Verification
+from solvers.runtime.atomic import atomic_write
 
 # Of a longer order, only the beginning is told.
 MOST_NAMES = 12
@@ -32,7 +32,7 @@ def write_certificate(
     return f"Wrote the certificate {path}. {certificate.text}"
 
 
-def relevance(verdict: Verdict, project: Project) -> Relevance:
+def relevance(verdict: Verification, project: Project) -> Relevance:
     """What a certificate that was not refused says of this project."""
     try:
         problem = project.problem()

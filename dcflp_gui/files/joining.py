@@ -14,7 +14,7 @@ from dcflp_gui.project.parts import Machine, Routing
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 
 def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Project:

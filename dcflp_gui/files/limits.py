@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from solvers import InputError
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 MEGABYTE = 1024 * 1024
 MAX_FILE_BYTES = 50 * MEGABYTE

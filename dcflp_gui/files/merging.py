@@ -20,7 +20,7 @@ from dcflp_gui.project.scaling import scaled
 from dcflp_gui.project.units import MADE_UP, unit_named
 from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
 from solvers import InputError
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # Totals that differ by more than this factor may well be for a quarter and for a year.
 SAME_PERIOD_FACTOR = 3

@@ -22,7 +22,7 @@ from dcflp_gui.files.limits import (
 from dcflp_gui.files.project_migrations import FORMAT_VERSION, Document, migrated
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.atomic import atomic_write
+from solvers.runtime.atomic import atomic_write
 
 PROJECT_SUFFIX = ".dcflp"
 GZIP_MARK = b"\x1f\x8b"

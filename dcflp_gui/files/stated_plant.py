@@ -27,8 +27,8 @@ from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import track_text
 from solvers import InputError, Vehicles
-from solvers.placements import PLACEMENTS, Stations
-from solvers.track import TRACK_KINDS
+from solvers.model.placements import PLACEMENTS, Stations
+from solvers.model.track import TRACK_KINDS
 
 SUMMARY, LAYOUT, DEMANDS, TRACK = "Summary", "Layout", "Flows by demand", "Track"
 MACHINES, WEIGHT = "Number of machines", "Weight of {}"

@@ -4,7 +4,7 @@ from dcflp_gui.files.project_schema import StoredCell, StoredProject
 from dcflp_gui.files.stored_names import each_entry
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.project import Project
-from solvers.cells.cell import check_cell_count
+from solvers.model.cells import check_cell_count
 
 
 def stored_cells(project: Project) -> list[StoredCell] | None:

@@ -18,7 +18,7 @@ from dcflp_gui.project.demands import (
 from dcflp_gui.project.parts import Routing, check_number
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # Up to a dense plant of 200 machines, flows are listed one a line. Nobody reads more than that.
 MAX_LISTED_FLOWS = 40_000

@@ -7,7 +7,7 @@ from dcflp_gui.files.stored_names import Names, each_entry
 from dcflp_gui.project.layouts import Centres, NamedLayout, Positions
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError, Station
-from solvers.track import MAX_BLOCKED, MAX_STATIONS
+from solvers.model.track import MAX_BLOCKED, MAX_STATIONS
 
 
 def stored_track(track: TrackSettings) -> StoredTrack | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 
 def directed(weights: Floats, variant: str, seed: int) -> Floats:

@@ -7,9 +7,9 @@ from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.payback import Payback, payback
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, money_text, percent_text, travel_text
-from solvers.arrays import Floats
-from solvers.evaluation import Evaluation
-from solvers.layout import Layout
+from solvers.model.evaluation import Evaluation
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
 
 
 @dataclass(frozen=True)

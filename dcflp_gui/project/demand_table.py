@@ -8,7 +8,7 @@ from dcflp_gui.project.demand_optima import cost_of, fingerprints, valid_optima
 from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text, percent_text, travel_text
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 CURRENT = "Current"
 EXPLANATION = (

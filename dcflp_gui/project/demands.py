@@ -11,8 +11,8 @@ import numpy as np
 
 from dcflp_gui.project.parts import Routing, check_number, name_key
 from solvers import InputError
-from solvers.arrays import Floats
-from solvers.demand import MAX_DEMANDS, Demand, Trips
+from solvers.model.demand import MAX_DEMANDS, Demand, Trips
+from solvers.model.numbers import Floats
 
 # Some methods work on a matrix for each demand, and the project keeps 16 bytes for each flow.
 MAX_MACHINES_TIMES_DEMANDS = 50_000

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 from dcflp_gui.project.parts import check_number
 from solvers import Goal, InputError
-from solvers.goal import GOALS
+from solvers.model.goal import GOALS
 
 AUTO = "auto"
 GOAL_NAMES = (AUTO, *GOALS)

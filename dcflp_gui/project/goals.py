@@ -21,7 +21,7 @@ from dcflp_gui.project.wording import (
 )
 from dcflp_gui.project.working_hours import period_hours
 from solvers import Result, Status
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 # The usual limit on the payback time of a change to a plant.
 PROPOSED_YEARS = 3

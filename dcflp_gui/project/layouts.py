@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 
 from solvers import InputError
-from solvers.layout import Layout
-from solvers.placements import PLACEMENTS, Placement
+from solvers.model.layout import Layout
+from solvers.model.placements import PLACEMENTS, Placement
 
 # The centre of each machine, by its index; None for one that has yet to be given a spot.
 Centres = tuple[float | None, ...]

@@ -9,7 +9,7 @@ from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # The fields of a project that options set, and the words for them.
 _SETTINGS = {

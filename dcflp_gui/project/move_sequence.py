@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.layout import Layout
-from solvers.placements import Placement
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
+from solvers.model.placements import Placement
 
 # For each machine that moves, the others that move and stand on some of its new place.
 Blockers = dict[int, set[int]]

@@ -9,7 +9,7 @@ from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 EMPTY_STATION = "-"
 

@@ -6,7 +6,7 @@ from enum import Enum, auto
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, percent_text
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 from solvers.result import relative_gap
 
 # Two layouts whose costs agree this closely differ only by the rounding of their sums.

@@ -8,7 +8,7 @@ from itertools import count
 
 from dcflp_gui.project.colours import hex_colour
 from solvers import InputError, Rule
-from solvers.numbers import number_fault
+from solvers.model.numbers import number_fault
 
 OUTSIDE, INSIDE = SIDES = "outside", "inside"
 

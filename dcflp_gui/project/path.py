@@ -13,7 +13,7 @@ from typing import NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 Points: TypeAlias = NDArray[np.complex128]
 # A point, and the bulge of the arc from there to the next.

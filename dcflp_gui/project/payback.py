@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import amount_text, names_text, period_text, periods_text
-from solvers.evaluation import Evaluation
+from solvers.model.evaluation import Evaluation
 
 # Amounts that differ by less than this share differ only by rounding.
 SAME_AMOUNT = 1e-12

@@ -23,7 +23,7 @@ from dcflp_gui.project.wording import (
     travel_text,
 )
 from solvers import LayoutPlan, Status
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 PERIOD_HEADINGS = ("Period", "Loaded travel", "Cost of travel", "Moved", "Cost of moving")
 MOVE_HEADINGS = ("Before", "Machine", "From", "To")

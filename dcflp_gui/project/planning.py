@@ -12,10 +12,9 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import counted, exact_text, names_text
 from solvers import InputError, LayoutPlan, Problem, Status, solve_plan
-from solvers.goal import PEAK_TOLERANCE
-from solvers.layout import Layout
-from solvers.plans.paths import SAME_VALUE
-from solvers.plans.pricing import periods_of, value_of
+from solvers.model.goal import PEAK_TOLERANCE
+from solvers.model.layout import Layout
+from solvers.plans.plan import SAME_VALUE, periods_of, value_of
 
 
 def plan_lack(project: Project) -> Lack | None:

@@ -40,15 +40,14 @@ from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED, names_text, rule_text
 from solvers import Goal, InputError, Problem, Rule, Vehicles
-from solvers.arrays import Floats
-from solvers.cells.cell import GOAL_REMEDY, goal_obstacle
-from solvers.demand import Demand, mean_flows
-from solvers.evaluation import Evaluation, evaluate
-from solvers.layout import Layout, checked_order, turned_to
-from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, without_noise
-from solvers.placements import PLACEMENTS, Placement, placement_on
-from solvers.placements.placement import Naming
-from solvers.problem import MAX_MACHINES, PACKED_LOOP
+from solvers.model.cells import GOAL_REMEDY, goal_obstacle
+from solvers.model.demand import Demand, mean_flows
+from solvers.model.evaluation import Evaluation, evaluate
+from solvers.model.layout import Layout, checked_order, turned_to
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, without_noise
+from solvers.model.placements import PLACEMENTS, Placement, placement_on
+from solvers.model.placements.placement import Naming
+from solvers.model.problem import MAX_MACHINES, PACKED_LOOP
 
 REMEMBERED_LAYOUTS = 64
 

@@ -9,7 +9,7 @@ from dcflp_gui.project.parts import RunRecord, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.version import __version__
 from solvers import METHODS, InputError, Progress, Result, Status, solve
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 from solvers.solve import problem_for
 
 

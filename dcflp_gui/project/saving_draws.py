@@ -18,7 +18,7 @@ from dcflp_gui.project.outcome import SAME_COST
 from dcflp_gui.project.outlook import Uncertainty
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # Beyond so many direct flows, the smaller ones are drawn as one sum, which is all but normal.
 MOST_SINGLE_FLOWS = 5000

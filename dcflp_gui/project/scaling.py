@@ -7,8 +7,8 @@ from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.demand import Trips
-from solvers.numbers import without_noise
+from solvers.model.demand import Trips
+from solvers.model.numbers import without_noise
 
 
 def products_of(demands: Iterable[NamedDemand]) -> list[str]:

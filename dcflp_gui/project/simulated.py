@@ -9,8 +9,8 @@ import numpy as np
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Estimate, Simulation, Sizing
 from dcflp_gui.project.wording import digits_text, number_text
-from solvers.demand import Demand
-from solvers.layout import Layout
+from solvers.model.demand import Demand
+from solvers.model.layout import Layout
 
 
 def with_settings(

@@ -4,7 +4,7 @@ import operator
 from dataclasses import dataclass, field
 
 from solvers import InputError
-from solvers.numbers import checked_number
+from solvers.model.numbers import checked_number
 
 DEFAULT_MAX_WAIT = 300.0
 MAX_VEHICLES = 500

@@ -38,7 +38,7 @@ from dcflp_gui.project.wording import (
     travel_text,
     vehicles_text,
 )
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 
 class Tone(StrEnum):

@@ -12,10 +12,9 @@ from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
-from solvers.arrays import Floats
-from solvers.layout import Layout, turned_to
-from solvers.numbers import without_noise
-from solvers.placements import Placement, Stations
+from solvers.model.layout import Layout, turned_to
+from solvers.model.numbers import Floats, without_noise
+from solvers.model.placements import Placement, Stations
 
 
 def with_track(project: Project, track: TrackSettings, *, is_placed: bool = False) -> Project:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Station
-from solvers.numbers import without_noise
-from solvers.placements import FreeTrack, Packed, Stations
+from solvers.model.numbers import without_noise
+from solvers.model.placements import FreeTrack, Packed, Stations
 
 # New free track is this much longer than the machines, so that there is something to try.
 SPARE_SHARE = 0.25

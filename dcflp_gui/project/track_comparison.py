@@ -15,8 +15,8 @@ from dcflp_gui.project.running import RunSettings, layout_found, record_run, sol
 from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.track_change import with_track
 from solvers import InputError, Progress, Status
-from solvers.track import TRACK_KINDS, TrackKind
-from solvers.watching import without_compiling
+from solvers.model.track import TRACK_KINDS, TrackKind
+from solvers.runtime.driver import without_compiling
 
 TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn round."
 

@@ -6,9 +6,9 @@ from typing import Self
 
 from dcflp_gui.project.parts import check_number, name_key
 from solvers import InputError, Station, Track
-from solvers.numbers import without_noise
-from solvers.placements import PLACEMENTS, FreeTrack, Packed, Stations
-from solvers.track import TRACK_KINDS, TrackKind, track_kind
+from solvers.model.numbers import without_noise
+from solvers.model.placements import PLACEMENTS, FreeTrack, Packed, Stations
+from solvers.model.track import TRACK_KINDS, TrackKind, track_kind
 
 
 @dataclass(frozen=True)

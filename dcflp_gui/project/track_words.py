@@ -2,9 +2,9 @@
 
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
-from solvers.cells.plant import CellPlant
-from solvers.layout import Layout
-from solvers.placements import Placement, Stations
+from solvers.model.cells import CellPlant
+from solvers.model.layout import Layout
+from solvers.model.placements import Placement, Stations
 
 
 def place_heading(placement: Placement) -> str:

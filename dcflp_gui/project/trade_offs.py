@@ -13,7 +13,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.running import RunSettings, layout_found, record_run
 from dcflp_gui.project.wording import NO_FIT, counted, number_text, percent_text
 from solvers import Result, Status, TradeOff, trade_off
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 from solvers.trade_offs import as_point, best_of
 
 # "Most of the gain" is at least this share of it.

@@ -6,9 +6,9 @@ from decimal import ROUND_HALF_UP, Decimal, localcontext
 
 from dcflp_gui.project.parts import Settings
 from solvers import Rule
-from solvers.cells.plant import CellPlant
-from solvers.evaluation import Evaluation
-from solvers.placements import Placement
+from solvers.model.cells import CellPlant
+from solvers.model.evaluation import Evaluation
+from solvers.model.placements import Placement
 
 # The name of the layout in which the machines stand in the order of their list.
 AS_LISTED = "As listed"

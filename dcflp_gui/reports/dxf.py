@@ -31,7 +31,7 @@ from dcflp_gui.reports.dxf_shapes import (
     upright,
 )
 from dcflp_gui.reports.options import ExportOptions
-from solvers.cells.plant import GATE
+from solvers.model.cells import GATE
 
 # With AutoCAD's colour numbers.
 LAYERS = {"TRACK": 8, "DIRECTION": 30, "MACHINES": 5, "NAMES": 7, "NOTES": 7}

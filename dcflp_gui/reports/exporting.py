@@ -10,7 +10,7 @@ from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.options import ExportOptions
 from solvers import InputError, SolverError
-from solvers.atomic import atomic_write
+from solvers.runtime.atomic import atomic_write
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.project.project import Project
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 PIXELS_AN_INCH, POINTS_AN_INCH = 96, 72
 SMALLEST_POINTS = 7.05

@@ -20,8 +20,8 @@ from dcflp_gui.project.running import (
 )
 from dcflp_gui.runs.job import Runner, failure_message
 from solvers import Progress, Result, Status
-from solvers.layout import Layout
-from solvers.ruled.room import lack_of_room
+from solvers.conflicts import lack_of_room
+from solvers.model.layout import Layout
 
 # Every view follows a preview, at a cost that grows with the flow matrix. So previews are this far
 # apart, and a millisecond more for each so many of its cells.

@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from dcflp_gui.simulation.loop import Loop
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 # The tick of a call, the station where it is made, and the station that the load is for.
 Call = tuple[int, int, int]

@@ -8,7 +8,7 @@ from scipy.special import stdtrit
 
 from dcflp_gui.project.simulation import Estimate
 from dcflp_gui.simulation.loop import Loop
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 # With fewer runs, a fitted slope adds more noise than it takes away.
 RUNS_FOR_A_SLOPE = 8

@@ -11,11 +11,11 @@ from dcflp_gui.project.simulated import chosen_demand, simulated_demands
 from dcflp_gui.project.simulation import MAX_VEHICLES, SimulationSettings
 from dcflp_gui.project.wording import number_text
 from solvers import InputError, Vehicles
-from solvers.arrays import Floats
-from solvers.demand import Demand
-from solvers.goal import SECONDS_AN_HOUR
-from solvers.layout import Layout
-from solvers.placements import Placement
+from solvers.model.demand import Demand
+from solvers.model.goal import SECONDS_AN_HOUR
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
+from solvers.model.placements import Placement
 
 # A lap has at least ten to this power of ticks.
 TICK_DIGITS = 7

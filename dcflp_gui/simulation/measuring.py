@@ -7,7 +7,7 @@ from dcflp_gui.simulation.calls import calls, calls_in_proportion, first_calls
 from dcflp_gui.simulation.intervals import bad_luck, mean_of
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.model import Check, Run
-from solvers.goal import SECONDS_AN_HOUR
+from solvers.model.goal import SECONDS_AN_HOUR
 
 LEAST_BACKLOG = 200
 # A capacity run has batches of so many backlogs. The first few let the backlog find the bottleneck.

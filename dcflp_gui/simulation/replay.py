@@ -7,7 +7,7 @@ import numpy as np
 from dcflp_gui.simulation.calls import calls
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.model import Run
-from solvers.arrays import Flags, Floats, Longs
+from solvers.model.numbers import Flags, Floats, Longs
 
 # A step takes no more events than these, and rather falls behind than holds up the window.
 EVENTS_A_STEP = 2000

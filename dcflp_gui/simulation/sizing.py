@@ -15,7 +15,7 @@ from dcflp_gui.simulation.measuring import Trial
 from dcflp_gui.simulation.model import Check
 from dcflp_gui.simulation.searching import least_passing
 from dcflp_gui.simulation.wording import vehicles_text
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 REPORT_SECONDS = 0.25
 # A mean wait that is clearly on one side of the limit needs no more runs than these, and one that

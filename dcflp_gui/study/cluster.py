@@ -9,7 +9,7 @@ from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
 from dcflp_gui.study.workers import POLL_SECONDS
 from solvers import SolverError
-from solvers.lasting.cluster import CONNECT_SECONDS, connect
+from solvers.checkpoints.cluster import CONNECT_SECONDS, connect
 
 # Each task carries its instance, so the scheduler is given only enough to keep all workers busy.
 TASKS_PER_SLOT = 3

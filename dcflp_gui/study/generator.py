@@ -17,8 +17,8 @@ from dcflp_gui.files.variants import directed
 from dcflp_gui.project.parts import Machine, Routing, Settings
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.arrays import Floats
-from solvers.problem import MAX_MACHINES
+from solvers.model.numbers import Floats
+from solvers.model.problem import MAX_MACHINES
 
 # A loop of two has only one layout.
 MIN_MACHINES = 3

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import MappingProxyType
 
 from dcflp_gui.resource_files import resource_path
-from solvers.atomic import atomic_write
+from solvers.runtime.atomic import atomic_write
 
 CATALOGUE_FILE = resource_path("benchmarks", "catalogue.csv")
 # The coin flips for which the catalogue and the reference costs hold.

@@ -21,7 +21,7 @@ from dcflp_gui.study.curves import (
 )
 from dcflp_gui.study.rows import Row, Setup
 from dcflp_gui.system.qt import windowless_variables
-from solvers.atomic import atomic_write
+from solvers.runtime.atomic import atomic_write
 
 PANEL_WIDTH, PANEL_HEIGHT = 900, 360
 LEGEND_WIDTH, LEGEND_LINE = 250, 24

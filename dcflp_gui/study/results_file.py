@@ -11,8 +11,8 @@ from dcflp_gui.study.instances import Identity
 from dcflp_gui.study.library import optional_number
 from dcflp_gui.study.rows import Key, Moment, Row, Setup
 from solvers import InputError
-from solvers.atomic import atomic_write
 from solvers.result import relative_gap
+from solvers.runtime.atomic import atomic_write
 
 COLUMNS = (
     *("instance", "variant", "variant_seed", "n"),

@@ -9,7 +9,7 @@ from dcflp_gui.study.instances import Instance
 from dcflp_gui.study.rows import ERROR, Key, Moment, Row, Setup
 from dcflp_gui.version import __version__
 from solvers import InputError, Progress, solve
-from solvers.precompiling import fill_cache
+from solvers.runtime.precompile import fill_cache
 from solvers.stages import modules_for
 
 # Time is plotted on a logarithmic axis, so a trace keeps one moment for each such factor.

@@ -19,8 +19,9 @@ from typing import Protocol
 
 from dcflp_gui.study.rows import Row
 from dcflp_gui.study.task import Task, perform
-from solvers import InputError, children
-from solvers.precompiling import fill_cache, is_cached
+from solvers import InputError
+from solvers.runtime import children
+from solvers.runtime.precompile import fill_cache, is_cached
 from solvers.stages import modules_for
 
 POLL_SECONDS = 0.2

@@ -19,7 +19,7 @@ from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.project_files import proposed_path
 from dcflp_gui.views.waiting import wait_for
 from solvers import InputError, verify
-from solvers.certificates.certifying import check_certifiable
+from solvers.certificates.certify import check_certifiable
 
 
 class Certifying(QObject):

@@ -34,7 +34,7 @@ from dcflp_gui.project.track_comparison import (
 from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
 from dcflp_gui.views.labels import Label, sentence
 from solvers import Progress
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 # For each kind. Optimize can go on from the layout that is adopted.
 SEARCH_SECONDS = 5.0

@@ -50,7 +50,7 @@ from dcflp_gui.views.theme import Theme
 from dcflp_gui.views.track_comparison import TrackComparison
 from dcflp_gui.views.trade_off import TradeOffDialog
 from dcflp_gui.views.workspace import Side, Workspace
-from solvers.problem import PACKED_LOOP
+from solvers.model.problem import PACKED_LOOP
 from solvers.solve import precompile
 
 PRECOMPILE_MILLISECONDS = 500

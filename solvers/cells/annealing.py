@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Longs
-from solvers.cells.cell import FRONTAGE_SHARE, Cell
-from solvers.cells.grouping import FREE, Units
-from solvers.compiling import kernel
-from solvers.problem import Problem
-from solvers.random_stream import random_below, seeded_state
-from solvers.track import TRACK_KINDS, distance
+from solvers.cells.clustering import FREE, Units
+from solvers.model.cells import FRONTAGE_SHARE, Cell
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.problem import Problem
+from solvers.model.track import TRACK_KINDS, distance
+from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below, seeded_state
 
 # A kernel call prices about this many flows, some hundredths of a second, before Stop is looked at.
 FLOWS_A_SLICE = 4_000_000
@@ -30,7 +30,7 @@ WITHIN, ON_MAIN, SWAPS = 55, 60, 80
 _distance = kernel()(distance)
 
 
-class Plant(NamedTuple):
+class PlantArrays(NamedTuple):
     """Trips are listed by source, and machines by unit; `firsts` say where each one's begin.
 
     What is by cell has one more entry, for the main track. A frontage of 0 is the default.
@@ -68,11 +68,11 @@ class State(NamedTuple):
     best_cost: Floats
 
 
-def new_plant(problem: Problem, units: Units, cells: Sequence[Cell], limit: int) -> Plant:
+def new_plant(problem: Problem, units: Units, cells: Sequence[Cell], limit: int) -> PlantArrays:
     sources, targets, amounts = problem.demand.trips
     by_source, everyone = np.argsort(sources, kind="stable"), np.arange(problem.size + 1)
     kinds = [TRACK_KINDS[each] for each in (*(cell.kind for cell in cells), problem.track.kind)]
-    return Plant(
+    return PlantArrays(
         problem.lengths.copy(),
         problem.flows.copy(),
         problem.flows.sum(axis=0),
@@ -90,7 +90,7 @@ def new_plant(problem: Problem, units: Units, cells: Sequence[Cell], limit: int)
     )
 
 
-def new_state(plant: Plant, orders: Sequence[Sequence[int]]) -> State:
+def new_state(plant: PlantArrays, orders: Sequence[Sequence[int]]) -> State:
     """From the order of each cell, and then that of the main track."""
     count, size = len(orders) - 1, len(plant.lengths)
     # During a swap, a cell holds both units.
@@ -118,7 +118,7 @@ def new_state(plant: Plant, orders: Sequence[Sequence[int]]) -> State:
 
 
 def anneal(
-    plant: Plant,
+    plant: PlantArrays,
     orders: Sequence[Sequence[int]],
     moves: int,
     generator: np.random.Generator,
@@ -140,7 +140,7 @@ def anneal(
 
 
 @kernel()
-def _price_cell(plant: Plant, state: State, cell: int) -> None:
+def _price_cell(plant: PlantArrays, state: State, cell: int) -> None:
     order, positions, length = state.orders[cell], state.positions, 0.0
     for place in range(state.counts[cell]):
         positions[order[place]] = length + plant.lengths[order[place]] / 2
@@ -160,7 +160,7 @@ def _price_cell(plant: Plant, state: State, cell: int) -> None:
 
 
 @kernel()
-def _price_main(plant: Plant, state: State) -> None:
+def _price_main(plant: PlantArrays, state: State) -> None:
     main = len(state.cell_lengths)
     order, positions, length = state.orders[main], state.positions, 0.0
     for place in range(main):
@@ -198,7 +198,7 @@ def _relocate(state: State, entry: int, source: int, target: int, place: int) ->
 
 
 @kernel()
-def _rehouse(plant: Plant, state: State, member: int, target: int, place: int) -> None:
+def _rehouse(plant: PlantArrays, state: State, member: int, target: int, place: int) -> None:
     """The machine's whole unit goes to this cell."""
     unit, source = plant.unit_of[member], state.cell_of[member]
     for index in range(plant.unit_firsts[unit], plant.unit_firsts[unit + 1]):
@@ -219,7 +219,7 @@ def _rehouse(plant: Plant, state: State, member: int, target: int, place: int) -
 
 
 @kernel()
-def _unit_size(plant: Plant, machine: int) -> int:
+def _unit_size(plant: PlantArrays, machine: int) -> int:
     unit = plant.unit_of[machine]
     return int(plant.unit_firsts[unit + 1] - plant.unit_firsts[unit])
 
@@ -239,7 +239,9 @@ def _total(state: State) -> float:
 
 
 @kernel()
-def _try_move(plant: Plant, state: State, random: Longs, allowed: float, regroups: bool) -> None:
+def _try_move(
+    plant: PlantArrays, state: State, random: Longs, allowed: float, regroups: bool
+) -> None:
     """Make one random move, and take it back if the travel rises above `allowed`."""
     main, size = len(state.cell_lengths), len(state.cell_of)
     choice = random_below(random, 100 if regroups else ON_MAIN)
@@ -300,7 +302,7 @@ _PLANT = numba.types.NamedTuple(
         _FLOATS,
         numba.int64,
     ],
-    Plant,
+    PlantArrays,
 )
 _STATE = numba.types.NamedTuple(
     [_TABLE, _LONGS, _LONGS, _MATRIX, *[_FLOATS] * 3, _TABLE, _TABLE, _LONGS, _FLOATS], State
@@ -311,7 +313,7 @@ _STATE = numba.types.NamedTuple(
     numba.void(_PLANT, _STATE, _LONGS, numba.int64, numba.float64, numba.boolean), allocates=False
 )
 def _walk(
-    plant: Plant, state: State, random: Longs, moves: int, heat: float, regroups: bool
+    plant: PlantArrays, state: State, random: Longs, moves: int, heat: float, regroups: bool
 ) -> None:
     for cell in range(len(state.cell_lengths)):
         _price_cell(plant, state, cell)

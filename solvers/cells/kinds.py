@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
-from solvers.cells.parts import parts_of, plant_of
-from solvers.cells.sharing import TimeSharing
-from solvers.cells.solving import TrackSearch
+from solvers.cells.decomposition import parts_of, plant_of
+from solvers.cells.scheduler import TimeSharing
+from solvers.cells.search import TrackSearch
 from solvers.errors import InputError
 from solvers.methods import RELAXATIONS
-from solvers.problem import Problem
+from solvers.model.problem import Problem
+from solvers.model.track import TRACK_KINDS
 from solvers.result import Result
 from solvers.solve import checked_settings, first_layout
-from solvers.track import TRACK_KINDS
 
 SAME_VALUE = 1e-12
 

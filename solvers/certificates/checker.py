@@ -43,7 +43,7 @@ def number(value: Any, what: str) -> Any:
     return value if type(value) is int else Fraction(value)
 
 
-class Plant:
+class StatedPlant:
     """The data. An order costs `constant`, plus ``unit * costs[a][b]`` for each a before b."""
 
     def __init__(self, file: dict[str, Any]) -> None:
@@ -172,7 +172,7 @@ def decide(after: list[int], a: int, b: int) -> list[int]:
     return [bits | later if k == a or bits >> a & 1 else bits for k, bits in enumerate(after)]
 
 
-def leaves(plant: Plant, file: dict[str, Any]) -> Iterator[tuple[list[int], Any]]:
+def leaves(plant: StatedPlant, file: dict[str, Any]) -> Iterator[tuple[list[int], Any]]:
     """Each leaf with what is decided on the way to it. Together they hold an optimal layout."""
     root = [0] * plant.size
     root[plant.first] = 2**plant.size - 1 - 2**plant.first
@@ -197,7 +197,7 @@ def leaves(plant: Plant, file: dict[str, Any]) -> Iterator[tuple[list[int], Any]
 
 def check(file: dict[str, Any], watch: Callable[[float], object]) -> tuple[bool, str]:
     need(file["format"] == FORMAT, f"its format is not {FORMAT}")
-    plant = Plant(file)
+    plant = StatedPlant(file)
     if (cost := plant.cost(file["order"])) is None:
         raise Refusal("the order breaks a rule")
     error = abs(number(file["cost"], "the cost") - cost)
@@ -211,7 +211,7 @@ def check(file: dict[str, Any], watch: Callable[[float], object]) -> tuple[bool,
     return verdict(plant, cost, claim)
 
 
-def verdict(plant: Plant, cost: Fraction, claim: Fraction) -> tuple[bool, str]:
+def verdict(plant: StatedPlant, cost: Fraction, claim: Fraction) -> tuple[bool, str]:
     optimal = f"the order is optimal{' under its rules' * bool(plant.rows)}, at a cost of"
     if claim >= cost or (plant.is_stepless(cost) and claim >= cost - cost / 10**9):
         tolerance = " within 1e-9, as the data has no cost step" if claim < cost else ""

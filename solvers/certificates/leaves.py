@@ -8,16 +8,15 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Longs
-from solvers.certificates.checker import Plant
-from solvers.certificates.records import leaf_text
-from solvers.compiling import kernel
-from solvers.exact.cycle_bound import polish, safe_bound
-from solvers.exact.cycle_lp import LP, Columns, CycleLp, SideRow
-from solvers.exact.fixing import SIDE_TOLERANCE, rooms_of
-from solvers.numbers import EPSILON
-from solvers.ordering import Ordering
-from solvers.problem import Problem
+from solvers.certificates.certificate import leaf_text
+from solvers.certificates.checker import StatedPlant
+from solvers.loop.exact.cycle_lp import LP, CycleLp, PairColumns, SideRow
+from solvers.loop.exact.dual_ascent import polish, safe_bound
+from solvers.loop.exact.node import SIDE_TOLERANCE, rooms_of
+from solvers.loop.ordering import Ordering
+from solvers.model.numbers import EPSILON, Floats, Longs
+from solvers.model.problem import Problem
+from solvers.runtime.kernels import kernel
 
 # A node that stays open may lose this share of its gap by rounding.
 OPEN_LOSS = 0.01
@@ -28,10 +27,10 @@ LARGEST_WHOLE = 2.0**61
 NONE = -1
 
 
-class ExactColumns(Columns):
+class ExactColumns(PairColumns):
     """Made from the checker's own costs and rows, so that a bound found here holds there."""
 
-    def __init__(self, problem: Problem, plant: Plant) -> None:
+    def __init__(self, problem: Problem, plant: StatedPlant) -> None:
         self._plant = plant
         skew = np.array(plant.skew, dtype=np.float64) * float(plant.unit)
         both_ways = sum(sum(row) - row[a] for a, row in enumerate(plant.costs))

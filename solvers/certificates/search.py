@@ -10,19 +10,17 @@ from fractions import Fraction
 
 import numpy as np
 
-from solvers.certificates.certificate import Certificate
+from solvers.branch_and_bound import Node
+from solvers.certificates.certificate import Certificate, Record, leaf_text
 from solvers.certificates.leaves import NONE, ExactColumns, first_forced
-from solvers.certificates.records import Record, leaf_text
-from solvers.exact.cycle_bound import BEST, climb, new_trace
-from solvers.exact.cycle_lp import CycleLp
-from solvers.exact.fixing import fix
-from solvers.exact.nodes import Node
-from solvers.exact.tree import Tree
-from solvers.exact.visiting import COLD_PATIENCE, NODE_PATIENCE, enter, split, warm_start
-from solvers.heuristics.memetic import improve_on_all_threads
-from solvers.portfolio import HORIZON_SECONDS, Portfolio
-from solvers.run import Run
-from solvers.starting import find_first_layout
+from solvers.loop.exact.cycle_lp import CycleLp
+from solvers.loop.exact.dual_ascent import BEST, climb, new_trace
+from solvers.loop.exact.node import COLD_PATIENCE, NODE_PATIENCE, enter, fix, split, warm_start
+from solvers.loop.exact.tree import CycleTree
+from solvers.loop.first_layout import find_first_layout
+from solvers.loop.heuristics.memetic import improve_on_all_threads
+from solvers.loop.portfolio import HORIZON_SECONDS, Portfolio
+from solvers.runtime.run import Run
 
 
 def search(run: Run, certificate: Certificate, method: str) -> None:
@@ -46,7 +44,7 @@ def _key(node: Node) -> tuple[int, int]:
     return id(node.fixed), node.sign
 
 
-class RecordingTree(Tree):
+class RecordingTree(CycleTree):
     """Only a recorded leaf prunes a node, or raises the bound."""
 
     columns: ExactColumns

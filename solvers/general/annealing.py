@@ -12,8 +12,6 @@ from collections.abc import Callable, Sequence
 import numba
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.compiling import kernel
 from solvers.general.changes import change
 from solvers.general.decoding import (
     OVERLOAD,
@@ -42,11 +40,13 @@ from solvers.general.sequences import (
     sequence_of_layout,
     sequence_of_order,
 )
-from solvers.layout import Layout
-from solvers.problem import Problem, baseline_layout
-from solvers.random_stream import random_below, seeded_state
-from solvers.ruled.penalties import BREACH
-from solvers.run import Run
+from solvers.loop.constrained.penalties import BREACH
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats, Longs
+from solvers.model.problem import Problem, baseline_layout
+from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below, seeded_state
+from solvers.runtime.run import Run
 
 # Temperatures and weights are in units of a mean machine's traffic over one spacing. A walk from a
 # good layout starts somewhere between warm and hot, so that some walks mend it and some remake it.
@@ -69,7 +69,7 @@ TRAVEL_SHARE = 0.05
 MOST_HEAT, MOST_MOVE_WEIGHT = 24.0, 100.0
 
 
-class Annealer:
+class SequenceAnnealer:
     """For one thread. `rule_weights` show, after a walk, which rules were hard to obey."""
 
     def __init__(self, run: Run, generator: np.random.Generator) -> None:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.numbers import EPSILON
-from solvers.problem import Problem
+from solvers.model.numbers import EPSILON, Floats, Longs
+from solvers.model.problem import Problem
 
 
 def travel_of_orders(packed: Problem, orders: Longs) -> Floats:

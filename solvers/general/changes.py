@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from solvers.arrays import Longs
-from solvers.compiling import kernel
-from solvers.conditions import MACHINE, OTHER
 from solvers.general.decoding import Decoded
 from solvers.general.scoring import Scoring, is_away
 from solvers.general.sequences import HOME, Course
-from solvers.random_stream import random_below
+from solvers.model.numbers import Longs
+from solvers.model.rules import MACHINE, OTHER
+from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below
 
 LONGEST_BLOCK = 4
 # So many slots are looked through for a block of a given length.

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from solvers.general.annealing import Annealer
+from solvers.bounds import raise_move_bound
+from solvers.general.annealing import SequenceAnnealer
 from solvers.general.exact import cutoffs
 from solvers.general.few_moves import FewMoves, sets_to_try
 from solvers.general.heuristic import anneal
-from solvers.general.move_bound import raise_move_bound
 from solvers.general.portfolio import prepare
-from solvers.run import Run
+from solvers.runtime.run import Run
 
 # So many sets and arrangements take a few milliseconds, and are tried before anything else.
 QUICK_WORK = 1e6
@@ -66,7 +66,7 @@ class _Counting:
 
     def work_until_over(self, guide: list[int] | None = None) -> None:
         run = self.run
-        annealer = Annealer(run, run.generator(RANDOM_STREAM))
+        annealer = SequenceAnnealer(run, run.generator(RANDOM_STREAM))
         if guide is not None:
             annealer.follow(guide)
         while not run.over:

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Longs
-from solvers.compiling import kernel
-from solvers.conditions import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK
 from solvers.general.scoring import MOVES, way
 from solvers.general.sequences import HOME, LEAN, ON, SKIP, Course
-from solvers.ruled.penalties import BREACH, POSITION, miss
+from solvers.loop.constrained.penalties import BREACH, POSITION, miss
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.rules import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK
+from solvers.runtime.kernels import kernel
 
 MISFIT, OVERLOAD, OVERMOVED = -3, -2, -1
 

@@ -11,8 +11,6 @@ from collections.abc import Callable, Iterator, Sequence
 import numba
 import numpy as np
 
-from solvers.compiling import kernel
-from solvers.conditions import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK, Condition
 from solvers.general.decoding import travel_between
 from solvers.general.scoring import MOVES, MOVING, PEAK, TRAVEL, Scoring, score, scoring_of
 from solvers.general.sockets import (
@@ -24,13 +22,15 @@ from solvers.general.sockets import (
     SOCKET,
     SOCKETS,
     SPOT,
-    Tree,
+    ChoiceTree,
     new_tree,
 )
-from solvers.layout import Layout
-from solvers.placements import Placement
-from solvers.problem import Problem
-from solvers.ruled.penalties import POSITION
+from solvers.loop.constrained.penalties import POSITION
+from solvers.model.layout import Layout
+from solvers.model.placements import Placement
+from solvers.model.problem import Problem
+from solvers.model.rules import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK, Condition
+from solvers.runtime.kernels import kernel
 
 # Stop is looked at after this many nodes of a small plant: some hundredths of a second.
 NODES_A_SLICE = 100_000
@@ -83,14 +83,14 @@ class Enumeration:
 
 
 @kernel(inline="always")
-def _precedes(tree: Tree, one: int, other: int) -> bool:
+def _precedes(tree: ChoiceTree, one: int, other: int) -> bool:
     """Where positions have lost the digits that differ, the one that was placed first does."""
     here, there = tree.positions[one], tree.positions[other]
     return bool(here < there or (here == there and tree.depths[one] < tree.depths[other]))
 
 
 @kernel(allocates=False)
-def _place_of(tree: Tree, machine: int, count: int) -> int:
+def _place_of(tree: ChoiceTree, machine: int, count: int) -> int:
     """Among the `count` that are placed; from the origin, if that is one of them."""
     place = 0
     for other in range(len(tree.placed)):
@@ -102,7 +102,7 @@ def _place_of(tree: Tree, machine: int, count: int) -> int:
 
 
 @kernel(allocates=False)
-def _can_hold(tree: Tree, count: int) -> bool:
+def _can_hold(tree: ChoiceTree, count: int) -> bool:
     """Whether the machines still to be placed can leave each condition met."""
     table, positions, unplaced = tree.conditions, tree.positions, tree.total - count
     for row in range(len(table)):
@@ -131,7 +131,7 @@ def _can_hold(tree: Tree, count: int) -> bool:
 
 
 @kernel(allocates=False)
-def _is_clear(tree: Tree, depth: int, machine: int, position: float) -> bool:
+def _is_clear(tree: ChoiceTree, depth: int, machine: int, position: float) -> bool:
     for rank in range(len(tree.halves) - len(tree.placed) + depth):
         other = tree.rings[depth, rank]
         apart = abs(position - tree.positions[other])
@@ -142,7 +142,7 @@ def _is_clear(tree: Tree, depth: int, machine: int, position: float) -> bool:
 
 
 @kernel(allocates=False)
-def _travel_from(tree: Tree, depth: int, machine: int, position: float) -> float:
+def _travel_from(tree: ChoiceTree, depth: int, machine: int, position: float) -> float:
     """Between a machine at this position and those placed above this depth."""
     travel, position = 0.0, position - tree.circumference * (position > tree.circumference)
     for level in range(depth):
@@ -158,7 +158,7 @@ def _travel_from(tree: Tree, depth: int, machine: int, position: float) -> float
 
 
 @kernel(allocates=False)
-def _least_travel(tree: Tree, depth: int, machine: int) -> float:
+def _least_travel(tree: ChoiceTree, depth: int, machine: int) -> float:
     """From the best spot that is left for the machine; infinite if there is none."""
     least, half, spot = np.inf, tree.halves[machine], tree.only_spots[machine]
     if tree.stations:
@@ -184,7 +184,7 @@ def _least_travel(tree: Tree, depth: int, machine: int) -> float:
 
 
 @kernel(allocates=False)
-def _cutoff_here(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> float:
+def _cutoff_here(tree: ChoiceTree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> float:
     """What the travel must stay below, given the other figures of the placed machines."""
     figures, price, rest = tree.figures, scoring.prices[TRAVEL], 0.0
     if len(scoring.homes) + len(scoring.amounts):
@@ -203,7 +203,7 @@ def _cutoff_here(tree: Tree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> 
 
 
 @kernel(allocates=False)
-def _rank_placed(tree: Tree, depth: int) -> None:
+def _rank_placed(tree: ChoiceTree, depth: int) -> None:
     """Along the track from its start. Only on free track are they placed in another order."""
     for machine in range(len(tree.placed)):
         tree.places[machine] = tree.depths[machine] if tree.placed[machine] else -1
@@ -228,7 +228,7 @@ def travel_cutoff(price: float, rest: float, cutoffs: Cutoffs) -> float:
 
 
 @kernel(allocates=False)
-def _has_lost_home(tree: Tree, scoring: Scoring, depth: int, machine: int) -> bool:
+def _has_lost_home(tree: ChoiceTree, scoring: Scoring, depth: int, machine: int) -> bool:
     """Whether another machine is in its way, or the search has gone past its socket.
 
     On free track it may still come home by touching another, but that layout is also met with
@@ -249,7 +249,7 @@ def _has_lost_home(tree: Tree, scoring: Scoring, depth: int, machine: int) -> bo
 
 
 @kernel(allocates=False)
-def _is_promising(tree: Tree, depth: int, cutoff: float) -> bool:
+def _is_promising(tree: ChoiceTree, depth: int, cutoff: float) -> bool:
     bound, size = tree.costs[depth], len(tree.placed)
     if cutoff == np.inf and (tree.packed or tree.stations):
         return True
@@ -264,7 +264,7 @@ def _is_promising(tree: Tree, depth: int, cutoff: float) -> bool:
 
 
 @kernel(allocates=False)
-def _add_socket(tree: Tree, depth: int, spot: float, side: float, only: int) -> None:
+def _add_socket(tree: ChoiceTree, depth: int, spot: float, side: float, only: int) -> None:
     socket = tree.sockets[tree.path[depth, SOCKETS]]
     socket[SPOT], socket[SIDE], socket[ONLY] = spot, side, only
     socket[LONGEST], socket[NEEDED] = np.inf, 0.0
@@ -272,7 +272,7 @@ def _add_socket(tree: Tree, depth: int, spot: float, side: float, only: int) -> 
 
 
 @kernel(allocates=False)
-def _enter(tree: Tree, depth: int, machine: int) -> None:
+def _enter(tree: ChoiceTree, depth: int, machine: int) -> None:
     """Set up this depth, below the one at which the machine was placed."""
     position, half, table = tree.positions[machine], tree.halves[machine], tree.conditions
     rank = len(tree.halves) - len(tree.placed) + depth - 1
@@ -300,7 +300,7 @@ def _enter(tree: Tree, depth: int, machine: int) -> None:
 
 
 @kernel(allocates=False)
-def _next_choice(tree: Tree, depth: int) -> int:
+def _next_choice(tree: ChoiceTree, depth: int) -> int:
     """Go on to the next machine, or to the next socket. Returns the machine, or -1 at the end."""
     size, path = len(tree.placed), tree.path[depth]
     # Stations bring no sockets, so one must be left for each machine.
@@ -323,7 +323,7 @@ _SCORING, _CUTOFFS = numba.typeof(scoring_of(_PROBLEM)), numba.typeof((0.0, 0.0,
 
 @kernel(numba.boolean(_TREE, _SCORING, _CUTOFFS, *[numba.int64] * 3), allocates=False)
 def _advance(
-    tree: Tree, scoring: Scoring, cutoffs: Cutoffs, nodes: int, part: int, parts: int
+    tree: ChoiceTree, scoring: Scoring, cutoffs: Cutoffs, nodes: int, part: int, parts: int
 ) -> bool:
     """Try at most this many nodes. True as soon as all machines stand, and pass the cutoffs."""
     for _ in range(nodes):

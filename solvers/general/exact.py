@@ -4,15 +4,15 @@ import math
 from collections.abc import Sequence
 from functools import partial
 
-from solvers.exact.simple_bounds import neighbour_bound
-from solvers.general.annealing import Annealer
+from solvers.bounds import neighbour_bound
+from solvers.general.annealing import SequenceAnnealer
 from solvers.general.batches import lost_digits
 from solvers.general.enumeration import Cutoffs, Enumeration
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
-from solvers.placements import FreeTrack
-from solvers.problem import Problem
-from solvers.run import PROOF_TOLERANCE, SAME_VALUE, Run
+from solvers.model.placements import FreeTrack
+from solvers.model.problem import Problem
+from solvers.runtime.run import PROOF_TOLERANCE, SAME_VALUE, Run
 
 # Annealing goes on beside the proof, with this share of its thread.
 ANNEALING_SHARE = 0.1
@@ -41,7 +41,7 @@ def prove(run: Run, guide: Sequence[int] | None = None) -> None:
         return run.halted or (run.over and not settles_ties)
 
     def work(part: int) -> None:
-        tree, annealer = trees[part], Annealer(run, run.generator(RANDOM_STREAM, part))
+        tree, annealer = trees[part], SequenceAnnealer(run, run.generator(RANDOM_STREAM, part))
         if guide is not None and not part:
             annealer.follow(guide)
         while not (is_done() or tree.has_ended):

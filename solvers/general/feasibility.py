@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.general.annealing import Annealer
+from solvers.conflicts import settle_rules
+from solvers.general.annealing import SequenceAnnealer
 from solvers.general.enumeration import Enumeration
 from solvers.general.refuting import MOST_NAMED, is_refuted
-from solvers.goal import Goal
-from solvers.layout import Layout
 from solvers.methods import ENUMERATED_MACHINES
-from solvers.ruled.conflicts import settle_rules
-from solvers.rules import Rule
-from solvers.run import Halted, Run, SideRun
+from solvers.model.goal import Goal
+from solvers.model.layout import Layout
+from solvers.model.rules import Rule
+from solvers.runtime.run import Halted, Run, SideRun
 
 # Walks, each twice as long as the last, before it is doubted that there is a layout.
 QUICK_WALKS = 2
@@ -23,7 +23,7 @@ RANDOM_STREAM = 5_000_000
 
 def find_layout_or_conflict(run: Run) -> None:
     """The run lacks a layout afterwards only if it is over."""
-    annealer = Annealer(run, run.generator(RANDOM_STREAM))
+    annealer = SequenceAnnealer(run, run.generator(RANDOM_STREAM))
 
     def is_settled() -> bool:
         return run.over or run.layout is not None
@@ -98,7 +98,7 @@ def _can_be_met(run: Run, indices: Sequence[int]) -> bool:
     )
     easier = SideRun(run, problem, np.inf)
     easier.offer_layout(problem.placement.fitted(range(problem.size)))
-    annealer = Annealer(easier, run.generator(RANDOM_STREAM + 1))
+    annealer = SequenceAnnealer(easier, run.generator(RANDOM_STREAM + 1))
     for _ in range(QUICK_WALKS + 1):
         annealer.walk(lambda: easier.over or easier.layout is not None)
     return easier.layout is not None

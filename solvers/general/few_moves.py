@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Longs
-from solvers.compiling import kernel
 from solvers.general.decoding import Decoded, new_decoded, price_conditions, travel_between
 from solvers.general.enumeration import Cutoffs, travel_cutoff
 from solvers.general.scoring import MOVING, PEAK, TRAVEL, Scoring, score, scoring_of
 from solvers.general.sequences import Course, course_of
-from solvers.goal import Goal
-from solvers.layout import Layout
-from solvers.placements import Stations
-from solvers.problem import Problem, baseline_layout
+from solvers.model.goal import Goal
+from solvers.model.layout import Layout
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.placements import Stations
+from solvers.model.problem import Problem, baseline_layout
+from solvers.runtime.kernels import kernel
 
 # Stop is looked at after about this many flows are priced: some hundredths of a second.
 SLICE_WORK = 5_000_000

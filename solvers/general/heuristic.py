@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from solvers.general.annealing import Annealer
+from solvers.general.annealing import SequenceAnnealer
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.interim import improve
-from solvers.run import Run
+from solvers.runtime.run import Run
 
 # Rounds of the search in NumPy, whose spectral start suits large plants better than a random one.
 FIRST_ROUNDS = 2
@@ -22,7 +22,7 @@ def anneal(run: Run, thread: int, guide: Sequence[int] | None = None) -> None:
     """On this thread, until the run is over. The first walk starts from the order `guide`."""
     if run.over:
         return
-    annealer = Annealer(run, run.generator(thread))
+    annealer = SequenceAnnealer(run, run.generator(thread))
     if guide is not None:
         annealer.follow(guide)
     while not run.over:

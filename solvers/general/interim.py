@@ -7,11 +7,11 @@ import itertools
 
 import numpy as np
 
-from solvers.arrays import Longs
 from solvers.general.batches import travel_of_orders
-from solvers.packing import Packing
-from solvers.problem import Problem
-from solvers.run import Run
+from solvers.model.numbers import Longs
+from solvers.model.packing import Packing
+from solvers.model.problem import Problem
+from solvers.runtime.run import Run
 
 # By then it gains little, and the compiler can use its core.
 SECONDS = 4.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.general.batches import lost_digits, travel_of_orders
-from solvers.run import Run
+from solvers.runtime.run import Run
 
 ORDERS_A_SLICE = 5040
 

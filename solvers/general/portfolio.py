@@ -7,15 +7,13 @@ the real problem, and its order is where annealing starts. A small plant is also
 import importlib
 from functools import partial
 
-from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
+from solvers.bounds import neighbour_bound, raise_move_bound, raise_star_bound, raise_station_bound
 from solvers.general.exact import prove
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
-from solvers.general.move_bound import raise_move_bound
-from solvers.general.station_bound import raise_station_bound
 from solvers.methods import ENUMERATED_MACHINES, TWO_WAY_MACHINES, guide_of, plan_for
-from solvers.placements import Stations
-from solvers.run import Run, SideRun
+from solvers.model.placements import Stations
+from solvers.runtime.run import Run, SideRun
 
 # The guide gets this share of the time; with no bound to gain, no more than it needs to settle.
 GUIDE_SHARE = 0.3

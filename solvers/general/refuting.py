@@ -10,13 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.conditions import Condition, Measure, Range
+from solvers.conflicts import lack_of_room
 from solvers.general.enumeration import Enumeration
-from solvers.placements import placement_on
-from solvers.problem import Problem
-from solvers.ruled.room import lack_of_room
-from solvers.rules import Rule
-from solvers.track import Track
+from solvers.model.placements import placement_on
+from solvers.model.problem import Problem
+from solvers.model.rules import Condition, Interval, Quantity, Rule
+from solvers.model.track import Track
 
 MOST_NAMED = 12
 # A search that has not ended after this many slices refutes nothing.
@@ -60,13 +59,13 @@ def _renumbered(conditions: Sequence[Condition], named: list[int]) -> list[Condi
 def _by_places(problem: Problem, conditions: list[Condition], named: list[int]) -> Enumeration:
     """Machines of length 1 in a row as long as there are places, whose positions are places."""
     if problem.placement.has_origin:
-        conditions = [*conditions, Condition(problem.origin, None, Range(Measure.PLACE, 0, 0))]
+        conditions = [*conditions, Condition(problem.origin, None, Interval(Quantity.PLACE, 0, 0))]
     as_positions = []
     for machine, other, wanted in _renumbered(conditions, named):
-        if wanted.measure is Measure.PLACE:
+        if wanted.measure is Quantity.PLACE:
             centre, slack = 0.5 * (other is None), -PLACE_SLACK if wanted.outside else PLACE_SLACK
             low, high = wanted.low + centre - slack, wanted.high + centre + slack
-            moved = Range(Measure.POSITION, low, high, wanted.lap, wanted.outside, PLACE_SLACK)
+            moved = Interval(Quantity.POSITION, low, high, wanted.lap, wanted.outside, PLACE_SLACK)
             as_positions.append(Condition(machine, other, moved))
     return Enumeration(placement_on(Track("row", problem.size), np.ones(len(named))), as_positions)
 
@@ -84,7 +83,7 @@ def _by_positions(
         yield Enumeration(placement_on(problem.track, lengths), conditions, total=problem.size)
         # As points, and with no places: those count from the first station, which is gone.
         lengths = np.full(len(named), placement.slack / 4)
-        conditions = [each for each in conditions if each.range.measure is Measure.POSITION]
+        conditions = [each for each in conditions if each.range.measure is Quantity.POSITION]
     yield Enumeration(placement_on(free, lengths), conditions, total=problem.size)
 
 
@@ -97,7 +96,7 @@ def _implied_by_packing(problem: Problem, conditions: list[Condition]) -> Iterat
     if placement.has_origin:
         yield Rule("fixed", problem.origin, value=0).condition(placement)
     for machine, other, wanted in conditions:
-        if wanted.measure is not Measure.PLACE:
+        if wanted.measure is not Quantity.PLACE:
             continue
         if other is not None and (wanted.lap or wanted.high == 1):
             touching = (lengths[machine] + lengths[other]) / 2
@@ -108,5 +107,5 @@ def _implied_by_packing(problem: Problem, conditions: list[Condition]) -> Iterat
             low, high = others[:count].sum() + rest, others[-count:].sum() + rest
             slack = placement.slack
             yield Condition(
-                machine, None, Range(Measure.POSITION, low - slack, high + slack, slack=slack)
+                machine, None, Interval(Quantity.POSITION, low - slack, high + slack, slack=slack)
             )

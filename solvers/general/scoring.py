@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.compiling import kernel
-from solvers.goal import PEAK_TOLERANCE
-from solvers.problem import Problem
-from solvers.track import distance
+from solvers.model.goal import PEAK_TOLERANCE
+from solvers.model.numbers import Floats, Longs
+from solvers.model.problem import Problem
+from solvers.model.track import distance
+from solvers.runtime.kernels import kernel
 
 way = kernel(inline="always")(distance)
 

@@ -14,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.conditions import Measure, condition_table
-from solvers.evaluation import evaluate
-from solvers.layout import Layout
-from solvers.placements import FreeTrack, Stations
-from solvers.problem import Problem
-from solvers.track import Track
+from solvers.model.evaluation import evaluate
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats, Longs
+from solvers.model.placements import FreeTrack, Stations
+from solvers.model.problem import Problem
+from solvers.model.rules import Quantity, condition_table
+from solvers.model.track import Track
 
 SKIP, LEAN = -1, -2
 BACK, ON, HOME = range(3)
@@ -64,7 +64,7 @@ def course_of(problem: Problem, generator: np.random.Generator) -> Course:
         bays, held, held_at = _bays_and_held(problem, generator)
     if isinstance(placement, FreeTrack):
         for index, condition in enumerate(problem.conditions):
-            for machine in condition.machines * (condition.range.measure is Measure.POSITION):
+            for machine in condition.machines * (condition.range.measure is Quantity.POSITION):
                 nudges[machine].append(index)
     homes = np.array(problem.goal.baseline if problem.goal.counts_moves else (), dtype=np.float64)
     if placement.kind.closed and len(bays):

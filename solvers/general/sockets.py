@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Longs
-from solvers.conditions import Condition, condition_table
 from solvers.general.scoring import MOVES
-from solvers.placements import FreeTrack, Placement, Stations
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.placements import FreeTrack, Placement, Stations
+from solvers.model.rules import Condition, condition_table
 
 # The columns of a socket. A machine's centre stands at SPOT plus SIDE times half its length. It
 # takes the machine ONLY, or with -1 any up to the length LONGEST. A NEEDED one must be filled.
@@ -27,7 +27,7 @@ SPOT, SIDE, ONLY, LONGEST, NEEDED = range(5)
 SOCKET, CHOICE, SOCKETS = range(3)
 
 
-class Tree(NamedTuple):
+class ChoiceTree(NamedTuple):
     """Blocks stand on a ring among the machines. So does, beyond a row, one that closes it."""
 
     halves: Floats  # Of the machines, and after them of the blocks.
@@ -61,7 +61,7 @@ class Tree(NamedTuple):
 
 def new_tree(
     placement: Placement, flows: Floats, conditions: Sequence[Condition], total: int, homes: Floats
-) -> Tree:
+) -> ChoiceTree:
     size, kind = placement.size, placement.kind
     circumference = placement.length * (1 if kind.closed else 2)
     walls = _walls(placement, circumference)
@@ -77,7 +77,7 @@ def new_tree(
     centres = walls.mean(axis=1) % circumference
     rings = np.zeros((size + 1, size + len(walls)), dtype=np.int64)
     rings[0, : len(walls)] = size + np.argsort(centres)
-    return Tree(
+    return ChoiceTree(
         np.append(placement.lengths, walls[:, 1] - walls[:, 0]) / 2,
         np.array(flows),
         _floors(placement, flows),

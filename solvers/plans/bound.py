@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.placements import Stations
-from solvers.problem import Problem
+from solvers.model.numbers import Floats
+from solvers.model.placements import Stations
+from solvers.model.problem import Problem
 
 Span = tuple[int, int]
 

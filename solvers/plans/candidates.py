@@ -7,11 +7,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.conditions import Measure
-from solvers.layout import Layout
-from solvers.placements import FreeTrack, Placement, Stations
-from solvers.problem import Problem
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
+from solvers.model.placements import FreeTrack, Placement, Stations
+from solvers.model.problem import Problem
+from solvers.model.rules import Quantity
 
 # Seven machines in a packed row, eight on a packed loop, or seven stations: about a second.
 MOST_LISTED = 5040
@@ -75,7 +75,7 @@ def _grid_step(problem: Problem) -> float | None:
     if goal.baseline is not None:
         limits.extend(np.array(goal.baseline) - halves)
     for machine, other, allowed in problem.conditions:
-        if allowed.measure is Measure.POSITION:
+        if allowed.measure is Quantity.POSITION:
             offset = halves[machine] if other is None else halves[other] - halves[machine]
             limits.extend(end - offset for end in allowed.ends)
     fractions = [Fraction(limit).limit_denominator(FINEST_GRID) for limit in limits]

@@ -15,21 +15,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.conditions import broken_conditions
-from solvers.demand import Demand
 from solvers.errors import InputError
-from solvers.goal import Goal
-from solvers.layout import Layout
+from solvers.model.demand import Demand
+from solvers.model.goal import Goal
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
+from solvers.model.problem import Problem, baseline_layout
+from solvers.model.rules import broken_conditions
 from solvers.plans import candidates
 from solvers.plans.bound import Span, SpanBounds, cheapest_move
-from solvers.plans.paths import NO_PATH, SAME_VALUE, Network, PeriodCosts
-from solvers.plans.pricing import LayoutPlan, periods_of, value_of
-from solvers.problem import Problem, baseline_layout
+from solvers.plans.plan import (
+    NO_PATH,
+    SAME_VALUE,
+    LayoutPlan,
+    Network,
+    PeriodCosts,
+    periods_of,
+    value_of,
+)
 from solvers.result import Progress, Result, Status
+from solvers.runtime.driver import HEARTBEAT_SECONDS, SolveSettings
 from solvers.solve import checked_settings, first_layout
 from solvers.stages import Stages, check_method
-from solvers.watching import HEARTBEAT_SECONDS, Settings
 
 # Shares of the time: for one layout for all periods, for the periods' own optima together, and
 # for each of the four parts of the first round. Each further round gets more.
@@ -69,7 +76,7 @@ def solve_plan(
             raise InputError(f"a plan needs a goal with its {name}")
     check_method(replace(problem, goal=Goal(max_peak=problem.goal.max_peak)), method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
-    return _Search(problem, method, settings, progress).plan()
+    return _PlanSearch(problem, method, settings, progress).plan()
 
 
 class _Candidate(Layout):
@@ -79,12 +86,12 @@ class _Candidate(Layout):
         return hash(tuple(self.positions.tolist()))
 
 
-class _Search:
+class _PlanSearch:
     def __init__(
         self,
         problem: Problem,
         method: str,
-        settings: Settings,
+        settings: SolveSettings,
         progress: Callable[[LayoutPlan], object] | None,
     ) -> None:
         self._problem, self._method, self._progress = problem, method, progress

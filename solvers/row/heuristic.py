@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from solvers.row.starts import improve
-from solvers.run import Run
+from solvers.row.insertion import improve
+from solvers.runtime.run import Run
 
 
 def search(run: Run) -> None:

@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.compiling import kernel
-from solvers.random_stream import random_below, seeded_state
+from solvers.model.numbers import Floats, Longs
+from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below, seeded_state
+from solvers.runtime.run import Run
 
 # A start ends after this many kicks in a row without gain.
 PATIENCE = 600
@@ -24,6 +25,9 @@ MOVES_A_SLICE = 4_000_000
 SWEEPS_A_KICK = 12
 # Gains below this share of the largest possible cost are rounding, and could make a search cycle.
 SMALLEST_GAIN = 1e-14
+
+# These take a few seconds at 100 machines.
+STARTS = 24
 
 
 def search(
@@ -171,3 +175,9 @@ def _kick_and_descend(
             for index in range(size):
                 order[index], balances[index] = trial[index], trial_balances[index]
     return total
+
+
+def improve(run: Run, generator: np.random.Generator, starts: int = STARTS) -> None:
+    lengths, traffic = run.problem.lengths.copy(), run.problem.demand.traffic
+    for order in search(lengths, traffic, generator, starts, lambda: run.over):
+        run.offer(order)

@@ -2,10 +2,10 @@
 
 from functools import partial
 
-from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
-from solvers.row.starts import STARTS, improve
-from solvers.run import Run
-from solvers.sdp.tree import Tree
+from solvers.bounds import neighbour_bound, raise_star_bound
+from solvers.row.insertion import STARTS, improve
+from solvers.runtime.run import Run
+from solvers.sdp.tree import SemidefiniteTree
 
 
 def search(run: Run) -> None:
@@ -14,4 +14,4 @@ def search(run: Run) -> None:
     starts, threads = -(-STARTS // run.threads), range(run.threads)
     run.in_parallel([partial(improve, run, run.generator(each), starts) for each in threads])
     if not run.over:
-        run.in_parallel([Tree(run).work] * run.threads)
+        run.in_parallel([SemidefiniteTree(run).work] * run.threads)

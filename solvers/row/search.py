@@ -1,8 +1,8 @@
 """How `auto` takes on a row that is too long for a bound from `sdp`: new starts on all threads."""
 
-from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
+from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.row.heuristic import search as search_rows
-from solvers.run import Run
+from solvers.runtime.run import Run
 
 
 def search(run: Run) -> None:

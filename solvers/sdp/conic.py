@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
 from solvers.errors import SolverError
-from solvers.run import Run
+from solvers.model.numbers import Floats, Ints
+from solvers.runtime.run import Run
 from solvers.sdp.cutting_planes import CuttingPlanes, search_in_child
-from solvers.sdp.relaxation import NO_CUTS, Forms, Multipliers, cut_forms
+from solvers.sdp.relaxation import NO_CUTS, Multipliers, VectorForms, cut_forms
 
 # The dense block outweighs any number of cuts, so few rounds of many are the fastest.
 CUTS_PER_PAIR = 20
@@ -73,7 +73,7 @@ def _solve_and_report(planes: CuttingPlanes, cuts: Ints, iterations: int) -> Int
     return planes.round_and_separate(matrix.value, multipliers.of_equations, cuts, most)
 
 
-def _applied(forms: Forms, matrix: Any) -> Any:
+def _applied(forms: VectorForms, matrix: Any) -> Any:
     from scipy.sparse import csr_array
 
     owners = np.repeat(np.arange(len(forms)), forms.rows.shape[1])

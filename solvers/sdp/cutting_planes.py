@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
-from solvers.children import work_in_child
-from solvers.problem import Problem
-from solvers.run import Run
-from solvers.sdp.certificate import certified_bound
+from solvers.model.numbers import Floats, Ints
+from solvers.model.problem import Problem
+from solvers.runtime.children import work_in_child
+from solvers.runtime.run import Run
+from solvers.sdp.dual_bound import certified_bound
 from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers
 from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent
 from solvers.sdp.separation import violated_cuts

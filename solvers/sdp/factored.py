@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Floats, Signs, Singles
+from solvers.model.numbers import Floats, Signs, Singles
 from solvers.sdp import gradient
 from solvers.sdp.relaxation import NO_CUTS, NO_STARS, Multipliers, Relaxation
 from solvers.sdp.separation import cut_keys, violated_cuts, with_common_factors_first

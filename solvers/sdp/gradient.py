@@ -7,8 +7,8 @@ takes a part of the work, so that threads can share it.
 
 import numpy as np
 
-from solvers.arrays import Ints, Singles
-from solvers.compiling import kernel
+from solvers.model.numbers import Ints, Singles
+from solvers.runtime.kernels import kernel
 
 # A row's step shrinks fast when its gradient turns round, and otherwise grows slowly. That holds
 # it just under the size at which it would oscillate, whatever the data.

@@ -4,8 +4,8 @@ import contextlib
 import math
 from collections.abc import Callable, Iterator
 
-from solvers.run import Run
-from solvers.sdp.certificate import certificates_for
+from solvers.runtime.run import Run
+from solvers.sdp.dual_bound import certificates_for
 from solvers.sdp.factored import FactoredRelaxation
 from solvers.sdp.relaxation import Relaxation, relaxation_of
 from solvers.sdp.rounding import RANDOM_STREAM, Rounding, find_incumbent

@@ -27,11 +27,10 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, Signs, Singles
-from solvers.numbers import EPSILON
-from solvers.ordering import Ordering
-from solvers.problem import Problem
-from solvers.run import Run
+from solvers.loop.ordering import Ordering
+from solvers.model.numbers import EPSILON, Floats, Ints, Longs, Signs, Singles
+from solvers.model.problem import Problem
+from solvers.runtime.run import Run
 
 # A SciPy matrix in compressed rows. SciPy has no type hints, and is imported on first use.
 Sparse = Any
@@ -51,7 +50,7 @@ ROW_COST_SIZE = 0.025
 
 
 @dataclass(frozen=True)
-class Forms:
+class VectorForms:
     """Linear forms in Z. Each is a sum of ``weights * Z[rows, columns]`` along the last axis."""
 
     rows: Ints
@@ -120,12 +119,12 @@ class Relaxation(ABC):
         return np.ascontiguousarray(self.terms[self.triples, np.roll(self.triples, -1, axis=1)])
 
     @cached_property
-    def equations(self) -> Forms:
+    def equations(self) -> VectorForms:
         """``Z[0, 0] + Z[ij, jk] - Z[jk, ik] - Z[ik, ij]`` for each triple, which must be 0."""
         corner = ((0, 0), (1, 0))
         rows = np.pad(self.orientations, corner)
         columns = np.pad(np.roll(self.orientations, -1, axis=1), corner)
-        return Forms(np.abs(rows), np.abs(columns), np.where(rows * columns < 0, -1.0, 1.0))
+        return VectorForms(np.abs(rows), np.abs(columns), np.where(rows * columns < 0, -1.0, 1.0))
 
     def lagrangian(self, multipliers: Multipliers) -> Sparse:
         """The symmetric M for which ``<M, Z>`` is at most the objective at any feasible Z."""
@@ -227,12 +226,14 @@ def relaxation_of(run: Run) -> Relaxation:
     return LoopRelaxation(run.ordering) if is_loop else RowRelaxation(run.problem)
 
 
-def cut_forms(cuts: Ints) -> Forms:
+def cut_forms(cuts: Ints) -> VectorForms:
     """The products multiplied out. Each must be 0 or more."""
     signs = np.sign(cuts).astype(np.float64)
     signs[:, 0] = 1.0
     left, right = map(list, zip(*itertools.product((0, 1, 2, 3), (0, 4, 5, 6)), strict=True))
-    return Forms(np.abs(cuts[:, left]), np.abs(cuts[:, right]), signs[:, left] * signs[:, right])
+    return VectorForms(
+        np.abs(cuts[:, left]), np.abs(cuts[:, right]), signs[:, left] * signs[:, right]
+    )
 
 
 def star_sums(stars: Signs, factors: Floats, size: int) -> tuple[float, Floats]:

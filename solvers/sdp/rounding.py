@@ -9,13 +9,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.arrays import Ints, Longs, Singles
-from solvers.heuristics.insertion import descend, order_value
-from solvers.heuristics.multistart import best_of_starts
-from solvers.heuristics.vns import improve
-from solvers.random_stream import seeded_state
-from solvers.row import insertion, starts
-from solvers.run import Run
+from solvers.loop.heuristics.insertion import descend, order_value
+from solvers.loop.heuristics.multistart import best_of_starts
+from solvers.loop.heuristics.vns import improve
+from solvers.model.numbers import Ints, Longs, Singles
+from solvers.row import insertion
+from solvers.row import insertion as starts
+from solvers.runtime.random_stream import seeded_state
+from solvers.runtime.run import Run
 from solvers.sdp.relaxation import Relaxation
 
 HYPERPLANES = 32

@@ -6,8 +6,8 @@ best b for it. Small instances have everything searched, and large ones a sample
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints, Longs, Singles
-from solvers.compiling import kernel
+from solvers.model.numbers import Floats, Ints, Longs, Singles
+from solvers.runtime.kernels import kernel
 from solvers.sdp.relaxation import Relaxation
 from solvers.sdp.team import Team
 

@@ -1,7 +1,7 @@
 """Which problems the recursion takes."""
 
-from solvers.placements import FreeTrack
-from solvers.problem import Problem, is_packed_loop
+from solvers.model.placements import FreeTrack
+from solvers.model.problem import Problem, is_packed_loop
 
 # On the packed one-way loop, branch and bound is faster beyond this size, unless moves count.
 LARGEST_LOOP = 13

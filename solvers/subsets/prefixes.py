@@ -11,12 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.arrays import Flags, Floats, Longs
-from solvers.conditions import Condition
-from solvers.layout import Layout
-from solvers.run import Halted
-from solvers.subsets.steps import Steps
-from solvers.subsets.tallies import Criteria
+from solvers.model.layout import Layout
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.rules import Condition
+from solvers.runtime.run import Halted
+from solvers.subsets.tables import Criteria, Steps
 
 # The mark of a condition that has no machine placed yet, or that is sure to hold.
 SETTLED = -1e300

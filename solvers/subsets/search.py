@@ -4,16 +4,15 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
-from solvers.conditions import Condition
-from solvers.exact.simple_bounds import neighbour_bound
+from solvers.bounds import neighbour_bound
+from solvers.conflicts import settle_rules
 from solvers.general.interim import improve
-from solvers.layout import Layout
-from solvers.problem import Problem
-from solvers.ruled.conflicts import settle_rules
-from solvers.run import Halted, Run
+from solvers.model.layout import Layout
+from solvers.model.problem import Problem
+from solvers.model.rules import Condition
+from solvers.runtime.run import Halted, Run
 from solvers.subsets.prefixes import ROUNDING, PrefixSearch
-from solvers.subsets.steps import Steps, steps_on
-from solvers.subsets.tallies import Criteria, criteria_of, travel_alone
+from solvers.subsets.tables import Criteria, Steps, criteria_of, steps_on, travel_alone
 
 # From this size on the table takes long enough for a first layout to be worth having.
 SLOW_MACHINES = 18

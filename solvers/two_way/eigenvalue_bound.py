@@ -8,10 +8,9 @@ eigenvalues. D has no diagonal, so A may have any, and it is chosen by subgradie
 
 import numpy as np
 
-from solvers.arrays import Floats
-from solvers.numbers import EPSILON
-from solvers.problem import Problem
-from solvers.run import Run
+from solvers.model.numbers import EPSILON, Floats
+from solvers.model.problem import Problem
+from solvers.runtime.run import Run
 
 # Beyond this, one step would delay Stop.
 MOST_TOOLS = 500

@@ -13,10 +13,10 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.compiling import kernel
 from solvers.general.batches import lost_digits
-from solvers.run import Run
+from solvers.model.numbers import Floats, Longs
+from solvers.runtime.kernels import kernel
+from solvers.runtime.run import Run
 
 # States between two looks at the clock: some hundredths of a second.
 STATES_A_SLICE = 2**20

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.general import interim
 from solvers.row.insertion import grown
-from solvers.run import Run
+from solvers.runtime.run import Run
 from solvers.two_way.insertion import improve, ring_of
 
 

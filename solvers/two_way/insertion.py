@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.arrays import Floats, Longs
-from solvers.compiling import kernel
-from solvers.random_stream import random_below, seeded_state
+from solvers.model.numbers import Floats, Longs
+from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below, seeded_state
 
 # A start ends after this many kicks in a row without gain.
 PATIENCE = 300

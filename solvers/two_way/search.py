@@ -1,9 +1,9 @@
 """How `auto` takes on a packed two-way loop: a proof if it is small, and new starts otherwise."""
 
-from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
+from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.general import interim
 from solvers.methods import TWO_WAY_MACHINES
-from solvers.run import Run
+from solvers.runtime.run import Run
 from solvers.sdp.team import SERIAL_BLAS
 from solvers.two_way.eigenvalue_bound import raise_eigenvalue_bound
 from solvers.two_way.halves import Halves

@@ -14,7 +14,7 @@ import numpy as np
 import dcflp_gui
 from dcflp_gui.files.loading import ImportOptions, read_input
 from solvers import Goal, Problem, solve, solve_plan
-from solvers.plans.pricing import periods_of, value_of
+from solvers.plans.plan import periods_of, value_of
 from tests.solvers.linear_cases import routed_plant
 
 SECONDS = 30.0

@@ -17,8 +17,8 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
-from solvers.placements import PLACEMENTS
-from solvers.track import TRACK_KINDS
+from solvers.model.placements import PLACEMENTS
+from solvers.model.track import TRACK_KINDS
 from tests.benchmarks.exports import dense_plant
 
 FRAMES = 120

@@ -18,7 +18,7 @@ import numpy as np
 import dcflp_gui
 from solvers import Problem, Rule, solve
 from solvers.methods import METHODS, PRECOMPILED
-from solvers.precompiling import fill_cache
+from solvers.runtime.precompile import fill_cache
 
 WATCHED_SECONDS = 6
 INTERRUPTED_AFTER_SECONDS = 1.5

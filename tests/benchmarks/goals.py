@@ -12,9 +12,9 @@ from dataclasses import replace
 from functools import partial
 
 from solvers import Goal, solve, trade_off
-from solvers.exact.highs_bridge import Bridge
-from solvers.exact.ilp_model import full_program
-from solvers.objective import objective_of
+from solvers.loop.exact.ilp_child import Bridge
+from solvers.loop.exact.ilp_model import full_program
+from solvers.model.objective import objective_of
 from tests.solvers.linear_cases import ROUTINGS, routed_plant
 
 SECONDS = 30.0

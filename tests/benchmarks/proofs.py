@@ -4,8 +4,8 @@ import statistics
 import time
 
 from solvers import METHODS, solve
-from solvers.exact.highs_bridge import Bridge
-from solvers.exact.ilp_model import full_program
+from solvers.loop.exact.ilp_child import Bridge
+from solvers.loop.exact.ilp_model import full_program
 from tests.benchmarks.public import instance, run_parts
 from tests.solvers.cases import random_problem
 

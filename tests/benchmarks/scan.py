@@ -5,8 +5,8 @@ import time
 import numba
 import numpy as np
 
-from solvers.heuristics.insertion import best_insertion, scan_insertions
-from solvers.ordering import reduce_to_ordering
+from solvers.loop.heuristics.insertion import best_insertion, scan_insertions
+from solvers.loop.ordering import reduce_to_ordering
 from tests.solvers.cases import random_problem
 
 

@@ -5,7 +5,7 @@ import sys
 import time
 
 from solvers import METHODS, solve
-from solvers.run import Run
+from solvers.runtime.run import Run
 from solvers.sdp import low_rank
 from tests.benchmarks.public import instance, run_parts
 from tests.solvers.cases import random_problem

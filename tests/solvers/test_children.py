@@ -5,8 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from solvers import SolverError, children
-from solvers.children import start_child, work_in_child
+from solvers import SolverError
+from solvers.runtime import children
+from solvers.runtime.children import start_child, work_in_child
 
 # Stands in for Windows's own module: the parent "ends" when the file `ended` appears.
 FAKE_WINAPI = """
@@ -94,7 +95,7 @@ def test_a_child_ends_when_its_parent_is_killed(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     inner = f"held = open({str(pipe)!r}, 'w'); import time; time.sleep(600)"
     outer = (
-        "from solvers.children import start_child; import subprocess\n"
+        "from solvers.runtime.children import start_child; import subprocess\n"
         f"with start_child({inner!r}, {{}}, stdout=subprocess.DEVNULL) as child: child.wait()"
     )
     with start_child(outer, {}, stdout=subprocess.DEVNULL) as parent, pipe.open() as reading:

@@ -11,10 +11,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from solvers import kernel_cache, precompiling
+from solvers.runtime import kernel_cache, precompile
 
 ROOT = Path(__file__).parents[2]
-MODULE = "solvers.heuristics.insertion"
+MODULE = "solvers.loop.heuristics.insertion"
 USE_KERNELS = f"""
 from solvers.precompiling import fill_cache, is_cached
 was_cached = is_cached([{MODULE!r}])
@@ -140,15 +140,17 @@ def test_cores_are_counted_where_there_is_no_affinity_as_on_windows_and_macos(mo
     monkeypatch.delattr(os, "sched_getaffinity", raising=False)
     for reported, counted in ((6, 6), (None, 1)):
         monkeypatch.setattr(os, "cpu_count", lambda reported=reported: reported)
-        assert precompiling.usable_cores() == counted
+        assert precompile.usable_cores() == counted
 
 
 def test_children_share_the_modules_and_each_has_what_its_own_import(monkeypatch):
-    monkeypatch.setattr(precompiling, "usable_cores", lambda: 2)
-    modules = list(precompiling._kernel_modules("solvers.portfolio"))
-    one, other = precompiling._shares(modules)
-    assert {"solvers.heuristics.vns", "solvers.exact.visiting"} <= {*one, *other} == set(modules)
-    assert set(one) & set(other) == {"solvers.random_stream"}
+    monkeypatch.setattr(precompile, "usable_cores", lambda: 2)
+    modules = list(precompile._kernel_modules("solvers.loop.portfolio"))
+    one, other = precompile._shares(modules)
+    assert (
+        {"solvers.loop.heuristics.vns", "solvers.loop.exact.node"} <= {*one, *other} == set(modules)
+    )
+    assert set(one) & set(other) == {"solvers.runtime.random_stream"}
 
 
 @pytest.mark.parametrize("rules", ["[]", "[Rule('next', 3, 20), Rule('position', 7, value=9)]"])

@@ -11,19 +11,24 @@ import pytest
 
 from dcflp_gui import generate
 from solvers import Goal, InputError, Problem, Rule, Track, solve
-from solvers.exact.tree import Tree
-from solvers.lasting import search, sharing
-from solvers.lasting.checkpoint import Checkpoint, read_checkpoint, write_checkpoint
-from solvers.lasting.trees import work_on_part
-from solvers.run import Run
-from solvers.sparse.tree import PackingTree
+from solvers.checkpoints import cluster as sharing
+from solvers.checkpoints import search
+from solvers.checkpoints.checkpoint import (
+    Checkpoint,
+    read_checkpoint,
+    work_on_part,
+    write_checkpoint,
+)
+from solvers.loop.exact.tree import CycleTree
+from solvers.loop.sparse.tree import PackingTree
+from solvers.runtime.run import Run
 
 
 def hard_problem(size=30, seed=1):
     return generate("equal-lengths", size, seed).problem()
 
 
-def half_done(problem, kind=Tree, subtrees=6):
+def half_done(problem, kind=CycleTree, subtrees=6):
     """From the listed order, so that the optimum is still to be found."""
     run = Run(problem, time_limit=math.inf, seed=0, threads=1)
     run.offer(range(problem.size))
@@ -34,13 +39,13 @@ def half_done(problem, kind=Tree, subtrees=6):
     return Checkpoint(np.array(run.order), run.bound, tree.open_proof(), True)
 
 
-@pytest.mark.parametrize("kind", [Tree, PackingTree])
+@pytest.mark.parametrize("kind", [CycleTree, PackingTree])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_saved_tree_is_taken_up_and_ends_at_the_optimum(kind, seed, tmp_path, monkeypatch):
     problem, path = hard_problem(24, seed), tmp_path / "proof"
     best = solve(problem, "bnb", math.inf).cost
     write_checkpoint(path, problem, half_done(problem, kind))
-    monkeypatch.setattr("solvers.exact.bnb.search", None)
+    monkeypatch.setattr("solvers.loop.exact.bnb.search", None)
     result = solve(problem, "bnb", math.inf, checkpoint=path)
     assert (result.status, result.cost) == ("optimal", best)
     assert solve(problem, "bnb", 0, checkpoint=path).status == "optimal"
@@ -170,7 +175,7 @@ def test_two_workers_finish_a_proof_although_one_dies(tmp_path, monkeypatch):
 
 
 def test_a_row_goes_on_in_the_semidefinite_tree():
-    from solvers.sdp.tree import Tree as RowTree
+    from solvers.sdp.tree import SemidefiniteTree as RowTree
 
     row = replace(hard_problem(9), track=Track("row"))
     run = Run(row, time_limit=math.inf, seed=0, threads=1)

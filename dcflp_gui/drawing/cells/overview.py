@@ -21,8 +21,8 @@ from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import travel_text
-from solvers.cells.plant import GATE
-from solvers.layout import Layout, turned_to
+from solvers.model.cells import GATE
+from solvers.model.layout import Layout, turned_to
 
 TITLE_HEIGHT, PADDING = 22.0, 8.0
 # In a picture for export, each box has about this room; and there is a most for the whole.

@@ -15,8 +15,8 @@ from dcflp_gui.drawing.names import Names
 from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.track import Shape, loop_path, row_path
-from solvers.arrays import Floats
-from solvers.cells.plant import GATE
+from solvers.model.cells import GATE
+from solvers.model.numbers import Floats
 
 # In a smaller box, names would leave no room for the machines.
 NAMED_WIDTH, NAMED_HEIGHT = 250.0, 125.0

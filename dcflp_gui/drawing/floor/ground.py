@@ -13,7 +13,7 @@ from dcflp_gui.drawing.plant import Plant
 from dcflp_gui.project.floor.floor import Floor, Obstacle
 from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.units import round_length
-from solvers.arrays import Flags
+from solvers.model.numbers import Flags
 
 # In pixels: the widest step of a grid that follows the zoom, and the closest lines that are drawn.
 WIDEST_STEP, CLOSEST_LINES = 30.0, 6.0

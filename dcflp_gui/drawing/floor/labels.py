@@ -5,7 +5,7 @@ import numpy as np
 from dcflp_gui.drawing.label_places import LabelPlaces
 from dcflp_gui.drawing.names import Names
 from dcflp_gui.project.floor.footprints import Footprints
-from solvers.arrays import Longs
+from solvers.model.numbers import Longs
 
 PADDING = 4.0
 # A name behind its machine lies along it if it is at most this many times as long.

@@ -14,7 +14,7 @@ from dcflp_gui.drawing.floor.view import FloorView, box_round
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.project.floor.underlay import Bitmap, Drawing, Layer, Underlay
 from dcflp_gui.project.path import Points
-from solvers.arrays import Flags
+from solvers.model.numbers import Flags
 
 Step = Callable[[QPainter], None]
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 from solvers import InputError
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 # Only a workbook has real numbers. An empty cell is "".
 Cell = str | float

@@ -10,10 +10,10 @@ from pathlib import Path
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from solvers import Goal, InputError, Problem, SolverError, Status, solve
-from solvers.children import ChildError, work_in_child
-from solvers.goal import GOALS
-from solvers.packing import exact_packing, survives_packing
-from solvers.problem import with_fallback
+from solvers.model.goal import GOALS
+from solvers.model.packing import exact_packing, survives_packing
+from solvers.model.problem import with_fallback
+from solvers.runtime.children import ChildError, work_in_child
 
 # At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
 MAX_MACHINES = 100
@@ -98,7 +98,7 @@ def stated_problem(problem: Problem) -> Problem:
 
 def work(send: Callable[[str, object], None], problem: Problem, target: str) -> None:
     """The child's part."""
-    from solvers.exact.ilp_model import full_program
+    from solvers.loop.exact.ilp_model import full_program
 
     model = full_program(problem).model
     # PuLP leaves the objective's constant out of both formats, and solvers differ on its sign in

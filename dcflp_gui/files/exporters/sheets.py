@@ -14,7 +14,7 @@ from xlsxwriter.exceptions import FileCreateError
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, Value, rows_of
 from dcflp_gui.project.wording import WHOLE_FROM
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 NARROWEST, WIDEST = 10, 40
 CHARACTERS_A_FACT = 56

@@ -11,8 +11,8 @@ from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.project import Project
-from solvers.layout import Layout
-from solvers.track import TRACK_KINDS
+from solvers.model.layout import Layout
+from solvers.model.track import TRACK_KINDS
 
 Value = str | float | None
 

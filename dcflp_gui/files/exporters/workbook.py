@@ -28,7 +28,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.wording import WHOLE_FROM, percent_decimals
 from solvers import InputError, Rule
-from solvers.problem import PACKED_LOOP
+from solvers.model.problem import PACKED_LOOP
 
 # With more, the distances would push the workbook past the size that can be imported again.
 MOST_MACHINES_WITH_DISTANCES = 1000

@@ -15,7 +15,7 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.bitmaps import encoded, share_kept, stored_bitmap
 from dcflp_gui.project.floor.underlay import Bitmap
 from solvers import InputError
-from solvers.children import ChildError, work_in_child
+from solvers.runtime.children import ChildError, work_in_child
 
 DOTS_AN_INCH, POINTS_AN_INCH = 300, 72
 # Processor time, so that a busy computer refuses no more than an idle one. Reading a page can take

@@ -13,7 +13,7 @@ from dcflp_gui.project.floor.drawn_track import MAX_CORNERS
 from dcflp_gui.project.floor.underlay import Polyline
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.path import Vertex
-from solvers.numbers import LARGEST_NUMBER
+from solvers.model.numbers import LARGEST_NUMBER
 
 PIECE_TYPES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "LINE")
 # The project keeps this many of the longest, to choose from later.

@@ -20,7 +20,7 @@ from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.polylines import PIECE_TYPES, piece_of
 from dcflp_gui.project.floor.underlay import MAX_POINTS, POINT_TYPE, Layer, Polyline, Text
 from solvers import InputError
-from solvers.numbers import LARGEST_NUMBER
+from solvers.model.numbers import LARGEST_NUMBER
 
 MAX_ENTITIES = 250_000
 # What is in a block counts each time that the block is placed.

@@ -13,7 +13,7 @@ from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import named_cells
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 NONE = "none"
 

@@ -18,7 +18,7 @@ from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import UNITS, unit_named
 from dcflp_gui.project.wording import names_text, number_text
 from solvers import InputError
-from solvers.numbers import checked_number
+from solvers.model.numbers import checked_number
 
 TRACK_LAYER = "TRACK"
 _NEED_THE_FILE = ("floor_layer", "floor_unit", "obstacle_layer")

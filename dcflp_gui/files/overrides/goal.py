@@ -7,7 +7,7 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.numbers import checked_number
+from solvers.model.numbers import checked_number
 
 NO_LIMIT = "none"
 

@@ -15,8 +15,8 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
-from solvers.numbers import checked_number
-from solvers.placements import FreeTrack, Packed, Stations
+from solvers.model.numbers import checked_number
+from solvers.model.placements import FreeTrack, Packed, Stations
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 _STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}")

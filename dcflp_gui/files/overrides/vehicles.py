@@ -8,7 +8,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.project.working_hours import period_hours
 from solvers import InputError, Vehicles
-from solvers.numbers import checked_number
+from solvers.model.numbers import checked_number
 
 # Each option's field of `Vehicles`, and what it is for a project with no vehicles; None if needed.
 _FIELDS = {

@@ -8,7 +8,7 @@ from functools import lru_cache
 from dcflp_gui.files.containers.sheet import Cell, Sheet, narrowed, quoted, text_of, tidy
 from dcflp_gui.files.limits import too_many_machines
 from dcflp_gui.project.parts import name_key
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 NEAR = 0.6
 TYPO = 0.82

@@ -12,8 +12,7 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.headings import length_unit
 from dcflp_gui.files.tables.words import phrases, words
-from solvers.arrays import Floats
-from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, number_fault
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, number_fault
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:

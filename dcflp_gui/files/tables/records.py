@@ -15,7 +15,7 @@ from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import words
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # No machine or product has a name of this many words, and a footnote has.
 WORDS_OF_A_NOTE = 5

@@ -11,7 +11,7 @@ from dcflp_gui.files.tables.blocks import Block, titles_above
 from dcflp_gui.files.tables.columns import NUMBER_ROLES, Columns, Roles
 from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import Routing
-from solvers.arrays import Floats, Ints
+from solvers.model.numbers import Floats, Ints
 
 if TYPE_CHECKING:
     from dcflp_gui.files.tables.context import Context

@@ -19,7 +19,7 @@ from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.arrays import Floats, Longs
+from solvers.model.numbers import Floats, Longs
 
 # A plain number among dates is a spreadsheet's count of days, if it lies in here.
 SERIAL_DAYS = (20_000, 80_000)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.parts import Machine, name_key
 from dcflp_gui.project.project import Project
-from solvers.layout import turned_to
+from solvers.model.layout import turned_to
 
 # In a cell with more joints than this, only so many are priced for the best place.
 MOST_JOINTS_PRICED = 48

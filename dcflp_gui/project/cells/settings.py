@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from dcflp_gui.project.parts import Machine, check_number, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import Cell, InputError, Track
-from solvers.arrays import Floats
-from solvers.cells.cell import check_cell_count, check_main_track
-from solvers.cells.plant import CellPlant
-from solvers.placements.placement import BY_INDEX, Naming
-from solvers.track import TRACK_KINDS, track_kind
+from solvers.model.cells import CellPlant, check_cell_count, check_main_track
+from solvers.model.numbers import Floats
+from solvers.model.placements.placement import BY_INDEX, Naming
+from solvers.model.track import TRACK_KINDS, track_kind
 
 MAIN_TRACK, NO_CELL = "Main track", "No cell"
 _OTHER_WORDS = {

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import percent_text
-from solvers.goal import PEAK_TOLERANCE
-from solvers.layout import Layout
-from solvers.numbers import without_noise
+from solvers.model.goal import PEAK_TOLERANCE
+from solvers.model.layout import Layout
+from solvers.model.numbers import without_noise
+from solvers.model.track import TrackKind
 from solvers.result import relative_gap
-from solvers.track import TrackKind
 
 SAME_COST = 1e-12
 PROVEN = "Proven optimal"

@@ -13,11 +13,10 @@ from dcflp_gui.project.parts import Machine, PlacementRule, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Rule
-from solvers.arrays import Floats, Longs
-from solvers.cells.cell import GATE_LENGTH
-from solvers.cells.plant import GATE, PlantLayout
-from solvers.layout import Layout
-from solvers.placements import Packed, Placement
+from solvers.model.cells import GATE, GATE_LENGTH, PlantLayout
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats, Longs
+from solvers.model.placements import Packed, Placement
 
 
 class GatedTrack(Packed):

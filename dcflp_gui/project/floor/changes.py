@@ -17,11 +17,10 @@ from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError, Station
-from solvers.arrays import Floats
-from solvers.layout import Layout
-from solvers.numbers import without_noise
-from solvers.placements import FreeTrack, Packed, Placement, Stations, placement_on
-from solvers.placements.placement import touching
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats, without_noise
+from solvers.model.placements import FreeTrack, Packed, Placement, Stations, placement_on
+from solvers.model.placements.placement import touching
 
 # The position on a changed path of each position on the old one.
 Carry = Callable[[float], float]

@@ -11,7 +11,7 @@ from dcflp_gui.project.floor.footprints import Footprints, footprints
 from dcflp_gui.project.path import Points
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, names_text
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 if TYPE_CHECKING:
     from shapely import STRtree

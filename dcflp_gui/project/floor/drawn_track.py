@@ -14,7 +14,7 @@ import numpy as np
 from dcflp_gui.project.parts import check_number
 from dcflp_gui.project.path import Points, TrackPath, Vertex
 from solvers import InputError
-from solvers.numbers import LARGEST_NUMBER
+from solvers.model.numbers import LARGEST_NUMBER
 
 MAX_CORNERS = 5000
 # Points nearer to each other than this share of the path's size are one point.

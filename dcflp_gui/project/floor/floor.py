@@ -8,7 +8,7 @@ from dcflp_gui.project.floor.underlay import Underlay
 from dcflp_gui.project.parts import check_number
 from dcflp_gui.project.path import TrackPath
 from solvers import InputError, Track
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 MAX_OBSTACLES = 5000
 # A track is the drawn one if their lengths differ by less than this share.

@@ -8,7 +8,7 @@ import numpy as np
 from dcflp_gui.project.parts import INSIDE
 from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # Along the track and away from it, in lengths and depths from the transfer point.
 _CORNERS = np.array([-0.5, 0.5, 0.5 + 1j, -0.5 + 1j])

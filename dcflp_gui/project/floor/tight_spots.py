@@ -18,8 +18,7 @@ from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
 from solvers import InputError
-from solvers.arrays import Flags, Floats
-from solvers.numbers import without_noise
+from solvers.model.numbers import Flags, Floats, without_noise
 
 # There are at least so many slices, of a round length.
 FEWEST_SLICES = 1000

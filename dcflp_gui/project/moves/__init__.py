@@ -7,7 +7,7 @@ from dcflp_gui.project.moves.inserting import Inserting
 from dcflp_gui.project.moves.move import Drop, Move, in_track_order
 from dcflp_gui.project.moves.sliding import Sliding
 from dcflp_gui.project.project import Project
-from solvers.placements import FreeTrack, Packed, Stations
+from solvers.model.placements import FreeTrack, Packed, Stations
 
 __all__ = ["Drop", "Move", "in_track_order", "move_of", "move_type"]
 

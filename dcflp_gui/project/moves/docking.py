@@ -6,8 +6,8 @@ import numpy as np
 
 from dcflp_gui.project.moves.move import Drop, Move
 from dcflp_gui.project.project import Project
-from solvers.layout import Layout
-from solvers.placements import Stations
+from solvers.model.layout import Layout
+from solvers.model.placements import Stations
 
 
 class Docking(Move):

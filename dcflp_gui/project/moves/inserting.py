@@ -6,9 +6,9 @@ import numpy as np
 
 from dcflp_gui.project.moves.move import Drop, Move
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
-from solvers.demand import Demand
-from solvers.layout import Layout
+from solvers.model.demand import Demand
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
 
 
 class Inserting(Move):

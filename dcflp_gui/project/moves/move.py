@@ -11,8 +11,8 @@ import numpy as np
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.moves.rating import Rating, follows_travel, rating
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
-from solvers.layout import Layout
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
 
 # Pricing one layout takes work in the square of its size. The search may do this much, which is
 # about half a second, and enough for all slots of 200 machines.

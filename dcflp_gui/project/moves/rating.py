@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from dcflp_gui.project.project import Project
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 # Figures that differ by less than this share of their size differ by rounding.
 NOISE = 1e-12

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from dcflp_gui.project.project import Project
-from solvers.arrays import Flags, Floats
+from solvers.model.numbers import Flags, Floats
 
 NO_MACHINE = -1
 

@@ -7,8 +7,8 @@ import numpy as np
 from dcflp_gui.project.moves.move import Drop, Move
 from dcflp_gui.project.moves.room import Room, firm_machines
 from dcflp_gui.project.project import Project
-from solvers.arrays import Floats
-from solvers.layout import Layout
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
 
 NO_GAP = -1
 

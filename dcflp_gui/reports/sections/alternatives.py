@@ -19,7 +19,7 @@ from dcflp_gui.reports.sections.cells import other_kinds
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import travel
 from solvers import InputError, Progress
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 from solvers.subsets.limits import suits_subsets
 
 # A proof that is near is worth waiting for. A search gains little after its first seconds.

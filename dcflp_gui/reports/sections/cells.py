@@ -23,8 +23,8 @@ from dcflp_gui.reports.sections.panels import across_page
 from dcflp_gui.reports.sections.phrases import field_of, travel
 from solvers import InputError
 from solvers.cells.kinds import KindCosts
-from solvers.track import TRACK_KINDS
-from solvers.watching import without_compiling
+from solvers.model.track import TRACK_KINDS
+from solvers.runtime.driver import without_compiling
 
 KINDS_SECONDS = 5.0
 

@@ -14,7 +14,7 @@ from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
 from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
-from solvers.placements import Placement
+from solvers.model.placements import Placement
 
 MOST_NAMED = 20
 

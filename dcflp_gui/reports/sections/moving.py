@@ -26,7 +26,7 @@ from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, Se
 from dcflp_gui.reports.pictures import Picture
 from dcflp_gui.reports.sections.phrases import aligned
 from solvers import InputError, Progress
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 # For each trade-off. A plant of up to a dozen machines needs far less for a proof.
 SEARCH_SECONDS = 3.0

@@ -15,7 +15,7 @@ from dcflp_gui.views.canvas.moving import apply_move, apply_swap
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError, Rule
-from solvers.placements import Stations
+from solvers.model.placements import Stations
 
 LINKS = ("next", "adjacent")
 

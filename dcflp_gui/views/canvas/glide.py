@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from dcflp_gui.drawing.scene import Scene
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 GLIDE_SECONDS = 0.14
 

@@ -18,7 +18,7 @@ from dcflp_gui.views.canvas import overlays, texts
 from dcflp_gui.views.canvas.gesture import Gesture
 from dcflp_gui.views.canvas.hits import nearest_machine
 from dcflp_gui.views.canvas.stage import Stage
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 # A held block leaves its slot by this share of the pointer's distance, so as to hide little.
 PLAY = 0.4

@@ -20,7 +20,7 @@ from dcflp_gui.views.canvas import overlays
 from dcflp_gui.views.canvas.gesture import Gesture
 from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, nearest_machine
 from dcflp_gui.views.canvas.stage import Stage
-from solvers.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
 
 # Lengths snap to a power of ten, the one that gives the machine about this many steps or more.
 STEPS_A_MACHINE = 10

@@ -12,9 +12,9 @@ from dcflp_gui.project.moves.rating import Rating, difference
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
 from dcflp_gui.views.canvas.hits import Hit, Part, machine_behind
-from solvers.cells.plant import GATE
-from solvers.layout import Layout
-from solvers.placements import FreeTrack, Stations
+from solvers.model.cells import GATE
+from solvers.model.layout import Layout
+from solvers.model.placements import FreeTrack, Stations
 
 FAULTS_LISTED = 3
 LONGEST_NOTE = 400

@@ -14,7 +14,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text, rule_text
 from dcflp_gui.views.canvas.gesture import change_lines
 from dcflp_gui.views.canvas.overlays import Line
-from solvers.layout import Layout
+from solvers.model.layout import Layout
 
 FAULTS_LISTED = 3
 

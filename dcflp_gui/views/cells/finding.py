@@ -28,9 +28,9 @@ from dcflp_gui.views.cells.tables import FigureTable
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.track_comparison import PlantPicture
 from solvers import Progress
-from solvers.cells.cell import MAX_CELLS
-from solvers.cells.splitting import usual_cell_size
-from solvers.track import TRACK_KINDS
+from solvers.cells.split import usual_cell_size
+from solvers.model.cells import MAX_CELLS
+from solvers.model.track import TRACK_KINDS
 
 USUAL_CELL = 10
 TABLE_HEIGHT = 190

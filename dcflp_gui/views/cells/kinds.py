@@ -13,7 +13,7 @@ from dcflp_gui.views.cells.searching import SearchDialog
 from dcflp_gui.views.cells.tables import FigureTable
 from dcflp_gui.views.labels import Label
 from solvers.cells.kinds import KindCosts
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 INTRODUCTION = (
     "The loaded travel in each cell, on each kind of track. The best is marked; click another to "

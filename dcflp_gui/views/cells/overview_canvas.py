@@ -30,7 +30,7 @@ from dcflp_gui.views.canvas.actions import ZOOM_STEP
 from dcflp_gui.views.canvas.controller import ARROWS, WHEEL_NOTCH
 from dcflp_gui.views.canvas.hits import Hit, Part, hit_at
 from dcflp_gui.views.cells.dragging import CellDrag, Drag, MachineDrag
-from solvers.cells.plant import GATE
+from solvers.model.cells import GATE
 
 Key, Button = Qt.Key, Qt.MouseButton
 

@@ -39,7 +39,7 @@ from dcflp_gui.views.project_files import IMPORT_FILTERS
 from dcflp_gui.views.tables.cells import CellDelegate
 from dcflp_gui.views.waiting import wait_for
 from solvers import InputError
-from solvers.track import TRACK_KINDS
+from solvers.model.track import TRACK_KINDS
 
 ONE_TRACK = (
     "All machines share one track. With cells, each cell has a track of its own and one gate, and "

@@ -6,7 +6,7 @@ from dcflp_gui.study.generator import KINDS, MIN_MACHINES
 from dcflp_gui.views.dialogs.advanced import LARGEST_SEED
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 # Large enough to be worth optimizing, and small enough to read in the drawing.
 USUAL_MACHINES = 20

@@ -12,7 +12,7 @@ from dcflp_gui.views.dialogs.fields import MachineField, NumberField
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
 from solvers import InputError, Rule
-from solvers.rules import RULE_KINDS
+from solvers.model.rules import RULE_KINDS
 
 
 class Kind(NamedTuple):

@@ -47,8 +47,8 @@ from dcflp_gui.views.tables.cells import CellDelegate
 from dcflp_gui.views.tables.sheet_view import SheetView
 from dcflp_gui.views.waiting import wait_for
 from solvers import InputError
-from solvers.placements import FreeTrack
-from solvers.track import MAX_STATIONS, TRACK_KINDS
+from solvers.model.placements import FreeTrack
+from solvers.model.track import MAX_STATIONS, TRACK_KINDS
 
 
 class TrackView(SheetView):

@@ -11,7 +11,7 @@ from dcflp_gui.project.wording import percent_text
 from dcflp_gui.views.canvas.texts import flow_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.theme import colours
-from solvers.arrays import Flags, Floats
+from solvers.model.numbers import Flags, Floats
 
 # More dots than this are one blot, and slow to paint.
 MOST_DOTS = 1500

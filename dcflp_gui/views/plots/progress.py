@@ -13,7 +13,7 @@ from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.plots.history import RunHistory, RunTrace, Trace
 from dcflp_gui.views.theme import colours
-from solvers.arrays import Floats
+from solvers.model.numbers import Floats
 
 # The height of the plot for a run that never improves, as a share of its value.
 FLAT_RANGE = 0.2

@@ -17,7 +17,7 @@ from dcflp_gui.views.labels import Label
 from dcflp_gui.views.tables.cells import CellDelegate, widen_to_headings
 from dcflp_gui.views.tables.sheet_view import SheetView
 from dcflp_gui.views.theme import colours
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 SWATCH = QSize(10, 10)
 # The usual widths, by field. Other columns are as wide as their headings.

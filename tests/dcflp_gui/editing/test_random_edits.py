@@ -14,7 +14,7 @@ from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.running import RunSettings, record_run
 from solvers import InputError, Result, Rule, Status, Vehicles
-from solvers.rules import RULE_KINDS
+from solvers.model.rules import RULE_KINDS
 
 NAMES = ["Saw", "=1+1", "<b>Saw</b>", "A & B", "旋盤", "007", "a > b", ""]
 NUMBERS = ["0", "1", "25", "7", "1e-3", "", "-1", "x"]

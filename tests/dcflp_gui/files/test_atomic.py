@@ -7,8 +7,8 @@ import pytest
 import dcflp_gui
 from dcflp_gui.files import project_file
 from dcflp_gui.reports.exporting import export
-from solvers import atomic
-from solvers.atomic import atomic_write
+from solvers.runtime import atomic
+from solvers.runtime.atomic import atomic_write
 
 
 @pytest.fixture

@@ -8,7 +8,8 @@ from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.exporting import FORMATS, export
-from solvers import InputError, SolverError, children
+from solvers import InputError, SolverError
+from solvers.runtime import children
 
 every_format = pytest.mark.parametrize("ending", [each.ending for each in FORMATS])
 

@@ -14,7 +14,8 @@ from dcflp_gui.study.rows import Moment, Row, Setup
 from dcflp_gui.study.running import Study
 from dcflp_gui.study.task import Task
 from dcflp_gui.study.workers import LocalWorkers
-from solvers import SolverError, children
+from solvers import SolverError
+from solvers.runtime import children
 
 
 def planned(tmp_path, count):

@@ -6,8 +6,8 @@ import pytest
 
 from solvers import Cell, InputError, Problem, Rule, Track, solve, split
 from solvers.cells import annealing
-from solvers.cells.grouping import Units
-from solvers.placements.placement import BY_INDEX
+from solvers.cells.clustering import Units
+from solvers.model.placements.placement import BY_INDEX
 from tests.solvers.cells import cell_cases as cases
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from solvers import Cell, Goal, InputError, Problem, Rule, Track, solve, verify
-from solvers.certificates import records, search
-from solvers.exact.tree import Tree
+from solvers.certificates import certificate, search
+from solvers.loop.exact.tree import CycleTree
 from tests.solvers.cases import KINDS, figure_2_4, random_problem
 from tests.solvers.certificate_cases import (
     certified,
@@ -74,7 +74,7 @@ def test_the_tree_alone_finds_and_certifies_the_optimum_under_any_rules(seed, pa
     if worst.order is None:
         return
     monkeypatch.setattr(search, "find_first_layout", lambda run: None)
-    monkeypatch.setattr(Tree, "_try_rounding", lambda self, lp: None)
+    monkeypatch.setattr(CycleTree, "_try_rounding", lambda self, lp: None)
     assert_proven_and_true(certified(problem, path, method="bnb", start=worst.order), path)
 
 
@@ -105,7 +105,7 @@ def test_a_tree_from_two_threads_is_checked_from_its_gzipped_file(rules, tmp_pat
 @pytest.mark.parametrize("most_bytes", [1, 100_000])
 @pytest.mark.parametrize("scale", [1, np.pi])
 def test_a_run_that_ends_with_a_gap_certifies_its_bound(most_bytes, scale, path, monkeypatch):
-    monkeypatch.setattr(records, "MOST_LEAF_BYTES", most_bytes)
+    monkeypatch.setattr(certificate, "MOST_LEAF_BYTES", most_bytes)
     problem = tournament(45, 0)
     result = certified(replace(problem, flows=scale * problem.flows), path, method="bnb")
     verdict = verify(path)

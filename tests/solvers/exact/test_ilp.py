@@ -6,11 +6,11 @@ import pytest
 
 from dcflp_gui.files.exporters import integer_program
 from solvers import Goal, InputError, SolverError, Track, solve
-from solvers.children import work_in_child
-from solvers.exact import ilp_child
-from solvers.exact.highs_bridge import Bridge
-from solvers.exact.ilp_model import full_program
-from solvers.run import Run
+from solvers.loop.exact import ilp_child
+from solvers.loop.exact.ilp_child import Bridge
+from solvers.loop.exact.ilp_model import full_program
+from solvers.runtime.children import work_in_child
+from solvers.runtime.run import Run
 from tests.solvers.cases import KINDS, optimum, random_problem
 from tests.solvers.linear_cases import enumerated
 

@@ -6,13 +6,13 @@ import math
 import numpy as np
 import pytest
 
-from solvers import Problem, solve
-from solvers.exact import nodes, tree
-from solvers.exact.cycle_bound import safe_bound
-from solvers.exact.cycle_lp import Columns
-from solvers.exact.simple_bounds import neighbour_bound, raise_star_bound
-from solvers.exact.tree import Tree
-from solvers.run import Run
+from solvers import Problem, branch_and_bound, solve
+from solvers.bounds import neighbour_bound, raise_star_bound
+from solvers.loop.exact import tree
+from solvers.loop.exact.cycle_lp import PairColumns
+from solvers.loop.exact.dual_ascent import safe_bound
+from solvers.loop.exact.tree import CycleTree
+from solvers.runtime.run import Run
 from solvers.subsets.search import search as solve_by_subsets
 from tests.solvers.cases import KINDS, all_orders, defined_costs, optimum, random_problem
 from tests.solvers.rule_cases import obeys, rules_met_by
@@ -27,7 +27,7 @@ def run_from(problem, order, threads=1):
 @pytest.fixture
 def no_rounding(monkeypatch):
     """Better layouts must then come from the leaves, so that a wrong pruning shows."""
-    monkeypatch.setattr(Tree, "_try_rounding", lambda self, lp: None)
+    monkeypatch.setattr(CycleTree, "_try_rounding", lambda self, lp: None)
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -39,7 +39,7 @@ def test_it_finds_the_optimum_from_the_worst_and_the_second_best_layout(size, ki
     second_best = np.where(costs > costs.min() * (1 + 1e-9), costs, np.inf).argmin()
     for start in (orders[costs.argmax()], orders[second_best]):
         run = run_from(problem, start)
-        Tree(run).work()
+        CycleTree(run).work()
         assert run.proven
         assert run.cost == pytest.approx(costs.min(), rel=1e-9, abs=0)
 
@@ -49,7 +49,7 @@ def test_it_finds_the_optimum_from_the_worst_and_the_second_best_layout(size, ki
 def test_the_bound_rises_and_holds_at_every_stop(kind, seed, no_rounding):
     problem = random_problem(8, seed, kind)
     best, run = optimum(problem), run_from(problem, range(8))
-    search, bounds = Tree(run), []
+    search, bounds = CycleTree(run), []
     while not run.over:
         looks = itertools.count()
         search.work(lambda looks=looks: next(looks) > 0)
@@ -69,7 +69,7 @@ def test_it_finds_a_layout_one_cost_step_better(seed, no_rounding):
         if (above := costs == costs.min() + step).any():
             break
     run = run_from(problem, orders[above.argmax()])
-    Tree(run).work()
+    CycleTree(run).work()
     assert run.cost == costs.min()
 
 
@@ -85,7 +85,7 @@ def with_huge_flows(size, seed):
 def test_beside_a_few_huge_flows_it_finds_the_enumerated_optimum(seed, no_rounding):
     problem = with_huge_flows(9, seed)
     run = run_from(problem, range(9))
-    search = Tree(run)
+    search = CycleTree(run)
     search.work()
     assert len(search.columns.steps) > 1
     assert run.cost == pytest.approx(optimum(problem), rel=1e-9, abs=0)
@@ -103,7 +103,7 @@ def test_under_rules_it_finds_the_enumerated_optimum(seed, no_rounding):
     orders = all_orders(problem)
     good = np.all([obeys(problem, rule, orders) for rule in problem.rules], axis=0)
     run = run_from(problem, start)
-    Tree(run).work()
+    CycleTree(run).work()
     assert run.cost == pytest.approx(defined_costs(problem, orders[good]).min(), rel=1e-9)
 
 
@@ -115,14 +115,14 @@ def test_idle_and_identical_machines_lose_no_optimum(seed, no_rounding):
     flows[7:], flows[:, 7:] = 0, 0
     problem = Problem(core.lengths[copies], flows)
     run = run_from(problem, range(9)[::-1])
-    Tree(run).work()
+    CycleTree(run).work()
     assert run.cost == optimum(problem)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_multipliers_give_a_valid_bound(kind):
     problem, generator = random_problem(7, 6, kind), np.random.default_rng(0)
-    columns = Columns(problem, run_from(problem, range(7)).ordering)
+    columns = PairColumns(problem, run_from(problem, range(7)).ordering)
     lp = columns.new_lp(0)
     for row, (i, j, k) in enumerate(itertools.combinations(range(6), 3)):
         lp.rows[row] = lp.offsets[i] + j, lp.offsets[j] + k, lp.offsets[i] + k
@@ -147,9 +147,9 @@ def test_the_simple_bounds_hold_and_the_recursion_is_exact(size, kind):
 def test_with_no_memory_to_spare_and_three_threads_it_proves_the_same(kind, monkeypatch):
     problem = random_problem(26, 1, kind)
     expected = solve(problem, "bnb", threads=1)
-    monkeypatch.setattr(nodes, "MEMORY_BYTES", 20_000)
+    monkeypatch.setattr(branch_and_bound, "MEMORY_BYTES", 20_000)
     run = run_from(problem, range(26), threads=3)
-    run.in_parallel([Tree(run).work] * 3)
+    run.in_parallel([CycleTree(run).work] * 3)
     assert expected.status == "optimal"
     assert run.cost == pytest.approx(expected.cost, rel=1e-9)
 
@@ -166,9 +166,9 @@ def test_nodes_in_batches_lose_no_optimum(kind, rules, slice_steps, no_rounding,
     monkeypatch.setattr(tree, "expand_batch", lambda *given: batches.append(1) or expand(*given))
     monkeypatch.setattr(tree, "EAGER_ROUNDINGS", 0)
     monkeypatch.setattr(tree, "SLICE_WORK", slice_steps * 13**3)
-    monkeypatch.setattr(nodes, "PLENTY", 1)
+    monkeypatch.setattr(branch_and_bound, "PLENTY", 1)
     run = run_from(problem, start, threads=2)
-    run.in_parallel([Tree(run).work] * 2)
+    run.in_parallel([CycleTree(run).work] * 2)
     assert batches
     assert expected.status == "optimal"
     assert run.proven

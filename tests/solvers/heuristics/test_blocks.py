@@ -3,11 +3,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from solvers.heuristics.blocks import descend_with_blocks
-from solvers.heuristics.crossover import cross
-from solvers.heuristics.insertion import order_value
-from solvers.heuristics.population import breed, select_survivors
-from solvers.ordering import reduce_to_ordering
+from solvers.loop.heuristics.insertion import order_value
+from solvers.loop.heuristics.memetic import breed, cross, descend_with_blocks, select_survivors
+from solvers.loop.ordering import reduce_to_ordering
 from tests.solvers.cases import defined_costs, random_problem
 
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from solvers import Problem
-from solvers.heuristics import interim, interim_mending
-from solvers.ordering import reduce_to_ordering
-from solvers.run import Run
+from solvers.loop.heuristics import interim
+from solvers.loop.heuristics import interim as interim_mending
+from solvers.loop.ordering import reduce_to_ordering
+from solvers.runtime.run import Run
 from tests.solvers.cases import KINDS, all_orders, defined_costs, optimum, random_problem
 from tests.solvers.rule_cases import any_rules, obeys, rules_met_by
 

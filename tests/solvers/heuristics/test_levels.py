@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from solvers import Problem, Rule, solve
-from solvers.heuristics import memetic
-from solvers.heuristics.insertion import descend, order_value
-from solvers.heuristics.levels import offer_layouts_by_level
-from solvers.ordering import reduce_to_ordering
-from solvers.run import Run
+from solvers.loop.heuristics import memetic
+from solvers.loop.heuristics.insertion import descend, order_value
+from solvers.loop.heuristics.levels import offer_layouts_by_level
+from solvers.loop.ordering import reduce_to_ordering
+from solvers.runtime.run import Run
 
 
 def lines(size, count, closed=False):

@@ -8,13 +8,12 @@ import numpy as np
 import pytest
 
 from solvers import Demand, Goal, Problem, Rule, solve
-from solvers.exact import tree
-from solvers.exact.cycle_lp import Columns
-from solvers.exact.tree import Tree
-from solvers.linear import search
-from solvers.linear.annealing import HOT, Annealer, loads_of
-from solvers.linear.moves import BEST_TRAVEL
-from solvers.run import Run
+from solvers.loop.exact import tree
+from solvers.loop.exact.cycle_lp import PairColumns
+from solvers.loop.exact.tree import CycleTree
+from solvers.loop.minimax import search
+from solvers.loop.minimax.annealing import BEST_TRAVEL, HOT, MinimaxAnnealer, loads_of
+from solvers.runtime.run import Run
 from tests.solvers.cases import KINDS, all_orders, defined_costs
 from tests.solvers.linear_cases import ROUTINGS, defined_peaks, enumerated, routed_plant
 
@@ -35,7 +34,7 @@ def is_least(value, values, name):
 @pytest.fixture
 def no_rounding(monkeypatch):
     """Better layouts must then come from the leaves, so that a wrong pruning shows."""
-    monkeypatch.setattr(Tree, "_try_rounding", lambda self, lp: None)
+    monkeypatch.setattr(CycleTree, "_try_rounding", lambda self, lp: None)
 
 
 @for_each_goal
@@ -49,7 +48,7 @@ def test_the_tree_alone_finds_the_optimum_and_its_bound_always_holds(
         second_best = np.where(values > values.min() + slack, values, np.inf).argmin()
         for start in (values.argmax(), second_best):
             run = run_from(problem, orders[start])
-            proof = Tree(run)
+            proof = CycleTree(run)
             while not run.over:
                 looks = itertools.count()
                 proof.work(lambda looks=looks: next(looks) > 0)
@@ -64,8 +63,8 @@ def test_neither_batches_nor_demands_left_out_lose_an_optimum(
     monkeypatch.setattr(tree, "EAGER_ROUNDINGS", 0)
     problem, orders, values = enumerated(name, "whole", 1, 8, limits, demands=3)
     run = run_from(problem, orders[values.argmax()])
-    columns = Columns(problem, run.ordering, run.value, [0, 2])
-    run.in_parallel([Tree(run, columns).work] * 2)
+    columns = PairColumns(problem, run.ordering, run.value, [0, 2])
+    run.in_parallel([CycleTree(run, columns).work] * 2)
     assert run.proven
     assert is_least(run.value, values, name)
 
@@ -94,7 +93,7 @@ def test_idle_and_identical_machines_lose_no_optimum_and_no_tie(name, seed):
 def test_a_walk_finds_the_optimum_and_keeps_count_of_its_travel(name, limits, rules):
     problem, orders, values = enumerated(name, "irrational", 2, 8, limits, rules, 2)
     run = run_from(problem, orders[values.argmax()])
-    annealer = Annealer(run, loads_of(problem), run.generator())
+    annealer = MinimaxAnnealer(run, loads_of(problem), run.generator())
     assert annealer.walk(run.order, 20_000, HOT)
     assert is_least(run.value, values, name)
     assert annealer._trace[BEST_TRAVEL] * problem.loop_length == pytest.approx(run.cost)

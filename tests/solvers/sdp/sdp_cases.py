@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from solvers import Problem
-from solvers.run import Run
+from solvers.runtime.run import Run
 from solvers.sdp import bundle, conic, low_rank
 from solvers.sdp.cutting_planes import work
 

@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
-from solvers.ordering import reduce_to_ordering
-from solvers.sdp import certificate
+from solvers.loop.ordering import reduce_to_ordering
+from solvers.sdp import dual_bound
 from solvers.sdp.factored import FactoredRelaxation
 from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers
 from solvers.sdp.team import working_team
@@ -20,7 +20,7 @@ def team():
 
 def best_value(relaxation, multipliers, diagonal, team):
     none_fixed = np.zeros(len(diagonal), dtype=np.int8)
-    found = certificate.certificates(relaxation, multipliers, diagonal, none_fixed, team)
+    found = dual_bound.certificates(relaxation, multipliers, diagonal, none_fixed, team)
     return max((each.value for each in found), default=-math.inf)
 
 
@@ -67,7 +67,7 @@ def test_a_wrong_eigenvalue_estimate_is_not_believed(team, monkeypatch, estimate
     problem = random_problem(8, 0)
     relaxation, factored = iterate_of(problem, team, 600)
     diagonal = factored.diagonal + 2
-    monkeypatch.setattr(certificate, "_smallest_eigenvalue", lambda *_: estimate)
+    monkeypatch.setattr(dual_bound, "_smallest_eigenvalue", lambda *_: estimate)
     value = best_value(relaxation, factored.multipliers, diagonal, team)
     assert -math.inf < relaxation.cost_of(value) <= optimum(problem)
 
@@ -77,7 +77,7 @@ def test_by_lanczos_and_panels_it_lies_between_the_plain_correction_and_the_lagr
     with working_team(threads, lambda: False) as team:
         relaxation, factored = iterate_of(random_problem(28, 0), team, 200)
         value = best_value(relaxation, factored.multipliers, factored.diagonal, team)
-    assert relaxation.dimension > max(certificate.DENSE_ORDER, 2 * certificate.PANEL_ROWS)
+    assert relaxation.dimension > max(dual_bound.DENSE_ORDER, 2 * dual_bound.PANEL_ROWS)
     matrix = relaxation.lagrangian(factored.multipliers).toarray()
     vectors = factored.vectors
     diagonal = np.append(matrix[0] @ vectors[:, 0], factored.diagonal)

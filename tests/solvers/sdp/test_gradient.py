@@ -1,7 +1,8 @@
 import numpy as np
 
-from solvers.ordering import reduce_to_ordering
-from solvers.sdp import gradient, star_kernels
+from solvers.loop.ordering import reduce_to_ordering
+from solvers.sdp import gradient
+from solvers.sdp import stars as star_kernels
 from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers, RowRelaxation, cut_forms
 from tests.solvers.cases import random_problem
 from tests.solvers.sdp.sdp_cases import all_cuts, all_stars

@@ -7,10 +7,10 @@ from scipy.optimize import linprog
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from solvers import METHODS, InputError, Problem, solve
-from solvers.ordering import reduce_to_ordering
-from solvers.rules import Rule
+from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.rules import Rule
 from solvers.sdp import bundle, low_rank
-from solvers.sdp.elliptope import minimise_over_elliptope
+from solvers.sdp.bundle import minimise_over_elliptope
 from solvers.sdp.team import SERIAL_BLAS
 from tests.solvers.cases import KINDS, optimum, random_problem
 from tests.solvers.sdp.sdp_cases import new_run, reports_of, tournament

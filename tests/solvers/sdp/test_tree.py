@@ -5,14 +5,14 @@ import math
 import numpy as np
 import pytest
 
-from solvers.run import Run
+from solvers.runtime.run import Run
 from solvers.sdp import low_rank, stars, tree
-from solvers.sdp.certificate import certificates
+from solvers.sdp.dual_bound import certificates
 from solvers.sdp.factored import FactoredRelaxation
-from solvers.sdp.fixing import closed, without_symmetry
 from solvers.sdp.relaxation import NO_CUTS, NO_STARS, Multipliers, relaxation_of, star_sums
 from solvers.sdp.rounding import Rounding
 from solvers.sdp.team import working_team
+from solvers.sdp.tree import closed, without_symmetry
 from tests.solvers.cases import KINDS, on_track, priced_orders, random_problem
 from tests.solvers.sdp.sdp_cases import all_stars, new_run
 
@@ -148,7 +148,7 @@ def test_a_tree_that_splits_at_once_and_never_rounds_finds_and_proves_the_optimu
     least = priced_orders(problem)[1].min()
     run = Run(problem, time_limit=math.inf, seed=0, threads=2)
     run.offer(range(problem.size))
-    run.in_parallel([tree.Tree(run).work] * 2)
+    run.in_parallel([tree.SemidefiniteTree(run).work] * 2)
     assert run.proven
     assert run.cost == pytest.approx(least, rel=1e-9)
 
@@ -157,7 +157,7 @@ def test_a_proof_goes_on_from_its_fixed_pairs_and_bounds_alone(monkeypatch):
     monkeypatch.setattr(Rounding, "offer", lambda *_: None)
     monkeypatch.setattr(low_rank.Tightening, "has_stalled", lambda *_: True)
     problem = on_track(random_problem(6, 0), "row")
-    first = tree.Tree(new_run(problem))
+    first = tree.SemidefiniteTree(new_run(problem))
     first.work(lambda: first.open_count >= 3)
     assert not first.run.proven
     second = tree.new_tree(new_run(problem))

@@ -8,11 +8,11 @@ import pytest
 
 from dcflp_gui import generate
 from solvers import Problem, solve
-from solvers.exact.tree import Tree
-from solvers.run import Run
-from solvers.sparse import bounds
-from solvers.sparse.suiting import is_sparse
-from solvers.sparse.tree import PackingTree
+from solvers.loop.exact.tree import CycleTree
+from solvers.loop.sparse import bounds
+from solvers.loop.sparse.limits import is_sparse
+from solvers.loop.sparse.tree import PackingTree
+from solvers.runtime.run import Run
 from tests.solvers.cases import KINDS, optimum, random_problem
 
 
@@ -45,7 +45,7 @@ def test_the_bound_holds_at_every_stop_and_ends_at_the_optimum(kind, size, no_ro
 @pytest.mark.parametrize("seed", range(3))
 def test_it_proves_what_the_tree_of_all_pairs_proves(kind, size, seed):
     runs = [run_of(generate(kind, size, seed).problem()) for _ in range(2)]
-    Tree(runs[0]).work()
+    CycleTree(runs[0]).work()
     PackingTree(runs[1]).work()
     assert runs[1].proven
     assert runs[1].cost == runs[0].cost

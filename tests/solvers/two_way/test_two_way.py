@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from solvers import Problem, Track, solve
-from solvers.packing import exact_packing
-from solvers.run import Run
+from solvers.model.packing import exact_packing
+from solvers.runtime.run import Run
 from solvers.two_way import eigenvalue_bound, halves, insertion
 from tests.solvers.cases import KINDS, on_track, priced_orders, random_problem, two_way_costs
 

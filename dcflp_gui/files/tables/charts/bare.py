@@ -15,7 +15,7 @@ from dcflp_gui.files.tables.blocks import (
 from dcflp_gui.files.tables.numbers import is_blank, is_number
 from dcflp_gui.files.tables.table import Cross
 from dcflp_gui.files.tables.words import mentions
-from solvers.problem import MAX_MACHINES
+from solvers.model.problem import MAX_MACHINES
 
 
 def bare_charts(sheet: Sheet) -> list[Cross]:

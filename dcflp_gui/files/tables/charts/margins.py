@@ -15,8 +15,7 @@ from dcflp_gui.files.tables.numbers import Numbers, could_be_total, is_blank, is
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.wording import names_text
-from solvers.arrays import Floats
-from solvers.numbers import LARGEST_NUMBER
+from solvers.model.numbers import LARGEST_NUMBER, Floats
 
 MACHINE, TOTAL, LENGTH, ASIDE, EMPTY = "machine", "total", "length", "aside", "empty"
 # Numbers under no name, and under a pivot table's "(blank)".

@@ -15,7 +15,7 @@ from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.cells.cell import MAX_CELLS
+from solvers.model.cells import MAX_CELLS
 
 ROLES = ("cell", "track-kind", "frontage")
 

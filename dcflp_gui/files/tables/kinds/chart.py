@@ -24,8 +24,8 @@ from dcflp_gui.files.tables.table import Cross, Fit, Flows, Table
 from dcflp_gui.files.tables.words import words
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.arrays import Floats
-from solvers.problem import MAX_MACHINES
+from solvers.model.numbers import Floats
+from solvers.model.problem import MAX_MACHINES
 
 # Totals, lengths and notes may add this many rows or columns to the machines.
 MOST_MARGINS = 20

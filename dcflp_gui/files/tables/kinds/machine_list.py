@@ -22,8 +22,8 @@ from dcflp_gui.project.colours import hex_colour
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.units import conversion
 from solvers import InputError
-from solvers.numbers import without_noise
-from solvers.problem import MAX_MACHINES
+from solvers.model.numbers import without_noise
+from solvers.model.problem import MAX_MACHINES
 
 # A total that was not brought up to date is taken to be at least this share of the true one.
 STALE_SHARE = 0.5

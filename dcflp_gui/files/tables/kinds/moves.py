@@ -22,7 +22,7 @@ from dcflp_gui.files.tables.ways import PRODUCT_ROLES
 from dcflp_gui.files.tables.words import mentions, phrase
 from dcflp_gui.project.parts import Routing
 from solvers import InputError
-from solvers.arrays import Floats, Ints
+from solvers.model.numbers import Floats, Ints
 
 ENDS = ("from", "to")
 # In a long list of moves between many machines, the two ends share names only further down.

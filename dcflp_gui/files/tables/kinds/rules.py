@@ -16,7 +16,7 @@ from dcflp_gui.files.tables.words import phrases, words
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
-from solvers.rules import RULE_KINDS
+from solvers.model.rules import RULE_KINDS
 
 _KINDS = {
     spelling: kind

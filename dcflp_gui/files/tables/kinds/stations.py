@@ -13,7 +13,7 @@ from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.table import Fit, Table
 from dcflp_gui.project.units import MADE_UP, unit_named
 from solvers import InputError, Station
-from solvers.track import MAX_STATIONS
+from solvers.model.track import MAX_STATIONS
 
 ROLES = ("station", "position", "max-length")
 

@@ -16,7 +16,7 @@ from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
-from solvers.numbers import without_noise
+from solvers.model.numbers import without_noise
 
 # The track is taken hold of from this many pixels beside it, where its marks are.
 BESIDE = 22.0

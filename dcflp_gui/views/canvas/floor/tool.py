@@ -15,7 +15,7 @@ from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
-from solvers.numbers import without_noise
+from solvers.model.numbers import without_noise
 
 # In pixels: how near the pointer must come to take hold of something, or to be drawn into line.
 REACH = 9.0

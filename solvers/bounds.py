@@ -1,0 +1,116 @@
+"""Bounds that are weak, but quick at any size.
+
+The bound of Gilmore and Lawler, for any number of stations.
+On each station, a machine's flows are priced as if the largest went to the nearest other station,
+the next to the next nearest, and so on. The cheapest assignment at those prices is a bound.
+"""
+
+import numpy as np
+
+from solvers.general.batches import lost_digits
+from solvers.model.numbers import EPSILON, Floats
+from solvers.model.placements import Stations
+from solvers.model.problem import Problem
+from solvers.runtime.run import Run
+
+# These are sums of positive terms, so this share covers their rounding at any allowed size.
+SAFETY = 1 - 1e-11
+ROWS_A_SLICE = 100
+
+# Beyond this many pairs of machine and station, the assignment would delay Stop. Each machine then
+# takes its best station.
+LARGEST_ASSIGNMENT = 100_000
+STATIONS_A_SLICE = 50
+
+
+def neighbour_bound(problem: Problem) -> float:
+    """No flow travels less than half the length of each of its two machines."""
+    lengths, unit = problem.placement.as_packed()
+    through = problem.flows.sum(axis=0) + problem.flows.sum(axis=1)
+    return float((through * lengths).sum() / 2 * unit * SAFETY)
+
+
+def stars_of(problem: Problem, flows: Floats | None = None) -> tuple[float, list[Floats]]:
+    """Travel that no layout changes, and ways to share out the rest: a row of flows a machine.
+
+    One way round, flow that is matched by flow back travels a whole lap. The rest can be counted
+    at its source, or at its target. On a two-way track, each end takes half.
+    """
+    flows = problem.flows if flows is None else flows
+    if problem.placement.kind.two_way:
+        return 0.0, [problem.demand.traffic / 2]
+    matched = np.minimum(flows, flows.T)
+    net = flows - matched
+    return float(matched.sum()) / 2 * problem.loop_length, [net, net.T]
+
+
+def raise_star_bound(run: Run, flows: Floats | None = None, travel: float = 0.0) -> None:
+    """Let each machine have the others in the order that suits its own flows best.
+
+    That is the order of flow over length (Smith's rule). Where they can stand on both sides, the
+    track between is at least halved (Eastman, Even and Isaacs, for two parallel machines).
+    On a one-way loop only a part of the `flows` may be given, with the least `travel` of the rest.
+    """
+    lengths, unit = run.problem.placement.as_packed()
+    sides = 1 + run.problem.placement.kind.two_way
+    laps, all_stars = stars_of(run.problem, flows)
+    for stars in all_stars:
+        total = laps + travel
+        for first in range(0, len(lengths), ROWS_A_SLICE):
+            if run.over:
+                return
+            rows = slice(first, first + ROWS_A_SLICE)
+            ranking = np.argsort(-stars[rows] / lengths, axis=1)
+            passed = lengths[ranking]
+            distances = lengths[rows, None] / 2 + (np.cumsum(passed, axis=1) - passed / 2) / sides
+            total += unit * float((np.take_along_axis(stars[rows], ranking, 1) * distances).sum())
+        run.raise_travel_bound(total * SAFETY)
+
+
+def raise_station_bound(run: Run, stations: Stations) -> None:
+    laps, all_stars = stars_of(run.problem)
+    spots, kind = stations.spots, stations.kind
+    for stars, direction in zip(all_stars, (1, -1), strict=False):
+        most = int(np.count_nonzero(stars, axis=1).max())
+        largest_first = -np.sort(-stars, axis=1)[:, :most]
+        prices = np.empty((len(spots), stations.size))
+        for first in range(0, len(spots), STATIONS_A_SLICE):
+            if run.over:
+                return
+            rows = slice(first, first + STATIONS_A_SLICE)
+            distances = kind.distance(direction * (spots - spots[rows, None]), stations.length)
+            # Less what the difference of two positions can be off by.
+            nearest = np.sort(distances, axis=1)[:, 1 : most + 1] - 4 * EPSILON * stations.length
+            prices[rows] = nearest @ largest_first.T
+        prices[stations.lengths > stations.limits[:, None]] = np.inf
+        if prices.size <= LARGEST_ASSIGNMENT:
+            from scipy.optimize import linear_sum_assignment
+
+            # The assignment is optimal only up to the rounding of sums of the largest price.
+            rounding = 4 * stations.size**2 * EPSILON * prices[np.isfinite(prices)].max()
+            total = prices[linear_sum_assignment(prices)].sum() - rounding
+        else:
+            total = prices.min(axis=0).sum()
+        run.raise_travel_bound((laps + float(total)) * SAFETY)
+
+
+def raise_move_bound(run: Run, fewest: int = 0) -> None:
+    """For a run in which moves count, and which has seen all layouts with less than `fewest`."""
+    problem, placement, goal = run.problem, run.problem.placement, run.problem.goal
+    homes, (sources, targets, amounts) = np.array(goal.baseline), problem.demand.trips
+    lengths, unit = placement.as_packed()
+    # A machine that has not moved may be off by the slack.
+    rides = placement.kind.distance(homes[targets] - homes[sources], placement.length)
+    rides = np.where(np.abs(homes[targets] - homes[sources]) > 2 * placement.slack, rides, 0.0)
+    savings = amounts * np.maximum(rides - (lengths[sources] + lengths[targets]) * unit / 2, 0.0)
+    most_saved = sum(np.bincount(ends, savings, problem.size) for ends in (sources, targets))
+    noise = lost_digits(problem) + 2 * placement.slack * problem.demand.total
+    travels = float(amounts @ rides) - np.append(0.0, np.sort(most_saved)[::-1].cumsum()) - noise
+    counts = slice(fewest, None if goal.max_moves is None else goal.max_moves + 1)
+    travels = np.maximum(travels * SAFETY, run.least_travel)[counts]
+    if goal.name == "money":
+        moving = np.append(0.0, np.sort(problem.move_costs).cumsum())[counts]
+        bound = (problem.travel_price * travels + moving).min(initial=np.inf) * SAFETY
+    else:
+        bound = run.objective.bound_from(travels.min()) if len(travels) else np.inf
+    run.raise_bound(min(float(bound), run.value))

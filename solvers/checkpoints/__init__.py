@@ -1,0 +1,1 @@
+"""Long proofs, which are saved as they go or shared with a cluster."""

@@ -1,1 +1,0 @@
-"""Methods that prove a layout optimal, or bound how far off it can be."""

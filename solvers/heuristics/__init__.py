@@ -1,1 +1,0 @@
-"""Methods that find good layouts and prove nothing."""

@@ -1,1 +1,0 @@
-"""Long proofs: saving the open tree to go on later, and sharing it with a cluster."""

@@ -1,0 +1,1 @@
+"""Searching among the orders that obey placement rules."""

@@ -1,0 +1,350 @@
+"""Simulated annealing for peak, regret and travel within a limit on the peak.
+
+A walk that takes out a block of machines, prices every place for it, and draws one.
+With `surplus` for outflow less inflow, and `back` for the flow that passes the end of the order,
+
+    peak = back + the largest surplus of a first part of the order
+    travel = L * back - the sum of position * surplus
+
+When the block passes a machine, `back` grows by the block's net flow to it. So one pass over the
+order prices all places for one demand. Lengths are shares of the loop here, which makes travel the
+mean load: all figures and temperatures are then flows.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from solvers.loop.constrained.penalties import WALK, Move, Walk, measure_from, new_walk, price_rules
+from solvers.loop.exact.side_rows import reachable_limit
+from solvers.model.layout import turned_to
+from solvers.model.numbers import Floats, Ints, Longs
+from solvers.model.problem import Problem, has_constraints
+from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below, seeded_state
+from solvers.runtime.run import Run
+
+# The least of ``energy + temperature * NOISE[any]`` is a draw from Boltzmann's distribution.
+NOISE = np.log(-np.log((np.arange(1024) + 0.5) / 1024))
+LEAST_NOISE = float(NOISE.min())
+# After each few moves the price of a broken rule or limit grows, and the others shrink.
+GROWTH, DECAY, LIMIT_DECAY = 1.1, 0.99, 0.93
+PRICE_RANGE = (0.02, 1e7)
+# Figures that are this close, relatively, differ only by the rounding of many moves.
+TIE = 1e-12
+
+PEAK, TRAVEL, REGRET = range(3)
+BEST_VALUE, BEST_TRAVEL, LIMIT_PRICE = range(3)
+
+# Temperatures, in units of the mean net flow.
+HOT, WARM, COLD = 0.5, 0.1, 0.04
+# A walk ends with this share of its moves at ever lower temperatures, down to the last.
+FREEZING_SHARE, FROZEN = 0.15, 1e-3
+# Places priced between two looks at the clock: a few milliseconds.
+SLICE_WORK = 300_000
+_FIGURES = {"peak": PEAK, "travel": TRAVEL, "regret": REGRET}
+
+
+class Loads(NamedTuple):
+    """The demands as arrays, and what is asked of them. It never changes, and can be shared."""
+
+    starts: Longs  # The net flows out of machine i under demand d begin at starts[d * size + i].
+    partners: Ints
+    net_flows: Floats
+    surpluses: Floats  # By demand and machine.
+    matched: Floats  # By demand: the load of flows that return the way they came.
+    weights: Floats
+    regret_scales: Floats  # By demand: what makes its travel comparable with the others'.
+    shares: Floats
+    figure: int  # The one to lower: PEAK, TRAVEL or REGRET.
+    max_peak: float
+    unit: float  # Of temperatures and of the rules' prices.
+
+
+_REALS, _WHOLES, _ORDER = numba.float64[::1], numba.int64[::1], numba.int32[::1]
+_REAL, _WHOLE = numba.float64, numba.int64
+_LOADS = numba.types.NamedTuple(
+    (_WHOLES, _ORDER, _REALS, numba.float64[:, ::1], *[_REALS] * 4, _WHOLE, _REAL, _REAL), Loads
+)
+
+
+class Scratch(NamedTuple):
+    """All but `rest` and `pulls` are by the place before which the block is put into `rest`."""
+
+    rest: Ints
+    pulls: Floats  # The block's net flow to each machine.
+    levels: Floats  # The surplus of the machines before the place ...
+    later_levels: Floats  # ... and the largest from there on.
+    backs: Floats  # By demand and place.
+    travels: Floats
+    figures: Floats  # By figure and place.
+
+
+def new_scratch(demands: int, size: int) -> Scratch:
+    pulls, levels, later_levels = np.zeros((3, size + 1))
+    backs, travels = np.zeros((2, demands, size + 1))
+    rest, figures = np.zeros(size, dtype=np.int32), np.zeros((3, size + 1))
+    return Scratch(rest, pulls, levels, later_levels, backs, travels, figures)
+
+
+@kernel(allocates=False)
+def _measure(loads: Loads, walk: Walk, scratch: Scratch) -> None:
+    """Put each demand's `back` and travel of the layout itself in place 0, which no block takes."""
+    size = len(walk.order)
+    for demand in range(len(loads.weights)):
+        back, moment = loads.matched[demand], 0.0
+        for machine in range(size):
+            row, place = demand * size + machine, walk.places[machine]
+            for entry in range(loads.starts[row], loads.starts[row + 1]):
+                if walk.places[loads.partners[entry]] < place:
+                    back += max(loads.net_flows[entry], 0.0)
+            centre = walk.starts[place] / walk.starts[size] + loads.shares[machine] / 2
+            moment += centre * loads.surpluses[demand, machine]
+        scratch.backs[demand, 0], scratch.travels[demand, 0] = back, back - moment
+
+
+@kernel(allocates=False, fastmath=True)
+def _price_places(loads: Loads, order: Ints, first: int, end: int, scratch: Scratch) -> None:
+    """Fill in the figures for each place of the block ``order[first:end]``."""
+    size, rest, pulls, figures = len(order), scratch.rest, scratch.pulls, scratch.figures
+    levels, later, shares = scratch.levels, scratch.later_levels, loads.shares
+    count = size - (end - first)
+    for place in range(count):
+        rest[place] = order[place if place < first else place + end - first]
+    for place in range(count + 1):
+        figures[PEAK, place] = figures[TRAVEL, place] = figures[REGRET, place] = 0.0
+    for demand in range(len(loads.weights)):
+        surpluses, backs = loads.surpluses[demand], scratch.backs[demand]
+        for machine in range(size):
+            pulls[machine] = 0.0
+        surplus, inner, share = 0.0, 0.0, 0.0
+        for place in range(first, end):
+            row = demand * size + order[place]
+            for entry in range(loads.starts[row], loads.starts[row + 1]):
+                pulls[np.uint32(loads.partners[entry])] += loads.net_flows[entry]
+            surplus += surpluses[order[place]]
+            inner, share = max(inner, surplus), share + shares[order[place]]
+        travels = scratch.travels[demand]
+        level, back, travel = 0.0, 0.0, 0.0
+        for place in range(count):
+            passed, after = np.uint32(rest[place]), np.uint32(place + 1)
+            level += surpluses[passed]
+            back += pulls[passed]
+            travel += pulls[passed] - shares[passed] * surplus + share * surpluses[passed]
+            levels[after], backs[after], travels[after] = level, back, travel
+        for place in range(count):
+            before = np.uint32(count - place)
+            later[before] = level = max(level, levels[before])
+        back, travel, level = backs[0] - backs[first], travels[0] - travels[first], 0.0
+        weight, scale = loads.weights[demand], loads.regret_scales[demand]
+        for place in range(count):
+            at = np.uint32(place + 1)
+            backs[at] += back
+            travels[at] += travel
+            level = max(level, levels[at])
+            peak = backs[at] + max(level, levels[at] + inner, later[at] + surplus)
+            figures[PEAK, at] = max(figures[PEAK, at], peak)
+            figures[TRAVEL, at] += weight * travels[at]
+            figures[REGRET, at] = max(figures[REGRET, at], scale * travels[at])
+
+
+@kernel(inline="always")
+def _move_to(first: int, end: int, place: int) -> Move:
+    if place < first:
+        return place, first, first, end
+    return first, end, end, place + end - first
+
+
+@kernel(allocates=False)
+def _draw_block(size: int, state: Longs) -> tuple[int, int]:
+    """Mostly one machine; else a few, or any number. The origin stays in place 0."""
+    style = random_below(state, 8)
+    count = 1 + random_below(state, min(1 if style < 4 else 4 if style < 7 else size, size - 1))
+    first = 1 + random_below(state, size - count)
+    if random_below(state, size) == 0:  # All the others pass the origin, if they go to the end.
+        first = 1
+    return first, first + count
+
+
+@kernel(inline="always")
+def _draw_place(
+    loads: Loads,
+    walk: Walk,
+    figures: Floats,
+    penalties: Floats,
+    first: int,
+    end: int,
+    heat: float,
+    limit_price: float,
+    state: Longs,
+) -> tuple[int, float]:
+    """A place for the block, and the price of the rules that it breaks there.
+
+    The block's own place comes first, as few others then need a closer look.
+    """
+    places = len(walk.order) - (end - first)
+    chosen, least, chosen_penalty = first, np.inf, 0.0
+    for turn in range(places):
+        place = first + turn if first + turn <= places else first + turn - places
+        excess = max(figures[PEAK, np.uint32(place)] - loads.max_peak, 0.0)
+        energy = figures[np.uint32(loads.figure), np.uint32(place)] + limit_price * excess
+        if energy + heat * LEAST_NOISE < least:
+            energy += heat * NOISE[random_below(state, len(NOISE))]
+            penalty = 0.0
+            if energy < least and len(penalties):
+                penalty = loads.unit * price_rules(walk, _move_to(first, end, place), penalties)
+            if energy + penalty < least:
+                chosen, least, chosen_penalty = place, energy + penalty, penalty
+    return chosen, chosen_penalty
+
+
+@kernel(allocates=False)
+def _put_block(order: Ints, first: int, end: int, chosen: int, scratch: Scratch) -> None:
+    count = end - first
+    for step in range(count):
+        index = step if chosen < first else count - 1 - step  # Never over what is yet to be read.
+        order[chosen + index] = order[first + index]
+    for place in range(min(first, chosen), max(first, chosen)):
+        order[place + count * (chosen < first)] = scratch.rest[place]
+    for demand in range(len(scratch.backs)):
+        scratch.backs[demand, 0] = scratch.backs[demand, chosen]
+        scratch.travels[demand, 0] = scratch.travels[demand, chosen]
+
+
+@kernel(allocates=False)
+def _adapt_prices(walk: Walk, penalties: Floats, trace: Floats, is_over_limit: bool) -> None:
+    for rule in range(len(penalties)):
+        price = walk.weights[rule] * (GROWTH if penalties[rule] else DECAY)
+        walk.weights[rule] = min(max(price, PRICE_RANGE[0]), PRICE_RANGE[1])
+    price = trace[LIMIT_PRICE] * (GROWTH if is_over_limit else LIMIT_DECAY)
+    trace[LIMIT_PRICE] = min(max(price, PRICE_RANGE[0]), PRICE_RANGE[1])
+
+
+_SCRATCH = numba.typeof(new_scratch(2, 2))
+
+
+@kernel(
+    numba.boolean(_LOADS, WALK, _SCRATCH, _REALS, _ORDER, _REALS, _REAL, _REAL, _WHOLE, _WHOLES),
+    allocates=False,
+)
+def wander(
+    loads: Loads,
+    walk: Walk,
+    scratch: Scratch,
+    penalties: Floats,
+    best: Ints,
+    trace: Floats,
+    temperature: float,
+    cooling: float,
+    moves: int,
+    state: Longs,
+) -> bool:
+    """Make `moves` moves, each `cooling` times as warm as the last. True if `best` is new.
+
+    It is the best layout on the way that breaks no rule or limit, and `trace` has its figures.
+    """
+    order, figures, size, found = walk.order, scratch.figures, len(walk.order), False
+    measure_from(walk, 0)
+    _measure(loads, walk, scratch)
+    for count in range(moves):
+        first, end = _draw_block(size, state)
+        _price_places(loads, order, first, end, scratch)
+        heat, limit_price = temperature * loads.unit, trace[LIMIT_PRICE]
+        chosen, penalty = _draw_place(
+            loads, walk, figures, penalties, first, end, heat, limit_price, state
+        )
+        if chosen != first:
+            _put_block(order, first, end, chosen, scratch)
+            if len(penalties):
+                measure_from(walk, min(first, chosen))
+        is_over_limit = figures[PEAK, chosen] > loads.max_peak
+        value, travel = figures[loads.figure, chosen], figures[TRAVEL, chosen]
+        is_better = value < trace[BEST_VALUE] * (1 - TIE) or (
+            value <= trace[BEST_VALUE] * (1 + TIE) and travel < trace[BEST_TRAVEL] * (1 - TIE)
+        )
+        if is_better and not (is_over_limit or penalty):
+            trace[BEST_VALUE], trace[BEST_TRAVEL], found = value, travel, True
+            for place in range(size):
+                best[place] = order[place]
+        if count % size == size - 1:
+            price_rules(walk, _move_to(first, end, first), penalties)
+            _adapt_prices(walk, penalties, trace, is_over_limit)
+        temperature *= cooling
+    return found
+
+
+def loads_of(problem: Problem) -> Loads:
+    size, goal, demands = problem.size, problem.goal, problem.each_demand
+    counts, partners, net_flows, surpluses, matched = [], [], [], [], []
+    for demand in demands:
+        flows = demand.flows
+        net = flows - flows.T
+        sources, targets = np.nonzero(net)
+        counts.append(np.bincount(sources, minlength=size))
+        partners.append(targets.astype(np.int32))
+        net_flows.append(net[sources, targets])
+        surpluses.append(net.sum(axis=1))
+        matched.append(np.minimum(flows, flows.T).sum() / 2)
+    least = np.array(goal.least_costs or np.zeros(len(demands)))
+    scales = np.divide(least.mean(), least, out=np.zeros(len(least)), where=least > 0)
+    amounts = np.concatenate(net_flows)
+    return Loads(
+        np.cumsum(np.concatenate([[0], *counts]), dtype=np.int64),
+        np.concatenate(partners),
+        amounts,
+        np.array(surpluses),
+        np.array(matched),
+        problem.shares,
+        scales,
+        problem.lengths / problem.loop_length,
+        _FIGURES[goal.name],
+        math.inf if goal.max_peak is None else reachable_limit(problem) * (1 + TIE),
+        float(np.abs(amounts).mean()) if len(amounts) else 1.0,
+    )
+
+
+class MinimaxAnnealer:
+    """One thread's walks. Each offers the best layout on its way that meets rules and limit."""
+
+    def __init__(self, run: Run, loads: Loads, generator: np.random.Generator) -> None:
+        self.run, self.loads, self.generator = run, loads, generator
+        problem = run.problem
+        self._walk = new_walk(problem)
+        if not has_constraints(problem):
+            self._walk = self._walk._replace(weights=np.zeros(0))
+        self._scratch = new_scratch(len(loads.weights), problem.size)
+        self._penalties = np.zeros(len(self._walk.weights))
+        self._best = self._walk.order.copy()
+        self._trace = np.array([math.inf, math.inf, 1.0])
+        self._state = seeded_state(generator)
+        self._slice = 1 + SLICE_WORK // (
+            problem.size * len(loads.weights) + len(loads.partners) // problem.size
+        )
+
+    def walk(
+        self,
+        start: Sequence[int],
+        moves: int,
+        heat: float,
+        should_end: Callable[[], bool] = lambda: False,
+    ) -> bool:
+        """From `start`, and from the temperature `heat` down. True if the run has gained."""
+        self._walk.order[:] = turned_to(start, self.run.problem.origin)
+        self._walk.weights[:] = 1.0
+        cold, freezing = min(COLD, heat / 2), int(FREEZING_SHARE * moves)
+        gained = self._cool(heat, cold, moves - freezing, should_end)
+        return self._cool(cold, FROZEN, freezing, should_end) or gained
+
+    def _cool(self, first: float, last: float, moves: int, should_end: Callable[[], bool]) -> bool:
+        cooling, gained = (last / first) ** (1 / max(moves, 1)), False
+        for done in range(0, moves * (self.run.problem.size > 2), self._slice):
+            if should_end():
+                break
+            arrays = self.loads, self._walk, self._scratch, self._penalties, self._best, self._trace
+            count = min(self._slice, moves - done)
+            if wander(*arrays, first * cooling**done, cooling, count, self._state):
+                gained |= self.run.offer(self._best)
+        return gained

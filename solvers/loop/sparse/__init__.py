@@ -1,0 +1,1 @@
+"""Bounds and proofs for large plants in which machines have few partners."""

@@ -1,0 +1,1 @@
+"""The problem's data, and the figures of a layout. Nothing here searches."""

@@ -1,0 +1,147 @@
+"""A goal applied to one problem: all that a proof of its value rests on."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solvers.loop.ordering import Ordering, in_whole_units, reduce_to_ordering
+from solvers.model.evaluation import evaluate
+from solvers.model.layout import Layout
+from solvers.model.numbers import EPSILON
+from solvers.model.problem import Problem, baseline_layout, has_constraints, is_packed_loop
+from solvers.model.track import Track
+
+
+class Objective:
+    """Least loaded travel; a subclass for each other goal.
+
+    Two values differ by a multiple of `step`, which is 0 where none is known, and a bound that is
+    stated in steps may be off by `noise`. Tolerances are shares of the value plus `offset`.
+    """
+
+    offset = 0.0
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def bound_from(self, least_travel: float) -> float:
+        """A bound on the value, from one on the travel of every layout."""
+        return least_travel
+
+    def lost_with(self, lost_travel: float) -> float:
+        """How far a kernel's value can be off, if its travel can be off by this much."""
+        return lost_travel
+
+    @cached_property
+    def ordering(self) -> Ordering:
+        """The travel as a linear ordering problem, which it is only on the packed one-way loop."""
+        assert is_packed_loop(self.problem)
+        return reduce_to_ordering(self.problem)
+
+    @property
+    def step(self) -> float:
+        return self.ordering.step if is_packed_loop(self.problem) else self._row_step
+
+    @property
+    def noise(self) -> float:
+        if is_packed_loop(self.problem):
+            return self.ordering.noise
+        most = self.problem.loop_length * self.problem.demand.total
+        return 64 * EPSILON * most if self._row_step else 0.0
+
+    @cached_property
+    def _row_step(self) -> float:
+        """In a packed row, a pair's traffic passes each other machine wholly or not at all."""
+        problem = self.problem
+        if problem.track != Track("row") or problem.cells or not problem.demand.total:
+            return 0.0
+        lengths, traffic = in_whole_units(problem.lengths), in_whole_units(problem.demand.traffic)
+        return 0.0 if lengths is None or traffic is None else lengths[1] * traffic[1]
+
+    def turned(self, layout: Layout) -> Layout:
+        """With the origin at 0, where turning the loop changes neither value nor rules."""
+        problem, placement = self.problem, self.problem.placement
+        is_tied = (
+            problem.goal.counts_moves
+            or any(each.ties_to_track for each in problem.conditions)
+            or (has_constraints(problem) and not placement.has_origin)
+        )
+        return layout if is_tied else placement.turned_to_zero(layout)
+
+    def facing_the_flow(self, layout: Layout) -> Layout:
+        """Of a packed row and its mirror image, the one in which most flow goes to the right."""
+        problem, placement = self.problem, self.problem.placement
+        is_tied = problem.goal.counts_moves or has_constraints(problem)
+        if placement.kind.closed or placement.has_positions or is_tied:
+            return layout
+        sources, targets, amounts = problem.demand.trips
+        leftwards = amounts[layout.places[sources] > layout.places[targets]].sum()
+        return placement.layout(layout.order[::-1]) if 2 * leftwards > amounts.sum() else layout
+
+
+class Peak(Objective):
+    def bound_from(self, least_travel: float) -> float:
+        """The peak is no less than the mean load, nor than what passes beside any one machine."""
+        problem, bound = self.problem, least_travel / self.problem.loop_length
+        for sources, targets, amounts in (demand.trips for demand in problem.each_demand):
+            sent, received = (
+                np.bincount(ends, amounts, problem.size) for ends in (sources, targets)
+            )
+            two_way = problem.placement.kind.two_way
+            beside = (sent + received) / 2 if two_way else np.maximum(sent, received)
+            bound = max(bound, float(beside.max()))
+        return bound - self.noise
+
+    def lost_with(self, lost_travel: float) -> float:
+        return self.noise
+
+    @cached_property
+    def step(self) -> float:
+        """Loads are sums of flows; on a two-way loop, also of halves."""
+        amounts = np.concatenate([demand.trips.amounts for demand in self.problem.each_demand])
+        whole, kind = in_whole_units(amounts) if len(amounts) else None, self.problem.placement.kind
+        return 0.0 if whole is None else whole[1] / (1 + (kind.closed and kind.two_way))
+
+    @cached_property
+    def noise(self) -> float:
+        most = max(demand.total for demand in self.problem.each_demand)
+        return 4 * (self.problem.size + 8) * EPSILON * most
+
+
+class Money(Objective):
+    step = noise = 0.0
+
+    def bound_from(self, least_travel: float) -> float:
+        """The baseline itself, or else at least one move; on a packed track, two."""
+        problem, baseline = self.problem, baseline_layout(self.problem)
+        moving = np.sort(problem.move_costs)[: 2 - problem.placement.has_positions].sum()
+        if baseline is None:
+            return problem.travel_price * least_travel
+        bound = problem.travel_price * least_travel + float(moving)
+        today = evaluate(problem, baseline)
+        return min(bound, today.money) if today.is_allowed else bound
+
+    def lost_with(self, lost_travel: float) -> float:
+        return self.problem.travel_price * lost_travel
+
+
+class Regret(Objective):
+    offset = 1.0
+    step = noise = 0.0
+
+    def bound_from(self, least_travel: float) -> float:
+        """The mean cost is at most one plus the regret, times the mean of the least costs."""
+        least = float(self.problem.shares @ self.problem.goal.least_costs)
+        return max(least_travel / least - 1 - 1e-13, 0.0) if least else 0.0
+
+    def lost_with(self, lost_travel: float) -> float:
+        both = zip(self.problem.each_demand, self.problem.goal.least_costs, strict=True)
+        share = 8 * (self.problem.size + 8) * EPSILON * self.problem.loop_length
+        return max((share * demand.total / least for demand, least in both if least), default=0.0)
+
+
+_OBJECTIVES = {"travel": Objective, "peak": Peak, "money": Money, "regret": Regret}
+
+
+def objective_of(problem: Problem) -> Objective:
+    return _OBJECTIVES[problem.goal.name](problem)

@@ -1,0 +1,330 @@
+"""Machines on a track: where they may stand, how far loads ride, and which stretches they load."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from solvers.errors import InputError
+from solvers.model.demand import Demand
+from solvers.model.layout import Layout, checked_order, turned_to
+from solvers.model.numbers import (
+    DISTANCE_TOLERANCE,
+    EPSILON,
+    Flags,
+    Floats,
+    Ints,
+    Longs,
+    as_floats,
+    without_noise,
+)
+from solvers.model.track import TRACK_KINDS, Track
+
+
+class Naming(NamedTuple):
+    """How a message speaks of machines and lengths. The solvers themselves know only indices."""
+
+    names: Sequence[str] = ()
+    unit: str = ""
+
+    def machines(self, indices: Sequence[int] | Longs, most: int = 4) -> str:
+        """Saw, Mill and Lathe; a long list is cut short and says by how many."""
+        shown = [self.names[each] if self.names else f"machine {each}" for each in indices[:most]]
+        if len(indices) > most:
+            shown.append(f"{len(indices) - most} more")
+        return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+    def length(self, value: float) -> str:
+        return f"{value:.8g} {self.unit}".rstrip()
+
+
+BY_INDEX = Naming()
+
+
+class Misfit(NamedTuple):
+    """Machines that stand where the track does not let them.
+
+    A clash is one that no real plant can have: they are in each other's way, or off the track.
+    """
+
+    machines: tuple[int, ...]
+    text: str
+    is_clash: bool = True
+
+
+class TrackPart(NamedTuple):
+    """One track, with what stands and what rides on it."""
+
+    placement: "Placement"
+    layout: Layout
+    demand: Demand
+
+
+class Placement(ABC):
+    """Machines of these `lengths` on this `track`. There is one subclass for each way to stand."""
+
+    name: ClassVar[str]
+    label: ClassVar[str]
+    # Whether a layout has more to it than its order, and whether machines take up track.
+    has_positions: ClassVar[bool] = True
+    takes_clearance: ClassVar[bool] = True
+    # Whether, on a loop, places count from the origin and not from the start of the track.
+    counts_from_origin: ClassVar[bool] = True
+
+    def __init__(self, track: Track, lengths: Floats, origin: int) -> None:
+        self.track, self.lengths, self.origin = track, lengths, origin
+        self.kind, self.size = TRACK_KINDS[track.kind], len(lengths)
+
+    @cached_property
+    def length(self) -> float:
+        """Of the whole track."""
+        return self.track.length or math.fsum(self.lengths.tolist())
+
+    @property
+    def slack(self) -> float:
+        """Positions this close count as equal."""
+        return DISTANCE_TOLERANCE * self.length
+
+    @property
+    def has_origin(self) -> bool:
+        return self.kind.closed and self.counts_from_origin
+
+    @property
+    def place_count(self) -> int:
+        return self.size
+
+    def spot_of_place(self, place: int) -> float | None:
+        """The position that belongs to this place, counted from 0, if the track settles that."""
+        return None
+
+    def layout(self, order: ArrayLike, positions: ArrayLike | None = None) -> Layout:
+        """The machines of `order` at these positions, or else one after the other from 0.
+
+        Whether they may stand there is for `misfits` to say.
+        """
+        machines = checked_order(order, self.size)
+        if positions is None or not self.has_positions:
+            return self._lined_up(machines)
+        given = as_floats(positions, "positions")
+        if given.shape != (self.size,) or not np.isfinite(given).all():
+            raise InputError(f"positions must be {self.size} finite numbers, one for each machine")
+        return self._at(machines, given)
+
+    def layout_at(self, positions: Floats) -> Layout:
+        """From a position for each machine, by index."""
+        machines = np.argsort(positions, kind="stable")
+        return self.layout(machines, positions[machines])
+
+    def completed(self, order: Sequence[int], positions: Floats) -> Layout:
+        """From a position for each machine, by index, where some are NaN.
+
+        Each of those goes to the first room after the machine that it follows in `order`.
+        """
+        machines, positions = checked_order(order, self.size), positions.copy()
+        for place in np.flatnonzero(np.isnan(positions[machines])).tolist():
+            after = float(positions[machines[place - 1]]) if place else 0.0
+            positions[machines[place]] = self._room_for(int(machines[place]), after, positions)
+        return self.layout(machines, positions[machines])
+
+    @abstractmethod
+    def misfits(self, layout: Layout, naming: Naming = BY_INDEX) -> list[Misfit]:
+        """All that keeps this layout from being built."""
+
+    @abstractmethod
+    def lack_of_room(self, naming: Naming = BY_INDEX) -> str | None:
+        """Which machines cannot fit however they stand, and by how much."""
+
+    @abstractmethod
+    def fitted(self, order: Sequence[int] | Longs) -> Layout | None:
+        """A layout with no misfit, in this order if that is easy. None if none is found quickly."""
+
+    def parts(self, layout: Layout, demand: Demand) -> Iterator[TrackPart]:
+        """Each track of the plant. Without cells, there is only this one."""
+        yield TrackPart(self, layout, demand)
+
+    def peak(self, layout: Layout, demand: Demand) -> float:
+        """The largest load on any stretch."""
+        loads = (
+            part.placement.loads(part.layout, part.demand) for part in self.parts(layout, demand)
+        )
+        return without_noise(max(float(each.max(initial=0.0)) for each in loads))
+
+    def track_for(self, machines: Sequence[int]) -> tuple["Placement", int] | None:
+        """The track that these machines share, if they do, and the first one's index on it."""
+        return self, machines[0]
+
+    def turned_by(self, layout: Layout, shift: float) -> Layout:
+        """All machines this much further clockwise."""
+        return self._at(layout.machines, layout.positions_in_order + shift)
+
+    def turned_to_zero(self, layout: Layout) -> Layout:
+        """With the origin at position 0, if the track is a loop that is alike all the way round."""
+        if not self.is_alike_all_round or not layout.positions[self.origin]:
+            return layout
+        return self.turned_by(layout, -layout.positions[self.origin])
+
+    @property
+    def is_alike_all_round(self) -> bool:
+        return False
+
+    @property
+    def takes_any_order(self) -> bool:
+        """Whether the machines can stand in any order, each as near to the next as can be."""
+        return True
+
+    def as_packed(self) -> tuple[Floats, float]:
+        """Lengths, and their unit, of packed machines that stand no further apart than these."""
+        return self.lengths, 1.0
+
+    def stretches(self, layout: Layout) -> Floats:
+        """The length from each machine of the order to the next. A row's last one is 0."""
+        centres = layout.positions_in_order
+        following = np.roll(centres, -1)
+        stretches: Floats = following - centres
+        if self.size and self.kind.closed:
+            # The one that passes 0; where all stand on one spot, the last.
+            last = int(stretches.argmin()) if stretches.any() else -1
+            stretches[last] = (self.length - centres[last]) + following[last]
+        elif self.size:
+            stretches[-1] = 0.0
+        return stretches
+
+    def distances(self, layout: Layout) -> Floats:
+        """How far a load rides from each machine to each other."""
+        offsets = layout.positions[None, :] - layout.positions[:, None]
+        distances: Floats = self.kind.distance(offsets, self.length)
+        return distances
+
+    def travel(self, layout: Layout, demand: Demand) -> float:
+        """The sum of each flow times the distance that it rides."""
+        ahead, back = self._ways(layout, demand)
+        ways = np.minimum(ahead, back) if self.kind.two_way else ahead
+        return without_noise(float((ways * demand.trips.amounts).sum()))
+
+    def loads(self, layout: Layout, demand: Demand) -> Floats:
+        """The flow, both ways together, over the stretch after each machine of the order."""
+        (starts, ends), amounts = _places_of_trips(layout, demand), demand.trips.amounts
+        # What passes the end of the order, and then what joins less what leaves at each machine.
+        if self.kind.two_way:
+            ahead, back = self._ways(layout, demand)
+            forwards = amounts * np.where(np.abs(ahead - back) <= self.slack, 0.5, ahead < back)
+            backwards = amounts - forwards
+            passing = np.where(starts > ends, forwards, backwards).sum()
+            both = (np.bincount(each, forwards - backwards, self.size) for each in (starts, ends))
+            joining: Floats = np.subtract(*both, dtype=np.float64)
+        else:
+            passing, joining = (amounts * (starts > ends)).sum(), demand.surplus[layout.machines]
+        loads: Floats = passing + np.cumsum(joining)
+        loads[loads <= 4 * self.size * EPSILON * demand.total] = 0.0
+        return loads
+
+    def shifts(self, before: Layout, after: Layout) -> Floats:
+        """How far each machine moves, the shorter way; clockwise or to the right is positive."""
+        shifts = after.positions - before.positions
+        if self.size and self.kind.closed:
+            shifts -= self.length * np.round(shifts / self.length)
+        shifts[np.abs(shifts) <= self.slack] = 0.0
+        return shifts
+
+    @abstractmethod
+    def _lined_up(self, machines: Longs) -> Layout:
+        """One after the other from position 0."""
+
+    def _room_for(self, machine: int, after: float, positions: Floats) -> float:
+        """Where it can stand among the machines that have positions; or else, is least astray."""
+        return after
+
+    def _at(self, machines: Longs, positions: Floats) -> Layout:
+        if self.kind.closed:
+            positions = positions % self.length
+            positions[positions >= self.length * (1 - 4 * EPSILON)] = 0.0
+        by_machine = np.empty(self.size)
+        by_machine[machines] = self._tidied(positions)
+        order = machines[np.argsort(by_machine[machines], kind="stable")]
+        if self.has_origin:
+            order = turned_to(order, self.origin)
+        return Layout(tuple(order.tolist()), by_machine)
+
+    def _tidied(self, positions: Floats) -> Floats:
+        """Without the last-digit noise that sums of decimals pick up."""
+        if not self.length:
+            return positions
+        short = np.round(positions, 11 - math.floor(math.log10(self.length)))
+        is_noise: Flags = np.abs(short - positions) <= 32 * EPSILON * self.length
+        return np.where(is_noise, short, positions) + 0.0
+
+    def _ways(self, layout: Layout, demand: Demand) -> tuple[Floats, Floats | float]:
+        """For each trip, the way clockwise or to the right, and the other; infinite if barred.
+
+        Stretches are added up: the difference of two positions would lose short beside long ones.
+        """
+        if not self.size:
+            return np.zeros(0), np.inf
+        stretches = self.stretches(layout)
+        if not self.kind.closed:
+            stretches[-1] = np.inf
+        windows = sliding_window_view(np.tile(stretches, 2), self.size)[: self.size]
+        onwards = np.cumsum(windows, axis=1)
+        starts, ends = _places_of_trips(layout, demand)
+
+        def way(first: Ints, last: Ints) -> Floats:
+            """``onwards[first, last - first - 1]``, in half the time."""
+            ways: Floats = onwards.take((first + (last < first)) * self.size + last - first - 1)
+            return ways
+
+        return way(starts, ends), way(ends, starts) if self.kind.two_way else np.inf
+
+
+def _places_of_trips(layout: Layout, demand: Demand) -> tuple[Ints, Ints]:
+    """Where each starts and ends. There can be millions, which narrow numbers make faster."""
+    places = layout.places.astype(np.int32)
+    return places.take(demand.trips.sources), places.take(demand.trips.targets)
+
+
+def touching(lengths: Floats) -> Floats:
+    """The distance from each centre to the next, and from the last to the first, with no gaps."""
+    distances: Floats = (lengths + np.roll(lengths, -1)) / 2
+    return distances
+
+
+def centres_in_line(lengths: Floats, *, from_centre: bool) -> Floats:
+    """Of machines next to each other, measured from the first one's centre or its outer end."""
+    steps = np.roll(touching(lengths), 1)
+    steps[:1] = 0.0 if from_centre else lengths[:1] / 2
+    return np.cumsum(steps)
+
+
+class Packed(Placement):
+    """The order says it all. Position 0 is the origin's centre, or a row's left end."""
+
+    name = "packed"
+    label = "Packed"
+    has_positions = False
+
+    def misfits(self, layout: Layout, naming: Naming = BY_INDEX) -> list[Misfit]:
+        return []
+
+    def lack_of_room(self, naming: Naming = BY_INDEX) -> str | None:
+        return None
+
+    def fitted(self, order: Sequence[int] | Longs) -> Layout:
+        return self.layout(order)
+
+    def stretches(self, layout: Layout) -> Floats:
+        stretches = touching(self.lengths[layout.machines])
+        if not self.kind.closed:
+            stretches[-1:] = 0.0
+        return stretches
+
+    def _lined_up(self, machines: Longs) -> Layout:
+        if self.kind.closed:
+            machines = turned_to(machines, self.origin)
+        centres = centres_in_line(self.lengths[machines], from_centre=self.kind.closed)
+        positions = np.empty(self.size)
+        positions[machines] = self._tidied(centres)
+        return Layout(tuple(machines.tolist()), positions)

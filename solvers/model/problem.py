@@ -1,0 +1,257 @@
+"""An instance of the layout problem."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.errors import InputError
+from solvers.model.cells import Cell, CellPlant, checked_cells
+from solvers.model.demand import MAX_DEMANDS, Demand, mean_flows, shares_of
+from solvers.model.goal import Goal
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats, as_floats, check_range, frozen
+from solvers.model.placements import Placement, placement_on
+from solvers.model.placements.placement import BY_INDEX, Naming
+from solvers.model.rules import Condition, Rule, broken_conditions
+from solvers.model.track import Track
+
+MAX_MACHINES = 2000
+PACKED_LOOP = Track()
+LEAST_TRAVEL = Goal()
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Problem:
+    """Machines of the given `lengths` on a `track`; ``flows[i][j]`` goes from i to j.
+
+    The data is checked and copied, and the diagonal of `flows` is ignored. An order lists
+    machine indices clockwise, or from the left. The origin is machine 0 unless one of the `rules`
+    names another. Several `demands` are given in place of `flows`, which are then their weighted
+    mean. With `cells`, `track` is the main track, and an order runs through the cells in turn.
+    `dataclasses.replace` gives a problem that differs in some of these.
+    """
+
+    lengths: Floats
+    flows: Floats
+    rules: tuple[Rule, ...]
+    track: Track
+    goal: Goal
+    demands: tuple[Demand, ...]
+    cells: tuple[Cell, ...]
+
+    def __init__(
+        self,
+        lengths: ArrayLike,
+        flows: ArrayLike | None = None,
+        rules: Iterable[Rule] = (),
+        track: Track = PACKED_LOOP,
+        goal: Goal = LEAST_TRAVEL,
+        demands: Iterable[Demand] = (),
+        cells: Iterable[Cell] = (),
+    ) -> None:
+        for name, part, kind in (("track", track, Track), ("goal", goal, Goal)):
+            if not isinstance(part, kind):
+                raise InputError(f"{name} must be a {kind.__name__}, not {type(part).__name__}")
+            object.__setattr__(self, name, part)
+        object.__setattr__(self, "lengths", _checked_lengths(lengths))
+        object.__setattr__(self, "demands", _checked_demands(demands, self.size))
+        object.__setattr__(self, "flows", _checked_flows(flows, self.demands, self.size))
+        goal.check_for(self.size)
+        object.__setattr__(self, "cells", checked_cells(cells, self.lengths, track, goal))
+        placement = self._placement(0)
+        object.__setattr__(self, "rules", _checked_rules(rules, placement))
+        if lack := placement.lack_of_room():
+            raise InputError(lack)
+
+    @classmethod
+    def unchecked(cls, placement: Placement, **known: Any) -> "Problem":
+        """Internal: a problem to `evaluate` layouts with, also where it could not be solved.
+
+        Nothing is checked or copied. `known` has the other fields, and any cached properties.
+        """
+        problem = cls.__new__(cls)
+        cells = placement.cells if isinstance(placement, CellPlant) else ()
+        own = {"lengths": placement.lengths, "track": placement.track, "cells": cells}
+        vars(problem).update(own, placement=placement, **known)
+        return problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, tuple(getattr(self, field.name) for field in fields(self))
+
+    def __repr__(self) -> str:
+        return f"<Problem of {self.size} machines and {len(self.rules)} rules>"
+
+    @property
+    def size(self) -> int:
+        """The number of machines."""
+        return len(self.lengths)
+
+    @property
+    def loop_length(self) -> float:
+        """The length of the track, of whatever kind."""
+        return self.placement.length
+
+    @property
+    def origin(self) -> int:
+        """The machine that a loop's places count from: that of the rule `origin`, or the first."""
+        return next((rule.machine for rule in self.rules if rule.kind == "origin"), 0)
+
+    @cached_property
+    def placement(self) -> Placement:
+        """Internal: these machines on this track."""
+        return self._placement(self.origin)
+
+    @cached_property
+    def demand(self) -> Demand:
+        """Internal: `flows` in the forms that the solvers need."""
+        return Demand(self.flows)
+
+    @property
+    def each_demand(self) -> tuple[Demand, ...]:
+        """Internal: `demands`, or else the one."""
+        return self.demands or (self.demand,)
+
+    @property
+    def shares(self) -> Floats:
+        """Internal: what each demand counts in the mean."""
+        return shares_of(self.each_demand)
+
+    @cached_property
+    def stated_move_costs(self) -> Floats:
+        """Internal: one for each machine, and NaN where it is not known."""
+        return np.broadcast_to(np.array(self.goal.move_costs, dtype=np.float64), self.size)
+
+    @cached_property
+    def move_costs(self) -> Floats:
+        """Internal: the same, with 0 where it is not known."""
+        return frozen(np.nan_to_num(self.stated_move_costs))
+
+    @cached_property
+    def baseline(self) -> Layout | None:
+        """Internal: the goal's, whose positions need not be a layout on this track."""
+        if self.goal.baseline is None:
+            return None
+        positions = np.array(self.goal.baseline)
+        return Layout(tuple(np.argsort(positions, kind="stable").tolist()), positions)
+
+    @cached_property
+    def naming(self) -> Naming:
+        """Internal: how messages speak of the machines."""
+        return BY_INDEX
+
+    @property
+    def travel_price(self) -> float:
+        """Internal: money for one unit of the cost, over the whole horizon."""
+        return (self.goal.price or 0.0) * self.goal.horizon
+
+    @cached_property
+    def conditions(self) -> tuple[Condition, ...]:
+        """Internal: what each of the rules asks."""
+        return tuple(rule.condition(self.placement) for rule in self.rules)
+
+    def cost(self, order: ArrayLike, positions: ArrayLike | None = None) -> float:
+        """The sum of each flow times the distance that it rides between its two centres.
+
+        On free track and stations, `positions` has one for each machine of `order`. Without them,
+        the machines stand one after the other from position 0.
+        """
+        return self.placement.travel(self.placement.layout(order, positions), self.demand)
+
+    def broken_rules(self, order: ArrayLike, positions: ArrayLike | None = None) -> tuple[int, ...]:
+        """The indices of the rules that this layout does not obey."""
+        return broken_conditions(self.conditions, self.placement.layout(order, positions))
+
+    def _placement(self, origin: int) -> Placement:
+        if self.cells:
+            return CellPlant(self.track, self.lengths, origin, self.cells)
+        return placement_on(self.track, self.lengths, origin)
+
+
+def with_fallback(problem: Problem) -> Problem:
+    """The problem with the fallback of its goal, if that has one."""
+    return replace(problem, goal=problem.goal.fallback) if problem.goal.fallback else problem
+
+
+def baseline_layout(problem: Problem) -> Layout | None:
+    """The goal's baseline, if it has one whose positions are a layout on this track."""
+    if problem.baseline is None:
+        return None
+    layout = problem.placement.layout_at(problem.baseline.positions)
+    return None if problem.placement.shifts(problem.baseline, layout).any() else layout
+
+
+def has_constraints(problem: Problem) -> bool:
+    """Whether any rule can exclude a layout. Naming the origin excludes none."""
+    return any(rule.kind != "origin" for rule in problem.rules)
+
+
+def is_packed_loop(problem: Problem) -> bool:
+    """Whether travel, loads and positions are linear in which machine stands before which."""
+    return problem.track == PACKED_LOOP and not problem.cells
+
+
+def is_ordering_problem(problem: Problem) -> bool:
+    """Whether this is a linear ordering problem, which the methods of the thesis take."""
+    return is_packed_loop(problem) and problem.goal.is_plain
+
+
+def _checked_lengths(lengths: ArrayLike) -> Floats:
+    values = as_floats(lengths, "lengths")
+    if values.ndim != 1 or not len(values):
+        raise InputError("lengths must be a flat list with at least one machine")
+    if len(values) > MAX_MACHINES:
+        raise InputError(f"{len(values):,} machines are more than the limit of {MAX_MACHINES:,}")
+    check_range(values, "lengths", zero_allowed=False)
+    return frozen(values)
+
+
+def _checked_demands(demands: Iterable[Demand], size: int) -> tuple[Demand, ...]:
+    checked = tuple(demands) if isinstance(demands, Iterable) else (demands,)
+    if len(checked) > MAX_DEMANDS:
+        raise InputError(f"{len(checked):,} demands are more than the limit of {MAX_DEMANDS}")
+    for index, demand in enumerate(checked):
+        if not isinstance(demand, Demand):
+            raise InputError(f"demands[{index}] is not a Demand")
+        if demand.size != size:
+            raise InputError(f"demands[{index}] has {demand.size} machines, and lengths has {size}")
+    return checked
+
+
+def _checked_flows(flows: ArrayLike | None, demands: tuple[Demand, ...], size: int) -> Floats:
+    if demands:
+        mean = mean_flows(demands)
+        if flows is not None and not np.array_equal(flows, mean):
+            raise InputError("give flows or demands: with demands, the flows are their mean")
+        return frozen(mean)
+    if flows is None:
+        raise InputError("a problem needs flows, or demands")
+    values = as_floats(flows, "flows")
+    if values.shape != (size, size):
+        raise InputError(f"flows must be {size} x {size} like the lengths, not {values.shape}")
+    np.fill_diagonal(values, 0.0)
+    check_range(values, "flows", zero_allowed=True)
+    return frozen(values)
+
+
+def _checked_rules(rules: Iterable[Rule], placement: Placement) -> tuple[Rule, ...]:
+    if not isinstance(rules, Iterable):
+        raise InputError("rules must be a list of Rule objects")
+    checked = tuple(rules)
+    has_origin = False
+    for index, rule in enumerate(checked):
+        if not isinstance(rule, Rule):
+            raise InputError(f"rules[{index}] is not a Rule")
+        if rule.kind == "origin" and has_origin:
+            raise InputError(f"rules[{index}]: a loop has one origin, and it is already named")
+        if rule.follows_baseline:
+            raise InputError(f"rules[{index}]: '{rule.kind}' needs a value, with no baseline")
+        has_origin |= rule.kind == "origin"
+        try:
+            rule.check_on(placement)
+        except InputError as error:
+            raise InputError(f"rules[{index}]: {error}") from None
+    return checked

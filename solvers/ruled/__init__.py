@@ -1,1 +1,0 @@
-"""Finding layouts that obey placement rules, or the rules that allow none."""

@@ -1,0 +1,1 @@
+"""What every search runs on: its incumbent and bound, its threads, kernels and child processes."""

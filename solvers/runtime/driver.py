@@ -1,0 +1,146 @@
+"""Carrying out a search: compile it, run it on a thread of its own, and watch over it."""
+
+import importlib
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, replace
+from functools import partial
+
+from solvers.methods import Plan
+from solvers.model.layout import Layout
+from solvers.model.problem import Problem
+from solvers.result import Progress, Result
+from solvers.runtime.precompile import fill_cache, is_cached
+from solvers.runtime.run import Run
+
+WATCH_SECONDS = 0.02
+HEARTBEAT_SECONDS = 0.2
+
+Report = Callable[[Progress], object]
+_MAY_COMPILE = ContextVar("may_compile", default=True)
+
+
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    """A search that would have to be compiled first is left to the one that stands in for it."""
+    token = _MAY_COMPILE.set(False)
+    try:
+        yield
+    finally:
+        _MAY_COMPILE.reset(token)
+
+
+@dataclass(frozen=True)
+class SolveSettings:
+    """The arguments of `solve`, once they are checked."""
+
+    time_limit: float
+    seed: int
+    threads: int
+    relaxation: str
+    progress: Report | None
+    should_stop: Callable[[], bool]
+    # In place of `carry_out`, for a run with a checkpoint or a scheduler.
+    carrier: Callable[..., Result] | None = None
+
+
+def carry_out(
+    plan: Plan,
+    problem: Problem,
+    starts: Sequence[Layout],
+    settings: SolveSettings,
+    **extras: object,
+) -> Result:
+    """The clock starts once all is compiled. Until then, the plan's interim search stands in.
+
+    The plan's own search gets the `extras` beside the run.
+    """
+    if not is_cached(plan.modules):
+        waiting = Run(problem, time_limit=math.inf, seed=settings.seed, threads=1)
+        for layout in starts:
+            waiting.begin_at(layout)
+        if not _compile_and_search(waiting, plan, settings):
+            return replace(waiting.result(plan.method), seconds=0.0)
+        starts = [*starts, *filter(None, [waiting.layout])]
+    for module in plan.modules:
+        importlib.import_module(module)
+    search = partial(importlib.import_module(plan.search).search, **extras)
+    run = Run(
+        problem,
+        time_limit=settings.time_limit,
+        seed=settings.seed,
+        threads=settings.threads,
+        relaxation=settings.relaxation,
+    )
+    for layout in starts:
+        run.begin_at(layout)
+    _watch(run, search, settings.progress, settings.should_stop)
+    return run.result(plan.method)
+
+
+def _compile_and_search(run: Run, plan: Plan, settings: SolveSettings) -> bool:
+    """Compile the plan's modules, and meanwhile search without them. False if stopped early."""
+    compiled = threading.Event()
+
+    def compile_modules() -> None:
+        if not run.halted and fill_cache(plan.modules, lambda: run.halted):
+            compiled.set()
+            # With no cache to fill, the caller's import compiles, and a layout must come first.
+            if is_cached(plan.modules):
+                run.halt()
+
+    def report(standing: Progress) -> None:
+        if settings.progress is not None:
+            settings.progress(replace(standing, seconds=0.0, compiling=True))
+
+    tasks = [compile_modules] if _MAY_COMPILE.get() else []
+    if plan.interim is not None:
+        tasks.append(partial(importlib.import_module(plan.interim).search, run))
+    report(Progress(None, None, None, 0.0))
+    _watch(run, lambda _: run.in_parallel(tasks), report, settings.should_stop)
+    return compiled.is_set() and not settings.should_stop()
+
+
+def _watch(
+    run: Run,
+    search: Callable[[Run], None],
+    progress: Report | None,
+    should_stop: Callable[[], bool],
+) -> None:
+    """Search on another thread, so that this one is free for callbacks, Stop and Ctrl-C."""
+    failures: list[BaseException] = []
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            search(run)
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            done.set()
+
+    if should_stop():
+        run.halt()
+    if progress is not None:
+        progress(run.progress())
+    reported_changes, reported_at = run.changes, run.seconds
+    worker = threading.Thread(target=work, name="dcflp-search")
+    worker.start()
+    try:
+        while not done.wait(WATCH_SECONDS):
+            due = run.changes != reported_changes or run.seconds > reported_at + HEARTBEAT_SECONDS
+            if progress is not None and due:
+                reported_changes, reported_at = run.changes, run.seconds
+                progress(run.progress())
+            if should_stop():
+                run.halt()
+    finally:
+        run.halt()
+        worker.join()
+    if failures:
+        raise failures[0]
+    if progress is not None and run.changes != reported_changes:
+        progress(run.progress())

@@ -1,0 +1,77 @@
+"""Compiling kernels with numba.
+
+A kernel with a signature is compiled, or read from the cache, when its module is imported.
+`solvers.runtime.precompile` has that done in child processes first.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import caching
+
+from solvers.runtime.kernel_cache import is_intact, module_folder, write_checksum
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _KernelLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
+    """Tells numba the folder of each of our kernels. Other functions stay where numba puts them."""
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "_KernelLocator | None":
+        if not str(function.__module__).startswith("solvers."):
+            return None
+        locator = cls(function, file)
+        locator._cache_path = str(_folder(function))
+        return locator
+
+    def ensure_cache_path(self) -> None:
+        Path(self._cache_path).mkdir(parents=True, exist_ok=True)
+
+    def get_source_stamp(self) -> None:
+        """The folder's name stands for the source. Some versions of numba go by the file's time."""
+
+
+caching.CacheImpl._locator_classes.insert(0, _KernelLocator)
+
+
+def kernel(
+    signature: Any = None, *, allocates: bool = True, **options: Any
+) -> Callable[[Function], Function]:
+    """Compile a function to run without the GIL.
+
+    Give a `signature` to each kernel that Python calls. One without is compiled into its callers.
+    If it neither `allocates` nor returns an array, it can do without counting references, which
+    takes most of the time to compile one that is handed a tuple of many arrays.
+    """
+
+    def decorate(function: Function) -> Function:
+        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        settings["_nrt"] = allocates
+        if signature is None:
+            if "inline" in options:
+                return cast(Function, numba.njit(**settings)(function))
+            # Unlike `njit`, this compiles no entry for Python, nor a copy for each constant.
+            return cast(Function, numba.extending.register_jitable(**settings)(function))
+        try:
+            return cast(Function, _cached(function, signature, settings))
+        except OSError:  # The cache cannot be written, or its disk is full.
+            return cast(Function, numba.njit(signature, **settings)(function))
+
+    return decorate
+
+
+def _cached(function: Callable[..., Any], signature: Any, settings: dict[str, Any]) -> Any:
+    folder = _folder(function)
+    if not is_intact(folder):
+        for path in folder.glob("*.nb[ic]"):
+            path.unlink(missing_ok=True)
+    compiled = numba.njit(signature, cache=True, **settings)(function)
+    write_checksum(folder)
+    return compiled
+
+
+def _folder(function: Callable[..., Any]) -> Path:
+    return module_folder(function.__module__) / function.__name__
