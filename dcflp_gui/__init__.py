@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dcflp_gui.project.demand_table import DemandTable
     from dcflp_gui.project.project import Project
-    from dcflp_gui.project.saving_draws import SavingDraws
     from dcflp_gui.project.simulation import Simulation
-    from dcflp_gui.study.library import Entry
+    from dcflp_gui.project.uncertainty import SavingDraws
+    from dcflp_gui.study.catalogue import Entry
     from solvers import LayoutPlan, Result
 
 __all__ = ["catalogue", "compare_demands", "generate", "load", "plan", "simulate", "uncertainty"]
@@ -63,9 +63,8 @@ def compare_demands(
     project: "Project", time_limit: float = 30.0, seed: int = 0, threads: int | None = None
 ) -> "DemandTable":
     """Find each demand's best layout, and set the project's layouts against the demands."""
-    from dcflp_gui.project.demand_optima import with_optima
-    from dcflp_gui.project.demand_table import DemandTable
-    from dcflp_gui.project.running import RunSettings
+    from dcflp_gui.project.demand_table import DemandTable, with_optima
+    from dcflp_gui.project.optimization import RunSettings
 
     settings = RunSettings(time_limit=time_limit, seed=seed, threads=threads)
     return DemandTable(with_optima(project, settings)[0])
@@ -82,7 +81,7 @@ def uncertainty(
 
     How far quantities may be off is the option `off_by` of `load`; 20 % if the project has none.
     """
-    from dcflp_gui.project.saving_draws import draw_savings, with_draws
+    from dcflp_gui.project.uncertainty import draw_savings, with_draws
 
     if result is not None:
         project = project.with_layout(
@@ -96,7 +95,7 @@ def plan(project: "Project", *arguments: Any, **options: Any) -> "LayoutPlan":
 
     The price, horizon, move costs, baseline and limits are options of `load`.
     """
-    from dcflp_gui.project.planning import plan_problem
+    from dcflp_gui.project.plans import plan_problem
     from solvers import solve_plan
 
     return solve_plan(plan_problem(project), *arguments, **options)
@@ -104,6 +103,6 @@ def plan(project: "Project", *arguments: Any, **options: Any) -> "LayoutPlan":
 
 def catalogue() -> tuple["Entry", ...]:
     """The public benchmark instances in both variants, with published figures and our best."""
-    from dcflp_gui.study import library
+    from dcflp_gui.study import catalogue as library
 
     return library.catalogue()

@@ -46,7 +46,7 @@ class Method:
 
     `engines` come before that, and the first that takes a problem gets it. A `repeatable` method
     gives the same layout for the same seed, so it takes none from the search that stands in while
-    kernels compile. Its `libraries` are those that a checkout installs late.
+    kernels compile. Its `libraries` are imported before its clock starts.
     """
 
     name: str
@@ -65,7 +65,7 @@ class Method:
 class Plan(NamedTuple):
     """How a `method` takes on one problem.
 
-    The clock of its `search` starts once its `modules` are compiled or installed. Until then the
+    The clock of its `search` starts once its `modules` are compiled. Until then the
     search of the module `interim` stands in, if there is one.
     """
 

@@ -54,7 +54,7 @@ def pytest_xdist_setupnodes(config):
 @pytest.fixture(scope="session", autouse=True)
 def garbage_collector(qapp):
     """As in the window. pytest-qt runs the event loop around each test, so its timer fires."""
-    from dcflp_gui.views.garbage import collect_garbage_on_this_thread
+    from dcflp_gui.views.app import collect_garbage_on_this_thread
 
     collect_garbage_on_this_thread(qapp)
 

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.help_sections import SectionedCommand
 from dcflp_gui.cli.invocation import Invocation, program_words
+from dcflp_gui.cli.option_groups import SectionedCommand
 from dcflp_gui.system import console
 from dcflp_gui.system.exits import Exit
 from dcflp_gui.system.packages import SetupError

@@ -4,10 +4,9 @@ from typing import Annotated
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json, layout_json
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, goal_note, rivals, searched
 from solvers import Progress

@@ -4,17 +4,15 @@ import math
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
-from dcflp_gui.cli.optimizing import exit_without_layout, run_options
 from dcflp_gui.cli.option_groups import AsJson, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.runs import exit_without_layout, run_options
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.demand_optima import with_optima
-from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, Range
+from dcflp_gui.project.demand_table import EXPLANATION, CostRange, DemandTable, with_optima
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
 from solvers import InputError, Progress
 
 
@@ -83,6 +81,6 @@ def _json(table: DemandTable) -> Json:
     }
 
 
-def _regret_json(regret: Range | None) -> Json:
+def _regret_json(regret: CostRange | None) -> Json:
     most = regret.most if regret and math.isfinite(regret.most) else None
     return {"regret": regret and regret.least, "regret_at_most": most}

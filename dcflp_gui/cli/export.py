@@ -5,27 +5,26 @@ from typing import Annotated
 
 import typer
 
-from dcflp_gui.cli import optimizing, terminal
+from dcflp_gui.cli import runs, terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.cli.optimizing import run_options
 from dcflp_gui.cli.option_groups import option, with_options
 from dcflp_gui.cli.output_files import PROJECT_ENDING, Force, ProjectOutput, check_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
-from dcflp_gui.drawing.track import Shape
+from dcflp_gui.cli.runs import run_options
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
+from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.demands import check_products, products_of
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.scaling import check_products, products_of
-from dcflp_gui.reports import exporting
-from dcflp_gui.reports.options import ExportOptions, Paper
+from dcflp_gui.reports import formats
+from dcflp_gui.reports.formats import ExportOptions, Paper
 from dcflp_gui.system.exits import Exit
 from dcflp_gui.system.qt import require_qt
 from solvers import InputError
 
-_ENDINGS = " ".join(each.ending for each in exporting.FORMATS)
+_ENDINGS = " ".join(each.ending for each in formats.FORMATS)
 
 
 @with_options(run=run_options, options=input_options)
@@ -52,7 +51,7 @@ def export(
     options: ImportOptions,
 ) -> None:
     """Write a report, a table, a drawing or a model. The ending of OUT chooses which."""
-    chosen = exporting.format_of(output)
+    chosen = formats.format_of(output)
     check_output(output, file, options)
     project = read_plant(file, options)
     chosen.check_size(len(project.machines))
@@ -69,8 +68,8 @@ def export(
         ensure_application()
     if optimize:
         with stop_on_interrupt() as stopped:
-            project, result = optimizing.optimize(project, run, stopped)
-        optimizing.exit_without_layout(project, result)
+            project, result = runs.optimize(project, run, stopped)
+        runs.exit_without_layout(project, result)
     project = project if shown is None else project.for_demand(shown)
     project = project.showing(None, frozenset(product)) if product else project
     copy.refuse_losses(project, file)
@@ -80,7 +79,7 @@ def export(
 def _write(project: Project, output: Path, options: ExportOptions) -> None:
     try:
         with stop_on_interrupt() as stopped, ProgressDisplay() as display:
-            notices = exporting.export(
+            notices = formats.export(
                 project,
                 output,
                 options,

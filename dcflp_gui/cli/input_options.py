@@ -7,10 +7,9 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.help_sections import headed
-from dcflp_gui.cli.option_groups import option, with_options
+from dcflp_gui.cli.option_groups import headed, option, with_options
 from dcflp_gui.cli.override_options import GROUPS, Flags
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.terminal import ProgressDisplay
 from dcflp_gui.files.options import (
     DATE_ORDERS,
     DECIMAL_MARKS,

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from dcflp_gui.project.cells.standings import TrackStanding, standings
-from dcflp_gui.project.floor.collisions import collisions
-from dcflp_gui.project.floor.footprints import footprints
+from dcflp_gui.project.floor.collisions import collisions, footprints
+from dcflp_gui.project.optimization import layout_found
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import layout_found
 from solvers import Result
 from solvers.model.layout import Layout
 

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from dcflp_gui.cli.help_sections import headed
-from dcflp_gui.cli.option_groups import option
+from dcflp_gui.cli.option_groups import headed, option
 from dcflp_gui.project.goal_settings import GOAL_NAMES
 from solvers.model.track import TRACK_KINDS
 

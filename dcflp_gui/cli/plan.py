@@ -4,16 +4,15 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
-from dcflp_gui.cli.optimizing import run_options
 from dcflp_gui.cli.option_groups import AsJson, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.runs import run_options
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project import plan_words, planning
+from dcflp_gui.project import plans
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.wording import NO_FIT
 from dcflp_gui.system.exits import Exit
 from solvers import InputError, LayoutPlan, Progress, Status
@@ -44,11 +43,11 @@ def plan(
                 standing = Progress(None, None, bound, seconds, so_far.compiling, value=value)
                 display.show_run(standing, run.time_limit)
 
-            found = planning.search_plan(project, run, show, stopped)
+            found = plans.search_plan(project, run, show, stopped)
         if as_json:
             terminal.answer_json(_json(project, found))
         if not found.periods:
-            if NO_FIT in (cause := plan_words.failure_text(project, found)):
+            if NO_FIT in (cause := plans.failure_text(project, found)):
                 raise InputError(NO_FIT)
             terminal.tell(cause)
             raise typer.Exit(Exit.INFEASIBLE if found.status is Status.INFEASIBLE else Exit.UNKNOWN)
@@ -56,7 +55,7 @@ def plan(
             terminal.tell("Stopped. This is the best plan so far.")
         if not as_json:
             _print(project, found)
-        output.save(planning.with_plan(project, found), file)
+        output.save(plans.with_plan(project, found), file)
 
 
 def _print(project: Project, found: LayoutPlan) -> None:
@@ -65,21 +64,17 @@ def _print(project: Project, found: LayoutPlan) -> None:
     rows = [
         (*row, order if period.moved or not index else "the same")
         for index, (row, order, period) in enumerate(
-            zip(plan_words.period_rows(project, found), orders, found.periods, strict=True)
+            zip(plans.period_rows(project, found), orders, found.periods, strict=True)
         )
     ]
-    terminal.answer_table([(*plan_words.PERIOD_HEADINGS, "Order"), *rows], "<>>>><")
-    if moves := [move for period in plan_words.moves(project, found) for move in period]:
+    terminal.answer_table([(*plans.PERIOD_HEADINGS, "Order"), *rows], "<>>>><")
+    if moves := [move for period in plans.moves(project, found) for move in period]:
         terminal.answer()
-        terminal.answer_table([plan_words.MOVE_HEADINGS, *moves], "<<>>")
+        terminal.answer_table([plans.MOVE_HEADINGS, *moves], "<<>>")
     terminal.answer()
-    terminal.answer_table(
-        [plan_words.RIVAL_HEADINGS, *plan_words.rival_rows(project, found)], "<>>"
-    )
-    terminal.answer(
-        f"\n{plan_words.headline(project, found)} {plan_words.standing(project, found)}."
-    )
-    terminal.answer(plan_words.assumptions(project))
+    terminal.answer_table([plans.RIVAL_HEADINGS, *plans.rival_rows(project, found)], "<>>")
+    terminal.answer(f"\n{plans.headline(project, found)} {plans.standing(project, found)}.")
+    terminal.answer(plans.assumptions(project))
 
 
 def _json(project: Project, found: LayoutPlan) -> Json:

@@ -7,10 +7,9 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings

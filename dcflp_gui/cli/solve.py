@@ -1,35 +1,114 @@
 """`dcflp solve`: find the best layout."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.cell_kinds import choose_cell_kinds, kinds_json, print_kinds
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
-from dcflp_gui.cli.layout_json import result_json
+from dcflp_gui.cli.layout_json import Json, result_json
 from dcflp_gui.cli.layout_text import print_layout
-from dcflp_gui.cli.optimizing import exit_without_layout, optimize, run_options
-from dcflp_gui.cli.option_groups import AsJson, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
-from dcflp_gui.cli.proof_options import ProofOptions, proof_options
+from dcflp_gui.cli.option_groups import AsJson, headed, with_options
+from dcflp_gui.cli.output_files import PROJECT_ENDING, ProjectOutput, check_output, project_output
+from dcflp_gui.cli.runs import exit_without_layout, optimize, run_options
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.certificate_file import write_certificate
 from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.project.cells.search import cost_of_kinds, kind_text, with_kinds
 from dcflp_gui.project.goals import value_text
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
-from dcflp_gui.project.running import RunSettings
-from solvers import Result, SolverError
+from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
+from dcflp_gui.project.verdict import verdict
+from solvers import InputError, Progress, Result, SolverError
+from solvers.cells.kinds import KindCosts
 from solvers.certificates.certify import check_certifiable
+from solvers.model.track import TRACK_KINDS
+
+# Of the time limit. The rest is for the plant with the kinds that were chosen.
+CHOOSING_SHARE = 0.6
 
 # Enough for the heuristics to settle, where the first search has used all the time.
 SHORTEST_PRICING_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class ProofOptions:
+    certificate: Path | None
+    checkpoint: Path | None
+    scheduler: str | None
+
+    def checked(self, run: RunSettings, file: Path, options: ImportOptions) -> RunSettings:
+        """The run's settings with these, once it is known that their files can be written."""
+        for flag, path in (("--certificate", self.certificate), ("--checkpoint", self.checkpoint)):
+            if path is not None:
+                if path.suffix.lower() == PROJECT_ENDING:
+                    raise InputError(f"{flag} {path}: that ending is for projects; use another")
+                check_output(path, file, options)
+        certify = self.certificate is not None
+        return replace(run, certify=certify, checkpoint=self.checkpoint, scheduler=self.scheduler)
+
+
+@headed("Proof")
+def proof_options(
+    certificate: Annotated[
+        Path | None,
+        typer.Option(metavar="OUT", help="Write a proof for `verify`; gzipped if OUT ends in .gz."),
+    ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Save the proof here as it goes, and go on from here."),
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Share the proof with this Dask scheduler's workers."),
+    ] = None,
+) -> ProofOptions:
+    """The option group."""
+    return ProofOptions(certificate, checkpoint, scheduler)
+
+
+def choose_cell_kinds(
+    project: Project, run: RunSettings, stopped: Callable[[], bool]
+) -> tuple[Project, KindCosts]:
+    """The project with the best kinds, and what all kinds come to."""
+    with ProgressDisplay() as display:
+
+        def show(costs: KindCosts) -> None:
+            standing = Progress(None, None, None, costs.seconds, costs.compiling)
+            display.show_search(standing, run.time_limit, "comparing the kinds")
+
+        own = replace(run, time_limit=CHOOSING_SHARE * run.time_limit)
+        costs = cost_of_kinds(project, own, show, stopped)
+    return with_kinds(project, costs, costs.best), costs
+
+
+def kinds_json(project: Project, costs: KindCosts | None) -> Json:
+    """By cell and kind, the travel and its status."""
+    if costs is None:
+        return {}
+    kinds = {
+        cell.name: {kind: {"cost": each.cost, "status": each.status} for kind, each in own.items()}
+        for cell, own in zip(project.cells, costs.results, strict=True)
+    }
+    return {"kinds": kinds}
+
+
+def print_kinds(project: Project, costs: KindCosts | None) -> None:
+    """A row for each cell, and a column for each kind."""
+    if costs is None:
+        return
+    rows = [
+        (cell.name, *(kind_text(project, results[kind]) for kind in TRACK_KINDS))
+        for cell, results in zip(project.cells, costs.results, strict=True)
+    ]
+    labels = [kind.label for kind in TRACK_KINDS.values()]
+    terminal.answer()
+    terminal.answer_table([("Cell", *labels), *rows], "<" + ">" * len(labels))
+    terminal.answer(TWO_WAY_CAVEAT)
 
 
 @with_options(output=project_output, run=run_options, proof=proof_options, options=input_options)

@@ -5,24 +5,22 @@ from functools import partial
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.cell_text import print_groupings
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json, result_json
-from dcflp_gui.cli.layout_text import print_layout
-from dcflp_gui.cli.optimizing import exit_without_layout, run_options
+from dcflp_gui.cli.layout_text import print_groupings, print_layout
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.runs import exit_without_layout, run_options
 from dcflp_gui.cli.solve import run_facts
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.overrides.cells import CellOptions
-from dcflp_gui.project.cells.finding import HEURISTIC, Grouping, find_cells
+from dcflp_gui.files.overrides.track import CellOptions
+from dcflp_gui.project.cells.search import HEURISTIC, Grouping, find_cells
 from dcflp_gui.project.cells.standings import transfers
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.orders import read_machines
-from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.verdict import verdict
 from solvers.model.track import TRACK_KINDS
 
 

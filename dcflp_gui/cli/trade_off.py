@@ -5,16 +5,14 @@ from typing import Annotated
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import result_json
-from dcflp_gui.cli.optimizing import exit_without_layout, run_options
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.runs import exit_without_layout, run_options
+from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.trade_off_table import headings, row
-from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, records_with
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, headings, records_with, row
 from dcflp_gui.project.wording import counted
 from solvers import InputError
 

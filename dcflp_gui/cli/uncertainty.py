@@ -5,18 +5,18 @@ from typing import Annotated
 
 import typer
 
-from dcflp_gui.cli import optimizing, terminal
+from dcflp_gui.cli import runs, terminal
 from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.interrupts import stop_on_interrupt
 from dcflp_gui.cli.layout_json import Json
 from dcflp_gui.cli.option_groups import AsJson, option, with_options
 from dcflp_gui.cli.output_files import ProjectOutput, project_output
+from dcflp_gui.cli.terminal import stop_on_interrupt
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project import saving_words
+from dcflp_gui.project import uncertainty as saving_words
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.saving_draws import SavingDraws, draw_savings, with_draws
+from dcflp_gui.project.uncertainty import SavingDraws, draw_savings, with_draws
 from dcflp_gui.project.wording import digits_text, travel_text
 from solvers import InputError
 
@@ -46,8 +46,8 @@ def uncertainty(
     if optimize and project.baseline_layout is not None:
         with stop_on_interrupt() as stopped:
             settings = replace(RunSettings(), time_limit=time_limit)
-            project, result = optimizing.optimize(project, settings, stopped)
-        optimizing.exit_without_layout(project, result)
+            project, result = runs.optimize(project, settings, stopped)
+        runs.exit_without_layout(project, result)
     drawn = draw_savings(project)
     if as_json:
         terminal.answer_json(_json(project, drawn))

@@ -7,7 +7,7 @@ import typer
 
 import solvers
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.progress_display import ProgressDisplay
+from dcflp_gui.cli.terminal import ProgressDisplay
 from dcflp_gui.files.certificate_file import relevance
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.wording import counted

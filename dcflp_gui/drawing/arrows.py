@@ -16,7 +16,7 @@ WIDEST_PORT = 20.0
 
 
 @dataclass(frozen=True, eq=False)
-class Flows:
+class ArrowFlows:
     """Some flows, the largest first."""
 
     sources: Longs
@@ -26,8 +26,8 @@ class Flows:
     def __len__(self) -> int:
         return len(self.weights)
 
-    def first(self, count: int) -> "Flows":
-        return Flows(self.sources[:count], self.targets[:count], self.weights[:count])
+    def first(self, count: int) -> "ArrowFlows":
+        return ArrowFlows(self.sources[:count], self.targets[:count], self.weights[:count])
 
     def touching(self, machines: Collection[int]) -> np.ndarray:
         chosen = np.array(list(machines), dtype=np.int64)[:, None]
@@ -35,12 +35,12 @@ class Flows:
         return touches
 
 
-def largest_flows(flows: Floats, limit: int) -> Flows:
+def largest_flows(flows: Floats, limit: int) -> ArrowFlows:
     cells = np.flatnonzero(flows)
     return _largest(flows, cells, limit)
 
 
-def flows_of(flows: Floats, machines: Collection[int], limit: int) -> Flows:
+def flows_of(flows: Floats, machines: Collection[int], limit: int) -> ArrowFlows:
     """The largest flows that leave or reach these machines."""
     chosen = np.zeros(len(flows), dtype=bool)
     chosen[list(machines)] = True
@@ -48,12 +48,12 @@ def flows_of(flows: Floats, machines: Collection[int], limit: int) -> Flows:
     return _largest(flows, cells[flows.ravel()[cells] > 0], limit)
 
 
-def joined(flows: Floats, *parts: Flows) -> Flows:
+def joined(flows: Floats, *parts: ArrowFlows) -> ArrowFlows:
     cells = np.unique(np.concatenate([part.sources * len(flows) + part.targets for part in parts]))
     return _largest(flows, cells, len(cells))
 
 
-def _largest(flows: Floats, cells: Longs, limit: int) -> Flows:
+def _largest(flows: Floats, cells: Longs, limit: int) -> ArrowFlows:
     weights = flows.ravel()[cells]
     if 0 < limit < len(cells):
         least = np.partition(weights, -limit)[-limit]
@@ -64,7 +64,7 @@ def _largest(flows: Floats, cells: Longs, limit: int) -> Flows:
         cells, weights = cells[kept], weights[kept]
     ranking = np.argsort(-weights, kind="stable")[:limit]
     sources, targets = np.divmod(cells[ranking], max(len(flows), 1))
-    return Flows(sources, targets, weights[ranking])
+    return ArrowFlows(sources, targets, weights[ranking])
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,7 @@ class Arrows:
         return self.curves @ blend
 
 
-def arrow_widths(flows: Flows, heaviest: float, thickest: float) -> Floats:
+def arrow_widths(flows: ArrowFlows, heaviest: float, thickest: float) -> Floats:
     return np.maximum(thickest * flows.weights / (heaviest or 1.0), THINNEST)
 
 
@@ -102,7 +102,7 @@ def arrows_between(
     )
 
 
-def ports(spans: Spans, flows: Flows, lap: float) -> Floats:
+def ports(spans: Spans, flows: ArrowFlows, lap: float) -> Floats:
     """A row of shares for starts, one for ends: side by side, so that few arrows cross."""
     here = np.concatenate([flows.sources, flows.targets])
     there = np.concatenate([flows.targets, flows.sources])

@@ -8,13 +8,12 @@ from typing import Self
 import numpy as np
 from PySide6.QtCore import QRectF
 
-from dcflp_gui.drawing import label_places, strokes
+from dcflp_gui.drawing import labels, strokes
 from dcflp_gui.drawing.floor.view import FloorView, box_round, floor_box, plant_box
-from dcflp_gui.drawing.label_places import LabelPlaces
-from dcflp_gui.drawing.names import Names
-from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.drawing.track import HALF_STRAIGHT, loop_path, row_path
-from dcflp_gui.project.floor.footprints import machine_sizes
+from dcflp_gui.drawing.geometry import HALF_STRAIGHT, loop_path, row_path
+from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
+from dcflp_gui.drawing.plant import DrawnPlant
+from dcflp_gui.project.floor.collisions import machine_sizes
 from dcflp_gui.project.path import Points, TrackPath
 from solvers.model.numbers import Floats, Longs
 
@@ -125,8 +124,8 @@ class SchematicFrame(Frame):
 
     @abstractmethod
     def labels(
-        self, plant: Plant, centres: Floats, ranking: Longs, wanted: int
-    ) -> tuple[Names, LabelPlaces]:
+        self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
+    ) -> tuple[MeasuredNames, LabelPlaces]:
         """`ranking` has first the machines whose names matter most, above all `wanted` of them."""
 
 
@@ -137,7 +136,7 @@ class LoopFrame(SchematicFrame):
     spokes: bool = False
 
     @classmethod
-    def fitted(cls, plant: Plant, area: QRectF) -> Self:
+    def fitted(cls, plant: DrawnPlant, area: QRectF) -> Self:
         """The largest loop that leaves room for its names in `area`."""
         # A circle leaves the sides of a wide area free for names; a racetrack uses them itself.
         sides = 0.0 if HALF_STRAIGHT[plant.style.shape] else (area.width() - area.height()) / 2
@@ -152,14 +151,14 @@ class LoopFrame(SchematicFrame):
         spokes = replace(cls._within(plant, area, reach, reach, widest), spokes=True)
         small = plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
         offset = frame.name_offset
-        upright = label_places.upright_slots(frame.track, offset, small.widths, small.height)
+        upright = labels.upright_slots(frame.track, offset, small.widths, small.height)
         needed = min(len(small.widths), SPOKE_ADVANTAGE * upright)
-        slots = label_places.spoke_slots(spokes.track, spokes.name_offset, small.height)
+        slots = labels.spoke_slots(spokes.track, spokes.name_offset, small.height)
         return spokes if slots >= needed else frame
 
     @classmethod
     def _within(
-        cls, plant: Plant, area: QRectF, beside: float, above: float, widest: float
+        cls, plant: DrawnPlant, area: QRectF, beside: float, above: float, widest: float
     ) -> Self:
         shape, centre, ring = plant.style.shape, strokes.from_point(area.center()), 0.0
         # The machines' depth follows from the radius and takes from it; this settles quickly.
@@ -175,21 +174,21 @@ class LoopFrame(SchematicFrame):
         spokes = self.spokes or factor >= FULL_NAMES_ZOOM
         return replace(super().zoomed(factor, shift), spokes=spokes)
 
-    def upright_names(self, plant: Plant) -> Names | None:
+    def upright_names(self, plant: DrawnPlant) -> MeasuredNames | None:
         """The names in the largest type in which they can all stand upright."""
         for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
             names = plant.names(pixels, self.widest_name)
-            if label_places.fit_upright(self.track, self.name_offset, names.widths, names.height):
+            if labels.fit_upright(self.track, self.name_offset, names.widths, names.height):
                 return names
         return None
 
     def labels(
-        self, plant: Plant, centres: Floats, ranking: Longs, wanted: int
-    ) -> tuple[Names, LabelPlaces]:
+        self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
+    ) -> tuple[MeasuredNames, LabelPlaces]:
         upright = self.upright_names(plant)
         names = upright or plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name)
         spokes = self.spokes and not upright
-        place = label_places.place_spokes if spokes else label_places.place_upright
+        place = labels.place_spokes if spokes else labels.place_upright
         return names, place(
             self.track, self.name_offset, centres, names.widths, names.height, ranking, wanted
         )
@@ -206,7 +205,7 @@ class RowFrame(SchematicFrame):
     overhang: float = 0.0
 
     @classmethod
-    def fitted(cls, plant: Plant, area: QRectF) -> Self:
+    def fitted(cls, plant: DrawnPlant, area: QRectF) -> Self:
         """As long as `area` is wide."""
         stations = plant.stations
         overhang = max(-stations.starts.min(initial=0.0), stations.ends.max(initial=1.0) - 1)
@@ -230,13 +229,13 @@ class RowFrame(SchematicFrame):
         return reach
 
     def labels(
-        self, plant: Plant, centres: Floats, ranking: Longs, wanted: int
-    ) -> tuple[Names, LabelPlaces]:
+        self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
+    ) -> tuple[MeasuredNames, LabelPlaces]:
         names, level = self._names(plant)
         hanging = np.full(len(centres), HANGING_PITCH * names.height)
-        sizes = names.widths + label_places.SIDE_GAP if level else hanging
+        sizes = names.widths + labels.SIDE_GAP if level else hanging
         along = (centres + self.overhang).clip(0, 1 + 2 * self.overhang) * self.track.length
-        machines, places = label_places.along_line(along, sizes, self._name_room, ranking)
+        machines, places = labels.along_line(along, sizes, self._name_room, ranking)
         feet = places / self.track.length - self.overhang
         drops = names.height if level else names.widths[machines]
         middles = self.track.points(feet, self.name_offset + drops / 2)
@@ -247,7 +246,7 @@ class RowFrame(SchematicFrame):
     def _name_room(self) -> float:
         return self.track.length * (1 + 2 * self.overhang)
 
-    def _names(self, plant: Plant) -> tuple[Names, bool]:
+    def _names(self, plant: DrawnPlant) -> tuple[MeasuredNames, bool]:
         """The names, and whether they fit side by side, even if the machines stand together."""
         placement, stations = plant.project.placement, len(plant.stations.centres)
         taken = (
@@ -256,7 +255,7 @@ class RowFrame(SchematicFrame):
         room = LEVEL_FULLNESS * self._name_room * min(taken + LEVEL_SPILL, 1.0)
         for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
             names = plant.names(pixels, max(WIDEST_ROW_NAME, self.widest_name))
-            if (names.widths + label_places.SIDE_GAP).sum() <= room:
+            if (names.widths + labels.SIDE_GAP).sum() <= room:
                 return names, True
         return plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name), False
 
@@ -270,7 +269,7 @@ class FloorFrame(Frame):
     strip: float
 
     @classmethod
-    def seen(cls, plant: Plant, view: FloorView) -> Self:
+    def seen(cls, plant: DrawnPlant, view: FloorView) -> Self:
         """The plant's project has a `floor_path`."""
         project = plant.project
         assert project.floor_path is not None and project.floor.track is not None
@@ -305,7 +304,7 @@ class FloorFrame(Frame):
         return np.minimum(0.3 * crossed + 8, 0.4 * self.radius)
 
 
-def fit_view(plant: Plant, area: QRectF) -> FloorView:
+def fit_view(plant: DrawnPlant, area: QRectF) -> FloorView:
     """All of the plant's floor, with room for the names that stand behind their machines."""
     project, margin = plant.project, 2 * MARGIN
     box = floor_box(project)
@@ -320,7 +319,7 @@ def fit_view(plant: Plant, area: QRectF) -> FloorView:
     return FloorView.fitted(box_round([*box, low - reach, high + reach]), area, margin)
 
 
-def fit_frame(plant: Plant, area: QRectF) -> Frame:
+def fit_frame(plant: DrawnPlant, area: QRectF) -> Frame:
     """The plant's track, as large as leaves room for its names in `area`."""
     if plant.project.floor_path is not None:
         return FloorFrame.seen(plant, fit_view(plant, area))

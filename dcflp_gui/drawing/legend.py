@@ -1,20 +1,28 @@
-"""The key below a picture: what its signs mean, and its scale."""
+"""The signs on the track, and the key below a picture that says what they mean."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QFontMetricsF, QPainter
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPainterPath
 
-from dcflp_gui.drawing import strokes, symbols
+from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.palette import Palette, group_colours
-from dcflp_gui.drawing.plant import Plant
+from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
+from dcflp_gui.project.path import Points
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import digits_text, names_text, number_text
+
+# The rules that hold a machine in place: they show as a pin, and Unpin deletes them.
+PIN_KINDS = ("fixed", "at", "position")
+_CHEVRON = np.array([-0.5 - 1j, 0.5, -0.5 + 1j])
+_WEDGE = np.array([-0.3, 0.8 + 0.8j, 0.8 - 0.8j])
+_DIAMOND = np.array([1, 1j, -1, -1j])
 
 LINE_HEIGHT = 18.0
 LINES = 2
@@ -26,8 +34,116 @@ WIDEST_GROUP = 120.0
 _BOX = np.array([-6 - 5j, 6 - 5j, 6 + 5j, -6 + 5j])
 
 
+def draw_chevrons(
+    painter: QPainter, middles: ArrayLike, headings: ArrayLike, size: float, palette: Palette
+) -> None:
+    path = QPainterPath()
+    corners = np.reshape(middles, (-1, 1)) + np.reshape(headings, (-1, 1)) * size * _CHEVRON
+    for left, tip, right in corners.tolist():
+        path.moveTo(left.real, left.imag)
+        path.lineTo(tip.real, tip.imag)
+        path.lineTo(right.real, right.imag)
+    painter.strokePath(path, strokes.pen(palette.ink, 1.6, 0.75))
+
+
+def draw_both_ways(
+    painter: QPainter, middles: ArrayLike, headings: ArrayLike, size: float, palette: Palette
+) -> None:
+    ways = np.reshape(headings, (-1, 1)) * np.array([-1, 1])
+    draw_chevrons(painter, np.reshape(middles, (-1, 1)) + 1.2 * size * ways, ways, size, palette)
+
+
+def draw_blocked(painter: QPainter, outline: Points, palette: Palette) -> None:
+    """Hatched, for where a machine may not stand."""
+    painter.setPen(strokes.pen(palette.faint_ink, 1, 0.8))
+    painter.setBrush(strokes.colour(palette.faint_ink, 0.16))
+    painter.drawPolygon(shape := strokes.polygon(outline))
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QBrush(strokes.colour(palette.faint_ink), Qt.BrushStyle.BDiagPattern))
+    painter.drawPolygon(shape)
+
+
+def obstacle_style(painter: QPainter, palette: Palette) -> None:
+    """Set pen and brush for an obstacle."""
+    painter.setPen(strokes.pen(palette.ink, 1, 0.8))
+    painter.setBrush(strokes.colour(palette.faint_ink, 0.45))
+
+
+def draw_transfers(painter: QPainter, tips: ArrayLike, backs: ArrayLike, palette: Palette) -> None:
+    """A wedge on each transfer point. `backs` point away from the track, and give the size."""
+    wedges = np.reshape(tips, (-1, 1)) + np.reshape(backs, (-1, 1)) * _WEDGE
+    path = strokes.line_path(wedges.ravel(), np.arange(wedges.size) % len(_WEDGE) == 0)
+    painter.fillPath(path, strokes.colour(palette.ink))
+
+
+def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) -> None:
+    """The floor that two things claim."""
+    painter.setPen(strokes.pen(palette.warning))
+    painter.setBrush(strokes.colour(palette.warning, 0.75))
+    for patch in patches:
+        painter.drawPolygon(strokes.polygon(patch))
+
+
+def station_style(painter: QPainter, palette: Palette) -> None:
+    """Set pen and brush for the outline of a station."""
+    painter.setPen(strokes.pen(palette.faint_ink, 1, 0.7))
+    painter.setBrush(strokes.colour(palette.paper))
+
+
+def draw_origin(painter: QPainter, at: complex, palette: Palette) -> None:
+    painter.setPen(strokes.pen(palette.ink, 1.2))
+    painter.setBrush(strokes.colour(palette.paper))
+    painter.drawPolygon(strokes.polygon(at + 5.5 * _DIAMOND))
+
+
+def draw_gate(painter: QPainter, at: complex, palette: Palette) -> None:
+    """Where loads enter and leave a cell."""
+    painter.setPen(strokes.pen(palette.ink, 2))
+    painter.setBrush(strokes.colour(palette.paper))
+    painter.drawPolygon(strokes.polygon(at + 4.5 * (1 + 1j) * _DIAMOND))
+
+
+def draw_pin(painter: QPainter, tip: complex, up: complex, ink: str, palette: Palette) -> None:
+    """A map pin that stands on `tip`, with its head towards the unit vector `up`."""
+
+    def spot(height: float, aside: float = 0.0) -> complex:
+        return tip + up * complex(height, aside)
+
+    path = QPainterPath(strokes.to_point(tip))
+    for points in (
+        (spot(5, 3), spot(8, 6), spot(11.5, 6)),
+        (spot(19, 6), spot(19, -6), spot(11.5, -6)),
+        (spot(8, -6), spot(5, -3), tip),
+    ):
+        first, second, end = map(strokes.to_point, points)
+        path.cubicTo(first, second, end)
+    painter.setPen(strokes.pen(palette.paper, 1.4))
+    painter.setBrush(strokes.colour(ink))
+    painter.drawPath(path)
+    strokes.fill_with(painter, palette.paper)
+    painter.drawEllipse(strokes.to_point(spot(11.5)), 2.2, 2.2)
+
+
+def draw_warning(painter: QPainter, at: complex, palette: Palette) -> None:
+    """An exclamation mark, so that a broken rule does not show by its colour alone."""
+    painter.setPen(strokes.pen(palette.paper, 1.4))
+    painter.setBrush(strokes.colour(palette.warning))
+    painter.drawEllipse(strokes.to_point(at), 7.5, 7.5)
+    painter.setPen(strokes.pen(palette.paper, 2))
+    for top, bottom in ((-4.5j, 1.2j), (2.6j, 4.6j)):
+        painter.drawLine(strokes.to_point(at + top), strokes.to_point(at + bottom))
+
+
+def draw_link(painter: QPainter, at: complex, heading: complex, palette: Palette) -> None:
+    """Two rings of a chain, across the joint between machines that are kept together."""
+    for ink, width in ((palette.paper, 4.2), (palette.ink, 1.6)):
+        strokes.stroke_with(painter, ink, width)
+        for side in (-2.8, 2.8):
+            painter.drawEllipse(strokes.to_point(at + heading * side), 3.8, 3.8)
+
+
 @dataclass(frozen=True)
-class Entry:
+class LegendEntry:
     """`draw` paints the sign about the point that it is given."""
 
     text: str
@@ -35,60 +151,60 @@ class Entry:
     draw: Callable[[QPainter, complex], None]
 
 
-def scene_entries(scene: Scene) -> list[Entry]:
+def scene_entries(scene: Scene) -> list[LegendEntry]:
     plant, project, palette = scene.plant, scene.plant.project, scene.plant.style.palette
     placement = project.placement
     entries = [
-        Entry("Travel both ways", 16, partial(_both_ways, palette))
+        LegendEntry("Travel both ways", 16, partial(_both_ways, palette))
         if placement.kind.two_way
-        else Entry("Direction of travel", 8, partial(_direction, palette))
+        else LegendEntry("Direction of travel", 8, partial(_direction, palette))
     ]
     if placement.has_origin:
-        entries.append(Entry("Origin", 11, partial(symbols.draw_origin, palette=palette)))
+        entries.append(LegendEntry("Origin", 11, partial(draw_origin, palette=palette)))
     if isinstance(placement, GatedTrack):
-        entries.append(Entry("Gate", 11, partial(symbols.draw_gate, palette=palette)))
+        entries.append(LegendEntry("Gate", 11, partial(draw_gate, palette=palette)))
     if len(plant.blocked.centres):
-        entries.append(Entry("Blocked", 12, partial(_blocked, palette)))
+        entries.append(LegendEntry("Blocked", 12, partial(_blocked, palette)))
     if scene.empty_stations.any():
-        entries.append(Entry("Empty station", 12, partial(_station, palette)))
+        entries.append(LegendEntry("Empty station", 12, partial(_station, palette)))
     if scene.too_short_stations.any():
-        entries.append(Entry("Too short for the selection", 12, partial(_blocked, palette)))
+        entries.append(LegendEntry("Too short for the selection", 12, partial(_blocked, palette)))
     if isinstance(scene, FloorScene):
         entries += _floor_entries(scene)
     if len(scene.flows) and scene.selected:
         width, sign = (22, _arrow) if scene.shows_arrows else (12, _swatch)
-        entries.append(Entry("Leaves selection", width, partial(sign, palette.outgoing)))
-        entries.append(Entry("Arrives", width, partial(sign, palette.incoming)))
+        entries.append(LegendEntry("Leaves selection", width, partial(sign, palette.outgoing)))
+        entries.append(LegendEntry("Arrives", width, partial(sign, palette.incoming)))
     elif scene.shows_arrows:
         entries += _flow_entries(plant)
     entries += map(_remark, _whose_flows(plant))
     if (plant.style.shows_loads or not scene.shows_arrows) and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
-        entries.append(Entry(peak, 12, partial(_swatch, palette.load)))
+        entries.append(LegendEntry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length / placement.length))
     if len(scene.labels[1].machines) < len(scene.order):
         entries.append(_remark("Some names are left out"))
-    if any(rule.kind in symbols.PIN_KINDS for rule in project.active_rules):
-        entries.append(Entry("Pinned", 12, partial(_pin, palette)))
+    if any(rule.kind in PIN_KINDS for rule in project.active_rules):
+        entries.append(LegendEntry("Pinned", 12, partial(_pin, palette)))
     return entries + _group_entries(plant)
 
 
-def overview_entries(plant: Plant) -> list[Entry]:
+def overview_entries(plant: DrawnPlant) -> list[LegendEntry]:
     """Of a plant of cells, in which each track has scales of its own."""
     palette, cells = plant.style.palette, plant.project.cell_plant
     ways = {track.kind.two_way for track in cells.tracks} if cells else set()
     entries = [
-        *[Entry("Direction of travel", 8, partial(_direction, palette))] * (False in ways),
-        *[Entry("Travel both ways", 16, partial(_both_ways, palette))] * (True in ways),
-        Entry("Gate", 11, partial(symbols.draw_gate, palette=palette)),
-        *[Entry("Flow", 22, partial(_arrow, palette.flow))] * bool(plant.style.flow_limit),
-        *[Entry("Load", 12, partial(_swatch, palette.load))] * plant.style.shows_loads,
+        *[LegendEntry("Direction of travel", 8, partial(_direction, palette))] * (False in ways),
+        *[LegendEntry("Travel both ways", 16, partial(_both_ways, palette))] * (True in ways),
+        LegendEntry("Gate", 11, partial(draw_gate, palette=palette)),
+        *[LegendEntry("Flow", 22, partial(_arrow, palette.flow))] * bool(plant.style.flow_limit),
+        *[LegendEntry("Load", 12, partial(_swatch, palette.load))] * plant.style.shows_loads,
         _remark("Schematic: each track has its own scales"),
     ]
     return entries + _group_entries(plant)
 
 
-def _flow_entries(plant: Plant) -> list[Entry]:
+def _flow_entries(plant: DrawnPlant) -> list[LegendEntry]:
     shown = len(plant.traffic.largest)
     if not shown:
         return []
@@ -100,10 +216,10 @@ def _flow_entries(plant: Plant) -> list[Entry]:
     text = (
         f"{which}, largest {number_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
     )
-    return [Entry(text, 22, partial(_arrow, plant.style.palette.flow))]
+    return [LegendEntry(text, 22, partial(_arrow, plant.style.palette.flow))]
 
 
-def _whose_flows(plant: Plant) -> list[str]:
+def _whose_flows(plant: DrawnPlant) -> list[str]:
     demands, products = plant.project.demands, plant.project.drawn_products
     metrics, texts = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS)), []
     if demands and demands.shown is not None:
@@ -115,33 +231,35 @@ def _whose_flows(plant: Plant) -> list[str]:
     return [strokes.shortened(text, metrics, 2 * WIDEST_GROUP) for text in texts]
 
 
-def _floor_entries(scene: FloorScene) -> list[Entry]:
+def _floor_entries(scene: FloorScene) -> list[LegendEntry]:
     palette = scene.plant.style.palette
-    entries = [Entry("Transfer point", 10, partial(_transfer, palette))]
+    entries = [LegendEntry("Transfer point", 10, partial(_transfer, palette))]
     if scene.plant.project.floor.obstacles:
-        entries.append(Entry("Obstacle", 12, partial(_obstacle, palette)))
+        entries.append(LegendEntry("Obstacle", 12, partial(_obstacle, palette)))
     if scene.collisions:
-        entries.append(Entry("Collision", 12, partial(_swatch, palette.warning)))
+        entries.append(LegendEntry("Collision", 12, partial(_swatch, palette.warning)))
     return entries
 
 
-def scale_entry(plant: Plant, pixels_a_unit: float) -> Entry:
+def scale_entry(plant: DrawnPlant, pixels_a_unit: float) -> LegendEntry:
     """The scale bar."""
     length = round_length(LONGEST_SCALE / pixels_a_unit)
     width = length * pixels_a_unit
     text = number_text(length, plant.project.settings.length_unit)
-    return Entry(text, width, partial(_scale, plant.style.palette, width))
+    return LegendEntry(text, width, partial(_scale, plant.style.palette, width))
 
 
-def _group_entries(plant: Plant) -> list[Entry]:
+def _group_entries(plant: DrawnPlant) -> list[LegendEntry]:
     metrics = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS))
     return [
-        Entry(strokes.shortened(group, metrics, WIDEST_GROUP), 12, partial(_swatch, ink))
+        LegendEntry(strokes.shortened(group, metrics, WIDEST_GROUP), 12, partial(_swatch, ink))
         for group, ink in group_colours(plant.project, plant.style.palette).items()
     ]
 
 
-def draw_legend(painter: QPainter, area: QRectF, entries: list[Entry], palette: Palette) -> None:
+def draw_legend(
+    painter: QPainter, area: QRectF, entries: list[LegendEntry], palette: Palette
+) -> None:
     """Centred lines at the foot of `area`. Entries for which there is no room are counted."""
     face = strokes.font(strokes.SMALL_TEXT_PIXELS)
     metrics = QFontMetricsF(face)
@@ -164,10 +282,10 @@ def draw_legend(painter: QPainter, area: QRectF, entries: list[Entry], palette: 
 
 
 def _lines(
-    entries: list[Entry], metrics: QFontMetricsF, room: float
-) -> list[list[tuple[Entry, float]]]:
+    entries: list[LegendEntry], metrics: QFontMetricsF, room: float
+) -> list[list[tuple[LegendEntry, float]]]:
     """The entries of each line, with their widths."""
-    lines: list[list[tuple[Entry, float]]] = [[]]
+    lines: list[list[tuple[LegendEntry, float]]] = [[]]
     for entry in entries:
         width = entry.sign_width + SIGN_GAP + metrics.horizontalAdvance(entry.text) + ENTRY_GAP
         if lines[-1] and sum(taken for _, taken in lines[-1]) + width > room:
@@ -176,33 +294,33 @@ def _lines(
     return lines
 
 
-def _remark(text: str) -> Entry:
-    return Entry(text, 0, lambda painter, at: None)
+def _remark(text: str) -> LegendEntry:
+    return LegendEntry(text, 0, lambda painter, at: None)
 
 
 def _direction(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.draw_chevrons(painter, at, 1, 4.5, palette)
+    draw_chevrons(painter, at, 1, 4.5, palette)
 
 
 def _both_ways(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.draw_both_ways(painter, at, 1, 4.3, palette)
+    draw_both_ways(painter, at, 1, 4.3, palette)
 
 
 def _blocked(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.draw_blocked(painter, at + _BOX, palette)
+    draw_blocked(painter, at + _BOX, palette)
 
 
 def _transfer(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.draw_transfers(painter, at + 2j, -6j, palette)
+    draw_transfers(painter, at + 2j, -6j, palette)
 
 
 def _obstacle(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.obstacle_style(painter, palette)
+    obstacle_style(painter, palette)
     painter.drawPolygon(strokes.polygon(at + _BOX))
 
 
 def _station(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.station_style(painter, palette)
+    station_style(painter, palette)
     painter.drawPolygon(strokes.polygon(at + _BOX))
 
 
@@ -218,7 +336,7 @@ def _swatch(ink: str, painter: QPainter, at: complex) -> None:
 
 
 def _pin(palette: Palette, painter: QPainter, at: complex) -> None:
-    symbols.draw_pin(painter, at + 8j, -1j, palette.ink, palette)
+    draw_pin(painter, at + 8j, -1j, palette.ink, palette)
 
 
 def _scale(palette: Palette, width: float, painter: QPainter, at: complex) -> None:

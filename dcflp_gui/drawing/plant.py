@@ -6,11 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dcflp_gui.drawing.arrows import Flows, flows_of, joined, largest_flows
-from dcflp_gui.drawing.geometry import Spans
-from dcflp_gui.drawing.names import Names
+from dcflp_gui.drawing.arrows import ArrowFlows, flows_of, joined, largest_flows
+from dcflp_gui.drawing.geometry import Shape, Spans
+from dcflp_gui.drawing.labels import MeasuredNames
 from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
-from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.project import Project
 from solvers.model.demand import Demand
 from solvers.model.numbers import Floats
@@ -41,7 +40,7 @@ class DrawingStyle:
         return replace(self, along_track=False, shows_underlay=False)
 
 
-class Traffic:
+class DrawnTraffic:
     """The flows that get an arrow: the `limit` largest."""
 
     def __init__(self, flows: Floats, limit: int) -> None:
@@ -50,7 +49,7 @@ class Traffic:
         self.largest = largest_flows(flows, limit)
         self.busiest_first = np.argsort(-(flows.sum(axis=0) + flows.sum(axis=1)), kind="stable")
         self._flows = flows
-        self._selected: tuple[frozenset[int], Flows] | None = None
+        self._selected: tuple[frozenset[int], ArrowFlows] | None = None
         self._own: tuple[frozenset[int], tuple[Demand, Demand]] | None = None
 
     def own_demands(self, selected: frozenset[int]) -> tuple[Demand, Demand]:
@@ -68,7 +67,7 @@ class Traffic:
         evenness = float(weights.mean() / weights[0]) if len(weights) else 0.0
         return min(max(0.05 * radius, 4.0), 12.0) / crowding * min(1.0, 1.35 - evenness)
 
-    def shown(self, selected: frozenset[int]) -> Flows:
+    def shown(self, selected: frozenset[int]) -> ArrowFlows:
         """The largest flows, and the largest of the selected machines whatever the filter."""
         if not selected:
             return self.largest
@@ -78,16 +77,16 @@ class Traffic:
         return self._selected[1]
 
 
-class Plant:
+class DrawnPlant:
     """Takes over from an `earlier` plant what still holds."""
 
     def __init__(
-        self, project: Project, style: DrawingStyle, earlier: "Plant | None" = None
+        self, project: Project, style: DrawingStyle, earlier: "DrawnPlant | None" = None
     ) -> None:
         self.project = project
         self.style = style
-        self._names: dict[tuple[int, float], Names] = {}
-        self._traffic: Traffic | None = None
+        self._names: dict[tuple[int, float], MeasuredNames] = {}
+        self._traffic: DrawnTraffic | None = None
         if earlier is not None:
             before = earlier.project
             if before.names == project.names:
@@ -110,18 +109,18 @@ class Plant:
         return Spans.of_blocked(self.project.placement)
 
     @cached_property
-    def station_names(self) -> Names:
+    def station_names(self) -> MeasuredNames:
         track = self.project.placement.track
         names = [track.station_name(index) for index in range(len(track.stations))]
-        return Names(names, STATION_PIXELS, WIDEST_STATION_NAME)
+        return MeasuredNames(names, STATION_PIXELS, WIDEST_STATION_NAME)
 
     @property
-    def traffic(self) -> Traffic:
+    def traffic(self) -> DrawnTraffic:
         if self._traffic is None:
-            self._traffic = Traffic(self.project.drawn_flows, self.style.flow_limit)
+            self._traffic = DrawnTraffic(self.project.drawn_flows, self.style.flow_limit)
         return self._traffic
 
-    def names(self, pixels: int, widest: float) -> Names:
+    def names(self, pixels: int, widest: float) -> MeasuredNames:
         if (pixels, widest) not in self._names:
-            self._names[pixels, widest] = Names(self.project.names, pixels, widest)
+            self._names[pixels, widest] = MeasuredNames(self.project.names, pixels, widest)
         return self._names[pixels, widest]

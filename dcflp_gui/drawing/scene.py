@@ -8,15 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.arrows import Arrows, Flows, arrow_widths, arrows_between, ports
-from dcflp_gui.drawing.floor.labels import place_names
+from dcflp_gui.drawing.arrows import ArrowFlows, Arrows, arrow_widths, arrows_between, ports
 from dcflp_gui.drawing.frames import LANE_GAP, FloorFrame, Frame, SchematicFrame
 from dcflp_gui.drawing.geometry import Spans, outlines
-from dcflp_gui.drawing.label_places import LabelPlaces
-from dcflp_gui.drawing.names import Names
-from dcflp_gui.drawing.plant import Plant
-from dcflp_gui.project.floor.collisions import Collision, collisions, overlaps
-from dcflp_gui.project.floor.footprints import Footprints, footprints
+from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_names
+from dcflp_gui.drawing.plant import DrawnPlant
+from dcflp_gui.project.floor.collisions import (
+    Collision,
+    Footprints,
+    collisions,
+    footprints,
+    overlaps,
+)
 from dcflp_gui.project.path import Points, TrackPath
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
@@ -32,14 +35,16 @@ THINNEST_LONE_MACHINE = 3.0
 class Scene:
     """`spans` differ from the `layout` only while machines are on the move."""
 
-    plant: Plant
+    plant: DrawnPlant
     frame: Frame
     layout: Layout
     spans: Spans
     selected: frozenset[int] = frozenset()
 
     @staticmethod
-    def of(plant: Plant, frame: Frame, layout: Layout, selected: Iterable[int] = ()) -> "Scene":
+    def of(
+        plant: DrawnPlant, frame: Frame, layout: Layout, selected: Iterable[int] = ()
+    ) -> "Scene":
         """With each machine where the layout has it."""
         spans = Spans.of(plant.project, layout, to_scale=isinstance(frame, FloorFrame))
         if isinstance(frame, FloorFrame):
@@ -158,7 +163,7 @@ class Scene:
         return too_short
 
     @cached_property
-    def flows(self) -> Flows:
+    def flows(self) -> ArrowFlows:
         return self.plant.traffic.shown(self.selected)
 
     @cached_property
@@ -182,7 +187,7 @@ class Scene:
         return arrows_between(starts, leaving, tips, arriving, reach, widths)
 
     @cached_property
-    def labels(self) -> tuple[Names, LabelPlaces]:
+    def labels(self) -> tuple[MeasuredNames, LabelPlaces]:
         wanted = [*self.selected, *self.partners]
         first = np.array([*wanted, *self.offenders, self.order[0]], dtype=np.int64)
         return self._labels(np.concatenate([first, self.plant.traffic.busiest_first]), len(wanted))
@@ -193,7 +198,7 @@ class Scene:
         heads = self.track.points(self.spans.centres[places.machines[seen]], frame.depth + 1)
         return heads, self.track.points(places.feet[seen], frame.name_offset - 2)
 
-    def _labels(self, ranking: Longs, wanted: int) -> tuple[Names, LabelPlaces]:
+    def _labels(self, ranking: Longs, wanted: int) -> tuple[MeasuredNames, LabelPlaces]:
         assert isinstance(self.frame, SchematicFrame)
         return self.frame.labels(self.plant, self.spans.centres, ranking, wanted)
 
@@ -244,7 +249,7 @@ class FloorScene(Scene):
         """Names stand right at their machines."""
         return self.middles[:0], self.middles[:0]
 
-    def _labels(self, ranking: Longs, wanted: int) -> tuple[Names, LabelPlaces]:
+    def _labels(self, ranking: Longs, wanted: int) -> tuple[MeasuredNames, LabelPlaces]:
         names = self.plant.names(strokes.SMALL_TEXT_PIXELS, self.frame.widest_name)
         return names, place_names(self.prints, names, ranking)
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.legend import Entry
+from dcflp_gui.drawing.legend import LegendEntry
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import Scene
 from solvers.model.numbers import Flags, Floats, Longs
@@ -58,12 +58,12 @@ def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
             _write(painter, end, count, palette.ink)
 
 
-def vehicle_entries(palette: Palette) -> list[Entry]:
+def vehicle_entries(palette: Palette) -> list[LegendEntry]:
     """The legend's."""
     return [
-        Entry("Empty vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 0)),
-        Entry("Loaded vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 1)),
-        Entry("Waiting load", 8, partial(_draw_load, palette, 8)),
+        LegendEntry("Empty vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 0)),
+        LegendEntry("Loaded vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 1)),
+        LegendEntry("Waiting load", 8, partial(_draw_load, palette, 8)),
     ]
 
 

@@ -1,6 +1,9 @@
 """Commands on machines, flows, rules and the current layout.
 
 Each is one undo step. One that is refused raises `InputError` and changes nothing.
+
+Adding and removing machines, so that all that refers to one by its index follows it.
+The two edits return the new project, and the former index of each of its machines.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,14 +14,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dcflp_gui.editing.difference import NEW
-from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.editing.document import NEW, Document, carried_flows, inverted
 from dcflp_gui.project.cells.changes import with_assigned
+from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
-from dcflp_gui.project.moves import move_type
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, free_name
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
@@ -27,6 +28,69 @@ from dcflp_gui.project.working_hours import for_new_period
 from solvers import InputError, Rule, Vehicles
 from solvers.model.layout import Layout
 from solvers.model.numbers import DISTANCE_TOLERANCE, without_noise
+from solvers.model.problem import MAX_MACHINES
+
+
+def check_room(size: int) -> None:
+    if size > MAX_MACHINES:
+        raise InputError(f"a project holds at most {MAX_MACHINES:,} machines")
+
+
+def with_machines(
+    project: Project, additions: Sequence[tuple[Machine, int | None]]
+) -> tuple[Project, list[int]]:
+    """List these machines last. In every layout each follows its neighbour, or else stands last."""
+    size = len(project.machines)
+    check_room(size + len(additions))
+
+    def extended(order: tuple[int, ...]) -> tuple[int, ...]:
+        longer = list(order)
+        for index, (_, neighbour) in enumerate(additions, start=size):
+            longer.insert(len(longer) if neighbour is None else longer.index(neighbour) + 1, index)
+        return tuple(longer)
+
+    sources = [*range(size), *[NEW] * len(additions)]
+    larger = replace(
+        project,
+        machines=project.machines + tuple(machine for machine, _ in additions),
+        direct_flows=carried_flows(project.direct_flows, sources),
+        **project.renumbered_layouts(sources, extended),
+        last_run=_without_start(project.last_run),
+    )
+    return larger, sources
+
+
+def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project, list[int]]:
+    sources = sorted(set(range(len(project.machines))).difference(machines))
+    targets = inverted(sources, len(project.machines))
+
+    def followed(indices: tuple[int, ...]) -> tuple[int, ...]:
+        return tuple(targets[index] for index in indices if targets[index] != NEW)
+
+    def followed_rule(entry: PlacementRule) -> PlacementRule:
+        rule = entry.rule
+        other = None if rule.other is None else targets[rule.other]
+        return replace(entry, rule=replace(rule, machine=targets[rule.machine], other=other))
+
+    smaller = replace(
+        project,
+        machines=tuple(project.machines[source] for source in sources),
+        direct_flows=carried_flows(project.direct_flows, sources),
+        routings=tuple(replace(each, steps=followed(each.steps)) for each in project.routings),
+        rules=tuple(
+            followed_rule(entry)
+            for entry in project.rules
+            if all(targets[machine] != NEW for machine in entry.rule.machines)
+        ),
+        **project.renumbered_layouts(sources, followed),
+        last_run=_without_start(project.last_run),
+    )
+    return smaller, sources
+
+
+def _without_start(run: RunRecord | None) -> RunRecord | None:
+    """A layout of other machines is not the one that the run started from."""
+    return run and replace(run, start=None)
 
 
 def replace_project(document: Document, project: Project, label: str) -> None:
@@ -117,9 +181,15 @@ def adopt_layout(document: Document, layout: Layout, label: str) -> None:
     document.apply(label, document.project.with_layout(layout))
 
 
-def change_track(document: Document, track: TrackSettings, label: str = "Change track") -> None:
-    """Put the plant on this track. All layouts keep their order."""
-    document.apply(label, check_on_floor(with_track(document.project, track)))
+def change_track(
+    document: Document,
+    track: TrackSettings,
+    label: str = "Change track",
+    *,
+    is_placed: bool = False,
+) -> None:
+    """Put the plant on this track, as `with_track` does. All layouts keep their order."""
+    document.apply(label, check_on_floor(with_track(document.project, track, is_placed=is_placed)))
 
 
 def choose_origin(document: Document, machine: int) -> None:

@@ -4,11 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import planning
-from dcflp_gui.project.demands import NamedDemand
-from dcflp_gui.project.outlook import Uncertainty
+from dcflp_gui.project import plans
+from dcflp_gui.project.demands import NamedDemand, scaled
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.scaling import scaled
+from dcflp_gui.project.records import Uncertainty
 from solvers import InputError
 
 
@@ -87,7 +86,7 @@ def record_plan(document: Document, planned: Project) -> None:
 
 def put_into_plan(document: Document, periods: range) -> None:
     """Give these periods the current layout."""
-    document.apply("Edit the plan", planning.with_period_layout(document.project, periods))
+    document.apply("Edit the plan", plans.with_period_layout(document.project, periods))
 
 
 def change_plan_prices(

@@ -6,10 +6,9 @@ from functools import partial
 from typing import Any
 
 from dcflp_gui.editing.demand_commands import edit_demands
-from dcflp_gui.editing.document import Change
+from dcflp_gui.editing.document import Changed
 from dcflp_gui.editing.numbers import read_number, write_number
-from dcflp_gui.editing.record_sheet import Column, RecordSheet
-from dcflp_gui.editing.sheet import Command
+from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet
 from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.wording import number_text, percent_text
@@ -26,13 +25,13 @@ class _Entry:
 
 class DemandSheet(RecordSheet):
     columns = (
-        Column("name", "Demand"),
-        Column("weight", "Weight", is_number=True),
-        Column("share", "Share", is_number=True, is_editable=False),
-        Column("trips", "All flows", is_number=True, is_editable=False),
+        RecordColumn("name", "Demand"),
+        RecordColumn("weight", "Weight", is_number=True),
+        RecordColumn("share", "Share", is_number=True, is_editable=False),
+        RecordColumn("trips", "All flows", is_number=True, is_editable=False),
     )
     invitation = "Type a name…"
-    shown_changes = Change.FLOWS | Change.DEMANDS
+    shown_changes = Changed.FLOWS | Changed.DEMANDS
 
     def prepare_cells(self) -> None:
         self._entries: list[_Entry] | None = None

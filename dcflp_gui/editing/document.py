@@ -1,24 +1,150 @@
 """The open project, with its undo stack and the selection that all views share."""
 
+import hashlib
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
+from enum import Flag, auto
 from pathlib import Path
+from typing import Any, Self
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from dcflp_gui.editing.difference import EVERYTHING, NEW, OTHER_DEMAND, Change, Difference, inverted
-from dcflp_gui.editing.file_version import FileVersion
-from dcflp_gui.project.outlook import TradeOffRecord
+from dcflp_gui.files.limits import MAX_FILE_BYTES
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import TradeOffRecord
 from dcflp_gui.project.units import MADE_UP
+from solvers.model.numbers import Floats
 
-__all__ = ["SETTLE_MILLISECONDS", "Change", "Document"]
+# In a list of `sources`, which gives each machine's index before a change: it was not there.
+NEW = -1
 
 # What is slow to work out follows a change after this long, so that the edit is painted first.
 SETTLE_MILLISECONDS = 10
 PREVIEW_LABEL = "Optimize"
+
+
+class Changed(Flag):
+    """The parts of a project that a step has changed."""
+
+    MACHINES = auto()
+    FLOWS = auto()
+    ROUTINGS = auto()
+    RULES = auto()
+    ORDER = auto()
+    LAYOUTS = auto()
+    SETTINGS = auto()
+    VEHICLES = auto()
+    RUN = auto()
+    DEMANDS = auto()
+
+
+EVERYTHING = ~Changed(0)
+OTHER_DEMAND = Changed.DEMANDS | Changed.ROUTINGS | Changed.FLOWS
+_CHANGES = {
+    "machines": Changed.MACHINES,
+    "routings": Changed.ROUTINGS | Changed.FLOWS,
+    "demands": OTHER_DEMAND,
+    "optima": Changed.DEMANDS,
+    "plan": Changed.DEMANDS,
+    "uncertainty": Changed.DEMANDS,
+    "rules": Changed.RULES,
+    "order": Changed.ORDER,
+    "positions": Changed.ORDER,
+    "layouts": Changed.LAYOUTS,
+    "baseline": Changed.LAYOUTS,
+    "has_machine_list": Changed.LAYOUTS,
+    "settings": Changed.SETTINGS,
+    "goal": Changed.SETTINGS,
+    "assumptions": Changed.SETTINGS,
+    "vehicles": Changed.VEHICLES,
+    "simulation": Changed.VEHICLES,
+    "last_run": Changed.RUN,
+    "trade_offs": Changed.RUN,
+    "is_by_hand": Changed.ORDER,
+}
+
+
+def inverted(sources: Sequence[int], size_before: int) -> list[int]:
+    """For each machine from before a change, its index after it, or NEW if it is gone."""
+    targets = [NEW] * size_before
+    for index, source in enumerate(sources):
+        if source != NEW:
+            targets[source] = index
+    return targets
+
+
+def carried_flows(flows: Floats, sources: Sequence[int] | None) -> Floats:
+    """A new matrix in which the flows have followed their machines. New machines have none."""
+    if sources is None:
+        return flows.copy()
+    # NEW indexes the added last row and column, which hold zeros.
+    indices = np.array(sources, dtype=np.int64)
+    return np.pad(flows, (0, 1)).take(indices, axis=0).take(indices, axis=1)
+
+
+class Difference:
+    """Goes one way. `sources` is None where each machine keeps its index."""
+
+    def __init__(self, before: Project, after: Project, sources: Sequence[int] | None) -> None:
+        self.sources = sources
+        self.change = Changed(0)
+        self._held = before.demands.held
+        self._parts: dict[str, Any] = {}
+        for name in (part.name for part in fields(Project) if part.name != "direct_flows"):
+            if getattr(before, name) != getattr(after, name):
+                self._parts[name] = getattr(after, name)
+                self.change |= _CHANGES.get(name, EVERYTHING)
+        self._cells = np.zeros(0, dtype=np.int32)
+        if sources is not None:
+            self.change = EVERYTHING
+            self._compare(carried_flows(before.direct_flows, sources), after.direct_flows)
+        elif before.direct_flows is not after.direct_flows:
+            self._compare(before.direct_flows, after.direct_flows)
+        self._values = after.direct_flows.take(self._cells)
+
+    def applied_to(self, project: Project) -> Project:
+        """A step that changes flows brings the demand in which it was made back on screen."""
+        if self.sources is not None or Changed.FLOWS in self.change:
+            project = project.holding(self._held)
+        flows = project.direct_flows
+        if self.sources is not None or len(self._cells):
+            flows = carried_flows(flows, self.sources)
+            flows.put(self._cells, self._values)
+        return replace(project, direct_flows=flows, **self._parts)
+
+    def _compare(self, before: Floats, after: Floats) -> None:
+        self._cells = np.flatnonzero(before != after).astype(np.int32)
+        if len(self._cells):
+            self.change |= Changed.FLOWS
+
+
+@dataclass(frozen=True)
+class FileVersion:
+    """`digest` is that of the content, and empty if that is not known.
+
+    Times would not do: some drives keep them to two seconds, and cloud folders change them.
+    """
+
+    path: Path
+    digest: str = ""
+
+    @classmethod
+    def of(cls, path: Path) -> Self:
+        """The file as it is now."""
+        try:
+            if path.is_file() and path.stat().st_size <= MAX_FILE_BYTES:
+                with path.open("rb") as stream:
+                    return cls(path, hashlib.file_digest(stream, "sha256").hexdigest())
+        except OSError:
+            pass
+        return cls(path)
+
+    def is_on_disk(self) -> bool:
+        """Whether the file is known to have this content still."""
+        return bool(self.digest) and self.of(self.path) == self
 
 
 class Document(QObject):
@@ -28,7 +154,7 @@ class Document(QObject):
     its best layout there with `preview`. That is no undo step yet: it becomes one before the next
     edit, or with `settle`.
 
-    `changed` follows every change of `project`, and carries a `Change`. When machines come or go,
+    `changed` follows every change of `project`, and carries a `Changed`. When machines come or go,
     or another project is opened, it has every flag set, and `selection` has already followed its
     machines. `edited` comes after it, except for a preview, which must not interrupt the user.
     `history_changed` is about the undo steps, and about whether and where the project is saved.
@@ -165,13 +291,13 @@ class Document(QObject):
         if self.redo_text:
             self.undo_stack.redo()
 
-    def _previewed(self) -> Change:
+    def _previewed(self) -> Changed:
         if self._project is self._settled:
-            return Change(0)
+            return Changed(0)
         return Difference(self._settled, self._project, None).change
 
     def _previews_a_layout(self) -> bool:
-        return Change.ORDER in self._previewed()
+        return Changed.ORDER in self._previewed()
 
     def _push(self, label: str, project: Project, sources: Sequence[int] | None) -> None:
         before = self._settled

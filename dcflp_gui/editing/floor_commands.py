@@ -11,8 +11,7 @@ from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Obstacle
 from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
 from dcflp_gui.project.parts import INSIDE, free_name
-from dcflp_gui.project.track_change import with_track
-from dcflp_gui.project.track_choices import LISTED, standing_of
+from dcflp_gui.project.track_change import LISTED, standing_of, with_track
 from solvers import InputError, Station
 
 

@@ -12,18 +12,18 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
-from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.editing.document import Changed, Document
 from dcflp_gui.editing.numbers import quoted, read_number, write_number
 from dcflp_gui.editing.sheet import (
     EDITABLE,
     READ_ONLY,
     Area,
     Block,
-    CellError,
     Command,
+    EntryError,
     Index,
     Role,
-    Sheet,
+    SheetModel,
 )
 from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.project.parts import check_number, name_key
@@ -47,7 +47,7 @@ def write_flow(flow: float) -> str:
     return write_number(flow) if flow else ""
 
 
-class FlowSheet(Sheet):
+class FlowSheet(SheetModel):
     """`machines` gives the machine of each row and column."""
 
     def __init__(self, document: Document) -> None:
@@ -55,7 +55,7 @@ class FlowSheet(Sheet):
         self._is_held = False
         self.machines: Longs = np.zeros(0, dtype=np.int64)
         super().__init__(document)
-        self.shown_changes = Change.MACHINES | Change.FLOWS
+        self.shown_changes = Changed.MACHINES | Changed.FLOWS
 
     def show_in_loop_order(self, in_loop_order: bool) -> None:
         self._in_loop_order = in_loop_order
@@ -77,14 +77,14 @@ class FlowSheet(Sheet):
         self.sent, self.received = flows.sum(axis=1), flows.sum(axis=0)
         self.largest = float(flows.max(initial=0.0))
 
-    def follow(self, change: Change) -> None:
+    def follow(self, change: Changed) -> None:
         """After the edit of one cell, only it and its totals are repainted."""
         before, largest = self.project, self.largest
         if not change & self.shown_changes:
             self.project = self.document.project
             self._follow_order()
             return
-        if change == Change.FLOWS:
+        if change == Changed.FLOWS:
             cells = np.flatnonzero(before.direct_flows != self.document.project.direct_flows)
             if len(cells) == 1:
                 self.project = self.document.project
@@ -257,7 +257,7 @@ class FlowSheet(Sheet):
                         raise InputError("a machine has no flow to itself")
                 except InputError as error:
                     place = f"{self.name(row)} → {self.name(column)}"
-                    raise CellError(f"{place}: {error}", row, column) from None
+                    raise EntryError(f"{place}: {error}", row, column) from None
         return values
 
 

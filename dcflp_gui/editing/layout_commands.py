@@ -1,9 +1,19 @@
-"""Commands on the named layouts."""
+"""Commands on what Optimize works with: the kept layouts, the goal and the track."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.floor.changes import check_on_floor
+from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.trade_offs import Curve, Point, adopted
+from dcflp_gui.project.verdict import verdict
+from solvers import InputError, Station
+from solvers.model.track import TRACK_KINDS
 
 
 def keep_layout(document: Document, name: str) -> None:
@@ -43,3 +53,54 @@ def choose_baseline(document: Document, index: int) -> None:
     project = document.project
     name = project.layouts[index].name
     document.apply(f"Make {name} the baseline", replace(project, baseline=name))
+
+
+def change_goal(document: Document, goal: GoalSettings, price: float | None) -> None:
+    """`price` is that of loaded travel. A goal or limit that lacks something is refused."""
+    project = document.project
+    project = replace(project, goal=goal, settings=replace(project.settings, price=price))
+    if project.goal_lack:
+        raise InputError(project.goal_lack.cause)
+    document.apply("Change the goal", project)
+
+
+def adopt_point(
+    document: Document, curve: Curve | None, point: Point, settings: RunSettings
+) -> None:
+    """Take a layout of a trade-off, with the limit and the proof that go with it."""
+    document.apply("Adopt a trade-off", adopted(document.project, curve, point, settings))
+
+
+def change_kind(document: Document, kind: str) -> None:
+    track = document.project.track.as_kind(kind)
+    document.apply(_kind_label(kind), check_on_floor(with_track(document.project, track)))
+
+
+def adopt_track(document: Document, solved: Project) -> None:
+    """Take the kind of track of `solved`; and its layout and proof, if the data is still its."""
+    project, kind = document.project, solved.track.kind
+    project = check_on_floor(with_track(project, project.track.as_kind(kind)))
+    if replace(project, goal=solved.goal).fingerprint == solved.fingerprint:
+        project = replace(project.with_layout(solved.layout), last_run=solved.last_run)
+    document.apply(_kind_label(kind), project)
+
+
+def set_stations(document: Document, stations: Sequence[Station]) -> None:
+    """Each takes the place of the station with its index, and machines follow it."""
+    project = document.project
+    track = replace(project.track, stations=tuple(stations))
+    pairs = list(zip(project.track.stations, stations, strict=False))
+    names = {name_key(old.name): new.name for old, new in pairs if old.name not in ("", new.name)}
+    if names or any(new.name and not old.name for old, new in pairs):
+        unmoved = [replace(old, name=new.name) for old, new in pairs]
+        machines = tuple(
+            replace(machine, station=names.get(name_key(machine.station), machine.station))
+            for machine in project.machines
+        )
+        renamed = replace(project.track, stations=tuple(unmoved))
+        project = replace(project, machines=machines, track=renamed)
+    document.apply("Edit stations", with_track(project, track))
+
+
+def _kind_label(kind: str) -> str:
+    return f"Make the track a {TRACK_KINDS[kind].label.lower()}"

@@ -1,21 +1,23 @@
-"""The current layout and the named ones as a table of their figures."""
+"""The layouts as a table of their figures, and the machines that one of them moves."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, Qt, QTimer
+from PySide6.QtCore import QAbstractTableModel, QObject, Qt, QTimer
 from PySide6.QtGui import QFont
 
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.goals import measure_of
-from dcflp_gui.project.outcome import Grade
+from dcflp_gui.project.move_sequence import Action, move_sequence
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.track_words import peak_heading
+from dcflp_gui.project.verdict import Grade
 from dcflp_gui.project.wording import (
     amount_text,
     number_text,
@@ -30,9 +32,13 @@ NOTHING = "–"
 # The warning that goes with a cell's figure, or None.
 WARNING_ROLE = Role.UserRole
 
+HEADINGS = ("Machine", "Place", "Moves", "Step")
+# For more machines, the steps take long enough to be felt, and are left to the report.
+MOST_SEQUENCED = 500
+
 
 @dataclass(frozen=True)
-class Entry:
+class LayoutEntry:
     """`index` is that in `project.layouts`: the current layout and "As listed" have none."""
 
     name: str
@@ -64,27 +70,27 @@ class Entry:
         return self.comparison.warning if self.comparison else None
 
 
-def _text(name: str) -> Callable[[Entry], str]:
+def _text(name: str) -> Callable[[LayoutEntry], str]:
     """The cell for this figure of the summary."""
 
-    def cell(entry: Entry) -> str:
+    def cell(entry: LayoutEntry) -> str:
         figure: Figure | None = getattr(entry.summary, name)
         return NOTHING if figure is None else figure.text
 
     return cell
 
 
-def _change(name: str) -> Callable[[Entry], str]:
+def _change(name: str) -> Callable[[LayoutEntry], str]:
     """The cell for this figure's change against the baseline."""
 
-    def cell(entry: Entry) -> str:
+    def cell(entry: LayoutEntry) -> str:
         change: Change | None = getattr(entry.summary, name).change
         return "baseline" if entry.is_baseline else NOTHING if change is None else change.signed
 
     return cell
 
 
-def _saving(entry: Entry) -> str:
+def _saving(entry: LayoutEntry) -> str:
     """In money, or else in loaded travel."""
     if entry.comparison is None:
         return NOTHING
@@ -96,72 +102,72 @@ def _saving(entry: Entry) -> str:
     return text.replace("-", "−", 1) if saved < 0 else text
 
 
-class Column(NamedTuple):
+class FigureColumn(NamedTuple):
     """A column that `warns` is marked where vehicles drive further despite a saving."""
 
     heading: str
     tip: str
-    cell: Callable[[Entry], str]
+    cell: Callable[[LayoutEntry], str]
     warns: bool = False
     is_shown: Callable[[Project], bool] = lambda project: True
 
 
 COLUMNS = {
-    "name": Column("Layout", "", lambda entry: entry.name),
-    "loaded": Column(
+    "name": FigureColumn("Layout", "", lambda entry: entry.name),
+    "loaded": FigureColumn(
         "Loaded travel",
         "Each flow times the distance that it is carried",
         _text("travel"),
     ),
-    "change": Column(
+    "change": FigureColumn(
         "Change",
         "Loaded travel against the baseline",
         _change("travel"),
         warns=True,
     ),
-    "saving": Column("Saving\n{period}", "Against the baseline", _saving),
-    "moved": Column(
+    "saving": FigureColumn("Saving\n{period}", "Against the baseline", _saving),
+    "moved": FigureColumn(
         "Moved",
         "Machines that stand elsewhere than in the baseline",
         _text("moves"),
     ),
-    "payback": Column(
+    "payback": FigureColumn(
         "Pays back",
         "The time in which the saving pays for moving the machines",
         _text("payback"),
         is_shown=lambda project: project.has_move_costs and project.has_prices,
     ),
-    "value": Column("{goal}", "What Optimize makes least", _text("value")),
-    "value_change": Column(
+    "value": FigureColumn("{goal}", "What Optimize makes least", _text("value")),
+    "value_change": FigureColumn(
         "Change",
         "Against the baseline",
         _change("value"),
         warns=True,
         is_shown=lambda project: not measure_of(project).is_share,
     ),
-    "standing": Column("Verdict", "How good it is known to be", lambda entry: entry.standing),
-    "driven": Column(
+    "standing": FigureColumn("Verdict", "How good it is known to be", lambda entry: entry.standing),
+    "driven": FigureColumn(
         "Driven travel",
         "Loaded and empty together, at least",
         _text("driven"),
     ),
-    "driven_change": Column(
+    "driven_change": FigureColumn(
         "Change",
         "Driven travel against the baseline",
         _change("driven"),
         warns=True,
     ),
-    "laps": Column(
+    "laps": FigureColumn(
         "{peak}",
         "The load of the busiest stretch. On a one-way loop, vehicles drive a lap for each",
         lambda entry: number_text(entry.summary.evaluation.peak),
     ),
-    "empty": Column(
+    "empty": FigureColumn(
         "Empty",
         "The share of the driven travel that carries nothing",
         lambda entry: percent_text(entry.summary.evaluation.empty_share),
     ),
-    "vehicles": Column(
+    "vehicles": FigureColumn(
         "Vehicles",
         "A lower estimate: how many, and for how much of their available time they work",
         lambda entry: vehicles_text(entry.summary.evaluation),
@@ -220,16 +226,16 @@ class LayoutTable(QAbstractTableModel):
         """Whether the project has what this column is about."""
         return COLUMNS[column].is_shown(self._document.project)
 
-    def _entries(self) -> list[Entry]:
+    def _entries(self) -> list[LayoutEntry]:
         project = self._document.project
         if not project.machines:
             return []
-        entries = [Entry("Current", project.layout, None, False, project)]
+        entries = [LayoutEntry("Current", project.layout, None, False, project)]
         if project.baseline is None and (listed := project.named_baseline):
-            entries.append(Entry(listed.name, project.layout_of(listed), None, True, project))
+            entries.append(LayoutEntry(listed.name, project.layout_of(listed), None, True, project))
         for index, named in enumerate(project.layouts):
             layout, is_baseline = project.layout_of(named), named.name == project.baseline
-            entries.append(Entry(named.name, layout, index, is_baseline, project))
+            entries.append(LayoutEntry(named.name, layout, index, is_baseline, project))
         return entries
 
     def _follow(self) -> None:
@@ -248,3 +254,67 @@ class LayoutTable(QAbstractTableModel):
             last = self.index(len(self.entries) - 1, len(COLUMNS) - 1)
             self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(COLUMNS) - 1)
             self.dataChanged.emit(self.index(0, 0), last)
+
+
+def _steps(project: Project, before: Layout, after: Layout) -> dict[int, str]:
+    """For each machine that moves: 2, or 1 park, 3. Cells have no common sequence."""
+    if project.cells or len(project.machines) > MOST_SEQUENCED:
+        return {}
+    sequence = move_sequence(project.placement, before, after, project.move_costs)
+    texts: dict[int, str] = {}
+    for number, (action, machine) in enumerate(sequence, start=1):
+        texts[machine] = f"{texts.get(machine, '')}{number}{' park, ' * (action is Action.PARK)}"
+    return texts
+
+
+class MoveTable(QAbstractTableModel):
+    """`machines` gives the machine of each row."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.machines: list[int] = []
+        self._headings: tuple[str, ...] = HEADINGS
+        self._rows: list[tuple[str, ...]] = []
+
+    def show(self, entry: LayoutEntry | None) -> None:
+        """The same moves again, as during a run, leave the selection alone."""
+        machines: list[int] = []
+        rows: list[tuple[str, ...]] = []
+        if entry is not None and entry.comparison is not None:
+            placement = entry.project.placement
+            self._headings = (HEADINGS[0], track_words.place_heading(placement), *HEADINGS[2:])
+            before = track_words.place_names(placement, entry.comparison.baseline)
+            after = track_words.place_names(placement, entry.layout)
+            steps = _steps(entry.project, entry.comparison.baseline, entry.layout)
+            for machine in entry.layout.order:
+                if shift := float(entry.comparison.shifts[machine]):
+                    way = track_words.way(placement, shift, on_floor=bool(entry.project.floor_path))
+                    way = f"{entry.length(abs(shift))} {way}"
+                    name = entry.project.machines[machine].name
+                    machines.append(machine)
+                    places = f"{before[machine]} → {after[machine]}"
+                    rows.append((name, places, way, steps.get(machine, NOTHING)))
+        if (machines, rows) != (self.machines, self._rows):
+            self.beginResetModel()
+            self.machines, self._rows = machines, rows
+            self.endResetModel()
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(HEADINGS) - 1)
+
+    def rowCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(self._rows)
+
+    def columnCount(self, parent: Index = NO_PARENT) -> int:
+        return 0 if parent.isValid() else len(HEADINGS)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role == Role.DisplayRole:
+            return self._rows[index.row()][index.column()]
+        return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
+    ) -> Any:
+        if role == Role.TextAlignmentRole:
+            return RIGHT if section else LEFT
+        is_heading = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+        return self._headings[section] if is_heading else None

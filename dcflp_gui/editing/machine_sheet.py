@@ -4,16 +4,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.commands import set_machines, typical_length
+from dcflp_gui.editing.commands import check_room, set_machines, typical_length
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
-from dcflp_gui.editing.record_sheet import Column, RecordSheet
-from dcflp_gui.editing.renumbering import check_room
-from dcflp_gui.editing.sheet import Command
+from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet
 from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine, free_name
 from dcflp_gui.project.project import Project
 from solvers import InputError
 
-CELL, HELD = Column("cell", "Cell"), Column("held", "Held")
+CELL, HELD = RecordColumn("cell", "Cell"), RecordColumn("held", "Held")
 YES, NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "false", "0")
 
 
@@ -22,22 +20,22 @@ def has_cell_column(project: Project) -> bool:
 
 
 # Each stands before the note, while the project has what it is about.
-OPTIONAL_COLUMNS: dict[Column, Callable[[Project], bool]] = {
-    Column("depth", "Depth", is_number=True): (
+OPTIONAL_COLUMNS: dict[RecordColumn, Callable[[Project], bool]] = {
+    RecordColumn("depth", "Depth", is_number=True): (
         lambda project: bool(project.floor) or any(machine.depth for machine in project.machines)
     ),
-    Column("side", "Track side"): lambda project: bool(project.floor),
+    RecordColumn("side", "Track side"): lambda project: bool(project.floor),
     HELD: lambda project: any(machine.held for machine in project.machines),
-    Column("position", "Listed at", is_number=True): (
+    RecordColumn("position", "Listed at", is_number=True): (
         lambda project: project.listed.positions.free is not None and project.track.is_free
     ),
-    Column("station", "Listed on"): (
+    RecordColumn("station", "Listed on"): (
         lambda project: (
             bool(project.track.track.stations)
             and any(machine.station for machine in project.machines)
         )
     ),
-    Column("move_cost", "Move cost", is_number=True): (
+    RecordColumn("move_cost", "Move cost", is_number=True): (
         lambda project: project.has_move_costs or "move_costs" in project.taken_goal.needs
     ),
 }
@@ -48,12 +46,12 @@ class MachineSheet(RecordSheet):
 
     def prepare_cells(self) -> None:
         self.columns = (
-            Column("name", "Name"),
-            Column("length", "Length", is_number=True),
+            RecordColumn("name", "Name"),
+            RecordColumn("length", "Length", is_number=True),
             *[CELL] * has_cell_column(self.project),
-            Column("group", "Group"),
+            RecordColumn("group", "Group"),
             *(column for column, is_wanted in OPTIONAL_COLUMNS.items() if is_wanted(self.project)),
-            Column("note", "Note"),
+            RecordColumn("note", "Note"),
         )
 
     def records(self) -> Sequence[Machine]:
@@ -64,7 +62,7 @@ class MachineSheet(RecordSheet):
         name = free_name("Machine", self.project.names, row + 1)
         return Machine(name, typical_length(self.project))
 
-    def heading(self, column: Column) -> str:
+    def heading(self, column: RecordColumn) -> str:
         unit = self.project.settings.length_unit
         return f"Length ({unit})" if column.field == "length" and unit else column.heading
 

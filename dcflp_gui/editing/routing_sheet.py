@@ -1,31 +1,78 @@
 """The routings as a table."""
 
+import difflib
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from dcflp_gui.editing.commands import set_routings
-from dcflp_gui.editing.document import Change
-from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
-from dcflp_gui.editing.record_sheet import Column, RecordSheet
-from dcflp_gui.editing.sequences import Sequences
-from dcflp_gui.editing.sheet import Command
-from dcflp_gui.project.parts import Routing
+from dcflp_gui.editing.document import Changed
+from dcflp_gui.editing.numbers import quoted, read_number, read_optional_number, write_number
+from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet
+from dcflp_gui.project.parts import Routing, name_key
 from solvers import InputError
+
+ARROW = " → "
+_SEPARATOR = re.compile(r"→|->|>|,|;")
+
+
+class Sequences:
+    """Names may hold separators themselves, so the longest stretch that is a name is taken."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
+        self._machines = {name_key(name): machine for machine, name in enumerate(names)}
+        self._most_pieces = 1 + max((len(_SEPARATOR.findall(name)) for name in names), default=0)
+
+    def write(self, steps: Sequence[int]) -> str:
+        return ARROW.join(self.names[step] for step in steps)
+
+    def read(self, text: str) -> tuple[int, ...]:
+        steps = []
+        for start, end in self._spans(text):
+            if key := name_key(text[start:end]):
+                if key not in self._machines:
+                    raise InputError(self._unknown(text[start:end]))
+                steps.append(self._machines[key])
+        return tuple(steps)
+
+    def last_step_start(self, text: str) -> int:
+        """Where the name that is being typed begins."""
+        return self._spans(text)[-1][0]
+
+    def _spans(self, text: str) -> list[tuple[int, int]]:
+        separators = list(_SEPARATOR.finditer(text))
+        starts = [0, *(separator.end() for separator in separators)]
+        ends = [*(separator.start() for separator in separators), len(text)]
+        spans, first = [], 0
+        while first < len(starts):
+            last = min(first + self._most_pieces, len(ends)) - 1
+            while last > first and name_key(text[starts[first] : ends[last]]) not in self._machines:
+                last -= 1
+            spans.append((starts[first], ends[last]))
+            first = last + 1
+        return spans
+
+    def _unknown(self, name: str) -> str:
+        message = f"there is no machine named {quoted(name)}"
+        for key in difflib.get_close_matches(name_key(name), self._machines, n=1):
+            return f"{message}; did you mean {quoted(self.names[self._machines[key]])}?"
+        return f"{message}; add it to the machines first"
 
 
 class RoutingSheet(RecordSheet):
     columns = (
-        Column("product", "Product"),
-        Column("quantity", "Quantity", is_number=True),
-        Column("load_size", "Load size", is_number=True),
-        Column("steps", "Sequence of machines"),
-        Column("trips", "Trips", is_number=True, is_editable=False),
+        RecordColumn("product", "Product"),
+        RecordColumn("quantity", "Quantity", is_number=True),
+        RecordColumn("load_size", "Load size", is_number=True),
+        RecordColumn("steps", "Sequence of machines"),
+        RecordColumn("trips", "Trips", is_number=True, is_editable=False),
     )
     sequence_column = 3
     invitation = "Type a product…"
-    shown_changes = Change.MACHINES | Change.ROUTINGS
+    shown_changes = Changed.MACHINES | Changed.ROUTINGS
 
     def prepare_cells(self) -> None:
         self.sequences = Sequences(self.project.names)

@@ -6,9 +6,8 @@ from dataclasses import fields, replace
 import numpy as np
 
 from dcflp_gui.editing.cell_commands import edited_cells
-from dcflp_gui.editing.difference import EVERYTHING, NEW
-from dcflp_gui.editing.document import Change, Document
-from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.editing.commands import with_machines, without_machines
+from dcflp_gui.editing.document import EVERYTHING, NEW, Changed, Document
 from dcflp_gui.project.cells.changes import with_main_order
 from dcflp_gui.project.cells.settings import NamedPlant
 from dcflp_gui.project.cells.tracks import renumbered_rule, rules_in, track_project
@@ -126,7 +125,7 @@ class TrackDocument(Document):
             edit = _CellEdit(whole, plant, self.focus, before, project)
             self.whole.apply(label, *edit.carried_over(sources))
 
-    def _follow_project(self, change: Change) -> None:
+    def _follow_project(self, change: Changed) -> None:
         if self.whole.project.cell_plant is None:
             self._focus, self._own_selection = 0, None
         self.changed.emit(change)

@@ -1,21 +1,26 @@
-"""The stations, and the blocked stretches, as tables."""
+"""The stations, the blocked stretches and the cells, as tables."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from dcflp_gui.editing.cell_commands import delete_cells, set_cells
 from dcflp_gui.editing.commands import change_track
+from dcflp_gui.editing.layout_commands import set_stations
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
-from dcflp_gui.editing.record_sheet import Column, RecordSheet
-from dcflp_gui.editing.sheet import Command
-from dcflp_gui.editing.track_commands import set_stations
+from dcflp_gui.editing.sheet import Command, Index, RecordColumn, RecordSheet, Role
+from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import free_name
+from dcflp_gui.project.wording import number_text
 from solvers import Station
 from solvers.model.numbers import without_noise
+from solvers.model.track import TRACK_KINDS
 
 # A new blocked stretch covers this share of the track, until its other end is typed.
 FIRST_BLOCKED_SHARE = 0.05
+
+KIND, FRONTAGE = 1, 2
 
 
 class TrackSheet(RecordSheet):
@@ -33,9 +38,9 @@ class StationSheet(TrackSheet):
     """Rows stay as they were entered, so that none jumps away while it is typed."""
 
     columns = (
-        Column("name", "Station"),
-        Column("position", "Position", is_number=True),
-        Column("max_length", "Max length", is_number=True),
+        RecordColumn("name", "Station"),
+        RecordColumn("position", "Position", is_number=True),
+        RecordColumn("max_length", "Max length", is_number=True),
     )
     invitation = "Type a name…"
 
@@ -73,7 +78,10 @@ class _Stretch:
 
 
 class BlockedSheet(TrackSheet):
-    columns = (Column("start", "Blocked from", is_number=True), Column("end", "To", is_number=True))
+    columns = (
+        RecordColumn("start", "Blocked from", is_number=True),
+        RecordColumn("end", "To", is_number=True),
+    )
     invitation = "Type a position…"
 
     def records(self) -> Sequence[_Stretch]:
@@ -99,3 +107,42 @@ class BlockedSheet(TrackSheet):
         start, end, usual = stretch.start, stretch.end, FIRST_BLOCKED_SHARE * length
         start = max(without_noise((end or 0.0) - usual), 0.0) if start is None else start
         return start, min(without_noise(start + usual), length) if end is None else end
+
+
+class CellSheet(TrackSheet):
+    """A frontage that is left blank shows its default, in brackets."""
+
+    columns = (
+        RecordColumn("name", "Cell"),
+        RecordColumn("kind", "Kind"),
+        RecordColumn("frontage", "Frontage", is_number=True),
+    )
+    invitation = "Type a name…"
+
+    def records(self) -> Sequence[CellSettings]:
+        return self.project.cells
+
+    def new_record(self, row: int) -> CellSettings:
+        return CellSettings(free_name("Cell", [cell.name for cell in self.records()], row + 1))
+
+    def read(self, field: str, text: str) -> Any:
+        if field == "name":
+            return " ".join(text.split())
+        return read_kind(text) if field == "kind" else read_optional_number(text)
+
+    def write(self, field: str, value: Any) -> str:
+        return TRACK_KINDS[value].label if field == "kind" else super().write(field, value)
+
+    def storing(self, records: Sequence[CellSettings]) -> Command:
+        return partial(set_cells, self.document, records)
+
+    def delete(self, rows: Collection[int]) -> None:
+        delete_cells(self.document, rows)
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        plant, cells = self.project.cell_plant, self.records()[index.row() : index.row() + 1]
+        if role == Role.DisplayRole and index.column() == FRONTAGE and plant and cells:
+            frontages = dict(zip(plant.titles, plant.main.lengths.tolist(), strict=False))
+            if cells[0].frontage is None and cells[0].name in frontages:
+                return f"({number_text(frontages[cells[0].name])})"
+        return super().data(index, role)

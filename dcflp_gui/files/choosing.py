@@ -9,7 +9,7 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.sources import Source
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.blocks import SAMPLE_ROWS, Block, first_block
+from dcflp_gui.files.tables.blocks import SAMPLE_ROWS, CellBlock, first_block
 from dcflp_gui.files.tables.choices import (
     FROM_SIDES,
     SKIP,
@@ -117,7 +117,7 @@ def _as_told(
     return [as_list(replace(block, feedback=feedback), kind or fitting[0], choices, guessed=False)]
 
 
-def _first_block(sheets: Iterable[Sheet], feedback: Feedback) -> Block | None:
+def _first_block(sheets: Iterable[Sheet], feedback: Feedback) -> CellBlock | None:
     shown = sorted(sheets, key=lambda sheet: sheet.hidden)
     return next(filter(None, (first_block(sheet, feedback) for sheet in shown)), None)
 

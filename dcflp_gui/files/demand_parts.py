@@ -26,7 +26,7 @@ from dcflp_gui.files.tables.titles import Subject, subject
 from solvers import InputError
 
 
-class Part(NamedTuple):
+class DemandPart(NamedTuple):
     """One demand: its table of flows, its list of products, and its share of their rows."""
 
     name: str
@@ -49,17 +49,17 @@ class Whole(NamedTuple):
     def tables(self) -> list[Table]:
         return [self.main, *filter(None, [self.context.products])]
 
-    def part(self, name: str, table: Table, shares: tuple[Share, ...] = ()) -> Part:
+    def part(self, name: str, table: Table, shares: tuple[Share, ...] = ()) -> DemandPart:
         """With this table in place of the one that holds the same thing."""
         if table.kind.holds != "flows":
-            return Part(name, self.main, table, shares)
+            return DemandPart(name, self.main, table, shares)
         same = table.block is self.main.block
-        return Part(
+        return DemandPart(
             name, table, self.context.products if same else self.products_for(table), shares
         )
 
 
-def parts_of(whole: Whole, by: str, values: Collection[str] = ()) -> list[Part]:
+def parts_of(whole: Whole, by: str, values: Collection[str] = ()) -> list[DemandPart]:
     """In the order in which the file first has them. Of a column, only these `values`, if any."""
     if values or key_of(by) not in SPLITS:
         return _by_column(whole, by, values)
@@ -69,7 +69,7 @@ def parts_of(whole: Whole, by: str, values: Collection[str] = ()) -> list[Part]:
     return parts
 
 
-def finer_parts(whole: Whole, part: Part, found: SeveralDemands) -> list[Part]:
+def finer_parts(whole: Whole, part: DemandPart, found: SeveralDemands) -> list[DemandPart]:
     """The demands within a part, such as the years of a scenario."""
     context = replace(whole.context, products=part.products)
     own = whole._replace(main=part.main, context=context)
@@ -109,7 +109,7 @@ def are_demands(rivals: Sequence[Table]) -> bool:
     return bool(by) and are_periods(list(names))
 
 
-def _by_column(whole: Whole, heading: str, values: Collection[str]) -> list[Part]:
+def _by_column(whole: Whole, heading: str, values: Collection[str]) -> list[DemandPart]:
     names: dict[str, str] = {}
     wanted = set(map(pick_key, values))
     groups: list[tuple[Table, int, dict[str, list[int]]]] = []
@@ -126,7 +126,7 @@ def _by_column(whole: Whole, heading: str, values: Collection[str]) -> list[Part
             by_key.setdefault(pick_key(text), []).extend(rows[text])
         groups.append((table, column, by_key))
     return [
-        Part(
+        DemandPart(
             name,
             whole.main,
             whole.context.products,
@@ -155,7 +155,7 @@ def _columns_named(tables: Sequence[Table], heading: str) -> list[tuple[Table, i
     return named or [(lists[0], chosen_columns(heading, titles, lists[0].place)[0])]
 
 
-def _by_sheet(whole: Whole) -> list[Part]:
+def _by_sheet(whole: Whole) -> list[DemandPart]:
     source, options, feedback = whole.source, whole.context.options, whole.context.feedback
     choices, tables = choosing.split_choices(options.columns).main, []
     for sheet in (sheet for sheet in source.sheets(feedback) if sheet.name and not sheet.hidden):
@@ -171,7 +171,7 @@ def _by_sheet(whole: Whole) -> list[Part]:
     return [whole.part(table.sheet.name, table) for table in tables]
 
 
-def _by_title(whole: Whole) -> list[Part]:
+def _by_title(whole: Whole) -> list[DemandPart]:
     main, feedback = whole.main, whole.context.feedback
     beside = [
         each for each in whole.source.tables([main.sheet], feedback) if each.kind is main.kind
@@ -184,7 +184,7 @@ def _by_title(whole: Whole) -> list[Part]:
     return next(filter(None, splits), [])
 
 
-def _sections(whole: Whole, table: Table, titles: dict[int, str]) -> Iterator[Part]:
+def _sections(whole: Whole, table: Table, titles: dict[int, str]) -> Iterator[DemandPart]:
     starts = sorted(titles)
     rows: dict[int, list[int]] = {start: [] for start in starts}
     for row in table.rows if starts[1:] else ():
@@ -193,7 +193,7 @@ def _sections(whole: Whole, table: Table, titles: dict[int, str]) -> Iterator[Pa
         yield whole.part(titles[start], table, (Share(table.block, None, rows[start]),))
 
 
-def _by_amounts(whole: Whole) -> list[Part]:
+def _by_amounts(whole: Whole) -> list[DemandPart]:
     for table in (table for table in whole.tables[::-1] if not table.columns):
         role, columns = amount_columns(table)
         if len(columns) > 1 and not (role in table.chosen and len(table.roles[role]) == 1):
@@ -219,7 +219,7 @@ def _product_lists(whole: Whole) -> list[Table]:
 
 
 # By the word that asks for it: what a split needs, and how it is made.
-SPLITS: dict[str, tuple[str, Callable[[Whole], list[Part]]]] = {
+SPLITS: dict[str, tuple[str, Callable[[Whole], list[DemandPart]]]] = {
     "sheets": ("several sheets with flows or quantities", _by_sheet),
     "titles": ("several tables under titles of their own", _by_title),
     "columns": ("several columns of trips or quantities", _by_amounts),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.files.demand_parts import Part, Whole, finer_parts
+from dcflp_gui.files.demand_parts import DemandPart, Whole, finer_parts
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count, check_step_count
 from dcflp_gui.files.options import NO_SPLIT
@@ -14,7 +14,6 @@ from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.periods import SeveralDemands
 from dcflp_gui.files.tables.table import Flows
-from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.demands import (
     NamedDemand,
     check_demand_count,
@@ -22,6 +21,7 @@ from dcflp_gui.project.demands import (
     distinct_names,
     trips_of,
 )
+from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
@@ -29,7 +29,7 @@ from solvers import InputError
 class _Reading(NamedTuple):
     """One demand's flows, and what was said while they were read."""
 
-    part: Part
+    part: DemandPart
     flows: Flows
     said: Feedback
 
@@ -44,13 +44,13 @@ def demand_label(name: str) -> str:
     return f"Demand {name}: "
 
 
-def read_parts(parts: Sequence[Part], whole: Whole) -> Flows:
+def read_parts(parts: Sequence[DemandPart], whole: Whole) -> Flows:
     """All the machines that any part names, and a demand for each part.
 
     A single part with no name is the whole file. It may turn out to be one demand, or several.
     """
     place, feedback = parts[0].main.sheet.file, whole.context.feedback
-    said: list[tuple[Part, Feedback]] = []
+    said: list[tuple[DemandPart, Feedback]] = []
     indices: dict[str, int] = {}
     places: list[str] = []
     lengths: dict[int, float] = {}
@@ -102,7 +102,7 @@ def _check_count(machines: int, demands: int, whole: Whole) -> None:
         ) from None
 
 
-def _pass_on(said: Sequence[tuple[Part, Feedback]], feedback: Feedback) -> None:
+def _pass_on(said: Sequence[tuple[DemandPart, Feedback]], feedback: Feedback) -> None:
     """One account of a table will do. What does not hold for all demands names its own."""
     noted = set()
     warnings = set.intersection(*(set(own.warnings) for _, own in said))
@@ -119,7 +119,7 @@ def _pass_on(said: Sequence[tuple[Part, Feedback]], feedback: Feedback) -> None:
         ]
 
 
-def _readings(parts: Sequence[Part], whole: Whole) -> Iterator[_Reading]:
+def _readings(parts: Sequence[DemandPart], whole: Whole) -> Iterator[_Reading]:
     """A part that turns out to hold several demands is split again."""
     _check_count(0, len(parts), whole)
     feedback, first = whole.context.feedback, parts[0]
@@ -148,7 +148,7 @@ def _readings(parts: Sequence[Part], whole: Whole) -> Iterator[_Reading]:
             raise
 
 
-def _shared_out(parts: Sequence[Part], context: Context) -> Iterator[Flows]:
+def _shared_out(parts: Sequence[DemandPart], context: Context) -> Iterator[Flows]:
     """A list of moves is read once, however many demands it has."""
     table = parts[0].main
     taken = [row for part in parts for row in part.shares[-1].rows]

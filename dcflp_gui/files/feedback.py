@@ -6,7 +6,7 @@ from itertools import islice
 from typing import TypeVar
 
 from dcflp_gui.files.tables.choices import as_argument
-from dcflp_gui.project.assumptions import Assumption
+from dcflp_gui.project.parts import Assumption
 
 Item = TypeVar("Item")
 

@@ -16,7 +16,7 @@ from dcflp_gui.files.benchmark_format import (
     starts_with_a_count,
 )
 from dcflp_gui.files.containers.sheet import CellError
-from dcflp_gui.files.demand_parts import Part, Whole, are_demands, parts_of, split_of
+from dcflp_gui.files.demand_parts import DemandPart, Whole, are_demands, parts_of, split_of
 from dcflp_gui.files.demand_reading import read_parts
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.finishing import finished_floor
@@ -96,7 +96,7 @@ class Importer:
         self._rivals: list[Table] = []
         self._lists: list[Table] = []
         self._used: list[Table] = []
-        self._stated_demands: list[Part] = []
+        self._stated_demands: list[DemandPart] = []
         self._stating: set[str] = set()
         self._context = Context(options, feedback)
         self._choices = choosing.split_choices(options.columns)
@@ -304,7 +304,7 @@ class Importer:
         parts = (
             parts_of(whole, by)
             if by
-            else self._stated_demands or [Part("", table, context.products)]
+            else self._stated_demands or [DemandPart("", table, context.products)]
         )
         read = {each.place for part in parts for each in (part.main, part.products) if each}
         if by and (unread := [each for each in self._rivals if each.place not in read]):

@@ -12,11 +12,9 @@ from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.tables.choices import as_argument
 from dcflp_gui.files.tables.kinds.machine_list import DETAILS, MachineList
 from dcflp_gui.files.tables.names import key_of, suggestion
-from dcflp_gui.project.assumptions import Assumption
-from dcflp_gui.project.demands import NamedDemand, distinct_names
-from dcflp_gui.project.parts import Machine, Settings, check_number
+from dcflp_gui.project.demands import NamedDemand, distinct_names, scaled
+from dcflp_gui.project.parts import Assumption, Machine, Settings, check_number
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.scaling import scaled
 from dcflp_gui.project.units import MADE_UP, unit_named
 from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
 from solvers import InputError

@@ -40,8 +40,7 @@ from dcflp_gui.files.stored_layouts import (
 from dcflp_gui.files.stored_names import Names, each_entry
 from dcflp_gui.files.stored_outlook import stored_outlook, with_stored_outlook
 from dcflp_gui.files.stored_simulation import read_simulation, stored_simulation
-from dcflp_gui.project.assumptions import Assumption
-from dcflp_gui.project.parts import Machine, PlacementRule, RunRecord, Settings
+from dcflp_gui.project.parts import Assumption, Machine, PlacementRule, RunRecord, Settings
 from dcflp_gui.project.project import Project
 from solvers import Rule, Vehicles
 

@@ -7,7 +7,7 @@ that the check can name the fault.
 from collections.abc import Callable
 from typing import Any
 
-from dcflp_gui.project.colours import hex_colour
+from dcflp_gui.project.parts import hex_colour
 
 Document = dict[str, Any]
 

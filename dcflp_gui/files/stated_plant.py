@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from dcflp_gui.files.containers.sheet import Area, Sheet, quoted
-from dcflp_gui.files.demand_parts import Part
+from dcflp_gui.files.demand_parts import DemandPart
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.merging import with_assumed_lengths
 from dcflp_gui.files.side_tables import side_table
 from dcflp_gui.files.sources import Source
 from dcflp_gui.files.tables import records
-from dcflp_gui.files.tables.blocks import Block, rows_with_content
+from dcflp_gui.files.tables.blocks import CellBlock, rows_with_content
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.cells import with_listed_cells
 from dcflp_gui.files.tables.names import key_of
@@ -20,8 +20,8 @@ from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import phrase
-from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.layouts import NamedLayout, Positions
+from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
@@ -66,12 +66,12 @@ SETTINGS: dict[str, dict[str, tuple[str, type]]] = {
 }
 
 
-def demands(source: Source, feedback: Feedback) -> list[Part]:
+def demands(source: Source, feedback: Feedback) -> list[DemandPart]:
     """A part for each column of the sheet of demands; none if the workbook has no such sheet."""
     summary, sheet = _summary(source, feedback), _sheet(source, DEMANDS, feedback)
     if summary is None or sheet is None or sheet.across(0, (0, 1)) != ["From", "To"]:
         return []
-    block = Block(sheet, 0, 0, 0, sheet.width - 1, range(sheet.width), feedback)
+    block = CellBlock(sheet, 0, 0, 0, sheet.width - 1, range(sheet.width), feedback)
     rows = list(rows_with_content(sheet, 1, 0, block.right))
     area, parts = Area(0, 0, max(rows, default=0), block.right), []
     columns = [each for each in range(2, sheet.width) if sheet.text(0, each)]
@@ -80,7 +80,7 @@ def demands(source: Source, feedback: Feedback) -> list[Part]:
         roles = {"from": [0], "to": [1], "trips": [column], records.DEMANDS: columns}
         table = Table(block, KINDS["moves"], area, 0, rows, roles, chosen=frozenset(roles))
         weights = _numbers(summary, WEIGHT.format(name), None, feedback)
-        parts.append(Part(name, table, None, weight=next(iter(weights), 1.0)))
+        parts.append(DemandPart(name, table, None, weight=next(iter(weights), 1.0)))
     return parts
 
 

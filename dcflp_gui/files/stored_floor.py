@@ -7,15 +7,16 @@ from collections.abc import Iterable
 from dcflp_gui.files import project_schema as schema
 from dcflp_gui.files.stored_names import each_entry
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, check_points
-from dcflp_gui.project.floor.floor import Floor, Obstacle
-from dcflp_gui.project.floor.underlay import (
+from dcflp_gui.project.floor.floor import (
     MAX_POINTS,
     POINT_TYPE,
     Drawing,
+    Floor,
     Layer,
+    Obstacle,
     Polyline,
-    Text,
     Underlay,
+    UnderlayText,
 )
 from dcflp_gui.project.path import Vertex
 from solvers import InputError
@@ -161,7 +162,9 @@ def _drawing(stored: schema.StoredDrawing) -> Drawing:
         room -= len(packed)
         if room < 0 or not unpacker.eof or len(packed) % POINT_TYPE.itemsize:
             raise InputError(f"the lines of the layer '{layer.name}' cannot be unpacked")
-        texts = tuple(Text(each.text, _point(each.at), _point(each.along)) for each in layer.texts)
+        texts = tuple(
+            UnderlayText(each.text, _point(each.at), _point(each.along)) for each in layer.texts
+        )
         layers.append(Layer(layer.name, packed, texts))
     polylines = tuple(
         Polyline(each.layer, _corners(each.corners), each.closed, each.width)

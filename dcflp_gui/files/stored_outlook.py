@@ -12,10 +12,10 @@ from dcflp_gui.files.project_schema import (
 )
 from dcflp_gui.files.stored_layouts import read_layout, stored_layout
 from dcflp_gui.files.stored_names import Names, each_entry
-from dcflp_gui.project.demand_optima import valid_optima
-from dcflp_gui.project.outlook import Optimum, PlanRecord, TradeOffRecord, Uncertainty
-from dcflp_gui.project.planning import valid_record
+from dcflp_gui.project.demand_table import valid_optima
+from dcflp_gui.project.plans import valid_record
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncertainty
 from dcflp_gui.project.trade_offs import valid_records
 from solvers import InputError
 

@@ -1,14 +1,21 @@
 """Layouts against demands: each cost, and how far it is from the best possible."""
 
 import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from dcflp_gui.project.demand_optima import cost_of, fingerprints, valid_optima
-from dcflp_gui.project.outcome import SAME_COST
+from dcflp_gui.project.demands import demands_digest
+from dcflp_gui.project.optimization import RunSettings, layout_found, solve_project
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import Optimum
+from dcflp_gui.project.verdict import SAME_COST
 from dcflp_gui.project.wording import names_text, percent_text, travel_text
+from solvers import Progress, Result, Status
 from solvers.model.layout import Layout
+from solvers.solve import check_settings
 
 CURRENT = "Current"
 EXPLANATION = (
@@ -17,7 +24,82 @@ EXPLANATION = (
 )
 
 
-class Range(NamedTuple):
+def fingerprints(project: Project) -> list[str]:
+    """One for each demand, so that an edit to one leaves what is known of the others."""
+    return [
+        project.plant_key(demands_digest([demand], weighted=False))
+        for demand in project.each_demand
+    ]
+
+
+def valid_optima(project: Project) -> list[Optimum | None]:
+    """One for each demand; None where none is known for the data as it is."""
+    if not project.optima:
+        return [None] * len(project.each_demand)
+    known = {optimum.fingerprint: optimum for optimum in project.optima}
+    return list(map(known.get, fingerprints(project)))
+
+
+def cost_of(project: Project, index: int, optimum: Optimum) -> float:
+    """The loaded travel of the optimum of the demand with this index."""
+    return project.placement.travel(project.layout_of(optimum.layout), project.each_demand[index])
+
+
+def with_optima(
+    project: Project,
+    settings: RunSettings,
+    progress: Callable[[Project, Progress], object] = lambda *_: None,
+    stop: Callable[[], bool] = lambda: False,
+) -> tuple[Project, Result | None]:
+    """Search for those that are not proven yet, in the time limit for all together.
+
+    `progress` gets the project so far. The result is that of a search that found no layout.
+    """
+    check_settings(settings.time_limit, settings.seed, settings.threads)
+    optima, keys, seconds = valid_optima(project), fingerprints(project), 0.0
+    wanted = [
+        index
+        for index, (known, demand) in enumerate(zip(optima, project.each_demand, strict=True))
+        if demand.total and not (known and _is_proven(project, index, known))
+    ]
+    wanted.sort(key=lambda index: optima[index] is not None)
+    so_far, failure, has_compiled = project, None, False
+
+    def show(standing: Progress) -> None:
+        nonlocal has_compiled
+        has_compiled |= standing.compiling
+        progress(so_far, Progress(None, None, None, seconds + standing.seconds, standing.compiling))
+
+    for done, index in enumerate(wanted):
+        if stop():
+            break
+        began, has_compiled = time.monotonic(), False
+        alone, known = replace(project.for_demand(index), goal=project.goal.plain()), optima[index]
+        if known is not None:
+            alone = alone.with_layout(project.layout_of(known.layout))
+        share = max(settings.time_limit - seconds, 0.0) / (len(wanted) - done)
+        result = solve_project(
+            alone, replace(settings, time_limit=share, from_current_layout=True), show, stop
+        )
+        # Setting up counts too, which matters with many demands. Compiling does not.
+        seconds += result.seconds if has_compiled else time.monotonic() - began
+        if result.order is None:
+            failure = result
+            if result.status is Status.INFEASIBLE:
+                break
+            continue
+        bounds = filter(None, [result.lower_bound, known.lower_bound if known else None])
+        layout = project.named(project.named_demands[index].name, layout_found(alone, result))
+        optima[index] = Optimum(keys[index], layout, max(bounds, default=None))
+        so_far = replace(project, optima=tuple(filter(None, optima)))
+    return so_far, failure
+
+
+def _is_proven(project: Project, index: int, optimum: Optimum) -> bool:
+    return cost_of(project, index, optimum) <= (optimum.lower_bound or 0.0) * (1 + SAME_COST)
+
+
+class CostRange(NamedTuple):
     """A figure is proven to lie between the two. `most` may be infinite."""
 
     least: float
@@ -28,7 +110,7 @@ class Range(NamedTuple):
         return self.most <= self.least * (1 + SAME_COST)
 
 
-class Row(NamedTuple):
+class LayoutRow(NamedTuple):
     name: str
     layout: Layout
 
@@ -43,8 +125,8 @@ class DemandTable:
         self.project, self._optima = project, valid_optima(project)
         self.names = [demand.name for demand in project.named_demands]
         listed = [project.listed] if project.named_baseline is project.listed else []
-        self.rows = [Row(CURRENT, project.layout)] + [
-            Row(each.name, project.layout_of(each)) for each in (*listed, *project.layouts)
+        self.rows = [LayoutRow(CURRENT, project.layout)] + [
+            LayoutRow(each.name, project.layout_of(each)) for each in (*listed, *project.layouts)
         ]
         self._keys = fingerprints(project)
         self._costs: dict[Layout, list[float]] = {}
@@ -53,10 +135,12 @@ class DemandTable:
             self._costs = {each: earlier._costs[each] for each in layouts if each in earlier._costs}
 
     @cached_property
-    def best_rows(self) -> list[Row]:
+    def best_rows(self) -> list[LayoutRow]:
         both = zip(self.names, self._optima, strict=True)
         layout_of = self.project.layout_of
-        return [Row(f"Best for {name}", layout_of(each.layout)) for name, each in both if each]
+        return [
+            LayoutRow(f"Best for {name}", layout_of(each.layout)) for name, each in both if each
+        ]
 
     def costs(self, layout: Layout) -> list[float]:
         """The loaded travel in each demand."""
@@ -69,39 +153,47 @@ class DemandTable:
         return math.fsum(cost * share for cost, share in both)
 
     @cached_property
-    def best(self) -> list[Range | None]:
+    def best(self) -> list[CostRange | None]:
         """The least possible cost of each demand; None where it has not been searched for."""
         project, run = self.project, self.project.valid_run
         allowed = [row.layout for row in self.rows if project.evaluate(row.layout).can_be_built]
-        ranges: list[Range | None] = []
+        ranges: list[CostRange | None] = []
         for index, optimum in enumerate(self._optima):
-            known = [] if project.each_demand[index].total else [Range(0.0, 0.0)]
+            known = [] if project.each_demand[index].total else [CostRange(0.0, 0.0)]
             if optimum is not None:
-                known.append(Range(optimum.lower_bound or 0.0, cost_of(project, index, optimum)))
+                known.append(
+                    CostRange(optimum.lower_bound or 0.0, cost_of(project, index, optimum))
+                )
             if run is not None and len(run.least_costs) == len(self.names):
                 least = run.least_costs[index]
-                known.append(Range(least * run.least_is_proven, least))
+                known.append(CostRange(least * run.least_is_proven, least))
             found = [each.most for each in known] + [self.costs(each)[index] for each in allowed]
-            ranges.append(Range(max(each.least for each in known), min(found)) if known else None)
+            ranges.append(
+                CostRange(max(each.least for each in known), min(found)) if known else None
+            )
         return ranges
 
-    def excesses(self, layout: Layout) -> list[Range | None]:
+    def excesses(self, layout: Layout) -> list[CostRange | None]:
         """For each demand, cost / least possible cost - 1."""
         return [
             best and _excess(cost, best)
             for cost, best in zip(self.costs(layout), self.best, strict=True)
         ]
 
-    def regret(self, layout: Layout) -> Range | None:
+    def regret(self, layout: Layout) -> CostRange | None:
         """The largest excess; None until each is known."""
         known = [each for each in self.excesses(layout) if each is not None]
-        return Range(*map(max, zip(*known, strict=True))) if len(known) == len(self.names) else None
+        return (
+            CostRange(*map(max, zip(*known, strict=True)))
+            if len(known) == len(self.names)
+            else None
+        )
 
     @property
     def headings(self) -> list[str]:
         return ["Layout", "Regret", "Mean", *self.names]
 
-    def texts(self, row: Row) -> list[str]:
+    def texts(self, row: LayoutRow) -> list[str]:
         """One for each of the `headings`."""
         name, layout = row
         both = zip(self.costs(layout), map(excess_text, self.excesses(layout)), strict=True)
@@ -133,16 +225,16 @@ class DemandTable:
         return f"{text}not proven; by the bounds, {percent_text(regret.most, at_most=True)} holds."
 
 
-def _excess(cost: float, best: Range) -> Range:
+def _excess(cost: float, best: CostRange) -> CostRange:
     def over(least: float) -> float:
         if abs(cost - least) <= SAME_COST * cost:
             return 0.0
         return cost / least - 1 if least else math.inf
 
-    return Range(over(best.most), over(best.most if best.is_exact else best.least))
+    return CostRange(over(best.most), over(best.most if best.is_exact else best.least))
 
 
-def excess_text(excess: Range | None) -> str:
+def excess_text(excess: CostRange | None) -> str:
     """+2.1 %; +2.1 % to 4.0 %; +2.1 % or more. Only a layout that breaks rules is below zero."""
     if excess is None:
         return ""
@@ -158,7 +250,7 @@ def excess_text(excess: Range | None) -> str:
     return least if least == f"+{most}" else f"{least} to {most}"
 
 
-def best_text(best: Range | None) -> str:
+def best_text(best: CostRange | None) -> str:
     """1,200 if that is proven; or else 1,150 to 1,200, or: at most 1,200."""
     if best is None:
         return "–"

@@ -1,7 +1,7 @@
 """Several demands that share a project's machines: scenarios, or periods in their order."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count, pairwise
@@ -10,9 +10,10 @@ from typing import Self
 import numpy as np
 
 from dcflp_gui.project.parts import Routing, check_number, name_key
+from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.model.demand import MAX_DEMANDS, Demand, Trips
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Floats, without_noise
 
 # Some methods work on a matrix for each demand, and the project keeps 16 bytes for each flow.
 MAX_MACHINES_TIMES_DEMANDS = 50_000
@@ -234,3 +235,40 @@ def mean_routings(demands: Sequence[NamedDemand], shares: Sequence[float]) -> tu
         MeanRouting(product, quantity, load_size, steps, trips)
         for (product, load_size, steps), (quantity, trips) in sums.items()
     )
+
+
+def products_of(demands: Iterable[NamedDemand]) -> list[str]:
+    """Each once, as it is first spelled."""
+    names: dict[str, str] = {}
+    for routing in (routing for demand in demands for routing in demand.routings):
+        names.setdefault(name_key(routing.product), routing.product)
+    return list(names.values())
+
+
+def check_products(names: Iterable[str], products: list[str]) -> None:
+    """Refuse a name that is none of the `products`."""
+    keys = set(map(name_key, products))
+    for name in (name for name in names if name_key(name) not in keys):
+        there = f"There are {names_text(products, 8)}" if products else "There are no routings"
+        raise InputError(f"there is no product named '{name}'. {there}")
+
+
+def scaled(demand: NamedDemand, factor: float, by_product: Mapping[str, float]) -> NamedDemand:
+    """`factor` is for the direct flows, and for the products that have none of their own."""
+    check_products(by_product, products_of([demand]))
+    for what, each in ((demand.name, factor), *by_product.items()):
+        check_number(f"the factor for {what}", each, zero_allowed=True)
+    factors = {name_key(product): each for product, each in by_product.items()}
+    routings = tuple(
+        replace(
+            each,
+            quantity=without_noise(each.quantity * factors.get(name_key(each.product), factor)),
+        )
+        for each in demand.routings
+    )
+    sources, targets, amounts = demand.direct
+    count = len(amounts) if factor else 0
+    direct = Trips(sources[:count], targets[:count], amounts[:count] * factor)
+    for extreme in (direct.amounts.min(), direct.amounts.max()) if count else ():
+        check_number("a scaled flow", float(extreme), zero_allowed=False)
+    return replace(demand, direct=direct, routings=routings)

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.cells.settings import CellSettings, NamedPlant, completed_cells
 from dcflp_gui.project.demands import (
     FIRST_NAME,
@@ -18,14 +17,15 @@ from dcflp_gui.project.demands import (
     NamedDemand,
     demands_digest,
     mean_routings,
+    products_of,
     trips_of,
     with_routed,
 )
 from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, Positions
-from dcflp_gui.project.outlook import Optimum, PlanRecord, TradeOffRecord, Uncertainty
 from dcflp_gui.project.parts import (
+    Assumption,
     Machine,
     PlacementRule,
     Routing,
@@ -35,7 +35,7 @@ from dcflp_gui.project.parts import (
     name_key,
 )
 from dcflp_gui.project.path import TrackPath
-from dcflp_gui.project.scaling import products_of
+from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncertainty
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED, names_text, rule_text

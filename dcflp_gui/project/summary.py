@@ -22,9 +22,9 @@ from dcflp_gui.project.goals import (
     value_text,
 )
 from dcflp_gui.project.notices import notices
-from dcflp_gui.project.outcome import Grade, Verdict, verdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import fleet_summary
+from dcflp_gui.project.verdict import Grade, Verdict, verdict
 from dcflp_gui.project.wording import (
     amount_text,
     counted,

@@ -9,11 +9,11 @@ from functools import cached_property
 
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goals import goal_text, unmet_limit_text, value_text
-from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.optimization import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.verdict import Grade, verdict
 from solvers import InputError, Progress, Status
 from solvers.model.track import TRACK_KINDS, TrackKind
 from solvers.runtime.driver import without_compiling

@@ -6,12 +6,20 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dcflp_gui.project import goals
-from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.comparison import Change, Comparison, against_baseline
 from dcflp_gui.project.goal_settings import Lack
-from dcflp_gui.project.outlook import TradeOffRecord
+from dcflp_gui.project.optimization import RunSettings, layout_found, record_run
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, layout_found, record_run
-from dcflp_gui.project.wording import NO_FIT, counted, number_text, percent_text
+from dcflp_gui.project.records import TradeOffRecord
+from dcflp_gui.project.wording import (
+    NO_FIT,
+    amount_text,
+    counted,
+    exact_text,
+    number_text,
+    percent_text,
+    travel_text,
+)
 from solvers import Result, Status, TradeOff, trade_off
 from solvers.model.layout import Layout
 from solvers.trade_offs import as_point, best_of
@@ -266,3 +274,60 @@ def _failure_text(project: Project, failure: Result) -> str:
     if failure.status is not Status.INFEASIBLE:
         return "No layout that meets all that is asked was found in time."
     return "The rules allow no layout." if failure.conflict else f"No layout: {NO_FIT}."
+
+
+class _Compared(NamedTuple):
+    """A column that needs the baseline, and maybe prices."""
+
+    heading: str
+    cell: Callable[[Comparison], str]
+    is_shown: Callable[[Project], bool] = lambda project: True
+
+
+def _moving(comparison: Comparison) -> str:
+    money = comparison.payback
+    return (
+        "–"
+        if money.moving is None or not comparison.moved
+        else amount_text(money.moving, money.settings)
+    )
+
+
+_COMPARED = (
+    _Compared("Change", lambda comparison: comparison.loaded.signed),
+    _Compared("Driven", lambda comparison: comparison.driven.signed),
+    _Compared("Moving", _moving, lambda project: project.has_move_costs),
+    _Compared(
+        "Pays back",
+        lambda comparison: comparison.payback_time or "–",
+        lambda project: project.has_move_costs and project.has_prices,
+    ),
+)
+
+
+def headings(project: Project, axis: Axis) -> list[str]:
+    """Those of prices come only with the prices."""
+    return [axis.label, "Loaded travel", *(each.heading for each in _compared(project)), "Result"]
+
+
+def row(project: Project, point: Point) -> list[str]:
+    """The figure has all its digits, so that it can be given as a limit."""
+    comparison = against_baseline(project, point.layout)
+    cells = [each.cell(comparison) for each in _compared(project) if comparison is not None]
+    travel = travel_text(point.travel, project.settings.length_unit)
+    return [exact_text(point.figure), travel, *cells, _standing(point)]
+
+
+def _standing(point: Point) -> str:
+    if point.result is None:
+        return point.name
+    if point.is_proven:
+        return "Proven"
+    gap = point.result.gap
+    return "Best found" if gap is None else f"Gap {percent_text(gap, at_most=True)}"
+
+
+def _compared(project: Project) -> list[_Compared]:
+    if project.baseline_layout is None:
+        return []
+    return [column for column in _COMPARED if column.is_shown(project)]

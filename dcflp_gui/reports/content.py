@@ -53,7 +53,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """Rows whose indices are in `flagged` are set in the warning colour."""
 
     fields: Sequence[Field]
@@ -64,7 +64,7 @@ class Table:
         return list(zip(*(field.cells for field in self.fields), strict=True))
 
 
-Block = Paragraph | Note | Panels | Table
+Block = Paragraph | Note | Panels | ReportTable
 
 
 @dataclass(frozen=True)

@@ -1,41 +1,137 @@
 """The layout for CAD: to scale in the unit of the plant or its floor, with true arcs, on layers."""
 
+import cmath
 import math
+import re
+from collections.abc import Iterable
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 from ezdxf import zoom
+from ezdxf.colors import RGB
+from ezdxf.entities.dxfgfx import DXFGraphic
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
 from dcflp_gui.drawing.floor.view import plant_box
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.geometry import Spans, path_of_length
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
-from dcflp_gui.drawing.track import path_of_length
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
-from dcflp_gui.project.path import TrackPath
+from dcflp_gui.project.floor.collisions import collisions, footprints, overlaps, track_edges
+from dcflp_gui.project.path import TrackPath, Vertex
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import unit_named
 from dcflp_gui.project.wording import number_text
-from dcflp_gui.reports import dxf_floor
-from dcflp_gui.reports.dxf_shapes import (
-    LETTER_WIDTH,
-    TEXT_FONT,
-    TEXT_STYLE,
-    add_outline,
-    add_text,
-    upright,
-)
-from dcflp_gui.reports.options import ExportOptions
+from dcflp_gui.reports.formats import ExportOptions
 from solvers.model.cells import GATE
+
+# CAD's own stroke fonts have few scripts.
+TEXT_STYLE, TEXT_FONT = "DCFLP", "arial.ttf"
+# A letter is about this wide for its height.
+LETTER_WIDTH = 0.8
+
+LONGEST_BLOCK_NAME = 240
+_NOT_IN_A_NAME = re.compile(r'[<>/\\":;?*|=`,]|^[$_]')
 
 # With AutoCAD's colour numbers.
 LAYERS = {"TRACK": 8, "DIRECTION": 30, "MACHINES": 5, "NAMES": 7, "NOTES": 7}
 DIRECTION_MARKS = 12
+
+
+def add_outline(
+    space: Modelspace, vertices: Iterable[Vertex], layer: str, colour: str = ""
+) -> LWPolyline:
+    corners = [(*upright(point), -bulge) for point, bulge in vertices]
+    outline = space.add_lwpolyline(corners, "xyb", close=True, dxfattribs={"layer": layer})
+    tint(outline, colour)
+    return outline
+
+
+def tint(entity: DXFGraphic, colour: str) -> None:
+    """The usual colour of machines leaves it with that of its layer."""
+    if colour != LIGHT.machine and re.fullmatch("#[0-9a-fA-F]{6}", colour):
+        entity.rgb = RGB.from_hex(colour)
+
+
+def literal(text: str) -> str:
+    """DXF would read %%d as a degree sign, ^J as a control code, and an escape as a letter."""
+    text = text.replace("%", "%%%") if "%%" in text else text
+    return text.replace("^", "^ ").replace("\\U+", "\\U+005CU+")
+
+
+def add_text(
+    space: Modelspace, text: str, layer: str, at: complex, height: float, direction: complex
+) -> None:
+    """The text runs from `at` along `direction`, and is turned so that it is never upside down."""
+    flipped = direction.real < -1e-9
+    space.add_text(
+        literal(text),
+        height=height,
+        rotation=math.degrees(cmath.phase(-direction if flipped else direction)),
+        dxfattribs={"layer": layer, "style": TEXT_STYLE},
+    ).set_placement(
+        upright(at),
+        align=TextEntityAlignment.MIDDLE_RIGHT if flipped else TextEntityAlignment.MIDDLE_LEFT,
+    )
+
+
+def upright(point: complex) -> tuple[float, float]:
+    """A track's y runs down, as on a screen; CAD's runs up."""
+    return point.real, -point.imag
+
+
+def add_machine_blocks(
+    space: Modelspace, project: Project, factor: float, monitor: ProgressMonitor
+) -> None:
+    """Each has its base point in its middle, its front towards -y, and its name as an attribute."""
+    prints, colours = footprints(project, project.layout.positions), machine_colours(project, LIGHT)
+    blocks, rotations = space.doc.blocks, prints.rotations.tolist()
+    for machine in monitor.each(project.order):
+        name = captions.one_line(project.machines[machine].name)
+        stem = free = _NOT_IN_A_NAME.sub("-", name)[:LONGEST_BLOCK_NAME] or "Machine"
+        number = 1
+        while free in blocks:
+            free = f"{stem} ({(number := number + 1)})"
+        x, y = (factor * float(each[machine]) / 2 for each in (prints.lengths, prints.depths))
+        block, mark = blocks.new(free), min(x, y) / 4
+        for corners in (
+            [(-x, -y), (x, -y), (x, y), (-x, y)],
+            [(0, -y), (mark, mark - y), (-mark, mark - y)],
+        ):
+            block.add_lwpolyline(corners, close=True, dxfattribs={"color": 0})
+        height = min(y / 2, 1.8 * x / (LETTER_WIDTH * max(len(name), 1)))
+        looks = {"layer": "NAMES", "style": TEXT_STYLE, "height": height}
+        block.add_attdef("NAME", dxfattribs=looks)
+        middle, turn = factor * complex(prints.middles[machine]), rotations[machine]
+        at = middle.real, middle.imag
+        placed = space.add_blockref(free, at, {"layer": "MACHINES", "rotation": turn})
+        tint(placed, colours[machine])
+        readable = turn - 180 * (90 < turn <= 270)
+        label = placed.add_attrib("NAME", literal(name), dxfattribs=looks | {"rotation": readable})
+        label.set_placement(at, align=TextEntityAlignment.MIDDLE_CENTER)
+
+
+def add_surroundings(space: Modelspace, project: Project, factor: float) -> None:
+    """The track's edges, and any obstacles and collisions, each on a layer of their own."""
+    floor, layout = project.floor, project.layout
+    assert floor.track is not None
+    patches = overlaps(collisions(project, layout))
+    for layer, colour, lines in (
+        ("EDGES", 8, [(each.tolist(), False) for each in track_edges(floor.track)]),
+        ("OBSTACLES", 8, [(each.points, each.closed) for each in floor.obstacles]),
+        ("COLLISIONS", 1, [(each.tolist(), False) for each in patches]),
+    ):
+        if lines:
+            space.doc.layers.add(layer, color=colour)
+        for points, closed in lines:
+            corners = [(factor * at.real, factor * at.imag) for at in points]
+            space.add_lwpolyline(corners, close=closed, dxfattribs={"layer": layer})
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
@@ -62,8 +158,8 @@ def _draw_on_floor(space: Modelspace, project: Project, monitor: ProgressMonitor
     add_outline(space, track.vertices, "TRACK").close(track.closed)
     _add_directions(space, track, width, 0.0, project)
     _add_places(space, track, width, project)
-    dxf_floor.add_machine_blocks(space, project, factor, monitor.part(0, 0.8))
-    dxf_floor.add_surroundings(space, project, factor)
+    add_machine_blocks(space, project, factor, monitor.part(0, 0.8))
+    add_surroundings(space, project, factor)
     low, high = (factor * corner.conjugate() for corner in plant_box(project))
     _add_notes(space, low, abs(high - low) / 120, project, f"{_length_text(project)}.")
     zoom.window(space, upright(low), upright(high))

@@ -12,7 +12,7 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.options import ExportOptions
+from dcflp_gui.reports.formats import ExportOptions
 from dcflp_gui.reports.pictures import Picture, layout_picture, painting
 
 MARGIN = 20

@@ -10,13 +10,13 @@ from PySide6.QtGui import QPageSize, QPainter, QPdfWriter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.composing import compose
 from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, Report
-from dcflp_gui.reports.options import ExportOptions, Paper
-from dcflp_gui.reports.pdf_blocks import Style, Text
+from dcflp_gui.reports.formats import ExportOptions, Paper
+from dcflp_gui.reports.pdf_blocks import Style, WrappedText
 from dcflp_gui.reports.pdf_pages import Page, set_pages
 from dcflp_gui.reports.pdf_plan_sheet import plan_sheet
 from dcflp_gui.reports.pictures import PIXELS_AN_INCH, painting
+from dcflp_gui.reports.report import compose
 from dcflp_gui.version import __version__
 
 MARGINS = QMarginsF(60, 56, 60, 72)
@@ -76,11 +76,13 @@ def local_paper() -> Paper:
 def _draw_margins(painter: QPainter, area: QRectF, report: Report, page: Page, number: str) -> None:
     style, top = Style(10, FAINT_INK), area.bottom() + 20
     _, first = page[0]
-    Text(first.continues, style, area.width()).draw(painter, area.left(), area.top() - 22)
+    WrappedText(first.continues, style, area.width()).draw(painter, area.left(), area.top() - 22)
     painter.fillRect(QRectF(area.left(), top, area.width(), 0.6), strokes.colour(RULE))
-    title = Text(f"{report.title}  ·  Layout report", style, 0.75 * area.width(), most_lines=1)
+    title = WrappedText(
+        f"{report.title}  ·  Layout report", style, 0.75 * area.width(), most_lines=1
+    )
     title.draw(painter, area.left(), top + 6)
-    Text(number, style, area.width()).draw(painter, area.left(), top + 6, right=True)
+    WrappedText(number, style, area.width()).draw(painter, area.left(), top + 6, right=True)
 
 
 def with_copyable_text(pdf: bytes) -> bytes:

@@ -26,7 +26,7 @@ from dcflp_gui.reports.content import (
     TONE_TINTS,
     Field,
     Panels,
-    Table,
+    ReportTable,
     Tile,
 )
 from dcflp_gui.reports.pictures import Picture
@@ -71,7 +71,7 @@ class Style:
         return self.metrics.horizontalAdvance(text)
 
 
-class Text:
+class WrappedText:
     """What does not fit `most_lines` is cut off with an ellipsis. None sets no limit."""
 
     def __init__(self, text: str, style: Style, width: float, most_lines: int | None = 30) -> None:
@@ -82,7 +82,7 @@ class Text:
     def height(self) -> float:
         return len(self.lines) * self.style.line_height
 
-    def parts(self) -> list["Text"]:
+    def parts(self) -> list["WrappedText"]:
         """The same lines, in parts that are short enough for a strip."""
         parts = []
         for first in range(0, len(self.lines), LINES_A_STRIP):
@@ -148,7 +148,7 @@ def text_strips(
     text: str, style: Style, width: float, above: float, most_lines: int | None = None
 ) -> list[Strip]:
     """A paragraph of any length. Its end stays on one page with what follows."""
-    parts = Text(text, style, width, most_lines).parts()
+    parts = WrappedText(text, style, width, most_lines).parts()
     strips = [Strip(part.height, partial(part.draw, left=0, top=0)) for part in parts]
     strips[0] = replace(strips[0], above=above)
     strips[-1] = replace(strips[-1], leads=True)
@@ -157,8 +157,8 @@ def text_strips(
 
 def heading_strip(number: int, title: str, width: float) -> Strip:
     style = Style(17, bold=True)
-    figure = Text(str(number), replace(style, ink=ACCENT), 12 * (len(str(number)) + 1))
-    name = Text(title, style, width)
+    figure = WrappedText(str(number), replace(style, ink=ACCENT), 12 * (len(str(number)) + 1))
+    name = WrappedText(title, style, width)
 
     def draw(painter: QPainter) -> None:
         figure.draw(painter, 0, 0)
@@ -175,10 +175,10 @@ def picture_strip(picture: Picture, width: float, height: float) -> Strip:
 def callout_strips(callout: Note, width: float) -> list[Strip]:
     """A tinted box with a title and a text of any length."""
     ink, inner = TONE_INKS[callout.tone], width - 2 * PADDING - 4
-    title = Text(callout.title, Style(BODY_PIXELS + 1, ink, bold=True), inner, most_lines=2)
-    parts = Text(callout.text, Style(BODY_PIXELS), inner, most_lines=None).parts()
+    title = WrappedText(callout.title, Style(BODY_PIXELS + 1, ink, bold=True), inner, most_lines=2)
+    parts = WrappedText(callout.text, Style(BODY_PIXELS), inner, most_lines=None).parts()
 
-    def strip(part: Text) -> Strip:
+    def strip(part: WrappedText) -> Strip:
         is_first, is_last = part is parts[0], part is parts[-1]
         top = 8 + title.height if is_first else 0
         height = top + part.height + (8 if is_last else 0)
@@ -209,9 +209,11 @@ def tiles_strip(tiles: Sequence[Tile], width: float) -> Strip:
     pixels, small = next(fitting, SMALLEST_FIGURE_PIXELS), Style(11, FAINT_INK)
     stacks = [
         (
-            Text(tile.label, small, inner, most_lines=1),
-            Text(tile.value, Style(pixels, _figure_ink(tile.tone), bold=True), inner, most_lines=2),
-            Text(tile.detail, small, inner, most_lines=3),
+            WrappedText(tile.label, small, inner, most_lines=1),
+            WrappedText(
+                tile.value, Style(pixels, _figure_ink(tile.tone), bold=True), inner, most_lines=2
+            ),
+            WrappedText(tile.detail, small, inner, most_lines=3),
         )
         for tile in tiles
     ]
@@ -233,8 +235,8 @@ def panels_strip(block: Panels, width: float) -> Strip:
     panels = block.panels
     each = (width - GAP * (len(panels) - 1)) / len(panels)
     inner, size = each - 2 * PADDING, panels[0].picture.size
-    titles = [Text(panel.title, Style(BODY_PIXELS, bold=True), inner, 2) for panel in panels]
-    details = [Text(panel.detail, Style(11, FAINT_INK), inner, 2) for panel in panels]
+    titles = [WrappedText(panel.title, Style(BODY_PIXELS, bold=True), inner, 2) for panel in panels]
+    details = [WrappedText(panel.detail, Style(11, FAINT_INK), inner, 2) for panel in panels]
     top = GAP + max(text.height for text in titles) + max(text.height for text in details)
     drawn = (each - 4) * size.height() / size.width()
 
@@ -254,16 +256,16 @@ def _figure_ink(tone: Tone) -> str:
     return INK if tone is Tone.PLAIN else TONE_INKS[tone]
 
 
-def table_strips(table: Table, width: float, monitor: ProgressMonitor) -> list[Strip]:
+def table_strips(table: ReportTable, width: float, monitor: ProgressMonitor) -> list[Strip]:
     """A strip for the headings and one for each row, so that a row never breaks."""
     plain, head = Style(11), Style(10, FAINT_INK, bold=True)
     flagged = Style(11, TONE_INKS[Tone.WARNING])
     fields, rows = table.fields, table.rows
     widths = _widths(fields, width, plain, head)
 
-    def texts(cells: Sequence[str], style: Style) -> list[Text]:
+    def texts(cells: Sequence[str], style: Style) -> list[WrappedText]:
         return [
-            Text(cell, style, column - _beside(field))
+            WrappedText(cell, style, column - _beside(field))
             for cell, column, field in zip(cells, widths, fields, strict=True)
         ]
 
@@ -321,12 +323,12 @@ def _level(widths: list[float], room: float) -> float:
     return max(widths)
 
 
-def _height(cells: Sequence[Text]) -> float:
+def _height(cells: Sequence[WrappedText]) -> float:
     return max(cell.height for cell in cells) + 2 * TOP_PADDING
 
 
 def _draw_headings(
-    fields: Sequence[Field], headings: Sequence[Text], height: float, painter: QPainter
+    fields: Sequence[Field], headings: Sequence[WrappedText], height: float, painter: QPainter
 ) -> None:
     widths = [text.width + _beside(field) for text, field in zip(headings, fields, strict=True)]
     painter.fillRect(QRectF(0, 0, sum(widths), height), strokes.colour(TINT))
@@ -337,7 +339,9 @@ def _draw_headings(
         left += width
 
 
-def _draw_row(fields: Sequence[Field], cells: Sequence[Text], row: int, painter: QPainter) -> None:
+def _draw_row(
+    fields: Sequence[Field], cells: Sequence[WrappedText], row: int, painter: QPainter
+) -> None:
     left = 0.0
     for field, text in zip(fields, cells, strict=True):
         text.draw(painter, left + SIDE_PADDING, TOP_PADDING, right=field.is_number)

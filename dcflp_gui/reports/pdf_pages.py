@@ -10,7 +10,15 @@ from itertools import chain, pairwise
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.summary import Note
-from dcflp_gui.reports.content import ACCENT, FAINT_INK, Block, Panels, Paragraph, Report, Table
+from dcflp_gui.reports.content import (
+    ACCENT,
+    FAINT_INK,
+    Block,
+    Panels,
+    Paragraph,
+    Report,
+    ReportTable,
+)
 from dcflp_gui.reports.pdf_blocks import (
     BODY_PIXELS,
     GAP,
@@ -143,5 +151,5 @@ def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[
             return callout_strips(block, width)
         case Panels():
             return [panels_strip(block, width)]
-        case Table():
+        case ReportTable():
             return table_strips(block, width, monitor)

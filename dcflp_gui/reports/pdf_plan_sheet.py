@@ -10,14 +10,14 @@ from dcflp_gui.drawing.floor.view import FloorView, floor_box, plant_box
 from dcflp_gui.drawing.frames import FloorFrame
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT
 from dcflp_gui.drawing.painter import draw_with_legend
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Tone
 from dcflp_gui.project.units import unit_named
 from dcflp_gui.reports.content import FAINT_INK, TONE_INKS
-from dcflp_gui.reports.pdf_blocks import Style, Text
+from dcflp_gui.reports.pdf_blocks import Style, WrappedText
 from dcflp_gui.reports.pictures import PIXELS_AN_INCH
 from solvers import InputError
 
@@ -45,12 +45,14 @@ class PlanSheet:
         scale = f"Scale 1:{project.floor.plan_scale:g} on {self.page.pageSize().name()}"
         summary, *warnings = captions.summary(project)
         title = f"{captions.title(project)}  ·  {scale}"
-        Text(title, Style(18, bold=True), area.width(), most_lines=1).draw(painter, EDGE, EDGE)
+        WrappedText(title, Style(18, bold=True), area.width(), most_lines=1).draw(
+            painter, EDGE, EDGE
+        )
         lines = [(summary, FAINT_INK), *((each, TONE_INKS[Tone.WARNING]) for each in warnings)]
         for row, (line, ink) in enumerate(lines):
-            text = Text(line, Style(11, ink), area.width(), most_lines=1)
+            text = WrappedText(line, Style(11, ink), area.width(), most_lines=1)
             text.draw(painter, EDGE, EDGE + 26 + row * LINE)
-        plant = Plant(project, DrawingStyle())
+        plant = DrawnPlant(project, DrawingStyle())
         scene = Scene.of(plant, FloorFrame.seen(plant, self.view), project.layout)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         draw_with_legend(painter, scene, area.adjusted(0, 0, 0, LEGEND_HEIGHT))

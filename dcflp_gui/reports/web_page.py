@@ -7,8 +7,8 @@ import jinja2
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports import content
-from dcflp_gui.reports.composing import compose
-from dcflp_gui.reports.options import ExportOptions
+from dcflp_gui.reports.formats import ExportOptions
+from dcflp_gui.reports.report import compose
 from dcflp_gui.resource_files import resource_path
 from dcflp_gui.version import __version__
 

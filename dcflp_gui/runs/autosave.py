@@ -9,8 +9,7 @@ from pathlib import Path
 import platformdirs
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.file_version import FileVersion
+from dcflp_gui.editing.document import Document, FileVersion
 from dcflp_gui.files.project_file import PROJECT_SUFFIX, write_project
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.job import Runner, failure_message

@@ -8,9 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.parts import free_name
-from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import (
+from dcflp_gui.project.optimization import (
     RunSettings,
     kept_text,
     layout_found,
@@ -18,6 +16,8 @@ from dcflp_gui.project.running import (
     solve_project,
     with_hand_layout_kept,
 )
+from dcflp_gui.project.parts import free_name
+from dcflp_gui.project.project import Project
 from dcflp_gui.runs.job import Runner, failure_message
 from solvers import Progress, Result, Status
 from solvers.conflicts import lack_of_room

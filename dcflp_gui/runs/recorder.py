@@ -8,16 +8,16 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from dcflp_gui.editing import demand_commands
-from dcflp_gui.editing.document import Change, Document
-from dcflp_gui.project import demand_optima, planning
-from dcflp_gui.project.plan_words import failure_text
+from dcflp_gui.editing.document import Changed, Document
+from dcflp_gui.project import demand_table, plans
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.plans import failure_text
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
 from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
 from solvers import LayoutPlan, Progress, Status
 
 
-class Standing(NamedTuple):
+class SearchProgress(NamedTuple):
     """The snapshot with what is found so far. A `remark` says why something is missing."""
 
     project: Project
@@ -26,46 +26,48 @@ class Standing(NamedTuple):
     remark: str = ""
 
 
-class Search(NamedTuple):
+class RecordedSearch(NamedTuple):
     """It holds for as long as the project keeps its `fingerprint`."""
 
-    work: Callable[[Project, RunSettings, Report, ShouldStop], Standing]
+    work: Callable[[Project, RunSettings, Report, ShouldStop], SearchProgress]
     fingerprint: Callable[[Project], object]
     record: Callable[[Document, Project], None]
 
 
 def _find_optima(
     project: Project, settings: RunSettings, report: Report, stop: ShouldStop
-) -> Standing:
+) -> SearchProgress:
     def show(so_far: Project, standing: Progress) -> None:
-        report(Standing(so_far, standing.seconds, standing.compiling))
+        report(SearchProgress(so_far, standing.seconds, standing.compiling))
 
-    project, failure = demand_optima.with_optima(project, settings, show, stop)
+    project, failure = demand_table.with_optima(project, settings, show, stop)
     if failure is None or stop():
-        return Standing(project)
+        return SearchProgress(project)
     if failure.status is Status.INFEASIBLE:
-        return Standing(project, remark="No layout is possible. Optimize shows why.")
-    return Standing(project, remark="No layout that obeys the rules was found in the time allowed.")
+        return SearchProgress(project, remark="No layout is possible. Optimize shows why.")
+    return SearchProgress(
+        project, remark="No layout that obeys the rules was found in the time allowed."
+    )
 
 
 def _find_plan(
     project: Project, settings: RunSettings, report: Report, stop: ShouldStop
-) -> Standing:
+) -> SearchProgress:
     shown, figures = project, None
 
     def show(plan: LayoutPlan) -> None:
         nonlocal shown, figures
         if figures != (figures := (plan.value, plan.lower_bound, plan.never_move, plan.move_once)):
-            shown = planning.with_plan(project, plan)
-        report(Standing(shown, plan.seconds, plan.compiling))
+            shown = plans.with_plan(project, plan)
+        report(SearchProgress(shown, plan.seconds, plan.compiling))
 
-    plan = planning.search_plan(project, settings, show, stop)
+    plan = plans.search_plan(project, settings, show, stop)
     remark = "" if plan.periods else failure_text(project, plan)
-    return Standing(planning.with_plan(project, plan), remark=remark)
+    return SearchProgress(plans.with_plan(project, plan), remark=remark)
 
 
-OPTIMA = Search(_find_optima, demand_optima.fingerprints, demand_commands.record_optima)
-PLAN = Search(_find_plan, planning.fingerprint, demand_commands.record_plan)
+OPTIMA = RecordedSearch(_find_optima, demand_table.fingerprints, demand_commands.record_optima)
+PLAN = RecordedSearch(_find_plan, plans.fingerprint, demand_commands.record_plan)
 
 
 class Recorder(Runner):
@@ -77,9 +79,11 @@ class Recorder(Runner):
 
     changed = Signal()
 
-    def __init__(self, document: Document, search: Search, parent: QObject | None = None) -> None:
+    def __init__(
+        self, document: Document, search: RecordedSearch, parent: QObject | None = None
+    ) -> None:
         super().__init__(parent)
-        self.standing: Standing | None = None
+        self.standing: SearchProgress | None = None
         self.remark, self._time_limit = "", 1.0
         self._document, self._search = document, search
         self._fingerprint: object = None
@@ -97,7 +101,7 @@ class Recorder(Runner):
             return
         project, self._time_limit = self._document.project, settings.time_limit
         self._fingerprint = self._search.fingerprint(project)
-        self.standing, self.remark = Standing(project), ""
+        self.standing, self.remark = SearchProgress(project), ""
         job = self.new_job(partial(self._search.work, project, replace(settings, method="auto")))
         job.progressed.connect(self._take_progress)
         job.succeeded.connect(self._take_result)
@@ -106,10 +110,10 @@ class Recorder(Runner):
         job.start()
         self.changed.emit()
 
-    def _check_change(self, change: Change) -> None:
+    def _check_change(self, change: Changed) -> None:
         if self.standing is None:
             self.remark = ""
-        elif change & ~Change.RUN and self._fingerprint != self._search.fingerprint(
+        elif change & ~Changed.RUN and self._fingerprint != self._search.fingerprint(
             self._document.project
         ):
             self._orphan()
@@ -120,7 +124,7 @@ class Recorder(Runner):
         self.stop()
         self.changed.emit()
 
-    def _take_progress(self, standing: Standing) -> None:
+    def _take_progress(self, standing: SearchProgress) -> None:
         if self.standing is not None:
             self.standing = standing
             self.changed.emit()
@@ -128,7 +132,7 @@ class Recorder(Runner):
     def _take_failure(self, failure: BaseException) -> None:
         self.standing, self.remark = None, f"The search failed: {failure_message(failure)}."
 
-    def _take_result(self, standing: Standing) -> None:
+    def _take_result(self, standing: SearchProgress) -> None:
         if self.standing is not None:
             self.standing = None
             self._search.record(self._document, standing.project)

@@ -4,10 +4,9 @@ from PySide6.QtCore import QObject, Signal
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.goals import unmet_limit_text
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.optimization import RunSettings, price_rules, record_run, solve_project
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.rule_price import price_rules
-from dcflp_gui.project.running import RunSettings, record_run, solve_project
+from dcflp_gui.project.verdict import verdict
 from dcflp_gui.runs.job import Runner, ShouldStop, failure_message
 from solvers import Status
 

@@ -14,7 +14,7 @@ from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
 from dcflp_gui.simulation.loop import Loop
 
 if TYPE_CHECKING:
-    from dcflp_gui.simulation.sizing import Progress
+    from dcflp_gui.simulation.sizing import SizingProgress
 
 # SimPy holds the GIL, and one repaint asks for it dozens of times. Each waits this long, not 5 ms.
 SWITCH_SECONDS = 0.0002
@@ -42,7 +42,7 @@ class Simulator(Runner):
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.progress: Progress | None = None
+        self.progress: SizingProgress | None = None
         self.remark = ""
         self._document, self._fingerprint = document, ""
         document.changed.connect(self._check_change)
@@ -84,7 +84,7 @@ class Simulator(Runner):
         self.stop()
         self.changed.emit()
 
-    def _take_progress(self, progress: "Progress") -> None:
+    def _take_progress(self, progress: "SizingProgress") -> None:
         if self._fingerprint:
             self.progress = progress
             self.changed.emit()

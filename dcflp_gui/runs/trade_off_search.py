@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtCore import QObject, Signal
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.trade_offs import (
     Axis,
     Curve,

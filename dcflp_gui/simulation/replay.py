@@ -4,16 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.simulation.calls import calls
 from dcflp_gui.simulation.loop import Loop
-from dcflp_gui.simulation.model import Run
+from dcflp_gui.simulation.model import SimulationRun, calls
 from solvers.model.numbers import Flags, Floats, Longs
 
 # A step takes no more events than these, and rather falls behind than holds up the window.
 EVENTS_A_STEP = 2000
 
 
-class Moment(NamedTuple):
+class Snapshot(NamedTuple):
     """Each vehicle's position on the track, loads and state, and each machine's queue."""
 
     seconds: float
@@ -26,7 +25,7 @@ class Moment(NamedTuple):
 
 class Replay:
     def __init__(self, loop: Loop, vehicles: int) -> None:
-        self.loop, self._run, self._now = loop, Run(loop, vehicles, calls(loop, 0)), 0
+        self.loop, self._run, self._now = loop, SimulationRun(loop, vehicles, calls(loop, 0)), 0
 
     def advance(self, seconds: float) -> None:
         """Let so much time pass in the plant."""
@@ -39,11 +38,11 @@ class Replay:
         self._now = self._run.now
 
     @property
-    def moment(self) -> Moment:
+    def moment(self) -> Snapshot:
         loop, run, layout = self.loop, self._run, self.loop.layout
         ticks = np.array([each % loop.lap for each in run.traffic.positions(self._now)])
         first = layout.positions[layout.order[0]]
-        return Moment(
+        return Snapshot(
             self._now * loop.tick_seconds,
             (first + ticks * loop.tick_length) % loop.placement.length,
             np.array([len(each.cargo) for each in run.traffic.vehicles]),

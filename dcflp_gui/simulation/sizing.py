@@ -11,11 +11,15 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import fingerprint
 from dcflp_gui.project.simulation import Simulation, Sizing
 from dcflp_gui.simulation.loop import Loop, most_jammed
-from dcflp_gui.simulation.measuring import Trial
 from dcflp_gui.simulation.model import Check
-from dcflp_gui.simulation.searching import least_passing
+from dcflp_gui.simulation.trials import Trial
 from dcflp_gui.simulation.wording import vehicles_text
 from solvers.model.layout import Layout
+
+# The best number between two others is sought to within this share of it.
+CLOSE = 0.05
+# Between numbers whose scores are within this share, the score is taken to rise by no more.
+FLAT = 0.9
 
 REPORT_SECONDS = 0.25
 # A mean wait that is clearly on one side of the limit needs no more runs than these, and one that
@@ -27,8 +31,54 @@ NEAR_SHORTEST = 1.1
 CURVE_POINTS, CURVE_STEP = 3, 0.1
 
 
+def least_passing(
+    first: int, last: int, score: Callable[[int], float], passes: Callable[[int], bool]
+) -> int | None:
+    """From `first` to `last`. A `score` near 1 is near to passing, and at best grows in proportion.
+
+    Too many vehicles get in each other's way. So if steps of growing size find none that passes,
+    the search closes in on the best score before it gives up.
+    """
+    failed: dict[int, float] = {}
+
+    def is_good(number: int) -> bool:
+        if not (good := passes(number)):
+            failed[number] = score(number)
+        return good
+
+    number: int | None = first if first <= last else None
+    step, is_rising = 0, True
+    while number is not None and not is_good(number):
+        halves = [value for other, value in failed.items() if 2 * other <= number]
+        is_rising &= number < last and failed[number] > (1 + CLOSE / 2) * max(halves, default=0)
+        if is_rising:
+            in_proportion = int(number / max(0.5, failed[number])) - number
+            step = max(1, 2 * step, in_proportion)
+            number = min(last, number + step)
+        else:
+            number = _beside_the_best(failed)
+    if number is None:
+        return None
+    below = max((each for each in failed if each < number), default=first - 1)
+    while number - below > 1:
+        middle = (below + number) // 2
+        below, number = (below, middle) if passes(middle) else (middle, number)
+    return number
+
+
+def _beside_the_best(scores: dict[int, float]) -> int | None:
+    """The middle of the wider gap next to the best number tried, while there is one to speak of."""
+    best = max(scores, key=scores.__getitem__)
+    below = max((each for each in scores if each < best), default=best)
+    above = min((each for each in scores if each > best), default=best)
+    if FLAT * scores[best] < min(scores[below], scores[above]) and scores[best] < FLAT:
+        return None
+    other = below if best - below >= above - best else above
+    return (best + other) // 2 if abs(other - best) > max(1, CLOSE * best) else None
+
+
 @dataclass(frozen=True)
-class Progress:
+class SizingProgress:
     """What is being simulated, after which share of the time limit, and all that is known."""
 
     text: str
@@ -44,7 +94,7 @@ def simulate(
     project: Project,
     *,
     curve: bool = False,
-    progress: Callable[[Progress], None] | None = None,
+    progress: Callable[[SizingProgress], None] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Simulation:
     """Answer the project's settings for its current layout.
@@ -63,18 +113,20 @@ class _Study:
         self,
         project: Project,
         curve: bool,
-        progress: Callable[[Progress], None] | None,
+        progress: Callable[[SizingProgress], None] | None,
         stop: Callable[[], bool] | None,
     ) -> None:
         self.settings = project.simulation.settings
         self._curve, self._progress, self._stop = curve, progress, stop
         self._start = self._reported = time.monotonic()
         self._end = self._start + self.settings.time_limit
-        self._layout = _Search(project, project.layout, self, "")
-        self._baseline: _Search | None = None
+        self._layout = _FleetSearch(project, project.layout, self, "")
+        self._baseline: _FleetSearch | None = None
         if curve and project.baseline_layout not in (None, project.layout):
             assert project.baseline_layout is not None
-            self._baseline = _Search(project, project.baseline_layout, self, " on the baseline")
+            self._baseline = _FleetSearch(
+                project, project.baseline_layout, self, " on the baseline"
+            )
 
     def carry_out(self) -> None:
         layout, share_of_time = self._layout, 0.4 if self._curve else 1.0
@@ -107,7 +159,7 @@ class _Study:
         if self._progress is not None and now > self._reported + REPORT_SECONDS:
             self._reported = now
             share = min(1.0, (now - self._start) / self.settings.time_limit)
-            self._progress(Progress(text, share, self.simulation()))
+            self._progress(SizingProgress(text, share, self.simulation()))
 
     def _draw_curves(self) -> None:
         searches = [self._layout, *filter(None, [self._baseline])]
@@ -139,7 +191,7 @@ class _Study:
             search.add_run(loop, size)
 
 
-class _Search:
+class _FleetSearch:
     """The fleets on one layout. It has a loop for each demand, and a trial for a loop and size."""
 
     def __init__(self, project: Project, layout: Layout, study: _Study, where: str) -> None:

@@ -95,22 +95,26 @@ def _numbered(lengths: Floats, flows: Floats) -> Project:
     return Project(tuple(machines), flows)
 
 
-class Kind(NamedTuple):
+class InstanceKind(NamedTuple):
     label: str
     summary: str
     build: Callable[[int, RandomState], Project]
 
 
 KINDS = {
-    "plant": Kind("Plant", "Products with routings from Receiving to Shipping.", _plant),
-    "one-way": Kind("One-way flows", "Each flow goes to a machine of higher number.", _one_way),
-    "random": Kind("Random flows", "A coin gives each flow its direction.", _random),
-    "equal-lengths": Kind(
+    "plant": InstanceKind("Plant", "Products with routings from Receiving to Shipping.", _plant),
+    "one-way": InstanceKind(
+        "One-way flows", "Each flow goes to a machine of higher number.", _one_way
+    ),
+    "random": InstanceKind("Random flows", "A coin gives each flow its direction.", _random),
+    "equal-lengths": InstanceKind(
         "Equal lengths",
         "The Directed Circular Arrangement Problem.",
         _equal_lengths,
     ),
-    "balanced": Kind("Balanced flows", "As much leaves each machine as arrives.", _balanced),
+    "balanced": InstanceKind(
+        "Balanced flows", "As much leaves each machine as arrives.", _balanced
+    ),
 }
 
 

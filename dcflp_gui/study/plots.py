@@ -2,26 +2,30 @@
 
 import math
 import os
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
+from statistics import fmean
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
-from dcflp_gui.study.checks import BestKnown
-from dcflp_gui.study.curves import (
-    SHORTEST_SECONDS,
-    SMALLEST_GAP_PERCENT,
-    Curve,
-    gap_curves,
-    proof_curves,
-)
-from dcflp_gui.study.rows import Row, Setup
+from dcflp_gui.study.results import Setup, StudyRow
+from dcflp_gui.study.study import BestKnown
 from dcflp_gui.system.qt import windowless_variables
+from solvers import Status
+from solvers.result import relative_gap
 from solvers.runtime.atomic import atomic_write
+
+# Logarithmic axes have no zero, so anything smaller is drawn here.
+SHORTEST_SECONDS = 0.001
+SMALLEST_GAP_PERCENT = 0.001
+GAP_SAMPLES = 200
 
 PANEL_WIDTH, PANEL_HEIGHT = 900, 360
 LEGEND_WIDTH, LEGEND_LINE = 250, 24
@@ -33,7 +37,65 @@ COLOURS = (
 )
 
 
-def draw_plots(rows: Sequence[Row], best_known: BestKnown, results: Path) -> list[Path]:
+class PlotLine(NamedTuple):
+    """Each value holds from its time until the next."""
+
+    variant: str
+    setup: Setup
+    runs: int
+    seconds: list[float]
+    values: list[float]
+
+
+def proof_curves(rows: Sequence[StudyRow]) -> Iterator[PlotLine]:
+    """The percentage of runs that had ended with a proof."""
+    for (variant, setup), runs in _grouped([row for row in rows if not row.key.setup.is_heuristic]):
+        proofs = sorted(
+            max(row.seconds, SHORTEST_SECONDS) for row in runs if row.status == Status.OPTIMAL
+        )
+        end = max(SHORTEST_SECONDS, *(row.seconds for row in runs))
+        counts = [0, *range(1, len(proofs) + 1), len(proofs)]
+        shares = [100 * count / len(runs) for count in counts]
+        yield PlotLine(variant, setup, len(runs), [SHORTEST_SECONDS, *proofs, end], shares)
+
+
+def gap_curves(rows: Sequence[StudyRow], best_known: BestKnown) -> Iterator[PlotLine]:
+    """The mean gap in percent. A heuristic is held against the best known bound, if any."""
+    measurable = [
+        row
+        for row in rows
+        if row.trace
+        and (not row.key.setup.is_heuristic or best_known[row.key.identity].bound.value >= 0)
+    ]
+    for (variant, setup), runs in _grouped(measurable):
+        end = max(SHORTEST_SECONDS, *(row.seconds for row in runs))
+        times = np.geomspace(SHORTEST_SECONDS, end, GAP_SAMPLES).tolist()
+        gaps = [100 * fmean(_gap_at(row, time, best_known) for row in runs) for time in times]
+        shown = [max(gap, SMALLEST_GAP_PERCENT) for gap in gaps]
+        yield PlotLine(variant, setup, len(runs), times, shown)
+
+
+def _gap_at(row: StudyRow, seconds: float, best_known: BestKnown) -> float:
+    """Until there is a layout and a bound, all that is known is that no cost is below zero."""
+    passed = bisect_right(row.trace, seconds, key=lambda moment: moment.seconds)
+    if not passed:
+        return 1.0
+    _, cost, bound = row.trace[passed - 1]
+    if row.key.setup.is_heuristic:
+        bound = best_known[row.key.identity].bound.value
+    gap = relative_gap(cost, bound)
+    return 1.0 if gap is None else gap
+
+
+def _grouped(rows: Sequence[StudyRow]) -> list[tuple[tuple[str, Setup], list[StudyRow]]]:
+    groups: dict[tuple[str, Setup], list[StudyRow]] = defaultdict(list)
+    for row in rows:
+        if not row.failed:
+            groups[row.collection, row.key.setup].append(row)
+    return sorted(groups.items())
+
+
+def draw_plots(rows: Sequence[StudyRow], best_known: BestKnown, results: Path) -> list[Path]:
     """Write the plots that have something to show beside the results file, and return them."""
     if QApplication.instance() is None:
         os.environ.update(windowless_variables())
@@ -50,7 +112,7 @@ def draw_plots(rows: Sequence[Row], best_known: BestKnown, results: Path) -> lis
     return written
 
 
-def _draw(curves: Sequence[Curve], setups: list[Setup], shows_gap: bool, path: Path) -> None:
+def _draw(curves: Sequence[PlotLine], setups: list[Setup], shows_gap: bool, path: Path) -> None:
     sheet = pg.GraphicsLayoutWidget()
     sheet.setBackground("white")
     variants = list(dict.fromkeys(curve.variant for curve in curves))

@@ -4,27 +4,26 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from dcflp_gui.study.checks import BestKnown
-from dcflp_gui.study.instances import GENERATED, Identity
-from dcflp_gui.study.library import Entry, catalogue, entry_of
-from dcflp_gui.study.rows import Row, Setup
-from dcflp_gui.study.table import (
-    Column,
-    Table,
+from dcflp_gui.study.catalogue import Entry, catalogue, entry_of
+from dcflp_gui.study.instances import GENERATED, THESIS_VARIANTS, Identity, kind_of
+from dcflp_gui.study.results import Setup, StudyRow
+from dcflp_gui.study.study import BestKnown
+from dcflp_gui.study.tables import (
+    TextColumn,
+    TextTable,
     bound_cell,
     cost_cell,
     mean,
     percent_cell,
     seconds_cell,
 )
-from dcflp_gui.study.variants import THESIS_VARIANTS, kind_of
 from solvers.result import relative_gap
 
 # The thesis divides its single-row instances between 36 machines and 40.
 LARGEST_SMALL = 36
 
 
-class Form(NamedTuple):
+class TableForm(NamedTuple):
     """`theirs` names the methods of the thesis that the table shows."""
 
     title: str
@@ -50,28 +49,30 @@ def _is_other_exact(setup: Setup) -> bool:
 
 
 FORMS = (
-    Form("Table 6.1: exact methods, up to 36 machines", "small", _is_exact, ("sdp", "ilp")),
-    Form("Table 6.2: heuristics, up to 36 machines", "small", _is_heuristic, ("tabu", "vns")),
-    Form(
+    TableForm("Table 6.1: exact methods, up to 36 machines", "small", _is_exact, ("sdp", "ilp")),
+    TableForm("Table 6.2: heuristics, up to 36 machines", "small", _is_heuristic, ("tabu", "vns")),
+    TableForm(
         "Table 6.3: semidefinite methods, 40 to 80 machines", "medium", _is_semidefinite, ("sdp",)
     ),
-    Form("Table 6.4: other exact methods, 40 to 80 machines", "medium", _is_other_exact, ("ilp",)),
-    Form("Table 6.5: heuristics, 40 to 80 machines", "medium", _is_heuristic, ("tabu", "vns")),
-    Form("Table 6.6: exact methods, graphs", "graphs", _is_exact, ("sdp", "ilp")),
-    Form("Table 6.7: heuristics, graphs", "graphs", _is_heuristic, ("tabu", "vns")),
-    Form("Exact methods, large instances", "large", _is_exact),
-    Form("Heuristics, large instances", "large", _is_heuristic),
-    Form("Exact methods", "further", _is_exact),
-    Form("Heuristics", "further", _is_heuristic),
-    Form("Exact methods, as in Table 6.1", GENERATED, _is_exact),
-    Form("Heuristics, as in Table 6.2", GENERATED, _is_heuristic),
+    TableForm(
+        "Table 6.4: other exact methods, 40 to 80 machines", "medium", _is_other_exact, ("ilp",)
+    ),
+    TableForm("Table 6.5: heuristics, 40 to 80 machines", "medium", _is_heuristic, ("tabu", "vns")),
+    TableForm("Table 6.6: exact methods, graphs", "graphs", _is_exact, ("sdp", "ilp")),
+    TableForm("Table 6.7: heuristics, graphs", "graphs", _is_heuristic, ("tabu", "vns")),
+    TableForm("Exact methods, large instances", "large", _is_exact),
+    TableForm("Heuristics, large instances", "large", _is_heuristic),
+    TableForm("Exact methods", "further", _is_exact),
+    TableForm("Heuristics", "further", _is_heuristic),
+    TableForm("Exact methods, as in Table 6.1", GENERATED, _is_exact),
+    TableForm("Heuristics, as in Table 6.2", GENERATED, _is_heuristic),
 )
 
 
-def instance_tables(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Table]:
+def instance_tables(rows: Sequence[StudyRow], best_known: BestKnown) -> Iterator[TextTable]:
     """Each variant and variant seed has a table of its own, so no two coin flips share a line."""
     for form in FORMS:
-        by_variant: dict[tuple[str, int | None], list[Row]] = defaultdict(list)
+        by_variant: dict[tuple[str, int | None], list[StudyRow]] = defaultdict(list)
         for row in rows:
             if not row.failed and form.takes(row.key.setup) and _part(row) == form.part:
                 _, variant, seed = row.key.identity
@@ -81,7 +82,7 @@ def instance_tables(rows: Sequence[Row], best_known: BestKnown) -> Iterator[Tabl
             yield _table(title, form, by_variant[variant, seed], best_known)
 
 
-def _part(row: Row) -> str:
+def _part(row: StudyRow) -> str:
     entry = entry_of(*row.key.identity[:2])
     if entry is None:
         return GENERATED
@@ -92,38 +93,44 @@ def _part(row: Row) -> str:
     return entry.group
 
 
-def _table(title: str, form: Form, rows: Sequence[Row], best_known: BestKnown) -> Table:
+def _table(
+    title: str, form: TableForm, rows: Sequence[StudyRow], best_known: BestKnown
+) -> TextTable:
     places = {(entry.name, entry.variant): place for place, entry in enumerate(catalogue())}
     sizes = {row.key.identity: row.size for row in rows}
     identities = sorted(sizes, key=lambda one: (places.get(one[:2], 0), sizes[one], one))
-    runs: dict[tuple[Setup, Identity], list[Row]] = defaultdict(list)
+    runs: dict[tuple[Setup, Identity], list[StudyRow]] = defaultdict(list)
     for row in rows:
         runs[row.key.setup, row.key.identity].append(row)
     references = [one.entry.reference_cost if one.entry else None for one in identities]
     is_one_way = identities[0].variant == "one-way"
     columns = [
-        Column("", "instance", [one.instance for one in identities], is_text=True),
-        Column("", "n", [str(sizes[one]) for one in identities]),
-        Column("", "optimum" if is_one_way else "reference", list(map(cost_cell, references))),
+        TextColumn("", "instance", [one.instance for one in identities], is_text=True),
+        TextColumn("", "n", [str(sizes[one]) for one in identities]),
+        TextColumn("", "optimum" if is_one_way else "reference", list(map(cost_cell, references))),
     ]
     if kind_of(identities[0].variant) != identities[0].variant:
-        columns.insert(1, Column("", "variant", [one.variant for one in identities], is_text=True))
+        columns.insert(
+            1, TextColumn("", "variant", [one.variant for one in identities], is_text=True)
+        )
     entries = [entry for one in identities if (entry := entry_of(*one[:2]))]
     records = [entry.published["record"] for entry in entries if "record" in entry.published]
     if records:
-        columns.append(Column("", "record", list(map(cost_cell, records))))
+        columns.append(TextColumn("", "record", list(map(cost_cell, records))))
     for setup in sorted({row.key.setup for row in rows}):
         lines = [runs[setup, one] for one in identities]
         columns += _our_columns(setup, lines, best_known)
         if records:
-            columns.append(Column(str(setup), "short %", list(map(_shortfall, entries, lines))))
+            columns.append(TextColumn(str(setup), "short %", list(map(_shortfall, entries, lines))))
     for method in form.theirs:
         columns += _their_columns(method, entries)
-    return Table(title, _note(form, rows), columns)
+    return TextTable(title, _note(form, rows), columns)
 
 
-def _our_columns(setup: Setup, lines: list[list[Row]], best_known: BestKnown) -> list[Column]:
-    def bound(row: Row) -> float | None:
+def _our_columns(
+    setup: Setup, lines: list[list[StudyRow]], best_known: BestKnown
+) -> list[TextColumn]:
+    def bound(row: StudyRow) -> float | None:
         if _is_exact(setup):
             return row.lower_bound
         known = best_known[row.key.identity].bound.value
@@ -139,16 +146,16 @@ def _our_columns(setup: Setup, lines: list[list[Row]], best_known: BestKnown) ->
     shown = {"cost": costs, "bound": bounds, "gap %": gaps, "s": times}
     if bounds == costs:
         del shown["bound"]
-    return [Column(str(setup), heading, cells) for heading, cells in shown.items()]
+    return [TextColumn(str(setup), heading, cells) for heading, cells in shown.items()]
 
 
-def _shortfall(entry: Entry, rows: list[Row]) -> str:
+def _shortfall(entry: Entry, rows: list[StudyRow]) -> str:
     """Of the order's value against the record. Each unit of value is one lap of the loop."""
     laps = [((row.cost or 0.0) - (entry.reference_cost or 0.0)) / entry.size for row in rows]
     return percent_cell(mean([lost / entry.published["record"] for lost in laps]), 4)
 
 
-def _their_columns(method: str, entries: Sequence[Entry]) -> list[Column]:
+def _their_columns(method: str, entries: Sequence[Entry]) -> list[TextColumn]:
     """The thesis's random costs are of other coin flips, so only its one-way costs are shown."""
     costs, gaps, times = [], [], []
     for entry in entries:
@@ -160,10 +167,10 @@ def _their_columns(method: str, entries: Sequence[Entry]) -> list[Column]:
         gaps.append(percent_cell(gap))
         times.append(seconds_cell(figures.get(f"{method}_seconds")))
     shown = {"cost": costs, "gap %": gaps, "s": times}
-    return [Column(f"thesis {method}", heading, cells) for heading, cells in shown.items()]
+    return [TextColumn(f"thesis {method}", heading, cells) for heading, cells in shown.items()]
 
 
-def _note(form: Form, rows: Sequence[Row]) -> str:
+def _note(form: TableForm, rows: Sequence[StudyRow]) -> str:
     bound = "the best known bound" if form.takes is _is_heuristic else "the run's own bound"
     sentences = [f"Gap: (cost - bound) / cost, with {bound}."]
     if len({row.key.seed for row in rows}) > 1:

@@ -7,11 +7,10 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
-from dcflp_gui.study.checks import BestKnown
+from dcflp_gui.study.catalogue import CATALOGUE_FILE, read_catalogue, write_catalogue
 from dcflp_gui.study.instances import Folder
-from dcflp_gui.study.library import CATALOGUE_FILE, read_catalogue, write_catalogue
-from dcflp_gui.study.results_file import read_rows
-from dcflp_gui.study.rows import INVALID
+from dcflp_gui.study.results import INVALID, read_rows
+from dcflp_gui.study.study import BestKnown
 from solvers import InputError
 
 

@@ -1,4 +1,4 @@
-"""Carrying out runs on this computer, each job in a process of its own.
+"""Carrying out a study's runs, in processes of this computer or on a Dask cluster.
 
 A process keeps a crash to one row, and one run's Python from slowing another's. Unlike `solve`,
 a study starts from the command line alone, where `multiprocessing` is safe.
@@ -11,22 +11,113 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from dataclasses import dataclass, replace
 from multiprocessing.process import BaseProcess
-from typing import Protocol
+from typing import Any, Protocol
 
-from dcflp_gui.study.rows import Row
-from dcflp_gui.study.task import Task, perform
-from solvers import InputError
+import numpy as np
+
+from dcflp_gui.study.instances import Instance
+from dcflp_gui.study.results import ERROR, Key, Moment, Setup, StudyRow
+from dcflp_gui.version import __version__
+from solvers import InputError, Progress, SolverError, solve
+from solvers.checkpoints.cluster import CONNECT_SECONDS, connect
 from solvers.runtime import children
 from solvers.runtime.precompile import fill_cache, is_cached
 from solvers.stages import modules_for
 
+# Time is plotted on a logarithmic axis, so a trace keeps one moment for each such factor.
+TRACE_FACTOR = 1.25
+# Keeps the shuffle apart from the methods' own streams of the same seed.
+SHUFFLE_STREAM = 2018
+
 POLL_SECONDS = 0.2
 _CONTEXT = multiprocessing.get_context("spawn")
 _stopping = ctypes.c_bool(False)
+
+# Each task carries its instance, so the scheduler is given only enough to keep all workers busy.
+TASKS_PER_SLOT = 3
+
+
+@dataclass(frozen=True)
+class Task:
+    instance: Instance
+    setup: Setup
+    seed: int
+
+    @property
+    def key(self) -> Key:
+        return Key(self.instance.identity, self.setup, self.seed)
+
+    def failure(self, cause: str) -> StudyRow:
+        return StudyRow(self.key, self.instance.problem.size, ERROR, __version__, error=cause)
+
+
+def perform(task: Task, stop: Callable[[], bool] | None = None) -> StudyRow:
+    try:
+        return _solved(task, stop)
+    except InputError as error:
+        return task.failure(str(error))
+    except Exception as error:
+        return task.failure(f"{type(error).__name__}: {error}")
+
+
+def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
+    problem, setup = task.instance.problem, task.setup
+    machines = np.arange(problem.size)
+    if setup.shuffled:
+        # In a one-way file the listed order is nearly optimal, a hint that real data never gives.
+        machines = np.random.default_rng([SHUFFLE_STREAM, task.seed]).permutation(problem.size)
+    moments: list[Moment] = []
+
+    def note(progress: Progress) -> None:
+        figures = (progress.cost, progress.lower_bound)
+        if not progress.compiling and (not moments or moments[-1][1:] != figures):
+            moments.append(Moment(round(progress.seconds, 4), *figures))
+
+    # A run that had to wait for the compiler would search meanwhile, and have more than its time.
+    fill_cache(modules_for(problem, setup.method), stop or (lambda: False))
+    result = solve(
+        replace(
+            problem,
+            lengths=problem.lengths[machines],
+            flows=problem.flows[np.ix_(machines, machines)],
+        ),
+        setup.method,
+        setup.time_limit,
+        task.seed,
+        setup.threads,
+        progress=note,
+        stop=stop,
+        relaxation=setup.relaxation or "strong",
+    )
+    # There are no rules that could exclude a layout.
+    assert result.order is not None and result.positions is not None
+    seconds = round(result.seconds, 4)
+    return StudyRow(
+        task.key,
+        problem.size,
+        str(result.status),
+        __version__,
+        result.cost,
+        result.lower_bound,
+        seconds,
+        task.instance.named(machines[list(result.order)].tolist(), result.positions),
+        (*_thinned(moments), Moment(seconds, result.cost, result.lower_bound)),
+    )
+
+
+def _thinned(moments: Sequence[Moment]) -> list[Moment]:
+    """Keeps the last of each burst, so that no figure is shown before it was reached."""
+    kept: list[Moment] = []
+    for moment in reversed(moments):
+        if not kept or moment.seconds * TRACE_FACTOR < kept[-1].seconds:
+            kept.append(moment)
+    return kept[::-1]
 
 
 class Workers(Protocol):
@@ -39,7 +130,7 @@ class Workers(Protocol):
     ) -> bool:
         """Get ready, calling `compiling` if that is needed. False if stopped before the end."""
 
-    def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
+    def rows(self, tasks: Sequence[Task]) -> Generator[list[StudyRow], None, None]:
         """One row for each task. It yields what has finished, if only nothing, every moment."""
 
 
@@ -61,11 +152,11 @@ class LocalWorkers:
         compiling()
         return fill_cache(modules, stopped)
 
-    def rows(self, tasks: Sequence[Task]) -> Generator[list[Row], None, None]:
+    def rows(self, tasks: Sequence[Task]) -> Generator[list[StudyRow], None, None]:
         stopping = _CONTEXT.RawValue(ctypes.c_bool, False)
         waiting = deque(tasks)
         idle: list[_Worker] = []
-        busy: dict[Future[Row], tuple[Task, _Worker]] = {}
+        busy: dict[Future[StudyRow], tuple[Task, _Worker]] = {}
         try:
             while waiting or busy:
                 while waiting and len(busy) < self.slots:
@@ -102,7 +193,7 @@ class _Worker:
         self._processes: set[BaseProcess] = set()
         self._waits = 0
 
-    def submit(self, task: Task) -> Future[Row]:
+    def submit(self, task: Task) -> Future[StudyRow]:
         # A pool starts its process with the first task, and does not tell which it is.
         others = set(multiprocessing.active_children())
         future = self._pool.submit(perform, task, _is_stopping)
@@ -142,3 +233,53 @@ def _end_with_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+class ClusterWorkers:
+    """The scheduler gives a dead worker's run to another. Only this process writes rows."""
+
+    def __init__(self, address: str) -> None:
+        self.slots = 1
+        self._address = address
+
+    def prepare(
+        self, tasks: Sequence[Task], compiling: Callable[[], None], stopped: Callable[[], bool]
+    ) -> bool:
+        """Each computer of the cluster compiles for itself, before its first run's clock starts."""
+        return True
+
+    def rows(self, tasks: Sequence[Task]) -> Generator[list[StudyRow], None, None]:
+        waiting = deque(tasks)
+        busy: dict[Any, Task] = {}
+        with connect(self._address) as client:
+            while waiting or busy:
+                if client.status != "running":
+                    raise self._lost()
+                self.slots = sum(client.nthreads().values())
+                while waiting and len(busy) < TASKS_PER_SLOT * self.slots:
+                    task = waiting.popleft()
+                    busy[client.submit(perform, task, pure=False)] = task
+                finished = []
+                for future in [future for future in busy if future.done()]:
+                    if row := self._collect(future, busy[future]):
+                        finished.append(row)
+                        del busy[future]
+                yield finished
+                if not finished:
+                    time.sleep(POLL_SECONDS)
+
+    def _collect(self, future: Any, task: Task) -> StudyRow | None:
+        """None if the result died with its worker, and is being computed again."""
+        if future.cancelled():
+            raise self._lost()
+        if future.status == "error":
+            error = future.exception()
+            return task.failure(f"{type(error).__name__}: {error}")
+        try:
+            row: StudyRow = future.result(timeout=CONNECT_SECONDS)
+        except TimeoutError:
+            return None
+        return row
+
+    def _lost(self) -> SolverError:
+        return SolverError(f"the scheduler at {self._address} is gone; the same command resumes")

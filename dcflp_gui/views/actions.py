@@ -15,7 +15,7 @@ Holder = TypeVar("Holder", QMenu, QToolBar)
 Key = QKeySequence.StandardKey
 
 
-class Row(NamedTuple):
+class ActionRow(NamedTuple):
     """An action with a `short_text` shows it beside its icon on a bar."""
 
     text: str
@@ -26,170 +26,184 @@ class Row(NamedTuple):
 
 
 ACTIONS = {
-    "new": Row("&New", "file-outline", (Key.New,), "Start an empty project"),
-    "open": Row("&Open…", "folder-open-outline", (Key.Open,), "Open a project or a data file"),
-    "generate": Row("&Generate…", "dice-multiple-outline", (), "Make up a project of any size"),
-    "save": Row("&Save", "content-save-outline", (Key.Save,), "Save the project"),
-    "save_as": Row("Save &as…", "", (Key.SaveAs, "Ctrl+Shift+S")),
-    "import_file": Row(
+    "new": ActionRow("&New", "file-outline", (Key.New,), "Start an empty project"),
+    "open": ActionRow(
+        "&Open…", "folder-open-outline", (Key.Open,), "Open a project or a data file"
+    ),
+    "generate": ActionRow(
+        "&Generate…", "dice-multiple-outline", (), "Make up a project of any size"
+    ),
+    "save": ActionRow("&Save", "content-save-outline", (Key.Save,), "Save the project"),
+    "save_as": ActionRow("Save &as…", "", (Key.SaveAs, "Ctrl+Shift+S")),
+    "import_file": ActionRow(
         "&Import…", "table-arrow-left", ("Ctrl+I",), "Bring in machines or flows from a spreadsheet"
     ),
-    "paste_import": Row(
+    "paste_import": ActionRow(
         "&Paste as import…", "", ("Ctrl+Shift+V",), "Bring in a table copied from a spreadsheet"
     ),
-    "export_report": Row(
+    "export_report": ActionRow(
         "Export &report…", "file-document-outline", ("Ctrl+E",), "Write a PDF report", "Report"
     ),
-    "copy_picture": Row("Copy as a pict&ure", "image-outline", ("Ctrl+Shift+C",)),
-    "quit": Row("&Quit", "", (Key.Quit, "Ctrl+Q")),
-    "undo": Row("&Undo", "undo", (Key.Undo,)),
-    "redo": Row("&Redo", "redo", (Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z")),
-    "cut": Row("Cu&t", "content-cut", (Key.Cut,)),
-    "copy": Row("&Copy", "content-copy", (Key.Copy,)),
-    "paste": Row("&Paste", "content-paste", (Key.Paste,)),
-    "add_machine": Row("Add &machine", "plus", ("Ctrl+M",), "Add a machine", "Add"),
-    "duplicate_machines": Row(
+    "copy_picture": ActionRow("Copy as a pict&ure", "image-outline", ("Ctrl+Shift+C",)),
+    "quit": ActionRow("&Quit", "", (Key.Quit, "Ctrl+Q")),
+    "undo": ActionRow("&Undo", "undo", (Key.Undo,)),
+    "redo": ActionRow("&Redo", "redo", (Key.Redo, "Ctrl+Y", "Ctrl+Shift+Z")),
+    "cut": ActionRow("Cu&t", "content-cut", (Key.Cut,)),
+    "copy": ActionRow("&Copy", "content-copy", (Key.Copy,)),
+    "paste": ActionRow("&Paste", "content-paste", (Key.Paste,)),
+    "add_machine": ActionRow("Add &machine", "plus", ("Ctrl+M",), "Add a machine", "Add"),
+    "duplicate_machines": ActionRow(
         "D&uplicate machines", "content-duplicate", ("Ctrl+D",), "Duplicate the selected machines"
     ),
-    "delete_machines": Row(
+    "delete_machines": ActionRow(
         "&Delete machines", "trash-can-outline", (), "Delete the selected machines and their flows"
     ),
-    "colour_machines": Row(
+    "colour_machines": ActionRow(
         "Machine c&olour…", "palette-outline", (), "Colour the selected machines"
     ),
-    "uncolour_machines": Row("Use the &group's colour"),
-    "add_routing": Row("Add routing", "plus", (), "Add a product and its way", "Add"),
-    "duplicate_routings": Row("Duplicate routings", "content-duplicate"),
-    "delete_routings": Row("Delete routings", "trash-can-outline"),
-    "copy_chart": Row(
+    "uncolour_machines": ActionRow("Use the &group's colour"),
+    "add_routing": ActionRow("Add routing", "plus", (), "Add a product and its way", "Add"),
+    "duplicate_routings": ActionRow("Duplicate routings", "content-duplicate"),
+    "delete_routings": ActionRow("Delete routings", "trash-can-outline"),
+    "copy_chart": ActionRow(
         "Copy the chart with names",
         "content-copy",
         (),
         "Copy the whole chart for a spreadsheet",
         "Copy with names",
     ),
-    "settings": Row(
+    "settings": ActionRow(
         "Project &settings…",
         "cog-outline",
         ("Ctrl+,",),
         "Title, units, clearance and price",
         "Settings",
     ),
-    "add_rule": Row("Add r&ule…", "plus", (), "Add a placement rule", "Add"),
-    "edit_rule": Row("Change rule…", "pencil-outline"),
-    "delete_rules": Row("Delete rules", "trash-can-outline"),
-    "keep_layout": Row(
+    "add_rule": ActionRow("Add r&ule…", "plus", (), "Add a placement rule", "Add"),
+    "edit_rule": ActionRow("Change rule…", "pencil-outline"),
+    "delete_rules": ActionRow("Delete rules", "trash-can-outline"),
+    "keep_layout": ActionRow(
         "&Keep layout…", "bookmark-plus-outline", ("Ctrl+K",), "Keep this layout by name", "Keep"
     ),
-    "restore_layout": Row(
+    "restore_layout": ActionRow(
         "Restore layout", "restore", (), "Make the chosen layout the current one", "Restore"
     ),
-    "choose_baseline": Row(
+    "choose_baseline": ActionRow(
         "Use as the baseline", "flag-outline", (), "Measure savings against the chosen layout"
     ),
-    "rename_layout": Row("Rename layout…", "pencil-outline"),
-    "delete_layout": Row("Delete layout", "trash-can-outline"),
-    "optimize": Row(
+    "rename_layout": ActionRow("Rename layout…", "pencil-outline"),
+    "delete_layout": ActionRow("Delete layout", "trash-can-outline"),
+    "optimize": ActionRow(
         "&Optimize",
         "play",
         ("F5", "Ctrl+R"),
         "Find the best layout for the goal",
         "Optimize",
     ),
-    "stop": Row(
+    "stop": ActionRow(
         "&Stop", "stop", ("Shift+F5", "Ctrl+."), "Stop, and keep the best layout so far", "Stop"
     ),
-    "remedy": Row(
+    "remedy": ActionRow(
         "Optimize within the baseline's peak",
         tip="Find the best layout whose peak is no higher than the baseline's",
     ),
-    "goal": Row(
+    "goal": ActionRow(
         "Optimize &for…", "target", ("Ctrl+G",), "What to optimize for, limits and prices", "Goal"
     ),
-    "trade_off": Row(
+    "trade_off": ActionRow(
         "&Trade-off…",
         "chart-scatter-plot",
         ("F7",),
         "Loaded travel against the machines moved, and against the peak load",
         "Trade-off",
     ),
-    "advanced": Row("&Advanced…", "tune", (), "Seed, threads and relaxation"),
-    "certify": Row("Optimize with a c&ertificate…", "", (), "Write a proof that anyone can check"),
-    "verify": Row("Verif&y a certificate…"),
-    "rule_cost": Row(
+    "advanced": ActionRow("&Advanced…", "tune", (), "Seed, threads and relaxation"),
+    "certify": ActionRow(
+        "Optimize with a c&ertificate…", "", (), "Write a proof that anyone can check"
+    ),
+    "verify": ActionRow("Verif&y a certificate…"),
+    "rule_cost": ActionRow(
         "What do the &rules cost?", "scale-balance", (), "Optimize with the rules and without"
     ),
-    "track": Row("Trac&k…", "", ("Ctrl+T",), "Two-way loops, rows, free track and stations"),
-    "cells": Row("Ce&lls…", "", (), "Several tracks along a main track"),
-    "import_cells": Row("Import &cells…", "", (), "A table with Cell, Kind and Frontage"),
-    "find_cells": Row(
+    "track": ActionRow("Trac&k…", "", ("Ctrl+T",), "Two-way loops, rows, free track and stations"),
+    "cells": ActionRow("Ce&lls…", "", (), "Several tracks along a main track"),
+    "import_cells": ActionRow("Import &cells…", "", (), "A table with Cell, Kind and Frontage"),
+    "find_cells": ActionRow(
         "&Find cells…", "", (), "Divide the machines into cells, for the least travel"
     ),
-    "compare_kinds": Row("Compare the cells' &kinds…", "", (), "Each cell on each kind of track"),
-    "move_to_cell": Row("Move to cell"),
-    "hold_in_cell": Row(
+    "compare_kinds": ActionRow(
+        "Compare the cells' &kinds…", "", (), "Each cell on each kind of track"
+    ),
+    "move_to_cell": ActionRow("Move to cell"),
+    "hold_in_cell": ActionRow(
         "Hold in the cell", "", (), "Find cells leaves these machines in their cells"
     ),
-    "import_stations": Row("Import s&tations…"),
-    "open_plan": Row(
+    "import_stations": ActionRow("Import s&tations…"),
+    "open_plan": ActionRow(
         "Open a p&lan…", "floor-plan", (), "Lay a DXF, PDF or picture under the track", "Plan"
     ),
-    "block_tight_spots": Row(
+    "block_tight_spots": ActionRow(
         "Block ti&ght spots",
         "cancel",
         (),
         "Block the track where corners and obstacles leave no room",
         "Block tight spots",
     ),
-    "reverse_path": Row(
+    "reverse_path": ActionRow(
         "Re&verse the direction", "swap-horizontal", (), "Let loads travel the other way", "Reverse"
     ),
-    "remove_path": Row("Remove the drawn track"),
-    "remove_obstacles": Row("Remove all obstacles"),
-    "remove_plan": Row("Remove the underlay"),
-    "compare_tracks": Row("&Compare tracks…", "ray-start-end"),
-    "simulate": Row(
+    "remove_path": ActionRow("Remove the drawn track"),
+    "remove_obstacles": ActionRow("Remove all obstacles"),
+    "remove_plan": ActionRow("Remove the underlay"),
+    "compare_tracks": ActionRow("&Compare tracks…", "ray-start-end"),
+    "simulate": ActionRow(
         "Simulate the &vehicles", "forklift", ("F6",), "See whether the loop keeps up", "Simulate"
     ),
-    "play": Row("&Play the vehicles", "play-outline", (), "Watch them on the drawing", "Play"),
-    "simulation_options": Row(
+    "play": ActionRow(
+        "&Play the vehicles", "play-outline", (), "Watch them on the drawing", "Play"
+    ),
+    "simulation_options": ActionRow(
         "Simulation options…", "tune", (), "Fleet, waiting time, peak hour and more", "Options"
     ),
-    "duplicate_demand": Row(
+    "duplicate_demand": ActionRow(
         "Duplicate dema&nd…", "content-duplicate", (), "Add a scaled copy of a demand", "Duplicate"
     ),
-    "scale_demand": Row("Scale demand…", "percent", (), "Scale it whole or by product", "Scale"),
-    "demand_earlier": Row("Let the demand come earlier", "arrow-up"),
-    "demand_later": Row("Let the demand come later", "arrow-down"),
-    "delete_demands": Row("Delete demands", "trash-can-outline"),
-    "find_optima": Row(
+    "scale_demand": ActionRow(
+        "Scale demand…", "percent", (), "Scale it whole or by product", "Scale"
+    ),
+    "demand_earlier": ActionRow("Let the demand come earlier", "arrow-up"),
+    "demand_later": ActionRow("Let the demand come later", "arrow-down"),
+    "delete_demands": ActionRow("Delete demands", "trash-can-outline"),
+    "find_optima": ActionRow(
         "Find each &demand's best",
         "table-search",
         (),
         "See how far each layout is from the best possible for each demand",
         "Find each demand's best",
     ),
-    "adopt_row": Row("Adopt layout", "restore", (), "Make it the current layout", "Adopt"),
-    "plan": Row("P&lan the periods", "timeline-outline", (), "A layout for each period", "Plan"),
-    "adopt_period": Row(
+    "adopt_row": ActionRow("Adopt layout", "restore", (), "Make it the current layout", "Adopt"),
+    "plan": ActionRow(
+        "P&lan the periods", "timeline-outline", (), "A layout for each period", "Plan"
+    ),
+    "adopt_period": ActionRow(
         "Adopt the period's layout",
         "restore",
         (),
         "Make it the current layout, to edit it",
         "Adopt",
     ),
-    "edit_period": Row(
+    "edit_period": ActionRow(
         "Put the current layout into the plan",
         "pencil-outline",
         (),
         "Give the current layout to the chosen period, up to the next move",
         "Put into the plan",
     ),
-    "how_sure": Row("&How sure is the saving?", "chart-histogram"),
-    "reset_panels": Row("Reset &panels"),
-    "manual": Row("&Manual", "help-circle-outline", (Key.HelpContents, "F1")),
-    "first_layout": Row("Your &first layout"),
-    "about": Row("&About DCFLP"),
+    "how_sure": ActionRow("&How sure is the saving?", "chart-histogram"),
+    "reset_panels": ActionRow("Reset &panels"),
+    "manual": ActionRow("&Manual", "help-circle-outline", (Key.HelpContents, "F1")),
+    "first_layout": ActionRow("Your &first layout"),
+    "about": ActionRow("&About DCFLP"),
 }
 
 
@@ -251,7 +265,7 @@ class Actions(QObject):
                 self[name].setIcon(icon(row.icon))
 
 
-def _action(name: str, row: Row, window: QWidget) -> QAction:
+def _action(name: str, row: ActionRow, window: QWidget) -> QAction:
     action = QAction(row.text, window)
     action.setObjectName(name)
     sequences: dict[str, QKeySequence] = {}

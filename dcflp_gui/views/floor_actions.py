@@ -11,7 +11,7 @@ from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import ENDINGS, in_unit, page_count, read_underlay
-from dcflp_gui.project.floor.underlay import Underlay
+from dcflp_gui.project.floor.floor import Underlay
 from dcflp_gui.project.units import UNITS
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.runs.job import Report, ShouldStop
@@ -20,7 +20,7 @@ from dcflp_gui.views.canvas.floor.toolbox import MACHINES, Toolbox
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.messages import MessageStrip
-from dcflp_gui.views.waiting import wait_for
+from dcflp_gui.views.progress_dialog import wait_for
 
 FILTERS = f"Plans ({' '.join(f'*{ending}' for ending in ENDINGS)});;All files (*)"
 _ON_PATH = ("reverse_path", "block_tight_spots")

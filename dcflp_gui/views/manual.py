@@ -1,20 +1,24 @@
-"""The manual's pages, read from the program's own files."""
+"""The Help menu, and the manual's pages, which are read from the program's own files."""
 
 import re
 from pathlib import Path
 
-from PySide6.QtCore import Qt, QUrl
+from PySide6.QtCore import QObject, Qt, QUrl
 from PySide6.QtGui import QColor, QDesktopServices, QImage, QTextCursor, QTextDocument, QTextTable
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
     QListWidget,
     QListWidgetItem,
+    QMessageBox,
     QTextBrowser,
     QWidget,
 )
 
 from dcflp_gui.resource_files import manual_path
+from dcflp_gui.version import __version__
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box
 from dcflp_gui.views.theme import colours
 
 # As the README lists them.
@@ -30,13 +34,19 @@ PICTURE_WIDTH = 680
 CONTENTS_WIDTH = 220
 PARAGRAPH_GAP, HEADING_GAP = 6, 16
 
+ABOUT = (
+    f"DCFLP {__version__}\n\nA designer for one-way loop layouts that proves its answers.\n\n"
+    "It builds on K. Maier, Exact and Heuristic Approaches for the Directed Circular Facility "
+    "Layout Problem, master's thesis, Klagenfurt, 2018."
+)
+
 
 def page_title(page: Path) -> str:
     heading = re.search(r"^# (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)
     return heading[1].replace("`", "") if heading else page.stem
 
 
-class _Page(QTextBrowser):
+class _ManualPage(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> object:
         """Pictures are as wide as the text at most."""
         if kind != QTextDocument.ResourceType.ImageResource.value:
@@ -91,7 +101,7 @@ class Manual(QDialog):
         self.contents.setFixedWidth(CONTENTS_WIDTH)
         self.contents.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._list_pages()
-        self.page = _Page(openLinks=False)
+        self.page = _ManualPage(openLinks=False)
         row = QHBoxLayout(self)
         row.addWidget(self.contents)
         row.addWidget(self.page)
@@ -128,3 +138,24 @@ class Manual(QDialog):
         else:
             self.open_at(Path(link.path()).stem)
             self.page.go_to_heading(link.fragment())
+
+
+class Help(QObject):
+    def __init__(self, window: QWidget, actions: Actions) -> None:
+        super().__init__(window)
+        self._window = window
+        self.manual: Manual | None = None
+        actions.bind(
+            manual=lambda: self._show("designer"),
+            first_layout=lambda: self._show("first-layout"),
+            about=self._tell_about,
+        )
+
+    def _show(self, page: str) -> None:
+        if self.manual is None:
+            self.manual = Manual(self._window)
+        self.manual.open_at(page)
+
+    def _tell_about(self) -> None:
+        box = message_box(self._window, QMessageBox.Icon.NoIcon, "About DCFLP", ABOUT)
+        answer_to(box, Answer.Ok)

@@ -8,8 +8,7 @@ from PySide6.QtCore import QMimeData, QObject, QSettings, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from dcflp_gui.editing import commands
-from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.file_version import FileVersion
+from dcflp_gui.editing.document import Document, FileVersion
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import (
@@ -23,11 +22,11 @@ from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
 from dcflp_gui.study.generator import generate
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
-from dcflp_gui.views.dialogs.generator import GeneratorDialog
+from dcflp_gui.views.dialogs.advanced import GeneratorDialog
 from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box, show_failure
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.messages import MessageStrip
-from dcflp_gui.views.waiting import wait_for
+from dcflp_gui.views.progress_dialog import wait_for
 
 MOST_RECENT_FILES = 10
 NO_OPTIONS = ImportOptions()

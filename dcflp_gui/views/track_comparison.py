@@ -20,7 +20,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.track_commands import adopt_track
+from dcflp_gui.editing.layout_commands import adopt_track
 from dcflp_gui.project.goals import measure_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import (

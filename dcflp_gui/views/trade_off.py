@@ -21,15 +21,15 @@ from PySide6.QtWidgets import (
 from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.palette import with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.drawing.trade_off_plot import TradeOffPlot
+from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.goal_commands import adopt_point
+from dcflp_gui.editing.layout_commands import adopt_point
 from dcflp_gui.editing.sheet import NO_PARENT, RIGHT, Index, Role
-from dcflp_gui.project import trade_off_table
+from dcflp_gui.project import trade_offs
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.goals import limits_text
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.trade_offs import Curve, Point, axes_of, own_points
 from dcflp_gui.project.wording import names_text, travel_text
 from dcflp_gui.runs.trade_off_search import TradeOffSearch
@@ -97,7 +97,7 @@ class _PointTable(QAbstractTableModel):
             return
         self.beginResetModel()
         self.curve, self.points, self._rows = curve, curve.points if curve else [], {}
-        self._headings = trade_off_table.headings(curve.project, curve.axis) if curve else []
+        self._headings = trade_offs.headings(curve.project, curve.axis) if curve else []
         self.endResetModel()
 
     def point(self, index: Index) -> Point | None:
@@ -114,7 +114,7 @@ class _PointTable(QAbstractTableModel):
             return RIGHT if role == Role.TextAlignmentRole else None
         if index.row() not in self._rows:
             point = self.points[index.row()]
-            self._rows[index.row()] = trade_off_table.row(self.curve.project, point)
+            self._rows[index.row()] = trade_offs.row(self.curve.project, point)
         return self._rows[index.row()][index.column()]
 
     def headerData(

@@ -7,7 +7,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.editing.document import Changed, Document
 from dcflp_gui.editing.machine_sheet import has_cell_column
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.floor import ENDINGS
@@ -17,32 +17,28 @@ from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.cells.finding import FindCellsDialog
-from dcflp_gui.views.cells.kinds import CompareKindsDialog
+from dcflp_gui.views.cells.dialogs import CompareKindsDialog, FindCellsDialog
 from dcflp_gui.views.cells.panel import CellsPanel
 from dcflp_gui.views.cells.plant_view import PlantView
 from dcflp_gui.views.demands.panel import DemandsPanel
 from dcflp_gui.views.demands.selector import DemandSelector
 from dcflp_gui.views.dialogs.goal import GoalDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
-from dcflp_gui.views.editing_actions import EditingActions
-from dcflp_gui.views.exporting import Exporting
+from dcflp_gui.views.exports import Exporting
 from dcflp_gui.views.floor_actions import FloorActions
-from dcflp_gui.views.help import Help
-from dcflp_gui.views.menus import Menus, main_toolbar
+from dcflp_gui.views.manual import Help
+from dcflp_gui.views.menus import EditingActions, Menus, main_toolbar
 from dcflp_gui.views.messages import MessageStrip, NoticeStrip
-from dcflp_gui.views.panels.comparing import ComparisonPanel
-from dcflp_gui.views.panels.first_steps import FirstSteps
+from dcflp_gui.views.optimization import Solving
 from dcflp_gui.views.panels.floor import FloorPanel
-from dcflp_gui.views.panels.layouts import LayoutsPanel
-from dcflp_gui.views.panels.result import ResultPanel
+from dcflp_gui.views.panels.layouts import ComparisonPanel, LayoutsPanel
+from dcflp_gui.views.panels.result import FirstSteps, ResultPanel
 from dcflp_gui.views.panels.rules import RulesPanel
 from dcflp_gui.views.panels.track import TrackPanel
 from dcflp_gui.views.panels.vehicles import VehiclesPanel
 from dcflp_gui.views.plots.panels import Plots
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
-from dcflp_gui.views.simulating.page import SimulationPage
-from dcflp_gui.views.solving import Solving
+from dcflp_gui.views.simulation.page import SimulationPage
 from dcflp_gui.views.tables.flows import FlowsPanel
 from dcflp_gui.views.tables.machines import MachinesPanel
 from dcflp_gui.views.tables.routings import RoutingsPanel
@@ -230,16 +226,16 @@ class MainWindow(QMainWindow):
         self.files.plant_arrived.connect(self._show_plant)
         document.changed.connect(self._follow)
         document.history_changed.connect(self._show_title)
-        self._follow(Change.FLOWS)
+        self._follow(Changed.FLOWS)
 
-    def _follow(self, change: Change) -> None:
+    def _follow(self, change: Changed) -> None:
         project = self.document.project
         self.commands.enable(bool(project.machines), *_NEED_MACHINES)
         self.workspace.offer(self.track, project.track.track != PACKED_LOOP)
         self.workspace.offer(self.demands, self.demands.has_use)
         self.workspace.offer(self.cells, has_cell_column(project))
         self.workspace.offer(self.floor, bool(project.floor))
-        if change & Change.FLOWS:
+        if change & Changed.FLOWS:
             self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
         self._show_title()
 

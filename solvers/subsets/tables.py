@@ -1,4 +1,4 @@
-"""Dynamic programming over the set of machines placed so far: the steps, and the least that the rest adds.
+"""Dynamic programming over the set of machines placed so far: the steps, and the cost to go.
 
 Travel, money and moves are sums over the steps. So is the flow that runs backwards, and the load
 after a set is that plus the set's surplus. On a row the load is the set's cut alone.

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
+from dcflp_gui.study.catalogue import CATALOGUE_FILE, VARIANT_SEED, read_catalogue, write_catalogue
 from dcflp_gui.study.instances import Folder, Identity
-from dcflp_gui.study.library import CATALOGUE_FILE, VARIANT_SEED, read_catalogue, write_catalogue
 from solvers import Problem, solve, verify
 from tests.benchmarks.public import run_parts
 from tests.solvers.cases import random_problem

@@ -14,10 +14,9 @@ from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings
-from dcflp_gui.simulation.calls import calls
 from dcflp_gui.simulation.loop import Loop
-from dcflp_gui.simulation.measuring import Trial, capacity
-from dcflp_gui.simulation.model import Run
+from dcflp_gui.simulation.model import SimulationRun, calls
+from dcflp_gui.simulation.trials import Trial, capacity
 from solvers import Vehicles
 
 GEARBOX_PLANT = dcflp_gui.load(GEARBOX.path)
@@ -108,7 +107,7 @@ def threshold():
         most, waiting = capacity(loop_of(project, **settings), size, carry_on).value, []
         for share in (0.98, 1.02):
             loop = loop_of(project, peak_factor=share * most, **settings)
-            run = Run(loop, size, calls(loop, 0))
+            run = SimulationRun(loop, size, calls(loop, 0))
             run.advance(150_000)
             waiting.append(sum(map(len, run.queues)))
         print(f"{name:32} {waiting[0]:6} {waiting[1]:6}", flush=True)

@@ -11,18 +11,40 @@ from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.cells import floor_plan
-from dcflp_gui.drawing.cells.scenes import PartScene, cell_scene, main_scene
+from dcflp_gui.drawing.frames import LoopFrame, RowFrame
+from dcflp_gui.drawing.geometry import Shape, Spans, loop_path, row_path
+from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, overview_entries
 from dcflp_gui.drawing.painter import draw_layout, draw_scene, picture_size
 from dcflp_gui.drawing.palette import machine_colours
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
+from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import track_project
+from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import travel_text
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout, turned_to
+from solvers.model.numbers import Floats
+
+# The main track takes this share of the height, within these bounds in pixels.
+BAND_SHARE, LOWEST_BAND, HIGHEST_BAND = 0.2, 76.0, 170.0
+# Between the main track and the boxes, for the spurs.
+CORRIDOR = 16.0
+GAP = 5.0
+NARROWEST_BOX, WIDEST_BOX = 100.0, 640.0
+# In widths.
+TALLEST_BOX = 1.3
+_QUARTER = math.tan(math.pi / 8)
+
+# In a smaller box, names would leave no room for the machines.
+NAMED_WIDTH, NAMED_HEIGHT = 250.0, 125.0
+RIM = 16.0
+LONGEST_HANGING_NAME = 90.0
+GATE_WIDTH = 44.0
+# The main track's lane and arrows are as wide as those of a loop of this radius.
+MAIN_RADIUS = 150.0
 
 TITLE_HEIGHT, PADDING = 22.0, 8.0
 # In a picture for export, each box has about this room; and there is a most for the whole.
@@ -31,8 +53,149 @@ BOX_WIDTH, HEIGHT, WIDEST = 480, 760, 3840
 FLOWS_IN_A_CELL = 25
 
 
+class Box(NamedTuple):
+    area: QRectF
+    is_above: bool
+
+
+@dataclass(frozen=True)
+class FloorPlan:
+    """`boxes` are in the order of the main track, whose `band` lies between them."""
+
+    boxes: list[Box]
+    track: TrackPath
+    band: QRectF
+
+
+def least_width(count: int, *, closed: bool) -> float:
+    """Of a plan for so many cells."""
+    return NARROWEST_BOX * _columns(count, closed)
+
+
+def arrange_cells(size: QSizeF, count: int, *, closed: bool) -> FloorPlan:
+    """Round a loop the cells run clockwise from the top left. Along a row they change sides."""
+    columns = _columns(count, closed)
+    width = min(size.width() / columns, WIDEST_BOX)
+    thickness = min(max(BAND_SHARE * size.height(), LOWEST_BAND), HIGHEST_BAND)
+    sides = min(count, 2)
+    height = min((size.height() - thickness) / sides, TALLEST_BOX * width)
+    top = (size.height() - thickness - sides * height) / 2
+    band = QRectF((size.width() - columns * width) / 2, top + height, columns * width, thickness)
+    above = math.ceil(count / 2)
+    if closed:
+        indent = (count % 2) / 2
+        spots = [(float(rank), True) for rank in range(above)]
+        spots += [(rank + indent, False) for rank in reversed(range(count - above))]
+    else:
+        spots = [(rank / 2, rank % 2 == 0) for rank in range(count)]
+    boxes = []
+    for column, is_above in spots:
+        area = QRectF(
+            band.left() + column * width, top if is_above else band.bottom(), width, height
+        )
+        boxes.append(Box(area.adjusted(GAP, GAP * is_above, -GAP, -GAP * (not is_above)), is_above))
+    return FloorPlan(boxes, _main_path(band, width, closed), band)
+
+
+def _columns(count: int, closed: bool) -> float:
+    return math.ceil(count / 2) if closed else (count + 1) / 2
+
+
+def _main_path(band: QRectF, width: float, closed: bool) -> TrackPath:
+    """Each gate is on a straight."""
+    radius, middle = band.height() / 2 - CORRIDOR, band.center().y() * 1j
+    inset = min(max(width / 4, radius + GAP), width / 2)
+    left, right = band.left() + inset + middle, band.right() - inset + middle
+    if not closed:
+        return row_path(left + radius * 1j, max(abs(right - left), 1.0))
+    radius = min(radius, inset - GAP)
+    top, bottom = -radius * 1j, radius * 1j
+    right = right if right != left else right + 1
+    ends = (left + top, right + top, right + radius, right + bottom, left + bottom, left - radius)
+    bulges = (0.0, _QUARTER, _QUARTER, 0.0, _QUARTER, _QUARTER)
+    return TrackPath(tuple(zip(ends, bulges, strict=True)), closed=True)
+
+
+@dataclass(frozen=True, eq=False)
+class PartScene(Scene):
+    """`culprits` break a rule with a machine of another cell. The gate has a spur, and no name."""
+
+    shows_names: bool = False
+    culprits: frozenset[int] = frozenset()
+
+    @cached_property
+    def offenders(self) -> frozenset[int]:
+        return super().offenders | self.culprits
+
+    @cached_property
+    def labels(self) -> tuple[MeasuredNames, LabelPlaces]:
+        if not self.shows_names:
+            none = np.zeros(0, dtype=np.complex128)
+            places = LabelPlaces(np.zeros(0, dtype=np.int64), none, none, np.zeros(0))
+            return self.plant.names(strokes.SMALL_TEXT_PIXELS, 0.0), places
+        names, places = super().labels
+        kept = places.machines != GATE
+        parts = (places.machines, places.middles, places.directions, places.feet)
+        return names, LabelPlaces(*(part[kept] for part in parts))
+
+
+@dataclass(frozen=True)
+class _MainFrame(LoopFrame):
+    """Arrows keep within this `height`."""
+
+    height: float = 0.0
+
+    @property
+    def depth(self) -> float:
+        return 7.0
+
+    def arrow_reach(self, crossed: Floats) -> Floats:
+        rise = (crossed / crossed.max(initial=1.0)) ** 0.7
+        reach: Floats = np.minimum(0.3 * crossed, self.height * rise)
+        return reach
+
+
+def cell_scene(plant: DrawnPlant, area: QRectF, *, gate_below: bool) -> PartScene:
+    """A loop is turned so that its gate faces the main track."""
+    layout, closed = plant.project.layout, plant.project.placement.kind.closed
+    is_named = area.width() >= NAMED_WIDTH and area.height() >= NAMED_HEIGHT
+    frame = _loop_frame(plant, area, is_named) if closed else _row_frame(plant, area, is_named)
+    spans, turn = Spans.of(plant.project, layout), 0.5 * (closed and gate_below)
+    turned = Spans(spans.centres + turn, spans.halves, turn)
+    return PartScene(plant, frame, layout, turned, shows_names=is_named)
+
+
+def main_scene(plant: DrawnPlant, plan: FloorPlan, gates: list[complex]) -> PartScene:
+    """`gates` has a point for each cell, level with which it joins the main track."""
+    track, room = plan.track, plan.band.height() - 2 * CORRIDOR
+    frame = _MainFrame(track, MAIN_RADIUS, 0.0)
+    free = room - frame.lane_width * (1 + track.closed)
+    frame = replace(frame, height=max(free * (0.45 if track.closed else 1.0) - 10, 4.0))
+    centres = np.array([track.locate(gate)[0] for gate in gates])
+    halves = np.full(len(gates), GATE_WIDTH / 2 / track.length)
+    return PartScene(plant, frame, plant.project.layout, Spans(centres, halves))
+
+
+def _loop_frame(plant: DrawnPlant, area: QRectF, is_named: bool) -> LoopFrame:
+    if is_named:
+        return LoopFrame.fitted(plant, area)
+    radius = max(min(area.width(), area.height()) / 2 / 1.14 - RIM / 2, RIM)
+    return LoopFrame(loop_path(Shape.CIRCLE, radius, strokes.from_point(area.center())), radius, 0)
+
+
+def _row_frame(plant: DrawnPlant, area: QRectF, is_named: bool) -> RowFrame:
+    length = max(area.width() - 2 * RIM, RIM)
+    widest = min(LONGEST_HANGING_NAME, area.height() // 20 * 9) * is_named
+    frame = RowFrame(row_path(0j, length), min(length, 1.6 * area.height()) / 4, widest)
+    below = frame.name_offset + float(plant.names(strokes.SMALL_TEXT_PIXELS, widest).widths.max())
+    free = max(area.height() - below - frame.lane_width - RIM / 2, 0.0)
+    arch = min(free, 0.4 * length)
+    left = complex(area.left() + RIM, area.top() + (free + arch) / 2 + frame.lane_width + 2)
+    return replace(frame, track=row_path(left, length), arch=arch)
+
+
 class PlantParts:
-    """What the overview needs of a layout, whatever its size: a `Plant` for each track."""
+    """What the overview needs of a layout, whatever its size: a `DrawnPlant` for each track."""
 
     def __init__(self, project: Project, layout: Layout, style: DrawingStyle) -> None:
         assert project.cell_plant is not None
@@ -43,7 +206,7 @@ class PlantParts:
             track_project(shown, index, layout) for index in range(len(self.cell_plant.tracks))
         )
         small = replace(style, flow_limit=min(style.flow_limit, FLOWS_IN_A_CELL))
-        self.plants = [*(Plant(cell, small) for cell in cells), Plant(main, style)]
+        self.plants = [*(DrawnPlant(cell, small) for cell in cells), DrawnPlant(main, style)]
         # A group has one colour in all cells.
         colours = machine_colours(project, style.palette)
         for plant, members in zip(self.plants, self.cell_plant.members, strict=False):
@@ -82,16 +245,14 @@ class Overview:
     def scale(self) -> float:
         """Below 1 where the cells are too many for the width."""
         plant = self.parts.cell_plant
-        least = floor_plan.least_width(
-            len(plant.cells + tuple(plant.empty)), closed=plant.kind.closed
-        )
+        least = least_width(len(plant.cells + tuple(plant.empty)), closed=plant.kind.closed)
         return min(max(self.size.width(), 1.0) / least, 1.0)
 
     @cached_property
-    def plan(self) -> floor_plan.FloorPlan:
+    def plan(self) -> FloorPlan:
         plant = self.parts.cell_plant
         count, size = len(plant.cells) + len(plant.empty), self.size / self.scale
-        return floor_plan.floor_plan(size, count, closed=plant.kind.closed)
+        return arrange_cells(size, count, closed=plant.kind.closed)
 
     @cached_property
     def boxes(self) -> list[CellBox]:
@@ -140,7 +301,7 @@ class Overview:
         """At the foot of `area`, in pixels."""
         style = self.parts.style
         draw_legend(
-            painter, area, overview_entries(Plant(self.parts.project, style)), style.palette
+            painter, area, overview_entries(DrawnPlant(self.parts.project, style)), style.palette
         )
 
     def _draw_box(self, painter: QPainter, box: CellBox) -> None:
@@ -188,7 +349,7 @@ def draw_plant(
 ) -> None:
     """Fill `area` with the layout and its legend: the overview, or else the one track."""
     if project.cell_plant is None:
-        draw_layout(painter, area, Plant(project, style), layout)
+        draw_layout(painter, area, DrawnPlant(project, style), layout)
         return
     parts = PlantParts(project, layout, style)
     draw_overview(painter, area.adjusted(0, 0, 0, -LEGEND_HEIGHT), parts).draw_key(painter, area)

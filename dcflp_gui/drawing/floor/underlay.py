@@ -12,7 +12,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter, QPen, QTransform
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor.view import FloorView, box_round
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.project.floor.underlay import Bitmap, Drawing, Layer, Underlay
+from dcflp_gui.project.floor.floor import Bitmap, Drawing, Layer, Underlay
 from dcflp_gui.project.path import Points
 from solvers.model.numbers import Flags
 

@@ -9,7 +9,7 @@ from dcflp_gui.project import track_words
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
-from dcflp_gui.project.floor.footprints import footprints
+from dcflp_gui.project.floor.collisions import footprints
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
 from solvers.model.track import TRACK_KINDS

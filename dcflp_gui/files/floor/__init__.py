@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import read_bytes
-from dcflp_gui.project.floor.underlay import Underlay
+from dcflp_gui.project.floor.floor import Underlay
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError

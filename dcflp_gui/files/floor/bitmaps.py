@@ -9,7 +9,7 @@ from PIL import Image, ImageOps
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import MEGABYTE
-from dcflp_gui.project.floor.underlay import Bitmap
+from dcflp_gui.project.floor.floor import Bitmap
 from solvers import InputError
 
 FORMATS = ("PNG", "JPEG")

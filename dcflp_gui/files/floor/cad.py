@@ -13,7 +13,7 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.polylines import candidates
 from dcflp_gui.files.floor.tracing import MAX_ENTITIES, Tracer, over_limit
-from dcflp_gui.project.floor.underlay import Drawing
+from dcflp_gui.project.floor.floor import Drawing
 from dcflp_gui.project.units import UNITS, unit_named
 from dcflp_gui.project.wording import counted, names_text
 from solvers import InputError

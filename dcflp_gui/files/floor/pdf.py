@@ -13,7 +13,7 @@ from typing import Any
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.bitmaps import encoded, share_kept, stored_bitmap
-from dcflp_gui.project.floor.underlay import Bitmap
+from dcflp_gui.project.floor.floor import Bitmap
 from solvers import InputError
 from solvers.runtime.children import ChildError, work_in_child
 

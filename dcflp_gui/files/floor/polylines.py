@@ -10,7 +10,7 @@ from typing import Any
 from ezdxf.math import Vec3
 
 from dcflp_gui.project.floor.drawn_track import MAX_CORNERS
-from dcflp_gui.project.floor.underlay import Polyline
+from dcflp_gui.project.floor.floor import Polyline
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.path import Vertex
 from solvers.model.numbers import LARGEST_NUMBER

@@ -18,7 +18,7 @@ from ezdxf.path import from_vertices
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.polylines import PIECE_TYPES, piece_of
-from dcflp_gui.project.floor.underlay import MAX_POINTS, POINT_TYPE, Layer, Polyline, Text
+from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Layer, Polyline, UnderlayText
 from solvers import InputError
 from solvers.model.numbers import LARGEST_NUMBER
 
@@ -109,7 +109,7 @@ class _Pipeline(RenderPipeline2d):
 
     def __init__(self, lines: _Lines) -> None:
         super().__init__(lines)
-        self.texts: dict[str, list[Text]] = defaultdict(list)
+        self.texts: dict[str, list[UnderlayText]] = defaultdict(list)
 
     def draw_text(
         self, text: str, transform: Any, properties: Any, cap_height: float, dxftype: str = "TEXT"
@@ -118,7 +118,7 @@ class _Pipeline(RenderPipeline2d):
         words = " ".join(_unescaped(text).split())[:LONGEST_TEXT]
         if words and at.magnitude + up.magnitude <= LARGEST_NUMBER:
             self.texts[properties.layer].append(
-                Text(words, complex(at.x, at.y), complex(up.y, -up.x))
+                UnderlayText(words, complex(at.x, at.y), complex(up.y, -up.x))
             )
 
 

@@ -7,13 +7,10 @@ from dataclasses import fields
 from typing import Any
 
 from dcflp_gui.files.options import ImportOptions, Override
-from dcflp_gui.files.overrides.baseline import BaselineOptions
-from dcflp_gui.files.overrides.cells import CellOptions
-from dcflp_gui.files.overrides.demands import DemandOptions
+from dcflp_gui.files.overrides.demands import DemandOptions, UncertaintyOptions
 from dcflp_gui.files.overrides.floor import FloorOptions
-from dcflp_gui.files.overrides.goal import GoalOptions
-from dcflp_gui.files.overrides.track import TrackOptions
-from dcflp_gui.files.overrides.uncertainty import UncertaintyOptions
+from dcflp_gui.files.overrides.goal import BaselineOptions, GoalOptions
+from dcflp_gui.files.overrides.track import CellOptions, TrackOptions
 from dcflp_gui.files.overrides.vehicles import VehicleOptions
 
 # In the order in which they are applied.

@@ -1,4 +1,4 @@
-"""--demand, --demand-span, --scale and --weights."""
+"""--demand, --scale, --weights and --off-by."""
 
 import os
 import re
@@ -11,10 +11,10 @@ from dcflp_gui.files.importer import Importer
 from dcflp_gui.files.merging import for_one_period, with_demands_of
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.project.demands import check_demand_count
+from dcflp_gui.project.demands import check_demand_count, check_products, products_of, scaled
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.scaling import products_of, scaled
+from dcflp_gui.project.records import Uncertainty
 from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -160,3 +160,34 @@ def _weighted(project: Project, weights: str | Sequence[float]) -> Project:
         return project.with_demands([replace(each, weight=weight) for each, weight in both])
     except InputError as error:
         raise InputError(f"--weights: {error}") from None
+
+
+@dataclass(frozen=True)
+class UncertaintyOptions:
+    """`off_by` has a percentage for all, or texts such as ``Shaft=50``, or several of these."""
+
+    off_by: float | str | Sequence[float | str] | None = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        if self.off_by is None:
+            return project
+        entries = [self.off_by] if isinstance(self.off_by, str | int | float) else self.off_by
+        try:
+            given = dict(map(_named_percent, map(str, entries)))
+            # If only products are named, the others are as certain as they were.
+            old = project.uncertainty or Uncertainty(percent=0.0)
+            percent = given.pop("", old.percent)
+            check_products(given, products_of(project.named_demands))
+            both = {name_key(entry[0]): entry for entry in (*old.products, *given.items())}
+            new = replace(old, percent=percent, products=tuple(both.values()))
+        except InputError as error:
+            raise InputError(f"--off-by: {error}") from None
+        return replace(project, uncertainty=new) if entries else project
+
+
+def _named_percent(text: str) -> tuple[str, float]:
+    product, _, percent = text.rpartition("=")
+    try:
+        return product.strip(), float(percent.strip().removesuffix("%"))
+    except ValueError:
+        raise InputError(f"'{text}' is neither a percentage nor PRODUCT=PERCENT") from None

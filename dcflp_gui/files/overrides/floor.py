@@ -10,7 +10,7 @@ from dcflp_gui.files.floor import PICTURE_ENDINGS, read_underlay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.project.floor import changes
-from dcflp_gui.project.floor.underlay import Drawing, Polyline
+from dcflp_gui.project.floor.floor import Drawing, Polyline
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track

@@ -1,4 +1,4 @@
-"""--track-kind, --track-length, --blocked and --stations."""
+"""--track-kind, --track-length, --blocked, --stations and --cells."""
 
 import os
 import re
@@ -11,15 +11,21 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.kinds.cells import with_listed_cells
+from dcflp_gui.project.cells.changes import with_cells
+from dcflp_gui.project.cells.settings import named_cells
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
 from solvers.model.numbers import checked_number
 from solvers.model.placements import FreeTrack, Packed, Stations
+from solvers.model.track import TRACK_KINDS
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
 _STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}")
+
+NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -90,3 +96,31 @@ def _stations(
         raise InputError(f"--stations is '{given}': that is neither a whole number nor a file")
     context = Context(options, feedback, project=project)
     return {"station_count": None, "stations": read_side_table(path, "stations", context)}
+
+
+@dataclass(frozen=True)
+class CellOptions:
+    """`cells` is a kind of track, a table of cells, or ``none`` for one track."""
+
+    cells: str | os.PathLike[str] | None = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        if self.cells is None:
+            return project
+        if self.cells == NONE:
+            return with_cells(project, ())
+        if self.cells not in TRACK_KINDS and not Path(self.cells).exists():
+            raise InputError(
+                f"--cells is '{self.cells}': that is neither a kind of track "
+                f"({', '.join(TRACK_KINDS)}) nor a file"
+            )
+        if not (named := named_cells(project.machines)):
+            raise InputError(
+                "--cells needs each machine's cell, in a column Cell of the machine list, and "
+                "none was found. To have the cells chosen, use dcflp split"
+            )
+        if self.cells in TRACK_KINDS:
+            cells = [replace(cell, kind=str(self.cells)) for cell in project.cells or named]
+            return with_cells(project, cells)
+        path, context = Path(self.cells), Context(options, feedback, project=project)
+        return with_listed_cells(project, read_side_table(path, "cells", context), path.name)

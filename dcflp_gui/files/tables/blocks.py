@@ -37,7 +37,7 @@ _STEP_BANNERS = ("route", "operation", "machine")
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class CellBlock:
     """The headings take the rows from `top` to `header`, which is None if there are none.
 
     `starts` are the columns that are filled in the top row.
@@ -91,11 +91,11 @@ class Block:
     def has_known_heading(self) -> bool:
         return any(heading(each).role and not is_number(each) for each in self.headings.values())
 
-    def narrowed(self, starts: Sequence[int], limit: int | None = None) -> "Block":
+    def narrowed(self, starts: Sequence[int], limit: int | None = None) -> "CellBlock":
         """The block under some of the headings, up to the column `limit` at most."""
         return _under(self.sheet, self.top, starts, self.feedback, limit)
 
-    def with_second_row(self) -> "Block | None":
+    def with_second_row(self) -> "CellBlock | None":
         """The block with two rows of headings, if the lower one can be read as that."""
         both = replace(self, header=self.top + 1)
         upper, lower = (self.sheet.across(row, self.span) for row in (self.top, self.top + 1))
@@ -107,7 +107,7 @@ class Block:
         return both if written.isdisjoint(below) else None
 
 
-def cut(sheet: Sheet, taken: list[Area], feedback: Feedback) -> Iterator[Block]:
+def cut(sheet: Sheet, taken: list[Area], feedback: Feedback) -> Iterator[CellBlock]:
     """The blocks from the top down. The caller adds to `taken` the areas that it has a use for."""
     for row, free in islice(_possible_headings(sheet, taken), MOST_ROWS_TRIED):
         if len(taken) >= MOST_TABLES:
@@ -137,7 +137,7 @@ def _is_amid_numbers(sheet: Sheet, row: int, free: list[int], preamble: int) -> 
 
 def _under(
     sheet: Sheet, row: int, starts: Sequence[int], feedback: Feedback, limit: int | None = None
-) -> Block:
+) -> CellBlock:
     """Columns without a heading belong to the block as long as none is empty."""
     right = starts[-1]
     below = sheet.rows[row + 1 : row + ROWS_AHEAD]
@@ -145,7 +145,7 @@ def _under(
         len(cells) > right + 1 and cells[right + 1] != "" for cells in below
     ):
         right += 1
-    return Block(sheet, row, row, starts[0], right, starts, feedback)
+    return CellBlock(sheet, row, row, starts[0], right, starts, feedback)
 
 
 def _are_subheadings(upper: list[Cell], lower: list[Cell]) -> bool:
@@ -218,7 +218,7 @@ def _under_banner(banner: Cell, above: Cell, below: Cell) -> Cell:
     return both if needs_banner or (above != "" and heading(both).strength == STRONG) else below
 
 
-def first_block(sheet: Sheet, feedback: Feedback) -> Block | None:
+def first_block(sheet: Sheet, feedback: Feedback) -> CellBlock | None:
     """The first thing on the sheet that is as wide as a table, with or without headings."""
     rows = list(islice(rows_with_content(sheet, 0, 0, sheet.width), SAMPLE_ROWS))
     if not rows:
@@ -229,11 +229,11 @@ def first_block(sheet: Sheet, feedback: Feedback) -> Block | None:
     usual = min(max(2, median_low(counts)), 3, max(counts))
     top = next(row for row in rows if len(used[row]) >= usual)
     columns = [column for row in rows if row >= top for column in used[row]]
-    block = Block(sheet, top, top, min(columns), max(columns), used[top], feedback)
+    block = CellBlock(sheet, top, top, min(columns), max(columns), used[top], feedback)
     return block if _starts_with_headings(block) else replace(block, header=None)
 
 
-def _starts_with_headings(block: Block) -> bool:
+def _starts_with_headings(block: CellBlock) -> bool:
     samples, first = block.columns.samples, block.headings
     names = {key_of(cell) for cells in samples.values() for cell in cells if not is_number(cell)}
     titled = {each: cell for each, cell in first.items() if not (is_blank(cell) or is_number(cell))}

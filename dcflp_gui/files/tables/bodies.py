@@ -14,7 +14,7 @@ from dcflp_gui.files.tables.numbers import is_blank, is_number
 ROWS_REMEMBERED = 1000
 
 
-class Section(NamedTuple):
+class TableSection(NamedTuple):
     """The headings come again in `row`, perhaps under a title."""
 
     row: int
@@ -27,7 +27,7 @@ class Body:
 
     rows: list[int] = field(default_factory=list)
     subtitles: list[int] = field(default_factory=list)
-    sections: list[Section] = field(default_factory=list)
+    sections: list[TableSection] = field(default_factory=list)
 
 
 def read_body(
@@ -112,7 +112,7 @@ class _BodyReader:
         if not self._waiting and self._width > 1 and len(filled(self._cells(rows[-1]))) == 1:
             self._waiting = [rows.pop()]
         titles = (text_of(cell) for each in self._waiting for cell in self._cells(each) if cell)
-        self.body.sections.append(Section(row, " ".join(titles)))
+        self.body.sections.append(TableSection(row, " ".join(titles)))
         self.body.subtitles += self._waiting
         self.after_gap, self._waiting = False, []
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.choices import as_argument
 from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.table import Table
@@ -16,7 +16,7 @@ from dcflp_gui.project.project import Project
 class Share(NamedTuple):
     """One demand's rows of a block: by what they have in a `column`, or else by their title."""
 
-    block: Block
+    block: CellBlock
     column: int | None
     rows: Sequence[int]
 

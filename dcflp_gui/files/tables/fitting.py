@@ -6,7 +6,7 @@ from dataclasses import replace
 from dcflp_gui.files.containers.delimited import CLEARLY_A_TABLE
 from dcflp_gui.files.containers.sheet import Area, Sheet, column_letters
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.tables.blocks import Block, cut, first_block, runs
+from dcflp_gui.files.tables.blocks import CellBlock, cut, first_block, runs
 from dcflp_gui.files.tables.charts.bare import bare_charts
 from dcflp_gui.files.tables.charts.named import named_chart
 from dcflp_gui.files.tables.choices import SKIP, Choices, chosen_columns
@@ -19,7 +19,7 @@ from solvers import InputError
 # Choosing a column for one of these takes the others of its group out of use.
 _EXCLUSIVE_ROLES = (("step", "route", "machine"), ("trips", "quantity"))
 
-_Match = tuple[Fit, Kind, Block, Cross | None]
+_Match = tuple[Fit, Kind, CellBlock, Cross | None]
 
 
 def find_tables(sheet: Sheet, feedback: Feedback) -> list[Table]:
@@ -36,7 +36,7 @@ def find_tables(sheet: Sheet, feedback: Feedback) -> list[Table]:
     return tables
 
 
-def _tables_in(block: Block) -> list[Table]:
+def _tables_in(block: CellBlock) -> list[Table]:
     """The tables that start in the block's row, side by side."""
     matches = _best_matches(block)
     if not matches or matches[0][3] is None:
@@ -49,7 +49,7 @@ def _tables_in(block: Block) -> list[Table]:
     return [first, *(table for table in beside if not table.area.overlaps(first.area))]
 
 
-def _parts(block: Block) -> list[Block]:
+def _parts(block: CellBlock) -> list[CellBlock]:
     """An empty column parts two tables only if each side is one."""
 
     def stands_alone(columns: list[int]) -> bool:
@@ -67,7 +67,7 @@ def _parts(block: Block) -> list[Block]:
     return list(map(block.narrowed, groups, limits)) if groups[1:] else [block]
 
 
-def _best_matches(block: Block) -> list[_Match]:
+def _best_matches(block: CellBlock) -> list[_Match]:
     """The kind that fits best, and its rivals that fit as well."""
     matches = [
         (located[0], kind, block, located[1])
@@ -81,7 +81,7 @@ def _best_matches(block: Block) -> list[_Match]:
     return [match for match in tied if match[1].holds == tied[0][1].holds]
 
 
-def _list_matches(block: Block) -> list[_Match]:
+def _list_matches(block: CellBlock) -> list[_Match]:
     for headed in filter(None, (block.with_second_row(), block)):
         if headed.has_known_heading and not _is_a_detail(headed):
             lists = (kind for kind in KINDS.values() if kind.locate is None)
@@ -91,7 +91,7 @@ def _list_matches(block: Block) -> list[_Match]:
     return []
 
 
-def _is_a_detail(block: Block) -> bool:
+def _is_a_detail(block: CellBlock) -> bool:
     """Such as "From:", a date, "To:", a date."""
     labels = [str(title).endswith(":") for title in block.headings.values() if title != ""]
     return labels[:2] == [True, False] and not any(labels[1::2])
@@ -121,13 +121,13 @@ def _table(match: _Match) -> Table:
     return _cross_table(block, kind, cross)
 
 
-def _cross_table(block: Block, kind: Kind, cross: Cross) -> Table:
+def _cross_table(block: CellBlock, kind: Kind, cross: Cross) -> Table:
     area, header, rows = cross.area, cross.header, cross.rows
     own = replace(block, top=area.top, header=header, left=area.left, right=area.right)
     return Table(own, kind, area, header, rows, {}, cross.columns, cross.labels, cross.guessed)
 
 
-def _list(block: Block, kind: Kind, roles: Roles) -> Table:
+def _list(block: CellBlock, kind: Kind, roles: Roles) -> Table:
     """Rows that have nothing in any of the columns that are read are no records."""
     sheet, rows = block.sheet, block.body.rows
     used = sorted({column for role in kind.roles for column in roles.get(role, ())})
@@ -140,7 +140,7 @@ def _list(block: Block, kind: Kind, roles: Roles) -> Table:
     )
 
 
-def as_list(block: Block, kind: Kind, choices: Choices = (), *, guessed: bool = True) -> Table:
+def as_list(block: CellBlock, kind: Kind, choices: Choices = (), *, guessed: bool = True) -> Table:
     """The block as this kind of list: roles from the user, then headings, then content."""
     block = _widened(block, choices)
     chosen = _chosen(block, kind, choices)
@@ -153,14 +153,14 @@ def as_list(block: Block, kind: Kind, choices: Choices = (), *, guessed: bool = 
     return replace(table, guessed=guessed, chosen=frozenset(chosen), guessed_roles=tuple(guesses))
 
 
-def _widened(block: Block, choices: Choices) -> Block:
+def _widened(block: CellBlock, choices: Choices) -> CellBlock:
     """With the columns on its left that have no heading, if the user names one by its letter."""
     letters = {column_letters(column): column for column in range(block.left)}
     named = [letters[first] for _, each in choices if (first := each.partition(":")[0]) in letters]
     return replace(block, left=min(named)) if named else block
 
 
-def _chosen(block: Block, kind: Kind, choices: Choices) -> Roles:
+def _chosen(block: CellBlock, kind: Kind, choices: Choices) -> Roles:
     """A column that is named twice has the later role."""
     role_of: dict[int, str] = {}
     for role, choice in choices:
@@ -197,7 +197,7 @@ def guess_tables(sheet: Sheet, feedback: Feedback) -> list[Table]:
 
 def unnamed_charts(sheet: Sheet) -> list[Table]:
     """The charts that have no names, or have them along one side only."""
-    block = Block(sheet, 0, None, 0, 0, ())
+    block = CellBlock(sheet, 0, None, 0, 0, ())
     return [_cross_table(block, KINDS["chart"], cross) for cross in bare_charts(sheet)]
 
 

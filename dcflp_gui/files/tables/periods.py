@@ -7,7 +7,7 @@ from dataclasses import replace
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.options import NO_SPLIT
 from dcflp_gui.files.tables import records
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.choices import pick_key
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import is_total, mentions_a_period, names_a_period
@@ -17,7 +17,7 @@ from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 # The block of a list, and the title of each of its parts by the row where that starts.
-Sections = tuple[Block, dict[int, str]]
+Sections = tuple[CellBlock, dict[int, str]]
 
 
 class SeveralDemands(Exception):

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, column_letters, quoted, text_of
-from dcflp_gui.files.tables.blocks import Block, titles_above
+from dcflp_gui.files.tables.blocks import CellBlock, titles_above
 from dcflp_gui.files.tables.columns import NUMBER_ROLES, Columns, Roles
 from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import Routing
@@ -50,10 +50,10 @@ class Kind:
     needs: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
     fit: Callable[[Columns], Fit] | None = None
-    resembles: Callable[[Block], Fit] | None = None
+    resembles: Callable[[CellBlock], Fit] | None = None
     assign: Callable[[Columns], Roles] | None = None
-    guess: Callable[[Block, Roles], Roles] | None = None
-    locate: Callable[[Block], "tuple[Fit, Cross] | None"] | None = None
+    guess: Callable[[CellBlock, Roles], Roles] | None = None
+    locate: Callable[[CellBlock], "tuple[Fit, Cross] | None"] | None = None
 
     @property
     def has_products(self) -> bool:
@@ -82,7 +82,7 @@ class Table:
     by its content and not by its headings.
     """
 
-    block: Block
+    block: CellBlock
     kind: Kind
     area: Area
     header: int | None

@@ -7,8 +7,7 @@ from statistics import median
 import numpy as np
 
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.floor import Obstacle
-from dcflp_gui.project.floor.underlay import Polyline, Underlay
+from dcflp_gui.project.floor.floor import Obstacle, Polyline, Underlay
 from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.path import Vertex

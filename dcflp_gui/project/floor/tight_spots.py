@@ -11,8 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from dcflp_gui.project.floor.collisions import fixtures, rectangles
-from dcflp_gui.project.floor.footprints import Footprints, machine_sides, machine_sizes
+from dcflp_gui.project.floor.collisions import (
+    Footprints,
+    fixtures,
+    machine_sides,
+    machine_sizes,
+    rectangles,
+)
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.units import round_length

@@ -7,17 +7,16 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Change, Comparison
-from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.optimization import PRICING_SECONDS, price_rules
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.rule_price import PRICING_SECONDS, price_rules
 from dcflp_gui.project.summary import Note
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
+from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
+from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.sections.blocks import FLOWS_IN_A_PANEL, HALF_PAGE, arranged, travel
 from dcflp_gui.reports.sections.cells import other_kinds
-from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
-from dcflp_gui.reports.sections.phrases import travel
 from solvers import InputError, Progress
 from solvers.model.layout import Layout
 from solvers.subsets.limits import suits_subsets
@@ -50,7 +49,7 @@ def rules(
     ]
     if comparison is not None and comparison.moved:
         fields.append(states("In the baseline", comparison.baseline))
-    table = Table(fields, frozenset(project.broken_rules()))
+    table = ReportTable(fields, frozenset(project.broken_rules()))
     intro = Paragraph(track_words.counting_text(project, "spots"))
     if not project.active_rules:
         return Section("Placement rules", [intro, table])

@@ -8,19 +8,18 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, stretch_columns, track_columns
 from dcflp_gui.project import track_words
-from dcflp_gui.project.cells.finding import cost_of_kinds, kind_text
+from dcflp_gui.project.cells.search import cost_of_kinds, kind_text
 from dcflp_gui.project.cells.standings import TrackStanding, standings, transfers
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from dcflp_gui.project.wording import counted, layout_phrase, number_text
-from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, Section, Table
+from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.sections.blocks import across_page, field_of, travel
 from dcflp_gui.reports.sections.layout import move_field, place_fields
-from dcflp_gui.reports.sections.panels import across_page
-from dcflp_gui.reports.sections.phrases import field_of, travel
 from solvers import InputError
 from solvers.cells.kinds import KindCosts
 from solvers.model.track import TRACK_KINDS
@@ -74,7 +73,7 @@ def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
             "Where a cell moves along the main track, all its machines count as moved."
         )
     return Section(
-        "The cells", [Paragraph(text), Table(list(map(field_of, track_columns(project))))]
+        "The cells", [Paragraph(text), ReportTable(list(map(field_of, track_columns(project))))]
     )
 
 
@@ -88,7 +87,7 @@ def _cell(
         f"Loaded travel {travel(project, cell.cost)}. {cell.verdict}.{move}",
         layout_picture(own, own.layout, style, across_page(own)),
     )
-    return Section(f"Cell: {cell.name}", [Panels([panel]), Table(fields)])
+    return Section(f"Cell: {cell.name}", [Panels([panel]), ReportTable(fields)])
 
 
 def _main_track(project: Project, main: TrackStanding) -> Section:
@@ -99,7 +98,9 @@ def _main_track(project: Project, main: TrackStanding) -> Section:
         f"loaded travel. {main.verdict}. A stretch runs from one cell's gate to the next."
     )
     fields = [field_of(each, bars=each.heading == "Load") for each in stretch_columns(own)]
-    return Section("The main track", [Paragraph(text), *[Table(fields)] * bool(fields[0].cells)])
+    return Section(
+        "The main track", [Paragraph(text), *[ReportTable(fields)] * bool(fields[0].cells)]
+    )
 
 
 def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
@@ -130,4 +131,4 @@ def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
         "The least loaded travel in each cell, on each kind of track. A cell's kind does not bear "
         f"on the others. {TWO_WAY_CAVEAT}"
     )
-    return Section("Other kinds of track", [Paragraph(text), Table(fields)])
+    return Section("Other kinds of track", [Paragraph(text), ReportTable(fields)])

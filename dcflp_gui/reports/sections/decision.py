@@ -3,11 +3,13 @@
 from PySide6.QtCore import QSize
 
 from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.project.floor.collisions import collisions
+from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import currency_text, percent_text, travel_text
-from dcflp_gui.reports.content import Decision, Tile
+from dcflp_gui.reports.content import Decision, Field, Paragraph, ReportTable, Section, Tile
 from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.panels import WHOLE_PAGE, WORTH_A_PAGE
+from dcflp_gui.reports.sections.blocks import WHOLE_PAGE, WORTH_A_PAGE, aligned
 
 SMALL_LOOP = QSize(700, 520)
 
@@ -56,3 +58,20 @@ def _money_tile(summary: Summary, figure: Figure, detail: str) -> Tile:
         words = currency_text(settings)
         text, detail = text.removesuffix(f" {words}"), f"{words} {detail}"
     return Tile(figure.label, text, detail, figure.tone)
+
+
+def collisions_on_floor(project: Project) -> Section | None:
+    if not (found := collisions(project, project.layout)):
+        return None
+    machines, unit = [each.machines[0] for each in found], project.settings.length_unit
+    centres = aligned(project.layout.positions[machines].tolist())
+    fields = [
+        Field("Machine", [project.machines[machine].name for machine in machines]),
+        Field(f"Centre ({unit})" if unit else "Centre", centres, is_number=True),
+        Field("Collides with", [each.other for each in found]),
+    ]
+    text = (
+        "The layout cannot be built as it is drawn. Move these machines or change their side, or "
+        "block the tight spots and optimize again."
+    )
+    return Section("Collisions on the floor", [Paragraph(text), ReportTable(fields)])

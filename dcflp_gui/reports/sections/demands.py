@@ -8,25 +8,30 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.saving_plot import draw_saving_plot
-from dcflp_gui.drawing.timeline import (
-    Strip,
+from dcflp_gui.drawing.plots.savings import draw_saving_plot
+from dcflp_gui.drawing.plots.timeline import (
+    PeriodStrip,
     draw_timeline,
     shows_numbers,
     strips_of,
     timeline_height,
 )
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project import plan_words, saving_words
-from dcflp_gui.project.demand_optima import with_optima
-from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, best_text, excess_text
-from dcflp_gui.project.planning import valid_plan
+from dcflp_gui.project import plans, uncertainty
+from dcflp_gui.project.demand_table import (
+    EXPLANATION,
+    DemandTable,
+    best_text,
+    excess_text,
+    with_optima,
+)
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.plans import valid_plan
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
-from dcflp_gui.project.saving_draws import draw_savings, saving_lack
 from dcflp_gui.project.summary import Note, Tone
+from dcflp_gui.project.uncertainty import draw_savings, saving_lack
 from dcflp_gui.project.wording import digits_text, per_period, percent_text, travel_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, Section, Table
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import Picture
 from solvers import InputError
 
@@ -72,7 +77,7 @@ def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Secti
             excesses = [*table.excesses(layout), table.regret(layout)]
             fields.append(Field(name, list(map(travel_text, costs)), is_number=True))
             fields.append(Field("From the best", list(map(excess_text, excesses)), is_number=True))
-        blocks.append(Table(fields))
+        blocks.append(ReportTable(fields))
     return Section("Layouts against demands", blocks)
 
 
@@ -88,25 +93,23 @@ def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
     tone = Tone.GOOD if draws.wins >= SAFE_WINS else Tone.WARNING
     detail = f"Loaded travel{per_period(project.settings)}, against the baseline"
     blocks: list[Block] = [
-        Note(
-            saving_words.headline(project, draws), saving_words.distribution(project, draws), tone
-        ),
+        Note(uncertainty.headline(project, draws), uncertainty.distribution(project, draws), tone),
         Panels([Panel(title, detail, Picture(title, QSize(WIDTH, PLOT_HEIGHT), draw))]),
-        _table(("Figure", "Saving"), saving_words.facts(project, draws), numbers=False),
+        _table(("Figure", "Saving"), uncertainty.facts(project, draws), numbers=False),
     ]
-    if causes := saving_words.cause_rows(project, draws):
-        blocks.append(_table(saving_words.CAUSE_HEADINGS, causes))
-    return Section(saving_words.TITLE, blocks)
+    if causes := uncertainty.cause_rows(project, draws):
+        blocks.append(_table(uncertainty.CAUSE_HEADINGS, causes))
+    return Section(uncertainty.TITLE, blocks)
 
 
 def plan(project: Project) -> Section | None:
     """Only while the project has one that holds."""
     if (found := valid_plan(project)) is None:
         return None
-    text = f"{plan_words.standing(project, found)}. {plan_words.assumptions(project)}"
+    text = f"{plans.standing(project, found)}. {plans.assumptions(project)}"
     blocks: list[Block] = [
-        Note(plan_words.headline(project, found), text),
-        _table(plan_words.RIVAL_HEADINGS, plan_words.rival_rows(project, found)),
+        Note(plans.headline(project, found), text),
+        _table(plans.RIVAL_HEADINGS, plans.rival_rows(project, found)),
     ]
     strips = strips_of(project, found)
     # Each further picture starts with the last row of the one before, for the moves from there.
@@ -115,17 +118,17 @@ def plan(project: Project) -> Section | None:
     if shows_numbers(project, WIDTH) and len(project.machines) <= MOST_IN_A_KEY:
         key = (f"{row}\N{NO-BREAK SPACE}{name}" for row, name in enumerate(project.names, start=1))
         blocks.append(Paragraph(f"{', '.join(key)}."))
-    blocks.append(_table(plan_words.PERIOD_HEADINGS, plan_words.period_rows(project, found)))
-    moves = [move for period in plan_words.moves(project, found) for move in period]
+    blocks.append(_table(plans.PERIOD_HEADINGS, plans.period_rows(project, found)))
+    moves = [move for period in plans.moves(project, found) for move in period]
     if len(moves) > MOST_MOVES:
         count = f"{digits_text(MOST_MOVES)} of {digits_text(len(moves))}"
         blocks.append(Paragraph(f"These are the first {count} moves."))
     if moves:
-        blocks.append(_table(plan_words.MOVE_HEADINGS, moves[:MOST_MOVES], numbers=False))
+        blocks.append(_table(plans.MOVE_HEADINGS, moves[:MOST_MOVES], numbers=False))
     return Section("A plan over the periods", blocks)
 
 
-def _timeline(project: Project, strips: list[Strip]) -> Panels:
+def _timeline(project: Project, strips: list[PeriodStrip]) -> Panels:
     title, size = "The layout in each period", QSize(WIDTH, timeline_height(len(strips)))
     detail = "The track from its start, with loaded travel. Lines lead to the machines that move."
     draw = partial(draw_timeline, project=project, strips=strips, palette=LIGHT)
@@ -134,6 +137,8 @@ def _timeline(project: Project, strips: list[Strip]) -> Panels:
 
 def _table(
     headings: Sequence[str], rows: Sequence[Sequence[str]], *, numbers: bool = True
-) -> Table:
+) -> ReportTable:
     columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
-    return Table([Field(*column, is_number=numbers and place > 0) for place, column in columns])
+    return ReportTable(
+        [Field(*column, is_number=numbers and place > 0) for place, column in columns]
+    )

@@ -24,8 +24,8 @@ from dcflp_gui.project.wording import (
     per_period,
     period_text,
 )
-from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
-from dcflp_gui.reports.sections.phrases import field_of, travel
+from dcflp_gui.reports.content import Block, Field, Paragraph, ReportTable, Section
+from dcflp_gui.reports.sections.blocks import field_of, travel
 
 # Each of these fills several pages. The workbook and the project have no such limit.
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
@@ -57,7 +57,7 @@ def data(project: Project) -> Section:
         text += f" Driven travel adds {number_text(price, currency)} for {travel(project, 1)}."
     if (price := project.goal.vehicle_price) is not None:
         text += f" A vehicle costs {number_text(price, currency)} {period_text(settings)}."
-    machines = Table([field_of(column) for column in columns])
+    machines = ReportTable([field_of(column) for column in columns])
     return Section(
         "Input data",
         [Paragraph(text), machines, *_stations(project), *_flows(project), *_routings(project)],
@@ -71,7 +71,7 @@ def _stations(project: Project) -> list[Block]:
     names, positions, limits = station_columns(project)
     cells = ["any" if each is None else number_text(float(each)) for each in limits.values]
     fields = [field_of(names), field_of(positions), Field(limits.title, cells, is_number=True)]
-    return [Paragraph(f"The track has {counted(len(cells), 'station')}."), Table(fields)]
+    return [Paragraph(f"The track has {counted(len(cells), 'station')}."), ReportTable(fields)]
 
 
 def method(project: Project) -> Section:
@@ -82,7 +82,7 @@ def method(project: Project) -> Section:
     ]
     run = project.valid_run
     if run is None:
-        return Section("Method", [Table(fields)])
+        return Section("Method", [ReportTable(fields)])
     bound = "none" if run.lower_bound is None else value_text(project, run.lower_bound)
     text = (
         f"The last optimization of this data reached a {MEASURES[project.taken_goal.name].noun} of "
@@ -95,7 +95,8 @@ def method(project: Project) -> Section:
         text = f"The goal is {goal_text(project)}. {text}"
     start = _start(project) or f"the layout under “{START_HEADING}” in the input data"
     return Section(
-        "Method", [Paragraph(text), Paragraph(f"The run started from {start}."), Table(fields)]
+        "Method",
+        [Paragraph(text), Paragraph(f"The run started from {start}."), ReportTable(fields)],
     )
 
 
@@ -143,7 +144,7 @@ def _flows(project: Project) -> list[Block]:
         text += f" These are the {digits_text(len(shown))} largest; the workbook export has all."
     sources, lists = zip(*rows, strict=True)
     heading = Column("To", (), project.settings.flow_unit).title
-    return [Paragraph(text), Table([Field("From", sources), Field(heading, lists)])]
+    return [Paragraph(text), ReportTable([Field("From", sources), Field(heading, lists)])]
 
 
 def _routings(project: Project) -> list[Block]:
@@ -162,4 +163,4 @@ def _routings(project: Project) -> list[Block]:
         Field("Load size", sizes, is_number=True),
         Field("Steps", [" > ".join(names[step] for step in each.steps) for each in routings]),
     ]
-    return [Paragraph(text), Table(fields)]
+    return [Paragraph(text), ReportTable(fields)]

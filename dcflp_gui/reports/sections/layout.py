@@ -10,10 +10,16 @@ from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, names_text, number_text
-from dcflp_gui.reports.content import Field, Panel, Paragraph, Section, Table
+from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.panels import FLOWS_IN_A_PANEL, HALF_PAGE, arranged
-from dcflp_gui.reports.sections.phrases import aligned, field_of, travel
+from dcflp_gui.reports.sections.blocks import (
+    FLOWS_IN_A_PANEL,
+    HALF_PAGE,
+    aligned,
+    arranged,
+    field_of,
+    travel,
+)
 from solvers.model.placements import Placement
 
 MOST_NAMED = 20
@@ -71,7 +77,9 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
         text += f"; forward is {track_words.direction(project)}." if placement.kind.closed else "."
     if project.floor_path is not None:
         text += " On the floor, x and y are those of a machine's middle."
-    return Section("The machines in order", [Paragraph(text + _unused(project)), Table(fields)])
+    return Section(
+        "The machines in order", [Paragraph(text + _unused(project)), ReportTable(fields)]
+    )
 
 
 def _unused(project: Project) -> str:

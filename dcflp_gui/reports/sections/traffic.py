@@ -1,17 +1,27 @@
 """What travels on the track: loads, the flows that cost most, and vehicles."""
 
 import numpy as np
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QPainter
 
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.plots.waits import draw_waiting_plot, plotted
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.summary import Figure, Summary
-from dcflp_gui.project.wording import number_text, percent_text, vehicles_text
-from dcflp_gui.reports.content import Block, Field, Paragraph, Section, Table
-from dcflp_gui.reports.sections.phrases import field_of
+from dcflp_gui.project.simulated import valid_simulation
+from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.summary import Figure, Note, Summary, Tone
+from dcflp_gui.project.wording import digits_text, number_text, percent_text, vehicles_text
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
+from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.reports.sections.blocks import field_of
+from dcflp_gui.simulation import wording
 
 COSTLIEST_FLOWS = 10
+
+PLOT_SIZE = QSize(780, 260)
 
 
 def stretches(project: Project) -> Section | None:
@@ -29,7 +39,7 @@ def stretches(project: Project) -> Section | None:
         text += " Those in a line that carry the same load share a row."
     text += f" The peak load is {number_text(peak, project.settings.flow_unit)}."
     fields = [field_of(column, bars=column.heading == "Load") for column in columns]
-    return Section("Loads on the stretches", [Paragraph(text), Table(fields)])
+    return Section("Loads on the stretches", [Paragraph(text), ReportTable(fields)])
 
 
 def costliest_flows(project: Project, comparison: Comparison | None) -> Section | None:
@@ -59,7 +69,7 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
         f"A flow's loaded travel is its size times its {track_words.ride(project)}. "
         f"These make up {percent_text(float(shares.sum()))} of the total."
     )
-    table = Table([*map(field_of, columns), share])
+    table = ReportTable([*map(field_of, columns), share])
     return Section("The flows that cost most", [Paragraph(text), table])
 
 
@@ -89,7 +99,7 @@ def vehicles(project: Project, comparison: Comparison | None) -> Section:
         for row, each in enumerate(summaries)
         if each.comparison is not None and each.comparison.drives_further
     )
-    table = Table(fields, flagged)
+    table = ReportTable(fields, flagged)
     blocks: list[Block] = [Paragraph(_vehicle_basis(project)), table]
     return Section("Vehicles and driven travel", blocks)
 
@@ -115,3 +125,46 @@ def _vehicle_basis(project: Project) -> str:
         f"{number_text(fleet.period_hours, 'hours')} at {percent_text(fleet.availability)} "
         "availability."
     )
+
+
+def simulated_fleet(project: Project) -> Section | None:
+    """Only while the project has a result that holds."""
+    simulation = valid_simulation(project)
+    if simulation.layout is None:
+        return None
+    fleet, (answer, *rest) = simulation.fleet, wording.verdict(project, simulation)
+    tone = Tone.PLAIN if wording.is_satisfactory(simulation) else Tone.WARNING
+    blocks: list[Block] = [Note(answer, " ".join(rest), tone)]
+    if fleet is not None:
+        blocks.append(Paragraph(wording.assumptions(project)))
+        labels, figures = zip(*wording.facts(project, fleet), strict=True)
+        blocks.append(ReportTable([Field("Figure", labels), Field("Simulated", figures)]))
+    if rows := wording.demand_rows(project, simulation):
+        blocks.append(_table(wording.DEMAND_HEADINGS, rows))
+    if sum(map(len, plotted(simulation))) > 1:
+        blocks.append(_plot(project, simulation))
+    if len(rows := wording.fleet_rows(project, simulation)) > 1:
+        blocks.append(_table(wording.FLEET_HEADINGS, rows))
+    if fleet is not None and fleet.keeps_up and (queues := wording.queues(project, fleet)):
+        lengths = [digits_text(longest) for _, longest in queues]
+        bars = [longest / queues[0][1] for _, longest in queues]
+        heading = f"Longest queue with {wording.vehicles_text(fleet.vehicles)}"
+        names = Field("Machine", [name for name, _ in queues])
+        blocks.append(ReportTable([names, Field(heading, lengths, is_number=True, bars=bars)]))
+    return Section("The simulated fleet", blocks)
+
+
+def _table(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> ReportTable:
+    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
+    return ReportTable([Field(*column, is_number=place > 0) for place, column in columns])
+
+
+def _plot(project: Project, simulation: Simulation) -> Panels:
+    def draw(painter: QPainter, area: QRectF) -> None:
+        draw_waiting_plot(painter, area, simulation, wording.baseline_name(project), LIGHT)
+
+    title = "Waiting against the size of the fleet"
+    detail = "All have the same calls. Fleets that do not keep up are left out."
+    if simulation.layout and simulation.layout.by_demand:
+        detail += " Each point is for the demand in which loads wait longest."
+    return Panels([Panel(title, detail, Picture(title, PLOT_SIZE, draw))])

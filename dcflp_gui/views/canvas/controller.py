@@ -1,6 +1,7 @@
 """Turns the canvas's mouse and key events into gestures and edits."""
 
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
@@ -8,16 +9,23 @@ from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.strokes import from_point
-from dcflp_gui.views.canvas.actions import ZOOM_STEP, CanvasActions
-from dcflp_gui.views.canvas.edits import Edits
-from dcflp_gui.views.canvas.gesture import BoxSelect, Gesture, Pan
-from dcflp_gui.views.canvas.glide import Glide
-from dcflp_gui.views.canvas.hits import Hit, Part, hit_at, is_before_all, machine_behind
-from dcflp_gui.views.canvas.moving import Carry, Move, Swap
-from dcflp_gui.views.canvas.selecting import Selector
-from dcflp_gui.views.canvas.sketching import Connect, Resize
+from dcflp_gui.views.canvas.actions import ZOOM_STEP, CanvasActions, Edits
+from dcflp_gui.views.canvas.gestures import (
+    BoxSelect,
+    Carry,
+    Connect,
+    Gesture,
+    MoveGesture,
+    Pan,
+    Resize,
+    Swap,
+)
+from dcflp_gui.views.canvas.hits import Hit, HitKind, hit_at, is_before_all, machine_behind
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError
+from solvers.model.numbers import Floats
+
+GLIDE_SECONDS = 0.14
 
 Key, Modifier, Button = Qt.Key, Qt.KeyboardModifier, Qt.MouseButton
 
@@ -30,6 +38,87 @@ ARROWS: dict[int, tuple[int, complex]] = {
     Key.Key_Left: (-1, -1),
     Key.Key_Up: (-1, -1j),
 }
+
+
+class Selector:
+    """Space holds the selection, so that the arrow keys can add a machine from anywhere to it."""
+
+    def __init__(self, stage: Stage) -> None:
+        self._stage, self._document = stage, stage.document
+        self._held: tuple[int, ...] = ()
+        self._reached: tuple[int, ...] = ()
+
+    def click(self, machine: int, modifiers: Qt.KeyboardModifier) -> None:
+        selection = self._document.selection
+        if modifiers & Qt.KeyboardModifier.ControlModifier:
+            others = [each for each in selection if each != machine]
+            self._document.select(others if machine in selection else [*others, machine])
+        elif modifiers & Qt.KeyboardModifier.ShiftModifier and selection:
+            self._document.select([*selection, *self._shorter_run(selection[-1], machine)])
+        else:
+            self._document.select([machine])
+
+    def step(self, places: int, *, extend: bool) -> None:
+        order, selection = self._stage.order, self._document.selection
+        if not selection:
+            self._document.select(order[:1])
+            return
+        if selection != self._reached:
+            self._held = ()
+        place = order.index(selection[-1]) + places
+        machine = order[place % len(order) if self._is_loop else min(max(place, 0), len(order) - 1)]
+        kept = selection if extend else self._held
+        if extend and selection[-2:-1] == (machine,):
+            kept = selection[:-1]  # Going back takes the last step back.
+        self._reached = (*(each for each in kept if each != machine), machine)
+        self._document.select(self._reached)
+
+    def hold(self) -> None:
+        self._held = self._reached = self._document.selection
+
+    @property
+    def _is_loop(self) -> bool:
+        return self._document.project.placement.kind.closed
+
+    def _shorter_run(self, first: int, last: int) -> list[int]:
+        order = self._stage.order
+        start, size = order.index(first), len(order)
+        onwards = (order.index(last) - start) % size
+        forwards = 2 * onwards <= size if self._is_loop else start + onwards < size
+        steps = range(onwards + 1) if forwards else range(0, onwards - size - 1, -1)
+        return [order[(start + step) % size] for step in steps]
+
+
+class Glide:
+    """Only for the eye: hits and costs always go by where the machines are heading."""
+
+    def __init__(self) -> None:
+        self._lag: Floats | None = None
+        self._started = 0.0
+
+    @property
+    def is_moving(self) -> bool:
+        return self._lag is not None
+
+    def start(self, before: Scene, after: Scene, held: frozenset[int]) -> None:
+        """The `held` machines do not lag, as they belong to the pointer."""
+        shown = self.applied_to(before).spans.centres
+        self._lag, self._started = (
+            after.track.shorter(shown - after.spans.centres),
+            time.monotonic(),
+        )
+        self._lag[list(held)] = 0.0
+
+    def stop(self) -> None:
+        self._lag = None
+
+    def applied_to(self, scene: Scene) -> Scene:
+        left = 1 - (time.monotonic() - self._started) / GLIDE_SECONDS
+        if self._lag is None or left <= 0:
+            self.stop()
+            return scene
+        centres = scene.spans.centres + self._lag * left**2
+        return replace(scene, spans=replace(scene.spans, centres=centres))
 
 
 @dataclass(frozen=True)
@@ -113,7 +202,7 @@ class Controller(QObject):
         if self.gesture is not None and not isinstance(self.gesture, Carry):
             self.gesture.drag_to(from_point(event.position()))
             self._finish()
-        elif press is not None and press.hit.part is Part.FLOW:
+        elif press is not None and press.hit.part is HitKind.FLOW:
             self._document.select([press.hit.machine, press.hit.target])
             self._clicked = press.hit
         elif press is not None and press.hit.machine >= 0:
@@ -124,10 +213,10 @@ class Controller(QObject):
     def double_click(self, event: QMouseEvent) -> None:
         point, clicked = from_point(event.position()), self._clicked
         # The first click on an arrow has selected its machines, which may have moved the arrows.
-        hit = clicked if clicked.part is Part.FLOW else self.hit(point)
+        hit = clicked if clicked.part is HitKind.FLOW else self.hit(point)
         if event.button() != Button.LeftButton or event.modifiers() != Modifier.NoModifier:
             self.press(event)
-        elif hit.part is Part.FLOW:
+        elif hit.part is HitKind.FLOW:
             self._edits.ask_flow(hit.machine, hit.target)
         elif hit.is_machine:
             self._document.select([hit.machine])
@@ -203,7 +292,7 @@ class Controller(QObject):
         stage, point, hit, selection = self._stage, press.point, press.hit, self._document.selection
         shift = bool(press.modifiers & Modifier.ShiftModifier)
         control = bool(press.modifiers & Modifier.ControlModifier)
-        if hit.part is Part.LANE or (hit.is_machine and shift):
+        if hit.part is HitKind.LANE or (hit.is_machine and shift):
             return Connect(stage, point, hit.machine, self._edits.ask_flow)
         if not hit.is_machine:
             return BoxSelect(stage, point) if shift or control else Pan(stage, point)
@@ -214,7 +303,7 @@ class Controller(QObject):
         if control:
             return Swap(stage, point, hit.machine)
         movable = self.actions["pick_up"].isEnabled()
-        return Move(stage, point, hit.machine) if movable else Pan(stage, point)
+        return MoveGesture(stage, point, hit.machine) if movable else Pan(stage, point)
 
     def _pick_up(self) -> None:
         self.picked_up.emit()
@@ -226,11 +315,11 @@ class Controller(QObject):
         self.cancel()
         if gesture is not None:
             gesture.finish()
-        if isinstance(gesture, Move | Swap | Resize):
+        if isinstance(gesture, MoveGesture | Swap | Resize):
             self.glide.start(before, self.scene, frozenset())
 
     def _glide_from(self, before: Scene) -> None:
-        held = self.scene.selected if type(self.gesture) is Move else frozenset()
+        held = self.scene.selected if type(self.gesture) is MoveGesture else frozenset()
         if not isinstance(self.gesture, Resize) and self.scene.layout != before.layout:
             self.glide.start(before, self.scene, held)
         self.changed.emit()

@@ -20,7 +20,7 @@ ARROW_SAMPLES = 24
 _LAP = {True: 1.0, False: 1e6}
 
 
-class Part(Enum):
+class HitKind(Enum):
     NOTHING = auto()
     MACHINE = auto()
     START_EDGE = auto()
@@ -39,17 +39,17 @@ class Hit:
     An empty station, a blocked stretch or an obstacle has its index in `target`.
     """
 
-    part: Part = Part.NOTHING
+    part: HitKind = HitKind.NOTHING
     machine: int = -1
     target: int = -1
 
     @property
     def is_edge(self) -> bool:
-        return self.part in (Part.START_EDGE, Part.END_EDGE)
+        return self.part in (HitKind.START_EDGE, HitKind.END_EDGE)
 
     @property
     def is_machine(self) -> bool:
-        return self.part is Part.MACHINE or self.is_edge
+        return self.part is HitKind.MACHINE or self.is_edge
 
 
 def hit_at(scene: Scene, point: complex) -> Hit:
@@ -66,12 +66,12 @@ def hit_at(scene: Scene, point: complex) -> Hit:
     along = float(scene.track.shorter(share - scene.spans.centres[machine])) * lap
     if offset < -1:
         is_on_track = scene.track.closed or 0 <= share <= 1
-        return Hit(Part.LANE, machine) if is_on_track or abs(along) <= half else Hit()
+        return Hit(HitKind.LANE, machine) if is_on_track or abs(along) <= half else Hit()
     if abs(along) > half + SLACK:
         return place_at(scene, share)
     if 2 * half >= SHORTEST_WITH_EDGES and abs(along) >= half - EDGE_GRIP:
-        return Hit(Part.END_EDGE if along > 0 else Part.START_EDGE, machine)
-    return Hit(Part.MACHINE, machine)
+        return Hit(HitKind.END_EDGE if along > 0 else HitKind.START_EDGE, machine)
+    return Hit(HitKind.MACHINE, machine)
 
 
 def _hit_on_floor(scene: FloorScene, point: complex) -> Hit:
@@ -89,15 +89,15 @@ def _hit_on_floor(scene: FloorScene, point: complex) -> Hit:
         )
         along = float(((point - prints.middles[machine]) / heading).real)
         if length >= SHORTEST_WITH_EDGES and abs(along) >= length / 2 - EDGE_GRIP:
-            return Hit(Part.END_EDGE if along > 0 else Part.START_EDGE, machine)
-        return Hit(Part.MACHINE, machine)
+            return Hit(HitKind.END_EDGE if along > 0 else HitKind.START_EDGE, machine)
+        return Hit(HitKind.MACHINE, machine)
     if is_by_track and abs(offset) <= frame.front:
-        return Hit(Part.LANE, nearest_machine(scene, share))
+        return Hit(HitKind.LANE, nearest_machine(scene, share))
     found = place_at(scene, share) if is_by_track and abs(offset) <= frame.depth else Hit()
     found = found if found != Hit() else _name_at(scene, point)
     found = found if found != Hit() or not scene.shows_arrows else _flow_at(scene, point)
     obstacle = obstacle_at(scene.plant.project.floor, frame.view, point) if found == Hit() else None
-    return found if obstacle is None else Hit(Part.OBSTACLE, target=obstacle)
+    return found if obstacle is None else Hit(HitKind.OBSTACLE, target=obstacle)
 
 
 def obstacle_at(floor: Floor, view: FloorView, point: complex) -> int | None:
@@ -109,7 +109,10 @@ def obstacle_at(floor: Floor, view: FloorView, point: complex) -> int | None:
 
 def place_at(scene: Scene, share: float) -> Hit:
     """The station or blocked stretch that is there, if any."""
-    for part, spans in ((Part.STATION, scene.plant.stations), (Part.BLOCKED, scene.plant.blocked)):
+    for part, spans in (
+        (HitKind.STATION, scene.plant.stations),
+        (HitKind.BLOCKED, scene.plant.blocked),
+    ):
         found = np.flatnonzero(np.abs(scene.track.shorter(spans.centres - share)) <= spans.halves)
         if len(found):
             return Hit(part, target=int(found[0]))
@@ -139,7 +142,7 @@ def _name_at(scene: Scene, point: complex) -> Hit:
     within = (point - places.middles) / places.directions
     beside = np.abs(within.real) > names.widths[places.machines] / 2 + SLACK
     found = places.machines[~beside & (np.abs(within.imag) <= names.height / 2)]
-    return Hit(Part.MACHINE, int(found[0])) if len(found) else Hit()
+    return Hit(HitKind.MACHINE, int(found[0])) if len(found) else Hit()
 
 
 def _flow_at(scene: Scene, point: complex) -> Hit:
@@ -152,4 +155,4 @@ def _flow_at(scene: Scene, point: complex) -> Hit:
     index = int(misses.argmin())
     if misses[index] > SLACK:
         return Hit()
-    return Hit(Part.FLOW, int(scene.flows.sources[index]), int(scene.flows.targets[index]))
+    return Hit(HitKind.FLOW, int(scene.flows.sources[index]), int(scene.flows.targets[index]))

@@ -20,22 +20,25 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QMenu, QToolTip, QWidget
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.floor import ground
-from dcflp_gui.drawing.legend import LEGEND_HEIGHT, Entry, draw_legend, scale_entry, scene_entries
+from dcflp_gui.drawing.floor import painter as ground
+from dcflp_gui.drawing.legend import (
+    LEGEND_HEIGHT,
+    LegendEntry,
+    draw_legend,
+    scale_entry,
+    scene_entries,
+)
 from dcflp_gui.drawing.painter import draw_scene
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Document
 from dcflp_gui.views.canvas import overlays, texts
-from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU
+from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU, Edits
 from dcflp_gui.views.canvas.controller import Controller
-from dcflp_gui.views.canvas.edits import Edits
 from dcflp_gui.views.canvas.floor.backdrop import Backdrop
 from dcflp_gui.views.canvas.floor.toolbox import MACHINES, Toolbox
-from dcflp_gui.views.canvas.gesture import Pan
-from dcflp_gui.views.canvas.hits import Hit, Part
-from dcflp_gui.views.canvas.moving import Move, Swap
+from dcflp_gui.views.canvas.gestures import MoveGesture, Pan, Resize, Swap
+from dcflp_gui.views.canvas.hits import Hit, HitKind
 from dcflp_gui.views.canvas.prompt import Prompt
-from dcflp_gui.views.canvas.sketching import Resize
 from dcflp_gui.views.canvas.stage import Stage
 from dcflp_gui.views.labels import sentence
 from dcflp_gui.views.theme import colours
@@ -98,7 +101,7 @@ class LoopCanvas(QWidget):
                 return
             gesture, scene = self.controller.gesture, self.controller.scene
             shown = self.controller.glide.applied_to(scene)
-            if shown is not scene or isinstance(gesture, Move | Resize | Pan):
+            if shown is not scene or isinstance(gesture, MoveGesture | Resize | Pan):
                 self._draw(painter, shown, draft=True)
             else:
                 painter.drawPixmap(0, 0, self._picture_of(scene))
@@ -168,7 +171,7 @@ class LoopCanvas(QWidget):
             painter.fillRect(self.rect(), strokes.colour(palette.paper))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
-    def _draw_legend(self, painter: QPainter, entries: list[Entry]) -> None:
+    def _draw_legend(self, painter: QPainter, entries: list[LegendEntry]) -> None:
         area, palette = QRectF(self.rect()), self.stage.plant.style.palette
         foot = area.adjusted(0, area.height() - LEGEND_HEIGHT, 0, 0)
         painter.fillRect(foot.toRect(), strokes.colour(palette.paper, 0.9))
@@ -241,7 +244,7 @@ class LoopCanvas(QWidget):
         names: Sequence[str | None] = (*EDIT_MENU, None, *ARRANGE_MENU, None, *ZOOM_MENU)
         if event.reason() == QContextMenuEvent.Reason.Mouse:
             hit = self.controller.hit(point)
-            if hit.part is Part.FLOW:
+            if hit.part is HitKind.FLOW:
                 self.document.select([hit.machine, hit.target])
             elif hit.is_machine and hit.machine not in self.document.selection:
                 self.document.select([hit.machine])
@@ -267,12 +270,12 @@ class LoopCanvas(QWidget):
 
     def _cursor(self) -> Cursor:
         gesture, hover = self.controller.gesture, self.controller.hover
-        if isinstance(gesture, Move | Swap | Pan) or self.toolbox.is_panning:
+        if isinstance(gesture, MoveGesture | Swap | Pan) or self.toolbox.is_panning:
             return Cursor.ClosedHandCursor
         if self.toolbox.name != MACHINES:
             return Cursor.CrossCursor
         if isinstance(gesture, Resize) or hover.is_edge:
             return Cursor.SizeAllCursor
-        if gesture is not None or hover.part is Part.LANE:
+        if gesture is not None or hover.part is HitKind.LANE:
             return Cursor.CrossCursor
         return Cursor.OpenHandCursor if hover.is_machine else Cursor.ArrowCursor

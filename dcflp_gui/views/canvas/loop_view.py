@@ -3,26 +3,51 @@
 from dataclasses import replace
 
 from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtGui import QAction
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QComboBox,
     QHBoxLayout,
     QLabel,
+    QSizePolicy,
     QToolBar,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
+from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.drawing.plant import DEFAULT_FLOW_LIMIT
-from dcflp_gui.drawing.track import Shape
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.wording import digits_text
-from dcflp_gui.views.canvas.hint_line import HintLine
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
 from dcflp_gui.views.demands.selector import ProductChoice
 
+SEPARATOR = " · "
+
 FLOW_LIMITS = (0, 10, 25, DEFAULT_FLOW_LIMIT, 150, 400, 1000)
+
+
+class HintLine(QLabel):
+    """Never widens the window: in a narrow one, the last hints of the line are left out."""
+
+    def __init__(self, hint: str) -> None:
+        super().__init__(hint, textFormat=Qt.TextFormat.PlainText, margin=3)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def show_hint(self, hint: str) -> None:
+        if hint != self.text():
+            self.setText(hint)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        parts, metrics = self.text().split(SEPARATOR), self.fontMetrics()
+        room = self.width() - 2 * self.margin()
+        while len(parts) > 1 and metrics.horizontalAdvance(SEPARATOR.join(parts)) > room:
+            parts.pop()
+        text = metrics.elidedText(SEPARATOR.join(parts), Qt.TextElideMode.ElideRight, room)
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(QPalette.ColorRole.WindowText))
+            painter.setOpacity(0.75)
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, text)
 
 
 class LoopView(QWidget):

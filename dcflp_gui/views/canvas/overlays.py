@@ -11,7 +11,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import FloorScene, Scene
-from dcflp_gui.views.canvas.hits import Hit, Part
+from dcflp_gui.views.canvas.hits import Hit, HitKind
 
 # A line of a note, and its colour.
 Line = tuple[str, str]
@@ -27,21 +27,21 @@ _STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
 
 def draw_hover(painter: QPainter, scene: Scene, hit: Hit) -> None:
     palette, track, spans = scene.plant.style.palette, scene.track, scene.spans
-    if hit.part is Part.FLOW:
+    if hit.part is HitKind.FLOW:
         flows, arrows = scene.flows, scene.arrows
         for index in np.flatnonzero((flows.sources == hit.machine) & (flows.targets == hit.target)):
             stroke = strokes.pen(palette.ink, max(arrows.widths[index], 1.6), 0.85)
             strokes.draw_arrow(painter, arrows.curves[index].tolist(), arrows.heads[index], stroke)
     elif hit.machine >= 0:
         draw_outline(painter, scene, hit.machine, palette.selection)
-        _draw_flow_grip(painter, scene, hit.machine, hit.part is Part.LANE)
+        _draw_flow_grip(painter, scene, hit.machine, hit.part is HitKind.LANE)
     if hit.is_edge and isinstance(scene, FloorScene):
         corners, heading = scene.blocks[hit.machine], track.headings(spans.centres[hit.machine])
         is_ahead = ((corners - scene.middles[hit.machine]) / heading).real > 0
         painter.setPen(strokes.pen(palette.ink, 3))
-        painter.drawPolyline(strokes.polygon(corners[is_ahead == (hit.part is Part.END_EDGE)]))
+        painter.drawPolyline(strokes.polygon(corners[is_ahead == (hit.part is HitKind.END_EDGE)]))
     elif hit.is_edge:
-        edges = spans.ends if hit.part is Part.END_EDGE else spans.starts
+        edges = spans.ends if hit.part is HitKind.END_EDGE else spans.starts
         painter.setPen(strokes.pen(palette.ink, 3))
         painter.drawPolyline(
             strokes.polygon(track.points(edges[hit.machine], [-3, scene.frame.depth + 3]))

@@ -1,18 +1,50 @@
 """What the canvas shows when no gesture is under way: the document, its style and a viewport."""
 
+from dataclasses import dataclass, replace
+
 from PySide6.QtCore import QObject, QRectF, Signal
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor.view import FloorView
 from dcflp_gui.drawing.frames import FloorFrame, Frame, fit_frame, fit_view
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.editing.document import Change, Document
-from dcflp_gui.views.canvas.viewport import Viewport
+from dcflp_gui.editing.document import Changed, Document
+
+SMALLEST_ZOOM = 0.5
+# Enough to give each machine of any plant room for its name and its edges.
+LARGEST_ZOOM = 8.0
+ZOOM_A_MACHINE = 0.06
 
 # How far a floor can be zoomed out and in, from where all of it shows.
 FLOOR_ZOOMS = 0.02, 200.0
+
+
+@dataclass(frozen=True)
+class Viewport:
+    """`shift` is in radii of the fitted track, so that the view survives a resize."""
+
+    zoom: float = 1.0
+    shift: complex = 0j
+
+    def applied_to(self, fitted: Frame) -> Frame:
+        return fitted.zoomed(self.zoom, self.shift * fitted.radius)
+
+    def zoomed(self, fitted: Frame, factor: float, about: complex, machines: int) -> "Viewport":
+        """What is at the pixel `about` stays there."""
+        largest = max(LARGEST_ZOOM, ZOOM_A_MACHINE * machines)
+        zoom = min(max(self.zoom * factor, SMALLEST_ZOOM), largest)
+        arm = self.applied_to(fitted).centre - about
+        return replace(self, zoom=zoom).panned(fitted, arm * (zoom / self.zoom - 1))
+
+    def panned(self, fitted: Frame, pixels: complex) -> "Viewport":
+        """No further than leaves the edge of the track in view."""
+        shift = self.shift + pixels / fitted.radius
+        corner = self.zoom * (fitted.box[1] - fitted.centre) / fitted.radius
+        across, down = corner.real + 0.8, corner.imag + 0.8
+        held = complex(min(max(shift.real, -across), across), min(max(shift.imag, -down), down))
+        return replace(self, shift=held)
 
 
 class Stage(QObject):
@@ -23,7 +55,7 @@ class Stage(QObject):
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = document
-        self.plant = Plant(document.project, DrawingStyle())
+        self.plant = DrawnPlant(document.project, DrawingStyle())
         self.viewport = Viewport()
         self._area = QRectF(0, 0, 640, 480)
         self._fitted: Frame | None = None
@@ -75,7 +107,7 @@ class Stage(QObject):
 
     def set_style(self, style: DrawingStyle) -> None:
         if style != self.plant.style:
-            self.plant, self._fitted = Plant(self.plant.project, style, self.plant), None
+            self.plant, self._fitted = DrawnPlant(self.plant.project, style, self.plant), None
             self._renew()
 
     def set_drafting(self, is_drafting: bool) -> None:
@@ -144,13 +176,13 @@ class Stage(QObject):
         self.viewport = viewport
         self._renew()
 
-    def _follow_project(self, change: Change) -> None:
+    def _follow_project(self, change: Changed) -> None:
         closed, before = self.plant.project.placement.kind.closed, self.plant.project.floor.underlay
         after = self.document.project.floor.underlay
         if (before and before.box) != (after and after.box):
             self._floor_view, self._has_moved = None, False
-        self.plant = Plant(self.document.project, self.plant.style, self.plant)
-        if Change.MACHINES in change:
+        self.plant = DrawnPlant(self.document.project, self.plant.style, self.plant)
+        if Changed.MACHINES in change:
             self._fitted = None
         if self.plant.project.placement.kind.closed != closed:
             self.viewport = Viewport()

@@ -8,10 +8,10 @@ from PySide6.QtGui import QKeySequence
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project import goals
 from dcflp_gui.project.cells.tracks import GatedTrack
-from dcflp_gui.project.moves.rating import Rating, difference
+from dcflp_gui.project.dragging.move import Rating, difference
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
-from dcflp_gui.views.canvas.hits import Hit, Part, machine_behind
+from dcflp_gui.views.canvas.hits import Hit, HitKind, machine_behind
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.placements import FreeTrack, Stations
@@ -23,12 +23,12 @@ EMPTY_HINT = "Double-click, or press N, to add a machine."
 _GENERAL_HINT = "Drag a machine to move it · Double-click to add one · Right-click for more"
 _EDGE_HINT = "Drag this edge to change the machine's length"
 _HINTS = {
-    Part.MACHINE: "Drag to move · Shift+drag adds a flow · Ctrl+drag swaps · Ctrl+click selects",
-    Part.START_EDGE: _EDGE_HINT,
-    Part.END_EDGE: _EDGE_HINT,
-    Part.LANE: "Drag from here to another machine to add a flow",
-    Part.STATION: "Drag a machine here, or double-click to add one",
-    Part.FLOW: "Double-click to change this flow",
+    HitKind.MACHINE: "Drag to move · Shift+drag adds a flow · Ctrl+drag swaps · Ctrl+click selects",
+    HitKind.START_EDGE: _EDGE_HINT,
+    HitKind.END_EDGE: _EDGE_HINT,
+    HitKind.LANE: "Drag from here to another machine to add a flow",
+    HitKind.STATION: "Drag a machine here, or double-click to add one",
+    HitKind.FLOW: "Double-click to change this flow",
 }
 _DRAGS = {
     FreeTrack.name: "Drag to slide it · M types a position",
@@ -116,16 +116,16 @@ def place_text(project: Project, layout: Layout, machine: int) -> str:
 def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
     """Rich text, in which the user's own words are escaped. Empty if there is nothing to say."""
     project = scene.plant.project
-    if hit.part is Part.FLOW:
+    if hit.part is HitKind.FLOW:
         lines = flow_lines(project, scene.layout, hit.machine, hit.target)
-    elif hit.part is Part.LANE:
+    elif hit.part is HitKind.LANE:
         place = scene.order.index(machine_behind(scene, point))
         lines = stretch_lines(project, scene.order, place, float(scene.loads[place]))
-    elif hit.part is Part.STATION:
+    elif hit.part is HitKind.STATION:
         lines = _station_lines(project, hit.target)
-    elif hit.part is Part.OBSTACLE:
+    elif hit.part is HitKind.OBSTACLE:
         lines = [project.floor.obstacles[hit.target].name]
-    elif hit.part is Part.BLOCKED:
+    elif hit.part is HitKind.BLOCKED:
         start, end = project.placement.track.blocked[hit.target]
         to = number_text(end, project.settings.length_unit)
         lines = ["Blocked", f"No machine may stand from {number_text(start)} to {to}"]

@@ -28,8 +28,8 @@ from dcflp_gui.project.wording import counted, number_text, travel_text
 from dcflp_gui.views.canvas import overlays, texts
 from dcflp_gui.views.canvas.actions import ZOOM_STEP
 from dcflp_gui.views.canvas.controller import ARROWS, WHEEL_NOTCH
-from dcflp_gui.views.canvas.hits import Hit, Part, hit_at
-from dcflp_gui.views.cells.dragging import CellDrag, Drag, MachineDrag
+from dcflp_gui.views.canvas.hits import Hit, HitKind, hit_at
+from dcflp_gui.views.cells.gestures import CellDrag, Drag, MachineDrag
 from solvers.model.cells import GATE
 
 Key, Button = Qt.Key, Qt.MouseButton
@@ -275,7 +275,7 @@ class OverviewCanvas(QWidget):
     def _tooltip(self, point: complex) -> str:
         (box, hit, _), parts = self._spot(point), self.overview.parts
         scene = self.overview.main if box is None else box.scene
-        if scene is not None and (hit.part is not Part.NOTHING and (box or not hit.is_machine)):
+        if scene is not None and (hit.part is not HitKind.NOTHING and (box or not hit.is_machine)):
             return texts.tooltip(scene, hit, point)
         cell = hit.machine if box is None and hit.is_machine else box and box.cell
         if cell is None:

@@ -16,10 +16,10 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.editing import cell_commands, commands
-from dcflp_gui.editing.cell_sheet import KIND, CellSheet
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.sheet import Index, Role
 from dcflp_gui.editing.track_document import MAIN
+from dcflp_gui.editing.track_sheets import KIND, CellSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
@@ -35,9 +35,9 @@ from dcflp_gui.views.labels import Label, plain_entry, sentence
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.panels.track import TrackView
+from dcflp_gui.views.progress_dialog import wait_for
 from dcflp_gui.views.project_files import IMPORT_FILTERS
 from dcflp_gui.views.tables.cells import CellDelegate
-from dcflp_gui.views.waiting import wait_for
 from solvers import InputError
 from solvers.model.track import TRACK_KINDS
 

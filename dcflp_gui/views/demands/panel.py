@@ -5,14 +5,14 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from dcflp_gui.editing.demand_commands import change_uncertainty
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import planning, saving_words
-from dcflp_gui.project.outlook import Uncertainty
+from dcflp_gui.project import plans, uncertainty
+from dcflp_gui.project.records import Uncertainty
 from dcflp_gui.runs.recorder import OPTIMA, PLAN, Recorder
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.demands.plan_page import PlanPage
 from dcflp_gui.views.demands.saving_page import SavingPage
 from dcflp_gui.views.demands.table_page import TablePage
-from dcflp_gui.views.solving import Solving
+from dcflp_gui.views.optimization import Solving
 from solvers import InputError
 
 
@@ -30,7 +30,7 @@ class DemandsPanel(QTabWidget):
         self.saving = SavingPage(document)
         self.addTab(self.table, "Layouts against demands")
         self.addTab(self.plan, "Plan")
-        self.addTab(self.saving, saving_words.TITLE)
+        self.addTab(self.saving, uncertainty.TITLE)
         actions.bind(find_optima=self._find_optima, plan=self._plan, how_sure=self._ask_how_sure)
         for recorder in (self.optima, self.planner):
             solving.follow(recorder, recorder.changed)
@@ -63,7 +63,7 @@ class DemandsPanel(QTabWidget):
         self._reveal(self.plan)
         if reason := self.plan.refusal():
             raise InputError(reason)
-        planning.plan_problem(self._document.project)
+        plans.plan_problem(self._document.project)
         self.planner.start(self._solving.settings())
 
     def _ask_how_sure(self) -> None:

@@ -8,9 +8,9 @@ from PySide6.QtGui import QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEv
 from PySide6.QtWidgets import QHBoxLayout, QScrollArea, QToolTip, QVBoxLayout, QWidget
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.timeline import (
+from dcflp_gui.drawing.plots.timeline import (
     GAP_HEIGHT,
-    Strip,
+    PeriodStrip,
     draw_timeline,
     machine_at,
     strip_area,
@@ -20,13 +20,13 @@ from dcflp_gui.drawing.timeline import (
 from dcflp_gui.editing import commands, demand_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.project import plan_words, planning
+from dcflp_gui.project import plans
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.runs.recorder import Recorder
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.demands.parts import SearchBar
-from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, plain_tip, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.theme import colours
@@ -49,14 +49,14 @@ class Timeline(QWidget):
         super().__init__()
         self.setAccessibleName("The layout in each period")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.strips: list[Strip] = []
+        self.strips: list[PeriodStrip] = []
         self.row, self._project = -1, Project()
 
     @property
-    def chosen(self) -> Strip | None:
+    def chosen(self) -> PeriodStrip | None:
         return self.strips[self.row] if 0 <= self.row < len(self.strips) else None
 
-    def show_strips(self, project: Project, strips: list[Strip]) -> None:
+    def show_strips(self, project: Project, strips: list[PeriodStrip]) -> None:
         self._project, self.strips = project, strips
         self.setMinimumHeight(timeline_height(len(strips)))
         self.update()
@@ -126,7 +126,7 @@ class PlanPage(LivePanel):
         self.plan: LayoutPlan | None = None
         self._priced: object = None
         self._given: tuple[float | None, ...] = ()
-        self._moves: list[list[plan_words.Move]] = []
+        self._moves: list[list[plans.PlannedMove]] = []
         self._arrange()
         actions.bind(adopt_period=self._adopt, edit_period=self._put_back)
         for field in self._fields:
@@ -143,7 +143,7 @@ class PlanPage(LivePanel):
     def refusal(self) -> str | None:
         """Why the project can have no plan yet."""
         project = self.document.project
-        lack = planning.plan_lack(project)
+        lack = plans.plan_lack(project)
         return SINGLE if not project.demands else lack and lack.cause
 
     def refresh(self) -> None:
@@ -151,19 +151,19 @@ class PlanPage(LivePanel):
         self._fill(project)
         if running is not None and running.project.plan is not project.plan:
             project = replace(project, plan=running.project.plan)
-        if (record := planning.valid_record(project)) != self._priced:
-            self._priced, self.plan = record, planning.valid_plan(project)
+        if (record := plans.valid_record(project)) != self._priced:
+            self._priced, self.plan = record, plans.valid_plan(project)
         if (plan := self.plan) is None:
             self._tell_absence(project, is_running=running is not None)
         else:
-            self.verdict.say(plan_words.headline(project, plan), "")
-        rivals = plan_words.rival_rows(project, plan) if plan else []
+            self.verdict.say(plans.headline(project, plan), "")
+        rivals = plans.rival_rows(project, plan) if plan else []
         costs = (f"{way}: {cost}{change and f' ({change})'}" for way, cost, change in rivals)
         self.costs.say("     ".join(each.replace(" ", "\N{NO-BREAK SPACE}") for each in costs))
-        standing = f"{plan_words.standing(project, plan)}. " if plan else ""
-        self.standing.say(standing + plan_words.assumptions(project))
+        standing = f"{plans.standing(project, plan)}. " if plan else ""
+        self.standing.say(standing + plans.assumptions(project))
         self.timeline.show_strips(project, strips_of(project, plan) if plan else [])
-        self._moves = plan_words.moves(project, plan) if plan else []
+        self._moves = plans.moves(project, plan) if plan else []
         self._show_choice(scrolls=False)
 
     def _tell_absence(self, project: Project, *, is_running: bool) -> None:

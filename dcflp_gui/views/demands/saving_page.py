@@ -16,19 +16,19 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.saving_plot import draw_saving_plot
+from dcflp_gui.drawing.plots.savings import draw_saving_plot
 from dcflp_gui.editing.demand_commands import change_uncertainty
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project import saving_words
-from dcflp_gui.project.outlook import FEWEST_DRAWS, MOST_DRAWS, Uncertainty
+from dcflp_gui.project import uncertainty
+from dcflp_gui.project.demands import products_of
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.saving_draws import SavingDraws, draw_savings, saving_lack
-from dcflp_gui.project.scaling import products_of
+from dcflp_gui.project.records import FEWEST_DRAWS, MOST_DRAWS, Uncertainty
+from dcflp_gui.project.uncertainty import SavingDraws, draw_savings, saving_lack
 from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
 from dcflp_gui.views.demands.parts import ProductTable, TextTable
-from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.theme import colours
@@ -72,7 +72,7 @@ class SavingPage(LivePanel):
         self.plot, self._result = _Histogram(), QWidget()
         self.facts, self.causes = (
             TextTable(("Figure", "Saving")),
-            TextTable(saving_words.CAUSE_HEADINGS),
+            TextTable(uncertainty.CAUSE_HEADINGS),
         )
         self._arrange()
         self._fill()
@@ -118,15 +118,15 @@ class SavingPage(LivePanel):
         if project is not self.document.project or self.runner.was_stopped:
             self.invalidate()
             return
-        self.verdict.say(saving_words.headline(project, draws), "")
+        self.verdict.say(uncertainty.headline(project, draws), "")
         self.plot.draws, self.plot.unit = draws, project.settings.length_unit
         self.plot.update()
-        self.facts.show_rows(saving_words.facts(project, draws))
-        self.causes.show_rows(saving_words.cause_rows(project, draws))
+        self.facts.show_rows(uncertainty.facts(project, draws))
+        self.causes.show_rows(uncertainty.cause_rows(project, draws))
         self.causes.setVisible(bool(draws.causes))
         for table in (self.facts, self.causes):
             table.fit_height()
-        self.distribution.say(saving_words.distribution(project, draws))
+        self.distribution.say(uncertainty.distribution(project, draws))
         self._result.show()
 
     def _fill(self) -> None:

@@ -14,9 +14,9 @@ from PySide6.QtWidgets import (
     QWidgetAction,
 )
 
-from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.editing.document import Changed, Document
+from dcflp_gui.project.demands import products_of
 from dcflp_gui.project.parts import name_key
-from dcflp_gui.project.scaling import products_of
 from dcflp_gui.project.wording import counted
 from dcflp_gui.views.labels import Label
 
@@ -89,10 +89,10 @@ class ProductChoice(QToolButton):
         self.search.textChanged.connect(self._narrow)
         self.list.itemChanged.connect(self._take_ticks)
         document.changed.connect(self._follow)
-        self._follow(Change.ROUTINGS)
+        self._follow(Changed.ROUTINGS)
 
-    def _follow(self, change: Change) -> None:
-        if Change.ROUTINGS in change:
+    def _follow(self, change: Changed) -> None:
+        if Changed.ROUTINGS in change:
             project = self._document.project
             has_any = project.routings or project.demands
             self._products = products_of(project.named_demands) if has_any else []

@@ -6,18 +6,20 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QHeaderView, QSplitter, QTableView, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QSplitter, QTableView, QVBoxLayout, QWidget
 
 from dcflp_gui.editing import commands, demand_commands
 from dcflp_gui.editing.demand_sheet import DemandSheet
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
-from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, Row
+from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, LayoutRow
+from dcflp_gui.project.demands import products_of
+from dcflp_gui.project.parts import check_number, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.recorder import Recorder
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.demands.parts import SearchBar
-from dcflp_gui.views.demands.scaling import ScalingDialog
+from dcflp_gui.views.demands.parts import ProductTable, SearchBar
+from dcflp_gui.views.dialogs.form import FormDialog, NumberField
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.tables.cells import CELL_PADDING, CellDelegate, tidy_table
@@ -36,13 +38,52 @@ _ON_DEMANDS = (
 MOST_LETTERS = 40
 
 
+class ScalingDialog(FormDialog):
+    """For the demand with this `index`, or for a copy of it."""
+
+    def __init__(self, parent: QWidget, document: Document, index: int, *, copies: bool) -> None:
+        demands = document.project.named_demands
+        products = products_of([demands[index]])
+        text = "100 % keeps a quantity as it is."
+        text += " A product with a percentage of its own takes that instead." * bool(products)
+        title = f"{'Duplicate' if copies else 'Scale'} {demands[index].name}"
+        super().__init__(parent, title, self._store, text)
+        self._document, self._index, self._copies = document, index, copies
+        self.name = QLineEdit(
+            free_name("Demand", [each.name for each in demands], len(demands) + 1)
+        )
+        self.percent = NumberField("the percentage", 100.0)
+        self.products = ProductTable("Scale to (%)")
+        self.form.addRow("&Name", self.name)
+        self.form.addRow("&Scale to (%)", self.percent)
+        self.form.addRow(self.products)
+        self.form.setRowVisible(self.name, copies)
+        self.products.show_products(products, {})
+        first = self.name if copies else self.percent
+        first.selectAll()
+        first.setFocus()
+
+    def _store(self) -> None:
+        self.percent.setFocus()  # Takes in a half-typed cell.
+        whole, own = self.percent.value(), self.products.percents()
+        for what, percent in (("all", whole), *own.items()):
+            check_number(f"the percentage for {what}", percent, zero_allowed=True)
+        factors = whole / 100, {product: percent / 100 for product, percent in own.items()}
+        if self._copies:
+            demand_commands.duplicate_demand(
+                self._document, self._index, self.name.text(), *factors
+            )
+        else:
+            demand_commands.scale_demand(self._document, self._index, *factors)
+
+
 class _LayoutsModel(QAbstractTableModel):
     """The first row has the best possible costs. A row is priced when it is first looked at."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.table = DemandTable(Project())
-        self.rows: list[Row] = []
+        self.rows: list[LayoutRow] = []
         self._texts: dict[int, list[str]] = {}
 
     def show(self, table: DemandTable) -> None:
@@ -142,7 +183,7 @@ class TablePage(LivePanel):
         rows = self.view.selected_rows() if self.isVisible() else []
         return [row for row in rows if row < len(demands)] or [demands.shown or 0]
 
-    def _chosen_row(self) -> Row | None:
+    def _chosen_row(self) -> LayoutRow | None:
         rows = [index.row() for index in self.layouts.selectionModel().selectedIndexes()]
         return self.model.rows[rows[0] - 1] if rows and rows[0] else None
 

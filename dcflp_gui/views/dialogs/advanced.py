@@ -1,16 +1,21 @@
-"""The parameters of the methods, which most users never need."""
+"""The dialogs for researchers: the parameters of the methods, and an instance to generate."""
 
 from dataclasses import replace
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QWidget
 
-from dcflp_gui.project.running import RunSettings
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.study.generator import KINDS, MIN_MACHINES
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
 from solvers.methods import METHODS, RELAXATIONS
+from solvers.model.problem import MAX_MACHINES
 from solvers.solve import MAX_THREADS
 
 LARGEST_SEED = 2**31 - 1
+
+# Large enough to be worth optimizing, and small enough to read in the drawing.
+USUAL_MACHINES = 20
 
 
 class AdvancedDialog(FormDialog):
@@ -43,3 +48,30 @@ class AdvancedDialog(FormDialog):
             relaxation=self.relaxation.currentText(),
             from_current_layout=self.from_current.isChecked(),
         )
+
+
+class GeneratorDialog(FormDialog):
+    """After OK, `choice` holds the kind, the size and the seed."""
+
+    def __init__(self, parent: QWidget) -> None:
+        introduction = "Make up a project to try things on. The same choices give the same one."
+        super().__init__(parent, "Generate", self._read, introduction)
+        self.kind = QComboBox()
+        for name, kind in KINDS.items():
+            self.kind.addItem(kind.label, name)
+        self._summary = Label(tone="faint")
+        self.machines = QSpinBox(minimum=MIN_MACHINES, maximum=MAX_MACHINES, value=USUAL_MACHINES)
+        self.seed = QSpinBox(maximum=LARGEST_SEED, value=1)
+        self.form.addRow("&Kind", self.kind)
+        self.form.addRow("", self._summary)
+        self.form.addRow("&Machines", self.machines)
+        self.form.addRow("&Seed", self.seed)
+        self.kind.currentIndexChanged.connect(self._describe)
+        self._describe()
+        self._read()
+
+    def _describe(self) -> None:
+        self._summary.say(KINDS[self.kind.currentData()].summary)
+
+    def _read(self) -> None:
+        self.choice = (self.kind.currentData(), self.machines.value(), self.seed.value())

@@ -3,13 +3,12 @@
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.goal_commands import change_goal
+from dcflp_gui.editing.layout_commands import change_goal
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.goals import MEASURES, proposed_horizon
 from dcflp_gui.project.wording import exact_text, periods_text
-from dcflp_gui.views.dialogs.fields import NumberField
-from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.dialogs.form import FormDialog, NumberField
 from dcflp_gui.views.labels import Label, plain_entry
 from solvers import InputError
 

@@ -8,27 +8,30 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import track_words
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.views.dialogs.fields import MachineField, NumberField
-from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.dialogs.form import FormDialog, MachineField, NumberField
 from dcflp_gui.views.labels import Label
 from solvers import InputError, Rule
 from solvers.model.rules import RULE_KINDS
 
 
-class Kind(NamedTuple):
+class RuleChoice(NamedTuple):
     words: str
     meaning: str
 
 
 KINDS = {
-    "adjacent": Kind("is next to", "The two are neighbours, in either order."),
-    "next": Kind("is directly followed by", "No machine stands between the two, in this order."),
-    "before": Kind("comes before", "This machine has the lower place. {places}"),
-    "apart": Kind("stays away from", "The centres are at least this far apart{round}."),
-    "within": Kind("is within reach of", "The trip from this machine to the other is no longer."),
-    "position": Kind("has a fixed place", "{places}"),
-    "fixed": Kind("stays exactly at", "A pin for its centre, measured from {zero}."),
-    "at": Kind("covers a fixed spot", "A door or a pit, measured from {zero}."),
+    "adjacent": RuleChoice("is next to", "The two are neighbours, in either order."),
+    "next": RuleChoice(
+        "is directly followed by", "No machine stands between the two, in this order."
+    ),
+    "before": RuleChoice("comes before", "This machine has the lower place. {places}"),
+    "apart": RuleChoice("stays away from", "The centres are at least this far apart{round}."),
+    "within": RuleChoice(
+        "is within reach of", "The trip from this machine to the other is no longer."
+    ),
+    "position": RuleChoice("has a fixed place", "{places}"),
+    "fixed": RuleChoice("stays exactly at", "A pin for its centre, measured from {zero}."),
+    "at": RuleChoice("covers a fixed spot", "A door or a pit, measured from {zero}."),
 }
 
 

@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.parts import Settings
-from dcflp_gui.views.dialogs.fields import NumberField
-from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.dialogs.form import FormDialog, NumberField
 from dcflp_gui.views.labels import Label
 
 

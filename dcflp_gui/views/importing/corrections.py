@@ -21,7 +21,7 @@ from dcflp_gui.files.importer import kind_title
 from dcflp_gui.files.options import NO_SPLIT, TABLE_KINDS, ImportOptions
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.views.dialogs import questions
-from dcflp_gui.views.importing.preview import Preview, Shown
+from dcflp_gui.views.importing.preview import Preview, PreviewedSheet
 from dcflp_gui.views.labels import Label, plain_entry
 
 LIST_FILTERS = "Tables (*.csv *.tsv *.txt *.xlsx *.xlsm *.xlsb *.xls *.ods);;All files (*)"
@@ -199,7 +199,7 @@ class Corrections(QWidget):
             self._list_sheets(
                 self.machines_sheet,
                 self.machines_range,
-                Shown(sheet_names=preview.flows.sheet_names),
+                PreviewedSheet(sheet_names=preview.flows.sheet_names),
             )
         _say_automatic(self.kind, _kind_title(preview.kind) if preview.kind else None)
         _say_automatic(self.encoding, preview.encoding)
@@ -281,7 +281,9 @@ class Corrections(QWidget):
             self.quantities_sheet.setCurrentIndex(0)
         self.changed.emit()
 
-    def _list_sheets(self, choice: QComboBox, field: QLineEdit | None, shown: Shown) -> None:
+    def _list_sheets(
+        self, choice: QComboBox, field: QLineEdit | None, shown: PreviewedSheet
+    ) -> None:
         chosen = choice.currentData()
         names = [*shown.sheet_names, *([chosen] * (chosen not in (None, *shown.sheet_names)))]
         if names != [choice.itemData(index) for index in range(1, choice.count())]:

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QTableView
 
 from dcflp_gui.files.containers.sheet import Area, column_letters
 from dcflp_gui.files.tables.choices import SKIP
-from dcflp_gui.views.importing.preview import Shown
+from dcflp_gui.views.importing.preview import PreviewedSheet
 from dcflp_gui.views.theme import mixed
 
 Index = QModelIndex | QPersistentModelIndex
@@ -27,15 +27,15 @@ def role_title(role: str) -> str:
     return "Not used" if role == SKIP else role.replace("-", " ").capitalize()
 
 
-class _Cells(QAbstractTableModel):
+class _GridModel(QAbstractTableModel):
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.shown = Shown()
+        self.shown = PreviewedSheet()
         self.roles: dict[int, str] = {}
         self.fault: tuple[int, int] | None = None
         self.first_row = 0
 
-    def show(self, shown: Shown, fault: tuple[int, int] | None) -> None:
+    def show(self, shown: PreviewedSheet, fault: tuple[int, int] | None) -> None:
         self.beginResetModel()
         self.shown, self.fault = shown, fault
         table = shown.table
@@ -102,7 +102,7 @@ class Grid(QTableView):
 
     def __init__(self) -> None:
         super().__init__()
-        self.cells = _Cells(self)
+        self.cells = _GridModel(self)
         self.setModel(self.cells)
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
@@ -114,7 +114,7 @@ class Grid(QTableView):
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(self._offer_roles_of_current)
 
-    def show_sheet(self, shown: Shown, fault: tuple[str, int, int] | None) -> None:
+    def show_sheet(self, shown: PreviewedSheet, fault: tuple[str, int, int] | None) -> None:
         is_here = fault is not None and shown.sheet is not None and fault[0] == shown.sheet.title
         self.cells.show(shown, fault[1:] if fault and is_here else None)
         for column in range(min(shown.width, FITTED_COLUMNS)):

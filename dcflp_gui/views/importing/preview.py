@@ -63,7 +63,7 @@ class Target(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shown:
+class PreviewedSheet:
     """A sheet as it is in the file, and the table on it, if one was recognised."""
 
     sheet: Sheet | None = None
@@ -87,9 +87,9 @@ class Preview:
     kind: str
     encoding: str | None
     is_symmetric: bool
-    flows: Shown
-    machines: Shown
-    quantities: Shown
+    flows: PreviewedSheet
+    machines: PreviewedSheet
+    quantities: PreviewedSheet
     warnings: tuple[str, ...]
     change: str
     picks: tuple[str, ...]
@@ -159,10 +159,10 @@ def attempt(
         _shown(importer.source, importer.table, options.sheet, feedback),
         _shown(importer.machine_source, importer.machine_table, options.machines_sheet, feedback)
         if importer.machine_table or options.machines or options.machines_sheet
-        else Shown(),
+        else PreviewedSheet(),
         _shown(importer.product_source, importer.product_table, options.quantities_sheet, feedback)
         if importer.product_table or options.quantities or options.quantities_sheet
-        else Shown(),
+        else PreviewedSheet(),
         tuple(_for_the_window(warning, paths) for warning in feedback.warnings),
         feedback.change,
         tuple(dict.fromkeys(feedback.picks)),
@@ -174,17 +174,17 @@ def attempt(
 
 def _shown(
     source: Source | None, table: Table | None, name: str | None, feedback: Feedback
-) -> Shown:
+) -> PreviewedSheet:
     if source is None:
-        return Shown()
+        return PreviewedSheet()
     try:
         sheets = source.sheets(feedback)
     except InputError:
-        return Shown()
+        return PreviewedSheet()
     wanted = table.sheet.name if table else name
     sheet = next((each for each in sheets if each.name == wanted), next(iter(sheets), None))
     names = tuple(each.name for each in sheets if each.name)
-    return Shown(sheet, sheet.width if sheet else 0, table, names)
+    return PreviewedSheet(sheet, sheet.width if sheet else 0, table, names)
 
 
 def _for_the_window(message: str, paths: list[Path]) -> str:

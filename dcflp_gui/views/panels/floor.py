@@ -19,10 +19,9 @@ from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.floor.collisions import collision_warning
-from dcflp_gui.project.floor.floor import Floor
-from dcflp_gui.project.floor.underlay import Underlay
+from dcflp_gui.project.floor.floor import Floor, Underlay
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import CHECK_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import InputError

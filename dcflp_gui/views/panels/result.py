@@ -1,9 +1,12 @@
 """What the layout on screen comes to, and how a run is getting on."""
 
-from PySide6.QtCore import Qt
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QFrame,
     QGridLayout,
+    QHBoxLayout,
     QProgressBar,
     QPushButton,
     QScrollArea,
@@ -20,14 +23,14 @@ from dcflp_gui.project.goals import (
     measure_of,
     value_text,
 )
-from dcflp_gui.project.outcome import Grade, Verdict
 from dcflp_gui.project.summary import Summary, Tone
+from dcflp_gui.project.verdict import Grade, Verdict
 from dcflp_gui.project.wording import (
     digits_text,
     number_text,
 )
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.views.actions import ACTIONS
+from dcflp_gui.views.actions import ACTIONS, Actions
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
 from solvers import METHODS
@@ -214,3 +217,41 @@ class ResultPanel(LivePanel):
         frame = QVBoxLayout(self)
         frame.setContentsMargins(0, 0, 0, 0)
         frame.addWidget(scroller)
+
+
+class FirstSteps(QFrame):
+    flows_wanted = Signal()
+    routings_wanted = Signal()
+
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(12, 10, 12, 8)
+        self._column.setSpacing(4)
+        self._add_step(
+            "1  List the machines",
+            "Type their names and lengths, or bring in a spreadsheet.",
+            {
+                "Add machine": actions["add_machine"].trigger,
+                "Import…": actions["import_file"].trigger,
+            },
+        )
+        self._add_step(
+            "2  Say what travels between them",
+            "As trips from one to another, or as each product's way.",
+            {"Flow matrix": self.flows_wanted.emit, "Routings": self.routings_wanted.emit},
+        )
+        self._add_step("3  Press Optimize", "File ▸ Examples has finished plants to try.", {})
+        self._column.addStretch()
+
+    def _add_step(self, title: str, text: str, buttons: dict[str, Callable[[], None]]) -> None:
+        row = QHBoxLayout()
+        for caption, handler in buttons.items():
+            button = QPushButton(caption)
+            button.clicked.connect(lambda _=False, handler=handler: handler())
+            row.addWidget(button)
+        self._column.addWidget(Label(title, bold=True))
+        self._column.addWidget(Label(text, "faint"))
+        self._column.addLayout(row)
+        self._column.addSpacing(6)

@@ -10,7 +10,7 @@ from dcflp_gui.project.wording import rule_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.dialogs.fields import MachineField
+from dcflp_gui.views.dialogs.form import MachineField
 from dcflp_gui.views.dialogs.rule import RuleDialog
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
 from dcflp_gui.views.panels.live import LivePanel

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from dcflp_gui.editing import commands, track_commands
+from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.editing.track_sheets import BlockedSheet, StationSheet, TrackSheet
@@ -22,10 +22,8 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
-from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_change import with_track
-from dcflp_gui.project.track_choices import (
+from dcflp_gui.project.track_change import (
     EVEN,
     FREE,
     LISTED,
@@ -38,14 +36,14 @@ from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import digits_text, names_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
-from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import CHECK_SIGN, Label, sentence
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.progress_dialog import wait_for
 from dcflp_gui.views.project_files import IMPORT_FILTERS
 from dcflp_gui.views.tables.cells import CellDelegate
 from dcflp_gui.views.tables.sheet_view import SheetView
-from dcflp_gui.views.waiting import wait_for
 from solvers import InputError
 from solvers.model.placements import FreeTrack
 from solvers.model.track import MAX_STATIONS, TRACK_KINDS
@@ -142,7 +140,7 @@ class TrackPanel(LivePanel):
         self.blocked.setVisible(standing is FREE)
 
     def _choose_kind(self) -> None:
-        self._attempt(lambda: track_commands.change_kind(self.document, self.kind.currentData()))
+        self._attempt(lambda: layout_commands.change_kind(self.document, self.kind.currentData()))
 
     def _choose_standing(self, row: int) -> None:
         self._change("Change how machines stand", lambda project: STANDINGS[row].track(project))
@@ -183,8 +181,7 @@ class TrackPanel(LivePanel):
             return with_stations(context.project.track, read_side_table(path, "stations", context))
 
         if track := wait_for(self, f"Reading {path.name}…", read):
-            moved = with_track(self.document.project, track, is_placed=True)
-            self.document.apply(f"Import {path.name}", check_on_floor(moved))
+            commands.change_track(self.document, track, f"Import {path.name}", is_placed=True)
             warnings = context.feedback.warnings
             if track.length != context.project.track.length and track.length:
                 length = number_text(track.length, context.project.settings.length_unit)

@@ -9,11 +9,11 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.working_hours import hours_warning, period_hours
-from dcflp_gui.views.dialogs.fields import NumberField
+from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.layouts import LayoutsPanel
 from dcflp_gui.views.panels.live import LivePanel
-from dcflp_gui.views.simulating.page import SimulationPage
+from dcflp_gui.views.simulation.page import SimulationPage
 from solvers import InputError, Vehicles
 
 # A guided vehicle at walking pace: something to start from. The hours come from the period.

@@ -13,10 +13,8 @@ from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.live import LivePanel
 from dcflp_gui.views.plots.chart import Chart
-from dcflp_gui.views.plots.flows import CostliestChart, DistanceChart
-from dcflp_gui.views.plots.history import RunHistory
-from dcflp_gui.views.plots.loads import LoadChart
-from dcflp_gui.views.plots.progress import ProgressChart
+from dcflp_gui.views.plots.flows import CostliestChart, DistanceChart, LoadChart
+from dcflp_gui.views.plots.progress import ProgressChart, RunHistory
 
 # A run may report fifty times a second, which no one can follow in a plot.
 RUN_REDRAW_MILLISECONDS = 150

@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView, QW
 
 from dcflp_gui.editing.sheet import (
     Area,
-    CellError,
     Command,
+    EntryError,
     Index,
-    Sheet,
+    SheetModel,
     block_from_text,
     text_from_block,
 )
 from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.progress_dialog import wait_for
 from dcflp_gui.views.tables.cells import CellDelegate, CellEditor, tidy_table
 from dcflp_gui.views.theme import restyle
-from dcflp_gui.views.waiting import wait_for
 from solvers import InputError
 
 Value = TypeVar("Value")
@@ -43,7 +43,7 @@ class SheetView(QTableView):
 
     def __init__(
         self,
-        sheet: Sheet,
+        sheet: SheetModel,
         delegate: CellDelegate,
         headers: tuple[QHeaderView, QHeaderView] | None = None,
     ) -> None:
@@ -240,7 +240,7 @@ class SheetView(QTableView):
 
     def _refuse(self, error: InputError) -> None:
         index = self.currentIndex()
-        if isinstance(error, CellError) and self.sheet.hasIndex(error.row, error.column):
+        if isinstance(error, EntryError) and self.sheet.hasIndex(error.row, error.column):
             index = self.sheet.index(error.row, error.column)
             self.scrollTo(index)
         label, cell = self.refusal, self.visualRect(index)

@@ -16,10 +16,11 @@ import numba
 import numpy as np
 
 from solvers.loop.constrained.penalties import WALK, Move, Walk, measure_from, new_walk, price_rules
-from solvers.loop.heuristics.insertion import copy_order, descend, random_below, seeded_state
+from solvers.loop.heuristics.insertion import copy_order, descend
 from solvers.model.layout import turned_to
 from solvers.model.numbers import Floats, Ints, Longs
 from solvers.runtime.kernels import kernel
+from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
 
 # Temperatures, and the rules' weights, are in units of the mean entry of the skew matrix.

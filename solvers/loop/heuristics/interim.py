@@ -4,10 +4,9 @@ Iterated local search: exchange two blocks of machines, descend by insertions, a
 unless it is worse. A large plant, where each descent takes long, is first annealed. Under rules,
 the layout that ignores them is then mended.
 
-Making a layout obey the rules, in NumPy alone, while the kernels compile.
-The walk is that of `solvers.loop.constrained.annealing`: a move exchanges the places from a up to b with those
-from c up to d, and a rule may be broken at a price that rises while it stays broken. But each step
-prices a whole batch of moves, and makes the best after noise has been added.
+Mending walks as `loop.constrained.annealing` does: a move exchanges the places from a up to b with
+those from c up to d, and a rule may be broken at a price that rises while it stays broken. But each
+step prices a whole batch of moves, and makes the best after noise has been added.
 """
 
 import itertools

@@ -1,6 +1,6 @@
 """A bound from a packing of cycles: finding short cycles, and dual ascent on those found.
 
-This is the proximal point method of `solvers.loop.exact.dual_ascent`, with rows of any length. A cycle's
+This is the proximal point method of `loop.exact.dual_ascent`, with rows of any length. A cycle's
 row is ``a @ x + (its darts against an arc) >= 1``, where a is 1 along an arc and -1 against it.
 With weights w, centres z, steps s, a multiplier m >= 0 for each cycle, and the box's excess e,
 

@@ -9,9 +9,9 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.goals import proposed_horizon
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.parts import Assumption
+from dcflp_gui.project.verdict import verdict
 from dcflp_gui.resource_files import resource_path
 from solvers import solve, split, trade_off
 

@@ -18,7 +18,7 @@ from packaging.requirements import Requirement
 import main
 from dcflp_gui.cli import invocation, terminal
 from dcflp_gui.cli.app import run
-from dcflp_gui.cli.interrupts import stop_on_interrupt
+from dcflp_gui.cli.terminal import stop_on_interrupt
 from dcflp_gui.system import console, environment, qt
 
 
@@ -54,7 +54,7 @@ def test_under_pythonw_a_command_works_and_a_failure_is_shown(
     windows, monkeypatch, gearbox, tmp_path
 ):
     boxes = without_console(monkeypatch)
-    monkeypatch.setattr("dcflp_gui.cli.progress_display.QUIET_SECONDS", 0)
+    monkeypatch.setattr("dcflp_gui.cli.terminal.QUIET_SECONDS", 0)
     assert run(["export", str(gearbox), "-o", str(tmp_path / "layout.csv")]) == 0
     assert (tmp_path / "layout.csv").exists()
     assert run(["window", "absent.dcflp"]) == 2

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.outcome import verdict
+from dcflp_gui.project.verdict import verdict
 from tests.plants import SAMPLES
 
 RELEASED = SAMPLES / "released"

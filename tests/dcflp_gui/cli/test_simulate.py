@@ -6,7 +6,7 @@ from dcflp_gui import load
 from dcflp_gui.files.project_file import write_project
 from dcflp_gui.project.demands import NamedDemand, trips_of
 from dcflp_gui.project.simulated import valid_simulation
-from dcflp_gui.simulation.measuring import Trial
+from dcflp_gui.simulation.trials import Trial
 
 
 def test_the_json_has_the_figures_of_the_fleet(dcflp, gearbox, tmp_path):

@@ -14,7 +14,7 @@ import highspy
 from pytest import approx
 
 from dcflp_gui.cli.app import run
-from dcflp_gui.reports.exporting import FORMATS
+from dcflp_gui.reports.formats import FORMATS
 from tests.dcflp_gui.combinations import refusals
 from tests.dcflp_gui.combinations.arithmetic import Track
 

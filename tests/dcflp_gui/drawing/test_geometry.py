@@ -2,8 +2,14 @@ import numpy as np
 import pytest
 
 from dcflp_gui.drawing.arrows import flows_of, largest_flows
-from dcflp_gui.drawing.geometry import Spans, outlines, shorter_way
-from dcflp_gui.drawing.track import Shape, loop_path, path_of_length
+from dcflp_gui.drawing.geometry import (
+    Shape,
+    Spans,
+    loop_path,
+    outlines,
+    path_of_length,
+    shorter_way,
+)
 from dcflp_gui.project.parts import Machine, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import round_length

@@ -9,13 +9,12 @@ from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.frames import fit_frame
-from dcflp_gui.drawing.geometry import shorter_way
-from dcflp_gui.drawing.label_places import along_line
+from dcflp_gui.drawing.geometry import Shape, shorter_way
+from dcflp_gui.drawing.labels import along_line
 from dcflp_gui.drawing.painter import draw_layout
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.drawing.track import Shape
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
@@ -36,7 +35,7 @@ def plant_of(size, seed=0):
 
 
 def scene_of(project, shape=Shape.CIRCLE, selected=(), area=AREA):
-    plant = Plant(project, DrawingStyle(shape=shape))
+    plant = DrawnPlant(project, DrawingStyle(shape=shape))
     return Scene.of(plant, fit_frame(plant, area), project.layout, selected)
 
 
@@ -44,7 +43,7 @@ def drawn_texts(project):
     buffer, generator = QBuffer(), QSvgGenerator()
     generator.setOutputDevice(buffer)
     with QPainter(generator) as painter:
-        draw_layout(painter, AREA, Plant(project, DrawingStyle()), project.layout)
+        draw_layout(painter, AREA, DrawnPlant(project, DrawingStyle()), project.layout)
     texts = ElementTree.fromstring(bytes(buffer.data().data())).iterfind(".//{*}text")
     return {text.text for text in texts}
 
@@ -100,7 +99,7 @@ def test_machines_take_their_own_colour_or_their_group_s():
         QImage(900, 640, QImage.Format.Format_RGB32),
     )
     with QPainter(image) as painter:
-        draw_layout(painter, AREA, Plant(project, DrawingStyle()), project.layout)
+        draw_layout(painter, AREA, DrawnPlant(project, DrawingStyle()), project.layout)
     track = scene_of(project, area=AREA.adjusted(0, 0, 0, -40)).track
     points = track.points(np.array([0, 1, 2]) / 3 + 0.05, 15)
     found = [image.pixelColor(strokes.to_point(point).toPoint()).name() for point in points]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dcflp_gui.editing import commands
-from dcflp_gui.editing.document import Change, Document
+from dcflp_gui.editing.document import Changed, Document
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing
 from dcflp_gui.project.project import Project
@@ -60,7 +60,7 @@ def test_a_refused_or_empty_command_leaves_no_step(document):
 def test_a_step_tells_what_it_changed(document, qtbot):
     with qtbot.waitSignal(document.changed) as signal:
         commands.choose_origin(document, 1)
-    assert signal.args == [Change.ORDER]
+    assert signal.args == [Changed.ORDER]
     assert document.project.order == (1, 2, 0, 3)
 
 

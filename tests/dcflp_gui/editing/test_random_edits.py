@@ -11,8 +11,8 @@ from dcflp_gui.editing.machine_sheet import MachineSheet
 from dcflp_gui.editing.routing_sheet import RoutingSheet
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import Settings
-from dcflp_gui.project.running import RunSettings, record_run
 from solvers import InputError, Result, Rule, Status, Vehicles
 from solvers.model.rules import RULE_KINDS
 

@@ -6,7 +6,7 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.files import project_file
-from dcflp_gui.reports.exporting import export
+from dcflp_gui.reports.formats import export
 from solvers.runtime import atomic
 from solvers.runtime.atomic import atomic_write
 

@@ -15,7 +15,7 @@ from dcflp_gui.files.floor import bitmaps, cad, page_count, read_underlay
 from dcflp_gui.files.loading import read_input
 from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.floor.footprints import footprints
+from dcflp_gui.project.floor.collisions import footprints
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from tests.dcflp_gui.floor_cases import STADIUM, STADIUM_LENGTH, hall

@@ -7,17 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.editing.commands import with_machines, without_machines
 from dcflp_gui.files import project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.files.stored_demands import _pack
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.layouts import NamedLayout
-from dcflp_gui.project.outcome import Grade, verdict
+from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, record_run
+from dcflp_gui.project.verdict import Grade, verdict
 from solvers import Rule, Vehicles, solve
 
 EVERYTHING = Project(

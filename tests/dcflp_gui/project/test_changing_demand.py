@@ -8,17 +8,17 @@ import numpy as np
 import pytest
 
 import dcflp_gui
-from dcflp_gui.editing.renumbering import without_machines
+from dcflp_gui.editing.commands import without_machines
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project import planning, saving_draws, saving_words
-from dcflp_gui.project.demand_optima import valid_optima
-from dcflp_gui.project.demand_table import DemandTable, excess_text
-from dcflp_gui.project.demands import NamedDemand, trips_of
+from dcflp_gui.project import plans
+from dcflp_gui.project import uncertainty as saving_draws
+from dcflp_gui.project import uncertainty as saving_words
+from dcflp_gui.project.demand_table import DemandTable, excess_text, valid_optima
+from dcflp_gui.project.demands import NamedDemand, scaled, trips_of
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.outlook import Uncertainty
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.scaling import scaled
+from dcflp_gui.project.records import Uncertainty
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError, Rule
@@ -138,12 +138,12 @@ def test_small_flows_drawn_as_a_sum_keep_mean_and_variance(most, monkeypatch):
 def test_plan_optima_and_uncertainty_are_saved_until_their_data_changes(track, tmp_path):
     project = dcflp_gui.compare_demands(with_track(random_plant(), track)).project
     found, path = dcflp_gui.plan(project), tmp_path / "plant.dcflp"
-    project = replace(planning.with_plan(project, found), uncertainty=Uncertainty(5, (("X", 7),)))
+    project = replace(plans.with_plan(project, found), uncertainty=Uncertainty(5, (("X", 7),)))
     write_project(project.showing(2), path)
     assert read_project(path) == project
-    assert planning.valid_plan(read_project(path)) == replace(found, seconds=0.0)
-    assert planning.valid_plan(replace(project, goal=replace(project.goal, name="peak")))
-    assert not planning.valid_plan(replace(project, goal=replace(project.goal, horizon=2)))
+    assert plans.valid_plan(read_project(path)) == replace(found, seconds=0.0)
+    assert plans.valid_plan(replace(project, goal=replace(project.goal, name="peak")))
+    assert not plans.valid_plan(replace(project, goal=replace(project.goal, horizon=2)))
     write_project(without_machines(project, [1])[0], path)
     assert (read_project(path).plan, read_project(path).optima) == (None, ())
 
@@ -151,14 +151,14 @@ def test_plan_optima_and_uncertainty_are_saved_until_their_data_changes(track, t
 def test_an_edited_plan_keeps_its_bound_and_its_limits():
     project = replace(random_plant(), goal=GoalSettings(move_cost=1.0, max_moves=2))
     found = dcflp_gui.plan(project)
-    project, outcomes = planning.with_plan(project, found), set()
+    project, outcomes = plans.with_plan(project, found), set()
     for order in itertools.permutations((1, 2, 3)):
         try:
-            edited = planning.with_period_layout(project.with_order((0, *order)), range(1, 2))
+            edited = plans.with_period_layout(project.with_order((0, *order)), range(1, 2))
         except InputError as error:
             outcomes.add("refused" if "the limit is 2" in str(error) else str(error))
             continue
-        plan = planning.valid_plan(edited)
+        plan = plans.valid_plan(edited)
         assert (plan.periods[1].order, plan.lower_bound) == ((0, *order), found.value)
         assert max(period.moved for period in plan.periods) <= 2
         assert (plan.status == "optimal") == (plan.value == found.value)

@@ -1,6 +1,6 @@
 from PySide6.QtGui import QColor
 
-from dcflp_gui.project.colours import hex_colour
+from dcflp_gui.project.parts import hex_colour
 
 
 def test_a_colour_is_the_one_that_qt_paints():

@@ -5,14 +5,13 @@ import numpy as np
 import pytest
 
 from dcflp_gui.project.floor import changes
-from dcflp_gui.project.floor.collisions import collisions
+from dcflp_gui.project.floor.collisions import collisions, footprints
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Obstacle
-from dcflp_gui.project.floor.footprints import footprints
 from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
-from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.verdict import verdict
 from solvers import InputError, Rule
 from tests.dcflp_gui.floor_cases import L_SHAPE, RECTANGLE, column, drawn, plant
 

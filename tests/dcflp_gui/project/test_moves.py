@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dcflp_gui.project import moves
+from dcflp_gui.project import dragging
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
@@ -38,7 +38,7 @@ def random_project(seed, kind, placement, rules=()):
 def random_moves(kind, placement, rules=()):
     for seed in range(8):
         block = np.random.default_rng(seed).permutation(8)[: 1 + seed % 4].tolist()
-        yield moves.move_of(random_project(seed, kind, placement, rules), block, block[0])
+        yield dragging.move_of(random_project(seed, kind, placement, rules), block, block[0])
 
 
 def layouts(move):
@@ -85,36 +85,36 @@ def test_no_move_makes_machines_clash_and_home_changes_nothing(kind, placement):
 @pytest.mark.parametrize("kind", KINDS)
 def test_on_free_track_no_position_between_the_slots_beats_the_best(kind):
     project = random_project(3, kind, "roomy")
-    move = moves.move_of(project, [2], 2)
+    move = dragging.move_of(project, [2], 2)
     least = project.evaluate(move.drop(move.best_slot).layout).travel
     costs = [project.evaluate(move.drop_near(at).layout).travel for at in np.linspace(0, 80, 161)]
     assert min(costs) >= least - 1e-9
 
 
 def test_a_sliding_machine_stops_at_a_block_and_snaps_to_a_neighbour():
-    move = moves.move_of(free_plant("row", [2, 4], [1, 10], 30.0, ((20.0, 25.0),)), [0], 0)
+    move = dragging.move_of(free_plant("row", [2, 4], [1, 10], 30.0, ((20.0, 25.0),)), [0], 0)
     reached = [move.drop_near(at, 0.5, 0.1).layout.positions[0] for at in (4.23, 6.6, 8, 21, 99)]
     assert reached == [4.2, 7, 7, 19, 29]
 
 
 def test_a_gap_that_is_too_narrow_is_widened_but_not_at_the_cost_of_a_pin():
     plant = ("row", [2, 2, 2, 2], [1, 5, 7, 9], 12.0)
-    dropped = moves.move_of(free_plant(*plant), [0], 0).drop_near(6).layout
+    dropped = dragging.move_of(free_plant(*plant), [0], 0).drop_near(6).layout
     assert dropped.positions.tolist() == [5, 3, 7, 9]
     pinned = free_plant(*plant, rules=[Rule("fixed", 1, value=5.0)])
-    dropped = moves.move_of(pinned, [0], 0).drop_near(6).layout
+    dropped = dragging.move_of(pinned, [0], 0).drop_near(6).layout
     assert (dropped.positions.tolist(), pinned.broken_rules(dropped)) == ([7, 5, 9, 11], [])
 
 
 def test_a_machine_takes_an_empty_station_or_swaps():
     track = TrackSettings("loop", "stations", station_count=5)
     project = Project(tuple(map(Machine, "ABC")), np.zeros((3, 3)), track=track)
-    move = moves.move_of(project, [0], 0)
+    move = dragging.move_of(project, [0], 0)
     assert move.drop_near(3.9).layout.positions.tolist() == [4, 1, 2]
     assert move.drop_near(2.2).layout.positions.tolist() == [2, 1, 0]
 
 
 def test_neighbours_across_the_origin_keep_their_sequence_but_a_row_does_not_wrap():
     project = Project(tuple(map(Machine, "ABCDEF")), np.zeros((6, 6)))
-    assert moves.in_track_order(project, {1, 5, 0}) == [5, 0, 1]
-    assert moves.in_track_order(replace(project, track=TrackSettings("row")), {5, 0}) == [0, 5]
+    assert dragging.in_track_order(project, {1, 5, 0}) == [5, 0, 1]
+    assert dragging.in_track_order(replace(project, track=TrackSettings("row")), {5, 0}) == [0, 5]

@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from dcflp_gui.editing.renumbering import with_machines, without_machines
+from dcflp_gui.editing.commands import with_machines, without_machines
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_change import with_track
-from dcflp_gui.project.track_choices import LISTED, with_stations
+from dcflp_gui.project.track_change import LISTED, with_stations, with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Rule, Station
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings, record_run
-from dcflp_gui.reports.exporting import export
-from dcflp_gui.reports.sections import alternatives, moving
+from dcflp_gui.reports.formats import export
+from dcflp_gui.reports.sections import alternatives, moves
 from solvers import Rule, solve
 from tests.plants import GEARBOX_FOR_TRAVEL
 
@@ -63,7 +63,7 @@ def oddly_named(optimized):
 def random_plant(monkeypatch):
     for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
         monkeypatch.setattr(alternatives, name, 0.05)
-    monkeypatch.setattr(moving, "SEARCH_SECONDS", 0.05)
+    monkeypatch.setattr(moves, "SEARCH_SECONDS", 0.05)
 
     def make(size):
         generator = np.random.default_rng(size)

@@ -8,10 +8,9 @@ import pytest
 from ezdxf.path import make_path
 from PySide6.QtGui import QImage
 
+from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
-from dcflp_gui.drawing.track import Shape
-from dcflp_gui.reports.exporting import export
-from dcflp_gui.reports.options import ExportOptions
+from dcflp_gui.reports.formats import ExportOptions, export
 
 
 def svg_texts(path):

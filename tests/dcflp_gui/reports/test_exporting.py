@@ -7,7 +7,7 @@ import pytest
 from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.exporting import FORMATS, export
+from dcflp_gui.reports.formats import FORMATS, export
 from solvers import InputError, SolverError
 from solvers.runtime import children
 

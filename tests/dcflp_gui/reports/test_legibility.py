@@ -11,12 +11,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dcflp_gui import generate
-from dcflp_gui.drawing.track import Shape
+from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.files.exporters.tables import rows_of, stretch_columns
-from dcflp_gui.project.assumptions import Assumption
-from dcflp_gui.project.parts import Machine, PlacementRule
+from dcflp_gui.project.parts import Assumption, Machine, PlacementRule
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.options import ExportOptions, Paper
+from dcflp_gui.reports.formats import ExportOptions, Paper
 from dcflp_gui.reports.pdf_blocks import Strip, Style, text_strips
 from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
 from dcflp_gui.reports.sections import alternatives
@@ -128,7 +127,7 @@ def test_the_sizes_are_read_as_they_were_set(exported, as_is):
 
 @pytest.mark.parametrize("paper", Paper)
 def test_before_and_after_name_each_of_sixty_machines(exported, paper, monkeypatch):
-    monkeypatch.setattr("dcflp_gui.reports.sections.moving.SEARCH_SECONDS", 0.1)
+    monkeypatch.setattr("dcflp_gui.reports.sections.moves.SEARCH_SECONDS", 0.1)
     project = rearranged(60)
     reader = pypdf.PdfReader(exported(project, ".pdf", ExportOptions(paper)))
     text = " ".join(page.extract_text() for page in reader.pages[1:4])

@@ -8,7 +8,7 @@ import pypdf
 import pytest
 
 from dcflp_gui.project.parts import PlacementRule
-from dcflp_gui.reports.options import ExportOptions, Paper
+from dcflp_gui.reports.formats import ExportOptions, Paper
 from dcflp_gui.reports.pdf import with_copyable_text
 from dcflp_gui.reports.sections import inputs
 from solvers import Rule

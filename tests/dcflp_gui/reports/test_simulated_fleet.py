@@ -3,14 +3,14 @@ from dataclasses import replace
 from pypdf import PdfReader
 
 from dcflp_gui import simulate
-from dcflp_gui.simulation import measuring
+from dcflp_gui.simulation import trials
 
 
 def test_the_report_has_the_simulated_fleet_while_its_data_holds(
     oddly_named, exported, monkeypatch
 ):
-    monkeypatch.setattr(measuring, "LEAST_BACKLOG", 50)
-    monkeypatch.setattr(measuring.Trial, "is_precise", property(lambda trial: trial.runs >= 1))
+    monkeypatch.setattr(trials, "LEAST_BACKLOG", 50)
+    monkeypatch.setattr(trials.Trial, "is_precise", property(lambda trial: trial.runs >= 1))
     project = replace(oddly_named, simulation=simulate(oddly_named, curve=True))
     pages = PdfReader(exported(project, ".pdf")).pages
     text = " ".join(" ".join(page.extract_text() for page in pages).split())

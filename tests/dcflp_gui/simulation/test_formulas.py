@@ -7,8 +7,7 @@ import pytest
 
 from dcflp_gui import load, simulate
 from dcflp_gui.files.examples import GEARBOX
-from dcflp_gui.simulation.intervals import mean_of
-from dcflp_gui.simulation.measuring import Trial, capacity
+from dcflp_gui.simulation.trials import Trial, capacity, mean_of
 
 
 def carry_on():

@@ -7,8 +7,7 @@ from itertools import islice, pairwise
 import numpy as np
 import pytest
 
-from dcflp_gui.simulation.calls import calls, calls_in_proportion
-from dcflp_gui.simulation.model import Run
+from dcflp_gui.simulation.model import SimulationRun, calls, calls_in_proportion
 
 LENGTHS = [4, 8, 2, 10, 6, 12, 4, 14]
 CENTRES = [0, 6, 11, 17, 25, 34, 42, 51]
@@ -55,7 +54,7 @@ def test_each_wait_is_that_of_a_model_that_steps_through_every_second(plant, loo
     project = plant(LENGTHS, {(0, 1): 1}, pick_up, set_down)
     loop = loop_of(project, min_distance=gap, loads_per_vehicle=room)
     second = round(1 / loop.tick_seconds)
-    run = Run(loop, count, iter([(time * second, *ends) for time, *ends in arrivals]))
+    run = SimulationRun(loop, count, iter([(time * second, *ends) for time, *ends in arrivals]))
     run.environment.run()
     expected = waits_second_by_second(arrivals, count, gap, room, pick_up, set_down)
     assert sorted(run.tally.waits) == sorted(wait * second for wait in expected)
@@ -69,7 +68,7 @@ def test_no_load_is_lost_and_no_vehicle_passes_another(
 ):
     loop = loop_of(gearbox, sidings=sidings, min_distance=distance, loads_per_vehicle=room)
     made = list(islice(calls(loop, 0), 400))
-    run = Run(loop, count, iter(made))
+    run = SimulationRun(loop, count, iter(made))
     vehicles, before, then = run.traffic.vehicles, run.traffic.positions(0), 0
     while run.environment.peek() < math.inf:
         run.environment.step()
@@ -96,7 +95,7 @@ def test_no_load_is_lost_and_no_vehicle_passes_another(
 @pytest.mark.parametrize("sidings", [False, True])
 def test_all_time_is_driving_handling_or_being_blocked(gearbox, loop_of, sidings):
     loop = loop_of(gearbox, sidings=sidings, min_distance=3)
-    run = Run(loop, 4, islice(calls(loop, 0), 300))
+    run = SimulationRun(loop, 4, islice(calls(loop, 0), 300))
     start = run.traffic.positions(0)
     run.environment.run()
     driven = sum(run.traffic.positions(run.now)) - sum(start)
@@ -107,7 +106,7 @@ def test_all_time_is_driving_handling_or_being_blocked(gearbox, loop_of, sidings
 def test_events_go_by_loads_and_not_by_laps(plant, loop_of):
     """One load in an hour is one in 60 laps."""
     loop = loop_of(plant(LENGTHS, {(0, 5): 0.5, (3, 1): 0.5}, 5, 5))
-    run, events = Run(loop, 6, islice(calls(loop, 0), 100)), 0
+    run, events = SimulationRun(loop, 6, islice(calls(loop, 0), 100)), 0
     while run.environment.peek() < math.inf:
         run.environment.step()
         events += 1

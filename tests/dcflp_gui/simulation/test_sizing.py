@@ -9,17 +9,17 @@ from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.demands import NamedDemand, trips_of
 from dcflp_gui.project.simulated import fleet_summary, valid_simulation
 from dcflp_gui.project.simulation import Simulation
-from dcflp_gui.simulation import measuring, wording
-from dcflp_gui.simulation.measuring import Trial
-from dcflp_gui.simulation.model import Run
-from dcflp_gui.simulation.searching import least_passing
+from dcflp_gui.simulation import trials, wording
+from dcflp_gui.simulation.model import SimulationRun
+from dcflp_gui.simulation.sizing import least_passing
+from dcflp_gui.simulation.trials import Trial
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 
 
 @pytest.fixture(autouse=True)
 def short_capacity_runs(monkeypatch):
-    monkeypatch.setattr(measuring, "LEAST_BACKLOG", 40)
+    monkeypatch.setattr(trials, "LEAST_BACKLOG", 40)
 
 
 @pytest.mark.parametrize(
@@ -114,14 +114,14 @@ def test_where_no_fleet_meets_the_limit_more_vehicles_hardly_help_the_recommende
 @pytest.mark.parametrize("settings", [{}, {"sidings": True, "min_distance": 0.05}])
 def test_a_jam_of_500_vehicles_keeps_to_the_time_limit(gearbox, monkeypatch, settings):
     """The clock counts events here, of which each load in the jam takes hundreds."""
-    events, start_run = [], Run.__init__
+    events, start_run = [], SimulationRun.__init__
 
     def start_counting(run, *arguments):
         start_run(run, *arguments)
         step = run.environment.step
         run.environment.step = lambda: events.append(step())
 
-    monkeypatch.setattr(Run, "__init__", start_counting)
+    monkeypatch.setattr(SimulationRun, "__init__", start_counting)
     clock = SimpleNamespace(monotonic=lambda: len(events) / 1000)
     monkeypatch.setattr("dcflp_gui.simulation.sizing.time", clock)
     simulation = simulate(gearbox, vehicles=500, time_limit=5, **settings)

@@ -7,17 +7,15 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.files.loading import ImportOptions, read_input
-from dcflp_gui.study import library
-from dcflp_gui.study.checks import BestKnown
-from dcflp_gui.study.choosing import Choice
-from dcflp_gui.study.instances import Folder, Identity
-from dcflp_gui.study.results_file import write_rows
-from dcflp_gui.study.rows import Key, Row, Setup
-from dcflp_gui.study.summaries import summary_tables
-from dcflp_gui.study.task import Task, perform
+from dcflp_gui.study import catalogue
+from dcflp_gui.study.instances import Folder, Identity, kind_of
+from dcflp_gui.study.results import Key, Setup, StudyRow, write_rows
+from dcflp_gui.study.selection import Choice
+from dcflp_gui.study.study import BestKnown
+from dcflp_gui.study.tables import summary_tables
 from dcflp_gui.study.thesis_tables import instance_tables
 from dcflp_gui.study.update_catalogue import update_catalogue
-from dcflp_gui.study.variants import kind_of
+from dcflp_gui.study.workers import Task, perform
 from solvers import InputError
 
 TRIANGLE = Identity("P15", "one-way", None)
@@ -25,7 +23,7 @@ TRIANGLE = Identity("P15", "one-way", None)
 
 def row_of(identity, cost, bound=None, layout="", seed=0, method="vns"):
     key = Key(identity, Setup(method, "", 1.0, 1, True), seed)
-    return Row(key, 3, "feasible", "1", cost, bound, 0.5, tuple(layout))
+    return StudyRow(key, 3, "feasible", "1", cost, bound, 0.5, tuple(layout))
 
 
 @pytest.fixture
@@ -41,7 +39,7 @@ def stand_in(tmp_path, monkeypatch):
     with pytest.warns(UserWarning):
         checksum = dcflp_gui.load(file).fingerprint
     entry = replace(
-        library.entry_of("P15", "one-way"),
+        catalogue.entry_of("P15", "one-way"),
         checksum=checksum,
         cost=14.0,
         lower_bound=None,
@@ -49,7 +47,7 @@ def stand_in(tmp_path, monkeypatch):
         reference_cost=None,
     )
     monkeypatch.setattr("dcflp_gui.study.instances.entry_of", lambda *_: entry)
-    library.write_catalogue([entry], tmp_path / "catalogue.csv")
+    catalogue.write_catalogue([entry], tmp_path / "catalogue.csv")
     return file
 
 
@@ -62,7 +60,7 @@ def test_the_catalogue_is_whole_and_agrees_with_the_references():
         assert sorted(machines) == list(range(1, entry.size + 1))
         known = BestKnown()[Identity(entry.name, entry.variant, 1)]
         assert known.bound.value <= known.cost.value <= entry.cost
-    assert library.entry_of("P15", "one-way").published["optimum"] == 8284
+    assert catalogue.entry_of("P15", "one-way").published["optimum"] == 8284
 
 
 @pytest.mark.parametrize(
@@ -110,7 +108,7 @@ def test_the_best_loop_of_a_linear_ordering_file_is_its_best_order(tmp_path, mon
     file = tmp_path / "t1d100.02.lop"
     file.write_text("6\n" + "".join(f" {' '.join(map(str, line))}\n" for line in matrix))
     checksum = read_input(file, ImportOptions()).project.fingerprint
-    entry = replace(library.entry_of("t1d100.02", "ordering"), checksum=checksum)
+    entry = replace(catalogue.entry_of("t1d100.02", "ordering"), checksum=checksum)
     monkeypatch.setattr("dcflp_gui.study.instances.entry_of", lambda *_: entry)
     layout = solved(Folder(tmp_path).instance(Identity("t1d100.02", "ordering", None))).layout
     cut = layout.index("7")
@@ -124,7 +122,7 @@ def test_the_best_loop_of_a_linear_ordering_file_is_its_best_order(tmp_path, mon
 
 def test_an_order_s_shortfall_is_a_share_of_the_record():
     """A loop of 101 machines that costs 1,060 laps more loses 1,060 of the record's 105,947."""
-    entry = library.entry_of("t1d100.02", "ordering")
+    entry = catalogue.entry_of("t1d100.02", "ordering")
     row = row_of(Identity("t1d100.02", "ordering", None), entry.reference_cost + 1060 * 101)
     (table,) = instance_tables([row], BestKnown())
     assert table.body[0][-1] == "1.0005"
@@ -148,7 +146,7 @@ def test_the_catalogue_takes_only_what_is_better_and_true(stand_in, tmp_path):
         1,
         0,
     ]
-    (entry,) = library.read_catalogue(file)
+    (entry,) = catalogue.read_catalogue(file)
     assert (entry.cost, entry.lower_bound, entry.layout) == (7, 6, ("1", "2", "3"))
 
 

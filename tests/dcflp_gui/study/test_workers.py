@@ -5,15 +5,11 @@ import threading
 
 import pytest
 
-from dcflp_gui.study.checks import BestKnown
-from dcflp_gui.study.cluster import ClusterWorkers
-from dcflp_gui.study.curves import gap_curves, proof_curves
 from dcflp_gui.study.instances import generated_instance
-from dcflp_gui.study.results_file import prepare_for_rows, read_rows
-from dcflp_gui.study.rows import Moment, Row, Setup
-from dcflp_gui.study.running import Study
-from dcflp_gui.study.task import Task
-from dcflp_gui.study.workers import LocalWorkers
+from dcflp_gui.study.plots import gap_curves, proof_curves
+from dcflp_gui.study.results import Moment, Setup, StudyRow, prepare_for_rows, read_rows
+from dcflp_gui.study.study import BestKnown, Study
+from dcflp_gui.study.workers import ClusterWorkers, LocalWorkers, Task
 from solvers import SolverError
 from solvers.runtime import children
 
@@ -96,7 +92,7 @@ def test_a_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path):
 def test_curves_follow_the_traces():
     instance, setup = generated_instance("random", 5, 1), Setup("ilp", "", 4.0, 1, True)
     rows = [
-        Row(Task(instance, setup, seed).key, 5, status, "1", 10, bound, end, (), trace)
+        StudyRow(Task(instance, setup, seed).key, 5, status, "1", 10, bound, end, (), trace)
         for seed, (status, bound, end) in enumerate([("optimal", 10, 2.0), ("feasible", 8, 4.0)])
         for trace in [(Moment(0.5, 10, 5), Moment(2.0, 10, bound))]
     ]

@@ -3,13 +3,12 @@
 import pytest
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit
 
-from dcflp_gui.project.running import RunSettings
-from dcflp_gui.views.dialogs.advanced import AdvancedDialog
-from dcflp_gui.views.dialogs.generator import GeneratorDialog
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.views.dialogs.advanced import AdvancedDialog, GeneratorDialog
 from dcflp_gui.views.dialogs.goal import GoalDialog
 from dcflp_gui.views.dialogs.rule import RuleDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
-from dcflp_gui.views.simulating.options import SimulationOptions
+from dcflp_gui.views.simulation.page import SimulationOptions
 
 DIALOGS = {
     "settings": SettingsDialog,

@@ -6,12 +6,11 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from dcflp_gui.editing import commands
-from dcflp_gui.editing.goal_commands import change_goal
+from dcflp_gui.editing.layout_commands import change_goal
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.assumptions import Assumption
 from dcflp_gui.project.goal_settings import GoalSettings
-from dcflp_gui.project.parts import Machine, Settings
+from dcflp_gui.project.parts import Assumption, Machine, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.trade_offs import AXES, kept_curve
 from dcflp_gui.views.trade_off import TradeOffDialog

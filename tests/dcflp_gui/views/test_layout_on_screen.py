@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QTableView
 
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.reports.exporting import FORMATS
+from dcflp_gui.reports.formats import FORMATS
 from dcflp_gui.runs import autosave
 from solvers import Progress, Result, SolverError, Status
 
@@ -56,7 +56,7 @@ class Run:
 @pytest.fixture
 def run(window, qtbot, monkeypatch):
     run = Run(window, qtbot)
-    monkeypatch.setattr("dcflp_gui.project.running.solve", run.solve)
+    monkeypatch.setattr("dcflp_gui.project.optimization.solve", run.solve)
     costs = [window.document.project.problem().cost(order) for order in (LISTED, BETTER, BEST)]
     assert costs[0] > costs[1] > costs[2]
     window.commands["optimize"].trigger()

@@ -24,7 +24,7 @@ def running(window, press, qtbot, monkeypatch):
             threading.Event().wait(0.005)
         return Result(BEST, OPTIMUM, 150000.0, 6.0, Status.FEASIBLE, method)
 
-    monkeypatch.setattr("dcflp_gui.project.running.solve", solve)
+    monkeypatch.setattr("dcflp_gui.project.optimization.solve", solve)
     with qtbot.waitSignal(window.optimizer.progressed):
         press(window, "optimize")
     return window
@@ -157,7 +157,7 @@ def test_the_method_and_the_advanced_settings_reach_the_solver(
         dialog.from_current.click()
         dialog.accept()
 
-    monkeypatch.setattr("dcflp_gui.project.running.solve", solve)
+    monkeypatch.setattr("dcflp_gui.project.optimization.solve", solve)
     window.solving.method.setCurrentIndex(window.solving.method.findData("sdp"))
     window.solving.time_limit.setValue(4)
     answer(choose)
@@ -181,7 +181,7 @@ def test_a_run_stopped_while_compiling_leaves_no_trace(window, press, qtbot, mon
             threading.Event().wait(0.005)
         return Result(start, problem.cost(start), None, 0.0, Status.FEASIBLE, method)
 
-    monkeypatch.setattr("dcflp_gui.project.running.solve", solve)
+    monkeypatch.setattr("dcflp_gui.project.optimization.solve", solve)
     press(window, "optimize")
     qtbot.waitUntil(lambda: "Compiling" in window.result.detail.text())
     press(window, "stop")
@@ -193,7 +193,7 @@ def test_a_solver_failure_is_a_message(window, press, qtbot, monkeypatch):
     def solve(*arguments, **options):
         raise SolverError("HiGHS ended without an answer")
 
-    monkeypatch.setattr("dcflp_gui.project.running.solve", solve)
+    monkeypatch.setattr("dcflp_gui.project.optimization.solve", solve)
     with qtbot.waitSignal(window.optimizer.failed):
         press(window, "optimize")
     assert "HiGHS ended without an answer" in window.messages.label.text()

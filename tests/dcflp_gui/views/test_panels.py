@@ -176,7 +176,9 @@ def test_a_conflict_is_marked_until_the_rules_change(window, press, qtbot, monke
     commands.switch_rule(document, 0, False)
     # The solver counts only the rules that are on.
     result = Result(None, None, None, 0.1, Status.INFEASIBLE, "auto", (1, 2, 3), True)
-    monkeypatch.setattr("dcflp_gui.project.running.solve", lambda *arguments, **options: result)
+    monkeypatch.setattr(
+        "dcflp_gui.project.optimization.solve", lambda *arguments, **options: result
+    )
     press(window, "optimize")
 
     def marked():

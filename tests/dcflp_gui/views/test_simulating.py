@@ -8,9 +8,9 @@ import pytest
 from dcflp_gui.editing import commands
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.simulation import SimulationSettings
-from dcflp_gui.simulation import measuring
-from dcflp_gui.simulation.measuring import Trial
-from dcflp_gui.views.simulating.player import Player
+from dcflp_gui.simulation import trials
+from dcflp_gui.simulation.trials import Trial
+from dcflp_gui.views.simulation.player import Player
 
 
 @pytest.fixture
@@ -33,7 +33,7 @@ def test_a_result_is_one_undo_step_and_goes_with_its_data(
     window, page, press, says, finish, monkeypatch
 ):
     monkeypatch.setattr(Trial, "is_precise", property(lambda trial: trial.runs >= 1))
-    monkeypatch.setattr(measuring, "LEAST_BACKLOG", 50)
+    monkeypatch.setattr(trials, "LEAST_BACKLOG", 50)
     document, interval = window.document, sys.getswitchinterval()
     commands.reorder(document, [0, 1, 3, 2, 4, 7, 8, 5, 6])
     press(window, "simulate")

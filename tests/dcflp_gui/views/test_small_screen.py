@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractButton
 
 from dcflp_gui import generate
 from dcflp_gui.drawing.frames import fit_frame
-from dcflp_gui.drawing.plant import DrawingStyle, Plant
+from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.views.workspace import LEFT_WIDTH
 from tests.dcflp_gui.views.random_walk import in_sight, stray_tab_bars
@@ -49,7 +49,7 @@ def test_the_partners_of_a_selected_machine_are_named(window, qtbot, size):
 
 
 def test_a_small_picture_does_not_cut_usual_names(window):
-    plant = Plant(window.document.project, DrawingStyle())
+    plant = DrawnPlant(window.document.project, DrawingStyle())
     frame = fit_frame(plant, QRectF(0, 0, 390, 280))
     assert frame.upright_names(plant).texts == plant.project.names
 

@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QApplication
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.outcome import verdict
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_choices import EVEN, FREE, LISTED, PACKED, STANDINGS
+from dcflp_gui.project.track_change import EVEN, FREE, LISTED, PACKED, STANDINGS
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.verdict import verdict
 from dcflp_gui.runs.job import Job
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.track_comparison import TrackComparison

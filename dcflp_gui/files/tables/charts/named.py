@@ -8,7 +8,7 @@ from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, text_of
 from dcflp_gui.files.tables.blocks import (
     SAMPLE_COLUMNS,
     SAMPLE_ROWS,
-    Block,
+    CellBlock,
     counts_up,
     rows_with_content,
     runs,
@@ -27,7 +27,7 @@ MOST_LABEL_COLUMNS = 3
 class _Candidate:
     """A chart as it would be with names `across` in this row, and names down in `labels`."""
 
-    def __init__(self, block: Block, labels: int, across: list[int], expected: bool) -> None:
+    def __init__(self, block: CellBlock, labels: int, across: list[int], expected: bool) -> None:
         self.sheet, self.top = sheet, top = block.sheet, block.top
         self.labels, self.across = labels, across
         below = rows_with_content(sheet, top + 1, min(labels, across[0]), max(labels, across[-1]))
@@ -94,7 +94,7 @@ class _Candidate:
         return Fit.FAINT if self._is_told or is_positional(self.sheet, *sides) else Fit.NONE
 
 
-def named_chart(block: Block, *, expected: bool = False) -> tuple[Fit, Cross] | None:
+def named_chart(block: CellBlock, *, expected: bool = False) -> tuple[Fit, Cross] | None:
     """The chart whose names across stand in the block's top row."""
     fitting = [each for each in _named_on_the_left(block, expected) if each.fit]
     best = max(fitting, key=lambda each: (len(each.shared), each.says_so), default=None)
@@ -102,14 +102,14 @@ def named_chart(block: Block, *, expected: bool = False) -> tuple[Fit, Cross] | 
     return (best.fit, _extent(best)) if best else None
 
 
-def _named_on_the_left(block: Block, expected: bool) -> Iterator[_Candidate]:
+def _named_on_the_left(block: CellBlock, expected: bool) -> Iterator[_Candidate]:
     for run in runs(block.starts)[:SAMPLE_ROWS]:
         for labels in range(max(run[0] - MOST_LABEL_COLUMNS, 0), run[0] + MOST_LABEL_COLUMNS):
             if across := [column for column in block.starts if column > labels]:
                 yield _Candidate(block, labels, across, expected)
 
 
-def _named_on_the_right(block: Block) -> Iterator[_Candidate]:
+def _named_on_the_right(block: CellBlock) -> Iterator[_Candidate]:
     for run in runs(block.starts)[:MOST_LABEL_COLUMNS]:
         if len(run) > 1 and not any(map(is_number, block.sheet.across(block.top, run))):
             for labels in (run[-1], run[-1] + 1):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.tables import records
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.stations import check_units, is_aside
@@ -34,7 +34,7 @@ def assign(columns: Columns) -> Roles:
     return roles
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """Without headings, the columns must be in the usual order."""
     free = block.columns.without(roles)
     columns = [] if block.header is not None else list(filter(free.filled, free.titles))

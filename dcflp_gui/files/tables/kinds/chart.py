@@ -10,7 +10,7 @@ import numpy as np
 from dcflp_gui.files.containers.sheet import Cell, address, column_letters, quoted, text_of
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.tables.blocks import Block, counts_up
+from dcflp_gui.files.tables.blocks import CellBlock, counts_up
 from dcflp_gui.files.tables.charts.margins import Margins, split_margins
 from dcflp_gui.files.tables.charts.named import is_positional, named_chart
 from dcflp_gui.files.tables.choices import FROM_SIDES, column_choices
@@ -41,7 +41,7 @@ class _Sides:
     other_names: list[str] | None = None
 
 
-def locate(block: Block) -> tuple[Fit, Cross] | None:
+def locate(block: CellBlock) -> tuple[Fit, Cross] | None:
     """By the names that stand both across and down."""
     return named_chart(block)
 

@@ -9,7 +9,7 @@ import numpy as np
 from dcflp_gui.files.containers.sheet import column_letters, quoted, text_of
 from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records, vocabulary
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.demand import routings_of
@@ -105,7 +105,7 @@ def _numbered_lots(columns: Columns) -> list[int]:
     return columns.listed_as("batch")[:1]
 
 
-def resembles(block: Block) -> Fit:
+def resembles(block: CellBlock) -> Fit:
     """So that it is asked for its columns, and not taken for another list."""
     columns = block.columns
     timed = any(
@@ -116,7 +116,7 @@ def resembles(block: Block) -> Fit:
     return Fit.POSSIBLE if timed and len(columns.titles) > 2 else Fit.NONE
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """The time is the column of stamps. The case may be the only one whose cells repeat."""
     stamped = [] if "time" in roles else _stamped(block.columns.without(roles))
     guesses = {"time": stamped[:1]} if stamped else {}

@@ -8,7 +8,7 @@ from typing import Any
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.tables import records, vocabulary
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import is_total, length_unit
@@ -18,8 +18,7 @@ from dcflp_gui.files.tables.selection import left_out
 from dcflp_gui.files.tables.table import Fit, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES
 from dcflp_gui.files.tables.words import phrase, phrases
-from dcflp_gui.project.colours import hex_colour
-from dcflp_gui.project.parts import Machine
+from dcflp_gui.project.parts import Machine, hex_colour
 from dcflp_gui.project.units import conversion
 from solvers import InputError
 from solvers.model.numbers import without_noise
@@ -148,7 +147,7 @@ def assign(columns: Columns) -> Roles:
     return roles | {"size": columns.without(roles).every("size")}
 
 
-def resembles(block: Block) -> Fit:
+def resembles(block: CellBlock) -> Fit:
     """Names beside a few numbers."""
     columns = block.columns
     return (
@@ -156,7 +155,7 @@ def resembles(block: Block) -> Fit:
     )
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """The name is the first column of text."""
     free = block.columns.without(roles)
     names = free.texts() or list(filter(free.filled, free.titles))

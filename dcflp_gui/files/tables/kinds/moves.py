@@ -10,7 +10,7 @@ import numpy as np
 
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.tables import periods, records, vocabulary
-from dcflp_gui.files.tables.blocks import SAMPLE_COLUMNS, Block
+from dcflp_gui.files.tables.blocks import SAMPLE_COLUMNS, CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import WEAK, is_pivot_blank, is_total
@@ -78,14 +78,14 @@ def _amount_columns(columns: Columns) -> Roles:
     }
 
 
-def resembles(block: Block) -> Fit:
+def resembles(block: CellBlock) -> Fit:
     """Two columns that share names, beside numbers."""
     columns = block.columns
     two_ends = len(columns_sharing_names(block, columns.texts())) == 2
     return Fit.LIKELY if two_ends and columns.numbers() else Fit.NONE
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """The ends are the columns that share names, or else the first two of text."""
     free, missing = block.columns.without(roles), [role for role in ENDS if role not in roles]
     texts, used = free.texts(), list(filter(free.filled, free.titles))
@@ -93,7 +93,7 @@ def guess(block: Block, roles: Roles) -> Roles:
     return {role: [column] for role, column in zip(missing, ends, strict=False)}
 
 
-def columns_sharing_names(block: Block, texts: Sequence[int]) -> list[int]:
+def columns_sharing_names(block: CellBlock, texts: Sequence[int]) -> list[int]:
     """Those of the columns that have names in common with another, in different rows."""
     sheet = block.sheet
     rows = range(block.top, min(block.top + ROWS_COMPARED, len(sheet.rows)))

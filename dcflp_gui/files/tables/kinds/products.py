@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from dcflp_gui.files.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.files.tables import periods, records, vocabulary
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import is_pivot_blank, is_total
@@ -50,7 +50,7 @@ def amount_columns(columns: Columns) -> Roles:
     return {"quantity": columns.best("quantity", "trips"), "load-size": sizes}
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """The product is the first column of text."""
     free = block.columns.without(roles)
     return (
@@ -61,7 +61,7 @@ def guess(block: Block, roles: Roles) -> Roles:
 
 
 @dataclass(frozen=True)
-class Demand:
+class ProductQuantity:
     """For one product."""
 
     quantity: float
@@ -78,7 +78,7 @@ class ProductList:
 
     def matched(
         self, products: Sequence[str], names: Sequence[Sequence[Cell]], context: Context
-    ) -> list[Demand | None]:
+    ) -> list[ProductQuantity | None]:
         """The demand for each product, which may be listed under any of its `names`."""
         column, rows_by_key, keys = self._best_join(names)
         listed = {key: self.table.sheet.text(rows[0], column) for key, rows in rows_by_key.items()}
@@ -140,12 +140,14 @@ class ProductList:
                 rows[next(reversed(rows))].append(row)
         return rows
 
-    def _demand(self, rows: list[int], name: str) -> Demand:
+    def _demand(self, rows: list[int], name: str) -> ProductQuantity:
         sizes = {self.load_sizes[row] for row in rows if row in self.load_sizes}
         if len(sizes) > 1:
             cause = f"{name} has several load sizes, in {records.rows_text(rows)}. Give it one"
             raise self.table.sheet.error(rows[-1], self.table.roles["load-size"][0], cause)
-        return Demand(sum(self.quantities.get(row, 0.0) for row in rows), min(sizes, default=None))
+        return ProductQuantity(
+            sum(self.quantities.get(row, 0.0) for row in rows), min(sizes, default=None)
+        )
 
     def _warn_of_missing(self, unlisted: list[str], unrouted: list[str], context: Context) -> None:
         if unlisted:

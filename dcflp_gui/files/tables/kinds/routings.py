@@ -8,7 +8,7 @@ import numpy as np
 
 from dcflp_gui.files.containers.sheet import Cell, text_of
 from dcflp_gui.files.tables import periods, records, vocabulary
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.demand import routings_of
@@ -155,14 +155,14 @@ def _running_on(columns: Columns, role: str, way: list[int]) -> Roles:
     return {"step": way + further} if further else {role: way}
 
 
-def resembles(block: Block) -> Fit:
+def resembles(block: CellBlock) -> Fit:
     """Cells with arrows, or three columns and more that share names."""
     columns = block.columns
     stepwise = len(columns_sharing_names(block, columns.texts())) > 2 and columns.numbers()
     return Fit.LIKELY if stepwise or any(map(holds_routes, columns.samples.values())) else Fit.NONE
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """The steps by their arrows or shared names, and the product as the first other text."""
     if roles.keys() & _WAY_ROLES:
         return {}
@@ -173,7 +173,7 @@ def guess(block: Block, roles: Roles) -> Roles:
     return way | ({"product": others[:1]} if way and others and "product" not in roles else {})
 
 
-def _guessed_steps(block: Block, free: Columns) -> Roles:
+def _guessed_steps(block: CellBlock, free: Columns) -> Roles:
     texts = free.texts()
     steps = columns_sharing_names(block, texts)
     if not steps:

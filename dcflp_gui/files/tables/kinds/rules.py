@@ -5,7 +5,7 @@ from dataclasses import replace
 from dcflp_gui.files.containers.sheet import quoted, text_of
 from dcflp_gui.files.limits import check_rule_count
 from dcflp_gui.files.tables import records, vocabulary
-from dcflp_gui.files.tables.blocks import Block
+from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import WEAK
@@ -55,7 +55,7 @@ def assign(columns: Columns) -> Roles:
     }
 
 
-def guess(block: Block, roles: Roles) -> Roles:
+def guess(block: CellBlock, roles: Roles) -> Roles:
     """Without the usual headings, the columns must be in the usual order."""
     free = block.columns.without(roles)
     missing = [role for role in ("rule", "machine", "other", "value") if role not in roles]

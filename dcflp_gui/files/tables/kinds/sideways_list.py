@@ -4,7 +4,7 @@ from itertools import islice, takewhile
 
 from dcflp_gui.files.containers.sheet import Area, Cell, quoted, text_of
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.files.tables.blocks import SAMPLE_ROWS, Block, rows_with_content
+from dcflp_gui.files.tables.blocks import SAMPLE_ROWS, CellBlock, rows_with_content
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import QUALIFIED, heading, is_total, length_unit
 from dcflp_gui.files.tables.kinds.machine_list import MachineList
@@ -16,7 +16,7 @@ from dcflp_gui.project.parts import Machine
 _NAMING = ("machine", "name")
 
 
-def locate(block: Block) -> tuple[Fit, Cross] | None:
+def locate(block: CellBlock) -> tuple[Fit, Cross] | None:
     """Its `header` has the names, its one row the lengths, and its `columns` are the machines."""
     sheet, top, left = block.sheet, block.top, block.left
     if heading(sheet.cell(top, left)).role not in _NAMING:

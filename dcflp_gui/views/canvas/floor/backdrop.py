@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPainter
 from dcflp_gui.drawing.floor.underlay import Step, underlay_steps
 from dcflp_gui.drawing.floor.view import FloorView
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.project.floor.underlay import Underlay
+from dcflp_gui.project.floor.floor import Underlay
 
 # Painting goes on for this long between two frames. A plan that takes less is painted for each.
 SLICE_SECONDS = 0.005

@@ -102,7 +102,7 @@ class _AlongTrack(Tool):
         return int(misses.argmin()) if misses.min() <= REACH / 2 else None
 
 
-class Block(_AlongTrack):
+class BlockStretch(_AlongTrack):
     hint = "Drag along the track to block it · Drag an end to change it · Double-click frees it"
 
     def __init__(self, stage: Stage, prompt: Prompt) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.floor.ground import grid_step
+from dcflp_gui.drawing.floor.painter import grid_step
 from dcflp_gui.drawing.floor.view import FloorView
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.project.project import Project

@@ -9,12 +9,10 @@ from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.strokes import from_point
-from dcflp_gui.views.canvas.floor.corners import EditCorners
-from dcflp_gui.views.canvas.floor.laying import DrawTrack, PickTrack
-from dcflp_gui.views.canvas.floor.measuring import Ruler, ScaleUnderlay
-from dcflp_gui.views.canvas.floor.obstacles import DrawObstacles
-from dcflp_gui.views.canvas.floor.stretches import Block, PlaceStations
+from dcflp_gui.views.canvas.floor.plan_tools import DrawObstacles, Ruler, ScaleUnderlay
+from dcflp_gui.views.canvas.floor.stretches import BlockStretch, PlaceStations
 from dcflp_gui.views.canvas.floor.tool import Tool
+from dcflp_gui.views.canvas.floor.track_tools import DrawTrack, EditCorners, PickTrack
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
@@ -25,7 +23,7 @@ from solvers import InputError
 Key = Qt.Key
 
 
-class _Row(NamedTuple):
+class _ToolRow(NamedTuple):
     tool: type[Tool]
     text: str
     icon: str
@@ -34,15 +32,17 @@ class _Row(NamedTuple):
 
 MACHINES = "machines"
 TOOLS = {
-    MACHINES: _Row(Tool, "Machines", "cursor-default-outline", "Select and move machines"),
-    "draw": _Row(DrawTrack, "Draw track", "vector-polyline-plus", "Click the track's corners"),
-    "pick": _Row(PickTrack, "Pick track", "vector-polyline", "Take a line of the drawing"),
-    "corners": _Row(EditCorners, "Corners", "vector-polyline-edit", "Move corners and the start"),
-    "block": _Row(Block, "Block", "cancel", "Mark where no machine may stand"),
-    "stations": _Row(PlaceStations, "Stations", "map-marker-outline", "Place stations"),
-    "obstacles": _Row(DrawObstacles, "Obstacles", "wall", "Draw columns, doors and the like"),
-    "ruler": _Row(Ruler, "Ruler", "ruler", "Measure on the floor"),
-    "scale": _Row(ScaleUnderlay, "Scale", "arrow-expand-horizontal", "Scale the underlay"),
+    MACHINES: _ToolRow(Tool, "Machines", "cursor-default-outline", "Select and move machines"),
+    "draw": _ToolRow(DrawTrack, "Draw track", "vector-polyline-plus", "Click the track's corners"),
+    "pick": _ToolRow(PickTrack, "Pick track", "vector-polyline", "Take a line of the drawing"),
+    "corners": _ToolRow(
+        EditCorners, "Corners", "vector-polyline-edit", "Move corners and the start"
+    ),
+    "block": _ToolRow(BlockStretch, "Block", "cancel", "Mark where no machine may stand"),
+    "stations": _ToolRow(PlaceStations, "Stations", "map-marker-outline", "Place stations"),
+    "obstacles": _ToolRow(DrawObstacles, "Obstacles", "wall", "Draw columns, doors and the like"),
+    "ruler": _ToolRow(Ruler, "Ruler", "ruler", "Measure on the floor"),
+    "scale": _ToolRow(ScaleUnderlay, "Scale", "arrow-expand-horizontal", "Scale the underlay"),
 }
 
 

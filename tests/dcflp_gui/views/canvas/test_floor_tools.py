@@ -9,8 +9,8 @@ from PySide6.QtTest import QTest
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
-from dcflp_gui.project.floor.footprints import footprints
-from dcflp_gui.reports.exporting import export
+from dcflp_gui.project.floor.collisions import footprints
+from dcflp_gui.reports.formats import export
 from dcflp_gui.views.canvas import texts
 from tests.dcflp_gui.floor_cases import RECTANGLE, STADIUM_LENGTH, column, drawn, hall, plant
 

@@ -4,8 +4,8 @@ from PySide6.QtGui import QColor, QContextMenuEvent, QHelpEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QToolTip
 
+from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.drawing.palette import DARK, LIGHT
-from dcflp_gui.drawing.track import Shape
 from dcflp_gui.editing import commands
 from dcflp_gui.views.canvas.loop_view import LoopView
 from dcflp_gui.views.theme import Theme

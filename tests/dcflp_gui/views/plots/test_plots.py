@@ -14,8 +14,8 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_document import TrackDocument
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.running import RunSettings
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.plots.panels import Plots
 from solvers import Progress

@@ -1,0 +1,102 @@
+"""Running a method for a command: its options, its progress, and the end without a layout."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated
+
+import typer
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.option_groups import headed
+from dcflp_gui.cli.terminal import ProgressDisplay
+from dcflp_gui.project.goals import unmet_limit_text
+from dcflp_gui.project.optimization import (
+    RunSettings,
+    kept_text,
+    record_run,
+    solve_project,
+    with_hand_layout_kept,
+)
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import NO_FIT, rule_text
+from dcflp_gui.system.exits import Exit
+from solvers import METHODS, InputError, Result, Status
+from solvers.conflicts import lack_of_room
+from solvers.methods import RELAXATIONS
+
+
+@headed("Search")
+def run_options(
+    method: Annotated[
+        str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")
+    ] = RunSettings.method,
+    time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds, counted once the solver is compiled.")
+    ] = RunSettings.time_limit,
+    seed: Annotated[
+        int, typer.Option(metavar="N", help="Seeds the random choices.")
+    ] = RunSettings.seed,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")
+    ] = RunSettings.threads,
+    relaxation: Annotated[
+        str, typer.Option(metavar="R", help=f"For the sdp methods: {' or '.join(RELAXATIONS)}.")
+    ] = RunSettings.relaxation,
+) -> RunSettings:
+    """The option group of the commands that optimize."""
+    return RunSettings(method, time_limit, seed, threads, relaxation)
+
+
+def optimize(
+    project: Project, settings: RunSettings, stopped: Callable[[], bool]
+) -> tuple[Project, Result]:
+    """Solve from the current layout. Returns the project with the outcome in it, and the result."""
+    if (kept := with_hand_layout_kept(project)) is not project:
+        terminal.tell(f"Note: {kept_text(kept)}")
+        project = kept
+    with ProgressDisplay() as display, warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
+        show = partial(display.show_run, time_limit=settings.time_limit)
+        result = solve_project(project, settings, show, stopped)
+    if stopped() and result.order is not None:
+        terminal.tell("Stopped. This is the best layout so far.")
+    if settings.checkpoint is not None and result.status in (Status.FEASIBLE, Status.UNKNOWN):
+        terminal.tell(f"The same command goes on from {settings.checkpoint}.")
+    return record_run(project, result, settings), result
+
+
+def exit_without_layout(project: Project, result: Result) -> None:
+    """If the run found no layout, say why and end the command with that status."""
+    unmet = unmet_limit_text(project, result)
+    if result.status == Status.INFEASIBLE:
+        if not (result.conflict or unmet):
+            raise InputError(NO_FIT)
+        terminal.tell(unmet or _conflict_text(project, result))
+        raise typer.Exit(Exit.INFEASIBLE)
+    if unmet:
+        terminal.tell(f"{unmet} There may still be one: try a longer --time-limit.")
+        raise typer.Exit(Exit.UNKNOWN)
+    if result.status == Status.UNKNOWN:
+        terminal.tell(
+            "The run ended before it found a layout that obeys the rules, or proved that there is "
+            "none. Try a longer --time-limit, or fewer rules."
+        )
+        raise typer.Exit(Exit.UNKNOWN)
+
+
+def _conflict_text(project: Project, result: Result) -> str:
+    rules, names = project.problem().rules, project.names
+    lines = [
+        f"  {rules[index].kind}: {rule_text(rules[index], names, project.settings.length_unit)}"
+        for index in result.conflict
+    ]
+    lack = lack_of_room(project.problem(), result.conflict, project.naming)
+    cause = [f"The cause: {lack}."] if lack else []
+    if len(lines) == 1:
+        return "\n".join(["No layout obeys this rule:", *lines, *cause])
+    if result.conflict_is_minimal:
+        advice = "Without any one of them, the others can be met."
+    else:
+        advice = "Fewer of them may already conflict: a longer --time-limit narrows them down."
+    return "\n".join(["No layout obeys these rules together:", *lines, *cause, advice])

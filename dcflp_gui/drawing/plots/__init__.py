@@ -1,0 +1,1 @@
+"""Plots that the window and the report both paint."""

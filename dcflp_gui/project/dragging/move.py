@@ -1,0 +1,198 @@
+"""What all ways of moving machines share: slots to drop them in, and the search for the best."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from dcflp_gui.project.floor.collisions import collisions
+from dcflp_gui.project.project import Project
+from solvers.model.layout import Layout
+from solvers.model.numbers import Floats
+
+# Figures that differ by less than this share of their size differ by rounding.
+NOISE = 1e-12
+
+# Pricing one layout takes work in the square of its size. The search may do this much, which is
+# about half a second, and enough for all slots of 200 machines.
+SEARCH_WORK = 2e7
+FEWEST_PRICED = 4
+
+
+def difference(after: float, before: float) -> float:
+    """Zero where it is only rounding."""
+    return 0.0 if math.isclose(after, before, rel_tol=NOISE) else after - before
+
+
+class Rating(NamedTuple):
+    """Less is better, and each figure counts only where those before it are equal."""
+
+    beyond_limits: float
+    value: float
+    travel: float
+
+    def beats(self, other: "Rating") -> bool:
+        return next(filter(None, map(difference, self, other)), 0.0) < 0
+
+
+def rating(project: Project, layout: Layout) -> Rating:
+    """By the project's goal and limits."""
+    return Rating(*project.evaluate(layout).rank)
+
+
+def follows_travel(project: Project) -> bool:
+    """Whether less loaded travel always rates better."""
+    return project.taken_goal.is_plain
+
+
+def in_track_order(project: Project, machines: Collection[int]) -> list[int]:
+    """On a loop from the end of the longest gap between them, so that neighbours stay so."""
+    order, chosen = project.order, set(machines)
+    places = [place for place, machine in enumerate(order) if machine in chosen]
+    gaps = [(place - places[rank - 1]) % len(order) for rank, place in enumerate(places)]
+    first = gaps.index(max(gaps)) if project.placement.kind.closed else 0
+    return [order[place] for place in places[first:] + places[:first]]
+
+
+@dataclass(frozen=True, eq=False)
+class Drop:
+    """What comes of letting go. `slot` is None between slots.
+
+    A packed loop would seem to spin when its origin moves, so it is shown `turned` by a length.
+    """
+
+    layout: Layout
+    slot: int | None
+    turned: float = 0.0
+
+
+class Move(ABC):
+    """The machines of `block`, lifted out of the project's layout.
+
+    `spots` has, for each slot in the order of the track, the position at which `held` is then
+    shown. `home` is the slot in which it stands now.
+    """
+
+    # Whether the machines can also stand between the slots.
+    is_stepless: ClassVar[bool] = False
+    spots: Floats
+    home: int
+
+    def __init__(self, project: Project, machines: Collection[int], held: int) -> None:
+        self.project, self.placement, self.before = project, project.placement, project.layout
+        self.block, self.held = in_track_order(project, machines), held
+        self.is_lifted = np.isin(np.arange(self.placement.size), self.block)
+        self.best: int | None = None
+        self.has_priced_all = True
+
+    @abstractmethod
+    def drop(self, slot: int) -> Drop:
+        """In one of the slots."""
+
+    def drop_near(self, position: float, snap: float = 0.0, step: float = 0.0) -> Drop:
+        """As near as `held` can get. If stepless, a slot within `snap` draws it in.
+
+        Otherwise the position is then a multiple of `step`.
+        """
+        return self.drop(int(np.abs(self.way_to(self.spots, position)).argmin()))
+
+    def next_slot(self, slot: int, places: int) -> int:
+        """A row ends; a loop comes round."""
+        if self.placement.kind.closed:
+            return (slot + places) % len(self.spots)
+        return min(max(slot + places, 0), len(self.spots) - 1)
+
+    def way_to(self, positions: Floats, start: float) -> Floats:
+        """From `start` to each position, the shorter way; negative if that is backwards."""
+        ways, length = positions - start, self.placement.length
+        return (ways + length / 2) % length - length / 2 if self.placement.kind.closed else ways
+
+    @classmethod
+    @abstractmethod
+    def swapped(cls, project: Project, first: int, second: int) -> Layout:
+        """The current layout, in which these two have changed places."""
+
+    @classmethod
+    @abstractmethod
+    def reversed(cls, project: Project) -> Layout:
+        """The current layout with its order turned round."""
+
+    @classmethod
+    def placed(cls, project: Project, machine: int, position: float) -> Layout:
+        """The current layout with a new machine near this position, where it has one."""
+        return project.layout
+
+    @cached_property
+    def rating_before(self) -> Rating:
+        return rating(self.project, self.before)
+
+    @property
+    def best_slot(self) -> int:
+        """The best for the goal of those that break no rule and fit, or else break nothing new."""
+        for _ in self.search:
+            pass
+        assert self.best is not None
+        return self.best
+
+    @cached_property
+    def search(self) -> Iterator[None]:
+        """Sets `best`, a slot at each step, so that a window can paint in between.
+
+        In a large plant only the slots that promise least travel are priced; see `has_priced_all`.
+        """
+        return self._search()
+
+    def _search(self) -> Iterator[None]:
+        faults_before = self._faults(self.before)
+        tries = max(int(SEARCH_WORK / self.placement.size**2), FEWEST_PRICED)
+        is_ranked = self._estimates_are_exact and follows_travel(self.project)
+        slots = np.arange(len(self.spots))
+        ranking: list[int] = np.lexsort((slots != self.home, self._estimates())).tolist()
+        best: tuple[int, Rating, int] | None = None
+        # Home is priced early, so that the best is never worse than to leave things alone.
+        for slot in ranking if is_ranked else [self.home, *ranking]:
+            yield
+            if best is not None and not best[0] and (is_ranked or tries <= 0):
+                break
+            layout = self.drop(slot).layout
+            faults = self._faults(layout)
+            grade = bool(faults) + bool(faults - faults_before)
+            if best is not None and (grade > best[0] or (grade == best[0] and is_ranked)):
+                continue
+            tries -= 1
+            if best is not None and grade == best[0] and tries < 0:
+                continue
+            rated = self.rating_before if layout == self.before else rating(self.project, layout)
+            is_tied = best is not None and not best[1].beats(rated) and slot == self.home
+            if best is None or grade < best[0] or rated.beats(best[1]) or is_tied:
+                best = grade, rated, slot
+        assert best is not None
+        self.best, self.has_priced_all = best[2], is_ranked or tries > 0
+
+    @property
+    def _estimates_are_exact(self) -> bool:
+        return False
+
+    def _estimates(self) -> Floats:
+        """For each slot, about the loaded travel, less some constant."""
+        return self._own_travel(self.before.positions[None, :] - self.spots[:, None])
+
+    def _own_travel(self, offsets: Floats) -> Floats:
+        """Of the flows from and to the block, by the `offsets` from each slot to each machine."""
+        flows, others = self.project.flows, ~self.is_lifted
+        leaving, arriving = flows[self.block].sum(axis=0), flows[:, self.block].sum(axis=1)
+        kind, length = self.placement.kind, self.placement.length
+        partners = others & (leaving + arriving > 0)
+        ways = offsets[:, partners] % length if kind.closed else offsets[:, partners]
+        travel: Floats = kind.distance(ways, length) @ leaving[partners]
+        travel += kind.distance(-ways, length) @ arriving[partners]
+        return travel
+
+    def _faults(self, layout: Layout) -> set[object]:
+        misfits = (frozenset(each.machines) for each in self.project.evaluate(layout).misfits)
+        collided = (each.text for each in collisions(self.project, layout))
+        return {*self.project.broken_rules(layout), *misfits, *collided}

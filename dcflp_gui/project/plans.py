@@ -1,0 +1,292 @@
+"""A project's plan: searching for it, keeping it, changing a period's layout, and wording it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dcflp_gui.project import track_words
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.demands import demands_digest
+from dcflp_gui.project.goal_settings import Lack
+from dcflp_gui.project.goals import unmet_limit_text
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import PlanRecord
+from dcflp_gui.project.wording import (
+    NO_FIT,
+    amount_text,
+    counted,
+    digits_text,
+    exact_text,
+    layout_phrase,
+    names_text,
+    number_text,
+    percent_text,
+    periods_text,
+    rule_text,
+    travel_text,
+)
+from solvers import InputError, LayoutPlan, Problem, Status, solve_plan
+from solvers.model.goal import PEAK_TOLERANCE
+from solvers.model.layout import Layout
+from solvers.plans.plan import SAME_VALUE, periods_of, value_of
+
+PERIOD_HEADINGS = ("Period", "Loaded travel", "Cost of travel", "Moved", "Cost of moving")
+MOVE_HEADINGS = ("Before", "Machine", "From", "To")
+RIVAL_HEADINGS = ("Way", "Total cost", "Against the plan")
+MOST_STEPS_NAMED = 3
+
+
+def plan_lack(project: Project) -> Lack | None:
+    """What keeps a plan from being worked out."""
+    if project.cells:
+        cause = "a plan does not work with cells, where a machine also moves when its cell does"
+        return Lack(cause, "For one track, use --cells none")
+    if project.settings.price is None:
+        return Lack("a plan needs a price for loaded travel", "Give it with --price")
+    if (unknown := np.isnan(project.move_costs)).any():
+        names = names_text([project.names[each] for each in np.flatnonzero(unknown)], most=3)
+        return Lack(
+            f"a plan needs a move cost for {'the machines' if unknown.all() else names}",
+            "Give it with --move-cost, or in the machine list's column Move cost",
+        )
+    return _without_goal(project).goal_lack
+
+
+def plan_problem(project: Project) -> Problem:
+    """With the project's prices and limits, whatever its goal."""
+    if lack := plan_lack(project):
+        raise lack.refusal
+    return _without_goal(project).problem()
+
+
+def _without_goal(project: Project) -> Project:
+    is_travel = project.goal.name == "travel"
+    return project if is_travel else replace(project, goal=project.goal.for_travel())
+
+
+def fingerprint(project: Project) -> str:
+    """Of all that a plan depends on: not the goal, the weights or the current layout."""
+    goal, baseline = project.goal, project.baseline_layout
+    numbers = [
+        *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
+        *project.move_costs,
+        *(() if baseline is None else baseline.positions),
+    ]
+    data = repr([None if each is None else float(each) + 0.0 for each in numbers]).encode()
+    return project.plant_key(data + demands_digest(project.each_demand, weighted=False))
+
+
+def search_plan(
+    project: Project,
+    settings: RunSettings,
+    progress: Callable[[LayoutPlan], object] | None = None,
+    stop: Callable[[], bool] | None = None,
+) -> LayoutPlan:
+    return solve_plan(
+        plan_problem(project),
+        settings.time_limit,
+        settings.seed,
+        settings.threads,
+        method=settings.method,
+        relaxation=settings.relaxation,
+        progress=progress,
+        stop=stop,
+    )
+
+
+def with_plan(project: Project, found: LayoutPlan) -> Project:
+    """Of this plan and an earlier one for the same data, the better of each figure is kept."""
+    earlier = valid_plan(project)
+    plans = [plan for plan in (found, earlier) if plan and plan.periods]
+    if not plans:
+        return project
+
+    def known(name: str) -> list[float]:
+        return [value for plan in plans if (value := getattr(plan, name)) is not None]
+
+    best = min(plans, key=lambda plan: plan.value or 0.0)
+    both = zip(project.named_demands, layouts_of(project, best), strict=True)
+    record = PlanRecord(
+        fingerprint(project),
+        tuple(project.named(demand.name, layout) for demand, layout in both),
+        max(known("lower_bound"), default=None),
+        min(known("never_move"), default=None),
+        min(known("move_once"), default=None),
+    )
+    return replace(project, plan=record)
+
+
+def valid_record(project: Project) -> PlanRecord | None:
+    """The project's plan as it is kept, unless the data has changed since."""
+    record = project.plan
+    fits = record is not None and len(record.layouts) == len(project.each_demand)
+    return record if record and fits and record.fingerprint == fingerprint(project) else None
+
+
+def valid_plan(project: Project) -> LayoutPlan | None:
+    """The same with its figures."""
+    if (record := valid_record(project)) is None:
+        return None
+    problem, bound = plan_problem(project), record.lower_bound
+    periods = periods_of(problem, list(map(project.layout_of, record.layouts)))
+    value, status = value_of(problem, periods), Status.FEASIBLE
+    if value <= (bound or 0.0) * (1 + SAME_VALUE):
+        bound, status = value, Status.OPTIMAL
+    return LayoutPlan(periods, value, bound, status, 0.0, record.never_move, record.move_once)
+
+
+def layouts_of(project: Project, plan: LayoutPlan) -> list[Layout]:
+    return [project.placement.layout(each.order, each.positions) for each in plan.periods]
+
+
+def with_period_layout(project: Project, periods: range) -> Project:
+    """With the current layout in these periods of the plan, if rules and limits allow that."""
+    if (record := valid_record(project)) is None:
+        raise InputError("there is no plan for the data as it is")
+    if not project.evaluate().can_be_built:
+        raise InputError("the current layout breaks a rule or does not fit, so no plan can have it")
+    layouts = tuple(
+        project.named(old.name, project.layout) if period in periods else old
+        for period, old in enumerate(record.layouts)
+    )
+    edited, goal = replace(project, plan=replace(record, layouts=layouts)), project.goal
+    plan = valid_plan(edited)
+    assert plan is not None
+    for demand, period in zip(project.named_demands, plan.periods, strict=True):
+        if goal.max_moves is not None and (moved := period.moved or 0) > goal.max_moves:
+            raise InputError(
+                f"{counted(moved, 'machine')} would move before {demand.name}, and the limit is "
+                f"{goal.max_moves}"
+            )
+        if goal.max_peak is not None and period.peak_load > goal.max_peak * (1 + PEAK_TOLERANCE):
+            raise InputError(
+                f"the peak load in {demand.name} would be {exact_text(period.peak_load)}, and the "
+                f"limit is {exact_text(goal.max_peak)}"
+            )
+    return edited
+
+
+class PlannedMove(NamedTuple):
+    """Before a period, a machine goes from a `source` to a `target`: station names or positions."""
+
+    period: str
+    machine: str
+    source: str
+    target: str
+
+
+def headline(project: Project, plan: LayoutPlan) -> str:
+    """When to move, and what that saves."""
+    both = zip(project.named_demands, plan.periods, strict=True)
+    steps = [
+        f"{counted(period.moved, 'machine')} before {_period_phrase(demand.name)}"
+        for demand, period in both
+        if period.moved
+    ]
+    if not steps:
+        return "No move pays." if plan.status is Status.OPTIMAL else "The plan moves nothing."
+    text = f"Move {names_text(steps)}."
+    if len(steps) > MOST_STEPS_NAMED:
+        count = counted(sum(period.moved or 0 for period in plan.periods), "move")
+        text = f"Rearrange before {len(steps)} of the {len(plan.periods)} periods, with {count}."
+    saved = 0.0 if plan.never_move is None else Change(plan.never_move, plan.value or 0.0).saved
+    if not saved:
+        return text
+    amount = amount_text(abs(saved), project.settings)
+    change = f"saves {amount} against" if saved > 0 else f"costs {amount} more than"
+    return f"{text} That {change} never moving."
+
+
+def _period_phrase(name: str) -> str:
+    """A year can stand alone, and a running number cannot."""
+    return f"period {name}" if name.isdigit() and len(name) < len("2030") else name
+
+
+def standing(project: Project, plan: LayoutPlan) -> str:
+    if plan.status is Status.OPTIMAL:
+        return "Proven optimal"
+    if plan.gap is None or plan.lower_bound is None:
+        return "Not proven optimal; no bound is known yet"
+    gap, bound = (
+        percent_text(plan.gap, at_most=True),
+        amount_text(plan.lower_bound, project.settings),
+    )
+    return f"No plan can be more than {gap} cheaper, or cost less than {bound}"
+
+
+def assumptions(project: Project) -> str:
+    """What the sums of money rest on."""
+    baseline, length = project.named_baseline, periods_text(project.goal.periods, project.settings)
+    start = "The first layout is free."
+    if baseline is not None:
+        start = f"The first moves are from {layout_phrase(baseline.name)}."
+    return f"The demands follow each other, and each lasts {length}. Weights do not apply. {start}"
+
+
+def rival_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, str, str]]:
+    """The plan, never moving, and the best way found of rearranging at most once."""
+    value = plan.value or 0.0
+    rows = [("This plan", amount_text(value, project.settings), "")]
+    for name, other in (("Never move", plan.never_move), ("Move once", plan.move_once)):
+        if other is None:
+            rows.append((name, "–", "none found within rules and limits"))
+        else:
+            rows.append((name, amount_text(other, project.settings), Change(value, other).text))
+    return rows
+
+
+def period_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, ...]]:
+    settings, price = project.settings, (project.settings.price or 0.0) * project.goal.periods
+    return [
+        (
+            demand.name,
+            travel_text(period.cost, settings.length_unit),
+            amount_text(price * period.cost, settings),
+            digits_text(period.moved) if period.moved else "–",
+            amount_text(period.move_cost, settings) if period.moved else "–",
+        )
+        for demand, period in zip(project.named_demands, plan.periods, strict=True)
+    ]
+
+
+def moves(project: Project, plan: LayoutPlan) -> list[list[PlannedMove]]:
+    """Those before each period."""
+    placement, layouts, found = project.placement, layouts_of(project, plan), []
+    befores = [project.baseline_layout or layouts[0], *layouts]
+    for demand, before, after in zip(project.named_demands, befores, layouts, strict=False):
+        moved = np.flatnonzero(placement.shifts(before, after)[after.machines])
+        sources, targets = (_spots(project, each) if len(moved) else [] for each in (before, after))
+        found.append(
+            [
+                PlannedMove(demand.name, project.machines[each].name, sources[each], targets[each])
+                for each in after.machines[moved].tolist()
+            ]
+        )
+    return found
+
+
+def _spots(project: Project, layout: Layout) -> list[str]:
+    placement = project.placement
+    if placement.track.stations:
+        return track_words.place_names(placement, layout)
+    return [number_text(each, project.settings.length_unit) for each in layout.positions.tolist()]
+
+
+def failure_text(project: Project, plan: LayoutPlan) -> str:
+    """Why there is no plan."""
+    failure, names, unit = plan.failure, project.names, project.settings.length_unit
+    if plan.status is not Status.INFEASIBLE:
+        return "No plan within the rules and limits was found in time. There may still be one."
+    if failure is None or plan.failed_period is None:
+        is_bare = not (project.active_rules or project.goal.has_limits)
+        return f"No plan is possible: {NO_FIT}." if is_bare else "No plan meets rules and limits."
+    if unmet := unmet_limit_text(project, failure):
+        return f"{project.named_demands[plan.failed_period].name}: {unmet}"
+    rules = [project.active_rules[at] for at in failure.conflict if at < len(project.active_rules)]
+    if not rules:
+        return f"No plan is possible: {NO_FIT}."
+    texts = names_text([f"“{rule_text(rule, names, unit)}”" for rule in rules], most=12)
+    return f"No layout obeys {'these rules together:' if rules[1:] else 'the rule'} {texts}."

@@ -1,0 +1,151 @@
+"""What else the moves could buy, and the list that a crew works from."""
+
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
+from dcflp_gui.files.exporters.tables import Column
+from dcflp_gui.project import track_words
+from dcflp_gui.project import trade_offs as trade_off_table
+from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.trade_offs import (
+    Axis,
+    Curve,
+    as_question,
+    axes_of,
+    explore,
+    kept_curve,
+    own_points,
+)
+from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
+from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.reports.sections.blocks import aligned
+from solvers import InputError, Progress
+from solvers.model.layout import Layout
+
+# For each trade-off. A plant of up to a dozen machines needs far less for a proof.
+SEARCH_SECONDS = 3.0
+ONE_PLOT, TWO_PLOTS = QSize(780, 300), QSize(380, 260)
+# A longer curve is left to its plot.
+MOST_ROWS, MOST_NAMED = 12, 20
+PARKED = "parked"
+
+
+def trade_offs(
+    project: Project, comparison: Comparison | None, monitor: ProgressMonitor
+) -> Section | None:
+    """Only where there is something to weigh: machines move, or the goal is not the plain one."""
+    if project.taken_goal.is_plain and not (comparison and comparison.moved):
+        return None
+    axes = axes_of(project)
+    searches = (
+        _searched(project, axis, monitor.part(index / len(axes), (index + 1) / len(axes)))
+        for index, axis in enumerate(axes)
+    )
+    curves = [curve for curve in searches if curve is not None and curve.points]
+    if not curves:
+        return None
+    size = ONE_PLOT if len(curves) == 1 else TWO_PLOTS
+    text = f"Each dot is the best layout found up to its figure. {curves[0].lesson}"
+    blocks: list[Block] = [
+        Paragraph(text.strip()),
+        Panels([_plot(project, curve, size) for curve in curves]),
+    ]
+    if 1 < len(curves[0].points) <= MOST_ROWS:
+        headings = trade_off_table.headings(project, curves[0].axis)
+        rows = [trade_off_table.row(project, point) for point in curves[0].points]
+        columns = zip(headings, zip(*rows, strict=True), strict=True)
+        blocks.append(ReportTable([Field(each, cells, is_number=True) for each, cells in columns]))
+    return Section("Trade-offs", blocks)
+
+
+def _searched(project: Project, axis: Axis, monitor: ProgressMonitor) -> Curve | None:
+    """The project's own curve, or else a new one. None if the project is no problem to solve."""
+    follow = monitor.follow(SEARCH_SECONDS)
+
+    def note(so_far: Curve) -> None:
+        follow(Progress(None, None, None, so_far.found.seconds, so_far.found.compiling))
+
+    settings = RunSettings(time_limit=SEARCH_SECONDS)
+    try:
+        curve = kept_curve(project, axis) or explore(
+            as_question(project, axis), axis, settings, note, monitor.should_stop
+        )
+    except InputError:
+        return None
+    monitor.reach(1)
+    return curve
+
+
+def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
+    axis, own = curve.axis, own_points(project, curve.axis, "This layout")
+
+    def draw(painter: QPainter, area: QRectF) -> None:
+        TradeOffPlot(project, axis, curve.points, own, area).draw(painter, LIGHT)
+
+    return Panel(axis.title, curve.standing, Picture(axis.title, size, draw))
+
+
+def moves(project: Project, comparison: Comparison | None) -> Section | None:
+    """From the baseline to this layout, step by step. Cells have their moves in their sections."""
+    if comparison is None or not comparison.moved or project.cells:
+        return None
+    steps = move_sequence(
+        project.placement, comparison.baseline, project.layout, project.move_costs
+    )
+    names, settings = project.names, project.settings
+    before, after = _spots(project, comparison.baseline), _spots(project, project.layout)
+    unit = "" if project.placement.track.stations else settings.length_unit
+    fields = [
+        Field("Step", [digits_text(number + 1) for number in range(len(steps))]),
+        Field("Do", [str(action) for action, _ in steps]),
+        Field("Machine", [names[machine] for _, machine in steps]),
+        Field(
+            Column("From", (), unit).title,
+            [PARKED if action is Action.RETURN else before[each] for action, each in steps],
+            is_number=True,
+        ),
+        Field(
+            Column("To", (), unit).title,
+            [PARKED if action is Action.PARK else after[each] for action, each in steps],
+            is_number=True,
+        ),
+    ]
+    if comparison.payback.moving:
+        amounts = aligned(project.move_costs.tolist())
+        costs = ["" if action is Action.RETURN else amounts[each] for action, each in steps]
+        heading = Column("Move cost", (), currency_text(settings)).title
+        fields.append(Field(heading, costs, is_number=True))
+    text = "In this sequence, each machine's new place is free when its turn comes. "
+    if parked := [names[machine] for action, machine in steps if action is Action.PARK]:
+        text += f"Meanwhile {names_text(parked, MOST_NAMED)} must be parked off the track"
+        at_once = counted(most_parked(steps), "machine")
+        text += f": keep room for {at_once} at a time. " if len(parked) > 1 else ". "
+    else:
+        text += "None has to be parked. "
+    return Section(
+        "The moves, in sequence", [Paragraph(text + _counting(project)), ReportTable(fields)]
+    )
+
+
+def _spots(project: Project, layout: Layout) -> list[str]:
+    """For each machine, its station or else its centre."""
+    if project.placement.track.stations:
+        return track_words.place_names(project.placement, layout)
+    return aligned(layout.positions.tolist())
+
+
+def _counting(project: Project) -> str:
+    placement = project.placement
+    if placement.track.stations:
+        return "From and To are stations."
+    zero = track_words.zero(project)
+    if placement.has_origin and not placement.has_positions:
+        zero = f"the centre of “{project.names[project.origin]}”"
+    return f"From and To are centres, measured {track_words.direction(project)} from {zero}."

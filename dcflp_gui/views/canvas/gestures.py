@@ -1,0 +1,435 @@
+"""The canvas's gestures: moving and swapping machines, resizing one, adding a flow, panning."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.arrows import arrows_between
+from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.palette import Palette
+from dcflp_gui.drawing.plant import DrawnPlant
+from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.editing import commands
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project import dragging
+from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.dragging import move_type
+from dcflp_gui.project.dragging.move import Rating, difference, rating
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import round_length
+from dcflp_gui.project.wording import names_text, number_text, percent_text
+from dcflp_gui.views.canvas import overlays, texts
+from dcflp_gui.views.canvas.hits import Hit, HitKind, hit_at, nearest_machine
+from dcflp_gui.views.canvas.overlays import Line
+from dcflp_gui.views.canvas.stage import Stage
+from solvers.model.layout import Layout
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
+
+# A held block leaves its slot by this share of the pointer's distance, so as to hide little.
+PLAY = 0.4
+# On free track, a neighbour or a blocked stretch draws a machine in from this many pixels.
+SNAP = 7.0
+# Between two frames, the search for the best place goes on for this long.
+SEARCH_SECONDS = 0.003
+
+# Lengths snap to a power of ten, the one that gives the machine about this many steps or more.
+STEPS_A_MACHINE = 10
+# A machine's length goes to infinity as its share of the lap goes to one.
+LARGEST_SHARE = 0.95
+# An arrow that comes within this many pixels of the lane jumps to the machine there.
+LENGTH_SNAP = 20.0
+
+
+class Gesture:
+    """Lasts from press to release. It changes the document only in `finish`, so it can be dropped.
+
+    `scene` is what to draw meanwhile. `start` is the scene in which it began: a run may put other
+    layouts on the stage, but not under the user's hand.
+    """
+
+    hint = ""
+
+    def __init__(self, stage: Stage, point: complex) -> None:
+        self.stage = stage
+        self.start = self.scene = stage.scene
+        self.point = point
+
+    def drag_to(self, point: complex) -> None:
+        self.point = point
+
+    def finish(self) -> None:
+        """Make the gesture's one undo step, if it has one."""
+
+    def reframe(self) -> None:
+        """Follow the stage through a zoom, a pan or a resize."""
+        frame = self.stage.scene.frame
+        if frame != self.start.frame:
+            self.start, self.scene = (
+                replace(each, frame=frame) for each in (self.start, self.scene)
+            )
+
+    def paint(self, painter: QPainter, shown: Scene) -> None:
+        """Add marks to the picture."""
+
+    def note(self) -> list[Line]:
+        """What to say beside the pointer."""
+        return []
+
+    @property
+    def is_working(self) -> bool:
+        """Whether `work` has more to do."""
+        return False
+
+    def work(self) -> None:
+        """Go on for a moment with what takes too long for one frame."""
+
+    def figure_lines(self, before: Rating, after: Rating) -> list[Line]:
+        """The figures of `scene`, their change, and what is wrong with it."""
+        project, palette = self.scene.plant.project, self.scene.plant.style.palette
+        lines = change_lines(project, palette, before, after)
+        further = self._further_driving() if difference(after.travel, before.travel) < 0 else []
+        return [
+            *lines,
+            *((line, palette.warning) for line in (*further, *texts.fault_lines(self.scene))),
+        ]
+
+    def _further_driving(self) -> list[str]:
+        driven = Change(self._driven_before, _driven(self.scene))
+        return [f"Vehicles drive {percent_text(driven.share)} further"] if driven.saved < 0 else []
+
+    @cached_property
+    def _driven_before(self) -> float:
+        return _driven(self.start)
+
+
+def change_lines(project: Project, palette: Palette, before: Rating, after: Rating) -> list[Line]:
+    """Each figure that counts, and below it its change."""
+    lines: list[Line] = []
+    for figure, words, change in texts.figures_shown(project, before, after):
+        ink = palette.gain if change < 0 else palette.warning if change else palette.faint_ink
+        lines += [(figure, palette.ink), (words, ink)]
+    return lines
+
+
+def _driven(scene: Scene) -> float:
+    return scene.plant.project.evaluate(scene.layout).driven
+
+
+class Pan(Gesture):
+    hint = "The wheel zooms · 0 fits the track into the view · Shift+drag selects with a box"
+
+    def drag_to(self, point: complex) -> None:
+        self.stage.pan(point - self.point)
+        self.point = point
+
+
+class BoxSelect(Gesture):
+    hint = "Release to select the machines whose centres are in the box · Esc cancels"
+
+    def __init__(self, stage: Stage, point: complex) -> None:
+        super().__init__(stage, point)
+        self._corner = point
+        self._caught: list[int] = []
+
+    def drag_to(self, point: complex) -> None:
+        self.point, start = point, self.start
+        box = self._box()
+        self._caught = [
+            each for each in start.order if box.contains(strokes.to_point(start.middles[each]))
+        ]
+        selected = start.selected.union(self._caught)
+        if selected != self.scene.selected:
+            self.scene = replace(start, selected=selected)
+
+    def finish(self) -> None:
+        self.stage.document.select([*self.stage.document.selection, *self._caught])
+
+    def paint(self, painter: QPainter, shown: Scene) -> None:
+        ink = shown.plant.style.palette.selection
+        painter.setPen(strokes.pen(ink))
+        painter.setBrush(strokes.colour(ink, 0.12))
+        painter.drawRect(self._box())
+
+    def _box(self) -> QRectF:
+        return QRectF(strokes.to_point(self._corner), strokes.to_point(self.point)).normalized()
+
+
+def apply_move(document: Document, move: dragging.Move, layout: Layout) -> None:
+    if layout != move.before:
+        names = [move.project.machines[machine].name for machine in move.block]
+        commands.rearrange(document, layout, f"Move {names_text(names, 2)}")
+
+
+def apply_swap(document: Document, layout: Layout, first: int, second: int) -> None:
+    names = [document.project.machines[machine].name for machine in (first, second)]
+    commands.rearrange(document, layout, f"Swap {names_text(names)}")
+
+
+class MoveGesture(Gesture):
+    """The selection follows the pointer as a block, in the way that suits the placement."""
+
+    hint = "Release to drop · The star marks the best place · Esc cancels"
+
+    def __init__(self, stage: Stage, point: complex, held: int) -> None:
+        super().__init__(stage, point)
+        move = self._move = dragging.move_of(
+            self.start.plant.project, stage.document.selection, held
+        )
+        self._grip = self.start.position_at(point) - move.before.positions[held]
+        self._figures: tuple[Layout, list[overlays.Line]] | None = None
+        self._best: tuple[dragging.Drop, Rating] | None = None
+        self._drop = move.drop(move.home)
+        self._show(self._drop)
+        self.work()
+
+    @property
+    def is_working(self) -> bool:
+        return self._best is None
+
+    def work(self) -> None:
+        move, until = self._move, time.perf_counter() + SEARCH_SECONDS
+        for _ in move.search:
+            if time.perf_counter() > until:
+                return
+        drop = move.drop(move.best_slot)
+        self._best = drop, rating(move.project, drop.layout)
+
+    def drag_to(self, point: complex) -> None:
+        self.point, move = point, self._move
+        position = self.start.position_at(point) - self._grip
+        pixel = move.placement.length / self.start.track.length
+        drop = move.drop_near(position, SNAP * pixel, round_length(2 * pixel))
+        miss = float(move.way_to(np.array(position), self._shown_at(drop)))
+        self._show(drop, 0.0 if move.is_stepless else PLAY * miss)
+
+    def finish(self) -> None:
+        apply_move(self.stage.document, self._move, self._drop.layout)
+
+    def paint(self, painter: QPainter, shown: Scene) -> None:
+        move, length = self._move, self._move.placement.length
+        if not move.is_stepless:
+            centres = (self._drop.layout.positions + self._drop.turned) / length
+            overlays.draw_landing(painter, shown, Spans(centres, shown.spans.halves), move.block)
+        if self._best is not None and self._has_best_place():
+            drop = self._best[0]
+            reached = drop.layout == self._drop.layout
+            overlays.draw_best_place(painter, shown, self._star(drop) / length, reached=reached)
+
+    def note(self) -> list[overlays.Line]:
+        move, palette, layout = self._move, self.scene.plant.style.palette, self._drop.layout
+        if self._figures is None or self._figures[0] != layout:
+            rated = rating(move.project, layout)
+            self._figures = layout, self.figure_lines(move.rating_before, rated)
+        lines = list(self._figures[1])
+        if move.placement.has_positions:
+            lines.append((texts.place_text(move.project, layout, move.held), palette.faint_ink))
+        if self._best is None or not self._has_best_place():
+            return lines
+        if self._best[0].layout == layout:
+            found = "" if move.has_priced_all else " that was found"
+            return [*lines, (f"This is the best place{found}", palette.gain)]
+        change = texts.goal_change_text(move.project, move.rating_before, self._best[1])
+        return [*lines, (f"At the star: {change[:1].lower()}{change[1:]}", palette.faint_ink)]
+
+    def _has_best_place(self) -> bool:
+        return bool(self._move.project.active_rules or self.start.plant.traffic.count)
+
+    def _shown_at(self, drop: dragging.Drop) -> float:
+        return float(drop.layout.positions[self._move.held]) + drop.turned
+
+    def _star(self, best: dragging.Drop) -> float:
+        """Where the best slot is in the present picture. Packed, that is a joint of the others."""
+        move, slot = self._move, self._drop.slot
+        assert best.slot is not None
+        if move.placement.has_positions or slot is None:
+            return float(move.spots[best.slot])
+        lengths = move.placement.lengths[move.block]
+        lead = lengths[: move.block.index(move.held)].sum() + move.placement.lengths[move.held] / 2
+        past = (np.sign(best.slot - slot) + 1) / 2
+        return float(move.spots[best.slot] - lead + past * lengths.sum())
+
+    def _show(self, drop: dragging.Drop, miss: float = 0.0) -> None:
+        """With the block dropped, but drawn `miss` further on, towards the pointer."""
+        move, self._drop = self._move, drop
+        settled = Scene.of(self.start.plant, self.start.frame, drop.layout).spans
+        zero = drop.turned / move.placement.length
+        centres = settled.centres + zero + move.is_lifted * miss / move.placement.length
+        spans = Spans(centres, settled.halves, zero)
+        self.scene = replace(self.start, layout=drop.layout, spans=spans)
+
+
+class Carry(MoveGesture):
+    """The same move, by the keyboard."""
+
+    hint = "Arrows move · B goes to the best place · Enter drops · Esc cancels"
+
+    def __init__(self, stage: Stage, held: int) -> None:
+        super().__init__(stage, stage.point_of(held), held)
+
+    def step(self, places: int) -> None:
+        assert self._drop.slot is not None
+        self._go_to(self._move.next_slot(self._drop.slot, places))
+
+    def go_to_best(self) -> None:
+        self._go_to(self._move.best_slot)
+        self.work()
+
+    def reframe(self) -> None:
+        super().reframe()
+        self.point = complex(self.scene.middles[self._move.held])
+
+    def _go_to(self, slot: int) -> None:
+        self._show(self._move.drop(slot))
+        self.reframe()
+        self.stage.reveal(self.point)
+
+
+class Swap(Gesture):
+    hint = "Release on another machine to swap the two · Esc cancels"
+
+    def __init__(self, stage: Stage, point: complex, held: int) -> None:
+        super().__init__(stage, point)
+        self._held = self._other = held
+        self._before = self._after = rating(self.start.plant.project, self.start.layout)
+
+    def drag_to(self, point: complex) -> None:
+        self.point, start, project = point, self.start, self.start.plant.project
+        other = nearest_machine(start, start.track.locate(point)[0])
+        if other != self._other:
+            self._other, layout = other, start.layout
+            if other != self._held:
+                layout = dragging.move_type(project).swapped(project, self._held, other)
+            self._after = rating(project, layout)
+            self.scene = Scene.of(start.plant, start.frame, layout, (self._held, other))
+
+    def finish(self) -> None:
+        if self._other != self._held:
+            apply_swap(self.stage.document, self.scene.layout, self._held, self._other)
+
+    def note(self) -> list[overlays.Line]:
+        plant = self.scene.plant
+        if self._other == self._held:
+            return [("Swap with…", plant.style.palette.faint_ink)]
+        title = f"Swap with {plant.project.machines[self._other].name}", plant.style.palette.ink
+        return [title, *self.figure_lines(self._before, self._after)]
+
+
+class Resize(Gesture):
+    """One edge follows the pointer and the other stays, while the rest of a packed track rescales.
+
+    On a station it is the centre that stays.
+    """
+
+    hint = "Release to keep this length · Esc cancels · L lets you type a length"
+
+    def __init__(self, stage: Stage, point: complex, edge: Hit) -> None:
+        super().__init__(stage, point)
+        project, self._machine = self.start.plant.project, edge.machine
+        self._side = 1 if edge.part is HitKind.END_EDGE else -1
+        self._first_length = self._length = project.machines[edge.machine].length
+        self._before = self._after = rating(project, self.start.layout)
+        self._slides = move_type(project).is_stepless
+        self._dragged = 0.0
+
+    def drag_to(self, point: complex) -> None:
+        shares = [self.start.track.locate(each)[0] for each in (self.point, point)]
+        self._dragged += self._side * float(self.start.track.shorter(shares[1] - shares[0]))
+        self.point = point
+        length = self._length_wanted()
+        if length != self._length:
+            self._length = length
+            self._show()
+
+    def finish(self) -> None:
+        if self._length != self._first_length:
+            document, layout = self.stage.document, self.scene.layout
+            commands.resize_machine(document, self._machine, self._length, layout)
+
+    def note(self) -> list[overlays.Line]:
+        plant = self.start.plant
+        length = number_text(self._length, plant.project.settings.length_unit)
+        title = f"{plant.project.machines[self._machine].name}: {length}", plant.style.palette.ink
+        return [title, *self.figure_lines(self._before, self._after)]
+
+    def _length_wanted(self) -> float:
+        first, placement = self._first_length, self.start.plant.project.placement
+        lap = placement.length
+        if placement.has_positions or first / lap >= LARGEST_SHARE:
+            both_edges = placement.has_positions and not self._slides
+            wanted = first + self._dragged * lap * (2 if both_edges else 1)
+        else:
+            share = min(first / lap + self._dragged, LARGEST_SHARE)
+            wanted = (lap - first) * share / (1 - share)
+        digits = -math.floor(math.log10(first / STEPS_A_MACHINE))
+        if abs(wanted - first) < 10.0**-digits / 2:
+            return first
+        return min(max(round(wanted, digits), 10.0**-digits, SMALLEST_NUMBER), LARGEST_NUMBER)
+
+    def _show(self) -> None:
+        start, machine = self.start, self._machine
+        machines = list(start.plant.project.machines)
+        machines[machine] = replace(machines[machine], length=self._length)
+        project = replace(start.plant.project, machines=tuple(machines))
+        positions = start.layout.positions.copy()
+        positions[machine] += self._slides * self._side * (self._length - self._first_length) / 2
+        layout = project.placement.layout(start.order, positions[start.layout.machines])
+        plant = DrawnPlant(project, start.plant.style, start.plant)
+        self.scene = Scene.of(plant, start.frame, layout, start.selected)
+        self._after = rating(project, layout)
+        if start.track.closed and not project.placement.has_positions:
+            spans = self.scene.spans
+            before, after = (
+                float(each.centres[machine] - self._side * each.halves[machine])
+                for each in (start.spans, spans)
+            )
+            turn = before - after
+            self.scene = replace(self.scene, spans=Spans(spans.centres + turn, spans.halves, turn))
+
+
+class Connect(Gesture):
+    """An arrow follows the pointer. Released on another machine, it asks for the flow."""
+
+    hint = "Release on the machine that the flow goes to · Esc cancels"
+
+    def __init__(
+        self, stage: Stage, point: complex, source: int, ask: Callable[[int, int], None]
+    ) -> None:
+        super().__init__(stage, point)
+        self._source, self._ask = source, ask
+        self._target: int | None = None
+
+    def drag_to(self, point: complex) -> None:
+        self.point, hit = point, hit_at(self.start, point)
+        share, offset = self.start.track.locate(point)
+        near = self.start.frame.lane_inside - LENGTH_SNAP <= offset <= self.start.frame.name_offset
+        target = hit.machine if hit.is_machine else nearest_machine(self.start, share)
+        self._target = target if (near or hit.is_machine) and target != self._source else None
+
+    def finish(self) -> None:
+        if self._target is not None:
+            self._ask(self._source, self._target)
+
+    def paint(self, painter: QPainter, shown: Scene) -> None:
+        ink, normals = shown.plant.style.palette.outgoing, shown.track.normals(shown.spans.centres)
+        start, tip = shown.lane_point(self._source), self.point
+        leaving = -complex(normals[self._source])
+        arriving = (start - tip) / (abs(start - tip) or 1.0)
+        overlays.draw_outline(painter, shown, self._source, ink)
+        if self._target is not None:
+            overlays.draw_outline(painter, shown, self._target, ink)
+            tip, arriving = shown.lane_point(self._target), -complex(normals[self._target])
+        parts = (start, leaving, tip, arriving, 0.35 * abs(tip - start), 4.0)
+        arrow = arrows_between(*(np.array([part]) for part in parts))
+        strokes.draw_arrow(painter, arrow.curves[0].tolist(), arrow.heads[0], strokes.pen(ink, 4))
+
+    def note(self) -> list[overlays.Line]:
+        names, palette = self.start.plant.project.names, self.start.plant.style.palette
+        target = "…" if self._target is None else names[self._target]
+        return [(f"Flow from {names[self._source]} to {target}", palette.ink)]

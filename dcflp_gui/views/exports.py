@@ -1,0 +1,87 @@
+"""The File menu's exports, and the drawing on the clipboard."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, QSettings
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from dcflp_gui.drawing.geometry import Shape
+from dcflp_gui.editing.document import Document
+from dcflp_gui.reports.formats import FORMATS, ExportOptions, Format, Paper, export
+from dcflp_gui.runs.job import Report, ShouldStop
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.dialogs.questions import ask_file_to_write, show_failure
+from dcflp_gui.views.messages import MessageStrip
+from dcflp_gui.views.progress_dialog import wait_for
+from dcflp_gui.views.project_files import proposed_path
+
+COMPILING = "Compiling a solver. This happens only once."
+REPORT = next(each for each in FORMATS if each.ending == ".pdf")
+
+
+def chosen_paper() -> Paper | None:
+    """None stands for the paper of the user's country."""
+    remembered = QSettings().value("paper")
+    return next((paper for paper in Paper if paper == remembered), None)
+
+
+def choose_paper(name: str) -> None:
+    QSettings().setValue("paper", name)
+
+
+class Exporting(QObject):
+    """`shape` tells how the loop is drawn on the screen, which exports follow."""
+
+    def __init__(
+        self,
+        window: QWidget,
+        document: Document,
+        actions: Actions,
+        messages: MessageStrip,
+        shape: Callable[[], Shape],
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._messages = window, document, messages
+        self._shape = shape
+        actions.bind(export_report=lambda: self.export(REPORT), copy_picture=self.copy_picture)
+
+    def export(self, kind: Format) -> None:
+        try:
+            kind.check_size(len(self._document.project.machines))
+            proposal = proposed_path(self._document, kind.ending)
+            path = ask_file_to_write(self._window, "Export", proposal, kind.label)
+            if path is None:
+                return
+            project, options = self._document.project, self._options()
+
+            def write(report: Report, should_stop: ShouldStop) -> list[str]:
+                return export(
+                    project,
+                    path,
+                    options,
+                    progress=report,
+                    should_stop=should_stop,
+                    compiling=lambda: report(COMPILING),
+                )
+
+            notices = wait_for(self._window, f"Writing {path.name}…", write)
+        except Exception as failure:
+            show_failure(self._window, "Nothing was exported", failure)
+            return
+        if notices is None:
+            self._messages.tell("The export was cancelled, and nothing was written.")
+        else:
+            self._messages.tell(" ".join([f"Exported to {path}.", *notices]), file=path)
+
+    def copy_picture(self) -> None:
+        from dcflp_gui.reports.image import layout_image
+
+        project, options = self._document.project, self._options()
+        image = wait_for(self._window, "Drawing…", lambda *_: layout_image(project, options))
+        if image is not None:
+            QGuiApplication.clipboard().setImage(image)
+            self._messages.tell("The drawing is on the clipboard.")
+
+    def _options(self) -> ExportOptions:
+        return ExportOptions(chosen_paper(), self._shape())

@@ -1,1 +1,0 @@
-"""The simulation in the window: its page, its options, and Play."""

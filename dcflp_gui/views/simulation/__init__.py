@@ -1,0 +1,1 @@
+"""The page on which the vehicles are simulated, and its player."""
