@@ -162,6 +162,8 @@ def _candidates(
         too_long = new.lengths[:, None] > new.limits
         if len(set(nearest)) < len(nearest) or too_long[range(len(nearest)), nearest].any():
             yield _shared_out(centres, new, too_long)
+            # That may swap two neighbours. Leaving out all short stations keeps the order.
+            yield _shared_out(centres, new, np.broadcast_to(too_long.any(axis=0), too_long.shape))
             yield _shared_out(centres, new, np.zeros_like(too_long))
     yield new.spots[nearest]
 

@@ -16,7 +16,7 @@ from solvers.runtime import kernel_cache, precompile
 ROOT = Path(__file__).parents[2]
 MODULE = "solvers.loop.heuristics.insertion"
 USE_KERNELS = f"""
-from solvers.precompiling import fill_cache, is_cached
+from solvers.runtime.precompile import fill_cache, is_cached
 was_cached = is_cached([{MODULE!r}])
 fill_cache([{MODULE!r}], lambda: False)
 is_now = is_cached([{MODULE!r}])
@@ -100,7 +100,7 @@ def test_the_cache_serves_a_copy_of_the_source_until_an_imported_file_is_edited(
     code = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n{USE_KERNELS}"
     code += "print(len(order_value.stats.cache_hits))"
     assert output(code, cache).split() == ["True", "True", VALUE, "1"]
-    with (copy / "compiling.py").open("a") as imported:
+    with (copy / "runtime" / "kernels.py").open("a") as imported:
         imported.write("# An edit.\n")
     assert output(code, cache).split()[0] == "False"
 
