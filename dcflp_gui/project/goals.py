@@ -154,7 +154,7 @@ def proposed_horizon(period: str) -> float | None:
 
 def money_advice(project: Project) -> str:
     """What a project with some of the data for a decision in money still lacks; or empty."""
-    has_begun = project.settings.price is not None or project.has_move_costs
+    has_begun = project.has_prices or project.has_move_costs
     if project.goal.name != AUTO or project.cells or not (has_begun and project.needs_for_money):
         return ""
     advice = f"A decision in money still needs {names_text(project.needs_for_money)}."

@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import astuple, dataclass, field, fields, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any, Self
 
@@ -339,7 +339,7 @@ class Project:
     def needs_for_money(self) -> list[str]:
         """What is still missing for a decision in money, in words."""
         missing = []
-        if self.settings.price is None:
+        if not self.has_prices:
             missing.append("a price for loaded travel")
         if (unknown := np.isnan(self.move_costs)).any():
             names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
@@ -382,7 +382,7 @@ class Project:
             cause := goal_obstacle(self.intended_goal.name, counts_moves="baseline" in needs)
         ):
             return Lack(cause, GOAL_REMEDY)
-        if "price" in needs and self.settings.price is None:
+        if "price" in needs and not self.has_prices:
             return Lack(f"{goal} needs a price for loaded travel", "Give it with --price")
         if "move_costs" in needs and (unknown := np.isnan(self.move_costs)).any():
             names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
@@ -582,12 +582,19 @@ class Project:
         """Only what the value and the limits rest on, so that another price voids no proof."""
         goal, baseline = self.intended_goal, self.baseline_layout
         numbers = {
-            "price": (self.settings.price, goal.periods),
+            "price": (self.settings.price or 0.0, goal.periods, *self._further_prices()),
             "move_costs": self.move_costs,
             "baseline": () if baseline is None else baseline.positions,
         }
         in_use = [(goal.max_peak, goal.max_moves), *(numbers.get(each, ()) for each in goal.needs)]
         return [goal.name, *((np.array(each, dtype=np.float64) + 0.0).tolist() for each in in_use)]
+
+    def _further_prices(self) -> tuple[float, ...]:
+        """What money rests on beside loaded travel; nothing if only that has a price."""
+        goal, prices = self.goal, []
+        if goal.vehicle_price and self.vehicles is not None:
+            prices = [goal.vehicle_price, *astuple(self.vehicles)]
+        return (goal.driven_price or 0.0, *prices) if goal.driven_price or prices else ()
 
     def _check_machines(self) -> None:
         if len(self.machines) > MAX_MACHINES:

@@ -128,7 +128,9 @@ class Goal:
                 raise InputError(f"the goal '{self.name}' needs its {name}")
 
     def lacks(self, name: str) -> bool:
-        """Internal: whether this field, or one of its entries, is not given."""
+        """Internal: whether this field, or one of its entries, is not given. Any price will do."""
+        if name == "price":
+            return (self.price, self.driven_price, self.vehicle_price) == (None, None, None)
         value = getattr(self, name)
         return value is None or (isinstance(value, tuple) and None in value)
 

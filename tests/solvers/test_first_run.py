@@ -70,7 +70,7 @@ def test_two_programs_can_fill_the_cache_at_once(filled, cache):
     ],
 )
 def test_any_damage_is_noticed(cache, name, damage):
-    path = next(cache.glob(f"kernels/heuristics.insertion-*/{name}"))
+    path = next(cache.glob(f"kernels/loop.heuristics.insertion-*/{name}"))
     content = damage(path.read_bytes())
     path.unlink()
     if content is not None:

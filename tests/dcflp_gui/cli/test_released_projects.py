@@ -10,6 +10,8 @@ from tests.plants import SAMPLES
 
 RELEASED = SAMPLES / "released"
 ANSWERS = json.loads((RELEASED / "answers.json").read_bytes())
+# That proof left out the prices of driven travel and vehicles, which now count in the goal money.
+ANSWERS["money-all-prices"]["verdict"] = "Not optimized"
 
 
 @pytest.mark.parametrize("name", ANSWERS)
