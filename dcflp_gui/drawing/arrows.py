@@ -17,7 +17,7 @@ WIDEST_PORT = 20.0
 
 @dataclass(frozen=True, eq=False)
 class ArrowFlows:
-    """Some flows, the largest first."""
+    """The flows that get an arrow, the largest first."""
 
     sources: Longs
     targets: Longs
@@ -90,7 +90,10 @@ def arrow_widths(flows: ArrowFlows, heaviest: float, thickest: float) -> Floats:
 def arrows_between(
     starts: Points, leaving: Points, tips: Points, arriving: Points, reach: Floats, widths: Floats
 ) -> Arrows:
-    """`leaving` and `arriving` are unit vectors that point away from the two machines."""
+    """The arrows between pairs of points on the lane.
+
+    `leaving` and `arriving` are unit vectors that point away from the two machines.
+    """
     head_length = 5 + 1.1 * widths
     necks = tips + arriving * head_length
     barb = arriving * 1j * (2.2 + 0.8 * widths)
@@ -103,7 +106,10 @@ def arrows_between(
 
 
 def ports(spans: Spans, flows: ArrowFlows, lap: float) -> Floats:
-    """A row of shares for starts, one for ends: side by side, so that few arrows cross."""
+    """Where arrows start and where they end, as two rows of shares of the track.
+
+    The arrows of one machine lie side by side, in an order in which few of them cross.
+    """
     here = np.concatenate([flows.sources, flows.targets])
     there = np.concatenate([flows.targets, flows.sources])
     behind = (spans.centres[here] - spans.centres[there]) % 1

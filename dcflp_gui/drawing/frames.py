@@ -48,7 +48,7 @@ TALLEST_ARCH = 0.3
 
 @dataclass(frozen=True)
 class Frame(ABC):
-    """`radius` is the measure of the picture's size, which depths and widths follow."""
+    """Where a track lies in a picture. Depths and widths are in proportion to its `radius`."""
 
     track: TrackPath
     radius: float
@@ -56,7 +56,7 @@ class Frame(ABC):
 
     @property
     def depth(self) -> float:
-        """Machines stand outside the track, and reach this far."""
+        """How far machines reach from the track, outside which they stand."""
         return min(max(0.14 * self.radius, 9.0), 36.0)
 
     @property
@@ -90,12 +90,12 @@ class Frame(ABC):
 
     @cached_property
     def outer_edge(self) -> Points:
-        """Of the lane, at the knots."""
+        """The points of the lane's outer edge, one at each knot."""
         return self.track.points(self.knots, self.lane_outside)
 
     @cached_property
     def lane(self) -> Points:
-        """Its outline: along the outer edge, and back along the inner."""
+        """The lane's outline, along its outer edge and back along the inner one."""
         return np.append(self.outer_edge, self.track.points(self.knots[::-1], self.lane_inside))
 
     @property
@@ -108,30 +108,30 @@ class Frame(ABC):
         return (self.box[0] + self.box[1]) / 2
 
     def zoomed(self, factor: float, shift: complex) -> Self:
-        """Larger about its centre, and then shifted."""
+        """The frame enlarged about its centre, and then shifted."""
         track = self.track.mapped(factor, self.centre * (1 - factor) + shift)
         widest = WIDEST_NAME if factor >= FULL_NAMES_ZOOM else self.widest_name
         return replace(self, track=track, radius=self.radius * factor, widest_name=widest)
 
     def arrow_reach(self, crossed: Floats) -> Floats:
-        """How far from the track arrows are pulled, which cross these distances."""
+        """How far an arrow bends away from the track, for each distance that it crosses."""
         return np.minimum(0.42 * crossed + 14, 0.75 * (self.radius + self.lane_inside - LANE_GAP))
 
 
 @dataclass(frozen=True)
 class SchematicFrame(Frame):
-    """Of a track that has no floor. The names stand in a line along it."""
+    """The frame of a track that has no floor. The names stand in a line along it."""
 
     @abstractmethod
     def labels(
         self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
     ) -> tuple[MeasuredNames, LabelPlaces]:
-        """`ranking` has first the machines whose names matter most, above all `wanted` of them."""
+        """Places for the names. The `wanted` matter most, then those first in `ranking`."""
 
 
 @dataclass(frozen=True)
 class LoopFrame(SchematicFrame):
-    """If the names cannot all stand upright, they become `spokes` or else some are left out."""
+    """The frame of a loop. Names that cannot all stand upright become `spokes`, or are left out."""
 
     spokes: bool = False
 
@@ -206,7 +206,7 @@ class RowFrame(SchematicFrame):
 
     @classmethod
     def fitted(cls, plant: DrawnPlant, area: QRectF) -> Self:
-        """As long as `area` is wide."""
+        """A row that is as long as `area` is wide."""
         stations = plant.stations
         overhang = max(-stations.starts.min(initial=0.0), stations.ends.max(initial=1.0) - 1)
         length = max(area.width() - 2 * ROW_MARGIN, SMALLEST_RADIUS) / (1 + 2 * overhang)
@@ -262,7 +262,7 @@ class RowFrame(SchematicFrame):
 
 @dataclass(frozen=True)
 class FloorFrame(Frame):
-    """The track where it is drawn, as `wide` as it is. Stations take a `strip` beside it."""
+    """The frame of a track that is drawn on a floor. Stations take a `strip` beside the track."""
 
     view: FloorView
     wide: float
@@ -270,7 +270,7 @@ class FloorFrame(Frame):
 
     @classmethod
     def seen(cls, plant: DrawnPlant, view: FloorView) -> Self:
-        """The plant's project has a `floor_path`."""
+        """The frame in this view of the floor. The plant's project must have a `floor_path`."""
         project = plant.project
         assert project.floor_path is not None and project.floor.track is not None
         track, wide = view.path(project.floor_path), view.scale * project.floor.track.width
@@ -297,7 +297,7 @@ class FloorFrame(Frame):
 
     @cached_property
     def knots(self) -> Floats:
-        """A floor can be zoomed so far that pieces of a set length would be too many."""
+        """Where the path is cut into pieces. Their number is limited, however far one zooms in."""
         return self.track.knots()
 
     def arrow_reach(self, crossed: Floats) -> Floats:
@@ -305,7 +305,7 @@ class FloorFrame(Frame):
 
 
 def fit_view(plant: DrawnPlant, area: QRectF) -> FloorView:
-    """All of the plant's floor, with room for the names that stand behind their machines."""
+    """A view of the whole floor, with room for the names that stand behind their machines."""
     project, margin = plant.project, 2 * MARGIN
     box = floor_box(project)
     view = FloorView.fitted(box, area, margin)

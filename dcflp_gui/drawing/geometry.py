@@ -1,7 +1,7 @@
-"""Where the machines stand on a track, and their outlines, in any unit of length.
+"""Where the machines stand on a track and their outlines, in any unit of length.
 
-The paths that stand for a track which has no floor: a circle, a racetrack, a straight row.
-Here y runs downwards, as on a screen. Loops start at the top and run clockwise.
+A track that has no floor is drawn as a circle, a racetrack or a straight row. Here y runs
+downwards, as on a screen. Loops start at the top and run clockwise.
 """
 
 import math
@@ -35,7 +35,7 @@ class Spans:
 
     @classmethod
     def of(cls, project: Project, layout: Layout, *, to_scale: bool = False) -> Self:
-        """Unless `to_scale`, a machine is cut to the room at its station: on a turret, any fits."""
+        """The machines' spans. Unless `to_scale`, each is cut to the room at its station."""
         placement = project.placement
         halves = np.array([machine.length for machine in project.machines], dtype=np.float64) / 2
         if isinstance(placement, Stations) and not to_scale:
@@ -44,7 +44,7 @@ class Spans:
 
     @classmethod
     def of_stations(cls, placement: Placement) -> Self:
-        """Each as long as the longest machine that it takes. Empty on a track with no stations."""
+        """The stations' spans, each as long as the longest machine that it takes."""
         if not isinstance(placement, Stations):
             return cls(np.zeros(0), np.zeros(0))
         longest = placement.lengths.max(initial=0.0) or np.inf
@@ -128,12 +128,12 @@ def loop_path(shape: Shape, radius: float, centre: complex = 0j) -> TrackPath:
 
 
 def row_path(left: complex, length: float) -> TrackPath:
-    """To the right, with the machines below."""
+    """A straight path that runs to the right, with the machines below it."""
     return TrackPath(((left, 0.0), (left + length, 0.0)), closed=False, outside=1j)
 
 
 def path_of_length(length: float, shape: Shape, *, closed: bool) -> TrackPath:
-    """To scale, about the point 0."""
+    """A path of this shape and length, centred on the point 0."""
     if not closed:
         return row_path(complex(-length / 2), length)
     return loop_path(shape, length / loop_path(shape, 1.0).length)

@@ -47,7 +47,10 @@ class LabelPlaces:
 
 
 def fit_upright(track: TrackPath, offset: float, widths: Floats, height: float) -> bool:
-    """Judged on evenly spaced machines, so that the answer is the same for every order."""
+    """Whether all names can stand upright.
+
+    It is judged on evenly spaced machines, so that the answer is the same for every order.
+    """
     return _fit_upright(track, offset, len(widths), _wide(widths), height)
 
 
@@ -146,7 +149,7 @@ def _rising(slack: Floats) -> Floats:
 
 
 def _those_that_fit(shares: Floats, slots: int, ranking: Longs, wanted: int = 0) -> Longs:
-    """In the order of their shares: all machines, or else the first in `ranking` of each slot."""
+    """The machines whose names are shown: all, or else the first in `ranking` of each slot."""
     if len(shares) <= slots:
         return np.argsort(shares, kind="stable")
     slot = np.minimum((shares[ranking] * slots).astype(np.int64), slots - 1)
@@ -166,7 +169,7 @@ def _those_that_fit(shares: Floats, slots: int, ranking: Longs, wanted: int = 0)
 def _upright_middles(
     track: TrackPath, offset: float, feet: Floats, widths: Floats | float, height: float
 ) -> Points:
-    """Each name touches the ring from outside: by its side, or at top and bottom by its middle."""
+    """The middles of upright names that touch the ring from outside."""
     normals = track.normals(feet)
     aside = (3 * normals.real).clip(-1, 1) * widths / 2
     middles: Points = track.points(feet, offset) + aside + 1j * normals.imag * height / 2
@@ -174,7 +177,7 @@ def _upright_middles(
 
 
 def _wide(widths: Floats) -> float:
-    """The width to reckon with: long names may happen to stand together."""
+    """The width to allow for a name, given that long names may happen to stand together."""
     return float(widths.mean() + widths.max()) / 2
 
 
@@ -206,7 +209,7 @@ def _collisions(middles: Points, widths: Floats, height: float) -> np.ndarray:
 
 
 class MeasuredNames:
-    """In one size of type, each cut to a greatest width."""
+    """The machines' names in one size of type, each cut to a greatest width."""
 
     def __init__(self, names: list[str], pixels: int, widest: float) -> None:
         self.font = strokes.font(pixels)
@@ -218,12 +221,12 @@ class MeasuredNames:
         self._stamps: dict[tuple[int, str, float], tuple[QPointF, QImage]] = {}
 
     def write(self, painter: QPainter, machine: int, ink: str) -> None:
-        """About the painter's origin. The painter already has `font`."""
+        """Write a name centred on the painter's origin. The painter must already have `font`."""
         painter.setPen(strokes.colour(ink))
         painter.drawText(QPointF(-self.widths[machine] / 2, self._drop), self.texts[machine])
 
     def stamp(self, painter: QPainter, machine: int, ink: str, pixel_ratio: float) -> None:
-        """The same from a kept image: less sharp, but at an angle several times faster."""
+        """Paint a name from a kept image, which is less sharp but far faster at an angle."""
         key = machine, ink, pixel_ratio
         if key not in self._stamps:
             width, height = math.ceil(self.widths[machine]) + 2, math.ceil(self.height) + 4
@@ -240,7 +243,7 @@ class MeasuredNames:
 
 
 def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> LabelPlaces:
-    """`prints` are in pixels. Of two names that collide, the earlier one in `ranking` stays."""
+    """Places for names on a floor. Of two that collide, the earlier one in `ranking` stays."""
     widths, height, back = names.widths + PADDING, names.height, prints.backwards
     along = (widths <= prints.lengths) & (height <= prints.depths + 2)
     across = (widths <= prints.depths) & (height <= prints.lengths + 2)

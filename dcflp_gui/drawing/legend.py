@@ -54,7 +54,7 @@ def draw_both_ways(
 
 
 def draw_blocked(painter: QPainter, outline: Points, palette: Palette) -> None:
-    """Hatched, for where a machine may not stand."""
+    """Hatch the stretches where no machine may stand."""
     painter.setPen(strokes.pen(palette.faint_ink, 1, 0.8))
     painter.setBrush(strokes.colour(palette.faint_ink, 0.16))
     painter.drawPolygon(shape := strokes.polygon(outline))
@@ -77,7 +77,7 @@ def draw_transfers(painter: QPainter, tips: ArrayLike, backs: ArrayLike, palette
 
 
 def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) -> None:
-    """The floor that two things claim."""
+    """Mark the patches of floor that two things claim."""
     painter.setPen(strokes.pen(palette.warning))
     painter.setBrush(strokes.colour(palette.warning, 0.75))
     for patch in patches:
@@ -97,7 +97,7 @@ def draw_origin(painter: QPainter, at: complex, palette: Palette) -> None:
 
 
 def draw_gate(painter: QPainter, at: complex, palette: Palette) -> None:
-    """Where loads enter and leave a cell."""
+    """Paint the sign for where loads enter and leave a cell."""
     painter.setPen(strokes.pen(palette.ink, 2))
     painter.setBrush(strokes.colour(palette.paper))
     painter.drawPolygon(strokes.polygon(at + 4.5 * (1 + 1j) * _DIAMOND))
@@ -144,7 +144,7 @@ def draw_link(painter: QPainter, at: complex, heading: complex, palette: Palette
 
 @dataclass(frozen=True)
 class LegendEntry:
-    """`draw` paints the sign about the point that it is given."""
+    """A sign and its meaning. `draw` paints the sign centred on the point that it is given."""
 
     text: str
     sign_width: float
@@ -190,15 +190,18 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
 
 
 def overview_entries(plant: DrawnPlant) -> list[LegendEntry]:
-    """Of a plant of cells, in which each track has scales of its own."""
+    """The legend for a plant of cells, in which each track has scales of its own."""
     palette, cells = plant.style.palette, plant.project.cell_plant
     ways = {track.kind.two_way for track in cells.tracks} if cells else set()
+    signs = (
+        (False in ways, LegendEntry("Direction of travel", 8, partial(_direction, palette))),
+        (True in ways, LegendEntry("Travel both ways", 16, partial(_both_ways, palette))),
+        (True, LegendEntry("Gate", 11, partial(draw_gate, palette=palette))),
+        (plant.style.flow_limit, LegendEntry("Flow", 22, partial(_arrow, palette.flow))),
+        (plant.style.shows_loads, LegendEntry("Load", 12, partial(_swatch, palette.load))),
+    )
     entries = [
-        *[LegendEntry("Direction of travel", 8, partial(_direction, palette))] * (False in ways),
-        *[LegendEntry("Travel both ways", 16, partial(_both_ways, palette))] * (True in ways),
-        LegendEntry("Gate", 11, partial(draw_gate, palette=palette)),
-        *[LegendEntry("Flow", 22, partial(_arrow, palette.flow))] * bool(plant.style.flow_limit),
-        *[LegendEntry("Load", 12, partial(_swatch, palette.load))] * plant.style.shows_loads,
+        *(entry for is_shown, entry in signs if is_shown),
         _remark("Schematic: each track has its own scales"),
     ]
     return entries + _group_entries(plant)
@@ -260,7 +263,7 @@ def _group_entries(plant: DrawnPlant) -> list[LegendEntry]:
 def draw_legend(
     painter: QPainter, area: QRectF, entries: list[LegendEntry], palette: Palette
 ) -> None:
-    """Centred lines at the foot of `area`. Entries for which there is no room are counted."""
+    """Paint centred lines at the foot of `area`, and count the entries that find no room."""
     face = strokes.font(strokes.SMALL_TEXT_PIXELS)
     metrics = QFontMetricsF(face)
     lines = _lines(entries, metrics, area.width())

@@ -34,7 +34,7 @@ DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 50
 
 
 def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
-    """With its loads, its direction, and the mark at position 0 where that is not plain."""
+    """Paint the lane with its loads, its direction, and a mark at position 0 if it needs one."""
     track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     placement = scene.plant.project.placement
     strokes.fill_with(painter, palette.lane)
@@ -69,7 +69,7 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
 
 
 def _draw_flows_along(painter: QPainter, scene: Scene) -> None:
-    """As wide as the load. Within that band lie the flows that leave and reach the selection."""
+    """Paint a band as wide as the load, and in it the flows of the selected machines."""
     project, palette, frame = scene.plant.project, scene.plant.style.palette, scene.frame
     pixels_a_load = max(frame.lane_width, min(0.1 * frame.radius, WIDEST_BAND)) / scene.loads.max()
     _draw_band(painter, scene, pixels_a_load * scene.loads, palette.load)
@@ -83,7 +83,7 @@ def _draw_flows_along(painter: QPainter, scene: Scene) -> None:
 
 
 def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> None:
-    """From the lane's outer edge, with a width for the stretch after each machine of the order."""
+    """Paint a band from the lane's outer edge, with a width for the stretch after each machine."""
     frame, track = scene.frame, scene.track
     centres = scene.spans.centres[scene.layout.machines]
     centres = centres % 1 if track.closed else centres
@@ -102,7 +102,7 @@ def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> Non
 
 
 def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> None:
-    """They lie under a machine that passes by."""
+    """Paint the empty stations, before any machine that passes over them."""
     plant, palette = scene.plant, scene.plant.style.palette
     legend.station_style(painter, palette)
     for outline in scene.beside_track(_seen(scene, plant.stations, visible, scene.empty_stations)):
@@ -110,7 +110,7 @@ def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> Non
 
 
 def draw_marks(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
-    """Over the machines: blocked stretches, stations too short for the selection, and names."""
+    """Paint what lies over the machines: blocked stretches, short stations, and their names."""
     plant, frame, palette = scene.plant, scene.frame, scene.plant.style.palette
     for outline in scene.blocked_outlines(_seen(scene, plant.blocked, visible)):
         legend.draw_blocked(painter, outline, palette)
@@ -179,14 +179,14 @@ def draw_with_legend(painter: QPainter, scene: Scene, area: QRectF) -> None:
 def draw_backdrop(
     painter: QPainter, scene: Scene, area: QRectF, pixel_ratio: float | None = None
 ) -> None:
-    """The underlay, if there is one: for a screen with this `pixel_ratio`, or else for print."""
+    """Paint the underlay, if any, for a screen with this `pixel_ratio` or else for print."""
     underlay, style = scene.plant.project.floor.underlay, scene.plant.style
     if isinstance(scene, FloorScene) and underlay and underlay.is_shown and style.shows_underlay:
         draw_underlay(painter, underlay, scene.frame.view, area, style.palette, pixel_ratio)
 
 
 def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool = False) -> None:
-    """A `draft` is one frame of a movement, in which a crowded picture gives up some finish."""
+    """Paint a scene. A `draft` is one frame of a movement, and may give up some finish."""
     draw_lane(painter, scene, visible, draft)
     if isinstance(scene, FloorScene):
         ground.draw_ground(painter, scene.plant, scene.frame.view, visible)

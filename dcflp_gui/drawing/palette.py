@@ -86,7 +86,7 @@ def machine_colours(project: Project, palette: Palette) -> list[str]:
 
 
 def with_moves_marked(project: Project, shifts: Floats, palette: Palette) -> Project:
-    """For a drawing in which the machines that move stand out from those that stay."""
+    """The project in colours that make the machines which move stand out from the others."""
     machines = tuple(
         replace(machine, group="", colour=palette.machine if shift else palette.staying)
         for machine, shift in zip(project.machines, shifts, strict=True)

@@ -36,7 +36,7 @@ class DrawingStyle:
     shows_underlay: bool = True
 
     def preview(self) -> "DrawingStyle":
-        """For a small picture that is painted often: with arrows, and with no underlay."""
+        """The style for a small picture that is painted often: with arrows, and no underlay."""
         return replace(self, along_track=False, shows_underlay=False)
 
 
@@ -61,7 +61,7 @@ class DrawnTraffic:
         return self._own[1]
 
     def thickest_arrow(self, radius: float) -> float:
-        """Thinner in a small picture, where there are many, and where all are about as heavy."""
+        """Its width, which is less in a small picture and where many arrows are about as heavy."""
         weights = self.largest.weights
         crowding = math.sqrt(max(1.0, len(weights) / 20))
         evenness = float(weights.mean() / weights[0]) if len(weights) else 0.0
@@ -78,7 +78,7 @@ class DrawnTraffic:
 
 
 class DrawnPlant:
-    """Takes over from an `earlier` plant what still holds."""
+    """A project as pictures need it. What still holds is taken over from an `earlier` one."""
 
     def __init__(
         self, project: Project, style: DrawingStyle, earlier: "DrawnPlant | None" = None

@@ -33,7 +33,7 @@ THINNEST_LONE_MACHINE = 3.0
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`spans` differ from the `layout` only while machines are on the move."""
+    """One layout in a frame. `spans` differ from the `layout` only while machines are moving."""
 
     plant: DrawnPlant
     frame: Frame
@@ -45,7 +45,7 @@ class Scene:
     def of(
         plant: DrawnPlant, frame: Frame, layout: Layout, selected: Iterable[int] = ()
     ) -> "Scene":
-        """With each machine where the layout has it."""
+        """The scene with each machine where the layout has it."""
         spans = Spans.of(plant.project, layout, to_scale=isinstance(frame, FloorFrame))
         if isinstance(frame, FloorFrame):
             return FloorScene(plant, frame, layout, spans, frozenset(selected))
@@ -90,7 +90,7 @@ class Scene:
         return complex(self.middles[self.order[0]])
 
     def pin_spot(self, machine: int, share: float) -> tuple[complex, complex]:
-        """The tip of a pin at this share, and the way to its head. It spares a station's name."""
+        """The tip of a pin at this share, and the way to its head, clear of a station's name."""
         outwards = complex(self.track.normals(share))
         if len(self.plant.stations.centres):
             return self.track.point(share), -outwards
@@ -100,12 +100,12 @@ class Scene:
         return self.beside_track(spans)
 
     def landing_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
-        """Of these machines, if all had these spans."""
+        """The outlines that these machines would have with these spans."""
         return self.beside_track(Spans(spans.centres[machines], spans.halves[machines]))
 
     @cached_property
     def middles(self) -> Points:
-        """Of each machine's outline."""
+        """The middle of each machine's outline."""
         return self.track.points(self.spans.centres, self.frame.depth / 2)
 
     @cached_property
@@ -124,7 +124,7 @@ class Scene:
 
     @cached_property
     def loads(self) -> Floats:
-        """Over the stretch after each machine of the order."""
+        """The load on the stretch after each machine of the order."""
         return self.plant.project.shown_loads(self.layout)
 
     @cached_property
@@ -155,7 +155,7 @@ class Scene:
 
     @cached_property
     def too_short_stations(self) -> Flags:
-        """Those that cannot take the selected machine, if just one is selected."""
+        """The stations that cannot take the selected machine, if just one is selected."""
         placement = self.plant.project.placement
         if not isinstance(placement, Stations) or len(self.selected) != 1:
             return np.zeros_like(self.empty_stations)
@@ -177,7 +177,7 @@ class Scene:
 
     @cached_property
     def arrows(self) -> Arrows:
-        """They start and end on the far side of the lane from their machines."""
+        """The flows' arrows, which start and end across the lane from their machines."""
         frame, traffic = self.frame, self.plant.traffic
         widths = arrow_widths(self.flows, traffic.heaviest, traffic.thickest_arrow(frame.radius))
         ends = ports(self.spans, self.flows, self.track.length)
@@ -193,7 +193,7 @@ class Scene:
         return self._labels(np.concatenate([first, self.plant.traffic.busiest_first]), len(wanted))
 
     def leaders(self, seen: Flags) -> tuple[Points, Points]:
-        """From and to of the lines that join the names which are `seen` to their machines."""
+        """Both ends of each line that joins a name which is `seen` to its machine."""
         places, frame = self.labels[1], self.frame
         heads = self.track.points(self.spans.centres[places.machines[seen]], frame.depth + 1)
         return heads, self.track.points(places.feet[seen], frame.name_offset - 2)
@@ -205,13 +205,13 @@ class Scene:
 
 @dataclass(frozen=True, eq=False)
 class FloorScene(Scene):
-    """Machines are rectangles to scale, on either side of the track."""
+    """A scene on a floor, where machines are rectangles to scale on either side of the track."""
 
     frame: FloorFrame
 
     @cached_property
     def prints(self) -> Footprints:
-        """In pixels."""
+        """The machines' footprints, in pixels."""
         return self._prints_at(self.spans.centres)
 
     @cached_property
@@ -246,7 +246,7 @@ class FloorScene(Scene):
         return list(self._prints_at(spans.centres).corners()[machines])
 
     def leaders(self, seen: Flags) -> tuple[Points, Points]:
-        """Names stand right at their machines."""
+        """There are none, since names stand right at their machines."""
         return self.middles[:0], self.middles[:0]
 
     def _labels(self, ranking: Longs, wanted: int) -> tuple[MeasuredNames, LabelPlaces]:

@@ -43,7 +43,7 @@ def polygon(points: Points) -> QPolygonF:
 
 
 def fill_outline(painter: QPainter, points: Points) -> None:
-    """With the brush, also where it overlaps itself."""
+    """Fill an outline with the brush, also where it overlaps itself."""
     # Given a fill rule, PySide's drawPolygon converts point by point, and takes 7 times as long.
     path = QPainterPath()
     path.setFillRule(Qt.FillRule.WindingFill)
@@ -52,7 +52,7 @@ def fill_outline(painter: QPainter, points: Points) -> None:
 
 
 def line_path(points: Points, starts: Flags) -> QPainterPath:
-    """Many lines at once. Each begins at a point that `starts` marks."""
+    """One path of many lines, each of which begins at a point that `starts` marks."""
     elements = np.empty(len(points), dtype=[("is_line", ">i4"), ("point", ">c16")])
     elements["is_line"], elements["point"] = ~starts, points
     elements["is_line"][:1] = 0
@@ -66,7 +66,7 @@ def line_path(points: Points, starts: Flags) -> QPainterPath:
 def draw_shapes(
     painter: QPainter, points: Points, starts: Flags, filled: Flags | None = None
 ) -> None:
-    """Many outlines at once, with the brush in those whose points are `filled`, or else in all."""
+    """Paint many outlines at once. If `filled` marks some points, only theirs are filled."""
     outlines = line_path(points, starts)
     areas = QPainterPath(outlines) if filled is None else line_path(points[filled], starts[filled])
     areas.setFillRule(Qt.FillRule.WindingFill)
@@ -108,7 +108,7 @@ def pen(name: str, width: float = 1.0, opacity: float = 1.0) -> QPen:
 
 
 def flow_pen(name: str, width: float, strength: float) -> QPen:
-    """`strength` is the flow's share of the largest: small flows are paler as well as thinner."""
+    """The pen for a flow with this share of the largest. Small ones are paler and thinner."""
     return pen(name, width, 0.45 + 0.35 * strength)
 
 
@@ -127,7 +127,7 @@ def stroke_with(painter: QPainter, name: str, width: float = 1.0, opacity: float
 
 
 def font(pixels: int, *, bold: bool = False) -> QFont:
-    """Sized in pixels and unhinted, so that text has the same width on every device."""
+    """A font sized in pixels and unhinted, so that text has the same width on every device."""
     face = QFont()
     face.setPixelSize(pixels)
     face.setBold(bold)
@@ -138,7 +138,10 @@ def font(pixels: int, *, bold: bool = False) -> QFont:
 
 
 def shortened(text: str, metrics: QFontMetricsF, width: float) -> str:
-    """On one line. The end is kept if it has a digit: names often differ only in that number."""
+    """The text on one line of this width.
+
+    Its end is kept if that has a digit, since names often differ only in a number.
+    """
     words = text.split()
     text = " ".join(words)
     if metrics.horizontalAdvance(text) <= width:

@@ -24,7 +24,7 @@ QUEUE_REACH = 0.35
 def draw_vehicles(
     painter: QPainter, scene: Scene, positions: Floats, loads: Longs, in_siding: Flags
 ) -> None:
-    """Those that would hide each other are drawn nose to tail, behind the first of them."""
+    """Paint the vehicles. Those that would hide each other stand nose to tail."""
     frame, palette = scene.frame, scene.plant.style.palette
     width, length = (
         max(SMALLEST_WIDTH, 0.8 * frame.lane_width),
@@ -42,7 +42,7 @@ def draw_vehicles(
 
 
 def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
-    """Each grows from the far side of the lane, in front of its machine."""
+    """Paint the waiting loads, in a queue across the lane from each machine."""
     frame, palette = scene.frame, scene.plant.style.palette
     side = max(5.0, 0.45 * frame.lane_width)
     most = max(1, int(QUEUE_REACH * frame.radius / (side + 2)))
@@ -59,7 +59,7 @@ def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
 
 
 def vehicle_entries(palette: Palette) -> list[LegendEntry]:
-    """The legend's."""
+    """The legend's entries for vehicles and waiting loads."""
     return [
         LegendEntry("Empty vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 0)),
         LegendEntry("Loaded vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 1)),
@@ -68,7 +68,7 @@ def vehicle_entries(palette: Palette) -> list[LegendEntry]:
 
 
 def _nose_to_tail(positions: Floats, pitch: float, length: float) -> Floats:
-    """Each is put back until it is `pitch` behind the next. Two laps carry that across 0."""
+    """Put each vehicle back until it is `pitch` behind the next. Two laps carry that past 0."""
     count = len(positions)
     ranking = np.argsort(-positions, kind="stable")
     steps = np.arange(2 * count) * min(pitch, length / max(count, 1))
@@ -81,7 +81,7 @@ def _nose_to_tail(positions: Floats, pitch: float, length: float) -> Floats:
 def _draw_vehicle(
     palette: Palette, size: complex, loads: int, painter: QPainter, at: complex
 ) -> None:
-    """`size` is its width, turned to its heading."""
+    """Paint one vehicle. `size` is its width, turned to its heading."""
     painter.setPen(strokes.pen(palette.ink, 1.4))
     painter.setBrush(strokes.colour(palette.heat if loads else palette.paper))
     painter.drawPolygon(strokes.polygon(at + size * _OUTLINE))

@@ -53,7 +53,7 @@ class Loop:
 
     @classmethod
     def of(cls, project: Project, layout: Layout) -> "Loop":
-        """That of the busiest demand; see `for_each_demand`."""
+        """The loop with the project's busiest demand; see `for_each_demand`."""
         return cls.for_each_demand(project, layout)[0]
 
     @classmethod
@@ -90,7 +90,7 @@ class Loop:
 
     @cached_property
     def tick_length(self) -> float:
-        """A power of ten, so that decimal lengths are whole ticks."""
+        """The length of a tick: a power of ten, so that decimal lengths are whole ticks."""
         return 10.0 ** (math.floor(math.log10(self.placement.length)) - TICK_DIGITS)
 
     @cached_property
@@ -109,12 +109,12 @@ class Loop:
 
     @cached_property
     def gap(self) -> int:
-        """The least distance. A tick of it keeps vehicles in order where the user wants none."""
+        """The least distance between vehicles. It is at least a tick, which keeps them in order."""
         return max(1, round(self.settings.min_distance / self.tick_length))
 
     @property
     def most_vehicles(self) -> int:
-        """As many as leave some of the loop free."""
+        """The largest fleet that leaves some of the loop free."""
         return min(MAX_VEHICLES, (self.lap - 1) // self.gap)
 
     @property
@@ -186,7 +186,7 @@ class Loop:
 
     @cached_property
     def _handling(self) -> Floats:
-        """The seconds of a period at each machine."""
+        """The seconds of handling at each machine in a period."""
         (sources, targets, amounts), size = self.demand.trips, self.placement.size
         handling: Floats = (
             np.bincount(sources, amounts, size) * self.vehicles.pick_up_seconds
@@ -199,5 +199,5 @@ class Loop:
 
 
 def most_jammed(loops: list[Loop]) -> Loop:
-    """The one whose bottleneck is taken for the largest share of the time."""
+    """The loop whose bottleneck is taken for the largest share of the time."""
     return max(loops, key=lambda loop: loop.bottleneck[1])

@@ -26,13 +26,13 @@ EVENTS_A_CHECK = 2000
 
 
 def calls(loop: Loop, run: int) -> Iterator[Call]:
-    """Those of the run with this number, at random or at even intervals."""
+    """The calls of the run with this number, at random or at even intervals."""
     for times, flows in _batches(loop, run):
         yield from _as_calls(loop, times, flows)
 
 
 def first_calls(loop: Loop, run: int, size: int) -> tuple[Floats, Longs]:
-    """So many of those as arrays: times in mean intervals, and indices in `demand.trips`."""
+    """The first calls as arrays: times in mean intervals, and indices in `demand.trips`."""
     batches = _batches(loop, run)
     times, flows = next(batches)
     while len(times) < size:
@@ -214,7 +214,7 @@ class SimulationRun:
             vehicle.target = target
 
     def _drive(self, vehicle: Vehicle) -> Steps:
-        """Until it is at its target, which an interrupt may bring nearer."""
+        """Drive until the vehicle is at its target, which an interrupt may bring nearer."""
         environment = self.environment
         while True:
             try:

@@ -67,7 +67,7 @@ def least_passing(
 
 
 def _beside_the_best(scores: dict[int, float]) -> int | None:
-    """The middle of the wider gap next to the best number tried, while there is one to speak of."""
+    """The middle of the wider gap beside the best number tried, while that gap is wide."""
     best = max(scores, key=scores.__getitem__)
     below = max((each for each in scores if each < best), default=best)
     above = min((each for each in scores if each > best), default=best)
@@ -289,7 +289,7 @@ class _FleetSearch:
     def _least_in_every_demand(
         self, size: int, score: Callable[[Loop, int], float], passes: Callable[[Loop, int], bool]
     ) -> int | None:
-        """From `size` on. Only a demand that fails is searched, and the others check its result."""
+        """The least fleet from `size` on that passes in each demand."""
         while failing := next((loop for loop in self.loops if not passes(loop, size)), None):
             found = least_passing(
                 size, failing.most_vehicles, partial(score, failing), partial(passes, failing)

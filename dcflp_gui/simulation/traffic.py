@@ -39,20 +39,20 @@ class Traffic:
         self.blocked = 0
 
     def positions(self, now: int) -> list[int]:
-        """Of all vehicles, at a time before the next event."""
+        """The positions of all vehicles, at a time before the next event."""
         raise NotImplementedError
 
     def arrival(self, vehicle: Vehicle, position: int) -> int:
-        """The earliest time at which it can be there. Later events can only put that off."""
+        """The earliest time at which a vehicle can be there. Later events can only put that off."""
         raise NotImplementedError
 
     def stop(self, vehicle: Vehicle, position: int, now: int) -> None:
-        """It begins to handle loads."""
+        """Let a vehicle begin to handle loads."""
         self.blocked += now - position - vehicle.lag
         vehicle.halt = position
 
     def leave(self, vehicle: Vehicle, position: int, now: int) -> int | simpy.Event:
-        """It drives on, and the answer is 0; or else the ticks or the event to wait for first."""
+        """Let a vehicle drive on and return 0, or return the ticks or the event to wait for."""
         raise NotImplementedError
 
 

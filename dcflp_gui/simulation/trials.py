@@ -114,12 +114,12 @@ class Trial:
 
     @property
     def loads(self) -> int:
-        """How many have been simulated, which is what the runs have cost."""
+        """How many loads have been simulated, which is what the runs have cost."""
         return self._called
 
     @property
     def mean_wait(self) -> Estimate:
-        """In seconds. There must have been a run."""
+        """The mean wait in seconds. There must have been a run."""
         return self._estimate(self._means)
 
     @property
@@ -130,7 +130,7 @@ class Trial:
         return not self.keeps_up or self.mean_wait.is_within(PRECISION)
 
     def add_run(self, check: Check) -> None:
-        """If `check` ends it, nothing of it is counted."""
+        """Simulate one more run. If `check` ends it, nothing of it is counted."""
         loop, number, loads = self._loop, self.runs, WARM_UPS_A_RUN * self._warm_up
         run = SimulationRun(loop, self.vehicles, calls(loop, number))
         run.advance(self._warm_up, check)
@@ -183,7 +183,7 @@ class Trial:
         )
 
     def _wait_95(self) -> Estimate:
-        """Of all runs' waits together, with the correction and interval of the runs' own."""
+        """The wait that 95 % of all loads keep within, with an interval from the single runs."""
         counts = np.cumsum(self._bins)
         pooled = np.expm1(np.searchsorted(counts, 0.95 * counts[-1]) / BINS_TO_E)
         own = self._estimate(self._percentiles)

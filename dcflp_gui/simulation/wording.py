@@ -177,7 +177,7 @@ def _given_fleet_text(project: Project, sizing: Sizing, fleet: Fleet) -> str:
 
 
 def _best_so_far_text(sizing: Sizing, max_wait: float) -> str:
-    """Not with several demands, of which an unfinished search may have tried only one."""
+    """What an unfinished search has found. With several demands it may have tried only one."""
     good = [each.vehicles for each in sizing.fleets if each.meets(max_wait) and each.demand is None]
     if not good:
         return ""

@@ -82,7 +82,12 @@ def write_catalogue(entries: Iterable[Entry], path: Path) -> None:
         writer.writerow(_COLUMNS.split(","))
         for entry in entries:
             identity = (entry.name, entry.variant, entry.size, entry.group, entry.family)
-            best = (entry.cost, entry.lower_bound, "yes" * entry.verified, " ".join(entry.layout))
+            best = (
+                entry.cost,
+                entry.lower_bound,
+                "yes" if entry.verified else "",
+                " ".join(entry.layout),
+            )
             writer.writerow((*identity, entry.source, entry.checksum, *best))
 
 

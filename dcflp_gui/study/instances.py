@@ -25,7 +25,7 @@ _EMPTY_SLOT = "-"
 
 
 def kind_of(variant: str) -> str:
-    """A turret's variant also has its number of slots, as in ``turret-100``."""
+    """The variant's name without the number of slots that a turret's has, as in ``turret-100``."""
     return _TURRET if variant.startswith(_TURRET) else variant
 
 
@@ -62,7 +62,7 @@ VARIANTS: Mapping[str, Callable[[Project, str, int], Problem]] = {
 
 
 class Identity(NamedTuple):
-    """Costs can be compared only within one identity. Only coin flips have a seed."""
+    """What makes two runs be of the same instance. Only the random variant has a seed."""
 
     instance: str
     variant: str
@@ -89,7 +89,7 @@ class Instance:
         return {name: index for index, name in enumerate(self.names)}
 
     def cost(self, layout: Sequence[str]) -> float:
-        """Of a layout as `named` writes it."""
+        """The cost of a layout in the form that `named` gives."""
         stations = self.problem.track.stations
         taken = [(place, name) for place, name in enumerate(layout) if name != _EMPTY_SLOT]
         if sorted(name for _, name in taken) != sorted(self.names):
@@ -100,7 +100,7 @@ class Instance:
         return self.problem.cost([self._indices[name] for _, name in taken], positions)
 
     def named(self, order: Sequence[int], positions: Sequence[float]) -> tuple[str, ...]:
-        """A loop starts at the first machine, and a turret after its widest gap."""
+        """A layout as names, from the first machine of a loop or the widest gap of a turret."""
         names, stations = [self.names[machine] for machine in order], self.problem.track.stations
         if not stations:
             first = names.index(self.names[0]) if self.problem.placement.kind.closed else 0

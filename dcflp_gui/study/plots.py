@@ -38,7 +38,7 @@ COLOURS = (
 
 
 class PlotLine(NamedTuple):
-    """Each value holds from its time until the next."""
+    """A line of steps, in which each value holds from its time until the next."""
 
     variant: str
     setup: Setup

@@ -28,7 +28,7 @@ _HEADER = ",".join(COLUMNS)
 
 
 class Setup(NamedTuple):
-    """Runs that share this differ in instance and seed alone. Most methods take no relaxation."""
+    """A method with its settings. Runs that share them differ only in instance and seed."""
 
     method: str
     relaxation: str
@@ -53,7 +53,7 @@ class Setup(NamedTuple):
 
 
 class Key(NamedTuple):
-    """A results file has one row for each key."""
+    """What tells runs apart. A results file has one row for each key."""
 
     identity: Identity
     setup: Setup
@@ -71,7 +71,7 @@ class Moment(NamedTuple):
 
 @dataclass(frozen=True)
 class StudyRow:
-    """`layout` has the machines' names as in the instance file, however they were shuffled."""
+    """One run and its result. `layout` has the names of the instance file, however shuffled."""
 
     key: Key
     size: int
@@ -90,14 +90,14 @@ class StudyRow:
 
     @property
     def collection(self) -> str:
-        """The variant. The large instances stand apart, since they would swamp any mean."""
+        """The group that the row is averaged in: its variant, with the large instances apart."""
         name, variant, _ = self.key.identity
         entry, kind = entry_of(name, variant), kind_of(variant)
         return f"{kind}, large" if entry is not None and entry.group == "large" else kind
 
 
 def read_rows(path: Path) -> list[StudyRow]:
-    """A last line that a crash has cut short is left out."""
+    """The rows of a results file, without a last line that a crash has cut short."""
     try:
         text = path.read_text(encoding="utf-8-sig", errors="replace")
     except OSError as error:

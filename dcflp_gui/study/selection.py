@@ -90,7 +90,7 @@ class Choice:
         return instances, missing
 
     def generated(self) -> list[Instance]:
-        """A name such as ``plant-200`` gives any size. The variant seeds seed the generator."""
+        """The generated instances with such names as ``plant-200``, one for each variant seed."""
         chosen = dict.fromkeys(pair for word in self.words for pair in _kinds_and_sizes(word))
         fitting = self._not_empty([(kind, size) for kind, size in chosen if size in self.sizes])
         return [generated_instance(*pair, seed) for pair in fitting for seed in self.variant_seeds]

@@ -18,7 +18,7 @@ from solvers import InputError, Status
 TOLERANCE = 1e-9
 
 
-class Figure(NamedTuple):
+class SourcedFigure(NamedTuple):
     value: float
     source: str
 
@@ -30,18 +30,18 @@ class Bounds:
     """The optimum lies between `bound` and `cost`."""
 
     def __init__(self) -> None:
-        self.cost = Figure(math.inf, "")
-        self.bound = Figure(-math.inf, "")
+        self.cost = SourcedFigure(math.inf, "")
+        self.bound = SourcedFigure(-math.inf, "")
 
     def learn(self, cost: float | None, bound: float | None, source: str) -> None:
         if cost is not None and cost < self.cost.value:
-            self.cost = Figure(cost, source)
+            self.cost = SourcedFigure(cost, source)
         if bound is not None and bound > self.bound.value:
-            self.bound = Figure(bound, source)
+            self.bound = SourcedFigure(bound, source)
 
 
 class BestKnown(dict[Identity, Bounds]):
-    """It starts from the catalogue, and learns from each row that passes."""
+    """The best cost and bound of each instance, from the catalogue and from each valid row."""
 
     def __missing__(self, identity: Identity) -> Bounds:
         bounds = self[identity] = Bounds()
@@ -79,7 +79,7 @@ def _fault(row: StudyRow, bounds: Bounds, instance: Instance | None) -> str | No
             return f"the layout costs {recomputed:.15g}, not {cost:.15g}"
     if exceeds(bounds.bound.value, cost):
         return f"the cost {cost:.15g} is below the proven bound {bounds.bound}"
-    cheapest = min(bounds.cost, Figure(cost, "its own layout"))
+    cheapest = min(bounds.cost, SourcedFigure(cost, "its own layout"))
     if bound is not None and exceeds(bound, cheapest.value):
         return f"the bound {bound:.15g} is above the known cost {cheapest}"
     if row.status == Status.OPTIMAL and (bound is None or exceeds(cost, bound)):
@@ -107,7 +107,7 @@ class Study:
         stopped: Callable[[], bool],
         compiling: Callable[[], None],
     ) -> None:
-        """`report` gets the new rows, often none. Runs that a stop cuts short leave no row."""
+        """Carry the runs out, and `report` the new rows. A run that is stopped leaves no row."""
         tasks = self.unfinished(tasks)
         if not workers.prepare(tasks, compiling, stopped):
             return
@@ -123,7 +123,7 @@ class Study:
                     return
 
     def seconds_left(self, tasks: Iterable[Task], slots: int) -> float:
-        """A run is taken to last as long as those of its setup have, or else to its limit."""
+        """An estimate, in which a run lasts as long as others of its setup, or else its limit."""
         times: dict[Setup, list[float]] = defaultdict(list)
         for row in self.rows.values():
             if not row.failed:

@@ -18,7 +18,7 @@ EXCESS_DECIMALS = 4
 
 @dataclass(frozen=True)
 class TextColumn:
-    """Neighbours with the same `owner`, such as a method or the thesis, form a block."""
+    """A column. Neighbours with the same `owner`, such as a method or the thesis, form a block."""
 
     owner: str
     heading: str
@@ -115,7 +115,7 @@ def catalogue_table(entries: Sequence[Entry]) -> TextTable:
             column("n", lambda entry: str(entry.size)),
             column("cost", lambda entry: cost_cell(entry.cost)),
             column("bound", lambda entry: bound_cell(entry.lower_bound)),
-            column("verified", lambda entry: "yes" * entry.verified, is_text=True),
+            column("verified", lambda entry: "yes" if entry.verified else "", is_text=True),
             column("gap %", lambda e: percent_cell(relative_gap(e.cost, e.lower_bound))),
             column("reference", lambda entry: cost_cell(entry.reference_cost)),
             column("thesis gap %", lambda entry: percent_cell(_their_best_gap(entry))),

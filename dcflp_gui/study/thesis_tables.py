@@ -24,7 +24,7 @@ LARGEST_SMALL = 36
 
 
 class TableForm(NamedTuple):
-    """`theirs` names the methods of the thesis that the table shows."""
+    """One kind of table. `theirs` names the methods of the thesis that it shows."""
 
     title: str
     part: str
@@ -150,7 +150,7 @@ def _our_columns(
 
 
 def _shortfall(entry: Entry, rows: list[StudyRow]) -> str:
-    """Of the order's value against the record. Each unit of value is one lap of the loop."""
+    """How far the order's value falls short of the record. A unit of value is one lap."""
     laps = [((row.cost or 0.0) - (entry.reference_cost or 0.0)) / entry.size for row in rows]
     return percent_cell(mean([lost / entry.published["record"] for lost in laps]), 4)
 

@@ -15,7 +15,7 @@ from solvers import InputError
 
 
 def update_catalogue(folder: Folder, results: Path, catalogue_file: Path) -> int:
-    """Returns how many entries improved. One invalid row, and nothing is taken."""
+    """Take the study's better figures, and count them. If a row is invalid, take nothing."""
     before = read_catalogue(catalogue_file)
     entries = {(entry.name, entry.variant): entry for entry in before}
     best_known = BestKnown()

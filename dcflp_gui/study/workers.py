@@ -112,7 +112,7 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
 
 
 def _thinned(moments: Sequence[Moment]) -> list[Moment]:
-    """Keeps the last of each burst, so that no figure is shown before it was reached."""
+    """Fewer snapshots: the last of each burst, so that no figure shows before it was reached."""
     kept: list[Moment] = []
     for moment in reversed(moments):
         if not kept or moment.seconds * TRACE_FACTOR < kept[-1].seconds:
@@ -236,7 +236,7 @@ def _end_with_parent() -> None:
 
 
 class ClusterWorkers:
-    """The scheduler gives a dead worker's run to another. Only this process writes rows."""
+    """The workers of a Dask cluster, whose scheduler gives a dead worker's run to another."""
 
     def __init__(self, address: str) -> None:
         self.slots = 1

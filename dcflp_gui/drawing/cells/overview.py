@@ -60,7 +60,7 @@ class Box(NamedTuple):
 
 @dataclass(frozen=True)
 class FloorPlan:
-    """`boxes` are in the order of the main track, whose `band` lies between them."""
+    """Where the cells' `boxes` lie, in the order of the main track, and the `band` for it."""
 
     boxes: list[Box]
     track: TrackPath
@@ -68,7 +68,7 @@ class FloorPlan:
 
 
 def least_width(count: int, *, closed: bool) -> float:
-    """Of a plan for so many cells."""
+    """The width in pixels that the overview needs for this many cells."""
     return NARROWEST_BOX * _columns(count, closed)
 
 
@@ -102,7 +102,7 @@ def _columns(count: int, closed: bool) -> float:
 
 
 def _main_path(band: QRectF, width: float, closed: bool) -> TrackPath:
-    """Each gate is on a straight."""
+    """The main track's path, on which each gate lies on a straight."""
     radius, middle = band.height() / 2 - CORRIDOR, band.center().y() * 1j
     inset = min(max(width / 4, radius + GAP), width / 2)
     left, right = band.left() + inset + middle, band.right() - inset + middle
@@ -118,7 +118,7 @@ def _main_path(band: QRectF, width: float, closed: bool) -> TrackPath:
 
 @dataclass(frozen=True, eq=False)
 class PartScene(Scene):
-    """`culprits` break a rule with a machine of another cell. The gate has a spur, and no name."""
+    """The scene of one track. `culprits` break a rule together with a machine of another cell."""
 
     shows_names: bool = False
     culprits: frozenset[int] = frozenset()
@@ -141,7 +141,7 @@ class PartScene(Scene):
 
 @dataclass(frozen=True)
 class _MainFrame(LoopFrame):
-    """Arrows keep within this `height`."""
+    """The frame of the main track, whose arrows keep within this `height`."""
 
     height: float = 0.0
 
@@ -156,7 +156,7 @@ class _MainFrame(LoopFrame):
 
 
 def cell_scene(plant: DrawnPlant, area: QRectF, *, gate_below: bool) -> PartScene:
-    """A loop is turned so that its gate faces the main track."""
+    """The scene of a cell in its box. A loop is turned so that its gate faces the main track."""
     layout, closed = plant.project.layout, plant.project.placement.kind.closed
     is_named = area.width() >= NAMED_WIDTH and area.height() >= NAMED_HEIGHT
     frame = _loop_frame(plant, area, is_named) if closed else _row_frame(plant, area, is_named)
@@ -166,7 +166,7 @@ def cell_scene(plant: DrawnPlant, area: QRectF, *, gate_below: bool) -> PartScen
 
 
 def main_scene(plant: DrawnPlant, plan: FloorPlan, gates: list[complex]) -> PartScene:
-    """`gates` has a point for each cell, level with which it joins the main track."""
+    """The scene of the main track. Each cell joins it level with its point in `gates`."""
     track, room = plan.track, plan.band.height() - 2 * CORRIDOR
     frame = _MainFrame(track, MAIN_RADIUS, 0.0)
     free = room - frame.lane_width * (1 + track.closed)
@@ -216,7 +216,7 @@ class PlantParts:
         self.culprits = {machine for rule in broken for machine in rule.machines}
 
     def numbers(self, cell: int, machines: Collection[int]) -> frozenset[int]:
-        """Of those of the machines that are in this cell, their indices in its own project."""
+        """For those of the machines that are in this cell, their indices in the cell's project."""
         plant = self.cell_plant
         return frozenset(
             int(plant.numbers[each]) for each in machines if plant.cell_of[each] == cell
@@ -224,7 +224,7 @@ class PlantParts:
 
 
 class CellBox(NamedTuple):
-    """`cell` is an index of the plant's cells. An empty cell has none, and no scene."""
+    """One cell's box in the overview. An empty cell has no index in `cell`, and no scene."""
 
     name: str
     area: QRectF
@@ -235,7 +235,7 @@ class CellBox(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """It fills `size` pixels from the point 0, once its own points are multiplied by `scale`."""
+    """The picture of all cells. Multiplied by `scale`, its points fill `size` pixels."""
 
     parts: PlantParts
     size: QSizeF
@@ -243,7 +243,7 @@ class Overview:
 
     @cached_property
     def scale(self) -> float:
-        """Below 1 where the cells are too many for the width."""
+        """The factor from points to pixels, below 1 where the cells are too many for the width."""
         plant = self.parts.cell_plant
         least = least_width(len(plant.cells + tuple(plant.empty)), closed=plant.kind.closed)
         return min(max(self.size.width(), 1.0) / least, 1.0)
@@ -256,7 +256,7 @@ class Overview:
 
     @cached_property
     def boxes(self) -> list[CellBox]:
-        """In the order of the main track. A loop starts at the first cell that is listed."""
+        """The cells in the order of the main track. A loop starts at the first that is listed."""
         parts, plant = self.parts, self.parts.cell_plant
         order = plant.layouts_of(parts.layout)[-1].machines
         order = turned_to(order, 0) if plant.kind.closed else order
@@ -286,7 +286,7 @@ class Overview:
         return next((box for box in self.boxes if box.area.contains(spot)), None)
 
     def draw(self, painter: QPainter, visible: QRectF) -> None:
-        """`visible` is in the overview's own points, to which the painter is already scaled."""
+        """Paint the part that is `visible`, which is given in the overview's own points."""
         for box in self.boxes:
             if box.area.intersects(visible):
                 self._draw_box(painter, box)
@@ -298,7 +298,7 @@ class Overview:
                 draw_scene(painter, box.scene, visible)
 
     def draw_key(self, painter: QPainter, area: QRectF) -> None:
-        """At the foot of `area`, in pixels."""
+        """Paint the legend at the foot of `area`, which is in pixels."""
         style = self.parts.style
         draw_legend(
             painter, area, overview_entries(DrawnPlant(self.parts.project, style)), style.palette
@@ -335,7 +335,7 @@ class Overview:
             left += metrics.horizontalAdvance(text) + 1.5 * PADDING
 
     def _draw_spur(self, painter: QPainter, box: CellBox) -> None:
-        """From the cell's gate to the main track. It has no length in the figures."""
+        """Paint the line from a cell's gate to the main track. It adds nothing to the travel."""
         assert box.scene is not None and box.cell is not None
         start, end = box.scene.lane_point(GATE), self.main.lane_point(box.cell)
         level = box.area.bottom() + 4 if box.is_above else box.area.top() - 4
@@ -358,7 +358,7 @@ def draw_plant(
 def draw_overview(
     painter: QPainter, area: QRectF, parts: PlantParts, selected: Collection[int] = ()
 ) -> Overview:
-    """With no legend."""
+    """Fill `area` with the overview, without a legend."""
     overview = Overview(parts, area.size(), frozenset(selected))
     painter.save()
     painter.translate(area.topLeft())

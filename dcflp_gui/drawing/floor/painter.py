@@ -25,7 +25,7 @@ LARGEST_MARK = 6.0
 
 
 def grid_step(floor: Floor, view: FloorView) -> float:
-    """The floor's own, or else a round length that suits the zoom."""
+    """The floor's own step, or else a round length that suits the zoom."""
     return floor.grid or round_length(WIDEST_STEP / view.scale)
 
 
@@ -39,7 +39,7 @@ def draw_ground(painter: QPainter, plant: DrawnPlant, view: FloorView, area: QRe
 def draw_grid(
     painter: QPainter, floor: Floor, view: FloorView, area: QRectF, palette: Palette
 ) -> None:
-    """Where its lines would crowd, only each fifth is drawn."""
+    """Paint the grid. Where its lines would crowd, only each fifth one is drawn."""
     pitch = grid_step(floor, view) * view.scale
     while pitch < CLOSEST_LINES:
         pitch *= 5

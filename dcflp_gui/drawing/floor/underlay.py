@@ -31,7 +31,7 @@ SMALLEST_LEVEL = 600
 
 
 class _Batch(NamedTuple):
-    """Lines near each other. `starts` marks the first point of each."""
+    """Lines that lie near each other. `starts` marks the first point of each."""
 
     points: Points
     starts: Flags
@@ -52,7 +52,7 @@ def draw_underlay(
     palette: Palette,
     pixel_ratio: float | None,
 ) -> None:
-    """All steps at once."""
+    """Paint the whole underlay in one go."""
     painter.save()
     painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
     for step in underlay_steps(underlay, view, area, palette, pixel_ratio):
@@ -63,7 +63,7 @@ def draw_underlay(
 def underlay_steps(
     underlay: Underlay, view: FloorView, area: QRectF, palette: Palette, pixel_ratio: float | None
 ) -> Iterator[Step]:
-    """For a screen with this `pixel_ratio`, or else for print."""
+    """Paint the underlay in steps, for a screen with this `pixel_ratio` or else for print."""
     plan = underlay.plan
     own = FloorView(view.scale * underlay.scale, view.zero)
     if isinstance(plan, Bitmap):
@@ -89,7 +89,7 @@ def underlay_steps(
 
 @lru_cache(maxsize=2)
 def _prepared(drawing: Drawing) -> list[tuple[Layer, list[_Batch], Points]]:
-    """Each layer's lines; and its texts' spots, heights and greatest widths."""
+    """The lines of each layer, and the spots, heights and greatest widths of its texts."""
     prepared = []
     for layer in drawing.layers:
         sizes = [(at, abs(along), abs(along) * len(text)) for text, at, along in layer.texts]
@@ -139,7 +139,7 @@ def _draw_texts(
 
 @lru_cache(maxsize=1)
 def _levels(bitmap: Bitmap) -> list[QImage]:
-    """The picture, and then each half the size of the one before: thin lines would get lost."""
+    """The picture and its halvings. Scaling it down in one step would lose thin lines."""
     image = QImage.fromData(bitmap.content)
     levels = [image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)]
     while min(levels[-1].width(), levels[-1].height()) > SMALLEST_LEVEL:

@@ -22,7 +22,7 @@ BARE_WIDTH = 50.0
 
 @dataclass(frozen=True)
 class FloorView:
-    """`scale` is pixels to a unit of length, and `zero` the pixel of the floor's point 0."""
+    """A view of the floor, with `scale` pixels to a unit of length and its point 0 at `zero`."""
 
     scale: float
     zero: complex
@@ -34,7 +34,7 @@ class FloorView:
 
     @classmethod
     def fitted(cls, box: Box, area: QRectF, margin: float) -> Self:
-        """As large as leaves a `margin` of pixels round the box."""
+        """The largest view of the box that leaves a `margin` of pixels round it."""
         size = box[1] - box[0]
         width, height = (max(side - 2 * margin, 20.0) for side in (area.width(), area.height()))
         return cls.centred(box, area, 1 / (max(size.real / width, size.imag / height) or 1.0))
@@ -46,7 +46,7 @@ class FloorView:
         return self.scale * point.conjugate() + self.zero
 
     def point(self, pixel: complex) -> complex:
-        """Of the floor."""
+        """The point of the floor that lies under a pixel."""
         return ((pixel - self.zero) / self.scale).conjugate()
 
     def path(self, path: TrackPath) -> TrackPath:
@@ -63,7 +63,7 @@ class FloorView:
 
 
 def floor_box(project: Project) -> Box:
-    """What there is to see, whatever the layout."""
+    """The box round all that there is to see on the floor, whatever the layout."""
     floor = project.floor
     plan = floor.underlay.box if floor.underlay and floor.underlay.is_shown else None
     if floor.track is None:
@@ -76,7 +76,7 @@ def floor_box(project: Project) -> Box:
 
 
 def plant_box(project: Project) -> Box:
-    """Round the drawn track, with room for the deepest machine."""
+    """The box round the drawn track, with room for the deepest machine."""
     track = project.floor.track
     assert track is not None
     reach = (track.width / 2 + machine_sizes(project)[1].max(initial=0.0)) * (1 + 1j)

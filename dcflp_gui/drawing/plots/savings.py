@@ -21,7 +21,7 @@ BAND_OPACITY = 0.18
 def draw_saving_plot(
     painter: QPainter, area: QRectF, draws: SavingDraws, unit: str, palette: Palette
 ) -> None:
-    """A band marks the range of nine draws in ten, and a line the saving as stated."""
+    """Paint the histogram, a band for nine draws in ten, and a line at the stated saving."""
     counts, edges = histogram(draws)
     low, high = min(edges[0], draws.stated), max(edges[-1], draws.stated)
     inner = area.adjusted(34, LINE_HEIGHT + 4, -34, -2 * LINE_HEIGHT - LEGEND_HEIGHT)
@@ -59,8 +59,8 @@ def draw_saving_plot(
     write(top, Align.AlignLeft, f"Draws; the highest bar has {digits_text(max(counts))}")
     foot = QRectF(inner.left(), inner.bottom() + LINE_HEIGHT, inner.width(), LINE_HEIGHT)
     write(foot, Align.AlignHCenter, f"Loaded travel saved{unit and f' ({unit})'}")
-    signs = [("Wins", palette.machine, 1.0, 12.0)] * (edges[-1] > 0)
-    signs += [("Does not win", palette.outgoing, 1.0, 12.0)] * (edges[1] <= 0)
+    signs = [("Wins", palette.machine, 1.0, 12.0)] if edges[-1] > 0 else []
+    signs += [("Does not win", palette.outgoing, 1.0, 12.0)] if edges[1] <= 0 else []
     signs += [("9 of 10 draws", palette.flow, BAND_OPACITY, 12), ("As stated", palette.heat, 1, 2)]
     entries = [
         LegendEntry(text, 12, partial(_swatch, ink, opacity, width))

@@ -35,7 +35,7 @@ class PeriodStrip(NamedTuple):
 
 
 def strips_of(project: Project, plan: LayoutPlan) -> list[PeriodStrip]:
-    """The baseline, if there is one, and then each period."""
+    """The timeline's rows: the baseline, if there is one, and then each period."""
     before, named, settings = project.baseline_layout, project.named_baseline, project.settings
     strips = (
         [PeriodStrip(None, named.name, before, None, "baseline", "")] if named and before else []
@@ -57,7 +57,7 @@ def timeline_height(count: int) -> int:
 
 
 def strip_area(area: QRectF, row: int) -> QRectF:
-    """The whole width of this row."""
+    """The rectangle of this row, across the whole width."""
     top = area.top() + MARGIN + row * (STRIP_HEIGHT + GAP_HEIGHT)
     return QRectF(area.left(), top, area.width(), STRIP_HEIGHT)
 
@@ -65,7 +65,7 @@ def strip_area(area: QRectF, row: int) -> QRectF:
 def machine_at(
     area: QRectF, project: Project, strips: list[PeriodStrip], point: QPointF
 ) -> int | None:
-    """The one that is drawn at this point."""
+    """The machine that is drawn at this point, if any."""
     for row, strip in enumerate(strips):
         if (box := strip_area(area, row)).contains(point):
             across, spans = _scale(project, _lane(box)), Spans.of(project, strip.layout)
@@ -97,7 +97,7 @@ def draw_timeline(
     palette: Palette,
     rows: range | None = None,
 ) -> None:
-    """Machines that have just moved stand out. Only these `rows` need to be drawn."""
+    """Paint these `rows` of the timeline. Machines that have just moved stand out."""
     for row in range(len(strips)) if rows is None else rows:
         strip, box = strips[row], strip_area(area, row)
         lane = _lane(box)
@@ -130,7 +130,7 @@ def _draw_strip(
     blocked = Spans.of_blocked(placement)
     strokes.fill_with(painter, palette.faint_ink, 0.35)
     for start, end in zip(blocked.starts.tolist(), blocked.ends.tolist(), strict=True):
-        for left, right in [(start, min(end, 1))] + [(0.0, end - 1)] * (end > 1):
+        for left, right in [(start, 1.0), (0.0, end - 1)] if end > 1 else [(start, end)]:
             painter.drawRect(
                 QRectF(across(left), lane.top(), across(right) - across(left), lane.height())
             )
@@ -164,7 +164,7 @@ def _draw_strip(
 
 
 def _scale(project: Project, lane: QRectF) -> Callable[[float], float]:
-    """From a share of the track to a pixel."""
+    """The function that turns a share of the track into a pixel."""
     placement = project.placement
     # Room for the halves that stand out at the ends, the same in every period.
     reach = min(float(project.lengths.max()), _widest(project)) / 2 / placement.length

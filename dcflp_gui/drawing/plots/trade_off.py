@@ -35,7 +35,7 @@ class TradeOffPlot:
     area: QRectF
 
     def spot_of(self, point: Point) -> QPointF:
-        """A layout that is off the scale stands at its edge."""
+        """Where a point is drawn. One that is off the scale stands at its edge."""
         spot, frame = self._spot(point.figure, point.travel), self._frame
         return QPointF(
             min(max(spot.x(), frame.left()), frame.right()),
@@ -43,7 +43,7 @@ class TradeOffPlot:
         )
 
     def point_at(self, spot: QPointF) -> Point | None:
-        """The nearest within reach. Where two share a spot, the compromise."""
+        """The nearest point within reach. A compromise comes before a layout on the same spot."""
 
         def distance(point: Point) -> float:
             offset = self.spot_of(point) - spot
@@ -53,7 +53,7 @@ class TradeOffPlot:
         return nearest if nearest is not None and distance(nearest) <= REACH else None
 
     def draw(self, painter: QPainter, palette: Palette, marked: Point | None = None) -> None:
-        """The `marked` point gets a halo."""
+        """Paint the plot, with a halo round the `marked` point."""
         painter.fillRect(self.area, strokes.colour(palette.paper))
         if not (self.points or self.own):
             return
@@ -115,7 +115,7 @@ class TradeOffPlot:
         _write(painter, below, ink, frame.center().x(), area.bottom() - 0.7 * LINE, 0.5)
 
     def _draw_own(self, painter: QPainter, palette: Palette) -> None:
-        """Layouts on one spot share a label. A label that would cover another goes below it."""
+        """Paint the project's own layouts. Those on one spot share a label."""
         names: dict[tuple[int, int], tuple[QPointF, list[str]]] = {}
         for point in self.own:
             spot = self.spot_of(point)
@@ -160,7 +160,7 @@ def _draw_dot(painter: QPainter, palette: Palette, spot: QPointF, is_proven: boo
 
 
 def _write(painter: QPainter, text: str, ink: str, x: float, y: float, before: float = 0) -> None:
-    """Centred on `y`, with this share of the text `before` `x`."""
+    """Write a text centred on `y`, with the share `before` of it to the left of `x`."""
     painter.setPen(strokes.colour(ink))
     drop = strokes.baseline_drop(_metrics())
     painter.drawText(QPointF(x - before * _width(text), y + drop), text)
@@ -179,7 +179,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 
 def _range(compromises: Sequence[float], others: Sequence[float]) -> tuple[float, float]:
-    """All of them, but for `others` that would squeeze the compromises into a corner."""
+    """The range of an axis. It leaves out `others` that would squeeze the points into a corner."""
     if len(compromises) > 1:
         low, high = min(compromises), max(compromises)
         room = FURTHEST * (high - low)
@@ -191,7 +191,7 @@ def _range(compromises: Sequence[float], others: Sequence[float]) -> tuple[float
 
 
 def _ticks(low: float, high: float, most: float, least_step: float = 0.0) -> list[float]:
-    """From 0 on, at multiples of 1, 2 or 5 times a power of ten."""
+    """The ticks of an axis, at multiples of 1, 2 or 5 times a power of ten."""
     needed = max((high - low) / max(most, 2), least_step)
     power = 10.0 ** math.floor(math.log10(needed))
     step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= needed)

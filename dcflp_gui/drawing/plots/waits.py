@@ -31,7 +31,7 @@ def plotted(simulation: Simulation) -> list[list[Fleet]]:
 def draw_waiting_plot(
     painter: QPainter, area: QRectF, simulation: Simulation, baseline: str, palette: Palette
 ) -> None:
-    """Each point has its 95 % interval, and the answer a ring. `baseline` is that layout's name."""
+    """Paint each fleet's mean wait with its 95 % interval, and a ring round the answer."""
     own, others = plotted(simulation)
     if not (fleets := own + others):
         return

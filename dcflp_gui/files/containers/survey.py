@@ -253,10 +253,12 @@ class _OdsContent:
             del found.overrides[place]  # Calculated, with an empty result.
         elif tag == "table:table-row":
             self._rows, self._columns = _following(self._rows, attributes, "rows"), range(0)
-            found.hidden_rows += [self._rows] * _is_hidden(attributes)
+            if _is_hidden(attributes):
+                found.hidden_rows.append(self._rows)
         elif tag == "table:table-column":
             self._columns = _following(self._columns, attributes, "columns")
-            found.hidden_columns += [self._columns] * _is_hidden(attributes)
+            if _is_hidden(attributes):
+                found.hidden_columns.append(self._columns)
         elif tag == "table:table":
             self._found = self._sheets[attributes.get("table:name", "")] = Findings()
             self._rows = self._columns = range(0)

@@ -54,7 +54,7 @@ def read_underlay(
 
 
 def page_count(path: Path, feedback: Feedback) -> int:
-    """Of a PDF; 1 for any other plan."""
+    """The number of pages of a PDF, and 1 for any other plan."""
     if path.suffix.lower() != ".pdf":
         return 1
     from dcflp_gui.files.floor.pdf import count_pages
@@ -63,7 +63,7 @@ def page_count(path: Path, feedback: Feedback) -> int:
 
 
 def in_unit(underlay: Underlay, unit: str, length_unit: str) -> Underlay:
-    """A drawing that did not say its unit, now that the user has."""
+    """A drawing that did not say its unit, in the unit that the user has given."""
     assert underlay.drawing is not None
     plan = replace(underlay.drawing, unit=unit)
     return replace(underlay, plan=plan, scale=conversion(unit, length_unit))

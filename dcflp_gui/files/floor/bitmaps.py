@@ -43,7 +43,7 @@ def read_bitmap(content: bytes, place: str, feedback: Feedback) -> Bitmap:
 
 
 def stored_bitmap(content: bytes) -> Bitmap:
-    """One that a project file holds. Only its header is read."""
+    """A picture that a project file holds. Only its header is read."""
     return Bitmap(content, *_opened(content, KEPT_PIXELS).size)
 
 
@@ -78,7 +78,7 @@ def share_kept(width: float, height: float) -> float:
 
 
 def encoded(image: Image.Image) -> Bitmap:
-    """Lines stay sharp as PNG. A photograph may be too large that way."""
+    """The picture as PNG, which keeps lines sharp, unless a photograph is too large that way."""
     for kind in FORMATS:
         buffer = io.BytesIO()
         image.save(buffer, kind, compress_level=3, quality=80)

@@ -26,7 +26,7 @@ _SPLINE_FRAME = 16
 
 
 def piece_of(entity: Any, layer: str) -> Polyline | None:
-    """Seen from above. None for a mesh, and for what does not lie flat."""
+    """An entity as seen from above. None for a mesh, and for what does not lie flat."""
     kind, dxf = entity.dxftype(), entity.dxf
     if kind == "LINE":
         ends = ((complex(each.x, each.y), 0.0) for each in (dxf.start, dxf.end))

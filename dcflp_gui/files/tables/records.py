@@ -188,7 +188,7 @@ def reads_as_note(cell: Cell) -> bool:
 
 def rows_text(rows: Sequence[int]) -> str:
     """Such as "rows 3 and 7"."""
-    return f"row{'s' * (len(rows) > 1)} {names_text([str(row + 1) for row in rows])}"
+    return f"row{'s' if len(rows) > 1 else ''} {names_text([str(row + 1) for row in rows])}"
 
 
 def account_for(table: Table, context: Context, shape: str = "") -> None:
@@ -200,7 +200,8 @@ def account_for(table: Table, context: Context, shape: str = "") -> None:
         for column in range(table.area.left, table.area.right + 1)
         if column not in used and filled(table.sheet.column(column, table.rows[:ROWS_REMEMBERED]))
     ]
-    unused = f" Not used: column{'s' * (len(others) > 1)} {names_text(others)}." if others else ""
+    noun = "columns" if len(others) > 1 else "column"
+    unused = f" Not used: {noun} {names_text(others)}." if others else ""
     taken = _roles_text(table, roles)
     context.feedback.note(f"{table.place}: {table.kind.title}{shape}, with {taken}.{unused}")
     if table.guessed_roles and table.kind.holds in ("flows", "quantities"):

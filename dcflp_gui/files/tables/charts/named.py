@@ -24,7 +24,7 @@ from dcflp_gui.files.tables.words import words
 MOST_LABEL_COLUMNS = 3
 
 
-class _Candidate:
+class _PossibleChart:
     """A chart as it would be with names `across` in this row, and names down in `labels`."""
 
     def __init__(self, block: CellBlock, labels: int, across: list[int], expected: bool) -> None:
@@ -102,18 +102,20 @@ def named_chart(block: CellBlock, *, expected: bool = False) -> tuple[Fit, Cross
     return (best.fit, _extent(best)) if best else None
 
 
-def _named_on_the_left(block: CellBlock, expected: bool) -> Iterator[_Candidate]:
+def _named_on_the_left(block: CellBlock, expected: bool) -> Iterator[_PossibleChart]:
     for run in runs(block.starts)[:SAMPLE_ROWS]:
         for labels in range(max(run[0] - MOST_LABEL_COLUMNS, 0), run[0] + MOST_LABEL_COLUMNS):
             if across := [column for column in block.starts if column > labels]:
-                yield _Candidate(block, labels, across, expected)
+                yield _PossibleChart(block, labels, across, expected)
 
 
-def _named_on_the_right(block: CellBlock) -> Iterator[_Candidate]:
+def _named_on_the_right(block: CellBlock) -> Iterator[_PossibleChart]:
     for run in runs(block.starts)[:MOST_LABEL_COLUMNS]:
         if len(run) > 1 and not any(map(is_number, block.sheet.across(block.top, run))):
             for labels in (run[-1], run[-1] + 1):
-                chart = _Candidate(block, labels, [each for each in run if each < labels], False)
+                chart = _PossibleChart(
+                    block, labels, [each for each in run if each < labels], False
+                )
                 if len(chart.shared) > 1 and chart.fit:
                     yield chart
 
@@ -142,7 +144,7 @@ def is_positional(
     return all(map(is_nothing, map(sheet.cell, rows, columns)))
 
 
-def _extent(chart: _Candidate) -> Cross:
+def _extent(chart: _PossibleChart) -> Cross:
     """Past an empty row or column, the chart goes on only while it still lacks machines."""
     columns = _columns(chart)
     left, right = min(chart.labels, columns[0]), max(chart.labels, columns[-1])
@@ -152,7 +154,7 @@ def _extent(chart: _Candidate) -> Cross:
     return Cross(area, chart.top, chart.labels, rows, span, guessed=not chart.shared)
 
 
-def _columns(chart: _Candidate) -> list[int]:
+def _columns(chart: _PossibleChart) -> list[int]:
     sheet, top = chart.sheet, chart.top
     wanted = set(map(key_of, chart.shared))
     columns, *others = runs(chart.across)
@@ -167,7 +169,7 @@ def _columns(chart: _Candidate) -> list[int]:
     return columns
 
 
-def _rows(chart: _Candidate, columns: list[int], left: int, right: int) -> list[int]:
+def _rows(chart: _PossibleChart, columns: list[int], left: int, right: int) -> list[int]:
     sheet = chart.sheet
     heads = {key_of(name) for name in sheet.across(chart.top, columns) if not is_total(name)}
     rows, *others = runs(list(rows_with_content(sheet, chart.top + 1, left, right)))
@@ -186,7 +188,7 @@ def _rows(chart: _Candidate, columns: list[int], left: int, right: int) -> list[
 
 
 def _has_other_headings(
-    chart: _Candidate, rows: list[int], columns: list[int], lacking: set[str]
+    chart: _PossibleChart, rows: list[int], columns: list[int], lacking: set[str]
 ) -> bool:
     return any(
         _are_names([cell for cell in chart.sheet.across(row, columns) if not is_blank(cell)], 1)

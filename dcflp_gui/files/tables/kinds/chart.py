@@ -94,7 +94,8 @@ def _shown(table: Table, margins: Margins, context: Context) -> Margins:
     sheet = table.sheet
     rows = [row for row in margins.rows if row in sheet.hidden_rows]
     columns = [column for column in margins.columns if column in sheet.hidden_columns]
-    lines = [rows_text(rows)] * bool(rows) + [f"column {column_letters(each)}" for each in columns]
+    lines = [rows_text(rows)] if rows else []
+    lines += [f"column {column_letters(each)}" for each in columns]
     if not lines or not skips_hidden(table, names_text(lines), context):
         return margins
     if len(rows) == len(margins.rows) or len(columns) == len(margins.columns):
