@@ -97,19 +97,23 @@ def raise_station_bound(run: Run, stations: Stations) -> None:
 def raise_move_bound(run: Run, fewest: int = 0) -> None:
     """For a run in which moves count, and which has seen all layouts with less than `fewest`."""
     problem, placement, goal = run.problem, run.problem.placement, run.problem.goal
-    homes, (sources, targets, amounts) = np.array(goal.baseline), problem.demand.trips
+    homes, (sources, targets, amounts) = problem.homes, problem.demand.trips
     lengths, unit = placement.as_packed()
-    # A machine that has not moved may be off by the slack.
+    # A machine that has not moved may be off by the slack. The flows of one with no home count 0.
     rides = placement.kind.distance(homes[targets] - homes[sources], placement.length)
     rides = np.where(np.abs(homes[targets] - homes[sources]) > 2 * placement.slack, rides, 0.0)
     savings = amounts * np.maximum(rides - (lengths[sources] + lengths[targets]) * unit / 2, 0.0)
     most_saved = sum(np.bincount(ends, savings, problem.size) for ends in (sources, targets))
     noise = lost_digits(problem) + 2 * placement.slack * problem.demand.total
     travels = float(amounts @ rides) - np.append(0.0, np.sort(most_saved)[::-1].cumsum()) - noise
-    counts = slice(fewest, None if goal.max_moves is None else goal.max_moves + 1)
+    # Those with no home have moved in any case, so only the moves of the others are counted.
+    can_stay = ~np.isnan(homes)
+    most = problem.size if goal.max_moves is None else min(goal.max_moves, problem.size)
+    counts = slice(fewest, max(most + 1 - np.count_nonzero(~can_stay), 0))
     travels = np.maximum(travels * SAFETY, run.least_travel)[counts]
     if goal.name == "money":
-        moving = np.append(0.0, np.sort(problem.move_costs).cumsum())[counts]
+        moving = np.append(0.0, np.sort(problem.move_costs[can_stay]).cumsum())[counts]
+        moving += problem.move_costs[~can_stay].sum()
         bound = (problem.travel_price * travels + moving).min(initial=np.inf) * SAFETY
     else:
         bound = run.objective.bound_from(travels.min()) if len(travels) else np.inf

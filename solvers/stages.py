@@ -19,7 +19,7 @@ from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE, Goal
 from solvers.model.layout import Layout
 from solvers.model.packing import Packing, exact_packing
-from solvers.model.problem import Problem, baseline_layout
+from solvers.model.problem import Problem, staying_layout
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import Report, SolveSettings, carry_out
 from solvers.runtime.run import Run
@@ -104,7 +104,7 @@ class Stages:
     def _add_baseline(self, problem: Problem) -> None:
         """It is a start where moves count, and where it may be all that is known within a limit."""
         is_wanted = problem.goal.counts_moves or problem.goal.has_limits
-        if is_wanted and (baseline := baseline_layout(problem)) is not None:
+        if is_wanted and (baseline := staying_layout(problem)) is not None:
             self.layouts.insert(0, baseline)
 
     def _optima(self, problem: Problem) -> tuple[tuple[float, ...], bool] | Result:

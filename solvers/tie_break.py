@@ -19,7 +19,7 @@ from solvers.model.numbers import Floats, Longs
 from solvers.model.objective import objective_of
 from solvers.model.placements import Placement
 from solvers.model.placements.placement import touching
-from solvers.model.problem import Problem, baseline_layout
+from solvers.model.problem import Problem, staying_layout
 from solvers.result import Progress, Result
 
 Standing = TypeVar("Standing", Progress, Result)
@@ -54,17 +54,19 @@ class TieBreak:
         self._problem, self._placement = problem, problem.placement
         self._objective, self._weights = objective_of(problem), move_weights(problem)
         self.best = self._first = problem.placement.layout(standing.order, standing.positions)
-        self._baseline = Layout(self.best.order, np.array(problem.goal.baseline))
+        self._baseline = Layout(self.best.order, problem.homes)
+        self._must_move = np.isnan(problem.homes)
         if isinstance(plant := problem.placement, CellPlant):
             cell_places = plant.layouts_of(today or self.best)[-1].places[plant.cell_of]
-            self._baseline = plant.layout(np.lexsort((self._baseline.positions, cell_places)))
+            homes = np.where(self._must_move, (today or self.best).positions, problem.homes)
+            self._baseline = plant.layout(np.lexsort((homes, cell_places)))
         self._value, self._cost = standing.value or 0.0, standing.cost or 0.0
         self._moving = self._moving_of(self.best)
 
     @property
     def moves_machines(self) -> bool:
-        """Whether the best layout so far differs from the baseline."""
-        return self._moving[1] > 0
+        """Whether the best layout so far moves a machine that could stay."""
+        return self._moving[1] > int(self._must_move.sum())
 
     def offer(self, layout: Layout | None) -> bool:
         """Keep a layout that is allowed, no worse for the goal, and cheaper to move to."""
@@ -92,7 +94,7 @@ class TieBreak:
                 orders[track] = orders[track][::-1]
                 self.offer(placement.joined(orders))
             return
-        self.offer(baseline_layout(self._problem))
+        self.offer(staying_layout(self._problem))
         layouts = [self.best]
         mirrored = placement.layout(
             self.best.order[::-1], placement.length - self.best.positions_in_order[::-1]
@@ -140,13 +142,14 @@ class TieBreak:
         )
 
     def _moving_of(self, layout: Layout) -> tuple[float, int]:
-        has_moved = self._placement.shifts(self._baseline, layout) != 0
+        has_moved = self._must_move | (self._placement.shifts(self._baseline, layout) != 0)
         return math.fsum(self._problem.move_costs[has_moved].tolist()), int(has_moved.sum())
 
     def _turn(self, layout: Layout) -> None:
         """Shift all machines alike, by each distance that brings one of them back."""
-        shifts = self._placement.shifts(layout, self._baseline)
-        for shift in shifts[np.argsort(-_weight_of_equals(shifts, self._weights, self._placement))]:
+        shifts = self._placement.shifts(layout, self._baseline)[~self._must_move]
+        weights = _weight_of_equals(shifts, self._weights[~self._must_move], self._placement)
+        for shift in shifts[np.argsort(-weights)]:
             if self.offer(self._placement.turned_by(layout, float(shift))):
                 return
 
@@ -155,7 +158,7 @@ class TieBreak:
         placement, layout = self._placement, self.best
         home = float(self._baseline.positions[machine])
         offsets = placement.shifts(layout, Layout(layout.order, np.full(placement.size, home)))
-        if not offsets[machine]:
+        if self._must_move[machine] or not offsets[machine]:
             return
         other = int(np.abs(offsets).argmin())
         if placement.has_positions:
@@ -163,8 +166,9 @@ class TieBreak:
             positions[machine] = home
             yield placement.layout_at(positions)
             for spot in (layout.positions[machine], self._baseline.positions[other]):
-                positions[other], positions[machine] = spot, home
-                yield placement.layout_at(positions)
+                if not math.isnan(spot):
+                    positions[other], positions[machine] = spot, home
+                    yield placement.layout_at(positions)
         else:
             order, places = list(layout.order), layout.places
             order[places[machine]], order[places[other]] = other, machine
@@ -198,8 +202,9 @@ def _slid(
     least = np.where(
         is_elastic, touching(lengths[layout.machines]) * unit, placement.stretches(layout)
     )
-    anchors = np.argsort(-weights[layout.machines], kind="stable")[: MOST_SLIDING_STEPS // size + 1]
-    for anchor in anchors.tolist() if closed else [0]:
+    anchors = np.argsort(-weights[layout.machines], kind="stable")
+    anchors = anchors[~np.isnan(baseline.positions[layout.machines[anchors]])]
+    for anchor in anchors[: MOST_SLIDING_STEPS // size + 1].tolist() if closed else [0]:
         machines, steps = np.roll(layout.machines, -anchor), np.roll(least, -anchor)
         chains = np.append(0, np.cumsum(np.roll(is_elastic, -anchor)[:-1]))
         tight = np.append(0.0, np.cumsum(steps[:-1]))

@@ -15,7 +15,7 @@ from solvers.methods import RELAXATIONS
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE, Goal
 from solvers.model.layout import Layout
-from solvers.model.problem import Problem, baseline_layout, with_fallback
+from solvers.model.problem import Problem, staying_layout, with_fallback
 from solvers.result import Progress, Result, Status
 from solvers.runtime.run import Run
 from solvers.solve import checked_settings, first_layout
@@ -115,7 +115,7 @@ def trade_off(
             progress(TradeOff(front.points, False, standing.seconds, standing.compiling))
 
     first = first_layout(problem, start, start_positions)
-    starts = [*filter(None, [baseline_layout(problem)]), first]
+    starts = [*filter(None, [staying_layout(problem)]), first]
     stages = stages_for(problem, replace(settings, progress=tell), starts)
     front = _Front(problem, figure, stages, method)
     complete = front.explore()

@@ -43,7 +43,7 @@ from solvers.general.sequences import (
 from solvers.loop.constrained.penalties import BREACH
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats, Longs
-from solvers.model.problem import Problem, baseline_layout
+from solvers.model.problem import Problem, staying_layout
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
@@ -141,7 +141,7 @@ class SequenceAnnealer:
         # A walk too short to order a melted layout only mends.
         can_melt = self._moves >= FIRST_MOVES * problem.size**2
         if problem.goal.counts_moves and not self._walks % 2:
-            layout, can_melt = baseline_layout(problem) or layout, False
+            layout, can_melt = staying_layout(problem) or layout, False
         if layout is not None and (self._walks % 2 or not can_melt):
             is_warm = can_melt or problem.goal.counts_moves
             return sequence_of_layout(self._course, problem, layout), warmth if is_warm else WARM

@@ -72,8 +72,9 @@ def _way_home(course: Course, scoring: Scoring, now: Decoded, state: Longs) -> t
     first = random_below(state, size)
     for step in range(size):
         machine = (first + step) % size
-        if is_away(scoring, machine, now.positions[machine]):
-            home, slot, least = course.homes[machine], 0, np.inf
+        home = course.homes[machine]
+        if not np.isnan(home) and is_away(scoring, machine, now.positions[machine]):
+            slot, least = 0, np.inf
             for station in range(len(course.spots)):
                 if abs(course.spots[station] - home) < least:
                     slot, least = station, abs(course.spots[station] - home)

@@ -120,8 +120,8 @@ def _decode_bays(course: Course, sequence: Longs, modes: Longs, decoded: Decoded
             positions[machine] = edge + half
             if len(modes):
                 leaning = modes[machine] == ON
-                if modes[machine] == HOME:
-                    positions[machine] = max(positions[machine], course.homes[machine])
+                if modes[machine] == HOME and course.homes[machine] > positions[machine]:
+                    positions[machine] = course.homes[machine]
             while True:
                 if course.nudge_starts[machine] < course.nudge_starts[machine + 1]:
                     _nudge(course, decoded, machine, 1, bays[last, 1] - half)

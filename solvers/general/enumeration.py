@@ -235,6 +235,8 @@ def _has_lost_home(tree: ChoiceTree, scoring: Scoring, depth: int, machine: int)
     the socket filled.
     """
     home = scoring.homes[machine]
+    if np.isnan(home):
+        return True
     if tree.stations:
         return bool(home <= tree.sockets[tree.path[depth - 1, SOCKET], SPOT] - tree.slack)
     if not tree.packed and tree.first_home + machine < tree.path[depth - 1, SOCKET]:

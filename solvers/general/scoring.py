@@ -54,7 +54,7 @@ def scoring_of(problem: Problem) -> Scoring:
     )
     return Scoring(
         prices,
-        np.array(goal.baseline if goal.counts_moves else (), dtype=np.float64),
+        np.array(problem.homes if goal.counts_moves else ()),
         np.array(problem.move_costs),
         np.cumsum([0, *(len(each.amounts) for each in trips)], dtype=np.int64),
         sources.astype(np.int64),
@@ -74,8 +74,9 @@ def scoring_of(problem: Problem) -> Scoring:
 
 @kernel(inline="always")
 def is_away(scoring: Scoring, machine: int, position: float) -> bool:
+    """Whether the machine has moved if it stands here. With a home of NaN, it always has."""
     shift = abs(position - scoring.homes[machine])
-    return bool(shift > scoring.slack and abs(shift - scoring.lap) > scoring.slack)
+    return not (shift <= scoring.slack or abs(shift - scoring.lap) <= scoring.slack)
 
 
 @kernel(allocates=False)

@@ -66,7 +66,7 @@ def course_of(problem: Problem, generator: np.random.Generator) -> Course:
         for index, condition in enumerate(problem.conditions):
             for machine in condition.machines * (condition.range.measure is Quantity.POSITION):
                 nudges[machine].append(index)
-    homes = np.array(problem.goal.baseline if problem.goal.counts_moves else (), dtype=np.float64)
+    homes = np.array(problem.homes if problem.goal.counts_moves else ())
     if placement.kind.closed and len(bays):
         homes = (homes - bays[0, 0]) % placement.length + bays[0, 0]
     machines, partners = np.nonzero(problem.demand.traffic)
@@ -177,10 +177,10 @@ def _bays_and_held(
     if placement.kind.closed and not spots and not problem.track.blocked:
         # A loop needs somewhere to begin.
         spots = {problem.origin: 0.0}
-        baseline = problem.goal.baseline if problem.goal.counts_moves else None
-        if baseline and placement.has_positions and not (tied and generator.integers(2)):
-            machine = int(generator.integers(problem.size))
-            spots = {machine: baseline[machine]}
+        can_stay = np.flatnonzero(~np.isnan(problem.homes)) if problem.goal.counts_moves else []
+        if len(can_stay) and placement.has_positions and not (tied and generator.integers(2)):
+            machine = int(can_stay[generator.integers(len(can_stay))])
+            spots = {machine: float(problem.homes[machine])}
         elif tied:
             chosen = tied[generator.integers(len(tied))]
             share = np.clip(generator.uniform(-0.5, 1.5), 0, 1)

@@ -131,13 +131,15 @@ def _roots(
         return at_zero if placement.kind.closed else [(0.0, 1.0, -1, np.inf, 1.0)]
     held = np.flatnonzero(~np.isnan(only_spots)).tolist()
     roots: list[tuple[float, ...]] = [(only_spots[each], 0, each, np.inf, 1) for each in held]
-    roots += [(home, 0, machine, np.inf, 0) for machine, home in enumerate(homes.tolist())]
+    # A machine with no home keeps the numbering, with a socket that is too short for it.
+    longest = np.where(np.isnan(homes), 0.0, np.inf)
+    roots += [(home, 0, machine, longest[machine], 0) for machine, home in enumerate(homes)]
     for start, end in walls:
         roots += [(end, 1, -1, np.inf, 0), (start, -1, -1, np.inf, 0)]
     for each in conditions:
         if each.ties_to_track and each.machine not in held:
             roots += [(end, 0, each.machine, np.inf, 0) for end in each.range.ends]
-    return roots or at_zero
+    return roots if any(root[LONGEST] for root in roots) else roots + at_zero
 
 
 def _floors(placement: Placement, flows: Floats) -> Floats:

@@ -107,9 +107,14 @@ class Evaluation:
 
     @figure
     def shifts(self) -> Floats | None:
-        """How far each machine stands from its position in the baseline, if there is one."""
-        baseline = self.problem.baseline
-        return None if baseline is None else self.problem.placement.shifts(baseline, self.layout)
+        """How far each machine stands from its position in the baseline, if there is one.
+
+        It is NaN for a machine that has no position there, and so has moved wherever it stands.
+        """
+        if (baseline := self.problem.baseline) is None:
+            return None
+        shifts = self.problem.placement.shifts(baseline, self.layout)
+        return np.where(np.isnan(baseline.positions), np.nan, shifts)
 
     @figure
     def moved(self) -> Flags:

@@ -1,5 +1,6 @@
 """The goal: what is better, and what is the limit. `evaluate` prices layouts by it."""
 
+import math
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -72,6 +73,7 @@ class Goal:
     ======  ============================================================================
 
     `baseline` has the position of each machine, by index; one that stands elsewhere has moved.
+    An entry of None means that the machine has moved wherever it stands.
     `move_costs` is one number for all machines, or one for each, with None where it is not known.
     Among layouts of equal value, less travel wins, then the lower cost of moving, and then fewer
     moves. `driven_price` is for one unit of driven travel, and `vehicle_price` for one of the
@@ -85,7 +87,7 @@ class Goal:
     price: float | None = None
     horizon: float = 1.0
     move_costs: float | tuple[float | None, ...] | None = None
-    baseline: tuple[float, ...] | None = None
+    baseline: tuple[float | None, ...] | None = None
     max_peak: float | None = None
     max_moves: int | None = None
     driven_price: float | None = field(default=None, kw_only=True)
@@ -115,10 +117,7 @@ class Goal:
             )
             self._set("move_costs", costs if given.ndim else costs[0])
         if self.baseline is not None:
-            positions = as_floats(self.baseline, "the baseline's positions")
-            if positions.ndim != 1 or not np.isfinite(positions).all():
-                raise InputError("the baseline is a list of finite positions, one for each machine")
-            self._set("baseline", tuple(positions.tolist()))
+            self._set("baseline", _checked_baseline(self.baseline))
         if self.max_moves is not None:
             self._set("max_moves", _checked_count(self.max_moves))
             if self.baseline is None:
@@ -128,11 +127,13 @@ class Goal:
                 raise InputError(f"the goal '{self.name}' needs its {name}")
 
     def lacks(self, name: str) -> bool:
-        """Internal: whether this field, or one of its entries, is not given. Any price will do."""
+        """Internal: whether this field, or any move cost, is not given. Any price will do."""
         if name == "price":
             return (self.price, self.driven_price, self.vehicle_price) == (None, None, None)
         value = getattr(self, name)
-        return value is None or (isinstance(value, tuple) and None in value)
+        return value is None or (
+            name == "move_costs" and isinstance(value, tuple) and None in value
+        )
 
     @property
     def has_limits(self) -> bool:
@@ -170,6 +171,16 @@ class Goal:
 
     def _set(self, name: str, value: Any) -> None:
         object.__setattr__(self, name, value)
+
+
+def _checked_baseline(given: Any) -> tuple[float | None, ...]:
+    positions = as_floats(given, "the baseline's positions")
+    if positions.ndim == 1:
+        both = zip(given, positions.tolist(), strict=True)
+        baseline = tuple(None if entry is None else position for entry, position in both)
+        if all(position is None or math.isfinite(position) for position in baseline):
+            return baseline
+    raise InputError("the baseline is a list of finite positions, one for each machine")
 
 
 def _checked_count(count: Any) -> int:

@@ -116,7 +116,8 @@ class Money(Objective):
         problem, baseline = self.problem, baseline_layout(self.problem)
         moving = np.sort(problem.move_costs)[: 2 - problem.placement.has_positions].sum()
         if baseline is None:
-            return problem.travel_price * least_travel
+            moving = problem.move_costs[np.isnan(problem.homes)].sum() * (1 - 1e-12)
+            return problem.travel_price * least_travel + float(moving)
         bound = problem.travel_price * least_travel + float(moving)
         today = evaluate(problem, baseline)
         return min(bound, today.money) if today.is_allowed else bound

@@ -132,11 +132,16 @@ class Problem:
 
     @cached_property
     def baseline(self) -> Layout | None:
-        """Internal: the goal's, whose positions need not be a layout on this track."""
+        """Internal: the goal's, with NaN for None. It need not be a layout on this track."""
         if self.goal.baseline is None:
             return None
-        positions = np.array(self.goal.baseline)
+        positions = np.array(self.goal.baseline, dtype=np.float64)
         return Layout(tuple(np.argsort(positions, kind="stable").tolist()), positions)
+
+    @cached_property
+    def homes(self) -> Floats:
+        """Internal: the position at which each machine has not moved, or NaN if there is none."""
+        return np.full(self.size, np.nan) if self.baseline is None else self.baseline.positions
 
     @cached_property
     def naming(self) -> Naming:
@@ -178,10 +183,22 @@ def with_fallback(problem: Problem) -> Problem:
 
 def baseline_layout(problem: Problem) -> Layout | None:
     """The goal's baseline, if it has one whose positions are a layout on this track."""
-    if problem.baseline is None:
+    if problem.baseline is None or np.isnan(problem.homes).any():
         return None
-    layout = problem.placement.layout_at(problem.baseline.positions)
+    layout = problem.placement.layout_at(problem.homes)
     return None if problem.placement.shifts(problem.baseline, layout).any() else layout
+
+
+def staying_layout(problem: Problem) -> Layout | None:
+    """The baseline as a start for a search. Machines that have no position in it fill its gaps."""
+    baseline, placement = problem.baseline, problem.placement
+    if baseline is None or problem.cells or not np.isnan(problem.homes).any():
+        return baseline_layout(problem)
+    if not placement.has_positions:
+        track = Track(problem.track.kind, placement.length)
+        placement = placement_on(track, problem.lengths, problem.origin)
+    longest_first = np.lexsort((-problem.lengths, problem.homes)).tolist()
+    return problem.placement.layout_at(placement.completed(longest_first, problem.homes).positions)
 
 
 def has_constraints(problem: Problem) -> bool:

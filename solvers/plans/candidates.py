@@ -72,8 +72,7 @@ def _grid_step(problem: Problem) -> float | None:
     if goal.max_peak is not None and placement.kind.closed and placement.kind.two_way:
         return None  # The limit may need one way to be strictly the shorter, which no row can say.
     limits = [placement.length, *problem.lengths, *itertools.chain(*problem.track.blocked)]
-    if goal.baseline is not None:
-        limits.extend(np.array(goal.baseline) - halves)
+    limits.extend((problem.homes - halves)[~np.isnan(problem.homes)])
     for machine, other, allowed in problem.conditions:
         if allowed.measure is Quantity.POSITION:
             offset = halves[machine] if other is None else halves[other] - halves[machine]

@@ -63,11 +63,9 @@ class LayoutPlan:
 
 def moves_of(problem: Problem, layouts: Sequence[Layout]) -> list[Flags | None]:
     """For each period, which machines move before it; None where there is no layout before."""
-    baseline = problem.goal.baseline
-    first = None if baseline is None else Layout(layouts[0].order, np.array(baseline))
     return [
         None if before is None else problem.placement.shifts(before, after) != 0
-        for before, after in zip([first, *layouts], layouts, strict=False)
+        for before, after in zip([problem.baseline, *layouts], layouts, strict=False)
     ]
 
 
@@ -130,7 +128,7 @@ class Network:
     def __init__(self, problem: Problem, layouts: Sequence[Layout], costs: Floats) -> None:
         self._problem, self._costs, baseline = problem, costs, problem.goal.baseline
         positions = [layout.positions for layout in layouts]
-        spots = _numbered(np.array([*positions, baseline or positions[0]]), problem.placement.slack)
+        spots = _numbered(np.array([*positions, problem.homes]), problem.placement.slack)
         self._spots = spots[:-1]
         self._entering = self._staying = np.zeros(len(layouts))
         if baseline is not None:
@@ -215,10 +213,13 @@ class Network:
 
 
 def _numbered(positions: Floats, slack: float) -> Longs:
-    """For each machine a number for each of its positions; the same where they count as equal."""
+    """For each machine a number for each of its positions; the same where they count as equal.
+
+    NaN equals no position.
+    """
     ranking = np.argsort(positions, axis=0)
     ranked = np.take_along_axis(positions, ranking, axis=0)
     numbers = np.empty(positions.shape, dtype=np.int64)
-    steps = np.diff(ranked, axis=0, prepend=ranked[:1]) > slack
+    steps = ~(np.diff(ranked, axis=0, prepend=ranked[:1]) <= slack)
     np.put_along_axis(numbers, ranking, steps.cumsum(axis=0), axis=0)
     return numbers

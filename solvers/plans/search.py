@@ -20,7 +20,7 @@ from solvers.model.demand import Demand
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
-from solvers.model.problem import Problem, baseline_layout
+from solvers.model.problem import Problem, baseline_layout, staying_layout
 from solvers.model.rules import broken_conditions
 from solvers.plans import candidates
 from solvers.plans.bound import Span, SpanBounds, cheapest_move
@@ -108,8 +108,8 @@ class _PlanSearch:
         self._settled: set[Span] = set()
         self._found = LayoutPlan((), None, None, Status.UNKNOWN)
         self._is_exhaustive = False
-        self._baseline = baseline = baseline_layout(problem)
-        self._add(filter(None, [baseline, first_layout(problem, None, None)]))
+        self._baseline, baseline = staying_layout(problem), baseline_layout(problem)
+        self._add(filter(None, [self._baseline, first_layout(problem, None, None)]))
         staying, first_move = None, 0.0
         if problem.goal.baseline is not None:
             staying = np.full(self._count, math.inf)
@@ -225,7 +225,7 @@ class _PlanSearch:
         self._choose()
 
     def _solve_after(
-        self, before: tuple[float, ...] | None, span: Span, seconds: float
+        self, before: tuple[float | None, ...] | None, span: Span, seconds: float
     ) -> Layout | None:
         goal = self._problem.goal
         horizon = goal.horizon * (span[1] - span[0])

@@ -290,14 +290,14 @@ def _travel(steps: Steps, demand: Demand, scale: float = 1.0) -> Added:
 
 
 def _moving(problem: Problem, steps: Steps, move_costs: Floats) -> Added:
-    placement, homes = problem.placement, problem.goal.baseline or ()
+    placement, homes = problem.placement, problem.homes
 
     def added(states: Longs, step: int, move: int) -> Floats:
         if move == problem.size:
             return np.zeros(len(states))
         shifts = np.abs(steps.figures(Quantity.POSITION, states, step, move) - homes[move])
-        is_away = np.minimum(shifts, np.abs(placement.kind.lap(placement.length) - shifts))
-        return np.where(is_away > placement.slack, move_costs[move], 0.0)
+        shifts = np.minimum(shifts, np.abs(placement.kind.lap(placement.length) - shifts))
+        return np.where(shifts <= placement.slack, 0.0, move_costs[move])
 
     return added
 

@@ -53,7 +53,15 @@ def peaks(problem, rows):
 
 
 def moves(problem, rows):
-    return np.abs(rows - problem.goal.baseline) > 1e-9
+    return ~(np.abs(rows - np.array(problem.goal.baseline, dtype=float)) <= 1e-9)
+
+
+def without_some_homes(problem, seed):
+    """One, two or all machines have no position in the baseline."""
+    machines = np.random.default_rng([seed, 16]).permutation(problem.size)
+    gone = machines[: (1, 1, 2, problem.size)[seed % 4]]
+    baseline = [None if each in gone else at for each, at in enumerate(problem.goal.baseline)]
+    return replace(problem, goal=replace(problem.goal, baseline=baseline))
 
 
 def values(problem, rows):

@@ -88,12 +88,11 @@ class IntegerProgram:
 
     def _moved(self, machine: int) -> pulp.LpVariable:
         problem, lengths = self.problem, self.problem.lengths.tolist()
-        assert problem.goal.baseline is not None
-        lap, home = problem.loop_length, problem.goal.baseline[machine] % problem.loop_length
+        lap, home = problem.loop_length, float(problem.homes[machine]) % problem.loop_length
         moved = self.model.add_variable(f"moved_{machine + 1}", cat=pulp.LpBinary)
         self.others.append(moved)
-        if machine == problem.origin:
-            is_away = min(home, lap - home) > problem.placement.slack
+        if machine == problem.origin or math.isnan(home):
+            is_away = math.isnan(home) or min(home, lap - home) > problem.placement.slack
             self._constrain([(moved, 1.0)], float(is_away), math.inf)
             return moved
         # Its position is `base` plus the terms: the lengths of the machines before it.

@@ -38,7 +38,7 @@ def money(problem, rows):
 
 
 def moving(problem, before, after):
-    moved = np.abs(before[:, None] - after[None]) > 1e-9
+    moved = ~(np.abs(before[:, None].astype(float) - after[None]) <= 1e-9)
     most = problem.size if problem.goal.max_moves is None else problem.goal.max_moves
     return np.where(moved.sum(axis=2) > most, math.inf, moved @ np.array(problem.goal.move_costs))
 
@@ -114,6 +114,21 @@ def test_a_small_plan_on_free_track_is_proven(kind, placement):
         else:
             check_plan(problem, plan)
             assert (plan.status, plan.value) == ("optimal", pytest.approx(least))
+
+
+@pytest.mark.parametrize("placement", ["packed", "stations", "free"])
+@pytest.mark.parametrize("kind", tracks.KINDS)
+def test_a_machine_with_no_home_moves_before_the_first_period(kind, placement):
+    for seed, limits in ((0, "none"), (1, "moves"), (2, "none"), (3, "moves")):
+        problem = random_plan(seed, kind, placement, limits, size=3)
+        problem = goals.without_some_homes(problem, seed)
+        plan, least = solve_plan(problem, 60, threads=1), least_value(problem)
+        if least == math.inf:
+            assert plan.status == "infeasible"
+        else:
+            check_plan(problem, plan)
+            assert (plan.status, plan.value) == ("optimal", pytest.approx(least))
+            assert plan.never_move is None
 
 
 def three_on_a_loop(scale=1.0):
