@@ -10,7 +10,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.invocation import Invocation, program_words
-from dcflp_gui.cli.option_groups import SectionedCommand
+from dcflp_gui.cli.option_groups import SectionedCommand, for_typer
 from dcflp_gui.system import console
 from dcflp_gui.system.exits import Exit
 from dcflp_gui.system.packages import SetupError
@@ -38,7 +38,7 @@ _HELP = ("--help", "-h")
 
 
 def _app(first: str) -> typer.Typer:
-    """With only the command that is asked for: loading all would delay each."""
+    """Build the program with only the command that is asked for, since importing all is slow."""
     app = typer.Typer(
         add_completion=False,
         # Plain help and errors: rich's boxes would break paths and names across lines.
@@ -53,7 +53,7 @@ def _app(first: str) -> typer.Typer:
         command = getattr(importlib.import_module(f"dcflp_gui.cli.{word}"), word)
         # The whole first sentence, which would otherwise be cut off at the end of its line.
         summary = (command.__doc__ or "").partition(". ")[0].removesuffix(".")
-        app.command(name, cls=SectionedCommand, short_help=f"{summary}.")(command)
+        app.command(name, cls=SectionedCommand, short_help=f"{summary}.")(for_typer(command))
     return app
 
 

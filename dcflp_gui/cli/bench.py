@@ -6,14 +6,15 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.option_groups import with_options
-from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
-from dcflp_gui.files.options import LARGEST_VARIANT_SEED
+from dcflp_gui.cli.output_files import OUTPUT_FLAGS
+from dcflp_gui.cli.runs import RELAXATION
+from dcflp_gui.files.options import LARGEST_VARIANT_SEED, Option
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.catalogue import VARIANT_SEED
 from dcflp_gui.study.instances import THESIS_VARIANTS, VARIANTS, Folder, Instance
@@ -52,17 +53,15 @@ Words = list[str] | None
 LONGEST_ESTIMATE = timedelta(days=3650)
 
 
-def _list_option(name: str, text: str) -> Any:
-    return typer.Option(f"--{name}s", f"--{name}", metavar="LIST", help=text)
+def _list_option(name: str, text: str) -> Option:
+    return Option(text, "LIST", spellings=(f"--{name}s", f"--{name}"))
 
 
 @dataclass(frozen=True)
 class StudyOptions:
-    """An option group. A list is separated by commas, and its flag may be repeated."""
+    """What a study runs. A list is separated by commas, and its flag may be repeated."""
 
-    quick: Annotated[
-        bool, typer.Option("--quick", help="Up to 30 machines, 1 s a run: ends within a minute.")
-    ] = False
+    quick: Annotated[bool, Option("Up to 30 machines, 1 s a run: ends within a minute.")] = False
     instances: Annotated[
         Words,
         _list_option(
@@ -71,9 +70,7 @@ class StudyOptions:
             "KIND or KIND-SIZE.  [default: thesis]",
         ),
     ] = None
-    sizes: Annotated[
-        str | None, typer.Option(metavar="A-B", help="Only so many machines: 49-80, -36 or 40-.")
-    ] = None
+    sizes: Annotated[str | None, Option("Only so many machines: 49-80, -36 or 40-.", "A-B")] = None
     variants: Annotated[
         Words, _list_option("variant", f"Of {', '.join(VARIANTS)}.  [default: one-way,random]")
     ] = None
@@ -86,12 +83,10 @@ class StudyOptions:
     ] = None
     seeds: Annotated[Words, _list_option("seed", "Such as 0,1 or 0-9.  [default: 0]")] = None
     time_limit: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds a run.  [default: 30]")
+        float | None, Option(f"Seconds a run.  [default: {DEFAULT_SECONDS:g}]", "S")
     ] = None
-    threads: Annotated[int, typer.Option(metavar="N", help="Cores for each run.")] = 1
-    relaxation: Annotated[
-        str, typer.Option(metavar="R", help=f"For the sdp methods: {' or '.join(RELAXATIONS)}.")
-    ] = "strong"
+    threads: Annotated[int, Option("Cores for each run.", "N")] = 1
+    relaxation: Annotated[str, RELAXATION] = RunSettings.relaxation
     shuffle: Annotated[bool, typer.Option(help="Hide the order of the file from the method.")] = (
         True
     )
@@ -167,7 +162,6 @@ def _sizes(text: str) -> range:
     return range(int(first or 1), int((last if dash else first) or MAX_MACHINES) + 1)
 
 
-@with_options(options=StudyOptions)
 def bench(
     context: typer.Context,
     folder: Annotated[
@@ -176,23 +170,17 @@ def bench(
     ] = None,
     *,
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="CSV", help="The results file to add to.")
+        Path, Option("The results file to add to.", "CSV", spellings=OUTPUT_FLAGS)
     ] = Path("results.csv"),
     options: StudyOptions,
-    jobs: Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Runs at once.")] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
-    retry: Annotated[
-        bool, typer.Option("--retry", help="Repeat the runs that broke down.")
-    ] = False,
-    tables_only: Annotated[
-        bool, typer.Option("--tables-only", help="Run nothing; report on the results file.")
-    ] = False,
-    markdown: Annotated[bool, typer.Option("--markdown", help="Print tables as Markdown.")] = False,
+    jobs: Annotated[int, Option("Runs at once.", "N", spellings=("--jobs", "-j"))] = 1,
+    scheduler: Annotated[str | None, Option("Run on this Dask cluster.", "ADDRESS")] = None,
+    retry: Annotated[bool, Option("Repeat the runs that broke down.")] = False,
+    tables_only: Annotated[bool, Option("Run nothing; report on the results file.")] = False,
+    markdown: Annotated[bool, Option("Print tables as Markdown.")] = False,
     plots: Annotated[bool, typer.Option(help="Draw two PNG files beside the results.")] = True,
     list_catalogue: Annotated[
-        bool, typer.Option("--list", help="Print the catalogue of instances, and exit.")
+        bool, Option("Print the catalogue of instances, and exit.", spellings=("--list",))
     ] = False,
 ) -> None:
     """Run a study on benchmark instances. The same command resumes it."""
@@ -248,7 +236,7 @@ def _run(study: Study, tasks: Sequence[Task], workers: Workers) -> None:
     terminal.tell(f"{len(tasks)} runs" + (f", of which {study.path} has {done}." if done else "."))
     if done == len(tasks):
         return
-    with stop_on_interrupt() as stopped, ProgressDisplay() as display:
+    with terminal.StoppableWork() as work:
 
         def report(rows: list[StudyRow]) -> None:
             nonlocal done
@@ -257,10 +245,10 @@ def _run(study: Study, tasks: Sequence[Task], workers: Workers) -> None:
                 if row.failed:
                     terminal.tell(f"Failed: {row.key}: {row.error}")
             left = _time_text(study.seconds_left(tasks, workers.slots))
-            outlook = f"about {left} left" if workers.slots else "waiting for a worker"
-            display.show(done / len(tasks), f"{done} of {len(tasks)} runs, {outlook}")
+            estimate = f"about {left} left" if workers.slots else "waiting for a worker"
+            work.show(done / len(tasks), f"{done} of {len(tasks)} runs, {estimate}")
 
-        study.run(tasks, workers, report, stopped, display.tell_of_compiling)
+        study.run(tasks, workers, report, work.stopped, work.tell_of_compiling)
     if done < len(tasks):
         terminal.tell(f"Stopped after {done} of {len(tasks)} runs. The same command resumes.")
         raise typer.Exit(Exit.INTERRUPTED)

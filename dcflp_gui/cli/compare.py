@@ -3,36 +3,33 @@
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.layout_json import Json, layout_json
-from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.cli.option_groups import AsJson
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.files.options import Option
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, goal_note, rivals, searched
 from solvers import Progress
 from solvers.solve import check_settings
 
 
-@with_options(options=input_options)
 def compare(
-    file: InputFile,
+    source: PlantInput,
     *,
-    time_limit: Annotated[float, option("S", "Seconds for each kind of track.")] = 10.0,
+    time_limit: Annotated[float, Option("Seconds for each kind of track.", "S")] = 10.0,
     as_json: AsJson = False,
-    options: ImportOptions,
 ) -> None:
     """Lay the plant out as a one-way loop, a two-way loop and a row."""
     check_settings(time_limit, 0, None)
-    project, found = read_plant(file, options, two_way=True), []
+    project, found = source.read(two_way=True), []
     if note := goal_note(project):
         terminal.tell(f"Note: {note}")
-    with stop_on_interrupt() as stopped, ProgressDisplay() as display:
+    with terminal.StoppableWork() as work:
 
         def show(rival: Rival, standing: Progress) -> None:
-            display.show_run(standing, time_limit, f"{rival.kind.label.lower()}: ")
+            work.show_run(standing, time_limit, f"{rival.kind.label.lower()}: ")
 
         for rival in rivals(project):
-            found.append(searched(rival, time_limit, progress=show, stop=stopped))
+            found.append(searched(rival, time_limit, progress=show, stop=work.stopped))
     if as_json:
         terminal.answer_json({"tracks": list(map(_json, found))})
         return

@@ -3,11 +3,11 @@
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.layout_json import layout_json
 from dcflp_gui.cli.layout_text import print_layout
-from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.cli.option_groups import AsJson
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.files.options import Option
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
@@ -17,22 +17,20 @@ from solvers import InputError
 from solvers.model.layout import Layout
 
 
-@with_options(options=input_options)
 def evaluate(
-    file: InputFile,
+    source: PlantInput,
     *,
     order: Annotated[
         str | None,
-        option("A,B,C", "The machines in turn, - for an empty station.  [default: as in FILE]"),
+        Option("The machines in turn, - for an empty station.  [default: as in FILE]", "A,B,C"),
     ] = None,
     positions: Annotated[
-        str | None, option("P,Q,R", "On free track or stations, the centre of each of --order.")
+        str | None, Option("On free track or stations, the centre of each of --order.", "P,Q,R")
     ] = None,
     as_json: AsJson = False,
-    options: ImportOptions,
 ) -> None:
     """Give the cost and the loads of a layout."""
-    project = read_plant(file, options)
+    project = source.read()
     machines, layout = project.order, project.layout
     if order is not None or positions is not None:
         names = [project.machines[each].name for each in machines] if order is None else order

@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from dcflp_gui.cli.output_files import Force, ProjectOutput
+from dcflp_gui.cli.output_files import OUTPUT_FLAGS, Force, ProjectOutput
+from dcflp_gui.files.options import Option
 from dcflp_gui.study import generator
 
 
@@ -13,10 +14,8 @@ def generate(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(generator.KINDS)}.")],
     size: Annotated[int, typer.Argument(metavar="SIZE", help="The number of machines.")],
     *,
-    seed: Annotated[int, typer.Option(metavar="N", help="Another seed, another instance.")] = 1,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="PROJECT", help="Where to save it.")
-    ],
+    seed: Annotated[int, Option("Another seed, another instance.", "N")] = 1,
+    output: Annotated[Path, Option("Where to save it.", "PROJECT", spellings=OUTPUT_FLAGS)],
     force: Force = False,
 ) -> None:
     """Make up an instance. The same kind, size and seed always give the same one."""

@@ -17,16 +17,17 @@ _LAYOUT_KEYS = ("order", "positions", "cost", "peak_load", "moved")
 def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = None) -> Json:
     """The machines are listed from place 1, unless they are to be listed in this `order`."""
     machines = list(layout.order if order is None else order)
+    evaluation = project.evaluate(layout)
     values = (
         [project.machines[machine].name for machine in machines],
         layout.positions[machines].tolist(),
-        project.evaluate(layout).travel,
-        project.evaluate(layout).peak,
-        project.evaluate(layout).moves,
+        evaluation.travel,
+        evaluation.peak,
+        evaluation.moves,
     )
     answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True)) | _premises(project)
     if project.demands:
-        costs = project.evaluate(layout).travel_by_demand
+        costs = evaluation.travel_by_demand
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
     if project.floor_path is not None:
         answer |= _floor_json(project, layout, machines)
@@ -69,11 +70,15 @@ def _cell_json(project: Project, layout: Layout, cell: TrackStanding) -> Json:
 
 
 def result_json(project: Project, result: Result) -> Json:
-    found = dict.fromkeys([*_LAYOUT_KEYS, *["costs"] * bool(project.demands)])
-    found |= _premises(project)
-    found |= dict.fromkeys(["cells", "between_cells"] * bool(project.cells))
+    """A run's result. If it found no layout, the layout's keys are there all the same, as null."""
     if result.order is not None:
         found = layout_json(project, layout_found(project, result))
+    else:
+        found = dict.fromkeys(_LAYOUT_KEYS) | _premises(project)
+        if project.demands:
+            found["costs"] = None
+        if project.cells:
+            found["cells"] = found["between_cells"] = None
     if result.least_peak is not None or result.least_moves is not None:
         found |= {
             "least_peak": result.least_peak,

@@ -7,16 +7,18 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.project.cells.search import GROUPING_HEADINGS, Grouping, grouping_figures
 from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.comparison import Change
+from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.track_words import place_heading, place_names
 from dcflp_gui.project.wording import number_text, travel_text
+from solvers import Result
 
 Facts = Sequence[tuple[str, str]]
 
 
 def print_cells(project: Project) -> None:
-    """The machines of each cell from its gate, and then the figures of each track."""
+    """Print the machines of each cell, starting at its gate, and the figures of each track."""
     layout, names, unit = project.layout, project.names, project.settings.length_unit
     tracks, loads = standings(project, layout), project.evaluate(layout).loads[layout.places]
     rows = [
@@ -47,7 +49,7 @@ def print_cells(project: Project) -> None:
 
 
 def print_groupings(groupings: Sequence[Grouping]) -> None:
-    """A row for each number of cells."""
+    """Print a table with a row for each number of cells."""
     rows = [grouping_figures(each.project) for each in groupings]
     terminal.answer()
     terminal.answer_table([GROUPING_HEADINGS, *rows], ">" * len(GROUPING_HEADINGS))
@@ -76,6 +78,14 @@ def print_layout(project: Project, facts: Facts, *, before: Project | None = Non
     lines += [*facts, *(("Assumed", text) for text in summary.assumptions)]
     lines.append(("Note", summary.advice))
     terminal.answer_facts([(label, text) for label, text in lines if text])
+
+
+def run_facts(project: Project, result: Result) -> Facts:
+    """The lines on the run that found the project's layout."""
+    facts = [("Result", Summary(project).verdict.text)]
+    if result.lower_bound is not None and result.gap:
+        facts.append(("Lower bound", value_text(project, result.lower_bound)))
+    return [*facts, ("Method", f"{result.method}, {result.seconds:.2f} s")]
 
 
 def _print_places(project: Project) -> None:

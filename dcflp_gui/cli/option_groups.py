@@ -1,76 +1,128 @@
-"""Options that several commands share, declared once and listed under headings in the help."""
+"""Turning a command's parameters into typer's options, and listing them in sections of the help.
+
+A parameter of a command is annotated with an `Option`, or it stands for a group of options. A group
+is a dataclass whose fields are declared in the same way, or an `OptionGroup` in the annotation.
+"""
 
 import functools
 import inspect
-from collections.abc import Callable
-from typing import Annotated, Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, is_dataclass, replace
+from inspect import Parameter
+from types import NoneType
+from typing import Annotated, Any, get_args, get_type_hints
 
 import typer
 from typer.core import TyperCommand
 
-Command = Callable[..., Any]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+from dcflp_gui.files.options import HelpSection, Option, declared_options, flag_of
+
+AsJson = Annotated[bool, Option("Print one JSON object.", spellings=("--json",))]
 
 
-def option(metavar: str, text: str) -> Any:
-    """A flag that takes a value."""
-    return typer.Option(metavar=metavar, help=text)
+@dataclass(frozen=True)
+class OptionGroup:
+    """Several options that reach a command as one value, which `build` makes of them."""
+
+    build: Callable[..., object]
+    parameters: Sequence[Parameter]
 
 
-def with_options(**groups: Callable[..., object]) -> Callable[[Command], Command]:
-    """Replace each named parameter of a command by the options of its group.
+def fields_as_options(
+    settings: Any, section: HelpSection | None = None, /, **options: Option
+) -> list[Parameter]:
+    """Options with the names, types and defaults of the fields of a dataclass.
 
-    A group is a function whose parameters are typer options. The command gets what it returns.
-    A group may have groups of its own.
+    A class that declares no options itself is given them here, by the names of its fields.
     """
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
-
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def expanded(**values: Any) -> Any:
-            for name, group in groups.items():
-                values[name] = group(**{member: values.pop(member) for member in members[name]})
-            return command(**values)
-
-        own_parameters = inspect.signature(command).parameters
-        # Groups that it takes as ``**keywords`` come last.
-        listed = {name: own for name, own in own_parameters.items() if own.kind != own.VAR_KEYWORD}
-        parameters = [
-            member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
-            for name in {**listed, **members}
-            for member in (members[name].values() if name in members else [listed[name]])
-        ]
-        # typer reads both.
-        expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        expanded.__annotations__ = {member.name: member.annotation for member in parameters}
-        return expanded
-
-    return decorate
+    types, parameters = get_type_hints(settings), inspect.signature(settings).parameters
+    section = getattr(settings, "section", section)
+    return [
+        parameters[name].replace(
+            annotation=Annotated[types[name], replace(option, section=option.section or section)]
+        )
+        for name, option in (options or declared_options(settings)).items()
+    ]
 
 
-def headed(heading: str) -> Callable[[Command], Command]:
-    """List the options of a group under this heading, unless they have one already."""
+def changes_to(settings: type, /, **options: Option) -> OptionGroup:
+    """Options for settings that a project keeps. Each that is not given is None."""
+    parameters = []
+    for parameter in fields_as_options(settings, **options):
+        kind, option = get_args(parameter.annotation)
+        if kind is not bool and parameter.default is not None:
+            option = replace(option, help=f"{option.help}  [default: {parameter.default:g}]")
+        parameters.append(parameter.replace(annotation=Annotated[kind, option], default=None))
+    return OptionGroup(dict, parameters)
 
-    def decorate(group: Command) -> Command:
-        for parameter in inspect.signature(group).parameters.values():
-            for flag in getattr(parameter.annotation, "__metadata__", ()):
-                flag.rich_help_panel = flag.rich_help_panel or heading
-        return group
 
-    return decorate
+def for_typer(command: Callable[..., object]) -> Callable[..., object]:
+    """The same command with one parameter for each option, as typer needs it."""
+    whole = OptionGroup(command, list(inspect.signature(command).parameters.values()))
+
+    @functools.wraps(command)
+    def flat_command(**values: Any) -> object:
+        return _built(whole, values)
+
+    parameters = [each.replace(kind=Parameter.KEYWORD_ONLY) for each in _flattened(whole)]
+    # typer reads both.
+    flat_command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    flat_command.__annotations__ = {each.name: each.annotation for each in parameters}
+    return flat_command
+
+
+def _group_of(parameter: Parameter) -> OptionGroup | None:
+    kind = parameter.annotation
+    if isinstance(kind, type) and is_dataclass(kind):
+        parameters = dict(inspect.signature(kind).parameters)
+        parameters |= {option.name: option for option in fields_as_options(kind)}
+        return OptionGroup(kind, list(parameters.values()))
+    return next((each for each in get_args(kind) if isinstance(each, OptionGroup)), None)
+
+
+def _built(group: OptionGroup, values: Mapping[str, Any]) -> object:
+    arguments = {}
+    for parameter in group.parameters:
+        inner = _group_of(parameter)
+        arguments[parameter.name] = _built(inner, values) if inner else values[parameter.name]
+    return group.build(**arguments)
+
+
+def _flattened(group: OptionGroup) -> Iterator[Parameter]:
+    for parameter in group.parameters:
+        if inner := _group_of(parameter):
+            yield from _flattened(inner)
+        elif any(isinstance(each, Option) for each in get_args(parameter.annotation)):
+            yield _typer_option(parameter)
+        else:
+            yield parameter
+
+
+def _typer_option(parameter: Parameter) -> Parameter:
+    declared, option = get_args(parameter.annotation)
+    kinds = [kind for kind in get_args(declared) or [declared] if kind is not NoneType]
+    # An option that takes several types in Python parses the text of the command line itself.
+    kind = kinds[0] if len(kinds) == 1 else str
+    flag = typer.Option(
+        *(option.spellings or [flag_of(parameter.name)]),
+        metavar=option.metavar or "|".join(option.choices) or None,
+        help=f"{option.help} Repeatable." if option.repeatable else option.help,
+        rich_help_panel=option.section,
+    )
+    return parameter.replace(annotation=Annotated[list[str] if option.repeatable else kind, flag])
 
 
 class SectionedCommand(TyperCommand):
-    """typer itself shows the headings only as rich's boxes."""
+    """Lists the options in their sections, which typer itself shows only as rich's boxes."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
-        sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
+        sections: dict[str, list[tuple[str, str]]] = {section: [] for section in HelpSection}
         for parameter in self.get_params(ctx):
-            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            is_argument = parameter.param_type_name == "argument"
+            usual = HelpSection.ARGUMENTS if is_argument else HelpSection.OPTIONS
             if record := parameter.get_help_record(ctx):
-                heading = getattr(parameter, "rich_help_panel", None) or usual
-                sections.setdefault(heading, []).append(record)
-        for heading, records in sections.items():
+                sections[getattr(parameter, "rich_help_panel", None) or usual].append(record)
+        for section, records in sections.items():
             if records:
-                with formatter.section(heading):
+                with formatter.section(section):
                     formatter.write_dl(records)

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from dcflp_gui.cli import terminal
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.options import ImportOptions, Option
 from dcflp_gui.project.losses import lost_data, lost_results
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
@@ -16,9 +14,8 @@ from solvers import InputError
 from solvers.runtime.atomic import atomic_write
 
 PROJECT_ENDING = ".dcflp"
-Force = Annotated[
-    bool, typer.Option("--force", help="Let -o replace a project that would lose something.")
-]
+OUTPUT_FLAGS = ("--output", "-o")
+Force = Annotated[bool, Option("Let -o replace a project that would lose something.")]
 
 
 class _OnlyTrying(Exception):
@@ -41,8 +38,10 @@ def check_output(
 class ProjectOutput:
     """Where a command saves its project, if anywhere."""
 
-    path: Path | None
-    force: bool
+    path: Annotated[
+        Path | None, Option("Save the result in a project.", "PROJECT", spellings=OUTPUT_FLAGS)
+    ] = None
+    force: Force = False
 
     def __post_init__(self) -> None:
         if self.path is not None:
@@ -65,7 +64,10 @@ class ProjectOutput:
             terminal.tell(f"Saved {self.path}")
 
     def refuse_losses(self, project: Project, file: Path | None, with_results: bool = True) -> None:
-        """On a project that is saved over itself, an option's new value is an edit and no loss."""
+        """Refuse to replace a project that has something which this one lacks.
+
+        If a project is saved over itself, an option's new value is an edit and not a loss.
+        """
         from dcflp_gui.files.project_file import read_project
 
         path, advice = self.path, "Choose another name, or add --force"
@@ -83,14 +85,3 @@ class ProjectOutput:
             lost += lost_results(old, project)
         if lost:
             raise InputError(f"-o {path}: this project would lose {names_text(lost)}. {advice}")
-
-
-def project_output(
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="PROJECT", help="Save the result in a project."),
-    ] = None,
-    force: Force = False,
-) -> ProjectOutput:
-    """The option group."""
-    return ProjectOutput(output, force)

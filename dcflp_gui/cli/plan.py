@@ -3,47 +3,41 @@
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
 from dcflp_gui.cli.layout_json import Json
-from dcflp_gui.cli.option_groups import AsJson, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.runs import run_options
-from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.cli.option_groups import AsJson
+from dcflp_gui.cli.output_files import ProjectOutput
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.runs import SearchOptions
 from dcflp_gui.project import plans
-from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import NO_FIT
 from dcflp_gui.system.exits import Exit
 from solvers import InputError, LayoutPlan, Progress, Status
 
 
-@with_options(output=project_output, run=run_options, options=input_options)
 def plan(
-    file: InputFile,
+    source: PlantInput,
     *,
-    run: RunSettings,
+    run: SearchOptions,
     as_json: AsJson = False,
     output: ProjectOutput,
-    options: ImportOptions,
 ) -> None:
     """Give each demand, taken as a period, a layout. Ctrl-C stops, and prints the best so far."""
-    project = read_plant(file, without_flags(options, "a plan", "goal"))
-    output.check(project, file)
-    without_flags(options, "a plan", "weights")  # The saved project keeps them.
+    source.note_unused("goal", "a plan")
+    project = source.without("goal").read(output)
+    source.note_unused("weights", "a plan")  # The saved project keeps them.
     if not project.demands:
         terminal.tell(
             "Note: there is one period. Give more with --demands-by, --demand or --scale."
         )
-    with stop_on_interrupt() as stopped:
-        with ProgressDisplay() as display:
+    with terminal.StoppableWork() as work:
 
-            def show(so_far: LayoutPlan) -> None:
-                value, bound, seconds = so_far.value, so_far.lower_bound, so_far.seconds
-                standing = Progress(None, None, bound, seconds, so_far.compiling, value=value)
-                display.show_run(standing, run.time_limit)
+        def show(so_far: LayoutPlan) -> None:
+            value, bound, seconds = so_far.value, so_far.lower_bound, so_far.seconds
+            standing = Progress(None, None, bound, seconds, so_far.compiling, value=value)
+            work.show_run(standing, run.time_limit)
 
-            found = plans.search_plan(project, run, show, stopped)
+        found = plans.search_plan(project, run, show, work.stopped)
         if as_json:
             terminal.answer_json(_json(project, found))
         if not found.periods:
@@ -51,11 +45,11 @@ def plan(
                 raise InputError(NO_FIT)
             terminal.tell(cause)
             raise typer.Exit(Exit.INFEASIBLE if found.status is Status.INFEASIBLE else Exit.UNKNOWN)
-        if stopped():
+        if work.stopped():
             terminal.tell("Stopped. This is the best plan so far.")
         if not as_json:
             _print(project, found)
-        output.save(plans.with_plan(project, found), file)
+        output.save(plans.with_plan(project, found), source.file)
 
 
 def _print(project: Project, found: LayoutPlan) -> None:

@@ -1,15 +1,14 @@
-"""Running a method for a command: its options, its progress, and the end without a layout."""
+"""Optimizing for a command: the search's options, its progress, and a run that finds no layout."""
 
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Annotated
 
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.option_groups import headed
-from dcflp_gui.cli.terminal import ProgressDisplay
+from dcflp_gui.cli.option_groups import OptionGroup, fields_as_options
+from dcflp_gui.files.options import HelpSection, Option
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import (
     RunSettings,
@@ -25,45 +24,44 @@ from solvers import METHODS, InputError, Result, Status
 from solvers.conflicts import lack_of_room
 from solvers.methods import RELAXATIONS
 
-
-@headed("Search")
-def run_options(
-    method: Annotated[
-        str, typer.Option(metavar="M", help=f"One of {', '.join(METHODS)}.")
-    ] = RunSettings.method,
-    time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds, counted once the solver is compiled.")
-    ] = RunSettings.time_limit,
-    seed: Annotated[
-        int, typer.Option(metavar="N", help="Seeds the random choices.")
-    ] = RunSettings.seed,
-    threads: Annotated[
-        int | None, typer.Option(metavar="N", help="Cores to use.  [default: all]")
-    ] = RunSettings.threads,
-    relaxation: Annotated[
-        str, typer.Option(metavar="R", help=f"For the sdp methods: {' or '.join(RELAXATIONS)}.")
-    ] = RunSettings.relaxation,
-) -> RunSettings:
-    """The option group of the commands that optimize."""
-    return RunSettings(method, time_limit, seed, threads, relaxation)
+RELAXATION = Option(f"For the sdp methods: {' or '.join(RELAXATIONS)}.", "R")
+_OPTIONS = fields_as_options(
+    RunSettings,
+    HelpSection.SEARCH,
+    method=Option(f"One of {', '.join(METHODS)}.", "M"),
+    time_limit=Option("Seconds, counted once the solver is compiled.", "S"),
+    seed=Option("Seeds the random choices.", "N"),
+    threads=Option("Cores to use.  [default: all]", "N"),
+    relaxation=RELAXATION,
+)
+SearchOptions = Annotated[RunSettings, OptionGroup(RunSettings, _OPTIONS)]
+SolveFirst = Annotated[bool, Option("Solve first.")]
 
 
 def optimize(
-    project: Project, settings: RunSettings, stopped: Callable[[], bool]
+    project: Project, settings: RunSettings, work: terminal.StoppableWork
 ) -> tuple[Project, Result]:
     """Solve from the current layout. Returns the project with the outcome in it, and the result."""
     if (kept := with_hand_layout_kept(project)) is not project:
         terminal.tell(f"Note: {kept_text(kept)}")
         project = kept
-    with ProgressDisplay() as display, warnings.catch_warnings():
+    with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
-        show = partial(display.show_run, time_limit=settings.time_limit)
-        result = solve_project(project, settings, show, stopped)
-    if stopped() and result.order is not None:
+        show = partial(work.show_run, time_limit=settings.time_limit)
+        result = solve_project(project, settings, show, work.stopped)
+    if work.stopped() and result.order is not None:
         terminal.tell("Stopped. This is the best layout so far.")
     if settings.checkpoint is not None and result.status in (Status.FEASIBLE, Status.UNKNOWN):
         terminal.tell(f"The same command goes on from {settings.checkpoint}.")
     return record_run(project, result, settings), result
+
+
+def solved(project: Project, settings: RunSettings) -> Project:
+    """The project with its best layout, for a command that then goes on to something else."""
+    with terminal.StoppableWork() as work:
+        project, result = optimize(project, settings, work)
+    exit_without_layout(project, result)
+    return project
 
 
 def exit_without_layout(project: Project, result: Result) -> None:

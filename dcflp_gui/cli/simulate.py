@@ -6,80 +6,59 @@ from typing import Annotated, Any
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
-from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.cli.option_groups import AsJson, changes_to
+from dcflp_gui.cli.output_files import ProjectOutput
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.files.options import Option
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings
-from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
+from dcflp_gui.project.simulation import Fleet, Simulation, SimulationSettings, Sizing
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.simulation import wording
 from dcflp_gui.system.exits import Exit
 
 _FLEET_KEYS = ("vehicles", "delivered", "loaded_travel", "mean_wait_seconds", "shares")
+_SETTINGS = changes_to(
+    SimulationSettings,
+    vehicles=Option("The size of the fleet.  [default: the least for --max-wait]", "N"),
+    max_wait=Option("The longest mean wait, in seconds.", "S"),
+    peak_factor=Option("Scales all flows, for a peak hour.", "F"),
+    even_calls=Option("Loads call at even intervals.", spellings=("--even-calls/--random-calls",)),
+    loads_per_vehicle=Option("More than 1 for a tugger train.", "K"),
+    min_distance=Option("The least distance between vehicles, front to front.", "D"),
+    sidings=Option(
+        "A vehicle at a station blocks no other.", spellings=("--sidings/--no-sidings",)
+    ),
+    seed=Option("Seeds the calls.", "N"),
+    time_limit=Option("Seconds to compute.", "S"),
+    for_demand=Option("One of several demands.  [default: every one]", "NAME"),
+)
 
 
-def simulation_flags(
-    vehicles: Annotated[
-        int | None, option("N", "The size of the fleet.  [default: the least for --max-wait]")
-    ] = None,
-    max_wait: Annotated[
-        float | None, option("S", "The longest mean wait, in seconds.  [default: 300]")
-    ] = None,
-    peak_factor: Annotated[float | None, option("F", "Scales all flows, for a peak hour.")] = None,
-    even_calls: Annotated[
-        bool | None,
-        typer.Option("--even-calls/--random-calls", help="Loads call at even intervals."),
-    ] = None,
-    loads_per_vehicle: Annotated[int | None, option("K", "More than 1 for a tugger train.")] = None,
-    min_distance: Annotated[
-        float | None, option("D", "The least distance between vehicles, front to front.")
-    ] = None,
-    sidings: Annotated[
-        bool | None,
-        typer.Option("--sidings/--no-sidings", help="A vehicle at a station blocks no other."),
-    ] = None,
-    seed: Annotated[int | None, option("N", "Seeds the calls.  [default: 1]")] = None,
-    time_limit: Annotated[float | None, option("S", "Seconds to compute.  [default: 20]")] = None,
-    for_demand: Annotated[
-        str | None, option("NAME", "One of several demands.  [default: every one]")
-    ] = None,
-) -> dict[str, Any]:
-    """An option group, with one parameter for each field of `SimulationSettings`."""
-    return locals()
-
-
-@with_options(output=project_output, settings=simulation_flags, options=input_options)
 def simulate(
-    file: InputFile,
+    source: PlantInput,
     *,
-    settings: dict[str, Any],
-    curve: Annotated[
-        bool, typer.Option("--curve", help="Also simulate larger fleets, and the baseline.")
-    ] = False,
+    settings: Annotated[dict[str, Any], _SETTINGS],
+    curve: Annotated[bool, Option("Also simulate larger fleets, and the baseline.")] = False,
     as_json: AsJson = False,
     output: ProjectOutput,
-    options: ImportOptions,
 ) -> None:
     """Simulate the vehicles on a one-way loop. Ctrl-C stops, and prints what is known."""
-    project = with_settings(read_plant(file, options), **settings)
-    output.check(project, file)
-    with stop_on_interrupt() as stopped:
+    project = with_settings(source.read(), **settings)
+    output.check(project, source.file)
+    with terminal.StoppableWork() as work:
         from dcflp_gui.simulation import sizing
 
-        with ProgressDisplay() as display:
-            simulation = sizing.simulate(
-                project,
-                curve=curve,
-                progress=lambda progress: display.show(progress.share, progress.text),
-                stop=stopped,
-            )
+        simulation = sizing.simulate(
+            project,
+            curve=curve,
+            progress=lambda progress: work.show(progress.share, progress.text),
+            stop=work.stopped,
+        )
         project = replace(project, simulation=simulation)
         status = _status(simulation, insists_on_wait=settings["max_wait"] is not None)
         verdict = " ".join(wording.verdict(project, simulation))
-        if status is Exit.UNKNOWN and not stopped():
+        if status is Exit.UNKNOWN and not work.stopped():
             verdict += " Allow more time with --time-limit."
         if as_json:
             terminal.answer_json(_json(project, simulation))
@@ -89,7 +68,7 @@ def simulate(
             terminal.answer(verdict)
         if not as_json:
             _print_figures(project, simulation)
-        output.save(project, file)
+        output.save(project, source.file)
     raise typer.Exit(status)
 
 

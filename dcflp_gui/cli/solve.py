@@ -1,34 +1,29 @@
 """`dcflp solve`: find the best layout."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-import typer
+from typing import Annotated, ClassVar
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
 from dcflp_gui.cli.layout_json import Json, result_json
-from dcflp_gui.cli.layout_text import print_layout
-from dcflp_gui.cli.option_groups import AsJson, headed, with_options
-from dcflp_gui.cli.output_files import PROJECT_ENDING, ProjectOutput, check_output, project_output
-from dcflp_gui.cli.runs import exit_without_layout, optimize, run_options
-from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
+from dcflp_gui.cli.layout_text import print_layout, run_facts
+from dcflp_gui.cli.option_groups import AsJson
+from dcflp_gui.cli.output_files import PROJECT_ENDING, ProjectOutput, check_output
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, optimize
 from dcflp_gui.files.certificate_file import write_certificate
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.options import HelpSection, Option
 from dcflp_gui.project.cells.search import cost_of_kinds, kind_text, with_kinds
-from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
-from dcflp_gui.project.verdict import verdict
-from solvers import InputError, Progress, Result, SolverError
+from solvers import InputError, Result, SolverError
 from solvers.cells.kinds import KindCosts
 from solvers.certificates.certify import check_certifiable
 from solvers.model.track import TRACK_KINDS
 
-# Of the time limit. The rest is for the plant with the kinds that were chosen.
+# The share of the time limit for choosing the cells' kinds. The rest is for the layout.
 CHOOSING_SHARE = 0.6
 
 # Enough for the heuristics to settle, where the first search has used all the time.
@@ -37,57 +32,43 @@ SHORTEST_PRICING_SECONDS = 0.5
 
 @dataclass(frozen=True)
 class ProofOptions:
-    certificate: Path | None
-    checkpoint: Path | None
-    scheduler: str | None
+    """Where a proof is written, saved as it goes, and computed."""
 
-    def checked(self, run: RunSettings, file: Path, options: ImportOptions) -> RunSettings:
-        """The run's settings with these, once it is known that their files can be written."""
+    section: ClassVar = HelpSection.PROOF
+
+    certificate: Annotated[
+        Path | None, Option("Write a proof for `verify`; gzipped if OUT ends in .gz.", "OUT")
+    ] = None
+    checkpoint: Annotated[
+        Path | None, Option("Save the proof here as it goes, and go on from here.", "FILE")
+    ] = None
+    scheduler: Annotated[
+        str | None, Option("Share the proof with this Dask scheduler's workers.", "ADDRESS")
+    ] = None
+
+    def added_to(self, run: RunSettings, source: PlantInput) -> RunSettings:
+        """Check that the proof's files can be written, and add them to the run's settings."""
         for flag, path in (("--certificate", self.certificate), ("--checkpoint", self.checkpoint)):
             if path is not None:
                 if path.suffix.lower() == PROJECT_ENDING:
                     raise InputError(f"{flag} {path}: that ending is for projects; use another")
-                check_output(path, file, options)
+                check_output(path, source.file, source.options)
         certify = self.certificate is not None
         return replace(run, certify=certify, checkpoint=self.checkpoint, scheduler=self.scheduler)
 
 
-@headed("Proof")
-def proof_options(
-    certificate: Annotated[
-        Path | None,
-        typer.Option(metavar="OUT", help="Write a proof for `verify`; gzipped if OUT ends in .gz."),
-    ] = None,
-    checkpoint: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Save the proof here as it goes, and go on from here."),
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Share the proof with this Dask scheduler's workers."),
-    ] = None,
-) -> ProofOptions:
-    """The option group."""
-    return ProofOptions(certificate, checkpoint, scheduler)
-
-
 def choose_cell_kinds(
-    project: Project, run: RunSettings, stopped: Callable[[], bool]
+    project: Project, run: RunSettings, work: terminal.StoppableWork
 ) -> tuple[Project, KindCosts]:
-    """The project with the best kinds, and what all kinds come to."""
-    with ProgressDisplay() as display:
-
-        def show(costs: KindCosts) -> None:
-            standing = Progress(None, None, None, costs.seconds, costs.compiling)
-            display.show_search(standing, run.time_limit, "comparing the kinds")
-
-        own = replace(run, time_limit=CHOOSING_SHARE * run.time_limit)
-        costs = cost_of_kinds(project, own, show, stopped)
+    """Give each cell its best kind of track. Also returns what each kind would cost."""
+    show = partial(work.show_search, time_limit=run.time_limit, text="comparing the kinds")
+    share = replace(run, time_limit=CHOOSING_SHARE * run.time_limit)
+    costs = cost_of_kinds(project, share, show, work.stopped)
     return with_kinds(project, costs, costs.best), costs
 
 
 def kinds_json(project: Project, costs: KindCosts | None) -> Json:
-    """By cell and kind, the travel and its status."""
+    """The travel of each cell on each kind of track, and whether it is proven."""
     if costs is None:
         return {}
     kinds = {
@@ -98,7 +79,7 @@ def kinds_json(project: Project, costs: KindCosts | None) -> Json:
 
 
 def print_kinds(project: Project, costs: KindCosts | None) -> None:
-    """A row for each cell, and a column for each kind."""
+    """Print a table with a row for each cell and a column for each kind of track."""
     if costs is None:
         return
     rows = [
@@ -111,42 +92,37 @@ def print_kinds(project: Project, costs: KindCosts | None) -> None:
     terminal.answer(TWO_WAY_CAVEAT)
 
 
-@with_options(output=project_output, run=run_options, proof=proof_options, options=input_options)
 def solve(
-    file: InputFile,
+    source: PlantInput,
     *,
-    run: RunSettings,
-    choose_kinds: Annotated[
-        bool, typer.Option("--choose-kinds", help="Give each cell its best kind of track.")
-    ] = False,
+    run: SearchOptions,
+    choose_kinds: Annotated[bool, Option("Give each cell its best kind of track.")] = False,
     as_json: AsJson = False,
     output: ProjectOutput,
     proof: ProofOptions,
-    options: ImportOptions,
 ) -> None:
     """Find the best layout. Ctrl-C stops, and prints the best so far."""
-    run = proof.checked(run, file, options)
-    project = read_plant(file, options)
-    output.check(project, file)
+    run = proof.added_to(run, source)
+    project = source.read(output)
     if run.certify:
         check_certifiable(project.problem(), run.method)
-    with stop_on_interrupt() as stopped:
+    with terminal.StoppableWork() as work:
         kinds = None
         if choose_kinds:
-            project, kinds = choose_cell_kinds(project, run, stopped)
+            project, kinds = choose_cell_kinds(project, run, work)
             run = replace(run, time_limit=max(run.time_limit - kinds.seconds, 0.0))
-        project, result = optimize(project, run, stopped)
+        project, result = optimize(project, run, work)
         if as_json:
             terminal.answer_json(result_json(project, result) | kinds_json(project, kinds))
         exit_without_layout(project, result)
         if not as_json:
-            print_layout(project, run_facts(project, result, verdict(project, project.layout).text))
+            print_layout(project, run_facts(project, result))
             print_kinds(project, kinds)
-        output.save(project, file)
+        output.save(project, source.file)
         if proof.certificate is not None:
             _save_certificate(result, proof.certificate)
-        if not as_json and not stopped():
-            _print_price_of_rules(project, run, run.time_limit - result.seconds, stopped)
+        if not as_json and not work.stopped():
+            _print_price_of_rules(project, run, run.time_limit - result.seconds, work)
 
 
 def _save_certificate(result: Result, path: Path) -> None:
@@ -156,24 +132,16 @@ def _save_certificate(result: Result, path: Path) -> None:
 
 
 def _print_price_of_rules(
-    project: Project, run: RunSettings, seconds_left: float, stopped: Callable[[], bool]
+    project: Project, run: RunSettings, seconds_left: float, work: terminal.StoppableWork
 ) -> None:
-    """It takes a second search, which gets what the first has left of the time limit."""
+    """Search again without the rules, in the time that is left, and say what they cost."""
     seconds = min(max(seconds_left, SHORTEST_PRICING_SECONDS), PRICING_SECONDS)
-    with ProgressDisplay() as display:
-        price = price_rules(
-            project,
-            seconds,
-            threads=run.threads,
-            progress=lambda progress: display.show_run(progress, seconds, "without the rules: "),
-            stop=stopped,
-        )
-    if price is not None and not stopped():
+    price = price_rules(
+        project,
+        seconds,
+        threads=run.threads,
+        progress=lambda progress: work.show_run(progress, seconds, "without the rules: "),
+        stop=work.stopped,
+    )
+    if price is not None and not work.stopped():
         terminal.answer(f"\n{price.text(project)}")
-
-
-def run_facts(project: Project, result: Result, standing: str) -> list[tuple[str, str]]:
-    facts = [("Result", standing)]
-    if result.lower_bound is not None and result.gap:
-        facts.append(("Lower bound", value_text(project, result.lower_bound)))
-    return [*facts, ("Method", f"{result.method}, {result.seconds:.2f} s")]

@@ -1,14 +1,13 @@
 """The terminal: answers on standard output, progress and all else on standard error, and Ctrl-C."""
 
-import contextlib
 import errno
 import json
 import re
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Self
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar, Protocol, Self
 
 from dcflp_gui.project.wording import number_text, percent_text
 from dcflp_gui.system import console
@@ -33,6 +32,8 @@ ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def answer(text: str = "") -> None:
+    """Print a part of the command's answer on standard output."""
+    ProgressDisplay.clear()
     try:
         print(_harmless(text), flush=True)
     except OSError as error:
@@ -43,23 +44,28 @@ def answer(text: str = "") -> None:
 
 
 def tell(text: str) -> None:
+    """Print a note or a warning on standard error."""
+    ProgressDisplay.clear()
     console.say(_harmless(text))
 
 
 def tell_failure(cause: str) -> None:
+    """Say why the command failed."""
     console.report_failure(_harmless(cause))
 
 
 def answer_json(content: Mapping[str, object]) -> None:
+    """Print one JSON object."""
     answer(json.dumps(content, allow_nan=False))
 
 
 def answer_facts(facts: Sequence[tuple[str, str]]) -> None:
+    """Print a line for each label and its text."""
     answer_table([(f"{label}:", text) for label, text in facts], "<<")
 
 
 def answer_table(rows: Sequence[Sequence[str]], alignment: str) -> None:
-    """Columns, each aligned by its ``<`` or ``>``. Nothing is wrapped or cut, however long."""
+    """Print a table, with a ``<`` or ``>`` to align each column. Nothing is wrapped or cut."""
     from rich.cells import cell_len
 
     cells = [[_harmless(cell.replace("\n", " ")) for cell in row] for row in rows]
@@ -76,10 +82,23 @@ def _harmless(text: str) -> str:
     return _CONTROLS.sub(lambda found: repr(found[0])[1:-1], text)
 
 
+class Timed(Protocol):
+    """What every kind of search reports while it runs."""
+
+    @property
+    def seconds(self) -> float: ...
+    @property
+    def compiling(self) -> bool: ...
+
+
 class ProgressDisplay:
+    """Shows how far some work is: as a bar in a terminal, and as occasional lines in a log."""
+
+    # A terminal has room for one bar, which must go before anything else is printed.
+    _bar: ClassVar["rich.progress.Progress | None"] = None
+
     def __init__(self) -> None:
         self._due = time.monotonic() + QUIET_SECONDS
-        self._bar: rich.progress.Progress | None = None
         self._told_of_compiling = False
         self._interim_due = time.monotonic() + INTERIM_SECONDS
         self._interim_cost: float | None = None
@@ -88,29 +107,42 @@ class ProgressDisplay:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.stop()
+        self.clear()
+
+    @staticmethod
+    def clear() -> None:
+        """Remove the bar. Further progress brings it back."""
+        if ProgressDisplay._bar is not None:
+            ProgressDisplay._bar.stop()
+            ProgressDisplay._bar = None
 
     def show(self, share: float, text: str) -> None:
+        """Show the share of the work that is done, from 0 to 1."""
         if time.monotonic() < self._due or (share >= 1 and self._bar is None):
             return
         self._display(share, text)
 
+    def shares(self, label: str) -> Callable[[float], None]:
+        """A progress callback that shows a share as a percentage after this label."""
+        return lambda share: self.show(share, f"{label}: {share:.0%}")
+
     def show_run(self, progress: Progress, time_limit: float, label: str = "") -> None:
+        """Show a run's value, bound and gap."""
         if progress.compiling:
             self.tell_of_compiling()
             self._show_interim(progress, label)
         elif progress.seconds >= QUIET_SECONDS or self._bar is not None:
             self.show(progress.seconds / (time_limit or 1.0), label + _standing_text(progress))
 
-    def show_search(self, progress: Progress, time_limit: float, text: str) -> None:
-        """Of a search that has no layout to show until it ends."""
+    def show_search(self, progress: Timed, time_limit: float, text: str) -> None:
+        """Show the time of a search that has no layout to show until it ends."""
         if progress.compiling:
             self.tell_of_compiling()
         else:
             self.show(progress.seconds / (time_limit or 1.0), f"{progress.seconds:.0f} s  {text}")
 
     def tell_of_compiling(self) -> None:
+        """Say, once, why nothing seems to happen."""
         if not self._told_of_compiling:
             self._told_of_compiling = True
             tell("Compiling the solver. This happens once; the clock starts afterwards.")
@@ -129,9 +161,45 @@ class ProgressDisplay:
             tell(text)
             self._due = time.monotonic() + LOG_LINE_SECONDS
             return
-        if self._bar is None:
-            self._bar = _start_bar()
-        self._bar.update(self._bar.task_ids[0], completed=share, description=text)
+        bar = ProgressDisplay._bar = self._bar or _start_bar()
+        bar.update(bar.task_ids[0], completed=share, description=text)
+
+
+class StoppableWork(ProgressDisplay):
+    """A progress display for a block in which Ctrl-C asks the work to stop, and ends nothing.
+
+    A command prints and saves inside the block, so that a late Ctrl-C does not lose its result.
+    """
+
+    def __enter__(self) -> Self:
+        self._first_press: float | None = None
+        self._handlers = {signal.SIGINT: signal.signal(signal.SIGINT, self._note_press)}
+        for name in ENDING_SIGNALS:
+            number = getattr(signal, name, None)
+            # A signal that is ignored, as under nohup, stays ignored.
+            if number is not None and signal.getsignal(number) != signal.SIG_IGN:
+                self._handlers[number] = signal.signal(number, _leave)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for number, handler in self._handlers.items():
+            signal.signal(number, handler)
+        self.clear()
+
+    def stopped(self) -> bool:
+        """Whether Ctrl-C has been pressed inside the block."""
+        return self._first_press is not None
+
+    def _note_press(self, *_: object) -> None:
+        if self._first_press is None:
+            self._first_press = time.monotonic()
+        elif time.monotonic() > self._first_press + INSISTING_SECONDS:
+            raise KeyboardInterrupt
+
+
+def _leave(number: int, _: object) -> None:
+    """End by an exception, so that no temporary file or child process stays behind."""
+    sys.exit(128 + number)
 
 
 def _standing_text(progress: Progress) -> str:
@@ -161,29 +229,3 @@ def _start_bar() -> "rich.progress.Progress":
     bar.add_task("", total=1.0)
     bar.start()
     return bar
-
-
-@contextlib.contextmanager
-def stop_on_interrupt() -> Iterator[Callable[[], bool]]:
-    """Gives a function that is true once Ctrl-C has been pressed inside the block."""
-    pressed_at: list[float] = []
-
-    def note(*_: object) -> None:
-        pressed_at.append(time.monotonic())
-        if pressed_at[-1] > pressed_at[0] + INSISTING_SECONDS:
-            raise KeyboardInterrupt
-
-    def leave(number: int, _: object) -> None:
-        """As an exception, so that no temporary file or child process stays behind."""
-        sys.exit(128 + number)
-
-    earlier = {signal.SIGINT: signal.signal(signal.SIGINT, note)}
-    for name in ENDING_SIGNALS:
-        number = getattr(signal, name, None)
-        if number is not None and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup.
-            earlier[number] = signal.signal(number, leave)
-    try:
-        yield lambda: bool(pressed_at)
-    finally:
-        for number, handler in earlier.items():
-            signal.signal(number, handler)

@@ -4,54 +4,45 @@ from dataclasses import replace
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant, without_flags
 from dcflp_gui.cli.layout_json import result_json
-from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.runs import exit_without_layout, run_options
-from dcflp_gui.cli.terminal import ProgressDisplay, stop_on_interrupt
-from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.cli.option_groups import AsJson
+from dcflp_gui.cli.output_files import ProjectOutput
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
+from dcflp_gui.files.options import Option, flag_of
 from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, headings, records_with, row
 from dcflp_gui.project.wording import counted
 from solvers import InputError
 
 
-@with_options(output=project_output, run=run_options, options=input_options)
 def trade_off(
-    file: InputFile,
+    source: PlantInput,
     *,
     against: Annotated[
         str | None,
-        option("|".join(AXES), "The other figure.  [default: moves, or peak with no baseline]"),
+        Option("The other figure.  [default: moves, or peak with no baseline]", "|".join(AXES)),
     ] = None,
-    run: RunSettings,
+    run: SearchOptions,
     as_json: AsJson = False,
     output: ProjectOutput,
-    options: ImportOptions,
 ) -> None:
     """List the best compromises between loaded travel and the moves or the peak."""
     if against is not None and against not in AXES:
         raise InputError(f"--against is '{against}': give {' or '.join(AXES)}")
-    project = read_plant(file, without_flags(options, "a trade-off", "goal"))
-    output.check(project, file)
+    source.note_unused("goal", "a trade-off")
+    project = source.without("goal").read(output)
     axis = AXES[against] if against else axes_of(project)[0]
     if lack := axis.lack(project):
         raise InputError(f"--against {axis.name}: {lack.refusal}")
-    with stop_on_interrupt() as stopped:
-        with ProgressDisplay() as display:
+    with terminal.StoppableWork() as work:
 
-            def show(so_far: Curve) -> None:
-                found = so_far.found
-                if found.compiling:
-                    display.tell_of_compiling()
-                else:
-                    text = f"{found.seconds:.0f} s  {counted(len(found.points), 'point')}"
-                    display.show(found.seconds / (run.time_limit or 1.0), text)
+        def show(so_far: Curve) -> None:
+            points = counted(len(so_far.found.points), "point")
+            work.show_search(so_far.found, run.time_limit, points)
 
-            curve = explore(project, axis, run, show, stopped)
+        curve = explore(project, axis, run, show, work.stopped)
         found = curve.found
-        if stopped() and found.points:
+        if work.stopped() and found.points:
             terminal.tell("Stopped. These are the points so far.")
         if as_json:
             failure = {} if found.failure is None else result_json(curve.project, found.failure)
@@ -62,7 +53,7 @@ def trade_off(
             exit_without_layout(curve.project, found.failure)
         if not as_json:
             _print_curve(curve)
-        output.save(replace(project, trade_offs=records_with(project, curve)), file)
+        output.save(replace(project, trade_offs=records_with(project, curve)), source.file)
 
 
 def _print_curve(curve: Curve) -> None:
@@ -70,5 +61,4 @@ def _print_curve(curve: Curve) -> None:
     rows = [headings(project, axis), *(row(project, point) for point in curve.points)]
     terminal.answer_table(rows, ">" * (len(rows[0]) - 1) + "<")
     terminal.answer("\n" + f"{curve.lesson} {curve.standing}".strip())
-    flag = f"--{axis.limit.replace('_', '-')}"
-    terminal.answer(f"For a point's layout, use solve with {flag}, or add --json.")
+    terminal.answer(f"For a point's layout, use solve with {flag_of(axis.limit)}, or add --json.")

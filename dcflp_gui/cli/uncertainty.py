@@ -1,59 +1,54 @@
 """`dcflp uncertainty`: how sure is the saving?"""
 
-from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, Any
 
-import typer
-
-from dcflp_gui.cli import runs, terminal
-from dcflp_gui.cli.input_options import InputFile, input_options, read_plant
+from dcflp_gui.cli import terminal
 from dcflp_gui.cli.layout_json import Json
-from dcflp_gui.cli.option_groups import AsJson, option, with_options
-from dcflp_gui.cli.output_files import ProjectOutput, project_output
-from dcflp_gui.cli.terminal import stop_on_interrupt
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.cli.option_groups import AsJson, changes_to
+from dcflp_gui.cli.output_files import ProjectOutput
+from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.runs import SolveFirst, solved
+from dcflp_gui.files.options import Option
 from dcflp_gui.project import uncertainty as saving_words
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import Uncertainty
 from dcflp_gui.project.uncertainty import SavingDraws, draw_savings, with_draws
 from dcflp_gui.project.wording import digits_text, travel_text
 from solvers import InputError
 
 BARS, LONGEST_BAR = 12, 40
+_DRAWS = changes_to(
+    Uncertainty, draws=Option("Demands to draw.", "N"), seed=Option("Seeds the draws.", "N")
+)
 
 
-@with_options(output=project_output, options=input_options)
 def uncertainty(
-    file: InputFile,
+    source: PlantInput,
     *,
-    optimize: Annotated[bool, typer.Option("--optimize", help="Solve first.")] = False,
-    time_limit: Annotated[float, option("S", "Seconds for --optimize.")] = RunSettings.time_limit,
-    order: Annotated[str | None, option("A,B,C", "The layout.  [default: as in FILE]")] = None,
-    draws: Annotated[int | None, option("N", "Demands to draw.  [default: 2000]")] = None,
-    seed: Annotated[int | None, option("N", "Seeds the draws.  [default: 1]")] = None,
+    optimize: SolveFirst = False,
+    time_limit: Annotated[float, Option("Seconds for --optimize.", "S")] = RunSettings.time_limit,
+    order: Annotated[str | None, Option("The layout.  [default: as in FILE]", "A,B,C")] = None,
+    draws: Annotated[dict[str, Any], _DRAWS],
     as_json: AsJson = False,
     output: ProjectOutput,
-    options: ImportOptions,
 ) -> None:
     """Show how sure the saving against the baseline is, if quantities are --off-by so much."""
     if optimize and order is not None:
         raise InputError("--optimize and --order each give the layout: choose one")
-    project = with_draws(read_plant(file, options), draws, seed)
-    output.check(project, file)
+    project = with_draws(source.read(), **draws)
+    output.check(project, source.file)
     if order is not None:
         project = project.with_layout(read_layout(order, project, "--order", None)[1])
     if optimize and project.baseline_layout is not None:
-        with stop_on_interrupt() as stopped:
-            settings = replace(RunSettings(), time_limit=time_limit)
-            project, result = runs.optimize(project, settings, stopped)
-        runs.exit_without_layout(project, result)
+        project = solved(project, RunSettings(time_limit=time_limit))
     drawn = draw_savings(project)
     if as_json:
         terminal.answer_json(_json(project, drawn))
     else:
         _print(project, drawn)
-    output.save(project, file)
+    output.save(project, source.file)
 
 
 def _print(project: Project, drawn: SavingDraws) -> None:

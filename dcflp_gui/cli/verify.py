@@ -9,6 +9,7 @@ import solvers
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.terminal import ProgressDisplay
 from dcflp_gui.files.certificate_file import relevance
+from dcflp_gui.files.options import Option
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.wording import counted
 from dcflp_gui.system.exits import Exit
@@ -17,16 +18,13 @@ from dcflp_gui.system.exits import Exit
 def verify(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="From solve --certificate.")],
     project: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Also check that it is about this project's plant."),
+        Path | None, Option("Also check that it is about this project's plant.", "FILE")
     ] = None,
 ) -> None:
     """Check a certificate exactly. Exit status 0 only if it proves its layout optimal."""
     plant = None if project is None else read_project(project)
     with ProgressDisplay() as display:
-        verdict = solvers.verify(
-            file, progress=lambda share: display.show(share, f"checking: {share:.0%}")
-        )
+        verdict = solvers.verify(file, progress=display.shares("checking"))
     if verdict.is_refused:
         raise solvers.InputError(f"{file}: {verdict.text}")
     if plant is None:

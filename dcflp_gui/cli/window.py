@@ -5,23 +5,18 @@ from typing import Annotated
 
 import typer
 
-from dcflp_gui.cli.input_options import input_options
 from dcflp_gui.cli.invocation import command_text
-from dcflp_gui.cli.option_groups import with_options
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.cli.plant_input import FILE_HELP, InputOptions
 from dcflp_gui.system.packages import SetupError
 from dcflp_gui.system.qt import NoDisplayError, require_qt
 from solvers import InputError
 
 
-@with_options(options=input_options)
 def window(
     context: typer.Context,
-    file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="A project, or anything importable.")
-    ] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help=FILE_HELP)] = None,
     *,
-    options: ImportOptions,
+    options: InputOptions,
 ) -> None:
     """Open the window, on FILE or on an example. This is the default command."""
     if file is not None and not file.exists():

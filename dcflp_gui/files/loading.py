@@ -18,7 +18,7 @@ __all__ = ["ImportOptions", "Loaded", "read_input"]
 
 @dataclass(frozen=True)
 class Loaded:
-    """`notes` say what was taken for what, and `warnings` what may make the result wrong."""
+    """A project, with `notes` on how it was read and `warnings` of what may make results wrong."""
 
     project: Project
     notes: tuple[str, ...]
@@ -26,13 +26,14 @@ class Loaded:
 
     @property
     def notices(self) -> tuple[str, ...]:
+        """The notes, and then the warnings."""
         return (*self.notes, *(f"Warning: {warning}" for warning in self.warnings))
 
 
 def read_input(
     path: Path, options: ImportOptions, progress: Callable[[float], None] | None = None
 ) -> Loaded:
-    """`progress` is given the share that is done, from 0 to 1."""
+    """Read a project or import a file. `progress` is given the share that is done, from 0 to 1."""
     point_to_example(path)
     feedback = Feedback(progress)
     importer = Importer(options, feedback, {})

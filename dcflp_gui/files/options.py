@@ -1,9 +1,15 @@
-"""What the user can tell the importer. Each field is a flag of the command line."""
+"""The options for reading a plant, and how any option is declared.
+
+An option is a field of a dataclass, annotated with an `Option`. The field gives its name, type and
+default. It is then both a flag of the command line and a keyword of `dcflp_gui.load`.
+"""
 
 import operator
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from enum import StrEnum
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Annotated, Any, ClassVar, Protocol, get_args
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.project.parts import check_number
@@ -19,12 +25,65 @@ SIMILAR_PRODUCTS = ("same", "different")
 NO_SPLIT = "none"
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
-_FILES = ("flows", "machines", "quantities", "rules")
-_OVERRIDE_FILES = ("floor", "stations", "cells")
+
+
+class HelpSection(StrEnum):
+    """The sections of a command's help, in their order."""
+
+    ARGUMENTS = "Arguments"
+    OPTIONS = "Options"
+    SEARCH = "Search"
+    PROOF = "Proof"
+    PLANT = "Plant"
+    TRACK = "Track"
+    CELLS = "Cells"
+    GOAL = "Goal, limits and prices"
+    DEMANDS = "Demands"
+    VEHICLES = "Vehicles"
+    FLOOR = "Floor"
+    TABLES = "Reading tables"
+
+
+@dataclass(frozen=True)
+class Option:
+    """What the command line needs to know of an option, besides its name, type and default.
+
+    `metavar` stands for the value in the help; without one, the `choices` are listed there.
+    `section` is needed only where it is not that of the option's class, and `spellings` only where
+    the flag is not simply the name with dashes.
+    """
+
+    help: str
+    metavar: str = ""
+    _: KW_ONLY
+    choices: Collection[str] = ()
+    repeatable: bool = False
+    section: HelpSection | None = None
+    spellings: tuple[str, ...] = ()
+
+    @property
+    def may_name_file(self) -> bool:
+        """Whether the value may be a file, which no output must then replace."""
+        return "FILE" in self.metavar.split("|")
+
+
+def flag_of(name: str) -> str:
+    """The flag of an option: ``--track-kind`` for `track_kind`."""
+    return f"--{name.replace('_', '-')}"
+
+
+def declared_options(group: Any) -> dict[str, Option]:
+    """The options of a dataclass, by the names of their fields."""
+    return {
+        field.name: option
+        for field in fields(group)
+        for option in get_args(field.type)
+        if isinstance(option, Option)
+    }
 
 
 class Override(Protocol):
-    """A group of options that change the project, before its rules are read."""
+    """A group of options that change the project after it is read, and before its rules are."""
 
     def applied_to(
         self, project: Project, feedback: Feedback, options: "ImportOptions"
@@ -33,72 +92,99 @@ class Override(Protocol):
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Whatever is None is recognised from the file.
+    """Which files to read and how. Whatever is None is recognised from the files themselves."""
 
-    `sheet`, `range` and `table_kind` are about the main table, and `machines_sheet` and
-    `machines_range` about the machine list. `columns` gives roles, as in ``from=A,trips=Loads``.
-    `quantities` is a file with the demand of each product, and has a sheet and columns of its own.
-    `pick` chooses among periods, versions and alternatives, as in ``Year=2026,first``.
-    `flows` is a file whose flows replace those of a project; it is then the main table's file.
-    `demands_by` splits the flows into demands: by a column, `sheets`, `titles` or `columns`;
-    with `none` they are one. `similar_products` says whether names that look alike are one product.
-    """
+    section: ClassVar = HelpSection.TABLES
 
-    machines: Path | None = None
-    rules: Path | None = None
-    clearance: float | None = None
-    sheet: str | None = None
-    table_kind: str | None = None
-    encoding: str | None = None
-    decimal: str | None = None
-    variant: str | None = None
-    variant_seed: int = 1
-    range: str | None = None
-    columns: str | None = None
-    machines_sheet: str | None = None
-    machines_range: str | None = None
-    quantities: Path | None = None
-    quantities_sheet: str | None = None
-    quantities_columns: str | None = None
-    pick: str | None = None
-    hidden_rows: str | None = None
-    similar_products: str | None = None
-    date_order: str | None = None
-    flows: Path | None = None
-    demands_by: str | None = None
+    machines: Annotated[
+        Path | None, Option("The machine list, with lengths.", "FILE", section=HelpSection.PLANT)
+    ] = None
+    quantities: Annotated[
+        Path | None, Option("The quantity of each product.", "FILE", section=HelpSection.PLANT)
+    ] = None
+    flows: Annotated[
+        Path | None, Option("New flows in place of a project's.", "FILE", section=HelpSection.PLANT)
+    ] = None
+    rules: Annotated[
+        Path | None, Option("A table of placement rules.", "FILE", section=HelpSection.PLANT)
+    ] = None
+    clearance: Annotated[
+        float | None, Option("The space between neighbours.", "G", section=HelpSection.PLANT)
+    ] = None
+    demands_by: Annotated[
+        str | None,
+        Option(
+            "A demand for each value; or sheets, titles, columns or none.",
+            "HEADING",
+            section=HelpSection.DEMANDS,
+        ),
+    ] = None
+    sheet: Annotated[str | None, Option("The sheet that holds the flows.", "NAME")] = None
+    range: Annotated[str | None, Option("Their cells, such as B4:K13.", "CELLS")] = None
+    table_kind: Annotated[
+        str | None, Option(f"One of {', '.join(TABLE_KINDS)}.", "KIND", choices=TABLE_KINDS)
+    ] = None
+    columns: Annotated[
+        str | None, Option("What the columns hold, such as from=A,trips=Loads.", "ROLES")
+    ] = None
+    pick: Annotated[
+        str | None, Option("One period or version: such as Year=2026, first or last.", "CHOICE")
+    ] = None
+    hidden_rows: Annotated[
+        str | None, Option("What to do with hidden rows and columns.", choices=HIDDEN_ROWS)
+    ] = None
+    similar_products: Annotated[
+        str | None, Option("For product names that look alike.", choices=SIMILAR_PRODUCTS)
+    ] = None
+    machines_sheet: Annotated[str | None, Option("The machine list's sheet.", "NAME")] = None
+    machines_range: Annotated[str | None, Option("The machine list's cells.", "CELLS")] = None
+    quantities_sheet: Annotated[str | None, Option("The quantities' sheet.", "NAME")] = None
+    quantities_columns: Annotated[
+        str | None, Option("Their columns, such as quantity=C.", "ROLES")
+    ] = None
+    encoding: Annotated[str | None, Option("Of text files, such as cp1252.", "NAME")] = None
+    decimal: Annotated[str | None, Option("The decimal mark.", choices=DECIMAL_MARKS)] = None
+    date_order: Annotated[
+        str | None,
+        Option(f"Of a log's dates: {', '.join(DATE_ORDERS)}.", "ORDER", choices=DATE_ORDERS),
+    ] = None
+    variant: Annotated[
+        str | None, Option("Gives symmetric flows a direction.", choices=VARIANTS)
+    ] = None
+    variant_seed: Annotated[int, Option("Seeds the random variant.", "N")] = 1
     overrides: tuple[Override, ...] = ()
 
     @property
     def files(self) -> list[Path]:
         """The files that are read beside the main one."""
-        given = [getattr(self, name) for name in _FILES] + list(map(self.given, _OVERRIDE_FILES))
+        given = [
+            getattr(group, name)
+            for group in (self, *self.overrides)
+            for name, option in declared_options(group).items()
+            if option.may_name_file
+        ]
         given += [path for _, path in self.given("demand_files") or ()]
         return [Path(str(path)) for path in given if path is not None]
 
-    def given(self, flag: str) -> Any:
-        """The value of a flag of the overrides; None if it is not given."""
-        return next((getattr(each, flag) for each in self.overrides if hasattr(each, flag)), None)
+    def given(self, name: str) -> Any:
+        """The value of an option of the overrides; None if it is not given."""
+        return next((getattr(each, name) for each in self.overrides if hasattr(each, name)), None)
 
-    def without(self, flag: str) -> "ImportOptions":
-        """As if this flag of the overrides were not given."""
+    def without(self, name: str) -> "ImportOptions":
+        """The same options, as if this option of the overrides were not given."""
         groups: tuple[Any, ...] = self.overrides
-        kept = (replace(each, **{flag: None}) if hasattr(each, flag) else each for each in groups)
+        kept = (replace(each, **{name: None}) if hasattr(each, name) else each for each in groups)
         return replace(self, overrides=tuple(kept))
 
     def __post_init__(self) -> None:
-        for name in _FILES:
-            if (path := getattr(self, name)) is not None:
-                object.__setattr__(self, name, Path(path))
-        for flag, value, choices in (
-            ("--table-kind", self.table_kind, TABLE_KINDS),
-            ("--decimal", self.decimal, DECIMAL_MARKS),
-            ("--hidden-rows", self.hidden_rows, HIDDEN_ROWS),
-            ("--similar-products", self.similar_products, SIMILAR_PRODUCTS),
-            ("--date-order", self.date_order, DATE_ORDERS),
-            ("--variant", self.variant, VARIANTS),
-        ):
-            if value is not None and value not in choices:
-                raise InputError(f"{flag} is '{value}': it must be one of {', '.join(choices)}")
+        for name, option in declared_options(self).items():
+            if (value := getattr(self, name)) is None:
+                continue
+            if option.may_name_file:
+                object.__setattr__(self, name, Path(value))
+            if option.choices and value not in option.choices:
+                choices = ", ".join(option.choices)
+                raise InputError(f"{flag_of(name)} is '{value}': it must be one of {choices}")
         try:
             if self.clearance is not None:
                 check_number("the clearance", self.clearance, zero_allowed=True)

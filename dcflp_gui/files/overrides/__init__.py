@@ -1,6 +1,7 @@
 """Options that set or override what a project holds, wherever FILE stands.
 
-Each group is a dataclass whose fields are flags, and a row of `OVERRIDES`.
+Each group is a dataclass whose fields are its options, and whose `applied_to` uses them. A new
+option is one more field. A new group is also named in `OVERRIDES`.
 """
 
 from dataclasses import fields
@@ -27,7 +28,7 @@ OVERRIDES: tuple[Any, ...] = (
 
 
 def options_from_keywords(**keywords: Any) -> ImportOptions:
-    """From the command line's flags with underscores. With none given, it is `ImportOptions()`."""
+    """Sort the keywords of `load`, or the flags of a command, into their groups."""
     overrides: list[Override] = []
     for group in OVERRIDES:
         own = [field.name for field in fields(group) if field.name in keywords]

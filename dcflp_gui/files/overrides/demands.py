@@ -1,15 +1,16 @@
-"""--demand, --scale, --weights and --off-by."""
+"""The options that add demands, scale and weigh them, and say how uncertain they are."""
 
 import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Annotated, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.importer import Importer
 from dcflp_gui.files.merging import for_one_period, with_demands_of
-from dcflp_gui.files.options import NO_SPLIT, ImportOptions
+from dcflp_gui.files.options import NO_SPLIT, HelpSection, ImportOptions, Option
 from dcflp_gui.files.project_file import is_project_file, read_project
 from dcflp_gui.project.demands import check_demand_count, check_products, products_of, scaled
 from dcflp_gui.project.parts import check_number, name_key
@@ -19,7 +20,7 @@ from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
-# What is said of FILE and holds for a further demand's file too.
+# These options for FILE also hold for the file of each further demand.
 _SHARED = (
     *("machines", "machines_sheet", "machines_range", "columns", "encoding", "decimal"),
     *("hidden_rows", "similar_products", "date_order", "variant", "variant_seed"),
@@ -30,16 +31,29 @@ _FACTOR = re.compile(r"(?:(?P<name>[^*]+?)\*)??\s*(?P<factor>-?(?:\d+\.?\d*|\.\d
 
 @dataclass(frozen=True)
 class DemandOptions:
-    """`demand` has texts such as ``2027=moves.csv``, or maps names to files.
+    """In Python, `demand` and `demand_span` may also be dictionaries, by the demand's name."""
 
-    `demand_span` has texts such as ``Q2=0.25``, or maps names to numbers of periods.
-    `scale` has texts such as ``High=1.2`` or ``2028=2027*1.1,Shaft*2``.
-    """
+    section: ClassVar = HelpSection.DEMANDS
 
-    demand: str | Sequence[str] | Mapping[str, str | os.PathLike[str]] | None = None
-    demand_span: str | Sequence[str] | Mapping[str, float] | None = None
-    scale: str | Sequence[str] | None = None
-    weights: str | Sequence[float] | None = None
+    demand: Annotated[
+        str | Sequence[str] | Mapping[str, str | os.PathLike[str]] | None,
+        Option("One more demand.", "NAME=FILE", repeatable=True),
+    ] = None
+    demand_span: Annotated[
+        str | Sequence[str] | Mapping[str, float] | None,
+        Option("That demand's figures cover S periods: Q2=0.25.", "NAME=S", repeatable=True),
+    ] = None
+    scale: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            "A scaled copy of a demand: High=1.2 or 2028=2027*1.1,Shaft*2.",
+            "NAME=F",
+            repeatable=True,
+        ),
+    ] = None
+    weights: Annotated[
+        str | Sequence[float] | None, Option("Of the demands; equal by default.", "2,1,1")
+    ] = None
 
     @property
     def demand_files(self) -> list[tuple[str, Path]]:
@@ -79,7 +93,7 @@ def _named(text: str) -> tuple[str, Path]:
 
 
 def _spans(given: str | Sequence[str] | Mapping[str, float] | None) -> dict[str, float]:
-    """By the key of each demand's name."""
+    """The number of periods that each demand covers, under the `name_key` of its name."""
     if isinstance(given, Mapping):
         given = [f"{name}={span}" for name, span in given.items()]
     spans = {}
@@ -98,7 +112,7 @@ def _spans(given: str | Sequence[str] | Mapping[str, float] | None) -> dict[str,
 
 
 def _with_spans(project: Project, spans: Mapping[str, float], further: Sequence[str]) -> Project:
-    """With the demands that it has so far scaled to one period. The `further` ones are to come."""
+    """Scale the project's demands to one period. `further` names those that are added later."""
     demands = project.named_demands if spans else ()
     names = [*(each.name for each in demands), *further]
     for key in sorted(spans.keys() - set(map(name_key, names))):
@@ -164,9 +178,14 @@ def _weighted(project: Project, weights: str | Sequence[float]) -> Project:
 
 @dataclass(frozen=True)
 class UncertaintyOptions:
-    """`off_by` has a percentage for all, or texts such as ``Shaft=50``, or several of these."""
+    """`off_by` is a percentage for all products, a text such as ``Shaft=50``, or a list of both."""
 
-    off_by: float | str | Sequence[float | str] | None = None
+    section: ClassVar = HelpSection.DEMANDS
+
+    off_by: Annotated[
+        float | str | Sequence[float | str] | None,
+        Option("How far quantities may be off, either way.", "[PRODUCT=]PERCENT", repeatable=True),
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         if self.off_by is None:

@@ -1,13 +1,14 @@
-"""--floor and its companions: the track from a DXF drawing."""
+"""The options that take the track and the obstacles from a DXF drawing."""
 
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Annotated, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import PICTURE_ENDINGS, read_underlay
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.options import HelpSection, ImportOptions, Option, flag_of
 from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.floor import Drawing, Polyline
@@ -27,15 +28,31 @@ _NEED_A_PATH = ("track_width", "plan_scale")
 
 @dataclass(frozen=True)
 class FloorOptions:
-    """The path comes before the track's own flags, which build on it."""
+    """These are applied before `TrackOptions`, which then change the track that was drawn."""
 
-    floor: str | os.PathLike[str] | None = None
-    floor_layer: str | None = None
-    floor_unit: str | None = None
-    obstacle_layer: str | Sequence[str] | None = None
-    track_width: float | None = None
-    block_tight_spots: bool | None = None
-    plan_scale: float | None = None
+    section: ClassVar = HelpSection.FLOOR
+
+    floor: Annotated[
+        str | os.PathLike[str] | None,
+        Option("A DXF drawing of the hall, with the track as a polyline.", "FILE"),
+    ] = None
+    floor_layer: Annotated[
+        str | None, Option(f"The layer of that polyline, if it is not {TRACK_LAYER}.", "NAME")
+    ] = None
+    floor_unit: Annotated[
+        str | None, Option("The drawing's unit, such as mm or in, if it says none.", "U")
+    ] = None
+    obstacle_layer: Annotated[
+        str | Sequence[str] | None,
+        Option("A layer of columns, walls or doors.", "NAME", repeatable=True),
+    ] = None
+    track_width: Annotated[float | None, Option("The track's width on the floor.", "W")] = None
+    block_tight_spots: Annotated[
+        bool | None, Option("Block where corners or obstacles leave no room.")
+    ] = None
+    plan_scale: Annotated[
+        float | None, Option("A PDF gets a sheet with the floor at 1:N.", "N")
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         if self.floor is not None:
@@ -45,9 +62,7 @@ class FloorOptions:
         floor = project.floor
         for names, is_met in ((_NEED_THE_FILE, self.floor), (_NEED_A_PATH, floor.track)):
             for name in (name for name in names if getattr(self, name) is not None and not is_met):
-                raise InputError(
-                    f"--{name.replace('_', '-')} needs a drawing: give it with --floor"
-                )
+                raise InputError(f"{flag_of(name)} needs a drawing: give it with --floor")
         if self.track_width is not None and floor.track is not None:
             width = checked_number("--track-width", self.track_width, zero_allowed=False)
             floor = replace(floor, track=replace(floor.track, width=width))

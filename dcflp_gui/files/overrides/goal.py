@@ -1,12 +1,13 @@
-"""--goal, its limits, the prices, and the baseline."""
+"""The options for the goal, its limits, the prices and the baseline."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import chain, count
-from typing import Any
+from typing import Annotated, Any, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.options import HelpSection, ImportOptions, Option, flag_of
+from dcflp_gui.project.goal_settings import GOAL_NAMES
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
@@ -18,16 +19,31 @@ NO_LIMIT = "none"
 
 @dataclass(frozen=True)
 class GoalOptions:
-    """A limit may be text. ``none`` lifts the project's."""
+    """A limit is a number, or ``none`` to lift the limit that the project has."""
 
-    goal: str | None = None
-    max_peak: float | str | None = None
-    max_moves: int | str | None = None
-    price: float | None = None
-    horizon: float | None = None
-    move_cost: float | None = None
-    driven_price: float | None = None
-    vehicle_price: float | None = None
+    section: ClassVar = HelpSection.GOAL
+
+    goal: Annotated[
+        str | None, Option("What to make least.  [default: auto]", "|".join(GOAL_NAMES))
+    ] = None
+    max_peak: Annotated[
+        float | str | None, Option("The largest load on any stretch.", "P|none")
+    ] = None
+    max_moves: Annotated[
+        int | str | None,
+        Option("The most machines that may leave their baseline position.", "K|none"),
+    ] = None
+    price: Annotated[float | None, Option("Money for one unit of loaded travel.", "P")] = None
+    horizon: Annotated[
+        float | None, Option("The periods of the flows in which moves must pay back.", "H")
+    ] = None
+    move_cost: Annotated[
+        float | None, Option("Of moving a machine with no Move cost in the machine list.", "C")
+    ] = None
+    driven_price: Annotated[
+        float | None, Option("Money for one unit of driven travel, loaded or empty.", "P")
+    ] = None
+    vehicle_price: Annotated[float | None, Option("Money for one vehicle a period.", "P")] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         given = {
@@ -49,7 +65,7 @@ class GoalOptions:
 
 
 def _checked(name: str, value: Any) -> Any:
-    flag, is_limit = f"--{name.replace('_', '-')}", name.startswith("max_")
+    flag, is_limit = flag_of(name), name.startswith("max_")
     if name == "goal":
         return value
     if is_limit and isinstance(value, str):
@@ -69,7 +85,14 @@ def _checked(name: str, value: Any) -> Any:
 
 @dataclass(frozen=True)
 class BaselineOptions:
-    baseline: str | Sequence[str] | None = None
+    """The given order is kept as a layout of the project, which becomes its baseline."""
+
+    section: ClassVar = HelpSection.GOAL
+
+    baseline: Annotated[
+        str | Sequence[str] | None,
+        Option("The layout that savings and moves are measured against.", "A,B,C|none"),
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         if self.baseline is None:

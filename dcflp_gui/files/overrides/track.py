@@ -1,14 +1,14 @@
-"""--track-kind, --track-length, --blocked, --stations and --cells."""
+"""The options for the track, its stations and the cells."""
 
 import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.options import HelpSection, ImportOptions, Option
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.cells import with_listed_cells
@@ -32,10 +32,22 @@ NONE = "none"
 class TrackOptions:
     """A blocked stretch is a pair, or text such as ``12-14.5``."""
 
-    track_kind: str | None = None
-    track_length: float | None = None
-    blocked: Sequence[str | tuple[float, float]] | None = None
-    stations: int | str | os.PathLike[str] | None = None
+    section: ClassVar = HelpSection.TRACK
+
+    track_kind: Annotated[
+        str | None, Option("A one-way loop, a two-way loop, or a row.", "|".join(TRACK_KINDS))
+    ] = None
+    track_length: Annotated[
+        float | None, Option("Free track of this length; with stations, the loop's length.", "L")
+    ] = None
+    blocked: Annotated[
+        Sequence[str | tuple[float, float]] | None,
+        Option("Free track where no machine may stand.", "FROM-TO", repeatable=True),
+    ] = None
+    stations: Annotated[
+        int | str | os.PathLike[str] | None,
+        Option("So many even stations, or a table of stations.", "N|FILE"),
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         track = project.track
@@ -68,7 +80,7 @@ class TrackOptions:
         try:
             changed = replace(track, **changes)
         except InputError as error:
-            advice = ". Give it with --track-length" * ("needs its length" in str(error))
+            advice = ". Give it with --track-length" if "needs its length" in str(error) else ""
             raise InputError(f"{error}{advice}") from None
         if self.blocked:
             replace(changed.track, blocked=changed.blocked)  # As typed, none may wrap on a row.
@@ -102,7 +114,12 @@ def _stations(
 class CellOptions:
     """`cells` is a kind of track, a table of cells, or ``none`` for one track."""
 
-    cells: str | os.PathLike[str] | None = None
+    section: ClassVar = HelpSection.CELLS
+
+    cells: Annotated[
+        str | os.PathLike[str] | None,
+        Option("Use the machine list's Cell column: all of a kind, or a table.", "KIND|FILE|none"),
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         if self.cells is None:

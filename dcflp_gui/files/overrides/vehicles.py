@@ -1,9 +1,10 @@
-"""--speed, --pick-up, --set-down, --period-hours and --availability."""
+"""The options for the vehicles' speed, handling times and working hours."""
 
 from dataclasses import dataclass, replace
+from typing import Annotated, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.options import HelpSection, ImportOptions, Option, flag_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.project.working_hours import period_hours
@@ -22,17 +23,27 @@ _FIELDS = {
 
 @dataclass(frozen=True)
 class VehicleOptions:
-    """`availability` is a share, up to 1."""
+    """What is not given stays as the project has it."""
 
-    speed: float | None = None
-    pick_up: float | None = None
-    set_down: float | None = None
-    period_hours: float | None = None
-    availability: float | None = None
+    section: ClassVar = HelpSection.VEHICLES
+
+    speed: Annotated[float | None, Option("Of vehicles, in length units a second.", "V")] = None
+    pick_up: Annotated[float | None, Option("Seconds to pick a load up.", "S")] = None
+    set_down: Annotated[float | None, Option("Seconds to set a load down.", "S")] = None
+    period_hours: Annotated[
+        float | None,
+        Option(
+            "Working hours that the flows are for.  [default: the hours of the project's period]",
+            "H",
+        ),
+    ] = None
+    availability: Annotated[
+        float | None, Option("The share of those in which vehicles run, such as 0.85.", "A")
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         given = {
-            field: checked_number(_flag(name), value, zero_allowed=default == 0)
+            field: checked_number(flag_of(name), value, zero_allowed=default == 0)
             for name, (field, default) in _FIELDS.items()
             if (value := getattr(self, name)) is not None
         }
@@ -50,15 +61,11 @@ class VehicleOptions:
                 f"{number_text(hours.usual)} working hours, as with one shift a day."
             )
         left_out = {name: row for name, row in _FIELDS.items() if row[0] not in given}
-        if needed := [_flag(name) for name, (_, default) in left_out.items() if default is None]:
+        if needed := [flag_of(name) for name, (_, default) in left_out.items() if default is None]:
             raise InputError(
                 f"the vehicles' settings are not complete: give {' and '.join(needed)}"
             )
-        if timeless := [_flag(name) for name, (_, default) in left_out.items() if default == 0]:
+        if timeless := [flag_of(name) for name, (_, default) in left_out.items() if default == 0]:
             feedback.note(f"With no {' or '.join(timeless)}, that is taken to need no time.")
         defaults = {field: default or 0.0 for field, default in left_out.values()}
         return replace(project, vehicles=Vehicles(**defaults, **given))
-
-
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"

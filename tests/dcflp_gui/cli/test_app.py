@@ -1,5 +1,4 @@
 import dataclasses
-import inspect
 import re
 import shlex
 import subprocess
@@ -8,10 +7,12 @@ from pathlib import Path
 
 import pytest
 
-from dcflp_gui.cli.input_options import input_options
+from dcflp_gui.cli import terminal
+from dcflp_gui.cli.app import COMMANDS
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.overrides import OVERRIDES
+from dcflp_gui.project.simulation import SimulationSettings
 
 ROOT = Path(__file__).parents[3]
 
@@ -24,19 +25,42 @@ def test_help_waits_for_no_heavy_library():
     assert not imported & {"numba", "cvxpy", "scipy", "PySide6", "pulp", "ezdxf", "jinja2"}
 
 
-def test_every_import_option_has_its_flag():
+def flags_of_load():
     groups = ImportOptions, *OVERRIDES
-    fields = {field.name for group in groups for field in dataclasses.fields(group)}
-    assert set(inspect.signature(input_options).parameters) == fields - {"overrides"}
+    names = {field.name for group in groups for field in dataclasses.fields(group)}
+    return {"--" + name.replace("_", "-") for name in names - {"overrides"}}
 
 
-def test_help_lists_each_option_once_under_its_heading(dcflp):
+@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"verify", "generate", "bench"}))
+def test_every_keyword_of_load_is_a_flag_wherever_file_stands(dcflp, command):
+    listed = re.findall(r"^  (--[\w-]+)", dcflp(command, "--help").out, re.M)
+    assert all(listed.count(flag) == 1 for flag in flags_of_load())
+
+
+def test_the_help_gives_the_defaults_that_the_settings_have(dcflp):
+    text = " ".join(dcflp("simulate", "--help").out.split())
+    assert f"in seconds. [default: {SimulationSettings.max_wait:g}]" in text
+    assert "[default: the hours of the project's period]" in text
+
+
+def test_the_progress_bar_goes_before_an_answer_is_printed(capsys, monkeypatch):
+    monkeypatch.setattr(terminal, "QUIET_SECONDS", 0)
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with terminal.StoppableWork() as work:
+        work.show(0.5, "searching")
+        terminal.answer("the layout")
+        out, err = capsys.readouterr()
+    show_cursor = "\x1b[?25h"
+    assert out == "the layout\n" and show_cursor in err.rpartition("searching")[2]
+
+
+def test_help_lists_options_in_their_sections(dcflp):
     sections = dict(re.findall(r"^(\w.*):\n((?: .*\n)+)", dcflp("solve", "--help").out, re.M))
     flags = {name: re.findall(r"^  (--[\w-]+)", text, re.M) for name, text in sections.items()}
     assert "--json" in flags["Options"] and "--time-limit" in flags["Search"]
     assert "--machines" in flags["Plant"] and "--stations" in flags["Track"]
-    listed = [flag[2:].replace("-", "_") for own in flags.values() for flag in own]
-    assert all(listed.count(name) == 1 for name in inspect.signature(input_options).parameters)
     assert "..." not in dcflp("--help").out.partition("Commands:")[2]
 
 

@@ -18,7 +18,7 @@ from packaging.requirements import Requirement
 import main
 from dcflp_gui.cli import invocation, terminal
 from dcflp_gui.cli.app import run
-from dcflp_gui.cli.terminal import stop_on_interrupt
+from dcflp_gui.cli.terminal import StoppableWork
 from dcflp_gui.system import console, environment, qt
 
 
@@ -115,11 +115,11 @@ def test_each_systems_way_to_end_a_run_leaves_time_to_clean_up(monkeypatch, name
     number = getattr(signal, name)
     earlier = signal.signal(number, signal.SIG_DFL)
     try:
-        with pytest.raises(SystemExit), stop_on_interrupt():
+        with pytest.raises(SystemExit), StoppableWork():
             signal.raise_signal(number)
         assert signal.getsignal(number) == signal.SIG_DFL
         signal.signal(number, signal.SIG_IGN)
-        with stop_on_interrupt():
+        with StoppableWork():
             assert signal.getsignal(number) == signal.SIG_IGN
     finally:
         signal.signal(number, earlier)
