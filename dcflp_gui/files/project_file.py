@@ -16,6 +16,8 @@ from dcflp_gui.files.limits import (
     MEGABYTE,
     check_file_size,
     check_machine_count,
+    check_rule_count,
+    check_step_count,
     check_unpacked_size,
     read_bytes,
 )
@@ -37,6 +39,8 @@ JSON_PARTS = {
 }
 # A cause may quote a name, which may be as long as the file.
 LONGEST_CAUSE = 400
+# Projects of earlier versions were saved with any number of rules and steps, and must still open.
+FIRST_VERSION_WITH_RULE_AND_STEP_LIMITS = 3
 
 
 def is_project_file(path: Path) -> bool:
@@ -50,18 +54,13 @@ def read_project(path: Path) -> Project:
 def parse_project(content: bytes, place: str) -> Project:
     """The project in a file of any version so far. `place` names the file in errors."""
     # pydantic takes long to import, and a run on a table does without it.
-    from pydantic import ValidationError
-
-    from dcflp_gui.files.project_conversion import from_stored
-    from dcflp_gui.files.project_schema import StoredProject, first_fault
+    from dcflp_gui.files.project_format import from_document
 
     # Raised outside the handler, so that the error does not hold on to what was read.
     with suppress(MemoryError):
         document = migrated(_document(content, place))
         try:
-            return from_stored(StoredProject.model_validate(document))
-        except ValidationError as error:
-            cause = first_fault(error)
+            return from_document(document)
         except InputError as error:
             cause = str(error)
         raise _damaged(place, cause)
@@ -70,15 +69,17 @@ def parse_project(content: bytes, place: str) -> Project:
 
 def write_project(project: Project, path: Path) -> None:
     """Save the project so that it opens again, or else leave the old file as it is."""
-    from dcflp_gui.files.project_conversion import to_stored
+    from dcflp_gui.files.project_format import to_document, without_stale_results
 
-    document = to_stored(project).model_dump(exclude_none=True)
+    place = f"{path} cannot be written"
+    document = to_document(without_stale_results(project), place)
+    _check_rules_and_steps(document, place)
     content = _readable(document).encode(errors="replace")
-    check_unpacked_size(len(content), f"{path} cannot be written")
-    _check_parts(content, f"{path} cannot be written")
+    check_unpacked_size(len(content), place)
+    _check_parts(content, place)
     if len(content) > MAX_FILE_BYTES:
         content = gzip.compress(content, mtime=0)
-        check_file_size(len(content), f"{path} cannot be written")
+        check_file_size(len(content), place)
     with atomic_write(path) as temporary:
         temporary.write_bytes(content)
 
@@ -131,7 +132,22 @@ def _document(content: bytes, place: str) -> Document:
         )
     if isinstance(machines := document.get("machines"), list):
         check_machine_count(len(machines), place)
+    if version >= FIRST_VERSION_WITH_RULE_AND_STEP_LIMITS:
+        _check_rules_and_steps(document, place)
     return document
+
+
+def _check_rules_and_steps(document: Document, place: str) -> None:
+    """Refuse too many of either. What has a wrong type counts as none, and is refused later."""
+
+    def entries(part: object, key: str) -> list[object]:
+        value = part.get(key) if isinstance(part, dict) else None
+        return value if isinstance(value, list) else []
+
+    check_rule_count(len(entries(document, "rules")), f"{place}: rules")
+    demands = [document, *entries(document, "demands")]
+    routings = (routing for demand in demands for routing in entries(demand, "routings"))
+    check_step_count(sum(len(entries(each, "steps")) for each in routings), f"{place}: routings")
 
 
 def _check_parts(text: bytes, place: str) -> int:

@@ -11,6 +11,12 @@ from dcflp_gui.project.parts import hex_colour
 
 Document = dict[str, Any]
 
+_NULLABLE_IN_VERSION_2 = {
+    *("track", "floor", "cells", "positions", "origin", "simulation", "optima", "trade_offs"),
+    *("station", "cell", "side", "held"),  # of a machine
+    *("least_costs", "least_is_proven", "bounds"),  # of the last run
+}
+
 
 def _to_version_2(document: Document) -> Document:
     """Version 1 took any text for a colour. One that names none is kept in the machine's note."""
@@ -31,6 +37,7 @@ def _to_version_2(document: Document) -> Document:
 
 def _to_version_3(document: Document) -> Document:
     """Version 2 had the goal travel unless it named another, and wrote no horizon as 1."""
+    document = dict(_without_nulls(document))
     goal = document.get("goal")
     if goal is None or isinstance(goal, dict):
         goal = {"name": "travel"} | (goal or {})
@@ -39,6 +46,19 @@ def _to_version_3(document: Document) -> Document:
     if isinstance(simulation := document.get("simulation"), dict):
         document = document | {"simulation": _simulation_of_version_3(simulation)}
     return document | {"goal": goal}
+
+
+def _without_nulls(part: Any) -> Any:
+    """In version 2, null in some keys meant the same as leaving the key out."""
+    if isinstance(part, list):
+        return [_without_nulls(each) if isinstance(each, dict) else each for each in part]
+    if not isinstance(part, dict):
+        return part
+    return {
+        key: _without_nulls(value) if key in ("machines", "layouts", "last_run") else value
+        for key, value in part.items()
+        if value is not None or key not in _NULLABLE_IN_VERSION_2
+    }
 
 
 def _simulation_of_version_3(simulation: Document) -> Document:

@@ -1,31 +1,194 @@
-"""The keys of a project file and their types. See docs/file-format.md.
+"""A pydantic schema that reads and writes plain dataclasses as JSON objects.
 
-These classes are the format: a change here changes users' files. They know nothing of the
-project's own classes, which `project_conversion` turns them into.
+Each field is a key of the same name, and a key may be left out if its field has a default or can
+be None. A `Form` says where the object of one class differs from that. The dataclasses know
+nothing of pydantic, and check their own values when they are made.
 """
 
-from typing import Annotated, Any, Literal, TypeVar
+import math
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING, dataclass, field, fields, is_dataclass
+from functools import reduce
+from types import NoneType, UnionType
+from typing import Annotated, Any, NamedTuple, NewType, Union, get_args, get_origin, get_type_hints
 
 from pydantic import (
-    BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
     FiniteFloat,
+    GetCoreSchemaHandler,
+    GetPydanticSchema,
+    PlainSerializer,
     Strict,
+    TypeAdapter,
     ValidationError,
-    model_validator,
+    WrapSerializer,
 )
+from pydantic_core import CoreSchema, core_schema
 
 MAX_KEYS_OF_AN_OBJECT = 100_000
+# pydantic names Python's types, and the reader of a message knows those of JSON.
+_CAUSES = {
+    "dict_type": "Input should be an object",
+    "list_type": "Input should be a list",
+    "tuple_type": "Input should be a list",
+    "frozen_set_type": "Input should be a list",
+}
+
+# A `float` must be finite. This one may be infinite too, or is checked later.
+AnyFloat = NewType("AnyFloat", float)
+# The values of one object, by the names of its fields.
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Form:
+    """How the JSON object of a class differs from the fields of that class.
+
+    Attributes:
+        types: The type that a field has in the file, if that is not its own. A name that is no
+            field adds an optional key, for `read` and `write` to deal with.
+        keys: The key of a field, if that is not its name.
+        inline: A field that holds a dataclass, whose keys stand among those of this object.
+        unsaved: Fields that have no key.
+        required: Fields whose key must be there although they have a default.
+        sparse: Fields that are not written while they have their default.
+        read: Makes the object from its values and the context, in place of the constructor.
+        write: Takes the object and the context, and returns the values to write differently.
+    """
+
+    types: Mapping[str, Any] = field(default_factory=dict)
+    keys: Mapping[str, str] = field(default_factory=dict)
+    inline: str | None = None
+    unsaved: tuple[str, ...] = ()
+    required: tuple[str, ...] = ()
+    sparse: tuple[str, ...] = ()
+    read: Callable[[Values, Any], Any] | None = None
+    write: Callable[[Any, Any], Values] | None = None
+
+
+class _Field(NamedTuple):
+    hint: Any
+    default: Any = MISSING
+
+
+class Schema:
+    """Reads and writes `root` and all that it holds.
+
+    `types` has the stored type of each type that JSON lacks. The `context` of `read` and `write`
+    is passed on to the validators and serializers of such types, and to the functions in `forms`.
+    """
+
+    def __init__(self, root: type, types: Mapping[Any, Any], forms: Mapping[type, Form]) -> None:
+        self._types = {float: Annotated[FiniteFloat, PlainSerializer(_finite)], **types}
+        self._forms = forms
+        config = ConfigDict(strict=True, ser_json_inf_nan="constants")
+        self.adapter: TypeAdapter[Any] = TypeAdapter(self._stored_type(root), config=config)
+
+    def read(self, document: Any, context: Any) -> Any:
+        """The object for this parsed JSON. Raises pydantic's `ValidationError`."""
+        return self.adapter.validate_python(document, context=context)
+
+    def write(self, value: Any, context: Any) -> Any:
+        """The dictionaries, lists, texts and numbers that stand for the object."""
+        return self.adapter.dump_python(
+            value, mode="json", by_alias=True, context=context, warnings="error"
+        )
+
+    def _stored_type(self, hint: Any) -> Any:
+        origin, arguments = get_origin(hint), get_args(hint)
+        if hint in self._types:
+            return self._types[hint]
+        if is_dataclass(hint) or hasattr(hint, "_fields"):
+            schema = GetPydanticSchema(lambda _, handler: self._object_schema(hint, handler))
+            return Annotated[Any, schema]
+        if origin is Annotated:
+            return Annotated[self._stored_type(arguments[0]), *arguments[1:]]
+        if origin in (Union, UnionType):
+            return reduce(operator.or_, map(self._stored_type, arguments))
+        if origin in _CONTAINERS:
+            return Annotated[origin[tuple(map(self._stored_type, arguments))], *_CONTAINERS[origin]]
+        return hint
+
+    def _saved_fields(self, cls: type) -> dict[str, _Field]:
+        """The fields that have a key in the object of this class, with their types in the file."""
+        form = self._forms.get(cls, Form())
+        saved: dict[str, _Field] = {}
+        for name, own in _fields_of(cls).items():
+            if name == form.inline:
+                saved |= self._saved_fields(own.hint)
+            elif name not in form.unsaved:
+                saved[name] = own
+        for name, hint in form.types.items():
+            saved[name] = _Field(hint, saved[name].default if name in saved else None)
+        return saved
+
+    def _object_schema(self, cls: type, handler: GetCoreSchemaHandler) -> CoreSchema:
+        form, saved = self._forms.get(cls, Form()), self._saved_fields(cls)
+        own = _fields_of(cls)
+        inner = own[form.inline].hint if form.inline else None
+        inner_names = list(self._saved_fields(inner)) if inner else []
+        own_names = [name for name in saved if name in own and name not in form.unsaved]
+        # A field that can be None and has no default is None if its key is left out.
+        nones = {
+            name: None
+            for name, (hint, default) in saved.items()
+            if default is MISSING and NoneType in get_args(hint)
+        }
+        unwritten = nones | {
+            name: each.default
+            for name, each in saved.items()
+            if each.default is None or name in form.sparse
+        }
+
+        def read(values: Values, info: core_schema.ValidationInfo) -> Any:
+            values = nones | values
+            if form.inline and inner:
+                given = {name: values.pop(name) for name in inner_names if name in values}
+                values[form.inline] = inner(**given)
+            return form.read(values, info.context) if form.read else cls(**values)
+
+        def write(value: Any, info: core_schema.SerializationInfo) -> Values:
+            values: Values = {}
+            if form.inline:
+                values = {name: getattr(getattr(value, form.inline), name) for name in inner_names}
+            values |= {name: getattr(value, name) for name in own_names}
+            if form.write:
+                values |= form.write(value, info.context)
+            for name, default in unwritten.items():
+                if name in values and values[name] == default:
+                    del values[name]
+            return values
+
+        keys = {
+            name: core_schema.typed_dict_field(
+                handler.generate_schema(self._stored_type(hint)),
+                required=name in form.required or (default is MISSING and name not in nones),
+                validation_alias=form.keys.get(name),
+                serialization_alias=form.keys.get(name),
+            )
+            for name, (hint, default) in saved.items()
+        }
+        # An unknown key is refused, because the next save would silently drop it.
+        config = core_schema.CoreConfig(strict=True, ser_json_inf_nan="constants")
+        stored = core_schema.typed_dict_schema(keys, extra_behavior="forbid", config=config)
+        return core_schema.with_info_after_validator_function(
+            read,
+            core_schema.no_info_before_validator_function(_check_key_count, stored),
+            serialization=core_schema.plain_serializer_function_ser_schema(
+                write, info_arg=True, return_schema=stored
+            ),
+        )
 
 
 def first_fault(error: ValidationError) -> str:
     """The place and the cause of the first fault that pydantic found."""
     first = error.errors(include_url=False, include_input=False)[0]
     steps = (f"entry {step + 1}" if isinstance(step, int) else step for step in first["loc"])
-    cause = "Input should be an object" if first["type"] == "model_type" else first["msg"]
-    return ": ".join(filter(None, (", ".join(steps), cause.removeprefix("Value error, "))))
+    cause = _CAUSES.get(first["type"], first["msg"]).removeprefix("Value error, ")
+    return ": ".join(filter(None, (", ".join(steps), cause.replace("Tuple should", "List should"))))
 
 
 def _check_key_count(value: Any) -> Any:
@@ -35,319 +198,37 @@ def _check_key_count(value: Any) -> Any:
     return value
 
 
-_Entry = TypeVar("_Entry")
-# For the same reason, the check of a list ends at its first wrong entry.
-Listed = Annotated[list[_Entry], Field(fail_fast=True)]
-StoredFlow = Annotated[tuple[str, str, float], Strict(False)]
-
-
-class _Stored(BaseModel):
-    # An unknown key is refused, because the next save would silently drop it. With a least
-    # length, pydantic looks into each text, and refuses half a surrogate pair.
-    model_config = ConfigDict(extra="forbid", strict=True, str_min_length=0)
-    _has_few_keys = model_validator(mode="before")(_check_key_count)
-
-
-class StoredSettings(_Stored):
-    title: str = ""
-    length_unit: str = "m"
-    flow_unit: str = "trips"
-    period: str = ""
-    clearance: float = 0.0
-    price: float | None = None
-    currency: str = ""
-
-
-class StoredVehicles(_Stored):
-    speed: float
-    pick_up_seconds: float
-    set_down_seconds: float
-    period_hours: float
-    availability: float
-
-
-class StoredMachine(_Stored):
-    name: str
-    length: float = 1.0
-    group: str = ""
-    colour: str = ""
-    note: str = ""
-    position: float | None = None
-    station: str | None = None
-    move_cost: float | None = None
-    cell: str | None = None
-    depth: float | None = None
-    side: str | None = None
-    held: bool | None = None
-
-
-class StoredCell(_Stored):
-    name: str
-    kind: str = "loop"
-    frontage: float | None = None
-
-
-class StoredStation(_Stored):
-    name: str = ""
-    position: float
-    max_length: float | None = None
-
-
-class StoredTrack(_Stored):
-    kind: str = "loop"
-    placement: str = "packed"
-    length: float | None = None
-    blocked: Listed[Listed[float]] = []
-    station_count: int | None = None
-    proposed_length: FiniteFloat | None = None
-    stations: Listed[StoredStation] = []
-
-
-class StoredPath(_Stored):
-    """A corner is x and y, and a bulge if an arc follows it."""
-
-    corners: Listed[Listed[FiniteFloat]]
-    closed: bool
-    width: float
-    radius: float = 0.0
-    start: Listed[float] | None = None
-    left_handed: bool = False
-
-
-class StoredObstacle(_Stored):
-    name: str
-    points: Listed[Listed[float]]
-    closed: bool = True
-
-
-class StoredText(_Stored):
-    text: str
-    at: Listed[float]
-    along: Listed[float]
-
-
-class StoredLayer(_Stored):
-    name: str
-    lines: str
-    texts: Listed[StoredText] = []
-
-
-class StoredPolyline(_Stored):
-    layer: str
-    corners: Listed[Listed[FiniteFloat]]
-    closed: bool
-    width: FiniteFloat = 0.0
-
-
-class StoredDrawing(_Stored):
-    unit: str = ""
-    middle: Listed[float]
-    layers: Listed[StoredLayer]
-    polylines: Listed[StoredPolyline] = []
-
-
-class StoredUnderlay(_Stored):
-    name: str
-    scale: float
-    opacity: float = 0.6
-    is_shown: bool = True
-    hidden_layers: Listed[str] = []
-    drawing: StoredDrawing | None = None
-    picture: str | None = None
-
-
-class StoredFloor(_Stored):
-    path: StoredPath | None = None
-    obstacles: Listed[StoredObstacle] = []
-    grid: float | None = None
-    plan_scale: float | None = None
-    underlay: StoredUnderlay | None = None
-
-
-class StoredPositions(_Stored):
-    """Each list has a centre for each name of the layout's order."""
-
-    free: Listed[FiniteFloat | None] | None = None
-    stations: Listed[FiniteFloat | None] | None = None
-    left_end: str | None = None
-
-
-class StoredLayout(_Stored):
-    name: str
-    order: Listed[str]
-    positions: StoredPositions | None = None
-
-
-class StoredRun(_Stored):
-    method: str
-    time_limit: float
-    seed: int
-    threads: int | None = None
-    relaxation: str
-    version: str
-    seconds: float
-    cost: FiniteFloat
-    lower_bound: FiniteFloat | None = None
-    fingerprint: str
-    start: Listed[str] | None = None
-    value: FiniteFloat | None = None
-    least_costs: Listed[FiniteFloat] | None = None
-    least_is_proven: bool | None = None
-    bounds: Listed[FiniteFloat | None] | None = None
-    took_fallback: bool | None = None
-
-
-class StoredGoal(_Stored):
-    name: str = "auto"
-    max_peak: float | None = None
-    max_moves: int | None = None
-    horizon: float | None = None
-    move_cost: float | None = None
-    driven_price: float | None = None
-    vehicle_price: float | None = None
-
-
-class StoredRule(_Stored):
-    kind: str
-    machine: str
-    other: str | None = None
-    value: float | None = None
-    enabled: bool = True
-
-
-class StoredRouting(_Stored):
-    product: str
-    quantity: float
-    load_size: float | None = None
-    steps: Listed[str]
-
-
-class StoredEstimate(_Stored):
-    value: FiniteFloat
-    margin: FiniteFloat | None = None
-
-
-class StoredFleet(_Stored):
-    vehicles: int
-    keeps_up: bool
-    capacity: StoredEstimate
-    mean_wait: StoredEstimate
-    wait_95: StoredEstimate
-    delivered: FiniteFloat
-    loaded_travel: FiniteFloat
-    loaded: FiniteFloat
-    empty: FiniteFloat
-    handling: FiniteFloat
-    blocked: FiniteFloat
-    longest_queues: Listed[int]
-    runs: int
-    hours: FiniteFloat
-    demand: int | None = None
-
-
-class StoredSizing(_Stored):
-    fingerprint: str
-    lower_estimate: int
-    least: int | None = None
-    least_for_wait: int | None = None
-    bottleneck: str | None = None
-    is_complete: bool
-    knee: int | None = None
-    max_wait: FiniteFloat | None = None
-    for_mean: bool = False
-    fleets: Listed[StoredFleet] = []
-    by_demand: Listed[StoredFleet] = []
-
-
-class StoredSimulation(_Stored):
-    vehicles: int | None = None
-    max_wait: float = 300.0
-    peak_factor: float = 1.0
-    even_calls: bool = False
-    loads_per_vehicle: int = 1
-    min_distance: float = 0.0
-    sidings: bool = False
-    seed: int = 1
-    time_limit: float = 20.0
-    for_demand: str | None = None
-    layout: StoredSizing | None = None
-    baseline: StoredSizing | None = None
-
-
-class PackedFlows(_Stored):
-    encoding: Literal["float64-planes-zlib-base64"]
-    data: str
-
-
-class StoredDemand(_Stored):
-    name: str
-    weight: float = 1.0
-    routings: Listed[StoredRouting] | None = None
-    flows: Listed[StoredFlow] | None = None
-    packed_flows: PackedFlows | None = None
-
-
-class StoredOptimum(_Stored):
-    fingerprint: str
-    layout: StoredLayout
-    lower_bound: FiniteFloat | None = None
-
-
-class StoredPlan(_Stored):
-    fingerprint: str
-    layouts: Listed[StoredLayout]
-    lower_bound: FiniteFloat | None = None
-    never_move: FiniteFloat | None = None
-    move_once: FiniteFloat | None = None
-
-
-class StoredTradeOff(_Stored):
-    against: str
-    fingerprint: str
-    layouts: Listed[StoredLayout]
-    lower_bounds: Listed[FiniteFloat | None]
-    complete: bool
-
-
-class StoredUncertainty(_Stored):
-    percent: float = 20.0
-    products: Annotated[dict[str, float], BeforeValidator(_check_key_count)] = {}
-    draws: int = 2000
-    seed: int = 1
-
-
-class StoredAssumption(_Stored):
-    text: str
-    about: str = "flows"
-    names: Listed[str] = []
-
-
-class StoredProject(_Stored):
-    format: Literal["dcflp"] = "dcflp"
-    format_version: int
-    settings: StoredSettings = StoredSettings()
-    vehicles: StoredVehicles | None = None
-    machines: Listed[StoredMachine]
-    has_machine_list: bool = True
-    track: StoredTrack | None = None
-    cells: Listed[StoredCell] | None = None
-    order: Listed[str] = []
-    positions: StoredPositions | None = None
-    by_hand: bool | None = None
-    origin: str | None = None
-    layouts: Listed[StoredLayout] = []
-    baseline: str | None = None
-    goal: StoredGoal | None = None
-    assumptions: Listed[StoredAssumption] | None = None
-    last_run: StoredRun | None = None
-    simulation: StoredSimulation | None = None
-    optima: Listed[StoredOptimum] | None = None
-    plan: StoredPlan | None = None
-    trade_offs: Listed[StoredTradeOff] | None = None
-    uncertainty: StoredUncertainty | None = None
-    rules: Listed[StoredRule] = []
-    routings: Listed[StoredRouting] = []
-    flows: Listed[StoredFlow] = []
-    packed_flows: PackedFlows | None = None
-    demands: Listed[StoredDemand] | None = None
-    floor: StoredFloor | None = None
+def _fields_of(cls: Any) -> dict[str, _Field]:
+    """What the constructor of a dataclass or a named tuple takes."""
+    hints = get_type_hints(cls, include_extras=True)
+    if not is_dataclass(cls):
+        defaults = cls._field_defaults
+        return {name: _Field(hints[name], defaults.get(name, MISSING)) for name in cls._fields}
+    return {
+        each.name: _Field(
+            hints[each.name],
+            each.default if each.default_factory is MISSING else each.default_factory(),
+        )
+        for each in fields(cls)
+        if each.init
+    }
+
+
+def _finite(number: float) -> Any:
+    if not math.isfinite(number):
+        raise ValueError(f"{number} is not a finite number")
+    return float(number)
+
+
+# JSON has lists for tuples and sets too. The check of a list ends at its first wrong entry, because
+# pydantic's record of a fault takes far more memory than the entry. A set is written sorted.
+_CONTAINERS: dict[Any, tuple[Any, ...]] = {
+    list: (Field(fail_fast=True),),
+    tuple: (Strict(False), Field(fail_fast=True)),
+    frozenset: (
+        Strict(False),
+        Field(fail_fast=True),
+        WrapSerializer(lambda entries, write: sorted(write(entries))),
+    ),
+    dict: (BeforeValidator(_check_key_count),),
+}

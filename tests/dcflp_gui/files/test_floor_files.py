@@ -211,7 +211,7 @@ def test_a_project_whose_floor_is_damaged_is_refused(load, dxf, tmp_path):
     content = json.loads(path.read_text())
     content["floor"]["underlay"]["drawing"]["layers"][0]["lines"] = "AAAA"
     path.write_text(json.dumps(content))
-    with pytest.raises(InputError, match="floor: the lines of the layer 'COLUMNS'"):
+    with pytest.raises(InputError, match=r"floor, .*: the lines of the layer 'COLUMNS'"):
         read_project(path)
 
 

@@ -2,7 +2,7 @@ import gzip
 import json
 import subprocess
 import sys
-from dataclasses import dataclass, replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
@@ -11,7 +11,7 @@ from dcflp_gui.editing.commands import with_machines, without_machines
 from dcflp_gui.files import project_file, project_schema
 from dcflp_gui.files.limits import MAX_FILE_BYTES
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.files.stored_demands import _pack
+from dcflp_gui.files.project_flows import _pack
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.optimization import RunSettings, record_run
@@ -99,16 +99,6 @@ def test_any_colour_of_version_1_is_kept(samples):
     assert machines[2].note == "Leased\nColour: RAL 5010"
 
 
-def test_a_new_field_of_a_part_reaches_no_file(path):
-    @dataclass(frozen=True)
-    class HeavyMachine(Machine):
-        weight: float = 9.0
-
-    write_project(Project((HeavyMachine("Saw"),), np.zeros((1, 1))), path)
-    [saved] = json.loads(path.read_bytes())["machines"]
-    assert list(saved) == ["name", "length", "group", "colour", "note"]
-
-
 def test_the_record_of_a_run_holds_the_layout_that_it_started_from():
     project = replace(EVERYTHING, order=(2, 1, 0))
     result = solve(project.problem())
@@ -141,7 +131,7 @@ def test_too_many_machines_are_over_the_limit_and_not_damaged(path):
 
 
 def test_a_listed_flow_does_not_hide_a_negative_packed_one(path):
-    packed = _pack(np.array([[0.0, -1.0], [0.0, 0.0]])).model_dump()
+    packed = asdict(_pack(np.array([[0.0, -1.0], [0.0, 0.0]])))
     machines = [{"name": "A"}, {"name": "B"}]
     document = {"format_version": 1, "machines": machines, "flows": [["A", "B", 5]]}
     path.write_text(json.dumps(document | {"packed_flows": packed}))
@@ -168,7 +158,7 @@ def flooded(opening, entry, closing, size):
         ('"settings": {"title": [', "[]", "]}", "settings, title"),
         ('"machines": [', "{}", "]", "machines are more than the limit"),
         ('"order": [', '"AA"', "]", "order: a layout must list each"),
-        ('"layouts": [{"name": "L", "order": [', '"AA"', "]}]", "layouts, entry 1: order"),
+        ('"layouts": [{"name": "L", "order": [', '"AA"', "]}]", "layouts, entry 1, order"),
         ('"rules": [', "{}", "]", "rules, entry 1, kind"),
         ('"flows": [[', "[]", "]]", "flows, entry 1"),
         ('"routings": [{"product": "", "quantity": 1, "steps": [', "[]", "]}]", "steps, entry 1"),
@@ -220,7 +210,7 @@ def test_running_out_of_memory_is_a_message_and_no_abort(path):
     entry = '{"product": "", "quantity": 1, "steps": ["AA", "BB"]}'
     path.write_bytes(flooded('"routings": [', entry, "]", 20 * 2**20))
     code = f"""
-import resource, dcflp_gui, dcflp_gui.files.loading, dcflp_gui.files.project_conversion
+import resource, dcflp_gui, dcflp_gui.files.loading, dcflp_gui.files.project_format
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 160 * 2**20,) * 2)
 dcflp_gui.load({str(path)!r})
