@@ -36,31 +36,37 @@ def read_bytes(path: Path) -> bytes:
 
 
 def check_file_size(size: int, place: str) -> None:
+    """Refuse a file of too many bytes. Here and below, `place` begins the message."""
     if size > MAX_FILE_BYTES:
         raise InputError(f"{place}: it is larger than the limit of {MAX_FILE_BYTES // MEGABYTE} MB")
 
 
 def check_unpacked_size(size: int, place: str) -> None:
+    """Refuse compressed content that unpacks to too many bytes."""
     if size > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // MEGABYTE
         raise InputError(f"{place}: it unpacks to more than the limit of {limit} MB")
 
 
 def check_machine_count(count: int, place: str) -> None:
+    """Refuse more machines than the solvers take."""
     if count > MAX_MACHINES:
         raise InputError(f"{place}: {too_many_machines(count)}")
 
 
 def too_many_machines(count: int) -> str:
+    """The cause for which this many machines are refused."""
     return f"{count:,} machines are more than the limit of {MAX_MACHINES:,}"
 
 
 def check_rule_count(count: int, place: str) -> None:
+    """Refuse more placement rules than a project may have."""
     if count > MAX_RULES:
         raise InputError(f"{place}: {count:,} rules are more than the limit of {MAX_RULES:,}")
 
 
 def check_step_count(count: int, place: str) -> None:
+    """Refuse more routing steps than a project may have in all its demands."""
     if count > MAX_ROUTING_STEPS:
         raise InputError(
             f"{place}: the routings have more than the limit of {MAX_ROUTING_STEPS:,} steps"
@@ -68,6 +74,7 @@ def check_step_count(count: int, place: str) -> None:
 
 
 def check_cell_count(rows: int, columns: int, place: str) -> None:
+    """Refuse a worksheet whose used range would take too much memory."""
     if rows * columns > MAX_CELLS:
         raise InputError(
             f"{place}: {rows:,} rows of {columns:,} columns would unpack to more than the limit "

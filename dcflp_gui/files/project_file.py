@@ -44,10 +44,12 @@ FIRST_VERSION_WITH_RULE_AND_STEP_LIMITS = 3
 
 
 def is_project_file(path: Path) -> bool:
+    """Whether the file's name ends in ``.dcflp``, in any letter case."""
     return path.suffix.lower() == PROJECT_SUFFIX
 
 
 def read_project(path: Path) -> Project:
+    """Open a project file. Raises an `InputError` that names the place and cause of a fault."""
     return parse_project(read_bytes(path), str(path))
 
 

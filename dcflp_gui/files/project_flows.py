@@ -91,7 +91,10 @@ def with_stored_demands(
 def flow_matrix(
     listed: ListedFlows | None, packed: PackedFlows | None, indices: MachineIndices
 ) -> Floats:
-    """Amounts for one pair add up. Each is checked first, or a sum would hide a negative one."""
+    """The matrix of the listed and the packed flows together.
+
+    Amounts for one pair add up. Each is checked first, or a sum would hide a negative one.
+    """
     size = len(indices)
     flows = _unpack(packed, size) if packed else np.zeros((size, size))
     if not (good := (flows >= 0) & (flows < math.inf)).all():
@@ -110,7 +113,10 @@ def flow_matrix(
 
 
 def _pack(flows: Floats) -> PackedFlows:
-    """Exact, and at most 43 MB. Like bytes of all numbers stand together, as they pack better."""
+    """Compress the matrix without loss, to at most 43 MB.
+
+    The first bytes of all numbers come first, then the second ones, because that compresses better.
+    """
     planes = np.ascontiguousarray(flows, dtype="<f8").view(np.uint8).reshape(-1, BYTES_A_NUMBER).T
     data = base64.b64encode(zlib.compress(planes.tobytes(), level=1)).decode()
     return PackedFlows(encoding="float64-planes-zlib-base64", data=data)
