@@ -12,7 +12,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from dcflp_gui.editing.document import Document, FileVersion
 from dcflp_gui.files.project_file import PROJECT_SUFFIX, write_project
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.job import Runner, failure_message
+from dcflp_gui.runs.job import Job, failure_message
 
 # Counted from the first change, so that steady typing does not put it off. A dense plant takes
 # long to write, and gets a second more for each so many flows.
@@ -75,8 +75,8 @@ def orphaned_copies() -> list[Copy]:
     return sorted(orphans, key=lambda copy: copy.written, reverse=True)
 
 
-class Autosave(Runner):
-    """There is a copy only while the document has unsaved changes."""
+class Autosave(QObject):
+    """Keeps a copy of the project for as long as the document has unsaved changes."""
 
     written = Signal()
     failed = Signal(str)
@@ -86,6 +86,9 @@ class Autosave(Runner):
         self._document = document
         self._copy = Copy.at(recovery_folder() / f"copy-{uuid.uuid4().hex}{PROJECT_SUFFIX}")
         self._has_complained = False
+        self.job = Job(self)
+        self.job.failed.connect(self._complain)
+        self.job.ended.connect(self._finish)
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._write)
         document.history_changed.connect(self._follow)
@@ -97,7 +100,7 @@ class Autosave(Runner):
 
     def close(self) -> None:
         self._timer.stop()
-        self.abandon()
+        self.job.cancel_and_wait()
         self._copy.remove()
 
     def _schedule(self) -> None:
@@ -108,11 +111,11 @@ class Autosave(Runner):
     def _follow(self) -> None:
         if self._document.is_modified:
             self._schedule()
-        elif not self.is_running:
+        elif not self.job.is_running:
             self._copy.remove()
 
     def _write(self) -> None:
-        if self.is_running:
+        if self.job.is_running:
             self._schedule()
         elif self._document.is_modified:
             copy, project, original = self._copy, self._document.project, self._document.file
@@ -123,10 +126,7 @@ class Autosave(Runner):
                 return
             if not copy.lock.isLocked():
                 copy.lock.tryLock(0)
-            job = self.new_job(lambda report, should_stop: copy.write(project, original))
-            job.failed.connect(self._complain)
-            job.ended.connect(self._finish)
-            job.start()
+            self.job.start(lambda report, should_stop: copy.write(project, original))
 
     def _finish(self) -> None:
         if not self._document.is_modified:

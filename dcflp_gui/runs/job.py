@@ -1,12 +1,17 @@
-"""A function that runs in a QThread, reports its progress, and can be asked to stop."""
+"""Background work with progress and Stop. Every thread that the window starts is a `Job`.
+
+A `ProjectJob` works on a snapshot of the open project, and drops an answer that has gone stale.
+"""
 
 import logging
 import threading
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, QThread, Signal, Slot
+from PySide6.QtCore import QCoreApplication, QObject, Qt, QThread, Signal, Slot
 
+from dcflp_gui.editing.document import Changed, Document
+from dcflp_gui.project.project import Project
 from solvers import InputError, SolverError
 
 # Threads on macOS get 512 kB, which the compiler and LAPACK overrun.
@@ -14,7 +19,6 @@ STACK_BYTES = 16 * 2**20
 
 Report = Callable[[Any], None]
 ShouldStop = Callable[[], bool]
-Work = Callable[[Report, ShouldStop], Any]
 
 
 def failure_message(failure: BaseException) -> str:
@@ -30,138 +34,194 @@ def failure_message(failure: BaseException) -> str:
 
 
 class Job(QObject):
-    """Runs ``work(report, should_stop)``, which must touch only immutable snapshots.
+    """Runs one function at a time in a thread. All signals arrive on the window's thread.
 
-    All signals are emitted on the thread that made the job, so any callable can be connected.
-    `progressed` carries the latest report; those that come faster than they are shown are skipped.
-    Then comes `succeeded` with the return value (also after `stop`) or `failed` with the
-    exception, and last `ended`. The owner calls `abandon` or `dismiss` before it goes away.
+    A run emits `started`, then `progressed` with its reports, then `succeeded` with its return
+    value or `failed` with its exception, and last `ended`. Reports that come faster than the
+    window takes them are skipped. `changed` follows each of these steps, for views that just read
+    `is_running` and `progress`, which is the latest report of the run that is under way.
     """
 
+    started = Signal()
     progressed = Signal(object)
     succeeded = Signal(object)
     failed = Signal(object)
     ended = Signal()
-
-    def __init__(self, work: Work, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self._thread = _Thread(work, self)
-        self._thread.setStackSize(STACK_BYTES)
-        self._thread.reported.connect(self._pass_on_report, Qt.ConnectionType.QueuedConnection)
-        self._thread.finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
-        self._running = self._is_dismissed = False
-
-    @property
-    def is_running(self) -> bool:
-        return self._running
-
-    @property
-    def was_stopped(self) -> bool:
-        return self._thread.stopping.is_set()
-
-    def start(self) -> None:
-        self._running = True
-        self._thread.start()
-
-    def stop(self) -> None:
-        self._thread.stopping.set()
-
-    def abandon(self) -> None:
-        """Stop, wait for the thread, and emit nothing more. Qt aborts over a live QThread."""
-        self._running = False
-        self.stop()
-        self._thread.wait()
-
-    def dismiss(self, heir: QObject | None) -> None:
-        """As `abandon`, but the thread winds down meanwhile as a child of `heir`, if there is one.
-
-        The heir abandons the jobs among its children before it goes away itself.
-        """
-        if heir is None or not self._running:
-            self.abandon()
-            return
-        self._running, self._is_dismissed = False, True
-        self.stop()
-        self.setParent(heir)
-
-    @Slot()
-    def _pass_on_report(self) -> None:
-        self._thread.report_is_waiting = False
-        if self._running:
-            self.progressed.emit(self._thread.latest_report)
-
-    @Slot()
-    def _finish(self) -> None:
-        if self._is_dismissed:
-            self._thread.wait()
-            self.deleteLater()
-        if not self._running:
-            return
-        self._thread.wait()
-        self._running = False
-        if self._thread.failure is None:
-            self.succeeded.emit(self._thread.value)
-        else:
-            self.failed.emit(self._thread.failure)
-        self.ended.emit()
-
-
-class Runner(QObject):
-    """Runs one job after another."""
+    changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._job: Job | None = None
+        self.progress: Any = None
+        self.was_stopped = False
+        self._worker: _Worker | None = None
+        self._turn = threading.Lock()
 
     @property
     def is_running(self) -> bool:
-        return self._job is not None and self._job.is_running
+        """Whether an answer is still to come."""
+        return self._worker is not None
 
-    @property
-    def was_stopped(self) -> bool:
-        return self._job is not None and self._job.was_stopped
+    def start(self, work: Callable[..., Any], *arguments: Any) -> None:
+        """Run ``work(*arguments, report, should_stop)``, which must not touch the window.
+
+        A run that is under way is cancelled, and the new one begins once that has returned.
+        """
+        self.cancel()
+        self.was_stopped = False
+        worker = self._worker = _Worker(work, arguments, self._turn)
+        worker.reported.connect(self._take_report, Qt.ConnectionType.QueuedConnection)
+        worker.finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
+        worker.finished.connect(worker.deleteLater)
+        self.destroyed.connect(worker.cancel)
+        worker.start()
+        self.started.emit()
+        self.changed.emit()
 
     def stop(self) -> None:
-        if self._job is not None:
-            self._job.stop()
+        """Ask the work to return soon. What it has found so far still counts as its answer."""
+        if self._worker is not None:
+            self.was_stopped = self._worker.should_stop = True
 
-    def abandon(self) -> None:
-        if self._job is not None:
-            self._job.abandon()
+    def cancel(self) -> None:
+        """Stop, and drop the answer. The thread winds down unseen, and only `changed` follows."""
+        if self._worker is not None:
+            self._worker.cancel()
+            self._worker = self.progress = None
+            self.changed.emit()
 
-    def dismiss(self, heir: QObject | None) -> None:
-        if self._job is not None:
-            self._job.dismiss(heir)
-            self._job = None
+    def cancel_and_wait(self) -> None:
+        """Cancel, and block until the work has returned."""
+        self.cancel()
+        with self._turn:
+            pass
 
-    def new_job(self, work: Work) -> Job:
-        """It takes the place of the last one, which must have ended."""
-        if self._job is not None:
-            self._job.deleteLater()
-        self._job = Job(work, self)
-        return self._job
+    # A cancelled worker's signals still arrive, so these two slots ask the current worker.
+
+    @Slot()
+    def _take_report(self) -> None:
+        if self._worker is not None and self._worker.has_new_report:
+            self._worker.has_new_report = False
+            self.progress = self._worker.latest_report
+            self.progressed.emit(self.progress)
+            self.changed.emit()
+
+    @Slot()
+    def _finish(self) -> None:
+        worker = self._worker
+        if worker is None or not worker.isFinished():
+            return
+        self._worker = self.progress = None
+        if worker.failure is None:
+            self.succeeded.emit(worker.value)
+        else:
+            self.failed.emit(worker.failure)
+        self.ended.emit()
+        self.changed.emit()
 
 
-class _Thread(QThread):
+class ProjectJob(Job):
+    """A job that works on a `snapshot` of the open project, while the user goes on editing.
+
+    `key` gives all that the answer depends on. If it changes during a run, or another project is
+    opened, the run is cancelled. So a report or an answer that arrives is for the present data.
+
+    `remark` is a sentence on why the last run left no answer, in which `noun` names the work.
+    It lasts until the project next changes, and so does `is_outdated`.
+    """
+
+    def __init__(
+        self,
+        document: Document,
+        parent: QObject | None = None,
+        key: Callable[[Project], object] = lambda project: project.fingerprint,
+        noun: str = "search",
+    ) -> None:
+        super().__init__(parent)
+        self.document, self.snapshot = document, document.project
+        self.remark, self.is_outdated = "", False
+        self._key, self._noun = key, noun
+        self._snapshot_key: object = None
+        self._answer: Any = None
+        self.succeeded.connect(self._keep_answer)
+        self.failed.connect(self._note_failure)
+        document.changed.connect(self._check_key)
+        document.opened.connect(self._forget)
+
+    @property
+    def answer(self) -> Any:
+        """What the last run returned, or None if that is not for the present data."""
+        return self._answer if self._answer is not None and self._is_current() else None
+
+    def start(self, work: Callable[..., Any], *arguments: Any) -> None:
+        """Take a snapshot, and run ``work(snapshot, *arguments, report, should_stop)``."""
+        self._forget()
+        self.snapshot = self.document.project
+        self._snapshot_key = self._key(self.snapshot)
+        super().start(work, self.snapshot, *arguments)
+
+    def _is_current(self) -> bool:
+        return self._key(self.document.project) == self._snapshot_key
+
+    def _check_key(self, change: Changed) -> None:
+        self.remark, self.is_outdated = "", False
+        # Optimize updates its record many times a second, and no key depends on that record.
+        if self.is_running and change != Changed.RUN and not self._is_current():
+            self.remark = f"The data changed, so the {self._noun} was stopped."
+            self.is_outdated = True
+            self.cancel()
+
+    def _forget(self) -> None:
+        self.remark, self.is_outdated, self._answer = "", False, None
+        self.cancel()
+
+    def _keep_answer(self, answer: object) -> None:
+        self._answer = answer
+
+    def _note_failure(self, failure: BaseException) -> None:
+        self.remark = f"The {self._noun} failed: {failure_message(failure).removesuffix('.')}."
+
+
+def end_jobs(window: QObject) -> None:
+    """Cancel the window's jobs and wait for their threads, as Qt aborts over a live thread."""
+    for job in window.findChildren(Job):
+        job.cancel()
+    application = QCoreApplication.instance()
+    for worker in application.findChildren(_Worker) if application else ():
+        if worker.is_cancelled:
+            worker.wait()
+
+
+class _Worker(QThread):
+    """The thread of one run. It belongs to the application, so it may outlive a closed dialog."""
+
     reported = Signal()
 
-    def __init__(self, work: Work, parent: QObject) -> None:
-        super().__init__(parent)
-        self._work = work
-        self.stopping = threading.Event()
+    def __init__(
+        self, work: Callable[..., Any], arguments: tuple[Any, ...], turn: threading.Lock
+    ) -> None:
+        super().__init__(QCoreApplication.instance())
+        self.setStackSize(STACK_BYTES)
+        self._work, self._arguments, self._turn = work, arguments, turn
+        self.should_stop = self.is_cancelled = self.has_new_report = False
         self.latest_report: Any = None
-        self.report_is_waiting = False
         self.value: Any = None
         self.failure: BaseException | None = None
 
+    @Slot()
+    def cancel(self) -> None:
+        self.should_stop = self.is_cancelled = True
+
     def run(self) -> None:
-        try:
-            self.value = self._work(self._report, self.stopping.is_set)
-        except BaseException as failure:
-            self.failure = failure
+        with self._turn:
+            if self.is_cancelled:
+                return
+            try:
+                self.value = self._work(*self._arguments, self._report, lambda: self.should_stop)
+            except BaseException as failure:
+                self.failure = failure
 
     def _report(self, progress: Any) -> None:
         self.latest_report = progress
-        if not self.report_is_waiting:
-            self.report_is_waiting = True
+        if not self.has_new_report:
+            self.has_new_report = True
             self.reported.emit()

@@ -1,8 +1,13 @@
-"""Optimizing the document in a thread, and putting the answer where it harms no newer work."""
+"""Optimize: from the snapshot to the layout on screen.
+
+The button (`views/optimization.py`) calls `Optimizer.optimize`, which runs `solve_project` on a
+snapshot in a thread. Each better layout goes through `_Answers.place` to `Document.preview`, and
+every view redraws from the document. When the run ends, `Document.settle` makes the last preview
+one undo step, and `finished` tells the window what to say.
+"""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cached_property
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
@@ -18,7 +23,7 @@ from dcflp_gui.project.optimization import (
 )
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.job import Runner, failure_message
+from dcflp_gui.runs.job import ProjectJob
 from solvers import Progress, Result, Status
 from solvers.conflicts import lack_of_room
 from solvers.model.layout import Layout
@@ -35,13 +40,16 @@ class Outcome(Enum):
     APPLIED = auto()
     NO_BETTER = auto()
     SET_ASIDE = auto()
-    OUTDATED = auto()
     NO_LAYOUT = auto()
 
 
 @dataclass(frozen=True)
 class Ending:
-    """`before` is the project as the run began. An answer that is SET_ASIDE is `kept_as` a name."""
+    """How a run ended.
+
+    `before` is the project as the run began. If the answer was set aside, `kept_as` is its name
+    under Layouts.
+    """
 
     outcome: Outcome
     result: Result
@@ -51,7 +59,7 @@ class Ending:
 
 
 class _Answers:
-    """Where one run's answers go in a project that the user may be editing."""
+    """Puts the answers of one run into a project whose layout the user may be changing."""
 
     def __init__(self, snapshot: Project, settings: RunSettings) -> None:
         self.snapshot, self._settings = snapshot, settings
@@ -59,12 +67,13 @@ class _Answers:
         self._last_placed = snapshot
         self._last_set_aside: Project | None = None
 
-    @cached_property
-    def _cost_before(self) -> float:
-        return self.snapshot.evaluate().travel
-
     def place(self, project: Project, result: Result, is_whole: bool) -> tuple[Outcome, Project]:
-        """`project`, which has the snapshot's data, with the answer of a whole run or of a part."""
+        """Return what becomes of this result, and the project on screen with the result in it.
+
+        The result replaces the current layout if it is better than the one that the run began
+        with. If the user has moved a machine meanwhile, it is kept as a named layout instead.
+        `is_whole` is false for a run that is still going on or was stopped.
+        """
         snapshot = self.snapshot
         if result.order is None or result.cost is None:
             return Outcome.NO_LAYOUT, project
@@ -80,9 +89,8 @@ class _Answers:
         own = (self._last_placed, self._last_set_aside, solved)
         if not any(_same_layout(project, each) for each in own if each is not None):
             return Outcome.SET_ASIDE, self._set_aside(project, solved)
-        rank = _rank(solved, solved.layout, result.cost)
-        before = _rank(solved, snapshot.layout, self._cost_before)
-        if before <= rank and snapshot.evaluate().can_be_built:
+        is_better = _rank(solved, solved.layout) < _rank(solved, snapshot.layout)
+        if not is_better and snapshot.evaluate().can_be_built:
             return Outcome.NO_BETTER, project
         self._last_placed = solved
         return Outcome.APPLIED, project.with_layout(solved.layout)
@@ -97,10 +105,10 @@ class _Answers:
         return replace(project, layouts=tuple(layouts.values()))
 
 
-def _rank(project: Project, layout: Layout, travel: float) -> tuple[float, ...]:
-    """By the goal, and at a tie by what it takes to get there from the baseline."""
-    moving = project.evaluate(layout).moving_cost, project.evaluate(layout).moves
-    return (*project.evaluate(layout).rank, *(each or 0 for each in moving))
+def _rank(project: Project, layout: Layout) -> tuple[float, ...]:
+    """Order layouts by the goal, and at a tie by the moves that they need from the baseline."""
+    evaluation = project.evaluate(layout)
+    return (*evaluation.rank, evaluation.moving_cost or 0, evaluation.moves or 0)
 
 
 def _same_layout(project: Project, other: Project) -> bool:
@@ -111,41 +119,34 @@ def _news(progress: Progress) -> tuple[object, ...]:
     return progress.order, progress.positions, progress.lower_bound
 
 
-class Optimizer(Runner):
-    """One run at a time, on a snapshot.
+class Optimizer(ProjectJob):
+    """The job behind Optimize. During a run, the document shows the project as Stop would leave it.
 
-    Throughout, the document shows the project as Stop would leave it. A change of the data stops
-    the run and voids what it finds from then on. A move by hand lets it go on, but its answer is
-    then kept as a named layout. `changed` follows any change of the public state.
+    `finished` carries an `Ending`. `notice` tells the user if a layout that was made by hand was
+    kept under a name before the run.
     """
 
-    started = Signal()
-    progressed = Signal(object)
-    changed = Signal()
     finished = Signal(object)
-    failed = Signal(str)
 
     def __init__(self, document: Document, parent: QObject | None = None) -> None:
-        super().__init__(parent)
-        self.settings = RunSettings()
-        self.progress: Progress | None = None
-        # What the last start did to the project, for the user to be told.
-        self.notice = ""
-        self._document = document
-        self._placement = _Answers(Project(), self.settings)
+        super().__init__(document, parent, noun="run")
+        self.settings, self.notice = RunSettings(), ""
+        self._answers = _Answers(self.snapshot, self.settings)
         self._previewed: Progress | None = None
-        self._orphaned = self._is_outdated = False
         self._conflict: tuple[str, tuple[int, ...]] | None = None
         self._cause = ""
         self._pause = QTimer(self, singleShot=True)
         self._pause.timeout.connect(self._preview_news)
-        document.edited.connect(self._check_edit)
-        document.opened.connect(self._orphan)
+        self.progressed.connect(self._preview_news)
+        self.succeeded.connect(self._take_result)
+        self.failed.connect(self._drop_bound)
+        # An edit may move a machine, and so change where the run's layout belongs.
+        document.edited.connect(self._preview)
 
     @property
     def conflict(self) -> list[int]:
         """The indices in `project.rules` of the rules that are proven to allow no layout."""
-        project = self._document.project
+        project = self.document.project
         if self._conflict is None or self._conflict[0] != project.fingerprint:
             return []
         active = [index for index, entry in enumerate(project.rules) if entry.enabled]
@@ -156,51 +157,24 @@ class Optimizer(Runner):
         """A sentence on where, and by how much, those rules leave no room; or empty."""
         return self._cause if self.conflict else ""
 
-    def start(self, settings: RunSettings, goal: GoalSettings | None = None) -> None:
-        """A new `goal`, and keeping a layout made by hand, make one undo step with the result."""
+    def optimize(self, settings: RunSettings, goal: GoalSettings | None = None) -> None:
+        """Start a run. A new `goal` becomes part of the same undo step as the result."""
         if self.is_running:
             return
-        project = self._document.project
-        snapshot = with_hand_layout_kept(project)
-        self.notice = "" if snapshot is project else kept_text(snapshot)
-        self._document.preview(snapshot if goal is None else replace(snapshot, goal=goal))
-        snapshot = self._document.project
-        self.settings, self._placement = settings, _Answers(snapshot, settings)
-        self._orphaned, self._is_outdated, self._previewed = False, False, None
+        document = self.document
+        project = with_hand_layout_kept(document.project)
+        self.notice = "" if project is document.project else kept_text(project)
+        document.preview(project if goal is None else replace(project, goal=goal))
+        self.settings, self._answers = settings, _Answers(document.project, settings)
+        self._previewed = None
         self._pause.stop()
-        self._pause.setInterval(PREVIEW_MILLISECONDS + snapshot.flows.size // CELLS_A_MILLISECOND)
-        job = self.new_job(lambda report, stop: solve_project(snapshot, settings, report, stop))
-        job.progressed.connect(self._take_progress)
-        job.succeeded.connect(self._take_result)
-        job.failed.connect(self._take_failure)
-        job.start()
-        self.started.emit()
-        self.changed.emit()
-
-    def _check_edit(self) -> None:
-        if self.is_running and not self._orphaned:
-            if self._document.project.fingerprint != self._placement.snapshot.fingerprint:
-                self._is_outdated, self.progress = True, None
-                self.stop()
-            self._preview()
-            self.changed.emit()
-
-    def _orphan(self) -> None:
-        self._orphaned, self._is_outdated, self.progress = True, True, None
-        self.stop()
-        self.changed.emit()
-
-    def _take_progress(self, progress: Progress) -> None:
-        if not self._is_outdated:
-            self.progress = progress
-            if not self._pause.isActive():
-                self._preview_news()
-            self.progressed.emit(progress)
-            self.changed.emit()
+        self._pause.setInterval(PREVIEW_MILLISECONDS + project.flows.size // CELLS_A_MILLISECOND)
+        self.start(solve_project, settings)
 
     def _preview_news(self) -> None:
+        """Show a new layout or bound, unless the last preview was only a moment ago."""
         now, last = self.progress, self._previewed
-        if now is None or now.order is None or not self.is_running:
+        if now is None or now.order is None or self._pause.isActive():
             return
         if last is None or _news(now) != _news(last):
             self._preview()
@@ -210,37 +184,24 @@ class Optimizer(Runner):
         if (now := self.progress) is not None:
             self._previewed = now
             figures = {name: each for name, each in vars(now).items() if name != "compiling"}
-            part = Result(**figures, status=Status.FEASIBLE, method=self.settings.method)
-            self._document.preview(self._placement.place(self._document.project, part, False)[1])
+            so_far = Result(**figures, status=Status.FEASIBLE, method=self.settings.method)
+            _, project = self._answers.place(self.document.project, so_far, is_whole=False)
+            self.document.preview(project)
 
     def _take_result(self, result: Result) -> None:
-        self.progress = None
-        if not self._is_outdated:
-            figures = result.order, result.cost, result.lower_bound, result.seconds
-            self.progressed.emit(Progress(*figures, value=result.value))
-        if not self._orphaned:
-            self.finished.emit(self._end(result))
-        self.changed.emit()
-
-    def _take_failure(self, failure: BaseException) -> None:
-        self.progress = None
-        if not self._is_outdated:
-            # The layout on screen is what it is, but a failed run's bound is not to be trusted.
-            earlier = self._placement.snapshot.last_run
-            self._document.preview(replace(self._document.project, last_run=earlier))
-            self._document.settle()
-        self.failed.emit(failure_message(failure))
-        self.changed.emit()
-
-    def _end(self, result: Result) -> Ending:
-        placement, was_stopped = self._placement, self.was_stopped
-        if self._is_outdated:
-            return Ending(Outcome.OUTDATED, result, was_stopped, placement.snapshot)
-        outcome, project = placement.place(self._document.project, result, not was_stopped)
+        figures = result.order, result.cost, result.lower_bound, result.seconds
+        self.progressed.emit(Progress(*figures, value=result.value))
+        answers, was_stopped = self._answers, self.was_stopped
+        outcome, project = answers.place(self.document.project, result, is_whole=not was_stopped)
         if outcome is Outcome.NO_LAYOUT:
-            self._conflict = (placement.snapshot.fingerprint, result.conflict)
+            self._conflict = (self.snapshot.fingerprint, result.conflict)
             lack = lack_of_room(project.problem(), result.conflict, project.naming)
             self._cause = f"The cause: {lack}." if lack else ""
-        self._document.preview(project)
-        self._document.settle()
-        return Ending(outcome, result, was_stopped, placement.snapshot, placement.kept_as)
+        self.document.preview(project)
+        self.document.settle()
+        self.finished.emit(Ending(outcome, result, was_stopped, self.snapshot, answers.kept_as))
+
+    def _drop_bound(self) -> None:
+        """The layout on screen stays, but the bound of a run that has failed cannot be trusted."""
+        self.document.preview(replace(self.document.project, last_run=self.snapshot.last_run))
+        self.document.settle()

@@ -12,7 +12,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.files.certificate_file import relevance, write_certificate
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.runs.job import Report, ShouldStop
-from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
+from dcflp_gui.runs.optimizer import Ending, Optimizer
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.messages import MessageStrip
@@ -23,6 +23,8 @@ from solvers.certificates.certify import check_certifiable
 
 
 class Certifying(QObject):
+    """The two menu entries. A certificate is written when the run that made it has ended."""
+
     def __init__(
         self,
         window: QWidget,
@@ -47,11 +49,11 @@ class Certifying(QObject):
         if path is not None:
             self._path = path
             self._messages.clear()
-            self._optimizer.start(settings)
+            self._optimizer.optimize(settings)
 
     def _write(self, ending: Ending) -> None:
         certificate, path = ending.result.certificate, self._path
-        if certificate is None or ending.outcome is Outcome.OUTDATED:
+        if certificate is None:
             return
         try:
             text = wait_for(

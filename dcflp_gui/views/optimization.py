@@ -1,23 +1,24 @@
-"""Optimize and Stop with their settings, and what the user is told when a run ends."""
+"""The Optimize button with its settings, and what the user is told when a run ends.
+
+`runs/optimizer.py` has the run itself.
+"""
 
 from dataclasses import replace
 from typing import cast
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal, SignalInstance
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import QComboBox, QLabel, QSpinBox, QToolBar, QToolButton, QWidget
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import least_limits, unmet_limit_text
-from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.optimization import RunSettings, unable_methods
+from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
-from dcflp_gui.runs.job import Runner
+from dcflp_gui.runs.analyses import price_in_words
+from dcflp_gui.runs.job import ProjectJob, failure_message
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
-from dcflp_gui.runs.rule_pricing import RulePricing
-from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.certificates import Certifying
 from dcflp_gui.views.dialogs.advanced import AdvancedDialog
@@ -25,7 +26,7 @@ from dcflp_gui.views.labels import plain_tip, sentence
 from dcflp_gui.views.messages import MessageStrip
 from solvers import METHODS, InputError, Status
 
-# For a larger plant, finding out takes long enough to be felt, and waits until the list opens.
+# For a larger plant, asking which methods suit it is slow, so it waits until the list opens.
 MOST_MACHINES_FOLLOWED = 200
 FOLLOW_MILLISECONDS = 50
 
@@ -33,6 +34,8 @@ LONGEST_RUN_SECONDS = 7 * 24 * 3600
 
 
 class MethodChoice(QComboBox):
+    """The list of methods. One that cannot take the project is greyed out, with the reason."""
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -60,6 +63,8 @@ class MethodChoice(QComboBox):
 
 
 class Solving(QObject):
+    """Starts Optimize and the pricing of the rules, with the settings in the toolbar."""
+
     conflict_found = Signal()
 
     def __init__(
@@ -67,8 +72,7 @@ class Solving(QObject):
         window: QWidget,
         document: Document,
         optimizer: Optimizer,
-        pricing: RulePricing,
-        simulator: Simulator,
+        pricing: ProjectJob,
         actions: Actions,
         messages: MessageStrip,
     ) -> None:
@@ -76,7 +80,6 @@ class Solving(QObject):
         self._window, self._document, self._optimizer = window, document, optimizer
         self._pricing, self._actions, self._messages = pricing, actions, messages
         self._advanced = RunSettings()
-        self._runners: list[Runner] = []
         self.method = MethodChoice(document)
         self.time_limit = QSpinBox(minimum=1, maximum=LONGEST_RUN_SECONDS, suffix=" s")
         self.time_limit.setValue(round(self._advanced.time_limit))
@@ -84,29 +87,31 @@ class Solving(QObject):
         actions.bind(
             optimize=self._start,
             remedy=self._start_within_peak,
-            stop=self._stop,
             advanced=self._ask_advanced,
-            rule_cost=lambda: pricing.start(self.settings()),
+            rule_cost=self._price_rules,
         )
-        for runner in (optimizer, pricing, simulator):
-            self.follow(runner, runner.changed)
+        optimizer.changed.connect(self._enable)
+        pricing.changed.connect(self._enable)
         optimizer.finished.connect(self._tell_ending)
         optimizer.failed.connect(self._tell_failure)
+        # The message strip clears itself at each edit. It was connected first, so this stays.
+        document.edited.connect(self._tell_if_outdated)
         Certifying(window, document, optimizer, actions, messages, self.settings)
         document.changed.connect(self._enable)
         self._enable()
 
-    def follow(self, runner: Runner, changed: SignalInstance) -> None:
-        """Let Stop reach this runner too. It emits `changed` when it starts and ends."""
-        self._runners.append(runner)
-        changed.connect(self._enable)
-
     def settings(self) -> RunSettings:
+        """What the toolbar and the Advanced dialog ask of a run."""
         self.time_limit.interpretText()
         time_limit = float(self.time_limit.value())
         return replace(self._advanced, method=self.method.currentData(), time_limit=time_limit)
 
+    def automatic_settings(self) -> RunSettings:
+        """The same with the automatic method: the chosen one may suit only Optimize's goal."""
+        return replace(self.settings(), method="auto")
+
     def add_controls(self, bar: QToolBar) -> None:
+        """Put the buttons, the method and the time limit into the toolbar."""
         self._actions.fill(bar, "optimize", "stop", "goal", "trade_off")
         button = bar.widgetForAction(self._actions["optimize"])
         button.setObjectName("optimize")
@@ -130,7 +135,7 @@ class Solving(QObject):
         # A goal that the window has proposed must not fail on the method that was chosen.
         if goal is not None and settings.method in unable_methods(replace(project, goal=goal)):
             settings = replace(settings, method=RunSettings().method)
-        self._optimizer.start(settings, goal)
+        self._optimizer.optimize(settings, goal)
 
     def _start_within_peak(self) -> None:
         project = self._document.project
@@ -139,9 +144,10 @@ class Solving(QObject):
                 replace(project.goal, max_peak=project.evaluate(project.baseline_layout).peak)
             )
 
-    def _stop(self) -> None:
-        for runner in self._runners:
-            runner.stop()
+    def _price_rules(self) -> None:
+        chosen = self.settings()
+        settings = RunSettings(time_limit=chosen.time_limit, threads=chosen.threads)
+        self._pricing.start(price_in_words, settings)
 
     def _ask_advanced(self) -> None:
         dialog = AdvancedDialog(self._window, self.settings())
@@ -154,21 +160,22 @@ class Solving(QObject):
         can_start = not running and bool(project.machines)
         self._actions.enable(can_start, "optimize", "remedy", "certify")
         self._actions.enable(not running and bool(project.active_rules), "rule_cost")
-        self._actions.enable(any(runner.is_running for runner in self._runners), "stop")
         self.method.setEnabled(not running)
         self.time_limit.setEnabled(not running)
 
-    def _tell_failure(self, cause: str) -> None:
-        self._messages.warn(f"The run failed. {sentence(cause)}")
+    def _tell_failure(self, failure: BaseException) -> None:
+        self._messages.warn(f"The run failed. {sentence(failure_message(failure))}")
 
-    def _tell_ending(self, ending: Ending) -> None:
-        self._messages.tell(self._optimizer.notice)
-        if ending.outcome is Outcome.OUTDATED:
+    def _tell_if_outdated(self) -> None:
+        if self._optimizer.is_outdated:
             self._messages.tell(
                 "The data changed during the run, so it was stopped. The layout stays as it was "
                 "on the screen. Press Optimize to go on from there."
             )
-        elif ending.outcome is Outcome.SET_ASIDE:
+
+    def _tell_ending(self, ending: Ending) -> None:
+        self._messages.tell(self._optimizer.notice)
+        if ending.outcome is Outcome.SET_ASIDE:
             self._messages.tell(
                 "You changed the layout during the run, so yours stays. The run's layout is kept "
                 f"under Layouts as “{ending.kept_as}”."
@@ -192,17 +199,15 @@ class Solving(QObject):
             )
 
     def _tell_gain(self, ending: Ending) -> None:
-        """Only where the result panel, which measures against the baseline, does not show it."""
+        """Without a baseline the result panel shows no gain, so compare with the run's start."""
         project = self._document.project
         if project.named_baseline is not None:
             return
-        last = NamedLayout("Last", ending.before.order, ending.before.positions)
-        found = against_baseline(
-            replace(project, layouts=(last,), baseline=last.name), project.layout
-        )
-        if found is not None and found.loaded.saved:
-            gain = f"The new layout has {found.loaded.text} loaded travel than the last."
-            self._messages.tell(f"{gain} {found.warning or ''}".strip())
+        start = ending.before.named("Before the run", ending.before.layout)
+        summary = Summary(replace(project, layouts=(start,), baseline=start.name))
+        if summary.comparison is not None and summary.comparison.differs:
+            warnings = (note.text for note in summary.warnings)
+            self._messages.tell(" ".join([summary.recommendation, *warnings]))
 
     def _conflict_text(self, ending: Ending) -> str:
         project = self._document.project

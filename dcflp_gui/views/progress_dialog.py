@@ -4,15 +4,15 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QProgressBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
 
 from dcflp_gui.runs.job import Job, Report, ShouldStop
+from dcflp_gui.views.progress import ProgressBar
 
 Value = TypeVar("Value")
 
 # Shorter work shows no dialog, which would only flash.
 QUIET_MILLISECONDS = 250
-BAR_STEPS = 1000
 
 
 def wait_for(
@@ -23,7 +23,7 @@ def wait_for(
     `report` takes the share that is done, from 0 to 1, or a text that explains a pause. Work that
     ends in an exception after the user has cancelled gives None.
     """
-    job = Job(work)
+    job = Job()
     dialog = _ProgressDialog(parent, label, job)
     values: list[Value] = []
     failures: list[BaseException] = []
@@ -33,17 +33,16 @@ def wait_for(
     job.ended.connect(quiet.quit)
     timer.timeout.connect(quiet.quit)
     try:
-        job.start()
+        job.start(work)
         timer.start()
         quiet.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
         if job.is_running:
             dialog.exec()
-        cancelled = job.was_stopped
     finally:
-        job.abandon()
+        job.cancel_and_wait()
         job.deleteLater()
         dialog.deleteLater()
-    if failures and not cancelled:
+    if failures and not job.was_stopped:
         raise failures[0]
     return values[0] if values else None
 
@@ -56,7 +55,7 @@ class _ProgressDialog(QDialog):
         self._job = job
         self._label = QLabel(label, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self._pause = QLabel(textFormat=Qt.TextFormat.PlainText)
-        self._bar = QProgressBar(maximum=0, textVisible=False)
+        self._bar = ProgressBar()
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
@@ -73,6 +72,4 @@ class _ProgressDialog(QDialog):
 
     def _show_report(self, report: float | str) -> None:
         self._pause.setText(report if isinstance(report, str) else "")
-        self._bar.setMaximum(0 if isinstance(report, str) else BAR_STEPS)
-        if not isinstance(report, str):
-            self._bar.setValue(round(BAR_STEPS * report))
+        self._bar.show_share(None if isinstance(report, str) else report)

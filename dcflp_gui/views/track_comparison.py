@@ -2,19 +2,11 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QFrame,
-    QHBoxLayout,
-    QProgressBar,
-    QPushButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.cells.overview import draw_plant
@@ -31,8 +23,9 @@ from dcflp_gui.project.track_comparison import (
     rivals,
     searched,
 )
-from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
-from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.runs.job import Report, ShouldStop
+from dcflp_gui.views.labels import Label
+from dcflp_gui.views.progress import SearchDialog, StatusLine, searching
 from solvers import Progress
 from solvers.model.track import TRACK_KINDS
 
@@ -42,23 +35,33 @@ FLOWS_IN_A_CARD = 30
 SAME_DATA = "Each has the same machines, flows and rules."
 
 
-def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> list[Rival]:
-    """Reports all rivals, how many of them are done, and whether the solver is being compiled."""
+class _Found(NamedTuple):
+    """Each kind of track with its best layout so far. The search of the first `done` has ended."""
+
+    rivals: list[Rival]
+    done: int
+    compiling: bool = False
+
+
+def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> _Found:
+    """Optimize the plant on each kind of track in turn."""
     found = rivals(project)
 
     def show(index: int, rival: Rival, standing: Progress | None = None) -> None:
         found[index] = rival
-        report((found.copy(), index, standing is not None and standing.compiling))
+        report(_Found(found.copy(), index, standing is not None and standing.compiling))
 
     for index, rival in enumerate(found):
         show(index, rival)
         if not should_stop():
             progress = partial(show, index)
             found[index] = searched(rival, SEARCH_SECONDS, progress=progress, stop=should_stop)
-    return found
+    return _Found(found, len(found))
 
 
 class PlantPicture(QWidget):
+    """A small drawing of the layout of `project`."""
+
     def __init__(self, style: DrawingStyle) -> None:
         super().__init__()
         self._style = replace(style.preview(), shows_loads=False, flow_limit=FLOWS_IN_A_CARD)
@@ -87,14 +90,14 @@ class _Card(QFrame):
         self.adopt.setEnabled(False)
         column = QVBoxLayout(self)
         column.setSpacing(2)
-        heading = Label(f"{title}{', as now' * is_own}: {figure}", "faint")
+        heading = Label(f"{title}, as now: {figure}" if is_own else f"{title}: {figure}", "faint")
         for label in (heading, self.cost, self.change, self.figures, self.standing):
             column.addWidget(label)
         column.addWidget(self.picture, 1)
         column.addWidget(self.adopt)
 
     def show_rival(self, rival: Rival, own: Rival, waiting: str) -> None:
-        """`waiting` is said while its search has yet to end."""
+        """Show this track against the plant's `own`. Until its search has ended, say `waiting`."""
         self.rival, project = rival, rival.project
         self.cost.setText(rival.value_text or "–")
         change = None if rival is own else rival.against(own)
@@ -113,14 +116,12 @@ class _Card(QFrame):
             self.picture.update()
 
 
-class TrackComparison(QDialog):
+class TrackComparison(SearchDialog):
     """Searches in a thread as soon as it is made. `cards` has one for each kind, by its name."""
 
     def __init__(self, parent: QWidget | None, document: Document, style: DrawingStyle) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Compare tracks")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._document, self._own = document, document.project.track.kind
+        super().__init__(parent, "Compare tracks", document)
+        self._own = document.project.track.kind
         figure = measure_of(as_compared(document.project)).noun
         self.cards = {
             name: _Card(kind.label, figure, name == self._own, style)
@@ -128,51 +129,31 @@ class TrackComparison(QDialog):
         }
         same = "Only the main track differs." if document.project.cells else SAME_DATA
         notes = same, goal_note(document.project), TWO_WAY_CAVEAT
-        self.note = Label(" ".join(filter(None, notes)), "faint")
-        self._bar = QProgressBar(maximum=0, textVisible=False)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.stop_button = self._buttons.addButton("Stop", QDialogButtonBox.ButtonRole.ActionRole)
-        self._arrange()
-
-        self._job = Job(partial(_search_all, document.project), self)
-        self._job.progressed.connect(lambda report: self._show(*report))
-        self._job.succeeded.connect(lambda found: self._show(found, len(found)))
-        self._job.failed.connect(self._show_failure)
-        self._job.ended.connect(self._bar.hide)
-        self._job.ended.connect(self.stop_button.hide)
-        self.stop_button.clicked.connect(self._job.stop)
-        self._buttons.rejected.connect(self.reject)
-        for card in self.cards.values():
-            card.adopt.clicked.connect(lambda _=False, card=card: self._adopt(card))
-        self._job.start()
-
-    def done(self, result: int) -> None:
-        self._job.dismiss(self.parent())
-        super().done(result)
-
-    def _arrange(self) -> None:
-        cards, foot, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        self.note.say(" ".join(filter(None, notes)), "faint")
+        cards, column = QHBoxLayout(), QVBoxLayout(self)
         for card in self.cards.values():
             cards.addWidget(card, 1)
-        foot.addWidget(self._bar, 1)
-        foot.addWidget(self._buttons)
+            card.adopt.clicked.connect(lambda _=False, card=card: self._adopt(card))
         column.addLayout(cards, 1)
         column.addWidget(self.note)
-        column.addLayout(foot)
-        room = self.screen().availableSize()
-        self.resize(min(1500, room.width() - 60), min(640, room.height() - 80))
+        column.addLayout(self.foot)
+        self.resize_within_screen(1500, 640)
+        self.search.progressed.connect(self._show)
+        self.search.succeeded.connect(self._show)
+        self.search.start(_search_all)
 
-    def _show(self, found: list[Rival], done: int, is_compiling: bool = False) -> None:
-        busy = "Searching, while the solver is compiled once…" if is_compiling else "Searching…"
-        own = next(rival for rival in found if rival.kind.name == self._own)
-        for index, rival in enumerate(found):
-            waiting = "" if index < done else busy if index == done else "Waiting…"
-            self.cards[rival.kind.name].show_rival(rival, own, waiting)
+    def describe(self, progress: _Found) -> StatusLine:
+        return searching(None, progress.compiling)
 
-    def _show_failure(self, failure: BaseException) -> None:
-        self.note.warn(sentence(f"the search failed: {failure_message(failure)}"))
+    def _show(self, found: _Found) -> None:
+        own = next(rival for rival in found.rivals if rival.kind.name == self._own)
+        for index, rival in enumerate(found.rivals):
+            waiting = "Searching…" if index == found.done else "Waiting…"
+            self.cards[rival.kind.name].show_rival(
+                rival, own, "" if index < found.done else waiting
+            )
 
     def _adopt(self, card: _Card) -> None:
         if card.rival is not None:
-            adopt_track(self._document, card.rival.project)
+            adopt_track(self.document, card.rival.project)
             self.accept()

@@ -6,12 +6,9 @@ from typing import Any
 from PySide6.QtCore import QAbstractTableModel, QEvent, QObject, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
-    QDialog,
     QDialogButtonBox,
     QGridLayout,
-    QHBoxLayout,
     QHeaderView,
-    QProgressBar,
     QTabBar,
     QTableView,
     QVBoxLayout,
@@ -26,24 +23,31 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import adopt_point
 from dcflp_gui.editing.sheet import NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project import trade_offs
-from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.goals import limits_text
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.trade_offs import Curve, Point, axes_of, own_points
-from dcflp_gui.project.wording import names_text, travel_text
-from dcflp_gui.runs.trade_off_search import TradeOffSearch
-from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.project.summary import Summary
+from dcflp_gui.project.trade_offs import Axis, Curve, Point, axes_of, own_points
+from dcflp_gui.project.wording import names_text
+from dcflp_gui.runs.job import Report, ShouldStop
+from dcflp_gui.views.labels import Label
+from dcflp_gui.views.progress import SearchDialog, StatusLine, searching
 from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
 from dcflp_gui.views.theme import colours
 
 PREVIEW_FLOWS = 20
-BAR_STEPS = 1000
 HINT = "Point at a layout to see it, and click to adopt it."
 
 
+def _explore(
+    project: Project, axis: Axis, settings: RunSettings, report: Report, should_stop: ShouldStop
+) -> Curve:
+    question = trade_offs.as_question(project, axis)
+    return trade_offs.explore(question, axis, settings, report, should_stop)
+
+
 class _Plot(QWidget):
-    """`pointed` and `clicked` carry a `Point`; the former None once the pointer has left it."""
+    """The curve. Its signals carry a `Point`, and `pointed` carries None off the points."""
 
     pointed = Signal(object)
     clicked = Signal(object)
@@ -163,36 +167,35 @@ class _Preview(QWidget):
         column.addWidget(words)
         column.setContentsMargins(8, 0, 0, 0)
 
-    def show_layout(self, project: Project, title: str, travel: float) -> None:
-        comparison = against_baseline(project, project.layout)
-        heading, lines = f"{title}: {travel_text(travel, project.settings.length_unit)}", []
-        if comparison is not None and comparison.moved:
-            heading += f", {comparison.loaded.against(comparison.name)}"
+    def show_layout(self, project: Project, title: str) -> None:
+        summary, lines = Summary(project), []
+        if (comparison := summary.comparison) is not None and comparison.moved:
             moved = [project.names[each] for each in comparison.shifts.nonzero()[0]]
-            lines = [f"Moves {names_text(moved, 4)}.", comparison.saving_text]
-            lines += [comparison.payback.moving_text]
+            lines.append(f"Moves {names_text(moved, 4)}.")
             project = with_moves_marked(project, comparison.shifts, colours())
-        self.heading.say(heading)
-        self.text.say(" ".join(map(sentence, filter(None, lines))))
-        self.warning.warn(comparison.warning if comparison else None)
+        money = summary.saving, summary.moving, summary.payback
+        lines += [f"{figure.label}: {figure.line}." for figure in money if figure is not None]
+        self.heading.say(f"{title}: {summary.travel.line}")
+        self.text.say(" ".join(lines))
+        self.warning.warn(" ".join(note.text for note in summary.warnings))
         self.drawing.project = project
         self.drawing.update()
 
 
-class TradeOffDialog(QDialog):
-    """Searches in a thread as soon as it is made."""
+class TradeOffDialog(SearchDialog):
+    """Shows the `curve` for the chosen `axis`, and searches for it unless the project has it.
+
+    The project keeps each curve that is found, for the report and for next time.
+    """
 
     def __init__(
         self, parent: QWidget | None, document: Document, settings: RunSettings, style: DrawingStyle
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Trade-off")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self._document, project = document, document.project
-        self._axes = axes_of(project)
-        self.search = TradeOffSearch(
-            document, self._axes[0], replace(settings, method="auto"), self
-        )
+        super().__init__(parent, "Trade-off", document)
+        self._axes, self._settings = axes_of(document.project), settings
+        self.axis = self._axes[0]
+        self.curve: Curve | None = None
+        self._curve_key: object = None
         self._own: list[Point] = []
         self._owner: tuple[Project, str] | None = None
         self.tabs, self.plot, self.preview = QTabBar(expanding=False), _Plot(), _Preview(style)
@@ -200,21 +203,49 @@ class TradeOffDialog(QDialog):
             self.tabs.addTab(axis.title)
         self.table, self.view = _PointTable(self), QTableView(showGrid=False)
         self.lesson, self.standing = Label(bold=True), Label(tone="faint")
-        self.note = Label(HINT)
-        self._bar = QProgressBar(textVisible=False)
-        self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.stop_button, self.again_button = (
-            self._buttons.addButton(text, QDialogButtonBox.ButtonRole.ActionRole)
-            for text in ("Stop", "Search again")
+        self.again_button = self.buttons.addButton(
+            "Search again", QDialogButtonBox.ButtonRole.ActionRole
         )
         self._arrange()
         self._connect()
-        self.search.choose(self._axes[0])
+        self._find_curve()
 
-    def done(self, result: int) -> None:
-        self._document.edited.disconnect(self.search.follow)
-        self.search.dismiss(self.parent())
-        super().done(result)
+    def key(self, project: Project) -> object:
+        return self.axis.name, trade_offs.fingerprint(project, self.axis)
+
+    def describe(self, progress: Curve) -> StatusLine:
+        found = progress.found
+        return searching(found.seconds / self._settings.time_limit, found.compiling)
+
+    def _choose_axis(self, index: int) -> None:
+        self.axis = self._axes[index]
+        self._find_curve()
+
+    def _find_curve(self) -> None:
+        """If the axis or the data is new, take the curve that the project keeps, or search."""
+        project = self.document.project
+        if (key := self.key(project)) != self._curve_key:
+            self._curve_key, self.curve = key, trade_offs.kept_curve(project, self.axis)
+            self.search.cancel()
+            self.note.say(HINT, "")
+            if self.curve is None:
+                self.search.start(_explore, self.axis, self._settings)
+        self._refresh()
+
+    def _search_again(self) -> None:
+        """Allow twice the time, unless the user stopped the last search."""
+        if not self.search.was_stopped:
+            self._settings = replace(self._settings, time_limit=2 * self._settings.time_limit)
+        self.search.start(_explore, self.axis, self._settings)
+
+    def _take_curve(self, curve: Curve) -> None:
+        last, self.curve = self.curve, curve
+        is_news = last is None or last.found.points != curve.found.points or curve.found.complete
+        if is_news and curve.points:
+            self.document.remember(trade_offs.records_with(self.document.project, curve))
+
+    def _drop_curve(self) -> None:
+        self.curve = None
 
     def _arrange(self) -> None:
         view = self.view
@@ -230,41 +261,40 @@ class TradeOffDialog(QDialog):
         view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         view.horizontalHeader().setResizeContentsPrecision(0)  # Only the rows in sight.
         view.horizontalHeader().setSectionsClickable(False)
-        grid, foot, column = QGridLayout(), QHBoxLayout(), QVBoxLayout(self)
+        grid, column = QGridLayout(), QVBoxLayout(self)
         grid.addWidget(self.plot, 0, 0)
         grid.addWidget(view, 1, 0)
         grid.addWidget(self.preview, 0, 1, 2, 1)
         for index, share in enumerate((5, 3)):
             grid.setRowStretch(index, share)
             grid.setColumnStretch(index, share)
-        foot.addWidget(self.note, 3)
-        foot.addWidget(self._bar, 1)
-        foot.addWidget(self._buttons)
+        self.foot.insertWidget(0, self.note, 2)
         for widget in (self.tabs, self.lesson, self.standing):
             column.addWidget(widget)
         column.addLayout(grid, 1)
-        column.addLayout(foot)
-        room = self.screen().availableSize()
-        self.resize(min(1300, room.width() - 60), min(760, room.height() - 80))
+        column.addLayout(self.foot)
+        self.resize_within_screen(1300, 760)
 
     def _connect(self) -> None:
         search, view = self.search, self.view
         search.changed.connect(self._refresh)
-        self._document.edited.connect(search.follow)
-        self.tabs.currentChanged.connect(lambda index: search.choose(self._axes[index]))
+        search.progressed.connect(self._take_curve)
+        search.succeeded.connect(self._take_curve)
+        search.failed.connect(self._drop_curve)
+        self.document.edited.connect(self._find_curve)
+        # A closed dialog lives on for a moment, and must not start another search.
+        self.finished.connect(lambda: self.document.edited.disconnect(self._find_curve))
+        self.tabs.currentChanged.connect(self._choose_axis)
         self.plot.pointed.connect(self._point_at)
         self.plot.clicked.connect(self._adopt)
         for signal in (view.entered, view.selectionModel().currentChanged):
             signal.connect(lambda index, _=None: self._point_at(self.table.point(index)))
         for signal in (view.clicked, view.activated):
             signal.connect(lambda index: self._adopt(self.table.points[index.row()]))
-        self.stop_button.clicked.connect(search.stop)
-        self.again_button.clicked.connect(search.go_on)
-        self._buttons.rejected.connect(self.reject)
+        self.again_button.clicked.connect(self._search_again)
 
     def _refresh(self) -> None:
-        search, project = self.search, self._document.project
-        curve, axis = search.curve, search.axis
+        project, curve, axis = self.document.project, self.curve, self.axis
         self.table.show(curve)
         if self.table.columnCount():
             self.view.horizontalHeader().setSectionResizeMode(
@@ -278,25 +308,12 @@ class TradeOffDialog(QDialog):
         if is_new:
             self._show(None)
         self.lesson.setText((curve and curve.lesson) or " ")
-        self._show_search(curve)
-
-    def _show_search(self, curve: Curve | None) -> None:
-        search, is_running = self.search, self.search.is_running
-        is_waiting = curve is None or curve.found.compiling
-        if search.failure or (curve and curve.found.failure):
-            self.standing.warn(curve.standing if curve else sentence(search.failure))
-        elif curve is None:
-            self.standing.say("Getting ready…", "faint")
+        if curve is not None and curve.found.failure:
+            self.standing.warn(curve.standing)
         else:
-            busy = "Compiling the solver, once… " if is_waiting else "Searching… "
-            self.standing.say(busy * is_running + curve.standing, "faint")
-        self._bar.setVisible(is_running)
-        self._bar.setMaximum(0 if is_waiting else BAR_STEPS)
-        if curve is not None:
-            share = min(curve.found.seconds / search.settings.time_limit, 1.0)
-            self._bar.setValue(round(BAR_STEPS * share))
-        self.stop_button.setVisible(is_running)
-        self.again_button.setVisible(not (is_running or curve is None or curve.found.complete))
+            self.standing.say(curve.standing if curve else " ", "faint")
+        is_unfinished = curve is not None and not curve.found.complete
+        self.again_button.setVisible(is_unfinished and not self.search.is_running)
 
     def _point_at(self, point: Point | None) -> None:
         if point is not self.plot.marked:
@@ -306,14 +323,14 @@ class TradeOffDialog(QDialog):
         """With None, the current layout."""
         self.plot.marked, shown = point, point or self._own[-1]
         self.plot.update()
-        project = self._document.project
-        title = shown.name or f"With {self.search.axis.text(project, shown.figure)}"
-        self.preview.show_layout(project.with_layout(shown.layout), title, shown.travel)
+        project = self.document.project
+        title = shown.name or f"With {self.axis.text(project, shown.figure)}"
+        self.preview.show_layout(project.with_layout(shown.layout), title)
 
     def _adopt(self, point: Point) -> None:
-        project, search = self._document.project, self.search
-        adopt_point(self._document, search.curve, point, search.settings)
-        chosen, text = self._document.project, "Adopted."
+        project = self.document.project
+        adopt_point(self.document, self.curve, point, self._settings)
+        chosen, text = self.document.project, "Adopted."
         if chosen.goal != project.goal:
             limits = limits_text(chosen)
             text += f" Optimize now keeps to {limits}." if limits else " No limit is left."

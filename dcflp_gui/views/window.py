@@ -12,10 +12,9 @@ from dcflp_gui.editing.machine_sheet import has_cell_column
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.floor import ENDINGS
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.runs.job import Job
+from dcflp_gui.runs.analyses import pricing_job, simulation_job
+from dcflp_gui.runs.job import Job, end_jobs
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.runs.rule_pricing import RulePricing
-from dcflp_gui.runs.simulator import Simulator
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.cells.dialogs import CompareKindsDialog, FindCellsDialog
 from dcflp_gui.views.cells.panel import CellsPanel
@@ -37,6 +36,7 @@ from dcflp_gui.views.panels.rules import RulesPanel
 from dcflp_gui.views.panels.track import TrackPanel
 from dcflp_gui.views.panels.vehicles import VehiclesPanel
 from dcflp_gui.views.plots.panels import Plots
+from dcflp_gui.views.progress import connect_stop
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
 from dcflp_gui.views.simulation.page import SimulationPage
 from dcflp_gui.views.tables.flows import FlowsPanel
@@ -71,8 +71,8 @@ class MainWindow(QMainWindow):
         actions = self.commands = Actions(self, self.theme)
         document = self.document = Document(parent=self)
         optimizer = self.optimizer = Optimizer(document, self)
-        pricing = self.pricing = RulePricing(document, self)
-        simulator = self.simulator = Simulator(document, self)
+        pricing = self.pricing = pricing_job(document, self)
+        simulator = self.simulator = simulation_job(document, self)
 
         messages = self.messages = MessageStrip(document)
         self.notices = NoticeStrip(document)
@@ -96,7 +96,7 @@ class MainWindow(QMainWindow):
         self.editing = EditingActions(self, document, actions)
         self.files = ProjectFiles(self, document, actions, messages)
         self.exporting = Exporting(self, document, actions, messages, lambda: self._style().shape)
-        self.solving = Solving(self, document, optimizer, pricing, simulator, actions, messages)
+        self.solving = Solving(self, document, optimizer, pricing, actions, messages)
         self.selector = DemandSelector(document)
         self.demands = DemandsPanel(document, actions, self.solving)
         self.flooring = FloorActions(self, document, actions, messages, self.loop.canvas.toolbox)
@@ -114,12 +114,8 @@ class MainWindow(QMainWindow):
             self.files.open(path or GEARBOX.path, options)
 
     def end_jobs(self) -> None:
-        jobs = list(self.findChildren(Job))
-        # All are told first, so that they wind down together.
-        for job in jobs:
-            job.stop()
-        for job in jobs:
-            job.abandon()
+        """Cancel all background work, and wait for its threads."""
+        end_jobs(self)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.editing.finish_typing()
@@ -184,7 +180,9 @@ class MainWindow(QMainWindow):
 
     def _connect(self) -> None:
         actions, document, workspace = self.commands, self.document, self.workspace
-        run = self.solving.settings
+        run, automatic = self.solving.settings, self.solving.automatic_settings
+        demands = self.demands.optima, self.demands.planner
+        connect_stop(actions, (self.optimizer, self.pricing, self.simulator, *demands))
         actions.bind(
             quit=self.close,
             settings=lambda: SettingsDialog(self, document).ask(),
@@ -192,7 +190,7 @@ class MainWindow(QMainWindow):
             find_cells=lambda: FindCellsDialog(self, document, run(), self._style()).open(),
             compare_kinds=lambda: CompareKindsDialog(self, document, run()).open(),
             goal=lambda: GoalDialog(self, document).ask(),
-            trade_off=lambda: TradeOffDialog(self, document, run(), self._style()).open(),
+            trade_off=lambda: TradeOffDialog(self, document, automatic(), self._style()).open(),
             reset_panels=workspace.reset,
         )
         for signal, panel in (
@@ -248,7 +246,7 @@ class MainWindow(QMainWindow):
 
     def _precompile(self) -> None:
         if self.isVisible():
-            Job(lambda report, should_stop: precompile(should_stop), self).start()
+            Job(self).start(lambda report, should_stop: precompile(should_stop))
 
     def _style(self) -> DrawingStyle:
         return self.loop.canvas.stage.plant.style

@@ -1,14 +1,11 @@
 """Find cells and Compare kinds, which search in a thread and offer the result for adoption."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
     QDialogButtonBox,
     QHBoxLayout,
     QHeaderView,
     QLabel,
-    QProgressBar,
     QPushButton,
     QSpinBox,
     QTableWidget,
@@ -35,18 +32,15 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import names_text, travel_text
-from dcflp_gui.runs.job import Job, Runner, Work, failure_message
 from dcflp_gui.views.cells.tables import FigureTable
 from dcflp_gui.views.labels import Label, sentence
-from dcflp_gui.views.panels.result import BAR_STEPS, COMPILING
+from dcflp_gui.views.progress import SearchDialog, StatusLine, searching
 from dcflp_gui.views.track_comparison import PlantPicture
 from solvers import InputError, Progress
 from solvers.cells.kinds import KindCosts
 from solvers.cells.split import usual_cell_size
 from solvers.model.cells import MAX_CELLS
 from solvers.model.track import TRACK_KINDS
-
-ButtonRole = QDialogButtonBox.ButtonRole
 
 USUAL_CELL = 10
 TABLE_HEIGHT = 190
@@ -60,74 +54,47 @@ CHOSEN = "● "
 _KINDS = list(TRACK_KINDS)
 
 
-class SearchDialog(QDialog):
-    """`basis` is the project that it works on. A subclass lays `status` and `foot` out."""
+class _CellsDialog(SearchDialog):
+    """A search whose result the user may adopt as the plant's cells."""
 
     def __init__(
         self, parent: QWidget | None, title: str, document: Document, settings: RunSettings
     ) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.document, self.basis, self.settings = document, document.project, settings
-        self.runner, self.status = Runner(self), Label()
-        self._bar = QProgressBar(textVisible=False)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.stop_button = buttons.addButton("Stop", ButtonRole.ActionRole)
-        self.adopt_button = buttons.addButton("Adopt", ButtonRole.ActionRole)
-        self.stop_button.clicked.connect(self.runner.stop)
+        super().__init__(parent, title, document)
+        self.settings = settings
+        self.adopt_button = self.buttons.addButton("Adopt", QDialogButtonBox.ButtonRole.ActionRole)
         self.adopt_button.clicked.connect(self._adopt)
-        buttons.rejected.connect(self.reject)
-        self.foot = QHBoxLayout()
-        self.foot.addWidget(self._bar, 1)
-        self.foot.addWidget(buttons)
+        self.adopt_button.setEnabled(False)
 
     def chosen(self) -> Project | None:
-        """What Adopt would make of `basis`."""
+        """The project that Adopt would make of the search's snapshot."""
         raise NotImplementedError
 
-    def search(self, work: Work) -> Job:
-        """It is under way; connect to its results at once."""
-        job = self.runner.new_job(work)
-        job.failed.connect(lambda failure: self.status.warn(sentence(failure_message(failure))))
-        job.ended.connect(self.show_state)
-        job.start()
-        self.show_time(0.0, is_compiling=False)
-        self.show_state()
-        return job
-
-    def show_time(self, seconds: float, *, is_compiling: bool) -> None:
-        self.status.say(COMPILING if is_compiling else "Searching…", "faint")
-        self._bar.setMaximum(0 if is_compiling else BAR_STEPS)
-        self._bar.setValue(round(BAR_STEPS * min(seconds / self.settings.time_limit, 1.0)))
+    def describe(self, progress: Progress | KindCosts) -> StatusLine:
+        return searching(progress.seconds / self.settings.time_limit, progress.compiling)
 
     def show_state(self) -> None:
-        self._bar.setVisible(self.runner.is_running)
-        self.stop_button.setVisible(self.runner.is_running)
+        """Bring the buttons up to date."""
         self.adopt_button.setEnabled(self.chosen() is not None)
-
-    def done(self, result: int) -> None:
-        self.runner.dismiss(self.parent())
-        super().done(result)
 
     def _adopt(self) -> None:
         if (found := self.chosen()) is not None:
             try:
-                adopt_cells(self.document, self.basis, found, self.windowTitle())
+                adopt_cells(self.document, self.search.snapshot, found, self.windowTitle())
             except InputError as error:
-                self.status.warn(sentence(str(error)))
+                self.note.warn(sentence(str(error)))
             else:
                 self.accept()
 
 
-class FindCellsDialog(SearchDialog):
+class FindCellsDialog(_CellsDialog):
     """The first row of `table` is the plant as it is, and the others are the `groupings`."""
 
     def __init__(
         self, parent: QWidget | None, document: Document, settings: RunSettings, style: DrawingStyle
     ) -> None:
         super().__init__(parent, "Find cells", document, settings)
-        project, size = self.basis, len(self.basis.machines)
+        project, size = document.project, len(document.project.machines)
         self.groupings: list[Grouping] = []
         self.count = QSpinBox(minimum=1, maximum=min(size, MAX_CELLS))
         self.count.setValue(max(len(project.cells) or round(size / USUAL_CELL), 2))
@@ -144,6 +111,8 @@ class FindCellsDialog(SearchDialog):
         self.count.valueChanged.connect(self._show_usual_size)
         self.find_button.clicked.connect(self._find)
         self.table.itemSelectionChanged.connect(self.show_state)
+        self.search.succeeded.connect(self._show_groupings)
+        self.search.changed.connect(self._enable_find)
         self._show_usual_size()
         self._show_groupings([])
 
@@ -153,9 +122,11 @@ class FindCellsDialog(SearchDialog):
 
     def show_state(self) -> None:
         super().show_state()
-        self.find_button.setEnabled(not self.runner.is_running)
-        self.picture.project = self.chosen() or self.basis
+        self.picture.project = self.chosen() or self.search.snapshot
         self.picture.update()
+
+    def _enable_find(self) -> None:
+        self.find_button.setEnabled(not self.search.is_running)
 
     def _arrange(self) -> None:
         fields = QHBoxLayout()
@@ -172,8 +143,8 @@ class FindCellsDialog(SearchDialog):
         fields.addStretch()
         self.find_button.setDefault(True)
         self.table.setFixedHeight(TABLE_HEIGHT)
-        held = [machine.name for machine in self.basis.machines if machine.held]
-        holding = f" Held in their cells: {names_text(held)}." * bool(held)
+        held = [machine.name for machine in self.search.snapshot.machines if machine.held]
+        holding = f" Held in their cells: {names_text(held)}." if held else ""
         column = QVBoxLayout(self)
         column.addLayout(fields)
         column.addWidget(self.table)
@@ -181,43 +152,34 @@ class FindCellsDialog(SearchDialog):
         column.addWidget(
             Label(f"{HEURISTIC} Machines that a rule ties stay together.{holding}", "faint")
         )
-        column.addWidget(self.status)
+        column.addWidget(self.note)
         column.addLayout(self.foot)
-        room = self.screen().availableSize()
-        self.resize(min(1000, room.width() - 60), min(880, room.height() - 80))
+        self.resize_within_screen(1000, 880)
 
     def _show_usual_size(self) -> None:
-        usual = usual_cell_size(len(self.basis.machines), self.count.value())
+        usual = usual_cell_size(len(self.search.snapshot.machines), self.count.value())
         self.largest.setSpecialValueText(f"{usual} (default)")
 
     def _find(self) -> None:
-        project = self.basis = self.document.project
-        asked = (
-            self.count.value(),
-            self.largest.value() or None,
-            self.kind.currentData(),
-            self.settings,
-        )
+        count, largest = self.count.value(), self.largest.value() or None
+        self.search.start(find_cells, count, largest, self.kind.currentData(), self.settings)
         self._show_groupings([])
-        job = self.search(lambda report, stop: find_cells(project, *asked, report, stop))
-        job.progressed.connect(self._show_progress)
-        job.succeeded.connect(self._show_groupings)
-
-    def _show_progress(self, progress: Progress) -> None:
-        self.show_time(progress.seconds, is_compiling=progress.compiling)
 
     def _show_groupings(self, found: list[Grouping]) -> None:
         self.groupings = [each for each in found if each.result.order is not None]
-        rows = [_row(each) for each in (self.basis, *(each.project for each in self.groupings))]
+        rows = [
+            _row(each)
+            for each in (self.search.snapshot, *(each.project for each in self.groupings))
+        ]
         rows[0][0] = f"Now: {rows[0][0]}"
         self.table.show_rows(rows)
         self.table.setCurrentCell(len(rows) - 1, 0)
         if len(self.groupings) < len(found):
-            self.status.warn(NO_LAYOUT)
+            self.note.warn(NO_LAYOUT)
+        elif len(found) > 1:
+            self.note.say("The smaller numbers of cells had a shorter search.", "faint")
         else:
-            self.status.say(
-                "The smaller numbers of cells had a shorter search." * (len(found) > 1), "faint"
-            )
+            self.note.say("")
         self.show_state()
 
 
@@ -227,12 +189,11 @@ def _row(project: Project) -> list[str]:
     return [*grouping_figures(project), text]
 
 
-class CompareKindsDialog(SearchDialog):
+class CompareKindsDialog(_CellsDialog):
     """Searches as soon as it is made. A project that cannot be solved raises `InputError`."""
 
     def __init__(self, parent: QWidget | None, document: Document, settings: RunSettings) -> None:
-        project = document.project
-        project.problem()
+        document.project.problem()
         super().__init__(parent, "Compare kinds", document, settings)
         self._costs: KindCosts | None = None
         self._picked: dict[int, str] = {}
@@ -242,19 +203,21 @@ class CompareKindsDialog(SearchDialog):
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.total = Label(bold=True)
         column = QVBoxLayout(self)
-        for widget in (Label(INTRODUCTION, "faint"), self.table, self.total, self.status):
+        for widget in (Label(INTRODUCTION, "faint"), self.table, self.total, self.note):
             column.addWidget(widget)
         column.addLayout(self.foot)
         self.resize(820, 420)
         self.table.cellClicked.connect(self._pick)
         self.table.cellActivated.connect(self._pick)
-        job = self.search(lambda report, stop: cost_of_kinds(project, settings, report, stop))
-        job.progressed.connect(self._show_progress)
-        job.succeeded.connect(self._show_costs)
+        self.search.progressed.connect(self._show_costs)
+        self.search.succeeded.connect(self._show_costs)
+        self.search.start(cost_of_kinds, settings)
 
     def chosen(self) -> Project | None:
         costs = self._costs
-        return None if costs is None else with_kinds(self.basis, costs, self._kinds(costs))
+        return (
+            None if costs is None else with_kinds(self.search.snapshot, costs, self._kinds(costs))
+        )
 
     def _kinds(self, costs: KindCosts) -> list[str]:
         return [self._picked.get(cell, kind) for cell, kind in enumerate(costs.best)]
@@ -264,17 +227,14 @@ class CompareKindsDialog(SearchDialog):
             self._picked[row] = _KINDS[column - 2]
             self._show_costs(self._costs)
 
-    def _show_progress(self, costs: KindCosts) -> None:
-        self._show_costs(costs)
-        self.show_time(costs.seconds, is_compiling=costs.compiling)
-
     def _show_costs(self, costs: KindCosts) -> None:
-        self._costs, project, rows = costs, self.basis, []
+        self._costs, project, rows = costs, self.search.snapshot, []
         for cell, results, chosen in zip(
             project.cells, costs.results, self._kinds(costs), strict=True
         ):
             texts = [
-                CHOSEN * (kind == chosen) + kind_text(project, results[kind]) for kind in _KINDS
+                (CHOSEN if kind == chosen else "") + kind_text(project, results[kind])
+                for kind in _KINDS
             ]
             rows.append((cell.name, TRACK_KINDS[cell.kind].label, *texts))
         self.table.show_rows(rows)
@@ -283,5 +243,5 @@ class CompareKindsDialog(SearchDialog):
         travel = travel_text(change.after, project.settings.length_unit)
         now = f"{change.text} {'than' if change.saved else 'as'} now"
         self.total.setText(f"With the marked kinds, the whole plant needs {travel}: {now}.")
-        self.status.say("")
+        self.note.say("")
         self.show_state()

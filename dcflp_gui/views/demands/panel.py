@@ -7,7 +7,7 @@ from dcflp_gui.editing.demand_commands import change_uncertainty
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import plans, uncertainty
 from dcflp_gui.project.records import Uncertainty
-from dcflp_gui.runs.recorder import OPTIMA, PLAN, Recorder
+from dcflp_gui.runs.analyses import find_optima, find_plan, optima_job, plan_job
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.demands.plan_page import PlanPage
 from dcflp_gui.views.demands.saving_page import SavingPage
@@ -24,7 +24,7 @@ class DemandsPanel(QTabWidget):
     def __init__(self, document: Document, actions: Actions, solving: Solving) -> None:
         super().__init__(documentMode=True)
         self._document, self._actions, self._solving = document, actions, solving
-        self.optima, self.planner = Recorder(document, OPTIMA, self), Recorder(document, PLAN, self)
+        self.optima, self.planner = optima_job(document, self), plan_job(document, self)
         self.table = TablePage(document, actions, self.optima)
         self.plan = PlanPage(document, actions, self.planner)
         self.saving = SavingPage(document)
@@ -32,9 +32,8 @@ class DemandsPanel(QTabWidget):
         self.addTab(self.plan, "Plan")
         self.addTab(self.saving, uncertainty.TITLE)
         actions.bind(find_optima=self._find_optima, plan=self._plan, how_sure=self._ask_how_sure)
-        for recorder in (self.optima, self.planner):
-            solving.follow(recorder, recorder.changed)
-            recorder.changed.connect(self._enable)
+        self.optima.changed.connect(self._enable)
+        self.planner.changed.connect(self._enable)
         document.changed.connect(self._enable)
         self._enable()
 
@@ -57,14 +56,14 @@ class DemandsPanel(QTabWidget):
 
     def _find_optima(self) -> None:
         self._reveal(self.table)
-        self.optima.start(self._solving.settings())
+        self.optima.start(find_optima, self._solving.automatic_settings())
 
     def _plan(self) -> None:
         self._reveal(self.plan)
         if reason := self.plan.refusal():
             raise InputError(reason)
         plans.plan_problem(self._document.project)
-        self.planner.start(self._solving.settings())
+        self.planner.start(find_plan, self._solving.automatic_settings())
 
     def _ask_how_sure(self) -> None:
         change_uncertainty(self._document, self._document.project.uncertainty or Uncertainty())

@@ -6,7 +6,6 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
-    QProgressBar,
     QTableWidget,
     QTableWidgetItem,
     QToolBar,
@@ -16,8 +15,8 @@ from PySide6.QtWidgets import (
 from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.editing.sheet import LEFT, READ_ONLY, RIGHT
 from dcflp_gui.project.parts import name_key
-from dcflp_gui.runs.recorder import Recorder
-from dcflp_gui.views.labels import Label
+from dcflp_gui.runs.job import Job
+from dcflp_gui.views.progress import JobStatus, searching
 from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
 from solvers import InputError
 
@@ -99,26 +98,11 @@ class ProductTable(TextTable):
         return READ_ONLY | Qt.ItemFlag.ItemIsEditable if column else READ_ONLY
 
 
-class SearchBar(QWidget):
-    """Some actions, and beside them how far a search has come."""
-
-    def __init__(self, actions: QToolBar, recorder: Recorder) -> None:
-        super().__init__()
-        self._recorder, self._status = recorder, Label(tone="faint")
-        self._status.setAlignment(RIGHT)
-        self._bar = QProgressBar(maximum=100, textVisible=False)
-        self._bar.setFixedSize(70, 6)
-        self._bar.setToolTip("The share of the time limit that is used")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(actions)
-        row.addWidget(self._status, 1)
-        row.addWidget(self._bar)
-        recorder.changed.connect(self._follow)
-        self._follow()
-
-    def _follow(self) -> None:
-        standing = self._recorder.standing
-        self._bar.setVisible(standing is not None)
-        self._bar.setValue(round(100 * self._recorder.share))
-        self._status.setText("Compiling, once…" if standing and standing.compiling else "")
+def search_bar(actions: QToolBar, search: Job) -> QWidget:
+    """A toolbar, and beside it the status of a search that reports `Findings`."""
+    bar = QWidget()
+    row = QHBoxLayout(bar)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.addWidget(actions)
+    row.addWidget(JobStatus(search, lambda found: searching(found.share, found.compiling)), 1)
+    return bar

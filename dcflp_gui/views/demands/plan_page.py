@@ -23,9 +23,9 @@ from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project import plans
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
-from dcflp_gui.runs.recorder import Recorder
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.demands.parts import SearchBar
+from dcflp_gui.views.demands.parts import search_bar
 from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, plain_tip, sentence
 from dcflp_gui.views.panels.live import LivePanel
@@ -113,9 +113,9 @@ class PlanPage(LivePanel):
 
     adopted = Signal()
 
-    def __init__(self, document: Document, actions: Actions, recorder: Recorder) -> None:
+    def __init__(self, document: Document, actions: Actions, search: ProjectJob) -> None:
         super().__init__(document)
-        self._actions, self._recorder = actions, recorder
+        self._actions, self._search = actions, search
         self.price, self.horizon = NumberField("the price"), NumberField("the period's length")
         self.horizon.setPlaceholderText("1")
         self.move_cost = NumberField("the move cost")
@@ -133,7 +133,7 @@ class PlanPage(LivePanel):
             field.editingFinished.connect(self._store)
         self.timeline.activated.connect(actions["adopt_period"].trigger)
         self.timeline.chosen_changed.connect(self._show_choice)
-        recorder.changed.connect(self.invalidate)
+        search.changed.connect(self.invalidate)
         self._show_choice()
 
     @property
@@ -147,14 +147,14 @@ class PlanPage(LivePanel):
         return SINGLE if not project.demands else lack and lack.cause
 
     def refresh(self) -> None:
-        project, running = self.document.project, self._recorder.standing
+        project, found = self.document.project, self._search.progress
         self._fill(project)
-        if running is not None and running.project.plan is not project.plan:
-            project = replace(project, plan=running.project.plan)
+        if found is not None and found.project.plan is not project.plan:
+            project = replace(project, plan=found.project.plan)
         if (record := plans.valid_record(project)) != self._priced:
             self._priced, self.plan = record, plans.valid_plan(project)
         if (plan := self.plan) is None:
-            self._tell_absence(project, is_running=running is not None)
+            self._tell_absence(project)
         else:
             self.verdict.say(plans.headline(project, plan), "")
         rivals = plans.rival_rows(project, plan) if plan else []
@@ -166,12 +166,13 @@ class PlanPage(LivePanel):
         self._moves = plans.moves(project, plan) if plan else []
         self._show_choice(scrolls=False)
 
-    def _tell_absence(self, project: Project, *, is_running: bool) -> None:
-        if warning := self._recorder.remark or self.refusal():
+    def _tell_absence(self, project: Project) -> None:
+        if warning := self._search.remark or self.refusal():
             self.verdict.say(sentence(warning), "warning")
+        elif self._search.is_running:
+            self.verdict.say("Looking for a first plan…", "faint")
         else:
-            idle = OUTDATED * (project.plan is not None) + INVITATION
-            self.verdict.say("Looking for a first plan…" if is_running else idle, "faint")
+            self.verdict.say(INVITATION if project.plan is None else OUTDATED + INVITATION, "faint")
 
     def _fill(self, project: Project) -> None:
         self._unit.setText(f"× {project.settings.period or 'the period of the flows'}")
@@ -200,7 +201,7 @@ class PlanPage(LivePanel):
         strip, layout = self.timeline.chosen, self.document.project.layout
         period = None if strip is None else strip.period
         self._actions.enable(strip is not None, "adopt_period")
-        can_edit = period is not None and not self._recorder.is_running
+        can_edit = period is not None and not self._search.is_running
         self._actions.enable(can_edit and bool(strip and strip.layout != layout), "edit_period")
         moves = [] if period is None else self._moves[period]
         texts = [f"{each.machine} from {each.source} to {each.target}" for each in moves]
@@ -248,7 +249,7 @@ class PlanPage(LivePanel):
         page.setContentsMargins(6, 2, 6, 4)
         page.setSpacing(3)
         bar = self._actions.bar("plan", "stop", "adopt_period", "edit_period")
-        page.addWidget(SearchBar(bar, self._recorder))
+        page.addWidget(search_bar(bar, self._search))
         page.addLayout(prices)
         for widget in (self.verdict, self.costs, self._scroller, self.moves, self.standing):
             page.addWidget(widget, int(widget is self._scroller))

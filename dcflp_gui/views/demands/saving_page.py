@@ -1,7 +1,6 @@
 """How sure is the saving?"""
 
 from dataclasses import replace
-from functools import partial
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
@@ -26,7 +25,7 @@ from dcflp_gui.project.demands import products_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import FEWEST_DRAWS, MOST_DRAWS, Uncertainty
 from dcflp_gui.project.uncertainty import SavingDraws, draw_savings, saving_lack
-from dcflp_gui.runs.job import Report, Runner, ShouldStop, failure_message
+from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop, failure_message
 from dcflp_gui.views.demands.parts import ProductTable, TextTable
 from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, sentence
@@ -38,8 +37,8 @@ INVITATION = "Tick the box, and say how far the quantities may be off."
 LARGEST_SEED, PRODUCTS_WIDTH = 2**31 - 1, 210
 
 
-def _draw(project: Project, report: Report, stop: ShouldStop) -> tuple[Project, SavingDraws]:
-    return project, draw_savings(project, ProgressMonitor(should_stop=stop).check)
+def _draw(project: Project, report: Report, stop: ShouldStop) -> SavingDraws:
+    return draw_savings(project, ProgressMonitor(should_stop=stop).check)
 
 
 class _Histogram(QWidget):
@@ -63,7 +62,10 @@ class SavingPage(LivePanel):
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self.runner, self._shown = Runner(self), Uncertainty()
+        # Any change makes a new project object, and so cancels the draws.
+        self.job, self._shown = ProjectJob(document, self, key=id), Uncertainty()
+        self.job.succeeded.connect(self._show)
+        self.job.failed.connect(self._show_failure)
         self.wanted = QCheckBox("Quantities may be off by ±")
         self.percent, self.products = NumberField("the percentage"), ProductTable("± %")
         self.draws = QSpinBox(minimum=FEWEST_DRAWS, maximum=MOST_DRAWS)
@@ -95,13 +97,8 @@ class SavingPage(LivePanel):
             self._tell(INVITATION, "faint")
         elif lack := saving_lack(project):
             self._tell(sentence(lack.cause), "warning")
-        elif self.runner.is_running:
-            self.runner.stop()
         else:
-            job = self.runner.new_job(partial(_draw, project))
-            job.succeeded.connect(lambda outcome: self._show(*outcome))
-            job.failed.connect(self._show_failure)
-            job.start()
+            self.job.start(_draw)
 
     def _tell(self, text: str, tone: str) -> None:
         self.verdict.say(text, tone)
@@ -109,15 +106,10 @@ class SavingPage(LivePanel):
         self._result.hide()
 
     def _show_failure(self, failure: BaseException) -> None:
-        if self.runner.was_stopped:
-            self.invalidate()
-        else:
-            self._tell(sentence(failure_message(failure)), "warning")
+        self._tell(sentence(failure_message(failure)), "warning")
 
-    def _show(self, project: Project, draws: SavingDraws) -> None:
-        if project is not self.document.project or self.runner.was_stopped:
-            self.invalidate()
-            return
+    def _show(self, draws: SavingDraws) -> None:
+        project = self.job.snapshot
         self.verdict.say(uncertainty.headline(project, draws), "")
         self.plot.draws, self.plot.unit = draws, project.settings.length_unit
         self.plot.update()

@@ -16,9 +16,9 @@ from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, LayoutRow
 from dcflp_gui.project.demands import products_of
 from dcflp_gui.project.parts import check_number, free_name
 from dcflp_gui.project.project import Project
-from dcflp_gui.runs.recorder import Recorder
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.demands.parts import ProductTable, SearchBar
+from dcflp_gui.views.demands.parts import ProductTable, search_bar
 from dcflp_gui.views.dialogs.form import FormDialog, NumberField
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.panels.live import LivePanel
@@ -45,7 +45,8 @@ class ScalingDialog(FormDialog):
         demands = document.project.named_demands
         products = products_of([demands[index]])
         text = "100 % keeps a quantity as it is."
-        text += " A product with a percentage of its own takes that instead." * bool(products)
+        if products:
+            text += " A product with a percentage of its own takes that instead."
         title = f"{'Duplicate' if copies else 'Scale'} {demands[index].name}"
         super().__init__(parent, title, self._store, text)
         self._document, self._index, self._copies = document, index, copies
@@ -126,9 +127,9 @@ class _LayoutsModel(QAbstractTableModel):
 
 
 class TablePage(LivePanel):
-    def __init__(self, document: Document, actions: Actions, recorder: Recorder) -> None:
+    def __init__(self, document: Document, actions: Actions, search: ProjectJob) -> None:
         super().__init__(document)
-        self._actions, self._recorder = actions, recorder
+        self._actions, self._search = actions, search
         self.view = SheetView(DemandSheet(document), CellDelegate())
         self.view.setAccessibleName("Demands")
         self.view.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
@@ -149,32 +150,32 @@ class TablePage(LivePanel):
         self.layouts.selectionModel().selectionChanged.connect(self._enable)
         self.view.selectionModel().selectionChanged.connect(self._enable)
         document.changed.connect(self._enable)
-        recorder.changed.connect(self._follow_search)
+        search.changed.connect(self._follow_search)
         self._enable()
 
     def refresh(self) -> None:
-        project, standing = self.document.project, self._recorder.standing
-        if standing is not None and standing.project.optima != project.optima:
-            project = replace(project, optima=standing.project.optima)
+        project, found = self.document.project, self._search.progress
+        if found is not None and found.project.optima != project.optima:
+            project = replace(project, optima=found.project.optima)
         self.model.show(table := DemandTable(project, self.model.table))
         header, letter = self.layouts.horizontalHeader(), self.fontMetrics().averageCharWidth()
         for column in range(header.count()):
             needed = max(self.layouts.sizeHintForColumn(column), header.sectionSizeHint(column))
             header.resizeSection(column, min(needed + CELL_PADDING, MOST_LETTERS * letter))
-        if self._recorder.remark:
-            self.verdict.say(self._recorder.remark, "warning")
+        if self._search.remark:
+            self.verdict.say(self._search.remark, "warning")
         elif verdict := project.demands and table.verdict():
             self.verdict.say(verdict, "")
         else:
             idle = INVITATION if project.demands else SINGLE
-            self.verdict.say("Searching…" if standing else idle, "faint")
+            self.verdict.say("Searching…" if self._search.is_running else idle, "faint")
         self._enable()
 
     def _follow_search(self) -> None:
-        """Most of its reports bring nothing new."""
-        standing = self._recorder.standing
-        if standing is None or standing.project is not self._searched:
-            self._searched = standing.project if standing else None
+        """Skip the many reports in which only the clock has moved."""
+        found = self._search.progress
+        if found is None or found.project is not self._searched:
+            self._searched = found.project if found else None
             self.invalidate()
 
     def _chosen(self) -> list[int]:
@@ -220,7 +221,7 @@ class TablePage(LivePanel):
         tidy_table(view)
         view.verticalHeader().hide()
         view.horizontalHeader().setResizeContentsPrecision(0)
-        bar = SearchBar(self._actions.bar("find_optima", "stop", "adopt_row"), self._recorder)
+        bar = search_bar(self._actions.bar("find_optima", "stop", "adopt_row"), self._search)
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for widgets, table in (
             ((self._actions.bar(*_ON_DEMANDS), self.view), self.view),

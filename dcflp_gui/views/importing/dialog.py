@@ -10,7 +10,6 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QHBoxLayout,
     QLineEdit,
-    QProgressBar,
     QPushButton,
     QRadioButton,
     QTabWidget,
@@ -30,11 +29,11 @@ from dcflp_gui.views.importing.grid import Grid
 from dcflp_gui.views.importing.preview import Preview, Target, attempt
 from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.progress import ProgressBar
 from solvers import InputError
 
 # Long enough that typing a range does not start an attempt with each key.
 SETTLE_MILLISECONDS = 150
-BAR_STEPS = 1000
 CONTROLS_WIDTH, SPAN_WIDTH = 320, 70
 TAB_TITLES = ("Flows", "Machine list", "Quantities")
 HINT = "The table is coloured. Drag over cells to choose another range."
@@ -54,7 +53,6 @@ def import_plant(
     try:
         return dialog.project if dialog.exec() else None
     finally:
-        dialog.abandon()
         dialog.deleteLater()
 
 
@@ -73,8 +71,7 @@ class ImportDialog(QDialog):
         self.project: Project | None = None
         self._origin, self._current = origin, current
         self._opened: OpenSources = {}
-        self._job: Job | None = None
-        self._closing = False
+        self.job = Job(self)
         self._may_suggest = True
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._settle.timeout.connect(self._start)
@@ -92,7 +89,7 @@ class ImportDialog(QDialog):
         self._hint = Label(HINT, "faint")
         self.status = Label(bold=True)
         self.notices = Remarks()
-        self.bar = QProgressBar(maximum=BAR_STEPS, textVisible=False)
+        self.bar = ProgressBar()
         self.replace = QRadioButton("&Replace the project")
         self.replace.setChecked(True)
         self.add = QRadioButton("&Add to the project")
@@ -119,6 +116,12 @@ class ImportDialog(QDialog):
         )
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+        self.job.progressed.connect(self.bar.show_share)
+        self.job.succeeded.connect(self._show_preview)
+        self.job.failed.connect(self._show_failure)
+        self.job.changed.connect(self._show_bar)
+        self.finished.connect(self._settle.stop)
+        self.finished.connect(self.job.cancel)
         self._lay_out()
         self._offer_selection()
         self._show_busy()
@@ -126,23 +129,7 @@ class ImportDialog(QDialog):
 
     @property
     def is_reading(self) -> bool:
-        return self._job is not None or self._settle.isActive()
-
-    def reject(self) -> None:
-        """A read that is under way ends first, while the window keeps painting."""
-        self._settle.stop()
-        if self._job is None:
-            super().reject()
-            return
-        self._closing = True
-        self._job.stop()
-        self.status.say("Cancelling…", "")
-        self.setEnabled(False)
-
-    def abandon(self) -> None:
-        self._settle.stop()
-        if self._job is not None:
-            self._job.abandon()
+        return self.job.is_running or self._settle.isActive()
 
     def _lay_out(self) -> None:
         self.corrections.setFixedWidth(CONTROLS_WIDTH)
@@ -183,15 +170,10 @@ class ImportDialog(QDialog):
 
     def _read_again(self) -> None:
         self._show_busy()
-        if self._job is not None:
-            self._job.stop()
+        self.job.cancel()
         self._settle.start()
 
     def _start(self) -> None:
-        """One attempt at a time, as they share the opened files."""
-        if self._job is not None:
-            self._settle.start()
-            return
         target = Target(None if self.replace.isChecked() else self._current, self.renew.isChecked())
         if self.as_demand.isChecked():
             name = self._origin.stem if isinstance(self._origin, Path) else "Pasted"
@@ -201,31 +183,16 @@ class ImportDialog(QDialog):
         except InputError as error:
             self.status.say(sentence(f"Covers: {error}"), "warning")
             return
-        work = partial(attempt, self._origin, self.corrections.options(), target, self._opened)
-        self._job = job = Job(work, self)
-        job.progressed.connect(lambda share: self.bar.setValue(round(BAR_STEPS * share)))
-        job.succeeded.connect(self._show_preview)
-        job.failed.connect(self._show_failure)
-        job.ended.connect(self._end)
-        self.bar.setValue(0)
-        self.bar.show()
-        job.start()
+        self.bar.show_share(0.0)
+        self.job.start(attempt, self._origin, self.corrections.options(), target, self._opened)
 
-    def _end(self) -> None:
-        if self._job is not None:
-            self._job.deleteLater()
-        self._job = None
-        self.bar.hide()
-        if self._closing:
-            super().reject()
+    def _show_bar(self) -> None:
+        self.bar.setVisible(self.job.is_running)
 
     def _show_failure(self, failure: BaseException) -> None:
-        if self._job is not None and not self._job.was_stopped:
-            self.status.say(sentence(failure_message(failure)), "warning")
+        self.status.say(sentence(failure_message(failure)), "warning")
 
     def _show_preview(self, preview: Preview) -> None:
-        if self._job is None or self._job.was_stopped:
-            return
         self.project = preview.project
         self.corrections.show_recognised(preview)
         self.grids["flows"].show_sheet(preview.flows, preview.fault)

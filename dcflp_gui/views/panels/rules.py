@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushBu
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.wording import rule_text
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.runs.rule_pricing import RulePricing
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.form import MachineField
 from dcflp_gui.views.dialogs.rule import RuleDialog
@@ -26,7 +26,7 @@ EMPTY = (
 
 class RulesPanel(LivePanel):
     def __init__(
-        self, document: Document, actions: Actions, optimizer: Optimizer, pricing: RulePricing
+        self, document: Document, actions: Actions, optimizer: Optimizer, pricing: ProjectJob
     ) -> None:
         super().__init__(document)
         self._actions, self._optimizer, self._pricing = actions, optimizer, pricing
@@ -79,8 +79,10 @@ class RulesPanel(LivePanel):
             self.status.say("The current layout obeys all that are on.", "gain", CHECK_SIGN)
         else:
             self.status.say("All rules are off." if project.rules else EMPTY, "faint")
-        working = "Optimizing with the rules and without…"
-        self.price.say(working if self._pricing.is_running else self._pricing.text)
+        if self._pricing.is_running:
+            self.price.say("Optimizing with the rules and without…")
+        else:
+            self.price.say(self._pricing.answer or self._pricing.remark)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QFrame,
     QHBoxLayout,
-    QProgressBar,
     QScrollArea,
     QSpinBox,
     QVBoxLayout,
@@ -32,13 +31,15 @@ from dcflp_gui.project.simulation import (
     Simulation,
     SimulationSettings,
 )
-from dcflp_gui.runs.simulator import Simulator
+from dcflp_gui.runs.analyses import simulate_vehicles, simulation_so_far
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.simulation import wording
 from dcflp_gui.simulation.loop import Loop, obstacle
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.form import FormDialog, NumberField
 from dcflp_gui.views.labels import Label, plain_entry, plain_tip, sentence
 from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.progress import JobStatus
 from dcflp_gui.views.theme import colours
 from solvers import InputError
 
@@ -132,15 +133,13 @@ class SimulationPage(LivePanel):
         self,
         document: Document,
         actions: Actions,
-        simulator: Simulator,
+        simulator: ProjectJob,
         style: Callable[[], DrawingStyle],
     ) -> None:
         super().__init__(document)
         self._simulator, self._actions, self._style = simulator, actions, style
-        self.bar = QProgressBar(maximum=100, textVisible=False)
-        self.bar.setFixedSize(100, 6)
-        self.bar.setToolTip("The share of the time limit that is used")
-        self.status, self.verdict = Label(tone="faint", wraps=False), Label(bold=True)
+        self.status = JobStatus(simulator, lambda progress: (f"{progress.text}…", progress.share))
+        self.verdict = Label(bold=True)
         self.plot, self.assumptions = WaitingPlot(), Label(tone="faint")
         self.facts: dict[str, Label] = {}
         self._form = QFormLayout()
@@ -158,13 +157,10 @@ class SimulationPage(LivePanel):
 
     def refresh(self) -> None:
         project, simulator = self.document.project, self._simulator
-        simulation, progress = simulator.simulation, simulator.progress
+        simulation = simulation_so_far(simulator)
         if (max_wait := project.simulation.settings.max_wait) != self._shown_wait:
             self._shown_wait = max_wait
             self.max_wait.setText(write_number(max_wait))
-        self.bar.setVisible(simulator.is_running)
-        self.bar.setValue(round(100 * progress.share) if progress else 0)
-        self.status.say(f"{progress.text}…" if progress else "")
         sizing, fleet = simulation.layout, simulation.fleet
         if sizing and (sizing.is_complete or not simulator.is_running):
             text = " ".join(wording.verdict(project, simulation))
@@ -217,7 +213,7 @@ class SimulationPage(LivePanel):
         self._store_max_wait()
         if reason := self._refusal():
             raise InputError(reason)
-        self._simulator.start()
+        self._simulator.start(simulate_vehicles)
 
     def _play(self) -> None:
         """With the fleet of the answer, or else with the one that is given or estimated."""
@@ -225,7 +221,7 @@ class SimulationPage(LivePanel):
 
         if reason := self._refusal():
             raise InputError(reason)
-        project, fleet = self.document.project, self._simulator.simulation.fleet
+        project, fleet = self.document.project, simulation_so_far(self._simulator).fleet
         size = fleet.vehicles if fleet else project.simulation.settings.vehicles
         for earlier in self.findChildren(Player):
             earlier.close()
@@ -237,7 +233,7 @@ class SimulationPage(LivePanel):
         facts = dict(wording.facts(project, fleet)) if fleet else {}
         if fleet and fleet.keeps_up:
             facts["Longest queues"] = wording.queues_text(project, fleet)
-        if rows := wording.demand_rows(project, self._simulator.simulation):
+        if rows := wording.demand_rows(project, simulation_so_far(self._simulator)):
             facts["Wait by demand"] = "\n".join(f"{name}: {mean}" for name, _, _, mean, *_ in rows)
         if list(facts) != list(self.facts):
             while self._form.rowCount():
@@ -255,9 +251,6 @@ class SimulationPage(LivePanel):
         top.addWidget(Label("Mean wait at most (s)", "faint", wraps=False))
         top.addWidget(self.max_wait)
         top.addStretch()
-        running = QHBoxLayout()
-        running.addWidget(self.bar)
-        running.addWidget(self.status, 1)
         self._form.setVerticalSpacing(2)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         figures = QWidget()
@@ -277,4 +270,4 @@ class SimulationPage(LivePanel):
         page.addLayout(top)
         page.addWidget(self.verdict)
         page.addLayout(result, 1)
-        page.addLayout(running)
+        page.addWidget(self.status)

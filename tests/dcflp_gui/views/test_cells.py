@@ -177,7 +177,7 @@ def test_found_cells_and_chosen_kinds_are_adopted_in_one_step_each(window, qtbot
     dialog = QApplication.activeModalWidget()
     dialog.count.setValue(3)
     dialog.find_button.click()
-    qtbot.waitUntil(lambda: not dialog.runner.is_running, timeout=200_000)
+    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=200_000)
     assert [dialog.table.item(row, 0).text() for row in range(4)] == ["Now: 1", "1", "2", "3"]
     dialog.table.setCurrentCell(2, 0)
     shown = dialog.table.item(2, 2).text()
@@ -185,7 +185,7 @@ def test_found_cells_and_chosen_kinds_are_adopted_in_one_step_each(window, qtbot
     assert len(document.project.cells) == 2 and shown == travel(window)
     window.commands["compare_kinds"].trigger()
     dialog = QApplication.activeModalWidget()
-    qtbot.waitUntil(lambda: not dialog.runner.is_running, timeout=200_000)
+    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=200_000)
     dialog.table.cellClicked.emit(0, 4)
     told = dialog.total.text()
     dialog.adopt_button.click()

@@ -99,7 +99,7 @@ def test_each_window_has_its_own_autosave_which_knows_the_file_it_came_from(
     qtbot.waitUntil(lambda: len(list(folder.glob("*.digest"))) == 2)
     assert copies() == ["Band saw", "Hacksaw"]
     first.files.save()
-    qtbot.waitUntil(lambda: copies() == ["Hacksaw"] and not second.files.autosave.is_running)
+    qtbot.waitUntil(lambda: copies() == ["Hacksaw"] and not second.files.autosave.job.is_running)
     # A kill leaves the copy, and no live lock on it.
     shutil.copytree(folder, path.parent / "left", ignore=shutil.ignore_patterns("*.lock"))
     second.document.open(Project())

@@ -31,7 +31,7 @@ def preview(application, qtbot):
 
     yield preview
     for dialog in dialogs:
-        dialog.abandon()
+        dialog.job.cancel_and_wait()
 
 
 def settled(qtbot, dialog):

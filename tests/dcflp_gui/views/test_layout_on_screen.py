@@ -169,11 +169,11 @@ def test_leaving_offers_to_save_the_best_so_far(window, run, path, answer, actio
     assert read_project(path.with_suffix(".dcflp")).order == BEST
 
 
-def test_a_change_of_data_leaves_the_layout_on_screen_as_a_step_of_its_own(window, run, qtbot):
+def test_a_change_of_data_leaves_the_layout_on_screen_as_a_step_of_its_own(window, run):
     document = window.document
     run.find(BEST)
-    with qtbot.waitSignal(window.optimizer.finished):
-        commands.pin_machines(document, [7])
+    commands.pin_machines(document, [7])
+    assert not window.optimizer.is_running
     assert (document.project.order, document.project.broken_rules()) == (
         BEST,
         [],

@@ -1,4 +1,5 @@
 import threading
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import QThread
@@ -107,9 +108,10 @@ def test_cost_bound_gap_and_bar_follow_the_run(running, qtbot):
 
 
 def test_an_answer_for_older_data_is_not_used(running, qtbot):
-    with qtbot.waitSignal(running.optimizer.finished):
-        commands.delete_machines(running.document, [2])
-        edited = running.document.project
+    commands.delete_machines(running.document, [2])
+    edited = running.document.project
+    with qtbot.assertNotEmitted(running.optimizer.finished, wait=100):
+        assert running.commands["optimize"].isEnabled()
     assert running.document.project is edited
     assert "data changed" in running.messages.label.text()
 
@@ -205,3 +207,12 @@ def test_closing_during_a_run_leaves_no_thread(running, answer):
     answer(lambda box: box.button(QMessageBox.StandardButton.Discard).click())
     assert running.close()
     assert not any(thread.isRunning() for thread in running.findChildren(QThread))
+
+
+def test_without_a_baseline_the_message_compares_with_the_start_of_the_run(window, press, qtbot):
+    project = replace(window.document.project, layouts=(), baseline=None, has_machine_list=False)
+    window.document.open(project)
+    with qtbot.waitSignal(window.optimizer.finished, timeout=COMPILE_MILLISECONDS):
+        press(window, "optimize")
+    # 1 - 152675 / 173606
+    assert "12.1 % less loaded travel than “Before the run”" in window.messages.label.text()

@@ -208,17 +208,20 @@ def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(window, qtbot):
 def test_closing_a_dialog_does_not_wait_for_its_search(window, qtbot, monkeypatch):
     begun, released = threading.Event(), threading.Event()
 
-    def slow_to_stop(*_):
+    stopped = []
+
+    def slow_to_stop(project, report, should_stop):
         begun.set()
         released.wait(20)
         released.set()
+        stopped.append(should_stop())
 
     monkeypatch.setattr("dcflp_gui.views.track_comparison._search_all", slow_to_stop)
     window.commands["compare_tracks"].trigger()
     qtbot.waitUntil(begun.is_set)
-    QApplication.activeModalWidget().reject()
+    dialog = QApplication.activeModalWidget()
+    with qtbot.waitSignal(dialog.destroyed):
+        dialog.reject()
     assert not released.is_set()
-    (job,) = (each for each in window.children() if isinstance(each, Job))
-    assert job.was_stopped
-    with qtbot.waitSignal(job.destroyed):
-        released.set()
+    released.set()
+    qtbot.waitUntil(lambda: stopped == [True])

@@ -33,7 +33,7 @@ def document():
 def optimizer(document):
     optimizer = Optimizer(document)
     yield optimizer
-    optimizer.abandon()
+    optimizer.cancel_and_wait()
 
 
 @pytest.fixture
@@ -120,7 +120,7 @@ def test_each_run_has_a_line_until_the_data_changes(show, document, optimizer, q
     for _ in range(2):
         reports.clear()
         with qtbot.waitSignal(optimizer.finished, timeout=120_000):
-            optimizer.start(RunSettings(method="vns", from_current_layout=False))
+            optimizer.optimize(RunSettings(method="vns", from_current_layout=False))
         first_values.append(next(at.value for at in reports if at.value and not at.compiling))
     qtbot.waitUntil(
         lambda: panel.chart is not None and "Run 2, vns: 152,675" in panel.chart.key.text()

@@ -1,0 +1,165 @@
+"""The window's jobs beside Optimize: the rules' price, demands' optima, the plan, the simulation.
+
+Each has a function that makes its `ProjectJob`, and one that the job runs on its snapshot.
+"""
+
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject
+
+from dcflp_gui.editing import commands, demand_commands
+from dcflp_gui.editing.document import Document
+from dcflp_gui.project import demand_table, plans, simulated
+from dcflp_gui.project.goals import unmet_limit_text
+from dcflp_gui.project.optimization import RunSettings, price_rules, record_run, solve_project
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.verdict import verdict
+from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop
+from solvers import LayoutPlan, Progress, Status
+
+NONE_IN_TIME = "No layout that obeys the rules was found in the time allowed."
+# SimPy holds the GIL, and one repaint asks for it dozens of times. Each waits this long, not 5 ms.
+SWITCH_SECONDS = 0.0002
+
+
+def pricing_job(document: Document, parent: QObject) -> ProjectJob:
+    """The job for `price_in_words`. It leaves the project as it is."""
+    return ProjectJob(
+        document, parent, lambda project: (project.fingerprint, project.settings.length_unit)
+    )
+
+
+def price_in_words(
+    project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
+) -> str:
+    """Say what the rules cost. Unless the current layout is optimized, optimize it first."""
+    limit, threads = settings.time_limit, settings.threads
+    if not verdict(project, project.layout).optimized:
+        result = solve_project(project, settings, stop=should_stop)
+        if unmet := unmet_limit_text(project, result):
+            return "" if should_stop() else unmet
+        if result.status is Status.INFEASIBLE:
+            return "The rules allow no layout. Optimize shows which of them are in conflict."
+        project = record_run(project, result, settings)
+    price = price_rules(project, limit, threads=threads, stop=should_stop)
+    if should_stop():
+        # Cut short, either run may be so far from its optimum that the difference misleads.
+        return ""
+    return NONE_IN_TIME if price is None else price.text(project)
+
+
+class Findings(NamedTuple):
+    """What a search over the demands has found so far.
+
+    `project` is the snapshot with the optima or the plan in it, `share` is the part of the time
+    limit that is used, and a `remark` says why something is missing.
+    """
+
+    project: Project
+    share: float = 0.0
+    compiling: bool = False
+    remark: str = ""
+
+
+def optima_job(document: Document, parent: QObject) -> ProjectJob:
+    """The job for `find_optima`. Its answer is one undo step, also after Stop."""
+    job = ProjectJob(document, parent, demand_table.fingerprints)
+    job.succeeded.connect(partial(_record_findings, job, demand_commands.record_optima))
+    return job
+
+
+def find_optima(
+    project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
+) -> Findings:
+    """Search for the best layout of each demand."""
+
+    def show(so_far: Project, progress: Progress) -> None:
+        report(Findings(so_far, progress.seconds / settings.time_limit, progress.compiling))
+
+    project, failure = demand_table.with_optima(project, settings, show, should_stop)
+    if failure is None or should_stop():
+        return Findings(project)
+    if failure.status is Status.INFEASIBLE:
+        return Findings(project, remark="No layout is possible. Optimize shows why.")
+    return Findings(project, remark=NONE_IN_TIME)
+
+
+def plan_job(document: Document, parent: QObject) -> ProjectJob:
+    """The job for `find_plan`. Its answer is one undo step, also after Stop."""
+    job = ProjectJob(document, parent, plans.fingerprint)
+    job.succeeded.connect(partial(_record_findings, job, demand_commands.record_plan))
+    return job
+
+
+def find_plan(
+    project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
+) -> Findings:
+    """Search for a layout in each period."""
+    shown, shown_figures = project, None
+
+    def show(plan: LayoutPlan) -> None:
+        nonlocal shown, shown_figures
+        figures = plan.value, plan.lower_bound, plan.never_move, plan.move_once
+        if figures != shown_figures:
+            shown, shown_figures = plans.with_plan(project, plan), figures
+        report(Findings(shown, plan.seconds / settings.time_limit, plan.compiling))
+
+    plan = plans.search_plan(project, settings, show, should_stop)
+    remark = "" if plan.periods else plans.failure_text(project, plan)
+    return Findings(plans.with_plan(project, plan), remark=remark)
+
+
+def _record_findings(
+    job: ProjectJob, record: Callable[[Document, Project], None], findings: Findings
+) -> None:
+    record(job.document, findings.project)
+    job.remark = findings.remark
+
+
+def simulation_job(document: Document, parent: QObject) -> ProjectJob:
+    """The job for `simulate_vehicles`. It depends on the layout too, and makes one undo step."""
+
+    def key(project: Project) -> str:
+        return simulated.fingerprint(project, project.layout)
+
+    job = ProjectJob(document, parent, key, "simulation")
+    job.succeeded.connect(partial(_record_simulation, job))
+    return job
+
+
+def simulate_vehicles(project: Project, report: Report, should_stop: ShouldStop) -> Simulation:
+    """Find how many vehicles it takes, and the waits with fleets of other sizes."""
+    from dcflp_gui.simulation.sizing import simulate
+
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(SWITCH_SECONDS)
+    try:
+        return simulate(project, curve=True, progress=report, stop=should_stop)
+    finally:
+        sys.setswitchinterval(usual)
+
+
+def simulation_so_far(job: ProjectJob) -> Simulation:
+    """What the running simulation knows so far, or else the result that the project keeps."""
+    project = job.document.project
+    if job.progress is None:
+        return simulated.valid_simulation(project)
+    return simulated.still_valid(job.progress.simulation, project)
+
+
+def _record_simulation(job: ProjectJob, simulation: Simulation) -> None:
+    project = job.document.project
+    earlier = simulated.valid_simulation(project).layout
+    # A stopped run replaces a whole result only if it answers what that one leaves open.
+    is_news = simulation.fleet is not None and not simulated.fleet_summary(project)
+    keeps_earlier = job.was_stopped and earlier and earlier.is_complete and not is_news
+    if simulation.layout is None or keeps_earlier:
+        return
+    if simulation.layout.is_complete or simulation.layout.fleets:
+        commands.record_simulation(job.document, simulation)
+    elif not job.was_stopped:
+        job.remark = "The time was up before there was a result. Allow more under Options."
