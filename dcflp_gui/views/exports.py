@@ -21,7 +21,7 @@ REPORT = next(each for each in FORMATS if each.ending == ".pdf")
 
 
 def chosen_paper() -> Paper | None:
-    """None stands for the paper of the user's country."""
+    """The paper size that the user chose, or None for the usual one in their country."""
     remembered = QSettings().value("paper")
     return next((paper for paper in Paper if paper == remembered), None)
 
@@ -31,7 +31,7 @@ def choose_paper(name: str) -> None:
 
 
 class Exporting(QObject):
-    """`shape` tells how the loop is drawn on the screen, which exports follow."""
+    """Writes exports behind a progress dialog. They draw the loop in the screen's `shape`."""
 
     def __init__(
         self,

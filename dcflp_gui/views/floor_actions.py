@@ -28,7 +28,7 @@ _REMOVALS = ("remove_path", "remove_obstacles", "remove_plan")
 
 
 class FloorActions(QObject):
-    """`plan_arrived` asks for the floor to be brought into sight."""
+    """The commands of the floor. `plan_arrived` asks the window to show a new floor plan."""
 
     plan_arrived = Signal()
 
@@ -66,7 +66,7 @@ class FloorActions(QObject):
         self._actions.fill(menu, *_REMOVALS)
 
     def open_plan(self, path: Path) -> None:
-        """Lay this file under the track. A picture goes on to be scaled."""
+        """Lay this floor plan under the track. For a picture, the user then sets the scale."""
         if self._refuse_cells():
             return
         feedback = Feedback()

@@ -64,7 +64,10 @@ def proposed_path(document: Document, suffix: str) -> Path:
 
 
 class ProjectFiles(QObject):
-    """`plant_arrived` follows New, Open, Generate, Import and a recovery."""
+    """The File menu's commands for the project, and its autosave.
+
+    `plant_arrived` follows New, Open, Generate, Import and a recovery.
+    """
 
     plant_arrived = Signal()
 
@@ -85,7 +88,10 @@ class ProjectFiles(QObject):
             self._document.open(Project())
 
     def open(self, path: Path, options: ImportOptions = NO_OPTIONS) -> bool:
-        """Only a project that was opened as it stands is saved back to its file."""
+        """Open a project or a data file, and return whether that succeeded.
+
+        Save writes back to the file only if it is a project that was opened without options.
+        """
         if not self.may_discard():
             return False
         try:
@@ -113,7 +119,7 @@ class ProjectFiles(QObject):
             self.import_data(path)
 
     def import_data(self, path: Path | None) -> None:
-        """From a file, or else from the clipboard."""
+        """Import a file into the open project, or the clipboard if there is no `path`."""
         basis = self._document.project
         if project := self._preview(path, NO_OPTIONS, basis):
             label = f"Import {path.name if path else 'the clipboard'}"
@@ -202,7 +208,7 @@ class ProjectFiles(QObject):
         return True
 
     def _ask_about_changed_file(self, path: Path) -> Answer:
-        """Save stands for another name, and Yes for this one. The default loses nothing."""
+        """Ask how to save over a changed file: Save means another name, and Yes this one."""
         exists = os.access(path, os.F_OK)
         text = (
             f"“{path.name}” has been changed by another window or program since it was opened or "

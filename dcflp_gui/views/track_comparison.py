@@ -117,7 +117,7 @@ class _Card(QFrame):
 
 
 class TrackComparison(SearchDialog):
-    """Searches in a thread as soon as it is made. `cards` has one for each kind, by its name."""
+    """Optimizes the plant on each kind of track. `cards` has a card for each kind's name."""
 
     def __init__(self, parent: QWidget | None, document: Document, style: DrawingStyle) -> None:
         super().__init__(parent, "Compare tracks", document)

@@ -86,7 +86,7 @@ class _Plot(QWidget):
 
 
 class _PointTable(QAbstractTableModel):
-    """A row is worked out when it is first shown."""
+    """The points of the curve as a table. A row is worked out when it is first shown."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -96,7 +96,7 @@ class _PointTable(QAbstractTableModel):
         self._rows: dict[int, list[str]] = {}
 
     def show(self, curve: Curve | None) -> None:
-        """The same points again leave the selection alone."""
+        """List the curve's points. If they are the same as before, the selection stays."""
         if (curve and curve.found.points) == (self.curve and self.curve.found.points):
             return
         self.beginResetModel()
@@ -320,7 +320,7 @@ class TradeOffDialog(SearchDialog):
             self._show(point)
 
     def _show(self, point: Point | None) -> None:
-        """With None, the current layout."""
+        """Mark and preview this point, or the current layout if it is None."""
         self.plot.marked, shown = point, point or self._own[-1]
         self.plot.update()
         project = self.document.project

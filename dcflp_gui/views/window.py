@@ -64,6 +64,8 @@ _NEED_MACHINES = (
 
 
 class MainWindow(QMainWindow):
+    """Makes the document, the jobs and the panels, and connects them."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
@@ -107,7 +109,7 @@ class MainWindow(QMainWindow):
         self.loop.setFocus()
 
     def begin(self, path: Path | None, options: ImportOptions) -> None:
-        """What happens once the window is on the screen."""
+        """Once the window is on screen, recover unsaved work or open the file or the example."""
         # A moment later, so that it does not compete with the first picture.
         QTimer.singleShot(PRECOMPILE_MILLISECONDS, self, self._precompile)
         if not self.files.offer_recovery():

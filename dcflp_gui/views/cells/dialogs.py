@@ -88,7 +88,10 @@ class _CellsDialog(SearchDialog):
 
 
 class FindCellsDialog(_CellsDialog):
-    """The first row of `table` is the plant as it is, and the others are the `groupings`."""
+    """Groups the machines into cells, and shows the plant for each number of cells.
+
+    The first row of `table` is the plant as it is, and the others are the `groupings` found.
+    """
 
     def __init__(
         self, parent: QWidget | None, document: Document, settings: RunSettings, style: DrawingStyle
@@ -190,7 +193,10 @@ def _row(project: Project) -> list[str]:
 
 
 class CompareKindsDialog(_CellsDialog):
-    """Searches as soon as it is made. A project that cannot be solved raises `InputError`."""
+    """Shows each cell's travel on each kind of track, and lets the user pick one for each.
+
+    The search starts with the dialog. A project that cannot be solved raises `InputError`.
+    """
 
     def __init__(self, parent: QWidget | None, document: Document, settings: RunSettings) -> None:
         document.project.problem()

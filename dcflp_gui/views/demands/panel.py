@@ -17,7 +17,7 @@ from solvers import InputError
 
 
 class DemandsPanel(QTabWidget):
-    """`wanted` asks for the page to be shown."""
+    """The three tabs and their searches. `wanted` asks the window to show the page."""
 
     wanted = Signal()
 

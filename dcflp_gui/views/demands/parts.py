@@ -24,7 +24,7 @@ PERCENT_WIDTH = 56
 
 
 class TextTable(QTableWidget):
-    """A name and some figures in each row, to read."""
+    """A read-only table with a name and some figures in each row."""
 
     def __init__(self, headings: Sequence[str]) -> None:
         super().__init__(0, len(headings))
@@ -64,7 +64,7 @@ class TextTable(QTableWidget):
 
 
 class ProductTable(TextTable):
-    """A percentage for each product that has one of its own."""
+    """A table in which the user may give each product a percentage of its own."""
 
     def __init__(self, heading: str) -> None:
         super().__init__(("Product", heading))
@@ -73,7 +73,7 @@ class ProductTable(TextTable):
         self.setEditTriggers(QTableWidget.EditTrigger.AllEditTriggers)
 
     def show_products(self, products: Sequence[str], percents: Mapping[str, float]) -> None:
-        """`percents` goes by the keys of the names."""
+        """List the products. `percents` is keyed by the `name_key` of each."""
         rows = [(each, write_number(percents.get(name_key(each)))) for each in products]
         if rows != self._entered():
             self.rows = []

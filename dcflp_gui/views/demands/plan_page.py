@@ -40,7 +40,10 @@ MOST_MOVES_NAMED, MOST_MOVES_IN_A_TIP, FIELD_WIDTH = 4, 40, 72
 
 
 class Timeline(QWidget):
-    """A click or an arrow key chooses a row, and a double click or Enter `activated` it."""
+    """The layout of each period, one to a row.
+
+    A click or an arrow key chooses a row. A double click or Enter emits `activated`.
+    """
 
     chosen_changed = Signal()
     activated = Signal()
@@ -109,7 +112,7 @@ class Timeline(QWidget):
 
 
 class PlanPage(LivePanel):
-    """`adopted` follows when a period's layout has become the current one."""
+    """The tab Plan. It emits `adopted` when a period's layout has become the current one."""
 
     adopted = Signal()
 
@@ -141,7 +144,7 @@ class PlanPage(LivePanel):
         return self.price, self.horizon, self.move_cost
 
     def refusal(self) -> str | None:
-        """Why the project can have no plan yet."""
+        """Why no plan can be made for the project yet, or None if one can."""
         project = self.document.project
         lack = plans.plan_lack(project)
         return SINGLE if not project.demands else lack and lack.cause
@@ -223,7 +226,10 @@ class PlanPage(LivePanel):
             self.adopted.emit()
 
     def _put_back(self) -> None:
-        """Into the chosen period and those after it with the same layout: that adds no move."""
+        """Put the current layout into the chosen period of the plan.
+
+        Later periods that had the same layout get it too, so that no move is added.
+        """
         strip, timeline = self.timeline.chosen, self.timeline
         if strip is not None and strip.period is not None:
             same = list(

@@ -1,4 +1,4 @@
-"""How sure is the saving?"""
+"""The tab “How sure is the saving?”, which samples uncertain quantities (Monte Carlo)."""
 
 from dataclasses import replace
 
@@ -58,7 +58,7 @@ class _Histogram(QWidget):
 
 
 class SavingPage(LivePanel):
-    """While it is in sight, it draws anew in a thread after each change."""
+    """While the tab is in sight, it draws new samples in a thread after each change."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)

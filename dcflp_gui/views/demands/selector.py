@@ -25,7 +25,7 @@ NAME_LETTERS = 18
 
 
 class DemandSelector(QWidget):
-    """It is there only while the project has several demands."""
+    """Chooses the demand on screen. It is hidden unless the project has several."""
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -64,7 +64,7 @@ class DemandSelector(QWidget):
 
 
 class ProductChoice(QToolButton):
-    """It is there only while there are several products to choose from."""
+    """Chooses the products whose flows are drawn. It is hidden unless there are several."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)

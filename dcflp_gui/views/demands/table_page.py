@@ -39,7 +39,7 @@ MOST_LETTERS = 40
 
 
 class ScalingDialog(FormDialog):
-    """For the demand with this `index`, or for a copy of it."""
+    """Scales the quantities of the demand with this `index`, or of a new copy of it."""
 
     def __init__(self, parent: QWidget, document: Document, index: int, *, copies: bool) -> None:
         demands = document.project.named_demands
@@ -127,6 +127,8 @@ class _LayoutsModel(QAbstractTableModel):
 
 
 class TablePage(LivePanel):
+    """The tab that lists the demands, and each layout's travel in each of them."""
+
     def __init__(self, document: Document, actions: Actions, search: ProjectJob) -> None:
         super().__init__(document)
         self._actions, self._search = actions, search

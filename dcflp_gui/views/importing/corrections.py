@@ -85,6 +85,8 @@ class _FileChoice(QWidget):
 
 
 class Corrections(QWidget):
+    """The import options as controls. It emits `changed` when the user sets one."""
+
     changed = Signal()
 
     def __init__(self, options: ImportOptions) -> None:
@@ -192,7 +194,7 @@ class Corrections(QWidget):
         )
 
     def show_recognised(self, preview: Preview) -> None:
-        """Each control that is left automatic says what that came to."""
+        """In each control that is left automatic, show what the importer chose."""
         self._list_sheets(self.sheet, self.range, preview.flows)
         self._list_sheets(self.machines_sheet, self.machines_range, preview.machines)
         if preview.flows.sheet_names and not self.machines.path and not preview.machines.sheet:
@@ -246,7 +248,7 @@ class Corrections(QWidget):
         self._list_sheets(self.quantities_sheet, None, preview.quantities)
 
     def choose_role(self, side: str, column: int, role: str, present: dict[int, str]) -> None:
-        """`present` has the roles that the columns of that side's table have now."""
+        """Give a column this role. `present` has the roles that the table's columns have now."""
         roles = self._roles[side]
         if "step" in (role, present.get(column)):
             roles |= {each: "step" for each in present if present[each] == "step"}
@@ -285,7 +287,9 @@ class Corrections(QWidget):
         self, choice: QComboBox, field: QLineEdit | None, shown: PreviewedSheet
     ) -> None:
         chosen = choice.currentData()
-        names = [*shown.sheet_names, *([chosen] * (chosen not in (None, *shown.sheet_names)))]
+        names = list(shown.sheet_names)
+        if chosen is not None and chosen not in names:
+            names.append(chosen)
         if names != [choice.itemData(index) for index in range(1, choice.count())]:
             with QSignalBlocker(choice):
                 choice.clear()
@@ -319,7 +323,7 @@ class Corrections(QWidget):
         return field
 
     def _take_change(self) -> None:
-        """Roles are those of one table, and mean nothing for the next."""
+        """Forget the columns' roles if another table is chosen, as they mean nothing there."""
         if self.sender() in (self.sheet, self.range, self.kind):
             self._roles["flows"].clear()
             self._given = replace(self._given, columns=None)

@@ -57,6 +57,11 @@ def import_plant(
 
 
 class ImportDialog(QDialog):
+    """Shows how a file is read, and reads it again in a thread after each correction.
+
+    `project` is the result of the last reading, or None if that failed or is under way.
+    """
+
     def __init__(
         self,
         parent: QWidget | None,
@@ -219,7 +224,7 @@ class ImportDialog(QDialog):
         self._is_chosen = True
 
     def _suggest_target(self, preview: Preview) -> None:
-        """Lengths and rules are of use with the open plant, and so are flows with its names."""
+        """Choose to add to the open project if the file seems to be meant for it."""
         if self._is_chosen or self._current is None or not self.replace.isChecked():
             return
         if (preview.holds_machines or preview.kind == "rules") and self._current.machines:

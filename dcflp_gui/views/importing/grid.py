@@ -98,6 +98,8 @@ class _GridModel(QAbstractTableModel):
 
 
 class Grid(QTableView):
+    """One sheet of the file. A click on a column's letter offers the roles for it."""
+
     role_chosen = Signal(int, str)
 
     def __init__(self) -> None:
@@ -147,7 +149,8 @@ class Grid(QTableView):
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         # A machine list's other columns do no harm, so none of them has to be switched off.
-        for role in (*table.kind.roles, *([SKIP] * (table.kind.holds != "machines"))):
+        skip = [] if table.kind.holds == "machines" else [SKIP]
+        for role in (*table.kind.roles, *skip):
             action = menu.addAction(role_title(role))
             action.setCheckable(True)
             action.setChecked(self.cells.roles.get(column, SKIP) == role)

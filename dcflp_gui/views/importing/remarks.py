@@ -12,7 +12,7 @@ LINES, LINES_OF_NOTES = 9, 3
 
 
 class Remarks(QWidget):
-    """Takes no room if there is nothing to say."""
+    """The notes and the warnings. It takes no room if there are none."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -25,6 +25,8 @@ EMPTY = (
 
 
 class RulesPanel(LivePanel):
+    """Lists the rules, marks those that are broken or in conflict, and shows their price."""
+
     def __init__(
         self, document: Document, actions: Actions, optimizer: Optimizer, pricing: ProjectJob
     ) -> None:

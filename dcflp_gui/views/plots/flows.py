@@ -52,7 +52,7 @@ class _FlowChart(Chart):
 
 
 class DistanceChart(_FlowChart):
-    """In a good layout the heavy flows are short: nothing stands at the upper right."""
+    """Each flow's trips against its distance. A good layout leaves the upper right empty."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -98,7 +98,7 @@ def _dots(flows: Floats) -> ArrowFlows:
 
 
 class CostliestChart(_FlowChart):
-    """As many as the width has room for. Here a flow's weight is its loaded travel."""
+    """The flows with the most loaded travel, as many as the width has room for."""
 
     def draw(self) -> None:
         project = self.project
@@ -139,7 +139,7 @@ class CostliestChart(_FlowChart):
 
 
 class LoadChart(Chart):
-    """A stretch runs from one centre to the next, so the area of the bars is the loaded travel."""
+    """The load on each stretch between two machines. The bars' area is the loaded travel."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -179,7 +179,7 @@ class LoadChart(Chart):
         return Finding(lines, [project.order[place]])
 
     def _label_machines(self, lap: float) -> None:
-        """By name where every machine has room for one, and else by position."""
+        """Label the axis with names if there is room for all, and otherwise with positions."""
         project, axis, placement = self.project, self.plot.getAxis("bottom"), self.project.placement
         machines = np.argsort(project.layout.positions, kind="stable")
         centres, pixels = project.layout.positions[machines], 0.9 * self.room() / lap

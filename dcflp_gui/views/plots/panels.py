@@ -23,6 +23,8 @@ NO_FLOWS = "Nothing to plot until there are flows."
 
 
 class PlotPanel(LivePanel):
+    """Holds one chart, which it builds when it first has data to show."""
+
     def __init__(
         self,
         document: Document,

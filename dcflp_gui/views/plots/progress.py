@@ -1,4 +1,4 @@
-"""Cost and bound closing in on each other, one colour a run."""
+"""The Progress plot: each run's best value and lower bound over time."""
 
 import html
 from collections import deque
@@ -43,6 +43,8 @@ class Trace:
 
 @dataclass
 class RunTrace:
+    """The course of one run, with the fingerprint of the data that it was for."""
+
     number: int
     method: str
     fingerprint: str
@@ -52,6 +54,8 @@ class RunTrace:
 
 
 class RunHistory(QObject):
+    """Records the last few runs of Optimize."""
+
     changed = Signal()
 
     def __init__(self, document: Document, optimizer: Optimizer, parent: QObject) -> None:
@@ -64,7 +68,7 @@ class RunHistory(QObject):
 
     @property
     def runs(self) -> list[RunTrace]:
-        """Those on the present data, as only they can be compared."""
+        """The runs on the present data, since only those can be compared."""
         project = self._document.project
         runs = [run for run in self._runs if run.cost.values]
         return [run for run in runs if run.fingerprint == project.fingerprint]
@@ -138,12 +142,12 @@ class ProgressChart(Chart):
         """This plot has no machines, so a click leaves the selection alone."""
 
     def _text(self, value: float) -> str:
-        """The axis has the unit."""
+        """The value without its unit, which the axis shows."""
         unit = MEASURES[self.project.taken_goal.name].unit(self.project)
         return value_text(self.project, value).removesuffix(f" {unit}")
 
     def _shown(self, trace: Trace) -> Floats:
-        """In the unit of the axis."""
+        """The values of the trace in the unit of the axis."""
         return np.multiply(
             trace.values, 100 if MEASURES[self.project.taken_goal.name].is_share else 1
         )

@@ -49,6 +49,8 @@ NO_SPEED = "the vehicles have no speed yet: tick “Estimate the number of vehic
 
 
 class SimulationOptions(FormDialog):
+    """The dialog for the settings of the simulation."""
+
     def __init__(self, parent: QWidget, document: Document) -> None:
         super().__init__(parent, "Simulation options", self._store)
         self._document = document
@@ -105,6 +107,8 @@ class SimulationOptions(FormDialog):
 
 
 class WaitingPlot(QWidget):
+    """The loads' mean wait against the number of vehicles."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setMinimumSize(180, 130)
@@ -125,7 +129,7 @@ class WaitingPlot(QWidget):
 
 
 class SimulationPage(LivePanel):
-    """`wanted` asks for the page to be shown."""
+    """The tab Simulation. `wanted` asks the window to show it."""
 
     wanted = Signal()
 
@@ -216,7 +220,7 @@ class SimulationPage(LivePanel):
         self._simulator.start(simulate_vehicles)
 
     def _play(self) -> None:
-        """With the fleet of the answer, or else with the one that is given or estimated."""
+        """Animate the fleet that the simulation found, or else the given or estimated one."""
         from dcflp_gui.views.simulation.player import Player
 
         if reason := self._refusal():

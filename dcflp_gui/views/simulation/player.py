@@ -39,7 +39,7 @@ LAP_SECONDS = 6.0
 
 
 class PlayerCanvas(QWidget):
-    """The drawing without its flows, which is painted once, and over it the replay's moment."""
+    """The plant, painted once without its flows, and over it the vehicles at one moment."""
 
     def __init__(self, project: Project, style: DrawingStyle, replay: Replay) -> None:
         super().__init__()
@@ -91,7 +91,10 @@ class PlayerCanvas(QWidget):
 
 
 class Player(QDialog):
-    """It starts again when the data changes, and closes when that can no longer be simulated."""
+    """The window that animates the vehicles.
+
+    It starts again when the data changes, and closes if the new data cannot be simulated.
+    """
 
     def __init__(
         self, parent: QWidget, document: Document, style: Callable[[], DrawingStyle], vehicles: int
