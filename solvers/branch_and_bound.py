@@ -116,7 +116,7 @@ class OpenNodes:
 class OpenProof(NamedTuple):
     """If a layout beats `order`, then a best one lies in one of these subtrees.
 
-    `tree` is the module whose ``new_tree(run)`` can take them up. Each has a row in `bounds`, in
+    `tree` is the `file_name` of the tree that can take them up. Each has a row in `bounds`, in
     `fixed`, which has a sign or 0 for each of that tree's columns, and in `branches`, which has one
     more column and its sign.
     """
@@ -162,6 +162,9 @@ class SearchTree(ABC, Generic[Workspace]):
     be taken up in another process. `gains` and `trials` are its pseudo-costs: for each direction
     and column, the summed rise of the bound, and how often that was seen.
     """
+
+    # What a checkpoint calls this kind of tree.
+    file_name: str
 
     def __init__(self, run: Run, root: Node, columns: int) -> None:
         assert run.order is not None
@@ -214,7 +217,7 @@ class SearchTree(ABC, Generic[Workspace]):
         assert order is not None
         fixed = np.array([node.fixed for node in nodes], dtype=np.int8)
         return OpenProof(
-            type(self).__module__,
+            self.file_name,
             np.array(order),
             np.array([self._to_value(node.bound) for node in nodes]),
             fixed.reshape(len(nodes), len(self._root.fixed)),

@@ -1,13 +1,24 @@
-"""The table of methods, from which `solve`, the window and the command line take theirs."""
+"""The table of methods, and the choice of the engine with which a method takes on a problem.
+
+`special_case` tells which tuned engines apply to a problem. `plan_for` then picks the first engine
+in the method's row that takes it. The window and the command line list the methods from this table.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from enum import Enum, auto
 from types import MappingProxyType
 from typing import NamedTuple
 
+from solvers import engines
 from solvers.errors import InputError
-from solvers.loop.sparse.limits import packing_modules
+from solvers.loop.limits import (
+    RULE_MODULES,
+    SDP_MODULES,
+    bnb_modules,
+    portfolio_modules,
+    rule_modules,
+)
 from solvers.model.goal import Goal
 from solvers.model.packing import Packing
 from solvers.model.placements import FreeTrack
@@ -20,64 +31,82 @@ from solvers.model.problem import (
     is_packed_loop,
 )
 from solvers.model.track import Track
+from solvers.runtime.driver import Plan, Search
+from solvers.runtime.precompile import imported_by
+from solvers.sizes import BRANCH_AND_BOUND_MACHINES, SDP_MACHINES
+from solvers.sizes import TWO_WAY_MACHINES as TWO_WAY_MACHINES
 from solvers.subsets.limits import suits_subsets
 
 # Every order of a loop is priced up to the first size, and any track searched up to the second.
 LISTED_MACHINES, ENUMERATED_MACHINES = 10, 14
-LINEAR_MACHINES = 8
-# The proof for a two-way loop takes four times as long with each machine.
-TWO_WAY_MACHINES = 18
+# A smaller plant is enumerated sooner than the minimax engines start.
+FEWEST_MINIMAX_MACHINES = 8
+
+
+class Case(Enum):
+    """The special cases that have tuned engines, and the general one."""
+
+    LOOP = auto()  # Least travel on a packed one-way loop: a linear ordering problem.
+    MINIMAX_LOOP = auto()  # The peak, regret or a limit on the peak, on that loop.
+    ROW = auto()  # Least travel on a packed row, with no rules or limits.
+    TWO_WAY_LOOP = auto()  # The same on a packed two-way loop.
+    GENERAL = auto()
+
+
+def special_case(problem: Problem) -> Case:
+    """The case that a problem on one track falls under."""
+    goal = problem.goal
+    if is_ordering_problem(problem):
+        return Case.LOOP
+    if is_packed_loop(problem):
+        is_minimax = not goal.counts_moves and problem.size >= FEWEST_MINIMAX_MACHINES
+        return Case.MINIMAX_LOOP if is_minimax else Case.GENERAL
+    if goal.is_plain and not has_constraints(problem):
+        if problem.track == Track("row"):
+            return Case.ROW
+        if problem.track == Track("two-way"):
+            return Case.TWO_WAY_LOOP
+    return Case.GENERAL
 
 
 class Engine(NamedTuple):
-    """A `module` with a function ``search(run)``, which is imported on first use.
+    """A `search`, and the problems that it takes: those of one `case`, or of any, `when` it suits.
 
-    It is for the problems that it `takes`. It `needs` further modules compiled for some of them.
+    For some problems the search imports more kernels on its way. `needs` names their modules.
     """
 
-    module: str
-    takes: Callable[[Problem], bool]
+    search: Search
+    case: Case | None = None
+    when: Callable[[Problem], bool] = lambda _: True
     needs: Callable[[Problem], list[str]] = lambda _: []
+
+    def takes(self, problem: Problem) -> bool:
+        """Whether this engine can search the problem."""
+        return self.case in (None, special_case(problem)) and self.when(problem)
 
 
 @dataclass(frozen=True)
 class Method:
-    """A row of the table. Its `module` searches the packed one-way loop, as an `Engine` does.
+    """A row of the table. The first of its `engines` that takes a problem gets it.
 
-    `engines` come before that, and the first that takes a problem gets it. A `repeatable` method
-    gives the same layout for the same seed, so it takes none from the search that stands in while
-    kernels compile. Its `libraries` are imported before its clock starts.
+    If none does, the `refusal` says why. A `repeatable` method gives the same layout for the same
+    seed, so no interim search stands in for it while its kernels compile.
     """
 
     name: str
     label: str
     summary: str
-    module: str
+    engines: tuple[Engine, ...]
     max_machines: int = MAX_MACHINES
     obeys_rules: bool = False
     takes_relaxation: bool = False
     repeatable: bool = False
-    libraries: tuple[str, ...] = ()
-    engines: tuple[Engine, ...] = ()
-    needs: Callable[[Problem], list[str]] = lambda _: []
+    refusal: str | None = None
 
-
-class Plan(NamedTuple):
-    """How a `method` takes on one problem.
-
-    The clock of its `search` starts once its `modules` are compiled. Until then the
-    search of the module `interim` stands in, if there is one.
-    """
-
-    method: str
-    search: str
-    modules: list[str]
-    interim: str | None
-
-
-def suits_sdp(problem: Problem) -> bool:
-    """Whether `auto` may turn to `sdp`. Below this size, branch and bound always does better."""
-    return is_ordering_problem(problem) and 45 <= problem.size <= METHODS["sdp"].max_machines
+    @property
+    def module(self) -> str:
+        """The module of the first engine."""
+        return imported_by(self.engines[0].search)[-1]
 
 
 def guide_of(problem: Problem) -> tuple[Packing, Problem]:
@@ -93,19 +122,6 @@ def guide_of(problem: Problem) -> tuple[Packing, Problem]:
     return packing, packing.packed
 
 
-def _is_plain(kind: str, problem: Problem) -> bool:
-    """Least travel on a packed track of this kind, with no rules or limits."""
-    return problem.track == Track(kind) and problem.goal.is_plain and not has_constraints(problem)
-
-
-_is_plain_row, _is_plain_two_way = partial(_is_plain, "row"), partial(_is_plain, "two-way")
-
-
-def suits_row_proof(problem: Problem) -> bool:
-    """Whether this is a row that the semidefinite bound takes."""
-    return _is_plain_row(problem) and problem.size <= METHODS["sdp"].max_machines
-
-
 def _can_be_listed(problem: Problem) -> bool:
     is_plain = problem.goal.is_plain and not (
         problem.placement.has_positions or has_constraints(problem)
@@ -113,22 +129,8 @@ def _can_be_listed(problem: Problem) -> bool:
     return is_plain and problem.placement.kind.closed and problem.size <= LISTED_MACHINES
 
 
-def _is_general(problem: Problem) -> bool:
-    return not is_ordering_problem(problem)
-
-
-def _is_linear(problem: Problem) -> bool:
-    """Peak, regret or a limit on the peak, in a plant that is too large to enumerate at once."""
-    is_about_loads = not (problem.goal.is_plain or problem.goal.counts_moves)
-    return is_packed_loop(problem) and is_about_loads and problem.size >= LINEAR_MACHINES
-
-
-def _modules_of_rules(problem: Problem) -> list[str]:
-    return ["solvers.loop.constrained.search"] * has_constraints(problem)
-
-
 def _can_be_enumerated(problem: Problem) -> bool:
-    return _is_general(problem) and problem.size <= ENUMERATED_MACHINES
+    return special_case(problem) != Case.LOOP and problem.size <= ENUMERATED_MACHINES
 
 
 def _has_few_moves(problem: Problem) -> bool:
@@ -148,91 +150,93 @@ def _modules_of_guide(problem: Problem) -> list[str]:
     return plan_for("auto", guide_of(problem)[1]).modules
 
 
-_LINEAR = Engine("solvers.loop.minimax.search", _is_linear, _modules_of_rules)
-_SDP_TREE = "solvers.sdp.tree"
-_ROW_PROOF = Engine("solvers.row.proof", suits_row_proof)
-_AUTO = (
-    Engine("solvers.subsets.search", suits_subsets),
-    Engine("solvers.general.listing", _can_be_listed),
-    Engine("solvers.loop.portfolio", suits_sdp, lambda _: [_SDP_TREE]),
-    _LINEAR,
-    _ROW_PROOF,
-    Engine("solvers.row.search", _is_plain_row),
-    Engine("solvers.two_way.search", _is_plain_two_way),
-    Engine("solvers.general.counting_moves", _has_few_moves, _modules_of_guide),
-    Engine("solvers.general.portfolio", _is_general, _modules_of_guide),
-)
+_MINIMAX_PROOF = Engine(engines.minimax_proof, Case.MINIMAX_LOOP, needs=rule_modules)
+_ROW_PROOF = Engine(engines.row_proof, Case.ROW, lambda problem: problem.size <= SDP_MACHINES)
 
 _TABLE = (
     Method(
         "auto",
         "Auto",
         "The best layout and the best bound that the time allows; ends at a proof.",
-        "solvers.loop.portfolio",
+        (
+            Engine(engines.subsets, when=suits_subsets),
+            Engine(engines.every_order, when=_can_be_listed),
+            Engine(engines.loop_portfolio, Case.LOOP, needs=portfolio_modules),
+            _MINIMAX_PROOF,
+            _ROW_PROOF,
+            Engine(engines.row_portfolio, Case.ROW),
+            Engine(engines.two_way_portfolio, Case.TWO_WAY_LOOP),
+            Engine(engines.few_moves, Case.GENERAL, _has_few_moves, _modules_of_guide),
+            Engine(engines.general_portfolio, Case.GENERAL, needs=_modules_of_guide),
+        ),
         obeys_rules=True,
-        engines=_AUTO,
-        needs=packing_modules,
     ),
     Method(
         "tabu",
         "Tabu search",
         "The thesis's tabu search. Fast, and proves nothing.",
-        "solvers.loop.heuristics.tabu",
+        (Engine(engines.tabu, Case.LOOP),),
         repeatable=True,
     ),
     Method(
         "vns",
         "Variable neighbourhood search",
         "The thesis's variable neighbourhood search. Fast, and proves nothing.",
-        "solvers.loop.heuristics.vns",
+        (Engine(engines.vns, Case.LOOP),),
         repeatable=True,
     ),
     Method(
         "memetic",
         "Memetic search",
         "The strongest heuristic. Uses its whole time limit, and proves nothing.",
-        "solvers.loop.heuristics.memetic",
-        obeys_rules=True,
-        engines=(
-            _LINEAR._replace(module="solvers.loop.minimax.heuristic"),
-            Engine("solvers.row.heuristic", _is_plain_row),
-            Engine("solvers.two_way.heuristic", _is_plain_two_way),
-            Engine("solvers.general.heuristic", _is_general),
+        (
+            Engine(engines.memetic, Case.LOOP, needs=rule_modules),
+            Engine(engines.minimax_annealing, Case.MINIMAX_LOOP, needs=rule_modules),
+            Engine(engines.row_local_search, Case.ROW),
+            Engine(engines.two_way_local_search, Case.TWO_WAY_LOOP),
+            Engine(engines.general_annealing, Case.GENERAL),
         ),
+        obeys_rules=True,
     ),
     Method(
         "bnb",
         "Branch and bound",
         "Branch and bound on the 3-cycle bound: the fastest way to a proof.",
-        "solvers.loop.exact.bnb",
-        max_machines=500,
-        needs=packing_modules,
+        (
+            Engine(engines.branch_and_bound, Case.LOOP, needs=bnb_modules),
+            _MINIMAX_PROOF,
+            Engine(engines.enumeration, when=_can_be_enumerated),
+            _ROW_PROOF,
+        ),
+        max_machines=BRANCH_AND_BOUND_MACHINES,
         obeys_rules=True,
-        engines=(_LINEAR, Engine("solvers.general.exact", _can_be_enumerated), _ROW_PROOF),
+        refusal="cannot take {size} machines with this track and goal",
     ),
     Method(
         "ilp",
         "Integer program",
         "The thesis's integer program, solved by HiGHS.",
-        "solvers.loop.exact.ilp",
+        (Engine(engines.integer_program, when=is_packed_loop, needs=rule_modules),),
         max_machines=150,
         obeys_rules=True,
-        engines=(Engine("solvers.loop.exact.ilp", is_packed_loop),),
+        refusal="takes only a packed one-way loop, or a track and goal that come down to one",
     ),
     Method(
         "sdp",
         "Semidefinite bound",
         "The low-rank semidefinite bound, with rounding. The tightest bound for large plants.",
-        "solvers.sdp.low_rank",
-        max_machines=120,
+        (Engine(engines.sdp_low_rank, Case.LOOP), Engine(engines.sdp_low_rank, Case.ROW)),
+        max_machines=SDP_MACHINES,
         takes_relaxation=True,
-        engines=(Engine("solvers.sdp.low_rank", _is_plain_row),),
+        refusal=(
+            "takes only the goal travel, with no limit, on a one-way loop or row that can be packed"
+        ),
     ),
     Method(
         "sdp-bundle",
         "Semidefinite bound, bundle method",
         "The thesis's bundle method for the semidefinite bound. Far slower than the low-rank one.",
-        "solvers.sdp.bundle",
+        (Engine(engines.sdp_bundle, Case.LOOP),),
         max_machines=80,
         takes_relaxation=True,
     ),
@@ -240,17 +244,16 @@ _TABLE = (
         "sdp-conic",
         "Semidefinite bound, conic solver",
         "The semidefinite bound by cvxpy and Clarabel: a reference for small instances.",
-        "solvers.sdp.conic",
+        (Engine(engines.sdp_conic, Case.LOOP),),
         max_machines=15,
         takes_relaxation=True,
-        libraries=("cvxpy",),
     ),
 )
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
 RELAXATIONS = ("basic", "strong")
 # What the default method needs for most plants.
-PRECOMPILED = ["solvers.loop.portfolio", "solvers.loop.constrained.search", _SDP_TREE]
+PRECOMPILED = [*imported_by(engines.loop_portfolio), *RULE_MODULES, *SDP_MODULES]
 
 
 def plan_for(name: str, problem: Problem) -> Plan:
@@ -261,34 +264,22 @@ def plan_for(name: str, problem: Problem) -> Plan:
     if cause := _hindrance(method, problem):
         able = [other.name for other in _TABLE if not _hindrance(other, problem)]
         raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
-    usual = Engine(method.module, is_ordering_problem, method.needs)
-    engine = next((each for each in method.engines if each.takes(problem)), usual)
-    modules = [engine.module, *engine.needs(problem), *method.libraries]
-    if engine.module == method.module and has_constraints(problem):
-        modules.append("solvers.loop.constrained.search")
-    interim = (
-        "solvers.loop.heuristics.interim"
-        if is_ordering_problem(problem)
-        else "solvers.general.interim"
-    )
-    return Plan(name, engine.module, modules, None if method.repeatable else interim)
+    engine = next(each for each in method.engines if each.takes(problem))
+    modules = [*imported_by(engine.search), *engine.needs(problem)]
+    interim = engines.loop_interim if special_case(problem) == Case.LOOP else engines.interim
+    return Plan(name, engine.search, modules, None if method.repeatable else interim)
 
 
 def _hindrance(method: Method, problem: Problem) -> str | None:
+    """Why the method cannot take the problem, or None if it can."""
     if problem.size > method.max_machines:
         return f"handles at most {method.max_machines} machines, and this has {problem.size}"
     if has_constraints(problem) and not method.obeys_rules:
         return "cannot obey placement rules"
-    if is_ordering_problem(problem) or any(engine.takes(problem) for engine in method.engines):
+    if any(engine.takes(problem) for engine in method.engines):
         return None
-    if any(engine.takes is is_packed_loop for engine in method.engines):
-        return "takes only a packed one-way loop, or a track and goal that come down to one"
-    if any(engine.takes is _is_plain_row for engine in method.engines):
-        return (
-            "takes only the goal travel, with no limit, on a one-way loop or row that can be packed"
-        )
-    if method.engines:
-        return f"cannot take {problem.size} machines with this track and goal"
+    if method.refusal is not None:
+        return method.refusal.format(size=problem.size)
     if is_packed_loop(problem):
         return "takes only the goal travel, with no limit"
     return "takes only a one-way loop on which the machines can be packed"

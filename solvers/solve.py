@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from solvers.cells.search import stages_for
 from solvers.certificates.certify import solve_certified
-from solvers.checkpoints.search import lasting
+from solvers.checkpoints.search import with_checkpoint
 from solvers.errors import InputError
 from solvers.methods import METHODS, PRECOMPILED, RELAXATIONS
 from solvers.model.layout import Layout
@@ -63,7 +63,7 @@ def solve(
     if checkpoint is not None or scheduler is not None:
         if certify:
             raise InputError("a certificate is made in one run, with no checkpoint or scheduler")
-        settings = lasting(settings, problem, method, checkpoint, scheduler)
+        settings = with_checkpoint(settings, problem, method, checkpoint, scheduler)
     stages = stages_for(problem, settings, [first])
     fallback = problem.goal.fallback
     has_own_limit = fallback is not None and fallback.max_peak != problem.goal.max_peak

@@ -19,6 +19,7 @@ from solvers.model.problem import Problem
 from solvers.model.track import TRACK_KINDS, distance
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
+from solvers.schedule import Schedule
 
 # A kernel call prices about this many flows, some hundredths of a second, before Stop is looked at.
 FLOWS_A_SLICE = 4_000_000
@@ -129,12 +130,11 @@ def anneal(
     """The best orders met, and their travel. It cools by `moves`, or by time if that is faster."""
     state, random, count = new_state(plant, orders), seeded_state(generator), len(orders) - 1
     work = 2 * len(plant.amounts) // count + 2 * len(plant.lengths) + count**2
-    batch, done = max(min(FLOWS_A_SLICE // work, moves // 50), 1), 0
+    schedule = Schedule(HOTTEST, COLDEST, moves)
     _walk(plant, state, random, 0, 0.0, regroups)
-    while (share := max(done / moves, share_of_time())) < 1:
-        heat = HOTTEST * (COLDEST / HOTTEST) ** share * state.best_cost[0] / len(plant.lengths)
+    for temperature, batch in schedule.steps(lambda: False, FLOWS_A_SLICE // work, share_of_time):
+        heat = temperature * state.best_cost[0] / len(plant.lengths)
         _walk(plant, state, random, batch, heat, regroups)
-        done += batch
     rows = zip(state.best_orders, state.best_counts, strict=True)
     return [row[:size].tolist() for row, size in rows], float(state.best_cost[0])
 

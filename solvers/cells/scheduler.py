@@ -1,6 +1,5 @@
 """Many small problems on a few threads and one clock. Time goes to those with the largest gap."""
 
-import importlib
 import math
 import time
 from collections.abc import Callable, Sequence
@@ -13,7 +12,7 @@ from solvers.model.layout import Layout
 from solvers.model.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import HEARTBEAT_SECONDS, WATCH_SECONDS, SolveSettings
-from solvers.runtime.precompile import is_cached
+from solvers.runtime.precompile import is_cached, load
 from solvers.runtime.run import Run
 from solvers.stages import Stages
 
@@ -139,7 +138,7 @@ class TimeSharing:
 
 
 def _load_kernels(tasks: Sequence[Subproblem]) -> None:
-    """As for one track, reading what is compiled takes none of the time."""
+    """Load the kernels that are compiled already, so that the clock does not count that."""
     for modules in {tuple(plan_for(task.method, task.problem).modules) for task in tasks}:
-        for module in modules if is_cached(list(modules)) else ():
-            importlib.import_module(module)
+        if is_cached(list(modules)):
+            load(list(modules))

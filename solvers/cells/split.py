@@ -1,6 +1,5 @@
 """Choosing the cells, for the least travel in all. The grouping is a heuristic's."""
 
-import importlib
 import itertools
 import math
 import operator
@@ -22,10 +21,9 @@ from solvers.model.problem import Problem, with_fallback
 from solvers.model.track import track_kind
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import SolveSettings
-from solvers.runtime.precompile import fill_cache, is_cached
+from solvers.runtime.precompile import fill_cache, imported_by, is_cached, load
 from solvers.solve import checked_settings, solve
 
-ANNEALING = "solvers.cells.annealing"
 # A cell may by default hold this much more than the mean.
 SPARE_SHARE = 0.25
 # Shares of the time: all smaller counts together; and of one count's, the guesses and annealing.
@@ -157,14 +155,15 @@ class _Splitter:
         return Split(best.problem, result, tuple(filter(None, fewer)))
 
     def _load_kernel(self) -> None:
-        """Before the clock starts."""
+        """Compile and load the annealing, and only then start the clock."""
 
         def should_stop() -> bool:
             self._tell(compiling=True)
             return self._settings.should_stop()
 
-        if is_cached([ANNEALING]) or fill_cache([ANNEALING], should_stop):
-            importlib.import_module(ANNEALING)
+        modules = imported_by(self._annealed)
+        if is_cached(modules) or fill_cache(modules, should_stop):
+            load(modules)
             self._may_anneal = True
         self._started = time.perf_counter()
 
@@ -239,19 +238,16 @@ class _Splitter:
         ]
         if not (self._may_anneal and starts):
             return starts[:1]
-        annealing = importlib.import_module(ANNEALING)
-        plant = annealing.new_plant(self._problem, self._units, cells, min(limit, size))
+        from solvers.cells.annealing import anneal, new_plant
+
+        plant = new_plant(self._problem, self._units, cells, min(limit, size))
         moves, plain, regrouped = math.ceil(effort * MOVES_A_MACHINE * size), [], []
         for start in starts:
             timer = self._timer(0.2 * seconds / len(starts))
-            plain.append(
-                annealing.anneal(plant, start, moves // 4, self._generator, timer, regroups=False)
-            )
+            plain.append(anneal(plant, start, moves // 4, self._generator, timer, regroups=False))
             timer = self._timer(0.8 * seconds / len(starts))
             regrouped.append(
-                annealing.anneal(
-                    plant, plain[-1][0], moves, self._generator, timer, regroups=count > 1
-                )
+                anneal(plant, plain[-1][0], moves, self._generator, timer, regroups=count > 1)
             )
         best = min(regrouped, key=lambda each: each[1])[0]
         has_rival = effort == 1 and _key(best[:-1]) != _key(plain[0][0][:-1])

@@ -10,14 +10,15 @@ from typing import Any
 from solvers.certificates import checker
 from solvers.certificates.certificate import Certificate, exact_data
 from solvers.errors import InputError
+from solvers.loop.limits import rule_modules
 from solvers.methods import plan_for
 from solvers.model.layout import Layout
-from solvers.model.problem import Problem, has_constraints, is_packed_loop, with_fallback
+from solvers.model.problem import Problem, is_packed_loop, with_fallback
 from solvers.result import Result
 from solvers.runtime.driver import SolveSettings, carry_out
+from solvers.runtime.precompile import imported_by
 from solvers.runtime.run import Run
 
-SEARCH = "solvers.certificates.search"
 CERTIFYING_METHODS = ("auto", "bnb")
 
 
@@ -102,9 +103,15 @@ def solve_certified(
         certificate = Certificate(problem)
     except checker.Refusal as error:
         raise InputError(f"no certificate can state this problem: {error}") from None
-    modules = [SEARCH, *["solvers.loop.constrained.search"] * has_constraints(problem)]
-    plan = plan_for(method, problem)._replace(search=SEARCH, modules=modules)
-    found = carry_out(plan, problem, [start], settings, certificate=certificate, method=method)
+
+    def engine(run: Run) -> None:
+        from solvers.certificates.search import search
+
+        search(run, certificate, method)
+
+    modules = [*imported_by(engine), *rule_modules(problem)]
+    plan = plan_for(method, problem)._replace(engine=engine, modules=modules)
+    found = carry_out(plan, problem, [start], settings)
     if found.order is not None:
         certificate.offer(found.order)
     if certificate.order is None:

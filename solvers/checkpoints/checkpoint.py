@@ -1,7 +1,6 @@
 """The file in which a long proof is kept: NumPy's zip of arrays, with nothing pickled."""
 
 import hashlib
-import importlib
 import math
 import time
 import zipfile
@@ -16,21 +15,49 @@ from solvers.errors import InputError
 from solvers.model.numbers import Longs
 from solvers.model.problem import Problem, has_constraints
 from solvers.runtime.atomic import atomic_write
-from solvers.runtime.precompile import fill_cache
+from solvers.runtime.precompile import fill_cache, imported_by
 from solvers.runtime.run import Run
-
-# The modules with a ``new_tree(run)``. A file can name no other.
-TREES = ("solvers.loop.exact.tree", "solvers.loop.sparse.tree", "solvers.sdp.tree")
 
 # It rises when a tree numbers its columns in another way.
 FORMAT = 1
 MOST_BYTES = 4 * 2**30
 
 
+def _cycle_tree(run: Run) -> SearchTree[Any]:
+    from solvers.loop.exact.tree import CycleTree
+
+    return CycleTree(run)
+
+
+def _packing_tree(run: Run) -> SearchTree[Any]:
+    from solvers.loop.sparse.tree import PackingTree
+
+    return PackingTree(run)
+
+
+def _semidefinite_tree(run: Run) -> SearchTree[Any]:
+    from solvers.sdp.tree import SemidefiniteTree
+
+    return SemidefiniteTree(run)
+
+
+# The trees by their `file_name`. These names are part of the format, wherever the classes live.
+TREES = {
+    "solvers.exact.tree": _cycle_tree,
+    "solvers.sparse.tree": _packing_tree,
+    "solvers.sdp.tree": _semidefinite_tree,
+}
+
+
+def modules_of_tree(proof: OpenProof) -> list[str]:
+    """The modules that must be compiled to go on with this proof."""
+    return imported_by(TREES[proof.tree])
+
+
 def tree_of(run: Run, proof: OpenProof, *, depth_first: bool = False) -> SearchTree[Any]:
     """A tree of this run that goes on with the proof."""
     run.offer(proof.order)
-    tree: SearchTree[Any] = importlib.import_module(proof.tree).new_tree(run)
+    tree = TREES[proof.tree](run)
     tree.take_up(proof, depth_first=depth_first)
     return tree
 
@@ -49,7 +76,7 @@ def work_on_part(
 
     Depth first, so that few are left: each will have to start cold.
     """
-    if not fill_cache([part.tree], should_stop):
+    if not fill_cache(modules_of_tree(part), should_stop):
         return part
     tree = tree_of(
         _PartRun(problem, time_limit=math.inf, seed=0, threads=1), part, depth_first=True

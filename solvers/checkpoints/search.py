@@ -1,6 +1,5 @@
 """A method's search, with its tree saved now and then, taken up again, or shared out."""
 
-import importlib
 import math
 import os
 import threading
@@ -10,20 +9,26 @@ from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from solvers.checkpoints.checkpoint import Checkpoint, read_checkpoint, tree_of, write_checkpoint
+from solvers.checkpoints.checkpoint import (
+    Checkpoint,
+    modules_of_tree,
+    read_checkpoint,
+    tree_of,
+    write_checkpoint,
+)
 from solvers.checkpoints.cluster import Sharing, connect
 from solvers.errors import InputError
-from solvers.methods import METHODS, Plan
+from solvers.methods import Case, special_case
 from solvers.model.layout import Layout
-from solvers.model.problem import Problem, has_constraints, is_ordering_problem
-from solvers.model.track import Track
+from solvers.model.problem import Problem
 from solvers.result import Result
-from solvers.runtime.driver import SolveSettings, carry_out
+from solvers.runtime.driver import Plan, SolveSettings, carry_out
 from solvers.runtime.run import Run, SideRun
+from solvers.sizes import SDP_MACHINES
 
 POLL_SECONDS = 0.02
 # The file is written this often, or less often if that would take over this share of the time.
@@ -40,34 +45,26 @@ _ONLY_FOR = (
 )
 
 
-class Prepared(NamedTuple):
-    """The method's own `plan`, the file and what it holds, and the scheduler's client."""
+class _CheckpointedSearch:
+    """The plan's engine, with its tree saved at `path` and shared with the scheduler's `client`.
 
-    plan: Plan
-    path: Path | None
-    saved: Checkpoint | None
-    client: Any
+    The engine searches in a run of its own, which can be ended to share its tree out.
+    """
 
-
-def search(run: Run, prepared: Prepared) -> None:
-    """Until the run is over. The file is then up to date."""
-    _Keeper(run, prepared).work()
-
-
-class _Keeper:
-    """The method searches in a run of its own, which can be ended to share its tree out."""
-
-    def __init__(self, run: Run, prepared: Prepared) -> None:
-        self._run, self._prepared, saved = run, prepared, prepared.saved
+    def __init__(
+        self, run: Run, plan: Plan, path: Path | None, saved: Checkpoint | None, client: Any
+    ) -> None:
+        self._run, self._plan, self._client = run, plan, client
+        self._path, self._saved = path, saved
         # Where it has trees to choose from, it chooses as for a run with no end.
-        is_small = run.problem.size <= METHODS["sdp"].max_machines
+        is_small = run.problem.size <= SDP_MACHINES
         self._inner = SideRun(
             run, run.problem, math.inf if is_small else run.time_limit, run.threads
         )
         self._inner.follow_tree = self._follow
         self._tree: Any = None
         self._began: float | None = None
-        self._is_chosen = prepared.plan.method == "bnb" or bool(saved and saved.is_chosen)
+        self._is_chosen = plan.method == "bnb" or bool(saved and saved.is_chosen)
         self._done = threading.Event()
         if run.layout is not None:
             self._inner.begin_at(run.layout)
@@ -75,7 +72,8 @@ class _Keeper:
             run.raise_bound(saved.bound)
 
     def work(self) -> None:
-        if self._prepared.saved is None:
+        """Search until the run is over. The file is then up to date."""
+        if self._saved is None:
             self._save()  # A file that cannot be written is refused before any time is spent.
         if not self._run.over:
             self._run.in_parallel([self._search, self._watch])
@@ -85,7 +83,7 @@ class _Keeper:
         self._tree = tree
 
     def _search(self) -> None:
-        run, inner, saved = self._run, self._inner, self._prepared.saved
+        run, inner, saved = self._run, self._inner, self._saved
         try:
             if saved is not None and saved.proof is not None:
                 tree = tree_of(inner, saved.proof)
@@ -97,10 +95,10 @@ class _Keeper:
                 inner.in_parallel([lambda: tree.work(is_late)] * run.threads)
             if not inner.over:
                 self._began = run.seconds
-                importlib.import_module(self._prepared.plan.search).search(inner)
+                self._plan.engine(inner)
             self._relay()
-            if not run.over and self._prepared.client is not None and self._tree is not None:
-                self._tree = Sharing(run, self._tree.open_proof(), self._prepared.client)
+            if not run.over and self._client is not None and self._tree is not None:
+                self._tree = Sharing(run, self._tree.open_proof(), self._client)
                 self._tree.work()
         finally:
             self._done.set()
@@ -118,7 +116,7 @@ class _Keeper:
 
     def _halt_for_sharing(self) -> None:
         is_ready = getattr(self._tree, "open_count", 0) >= FEWEST_SUBTREES
-        if self._prepared.client is not None and self._is_chosen and is_ready:
+        if self._client is not None and self._is_chosen and is_ready:
             self._inner.halt()
 
     def _relay(self) -> None:
@@ -132,7 +130,7 @@ class _Keeper:
         run.conflict_is_minimal, run.conflict = inner.conflict_is_minimal, inner.conflict
 
     def _save(self) -> None:
-        run, path, saved, tree = self._run, self._prepared.path, self._prepared.saved, self._tree
+        run, path, saved, tree = self._run, self._path, self._saved, self._tree
         if path is None:
             return
         proof = tree.open_proof() if tree is not None else saved and saved.proof
@@ -150,7 +148,7 @@ class _Keeper:
             warnings.warn(f"the checkpoint is not up to date: {error}", stacklevel=1)
 
 
-def lasting(
+def with_checkpoint(
     settings: SolveSettings,
     problem: Problem,
     method: str,
@@ -178,14 +176,16 @@ def _carry_out(
     starts: Sequence[Layout],
     settings: SolveSettings,
 ) -> Result:
-    is_row = problem.track == Track("row") and not has_constraints(problem)
-    if not (is_ordering_problem(problem) or is_row):
+    if special_case(problem) not in (Case.LOOP, Case.ROW):
         raise InputError(_ONLY_FOR)
-    saved, modules = None if path is None else read_checkpoint(path, problem), list(plan.modules)
+    saved, modules = None if path is None else read_checkpoint(path, problem), plan.modules
     if saved is not None:
         starts = [*starts, problem.placement.layout(saved.order)]
-        modules += [] if saved.proof is None else [saved.proof.tree]
-    kept = plan._replace(search="solvers.checkpoints.search", modules=modules)
+        if saved.proof is not None:
+            modules = [*modules, *modules_of_tree(saved.proof)]
     with nullcontext() if scheduler is None else connect(scheduler) as client:
-        prepared = Prepared(plan, path, saved, client)
-        return carry_out(kept, problem, starts, settings, prepared=prepared)
+
+        def engine(run: Run) -> None:
+            _CheckpointedSearch(run, plan, path, saved, client).work()
+
+        return carry_out(plan._replace(engine=engine, modules=modules), problem, starts, settings)

@@ -1,6 +1,8 @@
-"""Carrying out a search: compile it, run it on a thread of its own, and watch over it."""
+"""The driver, which carries out every search: it compiles it, runs it and watches over it.
 
-import importlib
+`solvers.methods.plan_for` chooses the search, and `carry_out` runs it on a thread of its own.
+"""
+
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
@@ -8,29 +10,49 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
-from solvers.methods import Plan
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem
 from solvers.result import Progress, Result
-from solvers.runtime.precompile import fill_cache, is_cached
+from solvers.runtime.precompile import fill_cache, is_cached, load
 from solvers.runtime.run import Run
 
 WATCH_SECONDS = 0.02
 HEARTBEAT_SECONDS = 0.2
 
 Report = Callable[[Progress], object]
+# It offers layouts and bounds to the run, and returns once that is over or it has no more to add.
+Search = Callable[[Run], None]
 _MAY_COMPILE = ContextVar("may_compile", default=True)
 
 
 @contextmanager
 def without_compiling() -> Iterator[None]:
-    """A search that would have to be compiled first is left to the one that stands in for it."""
+    """Within this block nothing is compiled: the interim search answers where kernels lack."""
     token = _MAY_COMPILE.set(False)
     try:
         yield
     finally:
         _MAY_COMPILE.reset(token)
+
+
+class Plan(NamedTuple):
+    """How the `method` of this name takes on one problem.
+
+    The clock of its `engine` starts once its `modules` are compiled and loaded. Until then the
+    `interim` search stands in, if there is one.
+    """
+
+    method: str
+    engine: Search
+    modules: list[str]
+    interim: Search | None
+
+    @property
+    def search(self) -> str:
+        """The name of the engine's own module."""
+        return self.modules[0]
 
 
 @dataclass(frozen=True)
@@ -43,7 +65,7 @@ class SolveSettings:
     relaxation: str
     progress: Report | None
     should_stop: Callable[[], bool]
-    # In place of `carry_out`, for a run with a checkpoint or a scheduler.
+    # A run with a checkpoint or a scheduler wraps `carry_out` in this.
     carrier: Callable[..., Result] | None = None
 
 
@@ -52,12 +74,8 @@ def carry_out(
     problem: Problem,
     starts: Sequence[Layout],
     settings: SolveSettings,
-    **extras: object,
 ) -> Result:
-    """The clock starts once all is compiled. Until then, the plan's interim search stands in.
-
-    The plan's own search gets the `extras` beside the run.
-    """
+    """Run the plan's engine from the best of the `starts`, and return what it finds."""
     if not is_cached(plan.modules):
         waiting = Run(problem, time_limit=math.inf, seed=settings.seed, threads=1)
         for layout in starts:
@@ -65,9 +83,7 @@ def carry_out(
         if not _compile_and_search(waiting, plan, settings):
             return replace(waiting.result(plan.method), seconds=0.0)
         starts = [*starts, *filter(None, [waiting.layout])]
-    for module in plan.modules:
-        importlib.import_module(module)
-    search = partial(importlib.import_module(plan.search).search, **extras)
+    load(plan.modules)
     run = Run(
         problem,
         time_limit=settings.time_limit,
@@ -77,7 +93,7 @@ def carry_out(
     )
     for layout in starts:
         run.begin_at(layout)
-    _watch(run, search, settings.progress, settings.should_stop)
+    _watch(run, plan.engine, settings.progress, settings.should_stop)
     return run.result(plan.method)
 
 
@@ -98,7 +114,7 @@ def _compile_and_search(run: Run, plan: Plan, settings: SolveSettings) -> bool:
 
     tasks = [compile_modules] if _MAY_COMPILE.get() else []
     if plan.interim is not None:
-        tasks.append(partial(importlib.import_module(plan.interim).search, run))
+        tasks.append(partial(plan.interim, run))
     report(Progress(None, None, None, 0.0))
     _watch(run, lambda _: run.in_parallel(tasks), report, settings.should_stop)
     return compiled.is_set() and not settings.should_stop()
@@ -106,7 +122,7 @@ def _compile_and_search(run: Run, plan: Plan, settings: SolveSettings) -> bool:
 
 def _watch(
     run: Run,
-    search: Callable[[Run], None],
+    search: Search,
     progress: Report | None,
     should_stop: Callable[[], bool],
 ) -> None:

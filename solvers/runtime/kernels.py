@@ -4,6 +4,9 @@ A kernel with a signature is compiled, or read from the cache, when its module i
 `solvers.runtime.precompile` has that done in child processes first.
 """
 
+import contextlib
+import shutil
+import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,6 +17,8 @@ from numba.core import caching
 from solvers.runtime.kernel_cache import is_intact, module_folder, write_checksum
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# Where numba is to keep each of our kernels.
+_folders: dict[Callable[..., Any], Path] = {}
 
 
 class _KernelLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
@@ -21,10 +26,10 @@ class _KernelLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_KernelLocator | None":
-        if not str(function.__module__).startswith("solvers."):
+        if function not in _folders:
             return None
         locator = cls(function, file)
-        locator._cache_path = str(_folder(function))
+        locator._cache_path = str(_folders[function])
         return locator
 
     def ensure_cache_path(self) -> None:
@@ -43,8 +48,8 @@ def kernel(
     """Compile a function to run without the GIL.
 
     Give a `signature` to each kernel that Python calls. One without is compiled into its callers.
-    If it neither `allocates` nor returns an array, it can do without counting references, which
-    takes most of the time to compile one that is handed a tuple of many arrays.
+    Pass ``allocates=False`` if it neither makes nor returns an array. Numba then counts no
+    references, which takes most of the time to compile a kernel that is handed many arrays.
     """
 
     def decorate(function: Function) -> Function:
@@ -64,14 +69,21 @@ def kernel(
 
 
 def _cached(function: Callable[..., Any], signature: Any, settings: dict[str, Any]) -> Any:
-    folder = _folder(function)
-    if not is_intact(folder):
-        for path in folder.glob("*.nb[ic]"):
-            path.unlink(missing_ok=True)
+    """Load the kernel from its folder, or compile it into a draft that then becomes that folder.
+
+    A folder thus appears whole or not at all. If two programs compile a kernel at once, the first
+    one's folder stays, and so does the checksum of its module.
+    """
+    folder = module_folder(function.__module__) / function.__name__
+    if folder.exists() and not is_intact(folder):
+        shutil.rmtree(folder)
+    target = folder if folder.exists() else folder.parents[1] / f"{uuid.uuid4().hex[:8]}.draft"
+    _folders[function] = target
     compiled = numba.njit(signature, cache=True, **settings)(function)
-    write_checksum(folder)
+    write_checksum(target)
+    if target != folder:
+        with contextlib.suppress(OSError):
+            folder.parent.mkdir(exist_ok=True)
+            target.rename(folder)
+        shutil.rmtree(target, ignore_errors=True)
     return compiled
-
-
-def _folder(function: Callable[..., Any]) -> Path:
-    return module_folder(function.__module__) / function.__name__

@@ -5,6 +5,7 @@ soon as it is ready, so the next program goes on where an ended one left off.
 """
 
 import contextlib
+import dis
 import gc
 import importlib
 import os
@@ -37,9 +38,22 @@ _filling = threading.Lock()
 
 
 def usable_cores() -> int:
+    """The number of cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+def imported_by(function: Callable[..., object]) -> list[str]:
+    """The modules that the import statements in this function's body name."""
+    steps = dis.get_instructions(function)
+    return [step.argval for step in steps if step.opname == "IMPORT_NAME"]
+
+
+def load(modules: list[str]) -> None:
+    """Import the modules. Kernels that the cache lacks are compiled here, with no way to stop."""
+    for module in modules:
+        importlib.import_module(module)
 
 
 def is_cached(modules: list[str]) -> bool:
@@ -50,7 +64,7 @@ def is_cached(modules: list[str]) -> bool:
 def fill_cache(modules: list[str], should_stop: Callable[[], bool]) -> bool:
     """Compile whatever `modules` still need, the first ones first. False if stopped before the end.
 
-    If a child fails, so be it: the caller's own import compiles, or shows the real error.
+    A child's failure is ignored: the caller's own import then compiles, or shows the real error.
     """
     while not _filling.acquire(timeout=LOOK_SECONDS):
         if should_stop() or is_cached(modules):
@@ -64,7 +78,7 @@ def fill_cache(modules: list[str], should_stop: Callable[[], bool]) -> bool:
 
 
 def work(send: Callable[[str, Any], None], root: Path, modules: list[str]) -> None:
-    """The child's side."""
+    """Compile these modules into the cache. This runs in the child process."""
     os.environ["DCFLP_CACHE_DIR"] = str(root)
     gc.set_threshold(GARBAGE_THRESHOLD)
     for module in modules:

@@ -13,8 +13,8 @@ from solvers.loop.heuristics.insertion import descend, order_value
 from solvers.loop.heuristics.multistart import best_of_starts
 from solvers.loop.heuristics.vns import improve
 from solvers.model.numbers import Ints, Longs, Singles
-from solvers.row import insertion
-from solvers.row import insertion as starts
+from solvers.row import descend as descend_row
+from solvers.row import improve as improve_row
 from solvers.runtime.random_stream import seeded_state
 from solvers.runtime.run import Run
 from solvers.sdp.relaxation import Relaxation
@@ -31,7 +31,7 @@ def find_incumbent(run: Run) -> None:
     if run.problem.placement.kind.closed:
         best_of_starts(run, improve, STARTS)
     else:
-        starts.improve(run, run.generator(0), STARTS)
+        improve_row(run, run.generator(0), STARTS)
 
 
 class Rounding:
@@ -69,5 +69,5 @@ class Rounding:
         lengths, traffic = run.problem.lengths.copy(), run.problem.demand.traffic
         for order in orders:
             row = order.astype(np.int64)
-            insertion.descend(lengths, traffic, row, lambda: run.over)
+            descend_row(lengths, traffic, row, lambda: run.over)
             yield row

@@ -87,6 +87,8 @@ def _as_fixed(relaxation: Relaxation, before: Flags) -> Signs:
 class SemidefiniteTree(SearchTree[Rounding]):
     """Its columns are the relaxation's pairs, and its bounds are costs."""
 
+    file_name = "solvers.sdp.tree"
+
     def __init__(self, run: Run) -> None:
         self._relaxation = relaxation = relaxation_of(run)
         self._streams = itertools.count(RANDOM_STREAM)
@@ -180,11 +182,6 @@ class SemidefiniteTree(SearchTree[Rounding]):
             values = each.value + each.rises(room, team)
             bounds[:, each.free] = np.vectorize(relaxation.cost_of)(values)
         return bounds
-
-
-def new_tree(run: Run) -> SemidefiniteTree:
-    """The tree in which a saved proof of this module is taken up."""
-    return SemidefiniteTree(run)
 
 
 def _promise(factored: FactoredRelaxation) -> Floats:

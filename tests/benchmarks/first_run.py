@@ -16,9 +16,9 @@ from pathlib import Path
 import numpy as np
 
 import dcflp_gui
-from solvers import Problem, Rule, solve
+from solvers import Problem, Rule, engines, solve
 from solvers.methods import METHODS, PRECOMPILED
-from solvers.runtime.precompile import fill_cache
+from solvers.runtime.precompile import fill_cache, imported_by
 
 WATCHED_SECONDS = 6
 INTERRUPTED_AFTER_SECONDS = 1.5
@@ -28,8 +28,11 @@ CASES = [
     *((kind, 30, True) for kind in ("plant", "random")),
 ]
 KERNELS = {
-    "auto, up to 44 machines": [METHODS["auto"].module],
-    "all methods": [*PRECOMPILED, *(method.module for method in METHODS.values())],
+    "auto, up to 44 machines": imported_by(engines.loop_portfolio),
+    "all methods": [
+        *PRECOMPILED,
+        *(name for each in METHODS.values() for name in imported_by(each.engines[0].search)),
+    ],
 }
 
 

@@ -145,7 +145,7 @@ def test_cores_are_counted_where_there_is_no_affinity_as_on_windows_and_macos(mo
 
 def test_children_share_the_modules_and_each_has_what_its_own_import(monkeypatch):
     monkeypatch.setattr(precompile, "usable_cores", lambda: 2)
-    modules = list(precompile._kernel_modules("solvers.loop.portfolio"))
+    modules = list(precompile._kernel_modules("solvers.portfolio"))
     one, other = precompile._shares(modules)
     assert (
         {"solvers.loop.heuristics.vns", "solvers.loop.exact.node"} <= {*one, *other} == set(modules)

@@ -45,7 +45,7 @@ def test_a_saved_tree_is_taken_up_and_ends_at_the_optimum(kind, seed, tmp_path, 
     problem, path = hard_problem(24, seed), tmp_path / "proof"
     best = solve(problem, "bnb", math.inf).cost
     write_checkpoint(path, problem, half_done(problem, kind))
-    monkeypatch.setattr("solvers.loop.exact.bnb.search", None)
+    monkeypatch.setattr("solvers.loop.bnb.search", None)
     result = solve(problem, "bnb", math.inf, checkpoint=path)
     assert (result.status, result.cost) == ("optimal", best)
     assert solve(problem, "bnb", 0, checkpoint=path).status == "optimal"

@@ -22,11 +22,11 @@ from solvers.model.numbers import Floats, Ints, Longs
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
+from solvers.schedule import Schedule, next_walk_moves
 
 # Temperatures, and the rules' weights, are in units of the mean entry of the skew matrix.
 HOT, COLD = 1.5, 0.02
 MENDING = (0.1, 0.005)
-STAGES = 40
 # After each few moves a broken rule's weight grows, and the others' shrink.
 GROWTH, DECAY = 1.05, 0.998
 WEIGHT_RANGE = (0.05, 1e7)
@@ -45,11 +45,12 @@ def anneal_repeatedly(
     while not should_end():
         began = run.seconds
         anneal(run, generator, moves, should_end)
-        affordable = moves * (end - run.seconds) / max(run.seconds - began, 1e-6)
-        moves = max(first_moves(run), int(min(2 * moves, 0.9 * affordable)))
+        longer = next_walk_moves(moves, run.seconds - began, end - run.seconds)
+        moves = max(first_moves(run), longer)
 
 
 def first_moves(run: Run) -> int:
+    """The length of the first walk."""
     return min(FIRST_MOVES * run.problem.size**2, MOST_FIRST_MOVES)
 
 
@@ -76,14 +77,12 @@ def anneal(
         walk.order[:] = turned_to(walk.order.tolist(), problem.origin)
     unit = float(np.abs(skew[:, : problem.size]).mean()) or 1.0
     best, levels = walk.order.copy(), np.array([0.0, math.inf])
-    for temperature in np.geomspace(*((HOT, COLD) if start is None else MENDING), STAGES):
-        for done in range(0, max(moves // STAGES, 1), SLICE_MOVES):
-            if should_end():
-                return walk.weights
-            count, best_before = min(max(moves // STAGES, 1) - done, SLICE_MOVES), levels[1]
-            _try_moves(skew, walk, best, levels, unit, temperature, count, state)
-            if levels[1] < best_before:
-                run.offer(best)
+    hot, cold = (HOT, COLD) if start is None else MENDING
+    for temperature, count in Schedule(hot, cold, moves).steps(should_end, SLICE_MOVES):
+        best_before = levels[1]
+        _try_moves(skew, walk, best, levels, unit, temperature, count, state)
+        if levels[1] < best_before:
+            run.offer(best)
     return walk.weights
 
 

@@ -36,6 +36,8 @@ LARGEST_BATCHED = 80
 class CycleTree(SearchTree[CycleLp]):
     """Its `columns` are those of the run's own problem, unless others are given."""
 
+    file_name = "solvers.exact.tree"
+
     def __init__(self, run: Run, columns: PairColumns | None = None) -> None:
         assert run.order is not None
         self.columns = columns or PairColumns(run.problem, run.ordering, run.value)
@@ -146,8 +148,3 @@ class CycleTree(SearchTree[CycleLp]):
         self._best_value = value
         self.run.offer(order)
         return True
-
-
-def new_tree(run: Run) -> CycleTree:
-    """For a proof that is taken up."""
-    return CycleTree(run)

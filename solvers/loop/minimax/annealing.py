@@ -26,6 +26,7 @@ from solvers.model.problem import Problem, has_constraints
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
+from solvers.schedule import Schedule
 
 # The least of ``energy + temperature * NOISE[any]`` is a draw from Boltzmann's distribution.
 NOISE = np.log(-np.log((np.arange(1024) + 0.5) / 1024))
@@ -208,7 +209,7 @@ def _put_block(order: Ints, first: int, end: int, chosen: int, scratch: Scratch)
         index = step if chosen < first else count - 1 - step  # Never over what is yet to be read.
         order[chosen + index] = order[first + index]
     for place in range(min(first, chosen), max(first, chosen)):
-        order[place + count * (chosen < first)] = scratch.rest[place]
+        order[place + count if chosen < first else place] = scratch.rest[place]
     for demand in range(len(scratch.backs)):
         scratch.backs[demand, 0] = scratch.backs[demand, chosen]
         scratch.travels[demand, 0] = scratch.travels[demand, chosen]
@@ -230,7 +231,7 @@ _SCRATCH = numba.typeof(new_scratch(2, 2))
     numba.boolean(_LOADS, WALK, _SCRATCH, _REALS, _ORDER, _REALS, _REAL, _REAL, _WHOLE, _WHOLES),
     allocates=False,
 )
-def wander(
+def _make_moves(
     loads: Loads,
     walk: Walk,
     scratch: Scratch,
@@ -332,19 +333,19 @@ class MinimaxAnnealer:
         should_end: Callable[[], bool] = lambda: False,
     ) -> bool:
         """From `start`, and from the temperature `heat` down. True if the run has gained."""
+        if self.run.problem.size <= 2:
+            return False
         self._walk.order[:] = turned_to(start, self.run.problem.origin)
         self._walk.weights[:] = 1.0
         cold, freezing = min(COLD, heat / 2), int(FREEZING_SHARE * moves)
-        gained = self._cool(heat, cold, moves - freezing, should_end)
-        return self._cool(cold, FROZEN, freezing, should_end) or gained
+        gained = self._cool(Schedule(heat, cold, moves - freezing, stages=1), should_end)
+        return self._cool(Schedule(cold, FROZEN, freezing, stages=1), should_end) or gained
 
-    def _cool(self, first: float, last: float, moves: int, should_end: Callable[[], bool]) -> bool:
-        cooling, gained = (last / first) ** (1 / max(moves, 1)), False
-        for done in range(0, moves * (self.run.problem.size > 2), self._slice):
-            if should_end():
-                break
-            arrays = self.loads, self._walk, self._scratch, self._penalties, self._best, self._trace
-            count = min(self._slice, moves - done)
-            if wander(*arrays, first * cooling**done, cooling, count, self._state):
+    def _cool(self, schedule: Schedule, should_end: Callable[[], bool]) -> bool:
+        """The kernel cools after every move, so that a short walk needs only one call."""
+        cooling, gained = schedule.temperature(1 / max(schedule.moves, 1)) / schedule.hot, False
+        arrays = self.loads, self._walk, self._scratch, self._penalties, self._best, self._trace
+        for temperature, count in schedule.steps(should_end, self._slice):
+            if _make_moves(*arrays, temperature, cooling, count, self._state):
                 gained |= self.run.offer(self._best)
         return gained

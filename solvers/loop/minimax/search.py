@@ -11,9 +11,9 @@ from solvers.loop.exact.cycle_lp import PairColumns
 from solvers.loop.exact.tree import CycleTree
 from solvers.loop.minimax.annealing import WARM, Loads, MinimaxAnnealer, loads_of
 from solvers.loop.minimax.heuristic import RANDOM_STREAM, MinimaxSearch, find_first
-from solvers.methods import METHODS
 from solvers.model.numbers import Ints
 from solvers.runtime.run import PROOF_TOLERANCE, Run
+from solvers.sizes import BRANCH_AND_BOUND_MACHINES
 
 FIRST_SPAN_SECONDS = 0.02
 # The share of one thread that anneals: while layouts still improve, and afterwards.
@@ -37,7 +37,7 @@ def search(run: Run) -> None:
     if run.layout is None or run.halted:
         return
     searches = [MinimaxSearch(run, loads, thread) for thread in range(run.threads)]
-    if problem.size > METHODS["bnb"].max_machines:
+    if problem.size > BRANCH_AND_BOUND_MACHINES:
         run.in_parallel([partial(each.work, math.inf) for each in searches])
         return
     tree = GoalTree(run, loads)

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from solvers.bounds import SAFETY, raise_star_bound
+from solvers.loop.limits import has_few_arcs
 from solvers.loop.sparse.cycle_packing import climb, restart
 from solvers.loop.sparse.graph import Graph, ordering_graph
-from solvers.loop.sparse.limits import has_few_arcs
 from solvers.model.numbers import Floats
 from solvers.runtime.run import Run
 

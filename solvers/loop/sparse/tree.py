@@ -95,6 +95,8 @@ class PackingStart(NamedTuple):
 class PackingTree(SearchTree[CyclePacking]):
     """For a packed one-way loop with no rules."""
 
+    file_name = "solvers.sparse.tree"
+
     def __init__(self, run: Run) -> None:
         assert run.order is not None
         self.graph, self._first = ordering_graph(run.problem, run.ordering)
@@ -174,11 +176,6 @@ class PackingTree(SearchTree[CyclePacking]):
         if (value := order_value(skew, order)) < self._best_value:
             self._best_value = value
             self.run.offer(order)
-
-
-def new_tree(run: Run) -> PackingTree:
-    """For a proof that is taken up."""
-    return PackingTree(run)
 
 
 def _warm_start(packing: CyclePacking) -> PackingStart:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solvers import InputError, Problem, Track, solve
-from solvers.row import insertion
+from solvers.row import improving_orders, sweep
 from tests.solvers import cases
 
 ROW = Track("row")
@@ -48,7 +48,7 @@ def test_small_rows_match_enumeration(size):
 def test_the_heuristic_reaches_what_the_recursion_proves(seed):
     problem = random_problem(15, seed, density=0.3)
     weights, generator = problem.flows + problem.flows.T, np.random.default_rng(seed)
-    rows = insertion.search(problem.lengths.copy(), weights, generator, 24, lambda: False)
+    rows = improving_orders(problem.lengths.copy(), weights, generator, 24, lambda: False)
     assert min(problem.cost(row) for row in rows) == pytest.approx(solve(problem).cost)
 
 
@@ -56,7 +56,7 @@ def test_a_sweep_reports_the_true_change_of_cost():
     problem = random_problem(30)
     weights, order = problem.flows + problem.flows.T, np.arange(30)
     balances = np.tril(weights).sum(axis=1) - np.triu(weights).sum(axis=1)
-    change = insertion.sweep(problem.lengths.copy(), weights, order, balances, 0.0)
+    change = sweep(problem.lengths.copy(), weights, order, balances, 0.0)
     assert change < 0
     assert problem.cost(order) - problem.cost(range(30)) == pytest.approx(change)
 

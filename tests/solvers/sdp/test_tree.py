@@ -160,7 +160,7 @@ def test_a_proof_goes_on_from_its_fixed_pairs_and_bounds_alone(monkeypatch):
     first = tree.SemidefiniteTree(new_run(problem))
     first.work(lambda: first.open_count >= 3)
     assert not first.run.proven
-    second = tree.new_tree(new_run(problem))
+    second = tree.SemidefiniteTree(new_run(problem))
     second.take_up(first.open_proof())
     second.work()
     assert second.run.proven

@@ -9,8 +9,8 @@ import pytest
 from dcflp_gui import generate
 from solvers import Problem, solve
 from solvers.loop.exact.tree import CycleTree
+from solvers.loop.limits import is_sparse
 from solvers.loop.sparse import bounds
-from solvers.loop.sparse.limits import is_sparse
 from solvers.loop.sparse.tree import PackingTree
 from solvers.runtime.run import Run
 from tests.solvers.cases import KINDS, optimum, random_problem

@@ -7,7 +7,7 @@ import pytest
 from solvers import Problem, Track, solve
 from solvers.model.packing import exact_packing
 from solvers.runtime.run import Run
-from solvers.two_way import eigenvalue_bound, halves, insertion
+from solvers.two_way import local_search, search
 from tests.solvers.cases import KINDS, on_track, priced_orders, random_problem, two_way_costs
 
 
@@ -23,21 +23,21 @@ def turret(tools, slots):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("size", [3, 4, 7, 8])
 def test_the_recursion_finds_the_optimum_and_bounds_it(monkeypatch, kind, size):
-    monkeypatch.setattr(halves, "STATES_A_SLICE", 2**9)
+    monkeypatch.setattr(search, "STATES_A_SLICE", 2**9)
     problem = two_way(size, 0, kind)
     least = priced_orders(problem)[1].min()
     run, bounds = Run(problem, time_limit=math.inf, seed=0, threads=1), []
     run.raise_bound = bounds.append
-    halves.Halves(run).work()
+    search.Halves(run).work()
     assert run.cost == pytest.approx(least, rel=1e-12)
     assert least * (1 - 1e-9) <= bounds[0] <= least
 
 
 def test_a_recursion_that_is_stopped_gives_no_bound(monkeypatch):
-    monkeypatch.setattr(halves, "STATES_A_SLICE", 2**9)
+    monkeypatch.setattr(search, "STATES_A_SLICE", 2**9)
     run = Run(two_way(9, 0), time_limit=math.inf, seed=0, threads=1)
     run.offer = lambda order: run.halt()
-    halves.Halves(run).work()
+    search.Halves(run).work()
     assert run.bound is None
 
 
@@ -45,10 +45,10 @@ def test_a_recursion_that_is_stopped_gives_no_bound(monkeypatch):
 @pytest.mark.parametrize("size", [12, 31])
 def test_a_sweep_reports_its_true_change_of_cost(kind, size):
     problem = two_way(size, 1, kind)
-    ring = insertion.ring_of(problem.lengths, problem.demand.traffic, np.arange(size))
+    ring = local_search.ring_of(problem.lengths, problem.demand.traffic, np.arange(size))
     costs, changes = [two_way_costs(problem, ring.order[:size])[0]], []
     for _ in range(4):
-        changes.append(insertion.sweep(ring, 1e-9) * problem.loop_length)
+        changes.append(local_search.sweep(ring, 1e-9) * problem.loop_length)
         costs.append(two_way_costs(problem, ring.order[:size])[0])
     assert changes[0] < 0
     assert np.diff(costs) == pytest.approx(changes, abs=1e-9 * costs[0])
@@ -62,7 +62,7 @@ def test_the_eigenvalue_bound_is_never_above_the_optimum(kind, tools, gap):
     run, bounds = Run(problem, time_limit=math.inf, seed=0, threads=1), []
     run.offer(range(problem.size))
     run.raise_bound = bounds.append
-    eigenvalue_bound.raise_eigenvalue_bound(run)
+    search.raise_eigenvalue_bound(run)
     least = priced_orders(problem)[1].min()
     assert max(bounds) <= least
     assert kind != "whole" or max(bounds) > 0.8 * least
@@ -71,7 +71,7 @@ def test_the_eigenvalue_bound_is_never_above_the_optimum(kind, tools, gap):
 def test_machines_of_several_lengths_get_no_eigenvalue_bound():
     run = Run(two_way(7, 0), time_limit=math.inf, seed=0, threads=1)
     run.offer(range(7))
-    eigenvalue_bound.raise_eigenvalue_bound(run)
+    search.raise_eigenvalue_bound(run)
     assert run.bound is None
 
 

@@ -6,15 +6,20 @@ twice what its partners ahead then lie beyond the half. One walk clockwise thus 
 within half a lap for a machine, and a walk in the mirror image prices the others.
 """
 
+import itertools
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numba
 import numpy as np
 
+from solvers.general import interim
 from solvers.model.numbers import Floats, Longs
+from solvers.row import grown
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
+from solvers.runtime.run import Run
 
 # A start ends after this many kicks in a row without gain.
 PATIENCE = 300
@@ -44,6 +49,36 @@ def ring_of(lengths: Floats, weights: Floats, order: Longs) -> Ring:
 
 
 _RING = numba.typeof(ring_of(np.ones(1), np.zeros((1, 1)), np.zeros(1, dtype=np.int64)))
+
+
+def search(run: Run) -> None:
+    """Search until the run is over."""
+    interim.improve(run, rounds=1)  # For its spectral orders.
+    restart_on_all_threads(run)
+
+
+def restart_on_all_threads(run: Run) -> None:
+    """Search from new starts until the run is over."""
+    run.in_parallel([partial(restart, run, thread) for thread in range(run.threads)])
+
+
+def restart(run: Run, thread: int, starts: int | None = None) -> None:
+    """Start in turn from the incumbent, from a grown chain and from a random order."""
+    problem, generator = run.problem, run.generator(thread)
+    traffic = problem.demand.traffic
+    for start in itertools.islice(itertools.count(thread), starts):
+        if run.over:
+            return
+        if start % 3 == 0 and run.order is not None:
+            order = np.array(run.order, dtype=np.int64)
+        elif start % 3 == 1:
+            order = grown(traffic, generator)
+        else:
+            order = generator.permutation(problem.size)
+        for better in improve(
+            ring_of(problem.lengths, traffic, order), generator, lambda: run.over
+        ):
+            run.offer(better)
 
 
 def improve(

@@ -5,7 +5,7 @@ from typing import Any
 from solvers.branch_and_bound import SearchTree
 from solvers.loop.exact.tree import CycleTree
 from solvers.loop.first_layout import find_first_layout
-from solvers.loop.sparse.limits import is_sparse
+from solvers.loop.limits import is_sparse
 from solvers.runtime.run import Run
 
 

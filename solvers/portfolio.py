@@ -13,13 +13,13 @@ from typing import Any
 
 from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.branch_and_bound import SearchTree
-from solvers.loop.exact.bnb import tree_for
+from solvers.loop.bnb import tree_for
 from solvers.loop.first_layout import find_first_layout
 from solvers.loop.heuristics.memetic import improve, improve_on_all_threads
-from solvers.loop.sparse.limits import is_sparse
-from solvers.methods import METHODS, suits_sdp
+from solvers.loop.limits import is_sparse, suits_sdp
 from solvers.model.problem import has_constraints
 from solvers.runtime.run import Run
+from solvers.sizes import BRANCH_AND_BOUND_MACHINES
 
 FIRST_SPAN_SECONDS = 0.05
 # The share of one thread that searches for layouts: while they still improve, and afterwards.
@@ -48,7 +48,7 @@ def search(run: Run) -> None:
     find_first_layout(run)
     if not run.over:
         raise_star_bound(run)
-    if not run.over and (run.problem.size <= METHODS["bnb"].max_machines or is_sparse(run.problem)):
+    if not run.over and (run.problem.size <= BRANCH_AND_BOUND_MACHINES or is_sparse(run.problem)):
         Portfolio(run, tree_for(run)).work()
     elif not run.over:
         _bound_beside_search(run)

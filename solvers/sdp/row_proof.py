@@ -3,7 +3,7 @@
 from functools import partial
 
 from solvers.bounds import neighbour_bound, raise_star_bound
-from solvers.row.insertion import STARTS, improve
+from solvers.row import STARTS, improve
 from solvers.runtime.run import Run
 from solvers.sdp.tree import SemidefiniteTree
 

@@ -9,9 +9,11 @@ and only these two balances change. One walk along the row thus prices every pla
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
+from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.model.numbers import Floats, Longs
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
@@ -30,7 +32,25 @@ SMALLEST_GAIN = 1e-14
 STARTS = 24
 
 
-def search(
+def search(run: Run) -> None:
+    """Raise the quick bounds, and then search until the run is over."""
+    run.raise_bound(neighbour_bound(run.problem))
+    raise_star_bound(run)
+    restart_on_all_threads(run)
+
+
+def restart_on_all_threads(run: Run) -> None:
+    """Search from new starts until the run is over."""
+
+    def work(thread: int) -> None:
+        generator = run.generator(thread)
+        while not run.over:
+            improve(run, generator)
+
+    run.in_parallel([partial(work, thread) for thread in range(run.threads)])
+
+
+def improving_orders(
     lengths: Floats,
     weights: Floats,
     generator: np.random.Generator,
@@ -179,5 +199,5 @@ def _kick_and_descend(
 
 def improve(run: Run, generator: np.random.Generator, starts: int = STARTS) -> None:
     lengths, traffic = run.problem.lengths.copy(), run.problem.demand.traffic
-    for order in search(lengths, traffic, generator, starts, lambda: run.over):
+    for order in improving_orders(lengths, traffic, generator, starts, lambda: run.over):
         run.offer(order)

@@ -1,0 +1,189 @@
+"""The searches that the table of methods chooses from.
+
+Importing a module with kernels loads numba, and on a first run compiles them for many seconds. So
+each search is imported inside a function here, and `import solvers` stays quick. The driver reads
+these import statements, and has their modules compiled and loaded before it starts the clock.
+"""
+
+from solvers.runtime.run import Run
+
+# The packed one-way loop with the goal travel.
+
+
+def loop_portfolio(run: Run) -> None:
+    """Branch and bound beside a memetic search, and the semidefinite bound if the tree stalls."""
+    from solvers.portfolio import search
+
+    search(run)
+
+
+def tabu(run: Run) -> None:
+    """Tabu search."""
+    from solvers.loop.heuristics.tabu import search
+
+    search(run)
+
+
+def vns(run: Run) -> None:
+    """Variable neighbourhood search."""
+    from solvers.loop.heuristics.vns import search
+
+    search(run)
+
+
+def memetic(run: Run) -> None:
+    """Memetic search."""
+    from solvers.loop.heuristics.memetic import search
+
+    search(run)
+
+
+def branch_and_bound(run: Run) -> None:
+    """Branch and bound on the 3-cycle relaxation, or on a packing of cycles."""
+    from solvers.loop.bnb import search
+
+    search(run)
+
+
+def sdp_low_rank(run: Run) -> None:
+    """The semidefinite bound by a low-rank factor. It also takes a packed row."""
+    from solvers.sdp.low_rank import search
+
+    search(run)
+
+
+def sdp_bundle(run: Run) -> None:
+    """The semidefinite bound by the bundle method."""
+    from solvers.sdp.bundle import search
+
+    search(run)
+
+
+def sdp_conic(run: Run) -> None:
+    """The semidefinite bound by a conic solver."""
+    import cvxpy  # noqa: F401 - It takes seconds to load, which the clock should not count.
+
+    from solvers.sdp.conic import search
+
+    search(run)
+
+
+# The packed one-way loop with other goals.
+
+
+def integer_program(run: Run) -> None:
+    """The integer program, solved by HiGHS."""
+    from solvers.loop.ilp import search
+
+    search(run)
+
+
+def minimax_proof(run: Run) -> None:
+    """Branch and bound for the peak, regret or a limit on the peak."""
+    from solvers.loop.minimax.search import search
+
+    search(run)
+
+
+def minimax_annealing(run: Run) -> None:
+    """Simulated annealing for the peak, regret or a limit on the peak."""
+    from solvers.loop.minimax.heuristic import search
+
+    search(run)
+
+
+# A packed row or two-way loop with the goal travel and no rules.
+
+
+def row_proof(run: Run) -> None:
+    """Branch and bound on the semidefinite relaxation of a row."""
+    from solvers.sdp.row_proof import search
+
+    search(run)
+
+
+def row_portfolio(run: Run) -> None:
+    """Quick bounds and then iterated local search, for a row that is too long for a proof."""
+    from solvers.row import search
+
+    search(run)
+
+
+def row_local_search(run: Run) -> None:
+    """Iterated local search on a row."""
+    from solvers.row import restart_on_all_threads
+
+    restart_on_all_threads(run)
+
+
+def two_way_portfolio(run: Run) -> None:
+    """A proof for a small two-way loop, and bounds with iterated local search for a large one."""
+    from solvers.two_way.search import search
+
+    search(run)
+
+
+def two_way_local_search(run: Run) -> None:
+    """Iterated local search on a two-way loop."""
+    from solvers.two_way.local_search import search
+
+    search(run)
+
+
+# Any track and goal.
+
+
+def subsets(run: Run) -> None:
+    """Dynamic programming over the sets of machines that stand first. It has no kernels."""
+    from solvers.subsets.search import search
+
+    search(run)
+
+
+def every_order(run: Run) -> None:
+    """Price every order of a small packed loop. It has no kernels."""
+    from solvers.general.listing import search
+
+    search(run)
+
+
+def few_moves(run: Run) -> None:
+    """Try the layouts that move one machine of the baseline, then two, and so on."""
+    from solvers.general.counting_moves import search
+
+    search(run)
+
+
+def general_portfolio(run: Run) -> None:
+    """Annealing that a tuned search guides, and enumeration if the plant is small."""
+    from solvers.general.portfolio import search
+
+    search(run)
+
+
+def general_annealing(run: Run) -> None:
+    """Simulated annealing."""
+    from solvers.general.heuristic import search
+
+    search(run)
+
+
+def enumeration(run: Run) -> None:
+    """A complete search of a small plant."""
+    from solvers.general.exact import search
+
+    search(run)
+
+
+def interim(run: Run) -> None:
+    """The search in NumPy that stands in while the kernels of another one compile."""
+    from solvers.general.interim import search
+
+    search(run)
+
+
+def loop_interim(run: Run) -> None:
+    """The same for the packed one-way loop with the goal travel."""
+    from solvers.loop.heuristics.interim import search
+
+    search(run)

@@ -1,1 +1,0 @@
-"""The tuned search for a packed row without rules."""

@@ -1,0 +1,8 @@
+"""The numbers of machines up to which each exact method is used."""
+
+# The 3-cycle relaxation has a column for each pair of machines.
+BRANCH_AND_BOUND_MACHINES = 500
+# The semidefinite relaxation has a row and a column for each pair.
+SDP_MACHINES = 120
+# The proof for a two-way loop takes four times as long with each machine.
+TWO_WAY_MACHINES = 18
