@@ -13,7 +13,8 @@ import typer
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.output_files import OUTPUT_FLAGS
 from dcflp_gui.cli.runs import RELAXATION
-from dcflp_gui.files.options import LARGEST_VARIANT_SEED, Option
+from dcflp_gui.files.flags import Option
+from dcflp_gui.files.options import LARGEST_VARIANT_SEED
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.catalogue import VARIANT_SEED

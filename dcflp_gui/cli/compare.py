@@ -6,7 +6,7 @@ from dcflp_gui.cli import terminal
 from dcflp_gui.cli.layout_json import Json, layout_json
 from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.plant_input import PlantInput
-from dcflp_gui.files.options import Option
+from dcflp_gui.files.flags import Option
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, goal_note, rivals, searched
 from solvers import Progress
 from solvers.solve import check_settings

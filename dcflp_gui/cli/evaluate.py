@@ -7,7 +7,7 @@ from dcflp_gui.cli.layout_json import layout_json
 from dcflp_gui.cli.layout_text import print_layout
 from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.plant_input import PlantInput
-from dcflp_gui.files.options import Option
+from dcflp_gui.files.flags import Option
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project

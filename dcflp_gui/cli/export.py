@@ -18,7 +18,7 @@ from dcflp_gui.cli.runs import SearchOptions, SolveFirst, solved
 from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import Cancelled
-from dcflp_gui.files.options import Option
+from dcflp_gui.files.flags import Option
 from dcflp_gui.project.demands import check_products, products_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports import formats

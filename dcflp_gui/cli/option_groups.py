@@ -15,7 +15,7 @@ from typing import Annotated, Any, get_args, get_type_hints
 import typer
 from typer.core import TyperCommand
 
-from dcflp_gui.files.options import HelpSection, Option, declared_options, flag_of
+from dcflp_gui.files.flags import HelpSection, Option, declared_options, flag_of
 
 AsJson = Annotated[bool, Option("Print one JSON object.", spellings=("--json",))]
 

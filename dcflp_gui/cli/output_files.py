@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.files.options import ImportOptions, Option
+from dcflp_gui.files.flags import Option
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.losses import lost_data, lost_results
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text

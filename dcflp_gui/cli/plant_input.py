@@ -9,7 +9,8 @@ import typer
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.option_groups import OptionGroup, fields_as_options
 from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.files.options import ImportOptions, flag_of
+from dcflp_gui.files.flags import flag_of
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.overrides import OVERRIDES, options_from_keywords
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS
 from dcflp_gui.project.project import Project

@@ -8,7 +8,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.option_groups import OptionGroup, fields_as_options
-from dcflp_gui.files.options import HelpSection, Option
+from dcflp_gui.files.flags import HelpSection, Option
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import (
     RunSettings,

@@ -13,7 +13,7 @@ from dcflp_gui.cli.output_files import PROJECT_ENDING, ProjectOutput, check_outp
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, optimize
 from dcflp_gui.files.certificate_file import write_certificate
-from dcflp_gui.files.options import HelpSection, Option
+from dcflp_gui.files.flags import HelpSection, Option
 from dcflp_gui.project.cells.search import cost_of_kinds, kind_text, with_kinds
 from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project

@@ -11,7 +11,7 @@ from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
-from dcflp_gui.files.options import Option
+from dcflp_gui.files.flags import Option
 from dcflp_gui.project.cells.search import HEURISTIC, Grouping, find_cells
 from dcflp_gui.project.cells.standings import transfers
 from dcflp_gui.project.orders import read_machines

@@ -9,7 +9,7 @@ from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
-from dcflp_gui.files.options import Option, flag_of
+from dcflp_gui.files.flags import Option, flag_of
 from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, headings, records_with, row
 from dcflp_gui.project.wording import counted
 from solvers import InputError

@@ -8,7 +8,7 @@ from dcflp_gui.cli.option_groups import AsJson, changes_to
 from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SolveFirst, solved
-from dcflp_gui.files.options import Option
+from dcflp_gui.files.flags import Option
 from dcflp_gui.project import uncertainty as saving_words
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.orders import read_layout

@@ -9,7 +9,7 @@ import solvers
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.terminal import ProgressDisplay
 from dcflp_gui.files.certificate_file import relevance
-from dcflp_gui.files.options import Option
+from dcflp_gui.files.flags import Option
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.wording import counted
 from dcflp_gui.system.exits import Exit

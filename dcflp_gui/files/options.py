@@ -1,17 +1,12 @@
-"""The options for reading a plant, and how any option is declared.
-
-An option is a field of a dataclass, annotated with an `Option`. The field gives its name, type and
-default. It is then both a flag of the command line and a keyword of `dcflp_gui.load`.
-"""
+"""The options that say which files hold a plant, and how to read them."""
 
 import operator
-from collections.abc import Collection
-from dataclasses import KW_ONLY, dataclass, fields, replace
-from enum import StrEnum
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Protocol, get_args
+from typing import Annotated, Any, ClassVar, Protocol
 
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.flags import HelpSection, Option, declared_options, flag_of
 from dcflp_gui.project.parts import check_number
 from dcflp_gui.project.project import Project
 from solvers import InputError
@@ -25,61 +20,6 @@ SIMILAR_PRODUCTS = ("same", "different")
 NO_SPLIT = "none"
 VARIANTS = ("one-way", "random")
 LARGEST_VARIANT_SEED = 2**32 - 1
-
-
-class HelpSection(StrEnum):
-    """The sections of a command's help, in their order."""
-
-    ARGUMENTS = "Arguments"
-    OPTIONS = "Options"
-    SEARCH = "Search"
-    PROOF = "Proof"
-    PLANT = "Plant"
-    TRACK = "Track"
-    CELLS = "Cells"
-    GOAL = "Goal, limits and prices"
-    DEMANDS = "Demands"
-    VEHICLES = "Vehicles"
-    FLOOR = "Floor"
-    TABLES = "Reading tables"
-
-
-@dataclass(frozen=True)
-class Option:
-    """What the command line needs to know of an option, besides its name, type and default.
-
-    `metavar` stands for the value in the help; without one, the `choices` are listed there.
-    `section` is needed only where it is not that of the option's class, and `spellings` only where
-    the flag is not simply the name with dashes.
-    """
-
-    help: str
-    metavar: str = ""
-    _: KW_ONLY
-    choices: Collection[str] = ()
-    repeatable: bool = False
-    section: HelpSection | None = None
-    spellings: tuple[str, ...] = ()
-
-    @property
-    def may_name_file(self) -> bool:
-        """Whether the value may be a file, which no output must then replace."""
-        return "FILE" in self.metavar.split("|")
-
-
-def flag_of(name: str) -> str:
-    """The flag of an option: ``--track-kind`` for `track_kind`."""
-    return f"--{name.replace('_', '-')}"
-
-
-def declared_options(group: Any) -> dict[str, Option]:
-    """The options of a dataclass, by the names of their fields."""
-    return {
-        field.name: option
-        for field in fields(group)
-        for option in get_args(field.type)
-        if isinstance(option, Option)
-    }
 
 
 class Override(Protocol):

@@ -6,7 +6,8 @@ from itertools import chain, count
 from typing import Annotated, Any, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.options import HelpSection, ImportOptions, Option, flag_of
+from dcflp_gui.files.flags import HelpSection, Option, flag_of
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.goal_settings import GOAL_NAMES
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.parts import name_key

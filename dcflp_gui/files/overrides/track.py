@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.options import HelpSection, ImportOptions, Option
+from dcflp_gui.files.flags import HelpSection, Option
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
 from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.cells import with_listed_cells

@@ -4,7 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.options import HelpSection, ImportOptions, Option, flag_of
+from dcflp_gui.files.flags import HelpSection, Option, flag_of
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.project.working_hours import period_hours
