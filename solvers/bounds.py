@@ -7,8 +7,8 @@ the next to the next nearest, and so on. The cheapest assignment at those prices
 
 import numpy as np
 
-from solvers.general.batches import lost_digits
 from solvers.model.numbers import EPSILON, Floats
+from solvers.model.objective import Money, lost_digits
 from solvers.model.placements import Stations
 from solvers.model.problem import Problem
 from solvers.runtime.run import Run
@@ -111,10 +111,10 @@ def raise_move_bound(run: Run, fewest: int = 0) -> None:
     most = problem.size if goal.max_moves is None else min(goal.max_moves, problem.size)
     counts = slice(fewest, max(most + 1 - np.count_nonzero(~can_stay), 0))
     travels = np.maximum(travels * SAFETY, run.least_travel)[counts]
-    if goal.name == "money":
+    if isinstance(run.objective, Money):
         moving = np.append(0.0, np.sort(problem.move_costs[can_stay]).cumsum())[counts]
         moving += problem.move_costs[~can_stay].sum()
-        bound = (problem.travel_price * travels + moving).min(initial=np.inf) * SAFETY
+        bound = (run.objective.running_cost_from(travels) + moving).min(initial=np.inf) * SAFETY
     else:
         bound = run.objective.bound_from(travels.min()) if len(travels) else np.inf
     run.raise_bound(min(float(bound), run.value))

@@ -265,15 +265,10 @@ def _with_moves_priced(problem: Problem, result: Result) -> Problem | None:
     is_tuned = not problem.placement.has_positions or exact_packing(problem) is not None
     if is_tuned and problem.size > ENUMERATED_MACHINES:
         return None
-    goal = replace(
-        goal,
-        name="money",
-        price=1,
-        horizon=1,
-        move_costs=tuple(TIE_PRICE * (result.cost or 1.0) * weights / weights.sum()),
-        max_peak=result.value if goal.name == "peak" else goal.max_peak,
-    )
-    return replace(problem, goal=goal)
+    if goal.name == "peak":
+        goal = replace(goal, max_peak=result.value)
+    move_costs = TIE_PRICE * (result.cost or 1.0) * weights / weights.sum()
+    return replace(problem, goal=goal.priced(1.0, move_costs))
 
 
 def _failure(least: Result, limit: float) -> Result | None:

@@ -23,11 +23,14 @@ from solvers.general.decoding import (
     whole_travel,
 )
 from solvers.general.scoring import (
+    DRIVEN,
     MOVES,
     MOVING,
     PEAK,
     REGRET,
     TRAVEL,
+    VEHICLES,
+    WORKLOAD,
     Scoring,
     score,
     scoring_of,
@@ -41,6 +44,7 @@ from solvers.general.sequences import (
     sequence_of_order,
 )
 from solvers.loop.constrained.penalties import BREACH
+from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats, Longs
 from solvers.model.problem import Problem, staying_layout
@@ -67,6 +71,8 @@ TRAVEL_SHARE = 0.05
 # up to this much hotter. It starts with up to this weight on the limit: a large plant melts under
 # a light one, and a small plant cannot trade one move for another under a heavy one.
 MOST_HEAT, MOST_MOVE_WEIGHT = 24.0, 100.0
+# A walk that aims at one vehicle fewer prices the workload at no more than so many times its worth.
+STEEPEST_WORKLOAD = 20.0
 
 
 class SequenceAnnealer:
@@ -104,16 +110,18 @@ class SequenceAnnealer:
         """One walk from hot or warm to cold. The next is twice as long, if the time allows."""
         run, began = self.run, self.run.seconds
         genes, hottest = self._start()
+        energies = self._aim_at_fleet() if self._scoring.prices[VEHICLES] else self._energies
         course, state = self._course, seeded_state(self._generator)
         now, trial = new_decoded(course), new_decoded(course)
         self._layout(genes, now)
         best, levels = genes.copy(), np.array([now.figures[TRAVEL], math.inf, math.inf])
-        self._weights[:], energies = 1.0, self._energies
+        self._weights[:] = 1.0
         if run.problem.goal.max_moves is not None:
             energies = energies / MOST_HEAT ** self._generator.uniform(0.3, 1)
             self._weights[OVERMOVED] = MOST_MOVE_WEIGHT ** self._generator.random()
         walk = (course, self._scoring, genes, genes.copy(), now, trial, self._weights, best, levels)
-        work = 20 * len(genes) + len(course.partners) + 4 * len(self._scoring.amounts) + 100
+        work = 20 * len(genes) + len(course.partners) + 100
+        work += 4 * len(self._scoring.amounts) + 20 * self._scoring.demands.size
         at_once, a_stage = max(1, SLICE_WORK // work), max(self._moves // STAGES, 1)
         for temperature in np.geomspace(hottest, COLD, STAGES):
             best_before = levels[1:].tolist()
@@ -128,6 +136,22 @@ class SequenceAnnealer:
                 return
         affordable = self._moves * run.seconds_left / max(run.seconds - began, 1e-6)
         self._moves = int(max(STAGES, min(2 * self._moves, 0.45 * affordable + self._moves / 8)))
+
+    def _aim_at_fleet(self) -> Floats:
+        """The energies of the next walk, whose slope leads to the steps of whole vehicles.
+
+        A walk prices the workload as if vehicles could be divided, or keeps to the best layout's
+        vehicles and makes the rest of the bill least, or aims at one vehicle fewer.
+        """
+        energies, layout, aim = self._energies.copy(), self.run.layout, self._generator.integers(3)
+        target = 0.0
+        if aim and layout is not None:
+            best = evaluate(self.run.problem, layout)
+            target = float((best.vehicles or 0) + 1 - aim)
+            excess = (best.workload or 0.0) - target if aim == 2 else self._generator.random()
+            energies[WORKLOAD] *= self._generator.uniform(1, 2) / max(excess, 1 / STEEPEST_WORKLOAD)
+        self._scoring = self._scoring._replace(least_workload=target)
+        return energies
 
     def _start(self) -> tuple[Longs, float]:
         problem, generator, layout = self.run.problem, self._generator, self.run.layout
@@ -158,9 +182,12 @@ def _energies(problem: Problem, scoring: Scoring, spacing: float) -> Floats:
     """What a unit of each figure adds to the energy: about 1 for a usual machine's usual move."""
     unit = 2 * problem.demand.total / problem.size * spacing or 1.0
     energies, prices = np.zeros(MOVES + 1), scoring.prices
-    energies[TRAVEL] = (1.0 if prices[TRAVEL] else TRAVEL_SHARE) / unit
-    if prices[MOVING]:
-        energies[MOVING] = 1 / (prices[TRAVEL] * unit or scoring.move_costs.mean() or 1.0)
+    energies[TRAVEL] = TRAVEL_SHARE / unit
+    if price := prices[TRAVEL] + prices[DRIVEN] + prices[VEHICLES] * scoring.driving:
+        energies[:] = prices / (price * unit)
+        energies[WORKLOAD], energies[VEHICLES] = energies[VEHICLES], 0.0
+    elif prices[MOVING]:
+        energies[MOVING] = 1 / (scoring.move_costs.mean() or 1.0)
     if prices[PEAK] and len(scoring.amounts):
         energies[PEAK] = 1 / scoring.amounts.mean()
         energies[TRAVEL] *= problem.size * spacing / problem.loop_length / math.sqrt(problem.size)
@@ -226,7 +253,8 @@ def _try_moves(
 ) -> None:
     """`levels` holds the travel of the walk, and the value and the travel of `best`."""
     size, is_plain = len(genes) - course.modes, len(scoring.homes) + len(scoring.amounts) == 0
-    decode(course, genes, now, scoring.counts_peak)
+    needs_places = scoring.counts_peak or len(scoring.demands) > 0
+    decode(course, genes, now, needs_places)
     now.figures[TRAVEL] = levels[0]
     _judge(scoring, now, mean_flow)
     for count in range(moves):
@@ -242,7 +270,7 @@ def _try_moves(
             return
         _copy(genes, changed)
         change(course, scoring, changed, now, state)
-        decode(course, changed, trial, scoring.counts_peak)
+        decode(course, changed, trial, needs_places)
         uniform = (1 + random_below(state, 2**30)) / 2**30
         allowed = penalty + weighted(energies, now.figures) - temperature * np.log(uniform)
         trial.figures[TRAVEL] = levels[0] + travel_change(course, now.positions, trial.positions)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.model.numbers import EPSILON, Floats, Longs
+from solvers.model.numbers import Floats, Longs
+from solvers.model.objective import lost_digits as lost_digits
 from solvers.model.problem import Problem
 
 
@@ -17,8 +18,3 @@ def travel_of_orders(packed: Problem, orders: Longs) -> Floats:
         "i,ij->j", amounts, packed.placement.kind.distance(offsets, packed.loop_length)
     )
     return travel
-
-
-def lost_digits(problem: Problem) -> float:
-    """The most that a cost can be off, if it is summed from differences of positions."""
-    return 8 * (problem.size + 8) * EPSILON * problem.loop_length * problem.demand.total

@@ -2,7 +2,7 @@
 
 The bound of a node is the travel among the placed machines, plus each other machine's travel to
 those from its best free spot, plus the least travel among the others. Between two placed machines
-that travel is concave, so only the ends of each free stretch are priced. Peak, regret and moves
+that travel is concave, so only the ends of each free stretch are priced. The other figures
 are bounded by those among the placed machines.
 """
 
@@ -12,7 +12,17 @@ import numba
 import numpy as np
 
 from solvers.general.decoding import travel_between
-from solvers.general.scoring import MOVES, MOVING, PEAK, TRAVEL, Scoring, score, scoring_of
+from solvers.general.scoring import (
+    MOVES,
+    MOVING,
+    PEAK,
+    TRAVEL,
+    Cutoffs,
+    Scoring,
+    score,
+    scoring_of,
+    travel_cutoff,
+)
 from solvers.general.sockets import (
     CHOICE,
     LONGEST,
@@ -37,10 +47,6 @@ NODES_A_SLICE = 100_000
 # The parts of a search share out the nodes of this depth.
 SHARED_DEPTH = 2
 _PROBLEM = Problem([1.0], [[0.0]])
-
-# A layout is wanted if its value is below the first; or below the second, and its travel below the
-# third.
-Cutoffs = tuple[float, float, float]
 
 
 class Enumeration:
@@ -186,18 +192,18 @@ def _least_travel(tree: ChoiceTree, depth: int, machine: int) -> float:
 @kernel(allocates=False)
 def _cutoff_here(tree: ChoiceTree, scoring: Scoring, depth: int, cutoffs: Cutoffs) -> float:
     """What the travel must stay below, given the other figures of the placed machines."""
-    figures, price, rest = tree.figures, scoring.prices[TRAVEL], 0.0
+    figures = tree.figures
     if len(scoring.homes) + len(scoring.amounts):
         _rank_placed(tree, depth)
-        figures[TRAVEL] = 0.0
-        rest = score(scoring, tree.positions, tree.places, figures)
+        figures[TRAVEL] = tree.costs[depth]
+        score(scoring, tree.positions, tree.places, figures)
         for machine in range(len(scoring.homes)):
             if not tree.placed[machine] and _has_lost_home(tree, scoring, depth, machine):
                 figures[MOVES] += 1
-                rest += scoring.prices[MOVING] * scoring.move_costs[machine]
+                figures[MOVING] += scoring.move_costs[machine]
         if figures[MOVES] > scoring.max_moves or figures[PEAK] > scoring.max_peak:
             return -np.inf
-    cutoff = travel_cutoff(price, rest, cutoffs)
+    cutoff = travel_cutoff(scoring, figures, cutoffs)
     # The mean travel is at most one plus the regret, times the mean of the least costs.
     return min(cutoff, (1 + cutoffs[1]) * scoring.least_mean) if scoring.least_mean else cutoff
 
@@ -216,15 +222,6 @@ def _rank_placed(tree: ChoiceTree, depth: int) -> None:
                 is_after = tree.positions[machine] > tree.positions[newest]
                 tree.places[machine], place = place + is_after, place + 1
                 tree.places[newest] += not is_after
-
-
-@kernel(allocates=False)
-def travel_cutoff(price: float, rest: float, cutoffs: Cutoffs) -> float:
-    """What the travel must stay below, if the value is `price` times that plus `rest`."""
-    better, equal, travel = cutoffs
-    if price:
-        return float(max((better - rest) / price, min((equal - rest) / price, travel)))
-    return np.inf if rest < better else travel if rest < equal else -np.inf
 
 
 @kernel(allocates=False)

@@ -1,24 +1,30 @@
 """The general exact method: a good layout by annealing, and then a complete search below it."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 from solvers.bounds import neighbour_bound
 from solvers.general.annealing import SequenceAnnealer
-from solvers.general.batches import lost_digits
-from solvers.general.enumeration import Cutoffs, Enumeration
+from solvers.general.enumeration import Enumeration
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
+from solvers.general.scoring import Cutoffs
+from solvers.model.goal import IDLE_WORKLOAD
+from solvers.model.objective import ROUNDING, Money, lost_digits
 from solvers.model.placements import FreeTrack
 from solvers.model.problem import Problem
-from solvers.runtime.run import PROOF_TOLERANCE, SAME_VALUE, Run
+from solvers.runtime.run import PROOF_TOLERANCE, SAME_VALUE, Run, SideRun
 
 # Annealing goes on beside the proof, with this share of its thread.
 ANNEALING_SHARE = 0.1
 # More would each get too few of the nodes that are shared out.
 MOST_PARTS = 4
 RANDOM_STREAM = 6_000_000
+# The Lagrange multipliers that are tried for the workload, in units of the price of a vehicle.
+MULTIPLIERS = (0.0, 1.0, 3.0, 10.0, 100.0)
 
 
 def search(run: Run) -> None:
@@ -57,8 +63,11 @@ def prove(run: Run, guide: Sequence[int] | None = None) -> None:
 
     if not is_done():
         run.in_parallel([partial(work, part) for part in range(parts)])
-    if all(tree.has_ended for tree in trees) and _has_optimum_at_a_vertex(problem):
-        run.raise_bound(run.value)
+    if all(tree.has_ended for tree in trees) and run.layout is not None:
+        if has_optimum_at_a_vertex(problem):
+            run.raise_bound(run.value)
+        elif problem.goal.counts_driving and has_optimum_at_a_vertex(_priced(problem, 0.0)):
+            _raise_fleet_bound(run)
     run.in_parallel([partial(anneal, run, thread) for thread in range(run.threads)])
 
 
@@ -72,8 +81,66 @@ def cutoffs(run: Run) -> Cutoffs:
     return run.cutoff + noise, tie, run.cost * (1 - PROOF_TOLERANCE) + lost
 
 
-def _has_optimum_at_a_vertex(problem: Problem) -> bool:
-    """On free track, regret and the peak of a two-way loop can be least between the vertices."""
+def has_optimum_at_a_vertex(problem: Problem) -> bool:
+    """Whether the enumeration meets an optimum. On free track, one may split a gap in two.
+
+    For a given order, loaded and driven travel are linear or concave in the positions. Regret and
+    the peak of a two-way loop are not, and nor are whole vehicles where loads ride both ways,
+    unless the running costs all rise and fall with the driven travel of one demand.
+    """
     goal, kind = problem.goal, problem.placement.kind
-    splits_gaps = goal.name == "regret" or (goal.counts_peak and kind.closed and kind.two_way)
-    return not (splits_gaps and isinstance(problem.placement, FreeTrack))
+    if not isinstance(problem.placement, FreeTrack):
+        return True
+    if goal.name == "regret" or (goal.counts_peak and kind.closed and kind.two_way):
+        return False
+    if goal.counts_driving and goal.prices.vehicle and kind.two_way:
+        return not goal.prices.travel and len(problem.each_demand) == 1
+    return True
+
+
+def _raise_fleet_bound(run: Run) -> None:
+    """Bound the money by Lagrangian relaxation, where whole vehicles may pay for a split gap.
+
+    N vehicles can drive only so far. With a price in place of that limit, an optimum is a vertex
+    again. Each such price gives a bound that is linear in N, and the bound on the money is the
+    least, over N, of the largest of those.
+    """
+    problem, goal = run.problem, run.problem.goal
+    lines: list[tuple[float, float]] = []
+    assert goal.vehicles is not None
+    fewest = 0
+    for demand in problem.each_demand:
+        alone = replace(problem, flows=demand.flows, demands=(), goal=goal.priced(0.0, 0.0, 1.0))
+        fleet = Money(alone).fewest_vehicles(_least_value(run, alone), demand.total)
+        fewest = max(fewest, int(fleet))
+
+    def bound_with(fleet: int) -> float:
+        return max(start + slope * fleet for start, slope in lines)
+
+    for multiplier in MULTIPLIERS:
+        if run.over:
+            return
+        price = multiplier * goal.prices.vehicle
+        least = _least_value(run, _priced(problem, price * goal.vehicles.workload(1.0, 0.0)))
+        handling = goal.vehicles.workload(0.0, problem.demand.total) - IDLE_WORKLOAD
+        lines.append(((least + price * handling) * (1 - ROUNDING), goal.prices.vehicle - price))
+        fleets = range(fewest, fewest + 2**53)
+        best = bisect_left(fleets, True, key=lambda at: bound_with(at + 1) >= bound_with(at))
+        run.raise_bound(min(bound_with(fewest + best), run.value))
+
+
+def _priced(problem: Problem, surcharge: float) -> Problem:
+    """With no price for vehicles, and this much more for a unit of driven travel."""
+    goal, prices = problem.goal, problem.goal.prices
+    return replace(
+        problem, goal=goal.priced(prices.travel, goal.move_costs, prices.driven + surcharge)
+    )
+
+
+def _least_value(run: Run, related: Problem) -> float:
+    """A bound on the value of a related problem. Its best layout is offered to the run."""
+    side = SideRun(run, related, math.inf, run.threads)
+    side.offer_layout(run.layout)
+    prove(side)
+    run.offer_layout(side.layout)
+    return side.bound or 0.0

@@ -13,8 +13,16 @@ import numba
 import numpy as np
 
 from solvers.general.decoding import Decoded, new_decoded, price_conditions, travel_between
-from solvers.general.enumeration import Cutoffs, travel_cutoff
-from solvers.general.scoring import MOVING, PEAK, TRAVEL, Scoring, score, scoring_of
+from solvers.general.scoring import (
+    MOVING,
+    PEAK,
+    TRAVEL,
+    Cutoffs,
+    Scoring,
+    score,
+    scoring_of,
+    travel_cutoff,
+)
 from solvers.general.sequences import Course, course_of
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
@@ -59,7 +67,8 @@ class FewMoves:
         self._course = course_of(problem, np.random.default_rng(0))
         self._decoded, self._lifting = new_decoded(self._course), _lifting(problem, count)
         self._decoded.positions[:] = self._scoring.homes
-        leaf = len(self._scoring.amounts) + problem.size * bool(problem.goal.counts_peak)
+        leaf = len(self._scoring.amounts) + self._scoring.demands.size
+        leaf += problem.size if problem.goal.counts_peak else 0
         self._nodes = 1 + SLICE_WORK // (20 + len(self._course.partners) // problem.size + leaf)
 
     @property
@@ -208,12 +217,10 @@ def _is_wanted(
     for penalty in decoded.penalties:
         if penalty:
             return False
-    travel = decoded.figures[TRAVEL]
-    rest = (
-        score(scoring, positions, decoded.places, decoded.figures) - scoring.prices[TRAVEL] * travel
-    )
-    is_within = decoded.figures[PEAK] <= scoring.max_peak
-    return bool(is_within and travel < travel_cutoff(scoring.prices[TRAVEL], rest, cutoffs))
+    figures = decoded.figures
+    score(scoring, positions, decoded.places, figures)
+    is_within = figures[PEAK] <= scoring.max_peak
+    return bool(is_within and figures[TRAVEL] < travel_cutoff(scoring, figures, cutoffs))
 
 
 _PROBLEM = Problem([1.0], [[0.0]], goal=Goal(baseline=(0.0,), max_moves=0))
@@ -237,11 +244,13 @@ def _advance(
                 break
             it.state[0], cutoff = 0, np.nan
         if np.isnan(cutoff):
-            moving, left = 0.0, needed
+            figures, left = decoded.figures, needed
+            for figure in range(len(figures)):
+                figures[figure] = 0.0
             for rank in it.ranks:
-                moving += scoring.prices[MOVING] * scoring.move_costs[it.movable[rank]]
+                figures[MOVING] += scoring.move_costs[it.movable[rank]]
                 left -= it.must_move[it.movable[rank]]
-            cutoff = -np.inf if left else travel_cutoff(scoring.prices[TRAVEL], moving, cutoffs)
+            cutoff = -np.inf if left else travel_cutoff(scoring, figures, cutoffs)
         depth = it.state[0]
         if it.path[depth, CHOICE] >= 0:
             it.standing[it.movable[it.ranks[it.path[depth, CHOICE]]]] = False

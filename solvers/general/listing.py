@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solvers.general.batches import lost_digits, travel_of_orders
+from solvers.general.batches import travel_of_orders
+from solvers.model.objective import lost_digits
 from solvers.runtime.run import Run
 
 ORDERS_A_SLICE = 5040

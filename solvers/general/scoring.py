@@ -1,4 +1,4 @@
-"""Goals and limits in kernels: the moves, peak and regret of machines at given positions.
+"""Goals and limits in kernels: the figures of `Evaluation`, for machines at given positions.
 
 Only machines with a place of 0 or more count, so for part of a layout each figure is a bound.
 """
@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.goal import PEAK_TOLERANCE
+from solvers.model.goal import IDLE_WORKLOAD, PEAK_TOLERANCE
 from solvers.model.numbers import Floats, Longs
+from solvers.model.objective import lost_digits
 from solvers.model.problem import Problem
 from solvers.model.track import distance
 from solvers.runtime.kernels import kernel
@@ -17,7 +18,15 @@ from solvers.runtime.kernels import kernel
 way = kernel(inline="always")(distance)
 
 # What `score` works out. The value is the sum of each figure times its price.
-TRAVEL, MOVING, PEAK, REGRET, MOVES = range(5)
+TRAVEL, MOVING, PEAK, REGRET, DRIVEN, WORKLOAD, VEHICLES, MOVES = range(8)
+
+# A layout is wanted if its value is below the first; or below the second, and its travel below the
+# third.
+Cutoffs = tuple[float, float, float]
+# The rows of `Scoring.along`, which has a column for each place.
+POSITION, STRETCH, SURPLUS = range(3)
+# The columns of `Scoring.demands`. One for each machine follows, with what it sends less receives.
+SHARE, HANDLING, FIRST_SURPLUS = range(3)
 
 
 class Scoring(NamedTuple):
@@ -26,19 +35,22 @@ class Scoring(NamedTuple):
     prices: Floats
     homes: Floats
     move_costs: Floats
-    trip_starts: Longs  # For each demand; empty if neither peak nor regret counts.
+    trip_starts: Longs  # For each demand; empty if only loaded travel and moves count.
     sources: Longs
     targets: Longs
     amounts: Floats
     least_costs: Floats
     least_mean: float  # Their weighted mean.
     counts_peak: bool
+    demands: Floats  # A row for each, if driven travel or the vehicles count.
+    driving: float  # The workload of a unit of driven travel. That of HANDLING is added to it.
+    least_workload: float  # A lower WORKLOAD counts as this much.
     max_peak: float
     max_moves: float
     lap: float
     slack: float
     two_way: bool
-    joining: Floats  # Scratch: for each place, the load that joins there.
+    along: Floats  # Scratch.
 
 
 def scoring_of(problem: Problem) -> Scoring:
@@ -46,8 +58,8 @@ def scoring_of(problem: Problem) -> Scoring:
     goal, placement, prices = problem.goal, problem.placement, np.zeros(MOVES + 1)
     prices[{"travel": TRAVEL, "peak": PEAK, "money": MOVING, "regret": REGRET}[goal.name]] = 1.0
     if goal.name == "money":
-        prices[TRAVEL] = problem.travel_price
-    needs_trips = goal.counts_peak or goal.name == "regret"
+        prices[[TRAVEL, DRIVEN, VEHICLES]] = goal.prices
+    needs_trips = goal.counts_peak or goal.counts_driving or goal.name == "regret"
     trips = [demand.trips for demand in problem.each_demand] if needs_trips else []
     sources, targets, amounts = (
         np.concatenate([np.zeros(0), *(each[column] for each in trips)]) for column in range(3)
@@ -63,13 +75,25 @@ def scoring_of(problem: Problem) -> Scoring:
         np.array(goal.least_costs if goal.name == "regret" else (), dtype=np.float64),
         float(problem.shares @ goal.least_costs) if goal.name == "regret" else 0.0,
         goal.counts_peak,
+        _demand_table(problem) if goal.counts_driving else np.zeros((0, 0)),
+        goal.vehicles.workload(1.0, 0.0) if goal.vehicles else 0.0,
+        0.0,
         math.inf if goal.max_peak is None else goal.max_peak * (1 + PEAK_TOLERANCE),
         math.inf if goal.max_moves is None else float(goal.max_moves),
         placement.kind.lap(placement.length),
         placement.slack,
         placement.kind.two_way,
-        np.zeros(problem.size),
+        np.zeros((SURPLUS + 1, problem.size)),
     )
+
+
+def _demand_table(problem: Problem) -> Floats:
+    """The workload of handling is lowered by what the rounding of driven travel can add."""
+    vehicles, lost, rows = problem.goal.vehicles, 2 * lost_digits(problem), []
+    for share, demand in zip(problem.shares, problem.each_demand, strict=True):
+        handling = vehicles.workload(-lost, demand.total) - IDLE_WORKLOAD if vehicles else 0.0
+        rows.append([share, handling, *demand.surplus])
+    return np.array(rows)
 
 
 @kernel(inline="always")
@@ -81,7 +105,8 @@ def is_away(scoring: Scoring, machine: int, position: float) -> bool:
 
 @kernel(allocates=False)
 def _peak(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> float:
-    joining, lap, load = scoring.joining, scoring.lap, 0.0
+    """From the load that passes the end of the order, and that which joins at each place."""
+    joining, lap, load = scoring.along[SURPLUS], scoring.lap, 0.0
     for place in range(len(joining)):
         joining[place] = 0.0
     for trip in range(scoring.trip_starts[demand], scoring.trip_starts[demand + 1]):
@@ -118,8 +143,91 @@ def _travel(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> 
 
 
 @kernel(allocates=False)
-def score(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -> float:
-    """Fill in `figures`, whose travel the caller has set, and return the value."""
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    """By bisection between the least and the largest value, which needs no room to sort in."""
+    low, high, half = np.inf, -np.inf, 0.0
+    for index in range(len(values)):
+        low, high = min(low, values[index]), max(high, values[index])
+        half += weights[index] / 2
+    while low < high:
+        middle = (low + high) / 2
+        middle = middle if middle < high else low
+        weight, below, above = 0.0, low, high
+        for index in range(len(values)):
+            is_below = values[index] <= middle
+            weight += weights[index] if is_below else 0.0
+            below = max(below, values[index] if is_below else low)
+            above = min(above, high if is_below else values[index])
+        low, high = (low, below) if weight >= half else (above, high)
+    return low
+
+
+@kernel(allocates=False)
+def _measure_stretches(scoring: Scoring, positions: Floats, places: Longs) -> int:
+    """Fill in the STRETCH after each place, and return how many machines are placed."""
+    along, count = scoring.along, 0
+    for machine in range(len(places)):
+        if places[machine] >= 0:
+            along[POSITION, places[machine]] = positions[machine]
+            count += 1
+    for place in range(count):
+        offset = along[POSITION, place + 1 if place + 1 < count else 0] - along[POSITION, place]
+        if offset < 0:
+            offset = offset + scoring.lap if scoring.lap < np.inf else 0.0
+        along[STRETCH, place] = offset
+    return count
+
+
+@kernel(allocates=False)
+def _empty_travel(scoring: Scoring, demand: int, places: Longs, count: int) -> float:
+    """The least that brings the vehicles back, for the trips among the `count` placed machines.
+
+    Over each stretch, as many vehicles drive empty as the surplus of the machines before it differs
+    from one level. That is 0 on a row. On a one-way loop it is the largest surplus, as no vehicle
+    drives backwards. On a two-way loop any level will do, and the weighted median is best.
+    """
+    stretches, surplus = scoring.along[STRETCH, :count], scoring.along[SURPLUS, :count]
+    if count == len(places):
+        for machine in range(count):
+            surplus[places[machine]] = scoring.demands[demand, FIRST_SURPLUS + machine]
+    else:
+        for place in range(count):
+            surplus[place] = 0.0
+        for trip in range(scoring.trip_starts[demand], scoring.trip_starts[demand + 1]):
+            start, end = places[scoring.sources[trip]], places[scoring.targets[trip]]
+            if start >= 0 and end >= 0:
+                surplus[start] += scoring.amounts[trip]
+                surplus[end] -= scoring.amounts[trip]
+    so_far = level = empty = 0.0
+    for place in range(count):
+        so_far += surplus[place]
+        surplus[place], level = so_far, max(level, so_far)
+    if scoring.two_way:
+        level = _weighted_median(surplus, stretches) if scoring.lap < np.inf else 0.0
+    for place in range(count):
+        empty += stretches[place] * abs(surplus[place] - level)
+    return empty
+
+
+@kernel(allocates=False)
+def _score_driving(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -> None:
+    """Fill in the mean driven travel, and the workload and the vehicles of the busiest demand."""
+    count, demands = _measure_stretches(scoring, positions, places), scoring.demands
+    driven, workload = figures[TRAVEL], 0.0
+    for demand in range(len(demands)):
+        empty, travel = _empty_travel(scoring, demand, places, count), figures[TRAVEL]
+        driven += demands[demand, SHARE] * empty
+        if scoring.prices[VEHICLES]:
+            if len(demands) > 1:
+                travel = _travel(scoring, demand, positions, places)
+            workload = max(workload, scoring.driving * (travel + empty) + demands[demand, HANDLING])
+    figures[DRIVEN], figures[VEHICLES] = driven, np.ceil(workload)
+    figures[WORKLOAD] = max(workload, scoring.least_workload)
+
+
+@kernel(allocates=False)
+def score(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -> None:
+    """Fill in `figures`, whose travel the caller has set."""
     figures[MOVING] = figures[MOVES] = figures[PEAK] = figures[REGRET] = 0.0
     for machine in range(len(scoring.homes)):
         if places[machine] >= 0 and is_away(scoring, machine, positions[machine]):
@@ -131,7 +239,35 @@ def score(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -
         if len(scoring.least_costs) and scoring.least_costs[demand] > 0:
             ratio = _travel(scoring, demand, positions, places) / scoring.least_costs[demand]
             figures[REGRET] = max(figures[REGRET], ratio - 1)
-    return weighted(scoring.prices, figures)
+    if len(scoring.demands):
+        _score_driving(scoring, positions, places, figures)
+
+
+@kernel(allocates=False)
+def travel_cutoff(scoring: Scoring, figures: Floats, cutoffs: Cutoffs) -> float:
+    """What the travel of a wanted layout stays below, if no other figure is lower than these."""
+    prices, rest = scoring.prices, 0.0
+    for figure in (MOVING, PEAK, REGRET):
+        rest += prices[figure] * figures[figure]
+    if not len(scoring.demands):
+        return _travel_within(prices[TRAVEL], rest, cutoffs)
+    driven, fleet = prices[DRIVEN] * figures[DRIVEN], prices[VEHICLES] * figures[VEHICLES]
+    cutoff = _travel_within(prices[TRAVEL], rest + driven + fleet, cutoffs)
+    # Vehicles drive at least the loaded travel, and there are enough of them for the mean demand.
+    price = prices[TRAVEL] + prices[DRIVEN]
+    cutoff = min(cutoff, _travel_within(price, rest + fleet, cutoffs))
+    for demand in scoring.demands:
+        rest += prices[VEHICLES] * demand[SHARE] * demand[HANDLING]
+    return min(cutoff, _travel_within(price + prices[VEHICLES] * scoring.driving, rest, cutoffs))
+
+
+@kernel(allocates=False)
+def _travel_within(price: float, rest: float, cutoffs: Cutoffs) -> float:
+    """What the travel must stay below, if the value is `price` times that plus `rest`."""
+    better, equal, travel = cutoffs
+    if price:
+        return float(max((better - rest) / price, min((equal - rest) / price, travel)))
+    return np.inf if rest < better else travel if rest < equal else -np.inf
 
 
 @kernel(allocates=False)

@@ -177,7 +177,7 @@ def _bays_and_held(
     if placement.kind.closed and not spots and not problem.track.blocked:
         # A loop needs somewhere to begin.
         spots = {problem.origin: 0.0}
-        can_stay = np.flatnonzero(~np.isnan(problem.homes)) if problem.goal.counts_moves else []
+        can_stay = np.flatnonzero(~np.isnan(problem.homes) & problem.goal.counts_moves)
         if len(can_stay) and placement.has_positions and not (tied and generator.integers(2)):
             machine = int(can_stay[generator.integers(len(can_stay))])
             spots = {machine: float(problem.homes[machine])}

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from solvers.model.goal import PEAK_TOLERANCE
+from solvers.model.goal import PEAK_TOLERANCE, whole_vehicles
 from solvers.model.layout import Layout
 from solvers.model.numbers import EPSILON, Flags, Floats, without_noise
 from solvers.model.placements.placement import Misfit, TrackPart
@@ -102,8 +102,8 @@ class Evaluation:
 
     @property
     def vehicles(self) -> int | None:
-        """The workload rounded up, but not for noise in the last digits."""
-        return None if self.workload is None else math.ceil(round(self.workload, 9))
+        """The workload in whole vehicles."""
+        return None if self.workload is None else int(whole_vehicles(self.workload))
 
     @figure
     def shifts(self) -> Floats | None:
@@ -146,10 +146,15 @@ class Evaluation:
             costs["vehicles"] = goal.vehicle_price * self.vehicles
         return costs
 
+    @property
+    def running_cost(self) -> float:
+        """All running costs, over the whole horizon."""
+        return self.problem.goal.horizon * math.fsum(self.running_costs.values())
+
     @figure
     def money(self) -> float:
-        """Loaded travel over the horizon, and the cost of moving."""
-        return without_noise(self.problem.travel_price * self.travel + (self.moving_cost or 0.0))
+        """The running costs over the horizon, and the cost of moving."""
+        return without_noise(self.running_cost + (self.moving_cost or 0.0))
 
     @figure
     def regret(self) -> float:

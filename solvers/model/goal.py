@@ -14,6 +14,8 @@ from solvers.model.numbers import as_floats, checked_number
 
 # Loads are sums, so a peak meets its limit within this share of it.
 PEAK_TOLERANCE = 1e-10
+# A workload that is no more than this above a whole number needs no further vehicle.
+IDLE_WORKLOAD = 5e-10
 SECONDS_AN_HOUR = 3600
 
 
@@ -61,6 +63,24 @@ class Vehicles:
         return seconds / (self.period_hours * SECONDS_AN_HOUR * self.availability)
 
 
+def whole_vehicles(workload: Any) -> Any:
+    """The workload rounded up, but not for noise in the last digits; also for an array."""
+    return np.ceil(workload - IDLE_WORKLOAD)
+
+
+class Prices(NamedTuple):
+    """Money over the horizon: for a unit of loaded travel, one of driven travel, and a vehicle."""
+
+    travel: float
+    driven: float
+    vehicle: float
+
+    @property
+    def count_driving(self) -> bool:
+        """Whether the bill depends on more than loaded travel."""
+        return bool(self.driven or self.vehicle)
+
+
 @dataclass(frozen=True)
 class Goal:
     """What `solve` makes least, and the limits that every layout must meet.
@@ -68,16 +88,19 @@ class Goal:
     ======  ============================================================================
     travel  the cost: loaded travel, with several demands their weighted mean
     peak    the largest load on any stretch, in any demand
-    money   ``price * horizon * cost``, plus the move cost of each machine that has moved
+    money   the running costs over the `horizon`, plus the move cost of each moved machine
     regret  the largest, over the demands, of ``cost / least possible cost - 1``
     ======  ============================================================================
+
+    The running costs of a period are ``price * cost + driven_price * driven travel + vehicle_price
+    * vehicles``, where a price that is not given is 0. With several demands, driven travel is their
+    weighted mean, and the whole `vehicles` are those of the busiest.
 
     `baseline` has the position of each machine, by index; one that stands elsewhere has moved.
     An entry of None means that the machine has moved wherever it stands.
     `move_costs` is one number for all machines, or one for each, with None where it is not known.
     Among layouts of equal value, less travel wins, then the lower cost of moving, and then fewer
-    moves. `driven_price` is for one unit of driven travel, and `vehicle_price` for one of the
-    `vehicles` and one period.
+    moves.
 
     A goal that the user did not choose has a `fallback`. That is taken in its place where the
     method cannot take this goal, or the rules allow no layout within its limit on the peak.
@@ -136,6 +159,12 @@ class Goal:
         )
 
     @property
+    def prices(self) -> Prices:
+        """Internal: with 0 for those that are not given. Vehicles count only with their data."""
+        given = (self.price, self.driven_price, self.vehicle_price if self.vehicles else None)
+        return Prices(*(self.horizon * (price or 0.0) for price in given))
+
+    @property
     def has_limits(self) -> bool:
         """Whether the peak or the moves are limited."""
         return self.max_peak is not None or self.max_moves is not None
@@ -155,9 +184,26 @@ class Goal:
         """Whether the peak load enters the goal or a limit."""
         return self.max_peak is not None or self.name == "peak"
 
+    @property
+    def counts_driving(self) -> bool:
+        """Whether driven travel or the vehicles enter the goal."""
+        return self.name == "money" and self.prices.count_driving
+
+    def priced(self, price: float, move_costs: Any, driven_price: float | None = None) -> Self:
+        """Internal: the goal money for one period, with these prices and none of its own."""
+        return replace(
+            self,
+            name="money",
+            price=price,
+            driven_price=driven_price,
+            vehicle_price=None,
+            horizon=1.0,
+            move_costs=move_costs,
+        )
+
     def fewest_moves(self) -> Self:
         """Internal: the goal whose value is the number of moves, under the same peak limit."""
-        return replace(self, name="money", price=0.0, move_costs=1.0, max_moves=None)
+        return replace(self.priced(0.0, move_costs=1.0), max_moves=None)
 
     def least_peak(self) -> Self:
         """Internal: the goal peak, under the same limit on the moves."""

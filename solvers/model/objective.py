@@ -1,15 +1,20 @@
 """A goal applied to one problem: all that a proof of its value rests on."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from solvers.loop.ordering import Ordering, in_whole_units, reduce_to_ordering
 from solvers.model.evaluation import evaluate
+from solvers.model.goal import whole_vehicles
 from solvers.model.layout import Layout
 from solvers.model.numbers import EPSILON
 from solvers.model.problem import Problem, baseline_layout, has_constraints, is_packed_loop
 from solvers.model.track import Track
+
+# A share that covers the rounding of a sum of positive terms.
+ROUNDING = 1e-12
 
 
 class Objective:
@@ -109,21 +114,55 @@ class Peak(Objective):
 
 
 class Money(Objective):
-    step = noise = 0.0
+    step = 0.0
+
+    @property
+    def noise(self) -> float:
+        """Empty travel comes from the machines' surpluses, which are differences of flows."""
+        return self.problem.goal.prices.driven * lost_digits(self.problem)
+
+    def fewest_vehicles(self, driven: Any, trips: float) -> Any:
+        """A bound on the vehicles that these trips need, from one on their driven travel."""
+        vehicles = self.problem.goal.vehicles
+        if vehicles is None:
+            return 0.0
+        driven = np.maximum(driven - lost_digits(self.problem), 0.0)
+        return whole_vehicles(vehicles.workload(driven, trips) * (1 - ROUNDING))
+
+    def least_running_cost(self, travel: Any, driven: Any, trips: float) -> Any:
+        """A bound on the running costs, from those on loaded and driven travel; also for arrays."""
+        prices = self.problem.goal.prices
+        fleet = self.fewest_vehicles(driven, trips)
+        return prices.travel * travel + prices.driven * driven + prices.vehicle * fleet
+
+    def running_cost_from(self, least_travel: Any) -> Any:
+        """The same for the problem's demands. The busiest needs no fewer vehicles than the mean."""
+        driven = least_travel + self._least_empty_travel
+        return self.least_running_cost(least_travel, driven, self.problem.demand.total)
+
+    @cached_property
+    def _least_empty_travel(self) -> float:
+        """Each empty trip passes half of the machine that it leaves, and of the one it goes to."""
+        problem = self.problem
+        lengths, unit = problem.placement.as_packed()
+        each = [np.abs(demand.surplus) @ lengths * unit / 2 for demand in problem.each_demand]
+        return max(float(problem.shares @ each) - lost_digits(problem), 0.0)
 
     def bound_from(self, least_travel: float) -> float:
         """The baseline itself, or else at least one move; on a packed track, two."""
         problem, baseline = self.problem, baseline_layout(self.problem)
-        moving = np.sort(problem.move_costs)[: 2 - problem.placement.has_positions].sum()
+        running = float(self.running_cost_from(least_travel))
         if baseline is None:
-            moving = problem.move_costs[np.isnan(problem.homes)].sum() * (1 - 1e-12)
-            return problem.travel_price * least_travel + float(moving)
-        bound = problem.travel_price * least_travel + float(moving)
+            certain = problem.move_costs[np.isnan(problem.homes)].sum()
+            return running + float(certain) * (1 - ROUNDING)
+        moving = np.sort(problem.move_costs)[: 2 - problem.placement.has_positions].sum()
+        bound = running + float(moving)
         today = evaluate(problem, baseline)
         return min(bound, today.money) if today.is_allowed else bound
 
     def lost_with(self, lost_travel: float) -> float:
-        return self.problem.travel_price * lost_travel
+        prices = self.problem.goal.prices
+        return (prices.travel + prices.driven) * lost_travel + self.noise
 
 
 class Regret(Objective):
@@ -142,6 +181,12 @@ class Regret(Objective):
 
 
 _OBJECTIVES = {"travel": Objective, "peak": Peak, "money": Money, "regret": Regret}
+
+
+def lost_digits(problem: Problem) -> float:
+    """The most that any demand's travel can be off, if it is summed from differences."""
+    most = max(demand.total for demand in problem.each_demand)
+    return 8 * (problem.size + 8) * EPSILON * problem.loop_length * most
 
 
 def objective_of(problem: Problem) -> Objective:

@@ -148,11 +148,6 @@ class Problem:
         """Internal: how messages speak of the machines."""
         return BY_INDEX
 
-    @property
-    def travel_price(self) -> float:
-        """Internal: money for one unit of the cost, over the whole horizon."""
-        return (self.goal.price or 0.0) * self.goal.horizon
-
     @cached_property
     def conditions(self) -> tuple[Condition, ...]:
         """Internal: what each of the rules asks."""

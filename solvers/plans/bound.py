@@ -26,7 +26,7 @@ def cheapest_move(problem: Problem) -> float:
     elif placement.lengths.min() <= 2 * placement.slack:
         return 0.0  # To pass so short a machine is no move.
     else:
-        count, costs = 2, np.delete(costs, [placement.origin] * placement.has_origin)
+        count, costs = 2, np.delete(costs, placement.origin) if placement.has_origin else costs
     most = problem.goal.max_moves
     return math.inf if most is not None and most < count else float(np.sort(costs)[:count].sum())
 

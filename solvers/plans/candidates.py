@@ -64,13 +64,16 @@ def _grid_positions(problem: Problem) -> Floats | None:
 def _grid_step(problem: Problem) -> float | None:
     """A step such that in some best plan each machine begins at a multiple of it, if one is known.
 
-    Fix each period's order, the way that each load rides, and which machines stay. What is left is
-    a linear program in which each row limits one machine's beginning, or the difference of two.
-    Such a matrix is totally unimodular, so some optimum is a multiple of what divides all limits.
+    Fix each period's order, the way that each loaded or empty trip goes, and which machines stay.
+    What is left is a linear program in which each row limits one machine's beginning, or the
+    difference of two. Such a matrix is totally unimodular, so some optimum is a multiple of what
+    divides all limits.
     """
     placement, goal, halves = problem.placement, problem.goal, problem.lengths / 2
     if goal.max_peak is not None and placement.kind.closed and placement.kind.two_way:
         return None  # The limit may need one way to be strictly the shorter, which no row can say.
+    if goal.prices.vehicle and placement.kind.two_way:
+        return None  # A gap may be split anywhere, so that one vehicle fewer just does the work.
     limits = [placement.length, *problem.lengths, *itertools.chain(*problem.track.blocked)]
     limits.extend((problem.homes - halves)[~np.isnan(problem.homes)])
     for machine, other, allowed in problem.conditions:

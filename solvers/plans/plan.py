@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.model.demand import Demand
+from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs, without_noise
@@ -36,7 +38,7 @@ class Period:
 
 @dataclass(frozen=True)
 class LayoutPlan:
-    """`value` is the money for all travel and all moves. `lower_bound` is proven, or None.
+    """`value` is the money for all periods and all moves. `lower_bound` is proven, or None.
 
     `never_move` is the value of keeping the baseline, or with none the best one layout found.
     `move_once` is that of the best plan found that rearranges at most once. Each is None if
@@ -85,9 +87,25 @@ def periods_of(problem: Problem, layouts: Sequence[Layout]) -> tuple[Period, ...
     )
 
 
+def each_period(problem: Problem) -> list[Problem]:
+    """For each period, a problem with its demand alone, to evaluate layouts with."""
+    demands = (Demand.of_trips(problem.size, demand.trips) for demand in problem.each_demand)
+    return [
+        Problem.unchecked(problem.placement, goal=problem.goal, demands=(), demand=demand)
+        for demand in demands
+    ]
+
+
+def running_costs_of(problem: Problem, periods: Sequence[Period]) -> list[float]:
+    """The money for each period, without its moves. Each pays for the vehicles that it needs."""
+    layouts = (problem.placement.layout(period.order, period.positions) for period in periods)
+    return [figures.running_cost for figures in map(evaluate, each_period(problem), layouts)]
+
+
 def value_of(problem: Problem, periods: Sequence[Period]) -> float:
-    travel = problem.travel_price * math.fsum(period.cost for period in periods)
-    return without_noise(travel + math.fsum(period.move_cost for period in periods))
+    """The money for all periods and all moves."""
+    moving = [period.move_cost for period in periods]
+    return without_noise(math.fsum(running_costs_of(problem, periods) + moving))
 
 
 class Path(NamedTuple):
@@ -101,10 +119,11 @@ NO_PATH = Path(math.inf)
 
 
 class PeriodCosts:
-    """Gives a layout's money for travel in each period; infinite where its peak is too high."""
+    """Gives a layout's running costs in each period; infinite where its peak is too high."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
+        self._problem, self._prices = problem, problem.goal.prices
+        self._periods = each_period(problem)
         self._cells = [
             each.trips.sources.astype(np.int64) * problem.size + each.trips.targets
             for each in problem.each_demand
@@ -112,10 +131,16 @@ class PeriodCosts:
 
     def __call__(self, layout: Layout) -> Floats:
         problem, placement = self._problem, self._problem.placement
-        distances, demands = placement.distances(layout).ravel(), problem.each_demand
-        both = zip(self._cells, demands, strict=True)
-        costs = np.array([distances[cells] @ demand.trips.amounts for cells, demand in both])
-        costs *= problem.travel_price
+        demands = problem.each_demand
+        if self._prices.count_driving:
+            costs = np.array([evaluate(period, layout).running_cost for period in self._periods])
+        else:  # One matrix of distances serves all periods, which is several times as fast.
+            distances, both = (
+                placement.distances(layout).ravel(),
+                zip(self._cells, demands, strict=True),
+            )
+            costs = np.array([distances[cells] @ demand.trips.amounts for cells, demand in both])
+            costs *= self._prices.travel
         if (limit := problem.goal.max_peak) is not None:
             peaks = np.array([placement.loads(layout, demand).max() for demand in demands])
             costs[peaks > limit * (1 + PEAK_TOLERANCE)] = math.inf

@@ -20,6 +20,7 @@ from solvers.model.demand import Demand
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
+from solvers.model.objective import Money
 from solvers.model.problem import Problem, baseline_layout, staying_layout
 from solvers.model.rules import broken_conditions
 from solvers.plans import candidates
@@ -62,8 +63,9 @@ def solve_plan(
 ) -> LayoutPlan:
     """A layout for each of the problem's demands, taken as periods in their order.
 
-    The problem's goal gives the price, the horizon of a period, the move costs and, if the first
-    layout is not free, the baseline. Rules and limits hold in each period; weights do not apply.
+    The problem's goal gives the prices, the horizon of a period, the move costs and, if the first
+    layout is not free, the baseline. Each period pays for the vehicles that it needs. Rules and
+    limits hold in each period; weights do not apply.
     `method` finds the optima for spans of periods, and `progress` gets the plan so far. The other
     arguments are those of `solve`.
     """
@@ -195,7 +197,9 @@ class _PlanSearch:
             if span[1] - span[0] == 1 or result.conflict:
                 self._found = replace(self._found, failure=result, failed_period=span[0])
         elif result.lower_bound is not None:
-            money = problem.travel_price * (span[1] - span[0]) * result.lower_bound
+            travel = (span[1] - span[0]) * result.lower_bound
+            trips = sum(demand.total for demand in problem.each_demand[span[0] : span[1]])
+            money = Money(problem).least_running_cost(travel, travel, trips)
             self._bounds.raise_travel(span, money)
 
     def _weigh_moves(self, seconds: float) -> None:
@@ -210,7 +214,7 @@ class _PlanSearch:
                 break
             beside = [tuple(self._layouts[at].positions) for at in (first - 1, last % count)]
             sides = [beside[0] if first else self._problem.goal.baseline]
-            for side in filter(None, sides + beside[1:] * (last < count)):
+            for side in filter(None, sides + beside[1:] if last < count else sides):
                 self._solve_after(side, (first, last), seconds / min(len(spans), 10) / 2)
         self._choose()
 
@@ -234,7 +238,9 @@ class _PlanSearch:
         if span[0] == 0 and money.baseline == goal.baseline:
             is_infeasible = result.status == Status.INFEASIBLE
             bound = math.inf if is_infeasible else result.lower_bound or 0.0
-            self._bounds.raise_opening(span[1], bound)
+            # That goal keeps the busiest period's vehicles throughout, which a plan need not do.
+            if is_infeasible or span[1] == 1 or not goal.prices.vehicle:
+                self._bounds.raise_opening(span[1], bound)
             if is_infeasible and span[1] == 1:
                 self._found = replace(self._found, failure=result, failed_period=0)
         return self._layout(result)

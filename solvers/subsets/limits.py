@@ -23,7 +23,7 @@ def suits_subsets(problem: Problem) -> bool:
     if is_packed_loop(problem) and not goal.counts_moves and size > LARGEST_LOOP:
         return False
     states = 2**size * (placement.place_count - size + 1)
-    is_one_sum = goal.name in ("travel", "money") and not goal.has_limits
+    is_one_sum = goal.name in ("travel", "money") and not (goal.has_limits or goal.counts_driving)
     if is_one_sum:
         return bool(states <= MOST_STATES)
     return bool(states <= MOST_STATES_WITH_LIMITS and states * len(problem.each_demand) <= 2**21)

@@ -104,15 +104,14 @@ class PrefixSearch:
         self, moves: NDArray[np.int8], states: Longs, sums: Floats, highest: Floats, marks: Floats
     ) -> Prefixes:
         """The bound is infinite where a limit cannot be met."""
-        tallies, values, tie = self._criteria
-        bounds, ties = np.zeros((2, len(states)))
+        tallies, value, tie = self._criteria
+        figures, is_barred = np.empty((len(tallies), len(states))), np.zeros(len(states), bool)
         for index, tally in enumerate(tallies):
-            figures = tally.bounds(states, sums[:, index], highest[:, index])
-            bounds[(figures > tally.limit) | (figures == np.inf)] = np.inf
-            if index in values:
-                np.maximum(bounds, figures, out=bounds)
-            elif index == tie:
-                ties = figures
+            figures[index] = tally.bounds(states, sums[:, index], highest[:, index])
+            is_barred |= (figures[index] > tally.limit) | (figures[index] == np.inf)
+        figures[:, is_barred] = 0.0
+        bounds = np.where(is_barred, np.inf, value(figures))
+        ties = np.zeros(len(states)) if tie is None else figures[tie]
         return Prefixes(moves, states, sums, highest, bounds, ties, marks)
 
     def _extended(self, prefixes: Prefixes) -> Prefixes:

@@ -41,7 +41,8 @@ def search(run: Run) -> None:
             if run.conflict:
                 return
             bound = prefixes.bound * (1 - 2 * ROUNDING) - objective.offset
-            run.raise_bound(bound - objective.noise * (problem.goal.name == "peak"))
+            # Travel is a sum of positive terms, but loads and empty travel lose digits.
+            run.raise_bound(bound if problem.goal.name == "travel" else bound - objective.noise)
 
 
 def _search_under(

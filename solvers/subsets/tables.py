@@ -17,7 +17,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from solvers.model.demand import Demand
 from solvers.model.goal import PEAK_TOLERANCE
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.objective import Money
 from solvers.model.placements import Placement, Stations
 from solvers.model.problem import Problem
 from solvers.model.rules import Condition, Quantity
@@ -34,6 +35,7 @@ from solvers.model.rules import Condition, Quantity
 STATES_A_SLICE = 2**13
 
 Added = Callable[[Longs, int, int], Floats]
+Value = Callable[[Floats], Floats]
 
 
 class SumOverSets:
@@ -130,6 +132,12 @@ class Steps(ABC):
         """What the move adds to the travel of these flows."""
 
     @abstractmethod
+    def passing(
+        self, load: Callable[[Longs], Floats], states: Longs, step: int, move: int
+    ) -> Floats:
+        """What the move adds to the travel, if this `load` passes the joint after each set."""
+
+    @abstractmethod
     def _positions(self, states: Longs, step: int, machine: int) -> Floats: ...
 
     @abstractmethod
@@ -150,11 +158,17 @@ class _OnPackedTrack(Steps):
 
     def travel(self, flows: SetFlows, states: Longs, step: int, move: int) -> Floats:
         grown, half = states | 1 << move, self._lengths[move] / 2
-        added: Floats = half * (flows.cut[states] + flows.cut[grown])
+        added = self.passing(flows.cut.take, states, step, move)
         if not self.placement.kind.two_way:
             rest = self.everyone ^ grown
             added += flows.received[move](rest) * (self._length_of(states) + half)
             added += flows.sent[move](states) * (self._length_of(rest) + half)
+        return added
+
+    def passing(
+        self, load: Callable[[Longs], Floats], states: Longs, step: int, move: int
+    ) -> Floats:
+        added: Floats = self._lengths[move] / 2 * (load(states) + load(states | 1 << move))
         return added
 
     def _positions(self, states: Longs, step: int, machine: int) -> Floats:
@@ -178,10 +192,16 @@ class _OnStations(Steps):
     def travel(self, flows: SetFlows, states: Longs, step: int, move: int) -> Floats:
         on, sets = self._on, states & self.everyone
         grown = (sets | 1 << move) & self.everyone
-        added: Floats = self._gaps[step] * flows.cut[grown]
+        added = self.passing(flows.cut.take, states, step, move)
         if move < self.size and not on.kind.two_way:
             added += flows.received[move](self.everyone ^ grown) * on.spots[step]
             added += flows.sent[move](sets) * (on.length - on.spots[step])
+        return added
+
+    def passing(
+        self, load: Callable[[Longs], Floats], states: Longs, step: int, move: int
+    ) -> Floats:
+        added: Floats = self._gaps[step] * load((states | 1 << move) & self.everyone)
         return added
 
     def _positions(self, states: Longs, step: int, machine: int) -> Floats:
@@ -252,26 +272,26 @@ class CostToGo:
 
 
 class Criteria(NamedTuple):
-    """The value is the largest figure of the tallies at `values`, less the objective's offset.
+    """`value` gives the goal's value plus its offset, from a row of figures for each tally.
 
-    Among equal values, that of the tally at `tie` decides.
+    It never falls when a figure rises. Among equal values, the figure at `tie` decides.
     """
 
     tallies: list[CostToGo]
-    values: list[int]
+    value: Value
     tie: int | None
 
 
 def travel_alone(problem: Problem, steps: Steps) -> Criteria:
-    return Criteria([CostToGo(_travel(steps, problem.demand))], [0], None)
+    return Criteria(*_largest([CostToGo(_travel(steps, problem.demand))]), None)
 
 
 def criteria_of(problem: Problem, steps: Steps) -> Criteria:
     """For the problem's goal and limits."""
     goal, travel = problem.goal, _travel(steps, problem.demand)
-    values = _VALUES[goal.name](problem, steps, travel)
+    tallies, value = _VALUES[goal.name](problem, steps, travel)
     # Ties of the peak are left to a run of their own, which has far more to prune by.
-    ties = [CostToGo(travel)] * (goal.name not in ("travel", "peak"))
+    ties = [] if goal.name in ("travel", "peak") else [CostToGo(travel)]
     limited = []
     if goal.max_moves is not None:
         limited.append(
@@ -280,9 +300,11 @@ def criteria_of(problem: Problem, steps: Steps) -> Criteria:
     if goal.max_peak is not None:
         limit = goal.max_peak * (1 + PEAK_TOLERANCE)
         limited += [_peak(steps, demand, limit) for demand in problem.each_demand]
-    return Criteria(
-        values + ties + limited, list(range(len(values))), len(values) if ties else None
-    )
+    return Criteria(tallies + ties + limited, value, len(tallies) if ties else None)
+
+
+def _largest(tallies: list[CostToGo]) -> tuple[list[CostToGo], Value]:
+    return tallies, lambda figures: figures[: len(tallies)].max(axis=0, initial=0.0)
 
 
 def _travel(steps: Steps, demand: Demand, scale: float = 1.0) -> Added:
@@ -317,19 +339,63 @@ def _peak(steps: Steps, demand: Demand, limit: float = math.inf) -> CostToGo:
     return CostToGo(backwards, level, limit)
 
 
-def _money(problem: Problem, steps: Steps, travel: Added) -> list[CostToGo]:
-    price, moving = problem.travel_price, _moving(problem, steps, problem.move_costs)
-    return [CostToGo(lambda *move: price * travel(*move) + moving(*move))]
+def _driven(steps: Steps, demand: Demand) -> CostToGo:
+    """A lap for each load of the peak; on a row, the loaded travel and the surplus brought back."""
+    if not steps.placement.kind.two_way:
+        return _weighted_sum([steps.placement.length], [_peak(steps, demand)])
+    flows = SetFlows(demand.flows, two_way=True)
+    return CostToGo(partial(steps.passing, lambda sets: flows.cut[sets] + abs(flows.surplus(sets))))
 
 
-def _regrets(problem: Problem, steps: Steps, travel: Added) -> list[CostToGo]:
+def _weighted_sum(weights: Sequence[float], tallies: Sequence[CostToGo]) -> CostToGo:
+    """It is only a bound on the sum where several of them have a level: those peak apart."""
+    terms = list(zip(weights, tallies, strict=True))
+    levels = [(weight, tally.level) for weight, tally in terms if tally.level]
+
+    def added(states: Longs, step: int, move: int) -> Floats:
+        return reduce(np.add, (weight * tally.added(states, step, move) for weight, tally in terms))
+
+    def level(states: Longs) -> Floats:
+        return reduce(np.add, (weight * own(states) for weight, own in levels))
+
+    return CostToGo(added, level if levels else None)
+
+
+def _money(problem: Problem, steps: Steps, travel: Added) -> tuple[list[CostToGo], Value]:
+    """The whole bill but for the vehicles is one tally, and each demand's driven travel another."""
+    prices, moving = problem.goal.prices, _moving(problem, steps, problem.move_costs)
+    loaded = CostToGo(lambda *move: prices.travel * travel(*move) + moving(*move))
+    if not prices.count_driving:
+        return _largest([loaded])
+    demands, weights = problem.each_demand, prices.driven * problem.shares
+    driven, fewest_vehicles = (
+        [_driven(steps, each) for each in demands],
+        Money(problem).fewest_vehicles,
+    )
+    tallies = [_weighted_sum([1.0, *weights], [loaded, *driven]), *driven]
+    peak_apart = len(demands) > 1 and not steps.placement.kind.two_way
+
+    def value(figures: Floats) -> Floats:
+        bill, each = figures[0], figures[1 : 1 + len(demands)]
+        if peak_apart:
+            bill = np.maximum(bill, figures[len(tallies)] + weights @ each)
+        fleets = map(fewest_vehicles, each, (demand.total for demand in demands))
+        money: Floats = bill + prices.vehicle * reduce(np.maximum, fleets)
+        return money
+
+    return [*tallies, loaded] if peak_apart else tallies, value
+
+
+def _regret(problem: Problem, steps: Steps, travel: Added) -> tuple[list[CostToGo], Value]:
     both = zip(problem.each_demand, problem.goal.least_costs, strict=True)
-    return [CostToGo(_travel(steps, demand, 1 / least)) for demand, least in both if least]
+    return _largest([CostToGo(_travel(steps, each, 1 / least)) for each, least in both if least])
 
 
-_VALUES: dict[str, Callable[[Problem, Steps, Added], list[CostToGo]]] = {
-    "travel": lambda problem, steps, travel: [CostToGo(travel)],
-    "peak": lambda problem, steps, _: [_peak(steps, demand) for demand in problem.each_demand],
+_VALUES: dict[str, Callable[[Problem, Steps, Added], tuple[list[CostToGo], Value]]] = {
+    "travel": lambda problem, steps, travel: _largest([CostToGo(travel)]),
+    "peak": lambda problem, steps, _: _largest(
+        [_peak(steps, each) for each in problem.each_demand]
+    ),
     "money": _money,
-    "regret": _regrets,
+    "regret": _regret,
 }

@@ -1,10 +1,12 @@
 """Goals and limits on the problems of `track_cases`, again straight from the definitions."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
 from solvers import Demand, Goal
+from solvers.model.goal import Vehicles
 from tests.solvers import track_cases as tracks
 
 GOALS = ("travel", "peak", "money", "regret")
@@ -64,10 +66,57 @@ def without_some_homes(problem, seed):
     return replace(problem, goal=replace(problem.goal, baseline=baseline))
 
 
+def with_all_prices(problem, seed):
+    """Each mix of prices in turn. A vehicle does a third or so of the work of a usual layout."""
+    mixes = [(1, 0.5, 25), (None, 1, None), (None, None, 30), (2, None, 60), (0.5, 2, None)]
+    price, driven_price, vehicle_price = mixes[seed % len(mixes)]
+    seconds = max(driven(problem, problem.flows, tracks.all_layouts(problem)).mean() // 3, 1)
+    vehicles = Vehicles(1, 0.25, 0.5 * (seed % 2), seconds / 1800, 0.5)
+    prices = {"driven_price": driven_price, "vehicle_price": vehicle_price, "vehicles": vehicles}
+    return replace(problem, goal=replace(problem.goal, price=price, **prices))
+
+
+def driven(problem, flows, rows):
+    """Loaded travel, and the cheapest way to send each unloaded vehicle to where one is needed.
+
+    By duality, that is the most that can be gained from potentials that rise, from one machine to
+    another, by no more than the ride. Some best potentials follow the rides along a spanning tree,
+    and on a track that tree joins neighbours: each potential is the last one plus or less a ride.
+    """
+    alone = replace(problem, flows=flows, demands=())
+    order, arriving = rows.argsort(axis=1), flows.sum(axis=0) - flows.sum(axis=1)
+    empty = np.zeros(len(rows))
+    for first in range(problem.size):
+        machines = np.roll(order, -first, axis=1)
+        spots = np.take_along_axis(rows, machines, axis=1)
+        rides = tracks.ride(problem, spots[:, :, None], spots[:, None, :])
+        on, back = rides.diagonal(1, 1, 2), rides.diagonal(-1, 1, 2)
+        for rises in itertools.product([True, False], repeat=problem.size - 1):
+            levels = np.pad(np.where(rises, on, -back).cumsum(axis=1), ((0, 0), (1, 0)))
+            is_valid = (levels[:, None, :] - levels[:, :, None] <= rides + 1e-9).all(axis=(1, 2))
+            gain = -(levels * arriving[machines]).sum(axis=1)
+            empty = np.maximum(empty, np.where(is_valid, gain, 0))
+    return tracks.costs(alone, rows) + empty
+
+
+def running_costs(problem, rows):
+    """Over the horizon."""
+    goal, demands, data = problem.goal, problem.each_demand, problem.goal.vehicles
+    money = (goal.price or 0) * tracks.costs(problem, rows)
+    if goal.driven_price or goal.vehicle_price:
+        each = np.array([driven(problem, demand.flows, rows) for demand in demands])
+        money += (goal.driven_price or 0) * np.average(each, 0, [at.weight for at in demands])
+        trips = np.array([[demand.flows.sum()] for demand in demands])
+        seconds = each / data.speed + trips * (data.pick_up_seconds + data.set_down_seconds)
+        workload = seconds.max(axis=0) / (3600 * data.period_hours * data.availability)
+        money += (goal.vehicle_price or 0) * np.ceil(workload.round(9))
+    return goal.horizon * money
+
+
 def values(problem, rows):
     goal, costs = problem.goal, tracks.costs(problem, rows)
     if goal.name == "money":
-        return goal.price * goal.horizon * costs + moves(problem, rows) @ goal.move_costs
+        return running_costs(problem, rows) + moves(problem, rows) @ goal.move_costs
     if goal.name == "regret":
         regrets, allowed = np.zeros(len(rows)), tracks.allowed_layouts(problem)
         for demand in filter(lambda each: each.total, problem.demands):

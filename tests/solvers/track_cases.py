@@ -99,7 +99,7 @@ def _apart(problem, one, other):
     return np.minimum(direct % _length(problem), -direct % _length(problem))
 
 
-def _ride(problem, source, target):
+def ride(problem, source, target):
     if problem.track.kind == "loop":
         return (target - source) % _length(problem)
     return _apart(problem, source, target)
@@ -126,7 +126,7 @@ def fits(problem, rows):
 
 def costs(problem, rows):
     return sum(
-        (problem.flows[i, j] * _ride(problem, rows[:, i], rows[:, j]) for i, j in pairs(problem)),
+        (problem.flows[i, j] * ride(problem, rows[:, i], rows[:, j]) for i, j in pairs(problem)),
         np.zeros(len(rows)),
     )
 
@@ -158,7 +158,7 @@ def obeys(problem, rule, rows):
         "next": follows(one, other),
         "adjacent": follows(one, other) | follows(other, one),
         "apart": _apart(problem, rows[:, one], rows[:, other]) >= value - 1e-9,
-        "within": _ride(problem, rows[:, one], rows[:, other]) <= value + 1e-9,
+        "within": ride(problem, rows[:, one], rows[:, other]) <= value + 1e-9,
     }[rule.kind]
 
 

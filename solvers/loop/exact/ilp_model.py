@@ -2,7 +2,8 @@
 
 The origin is first. For two other machines i < j, the binary ``x_i_j`` is 1 if i comes before j;
 in these names, machines count from 1. Goals and limits add the maxima of `GoalForms`, and a binary
-``moved_i`` without which machine i must stand where the baseline has it.
+``moved_i`` without which machine i must stand where the baseline has it. The number of
+vehicles is written in binary digits: ``vehicles_4`` stands for four of them.
 """
 
 import math
@@ -14,6 +15,7 @@ import pulp
 
 from solvers.loop.exact.side_rows import GoalForms, LinearForm, RuleRow, rule_rows
 from solvers.loop.ordering import Ordering, reduce_to_ordering
+from solvers.model.goal import IDLE_WORKLOAD
 from solvers.model.numbers import Floats, Longs
 from solvers.model.problem import Problem
 
@@ -63,7 +65,13 @@ class IntegerProgram:
         for form in forms.rows:
             terms, constant = stated(form)
             self._constrain(terms, -math.inf, -constant)
+        fleet = self._fleet() if forms.workloads else []
+        for form in forms.workloads:
+            terms, constant = stated(form)
+            terms += [(digit, -count) for digit, count in fleet]
+            self._constrain(terms, -math.inf, IDLE_WORKLOAD + form.noise - constant)
         terms, constant = stated(forms.objective)
+        terms += [(digit, problem.goal.prices.vehicle * count) for digit, count in fleet]
         if problem.goal.counts_moves:
             moves = [self._moved(machine) for machine in range(problem.size)]
             if problem.goal.max_moves is not None:
@@ -85,6 +93,17 @@ class IntegerProgram:
                 constraint = pulp.LpConstraint(pulp.LpAffineExpression(terms), sense, rhs=limit)
                 self.model.addConstraint(constraint, f"row_{len(self.rows) + 1}")
                 self.rows.append(constraint)
+
+    def _fleet(self) -> Terms:
+        """Binary digits for the number of vehicles: enough for each load to take a whole lap."""
+        problem, vehicles = self.problem, self.problem.goal.vehicles
+        assert vehicles is not None
+        trips = max(demand.total for demand in problem.each_demand)
+        most = math.ceil(vehicles.workload(trips * problem.loop_length, trips))
+        counts = [2**digit for digit in range(most.bit_length())]
+        digits = [self.model.add_variable(f"vehicles_{each}", cat=pulp.LpBinary) for each in counts]
+        self.others += digits
+        return list(zip(digits, map(float, counts), strict=True))
 
     def _moved(self, machine: int) -> pulp.LpVariable:
         problem, lengths = self.problem, self.problem.lengths.tolist()

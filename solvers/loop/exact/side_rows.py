@@ -46,6 +46,13 @@ class LinearForm(NamedTuple):
             columns=np.append(self.columns, column), weights=np.append(self.weights, weight)
         )
 
+    def plus_form(self, other: "LinearForm") -> "LinearForm":
+        columns, places = np.unique(np.append(self.columns, other.columns), return_inverse=True)
+        weights = np.bincount(places, np.append(self.weights, other.weights)).astype(np.float64)
+        return LinearForm(
+            columns, weights, self.constant + other.constant, self.noise + other.noise
+        )
+
     def less(self, amount: float) -> Self:
         return self._replace(constant=self.constant - amount)
 
@@ -65,8 +72,9 @@ class Maximum(NamedTuple):
 
 
 class GoalForms:
-    """Make `objective` least, with each of `rows` at most 0. Moves are left out of both.
+    """Make `objective` least, with each of `rows` at most 0. Moves and vehicles are left out.
 
+    If vehicles have a price, there must be no fewer of them than each of the `workloads`.
     Layouts whose value is above `ceiling` may be cut off. If only some `demands` are given, by
     index, the program is a relaxation. `sizes` tells how much each pair matters to the value.
     """
@@ -84,18 +92,21 @@ class GoalForms:
         self.earlier, self.later = np.triu_indices(problem.size - 1, 1)
         self.maxima: list[Maximum] = []
         self.rows: list[LinearForm] = []
+        self.workloads: list[LinearForm] = []
         goal = problem.goal
         numbers = range(len(problem.each_demand)) if demands is None else demands
-        peaks = [self._peak(number) for number in numbers] if goal.counts_peak else []
+        needs_peaks = goal.counts_peak or goal.counts_driving
+        peaks = [self._peak(number) for number in numbers] if needs_peaks else []
         if goal.max_peak is not None:
             self.rows += [peak.less(reachable_limit(problem)) for peak in peaks]
         if goal.name == "peak":
             forms = peaks
         elif goal.name == "regret":
             forms = [self._regret(number) for number in numbers if goal.least_costs[number]]
+        elif goal.name == "money":
+            forms = [self._running_cost(ordering, peaks)]
         else:
-            price = problem.travel_price if goal.name == "money" else 1.0
-            forms = [self._travel(ordering).times(price)]
+            forms = [self._travel(ordering)]
         self.sizes = self._mean_sizes(forms)
         is_alone = len(forms) == 1 and goal.name != "regret"
         self.objective = forms[0] if is_alone else self._largest(goal.name, forms, ceiling)
@@ -118,6 +129,24 @@ class GoalForms:
     def _travel(self, ordering: Ordering) -> LinearForm:
         """The first machine's own pairs add nothing: its row of the skew matrix sums to zero."""
         return self._of_pairs(ordering.skew, ordering.mean_cost, ordering.noise)
+
+    def _running_cost(self, ordering: Ordering, peaks: Sequence[LinearForm]) -> LinearForm:
+        """Vehicles drive a lap for each load of the peak. This also fills in `workloads`."""
+        problem, prices, vehicles = (
+            self.problem,
+            self.problem.goal.prices,
+            self.problem.goal.vehicles,
+        )
+        cost = self._travel(ordering).times(prices.travel)
+        if not prices.count_driving:
+            return cost
+        for share, demand, peak in zip(problem.shares, problem.each_demand, peaks, strict=True):
+            driven = peak.times(problem.loop_length)
+            cost = cost.plus_form(driven.times(prices.driven * share))
+            if vehicles and prices.vehicle:
+                driving = driven.times(vehicles.workload(1.0, 0.0))
+                self.workloads.append(driving.less(-vehicles.workload(0.0, demand.total)))
+        return cost
 
     def _regret(self, number: int) -> LinearForm:
         problem = self.problem

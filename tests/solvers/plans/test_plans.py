@@ -30,7 +30,7 @@ def money(problem, rows):
     goal, periods = problem.goal, []
     for demand in problem.demands:
         alone = replace(problem, flows=demand.flows, demands=())
-        costs = goal.price * goal.horizon * tracks.costs(alone, rows)
+        costs = goals.running_costs(alone, rows)
         if goal.max_peak is not None:
             costs[goals.peaks(alone, rows) > goal.max_peak + 1e-9] = math.inf
         periods.append(costs)
@@ -129,6 +129,22 @@ def test_a_machine_with_no_home_moves_before_the_first_period(kind, placement):
             check_plan(problem, plan)
             assert (plan.status, plan.value) == ("optimal", pytest.approx(least))
             assert plan.never_move is None
+
+
+@pytest.mark.parametrize("placement", ["packed", "stations", "free"])
+@pytest.mark.parametrize("kind", tracks.KINDS)
+def test_each_period_pays_for_its_driven_travel_and_its_vehicles(kind, placement, monkeypatch):
+    for seed in range(5):
+        problem = goals.with_all_prices(random_plan(seed, kind, placement, size=3), seed)
+        is_listed = candidates.all_layouts(problem) is not None
+        assert is_listed or (placement == "free" and kind != "loop" and problem.goal.vehicle_price)
+        plan, least = solve_plan(problem, 60 if is_listed else 0.1, threads=1), least_value(problem)
+        check_plan(problem, plan)
+        assert (plan.lower_bound or 0) <= least * (1 + 1e-9)
+        assert not is_listed or (plan.status, plan.value) == ("optimal", pytest.approx(least))
+    monkeypatch.setattr(candidates, "MOST_LISTED", 0)
+    problem = goals.with_all_prices(random_plan(2, kind, placement, size=3), 0)
+    assert solve_plan(problem, 0.3, threads=1).lower_bound <= least_value(problem) * (1 + 1e-9)
 
 
 def three_on_a_loop(scale=1.0):
