@@ -60,7 +60,7 @@ def rehouse(document: Document, move: Rehousing, joint: int) -> None:
     names = names_text([machines[each].name for each in move.block], 2)
     cell = machines[move.block[0]].cell
     stay = all(document.project.machines[each].cell == cell for each in move.block)
-    document.apply(f"Move {names}" + f" to {cell}" * (not stay), move.dropped(joint))
+    document.apply(f"Move {names}" if stay else f"Move {names} to {cell}", move.dropped(joint))
 
 
 def move_to_cell(document: Document, machines: Collection[int], cell: str | None) -> None:
@@ -88,4 +88,6 @@ def adopt_cells(document: Document, basis: Project, found: Project, label: str) 
     if (project.fingerprint, project.machines) != (basis.fingerprint, basis.machines):
         raise InputError("the data has changed since the search began")
     parts = ("machines", "cells", "order", "kept_origin", "last_run", "is_by_hand")
+    if found.configuration != project.configuration:
+        project = project.with_listed_kept()
     document.apply(label, replace(project, **{part: getattr(found, part) for part in parts}))

@@ -19,6 +19,7 @@ from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
+from dcflp_gui.project.layouts import renumbered_centres
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
@@ -50,11 +51,11 @@ def with_machines(
         return tuple(longer)
 
     sources = [*range(size), *[NEW] * len(additions)]
+    machines = project.machines + tuple(machine for machine, _ in additions)
     larger = replace(
         project,
-        machines=project.machines + tuple(machine for machine, _ in additions),
         direct_flows=carried_flows(project.direct_flows, sources),
-        **project.renumbered_layouts(sources, extended),
+        **project.renumbered_layouts(machines, sources, extended),
         last_run=_without_start(project.last_run),
     )
     return larger, sources
@@ -74,7 +75,6 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
 
     smaller = replace(
         project,
-        machines=tuple(project.machines[source] for source in sources),
         direct_flows=carried_flows(project.direct_flows, sources),
         routings=tuple(replace(each, steps=followed(each.steps)) for each in project.routings),
         rules=tuple(
@@ -82,7 +82,9 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
             for entry in project.rules
             if all(targets[machine] != NEW for machine in entry.rule.machines)
         ),
-        **project.renumbered_layouts(sources, followed),
+        **project.renumbered_layouts(
+            [project.machines[each] for each in sources], sources, followed
+        ),
         last_run=_without_start(project.last_run),
     )
     return smaller, sources
@@ -112,8 +114,9 @@ def import_project(document: Document, imported: Project, basis: Project, label:
         newer = (index_of[project.machines[each].name] for each in project.order)
         order = [next(newer) if names[each] in known else each for each in imported.order]
         sources = [project.names.index(name) if name in known else NEW for name in names]
-        positions = project.positions.renumbered(sources)
-        imported = replace(imported, order=tuple(order), positions=positions)
+        positions = renumbered_centres(project.positions, sources)
+        if imported.track == project.track:
+            imported = replace(imported, order=tuple(order), positions=positions)
     if imported.last_run == basis.last_run:
         imported = replace(imported, last_run=project.last_run)
     replace_project(document, imported, label)
@@ -177,7 +180,7 @@ def rearrange(document: Document, layout: Layout, label: str = "Move machines") 
 
 
 def adopt_layout(document: Document, layout: Layout, label: str) -> None:
-    """Make a layout that was kept, or that a search has found, the current one."""
+    """Make a layout that a search has found on the present track the current one."""
     document.apply(label, document.project.with_layout(layout))
 
 
@@ -188,7 +191,7 @@ def change_track(
     *,
     is_placed: bool = False,
 ) -> None:
-    """Put the plant on this track, as `with_track` does. All layouts keep their order."""
+    """Put the current layout on this track, as `with_track` does."""
     document.apply(label, check_on_floor(with_track(document.project, track, is_placed=is_placed)))
 
 

@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
-from dcflp_gui.editing.commands import change_machines
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
@@ -106,7 +105,11 @@ def set_station(document: Document, index: int | None, **parts: Any) -> None:
 
 
 def change_sides(document: Document, machines: Collection[int]) -> None:
-    """Each goes to the other side of the track."""
-    own = document.project.machines
-    sides = {each: {"side": "" if own[each].side == INSIDE else INSIDE} for each in machines}
-    change_machines(document, sides, "Change sides")
+    """Propose that each of these machines stands on the other side of the track."""
+    project, chosen = document.project, set(machines)
+    turned = tuple(
+        replace(each, side="" if each.side == INSIDE else INSIDE) if index in chosen else each
+        for index, each in enumerate(project.machines)
+    )
+    if chosen:
+        document.apply("Change sides", replace(project.with_listed_kept(), machines=turned))

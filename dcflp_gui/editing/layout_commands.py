@@ -6,10 +6,11 @@ from dataclasses import replace
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_change import with_baseline_corrected, with_kind_proposed, with_track
 from dcflp_gui.project.trade_offs import Curve, Point, adopted
 from dcflp_gui.project.verdict import verdict
 from solvers import InputError, Station
@@ -19,7 +20,7 @@ from solvers.model.track import TRACK_KINDS
 def keep_layout(document: Document, name: str) -> None:
     """The first becomes the baseline, unless that would hide what an optimization has saved."""
     project = document.project
-    layout = project.named(name.strip(), project.layout)
+    layout = project.kept(name.strip())
     has_baseline = project.baseline is not None or (
         project.has_machine_list and verdict(project, project.layout).optimized
     )
@@ -29,6 +30,16 @@ def keep_layout(document: Document, name: str) -> None:
         baseline=project.baseline if has_baseline else layout.name,
     )
     document.apply(f"Keep layout {layout.name}", kept)
+
+
+def restore_layout(document: Document, layout: NamedLayout) -> None:
+    """Make a kept layout the current one, with its track, cells and sides."""
+    document.apply(f"Restore {layout.name}", document.project.restored(layout))
+
+
+def correct_baseline(document: Document) -> None:
+    """Give the baseline the current layout's track, cells and sides: they are today's."""
+    document.apply("Correct today's plant", with_baseline_corrected(document.project))
 
 
 def rename_layout(document: Document, index: int, name: str) -> None:
@@ -79,7 +90,7 @@ def change_kind(document: Document, kind: str) -> None:
 def adopt_track(document: Document, solved: Project) -> None:
     """Take the kind of track of `solved`; and its layout and proof, if the data is still its."""
     project, kind = document.project, solved.track.kind
-    project = check_on_floor(with_track(project, project.track.as_kind(kind)))
+    project = check_on_floor(with_kind_proposed(project, kind))
     if replace(project, goal=solved.goal).fingerprint == solved.fingerprint:
         project = replace(project.with_layout(solved.layout), last_run=solved.last_run)
     document.apply(_kind_label(kind), project)

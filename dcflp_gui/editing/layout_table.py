@@ -1,5 +1,6 @@
 """The layouts as a table of their figures, and the machines that one of them moves."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +12,9 @@ from PySide6.QtGui import QFont
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project import track_words
-from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.goals import measure_of
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.move_sequence import Action, move_sequence
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Summary
@@ -20,6 +22,7 @@ from dcflp_gui.project.track_words import peak_heading
 from dcflp_gui.project.verdict import Grade
 from dcflp_gui.project.wording import (
     amount_text,
+    counted,
     number_text,
     percent_text,
     period_text,
@@ -39,13 +42,27 @@ MOST_SEQUENCED = 500
 
 @dataclass(frozen=True)
 class LayoutEntry:
-    """`index` is that in `project.layouts`: the current layout and "As listed" have none."""
+    """A row of the table. `document_project` is the open one, and `project` the row's variant.
 
-    name: str
-    layout: Layout
+    `index` is that in `layouts`: the current layout and "As listed" have none.
+    """
+
+    named: NamedLayout
     index: int | None
     is_baseline: bool
-    project: Project
+    document_project: Project
+
+    @property
+    def name(self) -> str:
+        return self.named.name
+
+    @property
+    def project(self) -> Project:
+        return self.document_project.variant(self.named)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return self.document_project.layout_of(self.named)
 
     @cached_property
     def summary(self) -> Summary:
@@ -62,6 +79,13 @@ class LayoutEntry:
             return f"Gap {found.gap_percent}"
         return "Best found" if found.grade is Grade.UNPROVEN else found.text
 
+    def figure(self, name: str) -> Figure | None:
+        """This figure of the summary. The goal is the open project's, which a variant may lack."""
+        if name == "value" and measure_of(self.project) is not measure_of(self.document_project):
+            name = self.document_project.model.goal.name
+        figure: Figure | None = getattr(self.summary, name, None)
+        return figure
+
     def length(self, value: float) -> str:
         return number_text(value, self.project.settings.length_unit)
 
@@ -74,7 +98,7 @@ def _text(name: str) -> Callable[[LayoutEntry], str]:
     """The cell for this figure of the summary."""
 
     def cell(entry: LayoutEntry) -> str:
-        figure: Figure | None = getattr(entry.summary, name)
+        figure = entry.figure(name)
         return NOTHING if figure is None else figure.text
 
     return cell
@@ -84,7 +108,8 @@ def _change(name: str) -> Callable[[LayoutEntry], str]:
     """The cell for this figure's change against the baseline."""
 
     def cell(entry: LayoutEntry) -> str:
-        change: Change | None = getattr(entry.summary, name).change
+        figure = entry.figure(name)
+        change = None if figure is None else figure.change
         return "baseline" if entry.is_baseline else NOTHING if change is None else change.signed
 
     return cell
@@ -102,6 +127,11 @@ def _saving(entry: LayoutEntry) -> str:
     return text.replace("-", "−", 1) if saved < 0 else text
 
 
+def _track(entry: LayoutEntry) -> str:
+    project = entry.project
+    return counted(len(project.cells), "cell") if project.cells else project.placement.kind.label
+
+
 class FigureColumn(NamedTuple):
     """A column that `warns` is marked where vehicles drive further despite a saving."""
 
@@ -114,6 +144,12 @@ class FigureColumn(NamedTuple):
 
 COLUMNS = {
     "name": FigureColumn("Layout", "", lambda entry: entry.name),
+    "track": FigureColumn(
+        "Track",
+        "Each kept layout has its own track, cells and sides",
+        _track,
+        is_shown=lambda project: len(project.layouts_here) < len(project.kept_layouts),
+    ),
     "loaded": FigureColumn(
         "Loaded travel",
         "Each flow times the distance that it is carried",
@@ -133,7 +169,7 @@ COLUMNS = {
     ),
     "payback": FigureColumn(
         "Pays back",
-        "The time in which the saving pays for moving the machines",
+        "The time in which the saving pays for moving the machines, and for another track",
         _text("payback"),
         is_shown=lambda project: project.has_move_costs and project.has_prices,
     ),
@@ -230,12 +266,11 @@ class LayoutTable(QAbstractTableModel):
         project = self._document.project
         if not project.machines:
             return []
-        entries = [LayoutEntry("Current", project.layout, None, False, project)]
+        entries = [LayoutEntry(project.kept("Current"), None, False, project)]
         if project.baseline is None and (listed := project.named_baseline):
-            entries.append(LayoutEntry(listed.name, project.layout_of(listed), None, True, project))
+            entries.append(LayoutEntry(listed, None, True, project))
         for index, named in enumerate(project.layouts):
-            layout, is_baseline = project.layout_of(named), named.name == project.baseline
-            entries.append(LayoutEntry(named.name, layout, index, is_baseline, project))
+            entries.append(LayoutEntry(named, index, named.name == project.baseline, project))
         return entries
 
     def _follow(self) -> None:
@@ -256,14 +291,16 @@ class LayoutTable(QAbstractTableModel):
             self.dataChanged.emit(self.index(0, 0), last)
 
 
-def _steps(project: Project, before: Layout, after: Layout) -> dict[int, str]:
-    """For each machine that moves: 2, or 1 park, 3. Cells have no common sequence."""
-    if project.cells or len(project.machines) > MOST_SEQUENCED:
+def _steps(project: Project, comparison: Comparison) -> dict[int, str]:
+    """For each machine that moves: 2, or 1 park, 3. There are none for cells or a new track."""
+    if project.cells or comparison.has_new_track or len(project.machines) > MOST_SEQUENCED:
         return {}
-    sequence = move_sequence(project.placement, before, after, project.move_costs)
+    before, after = comparison.baseline, comparison.after
+    steps = move_sequence(project.placement, before, after.layout, project.move_costs, after.moved)
     texts: dict[int, str] = {}
-    for number, (action, machine) in enumerate(sequence, start=1):
-        texts[machine] = f"{texts.get(machine, '')}{number}{' park, ' * (action is Action.PARK)}"
+    for number, (action, machine) in enumerate(steps, start=1):
+        step = f"{number} park, " if action is Action.PARK else str(number)
+        texts[machine] = texts.get(machine, "") + step
     return texts
 
 
@@ -283,13 +320,15 @@ class MoveTable(QAbstractTableModel):
         if entry is not None and entry.comparison is not None:
             placement = entry.project.placement
             self._headings = (HEADINGS[0], track_words.place_heading(placement), *HEADINGS[2:])
-            before = track_words.place_names(placement, entry.comparison.baseline)
+            before = track_words.place_names(
+                entry.comparison.today.placement, entry.comparison.baseline
+            )
             after = track_words.place_names(placement, entry.layout)
-            steps = _steps(entry.project, entry.comparison.baseline, entry.layout)
+            steps = _steps(entry.project, entry.comparison)
             for machine in entry.layout.order:
                 if shift := float(entry.comparison.shifts[machine]):
-                    way = track_words.way(placement, shift, on_floor=bool(entry.project.floor_path))
-                    way = f"{entry.length(abs(shift))} {way}"
+                    distance = "" if math.isnan(shift) else entry.length(abs(shift))
+                    way = track_words.move_text(entry.project, placement, shift, distance)
                     name = entry.project.machines[machine].name
                     machines.append(machine)
                     places = f"{before[machine]} → {after[machine]}"

@@ -27,7 +27,7 @@ OPTIONAL_COLUMNS: dict[RecordColumn, Callable[[Project], bool]] = {
     RecordColumn("side", "Track side"): lambda project: bool(project.floor),
     HELD: lambda project: any(machine.held for machine in project.machines),
     RecordColumn("position", "Listed at", is_number=True): (
-        lambda project: project.listed.positions.free is not None and project.track.is_free
+        lambda project: project.listed.positions is not None and project.track.is_free
     ),
     RecordColumn("station", "Listed on"): (
         lambda project: (

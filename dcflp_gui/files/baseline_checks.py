@@ -21,14 +21,14 @@ def check_baseline(project: Project, list_place: str | None, feedback: Feedback)
             raise InputError(f"{list_place}: {fault}")
         if project.baseline is None:
             feedback.warn(f"In the project's machine list, {fault}")
-    named, layout = project.named_baseline, project.baseline_layout
-    if named is None or layout is None:
+    if (named := project.named_baseline) is None:
         return
+    today, layout = project.today, project.layout_of(named)
     names, unit = project.names, project.settings.length_unit
-    faults = [misfit.text for misfit in project.evaluate(layout).misfits]
+    faults = [misfit.text for misfit in today.evaluate(layout).misfits]
     faults += [
-        f"it breaks “{rule_text(project.rules[index].rule, names, unit)}”"
-        for index in project.broken_rules(layout)
+        f"it breaks “{rule_text(today.rules[index].rule, names, unit)}”"
+        for index in today.broken_rules(layout)
     ]
     if faults:
         feedback.warn(
@@ -52,7 +52,7 @@ def _fault_of_list(project: Project) -> str | None:
                 f"the position of {machine.name} is {position:g}, and the {placement.kind.noun} "
                 f"is only {placement.length:g} long."
             )
-    given = project.listed.positions.on(placement)
+    given = project.listed.positions
     for misfit in project.evaluate(project.layout_of(project.listed)).misfits if given else ():
         if misfit.is_clash and given and None not in (given[each] for each in misfit.machines):
             return f"{misfit.text}."

@@ -238,9 +238,10 @@ def _with_machines(
     new = tuple(range(size, len(machines)))
     grown = replace(
         project,
-        machines=tuple(machines),
         direct_flows=spread(project.direct_flows, range(size), len(machines)),
-        **project.renumbered_layouts([*range(size), *[-1] * len(new)], lambda order: order + new),
+        **project.renumbered_layouts(
+            machines, [*range(size), *[-1] * len(new)], lambda order: order + new
+        ),
     )
     unknown = _without_lengths(project)
     if lengths_given:

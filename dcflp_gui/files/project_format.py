@@ -34,7 +34,7 @@ from dcflp_gui.files.project_schema import AnyFloat, Form, Schema, Values, first
 from dcflp_gui.project.demand_table import valid_optima
 from dcflp_gui.project.floor.drawn_track import check_points
 from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Drawing, Floor, Layer, Underlay
-from dcflp_gui.project.layouts import WITH_POSITIONS, NamedLayout, Positions
+from dcflp_gui.project.layouts import Centres, Configuration, NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord
 from dcflp_gui.project.path import Vertex
 from dcflp_gui.project.plans import valid_record
@@ -45,6 +45,7 @@ from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.trade_offs import valid_records
 from solvers import InputError, Rule
+from solvers.model.placements import Packed
 from solvers.model.track import MAX_BLOCKED, MAX_STATIONS
 
 HEADER = {"format": "dcflp", "format_version": FORMAT_VERSION}
@@ -55,8 +56,12 @@ LAST_KEYS = ("rules", "routings", "flows", "packed_flows", "demands", "floor")
 
 @dataclass
 class Context:
-    """What the parts of one file share: `names` while it is written, the rest while it is read."""
+    """What the parts of one file share: `names` while it is written, the rest while it is read.
 
+    `placement` is how machines stand on the project's track.
+    """
+
+    placement: str = Packed.name
     names: list[str] = field(default_factory=list)
     indices: MachineIndices = field(default_factory=MachineIndices)
     room_for_lines: int = MAX_POINTS * POINT_TYPE.itemsize
@@ -68,8 +73,10 @@ def from_document(document: Document) -> Project:
     Raises an `InputError` with the place and cause of the first fault.
     """
     keys = {key: value for key, value in document.items() if key not in HEADER}
+    track = keys.get("track")
+    context = Context(str(track.get("placement"))) if isinstance(track, dict) else Context()
     try:
-        project: Project = SCHEMA.read(keys, Context())
+        project: Project = SCHEMA.read(keys, context)
     except ValidationError as error:
         raise InputError(first_fault(error)) from None
     return project
@@ -78,7 +85,7 @@ def from_document(document: Document) -> Project:
 def to_document(project: Project, place: str) -> Document:
     """All that the project holds, as a JSON object of the present version."""
     try:
-        keys = SCHEMA.write(project, Context(project.names))
+        keys = SCHEMA.write(project, Context(project.track.placement, project.names))
     except PydanticSerializationError as error:
         raise InputError(f"{place}: {str(error).rpartition('Error: ')[2]}") from error
     first, last = (
@@ -154,26 +161,33 @@ def _write_run(run: RunRecord, context: Context) -> Values:
 # The project keeps a layout's centres by machine, and the file lists them in the layout's order.
 
 
-def _rearranged(positions: Positions, sequence: Sequence[int]) -> Positions:
-    changes: Values = {}
-    for placement in WITH_POSITIONS:
-        if (centres := getattr(positions, placement)) is not None:
-            if len(centres) != len(sequence):
-                raise InputError("positions: there must be one for each name of the order")
-            changes[placement] = tuple(centres[index] for index in sequence)
-    return replace(positions, **changes)
+@dataclass(frozen=True)
+class StoredPositions:
+    """A layout's centres, under the way in which machines stand on its track."""
+
+    free: Centres | None = None
+    stations: Centres | None = None
 
 
-def _with_positions_by_machine(values: Values) -> Values:
-    if "positions" not in values:
-        return values
-    order = values.get("order", ())
+def _placement(configuration: Configuration | None, context: Context) -> str:
+    return context.placement if configuration is None else configuration.track.placement
+
+
+def _with_positions_by_machine(values: Values, context: Context) -> Values:
+    stored, order = vars(values.get("positions") or StoredPositions()), values.get("order", ())
+    if any(len(each) != len(order) for each in stored.values() if each is not None):
+        raise InputError("positions: there must be one for each name of the order")
+    centres = stored.get(_placement(values.get("configuration"), context))
     places = sorted(range(len(order)), key=order.__getitem__)
-    return values | {"positions": _rearranged(values["positions"], places)}
+    return values | {"positions": tuple(centres[place] for place in places) if centres else None}
 
 
-def _write_positions(layout: NamedLayout | Project, _context: Context) -> Values:
-    return {"positions": _rearranged(layout.positions, layout.order)}
+def _write_positions(layout: NamedLayout | Project, context: Context) -> Values:
+    placement = _placement(layout.configuration, context)
+    if layout.positions is None or placement == Packed.name:
+        return {"positions": None}
+    centres = tuple(layout.positions[machine] for machine in layout.order)
+    return {"positions": StoredPositions(**{placement: centres})}
 
 
 def _read_track(values: Values, _context: Context) -> TrackSettings:
@@ -257,7 +271,7 @@ def _read_project(values: Values, context: Context) -> Project:
     listed, packed = values.pop("flows", None), values.pop("packed_flows", None)
     demands = values.pop("demands", None)
     flows = flow_matrix(listed, packed, context.indices)
-    project = Project(direct_flows=flows, **_with_positions_by_machine(values))
+    project = Project(direct_flows=flows, **_with_positions_by_machine(values, context))
     if demands:
         project = with_stored_demands(project, demands, context.indices)
     if "is_by_hand" in values:
@@ -267,7 +281,12 @@ def _read_project(values: Values, context: Context) -> Project:
 
 def _write_project(project: Project, context: Context) -> Values:
     first, *others = (stored_demand(each, context.names) for each in project.named_demands)
+    layouts = tuple(
+        replace(each, configuration=None) if each.configuration == project.configuration else each
+        for each in project.layouts
+    )
     return _write_positions(project, context) | {
+        "layouts": layouts,
         "routings": first.routings,
         "flows": first.flows,
         "packed_flows": first.packed_flows,
@@ -302,6 +321,7 @@ FORMS: dict[type, Form] = {
         types={
             "machines": Annotated[tuple[Machine, ...], AfterValidator(_note_names)],
             "order": OrderOrEmpty,
+            "positions": StoredPositions | None,
             "kept_origin": MachineName,
             "flows": ListedFlows,
             "packed_flows": PackedFlows | None,
@@ -311,7 +331,7 @@ FORMS: dict[type, Form] = {
         unsaved=("direct_flows", "demands"),
         required=("machines",),
         sparse=(
-            *("track", "floor", "cells", "positions", "kept_origin", "goal", "assumptions"),
+            *("track", "floor", "cells", "kept_origin", "goal", "assumptions"),
             *("simulation", "optima", "trade_offs"),
         ),
         read=_read_project,
@@ -323,12 +343,11 @@ FORMS: dict[type, Form] = {
     PlacementRule: Form(inline="rule"),
     TrackSettings: Form(read=_read_track),
     NamedLayout: Form(
-        types={"order": Order},
-        sparse=("positions",),
-        read=lambda values, _: NamedLayout(**_with_positions_by_machine(values)),
+        types={"order": Order, "positions": StoredPositions | None},
+        read=lambda values, context: NamedLayout(**_with_positions_by_machine(values, context)),
         write=_write_positions,
     ),
-    Positions: Form(types={"left_end": MachineName | None}),
+    Configuration: Form(sparse=("cells", "machine_cells", "sides")),
     RunRecord: Form(
         types={"start": OrderOrEmpty | None, "time_limit": AnyFloat},
         sparse=("least_costs", "least_is_proven", "bounds", "took_fallback"),

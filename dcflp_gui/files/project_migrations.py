@@ -37,7 +37,7 @@ def _to_version_2(document: Document) -> Document:
 
 def _to_version_3(document: Document) -> Document:
     """Version 2 had the goal travel unless it named another, and wrote no horizon as 1."""
-    document = dict(_without_nulls(document))
+    document = dict(_without_left_ends(_without_nulls(document)))
     goal = document.get("goal")
     if goal is None or isinstance(goal, dict):
         goal = {"name": "travel"} | (goal or {})
@@ -58,6 +58,20 @@ def _without_nulls(part: Any) -> Any:
         key: _without_nulls(value) if key in ("machines", "layouts", "last_run") else value
         for key, value in part.items()
         if value is not None or key not in _NULLABLE_IN_VERSION_2
+    }
+
+
+def _without_left_ends(part: Any) -> Any:
+    """In version 2, a layout's `positions` named the machine with which it had begun as a row."""
+    if isinstance(part, list):
+        return [_without_left_ends(each) if isinstance(each, dict) else each for each in part]
+    if not isinstance(part, dict):
+        return part
+    nested = ("positions", "layouts", "layout", "optima", "plan", "trade_offs")
+    return {
+        key: _without_left_ends(value) if key in nested else value
+        for key, value in part.items()
+        if key != "left_end"
     }
 
 

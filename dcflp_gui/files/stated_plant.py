@@ -20,7 +20,7 @@ from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.files.tables.words import phrase
-from dcflp_gui.project.layouts import NamedLayout, Positions
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
@@ -34,7 +34,7 @@ SUMMARY, LAYOUT, DEMANDS, TRACK = "Summary", "Layout", "Flows by demand", "Track
 MACHINES, WEIGHT = "Number of machines", "Weight of {}"
 ASSUMPTION, ASSUMED_LENGTHS = "Assumption", "Assumption about lengths"
 BASELINE, NO_BASELINE = "Baseline", "None, so no saving is claimed"
-BASELINE_ORDER = "Order in the baseline"
+BASELINE_ORDER, BASELINE_TRACK = "Order in the baseline", "Track of the baseline"
 KIND, PLACEMENT, LENGTH, CELLS = "Kind of track", "Placement", "Track length", "Number of cells"
 EVEN_STATIONS, BLOCKED_FROM, BLOCKED_TO = "Even stations", "Blocked from", "Blocked to"
 # For each part of the project, the label of each of its fields in the summary, and its type.
@@ -55,6 +55,7 @@ SETTINGS: dict[str, dict[str, tuple[str, type]]] = {
         "move_cost": ("Usual move cost", float),
         "driven_price": ("Price of driven travel", float),
         "vehicle_price": ("Price of a vehicle", float),
+        "build_cost": ("Cost of building another track", float),
     },
     "vehicles": {
         "speed": ("Speed per second", float),
@@ -100,7 +101,12 @@ def with_all_stated(project: Project, source: Source, context: Context) -> tuple
         unknown = [machine.name for machine in project.machines if machine.length == 1]
         project = with_assumed_lengths(project, unknown)
     baseline = next(iter(_texts(summary, BASELINE)), "")
-    if baseline == NO_BASELINE:
+    if is_elsewhere := bool(_rows(summary, BASELINE_TRACK)):
+        context.feedback.warn(
+            f"The baseline “{baseline}” stands on another track, which only the project file "
+            "holds. The workbook's plant has no baseline."
+        )
+    if baseline == NO_BASELINE or is_elsewhere:
         project = replace(project, has_machine_list=False)
     if sheet := _sheet(source, LAYOUT, context.feedback):
         project = _with_layouts(project, sheet, baseline or BASELINE, context)
@@ -171,11 +177,10 @@ def _with_layouts(project: Project, sheet: Sheet, baseline: str, context: Contex
     def layout(name: str, order: list[int], heading: str) -> NamedLayout:
         """Machines that have been added to the workbook since come last."""
         order = order + sorted(set(indices.values()) - set(order))
-        positions = Positions()
+        positions = None
         if project.placement.has_positions and heading in columns:
             centres = dict(zip(machines, map(float, values(heading)), strict=True))
-            given = tuple(map(centres.get, range(len(order))))
-            positions = positions.with_centres(project.placement, given)
+            positions = tuple(map(centres.get, range(len(order))))
         return NamedLayout(name, tuple(order), positions)
 
     current = layout(LAYOUT, machines, "Centre")

@@ -29,12 +29,14 @@ SAME_AMOUNT = 1e-12
 class Payback:
     """`savings` has the money a period for each thing that has a price; a rise is negative.
 
-    `moving` is paid once. It is None if a machine that moves has no move cost. `horizon` is None
-    if the project sets none.
+    `moving` and `building` are paid once. The first is None if a machine that moves has no move
+    cost, and the second if the layout needs another track whose cost is not given. `horizon` is
+    None if the project sets none.
     """
 
     savings: Mapping[str, float]
     moving: float | None
+    building: float | None
     horizon: float | None
     settings: Settings
 
@@ -47,11 +49,16 @@ class Payback:
         return total if abs(total) > SAME_AMOUNT * max(map(abs, self.savings.values())) else 0.0
 
     @property
+    def outlay(self) -> float | None:
+        """All that is paid once. None if a part of it is not known."""
+        return None if self.moving is None or self.building is None else self.moving + self.building
+
+    @property
     def periods(self) -> float | None:
-        """Until the saving has paid for the moving: infinite if it never does, None if unknown."""
-        if self.saving is None or self.moving is None:
+        """Until the saving has paid for the outlay: infinite if it never does, None if unknown."""
+        if self.saving is None or self.outlay is None:
             return None
-        return self.moving / self.saving if self.saving > 0 else math.inf
+        return self.outlay / self.saving if self.saving > 0 else math.inf
 
     @property
     def is_late(self) -> bool:
@@ -99,18 +106,24 @@ class Payback:
 
     @property
     def moving_text(self) -> str:
-        """Moving costs 2,800 €, and pays back in 12.8 months. Empty with no cost of moving."""
-        if not self.moving:
+        """Moving costs 2,800 €, and pays back in 12.8 months. Empty if nothing is paid once."""
+        costs = (("moving", self.moving), ("building the track", self.building))
+        parts = [f"{what} costs {amount_text(cost, self.settings)}" for what, cost in costs if cost]
+        if not parts:
             return ""
-        text = f"Moving costs {amount_text(self.moving, self.settings)}"
-        return f"{text}." if self.periods is None else f"{text}, and {self.payback_text}."
+        text = " and ".join(parts)
+        text = text[0].upper() + text[1:]
+        if self.periods is None:
+            return f"{text}."
+        return f"{text}, {'which' if self.building else 'and'} {self.payback_text}."
 
     @property
     def payback_text(self) -> str:
         """pays back in 56.1 months, beyond the horizon."""
         if self.periods == math.inf:
             return "never pays back"
-        return f"pays back in {self.time_text}{', beyond the horizon' * self.is_late}"
+        text = f"pays back in {self.time_text}"
+        return f"{text}, beyond the horizon" if self.is_late else text
 
 
 def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
@@ -123,7 +136,8 @@ def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
     }
     goal = project.taken_goal
     horizon = goal.periods if "price" in goal.needs else goal.horizon
-    return Payback(savings, after.moving_cost, horizon, project.settings)
+    building = project.goal.build_cost if project.has_new_track else 0.0
+    return Payback(savings, after.moving_cost, building, horizon, project.settings)
 
 
 @dataclass(frozen=True)
@@ -172,20 +186,26 @@ class Change:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """The figures of the baseline, which has this `name`, and those of another layout."""
+    """The figures of the baseline, which has this `name`, and those of another layout.
+
+    `today` is the project on the baseline's own track, cells and sides.
+    """
 
     name: str
+    today: Project
     before: Evaluation
     after: Evaluation
     payback: Payback
+    has_new_track: bool
 
     @property
     def baseline(self) -> Layout:
+        """The baseline's layout, on the track of `today`."""
         return self.before.layout
 
     @property
     def value(self) -> Change:
-        """In what the goal makes least."""
+        """The change in what the goal makes least."""
         return Change(self.before.value, self.after.value)
 
     @property
@@ -202,7 +222,10 @@ class Comparison:
 
     @property
     def shifts(self) -> Floats:
-        """How far each centre moves, the shorter way: clockwise or to the right is positive."""
+        """How far each centre moves, the shorter way: clockwise or to the right is positive.
+
+        It is NaN for a machine that changes sides, or that moves onto another track.
+        """
         assert self.after.shifts is not None
         return self.after.shifts
 
@@ -213,7 +236,7 @@ class Comparison:
     @property
     def differs(self) -> bool:
         """Whether the layout is another one than the baseline."""
-        return self.moved > 0
+        return self.moved > 0 or self.has_new_track
 
     @property
     def drives_further(self) -> bool:
@@ -228,13 +251,13 @@ class Comparison:
     @property
     def payback_time(self) -> str:
         """Empty if it is not known, or if nothing moves."""
-        return self.payback.time_text if self.moved else ""
+        return self.payback.time_text if self.differs else ""
 
     @property
     def saving_text(self) -> str:
         """What is saved a period, by all the prices that the project has. Empty if nothing is."""
         money = self.payback
-        if money.is_loaded_travel_alone or not self.moved:
+        if money.is_loaded_travel_alone or not self.differs:
             return self.loaded.saving_text(money.settings)
         return f"In all it {money.saving_text}: {money.parts_text}."
 
@@ -259,8 +282,9 @@ class Comparison:
 
 def against_baseline(project: Project, layout: Layout) -> Comparison | None:
     """None if there is no baseline: then no saving can be claimed."""
-    named, baseline = project.named_baseline, project.baseline_layout
-    if named is None or baseline is None:
+    named, before = project.named_baseline, project.baseline_evaluation
+    if named is None or before is None:
         return None
-    before, after = project.evaluate(baseline), project.evaluate(layout)
-    return Comparison(named.name, before, after, payback(project, before, after))
+    after = project.evaluate(layout)
+    money = payback(project, before, after)
+    return Comparison(named.name, project.today, before, after, money, project.has_new_track)

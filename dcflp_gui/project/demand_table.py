@@ -116,7 +116,7 @@ class LayoutRow(NamedTuple):
 
 
 class DemandTable:
-    """`rows` are the project's own layouts, the current one first; `best_rows` the optima.
+    """`rows` are the layouts on the present track, the current one first; `best_rows` the optima.
 
     It takes over the costs of an `earlier` table where they still hold.
     """
@@ -124,10 +124,8 @@ class DemandTable:
     def __init__(self, project: Project, earlier: "DemandTable | None" = None) -> None:
         self.project, self._optima = project, valid_optima(project)
         self.names = [demand.name for demand in project.named_demands]
-        listed = [project.listed] if project.named_baseline is project.listed else []
-        self.rows = [LayoutRow(CURRENT, project.layout)] + [
-            LayoutRow(each.name, project.layout_of(each)) for each in (*listed, *project.layouts)
-        ]
+        own = [(CURRENT, project.layout), *project.layouts_here.items()]
+        self.rows = [LayoutRow(name, layout) for name, layout in own]
         self._keys = fingerprints(project)
         self._costs: dict[Layout, list[float]] = {}
         if earlier is not None and earlier._keys == self._keys:

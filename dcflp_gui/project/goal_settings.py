@@ -29,8 +29,8 @@ class GoalSettings:
     `horizon` counts periods of the flows, and is None until the user states one.
 
     `move_cost` is for machines with none of their own. `driven_price` is money for one unit of
-    driven travel, loaded or empty, and `vehicle_price` for one vehicle and period. Those two
-    enter the decision, but no goal.
+    driven travel, loaded or empty, and `vehicle_price` for one vehicle and period. `build_cost` is
+    paid once, for a layout on another track than the baseline's, and counts in the payback.
     """
 
     name: str = AUTO
@@ -40,6 +40,7 @@ class GoalSettings:
     move_cost: float | None = None
     driven_price: float | None = None
     vehicle_price: float | None = None
+    build_cost: float | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or self.name not in GOAL_NAMES:
@@ -49,6 +50,7 @@ class GoalSettings:
             ("the move cost", self.move_cost),
             ("the price of driven travel", self.driven_price),
             ("the price of a vehicle", self.vehicle_price),
+            ("the cost of building the track", self.build_cost),
         ):
             if amount is not None:
                 check_number(what, amount, zero_allowed=True)

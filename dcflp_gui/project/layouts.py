@@ -1,75 +1,108 @@
-"""Layouts as a project keeps them: an order, and what positions go with it."""
+"""Layouts as a project keeps them: where the machines stand, and on which track and cells."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
+from dcflp_gui.project.cells.settings import CellSettings
+from dcflp_gui.project.floor.drawn_track import DrawnTrack
+from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine
+from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
 from solvers.model.layout import Layout
-from solvers.model.placements import PLACEMENTS, Placement
+from solvers.model.placements import Placement
 
 # The centre of each machine, by its index; None for one that has yet to be given a spot.
 Centres = tuple[float | None, ...]
-WITH_POSITIONS = tuple(name for name, each in PLACEMENTS.items() if each.has_positions)
 
 
 @dataclass(frozen=True)
-class Positions:
-    """What a layout has besides its order, for each placement on which it has stood.
+class Configuration:
+    """What a layout stands on: the track, its `path` on the floor, the cells and the sides.
 
-    With none for the present placement, its machines stand one after the other from position 0.
-    `left_end` is the machine with which it began as a row, kept while it is a loop.
+    `machine_cells` names the cell of each machine, and is empty with no cells. `sides` has the side
+    of each machine, and is empty if all stand outside.
     """
 
-    free: Centres | None = None
-    stations: Centres | None = None
-    left_end: int | None = None
+    track: TrackSettings = field(default_factory=TrackSettings)
+    path: DrawnTrack | None = None
+    cells: tuple[CellSettings, ...] = ()
+    machine_cells: tuple[str, ...] = ()
+    sides: tuple[str, ...] = ()
 
-    @classmethod
-    def of(cls, layout: Layout, placement: Placement) -> Self:
-        """The least that gives this layout from its order."""
-        if not placement.has_positions or placement.layout(layout.order) == layout:
-            return cls()
-        return cls().with_centres(placement, tuple(layout.positions.tolist()))
+    def __post_init__(self) -> None:
+        if not set(self.sides) <= set(SIDES):
+            raise InputError("the side of a machine is outside or inside")
 
-    def on(self, placement: Placement) -> Centres | None:
-        centres: Centres | None = getattr(self, placement.name, None)
-        return centres
+    def assigned_as(self, machines: Sequence[Machine]) -> Self:
+        """The same track and cells, with the cell and the side that each of these machines has."""
+        sides = tuple(machine.side or OUTSIDE for machine in machines)
+        return replace(
+            self,
+            machine_cells=tuple(machine.cell for machine in machines) if self.cells else (),
+            sides=sides if set(sides) - {OUTSIDE} else (),
+        )
 
-    def with_centres(self, placement: Placement, centres: Centres | None) -> Self:
-        changes = {placement.name: centres} if placement.has_positions else {}
-        return replace(self, **changes)  # type: ignore[arg-type]
-
-    def layout(self, order: Sequence[int], placement: Placement) -> Layout:
-        centres = self.on(placement)
-        if centres is None:
-            return placement.layout(order)
-        return placement.completed(order, np.array(centres, dtype=np.float64))
-
-    def renumbered(self, sources: Sequence[int]) -> "Positions":
-        """For the machines with these former indices. A negative one is that of a new machine."""
-
-        def followed(centres: Centres | None) -> Centres | None:
-            return centres and tuple(centres[each] if each >= 0 else None for each in sources)
-
-        left_end = sources.index(self.left_end) if self.left_end in sources else None
-        return Positions(followed(self.free), followed(self.stations), left_end)
-
-    def check(self, size: int) -> None:
-        for centres in filter(None, (getattr(self, name) for name in WITH_POSITIONS)):
-            if len(centres) != size or not all(math.isfinite(each or 0.0) for each in centres):
-                raise InputError(f"a layout's positions must be {size} finite numbers")
+    def assign(self, machine: Machine, index: int) -> Machine:
+        """The machine with the cell and the side that this configuration has at `index`."""
+        side = self.sides[index] if self.sides else OUTSIDE
+        if side != (machine.side or OUTSIDE):
+            machine = replace(machine, side=side)
+        if self.machine_cells and self.machine_cells[index] != machine.cell:
+            machine = replace(machine, cell=self.machine_cells[index])
+        return machine
 
 
 @dataclass(frozen=True)
 class NamedLayout:
+    """With no `positions`, the machines of `order` stand one after the other from position 0.
+
+    Each kept layout has a `configuration` of its own: a project gives its present one to a layout
+    that joins it with none. The layouts of a plan or a trade-off stand on the project's.
+    """
+
     name: str
     order: tuple[int, ...]
-    positions: Positions = Positions()
+    positions: Centres | None = None
+    configuration: Configuration | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("a layout needs a name")
+
+    def renumbered(
+        self, machines: Sequence[Machine], sources: Sequence[int], order: tuple[int, ...]
+    ) -> Self:
+        """The layout for `machines`, which had the indices in `sources`, negative if new."""
+        configuration = self.configuration
+        if configuration is not None:
+            assigned = [
+                machine if source < 0 else configuration.assign(machine, source)
+                for machine, source in zip(machines, sources, strict=True)
+            ]
+            configuration = configuration.assigned_as(assigned)
+        positions = renumbered_centres(self.positions, sources)
+        return replace(self, order=order, positions=positions, configuration=configuration)
+
+
+def layout_from(placement: Placement, order: Sequence[int], centres: Centres | None) -> Layout:
+    """The layout that an order and its centres stand for."""
+    if centres is None or not placement.has_positions:
+        return placement.layout(order)
+    return placement.completed(order, np.array(centres, dtype=np.float64))
+
+
+def centres_of(placement: Placement, layout: Layout) -> Centres | None:
+    """The centres to keep for a layout, or None if its order says all."""
+    if not placement.has_positions or placement.layout(layout.order) == layout:
+        return None
+    return tuple(layout.positions.tolist())
+
+
+def renumbered_centres(centres: Centres | None, sources: Sequence[int]) -> Centres | None:
+    """The centres of machines that had the indices in `sources`, negative if new."""
+    if not centres or not sources:
+        return None
+    return tuple(centres[source] if source >= 0 else None for source in sources)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats
 from solvers.model.placements import Placement
 
 # For each machine that moves, the others that move and stand on some of its new place.
@@ -30,14 +30,21 @@ class Step(NamedTuple):
 
 
 def move_sequence(
-    placement: Placement, before: Layout, after: Layout, move_costs: Floats | None = None
+    placement: Placement,
+    before: Layout,
+    after: Layout,
+    move_costs: Floats | None = None,
+    moved: Flags | None = None,
 ) -> list[Step]:
     """A machine is parked only when none can move, and none is parked that need not be.
 
     Which to park is a feedback vertex set of the blockers. It is minimal, not always the least.
     Machines that are cheap to move are preferred, or short ones where a cost is not known.
+    `moved` says which machines move, by default those whose position differs.
     """
-    blockers = _blockers(placement, before, after)
+    if moved is None:
+        moved = placement.shifts(before, after) != 0
+    blockers = _blockers(placement, before, after, moved)
     if move_costs is None or np.isnan(move_costs[list(blockers)]).any():
         move_costs = placement.lengths
     efforts, places = move_costs.tolist(), after.places.tolist()
@@ -55,8 +62,8 @@ def most_parked(steps: Iterable[Step]) -> int:
     return int(np.cumsum([0, *changes]).max())
 
 
-def _blockers(placement: Placement, before: Layout, after: Layout) -> Blockers:
-    moving = np.flatnonzero(placement.shifts(before, after))
+def _blockers(placement: Placement, before: Layout, after: Layout, moved: Flags) -> Blockers:
+    moving = np.flatnonzero(moved)
     apart = np.abs(after.positions[moving, None] - before.positions[None, moving])
     if placement.kind.closed:
         apart = np.minimum(apart, placement.length - apart)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goals import MEASURES
-from dcflp_gui.project.layouts import Positions
 from dcflp_gui.project.parts import RunRecord, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.verdict import Grade, verdict
@@ -64,13 +63,13 @@ def with_hand_layout_kept(project: Project) -> Project:
     After an optimization it does not: it may be the optimum with a small change.
     """
     layout = project.layout
-    listed = [project.listed] if project.has_machine_list else []
-    if not project.is_by_hand or layout in map(project.layout_of, (*listed, *project.layouts)):
+    is_listed = project.has_machine_list and layout == project.layout_of(project.listed)
+    if not project.is_by_hand or is_listed or any(map(project.is_current, project.layouts)):
         return project
     name = free_name("By hand", (each.name for each in project.layouts), 1)
     kept = replace(project, layouts=(*project.layouts, project.named(name, layout)))
-    is_only_typed = project.listed.positions == Positions() and project.last_run is None
-    lacks_baseline = project.baseline is None and (is_only_typed or not listed)
+    is_only_typed = project.listed.positions is None and project.last_run is None
+    lacks_baseline = project.baseline is None and (is_only_typed or not project.has_machine_list)
     has_clash = any(each.is_clash for each in project.placement.misfits(layout))
     return replace(kept, baseline=name) if lacks_baseline and not has_clash else kept
 

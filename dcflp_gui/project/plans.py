@@ -69,11 +69,11 @@ def _without_goal(project: Project) -> Project:
 
 def fingerprint(project: Project) -> str:
     """Of all that a plan depends on: not the goal, the weights or the current layout."""
-    goal, baseline = project.goal, project.baseline_layout
+    goal, homes = project.goal, project.homes
     numbers = [
         *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
         *project.move_costs,
-        *(() if baseline is None else baseline.positions),
+        *(() if homes is None else homes),
     ]
     data = repr([None if each is None else float(each) + 0.0 for each in numbers]).encode()
     return project.plant_key(data + demands_digest(project.each_demand, weighted=False))
@@ -223,6 +223,8 @@ def assumptions(project: Project) -> str:
     start = "The first layout is free."
     if baseline is not None:
         start = f"The first moves are from {layout_phrase(baseline.name)}."
+    if project.has_new_track:
+        start += " That stands on another track, and the cost of building this one is left out."
     return f"The demands follow each other, and each lasts {length}. Weights do not apply. {start}"
 
 
@@ -254,17 +256,22 @@ def period_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, ...]]:
 
 def moves(project: Project, plan: LayoutPlan) -> list[list[PlannedMove]]:
     """Those before each period."""
-    placement, layouts, found = project.placement, layouts_of(project, plan), []
-    befores = [project.baseline_layout or layouts[0], *layouts]
-    for demand, before, after in zip(project.named_demands, befores, layouts, strict=False):
-        moved = np.flatnonzero(placement.shifts(before, after)[after.machines])
-        sources, targets = (_spots(project, each) if len(moved) else [] for each in (before, after))
+    layouts, found = layouts_of(project, plan), []
+    baseline = project.named_baseline
+    sources = [] if baseline is None else _spots(project.today, project.layout_of(baseline))
+    moved = project.evaluate(layouts[0]).moved
+    for period, (demand, after) in enumerate(zip(project.named_demands, layouts, strict=True)):
+        if period:
+            moved = project.placement.shifts(layouts[period - 1], after) != 0
+        targets = _spots(project, after)
         found.append(
             [
                 PlannedMove(demand.name, project.machines[each].name, sources[each], targets[each])
-                for each in after.machines[moved].tolist()
+                for each in after.order
+                if moved[each]
             ]
         )
+        sources = targets
     return found
 
 

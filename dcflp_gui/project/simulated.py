@@ -76,15 +76,18 @@ def valid_simulation(project: Project) -> Simulation:
 def still_valid(simulation: Simulation, project: Project) -> Simulation:
     """With only those results that are about the project as it is."""
 
-    def kept(sizing: Sizing | None, layout: Layout | None) -> Sizing | None:
-        if not (sizing and layout and sizing.fingerprint == fingerprint(project, layout, sizing)):
+    def kept(sizing: Sizing | None, plant: Project, layout: Layout | None) -> Sizing | None:
+        if not (sizing and layout and sizing.fingerprint == fingerprint(plant, layout, sizing)):
             return None
         demands = {fleet.demand for fleet in (*sizing.fleets, *sizing.by_demand)}
         return sizing if demands <= {None, *range(len(project.demands))} else None
 
-    if simulation.layout is None or not kept(simulation.layout, project.layout):
+    if simulation.layout is None or not kept(simulation.layout, project, project.layout):
         return Simulation(simulation.settings)
-    return replace(simulation, baseline=kept(simulation.baseline, project.baseline_layout))
+    if simulation.baseline is None or project.named_baseline is None:
+        return replace(simulation, baseline=None)
+    today = project.layout_of(project.named_baseline)
+    return replace(simulation, baseline=kept(simulation.baseline, project.today, today))
 
 
 def wait_text(wait: Estimate) -> str:

@@ -35,6 +35,7 @@ from dcflp_gui.project.wording import (
     percent_text,
     period_text,
     rule_text,
+    track_text,
     travel_text,
     vehicles_text,
 )
@@ -106,6 +107,7 @@ class Summary:
             self.moves,
             self.saving,
             self.moving,
+            self.building,
             self.payback,
         )
         return [figure for figure in figures if figure is not None]
@@ -183,7 +185,7 @@ class Summary:
 
     @property
     def moving(self) -> Figure | None:
-        """What is paid once."""
+        """What it costs to move the machines."""
         cost = self.comparison.payback.moving if self.comparison else None
         if not cost:
             return None
@@ -191,10 +193,20 @@ class Summary:
         return Figure("Cost of moving", amount_text(cost, settings), cost, currency_text(settings))
 
     @property
+    def building(self) -> Figure | None:
+        """What it costs to build the track, if that is another than the baseline's."""
+        cost = self.comparison.payback.building if self.comparison else None
+        if not cost:
+            return None
+        settings = self.project.settings
+        text = amount_text(cost, settings)
+        return Figure("Cost of building", text, cost, currency_text(settings))
+
+    @property
     def payback(self) -> Figure | None:
-        """The time in which the saving pays for that."""
+        """The time in which the saving pays for moving and building."""
         money = self.comparison.payback if self.comparison else None
-        if money is None or not money.moving or money.periods is None:
+        if money is None or not money.outlay or money.periods is None:
             return None
         remark = "beyond the horizon" if money.is_late and money.periods < math.inf else ""
         tone = Tone.WARNING if money.is_late else Tone.PLAIN
@@ -261,7 +273,8 @@ class Summary:
             text += f", and in all {money.saving_text}"
         elif money.saving:
             text += f", which {money.saving_text}"
-        return f"{text}. Moving {money.payback_text}." if self.payback else f"{text}."
+        change = "Building and moving" if money.building else "Moving"
+        return f"{text}. {change} {money.payback_text}." if self.payback else f"{text}."
 
     @property
     def caption(self) -> list[str]:
@@ -276,6 +289,7 @@ class Summary:
     def warnings(self) -> list[Note]:
         """What must stand beside every statement of the saving."""
         texts = {
+            "Another track": self._new_track(),
             "Does not fit the floor": collision_warning(self.project, self.layout),
             "Vehicles drive further": self.comparison and self.comparison.warning,
             "Not better in every demand": self._worse_demands(),
@@ -356,6 +370,11 @@ class Summary:
         if comparison is not None:
             change = Change(getattr(comparison.before, name), number)
             against, tone = change.against(comparison.name), _tone_of(change.saved)
+            if name == "money" and (building := comparison.payback.building) != 0:
+                change = Change(change.before, number + (building or 0.0))
+                counted_in = "without" if building is None else "with"
+                against = f"{change.against(comparison.name)}, {counted_in} building the track"
+                tone = Tone.PLAIN if building is None else _tone_of(change.saved)
             if change.saved and measure.is_share:
                 before = measure.text(project, change.before)
                 against = f"against {before} in {layout_phrase(comparison.name)}"
@@ -374,6 +393,22 @@ class Summary:
         tone = _tone_of(change.saved if change else 0.0)
         text = travel_text(after, unit)
         return Figure(label, text, after, unit, span.strip(), change, against, remark, tone)
+
+    def _new_track(self) -> str:
+        """What stands today, if the layout needs another track; and what a payback then lacks."""
+        if self.comparison is None or not self.comparison.has_new_track:
+            return ""
+        project, name = self.project, layout_phrase(self.comparison.name)
+        unit = project.settings.length_unit
+        today = track_text(project.today.placement, unit)
+        if today != track_text(project.placement, unit):
+            difference = f"stands on {today}"
+        else:
+            difference = "has other cells" if project.cells else "runs another way"
+        text = f"This layout needs another track than {name}, which {difference}."
+        if project.has_prices and self.comparison.payback.building is None:
+            text += " No payback is claimed until the cost of building it is given."
+        return text
 
     def _worse_demands(self) -> str:
         """Where the mean gains, the demands that lose."""

@@ -12,7 +12,7 @@ from dcflp_gui.project.goals import goal_text, unmet_limit_text, value_text
 from dcflp_gui.project.optimization import RunSettings, layout_found, record_run, solve_project
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Summary
-from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_change import with_kind_proposed
 from dcflp_gui.project.verdict import Grade, verdict
 from solvers import InputError, Progress, Status
 from solvers.model.track import TRACK_KINDS, TrackKind
@@ -97,7 +97,7 @@ def goal_note(project: Project) -> str:
 
 def _rival(project: Project, kind: TrackKind) -> Rival:
     try:
-        project = with_track(project, project.track.as_kind(kind.name))
+        project = with_kind_proposed(project, kind.name)
     except InputError as error:
         return Rival(kind, project, _sentence(error))
     lack = project.placement.lack_of_room(project.naming)

@@ -1,5 +1,7 @@
 """The words that depend on the track: where places count from, and which way is forward."""
 
+import math
+
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
 from solvers.model.cells import CellPlant
@@ -34,6 +36,14 @@ def way(placement: Placement, shift: float, *, on_floor: bool = False) -> str:
     is_row = not (on_floor or placement.kind.closed or isinstance(placement, CellPlant))
     back, forward = ("left", "right") if is_row else ("back", "forward")
     return forward if shift > 0 else back
+
+
+def move_text(project: Project, track: Placement, shift: float, distance: str) -> str:
+    """How a machine moves along this track: 4.5 m forward; to the other side; stays."""
+    if math.isnan(shift):
+        return "to the new track" if project.has_new_track else "to the other side"
+    way_text = way(track, shift, on_floor=bool(project.floor_path))
+    return f"{distance} {way_text}" if shift else "stays"
 
 
 def ride(project: Project) -> str:

@@ -128,9 +128,9 @@ class Curve:
     def lesson(self) -> str:
         """The first point that has most of the gain against the baseline. Empty with no gain."""
         project, points = self.project, self.points
-        if project.baseline_layout is None or not points:
+        if project.baseline_evaluation is None or not points:
             return ""
-        before = project.evaluate(project.baseline_layout).travel
+        before = project.baseline_evaluation.travel
         whole = Change(before, points[-1].travel)
         if whole.saved <= 0:
             return ""
@@ -153,8 +153,8 @@ def as_question(project: Project, axis: Axis) -> Project:
 
 def fingerprint(project: Project, axis: Axis) -> str:
     """Of all that the trade-off against this figure depends on."""
-    question, baseline = as_question(project, axis), project.baseline_layout
-    positions = b"" if baseline is None else (baseline.positions + 0.0).astype("<f8").tobytes()
+    question, homes = as_question(project, axis), project.homes
+    positions = b"" if homes is None else (homes + 0.0).astype("<f8").tobytes()
     return question.plant_key(question.fingerprint.encode() + positions)
 
 
@@ -203,7 +203,7 @@ def _known_points(project: Project, axis: Axis) -> list[Result]:
         for layout, bound in zip(record.layouts, record.lower_bounds, strict=True)
     ]
     layouts.append((project.layout, None))
-    layouts += [(project.layout_of(each), None) for each in project.layouts]
+    layouts += [(layout, None) for layout in project.layouts_here.values()]
     points = (as_point(problem, layout, bound) for layout, bound in layouts)
     return [point for point in points if point.order is not None]
 
@@ -241,10 +241,10 @@ def explore(
 
 
 def own_points(project: Project, axis: Axis, current: str) -> list[Point]:
-    """The baseline first, the other kept layouts, and the current one under that name."""
-    baseline = project.named_baseline
-    named = [*filter(None, [baseline]), *(each for each in project.layouts if each != baseline)]
-    layouts = [*((each.name, project.layout_of(each)) for each in named), (current, project.layout)]
+    """The baseline first, the other layouts of this track, and the current one under that name."""
+    baseline = project.named_baseline and project.named_baseline.name
+    kept = sorted(project.layouts_here.items(), key=lambda entry: entry[0] != baseline)
+    layouts = [*kept, (current, project.layout)]
     return [
         Point(layout, figure, project.evaluate(layout).travel, name=name)
         for name, layout in layouts
@@ -328,6 +328,6 @@ def _standing(point: Point) -> str:
 
 
 def _compared(project: Project) -> list[_Compared]:
-    if project.baseline_layout is None:
+    if project.named_baseline is None:
         return []
     return [column for column in _COMPARED if column.is_shown(project)]

@@ -100,9 +100,9 @@ def with_draws(project: Project, draws: int | None, seed: int | None) -> Project
 
 def saving_lack(project: Project) -> Lack | None:
     """Why there is no saving to be sure of."""
-    if project.baseline_layout is None:
+    if project.named_baseline is None:
         return Lack("a saving needs a baseline", "Give it with --baseline, or a machine list")
-    if not project.placement.shifts(project.baseline_layout, project.layout).any():
+    if not (project.has_new_track or project.evaluate().moves):
         return Lack(
             "the layout is the baseline, so it saves nothing",
             "Add --optimize, or give a layout with --order",
@@ -200,9 +200,9 @@ def draw_savings(project: Project, check: Callable[[], object] = lambda: None) -
     """For the current layout. `check` is called often, and may raise to end the work."""
     if lack := saving_lack(project):
         raise lack.refusal
-    assert project.baseline_layout is not None
+    assert project.named_baseline is not None
     uncertainty, distances = project.uncertainty or Uncertainty(), project.placement.distances
-    before = distances(project.baseline_layout)
+    before = project.today.placement.distances(project.layout_of(project.named_baseline))
     prices = np.stack([before, before - distances(project.layout)], axis=-1)
     generator, shares = np.random.default_rng(uncertainty.seed), project.demands.shares or [1.0]
     counts = generator.multinomial(uncertainty.draws, shares).tolist()

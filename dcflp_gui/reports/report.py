@@ -32,7 +32,7 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
             else (layout.machines_in_order(project, comparison), traffic.stretches(project))
         ),
         floor.collisions_on_floor(project),
-        traffic.vehicles(project, comparison),
+        traffic.vehicles(project),
         simulation.simulated_fleet(project),
         traffic.costliest_flows(project, comparison),
         demands.layouts_against_demands(project, monitor.part(0.3, 0.4)),

@@ -12,6 +12,7 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.floor.collisions import footprints
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
+from solvers.model.placements import Placement
 from solvers.model.track import TRACK_KINDS
 
 Value = str | float | None
@@ -46,16 +47,15 @@ def rows_of(columns: Sequence[Column]) -> list[tuple[Value, ...]]:
 def layout_columns(project: Project, comparison: Comparison | None) -> list[Column]:
     """The machines from place 1, and where each stood in the baseline."""
     order, unit = list(project.order), project.settings.length_unit
-    placement = project.placement
-    heading = track_words.place_heading(placement)
+    heading = track_words.place_heading(project.placement)
 
-    def places(layout: Layout) -> list[Value]:
+    def places(placement: Placement, layout: Layout) -> list[Value]:
         names = track_words.place_names(placement, layout)
         are_named = any(station.name for station in placement.track.stations)
         return [names[machine] if are_named else int(names[machine]) for machine in order]
 
     columns = [
-        Column(heading, places(project.layout)),
+        Column(heading, places(project.placement, project.layout)),
         Column("Machine", [project.machines[machine].name for machine in order]),
         Column("Length", [project.machines[machine].length for machine in order], unit),
         Column("Centre", _tidy(project.layout.positions_in_order.tolist()), unit),
@@ -65,16 +65,23 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
     if project.cells:
         columns.insert(0, Column("Cell", [project.machines[machine].cell for machine in order]))
     if comparison is not None:
-        before = comparison.baseline
+        before, track = comparison.baseline, comparison.today.placement
+        shifts = _tidy(comparison.shifts[order].tolist())
         columns += [
-            Column(f"{heading} before", places(before)),
+            Column(f"{track_words.place_heading(track)} before", places(track, before)),
             Column("Centre before", _tidy(before.positions[order].tolist()), unit),
             Column(
                 f"Moves {track_words.direction(project)}",
-                _tidy(comparison.shifts[order].tolist()),
+                [
+                    track_words.move_text(project, track, shift, "") if np.isnan(shift) else shift
+                    for shift in shifts
+                ],
                 unit,
             ),
         ]
+        if comparison.today.cells and comparison.has_new_track:
+            cells = [comparison.today.machines[machine].cell for machine in order]
+            columns.insert(-3, Column("Cell before", cells))
     return columns
 
 

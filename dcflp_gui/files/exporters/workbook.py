@@ -33,7 +33,7 @@ from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Summary
-from dcflp_gui.project.wording import WHOLE_FROM, percent_decimals
+from dcflp_gui.project.wording import WHOLE_FROM, percent_decimals, track_text
 from solvers import InputError, Rule
 from solvers.model.numbers import Floats
 from solvers.model.problem import PACKED_LOOP
@@ -235,7 +235,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
 
 def _layout(project: Project, comparison: Comparison | None) -> list[Column]:
     columns = layout_columns(project, comparison)
-    if comparison is not None and project.baseline is not None:
+    if comparison is not None and project.baseline is not None and project.baseline_layout:
         places = np.argsort(comparison.baseline.order)[list(project.order)] + 1
         columns.append(Column(stated_plant.BASELINE_ORDER, places.tolist()))
     if captions.start_phrase(project) is None:
@@ -270,7 +270,8 @@ def _flows_by_demand(project: Project, monitor: ProgressMonitor) -> list[Column]
 def _machines(project: Project) -> list[Column]:
     colours = [machine.colour for machine in project.machines]
     columns = [*machine_columns(project), *([Column("Colour", colours)] if any(colours) else [])]
-    if (positions := project.listed.positions.free) is not None:
+    positions = [machine.position for machine in project.machines]
+    if set(positions) - {None}:
         columns.append(Column("Position", positions, project.settings.length_unit))
     return columns
 
@@ -324,6 +325,9 @@ def _summary(summary: Summary) -> list[list[Fact]]:
         # The status rounds a promise up, which a cell cannot. More digits show that both are true.
         _share("Gap", standing.gap, more_decimals=0 if standing.optimum_known else 2),
     ]
+    if comparison is not None and project.baseline_layout is None:
+        track = track_text(comparison.today.placement, unit)
+        result.insert(2, Fact(stated_plant.BASELINE_TRACK, track))
     figures = []
     for figure in summary.figures:
         figures += _facts(figure)

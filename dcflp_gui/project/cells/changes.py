@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from dcflp_gui.project.cells.settings import CellSettings
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import Machine, name_key
 from dcflp_gui.project.project import Project
 from solvers.model.layout import turned_to
@@ -13,10 +14,10 @@ MOST_JOINTS_PRICED = 48
 
 
 def with_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
-    """With none, all machines share one track. The origin stays, and layouts keep their order."""
+    """Put the current layout into these cells, or with none on one track. The origin stays."""
     if not project.machines or bool(cells) == bool(project.cells):
         return replace(project, cells=tuple(cells))
-    is_listed = project.layout == project.layout_of(project.listed)
+    is_listed = project.baseline is None and project.layout == project.layout_of(project.listed)
     order, origin = project.listed.order if is_listed else project.order, project.origin
     if not cells and project.track.track_kind.closed:
         order, origin = tuple(turned_to(order, origin).tolist()), 0
@@ -30,11 +31,25 @@ def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
     if not (project.cells and movers):
         return replace(project, machines=tuple(machines))
 
-    def last(order: tuple[int, ...]) -> tuple[int, ...]:
-        return tuple(sorted(order, key=movers.__contains__))
+    def with_first_cells(kept: NamedLayout) -> NamedLayout:
+        """A machine that has had no cell yet gets its first one in the kept layouts too."""
+        own = kept.configuration
+        if own is None or own.cells != project.cells:
+            return kept
+        strays = {index for index in movers if not own.machine_cells[index]}
+        cells = tuple(
+            machines[index].cell if index in strays else cell
+            for index, cell in enumerate(own.machine_cells)
+        )
+        order = tuple(sorted(kept.order, key=strays.__contains__))
+        return replace(kept, order=order, configuration=replace(own, machine_cells=cells))
 
-    layouts = tuple(replace(each, order=last(each.order)) for each in project.layouts)
-    return replace(project, machines=tuple(machines), order=last(project.order), layouts=layouts)
+    return replace(
+        project,
+        machines=tuple(machines),
+        order=tuple(sorted(project.order, key=movers.__contains__)),
+        layouts=tuple(map(with_first_cells, project.layouts)),
+    )
 
 
 class Rehousing:
@@ -48,7 +63,9 @@ class Rehousing:
         for machine in lifted:
             machines[machine] = replace(machines[machine], cell=cell)
         self.block = [machine for machine in project.order if machine in lifted]
-        self.project, self._demand = with_assigned(project, machines), project.demand
+        left = {name_key(project.machines[machine].cell) for machine in lifted}
+        proposal = project.with_listed_kept() if left - {name_key(cell), ""} else project
+        self.project, self._demand = with_assigned(proposal, machines), project.demand
         own = [
             each for each in self.project.order if name_key(machines[each].cell) == name_key(cell)
         ]

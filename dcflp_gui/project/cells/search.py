@@ -9,7 +9,7 @@ from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.cells.standings import transfers
 from dcflp_gui.project.optimization import RunSettings, record_run
-from dcflp_gui.project.parts import free_name, name_key
+from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, travel_text
 from solvers import Cell, InputError, Progress, Result, Split, Status, compare_kinds, split
@@ -19,7 +19,6 @@ HEURISTIC = (
     "The grouping is a heuristic's, so another may be better. Only the arrangement within it can "
     "be proven."
 )
-AS_FOUND = "Cells as found"
 GROUPING_HEADINGS = ("Cells", "Largest", "Loaded travel", "Transfers", "Peak load")
 
 
@@ -48,7 +47,7 @@ def find_cells(
                 "new cells have no such spot. Switch that rule off, and hold the machine instead"
             )
     found = split(
-        with_cells(project, ()).problem(),
+        with_cells(project.with_listed_kept(), ()).problem(),
         into,
         max_cell_size,
         settings.time_limit,
@@ -102,29 +101,12 @@ def _grouping(project: Project, found: Split, settings: RunSettings) -> Grouping
         for machine in cell.machines:
             machines[machine] = replace(machines[machine], cell=name)
     both = zip(names, cells, strict=True)
-    grouped = with_cells(
-        replace(with_cells(project, ()), machines=tuple(machines)),
-        [CellSettings(name, cell.kind, cell.frontage) for name, cell in both],
-    )
+    settings_of_cells = [CellSettings(name, cell.kind, cell.frontage) for name, cell in both]
+    undivided = with_cells(project.with_listed_kept(), ())
+    grouped = with_cells(replace(undivided, machines=tuple(machines)), settings_of_cells)
     if result.order is not None:
         grouped = record_run(grouped.with_order(result.order), result, settings)
-        if project.named_baseline and _division(grouped) != _division(project):
-            grouped = _as_baseline(grouped)
     return Grouping(grouped, result)
-
-
-def _division(project: Project) -> set[tuple[frozenset[int], str]]:
-    plant = project.cell_plant
-    return {(frozenset(cell.machines), cell.kind) for cell in plant.cells} if plant else set()
-
-
-def _as_baseline(project: Project) -> Project:
-    """The former baseline never stood in these cells, so a saving against it would be false."""
-    name, taken = AS_FOUND, [layout.name for layout in project.layouts]
-    if name_key(name) in map(name_key, taken):
-        name = free_name(name, taken)
-    found = project.named(name, project.layout)
-    return replace(project, layouts=(*project.layouts, found), baseline=name)
 
 
 def _names(project: Project, cells: Sequence[Cell]) -> list[str]:
@@ -161,14 +143,15 @@ def cost_of_kinds(
 
 
 def with_kinds(project: Project, costs: KindCosts, kinds: Sequence[str]) -> Project:
-    """With one kind for each cell, and the best layout that was found for it."""
+    """Propose one kind for each cell, with the best layout that was found for it."""
     plant = project.cell_plant
     assert plant is not None
     orders = [layout.order for layout in plant.layouts_of(project.layout)]
     for index, kind in enumerate(kinds):
         orders[index] = costs.results[index][kind].order or orders[index]
     cells = tuple(replace(cell, kind=kind) for cell, kind in zip(project.cells, kinds, strict=True))
-    return replace(project, cells=cells, order=plant.joined(orders).order)
+    proposal = project if cells == project.cells else project.with_listed_kept()
+    return replace(proposal, cells=cells, order=plant.joined(orders).order)
 
 
 def kind_text(project: Project, result: Result) -> str:

@@ -212,8 +212,8 @@ class Sliding(Move):
         return mirrored
 
     def _own_spots(self) -> list[float]:
-        baseline, held = self.project.baseline_layout, self.held
-        wanted = [] if baseline is None else [float(baseline.positions[held])]
+        homes, held = self.project.homes, self.held
+        wanted = [] if homes is None or np.isnan(homes[held]) else [float(homes[held])]
         rules = (rule for rule in self.project.active_rules if rule.machine == held)
         wanted += [rule.value for rule in rules if rule.kind in ("fixed", "at") and rule.value]
         return [float(self.before.positions[held]), *filter(self._has_room_at, wanted)]

@@ -1,14 +1,21 @@
 """Changing the floor, so that the track follows its path and machines stay where they stand."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 
 import numpy as np
 
+from dcflp_gui.project.between_tracks import (
+    DIGITS,
+    SAME_SPOT,
+    Carry,
+    clash_count,
+    nearest_spots,
+    pushed_apart,
+)
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Obstacle, Polyline, Underlay
-from dcflp_gui.project.layouts import NamedLayout, Positions
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.path import Vertex
 from dcflp_gui.project.project import Project
@@ -17,14 +24,8 @@ from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError, Station
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats, without_noise
-from solvers.model.placements import FreeTrack, Packed, Placement, Stations, placement_on
-from solvers.model.placements.placement import touching
-
-# The position on a changed path of each position on the old one.
-Carry = Callable[[float], float]
-# Digits of a position that is read off the floor: beyond them lies only the noise of geometry.
-DIGITS = 10
+from solvers.model.numbers import without_noise
+from solvers.model.placements import FreeTrack, Packed, Stations
 
 
 def drawn_through(
@@ -83,20 +84,15 @@ def with_changed_path(project: Project, drawn: DrawnTrack, stretch: float = 1.0)
     if old is None:
         return with_new_path(project, drawn)
     new = drawn.path if old.closed else drawn.cut_open
-    before, length = project.placement.length, _tidy(new.length)
-
-    def carry(position: float) -> float:
-        share = new.locate(stretch * old.point(position / before))[0]
-        spot = round(min(max(share, 0.0), 1.0) * length, DIGITS - len(str(int(length))))
-        return spot % length if old.closed else min(spot, length)
-
     if old == new:
         return replace(project, floor=floor)
-    return replace(_carried(project, length, carry, is_mirrored=False), floor=floor)
+    length = _tidy(new.length)
+    carry = nearest_spots(old, project.placement.length, new, length, stretch)
+    return _on_path(project, drawn, length, carry, is_mirrored=False)
 
 
 def with_path_reversed(project: Project) -> Project:
-    """Loads travel the other way, past machines that stay where they are."""
+    """Propose that loads travel the other way, past machines that stay where they are."""
     drawn, length = project.floor.track, project.placement.length
     assert drawn is not None
     closed = project.placement.kind.closed
@@ -105,22 +101,29 @@ def with_path_reversed(project: Project) -> Project:
         spot = max(without_noise(length - position), 0.0)
         return spot % length if closed else spot
 
-    floor = replace(project.floor, track=drawn.reversed())
-    return replace(_carried(project, length, carry, is_mirrored=True), floor=floor)
+    return _on_path(project.with_listed_kept(), drawn.reversed(), length, carry, is_mirrored=True)
 
 
 def with_scale(project: Project, factor: float) -> Project:
-    """The underlay grows by this factor, and with it all that was drawn on it."""
+    """The underlay grows by this factor, and with it all that was drawn on it, in every layout."""
     floor = project.floor
     assert floor.underlay is not None
     underlay = replace(floor.underlay, scale=factor * floor.underlay.scale)
     obstacles = tuple(
         replace(each, points=tuple(factor * at for at in each.points)) for each in floor.obstacles
     )
-    project = replace(project, floor=replace(floor, underlay=underlay, obstacles=obstacles))
-    if floor.track is None:
-        return project
-    return check_room(with_changed_path(project, floor.track.scaled(factor), factor))
+
+    def scaled(variant: Project) -> Project:
+        drawn, alone = variant.floor.track, replace(variant, layouts=(), baseline=None)
+        return alone if drawn is None else with_changed_path(alone, drawn.scaled(factor), factor)
+
+    layouts = tuple(
+        scaled(project.restored(each)).kept(each.name) if project.variant(each).floor_path else each
+        for each in project.layouts
+    )
+    grown = replace(scaled(project), layouts=layouts, baseline=project.baseline)
+    grown = replace(grown, floor=replace(grown.floor, underlay=underlay, obstacles=obstacles))
+    return grown if floor.track is None else check_room(grown)
 
 
 def with_obstacles_of(project: Project, underlay: Underlay, layer_name: str) -> Project:
@@ -142,22 +145,37 @@ def _tidy(length: float) -> float:
     return float(f"{length:.{DIGITS}g}")
 
 
-def _carried(project: Project, length: float, carry: Carry, *, is_mirrored: bool) -> Project:
+def _on_path(
+    project: Project, drawn: DrawnTrack, length: float, carry: Carry, *, is_mirrored: bool
+) -> Project:
+    """Carry the project to this path, so that rounding moves no machine off its baseline spot."""
+    rough = _carried(project, drawn, length, carry, is_mirrored)
+    spots = rough.baseline_positions
+    if project.baseline is None or spots is None:
+        return rough
+
+    def exact(position: float) -> float:
+        spot = carry(position)
+        nearest = float(spots[np.abs(spots - spot).argmin()])
+        return nearest if abs(nearest - spot) <= SAME_SPOT * length else spot
+
+    return _carried(project, drawn, length, exact, is_mirrored)
+
+
+def _carried(
+    project: Project, drawn: DrawnTrack, length: float, carry: Carry, is_mirrored: bool
+) -> Project:
     track = _carried_track(project.track, length, carry, is_mirrored)
-    placement = placement_on(track.track, project.lengths, project.origin)
+    changed = replace(project, track=track, floor=replace(project.floor, track=drawn))
+    old, new = project.placement, changed.placement
 
     def moved(layout: Layout) -> Layout:
         if track.is_free:
-            carried = placement.layout_at(np.array([carry(each) for each in layout.positions]))
-            had_clashes = any(each.is_clash for each in project.placement.misfits(layout))
-            return carried if had_clashes else _spread(carried, placement)
+            carried = new.layout_at(np.array([carry(each) for each in layout.positions.tolist()]))
+            return carried if clash_count(layout, old) else pushed_apart(carried, new)
         spots = np.array([station.position for station in track.stations])
-        assert isinstance(project.placement, Stations)
-        return placement.layout_at(spots[project.placement.nearest(layout.positions)])
-
-    def kept(name: str, layout: Layout) -> NamedLayout:
-        centres = tuple(layout.positions.tolist())
-        return NamedLayout(name, layout.order, Positions().with_centres(placement, centres))
+        assert isinstance(old, Stations)
+        return new.layout_at(spots[old.nearest(layout.positions)])
 
     def pinned(entry: PlacementRule) -> PlacementRule:
         rule = entry.rule
@@ -166,21 +184,21 @@ def _carried(project: Project, length: float, carry: Carry, *, is_mirrored: bool
         return replace(entry, rule=replace(rule, value=carry(rule.value)))
 
     if not project.machines:
-        return replace(project, track=track)
-    listed = moved(project.layout_of(project.listed)).positions.tolist()
-    names = {station.position: station.name for station in track.stations}
-    machines = tuple(
-        replace(each, position=spot) if track.is_free else replace(each, station=names[spot])
-        for each, spot in zip(project.machines, listed, strict=True)
-    )
-    current = kept("current", moved(project.layout))
+        return changed
+    machines = project.machines
+    if project.has_machine_list and project.baseline is None:
+        listed = moved(project.layout_of(project.listed)).positions.tolist()
+        names = {station.position: station.name for station in track.stations}
+        machines = tuple(
+            replace(each, position=spot) if track.is_free else replace(each, station=names[spot])
+            for each, spot in zip(machines, listed, strict=True)
+        )
+    current = moved(project.layout)
     return replace(
-        project,
-        track=track,
-        machines=machines if project.has_machine_list else project.machines,
+        changed,
+        machines=machines,
         order=current.order,
-        positions=current.positions,
-        layouts=tuple(kept(each.name, moved(project.layout_of(each))) for each in project.layouts),
+        positions=tuple(current.positions.tolist()),
         rules=tuple(map(pinned, project.rules)),
     )
 
@@ -204,19 +222,3 @@ def _carried_track(
     carried = tuple(replace(each, position=carry(each.position)) for each in stations)
     count = track.station_count if track.is_free else None
     return replace(track, length=length, blocked=blocked, stations=carried, station_count=count)
-
-
-def _spread(layout: Layout, placement: Placement) -> Layout:
-    """Machines that a shorter leg has pushed into each other move on, as little as they must."""
-    if not any(each.is_clash for each in placement.misfits(layout)):
-        return layout
-    order = np.argsort(layout.positions, kind="stable")
-    lengths, centres = placement.lengths[order], layout.positions[order]
-    packed: Floats = np.cumsum(touching(lengths)) - touching(lengths)
-    shifts = np.maximum.accumulate(centres - packed)
-    spare = placement.length - lengths.sum()
-    if placement.kind.closed:
-        shifts = np.maximum(shifts, shifts[-1] - spare)
-    else:
-        shifts = shifts.clip(lengths[0] / 2, lengths[0] / 2 + spare)
-    return placement.layout(order, packed + shifts)

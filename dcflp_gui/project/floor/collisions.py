@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from dcflp_gui.project.data import ProjectData
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, line_of
 from dcflp_gui.project.floor.floor import Floor, Obstacle
 from dcflp_gui.project.parts import INSIDE
 from dcflp_gui.project.path import Points, TrackPath
-from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, names_text
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
@@ -76,7 +76,7 @@ class Footprints:
         return corners
 
 
-def machine_sizes(project: Project) -> tuple[Floats, Floats]:
+def machine_sizes(project: ProjectData) -> tuple[Floats, Floats]:
     """Lengths and depths. With no depth, a machine is square, or as deep as a usual one is long."""
     lengths = np.array([machine.length for machine in project.machines], dtype=np.float64)
     depths = np.array([machine.depth or 0.0 for machine in project.machines], dtype=np.float64)
@@ -85,12 +85,12 @@ def machine_sizes(project: Project) -> tuple[Floats, Floats]:
     return lengths, depths
 
 
-def machine_sides(project: Project) -> Floats:
+def machine_sides(project: ProjectData) -> Floats:
     """1 for the outside of the track, and -1 for the inside."""
     return np.array([-1.0 if machine.side == INSIDE else 1.0 for machine in project.machines])
 
 
-def footprints(project: Project, positions: Floats) -> Footprints:
+def footprints(project: ProjectData, positions: Floats) -> Footprints:
     """Of the machines at these positions, by index. The project has a `floor_path`."""
     path, drawn = project.floor_path, project.floor.track
     assert path is not None and drawn is not None
@@ -165,7 +165,7 @@ def rectangles(prints: Footprints, track: DrawnTrack) -> Any:
     return shapely.polygons(_pairs(prints.corners(TOUCHING * track.path.length)))
 
 
-def collisions(project: Project, layout: Layout) -> list[Collision]:
+def collisions(project: ProjectData, layout: Layout) -> list[Collision]:
     """In the order of the machines. There are none where the track is not on a floor."""
     track = project.floor.track
     if project.floor_path is None or track is None or not project.machines:
@@ -197,7 +197,7 @@ def overlaps(found: list[Collision]) -> list[Points]:
     return [shapely.get_coordinates(part) @ [1, 1j] for part in shapely.get_parts(common)]
 
 
-def collision_warning(project: Project, layout: Layout) -> str | None:
+def collision_warning(project: ProjectData, layout: Layout) -> str | None:
     """One sentence about all that collides, if anything does."""
     if not (found := collisions(project, layout)):
         return None

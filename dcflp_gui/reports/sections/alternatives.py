@@ -34,8 +34,8 @@ def rules(
         return None
     names, unit = project.names, project.settings.length_unit
 
-    def states(heading: str, layout: Layout) -> Field:
-        broken = set(project.broken_rules(layout))
+    def states(heading: str, plant: Project, layout: Layout) -> Field:
+        broken = set(plant.broken_rules(layout))
         cells = [
             "switched off" if not entry.enabled else "broken" if index in broken else "met"
             for index, entry in enumerate(project.rules)
@@ -45,10 +45,10 @@ def rules(
     fields = [
         Field("Rule", [rule_text(entry.rule, names, unit) for entry in project.rules]),
         Field("Kind", [entry.rule.kind for entry in project.rules]),
-        states("In this layout", project.layout),
+        states("In this layout", project, project.layout),
     ]
-    if comparison is not None and comparison.moved:
-        fields.append(states("In the baseline", comparison.baseline))
+    if comparison is not None and comparison.differs:
+        fields.append(states("In the baseline", comparison.today, comparison.baseline))
     table = ReportTable(fields, frozenset(project.broken_rules()))
     intro = Paragraph(track_words.counting_text(project, "spots"))
     if not project.active_rules:

@@ -15,7 +15,7 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
-from dcflp_gui.project.wording import counted, layout_phrase, number_text
+from dcflp_gui.project.wording import counted, number_text
 from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.blocks import across_page, field_of, travel
@@ -39,24 +39,24 @@ def cell_parts(
         rows = slice(first, first := first + len(cell.machines))
         own = [replace(field, cells=field.cells[rows]) for field in fields]
         move = ""
-        if comparison is not None and comparison.moved:
-            own[-1], move = _moves(project, comparison, cell)
+        if comparison is not None and comparison.moved and not comparison.has_new_track:
+            own[-1], move = _moves(project, cell)
         own.append(field_of(Column("Load after", loads[rows].tolist(), project.settings.flow_unit)))
         sections.append(_cell(project, cell, own, move, style))
     return [_all_tracks(project, comparison), *sections, _main_track(project, main)]
 
 
-def _moves(project: Project, comparison: Comparison, cell: TrackStanding) -> tuple[Field, str]:
+def _moves(project: Project, cell: TrackStanding) -> tuple[Field, str]:
     """Those of the machines within the cell, and a sentence on that of the cell itself."""
     plant = project.cell_plant
-    assert plant is not None
-    before, after = map(plant.layouts_of, (comparison.baseline, project.layout))
+    assert plant is not None and project.baseline_layout is not None
+    before, after = map(plant.layouts_of, (project.baseline_layout, project.layout))
     track, own = plant.tracks[cell.index], after[cell.index]
     shifts = track.shifts(before[cell.index], own)[own.machines[1:]].tolist()
     shift = float(plant.main.shifts(before[-1], after[-1])[cell.index])
     distance = number_text(abs(shift), project.settings.length_unit)
     way = f"{distance} {track_words.way(plant.main, shift)}"
-    return move_field(project, track, shifts), f" The whole cell moves {way}." * bool(shift)
+    return move_field(project, track, shifts), f" The whole cell moves {way}." if shift else ""
 
 
 def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
@@ -67,11 +67,8 @@ def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
         "track. The verdicts are about the arrangement, and not about which machines share a cell. "
         + track_words.counting_text(project, "centres")
     )
-    if comparison is not None and comparison.moved:
-        text += (
-            f" The baseline, {layout_phrase(comparison.name)}, is priced with these same cells. "
-            "Where a cell moves along the main track, all its machines count as moved."
-        )
+    if comparison is not None and comparison.moved and not comparison.has_new_track:
+        text += " Where a cell moves along the main track, all its machines count as moved."
     return Section(
         "The cells", [Paragraph(text), ReportTable(list(map(field_of, track_columns(project))))]
     )
@@ -98,9 +95,8 @@ def _main_track(project: Project, main: TrackStanding) -> Section:
         f"loaded travel. {main.verdict}. A stretch runs from one cell's gate to the next."
     )
     fields = [field_of(each, bars=each.heading == "Load") for each in stretch_columns(own)]
-    return Section(
-        "The main track", [Paragraph(text), *[ReportTable(fields)] * bool(fields[0].cells)]
-    )
+    tables = [ReportTable(fields)] if fields[0].cells else []
+    return Section("The main track", [Paragraph(text), *tables])
 
 
 def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:

@@ -44,6 +44,8 @@ def _tiles(summary: Summary) -> list[Tile]:
         tiles.append(_money_tile(summary, summary.moving, f"for {moves.line} machines"))
     elif moves is not None:
         tiles.append(Tile(moves.label, moves.text, moves.span))
+    if summary.building is not None:
+        tiles.append(_money_tile(summary, summary.building, "for the track"))
     if (payback := summary.payback) is not None:
         count, _, periods = payback.text.partition(" ")
         label = "Pays back in" if periods else "Pays back"

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from dcflp_gui.drawing.palette import with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.tables import Column, layout_columns
@@ -28,15 +30,16 @@ MOST_NAMED = 20
 def before_and_after(
     project: Project, comparison: Comparison | None, style: DrawingStyle
 ) -> Section | None:
-    if comparison is None or not comparison.moved:
+    if comparison is None or not comparison.differs:
         return None
     marked, loaded = with_moves_marked(project, comparison.shifts, style.palette), comparison.loaded
+    today = with_moves_marked(comparison.today, comparison.shifts, style.palette)
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
     panels = [
         Panel(
             f"Before: {comparison.name}",
             f"Loaded travel {travel(project, loaded.before)}",
-            layout_picture(marked, comparison.baseline, style, HALF_PAGE),
+            layout_picture(today, comparison.baseline, style, HALF_PAGE),
         ),
         Panel(
             "After: this layout",
@@ -44,26 +47,27 @@ def before_and_after(
             layout_picture(marked, project.layout, style, HALF_PAGE),
         ),
     ]
-    key = Paragraph("The dark machines move, and the pale ones stay where they are.")
-    return Section("Before and after", [key, *arranged(project, panels)])
+    key = "The dark machines move, and the pale ones stay where they are."
+    if comparison.has_new_track:
+        key += " Each layout is drawn on its own track."
+    return Section("Before and after", [Paragraph(key), *arranged(project, panels)])
 
 
 def place_fields(project: Project, comparison: Comparison | None) -> list[Field]:
     """A row for each machine in order, with its move if any machine moves."""
     if comparison is None or not comparison.moved:
         return [field_of(column) for column in layout_columns(project, None)]
-    *columns, moves = layout_columns(project, comparison)
-    shifts = [float(shift or 0) for shift in moves.values]
+    *columns, _ = layout_columns(project, comparison)
+    shifts = comparison.shifts[project.layout.machines].tolist()
     return [*map(field_of, columns), move_field(project, project.placement, shifts)]
 
 
 def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> Field:
     """How far, and which way, each machine moves along this track."""
+    distances = aligned(np.nan_to_num(np.abs(shifts)).tolist())
     cells = [
-        f"{distance} {track_words.way(track, shift, on_floor=bool(project.floor_path))}"
-        if shift
-        else "stays"
-        for shift, distance in zip(shifts, aligned(list(map(abs, shifts))), strict=True)
+        track_words.move_text(project, track, shift, distance)
+        for shift, distance in zip(shifts, distances, strict=True)
     ]
     return Field(Column("Move", (), project.settings.length_unit).title, cells, is_number=True)
 
@@ -75,6 +79,8 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
         text += f" Of {size} machines, {moved} must move"
         text += f"; forward is {track_words.direction(project)}." if placement.kind.closed else "."
+        if comparison.has_new_track:
+            text += " What is before is measured along the baseline's own track."
     if project.floor_path is not None:
         text += " On the floor, x and y are those of a machine's middle."
     return Section(

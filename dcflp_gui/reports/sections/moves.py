@@ -93,14 +93,21 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
 
 
 def moves(project: Project, comparison: Comparison | None) -> Section | None:
-    """From the baseline to this layout, step by step. Cells have their moves in their sections."""
-    if comparison is None or not comparison.moved or project.cells:
+    """From the baseline to this layout on the same track, step by step.
+
+    Cells have their moves in their own sections.
+    """
+    if comparison is None or not comparison.moved or project.cells or comparison.has_new_track:
         return None
     steps = move_sequence(
-        project.placement, comparison.baseline, project.layout, project.move_costs
+        project.placement,
+        comparison.baseline,
+        project.layout,
+        project.move_costs,
+        comparison.after.moved,
     )
     names, settings = project.names, project.settings
-    before, after = _spots(project, comparison.baseline), _spots(project, project.layout)
+    before, after = _spots(comparison.today, comparison.baseline), _spots(project, project.layout)
     unit = "" if project.placement.track.stations else settings.length_unit
     fields = [
         Field("Step", [digits_text(number + 1) for number in range(len(steps))]),

@@ -57,8 +57,8 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
         Column("Flow", flows[pairs].tolist(), settings.flow_unit),
         Column("Distance", distances[pairs].tolist(), settings.length_unit),
     ]
-    if comparison is not None and comparison.moved:
-        before = project.placement.distances(comparison.baseline)[pairs]
+    if comparison is not None and comparison.differs:
+        before = comparison.today.placement.distances(comparison.baseline)[pairs]
         columns.append(Column("Distance before", before.tolist(), settings.length_unit))
     columns.append(
         Column("Loaded travel", costs[pairs].tolist(), settings.length_unit, is_travel=True)
@@ -73,11 +73,9 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
     return Section("The flows that cost most", [Paragraph(text), table])
 
 
-def vehicles(project: Project, comparison: Comparison | None) -> Section:
-    layouts = [project.named("This layout", project.layout), *project.layouts]
-    if comparison is not None and project.baseline is None:
-        layouts.insert(1, project.listed)
-    summaries = [Summary(project, project.layout_of(layout)) for layout in layouts]
+def vehicles(project: Project) -> Section:
+    layouts = [project.kept("This layout"), *project.kept_layouts]
+    summaries = [Summary(project.variant(each), project.layout_of(each)) for each in layouts]
     evaluations, unit = [each.evaluation for each in summaries], project.settings.length_unit
     loaded, driven = [each.travel for each in evaluations], [each.driven for each in evaluations]
     fields = [

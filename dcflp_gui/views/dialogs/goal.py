@@ -29,7 +29,7 @@ class GoalDialog(FormDialog):
         super().__init__(parent, "Goal", self._store)
         self._document = document
         project = document.project
-        goal, baseline = project.goal, project.baseline_layout
+        goal, baseline = project.goal, project.baseline_evaluation
         self.goal, self.summary = QComboBox(), Label(tone="faint")
         self.goal.addItem("Automatic", AUTO)
         for name, measure in MEASURES.items():
@@ -39,7 +39,7 @@ class GoalDialog(FormDialog):
         self.goal.currentIndexChanged.connect(self._explain)
         no_peak, no_moves = "No limit", "Needs a baseline: keep a layout first"
         if baseline is not None:
-            no_peak += f"; the baseline has {exact_text(project.evaluate(baseline).peak)}"
+            no_peak += f"; the baseline has {exact_text(baseline.peak)}"
             no_moves = "No limit"
         self.max_peak = _field("largest peak load", goal.max_peak, no_peak)
         self.max_moves = _field("most machines moved", goal.max_moves, no_moves)
@@ -51,6 +51,8 @@ class GoalDialog(FormDialog):
         no_fleet = "Optional" if project.vehicles else "Needs the estimate under Vehicles"
         self.vehicle_price = _field("price of a vehicle", goal.vehicle_price, no_fleet)
         self.vehicle_price.setEnabled(project.vehicles is not None)
+        no_cost = "For a layout on another track than today's"
+        self.build_cost = _field("cost of building the track", goal.build_cost, no_cost)
         self._arrange()
         self._explain()
 
@@ -69,13 +71,14 @@ class GoalDialog(FormDialog):
             "Prices": (
                 ("&Loaded travel", f"{money} per {length}", self.price),
                 ("M&oving a machine", money, self.move_cost),
+                ("&Building another track", money, self.build_cost),
                 (
                     "&Horizon",
                     plain_entry(periods_text(2, settings).removeprefix("2 ")),
                     self.horizon,
                 ),
             ),
-            "Further prices, for the saving and the payback": (
+            "Further prices": (
                 ("&Driven travel", f"{money} per {length}", self.driven_price),
                 ("A &vehicle", f"{money} per {period}", self.vehicle_price),
             ),
@@ -107,5 +110,6 @@ class GoalDialog(FormDialog):
             move_cost=self.move_cost.optional_value(),
             driven_price=self.driven_price.optional_value(),
             vehicle_price=self.vehicle_price.optional_value(),
+            build_cost=self.build_cost.optional_value(),
         )
         change_goal(self._document, goal, self.price.optional_value())

@@ -18,7 +18,7 @@ from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.painter import draw_scene
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.editing import commands, layout_commands
+from dcflp_gui.editing import layout_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_table import (
     COLUMNS,
@@ -30,7 +30,7 @@ from dcflp_gui.editing.layout_table import (
 from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.project.verdict import verdict
-from dcflp_gui.project.wording import digits_text, layout_phrase
+from dcflp_gui.project.wording import digits_text, layout_phrase, track_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.questions import ask_name
 from dcflp_gui.views.labels import WARNING_SIGN, Label
@@ -152,7 +152,7 @@ class LayoutsPanel(QWidget):
         is_named = entry is not None and entry.index is not None
         actions.enable(is_named, *_ON_NAMED)
         actions.enable(is_named and entry is not None and not entry.is_baseline, "choose_baseline")
-        differs = entry is not None and entry.layout != self._document.project.layout
+        differs = entry is not None and not entry.document_project.is_current(entry.named)
         actions.enable(differs, "restore_layout")
         self.chosen_changed.emit()
 
@@ -174,7 +174,7 @@ class LayoutsPanel(QWidget):
 
     def _restore(self) -> None:
         if entry := self.chosen:
-            commands.adopt_layout(self._document, entry.layout, f"Restore {entry.name}")
+            layout_commands.restore_layout(self._document, entry.named)
 
     def _rename(self) -> None:
         index = self._index()
@@ -196,7 +196,10 @@ class _LayoutPreview(QWidget):
         area, entry = QRectF(self.rect()), self.entry
         with QPainter(self) as painter:
             painter.fillRect(area, QColor(colours().paper))
-            if entry is not None and entry.project.machines is self._document.project.machines:
+            if (
+                entry is not None
+                and entry.document_project.machines is self._document.project.machines
+            ):
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 plant = DrawnPlant(entry.project, DrawingStyle(colours(), flow_limit=PREVIEW_FLOWS))
                 layout, chosen = entry.layout, self._document.selection
@@ -214,7 +217,9 @@ class ComparisonPanel(LivePanel):
     def __init__(self, document: Document, layouts: LayoutsPanel) -> None:
         super().__init__(document)
         self._layouts = layouts
-        self.view = layouts.new_view("loaded", "change", "saving", "moved", "payback", "standing")
+        self.view = layouts.new_view(
+            "track", "loaded", "change", "saving", "moved", "payback", "standing"
+        )
         self.heading = Label(bold=True)
         self.heading.setMargin(6)
         self.warning = Label()
@@ -246,6 +251,9 @@ class ComparisonPanel(LivePanel):
             )
             target = "the current layout" if entry.index is None else layout_phrase(entry.name)
             text = f"From {layout_phrase(entry.comparison.name)} to {target}, {amount}."
+            if entry.comparison.has_new_track:
+                track = track_text(entry.project.placement, entry.project.settings.length_unit)
+                text += f" The new track is {track}."
         self.heading.setText(text)
 
     def _share_selection(self) -> None:

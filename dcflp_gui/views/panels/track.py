@@ -33,7 +33,7 @@ from dcflp_gui.project.track_change import (
     with_stations,
 )
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.project.wording import digits_text, names_text, number_text
+from dcflp_gui.project.wording import counted, names_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.dialogs.form import NumberField
@@ -47,6 +47,11 @@ from dcflp_gui.views.tables.sheet_view import SheetView
 from solvers import InputError
 from solvers.model.placements import FreeTrack
 from solvers.model.track import MAX_STATIONS, TRACK_KINDS
+
+CORRECTION_TIP = (
+    "Say that this track, these cells and these sides are no proposal, but what stands today. The "
+    "baseline takes them too, which changes its figures."
+)
 
 
 class TrackView(SheetView):
@@ -67,6 +72,16 @@ class TrackView(SheetView):
             super().clear_cells()
 
 
+def _role_text(project: Project) -> str:
+    """Whether a change of the track describes today's plant, or proposes another."""
+    if project.baseline is None:
+        return "Changes here describe today's plant."
+    name = f"“{project.baseline}”"
+    if project.today is project:
+        return f"A change here is a proposal: {name} keeps today's track."
+    return f"This is a proposal: {name} keeps today's track, cells and sides."
+
+
 class TrackPanel(LivePanel):
     def __init__(self, document: Document, actions: Actions, messages: MessageStrip) -> None:
         super().__init__(document)
@@ -83,7 +98,10 @@ class TrackPanel(LivePanel):
         self.count.setKeyboardTracking(False)
         self.stations = TrackView(StationSheet(document), "Stations", actions)
         self.blocked = TrackView(BlockedSheet(document), "Blocked stretches", actions)
-        self.refusal, self.status = Label(), Label()
+        self.refusal, self.status, self.role = Label(), Label(), Label(tone="faint")
+        self.correct_button = QPushButton("Correct today's plant")
+        self.correct_button.setToolTip(CORRECTION_TIP)
+        self.correct_button.clicked.connect(lambda: layout_commands.correct_baseline(document))
         self.import_button, self.compare_button = (
             QPushButton("Import stations…"),
             QPushButton("Compare tracks…"),
@@ -107,6 +125,8 @@ class TrackPanel(LivePanel):
             self._show_track(track)
         self.length.setEnabled(project.floor_path is None)
         self.length.setToolTip("" if project.floor_path is None else "That of the drawn track")
+        self.role.say(_role_text(project))
+        self.correct_button.setVisible(project.today is not project)
         placement = project.placement
         if lack := placement.lack_of_room(project.naming) if project.machines else None:
             self.status.warn(sentence(lack))
@@ -201,6 +221,8 @@ class TrackPanel(LivePanel):
         buttons.addWidget(self.compare_button)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 6, 6, 6)
+        column.addWidget(self.role)
+        column.addWidget(self.correct_button)
         column.addLayout(form)
         column.addWidget(self.refusal)
         column.addWidget(self.stations, 1)
@@ -216,4 +238,4 @@ def _spare(project: Project) -> str:
         room = float((placement.bays[:, 1] - placement.bays[:, 0]).sum() - placement.lengths.sum())
         return number_text(room if room > placement.slack else 0.0, project.settings.length_unit)
     count = placement.place_count - placement.size
-    return f"{digits_text(count) if count else 'no'} station{'s' * (count > 1)}"
+    return counted(count, "station") if count else "no station"

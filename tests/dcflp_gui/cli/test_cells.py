@@ -124,16 +124,12 @@ def test_split_claims_no_saving_against_cells_that_never_stood(dcflp, gearbox):
     assert "saved" not in text
 
 
-def test_found_cells_become_the_baseline_and_the_former_is_kept(
-    dcflp, gearbox, tmp_path, monkeypatch
-):
+def test_found_cells_are_a_proposal_and_leave_the_baseline(dcflp, gearbox, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     dcflp("split", gearbox, "--into", 3, "-o", "three.dcflp")
     dcflp("split", "three.dcflp", "--into", 2, "-o", "two.dcflp")
     project = dcflp_gui.load("two.dcflp")
-    assert project.baseline_layout == project.layout
-    names = [layout.name for layout in project.layouts]
-    assert "As-is" in names and names[-2:] == ["Cells as found", "Cells as found 2"]
+    assert (project.baseline, project.baseline_evaluation.travel) == ("As-is", 173606)
     assert "saved" not in dcflp("evaluate", "three.dcflp").out
 
 

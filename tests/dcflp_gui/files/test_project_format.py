@@ -91,9 +91,8 @@ def test_every_value_of_the_samples_is_read_and_written_again(documents):
 def test_the_sample_means_what_it_says(samples):
     project = read_project(samples / "version-3.dcflp")
     assert (project.order, project.kept_origin, project.last_run.start) == ((2, 0, 1), 2, (0, 1, 2))
-    assert project.positions.free == (15, 25, 5)
-    assert project.layouts[0].positions.free == (22, 2, 12)
-    assert project.positions.left_end == project.simulation.layout.bottleneck == 1
+    assert project.layouts[0].positions == (22, 2, 12)
+    assert project.simulation.layout.bottleneck == 1
     assert project.rules[0].rule == Rule("apart", 0, 2, 3)
     assert project.track.stations == (Station(3, 5, "Dock"),)
     assert project.direct_flows.tolist() == [[0, 12, 0], [0, 0, 0], [4, 0, 0]]
@@ -224,3 +223,22 @@ def test_a_machine_is_one_line_with_no_empty_optional_keys(tmp_path):
 def test_pydantic_is_not_imported_until_a_project_file_is_used():
     code = "import sys, dcflp_gui.files.project_file; sys.exit('pydantic' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("placement", "expected"), [("free", [7, 3]), ("stations", [0, 5]), ("packed", [1.5, 0.5])]
+)
+def test_of_the_positions_that_version_2_kept_those_of_the_track_in_use_count(placement, expected):
+    positions = {"free": [3, 7], "stations": [5, 0], "left_end": "B"}
+    layout = {"order": ["B", "A"], "positions": positions}
+    project = opened(
+        2,
+        machines=[{"name": "A", "length": 1}, {"name": "B", "length": 1}],
+        track={"kind": "row", "placement": placement, "length": 10, "station_count": 2},
+        layouts=[{"name": "Today", **layout}],
+        baseline="Today",
+        optima=[{"fingerprint": "0", "layout": {"name": "Best", **layout}}],
+        **layout,
+    )
+    assert project.layout == project.baseline_layout
+    assert project.layout.positions.tolist() == expected

@@ -11,7 +11,12 @@ from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_change import LISTED, with_stations, with_track
+from dcflp_gui.project.track_change import (
+    LISTED,
+    with_baseline_corrected,
+    with_stations,
+    with_track,
+)
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Rule, Station
 
@@ -39,15 +44,15 @@ def as_loop(order):
 
 
 @pytest.mark.parametrize(("start", "other"), list(itertools.permutations(TRACKS, 2)))
-def test_there_and_back_restores_every_layout(start, other, tmp_path):
+def test_the_order_survives_any_track_and_a_kept_layout_has_its_own(start, other, tmp_path):
     project = plant(start)
     moved = with_track(project, other)
-    assert as_loop(moved.layout.order) == as_loop(moved.baseline_layout.order) == (0, 1, 3, 2)
+    assert as_loop(moved.layout.order) == (0, 1, 3, 2)
     assert not any(misfit.is_clash for misfit in moved.evaluate().misfits)
-    assert against_baseline(moved, moved.layout).moved == 0
+    assert against_baseline(moved, moved.layout).before.travel == project.evaluate().travel
     write_project(moved, tmp_path / "moved.dcflp")
     assert read_project(tmp_path / "moved.dcflp") == moved
-    back = with_track(moved, start)
+    back = moved.restored(moved.named_baseline)
     assert (back.origin, back.layout, back.baseline_layout) == (1, project.layout, project.layout)
     assert back.fingerprint == project.fingerprint != moved.fingerprint
 
@@ -100,7 +105,8 @@ def test_machines_take_the_nearest_of_new_stations_and_pins_go_with_them(placeme
     pin = Rule("fixed", 1, value=float(project.layout.positions[1]))
     project = replace(project, rules=(PlacementRule(pin), PlacementRule(Rule("fixed", 3))))
     moved = on_listed(project, [each + 0.25 for each in range(20)])
-    for layout in (moved.layout, moved.baseline_layout):
+    assert moved.baseline_evaluation.layout == project.layout
+    for layout in (moved.layout, with_baseline_corrected(moved).baseline_layout):
         assert layout.positions.tolist() == (project.layout.positions + 0.25).tolist()
     assert not moved.broken_rules()
 

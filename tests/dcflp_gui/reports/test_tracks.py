@@ -5,11 +5,15 @@ from dataclasses import replace
 
 import pytest
 
+import dcflp_gui
+from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.summary import Summary
+from dcflp_gui.project.track_change import with_baseline_corrected, with_track
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.reports.sections.layout import before_and_after
 from solvers import InputError, Station, solve
 from tests.dcflp_gui.reports.test_data_exports import cells, highs_optimum
 
@@ -62,8 +66,24 @@ def test_the_report_of_a_row_says_nothing_of_going_round(exported, optimized):
     assert not re.findall(r"clockwise|\blaps|origin|forward", text)
 
 
+def test_before_and_after_are_each_drawn_and_priced_on_their_own_track(qapp, optimized):
+    row = with_track(optimized, TRACKS["row"])
+    section = before_and_after(row, Summary(row).comparison, DrawingStyle())
+    before, after = (panel for block in section.blocks[1:] for panel in block.panels)
+    assert "round the loop" in before.picture.description and "173,606 m" in before.detail
+    assert "along the row" in after.picture.description
+
+
+def test_a_workbook_does_not_put_the_baseline_on_the_proposal_s_track(exported, optimized):
+    with pytest.warns(UserWarning) as notices:
+        again = dcflp_gui.load(exported(with_track(optimized, TRACKS["row"]), ".xlsx"))
+    assert any("stands on another track" in str(each.message) for each in notices)
+    assert (again.track.kind, again.named_baseline) == ("row", None)
+
+
 def test_the_report_names_stations(exported, optimized):
-    text = text_of(exported(with_track(optimized, TRACKS["docks in a row"]), ".html"))
+    docks = with_baseline_corrected(with_track(optimized, TRACKS["docks in a row"]))
+    text = text_of(exported(docks, ".html"))
     assert "Station before" in text and "Empty stations: =9." in text and "Max length" in text
 
 

@@ -69,7 +69,7 @@ def test_the_machines_come_to_the_front_when_the_panel_goes(window, qtbot):
     qtbot.waitUntil(lambda: not docks["Machines"].visibleRegion().isEmpty())
 
 
-def test_each_change_is_one_step_and_a_change_back_finds_all_again(conveyor):
+def test_each_change_is_one_step_and_a_change_back_finds_the_stations_again(conveyor):
     document, first = conveyor.document, conveyor.document.project
     for standing in (FREE, EVEN, PACKED):
         stand(conveyor, standing)
@@ -79,20 +79,21 @@ def test_each_change_is_one_step_and_a_change_back_finds_all_again(conveyor):
     stand(conveyor, LISTED)
     last = document.project
     assert (last.track, last.machines, last.rules) == (first.track, first.machines, first.rules)
-    assert (last.layout, last.baseline_layout) == (first.layout, first.baseline_layout)
+    assert last.baseline_layout == first.baseline_layout
     for _ in range(6):
         document.undo()
     assert document.project == first and not document.undo_text
 
 
 @pytest.mark.parametrize("standing", [PACKED, FREE], ids=lambda standing: standing.label)
-def test_a_turret_gets_its_empty_slots_back(window, standing):
+def test_restoring_a_turret_s_layout_gives_it_its_empty_slots_back(window, standing):
     """Its tools are in the listed order, and its stations have no length entered."""
     window.document.open(first := read_project(CONVEYOR.with_stem("two-way-turret")))
     stand(window, standing)
     choose(window.track.kind, 0)
     choose(window.track.kind, 1)
-    stand(window, EVEN)
+    window.layouts.view.selectRow(1)
+    window.commands["restore_layout"].trigger()
     last = window.document.project
     assert (last.track, last.layout) == (first.track, first.layout)
     assert last.baseline_layout == first.baseline_layout
@@ -111,6 +112,9 @@ def test_a_machine_follows_its_station_s_new_name_and_position(conveyor):
     project = conveyor.document.project
     booth = project.names.index("Paint booth")
     assert project.machines[booth].station == "Big pit"
+    assert project.baseline_evaluation.layout.positions[booth] == 27
+    conveyor.track.correct_button.click()
+    project = conveyor.document.project
     assert project.layout.positions[booth] == project.baseline_layout.positions[booth] == 28.5
     assert not enter(view, 4, 1, "36")
     assert "are both at 36" in view.refusal.text()

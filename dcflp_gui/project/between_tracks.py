@@ -1,0 +1,237 @@
+"""Finding the positions of one track again on another: for a layout, its pins and its moves."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcflp_gui.project.data import ProjectData
+from dcflp_gui.project.floor.collisions import footprints, machine_sides
+from dcflp_gui.project.parts import PlacementRule
+from dcflp_gui.project.path import TrackPath
+from solvers.model.layout import Layout, turned_to
+from solvers.model.numbers import Floats, without_noise
+from solvers.model.placements import FreeTrack, Placement, Stations
+from solvers.model.placements.placement import touching
+
+# Gives the position on a changed path for each position on the old one.
+Carry = Callable[[float], float]
+# Digits of a position that is read off the floor: beyond them lies only the noise of geometry.
+DIGITS = 10
+# Spots on the floor are the same if they are nearer than this share of the track's length.
+SAME_SPOT = 1e-7
+# Two paths are compared at these shares of their length.
+_SAMPLES = np.linspace(0.0, 1.0, 1001)
+
+
+def is_same_track(old: ProjectData, new: ProjectData) -> bool:
+    """Whether each position on the old track is the same spot on the new one.
+
+    Other stations, blocked stretches or sides do not make another track. Other cells do.
+    """
+    if old is new:
+        return True
+    before, after = old.placement, new.placement
+    if before.kind != after.kind or cell_division(old) != cell_division(new):
+        return False
+    if before.has_positions and not after.has_positions:
+        return False
+    if not math.isclose(before.length, after.length, abs_tol=after.slack):
+        return False
+    if old.floor_path is None or new.floor_path is None or old.floor.track == new.floor.track:
+        return True
+    edges = [_outer_edge(each) for each in (old, new)]
+    return bool(np.abs(edges[0] - edges[1]).max() <= SAME_SPOT * after.length)
+
+
+def cell_division(project: ProjectData) -> set[object]:
+    """Which machines share a cell, with its kind and frontage, whatever the cells are called."""
+    cells = project.cell_plant.cells if project.cell_plant else ()
+    return {(cell.machines, cell.kind, cell.frontage) for cell in cells}
+
+
+def _outer_edge(project: ProjectData) -> NDArray[np.complex128]:
+    assert project.floor_path is not None and project.floor.track is not None
+    return project.floor_path.points(_SAMPLES, project.floor.track.width / 2)
+
+
+def staying_positions(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
+    """For each machine of a layout on the old track, where it stands unmoved on the new one.
+
+    That is NaN for a machine that moves wherever it stands. On the same track, such a machine has
+    changed sides. On another, no position gives it the same footprint, or there is no floor.
+    """
+    if is_same_track(old, new):
+        if old is new:
+            return layout.positions
+        return np.where(machine_sides(old) == machine_sides(new), layout.positions, np.nan)
+    if old.floor_path is None or new.floor_path is None:
+        return np.full(len(layout.order), np.nan)
+    positions = positions_on(old, layout, new)
+    before, after = footprints(old, layout.positions), footprints(new, positions)
+    apart = np.abs(before.corners() - after.corners()).max(axis=1)
+    return np.where(apart <= SAME_SPOT * new.placement.length, positions, np.nan)
+
+
+def positions_on(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
+    """The positions of a layout of the old track, as the new track measures them.
+
+    They are the nearest spots on the floor, or else the same numbers. Where the new track has no
+    such spots, they are those to which the layout would be carried.
+    """
+    before, after = old.placement, new.placement
+    if old is new:
+        return layout.positions
+    if carry := _floor_carry(old, new):
+        positions = np.array(list(map(carry, layout.positions.tolist())))
+        return after.spots[after.nearest(positions)] if isinstance(after, Stations) else positions
+    has_same_zero = before.has_positions or before.kind.closed == after.kind.closed
+    if isinstance(after, FreeTrack) and has_same_zero and not old.cells:
+        return layout.positions
+    return carried_layout(old, layout, new).positions
+
+
+def nearest_spots(
+    old: TrackPath, old_length: float, new: TrackPath, length: float, stretch: float = 1.0
+) -> Carry:
+    """Carry a position to the nearest spot of the new path, on a floor grown by `stretch`."""
+
+    def carry(position: float) -> float:
+        share = new.locate(stretch * old.point(position / old_length))[0]
+        spot = round(min(max(share, 0.0), 1.0) * length, DIGITS - len(str(int(length))))
+        return spot % length if new.closed else min(spot, length)
+
+    return carry
+
+
+def _floor_carry(old: ProjectData, new: ProjectData) -> Carry | None:
+    """None unless both tracks are drawn on the floor, and along different paths."""
+    if old.floor_path is None or new.floor_path is None or old.floor.track == new.floor.track:
+        return None
+    if is_same_track(old, new):
+        return None
+    return nearest_spots(old.floor_path, old.placement.length, new.floor_path, new.placement.length)
+
+
+def carried_layout(old: ProjectData, layout: Layout, new: ProjectData) -> Layout:
+    """A layout of the old track on the new one, in the same order and with no further clashes.
+
+    Machines stay where they are if they can, or take the nearest stations. If neither works, they
+    stand one after the other.
+    """
+    before, after = old.placement, new.placement
+    if _floor_carry(old, new):
+        on_floor = after.layout_at(positions_on(old, layout, new))
+        return on_floor if clash_count(layout, before) else pushed_apart(on_floor, after)
+    # Even stations are counted, as on a turret, unless the machines come from free track.
+    to_nearest = isinstance(after, Stations) and (
+        new.track.station_count is None or old.track.is_free
+    )
+    is_alike = (
+        before.kind.closed == after.kind.closed and before.takes_clearance == after.takes_clearance
+    )
+    has_spots = to_nearest or is_alike or layout != before.layout(layout.order)
+    if after.has_positions and has_spots and not old.cells:
+        for centres in _candidates(layout, before, after, to_nearest):
+            carried = after.layout(layout.order, centres[layout.machines])
+            keeps_order = np.array_equal(turned_to(carried.order, layout.order[0]), layout.machines)
+            if isinstance(after, Stations) and not before.kind.closed:
+                keeps_order = carried.order == layout.order  # A row keeps its left end.
+            if keeps_order and clash_count(carried, after) <= clash_count(layout, before):
+                return carried
+    return after.layout(layout.order)
+
+
+def carried_pins(old: ProjectData, new: ProjectData, layout: Layout) -> tuple[PlacementRule, ...]:
+    """The old project's rules, with their positions as the new track measures them.
+
+    On a floor, a position keeps its spot. To and from stations, a pin goes with its machine, or
+    else to the nearest station. `layout` is the old current layout, carried to the new track.
+    """
+    before, after, carry = old.placement, new.placement, _floor_carry(old, new)
+    has_stations = isinstance(before, Stations) or isinstance(after, Stations)
+
+    def carried(entry: PlacementRule) -> PlacementRule:
+        rule, spot = entry.rule, entry.rule.value
+        if spot is None or rule.kind not in ("fixed", "at"):
+            return entry
+        if carry is not None:
+            spot, own = carry(spot), float(new.layout.positions[rule.machine])
+            spot = own if abs(spot - own) <= SAME_SPOT * after.length else spot
+        elif rule.kind == "fixed" and has_stations and before.track != after.track:
+            if abs(old.layout.positions[rule.machine] - spot) <= before.slack:
+                spot = without_noise(float(layout.positions[rule.machine]))
+            elif isinstance(after, Stations):
+                spot = float(after.spots[after.nearest(np.array([spot]))[0]])
+        return replace(entry, rule=replace(rule, value=spot))
+
+    return tuple(map(carried, old.rules))
+
+
+def clash_count(layout: Layout, placement: Placement) -> int:
+    """How many times machines stand in each other's way, or off the track."""
+    return sum(misfit.is_clash for misfit in placement.misfits(layout))
+
+
+def pushed_apart(layout: Layout, placement: Placement) -> Layout:
+    """Machines that a shorter leg has pushed into each other move on, as little as they must."""
+    if not isinstance(placement, FreeTrack) or not clash_count(layout, placement):
+        return layout
+    order = np.argsort(layout.positions, kind="stable")
+    lengths, centres = placement.lengths[order], layout.positions[order]
+    packed: Floats = np.cumsum(touching(lengths)) - touching(lengths)
+    shifts = np.maximum.accumulate(centres - packed)
+    spare = placement.length - lengths.sum()
+    if placement.kind.closed:
+        shifts = np.maximum(shifts, shifts[-1] - spare)
+    else:
+        shifts = shifts.clip(lengths[0] / 2, lengths[0] / 2 + spare)
+    return placement.layout(order, packed + shifts)
+
+
+def _candidates(
+    layout: Layout, old: Placement, new: Placement, to_nearest: bool
+) -> Iterator[Floats]:
+    """Machines follow a station that is still there, and otherwise take the nearest ones."""
+    centres = layout.positions
+    if not isinstance(new, Stations):
+        if centres.max() <= new.length:
+            yield centres
+        return
+    if isinstance(old, Stations):
+        numbers, are_as_many = old.nearest(centres), len(new.spots) == len(old.spots)
+        named = {station.name: station.position for station in new.track.stations if station.name}
+        names = [old.track.stations[number].name for number in numbers]
+        # In another table, station 3 is just the third.
+        if all(name in named for name in names) and (are_as_many or not "".join(names).isdecimal()):
+            yield np.array([named[name] for name in names])
+        if np.isin(centres, new.spots).all() and not are_as_many:
+            yield centres
+        is_edited = are_as_many and np.count_nonzero(new.spots != old.spots) <= 1
+        if numbers.max() < len(new.spots) and (is_edited or not to_nearest):
+            yield new.spots[numbers]
+    nearest = new.nearest(centres)
+    if to_nearest and len(centres) <= len(new.spots):
+        too_long = new.lengths[:, None] > new.limits
+        if len(set(nearest)) < len(nearest) or too_long[range(len(nearest)), nearest].any():
+            yield _shared_out(centres, new, too_long)
+            # That may swap two neighbours. Leaving out all short stations keeps the order.
+            yield _shared_out(centres, new, np.broadcast_to(too_long.any(axis=0), too_long.shape))
+            yield _shared_out(centres, new, np.zeros_like(too_long))
+    yield new.spots[nearest]
+
+
+def _shared_out(centres: Floats, stations: Stations, avoided: NDArray[np.bool_]) -> Floats:
+    """A station for each machine, with the least sum of squared shifts, which keeps their order."""
+    from scipy.optimize import linear_sum_assignment
+
+    shifts = np.abs(centres[:, None] - stations.spots)
+    if stations.kind.closed:
+        shifts %= stations.length
+        shifts = np.minimum(shifts, stations.length - shifts)
+    costs = shifts**2
+    costs += avoided * (len(centres) * costs.max() + 1)
+    spots: Floats = stations.spots[linear_sum_assignment(costs)[1]]
+    return spots

@@ -1,0 +1,473 @@
+"""The data of a project, as one immutable value: machines, demands, rules, track and layouts."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from dcflp_gui.project.cells.settings import CellSettings, NamedPlant, completed_cells
+from dcflp_gui.project.demands import (
+    FIRST_NAME,
+    NO_TRIPS,
+    Demands,
+    NamedDemand,
+    mean_routings,
+    products_of,
+    trips_of,
+    with_routed,
+)
+from dcflp_gui.project.floor.floor import Floor
+from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.layouts import (
+    Centres,
+    Configuration,
+    NamedLayout,
+    centres_of,
+    layout_from,
+    renumbered_centres,
+)
+from dcflp_gui.project.parts import (
+    Assumption,
+    Machine,
+    PlacementRule,
+    Routing,
+    RunRecord,
+    Settings,
+    check_number,
+    free_name,
+    name_key,
+)
+from dcflp_gui.project.path import TrackPath
+from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncertainty
+from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.wording import AS_LISTED
+from solvers import InputError, Vehicles
+from solvers.model.cells import check_main_track
+from solvers.model.demand import Demand, mean_flows
+from solvers.model.layout import Layout, checked_order, turned_to
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, without_noise
+from solvers.model.placements import PLACEMENTS, Placement, placement_on
+from solvers.model.placements.placement import Naming
+from solvers.model.problem import MAX_MACHINES
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectData:
+    """Everything that the user entered. Machines are referred to by their index in `machines`.
+
+    A change makes a new project with `dataclasses.replace`, which shares what it leaves alone.
+    `direct_flows` is taken over and made read-only. `order` and `positions` are the current layout,
+    and if the order is left out the machines stand as listed. On a loop without stations its first
+    machine is the origin; on other tracks `kept_origin` remembers that. `baseline` names one of the
+    kept `layouts`, each of which holds its own track, cells and sides.
+
+    `has_machine_list` is false if the order of `machines` is only that in which a file
+    happened to mention them, so that it is no baseline. With several `demands`, `direct_flows` and
+    `routings` are those of the one that is held, and `flows` is the weighted mean of all. With
+    `cells`, `track` is the main track, and an order runs through the cells in turn. `is_by_hand`
+    says that the user has arranged the current layout, so that no search could find it again.
+    """
+
+    machines: tuple[Machine, ...] = ()
+    direct_flows: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    routings: tuple[Routing, ...] = ()
+    rules: tuple[PlacementRule, ...] = ()
+    order: tuple[int, ...] = ()
+    layouts: tuple[NamedLayout, ...] = ()
+    baseline: str | None = None
+    settings: Settings = field(default_factory=Settings)
+    vehicles: Vehicles | None = None
+    last_run: RunRecord | None = None
+    has_machine_list: bool = True
+    track: TrackSettings = field(default_factory=TrackSettings)
+    positions: Centres | None = None
+    kept_origin: int = 0
+    goal: GoalSettings = field(default_factory=GoalSettings)
+    simulation: Simulation = field(default_factory=Simulation)
+    demands: Demands = field(default_factory=Demands)
+    optima: tuple[Optimum, ...] = ()
+    plan: PlanRecord | None = None
+    uncertainty: Uncertainty | None = None
+    floor: Floor = field(default_factory=Floor)
+    cells: tuple[CellSettings, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+    is_by_hand: bool = False
+    trade_offs: tuple[TradeOffRecord, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.cells:
+            cells = completed_cells(self.cells, self.machines, self.track.track)
+            object.__setattr__(self, "cells", cells)
+        if not self.order:
+            object.__setattr__(self, "order", self.listed.order)
+            object.__setattr__(self, "positions", self.listed.positions)
+        self._check_machines()
+        self._check_flows()
+        self._check_references()
+        if self.positions is not None and not self.placement.has_positions:
+            object.__setattr__(self, "positions", None)
+        if self.cells or self.positions is not None:
+            object.__setattr__(self, "order", self.layout.order)
+        if any(each.configuration is None for each in self.layouts):
+            layouts = (
+                replace(each, configuration=each.configuration or self.configuration)
+                for each in self.layouts
+            )
+            object.__setattr__(self, "layouts", tuple(layouts))
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, ProjectData) and len(other.demands) == len(self.demands):
+            other = other.holding(self.demands.held)
+        return isinstance(other, ProjectData) and all(
+            np.array_equal(self.direct_flows, other.direct_flows)
+            if part.name == "direct_flows"
+            else getattr(self, part.name) == getattr(other, part.name)
+            for part in fields(self)
+        )
+
+    @property
+    def names(self) -> list[str]:
+        return [machine.name for machine in self.machines]
+
+    @property
+    def naming(self) -> Naming:
+        """How the solvers' messages speak of this plant."""
+        return Naming(self.names, self.settings.length_unit)
+
+    @property
+    def origin(self) -> int:
+        is_first = self.order and not self.cells and _has_origin(self.track)
+        return self.order[0] if is_first else self.kept_origin
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """What each machine takes of the track: its length and, off stations, the clearance."""
+        lengths = np.array([machine.length for machine in self.machines], dtype=np.float64)
+        lengths += self.settings.clearance * PLACEMENTS[self.track.placement].takes_clearance
+        lengths.setflags(write=False)
+        return lengths
+
+    @cached_property
+    def placement(self) -> Placement:
+        """These machines on this track, whether or not they fit."""
+        track, lengths = self.track.track, self.lengths
+        if self.cells and self.machines:
+            return NamedPlant(track, lengths, self.origin, self.machines, self.cells)
+        return placement_on(track, lengths, self.origin)
+
+    @property
+    def cell_plant(self) -> NamedPlant | None:
+        """The placement, if that is one of cells."""
+        return self.placement if isinstance(self.placement, NamedPlant) else None
+
+    @cached_property
+    def floor_path(self) -> TrackPath | None:
+        """Where the track runs on the floor, if it is drawn there."""
+        return self.floor.path_of(self.track.track)
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The current layout."""
+        return layout_from(self.placement, self.order, self.positions)
+
+    @cached_property
+    def configuration(self) -> Configuration:
+        """The track, cells and sides of the current layout."""
+        return Configuration(self.track, self.floor.track, self.cells).assigned_as(self.machines)
+
+    def named(self, name: str, layout: Layout) -> NamedLayout:
+        """A layout on the present track, in the form in which it is stored."""
+        if layout == self.layout:
+            return NamedLayout(name, self.order, self.positions)
+        return NamedLayout(name, layout.order, centres_of(self.placement, layout))
+
+    def kept(self, name: str) -> NamedLayout:
+        """The current layout with its track, cells and sides."""
+        return NamedLayout(name, self.order, self.positions, self.configuration)
+
+    @cached_property
+    def flows(self) -> Floats:
+        """The flows typed directly and the trips of all routings; of several demands, the mean."""
+        if not self.demands:
+            return with_routed(self.direct_flows, self.routings)
+        flows = mean_flows(self.each_demand)
+        flows.setflags(write=False)
+        return flows
+
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand(self.flows)
+
+    @cached_property
+    def named_demands(self) -> tuple[NamedDemand, ...]:
+        """Each with its flows and routings. A plain project has one."""
+        entries, held = list(self.demands.entries or [NamedDemand(FIRST_NAME)]), self.demands.held
+        direct = trips_of(self.direct_flows)
+        entries[held] = replace(entries[held], direct=direct, routings=self.routings)
+        return tuple(entries)
+
+    @cached_property
+    def each_demand(self) -> tuple[Demand, ...]:
+        """As the solvers take them."""
+        if not self.demands:
+            return (self.demand,)
+        return tuple(each.demand(len(self.machines)) for each in self.named_demands)
+
+    def with_demands(self, demands: Sequence[NamedDemand], shown: int | None = None) -> Self:
+        """With these in place of all flows and routings. One demand makes a plain project."""
+        held, entries = shown or 0, list(demands)
+        own, entries[held] = entries[held], replace(entries[held], direct=NO_TRIPS, routings=())
+        kept = Demands(tuple(entries), held, shown is None) if len(entries) > 1 else Demands()
+        return replace(
+            self,
+            direct_flows=own.direct_flows(len(self.machines)),
+            routings=own.routings,
+            demands=replace(kept, products=self.demands.products),
+        )
+
+    def for_demand(self, index: int) -> Self:
+        """The plain project that has only this demand."""
+        return self.with_demands([self.named_demands[index]]) if self.demands else self
+
+    def holding(self, index: int) -> Self:
+        """The same data, with this demand's flows in `direct_flows` and `routings`."""
+        return self if index == self.demands.held else self.with_demands(self.named_demands, index)
+
+    def showing(self, index: int | None, products: frozenset[str] = frozenset()) -> Self:
+        """The same data, with this demand on screen, or the mean; and only these products drawn."""
+        project = self if index is None else self.holding(index)
+        shows_mean = index is None and bool(self.demands)
+        demands = replace(project.demands, shows_mean=shows_mean, products=products)
+        return replace(project, demands=demands)
+
+    @property
+    def shown(self) -> Self:
+        """The plain project whose flows and routings are on screen."""
+        return self._shown if self.demands else self
+
+    @cached_property
+    def _shown(self) -> Self:
+        if not self.demands.shows_mean:
+            return replace(self, demands=Demands())
+        demands, size = self.named_demands, len(self.machines)
+        direct = mean_flows([Demand.of_trips(size, each.direct, each.weight) for each in demands])
+        routings = mean_routings(demands, self.demands.shares)
+        return replace(self, direct_flows=direct, routings=routings, demands=Demands())
+
+    @property
+    def shown_flows(self) -> Floats:
+        return self.flows if self.demands.shows_mean else self.shown.flows
+
+    @cached_property
+    def drawn_flows(self) -> Floats:
+        """Those on screen, or of them only the trips of the chosen products."""
+        if not (keys := set(map(name_key, self.drawn_products))):
+            return self.shown_flows
+        chosen = [each for each in self.shown.routings if name_key(each.product) in keys]
+        return with_routed(np.zeros(self.direct_flows.shape), chosen)
+
+    @cached_property
+    def drawn_products(self) -> list[str]:
+        """Those of the chosen products that still exist. With none, all flows are drawn."""
+        keys = set(map(name_key, self.demands.products))
+        products = products_of(self.named_demands) if keys else ()
+        return [product for product in products if name_key(product) in keys]
+
+    @cached_property
+    def listed(self) -> NamedLayout:
+        """The machine list's own layout: its order, or the positions or stations that it gives."""
+        centres: Centres = ()
+        if self.track.is_free:
+            centres = tuple(machine.position for machine in self.machines)
+        elif self.track.track.stations:
+            stations = (self.track.station_named(machine.station) for machine in self.machines)
+            centres = tuple(station.position if station else None for station in stations)
+        order = tuple(range(len(self.machines)))
+        return NamedLayout(AS_LISTED, order, centres if set(centres) - {None} else None)
+
+    @property
+    def named_baseline(self) -> NamedLayout | None:
+        """What savings are measured against: the chosen layout, or else the machine list's."""
+        for layout in self.layouts:
+            if layout.name == self.baseline:
+                return layout
+        return self.listed if self.has_machine_list and self.machines else None
+
+    @cached_property
+    def standing_assumptions(self) -> tuple[Assumption, ...]:
+        """Those of `assumptions` that the data has not settled since."""
+        if not self.assumptions:
+            return ()
+        routings = (routing for demand in self.named_demands for routing in demand.routings)
+        unsettled = {
+            "lengths": {name_key(each.name) for each in self.machines if each.length == 1},
+            "quantities": {name_key(each.product) for each in routings if each.quantity in (0, 1)},
+        }
+        return tuple(
+            each
+            for each in self.assumptions
+            if not each.names
+            or each.about not in unsettled
+            or not unsettled[each.about].isdisjoint(map(name_key, each.names))
+        )
+
+    @cached_property
+    def move_costs(self) -> Floats:
+        """Each machine's own, or else the project's; NaN where there is neither."""
+        own, usual = (machine.move_cost for machine in self.machines), self.goal.move_cost
+        costs = np.array([usual if cost is None else cost for cost in own], dtype=np.float64)
+        costs.setflags(write=False)
+        return costs
+
+    @property
+    def has_move_costs(self) -> bool:
+        return not np.isnan(self.move_costs).all()
+
+    @property
+    def has_prices(self) -> bool:
+        """Whether a saving can be stated as money."""
+        prices = (self.settings.price, self.goal.driven_price, self.goal.vehicle_price)
+        return any(price is not None for price in prices)
+
+    @property
+    def track_length(self) -> float:
+        """Without the noise that a sum of decimals picks up."""
+        return without_noise(self.placement.length)
+
+    def with_layout(self, layout: Layout, *, by_hand: bool = False) -> Self:
+        """With this as the current layout."""
+        if layout == self.layout:
+            return self
+        named = self.named(AS_LISTED, layout)
+        return replace(self, order=named.order, positions=named.positions, is_by_hand=by_hand)
+
+    def with_order(self, order: Sequence[int]) -> Self:
+        """With the machines one after the other in this order. The origin stays."""
+        return self.with_layout(self.placement.layout(order))
+
+    def with_origin(self, machine: int) -> Self:
+        """The machines stay where they are, though a packed loop's position 0 moves."""
+        if not self.placement.has_origin:
+            return replace(self, kept_origin=machine)
+        turned = replace(self, order=tuple(turned_to(self.order, machine).tolist()))
+        layout = turned.placement.layout(self.order, self.layout.positions_in_order)
+        return turned.with_layout(layout, by_hand=self.is_by_hand)
+
+    def configured(
+        self, configuration: Configuration, order: Sequence[int], positions: Centres | None = None
+    ) -> Self:
+        """With this track, these cells and sides, and this current layout. The origin stays."""
+        has_origin = not configuration.cells and _has_origin(configuration.track)
+        bare = replace(
+            self,
+            machines=tuple(map(configuration.assign, self.machines, range(len(self.machines)))),
+            track=configuration.track,
+            floor=replace(self.floor, track=configuration.path),
+            cells=configuration.cells,
+            order=tuple(turned_to(order, self.origin).tolist()),
+            positions=None,
+            kept_origin=0 if has_origin else self.origin,
+            is_by_hand=False,
+        )
+        return bare.with_layout(layout_from(bare.placement, order, positions))
+
+    def with_listed_kept(self) -> Self:
+        """Ready for a proposal: "As listed", if it is the baseline, becomes a kept layout.
+
+        From then on it has its own track, cells and sides, and no longer follows the project's.
+        """
+        if self.named_baseline is not self.listed:
+            return self
+        name, taken = AS_LISTED, [layout.name for layout in self.layouts]
+        if name_key(name) in map(name_key, taken):
+            name = free_name(name, taken)
+        kept = replace(self.listed, name=name)
+        return replace(self, layouts=(kept, *self.layouts), baseline=name)
+
+    def renumbered_layouts(
+        self,
+        machines: Sequence[Machine],
+        sources: Sequence[int],
+        order_of: Callable[[tuple[int, ...]], tuple[int, ...]],
+    ) -> dict[str, Any]:
+        """The fields that change when the project gets these `machines` in place of its own.
+
+        `sources` has the former index of each, negative if it is new.
+        """
+        return {
+            "machines": tuple(machines),
+            "demands": self.demands.renumbered(sources, len(self.machines)),
+            "order": order_of(self.order),
+            "positions": renumbered_centres(self.positions, sources),
+            "kept_origin": sources.index(self.kept_origin) if self.kept_origin in sources else 0,
+            "layouts": tuple(
+                each.renumbered(machines, sources, order_of(each.order)) for each in self.layouts
+            ),
+        }
+
+    def _check_machines(self) -> None:
+        if len(self.machines) > MAX_MACHINES:
+            count = len(self.machines)
+            raise InputError(f"{count:,} machines are more than the limit of {MAX_MACHINES:,}")
+        _check_unique(self.names, "machine")
+
+    def _check_flows(self) -> None:
+        flows, size = self.direct_flows, len(self.machines)
+        if flows.shape != (size, size) or flows.dtype != np.float64:
+            raise InputError(f"the flows must be {size} x {size} decimal numbers")
+        if not flows.flags.writeable:
+            return  # From another project, and checked there.
+        np.fill_diagonal(flows, 0.0)
+        good = (flows == 0) | ((flows >= SMALLEST_NUMBER) & (flows <= LARGEST_NUMBER))
+        if not good.all():
+            source, target = divmod(int(good.argmin()), size)
+            what = f"the flow from {self.names[source]} to {self.names[target]}"
+            check_number(what, float(flows[source, target]), zero_allowed=True)
+        flows.setflags(write=False)
+
+    def _check_references(self) -> None:
+        size = len(self.machines)
+        for order in (self.order, *(layout.order for layout in self.layouts)):
+            if size or order:
+                checked_order(order, size)
+        for centres in filter(None, (self.positions, *(each.positions for each in self.layouts))):
+            if len(centres) != size or not all(math.isfinite(each or 0.0) for each in centres):
+                raise InputError(f"a layout's positions must be {size} finite numbers")
+        for layout in self.layouts:
+            if (own := layout.configuration) is None:
+                continue
+            has_cells = len(own.machine_cells) == (size if own.cells else 0)
+            if not has_cells or len(own.sides) not in (0, size):
+                raise InputError(
+                    f"the layout '{layout.name}' must have a cell and a side for each machine"
+                )
+            if own.cells:
+                check_main_track(own.track.track)
+        _check_unique([layout.name for layout in self.layouts], "layout")
+        if self.baseline not in (None, *(layout.name for layout in self.layouts)):
+            raise InputError(f"the baseline '{self.baseline}' is not one of the saved layouts")
+        self.demands.check(size)
+        for routing in self.routings:
+            if routing.steps and not 0 <= min(routing.steps) <= max(routing.steps) < size:
+                raise InputError(f"the routing of {routing.product} visits an unknown machine")
+        for number, entry in enumerate(self.rules, start=1):
+            if entry.rule.kind == "origin":
+                raise InputError(f"rule {number}: the origin is the first machine of the layout")
+            if not all(0 <= machine < size for machine in entry.rule.machines):
+                raise InputError(f"rule {number} names an unknown machine")
+
+
+def _has_origin(track: TrackSettings) -> bool:
+    return track.track_kind.closed and PLACEMENTS[track.placement].counts_from_origin
+
+
+def _check_unique(names: list[str], what: str) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name_key(name) in seen:
+            raise InputError(f"there is already a {what} named '{name}'")
+        seen.add(name_key(name))
