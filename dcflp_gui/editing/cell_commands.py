@@ -39,12 +39,12 @@ def edited_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
 
 
 def set_cells(document: Document, cells: Sequence[CellSettings]) -> None:
-    """As `edited_cells`; any further ones are added."""
+    """Replace each cell by the one at its index, and add any further ones."""
     document.apply("Edit cells", edited_cells(document.project, cells))
 
 
 def delete_cells(document: Document, indices: Collection[int]) -> None:
-    """Only empty ones can go."""
+    """Delete these cells. One that still has machines is refused."""
     project = document.project
     in_use = {name_key(machine.cell) for machine in project.machines}
     for index, cell in enumerate(project.cells):
@@ -64,7 +64,7 @@ def rehouse(document: Document, move: Rehousing, joint: int) -> None:
 
 
 def move_to_cell(document: Document, machines: Collection[int], cell: str | None) -> None:
-    """To the best place in that cell; with None, into a new one."""
+    """Move the machines to the best place in that cell, or with None into a new cell."""
     project = document.project
     name = cell or free_name("Cell", [each.name for each in project.cells], len(project.cells) + 1)
     move = Rehousing(project, machines, name)

@@ -147,7 +147,7 @@ def confirm_assumptions(document: Document) -> None:
 
 
 def change_vehicles(document: Document, vehicles: Vehicles | None) -> None:
-    """With None, the number of vehicles is not estimated."""
+    """Set the vehicles' data. With None, the number of vehicles is not estimated."""
     document.apply("Change vehicles", replace(document.project, vehicles=vehicles))
 
 
@@ -268,7 +268,7 @@ def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
 
 
 def delete_machines(document: Document, machines: Sequence[int]) -> None:
-    """Their flows and rules go with them, and routings skip them."""
+    """Delete these machines with their flows and rules. Routings skip them."""
     if machines:
         label = f"Delete {_named(document, machines)}"
         document.apply(label, *without_machines(document.project, machines))

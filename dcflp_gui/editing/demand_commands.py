@@ -72,7 +72,7 @@ def _arrange(document: Document, indices: list[int], label: str) -> None:
 
 
 def change_uncertainty(document: Document, uncertainty: Uncertainty | None) -> None:
-    """With None, the quantities are taken as certain."""
+    """Set how far quantities may be off. With None, they are taken as certain."""
     document.apply("Change uncertainty", replace(document.project, uncertainty=uncertainty))
 
 
@@ -92,7 +92,7 @@ def put_into_plan(document: Document, periods: range) -> None:
 def change_plan_prices(
     document: Document, price: float | None, horizon: float | None, move_cost: float | None
 ) -> None:
-    """They are the project's own, which the goal money uses too."""
+    """Set the project's price, horizon and move cost, which the goal money uses too."""
     project = document.project
     settings = replace(project.settings, price=price)
     goal = replace(project.goal, horizon=horizon, move_cost=move_cost)

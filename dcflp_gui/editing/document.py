@@ -196,12 +196,12 @@ class Document(QObject):
 
     @property
     def undo_text(self) -> str:
-        """Empty if there is nothing to undo."""
+        """The label of the step that Undo takes back, or empty if there is none."""
         return PREVIEW_LABEL if self._previews_a_layout() else self.undo_stack.undoText()
 
     @property
     def redo_text(self) -> str:
-        """Empty if there is nothing to redo."""
+        """The label of the step that Redo makes again, or empty if there is none."""
         return "" if self._previews_a_layout() else self.undo_stack.redoText()
 
     def select(self, machines: Iterable[int]) -> None:

@@ -48,7 +48,7 @@ class MachineSheet(RecordSheet):
         self.columns = (
             RecordColumn("name", "Name"),
             RecordColumn("length", "Length", is_number=True),
-            *[CELL] * has_cell_column(self.project),
+            *([CELL] if has_cell_column(self.project) else []),
             RecordColumn("group", "Group"),
             *(column for column, is_wanted in OPTIONAL_COLUMNS.items() if is_wanted(self.project)),
             RecordColumn("note", "Note"),

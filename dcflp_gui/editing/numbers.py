@@ -30,7 +30,7 @@ def quoted(text: str) -> str:
 
 
 def write_number(value: float | None, digits: int = DIGITS) -> str:
-    """Without group separators, so that a spreadsheet reads it back. None is an empty text."""
+    """A number as text that a spreadsheet reads back: no group separators, and empty for None."""
     if value is None:
         return ""
     return f"{value + 0.0:.{digits}g}".replace(".", QLocale().decimalPoint())

@@ -34,7 +34,7 @@ Edit = tuple[Project, list[int] | None]
 
 
 class TrackDocument(Document):
-    """With no cells it is the `whole` document. With cells it shows the track in `focus`.
+    """The document that the canvas edits: the `whole` one, or with cells the track in `focus`.
 
     That is the index of a cell, or MAIN, and follows the selection. Edits become undo steps of the
     whole, and those that make no sense for one track raise `InputError`.
@@ -59,7 +59,7 @@ class TrackDocument(Document):
 
     @property
     def title(self) -> str:
-        """Of the track in focus. Empty with no cells."""
+        """The name of the track in focus, or empty with no cells."""
         plant = self.whole.project.cell_plant
         return plant.titles[self.focus] if plant else ""
 
@@ -87,7 +87,7 @@ class TrackDocument(Document):
         )
 
     def show_track(self, focus: int) -> None:
-        """It is no step."""
+        """Put this track in focus. That is no undo step."""
         if focus != self.focus:
             self._focus, self._own_selection = focus, None
             self.changed.emit(EVERYTHING)

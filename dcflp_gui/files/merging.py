@@ -195,7 +195,7 @@ def _without_lengths(project: Project) -> list[str]:
 
 
 def with_assumed_lengths(project: Project, names: Sequence[str]) -> Project:
-    """With the assumption that these machines, and no others, have length 1 for want of one."""
+    """Record the assumption that these machines, and no others, have length 1 for want of one."""
     assumptions = [each for each in project.assumptions if each.about != "lengths"]
     if names:
         which = "the machines" if len(names) == len(project.machines) else names_text(names)

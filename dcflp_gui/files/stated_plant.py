@@ -86,13 +86,13 @@ def demands(source: Source, feedback: Feedback) -> list[DemandPart]:
 
 
 def assumptions(source: Source, feedback: Feedback) -> list[Assumption]:
-    """Those that the workbook's flows rest on."""
+    """The assumptions that the workbook's flows rest on."""
     summary = _summary(source, feedback)
     return [Assumption(text) for text in _texts(summary, ASSUMPTION) if text] if summary else []
 
 
 def with_all_stated(project: Project, source: Source, context: Context) -> tuple[Project, set[str]]:
-    """With the settings, the track and the layouts; and the titles of the sheets that were read."""
+    """The project with the workbook's settings, track and layouts, and the sheets read."""
     summary = _summary(source, context.feedback)
     if summary is None:
         return _with_track(project, source, context)

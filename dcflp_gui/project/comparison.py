@@ -55,7 +55,7 @@ class Payback:
 
     @property
     def periods(self) -> float | None:
-        """Until the saving has paid for the outlay: infinite if it never does, None if unknown."""
+        """The periods until the saving pays for the outlay: infinite if never, None if unknown."""
         if self.saving is None or self.outlay is None:
             return None
         return self.outlay / self.saving if self.saving > 0 else math.inf
@@ -168,11 +168,11 @@ class Change:
         return ("−" if self.saved > 0 else "+" if self.saved else "") + percent_text(self.share)
 
     def against(self, name: str) -> str:
-        """With the layout of `before`: 12.1 % less than “Today”; the same as the listed order."""
+        """The change in words: 12.1 % less than “Today”; the same as the listed order."""
         return f"{self.text} {'than' if self.saved else 'as'} {layout_phrase(name)}"
 
     def saving_text(self, settings: Settings) -> str:
-        """Of loaded travel: Saves 20,931 m or 418.62 € per month. Empty if nothing changes."""
+        """A change of travel in words: Saves 20,931 m or 418.62 € per month. Empty if none."""
         if not self.saved:
             return ""
         amount = abs(self.saved)
@@ -250,7 +250,7 @@ class Comparison:
 
     @property
     def payback_time(self) -> str:
-        """Empty if it is not known, or if nothing moves."""
+        """The payback time in words. Empty if it is not known, or if nothing changes."""
         return self.payback.time_text if self.differs else ""
 
     @property
@@ -281,7 +281,7 @@ class Comparison:
 
 
 def against_baseline(project: Project, layout: Layout) -> Comparison | None:
-    """None if there is no baseline: then no saving can be claimed."""
+    """Compare a layout with the baseline. With no baseline, no saving can be claimed: None."""
     named, before = project.named_baseline, project.baseline_evaluation
     if named is None or before is None:
         return None

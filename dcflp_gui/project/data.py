@@ -212,13 +212,13 @@ class ProjectData:
 
     @cached_property
     def each_demand(self) -> tuple[Demand, ...]:
-        """As the solvers take them."""
+        """The demands, as the solvers take them."""
         if not self.demands:
             return (self.demand,)
         return tuple(each.demand(len(self.machines)) for each in self.named_demands)
 
     def with_demands(self, demands: Sequence[NamedDemand], shown: int | None = None) -> Self:
-        """With these in place of all flows and routings. One demand makes a plain project."""
+        """Replace all flows and routings by these demands. One demand makes a plain project."""
         held, entries = shown or 0, list(demands)
         own, entries[held] = entries[held], replace(entries[held], direct=NO_TRIPS, routings=())
         kept = Demands(tuple(entries), held, shown is None) if len(entries) > 1 else Demands()
@@ -264,7 +264,7 @@ class ProjectData:
 
     @cached_property
     def drawn_flows(self) -> Floats:
-        """Those on screen, or of them only the trips of the chosen products."""
+        """The flows that are drawn: those on screen, or only the trips of the chosen products."""
         if not (keys := set(map(name_key, self.drawn_products))):
             return self.shown_flows
         chosen = [each for each in self.shown.routings if name_key(each.product) in keys]
@@ -272,7 +272,7 @@ class ProjectData:
 
     @cached_property
     def drawn_products(self) -> list[str]:
-        """Those of the chosen products that still exist. With none, all flows are drawn."""
+        """The chosen products that still exist. With none, all flows are drawn."""
         keys = set(map(name_key, self.demands.products))
         products = products_of(self.named_demands) if keys else ()
         return [product for product in products if name_key(product) in keys]
@@ -299,7 +299,7 @@ class ProjectData:
 
     @cached_property
     def standing_assumptions(self) -> tuple[Assumption, ...]:
-        """Those of `assumptions` that the data has not settled since."""
+        """The assumptions that the data has not settled since they were made."""
         if not self.assumptions:
             return ()
         routings = (routing for demand in self.named_demands for routing in demand.routings)
@@ -335,18 +335,18 @@ class ProjectData:
 
     @property
     def track_length(self) -> float:
-        """Without the noise that a sum of decimals picks up."""
+        """The length of the track, without the noise that a sum of decimals picks up."""
         return without_noise(self.placement.length)
 
     def with_layout(self, layout: Layout, *, by_hand: bool = False) -> Self:
-        """With this as the current layout."""
+        """The project with this as its current layout."""
         if layout == self.layout:
             return self
         named = self.named(AS_LISTED, layout)
         return replace(self, order=named.order, positions=named.positions, is_by_hand=by_hand)
 
     def with_order(self, order: Sequence[int]) -> Self:
-        """With the machines one after the other in this order. The origin stays."""
+        """The project with the machines one after the other in this order. The origin stays."""
         return self.with_layout(self.placement.layout(order))
 
     def with_origin(self, machine: int) -> Self:
@@ -360,7 +360,7 @@ class ProjectData:
     def configured(
         self, configuration: Configuration, order: Sequence[int], positions: Centres | None = None
     ) -> Self:
-        """With this track, these cells and sides, and this current layout. The origin stays."""
+        """The project on this track, cells and sides, with this layout. The origin stays."""
         has_origin = not configuration.cells and _has_origin(configuration.track)
         bare = replace(
             self,

@@ -25,7 +25,7 @@ EXPLANATION = (
 
 
 def fingerprints(project: Project) -> list[str]:
-    """One for each demand, so that an edit to one leaves what is known of the others."""
+    """A fingerprint for each demand, so that editing one keeps what is known of the others."""
     return [
         project.plant_key(demands_digest([demand], weighted=False))
         for demand in project.each_demand
@@ -33,7 +33,7 @@ def fingerprints(project: Project) -> list[str]:
 
 
 def valid_optima(project: Project) -> list[Optimum | None]:
-    """One for each demand; None where none is known for the data as it is."""
+    """The saved optimum of each demand, or None where none holds for the data as it is."""
     if not project.optima:
         return [None] * len(project.each_demand)
     known = {optimum.fingerprint: optimum for optimum in project.optima}
@@ -172,7 +172,7 @@ class DemandTable:
         return ranges
 
     def excesses(self, layout: Layout) -> list[CostRange | None]:
-        """For each demand, cost / least possible cost - 1."""
+        """The layout's excess in each demand, which is cost / least possible cost - 1."""
         return [
             best and _excess(cost, best)
             for cost, best in zip(self.costs(layout), self.best, strict=True)
@@ -192,7 +192,7 @@ class DemandTable:
         return ["Layout", "Regret", "Mean", *self.names]
 
     def texts(self, row: LayoutRow) -> list[str]:
-        """One for each of the `headings`."""
+        """The cells of this row, one for each of the `headings`."""
         name, layout = row
         both = zip(self.costs(layout), map(excess_text, self.excesses(layout)), strict=True)
         cells = [f"{travel_text(cost)}{excess and f' ({excess})'}" for cost, excess in both]
@@ -200,7 +200,7 @@ class DemandTable:
 
     @property
     def best_texts(self) -> list[str]:
-        """The same for the best possible costs."""
+        """The cells of the row of the best possible costs."""
         return ["Best possible", "", "", *map(best_text, self.best)]
 
     def verdict(self) -> str:

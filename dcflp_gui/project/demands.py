@@ -22,7 +22,7 @@ FIRST_NAME = "Base"
 
 
 def trips_of(flows: Floats) -> Trips:
-    """Without the diagonal."""
+    """The flows of a matrix as a list of trips, without its diagonal."""
     ends = np.array(np.divmod(np.flatnonzero(flows), max(len(flows), 1)), dtype=np.int32)
     sources, targets = ends[:, ends[0] != ends[1]]
     return Trips(sources, targets, flows[sources, targets])
@@ -36,7 +36,7 @@ NO_TRIPS = trips_of(np.zeros((0, 0)))
 
 
 def with_routed(direct: Floats, routings: Sequence[Routing]) -> Floats:
-    """These flows and the trips of the routings. With no routings it is the same array."""
+    """The sum of these flows and the routings' trips. With no routings it is the same array."""
     if not routings:
         return direct
     flows = direct.copy()
@@ -111,7 +111,7 @@ class NamedDemand:
         return 1 + max(steps, *(int(ends.max(initial=-1)) for ends in self.direct[:2]))
 
     def renumbered(self, targets: Sequence[int]) -> Self:
-        """With each machine at its index in `targets`, or left out where that is negative."""
+        """The demand with each machine at its index in `targets`, or left out if that is -1."""
         if list(targets) == list(range(len(targets))):
             return self
         indices = np.array(targets, dtype=np.int32)
@@ -184,7 +184,7 @@ class Demands:
                 raise InputError(f"the demand {entry.name} has flows of an unknown machine")
 
     def renumbered(self, sources: Sequence[int], size_before: int) -> Self:
-        """For the machines with these former indices. A negative one is that of a new machine."""
+        """The demands for machines with these former indices, which are negative for new ones."""
         indices = {source: index for index, source in enumerate(sources)}
         targets = [indices.get(source, -1) for source in range(size_before)]
         return replace(self, entries=tuple(entry.renumbered(targets) for entry in self.entries))
@@ -201,7 +201,7 @@ def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]
 
 
 def demands_digest(demands: Iterable[Demand], *, weighted: bool = True) -> bytes:
-    """Of their flows and weights, but not their names."""
+    """A hash of the demands' flows and weights, but not of their names."""
     digest = hashlib.sha256()
     for demand in demands:
         digest.update(repr((float(demand.weight) * weighted, len(demand.trips.amounts))).encode())
@@ -225,7 +225,7 @@ class MeanRouting(Routing):
 
 
 def mean_routings(demands: Sequence[NamedDemand], shares: Sequence[float]) -> tuple[Routing, ...]:
-    """One for each product and way."""
+    """The routings of the weighted mean of the demands, one for each product and way."""
     sums: dict[tuple[str, float | None, tuple[int, ...]], tuple[float, float]] = {}
     for demand, share in zip(demands, shares, strict=True):
         for each in demand.routings:

@@ -91,5 +91,5 @@ class GoalSettings:
         return replace(self, name="travel")
 
     def plain(self) -> Self:
-        """With the prices kept."""
+        """The goal travel with no limits, and with the same prices."""
         return replace(self, name="travel", max_peak=None, max_moves=None)

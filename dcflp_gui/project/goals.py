@@ -97,7 +97,7 @@ MEASURES = {
 
 
 def measure_of(project: Project) -> Measure:
-    """That of the project's goal; or of travel, while the goal lacks something."""
+    """The words for the project's goal, or for travel while the goal lacks something."""
     return MEASURES[project.model.goal.name]
 
 
@@ -125,7 +125,7 @@ def broken_limits(project: Project, layout: Layout) -> list[str]:
 
 
 def limits_text(project: Project) -> str:
-    """To follow "with": a peak load of at most 3,500 trips and at most 3 moves. Empty with none."""
+    """The limits in words: a peak load of at most 3,500 trips and at most 3 moves. Or empty."""
     goal, limits = project.taken_goal, []
     if goal.max_peak is not None:
         source = ", as in the baseline" if project.goal.max_peak is None else ""
@@ -183,7 +183,8 @@ def unmet_limit_text(project: Project, result: Result) -> str | None:
         beside = "" if goal.max_moves is None else f" with {counted(goal.max_moves, 'move')}"
         ways.append(f"a peak load of {_load_text(project, peak)}{beside}")
     if count is not None:
-        ways.append(counted(count, "move") + " with the peak's limit as it is" * bool(ways))
+        beside = " with the peak's limit as it is" if ways else ""
+        ways.append(counted(count, "move") + beside)
     failure = "No layout has" if result.status is Status.INFEASIBLE else "No layout was found with"
     rules = " under the rules" if project.active_rules else ""
     return f"{failure} {limits_text(project)}{rules}. {least} is {', or '.join(ways)}."

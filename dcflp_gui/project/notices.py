@@ -11,7 +11,7 @@ SYMMETRIC_FLOWS = (
 
 
 def has_symmetric_flows(project: Project) -> bool:
-    """On a two-way track they are nothing odd, and do not count."""
+    """Whether each flow has an equal one back. That is odd only if all tracks are one-way."""
     tracks = project.cell_plant.tracks if project.cell_plant else [project.placement]
     if any(track.kind.two_way for track in tracks):
         return False

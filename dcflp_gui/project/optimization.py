@@ -152,7 +152,7 @@ def _bounds_by_track(
 
 
 def layout_found(project: Project, standing: Progress | Result) -> Layout:
-    """Of a run of this project that has a layout."""
+    """The layout that a run of this project has found. It must have found one."""
     assert standing.order is not None
     return project.placement.layout(standing.order, standing.positions)
 
@@ -165,7 +165,7 @@ class RulePrice:
     proven: bool
 
     def text(self, project: Project) -> str:
-        """In the units of the project's goal."""
+        """What the rules cost, as a sentence, in the units of the project's goal."""
         change, measure = self.change, MEASURES[project.taken_goal.name]
         if not change.saved:
             found = "is" if self.proven else "was found that is"

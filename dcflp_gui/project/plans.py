@@ -56,7 +56,7 @@ def plan_lack(project: Project) -> Lack | None:
 
 
 def plan_problem(project: Project) -> Problem:
-    """With the project's prices and limits, whatever its goal."""
+    """The problem that a plan solves: the project's prices and limits, whatever its goal."""
     if lack := plan_lack(project):
         raise lack.refusal
     return _without_goal(project).problem()
@@ -68,7 +68,7 @@ def _without_goal(project: Project) -> Project:
 
 
 def fingerprint(project: Project) -> str:
-    """Of all that a plan depends on: not the goal, the weights or the current layout."""
+    """A fingerprint of all that a plan depends on: not the goal, weights or current layout."""
     goal, homes = project.goal, project.homes
     numbers = [
         *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
@@ -98,7 +98,7 @@ def search_plan(
 
 
 def with_plan(project: Project, found: LayoutPlan) -> Project:
-    """Of this plan and an earlier one for the same data, the better of each figure is kept."""
+    """Keep this plan in the project. Where an earlier one has a better figure, that stays."""
     earlier = valid_plan(project)
     plans = [plan for plan in (found, earlier) if plan and plan.periods]
     if not plans:
@@ -127,7 +127,7 @@ def valid_record(project: Project) -> PlanRecord | None:
 
 
 def valid_plan(project: Project) -> LayoutPlan | None:
-    """The same with its figures."""
+    """The project's plan with its figures, unless the data has changed since."""
     if (record := valid_record(project)) is None:
         return None
     problem, bound = plan_problem(project), record.lower_bound
@@ -143,7 +143,7 @@ def layouts_of(project: Project, plan: LayoutPlan) -> list[Layout]:
 
 
 def with_period_layout(project: Project, periods: range) -> Project:
-    """With the current layout in these periods of the plan, if rules and limits allow that."""
+    """Put the current layout into these periods of the plan, if rules and limits allow that."""
     if (record := valid_record(project)) is None:
         raise InputError("there is no plan for the data as it is")
     if not project.evaluate().can_be_built:
@@ -255,7 +255,7 @@ def period_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, ...]]:
 
 
 def moves(project: Project, plan: LayoutPlan) -> list[list[PlannedMove]]:
-    """Those before each period."""
+    """The moves that are made before each period."""
     layouts, found = layouts_of(project, plan), []
     baseline = project.named_baseline
     sources = [] if baseline is None else _spots(project.today, project.layout_of(baseline))

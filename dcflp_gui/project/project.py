@@ -63,7 +63,7 @@ class Project(ProjectData):
         return layout_from(self.variant(named).placement, named.order, named.positions)
 
     def restored(self, named: NamedLayout) -> Self:
-        """With this layout as the current one, on its own track, cells and sides."""
+        """The project with this as its current layout, on its own track, cells and sides."""
         return self.variant(named).with_layout(self.layout_of(named))
 
     def is_current(self, named: NamedLayout) -> bool:

@@ -72,5 +72,5 @@ class Uncertainty:
 
     @property
     def by_product(self) -> dict[str, float]:
-        """By the keys of their names."""
+        """The products' own percentages, by the keys of their names."""
         return {name_key(product): percent for product, percent in self.products}

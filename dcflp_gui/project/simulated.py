@@ -19,7 +19,7 @@ def with_settings(
     for_demand: str | None = None,
     **changes: Any,
 ) -> Project:
-    """For a new question. Of the other settings, those left out or None stay the project's."""
+    """Set up a new simulation. Settings that are left out or None stay the project's."""
     if for_demand is not None:
         for_demand = project.demands.names[project.demands.index(for_demand)]
     given = {name: value for name, value in changes.items() if value is not None}
@@ -47,7 +47,7 @@ def is_for_mean(project: Project, sizing: Sizing) -> bool:
 
 
 def fingerprint(project: Project, layout: Layout, saved: Sizing | None = None) -> str:
-    """Of all that a simulation of this layout depends on, but for its time limit.
+    """A fingerprint of all that a simulation of this layout depends on, but its time limit.
 
     With `saved`, it is for the question that this result answers, if that can no longer be asked.
     """
@@ -74,7 +74,7 @@ def valid_simulation(project: Project) -> Simulation:
 
 
 def still_valid(simulation: Simulation, project: Project) -> Simulation:
-    """With only those results that are about the project as it is."""
+    """The simulation with only those results that are about the project as it is."""
 
     def kept(sizing: Sizing | None, plant: Project, layout: Layout | None) -> Sizing | None:
         if not (sizing and layout and sizing.fingerprint == fingerprint(plant, layout, sizing)):

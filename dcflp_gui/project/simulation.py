@@ -16,7 +16,7 @@ PRECISION = 0.03
 
 @dataclass(frozen=True)
 class SimulationSettings:
-    """With no number of `vehicles`, the least that meets `max_wait` (mean, in seconds) is found.
+    """What to simulate. With no `vehicles`, the fewest with a mean wait of `max_wait` s are found.
 
     `peak_factor` scales all flows. `min_distance` is kept from the front of one vehicle to the
     front of the next. Of several demands, only the one named in `for_demand` counts, or else each.
@@ -84,7 +84,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Shares:
-    """Of the vehicles' time. `loaded` and `empty` are driving, and the four add up to 1."""
+    """The shares of the vehicles' time, which add up to 1. `loaded` and `empty` are driving."""
 
     loaded: float
     empty: float

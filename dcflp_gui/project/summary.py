@@ -79,7 +79,7 @@ class Figure:
 
     @property
     def line(self) -> str:
-        """All but the label: 152,675 m per month, 12.1 % less than “As-is”."""
+        """The figure without its label: 152,675 m per month, 12.1 % less than “As-is”."""
         text = f"{self.text} {self.span}".rstrip()
         if self.change is not None and self.change.saved:
             text += f", {self.against}"
@@ -87,7 +87,7 @@ class Figure:
 
 
 class Summary:
-    """Of this layout, or of the project's current one. A figure that does not apply is None."""
+    """The summary of a layout, by default the current one. A figure that does not apply is None."""
 
     def __init__(self, project: Project, layout: Layout | None = None) -> None:
         self.project, self.layout = project, project.layout if layout is None else layout

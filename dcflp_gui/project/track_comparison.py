@@ -37,7 +37,7 @@ class Rival:
 
     @property
     def value(self) -> float | None:
-        """In the goal that the tracks are compared by."""
+        """The layout's value in the goal that the tracks are compared by."""
         cost = self.cost
         return None if cost is None else self.project.evaluate().value
 
@@ -75,12 +75,12 @@ class Rival:
 
 
 def rivals(project: Project) -> list[Rival]:
-    """For each kind, with the placement, the rules and the order of the machines kept."""
+    """The project on each kind of track, with the same placement, rules and order of machines."""
     return [_rival(as_compared(project), kind) for kind in TRACK_KINDS.values()]
 
 
 def as_compared(project: Project) -> Project:
-    """With the goal and the limit that all tracks can share."""
+    """The project with the goal and the limit that all tracks can share."""
     return replace(project, goal=project.goal.across_tracks())
 
 
@@ -112,7 +112,7 @@ def searched(
     progress: Callable[[Rival, Progress], object] = lambda *_: None,
     stop: Callable[[], bool] = lambda: False,
 ) -> Rival:
-    """With the best layout that is found in so many `seconds`.
+    """Search this track for so many `seconds`, and return it with the best layout found.
 
     Unless it `may_compile`, they count from now, and a search that is not compiled yet is left to
     the one that stands in for it.

@@ -75,7 +75,7 @@ class TrackSettings:
         return replace(self, kind=kind)
 
     def back_on_stations(self) -> Self:
-        """With the stations that it has kept. Even ones do not stretch to a proposed length."""
+        """The track on the stations that it has kept. Even ones ignore a proposed length."""
         length = None if self.length == self.proposed_length else self.length
         return replace(self, placement=Stations.name, length=length, proposed_length=None)
 

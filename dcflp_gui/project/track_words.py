@@ -32,7 +32,7 @@ def direction(project: Project) -> str:
 
 
 def way(placement: Placement, shift: float, *, on_floor: bool = False) -> str:
-    """Of a machine that moves. On a floor, a row may run any way."""
+    """The word for the direction of a move. On a floor, a row may run any way."""
     is_row = not (on_floor or placement.kind.closed or isinstance(placement, CellPlant))
     back, forward = ("left", "right") if is_row else ("back", "forward")
     return forward if shift > 0 else back
@@ -102,7 +102,7 @@ def length_label(placement: Placement) -> str:
 
 
 def peak_heading(placement: Placement) -> str:
-    """Only on a one-way loop does each load on the busiest stretch take a lap."""
+    """The heading of the peak load, which on a one-way loop is also the number of laps."""
     has_laps = not (placement.kind.two_way or isinstance(placement, CellPlant))
     return "Peak load = laps" if has_laps else "Peak load"
 

@@ -74,7 +74,7 @@ AXES = {
 
 
 def axes_of(project: Project) -> list[Axis]:
-    """Those that the project can have. The peak is always among them."""
+    """The trade-offs that the project can have. That against the peak is always among them."""
     return [axis for axis in AXES.values() if axis.lack(project) is None]
 
 
@@ -152,7 +152,7 @@ def as_question(project: Project, axis: Axis) -> Project:
 
 
 def fingerprint(project: Project, axis: Axis) -> str:
-    """Of all that the trade-off against this figure depends on."""
+    """A fingerprint of all that the trade-off against this figure depends on."""
     question, homes = as_question(project, axis), project.homes
     positions = b"" if homes is None else (homes + 0.0).astype("<f8").tobytes()
     return question.plant_key(question.fingerprint.encode() + positions)
@@ -215,7 +215,7 @@ def explore(
     progress: Callable[[Curve], object] = lambda curve: None,
     stop: Callable[[], bool] | None = None,
 ) -> Curve:
-    """Within the project's rules and limits, whatever its goal.
+    """Search for a trade-off within the project's rules and limits, whatever its goal.
 
     No point is worse than a layout that the project already has.
     """
@@ -253,7 +253,7 @@ def own_points(project: Project, axis: Axis, current: str) -> list[Point]:
 
 
 def adopted(project: Project, curve: Curve | None, point: Point, settings: RunSettings) -> Project:
-    """With the point's layout. For the goal travel, also with the limit under which it is best.
+    """Adopt the point's layout and, for the goal travel, the limit under which it is best.
 
     So the point's proof carries over, and Optimize does not take the choice back. The `curve` is
     that of the project `as_question`.
@@ -306,7 +306,7 @@ _COMPARED = (
 
 
 def headings(project: Project, axis: Axis) -> list[str]:
-    """Those of prices come only with the prices."""
+    """The headings of the table of points. Those about money appear only with prices."""
     return [axis.label, "Loaded travel", *(each.heading for each in _compared(project)), "Result"]
 
 

@@ -81,7 +81,7 @@ class SavingDraws:
 
     @cached_property
     def share_range(self) -> tuple[float, float]:
-        """The same for the saving as a share of the baseline's travel."""
+        """The range of the saving as a share of the baseline's travel."""
         costs = self.baseline_costs
         return _middle(np.divide(self.savings, costs, out=np.zeros(len(costs)), where=costs > 0))
 
@@ -197,7 +197,7 @@ def _with_variance(savings: Floats, spreads: Floats | float) -> Floats:
 
 
 def draw_savings(project: Project, check: Callable[[], object] = lambda: None) -> SavingDraws:
-    """For the current layout. `check` is called often, and may raise to end the work."""
+    """Draw the current layout's savings. `check` is called often, and may raise to stop."""
     if lack := saving_lack(project):
         raise lack.refusal
     assert project.named_baseline is not None
@@ -227,7 +227,7 @@ def draw_savings(project: Project, check: Callable[[], object] = lambda: None) -
 
 
 def headline(project: Project, draws: SavingDraws) -> str:
-    """In how many draws the layout wins."""
+    """A sentence that says in how many draws the layout beats the baseline."""
     assert project.named_baseline is not None
     count, won = len(draws.savings), int((draws.savings > 0).sum())
     if 0 < won < count:
@@ -269,16 +269,15 @@ def distribution(project: Project, draws: SavingDraws) -> str:
     """How the demands were drawn."""
     given, demands = draws.uncertainty, project.named_demands
     keys = set(map(name_key, products := products_of(demands)))
-    what = ["each product's quantity"] * bool(products)
-    what += ["each flow that no routing makes" if products else "each flow"] * any(
-        len(demand.direct.amounts) for demand in demands
-    )
+    what = ["each product's quantity"] if products else []
+    if any(len(demand.direct.amounts) for demand in demands):
+        what.append("each flow that no routing makes" if products else "each flow")
     own = [
         f"{name} ±{number_text(percent)} %"
         for name, percent in given.products
         if name_key(name) in keys
     ]
-    pick = "takes one of the demands by its weight, and " * bool(project.demands)
+    pick = "takes one of the demands by its weight, and " if project.demands else ""
     text = (
         f"A draw {pick}changes {' and '.join(what) or 'nothing'} independently, uniformly within "
         f"±{number_text(given.percent)} %{f' ({names_text(own, 12)})' if own else ''}. "

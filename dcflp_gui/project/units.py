@@ -29,7 +29,7 @@ MADE_UP = Unit("units", 1.0, 0, ("unit",))
 
 
 def unit_named(text: str) -> Unit | None:
-    """None for what is no length, such as "slots"."""
+    """The unit of length with this name, or None for what is no length, such as "slots"."""
     word = text.strip().lower().removesuffix("s")
     return next((unit for unit in (*UNITS, MADE_UP) if word in (unit.name, *unit.spellings)), None)
 

@@ -63,7 +63,7 @@ def number_text(value: float, unit: str = "") -> str:
 
 
 def exact_text(value: float) -> str:
-    """With all the digits that matter to a limit."""
+    """A number as text, with all the digits that matter to a limit."""
     return f"{value:,.12g}".translate(_marks)
 
 
@@ -146,12 +146,12 @@ def rule_text(rule: Rule, names: Sequence[str], length_unit: str = "") -> str:
 
 
 def track_text(placement: Placement, length_unit: str) -> str:
-    """Such as: a two-way loop of 48 m with 12 stations."""
+    """The track in words, such as: a two-way loop of 48 m with 12 stations."""
     text = f"a {placement.kind.label.lower()} of {number_text(placement.length, length_unit)}"
     if isinstance(placement, CellPlant):
         return f"{text} with {counted(len(placement.cells), 'cell')}"
     count = len(placement.track.stations)
-    return f"{text} with {digits_text(count)} station{'s' * (count > 1)}" if count else text
+    return f"{text} with {counted(count, 'station')}" if count else text
 
 
 def names_text(names: Sequence[str], most: int = 5) -> str:

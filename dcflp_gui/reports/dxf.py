@@ -89,7 +89,7 @@ def upright(point: complex) -> tuple[float, float]:
 def add_machine_blocks(
     space: Modelspace, project: Project, factor: float, monitor: ProgressMonitor
 ) -> None:
-    """Each has its base point in its middle, its front towards -y, and its name as an attribute."""
+    """Add a block for each machine: based in its middle, facing -y, with its name as attribute."""
     prints, colours = footprints(project, project.layout.positions), machine_colours(project, LIGHT)
     blocks, rotations = space.doc.blocks, prints.rotations.tolist()
     for machine in monitor.each(project.order):

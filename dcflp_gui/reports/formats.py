@@ -21,7 +21,7 @@ class Paper(StrEnum):
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """Without a `paper`, that of the user's country is taken. `shape` is how the loop is drawn."""
+    """The `shape` of the drawn loop, and the `paper`, by default that of the user's country."""
 
     paper: Paper | None = None
     shape: Shape = Shape.CIRCLE

@@ -59,7 +59,7 @@ class PlanSheet:
 
 
 def plan_sheet(project: Project) -> PlanSheet | None:
-    """None unless a scale is asked for. If no paper holds the surroundings, they are cut off."""
+    """The sheet to scale, if one is asked for. Surroundings that no paper holds are cut off."""
     ratio, unit = project.floor.plan_scale, unit_named(project.settings.length_unit)
     if ratio is None or project.floor_path is None:
         return None

@@ -251,7 +251,7 @@ class Actions(QObject):
         return self.fill(bar, *names)
 
     def fill(self, holder: Holder, *names: str | None) -> Holder:
-        """None is a separator."""
+        """Add the actions of these names to a menu or a bar. None stands for a separator."""
         for name in names:
             if name is None:
                 holder.addSeparator()

@@ -50,7 +50,7 @@ class Label(QLabel):
             restyle(self, "tone", tone)
 
     def warn(self, text: str | None) -> None:
-        """With the sign, and with no line break between a number and its percent sign."""
+        """Show a warning with its sign. No line breaks between a number and its percent sign."""
         self.say((text or "").replace(" %", "\N{NO-BREAK SPACE}%"), "warning", WARNING_SIGN)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -69,7 +69,7 @@ def plain_tip(text: str) -> str:
 
 
 def plain_entry(text: str) -> str:
-    """In a menu or on a button, a single ampersand would mark a shortcut."""
+    """Escape ampersands, which in a menu or on a button would mark a shortcut."""
     return " ".join(text.split()).replace("&", "&&")
 
 

@@ -44,7 +44,7 @@ class MessageStrip(QFrame):
         document.edited.connect(self.clear)
 
     def tell(self, text: str, tone: str = "", file: Path | None = None) -> None:
-        """With a `file`, there is a button that opens it."""
+        """Show a message. With a `file`, it has a button that opens the file."""
         self._file = QUrl.fromLocalFile(str(file or ""))
         self._open.setVisible(file is not None)
         self.offer.hide()

@@ -19,7 +19,7 @@ def title(project: Project) -> str:
 
 
 def one_line(text: str) -> str:
-    """Without line breaks, and without the control codes that XML and DXF cannot hold."""
+    """The text without line breaks, and without the control codes that XML and DXF cannot hold."""
     return _BLANKS.sub(" ", text).strip()
 
 

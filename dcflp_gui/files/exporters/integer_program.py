@@ -34,7 +34,7 @@ def check_size(machines: int) -> None:
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
-    """In a child process: PuLP cannot be interrupted, and would keep the window waiting."""
+    """Write the integer program from a child process, because PuLP cannot be interrupted."""
     ending, problem = path.suffix.lower(), stated_problem(project.problem())
     usual, started = 1 + SECONDS_A_CUBE * len(project.machines) ** 3, time.monotonic()
 
@@ -143,5 +143,5 @@ def _key(project: Project, problem: Problem) -> list[str]:
         f"x_i_j is 1 if machine i comes before machine j, clockwise from {project.origin + 1}.",
         *(line for line, applies in further.items() if applies),
         *(f"machine {number}: {name!a}" for number, name in enumerate(project.names, start=1)),
-        *[f"machine {problem.size} stands for the track that stays empty"] * has_gap,
+        *([f"machine {problem.size} stands for the track that stays empty"] if has_gap else []),
     ]

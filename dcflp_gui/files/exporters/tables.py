@@ -24,7 +24,7 @@ START_HEADING = "Starting place"
 
 @dataclass(frozen=True)
 class Column:
-    """Where the values are sums of travel (`is_travel`), large ones are shown without decimals."""
+    """A column of a table. If it holds travel (`is_travel`), large values have no decimals."""
 
     heading: str
     values: Sequence[Value]
@@ -98,7 +98,7 @@ def floor_columns(project: Project) -> list[Column]:
 
 
 def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
-    """From each machine's centre to the next one's. Their loaded travel adds up to the cost.
+    """The stretches from each machine's centre to the next. Their travel adds up to the total.
 
     If `merged`, neighbouring stretches of equal load make one row, on a loop also across 0.
     """
@@ -144,7 +144,7 @@ def _stretches_by_track(project: Project) -> list[Column]:
 
 
 def cell_columns(project: Project) -> list[Column]:
-    """In the columns that --cells reads."""
+    """The table of cells, in the columns that --cells reads."""
     return [
         Column("Cell", [cell.name for cell in project.cells]),
         Column("Kind", [TRACK_KINDS[cell.kind].label for cell in project.cells]),
@@ -187,7 +187,7 @@ def machine_columns(project: Project) -> list[Column]:
 
 
 def station_columns(project: Project) -> list[Column]:
-    """In the columns that --stations reads."""
+    """The table of stations, in the columns that --stations reads."""
     stations, unit = project.placement.track.stations, project.settings.length_unit
     return [
         Column("Station", list(map(project.placement.track.station_name, range(len(stations))))),

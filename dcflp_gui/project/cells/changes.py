@@ -25,7 +25,7 @@ def with_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
 
 
 def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
-    """With these in place of its machines. One that changes its cell stands last in the new one."""
+    """Replace the project's machines. One that changes its cell stands last in the new one."""
     both = enumerate(zip(project.machines, machines, strict=True))
     movers = {index for index, (old, new) in both if name_key(old.cell) != name_key(new.cell)}
     if not (project.cells and movers):
@@ -81,7 +81,7 @@ class Rehousing:
         return placement.travel(placement.layout(self.order_at(joint)), self._demand)
 
     def best_joint(self) -> int:
-        """For the least loaded travel."""
+        """The joint in which the block gives the least loaded travel."""
         step = 1 + len(self.rest) // MOST_JOINTS_PRICED
         return min(range(0, len(self.rest) + 1, step), key=self.travel_at)
 
@@ -92,7 +92,7 @@ class Rehousing:
 
 
 def with_main_order(project: Project, cells: Sequence[int]) -> Project:
-    """With the cells of its plant in this order along the main track."""
+    """Put the project's cells in this order along the main track."""
     plant = project.cell_plant
     assert plant is not None
     *own, _ = plant.layouts_of(project.layout)

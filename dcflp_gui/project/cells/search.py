@@ -39,7 +39,7 @@ def find_cells(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> list[Grouping]:
-    """One for each possible number of cells that there was time for, and last that for `into`."""
+    """Find a grouping into `into` cells, and before it those into fewer that time allows."""
     for entry in project.rules:
         if entry.enabled and entry.rule.follows_baseline:
             raise InputError(
@@ -65,7 +65,7 @@ def find_cells(
 
 
 def grouping_figures(project: Project) -> tuple[str, ...]:
-    """Of its current layout, under `GROUPING_HEADINGS`."""
+    """The figures of the current layout, one for each of `GROUPING_HEADINGS`."""
     plant, settings = project.cell_plant, project.settings
     sizes = list(map(len, plant.members)) if plant else [len(project.machines)]
     return (

@@ -21,7 +21,7 @@ _OTHER_WORDS = {
 
 @dataclass(frozen=True)
 class CellSettings:
-    """Its machines are those that name it. With no `frontage`, it has half their length."""
+    """A cell of the machines that name it. With no `frontage`, it takes half their length."""
 
     name: str
     kind: str = "loop"
@@ -36,7 +36,10 @@ class CellSettings:
 
 
 def read_kind(text: str) -> str:
-    """From its name, its label or another usual word. A blank is the one-way loop."""
+    """Read a kind of track from its name, its label or a usual word.
+
+    A blank is the one-way loop.
+    """
 
     def plain(words: str) -> str:
         return name_key(words.replace("-", " ").replace("_", " "))
@@ -48,7 +51,7 @@ def read_kind(text: str) -> str:
 
 
 def named_cells(machines: Sequence[Machine], kind: str = "loop") -> tuple[CellSettings, ...]:
-    """Those that the machines name, in the order of their first machines."""
+    """The cells that the machines name, in the order of their first machines."""
     names: dict[str, str] = {}
     for name in dict.fromkeys(machine.cell for machine in machines):
         names.setdefault(name_key(name), name)
@@ -59,7 +62,7 @@ def named_cells(machines: Sequence[Machine], kind: str = "loop") -> tuple[CellSe
 def completed_cells(
     cells: tuple[CellSettings, ...], machines: Sequence[Machine], track: Track
 ) -> tuple[CellSettings, ...]:
-    """These, and any others that a machine names."""
+    """These cells, followed by any others that a machine names."""
     check_main_track(track)
     known: set[str] = set()
     for cell in cells:
@@ -72,7 +75,7 @@ def completed_cells(
 
 
 class NamedPlant(CellPlant):
-    """It can be drawn and priced while the user is still sharing the machines out.
+    """A plant of cells that can be drawn and priced while machines are still being shared out.
 
     The `empty` cells are not among its `cells`, and the `strays`, which are machines with no cell,
     make up a last one.
@@ -102,7 +105,7 @@ class NamedPlant(CellPlant):
 
     @property
     def titles(self) -> list[str]:
-        """One for each of `tracks`."""
+        """The name of each of `tracks`."""
         return [*(cell.name for cell in self.cells), MAIN_TRACK]
 
     def name_for(self, cell: int) -> str:

@@ -34,7 +34,7 @@ class GatedTrack(Packed):
 
 
 class CellProject(Project):
-    """Its first machine is the gate, where all flows from and to other cells begin and end."""
+    """One cell as a project. Its first machine is the gate, for all flows of other cells."""
 
     @cached_property
     def lengths(self) -> Floats:
@@ -47,7 +47,7 @@ class CellProject(Project):
 
 
 def track_project(project: Project, index: int, layout: Layout) -> Project:
-    """For this one of the plant's `tracks`. On the main track, the cells are the machines."""
+    """One of the plant's `tracks` as a project. On the main track, the cells are the machines."""
     plant = project.cell_plant
     assert plant is not None
     order, settings = plant.layouts_of(layout)[index].order, project.settings
@@ -77,7 +77,7 @@ def track_project(project: Project, index: int, layout: Layout) -> Project:
 
 
 def rules_in(project: Project, plant: NamedPlant, cell: int) -> dict[int, PlacementRule]:
-    """By their indices in the project, the rules within this cell, as its own project has them."""
+    """The rules within this cell, renumbered for its own project, by their indices in the whole."""
     return {
         index: replace(project.rules[index], rule=renumbered_rule(rule, plant.numbers))
         for index, rule in enumerate(project.stated_rules)

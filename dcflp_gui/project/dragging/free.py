@@ -15,7 +15,7 @@ NO_GAP = -1
 
 
 def firm_machines(project: Project, but: Collection[int]) -> Flags:
-    """Those that are never pushed: pinned ones, and ones that stand amiss already.
+    """The machines that are never pushed: pinned ones, and ones that do not fit already.
 
     The machines in `but` are about to move, so they and their faults do not count.
     """
@@ -77,7 +77,7 @@ class Room:
         return able
 
     def widened(self, gap: int, width: float) -> tuple[float, Floats]:
-        """Where the gap then opens, and all positions. It pushes to the side that moves less."""
+        """Widen a gap towards the side that moves less. Returns its start and all positions."""
         need, count = width - float(self.widths[gap]), len(self._machines)
         behind, ahead = (gap - np.arange(count)) % count, (gap + 1 + np.arange(count)) % count
         sides = []
@@ -183,7 +183,7 @@ class Sliding(Move):
 
     @classmethod
     def swapped(cls, project: Project, first: int, second: int) -> Layout:
-        """Where the longer one lacks room, its new neighbours are pushed aside."""
+        """Swap two machines. Where the longer one lacks room, its neighbours are pushed aside."""
         before, firm = project.layout.positions, firm_machines(project, but=[first, second])
         positions = before.copy()
         positions[[first, second]] = np.nan

@@ -40,7 +40,7 @@ class Rating(NamedTuple):
 
 
 def rating(project: Project, layout: Layout) -> Rating:
-    """By the project's goal and limits."""
+    """Rate a layout by the project's goal and limits."""
     return Rating(*project.evaluate(layout).rank)
 
 
@@ -50,7 +50,7 @@ def follows_travel(project: Project) -> bool:
 
 
 def in_track_order(project: Project, machines: Collection[int]) -> list[int]:
-    """On a loop from the end of the longest gap between them, so that neighbours stay so."""
+    """Sort machines along the track; on a loop, from the end of the longest gap between them."""
     order, chosen = project.order, set(machines)
     places = [place for place, machine in enumerate(order) if machine in chosen]
     gaps = [(place - places[rank - 1]) % len(order) for rank, place in enumerate(places)]
@@ -91,10 +91,10 @@ class Move(ABC):
 
     @abstractmethod
     def drop(self, slot: int) -> Drop:
-        """In one of the slots."""
+        """The layout with the machines dropped in this slot."""
 
     def drop_near(self, position: float, snap: float = 0.0, step: float = 0.0) -> Drop:
-        """As near as `held` can get. If stepless, a slot within `snap` draws it in.
+        """Drop them with `held` as near to the position as it gets. A slot within `snap` wins.
 
         Otherwise the position is then a multiple of `step`.
         """
@@ -107,7 +107,7 @@ class Move(ABC):
         return min(max(slot + places, 0), len(self.spots) - 1)
 
     def way_to(self, positions: Floats, start: float) -> Floats:
-        """From `start` to each position, the shorter way; negative if that is backwards."""
+        """The shorter way from `start` to each position, negative if that is backwards."""
         ways, length = positions - start, self.placement.length
         return (ways + length / 2) % length - length / 2 if self.placement.kind.closed else ways
 

@@ -43,7 +43,7 @@ class Docking(Move):
 
     @classmethod
     def placed(cls, project: Project, machine: int, position: float) -> Layout:
-        """On the nearest empty station, if there is one."""
+        """The layout with this machine on the nearest empty station, if there is one."""
         move, positions = cls(project, [machine], machine), project.layout.positions
         taken = np.isin(move.spots, np.delete(positions, machine))
         if taken.all():
@@ -53,5 +53,5 @@ class Docking(Move):
 
     @classmethod
     def reversed(cls, project: Project) -> Layout:
-        """The same stations stay empty."""
+        """The layout with the order reversed. The same stations stay empty."""
         return project.placement.layout(project.order[::-1], project.layout.positions_in_order)

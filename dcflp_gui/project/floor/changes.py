@@ -31,7 +31,7 @@ from solvers.model.placements import FreeTrack, Packed, Stations
 def drawn_through(
     project: Project, corners: Sequence[Vertex], *, closed: bool, width: float = 0.0
 ) -> DrawnTrack:
-    """With no `width`, as wide as before; or else 1 m, if the unit says what that is."""
+    """A track through these corners. With no `width` it is as wide as before, or else 1 m."""
     before, unit = project.floor.track, project.settings.length_unit
     if before is None:
         usual = median([machine.length for machine in project.machines] or [3.0]) / 3

@@ -30,7 +30,7 @@ SOLID_WIDTH = 0.96
 
 @dataclass(frozen=True, eq=False)
 class Footprints:
-    """Each has its transfer point in the middle of its front, and a unit vector to its back."""
+    """The machines' rectangles: the middle of each one's front, and a unit vector to its back."""
 
     transfers: Points
     backwards: Points
@@ -46,7 +46,7 @@ class Footprints:
         sizes: tuple[Floats, Floats],
         sides: Floats,
     ) -> "Footprints":
-        """Of these lengths and depths. A side is 1 for the outside, and -1 for the inside.
+        """Footprints of these lengths and depths along a path. A side is 1 outside, -1 inside.
 
         Within a bend, a machine stands back so far that its front corners touch the track's edge.
         """
@@ -64,7 +64,7 @@ class Footprints:
 
     @property
     def rotations(self) -> Floats:
-        """In degrees, anticlockwise. At 0 a machine lies along x, with its front towards -y."""
+        """Rotations in degrees, anticlockwise. At 0 a machine lies along x, and faces -y."""
         angles: Floats = np.angle(-1j * self.backwards, deg=True)
         return np.round(angles, 7) % 360
 
@@ -91,7 +91,7 @@ def machine_sides(project: ProjectData) -> Floats:
 
 
 def footprints(project: ProjectData, positions: Floats) -> Footprints:
-    """Of the machines at these positions, by index. The project has a `floor_path`."""
+    """The footprints of the machines at these positions. The project must have a `floor_path`."""
     path, drawn = project.floor_path, project.floor.track
     assert path is not None and drawn is not None
     shares = positions / path.length
@@ -100,7 +100,7 @@ def footprints(project: ProjectData, positions: Floats) -> Footprints:
 
 
 class Collision(NamedTuple):
-    """Of one or two `machines`. `other` names what the first one runs into, made of `shapes`."""
+    """A collision of one or two `machines`. The first runs into `other`, made of `shapes`."""
 
     machines: tuple[int, ...]
     other: str
@@ -159,14 +159,14 @@ def track_edges(track: DrawnTrack) -> list[Points]:
 
 
 def rectangles(prints: Footprints, track: DrawnTrack) -> Any:
-    """As shapely's polygons, a hair smaller, so that those which touch do not intersect."""
+    """The footprints as polygons, a hair smaller, so that those which touch do not intersect."""
     import shapely
 
     return shapely.polygons(_pairs(prints.corners(TOUCHING * track.path.length)))
 
 
 def collisions(project: ProjectData, layout: Layout) -> list[Collision]:
-    """In the order of the machines. There are none where the track is not on a floor."""
+    """The layout's collisions, in the order of the machines. With no floor there are none."""
     track = project.floor.track
     if project.floor_path is None or track is None or not project.machines:
         return []

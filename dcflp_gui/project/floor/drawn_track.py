@@ -68,7 +68,7 @@ class DrawnTrack:
 
     @cached_property
     def path(self) -> TrackPath:
-        """With rounded corners, and from position 0."""
+        """The centre line, with its corners rounded, starting at position 0."""
         vertices = rounded(self.corners, self.radius, closed=self.closed)
         if not self.closed:
             return TrackPath(vertices, False, 1j if self.left_handed else -1j)
@@ -80,7 +80,7 @@ class DrawnTrack:
 
     @cached_property
     def cut_open(self) -> TrackPath:
-        """For a row, which on a closed path ends where it began."""
+        """The path of a row, which on a closed path ends where it began."""
         path = self.path
         ends = path.vertices[:1] if path.closed else ()
         return replace(path, vertices=(*path.vertices, *ends), closed=False)
@@ -108,7 +108,7 @@ def check_points(points: Iterable[complex], what: str) -> None:
 
 
 def distinct(vertices: Sequence[Vertex]) -> tuple[tuple[Vertex, ...], bool]:
-    """Without those that the next one repeats; and whether the last repeated the first."""
+    """The vertices without repeated ones, and whether the last one repeated the first."""
     if not vertices:
         return (), False
     near = SAME_POINT * max(abs(at - vertices[0][0]) for at, _ in vertices)
@@ -120,7 +120,7 @@ def distinct(vertices: Sequence[Vertex]) -> tuple[tuple[Vertex, ...], bool]:
 
 
 def rounded(corners: Sequence[Vertex], radius: float, *, closed: bool) -> tuple[Vertex, ...]:
-    """With an arc at each corner between two straights: a tighter one where those are short.
+    """Round each corner between two straights by an arc, a tighter one where those are short.
 
     An arc that turns by the angle a begins and ends `radius * tan(a / 2)` from its corner.
     """

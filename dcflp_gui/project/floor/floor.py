@@ -61,7 +61,7 @@ class Polyline(NamedTuple):
 
 @dataclass(frozen=True)
 class Drawing:
-    """In its own coordinates, though the layers count from `middle`. `unit` is empty if unknown."""
+    """A CAD drawing. Its layers' points count from `middle`, and `unit` is empty if unknown."""
 
     layers: tuple[Layer, ...]
     middle: complex
@@ -70,7 +70,7 @@ class Drawing:
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
-        """Its least and greatest corner, without strays that lie far from all the rest."""
+        """The drawing's least and greatest corner, without strays far from all the rest."""
         texts = np.array([text.at for layer in self.layers for text in layer.texts], np.complex128)
         points = np.concatenate([texts, *(layer.points for layer in self.layers)])
         points = points[np.isfinite(points)]
@@ -115,7 +115,7 @@ class Underlay:
 
     @property
     def box(self) -> tuple[complex, complex]:
-        """On the floor."""
+        """The underlay's least and greatest corner on the floor."""
         low, high = self.plan.box
         return self.scale * low, self.scale * high
 
@@ -142,7 +142,7 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class Floor:
-    """Without a `grid`, its step follows the zoom. A `plan_scale` of 200 adds a sheet at 1:200."""
+    """The floor. With no `grid` its step follows the zoom; `plan_scale` 200 adds a 1:200 sheet."""
 
     track: DrawnTrack | None = None
     underlay: Underlay | None = None

@@ -88,7 +88,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         sentences.append(f"A {name.lower()} needs {Change(cost, rival.cost).text}: {found}.")
         picture = layout_picture(plant, plant.layout, style, HALF_PAGE)
         panels.append(Panel(name, f"Loaded travel {found}", picture))
-    rules_text = " All have the same rules." * bool(project.active_rules)
+    rules_text = " All have the same rules." if project.active_rules else ""
     if not project.taken_goal.is_plain:
         rules_text += " The others are laid out for loaded travel alone."
     text = f"{' '.join(sentences)}{rules_text} {TWO_WAY_CAVEAT}"

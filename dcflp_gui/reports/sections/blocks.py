@@ -41,7 +41,7 @@ def field_of(column: Column, *, bars: bool = False) -> Field:
 
 
 def aligned(numbers: Sequence[float]) -> list[str]:
-    """With the same number of decimals each, so that digits stand under each other."""
+    """The numbers as texts with equally many decimals, so that digits stand under each other."""
     largest = max(map(abs, numbers), default=0.0)
     if not 1e-6 <= largest < 1e15:
         return [number_text(number) for number in numbers]
@@ -70,7 +70,7 @@ def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
 
 
 def across_page(project: Project) -> QSize:
-    """For a drawing that stands alone."""
+    """The size of a drawing that stands alone across the page."""
     is_large = project.placement.kind.closed and len(project.machines) in WORTH_A_PAGE
     return WHOLE_PAGE if is_large else HALF_PAGE
 

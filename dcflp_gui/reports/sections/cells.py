@@ -100,7 +100,7 @@ def _main_track(project: Project, main: TrackStanding) -> Section:
 
 
 def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
-    """None while the project cannot be solved."""
+    """The section on each cell's other kinds of track. None if the project cannot be solved."""
     end = time.monotonic() + KINDS_SECONDS
 
     def follow(_: KindCosts) -> None:

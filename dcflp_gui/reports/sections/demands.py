@@ -82,7 +82,7 @@ def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Secti
 
 
 def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
-    """Only where the project says how far quantities may be off, and has a saving."""
+    """The section on how sure the saving is, if there is one and quantities may be off."""
     if project.uncertainty is None or saving_lack(project):
         return None
     draws, title = draw_savings(project, monitor.check), "The saving in each draw"
@@ -103,7 +103,7 @@ def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
 
 
 def plan(project: Project) -> Section | None:
-    """Only while the project has one that holds."""
+    """The section on the project's plan, if it has one that still holds."""
     if (found := valid_plan(project)) is None:
         return None
     text = f"{plans.standing(project, found)}. {plans.assumptions(project)}"

@@ -153,7 +153,8 @@ def _routings(project: Project) -> list[Block]:
     if not routings:
         return []
     text = f"The flows above include the trips of {counted(len(every), 'routing')}."
-    text += " Both are the weighted mean of the demands." * bool(project.demands)
+    if project.demands:
+        text += " Both are the weighted mean of the demands."
     if len(every) > len(routings):
         text += f" These are the first {digits_text(len(routings))}."
     sizes = ["–" if each.load_size is None else number_text(each.load_size) for each in routings]

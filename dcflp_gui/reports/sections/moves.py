@@ -40,7 +40,7 @@ PARKED = "parked"
 def trade_offs(
     project: Project, comparison: Comparison | None, monitor: ProgressMonitor
 ) -> Section | None:
-    """Only where there is something to weigh: machines move, or the goal is not the plain one."""
+    """The section on trade-offs, if machines move or the goal is not the plain one."""
     if project.taken_goal.is_plain and not (comparison and comparison.moved):
         return None
     axes = axes_of(project)
@@ -93,7 +93,7 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
 
 
 def moves(project: Project, comparison: Comparison | None) -> Section | None:
-    """From the baseline to this layout on the same track, step by step.
+    """The steps from the baseline to this layout, if both are on the same track.
 
     Cells have their moves in their own sections.
     """

@@ -126,7 +126,7 @@ def _vehicle_basis(project: Project) -> str:
 
 
 def simulated_fleet(project: Project) -> Section | None:
-    """Only while the project has a result that holds."""
+    """The section on the simulated fleet, if the project has a result that still holds."""
     simulation = valid_simulation(project)
     if simulation.layout is None:
         return None

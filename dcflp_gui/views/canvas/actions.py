@@ -51,7 +51,7 @@ class Edits:
         return self._document.selection
 
     def add_machine(self) -> None:
-        """After the selection, or else last. Then it asks for a name."""
+        """Add a machine after the selection, or else last, and ask for its name."""
         project = self._project
         if not project.order:
             self.add_machine_at(0, None)
@@ -116,7 +116,7 @@ class Edits:
         apply_move(self._document, move, move.drop(move.best_slot).layout)
 
     def ask_place(self) -> None:
-        """For a position on free track, or for a station."""
+        """Ask for a position on free track, or for a station."""
         project, move = self._project, self._move()
         name, track = project.names[move.held], project.placement.track
         here = float(project.layout.positions[move.held])

@@ -90,7 +90,7 @@ class Selector:
 
 
 class Glide:
-    """Only for the eye: hits and costs always go by where the machines are heading."""
+    """The animation of a move. Hits and costs always go by where the machines are heading."""
 
     def __init__(self) -> None:
         self._lag: Floats | None = None

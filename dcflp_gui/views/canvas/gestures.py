@@ -266,7 +266,7 @@ class MoveGesture(Gesture):
 
 
 class Carry(MoveGesture):
-    """The same move, by the keyboard."""
+    """Moving machines with the keyboard, as a drag does with the mouse."""
 
     hint = "Arrows move · B goes to the best place · Enter drops · Esc cancels"
 

@@ -34,7 +34,7 @@ class HitKind(Enum):
 
 @dataclass(frozen=True)
 class Hit:
-    """On the lane, `machine` is the one beside it. A flow goes from `machine` to `target`.
+    """What is under the pointer. A lane has the `machine` beside it, and a flow also its `target`.
 
     An empty station, a blocked stretch or an obstacle has its index in `target`.
     """

@@ -64,7 +64,7 @@ def _draw_flow_grip(painter: QPainter, scene: Scene, machine: int, active: bool)
 
 
 def draw_landing(painter: QPainter, scene: Scene, spans: Spans, machines: list[int]) -> None:
-    """Where the machines in the hand would come down."""
+    """Draw where the machines that are being dragged would come down."""
     stroke = strokes.pen(scene.plant.style.palette.selection, 1.5)
     stroke.setStyle(Qt.PenStyle.DashLine)
     painter.setPen(stroke)

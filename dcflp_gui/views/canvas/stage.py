@@ -83,7 +83,7 @@ class Stage(QObject):
 
     @property
     def floor_view(self) -> FloorView:
-        """It holds still while the floor is edited."""
+        """The view of the floor, which holds still while the floor is edited."""
         if self._floor_view is None:
             self._floor_view = fit_view(self.plant, self._above_legend)
         return self._floor_view
@@ -94,7 +94,7 @@ class Stage(QObject):
 
     @property
     def scene(self) -> Scene:
-        """Only for a project that has machines."""
+        """The scene to draw. The project must have machines."""
         if self._scene is None:
             frame: Frame
             if self.plant.project.floor_path is None:

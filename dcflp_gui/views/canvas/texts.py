@@ -80,7 +80,7 @@ def _change_text(project: Project, measure: goals.Measure, before: float, after:
 
 
 def goal_change_text(project: Project, before: Rating, after: Rating) -> str:
-    """By the goal; or, where that stays the same, by the travel that breaks the tie."""
+    """The change in the goal, in words; if that stays the same, the change in travel."""
     (_, own, change), *others = figures_shown(project, before, after)
     return next((f"travel {text}" for _, text, tie in others if tie and not change), own)
 
@@ -135,7 +135,7 @@ def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
 
 
 def rich_lines(lines: Sequence[str]) -> str:
-    """For a tooltip: the first line in bold, and nothing taken for markup."""
+    """The lines as a tooltip: the first in bold, and nothing taken for markup."""
     title, *rest = (html.escape(line) for line in lines if line)
     return "<br>".join([f"<b>{title}</b>", *(line.replace("\n", "<br>") for line in rest)])
 
@@ -191,7 +191,7 @@ def flow_lines(project: Project, layout: Layout, source: int, target: int) -> li
 
 
 def stretch_lines(project: Project, order: Sequence[int], place: int, load: float) -> list[str]:
-    """Of the stretch after the machine at `place`. A row has none after its last."""
+    """The lines about the stretch after the machine at `place`. A row's last has none."""
     kind = project.placement.kind
     if not kind.closed and place == len(order) - 1:
         return []

@@ -20,7 +20,7 @@ FAULTS_LISTED = 3
 
 
 class Drag:
-    """From press to release, on the `overview` in which it began. Only `finish` changes anything.
+    """A drag on the `overview` in which it began. Only `finish` changes anything.
 
     `target` is the box in which letting go has an effect, and `lines` say which.
     """

@@ -80,7 +80,7 @@ class OverviewCanvas(QWidget):
 
     @property
     def overview(self) -> Overview:
-        """Only for a project that has cells. A drag keeps the one in which it began."""
+        """The overview of a project that has cells. A drag keeps the one in which it began."""
         if self.drag is not None:
             return self.drag.overview
         project, style, known = self.document.project, self._style(), self._overview
@@ -156,7 +156,7 @@ class OverviewCanvas(QWidget):
             self._panned_from = strokes.from_point(event.position())
         elif spot.machine is not None and event.modifiers() != Qt.KeyboardModifier.NoModifier:
             others = [each for each in chosen if each != spot.machine]
-            self.document.select(others + [spot.machine] * (spot.machine not in chosen))
+            self.document.select(others if spot.machine in chosen else [*others, spot.machine])
             return
         elif spot.machine is not None and spot.machine not in chosen:
             self.document.select([spot.machine])

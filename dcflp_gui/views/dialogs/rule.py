@@ -86,7 +86,7 @@ class RuleDialog(FormDialog):
         words = {
             "places": track_words.places_text(project),
             "zero": track_words.zero(project),
-            "round": ", both ways round" * placement.kind.closed,
+            "round": ", both ways round" if placement.kind.closed else "",
         }
         self.meaning.setText(KINDS[kind].meaning.format(**words))
         try:

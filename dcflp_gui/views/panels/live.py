@@ -28,7 +28,7 @@ class LivePanel(QFrame):
             self._timer.start()
 
     def set_in_front(self, in_front: bool) -> None:
-        """To Qt, a dock behind another's tab still counts as visible."""
+        """Say whether the panel is in front: to Qt, a dock behind another's tab is visible."""
         self._is_in_front = in_front
         self._catch_up()
 

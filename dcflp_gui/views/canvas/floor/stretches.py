@@ -130,7 +130,8 @@ class BlockStretch(_AlongTrack):
     def drop(self) -> None:
         start, end = self._stretch()
         self.cancel()
-        self._store([*self._others, *[(start, end)] * (start != end)], "Block a stretch")
+        new = [] if start == end else [(start, end)]
+        self._store([*self._others, *new], "Block a stretch")
 
     def double_click(self) -> None:
         self.delete()

@@ -23,7 +23,7 @@ HANDLE = 4.5
 
 
 class Tool:
-    """It changes the document only at the end of a gesture, and refuses by raising `InputError`.
+    """A floor tool. It edits only at the end of a gesture, and refuses by raising `InputError`.
 
     `pointer` is a point of the floor. While Ctrl is held it `is_free`, and nothing snaps. A tool
     that has done its job calls `finished`. This one does nothing, so that each drag pans.
@@ -62,13 +62,13 @@ class Tool:
         """The pointer has moved, in a drag that the tool has taken."""
 
     def drop(self) -> None:
-        """That drag ends."""
+        """Handle the end of a drag."""
 
     def click(self) -> None:
         """The button was pressed and released on the spot."""
 
     def double_click(self) -> None:
-        """It follows a `click`."""
+        """Handle a double click, which always follows a `click`."""
 
     def confirm(self) -> None:
         """Enter."""

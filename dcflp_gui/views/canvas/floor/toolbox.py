@@ -77,7 +77,7 @@ class Toolbox(QObject):
         return self.name != MACHINES or (self._stage.shows_floor and not self._stage.order)
 
     def paint_icons(self) -> None:
-        """In the colours of the present theme."""
+        """Paint the tools' icons in the colours of the present theme."""
         for name, row in TOOLS.items():
             self.actions[name].setIcon(icon(row.icon))
 
