@@ -6,7 +6,7 @@ from dataclasses import fields, is_dataclass
 import numpy as np
 
 from dcflp_gui.project.demands import NamedDemand
-from dcflp_gui.project.layouts import NamedLayout
+from dcflp_gui.project.layouts import Configuration, NamedLayout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers.model.numbers import Floats
@@ -87,7 +87,13 @@ def _lost_lists(old: Project, new: Project) -> Iterator[str]:
         others += (new.listed,) if new.has_machine_list else ()
         return any(_is_within(_sequence(old, layout), _sequence(new, each)) for each in others)
 
-    if gone := [each.name for each in old.layouts if not is_kept_layout(each)]:
+    def has_kept_track(layout: NamedLayout) -> bool:
+        """The project's own track is checked below, and that of any other layout here."""
+        owners: list[Project | NamedLayout] = [old, new, *new.layouts]
+        return _built(layout.configuration) in [_built(each.configuration) for each in owners]
+
+    kept = {each.name for each in old.layouts if is_kept_layout(each) and has_kept_track(each)}
+    if gone := [each.name for each in old.layouts if each.name not in kept]:
         yield _named("layout", gone)
     is_kept = {
         "rules": rules(old) <= rules(new),
@@ -102,6 +108,10 @@ def _lost_lists(old: Project, new: Project) -> Iterator[str]:
         or is_kept_layout(old.named("Current", old.layout)),
     }
     yield from (words for words, holds in is_kept.items() if not holds)
+
+
+def _built(configuration: Configuration | None) -> object:
+    return configuration and (configuration.track, configuration.path, configuration.cells)
 
 
 def _sequence(project: Project, layout: NamedLayout) -> list[str]:

@@ -273,7 +273,7 @@ class Summary:
             text += f", and in all {money.saving_text}"
         elif money.saving:
             text += f", which {money.saving_text}"
-        change = "Building and moving" if money.building else "Moving"
+        change = "The change" if money.building else "Moving"
         return f"{text}. {change} {money.payback_text}." if self.payback else f"{text}."
 
     @property
@@ -341,6 +341,8 @@ class Summary:
             )
             if applies
         )
+        if project.has_new_track and not project.cells:
+            rivals = f"on this track {rivals}".removesuffix(" of these machines")
         if limits := limits_text(project):
             rivals += f", with {limits},"
         if standing.grade is Grade.OPTIMAL:
@@ -372,8 +374,10 @@ class Summary:
             against, tone = change.against(comparison.name), _tone_of(change.saved)
             if name == "money" and (building := comparison.payback.building) != 0:
                 change = Change(change.before, number + (building or 0.0))
-                counted_in = "without" if building is None else "with"
-                against = f"{change.against(comparison.name)}, {counted_in} building the track"
+                added = "before the cost of building the track"
+                if building is not None:
+                    added = f"once {amount_text(building, project.settings)} for the track is added"
+                against = f"{change.against(comparison.name)}, {added}"
                 tone = Tone.PLAIN if building is None else _tone_of(change.saved)
             if change.saved and measure.is_share:
                 before = measure.text(project, change.before)

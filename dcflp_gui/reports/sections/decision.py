@@ -6,7 +6,7 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
-from dcflp_gui.project.wording import currency_text, percent_text, travel_text
+from dcflp_gui.project.wording import amount_text, currency_text, percent_text, travel_text
 from dcflp_gui.reports.content import Decision, Field, Paragraph, ReportTable, Section, Tile
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.blocks import WHOLE_PAGE, WORTH_A_PAGE, aligned
@@ -40,12 +40,14 @@ def _tiles(summary: Summary) -> list[Tile]:
     tiles.append(Tile(label, percent_text(change.share), amount, travel.tone))
     if summary.saving is not None:
         tiles.append(_money_tile(summary, summary.saving, summary.saving.span))
-    if moves is not None and summary.moving is not None:
+    if summary.building is not None:
+        outlay = (comparison.payback.moving or 0.0) + (comparison.payback.building or 0.0)
+        once = Figure("One-off cost", amount_text(outlay, summary.project.settings))
+        tiles.append(_money_tile(summary, once, "track and moves" if summary.moving else "track"))
+    elif moves is not None and summary.moving is not None:
         tiles.append(_money_tile(summary, summary.moving, f"for {moves.line} machines"))
     elif moves is not None:
         tiles.append(Tile(moves.label, moves.text, moves.span))
-    if summary.building is not None:
-        tiles.append(_money_tile(summary, summary.building, "for the track"))
     if (payback := summary.payback) is not None:
         count, _, periods = payback.text.partition(" ")
         label = "Pays back in" if periods else "Pays back"

@@ -1,5 +1,7 @@
 """A kept layout holds its own track, cells and sides, so that no proposal changes its figures."""
 
+import random
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,13 +14,15 @@ from dcflp_gui.project.cells.search import find_cells
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Bitmap, Floor, Underlay
 from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.losses import lost_data
 from dcflp_gui.project.optimization import RunSettings, record_run, solve_project
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
+from dcflp_gui.project.track_change import STANDINGS
 from dcflp_gui.project.track_comparison import rivals
 from dcflp_gui.project.track_settings import TrackSettings
-from solvers import Rule
+from solvers import InputError, Rule
 from tests.plants import GEARBOX_FOR_TRAVEL
 
 QUICK = RunSettings(time_limit=1, threads=1)
@@ -207,3 +211,50 @@ def test_machines_come_and_go_in_a_layout_with_other_cells_and_sides(qapp):
     assert (listed.machine_cells, variant.machine_cells) == (tuple("NSSS"), tuple("SSSS"))
     assert variant.sides == ("outside", "outside", "inside", "inside")
     assert listed.sides == ("outside", "outside", "outside", "inside")
+
+
+def test_saving_over_a_layout_s_own_track_is_a_loss(qapp):
+    document = Document(shop())
+    layout_commands.keep_layout(document, "Today")
+    layout_commands.change_kind(document, "row")
+    project = document.project
+    assert not lost_data(project, project, is_edit=False)
+    bare = replace(project, layouts=(), baseline=None)
+    assert lost_data(project, bare, is_edit=False) == ["the layout Today"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_sequence_of_proposals_changes_any_kept_layout(qapp, tmp_path, seed):
+    choose = random.Random(seed).choice
+    pins = (PlacementRule(Rule("fixed", 1)), PlacementRule(Rule("fixed", 2, value=25.0)))
+    document = Document(choose([shop, hall])(rules=pins, settings=Settings(price=1.0)))
+    kept = {}
+
+    def keep():
+        name = f"Layout {len(kept)}"
+        layout_commands.keep_layout(document, name)
+        kept[name] = figures(document.project.evaluate())
+
+    edits = [
+        keep,
+        lambda: layout_commands.change_kind(document, choose(["loop", "two-way", "row"])),
+        lambda: commands.change_track(document, choose(STANDINGS).track(document.project)),
+        lambda: document.project.floor_path and floor_commands.reverse_path(document),
+        lambda: floor_commands.change_sides(document, [choose(range(4))]),
+        lambda: cell_commands.use_cells(document, not document.project.cells),
+        lambda: document.project.cells and cell_commands.move_to_cell(document, [3], None),
+        lambda: commands.reorder(document, choose([(0, 2, 1, 3), (3, 2, 1, 0)])),
+        lambda: layout_commands.restore_layout(document, choose(document.project.layouts)),
+    ]
+    keep()
+    for _ in range(40):
+        with suppress(InputError):
+            choose(edits)()
+        project = document.project
+        for each in project.layouts:
+            summary = Summary(project.variant(each), project.layout_of(each))
+            assert figures(summary.evaluation) == kept[each.name]
+            assert figures(summary.comparison.before) == kept["Layout 0"]
+        assert Summary(project).recommendation
+    write_project(project, tmp_path / "walk.dcflp")
+    assert read_project(tmp_path / "walk.dcflp") == project
