@@ -180,10 +180,3 @@ def interim(run: Run) -> None:
     from solvers.general.interim import search
 
     search(run)
-
-
-def loop_interim(run: Run) -> None:
-    """The same for the packed one-way loop with the goal travel."""
-    from solvers.loop.heuristics.interim import search
-
-    search(run)

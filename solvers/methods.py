@@ -266,8 +266,7 @@ def plan_for(name: str, problem: Problem) -> Plan:
         raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
     engine = next(each for each in method.engines if each.takes(problem))
     modules = [*imported_by(engine.search), *engine.needs(problem)]
-    interim = engines.loop_interim if special_case(problem) == Case.LOOP else engines.interim
-    return Plan(name, engine.search, modules, None if method.repeatable else interim)
+    return Plan(name, engine.search, modules, None if method.repeatable else engines.interim)
 
 
 def _hindrance(method: Method, problem: Problem) -> str | None:

@@ -1,79 +1,229 @@
-"""The search that stands in for any track while the kernels compile. It needs NumPy alone.
+"""The search that stands in while the kernels compile. It needs NumPy alone.
 
-It works on the problem's packing. Each round prices a batch of random moves, and makes the best.
+It is simulated annealing on the problem's packing, for least travel. A move takes out a machine,
+prices every place for it in one pass, and draws a place with a chance of ``exp(-cost /
+temperature)``. The least cost after Gumbel noise is such a draw.
+
+On a packed one-way loop with rules, each walk's layout is then repaired to obey them.
 """
 
 import itertools
+import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from solvers.general.batches import travel_of_orders
-from solvers.model.numbers import Longs
+from solvers.loop.constrained.repair import repair
+from solvers.loop.heuristics.levels import orders_by_dense_fit, orders_by_sparse_fit
+from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.numbers import Floats, Longs
 from solvers.model.packing import Packing
-from solvers.model.problem import Problem
+from solvers.model.problem import Problem, has_constraints, is_packed_loop
 from solvers.runtime.run import Run
+from solvers.schedule import Schedule, next_walk_moves
 
-# By then it gains little, and the compiler can use its core.
-SECONDS = 4.0
-# A round prices about this many flows: a few milliseconds.
-FLOWS_A_ROUND = 200_000
-MOST_MOVES = 600
-# After so many rounds without gain, a few random moves are made.
-IDLE_ROUNDS, KICKS = 3, 3
-# Up to this size, the eigenvectors take a fraction of a second.
-LARGEST_SPECTRAL = 700
+# After this time it gains little, and the compiler can use its core. It goes on for longer if it
+# has yet to meet the rules.
+SECONDS, SECONDS_WITH_NO_LAYOUT = 4.0, 15.0
+# Up to this size, eigenvectors and dense least squares take a fraction of a second.
+MOST_DENSE_MACHINES = 700
+# The first walk has this many moves for each machine, and each later one twice as many.
+FIRST_SWEEPS = 20
+# Temperatures are in units of what it costs to pass one machine, on average.
+HOT, WARM, COLD = 3.0, 0.3, 0.05
+# On a two-way track that average is mostly of places far from all of a machine's partners. The
+# unit there is this share of it, which did best on generated plants.
+TWO_WAY_HEAT = 0.3
+# Repairing a layout gets this multiple of the time that its walk took, and at least these seconds.
+REPAIR_FACTOR, REPAIR_SECONDS = 4, 0.8
+# Stop is looked at after this many moves at most.
+SLICE_MOVES = 400
+# In a large plant, to offer an order takes longer than a sweep over all its machines.
+SWEEPS_AN_OFFER = 3
+# The unit of temperature is measured on about this many machines.
+UNIT_SAMPLE = 20
 RANDOM_STREAM = 4_000_000
 
 
 def search(run: Run) -> None:
-    improve(run, None)
+    """Improve the run's layout for a few seconds, in walks of growing length."""
+    problem = run.problem
+    repairs = has_constraints(problem) and is_packed_loop(problem)
+
+    def should_end(deadline: float = math.inf) -> bool:
+        limit = SECONDS_WITH_NO_LAYOUT if repairs and run.layout is None else SECONDS
+        return run.over or run.seconds > min(limit, deadline)
+
+    annealer, moves = InsertionAnnealer(run), FIRST_SWEEPS * problem.size
+    generator, repair_seconds = run.generator(RANDOM_STREAM + 1), REPAIR_SECONDS
+    while problem.size > 2 and not should_end():
+        began = run.seconds
+        annealer.walk(Schedule(HOT, COLD, moves), should_end)
+        seconds = run.seconds - began
+        if repairs:
+            deadline = run.seconds + max(REPAIR_FACTOR * seconds, repair_seconds)
+            repair(run, annealer.best.tolist(), generator, partial(should_end, deadline))
+            repair_seconds *= 2
+        longer = next_walk_moves(moves, seconds, SECONDS - run.seconds)
+        moves = max(longer, FIRST_SWEEPS * problem.size)
 
 
-def improve(run: Run, rounds: int | None) -> None:
-    """For so many rounds, or with None for a few seconds."""
-    packing, generator = Packing(run.problem), run.generator(RANDOM_STREAM)
-    packed = packing.packed
-    count = int(
-        np.clip(FLOWS_A_ROUND // (len(packed.demand.trips.amounts) + packed.size), 1, MOST_MOVES)
-    )
-    trials, cost, best, idle = _first_orders(packed), np.inf, np.inf, 0
-    order = trials[0]
-    for number in itertools.count():
-        if run.over or number == rounds or (rounds is None and run.seconds > SECONDS):
+def improve(run: Run, sweeps: int) -> None:
+    """Give another search its start: orders that follow the flows, and a walk of so many sweeps."""
+    if run.over:
+        return
+    annealer = InsertionAnnealer(run)
+    if sweeps:
+        annealer.walk(Schedule(WARM, COLD, sweeps * run.problem.size), lambda: run.over)
+
+
+class InsertionAnnealer:
+    """Walks over packed orders. Each starts from `best`, which has the least travel so far."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._generator = run, run.generator(RANDOM_STREAM)
+        self._packing = Packing(run.problem)
+        packed = self._packing.packed
+        self._costs = TwoWayCosts(packed) if packed.placement.kind.two_way else OneWayCosts(packed)
+        self.best, self._least_travel = np.arange(packed.size), np.inf
+        orders = np.array(_first_orders(packed, lambda: run.over))
+        self._offer(orders[travel_of_orders(packed, orders).argmin()])
+
+    def walk(self, schedule: Schedule, should_end: Callable[[], bool]) -> None:
+        """Cool down once, moving the machines in turn, and offer the order now and then."""
+        order, generator, size = self.best.copy(), self._generator, len(self.best)
+        if size < 3:
             return
-        costs = travel_of_orders(packed, trials)
-        idle += 1
-        if costs.min() < cost:
-            order, cost, idle = trials[costs.argmin()], costs.min(), 0
-        if cost < best:
-            best = cost
-            run.offer_layout(packing.layout_of(order.tolist()))
-        if idle * count > IDLE_ROUNDS * packed.size**2:
-            for _ in range(KICKS):
-                order, cost = _moved(order, 1, generator)[0], np.inf
-        trials = _moved(order, count, generator)
+        self._costs.start(order)
+        unit, machines = self._unit(order), itertools.cycle(range(size))
+        unoffered = 0
+        for temperature, count in schedule.steps(should_end, SLICE_MOVES):
+            # Each move takes a random stretch of this noise, which is quicker than drawing its own.
+            noise = generator.gumbel(scale=temperature * unit, size=2 * size)
+            for offset in generator.integers(size, size=count).tolist():
+                machine = next(machines)
+                place = (order == machine).argmax()
+                order[1 : place + 1] = order[:place]
+                order[0] = machine
+                place = (self._costs.savings(order) + noise[offset : offset + size]).argmax()
+                order[:place] = order[1 : place + 1]
+                order[place] = machine
+                self._costs.moved(machine, order)
+            unoffered += count
+            if unoffered >= SWEEPS_AN_OFFER * size:
+                self._offer(order)
+                self._costs.start(order)  # On a two-way loop, the balances have drifted.
+                unoffered = 0
+        self._offer(order)
+
+    def _unit(self, order: Longs) -> float:
+        """What it costs to pass one machine, on average over a sample of machines."""
+        places = range(0, len(order), 1 + len(order) // UNIT_SAMPLE)
+        trials = [np.append(order[place], np.delete(order, place)) for place in places]
+        mean = float(np.abs(np.diff([self._costs.savings(trial) for trial in trials])).mean())
+        return (TWO_WAY_HEAT * mean if isinstance(self._costs, TwoWayCosts) else mean) or 1.0
+
+    def _offer(self, order: Longs) -> None:
+        self._run.offer_layout(self._packing.layout_of(order.tolist()))
+        travel = travel_of_orders(self._packing.packed, order[None])[0]
+        if travel < self._least_travel:
+            self.best, self._least_travel = order.copy(), travel
 
 
-def _first_orders(packed: Problem) -> Longs:
-    """As listed, and by the Laplacian's lowest eigenvectors, which put partners near each other."""
+def _first_orders(packed: Problem, should_end: Callable[[], bool]) -> list[Longs]:
+    """The machines as listed, and orders that follow the flows."""
     orders = [np.arange(packed.size)]
-    if 3 <= packed.size <= LARGEST_SPECTRAL:
+    is_small = packed.size <= MOST_DENSE_MACHINES
+    if not packed.placement.kind.two_way:
+        fits = orders_by_dense_fit(packed) if is_small else orders_by_sparse_fit(packed, should_end)
+        orders += [order.astype(np.int64) for order in fits]
+    if is_small and packed.size >= 3:
+        # The lowest eigenvectors of the Laplacian put partners near each other. A little traffic
+        # between all machines gives an order to parts that exchange nothing.
         traffic = packed.demand.traffic
-        # A little traffic between all, so that parts that exchange nothing still get an order.
         traffic = traffic / (traffic.max() or 1.0) + 1e-4 / packed.size
         _, vectors = np.linalg.eigh(np.diag(traffic.sum(axis=1)) - traffic)
         for keys in (vectors[:, 1], vectors[:, 2], np.arctan2(vectors[:, 1], vectors[:, 2])):
             orders += [np.argsort(keys), np.argsort(-keys)]
-    return np.array(orders)
+    return orders
 
 
-def _moved(order: Longs, count: int, generator: np.random.Generator) -> Longs:
-    """Copies of the order, each with a stretch of it shifted round or reversed."""
-    size, places = len(order), np.arange(len(order))
-    lows, others = generator.integers(size, size=(2, count, 1))
-    lows, highs = np.minimum(lows, others), np.maximum(lows, others)
-    shifts = generator.choice([1, -1, 1, -1, 2, -2, 3, -3, 0, 0], (count, 1))
-    shifted = lows + (places - lows + shifts) % (highs - lows + 1)
-    sources = np.where(shifts == 0, lows + highs - places, shifted)
-    moved: Longs = order[np.where((places >= lows) & (places <= highs), sources, places)]
-    return moved
+class OneWayCosts:
+    """Prices insertions on a one-way loop, by the skew matrix of `solvers.loop.ordering`."""
+
+    def __init__(self, packed: Problem) -> None:
+        self._skew = reduce_to_ordering(packed).skew
+
+    def start(self, order: Longs) -> None:
+        """Nothing here depends on the order."""
+
+    def savings(self, order: Longs) -> Floats:
+        """The travel that is saved if the first machine moves to each place."""
+        savings: Floats = self._skew[order[0]].take(order).cumsum()
+        return savings
+
+    def moved(self, machine: int, order: Longs) -> None:
+        """Nothing here depends on the order."""
+
+
+class TwoWayCosts:
+    """Prices insertions on a row or a two-way loop, by balances as `solvers.row` does.
+
+    A machine's balance is its traffic with those behind it, less that with those ahead. The prices
+    are exact on a row. On a loop they miss other machines' loads that change their direction.
+    """
+
+    def __init__(self, packed: Problem) -> None:
+        self._packed, self._traffic = packed, packed.demand.traffic
+        self._is_closed, self._lap = packed.placement.kind.closed, packed.loop_length
+        self._centres, self._balances = np.zeros((2, packed.size))
+
+    def start(self, order: Longs) -> None:
+        """Work out all balances for this order."""
+        self._measure(order)
+        sources, targets, amounts = self._packed.demand.trips
+        pulls = amounts * self._direction(self._centres[targets] - self._centres[sources])
+        size = len(order)
+        self._balances[:] = np.bincount(targets, pulls, size) - np.bincount(sources, pulls, size)
+
+    def savings(self, order: Longs) -> Floats:
+        """The travel that is saved if the first machine moves to each place."""
+        machine, rest = order[0], order[1:]
+        self._without_machine = self._balances - self._pulls(machine)
+        lengths, traffic = self._packed.lengths[rest], self._traffic[machine, rest]
+        # The machine's traffic up to each other machine, and up to half a lap beyond that.
+        passed = traffic.cumsum() - traffic / 2
+        total = within_reach = traffic.sum()
+        if self._is_closed:
+            centres, lap = lengths.cumsum() - lengths / 2, lengths.sum()
+            twice = np.append(centres, centres + lap), np.append(passed, passed + total)
+            within_reach = np.interp(centres + lap / 2, *twice)
+        own_balances = 2 * (passed - within_reach) + total
+        gains = self._packed.lengths[machine] * self._without_machine[rest] - lengths * own_balances
+        return np.append(0.0, gains.cumsum())
+
+    def moved(self, machine: int, order: Longs) -> None:
+        """Update the balances, once the machine that was last priced has its place in `order`."""
+        self._measure(order)
+        pulls = self._pulls(machine)
+        self._balances = self._without_machine + pulls
+        self._balances[machine] = -pulls.sum()
+
+    def _measure(self, order: Longs) -> None:
+        lengths = self._packed.lengths[order]
+        self._centres[order] = lengths.cumsum() - lengths / 2
+
+    def _pulls(self, machine: int) -> Floats:
+        """What this machine adds to the balance of each other one."""
+        offsets = self._centres - self._centres[machine]
+        pulls: Floats = self._traffic[machine] * self._direction(offsets)
+        return pulls
+
+    def _direction(self, offsets: Floats) -> Floats:
+        """1 where the shorter way leads forward, and -1 where it leads back."""
+        if self._is_closed:
+            offsets = offsets - self._lap * np.rint(offsets / self._lap)
+        signs: Floats = np.sign(offsets)
+        return signs

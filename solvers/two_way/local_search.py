@@ -53,7 +53,7 @@ _RING = numba.typeof(ring_of(np.ones(1), np.zeros((1, 1)), np.zeros(1, dtype=np.
 
 def search(run: Run) -> None:
     """Search until the run is over."""
-    interim.improve(run, rounds=1)  # For its spectral orders.
+    interim.improve(run, sweeps=0)  # For its spectral orders.
     restart_on_all_threads(run)
 
 

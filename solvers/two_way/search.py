@@ -28,7 +28,7 @@ STATES_A_SLICE = 2**20
 def search(run: Run) -> None:
     """Prove a small plant. For a large one, raise the bounds and search until the run is over."""
     run.raise_bound(neighbour_bound(run.problem))
-    interim.improve(run, rounds=1)  # For its spectral orders.
+    interim.improve(run, sweeps=0)  # For its spectral orders.
     raise_star_bound(run)
     with SERIAL_BLAS:
         raise_eigenvalue_bound(run)

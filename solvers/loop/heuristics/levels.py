@@ -6,13 +6,13 @@ no insertion undoes a winding. Sorting by level has none: levels are the least-s
 """
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from solvers.model.numbers import Floats, Ints
 from solvers.model.problem import Problem
-from solvers.runtime.run import Run
+from solvers.runtime.run import Halted, Run
 
 # In smaller or denser plants, the search does as well by itself.
 FEWEST_MACHINES = 150
@@ -22,38 +22,35 @@ ITERATIONS_A_MACHINE = 3
 # Levels are only fixed up to a constant. This pull towards 0 settles it.
 RIDGE = 1e-9
 
-Descent = Callable[[Ints, Ints], object]
-
-
-class _RunOverError(Exception):
-    """The only way out of SciPy's iterations."""
-
 
 def is_large_and_sparse(problem: Problem) -> bool:
+    """Whether local search alone would wind this plant round the loop."""
     size = problem.size
     return size >= FEWEST_MACHINES and 0 < int((problem.flows > 0).sum()) <= MOST_PARTNERS * size
 
 
-def offer_layouts_by_level(run: Run, descend: Descent | None = None) -> None:
-    """Each is first improved by `descend`, which is the compiled one unless another is given."""
-    if not is_large_and_sparse(run.problem):
-        return
-    if descend is None:
-        from solvers.loop.heuristics import insertion
+def offer_layouts_by_level(run: Run) -> None:
+    """Offer the layouts by level of a large, sparse plant, each after a descent by insertions."""
+    from solvers.loop.heuristics.insertion import descend  # The interim search needs no kernels.
 
-        descend = insertion.descend
+    for order in orders_by_sparse_fit(run.problem, lambda: run.over):
+        descend(run.ordering.whole_skew, order)
+        run.offer(order)
+
+
+def orders_by_sparse_fit(problem: Problem, should_end: Callable[[], bool]) -> Iterator[Ints]:
+    """The layouts by level of a large, sparse plant. Any other plant gets none."""
+    if not is_large_and_sparse(problem):
+        return
 
     def check(_: object = None) -> None:
-        if run.over:
-            raise _RunOverError
+        if should_end():
+            raise Halted  # There is no other way out of SciPy's iterations.
 
-    with contextlib.suppress(_RunOverError):
-        skew = run.ordering.whole_skew
-        for each in _net_flows(run.problem):
+    with contextlib.suppress(Halted):
+        for each in _net_flows(problem):
             check()
-            order = _order_by_level(each, check)
-            descend(skew, order)
-            run.offer(order)
+            yield _order_by_level(each, check)
 
 
 def orders_by_dense_fit(problem: Problem) -> list[Ints]:
