@@ -59,6 +59,25 @@ def test_two_programs_can_fill_the_cache_at_once(filled, cache):
     assert kernel_cache.is_complete(MODULE)
 
 
+def test_a_program_that_finishes_a_kernel_second_leaves_the_first_ones_files(tmp_path, monkeypatch):
+    """Other files would no longer match the checksum that the first has written for the module."""
+    from solvers.runtime import kernels
+
+    monkeypatch.setattr(kernel_cache, "cache_root", lambda: tmp_path)
+    folder = kernel_cache.module_folder(__name__) / "double"
+
+    def double(number):
+        return 2 * number
+
+    def finish_second(draft):
+        kernel_cache.write_checksum(folder)
+        kernel_cache.write_checksum(draft)
+
+    monkeypatch.setattr(kernels, "write_checksum", finish_second)
+    assert kernels.kernel("int64(int64)")(double)(21) == 42
+    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["checksum"]
+
+
 @pytest.mark.parametrize("name", ["*/*.nbc", "*/*.nbi", "*/checksum", "checksum"])
 @pytest.mark.parametrize(
     "damage",

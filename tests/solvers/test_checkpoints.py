@@ -51,6 +51,15 @@ def test_a_saved_tree_is_taken_up_and_ends_at_the_optimum(kind, seed, tmp_path, 
     assert solve(problem, "bnb", 0, checkpoint=path).status == "optimal"
 
 
+@pytest.mark.parametrize(
+    ("kind", "name"), [(CycleTree, "solvers.exact.tree"), (PackingTree, "solvers.sparse.tree")]
+)
+def test_a_file_names_its_tree_as_the_first_release_did(kind, name, tmp_path):
+    problem, path = hard_problem(24, 0), tmp_path / "proof"
+    write_checkpoint(path, problem, half_done(problem, kind))
+    assert read_checkpoint(path, problem).proof.tree == name
+
+
 def test_each_stop_keeps_what_was_proven(tmp_path):
     problem, path, bounds = hard_problem(38), tmp_path / "proof", []
     best = solve(problem, "bnb", math.inf).cost
