@@ -102,13 +102,13 @@ class OpenNodes:
             self._changed.notify(len(children))
 
     def lowest_bound(self) -> float:
-        """Infinite once no node is left."""
+        """The lowest bound of any open node, or infinity once none is left."""
         with self._changed:
             best = self._heap[0][0] if self._heap else math.inf
             return min([best, *[node.bound for node in (*self._stack, *self._in_work.values())]])
 
     def all(self) -> list[Node]:
-        """Those that wait, and those that are being worked on."""
+        """The nodes that wait, and those that are being worked on."""
         with self._changed:
             return [*(entry[-1] for entry in self._heap), *self._stack, *self._in_work.values()]
 
@@ -139,13 +139,13 @@ class OpenProof(NamedTuple):
         return float(self.bounds.min(initial=math.inf))
 
     def part(self, rows: Longs) -> "OpenProof":
-        """With only these subtrees."""
+        """The same proof with only these subtrees."""
         return self._replace(
             bounds=self.bounds[rows], fixed=self.fixed[rows], branches=self.branches[rows]
         )
 
     def joined(self, others: Sequence["OpenProof"]) -> "OpenProof":
-        """With the subtrees of the others too."""
+        """The same proof with the subtrees of the others added."""
         parts = [self, *others]
         return self._replace(
             bounds=np.concatenate([each.bounds for each in parts]),
@@ -189,7 +189,7 @@ class SearchTree(ABC, Generic[Workspace]):
 
     @property
     def is_depth_first(self) -> bool:
-        """Then its bound stands still, however near the proof is."""
+        """Whether the tree is searched depth first. Its bound then stands still until the end."""
         return self._open.is_depth_first
 
     def work(self, should_pause: Callable[[], bool] = lambda: False) -> None:
@@ -211,7 +211,7 @@ class SearchTree(ABC, Generic[Workspace]):
             self._spare_workspaces.append(workspace)
 
     def open_proof(self) -> OpenProof:
-        """What is left to do. Other threads may go on working meanwhile."""
+        """The subtrees that are still open. Other threads may go on working meanwhile."""
         # The nodes come first: those that are gone were pruned by this incumbent, or a worse one.
         nodes, order = self._open.all(), self.run.order
         assert order is not None
@@ -267,7 +267,7 @@ class SearchTree(ABC, Generic[Workspace]):
 
     @staticmethod
     def _bytes_of(node: Node) -> int:
-        """Half of what it shares with its sibling."""
+        """The memory that a node takes, with half of what it shares with its sibling."""
         return (node.fixed.nbytes + sum(part.nbytes for part in node.warm)) // 2
 
     @abstractmethod

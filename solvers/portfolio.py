@@ -44,6 +44,7 @@ PACKING_SHARE, PACKING_STREAM = 0.5, 2_000_000
 
 
 def search(run: Run) -> None:
+    """Find a first layout and quick bounds, and then work on both until the run is over."""
     run.raise_bound(neighbour_bound(run.problem))
     find_first_layout(run)
     if not run.over:
@@ -73,6 +74,8 @@ def _bound_beside_search(run: Run) -> None:
 
 
 class Portfolio:
+    """Shares a run's threads between a tree and memetic search, in spans of time that double."""
+
     def __init__(self, run: Run, tree: SearchTree[Any]) -> None:
         self.run = run
         self.tree = tree
@@ -130,12 +133,12 @@ class Portfolio:
 
     @property
     def _suits_sdp_tree(self) -> bool:
-        """That tree looks at no rules, and sparse plants have a better one."""
+        """Whether to branch on that bound. It ignores rules, and sparse plants have a better."""
         problem = self.run.problem
         return suits_sdp(problem) and not (has_constraints(problem) or is_sparse(problem))
 
     def work_one_span(self) -> None:
-        """Each span is twice as long as the last, and so about as long as all before it."""
+        """Work for one span, which is twice as long as the last."""
         run, span = self.run, self.span
         self.span *= 2
         end = run.seconds + span

@@ -198,6 +198,7 @@ def _kick_and_descend(
 
 
 def improve(run: Run, generator: np.random.Generator, starts: int = STARTS) -> None:
+    """Search from so many new starts on this thread, and offer what each finds."""
     lengths, traffic = run.problem.lengths.copy(), run.problem.demand.traffic
     for order in improving_orders(lengths, traffic, generator, starts, lambda: run.over):
         run.offer(order)

@@ -94,7 +94,7 @@ def problem_for(problem: Problem, method: str) -> Problem:
 
 
 def _reporter(problem: Problem, start: Layout, progress: Report) -> Report:
-    """Names the goal, and turns and mirrors each new layout as the result will be."""
+    """Wrap `progress`, so that it sees the goal and each layout turned as the result will be."""
     known: dict[object, TieBreak] = {}
 
     def report(standing: Progress) -> None:
@@ -124,6 +124,7 @@ def first_layout(problem: Problem, order: ArrayLike | None, positions: ArrayLike
 
 
 def check_settings(time_limit: float, seed: int, threads: int | None) -> None:
+    """Refuse a time limit, seed or number of threads that cannot be used."""
     if not isinstance(time_limit, numbers.Real) or not 0 <= time_limit <= math.inf:
         raise InputError(f"the time limit must be 0 or more seconds, not {time_limit!r}")
     if not isinstance(seed, numbers.Integral) or seed < 0:
@@ -140,6 +141,7 @@ def checked_settings(
     progress: Callable[[Any], object] | None,
     stop: threading.Event | Callable[[], bool] | None,
 ) -> SolveSettings:
+    """Check the arguments that all entry points share, and gather them for the driver."""
     check_settings(time_limit, seed, threads)
     if relaxation not in RELAXATIONS:
         raise InputError(f"unknown relaxation {relaxation!r}; choose {' or '.join(RELAXATIONS)}")

@@ -9,7 +9,7 @@ from solvers.model.problem import Problem, has_constraints
 
 
 def twin_groups(problem: Problem, ordering: Ordering) -> list[list[int]]:
-    """Groups such that some optimal layout has each in the order of its indices.
+    """Groups of interchangeable machines. Some optimal layout has each group in index order.
 
     Machines with the same row of the skew matrix are interchangeable. So are those with no net
     flow to any other, whatever their lengths: they all belong on the stretch of least load.
@@ -44,5 +44,5 @@ def _twins_in_each_demand(problem: Problem) -> list[list[int]]:
     groups: dict[object, list[int]] = defaultdict(list)
     for machine, key in enumerate(keys):
         has_length = bool(key) or problem.goal.name == "regret"
-        groups[frozenset(key), problem.lengths[machine] * has_length].append(machine)
+        groups[frozenset(key), problem.lengths[machine] if has_length else 0.0].append(machine)
     return [group for group in groups.values() if len(group) > 1]

@@ -54,7 +54,7 @@ class PlantArrays(NamedTuple):
 
 
 class State(NamedTuple):
-    """A row of `orders` has a cell's machines, and the last one the cells of the main track."""
+    """The state of a walk. Each row of `orders` is a cell, and the last is the main track."""
 
     orders: Longs
     counts: Longs
@@ -70,6 +70,7 @@ class State(NamedTuple):
 
 
 def new_plant(problem: Problem, units: Units, cells: Sequence[Cell], limit: int) -> PlantArrays:
+    """The problem, its units and its cells as the arrays that the kernels take."""
     sources, targets, amounts = problem.demand.trips
     by_source, everyone = np.argsort(sources, kind="stable"), np.arange(problem.size + 1)
     kinds = [TRACK_KINDS[each] for each in (*(cell.kind for cell in cells), problem.track.kind)]
@@ -92,7 +93,7 @@ def new_plant(problem: Problem, units: Units, cells: Sequence[Cell], limit: int)
 
 
 def new_state(plant: PlantArrays, orders: Sequence[Sequence[int]]) -> State:
-    """From the order of each cell, and then that of the main track."""
+    """The state of a walk that starts at these orders: each cell's, and then the main track's."""
     count, size = len(orders) - 1, len(plant.lengths)
     # During a swap, a cell holds both units.
     table = np.zeros((count + 1, max(2 * plant.limit, count)), dtype=np.int64)
@@ -186,7 +187,7 @@ def _place_of(state: State, row: int, entry: int) -> int:
 
 @kernel()
 def _relocate(state: State, entry: int, source: int, target: int, place: int) -> None:
-    """From one row of the orders to this place of another, or of the same."""
+    """Move an entry from one row of the orders to this place of another row, or of the same."""
     state.counts[source] -= 1
     for each in range(_place_of(state, source, entry), state.counts[source]):
         state.orders[source, each] = state.orders[source, each + 1]
@@ -254,7 +255,7 @@ def _try_move(
         if trips and choice % 2:
             other = plant.targets[plant.trip_firsts[machine] + random_below(random, trips)]
         second = state.cell_of[other]
-        growth = _unit_size(plant, machine) - _unit_size(plant, other) * (choice < SWAPS)
+        growth = _unit_size(plant, machine) - (_unit_size(plant, other) if choice < SWAPS else 0)
         fits = 0 < state.counts[first] - growth <= plant.limit >= state.counts[second] + growth
         is_held = plant.is_held[machine] or (choice < SWAPS and plant.is_held[other])
         if first == second or is_held or not fits:

@@ -58,7 +58,7 @@ class Units:
         if count * limit < size:
             return f"{count} cells of at most {limit} hold {size - count * limit} machines too few"
         if count > len(self.sizes):
-            tied = " that are not tied together" * (len(self.sizes) < size)
+            tied = " that are not tied together" if len(self.sizes) < size else ""
             return f"{count} cells need as many machines{tied}, and there are {len(self.sizes)}"
         if count < len(self.held_cells):
             return f"machines are held in {len(self.held_cells)} cells, which is more than {count}"
@@ -69,7 +69,7 @@ class Units:
 
     @cached_property
     def _eigenvectors(self) -> Floats:
-        """Of the normalized traffic, the leading ones first (Ng, Jordan and Weiss)."""
+        """The normalized traffic's eigenvectors, the leading ones first (Ng, Jordan and Weiss)."""
         traffic = self.traffic / (self.traffic.max() or 1.0)
         # A little traffic between all, so that a machine with none still has a degree.
         traffic = traffic + 1e-3 * (traffic.mean() or 1.0)
@@ -80,7 +80,7 @@ class Units:
     def groupings(
         self, count: int, limit: int, generator: np.random.Generator, halted: Callable[[], bool]
     ) -> Iterator[Longs | None]:
-        """Without end, a cell for each unit; None where the units would not share out."""
+        """Yield groupings without end: a cell for each unit, or None where they did not fit."""
         points = self._eigenvectors[:, :count]
         points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-12)
         while True:
@@ -112,7 +112,7 @@ class Units:
         return points[chosen]
 
     def _shared_out(self, costs: Floats, limit: int, *, tightly: bool = False) -> Longs | None:
-        """Each to its cheapest cell with room: first the held, then the large, then the surest."""
+        """Give each unit its cheapest cell with room: first held, then large, then clear cases."""
         count = costs.shape[1]
         cells, room = self.homes.copy(), np.full(count, limit)
         room[cells[cells != FREE]] -= self.sizes[cells != FREE]

@@ -13,13 +13,17 @@ from solvers.model.rules import Rule
 
 
 class Variant(NamedTuple):
-    """`sources` has the index in the plant of each of the problem's rules; None for the gate's."""
+    """One problem for a track.
+
+    `sources` has the index of each of its rules in the plant, or None for the gate's rule.
+    """
 
     problem: Problem
     sources: tuple[int | None, ...]
 
 
 def plant_of(problem: Problem) -> CellPlant:
+    """The placement of a problem that has cells."""
     assert isinstance(problem.placement, CellPlant)
     return problem.placement
 

@@ -23,7 +23,7 @@ GROWTH = 3.0
 
 
 class Subproblem:
-    """One problem, and the best that its turns have come to. `result` is safe to read any time."""
+    """One track's problem, which is solved in turns. Its best `result` can be read at any time."""
 
     def __init__(self, problem: Problem, start: Layout, method: str) -> None:
         self.problem, self.method = problem, method
@@ -61,7 +61,7 @@ class Subproblem:
 
 
 class TimeSharing:
-    """`seconds` does not count while a task waits for the compiler."""
+    """Shares the threads and the time among subproblems. Compiling stops its clock."""
 
     def __init__(self, settings: SolveSettings) -> None:
         self.settings, self.seconds, self.is_compiling = settings, 0.0, False
@@ -76,7 +76,7 @@ class TimeSharing:
         gaps: Callable[[], Sequence[float]],
         report: Callable[[], object],
     ) -> None:
-        """Until no task has a gap, or time is up. Both callbacks are called on this thread."""
+        """Work until no task has a gap, or time is up. Both callbacks are called on this thread."""
         _load_kernels(tasks)
         active: dict[Future[None], Subproblem] = {}
         wanted = dict.fromkeys(tasks, 0.0)
@@ -112,7 +112,7 @@ class TimeSharing:
     def _turns(
         self, gaps: dict[Subproblem, float], active: list[Subproblem]
     ) -> list[tuple[Subproblem, SolveSettings]]:
-        """Those to start now. Each has its first turn; then the largest gap for its time wins."""
+        """The turns to start now. Each task gets one, and then the largest gap per second wins."""
         settings, left = self.settings, self.settings.time_limit - self.seconds
         still_open = [task for task, gap in gaps.items() if gap > 0 and not task.is_settled]
         first = min(FIRST_SHARE * settings.time_limit * settings.threads / len(gaps), FIRST_SECONDS)

@@ -41,7 +41,7 @@ class TrackSearch:
         return replace(best, lower_bound=bound, status=Status.OPTIMAL if is_proven else unproven)
 
     def gaps(self, floor: float = 0.0) -> list[float]:
-        """For each task, what it could still gain. To get below `floor` is no gain."""
+        """What each task could still gain. A value below `floor` counts as no further gain."""
         results = [task.result for task in self.tasks]
         best = min((each.value for each in results if each.value is not None), default=math.inf)
         return [max(best - max(each.lower_bound or 0.0, floor), 0.0) for each in results]
@@ -60,7 +60,7 @@ class TrackSearch:
 
 
 class CellStages(Stages):
-    """Each of its runs is one of every track."""
+    """The stages of a plant with cells, in which each solve arranges every track."""
 
     def solve(self, problem: Problem, method: str, seconds: float = math.inf) -> Result:
         def tell(standing: Progress) -> None:
@@ -85,12 +85,12 @@ class CellStages(Stages):
 
 
 def stages_for(problem: Problem, settings: SolveSettings, layouts: Sequence[Layout]) -> Stages:
-    """Those that can take the problem, with cells or without."""
+    """The stages that can solve this problem, with cells or without."""
     return (CellStages if problem.cells else Stages)(settings, layouts)
 
 
 def _solve_cells(problem: Problem, method: str, start: Layout, settings: SolveSettings) -> Result:
-    """As `solve`. With the goal peak, the least travel is then sought at the least peak."""
+    """Arrange all tracks. For the goal peak, then seek the least travel at the least peak."""
     sharing = TimeSharing(settings)
     result = _PlantSearch(problem, method, start, sharing).carry_out()
     if problem.goal.name == "peak" and result.status == Status.OPTIMAL and not sharing.has_ended:
@@ -102,7 +102,10 @@ def _solve_cells(problem: Problem, method: str, start: Layout, settings: SolveSe
 
 
 class _PlantSearch:
-    """If it only breaks the ties of a `proven` result, it reports that one's value and bound."""
+    """The search of all tracks of a plant, whose results it joins into one.
+
+    If it only breaks the ties of a `proven` result, it reports that one's value and bound.
+    """
 
     def __init__(
         self,
@@ -132,11 +135,11 @@ class _PlantSearch:
         return replace(result, peak_load=evaluate(self._problem, layout).peak)
 
     def _gaps(self) -> list[float]:
-        """While a track has no layout, the plant has none, so those tracks come first."""
+        """What each task could gain. Tracks with no layout come first, as the plant needs all."""
         results = [track.result() for track in self._tracks]
         if any(each.conflict for each in results):
             return [0.0 for track in self._tracks for _ in track.tasks]
-        floor = max(each.lower_bound or 0.0 for each in results) * self._is_peak
+        floor = max(each.lower_bound or 0.0 for each in results) if self._is_peak else 0.0
         gaps = [gap for track in self._tracks for gap in track.gaps(floor)]
         if any(each.status == Status.INFEASIBLE for each in results):
             return [gap if gap == math.inf else 0.0 for gap in gaps]

@@ -57,7 +57,7 @@ class Split:
 
 
 def usual_cell_size(machines: int, count: int) -> int:
-    """A quarter above the mean, but never too small for all machines."""
+    """The default limit on a cell's size: a quarter above the mean, and enough for all machines."""
     return max(math.floor((1 + SPARE_SHARE) * machines / count), -(-machines // count))
 
 
@@ -139,7 +139,7 @@ class _Splitter:
             for each in range(1, count + 1)
         }
         others = [each for each in range(1, count) if not self._units.obstacle(each, limits[each])]
-        spare = FEWER_SHARE * min(whole, LONGEST_SECONDS) * bool(others)
+        spare = FEWER_SHARE * min(whole, LONGEST_SECONDS) if others else 0.0
         best = self._into(count, limits[count], method, whole - spare, 1.0)
         if best is None:
             raise InputError(
@@ -174,7 +174,7 @@ class _Splitter:
             self._settings.progress(Progress(None, None, None, seconds, compiling))
 
     def _timer(self, seconds: float) -> Callable[[], float]:
-        """Gives the share of these seconds that has passed; all of them after Stop."""
+        """A function that gives the share of these seconds that has passed, and 1 after Stop."""
         began = self._seconds
 
         def share() -> float:
@@ -185,7 +185,7 @@ class _Splitter:
         return share
 
     def _into(self, count: int, limit: int, method: str, end: float, effort: float) -> Split | None:
-        """The best of a few groupings, each of them arranged."""
+        """Split into `count` cells: arrange a few groupings, and return the best."""
         seconds = min(end - self._seconds, LONGEST_SECONDS)
         kept = self._units.held_cells
         cells = [*kept, *[Cell((), self._kind)] * (count - len(kept))]
@@ -211,7 +211,7 @@ class _Splitter:
         return min(found, key=_rank, default=None)
 
     def _guesses(self, count: int, limit: int, timer: Callable[[], float]) -> list[Longs]:
-        """Different ones, with the least cut first."""
+        """Distinct groupings, starting with the one that has the least traffic between cells."""
         units, found = self._units, {}
         groupings = units.groupings(count, limit, self._generator, lambda: timer() >= 1)
         for cells in itertools.islice(groupings, GUESSES):

@@ -38,6 +38,7 @@ BOUND_DIGITS = 15
 
 
 def leaf_text(unit: str = "1", cycles: bytes = b"", rules: bytes = b"") -> bytes:
+    """A leaf as JSON: the unit of its multipliers, and those of the cycles and the rules."""
     return b'{"unit": %b, "cycles": "%b", "rules": "%b"}' % (unit.encode(), cycles, rules)
 
 
@@ -55,7 +56,10 @@ class Record:
 
 
 class Records:
-    """Safe to call from any thread. With no leaf, a record proves that no cost is negative."""
+    """The tree of records, which any thread may extend.
+
+    A record with no leaf proves only that no cost is negative.
+    """
 
     def __init__(self) -> None:
         self.root = Record()
@@ -175,7 +179,7 @@ class Certificate:
         nodes = list(self.records.texts(min(self.lower_bound, self.records.root.bound)))
         for place, node in enumerate(nodes):
             progress(place / len(nodes))
-            yield b",\n" * bool(place) + node
+            yield (b",\n" if place else b"") + node
         yield b"\n]}\n"
 
 

@@ -97,7 +97,7 @@ def check_certifiable(problem: Problem, method: str) -> None:
 def solve_certified(
     problem: Problem, method: str, start: Layout, settings: SolveSettings
 ) -> Result:
-    """The result's layout and bound are those of its certificate."""
+    """Solve, and record a certificate. The result has that certificate's layout and bound."""
     check_certifiable(problem, method)
     try:
         certificate = Certificate(problem)

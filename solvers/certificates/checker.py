@@ -212,7 +212,7 @@ def check(file: dict[str, Any], watch: Callable[[float], object]) -> tuple[bool,
 
 
 def verdict(plant: StatedPlant, cost: Fraction, claim: Fraction) -> tuple[bool, str]:
-    optimal = f"the order is optimal{' under its rules' * bool(plant.rows)}, at a cost of"
+    optimal = f"the order is optimal{' under its rules' if plant.rows else ''}, at a cost of"
     if claim >= cost or (plant.is_stepless(cost) and claim >= cost - cost / 10**9):
         tolerance = " within 1e-9, as the data has no cost step" if claim < cost else ""
         return True, f"Proven{tolerance}: {optimal} {shown(cost)}."

@@ -14,7 +14,7 @@ from solvers.branch_and_bound import Node
 from solvers.certificates.certificate import Certificate, Record, leaf_text
 from solvers.certificates.leaves import NONE, ExactColumns, first_forced
 from solvers.loop.exact.cycle_lp import CycleLp
-from solvers.loop.exact.dual_ascent import BEST, climb, new_trace
+from solvers.loop.exact.dual_ascent import BEST, ascend, new_trace
 from solvers.loop.exact.node import COLD_PATIENCE, NODE_PATIENCE, enter, fix, split, warm_start
 from solvers.loop.exact.tree import CycleTree
 from solvers.loop.first_layout import find_first_layout
@@ -24,6 +24,7 @@ from solvers.runtime.run import Run
 
 
 def search(run: Run, certificate: Certificate, method: str) -> None:
+    """Search as the method `auto` or `bnb` does, and record the tree in the `certificate`."""
     find_first_layout(run)
     if run.order is None or run.halted or certificate.offer(run.order) is None:
         return
@@ -40,12 +41,12 @@ def search(run: Run, certificate: Certificate, method: str) -> None:
 
 
 def _key(node: Node) -> tuple[int, int]:
-    """It outlasts a change of the node's warm start."""
+    """What identifies a node, even after its warm start has changed."""
     return id(node.fixed), node.sign
 
 
 class RecordingTree(CycleTree):
-    """Only a recorded leaf prunes a node, or raises the bound."""
+    """A tree in which only a recorded leaf prunes a node, or raises the bound."""
 
     columns: ExactColumns
 
@@ -65,7 +66,7 @@ class RecordingTree(CycleTree):
 
     @property
     def is_finished(self) -> bool:
-        """The run's own proof does not end it, as that may rest on a tolerance."""
+        """Whether to stop. The run's own proof is not enough, as it may rest on a tolerance."""
         self._take_incumbent()
         return self.run.halted or self._records.is_full or self._certificate.is_optimal
 
@@ -74,8 +75,9 @@ class RecordingTree(CycleTree):
 
     def _twin_groups(self, run: Run) -> list[list[int]]:
         plant, groups = self._certificate.plant, defaultdict(list)
-        for machine in self.columns.machines.tolist() * (not plant.rows):
-            groups[tuple(plant.shape(machine))].append(machine)
+        if not plant.rows:  # Rules tell machines apart.
+            for machine in self.columns.machines.tolist():
+                groups[tuple(plant.shape(machine))].append(machine)
         self._certificate.twins = [group for group in groups.values() if len(group) > 1]
         return self._certificate.twins
 
@@ -101,7 +103,7 @@ class RecordingTree(CycleTree):
             return []
         enter(lp, node, self.columns.steps[stage])
         trace, is_paused = new_trace(NODE_PATIENCE if node.distance else COLD_PATIENCE), False
-        while not (is_paused or climb(lp, self._cutoff(), trace, self._slice)):
+        while not (is_paused or ascend(lp, self._cutoff(), trace, self._slice)):
             self._try_rounding(lp)
             is_paused = self.is_finished or should_pause()
         bound = max(node.bound, float(trace[BEST]))
@@ -130,7 +132,7 @@ class RecordingTree(CycleTree):
         return self.columns.stage(self._cutoff() - bound)
 
     def _branch(self, record: Record, column: int) -> dict[int, Record]:
-        """The children by the column's sign."""
+        """Record a branch on this column, and return the two children by their sign."""
         columns = self.columns
         a, b = columns.machines[[columns.earlier[column], columns.later[column]]].tolist()
         return dict(zip((1, -1), self._records.branch(record, a, b), strict=True))

@@ -63,7 +63,7 @@ def tree_of(run: Run, proof: OpenProof, *, depth_first: bool = False) -> SearchT
 
 
 class _PartRun(Run):
-    """A bound on some subtrees says nothing of the other layouts."""
+    """A run on some subtrees. It keeps no bound, as theirs says nothing of other layouts."""
 
     def raise_bound(self, bound: float) -> None:
         pass
@@ -99,7 +99,7 @@ class Checkpoint(NamedTuple):
 
 
 def fingerprint(problem: Problem) -> str:
-    """Equal only for problems with the same layouts and costs."""
+    """A hash that is equal only for problems with the same layouts and costs."""
     rules = [(rule.kind, rule.machines, rule.value) for rule in problem.rules]
     data = (problem.placement.kind.name, rules if has_constraints(problem) else None)
     digest = hashlib.sha256(repr(data).encode())
@@ -109,7 +109,7 @@ def fingerprint(problem: Problem) -> str:
 
 
 def write_checkpoint(path: Path, problem: Problem, saved: Checkpoint) -> None:
-    """The file is whole at every moment: the old one, or the new."""
+    """Save a checkpoint. At every moment the file is whole: the old one, or the new."""
     arrays: dict[str, Any] = saved.proof._asdict() if saved.proof is not None else {}
     arrays |= {"order": saved.order, "bound": saved.bound, "is_chosen": saved.is_chosen}
     arrays |= {"format": FORMAT, "fingerprint": fingerprint(problem)}
@@ -123,7 +123,7 @@ def write_checkpoint(path: Path, problem: Problem, saved: Checkpoint) -> None:
 
 
 def read_checkpoint(path: Path, problem: Problem) -> Checkpoint | None:
-    """None if there is no such file yet, or it is empty."""
+    """Read this problem's checkpoint. Returns None if the file is missing or empty."""
     try:
         if not path.exists() or (path.is_file() and not path.stat().st_size):
             return None

@@ -24,7 +24,10 @@ CONNECT_SECONDS = 10
 
 
 class Sharing:
-    """A part counts as open until its result is back, so a worker's death loses only its time."""
+    """Deals the open subtrees out in parts, to threads and to a cluster's workers.
+
+    A part counts as open until its result is back, so a worker's death loses only its time.
+    """
 
     def __init__(self, run: Run, proof: OpenProof, client: Any) -> None:
         self._run, self._client = run, client
@@ -34,12 +37,12 @@ class Sharing:
         self._own: set[Any] = set()
 
     def open_proof(self) -> OpenProof:
-        """What is left to do."""
+        """The subtrees that are still open, whether they wait or are being worked on."""
         waiting, away = self._state
         return waiting.joined(list(away.values()))._replace(order=np.array(self._run.order))
 
     def work(self) -> None:
-        """Until the run is over."""
+        """Deal out parts and collect their results until the run is over."""
         run = self._run
         with ThreadPoolExecutor(run.threads, "dcflp-part") as pool:
             try:
@@ -120,7 +123,7 @@ class Sharing:
 
 
 def connect(address: str) -> Any:
-    """A client, which the caller must close."""
+    """Connect to the Dask scheduler at this address. The caller must close the client."""
     try:
         from distributed import Client
     except ImportError:

@@ -10,6 +10,7 @@ from solvers.runtime.run import Run
 
 
 def search(run: Run) -> None:
+    """Find a first layout, and work on the tree until the run is over."""
     find_first_layout(run)
     if not run.over:
         run.in_parallel([tree_for(run).work] * run.threads)

@@ -10,6 +10,7 @@ from solvers.runtime.run import Run
 
 
 def search(run: Run) -> None:
+    """Find a first layout here, and have the integer program solved in a child process."""
     if run.problem.goal.is_plain:
         find_first_layout(run)
     else:

@@ -61,6 +61,7 @@ class Ordering:
 
 
 def reduce_to_ordering(problem: Problem) -> Ordering:
+    """The linear ordering problem of a packed one-way loop, in whole numbers where it can be."""
     mean_cost = problem.loop_length * float(problem.flows.sum()) / 2
     # The terms of D add up, in absolute value, to at most 12 times the mean cost. Each has been
     # through a few roundings, and NumPy's pairwise sums add one for each doubling of their length.

@@ -108,10 +108,12 @@ def _step_inside(matrix: Floats, move: Floats) -> float:
 
 
 def search(run: Run) -> None:
+    """Raise the run's bound by the bundle method, in a child process."""
     search_in_child(run, tighten)
 
 
 def tighten(planes: CuttingPlanes) -> None:
+    """Take bundle steps and renew the cuts until the bound converges. This runs in the child."""
     # SciPy's BLAS can only be given threads once it is loaded.
     import scipy.linalg  # noqa: F401
     from threadpoolctl import threadpool_limits

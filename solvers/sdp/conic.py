@@ -26,10 +26,12 @@ SOLVING_SHARE = 0.75
 
 
 def search(run: Run) -> None:
+    """Raise the run's bound by the conic solver, in a child process."""
     search_in_child(run, tighten)
 
 
 def tighten(planes: CuttingPlanes) -> None:
+    """Solve the relaxation, and again with each round of violated cuts. This runs in the child."""
     if planes.relaxation.dimension >= SLOW_ORDER:
         _solve_and_report(planes, NO_CUTS, PREVIEW_ITERATIONS)
     cuts = NO_CUTS

@@ -84,7 +84,7 @@ def work(
     deadline: float,
     settings: dict[str, Any],
 ) -> None:
-    """The child's side."""
+    """Call `tighten`, and send its layouts and bounds. This runs in the child process."""
     run = Run(problem, time_limit=deadline - time.time(), **settings)
     run.offer(start)
     with working_team(1, lambda: run.over) as team:

@@ -36,6 +36,7 @@ PRECISION = 1e-7
 
 
 def search(run: Run) -> None:
+    """Find a layout, and then raise the bound until it converges or the run is over."""
     find_incumbent(run)
     tighten_bound(run, run.threads)
 
@@ -62,7 +63,7 @@ def tighten_bound(run: Run, threads: int) -> None:
 
 @contextlib.contextmanager
 def team_for(relaxation: Relaxation, threads: int, is_over: Callable[[], bool]) -> Iterator[Team]:
-    """As many of these threads as the relaxation has work for."""
+    """A team of as many of these threads as the relaxation has work for."""
     size = max(1, min(threads, MAX_THREADS, relaxation.dimension // ROWS_PER_THREAD))
     with SERIAL_BLAS, working_team(size, is_over) as team:
         yield team

@@ -221,7 +221,7 @@ class RowRelaxation(Relaxation):
 
 
 def relaxation_of(run: Run) -> Relaxation:
-    """For a run on a packed one-way loop or row."""
+    """The relaxation for a run on a packed one-way loop or row."""
     is_loop = run.problem.placement.kind.closed
     return LoopRelaxation(run.ordering) if is_loop else RowRelaxation(run.problem)
 

@@ -28,6 +28,7 @@ RANDOM_STREAM = 6_000
 
 
 def find_incumbent(run: Run) -> None:
+    """Give the run a good layout by local search, before any bound is worked out."""
     if run.problem.placement.kind.closed:
         best_of_starts(run, improve, STARTS)
     else:

@@ -9,6 +9,7 @@ from solvers.sdp.tree import SemidefiniteTree
 
 
 def search(run: Run) -> None:
+    """Raise the quick bounds, search for a layout, and work on the tree until the run is over."""
     run.raise_bound(neighbour_bound(run.problem))
     raise_star_bound(run)
     starts, threads = -(-STARTS // run.threads), range(run.threads)

@@ -122,7 +122,7 @@ def find_stars(
 
 
 class StarCuts:
-    """In the order of their centres, so that threads can share them by machine."""
+    """The star cuts in the order of their centres, so that threads can share them by machine."""
 
     def __init__(self, stars: Signs, multipliers: Singles) -> None:
         self.stars, self.multipliers = stars, multipliers

@@ -85,7 +85,7 @@ def _as_fixed(relaxation: Relaxation, before: Flags) -> Signs:
 
 
 class SemidefiniteTree(SearchTree[Rounding]):
-    """Its columns are the relaxation's pairs, and its bounds are costs."""
+    """The tree on the semidefinite bound. Its columns are pairs, and its bounds are costs."""
 
     file_name = "solvers.sdp.tree"
 
@@ -137,7 +137,10 @@ class SemidefiniteTree(SearchTree[Rounding]):
         return [node._replace(bound=bound, warm=factored.iterate)]
 
     def _still_open(self, fixed: Signs) -> Signs | None:
-        """With all that follows; None if they leave no layout, or one, which is offered."""
+        """The fixings with all that follows from them. None if at most one layout is left.
+
+        That one is offered.
+        """
         complete = closed(self._relaxation, fixed)
         if complete is not None and complete.all():
             self.run.offer(self._relaxation.order_of(np.append(np.int8(1), complete)))

@@ -44,7 +44,7 @@ class Ring(NamedTuple):
 
 
 def ring_of(lengths: Floats, weights: Floats, order: Longs) -> Ring:
-    """`weights` is the symmetric traffic between pairs."""
+    """The arrays for this order. `weights` is the symmetric traffic between pairs."""
     return Ring(lengths / lengths.sum(), weights, np.tile(order, 2), *np.zeros((2, len(order))))
 
 

@@ -121,7 +121,7 @@ class Halves:
         self._slices, self._least = slices, list[float]()
 
     def work(self) -> None:
-        """Returns when no split is waiting. The thread that finishes last raises the bound."""
+        """Search splits until none is waiting. The thread that finishes last raises the bound."""
         run, order = self._run, np.arange(len(self._machines))
         while not run.over:
             try:

@@ -16,6 +16,7 @@ from solvers.model.problem import Problem
 
 
 def work(send: Callable[[str, Any], None], problem: Problem, hardest_first: list[int]) -> None:
+    """Send a layout that obeys the rules, or a conflict. This runs in the child process."""
     settle_rules(problem, partial(_layout_obeying, problem), send, hardest_first)
 
 

@@ -37,6 +37,7 @@ class Walk(NamedTuple):
 
 
 def new_walk(problem: Problem) -> Walk:
+    """The arrays for a walk under this problem's rules."""
     rules = problem.rules
     return Walk(
         np.array(problem.lengths),

@@ -38,7 +38,7 @@ FIRST_STEPS = 150
 def repair(
     run: Run, start: Sequence[int], generator: np.random.Generator, should_end: Callable[[], bool]
 ) -> None:
-    """Walks of growing length, from `start` and from the run's best layout in turn."""
+    """Seek layouts that obey the rules, from `start` and from the run's best layout in turn."""
     problem = run.problem
     run.offer(start)
     if problem.size < 3:

@@ -25,6 +25,7 @@ RANDOM_STREAM = 2_000_000
 def improve_within_rules(
     run: Run, seconds: float, generator: np.random.Generator, improve_freely: Improve
 ) -> None:
+    """Anneal for `seconds`. A large plant starts from what `improve_freely` finds without rules."""
     began = run.seconds
 
     def after(share: float) -> Callable[[], bool]:
@@ -43,6 +44,7 @@ def improve_within_rules(
 
 
 def find_layout_or_conflict(run: Run) -> None:
+    """Give the run a layout that obeys the rules, or a conflict, unless it is halted first."""
     generator = run.generator(RANDOM_STREAM)
     for number in range(QUICK_WALKS):
         weights = anneal(run, generator, first_moves(run) << number, lambda: run.over)

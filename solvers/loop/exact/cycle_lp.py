@@ -73,6 +73,8 @@ class CycleLp(NamedTuple):
 
 
 class SideRow(NamedTuple):
+    """A linear constraint beside the 3-cycle rows, from a rule or a goal."""
+
     columns: Longs
     weights: Floats
     low: float

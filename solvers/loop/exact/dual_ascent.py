@@ -265,7 +265,7 @@ def safe_bound(lp: CycleLp, multipliers: Floats) -> float:
 
 
 @kernel(numba.boolean(LP, numba.float64, numba.float64[::1], numba.int64), allocates=False)
-def climb(lp: CycleLp, cutoff: float, trace: Floats, steps: int) -> bool:
+def ascend(lp: CycleLp, cutoff: float, trace: Floats, steps: int) -> bool:
     """Raise the bound for at most `steps`. True once it has passed `cutoff` or has stalled.
 
     A round of steps begins with new rows and ends with a bound. `trace` comes from `new_trace`,

@@ -37,7 +37,7 @@ NEARLY_TIGHT = -0.3
 
 
 class Bridge:
-    """The objective, if the program has one, goes over times `scale` and without its constant.
+    """The program as HiGHS holds it, with its objective times `scale` and without its constant.
 
     Each variable goes over in units of its upper bound. Values are those of the pairs alone.
     """
@@ -110,6 +110,7 @@ class Bridge:
 def work(
     send: Callable[[str, Any], None], problem: Problem, start: tuple[int, ...], seed: int
 ) -> None:
+    """Solve the integer program, and send its layouts and bounds. This runs in the child."""
     _RowGeneration(send, problem, start, seed).solve()
 
 

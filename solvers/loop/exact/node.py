@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from solvers.branch_and_bound import Node
 from solvers.loop.exact.cycle_lp import LP, CycleLp, Indices
-from solvers.loop.exact.dual_ascent import BEST, LAST, climb, new_trace, restart
+from solvers.loop.exact.dual_ascent import BEST, LAST, ascend, new_trace, restart
 from solvers.model.numbers import EPSILON, Floats, Ints
 from solvers.runtime.kernels import kernel
 
@@ -185,6 +185,7 @@ _NODE = numba.types.NamedTuple((_REAL, _REAL, _WHOLE, _WHOLE, numba.int8[::1], _
 
 @kernel((LP,))
 def warm_start(lp: CycleLp) -> WarmStart:
+    """Save the state of the projections, for a node's children to start from."""
     count = lp.row_count[0]
     return WarmStart(
         lp.centres.astype(np.float32),
@@ -219,7 +220,7 @@ def enter(lp: CycleLp, node: Node, steps: Floats) -> bool:
 def split(
     lp: CycleLp, node: Node, trace: Floats, cutoff: float, gains: Floats, trials: Floats
 ) -> list[Node]:
-    """After the climb in `trace`: the nodes that cover all in this one that is below `cutoff`."""
+    """After the ascent in `trace`: the nodes that cover all in this one that is below `cutoff`."""
     children = [node for _ in range(0)]  # An empty list whose type numba can tell.
     bound = max(node.bound, trace[BEST])
     if node.sign and node.distance > SHORTEST_MOVE:
@@ -255,7 +256,7 @@ def expand_batch(
     for node in nodes:
         if node.bound <= cutoff and enter(lp, node, steps):
             trace = new_trace(NODE_PATIENCE if node.distance else COLD_PATIENCE)
-            climb(lp, cutoff, trace, most_steps)
+            ascend(lp, cutoff, trace, most_steps)
             for child in split(lp, node, trace, cutoff, gains, trials):
                 children.append(child)
     return children

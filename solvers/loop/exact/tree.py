@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.branch_and_bound import Node, SearchTree
 from solvers.loop.exact.cycle_lp import CycleLp, PairColumns
-from solvers.loop.exact.dual_ascent import BEST, climb, new_trace
+from solvers.loop.exact.dual_ascent import BEST, ascend, new_trace
 from solvers.loop.exact.node import (
     ALL_FIXED,
     BATCH,
@@ -34,7 +34,7 @@ LARGEST_BATCHED = 80
 
 
 class CycleTree(SearchTree[CycleLp]):
-    """Its `columns` are those of the run's own problem, unless others are given."""
+    """The tree on the 3-cycle bound. Its `columns` are by default those of the run's problem."""
 
     file_name = "solvers.exact.tree"
 
@@ -72,7 +72,7 @@ class CycleTree(SearchTree[CycleLp]):
 
     @staticmethod
     def _bytes_of(node: Node) -> int:
-        """Half of what it shares with its sibling: 16 bytes a row and 5 a column."""
+        """Half of the memory that a node shares with its sibling: 16 bytes a row, 5 a column."""
         return (16 * len(node.warm.rows) + 5 * len(node.fixed)) // 2
 
     def _children(
@@ -91,7 +91,7 @@ class CycleTree(SearchTree[CycleLp]):
             return []
 
         trace = new_trace(NODE_PATIENCE if node.distance else COLD_PATIENCE)
-        while not climb(lp, self._cutoff(), trace, self._slice):
+        while not ascend(lp, self._cutoff(), trace, self._slice):
             self._note_bound(node, trace[BEST])
             if self._is_over() or should_pause():
                 return [node._replace(bound=max(node.bound, trace[BEST]), warm=warm_start(lp))]
@@ -114,7 +114,7 @@ class CycleTree(SearchTree[CycleLp]):
         return children
 
     def _still_open(self, lp: CycleLp, children: list[Node]) -> list[Node]:
-        """Those that are no layouts yet; the others are offered."""
+        """The nodes that still have free pairs. The others are layouts, and are offered."""
         nodes = []
         for child in children:
             if child.column == ALL_FIXED:

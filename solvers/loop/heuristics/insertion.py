@@ -21,6 +21,7 @@ PLACES_ADRIFT = 10
 
 @kernel()
 def copy_order(source: Ints, target: Ints) -> None:
+    """Copy one order over another."""
     # A slice assignment would take numba seconds longer to compile, for its error messages.
     for place in range(len(source)):
         target[place] = source[place]

@@ -244,6 +244,7 @@ def select_survivors(orders: Ints, values: Longs, weights: Ints, spacing: float)
 
 
 def search(run: Run) -> None:
+    """Find a first layout, and improve it on all threads until the run is over."""
     if has_constraints(run.problem):
         find_first_layout(run)
     else:
@@ -255,6 +256,7 @@ def search(run: Run) -> None:
 
 
 def improve_on_all_threads(run: Run, seconds: float, stream: int) -> None:
+    """Search for `seconds`, with a population of its own on each thread."""
     run.in_parallel(
         [partial(improve, run, seconds, run.generator(stream, own)) for own in range(run.threads)]
     )

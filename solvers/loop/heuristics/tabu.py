@@ -28,10 +28,12 @@ IDLE_PASSES = 100
 
 
 def search(run: Run) -> None:
+    """Run tabu search from several starts, and offer the best layout."""
     best_of_starts(run, improve)
 
 
 def improve(skew: Ints, order: Ints, state: Longs) -> Iterator[Ints]:
+    """Run tabu search from `order`, and yield the best order after each slice of work."""
     descend(skew, order)
     best = order.copy()
     yield best

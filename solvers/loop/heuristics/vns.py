@@ -20,10 +20,12 @@ IDLE_ROUNDS = 50
 
 
 def search(run: Run) -> None:
+    """Run variable neighbourhood search from several starts, and offer the best layout."""
     best_of_starts(run, improve)
 
 
 def improve(skew: Ints, order: Ints, state: Longs) -> Iterator[Ints]:
+    """Shake and descend from `order`, and yield the best order after each slice of work."""
     descend(skew, order)
     yield order
     failures = 0

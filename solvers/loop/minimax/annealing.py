@@ -73,7 +73,10 @@ _LOADS = numba.types.NamedTuple(
 
 
 class Scratch(NamedTuple):
-    """All but `rest` and `pulls` are by the place before which the block is put into `rest`."""
+    """The working arrays for one move of a block.
+
+    All but `rest` and `pulls` are indexed by the place before which the block is put into `rest`.
+    """
 
     rest: Ints
     pulls: Floats  # The block's net flow to each machine.
@@ -85,6 +88,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(demands: int, size: int) -> Scratch:
+    """The working arrays for so many demands and machines."""
     pulls, levels, later_levels = np.zeros((3, size + 1))
     backs, travels = np.zeros((2, demands, size + 1))
     rest, figures = np.zeros(size, dtype=np.int32), np.zeros((3, size + 1))
@@ -278,6 +282,7 @@ def _make_moves(
 
 
 def loads_of(problem: Problem) -> Loads:
+    """The problem's demands and goal as the arrays that the kernels take."""
     size, goal, demands = problem.size, problem.goal, problem.each_demand
     counts, partners, net_flows, surpluses, matched = [], [], [], [], []
     for demand in demands:
@@ -332,7 +337,7 @@ class MinimaxAnnealer:
         heat: float,
         should_end: Callable[[], bool] = lambda: False,
     ) -> bool:
-        """From `start`, and from the temperature `heat` down. True if the run has gained."""
+        """Anneal from `start`, cooling from the temperature `heat`. True if the run has gained."""
         if self.run.problem.size <= 2:
             return False
         self._walk.order[:] = turned_to(start, self.run.problem.origin)

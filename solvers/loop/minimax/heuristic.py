@@ -20,6 +20,7 @@ RANDOM_STREAM = 7_000_000
 
 
 def search(run: Run) -> None:
+    """Find a first layout, and anneal on all threads until the run is over."""
     loads = loads_of(run.problem)
     find_first(run, loads)
     searches = [MinimaxSearch(run, loads, thread) for thread in range(run.threads)]
@@ -60,7 +61,7 @@ class MinimaxSearch:
             self._walk(end - run.seconds, should_end)
 
     def _walk(self, seconds: float, should_end: Callable[[], bool]) -> None:
-        """In turn from afresh, and from the incumbent at some heat. It is cut to fit `seconds`."""
+        """Make one walk that fits `seconds`, from a new order and from the incumbent in turn."""
         run, size = self.run, self.run.problem.size
         assert run.order is not None
         moves = max(min(self._moves, 0.9 * seconds * self._pace), FIRST_MOVES * size)

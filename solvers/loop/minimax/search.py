@@ -29,6 +29,7 @@ TIE_SHARE, TIE_SECONDS = 0.5, 1.0
 
 
 def search(run: Run) -> None:
+    """Share the time between annealing and the tree, until the run is over."""
     problem, loads = run.problem, loads_of(run.problem)
     run.raise_travel_bound(neighbour_bound(problem))
     find_first(run, loads)
@@ -47,7 +48,7 @@ def search(run: Run) -> None:
 
 
 def _share_time(run: Run, tree: CycleTree, searches: list[MinimaxSearch]) -> None:
-    """In spans that double. In each, a thread anneals for its share and then works on the tree."""
+    """Work in spans that double. In each, a thread anneals and then works on the tree."""
     span, eager_until = FIRST_SPAN_SECONDS, (run.problem.size / 40) ** 4
     is_hopeless = run.problem.size >= HOPELESS_MACHINES
 
@@ -70,7 +71,7 @@ def _share_time(run: Run, tree: CycleTree, searches: list[MinimaxSearch]) -> Non
 
 
 class GoalTree(CycleTree):
-    """Its rounded orders are improved by a short cool walk."""
+    """The tree for a minimax goal. A short, cool walk improves each of its rounded orders."""
 
     def __init__(self, run: Run, loads: Loads) -> None:
         super().__init__(
@@ -105,7 +106,7 @@ class GoalTree(CycleTree):
 
 
 def _heaviest_demands(run: Run) -> list[int]:
-    """As many as memory allows: those in which the incumbent does worst."""
+    """The demands in which the incumbent does worst, and as many as memory allows."""
     problem, layout = run.problem, run.layout
     assert layout is not None
     placement, demands = problem.placement, problem.each_demand

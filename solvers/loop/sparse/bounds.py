@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.bounds import SAFETY, raise_star_bound
 from solvers.loop.limits import has_few_arcs
-from solvers.loop.sparse.cycle_packing import climb, restart
+from solvers.loop.sparse.cycle_packing import ascend, restart
 from solvers.loop.sparse.graph import Graph, ordering_graph
 from solvers.model.numbers import Floats
 from solvers.runtime.run import Run
@@ -20,7 +20,7 @@ MOST_FLOWS_A_MACHINE = 40
 
 
 def raise_packing_bounds(run: Run, seconds: float) -> None:
-    """Until the bound stalls, or for about `seconds`."""
+    """Raise the run's bound by packing cycles, until it stalls or for about `seconds`."""
     problem, end = run.problem, run.seconds + seconds
 
     def should_end() -> bool:
@@ -47,7 +47,7 @@ def _pack(run: Run, graph: Graph, should_end: Callable[[], bool], *, along: bool
 
     packing = graph.new_packing()
     restart(packing)
-    for bound in climb(packing, cutoff, is_cold=True, along=along):
+    for bound in ascend(packing, cutoff, is_cold=True, along=along):
         run.raise_bound(graph.to_cost(bound))
         if should_end():
             return

@@ -132,7 +132,7 @@ def safe_bound(packing: CyclePacking) -> float:
 
 @kernel(numba.void(PACKING), allocates=False)
 def forget_idle_cycles(packing: CyclePacking) -> None:
-    """Close up those that have a multiplier."""
+    """Drop the cycles that have no multiplier, and close up the rest."""
     starts, count, filled, start = packing.cycle_starts, 0, 0, 0
     for cycle in range(packing.cycle_count[0]):
         end = whole(starts[cycle + 1])
@@ -244,7 +244,7 @@ def add_short_cycles(packing: CyclePacking, sources: int, toll: float, along: bo
         packing.held[packing.keys[cycle]] = False
 
 
-def climb(
+def ascend(
     packing: CyclePacking, cutoff: Callable[[], float], *, is_cold: bool, along: bool = False
 ) -> Iterator[float]:
     """The bound of each round, until one passes the cutoff or they stall.

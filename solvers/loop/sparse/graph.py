@@ -81,7 +81,7 @@ class Graph:
         return self.constant + bound * self.unit
 
     def new_packing(self) -> CyclePacking:
-        """With no cycles yet."""
+        """A packing of this graph with no cycles yet."""
         count, size = len(self.tails), len(self._shared[2])
         cycles = CYCLES_AN_ARC * count + 2
         return CyclePacking(

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from solvers.branch_and_bound import Node, SearchTree
 from solvers.loop.heuristics.insertion import descend, order_value
-from solvers.loop.sparse.cycle_packing import climb, forget_idle_cycles, length_of, restart, whole
+from solvers.loop.sparse.cycle_packing import ascend, forget_idle_cycles, length_of, restart, whole
 from solvers.loop.sparse.graph import PACKING, CyclePacking, Indices, ordering_graph
 from solvers.model.numbers import EPSILON, Ints
 from solvers.runtime.kernels import kernel
@@ -93,7 +93,7 @@ class PackingStart(NamedTuple):
 
 
 class PackingTree(SearchTree[CyclePacking]):
-    """For a packed one-way loop with no rules."""
+    """The tree on the bound of a cycle packing, for a packed one-way loop with no rules."""
 
     file_name = "solvers.sparse.tree"
 
@@ -127,7 +127,7 @@ class PackingTree(SearchTree[CyclePacking]):
             self.run.offer(self._rounded(packing))
             return []
         bound = last = node.bound
-        for last in climb(packing, self._cutoff, is_cold=not node.distance):
+        for last in ascend(packing, self._cutoff, is_cold=not node.distance):
             bound = max(bound, last)
             if not node.distance:
                 self._note_bound(node, bound)
