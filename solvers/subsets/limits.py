@@ -6,11 +6,13 @@ from solvers.model.problem import Problem, is_packed_loop
 # On the packed one-way loop, branch and bound is faster beyond this size, unless moves count.
 LARGEST_LOOP = 13
 LARGEST_ROW = 22
-# A state is a set and, with stations, a number of empty ones. Each takes some 20 bytes a tally.
+# A state is a set and, with stations, a number of empty ones. Each takes some 20 bytes a resource.
 MOST_STATES = 2**23
 MOST_STATIONS = 128
-# Where no one tally gives the value, many prefixes of each state go on, so there can be fewer.
+# Where no one resource gives the value, many prefixes of each state go on, so there can be fewer.
 MOST_STATES_WITH_LIMITS = 2**18
+# Driven travel and vehicles add resources too, but the bill's own one bounds the value closely.
+MOST_STATES_WITH_DRIVING = 2**21
 
 
 def suits_subsets(problem: Problem) -> bool:
@@ -23,7 +25,8 @@ def suits_subsets(problem: Problem) -> bool:
     if is_packed_loop(problem) and not goal.counts_moves and size > LARGEST_LOOP:
         return False
     states = 2**size * (placement.place_count - size + 1)
-    is_one_sum = goal.name in ("travel", "money") and not (goal.has_limits or goal.counts_driving)
-    if is_one_sum:
+    if goal.counts_driving and not goal.has_limits:
+        return bool(states * len(problem.each_demand) <= MOST_STATES_WITH_DRIVING)
+    if goal.name in ("travel", "money") and not goal.has_limits:
         return bool(states <= MOST_STATES)
     return bool(states <= MOST_STATES_WITH_LIMITS and states * len(problem.each_demand) <= 2**21)
