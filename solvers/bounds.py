@@ -1,8 +1,9 @@
 """Bounds that are weak, but quick at any size.
 
-The bound of Gilmore and Lawler, for any number of stations.
-On each station, a machine's flows are priced as if the largest went to the nearest other station,
-the next to the next nearest, and so on. The cheapest assignment at those prices is a bound.
+The neighbour and star bounds hold on any track, and the move bound wherever moves count. On
+stations there is also the bound of Gilmore and Lawler. On each station, it prices a machine's flows
+as if the largest went to the nearest other station, the next to the next nearest, and so on. The
+cheapest assignment at those prices is a bound.
 """
 
 import numpy as np
@@ -68,6 +69,7 @@ def raise_star_bound(run: Run, flows: Floats | None = None, travel: float = 0.0)
 
 
 def raise_station_bound(run: Run, stations: Stations) -> None:
+    """Raise the bound of Gilmore and Lawler, which the top of this module describes."""
     laps, all_stars = stars_of(run.problem)
     spots, kind = stations.spots, stations.kind
     for stars, direction in zip(all_stars, (1, -1), strict=False):
@@ -95,7 +97,10 @@ def raise_station_bound(run: Run, stations: Stations) -> None:
 
 
 def raise_move_bound(run: Run, fewest: int = 0) -> None:
-    """For a run in which moves count, and which has seen all layouts with less than `fewest`."""
+    """Bound the value by the most travel that each number of moves can save.
+
+    The run has seen all layouts with fewer than `fewest` moves.
+    """
     problem, placement, goal = run.problem, run.problem.placement, run.problem.goal
     homes, (sources, targets, amounts) = problem.homes, problem.demand.trips
     lengths, unit = placement.as_packed()

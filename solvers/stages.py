@@ -35,7 +35,7 @@ TIE_PRICE = 1e-6
 
 
 class Stages:
-    """`layouts` are all that are known so far, and each stage starts from the best of them."""
+    """Runs the stages of a solve. Each starts from the best of the `layouts` known so far."""
 
     def __init__(self, settings: SolveSettings, layouts: Sequence[Layout]) -> None:
         self.settings, self.layouts, self.seconds = settings, list(layouts), 0.0
@@ -49,7 +49,7 @@ class Stages:
         return not self.seconds_left or self.settings.should_stop()
 
     def solve(self, problem: Problem, method: str, seconds: float = math.inf) -> Result:
-        """In at most `seconds` of the time that is left."""
+        """Solve the problem in at most `seconds` of the time that is left."""
         end, are_proven = self.seconds + min(seconds, self.seconds_left), True
         self._add_baseline(problem)
         if problem.goal.name == "regret":
@@ -81,7 +81,7 @@ class Stages:
         return replace(result, seconds=self.seconds, least_is_proven=are_least)
 
     def cannot_meet_limits(self, problem: Problem) -> bool:
-        """Whether half the time that is left brings no layout within them."""
+        """Whether half the time that is left brings no layout within the goal's limits."""
         self._add_baseline(problem)
         return self._meet_limits(problem, self.seconds + self.seconds_left / 2) is not None
 
@@ -102,7 +102,7 @@ class Stages:
         return replace(ties.applied_to(result), seconds=self.seconds)
 
     def _add_baseline(self, problem: Problem) -> None:
-        """It is a start where moves count, and where it may be all that is known within a limit."""
+        """Start from the baseline where moves count, or where it may be all that meets a limit."""
         is_wanted = problem.goal.counts_moves or problem.goal.has_limits
         if is_wanted and (baseline := staying_layout(problem)) is not None:
             self.layouts.insert(0, baseline)
@@ -127,7 +127,7 @@ class Stages:
         ), are_proven
 
     def _meet_limits(self, problem: Problem, end: float) -> Result | None:
-        """None once a layout is known that meets them; or else the result to return."""
+        """Seek a layout within the limits. Returns None if there is one, or else the failure."""
         goal, loose = problem.goal, replace(problem.goal, max_peak=None, max_moves=None)
         if not goal.has_limits or any(
             evaluate(problem, layout).is_allowed for layout in self.layouts
@@ -172,12 +172,12 @@ class Stages:
         return relay.result(replace(tied, lower_bound=None, method=result.method))
 
     def _tell_time(self, standing: Progress) -> None:
-        """For a stage whose figures are not those of the goal."""
+        """Report only the time, for a stage whose figures are not those of the goal."""
         if self.settings.progress is not None:
             self.settings.progress(Progress(None, None, None, standing.seconds, standing.compiling))
 
     def _tell_proven(self, result: Result, standing: Progress) -> None:
-        """For a stage that can only break the ties of this result."""
+        """Report this result, during a stage that can only break its ties."""
         if self.settings.progress is not None:
             figures = {
                 name: getattr(result, name) for name in ("positions", "value", "least_costs")
@@ -226,14 +226,14 @@ def check_method(problem: Problem, method: str) -> None:
                 check_method(part.problem, method)
             except InputError as error:
                 is_gated = name != "the main track" and None in part.sources
-                gate = ", whose gate is held at its left end as by a rule" * is_gated
+                gate = ", whose gate is held at its left end as by a rule" if is_gated else ""
                 raise InputError(f"for {name}{gate}, {error}") from None
     else:
         modules_for(problem, method)
 
 
 def modules_for(problem: Problem, method: str) -> list[str]:
-    """Those that the method needs compiled, for a problem on one track."""
+    """The modules that the method needs compiled, for a problem on one track."""
     packing = exact_packing(problem)
     return plan_for(method, packing.packed if packing else problem).modules
 
@@ -241,7 +241,7 @@ def modules_for(problem: Problem, method: str) -> list[str]:
 def _run_once(
     problem: Problem, method: str, starts: Sequence[Layout], settings: SolveSettings
 ) -> Result:
-    """On the packed problem, if that can stand in for this one."""
+    """Run the method once; on the packed problem, if that can stand in for this one."""
     packing, carry = exact_packing(problem), settings.carrier or carry_out
     if packing is None:
         return carry(plan_for(method, problem), problem, starts, settings)

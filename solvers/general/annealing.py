@@ -1,9 +1,10 @@
 """Simulated annealing on any track, for any goal, within the rules and limits.
 
-The walk changes a sequence, and lowers ``energy + sum(weight[r] * penalty[r])``. The energy is the
-goal's value in the walk's units. The weight of a rule or limit rises for as long as it stays
-broken, and so does that of machines that find no room. A move is made if it raises that sum by at
-most ``-temperature * log(u)``, with u uniform in (0, 1].
+A walk makes random moves on an encoded layout: it swaps, inserts and reverses blocks of the
+sequence. It lowers ``energy + sum(weight[r] * penalty[r])``, where the energy is the goal's value
+in the walk's units. The penalties are adaptive: the weight of a rule or limit rises for as long as
+it stays broken, and so does that of machines that find no room. A move is made if it raises the sum
+by at most ``-temperature * log(u)``, with u uniform in (0, 1].
 """
 
 import math
@@ -12,13 +13,18 @@ from collections.abc import Callable, Sequence
 import numba
 import numpy as np
 
-from solvers.general.changes import change
-from solvers.general.decoding import (
+from solvers.general.encoding import (
+    HOME,
     OVERLOAD,
     OVERMOVED,
     Decoded,
+    Encoding,
     decode,
+    encoding_of,
+    layout_of_sequence,
     new_decoded,
+    sequence_of_layout,
+    sequence_of_order,
     travel_change,
     whole_travel,
 )
@@ -32,30 +38,28 @@ from solvers.general.scoring import (
     VEHICLES,
     WORKLOAD,
     Scoring,
+    is_away,
     score,
     scoring_of,
     weighted,
-)
-from solvers.general.sequences import (
-    Course,
-    course_of,
-    layout_of_sequence,
-    sequence_of_layout,
-    sequence_of_order,
 )
 from solvers.loop.constrained.penalties import BREACH
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats, Longs
 from solvers.model.problem import Problem, staying_layout
+from solvers.model.rules import MACHINE, OTHER
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
+from solvers.schedule import Schedule, next_walk_moves
 
+LONGEST_BLOCK = 4
+# So many slots are looked through for a block of a given length.
+MATCHING_REACH = 12
 # Temperatures and weights are in units of a mean machine's traffic over one spacing. A walk from a
 # good layout starts somewhere between warm and hot, so that some walks mend it and some remake it.
 HOT, WARM, COLD = 1.0, 0.03, 0.008
-STAGES = 40
 GROWTH, DECAY = 1.05, 0.998
 WEIGHT_RANGE = (0.05, 1e7)
 # The first walk has this many moves for each pair of items, and each later one twice as many.
@@ -75,16 +79,133 @@ MOST_HEAT, MOST_MOVE_WEIGHT = 24.0, 100.0
 STEEPEST_WORKLOAD = 20.0
 
 
+@kernel(allocates=False)
+def _draw_slots(encoding: Encoding, now: Decoded, size: int, state: Longs) -> tuple[int, int]:
+    """Two slots: often that of a broken rule's machine, and one near by or at a partner."""
+    machine = random_below(state, len(now.slots))
+    row = random_below(state, 4 * len(now.penalties))
+    if row < len(encoding.conditions) and now.penalties[row] > 0:
+        machine = int(encoding.conditions[row, MACHINE if random_below(state, 2) else OTHER])
+    slot = now.slots[machine] if random_below(state, 4) else random_below(state, size)
+    partners = encoding.partner_starts[machine + 1] - encoding.partner_starts[machine]
+    style, near, reach = random_below(state, 4), slot, 2 * LONGEST_BLOCK
+    if style == 0:
+        return slot, random_below(state, size)
+    if style == 1 and partners:
+        partner = encoding.partners[
+            encoding.partner_starts[machine] + random_below(state, partners)
+        ]
+        near, reach = now.slots[partner], 2
+    return slot, (near + size * reach + random_below(state, 2 * reach + 1) - reach) % size
+
+
+@kernel(allocates=False)
+def _reverse(sequence: Longs, start: int, stop: int) -> None:
+    for step in range((stop - start) // 2):
+        left, right = start + step, stop - 1 - step
+        sequence[left], sequence[right] = sequence[right], sequence[left]
+
+
+@kernel(allocates=False)
+def _exchange(sequence: Longs, a: int, b: int, c: int, d: int) -> None:
+    """The blocks from a up to b and from c up to d trade places, by four reversals."""
+    _reverse(sequence, a, b)
+    _reverse(sequence, b, c)
+    _reverse(sequence, c, d)
+    _reverse(sequence, a, d)
+
+
+@kernel(allocates=False)
+def _draw_blocks(slot: int, other: int, size: int, state: Longs) -> tuple[int, int, int, int]:
+    """Two blocks to exchange: a swap, an insertion, or a turn of all. With b < 0, a reversal."""
+    low, high, style = min(slot, other), max(slot, other), random_below(state, 32)
+    if style == 0:
+        return 0, high, high, size
+    if style < 5:
+        return low, -1, -1, high + 1
+    left = 1 if random_below(state, 4) else 1 + random_below(state, LONGEST_BLOCK)
+    right = left if random_below(state, 2) else 1 + random_below(state, LONGEST_BLOCK)
+    if style < 19:
+        left, right = (left, 0) if slot < other else (0, left)
+    b = min(low + left, high + 1)
+    return low, b, max(high + 1 - right, b), high + 1
+
+
+@kernel(allocates=False)
+def _way_home(encoding: Encoding, scoring: Scoring, now: Decoded, state: Longs) -> tuple[int, int]:
+    """The slot of a machine that has moved, and that of the one nearest its home; or else -1."""
+    size = len(now.slots)
+    first = random_below(state, size)
+    for step in range(size):
+        machine = (first + step) % size
+        home = encoding.homes[machine]
+        if not np.isnan(home) and is_away(scoring, machine, now.positions[machine]):
+            slot, least = 0, np.inf
+            for station in range(len(encoding.spots)):
+                if abs(encoding.spots[station] - home) < least:
+                    slot, least = station, abs(encoding.spots[station] - home)
+            for other in range(0 if len(encoding.spots) else size):
+                if abs(now.positions[other] - home) < least:
+                    slot, least = now.slots[other], abs(now.positions[other] - home)
+            return now.slots[machine], slot
+    return -1, -1
+
+
+@kernel(allocates=False)
+def _equal_blocks(
+    encoding: Encoding, sequence: Longs, slot: int, other: int, state: Longs
+) -> tuple[int, int, int, int]:
+    """Two short blocks of one length, near these slots: no other machine moves when they swap."""
+    size, half = len(sequence), 0.0
+    end = min(slot + 1 + (random_below(state, 4) == 0), size)
+    for machine in sequence[slot:end]:
+        half += encoding.halves[machine] if machine >= 0 else 0.0
+    for step in range(MATCHING_REACH):
+        first, left = (other + size + (step + 1) // 2 * (step % 2 * 2 - 1)) % size, half
+        for last in range(first, min(first + 2, size)):
+            left -= encoding.halves[sequence[last]] if sequence[last] >= 0 else 0.0
+            if abs(left) <= encoding.slack and last < slot:
+                return first, last + 1, slot, end
+            if abs(left) <= encoding.slack and first >= end:
+                return slot, end, first, last + 1
+    return slot, end, end, min(end + 1, size)
+
+
+@kernel(allocates=False)
+def random_move(
+    encoding: Encoding, scoring: Scoring, solution: Longs, now: Decoded, state: Longs
+) -> None:
+    """Change the solution in place. The machines that it carries get new modes."""
+    size = len(solution) - encoding.modes
+    slot, other = -1, -1
+    if len(encoding.homes) and random_below(state, 4) == 0:
+        slot, other = _way_home(encoding, scoring, now, state)
+    homing = solution[slot] if slot >= 0 else -1
+    if slot < 0:
+        slot, other = _draw_slots(encoding, now, size, state)
+    a, b, c, d = _draw_blocks(slot, other, size, state)
+    if homing < 0 and len(encoding.homes) and not len(encoding.spots) and random_below(state, 4):
+        a, b, c, d = _equal_blocks(encoding, solution[:size], slot, other, state)
+    for carried in range(a, d if encoding.modes else a):
+        machine = solution[carried]
+        if machine >= 0 and (carried < b or carried >= c):
+            solution[size + machine] = HOME if machine == homing else random_below(state, HOME)
+    if b < 0:
+        _reverse(solution, a, d)
+    else:
+        _exchange(solution, a, b, c, d)
+
+
 class SequenceAnnealer:
-    """For one thread. `rule_weights` show, after a walk, which rules were hard to obey."""
+    """Anneals on one thread. `rule_weights` show, after a walk, which rules were hard to obey."""
 
     def __init__(self, run: Run, generator: np.random.Generator) -> None:
         self.run, self._generator, problem = run, generator, run.problem
-        self._course, self._scoring = course_of(problem, generator), scoring_of(problem)
-        self._weights = np.ones_like(new_decoded(self._course).penalties)
+        self._encoding, self._scoring = encoding_of(problem, generator), scoring_of(problem)
+        self._weights = np.ones_like(new_decoded(self._encoding).penalties)
         self.rule_weights = self._weights[: len(problem.rules)]
         self._moves = min(FIRST_MOVES * (problem.size + 2) ** 2, MOST_FIRST_MOVES)
-        self._energies = _energies(problem, self._scoring, self._course.spacing)
+        self._energies = _energies(problem, self._scoring, self._encoding.spacing)
         amounts = self._scoring.amounts
         self._mean_flow = float(amounts.mean()) if len(amounts) else 1.0
         self._guide: Longs | None = None
@@ -92,14 +213,14 @@ class SequenceAnnealer:
 
     def follow(self, order: Sequence[int] | Longs) -> None:
         """Let the next walk start from this order, turned and mirrored as suits the track best."""
-        problem, course = self.run.problem, self._course
+        problem, encoding = self.run.problem, self._encoding
         turns = min(problem.size, MOST_TURNS) if problem.placement.kind.closed else 1
-        decoded, scores = new_decoded(course), {}
-        for way in (1, -1)[: 1 + problem.placement.kind.two_way]:
+        decoded, scores = new_decoded(encoding), {}
+        for way in (1, -1) if problem.placement.kind.two_way else (1,):
             for turn in np.linspace(0, problem.size, turns, endpoint=False).astype(int):
                 if self.run.over:
                     return
-                sequence = sequence_of_order(course, problem, np.roll(order[::way], turn))
+                sequence = sequence_of_order(encoding, problem, np.roll(order[::way], turn))
                 self.run.offer_layout(self._layout(sequence, decoded))
                 energy = self._energies @ decoded.figures
                 scores[energy + problem.size * decoded.penalties.sum()] = sequence
@@ -109,72 +230,71 @@ class SequenceAnnealer:
     def walk(self, should_end: Callable[[], bool]) -> None:
         """One walk from hot or warm to cold. The next is twice as long, if the time allows."""
         run, began = self.run, self.run.seconds
-        genes, hottest = self._start()
+        solution, hottest = self._start()
         energies = self._aim_at_fleet() if self._scoring.prices[VEHICLES] else self._energies
-        course, state = self._course, seeded_state(self._generator)
-        now, trial = new_decoded(course), new_decoded(course)
-        self._layout(genes, now)
-        best, levels = genes.copy(), np.array([now.figures[TRAVEL], math.inf, math.inf])
+        encoding, state = self._encoding, seeded_state(self._generator)
+        now, trial = new_decoded(encoding), new_decoded(encoding)
+        self._layout(solution, now)
+        best, levels = solution.copy(), np.array([now.figures[TRAVEL], math.inf, math.inf])
+        walk = (solution, solution.copy(), now, trial, self._weights, best, levels)
         self._weights[:] = 1.0
         if run.problem.goal.max_moves is not None:
             energies = energies / MOST_HEAT ** self._generator.uniform(0.3, 1)
             self._weights[OVERMOVED] = MOST_MOVE_WEIGHT ** self._generator.random()
-        walk = (course, self._scoring, genes, genes.copy(), now, trial, self._weights, best, levels)
-        work = 20 * len(genes) + len(course.partners) + 100
+        work = 20 * len(solution) + len(encoding.partners) + 100
         work += 4 * len(self._scoring.amounts) + 20 * self._scoring.demands.size
-        at_once, a_stage = max(1, SLICE_WORK // work), max(self._moves // STAGES, 1)
-        for temperature in np.geomspace(hottest, COLD, STAGES):
-            best_before = levels[1:].tolist()
-            for done in range(0, a_stage, at_once):
-                if should_end():
-                    break
-                count = min(a_stage - done, at_once)
-                _try_moves(*walk, energies, self._mean_flow, temperature, count, state)
-            if levels[1:].tolist() != best_before:
+        schedule, offered, since_offer = Schedule(hottest, COLD, self._moves), [math.inf] * 2, 0
+        for temperature, count in schedule.steps(should_end, SLICE_WORK // work):
+            settings = (energies, self._mean_flow, temperature, count, state)
+            _try_moves(encoding, self._scoring, *walk, *settings)
+            since_offer += count
+            # Evaluating a large layout takes longer than a step, so that is done once a stage.
+            if since_offer >= schedule.moves // schedule.stages and levels[1:].tolist() != offered:
                 run.offer_layout(self._layout(best, trial))
-            if should_end():
-                return
-        affordable = self._moves * run.seconds_left / max(run.seconds - began, 1e-6)
-        self._moves = int(max(STAGES, min(2 * self._moves, 0.45 * affordable + self._moves / 8)))
+                offered, since_offer = levels[1:].tolist(), 0
+        if levels[1:].tolist() != offered:
+            run.offer_layout(self._layout(best, trial))
+        if not should_end():
+            self._moves = next_walk_moves(self._moves, run.seconds - began, run.seconds_left)
 
     def _aim_at_fleet(self) -> Floats:
         """The energies of the next walk, whose slope leads to the steps of whole vehicles.
 
-        A walk prices the workload as if vehicles could be divided, or keeps to the best layout's
-        vehicles and makes the rest of the bill least, or aims at one vehicle fewer.
+        Half of the walks price the workload as if vehicles could be divided. The others pay only
+        for workload beyond a target: the best layout's vehicles, or one fewer.
         """
-        energies, layout, aim = self._energies.copy(), self.run.layout, self._generator.integers(3)
-        target = 0.0
-        if aim and layout is not None:
-            best = evaluate(self.run.problem, layout)
-            target = float((best.vehicles or 0) + 1 - aim)
-            excess = (best.workload or 0.0) - target if aim == 2 else self._generator.random()
-            energies[WORKLOAD] *= self._generator.uniform(1, 2) / max(excess, 1 / STEEPEST_WORKLOAD)
+        energies, generator, target = self._energies.copy(), self._generator, 0.0
+        if generator.integers(2) and (layout := self.run.layout) is not None:
+            best, fewer = evaluate(self.run.problem, layout), generator.integers(2)
+            target = float((best.vehicles or 0) - fewer)
+            excess = (best.workload or 0.0) - target if fewer else generator.random()
+            energies[WORKLOAD] *= generator.uniform(1, 2) / max(excess, 1 / STEEPEST_WORKLOAD)
         self._scoring = self._scoring._replace(least_workload=target)
         return energies
 
     def _start(self) -> tuple[Longs, float]:
+        """The first solution and temperature: the guide, the best layout, today's or any."""
         problem, generator, layout = self.run.problem, self._generator, self.run.layout
         self._walks += 1
         warmth = math.exp(generator.uniform(math.log(WARM), math.log(HOT)))
         if self._guide is not None:
             guide, self._guide = self._guide, None
             return guide, WARM
-        if (len(self._course.nudges) or self._course.modes) and len(self._course.held) == 1:
-            self._course = course_of(problem, generator)
+        if (len(self._encoding.nudges) or self._encoding.modes) and len(self._encoding.held) == 1:
+            self._encoding = encoding_of(problem, generator)
         # A walk too short to order a melted layout only mends.
         can_melt = self._moves >= FIRST_MOVES * problem.size**2
         if problem.goal.counts_moves and not self._walks % 2:
             layout, can_melt = staying_layout(problem) or layout, False
         if layout is not None and (self._walks % 2 or not can_melt):
             is_warm = can_melt or problem.goal.counts_moves
-            return sequence_of_layout(self._course, problem, layout), warmth if is_warm else WARM
-        sequence = sequence_of_order(self._course, problem, generator.permutation(problem.size))
+            return sequence_of_layout(self._encoding, problem, layout), warmth if is_warm else WARM
+        sequence = sequence_of_order(self._encoding, problem, generator.permutation(problem.size))
         return sequence, HOT
 
-    def _layout(self, genes: Longs, decoded: Decoded) -> Layout:
-        """Also leaves its figures and penalties in `decoded`."""
-        _decode_fully(self._course, self._scoring, genes, decoded, self._mean_flow)
+    def _layout(self, solution: Longs, decoded: Decoded) -> Layout:
+        """Decode a solution. Its figures and penalties are left in `decoded`."""
+        _decode_fully(self._encoding, self._scoring, solution, decoded, self._mean_flow)
         return layout_of_sequence(self.run.problem, decoded.places, decoded.positions)
 
 
@@ -197,8 +317,8 @@ def _energies(problem: Problem, scoring: Scoring, spacing: float) -> Floats:
 
 
 _PROBLEM = Problem([1.0], [[0.0]])
-_EXAMPLE = course_of(_PROBLEM, np.random.default_rng(0))
-COURSE, DECODED = numba.typeof(_EXAMPLE), numba.typeof(new_decoded(_EXAMPLE))
+_EXAMPLE = encoding_of(_PROBLEM, np.random.default_rng(0))
+ENCODING, DECODED = numba.typeof(_EXAMPLE), numba.typeof(new_decoded(_EXAMPLE))
 SCORING = numba.typeof(scoring_of(_PROBLEM))
 _WHOLES, _REALS, _REAL = numba.int64[::1], numba.float64[::1], numba.float64
 
@@ -213,12 +333,12 @@ def _judge(scoring: Scoring, decoded: Decoded, mean_flow: float) -> None:
     decoded.penalties[OVERMOVED] = overmoved if overmoved > 0 else 0.0
 
 
-@kernel(numba.void(COURSE, SCORING, _WHOLES, DECODED, _REAL), allocates=False)
+@kernel(numba.void(ENCODING, SCORING, _WHOLES, DECODED, _REAL), allocates=False)
 def _decode_fully(
-    course: Course, scoring: Scoring, genes: Longs, decoded: Decoded, mean_flow: float
+    encoding: Encoding, scoring: Scoring, solution: Longs, decoded: Decoded, mean_flow: float
 ) -> None:
-    decode(course, genes, decoded, True)
-    decoded.figures[TRAVEL] = whole_travel(course, decoded.positions)
+    decode(encoding, solution, decoded, True)
+    decoded.figures[TRAVEL] = whole_travel(encoding, decoded.positions)
     _judge(scoring, decoded, mean_flow)
 
 
@@ -230,15 +350,15 @@ def _copy(source: Longs, target: Longs) -> None:
 
 @kernel(
     numba.void(
-        *(COURSE, SCORING, _WHOLES, _WHOLES, DECODED, DECODED, _REALS, _WHOLES, _REALS, _REALS),
+        *(ENCODING, SCORING, _WHOLES, _WHOLES, DECODED, DECODED, _REALS, _WHOLES, _REALS, _REALS),
         *(_REAL, _REAL, numba.int64, _WHOLES),
     ),
     allocates=False,
 )
 def _try_moves(
-    course: Course,
+    encoding: Encoding,
     scoring: Scoring,
-    genes: Longs,
+    solution: Longs,
     changed: Longs,
     now: Decoded,
     trial: Decoded,
@@ -251,10 +371,13 @@ def _try_moves(
     moves: int,
     state: Longs,
 ) -> None:
-    """`levels` holds the travel of the walk, and the value and the travel of `best`."""
-    size, is_plain = len(genes) - course.modes, len(scoring.homes) + len(scoring.amounts) == 0
+    """Try so many moves at one temperature, and keep the `best` solution that has no penalty.
+
+    `levels` holds the travel of the walk, and the value and the travel of `best`.
+    """
+    size, is_plain = len(solution) - encoding.modes, len(scoring.homes) + len(scoring.amounts) == 0
     needs_places = scoring.counts_peak or len(scoring.demands) > 0
-    decode(course, genes, now, needs_places)
+    decode(encoding, solution, now, needs_places)
     now.figures[TRAVEL] = levels[0]
     _judge(scoring, now, mean_flow)
     for count in range(moves):
@@ -265,18 +388,18 @@ def _try_moves(
         penalty, value = weighted(weights, now.penalties), weighted(scoring.prices, now.figures)
         if penalty == 0 and (value < levels[1] or (value == levels[1] and levels[0] < levels[2])):
             levels[1], levels[2] = value, levels[0]
-            _copy(genes, best)
+            _copy(solution, best)
         if size < 1:
             return
-        _copy(genes, changed)
-        change(course, scoring, changed, now, state)
-        decode(course, changed, trial, needs_places)
+        _copy(solution, changed)
+        random_move(encoding, scoring, changed, now, state)
+        decode(encoding, changed, trial, needs_places)
         uniform = (1 + random_below(state, 2**30)) / 2**30
         allowed = penalty + weighted(energies, now.figures) - temperature * np.log(uniform)
-        trial.figures[TRAVEL] = levels[0] + travel_change(course, now.positions, trial.positions)
+        trial.figures[TRAVEL] = levels[0] + travel_change(encoding, now.positions, trial.positions)
         if not is_plain:
             _judge(scoring, trial, mean_flow)
         if weighted(weights, trial.penalties) + weighted(energies, trial.figures) <= allowed:
             levels[0] = trial.figures[TRAVEL]
             now, trial = trial, now
-            _copy(changed, genes)
+            _copy(changed, solution)

@@ -24,6 +24,7 @@ RANDOM_STREAM = 7_000_000
 
 
 def search(run: Run) -> None:
+    """Try ever more moves on one thread, and anneal on the others, or between the tries."""
     counting = _Counting(run)
     while sets_to_try(run.problem, counting.moves) <= QUICK_WORK and counting.has_more():
         counting.work(np.inf)

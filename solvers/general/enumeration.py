@@ -1,17 +1,27 @@
-"""Depth-first branch and bound through the tree of `sockets`.
+"""Depth-first branch and bound over the vertices: the layouts among which an optimum lies.
+
+For a given order, travel is linear or concave in the positions, and the track and the rules limit
+only positions and their differences. So some optimum is a vertex, in which each machine is tied to
+the track by a chain of active constraints. It touches a block or a machine, or stands at the very
+end of what a rule allows, or where the baseline has it.
+
+Each such place is an anchor. The search takes the anchors in turn, and puts one of the remaining
+machines on each or leaves it empty for good. A placed machine brings anchors of its own. On a
+packed track that is only the one after it, and stations are anchors that bring none.
 
 The bound of a node is the travel among the placed machines, plus each other machine's travel to
 those from its best free spot, plus the least travel among the others. Between two placed machines
-that travel is concave, so only the ends of each free stretch are priced. The other figures
-are bounded by those among the placed machines.
+that travel is concave, so only the ends of each free stretch are priced. The other figures are
+bounded by those among the placed machines.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from solvers.general.decoding import travel_between
+from solvers.general.encoding import travel_between
 from solvers.general.scoring import (
     MOVES,
     MOVING,
@@ -23,30 +33,162 @@ from solvers.general.scoring import (
     scoring_of,
     travel_cutoff,
 )
-from solvers.general.sockets import (
-    CHOICE,
-    LONGEST,
-    NEEDED,
-    ONLY,
-    SIDE,
-    SOCKET,
-    SOCKETS,
-    SPOT,
-    ChoiceTree,
-    new_tree,
-)
 from solvers.loop.constrained.penalties import POSITION
 from solvers.model.layout import Layout
-from solvers.model.placements import Placement
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.placements import FreeTrack, Placement, Stations
 from solvers.model.problem import Problem
-from solvers.model.rules import HIGH, LAP, LOW, MACHINE, MEASURE, OTHER, OUTSIDE, SLACK, Condition
+from solvers.model.rules import (
+    HIGH,
+    LAP,
+    LOW,
+    MACHINE,
+    MEASURE,
+    OTHER,
+    OUTSIDE,
+    SLACK,
+    Condition,
+    condition_table,
+)
 from solvers.runtime.kernels import kernel
 
+# The columns of an anchor. A machine's centre stands at SPOT plus SIDE times half its length. It
+# takes the machine ONLY, or with -1 any up to the length LONGEST. A NEEDED one must be filled.
+SPOT, SIDE, ONLY, LONGEST, NEEDED = range(5)
+# The columns of the path: what is being tried at each depth, and how many anchors there are then.
+ANCHOR, CHOICE, ANCHORS = range(3)
 # Stop is looked at after this many nodes of a small plant: some hundredths of a second.
 NODES_A_SLICE = 100_000
 # The parts of a search share out the nodes of this depth.
 SHARED_DEPTH = 2
 _PROBLEM = Problem([1.0], [[0.0]])
+
+
+class ChoiceTree(NamedTuple):
+    """Blocks stand on a ring among the machines. So does, beyond a row, one that closes it."""
+
+    halves: Floats  # Of the machines, and after them of the blocks.
+    flows: Floats
+    floors: Floats  # The least travel between each two machines.
+    conditions: Floats
+    only_spots: Floats  # The one position that a rule leaves a machine, or NaN.
+    circumference: float
+    lap: float
+    slack: float
+    two_way: bool
+    packed: bool
+    stations: bool
+    origin: int  # Places count from this machine, or from the start if it is -1.
+    total: int  # The machines that places count, with those that are left out here.
+    first_home: (
+        int  # On free track, the anchor where the baseline has machine 0; the others follow.
+    )
+
+    positions: Floats
+    placed: Flags
+    depths: Longs  # At which each machine was placed.
+    rings: Longs  # For each depth, the blocks and the placed machines, in their order.
+    anchors: Floats
+    path: Longs
+    places: Longs  # Scratch for `score`, as is the next.
+    figures: Floats
+    costs: Floats  # For each depth, the travel among the placed machines.
+    depth: Longs  # One number; -1 once the search has ended.
+
+
+def new_tree(
+    placement: Placement, flows: Floats, conditions: Sequence[Condition], total: int, homes: Floats
+) -> ChoiceTree:
+    """The root of a search, in which no machine is placed yet."""
+    size, kind = placement.size, placement.kind
+    circumference = placement.length * (1 if kind.closed else 2)
+    walls = _walls(placement, circumference)
+    only_spots = np.full(size, np.nan)
+    for condition in conditions:
+        if condition.spot is not None:
+            only_spots[condition.machine] = condition.spot
+    roots = _roots(placement, walls, conditions, only_spots, homes)
+    anchors = np.zeros((len(roots) + 2 * size + 2 * len(conditions), NEEDED + 1))
+    anchors[: len(roots)] = roots
+    path = np.zeros((size + 1, ANCHORS + 1), dtype=np.int64)
+    path[0] = 0, -1, len(roots)
+    centres = walls.mean(axis=1) % circumference
+    rings = np.zeros((size + 1, size + len(walls)), dtype=np.int64)
+    rings[0, : len(walls)] = size + np.argsort(centres)
+    return ChoiceTree(
+        np.append(placement.lengths, walls[:, 1] - walls[:, 0]) / 2,
+        np.array(flows),
+        _floors(placement, flows),
+        condition_table(conditions),
+        only_spots,
+        circumference,
+        kind.lap(placement.length),
+        placement.slack,
+        kind.two_way,
+        not placement.has_positions,
+        isinstance(placement, Stations),
+        placement.origin if placement.has_origin else -1,
+        total,
+        int(np.count_nonzero(~np.isnan(only_spots))),
+        np.append(np.zeros(size), centres),
+        np.zeros(size, dtype=np.bool_),
+        np.zeros(size, dtype=np.int64),
+        rings,
+        anchors,
+        path,
+        np.zeros(size, dtype=np.int64),
+        np.zeros(MOVES + 1),
+        np.zeros(size + 1),
+        np.zeros(1, dtype=np.int64),
+    )
+
+
+def _walls(placement: Placement, circumference: float) -> Floats:
+    """From and to of all that lies between the bays."""
+    if isinstance(placement, Stations) or (placement.kind.closed and not placement.track.blocked):
+        return np.zeros((0, 2))
+    bays = placement.bays if isinstance(placement, FreeTrack) else np.array([[0, placement.length]])
+    return np.column_stack([bays[:, 1], np.append(bays[1:, 0], bays[0, 0] + circumference)])
+
+
+def _roots(
+    placement: Placement,
+    walls: Floats,
+    conditions: Sequence[Condition],
+    only_spots: Floats,
+    homes: Floats,
+) -> list[tuple[float, ...]]:
+    """The anchors of the track itself."""
+    at_zero: list[tuple[float, ...]] = [(0.0, 0.0, placement.origin, np.inf, 1.0)]
+    if isinstance(placement, Stations):
+        return [
+            (spot, 0, -1, limit, 0)
+            for spot, limit in zip(placement.spots, placement.limits, strict=True)
+        ]
+    if not placement.has_positions:
+        return at_zero if placement.kind.closed else [(0.0, 1.0, -1, np.inf, 1.0)]
+    held = np.flatnonzero(~np.isnan(only_spots)).tolist()
+    roots: list[tuple[float, ...]] = [(only_spots[each], 0, each, np.inf, 1) for each in held]
+    # A machine with no home keeps the numbering, with an anchor that is too short for it.
+    longest = np.where(np.isnan(homes), 0.0, np.inf)
+    roots += [(home, 0, machine, longest[machine], 0) for machine, home in enumerate(homes)]
+    for start, end in walls:
+        roots += [(end, 1, -1, np.inf, 0), (start, -1, -1, np.inf, 0)]
+    for each in conditions:
+        if each.ties_to_track and each.machine not in held:
+            roots += [(end, 0, each.machine, np.inf, 0) for end in each.range.ends]
+    return roots if any(root[LONGEST] for root in roots) else roots + at_zero
+
+
+def _floors(placement: Placement, flows: Floats) -> Floats:
+    lengths, unit = placement.as_packed()
+    nearest = np.add.outer(lengths, lengths) * unit / 2
+    if placement.kind.two_way:
+        floors: Floats = (flows + flows.T) * nearest
+        return floors
+    ahead = flows * nearest + flows.T * np.maximum(placement.length - nearest, 0.0)
+    floors = np.minimum(ahead, ahead.T)
+    return floors
 
 
 class Enumeration:
@@ -69,7 +211,7 @@ class Enumeration:
         self._scoring = scoring_of(problem or _PROBLEM)
         self._tree = new_tree(placement, flows, conditions, total or size, self._scoring.homes)
         self._share = share
-        self._nodes = max(100, NODES_A_SLICE * 30 // max(30, len(self._tree.sockets)))
+        self._nodes = max(100, NODES_A_SLICE * 30 // max(30, len(self._tree.anchors)))
 
     @property
     def has_ended(self) -> bool:
@@ -168,9 +310,9 @@ def _least_travel(tree: ChoiceTree, depth: int, machine: int) -> float:
     """From the best spot that is left for the machine; infinite if there is none."""
     least, half, spot = np.inf, tree.halves[machine], tree.only_spots[machine]
     if tree.stations:
-        for socket in range(tree.path[depth - 1, SOCKET] + 1, tree.path[depth, SOCKETS]):
-            position = tree.sockets[socket, SPOT]
-            if 2 * half <= tree.sockets[socket, LONGEST]:
+        for anchor in range(tree.path[depth - 1, ANCHOR] + 1, tree.path[depth, ANCHORS]):
+            position = tree.anchors[anchor, SPOT]
+            if 2 * half <= tree.anchors[anchor, LONGEST]:
                 least = min(least, _travel_from(tree, depth, machine, position))
         return least
     if not np.isnan(spot) and not tree.packed:
@@ -226,17 +368,17 @@ def _rank_placed(tree: ChoiceTree, depth: int) -> None:
 
 @kernel(allocates=False)
 def _has_lost_home(tree: ChoiceTree, scoring: Scoring, depth: int, machine: int) -> bool:
-    """Whether another machine is in its way, or the search has gone past its socket.
+    """Whether another machine is in its way, or the search has gone past its anchor.
 
     On free track it may still come home by touching another, but that layout is also met with
-    the socket filled.
+    the anchor filled.
     """
     home = scoring.homes[machine]
     if np.isnan(home):
         return True
     if tree.stations:
-        return bool(home <= tree.sockets[tree.path[depth - 1, SOCKET], SPOT] - tree.slack)
-    if not tree.packed and tree.first_home + machine < tree.path[depth - 1, SOCKET]:
+        return bool(home <= tree.anchors[tree.path[depth - 1, ANCHOR], SPOT] - tree.slack)
+    if not tree.packed and tree.first_home + machine < tree.path[depth - 1, ANCHOR]:
         return True
     for level in range(depth):
         other = tree.path[level, CHOICE]
@@ -263,11 +405,11 @@ def _is_promising(tree: ChoiceTree, depth: int, cutoff: float) -> bool:
 
 
 @kernel(allocates=False)
-def _add_socket(tree: ChoiceTree, depth: int, spot: float, side: float, only: int) -> None:
-    socket = tree.sockets[tree.path[depth, SOCKETS]]
-    socket[SPOT], socket[SIDE], socket[ONLY] = spot, side, only
-    socket[LONGEST], socket[NEEDED] = np.inf, 0.0
-    tree.path[depth, SOCKETS] += 1
+def _add_anchor(tree: ChoiceTree, depth: int, spot: float, side: float, only: int) -> None:
+    anchor = tree.anchors[tree.path[depth, ANCHORS]]
+    anchor[SPOT], anchor[SIDE], anchor[ONLY] = spot, side, only
+    anchor[LONGEST], anchor[NEEDED] = np.inf, 0.0
+    tree.path[depth, ANCHORS] += 1
 
 
 @kernel(allocates=False)
@@ -280,13 +422,13 @@ def _enter(tree: ChoiceTree, depth: int, machine: int) -> None:
     while rank and tree.positions[tree.rings[depth, rank - 1]] > position:
         tree.rings[depth, rank], rank = tree.rings[depth, rank - 1], rank - 1
     tree.rings[depth, rank] = machine
-    tree.path[depth, SOCKET], tree.path[depth, CHOICE] = tree.path[depth - 1, SOCKET] + 1, -1
-    tree.path[depth, SOCKETS] = tree.path[depth - 1, SOCKETS]
+    tree.path[depth, ANCHOR], tree.path[depth, CHOICE] = tree.path[depth - 1, ANCHOR] + 1, -1
+    tree.path[depth, ANCHORS] = tree.path[depth - 1, ANCHORS]
     if not tree.stations:
-        _add_socket(tree, depth, position + half, 1.0, -1)
+        _add_anchor(tree, depth, position + half, 1.0, -1)
     if tree.stations or tree.packed:
         return
-    _add_socket(tree, depth, position - half, -1.0, -1)
+    _add_anchor(tree, depth, position - half, -1.0, -1)
     for row in range(len(table)):
         first, second, lap = int(table[row, MACHINE]), int(table[row, OTHER]), table[row, LAP]
         partner, sign = (second, 1.0) if machine == first else (first, -1.0)
@@ -295,24 +437,24 @@ def _enter(tree: ChoiceTree, depth: int, machine: int) -> None:
             slack = -table[row, SLACK] if table[row, OUTSIDE] else table[row, SLACK]
             for end in (table[row, LOW] + slack, table[row, HIGH] - slack):
                 spot = position + sign * end
-                _add_socket(tree, depth, spot % lap if lap else spot, 0.0, partner)
+                _add_anchor(tree, depth, spot % lap if lap else spot, 0.0, partner)
 
 
 @kernel(allocates=False)
 def _next_choice(tree: ChoiceTree, depth: int) -> int:
-    """Go on to the next machine, or to the next socket. Returns the machine, or -1 at the end."""
+    """Go on to the next machine, or to the next anchor. Returns the machine, or -1 at the end."""
     size, path = len(tree.placed), tree.path[depth]
-    # Stations bring no sockets, so one must be left for each machine.
-    while path[SOCKET] < path[SOCKETS] - tree.stations * (size - depth - 1):
-        socket = tree.sockets[path[SOCKET]]
+    # Stations bring no anchors, so one must be left for each machine.
+    while path[ANCHOR] < path[ANCHORS] - tree.stations * (size - depth - 1):
+        anchor = tree.anchors[path[ANCHOR]]
         for machine in range(path[CHOICE] + 1, size):
-            fits = socket[ONLY] < 0 or socket[ONLY] == machine
-            if fits and not tree.placed[machine] and 2 * tree.halves[machine] <= socket[LONGEST]:
+            fits = anchor[ONLY] < 0 or anchor[ONLY] == machine
+            if fits and not tree.placed[machine] and 2 * tree.halves[machine] <= anchor[LONGEST]:
                 path[CHOICE] = machine
                 return machine
-        if socket[NEEDED]:
+        if anchor[NEEDED]:
             break
-        path[SOCKET], path[CHOICE] = path[SOCKET] + 1, -1
+        path[ANCHOR], path[CHOICE] = path[ANCHOR] + 1, -1
     return -1
 
 
@@ -336,10 +478,10 @@ def _advance(
             tree.depth[0] -= 1
             continue
         is_shared_here = depth == min(SHARED_DEPTH, len(tree.placed) - 1)
-        if is_shared_here and (machine + tree.path[depth, SOCKET]) % parts != part:
+        if is_shared_here and (machine + tree.path[depth, ANCHOR]) % parts != part:
             continue
-        socket = tree.sockets[tree.path[depth, SOCKET]]
-        position = socket[SPOT] + socket[SIDE] * tree.halves[machine]
+        anchor = tree.anchors[tree.path[depth, ANCHOR]]
+        position = anchor[SPOT] + anchor[SIDE] * tree.halves[machine]
         if not (tree.packed or tree.stations):
             position %= tree.circumference
             if not _is_clear(tree, depth, machine, position):

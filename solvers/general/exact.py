@@ -28,13 +28,14 @@ MULTIPLIERS = (0.0, 1.0, 3.0, 10.0, 100.0)
 
 
 def search(run: Run) -> None:
+    """Find a first layout, and then prove the optimum by enumeration."""
     run.raise_travel_bound(neighbour_bound(run.problem))
     find_layout_or_conflict(run)
     prove(run)
 
 
 def prove(run: Run, guide: Sequence[int] | None = None) -> None:
-    """On all threads, for a run that has a layout or is over. Annealing starts from `guide`."""
+    """Enumerate on all threads, once the run has a layout. Annealing starts from `guide`."""
     problem, parts = run.problem, min(run.threads, MOST_PARTS)
     trees = [
         Enumeration(problem.placement, problem.conditions, problem, share=(part, parts))

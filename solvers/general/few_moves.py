@@ -12,7 +12,14 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.general.decoding import Decoded, new_decoded, price_conditions, travel_between
+from solvers.general.encoding import (
+    Decoded,
+    Encoding,
+    encoding_of,
+    new_decoded,
+    price_conditions,
+    travel_between,
+)
 from solvers.general.scoring import (
     MOVING,
     PEAK,
@@ -23,7 +30,6 @@ from solvers.general.scoring import (
     scoring_of,
     travel_cutoff,
 )
-from solvers.general.sequences import Course, course_of
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
@@ -64,12 +70,12 @@ class FewMoves:
 
     def __init__(self, problem: Problem, count: int) -> None:
         self._placement, self._scoring = problem.placement, scoring_of(problem)
-        self._course = course_of(problem, np.random.default_rng(0))
-        self._decoded, self._lifting = new_decoded(self._course), _lifting(problem, count)
+        self._encoding = encoding_of(problem, np.random.default_rng(0))
+        self._decoded, self._lifting = new_decoded(self._encoding), _lifting(problem, count)
         self._decoded.positions[:] = self._scoring.homes
         leaf = len(self._scoring.amounts) + self._scoring.demands.size
         leaf += problem.size if problem.goal.counts_peak else 0
-        self._nodes = 1 + SLICE_WORK // (20 + len(self._course.partners) // problem.size + leaf)
+        self._nodes = 1 + SLICE_WORK // (20 + len(self._encoding.partners) // problem.size + leaf)
 
     @property
     def has_ended(self) -> bool:
@@ -79,7 +85,7 @@ class FewMoves:
         self, should_pause: Callable[[], bool], cutoffs: Callable[[], Cutoffs]
     ) -> Iterator[Layout]:
         """Those in which exactly `count` machines have moved, and that pass the cutoffs."""
-        parts = (self._lifting, self._course, self._scoring, self._decoded)
+        parts = (self._lifting, self._encoding, self._scoring, self._decoded)
         while not (self.has_ended or should_pause()):
             if _advance(*parts, cutoffs(), self._nodes):
                 yield self._placement.layout_at(self._decoded.positions.copy())
@@ -129,91 +135,98 @@ def _lifting(problem: Problem, count: int) -> Lifting:
 
 @kernel(allocates=False)
 def _travel_with(
-    course: Course, standing: Flags, positions: Floats, machine: int, position: float
+    encoding: Encoding, standing: Flags, positions: Floats, machine: int, position: float
 ) -> float:
     """Between a machine at this position and those that stand."""
     travel = 0.0
-    for entry in range(course.partner_starts[machine], course.partner_starts[machine + 1]):
-        partner = course.partners[entry]
+    for entry in range(encoding.partner_starts[machine], encoding.partner_starts[machine + 1]):
+        partner = encoding.partners[entry]
         if standing[partner]:
-            sent, received = course.sent[entry], course.received[entry]
+            sent, received = encoding.sent[entry], encoding.received[entry]
             offset = positions[partner] - position
-            travel += travel_between(offset, sent, received, course.lap, course.two_way)
+            travel += travel_between(offset, sent, received, encoding.lap, encoding.two_way)
     return travel
 
 
 @kernel(allocates=False)
-def _lift_next(it: Lifting, course: Course, scoring: Scoring, positions: Floats) -> bool:
+def _lift_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, positions: Floats) -> bool:
     """Put the last set back, and lift the next. False after the last."""
-    ranks, count = it.ranks, len(it.ranks)
+    ranks, count = lifting.ranks, len(lifting.ranks)
     for rank in ranks:
-        machine = it.movable[max(rank, 0)]
-        positions[machine], it.standing[machine] = scoring.homes[machine], True
+        machine = lifting.movable[max(rank, 0)]
+        positions[machine], lifting.standing[machine] = scoring.homes[machine], True
     level = count - 1
-    while level >= 0 and ranks[level] == len(it.movable) - count + level:
+    while level >= 0 and ranks[level] == len(lifting.movable) - count + level:
         level -= 1
     if level < 0:
         return False
     ranks[level] += 1
     for later in range(level + 1, count):
         ranks[later] = ranks[later - 1] + 1
-    travel, holes = it.home_travel, 0
+    travel, holes = lifting.home_travel, 0
     for rank in ranks:
-        machine = it.movable[rank]
-        home, half = scoring.homes[machine], course.halves[machine] * (len(course.spots) == 0)
-        it.standing[machine] = False
-        travel -= _travel_with(course, it.standing, positions, machine, home)
-        if not (half and holes and home - half <= it.holes[holes - 1, END] + course.slack):
-            it.holes[holes, START], it.holes[holes, LONGEST] = home - half, it.home_limits[machine]
+        machine = lifting.movable[rank]
+        home, half = scoring.homes[machine], encoding.halves[machine] * (len(encoding.spots) == 0)
+        lifting.standing[machine] = False
+        travel -= _travel_with(encoding, lifting.standing, positions, machine, home)
+        if not (half and holes and home - half <= lifting.holes[holes - 1, END] + encoding.slack):
+            lifting.holes[holes, START], lifting.holes[holes, LONGEST] = (
+                home - half,
+                lifting.home_limits[machine],
+            )
             holes += 1
-        it.holes[holes - 1, END] = home + half
-    for empty in range(len(it.empty_holes)):
+        lifting.holes[holes - 1, END] = home + half
+    for empty in range(len(lifting.empty_holes)):
         for column in range(3):
-            it.holes[holes + empty, column] = it.empty_holes[empty, column]
-    it.state[1], it.costs[0] = holes + len(it.empty_holes), travel
-    it.path[0, HOLE], it.path[0, CHOICE], it.edges[0] = 0, -1, it.holes[0, START]
+            lifting.holes[holes + empty, column] = lifting.empty_holes[empty, column]
+    lifting.state[1], lifting.costs[0] = holes + len(lifting.empty_holes), travel
+    lifting.path[0, HOLE], lifting.path[0, CHOICE], lifting.edges[0] = (
+        0,
+        -1,
+        lifting.holes[0, START],
+    )
     return True
 
 
 @kernel(allocates=False)
-def _place_next(it: Lifting, course: Course, scoring: Scoring, positions: Floats) -> int:
+def _place_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, positions: Floats) -> int:
     """The next machine that fits at this depth and is not at home there; or else -1."""
-    depth, count, on_stations = it.state[0], len(it.ranks), len(course.spots) > 0
-    path = it.path[depth]
+    depth, count, on_stations = lifting.state[0], len(lifting.ranks), len(encoding.spots) > 0
+    path = lifting.path[depth]
     while True:
-        hole = it.holes[path[HOLE]]
+        hole = lifting.holes[path[HOLE]]
         for choice in range(path[CHOICE] + 1, count):
-            machine = it.movable[it.ranks[choice]]
-            half = course.halves[machine]
-            position = hole[START] if on_stations else it.edges[depth] + half
+            machine = lifting.movable[lifting.ranks[choice]]
+            half = encoding.halves[machine]
+            position = hole[START] if on_stations else lifting.edges[depth] + half
             fits = (
                 2 * half <= hole[LONGEST]
                 if on_stations
-                else position + half <= hole[END] + course.slack
+                else position + half <= hole[END] + encoding.slack
             )
-            is_home = abs(position - scoring.homes[machine]) <= course.slack
-            if fits and not (it.standing[machine] or is_home):
+            is_home = abs(position - scoring.homes[machine]) <= encoding.slack
+            if fits and not (lifting.standing[machine] or is_home):
                 path[CHOICE], positions[machine] = choice, position
                 return int(machine)
         path[HOLE], path[CHOICE] = path[HOLE] + 1, -1
-        if not on_stations or it.state[1] - path[HOLE] < count - depth:
+        if not on_stations or lifting.state[1] - path[HOLE] < count - depth:
             return -1
 
 
 @kernel(allocates=False)
 def _is_wanted(
-    it: Lifting, course: Course, scoring: Scoring, decoded: Decoded, cutoffs: Cutoffs
+    lifting: Lifting, encoding: Encoding, scoring: Scoring, decoded: Decoded, cutoffs: Cutoffs
 ) -> bool:
     """Of a whole layout, with its travel in the figures."""
-    positions, order, size = decoded.positions, it.order, len(it.order)
+    positions, order, size = decoded.positions, lifting.order, len(lifting.order)
     for place in range(size):  # An insertion sort, which has only the moved machines to carry.
-        machine = it.home_order[place]
+        machine = lifting.home_order[place]
         while place and positions[order[place - 1]] > positions[machine]:
             order[place], place = order[place - 1], place - 1
         order[place] = machine
     for place in range(size):
         decoded.places[order[place]] = place
-    price_conditions(course, decoded)
+    price_conditions(encoding, decoded)
     for penalty in decoded.penalties:
         if penalty:
             return False
@@ -224,52 +237,71 @@ def _is_wanted(
 
 
 _PROBLEM = Problem([1.0], [[0.0]], goal=Goal(baseline=(0.0,), max_moves=0))
-_COURSE = course_of(_PROBLEM, np.random.default_rng(0))
-_PARTS = (_lifting(_PROBLEM, 1), _COURSE, scoring_of(_PROBLEM), new_decoded(_COURSE), (0.0,) * 3)
+_ENCODING = encoding_of(_PROBLEM, np.random.default_rng(0))
+_PARTS = (
+    _lifting(_PROBLEM, 1),
+    _ENCODING,
+    scoring_of(_PROBLEM),
+    new_decoded(_ENCODING),
+    (0.0,) * 3,
+)
 
 
 @kernel(numba.boolean(*map(numba.typeof, _PARTS), numba.int64), allocates=False)
 def _advance(
-    it: Lifting, course: Course, scoring: Scoring, decoded: Decoded, cutoffs: Cutoffs, nodes: int
+    lifting: Lifting,
+    encoding: Encoding,
+    scoring: Scoring,
+    decoded: Decoded,
+    cutoffs: Cutoffs,
+    nodes: int,
 ) -> bool:
     """Try at most this many nodes. True as soon as a layout is wanted."""
-    positions, count, needed = decoded.positions, len(it.ranks), 0
+    positions, count, needed = decoded.positions, len(lifting.ranks), 0
     for machine in range(len(positions)):
-        needed += it.must_move[machine]
+        needed += lifting.must_move[machine]
     cutoff = np.nan
     for _ in range(nodes):
-        if it.state[0] < 0:
-            if it.state[0] == -2 or not _lift_next(it, course, scoring, positions):
-                it.state[0] = -2
+        if lifting.state[0] < 0:
+            if lifting.state[0] == -2 or not _lift_next(lifting, encoding, scoring, positions):
+                lifting.state[0] = -2
                 break
-            it.state[0], cutoff = 0, np.nan
+            lifting.state[0], cutoff = 0, np.nan
         if np.isnan(cutoff):
             figures, left = decoded.figures, needed
             for figure in range(len(figures)):
                 figures[figure] = 0.0
-            for rank in it.ranks:
-                figures[MOVING] += scoring.move_costs[it.movable[rank]]
-                left -= it.must_move[it.movable[rank]]
+            for rank in lifting.ranks:
+                figures[MOVING] += scoring.move_costs[lifting.movable[rank]]
+                left -= lifting.must_move[lifting.movable[rank]]
             cutoff = -np.inf if left else travel_cutoff(scoring, figures, cutoffs)
-        depth = it.state[0]
-        if it.path[depth, CHOICE] >= 0:
-            it.standing[it.movable[it.ranks[it.path[depth, CHOICE]]]] = False
-        machine = _place_next(it, course, scoring, positions) if it.costs[depth] < cutoff else -1
+        depth = lifting.state[0]
+        if lifting.path[depth, CHOICE] >= 0:
+            lifting.standing[lifting.movable[lifting.ranks[lifting.path[depth, CHOICE]]]] = False
+        machine = (
+            _place_next(lifting, encoding, scoring, positions)
+            if lifting.costs[depth] < cutoff
+            else -1
+        )
         if machine < 0:
-            it.state[0] -= 1
+            lifting.state[0] -= 1
             continue
-        travel = _travel_with(course, it.standing, positions, machine, positions[machine])
-        it.costs[depth + 1], it.standing[machine] = it.costs[depth] + travel, True
-        if it.costs[depth + 1] >= cutoff:
+        travel = _travel_with(encoding, lifting.standing, positions, machine, positions[machine])
+        lifting.costs[depth + 1], lifting.standing[machine] = lifting.costs[depth] + travel, True
+        if lifting.costs[depth + 1] >= cutoff:
             continue
         if depth + 1 == count:
-            decoded.figures[TRAVEL] = it.costs[count]
-            if _is_wanted(it, course, scoring, decoded, cutoffs):
+            decoded.figures[TRAVEL] = lifting.costs[count]
+            if _is_wanted(lifting, encoding, scoring, decoded, cutoffs):
                 return True
             continue
-        hole, edge = it.path[depth, HOLE], positions[machine] + course.halves[machine]
-        if len(course.spots) or edge >= it.holes[hole, END] - course.slack:
-            hole, edge = hole + 1, it.holes[hole + 1, START]
-        it.path[depth + 1, HOLE], it.path[depth + 1, CHOICE], it.edges[depth + 1] = hole, -1, edge
-        it.state[0] += 1
+        hole, edge = lifting.path[depth, HOLE], positions[machine] + encoding.halves[machine]
+        if len(encoding.spots) or edge >= lifting.holes[hole, END] - encoding.slack:
+            hole, edge = hole + 1, lifting.holes[hole + 1, START]
+        lifting.path[depth + 1, HOLE], lifting.path[depth + 1, CHOICE], lifting.edges[depth + 1] = (
+            hole,
+            -1,
+            edge,
+        )
+        lifting.state[0] += 1
     return False

@@ -13,13 +13,14 @@ FIRST_ROUNDS = 2
 
 
 def search(run: Run) -> None:
+    """Find a first layout, and then anneal until the run is over."""
     improve(run, FIRST_ROUNDS)
     find_layout_or_conflict(run)
     run.in_parallel([partial(anneal, run, thread) for thread in range(run.threads)])
 
 
 def anneal(run: Run, thread: int, guide: Sequence[int] | None = None) -> None:
-    """On this thread, until the run is over. The first walk starts from the order `guide`."""
+    """Anneal on this thread until the run is over. The first walk starts from `guide`."""
     if run.over:
         return
     annealer = SequenceAnnealer(run, run.generator(thread))

@@ -10,6 +10,7 @@ ORDERS_A_SLICE = 5040
 
 
 def search(run: Run) -> None:
+    """Price every order, and offer those that can be the best."""
     problem = run.problem
     orders = np.zeros((1, 1), dtype=np.int64)
     for machine in range(1, problem.size):

@@ -25,6 +25,7 @@ FEW_MOVES_SHARE = 0.1
 
 
 def search(run: Run) -> None:
+    """Raise the quick bounds, then enumerate a small plant, or anneal a large one."""
     guide = prepare(run, run.threads)
     if run.problem.size <= ENUMERATED_MACHINES:
         prove(run, guide)

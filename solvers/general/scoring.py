@@ -30,7 +30,7 @@ SHARE, HANDLING, FIRST_SURPLUS = range(3)
 
 
 class Scoring(NamedTuple):
-    """`homes` is empty if moves do not count, and `least_costs` if regret does not."""
+    """A goal as arrays. `homes` is empty if moves do not count."""
 
     prices: Floats
     homes: Floats
@@ -39,7 +39,7 @@ class Scoring(NamedTuple):
     sources: Longs
     targets: Longs
     amounts: Floats
-    least_costs: Floats
+    least_costs: Floats  # For each demand, if regret counts.
     least_mean: float  # Their weighted mean.
     counts_peak: bool
     demands: Floats  # A row for each, if driven travel or the vehicles count.
@@ -54,7 +54,7 @@ class Scoring(NamedTuple):
 
 
 def scoring_of(problem: Problem) -> Scoring:
-    """For one thread."""
+    """The problem's goal as arrays. Each thread needs its own, as it has scratch space."""
     goal, placement, prices = problem.goal, problem.placement, np.zeros(MOVES + 1)
     prices[{"travel": TRAVEL, "peak": PEAK, "money": MOVING, "regret": REGRET}[goal.name]] = 1.0
     if goal.name == "money":
@@ -243,14 +243,21 @@ def score(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -
         _score_driving(scoring, positions, places, figures)
 
 
-@kernel(allocates=False)
+@kernel(inline="always")
 def travel_cutoff(scoring: Scoring, figures: Floats, cutoffs: Cutoffs) -> float:
     """What the travel of a wanted layout stays below, if no other figure is lower than these."""
-    prices, rest = scoring.prices, 0.0
-    for figure in (MOVING, PEAK, REGRET):
-        rest += prices[figure] * figures[figure]
-    if not len(scoring.demands):
-        return _travel_within(prices[TRAVEL], rest, cutoffs)
+    prices = scoring.prices
+    rest = prices[MOVING] * figures[MOVING] + prices[PEAK] * figures[PEAK]
+    rest += prices[REGRET] * figures[REGRET]
+    if len(scoring.demands):
+        return _cutoff_with_driving(scoring, figures, rest, cutoffs)
+    return _travel_within(prices[TRAVEL], rest, cutoffs)
+
+
+@kernel(allocates=False)
+def _cutoff_with_driving(scoring: Scoring, figures: Floats, rest: float, cutoffs: Cutoffs) -> float:
+    """The tightest of three cutoffs, each from a bound on the money that is linear in travel."""
+    prices = scoring.prices
     driven, fleet = prices[DRIVEN] * figures[DRIVEN], prices[VEHICLES] * figures[VEHICLES]
     cutoff = _travel_within(prices[TRAVEL], rest + driven + fleet, cutoffs)
     # Vehicles drive at least the loaded travel, and there are enough of them for the mean demand.
@@ -272,6 +279,7 @@ def _travel_within(price: float, rest: float, cutoffs: Cutoffs) -> float:
 
 @kernel(allocates=False)
 def weighted(weights: Floats, figures: Floats) -> float:
+    """The sum of each figure times its weight. With the prices, that is the goal's value."""
     total = 0.0
     for index in range(len(weights)):
         total += weights[index] * figures[index]

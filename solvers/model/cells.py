@@ -85,11 +85,13 @@ def checked_cells(
 
 
 def check_cell_count(count: int) -> None:
+    """Refuse more cells than the limit."""
     if count > MAX_CELLS:
         raise InputError(f"{count:,} cells are more than the limit of {MAX_CELLS}")
 
 
 def check_main_track(track: Track) -> None:
+    """Refuse a main track on which cells would not stand packed."""
     if track.length is not None or track.stations:
         raise InputError(
             "cells stand next to each other along the main track, so that has no free track, "
@@ -98,6 +100,7 @@ def check_main_track(track: Track) -> None:
 
 
 def check_goal(goal: Goal) -> None:
+    """Refuse a goal for which the cells cannot be arranged one by one."""
     if cause := goal_obstacle(goal.name, counts_moves=goal.counts_moves):
         raise InputError(f"{cause}. {GOAL_REMEDY}")
 

@@ -85,6 +85,8 @@ class Objective:
 
 
 class Peak(Objective):
+    """The least peak load, over all demands."""
+
     def bound_from(self, least_travel: float) -> float:
         """The peak is no less than the mean load, nor than what passes beside any one machine."""
         problem, bound = self.problem, least_travel / self.problem.loop_length
@@ -114,6 +116,8 @@ class Peak(Objective):
 
 
 class Money(Objective):
+    """The least running costs and cost of moving."""
+
     step = 0.0
 
     @property
@@ -166,6 +170,8 @@ class Money(Objective):
 
 
 class Regret(Objective):
+    """The least share by which any demand misses its own optimum."""
+
     offset = 1.0
     step = noise = 0.0
 
@@ -190,4 +196,5 @@ def lost_digits(problem: Problem) -> float:
 
 
 def objective_of(problem: Problem) -> Objective:
+    """The objective of the problem's goal."""
     return _OBJECTIVES[problem.goal.name](problem)

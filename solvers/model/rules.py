@@ -95,6 +95,7 @@ class Condition(NamedTuple):
         return first if self.ties_to_track and width <= self.range.slack else None
 
     def holds(self, layout: Layout) -> bool:
+        """Whether the layout meets this condition."""
         places = layout.counted_places
         figures = layout.positions if self.range.measure is Quantity.POSITION else places
         figure = figures[self.machine]

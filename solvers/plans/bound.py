@@ -43,10 +43,12 @@ class SpanBounds:
         self._least: tuple[float, list[Span]] | None = None
 
     def raise_travel(self, span: Span, money: float) -> None:
+        """Record that no one layout runs through this span for less money."""
         self._travel[span] = max(self._travel[span], money)
         self._least = None
 
     def raise_opening(self, end: int, money: float) -> None:
+        """Record the same for the periods before `end`, with the moves into their layout."""
         self._opening[end] = max(self._opening[end], money)
         self._least = None
 

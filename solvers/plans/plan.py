@@ -163,6 +163,7 @@ class Network:
         self._arrivals = self._by_groups() if by_groups else self._by_pairs()
 
     def best(self) -> Path:
+        """The shortest path through the periods."""
         totals = [self._entering + self._costs[:, 0]]
         for costs in self._costs.T[1:]:
             totals.append(self._arrivals(totals[-1]) + costs)
@@ -174,6 +175,7 @@ class Network:
         return Path(value, tuple(choices[::-1]))
 
     def never_moving(self) -> Path:
+        """The best path with no move at all."""
         return self._keeping(self._staying)
 
     def moving_once(self) -> Path:

@@ -50,10 +50,10 @@ def _search_under(
 ) -> PrefixSearch:
     steps = steps_on(run.problem.placement, conditions)
     wanted = criteria(run.problem, steps)
-    for index, tally in enumerate(wanted.tallies):
+    for index, resource in enumerate(wanted.resources):
         if index == wanted.tie:
-            tally.leave_unfilled(steps)
-        elif not tally.fill(steps, lambda: run.halted):
+            resource.leave_unfilled(steps)
+        elif not resource.fill(steps, lambda: run.halted):
             raise Halted
     return PrefixSearch(steps, wanted, conditions)
 

@@ -3,7 +3,7 @@
 Travel, money and moves are sums over the steps. So is the flow that runs backwards, and the load
 after a set is that plus the set's surplus. On a row the load is the set's cut alone.
 
-Building a layout step by step, where the set placed so far settles what the next step adds.
+A layout is built step by step, and the set placed so far settles what the next step adds.
 Each step is one of the `moves`: a machine, or with stations also one past the last machine, which
 leaves a station empty. A state is a bit mask of machines, with the number of empty stations above.
 
@@ -272,24 +272,25 @@ class CostToGo:
 
 
 class Criteria(NamedTuple):
-    """`value` gives the goal's value plus its offset, from a row of figures for each tally.
+    """`value` gives the goal's value plus its offset, from a row of figures for each resource.
 
     It never falls when a figure rises. Among equal values, the figure at `tie` decides.
     """
 
-    tallies: list[CostToGo]
+    resources: list[CostToGo]
     value: Value
     tie: int | None
 
 
 def travel_alone(problem: Problem, steps: Steps) -> Criteria:
+    """The criteria of the least travel, with no limits."""
     return Criteria(*_largest([CostToGo(_travel(steps, problem.demand))]), None)
 
 
 def criteria_of(problem: Problem, steps: Steps) -> Criteria:
     """For the problem's goal and limits."""
     goal, travel = problem.goal, _travel(steps, problem.demand)
-    tallies, value = _VALUES[goal.name](problem, steps, travel)
+    resources, value = _VALUES[goal.name](problem, steps, travel)
     # Ties of the peak are left to a run of their own, which has far more to prune by.
     ties = [] if goal.name in ("travel", "peak") else [CostToGo(travel)]
     limited = []
@@ -300,11 +301,11 @@ def criteria_of(problem: Problem, steps: Steps) -> Criteria:
     if goal.max_peak is not None:
         limit = goal.max_peak * (1 + PEAK_TOLERANCE)
         limited += [_peak(steps, demand, limit) for demand in problem.each_demand]
-    return Criteria(tallies + ties + limited, value, len(tallies) if ties else None)
+    return Criteria(resources + ties + limited, value, len(resources) if ties else None)
 
 
-def _largest(tallies: list[CostToGo]) -> tuple[list[CostToGo], Value]:
-    return tallies, lambda figures: figures[: len(tallies)].max(axis=0, initial=0.0)
+def _largest(resources: list[CostToGo]) -> tuple[list[CostToGo], Value]:
+    return resources, lambda figures: figures[: len(resources)].max(axis=0, initial=0.0)
 
 
 def _travel(steps: Steps, demand: Demand, scale: float = 1.0) -> Added:
@@ -347,13 +348,15 @@ def _driven(steps: Steps, demand: Demand) -> CostToGo:
     return CostToGo(partial(steps.passing, lambda sets: flows.cut[sets] + abs(flows.surplus(sets))))
 
 
-def _weighted_sum(weights: Sequence[float], tallies: Sequence[CostToGo]) -> CostToGo:
+def _weighted_sum(weights: Sequence[float], resources: Sequence[CostToGo]) -> CostToGo:
     """It is only a bound on the sum where several of them have a level: those peak apart."""
-    terms = list(zip(weights, tallies, strict=True))
-    levels = [(weight, tally.level) for weight, tally in terms if tally.level]
+    terms = list(zip(weights, resources, strict=True))
+    levels = [(weight, resource.level) for weight, resource in terms if resource.level]
 
     def added(states: Longs, step: int, move: int) -> Floats:
-        return reduce(np.add, (weight * tally.added(states, step, move) for weight, tally in terms))
+        return reduce(
+            np.add, (weight * resource.added(states, step, move) for weight, resource in terms)
+        )
 
     def level(states: Longs) -> Floats:
         return reduce(np.add, (weight * own(states) for weight, own in levels))
@@ -362,7 +365,7 @@ def _weighted_sum(weights: Sequence[float], tallies: Sequence[CostToGo]) -> Cost
 
 
 def _money(problem: Problem, steps: Steps, travel: Added) -> tuple[list[CostToGo], Value]:
-    """The whole bill but for the vehicles is one tally, and each demand's driven travel another."""
+    """One resource is the bill without the vehicles, and one each demand's driven travel."""
     prices, moving = problem.goal.prices, _moving(problem, steps, problem.move_costs)
     loaded = CostToGo(lambda *move: prices.travel * travel(*move) + moving(*move))
     if not prices.count_driving:
@@ -372,18 +375,18 @@ def _money(problem: Problem, steps: Steps, travel: Added) -> tuple[list[CostToGo
         [_driven(steps, each) for each in demands],
         Money(problem).fewest_vehicles,
     )
-    tallies = [_weighted_sum([1.0, *weights], [loaded, *driven]), *driven]
+    resources = [_weighted_sum([1.0, *weights], [loaded, *driven]), *driven]
     peak_apart = len(demands) > 1 and not steps.placement.kind.two_way
 
     def value(figures: Floats) -> Floats:
         bill, each = figures[0], figures[1 : 1 + len(demands)]
         if peak_apart:
-            bill = np.maximum(bill, figures[len(tallies)] + weights @ each)
+            bill = np.maximum(bill, figures[len(resources)] + weights @ each)
         fleets = map(fewest_vehicles, each, (demand.total for demand in demands))
         money: Floats = bill + prices.vehicle * reduce(np.maximum, fleets)
         return money
 
-    return [*tallies, loaded] if peak_apart else tallies, value
+    return [*resources, loaded] if peak_apart else resources, value
 
 
 def _regret(problem: Problem, steps: Steps, travel: Added) -> tuple[list[CostToGo], Value]:

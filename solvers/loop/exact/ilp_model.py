@@ -84,6 +84,7 @@ class IntegerProgram:
         return forms.objective.noise + max((form.noise for form in forms.rows), default=0.0)
 
     def add_row(self, row: RuleRow) -> None:
+        """Add a row over the ordering variables."""
         terms = [(self.variables[pair], weight) for pair, weight in row.weights.items()]
         self._constrain(terms, row.low, row.high)
 
@@ -131,6 +132,7 @@ class IntegerProgram:
         self.add_row(RuleRow(weights, -math.inf, 2.0 - list(weights.values()).count(-1.0)))
 
     def forbid_all_cycles(self) -> None:
+        """Add every 3-cycle inequality that the variables can state."""
         unnamed = sorted(set(self.machines) - set(self.named))
         triples: list[Iterable[int]] = list(combinations(self.named, 3))
         triples += [(*pair, other) for pair in combinations(self.named, 2) for other in unnamed]
@@ -139,11 +141,13 @@ class IntegerProgram:
             self.forbid_cycle(first, third, second)
 
     def forbid_point(self, values: Floats) -> None:
+        """Add a no-good cut, which only these values of the ordering variables break."""
         ones = np.rint(values) == 1
         weights = {pair: 1.0 if one else -1.0 for pair, one in zip(self.pairs, ones, strict=True)}
         self.add_row(RuleRow(weights, -math.inf, float(ones.sum()) - 1))
 
     def values_of(self, order: Sequence[int]) -> Floats:
+        """The value of each ordering variable in this order."""
         places = np.argsort(order)
         return np.array([places[i] < places[j] for i, j in self.pairs], dtype=np.float64)
 

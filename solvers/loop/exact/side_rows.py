@@ -7,9 +7,8 @@ With `surplus` for outflow less inflow, the load after a machine is the flow tha
 the order, plus the surplus of that machine and of all before it. So a demand's peak is that flow
 plus a column for the largest such sum, whose rows have only one entry for each machine.
 
-Placement rules as linear rows in the ordering variables, with the origin first.
-A variable ``x[i, j]`` is 1 if i has a lower place than j. Every variable of a rule's rows has
-one of the rule's machines in it.
+The rows of the rules are in variables ``x[i, j]``, which are 1 if i has a lower place than j, and
+else 0. Every variable of a rule's rows has one of the rule's machines in it.
 """
 
 import math

@@ -92,6 +92,7 @@ class Placement(ABC):
 
     @property
     def has_origin(self) -> bool:
+        """Whether places count from the origin, and not from the start of the track."""
         return self.kind.closed and self.counts_from_origin
 
     @property
@@ -170,6 +171,7 @@ class Placement(ABC):
 
     @property
     def is_alike_all_round(self) -> bool:
+        """Whether this is a loop on which any layout can be turned without a change."""
         return False
 
     @property

@@ -10,6 +10,7 @@ import dcflp_gui
 from dcflp_gui.resource_files import resource_path
 from solvers import Goal, Problem, Rule, Track, solve, trade_off
 from solvers.general import counting_moves
+from solvers.general.annealing import SequenceAnnealer
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import Vehicles
 from solvers.runtime.run import Run
@@ -68,6 +69,19 @@ def test_trying_ever_more_moves_reaches_the_optimum(kind, placement):
         run.begin_at(problem.placement.layout_at(problem.homes))
         counting_moves.search(run)
         assert (run.proven, run.value) == (True, pytest.approx(least_money(problem)))
+
+
+@on_every_track
+def test_annealing_alone_finds_the_least_bill(kind, placement):
+    for seed in range(5):
+        problem = random_problem(seed, kind, placement)
+        if not may_split_gaps(problem):
+            run = Run(problem, time_limit=np.inf, seed=0, threads=1)
+            run.begin_at(problem.placement.layout_at(problem.homes))
+            annealer = SequenceAnnealer(run, run.generator())
+            for _ in range(6):
+                annealer.walk(lambda: False)
+            assert run.value == pytest.approx(least_money(problem))
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])
