@@ -132,15 +132,15 @@ class PeriodCosts:
     def __call__(self, layout: Layout) -> Floats:
         problem, placement = self._problem, self._problem.placement
         demands = problem.each_demand
+        distances = placement.distances(layout).ravel()
+        both = zip(self._cells, demands, strict=True)
+        travels = np.array([distances[cells] @ demand.trips.amounts for cells, demand in both])
+        costs: Floats = self._prices.travel * travels
         if self._prices.count_driving:
-            costs = np.array([evaluate(period, layout).running_cost for period in self._periods])
-        else:  # One matrix of distances serves all periods, which is several times as fast.
-            distances, both = (
-                placement.distances(layout).ravel(),
-                zip(self._cells, demands, strict=True),
-            )
-            costs = np.array([distances[cells] @ demand.trips.amounts for cells, demand in both])
-            costs *= self._prices.travel
+            for index, period in enumerate(self._periods):
+                figures = evaluate(period, layout)
+                figures.travel = travels[index]  # One matrix of distances serves all periods.
+                costs[index] = figures.running_cost
         if (limit := problem.goal.max_peak) is not None:
             peaks = np.array([placement.loads(layout, demand).max() for demand in demands])
             costs[peaks > limit * (1 + PEAK_TOLERANCE)] = math.inf

@@ -79,9 +79,12 @@ def test_annealing_alone_finds_the_least_bill(kind, placement):
             run = Run(problem, time_limit=np.inf, seed=0, threads=1)
             run.begin_at(problem.placement.layout_at(problem.homes))
             annealer = SequenceAnnealer(run, run.generator())
-            for _ in range(6):
-                annealer.walk(lambda: False)
-            assert run.value == pytest.approx(least_money(problem))
+            least = pytest.approx(least_money(problem))
+            # Each walk holds one random machine at home, so it can take several to hit on it.
+            for _ in range(14):
+                if run.value != least:
+                    annealer.walk(lambda: False)
+            assert run.value == least
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3])
