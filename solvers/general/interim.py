@@ -29,10 +29,13 @@ from solvers.schedule import Schedule, next_walk_moves
 SECONDS, SECONDS_WITH_NO_LAYOUT = 4.0, 15.0
 # Up to this size, eigenvectors and dense least squares take a fraction of a second.
 MOST_DENSE_MACHINES = 700
-# The first walk has this many moves for each machine, and each later one twice as many.
-FIRST_SWEEPS = 20
+# The first walk has this many moves for each machine, and each later one so many times as many.
+# One long walk ends lower than several short ones, so the short one is only for an early layout.
+FIRST_SWEEPS, GROWTH = 20, 8
 # Temperatures are in units of what it costs to pass one machine, on average.
-HOT, WARM, COLD = 3.0, 0.3, 0.05
+# A plant finds its order between the first two. A few sweeps down to the last then settle it.
+HOT, COLD, FROZEN = 2.0, 0.2, 0.01
+FREEZING_SWEEPS = 6
 # On a two-way track that average is mostly of places far from all of a machine's partners. The
 # unit there is this share of it, which did best on generated plants.
 TWO_WAY_HEAT = 0.3
@@ -61,12 +64,13 @@ def search(run: Run) -> None:
     while problem.size > 2 and not should_end():
         began = run.seconds
         annealer.walk(Schedule(HOT, COLD, moves), should_end)
+        annealer.walk(Schedule(COLD, FROZEN, FREEZING_SWEEPS * problem.size), should_end)
         seconds = run.seconds - began
         if repairs:
             deadline = run.seconds + max(REPAIR_FACTOR * seconds, repair_seconds)
             repair(run, annealer.best.tolist(), generator, partial(should_end, deadline))
             repair_seconds *= 2
-        longer = next_walk_moves(moves, seconds, SECONDS - run.seconds)
+        longer = next_walk_moves(moves, seconds, SECONDS - run.seconds, GROWTH)
         moves = max(longer, FIRST_SWEEPS * problem.size)
 
 
@@ -76,7 +80,7 @@ def improve(run: Run, sweeps: int) -> None:
         return
     annealer = InsertionAnnealer(run)
     if sweeps:
-        annealer.walk(Schedule(WARM, COLD, sweeps * run.problem.size), lambda: run.over)
+        annealer.walk(Schedule(COLD, FROZEN, sweeps * run.problem.size), lambda: run.over)
 
 
 class InsertionAnnealer:
@@ -139,7 +143,7 @@ def _first_orders(packed: Problem, should_end: Callable[[], bool]) -> list[Longs
     if not packed.placement.kind.two_way:
         fits = orders_by_dense_fit(packed) if is_small else orders_by_sparse_fit(packed, should_end)
         orders += [order.astype(np.int64) for order in fits]
-    if is_small and packed.size >= 3:
+    elif is_small and packed.size >= 3:
         # The lowest eigenvectors of the Laplacian put partners near each other. A little traffic
         # between all machines gives an order to parts that exchange nothing.
         traffic = packed.demand.traffic

@@ -35,7 +35,7 @@ def anneal(problem, walks, sweeps):
     run = new_run(problem)
     annealer = interim.InsertionAnnealer(run)
     for _ in range(walks):
-        annealer.walk(Schedule(interim.HOT, interim.COLD, sweeps * problem.size), lambda: False)
+        annealer.walk(Schedule(interim.HOT, interim.FROZEN, sweeps * problem.size), lambda: False)
     return run
 
 
