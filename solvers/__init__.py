@@ -3,10 +3,10 @@
 The names in ``__all__`` are the public interface. Submodules are internal and may change.
 """
 
-from solvers.cells.kinds import compare_kinds
-from solvers.cells.split import Split, split
 from solvers.certificates.certify import verify
 from solvers.errors import InputError, SolverError
+from solvers.grouping.kinds import compare_kinds
+from solvers.grouping.split import Split, split
 from solvers.methods import METHODS
 from solvers.model.cells import Cell
 from solvers.model.demand import Demand

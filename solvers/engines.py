@@ -33,7 +33,7 @@ def vns(run: Run) -> None:
 
 def memetic(run: Run) -> None:
     """Memetic search."""
-    from solvers.loop.heuristics.memetic import search
+    from solvers.loop.memetic import search
 
     search(run)
 
@@ -143,20 +143,6 @@ def subsets(run: Run) -> None:
 def every_order(run: Run) -> None:
     """Price every order of a small packed loop. It has no kernels."""
     from solvers.general.listing import search
-
-    search(run)
-
-
-def few_moves(run: Run) -> None:
-    """Try the layouts that move one machine of the baseline, then two, and so on."""
-    from solvers.general.counting_moves import search
-
-    search(run)
-
-
-def general_portfolio(run: Run) -> None:
-    """Annealing that a tuned search guides, and enumeration if the plant is small."""
-    from solvers.general.portfolio import search
 
     search(run)
 

@@ -19,8 +19,7 @@ from solvers.loop.limits import (
     portfolio_modules,
     rule_modules,
 )
-from solvers.model.goal import Goal
-from solvers.model.packing import Packing
+from solvers.model.packing import guide_of
 from solvers.model.placements import FreeTrack
 from solvers.model.problem import (
     MAX_MACHINES,
@@ -33,12 +32,12 @@ from solvers.model.problem import (
 from solvers.model.track import Track
 from solvers.runtime.driver import Plan, Search
 from solvers.runtime.precompile import imported_by
-from solvers.sizes import BRANCH_AND_BOUND_MACHINES, SDP_MACHINES
-from solvers.sizes import TWO_WAY_MACHINES as TWO_WAY_MACHINES
+from solvers.runtime.run import Run
+from solvers.sizes import BRANCH_AND_BOUND_MACHINES, ENUMERATED_MACHINES, SDP_MACHINES
 from solvers.subsets.limits import suits_subsets
 
-# Every order of a loop is priced up to the first size, and any track searched up to the second.
-LISTED_MACHINES, ENUMERATED_MACHINES = 10, 14
+# Every order of a loop is priced up to this size.
+LISTED_MACHINES = 10
 # A smaller plant is enumerated sooner than the minimax engines start.
 FEWEST_MINIMAX_MACHINES = 8
 
@@ -102,24 +101,7 @@ class Method:
     takes_relaxation: bool = False
     repeatable: bool = False
     refusal: str | None = None
-
-    @property
-    def module(self) -> str:
-        """The module of the first engine."""
-        return imported_by(self.engines[0].search)[-1]
-
-
-def guide_of(problem: Problem) -> tuple[Packing, Problem]:
-    """A packing, and a problem that a tuned method takes and whose good orders are good for it.
-
-    Its bounds hold too.
-    """
-    goal, kind = problem.goal, problem.placement.kind
-    is_two_way_loop = kind.closed and kind.two_way
-    is_relaxed = problem.placement.has_positions or has_constraints(problem) or goal.has_limits
-    keeps_peak = goal.name == "peak" and is_relaxed and not is_two_way_loop
-    packing = Packing(problem, Goal("peak" if keeps_peak else "travel"))
-    return packing, packing.packed
+    is_heuristic: bool = False
 
 
 def _can_be_listed(problem: Problem) -> bool:
@@ -146,6 +128,25 @@ def _has_few_moves(problem: Problem) -> bool:
     return baseline is not None and not any(each.is_clash for each in placement.misfits(baseline))
 
 
+def _few_moves(run: Run) -> None:
+    """Try the layouts that move one machine of the baseline, then two, and so on."""
+    from solvers.general.counting_moves import search
+
+    search(run, _search_guide)
+
+
+def _general_portfolio(run: Run) -> None:
+    """Annealing that a tuned search guides, and enumeration if the plant is small."""
+    from solvers.general.portfolio import search
+
+    search(run, _search_guide)
+
+
+def _search_guide(run: Run) -> None:
+    """The two engines above start from what `auto` finds for a simpler problem, their guide."""
+    plan_for("auto", run.problem).engine(run)
+
+
 def _modules_of_guide(problem: Problem) -> list[str]:
     return plan_for("auto", guide_of(problem)[1]).modules
 
@@ -166,8 +167,8 @@ _TABLE = (
             _ROW_PROOF,
             Engine(engines.row_portfolio, Case.ROW),
             Engine(engines.two_way_portfolio, Case.TWO_WAY_LOOP),
-            Engine(engines.few_moves, Case.GENERAL, _has_few_moves, _modules_of_guide),
-            Engine(engines.general_portfolio, Case.GENERAL, needs=_modules_of_guide),
+            Engine(_few_moves, Case.GENERAL, _has_few_moves, _modules_of_guide),
+            Engine(_general_portfolio, Case.GENERAL, needs=_modules_of_guide),
         ),
         obeys_rules=True,
     ),
@@ -177,6 +178,7 @@ _TABLE = (
         "The thesis's tabu search. Fast, and proves nothing.",
         (Engine(engines.tabu, Case.LOOP),),
         repeatable=True,
+        is_heuristic=True,
     ),
     Method(
         "vns",
@@ -184,6 +186,7 @@ _TABLE = (
         "The thesis's variable neighbourhood search. Fast, and proves nothing.",
         (Engine(engines.vns, Case.LOOP),),
         repeatable=True,
+        is_heuristic=True,
     ),
     Method(
         "memetic",
@@ -196,6 +199,7 @@ _TABLE = (
             Engine(engines.two_way_local_search, Case.TWO_WAY_LOOP),
             Engine(engines.general_annealing, Case.GENERAL),
         ),
+        is_heuristic=True,
         obeys_rules=True,
     ),
     Method(

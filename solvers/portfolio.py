@@ -15,8 +15,8 @@ from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.branch_and_bound import SearchTree
 from solvers.loop.bnb import tree_for
 from solvers.loop.first_layout import find_first_layout
-from solvers.loop.heuristics.memetic import improve, improve_on_all_threads
 from solvers.loop.limits import is_sparse, suits_sdp
+from solvers.loop.memetic import improve, improve_on_all_threads
 from solvers.model.problem import has_constraints
 from solvers.runtime.run import Run
 from solvers.sizes import BRANCH_AND_BOUND_MACHINES

@@ -6,3 +6,5 @@ BRANCH_AND_BOUND_MACHINES = 500
 SDP_MACHINES = 120
 # The proof for a two-way loop takes four times as long with each machine.
 TWO_WAY_MACHINES = 18
+# Any track is enumerated up to this size.
+ENUMERATED_MACHINES = 14

@@ -12,9 +12,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from solvers.cells.decomposition import parts_of
 from solvers.errors import InputError
-from solvers.methods import ENUMERATED_MACHINES, plan_for
+from solvers.methods import plan_for
+from solvers.model.decomposition import parts_of
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE, Goal
 from solvers.model.layout import Layout
@@ -23,6 +23,7 @@ from solvers.model.problem import Problem, staying_layout
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import Report, SolveSettings, carry_out
 from solvers.runtime.run import Run
+from solvers.sizes import ENUMERATED_MACHINES
 from solvers.tie_break import TieBreak, move_weights
 
 # The demands' own optima get at most this share of the time, together.

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from solvers.loop.ordering import Ordering
+from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem, has_constraints
 
 

@@ -19,8 +19,8 @@ from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_r
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from solvers import InputError, Result, SolverError
-from solvers.cells.kinds import KindCosts
 from solvers.certificates.certify import check_certifiable
+from solvers.grouping.kinds import KindCosts
 from solvers.model.track import TRACK_KINDS
 
 # The share of the time limit for choosing the cells' kinds. The rest is for the layout.

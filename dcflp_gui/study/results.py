@@ -39,7 +39,7 @@ class Setup(NamedTuple):
     @property
     def is_heuristic(self) -> bool:
         method = METHODS.get(self.method)
-        return method is not None and method.module.startswith("solvers.loop.heuristics.")
+        return method is not None and method.is_heuristic
 
     def __str__(self) -> str:
         words = (

@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from solvers.cells.decomposition import Variant, parts_of, plant_of
 from solvers.cells.scheduler import Subproblem, TimeSharing
 from solvers.model.cells import GATE, CellPlant
+from solvers.model.decomposition import Variant, parts_of, plant_of
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE
 from solvers.model.layout import Layout

@@ -13,8 +13,8 @@ from solvers.certificates.checker import StatedPlant
 from solvers.loop.exact.cycle_lp import LP, CycleLp, PairColumns, SideRow
 from solvers.loop.exact.dual_ascent import polish, safe_bound
 from solvers.loop.exact.node import SIDE_TOLERANCE, rooms_of
-from solvers.loop.ordering import Ordering
 from solvers.model.numbers import EPSILON, Floats, Longs
+from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
 from solvers.runtime.kernels import kernel
 

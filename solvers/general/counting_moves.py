@@ -14,6 +14,7 @@ from solvers.general.exact import cutoffs
 from solvers.general.few_moves import FewMoves, sets_to_try
 from solvers.general.heuristic import anneal
 from solvers.general.portfolio import prepare
+from solvers.runtime.driver import Search
 from solvers.runtime.run import Run
 
 # So many sets and arrangements take a few milliseconds, and are tried before anything else.
@@ -23,21 +24,21 @@ ANNEALING_SHARE = 0.3
 RANDOM_STREAM = 7_000_000
 
 
-def search(run: Run) -> None:
+def search(run: Run, search_guide: Search) -> None:
     """Try ever more moves on one thread, and anneal on the others, or between the tries."""
     counting = _Counting(run)
     while sets_to_try(run.problem, counting.moves) <= QUICK_WORK and counting.has_more():
         counting.work(np.inf)
 
     def anneal_with_guide() -> None:
-        guide = prepare(run, max(run.threads - 1, 1))
+        guide = prepare(run, max(run.threads - 1, 1), search_guide)
         raise_move_bound(run, counting.moves)
         run.in_parallel([partial(anneal, run, each, guide) for each in range(1, run.threads)])
 
     if run.threads > 1 and not run.over:
         run.in_parallel([counting.work_until_over, anneal_with_guide])
     elif not run.over:
-        counting.work_until_over(prepare(run, 1))
+        counting.work_until_over(prepare(run, 1, search_guide))
 
 
 class _Counting:

@@ -15,7 +15,6 @@ import numpy as np
 from solvers.conflicts import lack_of_room, settle_rules
 from solvers.general.annealing import SequenceAnnealer
 from solvers.general.enumeration import Enumeration
-from solvers.methods import ENUMERATED_MACHINES
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
 from solvers.model.placements import placement_on
@@ -23,6 +22,7 @@ from solvers.model.problem import Problem
 from solvers.model.rules import Condition, Interval, Quantity, Rule
 from solvers.model.track import Track
 from solvers.runtime.run import Halted, Run, SideRun
+from solvers.sizes import ENUMERATED_MACHINES
 
 # Walks, each twice as long as the last, before it is doubted that there is a layout.
 QUICK_WALKS = 2

@@ -14,11 +14,11 @@ from functools import partial
 
 import numpy as np
 
-from solvers.general.batches import travel_of_orders
 from solvers.loop.constrained.repair import repair
 from solvers.loop.heuristics.levels import orders_by_dense_fit, orders_by_sparse_fit
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.batches import travel_of_orders
 from solvers.model.numbers import Floats, Longs
+from solvers.model.ordering import reduce_to_ordering
 from solvers.model.packing import Packing
 from solvers.model.problem import Problem, has_constraints, is_packed_loop
 from solvers.runtime.run import Run
@@ -155,7 +155,7 @@ def _first_orders(packed: Problem, should_end: Callable[[], bool]) -> list[Longs
 
 
 class OneWayCosts:
-    """Prices insertions on a one-way loop, by the skew matrix of `solvers.loop.ordering`."""
+    """Prices insertions on a one-way loop, by the skew matrix of `solvers.model.ordering`."""
 
     def __init__(self, packed: Problem) -> None:
         self._skew = reduce_to_ordering(packed).skew

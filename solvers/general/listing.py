@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.general.batches import travel_of_orders
+from solvers.model.batches import travel_of_orders
 from solvers.model.objective import lost_digits
 from solvers.runtime.run import Run
 

@@ -4,16 +4,17 @@ The tuned method for the problem's packing runs first, for a share of the time. 
 the real problem, and its order is where annealing starts. A small plant is also enumerated.
 """
 
-import importlib
 from functools import partial
 
 from solvers.bounds import neighbour_bound, raise_move_bound, raise_star_bound, raise_station_bound
 from solvers.general.exact import prove
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
-from solvers.methods import ENUMERATED_MACHINES, TWO_WAY_MACHINES, guide_of, plan_for
+from solvers.model.packing import guide_of
 from solvers.model.placements import Stations
+from solvers.runtime.driver import Search
 from solvers.runtime.run import Run, SideRun
+from solvers.sizes import ENUMERATED_MACHINES, TWO_WAY_MACHINES
 
 # The guide gets this share of the time; with no bound to gain, no more than it needs to settle.
 GUIDE_SHARE = 0.3
@@ -24,16 +25,16 @@ UNGUIDED_MACHINES = 6
 FEW_MOVES_SHARE = 0.1
 
 
-def search(run: Run) -> None:
+def search(run: Run, search_guide: Search) -> None:
     """Raise the quick bounds, then enumerate a small plant, or anneal a large one."""
-    guide = prepare(run, run.threads)
+    guide = prepare(run, run.threads, search_guide)
     if run.problem.size <= ENUMERATED_MACHINES:
         prove(run, guide)
     else:
         run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
 
 
-def prepare(run: Run, threads: int) -> list[int] | None:
+def prepare(run: Run, threads: int, search_guide: Search) -> list[int] | None:
     """Raise the quick bounds, find a first layout, and return the guiding order."""
     problem = run.problem
     run.raise_travel_bound(neighbour_bound(problem))
@@ -41,13 +42,17 @@ def prepare(run: Run, threads: int) -> list[int] | None:
     if isinstance(problem.placement, Stations):
         raise_station_bound(run, problem.placement)
     find_layout_or_conflict(run)
-    guide = None if run.over or problem.size <= UNGUIDED_MACHINES else _guiding_order(run, threads)
+    guide = (
+        None
+        if run.over or problem.size <= UNGUIDED_MACHINES
+        else _guiding_order(run, threads, search_guide)
+    )
     if problem.goal.counts_moves:
         raise_move_bound(run)
     return guide
 
 
-def _guiding_order(run: Run, threads: int) -> list[int] | None:
+def _guiding_order(run: Run, threads: int, search_guide: Search) -> list[int] | None:
     packing, guide = guide_of(run.problem)
     seconds = min(GUIDE_SHARE * run.seconds_left, LONGEST_GUIDE_SECONDS)
     most_moves = run.problem.goal.max_moves
@@ -57,7 +62,7 @@ def _guiding_order(run: Run, threads: int) -> list[int] | None:
         seconds = min(seconds, (guide.size / 200) ** 2)
     side = SideRun(run, guide, max(seconds, 0.0), threads)
     side.offer(packing.order_of(run.layout) if run.layout else range(guide.size))
-    importlib.import_module(plan_for("auto", guide).search).search(side)
+    search_guide(side)
     if side.order is None:
         return None
     run.offer_layout(packing.layout_of(side.order))

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.loop.ordering import Ordering, in_whole_units, reduce_to_ordering
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import whole_vehicles
 from solvers.model.layout import Layout
 from solvers.model.numbers import EPSILON
+from solvers.model.ordering import Ordering, in_whole_units, reduce_to_ordering
 from solvers.model.problem import Problem, baseline_layout, has_constraints, is_packed_loop
 from solvers.model.track import Track
 

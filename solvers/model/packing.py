@@ -15,7 +15,7 @@ from solvers.model.demand import Demand
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import SMALLEST_NUMBER, Longs, without_noise
-from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem
+from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem, has_constraints
 from solvers.model.rules import Rule, broken_conditions
 from solvers.model.track import Track
 
@@ -114,3 +114,16 @@ def exact_packing(problem: Problem) -> Packing | None:
         return None
     packing = Packing(problem, problem.goal)
     return packing if packing.is_exact else None
+
+
+def guide_of(problem: Problem) -> tuple[Packing, Problem]:
+    """A packing, and a problem that a tuned method takes and whose good orders are good for it.
+
+    Its bounds hold too.
+    """
+    goal, kind = problem.goal, problem.placement.kind
+    is_two_way_loop = kind.closed and kind.two_way
+    is_relaxed = problem.placement.has_positions or has_constraints(problem) or goal.has_limits
+    keeps_peak = goal.name == "peak" and is_relaxed and not is_two_way_loop
+    packing = Packing(problem, Goal("peak" if keeps_peak else "travel"))
+    return packing, packing.packed

@@ -49,11 +49,6 @@ class Plan(NamedTuple):
     modules: list[str]
     interim: Search | None
 
-    @property
-    def search(self) -> str:
-        """The name of the engine's own module."""
-        return self.modules[0]
-
 
 @dataclass(frozen=True)
 class SolveSettings:

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.errors import SolverError
-from solvers.loop.ordering import Ordering
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.objective import objective_of
+from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
 from solvers.model.rules import Rule
 from solvers.result import Progress, Result, Status

@@ -27,8 +27,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.loop.ordering import Ordering
 from solvers.model.numbers import EPSILON, Floats, Ints, Longs, Signs, Singles
+from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
 from solvers.runtime.run import Run
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.general import interim
-from solvers.general.batches import lost_digits
+from solvers.model.batches import lost_digits
 from solvers.model.numbers import EPSILON, Floats, Longs
 from solvers.model.problem import Problem
 from solvers.runtime.kernels import kernel

@@ -6,7 +6,7 @@ import numba
 import numpy as np
 
 from solvers.loop.heuristics.insertion import best_insertion, scan_insertions
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from tests.solvers.cases import random_problem
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers import Problem
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from tests.solvers.cases import KINDS, all_orders, defined_costs, random_problem
 
 

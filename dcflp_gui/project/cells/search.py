@@ -13,7 +13,7 @@ from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import digits_text, number_text, travel_text
 from solvers import Cell, InputError, Progress, Result, Split, Status, compare_kinds, split
-from solvers.cells.kinds import KindCosts
+from solvers.grouping.kinds import KindCosts
 
 HEURISTIC = (
     "The grouping is a heuristic's, so another may be better. Only the arrangement within it can "

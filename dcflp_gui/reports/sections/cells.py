@@ -21,7 +21,7 @@ from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.blocks import across_page, field_of, travel
 from dcflp_gui.reports.sections.layout import move_field, place_fields
 from solvers import InputError
-from solvers.cells.kinds import KindCosts
+from solvers.grouping.kinds import KindCosts
 from solvers.model.track import TRACK_KINDS
 from solvers.runtime.driver import without_compiling
 

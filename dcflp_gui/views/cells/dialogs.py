@@ -37,8 +37,8 @@ from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.progress import SearchDialog, StatusLine, searching
 from dcflp_gui.views.track_comparison import PlantPicture
 from solvers import InputError, Progress
-from solvers.cells.kinds import KindCosts
-from solvers.cells.split import usual_cell_size
+from solvers.grouping.kinds import KindCosts
+from solvers.grouping.split import usual_cell_size
 from solvers.model.cells import MAX_CELLS
 from solvers.model.track import TRACK_KINDS
 

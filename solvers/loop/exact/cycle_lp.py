@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.loop.exact.side_rows import GoalForms, LinearForm, rule_rows
-from solvers.loop.ordering import Ordering
 from solvers.model.numbers import EPSILON, Flags, Floats, Longs
+from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem, has_constraints
 
 Signs = NDArray[np.int8]

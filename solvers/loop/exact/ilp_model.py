@@ -14,9 +14,9 @@ import numpy as np
 import pulp
 
 from solvers.loop.exact.side_rows import GoalForms, LinearForm, RuleRow, rule_rows
-from solvers.loop.ordering import Ordering, reduce_to_ordering
 from solvers.model.goal import IDLE_WORKLOAD
 from solvers.model.numbers import Floats, Longs
+from solvers.model.ordering import Ordering, reduce_to_ordering
 from solvers.model.problem import Problem
 
 Pair = tuple[int, int]

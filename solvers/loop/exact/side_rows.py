@@ -20,11 +20,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.loop.ordering import Ordering, reduce_to_ordering
 from solvers.model.demand import Demand
 from solvers.model.goal import PEAK_TOLERANCE, Goal
 from solvers.model.numbers import EPSILON, Floats, Longs
 from solvers.model.objective import Peak
+from solvers.model.ordering import Ordering, reduce_to_ordering
 from solvers.model.problem import Problem
 from solvers.model.rules import Condition, Quantity, Rule
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from solvers.loop.first_layout import for_travel, offer_least_travel
-from solvers.loop.heuristics.memetic import improve
+from solvers.loop.memetic import improve
 from solvers.loop.minimax.annealing import HOT, WARM, Loads, MinimaxAnnealer, loads_of
 from solvers.runtime.run import Run
 

@@ -13,8 +13,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.loop.ordering import Ordering
 from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
 
 Indices = NDArray[np.uint32]

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from solvers import Cell, InputError, Problem, Rule, Track, solve, split
-from solvers.cells import annealing
-from solvers.cells.clustering import Units
+from solvers.grouping import annealing
+from solvers.grouping.clustering import Units
 from solvers.model.placements.placement import BY_INDEX
 from tests.solvers.cells import cell_cases as cases
 

@@ -88,7 +88,7 @@ def test_a_goal_that_lacks_something_is_refused(arguments, message):
 @pytest.mark.parametrize("placement", ["packed", "even", "stations"])
 def test_lifting_machines_out_of_the_baseline_reaches_the_optimum(kind, placement, monkeypatch):
     """With no annealing, and none of the methods that small plants would get."""
-    lifting = methods.Engine(methods.engines.few_moves, when=methods._has_few_moves)
+    lifting = methods.Engine(methods._few_moves, when=methods._has_few_moves)
     auto = methods.METHODS["auto"]
     monkeypatch.setattr(
         methods, "METHODS", {"auto": replace(auto, engines=(lifting, *auto.engines))}

@@ -7,7 +7,7 @@ import pytest
 from solvers import Problem, Track
 from solvers.general import interim
 from solvers.loop.constrained import repair
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule
 from tests.solvers.cases import KINDS, all_orders, defined_costs, optimum, random_problem

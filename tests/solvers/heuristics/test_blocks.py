@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from solvers.loop.heuristics.insertion import order_value
-from solvers.loop.heuristics.memetic import breed, cross, descend_with_blocks, select_survivors
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.loop.memetic import breed, cross, descend_with_blocks, select_survivors
+from solvers.model.ordering import reduce_to_ordering
 from tests.solvers.cases import defined_costs, random_problem
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from solvers.loop.heuristics.insertion import descend, order_value, scan_insertions
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from tests.solvers.cases import KINDS, defined_costs, random_problem
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from solvers import Problem, Rule, solve
-from solvers.loop.heuristics import memetic
+from solvers.loop import memetic
 from solvers.loop.heuristics.insertion import descend, order_value
 from solvers.loop.heuristics.levels import offer_layouts_by_level
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from solvers.runtime.run import Run
 
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from solvers.sdp import dual_bound
 from solvers.sdp.factored import FactoredRelaxation
 from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers

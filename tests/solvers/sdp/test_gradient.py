@@ -1,6 +1,6 @@
 import numpy as np
 
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from solvers.sdp import gradient
 from solvers.sdp import stars as star_kernels
 from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, Multipliers, RowRelaxation, cut_forms

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from solvers import METHODS, InputError, Problem, solve
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from solvers.model.rules import Rule
 from solvers.sdp import bundle, low_rank
 from solvers.sdp.bundle import minimise_over_elliptope

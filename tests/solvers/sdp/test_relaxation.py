@@ -3,7 +3,7 @@ from math import comb
 import numpy as np
 import pytest
 
-from solvers.loop.ordering import reduce_to_ordering
+from solvers.model.ordering import reduce_to_ordering
 from solvers.sdp.relaxation import NO_CUTS, LoopRelaxation, cut_forms
 from solvers.sdp.separation import cut_keys, violated_cuts
 from solvers.sdp.team import working_team

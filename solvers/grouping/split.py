@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.cells.clustering import Units
-from solvers.cells.decomposition import plant_of
 from solvers.errors import InputError
+from solvers.grouping.clustering import Units
 from solvers.methods import RELAXATIONS
 from solvers.model.cells import Cell, check_cell_count, check_goal, check_main_track
+from solvers.model.decomposition import plant_of
 from solvers.model.numbers import Longs
 from solvers.model.placements.placement import BY_INDEX, Naming
 from solvers.model.problem import Problem, with_fallback
@@ -238,7 +238,7 @@ class _Splitter:
         ]
         if not (self._may_anneal and starts):
             return starts[:1]
-        from solvers.cells.annealing import anneal, new_plant
+        from solvers.grouping.annealing import anneal, new_plant
 
         plant = new_plant(self._problem, self._units, cells, min(limit, size))
         moves, plain, regrouped = math.ceil(effort * MOVES_A_MACHINE * size), [], []

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.cells.clustering import FREE, Units
+from solvers.grouping.clustering import FREE, Units
 from solvers.model.cells import FRONTAGE_SHARE, Cell
 from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.problem import Problem

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from numpy.typing import ArrayLike
 
-from solvers.cells.decomposition import parts_of, plant_of
 from solvers.cells.scheduler import TimeSharing
 from solvers.cells.search import TrackSearch
 from solvers.errors import InputError
 from solvers.methods import RELAXATIONS
+from solvers.model.decomposition import parts_of, plant_of
 from solvers.model.problem import Problem
 from solvers.model.track import TRACK_KINDS
 from solvers.result import Result

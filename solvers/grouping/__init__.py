@@ -1,0 +1,1 @@
+"""Designing cells: which machines each one gets, and which kind of track."""
