@@ -38,9 +38,9 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
 
 
 def _premises(project: Project) -> Json:
-    baseline = project.baseline_layout
+    baseline = project.baseline_evaluation
     return {
-        "baseline_cost": None if baseline is None else project.evaluate(baseline).travel,
+        "baseline_cost": None if baseline is None else baseline.travel,
         "assumptions": [each.text for each in project.standing_assumptions],
     }
 

@@ -1,12 +1,10 @@
 """A layout and its figures, as the terminal shows them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.project.cells.search import GROUPING_HEADINGS, Grouping, grouping_figures
 from dcflp_gui.project.cells.standings import standings
-from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
@@ -57,21 +55,12 @@ def print_groupings(groupings: Sequence[Grouping]) -> None:
         terminal.answer("The smaller numbers of cells had a shorter search.")
 
 
-def print_layout(project: Project, facts: Facts, *, before: Project | None = None) -> None:
-    """The current layout as a table, then its figures and the command's own `facts`.
-
-    `before` is the plant in its former cells, where it has new ones. Its baseline never stood in
-    the new ones, so only its former travel is compared.
-    """
+def print_layout(project: Project, facts: Facts) -> None:
+    """The current layout as a table, then its figures and the command's own `facts`."""
     (print_cells if project.cells else _print_places)(project)
-    summary = Summary(
-        project if before is None else replace(project, baseline=None, has_machine_list=False)
-    )
+    summary = Summary(project)
     lines = [("Goal", summary.goal)]
     lines += [(figure.label, figure.line) for figure in summary.figures]
-    if before is not None and before.named_baseline and before.baseline_layout:
-        change = Change(before.evaluate(before.baseline_layout).travel, summary.evaluation.travel)
-        lines.append(("Change", f"{change.against(before.named_baseline.name)} before the split"))
     lines += [("Warning", note.text) for note in summary.warnings]
     if summary.comparison is not None and summary.comparison.remedy is not None:
         lines.append(("Remedy", f"solve with --max-peak {summary.comparison.remedy:.12g}"))

@@ -53,7 +53,7 @@ def split(
             terminal.tell(f"Note: {HEURISTIC}")
         exit_without_layout(project, result)
         if not as_json:
-            print_layout(project, [*run_facts(project, result), ("Note", HEURISTIC)], before=plant)
+            print_layout(project, [*run_facts(project, result), ("Note", HEURISTIC)])
             print_groupings(groupings)
         output.save(project, source.file)
 

@@ -41,7 +41,7 @@ def uncertainty(
     output.check(project, source.file)
     if order is not None:
         project = project.with_layout(read_layout(order, project, "--order", None)[1])
-    if optimize and project.baseline_layout is not None:
+    if optimize and project.named_baseline is not None:
         project = solved(project, RunSettings(time_limit=time_limit))
     drawn = draw_savings(project)
     if as_json:

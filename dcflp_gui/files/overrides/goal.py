@@ -45,6 +45,9 @@ class GoalOptions:
         float | None, Option("Money for one unit of driven travel, loaded or empty.", "P")
     ] = None
     vehicle_price: Annotated[float | None, Option("Money for one vehicle a period.", "P")] = None
+    build_cost: Annotated[
+        float | None, Option("Of building another track than the baseline's.", "C")
+    ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         given = {

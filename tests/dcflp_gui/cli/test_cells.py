@@ -116,11 +116,13 @@ def test_what_needs_one_track_refuses_cells(dcflp, plant, arguments, message):
     assert ending.status == 2 and message in ending.err
 
 
-def test_split_claims_no_saving_against_cells_that_never_stood(dcflp, gearbox):
+def test_split_compares_with_the_baseline_on_its_own_track(dcflp, gearbox):
     """As it is, on one loop, the gearbox plant needs 173,606 m."""
     arguments = "split", gearbox, "--into", 3
-    rise, text = dcflp(*arguments, "--json").json["cost"] / 173606 - 1, dcflp(*arguments).out
-    assert f"{100 * rise:.1f} % more than “As-is” before the split" in text
+    answer, text = dcflp(*arguments, "--json").json, dcflp(*arguments).out
+    rise = answer["cost"] / 173606 - 1
+    assert (answer["baseline_cost"], answer["moved"]) == (173606, 9)
+    assert f"{100 * rise:.1f} % more than “As-is”" in text
     assert "saved" not in text
 
 

@@ -5,6 +5,7 @@ from itertools import permutations
 import pytest
 
 import dcflp_gui
+from dcflp_gui.files.project_file import write_project
 
 LENGTHS = {"A": 2, "B": 4, "C": 1, "D": 3}
 FLOWS = {("A", "C"): 7, ("C", "B"): 5, ("B", "D"): 3, ("D", "C"): 2, ("A", "D"): 1}
@@ -236,3 +237,27 @@ def test_machines_that_no_sharing_out_fits_between_blocks_are_bad_input(dcflp, w
     flags = ["--track-kind", "row", "--track-length", 17, "--blocked", "8.5-9.5"]
     ending = dcflp("solve", flows, *flags)
     assert ending.status == 2 and "take only 15 m: 1 m too little" in ending.err
+
+
+@pytest.mark.parametrize(
+    "track", [("--track-kind", "row"), ("--track-length", 50), ("--stations", 12)], ids=str
+)
+def test_track_options_make_a_proposal_where_the_baseline_is_kept(dcflp, gearbox, track):
+    answer = dcflp("evaluate", gearbox, *track, "--json").json
+    assert (answer["baseline_cost"], answer["moved"]) == (173606, 9)
+
+
+def test_track_options_describe_today_s_plant_where_the_baseline_is_as_listed(dcflp, tmp_path):
+    project = dcflp_gui.generate("plant", 6)
+    write_project(project, tmp_path / "listed.dcflp")
+    answer = dcflp("evaluate", tmp_path / "listed.dcflp", "--track-kind", "row", "--json").json
+    assert answer["baseline_cost"] == answer["cost"] != project.evaluate().travel
+    assert answer["moved"] == 0
+
+
+def test_another_track_pays_back_only_once_its_cost_is_given(dcflp, gearbox):
+    """The best row saves 51,923 m a month at 0.02. The moves cost 26,200, and the track 10,000."""
+    arguments = ("solve", gearbox, "--track-kind", "row")
+    text = dcflp(*arguments).out
+    assert "Pays back" not in text and "No payback is claimed" in text
+    assert "34.9 months" in dcflp(*arguments, "--build-cost", 10000).out
