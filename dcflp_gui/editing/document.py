@@ -270,7 +270,7 @@ class Document(QObject):
     def preview(self, project: Project) -> None:
         """Show what a run has made of the project so far. It has the same machines."""
         if change := Difference(self._project, project, None).change:
-            self._project = project
+            self._project = project.reusing(self._project)
             self.changed.emit(change)
             self.history_changed.emit()
 
@@ -317,7 +317,7 @@ class Document(QObject):
         if difference.sources is not None:
             targets = inverted(difference.sources, len(self._project.machines))
             self._selection = tuple(targets[each] for each in selection if targets[each] != NEW)
-        self._project = self._settled = project
+        self._project = self._settled = project.reusing(self._project)
         self.changed.emit(change)
         if self._selection != selection:
             self.selection_changed.emit()

@@ -46,7 +46,7 @@ def relevance(verdict: Verification, project: Project) -> Relevance:
         return Relevance(False, False, text)
     layout = problem.placement.layout(verdict.order)
     is_current = layout == project.layout
-    kept = [each.name for each in project.layouts if project.layout_of(each) == layout]
+    kept = [each.name for each in project.layouts if project.layout_here(each) == layout]
     if is_current:
         which = "and about its current layout"
     elif kept:

@@ -5,9 +5,12 @@ that the check can name the fault.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
-from dcflp_gui.project.parts import hex_colour
+from dcflp_gui.project.parts import free_name, hex_colour, name_key
+from dcflp_gui.project.track_settings import TrackSettings
+from solvers import InputError, Station
 
 Document = dict[str, Any]
 
@@ -38,6 +41,8 @@ def _to_version_2(document: Document) -> Document:
 def _to_version_3(document: Document) -> Document:
     """Version 2 had the goal travel unless it named another, and wrote no horizon as 1."""
     document = dict(_without_left_ends(_without_nulls(document)))
+    with suppress(LookupError, TypeError, AttributeError):
+        document |= _with_unused_positions_kept(document)
     goal = document.get("goal")
     if goal is None or isinstance(goal, dict):
         goal = {"name": "travel"} | (goal or {})
@@ -73,6 +78,42 @@ def _without_left_ends(part: Any) -> Any:
         for key, value in part.items()
         if key != "left_end"
     }
+
+
+def _with_unused_positions_kept(document: Document) -> Document:
+    """Version 2 remembered positions for placements not in use. Each becomes a kept layout."""
+    track, layouts = document.get("track", {}), list(document.get("layouts", []))
+    machines, path = document["machines"], document.get("floor", {}).get("path")
+    own = {
+        "name": "Current",
+        "order": document.get("order"),
+        "positions": document.get("positions"),
+    }
+    for layout in [own, *layouts]:
+        for placement, words in (("free", "on free track"), ("stations", "on stations")):
+            centres, other = (
+                (layout.get("positions") or {}).get(placement),
+                track | {"placement": placement},
+            )
+            if centres and placement != track.get("placement") and _is_a_track(other):
+                configuration = {"track": other, "path": path}
+                if any(each.get("side") == "inside" for each in machines):
+                    configuration["sides"] = [each.get("side") or "outside" for each in machines]
+                name = f"{layout['name']}, {words}"
+                if name_key(name) in {name_key(each["name"]) for each in layouts}:
+                    name = free_name(name, (each["name"] for each in layouts))
+                kept = {"name": name, "order": layout["order"], "positions": {placement: centres}}
+                layouts.append(kept | {"configuration": configuration})
+    return {"layouts": layouts}
+
+
+def _is_a_track(track: Document) -> bool:
+    stations = tuple(Station(**each) for each in track.get("stations", ()))
+    try:
+        TrackSettings(**track | {"stations": stations})
+    except InputError:
+        return False
+    return True
 
 
 def _simulation_of_version_3(simulation: Document) -> Document:

@@ -52,7 +52,7 @@ def _rules_and_track(project: ProjectData, rules: Sequence[Rule]) -> bytes:
 def _goal_in_use(project: ProjectData, goal: GoalSettings, homes: Floats | None) -> list[object]:
     """Only what the value and the limits rest on, so that another price voids no proof."""
     numbers = {
-        "price": (project.settings.price or 0.0, goal.periods, *_further_prices(project)),
+        "price": (project.settings.price or 0.0, goal.periods, *further_prices(project)),
         "move_costs": project.move_costs,
         "baseline": () if homes is None else homes,
     }
@@ -60,7 +60,7 @@ def _goal_in_use(project: ProjectData, goal: GoalSettings, homes: Floats | None)
     return [goal.name, *((np.array(each, dtype=np.float64) + 0.0).tolist() for each in in_use)]
 
 
-def _further_prices(project: ProjectData) -> tuple[float, ...]:
+def further_prices(project: ProjectData) -> tuple[float, ...]:
     """What money rests on beside loaded travel; nothing if only that has a price."""
     goal, prices = project.goal, []
     if goal.vehicle_price and project.vehicles is not None:

@@ -130,7 +130,8 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
         bounds=_bounds_by_track(project, result, earlier),
         took_fallback=took_fallback,
     )
-    return replace(project.with_layout(layout_found(project, result)), last_run=record)
+    solved = replace(project.with_layout(layout_found(project, result)), last_run=record)
+    return solved.reusing(project)
 
 
 def _bounds_by_track(

@@ -9,6 +9,7 @@ import numpy as np
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.demands import demands_digest
+from dcflp_gui.project.fingerprints import further_prices
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings
@@ -31,9 +32,9 @@ from dcflp_gui.project.wording import (
 from solvers import InputError, LayoutPlan, Problem, Status, solve_plan
 from solvers.model.goal import PEAK_TOLERANCE
 from solvers.model.layout import Layout
-from solvers.plans.plan import SAME_VALUE, periods_of, value_of
+from solvers.plans.plan import SAME_VALUE, periods_of, running_costs_of, value_of
 
-PERIOD_HEADINGS = ("Period", "Loaded travel", "Cost of travel", "Moved", "Cost of moving")
+PERIOD_HEADINGS = ("Period", "Loaded travel", "Running costs", "Moved", "Cost of moving")
 MOVE_HEADINGS = ("Before", "Machine", "From", "To")
 RIVAL_HEADINGS = ("Way", "Total cost", "Against the plan")
 MOST_STEPS_NAMED = 3
@@ -44,7 +45,7 @@ def plan_lack(project: Project) -> Lack | None:
     if project.cells:
         cause = "a plan does not work with cells, where a machine also moves when its cell does"
         return Lack(cause, "For one track, use --cells none")
-    if project.settings.price is None:
+    if not project.has_prices:
         return Lack("a plan needs a price for loaded travel", "Give it with --price")
     if (unknown := np.isnan(project.move_costs)).any():
         names = names_text([project.names[each] for each in np.flatnonzero(unknown)], most=3)
@@ -74,6 +75,7 @@ def fingerprint(project: Project) -> str:
         *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
         *project.move_costs,
         *(() if homes is None else homes),
+        *further_prices(project),
     ]
     data = repr([None if each is None else float(each) + 0.0 for each in numbers]).encode()
     return project.plant_key(data + demands_digest(project.each_demand, weighted=False))
@@ -241,16 +243,17 @@ def rival_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, str, str]]
 
 
 def period_rows(project: Project, plan: LayoutPlan) -> list[tuple[str, ...]]:
-    settings, price = project.settings, (project.settings.price or 0.0) * project.goal.periods
+    """A row under `PERIOD_HEADINGS` for each period."""
+    settings, costs = project.settings, running_costs_of(plan_problem(project), plan.periods)
     return [
         (
             demand.name,
             travel_text(period.cost, settings.length_unit),
-            amount_text(price * period.cost, settings),
+            amount_text(cost, settings),
             digits_text(period.moved) if period.moved else "–",
             amount_text(period.move_cost, settings) if period.moved else "–",
         )
-        for demand, period in zip(project.named_demands, plan.periods, strict=True)
+        for demand, period, cost in zip(project.named_demands, plan.periods, costs, strict=True)
     ]
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache, partial
 from typing import Self
 
@@ -30,6 +30,9 @@ from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 
 REMEMBERED_LAYOUTS = 64
+# The cached properties that `reusing` takes over, and the fields that none of them rests on.
+_REUSED = ("flows", "demand", "each_demand", "placement", "fingerprint", "model", "_evaluations")
+_NO_PREMISES = ("order", "positions", "is_by_hand", "last_run", "trade_offs", "direct_flows")
 
 
 @dataclass(frozen=True, eq=False)
@@ -274,6 +277,25 @@ class Project(ProjectData):
     def _evaluations(self) -> Callable[[Layout], Evaluation]:
         """Many panels ask for the same few layouts, which at 2,000 machines is felt each time."""
         return lru_cache(REMEMBERED_LAYOUTS)(partial(evaluate, self.model))
+
+    def reusing(self, earlier: "Project") -> Self:
+        """This project, with the figures of an `earlier` one if only the layout or the run differs.
+
+        A run changes the layout many times a second, and a large plant's figures take longer.
+        """
+
+        def premises(project: Project) -> list[object]:
+            run = project.last_run
+            bears_on_goal = run is not None and (run.took_fallback or run.least_costs)
+            others = (each.name for each in fields(project) if each.name not in _NO_PREMISES)
+            values = [getattr(project, name) for name in others]
+            return [project.origin, run if bears_on_goal else None, *values]
+
+        is_alike = self.direct_flows is earlier.direct_flows and premises(self) == premises(earlier)
+        if is_alike and not self.has_new_track:
+            known = vars(earlier)
+            vars(self).update({name: known[name] for name in _REUSED if name in known})
+        return self
 
     def broken_rules(self, layout: Layout | None = None) -> list[int]:
         """The indices in `rules` of those that are on, and that this layout breaks."""

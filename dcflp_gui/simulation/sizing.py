@@ -122,11 +122,10 @@ class _Study:
         self._end = self._start + self.settings.time_limit
         self._layout = _FleetSearch(project, project.layout, self, "")
         self._baseline: _FleetSearch | None = None
-        if curve and project.baseline_layout not in (None, project.layout):
-            assert project.baseline_layout is not None
-            self._baseline = _FleetSearch(
-                project, project.baseline_layout, self, " on the baseline"
-            )
+        named = project.named_baseline
+        if curve and named is not None and not project.is_current(named):
+            today = project.layout_of(named)
+            self._baseline = _FleetSearch(project.today, today, self, " on the baseline")
 
     def carry_out(self) -> None:
         layout, share_of_time = self._layout, 0.4 if self._curve else 1.0

@@ -139,10 +139,8 @@ class Solving(QObject):
 
     def _start_within_peak(self) -> None:
         project = self._document.project
-        if project.baseline_layout is not None:
-            self._start(
-                replace(project.goal, max_peak=project.evaluate(project.baseline_layout).peak)
-            )
+        if project.baseline_evaluation is not None:
+            self._start(replace(project.goal, max_peak=project.baseline_evaluation.peak))
 
     def _price_rules(self) -> None:
         chosen = self.settings()

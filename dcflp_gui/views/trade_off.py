@@ -173,7 +173,7 @@ class _Preview(QWidget):
             moved = [project.names[each] for each in comparison.shifts.nonzero()[0]]
             lines.append(f"Moves {names_text(moved, 4)}.")
             project = with_moves_marked(project, comparison.shifts, colours())
-        money = summary.saving, summary.moving, summary.payback
+        money = summary.saving, summary.moving, summary.building, summary.payback
         lines += [f"{figure.label}: {figure.line}." for figure in money if figure is not None]
         self.heading.say(f"{title}: {summary.travel.line}")
         self.text.say(" ".join(lines))

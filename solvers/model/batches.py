@@ -3,7 +3,6 @@
 import numpy as np
 
 from solvers.model.numbers import Floats, Longs
-from solvers.model.objective import lost_digits as lost_digits
 from solvers.model.problem import Problem
 
 

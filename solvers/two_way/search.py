@@ -6,8 +6,8 @@ import numpy as np
 
 from solvers.bounds import neighbour_bound, raise_star_bound
 from solvers.general import interim
-from solvers.model.batches import lost_digits
 from solvers.model.numbers import EPSILON, Floats, Longs
+from solvers.model.objective import lost_digits
 from solvers.model.problem import Problem
 from solvers.runtime.kernels import kernel
 from solvers.runtime.run import Run

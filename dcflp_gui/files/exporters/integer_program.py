@@ -134,7 +134,10 @@ def _key(project: Project, problem: Problem) -> list[str]:
     goal, has_gap = problem.goal, problem.size > len(project.machines)
     further = {
         "surplus_d is the most that a first part of the order sends out, less what it takes in, "
-        "in demand d.": goal.counts_peak,
+        "in demand d.": goal.counts_peak or goal.counts_driving,
+        "vehicles_k is 1 if k is a binary digit of the number of vehicles.": (
+            goal.counts_driving and goal.vehicle_price and goal.vehicles
+        ),
         "moved_i is 1 if machine i may stand elsewhere than in the baseline.": goal.counts_moves,
     }
     label = GOALS[goal.name].label.lower()

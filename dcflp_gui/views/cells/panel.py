@@ -107,7 +107,8 @@ class CellsPanel(LivePanel):
         for table in (self.view, self.results):
             table.setVisible(bool(project.cells))
         has_default = any(cell.frontage is None for cell in project.cells)
-        self.note.say(FRONTAGE * has_default if project.cells else ONE_TRACK)
+        frontage = FRONTAGE if has_default else ""
+        self.note.say(frontage if project.cells else ONE_TRACK)
         self._tracks = [*(each.index for each in tracks[:-1]), MAIN]
         self.results.show_rows(
             [

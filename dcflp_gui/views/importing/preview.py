@@ -13,7 +13,7 @@ from dcflp_gui.files.sources import Pasted, Source
 from dcflp_gui.files.tables.table import Table
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text
+from dcflp_gui.project.wording import counted
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.labels import sentence
 from solvers import InputError
@@ -116,11 +116,7 @@ class Preview:
             "demand": len(project.demands),
             "rule": len(project.rules),
         }
-        listed = [
-            f"{digits_text(count)} {name}{'s' * (count != 1)}"
-            for name, count in counts.items()
-            if count
-        ]
+        listed = [counted(count, name) for name, count in counts.items() if count]
         return f"Read as {kind_title(self.kind)}. The project will have {', '.join(listed)}."
 
 

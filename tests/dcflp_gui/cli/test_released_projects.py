@@ -31,3 +31,14 @@ def test_saving_again_drops_no_part_of_the_file(tmp_path, name):
     before, after = (json.loads(each.read_bytes()) for each in (path, tmp_path / "again.dcflp"))
     assert {key for key, value in before.items() if value} <= after.keys()
     assert read_project(tmp_path / "again.dcflp") == read_project(path)
+
+
+def test_positions_that_were_remembered_for_free_track_become_kept_layouts(tmp_path):
+    """In format 2, packing the machines kept their positions for a change back."""
+    document = json.loads((RELEASED / "free-track.dcflp").read_bytes())
+    document["track"]["placement"] = "packed"
+    (tmp_path / "packed.dcflp").write_text(json.dumps(document))
+    project = read_project(tmp_path / "packed.dcflp")
+    assert not project.placement.has_positions
+    kept = next(each for each in project.layouts if each.name == "Current, on free track")
+    assert project.restored(kept).evaluate().travel == ANSWERS["free-track"]["evaluate"]["cost"]
