@@ -1,6 +1,6 @@
 """The table of methods, and the choice of the engine with which a method takes on a problem.
 
-`special_case` tells which tuned engines apply to a problem. `plan_for` then picks the first engine
+`special_case` tells which tuned engines apply to a problem. `choose_engine` then picks the first engine
 in the method's row that takes it. The window and the command line list the methods from this table.
 """
 
@@ -30,7 +30,7 @@ from solvers.model.problem import (
     is_packed_loop,
 )
 from solvers.model.track import Track
-from solvers.runtime.driver import Plan, Search
+from solvers.runtime.driver import EngineChoice, Search
 from solvers.runtime.precompile import imported_by
 from solvers.runtime.run import Run
 from solvers.sizes import BRANCH_AND_BOUND_MACHINES, ENUMERATED_MACHINES, SDP_MACHINES
@@ -144,11 +144,11 @@ def _general_portfolio(run: Run) -> None:
 
 def _search_guide(run: Run) -> None:
     """The two engines above start from what `auto` finds for a simpler problem, their guide."""
-    plan_for("auto", run.problem).engine(run)
+    choose_engine("auto", run.problem).engine(run)
 
 
 def _modules_of_guide(problem: Problem) -> list[str]:
-    return plan_for("auto", guide_of(problem)[1]).modules
+    return choose_engine("auto", guide_of(problem)[1]).modules
 
 
 _MINIMAX_PROOF = Engine(engines.minimax_proof, Case.MINIMAX_LOOP, needs=rule_modules)
@@ -260,7 +260,7 @@ RELAXATIONS = ("basic", "strong")
 PRECOMPILED = [*imported_by(engines.loop_portfolio), *RULE_MODULES, *SDP_MODULES]
 
 
-def plan_for(name: str, problem: Problem) -> Plan:
+def choose_engine(name: str, problem: Problem) -> EngineChoice:
     """How the method of this name takes on this problem, if it can."""
     if not isinstance(name, str) or name not in METHODS:
         raise InputError(f"unknown method {name!r}; the methods are {', '.join(METHODS)}")
@@ -270,7 +270,9 @@ def plan_for(name: str, problem: Problem) -> Plan:
         raise InputError(f"method '{name}' {cause}; use one of {', '.join(able)}")
     engine = next(each for each in method.engines if each.takes(problem))
     modules = [*imported_by(engine.search), *engine.needs(problem)]
-    return Plan(name, engine.search, modules, None if method.repeatable else engines.interim)
+    return EngineChoice(
+        name, engine.search, modules, None if method.repeatable else engines.interim
+    )
 
 
 def _hindrance(method: Method, problem: Problem) -> str | None:

@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import partial
 
 from solvers.errors import InputError
-from solvers.methods import plan_for
+from solvers.methods import choose_engine
 from solvers.model.decomposition import parts_of
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE, Goal
@@ -236,7 +236,7 @@ def check_method(problem: Problem, method: str) -> None:
 def modules_for(problem: Problem, method: str) -> list[str]:
     """The modules that the method needs compiled, for a problem on one track."""
     packing = exact_packing(problem)
-    return plan_for(method, packing.packed if packing else problem).modules
+    return choose_engine(method, packing.packed if packing else problem).modules
 
 
 def _run_once(
@@ -245,12 +245,12 @@ def _run_once(
     """Run the method once; on the packed problem, if that can stand in for this one."""
     packing, carry = exact_packing(problem), settings.carrier or carry_out
     if packing is None:
-        return carry(plan_for(method, problem), problem, starts, settings)
+        return carry(choose_engine(method, problem), problem, starts, settings)
     relay, report = _unpacking(packing, starts), settings.progress
     if report is not None:
         settings = replace(settings, progress=lambda packed: report(relay.progress(packed)))
     packed_starts = [packing.packed.placement.layout(packing.order_of(each)) for each in starts]
-    plan = plan_for(method, packing.packed)
+    plan = choose_engine(method, packing.packed)
     return relay.result(carry(plan, packing.packed, packed_starts, settings))
 
 

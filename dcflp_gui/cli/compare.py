@@ -7,7 +7,13 @@ from dcflp_gui.cli.layout_json import Json, layout_json
 from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.files.flags import Option
-from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, goal_note, rivals, searched
+from dcflp_gui.project.track_comparison import (
+    TWO_WAY_CAVEAT,
+    TrackOption,
+    goal_note,
+    rivals,
+    searched,
+)
 from solvers import Progress
 from solvers.solve import check_settings
 
@@ -25,7 +31,7 @@ def compare(
         terminal.tell(f"Note: {note}")
     with terminal.StoppableWork() as work:
 
-        def show(rival: Rival, standing: Progress) -> None:
+        def show(rival: TrackOption, standing: Progress) -> None:
             work.show_run(standing, time_limit, f"{rival.kind.label.lower()}: ")
 
         for rival in rivals(project):
@@ -44,7 +50,7 @@ def compare(
     terminal.answer(f"\n{TWO_WAY_CAVEAT} Adopt a kind with --track-kind.")
 
 
-def _json(rival: Rival) -> Json:
+def _json(rival: TrackOption) -> Json:
     found = {} if rival.cost is None else layout_json(rival.project, rival.project.layout)
     goal = {"goal": rival.project.taken_goal.name, "value": rival.value}
     return {"kind": rival.kind.name, "cost": None, **found, **goal, "result": rival.standing}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dcflp_gui.project.cells.standings import TrackStanding, standings
+from dcflp_gui.project.cells.figures import TrackFigures, track_figures
 from dcflp_gui.project.floor.collisions import collisions, footprints
 from dcflp_gui.project.optimization import layout_found
 from dcflp_gui.project.project import Project
@@ -31,7 +31,7 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
     if project.floor_path is not None:
         answer |= _floor_json(project, layout, machines)
-    if tracks := standings(project, layout):
+    if tracks := track_figures(project, layout):
         answer["cells"] = [_cell_json(project, layout, cell) for cell in tracks[:-1]]
         answer["between_cells"] = tracks[-1].cost
     return answer
@@ -56,7 +56,7 @@ def _floor_json(project: Project, layout: Layout, machines: list[int]) -> Json:
     }
 
 
-def _cell_json(project: Project, layout: Layout, cell: TrackStanding) -> Json:
+def _cell_json(project: Project, layout: Layout, cell: TrackFigures) -> Json:
     return {
         "name": cell.name,
         "kind": cell.kind.name,

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from dcflp_gui.cli import terminal
+from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.search import GROUPING_HEADINGS, Grouping, grouping_figures
-from dcflp_gui.project.cells.standings import standings
 from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
@@ -18,7 +18,7 @@ Facts = Sequence[tuple[str, str]]
 def print_cells(project: Project) -> None:
     """Print the machines of each cell, starting at its gate, and the figures of each track."""
     layout, names, unit = project.layout, project.names, project.settings.length_unit
-    tracks, loads = standings(project, layout), project.evaluate(layout).loads[layout.places]
+    tracks, loads = track_figures(project, layout), project.evaluate(layout).loads[layout.places]
     rows = [
         (
             cell.name if place == 1 else "",

@@ -12,8 +12,8 @@ from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
 from dcflp_gui.files.flags import Option
+from dcflp_gui.project.cells.figures import transfers
 from dcflp_gui.project.cells.search import HEURISTIC, Grouping, find_cells
-from dcflp_gui.project.cells.standings import transfers
 from dcflp_gui.project.orders import read_machines
 from dcflp_gui.project.project import Project
 from solvers.model.track import TRACK_KINDS

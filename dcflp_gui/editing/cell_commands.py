@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from dcflp_gui.editing.commands import change_machines
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.cells.changes import Rehousing, with_cells, with_main_order
+from dcflp_gui.project.cells.changes import CellTransfer, with_cells, with_main_order
 from dcflp_gui.project.cells.settings import CellSettings, named_cells
 from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.project.project import Project
@@ -54,7 +54,7 @@ def delete_cells(document: Document, indices: Collection[int]) -> None:
     document.apply("Delete cells", with_cells(project, kept))
 
 
-def rehouse(document: Document, move: Rehousing, joint: int) -> None:
+def rehouse(document: Document, move: CellTransfer, joint: int) -> None:
     """Let go of the machines in this joint of their new cell."""
     machines = move.project.machines
     names = names_text([machines[each].name for each in move.block], 2)
@@ -67,7 +67,7 @@ def move_to_cell(document: Document, machines: Collection[int], cell: str | None
     """Move the machines to the best place in that cell, or with None into a new cell."""
     project = document.project
     name = cell or free_name("Cell", [each.name for each in project.cells], len(project.cells) + 1)
-    move = Rehousing(project, machines, name)
+    move = CellTransfer(project, machines, name)
     rehouse(document, move, move.best_joint())
 
 

@@ -25,12 +25,12 @@ from dcflp_gui.files.tables.fitting import (
     kinds_with,
     unnamed_charts,
 )
+from dcflp_gui.files.tables.headings import mentions
 from dcflp_gui.files.tables.kinds.machine_list import listed_keys
 from dcflp_gui.files.tables.kinds.rules import rule_kind
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.table import Kind, Table
 from dcflp_gui.files.tables.titles import Subject, has_numbers_for_steps, subject, subject_of
-from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 

@@ -10,21 +10,28 @@ import numpy as np
 
 from dcflp_gui.files import choosing, stated_plant
 from dcflp_gui.files.baseline_checks import check_baseline
-from dcflp_gui.files.benchmark_format import (
-    looks_like_benchmark,
-    read_benchmark,
-    starts_with_a_count,
-)
 from dcflp_gui.files.containers.sheet import CellError
-from dcflp_gui.files.demand_parts import DemandPart, Whole, are_demands, parts_of, split_of
-from dcflp_gui.files.demand_reading import read_parts
+from dcflp_gui.files.demand_parts import (
+    DemandPart,
+    Whole,
+    are_demands,
+    parts_of,
+    read_parts,
+    split_of,
+)
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.finishing import finished_floor
-from dcflp_gui.files.joining import plant_of
-from dcflp_gui.files.matrix_market import looks_like_matrix_market, read_matrix_market
+from dcflp_gui.files.instance_formats import (
+    looks_like_benchmark,
+    looks_like_matrix_market,
+    read_benchmark,
+    read_matrix_market,
+    starts_with_a_count,
+)
 from dcflp_gui.files.merging import (
     added,
     in_unit_of,
+    plant_of,
     with_assumed_lengths,
     with_demands_of,
     with_flows_of,
@@ -33,14 +40,13 @@ from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.sources import CLIPBOARD, Pasted, Source, open_source
 from dcflp_gui.files.tables.blocks import surroundings
 from dcflp_gui.files.tables.choices import picks_of
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds import products
 from dcflp_gui.files.tables.kinds.machine_list import MachineList, listed_keys
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.periods import SeveralDemands
 from dcflp_gui.files.tables.registry import KINDS
 from dcflp_gui.files.tables.settings import stated_clearance
-from dcflp_gui.files.tables.table import Flows, Table, numbered_flows
+from dcflp_gui.files.tables.table import Context, Flows, Table, numbered_flows
 from dcflp_gui.files.variants import directed
 from dcflp_gui.project.demands import trips_of
 from dcflp_gui.project.parts import Settings

@@ -55,7 +55,7 @@ LAST_KEYS = ("rules", "routings", "flows", "packed_flows", "demands", "floor")
 
 
 @dataclass
-class Context:
+class FileContext:
     """What the parts of one file share: `names` while it is written, the rest while it is read.
 
     `placement` is how machines stand on the project's track.
@@ -74,7 +74,7 @@ def from_document(document: Document) -> Project:
     """
     keys = {key: value for key, value in document.items() if key not in HEADER}
     track = keys.get("track")
-    context = Context(str(track.get("placement"))) if isinstance(track, dict) else Context()
+    context = FileContext(str(track.get("placement"))) if isinstance(track, dict) else FileContext()
     try:
         project: Project = SCHEMA.read(keys, context)
     except ValidationError as error:
@@ -85,7 +85,7 @@ def from_document(document: Document) -> Project:
 def to_document(project: Project, place: str) -> Document:
     """All that the project holds, as a JSON object of the present version."""
     try:
-        keys = SCHEMA.write(project, Context(project.track.placement, project.names))
+        keys = SCHEMA.write(project, FileContext(project.track.placement, project.names))
     except PydanticSerializationError as error:
         raise InputError(f"{place}: {str(error).rpartition('Error: ')[2]}") from error
     first, last = (
@@ -107,7 +107,7 @@ def without_stale_results(project: Project) -> Project:
 
 
 def _converted(
-    stored: Any, read: Callable[[Any, Context], Any], write: Callable[[Any, Context], Any]
+    stored: Any, read: Callable[[Any, FileContext], Any], write: Callable[[Any, FileContext], Any]
 ) -> Any:
     """A type that has the type `stored` in the file."""
     return Annotated[
@@ -129,15 +129,15 @@ def _note_names(machines: tuple[Machine, ...], info: ValidationInfo) -> tuple[Ma
     return machines
 
 
-def _read_machines(names: list[str], context: Context) -> tuple[int, ...]:
+def _read_machines(names: list[str], context: FileContext) -> tuple[int, ...]:
     return tuple(map(context.indices.__getitem__, names))
 
 
-def _write_machines(machines: Sequence[int], context: Context) -> list[str]:
+def _write_machines(machines: Sequence[int], context: FileContext) -> list[str]:
     return [context.names[machine] for machine in machines]
 
 
-def _read_order(names: list[str], context: Context) -> tuple[int, ...]:
+def _read_order(names: list[str], context: FileContext) -> tuple[int, ...]:
     if len(names) != len(context.indices) or set(names) != context.indices.keys():
         raise InputError("a layout must list each machine once")
     return _read_machines(names, context)
@@ -153,7 +153,7 @@ OrderOrEmpty = _converted(
 )
 
 
-def _write_run(run: RunRecord, context: Context) -> Values:
+def _write_run(run: RunRecord, context: FileContext) -> Values:
     # An import may have added machines since, which the start does not place.
     return {} if len(run.start or ()) in (0, len(context.names)) else {"start": None}
 
@@ -169,11 +169,11 @@ class StoredPositions:
     stations: Centres | None = None
 
 
-def _placement(configuration: Configuration | None, context: Context) -> str:
+def _placement(configuration: Configuration | None, context: FileContext) -> str:
     return context.placement if configuration is None else configuration.track.placement
 
 
-def _with_positions_by_machine(values: Values, context: Context) -> Values:
+def _with_positions_by_machine(values: Values, context: FileContext) -> Values:
     stored, order = vars(values.get("positions") or StoredPositions()), values.get("order", ())
     if any(len(each) != len(order) for each in stored.values() if each is not None):
         raise InputError("positions: there must be one for each name of the order")
@@ -182,7 +182,7 @@ def _with_positions_by_machine(values: Values, context: Context) -> Values:
     return values | {"positions": tuple(centres[place] for place in places) if centres else None}
 
 
-def _write_positions(layout: NamedLayout | Project, context: Context) -> Values:
+def _write_positions(layout: NamedLayout | Project, context: FileContext) -> Values:
     placement = _placement(layout.configuration, context)
     if layout.positions is None or placement == Packed.name:
         return {"positions": None}
@@ -190,7 +190,7 @@ def _write_positions(layout: NamedLayout | Project, context: Context) -> Values:
     return {"positions": StoredPositions(**{placement: centres})}
 
 
-def _read_track(values: Values, _context: Context) -> TrackSettings:
+def _read_track(values: Values, _context: FileContext) -> TrackSettings:
     """The limits hold for stations and stretches that the placement does not use, too."""
     stations, blocked = values.get("stations", ()), values.get("blocked", ())
     if len(stations) > MAX_STATIONS or len(blocked) > MAX_BLOCKED:
@@ -203,20 +203,20 @@ def _read_track(values: Values, _context: Context) -> TrackSettings:
 # A point is x and y. A corner has a third number, its bulge, if an arc follows it.
 
 
-def _read_point(numbers: list[float], _context: Context) -> complex:
+def _read_point(numbers: list[float], _context: FileContext) -> complex:
     if len(numbers) != 2:
         raise InputError("a point is two numbers, x and y")
     check_points([point := complex(*numbers)], "it")
     return point
 
 
-def _read_corner(numbers: list[float], context: Context) -> Vertex:
+def _read_corner(numbers: list[float], context: FileContext) -> Vertex:
     if len(numbers) == 3:
         return _read_point(numbers[:2], context), numbers[2]
     return _read_point(numbers, context), 0.0
 
 
-def _write_corner(corner: Vertex, _context: Context) -> list[float]:
+def _write_corner(corner: Vertex, _context: FileContext) -> list[float]:
     at, bulge = corner
     return [at.real, at.imag, bulge] if bulge else [at.real, at.imag]
 
@@ -224,14 +224,14 @@ def _write_corner(corner: Vertex, _context: Context) -> list[float]:
 # An underlay has a drawing, whose lines are compressed, or a picture. Bytes are written in Base64.
 
 
-def _read_base64(text: str, _context: Context) -> bytes:
+def _read_base64(text: str, _context: FileContext) -> bytes:
     try:
         return base64.b64decode(text, validate=True)
     except ValueError:
         raise InputError("the data is not base64") from None
 
 
-def _read_layer(values: Values, context: Context) -> Layer:
+def _read_layer(values: Values, context: FileContext) -> Layer:
     unpacker = zlib.decompressobj()
     try:
         packed = unpacker.decompress(values["packed"], context.room_for_lines + 1)
@@ -248,18 +248,18 @@ def _read_layer(values: Values, context: Context) -> Layer:
     return Layer(**values)
 
 
-def _read_underlay(values: Values, _context: Context) -> Underlay:
+def _read_underlay(values: Values, _context: FileContext) -> Underlay:
     drawing, picture = values.pop("drawing", None), values.pop("picture", None)
     if (drawing is None) == (picture is None):
         raise InputError("an underlay has either a drawing or a picture")
     if drawing is not None:
         return Underlay(plan=drawing, **values)
-    from dcflp_gui.files.floor.bitmaps import stored_bitmap
+    from dcflp_gui.files.floor.pictures import stored_bitmap
 
     return Underlay(plan=stored_bitmap(picture), **values)
 
 
-def _write_underlay(underlay: Underlay, _context: Context) -> Values:
+def _write_underlay(underlay: Underlay, _context: FileContext) -> Values:
     plan = underlay.plan
     return {"drawing": plan} if isinstance(plan, Drawing) else {"picture": plan.content}
 
@@ -267,7 +267,7 @@ def _write_underlay(underlay: Underlay, _context: Context) -> Values:
 # The first demand has the keys of a plain project, and each further one has them again.
 
 
-def _read_project(values: Values, context: Context) -> Project:
+def _read_project(values: Values, context: FileContext) -> Project:
     listed, packed = values.pop("flows", None), values.pop("packed_flows", None)
     demands = values.pop("demands", None)
     flows = flow_matrix(listed, packed, context.indices)
@@ -279,7 +279,7 @@ def _read_project(values: Values, context: Context) -> Project:
     return replace(project, is_by_hand=_is_by_hand(project))
 
 
-def _write_project(project: Project, context: Context) -> Values:
+def _write_project(project: Project, context: FileContext) -> Values:
     first, *others = (stored_demand(each, context.names) for each in project.named_demands)
     layouts = tuple(
         replace(each, configuration=None) if each.configuration == project.configuration else each

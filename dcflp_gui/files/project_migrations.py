@@ -84,7 +84,7 @@ def _with_unused_positions_kept(document: Document) -> Document:
     """Version 2 remembered positions for placements not in use. Each becomes a kept layout."""
     track, layouts = document.get("track", {}), list(document.get("layouts", []))
     machines, path = document["machines"], document.get("floor", {}).get("path")
-    own = {
+    own: Document = {
         "name": "Current",
         "order": document.get("order"),
         "positions": document.get("positions"),
@@ -108,7 +108,7 @@ def _with_unused_positions_kept(document: Document) -> Document:
 
 
 def _is_a_track(track: Document) -> bool:
-    stations = tuple(Station(**each) for each in track.get("stations", ()))
+    stations: Any = tuple(Station(**each) for each in track.get("stations", ()))
     try:
         TrackSettings(**track | {"stations": stations})
     except InputError:

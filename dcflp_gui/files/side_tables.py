@@ -5,10 +5,9 @@ from typing import Any
 
 from dcflp_gui.files import choosing
 from dcflp_gui.files.sources import Source, open_source
-from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import mentions
 from dcflp_gui.files.tables.registry import KINDS
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import mentions
+from dcflp_gui.files.tables.table import Context, Table
 from solvers import InputError
 
 

@@ -13,13 +13,12 @@ from dcflp_gui.files.side_tables import side_table
 from dcflp_gui.files.sources import Source
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import CellBlock, rows_with_content
-from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import phrase
 from dcflp_gui.files.tables.kinds.cells import with_listed_cells
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import Numbers
 from dcflp_gui.files.tables.registry import KINDS
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import phrase
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.project import Project

@@ -22,7 +22,7 @@ TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn ro
 
 
 @dataclass(frozen=True)
-class Rival:
+class TrackOption:
     """The `project` on this kind of track, with its best layout so far; or else the `fault`."""
 
     kind: TrackKind
@@ -54,7 +54,7 @@ class Rival:
         """Whether a search has nothing to add."""
         return bool(self.fault) or verdict(self.project, self.project.layout).grade is Grade.OPTIMAL
 
-    def figures(self, own: "Rival") -> dict[str, str]:
+    def figures(self, own: "TrackOption") -> dict[str, str]:
         """By label, the figures of its summary, each with its change against the `own` track."""
         texts, before = {}, {each.label: each.number for each in own._figures}
         for figure in self._figures:
@@ -69,12 +69,12 @@ class Rival:
         alone = replace(self.project, baseline=None, has_machine_list=False)
         return [] if self.cost is None else Summary(alone).figures
 
-    def against(self, own: "Rival") -> Change | None:
+    def against(self, own: "TrackOption") -> Change | None:
         before, after = own.value, self.value
         return None if before is None or after is None else Change(before, after)
 
 
-def rivals(project: Project) -> list[Rival]:
+def rivals(project: Project) -> list[TrackOption]:
     """The project on each kind of track, with the same placement, rules and order of machines."""
     return [_rival(as_compared(project), kind) for kind in TRACK_KINDS.values()]
 
@@ -95,23 +95,23 @@ def goal_note(project: Project) -> str:
     return note
 
 
-def _rival(project: Project, kind: TrackKind) -> Rival:
+def _rival(project: Project, kind: TrackKind) -> TrackOption:
     try:
         project = with_kind_proposed(project, kind.name)
     except InputError as error:
-        return Rival(kind, project, _sentence(error))
+        return TrackOption(kind, project, _sentence(error))
     lack = project.placement.lack_of_room(project.naming)
-    return Rival(kind, project, _sentence(lack) if lack else "")
+    return TrackOption(kind, project, _sentence(lack) if lack else "")
 
 
 def searched(
-    rival: Rival,
+    rival: TrackOption,
     seconds: float,
     *,
     may_compile: bool = True,
-    progress: Callable[[Rival, Progress], object] = lambda *_: None,
+    progress: Callable[[TrackOption, Progress], object] = lambda *_: None,
     stop: Callable[[], bool] = lambda: False,
-) -> Rival:
+) -> TrackOption:
     """Search this track for so many `seconds`, and return it with the best layout found.
 
     Unless it `may_compile`, they count from now, and a search that is not compiled yet is left to

@@ -21,7 +21,7 @@ from dcflp_gui.drawing.geometry import Spans, path_of_length
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project.cells.standings import standings
+from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
 from dcflp_gui.project.floor.collisions import collisions, footprints, overlaps, track_edges
 from dcflp_gui.project.path import TrackPath, Vertex
@@ -182,7 +182,7 @@ def _add_cells(
     space: Modelspace, project: Project, options: ExportOptions, monitor: ProgressMonitor
 ) -> complex:
     """Each track to scale under its name, side by side in the order of the main track."""
-    tracks, left, tallest = standings(project, project.layout), 0.0, 0.0
+    tracks, left, tallest = track_figures(project, project.layout), 0.0, 0.0
     for rank, track in enumerate(tracks):
         first, own = len(space), track_project(project, track.index, project.layout)
         corner = _add_plant(

@@ -155,12 +155,12 @@ class LocalWorkers:
     def rows(self, tasks: Sequence[Task]) -> Generator[list[StudyRow], None, None]:
         stopping = _CONTEXT.RawValue(ctypes.c_bool, False)
         waiting = deque(tasks)
-        idle: list[_Worker] = []
-        busy: dict[Future[StudyRow], tuple[Task, _Worker]] = {}
+        idle: list[_WorkerProcess] = []
+        busy: dict[Future[StudyRow], tuple[Task, _WorkerProcess]] = {}
         try:
             while waiting or busy:
                 while waiting and len(busy) < self.slots:
-                    worker = idle.pop() if idle else _Worker(stopping)
+                    worker = idle.pop() if idle else _WorkerProcess(stopping)
                     try:
                         future = worker.submit(waiting[0])
                     except BrokenExecutor:
@@ -184,7 +184,7 @@ class LocalWorkers:
                 worker.end()
 
 
-class _Worker:
+class _WorkerProcess:
     """A pool of one process, since the death of a process fails all the tasks of its pool."""
 
     def __init__(self, stopping: ctypes.c_bool) -> None:

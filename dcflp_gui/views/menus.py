@@ -27,7 +27,7 @@ from dcflp_gui.views.canvas.actions import ARRANGE_MENU, ZOOM_MENU, CanvasAction
 from dcflp_gui.views.exports import Exporting, choose_paper, chosen_paper
 from dcflp_gui.views.floor_actions import FloorActions
 from dcflp_gui.views.labels import plain_entry, plain_tip
-from dcflp_gui.views.optimization import Solving
+from dcflp_gui.views.optimization import OptimizeControls
 from dcflp_gui.views.project_files import ProjectFiles, recent_files, set_recent_files
 from dcflp_gui.views.tables.sheet_view import SheetView
 from dcflp_gui.views.theme import Theme
@@ -39,7 +39,7 @@ THEMES = {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
 LONGEST_STEP_NAME = 50
 
 
-def main_toolbar(actions: Actions, solving: Solving) -> QToolBar:
+def main_toolbar(actions: Actions, solving: OptimizeControls) -> QToolBar:
     """Files and undo, then the controls of a run, and on the right settings and the report."""
     bar = actions.bar("new", "open", "save", "import_file", None, "undo", "redo", None)
     bar.setObjectName("main")

@@ -62,7 +62,7 @@ class MethodChoice(QComboBox):
             item.setToolTip(plain_tip(sentence(cause)) if cause else method.summary)
 
 
-class Solving(QObject):
+class OptimizeControls(QObject):
     """Starts Optimize and the pricing of the rules, with the settings in the toolbar."""
 
     conflict_found = Signal()

@@ -17,7 +17,7 @@ from dcflp_gui.project.goals import measure_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import (
     TWO_WAY_CAVEAT,
-    Rival,
+    TrackOption,
     as_compared,
     goal_note,
     rivals,
@@ -38,7 +38,7 @@ SAME_DATA = "Each has the same machines, flows and rules."
 class _Found(NamedTuple):
     """Each kind of track with its best layout so far. The search of the first `done` has ended."""
 
-    rivals: list[Rival]
+    rivals: list[TrackOption]
     done: int
     compiling: bool = False
 
@@ -47,7 +47,7 @@ def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> _F
     """Optimize the plant on each kind of track in turn."""
     found = rivals(project)
 
-    def show(index: int, rival: Rival, standing: Progress | None = None) -> None:
+    def show(index: int, rival: TrackOption, standing: Progress | None = None) -> None:
         found[index] = rival
         report(_Found(found.copy(), index, standing is not None and standing.compiling))
 
@@ -81,7 +81,7 @@ class _Card(QFrame):
     def __init__(self, title: str, figure: str, is_own: bool, style: DrawingStyle) -> None:
         super().__init__()
         self.setObjectName("card")
-        self.rival: Rival | None = None
+        self.rival: TrackOption | None = None
         self.cost, self.change = Label("…", scale=1.7, bold=True), Label(" ", bold=True)
         self.standing, self.picture = Label(tone="faint"), PlantPicture(style)
         self.figures = Label()
@@ -96,7 +96,7 @@ class _Card(QFrame):
         column.addWidget(self.picture, 1)
         column.addWidget(self.adopt)
 
-    def show_rival(self, rival: Rival, own: Rival, waiting: str) -> None:
+    def show_rival(self, rival: TrackOption, own: TrackOption, waiting: str) -> None:
         """Show this track against the plant's `own`. Until its search has ended, say `waiting`."""
         self.rival, project = rival, rival.project
         self.cost.setText(rival.value_text or "–")

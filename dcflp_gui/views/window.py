@@ -28,7 +28,7 @@ from dcflp_gui.views.floor_actions import FloorActions
 from dcflp_gui.views.manual import Help
 from dcflp_gui.views.menus import EditingActions, Menus, main_toolbar
 from dcflp_gui.views.messages import MessageStrip, NoticeStrip
-from dcflp_gui.views.optimization import Solving
+from dcflp_gui.views.optimization import OptimizeControls
 from dcflp_gui.views.panels.floor import FloorPanel
 from dcflp_gui.views.panels.layouts import ComparisonPanel, LayoutsPanel
 from dcflp_gui.views.panels.result import FirstSteps, ResultPanel
@@ -98,7 +98,7 @@ class MainWindow(QMainWindow):
         self.editing = EditingActions(self, document, actions)
         self.files = ProjectFiles(self, document, actions, messages)
         self.exporting = Exporting(self, document, actions, messages, lambda: self._style().shape)
-        self.solving = Solving(self, document, optimizer, pricing, actions, messages)
+        self.solving = OptimizeControls(self, document, optimizer, pricing, actions, messages)
         self.selector = DemandSelector(document)
         self.demands = DemandsPanel(document, actions, self.solving)
         self.flooring = FloorActions(self, document, actions, messages, self.loop.canvas.toolbox)

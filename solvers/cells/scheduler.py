@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
 from dataclasses import replace
 
-from solvers.methods import plan_for
+from solvers.methods import choose_engine
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem
 from solvers.result import Progress, Result, Status
@@ -139,6 +139,6 @@ class TimeSharing:
 
 def _load_kernels(tasks: Sequence[Subproblem]) -> None:
     """Load the kernels that are compiled already, so that the clock does not count that."""
-    for modules in {tuple(plan_for(task.method, task.problem).modules) for task in tasks}:
+    for modules in {tuple(choose_engine(task.method, task.problem).modules) for task in tasks}:
         if is_cached(list(modules)):
             load(list(modules))

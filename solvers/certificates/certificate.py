@@ -23,9 +23,8 @@ from solvers.certificates.checker import (
     StatedPlant,
     verdict,
 )
-from solvers.model.numbers import without_noise
+from solvers.model.numbers import PROOF_TOLERANCE, without_noise
 from solvers.model.problem import Problem
-from solvers.runtime.run import PROOF_TOLERANCE
 
 # The rest of the checker's limits is for the data, and for the leaves that are under way.
 MOST_LEAF_BYTES = 0.9 * MOST_BYTES

@@ -11,7 +11,7 @@ from solvers.certificates import checker
 from solvers.certificates.certificate import Certificate, exact_data
 from solvers.errors import InputError
 from solvers.loop.limits import rule_modules
-from solvers.methods import plan_for
+from solvers.methods import choose_engine
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem, is_packed_loop, with_fallback
 from solvers.result import Result
@@ -110,7 +110,7 @@ def solve_certified(
         search(run, certificate, method)
 
     modules = [*imported_by(engine), *rule_modules(problem)]
-    plan = plan_for(method, problem)._replace(engine=engine, modules=modules)
+    plan = choose_engine(method, problem)._replace(engine=engine, modules=modules)
     found = carry_out(plan, problem, [start], settings)
     if found.order is not None:
         certificate.offer(found.order)

@@ -26,7 +26,7 @@ from solvers.methods import Case, special_case
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem
 from solvers.result import Result
-from solvers.runtime.driver import Plan, SolveSettings, carry_out
+from solvers.runtime.driver import EngineChoice, SolveSettings, carry_out
 from solvers.runtime.run import Run, SideRun
 from solvers.sizes import SDP_MACHINES
 
@@ -52,7 +52,7 @@ class _CheckpointedSearch:
     """
 
     def __init__(
-        self, run: Run, plan: Plan, path: Path | None, saved: Checkpoint | None, client: Any
+        self, run: Run, plan: EngineChoice, path: Path | None, saved: Checkpoint | None, client: Any
     ) -> None:
         self._run, self._plan, self._client = run, plan, client
         self._path, self._saved = path, saved
@@ -171,7 +171,7 @@ def with_checkpoint(
 def _carry_out(
     path: Path | None,
     scheduler: str | None,
-    plan: Plan,
+    plan: EngineChoice,
     problem: Problem,
     starts: Sequence[Layout],
     settings: SolveSettings,

@@ -13,10 +13,11 @@ from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
 from solvers.general.scoring import Cutoffs
 from solvers.model.goal import IDLE_WORKLOAD
+from solvers.model.numbers import PROOF_TOLERANCE
 from solvers.model.objective import ROUNDING, Money, lost_digits
 from solvers.model.placements import FreeTrack
 from solvers.model.problem import Problem
-from solvers.runtime.run import PROOF_TOLERANCE, SAME_VALUE, Run, SideRun
+from solvers.runtime.run import SAME_VALUE, Run, SideRun
 
 # Annealing goes on beside the proof, with this share of its thread.
 ANNEALING_SHARE = 0.1

@@ -20,6 +20,9 @@ LARGEST_NUMBER = 1e60
 EPSILON = float(np.finfo(np.float64).eps)
 # Positions are sums of decimals, so two count as equal within this share of the track's length.
 DISTANCE_TOLERANCE = 1e-11
+# Where the data has no coarser step, a bound this close to the cost, relatively, is a proof.
+# The manual promises 1e-9; the rest is room for the rounding of the cost itself.
+PROOF_TOLERANCE = 5e-10
 
 
 def without_noise(total: float) -> float:

@@ -1,6 +1,6 @@
 """The driver, which carries out every search: it compiles it, runs it and watches over it.
 
-`solvers.methods.plan_for` chooses the search, and `carry_out` runs it on a thread of its own.
+`solvers.methods.choose_engine` chooses the search, and `carry_out` runs it on a thread of its own.
 """
 
 import math
@@ -37,7 +37,7 @@ def without_compiling() -> Iterator[None]:
         _MAY_COMPILE.reset(token)
 
 
-class Plan(NamedTuple):
+class EngineChoice(NamedTuple):
     """How the `method` of this name takes on one problem.
 
     The clock of its `engine` starts once its `modules` are compiled and loaded. Until then the
@@ -65,7 +65,7 @@ class SolveSettings:
 
 
 def carry_out(
-    plan: Plan,
+    plan: EngineChoice,
     problem: Problem,
     starts: Sequence[Layout],
     settings: SolveSettings,
@@ -92,7 +92,7 @@ def carry_out(
     return run.result(plan.method)
 
 
-def _compile_and_search(run: Run, plan: Plan, settings: SolveSettings) -> bool:
+def _compile_and_search(run: Run, plan: EngineChoice, settings: SolveSettings) -> bool:
     """Compile the plan's modules, and meanwhile search without them. False if stopped early."""
     compiled = threading.Event()
 

@@ -13,15 +13,13 @@ from numpy.typing import ArrayLike
 from solvers.errors import SolverError
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
+from solvers.model.numbers import PROOF_TOLERANCE
 from solvers.model.objective import objective_of
 from solvers.model.ordering import Ordering
 from solvers.model.problem import Problem
 from solvers.model.rules import Rule
 from solvers.result import Progress, Result, Status
 
-# Where the data has no coarser step, a bound this close to the cost, relatively, is a proof.
-# The manual promises 1e-9; the rest is room for the rounding of the cost itself.
-PROOF_TOLERANCE = 5e-10
 # Values this close differ by the rounding of their sums, and travel decides between them.
 SAME_VALUE = 1e-13
 

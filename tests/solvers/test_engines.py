@@ -9,7 +9,7 @@ import pytest
 
 from solvers import METHODS, Goal, Problem, Rule, Track
 from solvers.loop import limits
-from solvers.methods import Case, plan_for, special_case
+from solvers.methods import Case, choose_engine, special_case
 from solvers.runtime.kernel_cache import imported_sources
 from solvers.runtime.precompile import imported_by
 
@@ -56,7 +56,7 @@ def test_each_engine_tells_the_driver_its_module(method):
 )
 def test_kernels_that_few_plants_need_are_compiled_for_those_alone(size, rules, module):
     def compiled_for(problem):
-        modules = plan_for("auto", problem).modules
+        modules = choose_engine("auto", problem).modules
         return {name for each in modules for name in imported_sources(each)}
 
     assert module in compiled_for(ring(size, rules=rules))

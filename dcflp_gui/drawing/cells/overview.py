@@ -19,7 +19,7 @@ from dcflp_gui.drawing.painter import draw_layout, draw_scene, picture_size
 from dcflp_gui.drawing.palette import machine_colours
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project.cells.standings import standings
+from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.project import Project
@@ -211,7 +211,7 @@ class PlantParts:
         colours = machine_colours(project, style.palette)
         for plant, members in zip(self.plants, self.cell_plant.members, strict=False):
             plant.colours = [style.palette.machine, *(colours[each] for each in members)]
-        self.standings = {each.index: each for each in standings(project, layout)}
+        self.standings = {each.index: each for each in track_figures(project, layout)}
         broken = [project.rules[index].rule for index in project.broken_rules(layout)]
         self.culprits = {machine for rule in broken for machine in rule.machines}
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from dcflp_gui.files.containers.cell_formats import naming_styles
-from dcflp_gui.files.containers.findings import Findings
+from dcflp_gui.files.containers.findings import SheetFindings
 from dcflp_gui.files.containers.sheet import Area
 from dcflp_gui.files.feedback import Feedback
 
@@ -80,7 +80,7 @@ def text_sizes(shared: bytes) -> list[int]:
 
 
 def survey_sheet(
-    data: bytes, found: Findings, styles: dict[int, str], sizes: list[int], feedback: Feedback
+    data: bytes, found: SheetFindings, styles: dict[int, str], sizes: list[int], feedback: Feedback
 ) -> int:
     """Fill in the findings, and give the bytes that the shared texts take once they are copied."""
     row = column = copied = 0
@@ -103,7 +103,9 @@ def survey_sheet(
     return copied
 
 
-def _survey_cell(kind: int, body: bytes, row: int, found: Findings, styles: dict[int, str]) -> None:
+def _survey_cell(
+    kind: int, body: bytes, row: int, found: SheetFindings, styles: dict[int, str]
+) -> None:
     if kind == _BLANK_CELL:
         return
     column, style = struct.unpack_from("<II", body)

@@ -11,7 +11,7 @@ Place = tuple[int, int]
 
 
 @dataclass
-class Findings:
+class SheetFindings:
     """`overrides` are the cells that the reader would give wrongly, such as errors as empty ones.
 
     Numbers that are shown as names have their `formats`, or the `texts` that these made.

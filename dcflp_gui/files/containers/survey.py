@@ -13,7 +13,7 @@ from xml.parsers import expat
 
 from dcflp_gui.files.containers import binary_survey
 from dcflp_gui.files.containers.cell_formats import looks_like_a_code, naming_styles
-from dcflp_gui.files.containers.findings import UNCALCULATED, Findings
+from dcflp_gui.files.containers.findings import UNCALCULATED, SheetFindings
 from dcflp_gui.files.containers.sheet import Area, column_index
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import BYTES_A_CELL, MEGABYTE, check_cell_count, check_unpacked_size
@@ -42,7 +42,7 @@ class Survey:
         self._local = _LocalNames()
         self._parser = expat.ParserCreate()
         self._members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
-        self.sheets: dict[str, Findings] = {}
+        self.sheets: dict[str, SheetFindings] = {}
         if "xl/workbook.xml" in self._members:
             self._survey_xlsx()
         elif "xl/workbook.bin" in self._members:
@@ -79,13 +79,13 @@ class Survey:
         self._parse(member, start)
         return found
 
-    def _parts(self, workbook: str, links: dict[str, str]) -> Iterator[tuple[Findings, str]]:
+    def _parts(self, workbook: str, links: dict[str, str]) -> Iterator[tuple[SheetFindings, str]]:
         """Each sheet's findings, and its member. `links` has the id of each sheet's link."""
         elements = self._elements(f"xl/_rels/{workbook}.rels", "Relationship")
         targets = {link["Id"]: link["Target"] for link in elements}
         for name, link in links.items():
             member = posixpath.normpath(posixpath.join("/xl", targets.get(link, "")))[1:]
-            self.sheets[name] = Findings()
+            self.sheets[name] = SheetFindings()
             if member.lower() in self._members:
                 yield self.sheets[name], member
 
@@ -154,7 +154,7 @@ class Survey:
     def _survey_xlsx_sheet(
         self,
         member: str,
-        found: Findings,
+        found: SheetFindings,
         long_texts: dict[str, int],
         styles: dict[str | None, str],
     ) -> None:
@@ -236,9 +236,11 @@ class Survey:
 class _OdsContent:
     """Rows and cells that are alike are written once, with the number of their repeats."""
 
-    def __init__(self, sheets: dict[str, Findings], count_bytes: Callable[[int], None]) -> None:
+    def __init__(
+        self, sheets: dict[str, SheetFindings], count_bytes: Callable[[int], None]
+    ) -> None:
         self._sheets, self._count_bytes = sheets, count_bytes
-        self._found = Findings()
+        self._found = SheetFindings()
         self._rows = self._columns = range(0)
         self._is_number = False
 
@@ -260,7 +262,7 @@ class _OdsContent:
             if _is_hidden(attributes):
                 found.hidden_columns.append(self._columns)
         elif tag == "table:table":
-            self._found = self._sheets[attributes.get("table:name", "")] = Findings()
+            self._found = self._sheets[attributes.get("table:name", "")] = SheetFindings()
             self._rows = self._columns = range(0)
 
     def take_text(self, text: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
 from dcflp_gui.files.containers.cell_formats import looks_like_a_code
-from dcflp_gui.files.containers.findings import Findings, put
+from dcflp_gui.files.containers.findings import SheetFindings, put
 from dcflp_gui.files.containers.sheet import MAX_COLUMNS, Cell, Sheet, tidy
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import MEGABYTE, check_cell_count
@@ -51,7 +51,7 @@ class _Page(HTMLParser):
     def __init__(self, file: str) -> None:
         super().__init__()
         self.rows: list[list[Cell]] = []
-        self.found = Findings()
+        self.found = SheetFindings()
         self.has_cells = False
         self._file, self._width = file, 1
         self._grids: list[_Grid] = []

@@ -6,7 +6,7 @@ import zipfile
 from typing import Any
 
 from dcflp_gui.files.containers.cell_formats import naming_styles
-from dcflp_gui.files.containers.findings import Findings
+from dcflp_gui.files.containers.findings import SheetFindings
 from dcflp_gui.files.containers.sheet import Area, Cell, Sheet, tidy
 from dcflp_gui.files.containers.survey import Survey
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
@@ -56,7 +56,7 @@ def _read_zipped(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
             if entry.typ != SheetTypeEnum.WorkSheet:
                 continue
             stored = workbook.get_sheet_by_name(entry.name, load_merged_cells=lists_merged)
-            found = surveyed.get(entry.name, Findings())
+            found = surveyed.get(entry.name, SheetFindings())
             rows = _tidied(stored.to_python(skip_empty_area=False), feedback)
             spans = stored.merged_cell_ranges if lists_merged else []
             found.merged += [Area(*first, *last) for first, last in spans]
@@ -99,11 +99,11 @@ def _read_xls(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
     return sheets
 
 
-def _xls_findings(stored: Any, styles: dict[int, str]) -> Findings:
+def _xls_findings(stored: Any, styles: dict[int, str]) -> SheetFindings:
     def hidden(lines: dict[int, Any]) -> list[range]:
         return [range(line, line + 1) for line, info in lines.items() if info.hidden]
 
-    return Findings(
+    return SheetFindings(
         formats={
             (row, column): styles[cell.xf_index]
             for row in range(stored.nrows if styles else 0)

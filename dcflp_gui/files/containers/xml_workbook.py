@@ -3,7 +3,7 @@
 from xml.parsers import expat
 
 from dcflp_gui.files.containers.cell_formats import makes_names
-from dcflp_gui.files.containers.findings import UNCALCULATED, Findings, put
+from dcflp_gui.files.containers.findings import UNCALCULATED, SheetFindings, put
 from dcflp_gui.files.containers.sheet import MAX_COLUMNS, Area, Cell, Sheet, tidy
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import MEGABYTE, check_cell_count
@@ -92,7 +92,7 @@ class _Workbook:
     def _start_sheet(self, own: Attributes) -> None:
         self._name, self._is_hidden = own.get("Name", ""), False
         self._rows: list[list[Cell]] = []
-        self._found = Findings()
+        self._found = SheetFindings()
         self._column_styles: dict[int, str] = {}
         self._row = self._column = self._next_row = self._next_column = 0
 

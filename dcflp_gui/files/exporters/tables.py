@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcflp_gui.project import track_words
-from dcflp_gui.project.cells.standings import standings
+from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.floor.collisions import footprints
@@ -131,7 +131,7 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
 
 
 def _stretches_by_track(project: Project) -> list[Column]:
-    tracks = standings(project, project.layout)
+    tracks = track_figures(project, project.layout)
     tables = [
         stretch_columns(track_project(project, each.index, project.layout)) for each in tracks
     ]
@@ -154,7 +154,7 @@ def cell_columns(project: Project) -> list[Column]:
 
 def track_columns(project: Project) -> list[Column]:
     """The cells in the order of the main track, and then that, with all their frontage."""
-    tracks, settings = standings(project, project.layout), project.settings
+    tracks, settings = track_figures(project, project.layout), project.settings
     unit = settings.length_unit
     return [
         Column("Track", [each.name for each in tracks]),

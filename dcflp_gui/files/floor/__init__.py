@@ -33,8 +33,7 @@ def read_underlay(
         raise InputError(f"{path}: this is no plan that can be read. {advice}")
     content = read_bytes(path)
     if ending in PICTURE_ENDINGS:
-        from dcflp_gui.files.floor.bitmaps import read_bitmap
-        from dcflp_gui.files.floor.pdf import read_page
+        from dcflp_gui.files.floor.pictures import read_bitmap, read_page
 
         if b"%PDF-" in content[:1024]:
             bitmap = read_page(content, str(path), feedback, page)
@@ -57,7 +56,7 @@ def page_count(path: Path, feedback: Feedback) -> int:
     """The number of pages of a PDF, and 1 for any other plan."""
     if path.suffix.lower() != ".pdf":
         return 1
-    from dcflp_gui.files.floor.pdf import count_pages
+    from dcflp_gui.files.floor.pictures import count_pages
 
     return count_pages(read_bytes(path), str(path), feedback)
 

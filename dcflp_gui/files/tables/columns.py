@@ -17,12 +17,15 @@ from dcflp_gui.files.tables.headings import (
     Heading,
     heading,
     is_listed_as,
+    mentions,
     names_a_period,
+    phrase,
+    phrases,
     plain_words_beside,
+    words,
 )
 from dcflp_gui.files.tables.numbers import is_blank, is_number, mostly_numbers
 from dcflp_gui.files.tables.stamps import Stamp, stamps_of
-from dcflp_gui.files.tables.words import mentions, phrase, phrases, words
 
 Roles = dict[str, list[int]]
 NUMBER_ROLES = (

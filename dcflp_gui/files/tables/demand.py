@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from dcflp_gui.files.containers.sheet import address, column_letters
 from dcflp_gui.files.tables import records, vocabulary
-from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import mentions
 from dcflp_gui.files.tables.kinds import products
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.files.tables.ways import Way
-from dcflp_gui.files.tables.words import mentions
 from dcflp_gui.project.parts import Routing
 
 

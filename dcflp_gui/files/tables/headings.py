@@ -1,14 +1,14 @@
 """What a heading says about its column."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from dcflp_gui.files.containers.sheet import Cell, narrowed, text_of
 from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.systems import SYSTEMS
-from dcflp_gui.files.tables.words import mentions, phrase, phrases, squeezed, words
 
 STRONG, QUALIFIED, WEAK, LOOSE = 4, 3, 2, 1
 # Anything longer is a sentence.
@@ -27,6 +27,35 @@ _COMPOUND_FILLER = re.compile(
 _GLUED = re.compile(r"(?<=\w{3})(?:id|no|num|number|code)$")
 _PATH_SIGN = re.compile(r"[/.:~_-]")
 _LABEL_OF_A_LINK = re.compile(r"/\.?(?:id|name|display[ _]name|external id|code)$", re.IGNORECASE)
+
+
+def words(text: str) -> tuple[str, ...]:
+    """The words of a text, without case, accents and punctuation. fromMachine is two."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", text))
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text.casefold()))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|∑", unicodedata.normalize("NFC", plain)))
+
+
+def phrase(text: str) -> str:
+    """The same for Work-Center and work center."""
+    return " ".join(words(text))
+
+
+def squeezed(text: str) -> str:
+    """The same for Group Counter, group_counter and GROUPCOUNTER."""
+    return "".join(words(text))
+
+
+@cache
+def phrases(entries: str) -> frozenset[str]:
+    """The entries of a list in the vocabulary."""
+    return frozenset(filter(None, map(phrase, entries.split(","))))
+
+
+def mentions(text: str, entries: str) -> bool:
+    """Whether one of the entries stands anywhere in the text, as whole words."""
+    padded = f" {phrase(text)} "
+    return any(f" {entry} " in padded for entry in phrases(entries))
 
 
 class Heading(NamedTuple):

@@ -10,8 +10,7 @@ import numpy as np
 from dcflp_gui.files.containers.sheet import Cell, Sheet, Shown, narrowed, quoted
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.headings import length_unit
-from dcflp_gui.files.tables.words import phrases, words
+from dcflp_gui.files.tables.headings import length_unit, phrases, words
 from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, number_fault
 
 

@@ -9,13 +9,12 @@ from itertools import pairwise
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import WEAK
 from dcflp_gui.files.tables.names import MachineNames, key_of, look_alike, lookalikes
 from dcflp_gui.files.tables.numbers import readings
 from dcflp_gui.files.tables.selection import carried_down, left_out
 from dcflp_gui.files.tables.step_names import without_times
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.files.tables.timing import warn_if_out_of_time
 from dcflp_gui.files.tables.versions import Chooser, Label, Rivals, natural_order, one_version
 from dcflp_gui.files.tables.ways import Way, are_one_product, grouped, is_step, rows_of

@@ -9,10 +9,9 @@ from dcflp_gui.files.options import NO_SPLIT
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.choices import pick_key
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import is_total, mentions_a_period, names_a_period
 from dcflp_gui.files.tables.selection import carried_down, offer_picks, pick_title
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 

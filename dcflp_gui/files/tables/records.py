@@ -8,11 +8,9 @@ import numpy as np
 from dcflp_gui.files.containers.sheet import Cell, column_letters, filled, quoted, text_of
 from dcflp_gui.files.tables.bodies import ROWS_REMEMBERED
 from dcflp_gui.files.tables.columns import NUMBER_ROLES
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import is_total
+from dcflp_gui.files.tables.headings import is_total, words
 from dcflp_gui.files.tables.numbers import Numbers, is_blank, without_currency
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import words
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.model.numbers import Floats

@@ -8,12 +8,11 @@ from functools import cached_property
 from dcflp_gui.files.containers.sheet import Cell, text_of
 from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.names import MachineNames, key_of
 from dcflp_gui.files.tables.numbers import is_number
 from dcflp_gui.files.tables.selection import left_out
 from dcflp_gui.files.tables.step_names import without_times
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.files.tables.versions import Chooser, Label, one_version
 from dcflp_gui.files.tables.ways import Way, is_step
 from dcflp_gui.project.wording import names_text

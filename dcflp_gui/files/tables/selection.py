@@ -7,13 +7,12 @@ from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_
 from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.choices import pick_key, picks_of
 from dcflp_gui.files.tables.columns import Columns
-from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.headings import mentions, phrase, phrases, squeezed
 from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.records import MOST_NAMED, rows_text
 from dcflp_gui.files.tables.stamps import StampReader, stamps_of, today
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import mentions, phrase, phrases, squeezed
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 

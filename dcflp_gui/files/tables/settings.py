@@ -5,10 +5,9 @@ from itertools import product
 
 from dcflp_gui.files.containers.sheet import Sheet
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.tables.headings import length_unit
+from dcflp_gui.files.tables.headings import length_unit, words
 from dcflp_gui.files.tables.numbers import Numbers, is_number
 from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import words
 
 # Settings stand near the top left corner of a sheet.
 ROWS_SEARCHED, COLUMNS_SEARCHED = 60, 4

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from dcflp_gui.files.containers.sheet import Cell, narrowed, text_of
 from dcflp_gui.files.options import DATE_ORDERS
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.words import phrases, words
+from dcflp_gui.files.tables.headings import phrases, words
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = DATE_ORDERS
 DAY = 86_400

@@ -5,9 +5,8 @@ from collections.abc import Collection, Iterable, Sequence
 
 from dcflp_gui.files.containers.sheet import Cell, quoted
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.names import MachineNames, key_of
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.files.tables.versions import Chooser, Rivals
 from dcflp_gui.files.tables.ways import Way
 from dcflp_gui.project.wording import names_text

@@ -11,12 +11,10 @@ from dcflp_gui.files.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.files.options import DATE_ORDERS
 from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.columns import Columns
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import LOOSE
+from dcflp_gui.files.tables.headings import LOOSE, mentions
 from dcflp_gui.files.tables.numbers import is_blank, readings
 from dcflp_gui.files.tables.stamps import DAY, DAY_FIRST, YEAR_FIRST, Stamp, StampReader, stamps_of
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import mentions
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.model.numbers import Floats, Longs

@@ -4,9 +4,8 @@ import re
 from enum import IntEnum
 
 from dcflp_gui.files.tables import vocabulary
-from dcflp_gui.files.tables.headings import WEAK
+from dcflp_gui.files.tables.headings import WEAK, mentions, phrase, phrases, words
 from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import mentions, phrase, phrases, words
 
 # A longer text is a remark, unless it starts with its subject.
 WORDS_OF_A_TITLE, WORDS_OF_A_SUBJECT = 6, 3

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 
 from dcflp_gui.files.containers.sheet import column_letters, quoted
 from dcflp_gui.files.tables.choices import ENDS, FIRST, pick_key, picks_of
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.periods import section_titles
 from dcflp_gui.files.tables.records import MOST_NAMED
 from dcflp_gui.files.tables.selection import offer_picks, picked_values
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 
 # What a rival has in each of the columns that tell it from the others.

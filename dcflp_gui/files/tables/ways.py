@@ -7,12 +7,10 @@ from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_
 from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.bodies import ROWS_REMEMBERED
 from dcflp_gui.files.tables.columns import Columns
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import QUALIFIED, STRONG, heading
+from dcflp_gui.files.tables.headings import QUALIFIED, STRONG, heading, mentions
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import mentions
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 

@@ -52,7 +52,7 @@ def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
     )
 
 
-class Rehousing:
+class CellTransfer:
     """The `block` of machines, lifted out of the layout, to go into the cell of this name.
 
     `rest` has that cell's other machines. In joint k, so many of them stand before the block.

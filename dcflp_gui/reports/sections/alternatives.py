@@ -10,7 +10,7 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.optimization import PRICING_SECONDS, price_rules
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Note
-from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, Rival, rivals, searched
+from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, TrackOption, rivals, searched
 from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import rule_text
 from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
@@ -97,14 +97,14 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
     return Section("Other kinds of track", [Paragraph(text), *drawings])
 
 
-def _searched(rival: Rival, monitor: ProgressMonitor) -> Rival:
+def _searched(rival: TrackOption, monitor: ProgressMonitor) -> TrackOption:
     is_small = len(rival.project.machines) <= MOST_MACHINES_UNCOMPILED
     seconds = SMALL_PLANT_SECONDS if is_small else LARGE_PLANT_SECONDS
     with suppress(InputError):
         seconds = EXACT_SECONDS if suits_subsets(rival.project.problem()) else seconds
     follow = monitor.follow(seconds)
 
-    def note(_: Rival, standing: Progress) -> None:
+    def note(_: TrackOption, standing: Progress) -> None:
         if not (is_small and standing.compiling):
             follow(standing)
 

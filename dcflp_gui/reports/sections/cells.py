@@ -8,8 +8,8 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, stretch_columns, track_columns
 from dcflp_gui.project import track_words
+from dcflp_gui.project.cells.figures import TrackFigures, track_figures, transfers
 from dcflp_gui.project.cells.search import cost_of_kinds, kind_text
-from dcflp_gui.project.cells.standings import TrackStanding, standings, transfers
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.optimization import RunSettings
@@ -32,7 +32,7 @@ def cell_parts(
     project: Project, comparison: Comparison | None, style: DrawingStyle
 ) -> list[Section]:
     """The table of all tracks, and then a section for each cell and for the main track."""
-    *cells, main = standings(project, project.layout)
+    *cells, main = track_figures(project, project.layout)
     fields, first, sections = place_fields(project, comparison)[1:], 0, []
     loads = project.evaluate().loads
     for cell in cells:
@@ -46,7 +46,7 @@ def cell_parts(
     return [_all_tracks(project, comparison), *sections, _main_track(project, main)]
 
 
-def _moves(project: Project, cell: TrackStanding) -> tuple[Field, str]:
+def _moves(project: Project, cell: TrackFigures) -> tuple[Field, str]:
     """Those of the machines within the cell, and a sentence on that of the cell itself."""
     plant = project.cell_plant
     assert plant is not None and project.baseline_layout is not None
@@ -75,7 +75,7 @@ def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
 
 
 def _cell(
-    project: Project, cell: TrackStanding, fields: Sequence[Field], move: str, style: DrawingStyle
+    project: Project, cell: TrackFigures, fields: Sequence[Field], move: str, style: DrawingStyle
 ) -> Section:
     own, settings = track_project(project, cell.index, project.layout), project.settings
     length = number_text(cell.length, settings.length_unit)
@@ -87,7 +87,7 @@ def _cell(
     return Section(f"Cell: {cell.name}", [Panels([panel]), ReportTable(fields)])
 
 
-def _main_track(project: Project, main: TrackStanding) -> Section:
+def _main_track(project: Project, main: TrackFigures) -> Section:
     own = track_project(project, main.index, project.layout)
     length = number_text(main.length, project.settings.length_unit)
     text = (

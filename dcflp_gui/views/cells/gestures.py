@@ -7,7 +7,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.cells.overview import CellBox, Overview
 from dcflp_gui.editing import cell_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.cells.changes import Rehousing, with_main_order
+from dcflp_gui.project.cells.changes import CellTransfer, with_main_order
 from dcflp_gui.project.dragging.move import rating
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.project import Project
@@ -67,7 +67,7 @@ class MachineDrag(Drag):
     def __init__(self, document: Document, overview: Overview, point: complex) -> None:
         super().__init__(document, overview, point)
         self._block = document.selection
-        self._move: Rehousing | None = None
+        self._move: CellTransfer | None = None
         self._joint, self._spot = -1, 0.0
 
     def drag_to(self, point: complex) -> None:
@@ -77,7 +77,7 @@ class MachineDrag(Drag):
             return
         if box is not self.target or self._move is None:
             self.target, self._joint = box, -1
-            self._move = Rehousing(self.project, self._block, box.name)
+            self._move = CellTransfer(self.project, self._block, box.name)
         move, centres = self._move, self.project.layout.positions
         position = 0.0 if box.scene is None else box.scene.position_at(point)
         joint = int((centres[move.rest] < position).sum())
@@ -92,7 +92,7 @@ class MachineDrag(Drag):
     def finish(self) -> None:
         if self.target is not None and self._move is not None:
             # A run may have moved on meanwhile, and its bound must not be lost.
-            move = Rehousing(
+            move = CellTransfer(
                 self.document.project.with_layout(self.project.layout),
                 self._block,
                 self.target.name,

@@ -23,10 +23,10 @@ from dcflp_gui.editing.track_sheets import KIND, CellSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.cells import with_listed_cells
+from dcflp_gui.files.tables.table import Context
+from dcflp_gui.project.cells.figures import track_figures, transfers
 from dcflp_gui.project.cells.settings import CellSettings
-from dcflp_gui.project.cells.standings import standings, transfers
 from dcflp_gui.project.wording import number_text, travel_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.cells.tables import FigureTable
@@ -102,7 +102,7 @@ class CellsPanel(LivePanel):
 
     def refresh(self) -> None:
         project = self.document.project
-        settings, tracks = project.settings, standings(project, project.layout)
+        settings, tracks = project.settings, track_figures(project, project.layout)
         self.in_use.setChecked(bool(project.cells))
         for table in (self.view, self.results):
             table.setVisible(bool(project.cells))

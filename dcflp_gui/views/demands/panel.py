@@ -12,7 +12,7 @@ from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.demands.plan_page import PlanPage
 from dcflp_gui.views.demands.saving_page import SavingPage
 from dcflp_gui.views.demands.table_page import TablePage
-from dcflp_gui.views.optimization import Solving
+from dcflp_gui.views.optimization import OptimizeControls
 from solvers import InputError
 
 
@@ -21,7 +21,7 @@ class DemandsPanel(QTabWidget):
 
     wanted = Signal()
 
-    def __init__(self, document: Document, actions: Actions, solving: Solving) -> None:
+    def __init__(self, document: Document, actions: Actions, solving: OptimizeControls) -> None:
         super().__init__(documentMode=True)
         self._document, self._actions, self._solving = document, actions, solving
         self.optima, self.planner = optima_job(document, self), plan_job(document, self)

@@ -23,7 +23,7 @@ from solvers import InputError
 PERCENT_WIDTH = 56
 
 
-class TextTable(QTableWidget):
+class TextGrid(QTableWidget):
     """A read-only table with a name and some figures in each row."""
 
     def __init__(self, headings: Sequence[str]) -> None:
@@ -63,7 +63,7 @@ class TextTable(QTableWidget):
         return READ_ONLY
 
 
-class ProductTable(TextTable):
+class ProductTable(TextGrid):
     """A table in which the user may give each product a percentage of its own."""
 
     def __init__(self, heading: str) -> None:

@@ -26,7 +26,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import FEWEST_DRAWS, MOST_DRAWS, Uncertainty
 from dcflp_gui.project.uncertainty import SavingDraws, draw_savings, saving_lack
 from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop, failure_message
-from dcflp_gui.views.demands.parts import ProductTable, TextTable
+from dcflp_gui.views.demands.parts import ProductTable, TextGrid
 from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.live import LivePanel
@@ -73,8 +73,8 @@ class SavingPage(LivePanel):
         self.verdict, self.distribution = Label(bold=True), Label(tone="faint")
         self.plot, self._result = _Histogram(), QWidget()
         self.facts, self.causes = (
-            TextTable(("Figure", "Saving")),
-            TextTable(uncertainty.CAUSE_HEADINGS),
+            TextGrid(("Figure", "Saving")),
+            TextGrid(uncertainty.CAUSE_HEADINGS),
         )
         self._arrange()
         self._fill()

@@ -21,7 +21,7 @@ from dcflp_gui.editing.track_sheets import BlockedSheet, StationSheet, TrackShee
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.side_tables import read_side_table
-from dcflp_gui.files.tables.context import Context
+from dcflp_gui.files.tables.table import Context
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import (
     EVEN,

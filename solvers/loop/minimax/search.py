@@ -11,8 +11,8 @@ from solvers.loop.exact.cycle_lp import PairColumns
 from solvers.loop.exact.tree import CycleTree
 from solvers.loop.minimax.annealing import WARM, Loads, MinimaxAnnealer, loads_of
 from solvers.loop.minimax.heuristic import RANDOM_STREAM, MinimaxSearch, find_first
-from solvers.model.numbers import Ints
-from solvers.runtime.run import PROOF_TOLERANCE, Run
+from solvers.model.numbers import PROOF_TOLERANCE, Ints
+from solvers.runtime.run import Run
 from solvers.sizes import BRANCH_AND_BOUND_MACHINES
 
 FIRST_SPAN_SECONDS = 0.02

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
-from dcflp_gui.files.floor import bitmaps, cad, page_count, read_underlay
+from dcflp_gui.files.floor import cad, page_count, pictures, read_underlay
 from dcflp_gui.files.loading import read_input
 from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
@@ -377,7 +377,7 @@ def test_a_layer_is_one_whatever_its_letter_case_and_escapes(load, dxf):
 
 
 def test_a_picture_with_sixteen_bits_keeps_its_greys_when_it_is_reduced(tmp_path, monkeypatch):
-    monkeypatch.setattr(bitmaps, "KEPT_SIDE", 4)
+    monkeypatch.setattr(pictures, "KEPT_SIDE", 4)
     greys = np.array([[0, 0x4000, 0x8000, 0xFFFF]], np.uint16).repeat(2, 0).repeat(2, 1)
     Image.fromarray(greys).save(tmp_path / "scan.png")
     bitmap = read_underlay(tmp_path / "scan.png", Project(), Feedback()).plan

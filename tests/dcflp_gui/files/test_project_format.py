@@ -16,7 +16,7 @@ from dcflp_gui.files.project_format import (
     HEADER,
     SCHEMA,
     TYPES,
-    Context,
+    FileContext,
     from_document,
     to_document,
 )
@@ -118,10 +118,10 @@ def test_a_new_field_with_a_default_is_saved_with_no_further_code():
 
     schema = Schema(Feeder, TYPES, FORMS)
     feeder = Feeder("Saw", docks=(Station(2.0),), infeed=1 + 2j)
-    written = schema.write(feeder, Context())
+    written = schema.write(feeder, FileContext())
     assert (written["docks"], written["infeed"]) == ([{"position": 2.0, "name": ""}], [1, 2])
-    assert schema.read(written, Context()) == feeder
-    assert schema.read({"name": "Saw"}, Context()) == Feeder("Saw")
+    assert schema.read(written, FileContext()) == feeder
+    assert schema.read({"name": "Saw"}, FileContext()) == Feeder("Saw")
 
 
 @pytest.mark.parametrize(

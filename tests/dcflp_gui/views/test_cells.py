@@ -10,7 +10,7 @@ from dcflp_gui.editing import cell_commands, commands
 from dcflp_gui.editing.track_document import MAIN
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.cells.standings import standings
+from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.wording import travel_text
 from solvers import InputError, Rule
@@ -51,7 +51,7 @@ def travel(window):
 
 def cells_in_order(window):
     project = window.document.project
-    return [each.name for each in standings(project, project.layout)[:-1]]
+    return [each.name for each in track_figures(project, project.layout)[:-1]]
 
 
 def test_a_plain_project_shows_nothing_of_cells(window):
@@ -63,7 +63,7 @@ def test_each_track_s_own_project_has_its_share_of_the_travel():
     project = read_project(DRIVES)
     peak = replace(project.named_demands[0], name="Peak", routings=project.routings[:5], weight=3)
     project = project.with_demands([project.named_demands[0], peak])
-    for track in standings(project, project.layout):
+    for track in track_figures(project, project.layout):
         own = track_project(project, track.index, project.layout)
         assert own.evaluate().travel == pytest.approx(track.cost)
         assert own.evaluate().peak == track.peak_load
@@ -166,7 +166,7 @@ def test_after_a_run_each_cell_has_its_own_verdict(drives, qtbot):
     track.show_track(GEARS)
     commands.reorder(track, [0, *track.project.order[2:], track.project.order[1]])
     project = drives.document.project
-    verdicts = {each.name: each.verdict for each in standings(project, project.layout)}
+    verdicts = {each.name: each.verdict for each in track_figures(project, project.layout)}
     assert verdicts.pop("Gears") != "Proven optimal"
     assert set(verdicts.values()) == {"Proven optimal"}
 

@@ -12,9 +12,9 @@ from dcflp_gui.files.tables.blocks import (
     rows_with_content,
     runs,
 )
+from dcflp_gui.files.tables.headings import mentions
 from dcflp_gui.files.tables.numbers import is_blank, is_number
 from dcflp_gui.files.tables.table import Cross
-from dcflp_gui.files.tables.words import mentions
 from solvers.model.problem import MAX_MACHINES
 
 

@@ -8,12 +8,17 @@ import numpy as np
 from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.files.tables import vocabulary
 from dcflp_gui.files.tables.blocks import SAMPLE_COLUMNS, counts_up
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import QUALIFIED, STRONG, heading, is_pivot_blank, is_total
+from dcflp_gui.files.tables.headings import (
+    QUALIFIED,
+    STRONG,
+    heading,
+    is_pivot_blank,
+    is_total,
+    mentions,
+)
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import Numbers, could_be_total, is_blank, is_nothing, is_number
-from dcflp_gui.files.tables.table import Table
-from dcflp_gui.files.tables.words import mentions
+from dcflp_gui.files.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers.model.numbers import LARGEST_NUMBER, Floats
 

@@ -14,11 +14,10 @@ from dcflp_gui.files.tables.blocks import (
     runs,
 )
 from dcflp_gui.files.tables.bodies import are_headings
-from dcflp_gui.files.tables.headings import heading, is_total
+from dcflp_gui.files.tables.headings import heading, is_total, words
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank, is_nothing, is_number, mostly_numbers
 from dcflp_gui.files.tables.table import Cross, Fit
-from dcflp_gui.files.tables.words import words
 
 # Before the names there may be a number, a code or a merged "From".
 MOST_LABEL_COLUMNS = 3

@@ -6,10 +6,9 @@ from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.kinds.stations import check_units, is_aside
 from dcflp_gui.files.tables.names import suggestion
-from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.files.tables.table import Context, Fit, Table
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import name_key

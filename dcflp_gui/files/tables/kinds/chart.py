@@ -14,14 +14,12 @@ from dcflp_gui.files.tables.blocks import CellBlock, counts_up
 from dcflp_gui.files.tables.charts.margins import Margins, split_margins
 from dcflp_gui.files.tables.charts.named import is_positional, named_chart
 from dcflp_gui.files.tables.choices import FROM_SIDES, column_choices
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import heading
+from dcflp_gui.files.tables.headings import heading, words
 from dcflp_gui.files.tables.names import MachineNames, key_of, look_alike
 from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_nothing, is_number
 from dcflp_gui.files.tables.records import rows_text
 from dcflp_gui.files.tables.selection import skips_hidden
-from dcflp_gui.files.tables.table import Cross, Fit, Flows, Table
-from dcflp_gui.files.tables.words import words
+from dcflp_gui.files.tables.table import Context, Cross, Fit, Flows, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.model.numbers import Floats

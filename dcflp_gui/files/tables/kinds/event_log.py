@@ -11,16 +11,15 @@ from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.demand import routings_of
-from dcflp_gui.files.tables.headings import LOOSE, WEAK
+from dcflp_gui.files.tables.headings import LOOSE, WEAK, mentions, phrase, phrases
 from dcflp_gui.files.tables.kinds.products import amount_columns
 from dcflp_gui.files.tables.kinds.routings import operation_columns
 from dcflp_gui.files.tables.names import MachineNames
 from dcflp_gui.files.tables.numbers import is_blank
 from dcflp_gui.files.tables.selection import flag_columns, left_out
 from dcflp_gui.files.tables.stamps import stamps_of
-from dcflp_gui.files.tables.table import Fit, Flows, Table
+from dcflp_gui.files.tables.table import Context, Fit, Flows, Table
 from dcflp_gui.files.tables.timing import ranks_in_time, time_columns
 from dcflp_gui.files.tables.ways import (
     Way,
@@ -30,7 +29,6 @@ from dcflp_gui.files.tables.ways import (
     rows_of,
     with_one_machine_column,
 )
-from dcflp_gui.files.tables.words import mentions, phrase, phrases
 from dcflp_gui.project.parts import Routing
 from dcflp_gui.project.wording import names_text
 from solvers import InputError

@@ -10,14 +10,12 @@ from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import is_total, length_unit
+from dcflp_gui.files.tables.headings import is_total, length_unit, phrase, phrases
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import Numbers, is_blank, is_number, mostly_numbers, readings
 from dcflp_gui.files.tables.selection import left_out
-from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.files.tables.table import Context, Fit, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES
-from dcflp_gui.files.tables.words import phrase, phrases
 from dcflp_gui.project.parts import Machine, hex_colour
 from dcflp_gui.project.units import conversion
 from solvers import InputError

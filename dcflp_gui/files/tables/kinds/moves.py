@@ -12,14 +12,12 @@ from dcflp_gui.files.containers.sheet import Cell, column_letters, quoted, text_
 from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import SAMPLE_COLUMNS, CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import WEAK, is_pivot_blank, is_total
+from dcflp_gui.files.tables.headings import WEAK, is_pivot_blank, is_total, mentions, phrase
 from dcflp_gui.files.tables.names import MachineNames, key_of
 from dcflp_gui.files.tables.numbers import Numbers, could_be_total, is_blank
 from dcflp_gui.files.tables.selection import flag_columns, left_out
-from dcflp_gui.files.tables.table import Fit, Flows, Table
+from dcflp_gui.files.tables.table import Context, Fit, Flows, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES
-from dcflp_gui.files.tables.words import mentions, phrase
 from dcflp_gui.project.parts import Routing
 from solvers import InputError
 from solvers.model.numbers import Floats, Ints

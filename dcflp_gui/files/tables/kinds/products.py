@@ -9,13 +9,11 @@ from dcflp_gui.files.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import is_pivot_blank, is_total
+from dcflp_gui.files.tables.headings import is_pivot_blank, is_total, phrase, phrases, squeezed
 from dcflp_gui.files.tables.names import key_of, look_alike, suggestion
 from dcflp_gui.files.tables.selection import left_out
-from dcflp_gui.files.tables.table import Fit, Flows, Table
+from dcflp_gui.files.tables.table import Context, Fit, Flows, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES, are_one_product
-from dcflp_gui.files.tables.words import phrase, phrases, squeezed
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 

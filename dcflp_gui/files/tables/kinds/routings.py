@@ -10,9 +10,8 @@ from dcflp_gui.files.containers.sheet import Cell, text_of
 from dcflp_gui.files.tables import periods, records, vocabulary
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles, holds_routes
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.demand import routings_of
-from dcflp_gui.files.tables.headings import STRONG, WEAK
+from dcflp_gui.files.tables.headings import STRONG, WEAK, mentions, phrase, phrases
 from dcflp_gui.files.tables.kinds.moves import columns_sharing_names
 from dcflp_gui.files.tables.kinds.products import amount_columns
 from dcflp_gui.files.tables.names import MachineNames
@@ -21,9 +20,8 @@ from dcflp_gui.files.tables.operations import ways_by_rows
 from dcflp_gui.files.tables.routes import ways_in_one_row
 from dcflp_gui.files.tables.selection import flag_columns
 from dcflp_gui.files.tables.step_names import one_machine_a_step
-from dcflp_gui.files.tables.table import Fit, Flows, Table
+from dcflp_gui.files.tables.table import Context, Fit, Flows, Table
 from dcflp_gui.files.tables.ways import PRODUCT_ROLES, Way, machine_columns, with_one_machine_column
-from dcflp_gui.files.tables.words import mentions, phrase, phrases
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 

@@ -7,12 +7,10 @@ from dcflp_gui.files.limits import check_rule_count
 from dcflp_gui.files.tables import records, vocabulary
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
-from dcflp_gui.files.tables.context import Context
-from dcflp_gui.files.tables.headings import WEAK
+from dcflp_gui.files.tables.headings import WEAK, phrases, words
 from dcflp_gui.files.tables.names import key_of, suggestion
 from dcflp_gui.files.tables.numbers import Numbers, is_blank
-from dcflp_gui.files.tables.table import Fit, Table
-from dcflp_gui.files.tables.words import phrases, words
+from dcflp_gui.files.tables.table import Context, Fit, Table
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule

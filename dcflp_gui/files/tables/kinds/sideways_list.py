@@ -5,12 +5,11 @@ from itertools import islice, takewhile
 from dcflp_gui.files.containers.sheet import Area, Cell, quoted, text_of
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.files.tables.blocks import SAMPLE_ROWS, CellBlock, rows_with_content
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import QUALIFIED, heading, is_total, length_unit
 from dcflp_gui.files.tables.kinds.machine_list import MachineList
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import mostly_numbers
-from dcflp_gui.files.tables.table import Cross, Fit, Table
+from dcflp_gui.files.tables.table import Context, Cross, Fit, Table
 from dcflp_gui.project.parts import Machine
 
 _NAMING = ("machine", "name")

@@ -6,11 +6,10 @@ from dcflp_gui.files.containers.sheet import quoted
 from dcflp_gui.files.tables import records
 from dcflp_gui.files.tables.blocks import CellBlock
 from dcflp_gui.files.tables.columns import Columns, Roles
-from dcflp_gui.files.tables.context import Context
 from dcflp_gui.files.tables.headings import is_total, length_unit
 from dcflp_gui.files.tables.names import key_of
 from dcflp_gui.files.tables.numbers import is_blank
-from dcflp_gui.files.tables.table import Fit, Table
+from dcflp_gui.files.tables.table import Context, Fit, Table
 from dcflp_gui.project.units import MADE_UP, unit_named
 from solvers import InputError, Station
 from solvers.model.track import MAX_STATIONS

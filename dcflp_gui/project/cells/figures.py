@@ -15,7 +15,7 @@ PROVEN = "Proven optimal"
 
 
 @dataclass(frozen=True)
-class TrackStanding:
+class TrackFigures:
     """`index` is that in the plant's `tracks`, and `position` that of a cell's gate.
 
     The main track has no `machines`, `frontage` or `position`.
@@ -34,7 +34,7 @@ class TrackStanding:
     position: float | None = None
 
 
-def standings(project: Project, layout: Layout) -> list[TrackStanding]:
+def track_figures(project: Project, layout: Layout) -> list[TrackFigures]:
     """The cells in the order of the main track, and then that. Empty with no cells."""
     plant, run = project.cell_plant, project.valid_run
     if plant is None:
@@ -66,7 +66,7 @@ def standings(project: Project, layout: Layout) -> list[TrackStanding]:
     for index in (*layouts[-1].order, len(plant.cells)):
         track, is_cell = plant.tracks[index], index < len(plant.cells)
         found.append(
-            TrackStanding(
+            TrackFigures(
                 index,
                 plant.titles[index],
                 track.kind,
