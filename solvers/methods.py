@@ -1,7 +1,7 @@
 """The table of methods, and the choice of the engine with which a method takes on a problem.
 
-`special_case` tells which tuned engines apply to a problem. `choose_engine` then picks the first engine
-in the method's row that takes it. The window and the command line list the methods from this table.
+`special_case` tells which tuned engines apply to a problem. `choose_engine` then picks the first
+engine in the method's row that takes it. The window and the command line list these methods.
 """
 
 from collections.abc import Callable, Mapping

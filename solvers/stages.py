@@ -4,6 +4,9 @@ Regret first needs each demand's own optimum. A limit first needs a layout that 
 search for the least peak or the fewest moves gives one, or else shows that there is none. So a
 method always starts within the limits. Last come the ties: the least travel is sought at the least
 peak, and then the layout that is cheapest to move to.
+
+Each stage is one call of `_run_once`, in which `choose_engine` picks a search and `carry_out` runs
+it.
 """
 
 import math

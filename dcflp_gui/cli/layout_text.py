@@ -63,7 +63,9 @@ def print_layout(project: Project, facts: Facts) -> None:
     lines += [(figure.label, figure.line) for figure in summary.figures]
     lines += [("Warning", note.text) for note in summary.warnings]
     if summary.comparison is not None and summary.comparison.remedy is not None:
-        lines.append(("Remedy", f"solve with --max-peak {summary.comparison.remedy:.12g}"))
+        run = project.valid_run
+        method = " --method auto" if run is not None and run.method != "auto" else ""
+        lines.append(("Remedy", f"solve with --max-peak {summary.comparison.remedy:.12g}{method}"))
     lines += [*facts, *(("Assumed", text) for text in summary.assumptions)]
     lines.append(("Note", summary.advice))
     terminal.answer_facts([(label, text) for label, text in lines if text])

@@ -38,13 +38,18 @@ SearchOptions = Annotated[RunSettings, OptionGroup(RunSettings, _OPTIONS)]
 SolveFirst = Annotated[bool, Option("Solve first.")]
 
 
+def keep_hand_layout(project: Project) -> Project:
+    """Before a search, keep a layout that was made by hand, and say so."""
+    if (kept := with_hand_layout_kept(project)) is not project:
+        terminal.tell(f"Note: {kept_text(kept)}")
+    return kept
+
+
 def optimize(
     project: Project, settings: RunSettings, work: terminal.StoppableWork
 ) -> tuple[Project, Result]:
     """Solve from the current layout. Returns the project with the outcome in it, and the result."""
-    if (kept := with_hand_layout_kept(project)) is not project:
-        terminal.tell(f"Note: {kept_text(kept)}")
-        project = kept
+    project = keep_hand_layout(project)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: terminal.tell(f"Warning: {message}")
         show = partial(work.show_run, time_limit=settings.time_limit)

@@ -10,7 +10,7 @@ from dcflp_gui.cli.layout_text import print_groupings, print_layout, run_facts
 from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
-from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
+from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, keep_hand_layout
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project.cells.figures import transfers
 from dcflp_gui.project.cells.search import HEURISTIC, Grouping, find_cells
@@ -40,6 +40,7 @@ def split(
     else:
         kind = "loop"
     plant = _holding(source.read(two_way=TRACK_KINDS[kind].two_way), hold)
+    plant = keep_hand_layout(plant)
     with terminal.StoppableWork() as work:
         show = partial(work.show_search, time_limit=run.time_limit, text="finding cells")
         groupings = find_cells(plant, into, max_cell_size, kind, run, show, work.stopped)

@@ -8,7 +8,7 @@ from dcflp_gui.cli.layout_json import result_json
 from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
-from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
+from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, keep_hand_layout
 from dcflp_gui.files.flags import Option, flag_of
 from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, headings, records_with, row
 from dcflp_gui.project.wording import counted
@@ -31,6 +31,7 @@ def trade_off(
         raise InputError(f"--against is '{against}': give {' or '.join(AXES)}")
     source.note_unused("goal", "a trade-off")
     project = source.without("goal").read(output)
+    project = keep_hand_layout(project)
     axis = AXES[against] if against else axes_of(project)[0]
     if lack := axis.lack(project):
         raise InputError(f"--against {axis.name}: {lack.refusal}")

@@ -9,7 +9,7 @@ from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SolveFirst, solved
 from dcflp_gui.files.flags import Option
-from dcflp_gui.project import uncertainty as saving_words
+from dcflp_gui.project import uncertainty as draws_of_saving
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
@@ -52,8 +52,8 @@ def uncertainty(
 
 
 def _print(project: Project, drawn: SavingDraws) -> None:
-    terminal.answer(f"{saving_words.headline(project, drawn)}\n")
-    counts, edges = saving_words.histogram(drawn, BARS)
+    terminal.answer(f"{draws_of_saving.headline(project, drawn)}\n")
+    counts, edges = draws_of_saving.histogram(drawn, BARS)
     bars = [
         (
             travel_text(start),
@@ -65,15 +65,15 @@ def _print(project: Project, drawn: SavingDraws) -> None:
     ]
     terminal.answer_table([("Saving above", "up to", "Draws", ""), *bars], ">>><")
     terminal.answer()
-    terminal.answer_facts(saving_words.facts(project, drawn))
-    if causes := saving_words.cause_rows(project, drawn):
+    terminal.answer_facts(draws_of_saving.facts(project, drawn))
+    if causes := draws_of_saving.cause_rows(project, drawn):
         terminal.answer()
-        terminal.answer_table([saving_words.CAUSE_HEADINGS, *causes], "<>>")
-    terminal.answer(f"\n{saving_words.distribution(project, drawn)}")
+        terminal.answer_table([draws_of_saving.CAUSE_HEADINGS, *causes], "<>>")
+    terminal.answer(f"\n{draws_of_saving.distribution(project, drawn)}")
 
 
 def _json(project: Project, drawn: SavingDraws) -> Json:
-    counts, edges = saving_words.histogram(drawn)
+    counts, edges = draws_of_saving.histogram(drawn)
     return {
         "stated": drawn.stated,
         "wins": drawn.wins,
@@ -83,5 +83,5 @@ def _json(project: Project, drawn: SavingDraws) -> Json:
         "causes": [cause._asdict() for cause in drawn.causes],
         "draws": drawn.uncertainty.draws,
         "seed": drawn.uncertainty.seed,
-        "distribution": saving_words.distribution(project, drawn),
+        "distribution": draws_of_saving.distribution(project, drawn),
     }

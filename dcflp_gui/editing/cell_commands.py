@@ -7,6 +7,7 @@ from dcflp_gui.editing.commands import change_machines
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.cells.changes import CellTransfer, with_cells, with_main_order
 from dcflp_gui.project.cells.settings import CellSettings, named_cells
+from dcflp_gui.project.optimization import with_hand_layout_kept
 from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
@@ -87,6 +88,7 @@ def adopt_cells(document: Document, basis: Project, found: Project, label: str) 
     project = document.project
     if (project.fingerprint, project.machines) != (basis.fingerprint, basis.machines):
         raise InputError("the data has changed since the search began")
+    project = with_hand_layout_kept(project)
     parts = ("machines", "cells", "order", "kept_origin", "last_run", "is_by_hand")
     if found.configuration != project.configuration:
         project = project.with_listed_kept()

@@ -20,6 +20,7 @@ from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
 from dcflp_gui.project.layouts import renumbered_centres
+from dcflp_gui.project.optimization import with_hand_layout_kept
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
@@ -181,7 +182,8 @@ def rearrange(document: Document, layout: Layout, label: str = "Move machines") 
 
 def adopt_layout(document: Document, layout: Layout, label: str) -> None:
     """Make a layout that a search has found on the present track the current one."""
-    document.apply(label, document.project.with_layout(layout))
+    project = with_hand_layout_kept(document.project, may_be_baseline=False)
+    document.apply(label, project.with_layout(layout))
 
 
 def change_track(

@@ -7,7 +7,7 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.layouts import NamedLayout
-from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.optimization import RunSettings, with_hand_layout_kept
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_baseline_corrected, with_kind_proposed, with_track
@@ -79,7 +79,8 @@ def adopt_point(
     document: Document, curve: Curve | None, point: Point, settings: RunSettings
 ) -> None:
     """Take a layout of a trade-off, with the limit and the proof that go with it."""
-    document.apply("Adopt a trade-off", adopted(document.project, curve, point, settings))
+    project = with_hand_layout_kept(document.project, may_be_baseline=False)
+    document.apply("Adopt a trade-off", adopted(project, curve, point, settings))
 
 
 def change_kind(document: Document, kind: str) -> None:
@@ -89,7 +90,7 @@ def change_kind(document: Document, kind: str) -> None:
 
 def adopt_track(document: Document, solved: Project) -> None:
     """Take the kind of track of `solved`; and its layout and proof, if the data is still its."""
-    project, kind = document.project, solved.track.kind
+    project, kind = with_hand_layout_kept(document.project), solved.track.kind
     project = check_on_floor(with_kind_proposed(project, kind))
     if replace(project, goal=solved.goal).fingerprint == solved.fingerprint:
         project = replace(project.with_layout(solved.layout), last_run=solved.last_run)

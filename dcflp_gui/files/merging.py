@@ -1,4 +1,4 @@
-"""Joining what was read into a plant, and that plant into an open project, by the machines' names."""
+"""Joining what was read into a plant, and that into an open project, by the machines' names."""
 
 from collections.abc import Sequence
 from dataclasses import replace

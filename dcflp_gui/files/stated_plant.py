@@ -109,6 +109,9 @@ def with_all_stated(project: Project, source: Source, context: Context) -> tuple
         project = replace(project, has_machine_list=False)
     if sheet := _sheet(source, LAYOUT, context.feedback):
         project = _with_layouts(project, sheet, baseline or BASELINE, context)
+        is_found = not any(text.startswith("Not optimized") for text in _texts(summary, "Status"))
+        is_listed = project.layout == project.layout_of(project.listed)
+        project = replace(project, is_by_hand=not (is_found or is_listed))
         read.add(sheet.title)
     return project, read | {summary.title}
 

@@ -246,7 +246,10 @@ class Comparison:
     @property
     def remedy(self) -> float | None:
         """The limit on the peak that answers the warning: the baseline's, if this one is higher."""
-        return self.peak.before if self.drives_further and self.peak.saved < 0 else None
+        problem = self.after.problem
+        drives_laps = not (problem.placement.kind.two_way or problem.cells)
+        is_cause = drives_laps and self.drives_further and self.peak.saved < 0
+        return self.peak.before if is_cause else None
 
     @property
     def payback_time(self) -> str:

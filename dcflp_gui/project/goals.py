@@ -77,7 +77,7 @@ MEASURES = {
         "Money",
         "total cost",
         "a lower total cost",
-        "Loaded travel over the horizon, plus the move cost of each machine that moves.",
+        "Travel and vehicles at their prices over the horizon, plus the cost of the moves.",
         lambda project, value: amount_text(value, project.settings),
         lambda project: currency_text(project.settings),
         lambda project: f" over {periods_text(project.goal.periods, project.settings)}",
@@ -154,9 +154,17 @@ def proposed_horizon(period: str) -> float | None:
 
 def money_advice(project: Project) -> str:
     """What a project with some of the data for a decision in money still lacks; or empty."""
-    has_begun = project.has_prices or project.has_move_costs
-    if project.goal.name != AUTO or project.cells or not (has_begun and project.needs_for_money):
+    if project.goal.name != AUTO or not (project.has_prices or project.has_move_costs):
         return ""
+    if project.cells:
+        return "With cells, the cost of moving is not weighed." if project.has_move_costs else ""
+    if not project.needs_for_money:
+        if project.taken_goal.name == "money":
+            return ""
+        return (
+            "The cost of moving was not weighed, since the method, certificate or checkpoint takes "
+            "only the goal travel. Optimize without it for the layout that pays."
+        )
     advice = f"A decision in money still needs {names_text(project.needs_for_money)}."
     if project.goal.horizon is None and proposed_horizon(project.settings.period) is None:
         advice += " For a horizon of three years, set the period that the flows are counted in."

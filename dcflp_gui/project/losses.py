@@ -33,6 +33,9 @@ def lost_data(old: Project, new: Project, *, is_edit: bool) -> list[str]:
     targets = [indices[name] for name in old.names]
     lost = [*_lost_demands(old, new, targets), *_lost_lists(old, new)]
     if not is_edit:
+        weights = {each.name: each.weight for each in new.named_demands}
+        if any(each.weight not in (1, weights.get(each.name)) for each in old.named_demands):
+            lost.append("the weights of its demands")
         pairs = zip(old.machines, targets, strict=True)
         if changed := [each.name for each, at in pairs if _differs(each, new.machines[at])]:
             lost.append(f"the data of {names_text(changed, 3)}")
@@ -85,7 +88,7 @@ def _lost_lists(old: Project, new: Project) -> Iterator[str]:
     def is_kept_layout(layout: NamedLayout) -> bool:
         others = (new.named("Current", new.layout), *new.layouts)
         others += (new.listed,) if new.has_machine_list else ()
-        return any(_is_within(_sequence(old, layout), _sequence(new, each)) for each in others)
+        return any(_is_the_same(old, layout, new, each) for each in others)
 
     def has_kept_track(layout: NamedLayout) -> bool:
         """The project's own track is checked below, and that of any other layout here."""
@@ -114,18 +117,21 @@ def _built(configuration: Configuration | None) -> object:
     return configuration and (configuration.track, configuration.path, configuration.cells)
 
 
-def _sequence(project: Project, layout: NamedLayout) -> list[str]:
-    return [project.machines[machine].name for machine in layout.order]
+def _is_the_same(old: Project, layout: NamedLayout, new: Project, other: NamedLayout) -> bool:
+    """Whether the `other` layout has the machines of `old` in the same order and positions."""
+    before, after = _spots(old, layout), _spots(new, other)
+    order = [name for name in after if name in before]
+    if order and old.variant(layout).placement.kind.closed:
+        start = order.index(next(iter(before)))
+        order = order[start:] + order[:start]
+    has_spots = layout.positions is None or all(after[name] == before[name] for name in before)
+    return order == list(before) and has_spots
 
 
-def _is_within(sequence: list[str], other: list[str]) -> bool:
-    """Whether `other` has these machines in this order, from any of them on."""
-    wanted = set(sequence)
-    shared = [name for name in other if name in wanted]
-    if len(shared) != len(sequence):
-        return False
-    start = shared.index(sequence[0]) if sequence else 0
-    return shared[start:] + shared[:start] == sequence
+def _spots(project: Project, named: NamedLayout) -> dict[str, float]:
+    """The position of each machine by its name, in the layout's order."""
+    layout = project.layout_of(named)
+    return {project.machines[each].name: layout.positions[each] for each in layout.order}
 
 
 def _differs(old: object, new: object) -> bool:

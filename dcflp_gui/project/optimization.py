@@ -21,6 +21,8 @@ PRICING_SECONDS = 5.0
 
 @dataclass(frozen=True)
 class RunSettings:
+    """How to optimize: the arguments of `solvers.solve` that do not come from the project."""
+
     method: str = "auto"
     time_limit: float = 30.0
     seed: int = 0
@@ -38,6 +40,7 @@ def solve_project(
     progress: Callable[[Progress], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
+    """Solve the project's problem, starting from its current layout unless the settings say not."""
     layout, has_start = project.layout, settings.from_current_layout
     return solve(
         project.problem(),
@@ -56,7 +59,7 @@ def solve_project(
     )
 
 
-def with_hand_layout_kept(project: Project) -> Project:
+def with_hand_layout_kept(project: Project, *, may_be_baseline: bool = True) -> Project:
     """Before a search replaces a layout that was made by hand, keep that under a name.
 
     It becomes the baseline if all that the project has for one is the order of the machine list.
@@ -71,7 +74,11 @@ def with_hand_layout_kept(project: Project) -> Project:
     is_only_typed = project.listed.positions is None and project.last_run is None
     lacks_baseline = project.baseline is None and (is_only_typed or not project.has_machine_list)
     has_clash = any(each.is_clash for each in project.placement.misfits(layout))
-    return replace(kept, baseline=name) if lacks_baseline and not has_clash else kept
+    return (
+        replace(kept, baseline=name)
+        if may_be_baseline and lacks_baseline and not has_clash
+        else kept
+    )
 
 
 def kept_text(project: Project) -> str:

@@ -41,6 +41,10 @@ class Project(ProjectData):
 
     A kept layout may stand on another track than the current one. Its figures are those of its
     `variant`, and the baseline's are those of `today`.
+
+    `goal` is what the user has chosen, which may be auto: use it to edit. `intended_goal` is what
+    that means for the data, and `taken_goal` what the last run could make of it: use that to word a
+    result. `stated_goal` is the intended one as the solvers take it.
     """
 
     def variant(self, named: NamedLayout) -> Self:

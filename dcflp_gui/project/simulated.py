@@ -108,9 +108,11 @@ def fleet_summary(project: Project) -> str:
         return ""
     if fleet is None:
         return "no fleet keeps up"
+    demand = simulation.settings.for_demand if project.demands else None
+    count = digits_text(fleet.vehicles) + (f" for {demand} alone" if demand else "")
     if not fleet.keeps_up:
-        return f"{digits_text(fleet.vehicles)}, not keeping up"
-    return f"{digits_text(fleet.vehicles)}, mean wait {wait_text(Estimate(fleet.mean_wait.value))}"
+        return f"{count}, not keeping up"
+    return f"{count}, mean wait {wait_text(Estimate(fleet.mean_wait.value))}"
 
 
 def former_question_text(project: Project, simulation: Simulation) -> str:

@@ -1,6 +1,7 @@
 """The drawing under its title, as SVG, as PNG, and as a picture for the clipboard."""
 
 from pathlib import Path
+from textwrap import wrap
 
 from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QFontMetricsF, QImage, QImageWriter, QPainter
@@ -48,10 +49,11 @@ def _titled(project: Project, options: ExportOptions) -> Picture:
     )
     summary, *warnings = captions.summary(project)
     plain = strokes.font(strokes.TEXT_PIXELS)
+    letters = int((drawing.size.width() - 2 * MARGIN) / QFontMetricsF(plain).horizontalAdvance("n"))
     lines = [
         (captions.title(project), strokes.font(20, bold=True), LIGHT.ink),
-        (summary, plain, LIGHT.faint_ink),
-        *((warning, plain, LIGHT.warning) for warning in warnings),
+        *((line, plain, LIGHT.faint_ink) for line in wrap(summary, letters)),
+        *((line, plain, LIGHT.warning) for text in warnings for line in wrap(text, letters)),
     ]
     heading = TITLE_BASELINE + LINE_HEIGHT * len(lines) - MARGIN // 2
 

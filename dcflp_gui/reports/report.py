@@ -11,12 +11,11 @@ from dcflp_gui.project.wording import counted, track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.formats import ExportOptions
 from dcflp_gui.reports.sections import alternatives, cells, demands, inputs, layout, moves, traffic
-from dcflp_gui.reports.sections import decision as floor
-from dcflp_gui.reports.sections import traffic as simulation
-from dcflp_gui.reports.sections.decision import decision
+from dcflp_gui.reports.sections.decision import collisions_on_floor, decision
 
 
 def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> Report:
+    """The whole report of the current layout. Some sections search, which `monitor` follows."""
     if project.demands or project.demands.products:
         project = project.showing(None)
     style = DrawingStyle(shape=options.shape)
@@ -31,9 +30,9 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
             if project.cells
             else (layout.machines_in_order(project, comparison), traffic.stretches(project))
         ),
-        floor.collisions_on_floor(project),
+        collisions_on_floor(project),
         traffic.vehicles(project),
-        simulation.simulated_fleet(project),
+        traffic.simulated_fleet(project),
         traffic.costliest_flows(project, comparison),
         demands.layouts_against_demands(project, monitor.part(0.3, 0.4)),
         demands.sureness(project, monitor),

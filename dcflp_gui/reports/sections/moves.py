@@ -8,7 +8,6 @@ from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column
 from dcflp_gui.project import track_words
-from dcflp_gui.project import trade_offs as trade_off_table
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.optimization import RunSettings
@@ -19,8 +18,10 @@ from dcflp_gui.project.trade_offs import (
     as_question,
     axes_of,
     explore,
+    headings,
     kept_curve,
     own_points,
+    row,
 )
 from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text
 from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
@@ -58,9 +59,9 @@ def trade_offs(
         Panels([_plot(project, curve, size) for curve in curves]),
     ]
     if 1 < len(curves[0].points) <= MOST_ROWS:
-        headings = trade_off_table.headings(project, curves[0].axis)
-        rows = [trade_off_table.row(project, point) for point in curves[0].points]
-        columns = zip(headings, zip(*rows, strict=True), strict=True)
+        titles = headings(project, curves[0].axis)
+        rows = [row(project, point) for point in curves[0].points]
+        columns = zip(titles, zip(*rows, strict=True), strict=True)
         blocks.append(ReportTable([Field(each, cells, is_number=True) for each, cells in columns]))
     return Section("Trade-offs", blocks)
 

@@ -212,3 +212,41 @@ def test_the_same_command_may_be_run_again(dcflp, chart, tmp_path):
     ending = dcflp("export", *chart, *MONEY, "-o", solved)
     assert ending.status == 2
     assert "its optimized layout" in ending.err
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("is_kept", [False, True])
+def test_a_layout_that_differs_only_in_its_positions_is_not_lost(dcflp, chart, tmp_path, is_kept):
+    path = tmp_path / "a.dcflp"
+    project = dcflp_gui.load(chart[0], machines=chart[2], track_length=60)
+    spread = project.placement.layout(project.order, 1.5 * project.layout.positions_in_order)
+    if is_kept:
+        project = replace(project, layouts=(project.named("Today", spread),), baseline="Today")
+    write_project(project if is_kept else project.with_layout(spread, by_hand=True), path)
+    ending = dcflp("export", *chart, "--track-length", "60", "-o", path)
+    assert ending.status == 2
+    assert ("the layout Today" if is_kept else "made by hand") in ending.err
+
+
+def test_the_weights_of_another_project_s_demands_are_not_lost(dcflp, tmp_path):
+    source, path = resource_path("examples") / "shifting-mix.dcflp", tmp_path / "a.dcflp"
+    assert dcflp("export", source, "--weights", "5,1,1,1,1", "-o", path).status == 0
+    assert "the weights" in dcflp("export", source, "-o", path).err
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_layout_by_hand_outlasts_a_workbook_and_a_split(dcflp, chart, tmp_path):
+    path, project = tmp_path / "a.dcflp", dcflp_gui.load(chart[0], machines=chart[2])
+    by_hand = project.placement.layout([0, 8, 7, 6, 5, 4, 3, 2, 1])
+    write_project(project.with_layout(by_hand, by_hand=True), path)
+    assert dcflp("export", path, "-o", tmp_path / "a.xlsx").status == 0
+    travel = project.evaluate(by_hand).travel
+    assert answer(dcflp, "solve", tmp_path / "a.xlsx")["baseline_cost"] == travel
+    options = "--into", "2", "--time-limit", "1", "-o", path
+    assert answer(dcflp, "split", path, *options)["baseline_cost"] == travel
+
+
+def test_a_run_that_cannot_weigh_the_moves_says_so(dcflp, gearbox):
+    out = " ".join(dcflp("solve", gearbox, "--method", "tabu").out.split())
+    assert "The cost of moving was not weighed" in out
+    assert "--max-peak 5282 --method auto" in out

@@ -175,3 +175,11 @@ def test_the_project_keeps_the_trade_off_that_was_studied(window, qtbot, press):
     assert [(point.layout, point.is_proven) for point in kept.points] == studied
     commands.set_flow(window.document, 8, 1, 9000)
     assert kept_curve(window.document.project, AXES["moves"]) is None
+
+
+def test_adopting_a_layout_keeps_the_one_made_by_hand(window):
+    document = window.document
+    commands.reorder(document, [0, 8, 7, 6, 5, 4, 3, 2, 1])
+    by_hand = document.project.layout
+    commands.adopt_layout(document, document.project.placement.layout(range(9)), "Adopt")
+    assert document.project.layouts_here["By hand 1"] == by_hand
