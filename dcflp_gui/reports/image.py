@@ -49,11 +49,16 @@ def _titled(project: Project, options: ExportOptions) -> Picture:
     )
     summary, *warnings = captions.summary(project)
     plain = strokes.font(strokes.TEXT_PIXELS)
-    letters = int((drawing.size.width() - 2 * MARGIN) / QFontMetricsF(plain).horizontalAdvance("n"))
+    room = drawing.size.width() - 2 * MARGIN
+
+    def wrapped(text: str) -> list[str]:
+        share = room / QFontMetricsF(plain).horizontalAdvance(text)
+        return [text] if share >= 1 else wrap(text, int(0.9 * share * len(text)))
+
     lines = [
         (captions.title(project), strokes.font(20, bold=True), LIGHT.ink),
-        *((line, plain, LIGHT.faint_ink) for line in wrap(summary, letters)),
-        *((line, plain, LIGHT.warning) for text in warnings for line in wrap(text, letters)),
+        *((line, plain, LIGHT.faint_ink) for line in wrapped(summary)),
+        *((line, plain, LIGHT.warning) for text in warnings for line in wrapped(text)),
     ]
     heading = TITLE_BASELINE + LINE_HEIGHT * len(lines) - MARGIN // 2
 

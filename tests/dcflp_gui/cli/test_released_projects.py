@@ -33,12 +33,12 @@ def test_saving_again_drops_no_part_of_the_file(tmp_path, name):
     assert read_project(tmp_path / "again.dcflp") == read_project(path)
 
 
-def test_positions_that_were_remembered_for_free_track_become_kept_layouts(tmp_path):
+def test_positions_that_were_remembered_for_stations_become_kept_layouts(tmp_path):
     """In format 2, packing the machines kept their positions for a change back."""
-    document = json.loads((RELEASED / "free-track.dcflp").read_bytes())
+    document = json.loads((RELEASED / "conveyor.dcflp").read_bytes())
     document["track"]["placement"] = "packed"
     (tmp_path / "packed.dcflp").write_text(json.dumps(document))
     project = read_project(tmp_path / "packed.dcflp")
     assert not project.placement.has_positions
-    kept = next(each for each in project.layouts if each.name == "Current, on free track")
-    assert project.restored(kept).evaluate().travel == ANSWERS["free-track"]["evaluate"]["cost"]
+    kept = next(each for each in project.layouts if each.name == "Current, on stations")
+    assert project.restored(kept).evaluate().travel == ANSWERS["conveyor"]["evaluate"]["cost"]

@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QTableView
 
 from dcflp_gui.editing import commands, layout_commands
+from dcflp_gui.editing.layout_table import COLUMNS
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.reports.formats import FORMATS
 from dcflp_gui.runs import autosave
@@ -78,7 +79,8 @@ def test_drawing_figures_tables_and_plots_show_the_best_so_far(window, run, qtbo
     qtbot.waitUntil(lambda: window.result.facts["Driven, at least"].text() == "194,915 m")
     qtbot.waitUntil(lambda: loads.chart is not None and loads.chart.project.order == BEST)
     assert window.loop.canvas.stage.scene.order == BEST
-    assert window.layouts.table.index(0, 1).data() == window.result.cost.text() == "152,675 m"
+    travel = window.layouts.table.index(0, list(COLUMNS).index("loaded")).data()
+    assert travel == window.result.cost.text() == "152,675 m"
     assert tuple(window.flows.sheet.machines) == BEST
 
 

@@ -8,8 +8,7 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.resource_files import resource_path
-from solvers import Goal, Problem, Rule, Track, solve, trade_off
-from solvers.general import counting_moves
+from solvers import Goal, Problem, Rule, Track, methods, solve, trade_off
 from solvers.general.annealing import SequenceAnnealer
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import Vehicles
@@ -67,7 +66,7 @@ def test_trying_ever_more_moves_reaches_the_optimum(kind, placement):
         problem = random_problem(seed, kind, placement)
         run = Run(problem, time_limit=np.inf, seed=0, threads=1)
         run.begin_at(problem.placement.layout_at(problem.homes))
-        counting_moves.search(run)
+        methods._few_moves(run)
         assert (run.proven, run.value) == (True, pytest.approx(least_money(problem)))
 
 
