@@ -58,7 +58,8 @@ def special_case(problem: Problem) -> Case:
     if is_ordering_problem(problem):
         return Case.LOOP
     if is_packed_loop(problem):
-        is_minimax = not goal.counts_moves and problem.size >= FEWEST_MINIMAX_MACHINES
+        is_linear = goal.name in ("travel", "peak", "regret") and not goal.counts_moves
+        is_minimax = is_linear and problem.size >= FEWEST_MINIMAX_MACHINES
         return Case.MINIMAX_LOOP if is_minimax else Case.GENERAL
     if goal.is_plain and not has_constraints(problem):
         if problem.track == Track("row"):

@@ -96,12 +96,12 @@ class Summary:
 
     @property
     def figures(self) -> list[Figure]:
-        """All that apply, in the order in which they are read."""
+        """All that apply, in the order in which they are read. The goal's comes first, and once."""
         figures = (
-            self.value if has_own_value(self.project) else None,
+            self.value,
             self.travel,
             *self.demands,
-            self.peak if measure_of(self.project) is not MEASURES["peak"] else None,
+            self.peak,
             self.driven,
             self.vehicles,
             self.moves,
@@ -110,7 +110,8 @@ class Summary:
             self.building,
             self.payback,
         )
-        return [figure for figure in figures if figure is not None]
+        by_label = {figure.label: figure for figure in figures if figure is not None}
+        return list(by_label.values())
 
     @property
     def value(self) -> Figure:

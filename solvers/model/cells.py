@@ -117,7 +117,7 @@ def goal_obstacle(name: str, *, counts_moves: bool) -> str | None:
             "move costs and a limit on the moves do not work with cells: a machine also moves when "
             "its cell does, so no cell can be arranged on its own"
         )
-    return None
+    return None if name in ("travel", "peak") else f"the goal {name} does not work with cells"
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,6 +20,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from solvers.errors import InputError
 from solvers.model.demand import Demand
 from solvers.model.goal import PEAK_TOLERANCE, Goal
 from solvers.model.numbers import EPSILON, Floats, Longs
@@ -104,8 +105,10 @@ class GoalForms:
             forms = [self._regret(number) for number in numbers if goal.least_costs[number]]
         elif goal.name == "money":
             forms = [self._running_cost(ordering, peaks)]
-        else:
+        elif goal.name == "travel":
             forms = [self._travel(ordering)]
+        else:
+            raise InputError(f"the goal {goal.name} cannot be stated as a linear program")
         self.sizes = self._mean_sizes(forms)
         is_alone = len(forms) == 1 and goal.name != "regret"
         self.objective = forms[0] if is_alone else self._largest(goal.name, forms, ceiling)
