@@ -14,6 +14,7 @@ from functools import partial
 from solvers import Goal, solve, trade_off
 from solvers.loop.exact.ilp_child import Bridge
 from solvers.loop.exact.ilp_model import full_program
+from solvers.model.evaluation import evaluate
 from solvers.model.objective import objective_of
 from tests.solvers.linear_cases import ROUTINGS, routed_plant
 
@@ -109,9 +110,8 @@ def compromises():
 
 def judged(problem, order, least_costs):
     """The value; for regret, one more than it, against these least costs."""
-    objective = objective_of(replace(problem, goal=replace(problem.goal, least_costs=least_costs)))
-    layout = problem.placement.layout(order)
-    return objective.value(layout, objective.cost(layout)) + objective.offset
+    problem = replace(problem, goal=replace(problem.goal, least_costs=least_costs))
+    return evaluate(problem, problem.placement.layout(order)).value + objective_of(problem).offset
 
 
 def gap(problem, result):
