@@ -16,9 +16,8 @@ import numpy as np
 
 from solvers.errors import InputError
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats, Longs
-from solvers.model.placements import Placement, placement_on
-from solvers.model.track import Track
+from solvers.model.numbers import Floats
+from solvers.model.placements import Placement
 
 # The columns of `condition_table`: the fields of the range, and then the two machines.
 MEASURE, LOW, HIGH, LAP, OUTSIDE, SLACK, MACHINE, OTHER = range(8)
@@ -274,12 +273,3 @@ class Rule:
             raise InputError(f"place {beyond} has {placement.place_count} places")
         if meaning == "position" and value > placement.length + placement.slack:
             raise InputError(f"spot {beyond} is {placement.length:g} long")
-
-    def check_fits(self, size: int, loop_length: float) -> None:
-        """Refuse a machine, place or spot that a one-way loop of this size does not have."""
-        self.check_on(placement_on(Track(length=loop_length), np.ones(size)))
-
-    def holds(self, places: Longs, centres: Floats, lengths: Floats, loop_length: float) -> bool:
-        """Judge a one-way loop by each machine's place (from 0) and centre from the origin."""
-        layout = Layout(tuple(np.argsort(places).tolist()), np.array(centres, dtype=np.float64))
-        return self.condition(placement_on(Track(length=loop_length), lengths)).holds(layout)
