@@ -154,6 +154,12 @@ def shortened(text: str, metrics: QFontMetricsF, width: float) -> str:
     return metrics.elidedText(text, Qt.TextElideMode.ElideRight, left) + words[-1]
 
 
+def write(painter: QPainter, box: QRectF, alignment: Qt.AlignmentFlag, text: str, ink: str) -> None:
+    """Paint one line of text, halfway up the box."""
+    painter.setPen(colour(ink))
+    painter.drawText(box, alignment | Qt.AlignmentFlag.AlignVCenter, text)
+
+
 def baseline_drop(metrics: QFontMetricsF) -> float:
     """How far the baseline lies below the middle of a line of text."""
     return metrics.capHeight() / 2

@@ -30,10 +30,7 @@ def draw_saving_plot(
     def across(saving: float) -> float:
         return inner.left() + ((saving - low) / (high - low) * 0.96 + 0.02) * inner.width()
 
-    def write(box: QRectF, alignment: Align, text: str) -> None:
-        painter.setPen(strokes.colour(palette.faint_ink))
-        painter.drawText(box, alignment | Align.AlignVCenter, text)
-
+    write = partial(strokes.write, painter, ink=palette.faint_ink)
     left, right = map(across, draws.range)
     strokes.fill_with(painter, palette.flow, BAND_OPACITY)
     painter.drawRect(QRectF(left, inner.top(), right - left, inner.height()))

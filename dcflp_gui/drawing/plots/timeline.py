@@ -188,6 +188,5 @@ def _widest(project: Project) -> float:
 
 
 def _write(painter: QPainter, box: QRectF, alignment: Align, text: str, ink: str) -> None:
-    painter.setPen(strokes.colour(ink))
     text = strokes.shortened(text, QFontMetricsF(painter.font()), box.width())
-    painter.drawText(box, alignment | Align.AlignVCenter, text)
+    strokes.write(painter, box, alignment, text, ink)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
@@ -79,10 +80,7 @@ def _draw_axes(
     highest: float,
     palette: Palette,
 ) -> None:
-    def write(box: QRectF, alignment: Align, text: str) -> None:
-        painter.setPen(strokes.colour(palette.faint_ink))
-        painter.drawText(box, alignment | Align.AlignVCenter, text)
-
+    write = partial(strokes.write, painter, ink=palette.faint_ink)
     step = round_length(highest / max(2.0, inner.height() / TICK_PIXELS))
     for tick in range(math.floor(highest / step) + 1):
         level = pixel(sizes.start, tick * step).y()
