@@ -72,3 +72,19 @@ def user_folder(tmp_path_factory, monkeypatch):
     for settings_format in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):
         QSettings.setPath(settings_format, QSettings.Scope.UserScope, str(folder / "config"))
     return folder
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """Two Dask workers on this computer, each in a process of its own."""
+    import distributed
+
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(tmp_path),
+    ) as started:
+        yield started

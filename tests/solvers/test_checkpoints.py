@@ -144,9 +144,7 @@ def test_what_cannot_be_kept_is_refused_before_the_run(tmp_path):
         solve(replace(problem, goal=Goal("peak")), checkpoint=tmp_path / "proof")
 
 
-def test_two_workers_finish_a_proof_although_one_dies(tmp_path, monkeypatch):
-    import distributed
-
+def test_two_workers_finish_a_proof_although_one_dies(tmp_path, monkeypatch, cluster):
     problem = hard_problem(38)
     best, killed, from_workers = solve(problem, "bnb", math.inf).cost, [], []
     write_checkpoint(
@@ -154,30 +152,22 @@ def test_two_workers_finish_a_proof_although_one_dies(tmp_path, monkeypatch):
     )
     deal, outcome = sharing.Sharing._deal, sharing.Sharing._outcome
     monkeypatch.setattr(sharing, "TURN_SECONDS", (0.2, 1.0))
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=str(tmp_path),
-    ) as cluster:
 
-        def deal_and_kill(self, pool, slots):
-            deal(self, pool, slots)
-            if not killed and len(self._state[1]) > len(self._own) + 1:
-                killed.append(cluster.workers[0].pid)
-                os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
+    def deal_and_kill(self, pool, slots):
+        deal(self, pool, slots)
+        if not killed and len(self._state[1]) > len(self._own) + 1:
+            killed.append(cluster.workers[0].pid)
+            os.kill(killed[0], getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        def note_outcome(self, future, part, takes_back):
-            left = outcome(self, future, part, takes_back)
-            from_workers.append(left is not None and left is not part and future not in self._own)
-            return left
+    def note_outcome(self, future, part, takes_back):
+        left = outcome(self, future, part, takes_back)
+        from_workers.append(left is not None and left is not part and future not in self._own)
+        return left
 
-        monkeypatch.setattr(sharing.Sharing, "_deal", deal_and_kill)
-        monkeypatch.setattr(sharing.Sharing, "_outcome", note_outcome)
-        options = {"checkpoint": tmp_path / "proof", "scheduler": cluster.scheduler_address}
-        result = solve(problem, "bnb", math.inf, threads=1, **options)
+    monkeypatch.setattr(sharing.Sharing, "_deal", deal_and_kill)
+    monkeypatch.setattr(sharing.Sharing, "_outcome", note_outcome)
+    options = {"checkpoint": tmp_path / "proof", "scheduler": cluster.scheduler_address}
+    result = solve(problem, "bnb", math.inf, threads=1, **options)
     assert killed
     assert any(from_workers)
     assert (result.status, result.cost) == ("optimal", best)

@@ -67,24 +67,15 @@ def test_a_process_that_hangs_as_it_starts_ends_the_study_in_a_message(tmp_path,
     assert set(multiprocessing.active_children()) == others
 
 
-def test_a_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path):
-    distributed = pytest.importorskip("distributed")
+def test_a_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, cluster):
     study, tasks = planned(tmp_path, 10)
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-        local_directory=str(tmp_path),
-    ) as cluster:
-        victims = [cluster.workers[0].pid]
+    victims = [cluster.workers[0].pid]
 
-        def kill_once(rows):
-            if rows and victims:
-                os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
+    def kill_once(rows):
+        if rows and victims:
+            os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        rows = run(study, tasks, ClusterWorkers(cluster.scheduler_address), kill_once)
+    rows = run(study, tasks, ClusterWorkers(cluster.scheduler_address), kill_once)
     assert not victims
     assert sorted(row.key.seed for row in rows if not row.failed) == list(range(10))
 
