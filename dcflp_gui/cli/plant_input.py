@@ -33,7 +33,7 @@ class PlantInput:
 
         For a command that is about `two_way` travel, symmetric flows need no note.
         """
-        from dcflp_gui.files.loading import read_input
+        from dcflp_gui.importing.loading import read_input
 
         with terminal.ProgressDisplay() as display:
             loaded = read_input(

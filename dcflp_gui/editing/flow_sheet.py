@@ -25,7 +25,7 @@ from dcflp_gui.editing.sheet import (
     Role,
     SheetModel,
 )
-from dcflp_gui.files.tables.names import suggestion
+from dcflp_gui.files.feedback import suggestion
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import InputError

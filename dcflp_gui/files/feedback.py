@@ -1,12 +1,13 @@
 """What an import tells its user: its notes, warnings and assumptions, its progress, and Cancel."""
 
+import difflib
+import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
-from dcflp_gui.files.tables.choices import as_argument
-from dcflp_gui.project.parts import Assumption
+from dcflp_gui.project.parts import Assumption, name_key
 
 Item = TypeVar("Item")
 
@@ -81,3 +82,17 @@ class Feedback:
             self.advance(done / max(count, 1))
             done += len(batch)
             yield from batch
+
+
+def as_argument(value: str) -> str:
+    """In quotation marks, which all shells understand, if it needs them."""
+    return value if re.fullmatch(r"[\w=,.:/+-]*", value) else f'"{value}"'
+
+
+def suggestion(name: str, candidates: Iterable[str]) -> str:
+    """A sentence that offers the nearest of the candidates; empty if none is near."""
+    by_key = {name_key(candidate): candidate for candidate in candidates}
+    near = difflib.get_close_matches(name_key(name), by_key, n=1)
+    # A spreadsheet drops the leading zeros of what it takes for a number.
+    near = [key for key in by_key if key.lstrip("0") == name.lstrip("0")] or near
+    return f" Did you mean '{by_key[near[0]][:60]}'?" if near else ""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.files import options
-from dcflp_gui.files.variants import directed
+from dcflp_gui.importing.variants import directed
 from dcflp_gui.project.project import Project
 from dcflp_gui.study.catalogue import VARIANT_SEED, Entry, catalogue, entry_of
 from dcflp_gui.study.generator import generate
@@ -151,7 +151,7 @@ class Folder:
 
 def _genuine(files: Iterable[Path], entry: Entry) -> Project:
     """The checksum is of the numbers, so separators and the file format make no difference."""
-    from dcflp_gui.files.loading import ImportOptions, read_input
+    from dcflp_gui.importing.loading import ImportOptions, read_input
 
     faults = []
     for file in files:

@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document, FileVersion
 from dcflp_gui.files.examples import EXAMPLES
-from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import (
     PROJECT_SUFFIX,
     is_project_file,
     read_project,
     write_project,
 )
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
 from dcflp_gui.study.generator import generate

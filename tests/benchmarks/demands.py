@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import dcflp_gui
-from dcflp_gui.files.loading import ImportOptions, read_input
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from solvers import Goal, Problem, solve, solve_plan
 from solvers.plans.plan import periods_of, value_of
 from tests.solvers.linear_cases import routed_plant

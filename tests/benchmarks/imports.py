@@ -72,7 +72,7 @@ def peak_megabytes():
 
 
 def measure(path):
-    from dcflp_gui.files.loading import ImportOptions, read_input
+    from dcflp_gui.importing.loading import ImportOptions, read_input
 
     before, wall, cpu = peak_megabytes(), time.perf_counter(), time.process_time()
     read_input(path, ImportOptions())

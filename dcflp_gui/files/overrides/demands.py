@@ -9,10 +9,10 @@ from typing import Annotated, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.flags import HelpSection, Option
-from dcflp_gui.files.importer import Importer
-from dcflp_gui.files.merging import for_one_period, with_demands_of
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
+from dcflp_gui.importing.importer import Importer
+from dcflp_gui.importing.merging import for_one_period, with_demands_of
 from dcflp_gui.project.demands import check_demand_count, check_products, products_of, scaled
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.project import Project

@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, ClassVar
 
-from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.feedback import Feedback, suggestion
 from dcflp_gui.files.flags import HelpSection, Option, flag_of
 from dcflp_gui.files.floor import PICTURE_ENDINGS, read_underlay
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.tables.names import suggestion
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.floor import Drawing, Polyline
 from dcflp_gui.project.parts import name_key

@@ -10,9 +10,9 @@ from typing import Annotated, Any, ClassVar
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.flags import HelpSection, Option
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.side_tables import read_side_table
-from dcflp_gui.files.tables.kinds.cells import with_listed_cells
-from dcflp_gui.files.tables.table import Context
+from dcflp_gui.importing.side_tables import read_side_table
+from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
+from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import named_cells
 from dcflp_gui.project.project import Project

@@ -22,9 +22,9 @@ from dcflp_gui.editing.track_document import MAIN
 from dcflp_gui.editing.track_sheets import KIND, CellSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.side_tables import read_side_table
-from dcflp_gui.files.tables.kinds.cells import with_listed_cells
-from dcflp_gui.files.tables.table import Context
+from dcflp_gui.importing.side_tables import read_side_table
+from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
+from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.cells.figures import track_figures, transfers
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.wording import number_text, travel_text

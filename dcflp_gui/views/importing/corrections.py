@@ -14,12 +14,12 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from dcflp_gui.files.containers.decoding import ALPHABETS
-from dcflp_gui.files.containers.sheet import Area, column_letters
-from dcflp_gui.files.demand_parts import SPLITS
-from dcflp_gui.files.importer import kind_title
 from dcflp_gui.files.options import NO_SPLIT, TABLE_KINDS, ImportOptions
-from dcflp_gui.files.tables.registry import KINDS
+from dcflp_gui.importing.containers.decoding import ALPHABETS
+from dcflp_gui.importing.containers.sheet import Area, column_letters
+from dcflp_gui.importing.demand_parts import SPLITS
+from dcflp_gui.importing.importer import kind_title
+from dcflp_gui.importing.tables.registry import KINDS
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.importing.preview import Preview, PreviewedSheet
 from dcflp_gui.views.labels import Label, plain_entry

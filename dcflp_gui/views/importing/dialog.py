@@ -18,10 +18,10 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.editing.numbers import read_optional_number
-from dcflp_gui.files.importer import OpenSources
-from dcflp_gui.files.merging import names_match
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.sources import Pasted
+from dcflp_gui.importing.importer import OpenSources
+from dcflp_gui.importing.merging import names_match
+from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections

@@ -6,8 +6,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QApplication, QMenu, QTableView
 
-from dcflp_gui.files.containers.sheet import Area, column_letters
-from dcflp_gui.files.tables.choices import SKIP
+from dcflp_gui.importing.containers.sheet import Area, column_letters
+from dcflp_gui.importing.tables.choices import SKIP
 from dcflp_gui.views.importing.preview import PreviewedSheet
 from dcflp_gui.views.theme import mixed
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from dcflp_gui.files.containers.sheet import CellError, Sheet
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.importer import Importer, OpenSources, kind_title
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.sources import Pasted, Source
-from dcflp_gui.files.tables.table import Table
+from dcflp_gui.importing.containers.sheet import CellError, Sheet
+from dcflp_gui.importing.importer import Importer, OpenSources, kind_title
+from dcflp_gui.importing.sources import Pasted, Source
+from dcflp_gui.importing.tables.table import Table
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted

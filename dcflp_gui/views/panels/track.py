@@ -20,8 +20,8 @@ from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.editing.track_sheets import BlockedSheet, StationSheet, TrackSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.side_tables import read_side_table
-from dcflp_gui.files.tables.table import Context
+from dcflp_gui.importing.side_tables import read_side_table
+from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import (
     EVEN,

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from dcflp_gui.files.loading import ImportOptions, read_input
+from dcflp_gui.importing.loading import ImportOptions, read_input
 
 
 @pytest.fixture

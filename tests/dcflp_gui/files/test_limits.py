@@ -2,7 +2,8 @@
 
 import pytest
 
-from dcflp_gui.files import limits, sources
+from dcflp_gui.files import limits
+from dcflp_gui.importing import sources
 
 MOVES = "From,To,Trips\nA,B,1\n"
 

@@ -210,7 +210,7 @@ def test_running_out_of_memory_is_a_message_and_no_abort(path):
     entry = '{"product": "", "quantity": 1, "steps": ["AA", "BB"]}'
     path.write_bytes(flooded('"routings": [', entry, "]", 20 * 2**20))
     code = f"""
-import resource, dcflp_gui, dcflp_gui.files.loading, dcflp_gui.files.project_format
+import resource, dcflp_gui, dcflp_gui.importing.loading, dcflp_gui.files.project_format
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 160 * 2**20,) * 2)
 dcflp_gui.load({str(path)!r})

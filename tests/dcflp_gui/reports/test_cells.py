@@ -6,7 +6,7 @@ from itertools import pairwise
 import ezdxf.bbox
 import pytest
 
-from dcflp_gui.files.loading import ImportOptions, read_input
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings
 from tests.dcflp_gui.reports.conftest import optimize

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.formula_guard import guarded, unguarded
-from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.parts import PlacementRule
 from solvers import InputError, Rule, solve
 

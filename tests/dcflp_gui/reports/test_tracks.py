@@ -8,8 +8,8 @@ import pytest
 import dcflp_gui
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.examples import EXAMPLES
-from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.track_change import with_baseline_corrected, with_track
 from dcflp_gui.project.track_settings import TrackSettings

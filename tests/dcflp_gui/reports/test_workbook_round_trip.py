@@ -7,8 +7,8 @@ import openpyxl
 import pytest
 
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
-from dcflp_gui.files.loading import ImportOptions, read_input
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.demands import NamedDemand, trips_of
 from dcflp_gui.project.parts import PlacementRule
 from solvers import Rule

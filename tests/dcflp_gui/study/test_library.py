@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dcflp_gui
-from dcflp_gui.files.loading import ImportOptions, read_input
+from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.study import catalogue
 from dcflp_gui.study.instances import Folder, Identity, kind_of
 from dcflp_gui.study.results import Key, Setup, StudyRow, write_rows

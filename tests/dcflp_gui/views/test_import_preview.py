@@ -9,7 +9,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.files.sources import Pasted
+from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.views.importing import dialog as dialog_module
 from dcflp_gui.views.importing.dialog import ImportDialog
 from tests.plants import GEARBOX_FOR_TRAVEL

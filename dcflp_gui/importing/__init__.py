@@ -1,0 +1,1 @@
+"""Reading a plant from tables, as spreadsheets and ERP systems save them."""

@@ -1,0 +1,225 @@
+"""What an exported workbook states beside its machines, flows and rules, and how that is read."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.stated_plant import (
+    ASSUMED_LENGTHS,
+    ASSUMPTION,
+    BASELINE,
+    BASELINE_ORDER,
+    BASELINE_TRACK,
+    BLOCKED_FROM,
+    BLOCKED_TO,
+    CELLS,
+    DEMANDS,
+    EVEN_STATIONS,
+    KIND,
+    LAYOUT,
+    LENGTH,
+    MACHINES,
+    NO_BASELINE,
+    PLACEMENT,
+    SETTINGS,
+    SUMMARY,
+    TRACK,
+    WEIGHT,
+)
+from dcflp_gui.importing.containers.sheet import Area, Sheet, quoted
+from dcflp_gui.importing.demand_parts import DemandPart
+from dcflp_gui.importing.merging import with_assumed_lengths
+from dcflp_gui.importing.side_tables import side_table
+from dcflp_gui.importing.sources import Source
+from dcflp_gui.importing.tables import records
+from dcflp_gui.importing.tables.blocks import CellBlock, rows_with_content
+from dcflp_gui.importing.tables.headings import phrase
+from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
+from dcflp_gui.importing.tables.names import key_of
+from dcflp_gui.importing.tables.numbers import Numbers
+from dcflp_gui.importing.tables.registry import KINDS
+from dcflp_gui.importing.tables.table import Context, Table
+from dcflp_gui.project.layouts import NamedLayout
+from dcflp_gui.project.parts import Assumption
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.wording import track_text
+from solvers import InputError, Vehicles
+from solvers.model.placements import PLACEMENTS, Stations
+from solvers.model.track import TRACK_KINDS
+
+
+def demands(source: Source, feedback: Feedback) -> list[DemandPart]:
+    """A part for each column of the sheet of demands; none if the workbook has no such sheet."""
+    summary, sheet = _summary(source, feedback), _sheet(source, DEMANDS, feedback)
+    if summary is None or sheet is None or sheet.across(0, (0, 1)) != ["From", "To"]:
+        return []
+    block = CellBlock(sheet, 0, 0, 0, sheet.width - 1, range(sheet.width), feedback)
+    rows = list(rows_with_content(sheet, 1, 0, block.right))
+    area, parts = Area(0, 0, max(rows, default=0), block.right), []
+    columns = [each for each in range(2, sheet.width) if sheet.text(0, each)]
+    for column in columns:
+        name = sheet.text(0, column)
+        roles = {"from": [0], "to": [1], "trips": [column], records.DEMANDS: columns}
+        table = Table(block, KINDS["moves"], area, 0, rows, roles, chosen=frozenset(roles))
+        weights = _numbers(summary, WEIGHT.format(name), None, feedback)
+        parts.append(DemandPart(name, table, None, weight=next(iter(weights), 1.0)))
+    return parts
+
+
+def assumptions(source: Source, feedback: Feedback) -> list[Assumption]:
+    """The assumptions that the workbook's flows rest on."""
+    summary = _summary(source, feedback)
+    return [Assumption(text) for text in _texts(summary, ASSUMPTION) if text] if summary else []
+
+
+def with_all_stated(project: Project, source: Source, context: Context) -> tuple[Project, set[str]]:
+    """The project with the workbook's settings, track and layouts, and the sheets read."""
+    summary = _summary(source, context.feedback)
+    if summary is None:
+        return _with_track(project, source, context)
+    project, read = _with_track(_with_settings(project, summary, context), source, context)
+    if _rows(summary, ASSUMED_LENGTHS):
+        unknown = [machine.name for machine in project.machines if machine.length == 1]
+        project = with_assumed_lengths(project, unknown)
+    baseline = next(iter(_texts(summary, BASELINE)), "")
+    if is_elsewhere := bool(_rows(summary, BASELINE_TRACK)):
+        context.feedback.warn(
+            f"The baseline “{baseline}” stands on another track, which only the project file "
+            "holds. The workbook's plant has no baseline."
+        )
+    if baseline == NO_BASELINE or is_elsewhere:
+        project = replace(project, has_machine_list=False)
+    if sheet := _sheet(source, LAYOUT, context.feedback):
+        project = _with_layouts(project, sheet, baseline or BASELINE, context)
+        is_found = not any(text.startswith("Not optimized") for text in _texts(summary, "Status"))
+        is_listed = project.layout == project.layout_of(project.listed)
+        project = replace(project, is_by_hand=not (is_found or is_listed))
+        read.add(sheet.title)
+    return project, read | {summary.title}
+
+
+def _sheet(source: Source, name: str, feedback: Feedback) -> Sheet | None:
+    sheets = source.sheets(feedback) if source.text is None else ()
+    return next((sheet for sheet in sheets if sheet.name == name), None)
+
+
+def _summary(source: Source, feedback: Feedback) -> Sheet | None:
+    sheet = _sheet(source, SUMMARY, feedback)
+    return sheet if sheet and _rows(sheet, MACHINES) and _rows(sheet, BASELINE) else None
+
+
+def _rows(sheet: Sheet, label: str) -> list[int]:
+    return [row for row in range(len(sheet.rows)) if key_of(sheet.cell(row, 0)) == key_of(label)]
+
+
+def _texts(sheet: Sheet, label: str) -> list[str]:
+    return [sheet.text(row, 1) for row in _rows(sheet, label)]
+
+
+def _numbers(sheet: Sheet, label: str, decimal: str | None, feedback: Feedback) -> list[float]:
+    rows = [row for row in _rows(sheet, label) if sheet.cell(row, 1) != ""]
+    numbers = Numbers(sheet, decimal, (), feedback)
+    values = numbers.read(sheet.column(1, rows), lambda index: (rows[index], 1, label.lower()))
+    return list(map(float, values))
+
+
+def _with_settings(project: Project, summary: Sheet, context: Context) -> Project:
+    parts = {}
+    for part, labels in SETTINGS.items():
+        stated: dict[str, Any] = {}
+        for field, (label, kind) in labels.items():
+            values: list[Any] = _texts(summary, label)
+            if kind is not str:
+                values = _numbers(summary, label, context.options.decimal, context.feedback)
+            if values:
+                stated[field] = kind(values[0])
+        try:
+            if part != "vehicles":
+                parts[part] = replace(getattr(project, part), **stated)
+            elif stated.keys() == labels.keys():
+                parts[part] = Vehicles(**stated)
+        except InputError as error:
+            raise InputError(f"{summary.title}: {error}") from None
+    return replace(project, **parts)
+
+
+def _with_layouts(project: Project, sheet: Sheet, baseline: str, context: Context) -> Project:
+    """The current layout, and the baseline if that is one of its own."""
+    columns = {sheet.text(0, each).partition(" (")[0]: each for each in range(sheet.width)}
+    indices = {key_of(name): index for index, name in enumerate(project.names)}
+    column = columns.get("Machine", 0)
+    rows = [row for row in range(1, len(sheet.rows)) if key_of(sheet.cell(row, column)) in indices]
+    machines = [indices[key_of(cell)] for cell in sheet.column(column, rows)]
+    if not machines or len(set(machines)) < len(machines):
+        raise InputError(f"{sheet.title}: the column 'Machine' must name each machine once")
+    numbers = Numbers(sheet, context.options.decimal, (), context.feedback)
+
+    def values(heading: str) -> list[float]:
+        cells = sheet.column(columns[heading], rows)
+        return list(numbers.read(cells, lambda index: (rows[index], columns[heading], heading)))
+
+    def layout(name: str, order: list[int], heading: str) -> NamedLayout:
+        """Machines that have been added to the workbook since come last."""
+        order = order + sorted(set(indices.values()) - set(order))
+        positions = None
+        if project.placement.has_positions and heading in columns:
+            centres = dict(zip(machines, map(float, values(heading)), strict=True))
+            positions = tuple(map(centres.get, range(len(order))))
+        return NamedLayout(name, tuple(order), positions)
+
+    current = layout(LAYOUT, machines, "Centre")
+    if project.layout_of(current) != project.layout or current.order[0] != project.order[0]:
+        project = replace(project, order=current.order, positions=current.positions)
+    if BASELINE_ORDER not in columns:
+        return project
+    order = [machines[index] for index in np.argsort(values(BASELINE_ORDER), kind="stable")]
+    return replace(project, layouts=(layout(baseline, order, "Centre before"),), baseline=baseline)
+
+
+def _with_track(project: Project, source: Source, context: Context) -> tuple[Project, set[str]]:
+    """The project on the stated track, and the titles of the sheets that it was read from."""
+    sheet = _sheet(source, TRACK, context.feedback)
+    if sheet is None or not _rows(sheet, KIND):
+        return project, set()
+    stated, read = _track_settings(sheet, context), {sheet.title}
+    if stated.get("placement") == Stations.name and "station_count" not in stated:
+        table = side_table(source, "stations", context)
+        stated["stations"] = table.kind.read(table, replace(context, project=project))
+        read.add(table.sheet.title)
+    try:
+        project = with_track(project, TrackSettings(**stated))
+    except InputError as error:
+        raise InputError(f"{sheet.title}: {error}") from None
+    if _rows(sheet, CELLS):
+        table = side_table(source, "cells", context)
+        cells = table.kind.read(table, replace(context, project=project))
+        project = with_listed_cells(project, cells, table.place)
+        read.add(table.sheet.title)
+    text = track_text(project.placement, project.settings.length_unit)
+    context.feedback.note(f"{sheet.title}: the track is {text}.")
+    return project, read
+
+
+def _track_settings(sheet: Sheet, context: Context) -> dict[str, Any]:
+    def values(label: str) -> list[float]:
+        return _numbers(sheet, label, context.options.decimal, context.feedback)
+
+    stated: dict[str, Any] = {}
+    for key, label, table in (("kind", KIND, TRACK_KINDS), ("placement", PLACEMENT, PLACEMENTS)):
+        names = {phrase(each.label): name for name, each in table.items()}
+        for row in _rows(sheet, label)[:1]:
+            if phrase(text := sheet.text(row, 1)) not in names:
+                known = ", ".join(each.label for each in table.values())
+                raise sheet.error(row, 1, f"{quoted(text)} is none of {known}")
+            stated[key] = names[phrase(text)]
+    starts, ends = values(BLOCKED_FROM), values(BLOCKED_TO)
+    if len(starts) != len(ends):
+        raise InputError(f"{sheet.title}: each '{BLOCKED_FROM}' needs a '{BLOCKED_TO}'")
+    for count in values(EVEN_STATIONS)[:1]:
+        stated["station_count"] = int(count) if count.is_integer() else count
+    blocked = tuple(zip(starts, ends, strict=True))
+    return stated | {"length": next(iter(values(LENGTH)), None), "blocked": blocked}

@@ -1,0 +1,56 @@
+"""The one way in: any file that the program reads, with its options, becomes a project."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from dcflp_gui.files.examples import point_to_example
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import ImportOptions
+from dcflp_gui.files.project_file import is_project_file, read_project
+from dcflp_gui.importing.importer import Importer
+from dcflp_gui.project.notices import has_symmetric_flows, notices
+from dcflp_gui.project.project import Project
+from solvers import InputError
+
+__all__ = ["ImportOptions", "Loaded", "read_input"]
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """A project, with `notes` on how it was read and `warnings` of what may make results wrong."""
+
+    project: Project
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """The notes, and then the warnings."""
+        return (*self.notes, *(f"Warning: {warning}" for warning in self.warnings))
+
+
+def read_input(
+    path: Path, options: ImportOptions, progress: Callable[[float], None] | None = None
+) -> Loaded:
+    """Read a project or import a file. `progress` is given the share that is done, from 0 to 1."""
+    point_to_example(path)
+    feedback = Feedback(progress)
+    importer = Importer(options, feedback, {})
+    if is_project_file(path):
+        project = importer.amend(read_project(path), str(path))
+    elif options.flows is not None:
+        raise InputError(f"{path}: --flows gives new flows to a project, and this is none")
+    else:
+        project = importer.read(path)
+    found = notices(project)
+    if has_symmetric_flows(project):
+        found[0] += (
+            " If loads can ride both ways, use --track-kind two-way or --track-kind row. Or else "
+            "give the flows a direction with --variant one-way or --variant random."
+        )
+    return Loaded(
+        project,
+        (*feedback.notes, *filter(None, [feedback.change]), *found),
+        tuple(feedback.warnings),
+    )
