@@ -25,6 +25,12 @@ PIP_OPTIONS = (
     # A wheel of an older version serves better than a newer version that needs a C++ compiler.
     "--prefer-binary",
 )
+# Under PYTHONDONTWRITEBYTECODE, every start would then compile those modules again. Python runs
+# this line of a .pth file as it starts. The bytecode goes into .venv, and none beside any source.
+KEEP_BYTECODE = (
+    "import sys; sys.dont_write_bytecode and vars(sys).update("
+    "dont_write_bytecode=False, pycache_prefix=sys.pycache_prefix or sys.prefix + '/bytecode')"
+)
 PROGRESS = "Setting up .venv, which happens once and takes a minute or two ..."
 UNFINISHED = "unfinished"
 POLL_SECONDS = 0.5
@@ -77,12 +83,11 @@ class Environment:
         with (self.root / "pyproject.toml").open("rb") as file:
             project = tomllib.load(file)["project"]
         asked = [project.get(key) for key in ("dependencies", "optional-dependencies", "scripts")]
-        return json.dumps([str(self.root), *asked])
+        return json.dumps([str(self.root), *asked, KEEP_BYTECODE])
 
     def _prepare_folder(self) -> None:
         if not self.program().exists():
             venv.create(self.folder, clear=True, symlinks=sys.platform != "win32")
-            return
         places = ("Lib/site-packages", "lib/*/site-packages")
         folders = [folder for place in places for folder in self.folder.glob(place)]
         if self._installed() == UNFINISHED:
@@ -94,6 +99,7 @@ class Environment:
         for folder in folders:
             # Version 0.1 left this hook, which would fail on the first import of Qt.
             (folder / "_dcflp_import_hook.pth").unlink(missing_ok=True)
+            (folder / "dcflp_bytecode.pth").write_text(KEEP_BYTECODE)
 
     def _install_libraries(self, lock: int) -> None:
         started = time.monotonic()

@@ -134,6 +134,18 @@ def test_setting_up_needs_only_the_standard_library():
     assert subprocess.run([sys.executable, "-S", "-c", code], cwd=ROOT).returncode == 0
 
 
+def test_bytecode_is_kept_in_the_environment_where_none_may_stand_beside_sources(
+    environment, installs, monkeypatch
+):
+    monkeypatch.setenv("PYTHONDONTWRITEBYTECODE", "1")
+    monkeypatch.delenv("PYTHONPYCACHEPREFIX", raising=False)
+    environment.install()
+    (environment.root / "script.py").touch()
+    subprocess.run([environment.program(), "-c", "import script"], cwd=environment.root, check=True)
+    (bytecode,) = environment.root.rglob("script.*.pyc")
+    assert bytecode.is_relative_to(environment.folder)
+
+
 def make_wheel(folder, name, metadata=""):
     info = f"{name}-1.dist-info"
     with zipfile.ZipFile(folder / f"{name}-1-py3-none-any.whl", "w") as wheel:
