@@ -170,11 +170,6 @@ def set_routings(document: Document, routings: Iterable[Routing], label: str) ->
     document.apply(label, replace(document.project, routings=tuple(routings)))
 
 
-def reorder(document: Document, order: Iterable[int], label: str = "Move machines") -> None:
-    """Let the machines stand one after the other in this order. The origin stays."""
-    rearrange(document, document.project.placement.layout(list(order)), label)
-
-
 def rearrange(document: Document, layout: Layout, label: str = "Move machines") -> None:
     """Make this layout, which the user has arranged, the current one."""
     document.apply(label, document.project.with_layout(layout, by_hand=True))

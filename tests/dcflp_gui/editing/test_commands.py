@@ -9,6 +9,7 @@ from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
+from tests.edits import reorder
 
 
 @pytest.fixture
@@ -53,7 +54,7 @@ def test_a_refused_or_empty_command_leaves_no_step(document):
         commands.set_flow(document, 0, 1, -1)
     with pytest.raises(InputError, match="beyond the loop"):
         commands.add_rule(document, Rule("position", 1, value=5))
-    commands.reorder(document, (1, 2, 0, 3))
+    reorder(document, (1, 2, 0, 3))
     assert document.undo_stack.count() == 0
 
 
@@ -103,7 +104,7 @@ def test_pins_stay_on_their_spots_when_the_origin_changes(qapp, origin):
 def test_a_pin_that_its_machine_has_left_keeps_its_spot_too(document):
     """A, D, B, C stand 2 apart. The spot of C is at 6, which is 4 beyond D."""
     commands.pin_machines(document, [2])
-    commands.reorder(document, (0, 3, 2, 1))
+    reorder(document, (0, 3, 2, 1))
     commands.choose_origin(document, 3)
     assert document.project.active_rules[-1] == Rule("fixed", 2, value=4.0)
     commands.pin_machines(document, [2])

@@ -15,6 +15,7 @@ from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import Settings
 from solvers import InputError, Result, Rule, Status, Vehicles
 from solvers.model.rules import RULE_KINDS
+from tests.edits import reorder
 
 NAMES = ["Saw", "=1+1", "<b>Saw</b>", "A & B", "旋盤", "007", "a > b", ""]
 NUMBERS = ["0", "1", "25", "7", "1e-3", "", "-1", "x"]
@@ -52,7 +53,7 @@ def possible_edits(document, sheets, chance):
         lambda: commands.change_machines(
             document, {one: {"colour": "#123456", "note": "a\nb"}}, "Edit"
         ),
-        lambda: commands.reorder(document, order),
+        lambda: reorder(document, order),
         lambda: commands.choose_origin(document, one),
         lambda: commands.set_flow(document, one, other, chance.random()),
         lambda: flows.entering(one, other, [[pick(NUMBERS), pick(NUMBERS)]])(),

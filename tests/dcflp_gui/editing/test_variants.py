@@ -23,6 +23,7 @@ from dcflp_gui.project.track_change import STANDINGS
 from dcflp_gui.project.track_comparison import rivals
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError, Rule
+from tests.edits import reorder
 from tests.plants import GEARBOX_FOR_TRAVEL
 
 QUICK = RunSettings(time_limit=1, threads=1)
@@ -243,7 +244,7 @@ def test_no_sequence_of_proposals_changes_any_kept_layout(qapp, tmp_path, seed):
         lambda: floor_commands.change_sides(document, [choose(range(4))]),
         lambda: cell_commands.use_cells(document, not document.project.cells),
         lambda: document.project.cells and cell_commands.move_to_cell(document, [3], None),
-        lambda: commands.reorder(document, choose([(0, 2, 1, 3), (3, 2, 1, 0)])),
+        lambda: reorder(document, choose([(0, 2, 1, 3), (3, 2, 1, 0)])),
         lambda: layout_commands.restore_layout(document, choose(document.project.layouts)),
     ]
     keep()

@@ -14,6 +14,7 @@ from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.wording import travel_text
 from solvers import InputError, Rule
+from tests.edits import reorder
 
 DRIVES = next(example for example in EXAMPLES if example.name == "drive-plant").path
 LEFT, Key = Qt.MouseButton.LeftButton, Qt.Key
@@ -164,7 +165,7 @@ def test_after_a_run_each_cell_has_its_own_verdict(drives, qtbot):
         drives.commands["optimize"].trigger()
     track = drives.loop.track
     track.show_track(GEARS)
-    commands.reorder(track, [0, *track.project.order[2:], track.project.order[1]])
+    reorder(track, [0, *track.project.order[2:], track.project.order[1]])
     project = drives.document.project
     verdicts = {each.name: each.verdict for each in track_figures(project, project.layout)}
     assert verdicts.pop("Gears") != "Proven optimal"

@@ -10,6 +10,7 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.project_file import read_project
+from tests.edits import reorder
 
 MIX = next(example for example in EXAMPLES if example.name == "shifting-mix").path
 PATIENCE = 120_000
@@ -96,7 +97,7 @@ def test_a_period_of_the_plan_is_adopted_edited_and_put_back(mix, qtbot, press):
     assert "Press brake from 10 m to 22 m" in page.moves.text()
     press(mix, "adopt_period")
     assert (document.project.order, document.project.demands.shown) == (best.periods[2].order, 2)
-    commands.reorder(document, order := (0, 1, 4, 3, 2, 5, 6, 7))
+    reorder(document, order := (0, 1, 4, 3, 2, 5, 6, 7))
     mix.workspace.reveal(mix.demands)
     press(mix, "edit_period")
     qtbot.waitUntil(lambda: page.plan.value > best.value)
@@ -116,7 +117,7 @@ def test_the_draws_follow_the_layout_and_the_percentages(mix, qtbot):
     page = mix.demands.saving
     mix.commands["how_sure"].trigger()
     qtbot.waitUntil(lambda: "saves nothing" in page.verdict.text())
-    commands.reorder(mix.document, (0, 1, 3, 4, 2, 5, 6, 7))
+    reorder(mix.document, (0, 1, 3, 4, 2, 5, 6, 7))
     qtbot.waitUntil(lambda: "of 2,000 draws" in page.verdict.text())
     page.products.item(0, 1).setText("90")
     qtbot.waitUntil(lambda: "Steel cabinet ±90 %" in page.distribution.text())

@@ -14,6 +14,7 @@ from dcflp_gui.project.parts import Assumption, Machine, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.trade_offs import AXES, kept_curve
 from dcflp_gui.views.trade_off import TradeOffDialog
+from tests.edits import reorder
 
 
 def finish(qtbot, window, cost):
@@ -133,7 +134,7 @@ def test_a_price_brings_a_horizon_of_three_years(empty_window, qtbot, press, ans
 def test_optimize_keeps_a_layout_made_by_hand_and_measures_against_it(window, qtbot, press):
     document = window.document
     document.open(replace(document.project, layouts=(), baseline=None))
-    commands.reorder(document, [0, 8, 7, 6, 5, 4, 3, 2, 1])
+    reorder(document, [0, 8, 7, 6, 5, 4, 3, 2, 1])
     before = document.project
     press(window, "optimize")
     finish(qtbot, window, "152,675 m")
@@ -144,7 +145,7 @@ def test_optimize_keeps_a_layout_made_by_hand_and_measures_against_it(window, qt
     assert document.project == before
     document.redo()
     # A variation on the optimum is kept too, but would hide the saving as a baseline.
-    commands.reorder(document, [0, 1, 3, 2, 4, 7, 8, 6, 5])
+    reorder(document, [0, 1, 3, 2, 4, 7, 8, 6, 5])
     press(window, "optimize")
     finish(qtbot, window, "152,675 m")
     # New figures leave an optimum that is out of date, which nobody made by hand.
@@ -179,7 +180,7 @@ def test_the_project_keeps_the_trade_off_that_was_studied(window, qtbot, press):
 
 def test_adopting_a_layout_keeps_the_one_made_by_hand(window):
     document = window.document
-    commands.reorder(document, [0, 8, 7, 6, 5, 4, 3, 2, 1])
+    reorder(document, [0, 8, 7, 6, 5, 4, 3, 2, 1])
     by_hand = document.project.layout
     commands.adopt_layout(document, document.project.placement.layout(range(9)), "Adopt")
     assert document.project.layouts_here["By hand 1"] == by_hand

@@ -14,6 +14,7 @@ from dcflp_gui.files.project_file import read_project
 from dcflp_gui.reports.formats import FORMATS
 from dcflp_gui.runs import autosave
 from solvers import Progress, Result, SolverError, Status
+from tests.edits import reorder
 
 Answer = QMessageBox.StandardButton
 # Layouts of the gearbox cell, each cheaper than the last. BEST is the optimum, by enumeration.
@@ -86,7 +87,7 @@ def test_drawing_figures_tables_and_plots_show_the_best_so_far(window, run, qtbo
 
 def test_the_gap_is_that_of_a_layout_made_by_hand(window, run, qtbot):
     run.find(BETTER)
-    commands.reorder(window.document, LISTED)
+    reorder(window.document, LISTED)
     run.find(BEST)
     result = window.result
     qtbot.waitUntil(lambda: result.cost.text() == "173,606 m")
@@ -98,9 +99,9 @@ def test_the_gap_is_that_of_a_layout_made_by_hand(window, run, qtbot):
 
 def test_the_best_so_far_is_one_named_layout_however_often_the_user_moves(window, run):
     document = window.document
-    commands.reorder(document, LISTED[::-1])
+    reorder(document, LISTED[::-1])
     run.find(BETTER)
-    commands.reorder(document, BEST[::-1])
+    reorder(document, BEST[::-1])
     run.find(BEST)
     assert [layout.order for layout in document.project.layouts] == [LISTED, BEST]
     run.stop()
@@ -109,11 +110,11 @@ def test_the_best_so_far_is_one_named_layout_however_often_the_user_moves(window
 
 def test_restoring_the_runs_layout_follows_the_run_again(window, run):
     document = window.document
-    commands.reorder(document, LISTED[::-1])
+    reorder(document, LISTED[::-1])
     run.find(BETTER)
     # The next layout is found, but not yet shown.
     window.optimizer.progress = replace(run.latest, order=BEST, cost=152675.0)
-    commands.reorder(document, document.project.layouts[-1].order)
+    reorder(document, document.project.layouts[-1].order)
     assert document.project.order == BEST
 
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMessageBox
 from dcflp_gui import generate
 from dcflp_gui.editing import commands
 from solvers import Progress, Result, SolverError, Status
+from tests.edits import reorder
 
 COMPILE_MILLISECONDS = 180_000
 # From enumerating all layouts of the gearbox cell.
@@ -118,7 +119,7 @@ def test_an_answer_for_older_data_is_not_used(running, qtbot):
 
 def test_a_move_by_hand_stays_and_the_answer_becomes_a_named_layout(running, press, qtbot):
     by_hand = (0, 2, 1, 3, 4, 5, 6, 7, 8)
-    commands.reorder(running.document, by_hand)
+    reorder(running.document, by_hand)
     with qtbot.waitSignal(running.optimizer.finished):
         press(running, "stop")
     project = running.document.project
@@ -135,7 +136,7 @@ def test_a_rename_does_not_disturb_the_run(running, press, qtbot):
 def test_the_bound_grades_a_layout_made_by_hand_until_the_data_changes(running, press, qtbot):
     with qtbot.waitSignal(running.optimizer.finished):
         press(running, "stop")
-    commands.reorder(running.document, range(9))
+    reorder(running.document, range(9))
     # 1 - 150000 / 173606
     qtbot.waitUntil(lambda: "more than 13.6 % better" in running.result.verdict.text())
     commands.set_flow(running.document, 0, 1, 1)

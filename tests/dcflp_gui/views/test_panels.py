@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QLineEdit
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.layout_table import COLUMNS, WARNING_ROLE
 from solvers import Result, Rule, Status
+from tests.edits import reorder
 
 BEST = (0, 1, 3, 2, 4, 7, 8, 5, 6)
 
@@ -29,7 +30,7 @@ def rule_texts(panel):
 
 def test_layouts_are_kept_renamed_restored_and_deleted(window, press, click, answer):
     document = window.document
-    commands.reorder(document, BEST)
+    reorder(document, BEST)
     answer(naming("Plan B"))
     press(window, "keep_layout")
     assert cells(window, 2, "name", "change", "saving") == ["Plan B", "−12.1 %", "418.62 €"]
@@ -83,7 +84,7 @@ def test_a_name_that_is_taken_is_refused_in_the_dialog(window, press, answer):
 
 
 def test_the_comparison_lists_the_machines_that_move(window):
-    commands.reorder(window.document, (0, 2, 1, 3, 4, 5, 6, 7, 8))
+    reorder(window.document, (0, 2, 1, 3, 4, 5, 6, 7, 8))
     window.workspace.reveal(window.comparison)
     moves = window.comparison.moves
     # Each of the two moves by the other's length.
@@ -95,7 +96,7 @@ def test_the_comparison_lists_the_machines_that_move(window):
 
 
 def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
-    commands.reorder(window.document, BEST)
+    reorder(window.document, BEST)
     window.workspace.reveal(window.vehicles)
     # The loop is 35 m, and 18,077 trips take 40 s each to handle, in 160 h at 85 %:
     # (5569 * 35 / 1 + 18077 * 40) / 489600 = 1.875.
@@ -215,7 +216,7 @@ def test_the_rule_dialog_keeps_a_pins_digits_and_lets_it_follow_the_baseline(win
 
 
 def test_the_warning_stands_beside_each_statement_of_the_saving(window, qtbot):
-    commands.reorder(window.document, BEST)
+    reorder(window.document, BEST)
     window.workspace.reveal(window.comparison)
     for panel in (window.result, window.comparison):
         qtbot.waitUntil(lambda panel=panel: "5.4\xa0% further" in panel.warning.text())
@@ -225,7 +226,7 @@ def test_the_warning_stands_beside_each_statement_of_the_saving(window, qtbot):
 
 
 def test_a_saving_in_money_has_its_currency_and_period(window):
-    commands.reorder(window.document, BEST)
+    reorder(window.document, BEST)
     heading = window.layouts.table.headerData(
         list(COLUMNS).index("saving"), Qt.Orientation.Horizontal
     )

@@ -11,6 +11,7 @@ from dcflp_gui.project.simulation import SimulationSettings
 from dcflp_gui.simulation import trials
 from dcflp_gui.simulation.trials import Trial
 from dcflp_gui.views.simulation.player import Player
+from tests.edits import reorder
 
 
 @pytest.fixture
@@ -35,7 +36,7 @@ def test_a_result_is_one_undo_step_and_goes_with_its_data(
     monkeypatch.setattr(Trial, "is_precise", property(lambda trial: trial.runs >= 1))
     monkeypatch.setattr(trials, "LEAST_BACKLOG", 50)
     document, interval = window.document, sys.getswitchinterval()
-    commands.reorder(document, [0, 1, 3, 2, 4, 7, 8, 5, 6])
+    reorder(document, [0, 1, 3, 2, 4, 7, 8, 5, 6])
     press(window, "simulate")
     finish()
     page.refresh()
@@ -66,7 +67,7 @@ def test_stop_ends_a_run_and_an_edit_voids_one(window, page, press, says, finish
     finish()
     assert window.commands["simulate"].isEnabled() and not window.commands["stop"].isEnabled()
     press(window, "simulate")
-    commands.reorder(document, document.project.order[::-1])
+    reorder(document, document.project.order[::-1])
     finish()
     says("so the simulation was stopped")
     assert document.undo_text == "Move machines"
@@ -162,7 +163,7 @@ def test_play_moves_the_vehicles_and_follows_the_data(window, page, press):
         player.advance(1)
     assert np.isclose(document.project.layout.positions, moment.positions[0]).any()
 
-    commands.reorder(document, document.project.order[::-1])
+    reorder(document, document.project.order[::-1])
     assert player.floor.replay.moment.seconds == 0
     commands.change_vehicles(document, None)
     assert not player.isVisible()

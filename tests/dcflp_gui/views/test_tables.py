@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.sheet import block_from_text
 from solvers import InputError
+from tests.edits import reorder
 
 Key = Qt.Key
 ENTER, TAB = Key.Key_Return, Key.Key_Tab
@@ -169,7 +170,7 @@ def test_totals_and_loop_order(window):
     # Receiving sends 1513 + 600 + 453 + 250, and Shipping gets 453 + 2363.
     assert (sheet.index(0, 9).data(), sheet.index(9, 8).data()) == ("2816", "2816")
     window.flows.ordering.setCurrentText("Loop order")
-    commands.reorder(window.document, (0, 8, 7, 6, 5, 4, 3, 2, 1))
+    reorder(window.document, (0, 8, 7, 6, 5, 4, 3, 2, 1))
     assert (sheet.name(1), sheet.index(2, 1).data()) == ("Shipping", "2363")
 
 
@@ -177,7 +178,7 @@ def test_a_new_layout_does_not_move_the_cell_that_is_being_typed_in(window, clic
     window.flows.ordering.setCurrentText("Loop order")
     click(window, window.flows, 0, 1)
     keys("4")
-    commands.reorder(window.document, (0, 8, 7, 6, 5, 4, 3, 2, 1))
+    reorder(window.document, (0, 8, 7, 6, 5, 4, 3, 2, 1))
     keys("2", ENTER)
     assert flows(window)[0, 1] == 42
     assert window.flows.sheet.name(1) == "Shipping"

@@ -11,6 +11,7 @@ from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import travel_text
 from dcflp_gui.views.canvas import texts
 from solvers import Station
+from tests.edits import reorder
 
 KINDS = ["loop", "two-way", "row"]
 DOCKS = tuple(Station(9.0 * k, 3.0 if k == 10 else None, f"D{k}") for k in range(12))
@@ -111,7 +112,7 @@ def test_on_free_track_one_edge_is_dragged_and_the_other_stays(user):
 def test_a_station_that_is_too_short_is_marked_and_so_is_a_machine_on_it(user):
     on(user, "loop", **STATIONS)
     assert not user.scene.offenders
-    commands.reorder(user.document, range(9))
+    reorder(user.document, range(9))
     assert "Takes up to 3 m" in tooltip(user, spot(user, 90))
     user.hold_and_move(user.at("Furnace"), spot(user, 90))
     assert np.flatnonzero(user.scene.too_short_stations).tolist() == [10]

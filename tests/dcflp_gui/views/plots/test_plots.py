@@ -19,6 +19,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.plots.panels import Plots
 from solvers import Progress
+from tests.edits import reorder
 
 # In the gearbox cell as listed: Washer sends 2,363 trips over 3.1 m to Shipping.
 WASHER, SHIPPING = 7, 8
@@ -76,7 +77,7 @@ def test_the_bars_of_the_loads_cover_the_loaded_travel(show, document, qtbot):
         return ((bars.opts["x1"] - bars.opts["x0"]) * bars.opts["height"]).sum()
 
     assert area() == pytest.approx(173606)
-    commands.reorder(document, (0, 1, 3, 2, 4, 7, 8, 5, 6))
+    reorder(document, (0, 1, 3, 2, 4, 7, 8, 5, 6))
     qtbot.waitUntil(lambda: area() == pytest.approx(152675))
 
 
