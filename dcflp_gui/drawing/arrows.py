@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dcflp_gui.drawing.geometry import Spans
-from dcflp_gui.project.path import Points
 from solvers.model.numbers import Floats, Longs
+from solvers.model.path import Points
 
 THINNEST = 0.9
 # Arrows start and end within this share of a machine's length, about its centre.

@@ -14,8 +14,8 @@ from dcflp_gui.drawing.geometry import HALF_STRAIGHT, loop_path, row_path
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.project.floor.collisions import machine_sizes
-from dcflp_gui.project.path import Points, TrackPath
 from solvers.model.numbers import Floats, Longs
+from solvers.model.path import Points, TrackPath
 
 MARGIN = 6.0
 SMALLEST_RADIUS = 40.0

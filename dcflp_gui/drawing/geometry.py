@@ -12,10 +12,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
+from solvers.model.path import Points, TrackPath
 from solvers.model.placements import Placement, Stations
 
 # Of the room between two stations, this share can be drawn as taken.

@@ -15,8 +15,8 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import shorter_way
 from dcflp_gui.project.floor.collisions import Footprints
-from dcflp_gui.project.path import Points, TrackPath
 from solvers.model.numbers import Floats, Longs
+from solvers.model.path import Points, TrackPath
 
 SAMPLES = np.linspace(0, 1, 721)
 # Beyond these, it gets hard to tell which upright name goes with which machine.

@@ -14,9 +14,9 @@ from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
-from dcflp_gui.project.path import Points
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import digits_text, names_text, number_text
+from solvers.model.path import Points
 
 # The rules that hold a machine in place: they show as a pin, and Unpin deletes them.
 PIN_KINDS = ("fixed", "at", "position")

@@ -20,9 +20,9 @@ from dcflp_gui.project.floor.collisions import (
     footprints,
     overlaps,
 )
-from dcflp_gui.project.path import Points, TrackPath
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.path import Points, TrackPath
 from solvers.model.placements import Stations
 from solvers.model.placements.placement import Misfit
 

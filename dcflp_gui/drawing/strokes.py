@@ -16,8 +16,8 @@ from PySide6.QtGui import (
     QPolygonF,
 )
 
-from dcflp_gui.project.path import Points
 from solvers.model.numbers import Flags
+from solvers.model.path import Points
 
 TEXT_PIXELS = 13
 SMALL_TEXT_PIXELS = 11

@@ -36,7 +36,6 @@ from dcflp_gui.project.floor.drawn_track import check_points
 from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Drawing, Floor, Layer, Underlay
 from dcflp_gui.project.layouts import Centres, Configuration, NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord
-from dcflp_gui.project.path import Vertex
 from dcflp_gui.project.plans import valid_record
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Uncertainty
@@ -45,6 +44,7 @@ from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.trade_offs import valid_records
 from solvers import InputError, Rule
+from solvers.model.path import Vertex
 from solvers.model.placements import Packed
 from solvers.model.track import MAX_BLOCKED, MAX_STATIONS
 

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from dcflp_gui.project.data import ProjectData
 from dcflp_gui.project.floor.collisions import footprints, machine_sides
 from dcflp_gui.project.parts import PlacementRule
-from dcflp_gui.project.path import TrackPath
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import Floats, without_noise
+from solvers.model.path import TrackPath
 from solvers.model.placements import FreeTrack, Placement, Stations
 from solvers.model.placements.placement import touching
 

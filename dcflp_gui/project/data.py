@@ -40,7 +40,6 @@ from dcflp_gui.project.parts import (
     free_name,
     name_key,
 )
-from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncertainty
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.track_settings import TrackSettings
@@ -50,6 +49,7 @@ from solvers.model.cells import check_main_track
 from solvers.model.demand import Demand, mean_flows
 from solvers.model.layout import Layout, checked_order, turned_to
 from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, without_noise
+from solvers.model.path import TrackPath
 from solvers.model.placements import PLACEMENTS, Placement, placement_on
 from solvers.model.placements.placement import Naming
 from solvers.model.problem import MAX_MACHINES

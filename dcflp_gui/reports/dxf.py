@@ -24,12 +24,12 @@ from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
 from dcflp_gui.project.floor.collisions import collisions, footprints, overlaps, track_edges
-from dcflp_gui.project.path import TrackPath, Vertex
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import unit_named
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.formats import ExportOptions
 from solvers.model.cells import GATE
+from solvers.model.path import TrackPath, Vertex
 
 # CAD's own stroke fonts have few scripts.
 TEXT_STYLE, TEXT_FONT = "DCFLP", "arial.ttf"

@@ -21,12 +21,12 @@ from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
-from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import travel_text
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import Floats
+from solvers.model.path import TrackPath
 
 # The main track takes this share of the height, within these bounds in pixels.
 BAND_SHARE, LOWEST_BAND, HIGHEST_BAND = 0.2, 76.0, 170.0

@@ -12,9 +12,9 @@ from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene
 from dcflp_gui.project.floor.floor import Floor, Obstacle
-from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.units import round_length
 from solvers.model.numbers import Flags
+from solvers.model.path import Points, TrackPath
 
 # In pixels: the widest step of a grid that follows the zoom, and the closest lines that are drawn.
 WIDEST_STEP, CLOSEST_LINES = 30.0, 6.0

@@ -13,8 +13,8 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor.view import FloorView, box_round
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.project.floor.floor import Bitmap, Drawing, Layer, Underlay
-from dcflp_gui.project.path import Points
 from solvers.model.numbers import Flags
+from solvers.model.path import Points
 
 Step = Callable[[QPainter], None]
 

@@ -9,8 +9,8 @@ from PySide6.QtCore import QRectF
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.project.floor.collisions import machine_sizes
-from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.project import Project
+from solvers.model.path import Points, TrackPath
 
 Box = tuple[complex, complex]
 

@@ -12,8 +12,8 @@ from ezdxf.math import Vec3
 from dcflp_gui.project.floor.drawn_track import MAX_CORNERS
 from dcflp_gui.project.floor.floor import Polyline
 from dcflp_gui.project.parts import name_key
-from dcflp_gui.project.path import Vertex
 from solvers.model.numbers import LARGEST_NUMBER
+from solvers.model.path import Vertex
 
 PIECE_TYPES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "LINE")
 # The project keeps this many of the longest, to choose from later.

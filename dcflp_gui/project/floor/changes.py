@@ -17,7 +17,6 @@ from dcflp_gui.project.between_tracks import (
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Obstacle, Polyline, Underlay
 from dcflp_gui.project.parts import PlacementRule, name_key
-from dcflp_gui.project.path import Vertex
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
@@ -25,6 +24,7 @@ from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError, Station
 from solvers.model.layout import Layout
 from solvers.model.numbers import without_noise
+from solvers.model.path import Vertex
 from solvers.model.placements import FreeTrack, Packed, Stations
 
 

@@ -10,10 +10,10 @@ from dcflp_gui.project.data import ProjectData
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, line_of
 from dcflp_gui.project.floor.floor import Floor, Obstacle
 from dcflp_gui.project.parts import INSIDE
-from dcflp_gui.project.path import Points, TrackPath
 from dcflp_gui.project.wording import counted, names_text
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
+from solvers.model.path import Points, TrackPath
 
 # Along the track and away from it, in lengths and depths from the transfer point.
 _CORNERS = np.array([-0.5, 0.5, 0.5 + 1j, -0.5 + 1j])

@@ -12,9 +12,9 @@ from typing import Self
 import numpy as np
 
 from dcflp_gui.project.parts import check_number
-from dcflp_gui.project.path import Points, TrackPath, Vertex
 from solvers import InputError
 from solvers.model.numbers import LARGEST_NUMBER
+from solvers.model.path import Points, TrackPath, Vertex
 
 MAX_CORNERS = 5000
 # Points nearer to each other than this share of the path's size are one point.

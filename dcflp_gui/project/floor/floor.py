@@ -9,8 +9,8 @@ import numpy as np
 
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, check_points
 from dcflp_gui.project.parts import check_number
-from dcflp_gui.project.path import Points, TrackPath, Vertex
 from solvers import InputError, Track
+from solvers.model.path import Points, TrackPath, Vertex
 from solvers.model.track import TRACK_KINDS
 
 MAX_POINTS = 3_000_000

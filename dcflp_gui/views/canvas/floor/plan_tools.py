@@ -7,7 +7,6 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.project.parts import check_number
-from dcflp_gui.project.path import Points
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.floor.tool import Tool
@@ -16,6 +15,7 @@ from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError
+from solvers.model.path import Points
 
 
 class Ruler(Tool):

@@ -8,7 +8,6 @@ from PySide6.QtGui import QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.editing import commands, floor_commands
-from dcflp_gui.project.path import TrackPath
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
@@ -17,6 +16,7 @@ from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers.model.numbers import without_noise
+from solvers.model.path import TrackPath
 
 # The track is taken hold of from this many pixels beside it, where its marks are.
 BESIDE = 22.0

@@ -12,7 +12,6 @@ from dcflp_gui.editing import floor_commands
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, distinct
 from dcflp_gui.project.floor.floor import Polyline
-from dcflp_gui.project.path import TrackPath, Vertex
 from dcflp_gui.project.project import Project
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
@@ -20,6 +19,7 @@ from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from dcflp_gui.views.labels import sentence
 from solvers import InputError
+from solvers.model.path import TrackPath, Vertex
 
 # The mark at position 0 is held this many pixels inside the track, clear of the corners.
 START_OFFSET = 12.0
