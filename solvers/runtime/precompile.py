@@ -6,6 +6,7 @@ soon as it is ready, so the next program goes on where an ended one left off.
 
 import contextlib
 import dis
+import functools
 import gc
 import importlib
 import os
@@ -86,6 +87,7 @@ def work(send: Callable[[str, Any], None], root: Path, modules: list[str]) -> No
         write_checksum(module_folder(module))
 
 
+@functools.cache
 def _kernel_modules(module: str) -> dict[str, int]:
     """Those with kernels that `module` imports, itself last, and the length of each one's text."""
     sources = imported_sources(module).items()
