@@ -1,8 +1,9 @@
 """The table of commands, and how their failures become one message and an exit status."""
 
 import difflib
+import functools
 import importlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -37,13 +38,13 @@ COMMANDS = (
 _HELP = ("--help", "-h")
 
 
-def _app(first: str) -> typer.Typer:
+@functools.cache
+def _app(first: str) -> Callable[..., object]:
     """Build the program with only the command that is asked for, since importing all is slow."""
     app = typer.Typer(
         add_completion=False,
         # Plain help and errors: rich's boxes would break paths and names across lines.
         rich_markup_mode=None,
-        pretty_exceptions_enable=False,
         context_settings={"help_option_names": list(_HELP), "max_content_width": 100},
         subcommand_metavar="[FILE | COMMAND ...]",
     )
@@ -54,7 +55,7 @@ def _app(first: str) -> typer.Typer:
         # The whole first sentence, which would otherwise be cut off at the end of its line.
         summary = (command.__doc__ or "").partition(". ")[0].removesuffix(".")
         app.command(name, cls=SectionedCommand, short_help=f"{summary}.")(for_typer(command))
-    return app
+    return typer.main.get_command(app)
 
 
 def _print_version(asked: bool) -> None:
