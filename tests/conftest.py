@@ -1,6 +1,7 @@
 """Runs the tests on all cores, off the screen, and away from the user's own settings and data."""
 
 import os
+import tempfile
 from pathlib import Path
 
 import hypothesis
@@ -59,12 +60,18 @@ def garbage_collector(qapp):
     collect_garbage_on_this_thread(qapp)
 
 
+@pytest.fixture(scope="session")
+def user_folders(tmp_path_factory):
+    """A folder of their own, since pytest lists its whole base folder to number a new one."""
+    return tmp_path_factory.mktemp("users")
+
+
 @pytest.fixture(autouse=True)
-def user_folder(tmp_path_factory, monkeypatch):
+def user_folder(user_folders, monkeypatch):
     """An empty folder for each test, which stands in for the user's settings and data."""
     from PySide6.QtCore import QSettings
 
-    folder = tmp_path_factory.mktemp("user")
+    folder = Path(tempfile.mkdtemp(dir=user_folders))
     for variable, name in USER_FOLDER_VARIABLES.items():
         monkeypatch.setenv(variable, str(folder / name))
     # The native format would be the registry on Windows.

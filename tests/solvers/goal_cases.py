@@ -84,11 +84,16 @@ def driven(problem, flows, rows):
     and on a track that tree joins neighbours: each potential is the last one plus or less a ride.
     """
     alone = replace(problem, flows=flows, demands=())
-    order, arriving = rows.argsort(axis=1), flows.sum(axis=0) - flows.sum(axis=1)
-    empty = np.zeros(len(rows))
+    # Layouts that differ only by a shift along the track have the same rides.
+    shifted = rows - rows[:, [0]]
+    if problem.track.kind != "row":
+        shifted %= problem.track.length or problem.lengths.sum()
+    shapes, shape_of = np.unique(shifted, axis=0, return_inverse=True)
+    order, arriving = shapes.argsort(axis=1), flows.sum(axis=0) - flows.sum(axis=1)
+    empty = np.zeros(len(shapes))
     for first in range(problem.size):
         machines = np.roll(order, -first, axis=1)
-        spots = np.take_along_axis(rows, machines, axis=1)
+        spots = np.take_along_axis(shapes, machines, axis=1)
         rides = tracks.ride(problem, spots[:, :, None], spots[:, None, :])
         on, back = rides.diagonal(1, 1, 2), rides.diagonal(-1, 1, 2)
         for rises in itertools.product([True, False], repeat=problem.size - 1):
@@ -96,7 +101,7 @@ def driven(problem, flows, rows):
             is_valid = (levels[:, None, :] - levels[:, :, None] <= rides + 1e-9).all(axis=(1, 2))
             gain = -(levels * arriving[machines]).sum(axis=1)
             empty = np.maximum(empty, np.where(is_valid, gain, 0))
-    return tracks.costs(alone, rows) + empty
+    return tracks.costs(alone, rows) + empty[shape_of.ravel()]
 
 
 def running_costs(problem, rows):

@@ -14,43 +14,62 @@ import pytest
 from solvers.runtime import kernel_cache, precompile
 
 ROOT = Path(__file__).parents[2]
-MODULE = "solvers.loop.heuristics.insertion"
+# It is added to a copy of the package, because any real module takes seconds to compile.
+MODULE = "solvers.halving"
+KERNELS = """
+from solvers.runtime.kernels import kernel
+
+@kernel("int64(int64)")
+def half(number):
+    return number // 2
+
+@kernel("int64(int64)")
+def quarter(number):
+    return half(half(number))
+"""
 USE_KERNELS = f"""
 from solvers.runtime.precompile import fill_cache, is_cached
 was_cached = is_cached([{MODULE!r}])
 fill_cache([{MODULE!r}], lambda: False)
 is_now = is_cached([{MODULE!r}])
-import numpy as np
-from {MODULE} import order_value
-print(was_cached, is_now, order_value(np.int32([[0, 14], [-14, 0]]), np.int32([0, 1])))
+from {MODULE} import quarter
+print(was_cached, is_now, quarter(28))
 """
-# Half the entry of the one pair.
 VALUE = "7"
 
 
-def start(code, cache, **variables):
-    environment = {**os.environ, "DCFLP_CACHE_DIR": str(cache), **variables}
-    command = [sys.executable, "-c", code]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT, env=environment)
+def start(code, cache, checkout):
+    environment = {**os.environ, "DCFLP_CACHE_DIR": str(cache)}
+    options = {"stdout": subprocess.PIPE, "text": True, "cwd": checkout, "env": environment}
+    return subprocess.Popen([sys.executable, "-c", code], **options)
 
 
-def output(code, cache, **variables):
-    return start(code, cache, **variables).communicate()[0].strip()
+def output(code, cache, checkout):
+    return start(code, cache, checkout).communicate()[0].strip()
 
 
 @pytest.fixture(scope="module")
-def filled(tmp_path_factory):
+def checkout(tmp_path_factory):
+    """A folder with a copy of `solvers` that holds `MODULE`."""
+    folder = tmp_path_factory.mktemp("checkout")
+    (shutil.copytree(ROOT / "solvers", folder / "solvers") / "halving.py").write_text(KERNELS)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def filled(tmp_path_factory, checkout):
     """A cache that two programs have filled at once, and what they printed."""
     cache = tmp_path_factory.mktemp("cache")
-    programs = [start(USE_KERNELS, cache) for _ in range(2)]
+    programs = [start(USE_KERNELS, cache, checkout) for _ in range(2)]
     return cache, [program.communicate()[0].split() for program in programs]
 
 
 @pytest.fixture
-def cache(filled, tmp_path, monkeypatch):
+def cache(filled, checkout, tmp_path, monkeypatch):
     """A copy of it, which this process takes for its own."""
     copy = shutil.copytree(filled[0], tmp_path / "cache")
     monkeypatch.setattr(kernel_cache, "cache_root", lambda: copy)
+    monkeypatch.setattr(kernel_cache, "_PACKAGE", checkout / "solvers")
     return copy
 
 
@@ -89,7 +108,7 @@ def test_a_program_that_finishes_a_kernel_second_leaves_the_first_ones_files(tmp
     ],
 )
 def test_any_damage_is_noticed(cache, name, damage):
-    path = next(cache.glob(f"kernels/loop.heuristics.insertion-*/{name}"))
+    path = next(cache.glob(f"kernels/halving-*/{name}"))
     content = damage(path.read_bytes())
     path.unlink()
     if content is not None:
@@ -97,37 +116,38 @@ def test_any_damage_is_noticed(cache, name, damage):
     assert not kernel_cache.is_complete(MODULE)
 
 
-def test_damaged_machine_code_is_never_loaded_but_replaced(cache):
+def test_damaged_machine_code_is_never_loaded_but_replaced(cache, checkout):
     for path in cache.rglob("*.nbc"):
         content = path.read_bytes()
         path.write_bytes(content[:200] + bytes(2000) + content[2200:])
-    assert output(f"import {MODULE}; print('imported')", cache) == "imported"
-    assert output(USE_KERNELS, cache).endswith(f"True {VALUE}")
+    assert output(f"import {MODULE}; print('imported')", cache, checkout) == "imported"
+    assert output(USE_KERNELS, cache, checkout).endswith(f"True {VALUE}")
     assert kernel_cache.is_complete(MODULE)
 
 
-def test_kernels_outlast_a_program_that_ended_before_their_module_was_done(cache):
+def test_kernels_outlast_a_program_that_ended_before_their_module_was_done(cache, checkout):
     for marker in cache.glob("kernels/*/checksum"):
         marker.unlink()
     times = {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
-    assert output(USE_KERNELS, cache) == f"False True {VALUE}"
+    assert output(USE_KERNELS, cache, checkout) == f"False True {VALUE}"
     assert {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")} == times
 
 
-def test_the_cache_serves_a_copy_of_the_source_until_an_imported_file_is_edited(cache, tmp_path):
-    copy = shutil.copytree(ROOT / "solvers", tmp_path / "solvers", copy_function=shutil.copy)
-    code = f"import sys; sys.path.insert(0, {str(tmp_path)!r})\n{USE_KERNELS}"
-    code += "print(len(order_value.stats.cache_hits))"
-    assert output(code, cache).split() == ["True", "True", VALUE, "1"]
+def test_the_cache_serves_a_copy_of_the_source_until_an_imported_file_is_edited(
+    cache, checkout, tmp_path
+):
+    copy = shutil.copytree(checkout / "solvers", tmp_path / "solvers", copy_function=shutil.copy)
+    code = f"{USE_KERNELS}print(len(quarter.stats.cache_hits))"
+    assert output(code, cache, tmp_path).split() == ["True", "True", VALUE, "1"]
     with (copy / "runtime" / "kernels.py").open("a") as imported:
         imported.write("# An edit.\n")
-    assert output(code, cache).split()[0] == "False"
+    assert output(code, cache, tmp_path).split()[0] == "False"
 
 
-def test_it_solves_where_nothing_can_be_written(tmp_path):
+def test_it_solves_where_nothing_can_be_written(checkout, tmp_path):
     (file := tmp_path / "file").touch()
     code = f"import tempfile; tempfile.tempdir = {str(file)!r}\n{USE_KERNELS}"
-    assert output(code, file) == f"False False {VALUE}"
+    assert output(code, file, checkout) == f"False False {VALUE}"
 
 
 @pytest.mark.parametrize("platform", ["linux", "win32"])
@@ -192,4 +212,5 @@ print(json.dumps([
     result.order == tuple(ring), result.status, "numba" in sys.modules,
 ]))
 """
-    assert json.loads(output(code, tmp_path)) == [None, [[True, 0, None]], True, "feasible", False]
+    printed = json.loads(output(code, tmp_path, ROOT))
+    assert printed == [None, [[True, 0, None]], True, "feasible", False]

@@ -68,7 +68,7 @@ def all_layouts(problem):
     return _all_layouts(problem.track, tuple(problem.lengths), problem.origin).copy()
 
 
-@functools.lru_cache(maxsize=32)
+@functools.lru_cache(maxsize=1024)
 def _all_layouts(track, lengths, origin):
     """Each check of a problem asks for them several times, and so does each of its goals."""
     lengths, size = np.array(lengths), len(lengths)
@@ -79,6 +79,8 @@ def _all_layouts(track, lengths, origin):
     elif track.length:
         grid = np.arange(track.length)
         rows = np.stack(np.meshgrid(*[grid] * size), axis=-1).reshape(-1, size)
+        for i, j in itertools.combinations(range(size), 2):  # Most overlap, and leave early.
+            rows = rows[np.abs(rows[:, i] - rows[:, j]) >= (lengths[i] + lengths[j]) / 2 - 1e-9]
     else:
         orders = np.array(list(itertools.permutations(range(size))))
         rows = np.empty(orders.shape)
@@ -96,7 +98,9 @@ def _apart(problem, one, other):
     direct = np.abs(one - other)
     if problem.track.kind == "row":
         return direct
-    return np.minimum(direct % _length(problem), -direct % _length(problem))
+    length = _length(problem)
+    direct = direct % length
+    return np.minimum(direct, length - direct)
 
 
 def ride(problem, source, target):

@@ -18,7 +18,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.reports.formats import ExportOptions, Paper
 from dcflp_gui.reports.pdf_blocks import Strip, Style, text_strips
 from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
-from dcflp_gui.reports.sections import alternatives
+from dcflp_gui.reports.sections import alternatives, moves
 from solvers import Rule, Vehicles
 
 # The running heads and the footer lie outside these margins, in points.
@@ -26,9 +26,10 @@ TOP_MARGIN, BOTTOM_MARGIN = 42, 54
 
 
 @pytest.fixture(autouse=True)
-def short_row_search(monkeypatch):
+def short_searches(monkeypatch):
     for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
         monkeypatch.setattr(alternatives, name, 0.05)
+    monkeypatch.setattr(moves, "SEARCH_SECONDS", 0.2)
 
 
 def written(page):
@@ -126,8 +127,7 @@ def test_the_sizes_are_read_as_they_were_set(exported, as_is):
 
 
 @pytest.mark.parametrize("paper", Paper)
-def test_before_and_after_name_each_of_sixty_machines(exported, paper, monkeypatch):
-    monkeypatch.setattr("dcflp_gui.reports.sections.moves.SEARCH_SECONDS", 0.1)
+def test_before_and_after_name_each_of_sixty_machines(exported, paper):
     project = rearranged(60)
     reader = pypdf.PdfReader(exported(project, ".pdf", ExportOptions(paper)))
     text = " ".join(page.extract_text() for page in reader.pages[1:4])

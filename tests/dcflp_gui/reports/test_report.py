@@ -1,10 +1,11 @@
-"""The PDF is read with pypdf, and the HTML with the standard library's parser."""
+"""The PDF is read with PDFium and pypdf, and the HTML with the standard library's parser."""
 
 import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
 import pypdf
+import pypdfium2
 import pytest
 
 from dcflp_gui.project.parts import PlacementRule
@@ -29,7 +30,8 @@ class WebPage(HTMLParser):
 
 
 def pages_of(path):
-    return [page.extract_text().replace("\n", " ") for page in pypdf.PdfReader(path).pages]
+    with pypdfium2.PdfDocument(path) as pages:
+        return [page.get_textpage().get_text_range().replace("\r\n", " ") for page in pages]
 
 
 @pytest.fixture(params=[".pdf", ".html"])

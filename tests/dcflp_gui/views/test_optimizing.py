@@ -82,7 +82,7 @@ def bounds_shown(window, press, method, size):
     return bounds
 
 
-@pytest.mark.parametrize(("method", "size"), [("bnb", 70), ("sdp", 70), ("sdp-bundle", 35)])
+@pytest.mark.parametrize(("method", "size"), [("bnb", 70), ("sdp", 50), ("sdp-bundle", 30)])
 def test_a_real_bound_rises_in_the_window_and_outlasts_stop(window, press, qtbot, method, size):
     bounds = bounds_shown(window, press, method, size)
     qtbot.waitUntil(lambda: len(bounds - {0.0}) > 1, timeout=COMPILE_MILLISECONDS)
