@@ -1,11 +1,14 @@
 """Runs the tests on all cores, off the screen, and away from the user's own settings and data."""
 
+import gc
 import os
 import tempfile
 from pathlib import Path
 
 import hypothesis
 import pytest
+
+from dcflp_gui.__main__ import OBJECTS_BETWEEN_COLLECTIONS
 
 ROOT = Path(__file__).resolve().parents[1]
 # What platformdirs and Qt read to find the user's folders, on Linux, macOS and Windows.
@@ -22,6 +25,8 @@ if "WINDIR" in os.environ:  # Or the offscreen platform finds no font on Windows
     os.environ.setdefault("QT_QPA_FONTDIR", str(Path(os.environ["WINDIR"], "Fonts")))
 # Set before NumPy is imported. Idle BLAS threads spin, and take the cores from the other workers.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
+# As in the program: importing the tests makes many objects, and hardly any garbage.
+gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
 # Compiling the kernels takes longer than the tests do, so their cache outlives the run.
 os.environ.setdefault("DCFLP_CACHE_DIR", str(ROOT / ".test_cache"))
 # No test depends on the clock or on chance.
@@ -79,6 +84,14 @@ def user_folder(user_folders, monkeypatch):
     for settings_format in (QSettings.Format.IniFormat, QSettings.Format.NativeFormat):
         QSettings.setPath(settings_format, QSettings.Scope.UserScope, str(folder / "config"))
     return folder
+
+
+@pytest.fixture
+def rough_waits(monkeypatch):
+    """Fewer and shorter runs, to test which fleet is chosen where no wait is near the limit."""
+    monkeypatch.setattr("dcflp_gui.simulation.trials.PRECISION", 0.15)
+    monkeypatch.setattr("dcflp_gui.simulation.trials.LEAST_RUNS", 3)
+    monkeypatch.setattr("dcflp_gui.simulation.trials.LONGEST_WARM_UP", 1024)
 
 
 @pytest.fixture

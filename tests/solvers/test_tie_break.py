@@ -59,7 +59,7 @@ def test_a_large_plant_does_not_come_back_mirrored(kind, method):
     today = np.arange(size) + (0.5 if kind == "row" else 0.0)
     problem = Problem(np.ones(size), flows, track=Track(kind), goal=Goal(baseline=today))
     seen = []
-    result = solve(problem, method, 1, start=range(size)[::-1], progress=seen.append)
+    result = solve(problem, method, 0.3, start=range(size)[::-1], progress=seen.append)
     assert (result.cost, result.moved) == (size - 1, 0)
     assert {each.order for each in seen if each.order} == {tuple(range(size))}
 

@@ -51,6 +51,7 @@ def test_a_chart_is_simulated_with_the_vehicles_of_the_flags(dcflp, samples):
     assert "Longest queue" in ending.out and "no time" in ending.err
 
 
+@pytest.mark.usefixtures("rough_waits")
 def test_only_a_limit_on_the_command_line_makes_missing_it_a_failure(dcflp, gearbox):
     """A lap takes 700 s, and vehicles bunch, so loads wait for half a lap at least."""
     slow = ("simulate", gearbox, "--speed", 0.05, "--period-hours", 8000, "--json")

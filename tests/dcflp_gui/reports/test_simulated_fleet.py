@@ -7,7 +7,7 @@ from dcflp_gui.simulation import trials
 
 
 def test_the_report_has_the_simulated_fleet_while_its_data_holds(
-    oddly_named, exported, monkeypatch
+    oddly_named, exported, monkeypatch, rough_waits
 ):
     monkeypatch.setattr(trials, "LEAST_BACKLOG", 50)
     monkeypatch.setattr(trials.Trial, "is_precise", property(lambda trial: trial.runs >= 1))

@@ -55,6 +55,7 @@ def test_the_least_for_a_wait_is_the_first_that_meets_it(plant):
     assert (sizing.least, sizing.least_for_wait) == (1, 4)
 
 
+@pytest.mark.usefixtures("rough_waits")
 def test_by_default_loads_wait_five_minutes_at_most(plant):
     """One vehicle is 95 % busy with trips of 50 s, so loads wait 0.95 * 50 / 0.1 + 15 = 490 s."""
     project = plant([10, 20], {(0, 1): 68.4}, 12, 8, time_limit=600)
@@ -66,6 +67,7 @@ def test_by_default_loads_wait_five_minutes_at_most(plant):
     assert fleet_summary(replace(project, direct_flows=project.direct_flows * 2)) == ""
 
 
+@pytest.mark.usefixtures("rough_waits")
 def test_the_fleet_serves_a_busy_demand_of_little_weight(plant, tmp_path):
     """A vehicle carries 72 loads an hour: enough for the mean of 23, but not for 90."""
     calm, busy = (plant([10, 20], {(0, 1): loads}, 12, 8, time_limit=600) for loads in (20, 90))
@@ -88,6 +90,7 @@ def test_the_fleet_serves_a_busy_demand_of_little_weight(plant, tmp_path):
     assert valid_simulation(project.with_demands(demands[::2])).fleet is None
 
 
+@pytest.mark.usefixtures("rough_waits")
 def test_the_demand_that_decides_need_not_be_the_busiest(plant):
     """Spread has more work, (120 * 33 + 40 * 10) s against (100 * 33 + 100 * 10) s.
 
@@ -137,6 +140,7 @@ def test_a_jam_of_500_vehicles_keeps_to_the_time_limit(gearbox, monkeypatch, set
         ("wait", 2, "The least fleet with a mean wait of at most 20 s is 2 vehicles.", True),
     ],
 )
+@pytest.mark.usefixtures("rough_waits")
 def test_a_result_of_format_2_stays_the_answer_to_its_own_question(
     tmp_path, name, vehicles, words, is_an_answer
 ):
