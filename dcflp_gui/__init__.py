@@ -85,7 +85,7 @@ def uncertainty(
 
     if result is not None:
         project = project.with_layout(
-            project.placement.layout(result.order or (), result.positions)
+            project.placement.layout(result.order or (), result.positions, result.sides)
         )
     return draw_savings(with_draws(project, draws, seed))
 

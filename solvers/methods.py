@@ -29,6 +29,7 @@ from solvers.model.problem import (
     is_ordering_problem,
     is_packed_loop,
 )
+from solvers.model.room import has_room_of_its_own
 from solvers.model.track import Track
 from solvers.runtime.driver import EngineChoice, Search
 from solvers.runtime.precompile import imported_by
@@ -278,6 +279,8 @@ def choose_engine(name: str, problem: Problem) -> EngineChoice:
 
 def _hindrance(method: Method, problem: Problem) -> str | None:
     """Why the method cannot take the problem, or None if it can."""
+    if has_room_of_its_own(problem.placement, problem.hall):
+        return "takes only machines in single file"
     if problem.size > method.max_machines:
         return f"handles at most {method.max_machines} machines, and this has {problem.size}"
     if has_constraints(problem) and not method.obeys_rules:

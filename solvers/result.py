@@ -34,6 +34,8 @@ class _Standing:
     seconds: float
     # One for each machine of `order`.
     positions: tuple[float, ...] | None = field(default=None, kw_only=True)
+    # With both sides in use, "outside" or "inside" for each machine of `order`.
+    sides: tuple[str, ...] | None = field(default=None, kw_only=True)
     # The goal that `solve` has taken: the problem's, or its fallback.
     goal: Goal | None = field(default=None, kw_only=True, repr=False)
     # That of the goal, which `lower_bound` and `gap` are about. By default it is the cost.

@@ -15,6 +15,7 @@ from solvers.certificates.certify import solve_certified
 from solvers.checkpoints.search import with_checkpoint
 from solvers.errors import InputError
 from solvers.methods import METHODS, PRECOMPILED, RELAXATIONS
+from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem, with_fallback
 from solvers.result import Progress, Result
@@ -35,6 +36,7 @@ def solve(
     *,
     start: ArrayLike | None = None,
     start_positions: ArrayLike | None = None,
+    start_sides: ArrayLike | None = None,
     progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
     relaxation: str = "strong",
@@ -46,7 +48,8 @@ def solve(
 
     `time_limit` is in seconds, and counts from when the kernels are compiled; until then a slower
     search stands in. `threads` is every core if None. The result is never worse than the order
-    `start`, with its `start_positions`, provided that the track, rules and limits allow it.
+    `start`, with its `start_positions` and `start_sides`, provided that the track, rules and limits
+    allow it.
     `progress` is called on this thread, when cost or bound change and a few times a second.
     `stop` is an event or a function; once it is set or true, the best so far is returned.
     With `certify`, ``result.certificate.write(path)`` gives a proof that `verify` can check.
@@ -59,7 +62,7 @@ def solve(
         problem = with_fallback(problem)
     problem = problem_for(problem, method)
     settings = checked_settings(time_limit, seed, threads, relaxation, progress, stop)
-    first = first_layout(problem, start, start_positions)
+    first = first_layout(problem, start, start_positions, start_sides)
     if checkpoint is not None or scheduler is not None:
         if certify:
             raise InputError("a certificate is made in one run, with no checkpoint or scheduler")
@@ -99,7 +102,7 @@ def _reporter(problem: Problem, start: Layout, progress: Report) -> Report:
 
     def report(standing: Progress) -> None:
         if problem.goal.baseline is not None and standing.order is not None:
-            if (key := (standing.order, standing.positions)) not in known:
+            if (key := (standing.order, standing.positions, standing.sides)) not in known:
                 known.clear()
                 known[key] = TieBreak(problem, standing, start)
                 known[key].turn_and_mirror()
@@ -114,13 +117,20 @@ def precompile(should_stop: Callable[[], bool]) -> None:
     fill_cache(PRECOMPILED, should_stop)
 
 
-def first_layout(problem: Problem, order: ArrayLike | None, positions: ArrayLike | None) -> Layout:
+def first_layout(
+    problem: Problem,
+    order: ArrayLike | None = None,
+    positions: ArrayLike | None = None,
+    sides: ArrayLike | None = None,
+) -> Layout:
     """The given start, or the machines as listed; made to fit the track if that is easy."""
-    if order is None and positions is not None:
-        raise InputError("start_positions need the order that they belong to, as start")
+    for name, part in (("start_positions", positions), ("start_sides", sides)):
+        if order is None and part is not None:
+            raise InputError(f"{name} need the order that they belong to, as start")
     placement = problem.placement
-    layout = placement.layout(range(problem.size) if order is None else order, positions)
-    return (placement.fitted(layout.order) or layout) if placement.misfits(layout) else layout
+    sides = sides if placement.has_both_sides else None
+    layout = placement.layout(range(problem.size) if order is None else order, positions, sides)
+    return layout if evaluate(problem, layout).fits else placement.fitted(layout.order) or layout
 
 
 def check_settings(time_limit: float, seed: int, threads: int | None) -> None:

@@ -184,7 +184,8 @@ class Stages:
         """Report this result, during a stage that can only break its ties."""
         if self.settings.progress is not None:
             figures = {
-                name: getattr(result, name) for name in ("positions", "value", "least_costs")
+                name: getattr(result, name)
+                for name in ("positions", "sides", "value", "least_costs")
             }
             proven = Progress(
                 result.order, result.cost, result.lower_bound, standing.seconds, **figures
@@ -288,7 +289,7 @@ def _failure(least: Result, limit: float) -> Result | None:
 
 def _layout(problem: Problem, standing: Progress | Result) -> Layout:
     assert standing.order is not None
-    return problem.placement.layout(standing.order, standing.positions)
+    return problem.placement.layout(standing.order, standing.positions, standing.sides)
 
 
 class _Relay:
@@ -318,7 +319,10 @@ class _Relay:
         return replace(self.run.result(other.method), seconds=other.seconds)
 
     def _take(self, other: Progress | Result) -> None:
-        if other.order is not None and (found := (other.order, other.positions)) != self._taken:
+        if (
+            other.order is not None
+            and (found := (other.order, other.positions, other.sides)) != self._taken
+        ):
             self._taken = found
             self.run.offer_layout(self._layout_of(other))
         if other.lower_bound is not None:

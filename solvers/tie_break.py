@@ -53,8 +53,10 @@ class TieBreak:
             problem = replace(problem, goal=replace(problem.goal, least_costs=standing.least_costs))
         self._problem, self._placement = problem, problem.placement
         self._objective, self._weights = objective_of(problem), move_weights(problem)
-        self.best = self._first = problem.placement.layout(standing.order, standing.positions)
-        self._baseline = Layout(self.best.order, problem.homes)
+        self.best = self._first = problem.placement.layout(
+            standing.order, standing.positions, standing.sides
+        )
+        self._baseline = Layout(self.best.order, problem.homes, problem.homes_inside)
         self._must_move = np.isnan(problem.homes)
         if isinstance(plant := problem.placement, CellPlant):
             cell_places = plant.layouts_of(today or self.best)[-1].places[plant.cell_of]
@@ -96,15 +98,21 @@ class TieBreak:
             return
         self.offer(staying_layout(self._problem))
         layouts = [self.best]
+        backwards = self.best.machines[::-1]
         mirrored = placement.layout(
-            self.best.order[::-1], placement.length - self.best.positions_in_order[::-1]
+            backwards,
+            placement.length - self.best.positions[backwards],
+            self.best.inside[backwards],
         )
         if evaluate(self._problem, mirrored).travel <= self._cost * (1 + SAME_SUM):
             layouts.append(mirrored)
+        if placement.has_both_sides:
+            layouts += [placement.layout_at(each.positions, ~each.inside) for each in layouts]
         for layout in layouts:
             self.offer(layout)
             if placement.has_positions and self.moves_machines:
                 self._turn(layout)
+            if placement.has_positions and self.moves_machines and not placement.has_both_sides:
                 loads = placement.loads(layout, self._problem.demand)
                 for each in _slid(placement, layout, loads, self._baseline, self._weights):
                     self.offer(each)
@@ -133,8 +141,7 @@ class TieBreak:
             figures = {"peak_load": evaluate(self._problem, layout).peak, "moved": moved}
         return replace(
             standing,
-            order=layout.order,
-            positions=tuple(layout.positions_in_order.tolist()),
+            **self._placement.reported(layout),
             cost=self._cost,
             value=self._value,
             lower_bound=bound,
@@ -147,28 +154,32 @@ class TieBreak:
 
     def _turn(self, layout: Layout) -> None:
         """Shift all machines alike, by each distance that brings one of them back."""
-        shifts = self._placement.shifts(layout, self._baseline)[~self._must_move]
-        weights = _weight_of_equals(shifts, self._weights[~self._must_move], self._placement)
-        for shift in shifts[np.argsort(-weights)]:
+        shifts = self._placement.shifts(layout, self._baseline)
+        shifts, weights = shifts[~np.isnan(shifts)], self._weights[~np.isnan(shifts)]
+        for shift in shifts[np.argsort(-_weight_of_equals(shifts, weights, self._placement))]:
             if self.offer(self._placement.turned_by(layout, float(shift))):
                 return
 
     def _with_machine_back(self, machine: int) -> Iterator[Layout]:
         """It changes places with the machine that stands there, or goes there alone."""
         placement, layout = self._placement, self.best
-        home = float(self._baseline.positions[machine])
-        offsets = placement.shifts(layout, Layout(layout.order, np.full(placement.size, home)))
+        baseline, everyone = self._baseline, np.full(placement.size, machine)
+        inside = baseline.inside[everyone] if placement.has_both_sides else layout.inside
+        offsets = placement.shifts(
+            layout, Layout(layout.order, baseline.positions[everyone], inside)
+        )
         if self._must_move[machine] or not offsets[machine]:
             return
-        other = int(np.abs(offsets).argmin())
-        if placement.has_positions:
-            positions = layout.positions.copy()
-            positions[machine] = home
-            yield placement.layout_at(positions)
-            for spot in (layout.positions[machine], self._baseline.positions[other]):
-                if not math.isnan(spot):
-                    positions[other], positions[machine] = spot, home
-                    yield placement.layout_at(positions)
+        other = int(np.nan_to_num(np.abs(offsets), nan=np.inf).argmin())
+        if placement.has_positions or placement.has_both_sides:
+            for model, source in ((layout, other), (layout, machine), (baseline, other)):
+                positions, inside = layout.positions.copy(), layout.inside.copy()
+                positions[[other, machine]] = model.positions[source], baseline.positions[machine]
+                inside[[other, machine]] = model.inside[source], baseline.inside[machine]
+                if not np.isnan(positions).any():
+                    yield placement.layout_at(
+                        positions, inside if placement.has_both_sides else None
+                    )
         else:
             order, places = list(layout.order), layout.places
             order[places[machine]], order[places[other]] = other, machine

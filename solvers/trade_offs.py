@@ -89,6 +89,7 @@ def trade_off(
     method: str = "auto",
     start: ArrayLike | None = None,
     start_positions: ArrayLike | None = None,
+    start_sides: ArrayLike | None = None,
     progress: Callable[[TradeOff], object] | None = None,
     stop: threading.Event | Callable[[], bool] | None = None,
 ) -> TradeOff:
@@ -114,7 +115,7 @@ def trade_off(
         if progress is not None:
             progress(TradeOff(front.points, False, standing.seconds, standing.compiling))
 
-    first = first_layout(problem, start, start_positions)
+    first = first_layout(problem, start, start_positions, start_sides)
     starts = [*filter(None, [staying_layout(problem)]), first]
     stages = stages_for(problem, replace(settings, progress=tell), starts)
     front = _Front(problem, figure, stages, method)

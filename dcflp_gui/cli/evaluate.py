@@ -1,5 +1,6 @@
 """`dcflp evaluate`: the figures of a given layout."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
@@ -15,6 +16,7 @@ from dcflp_gui.project.track_words import length_label
 from dcflp_gui.project.wording import number_text, rule_text
 from solvers import InputError
 from solvers.model.layout import Layout
+from solvers.model.track import check_side
 
 
 def evaluate(
@@ -27,14 +29,23 @@ def evaluate(
     positions: Annotated[
         str | None, Option("On free track or stations, the centre of each of --order.", "P,Q,R")
     ] = None,
+    on_sides: Annotated[
+        str | None, Option("The side of each of --order.  [default: as listed]", "outside,inside")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Give the cost and the loads of a layout."""
     project = source.read()
     machines, layout = project.order, project.layout
-    if order is not None or positions is not None:
+    if (order, positions, on_sides) != (None, None, None):
         names = [project.machines[each].name for each in machines] if order is None else order
-        machines, layout = read_layout(names, project, "--order", _centres(positions, project))
+        centres, sides = _centres(positions, project), _sides(on_sides, project)
+        if order is None:
+            centres, sides = (
+                centres or layout.positions_in_order.tolist(),
+                sides or layout.sides_in_order,
+            )
+        machines, layout = read_layout(names, project, "--order", centres, sides)
     _warn_of_faults(project, layout)
     length = project.track_length
     if as_json:
@@ -64,6 +75,19 @@ def _centres(text: str | None, project: Project) -> list[float] | None:
                 f"from 0 to {placement.length:g}"
             )
     return centres
+
+
+def _sides(text: str | None, project: Project) -> Sequence[str] | None:
+    if text is None:
+        return None
+    sides, count = [piece.strip().lower() for piece in text.split(",")], len(project.machines)
+    for number, side in enumerate(sides, start=1):
+        check_side(f"--on-sides: side {number}", side)
+    if len(sides) < count:
+        raise InputError(
+            f"--on-sides needs a side for each of {count} machines, and has {len(sides)}"
+        )
+    return sides
 
 
 def _warn_of_faults(project: Project, layout: Layout) -> None:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from dcflp_gui.project.cells.figures import TrackFigures, track_figures
-from dcflp_gui.project.floor.collisions import collisions, footprints
 from dcflp_gui.project.optimization import layout_found
 from dcflp_gui.project.project import Project
 from solvers import Result
@@ -26,6 +25,9 @@ def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = 
         evaluation.moves,
     )
     answer: Json = dict(zip(_LAYOUT_KEYS, values, strict=True)) | _premises(project)
+    if project.placement.has_both_sides:
+        sides = layout.sides
+        answer["sides"] = [sides[machine] for machine in machines]
     if project.demands:
         costs = evaluation.travel_by_demand
         answer["costs"] = dict(zip(project.demands.names, costs, strict=True))
@@ -46,13 +48,13 @@ def _premises(project: Project) -> Json:
 
 
 def _floor_json(project: Project, layout: Layout, machines: list[int]) -> Json:
-    prints = footprints(project, layout.positions)
+    prints = project.footprints(layout)
     middles = (prints.middles[machines] * project.floor.own_measure("")[0]).round(6) + 0.0
     return {
         "x": middles.real.tolist(),
         "y": middles.imag.tolist(),
         "rotation": prints.rotations[machines].tolist(),
-        "collisions": [each.text for each in collisions(project, layout)],
+        "collisions": [each.text for each in project.evaluate(layout).collisions],
     }
 
 
@@ -77,6 +79,8 @@ def result_json(project: Project, result: Result) -> Json:
         found = dict.fromkeys(_LAYOUT_KEYS) | _premises(project)
         if project.demands:
             found["costs"] = None
+        if project.placement.has_both_sides:
+            found["sides"] = None
         if project.cells:
             found["cells"] = found["between_cells"] = None
     if result.least_peak is not None or result.least_moves is not None:

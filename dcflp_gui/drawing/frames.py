@@ -13,7 +13,7 @@ from dcflp_gui.drawing.floor.view import FloorView, box_round, floor_box, plant_
 from dcflp_gui.drawing.geometry import HALF_STRAIGHT, loop_path, row_path
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
 from dcflp_gui.drawing.plant import DrawnPlant
-from dcflp_gui.project.floor.collisions import machine_sizes
+from dcflp_gui.project.floor.footprints import machine_sizes
 from solvers.model.numbers import Floats, Longs
 from solvers.model.path import Points, TrackPath
 

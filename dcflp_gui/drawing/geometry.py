@@ -39,7 +39,7 @@ class Spans:
         placement = project.placement
         halves = np.array([machine.length for machine in project.machines], dtype=np.float64) / 2
         if isinstance(placement, Stations) and not to_scale:
-            halves = np.minimum(halves, _room(placement)[placement.nearest(layout.positions)])
+            halves = np.minimum(halves, _room(placement)[placement.stations_of(layout)])
         return cls(layout.positions / placement.length, halves / placement.length)
 
     @classmethod
@@ -55,7 +55,10 @@ class Spans:
     @classmethod
     def of_blocked(cls, placement: Placement) -> Self:
         """The stretches where no machine may stand."""
-        starts, ends = np.array(placement.track.blocked).reshape(-1, 2).T / placement.length
+        starts, ends = (
+            np.array([each[:2] for each in placement.track.blocked]).reshape(-1, 2).T
+            / placement.length
+        )
         halves = (ends - starts + (ends < starts)) / 2
         return cls(starts + halves, halves)
 

@@ -14,7 +14,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import shorter_way
-from dcflp_gui.project.floor.collisions import Footprints
+from solvers.model.hall import Footprints
 from solvers.model.numbers import Floats, Longs
 from solvers.model.path import Points, TrackPath
 

@@ -13,13 +13,7 @@ from dcflp_gui.drawing.frames import LANE_GAP, FloorFrame, Frame, SchematicFrame
 from dcflp_gui.drawing.geometry import Spans, outlines
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_names
 from dcflp_gui.drawing.plant import DrawnPlant
-from dcflp_gui.project.floor.collisions import (
-    Collision,
-    Footprints,
-    collisions,
-    footprints,
-    overlaps,
-)
+from solvers.model.hall import Collision, Footprints, overlaps
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.path import Points, TrackPath
@@ -137,7 +131,7 @@ class Scene:
 
     @cached_property
     def collisions(self) -> list[Collision]:
-        return collisions(self.plant.project, self.layout)
+        return self.plant.project.evaluate(self.layout).collisions
 
     @cached_property
     def offenders(self) -> frozenset[int]:
@@ -255,6 +249,7 @@ class FloorScene(Scene):
 
     def _prints_at(self, shares: Floats) -> Footprints:
         project, view = self.plant.project, self.frame.view
-        own = footprints(project, shares * project.placement.length)
+        assert project.hall is not None
+        own = project.hall.footprints(shares * project.placement.length, self.layout.inside)
         sizes = view.scale * own.lengths, view.scale * own.depths
         return Footprints(view.pixels(own.transfers), own.backwards.conj(), *sizes)

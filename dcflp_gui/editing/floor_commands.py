@@ -4,14 +4,15 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.floor import Obstacle
-from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
-from dcflp_gui.project.parts import INSIDE, free_name
+from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.track_change import LISTED, standing_of, with_track
 from solvers import InputError, Station
+from solvers.model.hall import Obstacle
 
 
 def change_floor(document: Document, label: str, **parts: Any) -> None:
@@ -51,10 +52,6 @@ def change_path(document: Document, label: str, **parts: Any) -> None:
 
 def reverse_path(document: Document) -> None:
     document.apply("Reverse the direction", changes.with_path_reversed(document.project))
-
-
-def block_tight_spots(document: Document) -> None:
-    document.apply("Block tight spots", with_tight_spots_blocked(document.project))
 
 
 def add_obstacle(document: Document, points: Sequence[complex]) -> None:
@@ -106,10 +103,10 @@ def set_station(document: Document, index: int | None, **parts: Any) -> None:
 
 def change_sides(document: Document, machines: Collection[int]) -> None:
     """Propose that each of these machines stands on the other side of the track."""
-    project, chosen = document.project, set(machines)
-    turned = tuple(
-        replace(each, side="" if each.side == INSIDE else INSIDE) if index in chosen else each
-        for index, each in enumerate(project.machines)
+    project, layout = document.project, document.project.layout
+    inside = layout.inside ^ np.isin(np.arange(len(project.machines)), list(machines))
+    turned = project.placement.layout(
+        layout.order, layout.positions_in_order, inside[layout.machines]
     )
-    if chosen:
-        document.apply("Change sides", replace(project.with_listed_kept(), machines=turned))
+    if machines:
+        document.apply("Change sides", project.with_layout(turned, by_hand=True))

@@ -7,9 +7,10 @@ from typing import Any
 from dcflp_gui.editing.commands import check_room, set_machines, typical_length
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet
-from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine, free_name
+from dcflp_gui.project.parts import Machine, free_name
 from dcflp_gui.project.project import Project
 from solvers import InputError
+from solvers.model.track import OUTSIDE, SIDES
 
 CELL, HELD = RecordColumn("cell", "Cell"), RecordColumn("held", "Held")
 YES, NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "false", "0")

@@ -32,7 +32,6 @@ from dcflp_gui.files.project_flows import (
 from dcflp_gui.files.project_migrations import FORMAT_VERSION, Document
 from dcflp_gui.files.project_schema import AnyFloat, Form, Schema, Values, first_fault
 from dcflp_gui.project.demand_table import valid_optima
-from dcflp_gui.project.floor.drawn_track import check_points
 from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Drawing, Floor, Layer, Underlay
 from dcflp_gui.project.layouts import Centres, Configuration, NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord
@@ -44,6 +43,7 @@ from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.trade_offs import valid_records
 from solvers import InputError, Rule
+from solvers.model.hall import check_points
 from solvers.model.path import Vertex
 from solvers.model.placements import Packed
 from solvers.model.track import MAX_BLOCKED, MAX_STATIONS
@@ -282,7 +282,13 @@ def _read_project(values: Values, context: FileContext) -> Project:
 def _write_project(project: Project, context: FileContext) -> Values:
     first, *others = (stored_demand(each, context.names) for each in project.named_demands)
     layouts = tuple(
-        replace(each, configuration=None) if each.configuration == project.configuration else each
+        replace(
+            each,
+            configuration=None
+            if each.configuration == project.configuration
+            else each.configuration,
+            sides=None if each.sides == project.current_sides else each.sides,
+        )
         for each in project.layouts
     )
     return _write_positions(project, context) | {
@@ -347,7 +353,7 @@ FORMS: dict[type, Form] = {
         read=lambda values, context: NamedLayout(**_with_positions_by_machine(values, context)),
         write=_write_positions,
     ),
-    Configuration: Form(sparse=("cells", "machine_cells", "sides")),
+    Configuration: Form(sparse=("cells", "machine_cells")),
     RunRecord: Form(
         types={"start": OrderOrEmpty | None, "time_limit": AnyFloat},
         sparse=("least_costs", "least_is_proven", "bounds", "took_fallback"),

@@ -39,9 +39,14 @@ def _to_version_2(document: Document) -> Document:
 
 
 def _to_version_3(document: Document) -> Document:
-    """Version 2 had the goal travel unless it named another, and wrote no horizon as 1."""
+    """Version 2 had the goal travel unless it named another, and wrote no horizon as 1.
+
+    Its machines stood in single file, whatever their sides.
+    """
     document = dict(_without_left_ends(_without_nulls(document)))
     with suppress(LookupError, TypeError, AttributeError):
+        if any(each.get("side") == "inside" for each in document["machines"]):
+            document["track"] = document.get("track", {}) | {"sides": "one"}
         document |= _with_unused_positions_kept(document)
     goal = document.get("goal")
     if goal is None or isinstance(goal, dict):
@@ -83,7 +88,7 @@ def _without_left_ends(part: Any) -> Any:
 def _with_unused_positions_kept(document: Document) -> Document:
     """Version 2 remembered positions for placements not in use. Each becomes a kept layout."""
     track, layouts = document.get("track", {}), list(document.get("layouts", []))
-    machines, path = document["machines"], document.get("floor", {}).get("path")
+    path = document.get("floor", {}).get("path")
     own: Document = {
         "name": "Current",
         "order": document.get("order"),
@@ -97,8 +102,6 @@ def _with_unused_positions_kept(document: Document) -> Document:
             )
             if centres and placement != track.get("placement") and _is_a_track(other):
                 configuration = {"track": other, "path": path}
-                if any(each.get("side") == "inside" for each in machines):
-                    configuration["sides"] = [each.get("side") or "outside" for each in machines]
                 name = f"{layout['name']}, {words}"
                 if name_key(name) in {name_key(each["name"]) for each in layouts}:
                     name = free_name(name, (each["name"] for each in layouts))

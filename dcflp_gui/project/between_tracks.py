@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcflp_gui.project.data import ProjectData
-from dcflp_gui.project.floor.collisions import footprints, machine_sides
+from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, standing
 from dcflp_gui.project.parts import PlacementRule
 from solvers.model.layout import Layout, turned_to
-from solvers.model.numbers import Floats, without_noise
+from solvers.model.numbers import Floats, Longs, without_noise
 from solvers.model.path import TrackPath
 from solvers.model.placements import FreeTrack, Placement, Stations
 from solvers.model.placements.placement import touching
@@ -20,8 +20,6 @@ from solvers.model.placements.placement import touching
 Carry = Callable[[float], float]
 # Digits of a position that is read off the floor: beyond them lies only the noise of geometry.
 DIGITS = 10
-# Spots on the floor are the same if they are nearer than this share of the track's length.
-SAME_SPOT = 1e-7
 # Two paths are compared at these shares of their length.
 _SAMPLES = np.linspace(0.0, 1.0, 1001)
 
@@ -57,22 +55,23 @@ def _outer_edge(project: ProjectData) -> NDArray[np.complex128]:
     return project.floor_path.points(_SAMPLES, project.floor.track.width / 2)
 
 
-def staying_positions(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
+def staying_spots(old: ProjectData, layout: Layout, new: ProjectData) -> Layout:
     """For each machine of a layout on the old track, where it stands unmoved on the new one.
 
-    That is NaN for a machine that moves wherever it stands. On the same track, such a machine has
-    changed sides. On another, no position gives it the same footprint, or there is no floor.
+    The position is NaN for a machine that moves wherever it stands: the track is another one, and
+    no spot on it gives the machine the same footprint, or there is no floor.
     """
     if is_same_track(old, new):
-        if old is new:
-            return layout.positions
-        return np.where(machine_sides(old) == machine_sides(new), layout.positions, np.nan)
+        return layout
     if old.floor_path is None or new.floor_path is None:
-        return np.full(len(layout.order), np.nan)
+        return Layout(layout.order, np.full(len(layout.order), np.nan), layout.inside)
+    before = standing(old, layout)
     positions = positions_on(old, layout, new)
-    before, after = footprints(old, layout.positions), footprints(new, positions)
-    apart = np.abs(before.corners() - after.corners()).max(axis=1)
-    return np.where(apart <= SAME_SPOT * new.placement.length, positions, np.nan)
+    inside = np.array([new.floor_path.locate(each)[1] < 0 for each in before.footprints.middles])
+    after = standing(new, Layout(layout.order, positions, inside))
+    apart = np.abs(before.footprints.corners() - after.footprints.corners()).max(axis=1)
+    is_same = apart <= SAME_SPOT * new.placement.length
+    return Layout(layout.order, np.where(is_same, positions, np.nan), inside)
 
 
 def positions_on(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
@@ -86,7 +85,10 @@ def positions_on(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
         return layout.positions
     if carry := _floor_carry(old, new):
         positions = np.array(list(map(carry, layout.positions.tolist())))
-        return after.spots[after.nearest(positions)] if isinstance(after, Stations) else positions
+        positions = np.where(standing(old, layout).are_drawn, drawn_spots(new)[0], positions)
+        if isinstance(after, Stations):
+            return after.spots[after.nearest(positions, layout.inside)]
+        return positions
     has_same_zero = before.has_positions or before.kind.closed == after.kind.closed
     if isinstance(after, FreeTrack) and has_same_zero and not old.cells:
         return layout.positions
@@ -123,7 +125,7 @@ def carried_layout(old: ProjectData, layout: Layout, new: ProjectData) -> Layout
     """
     before, after = old.placement, new.placement
     if _floor_carry(old, new):
-        on_floor = after.layout_at(positions_on(old, layout, new))
+        on_floor = after.layout_at(positions_on(old, layout, new), layout.inside)
         return on_floor if clash_count(layout, before) else pushed_apart(on_floor, after)
     # Even stations are counted, as on a turret, unless the machines come from free track.
     to_nearest = isinstance(after, Stations) and (
@@ -132,16 +134,22 @@ def carried_layout(old: ProjectData, layout: Layout, new: ProjectData) -> Layout
     is_alike = (
         before.kind.closed == after.kind.closed and before.takes_clearance == after.takes_clearance
     )
-    has_spots = to_nearest or is_alike or layout != before.layout(layout.order)
+    sides = layout.inside[layout.machines]
+    has_spots = to_nearest or is_alike or layout != before.layout(layout.order, sides=sides)
+    if isinstance(after, Stations) and after.has_both_sides:
+        too_long = after.lengths[:, None] > after.limits
+        avoided = too_long | (layout.inside[:, None] != after.is_inner)
+        if after.size <= after.place_count:
+            return after.layout_on(_shared_out(layout.positions, after, avoided))
     if after.has_positions and has_spots and not old.cells:
         for centres in _candidates(layout, before, after, to_nearest):
-            carried = after.layout(layout.order, centres[layout.machines])
+            carried = after.layout(layout.order, centres[layout.machines], sides)
             keeps_order = np.array_equal(turned_to(carried.order, layout.order[0]), layout.machines)
             if isinstance(after, Stations) and not before.kind.closed:
                 keeps_order = carried.order == layout.order  # A row keeps its left end.
             if keeps_order and clash_count(carried, after) <= clash_count(layout, before):
                 return carried
-    return after.layout(layout.order)
+    return after.layout(layout.order, sides=sides)
 
 
 def carried_pins(old: ProjectData, new: ProjectData, layout: Layout) -> tuple[PlacementRule, ...]:
@@ -179,8 +187,14 @@ def pushed_apart(layout: Layout, placement: Placement) -> Layout:
     """Machines that a shorter leg has pushed into each other move on, as little as they must."""
     if not isinstance(placement, FreeTrack) or not clash_count(layout, placement):
         return layout
-    order = np.argsort(layout.positions, kind="stable")
-    lengths, centres = placement.lengths[order], layout.positions[order]
+    positions = layout.positions.copy()
+    for file in placement.files(np.argsort(positions, kind="stable"), layout.inside):
+        if len(file):
+            positions[file] = _spread(placement, placement.lengths[file], positions[file])
+    return placement.layout_at(positions, layout.inside)
+
+
+def _spread(placement: FreeTrack, lengths: Floats, centres: Floats) -> Floats:
     packed: Floats = np.cumsum(touching(lengths)) - touching(lengths)
     shifts = np.maximum.accumulate(centres - packed)
     spare = placement.length - lengths.sum()
@@ -188,7 +202,8 @@ def pushed_apart(layout: Layout, placement: Placement) -> Layout:
         shifts = np.maximum(shifts, shifts[-1] - spare)
     else:
         shifts = shifts.clip(lengths[0] / 2, lengths[0] / 2 + spare)
-    return placement.layout(order, packed + shifts)
+    spread: Floats = packed + shifts
+    return spread
 
 
 def _candidates(
@@ -201,7 +216,7 @@ def _candidates(
             yield centres
         return
     if isinstance(old, Stations):
-        numbers, are_as_many = old.nearest(centres), len(new.spots) == len(old.spots)
+        numbers, are_as_many = old.stations_of(layout), len(new.spots) == len(old.spots)
         named = {station.name: station.position for station in new.track.stations if station.name}
         names = [old.track.stations[number].name for number in numbers]
         # In another table, station 3 is just the third.
@@ -216,14 +231,15 @@ def _candidates(
     if to_nearest and len(centres) <= len(new.spots):
         too_long = new.lengths[:, None] > new.limits
         if len(set(nearest)) < len(nearest) or too_long[range(len(nearest)), nearest].any():
-            yield _shared_out(centres, new, too_long)
+            yield new.spots[_shared_out(centres, new, too_long)]
             # That may swap two neighbours. Leaving out all short stations keeps the order.
-            yield _shared_out(centres, new, np.broadcast_to(too_long.any(axis=0), too_long.shape))
-            yield _shared_out(centres, new, np.zeros_like(too_long))
+            short = np.broadcast_to(too_long.any(axis=0), too_long.shape)
+            yield new.spots[_shared_out(centres, new, short)]
+            yield new.spots[_shared_out(centres, new, np.zeros_like(too_long))]
     yield new.spots[nearest]
 
 
-def _shared_out(centres: Floats, stations: Stations, avoided: NDArray[np.bool_]) -> Floats:
+def _shared_out(centres: Floats, stations: Stations, avoided: NDArray[np.bool_]) -> Longs:
     """A station for each machine, with the least sum of squared shifts, which keeps their order."""
     from scipy.optimize import linear_sum_assignment
 
@@ -233,5 +249,5 @@ def _shared_out(centres: Floats, stations: Stations, avoided: NDArray[np.bool_])
         shifts = np.minimum(shifts, stations.length - shifts)
     costs = shifts**2
     costs += avoided * (len(centres) * costs.max() + 1)
-    spots: Floats = stations.spots[linear_sum_assignment(costs)[1]]
-    return spots
+    chosen: Longs = linear_sum_assignment(costs)[1]
+    return chosen

@@ -25,9 +25,13 @@ from dcflp_gui.project.layouts import (
     Centres,
     Configuration,
     NamedLayout,
+    Sides,
     centres_of,
+    inside_of,
     layout_from,
     renumbered_centres,
+    renumbered_sides,
+    sides_of,
 )
 from dcflp_gui.project.parts import (
     Assumption,
@@ -47,12 +51,13 @@ from dcflp_gui.project.wording import AS_LISTED
 from solvers import InputError, Vehicles
 from solvers.model.cells import check_main_track
 from solvers.model.demand import Demand, mean_flows
-from solvers.model.layout import Layout, checked_order, turned_to
+from solvers.model.layout import Layout, checked_order, checked_sides, turned_to
 from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, without_noise
 from solvers.model.path import TrackPath
 from solvers.model.placements import PLACEMENTS, Placement, placement_on
 from solvers.model.placements.placement import Naming
 from solvers.model.problem import MAX_MACHINES
+from solvers.model.track import BOTH_SIDES, SIDES
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +65,10 @@ class ProjectData:
     """Everything that the user entered. Machines are referred to by their index in `machines`.
 
     A change makes a new project with `dataclasses.replace`, which shares what it leaves alone.
-    `direct_flows` is taken over and made read-only. `order` and `positions` are the current layout,
-    and if the order is left out the machines stand as listed. On a loop without stations its first
-    machine is the origin; on other tracks `kept_origin` remembers that. `baseline` names one of the
-    kept `layouts`, each of which holds its own track, cells and sides.
+    `direct_flows` is taken over and made read-only. `order`, `positions` and `sides` are the
+    current layout. If the order or the sides are left out, they are as listed. On a loop without
+    stations its first machine is the origin; on other tracks `kept_origin` remembers that.
+    `baseline` names one of the kept `layouts`, each of which holds its own track, cells and sides.
 
     `has_machine_list` is false if the order of `machines` is only that in which a file
     happened to mention them, so that it is no baseline. With several `demands`, `direct_flows` and
@@ -85,6 +90,7 @@ class ProjectData:
     has_machine_list: bool = True
     track: TrackSettings = field(default_factory=TrackSettings)
     positions: Centres | None = None
+    sides: Sides | None = None
     kept_origin: int = 0
     goal: GoalSettings = field(default_factory=GoalSettings)
     simulation: Simulation = field(default_factory=Simulation)
@@ -102,6 +108,8 @@ class ProjectData:
         if self.cells:
             cells = completed_cells(self.cells, self.machines, self.track.track)
             object.__setattr__(self, "cells", cells)
+        if self._baseline_asks_for_both_sides:
+            object.__setattr__(self, "track", replace(self.track, sides=BOTH_SIDES))
         if not self.order:
             object.__setattr__(self, "order", self.listed.order)
             object.__setattr__(self, "positions", self.listed.positions)
@@ -110,14 +118,23 @@ class ProjectData:
         self._check_references()
         if self.positions is not None and not self.placement.has_positions:
             object.__setattr__(self, "positions", None)
-        if self.cells or self.positions is not None:
+        if self.cells or self.positions is not None or self.track.sides == BOTH_SIDES:
             object.__setattr__(self, "order", self.layout.order)
-        if any(each.configuration is None for each in self.layouts):
-            layouts = (
-                replace(each, configuration=each.configuration or self.configuration)
-                for each in self.layouts
-            )
-            object.__setattr__(self, "layouts", tuple(layouts))
+        if any(None in (each.configuration, each.sides) for each in self.layouts):
+            object.__setattr__(self, "layouts", tuple(map(self._completed, self.layouts)))
+
+    @property
+    def _baseline_asks_for_both_sides(self) -> bool:
+        """Unless the user has chosen, both come into use once the baseline has machines on both."""
+        if self.track.sides is not None or self.cells or not self.track.suits_both_sides:
+            return False
+        kept = (each.sides for each in self.layouts if each.name == self.baseline)
+        sides = next(kept, None)
+        return set(self.listed_sides if sides is None else sides) == set(SIDES)
+
+    def _completed(self, kept: NamedLayout) -> NamedLayout:
+        sides = self.current_sides if kept.sides is None else kept.sides
+        return replace(kept, configuration=kept.configuration or self.configuration, sides=sides)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, ProjectData) and len(other.demands) == len(self.demands):
@@ -155,9 +172,29 @@ class ProjectData:
     def placement(self) -> Placement:
         """These machines on this track, whether or not they fit."""
         track, lengths = self.track.track, self.lengths
+        inside = inside_of(self.usual_sides, len(lengths))
         if self.cells and self.machines:
-            return NamedPlant(track, lengths, self.origin, self.machines, self.cells)
-        return placement_on(track, lengths, self.origin)
+            return NamedPlant(track, lengths, self.origin, self.machines, self.cells, inside)
+        return placement_on(track, lengths, self.origin, inside)
+
+    @cached_property
+    def listed_sides(self) -> Sides:
+        """The sides that the machine list gives. With both in use, a named station decides."""
+        if self.track.sides != BOTH_SIDES or self.track.station_count is not None:
+            return sides_of(machine.side for machine in self.machines)
+        return sides_of(
+            (self.track.station_named(each.station) or each).side for each in self.machines
+        )
+
+    @property
+    def current_sides(self) -> Sides:
+        """Those of the current layout."""
+        return self.listed_sides if self.sides is None else self.sides
+
+    @property
+    def usual_sides(self) -> Sides:
+        """Those of a layout that names none: as listed, or in single file as they are now."""
+        return self.listed_sides if self.track.sides == BOTH_SIDES else self.current_sides
 
     @property
     def cell_plant(self) -> NamedPlant | None:
@@ -172,22 +209,24 @@ class ProjectData:
     @cached_property
     def layout(self) -> Layout:
         """The current layout."""
-        return layout_from(self.placement, self.order, self.positions)
+        return layout_from(self.placement, self.order, self.positions, self.sides)
 
     @cached_property
     def configuration(self) -> Configuration:
-        """The track, cells and sides of the current layout."""
+        """The track and the cells of the current layout."""
         return Configuration(self.track, self.floor.track, self.cells).assigned_as(self.machines)
 
     def named(self, name: str, layout: Layout) -> NamedLayout:
         """A layout on the present track, in the form in which it is stored."""
-        if layout == self.layout:
-            return NamedLayout(name, self.order, self.positions)
-        return NamedLayout(name, layout.order, centres_of(self.placement, layout))
+        sides: Sides | None = sides_of(layout.sides)
+        if sides == self.usual_sides and not self.placement.has_both_sides:
+            sides = None
+        positions = self.positions if layout == self.layout else centres_of(self.placement, layout)
+        return NamedLayout(name, layout.order, positions, sides=sides)
 
     def kept(self, name: str) -> NamedLayout:
         """The current layout with its track, cells and sides."""
-        return NamedLayout(name, self.order, self.positions, self.configuration)
+        return NamedLayout(name, self.order, self.positions, self.configuration, self.current_sides)
 
     @cached_property
     def flows(self) -> Floats:
@@ -287,7 +326,8 @@ class ProjectData:
             stations = (self.track.station_named(machine.station) for machine in self.machines)
             centres = tuple(station.position if station else None for station in stations)
         order = tuple(range(len(self.machines)))
-        return NamedLayout(AS_LISTED, order, centres if set(centres) - {None} else None)
+        positions = centres if set(centres) - {None} else None
+        return NamedLayout(AS_LISTED, order, positions, sides=self.listed_sides)
 
     @property
     def named_baseline(self) -> NamedLayout | None:
@@ -342,25 +382,30 @@ class ProjectData:
         """The project with this as its current layout."""
         if layout == self.layout:
             return self
-        named = self.named(AS_LISTED, layout)
-        return replace(self, order=named.order, positions=named.positions, is_by_hand=by_hand)
+        positions, sides = centres_of(self.placement, layout), sides_of(layout.sides)
+        own = None if sides == self.listed_sides else sides
+        return replace(self, order=layout.order, positions=positions, sides=own, is_by_hand=by_hand)
 
     def with_order(self, order: Sequence[int]) -> Self:
         """The project with the machines one after the other in this order. The origin stays."""
-        return self.with_layout(self.placement.layout(order))
+        return self.with_layout(layout_from(self.placement, order, None, self.sides))
 
     def with_origin(self, machine: int) -> Self:
         """The machines stay where they are, though a packed loop's position 0 moves."""
         if not self.placement.has_origin:
             return replace(self, kept_origin=machine)
         turned = replace(self, order=tuple(turned_to(self.order, machine).tolist()))
-        layout = turned.placement.layout(self.order, self.layout.positions_in_order)
+        layout = turned.placement.like(self.layout)
         return turned.with_layout(layout, by_hand=self.is_by_hand)
 
     def configured(
-        self, configuration: Configuration, order: Sequence[int], positions: Centres | None = None
+        self,
+        configuration: Configuration,
+        order: Sequence[int],
+        positions: Centres | None = None,
+        sides: Sides | None = None,
     ) -> Self:
-        """The project on this track, cells and sides, with this layout. The origin stays."""
+        """The project on this track and cells, with this layout. The origin stays."""
         has_origin = not configuration.cells and _has_origin(configuration.track)
         bare = replace(
             self,
@@ -373,7 +418,9 @@ class ProjectData:
             kept_origin=0 if has_origin else self.origin,
             is_by_hand=False,
         )
-        return bare.with_layout(layout_from(bare.placement, order, positions))
+        return bare.with_layout(
+            layout_from(bare.placement, order, positions, self.sides if sides is None else sides)
+        )
 
     def with_listed_kept(self) -> Self:
         """Ready for a proposal: "As listed", if it is the baseline, becomes a kept layout.
@@ -403,6 +450,7 @@ class ProjectData:
             "demands": self.demands.renumbered(sources, len(self.machines)),
             "order": order_of(self.order),
             "positions": renumbered_centres(self.positions, sources),
+            "sides": renumbered_sides(self.sides, machines, sources),
             "kept_origin": sources.index(self.kept_origin) if self.kept_origin in sources else 0,
             "layouts": tuple(
                 each.renumbered(machines, sources, order_of(each.order)) for each in self.layouts
@@ -437,14 +485,13 @@ class ProjectData:
         for centres in filter(None, (self.positions, *(each.positions for each in self.layouts))):
             if len(centres) != size or not all(math.isfinite(each or 0.0) for each in centres):
                 raise InputError(f"a layout's positions must be {size} finite numbers")
+        for sides in filter(None, (self.sides, *(each.sides for each in self.layouts))):
+            checked_sides(sides, size)
         for layout in self.layouts:
             if (own := layout.configuration) is None:
                 continue
-            has_cells = len(own.machine_cells) == (size if own.cells else 0)
-            if not has_cells or len(own.sides) not in (0, size):
-                raise InputError(
-                    f"the layout '{layout.name}' must have a cell and a side for each machine"
-                )
+            if len(own.machine_cells) != (size if own.cells else 0):
+                raise InputError(f"the layout '{layout.name}' must have a cell for each machine")
             if own.cells:
                 check_main_track(own.track.track)
         _check_unique([layout.name for layout in self.layouts], "layout")

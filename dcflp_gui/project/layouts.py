@@ -1,6 +1,6 @@
 """Layouts as a project keeps them: where the machines stand, and on which track and cells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -8,50 +8,41 @@ import numpy as np
 
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.parts import OUTSIDE, SIDES, Machine
+from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
 from solvers.model.layout import Layout
+from solvers.model.numbers import Flags
 from solvers.model.placements import Placement
+from solvers.model.track import INSIDE, OUTSIDE, SIDES
 
 # The centre of each machine, by its index; None for one that has yet to be given a spot.
 Centres = tuple[float | None, ...]
+# The side of each machine, by its index. It is empty if all stand outside.
+Sides = tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Configuration:
-    """What a layout stands on: the track, its `path` on the floor, the cells and the sides.
+    """What a layout stands on: the track, its `path` on the floor, and the cells.
 
-    `machine_cells` names the cell of each machine, and is empty with no cells. `sides` has the side
-    of each machine, and is empty if all stand outside.
+    `machine_cells` names the cell of each machine, and is empty with no cells.
     """
 
     track: TrackSettings = field(default_factory=TrackSettings)
     path: DrawnTrack | None = None
     cells: tuple[CellSettings, ...] = ()
     machine_cells: tuple[str, ...] = ()
-    sides: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        if not set(self.sides) <= set(SIDES):
-            raise InputError("the side of a machine is outside or inside")
 
     def assigned_as(self, machines: Sequence[Machine]) -> Self:
-        """The same track and cells, with the cell and the side that each of these machines has."""
-        sides = tuple(machine.side or OUTSIDE for machine in machines)
-        return replace(
-            self,
-            machine_cells=tuple(machine.cell for machine in machines) if self.cells else (),
-            sides=sides if set(sides) - {OUTSIDE} else (),
-        )
+        """The same track and cells, with the cell that each of these machines has."""
+        cells = tuple(machine.cell for machine in machines) if self.cells else ()
+        return replace(self, machine_cells=cells)
 
     def assign(self, machine: Machine, index: int) -> Machine:
-        """The machine with the cell and the side that this configuration has at `index`."""
-        side = self.sides[index] if self.sides else OUTSIDE
-        if side != (machine.side or OUTSIDE):
-            machine = replace(machine, side=side)
+        """The machine with the cell that this configuration has at `index`."""
         if self.machine_cells and self.machine_cells[index] != machine.cell:
-            machine = replace(machine, cell=self.machine_cells[index])
+            return replace(machine, cell=self.machine_cells[index])
         return machine
 
 
@@ -59,18 +50,22 @@ class Configuration:
 class NamedLayout:
     """With no `positions`, the machines of `order` stand one after the other from position 0.
 
-    Each kept layout has a `configuration` of its own: a project gives its present one to a layout
-    that joins it with none. The layouts of a plan or a trade-off stand on the project's.
+    Each kept layout has a `configuration` and `sides` of its own: a project gives its present ones
+    to a layout that joins it with none. The layouts of a plan or a trade-off stand on the project's
+    track, and in single file on its sides.
     """
 
     name: str
     order: tuple[int, ...]
     positions: Centres | None = None
     configuration: Configuration | None = None
+    sides: Sides | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("a layout needs a name")
+        if not set(self.sides or ()) <= set(SIDES):
+            raise InputError("the side of a machine is outside or inside")
 
     def renumbered(
         self, machines: Sequence[Machine], sources: Sequence[int], order: tuple[int, ...]
@@ -84,21 +79,56 @@ class NamedLayout:
             ]
             configuration = configuration.assigned_as(assigned)
         positions = renumbered_centres(self.positions, sources)
-        return replace(self, order=order, positions=positions, configuration=configuration)
+        sides = renumbered_sides(self.sides, machines, sources)
+        return replace(
+            self, order=order, positions=positions, configuration=configuration, sides=sides
+        )
 
 
-def layout_from(placement: Placement, order: Sequence[int], centres: Centres | None) -> Layout:
-    """The layout that an order and its centres stand for."""
+def layout_from(
+    placement: Placement, order: Sequence[int], centres: Centres | None, sides: Sides | None = None
+) -> Layout:
+    """The layout that an order, its centres and its sides stand for."""
+    inside = placement.inside if sides is None else inside_of(sides, placement.size)
     if centres is None or not placement.has_positions:
-        return placement.layout(order)
-    return placement.completed(order, np.array(centres, dtype=np.float64))
+        return placement.layout(order, sides=inside[list(order)])
+    return placement.completed(order, np.array(centres, dtype=np.float64), inside)
 
 
 def centres_of(placement: Placement, layout: Layout) -> Centres | None:
-    """The centres to keep for a layout, or None if its order says all."""
-    if not placement.has_positions or placement.layout(layout.order) == layout:
+    """The centres to keep for a layout, or None if its order and sides say all.
+
+    With both sides in use they do not, since the order changes when a length does.
+    """
+    if not placement.has_positions:
         return None
-    return tuple(layout.positions.tolist())
+    is_lined_up = placement.layout(layout.order, sides=layout.inside[layout.machines]) == layout
+    return (
+        None if is_lined_up and not placement.has_both_sides else tuple(layout.positions.tolist())
+    )
+
+
+def sides_of(sides: Iterable[str]) -> Sides:
+    """The sides to keep, from one for each machine, where a blank is the outside."""
+    kept = tuple(side or OUTSIDE for side in sides)
+    return kept if INSIDE in kept else ()
+
+
+def inside_of(sides: Sides, size: int) -> Flags:
+    """Which of `size` machines stand inside."""
+    return np.array([side == INSIDE for side in sides]) if sides else np.zeros(size, dtype=np.bool_)
+
+
+def renumbered_sides(
+    sides: Sides | None, machines: Sequence[Machine], sources: Sequence[int]
+) -> Sides | None:
+    """The sides of machines that had the indices in `sources`. A new one has its listed side."""
+    if sides is None:
+        return None
+    both = zip(machines, sources, strict=True)
+    return sides_of(
+        machine.side if source < 0 else sides[source] if sides else "" for machine, source in both
+    )
 
 
 def renumbered_centres(centres: Centres | None, sources: Sequence[int]) -> Centres | None:

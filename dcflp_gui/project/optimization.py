@@ -50,6 +50,7 @@ def solve_project(
         settings.threads,
         start=layout.order if has_start else None,
         start_positions=layout.positions_in_order if has_start else None,
+        start_sides=layout.sides_in_order if has_start else None,
         progress=progress,
         stop=stop,
         relaxation=settings.relaxation,
@@ -162,7 +163,7 @@ def _bounds_by_track(
 def layout_found(project: Project, standing: Progress | Result) -> Layout:
     """The layout that a run of this project has found. It must have found one."""
     assert standing.order is not None
-    return project.placement.layout(standing.order, standing.positions)
+    return project.placement.layout(standing.order, standing.positions, standing.sides)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 from solvers.model.layout import Layout
+from solvers.model.placements import Stations
+from solvers.model.track import OUTSIDE
 
 EMPTY_STATION = "-"
 
@@ -19,10 +21,12 @@ def read_layout(
     project: Project,
     option: str,
     positions: Sequence[float] | None = None,
+    sides: Sequence[str] | None = None,
 ) -> tuple[tuple[int, ...], Layout]:
     """The machines as they are named, and their layout: one after the other, or at `positions`.
 
-    Messages begin with the `option` that the names were given to.
+    With no `sides`, they stand on their usual ones. Messages begin with the `option` that the names
+    were given to.
     """
     known, placement = set(map(name_key, project.names)), project.placement
     names = _split(given, known) if isinstance(given, str) else list(map(str, given))
@@ -34,11 +38,17 @@ def read_layout(
         raise InputError(
             f"{option} lists {len(names)} stations, and the track has {placement.place_count}"
         )
-    if positions is None and len(slots) < len(names):
+    if sides is not None and len(sides) == len(names):
+        sides = [sides[slot] for slot in slots]
+    has_sided_stations = isinstance(placement, Stations) and placement.has_both_sides
+    is_by_station = len(slots) < len(names) or (has_sided_stations and sides is None)
+    if positions is None and is_by_station and len(names) <= placement.place_count:
         positions = [placement.spot_of_place(slot) or 0.0 for slot in slots]
+        if has_sided_stations and sides is None:
+            sides = [placement.side_of_place(slot) or OUTSIDE for slot in slots]
     elif positions is not None and len(positions) == len(names):
         positions = [positions[slot] for slot in slots]
-    return order, placement.layout(order, positions)
+    return order, placement.layout(order, positions, sides)
 
 
 def read_machines(given: str, project: Project, option: str) -> list[int]:

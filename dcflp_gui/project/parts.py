@@ -8,7 +8,9 @@ from fractions import Fraction
 from itertools import count
 
 from solvers import InputError, Rule
+from solvers.model.hall import check_points
 from solvers.model.numbers import number_fault
+from solvers.model.track import check_side
 
 # The colour keywords of SVG 1.1, which CSS and Qt share.
 _KEYWORDS = """
@@ -41,8 +43,6 @@ steelblue=4682b4 tan=d2b48c teal=008080 thistle=d8bfd8 tomato=ff6347 turquoise=4
 wheat=f5deb3 white=ffffff whitesmoke=f5f5f5 yellow=ffff00 yellowgreen=9acd32
 """
 _NAMED = dict(entry.split("=") for entry in _KEYWORDS.split())
-
-OUTSIDE, INSIDE = SIDES = "outside", "inside"
 
 SUBJECTS = ("flows", "lengths", "quantities")
 
@@ -89,10 +89,13 @@ def check_number(what: str, value: float, *, zero_allowed: bool) -> None:
 class Machine:
     """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group.
 
-    `position`, on free track, and the name of its `station` say where the list has it stand.
-    `cell` names its cell, and counts while the project has cells. With no `move_cost`, it has
-    the project's. On a floor it reaches its `depth` away from the track, on the outside unless its
-    `side` says otherwise. If it is `held`, finding cells leaves it in its own.
+    `position`, on free track, the name of its `station` and its `side` say where the list has it
+    stand. `cell` names its cell, and counts while the project has cells. If it is `held`, finding
+    cells leaves it in its own. With no `move_cost`, it has the project's.
+
+    On a floor it reaches its `depth` away from the track. `x` and `y` are the centre of the
+    footprint that it has there today, and `rotation` is in degrees anticlockwise from the x axis.
+    With no rotation it stands square to the track.
     """
 
     name: str
@@ -107,6 +110,9 @@ class Machine:
     depth: float | None = None
     side: str = ""
     held: bool = False
+    x: float | None = None
+    y: float | None = None
+    rotation: float | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -118,8 +124,9 @@ class Machine:
             check_number(f"the move cost of {self.name}", self.move_cost, zero_allowed=True)
         if self.depth is not None:
             check_number(f"the depth of {self.name}", self.depth, zero_allowed=False)
-        if self.side not in ("", *SIDES):
-            raise InputError(f"the side of {self.name} is '{self.side}': write outside or inside")
+        if self.side:
+            check_side(f"the side of {self.name}", self.side)
+        check_points([complex(self.x or 0, self.y or 0), self.rotation or 0], self.name)
         colour = hex_colour(self.colour)
         if colour is None:
             raise InputError(
@@ -127,6 +134,11 @@ class Machine:
                 "word such as red"
             )
         object.__setattr__(self, "colour", colour)
+
+    @property
+    def centre(self) -> complex | None:
+        """`x` and `y` as a point, if both are known."""
+        return None if self.x is None or self.y is None else complex(self.x, self.y)
 
 
 @dataclass(frozen=True)

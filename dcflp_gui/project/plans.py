@@ -141,7 +141,9 @@ def valid_plan(project: Project) -> LayoutPlan | None:
 
 
 def layouts_of(project: Project, plan: LayoutPlan) -> list[Layout]:
-    return [project.placement.layout(each.order, each.positions) for each in plan.periods]
+    return [
+        project.placement.layout(each.order, each.positions, each.sides) for each in plan.periods
+    ]
 
 
 def with_period_layout(project: Project, periods: range) -> Project:

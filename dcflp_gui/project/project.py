@@ -14,9 +14,10 @@ from dcflp_gui.project.between_tracks import (
     carried_pins,
     is_same_track,
     positions_on,
-    staying_positions,
+    staying_spots,
 )
 from dcflp_gui.project.data import ProjectData
+from dcflp_gui.project.floor.footprints import hall_of, standing
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, layout_from
 from dcflp_gui.project.parts import (
@@ -26,13 +27,32 @@ from dcflp_gui.project.wording import names_text, rule_text
 from solvers import Goal, InputError, Problem, Rule
 from solvers.model.cells import GOAL_REMEDY, goal_obstacle
 from solvers.model.evaluation import Evaluation, evaluate
+from solvers.model.hall import Footprints, Hall
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
+from solvers.model.track import SIDES
 
 REMEMBERED_LAYOUTS = 64
 # The cached properties that `reusing` takes over, and the fields that none of them rests on.
-_REUSED = ("flows", "demand", "each_demand", "placement", "fingerprint", "model", "_evaluations")
-_NO_PREMISES = ("order", "positions", "is_by_hand", "last_run", "trade_offs", "direct_flows")
+_REUSED = (
+    "flows",
+    "demand",
+    "each_demand",
+    "placement",
+    "fingerprint",
+    "hall",
+    "model",
+    "_evaluations",
+)
+_NO_PREMISES = (
+    "order",
+    "positions",
+    "sides",
+    "is_by_hand",
+    "last_run",
+    "trade_offs",
+    "direct_flows",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +68,13 @@ class Project(ProjectData):
     """
 
     def variant(self, named: NamedLayout) -> Self:
-        """The project on the track, cells and sides of this layout; itself if it has those."""
+        """The project on the track and cells of this layout; itself if it has those."""
         if named.configuration in (None, self.configuration):
             return self
         if named not in self._variants:
             assert named.configuration is not None
             base = self.with_listed_kept()
-            other = base.configured(named.configuration, named.order, named.positions)
+            other = base.configured(named.configuration, named.order, named.positions, named.sides)
             if self.rules:
                 carried = carried_layout(self, self.layout, other)
                 other = replace(other, rules=carried_pins(self, other, carried))
@@ -67,7 +87,7 @@ class Project(ProjectData):
 
     def layout_of(self, named: NamedLayout) -> Layout:
         """Where a named layout has the machines, on its own track."""
-        return layout_from(self.variant(named).placement, named.order, named.positions)
+        return layout_from(self.variant(named).placement, named.order, named.positions, named.sides)
 
     def restored(self, named: NamedLayout) -> Self:
         """The project with this as its current layout, on its own track, cells and sides."""
@@ -82,7 +102,7 @@ class Project(ProjectData):
         variant, layout = self.variant(named), self.layout_of(named)
         if variant is self:
             return layout
-        here = self.placement.layout(layout.order, layout.positions_in_order)
+        here = self.placement.like(layout)
         stays = is_same_track(variant, self) and np.allclose(
             here.positions, layout.positions, rtol=0, atol=self.placement.slack
         )
@@ -95,13 +115,18 @@ class Project(ProjectData):
 
     @cached_property
     def layouts_here(self) -> dict[str, Layout]:
-        """By name, those of `kept_layouts` that are layouts of the present track."""
+        """By name, those of `kept_layouts` that a search on the present track could find."""
         layouts = {each.name: self.layout_here(each) for each in self.kept_layouts}
-        return {name: layout for name, layout in layouts.items() if layout is not None}
+        placement = self.placement
+        return {
+            name: layout
+            for name, layout in layouts.items()
+            if layout and (placement.has_both_sides or (layout.inside == placement.inside).all())
+        }
 
     @property
     def today(self) -> Self:
-        """The project on the baseline's track, cells and sides."""
+        """The project on the baseline's track and cells."""
         named = self.named_baseline
         return self if named is None else self.variant(named)
 
@@ -123,10 +148,34 @@ class Project(ProjectData):
         return None if named is None else positions_on(self.today, self.layout_of(named), self)
 
     @cached_property
-    def homes(self) -> Floats | None:
-        """The position at which each machine has not moved; NaN if it moves wherever it stands."""
+    def unmoved(self) -> Layout | None:
+        """The position and side at which each machine has not moved; NaN if there is none."""
         named = self.named_baseline
-        return None if named is None else staying_positions(self.today, self.layout_of(named), self)
+        return None if named is None else staying_spots(self.today, self.layout_of(named), self)
+
+    @property
+    def homes(self) -> Floats | None:
+        """The same positions, with NaN also where a machine in single file has changed sides."""
+        if (unmoved := self.unmoved) is None:
+            return None
+        can_stay = self.placement.has_both_sides | (unmoved.inside == self.placement.inside)
+        return np.where(can_stay, unmoved.positions, np.nan)
+
+    @cached_property
+    def hall(self) -> Hall | None:
+        """The machines on the floor, if the track is drawn there."""
+        if self.floor_path is None or not self.machines:
+            return None
+        if self.unmoved is None:
+            return hall_of(self)
+        today = standing(self, self.unmoved)._replace(is_todays_track=not self.has_new_track)
+        return hall_of(self, today)
+
+    def footprints(self, layout: Layout | None = None) -> Footprints:
+        """Those of this layout, or of the current one. The project must have a `hall`."""
+        assert self.hall is not None
+        layout = layout or self.layout
+        return self.hall.footprints(layout.positions, layout.inside)
 
     @cached_property
     def baseline_evaluation(self) -> Evaluation | None:
@@ -136,20 +185,21 @@ class Project(ProjectData):
             return None
         if today is self:
             return self.evaluate(self.layout_of(named))
-        goal = replace(self.model.goal, baseline=today._stated_homes)
-        return evaluate(today._model_for(goal), self.layout_of(named))
+        return evaluate(today._model_for(self.model.goal), self.layout_of(named))
 
     @cached_property
     def stated_rules(self) -> tuple[Rule, ...]:
-        """Each of `rules`, with the baseline's position where it leaves its value to that."""
-        rules = tuple(entry.rule for entry in self.rules)
-        if not any(rule.follows_baseline for rule in rules) or self.baseline_positions is None:
-            return rules
-        centres = self.baseline_positions.tolist()
-        return tuple(
-            replace(rule, value=centres[rule.machine]) if rule.follows_baseline else rule
-            for rule in rules
-        )
+        """Each of `rules`, with the baseline's position and side where it leaves those to that."""
+        return tuple(self._stated(entry.rule) for entry in self.rules)
+
+    def _stated(self, rule: Rule) -> Rule:
+        if rule.kind != "fixed" or self.baseline_positions is None or self.unmoved is None:
+            return rule
+        if rule.follows_baseline:
+            rule = replace(rule, value=float(self.baseline_positions[rule.machine]))
+        if rule.side is None and self.placement.has_both_sides:
+            rule = replace(rule, side=SIDES[int(self.unmoved.inside[rule.machine])])
+        return rule
 
     @property
     def active_rules(self) -> tuple[Rule, ...]:
@@ -228,19 +278,17 @@ class Project(ProjectData):
             return stated
         return replace(stated, fallback=self._goal_of(self.goal.for_travel()))
 
-    @property
-    def _stated_homes(self) -> tuple[float | None, ...] | None:
-        return None if self.homes is None else _none_for_nan(self.homes)
-
     def _goal_of(self, goal: GoalSettings) -> Goal:
+        unmoved = self.unmoved
         return Goal(
             goal.name,
             self.settings.price,
             goal.periods,
             _none_for_nan(self.move_costs),
-            self._stated_homes,
+            None if unmoved is None else _none_for_nan(unmoved.positions),
             goal.max_peak,
-            None if self.homes is None else goal.max_moves,
+            None if unmoved is None else goal.max_moves,
+            baseline_sides=None if unmoved is None else unmoved.sides,
             driven_price=goal.driven_price,
             vehicle_price=goal.vehicle_price,
             vehicles=self.vehicles,
@@ -261,7 +309,6 @@ class Project(ProjectData):
         return self._model_for(replace(self._goal_of(goal), least_costs=least))
 
     def _model_for(self, goal: Goal) -> Problem:
-        order = (self.baseline_layout or self.layout).order
         return Problem.unchecked(
             self.placement,
             flows=self.flows,
@@ -269,7 +316,8 @@ class Project(ProjectData):
             demands=self.each_demand if self.demands else (),
             rules=self.active_rules,
             goal=goal,
-            baseline=None if self.homes is None else Layout(order, self.homes),
+            baseline=self.unmoved,
+            hall=self.hall,
             naming=self.naming,
         )
 
@@ -293,7 +341,7 @@ class Project(ProjectData):
             bears_on_goal = run is not None and (run.took_fallback or run.least_costs)
             others = (each.name for each in fields(project) if each.name not in _NO_PREMISES)
             values = [getattr(project, name) for name in others]
-            return [project.origin, run if bears_on_goal else None, *values]
+            return [project.origin, project.usual_sides, run if bears_on_goal else None, *values]
 
         is_alike = self.direct_flows is earlier.direct_flows and premises(self) == premises(earlier)
         if is_alike and not self.has_new_track:
@@ -325,7 +373,7 @@ class Project(ProjectData):
                 )
         if lack := self.placement.lack_of_room(self.naming):
             raise InputError(lack)
-        for rule in self.active_rules if self.cells else ():
+        for rule in (each for each in self.active_rules if self.cells or each.kind == "side"):
             try:
                 rule.check_on(self.placement)
             except InputError as error:
@@ -335,16 +383,21 @@ class Project(ProjectData):
         flows, demands = (None, self.each_demand) if self.demands else (self.flows, ())
         rules, goal = self.active_rules + origin, self.stated_goal
         cells = self.cell_plant.cells if self.cell_plant else ()
-        return Problem(self.lengths, flows, rules, self.track.track, goal, demands, cells)
+        track, sides = self.track.track, self.usual_sides or None
+        return Problem(self.lengths, flows, rules, track, goal, demands, cells, sides)
 
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two projects only if a bound for the one holds for the other."""
-        return fingerprints.problem_key(self, self.active_rules, self.intended_goal, self.homes)
+        return fingerprints.problem_key(self, self._conditions_key, self.intended_goal, self.homes)
 
     def plant_key(self, data: bytes) -> str:
         """A fingerprint of the lengths, track and rules, with this in place of flows and goal."""
-        return fingerprints.plant_key(self, self.active_rules, data)
+        return fingerprints.plant_key(self, self._conditions_key, data)
+
+    @property
+    def _conditions_key(self) -> bytes:
+        return fingerprints.conditions_key(self, self.active_rules, self.unmoved, self.hall)
 
     @property
     def valid_run(self) -> RunRecord | None:

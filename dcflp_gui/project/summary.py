@@ -9,7 +9,6 @@ from enum import StrEnum
 from functools import cached_property
 
 from dcflp_gui.project.comparison import Change, against_baseline
-from dcflp_gui.project.floor.collisions import collision_warning
 from dcflp_gui.project.goals import (
     MEASURES,
     broken_limits,
@@ -39,6 +38,7 @@ from dcflp_gui.project.wording import (
     travel_text,
     vehicles_text,
 )
+from solvers.model.evaluation import Evaluation
 from solvers.model.layout import Layout
 
 
@@ -291,7 +291,7 @@ class Summary:
         """What must stand beside every statement of the saving."""
         texts = {
             "Another track": self._new_track(),
-            "Does not fit the floor": collision_warning(self.project, self.layout),
+            "Does not fit the floor": collision_warning(self.evaluation),
             "Vehicles drive further": self.comparison and self.comparison.warning,
             "Not better in every demand": self._worse_demands(),
         }
@@ -347,11 +347,11 @@ class Summary:
         if limits := limits_text(project):
             rivals += f", with {limits},"
         if standing.grade is Grade.OPTIMAL:
-            measure, tone = measure_of(project), Tone.PLAIN if standing.collides else Tone.GOOD
+            measure = measure_of(project)
             better = f"needs {measure.less}"
             if has_own_value(project):
                 better = f"has {measure.less}{measure.span(project)}"
-            return Note(standing.text, f"No layout {rivals} {better}.", tone)
+            return Note(standing.text, f"No layout {rivals} {better}.", Tone.GOOD)
         bound = ""
         if standing.gap is not None and standing.lower_bound is not None:
             proof = f"it is proven that every layout {rivals} needs at least"
@@ -426,6 +426,14 @@ class Summary:
             if figure.change is not None and figure.change.saved < 0
         ]
         return f"Loaded travel falls on average, but is {names_text(worse)}." if worse else ""
+
+
+def collision_warning(evaluation: Evaluation) -> str | None:
+    """One sentence about all that collides, if anything does."""
+    if not (found := evaluation.collisions):
+        return None
+    texts = names_text([each.text for each in found], 3)
+    return f"{counted(len(found), 'collision')} on the floor: {texts}."
 
 
 def _tone_of(saved: float) -> Tone:

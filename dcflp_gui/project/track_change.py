@@ -13,7 +13,8 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Station
 from solvers.model.numbers import without_noise
-from solvers.model.placements import FreeTrack, Packed, Stations
+from solvers.model.placements import FreeTrack, Stations
+from solvers.model.track import INSIDE
 
 # New free track is this much longer than the machines, so that there is something to try.
 SPARE_SHARE = 0.25
@@ -50,7 +51,7 @@ def with_kind_proposed(project: Project, kind: str) -> Project:
 
 
 def with_baseline_corrected(project: Project) -> Project:
-    """Say that today's plant has the current layout's track, cells and sides.
+    """Say that today's plant has the current layout's track and cells.
 
     The baseline is carried to them, and so is each kept layout that had the same ones as it.
     """
@@ -64,7 +65,7 @@ def with_baseline_corrected(project: Project) -> Project:
         old = project.restored(kept)
         old = with_assigned(old, project.machines) if old.cells and project.cells else old
         layout = carried_layout(old, old.layout, project)
-        return NamedLayout(kept.name, layout.order, centres_of(project.placement, layout))
+        return project.named(kept.name, layout)
 
     return replace(project, layouts=tuple(map(corrected, project.layouts)))
 
@@ -79,12 +80,12 @@ def _listed_on(old: Project, new: Project) -> tuple[Machine, ...]:
     listed = carried_layout(old, old.layout_of(old.listed), new)
     if centres_of(stations, listed) is None and not names_stations:
         return machines
-    names = map(stations.track.station_name, stations.nearest(listed.positions).tolist())
+    names = map(stations.track.station_name, stations.stations_of(listed).tolist())
     return tuple(replace(each, station=name) for each, name in zip(machines, names, strict=True))
 
 
 def _packed(project: Project) -> TrackSettings:
-    return replace(project.track, placement=Packed.name)
+    return project.track.packed(project.track.kind)
 
 
 def _free(project: Project) -> TrackSettings:
@@ -92,7 +93,7 @@ def _free(project: Project) -> TrackSettings:
     needed = sum(machine.length + clearance for machine in project.machines) or 1.0
     step = 10.0 ** math.floor(math.log10(needed) - 1)
     roomy = without_noise(math.ceil(needed * (1 + SPARE_SHARE) / step) * step)
-    ends = [end for stretch in track.blocked for end in stretch]
+    ends = [end for stretch in track.blocked for end in stretch[:2]]
     length = max([track.length or roomy, *ends])
     proposed = length if track.station_count and not track.length else track.proposed_length
     return replace(track, placement=FreeTrack.name, length=length, proposed_length=proposed)
@@ -109,9 +110,13 @@ def _listed_stations(project: Project) -> TrackSettings:
     track = project.track
     if track.stations:
         return with_stations(track, track.stations)
-    spots = [station.position for station in track.track.stations]
-    spots = spots or sorted(set(project.layout.positions.tolist())) or [0.0]
-    stations = [Station(spot, name=str(number)) for number, spot in enumerate(spots, start=1)]
+    layout, spots = project.layout, [(each.position, each.side) for each in track.track.stations]
+    sides = layout.sides if project.placement.has_both_sides else ["" for _ in layout.order]
+    taken = set(zip(layout.positions.tolist(), sides, strict=True))
+    spots = spots or sorted(taken, key=lambda spot: (spot[0], spot[1] == INSIDE)) or [(0.0, "")]
+    stations = [
+        Station(at, None, str(number), side) for number, (at, side) in enumerate(spots, start=1)
+    ]
     length = track.length or without_noise(project.placement.length) or None
     return with_stations(replace(track, length=length), stations)
 

@@ -8,7 +8,15 @@ from dcflp_gui.project.parts import check_number, name_key
 from solvers import InputError, Station, Track
 from solvers.model.numbers import without_noise
 from solvers.model.placements import PLACEMENTS, FreeTrack, Packed, Stations
-from solvers.model.track import TRACK_KINDS, TrackKind, track_kind
+from solvers.model.track import (
+    BOTH_SIDES,
+    INSIDE,
+    ONE_SIDE,
+    TRACK_KINDS,
+    Stretch,
+    TrackKind,
+    track_kind,
+)
 
 
 @dataclass(frozen=True)
@@ -16,15 +24,17 @@ class TrackSettings:
     """What one `placement` does not use is kept, so that a change back finds it again.
 
     Stations are either `station_count` even ones, or those of the table `stations`.
-    `proposed_length` was made up for free track where even stations had none.
+    `proposed_length` was made up for free track where even stations had none. `sides` is None until
+    the user or the baseline has chosen, and means one until then.
     """
 
     kind: str = "loop"
     placement: str = Packed.name
     length: float | None = None
-    blocked: tuple[tuple[float, float], ...] = ()
+    blocked: tuple[Stretch, ...] = ()
     station_count: int | None = None
     stations: tuple[Station, ...] = ()
+    sides: str | None = None
     proposed_length: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -34,13 +44,15 @@ class TrackSettings:
             raise InputError(f"unknown placement '{self.placement}'; the placements are {known}")
         if self.length is not None:
             check_number("the track's length", self.length, zero_allowed=False)
-        for end in (end for stretch in self.blocked for end in stretch):
+        for end in (end for stretch in self.blocked for end in stretch[:2]):
             check_number("the end of a blocked stretch", end, zero_allowed=True)
         seen: set[str] = set()
         for name in (station.name for station in self.stations if station.name):
             if name_key(name) in seen:
                 raise InputError(f"there is already a station named '{name}'")
             seen.add(name_key(name))
+        if self.sides is None and any(each.side == INSIDE for each in self._listed_stations):
+            object.__setattr__(self, "sides", BOTH_SIDES)
         self.track  # noqa: B018 (It checks the rest.)
 
     @property
@@ -51,20 +63,34 @@ class TrackSettings:
     def is_free(self) -> bool:
         return self.placement == FreeTrack.name
 
+    @property
+    def suits_both_sides(self) -> bool:
+        """Whether machines can stand on both sides, with nothing else changed."""
+        if self._listed_stations:
+            return any(each.side == INSIDE for each in self.stations)
+        return self.placement != Packed.name or not self.track_kind.closed
+
+    @property
+    def _listed_stations(self) -> tuple[Station, ...]:
+        is_in_use = self.placement == Stations.name and self.station_count is None
+        return self.stations if is_in_use else ()
+
     @cached_property
     def track(self) -> Track:
         """What the solvers get: only the part that is in use."""
+        sides = self.sides or ONE_SIDE
         if self.placement == Packed.name:
-            return Track(self.kind)
+            return Track(self.kind, sides=sides)
         if self.placement == FreeTrack.name:
             if self.length is None:
                 raise InputError("free track needs its length")
-            return Track(self.kind, self.length, self._blocked_in_use(self.length))
+            return Track(self.kind, self.length, self._blocked_in_use(self.length), sides=sides)
         if self.station_count is not None:
-            return Track(self.kind, self.length).with_even_stations(self.station_count)
+            length = self.length or max(self.station_count, 1)
+            return Track(self.kind, length, sides=sides).with_even_stations(self.station_count)
         if not self.stations:
             raise InputError("a track with stations needs at least one")
-        return Track(self.kind, self.length, stations=self.stations)
+        return Track(self.kind, self.length, stations=self.stations, sides=sides)
 
     def as_kind(self, kind: str) -> Self:
         """A row of stations that is bent into a loop closes with one more of its mean gaps."""
@@ -72,7 +98,13 @@ class TrackSettings:
         if spots and track_kind(kind).closed and (self.track.length or 0.0) <= spots[-1]:
             gap = (spots[-1] - spots[0]) / (len(spots) - 1) if len(spots) > 1 else 1.0
             return replace(self, kind=kind, length=without_noise(spots[-1] + gap))
-        return replace(self, kind=kind)
+        return self.packed(kind) if self.placement == Packed.name else replace(self, kind=kind)
+
+    def packed(self, kind: str) -> Self:
+        """A packed track of this kind. A loop then has its machines in single file."""
+        gives_up_sides = self.sides == BOTH_SIDES and track_kind(kind).closed
+        sides = None if gives_up_sides else self.sides
+        return replace(self, kind=kind, placement=Packed.name, sides=sides)
 
     def back_on_stations(self) -> Self:
         """The track on the stations that it has kept. Even ones ignore a proposed length."""
@@ -89,12 +121,19 @@ class TrackSettings:
         numbered = {str(number): each for number, each in enumerate(stations, start=1)}
         return numbered | {name_key(each.name): each for each in stations if each.name}
 
-    def _blocked_in_use(self, length: float) -> tuple[tuple[float, float], ...]:
+    def _blocked_in_use(self, length: float) -> tuple[Stretch, ...]:
         """A stretch that runs across 0 on a loop covers both ends of a row."""
-        stretches: list[tuple[float, float]] = []
-        for start, end in self.blocked:
+        stretches = []
+        for stretch in self.blocked:
+            start, end = stretch[:2]
             if self.track_kind.closed or not end < start <= length:
-                stretches.append((start, end))
+                stretches.append(stretch)
             else:
-                stretches += [part for part in ((start, length), (0.0, end)) if part[0] < part[1]]
+                parts = ((start, length), (0.0, end))
+                stretches += [with_ends(stretch, *part) for part in parts if part[0] < part[1]]
         return tuple(stretches)
+
+
+def with_ends(stretch: Stretch, start: float, end: float) -> Stretch:
+    """A blocked stretch from `start` to `end`, on the same sides as this one."""
+    return (start, end, stretch[2]) if len(stretch) == 3 else (start, end)

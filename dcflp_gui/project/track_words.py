@@ -16,7 +16,7 @@ def place_heading(placement: Placement) -> str:
 def place_names(placement: Placement, layout: Layout) -> list[str]:
     """For each machine, by index: the name of its station, or else the number of its place."""
     if isinstance(placement, Stations):
-        stations = placement.nearest(layout.positions).tolist()
+        stations = placement.stations_of(layout).tolist()
         return list(map(placement.track.station_name, stations))
     return [str(place + 1) for place in layout.counted_places.tolist()]
 

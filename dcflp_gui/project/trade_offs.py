@@ -234,6 +234,7 @@ def explore(
         method=settings.method,
         start=project.layout.order,
         start_positions=project.layout.positions_in_order,
+        start_sides=project.layout.sides_in_order,
         progress=lambda so_far: progress(curve(so_far)),
         stop=stop,
     )

@@ -1,9 +1,8 @@
 """What a project's last optimization says about any of its layouts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 
-from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, percent_text
 from solvers.model.layout import Layout
@@ -34,7 +33,6 @@ class Verdict:
     lower_bound: float | None = None
     gap: float | None = None
     optimum_known: bool = False
-    collides: bool = False
 
     @property
     def gap_percent(self) -> str:
@@ -43,19 +41,15 @@ class Verdict:
 
 
 def verdict(project: Project, layout: Layout) -> Verdict:
-    """How good this layout is known to be, in plain words. Collisions qualify any praise."""
-    found = _by_the_figures(project, layout)
-    if not (count := len(collisions(project, layout))):
-        return found
-    return replace(found, text=f"{found.text}; {counted(count, 'collision')}", collides=True)
-
-
-def _by_the_figures(project: Project, layout: Layout) -> Verdict:
-    if project.evaluate(layout).misfits:
-        return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
-    if broken := len(project.broken_rules(layout)):
-        return Verdict(Grade.BREAKS_RULES, f"Breaks {broken} rule{'s' if broken > 1 else ''}")
+    """How good this layout is known to be, in plain words. One that does not fit has no grade."""
     own = project.evaluate(layout)
+    if own.collisions:
+        count = counted(len(own.collisions), "collision")
+        return Verdict(Grade.BREAKS_RULES, f"Does not fit the floor: {count}")
+    if own.misfits:
+        return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
+    if own.broken_rules:
+        return Verdict(Grade.BREAKS_RULES, f"Breaks {counted(len(own.broken_rules), 'rule')}")
     if own.peak_excess and not project.goal.has_limits:
         return Verdict(Grade.BREAKS_RULES, "Has a higher peak load than the baseline")
     if own.peak_excess or own.moves_excess:

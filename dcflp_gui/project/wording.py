@@ -9,6 +9,7 @@ from solvers import Rule
 from solvers.model.cells import CellPlant
 from solvers.model.evaluation import Evaluation
 from solvers.model.placements import Placement
+from solvers.model.track import Stretch
 
 # The name of the layout in which the machines stand in the order of their list.
 AS_LISTED = "As listed"
@@ -16,6 +17,7 @@ AS_LISTED = "As listed"
 WHOLE_FROM = 1000
 NO_FIT = "the machines do not fit into the free stretches, however they are shared out among them"
 _RULE_SENTENCES = {
+    "side": "{machine} stands",
     "origin": "{machine} is the origin",
     "position": "{machine} has place {value}",
     "at": "{machine} covers the spot at {distance}",
@@ -133,11 +135,18 @@ def percent_decimals(share: float) -> int:
     return 1 if not percent or percent >= 0.1 else -math.floor(math.log10(percent))
 
 
+def stretch_text(stretch: Stretch, unit: str) -> str:
+    """A blocked stretch in words: 12 to 14.5 m on the inside."""
+    ends = f"{number_text(stretch[0])} to {number_text(stretch[1], unit)}"
+    return " on the ".join([ends, *stretch[2:]])
+
+
 def rule_text(rule: Rule, names: Sequence[str], length_unit: str = "") -> str:
     if rule.follows_baseline:
         return f"{names[rule.machine]} stays where the baseline has it"
     value = rule.value or 0.0
-    return _RULE_SENTENCES[rule.kind].format(
+    side = f" on the {rule.side}" if rule.side else ""
+    return (_RULE_SENTENCES[rule.kind] + side).format(
         machine=names[rule.machine],
         other=names[rule.machines[-1]],
         value=f"{value:.0f}",

@@ -23,12 +23,13 @@ from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
-from dcflp_gui.project.floor.collisions import collisions, footprints, overlaps, track_edges
+from dcflp_gui.project.floor.footprints import track_edges
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import unit_named
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.formats import ExportOptions
 from solvers.model.cells import GATE
+from solvers.model.hall import overlaps
 from solvers.model.path import TrackPath, Vertex
 
 # CAD's own stroke fonts have few scripts.
@@ -90,7 +91,7 @@ def add_machine_blocks(
     space: Modelspace, project: Project, factor: float, monitor: ProgressMonitor
 ) -> None:
     """Add a block for each machine: based in its middle, facing -y, with its name as attribute."""
-    prints, colours = footprints(project, project.layout.positions), machine_colours(project, LIGHT)
+    prints, colours = project.footprints(), machine_colours(project, LIGHT)
     blocks, rotations = space.doc.blocks, prints.rotations.tolist()
     for machine in monitor.each(project.order):
         name = captions.one_line(project.machines[machine].name)
@@ -121,7 +122,7 @@ def add_surroundings(space: Modelspace, project: Project, factor: float) -> None
     """The track's edges, and any obstacles and collisions, each on a layer of their own."""
     floor, layout = project.floor, project.layout
     assert floor.track is not None
-    patches = overlaps(collisions(project, layout))
+    patches = overlaps(project.evaluate(layout).collisions)
     for layer, colour, lines in (
         ("EDGES", 8, [(each.tolist(), False) for each in track_edges(floor.track)]),
         ("OBSTACLES", 8, [(each.points, each.closed) for each in floor.obstacles]),

@@ -112,7 +112,7 @@ def _rank(project: Project, layout: Layout) -> tuple[float, ...]:
 
 
 def _same_layout(project: Project, other: Project) -> bool:
-    return project.placement.layout(other.order, other.layout.positions_in_order) == project.layout
+    return project.placement.like(other.layout) == project.layout
 
 
 def _news(progress: Progress) -> tuple[object, ...]:

@@ -142,13 +142,6 @@ ACTIONS = {
     "open_plan": ActionRow(
         "Open a p&lan…", "floor-plan", (), "Lay a DXF, PDF or picture under the track", "Plan"
     ),
-    "block_tight_spots": ActionRow(
-        "Block ti&ght spots",
-        "cancel",
-        (),
-        "Block the track where corners and obstacles leave no room",
-        "Block tight spots",
-    ),
     "reverse_path": ActionRow(
         "Re&verse the direction", "swap-horizontal", (), "Let loads travel the other way", "Reverse"
     ),

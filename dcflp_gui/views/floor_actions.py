@@ -23,7 +23,7 @@ from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.progress_dialog import wait_for
 
 FILTERS = f"Plans ({' '.join(f'*{ending}' for ending in ENDINGS)});;All files (*)"
-_ON_PATH = ("reverse_path", "block_tight_spots")
+_ON_PATH = ("reverse_path",)
 _REMOVALS = ("remove_path", "remove_obstacles", "remove_plan")
 
 
@@ -49,7 +49,6 @@ class FloorActions(QObject):
 
         actions.bind(
             open_plan=self._ask_plan,
-            block_tight_spots=self._block_tight_spots,
             reverse_path=lambda: floor_commands.reverse_path(document),
             remove_path=removal("Remove the drawn track", track=None),
             remove_obstacles=removal("Remove all obstacles", obstacles=()),
@@ -137,14 +136,6 @@ class FloorActions(QObject):
         )
         dialog.form.addRow("&Unit", field)
         return in_unit(underlay, chosen[0], own) if dialog.ask() else None
-
-    def _block_tight_spots(self) -> None:
-        before = self._document.project.track.blocked
-        floor_commands.block_tight_spots(self._document)
-        if self._document.project.track.blocked == before:
-            self._messages.tell("There is nothing more to block.")
-        else:
-            self._messages.tell("The tight spots are blocked. Optimize keeps clear of them.")
 
     def _enable(self) -> None:
         project, enable = self._document.project, self._actions.enable

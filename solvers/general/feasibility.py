@@ -146,7 +146,7 @@ def is_refuted(problem: Problem, indices: Sequence[int], halted: Callable[[], bo
 def _renumbered(conditions: Sequence[Condition], named: list[int]) -> list[Condition]:
     return [
         Condition(named.index(machine), None if other is None else named.index(other), wanted)
-        for machine, other, wanted in conditions
+        for machine, other, wanted, _ in conditions
     ]
 
 
@@ -155,7 +155,7 @@ def _by_places(problem: Problem, conditions: list[Condition], named: list[int]) 
     if problem.placement.has_origin:
         conditions = [*conditions, Condition(problem.origin, None, Interval(Quantity.PLACE, 0, 0))]
     as_positions = []
-    for machine, other, wanted in _renumbered(conditions, named):
+    for machine, other, wanted, _ in _renumbered(conditions, named):
         if wanted.measure is Quantity.PLACE:
             centre, slack = 0.5 * (other is None), -PLACE_SLACK if wanted.outside else PLACE_SLACK
             low, high = wanted.low + centre - slack, wanted.high + centre + slack
@@ -189,7 +189,7 @@ def _implied_by_packing(problem: Problem, conditions: list[Condition]) -> Iterat
     )
     if placement.has_origin:
         yield Rule("fixed", problem.origin, value=0).condition(placement)
-    for machine, other, wanted in conditions:
+    for machine, other, wanted, _ in conditions:
         if wanted.measure is not Quantity.PLACE:
             continue
         if other is not None and (wanted.lap or wanted.high == 1):

@@ -12,7 +12,14 @@ from solvers.errors import InputError
 from solvers.model.demand import Demand
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
-from solvers.model.numbers import SMALLEST_NUMBER, Floats, Longs, checked_number, without_noise
+from solvers.model.numbers import (
+    SMALLEST_NUMBER,
+    Flags,
+    Floats,
+    Longs,
+    checked_number,
+    without_noise,
+)
 from solvers.model.placements import Packed, Placement
 from solvers.model.placements.placement import TrackPart
 from solvers.model.track import Track, track_kind
@@ -92,6 +99,8 @@ def check_cell_count(count: int) -> None:
 
 def check_main_track(track: Track) -> None:
     """Refuse a main track on which cells would not stand packed."""
+    if track.has_both_sides:
+        raise InputError("cells stand on one side of the main track, so it cannot have both in use")
     if track.length is not None or track.stations:
         raise InputError(
             "cells stand next to each other along the main track, so that has no free track, "
@@ -144,8 +153,15 @@ class CellPlant(Packed):
 
     counts_from_origin = False
 
-    def __init__(self, track: Track, lengths: Floats, origin: int, cells: Sequence[Cell]) -> None:
-        super().__init__(track, lengths, origin)
+    def __init__(
+        self,
+        track: Track,
+        lengths: Floats,
+        origin: int,
+        cells: Sequence[Cell],
+        inside: Flags | None = None,
+    ) -> None:
+        super().__init__(track, lengths, origin, inside)
         self.cells = tuple(cells)
         self.members = [np.array(cell.machines, dtype=np.int64) for cell in cells]
         self.cell_of, self.numbers = np.zeros((2, self.size), dtype=np.int64)
@@ -162,7 +178,11 @@ class CellPlant(Packed):
 
     def layouts_of(self, layout: Layout) -> tuple[Layout, ...]:
         """One for each of `tracks`."""
-        own = layout if isinstance(layout, PlantLayout) else self._lined_up(layout.machines)
+        own = (
+            layout
+            if isinstance(layout, PlantLayout)
+            else self._lined_up(layout.machines, layout.inside)
+        )
         return own.parts
 
     def demands_of(self, demand: Demand) -> list[Demand]:
@@ -177,7 +197,7 @@ class CellPlant(Packed):
     def joined(self, orders: Sequence[Sequence[int]]) -> Layout:
         """From an order on each of `tracks`, that of a loop from its gate."""
         machines = [self.machines_of(cell, orders[cell]) for cell in orders[-1]]
-        return self._lined_up(np.concatenate(machines))
+        return self.layout(np.concatenate(machines))
 
     def machines_of(self, cell: int, order: Sequence[int]) -> Longs:
         """The plant's indices for an order on a cell's track, without the gate."""
@@ -227,9 +247,10 @@ class CellPlant(Packed):
         shifts = np.zeros(self.size)
         for members, within, whole in zip(self.members, cells, main, strict=True):
             shifts[members] = whole or within[1:]
+        shifts[after.inside != before.inside] = np.nan
         return shifts
 
-    def _lined_up(self, machines: Longs) -> PlantLayout:
+    def _lined_up(self, machines: Longs, inside: Flags) -> PlantLayout:
         """Cells stand in the order of their first machines."""
         cells = self.cell_of[machines]
         main = self.main.layout(list(dict.fromkeys(cells.tolist())))
@@ -241,7 +262,7 @@ class CellPlant(Packed):
             )
             positions[members], places[members] = parts[-1].positions[1:], parts[-1].places[1:] - 1
         order = machines[np.argsort(main.places[cells], kind="stable")]
-        return PlantLayout(tuple(order.tolist()), positions, (*parts, main), places)
+        return PlantLayout(tuple(order.tolist()), positions, inside, (*parts, main), places)
 
     def _shared_out(self, demand: Demand) -> list[Demand]:
         sources, targets, amounts = demand.trips

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from solvers.model.goal import PEAK_TOLERANCE, whole_vehicles
+from solvers.model.hall import Collision
 from solvers.model.layout import Layout
 from solvers.model.numbers import EPSILON, Flags, Floats, without_noise
 from solvers.model.placements.placement import Misfit, TrackPart
@@ -109,7 +110,7 @@ class Evaluation:
     def shifts(self) -> Floats | None:
         """How far each machine stands from its position in the baseline, if there is one.
 
-        It is NaN for a machine that has no position there, and so has moved wherever it stands.
+        It is NaN for a machine that has changed sides, or that has no position there.
         """
         if (baseline := self.problem.baseline) is None:
             return None
@@ -170,8 +171,28 @@ class Evaluation:
 
     @figure
     def misfits(self) -> list[Misfit]:
-        """Machines that overlap, stand on a blocked stretch, or are too long for their station."""
-        return self.problem.placement.misfits(self.layout, self.problem.naming)
+        """Machines that overlap, or stand on a blocked stretch, a bend or too short a station."""
+        problem, hall = self.problem, self.problem.hall
+        misfits = problem.placement.misfits(self.layout, problem.naming)
+        if hall is None:
+            return misfits
+        # Between machines that stay, only their footprints count.
+        stays = hall.stays(self.layout.positions, self.layout.inside)
+        kept = [
+            each for each in misfits if len(each.machines) < 2 or not all(stays[[*each.machines]])
+        ]
+        return kept + hall.across_bends(self.layout, problem.naming)
+
+    @figure
+    def collisions(self) -> list[Collision]:
+        """Footprints that overlap each other, an obstacle or the track, if there is a hall."""
+        hall = self.problem.hall
+        return [] if hall is None else hall.collisions(self.layout, self.problem.naming)
+
+    @property
+    def fits(self) -> bool:
+        """Whether the layout fits the track and the floor."""
+        return not (self.misfits or self.collisions)
 
     @property
     def peak_excess(self) -> float:
@@ -190,8 +211,8 @@ class Evaluation:
 
     @property
     def can_be_built(self) -> bool:
-        """Whether the layout obeys the rules and fits the track."""
-        return not (self.broken_rules or self.misfits)
+        """Whether the layout obeys the rules and fits."""
+        return not self.broken_rules and self.fits
 
     @property
     def is_allowed(self) -> bool:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from solvers.errors import InputError
+from solvers.model.layout import checked_sides
 from solvers.model.numbers import as_floats, checked_number
 
 # Loads are sums, so a peak meets its limit within this share of it.
@@ -97,7 +98,8 @@ class Goal:
     weighted mean, and the whole `vehicles` are those of the busiest.
 
     `baseline` has the position of each machine, by index; one that stands elsewhere has moved.
-    An entry of None means that the machine has moved wherever it stands.
+    An entry of None means that the machine has moved wherever it stands. `baseline_sides` has the
+    side of each, where those are not the problem's own `sides`.
     `move_costs` is one number for all machines, or one for each, with None where it is not known.
     Among layouts of equal value, less travel wins, then the lower cost of moving, and then fewer
     moves.
@@ -113,6 +115,7 @@ class Goal:
     baseline: tuple[float | None, ...] | None = None
     max_peak: float | None = None
     max_moves: int | None = None
+    baseline_sides: tuple[str, ...] | None = field(default=None, kw_only=True)
     driven_price: float | None = field(default=None, kw_only=True)
     vehicle_price: float | None = field(default=None, kw_only=True)
     vehicles: Vehicles | None = field(default=None, kw_only=True)
@@ -141,6 +144,9 @@ class Goal:
             self._set("move_costs", costs if given.ndim else costs[0])
         if self.baseline is not None:
             self._set("baseline", _checked_baseline(self.baseline))
+        if self.baseline is not None and self.baseline_sides is not None:
+            checked_sides(self.baseline_sides, len(self.baseline), "baseline_sides")
+            self._set("baseline_sides", tuple(self.baseline_sides))
         if self.max_moves is not None:
             self._set("max_moves", _checked_count(self.max_moves))
             if self.baseline is None:

@@ -8,27 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.errors import InputError
-from solvers.model.numbers import Floats, Longs
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.track import INSIDE, SIDES, check_side
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """`order` lists the machines from place 1, and `positions` has each one's centre, by index.
+    """For each machine, by index, the position of its centre and whether it stands `inside`.
 
-    A `Placement` makes layouts, so that the two agree.
+    `order` lists the machines from place 1, the outside first where two face each other. A
+    `Placement` makes layouts, so that the order agrees with the positions.
     """
 
     order: tuple[int, ...]
     positions: Floats
+    inside: Flags
 
     def __post_init__(self) -> None:
         self.positions.setflags(write=False)
+        self.inside.setflags(write=False)
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Layout)
             and self.order == other.order
             and np.array_equal(self.positions, other.positions)
+            and np.array_equal(self.inside, other.inside)
         )
 
     def __hash__(self) -> int:
@@ -53,6 +58,29 @@ class Layout:
     def positions_in_order(self) -> Floats:
         """One for each machine of `order`, as users give and get them."""
         return self.positions[self.machines]
+
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """The name of each machine's side, by index."""
+        return tuple(SIDES[inside] for inside in self.inside.tolist())
+
+    @property
+    def sides_in_order(self) -> tuple[str, ...]:
+        """The same for each machine of `order`."""
+        return tuple(SIDES[inside] for inside in self.inside[self.machines].tolist())
+
+
+def checked_sides(sides: ArrayLike, size: int, what: str = "sides") -> Flags:
+    """Which of `size` machines stand inside, from the names of their sides or from such flags."""
+    given = np.array(sides, dtype=None if isinstance(sides, np.ndarray) else object)
+    if given.shape != (size,):
+        raise InputError(f"{what} must be a list of {size}, one for each machine")
+    if given.dtype == np.bool_:
+        return given
+    for index, side in enumerate(given.tolist()):
+        check_side(f"{what}[{index}]", side)
+    inside: Flags = given == INSIDE
+    return inside
 
 
 def checked_order(order: ArrayLike, size: int) -> Longs:

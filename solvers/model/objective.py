@@ -8,9 +8,15 @@ import numpy as np
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import whole_vehicles
 from solvers.model.layout import Layout
-from solvers.model.numbers import EPSILON
+from solvers.model.numbers import EPSILON, Floats, Ints
 from solvers.model.ordering import Ordering, in_whole_units, reduce_to_ordering
-from solvers.model.problem import Problem, baseline_layout, has_constraints, is_packed_loop
+from solvers.model.problem import (
+    Problem,
+    baseline_layout,
+    has_constraints,
+    is_packed_loop,
+    is_single_file,
+)
 from solvers.model.track import Track
 
 # A share that covers the rounding of a sum of positive terms.
@@ -68,6 +74,7 @@ class Objective:
         problem, placement = self.problem, self.problem.placement
         is_tied = (
             problem.goal.counts_moves
+            or problem.hall is not None
             or any(each.ties_to_track for each in problem.conditions)
             or (has_constraints(problem) and not placement.has_origin)
         )
@@ -76,7 +83,7 @@ class Objective:
     def facing_the_flow(self, layout: Layout) -> Layout:
         """Of a packed row and its mirror image, the one in which most flow goes to the right."""
         problem, placement = self.problem, self.problem.placement
-        is_tied = problem.goal.counts_moves or has_constraints(problem)
+        is_tied = problem.goal.counts_moves or has_constraints(problem) or placement.has_both_sides
         if placement.kind.closed or placement.has_positions or is_tied:
             return layout
         sources, targets, amounts = problem.demand.trips
@@ -88,16 +95,24 @@ class Peak(Objective):
     """The least peak load, over all demands."""
 
     def bound_from(self, least_travel: float) -> float:
-        """The peak is no less than the mean load, nor than what passes beside any one machine."""
+        """The peak is no less than the mean load, nor than what passes beside any one machine.
+
+        With both sides in use, that leaves out the trips to the one machine opposite.
+        """
         problem, bound = self.problem, least_travel / self.problem.loop_length
         for sources, targets, amounts in (demand.trips for demand in problem.each_demand):
-            sent, received = (
-                np.bincount(ends, amounts, problem.size) for ends in (sources, targets)
-            )
+            sent, received = (self._riding(ends, amounts) for ends in (sources, targets))
             two_way = problem.placement.kind.two_way
             beside = (sent + received) / 2 if two_way else np.maximum(sent, received)
             bound = max(bound, float(beside.max()))
         return bound - self.noise
+
+    def _riding(self, ends: Ints, amounts: Floats) -> Floats:
+        """For each machine, the least of the trips with this end that ride along the track."""
+        across = np.zeros(self.problem.size)
+        if self.problem.placement.has_both_sides:
+            np.maximum.at(across, ends, amounts)
+        return np.bincount(ends, amounts, self.problem.size) - across
 
     def lost_with(self, lost_travel: float) -> float:
         return self.noise
@@ -148,18 +163,21 @@ class Money(Objective):
     def _least_empty_travel(self) -> float:
         """Each empty trip passes half of the machine that it leaves, and of the one it goes to."""
         problem = self.problem
+        if not is_single_file(problem):
+            return 0.0
         lengths, unit = problem.placement.as_packed()
         each = [np.abs(demand.surplus) @ lengths * unit / 2 for demand in problem.each_demand]
         return max(float(problem.shares @ each) - lost_digits(problem), 0.0)
 
     def bound_from(self, least_travel: float) -> float:
-        """The baseline itself, or else at least one move; on a packed track, two."""
+        """The baseline itself, or else at least one move; packed in single file, two."""
         problem, baseline = self.problem, baseline_layout(self.problem)
         running = float(self.running_cost_from(least_travel))
         if baseline is None:
             certain = problem.move_costs[np.isnan(problem.homes)].sum()
             return running + float(certain) * (1 - ROUNDING)
-        moving = np.sort(problem.move_costs)[: 2 - problem.placement.has_positions].sum()
+        fewest = 1 if problem.placement.has_positions or problem.placement.has_both_sides else 2
+        moving = np.sort(problem.move_costs)[:fewest].sum()
         bound = running + float(moving)
         today = evaluate(problem, baseline)
         return min(bound, today.money) if today.is_allowed else bound

@@ -16,6 +16,7 @@ from solvers.model.goal import Goal
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import SMALLEST_NUMBER, Longs, without_noise
 from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem, has_constraints
+from solvers.model.room import has_room_of_its_own
 from solvers.model.rules import Rule, broken_conditions
 from solvers.model.track import Track
 
@@ -23,6 +24,7 @@ from solvers.model.track import Track
 class Packing:
     """No layout of the `real` problem travels less than `unit` times the least of `packed`.
 
+    That is so if the real problem `is_single_file`.
     `packed` has this `goal`, which must be one that `survives_packing`.
     """
 
@@ -111,6 +113,8 @@ def survives_packing(problem: Problem) -> bool:
 def exact_packing(problem: Problem) -> Packing | None:
     """The packed problem that can stand in for this one, if this is not packed itself."""
     if not (problem.placement.has_positions and survives_packing(problem)):
+        return None
+    if has_room_of_its_own(problem.placement, problem.hall):
         return None
     packing = Packing(problem, problem.goal)
     return packing if packing.is_exact else None

@@ -23,9 +23,13 @@ Vertex: TypeAlias = tuple[complex, float]
 SMOOTH_TURN = math.radians(2)
 # A share so small that it only tells the two sides of a joint apart.
 HAIR = 1e-9
+# Straights that differ by less than this many radians are in line.
+SAME_HEADING = 1e-7
 
 
-class _Pieces(NamedTuple):
+class Pieces(NamedTuple):
+    """For each straight or arc: where and how it begins, its length, and the length before it."""
+
     starts: Points
     headings: Points
     curvatures: Floats
@@ -54,7 +58,7 @@ class TrackPath:
 
     @cached_property
     def length(self) -> float:
-        return math.fsum(self._pieces.lengths.tolist())
+        return math.fsum(self.pieces.lengths.tolist())
 
     @cached_property
     def outline(self) -> Points:
@@ -74,7 +78,24 @@ class TrackPath:
     @cached_property
     def joints(self) -> Floats:
         """The share at each vertex, and 1 for the end of a closed path."""
-        return np.append(self._pieces.reached / self.length, 1.0)
+        return np.append(self.pieces.reached / self.length, 1.0)
+
+    @cached_property
+    def legs(self) -> Floats:
+        """The positions at which each straight leg begins and ends. Pieces in line make one leg.
+
+        On a closed path, the last one may run on across position 0.
+        """
+        _, headings, curvatures, lengths, reached = self.pieces
+        is_straight = curvatures == 0
+        is_in_line = np.abs(headings - np.roll(headings, 1)) <= SAME_HEADING
+        goes_on = is_straight & np.roll(is_straight, 1) & is_in_line
+        goes_on[0] &= self.closed
+        starts = reached[is_straight & ~goes_on]
+        ends = (reached + lengths)[is_straight & ~np.roll(goes_on, -1)]
+        if goes_on[0]:
+            ends = np.append(ends[1:], ends[0] + self.length)
+        return np.column_stack([starts, ends])
 
     def mapped(self, scale: float, shift: complex, *, mirrored: bool = False) -> Self:
         """Each point times `scale`, plus `shift`; if `mirrored`, with y turned over first."""
@@ -94,7 +115,7 @@ class TrackPath:
 
     def curvatures(self, shares: ArrayLike) -> Floats:
         """One over the radius, positive where the path turns from +x towards +y."""
-        curvatures: Floats = self._pieces.curvatures[self._piece_at(shares)[0]]
+        curvatures: Floats = self.pieces.curvatures[self._piece_at(shares)[0]]
         return curvatures
 
     def points(self, shares: ArrayLike, offsets: ArrayLike = 0.0) -> Points:
@@ -108,7 +129,7 @@ class TrackPath:
 
     def locate(self, point: complex) -> tuple[float, float]:
         """The share and the offset of a point, from the nearest spot on the path."""
-        starts, headings, curvatures, lengths, reached = self._pieces
+        starts, headings, curvatures, lengths, reached = self.pieces
         local, bent = (point - starts) / headings, curvatures != 0
         # Seen from the centre of an arc, the angle from its middle to the point.
         angles = np.angle((1 + 1j * curvatures * local) * np.exp(-0.5j * curvatures * lengths))
@@ -132,7 +153,7 @@ class TrackPath:
 
     def knots(self, longest: float = math.inf) -> Floats:
         """Shares from 0 to 1 to draw by: both sides of each joint, and short steps along arcs."""
-        _, _, curvatures, lengths, reached = self._pieces
+        _, _, curvatures, lengths, reached = self.pieces
         steps = np.maximum(np.abs(curvatures) / SMOOTH_TURN, (curvatures != 0) / longest)
         counts = np.maximum(np.ceil(steps * lengths - HAIR), 1).astype(np.int64)
         piece = np.repeat(np.arange(len(counts)), counts + 1)
@@ -150,12 +171,12 @@ class TrackPath:
         between = [joint for joint in joints if low + HAIR < joint < high - HAIR]
         shares = np.array(sorted([start, *between, end], reverse=end < start))
         pieces = self._piece_at((shares[:-1] + shares[1:]) / 2)[0]
-        bulges = np.tan(self._pieces.curvatures[pieces] * np.diff(shares) * self.length / 4)
+        bulges = np.tan(self.pieces.curvatures[pieces] * np.diff(shares) * self.length / 4)
         points = self.points(shares, offset).tolist()
         return list(zip(points, [*bulges.tolist(), 0.0], strict=True))
 
     @cached_property
-    def _pieces(self) -> _Pieces:
+    def pieces(self) -> Pieces:
         points = np.array([point for point, _ in self.vertices], dtype=np.complex128)
         count = len(points) - (not self.closed)
         chords = (np.roll(points, -1) - points)[:count]
@@ -163,17 +184,17 @@ class TrackPath:
         lengths = np.abs(chords) / np.sinc(turns / math.tau)
         headings = chords / np.abs(chords) * np.exp(-0.5j * turns)
         reached = np.cumsum(lengths) - lengths
-        return _Pieces(points[:count], headings, turns / lengths, lengths, reached)
+        return Pieces(points[:count], headings, turns / lengths, lengths, reached)
 
     def _piece_at(self, shares: ArrayLike) -> tuple[NDArray[np.intp], Floats]:
         """Which piece, and how far along it."""
         shares = np.asarray(shares, dtype=np.float64)
-        along, reached = (shares % 1 if self.closed else shares) * self.length, self._pieces.reached
+        along, reached = (shares % 1 if self.closed else shares) * self.length, self.pieces.reached
         piece = np.maximum(np.searchsorted(reached, along, side="right") - 1, 0)
         return piece, along - reached[piece]
 
     def _walk(self, shares: ArrayLike) -> tuple[Points, Points]:
-        starts, headings, curvatures, lengths, _ = self._pieces
+        starts, headings, curvatures, lengths, _ = self.pieces
         piece, along = self._piece_at(shares)
         within, curvature = np.minimum(np.maximum(along, 0), lengths[piece]), curvatures[piece]
         heading = headings[piece] * np.exp(1j * curvature * within)

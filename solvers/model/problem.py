@@ -12,10 +12,12 @@ from solvers.errors import InputError
 from solvers.model.cells import Cell, CellPlant, checked_cells
 from solvers.model.demand import MAX_DEMANDS, Demand, mean_flows, shares_of
 from solvers.model.goal import Goal
-from solvers.model.layout import Layout
-from solvers.model.numbers import Floats, as_floats, check_range, frozen
+from solvers.model.hall import Hall
+from solvers.model.layout import Layout, checked_sides
+from solvers.model.numbers import Flags, Floats, as_floats, check_range, frozen
 from solvers.model.placements import Placement, placement_on
 from solvers.model.placements.placement import BY_INDEX, Naming
+from solvers.model.room import Room
 from solvers.model.rules import Condition, Rule, broken_conditions
 from solvers.model.track import Track
 
@@ -32,6 +34,8 @@ class Problem:
     machine indices clockwise, or from the left. The origin is machine 0 unless one of the `rules`
     names another. Several `demands` are given in place of `flows`, which are then their weighted
     mean. With `cells`, `track` is the main track, and an order runs through the cells in turn.
+    `sides` has the side of each machine where a layout names none; by default all are outside. A
+    project that is drawn on a floor gives its problem a `hall`, in which every layout must fit.
     `dataclasses.replace` gives a problem that differs in some of these.
     """
 
@@ -42,6 +46,8 @@ class Problem:
     goal: Goal
     demands: tuple[Demand, ...]
     cells: tuple[Cell, ...]
+    sides: tuple[str, ...] | None
+    hall: Hall | None
 
     def __init__(
         self,
@@ -52,6 +58,8 @@ class Problem:
         goal: Goal = LEAST_TRAVEL,
         demands: Iterable[Demand] = (),
         cells: Iterable[Cell] = (),
+        sides: Iterable[str] | None = None,
+        hall: Hall | None = None,
     ) -> None:
         for name, part, kind in (("track", track, Track), ("goal", goal, Goal)):
             if not isinstance(part, kind):
@@ -62,6 +70,8 @@ class Problem:
         object.__setattr__(self, "flows", _checked_flows(flows, self.demands, self.size))
         goal.check_for(self.size)
         object.__setattr__(self, "cells", checked_cells(cells, self.lengths, track, goal))
+        object.__setattr__(self, "sides", None if sides is None else tuple(sides))
+        object.__setattr__(self, "hall", hall)
         placement = self._placement(0)
         object.__setattr__(self, "rules", _checked_rules(rules, placement))
         if lack := placement.lack_of_room():
@@ -76,7 +86,7 @@ class Problem:
         problem = cls.__new__(cls)
         cells = placement.cells if isinstance(placement, CellPlant) else ()
         own = {"lengths": placement.lengths, "track": placement.track, "cells": cells}
-        vars(problem).update(own, placement=placement, **known)
+        vars(problem).update(own | {"sides": None, "hall": None} | known, placement=placement)
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -104,6 +114,11 @@ class Problem:
     def placement(self) -> Placement:
         """Internal: these machines on this track."""
         return self._placement(self.origin)
+
+    @cached_property
+    def room(self) -> Room:
+        """Internal: where each machine may stand, on the track and in the hall."""
+        return Room(self.placement, self.hall)
 
     @cached_property
     def demand(self) -> Demand:
@@ -136,12 +151,23 @@ class Problem:
         if self.goal.baseline is None:
             return None
         positions = np.array(self.goal.baseline, dtype=np.float64)
-        return Layout(tuple(np.argsort(positions, kind="stable").tolist()), positions)
+        sides = self.goal.baseline_sides
+        inside = self.placement.inside if sides is None else checked_sides(sides, self.size)
+        return Layout(tuple(np.lexsort((inside, positions)).tolist()), positions, inside)
 
     @cached_property
     def homes(self) -> Floats:
         """Internal: the position at which each machine has not moved, or NaN if there is none."""
-        return np.full(self.size, np.nan) if self.baseline is None else self.baseline.positions
+        if (baseline := self.baseline) is None:
+            return np.full(self.size, np.nan)
+        can_stay = self.placement.has_both_sides | (baseline.inside == self.placement.inside)
+        return np.where(can_stay, baseline.positions, np.nan)
+
+    @property
+    def homes_inside(self) -> Flags:
+        """Internal: the side on which each machine has not moved."""
+        has_own = self.baseline is not None and self.placement.has_both_sides
+        return self.baseline.inside if self.baseline and has_own else self.placement.inside
 
     @cached_property
     def naming(self) -> Naming:
@@ -153,22 +179,27 @@ class Problem:
         """Internal: what each of the rules asks."""
         return tuple(rule.condition(self.placement) for rule in self.rules)
 
-    def cost(self, order: ArrayLike, positions: ArrayLike | None = None) -> float:
+    def cost(
+        self, order: ArrayLike, positions: ArrayLike | None = None, sides: ArrayLike | None = None
+    ) -> float:
         """The sum of each flow times the distance that it rides between its two centres.
 
         On free track and stations, `positions` has one for each machine of `order`. Without them,
-        the machines stand one after the other from position 0.
+        the machines stand one after the other from position 0. `sides` has one for each too.
         """
-        return self.placement.travel(self.placement.layout(order, positions), self.demand)
+        return self.placement.travel(self.placement.layout(order, positions, sides), self.demand)
 
-    def broken_rules(self, order: ArrayLike, positions: ArrayLike | None = None) -> tuple[int, ...]:
+    def broken_rules(
+        self, order: ArrayLike, positions: ArrayLike | None = None, sides: ArrayLike | None = None
+    ) -> tuple[int, ...]:
         """The indices of the rules that this layout does not obey."""
-        return broken_conditions(self.conditions, self.placement.layout(order, positions))
+        return broken_conditions(self.conditions, self.placement.layout(order, positions, sides))
 
     def _placement(self, origin: int) -> Placement:
+        inside = None if self.sides is None else checked_sides(self.sides, self.size)
         if self.cells:
-            return CellPlant(self.track, self.lengths, origin, self.cells)
-        return placement_on(self.track, self.lengths, origin)
+            return CellPlant(self.track, self.lengths, origin, self.cells, inside)
+        return placement_on(self.track, self.lengths, origin, inside)
 
 
 def with_fallback(problem: Problem) -> Problem:
@@ -180,7 +211,7 @@ def baseline_layout(problem: Problem) -> Layout | None:
     """The goal's baseline, if it has one whose positions are a layout on this track."""
     if problem.baseline is None or np.isnan(problem.homes).any():
         return None
-    layout = problem.placement.layout_at(problem.homes)
+    layout = problem.placement.layout_at(problem.homes, problem.homes_inside)
     return None if problem.placement.shifts(problem.baseline, layout).any() else layout
 
 
@@ -190,10 +221,25 @@ def staying_layout(problem: Problem) -> Layout | None:
     if baseline is None or problem.cells or not np.isnan(problem.homes).any():
         return baseline_layout(problem)
     if not placement.has_positions:
-        track = Track(problem.track.kind, placement.length)
+        track = replace(problem.track, length=placement.length)
         placement = placement_on(track, problem.lengths, problem.origin)
     longest_first = np.lexsort((-problem.lengths, problem.homes)).tolist()
-    return problem.placement.layout_at(placement.completed(longest_first, problem.homes).positions)
+    completed = placement.completed(longest_first, problem.homes, problem.homes_inside)
+    return problem.placement.layout_at(completed.positions, completed.inside)
+
+
+def is_single_file(problem: Problem) -> bool:
+    """Whether the machines stand one behind the other, each with its own length of the track.
+
+    In a hall, that is not so if two of them stand closer today, since both may stay.
+    """
+    placement, today = problem.placement, problem.hall and problem.hall.today
+    if placement.has_both_sides or not today:
+        return not placement.has_both_sides
+    staying = np.flatnonzero(~np.isnan(today.layout.positions))
+    alone = placement_on(problem.track, problem.lengths[staying])
+    misfits = alone.misfits(alone.layout_at(today.layout.positions[staying]))
+    return not any(len(each.machines) > 1 for each in misfits)
 
 
 def has_constraints(problem: Problem) -> bool:

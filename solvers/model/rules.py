@@ -10,6 +10,7 @@ import operator
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,16 +19,23 @@ from solvers.errors import InputError
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.placements import Placement
+from solvers.model.track import SIDES, check_side
 
-# The columns of `condition_table`: the fields of the range, and then the two machines.
-MEASURE, LOW, HIGH, LAP, OUTSIDE, SLACK, MACHINE, OTHER = range(8)
+# The columns of `condition_table`: the fields of the range, the two machines, and the side that the
+# first must stand on, which is 1 for the inside and -1 for either.
+MEASURE, LOW, HIGH, LAP, OUTSIDE, SLACK, MACHINE, OTHER, SIDE = range(9)
 
 
 class Quantity(IntEnum):
-    """What a condition is about. A place here is the number of machines that stand before."""
+    """What a condition is about. A place here is the number of machines that stand before.
+
+    `SUCCESSION` is for two machines where both sides are in use. It is 1 if the second directly
+    follows the first on the same side, or else -1 if it directly precedes it, and otherwise 0.
+    """
 
     PLACE = 0
     POSITION = 1
+    SUCCESSION = 2
 
 
 class Interval(NamedTuple):
@@ -70,12 +78,13 @@ class Interval(NamedTuple):
 class Condition(NamedTuple):
     """The measure of `machine`, or that of `other` less that of `machine`, is in `range`.
 
-    A difference gains a lap if it is negative.
+    A difference gains a lap if it is negative. With a `side`, the machine also stands on that.
     """
 
     machine: int
     other: int | None
     range: Interval
+    side: str | None = None
 
     @property
     def machines(self) -> tuple[int, ...]:
@@ -95,14 +104,27 @@ class Condition(NamedTuple):
 
     def holds(self, layout: Layout) -> bool:
         """Whether the layout meets this condition."""
+        if self.side is not None and SIDES[int(layout.inside[self.machine])] != self.side:
+            return False
+        if self.range.measure is Quantity.SUCCESSION:
+            return bool(self.range.contains(self._succession(layout)))
         places = layout.counted_places
         figures = layout.positions if self.range.measure is Quantity.POSITION else places
         figure = figures[self.machine]
         if self.other is not None:
             # Places settle it where two positions have lost the digits that tell them apart.
             comes_round = (figures[self.other], places[self.other]) < (figure, places[self.machine])
+            if layout.inside[self.other] != layout.inside[self.machine]:
+                comes_round = figures[self.other] < figure
             figure = figures[self.other] - figure + self.range.lap * comes_round
         return bool(self.range.contains(figure))
+
+    def _succession(self, layout: Layout) -> int:
+        """`range.lap` is other than 0 on a loop, where the first of a side follows its last."""
+        sides = layout.inside[layout.machines]
+        file = layout.machines[sides == layout.inside[self.machine]].tolist()
+        pairs = set(pairwise(file + file[:1] if self.range.lap else file))
+        return 1 if self.machines in pairs else -1 if self.machines[::-1] in pairs else 0
 
 
 def broken_conditions(conditions: Iterable[Condition], layout: Layout) -> tuple[int, ...]:
@@ -112,8 +134,11 @@ def broken_conditions(conditions: Iterable[Condition], layout: Layout) -> tuple[
 
 def condition_table(conditions: Sequence[Condition]) -> Floats:
     """A row for each, for kernels. One on a single machine has that machine twice."""
-    rows = [(*each.range, each.machine, each.machines[-1]) for each in conditions]
-    return np.array(rows, dtype=np.float64).reshape(-1, OTHER + 1)
+    rows = [
+        (*each.range, each.machine, each.machines[-1], SIDES.index(each.side) if each.side else -1)
+        for each in conditions
+    ]
+    return np.array(rows, dtype=np.float64).reshape(-1, SIDE + 1)
 
 
 PLACE, POSITION = Quantity.PLACE, Quantity.POSITION
@@ -155,6 +180,21 @@ def _position(placement: Placement, _: int, value: float) -> Interval:
     return Interval(PLACE, value - 1, value - 1) if spot is None else _near(placement, spot)
 
 
+def _anywhere(placement: Placement, *_: float) -> Interval:
+    return Interval(PLACE, 0, placement.size)
+
+
+def _next(placement: Placement, *_: float) -> Interval:
+    measure = Quantity.SUCCESSION if placement.has_both_sides else PLACE
+    return Interval(measure, 1, 1, _lap(placement, PLACE))
+
+
+def _adjacent(placement: Placement, *_: float) -> Interval:
+    if placement.has_both_sides:
+        return Interval(Quantity.SUCCESSION, -1, 1, _lap(placement, PLACE), outside=True)
+    return _either_way(placement, PLACE, 1, at_most=True)
+
+
 def _within(placement: Placement, _: int, value: float) -> Interval:
     if placement.kind.two_way:
         return _either_way(placement, POSITION, value, at_most=True)
@@ -176,15 +216,16 @@ class RuleKind(NamedTuple):
 
 
 RULE_KINDS = {
-    "origin": RuleKind(False, "", lambda on, *_: Interval(PLACE, 0, on.size)),
+    "origin": RuleKind(False, "", _anywhere),
     "position": RuleKind(False, "place", _position),
     "at": RuleKind(
         False, "position", lambda on, machine, spot: _near(on, spot, on.lengths[machine] / 2)
     ),
     "fixed": RuleKind(False, "position", lambda on, _, spot: _near(on, spot), True),
+    "side": RuleKind(False, "", _anywhere),
     "before": RuleKind(True, "", lambda on, *_: Interval(PLACE, 1, on.size)),
-    "next": RuleKind(True, "", lambda on, *_: Interval(PLACE, 1, 1, _lap(on, PLACE))),
-    "adjacent": RuleKind(True, "", lambda on, *_: _either_way(on, PLACE, 1, at_most=True)),
+    "next": RuleKind(True, "", _next),
+    "adjacent": RuleKind(True, "", _adjacent),
     "apart": RuleKind(
         True, "distance", lambda on, _, least: _either_way(on, POSITION, least, at_most=False)
     ),
@@ -202,23 +243,34 @@ class Rule:
     at        `machine` covers the position `value`
     fixed     the centre of `machine` is exactly at the position `value`. In a project
               the value may be left out, and is then where the baseline has the machine
+    side      `machine` stands on the `side` ``outside`` or ``inside``
     before    `machine` has a lower place than `other`
     next      `other` directly follows `machine`, on a loop also across the origin
     adjacent  `next` in either order
     apart     the two centres are at least `value` apart, both ways round
     within    a load from `machine` to `other` rides at most `value`
     ========  ==========================================================================
+
+    With both sides in use, `fixed` holds the machine's `side` too, and `next` and `adjacent` are
+    about neighbours on the same side.
     """
 
     kind: str
     machine: int
     other: int | None = None
     value: float | None = None
+    side: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.kind, str) or self.kind not in RULE_KINDS:
             raise InputError(f"unknown rule {self.kind!r}; the rules are {', '.join(RULE_KINDS)}")
         needs = RULE_KINDS[self.kind]
+        if self.kind == "side" and self.side is None:
+            raise InputError(f"'side' needs a side: {' or '.join(SIDES)}")
+        if self.side is not None:
+            if self.kind not in ("side", "fixed"):
+                raise InputError(f"'{self.kind}' takes no side")
+            check_side("the side of a rule", self.side)
         for needed, given, what in (
             (needs.other, self.other is not None, "second machine"),
             (bool(needs.value), self.value is not None or needs.value_is_optional, "value"),
@@ -256,7 +308,15 @@ class Rule:
         """Internal: what the rule asks of these machines on their track."""
         shared = placement.track_for(self.machines)
         wanted = RULE_KINDS[self.kind].range(*shared, self.value or 0.0) if shared else _NEVER
-        return Condition(self.machine, self.other, wanted)
+        return Condition(self.machine, self.other, wanted, self._side_on(placement))
+
+    def _side_on(self, placement: Placement) -> str | None:
+        """The side to which it holds its machine."""
+        if self.kind == "position":
+            return placement.side_of_place(int(self.value or 0) - 1)
+        if self.kind == "fixed" and placement.has_both_sides:
+            return self.side or SIDES[int(placement.inside[self.machine])]
+        return self.side if self.kind == "side" else None
 
     def check_on(self, placement: Placement) -> None:
         """Internal: refuse a machine, place or position that is not there."""
@@ -266,6 +326,9 @@ class Rule:
         shared = placement.track_for(self.machines)
         if shared is None:
             raise InputError(ACROSS_CELLS)
+        kept = SIDES[int(placement.inside[self.machine])]
+        if self.kind == "side" and self.side != kept and not placement.has_both_sides:
+            raise InputError(f"with one side in use, its machine stays on the {kept}")
         placement = shared[0]
         value, meaning = self.value or 0.0, RULE_KINDS[self.kind].value
         beyond = f"{value:g} is beyond the {placement.kind.noun}, which"

@@ -4,7 +4,6 @@ import math
 import operator
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
@@ -15,6 +14,11 @@ from solvers.model.numbers import DISTANCE_TOLERANCE, checked_number, without_no
 
 MAX_STATIONS = 4000
 MAX_BLOCKED = 4000
+OUTSIDE, INSIDE = SIDES = "outside", "inside"
+ONE_SIDE, BOTH_SIDES = SIDES_IN_USE = "one", "both"
+
+# From and to; and the side, if it is blocked on only one.
+Stretch = tuple[float, float] | tuple[float, float, str]
 
 
 class TrackKind(NamedTuple):
@@ -52,14 +56,20 @@ TRACK_KINDS: Mapping[str, TrackKind] = MappingProxyType({kind.name: kind for kin
 
 @dataclass(frozen=True)
 class Station:
-    """A dock or slot for one machine, of at most `max_length` if that is given."""
+    """A dock or slot for one machine, of at most `max_length` if that is given.
+
+    With both sides in use it is on the outside, unless its `side` says otherwise.
+    """
 
     position: float
     max_length: float | None = None
     name: str = ""
+    side: str = ""
 
     def __post_init__(self) -> None:
         what = f"station {self.name}" if self.name else "a station"
+        if self.side:
+            check_side(f"the side of {what}", self.side)
         position = checked_number(f"the position of {what}", self.position, zero_allowed=True)
         object.__setattr__(self, "position", position)
         if self.max_length is not None:
@@ -75,12 +85,17 @@ class Track:
     With a `length` they stand anywhere but on the `blocked` stretches, each given from and to. With
     `stations` they stand one on each; a loop then needs its `length` too. Stations are kept in the
     order of their positions.
+
+    With `sides` ``one``, machines stand in single file. With ``both`` they may face each other, and
+    a layout says on which side each one stands. A blocked stretch holds for both sides, unless its
+    third entry names one.
     """
 
     kind: str = "loop"
     length: float | None = None
-    blocked: tuple[tuple[float, float], ...] = ()
+    blocked: tuple[Stretch, ...] = ()
     stations: tuple[Station, ...] = ()
+    sides: str = ONE_SIDE
 
     def __post_init__(self) -> None:
         track_kind(self.kind)
@@ -89,11 +104,24 @@ class Track:
             object.__setattr__(self, "length", length)
         object.__setattr__(self, "stations", _sorted_stations(self.stations))
         object.__setattr__(self, "blocked", _as_stretches(self.blocked))
+        self._check_sides()
         self._check_stations()
         self._check_blocked()
 
+    @property
+    def has_both_sides(self) -> bool:
+        """Internal: whether machines may face each other."""
+        return self.sides == BOTH_SIDES
+
+    def blocked_on(self, side: str | None) -> list[tuple[float, float]]:
+        """Internal: the stretches that are blocked on this side, or with None on both."""
+        return [each[:2] for each in self.blocked if each[2:] in ((), (side,))]
+
     def with_even_stations(self, count: int) -> Self:
-        """With `count` stations from position 0, evenly along its length, or else 1 apart."""
+        """With `count` stations from position 0, evenly along its length, or else 1 apart.
+
+        With both sides in use, each side has that many.
+        """
         try:
             count = operator.index(count)
         except TypeError:
@@ -102,11 +130,21 @@ class Track:
             raise InputError(f"a track has 1 to {MAX_STATIONS:,} stations, not {count:,}")
         length = self.length or float(count)
         spots = (without_noise(length * number / count) for number in range(count))
-        return replace(self, length=length, stations=tuple(map(Station, spots)))
+        sides = SIDES if self.has_both_sides else ("",)
+        stations = tuple(Station(spot, side=side) for spot in spots for side in sides)
+        return replace(self, length=length, stations=stations)
 
     def station_name(self, index: int) -> str:
         """Its own name, or else its number."""
         return self.stations[index].name or str(index + 1)
+
+    def _check_sides(self) -> None:
+        if self.sides not in SIDES_IN_USE:
+            raise InputError(
+                f"the sides in use are {' or '.join(SIDES_IN_USE)}, not {self.sides!r}"
+            )
+        if self.has_both_sides and self.length is None and TRACK_KINDS[self.kind].closed:
+            raise InputError("a loop with machines on both sides needs its length")
 
     def _check_stations(self) -> None:
         if not self.stations:
@@ -122,10 +160,15 @@ class Track:
             raise InputError(
                 f"station {name} is at {last:g}, and the {kind.noun} is {length:g} long{back}"
             )
-        for index, (one, other) in enumerate(pairwise(self.stations)):
-            if other.position - one.position <= slack:
-                names = f"{self.station_name(index)} and {self.station_name(index + 1)}"
-                raise InputError(f"stations {names} are both at {one.position:g}")
+        last_on_side: dict[bool, int] = {}
+        for index, station in enumerate(self.stations):
+            side = self.has_both_sides and station.side == INSIDE
+            before, last_on_side[side] = last_on_side.get(side), index
+            if before is not None and station.position - self.stations[before].position <= slack:
+                names = f"{self.station_name(before)} and {self.station_name(index)}"
+                faces = (station.side == INSIDE) != (self.stations[before].side == INSIDE)
+                cause = ", and only one side of the track is in use" if faces else ""
+                raise InputError(f"stations {names} are both at {station.position:g}{cause}")
 
     def _check_blocked(self) -> None:
         if not self.blocked:
@@ -135,7 +178,7 @@ class Track:
             raise InputError("a track with stations has no blocked stretches: leave a station out")
         if self.length is None:
             raise InputError("blocked stretches need the length of the track")
-        for start, end in self.blocked:
+        for start, end, *_ in self.blocked:
             what = f"the blocked stretch from {start:g} to {end:g}"
             if max(start, end) > self.length:
                 raise InputError(f"{what} is beyond the {kind.noun}, which is {self.length:g} long")
@@ -152,6 +195,12 @@ def track_kind(name: str) -> TrackKind:
     return TRACK_KINDS[name]
 
 
+def check_side(what: str, side: object) -> None:
+    """Refuse anything but the name of a side."""
+    if not isinstance(side, str) or side not in SIDES:
+        raise InputError(f"{what} is {side!r}: write {' or '.join(SIDES)}")
+
+
 def _sorted_stations(given: Any) -> tuple[Station, ...]:
     try:
         stations = [each if isinstance(each, Station) else Station(each) for each in given]
@@ -159,20 +208,22 @@ def _sorted_stations(given: Any) -> tuple[Station, ...]:
         raise InputError("stations must be a list of Station objects or of positions") from None
     if len(stations) > MAX_STATIONS:
         raise InputError(f"{len(stations):,} stations are more than the limit of {MAX_STATIONS:,}")
-    return tuple(sorted(stations, key=lambda station: station.position))
+    return tuple(sorted(stations, key=lambda station: (station.position, station.side == INSIDE)))
 
 
-def _as_stretches(given: Any) -> tuple[tuple[float, float], ...]:
+def _as_stretches(given: Any) -> tuple[Stretch, ...]:
     try:
-        pairs = [(start, end) for start, end in given]
+        entries = [(start, end, sides) for start, end, *sides in given]
     except (TypeError, ValueError):
         raise InputError("blocked stretches must be a list of pairs, from and to") from None
-    if len(pairs) > MAX_BLOCKED:
-        raise InputError(f"{len(pairs):,} blocked stretches are over the limit of {MAX_BLOCKED:,}")
-    return tuple(
-        (
-            checked_number("the start of a blocked stretch", start, zero_allowed=True),
-            checked_number("the end of a blocked stretch", end, zero_allowed=True),
-        )
-        for start, end in pairs
-    )
+    if len(entries) > MAX_BLOCKED:
+        count = f"{len(entries):,} blocked stretches"
+        raise InputError(f"{count} are over the limit of {MAX_BLOCKED:,}")
+    stretches: list[Stretch] = []
+    for start, end, sides in entries:
+        start = checked_number("the start of a blocked stretch", start, zero_allowed=True)
+        end = checked_number("the end of a blocked stretch", end, zero_allowed=True)
+        if sides:
+            check_side("the side of a blocked stretch", sides if sides[1:] else sides[0])
+        stretches.append((start, end, sides[0]) if sides else (start, end))
+    return tuple(stretches)

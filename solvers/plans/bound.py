@@ -21,7 +21,7 @@ def cheapest_move(problem: Problem) -> float:
     placement, costs = problem.placement, problem.move_costs
     if isinstance(placement, Stations):
         count = 2 if placement.place_count == problem.size else 1
-    elif placement.has_positions:
+    elif placement.has_positions or placement.has_both_sides:
         count = 1
     elif placement.lengths.min() <= 2 * placement.slack:
         return 0.0  # To pass so short a machine is no move.

@@ -11,6 +11,7 @@ from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.placements import FreeTrack, Placement, Stations
 from solvers.model.problem import Problem
+from solvers.model.room import has_room_of_its_own
 from solvers.model.rules import Quantity
 
 # Seven machines in a packed row, eight on a packed loop, or seven stations: about a second.
@@ -32,8 +33,16 @@ def all_layouts(problem: Problem) -> Iterator[Layout] | None:
     if isinstance(placement, Stations):
         if math.perm(placement.place_count, size) > MOST_LISTED:
             return None
-        choices = itertools.permutations(placement.spots.tolist(), size)
-        return (placement.layout_at(np.array(spots)) for spots in choices)
+        choices = itertools.permutations(range(placement.place_count), size)
+        return (placement.layout_on(np.array(stations)) for stations in choices)
+    if placement.has_both_sides and not placement.has_positions:
+        if math.factorial(size + 1) > MOST_LISTED:
+            return None
+        orders = itertools.permutations(range(size))
+        both = itertools.product(orders, range(size + 1))
+        return (placement.layout(order, sides=np.arange(size) >= cut) for order, cut in both)
+    if has_room_of_its_own(placement, problem.hall):
+        return None
     if placement.has_positions:
         rows = _grid_positions(problem)
         return None if rows is None else map(placement.layout_at, rows)
@@ -74,9 +83,10 @@ def _grid_step(problem: Problem) -> float | None:
         return None  # The limit may need one way to be strictly the shorter, which no row can say.
     if goal.prices.vehicle and placement.kind.two_way:
         return None  # A gap may be split anywhere, so that one vehicle fewer just does the work.
-    limits = [placement.length, *problem.lengths, *itertools.chain(*problem.track.blocked)]
+    blocked = problem.track.blocked_on(None)
+    limits = [placement.length, *problem.lengths, *itertools.chain(*blocked)]
     limits.extend((problem.homes - halves)[~np.isnan(problem.homes)])
-    for machine, other, allowed in problem.conditions:
+    for machine, other, allowed, _ in problem.conditions:
         if allowed.measure is Quantity.POSITION:
             offset = halves[machine] if other is None else halves[other] - halves[machine]
             limits.extend(end - offset for end in allowed.ends)
@@ -93,10 +103,13 @@ def images(placement: Placement, layout: Layout, others: Sequence[Layout]) -> It
     if placement.kind.two_way:
         positions = layout.positions_in_order[::-1]
         ends = positions.min() + positions.max()
-        mirrored.append(placement.layout(layout.order[::-1], ends - positions))
+        sides = layout.sides_in_order[::-1]
+        mirrored.append(placement.layout(layout.order[::-1], ends - positions, sides))
+    if placement.has_both_sides:
+        mirrored += [placement.layout_at(each.positions, ~each.inside) for each in mirrored]
     yield from mirrored
     for image, other in itertools.product(mirrored, others if placement.has_positions else ()):
-        shifts = np.sort(placement.shifts(image, other))
+        shifts = np.sort(np.nan_to_num(placement.shifts(image, other)))
         alike = np.searchsorted(shifts, shifts + placement.slack, "right") - np.arange(len(shifts))
         yield placement.turned_by(image, float(shifts[alike.argmax()]))
 
@@ -115,7 +128,9 @@ def neighbours(
     one, other = model.order[place], model.order[(place + step) % size]
     swaps = one != other and generator.random() < 0.5
     for layout in layouts:
-        order, positions = list(layout.order), layout.positions.copy()
+        order, positions, inside = list(layout.order), layout.positions.copy(), layout.inside.copy()
+        if placement.has_both_sides:
+            inside[[one, other]] = inside[[other, one if swaps else other]]
         here, there = order.index(one), order.index(other)
         if swaps:
             order[here], order[there] = other, one
@@ -124,9 +139,9 @@ def neighbours(
             order.insert(there, order.pop(here))
             positions[one] = math.nan
         if placement.has_positions:
-            yield placement.completed(order, positions)
+            yield placement.completed(order, positions, inside)
         else:
-            yield placement.layout(order)
+            yield placement.layout(order, sides=inside[order])
     if len(layouts) > 1:
         yield _blend(placement, model, layouts[int(generator.integers(len(layouts)))], generator)
 
@@ -136,19 +151,22 @@ def _slid(
 ) -> Iterator[Layout]:
     """Each layout with a few adjacent machines at one end of a free stretch of the `model`."""
     count = 1 if generator.random() < 0.5 else int(generator.integers(placement.size)) + 1
-    group = np.roll(model.machines, int(generator.integers(placement.size)))[:count]
+    onwards = np.roll(model.machines, int(generator.integers(placement.size)))
+    file = next(each for each in placement.files(onwards, model.inside) if onwards[0] in each)
+    group = file[:count]
     halves = placement.lengths / 2
     taken = np.column_stack([model.positions - halves, model.positions + halves])
     offsets = (model.positions[group] - taken[group[0], 0]) % placement.length
     width = offsets[-1] + halves[group[-1]]
-    bays = placement.bays_beside(np.delete(taken, group, axis=0))
+    bays = placement.bays_beside(taken[file[count:]])
     wide = bays[bays[:, 1] - bays[:, 0] + placement.slack >= width]
     starts = np.append(wide[:, 0], wide[:, 1] - width)
     start = generator.choice(starts) if len(starts) else taken[group[0], 0]
     for layout in layouts:
         positions = layout.positions.copy()
         positions[group] = start + offsets
-        yield placement.layout_at(positions)
+        is_in_group = np.isin(np.arange(placement.size), group)
+        yield placement.layout_at(positions, np.where(is_in_group, model.inside, layout.inside))
 
 
 def _blend(
@@ -157,9 +175,9 @@ def _blend(
     """With the machines of a random stretch of it standing as they do in the `other`."""
     start, end = np.sort(generator.integers(placement.size + 1, size=2))
     machines, order = layout.machines[start:end], layout.machines.copy()
+    positions, inside = layout.positions.copy(), layout.inside.copy()
+    positions[machines], inside[machines] = other.positions[machines], other.inside[machines]
     if placement.has_positions:
-        positions = layout.positions.copy()
-        positions[machines] = other.positions[machines]
-        return placement.layout_at(positions)
+        return placement.layout_at(positions, inside)
     order[start:end] = machines[np.argsort(other.places[machines])]
-    return placement.layout(order)
+    return placement.layout(order, sides=inside[order])

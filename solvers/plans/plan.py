@@ -25,7 +25,8 @@ class Period:
     """`positions` has one for each machine of `order`, and `cost` is loaded travel.
 
     So many machines have `moved` since the period before, for `move_cost` together. In the first
-    period that is against the baseline, and `moved` is None if there is none.
+    period that is against the baseline, and `moved` is None if there is none. With both sides in
+    use, `sides` has one for each machine of `order`.
     """
 
     order: tuple[int, ...]
@@ -34,6 +35,7 @@ class Period:
     peak_load: float
     moved: int | None
     move_cost: float
+    sides: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -76,12 +78,11 @@ def periods_of(problem: Problem, layouts: Sequence[Layout]) -> tuple[Period, ...
     placement, moves = problem.placement, moves_of(problem, layouts)
     return tuple(
         Period(
-            layout.order,
-            tuple(layout.positions_in_order.tolist()),
-            placement.travel(layout, demand),
-            without_noise(float(placement.loads(layout, demand).max())),
-            None if moved is None else int(moved.sum()),
-            0.0 if moved is None else without_noise(float(problem.move_costs @ moved)),
+            **placement.reported(layout),
+            cost=placement.travel(layout, demand),
+            peak_load=placement.peak(layout, demand),
+            moved=None if moved is None else int(moved.sum()),
+            move_cost=0.0 if moved is None else without_noise(float(problem.move_costs @ moved)),
         )
         for layout, demand, moved in zip(layouts, problem.each_demand, moves, strict=True)
     )
@@ -98,7 +99,7 @@ def each_period(problem: Problem) -> list[Problem]:
 
 def running_costs_of(problem: Problem, periods: Sequence[Period]) -> list[float]:
     """The money for each period, without its moves. Each pays for the vehicles that it needs."""
-    layouts = (problem.placement.layout(period.order, period.positions) for period in periods)
+    layouts = (problem.placement.layout(each.order, each.positions, each.sides) for each in periods)
     return [figures.running_cost for figures in map(evaluate, each_period(problem), layouts)]
 
 
@@ -154,6 +155,7 @@ class Network:
         self._problem, self._costs, baseline = problem, costs, problem.goal.baseline
         positions = [layout.positions for layout in layouts]
         spots = _numbered(np.array([*positions, problem.homes]), problem.placement.slack)
+        spots = 2 * spots + [*(layout.inside for layout in layouts), problem.homes_inside]
         self._spots = spots[:-1]
         self._entering = self._staying = np.zeros(len(layouts))
         if baseline is not None:

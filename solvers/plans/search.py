@@ -16,13 +16,13 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.errors import InputError
-from solvers.model.demand import Demand
+from solvers.model.demand import Demand, mean_flows
+from solvers.model.evaluation import evaluate
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.objective import Money
 from solvers.model.problem import Problem, baseline_layout, staying_layout
-from solvers.model.rules import broken_conditions
 from solvers.plans import candidates
 from solvers.plans.bound import Span, SpanBounds, cheapest_move
 from solvers.plans.plan import (
@@ -111,12 +111,14 @@ class _PlanSearch:
         self._found = LayoutPlan((), None, None, Status.UNKNOWN)
         self._is_exhaustive = False
         self._baseline, baseline = staying_layout(problem), baseline_layout(problem)
-        self._add(filter(None, [self._baseline, first_layout(problem, None, None)]))
+        self._add(filter(None, [self._baseline, first_layout(problem)]))
         staying, first_move = None, 0.0
         if problem.goal.baseline is not None:
             staying = np.full(self._count, math.inf)
-            if baseline is not None and not problem.placement.misfits(baseline):
-                staying = self._pool.get(_Candidate(baseline.order, baseline.positions), staying)
+            if baseline is not None and evaluate(problem, baseline).fits:
+                staying = self._pool.get(
+                    _Candidate(baseline.order, baseline.positions, baseline.inside), staying
+                )
                 first_move = cheapest_move(problem)
         self._bounds = SpanBounds(problem, staying, first_move)
 
@@ -140,7 +142,7 @@ class _PlanSearch:
                 self._solve_span((period, period + 1), math.inf)
                 break
         if not (self._layouts or self._found.failure) and self._problem.goal.max_moves is not None:
-            self._solve_after(self._problem.goal.baseline, (0, 1), math.inf)
+            self._solve_after(self._problem.baseline, (0, 1), math.inf)
         return True
 
     def _explore(self) -> None:
@@ -212,30 +214,30 @@ class _PlanSearch:
         for first, last in (spans[each] for each in self._generator.permutation(len(spans))):
             if self._is_over() or self._stages.seconds > end:
                 break
-            beside = [tuple(self._layouts[at].positions) for at in (first - 1, last % count)]
-            sides = [beside[0] if first else self._problem.goal.baseline]
-            for side in filter(None, sides + beside[1:] if last < count else sides):
-                self._solve_after(side, (first, last), seconds / min(len(spans), 10) / 2)
+            before = self._layouts[first - 1] if first else self._problem.baseline
+            for neighbour in filter(None, [before, *self._layouts[last : last + 1]]):
+                self._solve_after(neighbour, (first, last), seconds / min(len(spans), 10) / 2)
         self._choose()
 
     def _walk_forwards(self, seconds: float) -> None:
         """Under tight limits, a first plan: each period's layout from the one before."""
-        before = self._problem.goal.baseline
+        before = self._problem.baseline
         for period in range(self._count if before else 0):
             layout = self._solve_after(before, (period, period + 1), seconds / self._count)
             if layout is None or self._is_over():
                 break
-            before = tuple(layout.positions)
+            before = layout
         self._choose()
 
-    def _solve_after(
-        self, before: tuple[float | None, ...] | None, span: Span, seconds: float
-    ) -> Layout | None:
+    def _solve_after(self, before: Layout | None, span: Span, seconds: float) -> Layout | None:
         goal = self._problem.goal
         horizon = goal.horizon * (span[1] - span[0])
-        money = replace(goal, name="money", baseline=before, horizon=horizon)
+        money = replace(goal, name="money", horizon=horizon)
+        is_from_baseline = before is None or before is self._problem.baseline
+        if before is not None and not is_from_baseline:
+            money = replace(money, baseline=tuple(before.positions), baseline_sides=before.sides)
         result = self._solve(span, money, "auto", seconds)
-        if span[0] == 0 and money.baseline == goal.baseline:
+        if span[0] == 0 and is_from_baseline:
             is_infeasible = result.status == Status.INFEASIBLE
             bound = math.inf if is_infeasible else result.lower_bound or 0.0
             # That goal keeps the busiest period's vehicles throughout, which a plan need not do.
@@ -248,11 +250,12 @@ class _PlanSearch:
     def _solve(self, span: Span, goal: Goal, method: str, seconds: float) -> Result:
         """For the mean flows of the span, from the best layouts that are known for it."""
         problem, (first, end) = self._problem, span
-        periods = [Demand.of_trips(problem.size, at.trips) for at in problem.each_demand[first:end]]
+        demands = problem.each_demand[first:end]
+        periods = tuple(Demand.of_trips(problem.size, each.trips) for each in demands)
         ranked = sorted(self._pool, key=lambda layout: self._pool[layout][first:end].sum())
         starts = [*ranked[:1], *self._layouts[first : first + 1]]
-        self._stages.layouts = starts or [first_layout(problem, None, None)]
-        part = Problem(problem.lengths, None, problem.rules, problem.track, goal, periods)
+        self._stages.layouts = starts or [first_layout(problem)]
+        part = replace(problem, flows=mean_flows(periods), goal=goal, demands=periods)
         self._has_ended()
         result = self._stages.solve(part, method, seconds)
         self._clock = time.monotonic()  # It has counted its own time, and not that of compiling.
@@ -286,14 +289,15 @@ class _PlanSearch:
 
     def _layout(self, result: Result) -> Layout | None:
         placement = self._problem.placement
-        return None if result.order is None else placement.layout(result.order, result.positions)
+        return (
+            None
+            if result.order is None
+            else placement.layout(result.order, result.positions, result.sides)
+        )
 
     def _add(self, layouts: Iterable[Layout]) -> None:
-        conditions, misfits = self._problem.conditions, self._problem.placement.misfits
-        for layout in (_Candidate(each.order, each.positions) for each in layouts):
-            if not (
-                layout in self._pool or broken_conditions(conditions, layout) or misfits(layout)
-            ):
+        for layout in (_Candidate(each.order, each.positions, each.inside) for each in layouts):
+            if layout not in self._pool and evaluate(self._problem, layout).can_be_built:
                 self._pool[layout] = self._costs_of(layout)
 
     def _choose(self) -> None:

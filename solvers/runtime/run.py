@@ -187,9 +187,9 @@ class Run:
             layout, bound = self.layout, self._rounded_bound()
             if layout is None:
                 return Progress(None, None, bound, self.seconds)
-            positions = tuple(layout.positions_in_order.tolist())
+            where = self.problem.placement.reported(layout)
             return Progress(
-                layout.order, self.cost, bound, self.seconds, positions=positions, value=self.value
+                cost=self.cost, lower_bound=bound, seconds=self.seconds, value=self.value, **where
             )
 
     def result(self, method: str) -> Result:
@@ -208,6 +208,7 @@ class Run:
             self.conflict,
             self.conflict_is_minimal,
             positions=now.positions,
+            sides=now.sides,
             value=now.value,
         )
         if self.layout is None:

@@ -7,9 +7,9 @@ import numpy as np
 
 from dcflp_gui.project.floor.changes import with_new_path
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.floor import Obstacle
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
+from solvers.model.hall import Obstacle
 
 RECTANGLE = (0, 30, 30 + 20j, 20j)
 L_SHAPE = (0, 40, 40 + 15j, 20 + 15j, 20 + 30j, 30j)

@@ -11,8 +11,9 @@ from dcflp_gui.drawing.floor.view import Box, FloorView, box_round
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene
-from dcflp_gui.project.floor.floor import Floor, Obstacle
+from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.units import round_length
+from solvers.model.hall import Obstacle
 from solvers.model.numbers import Flags
 from solvers.model.path import Points, TrackPath
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.project.floor.collisions import machine_sizes
+from dcflp_gui.project.floor.footprints import machine_sizes
 from dcflp_gui.project.project import Project
 from solvers.model.path import Points, TrackPath
 

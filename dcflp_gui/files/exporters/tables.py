@@ -9,7 +9,6 @@ from dcflp_gui.project import track_words
 from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
-from dcflp_gui.project.floor.collisions import footprints
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
 from solvers.model.placements import Placement
@@ -87,7 +86,7 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
 
 def floor_columns(project: Project) -> list[Column]:
     """The middle of each machine from place 1, in the drawing's coordinates, and its rotation."""
-    prints, order = footprints(project, project.layout.positions), list(project.order)
+    prints, order = project.footprints(), list(project.order)
     factor, unit = project.floor.own_measure(project.settings.length_unit)
     middles = np.round(factor * prints.middles[order], 6) + 0.0
     return [

@@ -289,7 +289,7 @@ def _add_track(sheets: Sheets, project: Project) -> None:
         Fact(stated_plant.EVEN_STATIONS, count if track.stations else None),
         Fact(stated_plant.CELLS, len(project.cells) or None),
     ]
-    for start, end in track.blocked:
+    for start, end, *_ in track.blocked:
         facts += [Fact(stated_plant.BLOCKED_FROM, start, unit)]
         facts += [Fact(stated_plant.BLOCKED_TO, end, unit)]
     sheets.add_facts(stated_plant.TRACK, "The track", [facts])

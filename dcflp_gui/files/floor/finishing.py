@@ -2,13 +2,12 @@
 
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.floor import changes
-from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
 from dcflp_gui.project.project import Project
 from solvers import InputError
 
 
 def finished_floor(project: Project, options: ImportOptions) -> Project:
-    """Checked against its path, and with its tight spots blocked."""
+    """The project, once its track is checked against its path."""
     file = options.given("floor")
     try:
         if file or options.given("track_kind") or options.given("track_length"):
@@ -17,4 +16,4 @@ def finished_floor(project: Project, options: ImportOptions) -> Project:
             changes.check_room(project)
     except InputError as error:
         raise InputError(f"{file}: {error}" if file else str(error)) from None
-    return with_tight_spots_blocked(project) if options.given("block_tight_spots") else project
+    return project

@@ -47,9 +47,6 @@ class FloorOptions:
         Option("A layer of columns, walls or doors.", "NAME", repeatable=True),
     ] = None
     track_width: Annotated[float | None, Option("The track's width on the floor.", "W")] = None
-    block_tight_spots: Annotated[
-        bool | None, Option("Block where corners or obstacles leave no room.")
-    ] = None
     plan_scale: Annotated[
         float | None, Option("A PDF gets a sheet with the floor at 1:N.", "N")
     ] = None

@@ -21,17 +21,17 @@ from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError
 from solvers.model.numbers import checked_number
 from solvers.model.placements import FreeTrack, Packed, Stations
-from solvers.model.track import TRACK_KINDS
+from solvers.model.track import SIDES_IN_USE, TRACK_KINDS, Stretch
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
-_STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}")
+_STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}(?::\\s*([a-zA-Z]+)\\s*)?")
 
 NONE = "none"
 
 
 @dataclass(frozen=True)
 class TrackOptions:
-    """A blocked stretch is a pair, or text such as ``12-14.5``."""
+    """A blocked stretch is a pair, or text such as ``12-14.5`` or ``12-14.5:inside``."""
 
     section: ClassVar = HelpSection.TRACK
 
@@ -42,12 +42,16 @@ class TrackOptions:
         float | None, Option("Free track of this length; with stations, the loop's length.", "L")
     ] = None
     blocked: Annotated[
-        Sequence[str | tuple[float, float]] | None,
-        Option("Free track where no machine may stand.", "FROM-TO", repeatable=True),
+        Sequence[str | Stretch] | None,
+        Option("Free track where no machine may stand.", "FROM-TO[:SIDE]", repeatable=True),
     ] = None
     stations: Annotated[
         int | str | os.PathLike[str] | None,
         Option("So many even stations, or a table of stations.", "N|FILE"),
+    ] = None
+    sides: Annotated[
+        str | None,
+        Option("Machines in single file, or on both sides.  [default: as today]", "one|both"),
     ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
@@ -66,6 +70,10 @@ class TrackOptions:
             changes["blocked"] = tuple(map(_stretch, stretches))
         if self.track_kind is not None:
             changes["kind"] = self.track_kind
+        if self.sides is not None:
+            if self.sides not in SIDES_IN_USE:
+                raise InputError(f"--sides is {self.sides!r}: write {' or '.join(SIDES_IN_USE)}")
+            changes["sides"] = self.sides
         if changes.keys() == {"kind"}:
             return with_track(project, track.as_kind(changes["kind"]))
         return with_track(project, self._checked(track, changes))
@@ -88,11 +96,12 @@ class TrackOptions:
         return changed
 
 
-def _stretch(given: str | tuple[float, float]) -> tuple[float, float]:
+def _stretch(given: str | Stretch) -> Stretch:
     try:
         match = _STRETCH.fullmatch(given) if isinstance(given, str) else None
-        start, end = match.groups() if match else () if isinstance(given, str) else given
-        return float(start), float(end)
+        parts: Any = match.groups() if match else () if isinstance(given, str) else given
+        start, end, side = parts if len(parts) == 3 else [*parts, ""]
+        return (float(start), float(end), str(side).lower()) if side else (float(start), float(end))
     except (TypeError, ValueError):
         raise InputError(f"--blocked is {given!r}: write it as FROM-TO, such as 12-14.5") from None
 

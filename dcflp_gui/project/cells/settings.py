@@ -7,7 +7,7 @@ from dcflp_gui.project.parts import Machine, check_number, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import Cell, InputError, Track
 from solvers.model.cells import CellPlant, check_cell_count, check_main_track
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats
 from solvers.model.placements.placement import BY_INDEX, Naming
 from solvers.model.track import TRACK_KINDS, track_kind
 
@@ -88,6 +88,7 @@ class NamedPlant(CellPlant):
         origin: int,
         machines: Sequence[Machine],
         settings: Sequence[CellSettings],
+        inside: Flags,
     ) -> None:
         members: dict[str, list[int]] = {}
         for index, machine in enumerate(machines):
@@ -101,7 +102,7 @@ class NamedPlant(CellPlant):
         ]
         if self.strays:
             cells.append(Cell(tuple(self.strays), name=NO_CELL))
-        super().__init__(track, lengths, origin, cells)
+        super().__init__(track, lengths, origin, cells, inside)
 
     @property
     def titles(self) -> list[str]:

@@ -15,7 +15,7 @@ from dcflp_gui.project.track_settings import TrackSettings
 from solvers import Rule
 from solvers.model.cells import GATE, GATE_LENGTH, PlantLayout
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats, Longs
+from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.placements import Packed, Placement
 
 
@@ -27,10 +27,10 @@ class GatedTrack(Packed):
     def track_for(self, machines: Sequence[int]) -> tuple[Placement, int]:
         return Packed(self.track, self.lengths[1:], 0), max(machines[0] - 1, 0)
 
-    def _lined_up(self, machines: Longs) -> Layout:
-        layout = super()._lined_up(machines)
+    def _lined_up(self, machines: Longs, inside: Flags) -> Layout:
+        layout = super()._lined_up(machines, inside)
         places = layout.places - (layout.places >= layout.places[GATE])
-        return PlantLayout(layout.order, layout.positions, (), places)
+        return PlantLayout(layout.order, layout.positions, inside, (), places)
 
 
 class CellProject(Project):

@@ -37,7 +37,9 @@ class Room:
         placement = self._placement = project.placement
         self._positions, length = positions, placement.length
         standing = np.flatnonzero(~np.isnan(positions))
-        walls = [(start, end + length * (end < start)) for start, end in placement.track.blocked]
+        walls = [
+            (start, end + length * (end < start)) for start, end, *_ in placement.track.blocked
+        ]
         if not placement.kind.closed:
             walls += [(-length, 0.0), (length, 2 * length)]
         centres, halves = positions[standing], placement.lengths[standing] / 2

@@ -9,7 +9,6 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
@@ -194,5 +193,5 @@ class Move(ABC):
 
     def _faults(self, layout: Layout) -> set[object]:
         misfits = (frozenset(each.machines) for each in self.project.evaluate(layout).misfits)
-        collided = (each.text for each in collisions(self.project, layout))
+        collided = (each.text for each in self.project.evaluate(layout).collisions)
         return {*self.project.broken_rules(layout), *misfits, *collided}

@@ -8,20 +8,21 @@ import numpy as np
 
 from dcflp_gui.project.between_tracks import (
     DIGITS,
-    SAME_SPOT,
     Carry,
     clash_count,
     nearest_spots,
     pushed_apart,
 )
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.floor import Obstacle, Polyline, Underlay
+from dcflp_gui.project.floor.floor import Polyline, Underlay
+from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, standing
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
-from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.track_settings import TrackSettings, with_ends
 from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError, Station
+from solvers.model.hall import Obstacle
 from solvers.model.layout import Layout
 from solvers.model.numbers import without_noise
 from solvers.model.path import Vertex
@@ -50,8 +51,8 @@ def drawn_along(project: Project, polyline: Polyline, scale: float) -> DrawnTrac
 def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
     """Positions stay as they are, as far as the path is long. See also `check_on_floor`."""
     length, track = _tidy(drawn.path.length), project.track
-    cut = ((min(start, length), min(end, length)) for start, end in track.blocked)
-    blocked = tuple((start, end) for start, end in cut if start != end and start - end != length)
+    cut = (with_ends(each, min(each[0], length), min(each[1], length)) for each in track.blocked)
+    blocked = tuple(each for each in cut if each[0] - each[1] not in (0, length))
     placement = FreeTrack.name if track.placement == Packed.name else track.placement
     track = replace(track, placement=placement, length=length, blocked=blocked)
     return replace(with_track(project, track), floor=replace(project.floor, track=drawn))
@@ -171,11 +172,15 @@ def _carried(
 
     def moved(layout: Layout) -> Layout:
         if track.is_free:
-            carried = new.layout_at(np.array([carry(each) for each in layout.positions.tolist()]))
+            positions = np.array([carry(each) for each in layout.positions.tolist()])
+            if project.floor_path is not None:
+                is_drawn = standing(project, layout).are_drawn
+                positions = np.where(is_drawn, drawn_spots(changed)[0], positions)
+            carried = new.layout_at(positions, layout.inside)
             return carried if clash_count(layout, old) else pushed_apart(carried, new)
         spots = np.array([station.position for station in track.stations])
         assert isinstance(old, Stations)
-        return new.layout_at(spots[old.nearest(layout.positions)])
+        return new.layout_at(spots[old.stations_of(layout)], layout.inside)
 
     def pinned(entry: PlacementRule) -> PlacementRule:
         rule = entry.rule
@@ -187,12 +192,13 @@ def _carried(
         return changed
     machines = project.machines
     if project.has_machine_list and project.baseline is None:
-        listed = moved(project.layout_of(project.listed)).positions.tolist()
-        names = {station.position: station.name for station in track.stations}
-        machines = tuple(
-            replace(each, position=spot) if track.is_free else replace(each, station=names[spot])
-            for each, spot in zip(machines, listed, strict=True)
-        )
+        listed = moved(project.layout_of(project.listed))
+        if isinstance(new, Stations):
+            names = map(new.track.station_name, new.stations_of(listed).tolist())
+            machines = tuple(replace(each, station=next(names)) for each in machines)
+        else:
+            spots = iter(listed.positions.tolist())
+            machines = tuple(replace(each, position=next(spots)) for each in machines)
     current = moved(project.layout)
     return replace(
         changed,
@@ -216,8 +222,8 @@ def _carried_track(
     track: TrackSettings, length: float, carry: Carry, is_mirrored: bool
 ) -> TrackSettings:
     way = -1 if is_mirrored else 1
-    ends = ((carry(start), carry(end))[::way] for start, end in track.blocked)
-    blocked = tuple((start, end) for start, end in ends if start != end)
+    stretches = (with_ends(each, *map(carry, each[:2][::way])) for each in track.blocked)
+    blocked = tuple(each for each in stretches if each[0] != each[1])
     stations = track.stations if track.is_free else _listed_stations(track)
     carried = tuple(replace(each, position=carry(each.position)) for each in stations)
     count = track.station_count if track.is_free else None

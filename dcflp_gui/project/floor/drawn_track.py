@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -13,7 +13,7 @@ import numpy as np
 
 from dcflp_gui.project.parts import check_number
 from solvers import InputError
-from solvers.model.numbers import LARGEST_NUMBER
+from solvers.model.hall import check_points
 from solvers.model.path import Points, TrackPath, Vertex
 
 MAX_CORNERS = 5000
@@ -99,12 +99,6 @@ class DrawnTrack:
         """About the point 0. The width and the radius were given as lengths, and stay."""
         corners = tuple((factor * at, bulge) for at, bulge in self.corners)
         return replace(self, corners=corners, start=self.start and factor * self.start)
-
-
-def check_points(points: Iterable[complex], what: str) -> None:
-    """Refuse those that are not finite, or absurdly far out."""
-    if not all(abs(at.real) + abs(at.imag) <= LARGEST_NUMBER for at in points):
-        raise InputError(f"{what} has a point that is no place on a floor")
 
 
 def distinct(vertices: Sequence[Vertex]) -> tuple[tuple[Vertex, ...], bool]:

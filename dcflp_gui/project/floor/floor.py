@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.project.floor.drawn_track import DrawnTrack, check_points
+from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.parts import check_number
 from solvers import InputError, Track
+from solvers.model.hall import Obstacle
 from solvers.model.path import Points, TrackPath, Vertex
 from solvers.model.track import TRACK_KINDS
 
@@ -122,22 +123,6 @@ class Underlay:
     @property
     def drawing(self) -> Drawing | None:
         return self.plan if isinstance(self.plan, Drawing) else None
-
-
-@dataclass(frozen=True)
-class Obstacle:
-    """Where no machine may stand: an area if it is `closed`, and else a line, such as a wall."""
-
-    name: str
-    points: tuple[complex, ...]
-    closed: bool = True
-
-    def __post_init__(self) -> None:
-        if not self.name.strip():
-            raise InputError("an obstacle needs a name")
-        check_points(self.points, self.name)
-        if len(set(self.points)) < 2 + self.closed:
-            raise InputError(f"{self.name} has too few corners")
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 from PySide6.QtCore import QSize
 
 from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.project.floor.collisions import collisions
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import amount_text, currency_text, percent_text, travel_text
@@ -65,7 +64,7 @@ def _money_tile(summary: Summary, figure: Figure, detail: str) -> Tile:
 
 
 def collisions_on_floor(project: Project) -> Section | None:
-    if not (found := collisions(project, project.layout)):
+    if not (found := project.evaluate().collisions):
         return None
     machines, unit = [each.machines[0] for each in found], project.settings.length_unit
     centres = aligned(project.layout.positions[machines].tolist())
@@ -74,8 +73,5 @@ def collisions_on_floor(project: Project) -> Section | None:
         Field(f"Centre ({unit})" if unit else "Centre", centres, is_number=True),
         Field("Collides with", [each.other for each in found]),
     ]
-    text = (
-        "The layout cannot be built as it is drawn. Move these machines or change their side, or "
-        "block the tight spots and optimize again."
-    )
+    text = "The layout cannot be built as it is drawn. Move these machines, or optimize."
     return Section("Collisions on the floor", [Paragraph(text), ReportTable(fields)])

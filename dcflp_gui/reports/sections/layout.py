@@ -11,7 +11,7 @@ from dcflp_gui.files.exporters.tables import Column, layout_columns
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, names_text, number_text
+from dcflp_gui.project.wording import digits_text, names_text, stretch_text
 from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.blocks import (
@@ -22,7 +22,7 @@ from dcflp_gui.reports.sections.blocks import (
     field_of,
     travel,
 )
-from solvers.model.placements import Placement
+from solvers.model.placements import Placement, Stations
 
 MOST_NAMED = 20
 
@@ -91,9 +91,10 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
 def _unused(project: Project) -> str:
     """The stations that stay empty, or the stretches that are blocked."""
     placement, unit = project.placement, project.settings.length_unit
-    track, taken = placement.track, set(project.layout.positions.tolist())
-    stations = enumerate(track.stations)
-    if empty := [track.station_name(index) for index, at in stations if at.position not in taken]:
-        return f" Empty stations: {names_text(empty, MOST_NAMED)}."
-    blocked = [f"{number_text(start)} to {number_text(end, unit)}" for start, end in track.blocked]
+    track = placement.track
+    if isinstance(placement, Stations):
+        empty = set(range(placement.place_count)) - set(placement.stations_of(project.layout))
+        names = list(map(track.station_name, sorted(empty)))
+        return f" Empty stations: {names_text(names, MOST_NAMED)}." if names else ""
+    blocked = [stretch_text(each, unit) for each in track.blocked]
     return f" Blocked: {names_text(blocked, MOST_NAMED)}." if blocked else ""

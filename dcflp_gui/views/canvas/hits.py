@@ -7,8 +7,8 @@ import numpy as np
 
 from dcflp_gui.drawing.floor.view import FloorView
 from dcflp_gui.drawing.scene import FloorScene, Scene
-from dcflp_gui.project.floor.collisions import obstacle_near
 from dcflp_gui.project.floor.floor import Floor
+from dcflp_gui.project.floor.footprints import obstacle_near
 
 # In pixels.
 SLACK = 3.0

@@ -10,7 +10,14 @@ from dcflp_gui.project import goals
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.dragging.move import Rating, difference
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, number_text, percent_text, rule_text, travel_text
+from dcflp_gui.project.wording import (
+    digits_text,
+    number_text,
+    percent_text,
+    rule_text,
+    stretch_text,
+    travel_text,
+)
 from dcflp_gui.views.canvas.hits import Hit, HitKind, machine_behind
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
@@ -102,7 +109,7 @@ def place_text(project: Project, layout: Layout, machine: int) -> str:
     placement, place = project.placement, int(layout.counted_places[machine])
     along = number_text(layout.positions[machine], project.settings.length_unit)
     if isinstance(placement, Stations):
-        station = int(placement.nearest(layout.positions)[machine])
+        station = int(placement.stations_of(layout)[machine])
         return f"Station {placement.track.station_name(station)}, at {along}"
     if placement.has_positions:
         return f"Place {place + 1}, at {along}"
@@ -126,9 +133,10 @@ def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
     elif hit.part is HitKind.OBSTACLE:
         lines = [project.floor.obstacles[hit.target].name]
     elif hit.part is HitKind.BLOCKED:
-        start, end = project.placement.track.blocked[hit.target]
-        to = number_text(end, project.settings.length_unit)
-        lines = ["Blocked", f"No machine may stand from {number_text(start)} to {to}"]
+        where = stretch_text(
+            project.placement.track.blocked[hit.target], project.settings.length_unit
+        )
+        lines = ["Blocked", f"No machine may stand from {where}"]
     else:
         lines = _machine_lines(scene, hit.machine) if hit.is_machine else []
     return rich_lines(lines) if lines else ""

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.project.floor.collisions import collision_warning
 from dcflp_gui.project.floor.floor import Floor, Underlay
+from dcflp_gui.project.summary import collision_warning
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import CHECK_SIGN, Label, sentence
@@ -68,7 +68,7 @@ class FloorPanel(LivePanel):
             self.status.say("No track is drawn yet: use Draw track, beside the drawing.", "faint")
         elif project.floor_path is None:
             self.status.say("The drawn track is in use on free track and stations.", "faint")
-        elif warning := collision_warning(project, project.layout):
+        elif warning := collision_warning(project.evaluate()):
             self.status.warn(warning)
         else:
             self.status.say("Nothing collides.", "gain", CHECK_SIGN)
@@ -160,7 +160,7 @@ class FloorPanel(LivePanel):
         looks.addWidget(self.opacity, 1)
         column = QVBoxLayout(self)
         column.setContentsMargins(6, 0, 6, 6)
-        column.addWidget(actions.bar("open_plan", "block_tight_spots", "reverse_path"))
+        column.addWidget(actions.bar("open_plan", "reverse_path"))
         column.addLayout(self._form)
         for widget in (self.refusal, self.plan_name):
             column.addWidget(widget)

@@ -105,8 +105,7 @@ class ResultPanel(LivePanel):
         self.caption.say(f"{measure_of(project).caption(project)}{so_far}")
         self.remedy.setVisible(self._has_remedy and not is_running)
         self.bar.setVisible(is_running)
-        grade = Grade.BREAKS_RULES if found.collides else found.grade
-        self.verdict.say(found.text, *_GRADE_STYLES.get(grade, ("", "")))
+        self.verdict.say(found.text, *_GRADE_STYLES.get(found.grade, ("", "")))
         bound = found.lower_bound
         if is_running:
             self._show_run(found)

@@ -229,7 +229,7 @@ def _inequalities(problem: Problem, condition: Condition) -> Iterator[Inequality
 
 
 def _of_places(problem: Problem, condition: Condition) -> Iterator[Inequality]:
-    machine, other, wanted = condition
+    machine, other, wanted, _ = condition
     if other is not None:
         yield [(machine, other, 1.0)], 1.0, 1.0
     elif not wanted.covers(0, problem.size - 1):
@@ -257,7 +257,7 @@ def _of_neighbours(
 
 
 def _of_positions(problem: Problem, condition: Condition) -> Iterator[Inequality]:
-    machine, other, wanted = condition
+    machine, other, wanted, _ = condition
     lengths: list[float] = problem.lengths.tolist()
     if other is None and machine == problem.origin:
         yield [], 0.0 if wanted.contains(0.0) else 1.0, inf

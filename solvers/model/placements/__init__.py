@@ -1,6 +1,6 @@
 """How machines stand on a track: packed, on free track, or on stations."""
 
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats
 from solvers.model.placements.free import FreeTrack
 from solvers.model.placements.placement import Packed, Placement
 from solvers.model.placements.stations import Stations
@@ -16,6 +16,8 @@ def placement_type(track: Track) -> type[Placement]:
     return Stations if track.stations else Packed if track.length is None else FreeTrack
 
 
-def placement_on(track: Track, lengths: Floats, origin: int = 0) -> Placement:
+def placement_on(
+    track: Track, lengths: Floats, origin: int = 0, inside: Flags | None = None
+) -> Placement:
     """Machines of these lengths on this track, whether or not they fit."""
-    return placement_type(track)(track, lengths, origin)
+    return placement_type(track)(track, lengths, origin, inside)

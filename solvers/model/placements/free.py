@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats, Longs
+from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.placements.placement import (
     BY_INDEX,
     Misfit,
@@ -16,6 +16,7 @@ from solvers.model.placements.placement import (
     centres_in_line,
     touching,
 )
+from solvers.model.track import INSIDE, SIDES
 
 # Sums of lengths are listed in thousandths, on a track of at most this many of those.
 GRAIN, MOST_GRAINS = 1e-3, 20_000_000
@@ -57,27 +58,23 @@ class FreeTrack(Placement):
 
     @property
     def takes_any_order(self) -> bool:
-        return bool(len(self._roomy_bays))
-
-    @property
-    def _roomy_bays(self) -> Floats:
-        """Those that hold all machines."""
-        roomy: Floats = self.bays[np.diff(self.bays)[:, 0] + self.slack >= self.lengths.sum()]
-        return roomy
+        return bool((np.diff(self.bays) + self.slack >= self.lengths.sum()).any())
 
     @cached_property
     def bays(self) -> Floats:
         """From and to of each stretch where machines may stand; see `bays_beside`."""
         return self.bays_beside(())
 
-    def bays_beside(self, taken: Iterable[tuple[float, float]]) -> Floats:
+    def bays_beside(self, taken: Iterable[tuple[float, float]], side: str | None = None) -> Floats:
         """The stretches that are neither blocked nor `taken`, each as from and to, in their order.
 
         On a loop the last one may end beyond the track's length, as it runs on across 0. A loop
-        with nothing on it has one, with no real ends.
+        with nothing on it has one, with no real ends. With no `side`, only the stretches count
+        that are blocked on both.
         """
         length, closed = self.length, self.kind.closed
-        walls = [(start, end + length * (end < start)) for start, end in self.track.blocked]
+        blocked = self.track.blocked_on(side)
+        walls = [(start, end + length if end < start else end) for start, end in blocked]
         for start, end in taken:
             laps = math.floor(start / length) * length if closed else 0.0
             walls.append((start - laps, end - laps))
@@ -93,14 +90,28 @@ class FreeTrack(Placement):
 
     def stretches(self, layout: Layout) -> Floats:
         """Machines that touch are as far apart as their lengths say, whatever digits are lost."""
-        stretches, least = super().stretches(layout), touching(self.lengths[layout.machines])
-        return np.where(np.abs(stretches - least) <= self.slack, least, stretches)
+        return self._steps_along(layout, layout.machines)
+
+    def _steps_along(self, layout: Layout, machines: Longs) -> Floats:
+        steps = self._steps_between(layout.positions[machines])
+        least = touching(self.lengths[machines])
+        return np.where(np.abs(steps - least) <= self.slack, least, steps)
 
     def misfits(self, layout: Layout, naming: Naming = BY_INDEX) -> list[Misfit]:
-        return self._overlaps(layout, naming) + self._trespasses(layout, naming)
+        files = self.files(layout.machines, layout.inside)
+        overlaps = [each for file in files for each in self._overlaps(layout, file, naming)]
+        return overlaps + self._trespasses(layout, naming)
+
+    @cached_property
+    def _bays_of_all_files(self) -> tuple[Floats, Flags]:
+        """The bays, and which of them are on the inside. In single file, none is."""
+        if not self.has_both_sides:
+            return self.bays, np.zeros(len(self.bays), dtype=np.bool_)
+        outer, inner = (self.bays_beside((), side) for side in SIDES)
+        return np.concatenate([outer, inner]), np.arange(len(outer) + len(inner)) >= len(outer)
 
     def lack_of_room(self, naming: Naming = BY_INDEX) -> str | None:
-        return self.lack_of_room_in(self.bays, np.arange(self.size), naming)
+        return self.lack_of_room_in(self._bays_of_all_files[0], np.arange(self.size), naming)
 
     def lack_of_room_in(self, bays: Floats, machines: Longs, naming: Naming) -> str | None:
         """The machines from any length up must fit the bays from that length up."""
@@ -110,6 +121,7 @@ class FreeTrack(Placement):
         needed, room = math.fsum(lengths.tolist()), float((bays[:, 1] - bays[:, 0]).sum())
         if needed > room + self.slack:
             where = "is" if room == self.length else "has free"
+            where = "has on its two sides" if self.has_both_sides else where
             return (
                 f"the machines need {naming.length(needed)} of track, and the {self.kind.noun} "
                 f"{where} only {naming.length(room)}: {naming.length(needed - room)} too little"
@@ -154,41 +166,41 @@ class FreeTrack(Placement):
 
     def fitted(self, order: Sequence[int] | Longs) -> Layout | None:
         machines = np.asarray(order, dtype=np.int64)
-        if not self.misfits(lined_up := self._lined_up(machines)):
+        if not self.misfits(lined_up := self._lined_up(machines, self.inside)):
             return lined_up
-        lengths, widths = self.lengths[machines], self.bays[:, 1] - self.bays[:, 0] + self.slack
-        for start, _ in self._roomy_bays[:1]:
-            return self._at(machines, start + centres_in_line(lengths, from_centre=False))
-        for choose in (_bays_in_turn, _tightest_bays):
+        bays, is_inner = self._bays_of_all_files
+        lengths, widths = self.lengths[machines], bays[:, 1] - bays[:, 0] + self.slack
+        for choose in (_one_bay, _bays_in_turn, _tightest_bays):
             if (chosen := choose(lengths, widths.copy())) is not None:
                 positions = np.empty(self.size)
                 for bay in np.unique(chosen):
                     centres = centres_in_line(lengths[chosen == bay], from_centre=False)
-                    positions[chosen == bay] = self.bays[bay, 0] + centres
-                return self._at(machines, positions)
+                    positions[chosen == bay] = bays[bay, 0] + centres
+                return self.layout(
+                    machines, positions, is_inner[chosen] if is_inner.any() else None
+                )
         return None
 
-    def _lined_up(self, machines: Longs) -> Layout:
-        centres = centres_in_line(self.lengths[machines], from_centre=self.kind.closed)
-        return self._at(machines, centres)
-
-    def _room_for(self, machine: int, after: float, positions: Floats) -> float:
-        standing, halves = ~np.isnan(positions), self.lengths / 2
+    def _room_for(
+        self, machine: int, after: float, positions: Floats, inside: Flags
+    ) -> tuple[float, bool]:
+        standing, halves, is_inner = ~np.isnan(positions), self.lengths / 2, bool(inside[machine])
+        if self.has_both_sides:
+            standing &= inside == is_inner
         taken = zip((positions - halves)[standing], (positions + halves)[standing], strict=True)
-        bays = self.bays_beside(taken)
+        bays = self.bays_beside(taken, SIDES[is_inner])
         if not len(bays):
-            return after
+            return after, is_inner
         widths = bays[:, 1] - bays[:, 0] + self.slack
         wide = np.flatnonzero(widths >= min(self.lengths[machine], widths.max()))
-        return float(
-            min(bays[wide, 0], key=lambda at: (at - after) % self.length) + halves[machine]
-        )
+        start = min(bays[wide, 0], key=lambda at: (at - after) % self.length)
+        return float(start + halves[machine]), is_inner
 
-    def _overlaps(self, layout: Layout, naming: Naming) -> list[Misfit]:
-        overlaps = touching(self.lengths[layout.machines]) - self.stretches(layout)
+    def _overlaps(self, layout: Layout, file: Longs, naming: Naming) -> list[Misfit]:
+        overlaps = touching(self.lengths[file]) - self._steps_along(layout, file)
         found = {}
-        for place in np.flatnonzero(overlaps[: self.size - (not self.kind.closed)] > 0).tolist():
-            pair = (layout.order[place], layout.order[(place + 1) % self.size])
+        for place in np.flatnonzero(overlaps[: None if self.kind.closed else -1] > 0).tolist():
+            pair = (int(file[place]), int(file[(place + 1) % len(file)]))
             text = f"{naming.machines(pair)} overlap by {naming.length(overlaps[place])}"
             found[frozenset(pair)] = Misfit(pair, text)
         return list(found.values())
@@ -200,15 +212,25 @@ class FreeTrack(Placement):
             for machine in np.flatnonzero(beyond > self.slack).tolist():
                 text = f"reaches {naming.length(beyond[machine])} beyond the end of the row"
                 found.append(Misfit((machine,), f"{naming.machines([machine])} {text}"))
-        for start, end in self.track.blocked:
+        for stretch in self.track.blocked:
+            start, end = stretch[:2]
             half = (end - start + self.length * (end < start)) / 2
             offsets = np.abs(layout.positions - (start + half))
             if self.kind.closed:
                 offsets = np.minimum(offsets % self.length, -offsets % self.length)
-            for machine in np.flatnonzero(halves + half - offsets > self.slack).tolist():
+            is_on_it = halves + half - offsets > self.slack
+            for side in stretch[2:]:
+                is_on_it &= layout.inside == (side == INSIDE)
+            for machine in np.flatnonzero(is_on_it).tolist():
                 text = f"stands on the blocked stretch from {start:g} to {naming.length(end)}"
                 found.append(Misfit((machine,), f"{naming.machines([machine])} {text}", False))
         return found
+
+
+def _one_bay(lengths: Floats, room: Floats) -> Longs | None:
+    """The first bay that holds all machines."""
+    roomy = np.flatnonzero(room >= lengths.sum())
+    return np.full(len(lengths), roomy[0]) if len(roomy) else None
 
 
 def _bays_in_turn(lengths: Floats, room: Floats) -> Longs | None:

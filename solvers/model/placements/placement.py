@@ -4,15 +4,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from solvers.errors import InputError
-from solvers.model.demand import Demand
-from solvers.model.layout import Layout, checked_order, turned_to
+from solvers.model.demand import Demand, Trips
+from solvers.model.layout import Layout, checked_order, checked_sides, turned_to
 from solvers.model.numbers import (
     DISTANCE_TOLERANCE,
     EPSILON,
@@ -66,7 +66,11 @@ class TrackPart(NamedTuple):
 
 
 class Placement(ABC):
-    """Machines of these `lengths` on this `track`. There is one subclass for each way to stand."""
+    """Machines of these `lengths` on this `track`. There is one subclass for each way to stand.
+
+    `inside` has the side of each machine in a layout that is made without sides. In single file,
+    that is the side which it keeps.
+    """
 
     name: ClassVar[str]
     label: ClassVar[str]
@@ -76,9 +80,13 @@ class Placement(ABC):
     # Whether, on a loop, places count from the origin and not from the start of the track.
     counts_from_origin: ClassVar[bool] = True
 
-    def __init__(self, track: Track, lengths: Floats, origin: int) -> None:
+    def __init__(
+        self, track: Track, lengths: Floats, origin: int, inside: Flags | None = None
+    ) -> None:
         self.track, self.lengths, self.origin = track, lengths, origin
         self.kind, self.size = TRACK_KINDS[track.kind], len(lengths)
+        self.has_both_sides = track.has_both_sides
+        self.inside = np.zeros(self.size, dtype=np.bool_) if inside is None else inside
 
     @cached_property
     def length(self) -> float:
@@ -99,38 +107,68 @@ class Placement(ABC):
     def place_count(self) -> int:
         return self.size
 
+    def side_of_place(self, place: int) -> str | None:
+        """The side that belongs to this place, counted from 0, if the track settles that."""
+        return None
+
     def spot_of_place(self, place: int) -> float | None:
         """The position that belongs to this place, counted from 0, if the track settles that."""
         return None
 
-    def layout(self, order: ArrayLike, positions: ArrayLike | None = None) -> Layout:
+    def layout(
+        self, order: ArrayLike, positions: ArrayLike | None = None, sides: ArrayLike | None = None
+    ) -> Layout:
         """The machines of `order` at these positions, or else one after the other from 0.
 
-        Whether they may stand there is for `misfits` to say.
+        `sides` has one for each machine of the order too. Whether they may stand there is for
+        `misfits` to say.
         """
-        machines = checked_order(order, self.size)
+        machines, inside = checked_order(order, self.size), self.inside
+        if sides is not None:
+            inside = checked_sides(sides, self.size)[np.argsort(machines)]
         if positions is None or not self.has_positions:
-            return self._lined_up(machines)
+            return self._lined_up(machines, inside)
         given = as_floats(positions, "positions")
         if given.shape != (self.size,) or not np.isfinite(given).all():
             raise InputError(f"positions must be {self.size} finite numbers, one for each machine")
-        return self._at(machines, given)
+        return self._at(machines, given, inside)
 
-    def layout_at(self, positions: Floats) -> Layout:
-        """From a position for each machine, by index."""
+    def layout_at(self, positions: Floats, inside: Flags | None = None) -> Layout:
+        """From a position and a side for each machine, by index."""
         machines = np.argsort(positions, kind="stable")
-        return self.layout(machines, positions[machines])
+        sides = None if inside is None else inside[machines]
+        return self.layout(machines, positions[machines], sides)
 
-    def completed(self, order: Sequence[int], positions: Floats) -> Layout:
-        """From a position for each machine, by index, where some are NaN.
+    def like(self, layout: Layout) -> Layout:
+        """The layout that has these positions and sides, on this track."""
+        return self.layout(layout.order, layout.positions_in_order, layout.inside[layout.machines])
+
+    def reported(self, layout: Layout) -> dict[str, Any]:
+        """The fields `order`, `positions` and `sides` with which a result tells of a layout."""
+        sides = layout.sides_in_order if self.has_both_sides else None
+        positions = tuple(layout.positions_in_order.tolist())
+        return {"order": layout.order, "positions": positions, "sides": sides}
+
+    def completed(
+        self, order: Sequence[int], positions: Floats, inside: Flags | None = None
+    ) -> Layout:
+        """From a position and a side for each machine, by index, where some positions are NaN.
 
         Each of those goes to the first room after the machine that it follows in `order`.
         """
         machines, positions = checked_order(order, self.size), positions.copy()
+        inside = (self.inside if inside is None else inside).copy()
         for place in np.flatnonzero(np.isnan(positions[machines])).tolist():
             after = float(positions[machines[place - 1]]) if place else 0.0
-            positions[machines[place]] = self._room_for(int(machines[place]), after, positions)
-        return self.layout(machines, positions[machines])
+            machine = int(machines[place])
+            positions[machine], inside[machine] = self._room_for(machine, after, positions, inside)
+        return self.layout(machines, positions[machines], inside[machines])
+
+    def files(self, machines: Longs, inside: Flags) -> list[Longs]:
+        """Those of the machines that stand one behind the other: all, or those of each side."""
+        if not self.has_both_sides:
+            return [machines]
+        return [machines[~inside[machines]], machines[inside[machines]]]
 
     @abstractmethod
     def misfits(self, layout: Layout, naming: Naming = BY_INDEX) -> list[Misfit]:
@@ -161,7 +199,7 @@ class Placement(ABC):
 
     def turned_by(self, layout: Layout, shift: float) -> Layout:
         """All machines this much further clockwise."""
-        return self._at(layout.machines, layout.positions_in_order + shift)
+        return self._at(layout.machines, layout.positions_in_order + shift, layout.inside)
 
     def turned_to_zero(self, layout: Layout) -> Layout:
         """With the origin at position 0, if the track is a loop that is alike all the way round."""
@@ -180,21 +218,26 @@ class Placement(ABC):
         return True
 
     def as_packed(self) -> tuple[Floats, float]:
-        """Lengths, and their unit, of packed machines that stand no further apart than these."""
+        """Lengths, and their unit, of packed machines that stand no further apart than these.
+
+        That is so only in single file.
+        """
         return self.lengths, 1.0
 
     def stretches(self, layout: Layout) -> Floats:
         """The length from each machine of the order to the next. A row's last one is 0."""
-        centres = layout.positions_in_order
+        return self._steps_between(layout.positions_in_order)
+
+    def _steps_between(self, centres: Floats) -> Floats:
         following = np.roll(centres, -1)
-        stretches: Floats = following - centres
-        if self.size and self.kind.closed:
+        steps: Floats = following - centres
+        if len(centres) and self.kind.closed:
             # The one that passes 0; where all stand on one spot, the last.
-            last = int(stretches.argmin()) if stretches.any() else -1
-            stretches[last] = (self.length - centres[last]) + following[last]
-        elif self.size:
-            stretches[-1] = 0.0
-        return stretches
+            last = int(steps.argmin()) if steps.any() else -1
+            steps[last] = (self.length - centres[last]) + following[last]
+        elif len(centres):
+            steps[-1] = 0.0
+        return steps
 
     def distances(self, layout: Layout) -> Floats:
         """How far a load rides from each machine to each other."""
@@ -204,12 +247,17 @@ class Placement(ABC):
 
     def travel(self, layout: Layout, demand: Demand) -> float:
         """The sum of each flow times the distance that it rides."""
+        demand = self._riding(layout, demand)
         ahead, back = self._ways(layout, demand)
         ways = np.minimum(ahead, back) if self.kind.two_way else ahead
         return without_noise(float((ways * demand.trips.amounts).sum()))
 
     def loads(self, layout: Layout, demand: Demand) -> Floats:
-        """The flow, both ways together, over the stretch after each machine of the order."""
+        """The flow, both ways together, over the stretch after each machine of the order.
+
+        Two machines that face each other have the same stretch after them.
+        """
+        demand = self._riding(layout, demand)
         (starts, ends), amounts = _places_of_trips(layout, demand), demand.trips.amounts
         # What passes the end of the order, and then what joins less what leaves at each machine.
         if self.kind.two_way:
@@ -223,34 +271,67 @@ class Placement(ABC):
             passing, joining = (amounts * (starts > ends)).sum(), demand.surplus[layout.machines]
         loads: Floats = passing + np.cumsum(joining)
         loads[loads <= 4 * self.size * EPSILON * demand.total] = 0.0
+        if self.has_both_sides:
+            centres = layout.positions_in_order
+            return np.where(centres == np.roll(centres, -1), np.roll(loads, -1), loads)
         return loads
 
+    def _riding(self, layout: Layout, demand: Demand) -> Demand:
+        """Without the trips straight across the aisle, which do not ride along it."""
+        if not self.has_both_sides:
+            return demand
+        rides = layout.positions[demand.trips.sources] != layout.positions[demand.trips.targets]
+        if rides.all():
+            return demand
+        return Demand.of_trips(self.size, Trips(*(column[rides] for column in demand.trips)))
+
     def shifts(self, before: Layout, after: Layout) -> Floats:
-        """How far each machine moves, the shorter way; clockwise or to the right is positive."""
+        """How far each machine moves, the shorter way; clockwise or to the right is positive.
+
+        It is NaN for a machine that changes sides.
+        """
         shifts = after.positions - before.positions
         if self.size and self.kind.closed:
             shifts -= self.length * np.round(shifts / self.length)
         shifts[np.abs(shifts) <= self.slack] = 0.0
+        shifts[after.inside != before.inside] = np.nan
         return shifts
 
-    @abstractmethod
-    def _lined_up(self, machines: Longs) -> Layout:
-        """One after the other from position 0."""
+    def _lined_up(self, machines: Longs, inside: Flags) -> Layout:
+        """One after the other from position 0, on each side that is in use."""
+        positions = np.empty(self.size)
+        for file in self.files(machines, inside):
+            positions[file] = centres_in_line(self.lengths[file], from_centre=self.kind.closed)
+        return self._at(machines, positions[machines], inside)
 
-    def _room_for(self, machine: int, after: float, positions: Floats) -> float:
+    def _room_for(
+        self, machine: int, after: float, positions: Floats, inside: Flags
+    ) -> tuple[float, bool]:
         """Where it can stand among the machines that have positions; or else, is least astray."""
-        return after
+        return after, bool(inside[machine])
 
-    def _at(self, machines: Longs, positions: Floats) -> Layout:
+    def _at(self, machines: Longs, positions: Floats, inside: Flags) -> Layout:
         if self.kind.closed:
             positions = positions % self.length
-            positions[positions >= self.length * (1 - 4 * EPSILON)] = 0.0
+            is_back = self.length - positions <= self.length * 4 * EPSILON
+            positions[is_back] = 0.0
         by_machine = np.empty(self.size)
         by_machine[machines] = self._tidied(positions)
+        if self.has_both_sides:
+            self._align(by_machine)
+            machines = machines[np.argsort(inside[machines], kind="stable")]
         order = machines[np.argsort(by_machine[machines], kind="stable")]
         if self.has_origin:
             order = turned_to(order, self.origin)
-        return Layout(tuple(order.tolist()), by_machine)
+        return Layout(tuple(order.tolist()), by_machine, inside)
+
+    def _align(self, positions: Floats) -> None:
+        """Give machines that face each other, but for rounding, the very same position."""
+        if self.kind.closed:
+            positions[self.length - positions <= self.slack] = 0.0
+        ranking = np.argsort(positions)
+        faces = np.flatnonzero(np.diff(positions[ranking]) <= self.slack)
+        positions[ranking[faces + 1]] = positions[ranking[faces]]
 
     def _tidied(self, positions: Floats) -> Floats:
         """Without the last-digit noise that sums of decimals pick up."""
@@ -302,7 +383,10 @@ def centres_in_line(lengths: Floats, *, from_centre: bool) -> Floats:
 
 
 class Packed(Placement):
-    """The order says it all. Position 0 is the origin's centre, or a row's left end."""
+    """The order and the sides say it all. Position 0 is the origin's centre, or a row's left end.
+
+    A row with both sides in use is a corridor, in which each side is packed from position 0.
+    """
 
     name = "packed"
     label = "Packed"
@@ -318,15 +402,19 @@ class Packed(Placement):
         return self.layout(order)
 
     def stretches(self, layout: Layout) -> Floats:
+        if self.has_both_sides:
+            return super().stretches(layout)
         stretches = touching(self.lengths[layout.machines])
         if not self.kind.closed:
             stretches[-1:] = 0.0
         return stretches
 
-    def _lined_up(self, machines: Longs) -> Layout:
+    def _lined_up(self, machines: Longs, inside: Flags) -> Layout:
+        if self.has_both_sides:
+            return super()._lined_up(machines, inside)
         if self.kind.closed:
             machines = turned_to(machines, self.origin)
         centres = centres_in_line(self.lengths[machines], from_centre=self.kind.closed)
         positions = np.empty(self.size)
         positions[machines] = self._tidied(centres)
-        return Layout(tuple(machines.tolist()), positions)
+        return Layout(tuple(machines.tolist()), positions, inside)

@@ -15,7 +15,6 @@ from dcflp_gui.files.floor import cad, page_count, pictures, read_underlay
 from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.loading import read_input
-from dcflp_gui.project.floor.collisions import footprints
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from tests.dcflp_gui.floor_cases import STADIUM, STADIUM_LENGTH, hall
@@ -75,7 +74,7 @@ def test_the_polyline_is_the_track_in_any_unit_and_place(load, dxf, drawn, flags
     assert project.placement.length == pytest.approx(STADIUM_LENGTH, rel=1e-9)
     assert not loaded.warnings
     # The Mill's centre is 5 past the Saw's, which is at the first point.
-    middle = footprints(project, project.layout.positions).middles[1]
+    middle = project.footprints().middles[1]
     assert middle - at == pytest.approx(5 + 2.25j, abs=1e-6)
     low, high = project.floor.underlay.box
     assert (low - at, high - at) == pytest.approx((-12 - 8j, 42 + 18j), abs=1e-4)
@@ -114,9 +113,9 @@ def test_loose_lines_and_arcs_are_joined_also_in_a_binary_file(load, dxf):
 
 
 def test_other_flags_build_on_the_path(load, dxf):
-    flags = {"obstacle_layer": ["columns"], "block_tight_spots": True}
+    flags = {"obstacle_layer": ["columns"]}
     project = load(MACHINES.replace("Inside", ""), floor=hall(dxf), **flags).project
-    assert project.track.blocked == ((10, 11),)
+    assert len(project.floor.obstacles) == 1
     assert load(floor=dxf, stations=4).project.layout.positions[1] == pytest.approx(
         STADIUM_LENGTH / 4
     )

@@ -5,23 +5,21 @@ import numpy as np
 import pytest
 
 from dcflp_gui.project.floor import changes
-from dcflp_gui.project.floor.collisions import collisions, footprints
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.floor import Obstacle
-from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.verdict import verdict
 from solvers import InputError, Rule
+from solvers.model.hall import Obstacle
 from tests.dcflp_gui.floor_cases import L_SHAPE, RECTANGLE, column, drawn, plant
 
 
 def middles(project, layout=None):
-    return footprints(project, (layout or project.layout).positions).middles
+    return project.footprints(layout).middles
 
 
 def texts(project, layout=None):
-    return [each.text for each in collisions(project, layout or project.layout)]
+    return [each.text for each in project.evaluate(layout).collisions]
 
 
 @pytest.mark.parametrize(
@@ -62,7 +60,7 @@ def test_machines_face_the_track_from_their_side_whichever_way_it_runs(way):
     """The track is 1 wide, so a front is 0.5 from its middle."""
     points = RECTANGLE if way == 1 else (30, 0, 20j, 30 + 20j)
     project = plant(drawn(points), (15, 65, 90), ("", "inside", ""))
-    prints = footprints(project, project.layout.positions)
+    prints = project.footprints()
     assert prints.middles[:2] == pytest.approx([15 - 1.5j, 15 + 18j])
     assert prints.transfers[:2] == pytest.approx([15 - 0.5j, 15 + 19.5j])
     assert prints.rotations.tolist() == [180, 180, 90 if way == 1 else 270]
@@ -77,7 +75,7 @@ def test_machines_collide_with_each_other_the_track_and_obstacles():
         drawn(RECTANGLE), obstacles=[column(15 - 3.9j), column(5 - 3j, name="Touching")]
     )
     assert texts(project) == ["Mill collides with Column"]
-    assert verdict(project, project.layout).text == "Not optimized; 1 collision"
+    assert verdict(project, project.layout).text == "Does not fit the floor: 1 collision"
 
 
 def test_an_outline_round_the_whole_track_is_a_wall():
@@ -89,45 +87,8 @@ def test_within_a_wide_bend_a_machine_stands_back_from_the_track():
     circle = DrawnTrack.through([(20, 1.0), (-20, 1.0)], closed=True, width=1.0)
     project = plant(circle, sides=["inside"] * 3)
     assert texts(project) == []
-    fronts = footprints(project, project.layout.positions).corners()[:, :2]
+    fronts = project.footprints().corners()[:, :2]
     assert np.abs(fronts) == pytest.approx(19.5)
-
-
-def test_a_column_blocks_its_own_width_and_a_corner_no_more_than_it_must():
-    project = with_tight_spots_blocked(plant(drawn(RECTANGLE), obstacles=[column(15 - 3j)]))
-    assert project.track.blocked == ((14.5, 15.5),)
-    inner = with_tight_spots_blocked(plant(drawn(RECTANGLE), sides=("", "inside", "")))
-    # Half the track's width before the corner; after it, that and the Mill's depth.
-    assert inner.track.blocked[0] == (29.5, 33.5)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_no_layout_that_keeps_off_the_tight_spots_collides(seed):
-    random = np.random.default_rng(seed)
-    points = np.array(L_SHAPE) + (seed % 2) * (random.uniform(-3, 3, (6, 2)) @ [1, 1j])
-    track = drawn(points, closed=bool(seed % 5), radius=(0, 1.5, 4)[seed % 3])
-    columns = track.path.points(random.random(5), random.uniform(-4, 4, 5)).tolist()
-    sides = random.choice(["inside", "outside"], 3).tolist()
-    project = with_tight_spots_blocked(plant(track, sides=sides, obstacles=map(column, columns)))
-    tried = 0
-    for _ in range(250):
-        positions = random.uniform(0, 100) + random.uniform(0, 30, 3)
-        layout = project.placement.layout_at(positions % project.placement.length)
-        if not project.evaluate(layout).misfits:
-            tried += 1
-            assert texts(project, layout) == []
-    assert tried >= 5
-
-
-def test_a_fixed_machine_keeps_its_place_and_its_depth_does_not_count():
-    project = plant(drawn(RECTANGLE), obstacles=[column(15 - 2j), column(25 - 3.5j)])
-    project = replace(project, rules=(PlacementRule(Rule("fixed", 1, value=15.0)),))
-    assert with_tight_spots_blocked(project).track.blocked == ()
-
-
-def test_blocking_that_leaves_no_room_is_refused():
-    with pytest.raises(InputError, match="too tight for a depth of 3 m"):
-        with_tight_spots_blocked(plant(drawn((0, 7, 7 + 2j, 2j)), (2, 8, 13), ["inside"] * 3))
 
 
 @pytest.mark.parametrize("stations", [None, 20])

@@ -6,8 +6,6 @@ from PySide6.QtWidgets import QComboBox
 
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.floor.collisions import collisions
-from dcflp_gui.project.floor.tight_spots import with_tight_spots_blocked
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, hall, plant
 
 
@@ -52,7 +50,7 @@ def test_a_damaged_plan_changes_nothing(window, answer, tmp_path):
     assert window.document.undo_stack.count() == 0
 
 
-def test_the_panel_rounds_corners_blocks_tight_spots_and_reverses(window, press, qtbot):
+def test_the_panel_rounds_corners_and_reverses(window, press, qtbot):
     document, panel = window.document, window.floor
     document.open(plant(drawn(RECTANGLE), obstacles=[column(15 - 3j)]))
     window.workspace.reveal(panel)
@@ -62,11 +60,10 @@ def test_the_panel_rounds_corners_blocks_tight_spots_and_reverses(window, press,
         panel.fields["radius"].editingFinished.emit()
     length = 100 - 4 * 4 + 4 * math.pi
     assert document.project.track.length == pytest.approx(length)
-    press(window, "block_tight_spots")
+    before = document.project.layout.positions
     press(window, "reverse_path")
-    [(start, end)] = document.project.track.blocked
-    assert (length - end, length - start) == pytest.approx((12.5, 13.5), abs=0.011)
-    assert document.undo_stack.count() == 3
+    assert document.project.layout.positions == pytest.approx(length - before)
+    assert document.undo_stack.count() == 2
 
 
 def test_an_open_path_cannot_become_a_loop(window, qtbot):
@@ -85,8 +82,6 @@ def test_cells_have_no_floor(window):
     assert not window.loop.canvas.stage.shows_floor
 
 
-def test_the_example_hall_fits_and_has_its_tight_spots_blocked():
+def test_the_example_hall_fits():
     project = example("hall")
     assert project.evaluate().can_be_built
-    assert collisions(project, project.layout) == []
-    assert with_tight_spots_blocked(project).track == project.track

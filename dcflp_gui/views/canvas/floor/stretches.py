@@ -9,6 +9,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.editing import commands, floor_commands
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_settings import with_ends
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
@@ -17,6 +18,7 @@ from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers.model.numbers import without_noise
 from solvers.model.path import TrackPath
+from solvers.model.track import Stretch
 
 # The track is taken hold of from this many pixels beside it, where its marks are.
 BESIDE = 22.0
@@ -107,7 +109,8 @@ class BlockStretch(_AlongTrack):
 
     def __init__(self, stage: Stage, prompt: Prompt) -> None:
         super().__init__(stage, prompt)
-        self._others: list[tuple[float, float]] = []
+        self._others: list[Stretch] = []
+        self._held: Stretch = (0.0, 0.0)
 
     @classmethod
     def applies(cls, project: Project) -> bool:
@@ -118,11 +121,14 @@ class BlockStretch(_AlongTrack):
             return False
         self._anchor = self._reached = here = self._position()
         self._others = list(self.project.placement.track.blocked)
-        for start, end in self._others:
+        self._held = here, here
+        for stretch in self._others:
+            start, end = stretch[:2]
             size = end - start + self._length * (end < start)
             for held, anchor in ((start, start + size), (end, end - size)):
                 if abs(self._way(held, here)) * self.view.scale <= REACH / 2:
-                    self._others.remove((start, end))
+                    self._others.remove(stretch)
+                    self._held = stretch
                     self._anchor, self._reached = anchor, held
                     return True
         return True
@@ -130,7 +136,7 @@ class BlockStretch(_AlongTrack):
     def drop(self) -> None:
         start, end = self._stretch()
         self.cancel()
-        new = [] if start == end else [(start, end)]
+        new = [] if start == end else [with_ends(self._held, start, end)]
         self._store([*self._others, *new], "Block a stretch")
 
     def double_click(self) -> None:
@@ -142,7 +148,7 @@ class BlockStretch(_AlongTrack):
             del blocked[index]
             self._store(blocked, "Free a stretch")
 
-    def _store(self, blocked: list[tuple[float, float]], label: str) -> None:
+    def _store(self, blocked: list[Stretch], label: str) -> None:
         track = replace(self.project.track, blocked=tuple(sorted(blocked)))
         commands.change_track(self.document, track, label)
 

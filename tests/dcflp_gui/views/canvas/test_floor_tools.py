@@ -9,7 +9,6 @@ from PySide6.QtTest import QTest
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
-from dcflp_gui.project.floor.collisions import footprints
 from dcflp_gui.reports.formats import export
 from dcflp_gui.views.canvas import texts
 from tests.dcflp_gui.floor_cases import RECTANGLE, STADIUM_LENGTH, column, drawn, hall, plant
@@ -77,7 +76,7 @@ def corners(project):
 
 
 def middles(project):
-    return footprints(project, project.layout.positions).middles
+    return project.footprints().middles
 
 
 def test_a_track_is_drawn_on_a_bare_floor_with_snapping_and_a_live_length(user):
@@ -193,7 +192,7 @@ def test_a_collision_shows_while_dragging_and_is_no_refusal(drafter, user):
     assert len(user.scene.overlaps) == 1
     project = drafter.one_step(user.release, drafter.at(24 - 2j))
     assert project.layout.positions[1] == pytest.approx(24, abs=0.1)
-    assert drafter.one_step(user.press, "X").machines[1].side == "inside"
+    assert drafter.one_step(user.press, "X").layout.sides[1] == "inside"
     assert texts.fault_lines(user.scene) == []
 
 

@@ -1,0 +1,88 @@
+"""A project's machines and track on its floor, as the solvers' `Hall`."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from dcflp_gui.project.data import ProjectData
+from dcflp_gui.project.floor.drawn_track import DrawnTrack, line_of
+from dcflp_gui.project.floor.floor import Floor
+from solvers.model.hall import Footprints, Hall, Today, coordinates, fixtures
+from solvers.model.layout import Layout
+from solvers.model.numbers import Flags, Floats
+from solvers.model.path import Points, TrackPath
+
+# Spots on the floor are the same if they are nearer than this share of the track's length.
+SAME_SPOT = 1e-7
+
+
+def machine_sizes(project: ProjectData) -> tuple[Floats, Floats]:
+    """Lengths and depths. With no depth, a machine is square, or as deep as a usual one is long."""
+    lengths = np.array([machine.length for machine in project.machines], dtype=np.float64)
+    depths = np.array([machine.depth or 0.0 for machine in project.machines], dtype=np.float64)
+    if not depths.all():
+        depths = np.where(depths > 0, depths, np.minimum(lengths, np.median(lengths)))
+    return lengths, depths
+
+
+def hall_of(project: ProjectData, today: Today | None = None) -> Hall:
+    """The project's hall. The project must have a `floor_path`."""
+    path, floor = project.floor_path, project.floor
+    assert path is not None and floor.track is not None
+    clearance = project.settings.clearance
+    return Hall(path, floor.track.width, *machine_sizes(project), clearance, floor.obstacles, today)
+
+
+def drawn_spots(project: ProjectData) -> tuple[Floats, Flags]:
+    """The position and side that are level with each machine's X and Y; NaN if it has none."""
+    assert project.floor_path is not None
+    return _spots_of(project.floor_path, tuple(machine.centre for machine in project.machines))
+
+
+@lru_cache(maxsize=4)
+def _spots_of(path: TrackPath, centres: tuple[complex | None, ...]) -> tuple[Floats, Flags]:
+    located = [(np.nan, 0.0) if centre is None else path.locate(centre) for centre in centres]
+    shares, offsets = np.array(located).reshape(-1, 2).T
+    return shares * path.length, offsets < 0
+
+
+def standing(project: ProjectData, layout: Layout) -> Today:
+    """The footprints that the machines have if this layout is what stands today.
+
+    A machine whose X and Y are level with its position has the footprint that is drawn there.
+    """
+    hall = hall_of(project)
+    square = hall.footprints(np.nan_to_num(layout.positions), layout.inside)
+    positions, inside = drawn_spots(project)
+    shifts = hall.path.shorter((positions - layout.positions) / hall.path.length)
+    are_drawn = (np.abs(shifts) <= SAME_SPOT) & (inside == layout.inside)
+    centres = np.array([machine.centre or 0j for machine in project.machines])
+    rotations = np.array([machine.rotation for machine in project.machines], dtype=np.float64)
+    backwards = np.where(
+        np.isnan(rotations), square.backwards, 1j * np.exp(1j * np.radians(rotations))
+    )
+    # A drawing does not say which long edge is the front, so it is the one towards the track.
+    backwards *= np.where((backwards / square.backwards).real < -SAME_SPOT, -1, 1)
+    drawn = Footprints(centres - backwards * hall.depths / 2, backwards, hall.lengths, hall.depths)
+    return Today(layout, square.with_others(are_drawn, drawn), are_drawn)
+
+
+def obstacle_near(floor: Floor, point: complex, reach: float) -> int | None:
+    """The index of the smallest one within `reach` of the point."""
+    import shapely
+
+    path, width = (floor.track.path, floor.track.width) if floor.track else (None, 0.0)
+    tree = fixtures(path, width, floor.obstacles).tree
+    near = tree.query(shapely.Point(point.real, point.imag).buffer(reach), "intersects")
+    own: list[int] = near[near < len(floor.obstacles)].tolist()
+    return min(own, key=lambda index: tree.geometries[index].area, default=None)
+
+
+def track_edges(track: DrawnTrack) -> list[Points]:
+    """The outlines of the floor that the track covers."""
+    import shapely
+
+    line = coordinates(line_of(track.path))
+    middle = shapely.linearrings(line[:-1]) if track.closed else shapely.linestrings(line)
+    band = shapely.buffer(middle, track.width / 2, cap_style="flat", join_style="mitre")
+    return [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(band)]
