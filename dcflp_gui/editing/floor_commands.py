@@ -1,16 +1,22 @@
 """Commands on the floor. Each is one undo step; one that is refused changes nothing."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.floor import changes
+from dcflp_gui.importing import drawn_machines
+from dcflp_gui.importing.merging import with_assumed_lengths
+from dcflp_gui.project.floor import changes, from_drawing, places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.parts import free_name
+from dcflp_gui.project.floor.floor import Outline, Underlay
+from dcflp_gui.project.parts import Machine, free_name
 from dcflp_gui.project.track_change import LISTED, standing_of, with_track
+from dcflp_gui.project.units import MADE_UP
 from solvers import InputError, Station
 from solvers.model.hall import Obstacle
 
@@ -21,23 +27,45 @@ def change_floor(document: Document, label: str, **parts: Any) -> None:
     document.apply(label, replace(project, floor=replace(project.floor, **parts)))
 
 
+def lay_underlay(document: Document, underlay: Underlay) -> None:
+    """Lengths that nobody has given are drawn as metres, and beside a drawing are called so."""
+    project = document.project
+    if underlay.drawing and project.settings.length_unit == MADE_UP.name:
+        project = changes.with_length_unit(project, "m")
+    document.apply(f"Open {underlay.name}", from_drawing.with_new_underlay(project, underlay))
+
+
 def change_underlay(document: Document, label: str, **looks: Any) -> None:
     """Dim or hide it, or some of its layers."""
-    underlay = document.project.floor.underlay
-    assert underlay is not None
-    change_floor(document, label, underlay=replace(underlay, **looks))
+    document.apply(label, from_drawing.with_underlay(document.project, **looks))
 
 
 def scale_underlay(document: Document, factor: float) -> None:
     """What was drawn on it grows with it."""
-    document.apply("Scale the underlay", changes.with_scale(document.project, factor))
+    scaled = changes.with_scale(document.project, factor)
+    document.apply(
+        "Scale the underlay", changes.check_room(scaled) if scaled.floor.track else scaled
+    )
 
 
-def lay_track(document: Document, drawn: DrawnTrack, label: str) -> None:
-    """A new path, which is then the track."""
+def change_unit(document: Document, unit: str) -> None:
+    """Say which unit the drawing is in."""
+    document.apply(f"Read the drawing in {unit}", from_drawing.with_unit(document.project, unit))
+
+
+def lay_track(document: Document, drawn: DrawnTrack, label: str, layer: str = "") -> None:
+    """A new path, which is then the track. It may be taken from a `layer` of the drawing.
+
+    Such a one is taken even if it is too short: the drawing's unit or the sides may yet change.
+    """
     project = changes.with_new_path(document.project, drawn)
     changes.check_on_floor(project, "To use it as a row, choose that kind in the Track panel")
-    document.apply(label, changes.check_room(project))
+    with suppress(InputError):  # The Floor panel says why X and Y cannot be used.
+        project = places.with_coordinates_placed(project)
+    if layer:
+        document.apply(label, from_drawing.with_underlay(project, track_layer=layer))
+    else:
+        document.apply(label, changes.check_room(project))
 
 
 def change_path(document: Document, label: str, **parts: Any) -> None:
@@ -51,6 +79,13 @@ def change_path(document: Document, label: str, **parts: Any) -> None:
 
 
 def reverse_path(document: Document) -> None:
+    """Propose that loads travel the other way."""
+    proposal = changes.with_path_reversed(document.project.with_listed_kept())
+    document.apply("Reverse the direction", proposal)
+
+
+def correct_direction(document: Document) -> None:
+    """Say that loads travel the other way today. Beside a kept baseline, it is a proposal."""
     document.apply("Reverse the direction", changes.with_path_reversed(document.project))
 
 
@@ -71,14 +106,39 @@ def delete_obstacle(document: Document, index: int) -> None:
     change_floor(document, f"Delete {obstacles.pop(index).name}", obstacles=tuple(obstacles))
 
 
-def take_obstacles(document: Document, layer: str) -> None:
-    """All lines on this layer of the underlay."""
-    project = document.project
-    assert project.floor.underlay is not None
-    taken = changes.with_obstacles_of(project, project.floor.underlay, layer)
-    if taken.floor == project.floor:
-        raise InputError(f"the layer {layer} has no lines that are not obstacles already")
-    document.apply(f"Take obstacles from {layer}", taken)
+def take_obstacles(document: Document, layers: Collection[str]) -> None:
+    """The lines on these layers of the drawing are obstacles, and those on its others are not."""
+    project, taken = document.project, from_drawing.obstacle_layers(document.project)
+    for layer in sorted(taken.symmetric_difference(layers)):
+        project = from_drawing.with_obstacle_layer(project, layer, is_obstacle=layer in layers)
+    document.apply("Take the obstacles", project)
+
+
+def take_machines(document: Document, layer: str) -> None:
+    """Today's layout is on this layer. With no machines listed yet, each outline becomes one."""
+    project = drawn_machines.with_machine_layer(document.project, layer)
+    label = "Take today's layout"
+    if project.machines:
+        document.apply(label, project)
+        return
+    spare = drawn_machines.spare_outlines(project)
+    project, sources = commands.with_machines(
+        project, [(Machine(name), None) for name in spare.values()]
+    )
+    project = with_assumed_lengths(project, project.names)
+    project = drawn_machines.with_pairs(project, dict(enumerate(spare)))
+    document.apply(label, places.as_listed(with_assumed_lengths(project, [])), sources)
+
+
+def pair_machine(document: Document, machine: int, outline: Outline) -> None:
+    """The machine stands in this outline today. One that only stood in for it there goes."""
+    project, label = document.project, f"Pair {document.project.names[machine]}"
+    if (former := places.outline_owners(project).get(outline)) is None:
+        document.apply(label, drawn_machines.with_pairs(project, {machine: outline}))
+        return
+    project, sources = commands.without_machines(project, [former])
+    paired = drawn_machines.with_pairs(project, {sources.index(machine): outline})
+    document.apply(label, paired, sources)
 
 
 def set_station(document: Document, index: int | None, **parts: Any) -> None:

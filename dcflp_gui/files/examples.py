@@ -38,6 +38,9 @@ EXAMPLES = (
     Example(
         "hall", "Hall 3", "An L-shaped loop on its floor plan, with columns and a fixed furnace"
     ),
+    Example(
+        "shop", "Machine shop", "24 machines on both sides of an aisle, as its drawing has them"
+    ),
     Example("pump-plant", "Pump plant", "Forty machines in groups, with flows from routings"),
     Example("drive-plant", "Drive plant", "Forty machines in four cells along a main loop"),
 )

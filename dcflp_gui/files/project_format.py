@@ -32,7 +32,15 @@ from dcflp_gui.files.project_flows import (
 from dcflp_gui.files.project_migrations import FORMAT_VERSION, Document
 from dcflp_gui.files.project_schema import AnyFloat, Form, Schema, Values, first_fault
 from dcflp_gui.project.demand_table import valid_optima
-from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Drawing, Floor, Layer, Underlay
+from dcflp_gui.project.floor.floor import (
+    MAX_POINTS,
+    POINT_TYPE,
+    Drawing,
+    Floor,
+    Layer,
+    Outline,
+    Underlay,
+)
 from dcflp_gui.project.layouts import Centres, Configuration, NamedLayout
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord
 from dcflp_gui.project.plans import valid_record
@@ -367,9 +375,12 @@ FORMS: dict[type, Form] = {
     Underlay: Form(
         types={"drawing": Drawing | None, "picture": bytes | None},
         unsaved=("plan",),
+        sparse=("track_layer", "machine_layer", "machine_outlines"),
         read=_read_underlay,
         write=_write_underlay,
     ),
+    Drawing: Form(sparse=("outlines",)),
+    Outline: Form(sparse=("attributes", "texts", "block", "elsewhere", "is_round")),
     Layer: Form(
         keys={"packed": "lines"},
         read=_read_layer,

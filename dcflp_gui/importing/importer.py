@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.floor.finishing import finished_floor
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.importing import choosing, exported_workbook
 from dcflp_gui.importing.baseline_checks import check_baseline
@@ -22,6 +21,7 @@ from dcflp_gui.importing.demand_parts import (
     read_parts,
     split_of,
 )
+from dcflp_gui.importing.floor import finished_floor
 from dcflp_gui.importing.instance_formats import (
     looks_like_benchmark,
     looks_like_matrix_market,
@@ -480,7 +480,7 @@ class Importer:
         if rules is not None:
             self._used.append(rules)
             project = rules.kind.read(rules, replace(self._context, project=project))
-        project = finished_floor(project, options)
+        project = finished_floor(project, options, self.feedback)
         list_place = self.machine_table.place if self.machine_table else None
         check_baseline(project, list_place, self.feedback)
         assumptions = (*project.assumptions, *self.feedback.take_assumptions())

@@ -13,6 +13,7 @@ from dcflp_gui.importing.tables.kinds.machine_list import DETAILS, MachineList
 from dcflp_gui.importing.tables.names import is_spreadsheet_error, key_of, lookalikes
 from dcflp_gui.importing.tables.table import Flows
 from dcflp_gui.project.demands import NamedDemand, distinct_names, scaled
+from dcflp_gui.project.floor.changes import with_length_unit
 from dcflp_gui.project.parts import Assumption, Machine, Routing, Settings, check_number
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.units import MADE_UP, unit_named
@@ -286,7 +287,7 @@ def in_unit_of(project: Project, listed: MachineList) -> Project:
     is_open = own == MADE_UP.name or all(machine.length == 1 for machine in project.machines)
     if is_open and listed.has_lengths:
         unit = unit or (Settings.length_unit if own == MADE_UP.name else own)
-        return replace(project, settings=replace(project.settings, length_unit=unit))
+        return with_length_unit(project, unit)
     if unit and unit_named(own) not in (None, unit_named(unit)):
         raise InputError(
             f"{listed.place}: the lengths are in {unit}, and the project's in {own}. None is "

@@ -346,6 +346,7 @@ class ProjectData:
         unsettled = {
             "lengths": {name_key(each.name) for each in self.machines if each.length == 1},
             "quantities": {name_key(each.product) for each in routings if each.quantity in (0, 1)},
+            "places": {name_key(each.name) for each in self.machines if each.position is None},
         }
         return tuple(
             each

@@ -44,7 +44,7 @@ wheat=f5deb3 white=ffffff whitesmoke=f5f5f5 yellow=ffff00 yellowgreen=9acd32
 """
 _NAMED = dict(entry.split("=") for entry in _KEYWORDS.split())
 
-SUBJECTS = ("flows", "lengths", "quantities")
+SUBJECTS = ("flows", "lengths", "quantities", "places")
 
 
 def hex_colour(text: str) -> str | None:
@@ -230,8 +230,9 @@ class Assumption:
     """`text` is a whole sentence for the reader of a report, and `about` is one of `SUBJECTS`.
 
     One about lengths holds while any of the machines in `names` still has length 1, and one about
-    quantities while any of the products in `names` still has a quantity of 0 or 1. With no `names`,
-    it holds until new flows are imported or the user confirms it.
+    quantities while any of the products in `names` still has a quantity of 0 or 1. One about
+    places holds while any of the machines in `names` has no position. With no `names`, it holds
+    until new flows are imported or the user confirms it.
     """
 
     text: str

@@ -140,10 +140,10 @@ ACTIONS = {
     ),
     "import_stations": ActionRow("Import s&tations…"),
     "open_plan": ActionRow(
-        "Open a p&lan…", "floor-plan", (), "Lay a DXF, PDF or picture under the track", "Plan"
+        "Open a p&lan…", "floor-plan", (), "Lay a DXF, DWG, PDF or picture under the track", "Plan"
     ),
     "reverse_path": ActionRow(
-        "Re&verse the direction", "swap-horizontal", (), "Let loads travel the other way", "Reverse"
+        "Try the re&verse direction", "swap-horizontal", (), "Compare it with today's"
     ),
     "remove_path": ActionRow("Remove the drawn track"),
     "remove_obstacles": ActionRow("Remove all obstacles"),

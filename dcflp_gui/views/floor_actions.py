@@ -1,6 +1,7 @@
 """The window's actions on the floor, and their menu."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -10,9 +11,10 @@ from dcflp_gui.drawing.floor.underlay import prepare
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.floor import ENDINGS, in_unit, page_count, read_underlay
+from dcflp_gui.files.floor import ENDINGS, page_count, read_underlay
+from dcflp_gui.project.floor.advice import proposed_track_layer
 from dcflp_gui.project.floor.floor import Underlay
-from dcflp_gui.project.units import UNITS
+from dcflp_gui.project.units import UNITS, conversion
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.actions import Actions
@@ -76,7 +78,7 @@ class FloorActions(QObject):
             return
         if underlay is None:
             return
-        floor_commands.change_floor(self._document, f"Open {path.name}", underlay=underlay)
+        floor_commands.lay_underlay(self._document, underlay)
         self.plan_arrived.emit()
         if underlay.drawing is None:
             self._toolbox.choose("scale")
@@ -108,6 +110,8 @@ class FloorActions(QObject):
             feedback.progress, feedback.should_stop = report, should_stop
             underlay = read_underlay(path, project, feedback, page=page)
             prepare(underlay)
+            if underlay.drawing is not None:  # The Floor panel then finds the answer ready.
+                proposed_track_layer(underlay.drawing, is_loop=project.placement.kind.closed)
             feedback.advance()
             return underlay
 
@@ -135,7 +139,10 @@ class FloorActions(QObject):
             self._window, "Open a plan", lambda: chosen.append(field.currentText()), text
         )
         dialog.form.addRow("&Unit", field)
-        return in_unit(underlay, chosen[0], own) if dialog.ask() else None
+        if not dialog.ask() or underlay.drawing is None:
+            return None
+        drawing = replace(underlay.drawing, unit=chosen[0])
+        return replace(underlay, plan=drawing, scale=conversion(chosen[0], own))
 
     def _enable(self) -> None:
         project, enable = self._document.project, self._actions.enable

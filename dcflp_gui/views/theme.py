@@ -38,7 +38,7 @@ QProgressBar {{ border: none; border-radius: 3px; background: {line}; max-height
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}
 QFrame#card {{ background: {paper}; border: 1px solid {line}; }}
 QFrame#divider {{ background: {grid}; border: none; min-height: 1px; max-height: 1px; }}
-QFrame#strip {{ background: {note}; border: 1px solid {line}; }}
+QFrame#strip, QFrame[is_next="true"] {{ background: {note}; border: 1px solid {line}; }}
 QLabel[tone="faint"] {{ color: {faint}; }}
 QLabel[tone="gain"] {{ color: {gain}; }}
 QLabel[tone="warning"] {{ color: {warning}; }}

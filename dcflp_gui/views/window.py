@@ -85,7 +85,7 @@ class MainWindow(QMainWindow):
         self.rules = RulesPanel(document, actions, optimizer, pricing)
         self.track = TrackPanel(document, actions, messages)
         self.cells = CellsPanel(document, actions, messages)
-        self.floor = FloorPanel(document, actions)
+        self.floor = FloorPanel(document, actions, self.loop.canvas.toolbox)
         self.layouts = LayoutsPanel(document, actions)
         self.comparison = ComparisonPanel(document, self.layouts)
         self.simulation = SimulationPage(document, actions, simulator, self._style)

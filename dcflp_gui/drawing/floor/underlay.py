@@ -12,7 +12,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter, QPen, QTransform
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor.view import FloorView, box_round
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.project.floor.floor import Bitmap, Drawing, Layer, Underlay
+from dcflp_gui.project.floor.floor import POINT_TYPE, Bitmap, Drawing, Layer, Outline, Underlay
 from solvers.model.numbers import Flags
 from solvers.model.path import Points
 
@@ -28,6 +28,8 @@ PRINTED_LINE = 0.6
 # On paper, a picture has this many dots to each pixel of the page.
 PRINTED_DETAIL = 2.5
 SMALLEST_LEVEL = 600
+# What reaches beyond a machine's outline by less than this share of its size is still within it.
+OUTLINE_MARGIN = 0.02
 
 
 class _Batch(NamedTuple):
@@ -41,7 +43,7 @@ class _Batch(NamedTuple):
 def prepare(underlay: Underlay) -> None:
     """Do now, on any thread, what the first picture would have to wait for."""
     plan = underlay.plan
-    _levels(plan) if isinstance(plan, Bitmap) else _prepared(plan)
+    _levels(plan) if isinstance(plan, Bitmap) else _prepared(plan, underlay.machine_outlines)
 
 
 def draw_underlay(
@@ -74,7 +76,7 @@ def underlay_steps(
     own = FloorView(own.scale, own.pixel(plan.middle))
     ink = strokes.blend(palette.paper, palette.ink, 0.8 * underlay.opacity)
     stroke = strokes.pen(ink, 0 if pixel_ratio else PRINTED_LINE)
-    for layer, batches, letters in _prepared(plan):
+    for layer, batches, letters in _prepared(plan, underlay.machine_outlines):
         if layer.name in underlay.hidden_layers:
             continue
         for batch in batches:
@@ -88,14 +90,47 @@ def underlay_steps(
 
 
 @lru_cache(maxsize=2)
-def _prepared(drawing: Drawing) -> list[tuple[Layer, list[_Batch], Points]]:
+def _prepared(
+    drawing: Drawing, machines: tuple[int, ...]
+) -> list[tuple[Layer, list[_Batch], Points]]:
     """The lines of each layer, and the spots, heights and greatest widths of its texts."""
     prepared = []
-    for layer in drawing.layers:
+    for layer in without_machines(drawing, [drawing.outlines[each] for each in machines]):
         sizes = [(at, abs(along), abs(along) * len(text)) for text, at, along in layer.texts]
         letters = np.array(sizes, dtype=np.complex128).reshape(-1, 3).T
         prepared.append((layer, _batches(layer.points), letters))
     return prepared
+
+
+def without_machines(drawing: Drawing, outlines: list[Outline]) -> Iterator[Layer]:
+    """The layers without today's machines, which a layout draws where it has them.
+
+    What goes is all that their blocks draw, the lines and texts within them, and their names.
+    """
+    if not outlines:
+        yield from drawing.layers
+        return
+    import shapely
+
+    corners = np.array([each.corners for each in outlines]) - drawing.middle
+    corners += OUTLINE_MARGIN * (corners - corners.mean(axis=1, keepdims=True))
+    covered = shapely.union_all(shapely.polygons(np.stack([corners.real, corners.imag], axis=-1)))
+    shapely.prepare(covered)
+    names = {name for each in outlines for name in (*each.attributes, *each.texts)}
+    for layer in drawing.layers:
+        points = layer.points
+        is_break = np.isnan(points)
+        lines = np.cumsum(is_break) - is_break
+        is_outside = ~is_break & ~shapely.intersects_xy(covered, points.real, points.imag)
+        for span in (each for outline in outlines for each in outline.elsewhere):
+            if span.layer == layer.name:
+                is_outside[span.start : span.stop] = False
+        kept = points[np.bincount(lines, is_outside)[lines] > 0]
+        starts = np.array([text.at + text.along * (0.5 + 0.5j) for text in layer.texts], complex)
+        is_within = shapely.intersects_xy(covered, starts.real, starts.imag).tolist()
+        texts = zip(layer.texts, is_within, strict=True)
+        others = tuple(text for text, within in texts if not within and text.text not in names)
+        yield Layer(layer.name, kept.astype(POINT_TYPE).tobytes(), others)
 
 
 def _batches(points: Points) -> list[_Batch]:

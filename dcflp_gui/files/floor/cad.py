@@ -11,7 +11,6 @@ from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
-from dcflp_gui.files.floor.polylines import candidates
 from dcflp_gui.files.floor.tracing import MAX_ENTITIES, Tracer, over_limit
 from dcflp_gui.project.floor.floor import Drawing
 from dcflp_gui.project.units import UNITS, unit_named
@@ -43,7 +42,7 @@ def read_drawing(
         tracer = Tracer(document, feedback)
         tracer.trace()
         layers, middle = tracer.layers()
-        polylines = candidates(tracer.pieces, track_layer)
+        polylines, outlines = tracer.pieces.polylines(track_layer), tracer.outlines()
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     except (ImportCancelled, MemoryError):
@@ -59,7 +58,7 @@ def read_drawing(
         raise InputError(f"{place}: the drawing has nothing in its model space")
     stated = next((each for each in UNITS if each.code == document.units), None)
     chosen = stated if unit is None else unit_named(unit)
-    drawing = Drawing(layers, middle, chosen.name if chosen else "", polylines)
+    drawing = Drawing(layers, middle, chosen.name if chosen else "", polylines, outlines)
     return drawing, frozenset(layer.name for layer in layers if layer.name in tracer.hidden_layers)
 
 

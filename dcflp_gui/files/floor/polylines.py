@@ -1,36 +1,70 @@
-"""The lines of a drawing that could be a track, with their true arcs."""
+"""The lines of a drawing that could be part of a track, with their true arcs."""
 
 import cmath
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from contextlib import suppress
 from typing import Any
 
+import numpy as np
 from ezdxf.math import Vec3
 
-from dcflp_gui.project.floor.drawn_track import MAX_CORNERS
 from dcflp_gui.project.floor.floor import Polyline
 from dcflp_gui.project.parts import name_key
 from solvers.model.numbers import LARGEST_NUMBER
-from solvers.model.path import Vertex
+from solvers.model.path import Points, Vertex
 
-PIECE_TYPES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "LINE")
-# The project keeps this many of the longest, to choose from later.
-MOST_KEPT = 200
-# On a layer with more loose lines and arcs than this, they are not joined.
-MOST_JOINED = 400
-# Ends meet if they are nearer than this share of the size of what is on their layer.
-MEETING = 1e-6
+PIECE_TYPES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ARC", "LINE", "SPLINE", "ELLIPSE")
+# The project keeps the pieces of its smallest layers, up to so many corners in all.
+MOST_CORNERS = 30_000
+# Fitting a spline takes the square of its points. Through more than these, straight pieces will do.
+MOST_FIT_POINTS = 200
+# Arcs that stand for a curve stray from it by no more than this share of its size.
+CURVE_ERROR = 1e-4
+# A curve is looked at in so many steps from each of its knots to the next.
+STEPS = 32
 _SPLINE_FRAME = 16
 
 
-def piece_of(entity: Any, layer: str) -> Polyline | None:
+class Pieces:
+    """Collects the entities that could be part of a track, by layer."""
+
+    def __init__(self) -> None:
+        self._entities: dict[str, list[Any]] = defaultdict(list)
+        self._corners: dict[str, int] = defaultdict(int)
+
+    def add(self, entity: Any, layer: str) -> None:
+        kind = entity.dxftype()
+        if kind in ("LWPOLYLINE", "POLYLINE"):
+            self._corners[layer] += len(entity)
+        elif kind == "SPLINE":
+            self._corners[layer] += 4 * (entity.control_point_count() or entity.fit_point_count())
+        else:
+            self._corners[layer] += 16 if kind == "ELLIPSE" else 2
+        if self._corners[layer] <= MOST_CORNERS:
+            self._entities[layer].append(entity)
+
+    def polylines(self, track_layer: str) -> tuple[Polyline, ...]:
+        """Those of whole layers: first the `track_layer`, and then the smallest."""
+        wanted, room, lines = name_key(track_layer), MOST_CORNERS, []
+        for layer in sorted(self._corners, key=lambda x: (name_key(x) != wanted, self._corners[x])):
+            if self._corners[layer] <= room:
+                room -= self._corners[layer]
+                for entity in self._entities[layer]:
+                    with suppress(Exception):  # Tracing has counted it as one that is damaged.
+                        lines.append(_piece_of(entity, layer))
+        return tuple(line for line in lines if line and _is_sound(line))
+
+
+def _piece_of(entity: Any, layer: str) -> Polyline | None:
     """An entity as seen from above. None for a mesh, and for what does not lie flat."""
     kind, dxf = entity.dxftype(), entity.dxf
     if kind == "LINE":
         ends = ((complex(each.x, each.y), 0.0) for each in (dxf.start, dxf.end))
         return Polyline(layer, tuple(ends), False)
+    if kind in ("SPLINE", "ELLIPSE"):
+        return _curve_of(entity, layer)
     if kind == "LWPOLYLINE":
         corners = [(complex(x, y), float(bulge)) for x, y, bulge in entity.get_points("xyb")]
         closed = entity.closed
@@ -46,8 +80,9 @@ def piece_of(entity: Any, layer: str) -> Polyline | None:
     else:
         start = 0.0 if kind == "CIRCLE" else dxf.start_angle
         turn = 360.0 if kind == "CIRCLE" else (dxf.end_angle - start) % 360 or 360.0
-        centre, bulge = complex(dxf.center.x, dxf.center.y), math.tan(math.radians(turn) / 8)
-        angles = (math.radians(start + half * turn / 2) for half in range(3))
+        centre, parts = complex(dxf.center.x, dxf.center.y), math.ceil(turn / 180)
+        bulge = math.tan(math.radians(turn / parts) / 4)
+        angles = (math.radians(start + part * turn / parts) for part in range(parts + 1))
         corners = [(centre + cmath.rect(dxf.radius, angle), bulge) for angle in angles]
         closed = turn == 360
         corners = corners[:2] if closed else corners
@@ -70,62 +105,49 @@ def _usual_width(corners: Sequence[Vertex], widths: Sequence[float], closed: boo
     return max(lengths, key=lambda width: lengths[width])
 
 
-def candidates(pieces: Sequence[tuple[bool, Polyline]], track_layer: str) -> tuple[Polyline, ...]:
-    """Longest first. Each piece comes with whether it is a loose line or arc, and no polyline."""
-    by_layer: dict[str, list[tuple[bool, Polyline]]] = defaultdict(list)
-    for entry in pieces:
-        by_layer[entry[1].layer].append(entry)
-    lines: list[Polyline] = []
-    for own in by_layer.values():
-        whole = [piece for is_loose, piece in own if not is_loose]
-        is_small = len(own) <= MOST_JOINED
-        lines += filter(_is_sound, _joined([piece for _, piece in own]) if is_small else whole)
-    lines.sort(key=_span, reverse=True)
-    wanted = [line for line in lines if name_key(line.layer) == name_key(track_layer)]
-    short = (line for line in lines if len(line.corners) <= MAX_CORNERS)
-    return tuple(dict.fromkeys([*wanted[:MOST_KEPT], *short]))[:MOST_KEPT]
+def _curve_of(entity: Any, layer: str) -> Polyline:
+    """A spline or an ellipse as straights and arcs."""
+    if entity.dxftype() == "ELLIPSE":
+        points = _as_points(entity.vertices(entity.params(8 * STEPS + 1)))
+    elif not entity.control_point_count() and entity.fit_point_count() > MOST_FIT_POINTS:
+        corners = tuple((at, 0.0) for at in _as_points(entity.fit_points).tolist())
+        return Polyline(layer, corners, entity.closed)
+    else:
+        spline = entity.construction_tool()
+        knots = np.unique(spline.knots()[spline.degree : spline.count + 1])
+        steps = np.arange(STEPS * (len(knots) - 1) + 1) / STEPS
+        points = _as_points(spline.points(np.interp(steps, np.arange(len(knots)), knots).tolist()))
+    error = CURVE_ERROR * float(np.abs(points - points[0]).max())
+    closed = bool(abs(points[-1] - points[0]) <= error)
+    end = [] if closed else [(complex(points[-1]), 0.0)]
+    spans = (points[first : first + STEPS + 1] for first in range(0, len(points) - 1, STEPS))
+    arcs = (arc for span in spans for arc in _arcs_through(span, error))
+    return Polyline(layer, (*arcs, *end), closed)
+
+
+def _as_points(vertices: Any) -> Points:
+    return np.array([complex(each[0], each[1]) for each in vertices])
+
+
+def _arcs_through(points: Points, error: float) -> list[Vertex]:
+    """One straight or arc if that passes near all points, and else those of two parts."""
+    start, chord, cut = complex(points[0]), complex(points[-1] - points[0]), len(points) // 2
+    if len(points) < 3:
+        return [(start, 0.0)]
+    if abs(chord) > error:
+        # Here the chord runs from -1 to 1, and a circle through its ends has its centre at i c.
+        local, allowed = 2 * (points - start) / chord - 1, 2 * error / abs(chord)
+        cut = min(max(int(np.abs(local.imag).argmax()), 1), len(points) - 2)
+        if abs(local[cut].imag) <= allowed / 10:
+            return [(start, 0.0)]
+        centre = (abs(local[cut]) ** 2 - 1) / (2 * local[cut].imag)
+        radius = math.hypot(1, centre)
+        is_arc = len(points) > 4 or abs(local[cut].imag) < 0.1  # Any three points lie on a circle.
+        if is_arc and np.abs(np.abs(local - 1j * centre) - radius).max() <= allowed:
+            return [(start, -float(centre + math.copysign(radius, local[cut].imag)))]
+    return _arcs_through(points[: cut + 1], error) + _arcs_through(points[cut:], error)
 
 
 def _is_sound(line: Polyline) -> bool:
     sizes = (abs(at) + abs(bulge) + line.width for at, bulge in line.corners)
-    return all(size <= LARGEST_NUMBER for size in sizes) and _span(line) > 0
-
-
-def _span(line: Polyline) -> float:
-    points = [at for at, _ in (*line.corners, *line.corners[: line.closed])]
-    return sum(abs(end - start) for start, end in pairwise(points))
-
-
-def _joined(pieces: Sequence[Polyline]) -> list[Polyline]:
-    """Open pieces whose ends meet become one, in the direction of the first of them."""
-    pieces = list(filter(_is_sound, pieces))
-    chains, left = [each for each in pieces if each.closed], [e for e in pieces if not e.closed]
-    near = MEETING * sum(map(_span, left))
-    while left:
-        first = left.pop(0)
-        corners = list(first.corners)
-        for _ in range(2):
-            while abs(corners[0][0] - corners[-1][0]) > near and (
-                onward := _take_onward(left, corners[-1][0], near)
-            ):
-                corners[-1:] = onward
-            corners = _backwards(corners)
-        closed = len(corners) > 2 and abs(corners[0][0] - corners[-1][0]) <= near
-        chains.append(
-            first._replace(corners=tuple(corners[: len(corners) - closed]), closed=closed)
-        )
-    return chains
-
-
-def _take_onward(left: list[Polyline], end: complex, near: float) -> Sequence[Vertex]:
-    for index, piece in enumerate(left):
-        if abs(piece.corners[0][0] - end) <= near:
-            return left.pop(index).corners
-        if abs(piece.corners[-1][0] - end) <= near:
-            return _backwards(left.pop(index).corners)
-    return ()
-
-
-def _backwards(corners: Sequence[Vertex]) -> list[Vertex]:
-    bulges = [-bulge + 0.0 for _, bulge in corners[-2::-1]]
-    return list(zip((at for at, _ in corners[::-1]), [*bulges, 0.0], strict=True))
+    return all(size <= LARGEST_NUMBER for size in sizes) and len({at for at, _ in line.corners}) > 1

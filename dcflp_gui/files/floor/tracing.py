@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,12 @@ from ezdxf.math import Vec3
 from ezdxf.path import from_vertices
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
-from dcflp_gui.files.floor.polylines import PIECE_TYPES, piece_of
-from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Layer, Polyline, UnderlayText
+from dcflp_gui.files.floor.outlines import MOST_IN_ALL, PlacedBlock, find_outlines
+from dcflp_gui.files.floor.polylines import MOST_FIT_POINTS, PIECE_TYPES, Pieces
+from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Layer, Outline, Span, UnderlayText
 from solvers import InputError
 from solvers.model.numbers import LARGEST_NUMBER
+from solvers.model.path import Points
 
 MAX_ENTITIES = 250_000
 # What is in a block counts each time that the block is placed.
@@ -29,8 +32,6 @@ DEEPEST_BLOCK = 40
 LONGEST_TEXT = 200
 # A curve becomes straight pieces that stray from it by no more than this share of its size.
 FLATNESS = 0.002
-# Fitting a spline takes the square of its points. Through more than these, straight pieces will do.
-MOST_FIT_POINTS = 200
 _BREAK = complex("nan")
 # The entities that place a block, each with the attribute that names it.
 _BLOCK_NAMES = {
@@ -68,11 +69,12 @@ class _Size(Counter[str]):
 
 
 class _Lines(Recorder):
-    """A backend that keeps the outline of everything, by layer."""
+    """A backend that keeps the outline of everything, by layer. `spans` has each line in turn."""
 
     def __init__(self, size: _Size) -> None:
         super().__init__()
         self.points: dict[str, list[complex]] = defaultdict(list)
+        self.spans: list[Span] = []
         self._size = size
 
     def draw_point(self, pos: Any, properties: Any) -> None:
@@ -100,7 +102,9 @@ class _Lines(Recorder):
 
     def _add(self, vertices: Iterable[Any], properties: Any) -> None:
         line = [complex(vertex.x, vertex.y) for vertex in vertices]
-        self.points[properties.layer] += [*line, _BREAK]
+        own = self.points[properties.layer]
+        self.spans.append(Span(properties.layer, len(own), len(own) + len(line) + 1))
+        own += [*line, _BREAK]
         self._size.add("points", len(line) + 1)
 
 
@@ -115,11 +119,15 @@ class _Pipeline(RenderPipeline2d):
         self, text: str, transform: Any, properties: Any, cap_height: float, dxftype: str = "TEXT"
     ) -> None:
         at, up = transform.transform(Vec3()), transform.transform_direction(Vec3(0, cap_height))
-        words = " ".join(_unescaped(text).split())[:LONGEST_TEXT]
+        words = _words(text)
         if words and at.magnitude + up.magnitude <= LARGEST_NUMBER:
             self.texts[properties.layer].append(
                 UnderlayText(words, complex(at.x, at.y), complex(up.y, -up.x))
             )
+
+
+def _words(text: str) -> str:
+    return " ".join(_unescaped(text).split())[:LONGEST_TEXT]
 
 
 def _unescaped(text: str) -> str:
@@ -226,7 +234,10 @@ class Tracer(_Frontend):
     """
 
     def __init__(self, document: Document, feedback: Feedback) -> None:
-        self.pieces: list[tuple[bool, Polyline]] = []
+        self.pieces = Pieces()
+        self._blocks: list[tuple[int, PlacedBlock]] = []
+        self._labels: dict[complex, str] = {}
+        self._depth = 0
         self.images: list[str] = []
         self.hidden_layers: set[str] = set()
         self._frozen_layers: set[str] = set()
@@ -248,6 +259,7 @@ class Tracer(_Frontend):
         _SizeCheck(self._document, self.ctx, self._feedback).check()
         for entity in self._feedback.through(space, len(space)):
             self.draw_entities([entity])
+            self._lines.spans.clear()
 
     def _layer_name(self, written: str) -> str:
         """CAD programs ignore letter case, so a layer keeps the spelling that comes first."""
@@ -260,21 +272,67 @@ class Tracer(_Frontend):
         properties.layer = outer or self._layer_name(properties.layer)
         if kind == "IMAGE" and entity.image_def is not None:
             self.images.append(entity.image_def.dxf.filename)
-        if kind in PIECE_TYPES and (piece := piece_of(entity, properties.layer)):
-            self.pieces.append((kind in ("LINE", "ARC"), piece))
+        if kind in PIECE_TYPES:
+            self.pieces.add(entity, properties.layer)
+        if kind in ("TEXT", "MTEXT"):
+            self._note_label(entity)
         if kind in ("IMAGE", "XLINE", "RAY", "WIPEOUT"):
             return
         if properties.layer in self._frozen_layers:
             self._frozen_parent = properties.layer
         try:
-            super()._trace(entity, properties)
+            if kind == "INSERT":
+                self._trace_block(entity, properties)
+            else:
+                super()._trace(entity, properties)
         finally:
             self._frozen_parent = outer
 
+    def _note_label(self, entity: Any) -> None:
+        """Keep a whole text at the point that it is aligned by, which is in what it names."""
+        at = entity.dxf.insert
+        if entity.dxftype() == "TEXT":
+            _, first, second = entity.get_placement()
+            at = entity.ocs().to_wcs(first if second is None else first.lerp(second))
+        lines = map(_words, entity.plain_text().splitlines())
+        if (text := "\n".join(filter(None, lines))) and at.magnitude <= LARGEST_NUMBER:
+            self._labels[complex(at.x, at.y)] = text[:LONGEST_TEXT]
+
+    def _trace_block(self, insert: Any, properties: Properties) -> None:
+        """Trace each copy of a block, and note what it has drawn on each layer."""
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            first = len(self._lines.spans)
+            self._depth += 1
+            try:
+                super()._trace(copy, properties)
+            finally:
+                self._depth -= 1
+            spans: dict[str, Span] = {}
+            for span in self._lines.spans[first:]:
+                spans[span.layer] = spans.get(span.layer, span)._replace(stop=span.stop)
+            attributes = [(each.dxf.tag, _words(each.plain_text())) for each in copy.attribs]
+            name = _words(copy.dxf.name)
+            block = PlacedBlock(properties.layer, name, attributes, list(spans.values()))
+            self._blocks.append((self._depth, block))
+
+    def outlines(self) -> tuple[Outline, ...]:
+        """What could be machines. Of very many blocks, the outermost and the rarest count."""
+        counts = Counter(block.layer for _, block in self._blocks)
+        self._blocks.sort(key=lambda each: (each[0], counts[each[1].layer]))
+        blocks = [block for _, block in self._blocks[: 2 * MOST_IN_ALL]]
+        return find_outlines(self._points, blocks, self._labels)
+
+    @cached_property
+    def _points(self) -> dict[str, Points]:
+        points = {name: np.array(each) for name, each in self._lines.points.items()}
+        return {
+            name: np.where(np.abs(each) <= LARGEST_NUMBER, each, _BREAK)
+            for name, each in points.items()
+        }
+
     def layers(self) -> tuple[tuple[Layer, ...], complex]:
         """By name, and the point from which they count."""
-        points = {name: np.array(each) for name, each in self._lines.points.items()}
-        texts = self._pipeline.texts
+        points, texts = self._points, self._pipeline.texts
         spots = np.array([text.at for each in texts.values() for text in each], np.complex128)
         everywhere = np.concatenate([spots, *points.values()])
         everywhere = everywhere[np.abs(everywhere) <= LARGEST_NUMBER]

@@ -1,4 +1,4 @@
-"""The options that take the track and the obstacles from a DXF drawing."""
+"""The options that take the track, the obstacles and today's layout from a CAD drawing."""
 
 import os
 from collections.abc import Sequence
@@ -6,24 +6,25 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, ClassVar
 
-from dcflp_gui.files.feedback import Feedback, suggestion
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.flags import HelpSection, Option, flag_of
-from dcflp_gui.files.floor import PICTURE_ENDINGS, read_underlay
+from dcflp_gui.files.floor import PICTURE_ENDINGS, layer_named, read_underlay
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.project.floor import changes
-from dcflp_gui.project.floor.floor import Drawing, Polyline
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.importing.floor import with_todays_layout
+from dcflp_gui.project.floor import advice, changes, from_drawing
+from dcflp_gui.project.floor.drawn_track import DrawnTrack
+from dcflp_gui.project.floor.floor import Layer
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import UNITS, unit_named
-from dcflp_gui.project.wording import names_text, number_text
 from solvers import InputError
 from solvers.model.numbers import checked_number
+from solvers.model.track import track_kind
 
 TRACK_LAYER = "TRACK"
 _NEED_THE_FILE = ("floor_layer", "floor_unit", "obstacle_layer")
-_NEED_A_PATH = ("track_width", "plan_scale")
+_NEED_A_PATH = ("track_width", "plan_scale", "reverse")
 
 
 @dataclass(frozen=True)
@@ -34,17 +35,21 @@ class FloorOptions:
 
     floor: Annotated[
         str | os.PathLike[str] | None,
-        Option("A DXF drawing of the hall, with the track as a polyline.", "FILE"),
+        Option("A DXF or DWG drawing of the hall, with the track on a layer.", "FILE"),
     ] = None
     floor_layer: Annotated[
-        str | None, Option(f"The layer of that polyline, if it is not {TRACK_LAYER}.", "NAME")
+        str | None, Option(f"The layer of the track, if it is not {TRACK_LAYER}.", "NAME")
     ] = None
     floor_unit: Annotated[
-        str | None, Option("The drawing's unit, such as mm or in, if it says none.", "U")
+        str | None,
+        Option("The drawing's unit, such as mm or in, if it says none or a wrong one.", "U"),
     ] = None
     obstacle_layer: Annotated[
         str | Sequence[str] | None,
         Option("A layer of columns, walls or doors.", "NAME", repeatable=True),
+    ] = None
+    reverse: Annotated[
+        bool | None, Option("Travel runs against the direction in which the track is drawn.")
     ] = None
     track_width: Annotated[float | None, Option("The track's width on the floor.", "W")] = None
     plan_scale: Annotated[
@@ -55,10 +60,12 @@ class FloorOptions:
         if self.floor is not None:
             if options.given("stations") is not None:  # The present ones need not fit the path.
                 project = with_track(project, TrackSettings(project.track.kind))
-            project = self._on_drawing(project, Path(self.floor), feedback)
+            project = self._on_drawing(project, Path(self.floor), feedback, options)
+        elif self.reverse and project.floor_path is not None:
+            project = changes.with_path_reversed(project)
         floor = project.floor
         for names, is_met in ((_NEED_THE_FILE, self.floor), (_NEED_A_PATH, floor.track)):
-            for name in (name for name in names if getattr(self, name) is not None and not is_met):
+            for name in (name for name in names if getattr(self, name) and not is_met):
                 raise InputError(f"{flag_of(name)} needs a drawing: give it with --floor")
         if self.track_width is not None and floor.track is not None:
             width = checked_number("--track-width", self.track_width, zero_allowed=False)
@@ -68,10 +75,12 @@ class FloorOptions:
             floor = replace(floor, plan_scale=scale)
         return project if floor is project.floor else replace(project, floor=floor)
 
-    def _on_drawing(self, project: Project, path: Path, feedback: Feedback) -> Project:
+    def _on_drawing(
+        self, project: Project, path: Path, feedback: Feedback, options: ImportOptions
+    ) -> Project:
         if path.suffix.lower() in PICTURE_ENDINGS:
             raise InputError(
-                f"{path}: --floor takes a DXF. On a picture, draw the track in the window"
+                f"{path}: --floor takes a DXF or DWG. On a picture, draw the track in the window"
             )
         if self.floor_unit is not None and unit_named(str(self.floor_unit)) is None:
             known = ", ".join(unit.name for unit in UNITS)
@@ -85,39 +94,66 @@ class FloorOptions:
                 f"{path} does not say its unit, so it is taken to be that of the machines. "
                 "If it is another, use --floor-unit."
             )
-        project = replace(project, floor=replace(project.floor, underlay=underlay))
+        project = from_drawing.with_new_underlay(project, underlay)
+        kind = options.given("track_kind") or project.track.kind
         try:
             for name in [layers] if isinstance(layers, str) else layers:
-                _check_layer(drawing, name, "--obstacle-layer")
-                project = changes.with_obstacles_of(project, underlay, name)
-            drawn = changes.drawn_along(project, _only_polyline(drawing, layer), underlay.scale)
+                taken = layer_named(drawing, name, "--obstacle-layer")
+                project = from_drawing.with_obstacle_layer(project, taken.name)
+            own = layer_named(drawing, layer, "--floor-layer")
+            drawn, remarks = _track_on(project, own, is_loop=track_kind(kind).closed)
+            drawn = drawn.reversed() if self.reverse else drawn
             project = changes.with_new_path(project, drawn)
+            if self.floor_unit is None and (doubt := advice.doubted_unit(project)):
+                raise InputError(
+                    f"{doubt[0]}. Give its unit with --floor-unit, which is probably {doubt[1]}"
+                )
         except InputError as error:
             raise InputError(f"{path}: {error}") from None
-        feedback.note(
-            f"{path}: the track is the {'closed' if drawn.closed else 'open'} path on the layer "
-            f"{layer}, {number_text(drawn.path.length, unit)} long."
-        )
-        return project
+        about = (f"the track on the layer {own.name} is {drawn.description(unit)}", *remarks)
+        feedback.note(f"{path} measures {advice.hall_size(project)}; {'; '.join(about)}.")
+        return from_drawing.with_underlay(project, track_layer=own.name)
 
 
-def _check_layer(drawing: Drawing, name: str, flag: str) -> None:
-    known = [layer.name for layer in drawing.layers]
-    if name_key(name) not in map(name_key, known):
-        raise InputError(
-            f"nothing is on a layer '{name}'. Name one with {flag}: the drawing has "
-            f"{names_text(known, 12)}.{suggestion(name, known)}"
-        )
+@dataclass(frozen=True)
+class MachineLayerOptions:
+    """These are applied once the track is settled, and before anything needs the baseline."""
+
+    section: ClassVar = HelpSection.FLOOR
+
+    machine_layer: Annotated[
+        str | None, Option("The layer whose blocks or outlines are today's layout.", "NAME")
+    ] = None
+    machine_pair: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            "The outline of a machine that it names otherwise.", "MACHINE=LABEL", repeatable=True
+        ),
+    ] = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        if self.machine_layer is None:
+            raise InputError("--machine-pair needs the machines' layer: give --machine-layer")
+        underlay = project.floor.underlay
+        if underlay is None or underlay.drawing is None:
+            raise InputError("--machine-layer needs a drawing: give it with --floor")
+        pairs = [self.machine_pair] if isinstance(self.machine_pair, str) else self.machine_pair
+        try:
+            layer = layer_named(underlay.drawing, self.machine_layer, "--machine-layer")
+            return with_todays_layout(project, layer.name, pairs or (), feedback)
+        except InputError as error:
+            raise InputError(f"{options.given('floor') or underlay.name}: {error}") from None
 
 
-def _only_polyline(drawing: Drawing, layer: str) -> Polyline:
-    _check_layer(drawing, layer, "--floor-layer")
-    own = [each for each in drawing.polylines if name_key(each.layer) == name_key(layer)]
-    if not own:
-        raise InputError(f"the layer '{layer}' has no polyline, nor lines and arcs that make one")
-    if len(own) > 1:
-        raise InputError(
-            f"the layer '{layer}' has several paths that do not join, and the track must be one. "
-            "Give it a layer of its own, or pick it in the window"
-        )
-    return own[0]
+def _track_on(project: Project, layer: Layer, *, is_loop: bool) -> tuple[DrawnTrack, Sequence[str]]:
+    from dcflp_gui.project.floor.centre_line import NoTrack, OpenPath
+
+    pieces = from_drawing.underlay_of(project)[1].pieces(layer)
+    try:
+        return from_drawing.track_along(project, pieces, is_loop=is_loop)
+    except NoTrack as error:
+        remedy = "Give the track a layer of its own, or pick it in the window"
+        if isinstance(error, OpenPath):
+            remedy = "Close it in the drawing or in the window"
+            remedy += ", or use --track-kind row" if is_loop else ""
+        raise InputError(f"on the layer '{layer.name}', {error}. {remedy}") from None

@@ -13,8 +13,8 @@ from dcflp_gui.project.between_tracks import (
     nearest_spots,
     pushed_apart,
 )
+from dcflp_gui.project.floor import places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.floor import Polyline, Underlay
 from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, standing
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.project import Project
@@ -22,7 +22,6 @@ from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings, with_ends
 from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError, Station
-from solvers.model.hall import Obstacle
 from solvers.model.layout import Layout
 from solvers.model.numbers import without_noise
 from solvers.model.path import Vertex
@@ -41,13 +40,6 @@ def drawn_through(
     return DrawnTrack.through(corners, closed=closed, width=width or before.width)
 
 
-def drawn_along(project: Project, polyline: Polyline, scale: float) -> DrawnTrack:
-    """A polyline of a drawing that lies on the floor at this scale."""
-    corners = [(scale * at, bulge) for at, bulge in polyline.corners]
-    width = without_noise(scale * polyline.width)
-    return drawn_through(project, corners, closed=polyline.closed, width=width)
-
-
 def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
     """Positions stay as they are, as far as the path is long. See also `check_on_floor`."""
     length, track = _tidy(drawn.path.length), project.track
@@ -55,7 +47,12 @@ def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
     blocked = tuple(each for each in cut if each[0] - each[1] not in (0, length))
     placement = FreeTrack.name if track.placement == Packed.name else track.placement
     track = replace(track, placement=placement, length=length, blocked=blocked)
-    return replace(with_track(project, track), floor=replace(project.floor, track=drawn))
+    laid = replace(with_track(project, track), floor=replace(project.floor, track=drawn))
+    return (
+        places.with_places(laid, laid.machines, range(len(laid.machines)))
+        if laid.baseline is None
+        else laid
+    )
 
 
 def check_on_floor(project: Project, remedy: str = "Draw it anew, closed") -> Project:
@@ -69,10 +66,10 @@ def check_on_floor(project: Project, remedy: str = "Draw it anew, closed") -> Pr
     return project
 
 
-def check_room(project: Project) -> Project:
-    """The project, unless its path is too short."""
+def check_room(project: Project, advice: str = "") -> Project:
+    """The project, unless its path is too short. The `advice` ends the refusal."""
     if lack := project.placement.lack_of_room(project.naming) if project.machines else None:
-        raise InputError(f"the path is too short: {lack}")
+        raise InputError(f"the path is too short: {lack}{advice}")
     return project
 
 
@@ -93,7 +90,10 @@ def with_changed_path(project: Project, drawn: DrawnTrack, stretch: float = 1.0)
 
 
 def with_path_reversed(project: Project) -> Project:
-    """Propose that loads travel the other way, past machines that stay where they are."""
+    """Loads travel the other way, past machines that stay where they are.
+
+    While "As listed" is the baseline, this corrects the description of today's plant.
+    """
     drawn, length = project.floor.track, project.placement.length
     assert drawn is not None
     closed = project.placement.kind.closed
@@ -102,7 +102,7 @@ def with_path_reversed(project: Project) -> Project:
         spot = max(without_noise(length - position), 0.0)
         return spot % length if closed else spot
 
-    return _on_path(project.with_listed_kept(), drawn.reversed(), length, carry, is_mirrored=True)
+    return _on_path(project, drawn.reversed(), length, carry, is_mirrored=True)
 
 
 def with_scale(project: Project, factor: float) -> Project:
@@ -114,6 +114,12 @@ def with_scale(project: Project, factor: float) -> Project:
         replace(each, points=tuple(factor * at for at in each.points)) for each in floor.obstacles
     )
 
+    machines = tuple(
+        each if at is None else replace(each, x=factor * at.real, y=factor * at.imag)
+        for each, at in zip(project.machines, map(places.centre_of, project.machines), strict=True)
+    )
+    project = replace(project, machines=machines)
+
     def scaled(variant: Project) -> Project:
         drawn, alone = variant.floor.track, replace(variant, layouts=(), baseline=None)
         return alone if drawn is None else with_changed_path(alone, drawn.scaled(factor), factor)
@@ -124,22 +130,18 @@ def with_scale(project: Project, factor: float) -> Project:
     )
     grown = replace(scaled(project), layouts=layouts, baseline=project.baseline)
     grown = replace(grown, floor=replace(grown.floor, underlay=underlay, obstacles=obstacles))
-    return grown if floor.track is None else check_room(grown)
+    return grown
 
 
-def with_obstacles_of(project: Project, underlay: Underlay, layer_name: str) -> Project:
-    """Each line on that layer of the drawing becomes an obstacle, unless it is one already."""
-    drawing = underlay.drawing
-    assert drawing is not None
-    known = {each.points for each in project.floor.obstacles}
-    obstacles = list(project.floor.obstacles)
-    for layer in (each for each in drawing.layers if name_key(each.name) == name_key(layer_name)):
-        for number, line in enumerate(layer.lines(), start=1):
-            closed = bool(len(set(line.tolist())) > 2 and line[0] == line[-1])
-            points = np.round(underlay.scale * (drawing.middle + line[: len(line) - closed]), 6)
-            if (corners := tuple(points.tolist())) not in known and len(set(corners)) > 1 + closed:
-                obstacles.append(Obstacle(f"{layer.name} {number}", corners, closed))
-    return replace(project, floor=replace(project.floor, obstacles=tuple(obstacles)))
+def with_length_unit(project: Project, unit: str) -> Project:
+    """The machines' lengths turn out to be in this unit. The floor keeps its true size."""
+    factor, track = conversion(project.settings.length_unit, unit), project.floor.track
+    if factor != 1 and project.floor.underlay is not None:
+        track = track and replace(track, width=factor * track.width, radius=factor * track.radius)
+        project = with_scale(project, factor)
+        if track is not None:
+            project = with_changed_path(project, track.scaled(factor))
+    return replace(project, settings=replace(project.settings, length_unit=unit))
 
 
 def _tidy(length: float) -> float:

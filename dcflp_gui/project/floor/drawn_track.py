@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 
 from dcflp_gui.project.parts import check_number
+from dcflp_gui.project.wording import number_text
 from solvers import InputError
 from solvers.model.hall import check_points
 from solvers.model.path import Points, TrackPath, Vertex
@@ -85,12 +86,19 @@ class DrawnTrack:
         ends = path.vertices[:1] if path.closed else ()
         return replace(path, vertices=(*path.vertices, *ends), closed=False)
 
+    def description(self, unit: str) -> str:
+        """The length and the direction of travel, such as: 88 m long, and runs clockwise."""
+        if self.closed:
+            way = "clockwise" if self.path.outside == 1j else "anticlockwise"
+        else:
+            chord = self.corners[-1][0] - self.corners[0][0]
+            quarter = round(cmath.phase(chord) / (math.pi / 2)) % 4
+            way = ("to the right", "upwards", "to the left", "downwards")[quarter]
+        return f"{number_text(self.path.length, unit)} long, and runs {way}"
+
     def reversed(self) -> Self:
         """Position 0 of a closed path stays where it is, and so does the outside."""
-        points, bulges = zip(*self.corners[::-1], strict=True)
-        corners = tuple(
-            zip(points, (-each + 0.0 for each in (*bulges[1:], bulges[0])), strict=True)
-        )
+        corners = backwards(self.corners)
         if self.closed:
             return replace(self, corners=corners, start=self.path.point(0.0))
         return replace(self, corners=corners, left_handed=not self.left_handed)
@@ -99,6 +107,12 @@ class DrawnTrack:
         """About the point 0. The width and the radius were given as lengths, and stay."""
         corners = tuple((factor * at, bulge) for at, bulge in self.corners)
         return replace(self, corners=corners, start=self.start and factor * self.start)
+
+
+def backwards(corners: Sequence[Vertex]) -> tuple[Vertex, ...]:
+    """The same line from its last corner to its first."""
+    points, bulges = zip(*corners[::-1], strict=True)
+    return tuple(zip(points, (-each + 0.0 for each in (*bulges[1:], bulges[0])), strict=True))
 
 
 def distinct(vertices: Sequence[Vertex]) -> tuple[tuple[Vertex, ...], bool]:

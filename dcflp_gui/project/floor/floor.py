@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.parts import check_number
+from dcflp_gui.project.parts import check_number, name_key
 from solvers import InputError, Track
 from solvers.model.hall import Obstacle
 from solvers.model.path import Points, TrackPath, Vertex
@@ -52,7 +52,7 @@ class Layer:
 
 
 class Polyline(NamedTuple):
-    """A line of the drawing that could be the track, with its true arcs. `width` may be 0."""
+    """A line of the drawing that could be part of the track, with true arcs. `width` may be 0."""
 
     layer: str
     corners: tuple[Vertex, ...]
@@ -60,14 +60,74 @@ class Polyline(NamedTuple):
     width: float = 0.0
 
 
+class Span(NamedTuple):
+    """The points of a layer from the index `start` up to `stop`."""
+
+    layer: str
+    start: int
+    stop: int
+
+
+class Outline(NamedTuple):
+    """The rectangle round a block or a closed line of the drawing, which could be a machine.
+
+    It may be named by its block's `attributes`, by the `texts` inside it, or by the `block` itself.
+    `elsewhere` is what the block draws on other layers.
+    """
+
+    layer: str
+    corners: tuple[complex, ...]
+    attributes: tuple[str, ...] = ()
+    texts: tuple[str, ...] = ()
+    block: str = ""
+    elsewhere: tuple[Span, ...] = ()
+    is_round: bool = False
+
+    @property
+    def centre(self) -> complex:
+        return (self.corners[0] + self.corners[2]) / 2
+
+    @property
+    def sides(self) -> tuple[complex, complex]:
+        """Two of its sides, at right angles."""
+        return self.corners[1] - self.corners[0], self.corners[2] - self.corners[1]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """All that it may be called, the likeliest first."""
+        return tuple(filter(None, (*self.attributes, *self.texts, self.block)))
+
+
 @dataclass(frozen=True)
 class Drawing:
-    """A CAD drawing. Its layers' points count from `middle`, and `unit` is empty if unknown."""
+    """A CAD drawing. Its layers' points count from `middle`, and `unit` is empty if unknown.
+
+    `polylines` and `outlines` are in the drawing's own coordinates. Crowded layers have none.
+    """
 
     layers: tuple[Layer, ...]
     middle: complex
     unit: str
-    polylines: tuple[Polyline, ...] = field(default=(), repr=False)
+    polylines: tuple[Polyline, ...] = field(default=(), repr=False, hash=False)
+    outlines: tuple[Outline, ...] = field(default=(), repr=False, hash=False)
+
+    def __post_init__(self) -> None:
+        if not all(len(each.corners) == 4 and all(each.sides) for each in self.outlines):
+            raise InputError("an outline needs four corners")
+        if not all(len({at for at, _ in each.corners}) > 1 for each in self.polylines):
+            raise InputError("a polyline needs two corners")
+
+    def layer(self, name: str) -> Layer | None:
+        """The layer with this name, in any letter case."""
+        return next((each for each in self.layers if name_key(each.name) == name_key(name)), None)
+
+    def pieces(self, layer: Layer) -> list[Polyline]:
+        """A layer's lines. Those of a crowded layer have short straights in place of arcs."""
+        return [each for each in self.polylines if each.layer == layer.name] or [
+            Polyline(layer.name, tuple((at, 0.0) for at in (self.middle + line).tolist()), False)
+            for line in layer.lines()
+            if np.isfinite(line).all() and (line != line[0]).any()
+        ]
 
     @cached_property
     def box(self) -> tuple[complex, complex]:
@@ -100,7 +160,11 @@ class Bitmap:
 
 @dataclass(frozen=True)
 class Underlay:
-    """`name` is that of its file. A point of the `plan` times `scale` is the floor's."""
+    """`name` is that of its file. A point of the `plan` times `scale` is the floor's.
+
+    The track is looked for on the `track_layer`, and today's machines on the `machine_layer`.
+    `machine_outlines` are the indices of those of the drawing's outlines that stand for machines.
+    """
 
     name: str
     plan: Drawing | Bitmap
@@ -108,11 +172,17 @@ class Underlay:
     opacity: float = 0.6
     is_shown: bool = True
     hidden_layers: frozenset[str] = frozenset()
+    track_layer: str = ""
+    machine_layer: str = ""
+    machine_outlines: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         check_number("the underlay's scale", self.scale, zero_allowed=False)
         if not 0 <= self.opacity <= 1:
             raise InputError(f"the underlay's opacity is {self.opacity:g}: it must be 0 to 1")
+        count = len(self.drawing.outlines) if self.drawing else 0
+        if not all(0 <= index < count for index in self.machine_outlines):
+            raise InputError("a machine's outline is not one of the drawing's")
 
     @property
     def box(self) -> tuple[complex, complex]:
@@ -123,6 +193,12 @@ class Underlay:
     @property
     def drawing(self) -> Drawing | None:
         return self.plan if isinstance(self.plan, Drawing) else None
+
+    @property
+    def outlines(self) -> list[Outline]:
+        """The outlines of today's machines, in the drawing's coordinates."""
+        drawing = self.drawing
+        return [drawing.outlines[index] for index in self.machine_outlines] if drawing else []
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A project's machines and track on its floor, as the solvers' `Hall`."""
 
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from solvers.model.path import Points, TrackPath
 
 # Spots on the floor are the same if they are nearer than this share of the track's length.
 SAME_SPOT = 1e-7
+# Machines that face each other to within this share of the track's length have one position. On a
+# one-way loop, a hair between them would send the loads of one direction all the way round.
+OPPOSITE = 1e-5
 
 
 def machine_sizes(project: ProjectData) -> tuple[Floats, Floats]:
@@ -43,6 +47,10 @@ def drawn_spots(project: ProjectData) -> tuple[Floats, Flags]:
 def _spots_of(path: TrackPath, centres: tuple[complex | None, ...]) -> tuple[Floats, Flags]:
     located = [(np.nan, 0.0) if centre is None else path.locate(centre) for centre in centres]
     shares, offsets = np.array(located).reshape(-1, 2).T
+    shares = np.where(path.closed & (shares > 1 - OPPOSITE), 0.0, shares.clip(0, 1))
+    for before, machine in pairwise(np.argsort(shares).tolist()):
+        if shares[machine] - shares[before] <= OPPOSITE:
+            shares[machine] = shares[before]
     return shares * path.length, offsets < 0
 
 

@@ -151,7 +151,9 @@ class ImportDialog(QDialog):
         bottom = QHBoxLayout()
         for choice in (self.renew, self.replace, self.add, self.as_demand):
             bottom.addWidget(choice)
-            choice.setHidden(not (self._current and self._current.machines))
+            choice.setHidden(
+                not (self._current and (self._current.machines or self._current.floor))
+            )
         span = QHBoxLayout(self._span_row)
         span.setContentsMargins(12, 0, 0, 0)
         for widget in (Label("Covers", wraps=False), self.span, Label("periods", wraps=False)):
@@ -227,7 +229,9 @@ class ImportDialog(QDialog):
         """Choose to add to the open project if the file seems to be meant for it."""
         if self._is_chosen or self._current is None or not self.replace.isChecked():
             return
-        if (preview.holds_machines or preview.kind == "rules") and self._current.machines:
+        awaits_flows = self._current.floor and not self._current.flows.any()
+        is_for_machines = preview.holds_machines or preview.kind == "rules"
+        if awaits_flows or (is_for_machines and self._current.machines):
             self._is_chosen = True
             self.add.setChecked(True)
         elif preview.kind == "products" and self._current.named_demands[0].routings:

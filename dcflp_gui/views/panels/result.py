@@ -230,10 +230,11 @@ class FirstSteps(QFrame):
         self._column.setSpacing(4)
         self._add_step(
             "1  List the machines",
-            "Type their names and lengths, or bring in a spreadsheet.",
+            "Type their names and lengths, or bring in a spreadsheet or the hall's drawing.",
             {
                 "Add machine": actions["add_machine"].trigger,
                 "Import…": actions["import_file"].trigger,
+                "Drawing…": actions["open_plan"].trigger,
             },
         )
         self._add_step(

@@ -69,7 +69,7 @@ def test_a_bad_depth_stops_an_import_only_on_a_floor(load, dxf):
     ],
 )
 def test_the_polyline_is_the_track_in_any_unit_and_place(load, dxf, drawn, flags):
-    loaded = load(floor=hall(dxf, **drawn), **flags)
+    loaded = load(floor=hall(dxf, **drawn), sides="one", **flags)
     project, at = loaded.project, drawn.get("at", 0) / 1000
     assert project.placement.length == pytest.approx(STADIUM_LENGTH, rel=1e-9)
     assert not loaded.warnings
@@ -116,7 +116,7 @@ def test_other_flags_build_on_the_path(load, dxf):
     flags = {"obstacle_layer": ["columns"]}
     project = load(MACHINES.replace("Inside", ""), floor=hall(dxf), **flags).project
     assert len(project.floor.obstacles) == 1
-    assert load(floor=dxf, stations=4).project.layout.positions[1] == pytest.approx(
+    assert load(floor=dxf, stations=4, sides="one").project.layout.positions[1] == pytest.approx(
         STADIUM_LENGTH / 4
     )
     row = load(floor=hall(dxf, closed=False), track_kind="row").project
@@ -124,7 +124,7 @@ def test_other_flags_build_on_the_path(load, dxf):
 
 
 def second_track(document):
-    document.modelspace().add_circle((0, 0), 3, {"layer": "TRACK"})
+    document.modelspace().add_circle((60, 0), 9, {"layer": "TRACK"})
 
 
 def endless_block(document):
@@ -145,14 +145,14 @@ def countless_blocks(document):
     ("drawn", "flags", "cause"),
     [
         ({"closed": False}, {}, "is open, and a loop needs a closed one.*--track-kind row"),
-        ({"scale": 0.1}, {}, "too short: the machines need 12 m"),
+        ({"scale": 0.1}, {"sides": "one"}, "too short: the machines need 12 m.*--floor-unit"),
         (
             {"track": [(0, 0, 0), (20, 20, 0), (20, 0, 0), (0, 20, 0)]},
             {},
             "crosses itself at x = 10",
         ),
         ({"track": None}, {}, "nothing is on a layer 'TRACK'.*COLUMNS and WALLS"),
-        ({"more": second_track}, {}, "several paths"),
+        ({"more": second_track}, {}, "several loops"),
         ({"more": endless_block}, {}, "contains itself"),
         ({"more": countless_blocks}, {}, "limit of 250,000 entities"),
         ({}, {"track_length": 80}, "as long as its path"),
@@ -230,9 +230,8 @@ def png_that_claims(side):
         ("a.png", png_that_claims(50), "damaged"),
         ("a.jpg", b"text", "neither PNG nor JPEG"),
         ("a.pdf", b"%PDF-1.4 and no more", "PDF is damaged"),
-        ("a.dwg", b"AC1027", "Save it as DXF"),
     ],
-    ids=["large", "enormous", "cut short", "text", "pdf", "dwg"],
+    ids=["large", "enormous", "cut short", "text", "pdf"],
 )
 def test_a_picture_that_cannot_serve_is_refused(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)

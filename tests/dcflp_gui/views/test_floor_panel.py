@@ -2,10 +2,20 @@ import math
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QWidget
 
+from dcflp_gui.editing import commands, floor_commands
+from dcflp_gui.editing.document import Document
 from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.parts import Machine
+from dcflp_gui.resource_files import resource_path
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
+from dcflp_gui.views.panels.floor import FloorPanel
+from dcflp_gui.views.theme import Theme
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, hall, plant
 
 
@@ -31,14 +41,79 @@ def test_a_plan_is_opened_dimmed_and_taken_back_a_step_at_a_time(window, answer,
     qtbot.waitUntil(lambda: panel.layers.count() == 3)
     panel.opacity.setValue(20)
     panel.layers.item(2).setCheckState(Qt.CheckState.Unchecked)
-    panel.layers.setCurrentRow(0)
-    panel.obstacle_button.click()
+    floor_commands.take_obstacles(window.document, ["COLUMNS"])
     floor = window.document.project.floor
     assert (floor.underlay.opacity, floor.underlay.hidden_layers) == (0.2, {"WALLS"})
     assert floor.obstacles[0].points == (10 - 2j, 11 - 2j, 11 - 1j, 10 - 1j)
     for _ in range(4):
         window.document.undo()
     assert window.document.project == before
+
+
+@pytest.fixture
+def panel(application, qtbot):
+    """The panel and the canvas alone, on the shop's drawing."""
+    host, document = QWidget(), Document()
+    qtbot.addWidget(host)
+    canvas = LoopCanvas(document, host)
+    panel = FloorPanel(document, Actions(host, Theme(host)), canvas.toolbox)
+    panel.setParent(host)
+    underlay = read_underlay(resource_path("examples", "shop.dxf"), document.project, Feedback())
+    floor_commands.change_floor(document, "Open", underlay=underlay)
+    panel.toolbox = canvas.toolbox
+    yield panel
+
+
+def take(panel, *buttons):
+    """Press these in turn, and return the steps that were offered as the next."""
+    offered = []
+    for name in (*buttons, None):
+        panel.refresh()
+        offered += [name for name, step in panel.steps.items() if step.property("is_next")]
+        if name:
+            assert panel.buttons[name].isVisibleTo(panel)
+            panel.buttons[name].click()
+    return offered
+
+
+def test_the_proposed_layers_give_todays_plant_in_one_click_a_step(panel):
+    offered = take(panel, "track", "obstacles", "machines", "width")
+    assert offered == ["track", "obstacles", "machines", "track", "flows"]
+    project = panel.document.project
+    assert (len(project.machines), len(project.floor.obstacles)) == (24, 16)
+    assert (project.names[0], project.machines[0].length, project.floor.track.width) == (
+        "Goods in",
+        6,
+        2.4,
+    )
+    assert panel.steps["track"].status.text() == "It is 131.71 m long, and runs clockwise."
+    take(panel, "reverse")
+    assert "anticlockwise" in panel.steps["track"].status.text()
+    assert panel.document.project.baseline is None
+    assert panel.document.undo_stack.count() == 6
+
+
+def test_a_doubt_about_the_unit_is_settled_by_a_click(panel):
+    panel.unit.textActivated.emit("in")
+    assert take(panel, "unit") == ["drawing", "track"]
+    assert panel.steps["drawing"].status.text() == "shop.dxf measures 66.6 by 40.6 m."
+
+
+def test_a_machine_is_paired_with_a_spare_outline_by_a_click(panel):
+    document = panel.document
+    commands.set_machines(document, [Machine("Paint booth", 6), Machine("Furnace", 12)])
+    take(panel, "track", "machines", "pair")
+    warning = panel.steps["machines"].warning.text()
+    assert warning.startswith("Only in the list: Paint booth. Only in the drawing, and left as obs")
+    assert len(document.project.floor.obstacles) == 23
+    panel.toolbox.tool.pointer = 178 + 66j
+    panel.toolbox.tool.click()
+    project = document.project
+    assert (project.machines[0].centre, project.machines[0].depth) == pytest.approx(
+        (178.7 + 67j, 5)
+    )
+    assert (len(project.floor.obstacles), project.standing_assumptions) == (22, ())
+    assert project.is_current(project.listed)
 
 
 def test_a_damaged_plan_changes_nothing(window, answer, tmp_path):
@@ -50,18 +125,18 @@ def test_a_damaged_plan_changes_nothing(window, answer, tmp_path):
     assert window.document.undo_stack.count() == 0
 
 
-def test_the_panel_rounds_corners_and_reverses(window, press, qtbot):
+def test_the_panel_rounds_corners_and_reverses(window, qtbot):
     document, panel = window.document, window.floor
     document.open(plant(drawn(RECTANGLE), obstacles=[column(15 - 3j)]))
     window.workspace.reveal(panel)
-    qtbot.waitUntil(lambda: "Mill collides with Column" in panel.status.text())
+    qtbot.waitUntil(lambda: "Mill collides with Column" in panel.steps["flows"].warning.text())
     for text in ("-1", "2"):
         panel.fields["radius"].setText(text)
         panel.fields["radius"].editingFinished.emit()
     length = 100 - 4 * 4 + 4 * math.pi
     assert document.project.track.length == pytest.approx(length)
     before = document.project.layout.positions
-    press(window, "reverse_path")
+    panel.buttons["reverse"].click()
     assert document.project.layout.positions == pytest.approx(length - before)
     assert document.undo_stack.count() == 2
 

@@ -20,6 +20,7 @@ from solvers.model.numbers import without_noise
 # In pixels: how near the pointer must come to take hold of something, or to be drawn into line.
 REACH = 9.0
 HANDLE = 4.5
+ARROWS, _ARROWHEAD = 12, np.array([-4 - 5j, 4, -4 + 5j])
 
 
 class Tool:
@@ -29,7 +30,7 @@ class Tool:
     that has done its job calls `finished`. This one does nothing, so that each drag pans.
     """
 
-    hint = "Drag to pan · The wheel zooms · Draw track lays the track on this plan"
+    hint = "Drag to pan · The wheel zooms · The Floor panel leads on"
     shows_grid: ClassVar[bool] = False
 
     def __init__(self, stage: Stage, prompt: Prompt) -> None:
@@ -81,7 +82,12 @@ class Tool:
         return False
 
     def paint(self, painter: QPainter) -> None:
-        """Add marks to the picture."""
+        """Add marks to the picture. On a track with no machines yet, they show its direction."""
+        if (track := self.project.floor.track) is not None and not self.stage.order:
+            path, shares = self.view.path(track.path), (np.arange(ARROWS) + 0.5) / ARROWS
+            strokes.stroke_with(painter, self.palette.selection, 2)
+            for at, heading in zip(path.points(shares), path.headings(shares), strict=True):
+                painter.drawPolyline(strokes.polygon(at + heading * _ARROWHEAD))
 
     def note(self) -> list[Line]:
         """What to say beside the pointer."""

@@ -9,10 +9,11 @@ from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.strokes import from_point
+from dcflp_gui.views.canvas.floor.picking import PairMachines, PickTrack
 from dcflp_gui.views.canvas.floor.plan_tools import DrawObstacles, Ruler, ScaleUnderlay
 from dcflp_gui.views.canvas.floor.stretches import BlockStretch, PlaceStations
 from dcflp_gui.views.canvas.floor.tool import Tool
-from dcflp_gui.views.canvas.floor.track_tools import DrawTrack, EditCorners, PickTrack
+from dcflp_gui.views.canvas.floor.track_tools import DrawTrack, EditCorners
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
@@ -34,7 +35,8 @@ MACHINES = "machines"
 TOOLS = {
     MACHINES: _ToolRow(Tool, "Machines", "cursor-default-outline", "Select and move machines"),
     "draw": _ToolRow(DrawTrack, "Draw track", "vector-polyline-plus", "Click the track's corners"),
-    "pick": _ToolRow(PickTrack, "Pick track", "vector-polyline", "Take a line of the drawing"),
+    "pick": _ToolRow(PickTrack, "Pick track", "vector-polyline", "Take it from the drawing"),
+    "pair": _ToolRow(PairMachines, "Pair", "link-variant", "Give a machine its outline"),
     "corners": _ToolRow(
         EditCorners, "Corners", "vector-polyline-edit", "Move corners and the start"
     ),
@@ -190,7 +192,9 @@ class Toolbox(QObject):
     def _follow_edit(self) -> None:
         """A gesture that is under way is about a floor that may be no more."""
         for name, row in TOOLS.items():
-            self.actions[name].setEnabled(row.tool.applies(self._stage.document.project))
+            applies = row.tool.applies(self._stage.document.project)
+            self.actions[name].setVisible(applies or row.tool is not PairMachines)
+            self.actions[name].setEnabled(applies)
         if not self.actions[self.name].isEnabled():
             self._put_away()
         elif not isinstance(self.tool, DrawTrack):

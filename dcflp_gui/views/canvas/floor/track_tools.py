@@ -11,7 +11,6 @@ from dcflp_gui.drawing.floor.painter import draw_path
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.project.floor import changes
 from dcflp_gui.project.floor.drawn_track import DrawnTrack, distinct
-from dcflp_gui.project.floor.floor import Polyline
 from dcflp_gui.project.project import Project
 from dcflp_gui.views.canvas.floor.tool import REACH, Tool
 from dcflp_gui.views.canvas.overlays import Line
@@ -96,61 +95,6 @@ class DrawTrack(Tool):
         drawn = changes.drawn_through(self.project, corners, closed=closed)
         floor_commands.lay_track(self.document, drawn, "Draw the track")
         self.finished()
-
-
-class PickTrack(Tool):
-    hint = "Click the line of the drawing that the track follows · Esc cancels"
-
-    def __init__(self, stage: Stage, prompt: Prompt) -> None:
-        super().__init__(stage, prompt)
-        self._paths: dict[int, TrackPath | None] = {}
-
-    @classmethod
-    def applies(cls, project: Project) -> bool:
-        underlay = project.floor.underlay
-        return bool(underlay and underlay.drawing and underlay.drawing.polylines)
-
-    def cancel(self) -> bool:
-        self._paths.clear()
-        return False
-
-    def click(self) -> None:
-        if (found := self._pointed_at()) and (underlay := self.project.floor.underlay):
-            drawn = changes.drawn_along(self.project, found[0], underlay.scale)
-            floor_commands.lay_track(self.document, drawn, "Pick the track")
-            self.finished()
-
-    def paint(self, painter: QPainter) -> None:
-        if found := self._pointed_at():
-            draw_path(painter, self.view.path(found[1]), 8.0, self.palette.selection)
-
-    def note(self) -> list[Line]:
-        if not (found := self._pointed_at()):
-            return []
-        polyline, path = found
-        shape = "Closed," if path.closed else "Open,"
-        return [(f"Layer {polyline.layer}", self.palette.ink), self.length_line(shape, path.length)]
-
-    def _pointed_at(self) -> tuple[Polyline, TrackPath] | None:
-        underlay = self.project.floor.underlay
-        assert underlay is not None and underlay.drawing is not None
-        reach, best = REACH / self.view.scale, None
-        for index, polyline in enumerate(underlay.drawing.polylines):
-            if index not in self._paths:
-                corners, meet = distinct([(underlay.scale * at, b) for at, b in polyline.corners])
-                is_line = len(corners) > 1
-                self._paths[index] = (
-                    TrackPath(corners, polyline.closed or meet) if is_line else None
-                )
-            path = self._paths[index]
-            if path is None or polyline.layer in underlay.hidden_layers:
-                continue
-            beyond = np.array([path.box[0] - self.pointer, self.pointer - path.box[1]])
-            if max(beyond.real.max(), beyond.imag.max()) <= reach:
-                share = min(max(path.locate(self.pointer)[0], 0.0), 1.0)
-                if (miss := abs(path.point(share) - self.pointer)) <= reach:
-                    reach, best = miss, (polyline, path)
-        return best
 
 
 class EditCorners(Tool):

@@ -249,3 +249,39 @@ def test_the_underlay_is_painted_follows_a_pan_and_can_be_hidden(drafter, user, 
     assert has_wall()
     floor_commands.change_underlay(user.document, "Hide", hidden_layers=frozenset({"WALLS"}))
     assert not has_wall()
+
+
+def add_lines(*lines):
+    def add(document):
+        for points in lines:
+            document.modelspace().add_lwpolyline(points, dxfattribs={"layer": "AISLE"})
+
+    return add
+
+
+CROSSED = add_lines(
+    [(10, 14), (0, 14), (0, 0), (10, 0)],
+    [(10, 0), (30, 0), (30, 14), (10, 14)],
+    [(10, 0), (10, 14)],
+)
+
+
+@pytest.mark.parametrize(
+    ("clicks", "length"),
+    [([20 + 7j], 68), ([5 + 7j], 48), ([7j, 10 + 7j], 48), ([7j, 30 + 7j], 88)],
+)
+def test_of_several_loops_one_is_picked_by_a_point_or_its_pieces(user, tmp_path, clicks, length):
+    lay_under(user, hall(tmp_path / "hall.dxf", track=None, more=CROSSED))
+    drafter = Drafter(user)
+    drafter.choose("pick")
+    assert drafter.one_step(drafter.click, *clicks).track.length == length
+
+
+def test_a_gap_is_shown_with_its_width_and_closed_by_a_click(user, tmp_path):
+    broken = add_lines([(15.5, 0), (30, 0), (30, 14), (0, 14), (0, 0), (15, 0)])
+    lay_under(user, hall(tmp_path / "hall.dxf", track=None, more=broken))
+    drafter = Drafter(user)
+    drafter.choose("pick")
+    drafter.click(20 + 7j)
+    assert [(gap.middle, gap.width) for gap in drafter.toolbox.tool.gaps] == [(15.25, 0.5)]
+    assert drafter.one_step(drafter.click, 15.25).track.length == 88
