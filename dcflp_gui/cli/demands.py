@@ -65,6 +65,7 @@ def _json(table: DemandTable) -> Json:
                 "name": name,
                 "order": [names[machine] for machine in layout.order],
                 "positions": layout.positions_in_order.tolist(),
+                **({"sides": layout.sides_in_order} if project.placement.has_both_sides else {}),
                 "cost": table.mean(layout),
                 "costs": dict(zip(table.names, table.costs(layout), strict=True)),
                 **_regret_json(table.regret(layout)),

@@ -47,7 +47,7 @@ def evaluate(
             )
         machines, layout = read_layout(names, project, "--order", centres, sides)
     _warn_of_faults(project, layout)
-    length = project.track_length
+    length = project.with_layout(layout).track_length
     if as_json:
         loads = project.evaluate(layout).loads[layout.places[list(machines)]].tolist()
         answer = layout_json(project, layout, machines) | {"loop_length": length, "loads": loads}

@@ -73,8 +73,10 @@ def _cell_json(project: Project, layout: Layout, cell: TrackFigures) -> Json:
 
 def result_json(project: Project, result: Result) -> Json:
     """A run's result. If it found no layout, the layout's keys are there all the same, as null."""
+    solved = project
     if result.order is not None:
-        found = layout_json(project, layout_found(project, result))
+        layout = layout_found(project, result)
+        found, solved = layout_json(project, layout), project.with_layout(layout)
     else:
         found = dict.fromkeys(_LAYOUT_KEYS) | _premises(project)
         if project.demands:
@@ -98,5 +100,5 @@ def result_json(project: Project, result: Result) -> Json:
         "status": str(result.status),
         "method": result.method,
         "seconds": result.seconds,
-        "loop_length": project.track_length,
+        "loop_length": solved.track_length,
     }

@@ -8,7 +8,7 @@ from dcflp_gui.project.cells.search import GROUPING_HEADINGS, Grouping, grouping
 from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
-from dcflp_gui.project.track_words import place_heading, place_names
+from dcflp_gui.project.track_words import place_heading, place_names, shows_sides
 from dcflp_gui.project.wording import number_text, travel_text
 from solvers import Result
 
@@ -83,9 +83,13 @@ def _print_places(project: Project) -> None:
     layout, placement, names = project.layout, project.placement, project.names
     centres, loads = layout.positions_in_order, project.evaluate(layout).loads
     heading, places = place_heading(placement), place_names(placement, layout)
-    rows = [
+    rows: list[tuple[str, ...]] = [
         (places[machine], names[machine], number_text(centre), number_text(load))
         for machine, centre, load in zip(layout.order, centres, loads, strict=True)
     ]
-    terminal.answer_table([(heading, "Machine", "Centre", "Load after"), *rows], "><>>")
+    table, alignment = [(heading, "Machine", "Centre", "Load after"), *rows], "><>>"
+    if shows_sides(project):
+        both = zip(table, ("Side", *layout.sides_in_order), strict=True)
+        table, alignment = [(*row[:2], side, *row[2:]) for row, side in both], "><<>>"
+    terminal.answer_table(table, alignment)
     terminal.answer()

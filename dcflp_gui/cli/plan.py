@@ -78,6 +78,7 @@ def _json(project: Project, found: LayoutPlan) -> Json:
             "name": demand.name,
             "order": [names[machine] for machine in period.order],
             "positions": list(period.positions),
+            **({} if period.sides is None else {"sides": period.sides}),
             "cost": period.cost,
             "peak_load": period.peak_load,
             "moved": period.moved,

@@ -117,7 +117,7 @@ def _change(name: str) -> Callable[[LayoutEntry], str]:
 
 def _saving(entry: LayoutEntry) -> str:
     """In money, or else in loaded travel."""
-    if entry.comparison is None:
+    if entry.comparison is None or entry.comparison.is_withheld:
         return NOTHING
     money, settings = entry.comparison.payback.saving, entry.project.settings
     saved = entry.comparison.loaded.saved if money is None else money
@@ -292,11 +292,8 @@ class LayoutTable(QAbstractTableModel):
 
 
 def _steps(project: Project, comparison: Comparison) -> dict[int, str]:
-    """For each machine that moves: 2, or 1 park, 3. There are none for cells or a new track."""
-    if project.cells or comparison.has_new_track or len(project.machines) > MOST_SEQUENCED:
-        return {}
-    before, after = comparison.baseline, comparison.after
-    steps = move_sequence(project.placement, before, after.layout, project.move_costs, after.moved)
+    """For each machine that moves: 2, or 1 park, 3."""
+    steps = move_sequence(comparison) if len(project.machines) <= MOST_SEQUENCED else []
     texts: dict[int, str] = {}
     for number, (action, machine) in enumerate(steps, start=1):
         step = f"{number} park, " if action is Action.PARK else str(number)

@@ -7,10 +7,11 @@ from typing import Any
 from dcflp_gui.editing.commands import check_room, set_machines, typical_length
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet
+from dcflp_gui.editing.track_sheets import read_side
 from dcflp_gui.project.parts import Machine, free_name
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.model.track import OUTSIDE, SIDES
+from solvers.model.track import OUTSIDE
 
 CELL, HELD = RecordColumn("cell", "Cell"), RecordColumn("held", "Held")
 YES, NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "false", "0")
@@ -25,7 +26,9 @@ OPTIONAL_COLUMNS: dict[RecordColumn, Callable[[Project], bool]] = {
     RecordColumn("depth", "Depth", is_number=True): (
         lambda project: bool(project.floor) or any(machine.depth for machine in project.machines)
     ),
-    RecordColumn("side", "Track side"): lambda project: bool(project.floor),
+    RecordColumn("side", "Listed side"): lambda project: (
+        bool(project.floor) or project.placement.has_both_sides
+    ),
     HELD: lambda project: any(machine.held for machine in project.machines),
     RecordColumn("position", "Listed at", is_number=True): (
         lambda project: project.listed.positions is not None and project.track.is_free
@@ -73,8 +76,7 @@ class MachineSheet(RecordSheet):
         if self._is_number(field):
             return read_optional_number(text)
         if field == "side":
-            typed = text.strip().lower()
-            return next((side for side in SIDES if typed and side.startswith(typed)), typed)
+            return read_side(text)
         if field == HELD.field:
             if text.strip().casefold() not in (*YES, *NO):
                 raise InputError("type yes, or leave it blank")

@@ -12,15 +12,26 @@ from dcflp_gui.editing.numbers import read_number, read_optional_number, write_n
 from dcflp_gui.editing.sheet import Command, Index, RecordColumn, RecordSheet, Role
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import free_name
+from dcflp_gui.project.track_words import shows_sides
 from dcflp_gui.project.wording import number_text
 from solvers import Station
 from solvers.model.numbers import without_noise
-from solvers.model.track import TRACK_KINDS
+from solvers.model.track import OUTSIDE, SIDES, TRACK_KINDS, Stretch
 
 # A new blocked stretch covers this share of the track, until its other end is typed.
 FIRST_BLOCKED_SHARE = 0.05
 
 KIND, FRONTAGE = 1, 2
+BOTH = "both"
+
+
+SIDE = RecordColumn("side", "Side")
+
+
+def read_side(text: str) -> str:
+    """The side whose name begins with what was typed. Other text is refused when it is stored."""
+    typed = text.strip().lower()
+    return next((side for side in SIDES if typed and side.startswith(typed)), typed)
 
 
 class TrackSheet(RecordSheet):
@@ -37,12 +48,18 @@ class TrackSheet(RecordSheet):
 class StationSheet(TrackSheet):
     """Rows stay as they were entered, so that none jumps away while it is typed."""
 
-    columns = (
-        RecordColumn("name", "Station"),
-        RecordColumn("position", "Position", is_number=True),
-        RecordColumn("max_length", "Max length", is_number=True),
-    )
     invitation = "Type a name…"
+
+    def prepare_cells(self) -> None:
+        self.columns = (
+            RecordColumn("name", "Station"),
+            RecordColumn("position", "Position", is_number=True),
+            RecordColumn("max_length", "Max length", is_number=True),
+            *([SIDE] if self.project.placement.has_both_sides else []),
+        )
+
+    def write(self, field: str, value: Any) -> str:
+        return super().write(field, value or OUTSIDE if field == SIDE.field else value)
 
     def records(self) -> Sequence[Station]:
         return self.project.track.stations
@@ -59,6 +76,8 @@ class StationSheet(TrackSheet):
     def read(self, field: str, text: str) -> Any:
         if field == "name":
             return " ".join(text.split())
+        if field == SIDE.field:
+            return read_side(text)
         return read_number(text) if field == "position" else read_optional_number(text)
 
     def storing(self, records: Sequence[Station]) -> Command:
@@ -71,18 +90,26 @@ class StationSheet(TrackSheet):
 
 @dataclass(frozen=True)
 class _Stretch:
-    """An end that is None has not been typed yet."""
+    """An end that is None has not been typed yet. With no `side`, both are blocked."""
 
     start: float | None = None
     end: float | None = None
+    side: str = ""
 
 
 class BlockedSheet(TrackSheet):
-    columns = (
-        RecordColumn("start", "Blocked from", is_number=True),
-        RecordColumn("end", "To", is_number=True),
-    )
     invitation = "Type a position…"
+
+    def prepare_cells(self) -> None:
+        has_sides = shows_sides(self.project) or any(each.side for each in self.records())
+        self.columns = (
+            RecordColumn("start", "Blocked from", is_number=True),
+            RecordColumn("end", "To", is_number=True),
+            *([SIDE] if has_sides else []),
+        )
+
+    def write(self, field: str, value: Any) -> str:
+        return super().write(field, value or BOTH if field == SIDE.field else value)
 
     def records(self) -> Sequence[_Stretch]:
         return [_Stretch(*ends) for ends in self.project.track.blocked]
@@ -90,7 +117,9 @@ class BlockedSheet(TrackSheet):
     def new_record(self, row: int) -> _Stretch:
         return _Stretch()
 
-    def read(self, field: str, text: str) -> float:
+    def read(self, field: str, text: str) -> float | str:
+        if field == SIDE.field:
+            return "" if BOTH.startswith(text.strip().lower()) else read_side(text)
         return read_number(text)
 
     def storing(
@@ -102,11 +131,12 @@ class BlockedSheet(TrackSheet):
     def delete(self, rows: Collection[int]) -> None:
         self.storing(self._without(rows), "Delete blocked stretches")()
 
-    def _ends(self, stretch: _Stretch) -> tuple[float, float]:
+    def _ends(self, stretch: _Stretch) -> Stretch:
         length = self.project.placement.length
         start, end, usual = stretch.start, stretch.end, FIRST_BLOCKED_SHARE * length
         start = max(without_noise((end or 0.0) - usual), 0.0) if start is None else start
-        return start, min(without_noise(start + usual), length) if end is None else end
+        end = min(without_noise(start + usual), length) if end is None else end
+        return (start, end, stretch.side) if stretch.side else (start, end)
 
 
 class CellSheet(TrackSheet):

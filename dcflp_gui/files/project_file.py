@@ -21,7 +21,12 @@ from dcflp_gui.files.limits import (
     check_unpacked_size,
     read_bytes,
 )
-from dcflp_gui.files.project_migrations import FORMAT_VERSION, Document, migrated
+from dcflp_gui.files.project_migrations import (
+    FORMAT_VERSION,
+    Document,
+    migrated,
+    with_results_for_its_hall,
+)
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from solvers.runtime.atomic import atomic_write
@@ -60,9 +65,11 @@ def parse_project(content: bytes, place: str) -> Project:
 
     # Raised outside the handler, so that the error does not hold on to what was read.
     with suppress(MemoryError):
-        document = migrated(_document(content, place))
+        document = _document(content, place)
+        is_older, document = document["format_version"] < FORMAT_VERSION, migrated(document)
         try:
-            return from_document(document)
+            project = from_document(document)
+            return with_results_for_its_hall(project) if is_older else project
         except InputError as error:
             cause = str(error)
         raise _damaged(place, cause)

@@ -50,7 +50,7 @@ from dcflp_gui.project.simulated import valid_simulation
 from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.trade_offs import valid_records
-from solvers import InputError, Rule
+from solvers import InputError, Rule, Station
 from solvers.model.hall import check_points
 from solvers.model.path import Vertex
 from solvers.model.placements import Packed
@@ -166,7 +166,7 @@ def _write_run(run: RunRecord, context: FileContext) -> Values:
     return {} if len(run.start or ()) in (0, len(context.names)) else {"start": None}
 
 
-# The project keeps a layout's centres by machine, and the file lists them in the layout's order.
+# The project keeps a layout's centres and sides by machine, and the file lists them in its order.
 
 
 @dataclass(frozen=True)
@@ -187,15 +187,26 @@ def _with_positions_by_machine(values: Values, context: FileContext) -> Values:
         raise InputError("positions: there must be one for each name of the order")
     centres = stored.get(_placement(values.get("configuration"), context))
     places = sorted(range(len(order)), key=order.__getitem__)
+    if sides := values.get("sides"):
+        if len(sides) != len(order):
+            raise InputError("sides: there must be one for each name of the order")
+        values = values | {"sides": tuple(sides[place] for place in places)}
     return values | {"positions": tuple(centres[place] for place in places) if centres else None}
 
 
 def _write_positions(layout: NamedLayout | Project, context: FileContext) -> Values:
     placement = _placement(layout.configuration, context)
+    sides = layout.sides and tuple(layout.sides[machine] for machine in layout.order)
     if layout.positions is None or placement == Packed.name:
-        return {"positions": None}
+        return {"positions": None, "sides": sides}
     centres = tuple(layout.positions[machine] for machine in layout.order)
-    return {"positions": StoredPositions(**{placement: centres})}
+    return {"positions": StoredPositions(**{placement: centres}), "sides": sides}
+
+
+def _read_stretch(entries: list[Any], _context: FileContext) -> Any:
+    if len(entries) not in (2, 3) or not all(type(each) in (int, float) for each in entries[:2]):
+        raise InputError("a blocked stretch is two numbers, and then its side if it has one")
+    return (*map(float, entries[:2]), *entries[2:])
 
 
 def _read_track(values: Values, _context: FileContext) -> TrackSettings:
@@ -316,6 +327,7 @@ def _is_by_hand(project: Project) -> bool:
     return run is not None and not math.isclose(project.evaluate().travel, run.cost)
 
 
+_Stretch: Any = _converted(list[Any], _read_stretch, lambda stretch, _: list(stretch))
 _NumbersByName = _converted(
     dict[str, float],
     lambda numbers, _: tuple(numbers.items()),
@@ -355,7 +367,8 @@ FORMS: dict[type, Form] = {
     Routing: Form(types={"steps": MachineNames}),
     Rule: Form(types={"machine": MachineName, "other": MachineName | None}),
     PlacementRule: Form(inline="rule"),
-    TrackSettings: Form(read=_read_track),
+    TrackSettings: Form(types={"blocked": tuple[_Stretch, ...]}, read=_read_track),
+    Station: Form(sparse=("side",)),
     NamedLayout: Form(
         types={"order": Order, "positions": StoredPositions | None},
         read=lambda values, context: NamedLayout(**_with_positions_by_machine(values, context)),

@@ -4,13 +4,20 @@ A migration sees the object before it is checked. It leaves alone what it does n
 that the check can name the fault.
 """
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
+from dcflp_gui.project import demand_table, plans, trade_offs
+from dcflp_gui.project.floor.floor import Floor
+from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import free_name, hex_colour, name_key
+from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError, Station
+from solvers.model.problem import is_single_file
 
 Document = dict[str, Any]
 
@@ -143,3 +150,40 @@ def migrated(document: Document) -> Document:
     for migrate in MIGRATIONS[document["format_version"] - 1 :]:
         document = migrate(document)
     return document | {"format_version": FORMAT_VERSION}
+
+
+def with_results_for_its_hall(project: Project) -> Project:
+    """Version 2 searched without the floor, and the floor is now part of a fingerprint.
+
+    A bound that holds without it holds with it. So each result whose layouts fit the floor gets the
+    fingerprint that it would have today. The others were for layouts that cannot be built.
+    """
+    if project.hall is None or not is_single_file(project.model):
+        return project
+
+    def fingerprints(each: Project) -> list[str]:
+        curves = (trade_offs.fingerprint(each, axis) for axis in trade_offs.AXES.values())
+        return [
+            each.fingerprint,
+            plans.fingerprint(each),
+            *curves,
+            *demand_table.fingerprints(each),
+        ]
+
+    bare = replace(project, floor=Floor())
+    renewed = dict(zip(fingerprints(bare), fingerprints(project), strict=True))
+
+    def carried(record: Any, layouts: Iterable[NamedLayout]) -> Any:
+        if not all(project.evaluate(project.layout_of(each)).fits for each in layouts):
+            return record
+        return replace(record, fingerprint=renewed.get(record.fingerprint, record.fingerprint))
+
+    run, plan = project.last_run, project.plan
+    shows_run = run is not None and math.isclose(project.evaluate().travel, run.cost)
+    return replace(
+        project,
+        last_run=carried(run, [project.kept("Current")]) if shows_run else run,
+        plan=plan and carried(plan, plan.layouts),
+        optima=tuple(carried(each, [each.layout]) for each in project.optima),
+        trade_offs=tuple(carried(each, each.layouts) for each in project.trade_offs),
+    )

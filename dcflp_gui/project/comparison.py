@@ -23,6 +23,7 @@ from solvers.model.numbers import Floats
 
 # Amounts that differ by less than this share differ only by rounding.
 SAME_AMOUNT = 1e-12
+NO_SAVING = "No saving is claimed until the layout fits."
 
 
 @dataclass(frozen=True)
@@ -127,12 +128,13 @@ class Payback:
 
 
 def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
-    """Vehicles are counted whole, by the lower estimate."""
+    """Vehicles are counted whole, by the lower estimate. What does not fit saves nothing."""
     savings = {
         what: 0.0 if math.isclose(old, new, rel_tol=SAME_AMOUNT) else old - new
         for (what, old), new in zip(
             before.running_costs.items(), after.running_costs.values(), strict=True
         )
+        if after.fits
     }
     goal = project.taken_goal
     horizon = goal.periods if "price" in goal.needs else goal.horizon
@@ -239,9 +241,14 @@ class Comparison:
         return self.moved > 0 or self.has_new_track
 
     @property
+    def is_withheld(self) -> bool:
+        """Whether no saving is claimed, because the layout does not fit."""
+        return self.differs and not self.after.fits
+
+    @property
     def drives_further(self) -> bool:
         """Loaded travel is what is optimized, but vehicles drive whole laps."""
-        return self.loaded.saved > 0 > self.driven.saved
+        return self.loaded.saved > 0 > self.driven.saved and not self.is_withheld
 
     @property
     def remedy(self) -> float | None:
@@ -260,6 +267,8 @@ class Comparison:
     def saving_text(self) -> str:
         """What is saved a period, by all the prices that the project has. Empty if nothing is."""
         money = self.payback
+        if self.is_withheld:
+            return NO_SAVING
         if money.is_loaded_travel_alone or not self.differs:
             return self.loaded.saving_text(money.settings)
         return f"In all it {money.saving_text}: {money.parts_text}."

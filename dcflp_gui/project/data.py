@@ -109,7 +109,7 @@ class ProjectData:
             cells = completed_cells(self.cells, self.machines, self.track.track)
             object.__setattr__(self, "cells", cells)
         if self._baseline_asks_for_both_sides:
-            object.__setattr__(self, "track", replace(self.track, sides=BOTH_SIDES))
+            self._use_both_sides()
         if not self.order:
             object.__setattr__(self, "order", self.listed.order)
             object.__setattr__(self, "positions", self.listed.positions)
@@ -131,6 +131,20 @@ class ProjectData:
         kept = (each.sides for each in self.layouts if each.name == self.baseline)
         sides = next(kept, None)
         return set(self.listed_sides if sides is None else sides) == set(SIDES)
+
+    def _use_both_sides(self) -> None:
+        """The kept layouts that stand on the present track stay on it."""
+        both = replace(self.track, sides=BOTH_SIDES)
+        layouts = (
+            replace(each, configuration=replace(each.configuration, track=both))
+            if each.configuration
+            and each.configuration.track == self.track
+            and not each.configuration.cells
+            else each
+            for each in self.layouts
+        )
+        object.__setattr__(self, "layouts", tuple(layouts))
+        object.__setattr__(self, "track", both)
 
     def _completed(self, kept: NamedLayout) -> NamedLayout:
         sides = self.current_sides if kept.sides is None else kept.sides
@@ -376,8 +390,11 @@ class ProjectData:
 
     @property
     def track_length(self) -> float:
-        """The length of the track, without the noise that a sum of decimals picks up."""
-        return without_noise(self.placement.length)
+        """The length of the track. That of a packed row is the length of its longer side."""
+        placement = self.placement
+        if placement.has_positions or not placement.has_both_sides:
+            return without_noise(placement.length)
+        return without_noise(float((self.layout.positions + self.lengths / 2).max(initial=0.0)))
 
     def with_layout(self, layout: Layout, *, by_hand: bool = False) -> Self:
         """The project with this as its current layout."""

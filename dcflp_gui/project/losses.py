@@ -80,7 +80,10 @@ def _holds_flows(flows: Floats, part: Floats) -> bool:
 def _lost_lists(old: Project, new: Project) -> Iterator[str]:
     def rules(project: Project) -> set[object]:
         names, entries = project.names, (entry.rule for entry in project.rules)
-        return {(each.kind, each.value, *(names[at] for at in each.machines)) for each in entries}
+        return {
+            (each.kind, each.value, each.side, *(names[at] for at in each.machines))
+            for each in entries
+        }
 
     def cells(project: Project) -> set[object]:
         return {(each.name, each.cell) for each in project.machines if project.cells}
@@ -118,20 +121,26 @@ def _built(configuration: Configuration | None) -> object:
 
 
 def _is_the_same(old: Project, layout: NamedLayout, new: Project, other: NamedLayout) -> bool:
-    """Whether the `other` layout has the machines of `old` in the same order and positions."""
+    """Whether the `other` layout has the machines of `old` in the same order and places."""
     before, after = _spots(old, layout), _spots(new, other)
     order = [name for name in after if name in before]
     if order and old.variant(layout).placement.kind.closed:
         start = order.index(next(iter(before)))
         order = order[start:] + order[:start]
-    has_spots = layout.positions is None or all(after[name] == before[name] for name in before)
-    return order == list(before) and has_spots
+    if order != list(before):
+        return False
+    # The positions of a layout that has none of its own follow from the lengths.
+    first = 0 if layout.positions else 1
+    return all(after[name][first:] == before[name][first:] for name in before)
 
 
-def _spots(project: Project, named: NamedLayout) -> dict[str, float]:
-    """The position of each machine by its name, in the layout's order."""
+def _spots(project: Project, named: NamedLayout) -> dict[str, tuple[float, bool]]:
+    """The position and side of each machine by its name, in the layout's order."""
     layout = project.layout_of(named)
-    return {project.machines[each].name: layout.positions[each] for each in layout.order}
+    return {
+        project.machines[each].name: (layout.positions[each], layout.inside[each])
+        for each in layout.order
+    }
 
 
 def _differs(old: object, new: object) -> bool:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model.layout import Layout
-from solvers.model.numbers import Flags, Floats
-from solvers.model.placements import Placement
+from dcflp_gui.project.comparison import Comparison
+from solvers.model.evaluation import Evaluation
+from solvers.model.hall import Shapes
+from solvers.model.numbers import Flags, Longs
 
 # For each machine that moves, the others that move and stand on some of its new place.
 Blockers = dict[int, set[int]]
@@ -29,25 +30,28 @@ class Step(NamedTuple):
     machine: int
 
 
-def move_sequence(
-    placement: Placement,
-    before: Layout,
-    after: Layout,
-    move_costs: Floats | None = None,
-    moved: Flags | None = None,
-) -> list[Step]:
-    """A machine is parked only when none can move, and none is parked that need not be.
+def move_sequence(comparison: Comparison) -> list[Step]:
+    """The steps from the baseline to the other layout; none if they cannot be told.
 
-    Which to park is a feedback vertex set of the blockers. It is minimal, not always the least.
-    Machines that are cheap to move are preferred, or short ones where a cost is not known.
-    `moved` says which machines move, by default those whose position differs.
+    That is so with cells, and for two tracks that are not both drawn on the floor. A machine is
+    parked only when none can move, and none is parked that need not be. Which to park is a feedback
+    vertex set of the blockers. It is minimal, not always the least. Machines that are cheap to move
+    are preferred, or short ones where a cost is not known.
     """
-    if moved is None:
-        moved = placement.shifts(before, after) != 0
-    blockers = _blockers(placement, before, after, moved)
-    if move_costs is None or np.isnan(move_costs[list(blockers)]).any():
-        move_costs = placement.lengths
-    efforts, places = move_costs.tolist(), after.places.tolist()
+    before, after = comparison.before, comparison.after
+    problem, moving = after.problem, np.flatnonzero(after.moved)
+    if problem.hall is not None and before.problem.hall is not None:
+        in_the_way = _overlaps_on_floor(before, after, moving)
+    elif problem.cells or comparison.has_new_track:
+        return []
+    else:
+        in_the_way = _overlaps_along_track(before, after, moving)
+    np.fill_diagonal(in_the_way, False)
+    both = zip(moving.tolist(), in_the_way, strict=True)
+    blockers = {machine: set(moving[row].tolist()) for machine, row in both}
+    costs = problem.stated_move_costs
+    efforts = (problem.lengths if np.isnan(costs[moving]).any() else costs).tolist()
+    places = after.layout.places.tolist()
     parked = [each for action, each in _steps(blockers, efforts, places) if action is Action.PARK]
     needed = set(parked)
     for machine in sorted(parked, key=lambda each: -efforts[each]):
@@ -62,19 +66,32 @@ def most_parked(steps: Iterable[Step]) -> int:
     return int(np.cumsum([0, *changes]).max())
 
 
-def _blockers(placement: Placement, before: Layout, after: Layout, moved: Flags) -> Blockers:
-    moving = np.flatnonzero(moved)
-    apart = np.abs(after.positions[moving, None] - before.positions[None, moving])
+def _overlaps_along_track(before: Evaluation, after: Evaluation, moving: Longs) -> Flags:
+    """For each two moving machines, whether the second stands on the first one's new place."""
+    placement, old, new = after.problem.placement, before.layout, after.layout
+    apart = np.abs(new.positions[moving, None] - old.positions[moving])
     if placement.kind.closed:
         apart = np.minimum(apart, placement.length - apart)
-    if placement.takes_clearance:
-        halves = placement.lengths[moving] / 2
-        in_the_way = apart < halves[:, None] + halves[None, :] - placement.slack
-    else:
-        in_the_way = apart <= placement.slack
-    np.fill_diagonal(in_the_way, False)
-    both = zip(moving.tolist(), in_the_way, strict=True)
-    return {machine: set(moving[row].tolist()) for machine, row in both}
+    halves = placement.lengths[moving] / 2
+    needed = halves[:, None] + halves if placement.takes_clearance else 2 * placement.slack
+    overlaps: Flags = apart < needed - placement.slack
+    if placement.has_both_sides or before.problem.placement.has_both_sides:
+        overlaps &= new.inside[moving, None] == old.inside[moving]
+    return overlaps
+
+
+def _overlaps_on_floor(before: Evaluation, after: Evaluation, moving: Longs) -> Flags:
+    """The same by their footprints, which also meet across a corner."""
+
+    def shapes(evaluation: Evaluation) -> Shapes:
+        hall, layout = evaluation.problem.hall, evaluation.layout
+        assert hall is not None
+        prints = hall.footprints(layout.positions, layout.inside)[moving]
+        return Shapes.of_rectangles(prints.corners(hall.margin, hall.clearance))
+
+    overlaps = np.zeros((len(moving), len(moving)), dtype=np.bool_)
+    overlaps[tuple(shapes(before).tree.query(shapes(after).geometries, "intersects"))] = True
+    return overlaps
 
 
 def _steps(

@@ -284,7 +284,10 @@ def _spots(project: Project, layout: Layout) -> list[str]:
     placement = project.placement
     if placement.track.stations:
         return track_words.place_names(placement, layout)
-    return [number_text(each, project.settings.length_unit) for each in layout.positions.tolist()]
+    spots = [number_text(each, project.settings.length_unit) for each in layout.positions.tolist()]
+    if placement.has_both_sides:
+        return [f"{spot} {side}" for spot, side in zip(spots, layout.sides, strict=True)]
+    return spots
 
 
 def failure_text(project: Project, plan: LayoutPlan) -> str:

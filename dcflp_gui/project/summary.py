@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
-from dcflp_gui.project.comparison import Change, against_baseline
+from dcflp_gui.project.comparison import NO_SAVING, Change, against_baseline
 from dcflp_gui.project.goals import (
     MEASURES,
     broken_limits,
@@ -258,6 +258,8 @@ class Summary:
             return f"Keep {name}: no layout with {measure_of(project).less} {found}{within}."
         if not comparison.differs:
             return f"This is the baseline, {name}. It has not been optimized."
+        if comparison.is_withheld:
+            return f"This layout cannot be built as it stands. {NO_SAVING}"
         money, needs = comparison.payback, f"{loaded.text} loaded travel"
         if project.taken_goal.counts_peak and comparison.peak.saved:
             needs = f"{comparison.peak.text} peak load and {needs}"
@@ -322,6 +324,9 @@ class Summary:
             if misfits := [each.text for each in today.misfits]:
                 text = f"In {name}, {names_text(misfits, most=3)}."
                 remarks.append(Note("The baseline does not fit the track", text))
+            if collided := [each.text for each in today.collisions]:
+                text = f"In {name}, {names_text(collided, most=3)}."
+                remarks.append(Note("The baseline does not fit the floor", text))
             if today.broken_rules:
                 text = f"It is {name}, which breaks {counted(len(today.broken_rules), 'rule')}."
                 remarks.append(Note("The baseline does not obey the rules", text))
@@ -342,6 +347,8 @@ class Summary:
             )
             if applies
         )
+        if project.hall is not None:
+            rivals += " and fits the floor" if project.active_rules else " that fits the floor"
         if project.has_new_track and not project.cells:
             rivals = f"on this track {rivals}".removesuffix(" of these machines")
         if limits := limits_text(project):
@@ -352,6 +359,10 @@ class Summary:
             if has_own_value(project):
                 better = f"has {measure.less}{measure.span(project)}"
             return Note(standing.text, f"No layout {rivals} {better}.", Tone.GOOD)
+        if not self.evaluation.fits:
+            return Note(
+                "No verdict", "Move the machines that do not fit, or optimize.", Tone.WARNING
+            )
         bound = ""
         if standing.gap is not None and standing.lower_bound is not None:
             proof = f"it is proven that every layout {rivals} needs at least"
@@ -370,7 +381,7 @@ class Summary:
         """A gain that costs money in all is no gain."""
         project, measure, comparison = self.project, MEASURES[name], self.comparison
         number, change, against, tone = getattr(self.evaluation, name), None, "", Tone.PLAIN
-        if comparison is not None:
+        if comparison is not None and not comparison.is_withheld:
             change = Change(getattr(comparison.before, name), number)
             against, tone = change.against(comparison.name), _tone_of(change.saved)
             if name == "money" and (building := comparison.payback.building) != 0:
@@ -393,7 +404,8 @@ class Summary:
         self, label: str, before: float | None, after: float, remark: str = ""
     ) -> Figure:
         unit, span = self.project.settings.length_unit, MEASURES["travel"].span(self.project)
-        change = None if before is None else Change(before, after)
+        is_withheld = self.comparison is not None and self.comparison.is_withheld
+        change = None if before is None or is_withheld else Change(before, after)
         against = change.against(self.comparison.name) if change and self.comparison else ""
         tone = _tone_of(change.saved if change else 0.0)
         text = travel_text(after, unit)

@@ -15,6 +15,7 @@ from solvers.model.track import (
     TRACK_KINDS,
     Stretch,
     TrackKind,
+    check_side,
     track_kind,
 )
 
@@ -44,8 +45,11 @@ class TrackSettings:
             raise InputError(f"unknown placement '{self.placement}'; the placements are {known}")
         if self.length is not None:
             check_number("the track's length", self.length, zero_allowed=False)
-        for end in (end for stretch in self.blocked for end in stretch[:2]):
-            check_number("the end of a blocked stretch", end, zero_allowed=True)
+        for stretch in self.blocked:
+            for end in stretch[:2]:
+                check_number("the end of a blocked stretch", end, zero_allowed=True)
+            for side in stretch[2:]:
+                check_side("the side of a blocked stretch", side)
         seen: set[str] = set()
         for name in (station.name for station in self.stations if station.name):
             if name_key(name) in seen:

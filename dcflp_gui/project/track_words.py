@@ -21,6 +21,11 @@ def place_names(placement: Placement, layout: Layout) -> list[str]:
     return [str(place + 1) for place in layout.counted_places.tolist()]
 
 
+def shows_sides(project: Project) -> bool:
+    """Whether it matters on which side of the track a machine stands."""
+    return project.placement.has_both_sides or project.floor_path is not None
+
+
 def direction(project: Project) -> str:
     """The way in which positions rise. On a floor, that is the way in which the track is drawn."""
     placement, path = project.placement, project.floor_path

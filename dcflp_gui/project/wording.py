@@ -157,6 +157,8 @@ def rule_text(rule: Rule, names: Sequence[str], length_unit: str = "") -> str:
 def track_text(placement: Placement, length_unit: str) -> str:
     """The track in words, such as: a two-way loop of 48 m with 12 stations."""
     text = f"a {placement.kind.label.lower()} of {number_text(placement.length, length_unit)}"
+    if placement.has_both_sides:
+        text = f"both sides of {text}" if placement.has_positions else "both sides of a row"
     if isinstance(placement, CellPlant):
         return f"{text} with {counted(len(placement.cells), 'cell')}"
     count = len(placement.track.stations)

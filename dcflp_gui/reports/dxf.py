@@ -25,12 +25,14 @@ from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import GatedTrack, track_project
 from dcflp_gui.project.floor.footprints import track_edges
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_words import shows_sides
 from dcflp_gui.project.units import unit_named
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.formats import ExportOptions
 from solvers.model.cells import GATE
 from solvers.model.hall import overlaps
 from solvers.model.path import TrackPath, Vertex
+from solvers.model.track import INSIDE, OUTSIDE, SIDES
 
 # CAD's own stroke fonts have few scripts.
 TEXT_STYLE, TEXT_FONT = "DCFLP", "arial.ttf"
@@ -206,7 +208,7 @@ def _add_plant(
 ) -> complex:
     """One track with its machines, about the point 0. Returns the corner of all that."""
     closed = project.placement.kind.closed
-    track = path_of_length(project.track_length, options.shape, closed=closed)
+    track = path_of_length(project.placement.length, options.shape, closed=closed)
     corner = track.box[1]
     # Off a floor, the machines' depth is only a sign.
     depth = min(0.14 * (corner.imag or corner.real / 2), float(project.lengths.mean()))
@@ -221,7 +223,8 @@ def _add_track(space: Modelspace, track: TrackPath, depth: float, project: Proje
         space.add_circle((0, 0), track.box[1].real, dxfattribs={"layer": "TRACK"})
     else:
         add_outline(space, track.vertices, "TRACK").close(track.closed)
-    _add_directions(space, track, depth, -0.5 * depth, project)
+    offset = 0.0 if project.placement.has_both_sides else -0.5 * depth
+    _add_directions(space, track, depth, offset, project)
 
 
 def _add_directions(
@@ -239,16 +242,28 @@ def _add_directions(
 def _add_places(space: Modelspace, track: TrackPath, depth: float, project: Project) -> None:
     """Blocked stretches and stations, each on a layer that is there only if they are."""
     placement = project.placement
-    stations = Spans.of_stations(placement)
-    for layer, spans in (("BLOCKED", Spans.of_blocked(placement)), ("STATIONS", stations)):
-        if len(spans.centres):
+    stations, blocked = Spans.of_stations(placement), Spans.of_blocked(placement)
+    has_sides = shows_sides(project)
+    blocked_sides = [
+        each[2:] or SIDES if has_sides else (OUTSIDE,) for each in placement.track.blocked
+    ]
+    station_sides = [(each.side or OUTSIDE,) for each in placement.track.stations]
+    for layer, spans, sides in (
+        ("BLOCKED", blocked, blocked_sides),
+        ("STATIONS", stations, station_sides),
+    ):
+        if sides:
             space.doc.layers.add(layer, color=8)
-        for start, end in zip(spans.starts.tolist(), spans.ends.tolist(), strict=True):
-            add_outline(space, track.part(start, end) + track.part(end, start, depth), layer)
+        for start, end, own in zip(spans.starts.tolist(), spans.ends.tolist(), sides, strict=True):
+            outer = depth if OUTSIDE in own else 0.0
+            inner = -depth if INSIDE in own else 0.0
+            add_outline(space, track.part(start, end, inner) + track.part(end, start, outer), layer)
     for index, (share, half) in enumerate(zip(stations.centres, stations.halves, strict=True)):
         name = captions.one_line(placement.track.station_name(index))
         height, inwards = min(0.3 * depth, half * track.length), -complex(track.normals(share))
-        add_text(space, name, "STATIONS", track.point(share, -depth), height, inwards.conjugate())
+        offset = -0.1 * depth if station_sides[index] == (INSIDE,) else 0.9 * depth
+        at = track.point(share, offset if placement.has_both_sides else -depth)
+        add_text(space, name, "STATIONS", at, height, inwards.conjugate())
 
 
 def _add_machines(
@@ -258,15 +273,16 @@ def _add_machines(
     spans, colours = Spans.of(project, project.layout), machine_colours(project, LIGHT)
     starts, ends, reach = spans.starts.tolist(), spans.ends.tolist(), 0.0
     for machine in monitor.each(project.order):
+        way = -1 if project.placement.has_both_sides and project.layout.inside[machine] else 1
         inner = track.part(starts[machine], ends[machine])
-        outer = track.part(ends[machine], starts[machine], depth)
+        outer = track.part(ends[machine], starts[machine], way * depth)
         add_outline(space, inner + outer, "MACHINES", colours[machine])
         name, share = captions.one_line(project.machines[machine].name), spans.centres[machine]
         is_gate = isinstance(project.placement, GatedTrack) and machine == GATE
         room = math.inf if is_gate else 1.2 * float(spans.halves[machine]) * track.length
         height = min(0.4 * depth, room)
-        outwards = complex(track.normals(share)).conjugate()
-        add_text(space, name, "NAMES", track.point(share, 1.3 * depth), height, outwards)
+        away = way * complex(track.normals(share)).conjugate()
+        add_text(space, name, "NAMES", track.point(share, 1.3 * way * depth), height, away)
         reach = max(reach, LETTER_WIDTH * height * len(name))
     return 1.3 * depth + reach
 

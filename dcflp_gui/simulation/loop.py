@@ -14,7 +14,7 @@ from solvers import InputError, Vehicles
 from solvers.model.demand import Demand
 from solvers.model.goal import SECONDS_AN_HOUR
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.placements import Placement
 
 # A lap has at least ten to this power of ticks.
@@ -38,7 +38,7 @@ def obstacle(project: Project) -> str | None:
 
 @dataclass(frozen=True, eq=False)
 class Loop:
-    """A station is a machine's centre, and has the number of its place in the layout's order.
+    """A station is a machine's centre. Two machines that face each other share one.
 
     Runs count both length and time in whole ticks, and a vehicle drives one tick in one tick. So no
     rounding decides which of two vehicles comes first.
@@ -101,7 +101,20 @@ class Loop:
     def stations(self) -> list[int]:
         """The ticks from the first station to each. No two share a tick."""
         stretches = np.rint(self.placement.stretches(self.layout) / self.tick_length)
-        return [0, *np.cumsum(np.maximum(stretches[:-1], 1), dtype=np.int64).tolist()]
+        ticks = np.cumsum(np.maximum(stretches[self._leads_on][:-1], 1), dtype=np.int64)
+        return [0, *ticks.tolist()]
+
+    @cached_property
+    def station_of(self) -> Longs:
+        """For each machine, the number of its station."""
+        passed: Longs = np.append(0, np.cumsum(self._leads_on[:-1]))
+        return passed[self.layout.places] % len(self.stations)
+
+    @cached_property
+    def _leads_on(self) -> Flags:
+        """For each place, whether the next one is at another station."""
+        has_length = self.placement.stretches(self.layout) > 0
+        return has_length | (not self.placement.has_both_sides)
 
     @cached_property
     def lap(self) -> int:
@@ -150,8 +163,9 @@ class Loop:
         passing = self._laps * self.settings.min_distance / self.vehicles.speed
         if self.settings.sidings:
             return self.layout.order[int(self._loads.argmax())], self._share_of_period(passing)
-        machine = int(self._handling.argmax())
-        return machine, self._share_of_period(passing + float(self._handling[machine]))
+        at_station = np.bincount(self.station_of, self._handling)[self.station_of]
+        machine = int(np.where(at_station == at_station.max(), self._handling, -1.0).argmax())
+        return machine, self._share_of_period(passing + float(at_station[machine]))
 
     @cached_property
     def rides(self) -> Floats:
@@ -166,7 +180,9 @@ class Loop:
         """The vehicle seconds that a load of each flow adds to the lower estimate."""
         trips, places, size = self.demand.trips, self.layout.places, self.placement.size
         starts, ends = places[trips.sources], places[trips.targets]
-        crosses_peak = (self._loads.argmax() - starts) % size < (ends - starts) % size
+        busiest = np.where(self._leads_on, self._loads, -1.0).argmax()
+        crosses_peak = (busiest - starts) % size < (ends - starts) % size
+        crosses_peak &= self.station_of[trips.sources] != self.station_of[trips.targets]
         lap = self.placement.length / self.vehicles.speed / self.settings.loads_per_vehicle
         handling = self.vehicles.pick_up_seconds + self.vehicles.set_down_seconds
         work: Floats = handling + lap * crosses_peak

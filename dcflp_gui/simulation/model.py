@@ -80,11 +80,11 @@ def _even(shares: Floats, generator: np.random.Generator) -> Iterator[tuple[Floa
 
 
 def _as_calls(loop: Loop, times: Floats, flows: Longs) -> Iterator[Call]:
-    trips, places = loop.demand.trips, loop.layout.places
+    trips, stations = loop.demand.trips, loop.station_of
     return zip(
         map(int, (times * loop.call_interval).tolist()),
-        places[trips.sources[flows]].tolist(),
-        places[trips.targets[flows]].tolist(),
+        stations[trips.sources[flows]].tolist(),
+        stations[trips.targets[flows]].tolist(),
         strict=True,
     )
 

@@ -176,7 +176,7 @@ class Trial:
             delivered=self._delivered / periods,
             loaded_travel=self._travel * loop.tick_length * cost / (self._called_travel or 1.0),
             shares=Shares(loaded, (whole - sum(counted)) / whole, handling, blocked),
-            longest_queues=tuple(self._longest[loop.layout.places].tolist()),
+            longest_queues=tuple(self._longest[loop.station_of].tolist()),
             runs=self.runs,
             hours=self._ticks * loop.tick_seconds / SECONDS_AN_HOUR,
             demand=loop.demand_index,

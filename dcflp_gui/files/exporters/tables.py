@@ -59,6 +59,9 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
         Column("Length", [project.machines[machine].length for machine in order], unit),
         Column("Centre", _tidy(project.layout.positions_in_order.tolist()), unit),
     ]
+    shows_sides = track_words.shows_sides(project)
+    if shows_sides:
+        columns.append(Column("Side", project.layout.sides_in_order))
     if project.floor_path is not None:
         columns += floor_columns(project)
     if project.cells:
@@ -69,6 +72,10 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
         columns += [
             Column(f"{track_words.place_heading(track)} before", places(track, before)),
             Column("Centre before", _tidy(before.positions[order].tolist()), unit),
+        ]
+        if shows_sides:
+            columns.append(Column("Side before", np.array(before.sides)[order].tolist()))
+        columns += [
             Column(
                 f"Moves {track_words.direction(project)}",
                 [
@@ -118,9 +125,12 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
     names = [project.machines[order[place]].name for place in starts.tolist()]
     count = len(names) - (not is_closed)
     lengths, loads = lengths[:count], loads[:count]
+    # No stretch lies between two machines that face each other.
+    rows = np.flatnonzero(lengths) if project.placement.has_both_sides else np.arange(count)
+    lengths, loads = lengths[rows], loads[rows]
     return [
-        Column("Stretch after", names[:count]),
-        Column("Up to", (names[1:] + names[:1])[:count]),
+        Column("Stretch after", [names[row] for row in rows]),
+        Column("Up to", [names[(row + 1) % len(names)] for row in rows]),
         Column("Stretch", _tidy(lengths.tolist()), settings.length_unit),
         Column("Load", _tidy(loads.tolist()), settings.flow_unit),
         Column(
@@ -188,11 +198,14 @@ def machine_columns(project: Project) -> list[Column]:
 def station_columns(project: Project) -> list[Column]:
     """The table of stations, in the columns that --stations reads."""
     stations, unit = project.placement.track.stations, project.settings.length_unit
-    return [
+    columns = [
         Column("Station", list(map(project.placement.track.station_name, range(len(stations))))),
         Column("Position", [station.position for station in stations], unit),
         Column("Max length", [station.max_length for station in stations], unit),
     ]
+    if any(station.side for station in stations):
+        columns.append(Column("Side", [station.side for station in stations]))
+    return columns
 
 
 def start_column(project: Project, machines: Sequence[int]) -> Column:

@@ -31,7 +31,7 @@ def decision(summary: Summary, style: DrawingStyle) -> Decision:
 def _tiles(summary: Summary) -> list[Tile]:
     value, comparison = summary.value, summary.comparison
     tiles = [Tile(value.label, value.text, value.span or "for the flows given")]
-    if comparison is None or not comparison.differs:
+    if comparison is None or not comparison.differs or comparison.is_withheld:
         return [*tiles, Tile("Driven travel", summary.driven.text, "at least")]
     travel, change, moves = summary.travel, comparison.loaded, summary.moves
     amount = f"{travel_text(abs(change.saved), travel.unit)} {travel.span}".rstrip()

@@ -35,6 +35,7 @@ def before_and_after(
     marked, loaded = with_moves_marked(project, comparison.shifts, style.palette), comparison.loaded
     today = with_moves_marked(comparison.today, comparison.shifts, style.palette)
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
+    outcome = "but it does not fit" if comparison.is_withheld else loaded.text + comparison.caveat
     panels = [
         Panel(
             f"Before: {comparison.name}",
@@ -43,7 +44,7 @@ def before_and_after(
         ),
         Panel(
             "After: this layout",
-            f"Loaded travel {travel(project, loaded.after)}, {loaded.text}{comparison.caveat}",
+            f"Loaded travel {travel(project, loaded.after)}, {outcome}",
             layout_picture(marked, project.layout, style, HALF_PAGE),
         ),
     ]

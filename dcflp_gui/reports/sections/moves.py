@@ -1,5 +1,8 @@
 """What else the moves could buy, and the list that a crew works from."""
 
+import math
+from dataclasses import replace
+
 from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 
@@ -94,37 +97,21 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
 
 
 def moves(project: Project, comparison: Comparison | None) -> Section | None:
-    """The steps from the baseline to this layout, if both are on the same track.
-
-    Cells have their moves in their own sections.
-    """
-    if comparison is None or not comparison.moved or project.cells or comparison.has_new_track:
+    """The steps from the baseline to this layout. Cells have their moves in their own sections."""
+    if comparison is None or not comparison.after.fits or not (steps := move_sequence(comparison)):
         return None
-    steps = move_sequence(
-        project.placement,
-        comparison.baseline,
-        project.layout,
-        project.move_costs,
-        comparison.after.moved,
-    )
     names, settings = project.names, project.settings
-    before, after = _spots(comparison.today, comparison.baseline), _spots(project, project.layout)
-    unit = "" if project.placement.track.stations else settings.length_unit
+    before, after = _places(comparison.today, comparison.baseline), _places(project, project.layout)
     fields = [
         Field("Step", [digits_text(number + 1) for number in range(len(steps))]),
         Field("Do", [str(action) for action, _ in steps]),
         Field("Machine", [names[machine] for _, machine in steps]),
-        Field(
-            Column("From", (), unit).title,
-            [PARKED if action is Action.RETURN else before[each] for action, each in steps],
-            is_number=True,
-        ),
-        Field(
-            Column("To", (), unit).title,
-            [PARKED if action is Action.PARK else after[each] for action, each in steps],
-            is_number=True,
-        ),
     ]
+    for heading, places, off_track in (("From", before, Action.RETURN), ("To", after, Action.PARK)):
+        for index, place in enumerate(places):
+            blank = "" if index else PARKED
+            cells = [blank if action is off_track else place.cells[each] for action, each in steps]
+            fields.append(replace(place, heading=f"{heading}{place.heading}", cells=cells))
     if comparison.payback.moving:
         amounts = aligned(project.move_costs.tolist())
         costs = ["" if action is Action.RETURN else amounts[each] for action, each in steps]
@@ -137,16 +124,31 @@ def moves(project: Project, comparison: Comparison | None) -> Section | None:
         text += f": keep room for {at_once} at a time. " if len(parked) > 1 else ". "
     else:
         text += "None has to be parked. "
-    return Section(
-        "The moves, in sequence", [Paragraph(text + _counting(project)), ReportTable(fields)]
-    )
+    text += _counting(project)
+    if project.hall is not None:
+        text += " The coordinates are those of a machine's middle in the drawing."
+    return Section("The moves, in sequence", [Paragraph(text), ReportTable(fields)])
 
 
-def _spots(project: Project, layout: Layout) -> list[str]:
-    """For each machine, its station or else its centre."""
-    if project.placement.track.stations:
-        return track_words.place_names(project.placement, layout)
-    return aligned(layout.positions.tolist())
+def _places(project: Project, layout: Layout) -> list[Field]:
+    """Where each machine stands, under headings that go on from "From" or "To"."""
+    placement, unit = project.placement, project.settings.length_unit
+    if placement.track.stations:
+        fields = [Field("", track_words.place_names(placement, layout), is_number=True)]
+    else:
+        fields = [
+            Field(Column("", (), unit).title, aligned(layout.positions.tolist()), is_number=True)
+        ]
+    if track_words.shows_sides(project):
+        fields.append(Field(" side", layout.sides))
+    if project.hall is not None:
+        factor, unit = project.floor.own_measure(unit)
+        middles = factor * project.footprints(layout).middles
+        # To a millimetre or so in a hall, whatever the drawing's unit.
+        decimals = max(4 - math.floor(math.log10(factor * placement.length)), 0)
+        points = (f"{at.real:z.{decimals}f}, {at.imag:z.{decimals}f}" for at in middles.tolist())
+        fields.append(Field(Column(" x, y", (), unit).title, list(points), is_number=True))
+    return fields
 
 
 def _counting(project: Project) -> str:

@@ -12,6 +12,7 @@ from dcflp_gui.views.dialogs.form import FormDialog, MachineField, NumberField
 from dcflp_gui.views.labels import Label
 from solvers import InputError, Rule
 from solvers.model.rules import RULE_KINDS
+from solvers.model.track import SIDES
 
 
 class RuleChoice(NamedTuple):
@@ -31,6 +32,7 @@ KINDS = {
     ),
     "position": RuleChoice("has a fixed place", "{places}"),
     "fixed": RuleChoice("stays exactly at", "A pin for its centre, measured from {zero}."),
+    "side": RuleChoice("stands on one side", "It may stand anywhere along that side."),
     "at": RuleChoice("covers a fixed spot", "A door or a pit, measured from {zero}."),
 }
 
@@ -49,7 +51,12 @@ class RuleDialog(FormDialog):
         next_one = (chosen[0] + 1) % len(project.machines)
         self.other.offer(project.names, chosen[1] if len(chosen) > 1 else next_one)
         for name, kind in KINDS.items():
-            self.kind.addItem(kind.words, name)
+            if name != "side" or project.placement.has_both_sides or (rule and rule.side):
+                self.kind.addItem(kind.words, name)
+        stated = None if index is None else project.stated_rules[index].side
+        self.side = QComboBox()
+        self.side.addItems(SIDES)
+        self.side.setCurrentText(stated or project.layout.sides[chosen[0]])
         self.kind.setCurrentIndex(self.kind.findData(rule.kind) if rule else 0)
         self.value = NumberField("the value", rule.value if rule else None)
         self._value_name = Label(wraps=False)
@@ -58,9 +65,10 @@ class RuleDialog(FormDialog):
         self.form.addRow("&Rule", self.kind)
         self.form.addRow("&Other machine", self.other)
         self.form.addRow(self._value_name, self.value)
+        self.form.addRow("&Side", self.side)
         self.form.addRow(self.meaning)
         self.form.addRow(self.reading)
-        for field in (self.machine, self.kind, self.other):
+        for field in (self.machine, self.kind, self.other, self.side):
             field.currentIndexChanged.connect(self._follow)
         self.value.textChanged.connect(self._follow)
         self._follow()
@@ -71,13 +79,20 @@ class RuleDialog(FormDialog):
         other = self.other.currentIndex() if needs.other else None
         read = self.value.optional_value if needs.value_is_optional else self.value.value
         value = read() if needs.value else None
-        return Rule(kind, self.machine.currentIndex(), other, value)
+        side = self.side.currentText() if self._takes_side() else None
+        return Rule(kind, self.machine.currentIndex(), other, value, side)
+
+    def _takes_side(self) -> bool:
+        """A pin with no position takes its side from the baseline too."""
+        kind, has_both = self.kind.currentData(), self._document.project.placement.has_both_sides
+        return kind == "side" or (kind == "fixed" and has_both and bool(self.value.text().strip()))
 
     def _follow(self) -> None:
         project, kind = self._document.project, self.kind.currentData()
         unit = project.settings.length_unit
         self.form.setRowVisible(self.other, RULE_KINDS[kind].other)
         self.form.setRowVisible(self.value, bool(RULE_KINDS[kind].value))
+        self.form.setRowVisible(self.side, self._takes_side())
         measure = RULE_KINDS[kind].value.capitalize()
         self._value_name.setText(f"{measure} ({unit})" if unit and kind != "position" else measure)
         is_optional = RULE_KINDS[kind].value_is_optional

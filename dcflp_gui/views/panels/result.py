@@ -48,6 +48,8 @@ def _detail(summary: Summary) -> str:
     if found.grade is Grade.BREAKS_RULES:
         if lack := project.placement.lack_of_room(project.naming):
             return sentence(lack)
+        if summary.evaluation.collisions:
+            return summary.assurance.text
         return (
             summary.faults[0].text if summary.faults else f"Its peak load is {summary.peak.text}."
         )

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QFormLayout,
     QHBoxLayout,
@@ -46,10 +47,10 @@ from dcflp_gui.views.tables.cells import CellDelegate
 from dcflp_gui.views.tables.sheet_view import SheetView
 from solvers import InputError
 from solvers.model.placements import FreeTrack
-from solvers.model.track import MAX_STATIONS, TRACK_KINDS
+from solvers.model.track import BOTH_SIDES, MAX_STATIONS, ONE_SIDE, TRACK_KINDS
 
 CORRECTION_TIP = (
-    "Say that this track, these cells and these sides are no proposal, but what stands today. The "
+    "Say that this track and these cells are no proposal, but what stands today. The "
     "baseline takes them too, which changes its figures."
 )
 
@@ -79,7 +80,7 @@ def _role_text(project: Project) -> str:
     name = f"“{project.baseline}”"
     if project.today is project:
         return f"A change here is a proposal: {name} keeps today's track."
-    return f"This is a proposal: {name} keeps today's track, cells and sides."
+    return f"This is a proposal: {name} keeps today's track and cells."
 
 
 class TrackPanel(LivePanel):
@@ -88,6 +89,10 @@ class TrackPanel(LivePanel):
         self._messages = messages
         self._shown: TrackSettings | None = None
         self.kind, self.standing = QComboBox(), QComboBox()
+        self.both_sides = QCheckBox("On both sides of the track")
+        self.both_sides.setToolTip(
+            "Machines may face each other, and Optimize chooses their sides."
+        )
         for kind in TRACK_KINDS.values():
             self.kind.addItem(kind.label, kind.name)
         for row, standing in enumerate(STANDINGS):
@@ -114,6 +119,7 @@ class TrackPanel(LivePanel):
         actions["compare_tracks"].enabledChanged.connect(self.compare_button.setEnabled)
         self.kind.activated.connect(self._choose_kind)
         self.standing.activated.connect(self._choose_standing)
+        self.both_sides.clicked.connect(self._choose_sides)
         self.length.editingFinished.connect(self._take_length)
         self.count.valueChanged.connect(self._take_count)
 
@@ -130,8 +136,13 @@ class TrackPanel(LivePanel):
         placement = project.placement
         if lack := placement.lack_of_room(project.naming) if project.machines else None:
             self.status.warn(sentence(lack))
-        elif misfits := [each.text for each in project.evaluate().misfits]:
-            self.status.warn(f"In the current layout, {names_text(misfits, 3)}.")
+        elif not (figures := project.evaluate()).fits:
+            faults = [each.text for each in figures.misfits] or [
+                each.text for each in figures.collisions
+            ]
+            self.status.warn(f"In the current layout, {names_text(faults, 3)}.")
+        elif project.hall is not None:
+            self.status.say("The machines fit the floor.", "gain", CHECK_SIGN)
         elif placement.has_positions and project.machines:
             self.status.say(
                 f"The machines fit, with {_spare(project)} to spare.", "gain", CHECK_SIGN
@@ -154,6 +165,9 @@ class TrackPanel(LivePanel):
         self.count.blockSignals(True)
         self.count.setValue(track.station_count or 1)
         self.count.blockSignals(False)
+        self.both_sides.setChecked(track.track.has_both_sides)
+        is_packed_loop = standing is PACKED and track.track_kind.closed
+        self._form.setRowVisible(self.both_sides, not is_packed_loop)
         self._form.setRowVisible(self.length, standing is not PACKED)
         self._form.setRowVisible(self.count, standing is EVEN)
         self.stations.setVisible(standing is LISTED)
@@ -164,6 +178,11 @@ class TrackPanel(LivePanel):
 
     def _choose_standing(self, row: int) -> None:
         self._change("Change how machines stand", lambda project: STANDINGS[row].track(project))
+
+    def _choose_sides(self, are_both: bool) -> None:
+        label = "Use both sides" if are_both else "Use one side"
+        sides = BOTH_SIDES if are_both else ONE_SIDE
+        self._change(label, lambda project: replace(project.track, sides=sides))
 
     def _take_length(self) -> None:
         if self.length.text() != write_number(self.document.project.track.length):
@@ -214,6 +233,7 @@ class TrackPanel(LivePanel):
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         form.addRow("Kind", self.kind)
         form.addRow("Machines stand", self.standing)
+        form.addRow("", self.both_sides)
         form.addRow(self._length_name, self.length)
         form.addRow("Stations", self.count)
         buttons = QHBoxLayout()
@@ -235,7 +255,7 @@ class TrackPanel(LivePanel):
 def _spare(project: Project) -> str:
     placement = project.placement
     if isinstance(placement, FreeTrack):
-        room = float((placement.bays[:, 1] - placement.bays[:, 0]).sum() - placement.lengths.sum())
+        room = placement.spare_length
         return number_text(room if room > placement.slack else 0.0, project.settings.length_unit)
     count = placement.place_count - placement.size
     return counted(count, "station") if count else "no station"

@@ -110,6 +110,11 @@ class FreeTrack(Placement):
         outer, inner = (self.bays_beside((), side) for side in SIDES)
         return np.concatenate([outer, inner]), np.arange(len(outer) + len(inner)) >= len(outer)
 
+    @property
+    def spare_length(self) -> float:
+        """The free track that is left over, on all sides that are in use."""
+        return float(np.diff(self._bays_of_all_files[0]).sum() - self.lengths.sum())
+
     def lack_of_room(self, naming: Naming = BY_INDEX) -> str | None:
         return self.lack_of_room_in(self._bays_of_all_files[0], np.arange(self.size), naming)
 

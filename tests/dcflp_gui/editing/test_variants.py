@@ -90,7 +90,7 @@ def test_a_proposal_leaves_the_baseline_which_is_restored_whole(
     today = document.project
     propose(document)
     proposal = document.project
-    assert proposal.configuration != today.configuration
+    assert proposal.kept("Now") != today.kept("Now")
     write_project(proposal, tmp_path / "proposal.dcflp")
     for project in (proposal, read_project(tmp_path / "proposal.dcflp")):
         comparison = Summary(project).comparison
@@ -208,10 +208,10 @@ def test_machines_come_and_go_in_a_layout_with_other_cells_and_sides(qapp):
     layout_commands.keep_layout(document, "Variant")
     commands.delete_machines(document, [0])
     commands.duplicate_machines(document, [2])
-    listed, variant = (each.configuration for each in document.project.layouts)
-    assert (listed.machine_cells, variant.machine_cells) == (tuple("NSSS"), tuple("SSSS"))
-    assert variant.sides == ("outside", "outside", "inside", "inside")
-    assert listed.sides == ("outside", "outside", "outside", "inside")
+    listed, variant = document.project.layouts
+    cells = [each.configuration.machine_cells for each in (listed, variant)]
+    assert cells == [tuple("NSSS"), tuple("SSSS")]
+    assert (listed.sides, variant.sides) == ((), ("outside", "outside", "inside", "outside"))
 
 
 def test_saving_over_a_layout_s_own_track_is_a_loss(qapp):

@@ -94,7 +94,8 @@ def test_the_sample_means_what_it_says(samples):
     assert project.layouts[0].positions == (22, 2, 12)
     assert project.simulation.layout.bottleneck == 1
     assert project.rules[0].rule == Rule("apart", 0, 2, 3)
-    assert project.track.stations == (Station(3, 5, "Dock"),)
+    assert project.track.stations == (Station(3, 5, "Dock", "outside"),)
+    assert (project.layout.inside.argmax(), project.layouts[0].sides.index("inside")) == (2, 1)
     assert project.direct_flows.tolist() == [[0, 12, 0], [0, 0, 0], [4, 0, 0]]
     assert project.for_demand(1).flows.tolist() == [[0, 0, 0], [30, 0, 7], [4, 0, 0]]
     assert project.floor.track.corners[1:3] == ((20, 0), (20 + 10j, 0.5))
@@ -138,8 +139,8 @@ def test_a_new_field_with_a_default_is_saved_with_no_further_code():
         ({"origin": 1}, "origin: .*string"),
         ({"rules": [{"kind": "next", "machine": "A", "other": "C"}]}, "rules, entry 1, other: 'C'"),
         ({"rules": [{"kind": "next", "machine": "A"}]}, "rules, entry 1: 'next' needs a second"),
-        ({"track": {"blocked": [[1, 2, 3]]}}, "track, blocked, entry 1: List should have at most"),
-        ({"track": {"blocked": [["1", 2]]}}, "track, blocked, entry 1, entry 1: .*number"),
+        ({"track": {"blocked": [[1, 2, 3]]}}, "track: the side of a blocked stretch is 3"),
+        ({"track": {"blocked": [["1", 2]]}}, "track, blocked, entry 1: .*is two numbers"),
         ({"goal": {"max_moves": 1.5}}, "goal, max_moves: .*integer"),
         ({"simulation": {"seed": -1}}, "simulation: the seed must be"),
         ({"order": ["A", "B"], "positions": {"free": [1]}}, "positions: there must be one for"),
