@@ -16,6 +16,7 @@ from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import free_name, hex_colour, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.verdict import stands_clear
 from solvers import InputError, Station
 from solvers.model.problem import is_single_file
 
@@ -174,7 +175,7 @@ def with_results_for_its_hall(project: Project) -> Project:
     renewed = dict(zip(fingerprints(bare), fingerprints(project), strict=True))
 
     def carried(record: Any, layouts: Iterable[NamedLayout]) -> Any:
-        if not all(project.evaluate(project.layout_of(each)).fits for each in layouts):
+        if not all(stands_clear(project.evaluate(project.layout_of(each))) for each in layouts):
             return record
         return replace(record, fingerprint=renewed.get(record.fingerprint, record.fingerprint))
 

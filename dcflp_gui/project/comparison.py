@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.verdict import SAME_COST
+from dcflp_gui.project.verdict import SAME_COST, stands_clear
 from dcflp_gui.project.wording import (
     amount_text,
     layout_phrase,
@@ -134,7 +134,7 @@ def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
         for (what, old), new in zip(
             before.running_costs.items(), after.running_costs.values(), strict=True
         )
-        if after.fits
+        if stands_clear(after)
     }
     goal = project.taken_goal
     horizon = goal.periods if "price" in goal.needs else goal.horizon
@@ -243,7 +243,7 @@ class Comparison:
     @property
     def is_withheld(self) -> bool:
         """Whether no saving is claimed, because the layout does not fit."""
-        return self.differs and not self.after.fits
+        return self.differs and not stands_clear(self.after)
 
     @property
     def drives_further(self) -> bool:

@@ -23,7 +23,7 @@ from dcflp_gui.project.goals import (
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import fleet_summary
-from dcflp_gui.project.verdict import Grade, Verdict, verdict
+from dcflp_gui.project.verdict import Grade, Verdict, stands_clear, verdict
 from dcflp_gui.project.wording import (
     amount_text,
     counted,
@@ -304,7 +304,8 @@ class Summary:
         """Why the layout is not allowed: where it does not fit, and its broken rules and limits."""
         project, faults = self.project, []
         if misfits := [each.text for each in self.evaluation.misfits]:
-            faults.append(("Does not fit the track", f"{names_text(misfits, most=3)}."))
+            title = "On a bend" if stands_clear(self.evaluation) else "Does not fit the track"
+            faults.append((title, f"{names_text(misfits, most=3)}."))
         if broken := project.broken_rules(self.layout):
             names, unit = project.names, project.settings.length_unit
             rules = [f"“{rule_text(project.rules[each].rule, names, unit)}”" for each in broken]
@@ -359,7 +360,7 @@ class Summary:
             if has_own_value(project):
                 better = f"has {measure.less}{measure.span(project)}"
             return Note(standing.text, f"No layout {rivals} {better}.", Tone.GOOD)
-        if not self.evaluation.fits:
+        if not stands_clear(self.evaluation):
             return Note(
                 "No verdict", "Move the machines that do not fit, or optimize.", Tone.WARNING
             )

@@ -1,10 +1,12 @@
 """What a project's last optimization says about any of its layouts."""
 
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, percent_text
+from solvers.model.evaluation import Evaluation
 from solvers.model.layout import Layout
 from solvers.result import relative_gap
 
@@ -40,13 +42,23 @@ class Verdict:
         return "" if self.gap is None else percent_text(self.gap, at_most=not self.optimum_known)
 
 
+def stands_clear(figures: Evaluation) -> bool:
+    """Whether the layout fits, or would but for machines on bends.
+
+    Optimize puts no machine on a bend, but a user may, and it is in nothing's way there.
+    """
+    hall = figures.problem.hall
+    on_bends = [] if hall is None or not figures.misfits else hall.across_bends(figures.layout)
+    return not figures.collisions and len(figures.misfits) == len(on_bends)
+
+
 def verdict(project: Project, layout: Layout) -> Verdict:
     """How good this layout is known to be, in plain words. One that does not fit has no grade."""
     own = project.evaluate(layout)
     if own.collisions:
         count = counted(len(own.collisions), "collision")
         return Verdict(Grade.BREAKS_RULES, f"Does not fit the floor: {count}")
-    if own.misfits:
+    if not stands_clear(own):
         return Verdict(Grade.BREAKS_RULES, "Does not fit the track")
     if own.broken_rules:
         return Verdict(Grade.BREAKS_RULES, f"Breaks {counted(len(own.broken_rules), 'rule')}")
@@ -56,7 +68,8 @@ def verdict(project: Project, layout: Layout) -> Verdict:
         limits = "both limits" if own.peak_excess and own.moves_excess else "the limit"
         return Verdict(Grade.BREAKS_RULES, f"Breaks {limits}")
     run = project.valid_run
-    if run is None:
+    # A run's bound says nothing of other layouts that have machines on bends.
+    if run is None or (own.misfits and not math.isclose(own.value, run.reached)):
         return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
     optimized = own.value <= run.reached * (1 + SAME_COST)
     if run.least_costs and not run.least_is_proven:

@@ -98,7 +98,7 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
 
 def moves(project: Project, comparison: Comparison | None) -> Section | None:
     """The steps from the baseline to this layout. Cells have their moves in their own sections."""
-    if comparison is None or not comparison.after.fits or not (steps := move_sequence(comparison)):
+    if comparison is None or comparison.is_withheld or not (steps := move_sequence(comparison)):
         return None
     names, settings = project.names, project.settings
     before, after = _places(comparison.today, comparison.baseline), _places(project, project.layout)

@@ -2,11 +2,13 @@
 
 import math
 from collections import deque
+from dataclasses import replace
 from itertools import islice, pairwise
 
 import numpy as np
 import pytest
 
+from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.simulation.model import SimulationRun, calls, calls_in_proportion
 
 LENGTHS = [4, 8, 2, 10, 6, 12, 4, 14]
@@ -133,3 +135,20 @@ def test_calls_in_proportion_keep_to_the_flows_shares(plant, loop_of):
     loop = loop_of(plant(LENGTHS, {(0, 5): 3, (3, 1): 1}))
     sources = [source for _, source, _ in islice(calls_in_proportion(loop), 4096)]
     assert sources.count(3) == pytest.approx(1024, abs=2)
+
+
+@pytest.mark.parametrize("origin", [0, 1])
+def test_machines_that_face_each_other_share_a_stop(plant, loop_of, origin):
+    """M0 faces M1, and M2 faces M3, 8 further on. Only the loads from M1 to M2 ride."""
+    project = plant([2] * 4, {(1, 0): 5, (1, 2): 5, (2, 3): 5}, 1, 1)
+    project = replace(project, track=TrackSettings("loop", "free", 20.0, sides="both"))
+    layout = project.placement.layout(range(4), [2, 2, 10, 10], ["outside", "inside"] * 2)
+    project = project.with_layout(layout).with_origin(origin)
+    loop = loop_of(project)
+    assert loop.station_of.tolist() == [0, 0, 1, 1]
+    made = list(islice(calls_in_proportion(loop), 384))
+    run = SimulationRun(loop, 1, iter(made))
+    run.environment.run()
+    assert run.tally.delivered == len(made)
+    travel = run.tally.travel * loop.tick_length * 15 / len(made)
+    assert travel == pytest.approx(project.evaluate().travel, rel=0.02)

@@ -229,3 +229,19 @@ def test_closing_a_dialog_does_not_wait_for_its_search(window, qtbot, monkeypatc
     assert not released.is_set()
     released.set()
     qtbot.waitUntil(lambda: stopped == [True])
+
+
+def test_both_sides_are_one_step_and_a_blocked_stretch_can_then_name_one(window):
+    panel, document = window.track, window.document
+    window.commands["track"].trigger()
+    assert panel.both_sides.isHidden()
+    stand(window, FREE)
+    before = document.project.layout
+    panel.both_sides.click()
+    assert document.project.placement.has_both_sides
+    assert document.project.layout == before
+    for column, text in enumerate(("1", "2", "in")):
+        assert enter(panel.blocked, 0, column, text)
+    assert document.project.track.blocked == ((1, 2, "inside"),)
+    stand(window, PACKED)
+    assert not document.project.placement.has_both_sides
