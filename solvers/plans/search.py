@@ -232,10 +232,10 @@ class _PlanSearch:
     def _solve_after(self, before: Layout | None, span: Span, seconds: float) -> Layout | None:
         goal = self._problem.goal
         horizon = goal.horizon * (span[1] - span[0])
-        money = replace(goal, name="money", horizon=horizon)
         is_from_baseline = before is None or before is self._problem.baseline
         if before is not None and not is_from_baseline:
-            money = replace(money, baseline=tuple(before.positions), baseline_sides=before.sides)
+            goal = replace(goal, baseline=tuple(before.positions), baseline_sides=before.sides)
+        money = replace(goal, name="money", horizon=horizon)
         result = self._solve(span, money, "auto", seconds)
         if span[0] == 0 and is_from_baseline:
             is_infeasible = result.status == Status.INFEASIBLE
