@@ -1,4 +1,4 @@
-"""Which flows get an arrow, and the curve of each."""
+"""Which flows get an arrow, and the curves of the arrows for flows and moves."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -13,6 +13,11 @@ THINNEST = 0.9
 # Arrows start and end within this share of a machine's length, about its centre.
 PORT_SPREAD = 0.8
 WIDEST_PORT = 20.0
+# A move's arrow sets out this many radians off the straight line, or less if it is long.
+MOVE_BEND, WIDEST_BOW = 0.8, 170.0
+SHORTEST_MOVE_ARROW = 16.0
+# Its line is thin, but its head is that of a flow of this width.
+MOVE_HEAD = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +108,40 @@ def arrows_between(
         np.stack([tips, necks + barb, necks - barb], axis=1),
         widths,
     )
+
+
+def move_arrows(before: list[Points], after: list[Points], middle: complex) -> Arrows:
+    """An arrow from each outline `before` to the one `after`.
+
+    They bow towards the `middle` of the picture, where fewest machines stand. Those that bow to the
+    left do so less, so that the two of a swap do not lie on each other.
+    """
+    old, new = _rectangles(before), _rectangles(after)
+    starts, tips = old.mean(axis=1), new.mean(axis=1)
+    ways = np.where(tips == starts, 1, tips - starts)
+    hands = np.where(((middle - starts) / ways).imag >= 0, 1.0, -0.6)
+    bends = np.exp(1j * hands * np.minimum(MOVE_BEND, WIDEST_BOW / np.abs(ways)))
+    headings: Points = np.exp(1j * np.angle(ways))
+    leaving, arriving = headings * bends, -headings * bends.conj()
+    out, back = _way_out(old, leaving), _way_out(new, arriving)
+    # Where the two outlines overlap, the arrow runs from middle to middle.
+    has_room = np.abs(ways) - out - back >= SHORTEST_MOVE_ARROW
+    starts, tips = starts + has_room * out * leaving, tips + has_room * back * arriving
+    starts += (SHORTEST_MOVE_ARROW - np.abs(ways)).clip(min=0.0) * arriving
+    reach = (np.abs(tips - starts) / 3 - SHORTEST_MOVE_ARROW / 2).clip(min=0.0)
+    return arrows_between(starts, leaving, tips, arriving, reach, np.full(len(ways), MOVE_HEAD))
+
+
+def _rectangles(outlines: list[Points]) -> Points:
+    """The four corners of each outline, which runs along one side and back along the other."""
+    return np.array([each[[0, len(each) // 2 - 1, len(each) // 2, -1]] for each in outlines])
+
+
+def _way_out(rectangles: Points, directions: Points) -> Floats:
+    """How far it is from the middle of each rectangle to its edge, in this direction."""
+    sides = np.diff(rectangles[:, :3], axis=1)
+    ways: Floats = 0.5 / np.abs((directions[:, None] / sides).real).max(axis=1)
+    return ways
 
 
 def ports(spans: Spans, flows: ArrowFlows, lap: float) -> Floats:

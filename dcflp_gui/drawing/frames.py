@@ -1,19 +1,23 @@
 """Where a track lies in a picture, in pixels, and the room round it. No layout changes a frame."""
 
+import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QRectF
 
 from dcflp_gui.drawing import labels, strokes
 from dcflp_gui.drawing.floor.view import FloorView, box_round, floor_box, plant_box
-from dcflp_gui.drawing.geometry import HALF_STRAIGHT, loop_path, row_path
+from dcflp_gui.drawing.geometry import HALF_STRAIGHT, Spans, loop_path, row_path
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.project.floor.footprints import machine_sizes
+from solvers.model.hall import MITRE_LIMIT, coordinates
 from solvers.model.numbers import Floats, Longs
 from solvers.model.path import Points, TrackPath
 
@@ -22,8 +26,13 @@ SMALLEST_RADIUS = 40.0
 LANE_GAP = 2.0
 THINNEST_LANE = 4.0
 LONGEST_PIECE = 12.0
+FINEST_DETAIL = 0.02
 # Between the machines and their names, for the lines that join the two.
 LEADER_ROOM = 11.0
+# On the inside, the arrows' heads lie there too.
+HEAD_ROOM = 9.0
+# With both sides in use, the picture allows for this share of the names on one of them.
+FULLER_SIDE = 0.6
 # Names are cut in steps, so that resizing a window does not measure them all anew each time.
 NAME_WIDTH_STEP = 20
 WIDEST_NAME = 260
@@ -48,15 +57,19 @@ TALLEST_ARCH = 0.3
 
 @dataclass(frozen=True)
 class Frame(ABC):
-    """Where a track lies in a picture. Depths and widths are in proportion to its `radius`."""
+    """Where a track lies in a picture. Depths and widths are in proportion to its `radius`.
+
+    Offsets are those of the outside, and `on_side` mirrors them in the middle of the lane.
+    """
 
     track: TrackPath
     radius: float
     widest_name: float
+    has_both_sides: bool = field(default=False, kw_only=True)
 
     @property
     def depth(self) -> float:
-        """How far machines reach from the track, outside which they stand."""
+        """How far machines reach from the track."""
         return min(max(0.14 * self.radius, 9.0), 36.0)
 
     @property
@@ -84,6 +97,16 @@ class Frame(ABC):
     def name_offset(self) -> float:
         return self.depth + LEADER_ROOM
 
+    def on_side(self, offsets: ArrayLike, sides: ArrayLike) -> Floats:
+        """The offsets for these `sides`, which are given as `Spans` has them."""
+        from_middle = np.asarray(offsets, dtype=np.float64) - self.lane_middle
+        mirrored: Floats = self.lane_middle + from_middle * np.asarray(sides, dtype=np.float64)
+        return mirrored
+
+    def name_offsets(self, sides: ArrayLike) -> Floats:
+        """Where names begin on these sides."""
+        return self.on_side(self.name_offset + HEAD_ROOM * np.less(sides, 0), sides)
+
     @cached_property
     def knots(self) -> Floats:
         return self.track.knots(LONGEST_PIECE)
@@ -94,9 +117,9 @@ class Frame(ABC):
         return self.track.points(self.knots, self.lane_outside)
 
     @cached_property
-    def lane(self) -> Points:
-        """The lane's outline, along its outer edge and back along the inner one."""
-        return np.append(self.outer_edge, self.track.points(self.knots[::-1], self.lane_inside))
+    def lane(self) -> list[Points]:
+        """The lane's outlines. That of a hole runs the other way round."""
+        return [np.append(self.outer_edge, self.track.points(self.knots[::-1], self.lane_inside))]
 
     @property
     def box(self) -> tuple[complex, complex]:
@@ -115,18 +138,47 @@ class Frame(ABC):
 
     def arrow_reach(self, crossed: Floats) -> Floats:
         """How far an arrow bends away from the track, for each distance that it crosses."""
-        return np.minimum(0.42 * crossed + 14, 0.75 * (self.radius + self.lane_inside - LANE_GAP))
+        rim = self.on_side(self.depth if self.has_both_sides else self.front, -1)
+        return np.minimum(0.42 * crossed + 14, 0.75 * (self.radius + rim))
 
 
 @dataclass(frozen=True)
 class SchematicFrame(Frame):
     """The frame of a track that has no floor. The names stand in a line along it."""
 
-    @abstractmethod
     def labels(
-        self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
+        self, plant: DrawnPlant, spans: Spans, ranking: Longs, wanted: int
     ) -> tuple[MeasuredNames, LabelPlaces]:
         """Places for the names. The `wanted` matter most, then those first in `ranking`."""
+        if not self.has_both_sides:
+            return self._labels(plant, slice(None), 1, spans.centres, ranking, wanted)
+        found = []
+        for side, is_there in ((1, spans.sides >= 0), (-1, spans.sides < 0)):
+            if len(file := np.flatnonzero(is_there)):
+                own = np.searchsorted(file, ranking[is_there[ranking]])
+                first = int(is_there[ranking[:wanted]].sum())
+                names, places = self._labels(plant, file, side, spans.centres[file], own, first)
+                found.append(replace(places, machines=file[places.machines]))
+        return names, sum(found[1:], found[0])
+
+    @abstractmethod
+    def _labels(
+        self,
+        plant: DrawnPlant,
+        file: Longs | slice,
+        side: int,
+        centres: Floats,
+        ranking: Longs,
+        wanted: int,
+    ) -> tuple[MeasuredNames, LabelPlaces]:
+        """The same for the machines of one side, which are numbered as they come in `file`."""
+
+    def _of_one_side(self, widths: Floats) -> Floats:
+        """The widths of as many names as one side is likely to have."""
+        if not self.has_both_sides:
+            return widths
+        count = math.ceil(FULLER_SIDE * len(widths))
+        return np.sort(widths)[np.linspace(len(widths) - 1, 0, count).astype(np.int64)]
 
 
 @dataclass(frozen=True)
@@ -152,7 +204,7 @@ class LoopFrame(SchematicFrame):
         small = plant.names(strokes.SMALL_TEXT_PIXELS, frame.widest_name)
         offset = frame.name_offset
         upright = labels.upright_slots(frame.track, offset, small.widths, small.height)
-        needed = min(len(small.widths), SPOKE_ADVANTAGE * upright)
+        needed = min(len(frame._of_one_side(small.widths)), SPOKE_ADVANTAGE * upright)
         slots = labels.spoke_slots(spokes.track, spokes.name_offset, small.height)
         return spokes if slots >= needed else frame
 
@@ -161,12 +213,14 @@ class LoopFrame(SchematicFrame):
         cls, plant: DrawnPlant, area: QRectF, beside: float, above: float, widest: float
     ) -> Self:
         shape, centre, ring = plant.style.shape, strokes.from_point(area.center()), 0.0
+        has_both_sides = plant.project.placement.has_both_sides
         # The machines' depth follows from the radius and takes from it; this settles quickly.
         for _ in range(3):
             width = area.width() - 2 * (MARGIN + beside + ring)
             height = area.height() - 2 * (MARGIN + above + ring)
             radius = max(min(width / (1 + HALF_STRAIGHT[shape]), height) / 2, SMALLEST_RADIUS)
-            frame = cls(loop_path(shape, radius, centre), radius, widest)
+            path = loop_path(shape, radius, centre)
+            frame = cls(path, radius, widest, has_both_sides=has_both_sides)
             ring = frame.name_offset
         return frame
 
@@ -178,20 +232,29 @@ class LoopFrame(SchematicFrame):
         """The names in the largest type in which they can all stand upright."""
         for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
             names = plant.names(pixels, self.widest_name)
-            if labels.fit_upright(self.track, self.name_offset, names.widths, names.height):
+            widths = self._of_one_side(names.widths)
+            if labels.fit_upright(self.track, self.name_offset, widths, names.height):
                 return names
         return None
 
-    def labels(
-        self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
+    def _labels(
+        self,
+        plant: DrawnPlant,
+        file: Longs | slice,
+        side: int,
+        centres: Floats,
+        ranking: Longs,
+        wanted: int,
     ) -> tuple[MeasuredNames, LabelPlaces]:
         upright = self.upright_names(plant)
         names = upright or plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name)
-        spokes = self.spokes and not upright
-        place = labels.place_spokes if spokes else labels.place_upright
-        return names, place(
-            self.track, self.name_offset, centres, names.widths, names.height, ranking, wanted
-        )
+        place: Callable[..., LabelPlaces] = labels.place_upright
+        if side < 0:
+            place = partial(labels.place_inside, radius=self.radius)
+        elif self.spokes and not upright:
+            place = labels.place_spokes
+        offset, widths = float(self.name_offsets(side)), names.widths[file]
+        return names, place(self.track, offset, centres, widths, names.height, ranking, wanted)
 
 
 @dataclass(frozen=True)
@@ -213,11 +276,13 @@ class RowFrame(SchematicFrame):
         hanging = max(0.25 * area.height(), min(USUAL_NAME, 0.35 * area.height()))
         widest = min(WIDEST_ROW_NAME, max(hanging // NAME_WIDTH_STEP, 2) * NAME_WIDTH_STEP)
         frame = cls(row_path(0j, length), length / 4, widest, overhang=float(overhang))
+        frame = replace(frame, has_both_sides=plant.project.placement.has_both_sides)
         names, level = frame._names(plant)
         below = frame.name_offset + (names.height if level else float(names.widths.max()))
-        free = area.height() - 2 * ROW_MARGIN - below - frame.lane_width
+        above = frame.lane_width + (frame.depth if frame.has_both_sides else 0.0)
+        free = area.height() - 2 * ROW_MARGIN - below - above
         arch = max(min(free, TALLEST_ARCH * length), 0.0)
-        top = area.top() + ROW_MARGIN + (free + arch) / 2 + frame.lane_width
+        top = area.top() + ROW_MARGIN + (free + arch) / 2 + above
         left = complex(area.center().x() - length / 2, top)
         return replace(frame, track=row_path(left, length), arch=arch)
 
@@ -228,17 +293,23 @@ class RowFrame(SchematicFrame):
         reach: Floats = np.minimum(0.6 * crossed + 10, highest * rise)
         return reach
 
-    def labels(
-        self, plant: DrawnPlant, centres: Floats, ranking: Longs, wanted: int
+    def _labels(
+        self,
+        plant: DrawnPlant,
+        file: Longs | slice,
+        side: int,
+        centres: Floats,
+        ranking: Longs,
+        wanted: int,
     ) -> tuple[MeasuredNames, LabelPlaces]:
         names, level = self._names(plant)
-        hanging = np.full(len(centres), HANGING_PITCH * names.height)
-        sizes = names.widths + labels.SIDE_GAP if level else hanging
+        widths, hanging = names.widths[file], np.full(len(centres), HANGING_PITCH * names.height)
+        sizes = widths + labels.SIDE_GAP if level else hanging
         along = (centres + self.overhang).clip(0, 1 + 2 * self.overhang) * self.track.length
         machines, places = labels.along_line(along, sizes, self._name_room, ranking)
         feet = places / self.track.length - self.overhang
-        drops = names.height if level else names.widths[machines]
-        middles = self.track.points(feet, self.name_offset + drops / 2)
+        drops = names.height if level else widths[machines]
+        middles = self.track.points(feet, self.name_offsets(side) + side * drops / 2)
         directions = np.full(len(machines), 1 if level else -1j, dtype=np.complex128)
         return names, LabelPlaces(machines, middles, directions, feet)
 
@@ -252,10 +323,12 @@ class RowFrame(SchematicFrame):
         taken = (
             placement.size / stations if stations else placement.lengths.sum() / placement.length
         )
+        if self.has_both_sides and placement.has_positions and not stations:
+            taken *= FULLER_SIDE
         room = LEVEL_FULLNESS * self._name_room * min(taken + LEVEL_SPILL, 1.0)
         for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
             names = plant.names(pixels, max(WIDEST_ROW_NAME, self.widest_name))
-            if (names.widths + labels.SIDE_GAP).sum() <= room:
+            if (self._of_one_side(names.widths) + labels.SIDE_GAP).sum() <= room:
                 return names, True
         return plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name), False
 
@@ -277,7 +350,8 @@ class FloorFrame(Frame):
         depth = view.scale * float(np.median(machine_sizes(project)[1]))
         radius = max(abs(track.box[1] - track.box[0]) / 4, SMALLEST_RADIUS)
         strip = min(max(0.45 * depth, 5.0), 16.0)
-        return cls(track, radius, WIDEST_ROW_NAME, view, max(wide, THINNEST_LANE), strip)
+        wide, both = max(wide, THINNEST_LANE), project.placement.has_both_sides
+        return cls(track, radius, WIDEST_ROW_NAME, view, wide, strip, has_both_sides=both)
 
     @property
     def front(self) -> float:
@@ -299,6 +373,21 @@ class FloorFrame(Frame):
     def knots(self) -> Floats:
         """Where the path is cut into pieces. Their number is limited, however far one zooms in."""
         return self.track.knots()
+
+    @cached_property
+    def lane(self) -> list[Points]:
+        """The outlines of the floor that the lane covers, however tight its bends are."""
+        import shapely
+
+        points = coordinates(self.track.points(self.knots))
+        line = shapely.linearrings(points) if self.track.closed else shapely.linestrings(points)
+        # The two knots of a joint are one point, but for a hair that could point anywhere.
+        line = shapely.simplify(line, FINEST_DETAIL)
+        lane = shapely.buffer(
+            line, self.wide / 2, cap_style="flat", join_style="mitre", mitre_limit=MITRE_LIMIT
+        )
+        rings = shapely.get_rings(shapely.get_parts(lane))
+        return [shapely.get_coordinates(ring) @ [1, 1j] for ring in rings]
 
     def arrow_reach(self, crossed: Floats) -> Floats:
         return np.minimum(0.3 * crossed + 8, 0.4 * self.radius)

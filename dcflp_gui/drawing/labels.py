@@ -5,8 +5,9 @@ slide along the track to make room for each other. If they are too many, some ar
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -15,7 +16,7 @@ from PySide6.QtGui import QFontMetricsF, QImage, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import shorter_way
 from solvers.model.hall import Footprints
-from solvers.model.numbers import Floats, Longs
+from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.path import Points, TrackPath
 
 SAMPLES = np.linspace(0, 1, 721)
@@ -25,6 +26,8 @@ LONGEST_SLIDE = 45.0
 THINNED_FULLNESS = 0.75
 SPOKE_FULLNESS = 0.97
 SIDE_GAP = 8.0
+# Spokes within a loop are spaced no further in than this share of the way to its middle.
+INNERMOST = 0.6
 # The estimate of the room that upright names take is rough in the bends; these rounds mend it.
 WIDENING_ROUNDS = 10
 WIDENING = 0.2
@@ -44,6 +47,13 @@ class LabelPlaces:
     middles: Points
     directions: Points
     feet: Floats
+
+    def __getitem__(self, chosen: Any) -> "LabelPlaces":
+        return LabelPlaces(*(part[chosen] for part in vars(self).values()))
+
+    def __add__(self, other: "LabelPlaces") -> "LabelPlaces":
+        both = zip(vars(self).values(), vars(other).values(), strict=True)
+        return LabelPlaces(*map(np.concatenate, both))
 
 
 def fit_upright(track: TrackPath, offset: float, widths: Floats, height: float) -> bool:
@@ -108,10 +118,12 @@ def place_spokes(
     height: float,
     ranking: Longs,
     wanted: int = 0,
+    tightest: float = 0.0,
 ) -> LabelPlaces:
-    steps = np.abs(np.diff(track.points(SAMPLES, offset))) / height
+    """Names that point away from the track. They are spaced `tightest` beyond their feet."""
+    steps = np.abs(np.diff(track.points(SAMPLES, offset + tightest))) / height
     room = np.concatenate([[0.0], np.cumsum(steps)])
-    targets, slots = np.interp(centres % 1, SAMPLES, room), spoke_slots(track, offset, height)
+    targets, slots = np.interp(centres % 1, SAMPLES, room), max(int(SPOKE_FULLNESS * room[-1]), 1)
     machines = _those_that_fit(targets / room[-1], slots, ranking, wanted)
     places = spread(targets[machines], np.ones(len(machines)), room[-1])
     feet = np.interp(places % room[-1], room, SAMPLES)
@@ -119,6 +131,32 @@ def place_spokes(
     directions = np.where(normals.real < -1e-9, -normals, normals)
     middles = track.points(feet, offset + widths[machines] / 2)
     return LabelPlaces(machines, middles, directions, feet)
+
+
+def place_inside(
+    track: TrackPath,
+    offset: float,
+    centres: Floats,
+    widths: Floats,
+    height: float,
+    ranking: Longs,
+    wanted: int,
+    radius: float,
+) -> LabelPlaces:
+    """Names within a loop whose bends have this `radius`, from an `offset` that is negative."""
+    track, offset = replace(track, outside=-track.outside), -offset
+    room = max(radius - offset, 1.0)
+    places = None
+    if _wide(widths) < room and fit_upright(track, offset, widths, height):
+        places = place_upright(track, offset, centres, widths, height, ranking, wanted)
+    if places is None or len(places.machines) < len(centres):
+        tightest = min(_wide(widths), INNERMOST * room)
+        places = place_spokes(track, offset, centres, widths, height, ranking, wanted, tightest)
+    places = places[np.argsort(np.unique(ranking, return_index=True)[1][places.machines])]
+    own = widths[places.machines]
+    stays_within = np.abs(places.middles - track.points(places.feet, offset)) + own / 2 < 2 * room
+    places, own = places[stays_within], own[stays_within]
+    return places[_unobstructed(places.middles, places.directions, own, height)]
 
 
 def along_line(
@@ -258,15 +296,21 @@ def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> Lab
     middles = prints.middles + back * reach * ~is_on
     ranking = ranking[np.sort(np.unique(ranking, return_index=True)[1])]
     behind = ranking[~is_on[ranking]][:MOST_BEHIND]
-    # Seen from each name, how far the others are and how far they reach, along it and across.
-    apart = (middles[behind] - middles[behind, None]) / directions[behind, None]
-    turns = directions[behind] / directions[behind, None]
-    cosines, sines, own = np.abs(turns.real), np.abs(turns.imag), widths[behind]
-    meets = 2 * np.abs(apart.real) < own[:, None] + own * cosines + height * sines
-    meets &= 2 * np.abs(apart.imag) < 0.8 * height * (1 + cosines) + own * sines
-    meets &= meets.T
-    is_shown = np.ones(len(behind), dtype=bool)
-    for rank in np.flatnonzero(meets.sum(axis=1) > 1).tolist():
-        is_shown[rank] = not (meets[rank, :rank] & is_shown[:rank]).any()
+    is_shown = _unobstructed(middles[behind], directions[behind], widths[behind], height)
     machines = np.concatenate([np.flatnonzero(is_on), behind[is_shown]])
     return LabelPlaces(machines, middles[machines], directions[machines], np.zeros(len(machines)))
+
+
+def _unobstructed(middles: Points, directions: Points, widths: Floats, height: float) -> Flags:
+    """Which names can be shown. Of two that collide, the earlier one stays."""
+    # Seen from each name, how far the others are and how far they reach, along it and across.
+    apart = (middles - middles[:, None]) / directions[:, None]
+    turns = directions / directions[:, None]
+    cosines, sines = np.abs(turns.real), np.abs(turns.imag)
+    meets = 2 * np.abs(apart.real) < widths[:, None] + widths * cosines + height * sines
+    meets &= 2 * np.abs(apart.imag) < 0.8 * height * (1 + cosines) + widths * sines
+    meets &= meets.T
+    is_shown = np.ones(len(middles), dtype=bool)
+    for rank in np.flatnonzero(meets.sum(axis=1) > 1).tolist():
+        is_shown[rank] = not (meets[rank, :rank] & is_shown[:rank]).any()
+    return is_shown

@@ -84,6 +84,16 @@ def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) 
         painter.drawPolygon(strokes.polygon(patch))
 
 
+def draw_moved(painter: QPainter, outlines: list[Points], palette: Palette) -> None:
+    """Outline the machines that move."""
+    painter.strokePath(strokes.closed_path(outlines), strokes.pen(palette.move, 2))
+
+
+def draw_old_places(painter: QPainter, outlines: list[Points], palette: Palette) -> None:
+    """Outline where machines stood before they moved."""
+    painter.strokePath(strokes.closed_path(outlines), strokes.dashed_pen(palette.move, 1))
+
+
 def station_style(painter: QPainter, palette: Palette) -> None:
     """Set pen and brush for the outline of a station."""
     painter.setPen(strokes.pen(palette.faint_ink, 1, 0.7))
@@ -171,6 +181,7 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
         entries.append(LegendEntry("Too short for the selection", 12, partial(_blocked, palette)))
     if isinstance(scene, FloorScene):
         entries += _floor_entries(scene)
+    entries += _move_entries(scene)
     if len(scene.flows) and scene.selected:
         width, sign = (22, _arrow) if scene.shows_arrows else (12, _swatch)
         entries.append(LegendEntry("Leaves selection", width, partial(sign, palette.outgoing)))
@@ -181,7 +192,7 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
     if (plant.style.shows_loads or not scene.shows_arrows) and plant.traffic.count:
         peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
         entries.append(LegendEntry(peak, 12, partial(_swatch, palette.load)))
-    entries.append(scale_entry(plant, scene.track.length / placement.length))
+    entries.append(scale_entry(plant, scene.track.length / scene.length))
     if len(scene.labels[1].machines) < len(scene.order):
         entries.append(_remark("Some names are left out"))
     if any(rule.kind in PIN_KINDS for rule in project.active_rules):
@@ -241,6 +252,16 @@ def _floor_entries(scene: FloorScene) -> list[LegendEntry]:
         entries.append(LegendEntry("Obstacle", 12, partial(_obstacle, palette)))
     if scene.collisions:
         entries.append(LegendEntry("Collision", 12, partial(_swatch, palette.warning)))
+    return entries
+
+
+def _move_entries(scene: Scene) -> list[LegendEntry]:
+    palette, entries = scene.plant.style.palette, []
+    if scene.moved:
+        text = f"Moves ({digits_text(len(scene.moved))})"
+        entries.append(LegendEntry(text, 12, partial(_moved, palette)))
+    if scene.traced:
+        entries.append(LegendEntry("From its old place", 26, partial(_old_place, palette)))
     return entries
 
 
@@ -311,6 +332,16 @@ def _both_ways(palette: Palette, painter: QPainter, at: complex) -> None:
 
 def _blocked(palette: Palette, painter: QPainter, at: complex) -> None:
     draw_blocked(painter, at + _BOX, palette)
+
+
+def _moved(palette: Palette, painter: QPainter, at: complex) -> None:
+    draw_moved(painter, [at + _BOX], palette)
+
+
+def _old_place(palette: Palette, painter: QPainter, at: complex) -> None:
+    draw_old_places(painter, [at - 7 + _BOX], palette)
+    curve = [at - 1, at - 1, at + 7, at + 7]
+    strokes.draw_arrow(painter, curve, at + 11 - 5 * _WEDGE, strokes.pen(palette.move, 1.6))
 
 
 def _transfer(palette: Palette, painter: QPainter, at: complex) -> None:

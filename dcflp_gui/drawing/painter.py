@@ -5,11 +5,13 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, QSize
 from PySide6.QtGui import QPainter, QTransform
 
 from dcflp_gui.drawing import legend, strokes
+from dcflp_gui.drawing.arrows import move_arrows
 from dcflp_gui.drawing.floor import painter as ground
 from dcflp_gui.drawing.floor.painter import draw_machines
 from dcflp_gui.drawing.floor.underlay import draw_underlay
 from dcflp_gui.drawing.frames import fit_frame
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.geometry import Spans, mitred, signs
+from dcflp_gui.drawing.labels import LabelPlaces
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
@@ -18,9 +20,11 @@ from dcflp_gui.project.project import Project
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats
+from solvers.model.track import INSIDE
 
 CHEVRON_SPACING = 70.0
 WIDEST_BAND = 24.0
+MOVE_ARROW_WIDTH = 1.6
 # While things move, only this many stations keep their names: type at an angle is slow to paint.
 DRAFT_STATION_NAMES = 40
 
@@ -37,20 +41,17 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     """Paint the lane with its loads, its direction, and a mark at position 0 if it needs one."""
     track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     placement = scene.plant.project.placement
-    strokes.fill_with(painter, palette.lane)
-    lane = frame.lane
+    lane = strokes.closed_path(frame.lane)
     # The lane and its bands are so pale that a stepped edge does not show while things move.
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
-    strokes.fill_outline(painter, lane)
+    painter.fillPath(lane, strokes.colour(palette.lane))
     if not scene.shows_arrows and scene.loads.any():
         _draw_flows_along(painter, scene)
     if scene.shows_arrows and scene.plant.style.shows_loads and scene.loads.any():
         _draw_band(painter, scene, frame.lane_width * scene.loads / scene.loads.max(), palette.load)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if isinstance(scene, FloorScene):
-        painter.setPen(strokes.pen(palette.faint_ink))
-        for edge in np.split(lane, 2) if track.closed else [np.append(lane, lane[0])]:
-            painter.drawPolyline(strokes.polygon(edge))
+        painter.strokePath(lane, strokes.pen(palette.faint_ink))
     two_way = placement.kind.two_way
     count = max(4, int(track.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
     shares = (np.arange(count) + 0.5) / count
@@ -65,6 +66,8 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
         painter.drawLine(QLineF(strokes.to_point(inner), strokes.to_point(outer)))
         painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS))
         at = track.point(0.0, frame.lane_inside - 10)
+        if frame.has_both_sides:  # There a machine would hide it.
+            at = track.point(7 / track.length, frame.lane_middle)
         painter.drawText(QPointF(at.real - 3.5, at.imag + 4), "0")
 
 
@@ -83,7 +86,10 @@ def _draw_flows_along(painter: QPainter, scene: Scene) -> None:
 
 
 def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> None:
-    """Paint a band from the lane's outer edge, with a width for the stretch after each machine."""
+    """Paint a band with a width for the stretch after each machine.
+
+    It grows from the lane's edge where all machines stand at that, and else from its middle.
+    """
     frame, track = scene.frame, scene.track
     centres = scene.spans.centres[scene.layout.machines]
     centres = centres % 1 if track.closed else centres
@@ -96,9 +102,14 @@ def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> Non
     between = widths[np.searchsorted(steps, knots, side="right") - 1]
     depths = np.concatenate([np.roll(widths, 1), widths, between])
     along = np.argsort(shares, kind="stable")
-    inner = track.points(shares[along], frame.lane_outside - depths[along])
+    shares, depths = shares[along], depths[along]
+    if frame.has_both_sides or isinstance(scene, FloorScene):
+        offsets = frame.lane_middle + np.append(-depths, depths[::-1]) / 2
+        band = mitred(track, np.append(shares, shares[::-1]), offsets)
+    else:
+        band = np.append(track.points(shares, frame.lane_outside - depths), frame.outer_edge[::-1])
     strokes.fill_with(painter, ink)
-    strokes.fill_outline(painter, np.concatenate([inner, frame.outer_edge[::-1]]))
+    strokes.fill_outline(painter, band)
 
 
 def draw_empty_stations(painter: QPainter, scene: Scene, visible: QRectF) -> None:
@@ -120,7 +131,7 @@ def draw_marks(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) ->
     for outline in scene.beside_track(_seen(scene, stations, visible, scene.too_short_stations)):
         legend.draw_blocked(painter, outline, palette)
     names = plant.station_names
-    middles = scene.track.points(stations.centres, (frame.front + frame.depth) / 2)
+    middles = scene.middles_of(stations)
     lengths, depth = 2 * stations.halves * scene.track.length, frame.depth - frame.front
     upright = names.widths <= np.minimum(lengths, depth) - 2
     along = (names.widths <= lengths - 4) & (depth >= 0.8 * names.height)
@@ -150,7 +161,7 @@ def _seen(scene: Scene, spans: Spans, visible: QRectF, chosen: Flags | bool = Tr
         return spans
     reach = spans.halves * scene.track.length + scene.frame.depth
     seen = strokes.within(scene.track.points(spans.centres), visible, reach) & chosen
-    return Spans(spans.centres[seen], spans.halves[seen])
+    return spans[seen]
 
 
 def picture_size(project: Project) -> QSize:
@@ -191,13 +202,17 @@ def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool 
     if isinstance(scene, FloorScene):
         ground.draw_ground(painter, scene.plant, scene.frame.view, visible)
     draw_empty_stations(painter, scene, visible)
-    if scene.shows_arrows:
+    # The arrows of the outside's machines pass over those of the inside.
+    if scene.shows_arrows and not scene.frame.has_both_sides:
         _draw_flows(painter, scene, draft)
     if isinstance(scene, FloorScene):
         draw_machines(painter, scene, visible)
     else:
         _draw_machines(painter, scene, visible)
+    if scene.shows_arrows and scene.frame.has_both_sides:
+        _draw_flows(painter, scene, draft)
     draw_marks(painter, scene, visible, draft)
+    _draw_moves(painter, scene)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
 
@@ -226,6 +241,22 @@ def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
 
 
+def _draw_moves(painter: QPainter, scene: Scene) -> None:
+    """Paint the old outlines, and the arrows from them. A selection makes the others fade."""
+    if not scene.traced:
+        return
+    palette, before = scene.plant.style.palette, scene.old_outlines
+    legend.draw_old_places(painter, before, palette)
+    after = [scene.blocks[machine] for machine in scene.traced]
+    arrows = move_arrows(before, after, scene.frame.centre)
+    has_focus = not scene.selected.isdisjoint(scene.traced)
+    for machine, curve, head in zip(scene.traced, arrows.curves, arrows.heads, strict=True):
+        is_faint = has_focus and machine not in scene.selected
+        width, opacity = (1.0, 0.4) if is_faint else (MOVE_ARROW_WIDTH, 0.9)
+        strokes.draw_arrow(painter, curve.tolist(), head, strokes.pen(palette.move, width, opacity))
+        painter.drawEllipse(strokes.to_point(curve[0]), 2.5, 2.5)
+
+
 def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF) -> None:
     palette, colours, track = scene.plant.style.palette, scene.plant.colours, scene.track
     reach = 2 * scene.spans.halves * track.length + scene.frame.depth
@@ -235,6 +266,7 @@ def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF) -> None:
         if colours[machine] != current:
             strokes.fill_with(painter, current := colours[machine])
         painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
+    legend.draw_moved(painter, [scene.blocks[machine] for machine in scene.moved], palette)
     for machine in (*scene.offenders - scene.selected, *scene.selected):
         block, chosen = strokes.polygon(scene.blocks[machine]), machine in scene.selected
         painter.setPen(strokes.pen(palette.selection if chosen else palette.warning, 3))
@@ -244,7 +276,7 @@ def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF) -> None:
 
 def _draw_rules(painter: QPainter, scene: Scene) -> None:
     project, palette = scene.plant.project, scene.plant.style.palette
-    track, spans, middle = scene.track, scene.spans, (scene.frame.front + scene.frame.depth) / 2
+    track, spans = scene.track, scene.spans
     if project.placement.has_origin:
         legend.draw_origin(painter, scene.origin_point(), palette)
     if isinstance(project.placement, GatedTrack):
@@ -258,17 +290,47 @@ def _draw_rules(painter: QPainter, scene: Scene) -> None:
             share = float(spans.centres[rule.machine])
             if rule.kind != "position" and rule.value is not None:
                 share = float(scene.shares(rule.value))
+            side = spans.sides[rule.machine]
+            if rule.side is not None and scene.frame.has_both_sides:
+                side = signs(rule.side == INSIDE)
             ink = palette.warning if broken else palette.ink
-            legend.draw_pin(painter, *scene.pin_spot(rule.machine, share), ink, palette)
+            legend.draw_pin(painter, *scene.pin_spot(share, float(side)), ink, palette)
         elif entry.enabled and rule.kind in ("next", "adjacent") and not broken:
-            first, second = sorted(rule.machines, key=scene.order.index)
-            if scene.order.index(second) - scene.order.index(first) > 1:
-                first, second = second, first
-            apart = float(spans.centres[second] - spans.centres[first])
-            gap = (apart % 1 if track.closed else apart) - spans.halves[[first, second]].sum()
-            joint = float(spans.ends[first] + gap / 2)
-            heading = complex(track.headings(joint))
-            legend.draw_link(painter, track.point(joint, middle), heading, palette)
+            _draw_link(painter, scene, rule.machines)
+
+
+def _draw_link(painter: QPainter, scene: Scene, neighbours: tuple[int, ...]) -> None:
+    track, spans, layout, frame = scene.track, scene.spans, scene.layout, scene.frame
+    files = scene.plant.project.placement.files(layout.machines, layout.inside)
+    file = next(each for each in files if neighbours[0] in each).tolist()
+    first, second = sorted(neighbours, key=file.index)
+    apart = float(spans.centres[second] - spans.centres[first])
+    if track.closed:
+        apart %= 1
+        # They may be neighbours across the origin, or alone on their side and nearer that way.
+        if file.index(second) - file.index(first) > 1 or (len(file) == 2 and apart > 0.6):
+            first, second, apart = second, first, 1 - apart
+    joint = float(spans.ends[first] + (apart - spans.halves[[first, second]].sum()) / 2)
+    at = scene.point_beside(joint, (frame.front + frame.depth) / 2, spans.sides[first])
+    legend.draw_link(painter, at, complex(track.headings(joint)), scene.plant.style.palette)
+
+
+def _clear_ground_for_names(
+    painter: QPainter, scene: Scene, places: LabelPlaces, draft: bool
+) -> None:
+    """Fade the arrows under the names that lie among them."""
+    has_flows = scene.frame.has_both_sides and scene.shows_arrows and len(scene.flows) > 0
+    is_among_arrows = (has_flows & (scene.spans.sides[places.machines] < 0)) | bool(scene.traced)
+    if not is_among_arrows.any():
+        return
+    places = places[is_among_arrows & (places.middles != scene.middles[places.machines])]
+    names, paper = scene.labels[0], scene.plant.style.palette.paper
+    corner = (names.widths[places.machines] + 4 + 1j * names.height) / 2
+    boxes = np.stack([corner, -corner.conj(), -corner, corner.conj()])
+    grounds = strokes.closed_path((places.middles + places.directions * boxes).T)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
+    painter.fillPath(grounds, strokes.colour(paper, 0.8))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
 def _draw_names(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
@@ -285,6 +347,8 @@ def _draw_names(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -
     painter.setPen(strokes.leader_pen(palette.faint_ink))
     ends = np.stack([heads.real, heads.imag, feet.real, feet.imag], axis=1).tolist()
     painter.drawLines([QLineF(*line) for line in ends])
+
+    _clear_ground_for_names(painter, scene, places[seen], draft)
 
     stamps, ratio = draft and bool(directions.imag.any()), painter.device().devicePixelRatioF()
     if stamps:

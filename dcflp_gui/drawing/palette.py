@@ -20,6 +20,7 @@ class Palette:
     heat: str
     machine: str
     staying: str
+    move: str
     flow: str
     outgoing: str
     incoming: str
@@ -38,6 +39,7 @@ LIGHT = Palette(
     heat="#e69f00",
     machine="#34597f",
     staying="#b4bfcb",
+    move="#a0209b",
     flow="#4f86b5",
     outgoing="#d55e00",
     incoming="#0072b2",
@@ -59,6 +61,7 @@ DARK = Palette(
     heat="#e69f00",
     machine="#6f9bc7",
     staying="#414b58",
+    move="#f29bea",
     flow="#6fa8d8",
     outgoing="#ff9440",
     incoming="#56b4e9",

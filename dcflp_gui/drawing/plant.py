@@ -12,6 +12,7 @@ from dcflp_gui.drawing.labels import MeasuredNames
 from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.project.project import Project
 from solvers.model.demand import Demand
+from solvers.model.hall import Footprints
 from solvers.model.numbers import Floats
 
 # More arrows than this hide each other.
@@ -34,6 +35,7 @@ class DrawingStyle:
     along_track: bool = True
     shows_grid: bool = False
     shows_underlay: bool = True
+    shows_moves: bool = True
 
     def preview(self) -> "DrawingStyle":
         """The style for a small picture that is painted often: with arrows, and no underlay."""
@@ -107,6 +109,31 @@ class DrawnPlant:
     @cached_property
     def blocked(self) -> Spans:
         return Spans.of_blocked(self.project.placement)
+
+    @cached_property
+    def has_moves_to_show(self) -> bool:
+        """Whether it tells anything to mark the machines that move.
+
+        It does not on a packed track, where one move shifts all, nor while the baseline is only a
+        list and the user is still putting the machines where they stand today.
+        """
+        project, baseline = self.project, self.project.named_baseline
+        if baseline is None or not project.placement.has_positions:
+            return False
+        if project.has_new_track and self.todays_footprints is None:
+            return False
+        return baseline.positions is not None or project.last_run is not None
+
+    @cached_property
+    def todays_footprints(self) -> Footprints | None:
+        """Where the baseline has the machines on the floor, if that is known."""
+        project, baseline = self.project, self.project.named_baseline
+        if baseline is None or project.hall is None:
+            return None
+        if project.hall.today is not None and not project.has_new_track:
+            return project.hall.today.footprints
+        today = project.today
+        return None if today.hall is None else today.footprints(project.layout_of(baseline))
 
     @cached_property
     def station_names(self) -> MeasuredNames:

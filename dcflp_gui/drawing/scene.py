@@ -1,7 +1,8 @@
 """One picture of a layout, in pixels: what the painter draws and the pointer hits."""
 
+import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import ArrowFlows, Arrows, arrow_widths, arrows_between, ports
 from dcflp_gui.drawing.frames import LANE_GAP, FloorFrame, Frame, SchematicFrame
-from dcflp_gui.drawing.geometry import Spans, outlines
+from dcflp_gui.drawing.geometry import Spans, drawn_length, outlines, signs
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_names
 from dcflp_gui.drawing.plant import DrawnPlant
 from solvers.model.hall import Collision, Footprints, overlaps
@@ -23,6 +24,8 @@ from solvers.model.placements.placement import Misfit
 JOINT = 2.0
 # On a long free track, a machine to scale could be too thin to see or to pick up.
 THINNEST_LONE_MACHINE = 3.0
+# More arrows for moves than this would be a tangle, so only selected machines then get theirs.
+MOST_TRACED_MOVES = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +43,11 @@ class Scene:
         plant: DrawnPlant, frame: Frame, layout: Layout, selected: Iterable[int] = ()
     ) -> "Scene":
         """The scene with each machine where the layout has it."""
-        spans = Spans.of(plant.project, layout, to_scale=isinstance(frame, FloorFrame))
+        project = plant.project
         if isinstance(frame, FloorFrame):
+            spans = Spans.of(project, layout, to_scale=True)
             return FloorScene(plant, frame, layout, spans, frozenset(selected))
+        spans = Spans.of(project, layout, drawn_length(project.placement, layout))
         return Scene(plant, frame, layout, spans, frozenset(selected))
 
     @property
@@ -53,15 +58,24 @@ class Scene:
     def order(self) -> tuple[int, ...]:
         return self.layout.order
 
+    @cached_property
+    def length(self) -> float:
+        """The length of the track that is drawn."""
+        return drawn_length(self.plant.project.placement, self.layout)
+
     def shares(self, positions: ArrayLike) -> Floats:
         """Where on the path these positions of the track are."""
         along = np.asarray(positions, dtype=np.float64)
-        return self.spans.zero + along / self.plant.project.placement.length
+        return self.spans.zero + along / self.length
 
     def position_at(self, point: complex) -> float:
         """The position of the track that is level with a pixel."""
         share = self.track.locate(point)[0] - self.spans.zero
-        return (share % 1 if self.track.closed else share) * self.plant.project.placement.length
+        return (share % 1 if self.track.closed else share) * self.length
+
+    def is_inside(self, point: complex) -> bool:
+        """Whether a pixel lies on the inside of the track, and machines can go there."""
+        return self.frame.has_both_sides and self.track.locate(point)[1] < self.frame.lane_middle
 
     def lane_points(self, positions: ArrayLike) -> Points:
         """The middle of the lane at these positions of the track."""
@@ -83,38 +97,86 @@ class Scene:
         """Where the origin has its mark."""
         return complex(self.middles[self.order[0]])
 
-    def pin_spot(self, machine: int, share: float) -> tuple[complex, complex]:
+    def pin_spot(self, share: float, side: float) -> tuple[complex, complex]:
         """The tip of a pin at this share, and the way to its head, clear of a station's name."""
-        outwards = complex(self.track.normals(share))
+        frame, away = self.frame, math.copysign(1, side) * complex(self.track.normals(share))
         if len(self.plant.stations.centres):
-            return self.track.point(share), -outwards
-        return self.track.point(share, max(self.frame.depth / 2 - 9, -4)), outwards
+            return self.point_beside(share, frame.front, side), -away
+        return self.point_beside(share, max(frame.depth / 2 - 9, -4), side), away
+
+    def point_beside(self, share: float, offset: float, side: float) -> complex:
+        """The pixel at this offset of the outside, or its mirror image on the inside."""
+        return self.track.point(share, float(self.frame.on_side(offset, side)))
 
     def blocked_outlines(self, spans: Spans) -> list[Points]:
-        return self.beside_track(spans)
+        """An outline for each side on which a stretch is blocked."""
+        if not self.frame.has_both_sides:
+            return self.beside_track(replace(spans, sides=np.ones(len(spans.sides))))
+        found = []
+        for side in (1.0, -1.0):
+            own = spans[spans.sides != -side]
+            found += self.beside_track(replace(own, sides=np.full(len(own.sides), side)))
+        return found
 
-    def landing_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
+    def machine_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
         """The outlines that these machines would have with these spans."""
-        return self.beside_track(Spans(spans.centres[machines], spans.halves[machines]))
+        return self.beside_track(spans[machines])
+
+    def room_outlines(self, spans: Spans, machine: int) -> list[Points]:
+        """The ground that a machine could cover within these spans."""
+        return self.beside_track(spans)
 
     @cached_property
     def middles(self) -> Points:
         """The middle of each machine's outline."""
-        return self.track.points(self.spans.centres, self.frame.depth / 2)
+        return self.middles_of(self.spans)
+
+    def middles_of(self, spans: Spans) -> Points:
+        """The middles of the outlines that `beside_track` gives."""
+        middle = (self.frame.front + self.frame.depth) / 2
+        return self.track.points(spans.centres, self.frame.on_side(middle, spans.sides))
 
     @cached_property
     def blocks(self) -> list[Points]:
         """Each machine's outline, less a hairline joint so that neighbours can be told apart."""
-        pixel, centres, halves = 1 / self.track.length, self.spans.centres, self.spans.halves
+        pixel, halves = 1 / self.track.length, self.spans.halves
         halves = halves - np.minimum(JOINT / 2 * pixel, 0.2 * halves)
         if self.plant.project.placement.has_positions:
             halves = np.maximum(halves, THINNEST_LONE_MACHINE / 2 * pixel)
-        return self.beside_track(Spans(centres, halves))
+        return self.beside_track(replace(self.spans, halves=halves))
 
-    def beside_track(self, spans: Spans) -> list[Points]:
-        """An outline for each span, where machines stand."""
+    def beside_track(self, spans: Spans, depth: float | None = None) -> list[Points]:
+        """An outline for each span, on its side, as deep as given or else as the frame has it."""
         frame = self.frame
-        return outlines(self.track, frame.knots, spans.starts, spans.ends, frame.front, frame.depth)
+        half = (depth or frame.depth - frame.front) / 2
+        middles = frame.on_side(frame.front + half, spans.sides)
+        starts, ends = spans.starts, spans.ends
+        return outlines(self.track, frame.knots, starts, ends, middles - half, middles + half)
+
+    @cached_property
+    def moved(self) -> list[int]:
+        """The machines that are marked because they do not stand where the baseline has them."""
+        plant = self.plant
+        if not (plant.style.shows_moves and plant.has_moves_to_show):
+            return []
+        return list(map(int, np.flatnonzero(plant.project.evaluate(self.layout).moved)))
+
+    @cached_property
+    def traced(self) -> list[int]:
+        """Those of the `moved` machines that get an arrow from their old outlines.
+
+        Off a floor, the flows have the room for arrows, and only selected machines get one.
+        """
+        if isinstance(self, FloorScene) and len(self.moved) <= MOST_TRACED_MOVES:
+            return self.moved
+        return [each for each in self.moved if each in self.selected][:MOST_TRACED_MOVES]
+
+    @property
+    def old_outlines(self) -> list[Points]:
+        """Where the baseline has the `traced` machines."""
+        project = self.plant.project
+        assert project.unmoved is not None
+        return self.beside_track(Spans.of(project, project.unmoved)[self.traced])
 
     @cached_property
     def loads(self) -> Floats:
@@ -143,9 +205,12 @@ class Scene:
 
     @cached_property
     def empty_stations(self) -> Flags:
-        placement = self.plant.project.placement
-        spots = placement.spots if isinstance(placement, Stations) else np.zeros(0)
-        return ~np.isin(spots, self.layout.positions)
+        placement, layout = self.plant.project.placement, self.layout
+        is_empty = np.ones(len(self.plant.stations.centres), dtype=np.bool_)
+        if isinstance(placement, Stations):
+            stations = placement.stations_of(layout)
+            is_empty[stations[placement.spots[stations] == layout.positions]] = False
+        return is_empty
 
     @cached_property
     def too_short_stations(self) -> Flags:
@@ -171,14 +236,30 @@ class Scene:
 
     @cached_property
     def arrows(self) -> Arrows:
-        """The flows' arrows, which start and end across the lane from their machines."""
+        """The flows' arrows. They all run on the inside of the track."""
         frame, traffic = self.frame, self.plant.traffic
         widths = arrow_widths(self.flows, traffic.heaviest, traffic.thickest_arrow(frame.radius))
         ends = ports(self.spans, self.flows, self.track.length)
-        starts, tips = self.track.points(ends, frame.lane_inside - LANE_GAP)
+        machines = np.stack([self.flows.sources, self.flows.targets])
+        starts, tips = self.track.points(ends, self._port_offsets[machines])
         leaving, arriving = -self.track.normals(ends)
         reach = frame.arrow_reach(np.abs(tips - starts))
         return arrows_between(starts, leaving, tips, arriving, reach, widths)
+
+    @property
+    def _port_offsets(self) -> Floats:
+        """Where arrows end: across the lane or, with both sides in use, at their machines."""
+        frame, sides = self.frame, self.spans.sides
+        if not frame.has_both_sides:
+            return np.full(len(sides), frame.lane_inside - LANE_GAP)
+        backs = frame.on_side(self._backs, -1)
+        offsets: Floats = backs + (frame.front - backs) * (sides + 1) / 2 - LANE_GAP
+        return offsets
+
+    @property
+    def _backs(self) -> Floats | float:
+        """The offset of each machine's back, were it on the outside."""
+        return self.frame.depth
 
     @cached_property
     def labels(self) -> tuple[MeasuredNames, LabelPlaces]:
@@ -189,12 +270,14 @@ class Scene:
     def leaders(self, seen: Flags) -> tuple[Points, Points]:
         """Both ends of each line that joins a name which is `seen` to its machine."""
         places, frame = self.labels[1], self.frame
-        heads = self.track.points(self.spans.centres[places.machines[seen]], frame.depth + 1)
-        return heads, self.track.points(places.feet[seen], frame.name_offset - 2)
+        own = self.spans[places.machines[seen]]
+        sides = signs(own.sides < 0)
+        heads = self.track.points(own.centres, frame.on_side(frame.depth + 1, sides))
+        return heads, self.track.points(places.feet[seen], frame.name_offsets(sides) - 2 * sides)
 
     def _labels(self, ranking: Longs, wanted: int) -> tuple[MeasuredNames, LabelPlaces]:
         assert isinstance(self.frame, SchematicFrame)
-        return self.frame.labels(self.plant, self.spans.centres, ranking, wanted)
+        return self.frame.labels(self.plant, self.spans, ranking, wanted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -206,7 +289,7 @@ class FloorScene(Scene):
     @cached_property
     def prints(self) -> Footprints:
         """The machines' footprints, in pixels."""
-        return self._prints_at(self.spans.centres)
+        return self._prints_at(self.spans)
 
     @cached_property
     def middles(self) -> Points:
@@ -229,15 +312,29 @@ class FloorScene(Scene):
     def origin_point(self) -> complex:
         return self.lane_point(self.order[0])
 
-    def pin_spot(self, machine: int, share: float) -> tuple[complex, complex]:
-        return self.track.point(share), -complex(self.prints.backwards[machine])
+    def pin_spot(self, share: float, side: float) -> tuple[complex, complex]:
+        return self.track.point(share), -math.copysign(1, side) * complex(self.track.normals(share))
 
     def blocked_outlines(self, spans: Spans) -> list[Points]:
+        """A stretch that is blocked on one side covers half the lane."""
         reach = self.frame.front + self.frame.strip / 2
-        return outlines(self.track, self.frame.knots, spans.starts, spans.ends, -reach, reach)
+        inner, outer = -reach * (spans.sides <= 0), reach * (spans.sides >= 0)
+        return outlines(self.track, self.frame.knots, spans.starts, spans.ends, inner, outer)
 
-    def landing_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
-        return list(self._prints_at(spans.centres).corners()[machines])
+    def machine_outlines(self, spans: Spans, machines: list[int]) -> list[Points]:
+        return list(self._prints_at(spans).corners()[machines])
+
+    def room_outlines(self, spans: Spans, machine: int) -> list[Points]:
+        return self.beside_track(spans, float(self.prints.depths[machine]))
+
+    @property
+    def old_outlines(self) -> list[Points]:
+        assert self.plant.todays_footprints is not None
+        return list(self.frame.view.pixels(self.plant.todays_footprints[self.traced].corners()))
+
+    @property
+    def _backs(self) -> Floats:
+        return self.frame.front + self.prints.depths
 
     def leaders(self, seen: Flags) -> tuple[Points, Points]:
         """There are none, since names stand right at their machines."""
@@ -247,9 +344,15 @@ class FloorScene(Scene):
         names = self.plant.names(strokes.SMALL_TEXT_PIXELS, self.frame.widest_name)
         return names, place_names(self.prints, names, ranking)
 
-    def _prints_at(self, shares: Floats) -> Footprints:
+    def _prints_at(self, spans: Spans) -> Footprints:
         project, view = self.plant.project, self.frame.view
         assert project.hall is not None
-        own = project.hall.footprints(shares * project.placement.length, self.layout.inside)
-        sizes = view.scale * own.lengths, view.scale * own.depths
-        return Footprints(view.pixels(own.transfers), own.backwards.conj(), *sizes)
+        own = project.hall.footprints(spans.centres * self.length, spans.sides < 0)
+        lengths, depths, backwards = (
+            view.scale * own.lengths,
+            view.scale * own.depths,
+            own.backwards,
+        )
+        # A machine that is crossing over lies so far towards the other side.
+        lag = (1 - np.abs(spans.sides)) * (self.frame.front + depths / 2) * backwards.conj()
+        return Footprints(view.pixels(own.transfers) - lag, backwards.conj(), lengths, depths)

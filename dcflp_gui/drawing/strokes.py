@@ -63,6 +63,18 @@ def line_path(points: Points, starts: Flags) -> QPainterPath:
     return path
 
 
+def closed_path(outlines: Sequence[Points] | Points) -> QPainterPath:
+    """One path of all these outlines. It is filled also where they overlap."""
+    if not len(outlines):
+        return QPainterPath()
+    rings = [part for outline in outlines for part in (outline, outline[:1])]
+    starts = np.zeros(sum(map(len, rings)), dtype=np.bool_)
+    starts[np.cumsum([len(outline) + 1 for outline in outlines])[:-1]] = True
+    path = line_path(np.concatenate(rings), starts)
+    path.setFillRule(Qt.FillRule.WindingFill)
+    return path
+
+
 def draw_shapes(
     painter: QPainter, points: Points, starts: Flags, filled: Flags | None = None
 ) -> None:
@@ -104,6 +116,12 @@ def pen(name: str, width: float = 1.0, opacity: float = 1.0) -> QPen:
     stroke = QPen(colour(name, opacity), width)
     stroke.setCapStyle(Qt.PenCapStyle.FlatCap)
     stroke.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
+    return stroke
+
+
+def dashed_pen(name: str, width: float) -> QPen:
+    stroke = pen(name, width)
+    stroke.setStyle(Qt.PenStyle.DashLine)
     return stroke
 
 

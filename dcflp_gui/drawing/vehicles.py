@@ -26,35 +26,38 @@ def draw_vehicles(
 ) -> None:
     """Paint the vehicles. Those that would hide each other stand nose to tail."""
     frame, palette = scene.frame, scene.plant.style.palette
-    width, length = (
-        max(SMALLEST_WIDTH, 0.8 * frame.lane_width),
-        scene.plant.project.placement.length,
-    )
+    width, length = max(SMALLEST_WIDTH, 0.8 * frame.lane_width), scene.length
     pitch, shown = PITCH * width * length / scene.track.length, positions.copy()
     for group in (in_siding, ~in_siding):
         shown[group] = _nose_to_tail(positions[group], pitch, length)
-    shares = scene.shares(shown)
-    points = np.where(
-        in_siding, scene.track.points(shares, frame.front + width / 2), scene.lane_points(shown)
+    # A siding is on the side of the machine at which the vehicle has stopped.
+    ways = np.abs(scene.track.shorter(scene.shares(positions)[:, None] - scene.spans.centres))
+    sidings = frame.on_side(frame.front + width / 2, scene.spans.sides[ways.argmin(axis=1)])
+    points = scene.track.points(
+        scene.shares(shown), np.where(in_siding, sidings, frame.lane_middle)
     )
     for at, heading, count in zip(points, scene.headings(shown), loads.tolist(), strict=True):
         _draw_vehicle(palette, width * heading, count, painter, complex(at))
 
 
 def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
-    """Paint the waiting loads, in a queue across the lane from each machine."""
+    """Paint each machine's queue: across the lane, or on the machine if others stand there."""
     frame, palette = scene.frame, scene.plant.style.palette
-    side = max(5.0, 0.45 * frame.lane_width)
-    most = max(1, int(QUEUE_REACH * frame.radius / (side + 2)))
+    size = max(5.0, 0.45 * frame.lane_width)
+    reach = frame.depth - frame.front if frame.has_both_sides else QUEUE_REACH * frame.radius
+    most = max(1, int(reach / (size + 2)) - frame.has_both_sides)
     painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
     for machine in np.flatnonzero(queues).tolist():
         share, count = scene.spans.centres[machine], int(queues[machine])
-        start = scene.track.point(share, frame.lane_inside - side)
-        step = -complex(scene.track.normals(share)) * (side + 2)
+        side = scene.spans.sides[machine] * (1 if frame.has_both_sides else -1)
+        start = scene.point_beside(share, frame.lane_outside + size, side)
+        away = side * complex(scene.track.normals(share))
         for place in range(min(count, most)):
-            _draw_load(palette, side * step / abs(step), painter, start + place * step)
+            _draw_load(palette, size * away, painter, start + place * (size + 2) * away)
         if count > 1:
-            end = start + min(count, most) * step + 5 * step / abs(step)
+            end = start + (min(count, most) * (size + 2) + 5) * away
+            strokes.fill_with(painter, palette.paper, 0.85)
+            painter.drawEllipse(strokes.to_point(end), 4.0 + 3 * len(str(count)), 7.0)
             _write(painter, end, count, palette.ink)
 
 

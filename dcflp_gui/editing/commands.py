@@ -19,7 +19,7 @@ from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
-from dcflp_gui.project.layouts import renumbered_centres
+from dcflp_gui.project.layouts import renumbered_centres, renumbered_sides
 from dcflp_gui.project.optimization import with_hand_layout_kept
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, free_name
 from dcflp_gui.project.project import Project
@@ -31,6 +31,7 @@ from solvers import InputError, Rule, Vehicles
 from solvers.model.layout import Layout
 from solvers.model.numbers import DISTANCE_TOLERANCE, without_noise
 from solvers.model.problem import MAX_MACHINES
+from solvers.model.track import INSIDE
 
 
 def check_room(size: int) -> None:
@@ -116,8 +117,11 @@ def import_project(document: Document, imported: Project, basis: Project, label:
         order = [next(newer) if names[each] in known else each for each in imported.order]
         sources = [project.names.index(name) if name in known else NEW for name in names]
         positions = renumbered_centres(project.positions, sources)
+        sides = imported.sides
+        if project.sides != basis.sides:
+            sides = renumbered_sides(project.sides, imported.machines, sources)
         if imported.track == project.track:
-            imported = replace(imported, order=tuple(order), positions=positions)
+            imported = replace(imported, order=tuple(order), positions=positions, sides=sides)
     if imported.last_run == basis.last_run:
         imported = replace(imported, last_run=project.last_run)
     replace_project(document, imported, label)
@@ -224,11 +228,14 @@ def add_machine(
     name: str | None = None,
     length: float | None = None,
     position: float | None = None,
+    *,
+    inside: bool = False,
 ) -> int:
     """Add a machine, select it, and return its index.
 
     It goes in front of the machine at `place` of the current order, or else at the end; off a
-    packed track, near `position` if given. The length defaults to that of a typical machine.
+    packed track, near `position` if given. With both sides in use, it may go `inside`. The length
+    defaults to that of a typical machine.
     """
     project = document.project
     size = len(project.machines)
@@ -237,11 +244,13 @@ def add_machine(
     if length is None:
         length = typical_length(project)
     neighbour = project.order[place - 1] if place and size else None
-    larger, sources = with_machines(project, [(Machine(name, length), neighbour)])
+    side = INSIDE if inside and project.placement.has_both_sides else ""
+    larger, sources = with_machines(project, [(Machine(name, length, side=side), neighbour)])
     if place == 0 and not (larger.placement.kind.closed or larger.placement.has_positions):
         larger = larger.with_order((size, *project.order))
     elif position is not None:
-        larger = larger.with_layout(move_type(larger).placed(larger, size, position))
+        layout = move_type(larger).placed(larger, {size: position}, larger.layout.inside)
+        larger = larger.with_layout(layout)
     if place is not None or position is not None:
         larger = replace(larger, is_by_hand=True)
     document.apply(f"Add {name}", larger, sources)
@@ -256,11 +265,18 @@ def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
     twins: list[tuple[Machine, int | None]] = []
     for machine in machines:
         names.append(free_name(names[machine], names))
-        twins.append(
-            (replace(project.machines[machine], name=names[-1], position=None, station=""), machine)
-        )
+        twin = replace(project.machines[machine], name=names[-1], position=None, station="")
+        if project.placement.has_both_sides:
+            twin = replace(twin, side=project.layout.sides[machine])
+        twins.append((replace(twin, x=None, y=None, rotation=None), machine))
     if twins:
-        document.apply(f"Duplicate {_named(document, machines)}", *with_machines(project, twins))
+        larger, sources = with_machines(project, twins)
+        if larger.hall is not None:
+            ends = (project.layout.positions + project.lengths)[list(machines)].tolist()
+            wanted = dict(enumerate(ends, start=len(project.machines)))
+            layout = move_type(larger).placed(larger, wanted, larger.layout.inside)
+            larger = larger.with_layout(layout, by_hand=project.is_by_hand)
+        document.apply(f"Duplicate {_named(document, machines)}", larger, sources)
         document.select(range(len(project.machines), len(names)))
 
 
@@ -348,9 +364,13 @@ def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:
 
 
 def pin_machines(document: Document, machines: Iterable[int]) -> None:
-    """Fix each machine's centre exactly where it is now."""
-    along = document.project.layout.positions.tolist()
-    pins = [Rule("fixed", machine, value=without_noise(along[machine])) for machine in machines]
+    """Fix each machine's centre exactly where it is now, and with both in use its side too."""
+    layout, holds_sides = document.project.layout, document.project.placement.has_both_sides
+    along, sides = layout.positions.tolist(), layout.sides
+    pins = [
+        Rule("fixed", each, None, without_noise(along[each]), sides[each] if holds_sides else None)
+        for each in machines
+    ]
     add_rules(document, pins, "Pin here")
 
 
@@ -379,7 +399,7 @@ def _refuse_the_mean(document: Document) -> None:
 
 def _supersedes(new: Rule, old: Rule) -> bool:
     return new == old or (
-        new.kind == old.kind and new.kind in ("fixed", "at") and new.machine == old.machine
+        new.kind == old.kind and new.kind in ("fixed", "at", "side") and new.machine == old.machine
     )
 
 

@@ -11,6 +11,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.importing import drawn_machines
 from dcflp_gui.importing.merging import with_assumed_lengths
+from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor import changes, from_drawing, places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Outline, Underlay
@@ -19,6 +20,7 @@ from dcflp_gui.project.track_change import LISTED, standing_of, with_track
 from dcflp_gui.project.units import MADE_UP
 from solvers import InputError, Station
 from solvers.model.hall import Obstacle
+from solvers.model.layout import Layout
 
 
 def change_floor(document: Document, label: str, **parts: Any) -> None:
@@ -162,11 +164,16 @@ def set_station(document: Document, index: int | None, **parts: Any) -> None:
 
 
 def change_sides(document: Document, machines: Collection[int]) -> None:
-    """Propose that each of these machines stands on the other side of the track."""
+    """Propose that each of these machines stands on the other side of the track.
+
+    With both sides in use, each finds room there as near as it can. In single file it has its room.
+    """
     project, layout = document.project, document.project.layout
     inside = layout.inside ^ np.isin(np.arange(len(project.machines)), list(machines))
-    turned = project.placement.layout(
-        layout.order, layout.positions_in_order, inside[layout.machines]
-    )
+    if project.placement.has_both_sides:
+        wanted = {machine: float(layout.positions[machine]) for machine in machines}
+        turned = move_type(project).placed(project, wanted, inside)
+    else:
+        turned = Layout(layout.order, layout.positions, inside)
     if machines:
         document.apply("Change sides", project.with_layout(turned, by_hand=True))

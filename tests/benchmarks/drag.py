@@ -5,6 +5,7 @@ QT_QPA_PLATFORM=offscreen: Qt paints on the processor either way.
 """
 
 import time
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -14,12 +15,15 @@ from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.strokes import to_point
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.dragging import move_type
+from dcflp_gui.project.floor.changes import with_new_path
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
 from solvers.model.placements import PLACEMENTS
 from solvers.model.track import TRACK_KINDS
 from tests.benchmarks.exports import dense_plant
+from tests.dcflp_gui.floor_cases import L_SHAPE, column, drawn
 
 FRAMES = 120
 HEADINGS = f"{'track':17} machines  frames/s  by processor  slowest ms  pick-up ms  drop ms"
@@ -44,6 +48,33 @@ def on_track(size, kind="loop", placement="packed"):
     return with_track(project, TrackSettings(kind, placement, length, blocked, stations))
 
 
+def on_both_sides(size, *, on_floor=False, moved=False):
+    """Two thirds of each side are taken. A floor has an L-shaped loop and 49 columns.
+
+    The baseline is the layout itself or, if all machines have `moved`, the one of reverse order.
+    """
+    project = dense_plant(size)
+    length = 3 / 4 * float(project.lengths.sum())
+    project = with_track(project, TrackSettings("loop", "free", length, sides="both"))
+    if on_floor:
+        scale = length / 140
+        grid = product(range(2, 40, 6), repeat=2)
+        columns = tuple(column(scale * complex(x, y), 0.3) for x, y in grid)
+        project = with_new_path(project, drawn([scale * at for at in L_SHAPE]))
+        project = replace(project, floor=replace(project.floor, obstacles=columns))
+    project = replace(project, has_machine_list=False)
+
+    def spread(machines):
+        wanted = dict(zip(machines, np.linspace(0, length, size, endpoint=False), strict=True))
+        layout = move_type(project).placed(project, wanted, np.arange(size) % 2 == 1)
+        assert project.evaluate(layout).fits
+        return project.with_layout(layout)
+
+    current = spread(range(size))
+    today = (spread(range(size)[::-1]) if moved else current).kept("Today")
+    return replace(current, layouts=(today,), baseline="Today")
+
+
 def settle(canvas):
     """Until an underlay is sharp."""
     canvas.repaint()
@@ -59,7 +90,9 @@ def measure(name, project):
     settle(canvas)
     scene = canvas.stage.scene
     shares = scene.spans.centres[size // 10] + np.linspace(0, 0.7, FRAMES + 2)
-    points = scene.track.points(shares, scene.frame.depth / 2)
+    # With both sides in use, the pointer crosses the track every 20 frames.
+    sides = np.where(scene.frame.has_both_sides & (np.arange(FRAMES + 2) // 20 % 2 == 1), -1, 1)
+    points = scene.track.points(shares, scene.frame.on_side(scene.frame.depth / 2, sides))
     points[0] = scene.middles[size // 10]
     start, first, *way = (to_point(point).toPoint() for point in points)
     pick_up = milliseconds(canvas, QTest.mousePress, LEFT, pos=start)
@@ -83,6 +116,9 @@ def main():
         measure("loop, packed", on_track(size))
     for kind, placement in product(TRACK_KINDS, PLACEMENTS):
         measure(f"{kind}, {placement}", on_track(100, kind, placement))
+    measure("both sides", on_both_sides(100))
+    measure("both, on a floor", on_both_sides(100, on_floor=True))
+    measure("and all moved", on_both_sides(100, on_floor=True, moved=True))
     application.quit()
 
 

@@ -134,9 +134,7 @@ class PartScene(Scene):
             places = LabelPlaces(np.zeros(0, dtype=np.int64), none, none, np.zeros(0))
             return self.plant.names(strokes.SMALL_TEXT_PIXELS, 0.0), places
         names, places = super().labels
-        kept = places.machines != GATE
-        parts = (places.machines, places.middles, places.directions, places.feet)
-        return names, LabelPlaces(*(part[kept] for part in parts))
+        return names, places[places.machines != GATE]
 
 
 @dataclass(frozen=True)
@@ -161,7 +159,7 @@ def cell_scene(plant: DrawnPlant, area: QRectF, *, gate_below: bool) -> PartScen
     is_named = area.width() >= NAMED_WIDTH and area.height() >= NAMED_HEIGHT
     frame = _loop_frame(plant, area, is_named) if closed else _row_frame(plant, area, is_named)
     spans, turn = Spans.of(plant.project, layout), 0.5 * (closed and gate_below)
-    turned = Spans(spans.centres + turn, spans.halves, turn)
+    turned = replace(spans, centres=spans.centres + turn, zero=turn)
     return PartScene(plant, frame, layout, turned, shows_names=is_named)
 
 
@@ -173,7 +171,9 @@ def main_scene(plant: DrawnPlant, plan: FloorPlan, gates: list[complex]) -> Part
     frame = replace(frame, height=max(free * (0.45 if track.closed else 1.0) - 10, 4.0))
     centres = np.array([track.locate(gate)[0] for gate in gates])
     halves = np.full(len(gates), GATE_WIDTH / 2 / track.length)
-    return PartScene(plant, frame, plant.project.layout, Spans(centres, halves))
+    return PartScene(
+        plant, frame, plant.project.layout, Spans(centres, halves, np.ones(len(gates)))
+    )
 
 
 def _loop_frame(plant: DrawnPlant, area: QRectF, is_named: bool) -> LoopFrame:

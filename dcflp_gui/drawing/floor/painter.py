@@ -102,6 +102,7 @@ def draw_machines(painter: QPainter, scene: FloorScene, visible: QRectF) -> None
         painter.setBrush(strokes.colour(strokes.blend(palette.paper, colour, TINT)))
         own = rings[seen[inks == colour]]
         strokes.draw_shapes(painter, own.ravel(), np.arange(own.size) % own.shape[1] == 0)
+    legend.draw_moved(painter, [scene.blocks[machine] for machine in scene.moved], palette)
     for marked, ink in ((scene.offenders, palette.warning), (scene.selected, palette.selection)):
         strokes.stroke_with(painter, ink, 2.5)
         for machine in marked:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.geometry import Spans, drawn_length
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.project.plans import layouts_of
 from dcflp_gui.project.project import Project
@@ -68,10 +68,9 @@ def machine_at(
     """The machine that is drawn at this point, if any."""
     for row, strip in enumerate(strips):
         if (box := strip_area(area, row)).contains(point):
-            across, spans = _scale(project, _lane(box)), Spans.of(project, strip.layout)
-            for machine, (start, end) in enumerate(zip(spans.starts, spans.ends, strict=True)):
-                if across(start) <= point.x() <= across(end):
-                    return machine
+            lane, spans = _lane(box), Spans.of(project, strip.layout)
+            boxes = _boxes(project, lane, _scale(project, strips, lane), spans)
+            return next((rank for rank, each in enumerate(boxes) if each.contains(point)), None)
     return None
 
 
@@ -81,7 +80,8 @@ def shows_numbers(project: Project, width: float) -> bool:
 
 
 def _is_crowded(project: Project, lane: QRectF) -> bool:
-    halves = Spans.of(project, project.layout).halves
+    layout = project.layout
+    halves = Spans.of(project, layout, drawn_length(project.placement, layout)).halves
     return 2 * float(np.median(halves)) * lane.width() < NARROWEST_NAMED
 
 
@@ -98,6 +98,7 @@ def draw_timeline(
     rows: range | None = None,
 ) -> None:
     """Paint these `rows` of the timeline. Machines that have just moved stand out."""
+    across = _scale(project, strips, _lane(area))
     for row in range(len(strips)) if rows is None else rows:
         strip, box = strips[row], strip_area(area, row)
         lane = _lane(box)
@@ -111,12 +112,13 @@ def draw_timeline(
         if row and strip.moves:
             above = figures.translated(0, -(STRIP_HEIGHT + GAP_HEIGHT) / 2)
             _write(painter, above, Align.AlignRight, strip.moves, palette.outgoing)
-        _draw_strip(painter, lane, project, strip, palette, has_lines=row > 0)
+        _draw_strip(painter, lane, across, project, strip, palette, has_lines=row > 0)
 
 
 def _draw_strip(
     painter: QPainter,
     lane: QRectF,
+    across: Callable[[float], float],
     project: Project,
     strip: PeriodStrip,
     palette: Palette,
@@ -124,21 +126,20 @@ def _draw_strip(
     has_lines: bool,
 ) -> None:
     placement, spans = project.placement, Spans.of(project, strip.layout)
-    across = _scale(project, lane)
     strokes.fill_with(painter, palette.lane)
     painter.drawRect(lane)
     blocked = Spans.of_blocked(placement)
     strokes.fill_with(painter, palette.faint_ink, 0.35)
-    for start, end in zip(blocked.starts.tolist(), blocked.ends.tolist(), strict=True):
-        for left, right in [(start, 1.0), (0.0, end - 1)] if end > 1 else [(start, end)]:
-            painter.drawRect(
-                QRectF(across(left), lane.top(), across(right) - across(left), lane.height())
-            )
+    for box in _boxes(project, lane, across, blocked):
+        # What runs on beyond the end of a loop comes back at its start.
+        for lap in (0.0, across(0.0) - across(1.0)):
+            track = QRectF(across(0.0), lane.top(), across(1.0) - across(0.0), lane.height())
+            painter.drawRect(box.translated(lap, 0).intersected(track))
     moved = placement.shifts(strip.before or strip.layout, strip.layout) != 0
     numbered, metrics = _is_crowded(project, lane), QFontMetricsF(painter.font())
-    for machine in strip.layout.order:
-        left, right = across(spans.starts[machine]), across(spans.ends[machine])
-        block = QRectF(left, lane.top() + 2, right - left, lane.height() - 4)
+    edge = 0.5 if placement.has_both_sides else 2.0
+    for machine, box in enumerate(_boxes(project, lane, across, spans)):
+        block = box.adjusted(0, edge, 0, -edge)
         inset = min(block.width() / 8, 1.0)
         strokes.fill_with(painter, palette.outgoing if moved[machine] else palette.machine)
         painter.drawRect(block.adjusted(inset, 0, -inset, 0))
@@ -154,7 +155,8 @@ def _draw_strip(
         )
         farthest = np.argsort(-np.abs(sources - targets)[machines], kind="stable")[:MOST_LINES]
         for machine in machines[farthest].tolist():
-            end = QPointF(across(targets[machine]), lane.top())
+            is_lower = placement.has_both_sides and not strip.layout.inside[machine]
+            end = QPointF(across(targets[machine]), lane.center().y() if is_lower else lane.top())
             strokes.stroke_with(painter, palette.outgoing, 1.3, 0.85)
             painter.drawLine(
                 QLineF(QPointF(across(sources[machine]), lane.top() - GAP_HEIGHT), end)
@@ -163,7 +165,20 @@ def _draw_strip(
             painter.drawEllipse(end, 2.2, 2.2)
 
 
-def _scale(project: Project, lane: QRectF) -> Callable[[float], float]:
+def _boxes(
+    project: Project, lane: QRectF, across: Callable[[float], float], spans: Spans
+) -> list[QRectF]:
+    """The part of the lane that each span takes. With both sides in use, the inside is on top."""
+    sides = spans.sides if project.placement.has_both_sides else np.zeros(len(spans.sides))
+    tops = np.where(sides > 0, lane.center().y(), lane.top())
+    bottoms = np.where(sides < 0, lane.center().y(), lane.bottom())
+    return [
+        QRectF(QPointF(across(start), top), QPointF(across(end), bottom))
+        for start, end, top, bottom in zip(spans.starts, spans.ends, tops, bottoms, strict=True)
+    ]
+
+
+def _scale(project: Project, strips: list[PeriodStrip], lane: QRectF) -> Callable[[float], float]:
     """The function that turns a share of the track into a pixel."""
     placement = project.placement
     # Room for the halves that stand out at the ends, the same in every period.
@@ -172,7 +187,8 @@ def _scale(project: Project, lane: QRectF) -> Callable[[float], float]:
     if not placement.has_positions:
         half = float(project.lengths[project.origin]) / 2 / placement.length
         first = -half * placement.has_origin
-        last = first + 1
+        longest = max(drawn_length(placement, strip.layout) for strip in strips)
+        last = first + longest / placement.length
 
     def across(share: float) -> float:
         return lane.left() + (share - first) / (last - first) * lane.width()

@@ -1,17 +1,23 @@
-"""Moving machines on free track: they slide, and snap to neighbours and blocked stretches."""
+"""Moving machines on free track: they slide, snap to what is near, and push neighbours aside."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.project.dragging.move import Drop, Move
+from dcflp_gui.project.dragging.move import Drop, Move, swapped_sides
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
-from solvers.model.numbers import Flags, Floats
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.placements import Placement
+from solvers.model.placements.placement import touching
+from solvers.model.room import NOWHERE, has_room_of_its_own, nearest_in
+from solvers.model.track import INSIDE, SIDES
 
-NO_MACHINE = -1
-
-NO_GAP = -1
+NO_MACHINE = NO_GAP = -1
+# The room of a larger block would take too long to work out when it is picked up.
+LARGEST_BLOCK_WITH_ROOM = 12
 
 
 def firm_machines(project: Project, but: Collection[int]) -> Flags:
@@ -26,20 +32,22 @@ def firm_machines(project: Project, but: Collection[int]) -> Flags:
     return np.isin(np.arange(len(project.machines)), list(firm - lifted))
 
 
-class Room:
-    """Among the blocked stretches and the machines at `positions`, where NaN is a lifted one.
+class Gaps:
+    """The gaps on one `side`, among its blocked stretches and the machines that are not lifted.
 
     Gap k follows the k-th of these things along the track, from `opens[k]`, and is `widths[k]`
-    wide. A row's ends count as things, and on a bare loop the one gap has no ends.
+    wide. A row's ends count as things, and on a bare loop the one gap has no ends. A lifted
+    machine has NaN in `positions`. Unlike the model's `Room`, gaps can be widened.
     """
 
-    def __init__(self, project: Project, positions: Floats, firm: Flags) -> None:
-        placement = self._placement = project.placement
-        self._positions, length = positions, placement.length
-        standing = np.flatnonzero(~np.isnan(positions))
-        walls = [
-            (start, end + length * (end < start)) for start, end, *_ in placement.track.blocked
-        ]
+    def __init__(
+        self, placement: Placement, positions: Floats, inside: Flags, firm: Flags, side: bool
+    ) -> None:
+        self._placement, length = placement, placement.length
+        in_file = (inside == side) | (not placement.has_both_sides)
+        standing = np.flatnonzero(~np.isnan(positions) & in_file)
+        blocked = placement.track.blocked_on(SIDES[side])
+        walls = [(start, end + length * (end < start)) for start, end in blocked]
         if not placement.kind.closed:
             walls += [(-length, 0.0), (length, 2 * length)]
         centres, halves = positions[standing], placement.lengths[standing] / 2
@@ -79,7 +87,7 @@ class Room:
         return able
 
     def widened(self, gap: int, width: float) -> tuple[float, Floats]:
-        """Widen a gap towards the side that moves less. Returns its start and all positions."""
+        """Widen a gap towards the side that moves less. Returns its start, and the shifts."""
         need, count = width - float(self.widths[gap]), len(self._machines)
         behind, ahead = (gap - np.arange(count)) % count, (gap + 1 + np.arange(count)) % count
         sides = []
@@ -89,14 +97,14 @@ class Room:
         (backs, room_back), (fronts, room_front) = sides
 
         def shifts(back: float) -> Floats:
-            moved = np.zeros(len(self._positions))
+            moved = np.zeros(self._placement.size)
             moved[backs] -= (back - room_back[:-1]).clip(min=0.0)
             moved[fronts] += (need - back - room_front[:-1]).clip(min=0.0)
             return moved
 
         choices = min(need, room_back[-1]), max(need - room_front[-1], 0.0)
         back = float(min(choices, key=lambda each: np.abs(shifts(each)).sum()))
-        return float(self.opens[gap]) - back, self._positions + shifts(back)
+        return float(self.opens[gap]) - back, shifts(back)
 
     def nearest(self, centre: float, width: float) -> tuple[int, float] | None:
         """The nearest gap that can take something this wide, and where its centre comes to be.
@@ -114,23 +122,39 @@ class Room:
             return None
         return gap, float(middles[gap] + np.clip(ways[gap], -play[gap], play[gap]))
 
-    def with_machine(self, machine: int, centre: float) -> Floats:
-        """All positions, with this lifted machine near `centre`, or with no room right there."""
-        width, positions = float(self._placement.lengths[machine]), self._positions.copy()
+    def taken(self, centre: float, width: float) -> tuple[float, Floats | float]:
+        """Put something near `centre`, or with no room right there. Returns as `widened` does."""
         gap, centre = self.nearest(centre, width) or (None, centre)
         if gap is not None and not self.holds(width)[gap]:
-            start, positions = self.widened(gap, width)
-            centre = start + width / 2
-        positions[machine] = centre
-        return positions
+            return self.widened(gap, width)
+        return centre - width / 2, 0.0
+
+
+class _Train(NamedTuple):
+    """Lifted machines of one side: the way from their start to each centre, and their width."""
+
+    machines: Longs
+    centres: Floats
+    width: float
+
+    @classmethod
+    def of(cls, placement: Placement, layout: Layout, file: Longs, machines: Longs) -> "_Train":
+        """Neighbours in the `file` keep their spacing; machines from here and there close up."""
+        lengths = placement.lengths[machines]
+        steps = np.diff(layout.positions[machines]) % placement.length
+        ranks = np.searchsorted(layout.places[file], layout.places[machines])
+        if (np.diff(ranks) % len(file) != 1).any():
+            steps = touching(lengths)[:-1]
+        centres = lengths[0] / 2 + np.cumsum(np.append(0.0, steps))
+        return cls(machines, centres, float(centres[-1] + lengths[-1] / 2))
 
 
 class Sliding(Move):
-    """Neighbours in the block keep their spacing; machines from here and there close up.
+    """The lifted machines of the side of `held` lead, and any that face them keep level.
 
-    Between two other machines, travel is least at an end of the gap. So those ends are the slots,
-    beside where `held` is now, in the baseline and by its pin. A gap that is too narrow is a slot
-    as well, if the others can be pushed aside.
+    Between two other machines, travel is least at an end of the gap or opposite a machine. So those
+    are the slots, with the ends of the room on a floor, and where `held` is now, in the baseline
+    and by its pin. A gap that is too narrow is a slot as well, if the others can be pushed aside.
     """
 
     is_stepless = True
@@ -138,101 +162,206 @@ class Sliding(Move):
     def __init__(self, project: Project, machines: Collection[int], held: int) -> None:
         super().__init__(project, machines, held)
         placement, before = self.placement, self.before
-        lengths, places = placement.lengths[self.block], before.places[self.block]
-        steps = placement.stretches(before)[places[:-1]]
-        if (np.diff(places) % placement.size != 1).any():
-            steps = (lengths[:-1] + lengths[1:]) / 2
-        # From the start of the block to each centre.
-        self._within = lengths[0] / 2 + np.cumsum(np.append(0.0, steps))
-        self._width = float(self._within[-1] + lengths[-1] / 2)
-        self._lead = float(self._within[self.block.index(held)])
+        both = zip(
+            placement.files(before.machines, before.inside),
+            placement.files(np.array(self.block), before.inside),
+            strict=True,
+        )
+        trains = [_Train.of(placement, before, file, own) for file, own in both if len(own)]
+        self._train, *self._facing = sorted(trains, key=lambda each: held not in each.machines)
+        # From the start of the leading train to the centre of `held`.
+        self._lead = float(self._train.centres[self._train.machines == held][0])
         self._others = np.where(self.is_lifted, np.nan, before.positions)
-        room = self._room = Room(project, self._others, firm_machines(project, but=self.block))
-        wide = room.holds(self._width)
-        narrow = np.flatnonzero(room.can_hold(self._width) & ~wide)
-        firsts = room.opens[wide & (not room.is_bare)] + self._lead
-        lasts = firsts + room.widths[wide & (not room.is_bare)] - self._width
-        middles = (room.opens + (room.widths - self._width) / 2)[narrow] + self._lead
-        spots = np.concatenate([self._own_spots(), firsts, lasts, middles])
-        gaps = np.append(np.full(len(spots) - len(narrow), NO_GAP), narrow).astype(np.int64)
-        if placement.kind.closed:
-            spots %= placement.length
-        # Of spots that are the same but for rounding the first is kept, and home is first of all.
-        sequence = np.argsort(spots, kind="stable")
-        is_new = np.append(True, np.diff(spots[sequence]) > placement.slack)
-        kept = np.minimum.reduceat(sequence, np.flatnonzero(is_new))
-        self.spots, self._gaps, self.home = spots[kept], gaps[kept], int(kept.argmin())
+        firm = firm_machines(project, but=self.block)
+        self._gaps = {
+            side: Gaps(placement, self._others, before.inside, firm, side) for side in self.sides
+        }
+        self._own_spots = self._spots_of_its_own()
+        self._room = {side: self._room_on(side) for side in self.sides}
+        spots, narrow = zip(*map(self._slots_on, self.sides), strict=True)
+        self.spots, self._narrow = np.concatenate(spots), np.concatenate(narrow)
+        self.inside = np.repeat(self.sides, list(map(len, spots)))
+        self.home = self.nearest_slot(before.positions[held], self.own_side)
 
     def drop(self, slot: int) -> Drop:
         if slot == self.home:
             return Drop(self.before, slot)
-        if (gap := int(self._gaps[slot])) == NO_GAP:
-            return Drop(self._layout(float(self.spots[slot]) - self._lead, self._others), slot)
-        return Drop(self._layout(*self._room.widened(gap, self._width)), slot)
+        side = bool(self.inside[slot])
+        if (gap := int(self._narrow[slot])) == NO_GAP:
+            return Drop(self._layout(float(self.spots[slot]) - self._lead, 0.0, side), slot)
+        return Drop(self._layout(*self._gaps[side].widened(gap, self._train.width), side), slot)
 
-    def drop_near(self, position: float, snap: float = 0.0, step: float = 0.0) -> Drop:
+    def drop_near(
+        self, position: float, snap: float = 0.0, step: float = 0.0, inside: bool | None = None
+    ) -> Drop:
+        side, width = self._side_for(inside), self._train.width
         if step:
             position = round(position / step) * step
-        to_middle = self._width / 2 - self._lead
-        found = self._room.nearest(position + to_middle, self._width)
-        ways = np.abs(self.way_to(self.spots, position))
-        if found is None or ways[self.home] <= snap:
-            return self.drop(self.home)
-        ways = np.abs(self.way_to(self.spots, found[1] - to_middle))
-        if ways.min() <= max(snap, self.placement.slack):
-            return self.drop(int(ways.argmin()))
-        return Drop(self._layout(found[1] - self._width / 2, self._others), None)
+        own = self._own_spots[side]
+        if len(own) and (ways := np.abs(self.way_to(own, position))).min() <= snap:
+            return self.drop(self.nearest_slot(own[ways.argmin()], side))
+        to_middle = width / 2 - self._lead
+        found = self._gaps[side].nearest(position + to_middle, width)
+        if found is None:
+            is_own = side == self.own_side
+            return self.drop(self.home) if is_own else self.drop_near(position, snap)
+        position = found[1] - to_middle
+        slot = self.nearest_slot(position, side)
+        way = abs(self.way_to(self.spots, position)[slot])
+        if self.inside[slot] == side and way <= max(snap, self.placement.slack):
+            return self.drop(slot)
+        return Drop(self._layout(position - self._lead, 0.0, side), None)
+
+    def room(self, inside: bool) -> Floats:
+        return self._room[inside]
 
     @classmethod
     def swapped(cls, project: Project, first: int, second: int) -> Layout:
         """Swap two machines. Where the longer one lacks room, its neighbours are pushed aside."""
-        before, firm = project.layout.positions, firm_machines(project, but=[first, second])
-        positions = before.copy()
-        positions[[first, second]] = np.nan
-        shorter, longer = sorted((first, second), key=lambda each: project.lengths[each])
-        for machine, partner in ((shorter, longer), (longer, shorter)):
-            positions = Room(project, positions, firm).with_machine(machine, before[partner])
-        return project.placement.layout_at(positions)
+        positions, lengths = project.layout.positions, project.lengths
+        shorter, longer = sorted((first, second), key=lambda each: lengths[each])
+        wanted = {shorter: positions[longer], longer: positions[shorter]}
+        return cls.placed(project, wanted, swapped_sides(project, first, second), lengths[longer])
 
     @classmethod
-    def placed(cls, project: Project, machine: int, position: float) -> Layout:
-        positions = project.layout.positions.copy()
-        positions[machine] = np.nan
-        room = Room(project, positions, firm_machines(project, but=[machine]))
-        return project.placement.layout_at(room.with_machine(machine, position))
+    def placed(
+        cls, project: Project, wanted: Mapping[int, float], inside: Flags, reach: float = math.inf
+    ) -> Layout:
+        """On a floor, each takes the nearest place where it fits, if one is within `reach`.
+
+        Otherwise it takes the nearest gap, and pushes its neighbours aside if it must.
+        """
+        placement, firm = project.placement, firm_machines(project, but=wanted)
+        positions, lap = project.layout.positions.copy(), placement.kind.lap(placement.length)
+        positions[list(wanted)] = np.nan
+        for machine, position in wanted.items():
+            side, width = bool(inside[machine]), float(placement.lengths[machine])
+            if project.hall is not None:
+                room = project.model.room.among(machine, side, positions, inside)
+                spot = nearest_in(room, position % lap, lap)[0] if len(room) else np.nan
+                if min((spot - position) % lap, (position - spot) % lap) <= reach:
+                    positions[machine] = spot
+                    continue
+            start, shifts = Gaps(placement, positions, inside, firm, side).taken(position, width)
+            positions += shifts
+            positions[machine] = start + width / 2
+        return placement.layout_at(positions, inside)
 
     @classmethod
     def reversed(cls, project: Project) -> Layout:
-        """The mirror image, about a loop's origin; or, if that does not fit, lined up anew."""
-        placement, positions = project.placement, project.layout.positions
-        halves = placement.lengths / 2
+        """The mirror image, about a loop's origin; or, if that does not fit, one near to it."""
+        placement, layout = project.placement, project.layout
+        positions, halves = layout.positions, placement.lengths / 2
         ends = (positions - halves).min() + (positions + halves).max()
         twice = 2 * positions[project.origin] if placement.kind.closed else ends
-        mirrored = placement.layout_at(twice - positions)
-        if project.evaluate(mirrored).misfits:
+        mirrored = placement.layout_at(twice - positions, layout.inside)
+        if project.evaluate(mirrored).fits:
+            return mirrored
+        if not has_room_of_its_own(placement, project.hall):
             return placement.fitted(mirrored.order) or mirrored
-        return mirrored
+        longest_first = np.argsort(-halves, kind="stable").tolist()
+        wanted = {machine: mirrored.positions[machine] for machine in longest_first}
+        return cls.placed(project, wanted, layout.inside)
 
-    def _own_spots(self) -> list[float]:
-        homes, held = self.project.homes, self.held
-        wanted = [] if homes is None or np.isnan(homes[held]) else [float(homes[held])]
-        rules = (rule for rule in self.project.active_rules if rule.machine == held)
-        wanted += [rule.value for rule in rules if rule.kind in ("fixed", "at") and rule.value]
-        return [float(self.before.positions[held]), *filter(self._has_room_at, wanted)]
+    def _candidates(self) -> Longs:
+        """On a floor, the best place is one for which no other machine gives way."""
+        if self.project.hall is None:
+            return super()._candidates()
+        return np.flatnonzero(self._narrow == NO_GAP)
 
-    def _has_room_at(self, position: float) -> bool:
-        middle = position + self._width / 2 - self._lead
-        found = self._room.nearest(middle, self._width)
-        if found is None or not self._room.holds(self._width)[found[0]]:
-            return False
-        return abs(float(self.way_to(np.array(found[1]), middle))) <= self.placement.slack
+    def _spots_of_its_own(self) -> dict[bool, Floats]:
+        """On each side: where `held` is now and, if they are free, its pin and today's place."""
+        project, held = self.project, self.held
+        wanted = [
+            (rule.value, self._side_for(None if rule.side is None else rule.side == INSIDE))
+            for rule in project.active_rules
+            if rule.machine == held and rule.kind in ("fixed", "at") and rule.value is not None
+        ]
+        if project.homes is not None and project.unmoved and not np.isnan(project.homes[held]):
+            wanted.insert(0, (project.homes[held], bool(project.unmoved.inside[held])))
+        found = [(self.before.positions[held], self.own_side)]
+        for spot, side in wanted:
+            misfits = project.evaluate(self._layout(spot - self._lead, 0.0, side)).misfits
+            if not any(self.is_lifted[list(each.machines)].any() for each in misfits):
+                found.append((spot, side))
+        return {side: np.array([at for at, on in found if on == side]) for side in self.sides}
 
-    def _layout(self, start: float, others: Floats) -> Layout:
-        positions = others.copy()
-        positions[self.block] = start + self._within
-        order = self.before.machines
-        layout = self.placement.layout(order, positions[order])
+    def _room_on(self, side: bool) -> Floats:
+        """The positions of `held` at which each machine of the block is within its own room."""
+        if len(self.block) > LARGEST_BLOCK_WITH_ROOM:
+            return NOWHERE
+        placement, inside = self.placement, self._sides_with(side)
+        laps = np.array([-1, 0, 1] if placement.kind.closed else [0]) * placement.length
+        offsets = self._positions(-self._lead, self._others)
+        common = np.array([[0.0, placement.length]])
+        for machine in self.block:
+            own = self.project.model.room.among(
+                machine, bool(inside[machine]), self._others, inside
+            )
+            own = (own + laps[:, None, None] - offsets[machine]).reshape(-1, 2)
+            lows = np.maximum(common[:, :1], own[:, 0])
+            highs = np.minimum(common[:, 1:], own[:, 1])
+            meet = lows <= highs + placement.slack
+            common = np.column_stack([lows[meet], np.maximum(lows, highs)[meet]])
+        return common
+
+    def _slots_on(self, side: bool) -> tuple[Floats, Longs]:
+        """The spots of a side's slots, and the gap that has to be widened for each."""
+        placement, gaps, width = self.placement, self._gaps[side], self._train.width
+        wide = gaps.holds(width)
+        narrow = np.flatnonzero(gaps.can_hold(width) & ~wide)
+        firsts = gaps.opens[wide] + self._lead
+        plays = (gaps.widths[wide] - width).clip(min=0.0)
+        found = [self._own_spots[side]]
+        if placement.has_both_sides:
+            across = self._others[(self.before.inside != side) & ~self.is_lifted]
+            ways = (across[:, None] - firsts + placement.slack) % placement.kind.lap(
+                placement.length
+            )
+            found.append(across[(ways <= plays + 2 * placement.slack).any(axis=1)])
+        if not gaps.is_bare:
+            found += [firsts, firsts + plays]
+        elif side != self.own_side:
+            found.append(self.before.positions[[self.held]])
+        if self.project.hall is not None:
+            ends = self._room[side].ravel()
+            # A loop's room is cut at position 0, where it has no real end.
+            found.append(ends[ends % placement.length != 0] if placement.kind.closed else ends)
+        found.append((gaps.opens + (gaps.widths - width) / 2)[narrow] + self._lead)
+        spots = np.concatenate(found)
+        widened = np.append(np.full(len(spots) - len(narrow), NO_GAP), narrow).astype(np.int64)
+        if placement.kind.closed:
+            spots %= placement.length
+        # Of spots that are the same but for rounding the first is kept, and home is first of all.
+        sequence = np.argsort(spots, kind="stable")
+        is_new = np.diff(spots[sequence], prepend=-np.inf) > placement.slack
+        kept = np.minimum.reduceat(sequence, np.flatnonzero(is_new))
+        return spots[kept], widened[kept]
+
+    def _sides_with(self, side: bool) -> Flags:
+        """All sides with `held` on this one. If it has crossed over, so has the whole block."""
+        return self.before.inside ^ (self.is_lifted & (side != self.own_side))
+
+    def _positions(self, start: float, others: Floats) -> Floats:
+        """All positions, with the leading train from `start` and the facing one level with it."""
+        positions, before = others.copy(), self.before.positions
+        positions[self._train.machines] = start + self._train.centres
+        for train in self._facing:
+            ahead = self.way_to(before[train.machines[0]], before[self.held]) - train.centres[0]
+            positions[train.machines] = positions[self.held] + ahead + train.centres
+        return positions
+
+    def _layout(self, start: float, shifts: Floats | float, side: bool) -> Layout:
+        placement, before, order = self.placement, self.before, self.before.machines
+        positions, inside = self._positions(start, self._others + shifts), self._sides_with(side)
+        for train in self._facing:
+            middle = positions[train.machines[0]] - train.centres[0] + train.width / 2
+            start, shifts = self._gaps[not side].taken(middle, train.width)
+            positions += shifts
+            positions[train.machines] = start + train.centres
         # A machine that is back within rounding of where it stood has not moved.
-        has_moved = self.placement.shifts(self.before, layout) != 0
-        positions = np.where(has_moved, layout.positions, self.before.positions)
-        return self.placement.layout(order, positions[order]) if has_moved.any() else self.before
+        is_back = np.abs(self.way_to(positions - before.positions, 0.0)) <= placement.slack
+        if is_back.all() and side == self.own_side:
+            return before
+        positions = np.where(is_back, before.positions, positions)
+        return placement.layout(order, positions[order], inside[order])

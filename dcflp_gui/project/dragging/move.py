@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar, NamedTuple
@@ -11,7 +11,8 @@ import numpy as np
 
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.room import NOWHERE
 
 # Figures that differ by less than this share of their size differ by rounding.
 NOISE = 1e-12
@@ -57,6 +58,14 @@ def in_track_order(project: Project, machines: Collection[int]) -> list[int]:
     return [order[place] for place in places[first:] + places[:first]]
 
 
+def swapped_sides(project: Project, first: int, second: int) -> Flags:
+    """The sides after two machines have changed places. In single file, each keeps its own."""
+    inside = project.layout.inside.copy()
+    if project.placement.has_both_sides:
+        inside[[first, second]] = inside[[second, first]]
+    return inside
+
+
 @dataclass(frozen=True, eq=False)
 class Drop:
     """What comes of letting go. `slot` is None between slots.
@@ -72,19 +81,22 @@ class Drop:
 class Move(ABC):
     """The machines of `block`, lifted out of the project's layout.
 
-    `spots` has, for each slot in the order of the track, the position at which `held` is then
-    shown. `home` is the slot in which it stands now.
+    For each slot, `spots` has the position at which `held` is then shown, and `inside` its side.
+    The slots of a side come in the order of the track. `home` is the one in which it stands now.
     """
 
     # Whether the machines can also stand between the slots.
     is_stepless: ClassVar[bool] = False
     spots: Floats
+    inside: Flags
     home: int
 
     def __init__(self, project: Project, machines: Collection[int], held: int) -> None:
         self.project, self.placement, self.before = project, project.placement, project.layout
         self.block, self.held = in_track_order(project, machines), held
         self.is_lifted = np.isin(np.arange(self.placement.size), self.block)
+        self.own_side = bool(self.before.inside[held])
+        self.sides = (False, True) if self.placement.has_both_sides else (self.own_side,)
         self.best: int | None = None
         self.has_priced_all = True
 
@@ -92,18 +104,34 @@ class Move(ABC):
     def drop(self, slot: int) -> Drop:
         """The layout with the machines dropped in this slot."""
 
-    def drop_near(self, position: float, snap: float = 0.0, step: float = 0.0) -> Drop:
+    def drop_near(
+        self, position: float, snap: float = 0.0, step: float = 0.0, inside: bool | None = None
+    ) -> Drop:
         """Drop them with `held` as near to the position as it gets. A slot within `snap` wins.
 
-        Otherwise the position is then a multiple of `step`.
+        Otherwise the position is then a multiple of `step`. With both sides in use, `held` goes
+        to the side that `inside` names.
         """
-        return self.drop(int(np.abs(self.way_to(self.spots, position)).argmin()))
+        return self.drop(self.nearest_slot(position, self._side_for(inside)))
+
+    def nearest_slot(self, position: float, inside: bool) -> int:
+        """The nearest on this side or, if that has none, on the other."""
+        ways = np.abs(self.way_to(self.spots, position))
+        return int(np.lexsort((ways, self.inside != inside))[0])
 
     def next_slot(self, slot: int, places: int) -> int:
-        """A row ends; a loop comes round."""
-        if self.placement.kind.closed:
-            return (slot + places) % len(self.spots)
-        return min(max(slot + places, 0), len(self.spots) - 1)
+        """The slot so many places further on the same side. A row ends; a loop comes round."""
+        own = np.flatnonzero(self.inside == self.inside[slot])
+        place = slot - own[0] + places
+        return int(own.take(place, mode="wrap" if self.placement.kind.closed else "clip"))
+
+    def shown_spot(self, slot: int, present: int | None) -> float:
+        """Where a slot is in the picture, while the machines are dropped in the `present` one."""
+        return float(self.spots[slot])
+
+    def room(self, inside: bool) -> Floats:
+        """The intervals on this side in which `held` fits with no other machine giving way."""
+        return NOWHERE
 
     def way_to(self, positions: Floats, start: float) -> Floats:
         """The shorter way from `start` to each position, negative if that is backwards."""
@@ -111,19 +139,21 @@ class Move(ABC):
         return (ways + length / 2) % length - length / 2 if self.placement.kind.closed else ways
 
     @classmethod
-    @abstractmethod
     def swapped(cls, project: Project, first: int, second: int) -> Layout:
         """The current layout, in which these two have changed places."""
+        positions = project.layout.positions.copy()
+        positions[[first, second]] = positions[[second, first]]
+        return project.placement.layout_at(positions, swapped_sides(project, first, second))
 
     @classmethod
     @abstractmethod
     def reversed(cls, project: Project) -> Layout:
-        """The current layout with its order turned round."""
+        """The current layout with its order turned round. Each machine keeps its side."""
 
     @classmethod
-    def placed(cls, project: Project, machine: int, position: float) -> Layout:
-        """The current layout with a new machine near this position, where it has one."""
-        return project.layout
+    @abstractmethod
+    def placed(cls, project: Project, wanted: Mapping[int, float], inside: Flags) -> Layout:
+        """The current layout with these sides, and some machines near the `wanted` positions."""
 
     @cached_property
     def rating_before(self) -> Rating:
@@ -149,15 +179,22 @@ class Move(ABC):
         faults_before = self._faults(self.before)
         tries = max(int(SEARCH_WORK / self.placement.size**2), FEWEST_PRICED)
         is_ranked = self._estimates_are_exact and follows_travel(self.project)
-        slots = np.arange(len(self.spots))
-        ranking: list[int] = np.lexsort((slots != self.home, self._estimates())).tolist()
+        slots = self._candidates()
+        ranking: list[int] = slots[
+            np.lexsort((slots != self.home, self._estimates()[slots]))
+        ].tolist()
         best: tuple[int, Rating, int] | None = None
         # Home is priced early, so that the best is never worse than to leave things alone.
         for slot in ranking if is_ranked else [self.home, *ranking]:
             yield
-            if best is not None and not best[0] and (is_ranked or tries <= 0):
+            is_faultless = best is not None and not best[0]
+            if is_faultless and (is_ranked or tries <= 0):
                 break
             layout = self.drop(slot).layout
+            # Looking for collisions takes longer than pricing.
+            if best is not None and is_faultless and best[1].beats(rating(self.project, layout)):
+                tries -= 1
+                continue
             faults = self._faults(layout)
             grade = bool(faults) + bool(faults - faults_before)
             if best is not None and (grade > best[0] or (grade == best[0] and is_ranked)):
@@ -171,6 +208,14 @@ class Move(ABC):
                 best = grade, rated, slot
         assert best is not None
         self.best, self.has_priced_all = best[2], is_ranked or tries > 0
+
+    def _side_for(self, inside: bool | None) -> bool:
+        """The side that is asked for, if `held` may go there."""
+        return inside if inside is not None and inside in self.sides else self.own_side
+
+    def _candidates(self) -> Longs:
+        """The slots among which the best is sought."""
+        return np.arange(len(self.spots))
 
     @property
     def _estimates_are_exact(self) -> bool:

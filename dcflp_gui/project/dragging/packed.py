@@ -1,20 +1,21 @@
 """Moving machines on a packed track: the others make room."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from dcflp_gui.project.dragging.move import Drop, Move
+from dcflp_gui.project.dragging.move import Drop, Move, swapped_sides
 from dcflp_gui.project.project import Project
 from solvers.model.demand import Demand
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats
 
 
 class Inserting(Move):
     """Some machines, but not all, go as one block into a joint between the `rest`.
 
     On a loop ``rest[0]`` stays where it is. It is the origin or, if that is lifted, far from it.
+    In a corridor, each side has joints of its own.
     """
 
     def __init__(self, project: Project, machines: Collection[int], held: int) -> None:
@@ -30,35 +31,66 @@ class Inserting(Move):
             self.rest, self.home = np.roll(onwards, -first), len(onwards) - 1 - first
             start = self.before.positions[self.rest[0]] - lengths[self.rest[0]] / 2
         else:
-            self.rest = order[~self.is_lifted[order]]
-            self.home, start = int((~self.is_lifted[order[:place]]).sum()), 0.0
-        # How many of the rest stand before each slot.
-        self._counts = np.arange(int(closed), len(self.rest) + 1)
-        self._joints = start + np.append(0.0, np.cumsum(lengths[self.rest]))
-        ahead = lengths[self.block[: self.block.index(held)]].sum()
-        self.spots = self._joints[self._counts] + ahead + lengths[held] / 2
+            self.rest, start = order[~self.is_lifted[order]], 0.0
+        self._files = self.placement.files(self.rest, self.before.inside)
+        # For each slot, how many of its side's file stand before it, and where that joint is.
+        counts = [np.arange(int(closed), len(file) + 1) for file in self._files]
+        joints = [start + np.cumsum(np.append(0.0, lengths[file])) for file in self._files]
+        self._counts = np.concatenate(counts)
+        self._joints = np.concatenate([each[int(closed) :] for each in joints])
+        self.inside = np.repeat(self.sides, list(map(len, counts)))
+        lead = lengths[self.block[: self.block.index(held)]].sum() + lengths[held] / 2
+        self.spots = self._joints + lead
+        if not closed:
+            behind = self.before.places[self._files[self.sides.index(self.own_side)]] < place
+            self.home = int(np.argmax(self.inside == self.own_side) + behind.sum())
 
     def drop(self, slot: int) -> Drop:
-        layout = self.placement.layout(np.insert(self.rest, self._counts[slot], self.block))
+        files, inside = list(self._files), self.before.inside
+        own = self.sides.index(self.inside[slot])
+        files[own] = np.insert(files[own], self._counts[slot], self.block)
+        if self.placement.has_both_sides:
+            inside = np.where(self.is_lifted, self.inside[slot], inside)
+        order = np.concatenate(files)
+        layout = self.placement.layout(order, sides=inside[order])
         return Drop(layout, slot, float(self.spots[slot] - layout.positions[self.held]))
+
+    def shown_spot(self, slot: int, present: int | None) -> float:
+        """A joint of the others, which the block pushes on if it now stands before that."""
+        joint, width = float(self._joints[slot]), float(self.placement.lengths[self.block].sum())
+        if present is None or self.inside[slot] != self.inside[present]:
+            return joint
+        return joint + width * float(np.sign(slot - present) + 1) / 2
 
     @classmethod
     def swapped(cls, project: Project, first: int, second: int) -> Layout:
         partner = {first: second, second: first}
-        return project.placement.layout([partner.get(each, each) for each in project.order])
+        order = [partner.get(each, each) for each in project.order]
+        return project.placement.layout(order, sides=swapped_sides(project, first, second)[order])
 
     @classmethod
     def reversed(cls, project: Project) -> Layout:
-        return project.placement.layout(project.order[::-1])
+        order = project.layout.machines[::-1]
+        return project.placement.layout(order, sides=project.layout.inside[order])
+
+    @classmethod
+    def placed(cls, project: Project, wanted: Mapping[int, float], inside: Flags) -> Layout:
+        """Here the order says where a machine stands."""
+        order = project.layout.machines
+        return project.placement.layout(order, sides=inside[order])
 
     @property
     def _estimates_are_exact(self) -> bool:
         """Going both ways, a load may come to take the other way, or meet another of the block."""
         kind = self.placement.kind
+        if self.placement.has_both_sides:
+            return False
         return not kind.two_way or (not kind.closed and len(self.block) == 1)
 
     def _estimates(self) -> Floats:
         """The block lengthens each trip of the rest that crosses its joint, and has its own."""
+        if self.placement.has_both_sides:
+            return super()._estimates()
         lengths, rest = self.placement.lengths, self.rest
         width = lengths[self.block].sum()
         flows = self.project.flows.copy()
@@ -66,7 +98,7 @@ class Inserting(Move):
         loads = self.placement.loads(self.before, Demand(flows))
         crossing = np.append(0.0, loads[self.before.places[rest]])[self._counts]
         centres = np.zeros(len(lengths))
-        centres[rest] = self._joints[1:] - lengths[rest] / 2
-        offsets = centres[None, :] - self._joints[self._counts, None]
+        centres[rest] = self._joints[-len(rest) :] - lengths[rest] / 2
+        offsets = centres[None, :] - self._joints[:, None]
         estimates: Floats = width * crossing
         return estimates + self._own_travel(offsets + np.copysign(width / 2, offsets))

@@ -5,7 +5,6 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMenu
@@ -22,6 +21,7 @@ from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError, Rule
 from solvers.model.placements import Stations
+from solvers.model.track import INSIDE
 
 LINKS = ("next", "adjacent")
 
@@ -59,10 +59,11 @@ class Edits:
         after = self._selection[-1] if self._selection else project.order[-1]
         end = project.layout.positions[after] + project.lengths[after] / 2
         is_free = dragging.move_type(project).is_stepless
-        self.add_machine_at(project.order.index(after) + 1, float(end) if is_free else None)
+        place, inside = project.order.index(after) + 1, bool(project.layout.inside[after])
+        self.add_machine_at(place, float(end) if is_free else None, inside=inside)
 
-    def add_machine_at(self, place: int, position: float | None) -> None:
-        commands.add_machine(self._document, place, position=position)
+    def add_machine_at(self, place: int, position: float | None, *, inside: bool = False) -> None:
+        commands.add_machine(self._document, place, position=position, inside=inside)
         self.rename()
 
     def rename(self) -> None:
@@ -122,14 +123,16 @@ class Edits:
         here = float(project.layout.positions[move.held])
 
         def accept(text: str) -> None:
-            position = _typed_position(project, text)
-            apply_move(self._document, move, move.drop_near(position).layout)
+            position, inside = _typed_place(project, text)
+            apply_move(self._document, move, move.drop_near(position, inside=inside).layout)
 
         question = f"Position of the centre of {name}{_in_brackets(project.settings.length_unit)}"
         answer = write_number(here)
         if isinstance(project.placement, Stations):
             question = f"Station of {name}"
-            answer = track.station_name(int(project.placement.nearest(np.array(here))))
+            answer = track.station_name(
+                int(project.placement.stations_of(project.layout)[move.held])
+            )
         near = strokes.to_point(self._stage.point_of(move.held)).toPoint()
         self._prompt.ask(question, answer, near, accept)
 
@@ -177,16 +180,17 @@ class Edits:
         return dragging.move_of(self._project, self._selection, self._selection[-1])
 
 
-def _typed_position(project: Project, text: str) -> float:
+def _typed_place(project: Project, text: str) -> tuple[float, bool | None]:
+    """The position, and whether it is on the inside if a station settles that."""
     placement = project.placement
     if isinstance(placement, Stations):
         if (station := project.track.station_named(text)) is None:
             raise InputError(f"there is no station named '{text.strip()}'")
-        return station.position
+        return station.position, station.side == INSIDE if placement.has_both_sides else None
     if not 0 <= (position := read_number(text)) <= placement.length:
         length = number_text(placement.length, project.settings.length_unit)
         raise InputError(f"the {placement.kind.noun} runs from 0 to {length}")
-    return position
+    return position, None
 
 
 def _in_brackets(unit: str) -> str:
@@ -284,8 +288,9 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
     def has_origin() -> bool:
         return document.project.placement.has_origin
 
-    def is_on_floor() -> bool:
-        return document.project.floor_path is not None
+    def shows_sides() -> bool:
+        project = document.project
+        return project.floor_path is not None or project.placement.has_both_sides
 
     def has_view() -> bool:
         return bool(machines() or document.project.floor)
@@ -315,7 +320,7 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
         "place": _Row("Move to…", "M", edits.ask_place, movable, has_positions),
         "best": _Row("Move to the best place", "B", edits.move_to_best_place, movable),
         "swap": _Row("Swap the two", "S", edits.swap, two),
-        "side": _Row("Other side of the track", "X", edits.change_sides, selected, is_on_floor),
+        "side": _Row("Other side of the track", "X", edits.change_sides, selected, shows_sides),
         "reverse": _Row(
             "Reverse the loop",
             "R",

@@ -93,7 +93,8 @@ class Glide:
     """The animation of a move. Hits and costs always go by where the machines are heading."""
 
     def __init__(self) -> None:
-        self._lag: Floats | None = None
+        # How far each machine has yet to go: along the track, and across it.
+        self._lag: tuple[Floats, Floats] | None = None
         self._started = 0.0
 
     @property
@@ -101,13 +102,11 @@ class Glide:
         return self._lag is not None
 
     def start(self, before: Scene, after: Scene, held: frozenset[int]) -> None:
-        """The `held` machines do not lag, as they belong to the pointer."""
-        shown = self.applied_to(before).spans.centres
-        self._lag, self._started = (
-            after.track.shorter(shown - after.spans.centres),
-            time.monotonic(),
-        )
-        self._lag[list(held)] = 0.0
+        """The `held` machines do not lag along the track, as they belong to the pointer."""
+        shown = self.applied_to(before).spans
+        along = after.track.shorter(shown.centres - after.spans.centres)
+        along[list(held)] = 0.0
+        self._lag, self._started = (along, shown.sides - after.spans.sides), time.monotonic()
 
     def stop(self) -> None:
         self._lag = None
@@ -117,8 +116,9 @@ class Glide:
         if self._lag is None or left <= 0:
             self.stop()
             return scene
-        centres = scene.spans.centres + self._lag * left**2
-        return replace(scene, spans=replace(scene.spans, centres=centres))
+        spans, (along, across) = scene.spans, self._lag
+        centres, sides = spans.centres + along * left**2, spans.sides + across * left**2
+        return replace(scene, spans=replace(spans, centres=centres, sides=sides))
 
 
 @dataclass(frozen=True)
@@ -235,7 +235,8 @@ class Controller(QObject):
             scene = self._stage.scene
             behind = scene.order.index(machine_behind(scene, point))
             place = 0 if is_before_all(scene, point) else behind + 1
-            self._edits.add_machine_at(place, scene.position_at(point))
+            inside = scene.is_inside(point)
+            self._edits.add_machine_at(place, scene.position_at(point), inside=inside)
         except InputError as error:
             self.actions.refused.emit(str(error))
 
@@ -286,6 +287,8 @@ class Controller(QObject):
             carry.step(ARROWS[key][0])
         elif key == Key.Key_B:
             carry.go_to_best()
+        elif key == Key.Key_X:
+            carry.change_sides()
         self._glide_from(before)
 
     def _gesture_for(self, press: _Press) -> Gesture:

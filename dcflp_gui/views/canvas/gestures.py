@@ -8,14 +8,15 @@ from functools import cached_property
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPainterPath
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import arrows_between
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.frames import Frame
+from dcflp_gui.drawing.geometry import Spans, signs
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plant import DrawnPlant
-from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import dragging
@@ -31,10 +32,11 @@ from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.stage import Stage
 from solvers.model.layout import Layout
 from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
+from solvers.model.path import Points
 
 # A held block leaves its slot by this share of the pointer's distance, so as to hide little.
 PLAY = 0.4
-# On free track, a neighbour or a blocked stretch draws a machine in from this many pixels.
+# On free track, a slot draws a machine in from this many pixels.
 SNAP = 7.0
 # Between two frames, the search for the best place goes on for this long.
 SEARCH_SECONDS = 0.003
@@ -185,7 +187,10 @@ class MoveGesture(Gesture):
         self._grip = self.start.position_at(point) - move.before.positions[held]
         self._figures: tuple[Layout, list[overlays.Line]] | None = None
         self._best: tuple[dragging.Drop, Rating] | None = None
+        self._room: tuple[Frame, QPainterPath] | None = None
         self._drop = move.drop(move.home)
+        if move.placement.has_positions:
+            self.hint = self.hint.replace(" · ", " · Green shows where it fits · ", 1)
         self._show(self._drop)
         self.work()
 
@@ -204,23 +209,55 @@ class MoveGesture(Gesture):
     def drag_to(self, point: complex) -> None:
         self.point, move = point, self._move
         position = self.start.position_at(point) - self._grip
-        pixel = move.placement.length / self.start.track.length
-        drop = move.drop_near(position, SNAP * pixel, round_length(2 * pixel))
+        pixel = self.start.length / self.start.track.length
+        inside = self.start.is_inside(point) if self.start.frame.has_both_sides else None
+        drop = move.drop_near(position, SNAP * pixel, round_length(2 * pixel), inside)
         miss = float(move.way_to(np.array(position), self._shown_at(drop)))
-        self._show(drop, 0.0 if move.is_stepless else PLAY * miss)
+        # The end of a corridor's shorter side can be far from the pointer.
+        most = float(move.placement.lengths.max())
+        self._show(drop, 0.0 if move.is_stepless else PLAY * min(max(miss, -most), most))
 
     def finish(self) -> None:
         apply_move(self.stage.document, self._move, self._drop.layout)
 
     def paint(self, painter: QPainter, shown: Scene) -> None:
-        move, length = self._move, self._move.placement.length
+        move, palette = self._move, shown.plant.style.palette
+        if self._room is None or self._room[0] is not shown.frame:
+            self._room = shown.frame, strokes.closed_path(self._room_outlines(shown))
+        overlays.draw_room(painter, self._room[1], palette)
         if not move.is_stepless:
-            centres = (self._drop.layout.positions + self._drop.turned) / length
-            overlays.draw_landing(painter, shown, Spans(centres, shown.spans.halves), move.block)
+            centres = (self._drop.layout.positions + self._drop.turned) / shown.length
+            landing = replace(self.scene.spans, centres=centres)
+            overlays.draw_landing(painter, shown, landing, move.block)
         if self._best is not None and self._has_best_place():
-            drop = self._best[0]
-            reached = drop.layout == self._drop.layout
-            overlays.draw_best_place(painter, shown, self._star(drop) / length, reached=reached)
+            self._paint_best(painter, shown, self._best[0])
+
+    def _room_outlines(self, scene: Scene) -> list[Points]:
+        move, found = self._move, []
+        for inside in move.sides:
+            lows, highs = move.room(inside).T / scene.length
+            sides = np.full(len(lows), self._drawn_side(inside))
+            spans = Spans(
+                (lows + highs) / 2, (highs - lows) / 2 + scene.spans.halves[move.held], sides
+            )
+            found += scene.room_outlines(spans, move.held)
+        return found
+
+    def _paint_best(self, painter: QPainter, shown: Scene, best: dragging.Drop) -> None:
+        move, reached = self._move, best.layout == self._drop.layout
+        assert best.slot is not None
+        if isinstance(shown, FloorScene) and not reached:
+            corners = move.project.footprints(best.layout)[move.block].corners()
+            stroke = strokes.pen(shown.plant.style.palette.gain, 2)
+            painter.strokePath(strokes.closed_path(shown.frame.view.pixels(corners)), stroke)
+        share = move.shown_spot(best.slot, self._drop.slot) / shown.length
+        side = self._drawn_side(bool(move.inside[best.slot]))
+        overlays.draw_best_place(painter, shown, share, side, reached=reached)
+
+    def _drawn_side(self, inside: bool) -> float:
+        """Off a floor, a single file is drawn outside whatever the machines' sides."""
+        has_both_sides, held = self.start.frame.has_both_sides, self._move.held
+        return float(signs(inside) if has_both_sides else self.start.spans.sides[held])
 
     def note(self) -> list[overlays.Line]:
         move, palette, layout = self._move, self.scene.plant.style.palette, self._drop.layout
@@ -244,24 +281,13 @@ class MoveGesture(Gesture):
     def _shown_at(self, drop: dragging.Drop) -> float:
         return float(drop.layout.positions[self._move.held]) + drop.turned
 
-    def _star(self, best: dragging.Drop) -> float:
-        """Where the best slot is in the present picture. Packed, that is a joint of the others."""
-        move, slot = self._move, self._drop.slot
-        assert best.slot is not None
-        if move.placement.has_positions or slot is None:
-            return float(move.spots[best.slot])
-        lengths = move.placement.lengths[move.block]
-        lead = lengths[: move.block.index(move.held)].sum() + move.placement.lengths[move.held] / 2
-        past = (np.sign(best.slot - slot) + 1) / 2
-        return float(move.spots[best.slot] - lead + past * lengths.sum())
-
     def _show(self, drop: dragging.Drop, miss: float = 0.0) -> None:
         """With the block dropped, but drawn `miss` further on, towards the pointer."""
         move, self._drop = self._move, drop
-        settled = Scene.of(self.start.plant, self.start.frame, drop.layout).spans
-        zero = drop.turned / move.placement.length
-        centres = settled.centres + zero + move.is_lifted * miss / move.placement.length
-        spans = Spans(centres, settled.halves, zero)
+        settled = Scene.of(self.start.plant, self.start.frame, drop.layout)
+        zero = drop.turned / settled.length
+        centres = settled.spans.centres + zero + move.is_lifted * miss / settled.length
+        spans = replace(settled.spans, centres=centres, zero=zero)
         self.scene = replace(self.start, layout=drop.layout, spans=spans)
 
 
@@ -272,10 +298,17 @@ class Carry(MoveGesture):
 
     def __init__(self, stage: Stage, held: int) -> None:
         super().__init__(stage, stage.point_of(held), held)
+        if self.start.frame.has_both_sides:
+            self.hint = self.hint.replace(" · ", " · X changes sides · ", 1)
 
     def step(self, places: int) -> None:
         assert self._drop.slot is not None
         self._go_to(self._move.next_slot(self._drop.slot, places))
+
+    def change_sides(self) -> None:
+        move, slot = self._move, self._drop.slot
+        assert slot is not None
+        self._go_to(move.nearest_slot(move.spots[slot], not move.inside[slot]))
 
     def go_to_best(self) -> None:
         self._go_to(self._move.best_slot)
@@ -301,7 +334,7 @@ class Swap(Gesture):
 
     def drag_to(self, point: complex) -> None:
         self.point, start, project = point, self.start, self.start.plant.project
-        other = nearest_machine(start, start.track.locate(point)[0])
+        other = nearest_machine(start, point)
         if other != self._other:
             self._other, layout = other, start.layout
             if other != self._held:
@@ -360,7 +393,7 @@ class Resize(Gesture):
 
     def _length_wanted(self) -> float:
         first, placement = self._first_length, self.start.plant.project.placement
-        lap = placement.length
+        lap = self.start.length
         if placement.has_positions or first / lap >= LARGEST_SHARE:
             both_edges = placement.has_positions and not self._slides
             wanted = first + self._dragged * lap * (2 if both_edges else 1)
@@ -379,7 +412,8 @@ class Resize(Gesture):
         project = replace(start.plant.project, machines=tuple(machines))
         positions = start.layout.positions.copy()
         positions[machine] += self._slides * self._side * (self._length - self._first_length) / 2
-        layout = project.placement.layout(start.order, positions[start.layout.machines])
+        order = start.layout.machines
+        layout = project.placement.layout(order, positions[order], start.layout.inside[order])
         plant = DrawnPlant(project, start.plant.style, start.plant)
         self.scene = Scene.of(plant, start.frame, layout, start.selected)
         self._after = rating(project, layout)
@@ -390,7 +424,8 @@ class Resize(Gesture):
                 for each in (start.spans, spans)
             )
             turn = before - after
-            self.scene = replace(self.scene, spans=Spans(spans.centres + turn, spans.halves, turn))
+            turned = replace(spans, centres=spans.centres + turn, zero=turn)
+            self.scene = replace(self.scene, spans=turned)
 
 
 class Connect(Gesture):
@@ -407,9 +442,12 @@ class Connect(Gesture):
 
     def drag_to(self, point: complex) -> None:
         self.point, hit = point, hit_at(self.start, point)
-        share, offset = self.start.track.locate(point)
-        near = self.start.frame.lane_inside - LENGTH_SNAP <= offset <= self.start.frame.name_offset
-        target = hit.machine if hit.is_machine else nearest_machine(self.start, share)
+        frame, offset = self.start.frame, self.start.track.locate(point)[1]
+        innermost = (
+            frame.name_offsets(-1) if frame.has_both_sides else frame.lane_inside - LENGTH_SNAP
+        )
+        near = innermost <= offset <= frame.name_offset
+        target = hit.machine if hit.is_machine else nearest_machine(self.start, point)
         self._target = target if (near or hit.is_machine) and target != self._source else None
 
     def finish(self) -> None:

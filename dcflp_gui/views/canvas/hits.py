@@ -6,9 +6,11 @@ from enum import Enum, auto
 import numpy as np
 
 from dcflp_gui.drawing.floor.view import FloorView
+from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.floor.footprints import obstacle_near
+from solvers.model.numbers import Flags
 
 # In pixels.
 SLACK = 3.0
@@ -55,20 +57,24 @@ class Hit:
 def hit_at(scene: Scene, point: complex) -> Hit:
     if isinstance(scene, FloorScene):
         return _hit_on_floor(scene, point)
-    share, offset = scene.track.locate(point)
-    if offset < scene.frame.lane_inside - SLACK:
+    frame, (share, offset) = scene.frame, scene.track.locate(point)
+    side = -1.0 if scene.is_inside(point) else 1.0
+    offset = float(frame.on_side(offset, side))
+    if offset < frame.lane_inside - SLACK:
         return _flow_at(scene, point)
-    if offset > scene.frame.depth + SLACK:
-        return _name_at(scene, point)
-    machine = nearest_machine(scene, share)
+    if offset > frame.depth + SLACK:
+        name = _name_at(scene, point)
+        return _flow_at(scene, point) if name == Hit() and side < 0 else name
+    machine = nearest_machine(scene, point, on_its_side=offset >= -1)
     lap = scene.track.length
     half = float(scene.spans.halves[machine]) * lap
     along = float(scene.track.shorter(share - scene.spans.centres[machine])) * lap
     if offset < -1:
         is_on_track = scene.track.closed or 0 <= share <= 1
         return Hit(HitKind.LANE, machine) if is_on_track or abs(along) <= half else Hit()
-    if abs(along) > half + SLACK:
-        return place_at(scene, share)
+    if abs(along) > half + SLACK or scene.spans.sides[machine] != side:
+        place = place_at(scene, point)
+        return _flow_at(scene, point) if place == Hit() and side < 0 else place
     if 2 * half >= SHORTEST_WITH_EDGES and abs(along) >= half - EDGE_GRIP:
         return Hit(HitKind.END_EDGE if along > 0 else HitKind.START_EDGE, machine)
     return Hit(HitKind.MACHINE, machine)
@@ -92,8 +98,8 @@ def _hit_on_floor(scene: FloorScene, point: complex) -> Hit:
             return Hit(HitKind.END_EDGE if along > 0 else HitKind.START_EDGE, machine)
         return Hit(HitKind.MACHINE, machine)
     if is_by_track and abs(offset) <= frame.front:
-        return Hit(HitKind.LANE, nearest_machine(scene, share))
-    found = place_at(scene, share) if is_by_track and abs(offset) <= frame.depth else Hit()
+        return Hit(HitKind.LANE, nearest_machine(scene, point))
+    found = place_at(scene, point) if is_by_track and abs(offset) <= frame.depth else Hit()
     found = found if found != Hit() else _name_at(scene, point)
     found = found if found != Hit() or not scene.shows_arrows else _flow_at(scene, point)
     obstacle = obstacle_at(scene.plant.project.floor, frame.view, point) if found == Hit() else None
@@ -107,29 +113,41 @@ def obstacle_at(floor: Floor, view: FloorView, point: complex) -> int | None:
     return obstacle_near(floor, view.point(point), SLACK / view.scale)
 
 
-def place_at(scene: Scene, share: float) -> Hit:
-    """The station or blocked stretch that is there, if any."""
+def place_at(scene: Scene, point: complex) -> Hit:
+    """The station or blocked stretch that is level with a pixel, and on its side, if any."""
+    share = scene.track.locate(point)[0]
     for part, spans in (
         (HitKind.STATION, scene.plant.stations),
         (HitKind.BLOCKED, scene.plant.blocked),
     ):
-        found = np.flatnonzero(np.abs(scene.track.shorter(spans.centres - share)) <= spans.halves)
-        if len(found):
+        is_level = np.abs(scene.track.shorter(spans.centres - share)) <= spans.halves
+        if len(found := np.flatnonzero(is_level & ~is_across(scene, spans, point))):
             return Hit(part, target=int(found[0]))
     return Hit()
 
 
-def nearest_machine(scene: Scene, share: float) -> int:
-    return int(
-        (np.abs(scene.track.shorter(scene.spans.centres - share)) - scene.spans.halves).argmin()
-    )
+def nearest_machine(scene: Scene, point: complex, *, on_its_side: bool = False) -> int:
+    """The machine that is nearest along the track. Of two that face, that on the pixel's side.
+
+    With `on_its_side`, the other side counts only if that one has no machine.
+    """
+    track, spans = scene.track, scene.spans
+    ways = np.abs(track.shorter(spans.centres - track.locate(point)[0])) - spans.halves
+    across = np.maximum(ways, 0) + (2.0 if on_its_side else scene.frame.lane_width / track.length)
+    return int(np.where(is_across(scene, spans, point), across, ways).argmin())
+
+
+def is_across(scene: Scene, spans: Spans, point: complex) -> Flags:
+    """With both sides in use, which spans have the track between them and the pixel."""
+    other = 1 if scene.is_inside(point) else -1
+    across: Flags = (spans.sides == other) & scene.frame.has_both_sides
+    return across
 
 
 def machine_behind(scene: Scene, point: complex) -> int:
     """The last machine whose centre a vehicle has passed when it comes level with `point`."""
-    return int(
-        ((scene.track.locate(point)[0] - scene.spans.centres) % _LAP[scene.track.closed]).argmin()
-    )
+    ways = (scene.track.locate(point)[0] - scene.spans.centres) % _LAP[scene.track.closed]
+    return int(np.lexsort((scene.spans.sides, ways))[0])
 
 
 def is_before_all(scene: Scene, point: complex) -> bool:

@@ -51,7 +51,7 @@ class HintLine(QLabel):
 
 
 class LoopView(QWidget):
-    """How flows, loads and the grid are shown is remembered from one start to the next."""
+    """How flows, loads, moves and the grid are shown is remembered from one start to the next."""
 
     def __init__(self, document: Document, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -75,6 +75,8 @@ class LoopView(QWidget):
         self.along_track = QAction("Along the track", self, checkable=True)
         self.along_track.setToolTip("Flows as a band as wide as their load, in place of arrows")
         self.grid = QAction("Grid", self, checkable=True)
+        self.moves = QAction("Moves", self, checkable=True)
+        self.moves.setToolTip("Marks the machines that do not stand where the baseline has them")
         self.tools = QToolBar(orientation=Qt.Orientation.Vertical, iconSize=QSize(18, 18))
         self.tools.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.tools.addActions(list(self.canvas.toolbox.actions.values()))
@@ -82,12 +84,13 @@ class LoopView(QWidget):
             for item in filter(None, map(column.itemAt, range(column.count()))):
                 item.setAlignment(Qt.AlignmentFlag.AlignLeft)
         self._grid_button = _button(self.grid)
+        self._moves_button = _button(self.moves)
         self._along_button = _button(self.along_track)
         self._band_button = _button(self.load_band)
         self._restore()
         self.shape.currentIndexChanged.connect(self._choose_style)
         self.flow_filter.currentIndexChanged.connect(self._choose_style)
-        for switch in (self.load_band, self.along_track, self.grid):
+        for switch in (self.load_band, self.along_track, self.grid, self.moves):
             switch.toggled.connect(self._choose_style)
         self.canvas.stage.changed.connect(self._follow_track)
 
@@ -109,6 +112,7 @@ class LoopView(QWidget):
         self.tools.setVisible(on_floor or bool(project.floor))
         self._along_button.setVisible(on_floor)
         self._grid_button.setVisible(on_floor)
+        self._moves_button.setVisible(self.canvas.stage.plant.has_moves_to_show)
         self.flow_filter.setVisible(has_arrows)
         self._band_button.setVisible(has_arrows)
 
@@ -124,6 +128,7 @@ class LoopView(QWidget):
             self.products,
             self._band_button,
             self._grid_button,
+            self._moves_button,
         ):
             row.addWidget(widget)
         row.addStretch()
@@ -144,6 +149,7 @@ class LoopView(QWidget):
         self.load_band.setChecked(settings.value("loop/loads") != "hidden")
         self.along_track.setChecked(settings.value("floor/flows") != "arrows")
         self.grid.setChecked(settings.value("floor/grid") == "shown")
+        self.moves.setChecked(settings.value("loop/moves") != "hidden")
         self._apply_style()
 
     def _choose_style(self) -> None:
@@ -153,6 +159,7 @@ class LoopView(QWidget):
         settings.setValue("loop/loads", "shown" if self.load_band.isChecked() else "hidden")
         settings.setValue("floor/flows", "along" if self.along_track.isChecked() else "arrows")
         settings.setValue("floor/grid", "shown" if self.grid.isChecked() else "hidden")
+        settings.setValue("loop/moves", "shown" if self.moves.isChecked() else "hidden")
         self._apply_style()
 
     def _apply_style(self) -> None:
@@ -163,6 +170,7 @@ class LoopView(QWidget):
             shows_loads=self.load_band.isChecked(),
             along_track=self.along_track.isChecked(),
             shows_grid=self.grid.isChecked(),
+            shows_moves=self.moves.isChecked(),
         )
         self.canvas.stage.set_style(style)
 

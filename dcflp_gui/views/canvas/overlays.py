@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QFontMetricsF, QPainter
+from PySide6.QtGui import QFontMetricsF, QPainter, QPainterPath
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.geometry import Spans
@@ -42,10 +42,9 @@ def draw_hover(painter: QPainter, scene: Scene, hit: Hit) -> None:
         painter.drawPolyline(strokes.polygon(corners[is_ahead == (hit.part is HitKind.END_EDGE)]))
     elif hit.is_edge:
         edges = spans.ends if hit.part is HitKind.END_EDGE else spans.starts
+        offsets = scene.frame.on_side([-3, scene.frame.depth + 3], spans.sides[hit.machine])
         painter.setPen(strokes.pen(palette.ink, 3))
-        painter.drawPolyline(
-            strokes.polygon(track.points(edges[hit.machine], [-3, scene.frame.depth + 3]))
-        )
+        painter.drawPolyline(strokes.polygon(track.points(edges[hit.machine], offsets)))
 
 
 def draw_outline(painter: QPainter, scene: Scene, machine: int, ink: str) -> None:
@@ -65,24 +64,29 @@ def _draw_flow_grip(painter: QPainter, scene: Scene, machine: int, active: bool)
 
 def draw_landing(painter: QPainter, scene: Scene, spans: Spans, machines: list[int]) -> None:
     """Draw where the machines that are being dragged would come down."""
-    stroke = strokes.pen(scene.plant.style.palette.selection, 1.5)
-    stroke.setStyle(Qt.PenStyle.DashLine)
-    painter.setPen(stroke)
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    for room in scene.landing_outlines(spans, machines):
-        painter.drawPolygon(strokes.polygon(room))
+    stroke = strokes.dashed_pen(scene.plant.style.palette.selection, 1.5)
+    painter.strokePath(strokes.closed_path(scene.machine_outlines(spans, machines)), stroke)
 
 
-def draw_best_place(painter: QPainter, scene: Scene, share: float, *, reached: bool) -> None:
+def draw_room(painter: QPainter, room: QPainterPath, palette: Palette) -> None:
+    """Tint the places where the machine that is being dragged fits."""
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.fillPath(room, strokes.colour(palette.gain, 0.2))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def draw_best_place(
+    painter: QPainter, scene: Scene, share: float, side: float, *, reached: bool
+) -> None:
+    """Paint a star across the lane from the place, or in it if machines may stand on both sides."""
     palette, frame = scene.plant.style.palette, scene.frame
-    inside = frame.lane_inside - 11
+    offset = frame.lane_middle if frame.has_both_sides else frame.lane_inside - 11
+    at = scene.point_beside(share, offset, side)
     if not reached:
+        end = scene.point_beside(share, frame.depth + 4, side)
         for ink, width in ((palette.paper, 6), (palette.gain, 3)):
             painter.setPen(strokes.pen(ink, width))
-            painter.drawPolyline(
-                strokes.polygon(scene.track.points(share, [inside, frame.depth + 4]))
-            )
-    at = scene.track.point(share, inside)
+            painter.drawLine(strokes.to_point(at), strokes.to_point(end))
     painter.setPen(strokes.pen(palette.paper, 1.5))
     painter.setBrush(strokes.colour(palette.gain))
     painter.drawEllipse(strokes.to_point(at), 11, 11)

@@ -136,7 +136,8 @@ class Stage(QObject):
         # Machines keep their depth as the track grows, so only the track itself can hold still.
         frame, fitted = self.scene.frame, self._fitted_frame()
         share, offset = frame.track.locate(about)
-        if 2 * frame.lane_inside <= offset <= frame.name_offset + frame.widest_name:
+        innermost = frame.name_offsets(-1) if frame.has_both_sides else 2 * frame.lane_inside
+        if innermost <= offset <= frame.name_offset + frame.widest_name:
             about = frame.track.point(share)
         self._look_through(self.viewport.zoomed(fitted, factor, about, len(self.order)))
 

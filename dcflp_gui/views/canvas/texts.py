@@ -3,6 +3,7 @@
 import html
 from collections.abc import Sequence
 
+import numpy as np
 from PySide6.QtGui import QKeySequence
 
 from dcflp_gui.drawing.scene import Scene
@@ -22,6 +23,7 @@ from dcflp_gui.views.canvas.hits import Hit, HitKind, machine_behind
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.placements import FreeTrack, Stations
+from solvers.model.track import SIDES
 
 FAULTS_LISTED = 3
 LONGEST_NOTE = 400
@@ -105,7 +107,17 @@ def fault_lines(scene: Scene) -> list[str]:
 
 
 def place_text(project: Project, layout: Layout, machine: int) -> str:
-    """Where a machine stands, in the terms of its track."""
+    """Where a machine stands, with its side and the machine that it faces if both are in use."""
+    text = _place_along(project, layout, machine)
+    if not project.placement.has_both_sides:
+        return text
+    is_level = layout.positions == layout.positions[machine]
+    facing = np.flatnonzero(is_level & (layout.inside != layout.inside[machine]))
+    text += f", {SIDES[int(layout.inside[machine])]}"
+    return f"{text}, opposite {project.machines[facing[0]].name}" if len(facing) else text
+
+
+def _place_along(project: Project, layout: Layout, machine: int) -> str:
     placement, place = project.placement, int(layout.counted_places[machine])
     along = number_text(layout.positions[machine], project.settings.length_unit)
     if isinstance(placement, Stations):
@@ -169,6 +181,7 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
         machine.group,
         f"{number_text(machine.length, settings.length_unit)} long",
         place_text(project, scene.layout, index),
+        _old_place_text(scene, index),
         f"{number_text(arriving)} in, {number_text(leaving)} out ({settings.flow_unit})",
         *rules,
         *(misfit.text for misfit in scene.misfits if index in misfit.machines),
@@ -177,13 +190,25 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
     ]
 
 
+def _old_place_text(scene: Scene, machine: int) -> str:
+    project = scene.plant.project
+    if machine not in scene.moved or project.unmoved is None:
+        return ""
+    if project.has_new_track:
+        return "Moves"
+    along = number_text(project.unmoved.positions[machine], project.settings.length_unit)
+    has_crossed = project.unmoved.inside[machine] != scene.layout.inside[machine]
+    return f"Moves here from {along}{' on the other side' if has_crossed else ''}"
+
+
 def _station_lines(project: Project, index: int) -> list[str]:
     track, unit = project.placement.track, project.settings.length_unit
     station = track.stations[index]
+    side = f", {station.side or SIDES[0]}" if track.has_both_sides else ""
     most = f"Takes up to {number_text(station.max_length, unit)}" if station.max_length else ""
     return [
         f"Station {track.station_name(index)}",
-        f"At {number_text(station.position, unit)}",
+        f"At {number_text(station.position, unit)}{side}",
         most,
     ]
 

@@ -71,9 +71,8 @@ class PlayerCanvas(QWidget):
 
     def _paint_still(self) -> tuple[Scene, QPixmap]:
         palette, area = colours(), QRectF(self.rect())
-        style = replace(
-            self._style, palette=palette, flow_limit=0, shows_loads=False, along_track=False
-        )
+        bare = replace(self._style, flow_limit=0, along_track=False)
+        style = replace(bare, palette=palette, shows_loads=False, shows_moves=False)
         plant = DrawnPlant(self._project, style)
         frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
         scene = Scene.of(plant, frame, self._project.layout)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.geometry import Spans
+from dcflp_gui.drawing.geometry import Spans, signs
 from dcflp_gui.editing import commands, floor_commands
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import with_ends
@@ -18,7 +18,7 @@ from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers.model.numbers import without_noise
 from solvers.model.path import TrackPath
-from solvers.model.track import Stretch
+from solvers.model.track import INSIDE, SIDES, Stretch
 
 # The track is taken hold of from this many pixels beside it, where its marks are.
 BESIDE = 22.0
@@ -74,9 +74,17 @@ class _AlongTrack(Tool):
         ]
 
     def _is_on_track(self) -> bool:
+        return self._pixels_beside() <= BESIDE
+
+    def _pixels_beside(self) -> float:
         assert self.project.floor.track is not None
         beside = abs(self._path.locate(self.pointer)[1]) - self.project.floor.track.width / 2
-        return beside * self.view.scale <= BESIDE
+        return beside * self.view.scale
+
+    def _side(self) -> str:
+        """The side of the track on which the pointer is, if both are in use."""
+        is_inside = self._path.locate(self.pointer)[1] < 0
+        return SIDES[is_inside] if self.project.placement.has_both_sides else ""
 
     def _position(self) -> float:
         position = self._path.locate(self.pointer)[0] * self._length
@@ -101,6 +109,8 @@ class _AlongTrack(Tool):
             return None
         ways = np.abs(self._path.shorter(spans.centres - self._path.locate(self.pointer)[0]))
         misses = (ways - spans.halves) * self._length * self.view.scale
+        if side := self._side():
+            misses[spans.sides == -signs(side == INSIDE)] = np.inf
         return int(misses.argmin()) if misses.min() <= REACH / 2 else None
 
 
@@ -121,8 +131,12 @@ class BlockStretch(_AlongTrack):
             return False
         self._anchor = self._reached = here = self._position()
         self._others = list(self.project.placement.track.blocked)
-        self._held = here, here
+        # A drag that begins beside the track blocks only that side.
+        side = self._side() if self._pixels_beside() > 0 else ""
+        self._held = (here, here, side) if side else (here, here)
         for stretch in self._others:
+            if self._side() and stretch[2:] not in ((), (self._side(),)):
+                continue
             start, end = stretch[:2]
             size = end - start + self._length * (end < start)
             for held, anchor in ((start, start + size), (end, end - size)):
@@ -165,7 +179,8 @@ class PlaceStations(_AlongTrack):
 
     def click(self) -> None:
         if self._is_on_track() and self._station_at_pointer() is None:
-            floor_commands.set_station(self.document, None, position=self._position())
+            position, side = self._position(), self._side()
+            floor_commands.set_station(self.document, None, position=position, side=side)
 
     def grab(self) -> bool:
         if self._is_on_track():
@@ -183,7 +198,9 @@ class PlaceStations(_AlongTrack):
         else:
             size = without_noise(round(abs(way), 9)) or None
             position = self._on_track(middle)
-            floor_commands.set_station(self.document, None, position=position, max_length=size)
+            floor_commands.set_station(
+                self.document, None, position=position, max_length=size, side=self._side()
+            )
 
     def delete(self) -> None:
         if (index := self._station_at_pointer()) is not None:
