@@ -1,6 +1,7 @@
 """What an import tells its user: its notes, warnings and assumptions, its progress, and Cancel."""
 
 import difflib
+import io
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -74,6 +75,21 @@ class Feedback:
         if self.progress is not None and share_of_stage is not None:
             start, end = self._stage
             self.progress(start + (end - start) * min(share_of_stage, 1.0))
+
+    def watched(self, content: bytes) -> io.BytesIO:
+        """The bytes as a stream, whose reading shows progress and can be cancelled."""
+        advance = self.advance
+
+        class Stream(io.BytesIO):
+            done = 0
+
+            def read(self, size: int | None = -1) -> bytes:
+                chunk = super().read(size)
+                self.done += len(chunk)
+                advance(self.done / len(content))
+                return chunk
+
+        return Stream(content)
 
     def through(self, items: Iterable[Item], count: int, width: int = 1) -> Iterator[Item]:
         """About `count` items of `width` cells each, with progress and a check for Cancel."""

@@ -45,6 +45,9 @@ class ImportOptions:
     flows: Annotated[
         Path | None, Option("New flows in place of a project's.", "FILE", section=HelpSection.PLANT)
     ] = None
+    refresh: Annotated[
+        bool, Option("Read a project's data again, as it was read.", section=HelpSection.PLANT)
+    ] = False
     rules: Annotated[
         Path | None, Option("A table of placement rules.", "FILE", section=HelpSection.PLANT)
     ] = None

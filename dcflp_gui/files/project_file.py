@@ -7,6 +7,7 @@ import re
 import reprlib
 import zlib
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,7 @@ from dcflp_gui.files.project_migrations import (
     with_results_for_its_hall,
 )
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.sources import found_from, relative_to
 from solvers import InputError
 from solvers.runtime.atomic import atomic_write
 
@@ -55,7 +57,9 @@ def is_project_file(path: Path) -> bool:
 
 def read_project(path: Path) -> Project:
     """Open a project file. Raises an `InputError` that names the place and cause of a fault."""
-    return parse_project(read_bytes(path), str(path))
+    project = parse_project(read_bytes(path), str(path))
+    sources = found_from(path, project.sources)
+    return replace(project, sources=sources) if sources else project
 
 
 def parse_project(content: bytes, place: str) -> Project:
@@ -81,7 +85,8 @@ def write_project(project: Project, path: Path) -> None:
     from dcflp_gui.files.project_format import to_document, without_stale_results
 
     place = f"{path} cannot be written"
-    document = to_document(without_stale_results(project), place)
+    project = replace(without_stale_results(project), sources=relative_to(path, project.sources))
+    document = to_document(project, place)
     _check_rules_and_steps(document, place)
     content = _readable(document).encode(errors="replace")
     check_unpacked_size(len(content), place)

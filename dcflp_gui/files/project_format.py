@@ -358,7 +358,7 @@ FORMS: dict[type, Form] = {
         required=("machines",),
         sparse=(
             *("track", "floor", "cells", "kept_origin", "goal", "assumptions"),
-            *("simulation", "optima", "trade_offs"),
+            *("simulation", "optima", "trade_offs", "sources"),
         ),
         read=_read_project,
         write=_write_project,

@@ -1,11 +1,14 @@
 """What an exported workbook states beside its machines, flows and rules, and how that is read."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.stated_plant import (
     ASSUMED_LENGTHS,
     ASSUMPTION,
@@ -28,17 +31,17 @@ from dcflp_gui.files.stated_plant import (
     TRACK,
     WEIGHT,
 )
+from dcflp_gui.importing.choosing import side_table
 from dcflp_gui.importing.containers.sheet import Area, Sheet, quoted
-from dcflp_gui.importing.demand_parts import DemandPart
+from dcflp_gui.importing.demands import Part
 from dcflp_gui.importing.merging import with_assumed_lengths
-from dcflp_gui.importing.side_tables import side_table
 from dcflp_gui.importing.sources import Source
 from dcflp_gui.importing.tables import records
-from dcflp_gui.importing.tables.blocks import CellBlock, rows_with_content
-from dcflp_gui.importing.tables.headings import phrase
+from dcflp_gui.importing.tables.columns import Columns
+from dcflp_gui.importing.tables.headings import length_unit, phrase, words
 from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
 from dcflp_gui.importing.tables.names import key_of
-from dcflp_gui.importing.tables.numbers import Numbers
+from dcflp_gui.importing.tables.numbers import Numbers, is_number
 from dcflp_gui.importing.tables.registry import KINDS
 from dcflp_gui.importing.tables.table import Context, Table
 from dcflp_gui.project.layouts import NamedLayout
@@ -51,23 +54,46 @@ from solvers import InputError, Vehicles
 from solvers.model.placements import PLACEMENTS, Stations
 from solvers.model.track import TRACK_KINDS
 
+# A clearance stands near the top left corner of a sheet.
+ROWS_SEARCHED, COLUMNS_SEARCHED = 60, 4
 
-def demands(source: Source, feedback: Feedback) -> list[DemandPart]:
-    """A part for each column of the sheet of demands; none if the workbook has no such sheet."""
+
+def demands(source: Source, options: ImportOptions, feedback: Feedback) -> list[Part]:
+    """A part for each column of the sheet of demands, unless the user says what to read."""
     summary, sheet = _summary(source, feedback), _sheet(source, DEMANDS, feedback)
-    if summary is None or sheet is None or sheet.across(0, (0, 1)) != ["From", "To"]:
+    told = (options.sheet, options.range, options.table_kind, options.columns, options.demands_by)
+    if any(told) or summary is None or sheet is None or sheet.across(0, (0, 1)) != ["From", "To"]:
         return []
-    block = CellBlock(sheet, 0, 0, 0, sheet.width - 1, range(sheet.width), feedback)
-    rows = list(rows_with_content(sheet, 1, 0, block.right))
-    area, parts = Area(0, 0, max(rows, default=0), block.right), []
-    columns = [each for each in range(2, sheet.width) if sheet.text(0, each)]
-    for column in columns:
-        name = sheet.text(0, column)
-        roles = {"from": [0], "to": [1], "trips": [column], records.DEMANDS: columns}
-        table = Table(block, KINDS["moves"], area, 0, rows, roles, chosen=frozenset(roles))
-        weights = _numbers(summary, WEIGHT.format(name), None, feedback)
-        parts.append(DemandPart(name, table, None, weight=next(iter(weights), 1.0)))
+    titles = {each: sheet.text(0, each) for each in range(sheet.width)}
+    rows = list(sheet.rows_with_content(1, 0, sheet.width))
+    area = Area(0, 0, max(rows, default=0), sheet.width - 1)
+    columns = Columns(titles, dict.fromkeys(titles, ()))
+    amounts, parts = [each for each in titles if each > 1 and titles[each]], []
+    for column in amounts:
+        roles = {"from": [0], "to": [1], "trips": [column], records.DEMANDS: amounts}
+        table = Table(KINDS["moves"], sheet, area, 0, rows, columns, roles, frozenset(roles))
+        weights = _numbers(summary, WEIGHT.format(titles[column]), None, feedback)
+        parts.append(Part(titles[column], table, weight=next(iter(weights), 1.0)))
     return parts
+
+
+def clearance(source: Source, used: Sequence[Table], context: Context) -> float:
+    """The number to the right of a cell that reads "Clearance", in any workbook; or else 0."""
+    for sheet in (each for each in source.sheets(context.feedback) if each.name):
+        areas = [table.area for table in used if table.sheet.title == sheet.title]
+        for row, column in product(range(ROWS_SEARCHED), range(COLUMNS_SEARCHED)):
+            label = [word for word in words(sheet.text(row, column)) if not length_unit(word)]
+            # In the row of a machine with that name, more than a unit would follow.
+            cells = sheet.across(row, (column + 1, column + 2))
+            if label != ["clearance"] or list(map(is_number, cells)) != [True, False]:
+                continue
+            if not any(area.holds(row, column) for area in areas):
+                numbers = Numbers(sheet, context.options.decimal, (), context.feedback)
+                place = (row, column + 1, "the clearance")
+                if value := float(numbers.read(cells[:1], [place].__getitem__)[0]):
+                    context.feedback.note(f"{sheet.place(*place[:2])}: the clearance is {value:g}.")
+                return value
+    return 0.0
 
 
 def assumptions(source: Source, feedback: Feedback) -> list[Assumption]:
@@ -187,7 +213,7 @@ def _with_track(project: Project, source: Source, context: Context) -> tuple[Pro
         return project, set()
     stated, read = _track_settings(sheet, context), {sheet.title}
     if stated.get("placement") == Stations.name and "station_count" not in stated:
-        table = side_table(source, "stations", context)
+        table = side_table(source, "stations", context.feedback)
         stated["stations"] = table.kind.read(table, replace(context, project=project))
         read.add(table.sheet.title)
     try:
@@ -195,7 +221,7 @@ def _with_track(project: Project, source: Source, context: Context) -> tuple[Pro
     except InputError as error:
         raise InputError(f"{sheet.title}: {error}") from None
     if _rows(sheet, CELLS):
-        table = side_table(source, "cells", context)
+        table = side_table(source, "cells", context.feedback)
         cells = table.kind.read(table, replace(context, project=project))
         project = with_listed_cells(project, cells, table.place)
         read.add(table.sheet.title)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,47 +9,26 @@ import numpy as np
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
-from dcflp_gui.importing import choosing, exported_workbook
-from dcflp_gui.importing.baseline_checks import check_baseline
-from dcflp_gui.importing.containers.sheet import CellError
-from dcflp_gui.importing.demand_parts import (
-    DemandPart,
-    Whole,
-    are_demands,
-    parts_of,
-    read_parts,
-    split_of,
-)
+from dcflp_gui.importing import checks, choosing, exported_workbook, merging, refreshing
+from dcflp_gui.importing.containers.sheet import CellError, column_letters
+from dcflp_gui.importing.demands import Part, parts_of, read_parts
 from dcflp_gui.importing.floor import finished_floor
-from dcflp_gui.importing.instance_formats import (
-    looks_like_benchmark,
-    looks_like_matrix_market,
-    read_benchmark,
-    read_matrix_market,
-    starts_with_a_count,
-)
-from dcflp_gui.importing.merging import (
-    added,
-    in_unit_of,
-    plant_of,
-    with_assumed_lengths,
-    with_demands_of,
-    with_flows_of,
-)
-from dcflp_gui.importing.sources import CLIPBOARD, Pasted, Source, open_source
-from dcflp_gui.importing.tables.blocks import surroundings
-from dcflp_gui.importing.tables.choices import picks_of
-from dcflp_gui.importing.tables.kinds import products
+from dcflp_gui.importing.instance_formats import TEXT_FORMATS, starts_with_a_count
+from dcflp_gui.importing.sources import Pasted, Source, open_source
+from dcflp_gui.importing.tables import records
+from dcflp_gui.importing.tables.choices import column_choices, picks_of
+from dcflp_gui.importing.tables.finding import as_list, surroundings
 from dcflp_gui.importing.tables.kinds.machine_list import MachineList, listed_keys
+from dcflp_gui.importing.tables.kinds.rules import rule_kind
 from dcflp_gui.importing.tables.names import key_of
-from dcflp_gui.importing.tables.periods import SeveralDemands
-from dcflp_gui.importing.tables.registry import KINDS
-from dcflp_gui.importing.tables.settings import stated_clearance
+from dcflp_gui.importing.tables.periods import SHEETS
+from dcflp_gui.importing.tables.registry import KINDS, UNKNOWN
 from dcflp_gui.importing.tables.table import Context, Flows, Table, numbered_flows
 from dcflp_gui.importing.variants import directed
 from dcflp_gui.project.demands import trips_of
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -58,22 +36,22 @@ from solvers import InputError
 OpenSources = dict[tuple[Path | Pasted, str | None], Source]
 
 
-class TextFormat(NamedTuple):
-    """A format that is no table."""
+class Target(NamedTuple):
+    """The project that an import goes `into`, if any. By default it is added to what that has.
 
-    title: str
-    fits: Callable[[str], bool]
-    read: Callable[[str, str, Feedback], Flows]
+    With `only_flows`, the flows take the place of the project's. With a name `as_demand`, they are
+    a further demand, which covers `span` of its periods. If it `refreshes` one of the project's
+    sources, it takes the place of what came from there.
+    """
+
+    into: Project | None = None
+    only_flows: bool = False
+    as_demand: str = ""
+    span: float | None = None
+    refreshes: DataSource | None = None
 
 
-TEXT_FORMATS = {
-    "matrix-market": TextFormat(
-        "a Matrix Market graph", looks_like_matrix_market, read_matrix_market
-    ),
-    "benchmark": TextFormat("a benchmark instance", looks_like_benchmark, read_benchmark),
-}
-# A list of products holds flows once a project lends it its routings.
-_NEW_QUANTITIES = replace(KINDS["products"], holds="flows", read=products.read_as_demand)
+NEW_PROJECT = Target()
 
 
 def kind_title(kind: str) -> str:
@@ -99,64 +77,51 @@ class Importer:
         self.product_table: Table | None = None
         self.is_symmetric = False
         self.names: list[str] = []
-        self._rivals: list[Table] = []
         self._lists: list[Table] = []
         self._used: list[Table] = []
-        self._stated_demands: list[DemandPart] = []
+        self._columns: tuple[str, ...] = ()
         self._stating: set[str] = set()
         self._context = Context(options, feedback)
-        self._choices = choosing.split_choices(options.columns)
 
-    def read(
-        self,
-        origin: Path | Pasted,
-        into: Project | None = None,
-        *,
-        only_flows: bool = False,
-        as_demand: str = "",
-        span: float | None = None,
-    ) -> Project:
-        """The plant in a file that is no project: alone, or added to the project `into`.
-
-        With `only_flows`, the file's flows take the place of that project's. With a name
-        `as_demand`, they are a further demand of it, and cover `span` of its periods.
-        """
-        only_flows |= bool(as_demand)
+    def read(self, origin: Path | Pasted, target: Target = NEW_PROJECT) -> Project:
+        """The plant in a file that is no project: alone, or in the project of the `target`."""
         self.source = source = self._open(origin)
-        self._try_beginnings(
-            origin,
-            lambda trial: trial.read(
-                origin, into, only_flows=only_flows, as_demand=as_demand, span=span
-            ),
-        )
+        self._try_beginnings(origin, lambda trial: trial.read(origin, target))
         self.feedback.begin_stage(0.0 if source.text else 0.6, 0.7)
-        takes_quantities = bool(as_demand and into and into.named_demands[0].routings)
-        self.kind = self._recognise(source, takes_quantities)
-        if only_flows and not self._holds("flows"):
-            raise InputError(f"{source.name}: this is {kind_title(self.kind)}, and has no flows")
-        if self._holds("rules"):
-            if into is None:
-                raise InputError(
-                    f"{source.name}: these are rules. Give them with --rules, beside flows"
-                )
-            return self._finished(into, self.table)
-        self._find_lists(source)
+        stated = exported_workbook.demands(source, self.options, self.feedback)
+        tables = [part.main for part in stated[:1]] or self._main_tables(source, target)
+        self.table = next(iter(tables), None)
+        self.kind = self.table.kind.name if self.table else self.kind
+        self._check_kind(source, target)
+        if self._holds("rules") and target.into is not None:
+            return self._finished(target.into, self.table)
+        self._find_machine_lists(source)
         self.feedback.begin_stage(0.7, 1.0)
-        flows = self._flows(source, into, span)
-        listed = self._machine_list(flows)
-        if into is None:
+        flows = self._flows(source, stated, tables, target)
+        listed = self._machine_list(flows, target.into)
+        if self.table and self._holds("flows"):
+            checks.check_reading(self.table, flows, listed, self._context)
+        if target.into is None:
             plant = self._new_project(origin, source, flows, listed)
         else:
-            plant = self._merged(into, origin, flows, listed, only_flows, as_demand, span)
-        own_rules = self.table and not (self.options.rules or only_flows)
-        rules = choosing.rules_table(source, self.feedback, required=False) if own_rules else None
-        return self._finished(plant, rules)
+            plant = self._merged(target.into, origin, flows, listed, target)
+        takes_rules = self.table and not self.options.rules
+        takes_rules = takes_rules and not (
+            target.only_flows or target.as_demand or target.refreshes
+        )
+        found = source.tables(source.sheets(self.feedback), self.feedback) if takes_rules else ()
+        rules = (
+            each
+            for each in choosing.holding(found, "rules")
+            if any(map(rule_kind, each.texts("rule")))
+        )
+        return self._finished(plant, next(rules, None))
 
     def amend(self, project: Project, name: str) -> Project:
         """A saved project with the options that can apply to one."""
         options = self.options
         if options.flows is not None:
-            return self.read(options.flows, project, only_flows=True)
+            return self.read(options.flows, Target(project, only_flows=True))
         if options.quantities is not None:
             raise InputError(f"{name} is a project: with --quantities, give routings with --flows")
         if options.demands_by is not None:
@@ -166,13 +131,17 @@ class Importer:
                 f"{name} is a project, so --sheet, --range, --table-kind and --pick are ignored."
             )
         if options.machines is not None:
-            self._find_lists(self._open(options.machines))
+            self._find_machine_lists(self._open(options.machines))
             flows = Flows(project.names, [name] * len(project.names), np.zeros(project.flows.shape))
-            listed = self._machine_list(flows)
-            plant = plant_of(flows, listed, self.feedback)
-            given = bool(listed and listed.has_lengths)
-            project = in_unit_of(project, listed) if listed else project
-            project = added(project, plant, self.feedback, lengths_given=given)
+            listed = self._machine_list(flows, project)
+            plant = merging.plant_of(flows, listed, self.feedback)
+            project = merging.in_unit_of(project, listed) if listed else project
+            project = merging.added(
+                project, plant, self.feedback, lengths_given=_has_lengths(flows, listed)
+            )
+            self._note_columns(None)
+            source = refreshing.source_of_machines(options.machines, options, self._columns)
+            project = refreshing.remembered(project, source, ())
         return self._finished(self._directed(project, name), None)
 
     def _try_beginnings(self, origin: Path | Pasted, read: Callable[["Importer"], Project]) -> None:
@@ -202,61 +171,87 @@ class Importer:
             self.feedback.note(notice)
         return self._opened[key]
 
-    def _recognise(self, source: Source, takes_quantities: bool) -> str:
-        options = self.options
-        if options.table_kind in TEXT_FORMATS:
-            if source.text is None:
-                title = kind_title(options.table_kind)
-                raise InputError(f"{source.name}: {title} is text, and this is a workbook")
-            return options.table_kind
+    def _main_tables(self, source: Source, target: Target) -> list[Table]:
+        """The likeliest tables. For one of the `TEXT_FORMATS` there are none, and `kind` is set."""
+        options, feedback = self.options, self.feedback
         text = "" if options.table_kind or options.range else source.text or ""
-        for name, text_format in TEXT_FORMATS.items():
-            if text_format.fits(text):
-                return name
-        self._rivals = self._main_tables(source)
-        is_unheaded = all(table.guessed for table in self._rivals) and not options.table_kind
-        if not self._rivals or (is_unheaded and takes_quantities):
-            self._take_for_quantities(source, takes_quantities)
-        if all(table.guessed for table in self._rivals) and starts_with_a_count(text):
-            return "benchmark"
-        if not self._rivals:
-            raise InputError(
-                f"{source.name}: no from-to chart, list of moves, routings, event log or machine "
-                "list was recognised. Say what and where it is with --table-kind, --range and "
-                "--columns"
+        fitting = (name for name, text_format in TEXT_FORMATS.items() if text_format.fits(text))
+        if (name := options.table_kind or next(fitting, "")) in TEXT_FORMATS:
+            if source.text is None:
+                raise InputError(
+                    f"{source.name}: {kind_title(name)} is text, and this is a workbook"
+                )
+            self.kind = name
+            return []
+        try:
+            tables = choosing.main_tables(source, options, feedback)
+        except InputError:
+            if target.refreshes and target.refreshes.columns and (options.columns or options.range):
+                plain = choosing.main_tables(source, refreshing.without_places(options), feedback)
+                self.table = next(iter(plain), None)
+                self._note_columns(target.refreshes)
+            raise
+        if key_of(options.demands_by or "") == SHEETS:
+            shown = (each.name for each in source.sheets(feedback) if each.name and not each.hidden)
+            found = (
+                choosing.main_tables(source, replace(options, sheet=each), feedback)
+                for each in shown
             )
-        self.table = self._rivals[0]
-        return self.table.kind.name
+            own = [
+                each
+                for one in found
+                for each in choosing.holding(one, "flows")
+                if each.is_headed or not tables[0].is_headed
+            ]
+            tables = [
+                each for each in own if choosing.subject(each)[0] > choosing.Subject.DOUBTFUL
+            ] or tables
+        if not any(each.is_headed for each in tables) and starts_with_a_count(text, tables):
+            self.kind = "benchmark"
+            return []
+        if not tables:
+            raise InputError(f"{source.name}: no table was found. Choose its cells with --range")
+        if tables[0].kind.holds == "quantities" and options.quantities_columns:
+            choices = column_choices(options.quantities_columns, "--quantities-columns")
+            tables = [as_list(each, each.kind, choices, feedback) for each in tables]
+        return tables
 
-    def _take_for_quantities(self, source: Source, has_routings: bool) -> None:
-        found = source.tables(source.sheets(self.feedback), self.feedback)
-        if not choosing.holding(found, "quantities"):
-            return
-        self.kind, self.product_source = "products", source
-        self.product_table = choosing.product_list(source, None, self.options, self.feedback)
-        if not has_routings or self.product_table is None:
+    def _check_kind(self, source: Source, target: Target) -> None:
+        """Refuse a table that cannot be what the import is for."""
+        into, what = target.into, f"{source.name}: this is"
+        if self.table is not None and self.table.kind is UNKNOWN:
+            self._note_columns(target.refreshes)
             raise InputError(
-                f"{source.name}: this is a list of products, and has no flows. Give it with "
-                "--quantities beside routings, or add it as a demand to a project that has them. "
-                "If it is something else, say what with --table-kind, --range and --columns"
+                f"{self.table.place}: no headings show a list of moves, routings, an event log or "
+                f"a machine list, and its {len(self.table.rows):,} rows of "
+                f"{len(self.table.columns.titles):,} cells are no square of numbers. "
+                f"{records.columns_text(self.table)} Say what they hold with --columns, and where "
+                "and what the table is with --range and --table-kind. A list of moves has the "
+                "roles from, to and trips; routings have product, quantity, and route, step or "
+                "machine"
             )
-        self._rivals = [replace(self.product_table, kind=_NEW_QUANTITIES)]
+        is_for_flows = (
+            target.only_flows or target.as_demand or (target.refreshes and target.refreshes.demands)
+        )
+        if self._holds("quantities"):
+            self.product_source, self.product_table = source, self.table
+            if not (
+                into and into.named_demands[0].routings and (target.as_demand or target.refreshes)
+            ):
+                raise InputError(
+                    f"{what} a list of products, and has no flows. Give it with --quantities "
+                    "beside routings, or add it as a demand to a project that has them. If it is "
+                    "something else, say what with --table-kind, --range and --columns"
+                )
+        elif is_for_flows and not self._holds("flows"):
+            raise InputError(f"{what} {kind_title(self.kind)}, and has no flows")
+        elif self._holds("rules") and into is None:
+            raise InputError(
+                f"{source.name}: these are rules. Give them with --rules, beside flows"
+            )
 
-    def _main_tables(self, source: Source) -> list[Table]:
-        options, choices = self.options, self._choices
-        is_told = options.sheet or options.range or options.table_kind or choices.main
-        if not (is_told or options.demands_by):
-            self._stated_demands = exported_workbook.demands(source, self.feedback)
-            if self._stated_demands:
-                return [self._stated_demands[0].main]
-        tables = choosing.main_tables(source, options, choices.main, self.feedback)
-        if tables or options.machines or not choices.machines:
-            return tables
-        as_list = replace(options, table_kind="machines")
-        return choosing.main_tables(source, as_list, (), self.feedback)
-
-    def _find_lists(self, source: Source) -> None:
-        options, choices = self.options, self._choices.machines
+    def _find_machine_lists(self, source: Source) -> None:
+        options = self.options
         if options.machines is not None:
             if self._holds("machines"):
                 raise InputError(f"{source.name}: this is a machine list too. FILE holds the flows")
@@ -267,121 +262,77 @@ class Importer:
             return
         self.machine_source = source
         if self.table is not None and self._holds("machines"):
-            if choices:
-                kind = KINDS["machines"]
-                self.table = choosing.with_choices(self.table, kind, choices, self.feedback)
+            if choices := [*choosing.split_choices(options.columns)[1]]:
+                skipped = [("skip", column_letters(each)) for each in self.table.columns_of("skip")]
+                self.table = as_list(self.table, self.table.kind, skipped + choices, self.feedback)
             self._lists = [self.table]
         else:
             main = self.table if source is self.source else None
-            self._lists = choosing.machine_tables(source, main, options, choices, self.feedback)
+            self._lists = choosing.machine_tables(source, main, options, self.feedback)
         self.machine_table = next(iter(self._lists), None)
         companions = list(filter(None, (self.table, self.machine_table)))
         self._context = replace(self._context, companions=companions)
 
-    def _flows(self, source: Source, into: Project | None, span: float | None) -> Flows:
-        known = {key for table in self._lists for key in listed_keys(table)}
-        known.update(map(key_of, into.names if into else ()))
-        self.product_table = self._products(source, self.table)
-        context = replace(self._context, known=known, products=self.product_table)
-        if into and self.kind == "products":
+    def _product_lists(self, table: Table) -> list[Table]:
+        path, source = self.options.quantities, self.source
+        if source is None or table.kind.holds != "flows" or not table.kind.has_products:
+            return []
+        self.product_source = self._open(path) if path else source
+        lists = choosing.product_lists(self.product_source, table, self.options, self.feedback)
+        self.product_table = self.product_table or next(iter(lists), None)
+        return lists
+
+    def _note_columns(self, refreshes: DataSource | None) -> None:
+        """Keep the columns of the tables that were found. In a refresh they must be as before."""
+        tables = dict.fromkeys(filter(None, (self.table, self.product_table, self.machine_table)))
+        sources = dict.fromkeys(filter(None, (self.source, self.machine_source))) if tables else ()
+        sheets = [sheet for each in sources for sheet in each.sheets(self.feedback)]
+        self._columns = refreshing.columns_of(list(tables), sheets)
+        if refreshes and refreshes.columns not in ((), self._columns):
+            kind = self.table.kind.name if self.table and not self._holds("quantities") else ""
+            raise refreshing.ColumnsChanged(refreshes, self._columns, kind)
+
+    def _flows(
+        self, source: Source, stated: list[Part], tables: list[Table], target: Target
+    ) -> Flows:
+        options, table, into = self.options, self.table, target.into
+        if table is not None:
+            self._product_lists(table)
+        self._note_columns(target.refreshes)
+        if options.quantities and self.product_source is None:
+            raise InputError(
+                f"{source.name}: this is {kind_title(self.kind)}, and --quantities is for routings "
+                "and event logs"
+            )
+        known = {key for each in self._lists for key in listed_keys(each)}
+        context = replace(self._context, known=known.union(map(key_of, into.names if into else ())))
+        if into and self._holds("quantities"):
             # Flows that have no routing are for one period already, and must come out so.
-            direct = into.holding(0).direct_flows * (span or 1.0)
-            context = replace(context, project=replace(into.holding(0), direct_flows=direct))
-        if self.table is not None and self._holds("flows"):
-            flows = self._table_flows(source, self.table, context)
-        elif self.options.demands_by not in (None, NO_SPLIT):
+            span = target.refreshes.spans[0] if target.refreshes else target.span or 1.0
+            base = into.for_demand(0)
+            context = replace(context, project=replace(base, direct_flows=base.direct_flows * span))
+        if table is not None and not self._holds("machines"):
+            choosing.judge_title(table, options, self.feedback)
+            parts = stated or parts_of(tables, self._product_lists, context)
+            self._used += [each for part in parts for each in part.tables]
+            flows = read_parts(parts, context)
+        elif options.demands_by not in (None, NO_SPLIT):
             raise InputError(
                 f"{source.name}: this is {kind_title(self.kind)}, which --demands-by cannot split"
             )
-        elif self.table is None:
+        elif table is None:
             flows = TEXT_FORMATS[self.kind].read(source.text or "", source.name, self.feedback)
         else:
             flows = numbered_flows(np.zeros((0, 0)), source.name)
         self.names = [] if (flows.numbered and flows.lengths) or flows.nameless else flows.names
         return flows
 
-    def _table_flows(self, source: Source, table: Table, context: Context) -> Flows:
-        choosing.judge_title(table, self.options, self.feedback)
-        products_for = partial(self._products, source)
-        whole = Whole(source, table, products_for, self.product_source, context)
-        by = self.options.demands_by
-        if by in (None, NO_SPLIT):
-            by = self._split_among_rivals(whole)
-        parts = (
-            parts_of(whole, by)
-            if by
-            else self._stated_demands or [DemandPart("", table, context.products)]
-        )
-        read = {each.place for part in parts for each in (part.main, part.products) if each}
-        if by and (unread := [each for each in self._rivals if each.place not in read]):
-            raise choosing.rivalry(source, [table, *unread])
-        if by and (unread := [each for each in self._product_rivals() if each.place not in read]):
-            raise choosing.product_rivalry(self.product_source or source, self._product_rivals())
-        self._used += filter(None, (each for part in parts for each in (part.main, part.products)))
-        return read_parts(parts, whole)
-
-    def _split_among_rivals(self, whole: Whole) -> str:
-        """How several tables that are equally likely become demands; empty if there is one."""
-        source, rivals = whole.source, self._rivals
-        # A chart that was worked out from the routings beside it leaves nothing to choose.
-        if len(rivals) == 1 or (self._agree(source, whole.context) and not are_demands(rivals)):
-            source, rivals = self.product_source or source, self._product_rivals()
-            if len(rivals) < 2:
-                return ""
-            refusal = choosing.product_rivalry(source, rivals)
-        else:
-            refusal = choosing.rivalry(source, rivals)
-        by = split_of(rivals)
-        if self.options.demands_by is None and are_demands(rivals):
-            self.feedback.splits.append(by)
-            return by
-        raise InputError(f"{refusal}.{self.feedback.split_advice(by, end='')}") if by else refusal
-
-    def _product_rivals(self) -> list[Table]:
-        source, table = self.product_source, self.product_table
-        if source is None or table is None:
-            return []
-        return choosing.rival_product_lists(source, table, self.options, self.feedback)
-
-    def _products(self, source: Source, table: Table | None) -> Table | None:
-        """The list of products, for a table that has products."""
-        path = self.options.quantities
-        if self.kind == "products":
-            return self.product_table
-        if table is None or not table.kind.has_products:
-            if path is not None:
-                raise InputError(
-                    f"{source.name}: this is {kind_title(self.kind)}, and --quantities is for "
-                    "routings and event logs"
-                )
-            return None
-        self.product_source = self._open(path) if path else source
-        return choosing.product_list(self.product_source, table, self.options, self.feedback)
-
-    def _agree(self, source: Source, context: Context) -> bool:
-        """Whether all the rivals give the same flows."""
-        quiet = Feedback(should_stop=self.feedback.should_stop)
-        readings = []
-        for rival in self._rivals:
-            own = replace(context, feedback=quiet, products=self._products(source, rival))
-            try:
-                readings.append(_by_name(rival.kind.read(rival, own)))
-            except (InputError, SeveralDemands):
-                return False
-        return all(each == readings[0] for each in readings)
-
-    def _machine_list(self, flows: Flows) -> MachineList | None:
+    def _machine_list(self, flows: Flows, into: Project | None) -> MachineList | None:
         if not self._lists:
             return None
-        options = self.options
         names = [] if flows.nameless else flows.names + (flows.other_names or [])
-        wanted = set(map(key_of, names))
-        table, shared = choosing.fitting_list(self._lists, wanted)
-        told = options.machines or options.machines_sheet or options.machines_range
-        if not (told or shared or self._holds("machines") or choosing.is_surely_a_list(table)):
-            self.machine_table = None
-            return None
-        self.machine_table = table
+        wanted = set(map(key_of, into.names if into and self._holds("machines") else names))
+        self.machine_table = table = choosing.fitting_list(self._lists, wanted)
         self._used.append(table)
         listed: MachineList = table.kind.read(table, replace(self._context, known=wanted))
         return listed
@@ -397,13 +348,16 @@ class Importer:
                 "No lengths were found, so every machine has length 1. "
                 "Give a machine list with --machines."
             )
-            plant = with_assumed_lengths(plant, plant.names)
-        is_graph = self.kind == "matrix-market" and not listed
-        if is_graph or not _has_lengths(flows, listed):
+            plant = merging.with_assumed_lengths(plant, plant.names)
+        if (self.kind == "matrix-market" and not listed) or not _has_lengths(flows, listed):
             unit = MADE_UP.name
-        plant = replace(plant, settings=Settings(title, unit, clearance=self._clearance(source)))
+        clearance = 0.0
+        if self.options.clearance is None and self.table is not None:
+            clearance = exported_workbook.clearance(source, self._used, self._context)
+        plant = replace(plant, settings=Settings(title, unit, clearance=clearance))
         plant, self._stating = exported_workbook.with_all_stated(plant, source, self._context)
-        return plant
+        names = [] if self._holds("machines") else [each.name for each in plant.named_demands]
+        return self._remembered(plant, origin, names, gives_machines=True)
 
     def _merged(
         self,
@@ -411,32 +365,80 @@ class Importer:
         origin: Path | Pasted,
         flows: Flows,
         listed: MachineList | None,
-        only_flows: bool,
-        as_demand: str,
-        span: float | None,
+        target: Target,
     ) -> Project:
         if listed is None and flows.nameless:
             listed = MachineList(into.machines, "of the project", False, None)
-        plant = self._plant(flows, listed, str(origin) if isinstance(origin, Path) else CLIPBOARD)
-        given = _has_lengths(flows, listed)
+        plant = self._plant(flows, listed, self._open(origin).name)
+        given, feedback = _has_lengths(flows, listed), self.feedback
         if given:
-            into = in_unit_of(into, listed or MachineList(plant.machines, "", True, None))
-        if as_demand or (plant.demands and not only_flows):
-            name = as_demand or "The import"
-            return with_demands_of(into, plant, name, span, self.feedback, lengths_given=given)
-        if not only_flows:
-            return added(into, plant, self.feedback, lengths_given=given)
-        takes = self.options.machines is not None
-        return with_flows_of(into, plant, self.feedback, lengths_given=given, takes_details=takes)
+            into = merging.in_unit_of(into, listed or MachineList(plant.machines, "", True, None))
+        if (old := target.refreshes) is not None:
+            project, spans = merging.refreshed(into, plant, old, feedback, lengths_given=given)
+            if isinstance(origin, Pasted):
+                return project
+            new = refreshing.source_of(origin, self.options, self._columns)
+            new = replace(
+                new,
+                demands=tuple(spans),
+                spans=tuple(spans.values()),
+                gives_machines=old.gives_machines,
+            )
+            same = replace(old, columns=())
+            sources = (
+                new if replace(each, columns=()) == same else each for each in project.sources
+            )
+            return replace(project, sources=tuple(sources))
+        if target.as_demand or (plant.demands and not target.only_flows):
+            name = target.as_demand or "The import"
+            project = merging.with_demands_of(
+                into, plant, name, target.span, feedback, lengths_given=given
+            )
+            names = project.demands.names[len(into.named_demands) :]
+            return self._remembered(project, origin, names, span=target.span or 1.0)
+        held = [into.named_demands[into.demands.held].name]
+        if target.only_flows:
+            takes = self.options.machines is not None
+            project = merging.with_flows_of(
+                into, plant, feedback, lengths_given=given, takes_details=takes
+            )
+            if plant.demands:
+                project = refreshing.remembered(
+                    project, None, [each.name for each in into.named_demands]
+                )
+            return self._remembered(
+                project, origin, plant.demands.names or held, gives_machines=takes
+            )
+        project = merging.added(into, plant, feedback, lengths_given=given)
+        if self._holds("machines"):
+            return self._remembered(project, origin, [], gives_machines=True)
+        if into.for_demand(into.demands.held).flows.any():
+            return refreshing.remembered(project, None, held)
+        return self._remembered(project, origin, held, gives_machines=given)
+
+    def _remembered(
+        self,
+        project: Project,
+        origin: Path | Pasted,
+        demands: list[str],
+        *,
+        span: float = 1.0,
+        gives_machines: bool = False,
+    ) -> Project:
+        if isinstance(origin, Pasted):
+            return refreshing.remembered(project, None, demands)
+        source = replace(
+            refreshing.source_of(origin, self.options, self._columns),
+            demands=tuple(demands),
+            spans=(span,) * len(demands),
+            gives_machines=gives_machines,
+        )
+        return refreshing.remembered(project, source, demands)
 
     def _plant(self, flows: Flows, listed: MachineList | None, name: str) -> Project:
         """What the file holds, with what was assumed in reading it."""
-        plant = self._directed(plant_of(flows, listed, self.feedback), name)
-        stated = (
-            exported_workbook.assumptions(self.source, self.feedback)
-            if self.table and self.source
-            else ()
-        )
+        plant = self._directed(merging.plant_of(flows, listed, self.feedback), name)
+        stated = exported_workbook.assumptions(self.source, self.feedback) if self.source else ()
         return replace(plant, assumptions=(*stated, *self.feedback.take_assumptions()))
 
     def _directed(self, plant: Project, name: str) -> Project:
@@ -460,13 +462,6 @@ class Importer:
         flows = directed(plant.flows, options.variant, options.variant_seed)
         return replace(plant, direct_flows=flows, routings=())
 
-    def _clearance(self, source: Source) -> float:
-        if self.options.clearance is not None or self.table is None:
-            return 0.0
-        return stated_clearance(
-            source.sheets(self.feedback), self._used, self.options.decimal, self.feedback
-        )
-
     def _finished(self, project: Project, rules: Table | None) -> Project:
         options = self.options
         if options.clearance is not None:
@@ -476,39 +471,34 @@ class Importer:
             project = override.applied_to(project, self.feedback, options)
         rule_source = self._open(options.rules) if options.rules else None
         if rule_source is not None:
-            rules = choosing.rules_table(rule_source, self.feedback, required=True)
+            rules = choosing.side_table(rule_source, "rules", self.feedback)
         if rules is not None:
             self._used.append(rules)
             project = rules.kind.read(rules, replace(self._context, project=project))
         project = finished_floor(project, options, self.feedback)
         list_place = self.machine_table.place if self.machine_table else None
-        check_baseline(project, list_place, self.feedback)
+        checks.check_baseline(project, list_place, self.feedback)
         assumptions = (*project.assumptions, *self.feedback.take_assumptions())
         project = replace(project, assumptions=tuple(dict.fromkeys(assumptions)))
-        self._check_picks()
-        sources = (self.source, self.machine_source, self.product_source, rule_source)
-        for source in dict.fromkeys(filter(None, sources)):
-            self._account_for_the_rest(source)
-        return project
-
-    def _check_picks(self) -> None:
-        for title, _ in picks_of(self.options.pick).values:
+        for title, _ in picks_of(options.pick).values:
             if self.source and title not in self._context.picked:
                 raise InputError(
                     f"{self.source.name}: --pick names '{title}', but no list that is read has "
                     "such a column"
                 )
+        sources = (self.source, self.machine_source, self.product_source, rule_source)
+        for source in dict.fromkeys(filter(None, sources)):
+            self._account_for_the_rest(source)
+        return project
 
     def _account_for_the_rest(self, source: Source) -> None:
         own = [table for table in self._used if table.sheet.file == source.name]
         unread = []
         for sheet in source.sheets(self.feedback) if own else ():
             used = [table for table in own if table.sheet.title == sheet.title]
-            if not used:
-                unread += (
-                    [f"'{sheet.name}'"] if sheet.rows and sheet.title not in self._stating else []
-                )
-            elif rest := surroundings(used[0].sheet, [table.area for table in used]):
+            if not used and sheet.rows and sheet.title not in self._stating:
+                unread.append(f"'{sheet.name}'")
+            elif used and (rest := surroundings(sheet, [table.area for table in used])):
                 self.feedback.note(f"{sheet.title}: skipped outside the table: {rest}.")
         if unread:
             self.feedback.note(f"{source.name}: sheets not used: {names_text(unread, 8)}.")
@@ -525,10 +515,3 @@ def _is_fault_of_a_row(error: InputError, beginning: Source) -> bool:
 
 def _has_lengths(flows: Flows, listed: MachineList | None) -> bool:
     return bool(flows.lengths or (listed and listed.has_lengths))
-
-
-def _by_name(flows: Flows) -> tuple[list[str], bytes]:
-    plant = plant_of(flows, None, Feedback())
-    keys = list(map(key_of, plant.names))
-    order = np.argsort(keys)
-    return sorted(keys), plant.flows[np.ix_(order, order)].tobytes()

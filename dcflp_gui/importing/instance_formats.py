@@ -1,78 +1,58 @@
 """The formats of published instances: the benchmark format, and Matrix Market graphs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.importing.containers.comments import starts_a_comment, uncommented
-from dcflp_gui.importing.containers.decoding import lines_of
-from dcflp_gui.importing.tables.numbers import is_blank, is_nothing, is_number, mostly_numbers
-from dcflp_gui.importing.tables.table import Flows, numbered_flows
+from dcflp_gui.importing.containers.text import is_comment, lines_of, uncommented
+from dcflp_gui.importing.tables.headings import names_a_period
+from dcflp_gui.importing.tables.numbers import is_nothing, is_number
+from dcflp_gui.importing.tables.table import Flows, Table, numbered_flows
 from solvers import InputError
 from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, number_fault
+from solvers.model.problem import MAX_MACHINES
 
 SEPARATORS = str.maketrans(",;", "  ")
-SAMPLE_WORDS = 50
-# A number from here on, alone above a table, is rather its title.
-FIRST_YEAR = 1990
-
 BANNER = "%%matrixmarket"
 
 
 def looks_like_benchmark(text: str) -> bool:
-    """A number alone with numbers after it; or, on any lines, as many numbers as the first asks."""
-    head = [words for _, words in islice(_lines(text), 3)]
-    if not head or not is_number(head[0][0]):
-        return False
-    count, *rest = head[0]
-    if _is_matrix_under_its_size(text):
-        return False
-    if not rest:
-        following = [word for words in head[1:] for word in words[:SAMPLE_WORDS]]
-        # Under a title such as 2024, the names of a chart come first.
-        return not following or (mostly_numbers(following) and any(map(is_number, head[1])))
+    """Whether as many numbers follow the first as that asks for, on any lines."""
+    lines = _lines(text)
+    count, *rest = next(lines, (0, [""]))[1]
     if not (count.isascii() and count.isdigit() and len(count) < 5 and all(map(is_number, rest))):
         return False
-    size = int(count)
+    size, following = int(count), [words for _, words in islice(lines, 2)]
+    if size > MAX_MACHINES or not all(
+        is_number(word) for words in following for word in words[:50]
+    ):
+        return size > MAX_MACHINES and not rest and all(is_number(each[0]) for each in following)
     return size > 0 and sum(len(words) for _, words in _lines(text)) == 1 + size + size * size
 
 
-def starts_with_a_count(text: str) -> bool:
-    """Enough to report a text that is no table either as a faulty benchmark file."""
+def starts_with_a_count(text: str, tables: Sequence[Table]) -> bool:
+    """Whether the text starts with a number on its own, which none of the `tables` has as its size.
+
+    Its matrix may then be wrapped into other lines, or it is a benchmark instance with a fault.
+    """
     _, words = next(_lines(text), (0, []))
-    is_count = len(words) == 1 and words[0].isdecimal() and int(words[0][:9]) < FIRST_YEAR
-    return is_count and not _is_matrix_under_its_size(text)
-
-
-def _is_matrix_under_its_size(text: str) -> bool:
-    """Whether one or two plain matrices follow the number, and no lengths."""
-    lines = _lines(text)
-    _, first = next(lines, (0, [""]))
-    if len(first) > 1 or not (first[0].isdecimal() and len(first[0]) < 5):
+    if len(words) != 1 or not is_number(words[0]) or names_a_period(words[0]):
         return False
-    rows = (words for _, words in lines if _are_figures(words[:SAMPLE_WORDS]))
-    size, head = int(first[0]), list(islice(rows, 2))
-    if len(head) < 2 or _are_lengths(head[0], head[1][0]):
-        return False
-    widths = [*map(len, head), *map(len, rows)]
-    has_names = not is_number(head[0][0])
-    return len(widths) in (size, 2 * size) and (has_names or sum(widths) != size + size * size)
-
-
-def _are_figures(words: list[str]) -> bool:
-    return 2 * sum(is_number(word) or is_blank(word) for word in words) > len(words)
-
-
-def _are_lengths(words: list[str], following: str) -> bool:
-    """A first row of flows starts on the diagonal, and so does the line after the lengths."""
-    return is_nothing(following) and not any(map(is_nothing, words))
+    sized = (each for each in tables if each.across and str(len(each.rows)) == words[0])
+    for table in (each for each in sized if each.rows[-1] - each.rows[0] < 2 * len(each.rows) - 1):
+        # A first row of flows starts on the diagonal, and so does the line after the lengths.
+        first, second = (table.sheet.across(row, table.across) for row in table.rows[:2])
+        return is_nothing(second[0]) and not any(map(is_nothing, first))
+    return True
 
 
 def read_benchmark(text: str, file: str, feedback: Feedback) -> Flows:
+    """The number of machines, their lengths if there are any, and the flows."""
     lines = _lines(text)
     first_number, (count, *rest) = next(lines, (1, [""]))
     if not (count.isascii() and count.isdigit() and len(count) < 19 and int(count) > 0):
@@ -91,7 +71,8 @@ def read_benchmark(text: str, file: str, feedback: Feedback) -> Flows:
         if filled + len(words) > len(values):
             raise InputError(
                 f"{place}: there is more than the {size} lengths and {size} x {size} flows "
-                "that the first number announces"
+                "that the first number announces. If this is no benchmark instance, choose the "
+                "flows with --range"
             )
         values[filled : filled + len(words)] = _numbers(words, filled, size, place)
         filled += len(words)
@@ -123,7 +104,7 @@ def _lacks_lengths(text: str, size: int, place: str) -> bool:
 def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, line in enumerate(lines_of(text), start=1):
         words = uncommented(line).translate(SEPARATORS).split()
-        if words and not starts_a_comment(line):
+        if words and not is_comment(line):
             yield number, words
 
 
@@ -157,6 +138,7 @@ def _meaning(index: int, size: int) -> str:
 
 
 def looks_like_matrix_market(text: str) -> bool:
+    """By its banner."""
     return text[:1000].lstrip().lower().startswith(BANNER)
 
 
@@ -206,3 +188,19 @@ def _whole_numbers(words: list[str], count: int, place: str, form: str) -> list[
     if len(first) < count or not all(word.isdecimal() and len(word) < 19 for word in first):
         raise InputError(f"{place}: '{' '.join(words)[:40]}' is not of the form '{form}'")
     return list(map(int, first))
+
+
+class TextFormat(NamedTuple):
+    """A format that is no table."""
+
+    title: str
+    fits: Callable[[str], bool]
+    read: Callable[[str, str, Feedback], Flows]
+
+
+TEXT_FORMATS = {
+    "matrix-market": TextFormat(
+        "a Matrix Market graph", looks_like_matrix_market, read_matrix_market
+    ),
+    "benchmark": TextFormat("a benchmark instance", looks_like_benchmark, read_benchmark),
+}

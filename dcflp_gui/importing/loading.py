@@ -1,14 +1,21 @@
 """The one way in: any file that the program reads, with its options, becomes a project."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dcflp_gui.files.examples import point_to_example
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.importing.importer import Importer
+from dcflp_gui.importing.importer import Importer, Target
+from dcflp_gui.importing.refreshing import (
+    NO_SOURCES,
+    READING,
+    ColumnsChanged,
+    options_of,
+    without_places,
+)
 from dcflp_gui.project.notices import has_symmetric_flows, notices
 from dcflp_gui.project.project import Project
 from solvers import InputError
@@ -37,8 +44,12 @@ def read_input(
     point_to_example(path)
     feedback = Feedback(progress)
     importer = Importer(options, feedback, {})
-    if is_project_file(path):
+    if is_project_file(path) and options.refresh:
+        project = _refreshed(read_project(path), str(path), options, feedback)
+    elif is_project_file(path):
         project = importer.amend(read_project(path), str(path))
+    elif options.refresh:
+        raise InputError(f"{path}: --refresh reads a project's data again, and this is no project")
     elif options.flows is not None:
         raise InputError(f"{path}: --flows gives new flows to a project, and this is none")
     else:
@@ -54,3 +65,40 @@ def read_input(
         (*feedback.notes, *filter(None, [feedback.change]), *found),
         tuple(feedback.warnings),
     )
+
+
+def _refreshed(project: Project, name: str, options: ImportOptions, feedback: Feedback) -> Project:
+    """The project with each of its sources read again, and then with the other options.
+
+    The files and the ways of reading that are given hold for the first source of flows. The ways of
+    reading also answer for any source whose columns have changed.
+    """
+    if not project.sources:
+        raise InputError(f"{name}: {NO_SOURCES} Give new flows with --flows")
+    plain = ImportOptions()
+    ways = {
+        each: getattr(options, each)
+        for each in READING
+        if getattr(options, each) != getattr(plain, each)
+    }
+    files = {each: path for each in ("machines", "quantities") if (path := getattr(options, each))}
+    first = next((each for each in project.sources if each.demands), project.sources[0])
+    for source in project.sources:
+        file, own = Path(source.file), options_of(source)
+        if source is first:
+            file, own = options.flows or file, replace(own, **files, **ways)
+        try:
+            project = Importer(own, feedback, {}).read(file, Target(project, refreshes=source))
+        except ColumnsChanged:
+            if not ways:
+                raise
+            target = Target(project, refreshes=replace(source, columns=()))
+            project = Importer(replace(without_places(own), **ways), feedback, {}).read(
+                file, target
+            )
+        feedback.note(f"{file}: {feedback.change or 'Nothing is refreshed.'}")
+        feedback.change = ""
+    rest = ImportOptions(
+        rules=options.rules, clearance=options.clearance, overrides=options.overrides
+    )
+    return Importer(rest, feedback, {}).amend(project, name)

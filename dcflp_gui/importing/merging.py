@@ -2,20 +2,22 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from dcflp_gui.files.feedback import Feedback, as_argument, suggestion
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.importing.containers.sheet import quoted
-from dcflp_gui.importing.demand_parts import demand_label, in_demand
-from dcflp_gui.importing.tables.kinds.machine_list import DETAILS, MachineList
+from dcflp_gui.importing.demands import demand_label, in_demand
+from dcflp_gui.importing.tables.kinds.machine_list import FIELDS, MachineList
 from dcflp_gui.importing.tables.names import is_spreadsheet_error, key_of, lookalikes
 from dcflp_gui.importing.tables.table import Flows
-from dcflp_gui.project.demands import NamedDemand, distinct_names, scaled
+from dcflp_gui.project.demands import NamedDemand, distinct_names, scaled, with_routed
 from dcflp_gui.project.floor.changes import with_length_unit
 from dcflp_gui.project.parts import Assumption, Machine, Routing, Settings, check_number
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.units import MADE_UP, unit_named
 from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
 from solvers import InputError
@@ -23,6 +25,11 @@ from solvers.model.numbers import Floats
 
 # Totals that differ by more than this factor may well be for a quarter and for a year.
 SAME_PERIOD_FACTOR = 3
+MOST_CHANGES_NAMED = 5
+# A refresh does not say where a machine stands, as the user may have moved it since.
+_NO_PLACE: dict[str, Any] = dict.fromkeys(("position", "x", "y")) | dict.fromkeys(
+    ("station", "cell", "side"), ""
+)
 
 
 def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Project:
@@ -144,7 +151,7 @@ def with_flows_of(
         grown, targets = _with_new_machines(project, plant, lengths_given, advice, feedback)
     if plant.demands:
         renewed = grown.with_demands([each.renumbered(targets) for each in plant.named_demands])
-        feedback.change = _change_text(grown.flows, renewed.flows)
+        _tell_changes(grown.flows, renewed.flows, grown.names, feedback)
         return replace(renewed, assumptions=(*_about_lengths(grown), *plant.assumptions))
     _tell_which_demand(project, feedback)
     kept = _about_lengths(grown)
@@ -157,7 +164,7 @@ def with_flows_of(
         routings=followed(plant.routings, targets),
         assumptions=(*kept, *_in_held_demand(project, plant.assumptions)),
     )
-    feedback.change = _change_text(_held(grown).flows, _held(renewed).flows)
+    _tell_changes(_held(grown).flows, _held(renewed).flows, grown.names, feedback)
     return renewed
 
 
@@ -188,6 +195,66 @@ def with_demands_of(
     feedback.note(f"New {'demands' if names[1:] else 'demand'}: {names_text(names, 12)}.")
     assumptions = (*_labelled(grown, taken[0]), *_labelled(plant, names[0]))
     return replace(grown.with_demands([*grown.named_demands, *further]), assumptions=assumptions)
+
+
+def refreshed(
+    project: Project, plant: Project, source: DataSource, feedback: Feedback, *, lengths_given: bool
+) -> tuple[Project, dict[str, float]]:
+    """The project with the plant in place of what came from the `source`, and all else kept.
+
+    It is returned with the demands that now come from there, each with its span.
+    """
+    if source.gives_machines:
+        own = set(map(key_of, project.names))
+        machines = [
+            replace(each, **_NO_PLACE) if key_of(each.name) in own else each
+            for each in plant.machines
+        ]
+        grown, targets = _with_machines(project, machines, lengths_given, feedback)
+    else:
+        grown, targets = _with_new_machines(project, plant, lengths_given, "", feedback)
+    if not source.demands:
+        said = "are the same as before" if grown.machines == project.machines else "have changed"
+        feedback.change = f"The machines {said}. Flows, rules, layouts and the baseline are kept."
+        return grown, {}
+    spans = dict(zip(source.demands, source.spans, strict=True))
+    present = {each.name: each for each in grown.named_demands}
+    new: dict[str, NamedDemand] = {}
+    for demand, name in zip(
+        plant.named_demands, plant.demands.names or source.demands[:1], strict=True
+    ):
+        if (name in spans) != (name in present):
+            fate = "has been renamed or removed" if name in spans else "comes from elsewhere"
+            feedback.warn(f"The demand {name} {fate}, and is not refreshed.")
+            continue
+        weight = present.get(name, demand).weight
+        demand = replace(demand.renumbered(targets), name=name, weight=weight)
+        new[name] = for_one_period(demand, spans.get(name, source.spans[0]))
+    if not new:
+        return grown, spans
+    gone = [name for name in spans if name in present and name not in new]
+    for how, names in (("New", [name for name in new if name not in present]), ("Gone", gone)):
+        if names:
+            feedback.note(f"{how} among the demands: {names_text(names, 12)}.")
+    demands = [each for name, each in (present | new).items() if name not in gone]
+    renewed, size = grown.with_demands(demands), len(grown.machines)
+    before, after = (
+        sum(
+            (with_routed(each.direct_flows(size), each.routings) for each in some),
+            np.zeros((size, size)),
+        )
+        for some in ([present[name] for name in spans if name in present], list(new.values()))
+    )
+    _tell_changes(before, after, grown.names, feedback)
+    kept, added = _about_lengths(grown), list(plant.assumptions)
+    if len(demands) > len(new):
+        labels = tuple(map(demand_label, spans))
+        kept = [each for each in grown.assumptions if not each.text.startswith(labels)]
+        added = _labelled(plant, next(iter(new)))
+    spans = {name: spans.get(name, source.spans[0]) for name in new}
+    if not renewed.demands:  # The only demand of a project has no name of its own.
+        spans = {renewed.named_demands[0].name: next(iter(spans.values()))}
+    return replace(renewed, assumptions=(*kept, *added)), spans
 
 
 def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:
@@ -235,7 +302,7 @@ def _tell_which_demand(project: Project, feedback: Feedback) -> None:
         feedback.warn(f"The flows go into the demand {name}. The other demands stay as they are.")
 
 
-def _change_text(old: Floats, new: Floats) -> str:
+def _tell_changes(old: Floats, new: Floats, names: Sequence[str], feedback: Feedback) -> None:
     counts = {
         "changed": (old != new) & (old > 0) & (new > 0),
         "new": (old == 0) & (new > 0),
@@ -244,7 +311,13 @@ def _change_text(old: Floats, new: Floats) -> str:
     said = [f"{digits_text(int(each.sum()))} {how}" for how, each in counts.items() if each.any()]
     totals = f"{old.sum():,.10g} trips in all become {new.sum():,.10g}"
     change = f"Flows: {', '.join(said)}; {totals}." if said else "The flows are the same as before."
-    return f"{change} Machines, rules, layouts and the baseline are kept."
+    feedback.change = f"{change} Machines, rules, layouts and the baseline are kept."
+    pairs = np.argwhere(old != new)
+    largest = pairs[np.argsort(-abs(new - old)[old != new], kind="stable")[:MOST_CHANGES_NAMED]]
+    if changes := [
+        f"{names[i]} to {names[j]} from {old[i, j]:,.10g} to {new[i, j]:,.10g}" for i, j in largest
+    ]:
+        feedback.note(f"The largest changes: {'; '.join(changes)}.")
 
 
 def _with_new_machines(
@@ -330,7 +403,13 @@ def _with_machines(
 
 
 def _updated(old: Machine, new: Machine, lengths_given: bool) -> Machine:
-    details = {role: value for role in DETAILS if (value := getattr(new, role)) not in (None, "")}
+    details = {
+        role: value for role in FIELDS.values() if (value := getattr(new, role)) not in (None, "")
+    }
+    if new.centre is not None:
+        details["rotation"] = (
+            None  # X and Y are the drawing's, and have yet to be put on the floor.
+        )
     return replace(old, length=new.length if lengths_given else old.length, **details)
 
 

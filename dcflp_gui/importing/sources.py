@@ -6,12 +6,12 @@ from pathlib import Path
 
 from dcflp_gui.files.feedback import Feedback, suggestion
 from dcflp_gui.files.limits import check_file_size, read_bytes
-from dcflp_gui.importing.containers.decoding import decode
-from dcflp_gui.importing.containers.delimited import read_delimited
-from dcflp_gui.importing.containers.markup import declared_encoding, is_markup, read_markup
+from dcflp_gui.importing.containers.markup import is_markup, read_markup
 from dcflp_gui.importing.containers.sheet import Sheet, quoted
+from dcflp_gui.importing.containers.text import decode, read_delimited
 from dcflp_gui.importing.containers.workbooks import is_workbook, read_workbook
-from dcflp_gui.importing.tables.fitting import find_tables, recognisability
+from dcflp_gui.importing.tables.finding import find_tables
+from dcflp_gui.importing.tables.headings import count_headings
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.table import Table
 from dcflp_gui.project.wording import names_text
@@ -42,8 +42,9 @@ class Source:
     _tables: dict[Sheet, list[Table]] = field(default_factory=dict)
 
     def sheets(self, feedback: Feedback) -> list[Sheet]:
+        """A workbook's sheets, or the one that a text makes."""
         if self._sheets is None:
-            self._sheets = [read_delimited(self.text or "", self.name, feedback, recognisability)]
+            self._sheets = [read_delimited(self.text or "", self.name, feedback, count_headings)]
         return self._sheets
 
     def beginnings(self) -> Iterator["Source"]:
@@ -101,7 +102,7 @@ def open_source(origin: Path | Pasted, encoding: str | None, feedback: Feedback)
     content, name = read_bytes(origin), str(origin)
     if is_workbook(content):
         return Source(name, None, _sheets=read_workbook(content, name, feedback))
-    text, used, notice = decode(content, name, encoding or declared_encoding(content))
+    text, used, notice = decode(content, name, encoding)
     if not text.strip():
         raise InputError(f"{name}: the file is empty")
     return _opened(Source(name, text, used, notice), feedback)

@@ -46,6 +46,7 @@ from dcflp_gui.project.parts import (
 )
 from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncertainty
 from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_LISTED
 from solvers import InputError, Vehicles
@@ -103,6 +104,7 @@ class ProjectData:
     assumptions: tuple[Assumption, ...] = ()
     is_by_hand: bool = False
     trade_offs: tuple[TradeOffRecord, ...] = ()
+    sources: tuple[DataSource, ...] = ()
 
     def __post_init__(self) -> None:
         if self.cells:

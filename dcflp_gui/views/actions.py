@@ -38,6 +38,9 @@ ACTIONS = {
     "import_file": ActionRow(
         "&Import…", "table-arrow-left", ("Ctrl+I",), "Bring in machines or flows from a spreadsheet"
     ),
+    "refresh_data": ActionRow(
+        "Refresh &data…", "", (), "Read the imported files again, in the same way"
+    ),
     "paste_import": ActionRow(
         "&Paste as import…", "", ("Ctrl+Shift+V",), "Bring in a table copied from a spreadsheet"
     ),

@@ -104,6 +104,7 @@ class Menus:
             entry.setToolTip(example.description)
         actions.fill(menu, "generate")
         actions.fill(menu, None, "save", "save_as", None, "import_file", "paste_import")
+        actions.fill(menu, "refresh_data")
         menu.addSeparator()
         self._list_formats(actions.fill(menu, "export_report").addMenu("E&xport"))
         actions.fill(menu, "copy_picture", None, "quit")

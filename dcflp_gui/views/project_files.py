@@ -17,6 +17,7 @@ from dcflp_gui.files.project_file import (
     write_project,
 )
 from dcflp_gui.importing.loading import ImportOptions, read_input
+from dcflp_gui.importing.refreshing import NO_SOURCES
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
 from dcflp_gui.study.generator import generate
@@ -81,7 +82,7 @@ class ProjectFiles(QObject):
         document.opened.connect(self.plant_arrived)
         actions.bind(new=self.new, open=self._ask_and_open, save=self.save, save_as=self.save_as)
         actions.bind(import_file=self._ask_and_import, paste_import=lambda: self.import_data(None))
-        actions.bind(generate=self._ask_and_generate)
+        actions.bind(generate=self._ask_and_generate, refresh_data=self.refresh_data)
 
     def new(self) -> None:
         if self.may_discard():
@@ -125,6 +126,16 @@ class ProjectFiles(QObject):
             label = f"Import {path.name if path else 'the clipboard'}"
             commands.import_project(self._document, project, basis, label)
             self.plant_arrived.emit()
+
+    def refresh_data(self) -> None:
+        """Read the files that the data came from again, as one undo step."""
+        from dcflp_gui.views.importing import refresh_plant
+
+        basis = self._document.project
+        if not basis.sources:
+            self._messages.warn(f"{NO_SOURCES} Use File ▸ Import, and it will.")
+        elif project := refresh_plant(self._window, basis):
+            commands.import_project(self._document, project, basis, "Refresh data")
 
     def save(self) -> bool:
         path = self._document.path

@@ -11,12 +11,13 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.flags import HelpSection, Option
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.importing.importer import Importer
+from dcflp_gui.importing.importer import Importer, Target
 from dcflp_gui.importing.merging import for_one_period, with_demands_of
 from dcflp_gui.project.demands import check_demand_count, check_products, products_of, scaled
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Uncertainty
+from dcflp_gui.project.sources import with_spans
 from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -121,6 +122,7 @@ def _with_spans(project: Project, spans: Mapping[str, float], further: Sequence[
             f"--demand-span names '{key}', which is none of the demands: {names_text(names, 12)}"
         )
     whole = [for_one_period(each, spans.get(name_key(each.name), 1.0)) for each in demands]
+    project = replace(project, sources=with_spans(project.sources, spans))
     return project.with_demands(whole) if whole else project
 
 
@@ -133,7 +135,9 @@ def _with_demand(
     feedback: Feedback,
 ) -> Project:
     if not is_project_file(path):
-        return Importer(options, feedback, {}).read(path, project, as_demand=name, span=span)
+        return Importer(options, feedback, {}).read(
+            path, Target(project, as_demand=name, span=span)
+        )
     plant = read_project(path)
     plant = replace(plant, assumptions=tuple(a for a in plant.assumptions if a.about != "lengths"))
     has_lengths = plant.settings.length_unit != MADE_UP.name

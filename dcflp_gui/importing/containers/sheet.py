@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -63,6 +63,17 @@ def address(row: int, column: int) -> str:
     return f"{column_letters(column)}{row + 1}"
 
 
+def runs(lines: Iterable[int]) -> list[list[int]]:
+    """Neighbouring rows or columns together."""
+    found: list[list[int]] = []
+    for line in lines:
+        if found and line == found[-1][-1] + 1:
+            found[-1].append(line)
+        else:
+            found.append([line])
+    return found
+
+
 def filled(row: Row) -> list[int]:
     return [column for column, cell in enumerate(row) if cell != ""]
 
@@ -71,6 +82,13 @@ class Shown(str):
     """A number as its cell format shows it, such as 007 or M7. It may be a name or a number."""
 
     number: float
+
+    @classmethod
+    def of(cls, text: str, number: float) -> Self:
+        """The `number`, shown as this `text`."""
+        shown = cls(" ".join(text.split()))
+        shown.number = number
+        return shown
 
 
 class CellError(InputError):
@@ -93,14 +111,13 @@ class Area(NamedTuple):
     def holds(self, row: int, column: int) -> bool:
         return self.top <= row <= self.bottom and self.left <= column <= self.right
 
-    def overlaps(self, other: "Area") -> bool:
-        in_rows = self.top <= other.bottom and other.top <= self.bottom
-        return in_rows and self.left <= other.right and other.left <= self.right
-
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Rows may differ in length. A text file has a `separator`, and a workbook's sheet a `name`."""
+    """Rows may differ in length. A text file has a `separator`, and a workbook's sheet a `name`.
+
+    A sheet that is cut to the user's `chosen_range` `has_last_row` if the range names one.
+    """
 
     file: str
     rows: Sequence[Row]
@@ -108,6 +125,7 @@ class Sheet:
     separator: str = ""
     hidden: bool = False
     chosen_range: Area | None = None
+    has_last_row: bool = False
     hidden_rows: frozenset[int] = frozenset()
     hidden_columns: frozenset[int] = frozenset()
 
@@ -145,6 +163,13 @@ class Sheet:
         length = len(cells)
         return [cells[column] if column < length else "" for column in columns]
 
+    def rows_with_content(self, start: int, left: int, right: int) -> Iterator[int]:
+        """From `start` down, the rows that have something between these columns."""
+        for row in filter(self.rows.__getitem__, range(start, len(self.rows))):
+            cells = self.rows[row][left : right + 1]
+            if cells.count("") < len(cells):
+                yield row
+
     def within(self, cell_range: str) -> Self:
         """The sheet with all outside of B4:J12, B:J, 4:12, or of B4 and beyond, emptied."""
         match = _RANGE.fullmatch(re.sub(r"[$\s]", "", cell_range).upper())
@@ -165,4 +190,4 @@ class Sheet:
         kept: list[Row] = [()] * area.top
         kept += [(*margin, *row[area.left : area.right + 1]) for row in rows]
         kept += [()] * min(area.bottom + 1 - len(kept), MAX_MACHINES)
-        return replace(self, rows=kept, chosen_range=area)
+        return replace(self, rows=kept, chosen_range=area, has_last_row=bool(last_row))

@@ -1,22 +1,24 @@
-"""The sheets of xlsx, xlsb, ods and xls workbooks."""
+"""The sheets of xlsx, xls, xlsb and ods workbooks."""
 
-import datetime
 import io
+import re
+import warnings
 import zipfile
 from typing import Any
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
-from dcflp_gui.files.limits import BYTES_A_CELL, check_unpacked_size
-from dcflp_gui.importing.containers.cell_formats import naming_styles
-from dcflp_gui.importing.containers.findings import SheetFindings
-from dcflp_gui.importing.containers.sheet import Area, Cell, Sheet, tidy
-from dcflp_gui.importing.containers.survey import Survey
+from dcflp_gui.files.limits import check_unpacked_size
+from dcflp_gui.importing.containers.builder import UNCALCULATED, WorkbookBuilder, formatted
+from dcflp_gui.importing.containers.markup import read_ods
+from dcflp_gui.importing.containers.sheet import Sheet
+from dcflp_gui.importing.containers.xlsb import read_xlsb
 from solvers import InputError
 
 ZIP_MARK = b"PK\x03\x04"
 COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
 # The name of the stream in which a protected xlsx is wrapped.
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_YES = ("1", "true")
 
 
 def is_workbook(content: bytes) -> bool:
@@ -26,118 +28,125 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
     """Its sheets. Whatever is wrong with the bytes becomes an `InputError`."""
+    builder = WorkbookBuilder(file)
+    feedback.begin_stage(0.0, 0.6)
     try:
         if content.startswith(ZIP_MARK):
-            return _read_zipped(content, file, feedback)
-        if _ENCRYPTED in content:
+            _read_zipped(feedback.watched(content), builder, feedback)
+        elif _ENCRYPTED in content:
             raise InputError(f"{file}: the workbook has a password. Save a copy without one")
-        return _read_xls(content, file, feedback)
+        else:
+            _read_xls(content, builder, feedback)
     except (InputError, ImportCancelled, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        # On damaged bytes the readers raise all kinds, and a panic in Rust is no Exception.
-        raise InputError(f"{file}: the workbook is damaged or protected ({error})") from None
-
-
-def _read_zipped(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    feedback.begin_stage(0.0, 0.4)
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        surveyed = Survey(archive, file, feedback).sheets
-        # calamine refuses to list the merged cells of an ods file. The survey has found those.
-        lists_merged = "content.xml" not in archive.namelist()
-    if not surveyed:
+        # On damaged bytes the libraries raise all kinds, and a panic in Rust is no Exception.
+        cause = " ".join(str(error.__cause__ or error).split())[:200]
+        raise InputError(
+            f"{file}: the workbook is damaged or protected ({cause}). If a spreadsheet opens it, "
+            "save it from there as xlsx"
+        ) from None
+    if not builder.sheets:
         raise InputError(f"{file}: this is no workbook that can be read. Save it as xlsx or ods")
-    feedback.begin_stage(0.4, 0.6)
-    sheets = []
-    with CalamineWorkbook.from_filelike(io.BytesIO(content)) as workbook:
-        for entry in workbook.sheets_metadata:
-            if entry.typ != SheetTypeEnum.WorkSheet:
-                continue
-            stored = workbook.get_sheet_by_name(entry.name, load_merged_cells=lists_merged)
-            found = surveyed.get(entry.name, SheetFindings())
-            rows = _tidied(stored.to_python(skip_empty_area=False), feedback)
-            spans = stored.merged_cell_ranges if lists_merged else []
-            found.merged += [Area(*first, *last) for first, last in spans]
-            hidden = entry.visible != SheetVisibleEnum.Visible
-            sheets.append(found.sheet(file, entry.name, rows, hidden=hidden))
-    return sheets
+    return builder.sheets
 
 
-def _read_xls(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
-    # Unlike calamine, xlrd tells error cells from empty ones, and takes no memory for gaps.
+def _read_zipped(stream: io.BytesIO, builder: WorkbookBuilder, feedback: Feedback) -> None:
+    with zipfile.ZipFile(stream) as archive:
+        check_unpacked_size(sum(each.file_size for each in archive.infolist()), builder.file)
+        members = archive.namelist()
+        if "content.xml" in members:
+            with archive.open("content.xml") as member:
+                read_ods(member, builder)
+        elif "xl/workbook.bin" in members:
+            read_xlsb(archive, stream.getvalue(), builder, feedback)
+        elif "xl/workbook.xml" in members:
+            # A script that writes formulas stores 0 for each, and asks the spreadsheet to
+            # calculate. openpyxl reports that flag as set also where it is absent.
+            flag = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
+            _read_xlsx(stream, builder, awaits_calculation=bool(flag))
+
+
+def _read_xlsx(stream: io.BytesIO, builder: WorkbookBuilder, *, awaits_calculation: bool) -> None:
+    """openpyxl's parser of a sheet is called directly.
+
+    Its public ways either hide which rows are hidden or hold every cell as an object, and each
+    gives a formula or its value but never both.
+    """
+    import openpyxl
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):  # type: ignore[misc]
+        def parse_cell(self, element: Any) -> Any:
+            cell = super().parse_cell(element)
+            is_missing = cell["value"] is None or (awaits_calculation and cell["value"] == 0)
+            # A formula whose result is text may well give an empty one.
+            if is_missing and element.get("t") != "str" and element.find(FORMULA_TAG) is not None:
+                cell["value"] = UNCALCULATED
+            return cell
+
+    warnings.filterwarnings("ignore", module="openpyxl")  # They are about what it could not save.
+    book = openpyxl.load_workbook(stream, read_only=True, keep_links=False)
+    dates = (book.epoch, book._date_formats, book._timedelta_formats)
+    formats: dict[int, str] = {}
+    for sheet in book.worksheets:
+        builder.start(sheet.title)
+        with sheet._get_source() as source:
+            parser = Parser(source, sheet._shared_strings, True, *dates)
+            for number, cells in parser.parse():
+                line = parser.row_dimensions.pop(str(number), {})
+                if line.get("hidden") in _YES or line.get("ht") == "0":
+                    builder.hidden_rows.append(range(number - 1, number))
+                for cell in cells:
+                    value, style = cell["value"], cell["style_id"]
+                    if style and value is not None:
+                        if style not in formats:
+                            formats[style] = ReadOnlyCell(sheet, **cell).number_format
+                        value = formatted(value, formats[style])
+                    builder.put(cell["row"] - 1, cell["column"] - 1, value)
+        for line in parser.column_dimensions.values():
+            if line.get("hidden") in _YES:
+                builder.hidden_columns.append(range(int(line["min"]) - 1, int(line["max"])))
+        for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
+            builder.merged.append((range(area.min_row - 1, area.max_row), area.min_col - 1))
+        builder.finish(hidden=sheet.sheet_state != "visible")
+
+
+def _read_xls(content: bytes, builder: WorkbookBuilder, feedback: Feedback) -> None:
     import xlrd
 
-    workbook = xlrd.open_workbook(
+    book = xlrd.open_workbook(
         file_contents=content,
         logfile=io.StringIO(),
         formatting_info=True,
         on_demand=True,
         ragged_rows=True,
     )
+    codes = {key: each.format_str or "" for key, each in book.format_map.items()}
+    formats = {index: codes.get(style.format_key, "") for index, style in enumerate(book.xf_list)}
 
     def value(cell: Any) -> object:
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code.get(cell.value, "#ERROR")
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, workbook.datemode)
-        return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
+            return moment.time() if cell.value < 1 else moment
+        if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        return formatted(cell.value, formats.get(cell.xf_index, ""))
 
-    codes = {key: each.format_str or "" for key, each in workbook.format_map.items()}
-    styles = naming_styles(codes, [style.format_key for style in workbook.xf_list])
-    sheets, cells = [], 0
-    for index in range(workbook.nsheets):
-        stored = workbook.sheet_by_index(index)
-        cells += sum(map(stored.row_len, range(stored.nrows)))
-        check_unpacked_size(cells * BYTES_A_CELL, file)
-        numbers = feedback.through(range(stored.nrows), stored.nrows, max(stored.ncols, 1))
-        rows = _tidied([list(map(value, stored.row(number))) for number in numbers], feedback)
-        found = _xls_findings(stored, styles)
-        sheets.append(found.sheet(file, stored.name, rows, hidden=bool(stored.visibility)))
-        workbook.unload_sheet(index)
-    return sheets
-
-
-def _xls_findings(stored: Any, styles: dict[int, str]) -> SheetFindings:
     def hidden(lines: dict[int, Any]) -> list[range]:
         return [range(line, line + 1) for line, info in lines.items() if info.hidden]
 
-    return SheetFindings(
-        formats={
-            (row, column): styles[cell.xf_index]
-            for row in range(stored.nrows if styles else 0)
-            for column, cell in enumerate(stored.row(row))
-            if cell.xf_index in styles
-        },
-        merged=[Area(top, left, end - 1, left) for top, end, left, _ in stored.merged_cells],
-        hidden_rows=hidden(stored.rowinfo_map),
-        hidden_columns=hidden(stored.colinfo_map),
-    )
-
-
-class _Texts(dict[str, str]):
-    def __missing__(self, raw: str) -> str:
-        self[raw] = tidy(raw)
-        return self[raw]
-
-
-def _tidied(rows: list[list[Any]], feedback: Feedback) -> list[list[Cell]]:
-    texts = _Texts()
-    for row in feedback.through(rows, len(rows), max(len(rows[0]), 1) if rows else 1):
-        row[:] = [
-            cell if type(cell) is float else texts[cell] if type(cell) is str else _other(cell)
-            for cell in row
-        ]
-    return rows
-
-
-def _other(value: object) -> Cell:
-    """Dates and truth values become text, so that none is taken for a number."""
-    if isinstance(value, bool):
-        return str(value).upper()
-    if isinstance(value, int):
-        return float(value)
-    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
-        return str(value.date())
-    return str(value)
+    for index in range(book.nsheets):
+        sheet = book.sheet_by_index(index)
+        builder.start(sheet.name)
+        for row in feedback.through(range(sheet.nrows), sheet.nrows, max(sheet.ncols, 1)):
+            for column, cell in enumerate(sheet.row(row)):
+                builder.put(row, column, value(cell))
+        builder.merged = [(range(top, end), left) for top, end, left, _ in sheet.merged_cells]
+        builder.hidden_rows = hidden(sheet.rowinfo_map)
+        builder.hidden_columns = hidden(sheet.colinfo_map)
+        builder.finish(hidden=bool(sheet.visibility))
+        book.unload_sheet(index)

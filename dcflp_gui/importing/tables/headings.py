@@ -169,9 +169,10 @@ def _ratio(text: str) -> Heading | None:
         if word in _PER and parts[index + 1] in _CONTAINERS:
             counted = _OTHER_MATTERS.isdisjoint(parts) and _role(parts[0]) != "trips"
             return Heading("load-size", STRONG) if counted else UNRELATED
-        produced = word in _PER and parts[index + 1] in phrases(vocabulary.PRODUCED)
-        if produced and _role(parts[0]) == "quantity" and _PERIODS.isdisjoint(parts):
-            return UNRELATED if parts[0] != "demand" and parts[-1] != "part" else None
+        is_demand = not _PERIODS.isdisjoint(words(text.partition(",")[0])[1:])
+        is_demand |= parts[index + 1] in phrases(vocabulary.ORDERS) or parts[0] == "demand"
+        if word in _PER and _role(parts[0]) == "quantity" and not is_demand:
+            return UNRELATED
     return None
 
 
@@ -213,14 +214,14 @@ def _numbered(parts: tuple[str, ...]) -> Heading | None:
     base = _heading_of(words(f"{numbered[1]} {numbered[3]}"))
     if [heading(each).role for each in numbered.group(1, 3)] == ["operation", "machine"]:
         base = Heading("machine")
-    if base.role in ("machine", "operation", "route") or not numbered[1] + numbered[3]:
+    if base.role in ("machine", "operation", "route") or numbered[1] + numbered[3] in ("", "m"):
         return Heading("step", STRONG if base.role == "machine" else WEAK, int(numbered[2]))
     return base._replace(strength=min(base.strength, QUALIFIED))
 
 
 def _qualified(core: list[str]) -> Heading | None:
     """Machine name, Annual demand, caseid."""
-    joined = "".join(core)
+    joined = "".join(core) if all(len(word) > 1 for word in core[1:]) else ""
     for spelling in (" ".join(core), joined, joined.removesuffix("n"), _GLUED.sub("", joined)):
         if known := _KNOWN.get(spelling) or _ANY_FIELD.get(spelling):
             return known._replace(strength=min(known.strength, QUALIFIED))
@@ -258,15 +259,16 @@ def _roles_in(word: str) -> Iterator[str]:
 
 
 def _end_of_a_move(core: list[str]) -> str:
-    pairs = [
-        (word, " ".join(core[:index] + core[index + 1 :]))
-        for index, word in enumerate(core)
-        if len(word) > 1
-    ]
+    """From machine, Poste de départ, To_Work_Zone or Zielmaschine."""
     if len(core) == 1:
-        pairs += [(core[0][:split], core[0][split:]) for split in range(2, len(core[0]) - 1)]
-    ends = (_role(end) for end, rest in pairs if _role(rest) == "machine")
-    return next((role for role in ends if role in ("from", "to")), "")
+        splits = [[core[0][:at], core[0][at:]] for at in range(2, len(core[0]) - 1)]
+        return next(filter(None, map(_end_of_a_move, splits)), "")
+    # Between other words, "de" and its like only join them.
+    ends = [word for word in core if len(word) > (1 if word == core[0] or not core[2:] else 2)]
+    ends = [word for word in ends if _role(word) in ("from", "to")]
+    rest = [word for word in core if word not in ends]
+    places = (_role(each) == "machine" or each == "zone" for each in (" ".join(rest), *rest))
+    return _role(ends[0]) if len(ends) == 1 and any(places) else ""
 
 
 def plain_words_beside(titles: Iterable[Cell]) -> dict[str, Heading] | None:
@@ -319,6 +321,17 @@ def mentions_a_period(title: str) -> bool:
     if len(rest) == 2 and len(rest[1]) == 1 and _role(rest[0]) in ("period", "version"):
         return True
     return names_a_period(title) or names_a_period(" ".join(rest)) or any(map(names_a_period, rest))
+
+
+def count_headings(cells: Iterable[Cell]) -> int:
+    """How many of the cells are known headings. Machine 1 may as well be a name."""
+    return sum(heading(cell).role not in ("", "step") for cell in cells)
+
+
+def counts_up(cells: Iterable[Cell]) -> bool:
+    """Whether they are 1, 2, 3 and so on, but for a total."""
+    texts = [text_of(cell) for cell in cells if not is_total(cell)]
+    return len(texts) > 1 and texts == [str(number + 1) for number in range(len(texts))]
 
 
 def length_unit(text: str) -> str | None:

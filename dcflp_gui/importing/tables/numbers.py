@@ -3,9 +3,11 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.importing.containers.sheet import Cell, Sheet, Shown, narrowed, quoted
@@ -13,25 +15,19 @@ from dcflp_gui.importing.tables import vocabulary
 from dcflp_gui.importing.tables.headings import length_unit, phrases, words
 from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, number_fault
 
-
-def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    grouped = rf"[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"
-    fraction = rf"[{decimal}]\d*"
-    body = rf"(?:{grouped}|\d+)(?:{fraction})?|[{decimal}]\d+"
-    return re.compile(rf"[-+]?(?:{body})(?:[eE][-+]?\d+)?", re.ASCII)
-
-
-_WITH_POINT, _WITH_COMMA = _pattern(".", ","), _pattern(",", ".")
-_POINT_TO_PLAIN = str.maketrans("", "", ", '")
-_COMMA_TO_PLAIN = str.maketrans(",", ".", ". '")
+# With one mark and not three digits after it, a number can be read in one way only.
+_PLAIN = re.compile(
+    r"[-+]?(?![1-9]\d{0,2}[.,]\d{3}$)(?:\d+\.?|\d*[.,]\d+)(?:[eE][-+]?\d+)?", re.ASCII
+)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,' ]\d\d\d?){1,9}(?:[.,]\d+)?", re.ASCII)
+# For each decimal mark, the locales that Babel reads with, and their mark for thousands.
+_LOCALES = ((("en", "en_IN"), ","), (("de",), "."))
 _TYPOGRAPHIC = str.maketrans("−’", "-'")
 _DASHES = "-‐‑‒–—―−－"
 _UNIT = re.compile(r"(.*\d) ?([^\W\d_]+)\.?")
 _COUNT_UNITS = phrases(vocabulary.COUNT_UNITS)
 _CURRENCY = re.compile(rf"\s*(?:[€$£¥]|{'|'.join(vocabulary.CURRENCIES)})\s*", re.IGNORECASE)
 MOST_REMEMBERED = 100_000
-# A total that was not brought up to date is taken to be at least this share of the true one.
-STALE_SHARE = 0.75
 
 
 def is_blank(cell: Cell) -> bool:
@@ -56,10 +52,28 @@ def readings(text: str) -> tuple[float | None, float | None]:
             and (length_unit(unit[2]) or "".join(words(unit[2])) in _COUNT_UNITS)
         ):
             text = unit[1]
-    return (
-        float(text.translate(_POINT_TO_PLAIN)) if _WITH_POINT.fullmatch(text) else None,
-        float(text.translate(_COMMA_TO_PLAIN)) if _WITH_COMMA.fullmatch(text) else None,
-    )
+    if _PLAIN.fullmatch(text):
+        value = float(text.replace(",", "."))
+        return None if "," in text else value, None if "." in text else value
+    if not _GROUPED.fullmatch(text):
+        return None, None
+    point, comma = (_grouped(re.sub("[ ']", mark, text), locales) for locales, mark in _LOCALES)
+    return point, comma
+
+
+def _grouped(text: str, locales: Sequence[str]) -> float | None:
+    from babel.numbers import NumberFormatError, parse_decimal
+
+    for locale in locales:
+        with suppress(NumberFormatError):
+            return float(parse_decimal(text.removeprefix("+"), locale, strict=True))
+    return None
+
+
+def first_reading(cell: Cell) -> float | None:
+    """The number with either decimal mark, for where only its order among others counts."""
+    values = readings(cell) if isinstance(cell, str) else (cell,)
+    return next((value for value in values if value is not None), None)
 
 
 @lru_cache(maxsize=8192)
@@ -79,10 +93,10 @@ def is_nothing(cell: Cell) -> bool:
     return cell == 0 or (isinstance(cell, str) and (not is_number(cell) or 0 in readings(cell)))
 
 
-def could_be_total(pairs: Iterable[tuple[float, float]]) -> bool:
-    """Whether most of the stated totals are not much less than the sums that they stand for."""
-    enough = [stated >= STALE_SHARE * total > 0 for stated, total in pairs if stated or total]
-    return 3 * sum(enough) >= 2 * len(enough)
+def are_good(values: Floats, *, zero_allowed: bool = True) -> NDArray[np.bool_]:
+    """Which of the values may be a flow, a quantity or a length."""
+    good = (values >= SMALLEST_NUMBER) & (values <= LARGEST_NUMBER)
+    return good | (values == 0) if zero_allowed else good
 
 
 def _marks_shown(cells: Iterable[Cell]) -> Iterator[tuple[str, str]]:
@@ -139,25 +153,37 @@ class Numbers:
         """Zero for a blank, and NaN for what cannot be read."""
         return self._values[cell] if isinstance(cell, str) else cell
 
+    def values(self, cells: Sequence[Cell]) -> Floats:
+        """The `value` of each."""
+        value = self._values.__getitem__ if self._sheet.separator else self.value
+        return np.fromiter(map(value, cells), dtype=np.float64, count=len(cells))
+
+    @property
+    def are_mixed(self) -> bool:
+        """Whether both decimal marks have been met."""
+        return len(self._shown) > 1
+
     def read(
         self,
         cells: Sequence[Cell],
         describe: Callable[[int], tuple[int, int, str]],
         *,
         zero_allowed: bool = True,
+        signed: bool = False,
     ) -> Floats:
         """The values. `describe` gives row, column and meaning of a cell, for the message."""
-        value = self._values.__getitem__ if self._sheet.separator else self.value
-        values = np.fromiter(map(value, cells), dtype=np.float64, count=len(cells))
-        good = (values >= SMALLEST_NUMBER) & (values <= LARGEST_NUMBER)
-        if zero_allowed:
-            good |= values == 0
+        values = self.values(cells)
+        good = are_good(values, zero_allowed=zero_allowed)
+        if signed:
+            good = np.abs(values) <= LARGEST_NUMBER
         if not good.all():
             index = int(good.argmin())
             row, column, meaning = describe(index)
-            cause = self._fault(cells[index], float(values[index]), zero_allowed)
+            cause = self._fault(
+                cells[index], abs(values[index]) if signed else values[index], zero_allowed
+            )
             raise self._sheet.error(row, column, f"{meaning} {cause}")
-        if len(self._shown) > 1:
+        if self.are_mixed:
             self._judge_mixture(cells, describe)
         return values
 

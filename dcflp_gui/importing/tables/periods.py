@@ -1,164 +1,196 @@
-"""Periods or scenarios that a list holds side by side. Each is a demand of its own."""
+"""Periods or scenarios that one list holds: under titles, in a column, or side by side."""
 
 from bisect import bisect
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
+from dcflp_gui.files.feedback import as_argument
 from dcflp_gui.files.options import NO_SPLIT
-from dcflp_gui.importing.containers.sheet import quoted
+from dcflp_gui.importing.containers.sheet import column_letters, quoted, text_of
 from dcflp_gui.importing.tables import records
-from dcflp_gui.importing.tables.blocks import CellBlock
 from dcflp_gui.importing.tables.choices import pick_key
+from dcflp_gui.importing.tables.dates import are_stamps
 from dcflp_gui.importing.tables.headings import is_total, mentions_a_period, names_a_period
-from dcflp_gui.importing.tables.selection import carried_down, offer_picks, pick_title
+from dcflp_gui.importing.tables.numbers import is_number
+from dcflp_gui.importing.tables.selection import offer_picks, pick_title
 from dcflp_gui.importing.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
-# The block of a list, and the title of each of its parts by the row where that starts.
-Sections = tuple[CellBlock, dict[int, str]]
+# The values of --demands-by that are no heading.
+SHEETS, TITLES, COLUMNS = "sheets", "titles", "columns"
 
 
-class SeveralDemands(Exception):
-    """What is being read holds several demands, and is to be split as `--demands-by` would.
-
-    A column has the `values` that name demands, and a list with titles has its `sections`.
-    """
-
-    def __init__(
-        self, by: str, values: Collection[str] = (), sections: Sections | None = None
-    ) -> None:
-        self.by, self.values, self.sections = by, values, sections
-
-
-def are_periods(titles: Sequence[str]) -> bool:
+def are_periods(titles: Collection[str]) -> bool:
     """Whether there are several, and each names a period or a scenario."""
     return len(set(titles)) > 1 and all(map(mentions_a_period, titles))
 
 
-def _split_or_add(table: Table, found: SeveralDemands, what: str, context: Context) -> None:
-    """They are added together only if the user has said how to split the file."""
-    if context.options.demands_by is None:
-        raise found
-    context.feedback.splits.append(found.by)
-    said = f"{table.place}: {what} are added together."
-    if context.options.demands_by == NO_SPLIT:
-        context.feedback.note(said)
-    else:
-        context.feedback.assume(f"In each demand, {what} are added together.", said)
+def period_labels(table: Table) -> list[tuple[str, ...]]:
+    """For each row, what tells its period from the others."""
+    columns = [table.sheet.column(each, table.rows) for each in table.columns_of("period")]
+    if table.sections:
+        columns.append([table.sections[row] for row in table.rows])
+    labels = zip(*(map(pick_key, cells) for cells in columns), strict=True)
+    return list(labels) if columns else [()] * len(table.rows)
 
 
-def check_period_columns(table: Table, left_out: Collection[int], context: Context) -> None:
-    """Find the columns that have several periods in the rows that are not `left_out`."""
-    split = [share.column for share in context.shares if share.block is table.block]
-    for column in (each for each in table.roles.get("period", ()) if each not in split):
-        pairs = zip(table.rows, carried_down(table, column), strict=True)
-        texts = dict.fromkeys(text for row, text in pairs if text and row not in left_out)
-        values = list({pick_key(text): text for text in texts}.values())
-        if len(values) > 1:
-            offer_picks(table, column, values, context)
-            what = f"the figures for {names_text(list(map(quoted, values)), records.MOST_NAMED)}"
-            _split_or_add(table, SeveralDemands(pick_title(table, column), texts), what, context)
+def with_sections(table: Table, context: Context, no_titles: Collection[int] = ()) -> Table:
+    """The table with its `sections`, if the titles among its records name demands.
 
-
-def check_periods_of_ways(
-    table: Table, ways: Sequence[Sequence[int]], left_out: Collection[int], context: Context
-) -> None:
-    """Where the rows of one way lie in several weeks, these are its dates and no periods."""
-    columns = []
-    for column in table.roles.get("period", ()):
-        labels = dict(zip(table.rows, carried_down(table, column), strict=True))
-        if all(len({labels[row] for row in rows}) == 1 for rows in ways):
-            columns.append(column)
-    check_period_columns(replace(table, roles={"period": columns}), left_out, context)
-
-
-def with_unnamed_periods(table: Table, identity: Sequence[str]) -> Table:
-    """With any column as a period for each of whose values the same records stand once.
-
-    The columns with the roles of `identity` tell a record from the others.
+    They do if they name periods, or if each has headings and the same records under it.
     """
-    spare = table.block.columns.without(table.roles)
-    for column in () if "period" in table.roles else spare.every("", "operation", "status"):
-        labels = table.sheet.column(column, table.rows)
-        count = len(set(labels))
-        if 1 < count <= records.MOST_NAMED and spare.holds_text(column):
-            keys = list(zip(*map(table.cells, identity), strict=True))
-            if count * len(set(keys)) == len(set(zip(labels, keys, strict=True))) == len(keys):
-                return replace(table, roles=table.roles | {"period": [column]})
+    titles, told = _section_titles(table, no_titles), context.options.demands_by
+    if len(titles) < 2:
+        return table
+    starts, names = sorted(titles), list(dict.fromkeys(titles.values()))
+    sections = {row: starts[bisect(starts, row) - 1] for row in table.rows}
+    repeats = _stand_under_several(table, list(sections.values()))
+    are_titled = len(names) > 1 and all(names)
+    may_be_demands = are_titled and (repeats or any(map(names_a_period, names)))
+    are_demands = are_periods(names) or (may_be_demands and bool(table.repeats))
+    is_open = may_be_demands and not any(map(records.reads_as_note, names))
+    if are_demands or told == TITLES or (is_open and told):
+        named = {row: titles[start] or f"Row {start + 1}" for row, start in sections.items()}
+        return replace(table, sections=named)
+    places = [quoted(titles[row]) if titles[row] else f"row {row + 1}" for row in starts]
+    what = f"{table.place}: the lists under {names_text(places, records.MOST_NAMED)}"
+    first = table.area._replace(bottom=max(row for row in table.rows if row < starts[1]))
+    only_one = f"To read only one, give its cells, as with --range {first}."
+    if is_open:
+        context.feedback.splits.append(NO_SPLIT)
+        raise InputError(
+            f"{what} may be parts of one demand, or a demand each. {only_one} To add them "
+            f"together, use --demands-by {NO_SPLIT}.{context.feedback.split_advice(TITLES, end='')}"
+        )
+    if told != NO_SPLIT and (repeats or (are_titled and table.repeats)):
+        context.feedback.assume(
+            f"The data comes in {len(starts):,} lists, which are added together.",
+            f"{what} are added together. {only_one}{context.feedback.split_advice(TITLES)}",
+        )
     return table
 
 
-def check_amount_columns(table: Table, context: Context) -> Table:
-    """Find a column of trips or quantities for each period. The result has them to be added up."""
+def _section_titles(table: Table, no_titles: Collection[int]) -> dict[int, str]:
+    """The title of each part of the list, by the row of its first record."""
+    titles = {table.rows[0]: next(iter(table.titles), "")}
+    repeats, top = set(table.repeats), table.area.top if table.header is None else table.header
+    for above, row in pairwise([top, *table.rows]):
+        if row - above > 1:
+            between = [each for each in range(above + 1, row) if each not in no_titles]
+            lone = [
+                text_of(cells[0])
+                for cells in map(table.written, between)
+                if len(cells) == 1 and not is_total(cells[0])
+                if names_a_period(cells[0]) or not is_number(cells[0])
+            ]
+            if lone or not repeats.isdisjoint(between):
+                titles[row] = lone[-1] if lone else ""
+    return titles
+
+
+def _identities(table: Table) -> list[tuple[object, ...]]:
+    columns = [table.cells(role) for role in table.kind.identity]
+    return list(zip(*columns, strict=True))
+
+
+def _stand_under_several(table: Table, labels: Sequence[object]) -> bool:
+    """Whether one record stands under more than one of the labels, which are by row."""
+    identities = _identities(table)
+    return len(set(zip(identities, labels, strict=True))) > len(set(identities))
+
+
+def check_unnamed_periods(table: Table, context: Context) -> None:
+    """Ask about a column that has no role, and under whose values the same records come again."""
+    for column in table.unused.titles if "case" not in table.roles else ():
+        sample = table.columns.filled(column)
+        are_named = bool(sample) and all(map(names_a_period, sample)) and not are_stamps(sample)
+        is_unknown = table.columns.meanings[column].role in ("", "operation", "status")
+        if not are_named and not (is_unknown and table.columns.holds_text(column)):
+            continue
+        cells = table.sheet.column(column, table.rows)
+        values = list(dict.fromkeys(cells))
+        if not 1 < len(values) <= (100 if are_named else records.MOST_NAMED):
+            continue
+        identities = _identities(table)
+        pairs = set(zip(identities, cells, strict=True))
+        is_complete = len(values) * len(set(identities)) == len(pairs) == len(cells)
+        if is_complete or (are_named and all(map(names_a_period, values))):
+            title = pick_title(table, column)
+            context.feedback.splits += [title, NO_SPLIT]
+            raise InputError(
+                f"{table.place}: column {table.column_name(column)} has "
+                f"{names_text(list(map(quoted, values)), records.MOST_NAMED)}, which may be "
+                f"periods or scenarios. Make a demand of each with --demands-by "
+                f"{as_argument(title)}, or add them together with --demands-by {NO_SPLIT}"
+            )
+
+
+def splits_of(table: Table, context: Context) -> Iterator[tuple[str, list[str]]]:
+    """Each value of --demands-by that splits the list into periods, with their names."""
+    if table.sections:
+        yield TITLES, list(dict.fromkeys(map(table.sections.__getitem__, table.rows)))
+    for column in table.columns_of("period"):
+        cells = dict.fromkeys(table.sheet.column(column, table.rows))
+        if len(values := {pick_key(cell): text_of(cell) for cell in cells}.values()) > 1:
+            offer_picks(table, column, values, context)
+            yield pick_title(table, column), list(values)
     role, columns = amount_columns(table)
-    titles = list(map(table.heading, columns))
-    if role in table.chosen or not are_periods(titles):
-        return table
-    what = f"the columns {names_text(list(map(quoted, titles)), records.MOST_NAMED)}"
-    _split_or_add(table, SeveralDemands("columns"), what, context)
-    return replace(table, roles=table.roles | {role: columns}, chosen=table.chosen | {role})
+    if role not in table.chosen and are_periods(titles := list(map(table.heading, columns))):
+        yield COLUMNS, titles
 
 
 def amount_columns(table: Table) -> tuple[str, list[int]]:
     """The role of the list's amounts, and the columns that may each hold those of a demand."""
     role = "trips" if "trips" in table.kind.roles and "quantity" not in table.roles else "quantity"
-    columns = table.roles.get(role, [])
-    if len(columns) < 2:
+    columns = table.columns_of(role)
+    if len(columns) < 2 and role not in table.chosen and table.kind.roles:
         columns = sorted({*columns, *records.unexplained_numbers(table)})
     return role, [each for each in columns if not is_total(table.heading(each))]
 
 
-def check_sections(table: Table, identity: Sequence[str], context: Context) -> None:
-    """Lists under titles of their own are demands if these name periods, or head the same records.
-
-    The columns with the roles of `identity` tell a record from the others.
-    """
-    titles = section_titles(table)
-    is_split = any(each.block is table.block and each.column is None for each in context.shares)
-    if len(titles) < 2 or is_split:
-        return
-    starts, names = sorted(titles), list(dict.fromkeys(titles.values()))
-    columns = [carried_down(table, each) for role in identity for each in table.roles.get(role, ())]
-    places = set(zip((bisect(starts, row) for row in table.rows), *columns, strict=True))
-    repeats = len({place[1:] for place in places}) < len(places)
-    are_titled, headed_anew = len(names) > 1 and all(names), bool(table.block.body.sections)
-    may_be_demands = are_titled and (repeats or any(map(names_a_period, names)))
-    named = [quoted(titles[row]) if titles[row] else f"row {row + 1}" for row in starts]
-    what = f"the lists under {names_text(named, records.MOST_NAMED)}"
-    first = table.area._replace(bottom=max(row for row in table.rows if row < starts[1]))
-    only_one = f"To read only one, give its cells, as with --range {first}."
-    is_open = context.options.demands_by is None
-    if are_periods(names) or (may_be_demands and headed_anew):
-        _split_or_add(
-            table, SeveralDemands("titles", sections=(table.block, titles)), what, context
-        )
-    elif context.options.demands_by == NO_SPLIT:
-        return
-    elif may_be_demands and not any(map(records.reads_as_note, names)) and is_open:
-        context.feedback.splits.append(NO_SPLIT)
-        raise InputError(
-            f"{table.place}: {what} may be parts of one demand, or a demand each. {only_one} To "
-            f"add them together, use --demands-by {NO_SPLIT}."
-            + context.feedback.split_advice("titles", end="")
-        )
-    elif repeats or (are_titled and headed_anew):
-        context.feedback.assume(
-            f"The data comes in {len(starts):,} lists, which are added together.",
-            f"{table.place}: {what} are added together. {only_one}"
-            + context.feedback.split_advice("titles"),
-        )
+def with_amounts_in(table: Table, columns: list[int]) -> Table:
+    """The table whose trips or quantities are the sum of these columns."""
+    role, every = amount_columns(table)
+    roles = {role: columns, records.DEMANDS: every}
+    return replace(table.with_roles(roles), chosen=table.chosen | {role})
 
 
-def section_titles(table: Table) -> dict[int, str]:
-    """The title of each part of the list that has records, by the row where that part starts."""
-    skipped = records.skipped_rows(table)
-    lone = [
-        row for row in skipped if records.is_alone(table, row) and not records.has_total(table, row)
-    ]
-    titles = {table.area.top: next(iter(table.titles), "")}
-    titles |= {row: records.first_text(table, row) for row in lone}
-    titles |= dict(table.block.body.sections)
-    starts = sorted(titles)
-    used = {starts[bisect(starts, row) - 1] for row in table.rows} if starts[1:] else starts
-    return {row: titles[row] for row in starts if row in used}
+def column_named(table: Table, by: str) -> int | None:
+    """The column that --demands-by means, by its heading or letter."""
+    titles = table.columns.titles
+    named = (
+        each
+        for each, title in titles.items()
+        if pick_key(by) in (pick_key(title), pick_key(pick_title(table, each)))
+        or (by == column_letters(each) and table.kind.holds == "flows")
+    )
+    return next(named, None)
+
+
+def shares(table: Table, by: str) -> dict[str, tuple[str, Table]]:
+    """The name and table of each demand, under a key for its name; none if the list lacks `by`."""
+    if by == COLUMNS:
+        columns = amount_columns(table)[1]
+        return {
+            column_letters(each): (table.heading(each), with_amounts_in(table, [each]))
+            for each in (columns if columns[1:] else ())
+        }
+    if by == TITLES:
+        labels = [table.sections[row] for row in table.rows] if table.sections else []
+    elif (column := column_named(table, by)) is not None:
+        labels = list(map(text_of, table.sheet.column(column, table.rows)))
+        if "" in labels:
+            cause = "this row names no demand. Fill the cell in"
+            raise table.sheet.error(table.rows[labels.index("")], column, cause)
+    else:
+        labels = []
+    # A program may write the year 2026 as 2026.0.
+    names = {label: label.removesuffix(".0").removesuffix(",0") or label for label in set(labels)}
+    keys = {label: pick_key(name) for label, name in names.items()}
+    groups: dict[str, tuple[str, list[int]]] = {}
+    for row, label in zip(table.rows, labels, strict=False):
+        if not is_total(label):
+            groups.setdefault(keys[label], (names[label], []))[1].append(row)
+    return {key: (name, table.with_rows(rows)) for key, (name, rows) in groups.items()}

@@ -1,15 +1,14 @@
-"""What the readers of all lists share: their checks, and their account of the columns."""
+"""What the readers of all lists share: which rows are records, their numbers, and the account."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from dcflp_gui.importing.containers.sheet import Cell, column_letters, filled, quoted, text_of
-from dcflp_gui.importing.tables.bodies import ROWS_REMEMBERED
 from dcflp_gui.importing.tables.columns import NUMBER_ROLES
-from dcflp_gui.importing.tables.headings import is_total, words
-from dcflp_gui.importing.tables.numbers import Numbers, is_blank, without_currency
+from dcflp_gui.importing.tables.headings import counts_up, is_total, words
+from dcflp_gui.importing.tables.numbers import is_blank, without_currency
 from dcflp_gui.importing.tables.table import Context, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
@@ -19,163 +18,74 @@ from solvers.model.numbers import Floats
 WORDS_OF_A_NOTE = 5
 # A year of months is named in full.
 MOST_NAMED = 12
+ROWS_SAMPLED = 1000
 # The role of the columns that are each read as a demand, one after the other.
 DEMANDS = "demands"
-# Several columns that the user gives one of these roles are added up.
-_ADDED_ROLES = {"trips", "quantity"}
 
 
-def checked(table: Table, context: Context, needs: Sequence[str] | None = None) -> Table:
-    """The table, if it has records, the columns that it needs, and one column for each number."""
-    needs = table.kind.needs if needs is None else needs
-    if missing := [role for role in needs if role not in table.roles]:
-        advice = context.column_advice(table, ",".join(f"{role}=LETTER" for role in missing))
+def checked(table: Table, context: Context, needs: Sequence[str] = ()) -> Table:
+    """The table, if it has records and the columns that its kind needs, and these too."""
+    if missing := [role for role in (*table.kind.needs, *needs) if role not in table.roles]:
         raise InputError(
             f"{table.place}: no column was found for {names_text(list(map(quoted, missing)))}, "
-            f"which {table.kind.title} must have. Say which it is with {advice}"
+            f"which {table.kind.title} must have. {columns_text(table)} Say which it is with "
+            + context.role_advice(table, ",".join(missing))
         )
     if not table.rows:
         raise InputError(f"{table.place}: there are headings, but no rows under them")
-    for role in ("trips", "quantity", "load-size", "length"):
-        if len(table.roles.get(role, ())) > 1 and role not in table.chosen & _ADDED_ROLES:
-            raise _which(table, role, table.roles[role], context)
-    _check_split_numbers(table)
     return table
 
 
-def spare_numbers(table: Table) -> list[int]:
-    """The columns of numbers that have no role, and that do not just count the rows."""
-    return table.block.columns.without(table.roles).numbers()
+def columns_text(table: Table) -> str:
+    """A sentence that lists the columns."""
+    columns = [each for each in table.columns.titles if table.columns.filled(each)]
+    if table.header is None:
+        first = table.sheet.across(table.area.top, columns)
+        names = [
+            f"{column_letters(at)} ({quoted(cell)}, ...)"
+            for at, cell in zip(columns, first, strict=True)
+        ]
+    else:
+        names = list(map(table.column_name, columns or table.columns.titles))
+    return f"The columns are {names_text(names, 2 * MOST_NAMED)}."
 
 
 def unexplained_numbers(table: Table) -> list[int]:
-    """Those of them whose headings say nothing."""
-    meanings = table.block.columns.meanings
-    return [each for each in spare_numbers(table) if meanings[each].role in ("", "from", "to")]
+    """The columns of numbers that have no role, and whose headings say nothing."""
+    return [each for each in unused_numbers(table) if not table.columns.meanings[each].role]
 
 
-def with_only_number(table: Table, role: str, columns: Sequence[int], context: Context) -> Table:
-    """Where no heading claims the role, it goes to the one of these columns, if there is one."""
-    if len(columns) > 1:
-        raise _which(table, role, columns, context)
-    if not columns:
-        return table
-    guessed = (*table.guessed_roles, role)
-    table = replace(table, roles=table.roles | {role: list(columns)}, guessed_roles=guessed)
-    _check_split_numbers(table)
-    return table
+def unused_numbers(table: Table) -> list[int]:
+    """The columns of numbers that have no role, but for a first one that counts the rows."""
+    unused, first = table.unused, table.area.left
+    cells = list(map(text_of, table.columns.samples[first]))
+    counts_rows = len(cells) > 2 and counts_up(cells[cells[0] == "0" :])
+    numbers = filter(unused.holds_numbers, unused.titles)
+    return [each for each in numbers if each != first or not counts_rows]
 
 
-def _which(table: Table, role: str, columns: Sequence[int], context: Context) -> InputError:
-    listed = names_text([table.column_name(column) for column in columns], MOST_NAMED)
-    first, last = column_letters(columns[0]), column_letters(columns[-1])
+def ask_for_role(
+    table: Table, role: str, columns: Sequence[int], otherwise: str, context: Context
+) -> InputError:
+    """The question whether one of these `columns`, whose headings do not say so, has the role."""
     message = (
-        f"{table.place}: each of the columns {listed} could hold the {role.replace('-', ' ')}. "
-        f"Choose one, as with {context.column_advice(table, f'{role}={first}')}"
+        f"{table.place}: no heading says which column holds the {role}. {columns_text(table)} "
+        f"If one does, name it with {context.role_advice(table, role)}. If {otherwise}, say so "
+        f"with {context.role_advice(table, 'skip', *columns)}"
     )
-    if role in _ADDED_ROLES and columns[-1] - columns[0] == len(columns) - 1:
-        message += f", or add them up with {context.column_advice(table, f'{role}={first}:{last}')}"
-    if role in _ADDED_ROLES:
+    if len(unexplained_numbers(table)) > 1 and role != "length":
         message += "." + context.feedback.split_advice("columns", end="")
     return InputError(message)
 
 
-def _check_split_numbers(table: Table) -> None:
-    """Unquoted between commas, 2,5 or 1,200 falls into two cells, and would be read as 2 or 1."""
-    sheet = table.sheet
-    if sheet.separator != "," or "step" in table.roles:
-        return
-    if table.header is None:
-        width = longest = min(len(sheet.rows[row]) for row in table.rows[:ROWS_REMEMBERED])
-    else:
-        # A row as long as the headings only has a column without a heading.
-        width = 1 + max(column for column, title in table.block.headings.items() if title != "")
-        longest = max(len(sheet.rows[row]) for row in (table.area.top, table.header))
-    for row in table.rows:
-        if len(sheet.rows[row]) > longest and sheet.rows[row][width] != "":
-            _refuse_split_number(table, row)
-
-
-def _refuse_split_number(table: Table, row: int) -> None:
-    for column in (column for role in NUMBER_ROLES for column in table.roles.get(role, ())):
-        first, second = table.sheet.text(row, column), table.sheet.text(row, column + 1)
-        if first[-1:].isdigit() and second[:1].isdigit():
-            raise table.sheet.error(
-                row,
-                column,
-                f"the row has more cells than the table has columns. If {first},{second} "
-                "is one number, put it in quotation marks or write it without a comma",
-            )
-
-
-def read_numbers(
-    table: Table,
-    role: str,
-    numbers: Numbers,
-    meaning: Callable[[int], str],
-    *,
-    zero_allowed: bool = True,
-) -> Floats:
-    """The sum of the columns with this role. `meaning` says what a record's number is, by index."""
-
-    def read(column: int) -> Floats:
-        cells = table.sheet.column(column, table.rows)
-        return numbers.read(
-            list(map(without_currency, cells)) if role == "move_cost" else cells,
-            lambda index: (table.rows[index], column, meaning(index)),
-            zero_allowed=zero_allowed,
-        )
-
-    first, *others = map(read, table.roles[role])
-    return np.sum([first, *others], axis=0) if others else first
-
-
-def given_numbers(
-    table: Table, role: str, numbers: Numbers, meaning: Callable[[int], str]
-) -> dict[int, float]:
-    """By row, the numbers that are not blank. `meaning` says what the number of a row is."""
-    columns = table.roles.get(role)
-    if not columns:
-        return {}
-    rows = [row for row in table.rows if not all(map(is_blank, table.sheet.across(row, columns)))]
-    values = read_numbers(
-        only_rows(table, rows),
-        role,
-        numbers,
-        lambda index: meaning(rows[index]),
-        zero_allowed=role not in ("load-size", "max-length", "frontage"),
-    )
-    return dict(zip(rows, values.tolist(), strict=True))
-
-
-def only_rows(table: Table, rows: Sequence[int]) -> Table:
-    """The table with these records only."""
-    return replace(table, rows=rows)
-
-
-def first_column(table: Table, role: str) -> Table:
-    """With one column for this role, where several are not to be added up."""
-    columns = table.roles.get(role)
-    return replace(table, roles=table.roles | {role: columns[:1]}) if columns else table
-
-
-def _cells(table: Table, row: int) -> Sequence[Cell]:
-    return table.sheet.rows[row][table.area.left : table.area.right + 1]
+def is_alone(table: Table, row: int) -> bool:
+    """Whether the row has only one cell."""
+    return len(table.written(row)) == 1
 
 
 def has_total(table: Table, row: int) -> bool:
-    """Also "Saw total", as subtotals are labelled."""
-    return any(is_total(word) for cell in _cells(table, row) for word in words(text_of(cell)))
-
-
-def is_alone(table: Table, row: int) -> bool:
-    """Whether the row has only one cell."""
-    return len(filled(_cells(table, row))) == 1
-
-
-def first_text(table: Table, row: int) -> str:
-    """The first thing that the row says."""
-    return next((text_of(cell) for cell in _cells(table, row) if cell != ""), "")
+    """Whether the row says Total, or "Saw total" as subtotals do."""
+    return any(is_total(word) for cell in table.written(row) for word in words(text_of(cell)))
 
 
 def reads_as_note(cell: Cell) -> bool:
@@ -184,55 +94,167 @@ def reads_as_note(cell: Cell) -> bool:
     return ":" in text or text[:1] in "#*(" or len(text.split()) >= WORDS_OF_A_NOTE
 
 
+def rows_where(table: Table, role: str, test: Callable[[Cell], bool]) -> set[int]:
+    """The rows whose cell of this role passes the test."""
+    cells = table.cells(role)
+    passed = set(filter(test, set(cells)))
+    return (
+        {row for row, cell in zip(table.rows, cells, strict=True) if cell in passed}
+        if passed
+        else set()
+    )
+
+
+def without(table: Table, rows: Collection[int]) -> Table:
+    """The table without these rows."""
+    return table.with_rows([row for row in table.rows if row not in rows]) if rows else table
+
+
+def without_asides(table: Table, asides: Collection[int], context: Context) -> Table:
+    """The table without these rows, which are no records. The user is told of them."""
+    if said := [row for row in sorted(asides) if table.written(row)]:
+        names = [f"row {row + 1} ({quoted(table.written(row)[0])})" for row in said]
+        context.feedback.note(
+            f"{table.sheet.title}: skipped as totals, titles or notes: {names_text(names)}."
+        )
+    return checked(without(table, asides), context)
+
+
+def is_aside(table: Table, row: int) -> bool:
+    """For a row that lacks what a record needs: whether it is a total, a title or a note."""
+    in_roles = table.sheet.across(row, table.columns_of(*table.kind.roles))
+    return not filled(in_roles) or is_alone(table, row) or has_total(table, row)
+
+
+def filled_down(
+    table: Table,
+    roles: Sequence[str],
+    starts: Collection[int] = (),
+    sources: Collection[int] | None = None,
+) -> Table:
+    """The table in which an empty cell of these roles has what stands above it.
+
+    Nothing is carried into the rows `starts` or past them, and only from the `sources`, if given.
+    """
+    sheet, rows = table.sheet, None
+    for column in table.columns_of(*roles):
+        cells = sheet.column(column, table.rows)
+        last: Cell = ""
+        for row, cell in zip(table.rows, cells, strict=True) if "" in cells else ():
+            if cell != "" or row in starts:
+                last = cell if sources is None or row in sources else ""
+            elif last != "":
+                rows = rows or list(sheet.rows)
+                own = [*rows[row], *[""] * (column + 1 - len(rows[row]))]
+                own[column] = last
+                rows[row] = own
+    return table if rows is None else replace(table, sheet=replace(sheet, rows=rows))
+
+
 def rows_text(rows: Sequence[int]) -> str:
     """Such as "rows 3 and 7"."""
     return f"row{'s' if len(rows) > 1 else ''} {names_text([str(row + 1) for row in rows])}"
 
 
+def read_numbers(
+    table: Table,
+    role: str,
+    meaning: Callable[[int], str],
+    context: Context,
+    *,
+    zero_allowed: bool = True,
+) -> Floats:
+    """The numbers with this role. `meaning` says what the number of a row is, for a message.
+
+    Several columns are added up if the user has chosen them, and are otherwise asked about.
+    """
+    columns, numbers = table.roles[role], context.numbers(table)
+    is_amount = role in ("trips", "quantity")
+    if columns[1:] and not (is_amount and role in table.chosen):
+        raise _which(table, role, context, may_be_added=is_amount)
+    _check_split_numbers(table)
+
+    def read(column: int) -> Floats:
+        cells = table.sheet.column(column, table.rows)
+        return numbers.read(
+            list(map(without_currency, cells)) if role == "move-cost" else cells,
+            lambda index: (table.rows[index], column, meaning(table.rows[index])),
+            zero_allowed=zero_allowed,
+            signed=role in ("x", "y"),
+        )
+
+    total: Floats = np.sum(list(map(read, columns)), axis=0)
+    return total
+
+
+def given_numbers(
+    table: Table, role: str, meaning: Callable[[int], str], context: Context
+) -> dict[int, float]:
+    """The same by row, for the cells that are not blank."""
+    if role not in table.roles:
+        return {}
+    each_blank = (
+        rows_where(table.with_roles({role: [at]}), role, is_blank) for at in table.roles[role]
+    )
+    table = without(table, set.intersection(*each_blank))
+    zero_allowed = role not in ("load-size", "max-length", "frontage")
+    values = read_numbers(table, role, meaning, context, zero_allowed=zero_allowed)
+    return dict(zip(table.rows, values.tolist(), strict=True))
+
+
+def _which(table: Table, role: str, context: Context, *, may_be_added: bool) -> InputError:
+    columns = table.roles[role]
+    listed = names_text([table.column_name(column) for column in columns], MOST_NAMED)
+    message = (
+        f"{table.place}: each of the columns {listed} could hold the {role.replace('-', ' ')}. "
+        f"Choose one, as with {context.role_advice(table, role, columns[0])}"
+    )
+    if may_be_added:
+        message += f", or add them up with {context.role_advice(table, role, *columns)}."
+        message += context.feedback.split_advice("columns", end="")
+    return InputError(message)
+
+
+def _check_split_numbers(table: Table) -> None:
+    """Unquoted between commas, 2,5 or 1,200 falls into two cells, and would be read as 2 or 1."""
+    sheet = table.sheet
+    if sheet.separator != "," or "step" in table.roles or not table.rows:
+        return
+    if table.header is None:
+        width = longest = min(len(sheet.rows[row]) for row in table.rows[:ROWS_SAMPLED])
+    else:
+        # A row as long as the headings only has a column without a heading.
+        width = 1 + max((at for at, title in table.columns.titles.items() if title), default=0)
+        longest = max(len(sheet.rows[row]) for row in (table.area.top, table.header))
+    for row in (row for row in table.rows if len(sheet.rows[row]) > longest):
+        for column in table.columns_of(*NUMBER_ROLES) if sheet.cell(row, width) != "" else ():
+            first, second = sheet.text(row, column), sheet.text(row, column + 1)
+            if first[-1:].isdigit() and second[:1].isdigit():
+                raise sheet.error(
+                    row,
+                    column,
+                    f"the row has more cells than the table has columns. If {first},{second} "
+                    "is one number, put it in quotation marks or write it without a comma",
+                )
+
+
 def account_for(table: Table, context: Context, shape: str = "") -> None:
-    """Say what was taken for what, and which rows and columns were not taken."""
-    roles = [role for role in table.kind.roles if role in table.roles]
-    used = {column for role in (*roles, DEMANDS) for column in table.roles.get(role, ())}
-    others = [
-        table.column_name(column)
-        for column in range(table.area.left, table.area.right + 1)
-        if column not in used and filled(table.sheet.column(column, table.rows[:ROWS_REMEMBERED]))
-    ]
-    noun = "columns" if len(others) > 1 else "column"
-    unused = f" Not used: {noun} {names_text(others)}." if others else ""
-    taken = _roles_text(table, roles)
-    context.feedback.note(f"{table.place}: {table.kind.title}{shape}, with {taken}.{unused}")
-    if table.guessed_roles and table.kind.holds in ("flows", "quantities"):
-        flag = context.column_advice(table, f"{table.guessed_roles[0]}=LETTER")
-        context.feedback.assume(
-            "No heading says what the columns hold, so they are read with "
-            f"{_roles_text(table, table.guessed_roles)}.",
-            f"{table.place}: no heading says so, but by what the columns hold they are read with "
-            f"{_roles_text(table, table.guessed_roles)}. If that is wrong, use {flag}.",
-        )
-    if skipped := [
-        f"row {row + 1} ({quoted(first_text(table, row))})" for row in skipped_rows(table)
-    ]:
-        context.feedback.note(
-            f"{table.sheet.title}: skipped as totals, titles or notes: {names_text(skipped)}."
-        )
+    """Say which column was taken for what, and which were not taken."""
 
-
-def _roles_text(table: Table, roles: Sequence[str]) -> str:
-    def columns_text(role: str) -> str:
+    def columns_of(role: str) -> str:
         columns = table.roles[role]
         if role == "step":
             return f"{column_letters(columns[0])} to {column_letters(columns[-1])}"
         return " and ".join(map(table.column_name, columns))
 
-    return ", ".join(f"{role.replace('-', ' ')} in {columns_text(role)}" for role in roles)
-
-
-def skipped_rows(table: Table) -> list[int]:
-    """The rows amid the records that hold something else."""
-    first = table.area.top if table.header is None else table.header + 1
-    rows = range(first, min(table.area.bottom + 1, len(table.sheet.rows)))
-    read = set(table.rows) if len(table.rows) < len(rows) else rows
-    return (
-        [] if read is rows else [row for row in rows if row not in read and first_text(table, row)]
-    )
+    roles = [role for role in table.kind.roles if role in table.roles]
+    taken = ", ".join(f"{role.replace('-', ' ')} in {columns_of(role)}" for role in roles)
+    used, sample = table.columns_of(*roles, DEMANDS), table.rows[:ROWS_SAMPLED]
+    others = [
+        table.column_name(column)
+        for column in table.columns.titles
+        if column not in used and filled(table.sheet.column(column, sample))
+    ]
+    noun = "columns" if len(others) > 1 else "column"
+    unused = f" Not used: {noun} {names_text(others)}." if others else ""
+    context.feedback.note(f"{table.place}: {table.kind.title}{shape}, with {taken}.{unused}")

@@ -1,4 +1,4 @@
-"""The kinds of table. Where a block fits two that hold different things, the earlier one has it."""
+"""The kinds of table."""
 
 from dcflp_gui.importing.tables.kinds import (
     cells,
@@ -9,109 +9,29 @@ from dcflp_gui.importing.tables.kinds import (
     products,
     routings,
     rules,
-    sideways_list,
     stations,
 )
 from dcflp_gui.importing.tables.table import Kind
 
-_ROWS = (
-    Kind("chart", "a from-to chart", "flows", chart.read, locate=chart.locate),
-    Kind(
-        "rules",
-        "a table of rules",
-        "rules",
-        rules.read,
-        roles=("rule", "machine", "other", "value", "enabled"),
-        needs=("rule", "machine"),
-        fit=rules.fit,
-        assign=rules.assign,
-        guess=rules.guess,
-    ),
-    Kind(
-        "moves",
-        "a list of moves",
-        "flows",
-        moves.read,
-        roles=("from", "to", "trips", "quantity", "load-size", "period", "deleted"),
-        needs=("from", "to"),
-        fit=moves.fit,
-        resembles=moves.resembles,
-        assign=moves.assign,
-        guess=moves.guess,
-    ),
-    Kind(
-        "routings",
-        "routings",
-        "flows",
-        routings.read,
-        roles=(
-            *("product", "quantity", "load-size", "route", "step", "operation", "machine"),
-            *("version", "period", "deleted"),
-        ),
-        aliases={"trips": "quantity"},
-        fit=routings.fit,
-        resembles=routings.resembles,
-        assign=routings.assign,
-        guess=routings.guess,
-    ),
-    Kind(
-        "log",
-        "an event log",
-        "flows",
-        event_log.read,
-        roles=("case", "machine", "time", "quantity", "load-size", "period", "deleted"),
-        needs=("case", "machine", "time"),
-        aliases={"product": "case", "activity": "machine", "resource": "machine"},
-        fit=event_log.fit,
-        resembles=event_log.resembles,
-        assign=event_log.assign,
-        guess=event_log.guess,
-    ),
-    Kind(
-        "products",
-        "a list of products",
-        "quantities",
-        products.read,
-        roles=("product", "quantity", "load-size", "period"),
-        needs=("product",),
-        aliases={"trips": "quantity"},
-        fit=products.fit,
-        assign=products.assign,
-        guess=products.guess,
-    ),
-    Kind(
-        "stations",
-        "a table of stations",
-        "stations",
-        stations.read,
-        roles=stations.ROLES,
-        fit=stations.fit,
-        assign=stations.assign,
-        guess=stations.guess,
-    ),
-    Kind(
-        "cells",
-        "a table of cells",
-        "cells",
-        cells.read,
-        roles=cells.ROLES,
-        fit=cells.fit,
-        assign=cells.assign,
-        guess=cells.guess,
-    ),
-    Kind(
-        "machines",
-        "a machine list",
-        "machines",
-        machine_list.read,
-        roles=("name", "length", *machine_list.DETAILS),
-        needs=("name",),
-        aliases={"machine": "name"},
-        fit=machine_list.fit,
-        resembles=machine_list.resembles,
-        assign=machine_list.assign,
-        guess=machine_list.guess,
-    ),
-    Kind("sideways", "a machine list", "machines", sideways_list.read, locate=sideways_list.locate),
+# Headings that fit several kinds are those of the earliest.
+LISTS = (
+    stations.KIND,
+    cells.KIND,
+    rules.KIND,
+    moves.KIND,
+    event_log.KIND,
+    routings.KIND,
+    machine_list.KIND,
+    products.KIND,
 )
-KINDS = {kind.name: kind for kind in _ROWS}
+KINDS = {kind.name: kind for kind in (chart.KIND, *LISTS)}
+FLOW_LISTS = (moves.KIND, routings.KIND, event_log.KIND)
+
+# A list whose headings say nothing. The roles that the user gives its columns show its kind.
+UNKNOWN = Kind(
+    "",
+    "a table",
+    "nothing",
+    lambda _table, _context: None,
+    roles=tuple(dict.fromkeys(role for kind in FLOW_LISTS for role in kind.roles)),
+)

@@ -1,46 +1,45 @@
 """A kind of table, a table that has been found on a sheet, and what reading one gives."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from enum import IntEnum
+from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 from dcflp_gui.files.feedback import Feedback, as_argument
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.containers.sheet import Area, Cell, Sheet, column_letters, quoted, text_of
-from dcflp_gui.importing.tables.blocks import CellBlock, titles_above
+from dcflp_gui.importing.containers.sheet import (
+    Area,
+    Cell,
+    Sheet,
+    column_letters,
+    filled,
+    quoted,
+    text_of,
+)
 from dcflp_gui.importing.tables.columns import NUMBER_ROLES, Columns, Roles
-from dcflp_gui.importing.tables.numbers import Numbers
+from dcflp_gui.importing.tables.headings import names_a_period
+from dcflp_gui.importing.tables.numbers import Numbers, is_number
 from dcflp_gui.project.demands import NamedDemand
 from dcflp_gui.project.parts import Routing
 from dcflp_gui.project.project import Project
-from solvers.model.numbers import Floats, Ints
+from solvers.model.numbers import Floats
 
-
-class Fit(IntEnum):
-    """How well a block fits a kind of table."""
-
-    NONE = 0
-    FAINT = 1
-    POSSIBLE = 2
-    LIKELY = 3
-    CLEAR = 4
-    CERTAIN = 5
+# A title stands no further above its table than this, and has no more cells.
+TITLE_ROWS = TITLE_CELLS = 3
 
 
 @dataclass(frozen=True)
 class Kind:
-    """A row of `registry.KINDS`. Kinds that hold the same thing are rivals.
+    """A kind of table. Kinds that hold the same thing are rivals.
 
-    A list has `roles` for its columns, and cannot be read without those that it `needs`. A user
-    may call a role by one of the `aliases`. Only `read` must be given:
+    A list has `roles` for its columns, and cannot be read without those that it `needs`. A user may
+    call a role by one of the `aliases`. `assign` gives the roles to columns by their headings, and
+    `fits` says whether those headings show this kind. Where the user has named the kind and no
+    heading helps, the columns are in the `usual_order`.
 
-    - `fit` says how well a block's headings fit. By default they do if they have what it needs.
-    - `resembles` says the same of a block whose headings are missing or unknown.
-    - `assign` gives roles to columns by their headings, by default each to its best columns.
-    - `guess` finds columns by their content for the roles that are still missing.
-    - `locate` finds a table that is no list in a block, with its fit, in place of all these.
+    A list that may hold several demands is read in two steps: `prepare` keeps the rows that count,
+    and `read` is called for each demand's share of them. The columns with the roles of `identity`
+    tell one of its records from the others.
     """
 
     name: str
@@ -50,11 +49,11 @@ class Kind:
     roles: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)
-    fit: Callable[[Columns], Fit] | None = None
-    resembles: Callable[[CellBlock], Fit] | None = None
-    assign: Callable[[Columns], Roles] | None = None
-    guess: Callable[[CellBlock, Roles], Roles] | None = None
-    locate: Callable[[CellBlock], "tuple[Fit, Cross] | None"] | None = None
+    assign: Callable[[Columns], Roles] = lambda _: {}
+    fits: Callable[[Columns, Roles], bool] = lambda _columns, _roles: False
+    usual_order: tuple[str, ...] = ()
+    prepare: Callable[["Table", "Context"], "Table"] = lambda table, _: table
+    identity: tuple[str, ...] = ()
 
     @property
     def has_products(self) -> bool:
@@ -62,60 +61,78 @@ class Kind:
         return "product" in (*self.roles, *self.aliases)
 
 
-@dataclass(frozen=True)
-class Cross:
-    """A table that runs both ways. `header` is the row, and `labels` the column, of its names."""
-
-    area: Area
-    header: int | None
-    labels: int | None
-    rows: Sequence[int]
-    columns: Sequence[int]
-    guessed: bool = False
-
-
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`rows` are those with data. `header` is the row of headings or names, if there is one.
+    """`rows` are those with data, and `header` is the row of headings or names, if there is one.
 
-    A list has `roles`, each with its columns, of which the user has `chosen` some, and others are
-    `guessed_roles`. A `Cross` has `columns` and `labels`. A table is `guessed` if it was recognised
-    by its content and not by its headings.
+    A list has `columns`, and `roles` for them, of which the user has `chosen` some. Its headings
+    come again in the rows `repeats`. Where the titles of its parts name demands, `sections` has the
+    title of each row. The product is `carried` down into some rows.
+
+    A chart has its numbers in the columns `across`, and its names in the column `labels`.
+    A table `is_headed` if its headings or names show its kind.
     """
 
-    block: CellBlock
     kind: Kind
+    sheet: Sheet
     area: Area
     header: int | None
     rows: Sequence[int]
+    columns: Columns = field(default_factory=lambda: Columns({}, {}))
     roles: Roles = field(default_factory=dict)
-    columns: Sequence[int] = ()
-    labels: int | None = None
-    guessed: bool = False
     chosen: frozenset[str] = frozenset()
-    guessed_roles: tuple[str, ...] = ()
-
-    @property
-    def sheet(self) -> Sheet:
-        return self.block.sheet
+    repeats: Sequence[int] = ()
+    sections: Mapping[int, str] = field(default_factory=dict)
+    carried: Collection[int] = ()
+    across: Sequence[int] = ()
+    labels: int | None = None
+    is_headed: bool = True
 
     @property
     def place(self) -> str:
+        """How a message begins that is about the whole table."""
         return f"{self.sheet.title}, {self.area}"
 
     @property
     def titles(self) -> list[str]:
-        """The text above the table, the nearest first."""
-        return titles_above(self.sheet, self.area)
+        """The short rows of text right above the table, the nearest first."""
+        sheet, (top, left, _, right) = self.sheet, self.area
+        titles: list[str] = []
+        for row in range(top - 1, max(top - TITLE_ROWS, 0) - 1, -1):
+            cells = [cell for cell in sheet.rows[row][max(left - 1, 0) : right + 1] if cell != ""]
+            if sheet.separator == " " and not any(map(is_number, cells[:2])):
+                cells = [" ".join(map(text_of, sheet.rows[row]))] if cells else []
+            is_record = len(cells) > 1 and any(map(is_number, cells)) and ":" not in str(cells[0])
+            if len(cells) > TITLE_CELLS or (is_record and not names_a_period(cells[-1])):
+                break
+            titles += [" ".join(map(text_of, cells))] if cells else []
+        return titles
 
     def heading(self, column: int) -> str:
-        if self.columns:
-            return "" if self.header is None else self.sheet.text(self.header, column)
-        return text_of(self.block.headings.get(column, ""))
+        """The heading of a list's column."""
+        return self.columns.titles.get(column, "")
 
     def column_name(self, column: int) -> str:
+        """Such as C ('Trips')."""
         title = self.heading(column)
         return f"{column_letters(column)} ({quoted(title)})" if title else column_letters(column)
+
+    @property
+    def unused(self) -> Columns:
+        """The columns that have no role, and that the user has not switched off."""
+        return self.columns.without(self.roles)
+
+    def with_rows(self, rows: Sequence[int]) -> Self:
+        """The table with these records only."""
+        return replace(self, rows=rows)
+
+    def with_roles(self, roles: Roles) -> Self:
+        """The table with other columns for these roles. A role that gets none is dropped."""
+        return replace(self, roles={role: own for role, own in (self.roles | roles).items() if own})
+
+    def columns_of(self, *roles: str) -> list[int]:
+        """The columns that have any of these roles."""
+        return [column for role in roles for column in self.roles.get(role, ())]
 
     def cells(self, role: str) -> list[Cell]:
         """The first column with this role; empty cells if there is none."""
@@ -124,18 +141,22 @@ class Table:
         return self.sheet.column(self.roles[role][0], self.rows)
 
     def texts(self, role: str) -> list[str]:
+        """The same as text."""
         return list(map(text_of, self.cells(role)))
+
+    def written(self, row: int) -> list[Cell]:
+        """The cells of the row that lie in the table and are not empty."""
+        cells = self.sheet.rows[row][self.area.left : self.area.right + 1]
+        return [cells[index] for index in filled(cells)]
 
     def number_cells(self) -> Iterator[Cell]:
         """The cells that are meant as numbers. A name such as 1.2 shows no decimal mark."""
-        if self.columns:
-            return chain.from_iterable(self.sheet.across(row, self.columns) for row in self.rows)
-        columns = (
-            column
-            for role in (*NUMBER_ROLES, "size", "depth")
-            for column in self.roles.get(role, ())
+        if self.across:
+            return chain.from_iterable(self.sheet.across(row, self.across) for row in self.rows)
+        rows = range(
+            self.area.top if self.header is None else self.header + 1, self.area.bottom + 1
         )
-        rows = range(self.rows[0], self.area.bottom + 1) if self.rows else ()
+        columns = self.columns_of(*NUMBER_ROLES)
         return chain.from_iterable(self.sheet.column(column, rows) for column in columns)
 
 
@@ -145,8 +166,8 @@ class Flows:
 
     `places` has the first mention of each machine. The machines of a `nameless` chart are those of
     a machine list in order; they are called 1 to n, as a file may also do itself. `other_names` is
-    a second way in which the file names the same machines. A list of `moves` keeps the row, the
-    two ends and the trips of each. Any `demands` stand in place of `direct` and `routings`.
+    a second way in which the file names the same machines. Any `demands` stand in place of `direct`
+    and `routings`.
     """
 
     names: list[str]
@@ -156,14 +177,12 @@ class Flows:
     lengths: list[float] | None = None
     nameless: bool = False
     other_names: list[str] | None = None
-    moves: tuple[Sequence[int], Ints, Floats] | None = None
     demands: tuple[NamedDemand, ...] = ()
 
     @property
     def numbered(self) -> bool:
-        return bool(self.names) and self.names == [
-            str(number + 1) for number in range(len(self.names))
-        ]
+        """Whether the machines are called 1 to n."""
+        return bool(self.names) and self.names == [str(k + 1) for k in range(len(self.names))]
 
 
 def numbered_flows(matrix: Floats, file: str, lengths: list[float] | None = None) -> Flows:
@@ -172,21 +191,12 @@ def numbered_flows(matrix: Floats, file: str, lengths: list[float] | None = None
     return Flows(names, [file] * len(names), matrix, lengths=lengths)
 
 
-class Share(NamedTuple):
-    """One demand's rows of a block: by what they have in a `column`, or else by their title."""
-
-    block: CellBlock
-    column: int | None
-    rows: Sequence[int]
-
-
 @dataclass(frozen=True)
 class Context:
     """`known` has the keys of the machines that are named elsewhere.
 
     `companions` are the other tables of the import, `products` is the list with the quantities,
     and `project` the plant that rules are about. `picked` collects the headings that --pick found.
-    `shares` say which rows count while one of several demands is read.
     """
 
     options: ImportOptions
@@ -196,16 +206,11 @@ class Context:
     products: Table | None = None
     project: Project = field(default_factory=Project)
     picked: set[str] = field(default_factory=set)
-    shares: Sequence[Share] = ()
-
-    def share_of(self, table: Table) -> Share | None:
-        """The last share of this table, which lies within the earlier ones."""
-        return next((share for share in self.shares[::-1] if share.block is table.block), None)
 
     def numbers(self, table: Table) -> Numbers:
         """Tables in one workbook, or in files with one separator, were saved by one program."""
         separator = table.sheet.separator
-        others = [each for each in self.companions if each.block is not table.block]
+        others = [each for each in self.companions if each.place != table.place]
         alike = [table, *(each for each in others if each.sheet.separator == separator)]
         counts = table.kind.holds in ("flows", "quantities")
         witnesses = [each.number_cells for each in alike]
@@ -216,6 +221,9 @@ class Context:
         given = getattr(self.options, option)
         return f"--{option.replace('_', '-')} {as_argument(f'{given},{value}' if given else value)}"
 
-    def column_advice(self, table: Table, value: str) -> str:
+    def role_advice(self, table: Table, role: str, *columns: int) -> str:
+        """The flag that gives these columns a role. With none, the user fills in the letter."""
+        letters = list(map(column_letters, columns)) or ["LETTER"]
+        value = ",".join(f"{each}={letter}" for each in role.split(",") for letter in letters)
         is_demand = table.kind.holds == "quantities"
         return self.advice("quantities_columns" if is_demand else "columns", value)

@@ -115,7 +115,9 @@ ROLES = {
         trasa, postup, маршрут, 路线, 工艺路线, 経路, 경로""",
     "routing": """routing no, routing number, routing id, routing code, route id, route code,
         route no, route number, plan no,
-        routing group, arbeitsplannummer, arbeitsplan nr, plangruppe, numéro de gamme""",
+        routing group, arbeitsplannummer, arbeitsplan nr, plangruppe, numéro de gamme,
+        stückliste, nomenclature, lista de materiales, lista de materiais, distinta base, stuklijst,
+        zestawienie materiałowe, kusovník, 物料清单""",
     "version": """version, ver, revision, rev, variant, alternative, alternate, alt,
         routing version, route version, production version, routing revision, routing variant,
         routing rev, routing alt, route rev, route ver, routing option,
@@ -190,7 +192,9 @@ SECOND_MEANINGS = {
         cell type, layout, art, typ, form, forme, tipo""",
     "frontage": """frontage, front, frontage length, front length, cell frontage, frontlänge,
         façade, frente, fronte""",
-    "move_cost": """move cost, move costs, moving cost, moving costs, cost to move, cost of moving,
+    "x": "x, x position, position x, pos x, x pos, x coordinate, x koordinate, centre x, center x",
+    "y": "y, y position, position y, pos y, y pos, y coordinate, y koordinate, centre y, center y",
+    "move-cost": """move cost, move costs, moving cost, moving costs, cost to move, cost of moving,
         relocation cost, relocation costs, umzugskosten, umstellkosten, verlagerungskosten,
         coût de déplacement, coste de traslado, costo de traslado, costo di spostamento""",
 }
@@ -243,6 +247,8 @@ OTHER_DATES = """valid, validity, effective, effectivity, due, order, delivery, 
     created, creation, changed, change, modified, updated, update, revised, revision, approved,
     gültig, geändert, angelegt, erstellt, änderung, liefertermin, validité, änderungsdatum,
     erstelldatum, anlagedatum, lieferdatum, freigabedatum, gültigkeitsdatum"""
+# A heading with one of these words, or that ends in one, may be that of a log's times.
+MOMENTS = "time, date, timestamp, clock, at, datum, zeit, heure, fecha, hora, data, 时间, 日期"
 PLANNED = "planned, scheduled, target, plan, soll, geplant"
 ENDINGS = """end, ended, finish, finished, complete, completed, completion, out, to, stop, until,
     departure, ende, endzeit, enddatum, bis, fin, fine, 结束时间"""
@@ -271,8 +277,8 @@ LABELS = "no, nr, number, id, code, name, nummer"
 PER = "per, pro, je, par, por, na, на"
 PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, yr, year, annum, stunde, tag, schicht,
     woche, monat, jahr, heure, jour, semaine, mois, an, hora, día, semana, mes, año"""
-# A quantity per one of these is what goes into a product.
-PRODUCED = "parent, assembly, unit, piece, part, cycle, operation"
+# A quantity per anything but a period, a container or one of these is what goes into a product.
+ORDERS = "order, job, part, product, item, auftrag, teil, produkt, a, y"
 CONTAINERS = """load, trip, move, pallet, bin, box, tray, container, carrier, tote, cart, crate,
     rack, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,
     kiste, los, charge, bac, trajet, carga, viaje, caja, palet, contenedor, carico, viaggio,
@@ -350,6 +356,9 @@ RESOURCES = "resource, ressource"
 STARTS = "start, started, begin, in, track in"
 COMPLETIONS = "complete, completed, end, finish, finished, out, track out"
 NO_VISITS = "schedule, assign, reassign, withdraw, autoskip, manualskip"
+# The events that process-mining tools put round each case.
+ARTIFICIAL_EVENTS = """start, end, begin, ende, artificial start, artificial end,
+    start event, end event, process start, process end, case start, case end"""
 # Between machines of which a step needs only one.
 OR = "or, oder, ou, или"
 

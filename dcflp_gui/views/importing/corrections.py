@@ -15,10 +15,12 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.files.options import NO_SPLIT, TABLE_KINDS, ImportOptions
-from dcflp_gui.importing.containers.decoding import ALPHABETS
 from dcflp_gui.importing.containers.sheet import Area, column_letters
-from dcflp_gui.importing.demand_parts import SPLITS
+from dcflp_gui.importing.containers.text import ENCODINGS
+from dcflp_gui.importing.demands import SPLITS
 from dcflp_gui.importing.importer import kind_title
+from dcflp_gui.importing.refreshing import without_places
+from dcflp_gui.importing.tables.choices import SKIP, column_choices
 from dcflp_gui.importing.tables.registry import KINDS
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.importing.preview import Preview, PreviewedSheet
@@ -38,7 +40,7 @@ _DATE_ORDERS = {
     "year-first": "Year first: 25/03/31",
 }
 # Several columns may have one of these roles.
-_SHARED_ROLES = ("step", "skip", "deleted", "version")
+_SHARED_ROLES = ("step", "skip", "deleted", "version", "time")
 
 
 def _kind_title(kind: str) -> str:
@@ -89,9 +91,14 @@ class Corrections(QWidget):
 
     changed = Signal()
 
-    def __init__(self, options: ImportOptions) -> None:
+    def __init__(self, options: ImportOptions, file: Path | None = None) -> None:
+        """With a `file`, the user may choose another in its place."""
         super().__init__()
         self._given = options
+        self.file = _FileChoice("Flows", "Choose the file…", file)
+        self.file.remove.hide()
+        self.file.changed.connect(self.file.remove.hide)
+        self.file.changed.connect(self.changed)
         self._roles: dict[str, dict[int, str]] = {"flows": {}, "machines": {}, "quantities": {}}
         self.sheet = self._choice({}, options.sheet)
         self.range = self._field(options.range)
@@ -120,8 +127,7 @@ class Corrections(QWidget):
         self._quantities_title = Label("Quantities", bold=True)
         self.machines_sheet = self._choice({}, options.machines_sheet)
         self.machines_range = self._field(options.machines_range)
-        pages = ("utf-8", "utf-16", *ALPHABETS)
-        self.encoding = self._choice({page: page for page in pages}, options.encoding)
+        self.encoding = self._choice({page: page for page in ENCODINGS}, options.encoding)
         self.decimal = self._choice(
             {"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}, options.decimal
         )
@@ -133,6 +139,8 @@ class Corrections(QWidget):
         form.setContentsMargins(0, 0, 0, 0)
         form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         form.addRow(Label("Flows", bold=True))
+        form.addRow(self.file)
+        form.setRowVisible(self.file, self.file.path is not None)
         form.addRow("&Sheet", self.sheet)
         form.addRow("Ra&nge", self.range)
         form.addRow("&Kind of table", self.kind)
@@ -174,7 +182,7 @@ class Corrections(QWidget):
             sheet=self.sheet.currentData(),
             range=self.range.text().strip() or None,
             table_kind=self.kind.currentData(),
-            columns=",".join(pairs) or self._given.columns,
+            columns=_joined(self._given.columns, pairs),
             variant=self.variant.currentData(),
             variant_seed=self.seed.value(),
             demands_by=self.demands.currentData(),
@@ -184,8 +192,7 @@ class Corrections(QWidget):
             date_order=self.date_order.currentData(),
             quantities=self.quantities.path,
             quantities_sheet=self.quantities_sheet.currentData(),
-            quantities_columns=",".join(self._pairs("quantities"))
-            or self._given.quantities_columns,
+            quantities_columns=_joined(self._given.quantities_columns, self._pairs("quantities")),
             machines=self.machines.path,
             machines_sheet=self.machines_sheet.currentData(),
             machines_range=self.machines_range.text().strip() or None,
@@ -259,6 +266,13 @@ class Corrections(QWidget):
             roles |= {each: role for each in present if present[each] == role}
         roles[column] = role
         self.changed.emit()
+
+    def forget_columns(self) -> None:
+        """Forget the roles and ranges, which went by columns that the file no longer has."""
+        self._given = without_places(self._given)
+        with QSignalBlocker(self.range), QSignalBlocker(self.machines_range):
+            self.range.clear()
+            self.machines_range.clear()
 
     def choose_range(self, side: str, area: Area, sheet_name: str) -> None:
         sheet, field = (
@@ -335,6 +349,13 @@ class Corrections(QWidget):
         elif self.sender() in (self.machines_sheet, self.machines_range):
             self._roles["machines"].clear()
         self.changed.emit()
+
+
+def _joined(given: str | None, pairs: list[str]) -> str | None:
+    """The roles that were given at the start, and those that the user has set in their place."""
+    taken = {pair.partition("=")[0] for pair in pairs} - {SKIP}
+    kept = [f"{role}={column}" for role, column in column_choices(given) if role not in taken]
+    return ",".join(kept + pairs) or None
 
 
 def _say_automatic(choice: QComboBox, recognised: str | None) -> None:

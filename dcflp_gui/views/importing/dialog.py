@@ -1,5 +1,6 @@
 """The dialog that shows an import before it happens."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -19,14 +20,16 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.editing.numbers import read_optional_number
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.importer import OpenSources
+from dcflp_gui.importing.importer import OpenSources, Target
 from dcflp_gui.importing.merging import names_match
+from dcflp_gui.importing.refreshing import options_of
 from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.sources import DataSource
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections
 from dcflp_gui.views.importing.grid import Grid
-from dcflp_gui.views.importing.preview import Preview, Target, attempt
+from dcflp_gui.views.importing.preview import Preview, attempt
 from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.progress import ProgressBar
@@ -37,7 +40,7 @@ SETTLE_MILLISECONDS = 150
 CONTROLS_WIDTH, SPAN_WIDTH = 320, 70
 TAB_TITLES = ("Flows", "Machine list", "Quantities")
 HINT = "The table is coloured. Drag over cells to choose another range."
-LIST_HINT = "Coloured columns are read. Click a column’s letter to change its role."
+LIST_HINT = "Coloured columns are read. Click a column’s letter to set its role."
 
 
 def import_plant(
@@ -49,7 +52,20 @@ def import_plant(
     it or to replace its flows: then they keep their indices.
     """
     origin = path or Pasted(QApplication.clipboard().text())
-    dialog = ImportDialog(parent, origin, options, current)
+    return _result(ImportDialog(parent, origin, options, current))
+
+
+def refresh_plant(parent: QWidget | None, project: Project) -> Project | None:
+    """Preview each of the project's sources as it is now. None if the user cancels any."""
+    for source in project.sources:
+        dialog = ImportDialog(parent, Path(source.file), options_of(source), project, source)
+        if (refreshed := _result(dialog)) is None:
+            return None
+        project = refreshed
+    return project
+
+
+def _result(dialog: "ImportDialog") -> Project | None:
     try:
         return dialog.project if dialog.exec() else None
     finally:
@@ -59,7 +75,8 @@ def import_plant(
 class ImportDialog(QDialog):
     """Shows how a file is read, and reads it again in a thread after each correction.
 
-    `project` is the result of the last reading, or None if that failed or is under way.
+    `project` is the result of the last reading, or None if that failed or is under way. If it
+    `refreshes` a source of the `current` project, the file takes the place of what came from there.
     """
 
     def __init__(
@@ -68,19 +85,23 @@ class ImportDialog(QDialog):
         origin: Path | Pasted,
         options: ImportOptions,
         current: Project | None,
+        refreshes: DataSource | None = None,
     ) -> None:
         super().__init__(parent)
-        self.setWindowTitle(
-            f"Import {origin.name if isinstance(origin, Path) else 'the clipboard'}"
+        verb, file = (
+            "Refresh" if refreshes else "Import",
+            origin if isinstance(origin, Path) else None,
         )
+        self.setWindowTitle(f"{verb} {file.name if file else 'the clipboard'}")
+        self._refreshes, self._changed_columns = refreshes, ""
         self.project: Project | None = None
         self._origin, self._current = origin, current
         self._opened: OpenSources = {}
         self.job = Job(self)
-        self._may_suggest = True
+        self._may_suggest = not refreshes
         self._settle = QTimer(self, singleShot=True, interval=SETTLE_MILLISECONDS)
         self._settle.timeout.connect(self._start)
-        self.corrections = Corrections(options)
+        self.corrections = Corrections(options, file if refreshes else None)
         self.corrections.changed.connect(self._read_again)
         self.grids = {"flows": Grid(), "machines": Grid(), "quantities": Grid()}
         self.tabs = QTabWidget()
@@ -114,10 +135,10 @@ class ImportDialog(QDialog):
             choice.toggled.connect(self._read_again)
         for choice in (self.replace, self.add, self.renew, self.as_demand):
             choice.clicked.connect(self._take_as_chosen)
-        self._is_chosen = False
+        self._is_chosen = bool(refreshes)
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = self.buttons.addButton(
-            "&Import", QDialogButtonBox.ButtonRole.AcceptRole
+            f"&{verb}", QDialogButtonBox.ButtonRole.AcceptRole
         )
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
@@ -152,7 +173,8 @@ class ImportDialog(QDialog):
         for choice in (self.renew, self.replace, self.add, self.as_demand):
             bottom.addWidget(choice)
             choice.setHidden(
-                not (self._current and (self._current.machines or self._current.floor))
+                bool(self._refreshes)
+                or not (self._current and (self._current.machines or self._current.floor))
             )
         span = QHBoxLayout(self._span_row)
         span.setContentsMargins(12, 0, 0, 0)
@@ -190,8 +212,11 @@ class ImportDialog(QDialog):
         except InputError as error:
             self.status.say(sentence(f"Covers: {error}"), "warning")
             return
+        if self._refreshes:
+            target = Target(self._current, refreshes=self._refreshes)
         self.bar.show_share(0.0)
-        self.job.start(attempt, self._origin, self.corrections.options(), target, self._opened)
+        origin = self.corrections.file.path or self._origin
+        self.job.start(attempt, origin, self.corrections.options(), target, self._opened)
 
     def _show_bar(self) -> None:
         self.bar.setVisible(self.job.is_running)
@@ -200,6 +225,12 @@ class ImportDialog(QDialog):
         self.status.say(sentence(failure_message(failure)), "warning")
 
     def _show_preview(self, preview: Preview) -> None:
+        if preview.changed_columns and self._refreshes:
+            self._changed_columns = f"{preview.changed_columns} Check the role above each column."
+            self._refreshes = replace(self._refreshes, columns=())
+            self.corrections.forget_columns()
+            self._read_again()
+            return
         self.project = preview.project
         self.corrections.show_recognised(preview)
         self.grids["flows"].show_sheet(preview.flows, preview.fault)
@@ -212,7 +243,9 @@ class ImportDialog(QDialog):
             if grid.cells.fault and self.tabs.isTabVisible(self.tabs.indexOf(grid)):
                 self.tabs.setCurrentWidget(grid)
         self.status.say(preview.summary, "warning" if preview.error else "")
-        self.notices.show_remarks(preview.notices, preview.warnings)
+        self.notices.show_remarks(
+            preview.notices, [*filter(None, [self._changed_columns]), *preview.warnings]
+        )
         self.import_button.setEnabled(preview.project is not None)
         asks_span = "--demand-span" in preview.asks
         self._span_row.setVisible(self.as_demand.isChecked() or asks_span or bool(self.span.text()))
@@ -254,9 +287,10 @@ class ImportDialog(QDialog):
 
     def _offer_selection(self) -> None:
         grid = self.grids[self._side()]
+        table = grid.cells.shown.table
         has_range = self._side() != "quantities"
         self.use_selection.setEnabled(has_range and grid.selected_area() is not None)
-        self._hint.setText(LIST_HINT if grid.cells.roles else HINT)
+        self._hint.setText(LIST_HINT if table and not table.across else HINT)
 
     def _choose_range(self) -> None:
         grid = self.grids[self._side()]

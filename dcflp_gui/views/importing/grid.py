@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QTableView
 
 from dcflp_gui.importing.containers.sheet import Area, column_letters
 from dcflp_gui.importing.tables.choices import SKIP
+from dcflp_gui.importing.tables.registry import UNKNOWN
 from dcflp_gui.views.importing.preview import PreviewedSheet
 from dcflp_gui.views.theme import mixed
 
@@ -39,7 +40,7 @@ class _GridModel(QAbstractTableModel):
         self.beginResetModel()
         self.shown, self.fault = shown, fault
         table = shown.table
-        offered = table.kind.roles if table else ()
+        offered = (*table.kind.roles, SKIP) if table else ()
         self.roles = {
             column: role for role in offered if table for column in table.roles.get(role, ())
         }
@@ -64,11 +65,12 @@ class _GridModel(QAbstractTableModel):
             return str(self.first_row + section + 1)
         if not self.takes_role(section):
             return column_letters(section)
-        return f"{column_letters(section)}: {role_title(self.roles.get(section, SKIP))} ▾"
+        title = role_title(self.roles[section]) if section in self.roles else "No role"
+        return f"{column_letters(section)}: {title} ▾"
 
     def takes_role(self, column: int) -> bool:
         table = self.shown.table
-        if table is None or not table.kind.roles or table.kind.holds == "rules":
+        if table is None or table.across or table.kind.holds == "rules":
             return False
         return table.area.left <= column <= table.area.right
 
@@ -78,7 +80,7 @@ class _GridModel(QAbstractTableModel):
         if role == Role.DisplayRole and sheet is not None:
             return sheet.text(row, column)
         inside = table is not None and table.area.holds(row, column)
-        is_read = inside and (column in self.roles or not self.roles)
+        is_read = inside and (self.roles.get(column, SKIP) != SKIP or not self.roles)
         is_heading = (
             inside and table is not None and (row == table.header or column == table.labels)
         )
@@ -148,12 +150,14 @@ class Grid(QTableView):
         self.clearSelection()
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        # A machine list's other columns do no harm, so none of them has to be switched off.
-        skip = [] if table.kind.holds == "machines" else [SKIP]
-        for role in (*table.kind.roles, *skip):
+        roles = table.kind.roles
+        if table.kind.holds == "flows" and not table.is_headed:
+            # Until headings or the user settle the kind of table, any role may show it.
+            roles = tuple(dict.fromkeys((*roles, *UNKNOWN.roles)))
+        for role in (*roles, SKIP):
             action = menu.addAction(role_title(role))
             action.setCheckable(True)
-            action.setChecked(self.cells.roles.get(column, SKIP) == role)
+            action.setChecked(self.cells.roles.get(column) == role)
             action.triggered.connect(lambda *_, role=role: self.role_chosen.emit(column, role))
         header = self.horizontalHeader()
         corner = header.viewport().rect().bottomLeft()

@@ -1,29 +1,37 @@
 """One attempt at an import, made off the GUI thread."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.containers.sheet import CellError, Sheet
-from dcflp_gui.importing.importer import Importer, OpenSources, kind_title
+from dcflp_gui.importing.importer import Importer, OpenSources, Target, kind_title
+from dcflp_gui.importing.refreshing import ColumnsChanged
 from dcflp_gui.importing.sources import Pasted, Source
 from dcflp_gui.importing.tables.table import Table
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import counted
+from dcflp_gui.project.wording import counted, names_text
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.labels import sentence
 from solvers import InputError
 
 # The messages name flags of the command line. Here, each has its control.
 _VALUE = r"""(?:"[^"]*"|[\w=,:/+-]+(?:\.[\w=,:/+-]+)*(?<!,))"""
-_CONTROLS = (
+
+
+def _not_used(advice: re.Match[str]) -> str:
+    return f"“Not used” above column {names_text(re.findall('=([A-Z]+)', advice[1]), 12)}"
+
+
+_CONTROLS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"--decimal (point|comma)", r"the decimal \1"),
     (r"--columns \S*from=rows or --columns \S*from=columns", "“Flows go”"),
     (rf"--quantities-columns {_VALUE}", "a click on the column’s letter under “Quantities”"),
+    (r"--columns \S*?((?:,?skip=[A-Z]+)+)(?![,\w=])", _not_used),
     (rf"--columns (?=\S*=){_VALUE}|--columns", "a click on the column’s letter"),
     (rf"--pick {_VALUE}(?:(?:,| or) --pick {_VALUE})*|--pick", "“Pick”"),
     (rf"--demands-by {_VALUE}(?: or --demands-by {_VALUE})?|--demands-by", "“Demands”"),
@@ -50,18 +58,6 @@ _CONTROLS = (
 )
 
 
-class Target(NamedTuple):
-    """The project that the import goes `into`, if any, and whether it replaces its flows.
-
-    With a name `as_demand`, the flows are a further demand, which covers `span` periods.
-    """
-
-    into: Project | None
-    only_flows: bool
-    as_demand: str = ""
-    span: float | None = None
-
-
 @dataclass(frozen=True)
 class PreviewedSheet:
     """A sheet as it is in the file, and the table on it, if one was recognised."""
@@ -78,6 +74,7 @@ class Preview:
 
     `change` says what new flows do to the open project, and `picks` what there is to pick from.
     `asks` has the flags that the messages name, and `names` the machines of the file's flows.
+    In a refresh, `changed_columns` says how the file's columns differ from last time.
     """
 
     project: Project | None
@@ -96,6 +93,7 @@ class Preview:
     asks: frozenset[str]
     names: list[str]
     splits: tuple[str, ...] = ()
+    changed_columns: str = ""
 
     @property
     def holds_machines(self) -> bool:
@@ -130,18 +128,13 @@ def attempt(
 ) -> Preview:
     feedback = Feedback(report, should_stop)
     importer = Importer(options, feedback, opened)
-    project, error, fault = None, "", None
+    project, error, fault, changed = None, "", None, ""
     try:
-        project = importer.read(
-            origin,
-            target.into,
-            only_flows=target.only_flows,
-            as_demand=target.as_demand,
-            span=target.span,
-        )
+        project = importer.read(origin, target)
     except InputError as refusal:
         error = str(refusal)
         fault = refusal.cell if isinstance(refusal, CellError) else None
+        changed = refusal.change if isinstance(refusal, ColumnsChanged) else ""
     paths = [path for path in (origin, *options.files) if isinstance(path, Path)]
     said = [*(notices(project) if project else ()), *feedback.notes]
     return Preview(
@@ -165,6 +158,7 @@ def attempt(
         frozenset(re.findall(r"--[a-z-]+", " ".join([error, *feedback.warnings]))),
         importer.names,
         tuple(dict.fromkeys(feedback.splits)),
+        _for_the_window(changed, paths) if changed else "",
     )
 
 

@@ -17,19 +17,26 @@ EXPECTED = json.loads((KINDS / "expected.json").read_text(encoding="utf-8"))
 
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
 def test_each_sample_gives_what_is_expected(dcflp, case):
-    order = ["--order", ",".join(case["order"])] if "order" in case else []
-    ending = dcflp("evaluate", KINDS / case["file"], *case["options"], *order, "--json")
-    assert ending.status == (2 if "refuse" in case else 0)
-    assert all(word in ending.err for word in case.get("refuse", ()))
+    def evaluated(case):
+        order = ["--order", ",".join(case["order"])] if "order" in case else []
+        return dcflp("evaluate", KINDS / file, *case["options"], *order, "--json")
+
+    file = case["file"]
+    ending = evaluated(case)
+    if "refuse" in case or (ending.status and "or_refuse" in case):
+        assert ending.status == 2
+        assert all(word in ending.err for word in case.get("refuse") or case["or_refuse"])
+        if "with_option" not in case:
+            return
+        ending = evaluated(case := case["with_option"])
+    assert ending.status == 0
     warnings = [line for line in ending.err.splitlines() if line.startswith("Warning: ")]
     assert ending.err.endswith("".join(f"{line}\n" for line in warnings)), "they come last"
     if "demands" in case:
         assert f"2 demands: {' and '.join(case['demands'])}." in ending.err
-    if order:
-        assert (ending.json["cost"], ending.json["loop_length"]) == (
-            case["cost"],
-            case["loop_length"],
-        )
+    else:
+        assert ending.json["cost"] == case["cost"]
+        assert ending.json["loop_length"] == case.get("loop_length", len(case["order"]))
 
 
 @pytest.fixture
@@ -43,7 +50,8 @@ def plant(gearbox, tmp_path):
 def test_new_flows_keep_all_else(plant, samples):
     before, after = load(plant), load(plant, flows=samples / "routings.csv")
     assert after.flows.tolist() == before.flows.tolist()
-    assert replace(after, direct_flows=before.direct_flows, routings=before.routings) == before
+    flows = {"direct_flows": before.direct_flows, "routings": before.routings}
+    assert replace(after, sources=(), **flows) == before
 
 
 def test_new_flows_say_what_changes(dcflp, plant, tmp_path):

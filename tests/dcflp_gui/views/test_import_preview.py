@@ -9,6 +9,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.importing.loading import read_input
 from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.views.importing import dialog as dialog_module
 from dcflp_gui.views.importing.dialog import ImportDialog
@@ -96,6 +97,7 @@ def test_a_second_file_and_the_encoding_can_be_chosen(preview, qtbot):
     dialog = preview(SAMPLES / "chart-german.csv")
     dialog.corrections.machines.take(SAMPLES / "machines-german.csv")
     assert settled(qtbot, dialog).project.fingerprint == PLANT.fingerprint
+    dialog.corrections.machines.take(None)
     choose(qtbot, dialog, dialog.corrections.encoding, "cp1251")
     assert dialog.project.names[1] == "Sдge"
 
@@ -246,3 +248,31 @@ def test_each_version_can_be_made_a_product_of_its_own(preview, qtbot):
     dialog = preview(SAMPLES / "kinds" / "routing-versions.csv")
     dialog.grids["flows"].role_chosen.emit(1, "product")
     assert [each.product for each in settled(qtbot, dialog).project.routings] == ["Hub 1", "Hub 2"]
+
+
+def test_roles_are_set_by_clicks_where_no_heading_is_known(preview, qtbot):
+    dialog = preview("Honnét\tMerre\tKm\tDarab\nA\tB\t9\t3\nB\tC\t9\t4\n")
+    grid = dialog.grids["flows"]
+    assert dialog.project is None and "--" not in dialog.status.text()
+    for column, role in ((0, "from"), (1, "to"), (3, "trips")):
+        assert grid.cells.takes_role(column)
+        grid.role_chosen.emit(column, role)
+        settled(qtbot, dialog)
+    assert dialog.project.flows.tolist() == [[0, 3, 0], [0, 0, 4], [0, 0, 0]]
+
+
+def test_a_refresh_asks_about_new_columns_and_is_one_undo_step(window, answer, qtbot, tmp_path):
+    def check_and_refresh(dialog):
+        assert "New: 'Driver'" in said(settled(qtbot, dialog))
+        assert "3 trips in all become 8" in dialog.status.text()
+        dialog.import_button.click()
+
+    (file := tmp_path / "moves.csv").write_text("From,To,Trips,Plan\nSaw,Mill,1,3\n")
+    before = read_input(file, ImportOptions(columns="trips=D")).project
+    window.document.open(before)
+    file.write_text("From,To,Trips,Driver\nSaw,Mill,8,Kim\n")
+    answer(check_and_refresh)
+    window.commands["refresh_data"].trigger()
+    assert window.document.project.flows.sum() == 8
+    window.document.undo_stack.undo()
+    assert window.document.project == before

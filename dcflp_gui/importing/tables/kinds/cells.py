@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from dcflp_gui.files.feedback import suggestion
 from dcflp_gui.importing.containers.sheet import quoted
 from dcflp_gui.importing.tables import records
-from dcflp_gui.importing.tables.blocks import CellBlock
 from dcflp_gui.importing.tables.columns import Columns, Roles
 from dcflp_gui.importing.tables.kinds.stations import check_units, is_aside
-from dcflp_gui.importing.tables.table import Context, Fit, Table
+from dcflp_gui.importing.tables.table import Context, Kind, Table
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import name_key
@@ -19,45 +18,39 @@ from solvers.model.cells import MAX_CELLS
 ROLES = ("cell", "track-kind", "frontage")
 
 
-def fit(columns: Columns) -> Fit:
+def fits(columns: Columns, roles: Roles) -> bool:
     """With names of machines, or with no frontage, such headings may be a machine list's."""
-    roles = {role: columns.listed_as(role) for role in ROLES}
-    is_more = columns.without(roles).has("machine", "name", "length", "from", "to", "product")
-    return Fit.CERTAIN if all(roles.values()) and not is_more else Fit.NONE
+    own = {role: columns.listed_as(role) for role in ROLES}
+    is_more = columns.without(own).has("machine", "name", "length", "from", "to", "product")
+    return all(own.values()) and not is_more
 
 
 def assign(columns: Columns) -> Roles:
+    """A plain Name or Length serves too."""
     roles = {role: columns.listed_as(role)[:1] for role in ROLES}
     for role, others in (("cell", ("name", "machine", "group")), ("frontage", ("length",))):
         roles[role] = roles[role] or columns.without(roles).best(*others)[:1]
     return roles
 
 
-def guess(block: CellBlock, roles: Roles) -> Roles:
-    """Without headings, the columns must be in the usual order."""
-    free = block.columns.without(roles)
-    columns = [] if block.header is not None else list(filter(free.filled, free.titles))
-    return {role: [column] for role, column in zip(ROLES, columns, strict=False)}
-
-
 def read(table: Table, context: Context) -> tuple[CellSettings, ...]:
+    """In the order of the rows."""
     if "cell" not in table.roles:
         raise InputError(
             f"{table.place}: a table of cells needs the heading 'Cell', and may have 'Kind' and "
             "'Frontage'"
         )
     known = {name_key(machine.cell) for machine in context.project.machines} - {""}
-    # A cell with the default kind and frontage is a name on its own, which looks like a title.
-    rows = sorted({*records.checked(table, context).rows, *table.block.body.subtitles})
-    names = dict(zip(rows, records.only_rows(table, rows).texts("cell"), strict=True))
-    rows = [row for row in rows if name_key(names[row]) in known or not is_aside(table, row)]
-    table = records.checked(records.only_rows(table, rows), context)
+    names = dict(zip(records.checked(table, context).rows, table.texts("cell"), strict=True))
+    asides = {row for row in names if name_key(names[row]) not in known and is_aside(table, row)}
+    table = records.without_asides(table, asides, context)
+    rows = table.rows
     if len(rows) > MAX_CELLS:
         raise InputError(
             f"{table.place}: {len(rows):,} cells are more than the limit of {MAX_CELLS}"
         )
     frontages = records.given_numbers(
-        table, "frontage", context.numbers(table), lambda row: f"the frontage of {names[row]}"
+        table, "frontage", lambda row: f"the frontage of {names[row]}", context
     )
     cells, seen, column = [], dict[str, int](), table.roles["cell"][0]
     for row, kind in zip(rows, table.texts("track-kind"), strict=True):
@@ -90,3 +83,8 @@ def _kind(table: Table, row: int, text: str) -> str:
         return read_kind(text)
     except InputError as error:
         raise table.sheet.error(row, table.roles["track-kind"][0], str(error)) from None
+
+
+KIND = Kind(
+    "cells", "a table of cells", "cells", read, ROLES, assign=assign, fits=fits, usual_order=ROLES
+)

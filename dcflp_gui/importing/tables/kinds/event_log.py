@@ -1,264 +1,245 @@
 """An event log: each row says that a case was at a machine at some time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-import numpy as np
-
-from dcflp_gui.files.limits import check_step_count
-from dcflp_gui.importing.containers.sheet import column_letters, quoted, text_of
-from dcflp_gui.importing.tables import periods, records, vocabulary
-from dcflp_gui.importing.tables.blocks import CellBlock
-from dcflp_gui.importing.tables.columns import Columns, Roles, holds_routes
-from dcflp_gui.importing.tables.demand import routings_of
+from dcflp_gui.importing.containers.sheet import Cell, column_letters, quoted, text_of
+from dcflp_gui.importing.tables import dates, records, vocabulary
+from dcflp_gui.importing.tables.columns import Columns, Roles
 from dcflp_gui.importing.tables.headings import LOOSE, WEAK, mentions, phrase, phrases
+from dcflp_gui.importing.tables.kinds import visits
 from dcflp_gui.importing.tables.kinds.products import amount_columns
-from dcflp_gui.importing.tables.kinds.routings import operation_columns
-from dcflp_gui.importing.tables.names import MachineNames
-from dcflp_gui.importing.tables.numbers import is_blank
-from dcflp_gui.importing.tables.selection import flag_columns, left_out
-from dcflp_gui.importing.tables.stamps import stamps_of
-from dcflp_gui.importing.tables.table import Context, Fit, Flows, Table
-from dcflp_gui.importing.tables.timing import ranks_in_time, time_columns
-from dcflp_gui.importing.tables.ways import (
-    Way,
-    grouped,
-    is_step,
-    machine_columns,
-    rows_of,
-    with_one_machine_column,
-)
+from dcflp_gui.importing.tables.kinds.routes import holds_routes, operation_columns
+from dcflp_gui.importing.tables.kinds.visits import Product
+from dcflp_gui.importing.tables.names import MachineNames, key_of
+from dcflp_gui.importing.tables.numbers import first_reading, is_blank
+from dcflp_gui.importing.tables.selection import flag_columns, in_use
+from dcflp_gui.importing.tables.table import Context, Flows, Kind, Table
 from dcflp_gui.project.parts import Routing
 from dcflp_gui.project.wording import names_text
-from solvers import InputError
 
 # Of more cases than this, those that take the same way become one routing.
 MOST_SINGLE_CASES = 200
-
-
-def fit(columns: Columns) -> Fit:
-    """A log and routings with a row a step differ in what gives the order of the steps."""
-    roles, has = assign(columns), columns.has
-    if not all(roles[role] for role in ("case", "machine", "time")):
-        return Fit.NONE
-    firmness = max(map(columns.strength, roles["time"]))
-    is_vague = firmness == LOOSE and not (has("order", "batch") and _times_differ(columns, roles))
-    if not has("case") and (has("length") or is_vague):
-        return Fit.NONE
-    if _is_something_else(columns, roles):
-        return Fit.POSSIBLE
-    if has("case") or firmness > WEAK:
-        return Fit.CLEAR
-    return Fit.LIKELY if has("order", "batch") else Fit.POSSIBLE
-
-
-def _times_differ(columns: Columns, roles: Roles) -> bool:
-    """Whether the rows of one case have several times, as those of a due date have not."""
-    cases, times = (columns.samples[roles[role][0]] for role in ("case", "time"))
-    return len(set(zip(cases, times, strict=True))) > len(set(cases))
-
-
-def _is_something_else(columns: Columns, roles: Roles) -> bool:
-    """Moves or routings, which may have dates beside them."""
-    has = columns.has
-    has_routes = any(holds_routes(cells) for cells in columns.samples.values())
-    if (has("from") and has("to")) or len(columns.every("step")) > 1 or has_routes:
-        return True
-    if has("case", "lifecycle"):
-        return False
-    numbers = operation_columns(columns.without(roles))
-    if not numbers:
-        return has("version") and not has("order", "batch")
-    visits = list(zip(*(columns.samples[each] for each in (*roles["case"], *numbers)), strict=True))
-    repeats = len(set(visits)) < len(visits) and all(visit[0] != "" for visit in visits)
-    return not (repeats and has("order", "batch"))
+# By row, what its events are sorted by.
+Moments = dict[int, tuple[float, ...]]
 
 
 def assign(columns: Columns) -> Roles:
     """The machine is the resource, or else the activity. The case is an order, a lot or a part."""
     # A resource may be a person, so a column that says "machine" comes first.
     machines = sorted(
-        machine_columns(columns),
-        key=lambda each: mentions(columns.title(each), vocabulary.RESOURCES),
+        visits.machine_columns(columns),
+        key=lambda each: mentions(columns.titles[each], vocabulary.RESOURCES),
     )
     activities = columns.ranked("activity", "operation")
-    machines = machines or (list(filter(columns.holds_text, activities)) or activities)[:1]
     lots = [each for each in columns.every("batch", "order") if columns.strength(each) > LOOSE]
-    cases = columns.best("case") or lots or _numbered_lots(columns) or columns.every("product")
+    cases = columns.best("case") or lots or columns.listed_as("batch")[:1]
     roles = {
-        "case": cases or columns.best("batch"),
-        "machine": machines,
-        "time": time_columns(columns),
+        "case": cases or columns.every("product") or columns.best("batch"),
+        "machine": machines or (list(filter(columns.holds_text, activities)) or activities)[:1],
+        "time": _time_columns(columns),
     }
     free = columns.without(roles)
-    return (
-        roles
-        | amount_columns(free)
-        | {"period": free.every("period"), "deleted": flag_columns(free)}
+    others = {"period": free.every("period"), "deleted": flag_columns(free)}
+    return roles | amount_columns(free) | others
+
+
+def _time_columns(columns: Columns) -> list[int]:
+    """In the order of sorting: a visit's date and clock time, and then those of its end."""
+    times = [each for each in columns.every("time") if columns.filled(each)]
+    times = [each for each in times if columns.strength(each) > LOOSE] or times
+    actual = [each for each in times if not mentions(columns.titles[each], vocabulary.PLANNED)]
+
+    def rank(column: int) -> tuple[bool, ...]:
+        cells = columns.filled(column)
+        is_end = mentions(columns.titles[column], vocabulary.ENDINGS)
+        is_clock = dates.is_clock(cells[0])
+        is_duration = columns.strength(column) == WEAK and not is_clock
+        has_gaps = len(cells) < len(columns.samples[column])
+        # A clock time must follow a date, if only that of the end.
+        return is_duration, has_gaps, is_clock and not is_dated, is_end, is_clock
+
+    starts = [each for each in times if not mentions(columns.titles[each], vocabulary.ENDINGS)]
+    is_dated = any(not dates.is_clock(columns.filled(each)[0]) for each in starts)
+    return sorted(actual or times, key=rank)
+
+
+def fits(columns: Columns, roles: Roles) -> bool:
+    """A log and routings with a row a step differ in what gives the order of the steps."""
+    has = columns.has
+    if not all(role in roles for role in ("case", "machine", "time")):
+        return False
+    if len(columns.every("step")) > 1 or any(map(holds_routes, columns.samples.values())):
+        return False
+    if has("case", "lifecycle"):
+        return True
+    if has("length") or max(map(columns.strength, roles["time"])) <= WEAK:
+        return False
+    numbers = operation_columns(columns.without(roles))
+    if not has("order", "batch"):
+        return not numbers and not has("version")
+    # An order's operation that is reported again and again is an event.
+    steps = list(zip(*(columns.samples[each] for each in (*roles["case"], *numbers)), strict=True))
+    return not numbers or (len(set(steps)) < len(steps) and all(step[0] != "" for step in steps))
+
+
+def prepare(table: Table, context: Context) -> Table:
+    """The events that count, and that are visits to a machine at a known time."""
+    table = visits.with_a_row_a_visit(_without_other_events(table, context), "case", context)
+    table = in_use(table, context)
+    if untimed := sorted(records.rows_where(table, "time", is_blank)):
+        context.feedback.assume(
+            f"Events of the log that have no time are left out ({len(untimed):,} in all).",
+            f"{table.place}: left out for want of a time in column "
+            f"{table.column_name(table.roles['time'][0])}: {records.rows_text(untimed)}. Fill it "
+            "in if the case was at a machine.",
+        )
+    return records.checked(records.without(table, set(untimed)), context)
+
+
+def _without_other_events(table: Table, context: Context) -> Table:
+    """Without the events of scheduling, and those that a tool has put round each case."""
+    table = records.checked(table, context)
+
+    def rows_with(column: int, entries: str) -> set[int]:
+        def is_one(cell: Cell) -> bool:
+            text = text_of(cell).replace("▶", "start").replace("■", "end")  # As pm4py writes them.
+            return phrase(text) in phrases(entries) and key_of(cell) not in context.known
+
+        return records.rows_where(table.with_roles({"machine": [column]}), "machine", is_one)
+
+    for column in table.unused.best("lifecycle"):
+        if rows := rows_with(column, vocabulary.NO_VISITS):
+            context.feedback.note(
+                f"{table.place}: no visits by column {table.column_name(column)}: "
+                f"{records.rows_text(sorted(rows))}."
+            )
+            table = records.without(table, rows)
+    cases, column = (
+        dict(zip(table.rows, table.cells("case"), strict=True)),
+        table.roles["machine"][0],
     )
-
-
-def _numbered_lots(columns: Columns) -> list[int]:
-    return columns.listed_as("batch")[:1]
-
-
-def resembles(block: CellBlock) -> Fit:
-    """So that it is asked for its columns, and not taken for another list."""
-    columns = block.columns
-    timed = any(
-        stamp.days and stamp.clock is not None
-        for each in _stamped(columns)
-        for stamp in stamps_of(columns.samples[each])
+    by_name: dict[str, list[int]] = {}
+    for row in sorted(rows_with(column, vocabulary.ARTIFICIAL_EVENTS)):
+        by_name.setdefault(table.sheet.text(row, column), []).append(row)
+    count = len(set(cases.values()) - {""})
+    by_name = {
+        name: rows for name, rows in by_name.items() if len({cases[row] for row in rows}) == count
+    }
+    if not by_name:
+        return table
+    names = names_text(list(map(quoted, by_name)))
+    context.feedback.assume(
+        f"The log's events {names}, which every case has, are taken for no machines.",
+        f"{table.place}: every case has {names}, as process-mining tools add. These events are "
+        "left out. If they are machines, list them with --machines.",
     )
-    return Fit.POSSIBLE if timed and len(columns.titles) > 2 else Fit.NONE
-
-
-def guess(block: CellBlock, roles: Roles) -> Roles:
-    """The time is the column of stamps. The case may be the only one whose cells repeat."""
-    stamped = [] if "time" in roles else _stamped(block.columns.without(roles))
-    guesses = {"time": stamped[:1]} if stamped else {}
-    free = block.columns.without(roles | guesses)
-    repeating = [
-        each
-        for each, cells in free.samples.items()
-        if each in free.titles and 1 < len(set(cells)) < len(cells)
-    ]
-    is_sure = "machine" in roles and "case" not in roles and len(repeating) == 1
-    return guesses | ({"case": repeating} if is_sure else {})
-
-
-def _stamped(columns: Columns) -> list[int]:
-    return [column for column in columns.titles if stamps_of(columns.samples[column])]
+    return records.without(table, {row for rows in by_name.values() for row in rows})
 
 
 def read(table: Table, context: Context) -> Flows:
     """A routing for each case, through its machines in the order of time."""
-    check_step_count(len(table.rows), table.place)
-    table = with_one_machine_column(records.checked(table, context), context)
-    ways = grouped(table, "case", context)
-    table = rows_of(table, ways)
-    dropped = left_out(table, context)
-    visits = _visits(table, dropped, context)
-    kept = set(visits.rows)
-    for way in ways:
-        way.rows = [row for row in way.all_rows if row in kept]
-    ways = [way for way in ways if way.rows]
-    names = MachineNames(table.sheet)
+    cases, names = visits.grouped(table, "case", context), MachineNames(table.sheet)
     column = table.roles["machine"][0]
-    for way, rows in zip(ways, _in_time_order(visits, ways, context), strict=True):
+    for case, rows in zip(cases, _in_time_order(table, cases, context), strict=True):
         steps = (names.index(table.sheet.cell(row, column), row, column) for row in rows)
-        way.steps = [machine for machine, _ in groupby(steps)]
-    if not any(len(way.steps) > 1 for way in ways):
-        raise InputError(
-            f"{table.place}: no case visits more than one machine. Say which columns hold them "
-            f"with {context.advice('columns', 'case=LETTER,machine=LETTER')}"
+        case.steps = [machine for machine, _ in groupby(steps)]
+    records.account_for(table, context, f" of {len(cases):,} cases")
+    flows = visits.flows_of(table, cases, names, context)
+    if len(cases) <= MOST_SINGLE_CASES:
+        return flows
+    alike: dict[tuple[int, ...], list[Routing]] = {}
+    for routing in flows.routings:
+        alike.setdefault(routing.steps, []).append(routing)
+    merged = (
+        Routing(
+            names_text([each.product for each in same], 1),
+            sum(each.trips for each in same),
+            None,
+            steps,
         )
-    records.account_for(table, context, f" of {len(ways):,} cases")
-    periods.check_periods_of_ways(table, [way.rows for way in ways], dropped, context)
-    routings = routings_of(table, ways, context)
-    routings = routings if len(routings) <= MOST_SINGLE_CASES else _merged(routings)
-    return Flows(names.names, names.places, np.zeros((len(names.names),) * 2), tuple(routings))
-
-
-def _visits(table: Table, dropped: set[int], context: Context) -> Table:
-    """The events that count, and that have both a machine and a time."""
-    rows = [row for row in table.rows if row not in dropped]
-    for column in table.block.columns.without(table.roles).best("lifecycle"):
-        no_visit = {
-            cell
-            for cell in table.sheet.column(column, rows)
-            if phrase(text_of(cell)) in phrases(vocabulary.NO_VISITS)
-        }
-        rows = [row for row in rows if table.sheet.cell(row, column) not in no_visit]
-    for role in ("machine", "time"):
-        column = table.roles[role][0]
-        lacking = {
-            row
-            for row, cell in zip(rows, table.sheet.column(column, rows), strict=True)
-            if not is_step(cell, context)
-        }
-        if named := [row for row in sorted(lacking) if not records.is_alone(table, row)]:
-            context.feedback.assume(
-                f"Events of the log that have no {role} are left out ({len(named):,} in all).",
-                f"{table.place}: left out for want of a {role} in column "
-                f"{table.column_name(column)}: {records.rows_text(named)}. Fill it in if the case "
-                "was at a machine.",
-            )
-        rows = [row for row in rows if row not in lacking]
-    return records.checked(records.only_rows(table, rows), context)
-
-
-def _in_time_order(table: Table, ways: Sequence[Way], context: Context) -> list[list[int]]:
-    """The rows of each case. Dates that can be read in two ways do no harm if both agree."""
-    spare = table.block.columns.without(table.roles)
-    ties = operation_columns(spare)
-    ties = [
-        each
-        for each in ties
-        if spare.holds_numbers(each)
-        and not any(map(is_blank, table.sheet.column(each, table.rows)))
-    ]
-    rankings = ranks_in_time(replace(table, roles={"time": table.roles["time"] + ties}), context)
-    ranks = {
-        order: dict(zip(table.rows, each.tolist(), strict=True)) for order, each in rankings.items()
-    }
-    (order, rank), *others = ranks.items()
-    sequences = [sorted(way.rows, key=rank.__getitem__) for way in ways]
-    for other, other_rank in others:
-        for way, rows in zip(ways, sequences, strict=True):
-            if _machines(table, rows) != _machines(
-                table, sorted(way.rows, key=other_rank.__getitem__)
-            ):
-                raise _unclear_dates(table, way, (order, other))
-    _warn_of_ties(table, ways, sequences, rank, context)
-    for column in spare.best("lifecycle"):
-        sequences = [_without_completions(table, rows, column) for rows in sequences]
-    return sequences
-
-
-def _machines(table: Table, rows: Sequence[int]) -> list[str]:
-    return list(map(text_of, table.sheet.column(table.roles["machine"][0], rows)))
-
-
-def _unclear_dates(table: Table, way: Way, orders: tuple[str, str]) -> InputError:
-    row, column = way.rows[0], table.roles["time"][0]
-    return table.sheet.error(
-        row,
-        column,
-        "nothing shows which is the day and which the month in "
-        f"{quoted(table.sheet.cell(row, column))}, and the way of {way.product} depends on it. "
-        f"Settle it with --date-order {orders[0]} or --date-order {orders[1]}",
+        for steps, same in alike.items()
     )
+    return replace(flows, routings=tuple(merged))
 
 
-def _warn_of_ties(
-    table: Table,
-    ways: Sequence[Way],
-    sequences: Sequence[list[int]],
-    rank: dict[int, int],
-    context: Context,
-) -> None:
-    def has_tie(rows: list[int]) -> bool:
-        tied = (pair for pair in pairwise(rows) if rank[pair[0]] == rank[pair[1]])
-        return any(len(set(_machines(table, pair))) > 1 for pair in tied)
+def moments(table: Table, columns: Sequence[int], context: Context) -> dict[str, Moments]:
+    """The moment of each row by these columns, for each order of day and month that they allow."""
+    cells = [table.sheet.column(column, table.rows) for column in columns]
+    told = context.options.date_order
+    orders = [told] if told else dates.possible_orders(cell for each in cells for cell in each)
 
-    if table.block.columns.has("lifecycle"):
-        return  # One visit is often completed at the moment when the next starts.
-    if cases := [way.product for way, rows in zip(ways, sequences, strict=True) if has_tie(rows)]:
+    def values(index: int, order: str) -> list[float]:
+        has_dates = dates.are_stamps(table.columns.filled(columns[index]))
+        found = []
+        for row, cell in context.feedback.through(
+            zip(table.rows, cells[index], strict=True), len(table.rows)
+        ):
+            value = dates.seconds(cell, order) if has_dates else first_reading(cell)
+            if value is None and not is_blank(cell):
+                like = f"--date-order {told}" if told else "the other dates"
+                fault = f"does not fit {like}" if dates.is_stamp(cell) else "is no date or time"
+                cause = f"{quoted(cell)} {fault}. Write all alike, such as 2025-03-31 14:05"
+                raise table.sheet.error(row, columns[index], cause)
+            found.append(math.inf if value is None else value)
+        return found
+
+    return {
+        order: dict(
+            zip(
+                table.rows,
+                zip(*(values(at, order) for at in range(len(columns))), strict=True),
+                strict=True,
+            )
+        )
+        for order in orders
+    }
+
+
+def _in_time_order(table: Table, cases: Sequence[Product], context: Context) -> list[list[int]]:
+    """The rows of each case. Dates that can be read in two ways do no harm if both agree."""
+    sheet, column = table.sheet, table.roles["time"][0]
+    ties = list(filter(table.columns.holds_numbers, operation_columns(table.unused)))
+    (order, times), *others = moments(table, table.roles["time"] + ties, context).items()
+    sequences = [sorted(case.rows, key=times.__getitem__) for case in cases]
+
+    def machines(rows: Sequence[int]) -> list[Cell]:
+        return sheet.column(table.roles["machine"][0], rows)
+
+    for other, other_times in others:
+        for case, rows in zip(cases, sequences, strict=True):
+            if machines(rows) != machines(sorted(case.rows, key=other_times.__getitem__)):
+                raise sheet.error(
+                    rows[0],
+                    column,
+                    "nothing shows which is the day and which the month in "
+                    f"{quoted(sheet.cell(rows[0], column))}, and the way of {case.name} depends on "
+                    f"it. Settle it with --date-order {order} or --date-order {other}",
+                )
+    for lifecycle in table.unused.best("lifecycle"):
+        # One visit is often completed at the moment when the next starts, which is no tie.
+        return [_without_completions(table, rows, lifecycle) for rows in sequences]
+    if tied := [
+        case.name
+        for case, rows in zip(cases, sequences, strict=True)
+        if any(times[a] == times[b] and len(set(machines([a, b]))) > 1 for a, b in pairwise(rows))
+    ]:
         context.feedback.assume(
             "Where the log has a case at two machines at once, its rows give the order: "
-            f"{names_text(cases)}.",
-            f"{table.place}: by column {column_letters(table.roles['time'][0])}, at two machines "
-            f"at once, which are taken in the order of the rows: {names_text(cases)}. Sort those "
-            "rows, or give exact times.",
+            f"{names_text(tied)}.",
+            f"{table.place}: by column {column_letters(column)}, at two machines at once, which "
+            f"are taken in the order of the rows: {names_text(tied)}. Sort those rows, or give "
+            "exact times.",
         )
+    return sequences
 
 
 def _without_completions(table: Table, rows: list[int], column: int) -> list[int]:
     """A visit counts when it starts, so that two which overlap are not taken for a way back."""
     kept, started = [], set()
-    for row, machine in zip(rows, _machines(table, rows), strict=True):
+    for row, machine in zip(rows, table.sheet.column(table.roles["machine"][0], rows), strict=True):
         event = phrase(table.sheet.text(row, column))
         if machine not in started:
             kept.append(row)
@@ -269,16 +250,16 @@ def _without_completions(table: Table, rows: list[int], column: int) -> list[int
     return kept
 
 
-def _merged(routings: Sequence[Routing]) -> list[Routing]:
-    alike: dict[tuple[int, ...], list[Routing]] = {}
-    for routing in routings:
-        alike.setdefault(routing.steps, []).append(routing)
-    return [
-        Routing(
-            names_text([each.product for each in cases], 1),
-            sum(each.trips for each in cases),
-            None,
-            steps,
-        )
-        for steps, cases in alike.items()
-    ]
+KIND = Kind(
+    "log",
+    "an event log",
+    "flows",
+    read,
+    roles=("case", "machine", "time", "quantity", "load-size", "period", "deleted"),
+    needs=("case", "machine", "time"),
+    aliases={"product": "case", "activity": "machine", "resource": "machine"},
+    assign=assign,
+    fits=fits,
+    prepare=prepare,
+    identity=("case",),
+)

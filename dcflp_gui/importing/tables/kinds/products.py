@@ -3,18 +3,17 @@
 import difflib
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from dcflp_gui.files.feedback import suggestion
-from dcflp_gui.importing.containers.sheet import Cell, quoted, text_of
+from dcflp_gui.importing.containers.sheet import Cell, quoted
 from dcflp_gui.importing.tables import periods, records, vocabulary
-from dcflp_gui.importing.tables.blocks import CellBlock
-from dcflp_gui.importing.tables.columns import Columns, Roles
+from dcflp_gui.importing.tables.columns import PRODUCT_ROLES, Columns, Roles
 from dcflp_gui.importing.tables.headings import is_pivot_blank, is_total, phrase, phrases, squeezed
 from dcflp_gui.importing.tables.names import key_of, look_alike
-from dcflp_gui.importing.tables.selection import left_out
-from dcflp_gui.importing.tables.table import Context, Fit, Flows, Table
-from dcflp_gui.importing.tables.ways import PRODUCT_ROLES, are_one_product
+from dcflp_gui.importing.tables.selection import in_use
+from dcflp_gui.importing.tables.table import Context, Flows, Kind, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
@@ -26,176 +25,165 @@ LIKENESS = 0.7
 MOST_PAIRS_COMPARED = 200_000
 
 
-def fit(columns: Columns) -> Fit:
-    """By a heading for products and one for quantities."""
-    named = columns.has(*PRODUCT_ROLES, "routing")
-    titles = map(columns.title, columns.every("quantity", "trips"))
-    counted = any(phrase(title) not in phrases(vocabulary.OF_ONE_PIECE) for title in titles)
-    return Fit.POSSIBLE if named and counted else Fit.NONE
-
-
-def assign(columns: Columns) -> Roles:
-    """All columns that may name the product are kept, for the routings to decide."""
-    named = columns.every(*PRODUCT_ROLES, "routing", "case", "batch")
-    return {"product": named + columns.ranked("name"), **amount_columns(columns)} | {
-        "period": columns.every("period")
-    }
-
-
-def amount_columns(columns: Columns) -> Roles:
-    """Trips need no load size."""
-    are_trips = columns.has("trips") and not columns.has("quantity")
-    sizes = [] if are_trips else columns.best("load-size")
-    return {"quantity": columns.best("quantity", "trips"), "load-size": sizes}
-
-
-def guess(block: CellBlock, roles: Roles) -> Roles:
-    """The product is the first column of text."""
-    free = block.columns.without(roles)
-    return (
-        {}
-        if "product" in roles or not free.titles
-        else {"product": [*free.texts(), *free.titles][:1]}
-    )
-
-
-@dataclass(frozen=True)
-class ProductQuantity:
-    """For one product."""
+class Amount(NamedTuple):
+    """The demand for one product."""
 
     quantity: float
     load_size: float | None
 
 
-@dataclass(frozen=True)
-class ProductList:
-    """The rows that count, with their numbers by row."""
+def assign(columns: Columns) -> Roles:
+    """All columns that may name the product are kept, for the routings to decide."""
+    named = columns.every(*PRODUCT_ROLES, "routing", "case", "batch") + columns.ranked("name")
+    return {"product": named, "period": columns.every("period"), **amount_columns(columns)}
 
-    table: Table
-    quantities: dict[int, float]
-    load_sizes: dict[int, float]
 
-    def matched(
-        self, products: Sequence[str], names: Sequence[Sequence[Cell]], context: Context
-    ) -> list[ProductQuantity | None]:
-        """The demand for each product, which may be listed under any of its `names`."""
-        column, rows_by_key, keys = self._best_join(names)
-        listed = {key: self.table.sheet.text(rows[0], column) for key, rows in rows_by_key.items()}
-        records.account_for(
-            replace(self.table, roles=self.table.roles | {"product": [column]}), context
-        )
-        missing = [each for each, key in zip(products, keys, strict=True) if not key]
-        spellings = _other_spellings(missing, listed.keys() - set(keys))
-        pairs = [(product, listed[key]) for product, key in spellings.items()]
-        if pairs and are_one_product(self.table, pairs, context):
-            keys = [
-                key or spellings.get(each, "") for each, key in zip(products, keys, strict=True)
-            ]
-        if not any(keys):
-            raise InputError(
-                f"{self.table.place}: none of the products, such as {quoted(products[0])}, is in "
-                f"this list, which has {names_text(list(map(quoted, listed.values())))}. Name its "
-                f"column of products with {context.column_advice(self.table, 'product=LETTER')}"
-            )
-        uses = Counter(filter(None, keys))
-        self._warn_of_missing(
-            [each for each, key in zip(products, keys, strict=True) if not key],
-            [name for key, name in listed.items() if key not in uses],
-            context,
-        )
-        self._warn_of_repeats(rows_by_key, listed, uses, context)
-        given = self.quantities.keys()
-        blank = [
-            each
-            for each, key in zip(products, keys, strict=True)
-            if key and given.isdisjoint(rows_by_key[key])
-        ]
-        if blank:
-            assume_no_trips(self.table, blank, context)
-        return [self._demand(rows_by_key[key], listed[key]) if key else None for key in keys]
+def amount_columns(columns: Columns) -> Roles:
+    """The quantity and the load size. Trips need no load size."""
+    are_trips = columns.has("trips") and not columns.has("quantity")
+    sizes = [] if are_trips else columns.best("load-size")
+    return {"quantity": columns.best("quantity", "trips"), "load-size": sizes}
 
-    def _best_join(
-        self, names: Sequence[Sequence[Cell]]
-    ) -> tuple[int, dict[str, list[int]], list[str]]:
-        """The column that finds the most products, its rows by key, and each product's key."""
-        joins = []
-        for column in self.table.roles["product"]:
-            rows_by_key = self._rows_by_key(column)
-            # A spreadsheet drops the leading zeros that an ERP system writes.
-            known = {key.lstrip("0"): key for key in rows_by_key} | {
-                key: key for key in rows_by_key
-            }
-            joins.append((column, rows_by_key, [_found(own, known) for own in names]))
-        return max(joins, key=lambda join: len(set(join[2]) - {""}))
 
-    def _rows_by_key(self, column: int) -> dict[str, list[int]]:
-        rows: dict[str, list[int]] = {}
-        for row, cell in zip(
-            self.table.rows, self.table.sheet.column(column, self.table.rows), strict=True
-        ):
-            if cell != "":
-                rows.setdefault(key_of(cell), []).append(row)
-            elif rows and "period" in self.table.roles:
-                rows[next(reversed(rows))].append(row)
-        return rows
+def fits(columns: Columns, roles: Roles) -> bool:
+    """A weight or a value describes one piece, and is no demand."""
+    titles = (phrase(columns.titles[each]) for each in roles.get("quantity", ()))
+    is_counted = any(title not in phrases(vocabulary.OF_ONE_PIECE) for title in titles)
+    return columns.has(*PRODUCT_ROLES, "routing") and is_counted
 
-    def _demand(self, rows: list[int], name: str) -> ProductQuantity:
-        sizes = {self.load_sizes[row] for row in rows if row in self.load_sizes}
-        if len(sizes) > 1:
-            cause = f"{name} has several load sizes, in {records.rows_text(rows)}. Give it one"
-            raise self.table.sheet.error(rows[-1], self.table.roles["load-size"][0], cause)
-        return ProductQuantity(
-            sum(self.quantities.get(row, 0.0) for row in rows), min(sizes, default=None)
+
+def prepare(table: Table, context: Context) -> Table:
+    """The products that count, without totals and notes."""
+    table = records.checked(table, context)
+    totals = records.rows_where(
+        table, "product", lambda name: is_total(name) or is_pivot_blank(name)
+    )
+    notes = records.rows_where(table, "product", records.reads_as_note)
+    # A product on its own has no quantity yet, unless it is the title of the headings under it.
+    notes |= {row for row in table.rows if row + 1 in table.repeats} if table.repeats else set()
+    asides = totals | {row for row in notes if records.is_aside(table, row)}
+    table = records.without_asides(table, asides, context)
+    if "period" in table.roles:
+        table = records.filled_down(table, ["product", "period"])
+    return in_use(periods.with_sections(table, context), context)
+
+
+def matched(
+    table: Table, products: Sequence[str], names: Sequence[Sequence[Cell]], context: Context
+) -> list[Amount | None]:
+    """The demand for each of the products, which the list may call by any of its `names`."""
+    table = records.checked(table, context, ["quantity"])
+    column, rows_by_key, keys = _best_join(table, names)
+    listed = {key: table.sheet.text(rows[0], column) for key, rows in rows_by_key.items()}
+
+    def given(role: str) -> dict[int, float]:
+        what = f"the {role.replace('-', ' ')} of "
+        return records.given_numbers(
+            table, role, lambda row: what + table.sheet.text(row, column), context
         )
 
-    def _warn_of_missing(self, unlisted: list[str], unrouted: list[str], context: Context) -> None:
-        if unlisted:
-            context.feedback.assume(
-                f"Products with no quantity make no trips: {names_text(unlisted)}.",
-                f"{self.table.place}: not in this list of products, and so without trips: "
-                f"{names_text(unlisted, MOST_NAMED)}. Add them, with 0 if they are not made."
-                + suggestion(unlisted[0], unrouted),
-                "quantities",
-                unlisted,
+    quantities, sizes = given("quantity"), given("load-size")
+    records.account_for(table.with_roles({"product": [column]}), context)
+    missing = [product for product, key in zip(products, keys, strict=True) if not key]
+    spellings = _other_spellings(missing, listed.keys() - set(keys))
+    pairs = [(product, listed[key]) for product, key in spellings.items()]
+    if pairs and are_one_product(table, pairs, context):
+        keys = [key or spellings.get(each, "") for each, key in zip(products, keys, strict=True)]
+    if not any(keys):
+        raise InputError(
+            f"{table.place}: none of the products, such as {quoted(products[0])}, is in this list, "
+            f"which has {names_text(list(map(quoted, listed.values())))}. Name its column of "
+            f"products with {context.role_advice(table, 'product')}"
+        )
+    _warn_of_mismatch(table, list(zip(products, keys, strict=True)), listed, rows_by_key, context)
+    amounts: list[Amount | None] = []
+    blank = []
+    for product, key in zip(products, keys, strict=True):
+        rows = rows_by_key.get(key, [])
+        if len(own := {sizes[row] for row in rows if row in sizes}) > 1:
+            cause = (
+                f"{listed[key]} has several load sizes, in {records.rows_text(rows)}. Give it one"
             )
-        if unrouted:
-            context.feedback.assume(
-                f"Products with no routing are left out: {names_text(unrouted)}.",
-                f"{self.table.place}: without a routing, and so left out: "
-                f"{names_text(unrouted, MOST_NAMED)}. Add their routings if they are made here.",
-            )
+            raise table.sheet.error(rows[-1], table.roles["load-size"][0], cause)
+        blank += [product] if rows and quantities.keys().isdisjoint(rows) else []
+        quantity = sum(quantities.get(row, 0.0) for row in rows)
+        amounts.append(Amount(quantity, min(own, default=None)) if rows else None)
+    assume_no_trips(table, blank, context)
+    return amounts
 
-    def _warn_of_repeats(
-        self,
-        rows: dict[str, list[int]],
-        listed: dict[str, str],
-        uses: Counter[str],
-        context: Context,
-    ) -> None:
-        repeated = [listed[key] for key in uses if len(rows[key]) > 1]
-        if repeated and "period" not in self.table.roles:
-            context.feedback.assume(
-                f"Quantities that are listed twice are added up: {names_text(repeated)}.",
-                f"{self.table.place}: listed more than once, and added up: {names_text(repeated)}. "
-                "If that is wrong, keep one row for each.",
-            )
-        if shared := [listed[key] for key in uses if uses[key] > 1]:
-            context.feedback.assume(
-                f"The whole quantity counts for each of several routings of {names_text(shared)}.",
-                f"{self.table.place}: the whole quantity counts for each of several ways of "
-                f"{names_text(shared)}. If that is wrong, list a quantity for each of them.",
-            )
+
+def _best_join(
+    table: Table, names: Sequence[Sequence[Cell]]
+) -> tuple[int, dict[str, list[int]], list[str]]:
+    """The column that finds the most products, its rows by key, and each product's key."""
+    joins = []
+    for column in table.roles["product"]:
+        rows_by_key: dict[str, list[int]] = {}
+        for row, cell in zip(table.rows, table.sheet.column(column, table.rows), strict=True):
+            rows_by_key.setdefault(key_of(cell), []).append(row)
+        # A spreadsheet drops the leading zeros that an ERP system writes.
+        known = {key.lstrip("0"): key for key in rows_by_key} | {key: key for key in rows_by_key}
+        keys = []
+        for own in ([key_of(name) for name in each if name != ""] for each in names):
+            spellings = (*own, *(key.lstrip("0") for key in own))
+            keys.append(next((known[key] for key in spellings if key in known), ""))
+        joins.append((column, rows_by_key, keys))
+    column, rows_by_key, keys = max(joins, key=lambda join: len(set(join[2]) - {""}))
+    for row in rows_by_key.get("", ()):
+        raise table.sheet.error(row, column, "the product is missing")
+    return column, rows_by_key, keys
+
+
+def _warn_of_mismatch(
+    table: Table,
+    pairs: Sequence[tuple[str, str]],
+    listed: dict[str, str],
+    rows: dict[str, list[int]],
+    context: Context,
+) -> None:
+    """`pairs` has each product of the routings with its key in the list, which may be empty."""
+    assume, uses = context.feedback.assume, Counter(key for _, key in pairs if key)
+    unrouted = [name for key, name in listed.items() if key not in uses]
+    if unlisted := [product for product, key in pairs if not key]:
+        assume(
+            f"Products with no quantity make no trips: {names_text(unlisted)}.",
+            f"{table.place}: not in this list of products, and so without trips: "
+            f"{names_text(unlisted, MOST_NAMED)}. Add them, with 0 if they are not made."
+            + suggestion(unlisted[0], unrouted),
+            "quantities",
+            unlisted,
+        )
+    if unrouted:
+        assume(
+            f"Products with no routing are left out: {names_text(unrouted)}.",
+            f"{table.place}: without a routing, and so left out: "
+            f"{names_text(unrouted, MOST_NAMED)}. Add their routings if they are made here.",
+        )
+    repeated = [listed[key] for key in uses if len(rows[key]) > 1]
+    if repeated and "period" not in table.roles and not table.sections:
+        assume(
+            f"Quantities that are listed twice are added up: {names_text(repeated)}.",
+            f"{table.place}: listed more than once, and added up: {names_text(repeated)}. If that "
+            "is wrong, keep one row for each.",
+        )
+    if shared := [listed[key] for key in uses if uses[key] > 1]:
+        assume(
+            f"The whole quantity counts for each of several routings of {names_text(shared)}.",
+            f"{table.place}: the whole quantity counts for each of several routings of "
+            f"{names_text(shared)}. If that is wrong, list a quantity for each of them.",
+        )
 
 
 def assume_no_trips(table: Table, products: Sequence[str], context: Context) -> None:
-    """For the products whose quantity is left empty."""
-    context.feedback.assume(
-        f"Products with no quantity make no trips: {names_text(products)}.",
-        f"{table.place}: no quantity, and so no trips: {names_text(products)}. Fill it in, or "
-        "write 0.",
-        "quantities",
-        products,
-    )
+    """Warn of the products, if there are any, whose quantity is left empty."""
+    if products:
+        context.feedback.assume(
+            f"Products with no quantity make no trips: {names_text(products)}.",
+            f"{table.place}: no quantity, and so no trips: {names_text(products)}. Fill it in, or "
+            "write 0.",
+            "quantities",
+            products,
+        )
 
 
 def _other_spellings(products: Sequence[str], keys: Collection[str]) -> dict[str, str]:
@@ -212,56 +200,45 @@ def _other_spellings(products: Sequence[str], keys: Collection[str]) -> dict[str
     return spellings
 
 
-def _found(names: Sequence[Cell], known: dict[str, str]) -> str:
-    keys = [key_of(name) for name in names if name != ""]
-    spellings = (*keys, *(key.lstrip("0") for key in keys))
-    return next((known[key] for key in spellings if key in known), "")
-
-
-def read(table: Table, context: Context) -> ProductList:
-    """The list, ready to be joined to routings."""
-    table = records.checked(periods.check_amount_columns(table, context), context)
-    if "quantity" not in table.roles:
-        table = records.with_only_number(
-            table, "quantity", records.unexplained_numbers(table), context
+def are_one_product(table: Table, pairs: Sequence[tuple[str, str]], context: Context) -> bool:
+    """Whether the two spellings in each pair mean one product, which only the user can say."""
+    choice = context.options.similar_products
+    listed = names_text([f"{quoted(one)} / {quoted(other)}" for one, other in pairs], MOST_NAMED)
+    if choice is None:
+        raise InputError(
+            f"{table.place}: these may be two spellings of one product: {listed}. Spell them "
+            "alike, or say which it is with --similar-products same or --similar-products different"
         )
-    table = records.checked(table, context, ("quantity",))
-    named = zip(table.rows, table.cells("product"), strict=True)
-    table = records.only_rows(
-        table, [row for row, name in named if not _is_aside(table, row, name)]
-    )
-    dropped = left_out(table, context)
-    periods.check_period_columns(table, dropped, context)
-    periods.check_sections(table, ("product",), context)
-    table = records.only_rows(table, [row for row in table.rows if row not in dropped])
-    numbers, column = context.numbers(table), table.roles["product"][0]
-
-    def given(role: str) -> dict[int, float]:
-        what = f"the {role.replace('-', ' ')} of "
-        return records.given_numbers(
-            table, role, numbers, lambda row: what + table.sheet.text(row, column)
-        )
-
-    return ProductList(table, given("quantity"), given("load-size"))
+    taken_for = "one product" if choice == "same" else "two products"
+    context.feedback.note(f"{table.place}: taken for {taken_for}: {listed}.")
+    return choice == "same"
 
 
-def read_as_demand(table: Table, context: Context) -> Flows:
-    """The first demand of the project, with the quantities of the list of products."""
-    assert context.products is not None
+def read(table: Table, context: Context) -> Flows:
+    """The routings of the project in the `context`, with the quantities of this list."""
     project = context.project
-    first = project.named_demands[0]
-    names = [routing.product for routing in first.routings]
-    amounts = read(context.products, context).matched(names, [[each] for each in names], context)
+    names = [routing.product for routing in project.routings]
+    amounts = matched(table, names, [[name] for name in names], context)
     routings = tuple(
         replace(routing, quantity=new.quantity, load_size=new.load_size or routing.load_size)
         if new
         else replace(routing, quantity=0.0)
-        for routing, new in zip(first.routings, amounts, strict=True)
+        for routing, new in zip(project.routings, amounts, strict=True)
     )
-    size = len(project.machines)
-    return Flows(project.names, [table.place] * size, first.direct_flows(size), routings)
+    return Flows(project.names, [table.place] * len(project.names), project.direct_flows, routings)
 
 
-def _is_aside(table: Table, row: int, name: Cell) -> bool:
-    is_note = records.is_alone(table, row) and records.reads_as_note(text_of(name))
-    return is_total(name) or is_pivot_blank(name) or is_note
+KIND = Kind(
+    "products",
+    "a list of products",
+    "quantities",
+    read,
+    roles=("product", "quantity", "load-size", "period"),
+    needs=("product",),
+    aliases={"trips": "quantity"},
+    assign=assign,
+    fits=fits,
+    usual_order=("product", "quantity"),
+    prepare=prepare,
+    identity=("product",),
+)

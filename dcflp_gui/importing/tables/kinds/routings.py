@@ -2,231 +2,289 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
-import numpy as np
-
-from dcflp_gui.importing.containers.sheet import Cell, text_of
+from dcflp_gui.files.limits import check_step_count
+from dcflp_gui.importing.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.importing.tables import periods, records, vocabulary
-from dcflp_gui.importing.tables.blocks import CellBlock
-from dcflp_gui.importing.tables.columns import Columns, Roles, holds_routes
-from dcflp_gui.importing.tables.demand import routings_of
+from dcflp_gui.importing.tables.columns import PRODUCT_ROLES, Columns, Roles
 from dcflp_gui.importing.tables.headings import STRONG, WEAK, mentions, phrase, phrases
-from dcflp_gui.importing.tables.kinds.moves import columns_sharing_names
+from dcflp_gui.importing.tables.kinds import operations, routes, visits
 from dcflp_gui.importing.tables.kinds.products import amount_columns
-from dcflp_gui.importing.tables.names import MachineNames
+from dcflp_gui.importing.tables.kinds.visits import Product
+from dcflp_gui.importing.tables.names import MachineNames, key_of
 from dcflp_gui.importing.tables.numbers import is_blank, is_number
-from dcflp_gui.importing.tables.operations import ways_by_rows
-from dcflp_gui.importing.tables.routes import ways_in_one_row
-from dcflp_gui.importing.tables.selection import flag_columns
-from dcflp_gui.importing.tables.step_names import one_machine_a_step
-from dcflp_gui.importing.tables.table import Context, Fit, Flows, Table
-from dcflp_gui.importing.tables.ways import (
-    PRODUCT_ROLES,
-    Way,
-    machine_columns,
-    with_one_machine_column,
-)
+from dcflp_gui.importing.tables.selection import flag_columns, in_use, pick_one
+from dcflp_gui.importing.tables.table import Context, Flows, Kind, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
+# The roles of the columns with the machines, in the three shapes.
+MACHINE_ROLES = ("step", "route", "machine")
 _NAMING = (*PRODUCT_ROLES, "routing", "case")
-_ROUTING_NAMES = phrases(vocabulary.ROUTING_NAMES)
-_WAY_ROLES = {"step", "route", "machine"}
-
-
-def fit(columns: Columns) -> Fit:
-    """By the headings of any of the three shapes."""
-    has = columns.has
-    # Beside "Name", 1, 2 and 3 are rather the machines of a chart.
-    worded = has("name") and not any(map(is_number, columns.titles.values()))
-    counted = has(*_NAMING, "quantity", "trips")
-    named = has(*_NAMING) or (
-        has("name") and has("quantity") and has("machine") and has("operation")
-    )
-    shapes = (
-        len(columns.every("step")) > 1 and (worded or counted),
-        has("route") and (counted or has("name")) and not has("length"),
-        named and has("machine", "operation") and not has("length"),
-        has(*_NAMING) and has("machine") and has("operation"),
-        has("case") and has("activity"),
-    )
-    found = any(shapes) and any(map(_way_columns(columns).get, _WAY_ROLES))
-    return Fit.LIKELY if found else Fit.NONE
 
 
 def assign(columns: Columns) -> Roles:
-    """The columns of the way come first, and the others share the rest."""
-    way = _way_columns(columns)
-    free = columns.without(way)
+    """The columns of the steps come first, and the others share the rest."""
+    steps = _step_columns(columns)
+    free = columns.without(steps)
+    titles = {column: phrase(title) for column, title in free.titles.items()}
     products = free.every(*PRODUCT_ROLES) or free.best("routing", "case", "name")
-    titled = {column: phrase(free.title(column)) for column in free.titles}
-    products = [each for each in products if titled[each] != vocabulary.REFERENCE] or products
-    named = [each for each in titled if titled[each] in (*_ROUTING_NAMES, vocabulary.REFERENCE)]
+    products = [each for each in products if titles[each] != vocabulary.REFERENCE] or products
+    naming = (*phrases(vocabulary.ROUTING_NAMES), vocabulary.REFERENCE)
+    named = [each for each, title in titles.items() if title in naming]
     versions = [each for each in free.every("version", "routing") + named if each not in products]
-    if "machine" in way:
-        free = free.only([each for each in free.titles if not _is_a_speed(free.title(each))])
+    if "machine" in steps:
+        free = free.without({"": [each for each in titles if _is_a_speed(free.titles[each])]})
     roles = {"product": products, "version": versions, "period": free.every("period")}
-    return way | roles | amount_columns(free) | {"deleted": flag_columns(free)}
+    return steps | roles | amount_columns(free) | {"deleted": flag_columns(free)}
 
 
 def _is_a_speed(title: str) -> bool:
-    counts_pieces = mentions(title, vocabulary.PIECES) and not mentions(
-        title, vocabulary.DEMAND_TITLES
-    )
-    return phrase(title) == "rate" or (counts_pieces and mentions(title, vocabulary.HOURS))
+    per_hour = mentions(title, vocabulary.PIECES) and mentions(title, vocabulary.HOURS)
+    return phrase(title) == "rate" or (per_hour and not mentions(title, vocabulary.DEMAND_TITLES))
 
 
-def _way_columns(columns: Columns) -> Roles:
+def _step_columns(columns: Columns) -> Roles:
     """The columns that hold the machines, in whichever of the three shapes they stand."""
-    steps, machines = columns.best("step"), machine_columns(columns)
-    if _are_alternatives(columns):
-        return {"machine": steps, "operation": operation_columns(columns)}
+    steps, machines = columns.best("step"), visits.machine_columns(columns)
+    products = [columns.samples[each] for each in columns.best(*PRODUCT_ROLES)[:1]]
+    has_one_row_each = any("" not in cells and len(set(cells)) == len(cells) for cells in products)
+    numbers = list(filter(columns.holds_numbers, columns.best("operation")))
+    # Machine 1 and Machine 2 are alternatives where a product has a row for each operation.
+    are_machines = bool(steps) and columns.strength(steps[0]) == STRONG
+    counts_steps = bool(numbers) and not routes.mostly_stays(columns.samples[numbers[0]])
+    if are_machines and counts_steps and products and not has_one_row_each:
+        return {"machine": steps, "operation": routes.operation_columns(columns)}
     if len(columns.every("step")) > 1:
         # Of "Op 1, Machine 1, Op 2, Machine 2", the machines are wanted.
-        steps.sort(key=lambda column: columns.meanings[column].number)
-        return _running_on(columns, "step", steps)
-    if _are_repeated_steps(columns, machines):
+        return _running_on(
+            columns, "step", sorted(steps, key=lambda at: columns.meanings[at].number)
+        )
+    if machines[1:] and len({columns.titles[each] for each in machines}) == 1 and has_one_row_each:
         return {"step": sorted(machines)}
-    if routes := _route_columns(columns, machines):
-        return _running_on(columns, "route" if len(routes) == 1 else "step", routes)
-    ordinals = columns.ranked("operation", "route")
-    texts = [column for column in ordinals if not columns.holds_numbers(column)]
+    if whole := _route_columns(columns, machines):
+        return _running_on(columns, "step" if whole[1:] else "route", whole)
+    texts = [
+        each for each in columns.ranked("operation", "route") if not columns.holds_numbers(each)
+    ]
     if not machines and len(texts) > 2:
         return _running_on(columns, "step", sorted(texts))
     machines = machines or (columns.ranked("activity") + texts)[:1]
-    return {"machine": machines, "operation": operation_columns(columns.without({"": machines}))}
-
-
-def _are_alternatives(columns: Columns) -> bool:
-    """Machine 1 and Machine 2 are no steps where a product has a row for each operation."""
-    steps, products = columns.best("step"), columns.best(*PRODUCT_ROLES)
-    numbers = list(filter(columns.holds_numbers, columns.best("operation")))
-    if not (steps and products and numbers) or columns.strength(steps[0]) != STRONG:
-        return False
-    cells = columns.samples[products[0]]
-    return len(set(cells)) < len(cells) and not _mostly_stays(columns.samples[numbers[0]])
-
-
-def _are_repeated_steps(columns: Columns, machines: list[int]) -> bool:
-    """Machine, Time, Machine, Time, with a row for each product."""
-    if len(machines) < 2 or len(set(map(columns.title, machines))) > 1:
-        return False
-    products = [columns.samples[each] for each in columns.best(*PRODUCT_ROLES)]
-    return any("" not in cells and len(set(cells)) == len(cells) for cells in products)
+    return {
+        "machine": machines,
+        "operation": routes.operation_columns(columns.without({"": machines})),
+    }
 
 
 def _route_columns(columns: Columns, machines: list[int]) -> list[int]:
     """One column with whole routes, or several under one heading that was merged across them."""
     for column in machines[:1] + columns.every("routing"):
-        if holds_routes(columns.samples[column]):
+        if routes.holds_routes(columns.samples[column]):
             return [column]
-    routes = columns.ranked("route")
+    headed = columns.ranked("route")
     if machines:
-        return list(filter(columns.holds_text, routes))[: columns.strength(machines[0]) <= WEAK]
-    if len(set(map(columns.title, routes))) == 1 and (routes[1:] or not columns.has("operation")):
-        return routes
-    return [column for column in routes if not columns.holds_numbers(column)][:1]
+        is_weak = columns.strength(machines[0]) <= WEAK
+        return list(filter(columns.holds_text, headed))[:1] if is_weak else []
+    are_merged = len({columns.titles[each] for each in headed}) == 1
+    if are_merged and (headed[1:] or not columns.has("operation")):
+        return headed
+    return [column for column in headed if not columns.holds_numbers(column)][:1]
 
 
-def operation_columns(columns: Columns) -> list[int]:
-    """The column of operation numbers. Codes such as OP10 give an order too, and names do not."""
-    ordinals = columns.ranked("operation", "route")
-    ordinals += columns.listed_as("operation") + columns.listed_as("route")
-    coded = [
-        column
-        for column in ordinals
-        if (cells := columns.filled(column))
-        and all(re.fullmatch(r"\D{0,10}\d+", text_of(cell)) for cell in cells)
-    ]
-    numbered = list(filter(columns.holds_numbers, ordinals)) or coded
-    # SAP's sequence and a plan's number stay the same from step to step.
-    return sorted(numbered, key=lambda each: _mostly_stays(columns.filled(each)))[:1]
-
-
-def _mostly_stays(cells: Sequence[Cell]) -> bool:
-    return 2 * sum(one == other for one, other in pairwise(cells)) >= len(cells) - 1 > 0
-
-
-def _running_on(columns: Columns, role: str, way: list[int]) -> Roles:
+def _running_on(columns: Columns, role: str, headed: list[int]) -> Roles:
     """A route may run on under no heading: "Route" over its first step, or too few "Step n"."""
-    last = max(way)
+    last = max(headed)
     while columns.titles.get(last + 1) == "":
         last += 1
-    has_arrows = any(re.search("[>→]", text_of(cell)) for cell in columns.samples[way[0]])
-    further = [] if has_arrows else list(range(max(way) + 1, last + 1))
-    return {"step": way + further} if further else {role: way}
+    has_arrows = any(re.search("[>→]", text_of(cell)) for cell in columns.samples[headed[0]])
+    further = [] if has_arrows else list(range(max(headed) + 1, last + 1))
+    return {"step": headed + further} if further else {role: headed}
 
 
-def resembles(block: CellBlock) -> Fit:
-    """Cells with arrows, or three columns and more that share names."""
-    columns = block.columns
-    stepwise = len(columns_sharing_names(block, columns.texts())) > 2 and columns.numbers()
-    return Fit.LIKELY if stepwise or any(map(holds_routes, columns.samples.values())) else Fit.NONE
+def fits(columns: Columns, roles: Roles) -> bool:
+    """By the headings of any of the three shapes."""
+    has = columns.has
+    # Beside "Name", 1, 2 and 3 are rather the machines of a chart.
+    is_worded = has("name") and not any(map(is_number, columns.titles.values()))
+    is_counted = has(*_NAMING, "quantity", "trips")
+    is_named = has(*_NAMING) or all(map(has, ("name", "quantity", "machine", "operation")))
+    shapes = (
+        len(columns.every("step")) > 1 and (is_worded or is_counted),
+        has("route") and (is_counted or has("name")) and not has("length"),
+        is_named and has("machine", "operation") and not has("length"),
+        has(*_NAMING) and has("machine") and has("operation"),
+        has("case") and has("activity"),
+    )
+    return any(shapes) and any(role in roles for role in MACHINE_ROLES)
 
 
-def guess(block: CellBlock, roles: Roles) -> Roles:
-    """The steps by their arrows or shared names, and the product as the first other text."""
-    if roles.keys() & _WAY_ROLES:
-        return {}
-    free = block.columns.without(roles)
-    routes = [column for column in free.titles if holds_routes(free.samples[column])]
-    way = {"route": routes[:1]} if routes else _guessed_steps(block, free)
-    others = free.without(way).texts()
-    return way | ({"product": others[:1]} if way and others and "product" not in roles else {})
+def _has_a_row_a_step(table: Table) -> bool:
+    return not table.columns_of("step", "route")
 
 
-def _guessed_steps(block: CellBlock, free: Columns) -> Roles:
-    texts = free.texts()
-    steps = columns_sharing_names(block, texts)
-    if not steps:
-        return {}
-    # The first step may hold a machine that nothing comes back to.
-    first = steps[0] - (steps[0] - 1 in texts[1:])
-    others = [column for column in free.numbers() if not _is_padding(free.samples[column])]
-    return {"step": [column for column in free.titles if column >= first and column not in others]}
-
-
-def _is_padding(cells: Sequence[Cell]) -> bool:
-    """A late step, in which most routes have ended with a zero."""
-    return all(cell in (0, "0") for cell in cells if is_number(cell))
+def prepare(table: Table, context: Context) -> Table:
+    """The rows that count, without totals and notes."""
+    if _has_a_row_a_step(table):
+        return operations.prepare(table, context)
+    table = records.checked(table, context)
+    columns, asides = table.columns_of("step", "route"), set()
+    for row in table.rows:
+        steps = [cell for cell in table.sheet.across(row, columns) if visits.is_step(cell, context)]
+        is_note = len(steps) == 1 and ("step" in table.roles or ": " in text_of(steps[0]))
+        if (not steps and records.is_aside(table, row)) or (
+            is_note and records.is_alone(table, row)
+        ):
+            asides.add(row)
+        elif not steps:
+            amounts = table.sheet.across(row, table.columns_of("quantity"))
+            if any(map(is_number, amounts)):
+                name = text_of(table.written(row)[0])
+                raise table.sheet.error(row, columns[0], f"{name} has a quantity, but no route")
+            asides.add(row)
+    table = records.filled_down(records.without_asides(table, asides, context), ["period"])
+    # A further version of a product may leave out its name.
+    table = records.filled_down(table, ["product"], records.rows_where(table, "version", is_blank))
+    return in_use(periods.with_sections(table, context), context, table.columns_of("version"))
 
 
 def read(table: Table, context: Context) -> Flows:
     """One routing for each product."""
-    a_row_a_step = not table.roles.keys() & {"step", "route"}
-    if context.products is None:
-        table = periods.check_amount_columns(table, context)
-    table = records.checked(table, context, ("product", "machine") if a_row_a_step else ())
-    if a_row_a_step:
-        table = with_one_machine_column(table, context)
     names = MachineNames(table.sheet)
-    table, ways = (ways_by_rows if a_row_a_step else ways_in_one_row)(table, names, context)
-    if not any(len(way.steps) > 1 for way in ways):
-        raise InputError(
-            f"{table.place}: no product has more than one step. Separate the steps of a route "
-            "with >, or name the columns with --columns"
-        )
-    names = one_machine_a_step(names, ways, table, context)
-    if "quantity" not in table.roles and context.products is None:
-        table = records.with_only_number(
-            table, "quantity", _possible_quantities(table, ways), context
-        )
-    records.account_for(table, context, ", a row a step" if a_row_a_step else "")
-    if single := [way.product for way in ways if len(way.steps) == 1]:
+    if _has_a_row_a_step(table):
+        products, shape = operations.read(table, names, context), ", a row a step"
+    else:
+        products, shape = _in_one_row_each(table, names, context), ""
+    names = _with_one_machine_a_step(table, names, products, context)
+    records.account_for(table, context, shape)
+    if single := [product.name for product in products if len(product.steps) == 1]:
         context.feedback.note(
             f"{table.place}: one step only, and so no trips: {names_text(single)}."
         )
-    routings = tuple(routings_of(table, ways, context))
-    return Flows(names.names, names.places, np.zeros((len(names.names),) * 2), routings)
+    return visits.flows_of(table, products, names, context)
 
 
-def _possible_quantities(table: Table, ways: Sequence[Way]) -> list[int]:
-    """A system's export has many numbers, and a known name for its quantity."""
+def _in_one_row_each(table: Table, names: MachineNames, context: Context) -> list[Product]:
+    steps = _steps(table, context)
+    _check_numbers_among_names(table, steps, context)
+    by_product: dict[tuple[str, ...], list[Product]] = {}
+    for row, period in zip(table.rows, periods.period_labels(table), strict=True):
+        texts = list(map(text_of, table.sheet.across(row, table.columns_of("product"))))
+        product = Product(next(filter(None, texts), f"Row {row + 1}"), texts, [row])
+        by_product.setdefault((*map(key_of, (product.name, *texts)), *period), []).append(product)
+    products, added = [], []
+    has_amounts = context.products is None and "quantity" in table.roles
+    for same in by_product.values():
+        rows = [product.rows[0] for product in same]
+        versions, columns = operations.by_version(table, rows), None
+        differ = len({tuple(key_of(cell) for cell, _ in steps[row]) for row in rows}) > 1
+        # Rows that each have a quantity, and no version, are shares of the product's demand.
+        if len(versions) == 1 and differ and not has_amounts:
+            versions, columns = {(str(row),): [row] for row in rows}, list[int]()
+        rows = operations.one_version(table, same[0], versions, context, columns)
+        products += [product for product in same if product.rows[0] in rows]
+        added += [same[0].name] if rows[1:] else []
+    if added:
+        context.feedback.assume(
+            f"Several routings of one product are added together: {names_text(added)}.",
+            f"{table.place}: in several rows, which are added together: {names_text(added)}. If "
+            "they are versions of one routing, keep one row for each.",
+        )
+    products.sort(key=lambda product: product.rows)
+    for product in products:
+        row = product.rows[0]
+        product.steps = [names.index(cell, row, column) for cell, column in steps[row]]
+    return products
 
-    def is_even(column: int) -> bool:
-        cells = (table.sheet.column(column, way.rows) for way in ways)
-        return all(len({cell for cell in each if not is_blank(cell)}) < 2 for each in cells)
 
-    spare = [] if table.block.columns.has_system_fields else records.unexplained_numbers(table)
-    return list(filter(is_even, spare))
+def _steps(table: Table, context: Context) -> dict[int, list[tuple[Cell, int]]]:
+    """For each row, its machines with their columns."""
+    sheet, columns = table.sheet, table.roles.get("step") or table.roles["route"][:1]
+    cells = (cell for column in columns for cell in sheet.column(column, table.rows))
+    plain, split = routes.without_times(cells, table, context), {}
+    if "step" not in table.roles:
+        texts = {plain.get(text, text) for text in table.texts("route")}
+        split = routes.split_routes(texts, table, context)
+    found, count = {}, 0
+    for row in context.feedback.through(table.rows, len(table.rows), len(columns) * 5):
+        written = [plain.get(cell, cell) for cell in sheet.across(row, columns)]
+        steps: list[tuple[Cell, int]] = list(zip(written, columns, strict=True))
+        if split:
+            steps = [(step, columns[0]) for step in split[text_of(written[0])]]
+        steps = [step for step in steps if visits.is_step(step[0], context)]
+        if steps and "0" not in context.known and not is_number(steps[0][0]):
+            while steps[-1][0] in (0, "0"):
+                steps.pop()  # What a formula gives for a step that is not there.
+        found[row], count = steps, count + len(steps)
+        check_step_count(count, table.place)
+    return found
+
+
+def _check_numbers_among_names(
+    table: Table, steps: dict[int, list[tuple[Cell, int]]], context: Context
+) -> None:
+    """A row of numbers under rows of names is rather a table of times than a routing."""
+    if context.known or table.sheet.has_last_row:
+        return
+    are_numbers = {
+        row: {is_number(cell) for cell, _ in own} for row, own in steps.items() if own[1:]
+    }
+    numeric = [row for row, kinds in are_numbers.items() if kinds == {True}]
+    kinds = list(are_numbers.values())
+    if numeric and kinds[0] == {False} and {True, False} not in kinds:
+        area = table.area._replace(bottom=max(row for row in table.rows if row < numeric[0]))
+        raise table.sheet.error(
+            numeric[0],
+            steps[numeric[0]][0][1],
+            "these steps are numbers, and those above are names. If another table starts here, "
+            f"leave it out with --range {area}. If they are machines, list them with --machines",
+        )
+
+
+def _with_one_machine_a_step(
+    table: Table, names: MachineNames, products: Sequence[Product], context: Context
+) -> MachineNames:
+    """The machines that are left once each "Lathe 1/Lathe 2" is settled. The products follow."""
+    alone, settled = {*context.known, *map(key_of, names.names)}, MachineNames(table.sheet)
+    targets, doubtful = [], []
+    for index, (name, cell) in enumerate(zip(names.names, names.cells, strict=True)):
+        is_listed = key_of(name) in context.known
+
+        def question(advice: str, index: int = index) -> InputError:
+            product = next(each.name for each in products if index in each.steps)
+            return table.sheet.error(
+                *names.cells[index],
+                f"a step of {product} has a choice of machines, {quoted(names.names[index])}. "
+                f"{advice}. If it is one machine, list it with --machines",
+            )
+
+        if not is_listed and (parts := routes.alternatives(name, alone)):
+            name = parts[pick_one(table, [(part,) for part in parts], (), question, context)]
+        elif not is_listed and re.search(r"[^\W\d]{2} ?[/|] ?[^\W\d]{2}", name):
+            doubtful.append(quoted(name))
+        targets.append(settled.index(name, *cell))
+    if doubtful:
+        context.feedback.assume(
+            f"Each of these steps is taken for one machine: {names_text(doubtful)}.",
+            f"{table.place}: taken for one machine, and not for a choice: {names_text(doubtful)}. "
+            "If that is wrong, list the machines with --machines.",
+        )
+    for product in products:
+        product.steps = [targets[step] for step in product.steps]
+    return settled
+
+
+KIND = Kind(
+    "routings",
+    "routings",
+    "flows",
+    read,
+    roles=(
+        *("product", "quantity", "load-size", "route", "step", "operation", "machine"),
+        *("version", "period", "deleted"),
+    ),
+    aliases={"trips": "quantity"},
+    assign=assign,
+    fits=fits,
+    prepare=prepare,
+    identity=("product", "operation", "machine"),
+)

@@ -6,12 +6,11 @@ from dcflp_gui.files.feedback import suggestion
 from dcflp_gui.files.limits import check_rule_count
 from dcflp_gui.importing.containers.sheet import quoted, text_of
 from dcflp_gui.importing.tables import records, vocabulary
-from dcflp_gui.importing.tables.blocks import CellBlock
 from dcflp_gui.importing.tables.columns import Columns, Roles
 from dcflp_gui.importing.tables.headings import WEAK, phrases, words
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.numbers import Numbers, is_blank
-from dcflp_gui.importing.tables.table import Context, Fit, Table
+from dcflp_gui.importing.tables.table import Context, Kind, Table
 from dcflp_gui.project.parts import PlacementRule
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
@@ -30,23 +29,23 @@ def rule_kind(text: str) -> str | None:
     return _KINDS.get(" ".join(words(text)))
 
 
-def fit(columns: Columns) -> Fit:
-    """A machine list may have a "Kind" too."""
-    rules = columns.best("rule")
-    if not rules or not columns.has("machine", "step", "name", "from"):
-        return Fit.NONE
-    kinds = [rule_kind(text_of(cell)) for cell in columns.filled(rules[0])]
-    return Fit.CLEAR if columns.strength(rules[0]) > WEAK or any(kinds) or not kinds else Fit.NONE
+def fits(columns: Columns, roles: Roles) -> bool:
+    """A machine list may have a "Kind" or a "Type" too."""
+    if "rule" not in roles or "machine" not in roles:
+        return False
+    kinds = [rule_kind(text_of(cell)) for cell in columns.filled(roles["rule"][0])]
+    role, strength, _ = columns.meanings[roles["rule"][0]]
+    return any(kinds) or (role == "rule" and (strength > WEAK or not kinds))
 
 
 def assign(columns: Columns) -> Roles:
     """Of two columns of machines, the second has the other one."""
     by_role = (columns.every(role) for role in ("machine", "step", "from", "to"))
     machines = [column for each in by_role for column in each] or columns.every("name")
-    starts = {column: " ".join(words(columns.title(column))[:1]) for column in columns.titles}
+    starts = {column: " ".join(words(columns.titles[column])[:1]) for column in columns.titles}
     values = [column for column, word in starts.items() if word in _VALUES]
     return {
-        "rule": columns.best("rule"),
+        "rule": columns.best("rule", "group"),
         "machine": machines[:1],
         "other": columns.best("other") or machines[1:2],
         "value": values or columns.every("value") + columns.every("operation"),
@@ -54,32 +53,18 @@ def assign(columns: Columns) -> Roles:
     }
 
 
-def guess(block: CellBlock, roles: Roles) -> Roles:
-    """Without the usual headings, the columns must be in the usual order."""
-    free = block.columns.without(roles)
-    missing = [role for role in ("rule", "machine", "other", "value") if role not in roles]
-    columns = [column for column in free.titles if block.header is None or free.filled(column)]
-    if block.header is None and len(columns) == 3 and not free.texts()[2:]:
-        missing.remove("other")
-    return {role: [column] for role, column in zip(missing, columns, strict=False)}
-
-
 def read(table: Table, context: Context) -> Project:
     """The project with these rules after its own, and turned to their origin if they name one."""
     project, numbers, feedback = context.project, context.numbers(table), context.feedback
-    if not table.rows:
+    check_rule_count(len(table.rows), table.place)
+    table = records.checked(table, context) if table.rows else table
+    lines = zip(table.rows, table.texts("rule"), table.texts("machine"), strict=True)
+    asides = {line[0] for line in lines if _is_aside(table, *line)}
+    if len(asides) == len(table.rows):
         feedback.note(f"{table.place}: there are no rules under the headings.")
         return project
-    check_rule_count(len(table.rows), table.place)
-    table = records.checked(table, context)
-    rows = [
-        row
-        for row, kind, machine in zip(
-            table.rows, table.texts("rule"), table.texts("machine"), strict=True
-        )
-        if not _is_aside(table, row, kind, machine)
-    ]
-    table = records.only_rows(table, rows)
+    table = records.without_asides(table, asides, context)
+    rows = table.rows
     machines = {key_of(name): index for index, name in enumerate(project.names)}
     rules = dict.fromkeys(project.rules)
     origin_row = None
@@ -101,6 +86,8 @@ def read(table: Table, context: Context) -> Project:
 def _is_aside(table: Table, row: int, kind: str, machine: str) -> bool:
     if rule_kind(kind) and not kind.startswith("#"):
         return False
+    if not (kind or machine):
+        return records.is_aside(table, row)
     is_note = records.is_alone(table, row) and records.reads_as_note(kind or machine)
     return is_note or kind.startswith("#") or (not machine and records.has_total(table, row))
 
@@ -154,3 +141,16 @@ def _is_on(table: Table, row: int, switch: str) -> bool:
         cause = f"{quoted(switch)} does not say whether the rule is on. Write yes or no"
         raise table.sheet.error(row, table.roles["enabled"][0], cause)
     return True
+
+
+KIND = Kind(
+    "rules",
+    "a table of rules",
+    "rules",
+    read,
+    roles=("rule", "machine", "other", "value", "enabled"),
+    needs=("rule", "machine"),
+    assign=assign,
+    fits=fits,
+    usual_order=("rule", "machine", "other", "value"),
+)

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 
 from dcflp_gui.importing.containers.sheet import quoted
 from dcflp_gui.importing.tables import records
-from dcflp_gui.importing.tables.blocks import CellBlock
 from dcflp_gui.importing.tables.columns import Columns, Roles
 from dcflp_gui.importing.tables.headings import is_total, length_unit
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.numbers import is_blank
-from dcflp_gui.importing.tables.table import Context, Fit, Table
+from dcflp_gui.importing.tables.table import Context, Kind, Table
 from dcflp_gui.project.units import MADE_UP, unit_named
 from solvers import InputError, Station
 from solvers.model.track import MAX_STATIONS
@@ -17,43 +16,33 @@ from solvers.model.track import MAX_STATIONS
 ROLES = ("station", "position", "max-length")
 
 
-def fit(columns: Columns) -> Fit:
+def fits(columns: Columns, roles: Roles) -> bool:
     """With a plain Length, or with names of machines, the same headings are a machine list's."""
-    roles = {role: columns.listed_as(role) for role in ROLES}
-    is_more = columns.without(roles).has("machine", "length", "from", "to", "product")
-    return Fit.CERTAIN if all(roles.values()) and not is_more else Fit.NONE
+    own = {role: columns.listed_as(role) for role in ROLES}
+    is_more = columns.without(own).has("machine", "length", "from", "to", "product")
+    return all(own.values()) and not is_more
 
 
 def assign(columns: Columns) -> Roles:
+    """A plain Name or Length serves too."""
     roles = {role: columns.listed_as(role)[:1] for role in ROLES}
     for role, others in (("station", ("name", "machine")), ("max-length", ("length",))):
         roles[role] = roles[role] or columns.without(roles).best(*others)[:1]
     return roles
 
 
-def guess(block: CellBlock, roles: Roles) -> Roles:
-    """Without headings, the columns must be in the usual order."""
-    free = block.columns.without(roles)
-    columns = list(filter(free.filled, free.titles))
-    if block.header is not None:
-        has_one = "position" not in roles and len(free.numbers()) == 1
-        return {"position": free.numbers()} if has_one else {}
-    wanted = ROLES if len(columns) > 1 else ROLES[1:]
-    return {role: [column] for role, column in zip(wanted, columns, strict=False)}
-
-
 def read(table: Table, context: Context) -> tuple[Station, ...]:
     """In the order of their positions."""
+    if table.header is None and table.area.left == table.area.right:
+        table = table.with_roles({"station": [], "position": [table.area.left]})
     if "position" not in table.roles:
         raise InputError(
             f"{table.place}: a table of stations needs the headings 'Station' and 'Position', "
             "and may have 'Max length'"
         )
-    rows = [row for row in records.checked(table, context).rows if not is_aside(table, row)]
-    table, numbers = (
-        records.checked(records.only_rows(table, rows), context),
-        context.numbers(table),
-    )
+    asides = {row for row in records.checked(table, context).rows if is_aside(table, row)}
+    table = records.without_asides(table, asides, context)
+    rows = table.rows
     if len(rows) > MAX_STATIONS:
         raise InputError(
             f"{table.place}: {len(rows):,} stations are more than the limit of {MAX_STATIONS:,}"
@@ -61,10 +50,10 @@ def read(table: Table, context: Context) -> tuple[Station, ...]:
     names = dict(zip(rows, table.texts("station"), strict=True))
     called = {row: f"station {name}" if name else "the station" for row, name in names.items()}
     positions = records.given_numbers(
-        table, "position", numbers, lambda row: f"the position of {called[row]}"
+        table, "position", lambda row: f"the position of {called[row]}", context
     )
     limits = records.given_numbers(
-        table, "max-length", numbers, lambda row: f"the max length of {called[row]}"
+        table, "max-length", lambda row: f"the max length of {called[row]}", context
     )
     _check_rows(table, names, positions)
     check_units(table, context, ROLES[1:])
@@ -75,7 +64,7 @@ def read(table: Table, context: Context) -> tuple[Station, ...]:
 
 def is_aside(table: Table, row: int) -> bool:
     """Whether the row is a note or a total."""
-    text = records.first_text(table, row)
+    text = next(iter(table.written(row)), "")
     is_note = records.is_alone(table, row) and records.reads_as_note(text)
     return is_note or is_total(text) or (is_blank(text) and records.is_alone(table, row))
 
@@ -107,3 +96,15 @@ def check_units(table: Table, context: Context, roles: Sequence[str]) -> None:
                 f"machines' lengths are in {context.project.settings.length_unit}. None is "
                 "converted: give all in one unit"
             )
+
+
+KIND = Kind(
+    "stations",
+    "a table of stations",
+    "stations",
+    read,
+    ROLES,
+    assign=assign,
+    fits=fits,
+    usual_order=ROLES,
+)
