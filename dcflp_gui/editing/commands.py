@@ -120,7 +120,7 @@ def import_project(document: Document, imported: Project, basis: Project, label:
         sides = imported.sides
         if project.sides != basis.sides:
             sides = renumbered_sides(project.sides, imported.machines, sources)
-        if imported.track == project.track:
+        if imported.track == project.track and project.layout != basis.layout:
             imported = replace(imported, order=tuple(order), positions=positions, sides=sides)
     if imported.last_run == basis.last_run:
         imported = replace(imported, last_run=project.last_run)

@@ -54,8 +54,6 @@ def with_names_matched(project: Project) -> Project:
     if underlay is None or not underlay.machine_layer or project.floor_path is None:
         return project
     owners = places.outline_owners(project)
-    if not owners and project.baseline is None:
-        return with_machine_layer(project, underlay.machine_layer)
     found = _machine_outlines(project, underlay.machine_layer)
     both = zip(underlay.machine_outlines, underlay.outlines, strict=True)
     free = {each: found.get(index, each) for index, each in both if each not in owners}

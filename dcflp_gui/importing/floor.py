@@ -27,14 +27,19 @@ def with_todays_layout(
     return project
 
 
-def finished_floor(project: Project, options: ImportOptions, feedback: Feedback) -> Project:
-    """At the end of an import: new machines find their places, and the path must suit the track."""
+def finished_floor(
+    project: Project, options: ImportOptions, feedback: Feedback, *, has_tables: bool
+) -> Project:
+    """At the end of an import: machines find their places, and the path must suit the track.
+
+    Unless the import `has_tables`, it only opens a project, whose machines are left as they are.
+    """
     file, before = options.given("floor"), project
     try:
         if file or options.given("track_kind") or options.given("track_length"):
             changes.check_on_floor(project, _OPEN_PATH)
         project = places.with_coordinates_placed(project)
-        if options.given("machine_layer") is None:
+        if has_tables and options.given("machine_layer") is None:
             project = drawn_machines.with_names_matched(project)
         if file:
             changes.check_room(project, ". If the drawing is in another unit, give --floor-unit")

@@ -344,10 +344,11 @@ class Importer:
         title = origin.stem if isinstance(origin, Path) else ""
         unit = (listed.length_unit if listed else None) or Settings.length_unit
         if not _has_lengths(flows, listed):
-            self.feedback.warn(
-                "No lengths were found, so every machine has length 1. "
-                "Give a machine list with --machines."
-            )
+            if self.options.given("machine_layer") is None:  # Or else the drawing has them.
+                self.feedback.warn(
+                    "No lengths were found, so every machine has length 1. "
+                    "Give a machine list with --machines."
+                )
             plant = merging.with_assumed_lengths(plant, plant.names)
         if (self.kind == "matrix-market" and not listed) or not _has_lengths(flows, listed):
             unit = MADE_UP.name
@@ -475,7 +476,8 @@ class Importer:
         if rules is not None:
             self._used.append(rules)
             project = rules.kind.read(rules, replace(self._context, project=project))
-        project = finished_floor(project, options, self.feedback)
+        has_tables = bool(self.source or self.machine_source)
+        project = finished_floor(project, options, self.feedback, has_tables=has_tables)
         list_place = self.machine_table.place if self.machine_table else None
         checks.check_baseline(project, list_place, self.feedback)
         assumptions = (*project.assumptions, *self.feedback.take_assumptions())

@@ -1,6 +1,7 @@
 """Today's layout from a drawing. The loop is 30 by 14, anticlockwise from 0, and 2 wide."""
 
 import cmath
+from dataclasses import replace
 
 import ezdxf
 import numpy as np
@@ -9,6 +10,8 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.math import Matrix44
 
 from dcflp_gui.drawing.floor.underlay import without_machines
+from dcflp_gui.editing.commands import import_project
+from dcflp_gui.editing.document import Document
 from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.loading import read_input
@@ -105,7 +108,9 @@ def covers(project, machine, shape, turn=0.0):
 @pytest.mark.parametrize(("turn", "listed"), [(0, LISTED), (0.61, None)])
 @pytest.mark.parametrize("draw", [by_attribute, block, by_text, of_loose_lines, within_a_border])
 def test_each_machine_has_the_place_side_and_size_of_its_outline(load, draw, turn, listed):
-    project = load(draw, listed=listed, turn=turn).project
+    loaded = load(draw, listed=listed, turn=turn)
+    project = loaded.project
+    assert not loaded.warnings
     assert project.layout.positions == pytest.approx([10, 10, 37])
     assert list(project.layout.sides) == ["outside", "inside", "outside"]
     assert all(covers(project, index, each[1:], turn) for index, each in enumerate(STANDING))
@@ -186,6 +191,57 @@ def test_nothing_of_todays_machines_is_left_in_the_underlay(load, draw):
 def test_the_project_keeps_the_outlines(load, tmp_path):
     write_project(project := load(by_attribute).project, tmp_path / "plant.dcflp")
     assert read_project(tmp_path / "plant.dcflp") == project
+
+
+WITH_X_AND_Y = (
+    "Machine,Length (m),Depth (m),X,Y\nSaw,4,2,10000,-2000\nMill,6,3,10000,2500\n"
+    "Lathe 1,3,2,34000,7000\n"
+)
+
+
+def test_x_and_y_place_the_machines_whether_the_list_or_the_floor_comes_first(load, tmp_path):
+    together = load(listed=WITH_X_AND_Y, machine_layer=None).project
+    alone = load(listed=WITH_X_AND_Y, floor=None, machine_layer=None, track_width=None)
+    assert "X and Y, which place the machines only once" in alone.warnings[0]
+    write_project(alone.project, saved := tmp_path / "plant.dcflp")
+    floor_later = read_input(saved, options_from_keywords(floor=tmp_path / "hall.dxf")).project
+    write_project(
+        load(standing=[(name, at + 3, *rest) for name, at, *rest in STANDING]).project, saved
+    )
+    (tmp_path / "new.csv").write_text(WITH_X_AND_Y)
+    list_later = read_input(saved, options_from_keywords(machines=tmp_path / "new.csv")).project
+    for project in (together, floor_later, list_later):
+        assert project.layout.positions == pytest.approx([10, 10, 37])
+        assert project.baseline_evaluation.travel == pytest.approx(3 * 27)
+        assert covers(project, 2, (34 + 7j, 3, 2, 90))
+
+
+@pytest.mark.parametrize(("turn", "cause"), [(0, "on one spot"), (0.61, "far from the track")])
+def test_x_and_y_in_another_unit_are_refused(load, turn, cause):
+    in_metres = WITH_X_AND_Y.replace("000", "").replace("2500", "2.5")
+    with pytest.raises(InputError, match=f"{cause}. They must be the drawing's coordinates, in mm"):
+        load(listed=in_metres, turn=turn, machine_layer=None)
+
+
+def test_the_floor_keeps_its_true_size_when_the_lengths_come_in_another_unit(load):
+    project = changes.with_length_unit(load(listed=None, machine_layer=None).project, "mm")
+    assert (project.floor_path.length, project.floor.track.width) == pytest.approx((88_000, 2000))
+    assert project.floor.underlay.scale == pytest.approx(1)
+
+
+def test_the_window_shows_the_places_that_an_import_brings(load, tmp_path, qapp):
+    write_project(load().project, saved := tmp_path / "plant.dcflp")
+    (tmp_path / "new.csv").write_text(WITH_X_AND_Y.replace("34000,7000", "34000,9000"))
+    imported = read_input(saved, options_from_keywords(machines=tmp_path / "new.csv")).project
+    document = Document(read_project(saved))
+    import_project(document, imported, document.project, "Import")
+    assert document.project.layout.positions == pytest.approx([10, 10, 39])
+
+
+def test_opening_a_project_changes_nothing_of_it(load, tmp_path):
+    project = replace(load(standing=STANDING[:2]).project, assumptions=())
+    write_project(project, tmp_path / "plant.dcflp")
+    assert read_input(tmp_path / "plant.dcflp", options_from_keywords()).project == project
 
 
 def test_the_shop_has_todays_travel():
