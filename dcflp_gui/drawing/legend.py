@@ -31,6 +31,7 @@ SIGN_GAP = 5.0
 ENTRY_GAP = 16.0
 LONGEST_SCALE = 70.0
 WIDEST_GROUP = 120.0
+DRAFT_OUTLINES = 20
 _BOX = np.array([-6 - 5j, 6 - 5j, 6 + 5j, -6 + 5j])
 
 
@@ -84,9 +85,12 @@ def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) 
         painter.drawPolygon(strokes.polygon(patch))
 
 
-def draw_moved(painter: QPainter, outlines: list[Points], palette: Palette) -> None:
-    """Outline the machines that move."""
-    painter.strokePath(strokes.closed_path(outlines), strokes.pen(palette.move, 2))
+def draw_moved(
+    painter: QPainter, outlines: list[Points], palette: Palette, *, draft: bool = False
+) -> None:
+    """Outline the machines that move. Many wide outlines are too slow for a `draft`."""
+    width = 1 if draft and len(outlines) > DRAFT_OUTLINES else 2
+    painter.strokePath(strokes.closed_path(outlines), strokes.pen(palette.move, width))
 
 
 def draw_old_places(painter: QPainter, outlines: list[Points], palette: Palette) -> None:

@@ -206,9 +206,9 @@ def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool 
     if scene.shows_arrows and not scene.frame.has_both_sides:
         _draw_flows(painter, scene, draft)
     if isinstance(scene, FloorScene):
-        draw_machines(painter, scene, visible)
+        draw_machines(painter, scene, visible, draft)
     else:
-        _draw_machines(painter, scene, visible)
+        _draw_machines(painter, scene, visible, draft)
     if scene.shows_arrows and scene.frame.has_both_sides:
         _draw_flows(painter, scene, draft)
     draw_marks(painter, scene, visible, draft)
@@ -257,7 +257,7 @@ def _draw_moves(painter: QPainter, scene: Scene) -> None:
         painter.drawEllipse(strokes.to_point(curve[0]), 2.5, 2.5)
 
 
-def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF) -> None:
+def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
     palette, colours, track = scene.plant.style.palette, scene.plant.colours, scene.track
     reach = 2 * scene.spans.halves * track.length + scene.frame.depth
     seen = strokes.within(track.points(scene.spans.centres), visible, reach)
@@ -266,7 +266,8 @@ def _draw_machines(painter: QPainter, scene: Scene, visible: QRectF) -> None:
         if colours[machine] != current:
             strokes.fill_with(painter, current := colours[machine])
         painter.drawPolygon(strokes.polygon(scene.blocks[machine]))
-    legend.draw_moved(painter, [scene.blocks[machine] for machine in scene.moved], palette)
+    moved = [scene.blocks[machine] for machine in scene.moved]
+    legend.draw_moved(painter, moved, palette, draft=draft)
     for machine in (*scene.offenders - scene.selected, *scene.selected):
         block, chosen = strokes.polygon(scene.blocks[machine]), machine in scene.selected
         painter.setPen(strokes.pen(palette.selection if chosen else palette.warning, 3))

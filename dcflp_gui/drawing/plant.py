@@ -122,7 +122,8 @@ class DrawnPlant:
             return False
         if project.has_new_track and self.todays_footprints is None:
             return False
-        return baseline.positions is not None or project.last_run is not None
+        is_only_a_list = baseline is project.listed and baseline.positions is None
+        return not is_only_a_list or project.last_run is not None
 
     @cached_property
     def todays_footprints(self) -> Footprints | None:

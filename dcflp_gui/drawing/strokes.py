@@ -67,10 +67,11 @@ def closed_path(outlines: Sequence[Points] | Points) -> QPainterPath:
     """One path of all these outlines. It is filled also where they overlap."""
     if not len(outlines):
         return QPainterPath()
-    rings = [part for outline in outlines for part in (outline, outline[:1])]
-    starts = np.zeros(sum(map(len, rings)), dtype=np.bool_)
-    starts[np.cumsum([len(outline) + 1 for outline in outlines])[:-1]] = True
-    path = line_path(np.concatenate(rings), starts)
+    points, sizes = np.concatenate(outlines), np.fromiter(map(len, outlines), np.int64)
+    ends = np.cumsum(sizes)
+    starts = np.zeros(len(points) + len(sizes), dtype=np.bool_)
+    starts[ends - sizes + np.arange(len(sizes))] = True
+    path = line_path(np.insert(points, ends, points[ends - sizes]), starts)
     path.setFillRule(Qt.FillRule.WindingFill)
     return path
 

@@ -11,6 +11,7 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.importing import drawn_machines
 from dcflp_gui.importing.merging import with_assumed_lengths
+from dcflp_gui.project.between_tracks import clash_count
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor import changes, from_drawing, places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
@@ -173,6 +174,9 @@ def change_sides(document: Document, machines: Collection[int]) -> None:
     if project.placement.has_both_sides:
         wanted = {machine: float(layout.positions[machine]) for machine in machines}
         turned = move_type(project).placed(project, wanted, inside)
+        if clash_count(turned, project.placement) > clash_count(layout, project.placement):
+            names = project.naming.machines(list(machines))
+            raise InputError(f"the other side of the track has no room for {names}")
     else:
         turned = Layout(layout.order, layout.positions, inside)
     if machines:

@@ -93,7 +93,7 @@ def draw_path(painter: QPainter, path: TrackPath, width: float, ink: str) -> Non
         painter.drawPolyline(line)
 
 
-def draw_machines(painter: QPainter, scene: FloorScene, visible: QRectF) -> None:
+def draw_machines(painter: QPainter, scene: FloorScene, visible: QRectF, draft: bool) -> None:
     palette, colours, prints = scene.plant.style.palette, scene.plant.colours, scene.prints
     seen = np.flatnonzero(strokes.within(prints.middles, visible, prints.lengths + prints.depths))
     rings, inks = prints.corners()[:, [0, 1, 2, 3, 0]], np.array(colours)[seen]
@@ -102,7 +102,7 @@ def draw_machines(painter: QPainter, scene: FloorScene, visible: QRectF) -> None
         painter.setBrush(strokes.colour(strokes.blend(palette.paper, colour, TINT)))
         own = rings[seen[inks == colour]]
         strokes.draw_shapes(painter, own.ravel(), np.arange(own.size) % own.shape[1] == 0)
-    legend.draw_moved(painter, [scene.blocks[machine] for machine in scene.moved], palette)
+    legend.draw_moved(painter, list(rings[scene.moved, :-1]), palette, draft=draft)
     for marked, ink in ((scene.offenders, palette.warning), (scene.selected, palette.selection)):
         strokes.stroke_with(painter, ink, 2.5)
         for machine in marked:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dcflp_gui.project.between_tracks import clash_count
 from dcflp_gui.project.dragging.move import Drop, Move, swapped_sides
 from dcflp_gui.project.project import Project
 from solvers.model.layout import Layout
@@ -176,6 +177,8 @@ class Sliding(Move):
         self._gaps = {
             side: Gaps(placement, self._others, before.inside, firm, side) for side in self.sides
         }
+        if placement.has_both_sides and not self._can_cross():
+            self.sides = (self.own_side,)
         self._own_spots = self._spots_of_its_own()
         self._room = {side: self._room_on(side) for side in self.sides}
         spots, narrow = zip(*map(self._slots_on, self.sides), strict=True)
@@ -203,8 +206,7 @@ class Sliding(Move):
         to_middle = width / 2 - self._lead
         found = self._gaps[side].nearest(position + to_middle, width)
         if found is None:
-            is_own = side == self.own_side
-            return self.drop(self.home) if is_own else self.drop_near(position, snap)
+            return self.drop(self.home)
         position = found[1] - to_middle
         slot = self.nearest_slot(position, side)
         way = abs(self.way_to(self.spots, position)[slot])
@@ -220,8 +222,14 @@ class Sliding(Move):
         """Swap two machines. Where the longer one lacks room, its neighbours are pushed aside."""
         positions, lengths = project.layout.positions, project.lengths
         shorter, longer = sorted((first, second), key=lambda each: lengths[each])
-        wanted = {shorter: positions[longer], longer: positions[shorter]}
-        return cls.placed(project, wanted, swapped_sides(project, first, second), lengths[longer])
+        inside = swapped_sides(project, first, second)
+        # The shorter goes first, unless it would take the only room that the longer has.
+        for one, other in ((shorter, longer), (longer, shorter)):
+            wanted = {one: positions[other], other: positions[one]}
+            layout = cls.placed(project, wanted, inside, lengths[longer])
+            if not clash_count(layout, project.placement):
+                break
+        return layout
 
     @classmethod
     def placed(
@@ -238,7 +246,8 @@ class Sliding(Move):
             side, width = bool(inside[machine]), float(placement.lengths[machine])
             if project.hall is not None:
                 room = project.model.room.among(machine, side, positions, inside)
-                spot = nearest_in(room, position % lap, lap)[0] if len(room) else np.nan
+                position = position % lap if placement.kind.closed else position
+                spot = nearest_in(room, position, lap)[0] if len(room) else np.nan
                 if min((spot - position) % lap, (position - spot) % lap) <= reach:
                     positions[machine] = spot
                     continue
@@ -269,6 +278,13 @@ class Sliding(Move):
             return super()._candidates()
         return np.flatnonzero(self._narrow == NO_GAP)
 
+    def _can_cross(self) -> bool:
+        """Whether each train has room on the other side, if need be by pushing."""
+        return all(
+            self._gaps[not self.before.inside[train.machines[0]]].can_hold(train.width).any()
+            for train in (self._train, *self._facing)
+        )
+
     def _spots_of_its_own(self) -> dict[bool, Floats]:
         """On each side: where `held` is now and, if they are free, its pin and today's place."""
         project, held = self.project, self.held
@@ -277,10 +293,10 @@ class Sliding(Move):
             for rule in project.active_rules
             if rule.machine == held and rule.kind in ("fixed", "at") and rule.value is not None
         ]
-        if project.homes is not None and project.unmoved and not np.isnan(project.homes[held]):
-            wanted.insert(0, (project.homes[held], bool(project.unmoved.inside[held])))
+        if (today := project.unmoved) is not None and not np.isnan(today.positions[held]):
+            wanted.insert(0, (today.positions[held], bool(today.inside[held])))
         found = [(self.before.positions[held], self.own_side)]
-        for spot, side in wanted:
+        for spot, side in (each for each in wanted if each[1] in self.sides):
             misfits = project.evaluate(self._layout(spot - self._lead, 0.0, side)).misfits
             if not any(self.is_lifted[list(each.machines)].any() for each in misfits):
                 found.append((spot, side))

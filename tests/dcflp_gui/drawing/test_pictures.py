@@ -1,15 +1,18 @@
 import itertools
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import shapely
 from PySide6.QtCore import QBuffer, QRectF
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.arrows import move_arrows
 from dcflp_gui.drawing.frames import fit_frame
-from dcflp_gui.drawing.geometry import Shape, shorter_way
+from dcflp_gui.drawing.geometry import Shape, Spans, shorter_way
 from dcflp_gui.drawing.labels import along_line
 from dcflp_gui.drawing.painter import draw_layout
 from dcflp_gui.drawing.palette import LIGHT
@@ -18,6 +21,8 @@ from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
+from solvers.model.hall import coordinates
+from tests.dcflp_gui import floor_cases
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -119,3 +124,110 @@ def test_the_legend_counts_the_groups_that_it_has_no_room_for():
     texts = drawn_texts(Project(machines, np.ones((30, 30))))
     shown = sum(text.startswith("Department") for text in texts)
     assert f"and {30 - shown} more" in texts
+
+
+def on_both_sides(size, kind="loop", placement="free"):
+    project = plant_of(size)
+    machines = tuple(
+        replace(each, name=f"Machine {k}", side="inside" if k % 2 else "")
+        for k, each in enumerate(project.machines)
+    )
+    track = TrackSettings(kind, placement, 0.7 * float(project.lengths.sum()), sides="both")
+    return Project(machines, project.direct_flows, track=track)
+
+
+def shape_of(points):
+    return shapely.polygons(coordinates(points))
+
+
+def painted(project, **style):
+    image = QImage(900, 640, QImage.Format.Format_RGB32)
+    image.fill(LIGHT.paper)
+    with QPainter(image) as painter:
+        plant = DrawnPlant(project, DrawingStyle(**style))
+        return draw_layout(painter, AREA, plant, project.layout), image
+
+
+@pytest.mark.parametrize("size", [2, 9, 24, 200])
+@pytest.mark.parametrize(("kind", "shape"), [("row", Shape.CIRCLE), *(("loop", s) for s in Shape)])
+def test_on_both_sides_machines_and_names_keep_to_their_side_and_apart(kind, shape, size):
+    scene = scene_of(on_both_sides(size, kind), shape)
+    places, boxes = scene.labels[1], list(name_boxes(scene))
+    assert len(boxes) >= min(size, 50)
+    assert all(AREA.contains(box.boundingRect()) for box in boxes)
+    assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
+    assert list(map(scene.is_inside, scene.middles)) == scene.layout.inside.tolist()
+    assert (
+        list(map(scene.is_inside, places.middles)) == scene.layout.inside[places.machines].tolist()
+    )
+
+
+def test_a_corridor_fills_the_picture_with_its_longer_side():
+    scene = scene_of(on_both_sides(9, "row", "packed"))
+    assert (scene.spans.starts.min(), scene.spans.ends.max()) == pytest.approx((0, 1))
+
+
+def test_a_stretch_that_is_blocked_on_one_side_is_drawn_only_there():
+    project = on_both_sides(4)
+    track = replace(project.track, blocked=((0.0, 0.5, "inside"), (1.0, 1.5)))
+    scene = scene_of(replace(project, track=track))
+    outlines = scene.blocked_outlines(scene.plant.blocked)
+    assert sorted(scene.is_inside(each.mean()) for each in outlines) == [False, True, True]
+
+
+def with_moves(project, positions):
+    today = replace(project, layouts=(project.kept("Today"),), baseline="Today")
+    return today.with_layout(project.placement.layout_at(positions, project.layout.inside))
+
+
+def test_on_a_floor_an_arrow_leads_from_the_old_outline_to_each_machine_that_moves():
+    today = floor_cases.plant(floor_cases.drawn(floor_cases.RECTANGLE))
+    project = with_moves(today, np.array([5.0, 70.0, 40.0]))
+    scene = scene_of(project)
+    assert scene.moved == scene.traced == [1]
+    assert (
+        shape_of(scene.old_outlines[0]).hausdorff_distance(shape_of(scene_of(today).blocks[1]))
+        < 1e-6
+    )
+    arrows = move_arrows(scene.old_outlines, [scene.blocks[1]], scene.frame.centre)
+    ends = (scene.old_outlines[0], arrows.curves[0, 0]), (scene.blocks[1], arrows.heads[0, 0])
+    for outline, end in ends:
+        assert shape_of(outline).exterior.distance(shapely.Point(end.real, end.imag)) < 1e-6
+    assert {"Moves (1)", "From its old place"} <= drawn_texts(project)
+    assert not {"Moves (1)", "From its old place"} & drawn_texts(today)
+
+
+def test_where_many_machines_move_all_are_marked_and_only_the_selected_one_is_traced():
+    today = on_both_sides(40)
+    path = floor_cases.drawn([2 * at for at in floor_cases.RECTANGLE])
+    today = floor_cases.with_new_path(today, path)
+    scene = scene_of(with_moves(today, today.layout.positions + 1), selected=[7])
+    assert (len(scene.moved), scene.traced) == (40, [7])
+
+
+@pytest.mark.parametrize("radius", [0.0, 0.5])
+@pytest.mark.parametrize("corners", [floor_cases.L_SHAPE, (0, 30, 12 + 8j, 30 + 22j, 25j)])
+def test_at_convex_and_concave_corners_the_lane_and_its_band_have_no_stray_parts(corners, radius):
+    """All machines stand on the first leg, so the band has one width round the other corners."""
+    track = replace(floor_cases.drawn(corners, radius=radius), width=3.0)
+    scene, image = painted(floor_cases.plant(track, (5, 12, 20)))
+    outer, inner = (shapely.linearrings(coordinates(ring)) for ring in scene.frame.lane)
+    assert outer.is_simple and inner.is_simple
+    line = shapely.linearrings(coordinates(scene.track.outline)).simplify(0.01)
+    half = scene.frame.lane_width / 2
+    band = line.buffer(half * scene.loads[-1] / scene.loads.max(), join_style="mitre")
+    core, hull = band.buffer(-1.5), band.buffer(1.5)
+    for corner in scene.frame.view.pixels(np.array(corners[1:], dtype=complex)):
+        for x, y in itertools.product(range(-30, 31, 2), repeat=2):
+            at = shapely.Point(int(corner.real) + x + 0.5, int(corner.imag) + y + 0.5)
+            ink = image.pixelColor(int(at.x), int(at.y)).name()
+            assert hull.contains(at) or ink != LIGHT.load
+            assert not core.contains(at) or ink not in (LIGHT.lane, LIGHT.paper)
+
+
+def test_a_blocked_stretch_round_a_sharp_corner_has_a_simple_outline():
+    scene = scene_of(floor_cases.plant(floor_cases.drawn(floor_cases.L_SHAPE)))
+    corners = np.array([40, 75, 140]) / 140
+    for side in (-1.0, 0.0, 1.0):
+        spans = Spans(corners, np.full(3, 0.03), np.full(3, side))
+        assert all(shape_of(each).is_valid for each in scene.blocked_outlines(spans))

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from dcflp_gui.editing import floor_commands
+from dcflp_gui.editing import commands, floor_commands
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.reports.formats import export
@@ -173,6 +173,16 @@ def test_stations_are_placed_moved_and_removed(drafter, user):
     assert drafter.one_step(drafter.drag, 15, 19).layout.positions.tolist() == [5, 19, 40]
     drafter.point(10j)
     assert len(stations(drafter.one_step(user.press, "Del"))) == 4
+
+
+def test_with_both_sides_in_use_stretches_and_stations_take_the_pointer_s_side(drafter, user):
+    commands.change_track(user.document, replace(user.project.track, sides="both"))
+    drafter.choose("block")
+    assert drafter.one_step(drafter.drag, 20 + 1j, 24 + 1j).track.blocked == ((20, 24, "inside"),)
+    assert drafter.one_step(drafter.drag, 26, 29).track.blocked[-1] == (26, 29)
+    drafter.choose("stations")
+    project = drafter.one_step(drafter.click, 15 + 1j)
+    assert [each.side for each in project.track.stations if each.position == 15][-1] == "inside"
 
 
 def test_obstacles_are_drawn_moved_named_and_deleted(drafter, user):
