@@ -11,12 +11,22 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dcflp_gui.project.demand_table import DemandTable
     from dcflp_gui.project.project import Project
+    from dcflp_gui.project.shortcuts import Suggestion
     from dcflp_gui.project.simulation import Simulation
     from dcflp_gui.project.uncertainty import SavingDraws
     from dcflp_gui.study.catalogue import Entry
     from solvers import LayoutPlan, Result
 
-__all__ = ["catalogue", "compare_demands", "generate", "load", "plan", "simulate", "uncertainty"]
+__all__ = [
+    "catalogue",
+    "compare_demands",
+    "generate",
+    "load",
+    "plan",
+    "simulate",
+    "suggest",
+    "uncertainty",
+]
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> "Project":
@@ -99,6 +109,17 @@ def plan(project: "Project", *arguments: Any, **options: Any) -> "LayoutPlan":
     from solvers import solve_plan
 
     return solve_plan(plan_problem(project), *arguments, **options)
+
+
+def suggest(project: "Project", length: float | None = None) -> list["Suggestion"]:
+    """Where a new shortcut would save most in the project's layout, from the best one down.
+
+    Each has its `shortcut` and its `saving` of loaded travel. The `length` is for a loop that is
+    not drawn on a floor.
+    """
+    from dcflp_gui.project.shortcuts import suggested_shortcuts
+
+    return suggested_shortcuts(project, length)
 
 
 def catalogue() -> tuple["Entry", ...]:

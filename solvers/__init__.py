@@ -13,7 +13,7 @@ from solvers.model.demand import Demand
 from solvers.model.goal import Goal, Vehicles
 from solvers.model.problem import Problem
 from solvers.model.rules import Rule
-from solvers.model.track import Station, Track
+from solvers.model.track import Shortcut, Station, Track
 from solvers.plans.plan import LayoutPlan
 from solvers.plans.search import solve_plan
 from solvers.result import Progress, Result, Status
@@ -31,6 +31,7 @@ __all__ = [
     "Progress",
     "Result",
     "Rule",
+    "Shortcut",
     "SolverError",
     "Split",
     "Station",

@@ -281,6 +281,8 @@ def _hindrance(method: Method, problem: Problem) -> str | None:
     """Why the method cannot take the problem, or None if it can."""
     if has_room_of_its_own(problem.placement, problem.hall):
         return "takes only machines in single file"
+    if problem.placement.has_feed_points or problem.track.shortcuts:
+        return "takes no feed points and no shortcuts"
     if problem.size > method.max_machines:
         return f"handles at most {method.max_machines} machines, and this has {problem.size}"
     if has_constraints(problem) and not method.obeys_rules:

@@ -26,6 +26,7 @@ COMMANDS = (
     "trade-off",
     "simulate",
     "compare",
+    "suggest",
     "demands",
     "uncertainty",
     "plan",

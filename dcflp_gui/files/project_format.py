@@ -50,7 +50,7 @@ from dcflp_gui.project.simulated import valid_simulation
 from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.trade_offs import valid_records
-from solvers import InputError, Rule, Station
+from solvers import InputError, Rule, Shortcut, Station
 from solvers.model.hall import check_points
 from solvers.model.path import Vertex
 from solvers.model.placements import Packed
@@ -367,7 +367,12 @@ FORMS: dict[type, Form] = {
     Routing: Form(types={"steps": MachineNames}),
     Rule: Form(types={"machine": MachineName, "other": MachineName | None}),
     PlacementRule: Form(inline="rule"),
-    TrackSettings: Form(types={"blocked": tuple[_Stretch, ...]}, read=_read_track),
+    TrackSettings: Form(
+        types={"blocked": tuple[_Stretch, ...]},
+        sparse=("shortcuts", "is_reversed"),
+        read=_read_track,
+    ),
+    Shortcut: Form(sparse=("via",)),
     Station: Form(sparse=("side",)),
     NamedLayout: Form(
         types={"order": Order, "positions": StoredPositions | None},

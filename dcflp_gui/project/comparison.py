@@ -199,6 +199,7 @@ class Comparison:
     after: Evaluation
     payback: Payback
     has_new_track: bool
+    keeps_positions: bool = True
 
     @property
     def baseline(self) -> Layout:
@@ -254,7 +255,7 @@ class Comparison:
     def remedy(self) -> float | None:
         """The limit on the peak that answers the warning: the baseline's, if this one is higher."""
         problem = self.after.problem
-        drives_laps = not (problem.placement.kind.two_way or problem.cells)
+        drives_laps = problem.placement.drives_laps and not problem.cells
         is_cause = drives_laps and self.drives_further and self.peak.saved < 0
         return self.peak.before if is_cause else None
 
@@ -284,8 +285,8 @@ class Comparison:
         if not self.drives_further:
             return None
         problem = self.after.problem
-        is_two_way = problem.placement.kind.two_way or problem.cells
-        cause = "empty trips grow" if is_two_way else "the busiest stretch carries more"
+        drives_laps = problem.placement.drives_laps and not problem.cells
+        cause = "the busiest stretch carries more" if drives_laps else "empty trips grow"
         return (
             f"Loaded travel falls by {percent_text(self.loaded.share)}, but {cause}, "
             f"so vehicles would drive {percent_text(self.driven.share)} further."
@@ -299,4 +300,12 @@ def against_baseline(project: Project, layout: Layout) -> Comparison | None:
         return None
     after = project.evaluate(layout)
     money = payback(project, before, after)
-    return Comparison(named.name, project.today, before, after, money, project.has_new_track)
+    return Comparison(
+        named.name,
+        project.today,
+        before,
+        after,
+        money,
+        project.has_new_track,
+        project.keeps_positions,
+    )

@@ -190,8 +190,17 @@ class ProjectData:
         track, lengths = self.track.track, self.lengths
         inside = inside_of(self.usual_sides, len(lengths))
         if self.cells and self.machines:
-            return NamedPlant(track, lengths, self.origin, self.machines, self.cells, inside)
-        return placement_on(track, lengths, self.origin, inside)
+            return NamedPlant(
+                track, lengths, self.origin, self.machines, self.cells, inside, self.feeds
+            )
+        return placement_on(track, lengths, self.origin, inside, self.feeds)
+
+    @cached_property
+    def feeds(self) -> Floats:
+        """Two rows, with each machine's infeed and its outfeed as offsets along this track."""
+        offsets = [(each.infeed or 0.0, each.outfeed or 0.0) for each in self.machines]
+        feeds: Floats = np.array(offsets).reshape(-1, 2).T
+        return -feeds if self.track.is_reversed else feeds
 
     @cached_property
     def listed_sides(self) -> Sides:

@@ -54,6 +54,10 @@ def conditions_key(
     if (track := project.track.track) != PACKED_LOOP:
         stations = [(each.position, each.max_length) for each in track.stations]
         text += repr((track.kind, track.length, track.blocked, stations))
+    if track.shortcuts or project.placement.has_feed_points:
+        text += repr(
+            (list(map(astuple, track.shortcuts)), (project.placement.feeds + 0.0).tolist())
+        )
     if plant := project.cell_plant:
         text += repr([(each.machines, each.kind, each.frontage) for each in plant.cells])
     if has_room_of_its_own(project.placement, hall) or any(rule.side for rule in rules):

@@ -107,6 +107,7 @@ def _lost_lists(old: Project, new: Project) -> Iterator[str]:
         "its stations": old.track.station_count is not None
         or set(old.track.stations) <= set(new.track.stations),
         "blocked stretches": set(old.track.blocked) <= set(new.track.blocked),
+        "shortcuts": set(old.track.shortcuts) <= set(new.track.shortcuts),
         "its floor": set(old.floor.obstacles) <= set(new.floor.obstacles)
         and (old.floor.track in (None, new.floor.track))
         and (old.floor.underlay is None or new.floor.underlay is not None),

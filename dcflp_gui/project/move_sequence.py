@@ -42,7 +42,7 @@ def move_sequence(comparison: Comparison) -> list[Step]:
     problem, moving = after.problem, np.flatnonzero(after.moved)
     if problem.hall is not None and before.problem.hall is not None:
         in_the_way = _overlaps_on_floor(before, after, moving)
-    elif problem.cells or comparison.has_new_track:
+    elif problem.cells or not comparison.keeps_positions:
         return []
     else:
         in_the_way = _overlaps_along_track(before, after, moving)

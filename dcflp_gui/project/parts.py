@@ -96,6 +96,9 @@ class Machine:
     On a floor it reaches its `depth` away from the track. `x` and `y` are the centre of the
     footprint that it has there today, and `rotation` is in degrees anticlockwise from the x axis.
     With no rotation it stands square to the track.
+
+    Loads reach it at the offset `infeed` from its centre, and leave it at the offset `outfeed`.
+    Both count towards rising positions.
     """
 
     name: str
@@ -113,6 +116,8 @@ class Machine:
     x: float | None = None
     y: float | None = None
     rotation: float | None = None
+    infeed: float | None = None
+    outfeed: float | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -127,6 +132,12 @@ class Machine:
         if self.side:
             check_side(f"the side of {self.name}", self.side)
         check_points([complex(self.x or 0, self.y or 0), self.rotation or 0], self.name)
+        for name, offset in (("infeed", self.infeed), ("outfeed", self.outfeed)):
+            if offset is not None and not abs(offset) <= self.length / 2:
+                raise InputError(
+                    f"the {name} of {self.name} is {offset:g}, which is outside the machine: it "
+                    f"counts from the centre, at most {self.length / 2:g} either way"
+                )
         colour = hex_colour(self.colour)
         if colour is None:
             raise InputError(

@@ -27,10 +27,11 @@ from dcflp_gui.project.wording import names_text, rule_text
 from solvers import Goal, InputError, Problem, Rule
 from solvers.model.cells import GOAL_REMEDY, goal_obstacle
 from solvers.model.evaluation import Evaluation, evaluate
-from solvers.model.hall import Footprints, Hall
+from solvers.model.hall import THE_TRACK, Footprints, Hall
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.track import SIDES
+from solvers.model.ways import Stretches
 
 REMEMBERED_LAYOUTS = 64
 # The cached properties that `reusing` takes over, and the fields that none of them rests on.
@@ -132,8 +133,14 @@ class Project(ProjectData):
 
     @cached_property
     def has_new_track(self) -> bool:
-        """Whether the current layout stands on another track than the baseline."""
-        return not is_same_track(self.today, self)
+        """Whether the current layout needs another track than the baseline, or other shortcuts."""
+        has_new_shortcuts = set(self.today.track.shortcuts) != set(self.track.shortcuts)
+        return has_new_shortcuts or not self.keeps_positions
+
+    @cached_property
+    def keeps_positions(self) -> bool:
+        """Whether each position is the same spot as on the baseline's track."""
+        return is_same_track(self.today, self)
 
     @cached_property
     def baseline_layout(self) -> Layout | None:
@@ -168,8 +175,11 @@ class Project(ProjectData):
             return None
         if self.unmoved is None:
             return hall_of(self)
-        today = standing(self, self.unmoved)._replace(is_todays_track=not self.has_new_track)
-        return hall_of(self, today)
+        built = self.today.track.shortcuts if self.keeps_positions else ()
+        new = {each.title for each in self.track.shortcuts if each not in built}
+        if not self.keeps_positions:
+            new.add(THE_TRACK)
+        return hall_of(self, standing(self, self.unmoved)._replace(new=frozenset(new)))
 
     def footprints(self, layout: Layout | None = None) -> Footprints:
         """Those of this layout, or of the current one. The project must have a `hall`."""
@@ -344,7 +354,7 @@ class Project(ProjectData):
             return [project.origin, project.usual_sides, run if bears_on_goal else None, *values]
 
         is_alike = self.direct_flows is earlier.direct_flows and premises(self) == premises(earlier)
-        if is_alike and not self.has_new_track:
+        if is_alike and self.keeps_positions:
             known = vars(earlier)
             vars(self).update({name: known[name] for name in _REUSED if name in known})
         return self
@@ -353,6 +363,10 @@ class Project(ProjectData):
         """The indices in `rules` of those that are on, and that this layout breaks."""
         active = [index for index, entry in enumerate(self.rules) if entry.enabled]
         return [active[index] for index in self.evaluate(layout).broken_rules]
+
+    def shown_stretches(self, layout: Layout) -> Stretches:
+        """The stretches and shortcuts, with the loads of the demand on screen."""
+        return (self if self.demands.shows_mean else self.shown).evaluate(layout).stretches
 
     def shown_loads(self, layout: Layout) -> Floats:
         """The loads of the demand on screen."""
@@ -384,7 +398,9 @@ class Project(ProjectData):
         rules, goal = self.active_rules + origin, self.stated_goal
         cells = self.cell_plant.cells if self.cell_plant else ()
         track, sides = self.track.track, self.usual_sides or None
-        return Problem(self.lengths, flows, rules, track, goal, demands, cells, sides)
+        return Problem(
+            self.lengths, flows, rules, track, goal, demands, cells, sides, None, *self.feeds
+        )
 
     @cached_property
     def fingerprint(self) -> str:

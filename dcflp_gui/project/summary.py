@@ -419,7 +419,11 @@ class Summary:
         project, name = self.project, layout_phrase(self.comparison.name)
         unit = project.settings.length_unit
         today = track_text(project.today.placement, unit)
-        if today != track_text(project.placement, unit):
+        if project.keeps_positions:
+            difference = (
+                "has other shortcuts" if project.today.track.shortcuts else "has no shortcut"
+            )
+        elif today != track_text(project.placement, unit):
             difference = f"stands on {today}"
         else:
             difference = "has other cells" if project.cells else "runs another way"

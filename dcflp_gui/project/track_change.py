@@ -44,10 +44,15 @@ def with_track(project: Project, track: TrackSettings, *, is_placed: bool = Fals
 
 
 def with_kind_proposed(project: Project, kind: str) -> Project:
-    """Propose this kind of track: the baseline stays on its own, even if it is "As listed"."""
+    """Propose this kind of track: the baseline stays on its own, even if it is "As listed".
+
+    Only a one-way loop has shortcuts, so the proposal has none.
+    """
     if kind == project.track.kind:
         return project
-    return with_track(project.with_listed_kept(), project.track.as_kind(kind))
+    return with_track(
+        project.with_listed_kept(), replace(project.track, shortcuts=()).as_kind(kind)
+    )
 
 
 def with_baseline_corrected(project: Project) -> Project:

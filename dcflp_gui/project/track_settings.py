@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Self
 
 from dcflp_gui.project.parts import check_number, name_key
-from solvers import InputError, Station, Track
+from solvers import InputError, Shortcut, Station, Track
 from solvers.model.numbers import without_noise
 from solvers.model.placements import PLACEMENTS, FreeTrack, Packed, Stations
 from solvers.model.track import (
@@ -26,7 +26,8 @@ class TrackSettings:
 
     Stations are either `station_count` even ones, or those of the table `stations`.
     `proposed_length` was made up for free track where even stations had none. `sides` is None until
-    the user or the baseline has chosen, and means one until then.
+    the user or the baseline has chosen, and means one until then. A track that `is_reversed` runs
+    against the direction in which the machines' feed points were measured.
     """
 
     kind: str = "loop"
@@ -36,6 +37,8 @@ class TrackSettings:
     station_count: int | None = None
     stations: tuple[Station, ...] = ()
     sides: str | None = None
+    shortcuts: tuple[Shortcut, ...] = ()
+    is_reversed: bool = False
     proposed_length: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -82,6 +85,10 @@ class TrackSettings:
     @cached_property
     def track(self) -> Track:
         """What the solvers get: only the part that is in use."""
+        track = self._main_track()
+        return replace(track, shortcuts=self.shortcuts) if self.shortcuts else track
+
+    def _main_track(self) -> Track:
         sides = self.sides or ONE_SIDE
         if self.placement == Packed.name:
             return Track(self.kind, sides=sides)

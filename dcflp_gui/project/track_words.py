@@ -4,6 +4,7 @@ import math
 
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import names_text, number_text
 from solvers.model.cells import CellPlant
 from solvers.model.layout import Layout
 from solvers.model.placements import Placement, Stations
@@ -26,6 +27,24 @@ def shows_sides(project: Project) -> bool:
     return project.placement.has_both_sides or project.floor_path is not None
 
 
+def stretch_starts(project: Project, layout: Layout) -> list[str]:
+    """What is at the start of each of the layout's stretches: Saw and Mill; Furnace, outfeed."""
+    placement, names = project.placement, project.names
+    if placement.rides_between_centres:
+        return [names[machine] for machine in layout.order]
+    stretches, ways = project.evaluate(layout).stretches, placement.ways
+    there: list[list[str]] = [[] for _ in stretches.starts]
+    infeeds, outfeeds = ways.stretch_at(stretches, placement.feed_points(layout)).tolist()
+    for machine in layout.order:
+        if infeeds[machine] == outfeeds[machine]:
+            there[infeeds[machine]].append(names[machine])
+        else:
+            there[infeeds[machine]].append(f"{names[machine]}, infeed")
+            there[outfeeds[machine]].append(f"{names[machine]}, outfeed")
+    both = zip(there, stretches.starts.tolist(), strict=True)
+    return [names_text(each) or f"Junction at {number_text(at)}" for each, at in both]
+
+
 def direction(project: Project) -> str:
     """The way in which positions rise. On a floor, that is the way in which the track is drawn."""
     placement, path = project.placement, project.floor_path
@@ -46,7 +65,7 @@ def way(placement: Placement, shift: float, *, on_floor: bool = False) -> str:
 def move_text(project: Project, track: Placement, shift: float, distance: str) -> str:
     """How a machine moves along this track: 4.5 m forward; to the other side; stays."""
     if math.isnan(shift):
-        return "to the new track" if project.has_new_track else "to the other side"
+        return "to the other side" if project.keeps_positions else "to the new track"
     way_text = way(track, shift, on_floor=bool(project.floor_path))
     return f"{distance} {way_text}" if shift else "stays"
 
@@ -57,6 +76,8 @@ def ride(project: Project) -> str:
     if isinstance(placement, CellPlant):
         return "distance, which between cells runs through both gates and along the main track"
     kind = placement.kind
+    if placement.track.shortcuts:
+        return "distance by the shortest way"
     if not kind.closed:
         return "distance along the row"
     return "distance the shorter way round" if kind.two_way else f"{direction(project)} distance"
@@ -108,7 +129,7 @@ def length_label(placement: Placement) -> str:
 
 def peak_heading(placement: Placement) -> str:
     """The heading of the peak load, which on a one-way loop is also the number of laps."""
-    has_laps = not (placement.kind.two_way or isinstance(placement, CellPlant))
+    has_laps = placement.drives_laps and not isinstance(placement, CellPlant)
     return "Peak load = laps" if has_laps else "Peak load"
 
 
@@ -119,6 +140,11 @@ def driving_text(placement: Placement) -> str:
             "Vehicles carry one load at a time, and pass through the gates. On each one-way loop "
             "they drive as many laps as its busiest stretch has loads; on other tracks they drive "
             "empty by the shortest ways."
+        )
+    if placement.track.shortcuts:
+        return (
+            "Vehicles carry one load at a time. Loaded and empty, they take the shortest ways, "
+            "over the shortcuts too."
         )
     if placement.kind.two_way:
         return (

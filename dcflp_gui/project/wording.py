@@ -161,8 +161,9 @@ def track_text(placement: Placement, length_unit: str) -> str:
         text = f"both sides of {text}" if placement.has_positions else "both sides of a row"
     if isinstance(placement, CellPlant):
         return f"{text} with {counted(len(placement.cells), 'cell')}"
-    count = len(placement.track.stations)
-    return f"{text} with {counted(count, 'station')}" if count else text
+    parts = {"station": placement.track.stations, "shortcut": placement.track.shortcuts}
+    counts = names_text([counted(len(each), noun) for noun, each in parts.items() if each])
+    return f"{text} with {counts}" if counts else text
 
 
 def names_text(names: Sequence[str], most: int = 5) -> str:

@@ -52,6 +52,7 @@ FORMATS = (
     Format(".svg", "SVG drawing", f"{_DRAWN}.image", draws=True, paints=True),
     Format(".png", "PNG picture", f"{_DRAWN}.image", draws=True, paints=True),
     Format(".dxf", "DXF drawing for CAD", f"{_DRAWN}.dxf", draws=True),
+    Format(".lif.json", "LIF file for the vehicles' supplier", f"{_PLAIN}.lif"),
     Format(".lp", "LP model", f"{_PLAIN}.integer_program", check_size=integer_program.check_size),
     Format(".mps", "MPS model", f"{_PLAIN}.integer_program", check_size=integer_program.check_size),
     Format(".dcflp", "Project", f"{_PLAIN}.project_copy"),
@@ -60,7 +61,7 @@ FORMATS = (
 
 def format_of(path: Path) -> Format:
     for candidate in FORMATS:
-        if path.suffix.lower() == candidate.ending:
+        if path.name.lower().endswith(candidate.ending):
             return candidate
     endings = " ".join(candidate.ending for candidate in FORMATS)
     raise InputError(f"{path}: the ending chooses the format, and must be one of {endings}")

@@ -50,7 +50,7 @@ class Exporting(QObject):
         try:
             kind.check_size(len(self._document.project.machines))
             proposal = proposed_path(self._document, kind.ending)
-            path = ask_file_to_write(self._window, "Export", proposal, kind.label)
+            path = ask_file_to_write(self._window, "Export", proposal, kind.label, kind.ending)
             if path is None:
                 return
             project, options = self._document.project, self._options()

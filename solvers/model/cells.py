@@ -160,8 +160,9 @@ class CellPlant(Packed):
         origin: int,
         cells: Sequence[Cell],
         inside: Flags | None = None,
+        feeds: Floats | None = None,
     ) -> None:
-        super().__init__(track, lengths, origin, inside)
+        super().__init__(track, lengths, origin, inside, feeds)
         self.cells = tuple(cells)
         self.members = [np.array(cell.machines, dtype=np.int64) for cell in cells]
         self.cell_of, self.numbers = np.zeros((2, self.size), dtype=np.int64)
@@ -171,7 +172,12 @@ class CellPlant(Packed):
         self.main = Packed(track, frontages, int(self.cell_of[origin]))
         self.length = self.main.length
         self.tracks = [
-            Packed(Track(cell.kind), np.append(0.0, lengths[members]), GATE)
+            Packed(
+                Track(cell.kind),
+                np.append(0.0, lengths[members]),
+                GATE,
+                feeds=np.insert(self.feeds[:, members], GATE, 0.0, axis=1),
+            )
             for cell, members in zip(cells, self.members, strict=True)
         ] + [self.main]
         self._demands: WeakKeyDictionary[Demand, list[Demand]] = WeakKeyDictionary()

@@ -42,7 +42,14 @@ def parts_of(problem: Problem) -> list[list[Variant]]:
     for track, own, stated in zip(plant.tracks, shared_out, rules, strict=True):
         flows, several = (None, own) if len(own) > 1 else (own[0].flows, ())
         bare = Problem(
-            np.maximum(track.lengths, GATE_LENGTH), flows, (), track.track, goal, several
+            np.maximum(track.lengths, GATE_LENGTH),
+            flows,
+            (),
+            track.track,
+            goal,
+            several,
+            infeeds=track.feeds[0],
+            outfeeds=track.feeds[1],
         )
         ways = [stated] if track is plant.main else _with_gate(bare, stated)
         parts.append([_variant(bare, each) for each in ways])

@@ -13,6 +13,7 @@ from solvers.model.numbers import EPSILON, Flags, Floats, without_noise
 from solvers.model.placements.placement import Misfit, TrackPart
 from solvers.model.problem import Problem
 from solvers.model.rules import broken_conditions
+from solvers.model.ways import Stretches
 
 Value = TypeVar("Value")
 
@@ -58,8 +59,13 @@ class Evaluation:
 
     @figure
     def loads(self) -> Floats:
-        """The flow, both ways together, over the stretch after each machine of the order."""
+        """The flow, both ways together, that goes on from the outfeed of each machine in order."""
         return self.problem.placement.loads(self.layout, self.problem.demand)
+
+    @figure
+    def stretches(self) -> Stretches:
+        """All stretches and shortcuts with their loads. With cells, see `Placement.parts`."""
+        return self.problem.placement.loaded(self.layout, self.problem.demand)
 
     @figure
     def peak_by_demand(self) -> list[float]:
@@ -78,7 +84,7 @@ class Evaluation:
         It is a lower estimate, which leaves out blocking, queues and charging.
         """
         problem, placement = self.problem, self.problem.placement
-        if not (problem.cells or placement.kind.two_way):
+        if placement.drives_laps and not problem.cells:
             return [peak * without_noise(placement.length) for peak in self.peak_by_demand]
         parts = (placement.parts(self.layout, demand) for demand in problem.each_demand)
         return [sum(map(_driven_on, tracks)) for tracks in parts]
@@ -231,18 +237,8 @@ def evaluate(problem: Problem, layout: Layout) -> Evaluation:
 
 
 def _driven_on(part: TrackPart) -> float:
-    """On one track. With cells, vehicles may pass the gates, loaded or empty.
-
-    On a one-way loop, vehicles drive a lap for each load on the busiest stretch. Where both ways
-    are open, each stretch must bring back the vehicles that have piled up beyond it. Round a loop,
-    any constant can be added to that, and the weighted median makes the sum least.
-    """
+    """On one track. With cells, vehicles may pass the gates, loaded or empty."""
     track, layout, demand = part
-    if not track.kind.two_way:
+    if track.drives_laps:
         return track.peak(layout, demand) * track.length
-    stretches, surplus = track.stretches(layout), np.cumsum(demand.surplus[layout.machines])
-    if track.kind.closed and len(surplus):
-        ranking = np.argsort(surplus)
-        middle = np.searchsorted(np.cumsum(stretches[ranking]), stretches.sum() / 2)
-        surplus -= surplus[ranking[middle]]
-    return track.travel(layout, demand) + float(stretches @ np.abs(surplus))
+    return track.travel(layout, demand) + track.ways.empty_travel(track.loaded(layout, demand))

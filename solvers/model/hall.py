@@ -18,6 +18,7 @@ from solvers.model.layout import Layout
 from solvers.model.numbers import DISTANCE_TOLERANCE, LARGEST_NUMBER, Flags, Floats, Longs
 from solvers.model.path import HAIR, Points, TrackPath
 from solvers.model.placements.placement import BY_INDEX, Misfit, Naming
+from solvers.model.track import Shortcut
 
 if TYPE_CHECKING:
     from shapely import STRtree
@@ -137,8 +138,13 @@ class Shapes:
 
 
 @lru_cache(maxsize=4)
-def fixtures(path: TrackPath | None, width: float, obstacles: tuple[Obstacle, ...]) -> Shapes:
-    """What no layout changes: the obstacles, and then the track in short pieces.
+def fixtures(
+    path: TrackPath | None,
+    width: float,
+    obstacles: tuple[Obstacle, ...],
+    shortcuts: tuple[Shortcut, ...] = (),
+) -> Shapes:
+    """What no layout changes: the obstacles, and then the track and its shortcuts in short pieces.
 
     An outline that goes round the whole track is a wall, and no area.
     """
@@ -153,10 +159,24 @@ def fixtures(path: TrackPath | None, width: float, obstacles: tuple[Obstacle, ..
             shapes.append(shapely.linearrings(points) if shapely.contains(area, whole) else area)
         else:
             shapes.append(shapely.linestrings(points))
-    pieces = [] if path is None else _track_pieces(path, width / 2)
-    shapes += [shapely.polygons(coordinates(piece)) for piece in pieces]
-    names = [obstacle.name for obstacle in obstacles] + [THE_TRACK for _ in pieces]
+    names = [obstacle.name for obstacle in obstacles]
+    aisles = (
+        []
+        if path is None
+        else [(THE_TRACK, path), *((each.title, shortcut_path(path, each)) for each in shortcuts)]
+    )
+    for name, aisle in aisles:
+        for piece in _track_pieces(aisle, width / 2):
+            shapes.append(shapely.polygons(coordinates(piece)))
+            names.append(name)
     return Shapes(np.array(shapes, dtype=object), names)
+
+
+def shortcut_path(path: TrackPath, shortcut: Shortcut) -> TrackPath:
+    """The centre line of a shortcut, on the floor where the main track has this path."""
+    start, end = path.points(np.array([shortcut.start, shortcut.end]) / path.length).tolist()
+    points = dict.fromkeys([start, *shortcut.via, end])
+    return TrackPath(tuple((at, 0.0) for at in points), closed=False)
 
 
 def _track_pieces(path: TrackPath, reach: float) -> list[Points]:
@@ -206,13 +226,13 @@ class Today(NamedTuple):
     """Where the machines may stay, with NaN for one that cannot, and their footprints there.
 
     The footprints that `are_drawn` come from the plant's drawing, so any overlap that they have is
-    taken to be harmless. That holds for the track only if it `is_todays_track`.
+    taken to be harmless. That does not hold for the `new` fixtures, which are given by name.
     """
 
     layout: Layout
     footprints: Footprints
     are_drawn: Flags
-    is_todays_track: bool = True
+    new: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,11 +249,12 @@ class Hall:
     clearance: float = 0.0
     obstacles: tuple[Obstacle, ...] = ()
     today: Today | None = None
+    shortcuts: tuple[Shortcut, ...] = ()
 
     @cached_property
     def fixtures(self) -> Shapes:
-        """The obstacles and the track."""
-        return fixtures(self.path, self.width, self.obstacles)
+        """The obstacles, the track and its shortcuts."""
+        return fixtures(self.path, self.width, self.obstacles, self.shortcuts)
 
     @property
     def margin(self) -> float:
@@ -310,8 +331,7 @@ class Hall:
                 found[(one, other), naming.machines([other])] = [spaced.geometries[other]]
         for one, thing in self.fixtures.tree.query(own, "intersects").T.tolist():
             name, shape = self.fixtures.names[thing], self.fixtures.geometries[thing]
-            is_new = thing >= len(self.obstacles) and self.today and not self.today.is_todays_track
-            if is_new or not is_drawn[one]:
+            if not is_drawn[one] or (self.today and name in self.today.new):
                 found.setdefault(((one,), name), []).append(shape)
         return [
             Collision(

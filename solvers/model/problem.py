@@ -36,6 +36,8 @@ class Problem:
     mean. With `cells`, `track` is the main track, and an order runs through the cells in turn.
     `sides` has the side of each machine where a layout names none; by default all are outside. A
     project that is drawn on a floor gives its problem a `hall`, in which every layout must fit.
+    Loads reach a machine at its offset in `infeeds` from its centre, and leave it at that in
+    `outfeeds`; offsets count towards rising positions, and are 0 by default.
     `dataclasses.replace` gives a problem that differs in some of these.
     """
 
@@ -48,6 +50,8 @@ class Problem:
     cells: tuple[Cell, ...]
     sides: tuple[str, ...] | None
     hall: Hall | None
+    infeeds: Floats | None
+    outfeeds: Floats | None
 
     def __init__(
         self,
@@ -60,6 +64,8 @@ class Problem:
         cells: Iterable[Cell] = (),
         sides: Iterable[str] | None = None,
         hall: Hall | None = None,
+        infeeds: ArrayLike | None = None,
+        outfeeds: ArrayLike | None = None,
     ) -> None:
         for name, part, kind in (("track", track, Track), ("goal", goal, Goal)):
             if not isinstance(part, kind):
@@ -72,6 +78,8 @@ class Problem:
         object.__setattr__(self, "cells", checked_cells(cells, self.lengths, track, goal))
         object.__setattr__(self, "sides", None if sides is None else tuple(sides))
         object.__setattr__(self, "hall", hall)
+        for name, offsets in (("infeeds", infeeds), ("outfeeds", outfeeds)):
+            object.__setattr__(self, name, _checked_offsets(name, offsets, self.lengths))
         placement = self._placement(0)
         object.__setattr__(self, "rules", _checked_rules(rules, placement))
         if lack := placement.lack_of_room():
@@ -86,7 +94,10 @@ class Problem:
         problem = cls.__new__(cls)
         cells = placement.cells if isinstance(placement, CellPlant) else ()
         own = {"lengths": placement.lengths, "track": placement.track, "cells": cells}
-        vars(problem).update(own | {"sides": None, "hall": None} | known, placement=placement)
+        vars(problem).update(
+            dict.fromkeys(("sides", "hall", "infeeds", "outfeeds")) | own | known,
+            placement=placement,
+        )
         return problem
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -182,7 +193,7 @@ class Problem:
     def cost(
         self, order: ArrayLike, positions: ArrayLike | None = None, sides: ArrayLike | None = None
     ) -> float:
-        """The sum of each flow times the distance that it rides between its two centres.
+        """The sum of each flow times the distance that it rides, from outfeed to infeed.
 
         On free track and stations, `positions` has one for each machine of `order`. Without them,
         the machines stand one after the other from position 0. `sides` has one for each too.
@@ -197,9 +208,11 @@ class Problem:
 
     def _placement(self, origin: int) -> Placement:
         inside = None if self.sides is None else checked_sides(self.sides, self.size)
+        rows = (self.infeeds, self.outfeeds)
+        feeds = np.array([np.zeros(self.size) if row is None else row for row in rows])
         if self.cells:
-            return CellPlant(self.track, self.lengths, origin, self.cells, inside)
-        return placement_on(self.track, self.lengths, origin, inside)
+            return CellPlant(self.track, self.lengths, origin, self.cells, inside, feeds)
+        return placement_on(self.track, self.lengths, origin, inside, feeds)
 
 
 def with_fallback(problem: Problem) -> Problem:
@@ -249,7 +262,7 @@ def has_constraints(problem: Problem) -> bool:
 
 def is_packed_loop(problem: Problem) -> bool:
     """Whether travel, loads and positions are linear in which machine stands before which."""
-    return problem.track == PACKED_LOOP and not problem.cells
+    return problem.track == PACKED_LOOP and not (problem.cells or problem.placement.has_feed_points)
 
 
 def is_ordering_problem(problem: Problem) -> bool:
@@ -265,6 +278,18 @@ def _checked_lengths(lengths: ArrayLike) -> Floats:
         raise InputError(f"{len(values):,} machines are more than the limit of {MAX_MACHINES:,}")
     check_range(values, "lengths", zero_allowed=False)
     return frozen(values)
+
+
+def _checked_offsets(name: str, given: ArrayLike | None, lengths: Floats) -> Floats | None:
+    if given is None:
+        return None
+    offsets = as_floats(given, name)
+    if offsets.shape != lengths.shape:
+        raise InputError(f"{name} must be a list of {len(lengths)}, one for each machine")
+    for machine in np.flatnonzero(~(np.abs(offsets) <= lengths / 2))[:1]:
+        reach = f"its machine reaches only {lengths[machine] / 2:g} either way from its centre"
+        raise InputError(f"{name}[{machine}] is {offsets[machine]:g}, and {reach}")
+    return frozen(offsets) if offsets.any() else None
 
 
 def _checked_demands(demands: Iterable[Demand], size: int) -> tuple[Demand, ...]:

@@ -14,6 +14,7 @@ from solvers.model.numbers import DISTANCE_TOLERANCE, checked_number, without_no
 
 MAX_STATIONS = 4000
 MAX_BLOCKED = 4000
+MAX_SHORTCUTS = 50
 OUTSIDE, INSIDE = SIDES = "outside", "inside"
 ONE_SIDE, BOTH_SIDES = SIDES_IN_USE = "one", "both"
 
@@ -78,6 +79,31 @@ class Station:
 
 
 @dataclass(frozen=True)
+class Shortcut:
+    """A one-way link of this `length`, from the position `start` to the position `end`.
+
+    On a floor it runs straight, or through the points `via`.
+    """
+
+    start: float
+    end: float
+    length: float
+    via: tuple[complex, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("start", "end", "length"):
+            what, given = f"the {name} of a shortcut", getattr(self, name)
+            object.__setattr__(
+                self, name, checked_number(what, given, zero_allowed=name != "length")
+            )
+
+    @property
+    def title(self) -> str:
+        """What a sentence calls it."""
+        return f"the shortcut from {self.start:g} to {self.end:g}"
+
+
+@dataclass(frozen=True)
 class Track:
     """A one-way ``loop``, a ``two-way`` loop or a ``row``.
 
@@ -89,6 +115,8 @@ class Track:
     With `sides` ``one``, machines stand in single file. With ``both`` they may face each other, and
     a layout says on which side each one stands. A blocked stretch holds for both sides, unless its
     third entry names one.
+
+    A one-way loop with a length may have `shortcuts`. No machine stands along them.
     """
 
     kind: str = "loop"
@@ -96,6 +124,7 @@ class Track:
     blocked: tuple[Stretch, ...] = ()
     stations: tuple[Station, ...] = ()
     sides: str = ONE_SIDE
+    shortcuts: tuple[Shortcut, ...] = ()
 
     def __post_init__(self) -> None:
         track_kind(self.kind)
@@ -107,6 +136,8 @@ class Track:
         self._check_sides()
         self._check_stations()
         self._check_blocked()
+        object.__setattr__(self, "shortcuts", _as_shortcuts(self.shortcuts))
+        self._check_shortcuts()
 
     @property
     def has_both_sides(self) -> bool:
@@ -170,6 +201,23 @@ class Track:
                 cause = ", and only one side of the track is in use" if faces else ""
                 raise InputError(f"stations {names} are both at {station.position:g}{cause}")
 
+    def _check_shortcuts(self) -> None:
+        kind = TRACK_KINDS[self.kind]
+        for shortcut in self.shortcuts:
+            if kind.two_way:
+                raise InputError(
+                    f"{shortcut.title} needs a one-way loop, and this is a {kind.label.lower()}"
+                )
+            if self.length is None:
+                raise InputError(
+                    f"{shortcut.title} needs a loop with a length, and this one is packed"
+                )
+            if max(shortcut.start, shortcut.end) > self.length:
+                raise InputError(f"{shortcut.title} misses the loop, which is {self.length:g} long")
+            apart = abs(shortcut.end - shortcut.start)
+            if min(apart, self.length - apart) <= DISTANCE_TOLERANCE * self.length:
+                raise InputError(f"{shortcut.title} ends where it starts")
+
     def _check_blocked(self) -> None:
         if not self.blocked:
             return
@@ -209,6 +257,16 @@ def _sorted_stations(given: Any) -> tuple[Station, ...]:
     if len(stations) > MAX_STATIONS:
         raise InputError(f"{len(stations):,} stations are more than the limit of {MAX_STATIONS:,}")
     return tuple(sorted(stations, key=lambda station: (station.position, station.side == INSIDE)))
+
+
+def _as_shortcuts(given: Any) -> tuple[Shortcut, ...]:
+    try:
+        shortcuts = tuple(each if isinstance(each, Shortcut) else Shortcut(*each) for each in given)
+    except TypeError:
+        raise InputError("shortcuts must be a list, each with its start, end and length") from None
+    if len(shortcuts) > MAX_SHORTCUTS:
+        raise InputError(f"{len(shortcuts)} shortcuts are more than the limit of {MAX_SHORTCUTS}")
+    return shortcuts
 
 
 def _as_stretches(given: Any) -> tuple[Stretch, ...]:

@@ -76,6 +76,11 @@ class Site:
             *((a, b) for a in shapes.values() for b in things),
         ]
         found = ["overlap" for one, other in pairs if one.intersection(other).area > SLIVER]
+        lap = math.inf if self.kind == "row" else middle.length
+        for one, other in combinations(zip(machines, positions, sides, strict=True), 2):
+            apart, needed = abs(one[1] - other[1]), self.lengths[[one[0], other[0]]].mean()
+            if one[2] == other[2] and min(apart, lap - apart) < needed + self.clearance - 1e-6:
+                found.append("too close along the track")
         floor = Polygon(xy(self.wall))
         return found + ["wall" for each in shapes.values() if each.difference(floor).area > SLIVER]
 

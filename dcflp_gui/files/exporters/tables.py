@@ -10,6 +10,7 @@ from dcflp_gui.project.cells.figures import track_figures
 from dcflp_gui.project.cells.tracks import track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
 from solvers.model.layout import Layout
 from solvers.model.placements import Placement
 from solvers.model.track import TRACK_KINDS
@@ -59,6 +60,10 @@ def layout_columns(project: Project, comparison: Comparison | None) -> list[Colu
         Column("Length", [project.machines[machine].length for machine in order], unit),
         Column("Centre", _tidy(project.layout.positions_in_order.tolist()), unit),
     ]
+    if project.placement.has_feed_points:
+        points = project.placement.feed_points(project.layout)[:, order]
+        columns.append(Column("Infeed at", _tidy(points[0].tolist()), unit))
+        columns.append(Column("Outfeed at", _tidy(points[1].tolist()), unit))
     shows_sides = track_words.shows_sides(project)
     if shows_sides:
         columns.append(Column("Side", project.layout.sides_in_order))
@@ -104,17 +109,16 @@ def floor_columns(project: Project) -> list[Column]:
 
 
 def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
-    """The stretches from each machine's centre to the next. Their travel adds up to the total.
+    """The stretches of the track, and then the shortcuts. Their travel adds up to the total.
 
     If `merged`, neighbouring stretches of equal load make one row, on a loop also across 0.
     """
     if project.cells:
         return _stretches_by_track(project)
-    order, settings = list(project.order), project.settings
-    layout, noise = project.layout, SAME_LOAD * float(project.flows.sum())
-    lengths, loads = project.placement.stretches(layout), project.evaluate(layout).loads
-    loads[loads <= noise] = 0.0
-    starts, is_closed = np.arange(len(order)), project.placement.kind.closed
+    stretches, settings = project.evaluate().stretches, project.settings
+    noise, is_closed = SAME_LOAD * float(project.flows.sum()), project.placement.kind.closed
+    lengths, loads = stretches.lengths, np.where(stretches.loads > noise, stretches.loads, 0.0)
+    starts = np.arange(len(loads))
     if merged:
         differs = np.abs(loads - np.roll(loads, 1)) > noise
         differs[[0, -1]] |= not is_closed
@@ -122,15 +126,23 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
         starts = changes if len(changes) else starts[:1]
         lengths = np.add.reduceat(np.roll(lengths, -starts[0]), starts - starts[0])
         loads = loads[starts]
-    names = [project.machines[order[place]].name for place in starts.tolist()]
+    points, shortcuts = track_words.stretch_starts(project, project.layout), project.track.shortcuts
+    names = [points[start] for start in starts.tolist()]
     count = len(names) - (not is_closed)
-    lengths, loads = lengths[:count], loads[:count]
-    # No stretch lies between two machines that face each other.
-    rows = np.flatnonzero(lengths) if project.placement.has_both_sides else np.arange(count)
-    lengths, loads = lengths[rows], loads[rows]
+    lengths = np.append(lengths[:count], [each.length for each in shortcuts])
+    loads = np.append(loads[:count], stretches.shortcut_loads)
     return [
-        Column("Stretch after", [names[row] for row in rows]),
-        Column("Up to", [names[(row + 1) % len(names)] for row in rows]),
+        Column(
+            "Stretch after",
+            [*names[:count], *(f"Shortcut from {number_text(each.start)}" for each in shortcuts)],
+        ),
+        Column(
+            "Up to",
+            [
+                *(names[1:] + names[:1])[:count],
+                *(number_text(each.end, settings.length_unit) for each in shortcuts),
+            ],
+        ),
         Column("Stretch", _tidy(lengths.tolist()), settings.length_unit),
         Column("Load", _tidy(loads.tolist()), settings.flow_unit),
         Column(
@@ -182,6 +194,8 @@ def machine_columns(project: Project) -> list[Column]:
     optional = [
         Column("Depth", [machine.depth for machine in machines], project.settings.length_unit),
         Column("Side", [machine.side for machine in machines]),
+        Column("Infeed", [machine.infeed for machine in machines], project.settings.length_unit),
+        Column("Outfeed", [machine.outfeed for machine in machines], project.settings.length_unit),
         Column("Station", [machine.station for machine in machines]),
         Column("Cell", [machine.cell for machine in machines]),
         Column("Group", [machine.group for machine in machines]),

@@ -11,6 +11,7 @@ from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.files.overrides.demands import DemandOptions, UncertaintyOptions
 from dcflp_gui.files.overrides.floor import FloorOptions, MachineLayerOptions
 from dcflp_gui.files.overrides.goal import BaselineOptions, GoalOptions
+from dcflp_gui.files.overrides.shortcuts import ShortcutOptions
 from dcflp_gui.files.overrides.track import CellOptions, TrackOptions
 from dcflp_gui.files.overrides.vehicles import VehicleOptions
 
@@ -21,6 +22,7 @@ OVERRIDES: tuple[Any, ...] = (
     CellOptions,
     FloorOptions,
     TrackOptions,
+    ShortcutOptions,
     MachineLayerOptions,
     BaselineOptions,
     VehicleOptions,

@@ -24,7 +24,7 @@ from solvers.model.placements import FreeTrack, Packed, Stations
 from solvers.model.track import SIDES_IN_USE, TRACK_KINDS, Stretch
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
-_STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}(?::\\s*([a-zA-Z]+)\\s*)?")
+STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}(?::\\s*([a-zA-Z]+)\\s*)?")
 
 NONE = "none"
 
@@ -56,6 +56,8 @@ class TrackOptions:
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         track = project.track
+        if options.given("shortcut") or options.given("shortcut_layer"):
+            track = replace(track, shortcuts=())  # Those options replace them afterwards.
         changes: dict[str, Any] = {}
         if self.track_length is not None:
             length = checked_number("--track-length", self.track_length, zero_allowed=False)
@@ -98,7 +100,7 @@ class TrackOptions:
 
 def _stretch(given: str | Stretch) -> Stretch:
     try:
-        match = _STRETCH.fullmatch(given) if isinstance(given, str) else None
+        match = STRETCH.fullmatch(given) if isinstance(given, str) else None
         parts: Any = match.groups() if match else () if isinstance(given, str) else given
         start, end, side = parts if len(parts) == 3 else [*parts, ""]
         return (float(start), float(end), str(side).lower()) if side else (float(start), float(end))

@@ -89,6 +89,7 @@ class NamedPlant(CellPlant):
         machines: Sequence[Machine],
         settings: Sequence[CellSettings],
         inside: Flags,
+        feeds: Floats,
     ) -> None:
         members: dict[str, list[int]] = {}
         for index, machine in enumerate(machines):
@@ -102,7 +103,7 @@ class NamedPlant(CellPlant):
         ]
         if self.strays:
             cells.append(Cell(tuple(self.strays), name=NO_CELL))
-        super().__init__(track, lengths, origin, cells, inside)
+        super().__init__(track, lengths, origin, cells, inside, feeds)
 
     @property
     def titles(self) -> list[str]:

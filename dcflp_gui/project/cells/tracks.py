@@ -43,7 +43,7 @@ class CellProject(Project):
 
     @cached_property
     def placement(self) -> Placement:
-        return GatedTrack(self.track.track, self.lengths, GATE)
+        return GatedTrack(self.track.track, self.lengths, GATE, feeds=self.feeds)
 
 
 def track_project(project: Project, index: int, layout: Layout) -> Project:

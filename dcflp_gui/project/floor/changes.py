@@ -21,7 +21,8 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings, with_ends
 from dcflp_gui.project.units import conversion, unit_named
-from solvers import InputError, Station
+from solvers import InputError, Shortcut, Station
+from solvers.model.hall import shortcut_path
 from solvers.model.layout import Layout
 from solvers.model.numbers import without_noise
 from solvers.model.path import Vertex
@@ -46,7 +47,9 @@ def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
     cut = (with_ends(each, min(each[0], length), min(each[1], length)) for each in track.blocked)
     blocked = tuple(each for each in cut if each[0] - each[1] not in (0, length))
     placement = FreeTrack.name if track.placement == Packed.name else track.placement
-    track = replace(track, placement=placement, length=length, blocked=blocked)
+    # Shortcuts that were drawn to the former path would lead anywhere.
+    shortcuts = track.shortcuts if project.floor_path is None else ()
+    track = replace(track, placement=placement, length=length, blocked=blocked, shortcuts=shortcuts)
     laid = replace(with_track(project, track), floor=replace(project.floor, track=drawn))
     return (
         places.with_places(laid, laid.machines, range(len(laid.machines)))
@@ -169,6 +172,12 @@ def _carried(
     project: Project, drawn: DrawnTrack, length: float, carry: Carry, is_mirrored: bool
 ) -> Project:
     track = _carried_track(project.track, length, carry, is_mirrored)
+    shortcuts = (
+        _carried_shortcut(each, project, drawn, carry, is_mirrored)
+        for each in project.track.shortcuts
+    )
+    is_reversed = track.is_reversed != (is_mirrored and project.baseline is not None)
+    track = replace(track, shortcuts=tuple(shortcuts), is_reversed=is_reversed)
     changed = replace(project, track=track, floor=replace(project.floor, track=drawn))
     old, new = project.placement, changed.placement
 
@@ -211,6 +220,20 @@ def _carried(
     )
 
 
+def _carried_shortcut(
+    shortcut: Shortcut, project: Project, drawn: DrawnTrack, carry: Carry, is_mirrored: bool
+) -> Shortcut:
+    """Its length grows as its line does. In a proposal to reverse the loop, it is reversed too."""
+    assert project.floor_path is not None
+    carried = replace(shortcut, start=carry(shortcut.start), end=carry(shortcut.end))
+    if is_mirrored and project.baseline is not None:
+        carried = replace(carried, start=carried.end, end=carried.start, via=carried.via[::-1])
+    before = shortcut_path(project.floor_path, shortcut).length
+    return replace(
+        carried, length=_tidy(shortcut.length * shortcut_path(drawn.path, carried).length / before)
+    )
+
+
 def _listed_stations(track: TrackSettings) -> list[Station]:
     """Those in use, each with a name that stays when their order changes."""
     taken = {name_key(station.name) for station in track.track.stations}
@@ -229,4 +252,6 @@ def _carried_track(
     stations = track.stations if track.is_free else _listed_stations(track)
     carried = tuple(replace(each, position=carry(each.position)) for each in stations)
     count = track.station_count if track.is_free else None
-    return replace(track, length=length, blocked=blocked, stations=carried, station_count=count)
+    return replace(
+        track, length=length, blocked=blocked, stations=carried, station_count=count, shortcuts=()
+    )

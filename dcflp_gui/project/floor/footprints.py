@@ -34,7 +34,15 @@ def hall_of(project: ProjectData, today: Today | None = None) -> Hall:
     path, floor = project.floor_path, project.floor
     assert path is not None and floor.track is not None
     clearance = project.settings.clearance
-    return Hall(path, floor.track.width, *machine_sizes(project), clearance, floor.obstacles, today)
+    return Hall(
+        path,
+        floor.track.width,
+        *machine_sizes(project),
+        clearance,
+        floor.obstacles,
+        today,
+        project.track.shortcuts,
+    )
 
 
 def drawn_spots(project: ProjectData) -> tuple[Floats, Flags]:

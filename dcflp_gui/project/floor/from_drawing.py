@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from dcflp_gui.project.floor import advice, changes, places
-from dcflp_gui.project.floor.drawn_track import DrawnTrack
+from dcflp_gui.project.floor.drawn_track import DrawnTrack, distinct
 from dcflp_gui.project.floor.floor import Drawing, Polyline, Underlay
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.shortcuts import shortcut_along
 from dcflp_gui.project.units import conversion
-from solvers import InputError
+from solvers import InputError, Shortcut
 from solvers.model.hall import Obstacle
 from solvers.model.numbers import without_noise
 
@@ -71,6 +72,21 @@ def layer_obstacles(underlay: Underlay, name: str) -> list[Obstacle]:
         if len(set(corners := tuple(np.round(points, 6).tolist()))) > 1 + closed:
             obstacles.append(Obstacle(f"{layer.name} {number}", corners, closed))
     return obstacles
+
+
+def layer_shortcuts(project: Project, name: str) -> list[Shortcut]:
+    """Each line on that layer of the drawing as a shortcut, in the direction of its points."""
+    underlay, drawing = underlay_of(project)
+    layer = drawing.layer(name)
+    assert layer is not None
+    lines = drawing.pieces(layer)
+    try:
+        if not lines or any(each.closed for each in lines):
+            raise InputError("each shortcut must be one open line, from track to track")
+        scaled = ([(underlay.scale * at, bulge) for at, bulge in each.corners] for each in lines)
+        return [shortcut_along(project, distinct(corners)[0]) for corners in scaled]
+    except InputError as error:
+        raise InputError(f"on the layer '{layer.name}', {error}") from None
 
 
 def obstacle_layers(project: Project) -> set[str]:

@@ -80,7 +80,7 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
         text += f" Of {size} machines, {moved} must move"
         text += f"; forward is {track_words.direction(project)}." if placement.kind.closed else "."
-        if comparison.has_new_track:
+        if not comparison.keeps_positions:
             text += " What is before is measured along the baseline's own track."
     if project.floor_path is not None:
         text += " On the floor, x and y are those of a machine's middle."

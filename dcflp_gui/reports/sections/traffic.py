@@ -31,11 +31,13 @@ def stretches(project: Project) -> Section | None:
     if not count:
         return None
     text = "A stretch runs from one machine's centre to the next."
+    if project.placement.has_feed_points or project.track.shortcuts:
+        text = "A stretch ends wherever loads can join or leave the track."
     if kind.two_way:
         text += " Its load counts both directions."
     if count == 1 and kind.closed:
         text += " All carry the same load, so this row is the whole loop."
-    elif count < len(project.order) - (not kind.closed):
+    elif count < len(stretch_columns(project)[0].values):
         text += " Those in a line that carry the same load share a row."
     text += f" The peak load is {number_text(peak, project.settings.flow_unit)}."
     fields = [field_of(column, bars=column.heading == "Load") for column in columns]

@@ -49,14 +49,16 @@ def ask_file_to_read(parent: QWidget, title: str, filters: str) -> Path | None:
     return _remembered(Path(name)) if name else None
 
 
-def ask_file_to_write(parent: QWidget, title: str, proposal: Path, kind: str) -> Path | None:
-    """The answer has the ending of `proposal`, whether or not the user typed it."""
-    suffix = proposal.suffix
+def ask_file_to_write(
+    parent: QWidget, title: str, proposal: Path, kind: str, suffix: str = ""
+) -> Path | None:
+    """The answer has the `suffix`, or that of `proposal`, whether or not the user typed it."""
+    suffix = suffix or proposal.suffix
     name, _ = QFileDialog.getSaveFileName(parent, title, str(proposal), f"{kind} (*{suffix})")
     if not name:
         return None
     path = Path(name)
-    if path.suffix.lower() != suffix:
+    if not path.name.lower().endswith(suffix):
         path = path.with_name(path.name + suffix)
         # The file dialog has asked only about the name as it was typed.
         if path.exists():

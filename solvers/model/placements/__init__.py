@@ -17,7 +17,11 @@ def placement_type(track: Track) -> type[Placement]:
 
 
 def placement_on(
-    track: Track, lengths: Floats, origin: int = 0, inside: Flags | None = None
+    track: Track,
+    lengths: Floats,
+    origin: int = 0,
+    inside: Flags | None = None,
+    feeds: Floats | None = None,
 ) -> Placement:
     """Machines of these lengths on this track, whether or not they fit."""
-    return placement_type(track)(track, lengths, origin, inside)
+    return placement_type(track)(track, lengths, origin, inside, feeds)

@@ -54,7 +54,7 @@ class FreeTrack(Placement):
 
     @property
     def is_alike_all_round(self) -> bool:
-        return self.kind.closed and not self.track.blocked
+        return self.kind.closed and not (self.track.blocked or self.track.shortcuts)
 
     @property
     def takes_any_order(self) -> bool:

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from solvers.errors import InputError
-from solvers.model.demand import Demand, Trips
+from solvers.model.demand import Demand
 from solvers.model.layout import Layout, checked_order, checked_sides, turned_to
 from solvers.model.numbers import (
     DISTANCE_TOLERANCE,
@@ -24,6 +24,7 @@ from solvers.model.numbers import (
     without_noise,
 )
 from solvers.model.track import TRACK_KINDS, Track
+from solvers.model.ways import Stretches, Ways
 
 
 class Naming(NamedTuple):
@@ -69,7 +70,8 @@ class Placement(ABC):
     """Machines of these `lengths` on this `track`. There is one subclass for each way to stand.
 
     `inside` has the side of each machine in a layout that is made without sides. In single file,
-    that is the side which it keeps.
+    that is the side which it keeps. `feeds` has two rows, with the offset of each machine's infeed
+    and that of its outfeed from its centre.
     """
 
     name: ClassVar[str]
@@ -81,17 +83,39 @@ class Placement(ABC):
     counts_from_origin: ClassVar[bool] = True
 
     def __init__(
-        self, track: Track, lengths: Floats, origin: int, inside: Flags | None = None
+        self,
+        track: Track,
+        lengths: Floats,
+        origin: int,
+        inside: Flags | None = None,
+        feeds: Floats | None = None,
     ) -> None:
         self.track, self.lengths, self.origin = track, lengths, origin
         self.kind, self.size = TRACK_KINDS[track.kind], len(lengths)
         self.has_both_sides = track.has_both_sides
         self.inside = np.zeros(self.size, dtype=np.bool_) if inside is None else inside
+        self.feeds = np.zeros((2, self.size)) if feeds is None else feeds
+        self.has_feed_points = feeds is not None and bool(feeds.any())
 
     @cached_property
     def length(self) -> float:
         """Of the whole track."""
         return self.track.length or math.fsum(self.lengths.tolist())
+
+    @cached_property
+    def ways(self) -> Ways:
+        """The ways that loads take along the track."""
+        return Ways(self.kind, self.length, self.track.shortcuts)
+
+    @property
+    def rides_between_centres(self) -> bool:
+        """Whether all loads ride the main track, between the centres of machines in single file."""
+        return not (self.has_both_sides or self.has_feed_points or self.track.shortcuts)
+
+    @property
+    def drives_laps(self) -> bool:
+        """Whether vehicles drive whole laps, one for each load on the busiest stretch."""
+        return not (self.kind.two_way or self.track.shortcuts)
 
     @property
     def slack(self) -> float:
@@ -188,10 +212,8 @@ class Placement(ABC):
 
     def peak(self, layout: Layout, demand: Demand) -> float:
         """The largest load on any stretch."""
-        loads = (
-            part.placement.loads(part.layout, part.demand) for part in self.parts(layout, demand)
-        )
-        return without_noise(max(float(each.max(initial=0.0)) for each in loads))
+        parts = self.parts(layout, demand)
+        return without_noise(max(part.placement.loaded(*part[1:]).peak for part in parts))
 
     def track_for(self, machines: Sequence[int]) -> tuple["Placement", int] | None:
         """The track that these machines share, if they do, and the first one's index on it."""
@@ -239,25 +261,45 @@ class Placement(ABC):
             steps[-1] = 0.0
         return steps
 
+    def feed_points(self, layout: Layout) -> Floats:
+        """Two rows, with the position of each machine's infeed and that of its outfeed."""
+        points: Floats = layout.positions + self.feeds
+        return points % self.length if self.kind.closed else points
+
     def distances(self, layout: Layout) -> Floats:
         """How far a load rides from each machine to each other."""
+        if not self.rides_between_centres:
+            infeeds, outfeeds = self.feed_points(layout)
+            return self.ways.rides(outfeeds[:, None], infeeds) * (1 - np.eye(self.size))
         offsets = layout.positions[None, :] - layout.positions[:, None]
         distances: Floats = self.kind.distance(offsets, self.length)
         return distances
 
     def travel(self, layout: Layout, demand: Demand) -> float:
         """The sum of each flow times the distance that it rides."""
-        demand = self._riding(layout, demand)
-        ahead, back = self._ways(layout, demand)
-        ways = np.minimum(ahead, back) if self.kind.two_way else ahead
-        return without_noise(float((ways * demand.trips.amounts).sum()))
+        sources, targets, amounts = demand.trips
+        if self.rides_between_centres:
+            ahead, back = self._ways(layout, demand)
+            rides = np.minimum(ahead, back) if self.kind.two_way else ahead
+        else:
+            infeeds, outfeeds = self.feed_points(layout)
+            rides = self.ways.rides(outfeeds[sources], infeeds[targets])
+        return without_noise(float((rides * amounts).sum()))
+
+    def loaded(self, layout: Layout, demand: Demand) -> Stretches:
+        """The track's stretches and shortcuts, with their loads."""
+        if not self.rides_between_centres:
+            infeeds, outfeeds = self.feed_points(layout)
+            return self.ways.stretches(outfeeds, infeeds, demand)
+        lengths, loads = self.stretches(layout), self.loads(layout, demand)
+        surplus = np.cumsum(demand.surplus[layout.machines])
+        return Stretches(layout.positions_in_order, lengths, loads, surplus, np.zeros(0))
 
     def loads(self, layout: Layout, demand: Demand) -> Floats:
-        """The flow, both ways together, over the stretch after each machine of the order.
-
-        Two machines that face each other have the same stretch after them.
-        """
-        demand = self._riding(layout, demand)
+        """The flow, both ways together, that goes on from the outfeed of each machine in order."""
+        if not self.rides_between_centres:
+            stretches, outfeeds = self.loaded(layout, demand), self.feed_points(layout)[1]
+            return stretches.loads[self.ways.stretch_at(stretches, outfeeds[layout.machines])]
         (starts, ends), amounts = _places_of_trips(layout, demand), demand.trips.amounts
         # What passes the end of the order, and then what joins less what leaves at each machine.
         if self.kind.two_way:
@@ -271,19 +313,7 @@ class Placement(ABC):
             passing, joining = (amounts * (starts > ends)).sum(), demand.surplus[layout.machines]
         loads: Floats = passing + np.cumsum(joining)
         loads[loads <= 4 * self.size * EPSILON * demand.total] = 0.0
-        if self.has_both_sides:
-            centres = layout.positions_in_order
-            return np.where(centres == np.roll(centres, -1), np.roll(loads, -1), loads)
         return loads
-
-    def _riding(self, layout: Layout, demand: Demand) -> Demand:
-        """Without the trips straight across the aisle, which do not ride along it."""
-        if not self.has_both_sides:
-            return demand
-        rides = layout.positions[demand.trips.sources] != layout.positions[demand.trips.targets]
-        if rides.all():
-            return demand
-        return Demand.of_trips(self.size, Trips(*(column[rides] for column in demand.trips)))
 
     def shifts(self, before: Layout, after: Layout) -> Floats:
         """How far each machine moves, the shorter way; clockwise or to the right is positive.

@@ -58,7 +58,7 @@ class Stations(Placement):
 
     @property
     def is_alike_all_round(self) -> bool:
-        return self.kind.closed and self.are_alike and not self.spots[0]
+        return self.kind.closed and self.are_alike and not (self.spots[0] or self.track.shortcuts)
 
     @property
     def takes_any_order(self) -> bool:

@@ -115,12 +115,12 @@ def test_a_new_field_with_a_default_is_saved_with_no_further_code():
     @dataclass(frozen=True)
     class Feeder(Machine):
         docks: tuple[Station, ...] = ()
-        infeed: complex | None = None
+        mast: complex | None = None
 
     schema = Schema(Feeder, TYPES, FORMS)
-    feeder = Feeder("Saw", docks=(Station(2.0),), infeed=1 + 2j)
+    feeder = Feeder("Saw", docks=(Station(2.0),), mast=1 + 2j)
     written = schema.write(feeder, FileContext())
-    assert (written["docks"], written["infeed"]) == ([{"position": 2.0, "name": ""}], [1, 2])
+    assert (written["docks"], written["mast"]) == ([{"position": 2.0, "name": ""}], [1, 2])
     assert schema.read(written, FileContext()) == feeder
     assert schema.read({"name": "Saw"}, FileContext()) == Feeder("Saw")
 
