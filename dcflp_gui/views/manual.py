@@ -24,7 +24,7 @@ from dcflp_gui.views.theme import colours
 # As the README lists them.
 CHAPTERS = {
     "Get started": ("first-layout", "shop", "installing", "designer", "loop", "glossary"),
-    "Describe your plant": ("preparing-data", "rules", "tracks", "floor", "cells"),
+    "Describe your plant": ("preparing-data", "rules", "tracks", "floor", "ways", "cells"),
     "Choose a layout": ("results", "goals", "demands", "simulation", "reports"),
     "Automate": ("command-line", "python-api", "file-format"),
     "Check the mathematics": ("methods", "semidefinite", "certificates", "studies", "benchmarks"),
