@@ -36,7 +36,9 @@ def check_reading(table: Table, flows: Flows, listed: MachineList | None, contex
     keys = {key_of(machine.name) for machine in listed.machines} if listed else set()
     unlisted = [name for name in flows.names if is_number(name) and key_of(name) not in keys]
     measures = [name for name in unlisted if re.fullmatch(r"\d*[.,]\d+", name)]
-    if listed is None and len(measures) > 2 and 2 * len(measures) > len(flows.names):
+    if len(measures) < 3 or 2 * len(measures) <= len(flows.names):
+        measures = unlisted if routings and sorted(flows.names) == ["0", "1"] else []
+    if listed is None and measures:
         raise InputError(
             f"{table.place}: by column {named}, the machines are called "
             f"{names_text(measures, 3)}, which look like figures. {advice}. If these are their "

@@ -264,7 +264,7 @@ def product_lists(
 
     sheets = source.chosen_sheets(options.quantities_sheet, feedback)
     found = [each for each in source.tables(sheets, feedback) if each.place != main.place]
-    tables = holding(found, kind.holds)
+    tables = [each for each in holding(found, kind.holds) if is_told or not _is_a_bom(each)]
     if options.demands_by != SHEETS:
         tables = [each for each in tables if rank(each.sheet) == min(rank(t.sheet) for t in tables)]
     if tables and not choices:
@@ -278,6 +278,19 @@ def product_lists(
             each for each in titled if any(map(each.columns.holds_numbers, each.columns.titles))
         ]
     return [as_list(each, kind, choices, feedback) for each in tables]
+
+
+def _is_a_bom(table: Table) -> bool:
+    """Whether it is a bill of materials, whose quantities are those in one assembly."""
+    headings = map(phrase, table.columns.titles.values())
+    has_parent = len(table.columns.titles) > 2 and not phrases(
+        vocabulary.BILLS_OF_MATERIALS
+    ).isdisjoint(headings)
+    titles = (table.sheet.name, *table.titles)
+    is_titled = any(mentions(title, vocabulary.BILLS_OF_MATERIALS) for title in titles)
+    return (has_parent or is_titled) and not any(
+        mentions(title, vocabulary.DEMAND_TITLES) for title in titles
+    )
 
 
 def side_table(source: Source, name: str, feedback: Feedback) -> Table:

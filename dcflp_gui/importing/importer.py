@@ -211,7 +211,12 @@ class Importer:
             return []
         if not tables:
             raise InputError(f"{source.name}: no table was found. Choose its cells with --range")
-        if tables[0].kind.holds == "quantities" and options.quantities_columns:
+        if tables[0].kind.holds == "quantities" and not (target.as_demand or target.refreshes):
+            # Beside the quantities there may be machines, under headings that are not known.
+            unused = tables[0].unused
+            if len(list(filter(unused.holds_text, unused.every("")))) > 1:
+                return [as_list(tables[0], UNKNOWN, (), feedback)]
+        elif tables[0].kind.holds == "quantities" and options.quantities_columns:
             choices = column_choices(options.quantities_columns, "--quantities-columns")
             tables = [as_list(each, each.kind, choices, feedback) for each in tables]
         return tables

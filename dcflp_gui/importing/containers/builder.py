@@ -42,10 +42,12 @@ class WorkbookBuilder:
             return
         if row >= len(self.rows) or column >= self._width:
             self.make_room(row + 1, column + 1)
-        cells = self.rows[row]
-        if column >= len(cells):
+        cells, cell = self.rows[row], self._cell(value)
+        if column == len(cells):
+            cells.append(cell)
+        else:
             cells.extend([""] * (column + 1 - len(cells)))
-        cells[column] = self._cell(value)
+            cells[column] = cell
 
     def make_room(self, rows: int, columns: int) -> None:
         """Let the sheet be at least this large."""
@@ -78,12 +80,12 @@ class WorkbookBuilder:
     def _cell(self, value: object) -> Cell:
         if type(value) is str:
             return self._texts.get(value) or self._texts.setdefault(value, tidy(value))
-        if isinstance(value, float | Shown):
+        if type(value) is float or type(value) is int:
+            return float(value)
+        if isinstance(value, Shown):
             return value
         if isinstance(value, bool):
             return str(value).upper()
-        if isinstance(value, int):
-            return float(value)
         if isinstance(value, datetime.datetime) and value.time() == datetime.time():
             return str(value.date())
         return str(value)

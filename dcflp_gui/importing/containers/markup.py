@@ -21,7 +21,7 @@ _PAGE = re.compile(r"<(!doctype html|html|head|body|table)[\s>]", re.IGNORECASE)
 _WORKBOOK = re.compile(r"<(\w+:)?Workbook[\s>]")
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*collapse", re.IGNORECASE)
 _BREAKS = ("br", "p", "div", "li")
-_TITLES = ("caption", "h1", "h2", "h3", "h4", "h5", "h6", "p")
+_TEXT_BEFORE = "string(preceding::text()[normalize-space()][1][not(ancestor::table)])"
 # What a file is shows within this many characters.
 HEAD = 4096
 # HTML caps the spans too.
@@ -73,27 +73,27 @@ def _pages_of_archive(text: str, file: str) -> str:
 
 
 def _read_page(stream: IO[bytes], builder: WorkbookBuilder, feedback: Feedback) -> None:
-    """One sheet, with the tables one under the other, and the text between them as their titles."""
+    """One sheet, with the tables one under the other, each under the text that stands before it."""
     from lxml import etree
 
     page = etree.parse(stream, etree.HTMLParser(encoding="utf-8", remove_comments=True))
     if page.getroot() is None or page.find(".//td") is None:
         return
-    etree.strip_elements(page, "script", "style", with_tail=False)
+    etree.strip_elements(page, "script", "style", "title", "xml", with_tail=False)
     for element in page.iter(*_BREAKS):
         element.tail = f" {element.tail or ''}"
     row = 0
     # For each column, the row in which the cell that reaches down from above has ended.
     free_from: dict[int, int] = {}
-    for element in page.iter("table", "tr", *_TITLES):
+    for element in page.iter("table", "tr"):
         feedback.advance()
         if element.tag == "table":
             row, free_from = row + bool(row), {}
-        elif element.tag == "tr" and element.find(".//table") is None:
+            if title := element.xpath("string(caption)") or element.xpath(_TEXT_BEFORE):
+                builder.put(row, 0, str(title))
+                row += 1
+        elif element.find(".//table") is None:
             _read_page_row(element, row, free_from, builder)
-            row += 1
-        elif element.tag != "tr" and next(element.iterancestors("td", "th"), None) is None:
-            builder.put(row, 0, "".join(element.itertext()))
             row += 1
     builder.finish()
 

@@ -4,6 +4,7 @@ import codecs
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -51,6 +52,10 @@ class Decoded(NamedTuple):
 def decode(content: bytes, file: str, encoding: str | None) -> Decoded:
     """A byte-order mark overrules `encoding`, so that one option can serve several files."""
     notice = None
+    if encoding is None and b"\0" not in content[:4096]:
+        # Most files are UTF-8, and loading chardet takes longer than reading them.
+        with suppress(UnicodeDecodeError):
+            return Decoded(content.decode("utf-8-sig"), "utf-8", None)
     if encoding is None or content.startswith(_MARKS):
         import chardet
 
@@ -115,19 +120,21 @@ def read_delimited(
     sample = list(islice(lines_of(text[:SAMPLE_CHARACTERS]), SAMPLE_LINES))
     data = [uncommented(line) for line in sample if line.strip() and not is_comment(line)]
     lines: Iterable[str] = lines_of(text)
-    numeric = [line for line in data if _NUMBERS.fullmatch(line)]
-    is_matrix = 2 * len(numeric) > len(data)
-    if is_matrix and data != [line for line in sample if line.strip()]:
+    if _are_numbers(data) and data != [line for line in sample if line.strip()]:
         lines = map(_with_comment_as_title, lines)
     if declared := _DECLARATION.match(sample[0].rstrip("\r\n")) if sample else None:
         separator, lines = declared[1], chain([""], islice(lines, 1, None))
     else:
-        separator = _separator(numeric if is_matrix else data, count_headings)
+        separator = _separator(data, count_headings)
     count = max(text.count("\n"), text.count("\r")) + 1
     check_cell_count(count, 1, file)
     width = max((line.count(separator) for line in sample), default=0) + 1
     rows = _rows(feedback.through(lines, count, width), separator, file)
     return Sheet(file, _with_corner(rows), separator=separator)
+
+
+def _are_numbers(lines: list[str]) -> bool:
+    return 2 * sum(bool(_NUMBERS.fullmatch(line)) for line in lines) > len(lines)
 
 
 def _with_comment_as_title(line: str) -> str:
@@ -150,9 +157,7 @@ def _separator(sample: list[str], count_headings: Callable[[Row], int]) -> str:
     words = [word for line in lines for word in line.split() if "," in word]
     if 2 * len(spaced) > len(lines) and all(re.fullmatch(r"[\d.]+,\d+", word) for word in words):
         counts[","] = 0  # They are decimal commas.
-    if all(map(_NUMBERS.fullmatch, lines)) and any(
-        re.search(r"\d +(?!\d{3}\b)\d", line) for line in lines
-    ):
+    if _are_numbers(lines) and any(re.search(r"\d +(?!\d{3}\b)\d", line) for line in lines):
         counts["\t"] = 0  # They only align the numbers, as spaces do.
     signs = [sign for sign in SIGNS if 2 * counts[sign] > max(*counts.values(), len(spaced) / 2)]
 

@@ -75,10 +75,14 @@ def _read_xlsx(stream: io.BytesIO, builder: WorkbookBuilder, *, awaits_calculati
     """
     import openpyxl
     from openpyxl.cell.read_only import ReadOnlyCell
-    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+    from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
     class Parser(WorkSheetParser):  # type: ignore[misc]
         def parse_cell(self, element: Any) -> Any:
+            if element.get("t") == "inlineStr" and len(element) and len(text := element[-1]) == 1:
+                # A plain text in the cell itself, which openpyxl would take apart at great cost.
+                text.tag, text.text = VALUE_TAG, "".join(text[0].itertext())
+                element.set("t", "str")
             cell = super().parse_cell(element)
             is_missing = cell["value"] is None or (awaits_calculation and cell["value"] == 0)
             # A formula whose result is text may well give an empty one.

@@ -161,6 +161,8 @@ def _is_plain(table: Table) -> bool:
     diagonal = list(map(table.sheet.cell, table.rows, table.across))
     if table.header is None and table.labels is None:
         return True
+    if heading(table.sheet.cell(table.area.top, table.area.left)).role == "product":
+        return False
     return all(map(is_nothing, diagonal[:-1] if len(diagonal) > 2 else diagonal))
 
 

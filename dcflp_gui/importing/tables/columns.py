@@ -1,5 +1,6 @@
 """What the columns of a list mean. Their headings say so, and their cells can only refute it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from copy import copy
 from typing import Self
@@ -144,6 +145,8 @@ class Columns:
             if may_be_label and self.holds_text(column):
                 return Heading("batch", WEAK) if is_listed_as(title, "batch") else Heading()
             return meaning
+        if re.fullmatch(r"[Mm] ?\d+", title) and not self.holds_text(column):
+            return Heading()  # The steps of a routing are names. Numbers may be times or marks.
         units = map(phrase, BRACKETS.findall(title))
         is_timed = not phrases(vocabulary.TIME_UNITS).isdisjoint(units)
         return UNRELATED if is_timed and self.holds_numbers(column) else meaning

@@ -87,6 +87,7 @@ _FILLERS = phrases(vocabulary.FILLERS)
 _OTHER_MATTERS = phrases(vocabulary.OTHER_MATTERS)
 _MEASURE_ENDINGS = tuple(phrases(vocabulary.MEASURE_ENDINGS))
 _ORDINALS = words(vocabulary.ORDINALS)
+_PLACES = phrases(vocabulary.PLACES)
 _LABELS = phrases(vocabulary.LABELS)
 _PER = phrases(vocabulary.PER)
 _PERIODS = phrases(vocabulary.PERIODS)
@@ -172,7 +173,7 @@ def _ratio(text: str) -> Heading | None:
         is_demand = not _PERIODS.isdisjoint(words(text.partition(",")[0])[1:])
         is_demand |= parts[index + 1] in phrases(vocabulary.ORDERS) or parts[0] == "demand"
         if word in _PER and _role(parts[0]) == "quantity" and not is_demand:
-            return UNRELATED
+            return UNRELATED if parts[index + 1] in phrases(vocabulary.PRODUCED) else Heading()
     return None
 
 
@@ -267,7 +268,7 @@ def _end_of_a_move(core: list[str]) -> str:
     ends = [word for word in core if len(word) > (1 if word == core[0] or not core[2:] else 2)]
     ends = [word for word in ends if _role(word) in ("from", "to")]
     rest = [word for word in core if word not in ends]
-    places = (_role(each) == "machine" or each == "zone" for each in (" ".join(rest), *rest))
+    places = (_role(each) == "machine" or each in _PLACES for each in (" ".join(rest), *rest))
     return _role(ends[0]) if len(ends) == 1 and any(places) else ""
 
 

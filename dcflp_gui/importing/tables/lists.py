@@ -4,7 +4,7 @@ Nothing here knows what a list is about.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import islice, pairwise, takewhile
 from statistics import median_low
 
 from dcflp_gui.files.feedback import Feedback
@@ -81,7 +81,9 @@ class Head:
                 after_gap = bool(rows)
             elif after_gap and len(filled(cells)) == 1 < width and not sheet.has_last_row:
                 titles.append(row)
-            elif rows and self._begins_another(row, rows, after_gap, is_repeat=cells in own):
+            elif rows and self._begins_another(
+                row, rows, after_gap, after_title=bool(titles), is_repeat=cells in own
+            ):
                 break
             else:
                 rows += titles
@@ -89,7 +91,9 @@ class Head:
                 after_gap, titles = False, []
         return rows, repeats
 
-    def _begins_another(self, row: int, rows: list[int], after_gap: bool, is_repeat: bool) -> bool:
+    def _begins_another(
+        self, row: int, rows: list[int], after_gap: bool, *, after_title: bool, is_repeat: bool
+    ) -> bool:
         """A faulty record does not: it is refused later, where its fault can be named."""
         sheet, cells = self.sheet, self._cells(row)
         if sheet.has_last_row or not (after_gap or cells[0] != ""):
@@ -102,13 +106,11 @@ class Head:
         if not after_gap or any(is_total(word) for cell in cells for word in words(text_of(cell))):
             return False
         # The last rows alone are quickly compared, and most records fit even these.
-        if not self._misfits(row, rows[-3:]):
+        if (any(map(is_number, cells)) and not after_title) or not self._misfits(row, rows[-3:]):
             return False
-        own, further = (
-            self._misfits(each, rows) - self._is_familiar(each, rows)
-            for each in (row, following or row)
-        )
-        return own > 1 if following is None else own > 0 and further > 0
+        block = takewhile(lambda each: filled(self._cells(each)), range(row, row + SAMPLE_ROWS))
+        misfits = [self._misfits(each, rows) - self._is_familiar(each, rows) for each in block]
+        return min(misfits) > (len(misfits) == 1)
 
     def _are_new_headings(self, row: int, rows: list[int], after_gap: bool) -> bool:
         cells, first = self._cells(row), heading(self._cells(row)[0])
@@ -119,19 +121,22 @@ class Head:
         return known > 1 and 2 * known > len(filled(cells)) and not self._is_familiar(row, rows)
 
     def _misfits(self, row: int, rows: list[int], *, only_numbers: bool = False) -> int:
-        """In how many columns the row has a number, a text or a blank, and no record above has."""
+        """In how many columns the row is unlike all records above.
 
-        def form(cell: Cell) -> str:
-            return "blank" if is_blank(cell) else "number" if is_number(cell) else "text"
-
-        records = [
-            each for each in map(self._cells, rows[-ROWS_COMPARED:]) if len(filled(each)) > 1
-        ]
-        count = 0
-        for title, cell, *above in zip(self._titles, self._cells(row), *records, strict=True):
-            forms = set(map(form, above))
-            is_new = form(cell) not in forms and (form(cell) == "number" or not only_numbers)
-            count += bool(forms) and is_new and not (title and forms == {"blank"})
+        It may have a number for a name or the reverse, or be longer or shorter than they are.
+        """
+        cells, earlier = self._cells(row), map(self._cells, rows[-ROWS_COMPARED:])
+        records, count = [each for each in earlier if len(filled(each)) > 1], 0
+        for at, above in enumerate(zip(*records, strict=True)):
+            were_numbers = {is_number(cell) for cell in above if not is_blank(cell)}
+            if only_numbers and not is_number(cells[at]):
+                continue
+            if is_blank(cells[at]):
+                count += all(map(is_number, above)) and not filled(cells[at:])
+            elif were_numbers:
+                count += is_number(cells[at]) not in were_numbers
+            else:
+                count += not self._titles[at]
         return count
 
     def _is_familiar(self, row: int, rows: list[int]) -> bool:

@@ -271,16 +271,20 @@ PERIOD_NAMES = """q, fy, cw, kw, wk, low, high, medium, base, best, worst, best 
     base case, optimistic, pessimistic, expected, current, future, today, actual, budget, peak,
     this year, next year, last year, ist, soll, niedrig, hoch"""
 
+# Beside From or To, these name the end of a move, as the words for a machine do.
+PLACES = "zone, process, place, area, line, bereich, prozess"
 ORDINALS = "first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, tenth"
 # After "Batch", these make it a label and no size.
 LABELS = "no, nr, number, id, code, name, nummer"
 PER = "per, pro, je, par, por, na, на"
-PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, yr, year, annum, stunde, tag, schicht,
-    woche, monat, jahr, heure, jour, semaine, mois, an, hora, día, semana, mes, año"""
-# A quantity per anything but a period, a container or one of these is what goes into a product.
+PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, mth, qtr, quarter, yr, year, annum,
+    period, quartal, trimestre, anno, ano, jaar, rok, stunde, tag, schicht, woche, monat, jahr,
+    heure, jour, semaine, mois, an, hora, día, semana, mes, año"""
+# A quantity per one of the first goes into a product, and one per the second is a demand.
+PRODUCED = "parent, assembly, unit, piece, cycle, operation"
 ORDERS = "order, job, part, product, item, auftrag, teil, produkt, a, y"
 CONTAINERS = """load, trip, move, pallet, bin, box, tray, container, carrier, tote, cart, crate,
-    rack, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,
+    rack, skid, carton, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,
     kiste, los, charge, bac, trajet, carga, viaje, caja, palet, contenedor, carico, viaggio,
     contenitore"""
 
@@ -308,6 +312,9 @@ FLOW_TITLES = """flow, flows, trips, moves, routing, routings, routes, fluss, ma
 MACHINE_TITLES = """machine, machines, equipment, stations, lengths, departments, resources,
     maschinen, maschinenliste, anlagen, betriebsmittel, postes, máquinas, equipos, macchine,
     maszyny, stroje, станки, оборудование, 设备, 設備"""
+# With one of these as its title or as a heading, a list of quantities is no demand.
+BILLS_OF_MATERIALS = """bom, bill of material, bill of materials, stückliste, nomenclature, parent,
+    parent item, parent part, assembly, baugruppe"""
 DEMAND_TITLES = "demand, quantities, volumes, forecast, bedarf, mengen, stückzahlen, demande"
 OTHER_TITLES = """distance, distances, dist, cost, costs, times, travel time, transport time,
     time matrix, entfernung, entfernungen, entfernungsmatrix, distanz, distanzen, distanzmatrix,
@@ -358,7 +365,8 @@ COMPLETIONS = "complete, completed, end, finish, finished, out, track out"
 NO_VISITS = "schedule, assign, reassign, withdraw, autoskip, manualskip"
 # The events that process-mining tools put round each case.
 ARTIFICIAL_EVENTS = """start, end, begin, ende, artificial start, artificial end,
-    start event, end event, process start, process end, case start, case end"""
+    start event, end event, process start, process end, case start, case end,
+    process started, process ended, trace start, trace end"""
 # Between machines of which a step needs only one.
 OR = "or, oder, ou, или"
 

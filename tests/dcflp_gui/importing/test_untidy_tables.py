@@ -441,3 +441,16 @@ def test_names_survive_their_encoding(read, encoding, names):
 def test_a_wrong_encoding_is_refused_with_its_line(read):
     with pytest.raises(ValueError, match=r"line 2.*--encoding"):
         read("From,To\nSäge,Ofen\n".encode("cp1252"), encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("text", "machines"),
+    [
+        ("Part,Qty,Step 1,Step 2,Step 3\nP,1,A,B,C\n\nQ,2,D,E,\nR,3,F,G,\n", 7),
+        ("Product,Quantity,Op,Machine\nP,4,1,A\n\n,,2,B\n,,3,C\n", 3),
+        ("From,To,Trips\nA,B,1\n\n101,102,3\n102,103,4\n", 5),
+        ("From,To,Trips\nA,B,1\n\nC,D,\nE,F,\nG,H,4\n", 8),
+    ],
+)
+def test_an_empty_row_does_not_end_a_list(read, text, machines):
+    assert len(read(text).project.machines) == machines

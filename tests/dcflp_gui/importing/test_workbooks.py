@@ -13,8 +13,10 @@ from dcflp_gui.files import limits
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.exporters import workbook as exporter
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
+from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.limits import MAX_FILE_BYTES, MEGABYTE
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.importing.sources import open_source
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
 from solvers import Rule
@@ -370,3 +372,32 @@ def test_an_exported_workbook_is_the_same_plant(read, tmp_path, project):
     assert again.machines == project.machines
     assert again.fingerprint == project.fingerprint
     assert again.settings.length_unit == project.settings.length_unit
+
+
+@pytest.mark.parametrize("container", ["xlsx", "ods", "html", "xml"])
+def test_reading_shows_progress_and_can_be_cancelled(tmp_path, container):
+    content, shares = CONTAINERS[container](), []
+    (path := tmp_path / "book").write_bytes(
+        content.encode() if isinstance(content, str) else content
+    )
+    with pytest.raises(ImportCancelled):
+        open_source(path, None, Feedback(shares.append, lambda: any(shares)))
+
+
+def test_an_error_and_an_uncalculated_formula_in_ods_are_no_0(read):
+    error = (
+        '<table:table-cell xmlns:calcext="urn:calcext" office:value-type="float" office:value="0" '
+        'calcext:value-type="error"><text:p>#DIV/0!</text:p></table:table-cell>'
+    )
+    for cell, message in ((error, "#ERROR"), ('<table:table-cell table:formula="=1"/>', "never")):
+        with pytest.raises(ValueError, match=f"C2.*{message}"):
+            read(ods([MOVES[0], ["A", "B", cell]]))
+
+
+def test_a_bill_of_materials_is_no_demand(read):
+    routes = [["Part", "Route"], ["Leg", "Saw > Oil"]]
+    for parts in (
+        [["Parent", "Part", "Qty"], ["Stool", "Leg", 3]],
+        [["Part", "Qty/stool"], ["Leg", 3]],
+    ):
+        assert read(xlsx(Routes=routes, Parts=parts)).project.flows.sum() == 1

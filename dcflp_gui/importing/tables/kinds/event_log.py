@@ -117,20 +117,18 @@ def _without_other_events(table: Table, context: Context) -> Table:
                 f"{records.rows_text(sorted(rows))}."
             )
             table = records.without(table, rows)
-    cases, column = (
-        dict(zip(table.rows, table.cells("case"), strict=True)),
-        table.roles["machine"][0],
-    )
+    cases = dict(zip(table.rows, table.cells("case"), strict=True))
+    column = (visits.activity_columns(table) or table.roles["machine"])[0]
     by_name: dict[str, list[int]] = {}
     for row in sorted(rows_with(column, vocabulary.ARTIFICIAL_EVENTS)):
-        by_name.setdefault(table.sheet.text(row, column), []).append(row)
+        by_name.setdefault(phrase(text := table.sheet.text(row, column)) or text, []).append(row)
     count = len(set(cases.values()) - {""})
     by_name = {
         name: rows for name, rows in by_name.items() if len({cases[row] for row in rows}) == count
     }
     if not by_name:
         return table
-    names = names_text(list(map(quoted, by_name)))
+    names = names_text([quoted(table.sheet.cell(rows[0], column)) for rows in by_name.values()])
     context.feedback.assume(
         f"The log's events {names}, which every case has, are taken for no machines.",
         f"{table.place}: every case has {names}, as process-mining tools add. These events are "

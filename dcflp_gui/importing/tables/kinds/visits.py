@@ -138,10 +138,16 @@ def _with_one_machine_column(table: Table, context: Context) -> Table:
     return table.with_roles({"machine": [best]})
 
 
+def activity_columns(table: Table) -> list[int]:
+    """The columns that say what is done, beside the one that is read as the machine."""
+    unused = table.unused
+    return unused.every("activity") + unused.listed_as("activity")
+
+
 def _check_resources(table: Table, context: Context) -> None:
     """Resources that each do several activities may be workers, unless they are listed."""
     column, resources = table.roles["machine"][0], table.cells("machine")
-    others = [each for each in table.columns.listed_as("activity") if each != column]
+    others = activity_columns(table)
     is_open = "machine" not in table.chosen and key_of(resources[0]) not in context.known
     if not (is_open and others and mentions(table.heading(column), vocabulary.RESOURCES)):
         return
@@ -150,7 +156,8 @@ def _check_resources(table: Table, context: Context) -> None:
     usual = {activity for activity, count in Counter(activities).items() if count > 1}
     pairs = {pair for pair in zip(resources, activities, strict=True) if pair[1] in usual}
     counts = Counter(resource for resource, _ in pairs)
-    if 3 * sum(count > 1 for count in counts.values()) >= len(counts) > 0:
+    several = sum(count > 1 for count in counts.values())
+    if several and (3 * several >= len(counts) or len(counts) > len(usual)):
         example = counts.most_common(1)[0][0]
         done = sorted(quoted(activity) for resource, activity in pairs if resource == example)
         raise InputError(
