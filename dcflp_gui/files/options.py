@@ -48,6 +48,10 @@ class ImportOptions:
     refresh: Annotated[
         bool, Option("Read a project's data again, as it was read.", section=HelpSection.PLANT)
     ] = False
+    accept_columns: Annotated[
+        bool,
+        Option("With --refresh: read new columns by their headings.", section=HelpSection.PLANT),
+    ] = False
     rules: Annotated[
         Path | None, Option("A table of placement rules.", "FILE", section=HelpSection.PLANT)
     ] = None

@@ -294,8 +294,7 @@ class Importer:
         sheets = [sheet for each in sources for sheet in each.sheets(self.feedback)]
         self._columns = refreshing.columns_of(list(tables), sheets)
         if refreshes and refreshes.columns not in ((), self._columns):
-            kind = self.table.kind.name if self.table and not self._holds("quantities") else ""
-            raise refreshing.ColumnsChanged(refreshes, self._columns, kind)
+            raise refreshing.ColumnsChanged(refreshes, self._columns)
 
     def _flows(
         self, source: Source, stated: list[Part], tables: list[Table], target: Target

@@ -10,6 +10,7 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
 from dcflp_gui.importing.importer import Importer, Target
 from dcflp_gui.importing.refreshing import (
+    BY_PLACE,
     NO_SOURCES,
     READING,
     ColumnsChanged,
@@ -70,8 +71,7 @@ def read_input(
 def _refreshed(project: Project, name: str, options: ImportOptions, feedback: Feedback) -> Project:
     """The project with each of its sources read again, and then with the other options.
 
-    The files and the ways of reading that are given hold for the first source of flows. The ways of
-    reading also answer for any source whose columns have changed.
+    The files and the ways of reading that are given hold for the first source of flows.
     """
     if not project.sources:
         raise InputError(f"{name}: {NO_SOURCES} Give new flows with --flows")
@@ -87,15 +87,18 @@ def _refreshed(project: Project, name: str, options: ImportOptions, feedback: Fe
         file, own = Path(source.file), options_of(source)
         if source is first:
             file, own = options.flows or file, replace(own, **files, **ways)
+        elif source.machines and source.machines == first.machines:
+            own = replace(own, machines=options.machines or own.machines)
         try:
             project = Importer(own, feedback, {}).read(file, Target(project, refreshes=source))
-        except ColumnsChanged:
-            if not ways:
-                raise
+        except ColumnsChanged as question:
+            answers = {name: ways[name] for name in BY_PLACE if name in ways and source is first}
+            if not (answers or options.accept_columns):
+                advice = ", or say what they hold with --columns" if source is first else ""
+                raise InputError(f"{question}{advice}") from None
             target = Target(project, refreshes=replace(source, columns=()))
-            project = Importer(replace(without_places(own), **ways), feedback, {}).read(
-                file, target
-            )
+            own = replace(without_places(own), **answers)
+            project = Importer(own, feedback, {}).read(file, target)
         feedback.note(f"{file}: {feedback.change or 'Nothing is refreshed.'}")
         feedback.change = ""
     rest = ImportOptions(

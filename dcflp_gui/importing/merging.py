@@ -407,8 +407,8 @@ def _updated(old: Machine, new: Machine, lengths_given: bool) -> Machine:
         role: value for role in FIELDS.values() if (value := getattr(new, role)) not in (None, "")
     }
     if new.centre is not None:
-        # X and Y are the drawing's, and have yet to be put on the floor.
-        details["rotation"] = None
+        # A list has no rotation, which marks its X and Y as yet to be put on the floor.
+        details["rotation"] = new.rotation
     return replace(old, length=new.length if lengths_given else old.length, **details)
 
 

@@ -29,7 +29,7 @@ BY_PLACE = ("range", "columns", "machines_range", "quantities_columns")
 class ColumnsChanged(InputError):
     """A file no longer has the columns with which it was read. `change` says how they differ."""
 
-    def __init__(self, source: DataSource, columns: Sequence[str], kind: str) -> None:
+    def __init__(self, source: DataSource, columns: Sequence[str]) -> None:
         old = source.columns
         new, gone = (
             [quoted(each) for each in one if each not in other]
@@ -42,10 +42,9 @@ class ColumnsChanged(InputError):
             f"{source.file}: the columns are not those that were read last time. "
             f"{'. '.join(said) or 'They are in another order'}."
         )
-        by_headings = f"To go by the headings, use --table-kind {kind}. " if kind else ""
         super().__init__(
-            f"{self.change} They are now {names_text(list(map(quoted, columns)), 24)}. "
-            f"{by_headings}To say what they hold, use --columns"
+            f"{self.change} They are now {names_text(list(map(quoted, columns)), 24)}. To read "
+            "them by their headings, add --accept-columns"
         )
 
 

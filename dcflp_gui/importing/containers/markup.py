@@ -6,6 +6,7 @@ from itertools import product
 from typing import IO, Any
 
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.limits import MEGABYTE
 from dcflp_gui.importing.containers.builder import (
     UNCALCULATED,
     WorkbookBuilder,
@@ -76,8 +77,10 @@ def _read_page(stream: IO[bytes], builder: WorkbookBuilder, feedback: Feedback) 
     """One sheet, with the tables one under the other, each under the text that stands before it."""
     from lxml import etree
 
-    page = etree.parse(stream, etree.HTMLParser(encoding="utf-8", remove_comments=True))
-    if page.getroot() is None or page.find(".//td") is None:
+    parser = etree.HTMLParser(encoding="utf-8", remove_comments=True)
+    while chunk := stream.read(MEGABYTE // 4):
+        parser.feed(chunk)
+    if (page := parser.close()) is None or page.find(".//td") is None:
         return
     etree.strip_elements(page, "script", "style", "title", "xml", with_tail=False)
     for element in page.iter(*_BREAKS):

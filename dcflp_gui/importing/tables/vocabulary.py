@@ -284,7 +284,8 @@ PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, mth, qtr, quarter,
 PRODUCED = "parent, assembly, unit, piece, cycle, operation"
 ORDERS = "order, job, part, product, item, auftrag, teil, produkt, a, y"
 CONTAINERS = """load, trip, move, pallet, bin, box, tray, container, carrier, tote, cart, crate,
-    rack, skid, carton, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt, ladungsträger,
+    rack, skid, carton, batch, lot, transport, vehicle, agv, behälter, palette, ladung, fahrt,
+    ladungsträger,
     kiste, los, charge, bac, trajet, carga, viaje, caja, palet, contenedor, carico, viaggio,
     contenitore"""
 

@@ -231,7 +231,7 @@ class ImportDialog(QDialog):
             self.corrections.forget_columns()
             self._read_again()
             return
-        self.project = preview.project
+        self.project, showed_flows = preview.project, self.tabs.isTabVisible(0)
         self.corrections.show_recognised(preview)
         self.grids["flows"].show_sheet(preview.flows, preview.fault)
         self.grids["machines"].show_sheet(preview.machines, preview.fault)
@@ -239,6 +239,8 @@ class ImportDialog(QDialog):
         self.tabs.setTabVisible(0, not preview.holds_machines and preview.kind != "products")
         self.tabs.setTabVisible(2, preview.quantities.sheet is not None)
         self.tabs.setTabVisible(1, preview.machines.sheet is not None)
+        if preview.kind == "products" and showed_flows:
+            self.tabs.setCurrentIndex(2)
         for grid in self.grids.values():
             if grid.cells.fault and self.tabs.isTabVisible(self.tabs.indexOf(grid)):
                 self.tabs.setCurrentWidget(grid)

@@ -77,7 +77,7 @@ def test_changed_columns_are_asked_about_again(folder, columns):
         ValueError, match=r"New: 'Distance' and 'Plan'. Gone: 'Next year'.*--columns"
     ):
         load(plant, refresh=True)
-    assert load(plant, refresh=True, table_kind="moves").project.flows[0, 1] == 1
+    assert load(plant, refresh=True, accept_columns=True).project.flows[0, 1] == 1
     write_project(load(plant, refresh=True, columns="trips=E").project, plant)
     assert load(plant, refresh=True).project.flows[0, 1] == 5
 
@@ -87,7 +87,7 @@ def test_rows_that_a_remembered_range_would_lose_are_asked_about(folder):
     (folder / "moves.csv").write_text(MOVES + "Oven;Saw;4;4\n")
     with pytest.raises(ValueError, match="rows under the range"):
         load(plant, refresh=True)
-    assert load(plant, refresh=True, table_kind="moves").project.flows.sum() == 6
+    assert load(plant, refresh=True, accept_columns=True).project.flows.sum() == 6
 
 
 def test_each_demand_keeps_its_file_span_and_weight(folder):
@@ -128,3 +128,11 @@ def test_what_cannot_be_refreshed_says_why(plant, folder, samples):
     (folder / "moves.csv").unlink()
     with pytest.raises(ValueError, match=r"moves\.csv: there is no such file"):
         load(plant, refresh=True)
+
+
+def test_machines_stay_where_they_stand_on_the_floor(plant, folder):
+    project = read_project(plant)
+    machines = tuple(replace(each, x=3.0, y=4.0, rotation=90.0) for each in project.machines)
+    write_project(replace(project, machines=machines), plant)
+    for options in ({"refresh": True}, {"flows": folder / "moves.csv"}):
+        assert load(plant, **options).project.machines == machines
