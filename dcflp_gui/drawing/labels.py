@@ -155,8 +155,8 @@ def place_inside(
     places = places[np.argsort(np.unique(ranking, return_index=True)[1][places.machines])]
     own = widths[places.machines]
     stays_within = np.abs(places.middles - track.points(places.feet, offset)) + own / 2 < 2 * room
-    places, own = places[stays_within], own[stays_within]
-    return places[_unobstructed(places.middles, places.directions, own, height)]
+    places = places[stays_within]
+    return places[_unobstructed(places, widths, height)]
 
 
 def along_line(
@@ -281,7 +281,10 @@ class MeasuredNames:
 
 
 def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> LabelPlaces:
-    """Places for names on a floor. Of two that collide, the earlier one in `ranking` stays."""
+    """Places for names on a floor: on their machines if they fit, and else behind them.
+
+    Of two that collide, the later one in `ranking` is turned by a quarter, or else left out.
+    """
     widths, height, back = names.widths + PADDING, names.height, prints.backwards
     along = (widths <= prints.lengths) & (height <= prints.depths + 2)
     across = (widths <= prints.depths) & (height <= prints.lengths + 2)
@@ -289,20 +292,27 @@ def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> Lab
     is_on = along | across
     is_short = widths <= OVERHANG * prints.lengths
     lengthwise = np.where(is_on, along & (is_flat | ~across), is_short)
-    directions = np.where(lengthwise, 1j * back, back)
-    is_upside_down = directions.real - 1e-6 * directions.imag < 0
-    directions = np.where(is_upside_down, -directions, directions)
-    reach = (prints.depths + np.where(lengthwise, height, widths) + PADDING) / 2
-    middles = prints.middles + back * reach * ~is_on
     ranking = ranking[np.sort(np.unique(ranking, return_index=True)[1])]
-    behind = ranking[~is_on[ranking]][:MOST_BEHIND]
-    is_shown = _unobstructed(middles[behind], directions[behind], widths[behind], height)
-    machines = np.concatenate([np.flatnonzero(is_on), behind[is_shown]])
-    return LabelPlaces(machines, middles[machines], directions[machines], np.zeros(len(machines)))
+
+    def placed(machines: Longs, lengthwise: Flags) -> LabelPlaces:
+        directions = np.where(lengthwise, 1j * back, back)
+        is_upside_down = directions.real - 1e-6 * directions.imag < 0
+        directions = np.where(is_upside_down, -directions, directions)
+        reach = (prints.depths + np.where(lengthwise, height, widths) + PADDING) / 2
+        middles = np.where(is_on, prints.middles, prints.middles + back * reach)
+        return LabelPlaces(np.arange(len(back)), middles, directions, np.zeros(len(back)))[machines]
+
+    behind = placed(ranking[~is_on[ranking]][:MOST_BEHIND], lengthwise)
+    is_shown = _unobstructed(behind, widths, height)
+    if not is_shown.all():
+        behind = behind[is_shown] + placed(behind.machines[~is_shown], ~lengthwise)
+        behind = behind[_unobstructed(behind, widths, height)]
+    return placed(np.flatnonzero(is_on), lengthwise) + behind
 
 
-def _unobstructed(middles: Points, directions: Points, widths: Floats, height: float) -> Flags:
+def _unobstructed(places: LabelPlaces, widths: Floats, height: float) -> Flags:
     """Which names can be shown. Of two that collide, the earlier one stays."""
+    middles, directions, widths = places.middles, places.directions, widths[places.machines]
     # Seen from each name, how far the others are and how far they reach, along it and across.
     apart = (middles - middles[:, None]) / directions[:, None]
     turns = directions / directions[:, None]

@@ -321,16 +321,20 @@ def _clear_ground_for_names(
 ) -> None:
     """Fade the arrows under the names that lie among them."""
     has_flows = scene.frame.has_both_sides and scene.shows_arrows and len(scene.flows) > 0
-    is_among_arrows = (has_flows & (scene.spans.sides[places.machines] < 0)) | bool(scene.traced)
-    if not is_among_arrows.any():
+    has_moves = isinstance(scene, FloorScene) and bool(scene.traced) and not draft
+    places = places[has_moves | (has_flows & (scene.spans.sides[places.machines] < 0))]
+    if not len(places.machines):
         return
-    places = places[is_among_arrows & (places.middles != scene.middles[places.machines])]
-    names, paper = scene.labels[0], scene.plant.style.palette.paper
-    corner = (names.widths[places.machines] + 4 + 1j * names.height) / 2
+    names, palette = scene.labels[0], scene.plant.style.palette
+    corner = (names.widths[places.machines] + 3 + 0.9j * names.height) / 2
     boxes = np.stack([corner, -corner.conj(), -corner, corner.conj()])
-    grounds = strokes.closed_path((places.middles + places.directions * boxes).T)
+    grounds = (places.middles + places.directions * boxes).T
+    is_on_machine = places.middles == scene.middles[places.machines]
+    colours = np.where(is_on_machine, np.array(scene.plant.colours)[places.machines], palette.paper)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
-    painter.fillPath(grounds, strokes.colour(paper, 0.8))
+    for colour in np.unique(colours).tolist():
+        fill = strokes.colour(strokes.blend(palette.paper, colour, ground.TINT), 0.8)
+        painter.fillPath(strokes.closed_path(grounds[colours == colour]), fill)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 

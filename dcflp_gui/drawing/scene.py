@@ -264,7 +264,7 @@ class Scene:
     @cached_property
     def labels(self) -> tuple[MeasuredNames, LabelPlaces]:
         wanted = [*self.selected, *self.partners]
-        first = np.array([*wanted, *self.offenders, self.order[0]], dtype=np.int64)
+        first = np.array([*wanted, *self.offenders, *self.traced, self.order[0]], dtype=np.int64)
         return self._labels(np.concatenate([first, self.plant.traffic.busiest_first]), len(wanted))
 
     def leaders(self, seen: Flags) -> tuple[Points, Points]:

@@ -41,24 +41,30 @@ def draw_vehicles(
 
 
 def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
-    """Paint each machine's queue: across the lane, or on the machine if others stand there."""
+    """Paint the waiting loads, in a queue across the lane from each machine.
+
+    With both sides in use there is no room for that, and they are counted at the machine's front.
+    """
     frame, palette = scene.frame, scene.plant.style.palette
     size = max(5.0, 0.45 * frame.lane_width)
-    reach = frame.depth - frame.front if frame.has_both_sides else QUEUE_REACH * frame.radius
-    most = max(1, int(reach / (size + 2)) - frame.has_both_sides)
+    most = max(1, int(QUEUE_REACH * frame.radius / (size + 2)))
     painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
     for machine in np.flatnonzero(queues).tolist():
         share, count = scene.spans.centres[machine], int(queues[machine])
-        side = scene.spans.sides[machine] * (1 if frame.has_both_sides else -1)
+        if frame.has_both_sides:
+            at = scene.point_beside(share, frame.front, scene.spans.sides[machine])
+            half = complex(3 + 4 * len(str(count)), 7)
+            strokes.fill_with(painter, palette.heat)
+            painter.drawRect(QRectF(strokes.to_point(at - half), strokes.to_point(at + half)))
+            _write(painter, at, count, "#000000")
+            continue
+        side = -scene.spans.sides[machine]
         start = scene.point_beside(share, frame.lane_outside + size, side)
         away = side * complex(scene.track.normals(share))
         for place in range(min(count, most)):
             _draw_load(palette, size * away, painter, start + place * (size + 2) * away)
         if count > 1:
-            end = start + (min(count, most) * (size + 2) + 5) * away
-            strokes.fill_with(painter, palette.paper, 0.85)
-            painter.drawEllipse(strokes.to_point(end), 4.0 + 3 * len(str(count)), 7.0)
-            _write(painter, end, count, palette.ink)
+            _write(painter, start + (min(count, most) * (size + 2) + 5) * away, count, palette.ink)
 
 
 def vehicle_entries(palette: Palette) -> list[LegendEntry]:

@@ -26,6 +26,10 @@ class Snapshot(NamedTuple):
 class Replay:
     def __init__(self, loop: Loop, vehicles: int) -> None:
         self.loop, self._run, self._now = loop, SimulationRun(loop, vehicles, calls(loop, 0)), 0
+        # Machines that face each other share a queue. It is shown at the one that sends more.
+        trips = loop.demand.trips
+        ranking = np.argsort(-np.bincount(trips.sources, trips.amounts, loop.placement.size))
+        self._senders = ranking[np.unique(loop.station_of[ranking], return_index=True)[1]]
 
     def advance(self, seconds: float) -> None:
         """Let so much time pass in the plant."""
@@ -42,11 +46,13 @@ class Replay:
         loop, run, layout = self.loop, self._run, self.loop.layout
         ticks = np.array([each % loop.lap for each in run.traffic.positions(self._now)])
         first = layout.positions[layout.order[0]]
+        queues = np.zeros(len(layout.order), dtype=np.int64)
+        queues[self._senders] = [len(queue) for queue in run.queues]
         return Snapshot(
             self._now * loop.tick_seconds,
             (first + ticks * loop.tick_length) % loop.placement.length,
             np.array([len(each.cargo) for each in run.traffic.vehicles]),
             np.array([each.halt is not None for each in run.traffic.vehicles]),
-            np.array([len(queue) for queue in run.queues])[layout.places],
+            queues,
             run.tally.delivered,
         )

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import shapely
-from PySide6.QtCore import QBuffer, QRectF
+from PySide6.QtCore import QBuffer, QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
@@ -17,6 +17,7 @@ from dcflp_gui.drawing.labels import along_line
 from dcflp_gui.drawing.painter import draw_layout
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
+from dcflp_gui.drawing.plots import timeline
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
@@ -173,6 +174,16 @@ def test_a_stretch_that_is_blocked_on_one_side_is_drawn_only_there():
     scene = scene_of(replace(project, track=track))
     outlines = scene.blocked_outlines(scene.plant.blocked)
     assert sorted(scene.is_inside(each.mean()) for each in outlines) == [False, True, True]
+
+
+def test_a_timeline_has_the_inside_on_top_and_a_corridor_across_its_whole_width():
+    machines = (Machine("A", 2.0), Machine("B", 1.0, side="inside"))
+    project = Project(machines, np.zeros((2, 2)), track=TrackSettings("row"))
+    strips = [timeline.PeriodStrip(0, "Q1", project.layout, None, "", "")]
+    row, left = timeline.strip_area(AREA, 0), timeline.NAME_WIDTH + 20
+    right = AREA.right() - timeline.FIGURE_WIDTH - 20
+    points = [QPointF(x, y) for y in (row.top() + 3, row.bottom() - 3) for x in (left, right)]
+    assert [timeline.machine_at(AREA, project, strips, at) for at in points] == [1, None, 0, 0]
 
 
 def with_moves(project, positions):

@@ -10,6 +10,7 @@ import pytest
 
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.simulation.model import SimulationRun, calls, calls_in_proportion
+from dcflp_gui.simulation.replay import Replay
 
 LENGTHS = [4, 8, 2, 10, 6, 12, 4, 14]
 CENTRES = [0, 6, 11, 17, 25, 34, 42, 51]
@@ -146,6 +147,7 @@ def test_machines_that_face_each_other_share_a_stop(plant, loop_of, origin):
     project = project.with_layout(layout).with_origin(origin)
     loop = loop_of(project)
     assert loop.station_of.tolist() == [0, 0, 1, 1]
+    assert len(Replay(loop, 1).moment.queues) == 4
     made = list(islice(calls_in_proportion(loop), 384))
     run = SimulationRun(loop, 1, iter(made))
     run.environment.run()
