@@ -349,9 +349,13 @@ def _draw_names(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -
     )
     heads, feet = scene.leaders(seen)
     painter.save()
-    painter.setPen(strokes.leader_pen(palette.faint_ink))
-    ends = np.stack([heads.real, heads.imag, feet.real, feet.imag], axis=1).tolist()
-    painter.drawLines([QLineF(*line) for line in ends])
+    if len(heads):
+        lines, is_inside = np.stack([heads, feet], axis=1), scene.spans.sides[machines] < 0
+        # The inside's lines must stand out among the arrows.
+        pens = strokes.leader_pen(palette.faint_ink), strokes.pen(palette.ink)
+        for own, stroke in zip((lines[~is_inside], lines[is_inside]), pens, strict=True):
+            painter.setPen(stroke)
+            painter.drawLines([QLineF(*line) for line in own.view(np.float64).tolist()])
 
     _clear_ground_for_names(painter, scene, places[seen], draft)
 

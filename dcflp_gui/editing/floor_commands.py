@@ -11,7 +11,6 @@ from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.importing import drawn_machines
 from dcflp_gui.importing.merging import with_assumed_lengths
-from dcflp_gui.project.between_tracks import clash_count
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor import changes, from_drawing, places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
@@ -167,14 +166,17 @@ def set_station(document: Document, index: int | None, **parts: Any) -> None:
 def change_sides(document: Document, machines: Collection[int]) -> None:
     """Propose that each of these machines stands on the other side of the track.
 
-    With both sides in use, each finds room there as near as it can. In single file it has its room.
+    With both sides in use, each takes the nearest room there, and none is a refusal.
     """
     project, layout = document.project, document.project.layout
     inside = layout.inside ^ np.isin(np.arange(len(project.machines)), list(machines))
     if project.placement.has_both_sides:
         wanted = {machine: float(layout.positions[machine]) for machine in machines}
         turned = move_type(project).placed(project, wanted, inside)
-        if clash_count(turned, project.placement) > clash_count(layout, project.placement):
+        before, after = project.evaluate(layout), project.evaluate(turned)
+        if len(after.misfits) > len(before.misfits) or len(after.collisions) > len(
+            before.collisions
+        ):
             names = project.naming.machines(list(machines))
             raise InputError(f"the other side of the track has no room for {names}")
     else:

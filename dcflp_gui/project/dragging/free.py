@@ -330,7 +330,11 @@ class Sliding(Move):
         plays = (gaps.widths[wide] - width).clip(min=0.0)
         found = [self._own_spots[side]]
         if placement.has_both_sides:
-            across = self._others[(self.before.inside != side) & ~self.is_lifted]
+            # Level with a machine across the track, or with an outfeed level with an infeed.
+            levels = np.vstack([np.zeros(placement.size), placement.feeds])
+            levels[1:] -= placement.feeds[::-1, [self.held]]
+            is_across = (self.before.inside != side) & ~self.is_lifted
+            across = np.unique((self._others + levels)[:, is_across])
             ways = (across[:, None] - firsts + placement.slack) % placement.kind.lap(
                 placement.length
             )

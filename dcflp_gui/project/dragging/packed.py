@@ -83,13 +83,13 @@ class Inserting(Move):
     def _estimates_are_exact(self) -> bool:
         """Going both ways, a load may come to take the other way, or meet another of the block."""
         kind = self.placement.kind
-        if self.placement.has_both_sides:
+        if not self.placement.rides_between_centres:
             return False
         return not kind.two_way or (not kind.closed and len(self.block) == 1)
 
     def _estimates(self) -> Floats:
         """The block lengthens each trip of the rest that crosses its joint, and has its own."""
-        if self.placement.has_both_sides:
+        if not self.placement.rides_between_centres:
             return super()._estimates()
         lengths, rest = self.placement.lengths, self.rest
         width = lengths[self.block].sum()

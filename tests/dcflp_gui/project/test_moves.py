@@ -152,6 +152,16 @@ def test_across_the_track_a_machine_snaps_to_the_one_opposite_and_to_its_place_t
     assert standing(back.drop_near(3.4, 0.5, 0.1, inside=True).layout)[0] == (3.4, "i")
 
 
+def test_the_best_place_has_the_outfeed_level_with_the_infeed_across_the_track():
+    machines = (
+        Machine("A", 4.0, position=3.0, outfeed=1.0),
+        Machine("B", 4.0, position=20.0, infeed=-1.5, side="inside"),
+    )
+    flows, track = np.array([[0, 1.0], [0, 0]]), TrackSettings("row", "free", 30.0)
+    move = dragging.move_of(Project(machines, flows, track=track), [0], 0)
+    assert standing(move.drop(move.best_slot).layout)[0] == (20 - 1.5 - 1, "o")
+
+
 def test_machines_that_face_each_other_move_and_cross_as_a_pair():
     project = free_plant("loop", [2, 4, 2], [3, 3.5, 20], 30.0, inside=[1])
     move = dragging.move_of(project, [0, 1], 0)
