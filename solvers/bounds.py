@@ -1,9 +1,9 @@
 """Bounds that are weak, but quick at any size.
 
-The neighbour and star bounds hold on any track, and the move bound wherever moves count. On
-stations there is also the bound of Gilmore and Lawler. On each station, it prices a machine's flows
-as if the largest went to the nearest other station, the next to the next nearest, and so on. The
-cheapest assignment at those prices is a bound.
+The star bound holds on any track, the neighbour bound in single file, and the move bound wherever
+moves count. On stations there is also the bound of Gilmore and Lawler. On each station, it prices a
+machine's flows as if the largest went to the nearest other station, the next to the next nearest,
+and so on. The cheapest assignment at those prices is a bound.
 """
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from solvers.model.numbers import EPSILON, Floats
 from solvers.model.objective import Money, lost_digits
 from solvers.model.placements import Stations
-from solvers.model.problem import Problem
+from solvers.model.problem import Problem, is_single_file
+from solvers.model.room import least_spacing
 from solvers.runtime.run import Run
 
 # These are sums of positive terms, so this share covers their rounding at any allowed size.
@@ -25,7 +26,9 @@ STATIONS_A_SLICE = 50
 
 
 def neighbour_bound(problem: Problem) -> float:
-    """No flow travels less than half the length of each of its two machines."""
+    """No flow travels less than half the length of each of its two machines, in single file."""
+    if not is_single_file(problem):
+        return 0.0
     lengths, unit = problem.placement.as_packed()
     through = problem.flows.sum(axis=0) + problem.flows.sum(axis=1)
     return float((through * lengths).sum() / 2 * unit * SAFETY)
@@ -34,14 +37,19 @@ def neighbour_bound(problem: Problem) -> float:
 def stars_of(problem: Problem, flows: Floats | None = None) -> tuple[float, list[Floats]]:
     """Travel that no layout changes, and ways to share out the rest: a row of flows a machine.
 
-    One way round, flow that is matched by flow back travels a whole lap. The rest can be counted
-    at its source, or at its target. On a two-way track, each end takes half.
+    One way round, flow that is matched by flow back travels a whole lap. The rest can be counted at
+    its source, or at its target. On a two-way track, each end takes half. With both sides in use, a
+    machine's flows with the one machine opposite make no lap.
     """
     flows = problem.flows if flows is None else flows
     if problem.placement.kind.two_way:
         return 0.0, [problem.demand.traffic / 2]
     matched = np.minimum(flows, flows.T)
     net = flows - matched
+    if not is_single_file(problem):
+        matched[np.arange(problem.size), matched.argmax(axis=1)] = 0.0
+        if least_spacing(problem.placement, problem.hall) <= 2 * problem.placement.slack:
+            return 0.0, [net, net.T]
     return float(matched.sum()) / 2 * problem.loop_length, [net, net.T]
 
 
@@ -52,6 +60,9 @@ def raise_star_bound(run: Run, flows: Floats | None = None, travel: float = 0.0)
     track between is at least halved (Eastman, Even and Isaacs, for two parallel machines).
     On a one-way loop only a part of the `flows` may be given, with the least `travel` of the rest.
     """
+    if not is_single_file(run.problem):
+        _raise_double_star_bound(run)
+        return
     lengths, unit = run.problem.placement.as_packed()
     sides = 1 + run.problem.placement.kind.two_way
     laps, all_stars = stars_of(run.problem, flows)
@@ -66,6 +77,20 @@ def raise_star_bound(run: Run, flows: Floats | None = None, travel: float = 0.0)
             distances = lengths[rows, None] / 2 + (np.cumsum(passed, axis=1) - passed / 2) / sides
             total += unit * float((np.take_along_axis(stars[rows], ranking, 1) * distances).sum())
         run.raise_travel_bound(total * SAFETY)
+
+
+def _raise_double_star_bound(run: Run) -> None:
+    """The star bound for two files, in which no two centres are closer than the least spacing.
+
+    At best, a machine's largest flow goes straight across. The next ones go one spacing, to each
+    side of the track and in each direction that loads can ride; then two spacings, and so on.
+    """
+    placement = run.problem.placement
+    spacing = max(least_spacing(placement, run.problem.hall) - 4 * placement.slack, 0.0)
+    distances = spacing * np.ceil(np.arange(placement.size) / (4 if placement.kind.two_way else 2))
+    laps, all_stars = stars_of(run.problem)
+    for stars in all_stars:
+        run.raise_travel_bound((laps + float((np.sort(stars) @ distances[::-1]).sum())) * SAFETY)
 
 
 def raise_station_bound(run: Run, stations: Stations) -> None:
@@ -103,10 +128,12 @@ def raise_move_bound(run: Run, fewest: int = 0) -> None:
     """
     problem, placement, goal = run.problem, run.problem.placement, run.problem.goal
     homes, (sources, targets, amounts) = problem.homes, problem.demand.trips
-    lengths, unit = placement.as_packed()
+    lengths, unit = placement.as_packed() if is_single_file(problem) else (problem.lengths, 0.0)
     # A machine that has not moved may be off by the slack. The flows of one with no home count 0.
     rides = placement.kind.distance(homes[targets] - homes[sources], placement.length)
-    rides = np.where(np.abs(homes[targets] - homes[sources]) > 2 * placement.slack, rides, 0.0)
+    apart = np.abs(homes[targets] - homes[sources])
+    apart = np.minimum(apart, placement.kind.lap(placement.length) - apart)
+    rides = np.where(apart > 3 * placement.slack, rides, 0.0)
     savings = amounts * np.maximum(rides - (lengths[sources] + lengths[targets]) * unit / 2, 0.0)
     most_saved = sum(np.bincount(ends, savings, problem.size) for ends in (sources, targets))
     noise = lost_digits(problem) + 2 * placement.slack * problem.demand.total

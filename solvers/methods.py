@@ -56,6 +56,8 @@ class Case(Enum):
 def special_case(problem: Problem) -> Case:
     """The case that a problem on one track falls under."""
     goal = problem.goal
+    if has_room_of_its_own(problem.placement, problem.hall):
+        return Case.GENERAL
     if is_ordering_problem(problem):
         return Case.LOOP
     if is_packed_loop(problem):
@@ -73,16 +75,20 @@ def special_case(problem: Problem) -> Case:
 class Engine(NamedTuple):
     """A `search`, and the problems that it takes: those of one `case`, or of any, `when` it suits.
 
-    For some problems the search imports more kernels on its way. `needs` names their modules.
+    Only one that `knows_room` takes both sides or a hall. For some problems the search imports more
+    kernels on its way. `needs` names their modules.
     """
 
     search: Search
     case: Case | None = None
     when: Callable[[Problem], bool] = lambda _: True
     needs: Callable[[Problem], list[str]] = lambda _: []
+    knows_room: bool = False
 
     def takes(self, problem: Problem) -> bool:
         """Whether this engine can search the problem."""
+        if has_room_of_its_own(problem.placement, problem.hall) and not self.knows_room:
+            return False
         return self.case in (None, special_case(problem)) and self.when(problem)
 
 
@@ -170,7 +176,7 @@ _TABLE = (
             Engine(engines.row_portfolio, Case.ROW),
             Engine(engines.two_way_portfolio, Case.TWO_WAY_LOOP),
             Engine(_few_moves, Case.GENERAL, _has_few_moves, _modules_of_guide),
-            Engine(_general_portfolio, Case.GENERAL, needs=_modules_of_guide),
+            Engine(_general_portfolio, Case.GENERAL, needs=_modules_of_guide, knows_room=True),
         ),
         obeys_rules=True,
     ),
@@ -199,7 +205,7 @@ _TABLE = (
             Engine(engines.minimax_annealing, Case.MINIMAX_LOOP, needs=rule_modules),
             Engine(engines.row_local_search, Case.ROW),
             Engine(engines.two_way_local_search, Case.TWO_WAY_LOOP),
-            Engine(engines.general_annealing, Case.GENERAL),
+            Engine(engines.general_annealing, Case.GENERAL, knows_room=True),
         ),
         is_heuristic=True,
         obeys_rules=True,
@@ -279,8 +285,6 @@ def choose_engine(name: str, problem: Problem) -> EngineChoice:
 
 def _hindrance(method: Method, problem: Problem) -> str | None:
     """Why the method cannot take the problem, or None if it can."""
-    if has_room_of_its_own(problem.placement, problem.hall):
-        return "takes only machines in single file"
     if problem.placement.has_feed_points or problem.track.shortcuts:
         return "takes no feed points and no shortcuts"
     if problem.size > method.max_machines:
@@ -289,6 +293,12 @@ def _hindrance(method: Method, problem: Problem) -> str | None:
         return "cannot obey placement rules"
     if any(engine.takes(problem) for engine in method.engines):
         return None
+    if problem.placement.has_both_sides:
+        return "cannot place machines on both sides of the track"
+    if problem.hall is not None:
+        return "cannot fit machines to a floor"
+    if has_room_of_its_own(problem.placement, problem.hall):
+        return "cannot take a stretch that is blocked on one side only"
     if method.refusal is not None:
         return method.refusal.format(size=problem.size)
     if is_packed_loop(problem):

@@ -30,6 +30,8 @@ SAME_SUM = 1e-13
 TRIFLE = 1e-3
 # Sliding takes a step for each machine and anchor. A count, unlike a clock, keeps runs repeatable.
 MOST_SLIDING_STEPS = 10_000
+# In a hall, a turned layout seldom fits, and takes long to check.
+MOST_TURNS_IN_A_HALL = 12
 
 
 def move_weights(problem: Problem) -> Floats:
@@ -156,7 +158,8 @@ class TieBreak:
         """Shift all machines alike, by each distance that brings one of them back."""
         shifts = self._placement.shifts(layout, self._baseline)
         shifts, weights = shifts[~np.isnan(shifts)], self._weights[~np.isnan(shifts)]
-        for shift in shifts[np.argsort(-_weight_of_equals(shifts, weights, self._placement))]:
+        ranking = np.argsort(-_weight_of_equals(shifts, weights, self._placement))
+        for shift in shifts[ranking[: MOST_TURNS_IN_A_HALL if self._problem.hall else None]]:
             if self.offer(self._placement.turned_by(layout, float(shift))):
                 return
 

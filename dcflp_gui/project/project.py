@@ -398,9 +398,12 @@ class Project(ProjectData):
         rules, goal = self.active_rules + origin, self.stated_goal
         cells = self.cell_plant.cells if self.cell_plant else ()
         track, sides = self.track.track, self.usual_sides or None
-        return Problem(
-            self.lengths, flows, rules, track, goal, demands, cells, sides, None, *self.feeds
+        problem = Problem(
+            self.lengths, flows, rules, track, goal, demands, cells, sides, self.hall, *self.feeds
         )
+        if self.hall is not None and (lack := problem.room.lack(self.naming)):
+            raise InputError(lack)
+        return problem
 
     @cached_property
     def fingerprint(self) -> str:

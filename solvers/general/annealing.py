@@ -1,32 +1,31 @@
 """Simulated annealing on any track, for any goal, within the rules and limits.
 
-A walk makes random moves on an encoded layout: it swaps, inserts and reverses blocks of the
-sequence. It lowers ``energy + sum(weight[r] * penalty[r])``, where the energy is the goal's value
-in the walk's units. The penalties are adaptive: the weight of a rule or limit rises for as long as
-it stays broken, and so does that of machines that find no room. A move is made if it raises the sum
-by at most ``-temperature * log(u)``, with u uniform in (0, 1].
+A walk makes random `moves` on the machines' `poses`. It lowers ``energy + sum(weight[r] *
+penalty[r])``, where the energy is the goal's value in the walk's units. The penalties are adaptive:
+the weight of a rule or limit rises for as long as it stays broken, and so does that of machines
+that overlap. A move is made if it raises the sum by at most ``-temperature * log(u)``, with u
+uniform in (0, 1].
 """
 
 import math
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
-from solvers.general.encoding import (
-    HOME,
-    OVERLOAD,
-    OVERMOVED,
-    Decoded,
-    Encoding,
-    decode,
-    encoding_of,
-    layout_of_sequence,
-    new_decoded,
-    sequence_of_layout,
-    sequence_of_order,
-    travel_change,
-    whole_travel,
+from solvers.general.footprints import collisions, draw_footprint, new_footprints
+from solvers.general.moves import random_move
+from solvers.general.poses import (
+    Poses,
+    Site,
+    count_places,
+    enter_rooms,
+    layout_of,
+    overlaps,
+    poses_of,
+    price_conditions,
+    site_of,
 )
 from solvers.general.scoring import (
     DRIVEN,
@@ -38,7 +37,7 @@ from solvers.general.scoring import (
     VEHICLES,
     WORKLOAD,
     Scoring,
-    is_away,
+    ride,
     score,
     scoring_of,
     weighted,
@@ -46,27 +45,28 @@ from solvers.general.scoring import (
 from solvers.loop.constrained.penalties import BREACH
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats, Longs
+from solvers.model.numbers import Floats, Longs, Table
+from solvers.model.packing import lined_up
 from solvers.model.problem import Problem, staying_layout
-from solvers.model.rules import MACHINE, OTHER
 from solvers.runtime.kernels import kernel
 from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule, next_walk_moves
 
-LONGEST_BLOCK = 4
-# So many slots are looked through for a block of a given length.
-MATCHING_REACH = 12
+# The penalties that follow those of the conditions.
+OVERLAP, COLLISION, OVERLOAD, OVERMOVED = -4, -3, -2, -1
 # Temperatures and weights are in units of a mean machine's traffic over one spacing. A walk from a
 # good layout starts somewhere between warm and hot, so that some walks mend it and some remake it.
 HOT, WARM, COLD = 1.0, 0.03, 0.008
 GROWTH, DECAY = 1.05, 0.998
 WEIGHT_RANGE = (0.05, 1e7)
-# The first walk has this many moves for each pair of items, and each later one twice as many.
+# The first walk has this many moves for each pair of machines, and each later one twice as many.
 FIRST_MOVES = 30
 MOST_FIRST_MOVES = 100_000
-# Stop is looked at after about this many items decoded and flows priced: hundredths of a second.
+# Stop is looked at after about this many machines placed and flows priced: hundredths of a second.
 SLICE_WORK = 10_000_000
+# The kernel's value is far nearer to the true one than this share.
+NEAR_TIE = 1e-6
 # So many turns of a guiding order are tried on a loop.
 MOST_TURNS = 48
 # Where the goal is not travel, this share of the travel leads the walk across its plateaus.
@@ -79,183 +79,91 @@ MOST_HEAT, MOST_MOVE_WEIGHT = 24.0, 100.0
 STEEPEST_WORKLOAD = 20.0
 
 
-@kernel(allocates=False)
-def _draw_slots(encoding: Encoding, now: Decoded, size: int, state: Longs) -> tuple[int, int]:
-    """Two slots: often that of a broken rule's machine, and one near by or at a partner."""
-    machine = random_below(state, len(now.slots))
-    row = random_below(state, 4 * len(now.penalties))
-    if row < len(encoding.conditions) and now.penalties[row] > 0:
-        machine = int(encoding.conditions[row, MACHINE if random_below(state, 2) else OTHER])
-    slot = now.slots[machine] if random_below(state, 4) else random_below(state, size)
-    partners = encoding.partner_starts[machine + 1] - encoding.partner_starts[machine]
-    style, near, reach = random_below(state, 4), slot, 2 * LONGEST_BLOCK
-    if style == 0:
-        return slot, random_below(state, size)
-    if style == 1 and partners:
-        partner = encoding.partners[
-            encoding.partner_starts[machine] + random_below(state, partners)
-        ]
-        near, reach = now.slots[partner], 2
-    return slot, (near + size * reach + random_below(state, 2 * reach + 1) - reach) % size
+class State(NamedTuple):
+    """Poses, and all that follows from them."""
+
+    poses: Poses
+    footprints: Table
+    penalties: Floats
+    figures: Floats  # Those of `scoring`.
+    culprits: Longs  # Two machines that are in each other's way, or -1.
 
 
-@kernel(allocates=False)
-def _reverse(sequence: Longs, start: int, stop: int) -> None:
-    for step in range((stop - start) // 2):
-        left, right = start + step, stop - 1 - step
-        sequence[left], sequence[right] = sequence[right], sequence[left]
+def _state_of(site: Site, layout: Layout) -> State:
+    """A state that has yet to be priced."""
+    footprints, penalties = new_footprints(site.floor), np.zeros(len(site.conditions) - OVERLAP)
+    figures, culprits = np.zeros(MOVES + 1), np.full(2, -1, dtype=np.int64)
+    return State(poses_of(site, layout), footprints, penalties, figures, culprits)
 
 
-@kernel(allocates=False)
-def _exchange(sequence: Longs, a: int, b: int, c: int, d: int) -> None:
-    """The blocks from a up to b and from c up to d trade places, by four reversals."""
-    _reverse(sequence, a, b)
-    _reverse(sequence, b, c)
-    _reverse(sequence, c, d)
-    _reverse(sequence, a, d)
-
-
-@kernel(allocates=False)
-def _draw_blocks(slot: int, other: int, size: int, state: Longs) -> tuple[int, int, int, int]:
-    """Two blocks to exchange: a swap, an insertion, or a turn of all. With b < 0, a reversal."""
-    low, high, style = min(slot, other), max(slot, other), random_below(state, 32)
-    if style == 0:
-        return 0, high, high, size
-    if style < 5:
-        return low, -1, -1, high + 1
-    left = 1 if random_below(state, 4) else 1 + random_below(state, LONGEST_BLOCK)
-    right = left if random_below(state, 2) else 1 + random_below(state, LONGEST_BLOCK)
-    if style < 19:
-        left, right = (left, 0) if slot < other else (0, left)
-    b = min(low + left, high + 1)
-    return low, b, max(high + 1 - right, b), high + 1
-
-
-@kernel(allocates=False)
-def _way_home(encoding: Encoding, scoring: Scoring, now: Decoded, state: Longs) -> tuple[int, int]:
-    """The slot of a machine that has moved, and that of the one nearest its home; or else -1."""
-    size = len(now.slots)
-    first = random_below(state, size)
-    for step in range(size):
-        machine = (first + step) % size
-        home = encoding.homes[machine]
-        if not np.isnan(home) and is_away(scoring, machine, now.positions[machine]):
-            slot, least = 0, np.inf
-            for station in range(len(encoding.spots)):
-                if abs(encoding.spots[station] - home) < least:
-                    slot, least = station, abs(encoding.spots[station] - home)
-            for other in range(0 if len(encoding.spots) else size):
-                if abs(now.positions[other] - home) < least:
-                    slot, least = now.slots[other], abs(now.positions[other] - home)
-            return now.slots[machine], slot
-    return -1, -1
-
-
-@kernel(allocates=False)
-def _equal_blocks(
-    encoding: Encoding, sequence: Longs, slot: int, other: int, state: Longs
-) -> tuple[int, int, int, int]:
-    """Two short blocks of one length, near these slots: no other machine moves when they swap."""
-    size, half = len(sequence), 0.0
-    end = min(slot + 1 + (random_below(state, 4) == 0), size)
-    for machine in sequence[slot:end]:
-        half += encoding.halves[machine] if machine >= 0 else 0.0
-    for step in range(MATCHING_REACH):
-        first, left = (other + size + (step + 1) // 2 * (step % 2 * 2 - 1)) % size, half
-        for last in range(first, min(first + 2, size)):
-            left -= encoding.halves[sequence[last]] if sequence[last] >= 0 else 0.0
-            if abs(left) <= encoding.slack and last < slot:
-                return first, last + 1, slot, end
-            if abs(left) <= encoding.slack and first >= end:
-                return slot, end, first, last + 1
-    return slot, end, end, min(end + 1, size)
-
-
-@kernel(allocates=False)
-def random_move(
-    encoding: Encoding, scoring: Scoring, solution: Longs, now: Decoded, state: Longs
-) -> None:
-    """Change the solution in place. The machines that it carries get new modes."""
-    size = len(solution) - encoding.modes
-    slot, other = -1, -1
-    if len(encoding.homes) and random_below(state, 4) == 0:
-        slot, other = _way_home(encoding, scoring, now, state)
-    homing = solution[slot] if slot >= 0 else -1
-    if slot < 0:
-        slot, other = _draw_slots(encoding, now, size, state)
-    a, b, c, d = _draw_blocks(slot, other, size, state)
-    if homing < 0 and len(encoding.homes) and not len(encoding.spots) and random_below(state, 4):
-        a, b, c, d = _equal_blocks(encoding, solution[:size], slot, other, state)
-    for carried in range(a, d if encoding.modes else a):
-        machine = solution[carried]
-        if machine >= 0 and (carried < b or carried >= c):
-            solution[size + machine] = HOME if machine == homing else random_below(state, HOME)
-    if b < 0:
-        _reverse(solution, a, d)
-    else:
-        _exchange(solution, a, b, c, d)
-
-
-class SequenceAnnealer:
+class Annealer:
     """Anneals on one thread. `rule_weights` show, after a walk, which rules were hard to obey."""
 
     def __init__(self, run: Run, generator: np.random.Generator) -> None:
         self.run, self._generator, problem = run, generator, run.problem
-        self._encoding, self._scoring = encoding_of(problem, generator), scoring_of(problem)
-        self._weights = np.ones_like(new_decoded(self._encoding).penalties)
+        self._site, self._scoring = site_of(problem), scoring_of(problem)
+        self._weights = np.ones(len(problem.rules) - OVERLAP)
         self.rule_weights = self._weights[: len(problem.rules)]
         self._moves = min(FIRST_MOVES * (problem.size + 2) ** 2, MOST_FIRST_MOVES)
-        self._energies = _energies(problem, self._scoring, self._encoding.spacing)
+        self._energies = _energies(problem, self._scoring, self._site.spacing)
         amounts = self._scoring.amounts
         self._mean_flow = float(amounts.mean()) if len(amounts) else 1.0
-        self._guide: Longs | None = None
+        self._guide: Layout | None = None
         self._walks = 0
 
     def follow(self, order: Sequence[int] | Longs) -> None:
         """Let the next walk start from this order, turned and mirrored as suits the track best."""
-        problem, encoding = self.run.problem, self._encoding
-        turns = min(problem.size, MOST_TURNS) if problem.placement.kind.closed else 1
-        decoded, scores = new_decoded(encoding), {}
-        for way in (1, -1) if problem.placement.kind.two_way else (1,):
-            for turn in np.linspace(0, problem.size, turns, endpoint=False).astype(int):
+        problem, placement, least = self.run.problem, self.run.problem.placement, math.inf
+        turns = min(problem.size, MOST_TURNS) if placement.kind.closed else 1
+        for way in (1, -1) if placement.kind.two_way else (1,):
+            for share in np.arange(turns) / turns:
                 if self.run.over:
                     return
-                sequence = sequence_of_order(encoding, problem, np.roll(order[::way], turn))
-                self.run.offer_layout(self._layout(sequence, decoded))
-                energy = self._energies @ decoded.figures
-                scores[energy + problem.size * decoded.penalties.sum()] = sequence
-        if problem.goal.max_moves is None or 2 * problem.goal.max_moves > problem.size:
-            self._guide = scores[min(scores)]
+                machines = np.array(order[::way])
+                layouts = [lined_up(placement, np.roll(machines, int(share * problem.size)))]
+                if share and placement.has_positions:
+                    unturned = lined_up(placement, machines)
+                    layouts.append(placement.turned_by(unturned, share * placement.length))
+                for state in map(self._priced, layouts):
+                    energy = self._energies @ state.figures + problem.size * state.penalties.sum()
+                    if energy < least:
+                        least, self._guide = energy, layout_of(problem, state.poses)
+        self.run.offer_layout(self._guide)
+        if problem.goal.max_moves is not None and 2 * problem.goal.max_moves <= problem.size:
+            self._guide = None
 
     def walk(self, should_end: Callable[[], bool]) -> None:
         """One walk from hot or warm to cold. The next is twice as long, if the time allows."""
-        run, began = self.run, self.run.seconds
-        solution, hottest = self._start()
+        run, began, site = self.run, self.run.seconds, self._site
+        start, hottest = self._start()
         energies = self._aim_at_fleet() if self._scoring.prices[VEHICLES] else self._energies
-        encoding, state = self._encoding, seeded_state(self._generator)
-        now, trial = new_decoded(encoding), new_decoded(encoding)
-        self._layout(solution, now)
-        best, levels = solution.copy(), np.array([now.figures[TRAVEL], math.inf, math.inf])
-        walk = (solution, solution.copy(), now, trial, self._weights, best, levels)
+        now, trial, best = (_state_of(site, start) for _ in range(3))
+        levels, stream = np.full(2, math.inf), seeded_state(self._generator)
         self._weights[:] = 1.0
         if run.problem.goal.max_moves is not None:
             energies = energies / MOST_HEAT ** self._generator.uniform(0.3, 1)
             self._weights[OVERMOVED] = MOST_MOVE_WEIGHT ** self._generator.random()
-        work = 20 * len(solution) + len(encoding.partners) + 100
+        work = 40 * run.problem.size + len(site.partners) + 400
         work += 4 * len(self._scoring.amounts) + 20 * self._scoring.demands.size
-        schedule, offered, since_offer = Schedule(hottest, COLD, self._moves), [math.inf] * 2, 0
+        schedule, offered, since_offer = Schedule(hottest, COLD, self._moves), levels.tolist(), 0
         for temperature, count in schedule.steps(should_end, SLICE_WORK // work):
-            settings = (energies, self._mean_flow, temperature, count, state)
-            _try_moves(encoding, self._scoring, *walk, *settings)
+            settings = (energies, self._mean_flow, temperature, count, stream)
+            _try_moves(site, self._scoring, now, trial, best, self._weights, levels, *settings)
             since_offer += count
             # Evaluating a large layout takes longer than a step, so that is done once a stage.
-            if since_offer >= schedule.moves // schedule.stages and levels[1:].tolist() != offered:
-                run.offer_layout(self._layout(best, trial))
-                offered, since_offer = levels[1:].tolist(), 0
-        if levels[1:].tolist() != offered:
-            run.offer_layout(self._layout(best, trial))
+            if since_offer >= schedule.moves // schedule.stages and levels.tolist() != offered:
+                self._offer(best)
+                offered, since_offer = levels.tolist(), 0
+        if levels.tolist() != offered:
+            self._offer(best)
         if not should_end():
             self._moves = next_walk_moves(self._moves, run.seconds - began, run.seconds_left)
+
+    def _offer(self, state: State) -> None:
+        """Hand the state to the run, unless it is plainly worse than what that has."""
+        run = self.run
+        if self._scoring.prices @ state.figures <= run.value + NEAR_TIE * (run.value + 1):
+            run.offer_layout(layout_of(run.problem, state.poses))
 
     def _aim_at_fleet(self) -> Floats:
         """The energies of the next walk, whose slope leads to the steps of whole vehicles.
@@ -272,30 +180,28 @@ class SequenceAnnealer:
         self._scoring = self._scoring._replace(least_workload=target)
         return energies
 
-    def _start(self) -> tuple[Longs, float]:
-        """The first solution and temperature: the guide, the best layout, today's or any."""
+    def _start(self) -> tuple[Layout, float]:
+        """The first layout and temperature: the guide, the best layout, today's or any."""
         problem, generator, layout = self.run.problem, self._generator, self.run.layout
         self._walks += 1
         warmth = math.exp(generator.uniform(math.log(WARM), math.log(HOT)))
         if self._guide is not None:
             guide, self._guide = self._guide, None
             return guide, WARM
-        if (len(self._encoding.nudges) or self._encoding.modes) and len(self._encoding.held) == 1:
-            self._encoding = encoding_of(problem, generator)
         # A walk too short to order a melted layout only mends.
         can_melt = self._moves >= FIRST_MOVES * problem.size**2
         if problem.goal.counts_moves and not self._walks % 2:
             layout, can_melt = staying_layout(problem) or layout, False
         if layout is not None and (self._walks % 2 or not can_melt):
-            is_warm = can_melt or problem.goal.counts_moves
-            return sequence_of_layout(self._encoding, problem, layout), warmth if is_warm else WARM
-        sequence = sequence_of_order(self._encoding, problem, generator.permutation(problem.size))
-        return sequence, HOT
+            return layout, warmth if can_melt or problem.goal.counts_moves else WARM
+        return lined_up(problem.placement, generator.permutation(problem.size)), HOT
 
-    def _layout(self, solution: Longs, decoded: Decoded) -> Layout:
-        """Decode a solution. Its figures and penalties are left in `decoded`."""
-        _decode_fully(self._encoding, self._scoring, solution, decoded, self._mean_flow)
-        return layout_of_sequence(self.run.problem, decoded.places, decoded.positions)
+    def _priced(self, layout: Layout) -> State:
+        """The layout with each machine in its room, and with all its figures and penalties."""
+        now, trial = _state_of(self._site, layout), _state_of(self._site, layout)
+        walk = (now, trial, trial, self._weights, np.full(2, -math.inf), self._energies)
+        _try_moves(self._site, self._scoring, *walk, self._mean_flow, 1.0, 0, np.zeros(1, np.int64))
+        return now
 
 
 def _energies(problem: Problem, scoring: Scoring, spacing: float) -> Floats:
@@ -317,89 +223,150 @@ def _energies(problem: Problem, scoring: Scoring, spacing: float) -> Floats:
 
 
 _PROBLEM = Problem([1.0], [[0.0]])
-_EXAMPLE = encoding_of(_PROBLEM, np.random.default_rng(0))
-ENCODING, DECODED = numba.typeof(_EXAMPLE), numba.typeof(new_decoded(_EXAMPLE))
-SCORING = numba.typeof(scoring_of(_PROBLEM))
+_EXAMPLE = site_of(_PROBLEM)
+SITE, SCORING = numba.typeof(_EXAMPLE), numba.typeof(scoring_of(_PROBLEM))
+STATE = numba.typeof(_state_of(_EXAMPLE, _PROBLEM.placement.layout([0])))
 _WHOLES, _REALS, _REAL = numba.int64[::1], numba.float64[::1], numba.float64
 
 
+@kernel(allocates=False, fastmath={"reassoc", "contract", "nsz"})
+def _travel_change(site: Site, scoring: Scoring, before: Floats, after: Floats) -> float:
+    """The change in travel, from the moved machines' flows. A moved pair is met twice."""
+    change, least = 0.0, site.slack / 16
+    for machine in range(len(before)):
+        old, new, own = before[machine], after[machine], site.machines[machine]
+        if abs(new - old) <= least:
+            continue
+        for entry in range(own.first_partner, own.partners_stop):
+            partner = site.partners[np.uint64(entry)]
+            was, now = before[np.uint64(partner.machines)], after[np.uint64(partner.machines)]
+            gain = partner.sent * (ride(scoring, new, now) - ride(scoring, old, was))
+            gain += partner.received * (ride(scoring, now, new) - ride(scoring, was, old))
+            change += gain if abs(now - was) <= least else gain / 2
+    return change
+
+
 @kernel(allocates=False)
-def _judge(scoring: Scoring, decoded: Decoded, mean_flow: float) -> None:
+def _whole_travel(site: Site, scoring: Scoring, positions: Floats) -> float:
+    travel = 0.0
+    for machine in range(len(positions)):
+        own = site.machines[machine]
+        for partner in site.partners[own.first_partner : own.partners_stop]:
+            travel += partner.sent * ride(scoring, positions[machine], positions[partner.machines])
+    return travel
+
+
+@kernel(allocates=False)
+def _price_collisions(site: Site, now: State, trial: State, is_new: bool) -> None:
+    """Fill in the trial's footprints and their penalty; unless it `is_new`, from what changed."""
+    floor, before, after, count = site.floor, now.poses, trial.poses, 0
+    for machine in range(len(after)):
+        trial.footprints[machine] = now.footprints[machine]
+        position, side = after.positions[machine], after.sides[machine]
+        if is_new or position != before.positions[machine] or side != before.sides[machine]:
+            draw_footprint(floor, trial.footprints, machine, position, side)
+            after.movers[count], count = machine, count + 1
+    total, changed = 0.0 if is_new else now.penalties[COLLISION], after.movers[:count]
+    if total:
+        total -= collisions(floor, now.footprints, changed, site.spacing, now.culprits)
+    total += collisions(floor, trial.footprints, changed, site.spacing, trial.culprits)
+    # Each collision counts at least 1, so anything less is rounding.
+    trial.penalties[COLLISION] = total if total > 0.5 else 0.0
+
+
+@kernel(allocates=False)
+def _price_rules(site: Site, poses: Poses, penalties: Floats, culprits: Longs) -> None:
+    depth = overlaps(site, poses, culprits)
+    penalties[OVERLAP] = BREACH + depth if depth else 0.0
+    count_places(site, poses)
+    price_conditions(site, poses, penalties)
+
+
+@kernel(allocates=False, forceinline=True)
+def _price_goal(scoring: Scoring, state: State, mean_flow: float) -> None:
     """Fill in the figures, whose travel is set, and the penalties of the limits."""
-    score(scoring, decoded.positions, decoded.places, decoded.figures)
-    overload = (decoded.figures[PEAK] - scoring.max_peak) / mean_flow
-    overmoved = decoded.figures[MOVES] - scoring.max_moves
-    decoded.penalties[OVERLOAD] = BREACH + overload if overload > 0 else 0.0
-    decoded.penalties[OVERMOVED] = overmoved if overmoved > 0 else 0.0
-
-
-@kernel(numba.void(ENCODING, SCORING, _WHOLES, DECODED, _REAL), allocates=False)
-def _decode_fully(
-    encoding: Encoding, scoring: Scoring, solution: Longs, decoded: Decoded, mean_flow: float
-) -> None:
-    decode(encoding, solution, decoded, True)
-    decoded.figures[TRAVEL] = whole_travel(encoding, decoded.positions)
-    _judge(scoring, decoded, mean_flow)
+    poses, figures = state.poses, state.figures
+    score(scoring, poses.positions, poses.sides, poses.places, figures)
+    overload = (figures[PEAK] - scoring.max_peak) / mean_flow
+    overmoved = figures[MOVES] - scoring.max_moves
+    state.penalties[OVERLOAD] = BREACH + overload if overload > 0 else 0.0
+    state.penalties[OVERMOVED] = overmoved if overmoved > 0 else 0.0
 
 
 @kernel(allocates=False)
-def _copy(source: Longs, target: Longs) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]
+def _copy(source: State, target: State) -> None:
+    """All but the footprints."""
+    for machine in range(len(source.poses)):
+        target.poses[machine] = source.poses[machine]
+    for row in range(len(source.penalties)):
+        target.penalties[row] = source.penalties[row]
+    for figure in range(len(source.figures)):
+        target.figures[figure] = source.figures[figure]
+    target.culprits[0], target.culprits[1] = source.culprits[0], source.culprits[1]
 
 
 @kernel(
     numba.void(
-        *(ENCODING, SCORING, _WHOLES, _WHOLES, DECODED, DECODED, _REALS, _WHOLES, _REALS, _REALS),
-        *(_REAL, _REAL, numba.int64, _WHOLES),
+        *(SITE, SCORING, STATE, STATE, STATE, _REALS, _REALS),
+        *(_REALS, _REAL, _REAL, numba.int64, _WHOLES),
     ),
     allocates=False,
 )
 def _try_moves(
-    encoding: Encoding,
+    site: Site,
     scoring: Scoring,
-    solution: Longs,
-    changed: Longs,
-    now: Decoded,
-    trial: Decoded,
+    now: State,
+    trial: State,
+    best: State,
     weights: Floats,
-    best: Longs,
     levels: Floats,
     energies: Floats,
     mean_flow: float,
     temperature: float,
     moves: int,
-    state: Longs,
+    stream: Longs,
 ) -> None:
-    """Try so many moves at one temperature, and keep the `best` solution that has no penalty.
+    """Try so many moves at one temperature, and keep the `best` state that has no penalty.
 
-    `levels` holds the travel of the walk, and the value and the travel of `best`.
+    `levels` holds the value and the travel of `best`. The first step prices the state afresh, after
+    bringing each machine into its room. A trial is priced part by part, the cheapest first, for as
+    long as it may still be taken.
     """
-    size, is_plain = len(solution) - encoding.modes, len(scoring.homes) + len(scoring.amounts) == 0
-    needs_places = scoring.counts_peak or len(scoring.demands) > 0
-    decode(encoding, solution, now, needs_places)
-    now.figures[TRAVEL] = levels[0]
-    _judge(scoring, now, mean_flow)
-    for count in range(moves):
-        if count % (2 * size + 1) == 0:
+    size, has_floor = len(now.poses), len(site.floor.pieces) > 0
+    penalties, figures, allowed = trial.penalties, trial.figures, np.inf
+    for count in range(moves + 1):
+        _copy(now, trial)
+        if count:
+            random_move(site, trial.poses, now.penalties, now.culprits, stream)
+            figures[TRAVEL] += _travel_change(
+                site, scoring, now.poses.positions, trial.poses.positions
+            )
+        else:
+            enter_rooms(site, trial.poses)
+            figures[TRAVEL] = _whole_travel(site, scoring, trial.poses.positions)
+        if energies[TRAVEL] * figures[TRAVEL] <= allowed:
+            penalties[COLLISION] = penalties[OVERLOAD] = penalties[OVERMOVED] = 0.0
+            _price_rules(site, trial.poses, penalties, trial.culprits)
+        left = allowed - weighted(weights, penalties)
+        if energies[TRAVEL] * figures[TRAVEL] <= left and len(scoring.homes) + len(scoring.amounts):
+            _price_goal(scoring, trial, mean_flow)
+        left = allowed - weighted(weights, penalties) - weighted(energies, figures)
+        if left >= 0 and has_floor:
+            _price_collisions(site, now, trial, count == 0)
+        if weights[COLLISION] * penalties[COLLISION] <= left:
+            if not penalties[OVERLAP] + penalties[COLLISION]:
+                trial.culprits[0] = -1
+            _copy(trial, now)
+            for machine in range(size if has_floor else 0):
+                now.footprints[machine] = trial.footprints[machine]
+            value, travel = weighted(scoring.prices, figures), figures[TRAVEL]
+            is_better = value < levels[0] or (value == levels[0] and travel < levels[1])
+            if is_better and weighted(weights, penalties) == 0:
+                levels[0], levels[1] = value, travel
+                _copy(now, best)
+        if count % (2 * size + 1) == 1:
             for row in range(len(weights)):
                 weight = weights[row] * (GROWTH if now.penalties[row] else DECAY)
                 weights[row] = min(max(weight, WEIGHT_RANGE[0]), WEIGHT_RANGE[1])
-        penalty, value = weighted(weights, now.penalties), weighted(scoring.prices, now.figures)
-        if penalty == 0 and (value < levels[1] or (value == levels[1] and levels[0] < levels[2])):
-            levels[1], levels[2] = value, levels[0]
-            _copy(solution, best)
-        if size < 1:
-            return
-        _copy(solution, changed)
-        random_move(encoding, scoring, changed, now, state)
-        decode(encoding, changed, trial, needs_places)
-        uniform = (1 + random_below(state, 2**30)) / 2**30
-        allowed = penalty + weighted(energies, now.figures) - temperature * np.log(uniform)
-        trial.figures[TRAVEL] = levels[0] + travel_change(encoding, now.positions, trial.positions)
-        if not is_plain:
-            _judge(scoring, trial, mean_flow)
-        if weighted(weights, trial.penalties) + weighted(energies, trial.figures) <= allowed:
-            levels[0] = trial.figures[TRAVEL]
-            now, trial = trial, now
-            _copy(changed, solution)
+        allowed = weighted(weights, now.penalties) + weighted(energies, now.figures)
+        allowed -= temperature * np.log((1 + random_below(stream, 2**30)) / 2**30)

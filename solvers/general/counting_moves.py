@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from solvers.bounds import raise_move_bound
-from solvers.general.annealing import SequenceAnnealer
+from solvers.general.annealing import Annealer
 from solvers.general.exact import cutoffs
 from solvers.general.few_moves import FewMoves, sets_to_try
 from solvers.general.heuristic import anneal
@@ -68,7 +68,7 @@ class _Counting:
 
     def work_until_over(self, guide: list[int] | None = None) -> None:
         run = self.run
-        annealer = SequenceAnnealer(run, run.generator(RANDOM_STREAM))
+        annealer = Annealer(run, run.generator(RANDOM_STREAM))
         if guide is not None:
             annealer.follow(guide)
         while not run.over:

@@ -21,7 +21,6 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.general.encoding import travel_between
 from solvers.general.scoring import (
     MOVES,
     MOVING,
@@ -31,6 +30,7 @@ from solvers.general.scoring import (
     Scoring,
     score,
     scoring_of,
+    travel_between,
     travel_cutoff,
 )
 from solvers.loop.constrained.penalties import POSITION
@@ -338,7 +338,7 @@ def _cutoff_here(tree: ChoiceTree, scoring: Scoring, depth: int, cutoffs: Cutoff
     if len(scoring.homes) + len(scoring.amounts):
         _rank_placed(tree, depth)
         figures[TRAVEL] = tree.costs[depth]
-        score(scoring, tree.positions, tree.places, figures)
+        score(scoring, tree.positions, scoring.home_sides, tree.places, figures)
         for machine in range(len(scoring.homes)):
             if not tree.placed[machine] and _has_lost_home(tree, scoring, depth, machine):
                 figures[MOVES] += 1

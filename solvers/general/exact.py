@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from solvers.bounds import neighbour_bound
-from solvers.general.annealing import SequenceAnnealer
+from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.heuristic import anneal
@@ -49,7 +49,7 @@ def prove(run: Run, guide: Sequence[int] | None = None) -> None:
         return run.halted or (run.over and not settles_ties)
 
     def work(part: int) -> None:
-        tree, annealer = trees[part], SequenceAnnealer(run, run.generator(RANDOM_STREAM, part))
+        tree, annealer = trees[part], Annealer(run, run.generator(RANDOM_STREAM, part))
         if guide is not None and not part:
             annealer.follow(guide)
         while not (is_done() or tree.has_ended):

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers.conflicts import lack_of_room, settle_rules
-from solvers.general.annealing import SequenceAnnealer
+from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
@@ -36,7 +36,7 @@ PLACE_SLACK = 1e-6
 
 def find_layout_or_conflict(run: Run) -> None:
     """Search until the run has a layout, has a conflict, or is halted."""
-    annealer = SequenceAnnealer(run, run.generator(RANDOM_STREAM))
+    annealer = Annealer(run, run.generator(RANDOM_STREAM))
 
     def is_settled() -> bool:
         return run.over or run.layout is not None
@@ -112,7 +112,7 @@ def _can_be_met(run: Run, indices: Sequence[int]) -> bool:
     )
     easier = SideRun(run, problem, np.inf)
     easier.offer_layout(problem.placement.fitted(range(problem.size)))
-    annealer = SequenceAnnealer(easier, run.generator(RANDOM_STREAM + 1))
+    annealer = Annealer(easier, run.generator(RANDOM_STREAM + 1))
     for _ in range(QUICK_WALKS + 1):
         annealer.walk(lambda: easier.over or easier.layout is not None)
     return easier.layout is not None

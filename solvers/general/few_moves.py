@@ -12,15 +12,9 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from solvers.general.encoding import (
-    Decoded,
-    Encoding,
-    encoding_of,
-    new_decoded,
-    price_conditions,
-    travel_between,
-)
+from solvers.general.poses import Poses, Site, missed_by, poses_of, site_of
 from solvers.general.scoring import (
+    MOVES,
     MOVING,
     PEAK,
     TRAVEL,
@@ -28,6 +22,7 @@ from solvers.general.scoring import (
     Scoring,
     score,
     scoring_of,
+    travel_between,
     travel_cutoff,
 )
 from solvers.model.goal import Goal
@@ -62,6 +57,7 @@ class Lifting(NamedTuple):
     costs: Floats  # For each depth, the travel among the machines that stand.
     standing: Flags
     order: Longs
+    figures: Floats
     state: Longs  # The depth, -1 between two sets and -2 at the end; and the number of holes.
 
 
@@ -70,12 +66,13 @@ class FewMoves:
 
     def __init__(self, problem: Problem, count: int) -> None:
         self._placement, self._scoring = problem.placement, scoring_of(problem)
-        self._encoding = encoding_of(problem, np.random.default_rng(0))
-        self._decoded, self._lifting = new_decoded(self._encoding), _lifting(problem, count)
-        self._decoded.positions[:] = self._scoring.homes
+        self._site = site_of(problem)
+        self._poses = poses_of(self._site, problem.placement.layout(range(problem.size)))
+        self._lifting = _lifting(problem, count)
+        self._poses.positions[:] = self._scoring.homes
         leaf = len(self._scoring.amounts) + self._scoring.demands.size
         leaf += problem.size if problem.goal.counts_peak else 0
-        self._nodes = 1 + SLICE_WORK // (20 + len(self._encoding.partners) // problem.size + leaf)
+        self._nodes = 1 + SLICE_WORK // (20 + len(self._site.partners) // problem.size + leaf)
 
     @property
     def has_ended(self) -> bool:
@@ -85,10 +82,10 @@ class FewMoves:
         self, should_pause: Callable[[], bool], cutoffs: Callable[[], Cutoffs]
     ) -> Iterator[Layout]:
         """Those in which exactly `count` machines have moved, and that pass the cutoffs."""
-        parts = (self._lifting, self._encoding, self._scoring, self._decoded)
+        parts = (self._lifting, self._site, self._scoring, self._poses)
         while not (self.has_ended or should_pause()):
             if _advance(*parts, cutoffs(), self._nodes):
-                yield self._placement.layout_at(self._decoded.positions.copy())
+                yield self._placement.layout_at(self._poses.positions.copy())
 
 
 def sets_to_try(problem: Problem, count: int) -> float:
@@ -129,27 +126,28 @@ def _lifting(problem: Problem, count: int) -> Lifting:
         np.zeros(count + 1),
         np.ones(problem.size, dtype=np.bool_),
         np.zeros(problem.size, dtype=np.int64),
+        np.zeros(MOVES + 1),
         np.array([-1 if 0 < count <= len(movable) else -2, 0]),
     )
 
 
 @kernel(allocates=False)
 def _travel_with(
-    encoding: Encoding, standing: Flags, positions: Floats, machine: int, position: float
+    site: Site, standing: Flags, positions: Floats, machine: int, position: float
 ) -> float:
     """Between a machine at this position and those that stand."""
     travel = 0.0
-    for entry in range(encoding.partner_starts[machine], encoding.partner_starts[machine + 1]):
-        partner = encoding.partners[entry]
+    for entry in range(site.machines.first_partner[machine], site.machines.partners_stop[machine]):
+        partner = site.partners.machines[entry]
         if standing[partner]:
-            sent, received = encoding.sent[entry], encoding.received[entry]
+            sent, received = site.partners.sent[entry], site.partners.received[entry]
             offset = positions[partner] - position
-            travel += travel_between(offset, sent, received, encoding.lap, encoding.two_way)
+            travel += travel_between(offset, sent, received, site.lap, site.two_way)
     return travel
 
 
 @kernel(allocates=False)
-def _lift_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, positions: Floats) -> bool:
+def _lift_next(lifting: Lifting, site: Site, scoring: Scoring, positions: Floats) -> bool:
     """Put the last set back, and lift the next. False after the last."""
     ranks, count = lifting.ranks, len(lifting.ranks)
     for rank in ranks:
@@ -166,10 +164,10 @@ def _lift_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, positions
     travel, holes = lifting.home_travel, 0
     for rank in ranks:
         machine = lifting.movable[rank]
-        home, half = scoring.homes[machine], encoding.halves[machine] * (len(encoding.spots) == 0)
+        home, half = scoring.homes[machine], site.machines.halves[machine] * (not site.on_stations)
         lifting.standing[machine] = False
-        travel -= _travel_with(encoding, lifting.standing, positions, machine, home)
-        if not (half and holes and home - half <= lifting.holes[holes - 1, END] + encoding.slack):
+        travel -= _travel_with(site, lifting.standing, positions, machine, home)
+        if not (half and holes and home - half <= lifting.holes[holes - 1, END] + site.slack):
             lifting.holes[holes, START], lifting.holes[holes, LONGEST] = (
                 home - half,
                 lifting.home_limits[machine],
@@ -189,22 +187,22 @@ def _lift_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, positions
 
 
 @kernel(allocates=False)
-def _place_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, positions: Floats) -> int:
+def _place_next(lifting: Lifting, site: Site, scoring: Scoring, positions: Floats) -> int:
     """The next machine that fits at this depth and is not at home there; or else -1."""
-    depth, count, on_stations = lifting.state[0], len(lifting.ranks), len(encoding.spots) > 0
+    depth, count, on_stations = lifting.state[0], len(lifting.ranks), site.on_stations
     path = lifting.path[depth]
     while True:
         hole = lifting.holes[path[HOLE]]
         for choice in range(path[CHOICE] + 1, count):
             machine = lifting.movable[lifting.ranks[choice]]
-            half = encoding.halves[machine]
+            half = site.machines.halves[machine]
             position = hole[START] if on_stations else lifting.edges[depth] + half
             fits = (
                 2 * half <= hole[LONGEST]
                 if on_stations
-                else position + half <= hole[END] + encoding.slack
+                else position + half <= hole[END] + site.slack
             )
-            is_home = abs(position - scoring.homes[machine]) <= encoding.slack
+            is_home = abs(position - scoring.homes[machine]) <= site.slack
             if fits and not (lifting.standing[machine] or is_home):
                 path[CHOICE], positions[machine] = choice, position
                 return int(machine)
@@ -215,34 +213,33 @@ def _place_next(lifting: Lifting, encoding: Encoding, scoring: Scoring, position
 
 @kernel(allocates=False)
 def _is_wanted(
-    lifting: Lifting, encoding: Encoding, scoring: Scoring, decoded: Decoded, cutoffs: Cutoffs
+    lifting: Lifting, site: Site, scoring: Scoring, poses: Poses, cutoffs: Cutoffs
 ) -> bool:
     """Of a whole layout, with its travel in the figures."""
-    positions, order, size = decoded.positions, lifting.order, len(lifting.order)
+    positions, order, size = poses.positions, lifting.order, len(lifting.order)
     for place in range(size):  # An insertion sort, which has only the moved machines to carry.
         machine = lifting.home_order[place]
         while place and positions[order[place - 1]] > positions[machine]:
             order[place], place = order[place - 1], place - 1
         order[place] = machine
     for place in range(size):
-        decoded.places[order[place]] = place
-    price_conditions(encoding, decoded)
-    for penalty in decoded.penalties:
-        if penalty:
+        poses.places[order[place]] = place
+    for row in range(len(site.conditions)):
+        if missed_by(site, poses, row) > 0:
             return False
-    figures = decoded.figures
-    score(scoring, positions, decoded.places, figures)
+    figures = lifting.figures
+    score(scoring, positions, poses.sides, poses.places, figures)
     is_within = figures[PEAK] <= scoring.max_peak
     return bool(is_within and figures[TRAVEL] < travel_cutoff(scoring, figures, cutoffs))
 
 
 _PROBLEM = Problem([1.0], [[0.0]], goal=Goal(baseline=(0.0,), max_moves=0))
-_ENCODING = encoding_of(_PROBLEM, np.random.default_rng(0))
+_SITE = site_of(_PROBLEM)
 _PARTS = (
     _lifting(_PROBLEM, 1),
-    _ENCODING,
+    _SITE,
     scoring_of(_PROBLEM),
-    new_decoded(_ENCODING),
+    poses_of(_SITE, _PROBLEM.placement.layout([0])),
     (0.0,) * 3,
 )
 
@@ -250,25 +247,25 @@ _PARTS = (
 @kernel(numba.boolean(*map(numba.typeof, _PARTS), numba.int64), allocates=False)
 def _advance(
     lifting: Lifting,
-    encoding: Encoding,
+    site: Site,
     scoring: Scoring,
-    decoded: Decoded,
+    poses: Poses,
     cutoffs: Cutoffs,
     nodes: int,
 ) -> bool:
     """Try at most this many nodes. True as soon as a layout is wanted."""
-    positions, count, needed = decoded.positions, len(lifting.ranks), 0
+    positions, count, needed = poses.positions, len(lifting.ranks), 0
     for machine in range(len(positions)):
         needed += lifting.must_move[machine]
     cutoff = np.nan
     for _ in range(nodes):
         if lifting.state[0] < 0:
-            if lifting.state[0] == -2 or not _lift_next(lifting, encoding, scoring, positions):
+            if lifting.state[0] == -2 or not _lift_next(lifting, site, scoring, positions):
                 lifting.state[0] = -2
                 break
             lifting.state[0], cutoff = 0, np.nan
         if np.isnan(cutoff):
-            figures, left = decoded.figures, needed
+            figures, left = lifting.figures, needed
             for figure in range(len(figures)):
                 figures[figure] = 0.0
             for rank in lifting.ranks:
@@ -279,24 +276,22 @@ def _advance(
         if lifting.path[depth, CHOICE] >= 0:
             lifting.standing[lifting.movable[lifting.ranks[lifting.path[depth, CHOICE]]]] = False
         machine = (
-            _place_next(lifting, encoding, scoring, positions)
-            if lifting.costs[depth] < cutoff
-            else -1
+            _place_next(lifting, site, scoring, positions) if lifting.costs[depth] < cutoff else -1
         )
         if machine < 0:
             lifting.state[0] -= 1
             continue
-        travel = _travel_with(encoding, lifting.standing, positions, machine, positions[machine])
+        travel = _travel_with(site, lifting.standing, positions, machine, positions[machine])
         lifting.costs[depth + 1], lifting.standing[machine] = lifting.costs[depth] + travel, True
         if lifting.costs[depth + 1] >= cutoff:
             continue
         if depth + 1 == count:
-            decoded.figures[TRAVEL] = lifting.costs[count]
-            if _is_wanted(lifting, encoding, scoring, decoded, cutoffs):
+            lifting.figures[TRAVEL] = lifting.costs[count]
+            if _is_wanted(lifting, site, scoring, poses, cutoffs):
                 return True
             continue
-        hole, edge = lifting.path[depth, HOLE], positions[machine] + encoding.halves[machine]
-        if len(encoding.spots) or edge >= lifting.holes[hole, END] - encoding.slack:
+        hole, edge = lifting.path[depth, HOLE], positions[machine] + site.machines.halves[machine]
+        if site.on_stations or edge >= lifting.holes[hole, END] - site.slack:
             hole, edge = hole + 1, lifting.holes[hole + 1, START]
         lifting.path[depth + 1, HOLE], lifting.path[depth + 1, CHOICE], lifting.edges[depth + 1] = (
             hole,

@@ -4,7 +4,8 @@ It is simulated annealing on the problem's packing, for least travel. A move tak
 prices every place for it in one pass, and draws a place with a chance of ``exp(-cost /
 temperature)``. The least cost after Gumbel noise is such a draw.
 
-On a packed one-way loop with rules, each walk's layout is then repaired to obey them.
+On a packed one-way loop with rules, each walk's layout is then repaired to obey them. Where the
+packing says little, as in a hall or where moves count, `reinsertion` searches instead.
 """
 
 import itertools
@@ -14,6 +15,7 @@ from functools import partial
 
 import numpy as np
 
+from solvers.general.reinsertion import Reinsertion
 from solvers.loop.constrained.repair import repair
 from solvers.loop.heuristics.levels import orders_by_dense_fit, orders_by_sparse_fit
 from solvers.model.batches import travel_of_orders
@@ -21,6 +23,7 @@ from solvers.model.numbers import Floats, Longs
 from solvers.model.ordering import reduce_to_ordering
 from solvers.model.packing import Packing
 from solvers.model.problem import Problem, has_constraints, is_packed_loop
+from solvers.model.room import has_room_of_its_own
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule, next_walk_moves
 
@@ -54,11 +57,19 @@ def search(run: Run) -> None:
     """Improve the run's layout for a few seconds, in walks of growing length."""
     problem = run.problem
     repairs = has_constraints(problem) and is_packed_loop(problem)
+    reinserts = problem.placement.has_positions and (
+        problem.goal.counts_moves or has_room_of_its_own(problem.placement, problem.hall)
+    )
 
     def should_end(deadline: float = math.inf) -> bool:
-        limit = SECONDS_WITH_NO_LAYOUT if repairs and run.layout is None else SECONDS
+        limit = SECONDS_WITH_NO_LAYOUT if (repairs or reinserts) and run.layout is None else SECONDS
         return run.over or run.seconds > min(limit, deadline)
 
+    if reinserts:
+        if problem.hall is None and not problem.goal.counts_moves:
+            improve(run, FIRST_SWEEPS)
+        Reinsertion(run).search(should_end)
+        return
     annealer, moves = InsertionAnnealer(run), FIRST_SWEEPS * problem.size
     generator, repair_seconds = run.generator(RANDOM_STREAM + 1), REPAIR_SECONDS
     while problem.size > 2 and not should_end():

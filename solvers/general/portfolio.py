@@ -1,17 +1,19 @@
 """How `auto` takes on a problem that no tuned method takes.
 
-The tuned method for the problem's packing runs first, for a share of the time. Its bound holds for
-the real problem, and its order is where annealing starts. A small plant is also enumerated.
+The tuned method for the problem's packing runs first, for a share of the time. In single file its
+bound holds for the real problem, and its order is where annealing starts. A small plant is also
+enumerated.
 """
 
 from functools import partial
 
 from solvers.bounds import neighbour_bound, raise_move_bound, raise_star_bound, raise_station_bound
 from solvers.general.exact import prove
-from solvers.general.feasibility import find_layout_or_conflict
-from solvers.general.heuristic import anneal
+from solvers.general.heuristic import anneal, find_first_layout
 from solvers.model.packing import guide_of
 from solvers.model.placements import Stations
+from solvers.model.problem import is_single_file
+from solvers.model.room import has_room_of_its_own
 from solvers.runtime.driver import Search
 from solvers.runtime.run import Run, SideRun
 from solvers.sizes import ENUMERATED_MACHINES, TWO_WAY_MACHINES
@@ -28,7 +30,9 @@ FEW_MOVES_SHARE = 0.1
 def search(run: Run, search_guide: Search) -> None:
     """Raise the quick bounds, then enumerate a small plant, or anneal a large one."""
     guide = prepare(run, run.threads, search_guide)
-    if run.problem.size <= ENUMERATED_MACHINES:
+    if run.problem.size <= ENUMERATED_MACHINES and not has_room_of_its_own(
+        run.problem.placement, run.problem.hall
+    ):
         prove(run, guide)
     else:
         run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
@@ -41,7 +45,7 @@ def prepare(run: Run, threads: int, search_guide: Search) -> list[int] | None:
     raise_star_bound(run)
     if isinstance(problem.placement, Stations):
         raise_station_bound(run, problem.placement)
-    find_layout_or_conflict(run)
+    find_first_layout(run)
     guide = (
         None
         if run.over or problem.size <= UNGUIDED_MACHINES
@@ -58,7 +62,9 @@ def _guiding_order(run: Run, threads: int, search_guide: Search) -> list[int] | 
     most_moves = run.problem.goal.max_moves
     if most_moves is not None and FEW_MOVES_SHARE * run.problem.size > most_moves:
         return None
-    if guide.track.kind == "two-way" and guide.size > TWO_WAY_MACHINES:
+    if not is_single_file(run.problem) or (
+        guide.track.kind == "two-way" and guide.size > TWO_WAY_MACHINES
+    ):
         seconds = min(seconds, (guide.size / 200) ** 2)
     side = SideRun(run, guide, max(seconds, 0.0), threads)
     side.offer(packing.order_of(run.layout) if run.layout else range(guide.size))
@@ -66,7 +72,7 @@ def _guiding_order(run: Run, threads: int, search_guide: Search) -> list[int] | 
     if side.order is None:
         return None
     run.offer_layout(packing.layout_of(side.order))
-    if side.bound is not None:
+    if side.bound is not None and is_single_file(run.problem):
         # At a proof the bound is the cost, which may be as far above the optimum as a proof allows.
         raise_bound = run.raise_travel_bound if guide.goal.is_plain else run.raise_bound
         raise_bound(side.bound * packing.scale)

@@ -34,6 +34,7 @@ class Scoring(NamedTuple):
 
     prices: Floats
     homes: Floats
+    home_sides: Longs  # 1 for the inside, where both sides are in use.
     move_costs: Floats
     trip_starts: Longs  # For each demand; empty if only loaded travel and moves count.
     sources: Longs
@@ -50,6 +51,7 @@ class Scoring(NamedTuple):
     lap: float
     slack: float
     two_way: bool
+    has_both_sides: bool
     along: Floats  # Scratch.
 
 
@@ -67,6 +69,7 @@ def scoring_of(problem: Problem) -> Scoring:
     return Scoring(
         prices,
         np.array(problem.homes if goal.counts_moves else ()),
+        (problem.homes_inside & placement.has_both_sides).astype(np.int64),
         np.array(problem.move_costs),
         np.cumsum([0, *(len(each.amounts) for each in trips)], dtype=np.int64),
         sources.astype(np.int64),
@@ -83,6 +86,7 @@ def scoring_of(problem: Problem) -> Scoring:
         placement.kind.lap(placement.length),
         placement.slack,
         placement.kind.two_way,
+        placement.has_both_sides,
         np.zeros((SURPLUS + 1, problem.size)),
     )
 
@@ -97,10 +101,36 @@ def _demand_table(problem: Problem) -> Floats:
 
 
 @kernel(inline="always")
-def is_away(scoring: Scoring, machine: int, position: float) -> bool:
+def is_away(scoring: Scoring, machine: int, position: float, side: int) -> bool:
     """Whether the machine has moved if it stands here. With a home of NaN, it always has."""
     shift = abs(position - scoring.homes[machine])
-    return not (shift <= scoring.slack or abs(shift - scoring.lap) <= scoring.slack)
+    is_there = shift <= scoring.slack or abs(shift - scoring.lap) <= scoring.slack
+    return not (is_there and side == scoring.home_sides[machine])
+
+
+@kernel(allocates=False, forceinline=True)
+def ride(scoring: Scoring, start: float, end: float) -> float:
+    """How far a load rides from a machine at one position to a machine at another.
+
+    Straight across the aisle that is 0, as it is where the two are too near to tell which is first.
+    """
+    offset = end - start
+    if scoring.two_way:
+        return float(way(offset, scoring.lap, True))
+    return float(offset + (scoring.lap if offset < -scoring.slack else 0.0))
+
+
+@kernel(inline="always")
+def travel_between(offset: float, sent: float, received: float, lap: float, two_way: bool) -> float:
+    """In single file, the travel between a machine and one whose position is `offset` higher."""
+    ahead = way(offset, lap, two_way)
+    return float((sent + received) * ahead if two_way else sent * ahead + received * (lap - ahead))
+
+
+@kernel(allocates=False, forceinline=True)
+def _is_a_stretch(scoring: Scoring, place: int) -> bool:
+    """Whether any track follows this place. There is none between two that face each other."""
+    return bool(not scoring.has_both_sides or scoring.along[STRETCH, place] > 0)
 
 
 @kernel(allocates=False)
@@ -114,6 +144,8 @@ def _peak(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> fl
         start, end, forwards = places[source], places[target], amount
         if start < 0 or end < 0:
             continue
+        if scoring.has_both_sides and positions[source] == positions[target]:
+            continue
         if scoring.two_way and lap == np.inf:
             forwards *= start < end
         elif scoring.two_way:
@@ -122,10 +154,11 @@ def _peak(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> fl
         load += forwards if start > end else amount - forwards
         joining[start] += 2 * forwards - amount
         joining[end] -= 2 * forwards - amount
-    peak = load
+    peak = 0.0
     for place in range(len(joining)):
         load += joining[place]
-        peak = max(peak, load)
+        if _is_a_stretch(scoring, place):
+            peak = max(peak, load)
     return peak
 
 
@@ -135,10 +168,7 @@ def _travel(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> 
     for trip in range(scoring.trip_starts[demand], scoring.trip_starts[demand + 1]):
         source, target = scoring.sources[trip], scoring.targets[trip]
         if places[source] >= 0 and places[target] >= 0:
-            offset = positions[target] - positions[source]
-            # Too near to tell which comes first: the short way is taken.
-            if abs(offset) > scoring.slack:
-                travel += scoring.amounts[trip] * way(offset, scoring.lap, scoring.two_way)
+            travel += scoring.amounts[trip] * ride(scoring, positions[source], positions[target])
     return travel
 
 
@@ -198,22 +228,27 @@ def _empty_travel(scoring: Scoring, demand: int, places: Longs, count: int) -> f
             if start >= 0 and end >= 0:
                 surplus[start] += scoring.amounts[trip]
                 surplus[end] -= scoring.amounts[trip]
-    so_far = level = empty = 0.0
+    so_far = empty = 0.0
+    level = -np.inf
     for place in range(count):
         so_far += surplus[place]
-        surplus[place], level = so_far, max(level, so_far)
+        surplus[place] = so_far
+        if _is_a_stretch(scoring, place):
+            level = max(level, so_far)
     if scoring.two_way:
         level = _weighted_median(surplus, stretches) if scoring.lap < np.inf else 0.0
     for place in range(count):
-        empty += stretches[place] * abs(surplus[place] - level)
+        if stretches[place]:
+            empty += stretches[place] * abs(surplus[place] - level)
     return empty
 
 
 @kernel(allocates=False)
-def _score_driving(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -> None:
+def _score_driving(
+    scoring: Scoring, positions: Floats, places: Longs, count: int, figures: Floats
+) -> None:
     """Fill in the mean driven travel, and the workload and the vehicles of the busiest demand."""
-    count, demands = _measure_stretches(scoring, positions, places), scoring.demands
-    driven, workload = figures[TRAVEL], 0.0
+    demands, driven, workload = scoring.demands, figures[TRAVEL], 0.0
     for demand in range(len(demands)):
         empty, travel = _empty_travel(scoring, demand, places, count), figures[TRAVEL]
         driven += demands[demand, SHARE] * empty
@@ -226,13 +261,18 @@ def _score_driving(scoring: Scoring, positions: Floats, places: Longs, figures: 
 
 
 @kernel(allocates=False)
-def score(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -> None:
+def score(
+    scoring: Scoring, positions: Floats, sides: Longs, places: Longs, figures: Floats
+) -> None:
     """Fill in `figures`, whose travel the caller has set."""
     figures[MOVING] = figures[MOVES] = figures[PEAK] = figures[REGRET] = 0.0
     for machine in range(len(scoring.homes)):
-        if places[machine] >= 0 and is_away(scoring, machine, positions[machine]):
+        if places[machine] >= 0 and is_away(scoring, machine, positions[machine], sides[machine]):
             figures[MOVING] += scoring.move_costs[machine]
             figures[MOVES] += 1
+    count = 0
+    if len(scoring.demands) or (scoring.counts_peak and scoring.has_both_sides):
+        count = _measure_stretches(scoring, positions, places)
     for demand in range(len(scoring.trip_starts) - 1):
         if scoring.counts_peak:
             figures[PEAK] = max(figures[PEAK], _peak(scoring, demand, positions, places))
@@ -240,7 +280,7 @@ def score(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -
             ratio = _travel(scoring, demand, positions, places) / scoring.least_costs[demand]
             figures[REGRET] = max(figures[REGRET], ratio - 1)
     if len(scoring.demands):
-        _score_driving(scoring, positions, places, figures)
+        _score_driving(scoring, positions, places, count, figures)
 
 
 @kernel(inline="always")

@@ -1,6 +1,7 @@
 """Which numbers and arrays the solvers take, and when two numbers count as the same."""
 
 import math
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,8 @@ Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Signs = NDArray[np.int8]
 Flags = NDArray[np.bool_]
+# Columns by name. A kernel is handed one such table far faster than an array for each column.
+Table: TypeAlias = np.recarray[Any, Any]
 
 # Bounds square and sum the data, and must neither overflow nor underflow in float64.
 SMALLEST_NUMBER = 1e-60
@@ -77,6 +80,13 @@ def check_range(values: Floats, what: str, *, zero_allowed: bool) -> None:
         place = np.unravel_index(good.argmin(), good.shape)
         indices = "".join(f"[{index}]" for index in place)
         checked_number(what + indices, float(values[place]), zero_allowed=zero_allowed)
+
+
+def table_of(**columns: ArrayLike) -> Table:
+    """A table with these columns, which are all of one length."""
+    arrays = [np.asarray(column) for column in columns.values()]
+    fields = [(name, array.dtype) for name, array in zip(columns, arrays, strict=True)]
+    return np.rec.fromarrays(arrays, np.dtype(fields, align=True))
 
 
 def frozen(values: Floats) -> Floats:

@@ -15,6 +15,7 @@ from solvers.model.demand import Demand
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import SMALLEST_NUMBER, Longs, without_noise
+from solvers.model.placements import Placement
 from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem, has_constraints
 from solvers.model.room import has_room_of_its_own
 from solvers.model.rules import Rule, broken_conditions
@@ -76,7 +77,12 @@ class Packing:
     def layout_of(self, order: Sequence[int]) -> Layout | None:
         """A layout on the real track that is like this packed order. It may break rules."""
         placement = self.real.placement
-        layout = placement.fitted(self.after_the_gap(order))
+        machines = self.after_the_gap(order)
+        if placement.has_both_sides and not placement.misfits(
+            both := lined_up(placement, machines)
+        ):
+            return both
+        layout = placement.fitted(machines)
         tied = next((each for each in self.real.conditions if each.ties_to_track), None)
         if layout is None or tied is None or not placement.is_alike_all_round:
             return layout
@@ -98,6 +104,17 @@ class Packing:
         gaps = self.real.placement.stretches(layout) - (along + np.roll(along, -1)) / 2
         place = int(gaps.argmax()) + 1
         return (*layout.order[:place], self.real.size, *layout.order[place:])
+
+
+def lined_up(placement: Placement, order: Longs) -> Layout:
+    """The machines one after the other. With both sides in use, each joins the shorter side."""
+    if not placement.has_both_sides:
+        return placement.layout(order)
+    inside, lead = [], 0.0
+    for length in placement.as_packed()[0][order].tolist():
+        inside.append(lead > 0)
+        lead += -length if lead > 0 else length
+    return placement.layout(order, None, np.array(inside))
 
 
 def survives_packing(problem: Problem) -> bool:

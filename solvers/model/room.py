@@ -56,20 +56,45 @@ class Room:
             self._known[key] = intervals
         return self._known[key]
 
-    def among(self, machine: int, inside: bool, positions: Floats, others_inside: Flags) -> Floats:
-        """The same beside the other machines, of which those with a position of NaN are away."""
-        placement, hall = self.placement, self.hall
-        stands = ~np.isnan(positions)
-        stands[machine] = False
-        in_file = stands & ((others_inside == inside) | (not placement.has_both_sides))
+    def beside(self, machine: int, inside: bool, positions: Floats, others_inside: Flags) -> Floats:
+        """The same without the track that others take. Those with a position of NaN are away."""
+        placement = self.placement
+        in_file = ~np.isnan(positions) & (
+            (others_inside == inside) | (not placement.has_both_sides)
+        )
+        in_file[machine] = False
+        if not in_file.any():
+            return self.of(machine, inside)
         halves = placement.lengths[in_file] / 2 if placement.takes_clearance else 0.0
         taken = np.column_stack([positions[in_file] - halves, positions[in_file] + halves])
-        intervals = self._within(self._on_track(machine, inside, taken), self.of(machine, inside))
+        return self._within(self._on_track(machine, inside, taken), self.of(machine, inside))
+
+    def among(self, machine: int, inside: bool, positions: Floats, others_inside: Flags) -> Floats:
+        """The same, and also clear of the others' footprints."""
+        hall, intervals = self.hall, self.beside(machine, inside, positions, others_inside)
+        stands = ~np.isnan(positions)
+        stands[machine] = False
         if hall is None or not stands.any() or not len(intervals):
             return intervals
         prints = hall.footprints(np.nan_to_num(positions), others_inside)[stands]
         others = Shapes.of_rectangles(prints.corners(clearance=hall.clearance))
         return self._within(intervals, _clear_of(others, hall, machine, inside))
+
+    def with_today(self, machine: int, inside: bool, intervals: Floats) -> Floats:
+        """These intervals, and the spot where the machine stands today if it can stay there."""
+        today = self.hall.today if self.hall else None
+        if today is None or not self.can_stay[machine] or today.layout.inside[machine] != inside:
+            return intervals
+        spot = today.layout.positions[machine]
+        index = int(np.searchsorted(intervals[:, 0], spot, side="right"))
+        if index and spot <= intervals[index - 1, 1]:
+            return intervals
+        return np.insert(intervals, index, spot, axis=0)
+
+    @property
+    def tolerance(self) -> float:
+        """A machine that is no further than this outside its room still fits."""
+        return self.placement.slack if self.hall is None else self.hall.margin
 
     @cached_property
     def can_stay(self) -> Flags:
@@ -159,7 +184,7 @@ class Room:
 
     def _within(self, intervals: Floats, others: Floats) -> Floats:
         """What two arrays of intervals have in common. One that only just misses gives a spot."""
-        reach = self.placement.slack if self.hall is None else self.hall.margin
+        reach = self.tolerance
         firsts = np.searchsorted(others[:, 1], intervals[:, 0] - reach)
         counts = np.searchsorted(others[:, 0], intervals[:, 1] + reach, side="right") - firsts
         own = np.repeat(intervals, counts, axis=0)
@@ -173,6 +198,21 @@ def has_room_of_its_own(placement: Placement, hall: Hall | None) -> bool:
     track = placement.track
     has_sided_block = len(track.blocked_on(None)) < len(track.blocked)
     return track.has_both_sides or has_sided_block or hall is not None
+
+
+def least_spacing(placement: Placement, hall: Hall | None = None) -> float:
+    """No two machines that stand one behind the other have their centres closer than this."""
+    if isinstance(placement, Stations):
+        spacing, spots, inside = placement.length, placement.spots, placement.is_inner
+    else:
+        spacing, spots, inside = float(placement.lengths.min()), np.zeros(0), placement.inside
+        if hall is not None and hall.today is not None:
+            spots, inside = hall.today.layout.positions, hall.today.layout.inside
+    for file in placement.files(np.flatnonzero(~np.isnan(spots)), inside):
+        own = np.sort(spots[file])
+        steps = np.diff(own, append=own[:1] + placement.kind.lap(placement.length))
+        spacing = float(steps.min(initial=spacing))
+    return spacing
 
 
 def nearest_in(intervals: Floats, positions: Floats | float, lap: float) -> Floats:

@@ -14,5 +14,7 @@ def seeded_state(generator: np.random.Generator) -> Longs:
 @kernel()
 def random_below(state: Longs, limit: int) -> int:
     """A number from 0 to `limit` - 1, from the high bits of Knuth's 64-bit congruence."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
+    # Unsigned, as the compiler may assume that signed numbers never overflow, and lose the state.
+    following = np.uint64(state[0]) * np.uint64(6364136223846793005)
+    state[0] = np.int64(following + np.uint64(1442695040888963407))
     return int((((state[0] >> 33) & 0x7FFFFFFF) * limit) >> 31)

@@ -108,8 +108,7 @@ def test_a_two_way_cell_does_not_come_back_mirrored():
     assert result.order == result.parts[0].order == tuple(range(6))
 
 
-def test_the_hall_needs_four_moves_for_its_whole_gain():
-    result = solve(
-        dcflp_gui.load(resource_path("examples") / "hall.dcflp", goal="travel").problem()
-    )
+def test_the_halls_track_needs_four_moves_for_its_whole_gain():
+    problem = dcflp_gui.load(resource_path("examples") / "hall.dcflp", goal="travel").problem()
+    result = solve(replace(problem, hall=None))
     assert (result.status, result.moved) == ("optimal", 4)

@@ -13,6 +13,7 @@ from solvers import Goal, InputError, Problem, SolverError, Status, solve
 from solvers.model.goal import GOALS
 from solvers.model.packing import exact_packing, survives_packing
 from solvers.model.problem import with_fallback
+from solvers.model.room import has_room_of_its_own
 from solvers.runtime.children import ChildError, work_in_child
 
 # At this size the program has 313,698 rows, and PuLP needs about half a gigabyte to state it.
@@ -76,6 +77,11 @@ def stated_problem(problem: Problem) -> Problem:
         raise InputError(
             f"LP and MPS files cannot state a {placement.kind.label.lower()}: their program "
             "orders machines round a one-way loop"
+        )
+    if has_room_of_its_own(placement, problem.hall):
+        raise InputError(
+            "LP and MPS files cannot state sides or a floor: their program has only the order of "
+            "the machines, and here each one's room matters"
         )
     if not placement.has_positions:
         return problem

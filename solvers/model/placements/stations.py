@@ -67,7 +67,7 @@ class Stations(Placement):
     def as_packed(self) -> tuple[Floats, float]:
         if self.are_alike and self.kind.closed:
             return np.ones(self.size), self.length / len(self.spots)
-        return np.ones(self.size), float(self.gaps.min(initial=self.length))
+        return np.ones(self.size), float(self.gaps[self.gaps > self.slack].min(initial=self.length))
 
     @property
     def place_count(self) -> int:

@@ -9,7 +9,7 @@ import pytest
 import dcflp_gui
 from dcflp_gui.resource_files import resource_path
 from solvers import Goal, Problem, Rule, Track, methods, solve, trade_off
-from solvers.general.annealing import SequenceAnnealer
+from solvers.general.annealing import Annealer
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import Vehicles
 from solvers.runtime.run import Run
@@ -77,10 +77,9 @@ def test_annealing_alone_finds_the_least_bill(kind, placement):
         if not may_split_gaps(problem):
             run = Run(problem, time_limit=np.inf, seed=0, threads=1)
             run.begin_at(problem.placement.layout_at(problem.homes))
-            annealer = SequenceAnnealer(run, run.generator())
+            annealer = Annealer(run, run.generator())
             least = pytest.approx(least_money(problem))
-            # Each walk holds one random machine at home, so it can take several to hit on it.
-            for _ in range(14):
+            for _ in range(6):
                 if run.value != least:
                     annealer.walk(lambda: False)
             assert run.value == least
