@@ -24,6 +24,7 @@ from dcflp_gui.importing.tables.headings import WEAK, mentions, phrase, phrases
 from dcflp_gui.importing.tables.kinds.machine_list import listed_keys
 from dcflp_gui.importing.tables.kinds.rules import rule_kind
 from dcflp_gui.importing.tables.lists import Head, first_head
+from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.periods import SHEETS
 from dcflp_gui.importing.tables.registry import FLOW_LISTS, KINDS, UNKNOWN
 from dcflp_gui.importing.tables.table import Kind, Table
@@ -108,9 +109,8 @@ def split_choices(text: str | None) -> tuple[Choices, Choices]:
     listing = set(_MACHINES.roles)
     if "length" in dict(pairs) and _have_roles([_MACHINES], pairs):
         listing |= {*_MACHINES.aliases}
-    return [each for each in pairs if each[0] not in listing], [
-        each for each in pairs if each[0] in listing
-    ]
+    of_machines = [pair for pair in pairs if pair[0] in listing]
+    return [pair for pair in pairs if pair not in of_machines], of_machines
 
 
 def _have_roles(kinds: Iterable[Kind], choices: Choices) -> list[Kind]:
@@ -126,6 +126,18 @@ def holding(tables: Iterable[Table], what: str) -> list[Table]:
 def main_tables(source: Source, options: ImportOptions, feedback: Feedback) -> list[Table]:
     """The likeliest table, and any that are as likely. It may be of the kind `UNKNOWN`."""
     sheets = source.chosen_sheets(options.sheet, feedback)
+    if key_of(options.demands_by or "") == SHEETS:
+        shown = [sheet for sheet in sheets if sheet.name and not sheet.hidden]
+        found = [each for sheet in shown for each in _likeliest(source, [sheet], options, feedback)]
+        found = [each for each in holding(found, "flows") if subject(each)[0] > Subject.DOUBTFUL]
+        if found:
+            return [each for each in found if each.is_headed] or found
+    return _likeliest(source, sheets, options, feedback)
+
+
+def _likeliest(
+    source: Source, sheets: list[Sheet], options: ImportOptions, feedback: Feedback
+) -> list[Table]:
     if options.range is not None:
         # A range without a sheet is meant for the sheet that would have been read anyway.
         likeliest = [table.sheet for table in _best(source.tables(sheets, feedback))]
@@ -134,33 +146,39 @@ def main_tables(source: Source, options: ImportOptions, feedback: Feedback) -> l
     found, kind = source.tables(sheets, feedback), KINDS.get(options.table_kind or "")
     choices, of_machines = split_choices(options.columns)
     if kind is KINDS["chart"]:
-        return _best([each for each in found if each.kind is kind]) or _expected_charts(
-            sheets, feedback
-        )
-    tables = _best(each for each in found if kind in (None, each.kind)) or _best(found)
-    if kind is None and not choices:
-        if all(subject(table)[0] <= Subject.DOUBTFUL for table in tables):
-            tables = _best([*tables, *_squares(sheets, found, expected=False)])
-        if tables:
-            return tables
-        if of_machines and not options.machines:
-            kind = _MACHINES
-    if kind is _MACHINES:
-        tables = holding(found, "machines")[:1] or tables[:1]
-    if not (tables or kind or choices):
-        others = [sheet for sheet in sheets if all(each.sheet is not sheet for each in found)]
-        unknown = _first_list([sheet for sheet in others if not sheet.hidden], feedback)
-        if not unknown or len(unknown[0].rows) < 2 or len(unknown[0].columns.titles) < 3:
-            tables = (
-                holding(found, "machines") + holding(found, "rules") + holding(found, "quantities")
-            )[:1]
-        return tables or unknown or _first_list(sheets, feedback)
-    tables = tables or found[:1] or _first_list(sheets, feedback)
-    if tables and kind is None:
+        charts = _best(each for each in found if each.kind is kind)
+        return charts or _expected_charts(sheets, feedback)
+    if kind or choices:
+        return _as_told(sheets, found, kind, choices, feedback)
+    tables = _best(found)
+    if all(subject(table)[0] <= Subject.DOUBTFUL for table in tables):
+        tables = _best([*tables, *_squares(sheets, found, expected=False)])
+    if not tables and of_machines and not options.machines:
+        return _as_told(sheets, found, _MACHINES, (), feedback)
+    return tables or _without_flows(sheets, found, feedback)
+
+
+def _without_flows(sheets: list[Sheet], found: list[Table], feedback: Feedback) -> list[Table]:
+    """A list of machines, rules or products, unless an unknown list beside it may hold flows."""
+    others = [sheet for sheet in sheets if all(each.sheet is not sheet for each in found)]
+    unknown = _first_list([sheet for sheet in others if not sheet.hidden], feedback)
+    if unknown and len(unknown[0].rows) > 1 and len(unknown[0].columns.titles) > 2:
+        return unknown
+    lists = [each for what in ("machines", "rules", "quantities") for each in holding(found, what)]
+    return lists[:1] or unknown or _first_list(sheets, feedback)
+
+
+def _as_told(
+    sheets: list[Sheet], found: list[Table], kind: Kind | None, choices: Choices, feedback: Feedback
+) -> list[Table]:
+    """The likeliest lists with the user's kind and roles. The roles may show the kind."""
+    own = [each for each in found if each.kind is kind]
+    tables = _best(own) or own[:1] or _best(found) or found[:1] or _first_list(sheets, feedback)
+    if kind is None:
         fitting = _have_roles(FLOW_LISTS, choices)
         kind = UNKNOWN if len(fitting) in (0, len(FLOW_LISTS)) else fitting[0]
-        kind = tables[0].kind if tables[0].kind in fitting else kind
-    if kind is None or (not choices and all(each.kind is kind for each in tables)):
+        kind = next((each.kind for each in tables if each.kind in fitting), kind)
+    if own and not choices:
         return tables
     return [as_list(each, kind, choices, feedback) for each in tables]
 
@@ -265,7 +283,7 @@ def product_lists(
     sheets = source.chosen_sheets(options.quantities_sheet, feedback)
     found = [each for each in source.tables(sheets, feedback) if each.place != main.place]
     tables = [each for each in holding(found, kind.holds) if is_told or not _is_a_bom(each)]
-    if options.demands_by != SHEETS:
+    if key_of(options.demands_by or "") != SHEETS:
         tables = [each for each in tables if rank(each.sheet) == min(rank(t.sheet) for t in tables)]
     if tables and not choices:
         return tables
@@ -291,6 +309,12 @@ def _is_a_bom(table: Table) -> bool:
     return (has_parent or is_titled) and not any(
         mentions(title, vocabulary.DEMAND_TITLES) for title in titles
     )
+
+
+def own_rules(source: Source, feedback: Feedback) -> Table | None:
+    """The table of rules in the file of the flows, if that has one with a rule that is known."""
+    tables = holding(source.tables(source.sheets(feedback), feedback), "rules")
+    return next((each for each in tables if any(map(rule_kind, each.texts("rule")))), None)
 
 
 def side_table(source: Source, name: str, feedback: Feedback) -> Table:

@@ -19,9 +19,7 @@ from dcflp_gui.importing.tables import records
 from dcflp_gui.importing.tables.choices import column_choices, picks_of
 from dcflp_gui.importing.tables.finding import as_list, surroundings
 from dcflp_gui.importing.tables.kinds.machine_list import MachineList, listed_keys
-from dcflp_gui.importing.tables.kinds.rules import rule_kind
 from dcflp_gui.importing.tables.names import key_of
-from dcflp_gui.importing.tables.periods import SHEETS
 from dcflp_gui.importing.tables.registry import KINDS, UNKNOWN
 from dcflp_gui.importing.tables.table import Context, Flows, Table, numbered_flows
 from dcflp_gui.importing.variants import directed
@@ -49,6 +47,11 @@ class Target(NamedTuple):
     as_demand: str = ""
     span: float | None = None
     refreshes: DataSource | None = None
+
+    @property
+    def takes_only_data(self) -> bool:
+        """Whether any rules in the file are left out."""
+        return bool(self.only_flows or self.as_demand or self.refreshes)
 
 
 NEW_PROJECT = Target()
@@ -105,17 +108,9 @@ class Importer:
             plant = self._new_project(origin, source, flows, listed)
         else:
             plant = self._merged(target.into, origin, flows, listed, target)
-        takes_rules = self.table and not self.options.rules
-        takes_rules = takes_rules and not (
-            target.only_flows or target.as_demand or target.refreshes
-        )
-        found = source.tables(source.sheets(self.feedback), self.feedback) if takes_rules else ()
-        rules = (
-            each
-            for each in choosing.holding(found, "rules")
-            if any(map(rule_kind, each.texts("rule")))
-        )
-        return self._finished(plant, next(rules, None))
+        takes_rules = self.table and not (self.options.rules or target.takes_only_data)
+        rules = choosing.own_rules(source, self.feedback) if takes_rules else None
+        return self._finished(plant, rules)
 
     def amend(self, project: Project, name: str) -> Project:
         """A saved project with the options that can apply to one."""
@@ -191,21 +186,6 @@ class Importer:
                 self.table = next(iter(plain), None)
                 self._note_columns(target.refreshes)
             raise
-        if key_of(options.demands_by or "") == SHEETS:
-            shown = (each.name for each in source.sheets(feedback) if each.name and not each.hidden)
-            found = (
-                choosing.main_tables(source, replace(options, sheet=each), feedback)
-                for each in shown
-            )
-            own = [
-                each
-                for one in found
-                for each in choosing.holding(one, "flows")
-                if each.is_headed or not tables[0].is_headed
-            ]
-            tables = [
-                each for each in own if choosing.subject(each)[0] > choosing.Subject.DOUBTFUL
-            ] or tables
         if not any(each.is_headed for each in tables) and starts_with_a_count(text, tables):
             self.kind = "benchmark"
             return []
@@ -378,22 +358,10 @@ class Importer:
         given, feedback = _has_lengths(flows, listed), self.feedback
         if given:
             into = merging.in_unit_of(into, listed or MachineList(plant.machines, "", True, None))
-        if (old := target.refreshes) is not None:
+        if (old := target.refreshes) is not None and isinstance(origin, Path):
             project, spans = merging.refreshed(into, plant, old, feedback, lengths_given=given)
-            if isinstance(origin, Pasted):
-                return project
             new = refreshing.source_of(origin, self.options, self._columns)
-            new = replace(
-                new,
-                demands=tuple(spans),
-                spans=tuple(spans.values()),
-                gives_machines=old.gives_machines,
-            )
-            same = replace(old, columns=())
-            sources = (
-                new if replace(each, columns=()) == same else each for each in project.sources
-            )
-            return replace(project, sources=tuple(sources))
+            return refreshing.with_source_replaced(project, old, new, spans)
         if target.as_demand or (plant.demands and not target.only_flows):
             name = target.as_demand or "The import"
             project = merging.with_demands_of(
@@ -407,10 +375,8 @@ class Importer:
             project = merging.with_flows_of(
                 into, plant, feedback, lengths_given=given, takes_details=takes
             )
-            if plant.demands:
-                project = refreshing.remembered(
-                    project, None, [each.name for each in into.named_demands]
-                )
+            replaced = [each.name for each in into.named_demands] if plant.demands else held
+            project = refreshing.remembered(project, None, replaced)
             return self._remembered(
                 project, origin, plant.demands.names or held, gives_machines=takes
             )

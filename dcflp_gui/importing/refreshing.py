@@ -1,6 +1,6 @@
 """Remembering how a file was read, and reading its next export in the same way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -106,14 +106,24 @@ def remembered(project: Project, source: DataSource | None, demands: Sequence[st
         if kept:
             names, spans = zip(*kept, strict=True)
             sources.append(replace(old, demands=names, spans=spans))
-        elif demands and not (source and source.gives_machines):
+        elif not (source and source.gives_machines):
             # The machines still come from where they did.
-            sources += [old] if not old.demands else _machine_list_of(old)
+            sources += _machine_list_of(old) if old.demands else [old]
     return replace(project, sources=(*sources, *filter(None, [source])))
 
 
+def with_source_replaced(
+    project: Project, old: DataSource, new: DataSource, spans: Mapping[str, float]
+) -> Project:
+    """The project after a refresh, in which the demands with these `spans` were read."""
+    new = replace(new, demands=tuple(spans), spans=tuple(spans.values()))
+    new, was = replace(new, gives_machines=old.gives_machines), (old.file, old.demands)
+    sources = (new if (each.file, each.demands) == was else each for each in project.sources)
+    return replace(project, sources=tuple(sources))
+
+
 def _machine_list_of(source: DataSource) -> list[DataSource]:
-    if source.machines is None:
+    if source.machines is None or not source.gives_machines:
         return []
     return [source_of_machines(Path(source.machines), options_of(source), ())]
 

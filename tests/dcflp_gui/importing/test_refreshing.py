@@ -6,9 +6,12 @@ from dataclasses import replace
 
 import pytest
 
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.importing.loading import read_input
+from dcflp_gui.importing.importer import Importer, Target
+from dcflp_gui.importing.loading import ImportOptions, read_input
+from dcflp_gui.importing.sources import Pasted
 
 MOVES = "From;To;Trips;Next year\nSaw;Mill;1;1,200\nMill;Oven;1;800\n"
 LIST = "Machine,Length,Cell\nSaw,2,A\nMill,3,A\nOven,4,B\n"
@@ -136,3 +139,14 @@ def test_machines_stay_where_they_stand_on_the_floor(plant, folder):
     write_project(replace(project, machines=machines), plant)
     for options in ({"refresh": True}, {"flows": folder / "moves.csv"}):
         assert load(plant, **options).project.machines == machines
+
+
+def test_flows_that_no_file_gives_again_are_not_overwritten(plant, folder):
+    for origin, target in (
+        (Pasted("From,To,Trips\nSaw,Oven,5\n"), Target(read_project(plant), only_flows=True)),
+        (folder / "routes.csv", Target(read_project(plant))),
+    ):
+        project = Importer(ImportOptions(), Feedback(), {}).read(origin, target)
+        assert [(each.file, each.demands) for each in project.sources] == [
+            (str(folder / "list.csv"), ())
+        ]
