@@ -1,6 +1,7 @@
 """The terminal: answers on standard output, progress and all else on standard error, and Ctrl-C."""
 
 import errno
+import io
 import json
 import re
 import signal
@@ -32,15 +33,18 @@ ENDING_SIGNALS = ("SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def answer(text: str = "") -> None:
-    """Print a part of the command's answer on standard output."""
+    """Print a part of the command's answer on standard output.
+
+    If the reader of a pipe has gone, the command goes on, since it may still have files to write.
+    """
     ProgressDisplay.clear()
     try:
         print(_harmless(text), flush=True)
     except OSError as error:
-        # What Windows says of a pipe whose reader has gone. For a broken pipe, typer ends quietly.
-        if sys.platform == "win32" and error.errno == errno.EINVAL:
-            raise BrokenPipeError(errno.EPIPE, "Broken pipe") from None
-        raise
+        is_broken_on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+        if not (isinstance(error, BrokenPipeError) or is_broken_on_windows):
+            raise
+        sys.stdout = io.StringIO()
 
 
 def tell(text: str) -> None:

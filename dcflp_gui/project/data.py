@@ -48,7 +48,7 @@ from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncer
 from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.project.wording import AS_LISTED
+from dcflp_gui.project.wording import AS_DRAWN, AS_LISTED
 from solvers import InputError, Vehicles
 from solvers.model.cells import check_main_track
 from solvers.model.demand import Demand, mean_flows
@@ -352,7 +352,9 @@ class ProjectData:
             centres = tuple(station.position if station else None for station in stations)
         order = tuple(range(len(self.machines)))
         positions = centres if set(centres) - {None} else None
-        return NamedLayout(AS_LISTED, order, positions, sides=self.listed_sides)
+        is_drawn = self.floor.track and any(each.rotation is not None for each in self.machines)
+        name = AS_DRAWN if is_drawn else AS_LISTED
+        return NamedLayout(name, order, positions, sides=self.listed_sides)
 
     @property
     def named_baseline(self) -> NamedLayout | None:
@@ -458,7 +460,7 @@ class ProjectData:
         """
         if self.named_baseline is not self.listed:
             return self
-        name, taken = AS_LISTED, [layout.name for layout in self.layouts]
+        name, taken = self.listed.name, [layout.name for layout in self.layouts]
         if name_key(name) in map(name_key, taken):
             name = free_name(name, taken)
         kept = replace(self.listed, name=name)

@@ -13,6 +13,8 @@ from solvers.model.track import Stretch
 
 # The name of the layout in which the machines stand in the order of their list.
 AS_LISTED = "As listed"
+# The same layout, if its places come from the drawing of the hall.
+AS_DRAWN = "As drawn"
 # From here on, the decimals of a sum of travel or money are noise to a reader.
 WHOLE_FROM = 1000
 NO_FIT = "the machines do not fit into the free stretches, however they are shared out among them"
@@ -117,7 +119,7 @@ def periods_text(count: float, settings: Settings) -> str:
 
 def layout_phrase(name: str) -> str:
     """A layout's name as it can stand inside a sentence."""
-    return "the listed order" if name == AS_LISTED else f"“{name}”"
+    return {AS_LISTED: "the listed order", AS_DRAWN: "today's layout"}.get(name, f"“{name}”")
 
 
 def percent_text(share: float, *, at_most: bool = False) -> str:

@@ -59,6 +59,8 @@ def place_fields(project: Project, comparison: Comparison | None) -> list[Field]
     if comparison is None or not comparison.moved:
         return [field_of(column) for column in layout_columns(project, None)]
     *columns, _ = layout_columns(project, comparison)
+    if project.hall is not None:  # The crew's list says where each was, and the page is narrow.
+        columns = layout_columns(project, None)
     shifts = comparison.shifts[project.layout.machines].tolist()
     return [*map(field_of, columns), move_field(project, project.placement, shifts)]
 
@@ -80,7 +82,7 @@ def machines_in_order(project: Project, comparison: Comparison | None) -> Sectio
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
         text += f" Of {size} machines, {moved} must move"
         text += f"; forward is {track_words.direction(project)}." if placement.kind.closed else "."
-        if not comparison.keeps_positions:
+        if not comparison.keeps_positions and project.hall is None:
             text += " What is before is measured along the baseline's own track."
     if project.floor_path is not None:
         text += " On the floor, x and y are those of a machine's middle."

@@ -87,7 +87,7 @@ def test_names_survive_an_output_in_a_code_page(monkeypatch, samples, code_page)
     assert json.loads(output_of("--json"))["order"][0] == "旋盤"
 
 
-def test_on_windows_a_closed_pipe_ends_the_command_quietly(windows, monkeypatch, gearbox):
+def test_on_windows_a_closed_pipe_loses_no_file(windows, monkeypatch, gearbox, tmp_path):
     class Closed(io.StringIO):
         def write(self, text):
             raise OSError(errno.EINVAL, "Invalid argument")
@@ -95,7 +95,8 @@ def test_on_windows_a_closed_pipe_ends_the_command_quietly(windows, monkeypatch,
     errors = io.StringIO()
     monkeypatch.setattr(sys, "stdout", Closed())
     monkeypatch.setattr(sys, "stderr", errors)
-    assert run(["evaluate", str(gearbox)]) == 1
+    assert run(["solve", str(gearbox), "-o", str(tmp_path / "solved.dcflp")]) == 0
+    assert (tmp_path / "solved.dcflp").exists()
     assert "Invalid" not in errors.getvalue()
 
 
