@@ -14,18 +14,21 @@ from dcflp_gui.drawing.frames import LANE_GAP, FloorFrame, Frame, SchematicFrame
 from dcflp_gui.drawing.geometry import Spans, drawn_length, outlines, signs
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_names
 from dcflp_gui.drawing.plant import DrawnPlant
-from solvers.model.hall import Collision, Footprints, overlaps
+from solvers.model.hall import Collision, Footprints, overlaps, shortcut_path
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
 from solvers.model.path import Points, TrackPath
 from solvers.model.placements import Stations
 from solvers.model.placements.placement import Misfit
+from solvers.model.track import Shortcut
 
 JOINT = 2.0
 # On a long free track, a machine to scale could be too thin to see or to pick up.
 THINNEST_LONE_MACHINE = 3.0
 # More arrows for moves than this would be a tangle, so only selected machines then get theirs.
 MOST_TRACED_MOVES = 30
+# Off a floor, a shortcut keeps this share of its width, or of the radius, away from the lane.
+SHORTCUT_CLEARANCE = 0.35
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +91,21 @@ class Scene:
     def lane_point(self, machine: int) -> complex:
         """The middle of the lane in front of a machine."""
         return self.track.point(self.spans.centres[machine], self.frame.lane_middle)
+
+    @cached_property
+    def shortcut_lines(self) -> list[TrackPath]:
+        """The line of each of the track's shortcuts, from its start to its end."""
+        return list(map(self.shortcut_line, self.plant.project.track.shortcuts))
+
+    def shortcut_line(self, shortcut: Shortcut) -> TrackPath:
+        """A line across the loop. One that would lie along the lane bows inwards."""
+        start, end = self.lane_points([shortcut.start, shortcut.end]).tolist()
+        chord, (share, offset) = end - start, self.track.locate((start + end) / 2)
+        clearance = SHORTCUT_CLEARANCE * min(abs(chord), self.frame.radius)
+        bow = max(clearance + offset - self.frame.lane_middle, 0.0)
+        side = (complex(self.track.normals(share)) / chord).imag
+        bulge = math.copysign(2 * bow / abs(chord), side)
+        return TrackPath(((start, bulge), (end, 0.0)), closed=False)
 
     @property
     def shows_arrows(self) -> bool:
@@ -304,6 +322,12 @@ class FloorScene(Scene):
         """The patches of floor on which things collide."""
         patches = overlaps(self.collisions)
         return list(map(self.frame.view.pixels, patches))
+
+    def shortcut_line(self, shortcut: Shortcut) -> TrackPath:
+        """Its true line on the floor."""
+        path = self.plant.project.floor_path
+        assert path is not None
+        return self.frame.view.path(shortcut_path(path, shortcut))
 
     @property
     def shows_arrows(self) -> bool:
