@@ -95,6 +95,7 @@ class DrawnPlant:
                 self._names = earlier._names
             same_flows = before.direct_flows is project.direct_flows
             same_flows &= before.routings == project.routings and before.demands is project.demands
+            same_flows &= before.work_centres.sharing == project.work_centres.sharing
             if same_flows and earlier.style.flow_limit == style.flow_limit:
                 self._traffic = earlier._traffic
 

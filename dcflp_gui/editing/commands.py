@@ -21,7 +21,15 @@ from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
 from dcflp_gui.project.layouts import renumbered_centres, renumbered_sides
 from dcflp_gui.project.optimization import with_hand_layout_kept
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings, free_name
+from dcflp_gui.project.parts import (
+    Machine,
+    PlacementRule,
+    Routing,
+    RunRecord,
+    Settings,
+    free_name,
+    name_key,
+)
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
@@ -53,19 +61,28 @@ def with_machines(
         return tuple(longer)
 
     sources = [*range(size), *[NEW] * len(additions)]
-    machines = project.machines + tuple(machine for machine, _ in additions)
+    added = tuple(machine for machine, _ in additions)
+    # They join their work centres afterwards, so that they get their part of the trips.
+    machines = project.machines + tuple(replace(each, work_centre="", share=None) for each in added)
     larger = replace(
         project,
         direct_flows=carried_flows(project.direct_flows, sources),
         **project.renumbered_layouts(machines, sources, extended),
         last_run=_without_start(project.last_run),
     )
-    return larger, sources
+    return larger.regrouped(project.machines + added), sources
 
 
 def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project, list[int]]:
+    """A machine that shares a work centre leaves its trips to the others there."""
     sources = sorted(set(range(len(project.machines))).difference(machines))
     targets = inverted(sources, len(project.machines))
+    project = project.regrouped(
+        [
+            replace(machine, work_centre="", share=None) if target == NEW else machine
+            for machine, target in zip(project.machines, targets, strict=True)
+        ]
+    )
 
     def followed(indices: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(targets[index] for index in indices if targets[index] != NEW)
@@ -78,7 +95,7 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
     smaller = replace(
         project,
         direct_flows=carried_flows(project.direct_flows, sources),
-        routings=tuple(replace(each, steps=followed(each.steps)) for each in project.routings),
+        routings=tuple(each.renumbered(targets) for each in project.routings),
         rules=tuple(
             followed_rule(entry)
             for entry in project.rules
@@ -259,16 +276,23 @@ def add_machine(
 
 
 def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
-    """Put a twin after each machine. It gets no flows, which would double the traffic."""
+    """Put a twin after each machine. If that has any trips, the two share them as a work centre."""
     project = document.project
-    names = project.names
+    names, originals = project.names, list(project.machines)
+    codes = [each.work_centre for each in originals]
+    for machine in (each for each in machines if not codes[each]):
+        if any(demand.traffic[machine].any() for demand in project.each_demand):
+            is_taken = name_key(names[machine]) in project.work_centres.by_code
+            code = free_name(names[machine], codes + names) if is_taken else names[machine]
+            originals[machine] = replace(originals[machine], work_centre=code)
+    project = project.regrouped(originals)
     twins: list[tuple[Machine, int | None]] = []
     for machine in machines:
         names.append(free_name(names[machine], names))
         twin = replace(project.machines[machine], name=names[-1], position=None, station="")
         if project.placement.has_both_sides:
             twin = replace(twin, side=project.layout.sides[machine])
-        twins.append((replace(twin, x=None, y=None, rotation=None), machine))
+        twins.append((replace(twin, x=None, y=None, rotation=None, share=None), machine))
     if twins:
         larger, sources = with_machines(project, twins)
         if larger.hall is not None:
@@ -307,7 +331,7 @@ def change_machines(
         replace(machine, **changes[index]) if index in changes else machine
         for index, machine in enumerate(document.project.machines)
     )
-    document.apply(label, replace(document.project, machines=machines))
+    document.apply(label, document.project.regrouped(machines))
 
 
 def rename_machine(document: Document, machine: int, name: str) -> None:

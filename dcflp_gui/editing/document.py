@@ -97,6 +97,8 @@ class Difference:
             if getattr(before, name) != getattr(after, name):
                 self._parts[name] = getattr(after, name)
                 self.change |= _CHANGES.get(name, EVERYTHING)
+        if before.work_centres.sharing != after.work_centres.sharing:
+            self.change |= Changed.FLOWS
         self._cells = np.zeros(0, dtype=np.int32)
         if sources is not None:
             self.change = EVERYTHING

@@ -5,7 +5,7 @@ A cell shows all of its flow. What is entered is the direct part, to which routi
 
 import functools
 from collections.abc import Sequence
-from itertools import pairwise, product, starmap
+from itertools import product, starmap
 from typing import Any
 
 import numpy as np
@@ -132,10 +132,11 @@ class FlowSheet(SheetModel):
         if row == column:
             return "A machine has no flow to itself."
         step = (self.machines[row], self.machines[column])
+        legs_of = self.project.work_centres.legs_of
         parts = [
             f"{write_number(visits * routing.trips)} from {routing.product}"
             for routing in self.project.shown.routings
-            if (visits := list(pairwise(routing.steps)).count(step))
+            if (visits := sum(leg[2] for leg in legs_of(routing) if leg[:2] == step))
         ]
         if direct := self.direct_value(row, column):
             parts.insert(0, f"{write_number(direct)} typed directly" if parts else "typed directly")

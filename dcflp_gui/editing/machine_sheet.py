@@ -1,6 +1,6 @@
 """The machines as a table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,12 @@ from solvers import InputError
 from solvers.model.track import OUTSIDE
 
 CELL, HELD = RecordColumn("cell", "Cell"), RecordColumn("held", "Held")
+FEED_POINTS = (
+    RecordColumn("infeed", "Infeed", is_number=True),
+    RecordColumn("outfeed", "Outfeed", is_number=True),
+)
+WORK_CENTRE = RecordColumn("work_centre", "Work centre")
+SHARE = RecordColumn("share", "Share (%)", is_number=True)
 YES, NO = ("yes", "y", "x", "true", "1"), ("", "no", "n", "false", "0")
 
 
@@ -42,19 +48,31 @@ OPTIONAL_COLUMNS: dict[RecordColumn, Callable[[Project], bool]] = {
     RecordColumn("move_cost", "Move cost", is_number=True): (
         lambda project: project.has_move_costs or "move_costs" in project.taken_goal.needs
     ),
+    **dict.fromkeys(FEED_POINTS, lambda project: project.placement.has_feed_points),
+    WORK_CENTRE: lambda project: bool(project.work_centres.by_code),
+    SHARE: lambda project: bool(project.work_centres),
 }
 
 
 class MachineSheet(RecordSheet):
+    """`asked_for` has optional columns that the user wants to see, although they are empty."""
+
     invitation = "Type a name…"
+    asked_for: frozenset[RecordColumn] = frozenset()
+
+    def show_columns(self, columns: Iterable[RecordColumn]) -> None:
+        """Show these optional columns from now on."""
+        self.asked_for = self.asked_for.union(columns)
+        self.refresh()
 
     def prepare_cells(self) -> None:
+        used = {column for column, is_used in OPTIONAL_COLUMNS.items() if is_used(self.project)}
         self.columns = (
             RecordColumn("name", "Name"),
             RecordColumn("length", "Length", is_number=True),
             *([CELL] if has_cell_column(self.project) else []),
             RecordColumn("group", "Group"),
-            *(column for column, is_wanted in OPTIONAL_COLUMNS.items() if is_wanted(self.project)),
+            *(column for column in OPTIONAL_COLUMNS if column in used | self.asked_for),
             RecordColumn("note", "Note"),
         )
 
@@ -73,6 +91,9 @@ class MachineSheet(RecordSheet):
     def read(self, field: str, text: str) -> Any:
         if field == "length":
             return read_number(text)
+        if field == SHARE.field:
+            percent = read_optional_number(text.replace("%", ""))
+            return None if percent is None else percent / 100
         if self._is_number(field):
             return read_optional_number(text)
         if field == "side":
@@ -91,6 +112,14 @@ class MachineSheet(RecordSheet):
         if field == HELD.field:
             return YES[0] if value else ""
         return write_number(value) if self._is_number(field) else str(value)
+
+    def cell_text(self, record: Machine, field: str) -> str:
+        """A machine that shares its work centre shows its part, also if it has not stated one."""
+        if field != SHARE.field:
+            return super().cell_text(record, field)
+        centres, machine = self.project.work_centres, self.project.names.index(record.name)
+        percent = round(100 * centres.shares[machine], 2)
+        return write_number(percent) if machine in centres.shared else ""
 
     def storing(self, records: Sequence[Machine]) -> Command:
         return partial(set_machines, self.document, records)

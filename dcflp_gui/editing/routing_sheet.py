@@ -12,6 +12,7 @@ from dcflp_gui.editing.document import Changed
 from dcflp_gui.editing.numbers import quoted, read_number, read_optional_number, write_number
 from dcflp_gui.editing.sheet import Command, RecordColumn, RecordSheet
 from dcflp_gui.project.parts import Routing, name_key
+from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 
 ARROW = " → "
@@ -21,21 +22,24 @@ _SEPARATOR = re.compile(r"→|->|>|,|;")
 class Sequences:
     """Names may hold separators themselves, so the longest stretch that is a name is taken."""
 
-    def __init__(self, names: Sequence[str]) -> None:
-        self.names = names
-        self._machines = {name_key(name): machine for machine, name in enumerate(names)}
+    def __init__(self, centres: WorkCentres) -> None:
+        self._centres, self._stops = centres, centres.named
+        codes = [machine.work_centre for machine in centres.machines if machine.work_centre]
+        names = self.names = list(dict.fromkeys([each.name for each in centres.machines] + codes))
         self._most_pieces = 1 + max((len(_SEPARATOR.findall(name)) for name in names), default=0)
 
-    def write(self, steps: Sequence[int]) -> str:
-        return ARROW.join(self.names[step] for step in steps)
+    def write(self, stops: Sequence[int]) -> str:
+        """The names of these machines and work centres."""
+        return ARROW.join(map(self._centres.name_of, stops))
 
     def read(self, text: str) -> tuple[int, ...]:
+        """The stops that the text names."""
         steps = []
         for start, end in self._spans(text):
             if key := name_key(text[start:end]):
-                if key not in self._machines:
+                if key not in self._stops:
                     raise InputError(self._unknown(text[start:end]))
-                steps.append(self._machines[key])
+                steps.append(self._stops[key])
         return tuple(steps)
 
     def last_step_start(self, text: str) -> int:
@@ -49,7 +53,7 @@ class Sequences:
         spans, first = [], 0
         while first < len(starts):
             last = min(first + self._most_pieces, len(ends)) - 1
-            while last > first and name_key(text[starts[first] : ends[last]]) not in self._machines:
+            while last > first and name_key(text[starts[first] : ends[last]]) not in self._stops:
                 last -= 1
             spans.append((starts[first], ends[last]))
             first = last + 1
@@ -57,8 +61,8 @@ class Sequences:
 
     def _unknown(self, name: str) -> str:
         message = f"there is no machine named {quoted(name)}"
-        for key in difflib.get_close_matches(name_key(name), self._machines, n=1):
-            return f"{message}; did you mean {quoted(self.names[self._machines[key]])}?"
+        for key in difflib.get_close_matches(name_key(name), self._stops, n=1):
+            return f"{message}; did you mean {quoted(self._centres.name_of(self._stops[key]))}?"
         return f"{message}; add it to the machines first"
 
 
@@ -75,7 +79,7 @@ class RoutingSheet(RecordSheet):
     shown_changes = Changed.MACHINES | Changed.ROUTINGS
 
     def prepare_cells(self) -> None:
-        self.sequences = Sequences(self.project.names)
+        self.sequences = Sequences(self.project.work_centres)
 
     def records(self) -> Sequence[Routing]:
         return self.project.shown.routings
@@ -93,9 +97,17 @@ class RoutingSheet(RecordSheet):
         return read_number(text) if field == "quantity" else read_optional_number(text)
 
     def write(self, field: str, value: Any) -> str:
-        if field == "steps":
-            return self.sequences.write(value)
         return str(value) if field == "product" else write_number(value)
+
+    def cell_text(self, record: Routing, field: str) -> str:
+        if field == "steps":
+            return self.sequences.write(self.project.work_centres.stops(record))
+        return super().cell_text(record, field)
+
+    def with_value(self, record: Routing, field: str, value: Any) -> Any:
+        if field == "steps":
+            return self.project.work_centres.through(record, value)
+        return super().with_value(record, field, value)
 
     def storing(self, records: Sequence[Routing]) -> Command:
         label = "Add routing" if len(records) > len(self.records()) else "Edit routing"

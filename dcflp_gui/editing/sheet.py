@@ -178,6 +178,14 @@ class RecordSheet(SheetModel):
         """The command that stores these records, of which any new ones stand last."""
         raise NotImplementedError
 
+    def cell_text(self, record: Any, field: str) -> str:
+        """What the column of this field shows for the record."""
+        return self.write(field, getattr(record, field))
+
+    def with_value(self, record: Any, field: str, value: Any) -> Any:
+        """The record with a value that was `read` for this field."""
+        return replace(record, **{field: value})
+
     def heading(self, column: RecordColumn) -> str:
         return column.heading
 
@@ -186,7 +194,7 @@ class RecordSheet(SheetModel):
 
     def text(self, row: int, column: int) -> str:
         records, field = self.records(), self.columns[column].field
-        return self.write(field, getattr(records[row], field)) if row < len(records) else ""
+        return self.cell_text(records[row], field) if row < len(records) else ""
 
     def block(self, area: Area, *, cutting: bool = False) -> Block:
         rows, columns = area
@@ -266,5 +274,7 @@ class RecordSheet(SheetModel):
                 records.append(self.new_record(len(records)))
             with blaming(row, number, f"Row {row + 1}, {column.heading.lower()}"):
                 value = self.read(column.field, text)
-                records[positions[row]] = replace(records[positions[row]], **{column.field: value})
+                records[positions[row]] = self.with_value(
+                    records[positions[row]], column.field, value
+                )
         return self.storing(records)

@@ -194,8 +194,7 @@ class _CellEdit:
         members = set(self._indices)
         order = tuple(next(own) if each in members else each for each in project.order)
         return replace(
-            project,
-            machines=tuple(machines),
+            project.regrouped(machines),
             order=order,
             is_by_hand=project.is_by_hand or order != project.order,
         )

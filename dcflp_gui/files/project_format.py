@@ -363,8 +363,8 @@ FORMS: dict[type, Form] = {
         read=_read_project,
         write=_write_project,
     ),
-    Machine: Form(sparse=("station", "cell", "side", "held")),
-    Routing: Form(types={"steps": MachineNames}),
+    Machine: Form(sparse=("station", "cell", "side", "held", "work_centre")),
+    Routing: Form(types={"steps": MachineNames}, sparse=("pinned",)),
     Rule: Form(types={"machine": MachineName, "other": MachineName | None}),
     PlacementRule: Form(inline="rule"),
     TrackSettings: Form(

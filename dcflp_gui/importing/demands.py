@@ -21,10 +21,10 @@ from dcflp_gui.project.demands import (
     check_flow_count,
     distinct_names,
     trips_of,
-    with_routed,
 )
 from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.wording import names_text
+from dcflp_gui.project.work_centres import NO_WORK_CENTRES
 from solvers import InputError
 
 # What each of these values of --demands-by needs.
@@ -141,7 +141,10 @@ def _agree(parts: Sequence[Part], context: Context) -> bool:
             flows = read_parts([part], quiet)
         except InputError:
             return False
-        keys, matrix = list(map(key_of, flows.names)), with_routed(flows.direct, flows.routings)
+        keys, matrix = (
+            list(map(key_of, flows.names)),
+            NO_WORK_CENTRES.with_routed(flows.direct, flows.routings),
+        )
         order = np.argsort(keys)
         readings.add((*sorted(keys), matrix[np.ix_(order, order)].tobytes(), len(flows.demands)))
     return len(readings) == 1 and not flows.demands

@@ -289,7 +289,8 @@ class Importer:
                 "and event logs"
             )
         known = {key for each in self._lists for key in listed_keys(each)}
-        context = replace(self._context, known=known.union(map(key_of, into.names if into else ())))
+        own = into.work_centres.named if into else ()
+        context = replace(self._context, known=known.union(map(key_of, own)))
         if into and self._holds("quantities"):
             # Flows that have no routing are for one period already, and must come out so.
             span = target.refreshes.spans[0] if target.refreshes else target.span or 1.0
@@ -354,6 +355,7 @@ class Importer:
     ) -> Project:
         if listed is None and flows.nameless:
             listed = MachineList(into.machines, "of the project", False, None)
+        listed = listed or merging.with_work_centres_of(into, flows)
         plant = self._plant(flows, listed, self._open(origin).name)
         given, feedback = _has_lengths(flows, listed), self.feedback
         if given:

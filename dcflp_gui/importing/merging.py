@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,14 @@ from dcflp_gui.importing.demands import demand_label, in_demand
 from dcflp_gui.importing.tables.kinds.machine_list import FIELDS, MachineList
 from dcflp_gui.importing.tables.names import is_spreadsheet_error, key_of, lookalikes
 from dcflp_gui.importing.tables.table import Flows
-from dcflp_gui.project.demands import NamedDemand, distinct_names, scaled, with_routed
+from dcflp_gui.project.demands import FIRST_NAME, NamedDemand, distinct_names, scaled, trips_of
 from dcflp_gui.project.floor.changes import with_length_unit
-from dcflp_gui.project.parts import Assumption, Machine, Routing, Settings, check_number
+from dcflp_gui.project.parts import Assumption, Machine, Routing, Settings, check_number, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.units import MADE_UP, unit_named
 from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
+from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 from solvers.model.numbers import Floats
 
@@ -41,18 +43,29 @@ def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Pr
             machines, flows.direct, flows.routings, has_machine_list=bool(flows.lengths)
         )
         return plant.with_demands(flows.demands) if flows.demands else plant
-    targets = _places_in_list(flows, listed, feedback)
     machines = listed.machines
+    centres = WorkCentres(machines)
+    stops = _stops_in_list(flows, listed, centres, feedback)
     if flows.lengths and not listed.has_lengths:
-        lengths = dict(zip(targets, flows.lengths, strict=True))
+        lengths = dict(zip(stops, flows.lengths, strict=True))
         machines = tuple(
             replace(machine, length=lengths.get(index, machine.length))
             for index, machine in enumerate(machines)
         )
-    direct = spread(flows.direct, targets, len(machines))
-    plant = Project(machines, direct, followed(flows.routings, targets))
-    demands = [demand.renumbered(targets) for demand in flows.demands]
-    return plant.with_demands(demands) if demands else plant
+    whole = NamedDemand(FIRST_NAME, direct=trips_of(flows.direct), routings=flows.routings)
+    plant = Project(machines, np.zeros((len(machines), len(machines))))
+    return plant.with_demands(
+        [each.shared_out(stops, centres) for each in flows.demands or [whole]]
+    )
+
+
+def with_work_centres_of(project: Project, flows: Flows) -> MachineList | None:
+    """A list for flows that have none, if they name any of the project's work centres."""
+    centres = project.work_centres
+    if centres.by_code.keys().isdisjoint(map(name_key, flows.names)):
+        return None
+    new = (Machine(name) for name in flows.names if name_key(name) not in centres.named)
+    return MachineList((*project.machines, *new), "of the project", False, None)
 
 
 def _judge_unlisted_names(flows: Flows, feedback: Feedback) -> None:
@@ -68,9 +81,18 @@ def _judge_unlisted_names(flows: Flows, feedback: Feedback) -> None:
         )
 
 
-def _places_in_list(flows: Flows, listed: MachineList, feedback: Feedback) -> list[int]:
+def _stops_in_list(
+    flows: Flows, listed: MachineList, centres: WorkCentres, feedback: Feedback
+) -> list[int]:
+    """For each name in the flows, the machine or the work centre that it means."""
     names = [machine.name for machine in listed.machines]
     indices = {key_of(name): index for index, name in enumerate(names)}
+    named = {indices.get(key_of(name)) for name in flows.names}
+    for code, members in centres.by_code.items():
+        namesake = indices.get(key_of(code))
+        # A work centre that is called after a machine yields to it if the others are named too.
+        if namesake is None or (namesake in members and named.intersection(members) == {namesake}):
+            indices[key_of(code)] = centres.stop_of(members[0])
     for spelling in () if flows.nameless else (flows.names, flows.other_names):
         if spelling is not None and all(key_of(name) in indices for name in spelling):
             return [indices[key_of(name)] for name in spelling]
@@ -87,7 +109,7 @@ def _places_in_list(flows: Flows, listed: MachineList, feedback: Feedback) -> li
     others = names_text([quoted(flows.names[index]) for index in unknown[1:]])
     raise InputError(
         f"{flows.places[unknown[0]]}: {quoted(name)} is not in the machine list ({listed.place})."
-        + suggestion(name, names)
+        + suggestion(name, names + [machine.work_centre for machine in listed.machines])
         + (f" Also missing: {others}." if others else "")
     )
 
@@ -102,15 +124,12 @@ def spread(flows: Floats, targets: Sequence[int], size: int) -> Floats:
 
 def followed(routings: Sequence[Routing], targets: Sequence[int]) -> tuple[Routing, ...]:
     """The routings, with their machines at the indices `targets`."""
-    return tuple(
-        replace(routing, steps=tuple(map(targets.__getitem__, routing.steps)))
-        for routing in routings
-    )
+    return tuple(routing.renumbered(targets) for routing in routings)
 
 
 def names_match(names: Sequence[str], project: Project) -> bool:
     """Whether most of these machines are the project's, so that the figures are about its plant."""
-    own = set(map(key_of, project.names))
+    own = set(map(key_of, project.work_centres.named))
     return 2 * sum(key_of(name) in own for name in names) > len(names)
 
 
@@ -240,7 +259,7 @@ def refreshed(
     renewed, size = grown.with_demands(demands), len(grown.machines)
     before, after = (
         sum(
-            (with_routed(each.direct_flows(size), each.routings) for each in some),
+            (each.demand(size, grown.work_centres).flows for each in some),
             np.zeros((size, size)),
         )
         for some in ([present[name] for name in spans if name in present], list(new.values()))
@@ -386,13 +405,18 @@ def _with_machines(
     _account_for(project, machines, lengths_given, feedback)
     size = len(project.machines)
     new = tuple(range(size, len(machines)))
+    # Work centres change last, so that the project's trips follow them.
+    ungrouped = [
+        replace(machine, work_centre=old.work_centre, share=old.share)
+        for machine, old in zip_longest(machines, project.machines, fillvalue=Machine("new"))
+    ]
     grown = replace(
         project,
         direct_flows=spread(project.direct_flows, range(size), len(machines)),
         **project.renumbered_layouts(
-            machines, [*range(size), *[-1] * len(new)], lambda order: order + new
+            ungrouped, [*range(size), *[-1] * len(new)], lambda order: order + new
         ),
-    )
+    ).regrouped(machines)
     unknown = _without_lengths(project)
     if lengths_given:
         given = {key_of(machine.name) for machine in imported}

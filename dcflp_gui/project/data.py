@@ -17,7 +17,6 @@ from dcflp_gui.project.demands import (
     mean_routings,
     products_of,
     trips_of,
-    with_routed,
 )
 from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.goal_settings import GoalSettings
@@ -49,6 +48,7 @@ from dcflp_gui.project.simulation import Simulation
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_DRAWN, AS_LISTED
+from dcflp_gui.project.work_centres import WorkCentres, machine_of
 from solvers import InputError, Vehicles
 from solvers.model.cells import check_main_track
 from solvers.model.demand import Demand, mean_flows
@@ -254,10 +254,41 @@ class ProjectData:
         return NamedLayout(name, self.order, self.positions, self.configuration, self.current_sides)
 
     @cached_property
+    def work_centres(self) -> WorkCentres:
+        """Which machines share their trips."""
+        return WorkCentres(self.machines)
+
+    def regrouped(self, machines: Sequence[Machine]) -> Self:
+        """The project with its machines edited. Trips follow any change of the work centres."""
+        before = self.work_centres
+        after = before.edited(machines)
+        edited = replace(self, machines=after.machines)
+        if not (before or after) or (stops := before.stops_after(after)) == list(range(len(stops))):
+            return edited
+
+        def followed(routing: Routing) -> Routing:
+            heirs = (
+                machine if step in routing.pinned else machine_of(stops[machine])
+                for step, machine in enumerate(routing.steps)
+            )
+            return replace(routing, steps=tuple(heirs))
+
+        demands = [
+            replace(
+                each,
+                direct=trips_of(after.spread(each.direct_flows(len(stops)), stops)),
+                routings=tuple(map(followed, each.routings)),
+            )
+            for each in self.named_demands
+        ]
+        renewed = edited.with_demands(demands, self.demands.held)
+        return renewed.showing(self.demands.shown, self.demands.products)
+
+    @cached_property
     def flows(self) -> Floats:
         """The flows typed directly and the trips of all routings; of several demands, the mean."""
         if not self.demands:
-            return with_routed(self.direct_flows, self.routings)
+            return self.work_centres.with_routed(self.direct_flows, self.routings)
         flows = mean_flows(self.each_demand)
         flows.setflags(write=False)
         return flows
@@ -279,7 +310,8 @@ class ProjectData:
         """The demands, as the solvers take them."""
         if not self.demands:
             return (self.demand,)
-        return tuple(each.demand(len(self.machines)) for each in self.named_demands)
+        size = len(self.machines)
+        return tuple(each.demand(size, self.work_centres) for each in self.named_demands)
 
     def with_demands(self, demands: Sequence[NamedDemand], shown: int | None = None) -> Self:
         """Replace all flows and routings by these demands. One demand makes a plain project."""
@@ -332,7 +364,7 @@ class ProjectData:
         if not (keys := set(map(name_key, self.drawn_products))):
             return self.shown_flows
         chosen = [each for each in self.shown.routings if name_key(each.product) in keys]
-        return with_routed(np.zeros(self.direct_flows.shape), chosen)
+        return self.work_centres.with_routed(np.zeros(self.direct_flows.shape), chosen)
 
     @cached_property
     def drawn_products(self) -> list[str]:
@@ -493,6 +525,7 @@ class ProjectData:
             count = len(self.machines)
             raise InputError(f"{count:,} machines are more than the limit of {MAX_MACHINES:,}")
         _check_unique(self.names, "machine")
+        self.work_centres.check()
 
     def _check_flows(self) -> None:
         flows, size = self.direct_flows, len(self.machines)

@@ -4,13 +4,14 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, count, pairwise
+from itertools import chain, count
 from typing import Self
 
 import numpy as np
 
 from dcflp_gui.project.parts import Routing, check_number, name_key
 from dcflp_gui.project.wording import names_text
+from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 from solvers.model.demand import MAX_DEMANDS, Demand, Trips
 from solvers.model.numbers import Floats, without_noise
@@ -33,20 +34,6 @@ def _are_same(one: Trips, other: Trips) -> bool:
 
 
 NO_TRIPS = trips_of(np.zeros((0, 0)))
-
-
-def with_routed(direct: Floats, routings: Sequence[Routing]) -> Floats:
-    """The sum of these flows and the routings' trips. With no routings it is the same array."""
-    if not routings:
-        return direct
-    flows = direct.copy()
-    for routing in routings:
-        trips = routing.trips
-        for source, target in pairwise(routing.steps):
-            if source != target:
-                flows[source, target] += trips
-    flows.setflags(write=False)
-    return flows
 
 
 def check_demand_count(machines: int, demands: int) -> None:
@@ -72,7 +59,7 @@ class NamedDemand:
     weight: float = 1.0
     direct: Trips = NO_TRIPS
     routings: tuple[Routing, ...] = ()
-    _by_size: dict[int, Demand] = field(default_factory=dict, init=False, repr=False)
+    _known: dict[object, Demand] = field(default_factory=dict, init=False, repr=False)
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -93,16 +80,26 @@ class NamedDemand:
         flows[self.direct.sources, self.direct.targets] = self.direct.amounts
         return flows
 
-    def demand(self, size: int) -> Demand:
-        """All its flows, as the solvers take them."""
-        if (known := self._by_size.get(size)) is None:
+    def demand(self, size: int, centres: WorkCentres) -> Demand:
+        """All its flows between so many machines, as the solvers take them."""
+        key = size, centres.sharing
+        if (known := self._known.get(key)) is None:
             trips = self.direct
             if self.routings:
-                trips = trips_of(with_routed(self.direct_flows(size), self.routings))
+                trips = trips_of(centres.with_routed(self.direct_flows(size), self.routings))
             known = Demand.of_trips(size, trips, self.weight)
-            self._by_size.clear()
-            self._by_size[size] = known
+            self._known.clear()
+            self._known[key] = known
         return known
+
+    def shared_out(self, stops: Sequence[int], centres: WorkCentres) -> Self:
+        """The demand between the machines of `centres`. Its own indices stand for these stops."""
+        routings = tuple(
+            centres.through(each, [stops[machine] for machine in each.steps])
+            for each in self.routings
+        )
+        direct = trips_of(centres.spread(self.direct_flows(len(stops)), stops))
+        return replace(self, direct=direct, routings=routings)
 
     @cached_property
     def machines_needed(self) -> int:
@@ -118,10 +115,7 @@ class NamedDemand:
         starts, ends = indices[self.direct.sources], indices[self.direct.targets]
         kept = np.flatnonzero((starts >= 0) & (ends >= 0))
         kept = kept[np.lexsort((ends[kept], starts[kept]))]
-        routings = tuple(
-            replace(each, steps=tuple(targets[step] for step in each.steps if targets[step] >= 0))
-            for each in self.routings
-        )
+        routings = tuple(each.renumbered(targets) for each in self.routings)
         direct = Trips(starts[kept], ends[kept], self.direct.amounts[kept])
         return replace(self, direct=direct, routings=routings)
 
@@ -226,14 +220,15 @@ class MeanRouting(Routing):
 
 def mean_routings(demands: Sequence[NamedDemand], shares: Sequence[float]) -> tuple[Routing, ...]:
     """The routings of the weighted mean of the demands, one for each product and way."""
-    sums: dict[tuple[str, float | None, tuple[int, ...]], tuple[float, float]] = {}
+    sums: dict[tuple[str, float | None, tuple[int, ...], frozenset[int]], tuple[float, float]] = {}
     for demand, share in zip(demands, shares, strict=True):
         for each in demand.routings:
-            quantity, trips = sums.get(key := (each.product, each.load_size, each.steps), (0, 0))
+            key = (each.product, each.load_size, each.steps, each.pinned)
+            quantity, trips = sums.get(key, (0, 0))
             sums[key] = (quantity + share * each.quantity, trips + share * each.trips)
     return tuple(
-        MeanRouting(product, quantity, load_size, steps, trips)
-        for (product, load_size, steps), (quantity, trips) in sums.items()
+        MeanRouting(product, quantity, load_size, steps, pinned, trips)
+        for (product, load_size, steps, pinned), (quantity, trips) in sums.items()
     )
 
 

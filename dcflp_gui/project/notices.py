@@ -3,7 +3,8 @@
 import numpy as np
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import names_text
+from dcflp_gui.project.wording import names_text, travel_text
+from dcflp_gui.project.work_centres import share_text
 
 SYMMETRIC_FLOWS = (
     "Each flow is matched by an equal one back, so on a one-way loop every layout costs the same."
@@ -16,6 +17,33 @@ def has_symmetric_flows(project: Project) -> bool:
     if any(track.kind.two_way for track in tracks):
         return False
     return bool(project.flows.any()) and np.array_equal(project.flows, project.flows.T)
+
+
+def sharing_notice(before: Project, after: Project) -> str:
+    """What an edit has changed if it has changed how machines share trips, and else nothing."""
+    shares, former = (
+        {
+            project.machines[machine].name: share
+            for machine, _, share in project.work_centres.sharing
+        }
+        for project in (after, before)
+    )
+    changed = [name for name, share in shares.items() if former.get(name) != share]
+    if not changed or before.work_centres.sharing == after.work_centres.sharing:
+        return ""
+    centres, machine = after.work_centres, after.names.index(changed[0])
+    parts = [
+        f"{after.machines[each].name} takes {share_text(share)}"
+        for each, share in centres.parts(centres.stop_of(machine))
+    ]
+    old, new = (
+        travel_text(project.evaluate().travel, project.settings.length_unit)
+        for project in (before, after)
+    )
+    return (
+        f"Of the trips of the work centre {after.machines[machine].work_centre}, "
+        f"{names_text(parts)}. Loaded travel was {old}, and is now {new}."
+    )
 
 
 def notices(project: Project) -> list[str]:

@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
+from typing import Self
 
 from solvers import InputError, Rule
 from solvers.model.hall import check_points
@@ -99,6 +100,8 @@ class Machine:
 
     Loads reach it at the offset `infeed` from its centre, and leave it at the offset `outfeed`.
     Both count towards rising positions.
+
+    Machines with the same code in `work_centre` share its trips, equally or each by its `share`.
     """
 
     name: str
@@ -118,6 +121,8 @@ class Machine:
     rotation: float | None = None
     infeed: float | None = None
     outfeed: float | None = None
+    work_centre: str = ""
+    share: float | None = None
 
     def __post_init__(self) -> None:
         if not self.name.strip():
@@ -138,6 +143,10 @@ class Machine:
                     f"the {name} of {self.name} is {offset:g}, which is outside the machine: it "
                     f"counts from the centre, at most {self.length / 2:g} either way"
                 )
+        if self.share is not None and not 0 <= self.share <= 1:
+            raise InputError(
+                f"the share of {self.name} is {100 * self.share:g} %: it must be from 0 to 100 %"
+            )
         colour = hex_colour(self.colour)
         if colour is None:
             raise InputError(
@@ -154,12 +163,16 @@ class Machine:
 
 @dataclass(frozen=True)
 class Routing:
-    """A product's way through the plant. `steps` are machine indices."""
+    """A product's way through the plant. `steps` are machine indices.
+
+    A step goes to its machine's whole work centre, unless its index in `steps` is `pinned`.
+    """
 
     product: str
     quantity: float
     load_size: float | None
     steps: tuple[int, ...]
+    pinned: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
         check_number(f"the quantity of {self.product}", self.quantity, zero_allowed=True)
@@ -173,6 +186,12 @@ class Routing:
             return self.quantity
         # As decimals: in binary, 2.1 / 0.3 is a little more than 7.
         return float(math.ceil(Fraction(str(self.quantity)) / Fraction(str(self.load_size))))
+
+    def renumbered(self, targets: Sequence[int]) -> Self:
+        """The routing with each machine at its index in `targets`, or skipped if that is -1."""
+        kept = [step for step, machine in enumerate(self.steps) if targets[machine] >= 0]
+        pinned = frozenset(new for new, old in enumerate(kept) if old in self.pinned)
+        return replace(self, steps=tuple(targets[self.steps[step]] for step in kept), pinned=pinned)
 
 
 @dataclass(frozen=True)

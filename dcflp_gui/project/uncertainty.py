@@ -28,6 +28,7 @@ from dcflp_gui.project.wording import (
     period_text,
     travel_text,
 )
+from dcflp_gui.project.work_centres import WorkCentres
 from solvers.model.numbers import Floats
 
 # Beyond so many direct flows, the smaller ones are drawn as one sum, which is all but normal.
@@ -113,7 +114,9 @@ def saving_lack(project: Project) -> Lack | None:
 class _Terms:
     """One demand, priced. The last axis of a price has the baseline's travel and the saving."""
 
-    def __init__(self, demand: NamedDemand, prices: Floats, uncertainty: Uncertainty) -> None:
+    def __init__(
+        self, demand: NamedDemand, centres: WorkCentres, prices: Floats, uncertainty: Uncertainty
+    ) -> None:
         routings, own = demand.routings, uncertainty.by_product
         numbers: dict[str, int] = {}
         self._owners = np.array(
@@ -124,9 +127,10 @@ class _Terms:
         self.spreads = np.array([own.get(key, uncertainty.percent) for key in numbers]) / 100
         self._loads = np.array([each.quantity / (each.load_size or 1.0) for each in routings])
         self._is_rounded = np.array([each.load_size is not None for each in routings], dtype=bool)
-        self._trip_prices = np.array(
-            [prices[list(each.steps[:-1]), list(each.steps[1:])].sum(axis=0) for each in routings]
-        ).reshape(-1, 2)
+        self._trip_prices = np.zeros((len(routings), 2))
+        for price, routing in zip(self._trip_prices, routings, strict=True):
+            for source, target, share in centres.legs_of(routing):
+                price += share * prices[source, target]
         routed = self._trip_prices * np.array([each.trips for each in routings])[:, None]
         self.product_savings = np.zeros(len(numbers))
         np.add.at(self.product_savings, self._owners, routed[:, 1])
@@ -209,7 +213,8 @@ def draw_savings(project: Project, check: Callable[[], object] = lambda: None) -
     variances, drawn = _Variances(project, uncertainty), []
     for demand, share, count in zip(project.named_demands, shares, counts, strict=True):
         check()
-        variances.add(demand, share, terms := _Terms(demand, prices, uncertainty))
+        terms = _Terms(demand, project.work_centres, prices, uncertainty)
+        variances.add(demand, share, terms)
         for done in range(0, count, terms.draws_at_once):
             check()
             drawn.append(terms.draw(min(terms.draws_at_once, count - done), generator))

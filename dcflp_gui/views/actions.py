@@ -56,7 +56,7 @@ ACTIONS = {
     "paste": ActionRow("&Paste", "content-paste", (Key.Paste,)),
     "add_machine": ActionRow("Add &machine", "plus", ("Ctrl+M",), "Add a machine", "Add"),
     "duplicate_machines": ActionRow(
-        "D&uplicate machines", "content-duplicate", ("Ctrl+D",), "Duplicate the selected machines"
+        "D&uplicate machines", "content-duplicate", ("Ctrl+D",), "Add a twin that shares the trips"
     ),
     "delete_machines": ActionRow(
         "&Delete machines", "trash-can-outline", (), "Delete the selected machines and their flows"
@@ -65,6 +65,8 @@ ACTIONS = {
         "Machine c&olour…", "palette-outline", (), "Colour the selected machines"
     ),
     "uncolour_machines": ActionRow("Use the &group's colour"),
+    "feed_point_columns": ActionRow("Show the columns for &feed points"),
+    "work_centre_columns": ActionRow("Show the column for &work centres"),
     "add_routing": ActionRow("Add routing", "plus", (), "Add a product and its way", "Add"),
     "duplicate_routings": ActionRow("Duplicate routings", "content-duplicate"),
     "delete_routings": ActionRow("Delete routings", "trash-can-outline"),

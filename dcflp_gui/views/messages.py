@@ -1,5 +1,6 @@
 """The strip under the tabs, which tells of what happened and of what is odd in the data."""
 
+from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,7 +9,7 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project.notices import SYMMETRIC_FLOWS, notices
+from dcflp_gui.project.notices import SYMMETRIC_FLOWS, notices, sharing_notice
 from dcflp_gui.views.labels import NOTICE_SIGN, WARNING_SIGN, Label, plain_tip, sentence
 from dcflp_gui.views.panels.live import LivePanel
 
@@ -41,7 +42,11 @@ class MessageStrip(QFrame):
         row.addWidget(self.offer)
         row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
         self.hide()
-        document.edited.connect(self.clear)
+        # The project before its last change, and after it.
+        self._projects = deque([document.project] * 2, maxlen=2)
+        document.changed.connect(lambda _: self._projects.append(document.project))
+        document.opened.connect(lambda: self._projects.append(document.project))
+        document.edited.connect(lambda: self.tell(sharing_notice(*self._projects)))
 
     def tell(self, text: str, tone: str = "", file: Path | None = None) -> None:
         """Show a message. With a `file`, it has a button that opens the file."""

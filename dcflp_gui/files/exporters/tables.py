@@ -12,6 +12,7 @@ from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from solvers.model.layout import Layout
+from solvers.model.numbers import without_noise
 from solvers.model.placements import Placement
 from solvers.model.track import TRACK_KINDS
 
@@ -190,12 +191,18 @@ def track_columns(project: Project) -> list[Column]:
 
 def machine_columns(project: Project) -> list[Column]:
     """The machine list as it was entered. A column that nobody filled in is left out."""
-    machines = project.machines
+    machines, centres = project.machines, project.work_centres
+    shares = [
+        without_noise(100 * share) if machine in centres.shared else None
+        for machine, share in enumerate(centres.shares)
+    ]
     optional = [
         Column("Depth", [machine.depth for machine in machines], project.settings.length_unit),
         Column("Side", [machine.side for machine in machines]),
         Column("Infeed", [machine.infeed for machine in machines], project.settings.length_unit),
         Column("Outfeed", [machine.outfeed for machine in machines], project.settings.length_unit),
+        Column("Work centre", [machine.work_centre for machine in machines]),
+        Column("Share", shares, "%"),
         Column("Station", [machine.station for machine in machines]),
         Column("Cell", [machine.cell for machine in machines]),
         Column("Group", [machine.group for machine in machines]),

@@ -32,7 +32,7 @@ Roles = dict[str, list[int]]
 PRODUCT_ROLES = ("product", "order")
 NUMBER_ROLES = (
     *("trips", "quantity", "load-size", "length", "size", "depth", "value", "position"),
-    *("max-length", "frontage", "move-cost", "x", "y"),
+    *("max-length", "frontage", "move-cost", "x", "y", "infeed", "outfeed", "share"),
 )
 
 

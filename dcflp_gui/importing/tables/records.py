@@ -176,11 +176,15 @@ def read_numbers(
 
     def read(column: int) -> Floats:
         cells = table.sheet.column(column, table.rows)
+        if role == "move-cost":
+            cells = list(map(without_currency, cells))
+        elif role == "share":
+            cells = [cell.rstrip("% ") if isinstance(cell, str) else cell for cell in cells]
         return numbers.read(
-            list(map(without_currency, cells)) if role == "move-cost" else cells,
+            cells,
             lambda index: (table.rows[index], column, meaning(table.rows[index])),
             zero_allowed=zero_allowed,
-            signed=role in ("x", "y"),
+            signed=role in ("x", "y", "infeed", "outfeed"),
         )
 
     total: Floats = np.sum(list(map(read, columns)), axis=0)

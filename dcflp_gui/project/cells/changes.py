@@ -29,7 +29,7 @@ def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
     both = enumerate(zip(project.machines, machines, strict=True))
     movers = {index for index, (old, new) in both if name_key(old.cell) != name_key(new.cell)}
     if not (project.cells and movers):
-        return replace(project, machines=tuple(machines))
+        return project.regrouped(machines)
 
     def with_first_cells(kept: NamedLayout) -> NamedLayout:
         """A machine that has had no cell yet gets its first one in the kept layouts too."""
@@ -45,8 +45,7 @@ def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
         return replace(kept, order=order, configuration=replace(own, machine_cells=cells))
 
     return replace(
-        project,
-        machines=tuple(machines),
+        project.regrouped(machines),
         order=tuple(sorted(project.order, key=movers.__contains__)),
         layouts=tuple(map(with_first_cells, project.layouts)),
     )

@@ -4,14 +4,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import count
+from typing import Self
 
 import numpy as np
 
 from dcflp_gui.project.cells.settings import NamedPlant
-from dcflp_gui.project.demands import NamedDemand, trips_of
-from dcflp_gui.project.parts import Machine, PlacementRule, name_key
+from dcflp_gui.project.demands import MeanRouting, NamedDemand, trips_of
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.work_centres import NO_WORK_CENTRES, WorkCentres
 from solvers import Rule
 from solvers.model.cells import GATE, GATE_LENGTH, PlantLayout
 from solvers.model.layout import Layout
@@ -42,6 +44,14 @@ class CellProject(Project):
         return np.array([0.0, *(machine.length + clearance for machine in self.machines[1:])])
 
     @cached_property
+    def work_centres(self) -> WorkCentres:
+        """None, since the whole plant has shared its trips out already."""
+        return NO_WORK_CENTRES
+
+    def regrouped(self, machines: Sequence[Machine]) -> Self:
+        return replace(self, machines=tuple(machines))
+
+    @cached_property
     def placement(self) -> Placement:
         return GatedTrack(self.track.track, self.lengths, GATE, feeds=self.feeds)
 
@@ -70,7 +80,7 @@ def track_project(project: Project, index: int, layout: Layout) -> Project:
         )
         targets = np.where(plant.cell_of == index, plant.numbers, GATE)
     goal = project.taken_goal if project.goal_lack is None else project.goal.plain()
-    demands = [_on_track(demand, targets, len(order)) for demand in project.named_demands]
+    demands = [_on_track(project, each, targets, len(order)) for each in project.named_demands]
     bare = replace(bare, has_machine_list=False, goal=goal, vehicles=project.vehicles)
     shown = project.demands.shown if project.demands else None
     return bare.with_demands(demands, shown).showing(shown, project.demands.products)
@@ -90,17 +100,31 @@ def renumbered_rule(rule: Rule, targets: Sequence[int] | Longs) -> Rule:
     return replace(rule, machine=int(targets[rule.machine]), other=other)
 
 
-def _on_track(demand: NamedDemand, targets: Longs, size: int) -> NamedDemand:
+def _on_track(project: Project, demand: NamedDemand, targets: Longs, size: int) -> NamedDemand:
     """Several machines become one, and the trips between those drop out."""
     sources, ends, amounts = demand.direct
     flows = np.zeros((size, size))
     np.add.at(flows, (targets[sources], targets[ends]), amounts)
     np.fill_diagonal(flows, 0.0)
-    numbers = targets.tolist()
-    ways = ((each, tuple(numbers[step] for step in each.steps)) for each in demand.routings)
-    # A product that passes by stays, with no steps, so that it can still be the one that is drawn.
-    routings = tuple(replace(each, steps=steps * (len(set(steps)) > 1)) for each, steps in ways)
-    return replace(demand, direct=trips_of(flows), routings=routings)
+    numbers, routings = targets.tolist(), []
+    for routing in demand.routings:
+        for part in _between_machines(routing, project.work_centres):
+            steps = tuple(numbers[step] for step in part.steps)
+            # A product that passes by stays, with no steps, so that it can still be drawn alone.
+            steps = steps if len(set(steps)) > 1 else ()
+            routings.append(replace(part, steps=steps, pinned=frozenset()))
+    return replace(demand, direct=trips_of(flows), routings=tuple(routings))
+
+
+def _between_machines(routing: Routing, centres: WorkCentres) -> list[Routing]:
+    """The routing itself or, if it goes to a work centre, one for each of its legs."""
+    if min(centres.stops(routing), default=0) >= 0:
+        return [routing]
+    product, trips = routing.product, routing.trips
+    return [
+        MeanRouting(product, share * trips, None, (source, target), mean_trips=share * trips)
+        for source, target, share in centres.legs_of(routing)
+    ]
 
 
 def _unique(names: list[str]) -> list[str]:

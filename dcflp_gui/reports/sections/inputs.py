@@ -48,6 +48,8 @@ def data(project: Project) -> Section:
     text = f"The clearance between neighbours is {clearance}."
     if not project.placement.takes_clearance:
         text = "Each machine takes one station."
+    if project.work_centres:
+        text += " Machines with the same work centre share its trips."
     currency = currency_text(settings)
     if (price := settings.price) is not None:
         text += (
@@ -152,6 +154,11 @@ def _routings(project: Project) -> list[Block]:
     routings, names = every[:MOST_ROUTINGS], _names_for_lists(project)
     if not routings:
         return []
+    centres = project.work_centres
+
+    def name_of(stop: int) -> str:
+        return names[stop] if stop >= 0 else centres.name_of(stop)
+
     text = f"The flows above include the trips of {counted(len(every), 'routing')}."
     if project.demands:
         text += " Both are the weighted mean of the demands."
@@ -162,6 +169,6 @@ def _routings(project: Project) -> list[Block]:
         Field("Product", [routing.product for routing in routings]),
         field_of(Column("Quantity", [routing.quantity for routing in routings])),
         Field("Load size", sizes, is_number=True),
-        Field("Steps", [" > ".join(names[step] for step in each.steps) for each in routings]),
+        Field("Steps", [" > ".join(map(name_of, centres.stops(each))) for each in routings]),
     ]
     return [Paragraph(text), ReportTable(fields)]

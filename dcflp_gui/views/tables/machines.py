@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QColorDialog, QHeaderView, QStyleOptionViewItem, Q
 from dcflp_gui.drawing.palette import group_colours
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.machine_sheet import MachineSheet
-from dcflp_gui.editing.sheet import Index
+from dcflp_gui.editing.machine_sheet import FEED_POINTS, WORK_CENTRE, MachineSheet
+from dcflp_gui.editing.sheet import Index, RecordColumn
 from dcflp_gui.project.wording import counted, digits_text, number_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label
@@ -75,6 +75,7 @@ class MachinesPanel(QWidget):
         self.view.setAccessibleName("Machines")
         self.view.addActions([actions[name] for name in ("cut", "copy", "paste", *_ON_SELECTION)])
         self.view.addActions([actions["move_to_cell"], actions["hold_in_cell"]])
+        self.view.addActions([actions["feed_point_columns"], actions["work_centre_columns"]])
         self._sheet, self._fitted = sheet, sheet.columns
         self.fit_columns()
         self.view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
@@ -94,6 +95,8 @@ class MachinesPanel(QWidget):
             delete_machines=lambda: commands.delete_machines(document, document.selection),
             colour_machines=self._ask_colour,
             uncolour_machines=lambda: self._colour(""),
+            feed_point_columns=lambda: self._show_columns(*FEED_POINTS),
+            work_centre_columns=lambda: self._show_columns(WORK_CENTRE),
         )
         self.view.selectionModel().selectionChanged.connect(self._share_selection)
         sheet.rowsAboutToBeRemoved.connect(self._stop_sharing)
@@ -114,6 +117,11 @@ class MachinesPanel(QWidget):
     def _add(self) -> None:
         self.wanted.emit()
         self.view.start_typing(commands.add_machine(self._document), 0)
+
+    def _show_columns(self, *columns: RecordColumn) -> None:
+        self._sheet.show_columns(columns)
+        self._follow()
+        self.view.scrollTo(self._sheet.index(0, self._sheet.columns.index(columns[-1])))
 
     def _ask_colour(self) -> None:
         present = self._swatches.colour(self._document.selection[0])
@@ -142,6 +150,8 @@ class MachinesPanel(QWidget):
         self._actions.enable(bool(chosen), *_ON_SELECTION)
         size = len(project.machines)
         self._actions.enable(size < MAX_MACHINES, "add_machine")
+        self._actions.offer(FEED_POINTS[0] not in self._sheet.columns, "feed_point_columns")
+        self._actions.offer(WORK_CENTRE not in self._sheet.columns, "work_centre_columns")
         length = number_text(project.track_length, project.settings.length_unit)
         track = f"a {project.placement.kind.noun} of {length}"
         track = counted(len(project.cells), "cell") if project.cells else track

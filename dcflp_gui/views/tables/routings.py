@@ -152,7 +152,6 @@ class RoutingsPanel(QWidget):
     def _share_selection(self) -> None:
         self._enable()
         if self.view.hasFocus():
-            routings = self.sheet.records()
-            self._document.select(
-                step for row in self.view.routings() for step in routings[row].steps
-            )
+            routings, centres = self.sheet.records(), self._document.project.work_centres
+            stops = (stop for row in self.view.routings() for stop in centres.stops(routings[row]))
+            self._document.select(machine for stop in stops for machine, _ in centres.parts(stop))

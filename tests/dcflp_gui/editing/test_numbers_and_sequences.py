@@ -4,7 +4,9 @@ from PySide6.QtCore import QLocale
 from dcflp_gui.editing.numbers import follow_locale, read_number, write_number
 from dcflp_gui.editing.routing_sheet import Sequences
 from dcflp_gui.editing.sheet import block_from_text, text_from_block
+from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.wording import number_text, percent_text, use_marks
+from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 
 
@@ -64,7 +66,9 @@ def test_the_wrong_decimal_mark_is_refused_and_not_guessed_at(in_locale, locale,
 
 
 def test_names_that_hold_separators_are_steps_like_any_other():
-    sequences = Sequences(["<b>Saw</b>", "A", "B", "A > B", "Wash, dry"])
+    sequences = Sequences(
+        WorkCentres(tuple(map(Machine, ["<b>Saw</b>", "A", "B", "A > B", "Wash, dry"])))
+    )
     steps = (0, 1, 2, 3, 4, 0)
     assert sequences.read(sequences.write(steps)) == steps
     assert sequences.read("b -> wash,  dry; a,") == (2, 4, 1)

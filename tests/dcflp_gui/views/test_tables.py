@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QApplication
@@ -229,6 +230,28 @@ def test_machines_are_added_duplicated_and_deleted(window, click, keys, press):
     assert window.document.project.names[1:] == [*before.names[2:], "A & B", "A & B 2"]
     keys(*[(Key.Key_Z, CONTROL)] * 4)
     assert window.document.project == before
+
+
+def test_a_second_lathe_shares_the_trips_and_says_what_that_changes(window, click, keys, press):
+    before, sheet = window.document.project, window.machines.view.sheet
+    lathe = before.names.index("Lathe")
+    click(window, window.machines, lathe, 0)
+    press(window, "duplicate_machines")
+    assert "Lathe takes 50 % and Lathe 2 takes 50 %" in window.messages.label.text()
+    assert "was 173,606 m" in window.messages.label.text()
+    share = [column.field for column in sheet.columns].index("share")
+    sheet.setData(sheet.index(lathe, share), "80")
+    assert sheet.text(len(before.machines), share) == "20"
+    sent = window.document.project.flows[[lathe, -1]].sum(axis=1)
+    assert sent == pytest.approx(before.flows[lathe].sum() * np.array([0.8, 0.2]))
+
+
+def test_the_columns_for_feed_points_are_there_on_request(window):
+    sheet = window.machines.view.sheet
+    assert "infeed" not in [column.field for column in sheet.columns]
+    window.commands["feed_point_columns"].trigger()
+    sheet.setData(sheet.index(0, [column.field for column in sheet.columns].index("infeed")), "-1")
+    assert window.document.project.machines[0].infeed == -1
 
 
 def test_the_selection_is_shared_both_ways(window, click):

@@ -24,6 +24,7 @@ from dcflp_gui.importing.tables.selection import in_use
 from dcflp_gui.importing.tables.table import Context, Kind, Table
 from dcflp_gui.project.parts import Machine, hex_colour
 from dcflp_gui.project.units import conversion
+from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 from solvers.model.numbers import without_noise
 from solvers.model.problem import MAX_MACHINES
@@ -115,6 +116,23 @@ def _sides(table: Table, role: str, context: Context) -> list[str]:
     return [known.get(phrase(text), "") for text in texts]
 
 
+def _offsets(table: Table, role: str, context: Context) -> list[float | None]:
+    """In the unit of the lengths."""
+    factor = conversion(length_unit(table.heading(table.roles[role][0])) or "", _unit(table) or "")
+    offsets = _numbers(table, role, context, is_meant=mostly_numbers(table.cells(role)))
+    return [offset and without_noise(offset * factor) for offset in offsets]
+
+
+def _shares(table: Table, role: str, context: Context) -> list[float | None]:
+    """Fractions, or percentages if any is above 1 or has the sign."""
+    if "work-centre" not in table.roles:
+        context.feedback.note(f"{table.place}: shares are not used without work centres.")
+        return [None] * len(table.rows)
+    shares = _numbers(table, role, context, is_meant=True)
+    is_percent = any(share and share > 1 for share in shares) or "%" in "".join(table.texts(role))
+    return [share and without_noise(share / 100) for share in shares] if is_percent else shares
+
+
 # The further columns: each role with the reader of its column. With _ for -, a role is a field of
 # `Machine`. Its headings are in `vocabulary`, and a role of numbers is one of `NUMBER_ROLES` too.
 DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
@@ -129,10 +147,14 @@ DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
     "move-cost": _move_costs,
     "x": _coordinates,
     "y": _coordinates,
+    "infeed": _offsets,
+    "outfeed": _offsets,
+    "work-centre": _labels,
+    "share": _shares,
 }
 FIELDS = {role: role.replace("-", "_") for role in DETAILS}
 # These head the name, unless another column turns out to hold it.
-_ALSO_NAMES = ("station", "cell")
+_ALSO_NAMES = ("station", "cell", "work-centre")
 
 
 @dataclass(frozen=True)
@@ -222,10 +244,16 @@ def read(table: Table, context: Context) -> MachineList:
         for role, read in DETAILS.items()
         if role in table.roles
     }
-    machines = (
-        Machine(name, length, **{field: values[index] for field, values in details.items()})
-        for index, (name, length) in enumerate(zip(names, lengths, strict=True))
-    )
+    machines, place = [], table.place
+    try:
+        for index, (name, length) in enumerate(zip(names, lengths, strict=True)):
+            place = f"{table.sheet.title}, row {table.rows[index] + 1}"
+            own = {field: values[index] for field, values in details.items()}
+            machines.append(Machine(name, length, **own))
+        place = table.place
+        WorkCentres(tuple(machines)).check()
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
     return MachineList(tuple(machines), table.place, "length" in table.roles, _unit(table))
 
 
@@ -248,13 +276,16 @@ def _holds_only_lengths(table: Table, wanted: Collection[str]) -> bool:
 
 
 def _with_one_name_column(table: Table, wanted: Collection[str]) -> Table:
-    """Of a code and a name, the one that the flows use."""
+    """Of a code and a name, the one that the flows use, unless machines share the code."""
+    codes, wanted_here = table.columns.listed_as("work-centre"), listed_keys(table) & set(wanted)
 
-    def merit(column: int) -> tuple[int, bool, bool]:
+    def merit(column: int) -> tuple[bool, int, bool, bool]:
         cells = table.sheet.column(column, table.rows)
         keys = set(map(key_of, cells))
         are_words = not all(map(is_number, cells))
-        return sum(key in wanted for key in keys), len(keys) == len(cells), are_words
+        is_unique, used = len(keys) == len(cells), keys.intersection(wanted)
+        is_work_centre = column in codes and not (is_unique and len(used) == len(wanted_here))
+        return not is_work_centre, len(used), is_unique, are_words
 
     table = table.with_roles({"name": [max(table.roles["name"], key=merit)]})
     for role in (each for each in _ALSO_NAMES if each not in table.chosen):
