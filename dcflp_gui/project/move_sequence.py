@@ -40,12 +40,14 @@ def move_sequence(comparison: Comparison) -> list[Step]:
     """
     before, after = comparison.before, comparison.after
     problem, moving = after.problem, np.flatnonzero(after.moved)
+    overlaps = []
     if problem.hall is not None and before.problem.hall is not None:
-        in_the_way = _overlaps_on_floor(before, after, moving)
-    elif problem.cells or not comparison.keeps_positions:
+        overlaps.append(_overlaps_on_floor(before, after, moving))
+    if comparison.keeps_positions and not problem.cells:
+        overlaps.append(_overlaps_along_track(before, after, moving))
+    if not overlaps:
         return []
-    else:
-        in_the_way = _overlaps_along_track(before, after, moving)
+    in_the_way = np.any(overlaps, axis=0)
     np.fill_diagonal(in_the_way, False)
     both = zip(moving.tolist(), in_the_way, strict=True)
     blockers = {machine: set(moving[row].tolist()) for machine, row in both}

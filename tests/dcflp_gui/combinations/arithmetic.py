@@ -13,13 +13,14 @@ SAMPLES = 150
 
 @dataclass
 class Track:
-    """`stations` has the longest machine that each position takes."""
+    """`stations` has the longest machine that each position takes. On a floor it has `corners`."""
 
     kind: str
     length: float
     is_packed: bool = True
     blocked: tuple | None = None
     stations: dict = field(default_factory=dict)
+    corners: tuple = ()
 
     @property
     def is_loop(self):
@@ -125,6 +126,9 @@ class Plant:
         return layout
 
     def fits(self, layout):
+        for (name, length), corner in itertools.product(self.lengths.items(), self.track.corners):
+            if self.track.between(layout[name], corner) < length / 2 - SLACK:
+                return False
         if stations := self.track.stations:
             taken = [self._station(layout[name]) for name in self.lengths]
             limits = zip(self.lengths.values(), taken, strict=True)

@@ -83,10 +83,15 @@ def _add_track(plant, combination, chance, folder):
     track.length = 4 * (int(track.length / 4) + chance.randint(2, 4))
     flags = {"track-length": track.length}
     if placement.startswith("floor"):
+        # Any machine fits along any leg. All stand outside, where none can meet another.
+        track.length = 4 * max(track.length // 4 + 1, 6)
         side = track.length / 4
-        corners = [(0, 0, 0), (side, 0, 0), (side, side, 0), (0, side, 0)]
+        points = [(side / 2, 0), (side, 0), (side, side), (0, side), (0, 0)]
+        track.corners = tuple(side * (leg + 0.5) for leg in range(4))
         if not track.is_loop:  # As long, with three legs.
-            corners[-1] = (-side, side, 0)
+            points = [(0, 0), (side, 0), (side, side), (-side, side)]
+            track.corners = (0, side, 2 * side, track.length)
+        corners = [(*point, 0) for point in points]
         flags = {"floor": hall(folder / "hall.dxf", track=corners, closed=track.is_loop)}
     if placement == "blocked":
         start = chance.randint(0, track.length - 2 + track.is_loop)
@@ -94,6 +99,9 @@ def _add_track(plant, combination, chance, folder):
         flags["blocked"] = f"{start}-{start + 2 if start + 2 <= track.length else 1}"
     elif placement.endswith("even"):
         track.stations = {index * track.length / count: 99 for index in range(count)}
+        while track.corners and not next(plant.layouts(chance), None):
+            count += 1
+            track.stations = {index * track.length / count: 99 for index in range(count)}
         flags["stations"] = count
     elif placement == "listed":
         track.stations = dict.fromkeys(sorted(chance.sample(range(track.length), count)), 99)

@@ -15,6 +15,7 @@ SUBJECTS = {
     "`simulate`": "simulated",
     "LP": "LP and MPS",
     "MPS": "LP and MPS",
+    "LIF": "LIF",
     "`--certificate`": "certificate",
     "`--checkpoint`": "checkpoint",
 }
@@ -40,7 +41,7 @@ def words_for(case):
     """What the table's words would say of this plant."""
     (kind, placement, goal, limit, rules, _, cells), plant = case.combination, case.plant
     pairs = [rule[1:3] for rule in plant.rules if rule[2]]
-    is_uneven = placement in ("blocked", "listed") or rules != "none"
+    is_uneven = placement in ("blocked", "listed", "floor", "floor-even") or rules != "none"
     counts_moves = limit in ("moves", "both")
     holds = {
         "a two-way loop": kind == "two-way",

@@ -29,7 +29,7 @@ CHANGES = {
     "`--max-moves`": {"limit": "moves"},
     **{goal: {"goal": goal} for goal in CHOICES.goal},
 }
-STEPS = {"`--against moves`": "trade-off moves", "LP": ".lp", "MPS": ".mps"}
+STEPS = {"`--against moves`": "trade-off moves", "LP": ".lp", "MPS": ".mps", "LIF": ".lif.json"}
 ALWAYS = {"solve", "reopen", "evaluate"}
 
 

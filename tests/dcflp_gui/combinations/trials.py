@@ -162,7 +162,7 @@ class Trial:
         )
 
     def export(self, answer, ending):
-        path, words = self.folder / f"out{ending}", [ending[1:].upper()]
+        path, words = self.folder / f"out{ending}", [ending.split(".")[1].upper()]
         try:
             self.call("export", self.saved, "-o", path, words=words)
         except Refused:

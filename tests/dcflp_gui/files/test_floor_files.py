@@ -28,7 +28,9 @@ def load(tmp_path):
 
     def loaded(machines=MACHINES, **flags):
         (tmp_path / "machines.csv").write_text(machines)
-        options = options_from_keywords(machines=tmp_path / "machines.csv", sides="one", **flags)
+        options = options_from_keywords(
+            machines=tmp_path / "machines.csv", **{"sides": "one"} | flags
+        )
         return read_input(tmp_path / "moves.csv", options)
 
     return loaded
