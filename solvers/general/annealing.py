@@ -274,12 +274,14 @@ def _price_collisions(site: Site, now: State, trial: State, is_new: bool) -> Non
     trial.penalties[COLLISION] = total if total > 0.5 else 0.0
 
 
-@kernel(allocates=False)
-def _price_rules(site: Site, poses: Poses, penalties: Floats, culprits: Longs) -> None:
+@kernel(allocates=False, forceinline=True)
+def _price_rules(site: Site, state: State, needs_places: bool) -> None:
+    poses, penalties, culprits = state.poses, state.penalties, state.culprits
     depth = overlaps(site, poses, culprits)
     penalties[OVERLAP] = BREACH + depth if depth else 0.0
-    count_places(site, poses)
-    price_conditions(site, poses, penalties)
+    if needs_places or len(site.conditions):
+        count_places(site, poses)
+        price_conditions(site, poses, penalties)
 
 
 @kernel(allocates=False, forceinline=True)
@@ -346,7 +348,7 @@ def _try_moves(
             figures[TRAVEL] = _whole_travel(site, scoring, trial.poses.positions)
         if energies[TRAVEL] * figures[TRAVEL] <= allowed:
             penalties[COLLISION] = penalties[OVERLOAD] = penalties[OVERMOVED] = 0.0
-            _price_rules(site, trial.poses, penalties, trial.culprits)
+            _price_rules(site, trial, len(scoring.amounts) > 0)
         left = allowed - weighted(weights, penalties)
         if energies[TRAVEL] * figures[TRAVEL] <= left and len(scoring.homes) + len(scoring.amounts):
             _price_goal(scoring, trial, mean_flow)

@@ -184,7 +184,11 @@ def _put(
     for index in range(first, stop):
         machine = poses.movers[index]
         poses.sides[machine] = side if has_room(site, machine, side) else poses.sides[machine]
-        wanted = position + way * wrapped(site, way * (poses.positions[machine] - start))
+        # On stations, the machines of a block push each other on to the next ones.
+        offset = (
+            0.0 if site.on_stations else wrapped(site, way * (poses.positions[machine] - start))
+        )
+        wanted = position + way * offset
         poses.positions[machine] = nearest_room(site, machine, poses.sides[machine], wanted)
     edge = poses.movers[stop - 1] if lead == -way else leader
     key = poses.positions[edge] - lead * site.machines.halves[edge]
@@ -198,7 +202,7 @@ def _put(
 @kernel(allocates=False)
 def _make_room(site: Site, poses: Poses, count: int, manner: int, state: Longs) -> None:
     """End a move in which the first `count` of `movers` have new poses and keys."""
-    sort(site, poses)
+    sort(poses, site.slack)
     if not site.is_packed and manner != IGNORE:
         jumps, way = site.on_stations or _one_in(state, 3), _either_way(state)
         # Machines that are not neighbours may still collide, across a corner or the loop's inside.
@@ -224,7 +228,7 @@ def _draw_manner(site: Site, state: Longs) -> int:
     """Where moves count, a push can cost more than an overlap that a later move ends."""
     if site.counts_moves:
         return random_below(state, IGNORE)
-    return SQUEEZE if _one_in(state, 4) else SHOVE
+    return SQUEEZE if _one_in(state, 8) else SHOVE
 
 
 @kernel(allocates=False)
@@ -235,14 +239,17 @@ def _relocate(site: Site, poses: Poses, machine: int, state: Longs) -> int:
         _either_way(state),
         random_below(state, 16),
     )
+    if not site.counts_moves and random_below(state, 8):
+        # Then the machines that it pushes fill the gap that it leaves.
+        way = 1 if _shorter(site, poses.positions[machine] - poses.positions[other]) > 0 else -1
     side, lead, position = poses.sides[other], way, poses.positions[other]
     row = random_below(state, len(site.conditions))
     if style < 4 and site.has_both_sides:
         side, lead = 1 - side, way * random_below(state, 2)
-    elif style < 7 and not site.is_packed:
+    elif 4 <= style < 6 and not site.is_packed:
         side = random_below(state, 1 + site.has_both_sides)
         position = _room_end(site, machine, side, -way, state)
-    elif style < 9 and len(site.conditions) and site.conditions[row, MEASURE] == POSITION:
+    elif 7 <= style < 9 and len(site.conditions) and site.conditions[row, MEASURE] == POSITION:
         machine = int(site.conditions[row, MACHINE if _one_in(state, 2) else OTHER])
         position, lead = _rule_end(site, poses, row, machine, _one_in(state, 2)), way * (style - 7)
     else:
@@ -310,11 +317,14 @@ def _mirror(site: Site, poses: Poses, machine: int, other: int, state: Longs) ->
         + positions[last]
         + site.machines.halves[last]
     )
-    for mover in poses.movers[:count]:
+    for index in range(count):
+        mover, twin = poses.movers[index], poses.movers[count - 1 - index]
         if flips and has_room(site, mover, 1 - poses.sides[mover]):
             poses.sides[mover] = 1 - poses.sides[mover]
-        wanted = positions[mover] if flips else ends - positions[mover]
+        mirrored = poses.keys[twin] if site.on_stations else ends - positions[mover]
+        wanted = positions[mover] if flips else mirrored
         positions[mover] = wrapped(site, nearest_room(site, mover, poses.sides[mover], wanted))
+    for mover in poses.movers[:count]:
         poses.keys[mover] = positions[mover]
     # That leaves little to sort.
     for step in range(0 if flips else (high + 1 - low) // 2):
@@ -399,6 +409,15 @@ def _displaced(site: Site, poses: Poses, machine: int, way: int) -> int:
     return -1
 
 
+@kernel(allocates=False, forceinline=True)
+def _follower(site: Site, poses: Poses, machine: int, way: int) -> int:
+    """The machine that touches this one from behind, if it should close up when this leaves."""
+    if site.counts_moves or site.on_stations or site.is_packed:
+        return -1
+    other, lap = neighbour(site, poses, machine, -way)
+    return other if other >= 0 and gap(site, poses, machine, other, lap, -way) <= site.slack else -1
+
+
 @kernel(allocates=False)
 def _rehouse(
     site: Site, poses: Poses, machine: int, hole: tuple[float, int, float], state: Longs
@@ -448,16 +467,19 @@ def random_move(site: Site, poses: Poses, penalties: Floats, culprits: Longs, st
     """Change the poses in place. The `penalties` and the `culprits` are those before the move."""
     machine, style = _draw_machine(site, penalties, culprits, state), random_below(state, 32)
     other, way = _draw_other(site, poses, machine, state), _either_way(state)
-    follower, manner = neighbour(site, poses, machine, -way)[0], _draw_manner(site, state)
+    follower, manner = _follower(site, poses, machine, way), _draw_manner(site, state)
     moved, count = _draw_moved(site, poses, state) if style < 6 else -1, 0
     if moved >= 0 and (site.is_packed or style < 2):
         home, side = site.machines.homes[moved], site.machines.home_sides[moved]
         machine, other, style = moved, _nearest_machine(poses, moved, home, side), 16
-    if 16 <= style < 24:
+    if 13 <= style < 24:
         count = _exchange(site, poses, machine, other, state)
-    elif style >= 31 or (style >= 28 and site.two_way):
-        count, manner = _mirror(site, poses, machine, other, state), SHOVE
-    elif style >= 24 and not site.is_packed:
+    elif (style >= 31 and site.has_both_sides) or (style >= 28 and site.two_way):
+        count, manner, follower = _mirror(site, poses, machine, other, state), SHOVE, -1
+    elif (
+        24 <= style < (31 if site.has_both_sides or site.counts_moves else 27)
+        and not site.is_packed
+    ):
         reach = (0.0, site.slack, site.slack, site.spacing / 2)[random_below(state, 4)]
         reach = np.inf if _one_in(state, 8 + len(poses) // 4) else reach
         shift, follower = _draw_shift(site, poses, machine, state), -1
@@ -470,7 +492,7 @@ def random_move(site: Site, poses: Poses, penalties: Floats, culprits: Longs, st
         _make_room(site, poses, count, manner, state)
     if site.is_packed:
         return
-    if follower >= 0 and not site.counts_moves and _one_in(state, 2):
+    if follower >= 0 and random_below(state, 4):
         other, lap = neighbour(site, poses, follower, way)
         free = gap(site, poses, follower, other, lap, way) if other >= 0 else 0.0
         if free > site.slack:

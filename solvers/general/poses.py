@@ -205,7 +205,7 @@ def has_room(site: Site, machine: int, side: int) -> bool:
     return first < stop
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, forceinline=True)
 def room_around(site: Site, machine: int, side: int, position: float) -> tuple[float, float]:
     """The nearest positions of its room, at or below this one and at or above it."""
     (first, stop), rooms = room_of(site, machine, side), site.rooms
@@ -258,40 +258,49 @@ def gap(site: Site, poses: Poses, machine: int, other: int, lap: float, way: int
     return 0.0 if both_stay else float(free)
 
 
-@kernel(allocates=False)
-def give_way(
-    site: Site, poses: Poses, machine: int, other: int, need: float, way: int, jumps: bool
-) -> int:
-    """Slide the machine by `need`, and then on until its footprint is clear of the other one's.
+@kernel(allocates=False, forceinline=True)
+def _advance(site: Site, poses: Poses, machine: int, step: float, jumps: bool) -> int:
+    """Slide the machine. Where its room ends, it `jumps` to the next interval, or else is stuck."""
+    wanted = poses.positions[machine] + step
+    below, above = room_around(site, machine, poses.sides[machine], wanted)
+    behind, ahead = (below, above) if step > 0 else (above, below)
+    is_there = abs(wanted - behind) <= site.slack / 4
+    jumps = jumps and not is_there and abs(ahead) < np.inf
+    poses.positions[machine] = ahead if jumps else behind
+    return PUSHED if is_there or jumps else STUCK
 
-    Where its room ends, it either `jumps` to the next interval or is stuck.
-    """
-    floor, positions, side, outcome = site.floor, poses.positions, poses.sides[machine], CLEAR
-    last_need = step = 0.0
-    for attempt in range(MOST_STEPS):
-        if attempt:
-            own = footprint(floor, machine, positions[machine], side)
-            others = footprint(floor, other, positions[other], poses.sides[other])
-            need = overlap(floor, machine, own, other, others, way)
-            if not need:
-                break
-        if need > site.slack / 2:
-            # The secant method, as a footprint in a bend does not move as far as its position.
-            step = need * min(step / (last_need - need), 10.0) if last_need > need else need
-            last_need, wanted = need if attempt else 0.0, positions[machine] + way * step
-            below, above = room_around(site, machine, side, wanted)
-            behind, ahead = (below, above) if way > 0 else (above, below)
-            positions[machine], outcome = behind, PUSHED
-            if abs(wanted - behind) > site.slack / 4:
-                if not (jumps and abs(ahead) < np.inf):
-                    return STUCK
-                positions[machine], last_need = ahead, 0.0
-        if not len(floor.pieces):
+
+@kernel(allocates=False)
+def _clear_footprint(
+    site: Site, poses: Poses, machine: int, other: int, way: int, jumps: bool
+) -> int:
+    """By the secant method, as a footprint in a bend does not move as far as its position does."""
+    others = footprint(site.floor, other, poses.positions[other], poses.sides[other])
+    outcome, last_need, last_position = CLEAR, 0.0, 0.0
+    for _ in range(MOST_STEPS):
+        position = poses.positions[machine]
+        own = footprint(site.floor, machine, position, poses.sides[machine])
+        need = overlap(site.floor, machine, own, other, others, way)
+        if not need or outcome == STUCK:
             break
+        rate = abs(position - last_position) / (last_need - need) if last_need > need else 1.0
+        outcome = _advance(site, poses, machine, way * need * min(rate, 10.0), jumps)
+        last_need, last_position = need, position
     return outcome
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, forceinline=True)
+def give_way(
+    site: Site, poses: Poses, machine: int, other: int, need: float, way: int, jumps: bool
+) -> int:
+    """Slide the machine by `need`, and then on until its footprint is clear of the other one's."""
+    outcome = _advance(site, poses, machine, way * need, jumps) if need > site.slack / 2 else CLEAR
+    if outcome == STUCK or not len(site.floor.pieces):
+        return outcome
+    return max(outcome, _clear_footprint(site, poses, machine, other, way, jumps))
+
+
+@kernel(allocates=False, forceinline=True)
 def push(site: Site, poses: Poses, machine: int, way: int, jumps: bool) -> None:
     """Push on the machines that this one overlaps. If one of them is stuck, it pushes back."""
     for _ in range(2):
@@ -311,9 +320,9 @@ def push(site: Site, poses: Poses, machine: int, way: int, jumps: bool) -> None:
 
 
 @kernel(allocates=False)
-def sort(site: Site, poses: Poses) -> None:
+def sort(poses: Poses, slack: float) -> None:
     """Bring `order` up to date with the keys, by insertion, as few machines are out of place."""
-    order, keys, sides, slack = poses.order, poses.keys, poses.sides, site.slack
+    order, keys, sides = poses.order, poses.keys, poses.sides
     for slot in range(1, len(order)):
         machine, place = order[slot], slot
         while place:
@@ -348,7 +357,7 @@ def settle(site: Site, poses: Poses) -> None:
         _pack(site, poses)
     for machine in range(len(positions)):
         poses.keys[machine] = positions[machine] = wrapped(site, positions[machine])
-    sort(site, poses)
+    sort(poses, site.slack)
     for slot in range(1, len(positions) if site.has_both_sides else 0):
         before, machine = poses.order[slot - 1], poses.order[slot]
         if positions[machine] - positions[before] <= site.slack:
@@ -412,7 +421,7 @@ def _steps_in_file(poses: Poses, first: int, second: int, is_closed: bool) -> in
     return int(2 + abs(poses.slots[first] - poses.slots[second]))
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, forceinline=True)
 def missed_by(site: Site, poses: Poses, row: int) -> float:
     """By how many places or spacings the poses miss the condition in this row."""
     conditions, positions, places = site.conditions, poses.positions, poses.places
