@@ -4,6 +4,9 @@ The star bound holds on any track, the neighbour bound in single file, and the m
 moves count. On stations there is also the bound of Gilmore and Lawler. On each station, it prices a
 machine's flows as if the largest went to the nearest other station, the next to the next nearest,
 and so on. The cheapest assignment at those prices is a bound.
+
+All but the move bound are about travel between centres along the main track. The run allows for
+feed points and shortcuts.
 """
 
 import numpy as np
@@ -128,12 +131,14 @@ def raise_move_bound(run: Run, fewest: int = 0) -> None:
     """
     problem, placement, goal = run.problem, run.problem.placement, run.problem.goal
     homes, (sources, targets, amounts) = problem.homes, problem.demand.trips
-    lengths, unit = placement.as_packed() if is_single_file(problem) else (problem.lengths, 0.0)
-    # A machine that has not moved may be off by the slack. The flows of one with no home count 0.
-    rides = placement.kind.distance(homes[targets] - homes[sources], placement.length)
-    apart = np.abs(homes[targets] - homes[sources])
-    apart = np.minimum(apart, placement.kind.lap(placement.length) - apart)
-    rides = np.where(apart > 3 * placement.slack, rides, 0.0)
+    keeps_apart = is_single_file(problem) and not placement.has_own_ways
+    lengths, unit = placement.as_packed() if keeps_apart else (problem.lengths, 0.0)
+    # A machine that has not moved may be off by the slack, which can save a lap or reach a
+    # shortcut. The flows of one with no home count 0.
+    infeeds, outfeeds = homes + placement.feeds
+    starts, ends, ride = outfeeds[sources], infeeds[targets], placement.ways.rides
+    rides = np.minimum(ride(starts, ends), ride(starts - placement.slack, ends + placement.slack))
+    rides = np.nan_to_num(rides)
     savings = amounts * np.maximum(rides - (lengths[sources] + lengths[targets]) * unit / 2, 0.0)
     most_saved = sum(np.bincount(ends, savings, problem.size) for ends in (sources, targets))
     noise = lost_digits(problem) + 2 * placement.slack * problem.demand.total

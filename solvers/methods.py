@@ -26,6 +26,7 @@ from solvers.model.problem import (
     Problem,
     baseline_layout,
     has_constraints,
+    is_classical,
     is_ordering_problem,
     is_packed_loop,
 )
@@ -56,7 +57,7 @@ class Case(Enum):
 def special_case(problem: Problem) -> Case:
     """The case that a problem on one track falls under."""
     goal = problem.goal
-    if has_room_of_its_own(problem.placement, problem.hall):
+    if not is_classical(problem):
         return Case.GENERAL
     if is_ordering_problem(problem):
         return Case.LOOP
@@ -75,19 +76,19 @@ def special_case(problem: Problem) -> Case:
 class Engine(NamedTuple):
     """A `search`, and the problems that it takes: those of one `case`, or of any, `when` it suits.
 
-    Only one that `knows_room` takes both sides or a hall. For some problems the search imports more
-    kernels on its way. `needs` names their modules.
+    Only one that `is_general` takes both sides, a hall, feed points or shortcuts. For some problems
+    the search imports more kernels on its way. `needs` names their modules.
     """
 
     search: Search
     case: Case | None = None
     when: Callable[[Problem], bool] = lambda _: True
     needs: Callable[[Problem], list[str]] = lambda _: []
-    knows_room: bool = False
+    is_general: bool = False
 
     def takes(self, problem: Problem) -> bool:
         """Whether this engine can search the problem."""
-        if has_room_of_its_own(problem.placement, problem.hall) and not self.knows_room:
+        if not (self.is_general or is_classical(problem)):
             return False
         return self.case in (None, special_case(problem)) and self.when(problem)
 
@@ -176,7 +177,7 @@ _TABLE = (
             Engine(engines.row_portfolio, Case.ROW),
             Engine(engines.two_way_portfolio, Case.TWO_WAY_LOOP),
             Engine(_few_moves, Case.GENERAL, _has_few_moves, _modules_of_guide),
-            Engine(_general_portfolio, Case.GENERAL, needs=_modules_of_guide, knows_room=True),
+            Engine(_general_portfolio, Case.GENERAL, needs=_modules_of_guide, is_general=True),
         ),
         obeys_rules=True,
     ),
@@ -205,7 +206,7 @@ _TABLE = (
             Engine(engines.minimax_annealing, Case.MINIMAX_LOOP, needs=rule_modules),
             Engine(engines.row_local_search, Case.ROW),
             Engine(engines.two_way_local_search, Case.TWO_WAY_LOOP),
-            Engine(engines.general_annealing, Case.GENERAL, knows_room=True),
+            Engine(engines.general_annealing, Case.GENERAL, is_general=True),
         ),
         is_heuristic=True,
         obeys_rules=True,
@@ -285,8 +286,6 @@ def choose_engine(name: str, problem: Problem) -> EngineChoice:
 
 def _hindrance(method: Method, problem: Problem) -> str | None:
     """Why the method cannot take the problem, or None if it can."""
-    if problem.placement.has_feed_points or problem.track.shortcuts:
-        return "takes no feed points and no shortcuts"
     if problem.size > method.max_machines:
         return f"handles at most {method.max_machines} machines, and this has {problem.size}"
     if has_constraints(problem) and not method.obeys_rules:
@@ -299,6 +298,10 @@ def _hindrance(method: Method, problem: Problem) -> str | None:
         return "cannot fit machines to a floor"
     if has_room_of_its_own(problem.placement, problem.hall):
         return "cannot take a stretch that is blocked on one side only"
+    if problem.track.shortcuts:
+        return "cannot take shortcuts"
+    if problem.placement.has_feed_points:
+        return "takes feed points only where they add the same to every layout of a one-way loop"
     if method.refusal is not None:
         return method.refusal.format(size=problem.size)
     if is_packed_loop(problem):

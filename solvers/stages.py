@@ -17,11 +17,12 @@ from functools import partial
 
 from solvers.errors import InputError
 from solvers.methods import choose_engine
+from solvers.model.centres import between_centres
 from solvers.model.decomposition import parts_of
 from solvers.model.evaluation import evaluate
 from solvers.model.goal import PEAK_TOLERANCE, Goal
 from solvers.model.layout import Layout
-from solvers.model.packing import Packing, exact_packing
+from solvers.model.packing import exact_packing
 from solvers.model.problem import Problem, staying_layout
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import Report, SolveSettings, carry_out
@@ -165,7 +166,7 @@ class Stages:
     def _with_least_travel(self, problem: Problem, result: Result, end: float) -> Result:
         assert result.value is not None
         goal = replace(problem.goal, name="travel", max_peak=result.value)
-        relay = _Relay(problem, self.layouts, lambda standing: _layout(problem, standing))
+        relay = _Relay(problem, self.layouts, partial(_layout, problem))
         relay.run.raise_bound(result.value)
 
         def report(standing: Progress) -> None:
@@ -239,6 +240,7 @@ def check_method(problem: Problem, method: str) -> None:
 
 def modules_for(problem: Problem, method: str) -> list[str]:
     """The modules that the method needs compiled, for a problem on one track."""
+    problem = between_centres(problem)
     packing = exact_packing(problem)
     return choose_engine(method, packing.packed if packing else problem).modules
 
@@ -246,16 +248,19 @@ def modules_for(problem: Problem, method: str) -> list[str]:
 def _run_once(
     problem: Problem, method: str, starts: Sequence[Layout], settings: SolveSettings
 ) -> Result:
-    """Run the method once; on the packed problem, if that can stand in for this one."""
-    packing, carry = exact_packing(problem), settings.carrier or carry_out
-    if packing is None:
+    """Run the method once; on a simpler problem, if one can stand in for this one."""
+    if (simpler := between_centres(problem)) is not problem:
+        relay = _Relay(problem, starts, partial(_layout, problem))
+    elif packing := exact_packing(problem):
+        simpler, unit = packing.packed, packing.scale
+        relay = _Relay(problem, starts, lambda packed: packing.layout_of(packed.order or ()), unit)
+        starts = [simpler.placement.layout(packing.order_of(each)) for each in starts]
+    else:
+        carry = settings.carrier or carry_out
         return carry(choose_engine(method, problem), problem, starts, settings)
-    relay, report = _unpacking(packing, starts), settings.progress
-    if report is not None:
-        settings = replace(settings, progress=lambda packed: report(relay.progress(packed)))
-    packed_starts = [packing.packed.placement.layout(packing.order_of(each)) for each in starts]
-    plan = choose_engine(method, packing.packed)
-    return relay.result(carry(plan, packing.packed, packed_starts, settings))
+    if (report := settings.progress) is not None:
+        settings = replace(settings, progress=lambda other: report(relay.progress(other)))
+    return relay.result(_run_once(simpler, method, starts, settings))
 
 
 def _with_moves_priced(problem: Problem, result: Result) -> Problem | None:
@@ -267,7 +272,8 @@ def _with_moves_priced(problem: Problem, result: Result) -> Problem | None:
     goal, weights = problem.goal, move_weights(problem)
     if result.status != Status.OPTIMAL or goal.name == "regret":
         return None
-    is_tuned = not problem.placement.has_positions or exact_packing(problem) is not None
+    centred = between_centres(problem)
+    is_tuned = not problem.placement.has_positions or exact_packing(centred) is not None
     if is_tuned and problem.size > ENUMERATED_MACHINES:
         return None
     if goal.name == "peak":
@@ -293,7 +299,10 @@ def _layout(problem: Problem, standing: Progress | Result) -> Layout:
 
 
 class _Relay:
-    """Hands on what a run of another problem finds, through a run of the real one."""
+    """Hands on what a run of another problem finds, through a run of the real one.
+
+    A layout's real value is `unit` times its other one, plus a constant. So gaps carry over.
+    """
 
     def __init__(
         self,
@@ -305,31 +314,28 @@ class _Relay:
         self.run = Run(real, time_limit=math.inf, seed=0, threads=1)
         self._layout_of, self._unit = layout_of, unit
         self._taken: object = None
+        self._value = -math.inf
         for layout in starts:
             self.run.begin_at(layout)
 
     def progress(self, other: Progress) -> Progress:
         if other.order is None:
-            return other
+            return replace(other, lower_bound=None)
         self._take(other)
         return replace(self.run.progress(), seconds=other.seconds, compiling=other.compiling)
 
     def result(self, other: Result) -> Result:
+        if other.conflict:
+            return other
         self._take(other)
         return replace(self.run.result(other.method), seconds=other.seconds)
 
     def _take(self, other: Progress | Result) -> None:
-        if (
-            other.order is not None
-            and (found := (other.order, other.positions, other.sides)) != self._taken
-        ):
-            self._taken = found
-            self.run.offer_layout(self._layout_of(other))
+        if other.value is None:
+            return
+        if (found := (other.order, other.positions, other.sides)) != self._taken:
+            self._taken, layout = found, self._layout_of(other)
+            self._value = evaluate(self.run.problem, layout).value if layout else -math.inf
+            self.run.offer_layout(layout)
         if other.lower_bound is not None:
-            self.run.raise_bound(other.lower_bound * self._unit)
-
-
-def _unpacking(packing: Packing, starts: Sequence[Layout]) -> _Relay:
-    return _Relay(
-        packing.real, starts, lambda packed: packing.layout_of(packed.order or ()), packing.scale
-    )
+            self.run.raise_bound(self._value - (other.value - other.lower_bound) * self._unit)

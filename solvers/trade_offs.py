@@ -204,7 +204,9 @@ class _Front:
     def _sketch(self, span: float, longest: float) -> float:
         """Points across the whole range, coarse to fine. Returns the seconds that one needs."""
         limits = self._figure.spread(self._of(self.points[0]), self._of(self.points[-1]))
-        for limit in (*limits[3::4], *limits[1::4], *limits[::2]):
+        # Few moves are proven at once, and none at all is what the others are measured against.
+        fewest = [self._of(self.points[0])] if self._figure.is_count else []
+        for limit in (*fewest, *limits[3::4], *limits[1::4], *limits[::2]):
             if not (self._stages.has_ended or self._is_settled(limit)):
                 known = self._layouts.keys()
                 self._solve(limit, span)

@@ -7,14 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextvars import copy_context
 from dataclasses import replace
 
-from solvers.methods import choose_engine
 from solvers.model.layout import Layout
 from solvers.model.problem import Problem
 from solvers.result import Progress, Result, Status
 from solvers.runtime.driver import HEARTBEAT_SECONDS, WATCH_SECONDS, SolveSettings
 from solvers.runtime.precompile import is_cached, load
 from solvers.runtime.run import Run
-from solvers.stages import Stages
+from solvers.stages import Stages, modules_for
 
 # All first turns together take at most this share of the time, and each at most so many seconds.
 FIRST_SHARE, FIRST_SECONDS = 0.25, 1.0
@@ -139,6 +138,6 @@ class TimeSharing:
 
 def _load_kernels(tasks: Sequence[Subproblem]) -> None:
     """Load the kernels that are compiled already, so that the clock does not count that."""
-    for modules in {tuple(choose_engine(task.method, task.problem).modules) for task in tasks}:
+    for modules in {tuple(modules_for(task.problem, task.method)) for task in tasks}:
         if is_cached(list(modules)):
             load(list(modules))

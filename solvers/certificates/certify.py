@@ -50,7 +50,7 @@ class Verification:
         if len(self.order) != problem.size:
             return ["number of machines"]
         if not is_packed_loop(problem):
-            return ["track"]
+            return ["feed points" if problem.placement.has_feed_points else "track"]
         stated, own = self._file, exact_data(problem)
         found = [key for key in ("lengths", "flows") if stated[key] != own[key]]
         if _rules_of(stated) != _rules_of(own):
@@ -81,7 +81,9 @@ def verify(
 def check_certifiable(problem: Problem, method: str) -> None:
     """Refuse what no certificate can state."""
     problem = with_fallback(problem)
-    if problem.cells or not is_packed_loop(problem):
+    if problem.placement.has_feed_points:
+        cause = "states loads that ride between centres, so it cannot take feed points"
+    elif problem.cells or not is_packed_loop(problem):
         cause = "is only for a packed one-way loop, with no free track, stations or cells"
     elif not problem.goal.is_plain:
         cause = "is only for the goal travel, with no limit on the peak or the moves"

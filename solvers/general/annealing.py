@@ -27,6 +27,7 @@ from solvers.general.poses import (
     price_conditions,
     site_of,
 )
+from solvers.general.rides import Network, feed_point, main_ride, place_stops, ride
 from solvers.general.scoring import (
     DRIVEN,
     MOVES,
@@ -37,8 +38,8 @@ from solvers.general.scoring import (
     VEHICLES,
     WORKLOAD,
     Scoring,
-    ride,
-    score,
+    score_moves,
+    score_trips,
     scoring_of,
     weighted,
 )
@@ -145,6 +146,7 @@ class Annealer:
             self._weights[OVERMOVED] = MOST_MOVE_WEIGHT ** self._generator.random()
         work = 40 * run.problem.size + len(site.partners) + 400
         work += 4 * len(self._scoring.amounts) + 20 * self._scoring.demands.size
+        work *= 1 + self._scoring.network.junctions // 4
         schedule, offered, since_offer = Schedule(hottest, COLD, self._moves), levels.tolist(), 0
         for temperature, count in schedule.steps(should_end, SLICE_WORK // work):
             settings = (energies, self._mean_flow, temperature, count, stream)
@@ -160,9 +162,13 @@ class Annealer:
             self._moves = next_walk_moves(self._moves, run.seconds - began, run.seconds_left)
 
     def _offer(self, state: State) -> None:
-        """Hand the state to the run, unless it is plainly worse than what that has."""
-        run = self.run
-        if self._scoring.prices @ state.figures <= run.value + NEAR_TIE * (run.value + 1):
+        """Hand the state to the run, unless it is plainly worse than what that has.
+
+        With several shortcuts, the kernel can overrate the empty travel.
+        """
+        run, value = self.run, self._scoring.prices @ state.figures
+        is_overrated = run.problem.goal.counts_driving and len(run.problem.track.shortcuts) > 1
+        if is_overrated or value <= run.value + NEAR_TIE * (run.value + 1):
             run.offer_layout(layout_of(run.problem, state.poses))
 
     def _aim_at_fleet(self) -> Floats:
@@ -229,30 +235,58 @@ STATE = numba.typeof(_state_of(_EXAMPLE, _PROBLEM.placement.layout([0])))
 _WHOLES, _REALS, _REAL = numba.int64[::1], numba.float64[::1], numba.float64
 
 
-@kernel(allocates=False, fastmath={"reassoc", "contract", "nsz"})
-def _travel_change(site: Site, scoring: Scoring, before: Floats, after: Floats) -> float:
+@kernel(allocates=False, forceinline=True)
+def _trip(network: Network, positions: Floats, source: int, target: int, has_stops: bool) -> float:
+    """How far a load rides from one machine to another."""
+    start, end = positions[np.uint64(source)], positions[np.uint64(target)]
+    if not has_stops:
+        return main_ride(network, start, end)
+    outfeed = feed_point(network, source, start)
+    return ride(network, outfeed, feed_point(network, len(positions) + target, end))
+
+
+@kernel(allocates=False, forceinline=True, fastmath={"reassoc", "contract", "nsz"})
+def _change_in_trips(
+    site: Site, network: Network, before: Floats, after: Floats, has_stops: bool
+) -> float:
     """The change in travel, from the moved machines' flows. A moved pair is met twice."""
     change, least = 0.0, site.slack / 16
     for machine in range(len(before)):
-        old, new, own = before[machine], after[machine], site.machines[machine]
-        if abs(new - old) <= least:
+        if abs(after[machine] - before[machine]) <= least:
             continue
+        own = site.machines[machine]
         for entry in range(own.first_partner, own.partners_stop):
-            partner = site.partners[np.uint64(entry)]
-            was, now = before[np.uint64(partner.machines)], after[np.uint64(partner.machines)]
-            gain = partner.sent * (ride(scoring, new, now) - ride(scoring, old, was))
-            gain += partner.received * (ride(scoring, now, new) - ride(scoring, was, old))
-            change += gain if abs(now - was) <= least else gain / 2
+            partner, gain = site.partners[np.uint64(entry)], 0.0
+            other = partner.machines
+            # Between centres, it is quicker to price a flow of 0 than to look for it.
+            if not has_stops or partner.sent:
+                ridden = _trip(network, before, machine, other, has_stops)
+                gain += partner.sent * (_trip(network, after, machine, other, has_stops) - ridden)
+            if not has_stops or partner.received:
+                ridden = _trip(network, before, other, machine, has_stops)
+                gain += partner.received * (
+                    _trip(network, after, other, machine, has_stops) - ridden
+                )
+            has_stayed = abs(after[np.uint64(other)] - before[np.uint64(other)]) <= least
+            change += gain if has_stayed else gain / 2
     return change
 
 
 @kernel(allocates=False)
-def _whole_travel(site: Site, scoring: Scoring, positions: Floats) -> float:
-    travel = 0.0
+def _travel_change(site: Site, network: Network, before: Floats, after: Floats) -> float:
+    """Each case gets a loop of its own, so that the plain one is compiled with no branches."""
+    if len(network.stops):
+        return _change_in_trips(site, network, before, after, True)
+    return _change_in_trips(site, network, before, after, False)
+
+
+@kernel(allocates=False)
+def _whole_travel(site: Site, network: Network, positions: Floats) -> float:
+    travel, has_stops = 0.0, len(network.stops) > 0
     for machine in range(len(positions)):
         own = site.machines[machine]
         for partner in site.partners[own.first_partner : own.partners_stop]:
-            travel += partner.sent * ride(scoring, positions[machine], positions[partner.machines])
+            travel += partner.sent * _trip(network, positions, machine, partner.machines, has_stops)
     return travel
 
 
@@ -288,7 +322,13 @@ def _price_rules(site: Site, state: State, needs_places: bool) -> None:
 def _price_goal(scoring: Scoring, state: State, mean_flow: float) -> None:
     """Fill in the figures, whose travel is set, and the penalties of the limits."""
     poses, figures = state.poses, state.figures
-    score(scoring, poses.positions, poses.sides, poses.places, figures)
+    score_moves(scoring, poses.positions, poses.sides, poses.places, figures)
+    if len(scoring.amounts):
+        positions, places, stops = poses.positions, poses.places, scoring.network.stops
+        if len(stops):
+            place_stops(scoring.network, positions)
+            positions, places = stops.positions, stops.places
+        score_trips(scoring, positions, places, figures)
     overload = (figures[PEAK] - scoring.max_peak) / mean_flow
     overmoved = figures[MOVES] - scoring.max_moves
     state.penalties[OVERLOAD] = BREACH + overload if overload > 0 else 0.0
@@ -341,11 +381,11 @@ def _try_moves(
         if count:
             random_move(site, trial.poses, now.penalties, now.culprits, stream)
             figures[TRAVEL] += _travel_change(
-                site, scoring, now.poses.positions, trial.poses.positions
+                site, scoring.network, now.poses.positions, trial.poses.positions
             )
         else:
             enter_rooms(site, trial.poses)
-            figures[TRAVEL] = _whole_travel(site, scoring, trial.poses.positions)
+            figures[TRAVEL] = _whole_travel(site, scoring.network, trial.poses.positions)
         if energies[TRAVEL] * figures[TRAVEL] <= allowed:
             penalties[COLLISION] = penalties[OVERLOAD] = penalties[OVERMOVED] = 0.0
             _price_rules(site, trial, len(scoring.amounts) > 0)

@@ -22,8 +22,7 @@ from solvers.model.batches import travel_of_orders
 from solvers.model.numbers import Floats, Longs
 from solvers.model.ordering import reduce_to_ordering
 from solvers.model.packing import Packing
-from solvers.model.problem import Problem, has_constraints, is_packed_loop
-from solvers.model.room import has_room_of_its_own
+from solvers.model.problem import Problem, has_constraints, is_classical, is_packed_loop
 from solvers.runtime.run import Run
 from solvers.schedule import Schedule, next_walk_moves
 
@@ -58,7 +57,7 @@ def search(run: Run) -> None:
     problem = run.problem
     repairs = has_constraints(problem) and is_packed_loop(problem)
     reinserts = problem.placement.has_positions and (
-        problem.goal.counts_moves or has_room_of_its_own(problem.placement, problem.hall)
+        problem.goal.counts_moves or not is_classical(problem)
     )
 
     def should_end(deadline: float = math.inf) -> bool:

@@ -2,9 +2,10 @@
 
 A move relocates a block of neighbours, exchanges two blocks, mirrors a range of the track, or
 slides a chain of machines. Each aims at a position where an optimum can have a machine: at home,
-touching another, opposite another, at the end of its room or at the end of what a rule allows. So
-positions need no grid. A move may go on to close the gap that it has left, to find a place for a
-machine that it has displaced, or to mend a rule that it has broken.
+touching another, opposite another, at the end of its room, at the end of what a rule allows, or
+with a feed point at a partner's or at a junction. So positions need no grid. A move may go on to
+close the gap that it has left, to find a place for a machine that it has displaced, or to mend a
+rule that it has broken.
 """
 
 import numpy as np
@@ -137,6 +138,32 @@ def _room_end(site: Site, machine: int, side: int, way: int, state: Longs) -> fl
     return float(interval.highs if way > 0 else interval.lows)
 
 
+@kernel(allocates=False)
+def _meeting_point(site: Site, poses: Poses, machine: int, state: Longs) -> float:
+    """Where one of the machine's feed points is at a junction, or at that of a partner."""
+    own, junctions, sends = site.machines[machine], site.junctions, _one_in(state, 2)
+    partners = own.partners_stop - own.first_partner
+    if len(junctions) and (not site.has_both_sides or _one_in(state, 2)):
+        point = junctions[random_below(state, len(junctions))]
+    elif partners:
+        partner = site.partners[own.first_partner + random_below(state, partners)]
+        other = site.machines[partner.machines]
+        sends = partner.sent > 0 and (sends or partner.received == 0)
+        point = poses.positions[partner.machines] + (other.infeeds if sends else other.outfeeds)
+    else:
+        return float(poses.positions[machine])
+    return float(point - (own.outfeeds if sends else own.infeeds))
+
+
+@kernel(allocates=False, forceinline=True)
+def _face(site: Site, poses: Poses, one: int, other: int) -> bool:
+    """Whether the outfeed of either machine is at the infeed of the other."""
+    first, second = site.machines[one], site.machines[other]
+    apart = poses.positions[other] - poses.positions[one]
+    there, back = apart + second.infeeds - first.outfeeds, apart + second.outfeeds - first.infeeds
+    return bool(min(abs(there), abs(back)) <= site.slack)
+
+
 @kernel(allocates=False, forceinline=True)
 def _shorter(site: Site, offset: float) -> float:
     """On a loop, the same offset by the shorter way."""
@@ -233,7 +260,7 @@ def _draw_manner(site: Site, state: Longs) -> int:
 
 @kernel(allocates=False)
 def _relocate(site: Site, poses: Poses, machine: int, state: Longs) -> int:
-    """Take a block to another machine, to the end of a room, or to the end of a rule."""
+    """Take a block to another machine, to the end of a room or a rule, or to a meeting point."""
     other, way, style = (
         _draw_other(site, poses, machine, state),
         _either_way(state),
@@ -252,6 +279,9 @@ def _relocate(site: Site, poses: Poses, machine: int, state: Longs) -> int:
     elif 7 <= style < 9 and len(site.conditions) and site.conditions[row, MEASURE] == POSITION:
         machine = int(site.conditions[row, MACHINE if _one_in(state, 2) else OTHER])
         position, lead = _rule_end(site, poses, row, machine, _one_in(state, 2)), way * (style - 7)
+    elif style >= 12 and site.has_own_ways and not site.is_packed:
+        side, lead = random_below(state, 1 + site.has_both_sides), way * random_below(state, 2)
+        position = _meeting_point(site, poses, machine, state)
     else:
         position += (
             _either_way(state) * site.machines.halves[other] + way * site.machines.halves[machine]
@@ -350,7 +380,7 @@ def _take_chain(site: Site, poses: Poses, machine: int, way: int, reach: float) 
         other = poses.order[at + size * (at < 0) - size * (at >= size)]
         is_here = poses.sides[other] == side
         ahead, opposite = (last_here, last_across) if is_here else (last_across, last_here)
-        belongs = reach == np.inf or (opposite >= 0 and positions[other] == positions[opposite])
+        belongs = reach == np.inf or (opposite >= 0 and _face(site, poses, other, opposite))
         if ahead >= 0 and step > 0:
             apart = wrapped(site, way * (positions[ahead] - positions[other]))
             belongs = (
@@ -383,10 +413,12 @@ def _slide(site: Site, poses: Poses, machine: int, shift: float, reach: float, s
 
 @kernel(allocates=False, forceinline=True)
 def _draw_shift(site: Site, poses: Poses, machine: int, state: Longs) -> float:
-    """To its neighbour, to its home, to a machine opposite, or by any amount if gaps may split."""
+    """To its neighbour, home, a meeting point or a machine opposite; or anywhere if gaps split."""
     way, style, position = _either_way(state), random_below(state, 8), poses.positions[machine]
     if style == 0 and _can_go_home(site, poses, machine):
         return _shorter(site, site.machines.homes[machine] - position)
+    if site.has_own_ways and _one_in(state, 4):
+        return _shorter(site, _meeting_point(site, poses, machine, state) - position)
     if style < 3 and site.may_split_gaps:
         return float(way * site.spacing * 2.0 ** (2 - random_below(state, 2**20) / 2**16))
     if style < 5 and (site.has_both_sides or site.on_stations):

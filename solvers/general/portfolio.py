@@ -12,8 +12,7 @@ from solvers.general.exact import prove
 from solvers.general.heuristic import anneal, find_first_layout
 from solvers.model.packing import guide_of
 from solvers.model.placements import Stations
-from solvers.model.problem import is_single_file
-from solvers.model.room import has_room_of_its_own
+from solvers.model.problem import is_classical, is_single_file
 from solvers.runtime.driver import Search
 from solvers.runtime.run import Run, SideRun
 from solvers.sizes import ENUMERATED_MACHINES, TWO_WAY_MACHINES
@@ -30,9 +29,7 @@ FEW_MOVES_SHARE = 0.1
 def search(run: Run, search_guide: Search) -> None:
     """Raise the quick bounds, then enumerate a small plant, or anneal a large one."""
     guide = prepare(run, run.threads, search_guide)
-    if run.problem.size <= ENUMERATED_MACHINES and not has_room_of_its_own(
-        run.problem.placement, run.problem.hall
-    ):
+    if run.problem.size <= ENUMERATED_MACHINES and is_classical(run.problem):
         prove(run, guide)
     else:
         run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
@@ -46,6 +43,8 @@ def prepare(run: Run, threads: int, search_guide: Search) -> list[int] | None:
     if isinstance(problem.placement, Stations):
         raise_station_bound(run, problem.placement)
     find_first_layout(run)
+    if problem.goal.counts_moves:
+        raise_move_bound(run)
     guide = (
         None
         if run.over or problem.size <= UNGUIDED_MACHINES

@@ -53,6 +53,7 @@ class Site(NamedTuple):
     rooms: Table  # The intervals of `Room`, each from `lows` to `highs`.
     partners: Table  # For each machine in turn, those that it has flows with, both ways.
     conditions: Floats
+    junctions: Floats  # The ends of the shortcuts.
     floor: Floor
     lap: float
     slack: float
@@ -61,6 +62,7 @@ class Site(NamedTuple):
     counts_moves: bool
     may_split_gaps: bool  # Whether an optimum may have a machine that touches nothing.
     has_both_sides: bool
+    has_own_ways: bool
     is_packed: bool
     on_stations: bool
     origin: int  # Places count from this machine, or from the start if it is -1.
@@ -85,10 +87,12 @@ def site_of(problem: Problem) -> Site:
     own = np.array([spans[room.tobytes()] for room in rooms], dtype=np.int64).reshape(-1, 4)
     starts = np.searchsorted(machines, np.arange(problem.size + 1)).astype(np.int64)
     intervals, flows, goal = np.concatenate(distinct), problem.flows, problem.goal
-    is_curved = placement.kind.two_way and (goal.counts_peak or goal.counts_driving)
+    is_curved = not placement.drives_laps and (goal.counts_peak or goal.counts_driving)
     return Site(
         table_of(
             halves=halves,
+            infeeds=placement.feeds[0],
+            outfeeds=placement.feeds[1],
             is_held=is_held,
             homes=problem.homes if goal.counts_moves else np.full(problem.size, np.nan),
             home_sides=(problem.homes_inside & placement.has_both_sides).astype(np.int64),
@@ -106,6 +110,7 @@ def site_of(problem: Problem) -> Site:
             received=flows[partners, machines],
         ),
         condition_table(problem.conditions),
+        placement.ways.junctions,
         floor_of(problem),
         placement.kind.lap(placement.length),
         placement.slack,
@@ -114,6 +119,7 @@ def site_of(problem: Problem) -> Site:
         goal.counts_moves,
         is_curved or goal.name == "regret",
         placement.has_both_sides,
+        placement.has_own_ways,
         not placement.has_positions,
         isinstance(placement, Stations),
         problem.origin if placement.has_origin else -1,

@@ -114,11 +114,14 @@ class Reinsertion:
         return intervals if is_taken.any() else room.with_today(machine, side, intervals)
 
     def _wanted(self, machine: int, positions: Floats, packs: bool) -> Floats:
-        """Its home, the positions of its partners, and the ends of what its rules allow."""
+        """Its home, the ends of its rules, and where it meets a partner or a shortcut."""
         problem, placement = self._problem, self._problem.placement
         spots = [problem.homes[machine]]
         if not packs:
-            spots += positions[problem.flows[machine] + problem.flows[:, machine] > 0].tolist()
+            (infeeds, outfeeds), junctions = positions + placement.feeds, placement.ways.junctions
+            infeed, outfeed = placement.feeds[:, machine]
+            spots += list(np.append(infeeds[problem.flows[machine] > 0], junctions) - outfeed)
+            spots += list(np.append(outfeeds[problem.flows[:, machine] > 0], junctions) - infeed)
         for first, second, wanted, _ in problem.conditions:
             if wanted.measure is Quantity.POSITION and machine == first:
                 spots += [end if second is None else positions[second] - end for end in wanted.ends]
@@ -146,9 +149,10 @@ class Reinsertion:
         problem, placement, goal = self._problem, self._problem.placement, self._problem.goal
         sent, received = problem.flows[machine], problem.flows[:, machine]
         partners = np.flatnonzero((sent + received > 0) & ~np.isnan(positions))
-        offsets = positions[partners] - spots[:, None]
-        travel: Floats = placement.kind.distance(offsets, placement.length) @ sent[partners]
-        travel += placement.kind.distance(-offsets, placement.length) @ received[partners]
+        infeeds, outfeeds = (positions + placement.feeds)[:, partners]
+        (infeed, outfeed), rides = placement.feeds[:, machine], placement.ways.rides
+        travel: Floats = rides(spots[:, None] + outfeed, infeeds) @ sent[partners]
+        travel += rides(outfeeds, spots[:, None] + infeed) @ received[partners]
         if not goal.counts_moves:
             return travel
         price = goal.prices.travel + goal.prices.driven if goal.name == "money" else 0.0

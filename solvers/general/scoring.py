@@ -1,6 +1,7 @@
 """Goals and limits in kernels: the figures of `Evaluation`, for machines at given positions.
 
 Only machines with a place of 0 or more count, so for part of a layout each figure is a bound.
+With feed points or shortcuts, trips join the stops of `rides`, which then stand in for machines.
 """
 
 import math
@@ -8,14 +9,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.general.rides import (
+    Network,
+    by_junctions,
+    junction_stop,
+    main_ride,
+    network_of,
+    ride,
+    way,
+)
+from solvers.model.demand import Demand
 from solvers.model.goal import IDLE_WORKLOAD, PEAK_TOLERANCE
 from solvers.model.numbers import Floats, Longs
 from solvers.model.objective import lost_digits
 from solvers.model.problem import Problem
-from solvers.model.track import distance
 from solvers.runtime.kernels import kernel
-
-way = kernel(inline="always")(distance)
 
 # What `score` works out. The value is the sum of each figure times its price.
 TRAVEL, MOVING, PEAK, REGRET, DRIVEN, WORKLOAD, VEHICLES, MOVES = range(8)
@@ -48,10 +56,8 @@ class Scoring(NamedTuple):
     least_workload: float  # A lower WORKLOAD counts as this much.
     max_peak: float
     max_moves: float
-    lap: float
-    slack: float
-    two_way: bool
-    has_both_sides: bool
+    network: Network
+    share_positions: bool  # Whether two machines or stops may have the same position.
     along: Floats  # Scratch.
 
 
@@ -66,6 +72,7 @@ def scoring_of(problem: Problem) -> Scoring:
     sources, targets, amounts = (
         np.concatenate([np.zeros(0), *(each[column] for each in trips)]) for column in range(3)
     )
+    network = network_of(placement)
     return Scoring(
         prices,
         np.array(problem.homes if goal.counts_moves else ()),
@@ -73,7 +80,7 @@ def scoring_of(problem: Problem) -> Scoring:
         np.array(problem.move_costs),
         np.cumsum([0, *(len(each.amounts) for each in trips)], dtype=np.int64),
         sources.astype(np.int64),
-        targets.astype(np.int64),
+        targets.astype(np.int64) + (problem.size if len(network.stops) else 0),
         amounts.astype(np.float64),
         np.array(goal.least_costs if goal.name == "regret" else (), dtype=np.float64),
         float(problem.shares @ goal.least_costs) if goal.name == "regret" else 0.0,
@@ -83,11 +90,9 @@ def scoring_of(problem: Problem) -> Scoring:
         0.0,
         math.inf if goal.max_peak is None else goal.max_peak * (1 + PEAK_TOLERANCE),
         math.inf if goal.max_moves is None else float(goal.max_moves),
-        placement.kind.lap(placement.length),
-        placement.slack,
-        placement.kind.two_way,
-        placement.has_both_sides,
-        np.zeros((SURPLUS + 1, problem.size)),
+        network,
+        not placement.rides_between_centres,
+        np.zeros((SURPLUS + 1, len(network.stops) or problem.size)),
     )
 
 
@@ -96,28 +101,25 @@ def _demand_table(problem: Problem) -> Floats:
     vehicles, lost, rows = problem.goal.vehicles, 2 * lost_digits(problem), []
     for share, demand in zip(problem.shares, problem.each_demand, strict=True):
         handling = vehicles.workload(-lost, demand.total) - IDLE_WORKLOAD if vehicles else 0.0
-        rows.append([share, handling, *demand.surplus])
+        rows.append([share, handling, *_surplus(problem, demand)])
     return np.array(rows)
+
+
+def _surplus(problem: Problem, demand: Demand) -> Floats:
+    """What is picked up less what is set down, at each machine or stop."""
+    if not problem.placement.has_own_ways:
+        return demand.surplus
+    (sources, targets, amounts), junctions = demand.trips, problem.placement.ways.junctions
+    sent, received = (np.bincount(ends, amounts, problem.size) for ends in (sources, targets))
+    return np.concatenate([sent, -received, np.zeros(len(junctions))])
 
 
 @kernel(inline="always")
 def is_away(scoring: Scoring, machine: int, position: float, side: int) -> bool:
     """Whether the machine has moved if it stands here. With a home of NaN, it always has."""
-    shift = abs(position - scoring.homes[machine])
-    is_there = shift <= scoring.slack or abs(shift - scoring.lap) <= scoring.slack
+    shift, slack = abs(position - scoring.homes[machine]), scoring.network.slack
+    is_there = shift <= slack or abs(shift - scoring.network.lap) <= slack
     return not (is_there and side == scoring.home_sides[machine])
-
-
-@kernel(allocates=False, forceinline=True)
-def ride(scoring: Scoring, start: float, end: float) -> float:
-    """How far a load rides from a machine at one position to a machine at another.
-
-    Straight across the aisle that is 0, as it is where the two are too near to tell which is first.
-    """
-    offset = end - start
-    if scoring.two_way:
-        return float(way(offset, scoring.lap, True))
-    return float(offset + (scoring.lap if offset < -scoring.slack else 0.0))
 
 
 @kernel(inline="always")
@@ -130,45 +132,82 @@ def travel_between(offset: float, sent: float, received: float, lap: float, two_
 @kernel(allocates=False, forceinline=True)
 def _is_a_stretch(scoring: Scoring, place: int) -> bool:
     """Whether any track follows this place. There is none between two that face each other."""
-    return bool(not scoring.has_both_sides or scoring.along[STRETCH, place] > 0)
+    return bool(not scoring.share_positions or scoring.along[STRETCH, place] > 0)
+
+
+@kernel(allocates=False, forceinline=True)
+def _load_leg(scoring: Scoring, start: int, end: int, forwards: float, backwards: float) -> float:
+    """Load the main track between two places. Returns what passes the end of the order."""
+    scoring.along[SURPLUS, start] += forwards - backwards
+    scoring.along[SURPLUS, end] -= forwards - backwards
+    return forwards if start > end else backwards
+
+
+@kernel(allocates=False)
+def _load_shortcuts(scoring: Scoring, source: int, target: int, amount: float) -> tuple[int, float]:
+    """Load a trip's way up to the end of its last shortcut, if it takes any.
+
+    Returns the stop from which it goes on, and what has passed the end of the order.
+    """
+    network, stops, passing = scoring.network, scoring.network.stops, 0.0
+    start, end = stops.positions[source], stops.positions[target]
+    length, junction, last = by_junctions(network, start, end)
+    if length < main_ride(network, start, end) - network.slack:
+        next_shortcuts = network.routes.shortcuts[last :: network.junctions]
+        while next_shortcuts[junction] >= 0:
+            shortcut = network.shortcuts[next_shortcuts[junction]]
+            entry = junction_stop(network, shortcut.starts)
+            if stops.positions[source] != stops.positions[entry]:
+                passing += _load_leg(
+                    scoring, stops.places[source], stops.places[entry], amount, 0.0
+                )
+            shortcut.loads += amount
+            junction, source = shortcut.ends, junction_stop(network, shortcut.ends)
+    return source, passing
 
 
 @kernel(allocates=False)
 def _peak(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> float:
     """From the load that passes the end of the order, and that which joins at each place."""
-    joining, lap, load = scoring.along[SURPLUS], scoring.lap, 0.0
+    network, joining, load = scoring.network, scoring.along[SURPLUS], 0.0
     for place in range(len(joining)):
         joining[place] = 0.0
+    for shortcut in network.shortcuts:
+        shortcut.loads = 0.0
     for trip in range(scoring.trip_starts[demand], scoring.trip_starts[demand + 1]):
         source, target, amount = scoring.sources[trip], scoring.targets[trip], scoring.amounts[trip]
+        if network.junctions:
+            source, passing = _load_shortcuts(scoring, source, target, amount)
+            load += passing
         start, end, forwards = places[source], places[target], amount
         if start < 0 or end < 0:
             continue
-        if scoring.has_both_sides and positions[source] == positions[target]:
+        if scoring.share_positions and positions[source] == positions[target]:
             continue
-        if scoring.two_way and lap == np.inf:
+        if network.two_way and network.lap == np.inf:
             forwards *= start < end
-        elif scoring.two_way:
-            excess = 2 * way(positions[target] - positions[source], lap, False) - lap
-            forwards *= 0.5 if abs(excess) <= scoring.slack else 1.0 * (excess < 0)
-        load += forwards if start > end else amount - forwards
-        joining[start] += 2 * forwards - amount
-        joining[end] -= 2 * forwards - amount
+        elif network.two_way:
+            ahead = way(positions[target] - positions[source], network.lap, False)
+            excess = 2 * ahead - network.lap
+            forwards *= 0.5 if abs(excess) <= network.slack else 1.0 * (excess < 0)
+        load += _load_leg(scoring, start, end, forwards, amount - forwards)
     peak = 0.0
     for place in range(len(joining)):
         load += joining[place]
         if _is_a_stretch(scoring, place):
             peak = max(peak, load)
+    for shortcut in network.shortcuts:
+        peak = max(peak, shortcut.loads)
     return peak
 
 
 @kernel(allocates=False)
 def _travel(scoring: Scoring, demand: int, positions: Floats, places: Longs) -> float:
-    travel = 0.0
+    travel, network = 0.0, scoring.network
     for trip in range(scoring.trip_starts[demand], scoring.trip_starts[demand + 1]):
         source, target = scoring.sources[trip], scoring.targets[trip]
         if places[source] >= 0 and places[target] >= 0:
-            travel += scoring.amounts[trip] * ride(scoring, positions[source], positions[target])
+            travel += scoring.amounts[trip] * ride(network, positions[source], positions[target])
     return travel
 
 
@@ -195,7 +234,7 @@ def _weighted_median(values: Floats, weights: Floats) -> float:
 @kernel(allocates=False)
 def _measure_stretches(scoring: Scoring, positions: Floats, places: Longs) -> int:
     """Fill in the STRETCH after each place, and return how many machines are placed."""
-    along, count = scoring.along, 0
+    along, lap, count = scoring.along, scoring.network.lap, 0
     for machine in range(len(places)):
         if places[machine] >= 0:
             along[POSITION, places[machine]] = positions[machine]
@@ -203,9 +242,31 @@ def _measure_stretches(scoring: Scoring, positions: Floats, places: Longs) -> in
     for place in range(count):
         offset = along[POSITION, place + 1 if place + 1 < count else 0] - along[POSITION, place]
         if offset < 0:
-            offset = offset + scoring.lap if scoring.lap < np.inf else 0.0
+            offset = offset + lap if lap < np.inf else 0.0
         along[STRETCH, place] = offset
     return count
+
+
+@kernel(allocates=False, forceinline=True)
+def _saved_by_shortcuts(scoring: Scoring, places: Longs, level: float) -> float:
+    """Each shortcut in turn takes the empty vehicles that drive all of the arc that it cuts off.
+
+    That is the most that can be saved, unless two such arcs overlap.
+    """
+    network, surplus, saved = scoring.network, scoring.along[SURPLUS], 0.0
+    for index in network.shortcuts.ranking:
+        shortcut = network.shortcuts[index]
+        first = places[junction_stop(network, shortcut.starts)]
+        stop = places[junction_stop(network, shortcut.ends)]
+        stop += len(places) * (stop < first)
+        vehicles = np.inf if shortcut.savings > 0 else 0.0
+        for place in range(first, stop):
+            if _is_a_stretch(scoring, place % len(places)):
+                vehicles = min(vehicles, level - surplus[place % len(places)])
+        for place in range(first, stop):
+            surplus[place % len(places)] += vehicles
+        saved += vehicles * shortcut.savings
+    return saved
 
 
 @kernel(allocates=False)
@@ -235,12 +296,12 @@ def _empty_travel(scoring: Scoring, demand: int, places: Longs, count: int) -> f
         surplus[place] = so_far
         if _is_a_stretch(scoring, place):
             level = max(level, so_far)
-    if scoring.two_way:
-        level = _weighted_median(surplus, stretches) if scoring.lap < np.inf else 0.0
+    if scoring.network.two_way:
+        level = _weighted_median(surplus, stretches) if scoring.network.lap < np.inf else 0.0
     for place in range(count):
         if stretches[place]:
             empty += stretches[place] * abs(surplus[place] - level)
-    return empty
+    return empty - _saved_by_shortcuts(scoring, places, level)
 
 
 @kernel(allocates=False)
@@ -260,18 +321,33 @@ def _score_driving(
     figures[WORKLOAD] = max(workload, scoring.least_workload)
 
 
-@kernel(allocates=False)
+@kernel(allocates=False, forceinline=True)
 def score(
     scoring: Scoring, positions: Floats, sides: Longs, places: Longs, figures: Floats
 ) -> None:
-    """Fill in `figures`, whose travel the caller has set."""
-    figures[MOVING] = figures[MOVES] = figures[PEAK] = figures[REGRET] = 0.0
+    """Fill in `figures`, whose travel the caller has set, for loads that ride between centres."""
+    score_moves(scoring, positions, sides, places, figures)
+    score_trips(scoring, positions, places, figures)
+
+
+@kernel(allocates=False, forceinline=True)
+def score_moves(
+    scoring: Scoring, positions: Floats, sides: Longs, places: Longs, figures: Floats
+) -> None:
+    """Fill in the moves and their cost."""
+    figures[MOVING] = figures[MOVES] = 0.0
     for machine in range(len(scoring.homes)):
         if places[machine] >= 0 and is_away(scoring, machine, positions[machine], sides[machine]):
             figures[MOVING] += scoring.move_costs[machine]
             figures[MOVES] += 1
+
+
+@kernel(allocates=False)
+def score_trips(scoring: Scoring, positions: Floats, places: Longs, figures: Floats) -> None:
+    """Fill in what follows from the trips between these machines or stops, and from the travel."""
+    figures[PEAK] = figures[REGRET] = 0.0
     count = 0
-    if len(scoring.demands) or (scoring.counts_peak and scoring.has_both_sides):
+    if len(scoring.demands) or (scoring.counts_peak and scoring.share_positions):
         count = _measure_stretches(scoring, positions, places)
     for demand in range(len(scoring.trip_starts) - 1):
         if scoring.counts_peak:

@@ -14,6 +14,7 @@ from solvers.model.problem import (
     Problem,
     baseline_layout,
     has_constraints,
+    is_classical,
     is_packed_loop,
     is_single_file,
 )
@@ -64,7 +65,8 @@ class Objective:
     def _row_step(self) -> float:
         """In a packed row, a pair's traffic passes each other machine wholly or not at all."""
         problem = self.problem
-        if problem.track != Track("row") or problem.cells or not problem.demand.total:
+        is_row = problem.track == Track("row") and is_classical(problem) and not problem.cells
+        if not (is_row and problem.demand.total):
             return 0.0
         lengths, traffic = in_whole_units(problem.lengths), in_whole_units(problem.demand.traffic)
         return 0.0 if lengths is None or traffic is None else lengths[1] * traffic[1]
@@ -83,7 +85,7 @@ class Objective:
     def facing_the_flow(self, layout: Layout) -> Layout:
         """Of a packed row and its mirror image, the one in which most flow goes to the right."""
         problem, placement = self.problem, self.problem.placement
-        is_tied = problem.goal.counts_moves or has_constraints(problem) or placement.has_both_sides
+        is_tied = problem.goal.counts_moves or has_constraints(problem) or not is_classical(problem)
         if placement.kind.closed or placement.has_positions or is_tied:
             return layout
         sources, targets, amounts = problem.demand.trips
@@ -97,9 +99,16 @@ class Peak(Objective):
     def bound_from(self, least_travel: float) -> float:
         """The peak is no less than the mean load, nor than what passes beside any one machine.
 
-        With both sides in use, that leaves out the trips to the one machine opposite.
+        With both sides in use, that leaves out the trips to the one machine opposite. With feed
+        points or shortcuts, a machine's trips need not share any stretch.
         """
-        problem, bound = self.problem, least_travel / self.problem.loop_length
+        problem = self.problem
+        length = problem.loop_length + sum(each.length for each in problem.track.shortcuts)
+        if problem.placement.has_own_ways:
+            # Feed points may lie beyond the ends of a row of stations.
+            beyond = 0.0 if problem.placement.kind.closed else float(problem.lengths.max())
+            return least_travel / (length + beyond) - self.noise
+        bound = least_travel / length
         for sources, targets, amounts in (demand.trips for demand in problem.each_demand):
             sent, received = (self._riding(ends, amounts) for ends in (sources, targets))
             two_way = problem.placement.kind.two_way
@@ -163,7 +172,7 @@ class Money(Objective):
     def _least_empty_travel(self) -> float:
         """Each empty trip passes half of the machine that it leaves, and of the one it goes to."""
         problem = self.problem
-        if not is_single_file(problem):
+        if problem.placement.has_own_ways or not is_single_file(problem):
             return 0.0
         lengths, unit = problem.placement.as_packed()
         each = [np.abs(demand.surplus) @ lengths * unit / 2 for demand in problem.each_demand]

@@ -16,8 +16,7 @@ from solvers.model.goal import Goal
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import SMALLEST_NUMBER, Longs, without_noise
 from solvers.model.placements import Placement
-from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem, has_constraints
-from solvers.model.room import has_room_of_its_own
+from solvers.model.problem import LEAST_TRAVEL, MAX_MACHINES, Problem, has_constraints, is_classical
 from solvers.model.rules import Rule, broken_conditions
 from solvers.model.track import Track
 
@@ -25,7 +24,7 @@ from solvers.model.track import Track
 class Packing:
     """No layout of the `real` problem travels less than `unit` times the least of `packed`.
 
-    That is so if the real problem `is_single_file`.
+    That is so between centres along the main track, if the real problem `is_single_file`.
     `packed` has this `goal`, which must be one that `survives_packing`.
     """
 
@@ -129,9 +128,9 @@ def survives_packing(problem: Problem) -> bool:
 
 def exact_packing(problem: Problem) -> Packing | None:
     """The packed problem that can stand in for this one, if this is not packed itself."""
-    if not (problem.placement.has_positions and survives_packing(problem)):
-        return None
-    if has_room_of_its_own(problem.placement, problem.hall):
+    if not (
+        problem.placement.has_positions and is_classical(problem) and survives_packing(problem)
+    ):
         return None
     packing = Packing(problem, problem.goal)
     return packing if packing.is_exact else None
@@ -140,11 +139,12 @@ def exact_packing(problem: Problem) -> Packing | None:
 def guide_of(problem: Problem) -> tuple[Packing, Problem]:
     """A packing, and a problem that a tuned method takes and whose good orders are good for it.
 
-    Its bounds hold too.
+    In single file its bounds hold too; one on the travel, between centres along the main track.
     """
     goal, kind = problem.goal, problem.placement.kind
     is_two_way_loop = kind.closed and kind.two_way
     is_relaxed = problem.placement.has_positions or has_constraints(problem) or goal.has_limits
-    keeps_peak = goal.name == "peak" and is_relaxed and not is_two_way_loop
+    keeps_peak = goal.name == "peak" and is_relaxed
+    keeps_peak &= not (is_two_way_loop or problem.placement.has_own_ways)
     packing = Packing(problem, Goal("peak" if keeps_peak else "travel"))
     return packing, packing.packed

@@ -17,7 +17,7 @@ from solvers.model.layout import Layout, checked_sides
 from solvers.model.numbers import Flags, Floats, as_floats, check_range, frozen
 from solvers.model.placements import Placement, placement_on
 from solvers.model.placements.placement import BY_INDEX, Naming
-from solvers.model.room import Room
+from solvers.model.room import Room, has_room_of_its_own
 from solvers.model.rules import Condition, Rule, broken_conditions
 from solvers.model.track import Track
 
@@ -258,6 +258,16 @@ def is_single_file(problem: Problem) -> bool:
 def has_constraints(problem: Problem) -> bool:
     """Whether any rule can exclude a layout. Naming the origin excludes none."""
     return any(rule.kind != "origin" for rule in problem.rules)
+
+
+def is_classical(problem: Problem) -> bool:
+    """Whether the tuned and the enumerating engines describe this problem.
+
+    They take machines that need only their length of one track, and loads that ride along it from
+    centre to centre.
+    """
+    placement = problem.placement
+    return not (placement.has_own_ways or has_room_of_its_own(placement, problem.hall))
 
 
 def is_packed_loop(problem: Problem) -> bool:

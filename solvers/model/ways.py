@@ -151,6 +151,13 @@ class Ways:
         return between.reshape(len(self.junctions), -1)
 
     @cached_property
+    def first_shortcuts(self) -> Longs:
+        """For each of those ways in turn, the index of the first shortcut on it, or -1."""
+        count, paths = len(self.junctions), (path for row in self._paths for path in row)
+        firsts = [next((edge - count for edge in path if edge >= count), -1) for path in paths]
+        return np.array(firsts, dtype=np.int64)
+
+    @cached_property
     def _edge_lengths(self) -> Floats:
         """Of the main track's arc from each junction to the next, and then of each shortcut."""
         arcs = np.diff(self.junctions, append=self.junctions[0] + self.length)

@@ -10,8 +10,7 @@ import numpy as np
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.placements import FreeTrack, Placement, Stations
-from solvers.model.problem import Problem
-from solvers.model.room import has_room_of_its_own
+from solvers.model.problem import Problem, is_classical
 from solvers.model.rules import Quantity
 
 # Seven machines in a packed row, eight on a packed loop, or seven stations: about a second.
@@ -41,10 +40,8 @@ def all_layouts(problem: Problem) -> Iterator[Layout] | None:
         orders = itertools.permutations(range(size))
         both = itertools.product(orders, range(size + 1))
         return (placement.layout(order, sides=np.arange(size) >= cut) for order, cut in both)
-    if has_room_of_its_own(placement, problem.hall):
-        return None
     if placement.has_positions:
-        rows = _grid_positions(problem)
+        rows = _grid_positions(problem) if is_classical(problem) else None
         return None if rows is None else map(placement.layout_at, rows)
     first = [placement.origin] if placement.has_origin else []
     others = [machine for machine in range(size) if machine not in first]

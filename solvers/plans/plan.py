@@ -143,7 +143,7 @@ class PeriodCosts:
                 figures.travel = travels[index]  # One matrix of distances serves all periods.
                 costs[index] = figures.running_cost
         if (limit := problem.goal.max_peak) is not None:
-            peaks = np.array([placement.loads(layout, demand).max() for demand in demands])
+            peaks = np.array([placement.peak(layout, demand) for demand in demands])
             costs[peaks > limit * (1 + PEAK_TOLERANCE)] = math.inf
         return costs
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.errors import SolverError
+from solvers.model.centres import least_travel_from
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import PROOF_TOLERANCE
@@ -143,9 +144,12 @@ class Run:
                 self._check_bound()
 
     def raise_travel_bound(self, bound: float) -> None:
-        """Record that no layout that is allowed travels less, whatever the goal."""
-        self.least_travel = max(self.least_travel, bound)
-        self.raise_bound(self.objective.bound_from(bound))
+        """Record that no allowed layout travels less between centres along the main track.
+
+        That bounds the real travel too, and so any goal.
+        """
+        self.least_travel = max(self.least_travel, least_travel_from(self.problem, bound))
+        self.raise_bound(self.objective.bound_from(self.least_travel))
 
     def receive(self, kind: str, value: Any) -> None:
         """Take an "order", "positions" with their order, a "bound" or a ("minimal") "conflict"."""

@@ -83,6 +83,11 @@ def stated_problem(problem: Problem) -> Problem:
             "LP and MPS files cannot state sides or a floor: their program has only the order of "
             "the machines, and here each one's room matters"
         )
+    if placement.has_own_ways:
+        raise InputError(
+            "LP and MPS files cannot state feed points or shortcuts: in their program, loads ride "
+            "from centre to centre along the loop"
+        )
     if not placement.has_positions:
         return problem
     if exact_packing(problem) is None:

@@ -108,9 +108,14 @@ class Placement(ABC):
         return Ways(self.kind, self.length, self.track.shortcuts)
 
     @property
+    def has_own_ways(self) -> bool:
+        """Whether loads have feed points or shortcuts."""
+        return self.has_feed_points or bool(self.track.shortcuts)
+
+    @property
     def rides_between_centres(self) -> bool:
         """Whether all loads ride the main track, between the centres of machines in single file."""
-        return not (self.has_both_sides or self.has_feed_points or self.track.shortcuts)
+        return not (self.has_both_sides or self.has_own_ways)
 
     @property
     def drives_laps(self) -> bool:
