@@ -23,6 +23,33 @@ from solvers.model.rules import broken_conditions
 CompleteSearch = Callable[[list[int]], Layout | None]
 
 
+class NothingFitsError(InputError):
+    """The machines do not fit, whatever the rules."""
+
+
+class NoRoomError(NothingFitsError):
+    """A `machine` has no room beside the `others`, which stand at these positions and sides."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        machine: int,
+        others: Sequence[int],
+        positions: Sequence[float],
+        inside: Sequence[bool],
+    ) -> None:
+        self._problem, self._machine, self._others = problem, machine, list(others)
+        self._positions = np.full(problem.size, np.nan)
+        self._inside = problem.placement.inside.copy()
+        self._positions[self._others], self._inside[self._others] = positions, inside
+        super().__init__(self.worded(BY_INDEX))
+
+    def worded(self, naming: Naming) -> str:
+        """The message, with the machines' names and the unit of length."""
+        text = self._problem.room.shortfall(self._machine, self._positions, self._inside, naming)
+        return f"beside {naming.machines(self._others)}, {text}"
+
+
 def settle_rules(
     problem: Problem,
     layout_obeying: CompleteSearch,
@@ -35,11 +62,14 @@ def settle_rules(
     while (layout := layout_obeying(stated)) is not None:
         broken = broken_conditions(problem.conditions, layout)
         if not broken:
-            send("positions", [layout.order, layout.positions_in_order.tolist()])
+            where = layout.positions_in_order.tolist(), layout.sides_in_order
+            send("positions", [layout.order, *where])
             return
         stated.append(min(broken, key=ranking.index))
     if not stated:
-        raise InputError("however the machines are shared out, they do not fit the free stretches")
+        raise NothingFitsError(
+            "however the machines are shared out, they do not fit the free stretches"
+        )
     # The rule stated last is needed: the others had just been met.
     for index in stated[-2::-1]:
         send("conflict", sorted(stated))

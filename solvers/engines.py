@@ -154,8 +154,8 @@ def general_annealing(run: Run) -> None:
     search(run)
 
 
-def enumeration(run: Run) -> None:
-    """A complete search of a small plant."""
+def general_proof(run: Run) -> None:
+    """Enumeration of a small plant in single file, and else the mixed-integer program."""
     from solvers.general.exact import search
 
     search(run)

@@ -19,6 +19,7 @@ from solvers.loop.limits import (
     portfolio_modules,
     rule_modules,
 )
+from solvers.mip.parent import can_be_stated
 from solvers.model.packing import guide_of
 from solvers.model.placements import FreeTrack
 from solvers.model.problem import (
@@ -218,8 +219,9 @@ _TABLE = (
         (
             Engine(engines.branch_and_bound, Case.LOOP, needs=bnb_modules),
             _MINIMAX_PROOF,
-            Engine(engines.enumeration, when=_can_be_enumerated),
+            Engine(engines.general_proof, when=_can_be_enumerated),
             _ROW_PROOF,
+            Engine(engines.general_proof, Case.GENERAL, can_be_stated, is_general=True),
         ),
         max_machines=BRANCH_AND_BOUND_MACHINES,
         obeys_rules=True,

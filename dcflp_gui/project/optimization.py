@@ -12,6 +12,7 @@ from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.version import __version__
 from solvers import METHODS, InputError, Progress, Result, Status, solve
+from solvers.conflicts import NoRoomError
 from solvers.model.layout import Layout
 from solvers.solve import problem_for
 
@@ -42,22 +43,25 @@ def solve_project(
 ) -> Result:
     """Solve the project's problem, starting from its current layout unless the settings say not."""
     layout, has_start = project.layout, settings.from_current_layout
-    return solve(
-        project.problem(),
-        settings.method,
-        settings.time_limit,
-        settings.seed,
-        settings.threads,
-        start=layout.order if has_start else None,
-        start_positions=layout.positions_in_order if has_start else None,
-        start_sides=layout.sides_in_order if has_start else None,
-        progress=progress,
-        stop=stop,
-        relaxation=settings.relaxation,
-        certify=settings.certify,
-        checkpoint=settings.checkpoint,
-        scheduler=settings.scheduler,
-    )
+    try:
+        return solve(
+            project.problem(),
+            settings.method,
+            settings.time_limit,
+            settings.seed,
+            settings.threads,
+            start=layout.order if has_start else None,
+            start_positions=layout.positions_in_order if has_start else None,
+            start_sides=layout.sides_in_order if has_start else None,
+            progress=progress,
+            stop=stop,
+            relaxation=settings.relaxation,
+            certify=settings.certify,
+            checkpoint=settings.checkpoint,
+            scheduler=settings.scheduler,
+        )
+    except NoRoomError as error:
+        raise InputError(error.worded(project.naming)) from None
 
 
 def with_hand_layout_kept(project: Project, *, may_be_baseline: bool = True) -> Project:

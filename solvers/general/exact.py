@@ -1,6 +1,7 @@
 """The general exact method: a good layout by annealing, and then a complete search below it."""
 
 import math
+import threading
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,34 +10,72 @@ from functools import partial
 from solvers.bounds import neighbour_bound
 from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
-from solvers.general.feasibility import find_layout_or_conflict
-from solvers.general.heuristic import anneal
+from solvers.general.heuristic import anneal, find_first_layout
 from solvers.general.scoring import Cutoffs
+from solvers.mip.parent import can_be_stated, prove_in_child
 from solvers.model.goal import IDLE_WORKLOAD
 from solvers.model.numbers import PROOF_TOLERANCE
 from solvers.model.objective import ROUNDING, Money, lost_digits
 from solvers.model.placements import FreeTrack
-from solvers.model.problem import Problem
+from solvers.model.problem import Problem, is_classical
 from solvers.runtime.run import SAME_VALUE, Run, SideRun
+from solvers.sizes import ENUMERATED_MACHINES
 
 # Annealing goes on beside the proof, with this share of its thread.
 ANNEALING_SHARE = 0.1
 # More would each get too few of the nodes that are shared out.
 MOST_PARTS = 4
+# The program is cut off by annealing's value, so annealing has a head start: this long for each
+# pair of machines, and at most this share of the time.
+HEAD_START_SECONDS = 0.004
+HEAD_START_SHARE = 0.3
 RANDOM_STREAM = 6_000_000
 # The Lagrange multipliers that are tried for the workload, in units of the price of a vehicle.
 MULTIPLIERS = (0.0, 1.0, 3.0, 10.0, 100.0)
 
 
 def search(run: Run) -> None:
-    """Find a first layout, and then prove the optimum by enumeration."""
+    """Find a first layout, and then prove the optimum."""
     run.raise_travel_bound(neighbour_bound(run.problem))
-    find_layout_or_conflict(run)
+    find_first_layout(run)
     prove(run)
 
 
 def prove(run: Run, guide: Sequence[int] | None = None) -> None:
-    """Enumerate on all threads, once the run has a layout. Annealing starts from `guide`."""
+    """Search completely, once the run has a layout. Annealing starts from `guide`."""
+    problem = run.problem
+    if is_classical(problem) and problem.size <= ENUMERATED_MACHINES:
+        _enumerate(run, guide)
+    elif can_be_stated(problem):
+        _solve_program(run, guide)
+    run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
+
+
+def _solve_program(run: Run, guide: Sequence[int] | None) -> None:
+    """Anneal on all threads for a good start, and then give one to the mixed-integer program."""
+    start = min(HEAD_START_SECONDS * run.problem.size**2, HEAD_START_SHARE * run.seconds_left)
+    end, has_ended = run.seconds + start, threading.Event()
+
+    def work(thread: int) -> None:
+        annealer = Annealer(run, run.generator(RANDOM_STREAM, thread))
+        if guide is not None:
+            annealer.follow(guide)
+
+        def is_done() -> bool:
+            return run.over or (has_ended.is_set() if thread else run.seconds > end)
+
+        while not is_done():
+            annealer.walk(is_done)
+        if not thread:
+            prove_in_child(run)
+            has_ended.set()
+
+    if not run.over:
+        run.in_parallel([partial(work, thread) for thread in range(run.threads)])
+
+
+def _enumerate(run: Run, guide: Sequence[int] | None) -> None:
+    """Enumerate the vertices on all threads."""
     problem, parts = run.problem, min(run.threads, MOST_PARTS)
     trees = [
         Enumeration(problem.placement, problem.conditions, problem, share=(part, parts))
@@ -70,7 +109,6 @@ def prove(run: Run, guide: Sequence[int] | None = None) -> None:
             run.raise_bound(run.value)
         elif problem.goal.counts_driving and has_optimum_at_a_vertex(_priced(problem, 0.0)):
             _raise_fleet_bound(run)
-    run.in_parallel([partial(anneal, run, thread) for thread in range(run.threads)])
 
 
 def cutoffs(run: Run) -> Cutoffs:

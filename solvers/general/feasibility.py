@@ -1,6 +1,7 @@
 """Find a first layout on any track, or a conflict: a set of rules that allows none.
 
-Annealing looks for the layout, and a small plant is also enumerated. In a large plant, a conflict
+Annealing looks for the layout. With both sides or a hall, the mixed-integer program is searched
+too. In single file, a small plant is enumerated, and in a large one, a conflict
 is proven by a relaxation that leaves out the machines that its rules do not name. What is left is
 small enough to search completely: once for its positions, and once for its places alone.
 """
@@ -9,16 +10,19 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from solvers.conflicts import lack_of_room, settle_rules
+from solvers.conflicts import NothingFitsError, lack_of_room, settle_rules
 from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
+from solvers.mip.parent import search_in_child
 from solvers.model.goal import Goal
 from solvers.model.layout import Layout
 from solvers.model.placements import placement_on
 from solvers.model.problem import Problem
+from solvers.model.room import has_room_of_its_own
 from solvers.model.rules import Condition, Interval, Quantity, Rule
 from solvers.model.track import Track
 from solvers.runtime.run import Halted, Run, SideRun
@@ -62,6 +66,9 @@ def find_layout_or_conflict(run: Run) -> None:
         with suppress(Halted):
             settle_rules(run.problem, layout_obeying, run.receive, hardest_first)
 
+    if has_room_of_its_own(run.problem.placement, run.problem.hall):
+        _find_in_child(run, annealer)
+        return
     if run.problem.size > ENUMERATED_MACHINES:
         walk_on()
         return
@@ -70,6 +77,25 @@ def find_layout_or_conflict(run: Run) -> None:
     if not is_settled():
         hardest_first = np.argsort(-annealer.rule_weights, kind="stable").tolist()
         run.in_parallel([search_completely, walk_on])
+
+
+def _find_in_child(run: Run, annealer: Annealer) -> None:
+    """Anneal, and if that finds nothing soon, search the mixed-integer program beside it."""
+
+    def is_settled() -> bool:
+        return run.over or run.layout is not None
+
+    def walk_on() -> None:
+        while not is_settled():
+            annealer.walk(is_settled)
+
+    if not is_settled() and (lack := run.problem.room.lack()):
+        raise NothingFitsError(lack)
+    for _ in range(QUICK_WALKS):
+        if not is_settled():
+            annealer.walk(is_settled)
+    if not is_settled():
+        run.in_parallel([partial(search_in_child, run, is_settled), walk_on])
 
 
 def _refute_hardest(run: Run, hardest_first: list[int]) -> None:

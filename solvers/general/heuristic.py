@@ -6,12 +6,10 @@ from functools import partial
 from solvers.general.annealing import Annealer
 from solvers.general.feasibility import find_layout_or_conflict
 from solvers.general.interim import improve
-from solvers.model.room import has_room_of_its_own
 from solvers.runtime.run import Run
 
 # Rounds of the search in NumPy, whose spectral start suits large plants better than a random one.
 FIRST_ROUNDS = 2
-RANDOM_STREAM = 9_000_000
 
 
 def search(run: Run) -> None:
@@ -30,12 +28,7 @@ def find_first_layout(run: Run) -> None:
             if run.over:
                 return
             problem.room.of(machine, inside)
-    if not has_room_of_its_own(problem.placement, problem.hall):
-        find_layout_or_conflict(run)
-    elif run.layout is None:
-        annealer = Annealer(run, run.generator(RANDOM_STREAM))
-        while not run.over and run.layout is None:
-            annealer.walk(lambda: run.over or run.layout is not None)
+    find_layout_or_conflict(run)
 
 
 def anneal(run: Run, thread: int, guide: Sequence[int] | None = None) -> None:

@@ -1,21 +1,19 @@
 """How `auto` takes on a problem that no tuned method takes.
 
 The tuned method for the problem's packing runs first, for a share of the time. In single file its
-bound holds for the real problem, and its order is where annealing starts. A small plant is also
-enumerated.
+bound holds for the real problem, and its order is where annealing starts. The general exact
+method follows.
 """
-
-from functools import partial
 
 from solvers.bounds import neighbour_bound, raise_move_bound, raise_star_bound, raise_station_bound
 from solvers.general.exact import prove
-from solvers.general.heuristic import anneal, find_first_layout
+from solvers.general.heuristic import find_first_layout
 from solvers.model.packing import guide_of
 from solvers.model.placements import Stations
-from solvers.model.problem import is_classical, is_single_file
+from solvers.model.problem import is_single_file
 from solvers.runtime.driver import Search
 from solvers.runtime.run import Run, SideRun
-from solvers.sizes import ENUMERATED_MACHINES, TWO_WAY_MACHINES
+from solvers.sizes import TWO_WAY_MACHINES
 
 # The guide gets this share of the time; with no bound to gain, no more than it needs to settle.
 GUIDE_SHARE = 0.3
@@ -27,12 +25,8 @@ FEW_MOVES_SHARE = 0.1
 
 
 def search(run: Run, search_guide: Search) -> None:
-    """Raise the quick bounds, then enumerate a small plant, or anneal a large one."""
-    guide = prepare(run, run.threads, search_guide)
-    if run.problem.size <= ENUMERATED_MACHINES and is_classical(run.problem):
-        prove(run, guide)
-    else:
-        run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
+    """Raise the quick bounds, and then anneal beside the general exact method."""
+    prove(run, prepare(run, run.threads, search_guide))
 
 
 def prepare(run: Run, threads: int, search_guide: Search) -> list[int] | None:

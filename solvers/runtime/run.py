@@ -23,10 +23,29 @@ from solvers.result import Progress, Result, Status
 
 # Values this close differ by the rounding of their sums, and travel decides between them.
 SAME_VALUE = 1e-13
+# A proof allows each ride to be off by so many of a hall's margins, or of a track's slacks.
+MARGINS_A_RIDE = 10
 
 
 class Halted(Exception):
     """Leaves a search whose answer would be false if it were cut short in silence."""
+
+
+def allowance_of(problem: Problem) -> float:
+    """By how much a proof may miss the value because positions count as equal within a tolerance.
+
+    In a hall, footprints may overlap by its margin. With both sides, a machine that must stand
+    before one across the aisle can always come a little closer.
+    """
+    goal, placement = problem.goal, problem.placement
+    if goal.name == "peak" or (problem.hall is None and not placement.has_both_sides):
+        return 0.0
+    ride = MARGINS_A_RIDE * (problem.hall.margin if problem.hall else placement.slack)
+    if goal.name == "regret":
+        both = zip(problem.each_demand, goal.least_costs, strict=False)
+        return ride * max((demand.total / least for demand, least in both if least), default=0.0)
+    price = goal.prices.travel + 2 * goal.prices.driven if goal.name == "money" else 1.0
+    return ride * problem.demand.total * price
 
 
 class Run:
@@ -48,6 +67,7 @@ class Run:
     ) -> None:
         self.problem = problem
         self.objective = objective_of(problem)
+        self.allowance = allowance_of(problem)
         self.time_limit = time_limit
         self.seed = seed
         self.threads = threads
@@ -224,7 +244,7 @@ class Run:
 
     @property
     def _tolerance(self) -> float:
-        return PROOF_TOLERANCE * (self.value + self.objective.offset)
+        return PROOF_TOLERANCE * (self.value + self.objective.offset) + self.allowance
 
     def _keep(self, layout: Layout, rank: float) -> bool:
         figures = evaluate(self.problem, layout)

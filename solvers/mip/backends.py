@@ -1,0 +1,249 @@
+"""OR-Tools' solvers for a `Program`: CP-SAT for its rounded rows, SCIP and GLOP for real ones.
+
+Only a child process may import this module, since OR-Tools clashes with highspy.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ortools.linear_solver import pywraplp
+
+# `cp_model`, which wraps this module, takes a second to import pandas.
+from ortools.sat.python import cp_model_helper as cp_sat
+
+from solvers.errors import SolverError
+from solvers.mip.program import ROUNDING, Linear, Program, Row, total
+
+CP_SAT_SETTINGS = "num_workers: 1 absolute_gap_limit: 0 catch_sigint_signal: false"
+# A small tree is searched in half the time without cuts and the simplification of clauses.
+BRANCHING_SETTINGS = (
+    "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 use_sat_inprocessing: false "
+    "cp_model_probing_level: 0 symmetry_level: 0"
+)
+SCIP_SETTINGS = """
+numerics/feastol = 1e-9
+numerics/dualfeastol = 1e-9
+separating/maxrounds = 0
+separating/maxroundsroot = 0
+presolving/maxrestarts = 0
+branching/pscost/priority = 100000
+"""
+# SCIP takes values within 1e-9 as equal, so its objective is scaled to a range of this size.
+SCIP_RANGE = 1e5
+# In shares of a row's range. A strict row is met by 1e-11 of the track, which GLOP must notice.
+GLOP_SETTINGS = (
+    "primal_feasibility_tolerance: 1e-13 dual_feasibility_tolerance: 1e-12 "
+    "use_preprocessing: false use_scaling: false"
+)
+
+
+class CpSat:
+    """The rounded program. Rows may be added to the real one between two searches.
+
+    The search branches on the literals in `branching` first, if there are any. Its bounds come from
+    the linear relaxation if it `uses_lp`, and else only from propagation and learned clauses.
+    """
+
+    def __init__(
+        self, program: Program, objective: Linear, branching: list[Linear], *, uses_lp: bool
+    ) -> None:
+        self._program, self._model, self._rows = program, cp_sat.CpModelProto(), 0
+        self._settings = cp_sat.SatParameters()
+        self._settings.merge_text_format(CP_SAT_SETTINGS)
+        self._settings.linearization_level = 2 if uses_lp else 0
+        if branching:
+            self._settings.merge_text_format(BRANCHING_SETTINGS)
+            literals = [at for each in branching for at in each.terms]
+            literals += [at for at, each in enumerate(program.variables) if not each.grid]
+            self._branch_on(literals, "SELECT_MAX_VALUE")
+            # Rides come before positions, or a layout would be tried at each step along the track.
+            continuous = [at for at, each in enumerate(program.variables) if each.grid]
+            self._branch_on(continuous[::-1], "SELECT_LOWER_HALF")
+        self._objective = program.rounded(objective * -1)
+        self._model.objective.vars.extend(list(self._objective.coefficients))
+        self._model.objective.coeffs.extend([-at for at in self._objective.coefficients.values()])
+
+    def _branch_on(self, variables: list[int], choice: str) -> None:
+        strategy = self._model.search_strategy.add()
+        strategy.merge_text_format(f"domain_reduction_strategy: {choice}")
+        strategy.variables.extend(variables)
+
+    def search(
+        self,
+        take: Callable[[list[float]], bool],
+        raise_bound: Callable[[float], None],
+        seconds: float = math.inf,
+    ) -> bool:
+        """Hand each better solution to `take`, until that is false. False if there is none."""
+        program, model, solver = self._program, self._model, cp_sat.SolveWrapper()
+        for index in range(len(model.variables), len(program.variables)):
+            model.variables.add().domain.extend([0, program.steps_of(index)])
+        for row in program.rows[self._rows :]:
+            coefficients, least = program.rounded_row(row)
+            added = model.constraints.add()
+            added.enforcement_literal.extend([at if on else ~at for at, on in row.when.items()])
+            added.linear.vars.extend(list(coefficients))
+            added.linear.coeffs.extend(list(coefficients.values()))
+            added.linear.domain.extend([least, 2**63 - 1])
+        self._rows = len(program.rows)
+        steps = [grid.step if grid else 1.0 for _, grid in program.variables]
+
+        class Solutions(cp_sat.SolutionCallback):
+            def OnSolutionCallback(self) -> None:
+                both = zip(self.Response().solution, steps, strict=True)
+                if not take([whole * step for whole, step in both]):
+                    solver.stop_search()
+
+        def take_bound(whole: float) -> None:
+            raise_bound(whole * self._objective.unit - self._objective.rest)
+
+        self._settings.max_time_in_seconds = seconds
+        solver.set_parameters(self._settings)
+        solver.add_solution_callback(solutions := Solutions())
+        solver.add_best_bound_callback(take_bound)
+        response = solver.solve(model)
+        solver.clear_solution_callback(solutions)
+        if response.status == cp_sat.CpSolverStatus.MODEL_INVALID:
+            raise SolverError(f"CP-SAT refused the program: {response.solution_info}")
+        if response.status == cp_sat.CpSolverStatus.OPTIMAL:
+            take_bound(response.inner_objective_lower_bound)
+        return bool(response.status != cp_sat.CpSolverStatus.INFEASIBLE)
+
+
+class Scip:
+    """The real program in floating point, with the same interface as `CpSat`.
+
+    Where an optimum is no vertex of the rows on differences, rounded rows leave thin slivers, in
+    which CP-SAT can look for a whole point for minutes. SCIP speaks only when it has ended.
+    """
+
+    def __init__(self, program: Program, objective: Linear, branching: list[Linear]) -> None:
+        self._program, self._objective, self._branching = program, objective, branching
+
+    def search(
+        self,
+        take: Callable[[list[float]], bool],
+        raise_bound: Callable[[float], None],
+        seconds: float = math.inf,
+    ) -> bool:
+        """Hand the best solution to `take`. False if there is none."""
+        program, solver = self._program, pywraplp.Solver.CreateSolver("SCIP")
+        spans = [high if grid else 1.0 for high, grid in program.variables]
+        columns = [
+            solver.Var(0, 1 if grid else high, not grid, "") for high, grid in program.variables
+        ]
+        for priority, literal in enumerate(self._branching[::-1], 1):
+            for at in literal.terms:
+                columns[at].SetBranchingPriority(priority)
+
+        def state(line: pywraplp.Constraint | pywraplp.Objective, of: Linear, size: float) -> float:
+            unit = max((abs(each) * spans[at] for at, each in of.terms.items()), default=0.0) / size
+            for at, each in of.terms.items():
+                line.SetCoefficient(columns[at], each * spans[at] / (unit or 1.0))
+            return unit or 1.0
+
+        for row in program.rows:
+            unmet = (Linear(on, {at: -1.0 if on else 1.0}) for at, on in row.when.items())
+            surplus = row.surplus - total(unmet) * min(program.range_of(row.surplus)[0], 0.0)
+            line = solver.Constraint()
+            line.SetLb(-surplus.constant / state(line, surplus, 1.0))
+        unit = state(solver.Objective(), self._objective, SCIP_RANGE)
+        solver.SetSolverSpecificParametersAsString(SCIP_SETTINGS)
+        if seconds < math.inf:
+            solver.SetTimeLimit(math.ceil(1000 * seconds))
+        settings = pywraplp.MPSolverParameters()
+        settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, 0.0)
+        status = solver.Solve(settings)
+        if status in (solver.OPTIMAL, solver.FEASIBLE):
+            take([at.solution_value() * span for at, span in zip(columns, spans, strict=True)])
+            raise_bound(solver.Objective().BestBound() * unit + self._objective.constant)
+        elif status not in (solver.INFEASIBLE, solver.NOT_SOLVED):
+            raise SolverError(f"SCIP ended with the status {status}")
+        return bool(status != solver.INFEASIBLE)
+
+
+class Polished(NamedTuple):
+    """The best `values` with the integer variables held, or None if there are none.
+
+    The objective is at least `bound` in every solution in which no variable of the `support` has
+    left its value in the direction given there, 1 or -1.
+    """
+
+    values: list[float] | None
+    bound: float
+    support: dict[int, int]
+
+
+def polish(
+    program: Program, objective: Linear, held: list[float], gap: float = 0.0, give: float = 0.0
+) -> Polished:
+    """Solve the linear program that is left with the integer variables as in `held`.
+
+    Strict rows must be met by `gap`, and the others may use this share of their `give`.
+    """
+    rows = [
+        row._replace(surplus=row.surplus + (-gap if row.is_strict else give * row.give))
+        for row in program.rows
+        if not row.is_implied and all(held[at] == on for at, on in row.when.items())
+    ]
+    values, duals = _solve_linear(program, rows, objective, held)
+    if values is not None:
+        return Polished(values, *_lagrangian(program, rows, duals, objective, held))
+    _, duals = _solve_linear(program, rows, None, held)
+    shortfall, support = _lagrangian(program, rows, duals, Linear(), held)
+    return Polished(None, math.inf if shortfall > 0 else -math.inf, support)
+
+
+def _solve_linear(
+    program: Program, rows: list[Row], objective: Linear | None, held: list[float]
+) -> tuple[list[float] | None, dict[int, float]]:
+    """The values, and the duals by row. With no objective, the largest shortfall is made least."""
+    solver = pywraplp.Solver.CreateSolver("GLOP")
+    solver.SetSolverSpecificParametersAsString(GLOP_SETTINGS)
+    # Each column is a share of its variable's range, so that all numbers are near 1.
+    spans = {at: high for at, (high, grid) in enumerate(program.variables) if grid}
+    start = [0.0 if at in spans else each for at, each in enumerate(held)]
+    columns = {at: solver.NumVar(0.0, 1.0, "") for at in spans}
+    shortfall = solver.NumVar(0.0, solver.infinity() if objective is None else 0.0, "")
+
+    def state(line: pywraplp.Constraint | pywraplp.Objective, expression: Linear) -> float:
+        terms = {at: each * spans[at] for at, each in expression.terms.items() if at in spans}
+        scale = max(map(abs, terms.values()), default=0.0) or 1.0
+        for at, each in terms.items():
+            line.SetCoefficient(columns[at], each / scale)
+        line.SetCoefficient(shortfall, 1.0)
+        return scale
+
+    lines = {}
+    for number, row in enumerate(rows):
+        is_constant = not any(at in spans for at in row.surplus.terms)
+        if not is_constant or row.surplus.at(start) < -row.give:
+            line = solver.Constraint()
+            lines[number] = line, (scale := state(line, row.surplus))
+            line.SetLb(-row.surplus.at(start) / scale)
+    unit = state(solver.Objective(), objective or Linear())
+    if solver.Solve() != solver.OPTIMAL:
+        return None, {}
+    for at, column in columns.items():
+        start[at] = column.solution_value() * spans[at]
+    duals = {number: line.dual_value() * unit / scale for number, (line, scale) in lines.items()}
+    return start, {number: dual for number, dual in duals.items() if dual > 0}
+
+
+def _lagrangian(
+    program: Program, rows: list[Row], duals: dict[int, float], objective: Linear, held: list[float]
+) -> tuple[float, dict[int, int]]:
+    """The bound that any positive duals prove, and the integer variables on which it rests."""
+    parts = [objective, *(rows[number].surplus * -dual for number, dual in duals.items())]
+    reduced = total(parts)
+    noise = ROUNDING * sum(max(map(abs, program.range_of(part))) for part in parts)
+    support = {at: -1 if on else 1 for number in duals for at, on in rows[number].when.items()}
+    bound = reduced.constant - noise / 16
+    for at, cost in reduced.terms.items():
+        high, grid = program.variables[at]
+        value = 0.0 if cost > 0 else high
+        if grid is None and abs(cost * (held[at] - value)) > noise:
+            value, support[at] = held[at], -1 if cost > 0 else 1
+        bound += cost * value
+    return bound, support
