@@ -132,7 +132,8 @@ def with_stations(track: TrackSettings, stations: Sequence[Station]) -> TrackSet
     length = track.length if last <= (track.length or 0.0) else None
     listed = {"placement": Stations.name, "station_count": None, "stations": tuple(stations)}
     track = replace(track, proposed_length=None)
-    return replace(track, kind="row", length=length, **listed).as_kind(track.kind)  # type: ignore[arg-type]
+    row = replace(track, kind="row", length=length, shortcuts=(), **listed)  # type: ignore[arg-type]
+    return replace(row.as_kind(track.kind), shortcuts=track.shortcuts)
 
 
 class PlacementChoice(NamedTuple):

@@ -85,14 +85,15 @@ def as_compared(project: Project) -> Project:
 
 
 def goal_note(project: Project) -> str:
-    """What the tracks are laid out for, and what is left out. Empty for the plain goal."""
-    if project.taken_goal.is_plain:
-        return ""
-    compared = as_compared(project)
-    note = f"Each track is laid out for {goal_text(compared)}."
-    if project.taken_goal.name != compared.goal.name or project.goal.max_moves is not None:
-        note += " Moves, money and regret do not compare across tracks."
-    return note
+    """What the tracks are laid out for, and what is left out. Empty in the plain case."""
+    compared, notes = as_compared(project), []
+    if not project.taken_goal.is_plain:
+        notes.append(f"Each track is laid out for {goal_text(compared)}.")
+        if project.taken_goal.name != compared.goal.name or project.goal.max_moves is not None:
+            notes.append("Moves, money and regret do not compare across tracks.")
+    if project.track.shortcuts:
+        notes.append("Only the one-way loop has the shortcuts.")
+    return " ".join(notes)
 
 
 def _rival(project: Project, kind: TrackKind) -> TrackOption:

@@ -15,6 +15,7 @@ from dcflp_gui.project.floor import advice, changes, from_drawing
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Layer
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.shortcuts import with_shortcuts
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import UNITS, unit_named
@@ -95,6 +96,8 @@ class FloorOptions:
                 "If it is another, use --floor-unit."
             )
         project = from_drawing.with_new_underlay(project, underlay)
+        if options.given("shortcut") or options.given("shortcut_layer"):
+            project = with_shortcuts(project, ())  # Those options replace them afterwards.
         kind = options.given("track_kind") or project.track.kind
         try:
             for name in [layers] if isinstance(layers, str) else layers:

@@ -18,6 +18,7 @@ from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, standing
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.shortcuts import way_back
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings, with_ends
 from dcflp_gui.project.units import conversion, unit_named
@@ -47,8 +48,7 @@ def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
     cut = (with_ends(each, min(each[0], length), min(each[1], length)) for each in track.blocked)
     blocked = tuple(each for each in cut if each[0] - each[1] not in (0, length))
     placement = FreeTrack.name if track.placement == Packed.name else track.placement
-    # Shortcuts that were drawn to the former path would lead anywhere.
-    shortcuts = track.shortcuts if project.floor_path is None else ()
+    shortcuts = tuple(_shortcut_on_new_path(each, project, drawn) for each in track.shortcuts)
     track = replace(track, placement=placement, length=length, blocked=blocked, shortcuts=shortcuts)
     laid = replace(with_track(project, track), floor=replace(project.floor, track=drawn))
     return (
@@ -56,6 +56,21 @@ def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
         if laid.baseline is None
         else laid
     )
+
+
+def _shortcut_on_new_path(shortcut: Shortcut, project: Project, drawn: DrawnTrack) -> Shortcut:
+    """One that is on the floor stays where it is there, and must meet the new path too."""
+    old, length = project.floor_path, project.placement.length
+    if old is None:
+        return replace(shortcut, via=())
+    for end in old.points(np.array([shortcut.start, shortcut.end]) / length).tolist():
+        if abs(drawn.path.locate(end)[1]) > drawn.width / 2:
+            raise InputError(
+                f"{shortcut.title} would miss the new track. Delete it first, in the Track panel "
+                "or with --shortcut none"
+            )
+    carry = nearest_spots(old, length, drawn.path, _tidy(drawn.path.length))
+    return _carried_shortcut(shortcut, project, drawn, carry)
 
 
 def check_on_floor(project: Project, remedy: str = "Draw it anew, closed") -> Project:
@@ -89,13 +104,17 @@ def with_changed_path(project: Project, drawn: DrawnTrack, stretch: float = 1.0)
         return replace(project, floor=floor)
     length = _tidy(new.length)
     carry = nearest_spots(old, project.placement.length, new, length, stretch)
-    return _on_path(project, drawn, length, carry, is_mirrored=False)
+    shortcuts = [
+        _carried_shortcut(each, project, drawn, carry, stretch) for each in project.track.shortcuts
+    ]
+    return _on_path(project, drawn, length, carry, shortcuts, is_mirrored=False)
 
 
 def with_path_reversed(project: Project) -> Project:
     """Loads travel the other way, past machines that stay where they are.
 
-    While "As listed" is the baseline, this corrects the description of today's plant.
+    While "As listed" is the baseline, this corrects the description of today's plant. In a
+    proposal, the shortcuts are reversed too.
     """
     drawn, length = project.floor.track, project.placement.length
     assert drawn is not None
@@ -105,7 +124,13 @@ def with_path_reversed(project: Project) -> Project:
         spot = max(without_noise(length - position), 0.0)
         return spot % length if closed else spot
 
-    return _on_path(project, drawn.reversed(), length, carry, is_mirrored=True)
+    shortcuts = [
+        replace(each, start=carry(each.start), end=carry(each.end))
+        for each in project.track.shortcuts
+    ]
+    if project.baseline is not None:
+        shortcuts = list(map(way_back, shortcuts))
+    return _on_path(project, drawn.reversed(), length, carry, shortcuts, is_mirrored=True)
 
 
 def with_scale(project: Project, factor: float) -> Project:
@@ -152,10 +177,16 @@ def _tidy(length: float) -> float:
 
 
 def _on_path(
-    project: Project, drawn: DrawnTrack, length: float, carry: Carry, *, is_mirrored: bool
+    project: Project,
+    drawn: DrawnTrack,
+    length: float,
+    carry: Carry,
+    shortcuts: Sequence[Shortcut],
+    *,
+    is_mirrored: bool,
 ) -> Project:
     """Carry the project to this path, so that rounding moves no machine off its baseline spot."""
-    rough = _carried(project, drawn, length, carry, is_mirrored)
+    rough = _carried(project, drawn, length, carry, shortcuts, is_mirrored)
     spots = rough.baseline_positions
     if project.baseline is None or spots is None:
         return rough
@@ -165,17 +196,18 @@ def _on_path(
         nearest = float(spots[np.abs(spots - spot).argmin()])
         return nearest if abs(nearest - spot) <= SAME_SPOT * length else spot
 
-    return _carried(project, drawn, length, exact, is_mirrored)
+    return _carried(project, drawn, length, exact, shortcuts, is_mirrored)
 
 
 def _carried(
-    project: Project, drawn: DrawnTrack, length: float, carry: Carry, is_mirrored: bool
+    project: Project,
+    drawn: DrawnTrack,
+    length: float,
+    carry: Carry,
+    shortcuts: Sequence[Shortcut],
+    is_mirrored: bool,
 ) -> Project:
     track = _carried_track(project.track, length, carry, is_mirrored)
-    shortcuts = (
-        _carried_shortcut(each, project, drawn, carry, is_mirrored)
-        for each in project.track.shortcuts
-    )
     is_reversed = track.is_reversed != (is_mirrored and project.baseline is not None)
     track = replace(track, shortcuts=tuple(shortcuts), is_reversed=is_reversed)
     changed = replace(project, track=track, floor=replace(project.floor, track=drawn))
@@ -221,13 +253,14 @@ def _carried(
 
 
 def _carried_shortcut(
-    shortcut: Shortcut, project: Project, drawn: DrawnTrack, carry: Carry, is_mirrored: bool
+    shortcut: Shortcut, project: Project, drawn: DrawnTrack, carry: Carry, stretch: float = 1.0
 ) -> Shortcut:
-    """Its length grows as its line does. In a proposal to reverse the loop, it is reversed too."""
+    """Its length grows as its line does, on a floor that has grown by the factor `stretch`."""
     assert project.floor_path is not None
-    carried = replace(shortcut, start=carry(shortcut.start), end=carry(shortcut.end))
-    if is_mirrored and project.baseline is not None:
-        carried = replace(carried, start=carried.end, end=carried.start, via=carried.via[::-1])
+    via = tuple(stretch * at for at in shortcut.via)
+    carried = Shortcut(carry(shortcut.start), carry(shortcut.end), shortcut.length, via)
+    if carried.start == carried.end:
+        raise InputError(f"{shortcut.title} would end where it starts. Delete it first")
     before = shortcut_path(project.floor_path, shortcut).length
     return replace(
         carried, length=_tidy(shortcut.length * shortcut_path(drawn.path, carried).length / before)
