@@ -153,9 +153,10 @@ class _Train(NamedTuple):
 class Sliding(Move):
     """The lifted machines of the side of `held` lead, and any that face them keep level.
 
-    Between two other machines, travel is least at an end of the gap or opposite a machine. So those
-    are the slots, with the ends of the room on a floor, and where `held` is now, in the baseline
-    and by its pin. A gap that is too narrow is a slot as well, if the others can be pushed aside.
+    Between two other machines, travel is least at an end of the gap, opposite a machine, or with a
+    feed point at a shortcut's end. So those are the slots, with the ends of the room on a floor,
+    and where `held` is now, in the baseline and by its pin. A gap that is too narrow is a slot as
+    well, if the others can be pushed aside.
     """
 
     is_stepless = True
@@ -328,17 +329,9 @@ class Sliding(Move):
         narrow = np.flatnonzero(gaps.can_hold(width) & ~wide)
         firsts = gaps.opens[wide] + self._lead
         plays = (gaps.widths[wide] - width).clip(min=0.0)
-        found = [self._own_spots[side]]
-        if placement.has_both_sides:
-            # Level with a machine across the track, or with an outfeed level with an infeed.
-            levels = np.vstack([np.zeros(placement.size), placement.feeds])
-            levels[1:] -= placement.feeds[::-1, [self.held]]
-            is_across = (self.before.inside != side) & ~self.is_lifted
-            across = np.unique((self._others + levels)[:, is_across])
-            ways = (across[:, None] - firsts + placement.slack) % placement.kind.lap(
-                placement.length
-            )
-            found.append(across[(ways <= plays + 2 * placement.slack).any(axis=1)])
+        level = self._level_spots(side)
+        ways = (level[:, None] - firsts + placement.slack) % placement.kind.lap(placement.length)
+        found = [self._own_spots[side], level[(ways <= plays + 2 * placement.slack).any(axis=1)]]
         if not gaps.is_bare:
             found += [firsts, firsts + plays]
         elif side != self.own_side:
@@ -357,6 +350,19 @@ class Sliding(Move):
         is_new = np.diff(spots[sequence], prepend=-np.inf) > placement.slack
         kept = np.minimum.reduceat(sequence, np.flatnonzero(is_new))
         return spots[kept], widened[kept]
+
+    def _level_spots(self, side: bool) -> Floats:
+        """Where a ride jumps in length: opposite a machine, and where a shortcut starts or ends."""
+        placement = self.placement
+        lifted = self._positions(-self._lead, self._others) + placement.feeds
+        spots = [(placement.ways.junctions[:, None, None] - lifted[:, self.block]).ravel()]
+        if placement.has_both_sides:
+            # Centre to centre, or with an outfeed level with an infeed.
+            levels = np.vstack([np.zeros(placement.size), placement.feeds])
+            levels[1:] -= placement.feeds[::-1, [self.held]]
+            is_across = (self.before.inside != side) & ~self.is_lifted
+            spots.append((self._others + levels)[:, is_across].ravel())
+        return np.unique(np.concatenate(spots))
 
     def _sides_with(self, side: bool) -> Flags:
         """All sides with `held` on this one. If it has crossed over, so has the whole block."""

@@ -223,17 +223,13 @@ class Move(ABC):
 
     def _estimates(self) -> Floats:
         """For each slot, about the loaded travel, less some constant."""
-        return self._own_travel(self.before.positions[None, :] - self.spots[:, None])
-
-    def _own_travel(self, offsets: Floats) -> Floats:
-        """Of the flows from and to the block, by the `offsets` from each slot to each machine."""
-        flows, others = self.project.flows, ~self.is_lifted
+        placement, flows = self.placement, self.project.flows
         leaving, arriving = flows[self.block].sum(axis=0), flows[:, self.block].sum(axis=1)
-        kind, length = self.placement.kind, self.placement.length
-        partners = others & (leaving + arriving > 0)
-        ways = offsets[:, partners] % length if kind.closed else offsets[:, partners]
-        travel: Floats = kind.distance(ways, length) @ leaving[partners]
-        travel += kind.distance(-ways, length) @ arriving[partners]
+        partners = ~self.is_lifted & (leaving + arriving > 0)
+        infeeds, outfeeds = placement.feed_points(self.before)[:, partners]
+        infeed, outfeed = self.spots[:, None] + placement.feeds[:, self.held, None, None]
+        travel: Floats = placement.ways.rides(outfeed, infeeds) @ leaving[partners]
+        travel += placement.ways.rides(outfeeds, infeed) @ arriving[partners]
         return travel
 
     def _faults(self, layout: Layout) -> set[object]:

@@ -102,3 +102,14 @@ class Inserting(Move):
         offsets = centres[None, :] - self._joints[:, None]
         estimates: Floats = width * crossing
         return estimates + self._own_travel(offsets + np.copysign(width / 2, offsets))
+
+    def _own_travel(self, offsets: Floats) -> Floats:
+        """Of the flows from and to the block, by the `offsets` from each slot to each machine."""
+        flows, others = self.project.flows, ~self.is_lifted
+        leaving, arriving = flows[self.block].sum(axis=0), flows[:, self.block].sum(axis=1)
+        kind, length = self.placement.kind, self.placement.length
+        partners = others & (leaving + arriving > 0)
+        ways = offsets[:, partners] % length if kind.closed else offsets[:, partners]
+        travel: Floats = kind.distance(ways, length) @ leaving[partners]
+        travel += kind.distance(-ways, length) @ arriving[partners]
+        return travel
