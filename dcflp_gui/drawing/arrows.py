@@ -13,6 +13,8 @@ THINNEST = 0.9
 # Arrows start and end within this share of a machine's length, about its centre.
 PORT_SPREAD = 0.8
 WIDEST_PORT = 20.0
+# About a feed point that is off the centre, they keep within this share.
+FEED_SPREAD = 0.25
 # A move's arrow sets out this many radians off the straight line, or less if it is long.
 MOVE_BEND, WIDEST_BOW = 0.8, 170.0
 SHORTEST_MOVE_ARROW = 16.0
@@ -144,19 +146,22 @@ def _way_out(rectangles: Points, directions: Points) -> Floats:
     return ways
 
 
-def ports(spans: Spans, flows: ArrowFlows, lap: float) -> Floats:
+def ports(spans: Spans, feeds: Floats, flows: ArrowFlows, lap: float) -> Floats:
     """Where arrows start and where they end, as two rows of shares of the track.
 
-    The arrows of one machine lie side by side, in an order in which few of them cross.
+    `feeds` has the shares of the infeeds, and those of the outfeeds. The arrows of one such point
+    lie side by side, in an order in which few of them cross.
     """
     here = np.concatenate([flows.sources, flows.targets])
     there = np.concatenate([flows.targets, flows.sources])
-    behind = (spans.centres[here] - spans.centres[there]) % 1
     leaves = np.arange(len(here)) < len(flows)
-    sequence = np.lexsort((leaves == (here < there), behind, here))
-    counts = np.bincount(here, minlength=len(spans.centres))
+    own = np.concatenate([feeds[1, flows.sources], feeds[0, flows.targets]])
+    point = 2 * here + (leaves & (feeds[0] != feeds[1])[here])
+    sequence = np.lexsort((leaves == (here < there), (own - spans.centres[there]) % 1, point))
+    counts = np.bincount(point)
     rank = np.empty(len(here))
-    rank[sequence] = np.arange(len(here)) - (np.cumsum(counts) - counts)[here[sequence]]
-    pitch = np.minimum(2 * PORT_SPREAD * spans.halves[here] / counts[here], WIDEST_PORT / lap)
-    shares: Floats = spans.centres[here] + pitch * (rank - (counts[here] - 1) / 2)
+    rank[sequence] = np.arange(len(here)) - (np.cumsum(counts) - counts)[point[sequence]]
+    room = 2 * spans.halves * np.where((feeds == spans.centres).all(0), PORT_SPREAD, FEED_SPREAD)
+    pitch = np.minimum(room[here] / counts[point], WIDEST_PORT / lap)
+    shares: Floats = own + pitch * (rank - (counts[point] - 1) / 2)
     return shares.reshape(2, -1)

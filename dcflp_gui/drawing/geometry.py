@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dcflp_gui.project.project import Project
-from solvers.model.hall import MITRE_LIMIT
+from solvers.model.hall import MITRE_LIMIT, Footprints
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.path import HAIR, Points, TrackPath
@@ -25,6 +25,10 @@ from solvers.model.track import INSIDE
 STATION_FILL = 0.9
 # A joint of the path that turns by more than this many radians is a sharp corner.
 SHARP_TURN = 0.01
+# Off a floor, a shortcut keeps this share of its span, or of the radius, away from the track.
+SHORTCUT_CLEARANCE = 0.35
+# The mark of a feed point, in steps away from the track. An outfeed's is turned about.
+_FEED_MARK = np.array([-0.7j, 1.1, 0.7j])
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +125,7 @@ def shorter_way(shares: ArrayLike) -> Floats:
     return (np.asarray(shares, dtype=np.float64) + 0.5) % 1 - 0.5
 
 
-def mitred(track: TrackPath, shares: Floats, offsets: Floats) -> Points:
+def mitred(track: TrackPath, shares: Floats, offsets: Floats | float) -> Points:
     """Points of a line beside the track, which comes to a point at each sharp corner.
 
     Within the corner the lines of its two legs would cross, and round it they would leave a gap.
@@ -180,6 +184,33 @@ def outlines(
     points = mitred(track, shares, np.where(returning, inner, outer))
     bounds = zip((stops - 2 * sides).tolist(), stops.tolist(), strict=True)
     return [points[start:stop] for start, stop in bounds]
+
+
+def line_across(track: TrackPath, shares: ArrayLike, offset: float = 0.0) -> TrackPath:
+    """A line between two spots of a loop. One that would lie along the track bows inwards."""
+    start, end = track.points(shares, offset).tolist()
+    chord, (share, beside) = end - start, track.locate((start + end) / 2)
+    radius = (track.box[1] - track.centre).imag
+    bow = max(SHORTCUT_CLEARANCE * min(abs(chord), radius) + beside - offset, 0.0)
+    side = (complex(track.normals(share)) / chord).imag
+    bulge = math.copysign(2 * bow / abs(chord), side)
+    return TrackPath(((start, bulge), (end, 0.0)), closed=False, outside=1j)
+
+
+def feed_triangles(points: Points, backs: Points) -> Points:
+    """The marks of these two rows of infeeds and outfeeds. `backs` lead into the machines.
+
+    An infeed's points into its machine, and an outfeed's out of it.
+    """
+    triangles: Points = points[..., None] + np.stack([backs, -backs])[..., None] * _FEED_MARK
+    return triangles
+
+
+def feeds_on_fronts(prints: Footprints, headings: Points, offsets: Floats) -> Points:
+    """The points at these offsets along the machines' fronts, where the track has `headings`."""
+    along = 1j * prints.backwards
+    points: Points = prints.transfers + along * np.copysign(1, (headings / along).real) * offsets
+    return points
 
 
 class Shape(StrEnum):

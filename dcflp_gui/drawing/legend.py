@@ -10,6 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QFontMetricsF, QPainter, QPainterPath
 
 from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.geometry import feed_triangles
 from dcflp_gui.drawing.palette import Palette, group_colours
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
@@ -75,6 +76,13 @@ def draw_transfers(painter: QPainter, tips: ArrayLike, backs: ArrayLike, palette
     wedges = np.reshape(tips, (-1, 1)) + np.reshape(backs, (-1, 1)) * _WEDGE
     path = strokes.line_path(wedges.ravel(), np.arange(wedges.size) % len(_WEDGE) == 0)
     painter.fillPath(path, strokes.colour(palette.ink))
+
+
+def draw_feeds(painter: QPainter, triangles: Points, ink: str, palette: Palette) -> None:
+    """Paint the marks of infeeds, or of outfeeds."""
+    painter.setPen(strokes.pen(palette.paper))
+    painter.setBrush(strokes.colour(ink))
+    painter.drawPath(strokes.closed_path(triangles))
 
 
 def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) -> None:
@@ -185,7 +193,7 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
         entries.append(LegendEntry("Too short for the selection", 12, partial(_blocked, palette)))
     if isinstance(scene, FloorScene):
         entries += _floor_entries(scene)
-    entries += _move_entries(scene)
+    entries += _way_entries(plant) + _move_entries(scene)
     if len(scene.flows) and scene.selected:
         width, sign = (22, _arrow) if scene.shows_arrows else (12, _swatch)
         entries.append(LegendEntry("Leaves selection", width, partial(sign, palette.outgoing)))
@@ -193,8 +201,8 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
     elif scene.shows_arrows:
         entries += _flow_entries(plant)
     entries += map(_remark, _whose_flows(plant))
-    if (plant.style.shows_loads or not scene.shows_arrows) and plant.traffic.count:
-        peak = f"Load, peak {number_text(float(scene.loads.max()), project.settings.flow_unit)}"
+    if scene.shows_loads and plant.traffic.count:
+        peak = f"Load, peak {number_text(scene.stretches.peak, project.settings.flow_unit)}"
         entries.append(LegendEntry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length / scene.length))
     if len(scene.labels[1].machines) < len(scene.order):
@@ -256,6 +264,16 @@ def _floor_entries(scene: FloorScene) -> list[LegendEntry]:
         entries.append(LegendEntry("Obstacle", 12, partial(_obstacle, palette)))
     if scene.collisions:
         entries.append(LegendEntry("Collision", 12, partial(_swatch, palette.warning)))
+    return entries
+
+
+def _way_entries(plant: DrawnPlant) -> list[LegendEntry]:
+    palette, entries = plant.style.palette, []
+    if plant.has_feed_points.any():
+        entries.append(LegendEntry("Infeed", 10, partial(_feed, 0, palette.incoming, palette)))
+        entries.append(LegendEntry("Outfeed", 10, partial(_feed, 1, palette.outgoing, palette)))
+    if plant.project.track.shortcuts:
+        entries.append(LegendEntry("Shortcut", 18, partial(_shortcut, palette)))
     return entries
 
 
@@ -350,6 +368,18 @@ def _old_place(palette: Palette, painter: QPainter, at: complex) -> None:
 
 def _transfer(palette: Palette, painter: QPainter, at: complex) -> None:
     draw_transfers(painter, at + 2j, -6j, palette)
+
+
+def _feed(row: int, ink: str, palette: Palette, painter: QPainter, at: complex) -> None:
+    triangles = feed_triangles(at + np.array([[4j], [-4j]]), np.array([-8j]))
+    draw_feeds(painter, triangles[row], ink, palette)
+
+
+def _shortcut(palette: Palette, painter: QPainter, at: complex) -> None:
+    for ink, width in ((palette.faint_ink, 12), (palette.lane, 10)):
+        painter.setPen(strokes.pen(ink, width))
+        painter.drawLine(strokes.to_point(at - 9), strokes.to_point(at + 9))
+    draw_chevrons(painter, at, 1, 3.2, palette)
 
 
 def _obstacle(palette: Palette, painter: QPainter, at: complex) -> None:

@@ -1,8 +1,8 @@
 """The one painter of a layout on any track, for the screen, PDF, SVG and PNG."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, QSize
-from PySide6.QtGui import QPainter, QTransform
+from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QFontMetricsF, QPainter, QTransform
 
 from dcflp_gui.drawing import legend, strokes
 from dcflp_gui.drawing.arrows import move_arrows
@@ -17,13 +17,18 @@ from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats
+from solvers.model.path import TrackPath
 from solvers.model.track import INSIDE
+from solvers.model.ways import Stretches
 
 CHEVRON_SPACING = 70.0
 WIDEST_BAND = 24.0
+# A shortcut's load is written this far along it, so that those of an aisle's two ways lie apart.
+LOAD_LABEL_SHARE = 0.36
 MOVE_ARROW_WIDTH = 1.6
 # While things move, only this many stations keep their names: type at an angle is slow to paint.
 DRAFT_STATION_NAMES = 40
@@ -41,25 +46,25 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     """Paint the lane with its loads, its direction, and a mark at position 0 if it needs one."""
     track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     placement = scene.plant.project.placement
-    lane = strokes.closed_path(frame.lane)
+    lane, bands = strokes.closed_path(frame.lane), _bands(scene)
+    for line in scene.shortcut_lines:
+        _stroke_line(painter, line, frame.lane_width + 2, palette.faint_ink)
+    for line in scene.shortcut_lines:
+        _stroke_line(painter, line, frame.lane_width, palette.lane)
     # The lane and its bands are so pale that a stepped edge does not show while things move.
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     painter.fillPath(lane, strokes.colour(palette.lane))
-    if not scene.shows_arrows and scene.loads.any():
-        _draw_flows_along(painter, scene)
-    if scene.shows_arrows and scene.plant.style.shows_loads and scene.loads.any():
-        _draw_band(painter, scene, frame.lane_width * scene.loads / scene.loads.max(), palette.load)
+    for widths, _, ink in bands:
+        _draw_band(painter, scene, widths, ink)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if isinstance(scene, FloorScene):
         painter.strokePath(lane, strokes.pen(palette.faint_ink))
-    two_way = placement.kind.two_way
-    count = max(4, int(track.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
-    shares = (np.arange(count) + 0.5) / count
-    middles = track.points(shares, frame.lane_middle)
-    seen = strokes.within(middles, visible, frame.lane_width)
-    draw = legend.draw_both_ways if two_way else legend.draw_chevrons
-    size = 0.27 * min(max(frame.lane_width, 8.0), 22.0)
-    draw(painter, middles[seen], track.headings(shares[seen]), size, palette)
+    for index, line in enumerate(scene.shortcut_lines):
+        aside = 0.5 if scene.plant.has_way_back[index] else 0.0
+        for _, widths, ink in bands:
+            _stroke_line(painter, line, widths[index], ink, aside * widths[index])
+        _draw_directions(painter, scene, line, aside * frame.lane_width / 2, visible, fewest=2)
+    _draw_directions(painter, scene, track, frame.lane_middle, visible, fewest=4)
     if (placement.has_positions and track.closed) or isinstance(scene, FloorScene):
         inner, outer = track.points(0.0, [frame.lane_inside - 3, frame.lane_outside]).tolist()
         painter.setPen(strokes.pen(palette.ink, 1.6, 0.75))
@@ -71,33 +76,65 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
         painter.drawText(QPointF(at.real - 3.5, at.imag + 4), "0")
 
 
-def _draw_flows_along(painter: QPainter, scene: Scene) -> None:
-    """Paint a band as wide as the load, and in it the flows of the selected machines."""
-    project, palette, frame = scene.plant.project, scene.plant.style.palette, scene.frame
-    pixels_a_load = max(frame.lane_width, min(0.1 * frame.radius, WIDEST_BAND)) / scene.loads.max()
-    _draw_band(painter, scene, pixels_a_load * scene.loads, palette.load)
-    if scene.selected:
-        demands = scene.plant.traffic.own_demands(scene.selected)
-        leaving, arriving = (project.placement.loads(scene.layout, each) for each in demands)
-        for loads, ink in ((leaving + arriving, palette.incoming), (leaving, palette.outgoing)):
-            _draw_band(
-                painter, scene, pixels_a_load * loads, strokes.blend(palette.paper, ink, 0.7)
-            )
+def _draw_directions(
+    painter: QPainter, scene: Scene, path: TrackPath, offset: float, visible: QRectF, fewest: int
+) -> None:
+    frame, two_way = scene.frame, scene.plant.project.placement.kind.two_way
+    count = max(fewest, int(path.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
+    shares = (np.arange(count) + 0.5) / count
+    middles = path.points(shares, offset)
+    seen = strokes.within(middles, visible, frame.lane_width)
+    draw = legend.draw_both_ways if two_way else legend.draw_chevrons
+    size = 0.27 * min(max(frame.lane_width, 8.0), 22.0)
+    draw(painter, middles[seen], path.headings(shares[seen]), size, scene.plant.style.palette)
+
+
+def _stroke_line(
+    painter: QPainter, line: TrackPath, width: float, ink: str, offset: float = 0.0
+) -> None:
+    if width:
+        strokes.stroke_with(painter, ink, width)
+        painter.drawPolyline(strokes.polygon(mitred(line, line.knots(), offset)))
+
+
+def _bands(scene: Scene) -> list[tuple[Floats, Floats, str]]:
+    """For each band, its widths on the stretches and on the shortcuts, and its colour.
+
+    In place of arrows, the band of the load has in it those of the selected machines' flows.
+    """
+    plant, frame, palette = scene.plant, scene.frame, scene.plant.style.palette
+    if not (scene.shows_loads and scene.stretches.peak):
+        return []
+    widest = frame.lane_width
+    if not scene.shows_arrows:
+        widest = max(widest, min(0.1 * frame.radius, WIDEST_BAND))
+
+    def band(ink: str, *parts: Stretches) -> tuple[Floats, Floats, str]:
+        scale = widest / scene.stretches.peak
+        loads = np.sum([each.loads for each in parts], axis=0)
+        return scale * loads, scale * np.sum([each.shortcut_loads for each in parts], axis=0), ink
+
+    bands = [band(palette.load, scene.stretches)]
+    if scene.selected and not scene.shows_arrows:
+        demands = plant.traffic.own_demands(scene.selected)
+        leaving, arriving = (plant.project.placement.loaded(scene.layout, each) for each in demands)
+        bands.append(band(strokes.blend(palette.paper, palette.incoming, 0.7), leaving, arriving))
+        bands.append(band(strokes.blend(palette.paper, palette.outgoing, 0.7), leaving))
+    return bands
 
 
 def _draw_band(painter: QPainter, scene: Scene, widths: Floats, ink: str) -> None:
-    """Paint a band with a width for the stretch after each machine.
+    """Paint a band with a width for each stretch.
 
     It grows from the lane's edge where all machines stand at that, and else from its middle.
     """
-    frame, track = scene.frame, scene.track
-    centres = scene.spans.centres[scene.layout.machines]
-    centres = centres % 1 if track.closed else centres
-    sequence = np.argsort(centres, kind="stable")
-    steps, knots = centres[sequence], frame.knots
+    frame, track, starts = scene.frame, scene.track, scene.stretch_shares
+    starts = starts % 1 if track.closed else starts
+    sequence = np.argsort(starts, kind="stable")
+    steps, knots = starts[sequence], frame.knots
     # On a row the order says which stretch is the last and empty, even while a machine lags.
     widths = widths[sequence] if track.closed else widths
-    # Each centre comes twice: with the width before it, and with the width after.
+    # Each step comes twice: with the width before it, and with the width after.
     shares = np.concatenate([steps, steps, knots])
     between = widths[np.searchsorted(steps, knots, side="right") - 1]
     depths = np.concatenate([np.roll(widths, 1), widths, between])
@@ -212,6 +249,7 @@ def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool 
     if scene.shows_arrows and scene.frame.has_both_sides:
         _draw_flows(painter, scene, draft)
     draw_marks(painter, scene, visible, draft)
+    _draw_ways(painter, scene)
     _draw_moves(painter, scene)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
@@ -239,6 +277,25 @@ def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:
         else:
             stroke = strokes.flow_pen(palette.flow, width, strengths[index])
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
+
+
+def _draw_ways(painter: QPainter, scene: Scene) -> None:
+    """Paint the feed points, and write each shortcut's load on it."""
+    plant, palette = scene.plant, scene.plant.style.palette
+    if plant.has_feed_points.any():
+        infeeds, outfeeds = scene.feed_marks[:, plant.has_feed_points]
+        legend.draw_feeds(painter, infeeds, palette.incoming, palette)
+        legend.draw_feeds(painter, outfeeds, palette.outgoing, palette)
+    if not (scene.shows_loads and plant.traffic.count):
+        return
+    painter.setFont(face := strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
+    for line, load in zip(scene.shortcut_lines, scene.stretches.shortcut_loads, strict=True):
+        text, at = number_text(float(load)), line.point(LOAD_LABEL_SHARE)
+        width = QFontMetricsF(face).horizontalAdvance(text) + 8
+        painter.setPen(strokes.pen(palette.heat))
+        painter.setBrush(strokes.colour(palette.paper))
+        painter.drawRoundedRect(box := QRectF(at.real - width / 2, at.imag - 8, width, 16), 3, 3)
+        strokes.write(painter, box, Qt.AlignmentFlag.AlignHCenter, text, palette.ink)
 
 
 def _draw_moves(painter: QPainter, scene: Scene) -> None:

@@ -13,7 +13,7 @@ from dcflp_gui.drawing.palette import LIGHT, Palette, machine_colours
 from dcflp_gui.project.project import Project
 from solvers.model.demand import Demand
 from solvers.model.hall import Footprints
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Flags, Floats
 
 # More arrows than this hide each other.
 DEFAULT_FLOW_LIMIT = 60
@@ -110,6 +110,17 @@ class DrawnPlant:
     @cached_property
     def blocked(self) -> Spans:
         return Spans.of_blocked(self.project.placement)
+
+    @cached_property
+    def has_feed_points(self) -> Flags:
+        """For each machine, whether its infeed or its outfeed is given."""
+        return np.array([each.has_feed_points for each in self.project.machines], dtype=np.bool_)
+
+    @cached_property
+    def has_way_back(self) -> list[bool]:
+        """For each shortcut, whether another runs the other way. Each then keeps to its right."""
+        ends = [(each.start, each.end) for each in self.project.track.shortcuts]
+        return [each[::-1] in ends for each in ends]
 
     @cached_property
     def has_moves_to_show(self) -> bool:

@@ -11,7 +11,15 @@ from numpy.typing import ArrayLike
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.arrows import ArrowFlows, Arrows, arrow_widths, arrows_between, ports
 from dcflp_gui.drawing.frames import LANE_GAP, FloorFrame, Frame, SchematicFrame
-from dcflp_gui.drawing.geometry import Spans, drawn_length, outlines, signs
+from dcflp_gui.drawing.geometry import (
+    Spans,
+    drawn_length,
+    feed_triangles,
+    feeds_on_fronts,
+    line_across,
+    outlines,
+    signs,
+)
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_names
 from dcflp_gui.drawing.plant import DrawnPlant
 from solvers.model.hall import Collision, Footprints, overlaps, shortcut_path
@@ -21,14 +29,14 @@ from solvers.model.path import Points, TrackPath
 from solvers.model.placements import Stations
 from solvers.model.placements.placement import Misfit
 from solvers.model.track import Shortcut
+from solvers.model.ways import Stretches
 
 JOINT = 2.0
 # On a long free track, a machine to scale could be too thin to see or to pick up.
 THINNEST_LONE_MACHINE = 3.0
 # More arrows for moves than this would be a tangle, so only selected machines then get theirs.
 MOST_TRACED_MOVES = 30
-# Off a floor, a shortcut keeps this share of its width, or of the radius, away from the lane.
-SHORTCUT_CLEARANCE = 0.35
+FEED_MARK_PIXELS = 7.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,18 +106,30 @@ class Scene:
         return list(map(self.shortcut_line, self.plant.project.track.shortcuts))
 
     def shortcut_line(self, shortcut: Shortcut) -> TrackPath:
-        """A line across the loop. One that would lie along the lane bows inwards."""
-        start, end = self.lane_points([shortcut.start, shortcut.end]).tolist()
-        chord, (share, offset) = end - start, self.track.locate((start + end) / 2)
-        clearance = SHORTCUT_CLEARANCE * min(abs(chord), self.frame.radius)
-        bow = max(clearance + offset - self.frame.lane_middle, 0.0)
-        side = (complex(self.track.normals(share)) / chord).imag
-        bulge = math.copysign(2 * bow / abs(chord), side)
-        return TrackPath(((start, bulge), (end, 0.0)), closed=False)
+        """Its line across the loop, with its outside on the right."""
+        shares = self.shares([shortcut.start, shortcut.end])
+        return line_across(self.track, shares, self.frame.lane_middle)
+
+    @cached_property
+    def feed_shares(self) -> Floats:
+        """Two rows, with the share of each machine's infeed and that of its outfeed."""
+        return self.spans.centres + self.plant.project.feeds / self.length
+
+    @cached_property
+    def feed_marks(self) -> Points:
+        """Two rows, with the triangle at each machine's infeed and that at its outfeed."""
+        spans, frame = self.spans, self.frame
+        points = self.track.points(self.feed_shares, frame.on_side(frame.front, spans.sides))
+        backs = signs(spans.sides < 0) * self.track.normals(spans.centres)
+        return feed_triangles(points, FEED_MARK_PIXELS * backs)
 
     @property
     def shows_arrows(self) -> bool:
         return True
+
+    @property
+    def shows_loads(self) -> bool:
+        return self.plant.style.shows_loads or not self.shows_arrows
 
     def origin_point(self) -> complex:
         """Where the origin has its mark."""
@@ -197,9 +217,16 @@ class Scene:
         return self.beside_track(Spans.of(project, project.unmoved)[self.traced])
 
     @cached_property
-    def loads(self) -> Floats:
-        """The load on the stretch after each machine of the order."""
-        return self.plant.project.shown_loads(self.layout)
+    def stretches(self) -> Stretches:
+        """The stretches and shortcuts, with their loads."""
+        return self.plant.project.shown_stretches(self.layout)
+
+    @property
+    def stretch_shares(self) -> Floats:
+        """Where each stretch starts. One that starts at a machine's centre goes with that."""
+        if self.plant.project.placement.rides_between_centres:
+            return self.spans.centres[self.layout.machines]
+        return self.shares(self.stretches.starts)
 
     @cached_property
     def broken_rules(self) -> list[int]:
@@ -257,7 +284,7 @@ class Scene:
         """The flows' arrows. They all run on the inside of the track."""
         frame, traffic = self.frame, self.plant.traffic
         widths = arrow_widths(self.flows, traffic.heaviest, traffic.thickest_arrow(frame.radius))
-        ends = ports(self.spans, self.flows, self.track.length)
+        ends = ports(self.spans, self.feed_shares, self.flows, self.track.length)
         machines = np.stack([self.flows.sources, self.flows.targets])
         starts, tips = self.track.points(ends, self._port_offsets[machines])
         leaving, arriving = -self.track.normals(ends)
@@ -328,6 +355,12 @@ class FloorScene(Scene):
         path = self.plant.project.floor_path
         assert path is not None
         return self.frame.view.path(shortcut_path(path, shortcut))
+
+    @cached_property
+    def feed_marks(self) -> Points:
+        offsets = self.frame.view.scale * self.plant.project.feeds
+        points = feeds_on_fronts(self.prints, self.track.headings(self.spans.centres), offsets)
+        return feed_triangles(points, FEED_MARK_PIXELS * self.prints.backwards)
 
     @property
     def shows_arrows(self) -> bool:

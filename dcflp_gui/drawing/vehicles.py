@@ -24,15 +24,16 @@ QUEUE_REACH = 0.35
 def draw_vehicles(
     painter: QPainter, scene: Scene, positions: Floats, loads: Longs, in_siding: Flags
 ) -> None:
-    """Paint the vehicles. Those that would hide each other stand nose to tail."""
+    """Paint the vehicles on the main track. Those that would hide each other stand nose to tail."""
     frame, palette = scene.frame, scene.plant.style.palette
-    width, length = max(SMALLEST_WIDTH, 0.8 * frame.lane_width), scene.length
+    width, length = _width(scene), scene.length
     pitch, shown = PITCH * width * length / scene.track.length, positions.copy()
     for group in (in_siding, ~in_siding):
         shown[group] = _nose_to_tail(positions[group], pitch, length)
     # A siding is on the side of the machine at which the vehicle has stopped.
-    ways = np.abs(scene.track.shorter(scene.shares(positions)[:, None] - scene.spans.centres))
-    sidings = frame.on_side(frame.front + width / 2, scene.spans.sides[ways.argmin(axis=1)])
+    ways = scene.track.shorter(scene.shares(positions)[:, None, None] - scene.feed_shares)
+    machines = np.abs(ways).min(axis=1).argmin(axis=1)
+    sidings = frame.on_side(frame.front + width / 2, scene.spans.sides[machines])
     points = scene.track.points(
         scene.shares(shown), np.where(in_siding, sidings, frame.lane_middle)
     )
@@ -40,8 +41,19 @@ def draw_vehicles(
         _draw_vehicle(palette, width * heading, count, painter, complex(at))
 
 
+def draw_on_shortcut(
+    painter: QPainter, scene: Scene, shortcut: int, driven: Floats, loads: Longs
+) -> None:
+    """Paint the vehicles that have `driven` so far along the shortcut with this index."""
+    plant, line, width = scene.plant, scene.shortcut_lines[shortcut], _width(scene)
+    shares = driven / plant.project.track.shortcuts[shortcut].length
+    points = line.points(shares, width / 2 if plant.has_way_back[shortcut] else 0.0)
+    for at, heading, count in zip(points, line.headings(shares), loads.tolist(), strict=True):
+        _draw_vehicle(plant.style.palette, width * heading, count, painter, complex(at))
+
+
 def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
-    """Paint the waiting loads, in a queue across the lane from each machine.
+    """Paint the waiting loads, in a queue across the lane from each machine's outfeed.
 
     With both sides in use there is no room for that, and they are counted at the machine's front.
     """
@@ -50,7 +62,7 @@ def draw_queues(painter: QPainter, scene: Scene, queues: Longs) -> None:
     most = max(1, int(QUEUE_REACH * frame.radius / (size + 2)))
     painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
     for machine in np.flatnonzero(queues).tolist():
-        share, count = scene.spans.centres[machine], int(queues[machine])
+        share, count = scene.feed_shares[1, machine], int(queues[machine])
         if frame.has_both_sides:
             at = scene.point_beside(share, frame.front, scene.spans.sides[machine])
             half = complex(3 + 4 * len(str(count)), 7)
@@ -74,6 +86,10 @@ def vehicle_entries(palette: Palette) -> list[LegendEntry]:
         LegendEntry("Loaded vehicle", 19, partial(_draw_vehicle, palette, LEGEND_WIDTH, 1)),
         LegendEntry("Waiting load", 8, partial(_draw_load, palette, 8)),
     ]
+
+
+def _width(scene: Scene) -> float:
+    return max(SMALLEST_WIDTH, 0.8 * scene.frame.lane_width)
 
 
 def _nose_to_tail(positions: Floats, pitch: float, length: float) -> Floats:

@@ -156,6 +156,11 @@ class Machine:
         object.__setattr__(self, "colour", colour)
 
     @property
+    def has_feed_points(self) -> bool:
+        """Whether its infeed or its outfeed is given."""
+        return (self.infeed, self.outfeed) != (None, None)
+
+    @property
     def centre(self) -> complex | None:
         """`x` and `y` as a point, if both are known."""
         return None if self.x is None or self.y is None else complex(self.x, self.y)

@@ -368,10 +368,6 @@ class Project(ProjectData):
         """The stretches and shortcuts, with the loads of the demand on screen."""
         return (self if self.demands.shows_mean else self.shown).evaluate(layout).stretches
 
-    def shown_loads(self, layout: Layout) -> Floats:
-        """The loads of the demand on screen."""
-        return (self if self.demands.shows_mean else self.shown).evaluate(layout).loads
-
     def problem(self) -> Problem:
         """The snapshot that solvers work on.
 

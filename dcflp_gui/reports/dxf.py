@@ -17,7 +17,14 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.layout import Modelspace
 
 from dcflp_gui.drawing.floor.view import plant_box
-from dcflp_gui.drawing.geometry import Spans, path_of_length
+from dcflp_gui.drawing.geometry import (
+    Spans,
+    feed_triangles,
+    feeds_on_fronts,
+    line_across,
+    path_of_length,
+    signs,
+)
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
@@ -30,8 +37,8 @@ from dcflp_gui.project.units import unit_named
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.reports.formats import ExportOptions
 from solvers.model.cells import GATE
-from solvers.model.hall import overlaps
-from solvers.model.path import TrackPath, Vertex
+from solvers.model.hall import overlaps, shortcut_path
+from solvers.model.path import Points, TrackPath, Vertex
 from solvers.model.track import INSIDE, OUTSIDE, SIDES
 
 # CAD's own stroke fonts have few scripts.
@@ -44,7 +51,7 @@ _NOT_IN_A_NAME = re.compile(r'[<>/\\":;?*|=`,]|^[$_]')
 
 # With AutoCAD's colour numbers.
 LAYERS = {"TRACK": 8, "DIRECTION": 30, "MACHINES": 5, "NAMES": 7, "NOTES": 7}
-DIRECTION_MARKS = 12
+DIRECTION_MARKS, MARKS_A_SHORTCUT = 12, 2
 
 
 def add_outline(
@@ -121,12 +128,14 @@ def add_machine_blocks(
 
 
 def add_surroundings(space: Modelspace, project: Project, factor: float) -> None:
-    """The track's edges, and any obstacles and collisions, each on a layer of their own."""
-    floor, layout = project.floor, project.layout
-    assert floor.track is not None
+    """The aisles' edges, and any obstacles and collisions, each on a layer of their own."""
+    floor, layout, path = project.floor, project.layout, project.floor_path
+    assert floor.track is not None and path is not None
     patches = overlaps(project.evaluate(layout).collisions)
+    aisles = [path, *(shortcut_path(path, each) for each in project.track.shortcuts)]
+    edges = (edge for aisle in aisles for edge in track_edges(aisle, floor.track.width))
     for layer, colour, lines in (
-        ("EDGES", 8, [(each.tolist(), False) for each in track_edges(floor.track)]),
+        ("EDGES", 8, [(each.tolist(), False) for each in edges]),
         ("OBSTACLES", 8, [(each.points, each.closed) for each in floor.obstacles]),
         ("COLLISIONS", 1, [(each.tolist(), False) for each in patches]),
     ):
@@ -161,7 +170,14 @@ def _draw_on_floor(space: Modelspace, project: Project, monitor: ProgressMonitor
     add_outline(space, track.vertices, "TRACK").close(track.closed)
     _add_directions(space, track, width, 0.0, project)
     _add_places(space, track, width, project)
+    lines = (shortcut_path(project.floor_path, each) for each in project.track.shortcuts)
+    _add_shortcuts(
+        space, [each.mapped(factor, 0j, mirrored=True) for each in lines], width, project
+    )
     add_machine_blocks(space, project, factor, monitor.part(0, 0.8))
+    prints, shares = project.footprints(), project.layout.positions / project.placement.length
+    feeds = factor * feeds_on_fronts(prints, project.floor_path.headings(shares), project.feeds)
+    _add_feeds(space, feeds.conj(), width / 4 * prints.backwards.conj(), project)
     add_surroundings(space, project, factor)
     low, high = (factor * corner.conjugate() for corner in plant_box(project))
     _add_notes(space, low, abs(high - low) / 120, project, f"{_length_text(project)}.")
@@ -214,6 +230,12 @@ def _add_plant(
     depth = min(0.14 * (corner.imag or corner.real / 2), float(project.lengths.mean()))
     _add_track(space, track, depth, project)
     _add_places(space, track, depth, project)
+    placement, layout = project.placement, project.layout
+    ends = (np.array([each.start, each.end]) / placement.length for each in project.track.shortcuts)
+    _add_shortcuts(space, [line_across(track, each) for each in ends], depth, project)
+    centres, feeds = layout.positions / placement.length, project.feeds / placement.length
+    backs = signs(layout.inside & placement.has_both_sides) * track.normals(centres)
+    _add_feeds(space, track.points(centres + feeds), depth / 4 * backs, project)
     reach = _add_machines(space, track, depth, project, monitor.part(0, 0.8))
     return corner + complex(reach if closed else 0, reach)
 
@@ -228,15 +250,43 @@ def _add_track(space: Modelspace, track: TrackPath, depth: float, project: Proje
 
 
 def _add_directions(
-    space: Modelspace, track: TrackPath, depth: float, offset: float, project: Project
+    space: Modelspace,
+    track: TrackPath,
+    depth: float,
+    offset: float,
+    project: Project,
+    marks: int = DIRECTION_MARKS,
 ) -> None:
     ways = (1, -1) if project.placement.kind.two_way else (1,)
-    for mark, way in product(range(DIRECTION_MARKS), ways):
-        share = (mark + 0.5) / DIRECTION_MARKS
+    for mark, way in product(range(marks), ways):
+        share = (mark + 0.5) / marks
         at, heading = track.point(share, offset), way * complex(track.headings(share))
         tip = np.array([-1 - 1j, 1, -1 + 1j]) + 1.5 * (len(ways) - 1)
         corners = (at + 0.25 * depth * heading * tip).tolist()
         space.add_lwpolyline(map(upright, corners), dxfattribs={"layer": "DIRECTION"})
+
+
+def _add_shortcuts(
+    space: Modelspace, lines: list[TrackPath], depth: float, project: Project
+) -> None:
+    """Each as one open line in its direction, with marks and its load on its right."""
+    if lines:
+        space.doc.layers.add("SHORTCUTS", color=8)
+    for line, load in zip(lines, project.evaluate().stretches.shortcut_loads, strict=True):
+        add_outline(space, line.vertices, "SHORTCUTS").close(False)
+        _add_directions(space, line, depth / 2, depth / 4, project, MARKS_A_SHORTCUT)
+        text, at = f"Load {number_text(float(load))}", line.point(0.35, depth / 4)
+        add_text(space, text, "NOTES", at, depth / 5, complex(line.headings(0.35)).conjugate())
+
+
+def _add_feeds(space: Modelspace, points: Points, backs: Points, project: Project) -> None:
+    """A triangle at each feed point, of the machines that are not fed at their centres."""
+    marks = feed_triangles(points, backs)[:, project.feeds.any(axis=0)]
+    for layer, colour, triangles in zip(("INFEEDS", "OUTFEEDS"), (5, 30), marks, strict=True):
+        if len(triangles) and layer not in space.doc.layers:
+            space.doc.layers.add(layer, color=colour)
+        for corners in triangles.tolist():
+            add_outline(space, [(at, 0.0) for at in corners], layer)
 
 
 def _add_places(space: Modelspace, track: TrackPath, depth: float, project: Project) -> None:

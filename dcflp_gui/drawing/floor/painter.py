@@ -107,6 +107,7 @@ def draw_machines(painter: QPainter, scene: FloorScene, visible: QRectF, draft: 
         strokes.stroke_with(painter, ink, 2.5)
         for machine in marked:
             painter.drawPolygon(strokes.polygon(rings[machine, :-1]))
-    sizes = np.minimum(0.25 * np.minimum(prints.lengths, prints.depths), LARGEST_MARK)[seen]
-    legend.draw_transfers(painter, prints.transfers[seen], prints.backwards[seen] * sizes, palette)
+    plain = prints[seen[~scene.plant.has_feed_points[seen]]]
+    sizes = np.minimum(0.25 * np.minimum(plain.lengths, plain.depths), LARGEST_MARK)
+    legend.draw_transfers(painter, plain.transfers, plain.backwards * sizes, palette)
     legend.draw_collisions(painter, scene.overlaps, palette)

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from dcflp_gui.project.data import ProjectData
-from dcflp_gui.project.floor.drawn_track import DrawnTrack, line_of
+from dcflp_gui.project.floor.drawn_track import line_of
 from dcflp_gui.project.floor.floor import Floor
 from solvers.model.hall import Footprints, Hall, Today, coordinates, fixtures
 from solvers.model.layout import Layout
@@ -94,11 +94,11 @@ def obstacle_near(floor: Floor, point: complex, reach: float) -> int | None:
     return min(own, key=lambda index: tree.geometries[index].area, default=None)
 
 
-def track_edges(track: DrawnTrack) -> list[Points]:
-    """The outlines of the floor that the track covers."""
+def track_edges(path: TrackPath, width: float) -> list[Points]:
+    """The outlines of the floor that a track of this width covers."""
     import shapely
 
-    line = coordinates(line_of(track.path))
-    middle = shapely.linearrings(line[:-1]) if track.closed else shapely.linestrings(line)
-    band = shapely.buffer(middle, track.width / 2, cap_style="flat", join_style="mitre")
+    line = coordinates(line_of(path))
+    middle = shapely.linearrings(line[:-1]) if path.closed else shapely.linestrings(line)
+    band = shapely.buffer(middle, width / 2, cap_style="flat", join_style="mitre")
     return [shapely.get_coordinates(ring) @ [1, 1j] for ring in shapely.get_rings(band)]

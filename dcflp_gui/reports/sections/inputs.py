@@ -50,6 +50,8 @@ def data(project: Project) -> Section:
         text = "Each machine takes one station."
     if project.work_centres:
         text += " Machines with the same work centre share its trips."
+    if project.placement.has_feed_points:
+        text += " Loads ride from outfeed to infeed. Both count from their machine's centre."
     currency = currency_text(settings)
     if (price := settings.price) is not None:
         text += (
@@ -60,9 +62,9 @@ def data(project: Project) -> Section:
     if (price := project.goal.vehicle_price) is not None:
         text += f" A vehicle costs {number_text(price, currency)} {period_text(settings)}."
     machines = ReportTable([field_of(column) for column in columns])
+    track = [*_stations(project), *_shortcuts(project)]
     return Section(
-        "Input data",
-        [Paragraph(text), machines, *_stations(project), *_flows(project), *_routings(project)],
+        "Input data", [Paragraph(text), machines, *track, *_flows(project), *_routings(project)]
     )
 
 
@@ -74,6 +76,22 @@ def _stations(project: Project) -> list[Block]:
     cells = ["any" if each is None else number_text(float(each)) for each in limits.values]
     fields = [field_of(names), field_of(positions), Field(limits.title, cells, is_number=True)]
     return [Paragraph(f"The track has {counted(len(cells), 'station')}."), ReportTable(fields)]
+
+
+def _shortcuts(project: Project) -> list[Block]:
+    shortcuts, unit = project.track.shortcuts, project.settings.length_unit
+    if not shortcuts:
+        return []
+    fields = [
+        field_of(Column("Shortcut from", [each.start for each in shortcuts], unit)),
+        field_of(Column("To", [each.end for each in shortcuts], unit)),
+        field_of(Column("Length", [each.length for each in shortcuts], unit)),
+    ]
+    built = project.today.track.shortcuts
+    if project.keeps_positions and built != shortcuts:
+        fields.append(Field("State", ["built" if e in built else "proposed" for e in shortcuts]))
+    text = f"The loop has {counted(len(shortcuts), 'one-way shortcut')}."
+    return [Paragraph(text), ReportTable(fields)]
 
 
 def method(project: Project) -> Section:

@@ -17,6 +17,7 @@ SLACK = 3.0
 EDGE_GRIP = 5.0
 # A shorter machine has no edges to grip, or it could not be picked up. Zooming in gives them back.
 SHORTEST_WITH_EDGES = 20.0
+FEED_GRIP = 7.0
 ARROW_SAMPLES = 24
 # In shares, by whether the track is closed. A row never comes round.
 _LAP = {True: 1.0, False: 1e6}
@@ -32,13 +33,16 @@ class HitKind(Enum):
     STATION = auto()
     BLOCKED = auto()
     OBSTACLE = auto()
+    FEED = auto()
+    SHORTCUT = auto()
 
 
 @dataclass(frozen=True)
 class Hit:
     """What is under the pointer. A lane has the `machine` beside it, and a flow also its `target`.
 
-    An empty station, a blocked stretch or an obstacle has its index in `target`.
+    An empty station, a blocked stretch, an obstacle or a shortcut has its index in `target`. A feed
+    point has its `machine`, and as its `target` 0 for the infeed or 1 for the outfeed.
     """
 
     part: HitKind = HitKind.NOTHING
@@ -55,8 +59,21 @@ class Hit:
 
 
 def hit_at(scene: Scene, point: complex) -> Hit:
-    if isinstance(scene, FloorScene):
-        return _hit_on_floor(scene, point)
+    """Feed points can be gripped only on selected machines, so that others are easy to pick up."""
+    if machines := [each for each in scene.selected if scene.plant.has_feed_points[each]]:
+        misses = np.abs(scene.feed_marks[:, machines].mean(axis=2) - point)
+        if misses.min() <= FEED_GRIP:
+            row, place = divmod(int(misses.argmin()), len(machines))
+            return Hit(HitKind.FEED, machines[place], row)
+    hit = (
+        _hit_on_floor(scene, point)
+        if isinstance(scene, FloorScene)
+        else _hit_off_floor(scene, point)
+    )
+    return _shortcut_at(scene, point) if hit == Hit() else hit
+
+
+def _hit_off_floor(scene: Scene, point: complex) -> Hit:
     frame, (share, offset) = scene.frame, scene.track.locate(point)
     side = -1.0 if scene.is_inside(point) else 1.0
     offset = float(frame.on_side(offset, side))
@@ -153,6 +170,23 @@ def machine_behind(scene: Scene, point: complex) -> int:
 def is_before_all(scene: Scene, point: complex) -> bool:
     """Whether `point` is level with the start of a row, where no machine is behind it."""
     return not scene.track.closed and scene.track.locate(point)[0] < scene.spans.centres.min()
+
+
+def _shortcut_at(scene: Scene, point: complex) -> Hit:
+    for index, line in enumerate(scene.shortcut_lines):
+        (share, offset), reach = line.locate(point), scene.frame.lane_width / 2
+        if (
+            0 <= share <= 1
+            and (0 if scene.plant.has_way_back[index] else -reach) <= offset <= reach
+        ):
+            return Hit(HitKind.SHORTCUT, target=index)
+    return Hit()
+
+
+def stretch_at(scene: Scene, point: complex) -> int:
+    """The index of the stretch that is level with a pixel."""
+    ways = scene.track.locate(point)[0] - scene.stretch_shares
+    return int((ways % _LAP[scene.track.closed]).argmin())
 
 
 def _name_at(scene: Scene, point: complex) -> Hit:

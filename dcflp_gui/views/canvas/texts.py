@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtGui import QKeySequence
 
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project import goals
+from dcflp_gui.project import goals, track_words
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.dragging.move import Rating, difference
 from dcflp_gui.project.project import Project
@@ -19,7 +19,7 @@ from dcflp_gui.project.wording import (
     stretch_text,
     travel_text,
 )
-from dcflp_gui.views.canvas.hits import Hit, HitKind, machine_behind
+from dcflp_gui.views.canvas.hits import Hit, HitKind, stretch_at
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.placements import FreeTrack, Stations
@@ -27,6 +27,8 @@ from solvers.model.track import SIDES
 
 FAULTS_LISTED = 3
 LONGEST_NOTE = 400
+# The fields of `Machine`, in the order of the rows of `Project.feeds`.
+FEED_NAMES = ("infeed", "outfeed")
 
 EMPTY_HINT = "Double-click, or press N, to add a machine."
 _GENERAL_HINT = "Drag a machine to move it · Double-click to add one · Right-click for more"
@@ -38,6 +40,8 @@ _HINTS = {
     HitKind.LANE: "Drag from here to another machine to add a flow",
     HitKind.STATION: "Drag a machine here, or double-click to add one",
     HitKind.FLOW: "Double-click to change this flow",
+    HitKind.FEED: "Drag this feed point along its machine",
+    HitKind.SHORTCUT: "Change or delete this shortcut in the Track panel",
 }
 _DRAGS = {
     FreeTrack.name: "Drag to slide it · M types a position",
@@ -138,8 +142,11 @@ def tooltip(scene: Scene, hit: Hit, point: complex) -> str:
     if hit.part is HitKind.FLOW:
         lines = flow_lines(project, scene.layout, hit.machine, hit.target)
     elif hit.part is HitKind.LANE:
-        place = scene.order.index(machine_behind(scene, point))
-        lines = stretch_lines(project, scene.order, place, float(scene.loads[place]))
+        lines = stretch_lines(project, scene.layout, stretch_at(scene, point))
+    elif hit.part is HitKind.SHORTCUT:
+        lines = shortcut_lines(project, scene.layout, hit.target)
+    elif hit.part is HitKind.FEED:
+        lines = [feed_text(project, hit.machine, hit.target)]
     elif hit.part is HitKind.STATION:
         lines = _station_lines(project, hit.target)
     elif hit.part is HitKind.OBSTACLE:
@@ -181,6 +188,7 @@ def _machine_lines(scene: Scene, index: int) -> list[str]:
         machine.group,
         f"{number_text(machine.length, settings.length_unit)} long",
         place_text(project, scene.layout, index),
+        *(feed_text(project, index, row) for row in (0, 1) if scene.plant.has_feed_points[index]),
         _old_place_text(scene, index),
         f"{number_text(arriving)} in, {number_text(leaving)} out ({settings.flow_unit})",
         *rules,
@@ -223,13 +231,33 @@ def flow_lines(project: Project, layout: Layout, source: int, target: int) -> li
     ]
 
 
-def stretch_lines(project: Project, order: Sequence[int], place: int, load: float) -> list[str]:
-    """The lines about the stretch after the machine at `place`. A row's last has none."""
-    kind = project.placement.kind
-    if not kind.closed and place == len(order) - 1:
+def feed_text(project: Project, machine: int, row: int) -> str:
+    """Where a machine has its infeed, which is `row` 0, or its outfeed."""
+    offset, name = float(project.feeds[row, machine]), FEED_NAMES[row].capitalize()
+    way = number_text(abs(offset), project.settings.length_unit)
+    where = f"{way} {'past' if offset > 0 else 'before'}" if offset else "at"
+    return f"{name} {where} the centre"
+
+
+def stretch_lines(project: Project, layout: Layout, index: int) -> list[str]:
+    """The lines about the layout's stretch with this index. A row's last has none."""
+    kind, names = project.placement.kind, track_words.stretch_starts(project, layout)
+    if not kind.closed and index == len(names) - 1:
         return []
-    start, end = (project.machines[order[each % len(order)]].name for each in (place, place + 1))
+    start, end = names[index], names[(index + 1) % len(names)]
+    load = project.shown_stretches(layout).loads[index]
     amount = f"Load {number_text(load, project.settings.flow_unit)}"
     if kind.two_way:
         return [f"Between {start} and {end}", f"{amount}, both ways together"]
     return [f"From {start} to {end}", amount]
+
+
+def shortcut_lines(project: Project, layout: Layout, index: int) -> list[str]:
+    """The lines about the track's shortcut with this index."""
+    shortcut, settings = project.track.shortcuts[index], project.settings
+    load = project.shown_stretches(layout).shortcut_loads[index]
+    return [
+        f"Shortcut from {stretch_text((shortcut.start, shortcut.end), settings.length_unit)}",
+        f"{number_text(shortcut.length, settings.length_unit)} long",
+        f"Load {number_text(load, settings.flow_unit)}",
+    ]

@@ -9,10 +9,10 @@ from dcflp_gui.drawing.arrows import ArrowFlows, flows_of, joined, largest_flows
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.track_document import TrackDocument
 from dcflp_gui.project.wording import percent_text
-from dcflp_gui.views.canvas.texts import flow_lines, stretch_lines
+from dcflp_gui.views.canvas.texts import flow_lines, shortcut_lines, stretch_lines
 from dcflp_gui.views.plots.chart import Chart, Finding
 from dcflp_gui.views.theme import colours
-from solvers.model.numbers import Flags, Floats
+from solvers.model.numbers import Flags, Floats, Longs
 
 # More dots than this are one blot, and slow to paint.
 MOST_DOTS = 1500
@@ -25,6 +25,8 @@ TWO_LINES_PIXELS = 36
 NARROWEST_NAME, ORIGIN_NAME = 38.0, 84.0
 # Joints between more stretches than this would hide the stretches.
 MOST_JOINTS = 150
+# The shortcuts' bars stand this share of the track beyond its end.
+SHORTCUT_GAP = 0.04
 
 
 class _FlowChart(Chart):
@@ -139,34 +141,42 @@ class CostliestChart(_FlowChart):
 
 
 class LoadChart(Chart):
-    """The load on each stretch between two machines. The bars' area is the loaded travel."""
+    """The load on each stretch, and then on each shortcut. The bars' area is the loaded travel."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
-        self._starts = self._ends = self._loads = np.zeros(0)
-        self._places = np.zeros(0, dtype=np.int64)
+        self._starts = self._ends = np.zeros(0)
+        self._indices = np.zeros(0, dtype=np.int64)
 
     def draw(self) -> None:
         project, palette = self.project, colours()
-        layout, lap = project.layout, project.track_length
-        starts = layout.positions_in_order
-        ends, places = starts + project.placement.stretches(layout), np.arange(len(starts))
+        stretches, lap = project.shown_stretches(project.layout), project.track_length
+        starts, ends = stretches.starts, stretches.starts + stretches.lengths
         # The stretch that runs across position 0 shows at both ends.
-        across = ends > lap + project.placement.slack
-        self._starts = np.append(starts, np.zeros(across.sum()))
-        self._ends = np.append(np.minimum(ends, lap), ends[across] - lap)
-        self._places = np.append(places, places[across])
-        loads = self._loads = project.shown_loads(layout)[self._places]
-        chosen = np.isin(layout.machines[self._places], self.document.selection)
+        across = np.flatnonzero(ends > lap + project.placement.slack)
+        lengths = np.array([each.length for each in project.track.shortcuts])
+        beyond = (1 + SHORTCUT_GAP) * lap + np.cumsum(lengths)
+        self._starts = np.concatenate([starts, np.zeros(len(across)), beyond - lengths])
+        self._ends = np.concatenate([np.minimum(ends, lap), ends[across] - lap, beyond])
+        loads = np.append(stretches.loads, stretches.shortcut_loads)
+        self._indices = np.insert(np.arange(len(loads)), len(starts), across)
+        loads = loads[self._indices]
+        chosen = np.isin(self._indices, self._first_stretches()[list(self.document.selection)])
         joint = self.graphs.mkPen(palette.paper if len(starts) <= MOST_JOINTS else None)
         for shown, ink in ((~chosen, palette.load), (chosen, palette.selection)):
             if shown.any():
                 bars = {"x0": self._starts[shown], "x1": self._ends[shown], "height": loads[shown]}
                 self.plot.addItem(self.graphs.BarGraphItem(**bars, brush=ink, pen=joint))
+        if len(lengths):
+            title = self.graphs.TextItem("Shortcuts", palette.ink, anchor=(1, 0.9))
+            title.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS))
+            title.setPos(beyond[-1], stretches.shortcut_loads.max())
+            self.plot.addItem(title)
         self.name_axis("left", "Load", project.settings.flow_unit)
         # Room on the left for a name that is centred on zero.
-        self.show_range(-lap * ORIGIN_NAME / 2 / self.room(), lap, float(loads.max()))
-        self._label_machines(lap)
+        right = float(beyond.max(initial=lap))
+        self.show_range(-right * ORIGIN_NAME / 2 / self.room(), right, stretches.peak)
+        self._label_machines(lap, right)
         if isinstance(self.document, TrackDocument) and self.document.title:
             self.name_axis("bottom", f"Along {self.document.title}")
 
@@ -174,15 +184,25 @@ class LoadChart(Chart):
         bars = np.flatnonzero((self._starts <= spot.x()) & (spot.x() < self._ends))
         if not len(bars):
             return None
-        project, place = self.project, int(self._places[bars[0]])
-        lines = stretch_lines(project, project.order, place, float(self._loads[bars[0]]))
-        return Finding(lines, [project.order[place]])
+        project, index = self.project, int(self._indices[bars[0]])
+        if (shortcut := index - len(project.evaluate().stretches.starts)) >= 0:
+            return Finding(shortcut_lines(project, project.layout, shortcut))
+        senders = np.flatnonzero(self._first_stretches() == index).tolist()
+        return Finding(stretch_lines(project, project.layout, index), senders)
 
-    def _label_machines(self, lap: float) -> None:
+    def _first_stretches(self) -> Longs:
+        """For each machine, the index of the stretch that goes on from its outfeed."""
+        project, placement = self.project, self.project.placement
+        if placement.rides_between_centres:
+            return project.layout.places
+        outfeeds = placement.feed_points(project.layout)[1]
+        return placement.ways.stretch_at(project.evaluate().stretches, outfeeds)
+
+    def _label_machines(self, lap: float, right: float) -> None:
         """Label the axis with names if there is room for all, and otherwise with positions."""
         project, axis, placement = self.project, self.plot.getAxis("bottom"), self.project.placement
         machines = np.argsort(project.layout.positions, kind="stable")
-        centres, pixels = project.layout.positions[machines], 0.9 * self.room() / lap
+        centres, pixels = project.layout.positions[machines], 0.9 * self.room() / right
         edges = np.concatenate([[-centres[0] - (ORIGIN_NAME - 10) / pixels], centres])
         gaps = np.diff(np.append(edges, 2 * lap - centres[-1])) * pixels
         rooms = np.minimum(gaps[:-1], gaps[1:])

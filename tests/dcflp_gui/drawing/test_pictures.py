@@ -226,7 +226,7 @@ def test_at_convex_and_concave_corners_the_lane_and_its_band_have_no_stray_parts
     assert outer.is_simple and inner.is_simple
     line = shapely.linearrings(coordinates(scene.track.outline)).simplify(0.01)
     half = scene.frame.lane_width / 2
-    band = line.buffer(half * scene.loads[-1] / scene.loads.max(), join_style="mitre")
+    band = line.buffer(half * scene.stretches.loads[-1] / scene.stretches.peak, join_style="mitre")
     core, hull = band.buffer(-1.5), band.buffer(1.5)
     for corner in scene.frame.view.pixels(np.array(corners[1:], dtype=complex)):
         for x, y in itertools.product(range(-30, 31, 2), repeat=2):

@@ -179,8 +179,8 @@ def test_a_drag_that_saves_says_if_vehicles_drive_further(user):
     """Before the last move to the optimum the peak load is lower, as the loop's own loads show."""
     user.document.preview(user.project.with_order((0, 1, 3, 2, 4, 5, 6, 7, 8)))
     user.select("Washer", "Shipping")
-    peak = user.scene.loads.max()
+    peak = user.scene.stretches.peak
     user.press("Return", "B")
-    rise = 100 * (user.scene.loads.max() / peak - 1)
+    rise = 100 * (user.scene.stretches.peak / peak - 1)
     assert rise > 0
     assert f"Vehicles drive {rise:.1f} % further" in user.note()
