@@ -61,6 +61,9 @@ def fingerprint(project: Project, layout: Layout, saved: Sizing | None = None) -
     placement = project.placement
     data = (tuple(settings.values()), vehicles, placement.kind.name, float(placement.length))
     digest = hashlib.sha256(repr(data).encode())
+    if placement.has_feed_points or placement.track.shortcuts:
+        shortcuts = [(each.start, each.end, each.length) for each in placement.track.shortcuts]
+        digest.update(repr(((placement.feeds + 0.0).tolist(), shortcuts)).encode())
     if len(demands) > 1:
         digest.update(repr([len(each.trips.amounts) for each in demands]).encode())
     for values in (layout.positions, *(column for each in demands for column in each.trips)):

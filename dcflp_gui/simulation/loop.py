@@ -1,8 +1,9 @@
 """The loop as the simulation sees it, and what can be said of it without a run."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,8 +15,9 @@ from solvers import InputError, Vehicles
 from solvers.model.demand import Demand
 from solvers.model.goal import SECONDS_AN_HOUR
 from solvers.model.layout import Layout
-from solvers.model.numbers import Flags, Floats, Longs
+from solvers.model.numbers import Floats, Longs
 from solvers.model.placements import Placement
+from solvers.model.ways import Stretches
 
 # A lap has at least ten to this power of ticks.
 TICK_DIGITS = 7
@@ -36,9 +38,17 @@ def obstacle(project: Project) -> str | None:
     return project.placement.lack_of_room(project.naming)
 
 
+class Link(NamedTuple):
+    """A shortcut, with the numbers of the stations at its ends and its length in ticks."""
+
+    start: int
+    end: int
+    ticks: int
+
+
 @dataclass(frozen=True, eq=False)
 class Loop:
-    """A station is a machine's centre. Two machines that face each other share one.
+    """A station is an infeed, an outfeed or an end of a shortcut. Those at one position share one.
 
     Runs count both length and time in whole ticks, and a vehicle drives one tick in one tick. So no
     rounding decides which of two vehicles comes first.
@@ -50,6 +60,7 @@ class Loop:
     vehicles: Vehicles
     settings: SimulationSettings
     demand_index: int | None = None
+    _turns: dict[tuple[int, int], int | None] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, project: Project, layout: Layout) -> "Loop":
@@ -77,16 +88,24 @@ class Loop:
         ]
         if not loops:
             raise InputError(f"the demand {chosen_demand(project)} has no flows to simulate")
-        loop = loops[0]
-        if (count := settings.vehicles or 1) > loop.most_vehicles:
-            unit = project.settings.length_unit
-            raise InputError(
-                f"a fleet of {count} does not fit on the loop: with a least distance of "
-                f"{number_text(settings.min_distance, unit)}, its "
-                f"{number_text(loop.placement.length, unit)} leave room for "
-                f"{loop.most_vehicles or 'none'} to move"
-            )
+        loops[0]._check_room(project.settings.length_unit)
         return sorted(loops, key=lambda each: -each.busy_vehicles)
+
+    def _check_room(self, unit: str) -> None:
+        distance = f"a least distance of {number_text(self.settings.min_distance, unit)}"
+        for shortcut, link in zip(self.placement.track.shortcuts, self.links, strict=True):
+            if link.ticks < 2 * self.gap:
+                raise InputError(
+                    f"{shortcut.title} is too short for {distance}: a vehicle that waits on it "
+                    "could not keep that far from both ends. Give a least distance of at most "
+                    f"{number_text(shortcut.length / 2, unit)}"
+                )
+        if (count := self.settings.vehicles or 1) > self.most_vehicles:
+            raise InputError(
+                f"a fleet of {count} does not fit on the loop: with {distance}, its "
+                f"{number_text(self.placement.length, unit)} leave room for "
+                f"{self.most_vehicles or 'none'} to move{' and merge' if self.links else ''}"
+            )
 
     @cached_property
     def tick_length(self) -> float:
@@ -100,21 +119,39 @@ class Loop:
     @cached_property
     def stations(self) -> list[int]:
         """The ticks from the first station to each. No two share a tick."""
-        stretches = np.rint(self.placement.stretches(self.layout) / self.tick_length)
-        ticks = np.cumsum(np.maximum(stretches[self._leads_on][:-1], 1), dtype=np.int64)
-        return [0, *ticks.tolist()]
+        stretches = np.rint(self._by_station(self._stretches.lengths) / self.tick_length)
+        return [0, *np.cumsum(np.maximum(stretches[:-1], 1), dtype=np.int64).tolist()]
 
     @cached_property
-    def station_of(self) -> Longs:
-        """For each machine, the number of its station."""
-        passed: Longs = np.append(0, np.cumsum(self._leads_on[:-1]))
-        return passed[self.layout.places] % len(self.stations)
+    def positions(self) -> Floats:
+        """The position of each station on the track."""
+        return self._by_station(self._stretches.starts)
 
     @cached_property
-    def _leads_on(self) -> Flags:
-        """For each place, whether the next one is at another station."""
-        has_length = self.placement.stretches(self.layout) > 0
-        return has_length | (not self.placement.has_both_sides)
+    def feeds(self) -> Longs:
+        """Two rows, with the number of the station at each machine's infeed and at its outfeed."""
+        if self.placement.rides_between_centres:
+            return np.stack([self.layout.places, self.layout.places])
+        return self._stations_at(self.placement.feed_points(self.layout))
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """The track's shortcuts. Each has a tick to enter by, and one to leave by."""
+        return [
+            Link(
+                *self._stations_at(np.array([each.start, each.end])).tolist(),
+                ticks=max(2, round(each.length / self.tick_length)),
+            )
+            for each in self.placement.track.shortcuts
+        ]
+
+    def shortcut_towards(self, station: int, goal: int) -> int | None:
+        """The index of the shortcut with which the shortest way begins, if it begins with one."""
+        if (station, goal) not in self._turns:
+            taken = self.placement.ways.shortcuts_taken(*self.positions[[station, goal]])
+            turns_here = taken and self.links[taken[0]].start == station
+            self._turns[station, goal] = taken[0] if turns_here else None
+        return self._turns[station, goal]
 
     @cached_property
     def lap(self) -> int:
@@ -127,8 +164,9 @@ class Loop:
 
     @property
     def most_vehicles(self) -> int:
-        """The largest fleet that leaves some of the loop free."""
-        return min(MAX_VEHICLES, (self.lap - 1) // self.gap)
+        """The largest fleet that leaves some of the loop free, and always a gap to merge into."""
+        spacing = 2 * self.gap if self.links else self.gap
+        return min(MAX_VEHICLES, (self.lap - 1) // spacing)
 
     @property
     def working_seconds(self) -> float:
@@ -147,8 +185,7 @@ class Loop:
     @cached_property
     def busy_vehicles(self) -> float:
         """The lower estimate, unrounded, for these loads per vehicle and this peak factor."""
-        driving = self._laps * self.placement.length / self.vehicles.speed
-        return self._share_of_period(driving + float(self._handling.sum()))
+        return self._share_of_period(self._driving + float(self._handling.sum()))
 
     @property
     def lower_estimate(self) -> int:
@@ -158,57 +195,96 @@ class Loop:
     def bottleneck(self) -> tuple[int, float]:
         """The machine whose piece of track is taken longest, and for at least what share of time.
 
-        Each lap takes it for the least distance, and without sidings so does all handling there.
+        Each vehicle that passes takes it for the least distance, and without sidings so does all
+        handling there.
         """
-        passing = self._laps * self.settings.min_distance / self.vehicles.speed
+        taken = self._passes * self.settings.min_distance / self.vehicles.speed
         if self.settings.sidings:
-            return self.layout.order[int(self._loads.argmax())], self._share_of_period(passing)
-        at_station = np.bincount(self.station_of, self._handling)[self.station_of]
-        machine = int(np.where(at_station == at_station.max(), self._handling, -1.0).argmax())
-        return machine, self._share_of_period(passing + float(at_station[machine]))
+            loads = self.placement.loads(self.layout, self.demand)
+            machine = self.layout.order[int(loads.argmax())]
+            return machine, self._share_of_period(float(taken[self.feeds[1, machine]]))
+        taken += np.bincount(self.feeds.ravel(), self._handling.ravel(), len(taken))
+        longest = float(taken[self.feeds].max())
+        is_longest = taken[self.feeds] == longest
+        own = np.where(is_longest.any(axis=0), self._handling.sum(axis=0, where=is_longest), -1.0)
+        return int(own.argmax()), self._share_of_period(longest)
 
     @cached_property
     def rides(self) -> Floats:
         """How far a load of each flow has to go, by the layout."""
-        trips, positions = self.demand.trips, self.layout.positions
-        offsets = positions[trips.targets] - positions[trips.sources]
-        rides: Floats = self.placement.kind.distance(offsets, self.placement.length)
-        return rides
+        (infeeds, outfeeds), trips = self.placement.feed_points(self.layout), self.demand.trips
+        return self.placement.ways.rides(outfeeds[trips.sources], infeeds[trips.targets])
 
     @cached_property
     def work(self) -> Floats:
-        """The vehicle seconds that a load of each flow adds to the lower estimate."""
-        trips, places, size = self.demand.trips, self.layout.places, self.placement.size
-        starts, ends = places[trips.sources], places[trips.targets]
-        busiest = np.where(self._leads_on, self._loads, -1.0).argmax()
-        crosses_peak = (busiest - starts) % size < (ends - starts) % size
-        crosses_peak &= self.station_of[trips.sources] != self.station_of[trips.targets]
-        lap = self.placement.length / self.vehicles.speed / self.settings.loads_per_vehicle
+        """The vehicle seconds that a load of each flow adds to the lower estimate.
+
+        On a plain loop, a load that crosses the busiest stretch adds a lap. With shortcuts, the
+        driving is shared out by the lengths of the rides.
+        """
+        trips, causes = self.demand.trips, self.rides
+        if self.placement.drives_laps:
+            starts, ends = self.feeds[1, trips.sources], self.feeds[0, trips.targets]
+            busiest, count = self._by_station(self._stretches.loads).argmax(), len(self.stations)
+            causes = np.where((busiest - starts) % count < (ends - starts) % count, 1.0, 0.0)
         handling = self.vehicles.pick_up_seconds + self.vehicles.set_down_seconds
-        work: Floats = handling + lap * crosses_peak
-        return work
+        return handling + causes * self._driving / (float(causes @ trips.amounts) or 1.0)
 
     def is_surely_too_small(self, vehicles: int) -> bool:
         """Whether arithmetic alone shows that so many cannot keep up."""
         return vehicles <= round(self.busy_vehicles, 9) or self.bottleneck[1] >= 1
 
     @cached_property
-    def _loads(self) -> Floats:
-        return self.placement.loads(self.layout, self.demand)
+    def _stretches(self) -> Stretches:
+        """One goes on from each station."""
+        return self.placement.loaded(self.layout, self.demand)
+
+    @cached_property
+    def _first_stretch(self) -> int:
+        """The one from the first station, which is the outfeed of the layout's first machine."""
+        if self.placement.rides_between_centres:
+            return 0
+        outfeed = self.placement.feed_points(self.layout)[1, self.layout.order[0]]
+        return int(self.placement.ways.stretch_at(self._stretches, outfeed))
+
+    def _by_station(self, by_stretch: Floats) -> Floats:
+        return np.roll(by_stretch, -self._first_stretch)
+
+    def _stations_at(self, positions: Floats) -> Longs:
+        stretches = self.placement.ways.stretch_at(self._stretches, positions)
+        return (stretches - self._first_stretch) % len(self.stations)
+
+    @cached_property
+    def _driving(self) -> float:
+        """The least seconds of driving in a period, loaded and empty."""
+        placement, stretches = self.placement, self._stretches
+        if placement.drives_laps:
+            driven = stretches.peak * placement.length
+        else:
+            driven = placement.travel(self.layout, self.demand)
+            driven += placement.ways.empty_travel(stretches)
+        return driven / self.settings.loads_per_vehicle / self.vehicles.speed
 
     @property
-    def _laps(self) -> float:
-        return float(self._loads.max()) / self.settings.loads_per_vehicle
+    def _passes(self) -> Floats:
+        """How many vehicles at least pass each station in a period."""
+        room, count = self.settings.loads_per_vehicle, len(self.stations)
+        if self.placement.drives_laps:
+            return np.full(count, self._stretches.peak / room)
+        loads = self._by_station(self._stretches.loads)
+        if room == 1:
+            return np.maximum(loads, np.roll(loads, 1))
+        # A train does not take each load's shortest way, so only a station's own loads are sure.
+        sources, _, amounts = self.demand.trips
+        return np.bincount(self.feeds[1, sources], amounts, count) / room
 
     @cached_property
     def _handling(self) -> Floats:
-        """The seconds of handling at each machine in a period."""
+        """Two rows, with the seconds of handling in a period at each infeed and each outfeed."""
         (sources, targets, amounts), size = self.demand.trips, self.placement.size
-        handling: Floats = (
-            np.bincount(sources, amounts, size) * self.vehicles.pick_up_seconds
-            + np.bincount(targets, amounts, size) * self.vehicles.set_down_seconds
-        )
-        return handling
+        setting_down = np.bincount(targets, amounts, size) * self.vehicles.set_down_seconds
+        picking_up = np.bincount(sources, amounts, size) * self.vehicles.pick_up_seconds
+        return np.stack([setting_down, picking_up])
 
     def _share_of_period(self, seconds: float) -> float:
         return seconds * self.settings.peak_factor / self.working_seconds

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass, field
 from itertools import count, islice
 
@@ -10,7 +10,7 @@ import numpy as np
 import simpy
 
 from dcflp_gui.simulation.loop import Loop
-from dcflp_gui.simulation.traffic import Sidings, SingleFile, Steps, Vehicle
+from dcflp_gui.simulation.traffic import MAIN_TRACK, Sidings, SingleFile, Steps, Vehicle
 from solvers.model.numbers import Floats, Longs
 
 # The tick of a call, the station where it is made, and the station that the load is for.
@@ -80,11 +80,11 @@ def _even(shares: Floats, generator: np.random.Generator) -> Iterator[tuple[Floa
 
 
 def _as_calls(loop: Loop, times: Floats, flows: Longs) -> Iterator[Call]:
-    trips, stations = loop.demand.trips, loop.station_of
+    trips, (infeeds, outfeeds) = loop.demand.trips, loop.feeds
     return zip(
         map(int, (times * loop.call_interval).tolist()),
-        stations[trips.sources[flows]].tolist(),
-        stations[trips.targets[flows]].tolist(),
+        outfeeds[trips.sources[flows]].tolist(),
+        infeeds[trips.targets[flows]].tolist(),
         strict=True,
     )
 
@@ -108,7 +108,8 @@ class SimulationRun:
 
     A vehicle sleeps until it reaches a station where it has work. Of those that drive with room,
     only the nearest behind a waiting load must know of it. So a run takes time by its loads, and
-    not by the laps that are driven or the stations that are passed.
+    not by the laps that are driven or the stations that are passed. While there is work, a vehicle
+    also wakes at each fork, where a shortcut starts, to choose its way.
     """
 
     def __init__(self, loop: Loop, vehicles: int, calls: Iterator[Call], backlog: int = 0) -> None:
@@ -116,7 +117,10 @@ class SimulationRun:
         self.traffic = (Sidings if loop.settings.sidings else SingleFile)(
             self.environment, loop, vehicles
         )
-        self._stations, self._lap = loop.stations, loop.lap
+        self._loop, self._stations, self._lap = loop, loop.stations, loop.lap
+        # The ticks from the first station to each one where a shortcut starts.
+        self._forks = sorted({loop.stations[link.start] for link in loop.links})
+        self._woken: set[Vehicle] = set()
         self._room = loop.settings.loads_per_vehicle
         self._pick_up = round(loop.vehicles.pick_up_seconds / loop.tick_seconds)
         self._set_down = round(loop.vehicles.set_down_seconds / loop.tick_seconds)
@@ -171,17 +175,38 @@ class SimulationRun:
             self._alert_behind(self._stations[source], now)
 
     def _alert_behind(self, spot: int, now: int) -> None:
-        """Have the nearest vehicle that drives up to this spot with room look for work again."""
-        lap, room, vehicles = self._lap, self._room, self.traffic.vehicles
-        free = [each for each in vehicles if each.halt is None and len(each.cargo) < room]
+        """Have the nearest vehicle that drives up to this spot with room look for work again.
+
+        With shortcuts, any that has room may be the first to get there, so all of them look.
+        """
+        lap, room, file = self._lap, self._room, self.traffic.file
+        free = [each for each in file if each.halt is None and len(each.cargo) < room]
         if not free:
             return
         positions = self.traffic.positions(now)
-        nearest = min(free, key=lambda each: (spot - positions[each.number]) % lap)
-        target = self._next_call(positions[nearest.number])
-        if target is not None and (nearest.target is None or target < nearest.target):
-            nearest.target = target
-            self._processes[nearest.number].interrupt()
+        if self._forks:
+            alerted = [each for each in free if each.shortcut == MAIN_TRACK]
+        else:
+            alerted = [min(free, key=lambda each: (spot - positions[each.place]) % lap)]
+        for vehicle in alerted:
+            position = positions[vehicle.place]
+            target = self._next_call(position)
+            if target is not None and self._forks:
+                target = min(target, self._next_fork(position))
+            if target is not None and (vehicle.target is None or target < vehicle.target):
+                vehicle.target = target
+                self._wake(vehicle)
+
+    def _wake(self, vehicle: Vehicle) -> None:
+        """Interrupt its drive, but only once: a second interrupt could find it standing."""
+        if vehicle not in self._woken:
+            self._woken.add(vehicle)
+            self._processes[vehicle.number].interrupt()
+
+    def _next_fork(self, position: int) -> int:
+        """The first position from this one on at which a shortcut starts."""
+        forks, along = self._forks, position % self._lap
+        return position + (forks[bisect_left(forks, along) % len(forks)] - along) % self._lap
 
     def _next_call(self, position: int) -> int | None:
         """The first position from this one on at which a load waits."""
@@ -208,10 +233,48 @@ class SimulationRun:
                     self.tally.loaded += position - last_stop
                 last_stop = position
                 yield from self._handle(vehicle, position, station)
+            if self._forks and (shortcut := self._way_on(vehicle, station)) is not None:
+                yield from self.traffic.turn_off(vehicle, position, shortcut)
+                if vehicle.shortcut != MAIN_TRACK:
+                    last_stop += yield from self._cross(vehicle, position)
+                    continue
             target = self._next_call(position) if len(cargo) < self._room else None
             if cargo and (target is None or cargo[0][0] < target):
                 target = cargo[0][0]
+            if self._forks and target is not None:
+                target = min(target, self._next_fork(position + 1))
             vehicle.target = target
+
+    def _way_on(self, vehicle: Vehicle, station: int) -> int | None:
+        """The shortcut to take from here, if it begins the shortest way to each of the goals.
+
+        Those are the infeeds of the loads on board and, with room, the load that called first.
+        """
+        stations, queues = self._stations, self.queues
+        if stations[station] not in self._forks:
+            return None
+        goals = [bisect_left(stations, end % self._lap) for end, _ in vehicle.cargo]
+        if self._calling and len(vehicle.cargo) < self._room:
+            goals.append(min((queue[0][0], at) for at, queue in enumerate(queues) if queue)[1])
+        ways = {self._loop.shortcut_towards(station, goal) for goal in goals}
+        return ways.pop() if len(ways) == 1 else None
+
+    def _cross(self, vehicle: Vehicle, position: int) -> Generator[simpy.Event, None, int]:
+        """Drive through a shortcut. Return what that adds to the position beyond its own length."""
+        traffic, length = self.traffic, self._loop.links[vehicle.shortcut].ticks
+        for other in traffic.leave_file(vehicle):
+            self._wake(other)
+        yield from traffic.merge(vehicle)
+        yield from self._drive(vehicle)
+        traffic.end_shortcut(vehicle)
+        junction = vehicle.target
+        assert junction is not None
+        skipped = junction - position - length
+        vehicle.cargo[:] = sorted(
+            (junction + (end - junction) % self._lap, start + skipped)
+            for end, start in vehicle.cargo
+        )
+        return skipped
 
     def _drive(self, vehicle: Vehicle) -> Steps:
         """Drive until the vehicle is at its target, which an interrupt may bring nearer."""
@@ -225,7 +288,7 @@ class SimulationRun:
                 else:
                     return
             except simpy.Interrupt:
-                pass
+                self._woken.remove(vehicle)
 
     def _handle(self, vehicle: Vehicle, position: int, station: int) -> Steps:
         """Set down what is for this station, pick up while there is room, and drive off."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.model import SimulationRun, calls
+from dcflp_gui.simulation.traffic import MAIN_TRACK
 from solvers.model.numbers import Flags, Floats, Longs
 
 # A step takes no more events than these, and rather falls behind than holds up the window.
@@ -13,9 +14,13 @@ EVENTS_A_STEP = 2000
 
 
 class Snapshot(NamedTuple):
-    """Each vehicle's position on the track, loads and state, and each machine's queue."""
+    """Each vehicle's place, loads and state, and the queue at each machine's outfeed.
+
+    A vehicle is on `MAIN_TRACK` or on one of the `shortcuts`, where positions count from its start.
+    """
 
     seconds: float
+    shortcuts: Longs
     positions: Floats
     loads: Longs
     is_handling: Flags
@@ -29,7 +34,8 @@ class Replay:
         # Machines that face each other share a queue. It is shown at the one that sends more.
         trips = loop.demand.trips
         ranking = np.argsort(-np.bincount(trips.sources, trips.amounts, loop.placement.size))
-        self._senders = ranking[np.unique(loop.station_of[ranking], return_index=True)[1]]
+        self._outfeeds, firsts = np.unique(loop.feeds[1, ranking], return_index=True)
+        self._senders = ranking[firsts]
 
     def advance(self, seconds: float) -> None:
         """Let so much time pass in the plant."""
@@ -43,14 +49,16 @@ class Replay:
 
     @property
     def moment(self) -> Snapshot:
-        loop, run, layout = self.loop, self._run, self.loop.layout
-        ticks = np.array([each % loop.lap for each in run.traffic.positions(self._now)])
-        first = layout.positions[layout.order[0]]
-        queues = np.zeros(len(layout.order), dtype=np.int64)
-        queues[self._senders] = [len(queue) for queue in run.queues]
+        loop, run = self.loop, self._run
+        shortcuts, ticks = np.array(run.traffic.whereabouts(self._now)).T
+        along = ticks * loop.tick_length
+        on_main_track = (loop.positions[0] + along) % loop.placement.length
+        queues = np.zeros(loop.placement.size, dtype=np.int64)
+        queues[self._senders] = [len(run.queues[station]) for station in self._outfeeds]
         return Snapshot(
             self._now * loop.tick_seconds,
-            (first + ticks * loop.tick_length) % loop.placement.length,
+            shortcuts,
+            np.where(shortcuts == MAIN_TRACK, on_main_track, along),
             np.array([len(each.cargo) for each in run.traffic.vehicles]),
             np.array([each.halt is not None for each in run.traffic.vehicles]),
             queues,

@@ -57,7 +57,7 @@ def bad_luck(loop: Loop, times: Floats, flows: Longs, utilisation: float, warm_u
     That average is known (Pollaczek-Khinchine), and the fleet suffers from the same bursts.
     """
     shares = loop.demand.trips.amounts / loop.demand.total
-    services = loop.work * utilisation / float(loop.work @ shares)
+    services = loop.work * utilisation / (float(loop.work @ shares) or 1.0)
     # Lindley's recursion: a wait is how far this walk stands above its lowest point so far.
     served = services[flows]
     walk = np.cumsum(served) - served - times
@@ -176,7 +176,7 @@ class Trial:
             delivered=self._delivered / periods,
             loaded_travel=self._travel * loop.tick_length * cost / (self._called_travel or 1.0),
             shares=Shares(loaded, (whole - sum(counted)) / whole, handling, blocked),
-            longest_queues=tuple(self._longest[loop.station_of].tolist()),
+            longest_queues=tuple(self._longest[loop.feeds[1]].tolist()),
             runs=self.runs,
             hours=self._ticks * loop.tick_seconds / SECONDS_AN_HOUR,
             demand=loop.demand_index,

@@ -139,13 +139,31 @@ def assumptions(project: Project) -> str:
     distance = number_text(settings.min_distance, unit) if settings.min_distance else "no distance"
     room = settings.loads_per_vehicle
     handling = "stands in a siding" if settings.sidings else "blocks those behind it"
+    ways = _shortcuts_text(room) if project.track.shortcuts else ""
     return (
         f"Loads call {calls}, at {factor}the rates of the flows, all within the available share of "
         f"the period's hours. Vehicles circulate, cannot overtake, and keep {distance}. Each "
         f"carries {'one load' if room == 1 else f'up to {room} loads'}, takes the first that it "
-        f"meets, and {handling} while it handles one. A fleet keeps up if it carries more than the "
-        "load while loads are always waiting. A wait lasts from the call to the start of the "
-        f"pick-up; ± gives its 95 % interval. The seed is {settings.seed}."
+        f"meets, and {handling} while it handles one. {ways}A fleet keeps up if it carries more "
+        "than the load while loads are always waiting. A wait lasts from the call to the start of "
+        f"the pick-up; ± gives its 95 % interval. The seed is {settings.seed}."
+    )
+
+
+def _shortcuts_text(room: int) -> str:
+    if room == 1:
+        choice = (
+            "A loaded vehicle takes the shortest way. An empty one takes the shortest way to the "
+            "load that has waited longest, and stays on the main track if none waits."
+        )
+    else:
+        choice = (
+            "A vehicle takes a shortcut only if that is the shortest way for every load on board "
+            "and, while it has room, to the load that has waited longest."
+        )
+    return (
+        f"{choice} At the end of a shortcut it takes the first gap in the traffic. It waits for "
+        "room on a full shortcut, but stays on the main track where that would cause a gridlock. "
     )
 
 

@@ -21,13 +21,14 @@ from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend
 from dcflp_gui.drawing.painter import draw_backdrop, draw_scene
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.drawing.vehicles import draw_queues, draw_vehicles, vehicle_entries
+from dcflp_gui.drawing.vehicles import draw_on_shortcut, draw_queues, draw_vehicles, vehicle_entries
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import fingerprint
 from dcflp_gui.project.wording import digits_text
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.replay import Replay
+from dcflp_gui.simulation.traffic import MAIN_TRACK
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.theme import colours
 from solvers import InputError
@@ -67,7 +68,11 @@ class PlayerCanvas(QWidget):
             painter.drawPixmap(0, 0, picture)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             draw_queues(painter, scene, moment.queues)
-            draw_vehicles(painter, scene, moment.positions, moment.loads, in_siding)
+            own = moment.shortcuts == MAIN_TRACK
+            draw_vehicles(painter, scene, moment.positions[own], moment.loads[own], in_siding[own])
+            for shortcut in set(moment.shortcuts[~own].tolist()):
+                own = moment.shortcuts == shortcut
+                draw_on_shortcut(painter, scene, shortcut, moment.positions[own], moment.loads[own])
 
     def _paint_still(self) -> tuple[Scene, QPixmap]:
         palette, area = colours(), QRectF(self.rect())

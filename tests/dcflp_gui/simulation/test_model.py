@@ -146,7 +146,7 @@ def test_machines_that_face_each_other_share_a_stop(plant, loop_of, origin):
     layout = project.placement.layout(range(4), [2, 2, 10, 10], ["outside", "inside"] * 2)
     project = project.with_layout(layout).with_origin(origin)
     loop = loop_of(project)
-    assert loop.station_of.tolist() == [0, 0, 1, 1]
+    assert loop.feeds.tolist() == [[0, 0, 1, 1]] * 2
     assert len(Replay(loop, 1).moment.queues) == 4
     made = list(islice(calls_in_proportion(loop), 384))
     run = SimulationRun(loop, 1, iter(made))
