@@ -354,6 +354,20 @@ def resize_machine(document: Document, machine: int, length: float, layout: Layo
     document.apply(f"Change the length of {_named(document, [machine])}", resized)
 
 
+def set_feed_points(document: Document, machines: Sequence[int], *, at_ends: bool) -> None:
+    """Loads enter these machines at the end that they reach first, and leave at the other one.
+
+    Unless `at_ends`, they enter and leave at the centre.
+    """
+    project, changes = document.project, {}
+    for machine in machines:
+        half = project.machines[machine].length / (-2 if project.track.is_reversed else 2)
+        infeed, outfeed = (-half, half) if at_ends else (None, None)
+        changes[machine] = {"infeed": infeed, "outfeed": outfeed}
+    where = "the ends" if at_ends else "the centre"
+    change_machines(document, changes, f"Feed {_named(document, machines)} at {where}")
+
+
 def set_flow(document: Document, source: int, target: int, flow: float) -> None:
     """Set the flow typed directly. The trips of routings come on top of it."""
     set_flows(document, [source], [target], flow, "Change flow")

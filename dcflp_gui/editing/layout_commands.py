@@ -1,6 +1,6 @@
 """Commands on what Optimize works with: the kept layouts, the goal and the track."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from dcflp_gui.editing.document import Document
@@ -10,10 +10,11 @@ from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.optimization import RunSettings, with_hand_layout_kept
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.shortcuts import with_shortcut_proposed, with_shortcuts
 from dcflp_gui.project.track_change import with_baseline_corrected, with_kind_proposed, with_track
 from dcflp_gui.project.trade_offs import Curve, Point, adopted
 from dcflp_gui.project.verdict import verdict
-from solvers import InputError, Station
+from solvers import InputError, Shortcut, Station
 from solvers.model.track import TRACK_KINDS
 
 
@@ -112,6 +113,21 @@ def set_stations(document: Document, stations: Sequence[Station]) -> None:
         renamed = replace(project.track, stations=tuple(unmoved))
         project = replace(project, machines=machines, track=renamed)
     document.apply("Edit stations", with_track(project, track))
+
+
+def set_shortcuts(document: Document, shortcuts: Iterable[Shortcut], label: str) -> None:
+    """Replace the track's shortcuts. No machine moves."""
+    document.apply(label, with_shortcuts(document.project, shortcuts))
+
+
+def add_shortcuts(document: Document, shortcuts: Iterable[Shortcut], label: str) -> None:
+    """One that the track has already is not added again."""
+    set_shortcuts(document, (*document.project.track.shortcuts, *shortcuts), label)
+
+
+def propose_shortcut(document: Document, shortcut: Shortcut) -> None:
+    """Add a shortcut that today's plant does not have."""
+    document.apply("Propose a shortcut", with_shortcut_proposed(document.project, shortcut))
 
 
 def _kind_label(kind: str) -> str:

@@ -142,7 +142,8 @@ class TrackDocument(Document):
 
 
 def _with_main_track(whole: Project, plant: NamedPlant, before: Project, after: Project) -> Project:
-    if after.rules or not np.array_equal(after.direct_flows, before.direct_flows):
+    has_other_flows = not np.array_equal(after.direct_flows, before.direct_flows)
+    if after.rules or has_other_flows or after.placement.has_feed_points:
         raise InputError(
             "these are the cells: here, only their order, names and frontages can be changed"
         )

@@ -1,5 +1,6 @@
-"""The stations, the blocked stretches and the cells, as tables."""
+"""The stations, the blocked stretches, the shortcuts and the cells, as tables."""
 
+import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -7,19 +8,22 @@ from typing import Any
 
 from dcflp_gui.editing.cell_commands import delete_cells, set_cells
 from dcflp_gui.editing.commands import change_track
-from dcflp_gui.editing.layout_commands import set_stations
+from dcflp_gui.editing.layout_commands import set_shortcuts, set_stations
 from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.editing.sheet import Command, Index, RecordColumn, RecordSheet, Role
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import free_name
+from dcflp_gui.project.shortcuts import line_length
 from dcflp_gui.project.track_words import shows_sides
 from dcflp_gui.project.wording import number_text
-from solvers import Station
+from solvers import InputError, Shortcut, Station
 from solvers.model.numbers import without_noise
 from solvers.model.track import OUTSIDE, SIDES, TRACK_KINDS, Stretch
 
 # A new blocked stretch covers this share of the track, until its other end is typed.
 FIRST_BLOCKED_SHARE = 0.05
+# A shortcut's length is that of its line if they differ by less than this share.
+SAME_LENGTH = 1e-4
 
 KIND, FRONTAGE = 1, 2
 BOTH = "both"
@@ -137,6 +141,62 @@ class BlockedSheet(TrackSheet):
         start = max(without_noise((end or 0.0) - usual), 0.0) if start is None else start
         end = min(without_noise(start + usual), length) if end is None else end
         return (start, end, stretch.side) if stretch.side else (start, end)
+
+
+@dataclass(frozen=True)
+class _Shortcut:
+    """What is None has not been typed. `former` is the shortcut that the row has been so far."""
+
+    start: float | None = None
+    end: float | None = None
+    length: float | None = None
+    former: Shortcut | None = None
+
+
+class ShortcutSheet(TrackSheet):
+    """A length that is left blank is that of the shortcut's line, and then follows its ends."""
+
+    columns = (
+        RecordColumn("start", "Shortcut from", is_number=True),
+        RecordColumn("end", "To", is_number=True),
+        RecordColumn("length", "Length", is_number=True),
+    )
+    invitation = "Type a position…"
+
+    def records(self) -> Sequence[_Shortcut]:
+        shortcuts = self.project.track.shortcuts
+        return [_Shortcut(each.start, each.end, each.length, each) for each in shortcuts]
+
+    def new_record(self, row: int) -> _Shortcut:
+        return _Shortcut()
+
+    def read(self, field: str, text: str) -> float | None:
+        return read_optional_number(text) if field == "length" else read_number(text)
+
+    def storing(self, records: Sequence[_Shortcut], label: str = "Edit shortcuts") -> Command:
+        return partial(set_shortcuts, self.document, list(map(self._completed, records)), label)
+
+    def delete(self, rows: Collection[int]) -> None:
+        self.storing(self._without(rows), "Delete shortcuts")()
+
+    def _completed(self, row: _Shortcut) -> Shortcut:
+        """Until its other end is typed, a new one leads to the far side of the loop."""
+        project, former, lap = self.project, row.former, self.project.placement.length
+        if row.start is None:
+            raise InputError("type first where the shortcut starts")
+        end = round((row.start + lap / 2) % lap, 2) if row.end is None else row.end
+        shortcut = Shortcut(row.start, end, row.length or lap, former.via if former else ())
+        replace(project.track, shortcuts=(shortcut,))  # Its ends must be on the loop.
+        follows_line = (
+            former is not None
+            and (former.start, former.end) != (row.start, end)
+            and row.length == former.length
+            and math.isclose(former.length, line_length(project, former), rel_tol=SAME_LENGTH)
+        )
+        length = (
+            line_length(project, shortcut) if row.length is None or follows_line else row.length
+        )
+        return replace(shortcut, length=length)
 
 
 class CellSheet(TrackSheet):

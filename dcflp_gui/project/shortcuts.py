@@ -10,7 +10,7 @@ from dcflp_gui.project.between_tracks import DIGITS
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text, percent_text, travel_text
 from solvers import InputError, Shortcut
-from solvers.model.hall import Shapes, coordinates
+from solvers.model.hall import Shapes, coordinates, shortcut_path
 from solvers.model.numbers import Flags, Floats, checked_number
 from solvers.model.path import Points, TrackPath, Vertex
 
@@ -41,6 +41,17 @@ def with_shortcut_proposed(project: Project, shortcut: Shortcut) -> Project:
 def way_back(shortcut: Shortcut) -> Shortcut:
     """The same aisle in the other direction."""
     return Shortcut(shortcut.end, shortcut.start, shortcut.length, shortcut.via[::-1])
+
+
+def line_length(project: Project, shortcut: Shortcut) -> float:
+    """The length of a shortcut's line on the floor, or else straight across a circle."""
+    return _tidy(shortcut_path(_path_of(project), shortcut).length)
+
+
+def _path_of(project: Project) -> TrackPath:
+    """The track's path on the floor, or else a circle of its length."""
+    diameter = complex(project.placement.length / np.pi)
+    return project.floor_path or TrackPath(((0j, 1.0), (diameter, 1.0)), closed=True)
 
 
 def shortcut_along(project: Project, corners: Sequence[Vertex]) -> Shortcut:
@@ -99,13 +110,9 @@ def suggestion_row(project: Project, suggestion: Suggestion) -> tuple[str, ...]:
     )
 
 
-def check_suggestible(project: Project) -> None:
-    """Refuse a project whose track can have no shortcut, or has no loads for one."""
-    placement = project.placement
-    if placement.kind.two_way or not placement.has_positions:
-        raise InputError("shortcuts need a one-way loop with a length")
-    if not project.flows.any():
-        raise InputError("there are no flows, so no shortcut would save anything")
+def takes_shortcuts(project: Project) -> bool:
+    """Whether the track is a one-way loop with a length."""
+    return project.placement.has_positions and not project.placement.kind.two_way
 
 
 def suggested_shortcuts(
@@ -116,11 +123,13 @@ def suggested_shortcuts(
     On a floor each is straight, and clear of obstacles and machines. With no floor each has the
     given `length`, or else runs straight across the loop as if that were a circle.
     """
-    check_suggestible(project)
+    if not takes_shortcuts(project):
+        raise InputError("shortcuts need a one-way loop with a length")
+    if not project.flows.any():
+        raise InputError("there are no flows, so no shortcut would save anything")
     placement, ends = project.placement, _possible_ends(project)
     lap, path = placement.length, project.floor_path
-    circle = TrackPath(((0j, 1.0), (complex(lap / np.pi), 1.0)), closed=True)
-    points = (path or circle).points(ends / lap)
+    points = _path_of(project).points(ends / lap)
     lengths = np.abs(points[:, None] - points)
     if path is None and length is not None:
         lengths = np.full_like(

@@ -1,4 +1,4 @@
-"""The window's jobs beside Optimize: the rules' price, demands' optima, the plan, the simulation.
+"""The window's jobs beside Optimize, such as the rules' price, the plan and the simulation.
 
 Each has a function that makes its `ProjectJob`, and one that the job runs on its snapshot.
 """
@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject
 
 from dcflp_gui.editing import commands, demand_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import demand_table, plans, simulated
+from dcflp_gui.project import demand_table, plans, shortcuts, simulated
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, price_rules, record_run, solve_project
 from dcflp_gui.project.project import Project
@@ -118,6 +118,19 @@ def _record_findings(
 ) -> None:
     record(job.document, findings.project)
     job.remark = findings.remark
+
+
+def suggestion_job(document: Document, parent: QObject) -> ProjectJob:
+    """The job for `suggest_shortcuts`. It depends on the layout too, and changes nothing."""
+    return ProjectJob(document, parent, lambda project: (project.fingerprint, project.layout))
+
+
+def suggest_shortcuts(
+    project: Project, length: float | None, report: Report, should_stop: ShouldStop
+) -> list[shortcuts.Suggestion] | None:
+    """Rank the places for a new shortcut. A ranking that is stopped gives None."""
+    found = shortcuts.suggested_shortcuts(project, length, should_stop)
+    return None if should_stop() else found
 
 
 def simulation_job(document: Document, parent: QObject) -> ProjectJob:

@@ -83,7 +83,7 @@ class MainWindow(QMainWindow):
         self.flows = FlowsPanel(document, actions, self.theme)
         self.routings = RoutingsPanel(document, actions)
         self.rules = RulesPanel(document, actions, optimizer, pricing)
-        self.track = TrackPanel(document, actions, messages)
+        self.track = TrackPanel(document, actions, messages, self.loop.canvas)
         self.cells = CellsPanel(document, actions, messages)
         self.floor = FloorPanel(document, actions, self.loop.canvas.toolbox)
         self.layouts = LayoutsPanel(document, actions)
@@ -184,7 +184,8 @@ class MainWindow(QMainWindow):
         actions, document, workspace = self.commands, self.document, self.workspace
         run, automatic = self.solving.settings, self.solving.automatic_settings
         demands = self.demands.optima, self.demands.planner
-        connect_stop(actions, (self.optimizer, self.pricing, self.simulator, *demands))
+        jobs = self.optimizer, self.pricing, self.simulator, self.track.new_shortcuts.job, *demands
+        connect_stop(actions, jobs)
         actions.bind(
             quit=self.close,
             settings=lambda: SettingsDialog(self, document).ask(),

@@ -28,7 +28,7 @@ LINKS = ("next", "adjacent")
 ZOOM_STEP = 1.3
 
 # None is a separator.
-EDIT_MENU = ("add", "rename", "length", "flow", "duplicate", "delete")
+EDIT_MENU = ("add", "rename", "length", "ends", "centre", "flow", "duplicate", "delete")
 ARRANGE_MENU = (
     *("pick_up", "forward", "back", "place", "best", "swap", "side", None, "reverse", "origin"),
     *(None, "pin", "unpin", "together", "separate"),
@@ -84,6 +84,9 @@ class Edits:
             strokes.to_point(self._stage.point_of(machine)).toPoint(),
             lambda text: commands.change_length(self._document, machine, read_number(text)),
         )
+
+    def feed(self, *, at_ends: bool) -> None:
+        commands.set_feed_points(self._document, self._selection, at_ends=at_ends)
 
     def connect_selection(self) -> None:
         self.ask_flow(*self._selection)
@@ -298,11 +301,19 @@ def _table(stage: Stage, edits: Edits, pick_up: Callable[[], None]) -> dict[str,
     def not_origin() -> bool:
         return one() and document.selection[0] != document.project.origin
 
+    def has_feed_points() -> bool:
+        chosen = (document.project.machines[each] for each in document.selection)
+        return any(machine.has_feed_points for machine in chosen)
+
     pinned, linked = (partial(edits.rules_of_selection, kinds) for kinds in (PIN_KINDS, LINKS))
     return {
         "add": _Row("Add machine", "N Ins", edits.add_machine, lambda: True),
         "rename": _Row("Rename…", "F2", edits.rename, one),
         "length": _Row("Change length…", "L", edits.change_length, one),
+        "ends": _Row("Feed at the ends", "E", partial(edits.feed, at_ends=True), selected),
+        "centre": _Row(
+            "Feed at the centre", "Shift+E", partial(edits.feed, at_ends=False), has_feed_points
+        ),
         "flow": _Row("Flow from first to second…", "F", edits.connect_selection, two),
         "duplicate": _Row("Duplicate", "Ctrl+D", edits.duplicate, selected),
         "delete": _Row("Delete", "Del Backspace", edits.delete, selected),

@@ -15,6 +15,7 @@ from dcflp_gui.views.canvas.gestures import (
     Carry,
     Connect,
     Gesture,
+    MoveFeedPoint,
     MoveGesture,
     Pan,
     Resize,
@@ -218,7 +219,7 @@ class Controller(QObject):
             self.press(event)
         elif hit.part is HitKind.FLOW:
             self._edits.ask_flow(hit.machine, hit.target)
-        elif hit.is_machine:
+        elif hit.is_machine or hit.part is HitKind.FEED:
             self._document.select([hit.machine])
             self.actions["length" if hit.is_edge else "rename"].trigger()
         else:
@@ -295,6 +296,8 @@ class Controller(QObject):
         stage, point, hit, selection = self._stage, press.point, press.hit, self._document.selection
         shift = bool(press.modifiers & Modifier.ShiftModifier)
         control = bool(press.modifiers & Modifier.ControlModifier)
+        if hit.part is HitKind.FEED:
+            return MoveFeedPoint(stage, point, hit)
         if hit.part is HitKind.LANE or (hit.is_machine and shift):
             return Connect(stage, point, hit.machine, self._edits.ask_flow)
         if not hit.is_machine:

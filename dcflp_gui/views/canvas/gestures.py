@@ -1,10 +1,11 @@
-"""The canvas's gestures: moving and swapping machines, resizing one, adding a flow, panning."""
+"""The canvas's gestures: moving and swapping machines, editing one, adding a flow, panning."""
 
 import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QRectF
@@ -31,7 +32,7 @@ from dcflp_gui.views.canvas.hits import Hit, HitKind, hit_at, nearest_machine
 from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.stage import Stage
 from solvers.model.layout import Layout
-from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER
+from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, without_noise
 from solvers.model.path import Points
 
 # A held block leaves its slot by this share of the pointer's distance, so as to hide little.
@@ -369,13 +370,16 @@ class Resize(Gesture):
         self._first_length = self._length = project.machines[edge.machine].length
         self._before = self._after = rating(project, self.start.layout)
         self._slides = move_type(project).is_stepless
+        self._shortest = 2 * float(np.abs(project.feeds[:, edge.machine]).max())
         self._dragged = 0.0
+        self._is_held_back = False
 
     def drag_to(self, point: complex) -> None:
         shares = [self.start.track.locate(each)[0] for each in (self.point, point)]
         self._dragged += self._side * float(self.start.track.shorter(shares[1] - shares[0]))
         self.point = point
-        length = self._length_wanted()
+        wanted = self._length_wanted()
+        length, self._is_held_back = max(wanted, self._shortest), wanted < self._shortest
         if length != self._length:
             self._length = length
             self._show()
@@ -389,7 +393,9 @@ class Resize(Gesture):
         plant = self.start.plant
         length = number_text(self._length, plant.project.settings.length_unit)
         title = f"{plant.project.machines[self._machine].name}: {length}", plant.style.palette.ink
-        return [title, *self.figure_lines(self._before, self._after)]
+        limit = "Any shorter, and a feed point would lie outside it", plant.style.palette.warning
+        limits = [limit] if self._is_held_back else []
+        return [title, *limits, *self.figure_lines(self._before, self._after)]
 
     def _length_wanted(self) -> float:
         first, placement = self._first_length, self.start.plant.project.placement
@@ -426,6 +432,48 @@ class Resize(Gesture):
             turn = before - after
             turned = replace(spans, centres=spans.centres + turn, zero=turn)
             self.scene = replace(self.scene, spans=turned)
+
+
+class MoveFeedPoint(Gesture):
+    """An infeed or an outfeed follows the pointer along its machine, as far as either end."""
+
+    hint = "Release to leave the feed point here · Esc cancels"
+
+    def __init__(self, stage: Stage, point: complex, feed: Hit) -> None:
+        super().__init__(stage, point)
+        self._machine, self._row, self._grip = feed.machine, feed.target, point
+        self._before = self._after = rating(self.start.plant.project, self.start.layout)
+
+    def drag_to(self, point: complex) -> None:
+        self.point, start, project = point, self.start, self.start.plant.project
+        machines, machine = list(project.machines), self._machine
+        shares = [start.track.locate(each)[0] for each in (self._grip, point)]
+        way = float(start.track.shorter(shares[1] - shares[0])) * start.length
+        step, half = (
+            round_length(2 * start.length / start.track.length),
+            machines[machine].length / 2,
+        )
+        offset = without_noise(round((project.feeds[self._row, machine] + way) / step) * step)
+        offset = min(max(offset, -half), half) * (-1 if project.track.is_reversed else 1)
+        field: dict[str, Any] = {texts.FEED_NAMES[self._row]: offset + 0.0}
+        machines[machine] = replace(machines[machine], **field)
+        if machines[machine] != self.scene.plant.project.machines[machine]:
+            project = replace(project, machines=tuple(machines))
+            self.scene = replace(start, plant=DrawnPlant(project, start.plant.style, start.plant))
+            self._after = rating(project, start.layout)
+
+    def finish(self) -> None:
+        name, machine = (
+            texts.FEED_NAMES[self._row],
+            self.scene.plant.project.machines[self._machine],
+        )
+        change = {self._machine: {name: getattr(machine, name)}}
+        commands.change_machines(self.stage.document, change, f"Move the {name} of {machine.name}")
+
+    def note(self) -> list[overlays.Line]:
+        plant = self.scene.plant
+        title = texts.feed_text(plant.project, self._machine, self._row), plant.style.palette.ink
+        return [title, *self.figure_lines(self._before, self._after)]
 
 
 class Connect(Gesture):

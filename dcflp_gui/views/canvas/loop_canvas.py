@@ -36,7 +36,7 @@ from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU, E
 from dcflp_gui.views.canvas.controller import Controller
 from dcflp_gui.views.canvas.floor.backdrop import Backdrop
 from dcflp_gui.views.canvas.floor.toolbox import MACHINES, Toolbox
-from dcflp_gui.views.canvas.gestures import MoveGesture, Pan, Resize, Swap
+from dcflp_gui.views.canvas.gestures import MoveFeedPoint, MoveGesture, Pan, Resize, Swap
 from dcflp_gui.views.canvas.hits import Hit, HitKind
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
@@ -101,7 +101,9 @@ class LoopCanvas(QWidget):
                 return
             gesture, scene = self.controller.gesture, self.controller.scene
             shown = self.controller.glide.applied_to(scene)
-            if shown is not scene or isinstance(gesture, MoveGesture | Resize | Pan):
+            if shown is not scene or isinstance(
+                gesture, MoveGesture | MoveFeedPoint | Resize | Pan
+            ):
                 self._draw(painter, shown, draft=True)
             else:
                 painter.drawPixmap(0, 0, self._picture_of(scene))
@@ -110,6 +112,7 @@ class LoopCanvas(QWidget):
                 if note := gesture.note():
                     overlays.draw_note(painter, area, palette, note, gesture.point, shown)
             else:
+                overlays.draw_suggestions(painter, shown, *self.stage.suggestions)
                 overlays.draw_hover(painter, shown, self.controller.hover)
                 if broken := texts.fault_lines(scene):
                     lines = [(line, palette.warning) for line in broken]
@@ -274,7 +277,11 @@ class LoopCanvas(QWidget):
             return Cursor.ClosedHandCursor
         if self.toolbox.name != MACHINES:
             return Cursor.CrossCursor
-        if isinstance(gesture, Resize) or hover.is_edge:
+        if (
+            isinstance(gesture, Resize | MoveFeedPoint)
+            or hover.is_edge
+            or hover.part is HitKind.FEED
+        ):
             return Cursor.SizeAllCursor
         if gesture is not None or hover.part is HitKind.LANE:
             return Cursor.CrossCursor

@@ -12,6 +12,7 @@ from dcflp_gui.drawing.geometry import Spans
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.views.canvas.hits import Hit, HitKind
+from solvers import Shortcut
 
 # A line of a note, and its colour.
 Line = tuple[str, str]
@@ -22,6 +23,7 @@ POINTER_GAP = 16.0
 WIDEST_NOTE = 380.0
 WRAPPED_LETTERS = 50
 FURTHEST_NOTE = 160.0
+_ARROWHEAD = np.array([2, -11 - 6j, -11 + 6j])
 _STAR = -1j * np.exp(1j * np.pi * np.arange(10) / 5) * np.tile([1.0, 0.45], 5)
 
 
@@ -32,6 +34,9 @@ def draw_hover(painter: QPainter, scene: Scene, hit: Hit) -> None:
         for index in np.flatnonzero((flows.sources == hit.machine) & (flows.targets == hit.target)):
             stroke = strokes.pen(palette.ink, max(arrows.widths[index], 1.6), 0.85)
             strokes.draw_arrow(painter, arrows.curves[index].tolist(), arrows.heads[index], stroke)
+    elif hit.part is HitKind.FEED:
+        strokes.stroke_with(painter, palette.ink, 2)
+        painter.drawPolygon(strokes.polygon(scene.feed_marks[hit.target, hit.machine]))
     elif hit.machine >= 0:
         draw_outline(painter, scene, hit.machine, palette.selection)
         _draw_flow_grip(painter, scene, hit.machine, hit.part is HitKind.LANE)
@@ -92,6 +97,24 @@ def draw_best_place(
     painter.drawEllipse(strokes.to_point(at), 11, 11)
     strokes.fill_with(painter, palette.paper)
     painter.drawPolygon(strokes.polygon(at + 7.5 * _STAR))
+
+
+def draw_suggestions(
+    painter: QPainter, scene: Scene, shortcuts: Sequence[Shortcut], chosen: int
+) -> None:
+    """Paint each as a dashed arrow with its rank. The `chosen` one lies on top, and is solid."""
+    palette = scene.plant.style.palette
+    painter.setFont(strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
+    for index in sorted(range(len(shortcuts)), key=lambda each: (each == chosen, -each)):
+        line, is_chosen = scene.shortcut_line(shortcuts[index]), index == chosen
+        painter.setPen((strokes.pen if is_chosen else strokes.dashed_pen)(palette.gain, 2.5))
+        painter.drawPolyline(strokes.polygon(line.outline))
+        strokes.fill_with(painter, palette.gain)
+        painter.drawPolygon(strokes.polygon(line.point(1) + line.headings(1) * _ARROWHEAD))
+        # Each number lies further along, so that those of crossing lines stay apart.
+        middle = line.point((index + 2) / (len(shortcuts) + 3))
+        painter.drawEllipse(disc := QRectF(middle.real - 9, middle.imag - 9, 18, 18))
+        strokes.write(painter, disc, Qt.AlignmentFlag.AlignHCenter, str(index + 1), palette.paper)
 
 
 def draw_note(

@@ -1,5 +1,6 @@
 """What the canvas shows when no gesture is under way: the document, its style and a viewport."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QObject, QRectF, Signal
@@ -11,6 +12,7 @@ from dcflp_gui.drawing.legend import LEGEND_HEIGHT
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.editing.document import Changed, Document
+from solvers import Shortcut
 
 SMALLEST_ZOOM = 0.5
 # Enough to give each machine of any plant room for its name and its edges.
@@ -57,6 +59,8 @@ class Stage(QObject):
         self.document = document
         self.plant = DrawnPlant(document.project, DrawingStyle())
         self.viewport = Viewport()
+        # The shortcuts that are suggested, and the index of the one that stands out.
+        self.suggestions: tuple[Sequence[Shortcut], int] = [], -1
         self._area = QRectF(0, 0, 640, 480)
         self._fitted: Frame | None = None
         self._scene: Scene | None = None
@@ -109,6 +113,11 @@ class Stage(QObject):
         if style != self.plant.style:
             self.plant, self._fitted = DrawnPlant(self.plant.project, style, self.plant), None
             self._renew()
+
+    def show_suggestions(self, shortcuts: Sequence[Shortcut], chosen: int) -> None:
+        if (shortcuts, chosen) != self.suggestions:
+            self.suggestions = shortcuts, chosen
+            self.changed.emit()
 
     def set_drafting(self, is_drafting: bool) -> None:
         """Whether a tool needs the floor, even a bare one."""

@@ -1,4 +1,4 @@
-"""The track: its kind, how machines stand on it, and its stations or blocked stretches."""
+"""The track: its kind, how machines stand on it, and what is built along and across it."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,12 +18,13 @@ from PySide6.QtWidgets import (
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.editing.track_sheets import BlockedSheet, StationSheet, TrackSheet
+from dcflp_gui.editing.track_sheets import BlockedSheet, ShortcutSheet, StationSheet, TrackSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.side_tables import read_side_table
 from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.shortcuts import takes_shortcuts
 from dcflp_gui.project.track_change import (
     EVEN,
     FREE,
@@ -36,11 +37,13 @@ from dcflp_gui.project.track_change import (
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import counted, names_text, number_text
 from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import CHECK_SIGN, Label, sentence
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.panels.shortcuts import ShortcutControls
 from dcflp_gui.views.progress_dialog import wait_for
 from dcflp_gui.views.project_files import IMPORT_FILTERS
 from dcflp_gui.views.tables.cells import CellDelegate
@@ -84,7 +87,9 @@ def _role_text(project: Project) -> str:
 
 
 class TrackPanel(LivePanel):
-    def __init__(self, document: Document, actions: Actions, messages: MessageStrip) -> None:
+    def __init__(
+        self, document: Document, actions: Actions, messages: MessageStrip, canvas: LoopCanvas
+    ) -> None:
         super().__init__(document)
         self._messages = messages
         self._shown: TrackSettings | None = None
@@ -103,6 +108,8 @@ class TrackPanel(LivePanel):
         self.count.setKeyboardTracking(False)
         self.stations = TrackView(StationSheet(document), "Stations", actions)
         self.blocked = TrackView(BlockedSheet(document), "Blocked stretches", actions)
+        self.shortcuts = TrackView(ShortcutSheet(document), "Shortcuts", actions)
+        self.new_shortcuts = ShortcutControls(document, canvas)
         self.refusal, self.status, self.role = Label(), Label(), Label(tone="faint")
         self.correct_button = QPushButton("Correct today's plant")
         self.correct_button.setToolTip(CORRECTION_TIP)
@@ -131,6 +138,8 @@ class TrackPanel(LivePanel):
             self._show_track(track)
         self.length.setEnabled(project.floor_path is None)
         self.length.setToolTip("" if project.floor_path is None else "That of the drawn track")
+        for widget in (self.shortcuts, self.new_shortcuts):
+            widget.setVisible(takes_shortcuts(project))
         self.role.say(_role_text(project))
         self.correct_button.setVisible(project.today is not project)
         placement = project.placement
@@ -247,6 +256,8 @@ class TrackPanel(LivePanel):
         column.addWidget(self.refusal)
         column.addWidget(self.stations, 1)
         column.addWidget(self.blocked, 1)
+        column.addWidget(self.shortcuts, 1)
+        column.addWidget(self.new_shortcuts)
         column.addWidget(self.status)
         column.addStretch()
         column.addLayout(buttons)

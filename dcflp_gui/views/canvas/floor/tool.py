@@ -26,17 +26,19 @@ ARROWS, _ARROWHEAD = 12, np.array([-4 - 5j, 4, -4 + 5j])
 class Tool:
     """A floor tool. It edits only at the end of a gesture, and refuses by raising `InputError`.
 
-    `pointer` is a point of the floor. While Ctrl is held it `is_free`, and nothing snaps. A tool
-    that has done its job calls `finished`. This one does nothing, so that each drag pans.
+    `pointer` is a point of the floor. While Ctrl is held it `is_free`, and nothing snaps; while
+    Shift is, it `is_shifted`. A tool that has done its job calls `finished`. This one does nothing,
+    so that each drag pans.
     """
 
     hint = "Drag to pan · The wheel zooms · The Floor panel leads on"
     shows_grid: ClassVar[bool] = False
+    needs_floor: ClassVar[bool] = True
 
     def __init__(self, stage: Stage, prompt: Prompt) -> None:
         self.stage, self.prompt, self.document = stage, prompt, stage.document
         self.pointer = 0j
-        self.is_free = False
+        self.is_free = self.is_shifted = False
         self.finished: Callable[[], None] = lambda: None
 
     @classmethod

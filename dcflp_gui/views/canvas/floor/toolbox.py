@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 from dcflp_gui.drawing.strokes import from_point
 from dcflp_gui.views.canvas.floor.picking import PairMachines, PickTrack
 from dcflp_gui.views.canvas.floor.plan_tools import DrawObstacles, Ruler, ScaleUnderlay
+from dcflp_gui.views.canvas.floor.shortcut_tool import DrawShortcut
 from dcflp_gui.views.canvas.floor.stretches import BlockStretch, PlaceStations
 from dcflp_gui.views.canvas.floor.tool import Tool
 from dcflp_gui.views.canvas.floor.track_tools import DrawTrack, EditCorners
@@ -42,6 +43,7 @@ TOOLS = {
     ),
     "block": _ToolRow(BlockStretch, "Block", "cancel", "Mark where no machine may stand"),
     "stations": _ToolRow(PlaceStations, "Stations", "map-marker-outline", "Place stations"),
+    "shortcut": _ToolRow(DrawShortcut, "Shortcut", "call-split", "Draw one from track to track"),
     "obstacles": _ToolRow(DrawObstacles, "Obstacles", "wall", "Draw columns, doors and the like"),
     "ruler": _ToolRow(Ruler, "Ruler", "ruler", "Measure on the floor"),
     "scale": _ToolRow(ScaleUnderlay, "Scale", "arrow-expand-horizontal", "Scale the underlay"),
@@ -90,7 +92,7 @@ class Toolbox(QObject):
         self.tool.finished = self._put_away
         self.refusal, self.pixel = "", None
         self.actions[name].setChecked(True)
-        self._stage.set_drafting(name != MACHINES)
+        self._stage.set_drafting(name != MACHINES and self.tool.needs_floor)
         if name != MACHINES:
             self.chosen.emit()
         self.changed.emit()
@@ -174,6 +176,7 @@ class Toolbox(QObject):
         self.pixel = from_point(event.position())
         self.tool.pointer = self._stage.floor_view.point(self.pixel)
         self.tool.is_free = bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
+        self.tool.is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
 
     def _attempt(self, step: Callable[[], None]) -> None:
         self.refusal = ""
