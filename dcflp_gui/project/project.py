@@ -17,7 +17,7 @@ from dcflp_gui.project.between_tracks import (
     staying_spots,
 )
 from dcflp_gui.project.data import ProjectData
-from dcflp_gui.project.floor.footprints import hall_of, standing
+from dcflp_gui.project.floor.footprints import hall_of, shortcuts_through, standing
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, layout_from
 from dcflp_gui.project.parts import (
@@ -176,10 +176,12 @@ class Project(ProjectData):
         if self.unmoved is None:
             return hall_of(self)
         built = self.today.track.shortcuts if self.keeps_positions else ()
+        today = standing(self, self.unmoved)
         new = {each.title for each in self.track.shortcuts if each not in built}
+        new |= {each.title for each in shortcuts_through(self, today)}
         if not self.keeps_positions:
             new.add(THE_TRACK)
-        return hall_of(self, standing(self, self.unmoved)._replace(new=frozenset(new)))
+        return hall_of(self, today._replace(new=frozenset(new)))
 
     def footprints(self, layout: Layout | None = None) -> Footprints:
         """Those of this layout, or of the current one. The project must have a `hall`."""

@@ -133,8 +133,11 @@ def with_path_reversed(project: Project) -> Project:
     return _on_path(project, drawn.reversed(), length, carry, shortcuts, is_mirrored=True)
 
 
-def with_scale(project: Project, factor: float) -> Project:
-    """The underlay grows by this factor, and with it all that was drawn on it, in every layout."""
+def with_scale(project: Project, factor: float, *, widens: bool = False) -> Project:
+    """The underlay grows by this factor, and with it all that was drawn on it, in every layout.
+
+    The track's width and corner radius grow only if it `widens`.
+    """
     floor = project.floor
     assert floor.underlay is not None
     underlay = replace(floor.underlay, scale=factor * floor.underlay.scale)
@@ -150,7 +153,12 @@ def with_scale(project: Project, factor: float) -> Project:
 
     def scaled(variant: Project) -> Project:
         drawn, alone = variant.floor.track, replace(variant, layouts=(), baseline=None)
-        return alone if drawn is None else with_changed_path(alone, drawn.scaled(factor), factor)
+        if drawn is None:
+            return alone
+        grown = drawn.scaled(factor)
+        if widens:
+            grown = replace(grown, width=factor * drawn.width, radius=factor * drawn.radius)
+        return with_changed_path(alone, grown, factor)
 
     layouts = tuple(
         scaled(project.restored(each)).kept(each.name) if project.variant(each).floor_path else each
@@ -163,12 +171,9 @@ def with_scale(project: Project, factor: float) -> Project:
 
 def with_length_unit(project: Project, unit: str) -> Project:
     """The machines' lengths turn out to be in this unit. The floor keeps its true size."""
-    factor, track = conversion(project.settings.length_unit, unit), project.floor.track
+    factor = conversion(project.settings.length_unit, unit)
     if factor != 1 and project.floor.underlay is not None:
-        track = track and replace(track, width=factor * track.width, radius=factor * track.radius)
-        project = with_scale(project, factor)
-        if track is not None:
-            project = with_changed_path(project, track.scaled(factor))
+        project = with_scale(project, factor, widens=True)
     return replace(project, settings=replace(project.settings, length_unit=unit))
 
 

@@ -8,10 +8,11 @@ import numpy as np
 from dcflp_gui.project.data import ProjectData
 from dcflp_gui.project.floor.drawn_track import line_of
 from dcflp_gui.project.floor.floor import Floor
-from solvers.model.hall import Footprints, Hall, Today, coordinates, fixtures
+from solvers.model.hall import Footprints, Hall, Today, coordinates, fixtures, shortcut_path
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats
 from solvers.model.path import Points, TrackPath
+from solvers.model.track import Shortcut
 
 # Spots on the floor are the same if they are nearer than this share of the track's length.
 SAME_SPOT = 1e-7
@@ -92,6 +93,19 @@ def obstacle_near(floor: Floor, point: complex, reach: float) -> int | None:
     near = tree.query(shapely.Point(point.real, point.imag).buffer(reach), "intersects")
     own: list[int] = near[near < len(floor.obstacles)].tolist()
     return min(own, key=lambda index: tree.geometries[index].area, default=None)
+
+
+def shortcuts_through(project: ProjectData, today: Today) -> list[Shortcut]:
+    """Those whose centre line runs through a machine as drawn. No such overlap is harmless."""
+    path, shortcuts = project.floor_path, project.track.shortcuts
+    if path is None or not (shortcuts and today.are_drawn.any()):
+        return []
+    import shapely
+
+    drawn = shapely.polygons(coordinates(today.footprints[today.are_drawn].corners()))
+    lines = (shapely.linestrings(coordinates(shortcut_path(path, e).outline)) for e in shortcuts)
+    both = zip(shortcuts, lines, strict=True)
+    return [shortcut for shortcut, line in both if shapely.crosses(line, drawn).any()]
 
 
 def track_edges(path: TrackPath, width: float) -> list[Points]:
