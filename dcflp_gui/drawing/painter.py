@@ -41,12 +41,17 @@ LARGEST_GROWTH = 2.5
 # A wide curve takes ten times as long to paint as a hairline. A draft has this many of each.
 DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 50
 
+# Its widths on the stretches, those on the shortcuts, and its colour.
+Band = tuple[Floats, Floats, str]
 
-def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
+
+def _draw_lane(
+    painter: QPainter, scene: Scene, bands: list[Band], visible: QRectF, draft: bool
+) -> None:
     """Paint the lane with its loads, its direction, and a mark at position 0 if it needs one."""
     track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     placement = scene.plant.project.placement
-    lane, bands = strokes.closed_path(frame.lane), _bands(scene)
+    lane = strokes.closed_path(frame.lane)
     for line in scene.shortcut_lines:
         _stroke_line(painter, line, frame.lane_width + 2, palette.faint_ink)
     for line in scene.shortcut_lines:
@@ -59,11 +64,6 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if isinstance(scene, FloorScene):
         painter.strokePath(lane, strokes.pen(palette.faint_ink))
-    for index, line in enumerate(scene.shortcut_lines):
-        aside = 0.5 if scene.plant.has_way_back[index] else 0.0
-        for _, widths, ink in bands:
-            _stroke_line(painter, line, widths[index], ink, aside * widths[index])
-        _draw_directions(painter, scene, line, aside * frame.lane_width / 2, visible, fewest=2)
     _draw_directions(painter, scene, track, frame.lane_middle, visible, fewest=4)
     if (placement.has_positions and track.closed) or isinstance(scene, FloorScene):
         inner, outer = track.points(0.0, [frame.lane_inside - 3, frame.lane_outside]).tolist()
@@ -74,6 +74,17 @@ def draw_lane(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> 
         if frame.has_both_sides:  # There a machine would hide it.
             at = track.point(7 / track.length, frame.lane_middle)
         painter.drawText(QPointF(at.real - 3.5, at.imag + 4), "0")
+
+
+def _draw_shortcuts(painter: QPainter, scene: Scene, bands: list[Band], visible: QRectF) -> None:
+    """Paint their loads and directions, also over an obstacle that keeps the aisle clear."""
+    for index, line in enumerate(scene.shortcut_lines):
+        aside = 0.5 if scene.plant.has_way_back[index] else 0.0
+        for _, widths, ink in bands:
+            _stroke_line(painter, line, widths[index], ink, aside * widths[index])
+        _draw_directions(
+            painter, scene, line, aside * scene.frame.lane_width / 2, visible, fewest=2
+        )
 
 
 def _draw_directions(
@@ -97,11 +108,8 @@ def _stroke_line(
         painter.drawPolyline(strokes.polygon(mitred(line, line.knots(), offset)))
 
 
-def _bands(scene: Scene) -> list[tuple[Floats, Floats, str]]:
-    """For each band, its widths on the stretches and on the shortcuts, and its colour.
-
-    In place of arrows, the band of the load has in it those of the selected machines' flows.
-    """
+def _bands(scene: Scene) -> list[Band]:
+    """The band of the load. In place of arrows, it has in it those of the selection's flows."""
     plant, frame, palette = scene.plant, scene.frame, scene.plant.style.palette
     if not (scene.shows_loads and scene.stretches.peak):
         return []
@@ -109,7 +117,7 @@ def _bands(scene: Scene) -> list[tuple[Floats, Floats, str]]:
     if not scene.shows_arrows:
         widest = max(widest, min(0.1 * frame.radius, WIDEST_BAND))
 
-    def band(ink: str, *parts: Stretches) -> tuple[Floats, Floats, str]:
+    def band(ink: str, *parts: Stretches) -> Band:
         scale = widest / scene.stretches.peak
         loads = np.sum([each.loads for each in parts], axis=0)
         return scale * loads, scale * np.sum([each.shortcut_loads for each in parts], axis=0), ink
@@ -235,9 +243,11 @@ def draw_backdrop(
 
 def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool = False) -> None:
     """Paint a scene. A `draft` is one frame of a movement, and may give up some finish."""
-    draw_lane(painter, scene, visible, draft)
+    bands = _bands(scene)
+    _draw_lane(painter, scene, bands, visible, draft)
     if isinstance(scene, FloorScene):
         ground.draw_ground(painter, scene.plant, scene.frame.view, visible)
+    _draw_shortcuts(painter, scene, bands, visible)
     draw_empty_stations(painter, scene, visible)
     # The arrows of the outside's machines pass over those of the inside.
     if scene.shows_arrows and not scene.frame.has_both_sides:
@@ -249,10 +259,10 @@ def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool 
     if scene.shows_arrows and scene.frame.has_both_sides:
         _draw_flows(painter, scene, draft)
     draw_marks(painter, scene, visible, draft)
-    _draw_ways(painter, scene)
     _draw_moves(painter, scene)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
+    _draw_ways(painter, scene)
 
 
 def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:

@@ -179,6 +179,12 @@ class ShortcutSheet(TrackSheet):
     def delete(self, rows: Collection[int]) -> None:
         self.storing(self._without(rows), "Delete shortcuts")()
 
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        """Positions that come from a drawing have more digits than there is room for."""
+        if role == Role.DisplayRole and index.row() < len(records := self.records()):
+            return number_text(getattr(records[index.row()], self.columns[index.column()].field))
+        return super().data(index, role)
+
     def _completed(self, row: _Shortcut) -> Shortcut:
         """Until its other end is typed, a new one leads to the far side of the loop."""
         project, former, lap = self.project, row.former, self.project.placement.length

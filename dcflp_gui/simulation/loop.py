@@ -137,13 +137,11 @@ class Loop:
     @cached_property
     def links(self) -> list[Link]:
         """The track's shortcuts. Each has a tick to enter by, and one to leave by."""
-        return [
-            Link(
-                *self._stations_at(np.array([each.start, each.end])).tolist(),
-                ticks=max(2, round(each.length / self.tick_length)),
-            )
-            for each in self.placement.track.shortcuts
-        ]
+        links = []
+        for shortcut in self.placement.track.shortcuts:
+            start, end = self._stations_at(np.array([shortcut.start, shortcut.end])).tolist()
+            links.append(Link(start, end, max(2, round(shortcut.length / self.tick_length))))
+        return links
 
     def shortcut_towards(self, station: int, goal: int) -> int | None:
         """The index of the shortcut with which the shortest way begins, if it begins with one."""

@@ -17,9 +17,11 @@ from dcflp_gui.drawing.strokes import to_point
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import with_new_path
+from dcflp_gui.project.shortcuts import way_back, with_shortcuts
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
+from solvers import Shortcut
 from solvers.model.placements import PLACEMENTS
 from solvers.model.track import TRACK_KINDS
 from tests.benchmarks.exports import dense_plant
@@ -75,6 +77,16 @@ def on_both_sides(size, *, on_floor=False, moved=False):
     return replace(current, layouts=(today,), baseline="Today")
 
 
+def with_ways(project):
+    """Each machine is fed at its ends, and an aisle leads across the loop both ways."""
+    machines = tuple(
+        replace(each, infeed=-each.length / 2, outfeed=each.length / 2) for each in project.machines
+    )
+    lap = project.placement.length
+    aisle = Shortcut(lap / 5, 7 * lap / 10, lap / 8)
+    return with_shortcuts(replace(project, machines=machines), [aisle, way_back(aisle)])
+
+
 def settle(canvas):
     """Until an underlay is sharp."""
     canvas.repaint()
@@ -117,6 +129,7 @@ def main():
     for kind, placement in product(TRACK_KINDS, PLACEMENTS):
         measure(f"{kind}, {placement}", on_track(100, kind, placement))
     measure("both sides", on_both_sides(100))
+    measure("and shortcuts", with_ways(on_both_sides(100)))
     measure("both, on a floor", on_both_sides(100, on_floor=True))
     measure("and all moved", on_both_sides(100, on_floor=True, moved=True))
     application.quit()

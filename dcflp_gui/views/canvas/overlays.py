@@ -112,7 +112,7 @@ def draw_suggestions(
         strokes.fill_with(painter, palette.gain)
         painter.drawPolygon(strokes.polygon(line.point(1) + line.headings(1) * _ARROWHEAD))
         # Each number lies further along, so that those of crossing lines stay apart.
-        middle = line.point((index + 2) / (len(shortcuts) + 3))
+        middle = line.point(0.2 + 0.06 * index)
         painter.drawEllipse(disc := QRectF(middle.real - 9, middle.imag - 9, 18, 18))
         strokes.write(painter, disc, Qt.AlignmentFlag.AlignHCenter, str(index + 1), palette.paper)
 

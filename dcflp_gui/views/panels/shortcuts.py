@@ -29,7 +29,10 @@ HEADINGS = ("", "From", "To", "Length", "Saves", "")
 
 
 class ShortcutControls(QWidget):
-    """Suggestions are listed, and shown on the canvas, until the layout or the data changes."""
+    """Suggestions are listed, and shown on the canvas, while the button that asks for them is down.
+
+    It comes up when the layout or the data changes.
+    """
 
     def __init__(self, document: Document, canvas: LoopCanvas) -> None:
         super().__init__()
@@ -41,15 +44,18 @@ class ShortcutControls(QWidget):
         self.from_layer.setMenu(self.layers)
         self.from_layer.setToolTip("Take each line on a layer of the drawing as a shortcut")
         self.suggest = QPushButton("Suggest a shortcut")
+        self.suggest.setCheckable(True)
         self.suggest.setToolTip("Find where a new one would save most in the layout on screen")
         self.length = NumberField("the length of a new shortcut")
         self.length.setPlaceholderText("Its length")
         self.length.setToolTip("If this is blank, each runs straight across a circle")
         self.remark = Label()
-        self.suggestions = QTreeWidget(rootIsDecorated=False)
+        self.suggestions = QTreeWidget()
+        self.suggestions.setRootIsDecorated(False)
         self.suggestions.setAccessibleName("Suggested shortcuts")
         self.suggestions.setHeaderLabels(HEADINGS)
         self.suggestions.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.suggestions.header().setStretchLastSection(False)
         self._arrange()
         tool = canvas.toolbox.actions["shortcut"]
         self.draw.setEnabled(tool.isEnabled())
@@ -63,11 +69,12 @@ class ShortcutControls(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        project, job, found = self._document.project, self.job, self.job.answer
+        project, job = self._document.project, self.job
+        found = job.answer if self.suggest.isChecked() else None
         on_floor, underlay = project.floor_path is not None, project.floor.underlay
         self.from_layer.setVisible(on_floor and bool(underlay and underlay.drawing))
         self.length.setVisible(not on_floor)
-        self.suggest.setEnabled(not job.is_running)
+        self.suggest.setChecked(job.is_running or bool(found))
         remark = "Looking for shortcuts…" if job.is_running else job.remark
         self.remark.say(NO_SUGGESTION if found == [] else remark, "faint")
         self.suggestions.setVisible(bool(found))
@@ -96,10 +103,15 @@ class ShortcutControls(QWidget):
         shortcuts = [each.shortcut for each in self._shown]
         self._stage.show_suggestions(shortcuts, self.suggestions.currentIndex().row())
 
-    def _suggest(self) -> None:
+    def _suggest(self, is_down: bool) -> None:
         try:
-            self.job.start(suggest_shortcuts, self.length.optional_value())
+            if is_down:
+                self.job.start(suggest_shortcuts, self.length.optional_value())
+            else:
+                self.job.cancel()
+                self._refresh()
         except InputError as error:
+            self.suggest.setChecked(False)
             self.remark.warn(sentence(str(error)))
 
     def _propose(self, suggestion: Suggestion, _checked: bool = False) -> None:

@@ -146,7 +146,7 @@ class DrawShortcut(Tool):
             return None
         if (position := self._position()) is not None:
             shortcut = self._ending_at(position)
-            return shortcut and self.stage.scene.shortcut_line(shortcut)
+            return None if shortcut is None else self.stage.scene.shortcut_line(shortcut)
         end = self.pointer if self.project.floor_path is None else self._next_bend()
         pixels = dict.fromkeys([*self._pixels(), self.view.pixel(end)])
         return TrackPath(tuple((at, 0.0) for at in pixels), False) if len(pixels) > 1 else None
