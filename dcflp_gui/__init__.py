@@ -36,8 +36,8 @@ def load(path: str | os.PathLike[str], **options: Any) -> "Project":
     ``variant_seed=2``. Bad input raises a `ValueError`, and notices arrive as warnings.
     """
     # Imported here so that starting the program does not wait for NumPy.
-    from dcflp_gui.files.overrides import options_from_keywords
     from dcflp_gui.importing.loading import read_input
+    from dcflp_gui.overrides import options_from_keywords
 
     loaded = read_input(Path(path), options_from_keywords(**options))
     for notice in loaded.notices:

@@ -11,7 +11,7 @@ from dcflp_gui.cli.option_groups import OptionGroup, fields_as_options
 from dcflp_gui.cli.output_files import ProjectOutput
 from dcflp_gui.files.flags import flag_of
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.files.overrides import OVERRIDES, options_from_keywords
+from dcflp_gui.overrides import OVERRIDES, options_from_keywords
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS
 from dcflp_gui.project.project import Project
 from solvers import InputError

@@ -1,1 +1,1 @@
-"""Reading and writing: the project file, the importers and the exporters. No Qt."""
+"""Reading and writing: the project file, floor plans and the exports that need no Qt."""

@@ -4,11 +4,13 @@ import difflib
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
 from dcflp_gui.project.parts import Assumption, name_key
+from solvers import InputError
 
 Item = TypeVar("Item")
 
@@ -98,6 +100,15 @@ class Feedback:
             self.advance(done / max(count, 1))
             done += len(batch)
             yield from batch
+
+
+@contextmanager
+def errors_at(place: object) -> Iterator[None]:
+    """Put this file or option in front of the message of any `InputError` in the block."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def as_argument(value: str) -> str:

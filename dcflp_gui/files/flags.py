@@ -56,6 +56,11 @@ def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
+def as_list(given: Any) -> list[Any]:
+    """The values of a repeatable option, which in Python may also be one text or None."""
+    return [given] if isinstance(given, str) else list(given or ())
+
+
 def declared_options(group: Any) -> dict[str, Option]:
     """The options of a dataclass, by the names of their fields."""
     return {

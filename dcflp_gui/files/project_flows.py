@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from dcflp_gui.files.feedback import errors_at
 from dcflp_gui.files.project_schema import AnyFloat
 from dcflp_gui.project.demands import (
     NamedDemand,
@@ -72,7 +73,7 @@ def with_stored_demands(
     check_demand_count(len(indices), len(entries))
     demands: list[NamedDemand] = []
     for number, entry in enumerate(entries, start=1):
-        try:
+        with errors_at(f"demands, entry {number}"):
             if number > 1:
                 flows = flow_matrix(entry.flows, entry.packed_flows, indices)
                 own = Project(project.machines, flows, entry.routings or ())
@@ -83,8 +84,6 @@ def with_stored_demands(
             direct = trips_of(own.direct_flows)
             demands.append(NamedDemand(entry.name, entry.weight, direct, own.routings))
             check_flow_count(sum(len(each.direct.amounts) for each in demands))
-        except InputError as error:
-            raise InputError(f"demands, entry {number}: {error}") from None
     return project.with_demands(demands)
 
 

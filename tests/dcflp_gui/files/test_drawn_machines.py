@@ -12,9 +12,9 @@ from ezdxf.math import Matrix44
 from dcflp_gui.drawing.floor.underlay import without_machines
 from dcflp_gui.editing.commands import import_project
 from dcflp_gui.editing.document import Document
-from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.loading import read_input
+from dcflp_gui.overrides import options_from_keywords
 from dcflp_gui.project.floor import changes, from_drawing
 from dcflp_gui.resource_files import resource_path
 from solvers import InputError

@@ -13,8 +13,8 @@ from ezdxf.math import Matrix44
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor import read_underlay
-from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.importing.loading import read_input
+from dcflp_gui.overrides import options_from_keywords
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from tests.dcflp_gui.floor_cases import hall

@@ -12,9 +12,9 @@ from PIL import Image
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor import cad, page_count, pictures, read_underlay
-from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.loading import read_input
+from dcflp_gui.overrides import options_from_keywords
 from dcflp_gui.project.project import Project
 from solvers import InputError
 from tests.dcflp_gui.floor_cases import STADIUM, STADIUM_LENGTH, hall

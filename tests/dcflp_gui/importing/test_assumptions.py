@@ -2,9 +2,9 @@
 
 import pytest
 
-from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import write_project
 from dcflp_gui.importing.loading import read_input
+from dcflp_gui.overrides import options_from_keywords
 
 LIST = "Machine,Length\nSaw,2\nMill,1\nOven,4\n"
 MOVES = "From,To,Trips\nSaw,Mill,10\nMill,Oven,8\n"

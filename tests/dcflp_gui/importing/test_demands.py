@@ -9,9 +9,9 @@ import pytest
 import xlsxwriter
 
 import dcflp_gui
-from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.loading import read_input
+from dcflp_gui.overrides import options_from_keywords
 from solvers import InputError
 
 EXPECTED = {

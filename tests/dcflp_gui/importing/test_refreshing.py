@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.overrides import options_from_keywords
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.importer import Importer, Target
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.importing.sources import Pasted
+from dcflp_gui.overrides import options_from_keywords
 
 MOVES = "From;To;Trips;Next year\nSaw;Mill;1;1,200\nMill;Oven;1;800\n"
 LIST = "Machine,Length,Cell\nSaw,2,A\nMill,3,A\nOven,4,B\n"

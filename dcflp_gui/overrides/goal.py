@@ -1,4 +1,4 @@
-"""The options for the goal, its limits, the prices and the baseline."""
+"""The options for the goal, its limits, the prices, the baseline and the vehicles."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -12,10 +12,22 @@ from dcflp_gui.project.goal_settings import GOAL_NAMES
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
-from solvers import InputError
+from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.working_hours import period_hours
+from solvers import InputError, Vehicles
 from solvers.model.numbers import checked_number
 
 NO_LIMIT = "none"
+
+# The field of `Vehicles` that each option sets.
+_FIELDS = {
+    "speed": "speed",
+    "pick_up": "pick_up_seconds",
+    "set_down": "set_down_seconds",
+    "period_hours": "period_hours",
+    "availability": "availability",
+}
+_HANDLING_TIMES = ("pick_up", "set_down")
 
 
 @dataclass(frozen=True)
@@ -110,3 +122,52 @@ class BaselineOptions:
         return replace(
             project, layouts=(*project.layouts, project.named(name, layout)), baseline=name
         )
+
+
+@dataclass(frozen=True)
+class VehicleOptions:
+    """What is not given stays as the project has it."""
+
+    section: ClassVar = HelpSection.VEHICLES
+
+    speed: Annotated[float | None, Option("Of vehicles, in length units a second.", "V")] = None
+    pick_up: Annotated[float | None, Option("Seconds to pick a load up.", "S")] = None
+    set_down: Annotated[float | None, Option("Seconds to set a load down.", "S")] = None
+    period_hours: Annotated[
+        float | None,
+        Option(
+            "Working hours that the flows are for.  [default: the hours of the project's period]",
+            "H",
+        ),
+    ] = None
+    availability: Annotated[
+        float | None, Option("The share of those in which vehicles run, such as 0.85.", "A")
+    ] = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        given = {
+            field: checked_number(flag_of(name), value, zero_allowed=name in _HANDLING_TIMES)
+            for name, field in _FIELDS.items()
+            if (value := getattr(self, name)) is not None
+        }
+        if not given:
+            return project
+        if (share := given.get("availability", 1.0)) > 1:
+            raise InputError(f"--availability is {share:g}: it is a share up to 1, such as 0.85")
+        if project.vehicles is not None:
+            return replace(project, vehicles=replace(project.vehicles, **given))
+        period = project.settings.period
+        if self.speed is not None and self.period_hours is None and (hours := period_hours(period)):
+            given["period_hours"] = hours.usual
+            feedback.note(
+                f"With no --period-hours, the period “{period}” is taken to have "
+                f"{number_text(hours.usual)} working hours, as with one shift a day."
+            )
+        if needed := [flag_of(name) for name in ("speed", "period_hours") if name not in given]:
+            raise InputError(
+                f"the vehicles' settings are not complete: give {' and '.join(needed)}"
+            )
+        if timeless := [flag_of(name) for name in _HANDLING_TIMES if getattr(self, name) is None]:
+            feedback.note(f"With no {' or '.join(timeless)}, that is taken to need no time.")
+        defaults = {"pick_up_seconds": 0.0, "set_down_seconds": 0.0, "availability": 1.0}
+        return replace(project, vehicles=Vehicles(**defaults | given))

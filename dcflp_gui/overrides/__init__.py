@@ -8,12 +8,10 @@ from dataclasses import fields
 from typing import Any
 
 from dcflp_gui.files.options import ImportOptions, Override
-from dcflp_gui.files.overrides.demands import DemandOptions, UncertaintyOptions
-from dcflp_gui.files.overrides.floor import FloorOptions, MachineLayerOptions
-from dcflp_gui.files.overrides.goal import BaselineOptions, GoalOptions
-from dcflp_gui.files.overrides.shortcuts import ShortcutOptions
-from dcflp_gui.files.overrides.track import CellOptions, TrackOptions
-from dcflp_gui.files.overrides.vehicles import VehicleOptions
+from dcflp_gui.overrides.demands import DemandOptions, UncertaintyOptions
+from dcflp_gui.overrides.floor import FloorOptions, MachineLayerOptions
+from dcflp_gui.overrides.goal import BaselineOptions, GoalOptions, VehicleOptions
+from dcflp_gui.overrides.track import CellOptions, ShortcutOptions, TrackOptions
 
 # In the order in which they are applied.
 OVERRIDES: tuple[Any, ...] = (

@@ -1,4 +1,4 @@
-"""The options for the track, its stations and the cells."""
+"""The options for the track, its stations and shortcuts, and the cells."""
 
 import os
 import re
@@ -7,24 +7,27 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
-from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.flags import HelpSection, Option
+from dcflp_gui.files.feedback import Feedback, errors_at
+from dcflp_gui.files.flags import HelpSection, Option, as_list
+from dcflp_gui.files.floor import layer_named
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.side_tables import read_side_table
 from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
 from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import named_cells
+from dcflp_gui.project.floor.from_drawing import layer_shortcuts
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.shortcuts import with_shortcuts
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
-from solvers import InputError
+from solvers import InputError, Shortcut
 from solvers.model.numbers import checked_number
 from solvers.model.placements import FreeTrack, Packed, Stations
 from solvers.model.track import SIDES_IN_USE, TRACK_KINDS, Stretch
 
 _NUMBER = r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
-STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}(?::\\s*([a-zA-Z]+)\\s*)?")
+_STRETCH = re.compile(f"{_NUMBER}[-–]{_NUMBER}(?::\\s*([a-zA-Z]+)\\s*)?")
 
 NONE = "none"
 
@@ -68,8 +71,7 @@ class TrackOptions:
             stations = _stations(self.stations, project, feedback, options)
             changes |= {"placement": Stations.name, **stations}
         if self.blocked:
-            stretches = [self.blocked] if isinstance(self.blocked, str) else self.blocked
-            changes["blocked"] = tuple(map(_stretch, stretches))
+            changes["blocked"] = tuple(map(_stretch, as_list(self.blocked)))
         if self.track_kind is not None:
             changes["kind"] = self.track_kind
         if self.sides is not None:
@@ -100,7 +102,7 @@ class TrackOptions:
 
 def _stretch(given: str | Stretch) -> Stretch:
     try:
-        match = STRETCH.fullmatch(given) if isinstance(given, str) else None
+        match = _STRETCH.fullmatch(given) if isinstance(given, str) else None
         parts: Any = match.groups() if match else () if isinstance(given, str) else given
         start, end, side = parts if len(parts) == 3 else [*parts, ""]
         return (float(start), float(end), str(side).lower()) if side else (float(start), float(end))
@@ -120,6 +122,51 @@ def _stations(
         raise InputError(f"--stations is '{given}': that is neither a whole number nor a file")
     context = Context(options, feedback, project=project)
     return {"station_count": None, "stations": read_side_table(path, "stations", context)}
+
+
+@dataclass(frozen=True)
+class ShortcutOptions:
+    """A shortcut is its start, end and length, or text such as ``20-80:22``.
+
+    Together, these options replace the shortcuts that the project has.
+    """
+
+    section: ClassVar = HelpSection.TRACK
+
+    shortcut: Annotated[
+        str | Sequence[str | tuple[float, float, float]] | None,
+        Option("A one-way link across the loop, or none.", "FROM-TO:LENGTH", repeatable=True),
+    ] = None
+    shortcut_layer: Annotated[
+        str | None, Option("The layer of --floor on which each line is a shortcut.", "NAME")
+    ] = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        given = as_list(self.shortcut)
+        shortcuts = [_shortcut(each) for each in given if each != NONE]
+        if self.shortcut_layer is not None:
+            underlay = project.floor.underlay
+            if underlay is None or underlay.drawing is None or project.floor_path is None:
+                raise InputError("--shortcut-layer needs a drawing: give it with --floor")
+            with errors_at(options.given("floor") or underlay.name):
+                layer = layer_named(underlay.drawing, self.shortcut_layer, "--shortcut-layer")
+                shortcuts += layer_shortcuts(project, layer.name)
+        return with_shortcuts(project, shortcuts) if given or shortcuts else project
+
+
+def _shortcut(given: Any) -> Shortcut:
+    try:
+        if isinstance(given, str):
+            ends, _, rest = given.rpartition(":")
+            match = _STRETCH.fullmatch(ends)
+            start, end, length = map(float, (*match.groups()[:2], rest) if match else ())
+        else:
+            start, end, length = map(float, given)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"--shortcut is {given!r}: write it as FROM-TO:LENGTH, such as 20-80:22"
+        ) from None
+    return Shortcut(start, end, length)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, ClassVar
 
-from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.flags import HelpSection, Option, flag_of
+from dcflp_gui.files.feedback import Feedback, errors_at
+from dcflp_gui.files.flags import HelpSection, Option, as_list, flag_of
 from dcflp_gui.files.floor import PICTURE_ENDINGS, layer_named, read_underlay
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.floor import with_todays_layout
@@ -66,8 +66,8 @@ class FloorOptions:
             project = changes.with_path_reversed(project)
         floor = project.floor
         for names, is_met in ((_NEED_THE_FILE, self.floor), (_NEED_A_PATH, floor.track)):
-            for name in (name for name in names if getattr(self, name) and not is_met):
-                raise InputError(f"{flag_of(name)} needs a drawing: give it with --floor")
+            if not is_met and (given := [name for name in names if getattr(self, name)]):
+                raise InputError(f"{flag_of(given[0])} needs a drawing: give it with --floor")
         if self.track_width is not None and floor.track is not None:
             width = checked_number("--track-width", self.track_width, zero_allowed=False)
             floor = replace(floor, track=replace(floor.track, width=width))
@@ -88,7 +88,7 @@ class FloorOptions:
             raise InputError(f"--floor-unit is '{self.floor_unit}': it must be one of {known}")
         layer, unit = self.floor_layer or TRACK_LAYER, project.settings.length_unit
         underlay = read_underlay(path, project, feedback, unit=self.floor_unit, track_layer=layer)
-        drawing, layers = underlay.drawing, self.obstacle_layer or ()
+        drawing = underlay.drawing
         assert drawing is not None
         if not drawing.unit:
             feedback.warn(
@@ -99,8 +99,8 @@ class FloorOptions:
         if options.given("shortcut") or options.given("shortcut_layer"):
             project = with_shortcuts(project, ())  # Those options replace them afterwards.
         kind = options.given("track_kind") or project.track.kind
-        try:
-            for name in [layers] if isinstance(layers, str) else layers:
+        with errors_at(path):
+            for name in as_list(self.obstacle_layer):
                 taken = layer_named(drawing, name, "--obstacle-layer")
                 project = from_drawing.with_obstacle_layer(project, taken.name)
             own = layer_named(drawing, layer, "--floor-layer")
@@ -111,8 +111,6 @@ class FloorOptions:
                 raise InputError(
                     f"{doubt[0]}. Give its unit with --floor-unit, which is probably {doubt[1]}"
                 )
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
         about = (f"the track on the layer {own.name} is {drawn.description(unit)}", *remarks)
         feedback.note(f"{path} measures {advice.hall_size(project)}; {'; '.join(about)}.")
         return from_drawing.with_underlay(project, track_layer=own.name)
@@ -140,12 +138,9 @@ class MachineLayerOptions:
         underlay = project.floor.underlay
         if underlay is None or underlay.drawing is None:
             raise InputError("--machine-layer needs a drawing: give it with --floor")
-        pairs = [self.machine_pair] if isinstance(self.machine_pair, str) else self.machine_pair
-        try:
+        with errors_at(options.given("floor") or underlay.name):
             layer = layer_named(underlay.drawing, self.machine_layer, "--machine-layer")
-            return with_todays_layout(project, layer.name, pairs or (), feedback)
-        except InputError as error:
-            raise InputError(f"{options.given('floor') or underlay.name}: {error}") from None
+            return with_todays_layout(project, layer.name, as_list(self.machine_pair), feedback)
 
 
 def _track_on(project: Project, layer: Layer, *, is_loop: bool) -> tuple[DrawnTrack, Sequence[str]]:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, ClassVar
 
-from dcflp_gui.files.feedback import Feedback
-from dcflp_gui.files.flags import HelpSection, Option
+from dcflp_gui.files.feedback import Feedback, errors_at
+from dcflp_gui.files.flags import HelpSection, Option, as_list
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
 from dcflp_gui.importing.importer import Importer, Target
@@ -61,9 +61,7 @@ class DemandOptions:
     def demand_files(self) -> list[tuple[str, Path]]:
         if isinstance(self.demand, Mapping):
             return [(str(name), Path(path)) for name, path in self.demand.items()]
-        return list(
-            map(_named, [self.demand] if isinstance(self.demand, str) else self.demand or ())
-        )
+        return list(map(_named, as_list(self.demand)))
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
         if self.demand_files:
@@ -79,11 +77,9 @@ class DemandOptions:
             if name_key(name) in (name_key(each.name) for each in project.named_demands):
                 raise InputError(f"--demand {name}={path}: there is already a demand named {name}")
             project = _with_demand(project, name, path, spans.get(name_key(name)), shared, feedback)
-        for text in [self.scale] if isinstance(self.scale, str) else self.scale or ():
-            try:
+        for text in as_list(self.scale):
+            with errors_at(f"--scale {text}"):
                 project = _with_scaled(project, str(text))
-            except InputError as error:
-                raise InputError(f"--scale {text}: {error}") from None
         return project if self.weights is None else _weighted(project, self.weights)
 
 
@@ -99,7 +95,7 @@ def _spans(given: str | Sequence[str] | Mapping[str, float] | None) -> dict[str,
     if isinstance(given, Mapping):
         given = [f"{name}={span}" for name, span in given.items()]
     spans = {}
-    for text in [given] if isinstance(given, str) else given or ():
+    for text in as_list(given):
         name, _, number = str(text).rpartition("=")
         try:
             above, _, below = number.replace(",", ".").partition("/")
@@ -117,9 +113,10 @@ def _with_spans(project: Project, spans: Mapping[str, float], further: Sequence[
     """Scale the project's demands to one period. `further` names those that are added later."""
     demands = project.named_demands if spans else ()
     names = [*(each.name for each in demands), *further]
-    for key in sorted(spans.keys() - set(map(name_key, names))):
+    if unknown := spans.keys() - set(map(name_key, names)):
+        there = names_text(names, 12)
         raise InputError(
-            f"--demand-span names '{key}', which is none of the demands: {names_text(names, 12)}"
+            f"--demand-span names '{min(unknown)}', which is none of the demands: {there}"
         )
     whole = [for_one_period(each, spans.get(name_key(each.name), 1.0)) for each in demands]
     project = replace(project, sources=with_spans(project.sources, spans))
@@ -174,11 +171,9 @@ def _weighted(project: Project, weights: str | Sequence[float]) -> Project:
             f"--weights has {len(numbers)}, and there "
             + (f"are {there}" if project.demands else "is one demand. Add others with --demand")
         )
-    try:
+    with errors_at("--weights"):
         both = zip(demands, numbers, strict=True)
         return project.with_demands([replace(each, weight=weight) for each, weight in both])
-    except InputError as error:
-        raise InputError(f"--weights: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -196,7 +191,7 @@ class UncertaintyOptions:
         if self.off_by is None:
             return project
         entries = [self.off_by] if isinstance(self.off_by, str | int | float) else self.off_by
-        try:
+        with errors_at("--off-by"):
             given = dict(map(_named_percent, map(str, entries)))
             # If only products are named, the others are as certain as they were.
             old = project.uncertainty or Uncertainty(percent=0.0)
@@ -204,8 +199,6 @@ class UncertaintyOptions:
             check_products(given, products_of(project.named_demands))
             both = {name_key(entry[0]): entry for entry in (*old.products, *given.items())}
             new = replace(old, percent=percent, products=tuple(both.values()))
-        except InputError as error:
-            raise InputError(f"--off-by: {error}") from None
         return replace(project, uncertainty=new) if entries else project
 
 
