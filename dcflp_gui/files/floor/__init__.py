@@ -42,11 +42,9 @@ def read_underlay(
             bitmap = read_bitmap(content, str(path), feedback)
         width = project.placement.length or 50.0
         return Underlay(path.name, bitmap, width / max(bitmap.width, bitmap.height))
-    from dcflp_gui.files.floor.cad import read_drawing
+    from dcflp_gui.files.floor.cad import as_dxf, read_drawing
 
     if ending == ".dwg":
-        from dcflp_gui.files.floor.dwg import as_dxf
-
         content = as_dxf(content, str(path), feedback)
     drawing, hidden = read_drawing(content, str(path), feedback, unit, track_layer)
     if drawing.unit and not unit_named(own):

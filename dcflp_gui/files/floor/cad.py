@@ -1,17 +1,27 @@
-"""Reading a DXF drawing: within limits, and without following anything that it refers to."""
+"""Reading a CAD drawing: within limits, and without following anything that it refers to.
+
+A DWG file is first turned into DXF by the ODA File Converter.
+"""
 
 import io
 import logging
+import os
 import re
+import tempfile
+from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import islice
+from pathlib import Path
 
+import ezdxf
 from ezdxf import recover
+from ezdxf.addons import odafc
 from ezdxf.document import Drawing as Document
 from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.lldxf.tagger import binary_tags_loader
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.tracing import MAX_ENTITIES, Tracer, over_limit
+from dcflp_gui.files.limits import check_file_size
 from dcflp_gui.project.floor.floor import Drawing
 from dcflp_gui.project.units import UNITS, unit_named
 from dcflp_gui.project.wording import counted, names_text
@@ -26,6 +36,9 @@ OTHER_RECORDS = 10_000
 
 # The library tells of each oddity in a drawing, which would land on the terminal.
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
+
+CHECK_SECONDS = 0.05
+_SAVE_AS_DXF = "Save it as DXF in your CAD program"
 
 
 def read_drawing(
@@ -94,3 +107,37 @@ def _document(content: bytes, feedback: Feedback) -> Document:
     if b"$INSUNITS" not in content:
         document.units = 0  # The library fills in metres.
     return document
+
+
+def as_dxf(content: bytes, place: str, feedback: Feedback) -> bytes:
+    """The DXF of a DWG file. After Cancel, the converter ends on its own and leaves no file."""
+    # On Windows the converter's folder has its version in the name, which ezdxf does not expect.
+    programs = Path(os.environ.get("PROGRAMFILES", "/"))
+    if program := max(programs.glob("ODA/*/ODAFileConverter.exe"), default=None):
+        ezdxf.options.set("odafc-addon", "win_exec_path", str(program))  # type: ignore[attr-defined]
+    pool = ThreadPoolExecutor(1)
+    conversion = pool.submit(_converted, content, place)
+    pool.shutdown(wait=False)
+    while not wait([conversion], CHECK_SECONDS).done:
+        feedback.advance()
+    try:
+        return conversion.result()
+    except odafc.ODAFCNotInstalledError:  # type: ignore[attr-defined]
+        raise InputError(
+            f"{place}: reading DWG needs the free ODA File Converter, from opendesign.com, and it "
+            f"is not installed. {_SAVE_AS_DXF}, or install the converter"
+        ) from None
+    except (OSError, KeyError):  # With no display on Linux, ezdxf fails to look one up.
+        raise InputError(
+            f"{place}: the ODA File Converter could not read it. {_SAVE_AS_DXF}"
+        ) from None
+
+
+def _converted(content: bytes, place: str) -> bytes:
+    # The converter takes a file's name for a pattern, so it gets a copy with a plain one.
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "plan.dwg"), Path(folder, "plan.dxf")
+        source.write_bytes(content)
+        odafc.convert(source, target, version="R2018")  # type: ignore[attr-defined]
+        check_file_size(target.stat().st_size, f"{place}, as DXF")
+        return target.read_bytes()

@@ -1,7 +1,6 @@
 """A plan that is a picture: PNG, JPEG, or a page of a PDF.
 
-A plan that is a page of a PDF.
-A file of a few lines can keep PDFium busy for minutes and fill the memory, and PDFium can be
+A PDF of a few lines can keep PDFium busy for minutes and fill the memory, and PDFium can be
 neither interrupted nor asked beforehand. So it works in a child process, within a limit of time.
 """
 
