@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.output_files import OUTPUT_FLAGS
+from dcflp_gui.cli.plant_files import OUTPUT_FLAGS
 from dcflp_gui.cli.runs import RELAXATION
 from dcflp_gui.files.flags import Option
 from dcflp_gui.files.options import LARGEST_VARIANT_SEED

@@ -3,9 +3,9 @@
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import Json, layout_json
+from dcflp_gui.cli.answers import Json, layout_json
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project.track_comparison import (
     TWO_WAY_CAVEAT,

@@ -3,10 +3,9 @@
 import math
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import Json
+from dcflp_gui.cli.answers import Json
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout
 from dcflp_gui.project.demand_table import EXPLANATION, CostRange, DemandTable, with_optima
 from dcflp_gui.project.project import Project
@@ -42,7 +41,7 @@ def demands(
         rows = [table.headings, table.best_texts]
         rows += map(table.texts, table.rows + table.best_rows)
         terminal.answer_table(rows, "<" + ">" * (len(table.headings) - 1))
-        terminal.answer(f"\n{table.verdict()} {EXPLANATION}".replace("\n ", "\n"))
+        terminal.answer("\n" + f"{table.verdict()} {EXPLANATION}".lstrip())
     output.save(searched, source.file)
 
 

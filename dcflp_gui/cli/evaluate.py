@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import layout_json
-from dcflp_gui.cli.layout_text import print_layout
+from dcflp_gui.cli.answers import layout_json, print_layout
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.orders import read_layout

@@ -6,19 +6,19 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.output_files import (
+from dcflp_gui.cli.plant_files import (
     OUTPUT_FLAGS,
-    PROJECT_ENDING,
     Force,
+    PlantInput,
     ProjectOutput,
     check_output,
 )
-from dcflp_gui.cli.plant_input import PlantInput
 from dcflp_gui.cli.runs import SearchOptions, SolveFirst, solved
 from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.files.flags import Option
+from dcflp_gui.files.project_file import is_project_file
 from dcflp_gui.project.demands import check_products, products_of
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports import formats
@@ -58,7 +58,7 @@ def export(
     check_products(product or (), products_of(project.named_demands))
     if product and chosen.ending not in (".svg", ".png"):
         raise InputError("--product chooses the arrows of a picture: let OUT end in .svg or .png")
-    copy = ProjectOutput(output if chosen.ending == PROJECT_ENDING else None, force)
+    copy = ProjectOutput(output if is_project_file(output) else None, force)
     copy.check(project if shown is None else project.for_demand(shown), source.file)
     if chosen.paints:
         require_qt(window=False, may_install=context.obj.may_install)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dcflp_gui.cli.output_files import OUTPUT_FLAGS, Force, ProjectOutput
+from dcflp_gui.cli.plant_files import OUTPUT_FLAGS, Force, ProjectOutput
 from dcflp_gui.files.flags import Option
 from dcflp_gui.study import generator
 

@@ -3,10 +3,9 @@
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import Json
+from dcflp_gui.cli.answers import Json
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.cli.runs import SearchOptions
 from dcflp_gui.project import plans
 from dcflp_gui.project.project import Project

@@ -7,8 +7,7 @@ import typer
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.option_groups import AsJson, changes_to
-from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulated import with_settings

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Annotated, ClassVar
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import Json, result_json
-from dcflp_gui.cli.layout_text import print_layout, run_facts
+from dcflp_gui.cli.answers import Json, print_layout, result_json, run_facts
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.output_files import PROJECT_ENDING, ProjectOutput, check_output
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput, check_output
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, optimize
 from dcflp_gui.files.certificate_file import write_certificate
 from dcflp_gui.files.flags import HelpSection, Option
+from dcflp_gui.files.project_file import is_project_file
 from dcflp_gui.project.cells.search import cost_of_kinds, kind_text, with_kinds
 from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
@@ -50,14 +49,14 @@ class ProofOptions:
         """Check that the proof's files can be written, and add them to the run's settings."""
         for flag, path in (("--certificate", self.certificate), ("--checkpoint", self.checkpoint)):
             if path is not None:
-                if path.suffix.lower() == PROJECT_ENDING:
+                if is_project_file(path):
                     raise InputError(f"{flag} {path}: that ending is for projects; use another")
                 check_output(path, source.file, source.options)
         certify = self.certificate is not None
         return replace(run, certify=certify, checkpoint=self.checkpoint, scheduler=self.scheduler)
 
 
-def choose_cell_kinds(
+def _choose_kinds(
     project: Project, run: RunSettings, work: terminal.StoppableWork
 ) -> tuple[Project, KindCosts]:
     """Give each cell its best kind of track. Also returns what each kind would cost."""
@@ -67,21 +66,16 @@ def choose_cell_kinds(
     return with_kinds(project, costs, costs.best), costs
 
 
-def kinds_json(project: Project, costs: KindCosts | None) -> Json:
+def _kinds_json(project: Project, costs: KindCosts) -> Json:
     """The travel of each cell on each kind of track, and whether it is proven."""
-    if costs is None:
-        return {}
-    kinds = {
+    return {
         cell.name: {kind: {"cost": each.cost, "status": each.status} for kind, each in own.items()}
         for cell, own in zip(project.cells, costs.results, strict=True)
     }
-    return {"kinds": kinds}
 
 
-def print_kinds(project: Project, costs: KindCosts | None) -> None:
+def _print_kinds(project: Project, costs: KindCosts) -> None:
     """Print a table with a row for each cell and a column for each kind of track."""
-    if costs is None:
-        return
     rows = [
         (cell.name, *(kind_text(project, results[kind]) for kind in TRACK_KINDS))
         for cell, results in zip(project.cells, costs.results, strict=True)
@@ -109,15 +103,17 @@ def solve(
     with terminal.StoppableWork() as work:
         kinds = None
         if choose_kinds:
-            project, kinds = choose_cell_kinds(project, run, work)
+            project, kinds = _choose_kinds(project, run, work)
             run = replace(run, time_limit=max(run.time_limit - kinds.seconds, 0.0))
         project, result = optimize(project, run, work)
         if as_json:
-            terminal.answer_json(result_json(project, result) | kinds_json(project, kinds))
+            of_kinds = {} if kinds is None else {"kinds": _kinds_json(project, kinds)}
+            terminal.answer_json(result_json(project, result) | of_kinds)
         exit_without_layout(project, result)
         if not as_json:
             print_layout(project, run_facts(project, result))
-            print_kinds(project, kinds)
+            if kinds is not None:
+                _print_kinds(project, kinds)
         output.save(project, source.file)
         if proof.certificate is not None:
             _save_certificate(result, proof.certificate)

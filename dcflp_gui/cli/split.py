@@ -5,11 +5,9 @@ from functools import partial
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import Json, result_json
-from dcflp_gui.cli.layout_text import print_groupings, print_layout, run_facts
+from dcflp_gui.cli.answers import Json, print_groupings, print_layout, result_json, run_facts
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, keep_hand_layout
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project.cells.figures import transfers
@@ -61,7 +59,7 @@ def split(
 
 def _holding(project: Project, names: str | None) -> Project:
     machines = list(project.machines)
-    for index in () if names is None else read_machines(names, project, "--hold"):
+    for index in read_machines(names or "", project, "--hold"):
         machines[index] = replace(machines[index], held=True)
     return replace(project, machines=tuple(machines))
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project import shortcuts
 

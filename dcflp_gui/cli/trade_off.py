@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Annotated
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import result_json
+from dcflp_gui.cli.answers import result_json
 from dcflp_gui.cli.option_groups import AsJson
-from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, keep_hand_layout
 from dcflp_gui.files.flags import Option, flag_of
 from dcflp_gui.project.trade_offs import AXES, Curve, axes_of, explore, headings, records_with, row

@@ -1,12 +1,12 @@
 """`dcflp uncertainty`: how sure is the saving?"""
 
+import math
 from typing import Annotated, Any
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.layout_json import Json
+from dcflp_gui.cli.answers import Json
 from dcflp_gui.cli.option_groups import AsJson, changes_to
-from dcflp_gui.cli.output_files import ProjectOutput
-from dcflp_gui.cli.plant_input import PlantInput
+from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.cli.runs import SolveFirst, solved
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project import uncertainty as draws_of_saving
@@ -59,7 +59,7 @@ def _print(project: Project, drawn: SavingDraws) -> None:
             travel_text(start),
             travel_text(end),
             digits_text(count),
-            "#" * -(-LONGEST_BAR * count // max(counts)),
+            "#" * math.ceil(LONGEST_BAR * count / max(counts)),
         )
         for count, start, end in zip(counts, edges, edges[1:], strict=False)
     ]

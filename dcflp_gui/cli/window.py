@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli.invocation import command_text
-from dcflp_gui.cli.plant_input import FILE_HELP, InputOptions
+from dcflp_gui.cli.plant_files import FILE_HELP, InputOptions
 from dcflp_gui.system.packages import SetupError
 from dcflp_gui.system.qt import NoDisplayError, require_qt
 from solvers import InputError
