@@ -62,7 +62,7 @@ def export(
     copy.check(project if shown is None else project.for_demand(shown), source.file)
     if chosen.paints:
         require_qt(window=False, may_install=context.obj.may_install)
-        from dcflp_gui.reports.fonts import ensure_application
+        from dcflp_gui.reports.pictures import ensure_application
 
         ensure_application()
     if optimize:

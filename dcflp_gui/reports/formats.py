@@ -97,6 +97,6 @@ def export(
         monitor.reach(1)
     if not chosen.paints:
         return []
-    from dcflp_gui.reports.fonts import font_notices
+    from dcflp_gui.reports.pictures import font_notices
 
     return font_notices(project)

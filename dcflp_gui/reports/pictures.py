@@ -1,5 +1,6 @@
-"""Drawings that can be painted anywhere, and turned into SVG."""
+"""Drawings that can be painted anywhere and turned into SVG, and the fonts that they need."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,7 +8,7 @@ from dataclasses import dataclass
 from html import escape, unescape
 
 from PySide6.QtCore import QBuffer, QRectF, QSize, QSizeF
-from PySide6.QtGui import QFont, QFontInfo, QPaintDevice, QPainter
+from PySide6.QtGui import QFont, QFontInfo, QGuiApplication, QPaintDevice, QPainter, QTextLayout
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
@@ -15,6 +16,8 @@ from dcflp_gui.drawing.cells.overview import draw_plant
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import names_text
+from dcflp_gui.system.qt import windowless_variables
 from solvers.model.layout import Layout
 
 PIXELS_AN_INCH, POINTS_AN_INCH = 96, 72
@@ -96,3 +99,31 @@ def painting(device: QPaintDevice) -> Iterator[QPainter]:
         yield painter
     finally:
         painter.end()
+
+
+def ensure_application() -> None:
+    """Qt has fonts only while an application exists. This one needs no display."""
+    if QGuiApplication.instance() is None:
+        os.environ.update(windowless_variables())
+        # PySide keeps it alive until the process ends.
+        QGuiApplication([])
+
+
+def font_notices(project: Project) -> list[str]:
+    texts = [project.settings.title, *project.names]
+    lacking = [text for text in texts if not text.isascii() and _lacks_letters(text)]
+    if not lacking:
+        return []
+    return [
+        f"No font on this computer has all the letters of {names_text(lacking)}, so some are "
+        "drawn as boxes. Install a font for that script, such as Noto, and export again."
+    ]
+
+
+def _lacks_letters(text: str) -> bool:
+    layout = QTextLayout(" ".join(text.split()), QFont())
+    layout.beginLayout()
+    layout.createLine()
+    layout.endLayout()
+    # In every font, glyph 0 is the box that stands for a missing letter.
+    return any(0 in run.glyphIndexes() for run in layout.glyphRuns())

@@ -10,7 +10,7 @@ from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.wording import counted, track_text
 from dcflp_gui.reports.content import Report
 from dcflp_gui.reports.formats import ExportOptions
-from dcflp_gui.reports.sections import alternatives, cells, demands, inputs, layout, moves, traffic
+from dcflp_gui.reports.sections import alternatives, cells, demands, inputs, layout, traffic
 from dcflp_gui.reports.sections.decision import collisions_on_floor, decision
 
 
@@ -23,8 +23,8 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
     comparison = summary.comparison
     sections = [
         layout.before_and_after(project, comparison, style),
-        moves.trade_offs(project, comparison, monitor.part(0, 0.3)),
-        moves.moves(project, comparison),
+        alternatives.trade_offs(project, comparison, monitor.part(0, 0.3)),
+        layout.moves(project, comparison),
         *(
             cells.cell_parts(project, comparison, style)
             if project.cells

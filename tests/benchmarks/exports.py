@@ -8,8 +8,8 @@ import numpy as np
 
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.fonts import ensure_application
 from dcflp_gui.reports.formats import FORMATS, export
+from dcflp_gui.reports.pictures import ensure_application
 from solvers import InputError
 
 SIZES = (9, 40, 100, 200, 2000)

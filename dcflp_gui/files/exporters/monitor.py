@@ -34,6 +34,11 @@ class ProgressMonitor:
     def part(self, start: float, end: float) -> Self:
         return replace(self, start=self._of_whole(start), end=self._of_whole(end))
 
+    def shared_among(self, items: Sequence[Item]) -> Iterator[tuple[Item, Self]]:
+        """Each item, with an equal part of this stretch of the work."""
+        for index, item in enumerate(items):
+            yield item, self.part(index / len(items), (index + 1) / len(items))
+
     def each(self, items: Sequence[Item]) -> Iterator[Item]:
         for done, item in enumerate(items):
             self.reach(done / len(items))

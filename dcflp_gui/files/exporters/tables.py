@@ -34,11 +34,16 @@ class Column:
 
     @property
     def title(self) -> str:
-        return f"{self.heading} ({self.unit})" if self.unit else self.heading
+        return with_unit(self.heading, self.unit)
 
     @property
     def is_text(self) -> bool:
         return all(isinstance(value, str) for value in self.values)
+
+
+def with_unit(heading: str, unit: str) -> str:
+    """The heading of a column, with its unit in brackets if it has one."""
+    return f"{heading} ({unit})" if unit else heading
 
 
 def rows_of(columns: Sequence[Column]) -> list[tuple[Value, ...]]:

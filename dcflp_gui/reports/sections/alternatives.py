@@ -1,20 +1,36 @@
-"""What else could be built: the plant without its rules, or on another kind of track."""
+"""What else could be built: the trade-offs, the plant without its rules, and other tracks."""
 
 from contextlib import suppress
 from dataclasses import replace
 
+from PySide6.QtCore import QRectF, QSize
+from PySide6.QtGui import QPainter
+
+from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Change, Comparison
-from dcflp_gui.project.optimization import PRICING_SECONDS, price_rules
+from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Note
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, TrackOption, rivals, searched
+from dcflp_gui.project.trade_offs import (
+    Axis,
+    Curve,
+    as_question,
+    axes_of,
+    explore,
+    headings,
+    kept_curve,
+    own_points,
+    row,
+)
 from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
-from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
+from dcflp_gui.reports.pictures import Picture, layout_picture
 from dcflp_gui.reports.sections.blocks import FLOWS_IN_A_PANEL, HALF_PAGE, arranged, travel
 from dcflp_gui.reports.sections.cells import other_kinds
 from solvers import InputError, Progress
@@ -25,6 +41,65 @@ from solvers.subsets.limits import suits_subsets
 EXACT_SECONDS, SMALL_PLANT_SECONDS, LARGE_PLANT_SECONDS = 10.0, 1.0, 2.0
 # Up to this size, the search that needs no compile comes close enough for a comparison.
 MOST_MACHINES_UNCOMPILED = 40
+
+# For each trade-off. A plant of up to a dozen machines needs far less for a proof.
+TRADE_OFF_SECONDS = 3.0
+ONE_PLOT, TWO_PLOTS = QSize(780, 300), QSize(380, 260)
+# A longer curve is left to its plot.
+MOST_ROWS = 12
+
+
+def trade_offs(
+    project: Project, comparison: Comparison | None, monitor: ProgressMonitor
+) -> Section | None:
+    """The section on trade-offs, if machines move or the goal is not the plain one."""
+    if project.taken_goal.is_plain and not (comparison and comparison.moved):
+        return None
+    searches = (
+        _curve(project, axis, part) for axis, part in monitor.shared_among(axes_of(project))
+    )
+    curves = [curve for curve in searches if curve is not None and curve.points]
+    if not curves:
+        return None
+    size = ONE_PLOT if len(curves) == 1 else TWO_PLOTS
+    text = f"Each dot is the best layout found up to its figure. {curves[0].lesson}"
+    blocks: list[Block] = [
+        Paragraph(text.strip()),
+        Panels([_plot(project, curve, size) for curve in curves]),
+    ]
+    if 1 < len(curves[0].points) <= MOST_ROWS:
+        titles = headings(project, curves[0].axis)
+        rows = [row(project, point) for point in curves[0].points]
+        columns = zip(titles, zip(*rows, strict=True), strict=True)
+        blocks.append(ReportTable([Field(each, cells, is_number=True) for each, cells in columns]))
+    return Section("Trade-offs", blocks)
+
+
+def _curve(project: Project, axis: Axis, monitor: ProgressMonitor) -> Curve | None:
+    """The project's own curve, or else a new one. None if the project is no problem to solve."""
+    follow = monitor.follow(TRADE_OFF_SECONDS)
+
+    def note(so_far: Curve) -> None:
+        follow(Progress(None, None, None, so_far.found.seconds, so_far.found.compiling))
+
+    settings = RunSettings(time_limit=TRADE_OFF_SECONDS)
+    try:
+        curve = kept_curve(project, axis) or explore(
+            as_question(project, axis), axis, settings, note, monitor.should_stop
+        )
+    except InputError:
+        return None
+    monitor.reach(1)
+    return curve
+
+
+def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
+    axis, own = curve.axis, own_points(project, curve.axis, "This layout")
+
+    def draw(painter: QPainter, area: QRectF) -> None:
+        TradeOffPlot(project, axis, curve.points, own, area).draw(painter, LIGHT)
+
+    return Panel(axis.title, curve.standing, Picture(axis.title, size, draw))
 
 
 def rules(
@@ -68,10 +143,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
     all_kinds = rivals(replace(project, goal=project.goal.plain()))
     own = next(rival for rival in all_kinds if rival.kind.name == project.track.kind)
     others = [rival for rival in all_kinds if rival is not own]
-    others = [
-        _searched(rival, monitor.part(index / len(others), (index + 1) / len(others)))
-        for index, rival in enumerate(others)
-    ]
+    others = [_searched(rival, part) for rival, part in monitor.shared_among(others)]
     cost = project.evaluate().travel
     caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
     sentences = [f"This {own.kind.label.lower()} needs {travel(project, cost)}{caveat}."]

@@ -9,7 +9,7 @@ from PySide6.QtCore import QSize
 from dcflp_gui.files.exporters.tables import Column
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import WHOLE_FROM, digits_text, number_text, rough_text, travel_text
-from dcflp_gui.reports.content import Field, Panel, Panels
+from dcflp_gui.reports.content import Field, Panel, Panels, ReportTable
 from dcflp_gui.reports.pictures import Picture
 
 # On A4 and Letter, each of these gives type of just over 7 points, and two halves share a page.
@@ -38,6 +38,16 @@ def field_of(column: Column, *, bars: bool = False) -> Field:
     ]
     field = Field(column.title, cells, is_number=True)
     return replace(field, bars=[number / longest for number in numbers]) if bars else field
+
+
+def table_of(
+    headings: Sequence[str], rows: Sequence[Sequence[str]], *, numbers: bool = True
+) -> ReportTable:
+    """A table of these rows. With `numbers`, all columns but the first are set to the right."""
+    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
+    return ReportTable(
+        [Field(*column, is_number=numbers and place > 0) for place, column in columns]
+    )
 
 
 def aligned(numbers: Sequence[float]) -> list[str]:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QSize
 
 from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.files.exporters.tables import with_unit
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import amount_text, currency_text, percent_text, travel_text
@@ -70,7 +71,7 @@ def collisions_on_floor(project: Project) -> Section | None:
     centres = aligned(project.layout.positions[machines].tolist())
     fields = [
         Field("Machine", [project.machines[machine].name for machine in machines]),
-        Field(f"Centre ({unit})" if unit else "Centre", centres, is_number=True),
+        Field(with_unit("Centre", unit), centres, is_number=True),
         Field("Collides with", [each.other for each in found]),
     ]
     text = "The layout cannot be built as it is drawn. Move these machines, or optimize."

@@ -1,6 +1,5 @@
 """When demand changes: the layouts against the demands, how sure the saving is, and the plan."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -33,6 +32,7 @@ from dcflp_gui.project.uncertainty import draw_savings, saving_lack
 from dcflp_gui.project.wording import digits_text, per_period, percent_text, travel_text
 from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.reports.sections.blocks import table_of
 from solvers import InputError
 
 # For the optima of all demands together, where the project has none yet.
@@ -95,10 +95,10 @@ def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
     blocks: list[Block] = [
         Note(uncertainty.headline(project, draws), uncertainty.distribution(project, draws), tone),
         Panels([Panel(title, detail, Picture(title, QSize(WIDTH, PLOT_HEIGHT), draw))]),
-        _table(("Figure", "Saving"), uncertainty.facts(project, draws), numbers=False),
+        table_of(("Figure", "Saving"), uncertainty.facts(project, draws), numbers=False),
     ]
     if causes := uncertainty.cause_rows(project, draws):
-        blocks.append(_table(uncertainty.CAUSE_HEADINGS, causes))
+        blocks.append(table_of(uncertainty.CAUSE_HEADINGS, causes))
     return Section(uncertainty.TITLE, blocks)
 
 
@@ -109,7 +109,7 @@ def plan(project: Project) -> Section | None:
     text = f"{plans.standing(project, found)}. {plans.assumptions(project)}"
     blocks: list[Block] = [
         Note(plans.headline(project, found), text),
-        _table(plans.RIVAL_HEADINGS, plans.rival_rows(project, found)),
+        table_of(plans.RIVAL_HEADINGS, plans.rival_rows(project, found)),
     ]
     strips = strips_of(project, found)
     # Each further picture starts with the last row of the one before, for the moves from there.
@@ -118,13 +118,13 @@ def plan(project: Project) -> Section | None:
     if shows_numbers(project, WIDTH) and len(project.machines) <= MOST_IN_A_KEY:
         key = (f"{row}\N{NO-BREAK SPACE}{name}" for row, name in enumerate(project.names, start=1))
         blocks.append(Paragraph(f"{', '.join(key)}."))
-    blocks.append(_table(plans.PERIOD_HEADINGS, plans.period_rows(project, found)))
+    blocks.append(table_of(plans.PERIOD_HEADINGS, plans.period_rows(project, found)))
     moves = [move for period in plans.moves(project, found) for move in period]
     if len(moves) > MOST_MOVES:
         count = f"{digits_text(MOST_MOVES)} of {digits_text(len(moves))}"
         blocks.append(Paragraph(f"These are the first {count} moves."))
     if moves:
-        blocks.append(_table(plans.MOVE_HEADINGS, moves[:MOST_MOVES], numbers=False))
+        blocks.append(table_of(plans.MOVE_HEADINGS, moves[:MOST_MOVES], numbers=False))
     return Section("A plan over the periods", blocks)
 
 
@@ -133,12 +133,3 @@ def _timeline(project: Project, strips: list[PeriodStrip]) -> Panels:
     detail = "The track from its start, with loaded travel. Lines lead to the machines that move."
     draw = partial(draw_timeline, project=project, strips=strips, palette=LIGHT)
     return Panels([Panel(title, detail, Picture(title, size, draw))])
-
-
-def _table(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], *, numbers: bool = True
-) -> ReportTable:
-    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
-    return ReportTable(
-        [Field(*column, is_number=numbers and place > 0) for place, column in columns]
-    )

@@ -12,6 +12,7 @@ from dcflp_gui.files.exporters.tables import (
     machine_columns,
     start_column,
     station_columns,
+    with_unit,
 )
 from dcflp_gui.project import track_words
 from dcflp_gui.project.goals import MEASURES, goal_text, value_text
@@ -163,7 +164,7 @@ def _flows(project: Project) -> list[Block]:
     if count > len(shown):
         text += f" These are the {digits_text(len(shown))} largest; the workbook export has all."
     sources, lists = zip(*rows, strict=True)
-    heading = Column("To", (), project.settings.flow_unit).title
+    heading = with_unit("To", project.settings.flow_unit)
     return [Paragraph(text), ReportTable([Field("From", sources), Field(heading, lists)])]
 
 

@@ -1,5 +1,6 @@
-"""Where the machines stand, before and after."""
+"""Where the machines stand before and after, and the list of moves that a crew works from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -7,11 +8,12 @@ import numpy as np
 
 from dcflp_gui.drawing.palette import with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.files.exporters.tables import Column, layout_columns
+from dcflp_gui.files.exporters.tables import layout_columns, with_unit
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
+from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import digits_text, names_text, stretch_text
+from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text, stretch_text
 from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.blocks import (
@@ -22,9 +24,12 @@ from dcflp_gui.reports.sections.blocks import (
     field_of,
     travel,
 )
+from solvers.model.layout import Layout
 from solvers.model.placements import Placement, Stations
 
 MOST_NAMED = 20
+
+PARKED = "parked"
 
 
 def before_and_after(
@@ -72,7 +77,7 @@ def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> F
         track_words.move_text(project, track, shift, distance)
         for shift, distance in zip(shifts, distances, strict=True)
     ]
-    return Field(Column("Move", (), project.settings.length_unit).title, cells, is_number=True)
+    return Field(with_unit("Move", project.settings.length_unit), cells, is_number=True)
 
 
 def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
@@ -101,3 +106,66 @@ def _unused(project: Project) -> str:
         return f" Empty stations: {names_text(names, MOST_NAMED)}." if names else ""
     blocked = [stretch_text(each, unit) for each in track.blocked]
     return f" Blocked: {names_text(blocked, MOST_NAMED)}." if blocked else ""
+
+
+def moves(project: Project, comparison: Comparison | None) -> Section | None:
+    """The steps from the baseline to this layout. Cells have their moves in their own sections."""
+    if comparison is None or comparison.is_withheld or not (steps := move_sequence(comparison)):
+        return None
+    names, settings = project.names, project.settings
+    before, after = _places(comparison.today, comparison.baseline), _places(project, project.layout)
+    fields = [
+        Field("Step", [digits_text(number + 1) for number in range(len(steps))]),
+        Field("Do", [str(action) for action, _ in steps]),
+        Field("Machine", [names[machine] for _, machine in steps]),
+    ]
+    for heading, places, off_track in (("From", before, Action.RETURN), ("To", after, Action.PARK)):
+        for index, place in enumerate(places):
+            blank = "" if index else PARKED
+            cells = [blank if action is off_track else place.cells[each] for action, each in steps]
+            fields.append(replace(place, heading=f"{heading}{place.heading}", cells=cells))
+    if comparison.payback.moving:
+        amounts = aligned(project.move_costs.tolist())
+        costs = ["" if action is Action.RETURN else amounts[each] for action, each in steps]
+        heading = with_unit("Move cost", currency_text(settings))
+        fields.append(Field(heading, costs, is_number=True))
+    text = "In this sequence, each machine's new place is free when its turn comes. "
+    if parked := [names[machine] for action, machine in steps if action is Action.PARK]:
+        text += f"Meanwhile {names_text(parked, MOST_NAMED)} must be parked off the track"
+        at_once = counted(most_parked(steps), "machine")
+        text += f": keep room for {at_once} at a time. " if len(parked) > 1 else ". "
+    else:
+        text += "None has to be parked. "
+    text += _counting(project)
+    if project.hall is not None:
+        text += " The coordinates are those of a machine's middle in the drawing."
+    return Section("The moves, in sequence", [Paragraph(text), ReportTable(fields)])
+
+
+def _places(project: Project, layout: Layout) -> list[Field]:
+    """Where each machine stands, under headings that go on from "From" or "To"."""
+    placement, unit = project.placement, project.settings.length_unit
+    if placement.track.stations:
+        fields = [Field("", track_words.place_names(placement, layout), is_number=True)]
+    else:
+        fields = [Field(with_unit("", unit), aligned(layout.positions.tolist()), is_number=True)]
+    if track_words.shows_sides(project):
+        fields.append(Field(" side", layout.sides))
+    if project.hall is not None:
+        factor, unit = project.floor.own_measure(unit)
+        middles = factor * project.footprints(layout).middles
+        # To a millimetre or so in a hall, whatever the drawing's unit.
+        decimals = max(4 - math.floor(math.log10(factor * placement.length)), 0)
+        points = (f"{at.real:z.{decimals}f}, {at.imag:z.{decimals}f}" for at in middles.tolist())
+        fields.append(Field(with_unit(" x, y", unit), list(points), is_number=True))
+    return fields
+
+
+def _counting(project: Project) -> str:
+    placement = project.placement
+    if placement.track.stations:
+        return "From and To are stations."
+    zero = track_words.zero(project)
+    if placement.has_origin and not placement.has_positions:
+        zero = f"the centre of “{project.names[project.origin]}”"
+    return f"From and To are centres, measured {track_words.direction(project)} from {zero}."

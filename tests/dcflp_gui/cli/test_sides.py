@@ -12,7 +12,7 @@ from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.reports.formats import export
-from dcflp_gui.reports.sections.moves import moves
+from dcflp_gui.reports.sections.layout import moves
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, plant
 from tests.plants import SAMPLES
 

@@ -8,7 +8,7 @@ from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.formats import export
-from dcflp_gui.reports.sections import alternatives, moves
+from dcflp_gui.reports.sections import alternatives
 from solvers import Rule, solve
 from tests.plants import GEARBOX_FOR_TRAVEL
 
@@ -63,7 +63,7 @@ def oddly_named(optimized):
 def random_plant(monkeypatch):
     for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
         monkeypatch.setattr(alternatives, name, 0.05)
-    monkeypatch.setattr(moves, "SEARCH_SECONDS", 0.05)
+    monkeypatch.setattr(alternatives, "TRADE_OFF_SECONDS", 0.05)
 
     def make(size):
         generator = np.random.default_rng(size)

@@ -9,7 +9,7 @@ import pytest
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.reports.formats import ExportOptions, export
-from dcflp_gui.reports.pdf_plan_sheet import plan_sheet
+from dcflp_gui.reports.pdf import plan_sheet
 from solvers import InputError
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, hall, plant
 

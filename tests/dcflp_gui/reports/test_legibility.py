@@ -18,7 +18,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.reports.formats import ExportOptions, Paper
 from dcflp_gui.reports.pdf_blocks import Strip, Style, text_strips
 from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
-from dcflp_gui.reports.sections import alternatives, moves
+from dcflp_gui.reports.sections import alternatives
 from solvers import Rule, Vehicles
 
 # The running heads and the footer lie outside these margins, in points.
@@ -29,7 +29,7 @@ TOP_MARGIN, BOTTOM_MARGIN = 42, 54
 def short_searches(monkeypatch):
     for name in ("SMALL_PLANT_SECONDS", "LARGE_PLANT_SECONDS"):
         monkeypatch.setattr(alternatives, name, 0.05)
-    monkeypatch.setattr(moves, "SEARCH_SECONDS", 0.2)
+    monkeypatch.setattr(alternatives, "TRADE_OFF_SECONDS", 0.2)
 
 
 def written(page):

@@ -10,7 +10,7 @@ from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.trade_offs import AXES, explore, kept_curve, records_with
-from dcflp_gui.reports.sections import moves
+from dcflp_gui.reports.sections import alternatives
 
 MOVES = AXES["moves"]
 
@@ -22,9 +22,9 @@ def test_a_saved_trade_off_is_shown_with_no_new_search(optimized, tmp_path, monk
         project = replace(project, trade_offs=records_with(project, curve))
     write_project(project, tmp_path / "a.dcflp")
     project = read_project(tmp_path / "a.dcflp")
-    monkeypatch.delattr(moves, "explore")
+    monkeypatch.delattr(alternatives, "explore")
     monitor = ProgressMonitor(lambda share: None, lambda: False, lambda: None)
-    section = moves.trade_offs(project, against_baseline(project, project.layout), monitor)
+    section = alternatives.trade_offs(project, against_baseline(project, project.layout), monitor)
     rows = [(row[0], row[1], row[-1]) for row in section.blocks[-1].rows]
     assert rows == [
         ("0", "173,606 m", "Proven"),
