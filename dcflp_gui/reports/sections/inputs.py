@@ -73,9 +73,10 @@ def _stations(project: Project) -> list[Block]:
     """Even ones need no table."""
     if not project.placement.track.stations or project.track.station_count is not None:
         return []
-    names, positions, limits = station_columns(project)
+    names, positions, limits, *sides = station_columns(project)
     cells = ["any" if each is None else number_text(float(each)) for each in limits.values]
     fields = [field_of(names), field_of(positions), Field(limits.title, cells, is_number=True)]
+    fields += map(field_of, sides)
     return [Paragraph(f"The track has {counted(len(cells), 'station')}."), ReportTable(fields)]
 
 

@@ -13,8 +13,11 @@ from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.track_change import with_baseline_corrected, with_track
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.reports.content import ReportTable
+from dcflp_gui.reports.sections import inputs
 from dcflp_gui.reports.sections.layout import before_and_after
 from solvers import InputError, Station, solve
+from solvers.model.track import SIDES
 from tests.dcflp_gui.reports.test_data_exports import cells, highs_optimum
 
 STATIONS = tuple(
@@ -57,6 +60,14 @@ def test_a_row_has_no_stretch_back_to_its_start(exported, as_is):
     _, *rows = cells(exported(project, ".xlsx"), "Loads")
     assert len(rows) == 8
     assert sum(row[-1] for row in rows) == pytest.approx(project.problem().cost(project.order))
+
+
+def test_the_report_lists_the_side_of_each_station(as_is):
+    facing = [Station(8.0 * (at // 2), side=SIDES[at % 2]) for at in range(10)]
+    project = with_track(as_is, TrackSettings("loop", "stations", 60, stations=tuple(facing)))
+    tables = [block for block in inputs.data(project).blocks if isinstance(block, ReportTable)]
+    stations = next(table for table in tables if table.fields[0].heading == "Station")
+    assert [row[-1] for row in stations.rows] == ["outside", "inside"] * 5
 
 
 def test_the_report_of_a_row_says_nothing_of_going_round(exported, optimized):
