@@ -18,7 +18,7 @@ from dcflp_gui.files.options import LARGEST_VARIANT_SEED
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.catalogue import VARIANT_SEED
-from dcflp_gui.study.instances import THESIS_VARIANTS, VARIANTS, Folder, Instance
+from dcflp_gui.study.instances import GROUPS, THESIS_VARIANTS, VARIANTS, Choice, Folder, Instance
 from dcflp_gui.study.results import (
     ERROR,
     INVALID,
@@ -28,7 +28,6 @@ from dcflp_gui.study.results import (
     read_rows,
     write_rows,
 )
-from dcflp_gui.study.selection import GROUPS, Choice
 from dcflp_gui.study.study import Study
 from dcflp_gui.study.tables import TextTable, catalogue_table, summary_tables
 from dcflp_gui.study.thesis_tables import instance_tables

@@ -8,9 +8,8 @@ import pytest
 import dcflp_gui
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.study import catalogue
-from dcflp_gui.study.instances import Folder, Identity, kind_of
+from dcflp_gui.study.instances import Choice, Folder, Identity, kind_of
 from dcflp_gui.study.results import Key, Setup, StudyRow, write_rows
-from dcflp_gui.study.selection import Choice
 from dcflp_gui.study.study import BestKnown
 from dcflp_gui.study.tables import summary_tables
 from dcflp_gui.study.thesis_tables import instance_tables
