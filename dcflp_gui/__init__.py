@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from dcflp_gui.project.demand_table import DemandTable
     from dcflp_gui.project.project import Project
+    from dcflp_gui.project.records import Simulation
     from dcflp_gui.project.shortcuts import Suggestion
-    from dcflp_gui.project.simulation import Simulation
     from dcflp_gui.project.uncertainty import SavingDraws
     from dcflp_gui.study.catalogue import Entry
     from solvers import LayoutPlan, Result
@@ -61,7 +61,7 @@ def simulate(project: "Project", *, curve: bool = False, **options: Any) -> "Sim
     The options are those of ``dcflp simulate`` with underscores, such as ``vehicles=3``, and the
     functions `progress` and `stop`. Speed and handling times are options of `load`.
     """
-    from dcflp_gui.project.simulated import with_settings
+    from dcflp_gui.project.simulation import with_settings
     from dcflp_gui.simulation import sizing
 
     progress, stop = options.pop("progress", None), options.pop("stop", None)

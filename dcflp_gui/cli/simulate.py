@@ -10,8 +10,8 @@ from dcflp_gui.cli.option_groups import AsJson, changes_to
 from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.files.flags import Option
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import with_settings
-from dcflp_gui.project.simulation import Fleet, Simulation, SimulationSettings, Sizing
+from dcflp_gui.project.records import Fleet, Simulation, SimulationSettings, Sizing
+from dcflp_gui.project.simulation import with_settings
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.simulation import wording
 from dcflp_gui.system.exits import Exit

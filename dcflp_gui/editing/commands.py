@@ -21,17 +21,9 @@ from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goals import proposed_horizon
 from dcflp_gui.project.layouts import renumbered_centres, renumbered_sides
 from dcflp_gui.project.optimization import with_hand_layout_kept
-from dcflp_gui.project.parts import (
-    Machine,
-    PlacementRule,
-    Routing,
-    RunRecord,
-    Settings,
-    free_name,
-    name_key,
-)
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, free_name, name_key
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulation import Simulation, SimulationSettings
+from dcflp_gui.project.records import RunRecord, Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.working_hours import for_new_period

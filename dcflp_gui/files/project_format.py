@@ -42,12 +42,11 @@ from dcflp_gui.project.floor.floor import (
     Underlay,
 )
 from dcflp_gui.project.layouts import Centres, Configuration, NamedLayout
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing
 from dcflp_gui.project.plans import valid_record
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.records import Uncertainty
-from dcflp_gui.project.simulated import valid_simulation
-from dcflp_gui.project.simulation import Fleet, Simulation, Sizing
+from dcflp_gui.project.records import Fleet, RunRecord, Simulation, Sizing, Uncertainty
+from dcflp_gui.project.simulation import valid_simulation
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.trade_offs import valid_records
 from solvers import InputError, Rule, Shortcut, Station

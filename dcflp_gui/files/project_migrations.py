@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dcflp_gui.project import demand_table, plans, trade_offs
+from dcflp_gui.project import fingerprints, trade_offs
 from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.parts import free_name, hex_colour, name_key
@@ -162,17 +162,17 @@ def with_results_for_its_hall(project: Project) -> Project:
     if project.hall is None or not is_single_file(project.model):
         return project
 
-    def fingerprints(each: Project) -> list[str]:
+    def of_all_results(each: Project) -> list[str]:
         curves = (trade_offs.fingerprint(each, axis) for axis in trade_offs.AXES.values())
         return [
             each.fingerprint,
-            plans.fingerprint(each),
+            fingerprints.of_plan(each),
             *curves,
-            *demand_table.fingerprints(each),
+            *fingerprints.of_demands(each),
         ]
 
     bare = replace(project, floor=Floor())
-    renewed = dict(zip(fingerprints(bare), fingerprints(project), strict=True))
+    renewed = dict(zip(of_all_results(bare), of_all_results(project), strict=True))
 
     def carried(record: Any, layouts: Iterable[NamedLayout]) -> Any:
         if not all(stands_clear(project.evaluate(project.layout_of(each))) for each in layouts):

@@ -37,14 +37,19 @@ from dcflp_gui.project.parts import (
     Machine,
     PlacementRule,
     Routing,
-    RunRecord,
     Settings,
     check_number,
     free_name,
     name_key,
 )
-from dcflp_gui.project.records import Optimum, PlanRecord, TradeOffRecord, Uncertainty
-from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.records import (
+    Optimum,
+    PlanRecord,
+    RunRecord,
+    Simulation,
+    TradeOffRecord,
+    Uncertainty,
+)
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_DRAWN, AS_LISTED

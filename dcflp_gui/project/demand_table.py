@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from dcflp_gui.project.demands import demands_digest
+from dcflp_gui.project import fingerprints
 from dcflp_gui.project.optimization import RunSettings, layout_found, solve_project
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Optimum
@@ -24,20 +24,12 @@ EXPLANATION = (
 )
 
 
-def fingerprints(project: Project) -> list[str]:
-    """A fingerprint for each demand, so that editing one keeps what is known of the others."""
-    return [
-        project.plant_key(demands_digest([demand], weighted=False))
-        for demand in project.each_demand
-    ]
-
-
 def valid_optima(project: Project) -> list[Optimum | None]:
     """The saved optimum of each demand, or None where none holds for the data as it is."""
     if not project.optima:
         return [None] * len(project.each_demand)
     known = {optimum.fingerprint: optimum for optimum in project.optima}
-    return list(map(known.get, fingerprints(project)))
+    return list(map(known.get, fingerprints.of_demands(project)))
 
 
 def cost_of(project: Project, index: int, optimum: Optimum) -> float:
@@ -56,7 +48,7 @@ def with_optima(
     `progress` gets the project so far. The result is that of a search that found no layout.
     """
     check_settings(settings.time_limit, settings.seed, settings.threads)
-    optima, keys, seconds = valid_optima(project), fingerprints(project), 0.0
+    optima, keys, seconds = valid_optima(project), fingerprints.of_demands(project), 0.0
     wanted = [
         index
         for index, (known, demand) in enumerate(zip(optima, project.each_demand, strict=True))
@@ -126,7 +118,7 @@ class DemandTable:
         self.names = [demand.name for demand in project.named_demands]
         own = [(CURRENT, project.layout), *project.layouts_here.items()]
         self.rows = [LayoutRow(name, layout) for name, layout in own]
-        self._keys = fingerprints(project)
+        self._keys = fingerprints.of_demands(project)
         self._costs: dict[Layout, list[float]] = {}
         if earlier is not None and earlier._keys == self._keys:
             layouts = (row.layout for row in self.rows + self.best_rows)

@@ -1,6 +1,5 @@
 """Several demands that share a project's machines: scenarios, or periods in their order."""
 
-import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -192,16 +191,6 @@ def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]
         distinct.append(next(each for each in spellings if name_key(each) not in keys))
         keys.add(name_key(distinct[-1]))
     return distinct
-
-
-def demands_digest(demands: Iterable[Demand], *, weighted: bool = True) -> bytes:
-    """A hash of the demands' flows and weights, but not of their names."""
-    digest = hashlib.sha256()
-    for demand in demands:
-        digest.update(repr((float(demand.weight) * weighted, len(demand.trips.amounts))).encode())
-        for column, kind in zip(demand.trips, ("<i4", "<i4", "<f8"), strict=True):
-            digest.update(np.ascontiguousarray(column, dtype=kind).data)
-    return digest.digest()
 
 
 @dataclass(frozen=True)

@@ -5,50 +5,105 @@ Project files keep them, so what goes into one must not change from release to r
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from dcflp_gui.project.data import ProjectData
-from dcflp_gui.project.demands import demands_digest
-from dcflp_gui.project.goal_settings import GoalSettings
-from solvers import Rule
+from solvers.model.demand import Demand
 from solvers.model.hall import Hall
 from solvers.model.layout import Layout
-from solvers.model.numbers import Floats
 from solvers.model.problem import PACKED_LOOP
 from solvers.model.room import has_room_of_its_own
+
+if TYPE_CHECKING:
+    from dcflp_gui.project.project import Project
 
 HALL_DIGITS = 9
 
 
-def problem_key(
-    project: ProjectData, conditions: bytes, goal: GoalSettings, homes: Floats | None
+def of_problem(project: "Project") -> str:
+    """Equal for two projects only if a bound for the one holds for the other."""
+    goal = b"" if project.intended_goal.is_plain else repr(_goal_in_use(project)).encode()
+    demands = _demands(project.each_demand) if project.demands else b""
+    lengths, flows = _numbers(project.lengths), _numbers(project.flows)
+    return _digest(_conditions(project), goal, lengths, flows, demands)
+
+
+def of_demands(project: "Project") -> list[str]:
+    """One for each demand's optimum, so that editing a demand keeps what is known of the others."""
+    plant = _plant(project)
+    return [_digest(plant, _demands([each], weighted=False)) for each in project.each_demand]
+
+
+def of_plan(project: "Project") -> str:
+    """A plan depends on prices and limits, but not on the goal, weights or current layout."""
+    goal, homes = project.goal, project.homes
+    numbers = [
+        *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
+        *project.move_costs,
+        *(() if homes is None else homes),
+        *_further_prices(project),
+    ]
+    data = repr([None if each is None else float(each) + 0.0 for each in numbers]).encode()
+    return _digest(_plant(project), data, _demands(project.each_demand, weighted=False))
+
+
+def of_trade_off(question: "Project") -> str:
+    """A trade-off depends on the problem without the limit that it varies, and on the baseline."""
+    homes = b"" if question.homes is None else _numbers(question.homes)
+    return _digest(_plant(question), question.fingerprint.encode(), homes)
+
+
+def of_simulation(
+    project: "Project", layout: Layout, settings: Iterable[object], demands: Sequence[Demand]
 ) -> str:
-    """The fingerprint of all that a bound rests on."""
-    digest = hashlib.sha256(conditions)
-    if not goal.is_plain:
-        digest.update(repr(_goal_in_use(project, goal, homes)).encode())
-    for values in (project.lengths, project.flows):
-        # Adding zero turns -0.0 into 0.0.
-        digest.update(np.ascontiguousarray(values + 0.0, dtype="<f8").data)
-    if project.demands:
-        digest.update(demands_digest(project.each_demand))
+    """A simulation depends on these settings and demands, the layout, track and vehicles."""
+    vehicles = [float(each) for each in astuple(project.vehicles)] if project.vehicles else None
+    placement = project.placement
+    text = repr((tuple(settings), vehicles, placement.kind.name, float(placement.length)))
+    if placement.has_feed_points or placement.track.shortcuts:
+        shortcuts = [(each.start, each.end, each.length) for each in placement.track.shortcuts]
+        text += repr(((placement.feeds + 0.0).tolist(), shortcuts))
+    if len(demands) > 1:
+        text += repr([len(each.trips.amounts) for each in demands])
+    columns = (_numbers(column) for each in demands for column in each.trips)
+    return _digest(text.encode(), _numbers(layout.positions), *columns)
+
+
+def _digest(*parts: bytes | memoryview) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part)
     return digest.hexdigest()[:32]
 
 
-def plant_key(project: ProjectData, conditions: bytes, data: bytes) -> str:
-    """The fingerprint of the lengths, the `conditions_key` and this further `data`."""
-    lengths = np.ascontiguousarray(project.lengths, dtype="<f8").tobytes()
-    return hashlib.sha256(conditions + lengths + data).hexdigest()[:32]
+def _numbers(values: NDArray[Any]) -> memoryview:
+    """The same bytes on every computer. Adding zero turns -0.0 into 0.0."""
+    return np.ascontiguousarray(values + 0.0, dtype="<f8").data
 
 
-def conditions_key(
-    project: ProjectData, rules: Sequence[Rule], unmoved: Layout | None, hall: Hall | None
-) -> bytes:
+def _plant(project: "Project") -> bytes:
+    return _conditions(project) + _numbers(project.lengths).tobytes()
+
+
+def _demands(demands: Iterable[Demand], *, weighted: bool = True) -> bytes:
+    """A hash of the demands' flows and weights, but not of their names."""
+    digest = hashlib.sha256()
+    for demand in demands:
+        digest.update(
+            repr((float(demand.weight) if weighted else 0.0, len(demand.trips.amounts))).encode()
+        )
+        for column, kind in zip(demand.trips, ("<i4", "<i4", "<f8"), strict=True):
+            digest.update(np.ascontiguousarray(column, dtype=kind).data)
+    return digest.digest()
+
+
+def _conditions(project: "Project") -> bytes:
     """All that decides which layouts are allowed: the rules, the track, the sides and the hall."""
+    rules, unmoved, hall = project.active_rules, project.unmoved, project.hall
     stated = [(rule.kind, rule.machines, rule.value) for rule in rules]
     text = repr((stated, project.origin) if stated else None)
     if (track := project.track.track) != PACKED_LOOP:
@@ -83,10 +138,11 @@ def _hall_key(hall: Hall) -> bytes:
     return bytes((numbers.round(digits) + 0.0).astype("<c16").data)
 
 
-def _goal_in_use(project: ProjectData, goal: GoalSettings, homes: Floats | None) -> list[object]:
+def _goal_in_use(project: "Project") -> list[object]:
     """Only what the value and the limits rest on, so that another price voids no proof."""
+    goal, homes = project.intended_goal, project.homes
     numbers = {
-        "price": (project.settings.price or 0.0, goal.periods, *further_prices(project)),
+        "price": (project.settings.price or 0.0, goal.periods, *_further_prices(project)),
         "move_costs": project.move_costs,
         "baseline": () if homes is None else homes,
     }
@@ -94,7 +150,7 @@ def _goal_in_use(project: ProjectData, goal: GoalSettings, homes: Floats | None)
     return [goal.name, *((np.array(each, dtype=np.float64) + 0.0).tolist() for each in in_use)]
 
 
-def further_prices(project: ProjectData) -> tuple[float, ...]:
+def _further_prices(project: "Project") -> tuple[float, ...]:
     """What money rests on beside loaded travel; nothing if only that has a price."""
     goal, prices = project.goal, []
     if goal.vehicle_price and project.vehicles is not None:

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goals import MEASURES
-from dcflp_gui.project.parts import RunRecord, free_name
+from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import RunRecord
 from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.version import __version__

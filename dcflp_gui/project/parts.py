@@ -226,41 +226,6 @@ class Settings:
 
 
 @dataclass(frozen=True)
-class RunRecord:
-    """An optimization: how to repeat it, and what it found for the data with this `fingerprint`.
-
-    `start` is the order that it started from. It is empty if it started from none, and None if
-    that is not known: the file is of version 1, or machines have come or gone since.
-    `lower_bound` is about the goal's `value`, which is None where that is the cost.
-    Regret is measured from `least_costs`, one for each demand. With cells, `bounds` has one on the
-    travel in each, and last on the main track. If the run `took_fallback`, all of it is about the
-    goal travel, which it had to take in place of what the goal auto means for this data.
-    """
-
-    method: str
-    time_limit: float
-    seed: int
-    threads: int | None
-    relaxation: str
-    version: str
-    seconds: float
-    cost: float
-    lower_bound: float | None
-    fingerprint: str
-    start: tuple[int, ...] | None = None
-    value: float | None = None
-    least_costs: tuple[float, ...] = ()
-    least_is_proven: bool = False
-    bounds: tuple[float | None, ...] = ()
-    took_fallback: bool = False
-
-    @property
-    def reached(self) -> float:
-        """The goal's value."""
-        return self.cost if self.value is None else self.value
-
-
-@dataclass(frozen=True)
 class Assumption:
     """`text` is a whole sentence for the reader of a report, and `about` is one of `SUBJECTS`.
 

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcflp_gui.project import track_words
+from dcflp_gui.project import fingerprints, track_words
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.demands import demands_digest
-from dcflp_gui.project.fingerprints import further_prices
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings
@@ -68,19 +66,6 @@ def _without_goal(project: Project) -> Project:
     return project if is_travel else replace(project, goal=project.goal.for_travel())
 
 
-def fingerprint(project: Project) -> str:
-    """A fingerprint of all that a plan depends on: not the goal, weights or current layout."""
-    goal, homes = project.goal, project.homes
-    numbers = [
-        *(project.origin, project.settings.price, goal.periods, goal.max_peak, goal.max_moves),
-        *project.move_costs,
-        *(() if homes is None else homes),
-        *further_prices(project),
-    ]
-    data = repr([None if each is None else float(each) + 0.0 for each in numbers]).encode()
-    return project.plant_key(data + demands_digest(project.each_demand, weighted=False))
-
-
 def search_plan(
     project: Project,
     settings: RunSettings,
@@ -112,7 +97,7 @@ def with_plan(project: Project, found: LayoutPlan) -> Project:
     best = min(plans, key=lambda plan: plan.value or 0.0)
     both = zip(project.named_demands, layouts_of(project, best), strict=True)
     record = PlanRecord(
-        fingerprint(project),
+        fingerprints.of_plan(project),
         tuple(project.named(demand.name, layout) for demand, layout in both),
         max(known("lower_bound"), default=None),
         min(known("never_move"), default=None),
@@ -125,7 +110,9 @@ def valid_record(project: Project) -> PlanRecord | None:
     """The project's plan as it is kept, unless the data has changed since."""
     record = project.plan
     fits = record is not None and len(record.layouts) == len(project.each_demand)
-    return record if record and fits and record.fingerprint == fingerprint(project) else None
+    return (
+        record if record and fits and record.fingerprint == fingerprints.of_plan(project) else None
+    )
 
 
 def valid_plan(project: Project) -> LayoutPlan | None:

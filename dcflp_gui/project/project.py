@@ -20,9 +20,7 @@ from dcflp_gui.project.data import ProjectData
 from dcflp_gui.project.floor.footprints import hall_of, shortcuts_through, standing
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, layout_from
-from dcflp_gui.project.parts import (
-    RunRecord,
-)
+from dcflp_gui.project.records import RunRecord
 from dcflp_gui.project.wording import names_text, rule_text
 from solvers import Goal, InputError, Problem, Rule
 from solvers.model.cells import GOAL_REMEDY, goal_obstacle
@@ -406,15 +404,7 @@ class Project(ProjectData):
     @cached_property
     def fingerprint(self) -> str:
         """Equal for two projects only if a bound for the one holds for the other."""
-        return fingerprints.problem_key(self, self._conditions_key, self.intended_goal, self.homes)
-
-    def plant_key(self, data: bytes) -> str:
-        """A fingerprint of the lengths, track and rules, with this in place of flows and goal."""
-        return fingerprints.plant_key(self, self._conditions_key, data)
-
-    @property
-    def _conditions_key(self) -> bytes:
-        return fingerprints.conditions_key(self, self.active_rules, self.unmoved, self.hall)
+        return fingerprints.of_problem(self)
 
     @property
     def valid_run(self) -> RunRecord | None:

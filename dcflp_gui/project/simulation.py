@@ -1,175 +1,130 @@
-"""What a project keeps of the vehicles' simulation: its settings, and the last result."""
+"""A project's simulation: changing its settings, and which of its results still hold."""
 
-import operator
-from dataclasses import dataclass, field
+from dataclasses import asdict, replace
+from typing import Any
 
-from solvers import InputError
-from solvers.model.numbers import checked_number
-
-DEFAULT_MAX_WAIT = 300.0
-MAX_VEHICLES = 500
-MAX_LOADS_A_VEHICLE = 1000
-LARGEST_SEED = 2**32 - 1
-# Runs repeat until the 95 % interval of the mean wait is within this share of it.
-PRECISION = 0.03
+from dcflp_gui.project import fingerprints
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import Estimate, Simulation, Sizing
+from dcflp_gui.project.wording import digits_text, number_text
+from solvers.model.demand import Demand
+from solvers.model.layout import Layout
 
 
-@dataclass(frozen=True)
-class SimulationSettings:
-    """What to simulate. With no `vehicles`, the fewest with a mean wait of `max_wait` s are found.
+def with_settings(
+    project: Project,
+    vehicles: int | None = None,
+    for_demand: str | None = None,
+    **changes: Any,
+) -> Project:
+    """Set up a new simulation. Settings that are left out or None stay the project's."""
+    if for_demand is not None:
+        for_demand = project.demands.names[project.demands.index(for_demand)]
+    given = {name: value for name, value in changes.items() if value is not None}
+    given |= {"vehicles": vehicles, "for_demand": for_demand}
+    settings = replace(project.simulation.settings, **given)
+    return replace(project, simulation=Simulation(settings))
 
-    `peak_factor` scales all flows. `min_distance` is kept from the front of one vehicle to the
-    front of the next. Of several demands, only the one named in `for_demand` counts, or else each.
+
+def chosen_demand(project: Project) -> str | None:
+    """The name in the settings, while the project has such a demand."""
+    name = project.simulation.settings.for_demand
+    return name if name in project.demands.names else None
+
+
+def simulated_demands(project: Project) -> dict[int | None, Demand]:
+    """Each of several demands under its index, or else the only or chosen one under None."""
+    if name := chosen_demand(project):
+        return {None: project.each_demand[project.demands.index(name)]}
+    return dict(enumerate(project.each_demand)) if project.demands else {None: project.demand}
+
+
+def is_for_mean(project: Project, sizing: Sizing) -> bool:
+    """Whether this saved result is for the weighted mean of several demands."""
+    return sizing.for_mean and bool(project.demands) and chosen_demand(project) is None
+
+
+def fingerprint(project: Project, layout: Layout, saved: Sizing | None = None) -> str:
+    """A fingerprint of all that a simulation of this layout depends on, but its time limit.
+
+    With `saved`, it is for the question that this result answers, if that can no longer be asked.
     """
-
-    vehicles: int | None = None
-    max_wait: float = DEFAULT_MAX_WAIT
-    peak_factor: float = 1.0
-    even_calls: bool = False
-    loads_per_vehicle: int = 1
-    min_distance: float = 0.0
-    sidings: bool = False
-    seed: int = 1
-    time_limit: float = 20.0
-    for_demand: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.vehicles is not None:
-            self._check_whole("vehicles", "the number of vehicles", 1, MAX_VEHICLES)
-        self._check_whole("loads_per_vehicle", "the loads per vehicle", 1, MAX_LOADS_A_VEHICLE)
-        self._check_whole("seed", "the seed", 0, LARGEST_SEED)
-        self._check_number("max_wait", "the longest mean wait")
-        self._check_number("peak_factor", "the peak factor")
-        self._check_number("min_distance", "the least distance", zero_allowed=True)
-        self._check_number("time_limit", "the time limit")
-        for name in ("even_calls", "sidings"):
-            object.__setattr__(self, name, bool(getattr(self, name)))
-
-    def _check_number(self, name: str, what: str, *, zero_allowed: bool = False) -> None:
-        number = checked_number(what, getattr(self, name), zero_allowed=zero_allowed)
-        object.__setattr__(self, name, number)
-
-    def _check_whole(self, name: str, what: str, least: int, most: int) -> None:
-        given = getattr(self, name)
-        try:
-            number = operator.index(given)
-        except TypeError:
-            raise InputError(f"{what} must be a whole number, not {given!r}") from None
-        if not least <= number <= most:
-            raise InputError(f"{what} must be from {least} to {most:,}, not {number:,}")
-        object.__setattr__(self, name, number)
+    settings = asdict(project.simulation.settings) | {"time_limit": 1.0, "for_demand": None}
+    demands = list(simulated_demands(project).values())
+    if saved is not None and saved.max_wait is None:
+        settings["max_wait"] = None
+    if saved is not None and is_for_mean(project, saved):
+        demands = [project.demand]
+    return fingerprints.of_simulation(project, layout, settings.values(), demands)
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A simulated figure. Its 95 % interval reaches `margin` to each side, if that is known."""
+def valid_simulation(project: Project) -> Simulation:
+    """The project's own, without the results whose data has changed since."""
+    return still_valid(project.simulation, project)
 
-    value: float
-    margin: float | None = None
 
-    @property
-    def interval(self) -> tuple[float, float] | None:
-        if self.margin is None:
+def still_valid(simulation: Simulation, project: Project) -> Simulation:
+    """The simulation with only those results that are about the project as it is."""
+
+    def kept(sizing: Sizing | None, plant: Project, layout: Layout | None) -> Sizing | None:
+        if not (sizing and layout and sizing.fingerprint == fingerprint(plant, layout, sizing)):
             return None
-        return max(0.0, self.value - self.margin), self.value + self.margin
+        demands = {fleet.demand for fleet in (*sizing.fleets, *sizing.by_demand)}
+        return sizing if demands <= {None, *range(len(project.demands))} else None
 
-    def is_within(self, share: float) -> bool:
-        """Whether the interval reaches no further than this share of the value."""
-        return self.margin is not None and self.margin <= share * self.value
-
-    def excludes(self, value: float) -> bool:
-        """Whether `value` lies outside the interval."""
-        return self.margin is not None and abs(value - self.value) > self.margin
-
-
-@dataclass(frozen=True)
-class Shares:
-    """The shares of the vehicles' time, which add up to 1. `loaded` and `empty` are driving."""
-
-    loaded: float
-    empty: float
-    handling: float
-    blocked: float
+    if simulation.layout is None or not kept(simulation.layout, project, project.layout):
+        return Simulation(simulation.settings)
+    if simulation.baseline is None or project.named_baseline is None:
+        return replace(simulation, baseline=None)
+    today = project.layout_of(project.named_baseline)
+    return replace(simulation, baseline=kept(simulation.baseline, project.today, today))
 
 
-@dataclass(frozen=True)
-class Fleet:
-    """How so many vehicles do. Waits are in seconds, from a load's call to its pick-up.
+def wait_text(wait: Estimate) -> str:
+    """106 ± 3 s, or 8.42 ± 0.21 s."""
+    decimals = 0 if wait.value >= 100 else 1 if wait.value >= 10 else 2
+    margin = "" if wait.margin is None else f" ± {digits_text(wait.margin, decimals)}"
+    return f"{digits_text(wait.value, decimals)}{margin} s"
 
-    `capacity` is the most that they can carry, as a share of the load. `delivered` and
-    `loaded_travel` are for a period, and `longest_queues` has a number of loads for each machine.
-    If the fleet does not keep up, waits and queues are those of short runs and have no interval.
-    Where every demand is simulated, `demand` is the index of the one that these figures are for.
+
+def fleet_summary(project: Project) -> str:
+    """The simulated fleet in a few words, as "3, mean wait 106 s".
+
+    It is empty unless the project has a result that still holds and answers its settings.
     """
-
-    vehicles: int
-    keeps_up: bool
-    capacity: Estimate
-    mean_wait: Estimate
-    wait_95: Estimate
-    delivered: float
-    loaded_travel: float
-    shares: Shares
-    longest_queues: tuple[int, ...]
-    runs: int
-    hours: float
-    demand: int | None = None
-
-    def meets(self, max_wait: float) -> bool:
-        """Whether it keeps up, with a mean wait of at most so many seconds."""
-        return self.keeps_up and self.mean_wait.value <= max_wait
+    simulation = valid_simulation(project)
+    sizing, fleet = simulation.layout, simulation.fleet
+    if sizing is None or not sizing.is_complete or former_question_text(project, simulation):
+        return ""
+    if fleet is None:
+        return "no fleet keeps up"
+    demand = simulation.settings.for_demand if project.demands else None
+    count = digits_text(fleet.vehicles) + (f" for {demand} alone" if demand else "")
+    if not fleet.keeps_up:
+        return f"{count}, not keeping up"
+    return f"{count}, mean wait {wait_text(Estimate(fleet.mean_wait.value))}"
 
 
-@dataclass(frozen=True)
-class Sizing:
-    """The fleets that were simulated on one layout, from the smallest, and what they showed.
-
-    `least` keeps up, and `least_for_wait` also meets `max_wait`. If no fleet meets that, `knee` is
-    the one after which more vehicles hardly help. Each is None if it was not sought or not found.
-    `bottleneck` is a machine, if no fleet can carry the load. `is_complete` is false if Stop or the
-    time limit left one of those questions open.
-
-    With several demands, each of `fleets` is for the one in which its loads wait longest, and
-    `by_demand` has the answer in each. Only a result from a project of format 2 can have no
-    `max_wait`, or be `for_mean`: for the weighted mean of the demands, unless one was chosen.
-    """
-
-    fingerprint: str
-    lower_estimate: int
-    fleets: tuple[Fleet, ...] = ()
-    least: int | None = None
-    least_for_wait: int | None = None
-    bottleneck: int | None = None
-    is_complete: bool = False
-    knee: int | None = None
-    by_demand: tuple[Fleet, ...] = ()
-    max_wait: float | None = DEFAULT_MAX_WAIT
-    for_mean: bool = False
-
-    @property
-    def recommended(self) -> int | None:
-        """The number of vehicles that the search has come to."""
-        return self.least_for_wait or self.knee or (self.least if self.is_complete else None)
-
-    def fleet_of(self, vehicles: int | None) -> Fleet | None:
-        """The figures for so many vehicles, if they were simulated."""
-        return next((fleet for fleet in self.fleets if fleet.vehicles == vehicles), None)
+def former_question_text(project: Project, simulation: Simulation) -> str:
+    """What a result from a project of format 2 leaves open of the question that is asked now."""
+    sizing, fleet, settings = simulation.layout, simulation.fleet, simulation.settings
+    assert sizing is not None
+    if is_for_mean(project, sizing):
+        return (
+            "This saved result is for the weighted mean of the demands. Simulate again for a fleet "
+            "that serves every demand."
+        )
+    only_keeps_up = not (settings.vehicles or sizing.least_for_wait or sizing.knee)
+    if fleet and only_keeps_up and not fleet.meets(settings.max_wait):
+        return (
+            f"This saved fleet does not have {limit_text(settings.max_wait)}. Simulate again for a "
+            "recommendation."
+        )
+    return ""
 
 
-@dataclass(frozen=True)
-class Simulation:
-    """The settings, and what they gave for the `layout` and the `baseline`.
-
-    Those two count only while their fingerprints hold: see `simulated.valid_simulation`.
-    """
-
-    settings: SimulationSettings = field(default_factory=SimulationSettings)
-    layout: Sizing | None = None
-    baseline: Sizing | None = None
-
-    @property
-    def fleet(self) -> Fleet | None:
-        """The answer: the fleet that was given, or else the one that is recommended."""
-        if (sizing := self.layout) is None or not sizing.is_complete:
-            return None
-        return sizing.fleet_of(self.settings.vehicles or sizing.recommended)
+def limit_text(seconds: float) -> str:
+    """a mean wait of at most 5 minutes, or of at most 90 s."""
+    in_minutes = seconds > 60 and seconds % 60 == 0
+    time = number_text(seconds / 60, "minutes") if in_minutes else number_text(seconds, "s")
+    return f"a mean wait of at most {time}"

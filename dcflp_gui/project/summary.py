@@ -22,7 +22,7 @@ from dcflp_gui.project.goals import (
 )
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import fleet_summary
+from dcflp_gui.project.simulation import fleet_summary
 from dcflp_gui.project.verdict import Grade, Verdict, stands_clear, verdict
 from dcflp_gui.project.wording import (
     amount_text,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from dcflp_gui.project import goals
+from dcflp_gui.project import fingerprints, goals
 from dcflp_gui.project.comparison import Change, Comparison, against_baseline
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.optimization import RunSettings, layout_found, record_run
@@ -153,9 +153,7 @@ def as_question(project: Project, axis: Axis) -> Project:
 
 def fingerprint(project: Project, axis: Axis) -> str:
     """A fingerprint of all that the trade-off against this figure depends on."""
-    question, homes = as_question(project, axis), project.homes
-    positions = b"" if homes is None else (homes + 0.0).astype("<f8").tobytes()
-    return question.plant_key(question.fingerprint.encode() + positions)
+    return fingerprints.of_trade_off(as_question(project, axis))
 
 
 def valid_records(project: Project) -> list[TradeOffRecord]:

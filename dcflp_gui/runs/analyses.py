@@ -12,11 +12,12 @@ from PySide6.QtCore import QObject
 
 from dcflp_gui.editing import commands, demand_commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.project import demand_table, plans, shortcuts, simulated
+from dcflp_gui.project import demand_table, fingerprints, plans, shortcuts
 from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, price_rules, record_run, solve_project
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.records import Simulation
+from dcflp_gui.project.simulation import fingerprint, fleet_summary, still_valid, valid_simulation
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.runs.job import ProjectJob, Report, ShouldStop
 from solvers import LayoutPlan, Progress, Status
@@ -67,7 +68,7 @@ class Findings(NamedTuple):
 
 def optima_job(document: Document, parent: QObject) -> ProjectJob:
     """The job for `find_optima`. Its answer is one undo step, also after Stop."""
-    job = ProjectJob(document, parent, demand_table.fingerprints)
+    job = ProjectJob(document, parent, fingerprints.of_demands)
     job.succeeded.connect(partial(_record_findings, job, demand_commands.record_optima))
     return job
 
@@ -90,7 +91,7 @@ def find_optima(
 
 def plan_job(document: Document, parent: QObject) -> ProjectJob:
     """The job for `find_plan`. Its answer is one undo step, also after Stop."""
-    job = ProjectJob(document, parent, plans.fingerprint)
+    job = ProjectJob(document, parent, fingerprints.of_plan)
     job.succeeded.connect(partial(_record_findings, job, demand_commands.record_plan))
     return job
 
@@ -137,7 +138,7 @@ def simulation_job(document: Document, parent: QObject) -> ProjectJob:
     """The job for `simulate_vehicles`. It depends on the layout too, and makes one undo step."""
 
     def key(project: Project) -> str:
-        return simulated.fingerprint(project, project.layout)
+        return fingerprint(project, project.layout)
 
     job = ProjectJob(document, parent, key, "simulation")
     job.succeeded.connect(partial(_record_simulation, job))
@@ -160,15 +161,15 @@ def simulation_so_far(job: ProjectJob) -> Simulation:
     """What the running simulation knows so far, or else the result that the project keeps."""
     project = job.document.project
     if job.progress is None:
-        return simulated.valid_simulation(project)
-    return simulated.still_valid(job.progress.simulation, project)
+        return valid_simulation(project)
+    return still_valid(job.progress.simulation, project)
 
 
 def _record_simulation(job: ProjectJob, simulation: Simulation) -> None:
     project = job.document.project
-    earlier = simulated.valid_simulation(project).layout
+    earlier = valid_simulation(project).layout
     # A stopped run replaces a whole result only if it answers what that one leaves open.
-    is_news = simulation.fleet is not None and not simulated.fleet_summary(project)
+    is_news = simulation.fleet is not None and not fleet_summary(project)
     keeps_earlier = job.was_stopped and earlier and earlier.is_complete and not is_news
     if simulation.layout is None or keeps_earlier:
         return

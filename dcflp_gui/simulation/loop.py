@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import chosen_demand, simulated_demands
-from dcflp_gui.project.simulation import MAX_VEHICLES, SimulationSettings
+from dcflp_gui.project.records import MAX_VEHICLES, SimulationSettings
+from dcflp_gui.project.simulation import chosen_demand, simulated_demands
 from dcflp_gui.project.wording import number_text
 from solvers import InputError, Vehicles
 from solvers.model.demand import Demand

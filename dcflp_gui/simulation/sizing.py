@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import fingerprint
-from dcflp_gui.project.simulation import Simulation, Sizing
+from dcflp_gui.project.records import Simulation, Sizing
+from dcflp_gui.project.simulation import fingerprint
 from dcflp_gui.simulation.loop import Loop, most_jammed
 from dcflp_gui.simulation.model import Check
 from dcflp_gui.simulation.trials import Trial

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from dcflp_gui.project.simulation import PRECISION, Estimate, Fleet, Shares
+from dcflp_gui.project.records import PRECISION, Estimate, Fleet, Shares
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.model import Check, SimulationRun, calls, calls_in_proportion, first_calls
 from solvers.model.goal import SECONDS_AN_HOUR

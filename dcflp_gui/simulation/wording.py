@@ -3,19 +3,8 @@
 from dataclasses import asdict
 
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import (
-    chosen_demand,
-    former_question_text,
-    limit_text,
-    wait_text,
-)
-from dcflp_gui.project.simulation import (
-    MAX_VEHICLES,
-    PRECISION,
-    Fleet,
-    Simulation,
-    Sizing,
-)
+from dcflp_gui.project.records import MAX_VEHICLES, PRECISION, Fleet, Simulation, Sizing
+from dcflp_gui.project.simulation import chosen_demand, former_question_text, limit_text, wait_text
 from dcflp_gui.project.wording import (
     digits_text,
     layout_phrase,

@@ -13,7 +13,7 @@ import dcflp_gui
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import with_settings
+from dcflp_gui.project.simulation import with_settings
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.model import SimulationRun, calls
 from dcflp_gui.simulation.trials import Trial, capacity

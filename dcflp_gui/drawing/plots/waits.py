@@ -10,7 +10,7 @@ from PySide6.QtGui import QFontMetricsF, QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.legend import LINE_HEIGHT, LegendEntry, draw_legend
 from dcflp_gui.drawing.palette import Palette
-from dcflp_gui.project.simulation import Fleet, Simulation
+from dcflp_gui.project.records import Fleet, Simulation
 from dcflp_gui.project.units import round_length
 from dcflp_gui.project.wording import number_text
 

@@ -10,8 +10,8 @@ from dcflp_gui.files.exporters.tables import Column, stretch_columns
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import valid_simulation
-from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.records import Simulation
+from dcflp_gui.project.simulation import valid_simulation
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, vehicles_text
 from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section

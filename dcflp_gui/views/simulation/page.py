@@ -23,14 +23,14 @@ from dcflp_gui.drawing.plots.waits import draw_waiting_plot, plotted
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.project.simulated import chosen_demand
-from dcflp_gui.project.simulation import (
+from dcflp_gui.project.records import (
     MAX_LOADS_A_VEHICLE,
     MAX_VEHICLES,
     Fleet,
     Simulation,
     SimulationSettings,
 )
+from dcflp_gui.project.simulation import chosen_demand
 from dcflp_gui.runs.analyses import simulate_vehicles, simulation_so_far
 from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.simulation import wording

@@ -24,7 +24,7 @@ from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.vehicles import draw_on_shortcut, draw_queues, draw_vehicles, vehicle_entries
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import fingerprint
+from dcflp_gui.project.simulation import fingerprint
 from dcflp_gui.project.wording import digits_text
 from dcflp_gui.simulation.loop import Loop
 from dcflp_gui.simulation.replay import Replay

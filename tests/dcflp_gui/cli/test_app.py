@@ -12,7 +12,7 @@ from dcflp_gui.cli.app import COMMANDS
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.overrides import OVERRIDES
-from dcflp_gui.project.simulation import SimulationSettings
+from dcflp_gui.project.records import SimulationSettings
 
 ROOT = Path(__file__).parents[3]
 

@@ -5,7 +5,7 @@ import pytest
 from dcflp_gui import load
 from dcflp_gui.files.project_file import write_project
 from dcflp_gui.project.demands import NamedDemand, trips_of
-from dcflp_gui.project.simulated import valid_simulation
+from dcflp_gui.project.simulation import valid_simulation
 from dcflp_gui.simulation.trials import Trial
 
 

@@ -15,8 +15,9 @@ from dcflp_gui.files.project_flows import _pack
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.layouts import NamedLayout
 from dcflp_gui.project.optimization import RunSettings, record_run
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, RunRecord, Settings
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import RunRecord
 from dcflp_gui.project.verdict import Grade, verdict
 from solvers import Rule, Vehicles, solve
 

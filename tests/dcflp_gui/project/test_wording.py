@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dcflp_gui.project.comparison import Change, against_baseline
-from dcflp_gui.project.parts import Machine, RunRecord, Settings
+from dcflp_gui.project.parts import Machine, Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.records import RunRecord
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.project.wording import (
     money_text,

@@ -6,7 +6,7 @@ import pytest
 from dcflp_gui import load
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.simulated import with_settings
+from dcflp_gui.project.simulation import with_settings
 from dcflp_gui.simulation.loop import Loop
 from solvers import Vehicles
 from tests.plants import GEARBOX_FOR_TRAVEL

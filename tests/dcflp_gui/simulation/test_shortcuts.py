@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from dcflp_gui import simulate
-from dcflp_gui.project.simulated import fingerprint
+from dcflp_gui.project.simulation import fingerprint
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.simulation import wording
 from dcflp_gui.simulation.model import SimulationRun, calls

@@ -7,8 +7,8 @@ import pytest
 from dcflp_gui import load, simulate
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.demands import NamedDemand, trips_of
-from dcflp_gui.project.simulated import fleet_summary, valid_simulation
-from dcflp_gui.project.simulation import Simulation
+from dcflp_gui.project.records import Simulation
+from dcflp_gui.project.simulation import fleet_summary, valid_simulation
 from dcflp_gui.simulation import trials, wording
 from dcflp_gui.simulation.model import SimulationRun
 from dcflp_gui.simulation.sizing import least_passing

@@ -7,7 +7,7 @@ import pytest
 
 from dcflp_gui.editing import commands
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.project.simulation import SimulationSettings
+from dcflp_gui.project.records import SimulationSettings
 from dcflp_gui.simulation import trials
 from dcflp_gui.simulation.trials import Trial
 from dcflp_gui.views.simulation.player import Player

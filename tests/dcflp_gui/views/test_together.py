@@ -10,7 +10,7 @@ from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.demand_table import valid_optima
 from dcflp_gui.project.plans import valid_record
-from dcflp_gui.project.simulated import valid_simulation
+from dcflp_gui.project.simulation import valid_simulation
 from tests.dcflp_gui.views.random_walk import RandomWalk, stray_tab_bars
 
 STEPS = 40
