@@ -13,7 +13,7 @@ from typing import Any
 from dcflp_gui.project import fingerprints, trade_offs
 from dcflp_gui.project.floor.floor import Floor
 from dcflp_gui.project.layouts import NamedLayout
-from dcflp_gui.project.parts import free_name, hex_colour, name_key
+from dcflp_gui.project.parts import hex_colour, unique_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.verdict import stands_clear
@@ -110,9 +110,8 @@ def _with_unused_positions_kept(document: Document) -> Document:
             )
             if centres and placement != track.get("placement") and _is_a_track(other):
                 configuration = {"track": other, "path": path}
-                name = f"{layout['name']}, {words}"
-                if name_key(name) in {name_key(each["name"]) for each in layouts}:
-                    name = free_name(name, (each["name"] for each in layouts))
+                taken = [each["name"] for each in layouts]
+                name = unique_name(f"{layout['name']}, {words}", taken)
                 kept = {"name": name, "order": layout["order"], "positions": {placement: centres}}
                 layouts.append(kept | {"configuration": configuration})
     return {"layouts": layouts}

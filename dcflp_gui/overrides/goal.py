@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
-from itertools import chain, count
 from typing import Annotated, Any, ClassVar
 
 from dcflp_gui.files.feedback import Feedback
@@ -10,7 +9,7 @@ from dcflp_gui.files.flags import HelpSection, Option, flag_of
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.project.goal_settings import GOAL_NAMES
 from dcflp_gui.project.orders import read_layout
-from dcflp_gui.project.parts import name_key
+from dcflp_gui.project.parts import unique_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.project.working_hours import period_hours
@@ -115,9 +114,7 @@ class BaselineOptions:
             return project
         if self.baseline == "none" and project.names != ["none"]:
             return replace(project, baseline=None, has_machine_list=False)
-        taken = {name_key(layout.name) for layout in project.layouts}
-        names = chain(["Baseline"], (f"Baseline {number}" for number in count(2)))
-        name = next(name for name in names if name_key(name) not in taken)
+        name = unique_name("Baseline", [layout.name for layout in project.layouts])
         _, layout = read_layout(self.baseline, project, "--baseline")
         return replace(
             project, layouts=(*project.layouts, project.named(name, layout)), baseline=name

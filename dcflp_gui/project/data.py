@@ -39,8 +39,9 @@ from dcflp_gui.project.parts import (
     Routing,
     Settings,
     check_number,
-    free_name,
+    check_unique,
     name_key,
+    unique_name,
 )
 from dcflp_gui.project.records import (
     Optimum,
@@ -497,9 +498,7 @@ class ProjectData:
         """
         if self.named_baseline is not self.listed:
             return self
-        name, taken = self.listed.name, [layout.name for layout in self.layouts]
-        if name_key(name) in map(name_key, taken):
-            name = free_name(name, taken)
+        name = unique_name(self.listed.name, [layout.name for layout in self.layouts])
         kept = replace(self.listed, name=name)
         return replace(self, layouts=(kept, *self.layouts), baseline=name)
 
@@ -529,7 +528,7 @@ class ProjectData:
         if len(self.machines) > MAX_MACHINES:
             count = len(self.machines)
             raise InputError(f"{count:,} machines are more than the limit of {MAX_MACHINES:,}")
-        _check_unique(self.names, "machine")
+        check_unique(self.names, "machine")
         self.work_centres.check()
 
     def _check_flows(self) -> None:
@@ -563,7 +562,7 @@ class ProjectData:
                 raise InputError(f"the layout '{layout.name}' must have a cell for each machine")
             if own.cells:
                 check_main_track(own.track.track)
-        _check_unique([layout.name for layout in self.layouts], "layout")
+        check_unique([layout.name for layout in self.layouts], "layout")
         if self.baseline not in (None, *(layout.name for layout in self.layouts)):
             raise InputError(f"the baseline '{self.baseline}' is not one of the saved layouts")
         self.demands.check(size)
@@ -579,11 +578,3 @@ class ProjectData:
 
 def _has_origin(track: TrackSettings) -> bool:
     return track.track_kind.closed and PLACEMENTS[track.placement].counts_from_origin
-
-
-def _check_unique(names: list[str], what: str) -> None:
-    seen: set[str] = set()
-    for name in names:
-        if name_key(name) in seen:
-            raise InputError(f"there is already a {what} named '{name}'")
-        seen.add(name_key(name))

@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 
-from dcflp_gui.project.parts import Routing, check_number, name_key
+from dcflp_gui.project.parts import Routing, check_number, check_unique, name_key
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
@@ -135,11 +135,7 @@ class Demands:
     products: frozenset[str] = field(default=frozenset(), compare=False)
 
     def __post_init__(self) -> None:
-        seen: set[str] = set()
-        for name in self.names:
-            if name_key(name) in seen:
-                raise InputError(f"there is already a demand named '{name}'")
-            seen.add(name_key(name))
+        check_unique(self.names, "demand")
         if self.entries and not any(entry.weight for entry in self.entries):
             raise InputError("the weights of the demands are all zero: give one a weight")
         check_flow_count(sum(len(entry.direct.amounts) for entry in self.entries))

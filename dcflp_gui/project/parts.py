@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import count
@@ -52,6 +52,20 @@ def free_name(stem: str, taken: Iterable[str], first_number: int = 2) -> str:
     keys = {name_key(name) for name in taken}
     names = (f"{stem} {number}" for number in count(first_number))
     return next(name for name in names if name_key(name) not in keys)
+
+
+def unique_name(name: str, taken: Collection[str]) -> str:
+    """The name itself if it is free, and otherwise the name with a number."""
+    return free_name(name, taken) if name_key(name) in map(name_key, taken) else name
+
+
+def check_unique(names: Iterable[str], what: str) -> None:
+    """Refuse a name that stands twice. `what` is the kind of thing, such as "machine"."""
+    seen: set[str] = set()
+    for name in names:
+        if name_key(name) in seen:
+            raise InputError(f"there is already a {what} named '{name}'")
+        seen.add(name_key(name))
 
 
 def check_number(what: str, value: float, *, zero_allowed: bool) -> None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
-from dcflp_gui.project.parts import check_number, name_key
+from dcflp_gui.project.parts import check_number, check_unique, name_key
 from solvers import InputError, Shortcut, Station, Track
 from solvers.model.numbers import without_noise
 from solvers.model.placements import PLACEMENTS, FreeTrack, Packed, Stations
@@ -53,11 +53,7 @@ class TrackSettings:
                 check_number("the end of a blocked stretch", end, zero_allowed=True)
             for side in stretch[2:]:
                 check_side("the side of a blocked stretch", side)
-        seen: set[str] = set()
-        for name in (station.name for station in self.stations if station.name):
-            if name_key(name) in seen:
-                raise InputError(f"there is already a station named '{name}'")
-            seen.add(name_key(name))
+        check_unique((station.name for station in self.stations if station.name), "station")
         if self.sides is None and any(each.side == INSIDE for each in self._listed_stations):
             object.__setattr__(self, "sides", BOTH_SIDES)
         self.track  # noqa: B018 (It checks the rest.)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dcflp_gui.project.parts import Machine, check_number, name_key
+from dcflp_gui.project.parts import Machine, check_number, check_unique, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import Cell, InputError, Track
 from solvers.model.cells import CellPlant, check_cell_count, check_main_track
@@ -64,11 +64,8 @@ def completed_cells(
 ) -> tuple[CellSettings, ...]:
     """These cells, followed by any others that a machine names."""
     check_main_track(track)
-    known: set[str] = set()
-    for cell in cells:
-        if name_key(cell.name) in known:
-            raise InputError(f"there is already a cell named '{cell.name}'")
-        known.add(name_key(cell.name))
+    check_unique((cell.name for cell in cells), "cell")
+    known = {name_key(cell.name) for cell in cells}
     new = tuple(cell for cell in named_cells(machines) if name_key(cell.name) not in known)
     check_cell_count(len(cells) + len(new))
     return cells + new

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from typing import Self
 
 import numpy as np
 
 from dcflp_gui.project.cells.settings import NamedPlant
 from dcflp_gui.project.demands import MeanRouting, NamedDemand, trips_of
-from dcflp_gui.project.parts import Machine, PlacementRule, Routing, name_key
+from dcflp_gui.project.parts import Machine, PlacementRule, Routing, unique_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.work_centres import NO_WORK_CENTRES, WorkCentres
@@ -63,13 +62,15 @@ def track_project(project: Project, index: int, layout: Layout) -> Project:
     order, settings = plant.layouts_of(layout)[index].order, project.settings
     blank = np.zeros((len(order), len(order)))
     if index == len(plant.cells):
-        names, targets = _unique([cell.name for cell in plant.cells]), plant.cell_of
+        # The last may be the cell of the strays, whose name the user may have given to another.
+        *others, last = (cell.name for cell in plant.cells)
+        names, targets = [*others, unique_name(last, others)], plant.cell_of
         cells = tuple(map(Machine, names, plant.main.lengths.tolist()))
         settings = replace(settings, clearance=0.0)
         bare = Project(cells, blank, order=order, settings=settings, track=project.track)
     else:
         own = [project.machines[machine] for machine in plant.members[index].tolist()]
-        gate = Machine(_unique([*(machine.name for machine in own), "Gate"])[-1], GATE_LENGTH)
+        gate = Machine(unique_name("Gate", [machine.name for machine in own]), GATE_LENGTH)
         bare = CellProject(
             (gate, *own),
             blank,
@@ -125,11 +126,3 @@ def _between_machines(routing: Routing, centres: WorkCentres) -> list[Routing]:
         MeanRouting(product, share * trips, None, (source, target), mean_trips=share * trips)
         for source, target, share in centres.legs_of(routing)
     ]
-
-
-def _unique(names: list[str]) -> list[str]:
-    """The last one is the program's own word, which the user may have used too."""
-    *others, own = names
-    taken = set(map(name_key, others))
-    spellings = (f"{own} {number}" if number > 1 else own for number in count(1))
-    return [*others, next(name for name in spellings if name_key(name) not in taken)]
