@@ -70,10 +70,6 @@ class GoalSettings:
         return self.name == "travel" and not self.has_limits
 
     @property
-    def counts_peak(self) -> bool:
-        return self.max_peak is not None or self.name == "peak"
-
-    @property
     def needs(self) -> tuple[str, ...]:
         """The fields of `Goal` that the goal and its limits rest on."""
         own = GOALS[self.name].needs

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from dcflp_gui.project import fingerprints, track_words
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goal_settings import Lack
@@ -43,15 +41,7 @@ def plan_lack(project: Project) -> Lack | None:
     if project.cells:
         cause = "a plan does not work with cells, where a machine also moves when its cell does"
         return Lack(cause, "For one track, use --cells none")
-    if not project.has_prices:
-        return Lack("a plan needs a price for loaded travel", "Give it with --price")
-    if (unknown := np.isnan(project.move_costs)).any():
-        names = names_text([project.names[each] for each in np.flatnonzero(unknown)], most=3)
-        return Lack(
-            f"a plan needs a move cost for {'the machines' if unknown.all() else names}",
-            "Give it with --move-cost, or in the machine list's column Move cost",
-        )
-    return _without_goal(project).goal_lack
+    return project.lack_for("a plan", "price", "move_costs") or _without_goal(project).goal_lack
 
 
 def plan_problem(project: Project) -> Problem:

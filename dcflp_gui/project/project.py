@@ -218,19 +218,34 @@ class Project(ProjectData):
         return tuple(rule for rule, entry in both if entry.enabled)
 
     @cached_property
-    def needs_for_money(self) -> list[str]:
-        """What is still missing for a decision in money, in words."""
-        missing = []
+    def missing_for_money(self) -> dict[str, Lack]:
+        """What a decision in money still needs, by the field of the solvers' `Goal`."""
+        missing = {}
         if not self.has_prices:
-            missing.append("a price for loaded travel")
+            missing["price"] = Lack("a price for loaded travel", "Give it with --price")
         if (unknown := np.isnan(self.move_costs)).any():
             names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
-            missing.append(f"a move cost for {'the machines' if unknown.all() else names}")
+            missing["move_costs"] = Lack(
+                f"a move cost for {'the machines' if unknown.all() else names}",
+                "Give it with --move-cost, or in the machine list's column Move cost",
+            )
         if self.goal.horizon is None:
-            missing.append("a horizon")
+            missing["horizon"] = Lack("a horizon", "Give it with --horizon")
         if self.named_baseline is None:
-            missing.append("a baseline")
+            missing["baseline"] = Lack("a baseline", "Give it with --baseline, or a machine list")
         return missing
+
+    @property
+    def needs_for_money(self) -> list[str]:
+        """The same in words."""
+        return [each.cause for each in self.missing_for_money.values()]
+
+    def lack_for(self, subject: str, *needs: str) -> Lack | None:
+        """The first of these `needs` that is missing, as a reason to refuse the `subject`."""
+        for need in needs:
+            if missing := self.missing_for_money.get(need):
+                return Lack(f"{subject} needs {missing.cause}", missing.remedy)
+        return None
 
     @cached_property
     def intended_goal(self) -> GoalSettings:
@@ -265,18 +280,10 @@ class Project(ProjectData):
             cause := goal_obstacle(self.intended_goal.name, counts_moves="baseline" in needs)
         ):
             return Lack(cause, GOAL_REMEDY)
-        if "price" in needs and not self.has_prices:
-            return Lack(f"{goal} needs a price for loaded travel", "Give it with --price")
-        if "move_costs" in needs and (unknown := np.isnan(self.move_costs)).any():
-            names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
-            return Lack(
-                f"{goal} needs a move cost for {'the machines' if unknown.all() else names}",
-                "Give it with --move-cost, or in the machine list's column Move cost",
-            )
-        if "baseline" in needs and self.named_baseline is None:
-            what = goal if self.goal.max_moves is None else "a limit on the moves"
-            return Lack(f"{what} needs a baseline", "Give it with --baseline, or a machine list")
-        return None
+        lack = self.lack_for(goal, *needs)
+        if self.goal.max_moves is not None and lack == self.lack_for(goal, "baseline"):
+            return self.lack_for("a limit on the moves", "baseline")
+        return lack
 
     @cached_property
     def stated_goal(self) -> Goal:

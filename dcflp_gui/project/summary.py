@@ -261,7 +261,7 @@ class Summary:
         if comparison.is_withheld:
             return f"This layout cannot be built as it stands. {NO_SAVING}"
         money, needs = comparison.payback, f"{loaded.text} loaded travel"
-        if project.taken_goal.counts_peak and comparison.peak.saved:
+        if project.model.goal.counts_peak and comparison.peak.saved:
             needs = f"{comparison.peak.text} peak load and {needs}"
         if measure_of(project).is_share:
             before = value_text(project, comparison.value.before)

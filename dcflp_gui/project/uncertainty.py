@@ -101,8 +101,8 @@ def with_draws(project: Project, draws: int | None, seed: int | None) -> Project
 
 def saving_lack(project: Project) -> Lack | None:
     """Why there is no saving to be sure of."""
-    if project.named_baseline is None:
-        return Lack("a saving needs a baseline", "Give it with --baseline, or a machine list")
+    if lack := project.lack_for("a saving", "baseline"):
+        return lack
     if not (project.has_new_track or project.evaluate().moves):
         return Lack(
             "the layout is the baseline, so it saves nothing",
