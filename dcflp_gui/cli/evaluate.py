@@ -12,7 +12,7 @@ from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import length_label
-from dcflp_gui.project.wording import number_text, rule_text
+from dcflp_gui.project.wording import number_text
 from solvers import InputError
 from solvers.model.layout import Layout
 from solvers.model.track import check_side
@@ -98,5 +98,5 @@ def _warn_of_faults(project: Project, layout: Layout) -> None:
     for breach in broken_limits(project, layout):
         terminal.tell(f"Warning: this layout breaks a limit. {breach}")
     for index in project.broken_rules(layout):
-        broken = rule_text(project.rules[index].rule, project.names, project.settings.length_unit)
+        broken = project.rule_text(project.rules[index].rule)
         terminal.tell(f"Warning: this layout breaks a rule: {broken}")

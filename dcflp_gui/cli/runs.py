@@ -18,7 +18,7 @@ from dcflp_gui.project.optimization import (
     with_hand_layout_kept,
 )
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import NO_FIT, rule_text
+from dcflp_gui.project.wording import NO_FIT
 from dcflp_gui.system.exits import Exit
 from solvers import METHODS, InputError, Result, Status
 from solvers.conflicts import lack_of_room
@@ -89,10 +89,9 @@ def exit_without_layout(project: Project, result: Result) -> None:
 
 
 def _conflict_text(project: Project, result: Result) -> str:
-    rules, names = project.problem().rules, project.names
+    rules = project.problem().rules
     lines = [
-        f"  {rules[index].kind}: {rule_text(rules[index], names, project.settings.length_unit)}"
-        for index in result.conflict
+        f"  {rules[index].kind}: {project.rule_text(rules[index])}" for index in result.conflict
     ]
     lack = lack_of_room(project.problem(), result.conflict, project.naming)
     cause = [f"The cause: {lack}."] if lack else []

@@ -79,17 +79,12 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
     def followed(indices: tuple[int, ...]) -> tuple[int, ...]:
         return tuple(targets[index] for index in indices if targets[index] != NEW)
 
-    def followed_rule(entry: PlacementRule) -> PlacementRule:
-        rule = entry.rule
-        other = None if rule.other is None else targets[rule.other]
-        return replace(entry, rule=replace(rule, machine=targets[rule.machine], other=other))
-
     smaller = replace(
         project,
         direct_flows=carried_flows(project.direct_flows, sources),
         routings=tuple(each.renumbered(targets) for each in project.routings),
         rules=tuple(
-            followed_rule(entry)
+            entry.renumbered(targets)
             for entry in project.rules
             if all(targets[machine] != NEW for machine in entry.rule.machines)
         ),

@@ -23,7 +23,7 @@ def keep_layout(document: Document, name: str) -> None:
     project = document.project
     layout = project.kept(name.strip())
     has_baseline = project.baseline is not None or (
-        project.has_machine_list and verdict(project, project.layout).optimized
+        project.has_machine_list and verdict(project).optimized
     )
     kept = replace(
         project,

@@ -10,7 +10,7 @@ from dcflp_gui.editing.commands import with_machines, without_machines
 from dcflp_gui.editing.document import EVERYTHING, NEW, Changed, Document
 from dcflp_gui.project.cells.changes import with_main_order
 from dcflp_gui.project.cells.settings import NamedPlant
-from dcflp_gui.project.cells.tracks import renumbered_rule, rules_in, track_project
+from dcflp_gui.project.cells.tracks import rules_in, track_project
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.project import Project
 from solvers import InputError, Rule
@@ -219,5 +219,5 @@ class _CellEdit:
             raise InputError(_NO_MACHINE)
         entries = enumerate(self._whole.rules)
         kept = [entry for index, entry in entries if index not in own or own[index] in now]
-        added = [replace(each, rule=renumbered_rule(each.rule, self._indices)) for each in new]
+        added = [each.renumbered(self._indices) for each in new]
         return (*kept, *added)

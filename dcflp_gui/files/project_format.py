@@ -321,7 +321,7 @@ def _write_project(project: Project, context: FileContext) -> Values:
 def _is_by_hand(project: Project) -> bool:
     """For a file that does not say: the layout is none that a list or a run has given."""
     if project.last_run is None:
-        return bool(project.machines) and project.layout != project.layout_of(project.listed)
+        return bool(project.machines) and not project.is_current(project.listed)
     run = project.valid_run
     return run is not None and not math.isclose(project.evaluate().travel, run.cost)
 

@@ -193,6 +193,12 @@ class PlacementRule:
     rule: Rule
     enabled: bool = True
 
+    def renumbered(self, targets: Sequence[int]) -> Self:
+        """The rule with each of its machines at its index in `targets`."""
+        rule = self.rule
+        other = None if rule.other is None else targets[rule.other]
+        return replace(self, rule=replace(rule, machine=targets[rule.machine], other=other))
+
 
 @dataclass(frozen=True)
 class Settings:

@@ -22,7 +22,6 @@ from dcflp_gui.project.wording import (
     number_text,
     percent_text,
     periods_text,
-    rule_text,
     travel_text,
 )
 from solvers import InputError, LayoutPlan, Problem, Status, solve_plan
@@ -269,7 +268,7 @@ def _spots(project: Project, layout: Layout) -> list[str]:
 
 def failure_text(project: Project, plan: LayoutPlan) -> str:
     """Why there is no plan."""
-    failure, names, unit = plan.failure, project.names, project.settings.length_unit
+    failure = plan.failure
     if plan.status is not Status.INFEASIBLE:
         return "No plan within the rules and limits was found in time. There may still be one."
     if failure is None or plan.failed_period is None:
@@ -280,5 +279,5 @@ def failure_text(project: Project, plan: LayoutPlan) -> str:
     rules = [project.active_rules[at] for at in failure.conflict if at < len(project.active_rules)]
     if not rules:
         return f"No plan is possible: {NO_FIT}."
-    texts = names_text([f"“{rule_text(rule, names, unit)}”" for rule in rules], most=12)
+    texts = names_text([f"“{project.rule_text(rule)}”" for rule in rules], most=12)
     return f"No layout obeys {'these rules together:' if rules[1:] else 'the rule'} {texts}."

@@ -1,7 +1,7 @@
 """A project: its data, with the baseline, the goal and the model that follow from it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache, partial
 from typing import Self
@@ -368,8 +368,16 @@ class Project(ProjectData):
 
     def broken_rules(self, layout: Layout | None = None) -> list[int]:
         """The indices in `rules` of those that are on, and that this layout breaks."""
+        return self.rule_indices(self.evaluate(layout).broken_rules)
+
+    def rule_indices(self, in_problem: Iterable[int]) -> list[int]:
+        """The indices in `rules` for those in `problem()`. The origin's rule is left out."""
         active = [index for index, entry in enumerate(self.rules) if entry.enabled]
-        return [active[index] for index in self.evaluate(layout).broken_rules]
+        return [active[index] for index in in_problem if index < len(active)]
+
+    def rule_text(self, rule: Rule) -> str:
+        """The rule as a sentence about this project's machines."""
+        return rule_text(rule, self.names, self.settings.length_unit)
 
     def shown_stretches(self, layout: Layout) -> Stretches:
         """The stretches and shortcuts, with the loads of the demand on screen."""
@@ -394,7 +402,7 @@ class Project(ProjectData):
             try:
                 rule.check_on(self.placement)
             except InputError as error:
-                text = rule_text(rule, self.names, self.settings.length_unit)
+                text = self.rule_text(rule)
                 raise InputError(f"the rule “{text}” cannot be met: {error}") from None
         origin = (Rule("origin", self.origin),) if self.origin else ()
         flows, demands = (None, self.each_demand) if self.demands else (self.flows, ())

@@ -33,7 +33,6 @@ from dcflp_gui.project.wording import (
     names_text,
     percent_text,
     period_text,
-    rule_text,
     track_text,
     travel_text,
     vehicles_text,
@@ -307,8 +306,7 @@ class Summary:
             title = "On a bend" if stands_clear(self.evaluation) else "Does not fit the track"
             faults.append((title, f"{names_text(misfits, most=3)}."))
         if broken := project.broken_rules(self.layout):
-            names, unit = project.names, project.settings.length_unit
-            rules = [f"“{rule_text(project.rules[each].rule, names, unit)}”" for each in broken]
+            rules = [f"“{project.rule_text(project.rules[each].rule)}”" for each in broken]
             text = f"Not met: {names_text(rules, most=3)}."
             faults.append((f"Breaks {counted(len(broken), 'rule')}", text))
         if project.goal.has_limits and (limits := broken_limits(project, self.layout)):

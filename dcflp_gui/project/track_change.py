@@ -34,7 +34,7 @@ def with_track(project: Project, track: TrackSettings, *, is_placed: bool = Fals
     has_spots = isinstance(project.placement, Stations) or project.listed.positions is not None
     if is_described and (is_placed or has_spots or project.layouts or project.rules):
         moved = replace(moved, machines=_listed_on(project, moved))
-    if is_described and project.layout == project.layout_of(project.listed):
+    if is_described and project.is_current(project.listed):
         moved = moved.with_layout(moved.layout_of(moved.listed))
     else:
         moved = moved.with_layout(carried_layout(project, project.layout, moved))

@@ -47,12 +47,12 @@ class TrackOption:
 
     @property
     def standing(self) -> str:
-        return self.fault or verdict(self.project, self.project.layout).text
+        return self.fault or verdict(self.project).text
 
     @property
     def is_settled(self) -> bool:
         """Whether a search has nothing to add."""
-        return bool(self.fault) or verdict(self.project, self.project.layout).grade is Grade.OPTIMAL
+        return bool(self.fault) or verdict(self.project).grade is Grade.OPTIMAL
 
     def figures(self, own: "TrackOption") -> dict[str, str]:
         """By label, the figures of its summary, each with its change against the `own` track."""

@@ -52,8 +52,8 @@ def stands_clear(figures: Evaluation) -> bool:
     return not figures.collisions and len(figures.misfits) == len(on_bends)
 
 
-def verdict(project: Project, layout: Layout) -> Verdict:
-    """How good this layout is known to be, in plain words. One that does not fit has no grade."""
+def verdict(project: Project, layout: Layout | None = None) -> Verdict:
+    """How good this layout, or the current one, is known to be."""
     own = project.evaluate(layout)
     if own.collisions:
         count = counted(len(own.collisions), "collision")

@@ -39,7 +39,7 @@ def price_in_words(
 ) -> str:
     """Say what the rules cost. Unless the current layout is optimized, optimize it first."""
     limit, threads = settings.time_limit, settings.threads
-    if not verdict(project, project.layout).optimized:
+    if not verdict(project).optimized:
         result = solve_project(project, settings, stop=should_stop)
         if unmet := unmet_limit_text(project, result):
             return "" if should_stop() else unmet

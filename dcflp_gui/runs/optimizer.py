@@ -149,8 +149,7 @@ class Optimizer(ProjectJob):
         project = self.document.project
         if self._conflict is None or self._conflict[0] != project.fingerprint:
             return []
-        active = [index for index, entry in enumerate(project.rules) if entry.enabled]
-        return [active[index] for index in self._conflict[1] if index < len(active)]
+        return project.rule_indices(self._conflict[1])
 
     @property
     def conflict_cause(self) -> str:

@@ -15,7 +15,7 @@ from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import least_limits, unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, unable_methods
 from dcflp_gui.project.summary import Summary
-from dcflp_gui.project.wording import NO_FIT, names_text, rule_text
+from dcflp_gui.project.wording import NO_FIT, names_text
 from dcflp_gui.runs.analyses import price_in_words
 from dcflp_gui.runs.job import ProjectJob, failure_message
 from dcflp_gui.runs.optimizer import Ending, Optimizer, Outcome
@@ -209,9 +209,8 @@ class OptimizeControls(QObject):
 
     def _conflict_text(self, ending: Ending) -> str:
         project = self._document.project
-        names, unit = project.names, project.settings.length_unit
         rules = [project.rules[index].rule for index in self._optimizer.conflict]
-        listed = names_text([f"“{rule_text(rule, names, unit)}”" for rule in rules])
+        listed = names_text([f"“{project.rule_text(rule)}”" for rule in rules])
         cause = f" {cause}" if (cause := self._optimizer.conflict_cause) else ""
         if not rules:
             return sentence(NO_FIT)

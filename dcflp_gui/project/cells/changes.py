@@ -17,7 +17,7 @@ def with_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
     """Put the current layout into these cells, or with none on one track. The origin stays."""
     if not project.machines or bool(cells) == bool(project.cells):
         return replace(project, cells=tuple(cells))
-    is_listed = project.baseline is None and project.layout == project.layout_of(project.listed)
+    is_listed = project.baseline is None and project.is_current(project.listed)
     order, origin = project.listed.order if is_listed else project.order, project.origin
     if not cells and project.track.track_kind.closed:
         order, origin = tuple(turned_to(order, origin).tolist()), 0

@@ -13,7 +13,6 @@ from dcflp_gui.project.parts import Machine, PlacementRule, Routing, unique_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.work_centres import NO_WORK_CENTRES, WorkCentres
-from solvers import Rule
 from solvers.model.cells import GATE, GATE_LENGTH, PlantLayout
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs
@@ -89,16 +88,12 @@ def track_project(project: Project, index: int, layout: Layout) -> Project:
 
 def rules_in(project: Project, plant: NamedPlant, cell: int) -> dict[int, PlacementRule]:
     """The rules within this cell, renumbered for its own project, by their indices in the whole."""
+    numbers = plant.numbers.tolist()
     return {
-        index: replace(project.rules[index], rule=renumbered_rule(rule, plant.numbers))
+        index: replace(project.rules[index], rule=rule).renumbered(numbers)
         for index, rule in enumerate(project.stated_rules)
         if all(plant.cell_of[machine] == cell for machine in rule.machines)
     }
-
-
-def renumbered_rule(rule: Rule, targets: Sequence[int] | Longs) -> Rule:
-    other = None if rule.other is None else int(targets[rule.other])
-    return replace(rule, machine=int(targets[rule.machine]), other=other)
 
 
 def _on_track(project: Project, demand: NamedDemand, targets: Longs, size: int) -> NamedDemand:

@@ -137,7 +137,7 @@ def with_places(project: Project, machines: tuple[Machine, ...], moved: Iterable
         for each, station in zip(moved, nearest, strict=True):
             listed[each] = replace(listed[each], station=stations.track.station_name(station))
         placed = replace(placed, machines=tuple(listed))
-    was_listed = project.layout == project.layout_of(project.listed)
+    was_listed = project.is_current(project.listed)
     return (
         as_listed(placed)
         if was_listed

@@ -145,7 +145,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
     others = [rival for rival in all_kinds if rival is not own]
     others = [_searched(rival, part) for rival, part in monitor.shared_among(others)]
     cost = project.evaluate().travel
-    caveat = "" if verdict(project, project.layout).optimized else ", not optimized"
+    caveat = "" if verdict(project).optimized else ", not optimized"
     sentences = [f"This {own.kind.label.lower()} needs {travel(project, cost)}{caveat}."]
     style, panels = replace(style.preview(), flow_limit=FLOWS_IN_A_PANEL, shows_loads=False), []
     for rival in sorted(others, key=lambda each: each.cost or 0.0):
@@ -153,7 +153,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         if rival.cost is None:
             sentences.append(f"{name}: {rival.standing[0].lower()}{rival.standing[1:]}.")
             continue
-        is_proven = verdict(plant, plant.layout).grade is Grade.OPTIMAL
+        is_proven = verdict(plant).grade is Grade.OPTIMAL
         found = (
             f"{travel(project, rival.cost)}, {'proven optimal' if is_proven else 'the best found'}"
         )

@@ -15,7 +15,6 @@ from dcflp_gui.project.wording import (
     digits_text,
     number_text,
     percent_text,
-    rule_text,
     stretch_text,
     travel_text,
 )
@@ -168,7 +167,7 @@ def rich_lines(lines: Sequence[str]) -> str:
 
 
 def _rule(project: Project, index: int) -> str:
-    return rule_text(project.rules[index].rule, project.names, project.settings.length_unit)
+    return project.rule_text(project.rules[index].rule)
 
 
 def _machine_lines(scene: Scene, index: int) -> list[str]:

@@ -187,7 +187,7 @@ class FindCellsDialog(_CellsDialog):
 
 
 def _row(project: Project) -> list[str]:
-    found = verdict(project, project.layout)
+    found = verdict(project)
     text = f"Gap {found.gap_percent}" if found.grade is Grade.BOUNDED else found.text
     return [*grouping_figures(project), text]
 

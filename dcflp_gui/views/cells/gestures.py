@@ -11,7 +11,7 @@ from dcflp_gui.project.cells.changes import CellTransfer, with_main_order
 from dcflp_gui.project.dragging.move import rating
 from dcflp_gui.project.goals import broken_limits
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import names_text, rule_text
+from dcflp_gui.project.wording import names_text
 from dcflp_gui.views.canvas.gestures import change_lines
 from dcflp_gui.views.canvas.overlays import Line
 from solvers.model.layout import Layout
@@ -50,11 +50,11 @@ class Drag:
 
     def _figure_lines(self, title: str, project: Project, layout: Layout) -> list[Line]:
         """Of the whole plant."""
-        palette, unit = self.palette, project.settings.length_unit
+        palette = self.palette
         after, lines = rating(project, layout), [(title, palette.ink)]
         lines += change_lines(project, palette, self._before, after)
         rules = [project.rules[index].rule for index in project.broken_rules(layout)]
-        faults = [f"Breaks: {rule_text(rule, project.names, unit)}" for rule in rules]
+        faults = [f"Breaks: {project.rule_text(rule)}" for rule in rules]
         faults += broken_limits(project, layout)
         return lines + [(fault, palette.warning) for fault in faults[:FAULTS_LISTED]]
 

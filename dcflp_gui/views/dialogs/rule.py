@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import track_words
-from dcflp_gui.project.wording import rule_text
 from dcflp_gui.views.dialogs.form import FormDialog, MachineField, NumberField
 from dcflp_gui.views.labels import Label
 from solvers import InputError, Rule
@@ -105,7 +104,7 @@ class RuleDialog(FormDialog):
         }
         self.meaning.setText(KINDS[kind].meaning.format(**words))
         try:
-            self.reading.setText(rule_text(self._rule(), project.names, unit))
+            self.reading.setText(project.rule_text(self._rule()))
         except InputError:
             self.reading.clear()
 

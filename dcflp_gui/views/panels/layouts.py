@@ -164,7 +164,7 @@ class LayoutsPanel(QWidget):
     def _keep(self) -> None:
         project = self._document.project
         taken = [layout.name for layout in project.layouts]
-        is_optimized = verdict(project, project.layout).optimized
+        is_optimized = verdict(project).optimized
         name = "Optimized" if is_optimized else "Layout" if taken else "As-is"
         if name == "Layout" or name_key(name) in map(name_key, taken):
             name = free_name(name, taken)
