@@ -6,12 +6,14 @@ from dataclasses import dataclass
 
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.track_words import drives_laps
 from dcflp_gui.project.verdict import SAME_COST, stands_clear
 from dcflp_gui.project.wording import (
     amount_text,
     layout_phrase,
     money_text,
     names_text,
+    per_period,
     percent_text,
     period_text,
     periods_text,
@@ -183,7 +185,7 @@ class Change:
         )
         if money := money_text(amount, settings):
             return f"{text} or {money}"
-        return f"{text} per {settings.period}" if settings.period else text
+        return text + per_period(settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -254,9 +256,11 @@ class Comparison:
     @property
     def remedy(self) -> float | None:
         """The limit on the peak that answers the warning: the baseline's, if this one is higher."""
-        problem = self.after.problem
-        drives_laps = problem.placement.drives_laps and not problem.cells
-        is_cause = drives_laps and self.drives_further and self.peak.saved < 0
+        is_cause = (
+            drives_laps(self.after.problem.placement)
+            and self.drives_further
+            and self.peak.saved < 0
+        )
         return self.peak.before if is_cause else None
 
     @property
@@ -284,9 +288,8 @@ class Comparison:
     def warning(self) -> str | None:
         if not self.drives_further:
             return None
-        problem = self.after.problem
-        drives_laps = problem.placement.drives_laps and not problem.cells
-        cause = "the busiest stretch carries more" if drives_laps else "empty trips grow"
+        has_laps = drives_laps(self.after.problem.placement)
+        cause = "the busiest stretch carries more" if has_laps else "empty trips grow"
         return (
             f"Loaded travel falls by {percent_text(self.loaded.share)}, but {cause}, "
             f"so vehicles would drive {percent_text(self.driven.share)} further."

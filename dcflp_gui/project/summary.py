@@ -187,20 +187,13 @@ class Summary:
     def moving(self) -> Figure | None:
         """What it costs to move the machines."""
         cost = self.comparison.payback.moving if self.comparison else None
-        if not cost:
-            return None
-        settings = self.project.settings
-        return Figure("Cost of moving", amount_text(cost, settings), cost, currency_text(settings))
+        return self._of_cost("Cost of moving", cost)
 
     @property
     def building(self) -> Figure | None:
         """What it costs to build the track, if that is another than the baseline's."""
         cost = self.comparison.payback.building if self.comparison else None
-        if not cost:
-            return None
-        settings = self.project.settings
-        text = amount_text(cost, settings)
-        return Figure("Cost of building", text, cost, currency_text(settings))
+        return self._of_cost("Cost of building", cost)
 
     @property
     def payback(self) -> Figure | None:
@@ -409,6 +402,14 @@ class Summary:
         tone = _tone_of(change.saved if change else 0.0)
         text = travel_text(after, unit)
         return Figure(label, text, after, unit, span.strip(), change, against, remark, tone)
+
+    def _of_cost(self, label: str, cost: float | None) -> Figure | None:
+        settings = self.project.settings
+        return (
+            Figure(label, amount_text(cost, settings), cost, currency_text(settings))
+            if cost
+            else None
+        )
 
     def _new_track(self) -> str:
         """What stands today, if the layout needs another track; and what a payback then lacks."""

@@ -127,10 +127,14 @@ def length_label(placement: Placement) -> str:
     return f"{noun.capitalize()} length"
 
 
+def drives_laps(placement: Placement) -> bool:
+    """Whether the vehicles drive whole laps of one loop, one for each load of the peak."""
+    return placement.drives_laps and not isinstance(placement, CellPlant)
+
+
 def peak_heading(placement: Placement) -> str:
     """The heading of the peak load, which on a one-way loop is also the number of laps."""
-    has_laps = placement.drives_laps and not isinstance(placement, CellPlant)
-    return "Peak load = laps" if has_laps else "Peak load"
+    return "Peak load = laps" if drives_laps(placement) else "Peak load"
 
 
 def driving_text(placement: Placement) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from dcflp_gui.project import fingerprints, goals
-from dcflp_gui.project.comparison import Change, Comparison, against_baseline
+from dcflp_gui.project.comparison import Change, against_baseline
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.optimization import RunSettings, layout_found, record_run
 from dcflp_gui.project.project import Project
@@ -275,44 +275,14 @@ def _failure_text(project: Project, failure: Result) -> str:
     return "The rules allow no layout." if failure.conflict else f"No layout: {NO_FIT}."
 
 
-class _Compared(NamedTuple):
-    """A column that needs the baseline, and maybe prices."""
-
-    heading: str
-    cell: Callable[[Comparison], str]
-    is_shown: Callable[[Project], bool] = lambda project: True
-
-
-def _moving(comparison: Comparison) -> str:
-    money = comparison.payback
-    return (
-        "–"
-        if money.moving is None or not comparison.moved
-        else amount_text(money.moving, money.settings)
-    )
-
-
-_COMPARED = (
-    _Compared("Change", lambda comparison: comparison.loaded.signed),
-    _Compared("Driven", lambda comparison: comparison.driven.signed),
-    _Compared("Moving", _moving, lambda project: project.has_move_costs),
-    _Compared(
-        "Pays back",
-        lambda comparison: comparison.payback_time or "–",
-        lambda project: project.has_move_costs and project.has_prices,
-    ),
-)
-
-
 def headings(project: Project, axis: Axis) -> list[str]:
     """The headings of the table of points. Those about money appear only with prices."""
-    return [axis.label, "Loaded travel", *(each.heading for each in _compared(project)), "Result"]
+    return [axis.label, "Loaded travel", *_compared(project, project.layout), "Result"]
 
 
 def row(project: Project, point: Point) -> list[str]:
     """The figure has all its digits, so that it can be given as a limit."""
-    comparison = against_baseline(project, point.layout)
-    cells = [each.cell(comparison) for each in _compared(project) if comparison is not None]
+    cells = _compared(project, point.layout).values()
     travel = travel_text(point.travel, project.settings.length_unit)
     return [exact_text(point.figure), travel, *cells, _standing(point)]
 
@@ -326,7 +296,14 @@ def _standing(point: Point) -> str:
     return "Best found" if gap is None else f"Gap {percent_text(gap, at_most=True)}"
 
 
-def _compared(project: Project) -> list[_Compared]:
-    if project.named_baseline is None:
-        return []
-    return [column for column in _COMPARED if column.is_shown(project)]
+def _compared(project: Project, layout: Layout) -> dict[str, str]:
+    """By heading, the cells that need the baseline, and some of them prices."""
+    if (comparison := against_baseline(project, layout)) is None:
+        return {}
+    cells = {"Change": comparison.loaded.signed, "Driven": comparison.driven.signed}
+    if project.has_move_costs:
+        cost = comparison.payback.moving if comparison.moved else None
+        cells["Moving"] = "–" if cost is None else amount_text(cost, project.settings)
+    if project.has_move_costs and project.has_prices:
+        cells["Pays back"] = comparison.payback_time or "–"
+    return cells

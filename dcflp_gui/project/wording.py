@@ -88,15 +88,11 @@ def period_text(settings: Settings) -> str:
     return f"per {settings.period or 'period of the flows'}"
 
 
-def money_text(travel: float, settings: Settings, *, with_period: bool = True) -> str:
-    """What this loaded travel costs, as 418.62 € per month; empty if there is no price.
-
-    Leave the period out only where `period_text` stands beside it, as in a column's heading.
-    """
+def money_text(travel: float, settings: Settings) -> str:
+    """What this loaded travel costs, as 418.62 € per month. It is empty if there is no price."""
     if settings.price is None:
         return ""
-    text = amount_text(travel * settings.price, settings)
-    return f"{text} {period_text(settings)}" if with_period else text
+    return f"{amount_text(travel * settings.price, settings)} {period_text(settings)}"
 
 
 def amount_text(amount: float, settings: Settings) -> str:
