@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.project.cells.figures import TrackFigures, track_figures
 from dcflp_gui.project.cells.search import GROUPING_HEADINGS, Grouping, grouping_figures
+from dcflp_gui.project.cells.tracks import TrackFigures, track_figures
 from dcflp_gui.project.goals import value_text
 from dcflp_gui.project.optimization import layout_found
 from dcflp_gui.project.project import Project

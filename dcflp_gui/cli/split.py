@@ -10,8 +10,8 @@ from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, keep_hand_layout
 from dcflp_gui.files.flags import Option
-from dcflp_gui.project.cells.figures import transfers
 from dcflp_gui.project.cells.search import HEURISTIC, Grouping, find_cells
+from dcflp_gui.project.cells.tracks import transfers
 from dcflp_gui.project.orders import read_machines
 from dcflp_gui.project.project import Project
 from solvers.model.track import TRACK_KINDS

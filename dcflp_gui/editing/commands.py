@@ -26,7 +26,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import RunRecord, Simulation, SimulationSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.project.working_hours import for_new_period
+from dcflp_gui.project.units import for_new_period
 from solvers import InputError, Rule, Vehicles
 from solvers.model.layout import Layout
 from solvers.model.numbers import DISTANCE_TOLERANCE, without_noise

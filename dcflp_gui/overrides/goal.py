@@ -11,8 +11,8 @@ from dcflp_gui.project.goal_settings import GOAL_NAMES
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.parts import unique_name
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import period_hours
 from dcflp_gui.project.wording import number_text
-from dcflp_gui.project.working_hours import period_hours
 from solvers import InputError, Vehicles
 from solvers.model.numbers import checked_number
 

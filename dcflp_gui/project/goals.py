@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.units import period_hours
 from dcflp_gui.project.wording import (
     amount_text,
     counted,
@@ -19,7 +20,6 @@ from dcflp_gui.project.wording import (
     periods_text,
     travel_text,
 )
-from dcflp_gui.project.working_hours import period_hours
 from solvers import Result, Status
 from solvers.model.layout import Layout
 

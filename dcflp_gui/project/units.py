@@ -1,7 +1,12 @@
-"""Lengths: the units that can be converted and that CAD knows, and round numbers of them."""
+"""Units of length, and the working hours of the period that the flows are counted in."""
 
 import math
+import re
+from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+from dcflp_gui.project.wording import number_text
+from solvers import Vehicles
 
 
 class Unit(NamedTuple):
@@ -44,3 +49,96 @@ def round_length(longest: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is no more than `longest`."""
     power = 10.0 ** math.floor(math.log10(longest))
     return max((step * power for step in (2, 5) if step * power <= longest), default=power)
+
+
+@dataclass(frozen=True)
+class PeriodHours:
+    """`usual` is for one shift a day on five days a week, and `most` for work round the clock.
+
+    `grows_with_shifts` is false for an hour or a shift, which a second shift makes no longer.
+    """
+
+    usual: float
+    most: float
+    grows_with_shifts: bool = True
+
+    @property
+    def times_a_year(self) -> float:
+        """Weeks and months count by the calendar, and days and shifts while the plant works."""
+        is_in_weeks = self.most % _WEEK.most == 0 and self.grows_with_shifts
+        return 52 * _WEEK.most / self.most if is_in_weeks else _YEAR.usual / self.usual
+
+    def admits(self, hours: float) -> bool:
+        """Whether a plant can plausibly work so long in the period."""
+        return self.usual / 2 <= hours <= self.most
+
+
+_HOUR = PeriodHours(1, 1, grows_with_shifts=False)
+_WEEK, _YEAR = PeriodHours(40, 168), PeriodHours(1920, 8784)
+_NAMES = {
+    PeriodHours(1 / 60, 1 / 60, grows_with_shifts=False): "minute min",
+    _HOUR: "hour hourly hr h stunde stunden std heure hora",
+    PeriodHours(8, 12, grows_with_shifts=False): "shift schicht schichten turno",
+    PeriodHours(8, 24): "day daily workday d tag tage arbeitstag jour día dia",
+    _WEEK: "week weekly workweek wk woche wochen semaine semana",
+    PeriodHours(80, 336): "fortnight fortnightly",
+    PeriodHours(160, 744): "month monthly mo mth monat monate mois mes meses",
+    PeriodHours(480, 2208): "quarter quarterly qtr q1 q2 q3 q4 quartal quartale trimestre",
+    PeriodHours(960, 4416): "halfyear halbjahr semester semestre",
+    _YEAR: "year yearly annual annually annum yr y a pa fy jahr jahre année año",
+}
+_PERIODS = {name: hours for hours, names in _NAMES.items() for name in names.split()}
+_COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
+# Words that do not change a period's length, and a date such as the 2027 of "Q1 2027".
+_FILLERS = re.compile(
+    r"\b(per|pro|je|par|por|each|every|an?(?= )|the|work|working|business|production|calendar"
+    r"|fiscal|financial|average|typical)\b|(?<=[a-z\d] )20\d\d$|(?<=fy) ?\d+$"
+)
+_PERIOD = re.compile(r"(?P<count>\d+(?:\.\d+)?)? ?(?P<name>\w+)(?: (?P<of>\w+))?")
+
+
+def period_hours(period: str) -> PeriodHours | None:
+    """The hours of a period as users type it, or None if its words do not tell them.
+
+    It takes "Year", "per year", "p.a.", "monthly", "2 weeks" and "12-hour shift".
+    """
+    text = re.sub(r"[-/\s]+|\.(?!\d)", " ", period.casefold().replace("p.a", "pa")).strip()
+    text = re.sub(r"half (a )?year", "halfyear", text)
+    words = _FILLERS.sub(" ", text).split()
+    if words and words[0] in _COUNTS:
+        words[0] = str(_COUNTS.index(words[0]) + 1)
+    if not (match := _PERIOD.fullmatch(" ".join(words))):
+        return None
+    unit = _PERIODS.get(match["name"]) or _PERIODS.get(match["name"].removesuffix("s"))
+    count = float(match["count"] or 1)
+    # A "40-hour week" states its hours, but a "2-shift year" is not two shifts long.
+    states_hours = unit is _HOUR and match["count"] and match["of"] in _PERIODS
+    if unit is None or not count or (match["of"] and not states_hours):
+        return None
+    return replace(unit, usual=count * unit.usual, most=count * unit.most)
+
+
+def for_new_period(vehicles: Vehicles, before: str, after: str) -> Vehicles:
+    """The vehicles once the same flows are said to be for another period.
+
+    A plant on two shifts stays on two: 320 hours a month become 3,840 a year. Hours that never
+    fitted the old period stay if they fit the new one.
+    """
+    old, new, hours = period_hours(before), period_hours(after), vehicles.period_hours
+    if new is None or new == old:
+        return vehicles
+    if old is None or not old.admits(hours):
+        return vehicles if new.admits(hours) else replace(vehicles, period_hours=new.usual)
+    shifts = hours / old.usual if old.grows_with_shifts and new.grows_with_shifts else 1
+    return replace(vehicles, period_hours=min(round(shifts * new.usual, 6), new.most))
+
+
+def hours_warning(vehicles: Vehicles, period: str) -> str:
+    """A sentence if the vehicles' hours do not fit the period, and otherwise an empty string."""
+    known = period_hours(period)
+    if known is None or known.admits(vehicles.period_hours):
+        return ""
+    return (
+        f"Check the working hours: {number_text(vehicles.period_hours)} do not fit the period "
+        f"“{period}”, which usually has {number_text(known.usual)}."
+    )

@@ -28,8 +28,7 @@ from dcflp_gui.drawing.geometry import (
 from dcflp_gui.drawing.palette import LIGHT, machine_colours
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.project.cells.figures import track_figures
-from dcflp_gui.project.cells.tracks import GatedTrack, track_project
+from dcflp_gui.project.cells.tracks import GatedTrack, track_figures, track_project
 from dcflp_gui.project.floor.footprints import track_edges
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_words import shows_sides

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import MAX_VEHICLES, PRECISION, Fleet, Simulation, Sizing
 from dcflp_gui.project.simulation import chosen_demand, former_question_text, limit_text, wait_text
+from dcflp_gui.project.units import hours_warning
 from dcflp_gui.project.wording import (
     digits_text,
     layout_phrase,
@@ -13,7 +14,6 @@ from dcflp_gui.project.wording import (
     period_text,
     travel_text,
 )
-from dcflp_gui.project.working_hours import hours_warning
 from dcflp_gui.simulation.loop import Loop, most_jammed
 
 FLEET_HEADINGS = ("Layout", "Vehicles", "Can carry", "Mean wait", "95 % wait at most", "Blocked")

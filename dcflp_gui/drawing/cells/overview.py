@@ -19,8 +19,7 @@ from dcflp_gui.drawing.painter import draw_layout, draw_scene, picture_size
 from dcflp_gui.drawing.palette import machine_colours
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
-from dcflp_gui.project.cells.figures import track_figures
-from dcflp_gui.project.cells.tracks import track_project
+from dcflp_gui.project.cells.tracks import track_figures, track_project
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import travel_text
 from solvers.model.cells import GATE

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dcflp_gui.project import track_words
-from dcflp_gui.project.cells.figures import track_figures
-from dcflp_gui.project.cells.tracks import track_project
+from dcflp_gui.project.cells.tracks import track_figures, track_project
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text

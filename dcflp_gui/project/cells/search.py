@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from dcflp_gui.project.cells.changes import with_cells
-from dcflp_gui.project.cells.figures import transfers
 from dcflp_gui.project.cells.settings import CellSettings
+from dcflp_gui.project.cells.tracks import transfers
 from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project

@@ -8,9 +8,8 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, stretch_columns, track_columns
 from dcflp_gui.project import track_words
-from dcflp_gui.project.cells.figures import TrackFigures, track_figures, transfers
 from dcflp_gui.project.cells.search import cost_of_kinds, kind_text
-from dcflp_gui.project.cells.tracks import track_project
+from dcflp_gui.project.cells.tracks import TrackFigures, track_figures, track_project, transfers
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project

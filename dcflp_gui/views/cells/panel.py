@@ -25,8 +25,8 @@ from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.side_tables import read_side_table
 from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
 from dcflp_gui.importing.tables.table import Context
-from dcflp_gui.project.cells.figures import track_figures, transfers
 from dcflp_gui.project.cells.settings import CellSettings
+from dcflp_gui.project.cells.tracks import track_figures, transfers
 from dcflp_gui.project.wording import number_text, travel_text
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.cells.tables import FigureTable

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QTabWidget, QVBoxLayout, Q
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.project.working_hours import hours_warning, period_hours
+from dcflp_gui.project.units import hours_warning, period_hours
 from dcflp_gui.views.dialogs.form import NumberField
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.panels.layouts import LayoutsPanel

@@ -1,6 +1,6 @@
 import pytest
 
-from dcflp_gui.project.working_hours import for_new_period, hours_warning, period_hours
+from dcflp_gui.project.units import for_new_period, hours_warning, period_hours
 from solvers import Vehicles
 
 TYPED = {

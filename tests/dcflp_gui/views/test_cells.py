@@ -10,8 +10,7 @@ from dcflp_gui.editing import cell_commands, commands
 from dcflp_gui.editing.track_document import MAIN
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.cells.figures import track_figures
-from dcflp_gui.project.cells.tracks import track_project
+from dcflp_gui.project.cells.tracks import track_figures, track_project
 from dcflp_gui.project.wording import travel_text
 from solvers import InputError, Rule
 from tests.edits import reorder
