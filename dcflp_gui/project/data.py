@@ -186,7 +186,8 @@ class ProjectData:
     def lengths(self) -> Floats:
         """What each machine takes of the track: its length and, off stations, the clearance."""
         lengths = np.array([machine.length for machine in self.machines], dtype=np.float64)
-        lengths += self.settings.clearance * PLACEMENTS[self.track.placement].takes_clearance
+        if PLACEMENTS[self.track.placement].takes_clearance:
+            lengths += self.settings.clearance
         lengths.setflags(write=False)
         return lengths
 

@@ -156,7 +156,7 @@ class DemandTable:
                 )
             if run is not None and len(run.least_costs) == len(self.names):
                 least = run.least_costs[index]
-                known.append(CostRange(least * run.least_is_proven, least))
+                known.append(CostRange(least if run.least_is_proven else 0.0, least))
             found = [each.most for each in known] + [self.costs(each)[index] for each in allowed]
             ranges.append(
                 CostRange(max(each.least for each in known), min(found)) if known else None
@@ -231,7 +231,7 @@ def excess_text(excess: CostRange | None) -> str:
     if excess.least == excess.most == 0:
         return "best"
     is_exact = excess.least == excess.most or excess.is_exact
-    least = "−+"[excess.least >= 0] + percent_text(abs(excess.least), at_most=is_exact)
+    least = ("−" if excess.least < 0 else "+") + percent_text(abs(excess.least), at_most=is_exact)
     if is_exact:
         return least
     if excess.most == math.inf:
@@ -246,6 +246,6 @@ def best_text(best: CostRange | None) -> str:
         return "–"
     if best.is_exact:
         return travel_text(best.most)
-    return (
-        f"{f'{travel_text(best.least)} to' if best.least else 'at most'} {travel_text(best.most)}"
-    )
+    if not best.least:
+        return f"at most {travel_text(best.most)}"
+    return f"{travel_text(best.least)} to {travel_text(best.most)}"

@@ -228,9 +228,9 @@ def products_of(demands: Iterable[NamedDemand]) -> list[str]:
 def check_products(names: Iterable[str], products: list[str]) -> None:
     """Refuse a name that is none of the `products`."""
     keys = set(map(name_key, products))
-    for name in (name for name in names if name_key(name) not in keys):
+    if unknown := [name for name in names if name_key(name) not in keys]:
         there = f"There are {names_text(products, 8)}" if products else "There are no routings"
-        raise InputError(f"there is no product named '{name}'. {there}")
+        raise InputError(f"there is no product named '{unknown[0]}'. {there}")
 
 
 def scaled(demand: NamedDemand, factor: float, by_product: Mapping[str, float]) -> NamedDemand:
@@ -246,9 +246,8 @@ def scaled(demand: NamedDemand, factor: float, by_product: Mapping[str, float]) 
         )
         for each in demand.routings
     )
-    sources, targets, amounts = demand.direct
-    count = len(amounts) if factor else 0
-    direct = Trips(sources[:count], targets[:count], amounts[:count] * factor)
-    for extreme in (direct.amounts.min(), direct.amounts.max()) if count else ():
-        check_number("a scaled flow", float(extreme), zero_allowed=False)
+    direct = demand.direct._replace(amounts=demand.direct.amounts * factor) if factor else NO_TRIPS
+    if len(direct.amounts):
+        for extreme in (direct.amounts.min(), direct.amounts.max()):
+            check_number("a scaled flow", float(extreme), zero_allowed=False)
     return replace(demand, direct=direct, routings=routings)

@@ -186,7 +186,9 @@ class WorkCentres:
             stated, blanks = _stated(own)
             held, _ = _stated([after[each] for each in yielding])
             rest = 1 - (stated - held) - blanks / len(own)
-            for each in yielding if rest >= 0 and not _add_up(own) else ():
+            if rest < 0 or _add_up(own):
+                continue
+            for each in yielding:
                 part = (after[each].share or 0.0) / held if held else 1 / len(yielding)
                 after[each] = replace(after[each], share=without_noise(part * rest))
         return replace(self, machines=tuple(after))

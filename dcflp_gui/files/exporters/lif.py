@@ -198,7 +198,8 @@ def _schematic_path(project: Project) -> TrackPath:
     for loop in _racetracks(length):
         points = loop.points(ends + turns[:, None, None])
         fits = np.abs(points[..., 0] - points[..., 1]) <= [each.length for each in shortcuts]
-        for turn in turns[fits.all(axis=1)][:1].tolist():
+        if len(fitting := turns[fits.all(axis=1)]):
+            turn = float(fitting[0])
             return replace(loop, vertices=tuple(loop.part(turn, turn + 1)[:-1]))
     raise InputError(
         "no plain shape of the loop gives all shortcuts their lengths. Draw the track on a floor"

@@ -133,7 +133,7 @@ def stretch_columns(project: Project, *, merged: bool = False) -> list[Column]:
         loads = loads[starts]
     points, shortcuts = track_words.stretch_starts(project, project.layout), project.track.shortcuts
     names = [points[start] for start in starts.tolist()]
-    count = len(names) - (not is_closed)
+    count = len(names) if is_closed else len(names) - 1
     lengths = np.append(lengths[:count], [each.length for each in shortcuts])
     loads = np.append(loads[:count], stretches.shortcut_loads)
     return [

@@ -55,7 +55,7 @@ def named_cells(machines: Sequence[Machine], kind: str = "loop") -> tuple[CellSe
     names: dict[str, str] = {}
     for name in dict.fromkeys(machine.cell for machine in machines):
         names.setdefault(name_key(name), name)
-    check_cell_count(len(names) - ("" in names))
+    check_cell_count(len(names.keys() - {""}))
     return tuple(CellSettings(name, kind) for key, name in names.items() if key)
 
 

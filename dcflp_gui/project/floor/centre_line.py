@@ -20,6 +20,7 @@ from dcflp_gui.project.floor.drawn_track import backwards, distinct
 from dcflp_gui.project.floor.floor import Polyline
 from dcflp_gui.project.wording import counted, names_text, number_text
 from solvers import InputError
+from solvers.model.hall import coordinates
 from solvers.model.path import SMOOTH_TURN, Points, TrackPath, Vertex
 
 MOST_LEGS, MOST_CROSSINGS = 20_000, 200_000
@@ -367,7 +368,7 @@ class _Network:
 
         def worth(way: Any) -> float:
             corners = _points(way.simplify(self.near))
-            legs, spots = np.diff(corners), shapely.points(_pairs(corners[1:-1]))
+            legs, spots = np.diff(corners), shapely.points(coordinates(corners[1:-1]))
             turns = np.abs(np.angle(legs[1:] * legs[:-1].conj()))
             right_angles = turns[shapely.dwithin(spots, branches, self.near)].sum() / (math.pi / 2)
             return float(way.length - CORNER_COST * self.size * right_angles)
@@ -380,8 +381,10 @@ class _Network:
                 while stops[-1] != start:
                     stops.append(int(before[stops[-1]]))
                 line = np.concatenate([links[link] for link in pairwise(stops)])
-                ways.append((shapely.remove_repeated_points(shapely.LineString(_pairs(line))), end))
-            ring = shapely.linestrings(_pairs(next(iter(links.values()))))  # If it has no end.
+                ways.append(
+                    (shapely.remove_repeated_points(shapely.LineString(coordinates(line))), end)
+                )
+            ring = shapely.linestrings(coordinates(next(iter(links.values()))))  # If it has no end.
             return max(ways, key=lambda each: worth(each[0]), default=(ring, 0))
 
         return furthest(furthest(0)[1])[0]
@@ -400,7 +403,7 @@ class _Network:
         ends = [(index, line) for index, line in _free_ends(runs) if junctions[line[0]] == 1]
         if len(ends) < 2:
             return []
-        spots = shapely.points(_pairs(np.array([line[0] for _, line in ends])))
+        spots = shapely.points(coordinates(np.array([line[0] for _, line in ends])))
         pairs = shapely.STRtree(spots).query_nearest(spots, exclusive=True, all_matches=False)
         nearest, gaps = dict(pairs.T.tolist()), []
         for one, other in nearest.items():
@@ -423,7 +426,7 @@ class _Network:
 
     def _sources(self, line: Points) -> Any:
         """For each step along a line, the first leg that it lies on, or -1 if it bridges a gap."""
-        middles = shapely.points(_pairs((line[:-1] + line[1:]) / 2))
+        middles = shapely.points(coordinates((line[:-1] + line[1:]) / 2))
         steps, legs = self.tree.query(middles, "dwithin", 2 * self.grid)
         sources = np.full(len(middles), len(self.lines))
         np.minimum.at(sources, steps, legs)
@@ -443,7 +446,7 @@ class _Network:
     def _exact(self, shape: Any, unused: int) -> CentreLine:
         """A line of the network as the drawing has it: with its true arcs, start and direction."""
         line, first, closed = _points(shape), self._first_leg(shape), bool(shape.is_closed)
-        along = shapely.line_locate_point(self.lines[first], shapely.points(_pairs(line)))
+        along = shapely.line_locate_point(self.lines[first], shapely.points(coordinates(line)))
         if np.diff(along)[self._sources(line) == first].sum() < 0:
             line, along = line[::-1], along[::-1]
         if closed:
@@ -517,7 +520,7 @@ class _Network:
         return math.tan(sum(turns) / 4) if is_one else None
 
     def _coordinates(self, line: CentreLine) -> Any:
-        return _pairs(TrackPath(distinct(line.corners)[0], line.closed).outline - self.origin)
+        return coordinates(TrackPath(distinct(line.corners)[0], line.closed).outline - self.origin)
 
 
 def _outside(corners: Sequence[Vertex]) -> complex:
@@ -556,7 +559,9 @@ def _lines(starts: Points, ends: Points, turns: Any) -> Any:
     shares = (np.arange(len(legs)) - (np.cumsum(steps + 1) - steps - 1)[legs]) / steps[legs]
     bends = 1j * np.where(turns == 0, 1.0, turns)[legs]
     shares = np.where(turns[legs] == 0, shares, np.expm1(bends * shares) / np.expm1(bends))
-    return shapely.linestrings(_pairs(starts[legs] + (ends - starts)[legs] * shares), indices=legs)
+    return shapely.linestrings(
+        coordinates(starts[legs] + (ends - starts)[legs] * shares), indices=legs
+    )
 
 
 def _size(lines: Any) -> float:
@@ -587,7 +592,3 @@ def _point(at: complex) -> Any:
 def _points(shape: Any) -> Points:
     points: Points = shapely.get_coordinates(shape) @ np.array([1, 1j])
     return points
-
-
-def _pairs(points: Points) -> Any:
-    return np.stack([points.real, points.imag], axis=-1)

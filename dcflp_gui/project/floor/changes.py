@@ -165,8 +165,7 @@ def with_scale(project: Project, factor: float, *, widens: bool = False) -> Proj
         for each in project.layouts
     )
     grown = replace(scaled(project), layouts=layouts, baseline=project.baseline)
-    grown = replace(grown, floor=replace(grown.floor, underlay=underlay, obstacles=obstacles))
-    return grown
+    return replace(grown, floor=replace(grown.floor, underlay=underlay, obstacles=obstacles))
 
 
 def with_length_unit(project: Project, unit: str) -> Project:

@@ -59,7 +59,7 @@ class DrawnTrack:
         if not all(abs(bulge) <= LARGEST_BULGE for _, bulge in self.corners):
             raise InputError("the path has an arc that cannot be drawn")
         is_straight = not any(bulge for _, bulge in self.corners)
-        if len(self.corners) < 2 + (self.closed and is_straight):
+        if len(self.corners) < (3 if self.closed and is_straight else 2):
             raise InputError("a closed path needs three corners, and an open one two")
         corners, ends_meet = distinct(self.corners)
         if len(corners) < len(self.corners) or ends_meet:
@@ -174,7 +174,8 @@ def _crossing(path: TrackPath) -> complex | None:
     # Rounding lets a leg that doubles back on a slant lie a hair beside itself.
     legs = np.diff(line)
     turns = np.abs(np.angle(legs * np.roll(legs, 1).conj()))
-    turns[0] *= path.closed
+    if not path.closed:
+        turns[0] = 0.0
     if turns.max() > math.pi - 1e-6:
         return first + complex(line[turns.argmax()])
     shape = shapely.linestrings(line.real, line.imag)

@@ -68,8 +68,8 @@ def layer_obstacles(underlay: Underlay, name: str) -> list[Obstacle]:
     obstacles = []
     for number, line in enumerate(layer.lines(), start=1):
         closed = bool(len(set(line.tolist())) > 2 and line[0] == line[-1])
-        points = underlay.scale * (underlay.drawing.middle + line[: len(line) - closed])
-        if len(set(corners := tuple(np.round(points, 6).tolist()))) > 1 + closed:
+        points = underlay.scale * (underlay.drawing.middle + (line[:-1] if closed else line))
+        if len(set(corners := tuple(np.round(points, 6).tolist()))) > (2 if closed else 1):
             obstacles.append(Obstacle(f"{layer.name} {number}", corners, closed))
     return obstacles
 
