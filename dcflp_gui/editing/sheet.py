@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
@@ -11,6 +11,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QGuiApplication
 
 from dcflp_gui.editing.document import Changed, Document
+from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
 from dcflp_gui.project.parts import name_key
 from solvers import InputError
 
@@ -148,17 +149,35 @@ class SheetModel(QAbstractTableModel):
             self.refresh()
 
 
+def read_name(text: str) -> str:
+    """The text without line breaks and repeated spaces."""
+    return " ".join(text.split())
+
+
 @dataclass(frozen=True)
 class RecordColumn:
-    """`field` is the record's attribute that the column shows."""
+    """A column that shows the attribute `field` of each record.
+
+    `read` turns what is typed into that attribute's value, and `write` turns the value into text.
+    """
 
     field: str
     heading: str
+    read: Callable[[str], Any] = read_name
+    write: Callable[[Any], str] = str
     is_number: bool = False
     is_editable: bool = True
 
 
+def number_column(field: str, heading: str, *, optional: bool = False) -> RecordColumn:
+    """A column of numbers. If they are `optional`, a blank cell stands for None."""
+    read = read_optional_number if optional else read_number
+    return RecordColumn(field, heading, read, write_number, is_number=True)
+
+
 class RecordSheet(SheetModel):
+    """A table with a row for each record, and a last row in which the user starts a new one."""
+
     columns: tuple[RecordColumn, ...]
     invitation: ClassVar[str]
 
@@ -168,23 +187,26 @@ class RecordSheet(SheetModel):
     def new_record(self, row: int) -> Any:
         raise NotImplementedError
 
-    def read(self, field: str, text: str) -> Any:
-        raise NotImplementedError
-
-    def write(self, field: str, value: Any) -> str:
-        raise NotImplementedError
-
     def storing(self, records: Sequence[Any]) -> Command:
         """The command that stores these records, of which any new ones stand last."""
         raise NotImplementedError
 
-    def cell_text(self, record: Any, field: str) -> str:
-        """What the column of this field shows for the record."""
-        return self.write(field, getattr(record, field))
+    def delete(self, rows: Collection[int]) -> None:
+        """Delete the records in these rows, as one undo step."""
+        raise NotImplementedError
 
-    def with_value(self, record: Any, field: str, value: Any) -> Any:
-        """The record with a value that was `read` for this field."""
-        return replace(record, **{field: value})
+    def records_without(self, rows: Collection[int]) -> tuple[Any, ...]:
+        """The records that stay when these rows are deleted."""
+        gone = set(rows)
+        return tuple(record for row, record in enumerate(self.records()) if row not in gone)
+
+    def cell_text(self, record: Any, column: RecordColumn) -> str:
+        """What this column shows for the record."""
+        return column.write(getattr(record, column.field))
+
+    def with_text(self, record: Any, column: RecordColumn, text: str) -> Any:
+        """The record after this text was typed into this column."""
+        return replace(record, **{column.field: column.read(text)})
 
     def heading(self, column: RecordColumn) -> str:
         return column.heading
@@ -193,8 +215,8 @@ class RecordSheet(SheetModel):
         return len(self.records()) + 1, len(self.columns)
 
     def text(self, row: int, column: int) -> str:
-        records, field = self.records(), self.columns[column].field
-        return self.cell_text(records[row], field) if row < len(records) else ""
+        records = self.records()
+        return self.cell_text(records[row], self.columns[column]) if row < len(records) else ""
 
     def block(self, area: Area, *, cutting: bool = False) -> Block:
         rows, columns = area
@@ -273,8 +295,5 @@ class RecordSheet(SheetModel):
                 positions[row] = len(records)
                 records.append(self.new_record(len(records)))
             with blaming(row, number, f"Row {row + 1}, {column.heading.lower()}"):
-                value = self.read(column.field, text)
-                records[positions[row]] = self.with_value(
-                    records[positions[row]], column.field, value
-                )
+                records[positions[row]] = self.with_text(records[positions[row]], column, text)
         return self.storing(records)

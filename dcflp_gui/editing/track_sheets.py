@@ -9,8 +9,7 @@ from typing import Any
 from dcflp_gui.editing.cell_commands import delete_cells, set_cells
 from dcflp_gui.editing.commands import change_track
 from dcflp_gui.editing.layout_commands import set_shortcuts, set_stations
-from dcflp_gui.editing.numbers import read_number, read_optional_number, write_number
-from dcflp_gui.editing.sheet import Command, Index, RecordColumn, RecordSheet, Role
+from dcflp_gui.editing.sheet import Command, Index, RecordColumn, RecordSheet, Role, number_column
 from dcflp_gui.project.cells.settings import CellSettings, read_kind
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.shortcuts import line_length
@@ -29,27 +28,21 @@ KIND, FRONTAGE = 1, 2
 BOTH = "both"
 
 
-SIDE = RecordColumn("side", "Side")
-
-
 def read_side(text: str) -> str:
     """The side whose name begins with what was typed. Other text is refused when it is stored."""
     typed = text.strip().lower()
     return next((side for side in SIDES if typed and side.startswith(typed)), typed)
 
 
-class TrackSheet(RecordSheet):
-    def delete(self, rows: Collection[int]) -> None:
-        raise NotImplementedError
-
-    def write(self, field: str, value: Any) -> str:
-        return value if isinstance(value, str) else write_number(value)
-
-    def _without(self, rows: Collection[int]) -> tuple[Any, ...]:
-        return tuple(record for row, record in enumerate(self.records()) if row not in rows)
+def _read_blocked_side(text: str) -> str:
+    return "" if BOTH.startswith(text.strip().lower()) else read_side(text)
 
 
-class StationSheet(TrackSheet):
+SIDE = RecordColumn("side", "Side", read_side, lambda side: side or OUTSIDE)
+BLOCKED_SIDE = RecordColumn("side", "Side", _read_blocked_side, lambda side: side or BOTH)
+
+
+class StationSheet(RecordSheet):
     """Rows stay as they were entered, so that none jumps away while it is typed."""
 
     invitation = "Type a name…"
@@ -57,13 +50,10 @@ class StationSheet(TrackSheet):
     def prepare_cells(self) -> None:
         self.columns = (
             RecordColumn("name", "Station"),
-            RecordColumn("position", "Position", is_number=True),
-            RecordColumn("max_length", "Max length", is_number=True),
+            number_column("position", "Position"),
+            number_column("max_length", "Max length", optional=True),
             *([SIDE] if self.project.placement.has_both_sides else []),
         )
-
-    def write(self, field: str, value: Any) -> str:
-        return super().write(field, value or OUTSIDE if field == SIDE.field else value)
 
     def records(self) -> Sequence[Station]:
         return self.project.track.stations
@@ -77,18 +67,11 @@ class StationSheet(TrackSheet):
         name = free_name("Station", [station.name for station in stations], row + 1)
         return Station(without_noise(last + offset), name=name)
 
-    def read(self, field: str, text: str) -> Any:
-        if field == "name":
-            return " ".join(text.split())
-        if field == SIDE.field:
-            return read_side(text)
-        return read_number(text) if field == "position" else read_optional_number(text)
-
     def storing(self, records: Sequence[Station]) -> Command:
         return partial(set_stations, self.document, records)
 
     def delete(self, rows: Collection[int]) -> None:
-        track = replace(self.project.track, stations=self._without(rows))
+        track = replace(self.project.track, stations=self.records_without(rows))
         change_track(self.document, track, "Delete stations")
 
 
@@ -101,30 +84,22 @@ class _Stretch:
     side: str = ""
 
 
-class BlockedSheet(TrackSheet):
+class BlockedSheet(RecordSheet):
     invitation = "Type a position…"
 
     def prepare_cells(self) -> None:
         has_sides = shows_sides(self.project) or any(each.side for each in self.records())
         self.columns = (
-            RecordColumn("start", "Blocked from", is_number=True),
-            RecordColumn("end", "To", is_number=True),
-            *([SIDE] if has_sides else []),
+            number_column("start", "Blocked from"),
+            number_column("end", "To"),
+            *([BLOCKED_SIDE] if has_sides else []),
         )
-
-    def write(self, field: str, value: Any) -> str:
-        return super().write(field, value or BOTH if field == SIDE.field else value)
 
     def records(self) -> Sequence[_Stretch]:
         return [_Stretch(*ends) for ends in self.project.track.blocked]
 
     def new_record(self, row: int) -> _Stretch:
         return _Stretch()
-
-    def read(self, field: str, text: str) -> float | str:
-        if field == SIDE.field:
-            return "" if BOTH.startswith(text.strip().lower()) else read_side(text)
-        return read_number(text)
 
     def storing(
         self, records: Sequence[_Stretch], label: str = "Edit blocked stretches"
@@ -133,7 +108,7 @@ class BlockedSheet(TrackSheet):
         return partial(change_track, self.document, track, label)
 
     def delete(self, rows: Collection[int]) -> None:
-        self.storing(self._without(rows), "Delete blocked stretches")()
+        self.storing(self.records_without(rows), "Delete blocked stretches")()
 
     def _ends(self, stretch: _Stretch) -> Stretch:
         length = self.project.placement.length
@@ -153,13 +128,13 @@ class _Shortcut:
     former: Shortcut | None = None
 
 
-class ShortcutSheet(TrackSheet):
+class ShortcutSheet(RecordSheet):
     """A length that is left blank is that of the shortcut's line, and then follows its ends."""
 
     columns = (
-        RecordColumn("start", "Shortcut from", is_number=True),
-        RecordColumn("end", "To", is_number=True),
-        RecordColumn("length", "Length", is_number=True),
+        number_column("start", "Shortcut from"),
+        number_column("end", "To"),
+        number_column("length", "Length", optional=True),
     )
     invitation = "Type a position…"
 
@@ -170,14 +145,11 @@ class ShortcutSheet(TrackSheet):
     def new_record(self, row: int) -> _Shortcut:
         return _Shortcut()
 
-    def read(self, field: str, text: str) -> float | None:
-        return read_optional_number(text) if field == "length" else read_number(text)
-
     def storing(self, records: Sequence[_Shortcut], label: str = "Edit shortcuts") -> Command:
         return partial(set_shortcuts, self.document, list(map(self._completed, records)), label)
 
     def delete(self, rows: Collection[int]) -> None:
-        self.storing(self._without(rows), "Delete shortcuts")()
+        self.storing(self.records_without(rows), "Delete shortcuts")()
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         """Positions that come from a drawing have more digits than there is room for."""
@@ -205,13 +177,13 @@ class ShortcutSheet(TrackSheet):
         return replace(shortcut, length=length)
 
 
-class CellSheet(TrackSheet):
+class CellSheet(RecordSheet):
     """A frontage that is left blank shows its default, in brackets."""
 
     columns = (
         RecordColumn("name", "Cell"),
-        RecordColumn("kind", "Kind"),
-        RecordColumn("frontage", "Frontage", is_number=True),
+        RecordColumn("kind", "Kind", read_kind, lambda kind: TRACK_KINDS[kind].label),
+        number_column("frontage", "Frontage", optional=True),
     )
     invitation = "Type a name…"
 
@@ -220,14 +192,6 @@ class CellSheet(TrackSheet):
 
     def new_record(self, row: int) -> CellSettings:
         return CellSettings(free_name("Cell", [cell.name for cell in self.records()], row + 1))
-
-    def read(self, field: str, text: str) -> Any:
-        if field == "name":
-            return " ".join(text.split())
-        return read_kind(text) if field == "kind" else read_optional_number(text)
-
-    def write(self, field: str, value: Any) -> str:
-        return TRACK_KINDS[value].label if field == "kind" else super().write(field, value)
 
     def storing(self, records: Sequence[CellSettings]) -> Command:
         return partial(set_cells, self.document, records)

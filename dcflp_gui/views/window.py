@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget
 
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.editing.document import Changed, Document
-from dcflp_gui.editing.machine_sheet import has_cell_column
+from dcflp_gui.editing.plant_sheets import has_cell_column
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.floor import ENDINGS
 from dcflp_gui.files.options import ImportOptions

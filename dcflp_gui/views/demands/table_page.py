@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QSplitter, QTableView, QVBoxLayout, QWidget
 
 from dcflp_gui.editing import commands, demand_commands
-from dcflp_gui.editing.demand_sheet import DemandSheet
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.plant_sheets import DemandSheet
 from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
 from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, LayoutRow
 from dcflp_gui.project.demands import products_of

@@ -18,7 +18,8 @@ from PySide6.QtWidgets import (
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.numbers import write_number
-from dcflp_gui.editing.track_sheets import BlockedSheet, ShortcutSheet, StationSheet, TrackSheet
+from dcflp_gui.editing.sheet import RecordSheet
+from dcflp_gui.editing.track_sheets import BlockedSheet, ShortcutSheet, StationSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.side_tables import read_side_table
@@ -60,7 +61,7 @@ CORRECTION_TIP = (
 
 class TrackView(SheetView):
     def __init__(
-        self, sheet: TrackSheet, name: str, actions: Actions, delegate: CellDelegate | None = None
+        self, sheet: RecordSheet, name: str, actions: Actions, delegate: CellDelegate | None = None
     ) -> None:
         super().__init__(sheet, delegate or CellDelegate())
         self._sheet = sheet

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QColorDialog, QHeaderView, QStyleOptionViewItem, Q
 from dcflp_gui.drawing.palette import group_colours
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.machine_sheet import FEED_POINTS, WORK_CENTRE, MachineSheet
+from dcflp_gui.editing.plant_sheets import FEED_POINTS, WORK_CENTRE, MachineSheet
 from dcflp_gui.editing.sheet import Index, RecordColumn
 from dcflp_gui.project.wording import counted, digits_text, number_text
 from dcflp_gui.views.actions import Actions

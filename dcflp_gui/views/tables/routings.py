@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCompleter, QHBoxLayout, QHeaderView, QVBoxLayout, QWidget
 
 from dcflp_gui.editing.document import Document
-from dcflp_gui.editing.routing_sheet import ARROW, RoutingSheet, Sequences
+from dcflp_gui.editing.plant_sheets import ARROW, RoutingSheet, Sequences
 from dcflp_gui.editing.sheet import Index
 from dcflp_gui.project.parts import name_key
 from dcflp_gui.views.actions import Actions

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import QLocale
 
 from dcflp_gui.editing.numbers import follow_locale, read_number, write_number
-from dcflp_gui.editing.routing_sheet import Sequences
+from dcflp_gui.editing.plant_sheets import Sequences
 from dcflp_gui.editing.sheet import block_from_text, text_from_block
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.wording import number_text, percent_text, use_marks

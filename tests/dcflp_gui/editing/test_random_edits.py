@@ -7,8 +7,7 @@ import pytest
 from dcflp_gui.editing import commands, layout_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.flow_sheet import FlowSheet
-from dcflp_gui.editing.machine_sheet import MachineSheet
-from dcflp_gui.editing.routing_sheet import RoutingSheet
+from dcflp_gui.editing.plant_sheets import MachineSheet, RoutingSheet
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.optimization import RunSettings, record_run
