@@ -1,7 +1,7 @@
 """The open project, with its undo stack and the selection that all views share."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from enum import Flag, auto
 from pathlib import Path
@@ -215,18 +215,13 @@ class Document(QObject):
 
     def show_flows(self, demand: int | None, products: Iterable[str] = ()) -> None:
         """Put this demand on screen, or the mean, and draw only these products. It is no step."""
-        chosen, is_settled = frozenset(products), self._project is self._settled
-        self._project = self._project.showing(demand, chosen)
-        self._settled = self._project if is_settled else self._settled.showing(demand, chosen)
+        chosen = frozenset(products)
+        self._change_without_step(lambda project: project.showing(demand, chosen))
         self.changed.emit(OTHER_DEMAND)
 
     def remember(self, trade_offs: tuple[TradeOffRecord, ...]) -> None:
         """Keep what a trade-off has found. Looking is no step, so Undo does not take it away."""
-        is_settled = self._project is self._settled
-        self._project = replace(self._project, trade_offs=trade_offs)
-        self._settled = (
-            self._project if is_settled else replace(self._settled, trade_offs=trade_offs)
-        )
+        self._change_without_step(lambda project: replace(project, trade_offs=trade_offs))
 
     def open(self, project: Project, file: FileVersion | None = None, saved: bool = True) -> None:
         """Start afresh on another project, with no history. Recovered work is not `saved`."""
@@ -292,6 +287,10 @@ class Document(QObject):
     def redo(self) -> None:
         if self.redo_text:
             self.undo_stack.redo()
+
+    def _change_without_step(self, change: Callable[[Project], Project]) -> None:
+        is_settled, self._project = self._project is self._settled, change(self._project)
+        self._settled = self._project if is_settled else change(self._settled)
 
     def _previewed(self) -> Changed:
         if self._project is self._settled:
