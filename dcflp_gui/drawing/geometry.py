@@ -202,7 +202,8 @@ def feed_triangles(points: Points, backs: Points) -> Points:
 
     An infeed's points into its machine, and an outfeed's out of it.
     """
-    triangles: Points = points[..., None] + np.stack([backs, -backs])[..., None] * _FEED_MARK
+    ways = backs * np.array([[1], [-1]])
+    triangles: Points = points[..., None] + ways[..., None] * _FEED_MARK
     return triangles
 
 

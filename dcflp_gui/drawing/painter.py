@@ -64,7 +64,7 @@ def _draw_lane(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if isinstance(scene, FloorScene):
         painter.strokePath(lane, strokes.pen(palette.faint_ink))
-    _draw_directions(painter, scene, track, frame.lane_middle, visible, fewest=4)
+    _draw_directions(painter, scene, track, frame.lane_middle, visible)
     if (placement.has_positions and track.closed) or isinstance(scene, FloorScene):
         inner, outer = track.points(0.0, [frame.lane_inside - 3, frame.lane_outside]).tolist()
         painter.setPen(strokes.pen(palette.ink, 1.6, 0.75))
@@ -82,17 +82,17 @@ def _draw_shortcuts(painter: QPainter, scene: Scene, bands: list[Band], visible:
         aside = 0.5 if scene.plant.has_way_back[index] else 0.0
         for _, widths, ink in bands:
             _stroke_line(painter, line, widths[index], ink, aside * widths[index])
-        _draw_directions(
-            painter, scene, line, aside * scene.frame.lane_width / 2, visible, fewest=2
-        )
+        _draw_directions(painter, scene, line, aside * scene.frame.lane_width / 2, visible)
 
 
 def _draw_directions(
-    painter: QPainter, scene: Scene, path: TrackPath, offset: float, visible: QRectF, fewest: int
+    painter: QPainter, scene: Scene, path: TrackPath, offset: float, visible: QRectF
 ) -> None:
     frame, two_way = scene.frame, scene.plant.project.placement.kind.two_way
+    # On a shortcut they are out of step with those of the way back.
+    fewest, phase = (4, 0.5) if path is scene.track else (2, 0.25)
     count = max(fewest, int(path.length / CHEVRON_SPACING / (1.5 if two_way else 1)))
-    shares = (np.arange(count) + 0.5) / count
+    shares = (np.arange(count) + phase) / count
     middles = path.points(shares, offset)
     seen = strokes.within(middles, visible, frame.lane_width)
     draw = legend.draw_both_ways if two_way else legend.draw_chevrons

@@ -120,7 +120,7 @@ class Scene:
         """Two rows, with the triangle at each machine's infeed and that at its outfeed."""
         spans, frame = self.spans, self.frame
         points = self.track.points(self.feed_shares, frame.on_side(frame.front, spans.sides))
-        backs = signs(spans.sides < 0) * self.track.normals(spans.centres)
+        backs = signs(spans.sides < 0) * self.track.normals(self.feed_shares)
         return feed_triangles(points, FEED_MARK_PIXELS * backs)
 
     @property

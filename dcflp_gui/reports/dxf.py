@@ -109,10 +109,10 @@ def add_machine_blocks(
             free = f"{stem} ({(number := number + 1)})"
         x, y = (factor * float(each[machine]) / 2 for each in (prints.lengths, prints.depths))
         block, mark = blocks.new(free), min(x, y) / 4
-        for corners in (
-            [(-x, -y), (x, -y), (x, y), (-x, y)],
-            [(0, -y), (mark, mark - y), (-mark, mark - y)],
-        ):
+        shapes = [[(-x, -y), (x, -y), (x, y), (-x, y)]]
+        if not project.feeds[:, machine].any():
+            shapes.append([(0.0, -y), (mark, mark - y), (-mark, mark - y)])
+        for corners in shapes:
             block.add_lwpolyline(corners, close=True, dxfattribs={"color": 0})
         height = min(y / 2, 1.8 * x / (LETTER_WIDTH * max(len(name), 1)))
         looks = {"layer": "NAMES", "style": TEXT_STYLE, "height": height}
@@ -232,9 +232,9 @@ def _add_plant(
     placement, layout = project.placement, project.layout
     ends = (np.array([each.start, each.end]) / placement.length for each in project.track.shortcuts)
     _add_shortcuts(space, [line_across(track, each) for each in ends], depth, project)
-    centres, feeds = layout.positions / placement.length, project.feeds / placement.length
-    backs = signs(layout.inside & placement.has_both_sides) * track.normals(centres)
-    _add_feeds(space, track.points(centres + feeds), depth / 4 * backs, project)
+    feeds = placement.feed_points(layout) / placement.length
+    backs = signs(layout.inside & placement.has_both_sides) * track.normals(feeds)
+    _add_feeds(space, track.points(feeds), depth / 4 * backs, project)
     reach = _add_machines(space, track, depth, project, monitor.part(0, 0.8))
     return corner + complex(reach if closed else 0, reach)
 

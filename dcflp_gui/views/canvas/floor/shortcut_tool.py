@@ -107,19 +107,20 @@ class DrawShortcut(Tool):
         self.finished()
 
     def _position(self) -> float | None:
-        """Where the pointer is on the track. It snaps to junctions, and square across an aisle."""
+        """The pointer's position. It snaps to feed points, to junctions, and square across."""
         scene, pixel, lap = self.stage.scene, self.view.pixel(self.pointer), self.stage.scene.length
         beside = abs(scene.track.locate(pixel)[1] - scene.frame.lane_middle)
         if beside > scene.frame.lane_width / 2 + REACH:
             return None
-        marks = self.project.placement.ways.junctions.tolist()
+        placement = self.project.placement
+        marks = np.append(placement.ways.junctions, placement.feed_points(scene.layout)).tolist()
         if self._start is not None and self.project.floor_path is not None:
             heading, last = complex(scene.headings(scene.position_at(pixel))), self._pixels()[-1]
             marks.append(
                 round(scene.position_at(pixel + heading * ((last - pixel) / heading).real), 6)
             )
         misses = np.abs(scene.lane_points(marks) - scene.lane_points(scene.position_at(pixel)))
-        if not self.is_free and misses.min(initial=np.inf) <= REACH:
+        if not self.is_free and misses.min() <= REACH:
             return float(marks[int(misses.argmin())])
         step = round_length((1 if self.is_free else STEP_PIXELS) * lap / scene.track.length)
         position = without_noise(round(scene.position_at(pixel) / step) * step)
