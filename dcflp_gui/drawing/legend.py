@@ -82,7 +82,8 @@ def draw_feeds(painter: QPainter, triangles: Points, ink: str, palette: Palette)
     """Paint the marks of infeeds, or of outfeeds."""
     painter.setPen(strokes.pen(palette.paper))
     painter.setBrush(strokes.colour(ink))
-    painter.drawPath(strokes.closed_path(triangles))
+    rings = triangles[:, [0, 1, 2, 0]]
+    painter.drawPath(strokes.line_path(rings.ravel(), np.arange(rings.size) % 4 == 0))
 
 
 def draw_collisions(painter: QPainter, patches: list[Points], palette: Palette) -> None:
@@ -225,6 +226,7 @@ def overview_entries(plant: DrawnPlant) -> list[LegendEntry]:
     )
     entries = [
         *(entry for is_shown, entry in signs if is_shown),
+        *_way_entries(plant),
         _remark("Schematic: each track has its own scales"),
     ]
     return entries + _group_entries(plant)

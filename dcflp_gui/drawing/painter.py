@@ -52,12 +52,12 @@ def _draw_lane(
     track, frame, palette = scene.track, scene.frame, scene.plant.style.palette
     placement = scene.plant.project.placement
     lane = strokes.closed_path(frame.lane)
+    # The lane and its bands are so pale that a stepped edge does not show while things move.
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     for line in scene.shortcut_lines:
         _stroke_line(painter, line, frame.lane_width + 2, palette.faint_ink)
     for line in scene.shortcut_lines:
         _stroke_line(painter, line, frame.lane_width, palette.lane)
-    # The lane and its bands are so pale that a stepped edge does not show while things move.
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     painter.fillPath(lane, strokes.colour(palette.lane))
     for widths, _, ink in bands:
         _draw_band(painter, scene, widths, ink)
@@ -105,7 +105,8 @@ def _stroke_line(
 ) -> None:
     if width:
         strokes.stroke_with(painter, ink, width)
-        painter.drawPolyline(strokes.polygon(mitred(line, line.knots(), offset)))
+        points = mitred(line, line.knots(), offset) if offset else line.outline
+        painter.drawPolyline(strokes.polygon(points))
 
 
 def _bands(scene: Scene) -> list[Band]:
@@ -262,7 +263,7 @@ def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool 
     _draw_moves(painter, scene)
     _draw_rules(painter, scene)
     _draw_names(painter, scene, visible, draft)
-    _draw_ways(painter, scene)
+    _draw_ways(painter, scene, draft)
 
 
 def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:
@@ -289,13 +290,15 @@ def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
 
 
-def _draw_ways(painter: QPainter, scene: Scene) -> None:
+def _draw_ways(painter: QPainter, scene: Scene, draft: bool) -> None:
     """Paint the feed points, and write each shortcut's load on it."""
     plant, palette = scene.plant, scene.plant.style.palette
     if plant.has_feed_points.any():
         infeeds, outfeeds = scene.feed_marks[:, plant.has_feed_points]
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
         legend.draw_feeds(painter, infeeds, palette.incoming, palette)
         legend.draw_feeds(painter, outfeeds, palette.outgoing, palette)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     if not (scene.shows_loads and plant.traffic.count):
         return
     painter.setFont(face := strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))

@@ -163,6 +163,8 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
     rules_text = " All have the same rules." if project.active_rules else ""
     if not project.taken_goal.is_plain:
         rules_text += " The others are laid out for loaded travel alone."
+    if project.track.shortcuts:
+        rules_text += " Only the one-way loop has the shortcuts."
     text = f"{' '.join(sentences)}{rules_text} {TWO_WAY_CAVEAT}"
     # Where each takes the width of the page, only the better one is drawn.
     drawings = arranged(project, panels)[:1] if panels else []
