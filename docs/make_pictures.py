@@ -7,9 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QCoreApplication, QEventLoop, QLocale, QSettings, QTimer
 from PySide6.QtWidgets import QWidget
 
-from dcflp_gui.editing.commands import add_rules
-from dcflp_gui.editing.layout_commands import keep_layout
+from dcflp_gui.editing.commands import add_rules, set_feed_points
+from dcflp_gui.editing.layout_commands import add_shortcuts, keep_layout
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
+from dcflp_gui.project.floor.from_drawing import layer_shortcuts
 from dcflp_gui.views.app import make_application
 from dcflp_gui.views.trade_off import TradeOffDialog
 from dcflp_gui.views.window import MainWindow
@@ -84,6 +85,19 @@ def make_pictures(window: MainWindow) -> None:
     photograph(window, "hall")
 
 
+def picture_ways(window: MainWindow) -> None:
+    document, controls = window.document, window.track.new_shortcuts
+    document.undo_stack.setClean()
+    window.files.open(next(each.path for each in EXAMPLES if each.name == "shop"))
+    set_feed_points(document, [document.project.names.index("Furnace")], at_ends=True)
+    add_shortcuts(document, layer_shortcuts(document.project, "CROSS_AISLE"), "Take shortcuts")
+    window.workspace.reveal(window.track)
+    controls.suggest.click()
+    while controls.job.is_running:
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    photograph(window, "ways")
+
+
 def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     make_application()
@@ -96,6 +110,7 @@ def main() -> None:
         window.resize(WIDTH, HEIGHT)
         window.workspace.reset()
         make_pictures(window)
+        picture_ways(window)
         window.document.undo_stack.setClean()
         window.close()
 
