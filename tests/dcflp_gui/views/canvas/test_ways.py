@@ -103,7 +103,7 @@ def test_arrows_run_from_outfeed_to_infeed_and_loads_change_within_a_machine(sho
 def test_a_shortcut_is_drawn_with_its_load(shop):
     """Only the two loads from Lathe to Saw take it."""
     shop.document.open(with_shortcuts(shop.project, [Shortcut(60, 95, 25)]))
-    middle = shop.scene.shortcut_lines[0].point(0.55)
+    middle = shop.scene.shortcut_lines[0].point(0.5)
     assert "Shortcut from 60 to 95 m</b><br>25 m long<br>Load 2 " in tooltip(shop, middle)
     colour = shop.canvas.grab().toImage().pixelColor(shop.pixel(middle))
     assert colour.name() == shop.scene.plant.style.palette.load
