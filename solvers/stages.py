@@ -161,9 +161,11 @@ class Stages:
         return replace(failure, least_is_proven=is_proven)
 
     def _approach(self, problem: Problem, goal: Goal, enough: float, end: float) -> Result:
+        """Make a limited figure least, until it is low `enough` or the clock shows `end`."""
         return self._stage(replace(problem, goal=goal), "auto", end, self._tell_time, enough)
 
     def _with_least_travel(self, problem: Problem, result: Result, end: float) -> Result:
+        """Among the layouts with the least peak of this result, seek the least travel."""
         assert result.value is not None
         goal = replace(problem.goal, name="travel", max_peak=result.value)
         relay = _Relay(problem, self.layouts, partial(_layout, problem))

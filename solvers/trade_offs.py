@@ -31,7 +31,7 @@ SAME_COST = 1e-12
 
 @dataclass(frozen=True)
 class TradeOff:
-    """Along `points` the figure strictly rises and travel strictly falls.
+    """The best compromises. Along `points`, the figure strictly rises and travel strictly falls.
 
     A point is ``optimal`` if no layout has less travel at its figure or below. `complete` is true
     only if it is proven that none is missing. With no points, `failure` is what `solve` would say.
@@ -45,7 +45,12 @@ class TradeOff:
 
 
 class _Figure(NamedTuple):
-    """`below` gives the next tighter limit, and `spread` those to try first between two figures."""
+    """A figure that travel is traded against.
+
+    `of` reads it from a result, `least` gives the goal that makes it least, and `limited` a goal
+    with a limit on it. `below` gives the next tighter limit, and `spread` the limits to try first
+    between two figures.
+    """
 
     of: Callable[[Result], float | None]
     least: Callable[[Goal], Goal]
@@ -151,7 +156,7 @@ def best_of(against: str, found: TradeOff, others: Iterable[Result]) -> TradeOff
 
 
 def _undominated(figure: _Figure, points: Iterable[Result]) -> list[Result]:
-    """By rising figure, those that no other beats in both figure and travel."""
+    """The points that no other beats in both figure and travel, by rising figure."""
     kept: list[Result] = []
     for point in sorted(points, key=lambda each: (figure.of(each) or 0.0, each.cost)):
         if not kept or (point.cost or 0) < (kept[-1].cost or 0) * (1 - SAME_COST):
@@ -170,6 +175,8 @@ def _with_bound(point: Result, bound: float | None) -> Result:
 
 
 class _Front:
+    """The search for the Pareto front, which solves for travel under ever tighter limits."""
+
     def __init__(self, problem: Problem, figure: _Figure, stages: Stages, method: str) -> None:
         self.points: tuple[Result, ...] = ()
         self.failure: Result | None = None
@@ -180,7 +187,10 @@ class _Front:
         self._least_figure = 0.0
 
     def explore(self) -> bool:
-        """The ends, a few points between, and then all in turn with ever more time for each."""
+        """Find the two ends, a few points between, and then all with ever more time for each.
+
+        Returns whether it is proven that no point is missing.
+        """
         stages = self._stages
         seconds = min(stages.seconds_left, LONGEST_SECONDS)
         self._take_stock()
@@ -202,7 +212,7 @@ class _Front:
         return self._is_complete()
 
     def _sketch(self, span: float, longest: float) -> float:
-        """Points across the whole range, coarse to fine. Returns the seconds that one needs."""
+        """Solve limits across the whole range, coarse to fine. Returns the seconds for one."""
         limits = self._figure.spread(self._of(self.points[0]), self._of(self.points[-1]))
         # Few moves are proven at once, and none at all is what the others are measured against.
         fewest = [self._of(self.points[0])] if self._figure.is_count else []
@@ -215,7 +225,7 @@ class _Front:
         return span
 
     def _counts(self) -> list[float]:
-        """No limit, and then from the tightest up: few moves matter most, and are proven first."""
+        """The limits on the moves to try: none, and then from the tightest, which matters most."""
         fewest, most = (int(self._of(self.points[end])) for end in (0, -1))
         return [math.inf, *range(fewest, most)]
 
@@ -227,7 +237,7 @@ class _Front:
         return next(within, None)
 
     def _limits(self) -> Iterator[float]:
-        """From the loosest down, each just below the best point within the last."""
+        """The limits to try, from the loosest down, each just below the last one's best point."""
         limit = math.inf
         while self._best_within(limit) is not None:
             yield limit

@@ -102,7 +102,7 @@ def _print_places(project: Project) -> None:
 
 
 def layout_json(project: Project, layout: Layout, order: Sequence[int] | None = None) -> Json:
-    """The machines are listed from place 1, unless they are to be listed in this `order`."""
+    """A layout with its figures. The machines are listed from place 1, or in this `order`."""
     machines = list(layout.order if order is None else order)
     evaluation = project.evaluate(layout)
     values = (

@@ -92,7 +92,7 @@ class StudyOptions:
     )
 
     def choice(self, default_group: str) -> Choice:
-        """A variant that is not the thesis's is run on all the instances that have it."""
+        """The instances that are asked for. A variant outside the thesis takes all that have it."""
         variants = _among("--variants", _words(self.variants), VARIANTS)
         return Choice(
             _words(self.instances)
@@ -103,7 +103,7 @@ class StudyOptions:
         )
 
     def tasks(self, instances: Iterable[Instance]) -> list[Task]:
-        """Unless methods are named, those for the one-way loop leave out the other tracks."""
+        """The runs of the study. By default, the loop's heuristics leave out the other tracks."""
         methods = _among("--methods", _words(self.methods), METHODS)
         seeds = _seeds("--seeds", self.seeds) or [0]
         usual_seconds = QUICK_SECONDS if self.quick else DEFAULT_SECONDS

@@ -90,7 +90,7 @@ def _sides(text: str | None, project: Project) -> Sequence[str] | None:
 
 
 def _warn_of_faults(project: Project, layout: Layout) -> None:
-    """Machines in each other's way make no layout at all. The rest a baseline may have too."""
+    """Refuse machines that are in each other's way, and warn of all other faults."""
     for misfit in project.evaluate(layout).misfits:
         if misfit.is_clash:
             raise InputError(f"this is no layout: {misfit.text}")

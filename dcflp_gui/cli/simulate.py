@@ -72,7 +72,7 @@ def simulate(
 
 
 def _status(simulation: Simulation, *, insists_on_wait: bool) -> Exit:
-    """A fleet that misses the limit is an answer, unless the command line has set that limit."""
+    """The exit status. Missing the longest wait is a failure only if the command set that."""
     sizing = simulation.layout
     if sizing is None or not sizing.is_complete:
         return Exit.UNKNOWN

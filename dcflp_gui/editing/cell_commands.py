@@ -17,7 +17,10 @@ FIRST_NAME = "Cell 1"
 
 
 def use_cells(document: Document, wanted: bool) -> None:
-    """Machines go into the cells that they name, or all into one. They always keep the names."""
+    """Put the machines into the cells that they name, or back on one track.
+
+    If none names a cell, all go into one. They keep the names of their cells in any case.
+    """
     project = document.project
     if not wanted:
         document.apply("Use one track", with_cells(project, ()))
@@ -30,7 +33,7 @@ def use_cells(document: Document, wanted: bool) -> None:
 
 
 def edited_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
-    """Each takes the place of the cell with its index, and its machines follow a new name."""
+    """The project with each cell replaced by the one at its index. Machines follow a new name."""
     names = {name_key(old.name): new.name for old, new in zip(project.cells, cells, strict=False)}
     machines = tuple(
         replace(machine, cell=names.get(name_key(machine.cell), machine.cell))
@@ -56,7 +59,7 @@ def delete_cells(document: Document, indices: Collection[int]) -> None:
 
 
 def rehouse(document: Document, move: CellTransfer, joint: int) -> None:
-    """Let go of the machines in this joint of their new cell."""
+    """End a move of machines to a cell by putting them into this joint."""
     machines = move.project.machines
     names = names_text([machines[each].name for each in move.block], 2)
     cell = machines[move.block[0]].cell
@@ -78,7 +81,7 @@ def reorder_cells(document: Document, cells: Sequence[int], label: str) -> None:
 
 
 def hold_machines(document: Document, machines: Collection[int], held: bool) -> None:
-    """Finding cells leaves a held machine in its own."""
+    """Hold these machines in their cells when cells are found, or release them."""
     label = "Hold in the cell" if held else "Stop holding in the cell"
     change_machines(document, {machine: {"held": held} for machine in machines}, label)
 

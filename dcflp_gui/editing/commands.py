@@ -1,9 +1,6 @@
 """Commands on machines, flows, rules and the current layout.
 
 Each is one undo step. One that is refused raises `InputError` and changes nothing.
-
-Adding and removing machines, so that all that refers to one by its index follows it.
-The two edits return the new project, and the former index of each of its machines.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -42,7 +39,10 @@ def check_room(size: int) -> None:
 def with_machines(
     project: Project, additions: Sequence[tuple[Machine, int | None]]
 ) -> tuple[Project, list[int]]:
-    """List these machines last. In every layout each follows its neighbour, or else stands last."""
+    """Add machines. Returns the new project, and the former index of each of its machines.
+
+    They are listed last. In every layout each follows its neighbour, or with None stands last.
+    """
     size = len(project.machines)
     check_room(size + len(additions))
 
@@ -66,7 +66,10 @@ def with_machines(
 
 
 def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project, list[int]]:
-    """A machine that shares a work centre leaves its trips to the others there."""
+    """Remove machines. Returns the new project, and the former index of each of its machines.
+
+    A machine that shares a work centre leaves its trips to the others there.
+    """
     sources = sorted(set(range(len(project.machines))).difference(machines))
     targets = inverted(sources, len(project.machines))
     project = project.regrouped(
@@ -97,20 +100,21 @@ def without_machines(project: Project, machines: Iterable[int]) -> tuple[Project
 
 
 def _without_start(run: RunRecord | None) -> RunRecord | None:
-    """A layout of other machines is not the one that the run started from."""
+    """The run without its starting order, which was one of other machines."""
     return run and replace(run, start=None)
 
 
 def replace_project(document: Document, project: Project, label: str) -> None:
-    """Machines that keep their names count as the same, so the step holds only what differs."""
+    """Replace the whole project in one step. Machines that keep their names count as the same."""
     former = {name: machine for machine, name in enumerate(document.project.names)}
     document.apply(label, project, [former.get(name, NEW) for name in project.names])
 
 
 def import_project(document: Document, imported: Project, basis: Project, label: str) -> None:
-    """`imported` was made from `basis`, since when a run may have found a better layout.
+    """Take over the project `imported`, which was made from `basis`.
 
-    An import that has left the machines of `basis` in their order gets the one now on screen.
+    A run may have found a better layout since. If the import has left the machines of `basis` in
+    their order, it gets the layout that is now on screen.
     """
     project, names = document.project, imported.names
     index_of = {name: machine for machine, name in enumerate(names)}
@@ -143,7 +147,7 @@ def change_settings(document: Document, settings: Settings) -> None:
 
 
 def _horizon(project: Project, settings: Settings) -> float | None:
-    """Three years come with the first price, and stay three years when the period changes."""
+    """The horizon for new settings: three years come with the first price, in any period."""
     horizon, before = project.goal.horizon, proposed_horizon(project.settings.period)
     if settings.price is not None and horizon in (None, before):
         return proposed_horizon(settings.period) or horizon
@@ -151,7 +155,7 @@ def _horizon(project: Project, settings: Settings) -> float | None:
 
 
 def confirm_assumptions(document: Document) -> None:
-    """The user vouches for what the import had to guess."""
+    """Drop the assumptions, since the user vouches for what the import had to guess."""
     document.apply("Confirm the data", replace(document.project, assumptions=()))
 
 
@@ -201,7 +205,7 @@ def change_track(
 
 
 def choose_origin(document: Document, machine: int) -> None:
-    """Pins stay where they are on the loop, so their positions are measured anew."""
+    """Make this machine the origin. Pins keep their spots, so their positions are measured anew."""
     project = document.project
     turned = project.with_origin(machine)
     before, after = project.layout.positions, turned.layout.positions
@@ -299,7 +303,7 @@ def delete_machines(document: Document, machines: Sequence[int]) -> None:
 
 
 def set_machines(document: Document, machines: Sequence[Machine]) -> None:
-    """Each takes the place of the machine with its index, and any further ones are added."""
+    """Replace each machine by the one at its index, and add any further ones."""
     before = document.project.machines
     project = with_assigned(document.project, machines[: len(before)])
     if added := machines[len(before) :]:
@@ -327,13 +331,13 @@ def rename_machine(document: Document, machine: int, name: str) -> None:
 
 
 def change_length(document: Document, machine: int, length: float) -> None:
-    """`length` is the machine's own, without the clearance."""
+    """Set a machine's own length, which is without the clearance."""
     label = f"Change the length of {_named(document, [machine])}"
     change_machines(document, {machine: {"length": float(length)}}, label)
 
 
 def resize_machine(document: Document, machine: int, length: float, layout: Layout) -> None:
-    """Change its length, and with it the current layout: dragging one edge moves the centre."""
+    """Set a machine's length and the layout together, as dragging one edge moves the centre."""
     project = document.project
     machines = list(project.machines)
     machines[machine] = replace(machines[machine], length=float(length))
@@ -375,7 +379,7 @@ def add_rule(document: Document, rule: Rule, label: str = "Add rule") -> None:
 
 
 def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:
-    """A rule that is there already is switched on. A new pin replaces that machine's old one."""
+    """Add rules. One that is there already is switched on, and a pin replaces an older pin."""
     project = document.project
     entries = list(project.rules)
     for rule in rules:

@@ -21,7 +21,7 @@ def _set_demands(
 
 
 def edit_demands(document: Document, demands: Sequence[NamedDemand]) -> None:
-    """Each takes the place of the demand with its index, and any further ones are added."""
+    """Replace each demand by the one at its index, and add any further ones."""
     project = document.project
     edited = project.with_demands(demands, project.demands.shown)
     renamed = dict(zip(project.demands.names, edited.demands.names, strict=False))
@@ -59,7 +59,7 @@ def delete_demands(document: Document, indices: Collection[int]) -> None:
 
 
 def shift_demand(document: Document, index: int, step: int) -> None:
-    """Let it come earlier or later among the periods."""
+    """Move a demand by so many places among the periods."""
     order = list(range(len(document.project.named_demands)))
     order.insert(max(index + step, 0), order.pop(index))
     _arrange(document, order, "Reorder demands")

@@ -86,7 +86,11 @@ def carried_flows(flows: Floats, sources: Sequence[int] | None) -> Floats:
 
 
 class Difference:
-    """Goes one way. `sources` is None where each machine keeps its index."""
+    """What turns one project into another. An undo step holds one for each direction.
+
+    It keeps only the fields and flows that differ, since a whole matrix may take 32 MB. `sources`
+    is None if each machine keeps its index.
+    """
 
     def __init__(self, before: Project, after: Project, sources: Sequence[int] | None) -> None:
         self.sources = sources
@@ -108,7 +112,7 @@ class Difference:
         self._values = after.direct_flows.take(self._cells)
 
     def applied_to(self, project: Project) -> Project:
-        """A step that changes flows brings the demand in which it was made back on screen."""
+        """The project after this change. A change of flows puts its demand back on screen."""
         if self.sources is not None or Changed.FLOWS in self.change:
             project = project.holding(self._held)
         flows = project.direct_flows
@@ -125,9 +129,10 @@ class Difference:
 
 @dataclass(frozen=True)
 class FileVersion:
-    """`digest` is that of the content, and empty if that is not known.
+    """A file with the `digest` of its content, which is empty if that is not known.
 
-    Times would not do: some drives keep them to two seconds, and cloud folders change them.
+    Times would not tell a change: some drives keep them to two seconds, and cloud folders alter
+    them.
     """
 
     path: Path
@@ -240,7 +245,7 @@ class Document(QObject):
         self.history_changed.emit()
 
     def mark_saved(self, project: Project, file: FileVersion) -> None:
-        """`project` is what was written: a run may have gone on and changed it meanwhile."""
+        """Note that `project` was written to this file. A run may have changed it meanwhile."""
         self.file = file
         if project is self._project:
             self.settle()
@@ -279,7 +284,7 @@ class Document(QObject):
             self.history_changed.emit()
 
     def undo(self) -> None:
-        """A previewed layout is the last step, so that Redo brings it back."""
+        """Take back the last step. A previewed layout counts as one, so Redo brings it back."""
         if self._previews_a_layout():
             self.settle()
         self.undo_stack.undo()
@@ -352,7 +357,7 @@ class _Step(QUndoCommand):
 
 
 def _with_real_unit(before: Project, after: Project) -> Project:
-    """Lengths that were made up have no unit, and the first real one brings the usual unit back."""
+    """Give the project the usual unit back once its made-up lengths are replaced by real ones."""
     if not before.settings.length_unit == after.settings.length_unit == MADE_UP.name:
         return after
     lengths = [{machine.length for machine in each.machines} for each in (before, after)]

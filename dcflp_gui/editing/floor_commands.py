@@ -30,7 +30,7 @@ def change_floor(document: Document, label: str, **parts: Any) -> None:
 
 
 def lay_underlay(document: Document, underlay: Underlay) -> None:
-    """Lengths that nobody has given are drawn as metres, and beside a drawing are called so."""
+    """Lay a plan under the floor. Beside a drawing, lengths that nobody gave become metres."""
     project = document.project
     if underlay.drawing and project.settings.length_unit == MADE_UP.name:
         project = changes.with_length_unit(project, "m")
@@ -38,12 +38,12 @@ def lay_underlay(document: Document, underlay: Underlay) -> None:
 
 
 def change_underlay(document: Document, label: str, **looks: Any) -> None:
-    """Dim or hide it, or some of its layers."""
+    """Dim or hide the underlay, or some of its layers."""
     document.apply(label, from_drawing.with_underlay(document.project, **looks))
 
 
 def scale_underlay(document: Document, factor: float) -> None:
-    """What was drawn on it grows with it."""
+    """Enlarge the underlay by this factor, and with it all that was drawn on it."""
     scaled = changes.with_scale(document.project, factor)
     document.apply(
         "Scale the underlay", changes.check_room(scaled) if scaled.floor.track else scaled
@@ -56,9 +56,10 @@ def change_unit(document: Document, unit: str) -> None:
 
 
 def lay_track(document: Document, drawn: DrawnTrack, label: str, layer: str = "") -> None:
-    """A new path, which is then the track. It may be taken from a `layer` of the drawing.
+    """Make a new path the track. It may be taken from a `layer` of the drawing.
 
-    Such a one is taken even if it is too short: the drawing's unit or the sides may yet change.
+    A path from a layer is accepted even if it is too short, since the drawing's unit or the sides
+    may yet change.
     """
     project = changes.with_new_path(document.project, drawn)
     changes.check_on_floor(project, "To use it as a row, choose that kind in the Track panel")
@@ -109,7 +110,7 @@ def delete_obstacle(document: Document, index: int) -> None:
 
 
 def take_obstacles(document: Document, layers: Collection[str]) -> None:
-    """The lines on these layers of the drawing are obstacles, and those on its others are not."""
+    """Make the lines on these layers of the drawing obstacles, and those on its others not."""
     project, taken = document.project, from_drawing.obstacle_layers(document.project)
     for layer in sorted(taken.symmetric_difference(layers)):
         project = from_drawing.with_obstacle_layer(project, layer, is_obstacle=layer in layers)
@@ -117,7 +118,7 @@ def take_obstacles(document: Document, layers: Collection[str]) -> None:
 
 
 def take_machines(document: Document, layer: str) -> None:
-    """Today's layout is on this layer. With no machines listed yet, each outline becomes one."""
+    """Take today's layout from this layer. With no machines yet, each outline becomes one."""
     project = drawn_machines.with_machine_layer(document.project, layer)
     label = "Take today's layout"
     if project.machines:
@@ -133,7 +134,7 @@ def take_machines(document: Document, layer: str) -> None:
 
 
 def pair_machine(document: Document, machine: int, outline: Outline) -> None:
-    """The machine stands in this outline today. One that only stood in for it there goes."""
+    """Say that the machine stands in this outline today. One that stood in for it is deleted."""
     project, label = document.project, f"Pair {document.project.names[machine]}"
     if (former := places.outline_owners(project).get(outline)) is None:
         document.apply(label, drawn_machines.with_pairs(project, {machine: outline}))

@@ -48,7 +48,7 @@ def write_flow(flow: float) -> str:
 
 
 class FlowSheet(SheetModel):
-    """`machines` gives the machine of each row and column."""
+    """The from-to chart. `machines` gives the machine of each row and column."""
 
     def __init__(self, document: Document) -> None:
         self._in_loop_order = False
@@ -78,7 +78,7 @@ class FlowSheet(SheetModel):
         self.largest = float(flows.max(initial=0.0))
 
     def follow(self, change: Changed) -> None:
-        """After the edit of one cell, only it and its totals are repainted."""
+        """Follow a change. After the edit of one cell, only it and its totals are repainted."""
         before, largest = self.project, self.largest
         if not change & self.shown_changes:
             self.project = self.document.project
@@ -147,7 +147,7 @@ class FlowSheet(SheetModel):
         return "" if self.is_total(row, column) else write_flow(self.direct_value(row, column))
 
     def block(self, area: Area, *, cutting: bool = False) -> Block:
-        """Totals are copied only on their own, and only the direct part of a flow can be cut."""
+        """The cells to copy. Totals are copied only alone, and only direct flows can be cut."""
         if self.is_total(area[0].start, area[1].start):
             return [[write_flow(self.value(row, column)) for column in area[1]] for row in area[0]]
         flows = self.project.shown.direct_flows if cutting else self.project.shown_flows

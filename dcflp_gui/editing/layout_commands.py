@@ -19,7 +19,10 @@ from solvers.model.track import TRACK_KINDS
 
 
 def keep_layout(document: Document, name: str) -> None:
-    """The first becomes the baseline, unless that would hide what an optimization has saved."""
+    """Keep the current layout under this name.
+
+    The first one becomes the baseline, unless that would hide what an optimization has saved.
+    """
     project = document.project
     layout = project.kept(name.strip())
     has_baseline = project.baseline is not None or (
@@ -68,7 +71,7 @@ def choose_baseline(document: Document, index: int) -> None:
 
 
 def change_goal(document: Document, goal: GoalSettings, price: float | None) -> None:
-    """`price` is that of loaded travel. A goal or limit that lacks something is refused."""
+    """Set the goal and the price of loaded travel. A goal that lacks something is refused."""
     project = document.project
     project = replace(project, goal=goal, settings=replace(project.settings, price=price))
     if project.goal_lack:
@@ -99,7 +102,7 @@ def adopt_track(document: Document, solved: Project) -> None:
 
 
 def set_stations(document: Document, stations: Sequence[Station]) -> None:
-    """Each takes the place of the station with its index, and machines follow it."""
+    """Replace each station by the one at its index. Machines follow their stations."""
     project = document.project
     track = replace(project.track, stations=tuple(stations))
     pairs = list(zip(project.track.stations, stations, strict=False))

@@ -116,7 +116,7 @@ def _change(name: str) -> Callable[[LayoutEntry], str]:
 
 
 def _saving(entry: LayoutEntry) -> str:
-    """In money, or else in loaded travel."""
+    """The cell for the saving: in money, or else in loaded travel."""
     if entry.comparison is None or entry.comparison.is_withheld:
         return NOTHING
     money, settings = entry.comparison.payback.saving, entry.project.settings
@@ -213,7 +213,7 @@ _COLUMNS = tuple(COLUMNS.values())
 
 
 class LayoutTable(QAbstractTableModel):
-    """A figure is worked out when a view first asks for it."""
+    """A row of figures for each layout. A figure is worked out when a view first asks for it."""
 
     def __init__(self, document: Document) -> None:
         super().__init__(document)
@@ -292,7 +292,7 @@ class LayoutTable(QAbstractTableModel):
 
 
 def _steps(project: Project, comparison: Comparison) -> dict[int, str]:
-    """For each machine that moves: 2, or 1 park, 3."""
+    """The numbers of each moving machine's steps, such as "2" or "1 park, 3"."""
     steps = move_sequence(comparison) if len(project.machines) <= MOST_SEQUENCED else []
     texts: dict[int, str] = {}
     for number, (action, machine) in enumerate(steps, start=1):
@@ -302,7 +302,7 @@ def _steps(project: Project, comparison: Comparison) -> dict[int, str]:
 
 
 class MoveTable(QAbstractTableModel):
-    """`machines` gives the machine of each row."""
+    """The machines that one layout moves. `machines` gives the machine of each row."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -311,7 +311,7 @@ class MoveTable(QAbstractTableModel):
         self._rows: list[tuple[str, ...]] = []
 
     def show(self, entry: LayoutEntry | None) -> None:
-        """The same moves again, as during a run, leave the selection alone."""
+        """Show this layout's moves. If they are the same as before, the selection stays."""
         machines: list[int] = []
         rows: list[tuple[str, ...]] = []
         if entry is not None and entry.comparison is not None:

@@ -15,7 +15,7 @@ LONGEST_QUOTE = 40
 
 
 def follow_locale() -> None:
-    """Have all figures written as the cells are: beside 2,5 m, 152,675 m would be misread."""
+    """Write all figures with the locale's marks, as beside 2,5 m one would misread 152,675 m."""
     locale = QLocale()
     if locale.decimalPoint() == ",":
         # Not every font has the narrow space that some locales group with.
@@ -51,7 +51,7 @@ def read_number(text: str) -> float:
 
 @functools.cache
 def _pattern(point: str, group: str) -> re.Pattern[str]:
-    """Groups must be whole, so that a decimal with the wrong mark is not read as thousands."""
+    """The pattern of a number. Groups must be whole, so that a wrong decimal mark is no group."""
     # Keyboards have neither the narrow space nor the curly apostrophe that locales group with.
     gap = r"\s" if group.isspace() else "['’]" if group in "'’" else re.escape(group)
     grouped = rf"(?!0)\d{{1,3}}(?:{gap}\d{{2,3}})*{gap}\d{{3}}"

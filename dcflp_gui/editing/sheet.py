@@ -98,7 +98,7 @@ class SheetModel(QAbstractTableModel):
         return [[self.text(row, column) for column in columns] for row in rows]
 
     def hold_still(self, editing: bool) -> None:
-        """Cells must not change their meaning under an open editor."""
+        """Keep rows and columns in place while an editor is open on a cell."""
 
     def rowCount(self, parent: Index = NO_PARENT) -> int:
         return 0 if parent.isValid() else self._rows
@@ -119,7 +119,7 @@ class SheetModel(QAbstractTableModel):
         return True
 
     def refresh(self) -> None:
-        """Rows come and go at the end and all is repainted: a reset would lose the cursor."""
+        """Add or remove rows and columns at the end, and repaint. A reset would lose the cursor."""
         self.prepare_cells()
         rows, columns = self.shape()
         if rows > self._rows:

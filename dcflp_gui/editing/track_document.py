@@ -187,7 +187,7 @@ class _CellEdit:
         return self._arranged(larger), former
 
     def _arranged(self, project: Project) -> Project:
-        """With the cell's machines, and their order."""
+        """The whole project with the edited cell's machines, in their new order."""
         machines, old = list(project.machines), len(self._before.machines)
         for index, machine in zip(self._indices[1:old], self._after.machines[1:old], strict=True):
             machines[index] = machine
@@ -212,7 +212,7 @@ class _CellEdit:
         return replace(self._whole, direct_flows=flows)
 
     def _rules(self) -> tuple[PlacementRule, ...]:
-        """Those that are still there keep their place in the list."""
+        """The whole project's rules after the edit. Those that remain keep their place."""
         own, now = rules_in(self._whole, self._plant, self._cell), self._after.rules
         new = [entry for entry in now if entry not in self._before.rules]
         if any(GATE in entry.rule.machines for entry in new):

@@ -43,7 +43,7 @@ BLOCKED_SIDE = RecordColumn("side", "Side", _read_blocked_side, lambda side: sid
 
 
 class StationSheet(RecordSheet):
-    """Rows stay as they were entered, so that none jumps away while it is typed."""
+    """The stations. Rows stay in the order of entry, so that none jumps away while it is typed."""
 
     invitation = "Type a name…"
 
@@ -59,7 +59,7 @@ class StationSheet(RecordSheet):
         return self.project.track.stations
 
     def new_record(self, row: int) -> Station:
-        """Between the last station and the end of the track; or else beyond it."""
+        """A station between the last one and the end of the track, or else beyond that."""
         stations, track = self.records(), self.project.track
         last, number = max((each.position for each in stations), default=0.0), row - len(stations)
         room = (track.length or 0.0) - last
@@ -178,7 +178,7 @@ class ShortcutSheet(RecordSheet):
 
 
 class CellSheet(RecordSheet):
-    """A frontage that is left blank shows its default, in brackets."""
+    """The cells. A frontage that is left blank shows its default, in brackets."""
 
     columns = (
         RecordColumn("name", "Cell"),

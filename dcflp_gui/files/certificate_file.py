@@ -26,7 +26,7 @@ class Relevance(NamedTuple):
 def write_certificate(
     certificate: Certificate, path: Path, progress: Callable[[float], object] | None = None
 ) -> str:
-    """Returns what to tell the user."""
+    """Write the certificate, and return what to tell the user."""
     with atomic_write(path) as temporary:
         certificate.write(temporary, progress=progress)
     return f"Wrote the certificate {path}. {certificate.text}"

@@ -109,7 +109,7 @@ def nearest_spots(
 
 
 def _floor_carry(old: ProjectData, new: ProjectData) -> Carry | None:
-    """None unless both tracks are drawn on the floor, and along different paths."""
+    """How a position goes from the old path to the new one. None unless two paths are drawn."""
     if old.floor_path is None or new.floor_path is None or old.floor.track == new.floor.track:
         return None
     if is_same_track(old, new):
@@ -184,7 +184,7 @@ def clash_count(layout: Layout, placement: Placement) -> int:
 
 
 def pushed_apart(layout: Layout, placement: Placement) -> Layout:
-    """Machines that a shorter leg has pushed into each other move on, as little as they must."""
+    """Move machines that overlap on a shorter track apart, by as little as they must."""
     if not isinstance(placement, FreeTrack) or not clash_count(layout, placement):
         return layout
     positions = layout.positions.copy()
@@ -209,7 +209,10 @@ def _spread(placement: FreeTrack, lengths: Floats, centres: Floats) -> Floats:
 def _candidates(
     layout: Layout, old: Placement, new: Placement, to_nearest: bool
 ) -> Iterator[Floats]:
-    """Machines follow a station that is still there, and otherwise take the nearest ones."""
+    """The positions to try on the new track, from the most faithful to the least.
+
+    On stations, a machine follows its own if that is still there, or else takes the nearest.
+    """
     centres = layout.positions
     if not isinstance(new, Stations):
         if centres.max() <= new.length:
@@ -240,7 +243,10 @@ def _candidates(
 
 
 def _shared_out(centres: Floats, stations: Stations, avoided: NDArray[np.bool_]) -> Longs:
-    """A station for each machine, with the least sum of squared shifts, which keeps their order."""
+    """Assign a station to each machine, with the least sum of squared shifts.
+
+    Squares keep the machines' order. A station that is `avoided` is taken only as a last resort.
+    """
     from scipy.optimize import linear_sum_assignment
 
     shifts = np.abs(centres[:, None] - stations.spots)

@@ -30,8 +30,9 @@ NO_SAVING = "No saving is claimed until the layout fits."
 
 @dataclass(frozen=True)
 class Payback:
-    """`savings` has the money a period for each thing that has a price; a rise is negative.
+    """What a layout saves against the baseline, and what it costs to get there.
 
+    `savings` has the money a period for each thing that has a price, and a rise is negative.
     `moving` and `building` are paid once. The first is None if a machine that moves has no move
     cost, and the second if the layout needs another track whose cost is not given. `horizon` is
     None if the project sets none.
@@ -45,7 +46,7 @@ class Payback:
 
     @property
     def saving(self) -> float | None:
-        """All of them together. None if nothing has a price."""
+        """The sum of the savings. None if nothing has a price."""
         if not self.savings:
             return None
         total = math.fsum(self.savings.values())
@@ -130,7 +131,7 @@ class Payback:
 
 
 def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
-    """Vehicles are counted whole, by the lower estimate. What does not fit saves nothing."""
+    """Price the change between two layouts. A layout that does not fit saves nothing."""
     savings = {
         what: 0.0 if math.isclose(old, new, rel_tol=SAME_AMOUNT) else old - new
         for (what, old), new in zip(
@@ -146,12 +147,14 @@ def payback(project: Project, before: Evaluation, after: Evaluation) -> Payback:
 
 @dataclass(frozen=True)
 class Change:
+    """One figure, for the baseline and for another layout."""
+
     before: float
     after: float
 
     @property
     def saved(self) -> float:
-        """Negative for a rise, and zero where the two differ only by rounding."""
+        """The fall of the figure: negative for a rise, and zero if it is only rounding."""
         saved = self.before - self.after
         return saved if abs(saved) > SAME_COST * self.before else 0.0
 
@@ -250,12 +253,12 @@ class Comparison:
 
     @property
     def drives_further(self) -> bool:
-        """Loaded travel is what is optimized, but vehicles drive whole laps."""
+        """Whether vehicles drive further although the loaded travel falls."""
         return self.loaded.saved > 0 > self.driven.saved and not self.is_withheld
 
     @property
     def remedy(self) -> float | None:
-        """The limit on the peak that answers the warning: the baseline's, if this one is higher."""
+        """The baseline's peak load, if a limit of that would keep vehicles from driving further."""
         is_cause = (
             drives_laps(self.after.problem.placement)
             and self.drives_further

@@ -133,7 +133,7 @@ class ProjectData:
 
     @property
     def _baseline_asks_for_both_sides(self) -> bool:
-        """Unless the user has chosen, both come into use once the baseline has machines on both."""
+        """Whether the baseline has machines on both sides, and the user has chosen no sides."""
         if self.track.sides is not None or self.cells or not self.track.suits_both_sides:
             return False
         kept = (each.sides for each in self.layouts if each.name == self.baseline)
@@ -141,7 +141,7 @@ class ProjectData:
         return set(self.listed_sides if sides is None else sides) == set(SIDES)
 
     def _use_both_sides(self) -> None:
-        """The kept layouts that stand on the present track stay on it."""
+        """Use both sides of the track, in the kept layouts that stand on it too."""
         both = replace(self.track, sides=BOTH_SIDES)
         layouts = (
             replace(each, configuration=replace(each.configuration, track=both))
@@ -193,7 +193,7 @@ class ProjectData:
 
     @cached_property
     def placement(self) -> Placement:
-        """These machines on this track, whether or not they fit."""
+        """Where these machines may stand on this track, whether or not they all fit."""
         track, lengths = self.track.track, self.lengths
         inside = inside_of(self.usual_sides, len(lengths))
         if self.cells and self.machines:
@@ -220,12 +220,12 @@ class ProjectData:
 
     @property
     def current_sides(self) -> Sides:
-        """Those of the current layout."""
+        """The sides of the current layout."""
         return self.listed_sides if self.sides is None else self.sides
 
     @property
     def usual_sides(self) -> Sides:
-        """Those of a layout that names none: as listed, or in single file as they are now."""
+        """The sides of a layout that gives none: as listed, or in single file as they are now."""
         return self.listed_sides if self.track.sides == BOTH_SIDES else self.current_sides
 
     @property
@@ -306,7 +306,7 @@ class ProjectData:
 
     @cached_property
     def named_demands(self) -> tuple[NamedDemand, ...]:
-        """Each with its flows and routings. A plain project has one."""
+        """The demands with their flows and routings. A plain project has one."""
         entries, held = list(self.demands.entries or [NamedDemand(FIRST_NAME)]), self.demands.held
         direct = trips_of(self.direct_flows)
         entries[held] = replace(entries[held], direct=direct, routings=self.routings)
@@ -461,7 +461,7 @@ class ProjectData:
         return self.with_layout(layout_from(self.placement, order, None, self.sides))
 
     def with_origin(self, machine: int) -> Self:
-        """The machines stay where they are, though a packed loop's position 0 moves."""
+        """Make this machine the origin. No machine moves, but a packed loop's position 0 does."""
         if not self.placement.has_origin:
             return replace(self, kept_origin=machine)
         turned = replace(self, order=tuple(turned_to(self.order, machine).tolist()))
@@ -493,7 +493,7 @@ class ProjectData:
         )
 
     def with_listed_kept(self) -> Self:
-        """Ready for a proposal: "As listed", if it is the baseline, becomes a kept layout.
+        """Keep "As listed" as a layout of its own, if it is the baseline, before a proposal.
 
         From then on it has its own track, cells and sides, and no longer follows the project's.
         """

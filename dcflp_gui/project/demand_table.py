@@ -43,9 +43,10 @@ def with_optima(
     progress: Callable[[Project, Progress], object] = lambda *_: None,
     stop: Callable[[], bool] = lambda: False,
 ) -> tuple[Project, Result | None]:
-    """Search for those that are not proven yet, in the time limit for all together.
+    """Search for each demand's optimum that is not proven yet, in one time limit for all.
 
-    `progress` gets the project so far. The result is that of a search that found no layout.
+    `progress` gets the project so far. Returns the project with the optima, and the result of a
+    search that found no layout, if there was one.
     """
     check_settings(settings.time_limit, settings.seed, settings.threads)
     optima, keys, seconds = valid_optima(project), fingerprints.of_demands(project), 0.0
@@ -92,7 +93,7 @@ def _is_proven(project: Project, index: int, optimum: Optimum) -> bool:
 
 
 class CostRange(NamedTuple):
-    """A figure is proven to lie between the two. `most` may be infinite."""
+    """The range in which a figure is proven to lie. `most` may be infinite."""
 
     least: float
     most: float
@@ -108,9 +109,10 @@ class LayoutRow(NamedTuple):
 
 
 class DemandTable:
-    """`rows` are the layouts on the present track, the current one first; `best_rows` the optima.
+    """The costs of the project's layouts in each demand.
 
-    It takes over the costs of an `earlier` table where they still hold.
+    `rows` are the layouts on the present track, with the current one first, and `best_rows` are the
+    demands' optima. The costs of an `earlier` table are taken over where they still hold.
     """
 
     def __init__(self, project: Project, earlier: "DemandTable | None" = None) -> None:
@@ -171,7 +173,7 @@ class DemandTable:
         ]
 
     def regret(self, layout: Layout) -> CostRange | None:
-        """The largest excess; None until each is known."""
+        """The layout's largest excess in any demand. None until all are known."""
         known = [each for each in self.excesses(layout) if each is not None]
         return (
             CostRange(*map(max, zip(*known, strict=True)))
@@ -225,7 +227,10 @@ def _excess(cost: float, best: CostRange) -> CostRange:
 
 
 def excess_text(excess: CostRange | None) -> str:
-    """+2.1 %; +2.1 % to 4.0 %; +2.1 % or more. Only a layout that breaks rules is below zero."""
+    """An excess in words, such as "+2.1 %", "+2.1 % to 4.0 %" or "+2.1 % or more".
+
+    Only a layout that breaks a rule can be below zero.
+    """
     if excess is None:
         return ""
     if excess.least == excess.most == 0:
@@ -241,7 +246,7 @@ def excess_text(excess: CostRange | None) -> str:
 
 
 def best_text(best: CostRange | None) -> str:
-    """1,200 if that is proven; or else 1,150 to 1,200, or: at most 1,200."""
+    """A least cost in words: "1,200" if proven, or else "1,150 to 1,200" or "at most 1,200"."""
     if best is None:
         return "–"
     if best.is_exact:

@@ -52,7 +52,7 @@ def check_flow_count(flows: int) -> None:
 
 @dataclass(frozen=True, eq=False)
 class NamedDemand:
-    """`direct` has the flows that were typed directly, row by row, and no zeros."""
+    """One demand. `direct` has the flows that were typed directly, row by row, with no zeros."""
 
     name: str
     weight: float = 1.0
@@ -74,7 +74,7 @@ class NamedDemand:
         )
 
     def direct_flows(self, size: int) -> Floats:
-        """A new matrix for so many machines."""
+        """The direct flows as a new matrix for so many machines."""
         flows = np.zeros((size, size))
         flows[self.direct.sources, self.direct.targets] = self.direct.amounts
         return flows
@@ -159,7 +159,7 @@ class Demands:
         return None if self.shows_mean else self.held
 
     def index(self, name: str) -> int:
-        """Whatever the letter case and spacing."""
+        """The index of the demand with this name, in any letter case and spacing."""
         keys = list(map(name_key, self.names))
         if name_key(name) not in keys:
             there = f"There are: {', '.join(self.names)}" if self else "The project has only one"
@@ -180,7 +180,7 @@ class Demands:
 
 
 def distinct_names(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
-    """An empty name becomes Demand, and one that is taken gets a number."""
+    """Make these names of demands unique. An empty one becomes Demand, and a twin is numbered."""
     keys, distinct = set(map(name_key, taken)), []
     for stem in (" ".join(name.split()) or "Demand" for name in names):
         spellings = chain([stem], (f"{stem} ({number})" for number in count(2)))
@@ -218,7 +218,7 @@ def mean_routings(demands: Sequence[NamedDemand], shares: Sequence[float]) -> tu
 
 
 def products_of(demands: Iterable[NamedDemand]) -> list[str]:
-    """Each once, as it is first spelled."""
+    """The names of the demands' products, each once and as it is first spelled."""
     names: dict[str, str] = {}
     for routing in (routing for demand in demands for routing in demand.routings):
         names.setdefault(name_key(routing.product), routing.product)
@@ -234,7 +234,7 @@ def check_products(names: Iterable[str], products: list[str]) -> None:
 
 
 def scaled(demand: NamedDemand, factor: float, by_product: Mapping[str, float]) -> NamedDemand:
-    """`factor` is for the direct flows, and for the products that have none of their own."""
+    """The demand times `factor`, except for the products that have a factor of their own."""
     check_products(by_product, products_of([demand]))
     for what, each in ((demand.name, factor), *by_product.items()):
         check_number(f"the factor for {what}", each, zero_allowed=True)

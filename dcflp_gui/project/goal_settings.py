@@ -24,8 +24,9 @@ class Lack(NamedTuple):
 
 @dataclass(frozen=True)
 class GoalSettings:
-    """`name` is a row of the solvers' `GOALS`, or `AUTO` to leave the choice to the project's data.
+    """The goal as the user has chosen it, with its limits and prices.
 
+    `name` is a row of the solvers' `GOALS`, or `AUTO` to leave the choice to the project's data.
     `horizon` counts periods of the flows, and is None until the user states one.
 
     `move_cost` is for machines with none of their own. `driven_price` is money for one unit of
@@ -66,7 +67,7 @@ class GoalSettings:
 
     @property
     def is_plain(self) -> bool:
-        """Least travel with no limit."""
+        """Whether the goal is least travel with no limit."""
         return self.name == "travel" and not self.has_limits
 
     @property
@@ -76,9 +77,10 @@ class GoalSettings:
         return own if self.max_moves is None or "baseline" in own else (*own, "baseline")
 
     def across_tracks(self) -> Self:
-        """What of it still means the same on another kind of track.
+        """The part of the goal that still means the same on another kind of track.
 
-        There all machines move, and each demand has another optimum.
+        Money, regret and moves do not: there all machines move, and each demand has another
+        optimum.
         """
         return replace(self, name="peak" if self.name == "peak" else "travel", max_moves=None)
 

@@ -45,12 +45,12 @@ class Measure(NamedTuple):
     is_share: bool = False
 
     def caption(self, project: Project) -> str:
-        """Peak load per month; Total cost over 24 months."""
+        """The value's heading, such as "Peak load per month" or "Total cost over 24 months"."""
         return f"{self.noun.capitalize()}{self.span(project)}"
 
 
 def _load_text(project: Project, load: float) -> str:
-    """Rounded, a load might read as within a limit that it breaks."""
+    """A load with all its digits, since a rounded one might read as within a limit it breaks."""
     return f"{exact_text(load)} {project.settings.flow_unit}".rstrip()
 
 
@@ -136,7 +136,7 @@ def limits_text(project: Project) -> str:
 
 
 def goal_text(project: Project) -> str:
-    """the least loaded travel, with at most 3 moves."""
+    """The goal in words, such as "the least loaded travel, with at most 3 moves"."""
     measure, limits = MEASURES[project.taken_goal.name], limits_text(project)
     return f"the least {measure.noun}{measure.span(project)}{limits and f', with {limits}'}"
 
@@ -172,7 +172,7 @@ def money_advice(project: Project) -> str:
 
 
 def least_limits(project: Project, result: Result) -> GoalSettings | None:
-    """The goal with the first of the least limits that a run with no layout has named."""
+    """After a run with no layout, the goal with the least limit that the run says can be met."""
     if result.least_peak is not None:
         return replace(project.goal, max_peak=result.least_peak)
     if result.least_moves is not None:

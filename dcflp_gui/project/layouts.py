@@ -48,7 +48,9 @@ class Configuration:
 
 @dataclass(frozen=True)
 class NamedLayout:
-    """With no `positions`, the machines of `order` stand one after the other from position 0.
+    """A layout as a project keeps it.
+
+    With no `positions`, the machines of `order` stand one after the other from position 0.
 
     Each kept layout has a `configuration` and `sides` of its own: a project gives its present ones
     to a layout that joins it with none. The layouts of a plan or a trade-off stand on the project's

@@ -24,7 +24,7 @@ class Action(StrEnum):
 
 
 class Step(NamedTuple):
-    """A machine that is parked stands off the track until a later step brings it back."""
+    """One step for the crew. A parked machine stands off the track until it is brought back."""
 
     action: Action
     machine: int
@@ -83,7 +83,7 @@ def _overlaps_along_track(before: Evaluation, after: Evaluation, moving: Longs) 
 
 
 def _overlaps_on_floor(before: Evaluation, after: Evaluation, moving: Longs) -> Flags:
-    """The same by their footprints, which also meet across a corner."""
+    """For each two moving machines, whether the second's footprint is on the first's new one."""
 
     def shapes(evaluation: Evaluation) -> Shapes:
         hall, layout = evaluation.problem.hall, evaluation.layout
@@ -99,7 +99,7 @@ def _overlaps_on_floor(before: Evaluation, after: Evaluation, moving: Longs) -> 
 def _steps(
     blockers: Blockers, efforts: list[float], places: list[int], may_park: set[int] | None = None
 ) -> list[Step]:
-    """Of the machines whose new place is free, the parked go first, and then along the track."""
+    """Order the steps. Of the machines whose new place is free, the parked ones go first."""
     waiting = {machine: set(others) for machine, others in blockers.items()}
     blocked: Blockers = {machine: set() for machine in blockers}
     for machine, others in blockers.items():

@@ -47,6 +47,7 @@ def sharing_notice(before: Project, after: Project) -> str:
 
 
 def notices(project: Project) -> list[str]:
+    """A sentence on each oddity of the flows, such as a machine that nothing visits."""
     flows = project.flows
     if len(flows) < 2:
         return []

@@ -150,7 +150,7 @@ def record_run(project: Project, result: Result, settings: RunSettings) -> Proje
 def _bounds_by_track(
     project: Project, result: Result, earlier: RunRecord | None
 ) -> tuple[float | None, ...]:
-    """Where a track is proven, its bound is its travel to the last digit."""
+    """A bound on the travel of each cell and the main track. A proven one is that travel."""
     plant = project.cell_plant
     if plant is None or project.taken_goal.name != "travel" or not result.parts:
         return ()
@@ -173,7 +173,10 @@ def layout_found(project: Project, standing: Progress | Result) -> Layout:
 
 @dataclass(frozen=True)
 class RulePrice:
-    """`change` goes from without the rules to with them. `proven` is true if both are optimal."""
+    """What the rules cost. `change` goes from the best value without them to that with them.
+
+    `proven` is true if both values are optimal.
+    """
 
     change: Change
     proven: bool

@@ -23,10 +23,10 @@ def read_layout(
     positions: Sequence[float] | None = None,
     sides: Sequence[str] | None = None,
 ) -> tuple[tuple[int, ...], Layout]:
-    """The machines as they are named, and their layout: one after the other, or at `positions`.
+    """Read a layout from names. Returns the machines as they were named, and the layout.
 
-    With no `sides`, they stand on their usual ones. Messages begin with the `option` that the names
-    were given to.
+    The machines stand one after the other, or at `positions`. With no `sides`, they stand on their
+    usual ones. Messages begin with the `option` that the names were given to.
     """
     known, placement = set(map(name_key, project.names)), project.placement
     names = _split(given, known) if isinstance(given, str) else list(map(str, given))
@@ -52,7 +52,7 @@ def read_layout(
 
 
 def read_machines(given: str, project: Project, option: str) -> list[int]:
-    """Some of the machines, in the order in which they are named."""
+    """Read the indices of some machines from their names, in the order given."""
     return _indices(_split(given, set(map(name_key, project.names))), project, option)
 
 
@@ -80,7 +80,7 @@ def _machines(named: list[str], project: Project, option: str) -> tuple[int, ...
 
 
 def _split(text: str, known: set[str]) -> list[str]:
-    """A name that holds a comma may stand as it is, or in double quotes as in CSV."""
+    """Split at the commas. A name that holds one may stand as it is, or in double quotes."""
     most_pieces = 1 + max(key.count(",") for key in known)
     pieces, names = text.split(","), []
     while pieces:

@@ -43,7 +43,7 @@ def hex_colour(text: str) -> str | None:
 
 
 def name_key(name: str) -> str:
-    """Names that differ only in letter case or spacing mean the same machine."""
+    """What names are compared by. Letter case and spacing make no difference."""
     return " ".join(name.split()).casefold()
 
 
@@ -75,11 +75,12 @@ def check_number(what: str, value: float, *, zero_allowed: bool) -> None:
 
 @dataclass(frozen=True)
 class Machine:
-    """`colour` becomes ``#rrggbb``, or is empty to take the colour of the group.
+    """One row of the machine list.
 
-    `position`, on free track, the name of its `station` and its `side` say where the list has it
-    stand. `cell` names its cell, and counts while the project has cells. If it is `held`, finding
-    cells leaves it in its own. With no `move_cost`, it has the project's.
+    `colour` becomes ``#rrggbb``, or is empty to take the colour of the group. `position`, on free
+    track, the name of its `station` and its `side` say where the list has it stand. `cell` names
+    its cell, and counts while the project has cells. If it is `held`, finding cells leaves it in
+    its own. With no `move_cost`, it has the project's.
 
     On a floor it reaches its `depth` away from the track. `x` and `y` are the centre of the
     footprint that it has there today, and `rotation` is in degrees anticlockwise from the x axis.
@@ -202,7 +203,10 @@ class PlacementRule:
 
 @dataclass(frozen=True)
 class Settings:
-    """`price` is money for one unit of loaded travel; `period` is what the flows are counted in."""
+    """The title, units and price of a project.
+
+    `price` is money for one unit of loaded travel, and `period` is what the flows are counted in.
+    """
 
     title: str = ""
     length_unit: str = "m"
@@ -220,12 +224,13 @@ class Settings:
 
 @dataclass(frozen=True)
 class Assumption:
-    """`text` is a whole sentence for the reader of a report, and `about` is one of `SUBJECTS`.
+    """A guess that the data leaves open, and that the user has let stand.
 
-    One about lengths holds while any of the machines in `names` still has length 1, and one about
-    quantities while any of the products in `names` still has a quantity of 0 or 1. One about
-    places holds while any of the machines in `names` has no position. With no `names`, it holds
-    until new flows are imported or the user confirms it.
+    `text` is a whole sentence for the reader of a report, and `about` is one of `SUBJECTS`. One
+    about lengths holds while any of the machines in `names` still has length 1, and one about
+    quantities while any of the products in `names` still has a quantity of 0 or 1. One about places
+    holds while any of the machines in `names` has no position. With no `names`, it holds until new
+    flows are imported or the user confirms it.
     """
 
     text: str

@@ -61,6 +61,7 @@ def search_plan(
     progress: Callable[[LayoutPlan], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> LayoutPlan:
+    """Search for a layout in each period, with the project's prices and limits."""
     return solve_plan(
         plan_problem(project),
         settings.time_limit,
@@ -159,7 +160,7 @@ class PlannedMove(NamedTuple):
 
 
 def headline(project: Project, plan: LayoutPlan) -> str:
-    """When to move, and what that saves."""
+    """A sentence or two on when to move, and what that saves."""
     both = zip(project.named_demands, plan.periods, strict=True)
     steps = [
         f"{counted(period.moved, 'machine')} before {_period_phrase(demand.name)}"
@@ -181,11 +182,12 @@ def headline(project: Project, plan: LayoutPlan) -> str:
 
 
 def _period_phrase(name: str) -> str:
-    """A year can stand alone, and a running number cannot."""
+    """A period's name within a sentence: "2027" stands alone, but "3" becomes "period 3"."""
     return f"period {name}" if name.isdigit() and len(name) < len("2030") else name
 
 
 def standing(project: Project, plan: LayoutPlan) -> str:
+    """How good the plan is known to be, in words."""
     if plan.status is Status.OPTIMAL:
         return "Proven optimal"
     if plan.gap is None or plan.lower_bound is None:

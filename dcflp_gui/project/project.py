@@ -160,7 +160,7 @@ class Project(ProjectData):
 
     @property
     def homes(self) -> Floats | None:
-        """The same positions, with NaN also where a machine in single file has changed sides."""
+        """The positions of `unmoved`, with NaN also for a machine that cannot get to that side."""
         if (unmoved := self.unmoved) is None:
             return None
         can_stay = self.placement.has_both_sides | (unmoved.inside == self.placement.inside)
@@ -182,7 +182,7 @@ class Project(ProjectData):
         return hall_of(self, today._replace(new=frozenset(new)))
 
     def footprints(self, layout: Layout | None = None) -> Footprints:
-        """Those of this layout, or of the current one. The project must have a `hall`."""
+        """The footprints of this layout, or of the current one. There must be a `hall`."""
         assert self.hall is not None
         layout = layout or self.layout
         return self.hall.footprints(layout.positions, layout.inside)
@@ -237,7 +237,7 @@ class Project(ProjectData):
 
     @property
     def needs_for_money(self) -> list[str]:
-        """The same in words."""
+        """What a decision in money still needs, in words."""
         return [each.cause for each in self.missing_for_money.values()]
 
     def lack_for(self, subject: str, *needs: str) -> Lack | None:
@@ -344,7 +344,7 @@ class Project(ProjectData):
 
     @cached_property
     def _evaluations(self) -> Callable[[Layout], Evaluation]:
-        """Many panels ask for the same few layouts, which at 2,000 machines is felt each time."""
+        """`evaluate` with a memory, since many panels ask for the same few layouts."""
         return lru_cache(REMEMBERED_LAYOUTS)(partial(evaluate, self.model))
 
     def reusing(self, earlier: "Project") -> Self:

@@ -27,13 +27,13 @@ def with_settings(
 
 
 def chosen_demand(project: Project) -> str | None:
-    """The name in the settings, while the project has such a demand."""
+    """The name of the demand that is to be simulated alone, while the project has it."""
     name = project.simulation.settings.for_demand
     return name if name in project.demands.names else None
 
 
 def simulated_demands(project: Project) -> dict[int | None, Demand]:
-    """Each of several demands under its index, or else the only or chosen one under None."""
+    """The demands to simulate, by their indices. A single one is under None."""
     if name := chosen_demand(project):
         return {None: project.each_demand[project.demands.index(name)]}
     return dict(enumerate(project.each_demand)) if project.demands else {None: project.demand}
@@ -59,7 +59,7 @@ def fingerprint(project: Project, layout: Layout, saved: Sizing | None = None) -
 
 
 def valid_simulation(project: Project) -> Simulation:
-    """The project's own, without the results whose data has changed since."""
+    """The project's simulation, without the results whose data has changed since."""
     return still_valid(project.simulation, project)
 
 
@@ -81,7 +81,7 @@ def still_valid(simulation: Simulation, project: Project) -> Simulation:
 
 
 def wait_text(wait: Estimate) -> str:
-    """106 ± 3 s, or 8.42 ± 0.21 s."""
+    """A wait with its margin, such as "106 ± 3 s" or "8.42 ± 0.21 s"."""
     decimals = 0 if wait.value >= 100 else 1 if wait.value >= 10 else 2
     margin = "" if wait.margin is None else f" ± {digits_text(wait.margin, decimals)}"
     return f"{digits_text(wait.value, decimals)}{margin} s"
@@ -124,7 +124,7 @@ def former_question_text(project: Project, simulation: Simulation) -> str:
 
 
 def limit_text(seconds: float) -> str:
-    """a mean wait of at most 5 minutes, or of at most 90 s."""
+    """The limit in words, such as "a mean wait of at most 5 minutes"."""
     in_minutes = seconds > 60 and seconds % 60 == 0
     time = number_text(seconds / 60, "minutes") if in_minutes else number_text(seconds, "s")
     return f"a mean wait of at most {time}"

@@ -95,7 +95,7 @@ class Summary:
 
     @property
     def figures(self) -> list[Figure]:
-        """All that apply, in the order in which they are read. The goal's comes first, and once."""
+        """All figures that apply, in the order in which they are read. The goal's comes first."""
         figures = (
             self.value,
             self.travel,
@@ -370,7 +370,7 @@ class Summary:
         return Note(f"Optimized, with a gap of {standing.gap_percent}", bound)
 
     def _of_goal(self, name: str) -> Figure:
-        """A gain that costs money in all is no gain."""
+        """The figure of this goal. A gain in it that costs money in all is shown as a warning."""
         project, measure, comparison = self.project, MEASURES[name], self.comparison
         number, change, against, tone = getattr(self.evaluation, name), None, "", Tone.PLAIN
         if comparison is not None and not comparison.is_withheld:
@@ -412,7 +412,7 @@ class Summary:
         )
 
     def _new_track(self) -> str:
-        """What stands today, if the layout needs another track; and what a payback then lacks."""
+        """A warning if the layout needs another track than the baseline; or empty."""
         if self.comparison is None or not self.comparison.has_new_track:
             return ""
         project, name = self.project, layout_phrase(self.comparison.name)
@@ -432,7 +432,7 @@ class Summary:
         return text
 
     def _worse_demands(self) -> str:
-        """Where the mean gains, the demands that lose."""
+        """A warning that names the demands that lose although the mean gains; or empty."""
         if not self.project.demands or self.comparison is None or self.comparison.loaded.saved <= 0:
             return ""
         both = zip(self.project.demands.names, self.demands, strict=True)

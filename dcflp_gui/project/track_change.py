@@ -111,7 +111,10 @@ def _even_stations(project: Project) -> TrackSettings:
 
 
 def _listed_stations(project: Project) -> TrackSettings:
-    """With none entered yet, there is one for each even station, or else under each machine."""
+    """The track with a table of stations.
+
+    If none are entered yet, it gets one for each even station, or else one under each machine.
+    """
     track = project.track
     if track.stations:
         return with_stations(track, track.stations)
@@ -127,7 +130,7 @@ def _listed_stations(project: Project) -> TrackSettings:
 
 
 def with_stations(track: TrackSettings, stations: Sequence[Station]) -> TrackSettings:
-    """A track that is too short for them grows; a loop by one more of their mean gaps."""
+    """The track with these stations. If it is too short for them, it grows."""
     last = max(station.position for station in stations)
     length = track.length if last <= (track.length or 0.0) else None
     listed = {"placement": Stations.name, "station_count": None, "stations": tuple(stations)}
@@ -137,7 +140,7 @@ def with_stations(track: TrackSettings, stations: Sequence[Station]) -> TrackSet
 
 
 class PlacementChoice(NamedTuple):
-    """`track` gives the project's track with the machines standing in this way."""
+    """One way in which machines can stand. `track` gives the project's track for that way."""
 
     label: str
     meaning: str

@@ -23,7 +23,7 @@ TWO_WAY_CAVEAT = "With two-way travel, vehicles must pass each other and turn ro
 
 @dataclass(frozen=True)
 class TrackOption:
-    """The `project` on this kind of track, with its best layout so far; or else the `fault`."""
+    """The `project` on one kind of track with its best layout so far, or else a `fault`."""
 
     kind: TrackKind
     project: Project
@@ -65,7 +65,7 @@ class TrackOption:
 
     @cached_property
     def _figures(self) -> list[Figure]:
-        """Without those against the baseline, which stands on another track."""
+        """The summary's figures, without those against the baseline, which has another track."""
         alone = replace(self.project, baseline=None, has_machine_list=False)
         return [] if self.cost is None else Summary(alone).figures
 

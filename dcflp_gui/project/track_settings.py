@@ -80,7 +80,7 @@ class TrackSettings:
 
     @cached_property
     def track(self) -> Track:
-        """What the solvers get: only the part that is in use."""
+        """The track for the solvers, which has only the settings that are in use."""
         track = self._main_track()
         return replace(track, shortcuts=self.shortcuts) if self.shortcuts else track
 
@@ -100,7 +100,10 @@ class TrackSettings:
         return Track(self.kind, self.length, stations=self.stations, sides=sides)
 
     def as_kind(self, kind: str) -> Self:
-        """A row of stations that is bent into a loop closes with one more of its mean gaps."""
+        """The same track as another kind.
+
+        A row of stations that is bent into a loop closes with one more of its mean gaps.
+        """
         spots = [station.position for station in self.track.stations]
         if spots and track_kind(kind).closed and (self.track.length or 0.0) <= spots[-1]:
             gap = (spots[-1] - spots[0]) / (len(spots) - 1) if len(spots) > 1 else 1.0
@@ -129,7 +132,7 @@ class TrackSettings:
         return numbered | {name_key(each.name): each for each in stations if each.name}
 
     def _blocked_in_use(self, length: float) -> tuple[Stretch, ...]:
-        """A stretch that runs across 0 on a loop covers both ends of a row."""
+        """The blocked stretches. One that runs across 0 on a loop covers both ends of a row."""
         stretches = []
         for stretch in self.blocked:
             start, end = stretch[:2]

@@ -71,7 +71,7 @@ def move_text(project: Project, track: Placement, shift: float, distance: str) -
 
 
 def ride(project: Project) -> str:
-    """The distance of a flow, to follow "its"."""
+    """How the distance of a flow is measured, in words that follow "its"."""
     placement = project.placement
     if isinstance(placement, CellPlant):
         return "distance, which between cells runs through both gates and along the main track"
@@ -94,6 +94,7 @@ def zero(project: Project) -> str:
 
 
 def places_text(project: Project) -> str:
+    """A sentence on how places are counted."""
     placement = project.placement
     if isinstance(placement, CellPlant):
         return "Places count within the machine's cell, from 1 after the gate."
@@ -105,7 +106,7 @@ def places_text(project: Project) -> str:
 
 
 def counting_text(project: Project, positions: str) -> str:
-    """How places count, and the `positions`, such as "centres"."""
+    """A sentence on where places and positions count from. `positions` is their noun."""
     placement, origin = project.placement, f"“{project.machines[project.origin].name}”"
     if isinstance(placement, CellPlant):
         return (

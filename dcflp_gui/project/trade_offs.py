@@ -79,7 +79,7 @@ def axes_of(project: Project) -> list[Axis]:
 
 
 class Point(NamedTuple):
-    """One that a search found has its `result`. The project's own layouts have a `name`."""
+    """A layout in a trade-off. A search's has its `result`, and the project's own have a `name`."""
 
     layout: Layout
     figure: float
@@ -112,7 +112,7 @@ class Curve:
 
     @property
     def standing(self) -> str:
-        """How much of it is proven; or why there is no point."""
+        """A sentence on how much of the curve is proven, or on why it has no point."""
         found, project = self.found, self.project
         if found.failure is not None:
             return _failure_text(project, found.failure)
@@ -126,7 +126,7 @@ class Curve:
 
     @property
     def lesson(self) -> str:
-        """The first point that has most of the gain against the baseline. Empty with no gain."""
+        """A sentence on the first point that has most of the gain. Empty with no gain."""
         project, points = self.project, self.points
         if project.baseline_evaluation is None or not points:
             return ""
@@ -281,7 +281,7 @@ def headings(project: Project, axis: Axis) -> list[str]:
 
 
 def row(project: Project, point: Point) -> list[str]:
-    """The figure has all its digits, so that it can be given as a limit."""
+    """The point's row in the table. Its figure has all digits, so that it can serve as a limit."""
     cells = _compared(project, point.layout).values()
     travel = travel_text(point.travel, project.settings.length_unit)
     return [exact_text(point.figure), travel, *cells, _standing(point)]

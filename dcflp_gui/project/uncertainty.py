@@ -57,9 +57,10 @@ class Cause(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SavingDraws:
-    """`savings` has the loaded travel that the layout saves against the baseline in each draw.
+    """The outcome of the draws.
 
-    `baseline_costs` has the baseline's. `stated` is the saving with no quantity off, and `causes`
+    `savings` has the loaded travel that the layout saves against the baseline in each draw, and
+    `baseline_costs` the baseline's own. `stated` is the saving with no quantity off, and `causes`
     are what it depends on most.
     """
 
@@ -93,7 +94,7 @@ def _middle(values: Floats) -> tuple[float, float]:
 
 
 def with_draws(project: Project, draws: int | None, seed: int | None) -> Project:
-    """What is None stays the project's, or else is the usual."""
+    """Set the number of draws and the seed. What is None stays as the project has it."""
     given = project.uncertainty or Uncertainty()
     draws, seed = given.draws if draws is None else draws, given.seed if seed is None else seed
     return replace(project, uncertainty=replace(given, draws=draws, seed=seed))
@@ -245,6 +246,7 @@ def headline(project: Project, draws: SavingDraws) -> str:
 
 
 def facts(project: Project, draws: SavingDraws) -> list[tuple[str, str]]:
+    """The figures of the saving, each with its label."""
     settings, (low, high) = project.settings, draws.range
     unit, extremes = settings.length_unit, (float(draws.savings.min()), float(draws.savings.max()))
 

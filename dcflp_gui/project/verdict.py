@@ -24,9 +24,10 @@ class Grade(Enum):
 
 @dataclass(frozen=True)
 class Verdict:
-    """`optimized` is true if the layout is as good as the last optimization's for this data.
+    """How good a layout is known to be, as a `grade` and as `text`.
 
-    If `optimum_known`, the bound is a layout's value, and the gap is what that layout would save.
+    `optimized` is true if the layout is as good as the last optimization's for this data. If
+    `optimum_known`, the bound is a layout's value, and the gap is what that layout would save.
     """
 
     grade: Grade

@@ -41,7 +41,7 @@ def use_marks(point: str, group: str) -> None:
 
 
 def digits_text(value: float, decimals: int = 0) -> str:
-    """Halves round away from zero, as in a spreadsheet. Python alone makes 56.2 of 56.25."""
+    """A number with so many decimals. Halves round away from zero, as in a spreadsheet."""
     return _digits(value, decimals).translate(_marks)
 
 
@@ -56,7 +56,10 @@ def rough_text(value: float, digits: int) -> str:
 
 
 def number_text(value: float, unit: str = "") -> str:
-    """152,675 or 30.5 or 0.00125: two decimals at most, but never fewer than four digits."""
+    """A number such as 152,675 or 30.5 or 0.00125.
+
+    It has two decimals at most, unless it takes more to show four digits.
+    """
     size = abs(value)
     if size and not 1e-6 <= size < 1e15:
         text = rough_text(value, 4)
@@ -105,7 +108,7 @@ def amount_text(amount: float, settings: Settings) -> str:
 
 
 def periods_text(count: float, settings: Settings) -> str:
-    """24 months, or 7.5 periods. A period of the user's own words is not put in the plural."""
+    """A count of periods, such as "24 months". A period in the user's words gets no plural."""
     digits = number_text(round(count, 1) if count >= 1 else float(f"{count:.2g}"))
     period = settings.period or "period"
     if period.lower() not in _PLAIN_PERIODS:
@@ -119,7 +122,7 @@ def layout_phrase(name: str) -> str:
 
 
 def percent_text(share: float, *, at_most: bool = False) -> str:
-    """0.121 as 12.1 %. A share that is promised as `at_most` is rounded up, to stay true."""
+    """A share as a percentage. One that is promised as `at_most` is rounded up, to stay true."""
     percent = 100 * share
     decimals = percent_decimals(share)
     # Without the noise of the division, so that each way to the same share gives the same figure.
@@ -128,7 +131,7 @@ def percent_text(share: float, *, at_most: bool = False) -> str:
 
 
 def percent_decimals(share: float) -> int:
-    """One, or as many as it takes for a small share not to read as zero."""
+    """The decimals of a percentage: one, or as many as keep a small share from reading as zero."""
     percent = abs(100 * share)
     return 1 if not percent or percent >= 0.1 else -math.floor(math.log10(percent))
 
@@ -165,7 +168,7 @@ def track_text(placement: Placement, length_unit: str) -> str:
 
 
 def names_text(names: Sequence[str], most: int = 5) -> str:
-    """Saw, Mill and Lathe; a long list is cut short and says by how many."""
+    """A list in words, such as "Saw, Mill and Lathe". A long one ends in "and 4 more"."""
     shown = list(names[:most])
     if len(names) > most:
         shown.append(f"{digits_text(len(names) - most)} more")
@@ -182,7 +185,7 @@ def per_period(settings: Settings) -> str:
 
 
 def vehicles_text(figures: Evaluation) -> str:
-    """The whole number that is needed at least, and for how much of their time they work."""
+    """The least number of vehicles, and the share of their time in which they work."""
     count = figures.vehicles
     if not figures.workload or not count:
         return "–"

@@ -63,7 +63,7 @@ class WorkCentres:
 
     @cached_property
     def sharing(self) -> tuple[tuple[int, int, float], ...]:
-        """Equal for two sets of work centres if they share trips out in the same way."""
+        """A value that is equal for two sets of work centres if they share out trips alike."""
         return tuple((each, own[0], self.shares[each]) for each, own in self.shared.items())
 
     def check(self) -> None:
@@ -217,7 +217,7 @@ def machine_of(stop: int) -> int:
 
 
 def share_text(share: float) -> str:
-    """Such as "33.3 %"."""
+    """A share as a percentage, such as "33.3 %"."""
     return f"{100 * share:.4g} %"
 
 

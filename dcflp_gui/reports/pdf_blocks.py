@@ -72,7 +72,7 @@ class Style:
 
 
 class WrappedText:
-    """What does not fit `most_lines` is cut off with an ellipsis. None sets no limit."""
+    """A text broken into lines of this width. What exceeds `most_lines` is cut off."""
 
     def __init__(self, text: str, style: Style, width: float, most_lines: int | None = 30) -> None:
         self.style, self.width = style, width
@@ -119,7 +119,7 @@ def _broken(text: str, style: Style, width: float, most_lines: int | None) -> li
 
 
 def _pieces(text: str, kind: QTextBoundaryFinder.BoundaryType) -> list[str]:
-    """Qt knows where each script may break, and counts in UTF-16."""
+    """Split a text where Qt says that its script may break. Qt counts in UTF-16."""
     finder, units = QTextBoundaryFinder(kind, text), text.encode("utf-16-le", "replace")
     pieces, start = [], 0
     while (end := finder.toNextBoundary()) > 0:
@@ -130,10 +130,11 @@ def _pieces(text: str, kind: QTextBoundaryFinder.BoundaryType) -> list[str]:
 
 @dataclass(frozen=True)
 class Strip:
-    """`draw` paints from (0, 0). `above` is space that is dropped at the top of a page.
+    """A part of a page that is never split. `draw` paints it from (0, 0).
 
-    A strip that `leads` stays on one page with the next. If a page starts with this strip,
-    `heading` is repeated above it, and `continues` names its section in the margin.
+    `above` is space that is dropped at the top of a page. A strip that `leads` stays on one page
+    with the next. If a page starts with this strip, `heading` is repeated above it, and `continues`
+    names its section in the margin.
     """
 
     height: float
@@ -289,7 +290,7 @@ def _beside(field: Field) -> float:
 
 
 def _widths(fields: Sequence[Field], width: float, plain: Style, head: Style) -> list[float]:
-    """Headings break first, then the widest text, and numbers last."""
+    """The widths of the columns. Headings break first, then the widest text, and numbers last."""
     spare = width - sum(map(_beside, fields))
     cells = [max(map(plain.width, set(field.cells))) + 1 for field in fields]
     words = [max(map(head.width, field.heading.split()), default=0) + 1 for field in fields]

@@ -59,7 +59,7 @@ def set_pages(report: Report, width: float, height: float, monitor: ProgressMoni
 
 
 def paginate(body: Sequence[Strip], height: float) -> list[Page]:
-    """Each page is filled as far as it goes, but none is left with a stub."""
+    """Share the strips out among pages. Each is filled, but none is left nearly empty."""
     pages: list[list[Group]] = [[]]
     for group in _groups(body, LONGEST_GROUP * height):
         if pages[-1] and _fill([*pages[-1], group]) > height:
@@ -87,7 +87,7 @@ def _groups(body: Sequence[Strip], longest: float) -> Iterator[Group]:
 
 
 def _strips_of(page: Sequence[Group]) -> list[Strip]:
-    """A page that starts within a table has the table's headings on top."""
+    """The strips of a page. One that starts within a table has the table's headings on top."""
     shown = list(chain.from_iterable(page))
     if shown and shown[0].heading is not None:
         shown.insert(0, replace(shown[0].heading, continues=shown[0].continues))
@@ -113,7 +113,10 @@ def _extent(group: Sequence[Strip]) -> float:
 
 
 def _with_first_page(report: Report, body: list[Strip], width: float, height: float) -> list[Page]:
-    """The drawing takes the room that the decision leaves. What does not fit goes before `body`."""
+    """All pages. On the first, the drawing takes the room that the decision leaves.
+
+    What does not fit there goes in front of the `body`.
+    """
     decision = report.decision
     above = [
         *text_strips("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),

@@ -32,9 +32,9 @@ _FONT = re.compile(r'(<(?:g|text) [^>]*font-family=)"[^"]*"')
 
 @dataclass(frozen=True)
 class Picture:
-    """`draw` fills any area, and is made for `size`. Its type has the size that it has on a screen.
+    """A drawing that is made for `size`, at which its type is as large as on a screen.
 
-    A picture that `is_round` has room for more names the taller it is.
+    `draw` fills any area. A picture that `is_round` has room for more names the taller it is.
     """
 
     description: str
@@ -48,7 +48,7 @@ class Picture:
         return SMALLEST_SCALE * self.size.width()
 
     def paint(self, painter: QPainter, area: QRectF) -> None:
-        """Scaled to `area`. If that would make type too small, it is laid out in less room."""
+        """Paint the picture into `area`. If its type would get too small, it is laid out anew."""
         size = QSizeF(self.size).boundedTo(area.size() / SMALLEST_SCALE)
         with strokes.scaled_into(painter, area, size, LIGHT.paper) as inner:
             self.draw(painter, inner)
@@ -93,7 +93,7 @@ def layout_picture(project: Project, layout: Layout, style: DrawingStyle, size: 
 
 @contextmanager
 def painting(device: QPaintDevice) -> Iterator[QPainter]:
-    """Qt crashes if a device goes away under a painter, so this ends it whatever happens."""
+    """A painter that is ended whatever happens, as Qt crashes if its device goes first."""
     painter = QPainter(device)
     try:
         yield painter
@@ -102,7 +102,7 @@ def painting(device: QPaintDevice) -> Iterator[QPainter]:
 
 
 def ensure_application() -> None:
-    """Qt has fonts only while an application exists. This one needs no display."""
+    """Start a Qt application that needs no display, since Qt has fonts only while one exists."""
     if QGuiApplication.instance() is None:
         os.environ.update(windowless_variables())
         # PySide keeps it alive until the process ends.
@@ -110,6 +110,7 @@ def ensure_application() -> None:
 
 
 def font_notices(project: Project) -> list[str]:
+    """A notice if some names have letters that no font of this computer can draw."""
     texts = [project.settings.title, *project.names]
     lacking = [text for text in texts if not text.isascii() and _lacks_letters(text)]
     if not lacking:

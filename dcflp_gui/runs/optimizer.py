@@ -96,7 +96,7 @@ class _Answers:
         return Outcome.APPLIED, project.with_layout(solved.layout)
 
     def _set_aside(self, project: Project, solved: Project) -> Project:
-        """A run has one named layout, which each better answer replaces."""
+        """Keep the run's layout under a name. Each better answer of the run replaces it."""
         layouts = {layout.name: layout for layout in project.layouts}
         if self.kept_as not in layouts:
             self.kept_as = free_name("Optimized", layouts, 1)
@@ -201,6 +201,6 @@ class Optimizer(ProjectJob):
         self.finished.emit(Ending(outcome, result, was_stopped, self.snapshot, answers.kept_as))
 
     def _drop_bound(self) -> None:
-        """The layout on screen stays, but the bound of a run that has failed cannot be trusted."""
+        """After a failure, keep the layout on screen, but not the bound, which is in doubt."""
         self.document.preview(replace(self.document.project, last_run=self.snapshot.last_run))
         self.document.settle()

@@ -37,7 +37,7 @@ MOST_LOADS = 60
 
 
 def _plant(size: int, draws: RandomState) -> Project:
-    """Each product goes from Receiving to Shipping, and each machine has a product of its own."""
+    """A plant whose products go from Receiving to Shipping, with one for each machine."""
     processes = draws.randint(len(PROCESSES), size=size - 2)
     lengths = draws.randint(3, 2 * LONGEST_MACHINE + 1, size=size - 2) / 2
     machines = [Machine("Receiving", 4.0, "Stores")]

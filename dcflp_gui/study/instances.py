@@ -60,9 +60,10 @@ def _turret(project: Project, variant: str, seed: int) -> Problem:
 
 
 def _ordering(project: Project, variant: str, seed: int) -> Problem:
-    """One more station balances each machine's flows. The best loop, cut there, is the best order.
+    """A linear ordering problem as a loop, with one more station that balances the flows.
 
-    Each unit of the matrix that an order loses then costs one lap.
+    The best loop, cut at that station, is the best order. Each unit of the matrix that an order
+    loses costs one lap.
     """
     flows = np.pad(np.maximum(project.flows - project.flows.T, 0), (0, 1))
     surplus = flows.sum(axis=0) - flows.sum(axis=1)
@@ -167,7 +168,10 @@ class Folder:
 
 
 def _genuine(files: Iterable[Path], entry: Entry) -> Project:
-    """The checksum is of the numbers, so separators and the file format make no difference."""
+    """Read the first of the files that has the entry's checksum.
+
+    The checksum is of the numbers, so separators and the file format make no difference.
+    """
     from dcflp_gui.importing.loading import ImportOptions, read_input
 
     faults = []
@@ -185,7 +189,7 @@ def _genuine(files: Iterable[Path], entry: Entry) -> Project:
 
 @dataclass(frozen=True)
 class Choice:
-    """`words` are names, shell-style patterns or groups.
+    """The instances that the user has asked for. `words` are names, patterns or groups.
 
     With no `variants`, an instance has those of the thesis, or failing these, all of its own.
     """

@@ -76,7 +76,7 @@ def gap_curves(rows: Sequence[StudyRow], best_known: BestKnown) -> Iterator[Plot
 
 
 def _gap_at(row: StudyRow, seconds: float, best_known: BestKnown) -> float:
-    """Until there is a layout and a bound, all that is known is that no cost is below zero."""
+    """A run's gap at this time. It is 1 until the run has a layout and a bound."""
     passed = bisect_right(row.trace, seconds, key=lambda moment: moment.seconds)
     if not passed:
         return 1.0

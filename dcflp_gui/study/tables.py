@@ -71,14 +71,14 @@ def cost_cell(cost: float | None) -> str:
 
 
 def bound_cell(bound: float | None) -> str:
-    """A bound that no cost step has rounded is cut to eight digits, so that it still holds."""
+    """A bound as text. One with many decimals is cut to eight digits, so that it still holds."""
     if bound is None or len(cost_cell(bound).partition(".")[2]) <= 2:
         return cost_cell(bound)
     return cost_cell(float(Context(prec=8, rounding=ROUND_FLOOR).create_decimal(cost_cell(bound))))
 
 
 def percent_cell(share: float | None, decimals: int = 2) -> str:
-    """Only what is exactly zero is shown as zero, since a gap of zero is a proof."""
+    """A share as a percentage. Only an exact zero reads as zero, since that gap is a proof."""
     if share is None:
         return ""
     text = f"{100 * share:.{decimals}f}"

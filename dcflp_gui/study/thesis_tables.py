@@ -70,7 +70,7 @@ FORMS = (
 
 
 def instance_tables(rows: Sequence[StudyRow], best_known: BestKnown) -> Iterator[TextTable]:
-    """Each variant and variant seed has a table of its own, so no two coin flips share a line."""
+    """The tables of instances. Each variant and variant seed has its own."""
     for form in FORMS:
         by_variant: dict[tuple[str, int | None], list[StudyRow]] = defaultdict(list)
         for row in rows:
@@ -156,7 +156,7 @@ def _shortfall(entry: Entry, rows: list[StudyRow]) -> str:
 
 
 def _their_columns(method: str, entries: Sequence[Entry]) -> list[TextColumn]:
-    """The thesis's random costs are of other coin flips, so only its one-way costs are shown."""
+    """The thesis's figures for a method. Its random costs are left out, being of other coins."""
     costs, gaps, times = [], [], []
     for entry in entries:
         figures = entry.published

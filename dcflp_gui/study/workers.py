@@ -141,7 +141,7 @@ class LocalWorkers:
     def prepare(
         self, tasks: Sequence[Task], compiling: Callable[[], None], stopped: Callable[[], bool]
     ) -> bool:
-        """Compile once here, or each job would do the same work."""
+        """Compile the kernels once here, or each process would do the same work."""
         modules: list[str] = []
         for task in tasks:
             with contextlib.suppress(InputError):  # The task's own row will say so.
@@ -229,7 +229,7 @@ def _is_stopping() -> bool:
 
 
 def _end_with_parent() -> None:
-    """This waits on a pipe of its own, or on Windows on the parent's process handle."""
+    """Wait until the parent process has gone, and then end this one."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

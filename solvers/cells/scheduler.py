@@ -38,6 +38,7 @@ class Subproblem:
         return self.is_exhausted or self.result.status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     def take_turn(self, settings: SolveSettings) -> None:
+        """Solve on from the best layout so far, with another seed and these settings."""
         own = replace(settings, seed=settings.seed + self.turns, progress=self._take)
         self.turns, self.last_seconds = self.turns + 1, settings.time_limit
         result = Stages(own, [self._run.layout or self._start]).solve(self.problem, self.method)

@@ -47,6 +47,7 @@ class TrackSearch:
         return [max(best - max(each.lower_bound or 0.0, floor), 0.0) for each in results]
 
     def _refutation(self, results: Sequence[Result]) -> Result:
+        """The result of a track whose variants are all infeasible, with the cause."""
         conflicts = [
             {source for index in result.conflict if (source := variant.sources[index]) is not None}
             for variant, result in zip(self.variants, results, strict=True)

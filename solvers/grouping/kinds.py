@@ -21,10 +21,10 @@ SAME_VALUE = 1e-12
 
 @dataclass(frozen=True)
 class KindCosts:
-    """For each cell, the result by kind; `best` names a kind for each, and `order` goes with that.
+    """What each cell costs on each kind of track. `results` has each cell's by kind.
 
-    At a tie a cell keeps its kind. In a result's own order the gate is 0, and the cell's
-    machines count from 1.
+    `best` names a kind for each cell, and `order` is the layout for those kinds. At a tie a cell
+    keeps its kind. In a result's own order the gate is 0, and the cell's machines count from 1.
     """
 
     results: tuple[dict[str, Result], ...]

@@ -230,7 +230,10 @@ class _Splitter:
         seconds: float,
         effort: float,
     ) -> list[Orders]:
-        """The best grouping that annealing reaches; and the best guess, which it may misjudge."""
+        """Anneal the guesses, and return the best grouping with its orders.
+
+        The first guess follows as a rival if it differs, since annealing may have misjudged it.
+        """
         count, size = len(cells), self._problem.size
         starts = [
             [*(np.flatnonzero(guess == cell).tolist() for cell in range(count)), list(range(count))]
@@ -254,6 +257,7 @@ class _Splitter:
         return [best, plain[0][0]] if has_rival else [best]
 
     def _arranged(self, cells: Sequence[Cell], orders: Orders, method: str, end: float) -> Split:
+        """Solve the layout of these cells, starting from these orders, until the time `end`."""
         filled = [
             replace(cell, machines=tuple(sorted(order)))
             for cell, order in zip(cells, orders, strict=False)

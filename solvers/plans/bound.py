@@ -32,7 +32,10 @@ def cheapest_move(problem: Problem) -> float:
 
 
 class SpanBounds:
-    """`staying` is the baseline's money in each period; None if there is no baseline."""
+    """The bounds that are known for spans of periods, and the bound on a plan that they give.
+
+    `staying` is the baseline's money in each period, or None if there is no baseline.
+    """
 
     def __init__(self, problem: Problem, staying: Floats | None, first_move: float) -> None:
         self._count, self._move = len(problem.each_demand), cheapest_move(problem)

@@ -24,9 +24,9 @@ SLIDE_SHARE = 0.5
 
 
 def all_layouts(problem: Problem) -> Iterator[Layout] | None:
-    """All that a best plan can need, whether or not they fit; None if they are too many.
+    """All layouts that a best plan can need, whether or not they fit. None if too many.
 
-    Turned and mirrored ones count: moves tell them apart.
+    Turned and mirrored ones count, since moves tell them apart.
     """
     placement, size = problem.placement, problem.size
     if isinstance(placement, Stations):
@@ -114,7 +114,7 @@ def images(placement: Placement, layout: Layout, others: Sequence[Layout]) -> It
 def neighbours(
     placement: Placement, layouts: Sequence[Layout], generator: np.random.Generator
 ) -> Iterator[Layout]:
-    """One random change, made to each of the layouts, so that a plan can take it for a while."""
+    """Make one random change to each of the layouts, so that a plan can keep it for a while."""
     model, size = layouts[int(generator.integers(len(layouts)))], placement.size
     if isinstance(placement, FreeTrack) and generator.random() < SLIDE_SHARE:
         yield from _slid(placement, layouts, model, generator)
@@ -169,7 +169,7 @@ def _slid(
 def _blend(
     placement: Placement, layout: Layout, other: Layout, generator: np.random.Generator
 ) -> Layout:
-    """With the machines of a random stretch of it standing as they do in the `other`."""
+    """The layout with the machines of a random stretch standing as they do in the `other`."""
     start, end = np.sort(generator.integers(placement.size + 1, size=2))
     machines, order = layout.machines[start:end], layout.machines.copy()
     positions, inside = layout.positions.copy(), layout.inside.copy()

@@ -22,11 +22,11 @@ SAME_VALUE = 1e-12
 
 @dataclass(frozen=True)
 class Period:
-    """`positions` has one for each machine of `order`, and `cost` is loaded travel.
+    """One period of a plan. `positions` has one for each machine of `order`.
 
-    So many machines have `moved` since the period before, for `move_cost` together. In the first
-    period that is against the baseline, and `moved` is None if there is none. With both sides in
-    use, `sides` has one for each machine of `order`.
+    `cost` is its loaded travel. So many machines have `moved` since the period before, for
+    `move_cost` together. In the first period that is against the baseline, and `moved` is None if
+    there is none. With both sides in use, `sides` has one for each machine of `order`.
     """
 
     order: tuple[int, ...]
@@ -40,12 +40,13 @@ class Period:
 
 @dataclass(frozen=True)
 class LayoutPlan:
-    """`value` is the money for all periods and all moves. `lower_bound` is proven, or None.
+    """A layout for each period. `value` is the money for all periods and all moves.
 
-    `never_move` is the value of keeping the baseline, or with none the best one layout found.
-    `move_once` is that of the best plan found that rearranges at most once. Each is None if
-    the rules and limits allow no such plan. With no `periods`, `failure` is what `solve` says of
-    the period with the index `failed_period`, if one period alone is the cause.
+    `lower_bound` is proven, or None. `never_move` is the value of keeping the baseline, or with
+    none the best one layout found. `move_once` is that of the best plan found that rearranges at
+    most once. Each is None if the rules and limits allow no such plan. With no `periods`, `failure`
+    is what `solve` says of the period with the index `failed_period`, if one period alone is the
+    cause.
     """
 
     periods: tuple[Period, ...]
@@ -181,7 +182,7 @@ class Network:
         return self._keeping(self._staying)
 
     def moving_once(self) -> Path:
-        """At most once, before whichever period is best."""
+        """The best path that rearranges at most once, before whichever period is best."""
         best, count = self._keeping(self._entering), self._costs.shape[1]
         so_far = self._staying[:, None] + self._costs.cumsum(axis=1)
         to_come = self._costs[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -199,7 +200,7 @@ class Network:
         return path if path.value < math.inf else NO_PATH
 
     def _before(self, layout: int, totals: Floats) -> int:
-        """The best way into this layout. At a tie, nothing moves."""
+        """The layout from which it is cheapest to enter this one. At a tie, nothing moves."""
         ways = totals + self._moves_to(self._spots[layout])
         return layout if ways[layout] <= ways.min() * (1 + SAME_VALUE) else int(ways.argmin())
 

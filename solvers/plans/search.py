@@ -130,6 +130,7 @@ class _PlanSearch:
         return self._standing()
 
     def _list_all(self, layouts: Iterable[Layout]) -> bool:
+        """Choose the plan among all these layouts. Returns False if time ran out first."""
         for layout in layouts:
             self._add([layout])
             if self._has_ended():
@@ -146,6 +147,7 @@ class _PlanSearch:
         return True
 
     def _explore(self) -> None:
+        """Search in rounds of growing length, each of which lifts the bound and adds layouts."""
         count, seconds = self._count, min(self._stages.seconds_left, LONGEST_SECONDS)
         self._solve_span((0, count), WHOLE_SHARE * seconds)
         self._choose()
@@ -159,7 +161,7 @@ class _PlanSearch:
             seconds = min(seconds * GROWTH, LONGEST_SECONDS)
 
     def _new_spans(self) -> list[Span]:
-        """Those of the plan first, then those that one rearrangement makes, then the shortest."""
+        """The spans that are not solved yet: the plan's, those of one rearrangement, the rest."""
         spans = sorted(
             itertools.combinations(range(self._count + 1), 2),
             key=lambda span: (span[0] > 0 and span[1] < self._count, span[1] - span[0]),
@@ -167,11 +169,12 @@ class _PlanSearch:
         return [span for span in dict.fromkeys(self._spans() + spans) if span not in self._solved]
 
     def _spans(self) -> list[Span]:
-        """Those in which the plan has no move."""
+        """The spans of periods in which the plan has no move."""
         sizes = [len(list(same)) for _, same in itertools.groupby(self._layouts)]
         return list(itertools.pairwise([0, *itertools.accumulate(sizes)]))
 
     def _lift_bound(self, seconds: float) -> None:
+        """Solve the spans that the bound rests on."""
         end = self._stages.seconds + seconds
         while self._stages.seconds < end and not self._is_over():
             if not (spans := [at for at in self._bounds.least()[1] if at not in self._settled]):
@@ -189,6 +192,7 @@ class _PlanSearch:
         self._choose()
 
     def _solve_span(self, span: Span, seconds: float) -> None:
+        """Seek the least travel for a span, which gives a layout and a bound."""
         problem, goal = self._problem, Goal(max_peak=self._problem.goal.max_peak)
         result = self._solve(span, goal, self._method, seconds)
         self._solved.add(span)
@@ -205,7 +209,7 @@ class _PlanSearch:
             self._bounds.raise_travel(span, money)
 
     def _weigh_moves(self, seconds: float) -> None:
-        """For spans near those of the plan, the best layout for the money beside its neighbour."""
+        """For some spans, seek the best layout for the money, moving from a neighbour's."""
         if not self._layouts:
             self._walk_forwards(seconds)
             return
@@ -220,7 +224,7 @@ class _PlanSearch:
         self._choose()
 
     def _walk_forwards(self, seconds: float) -> None:
-        """Under tight limits, a first plan: each period's layout from the one before."""
+        """Find a first plan under tight limits, with each period's layout from the one before."""
         before = self._problem.baseline
         for period in range(self._count if before else 0):
             layout = self._solve_after(before, (period, period + 1), seconds / self._count)
@@ -230,6 +234,7 @@ class _PlanSearch:
         self._choose()
 
     def _solve_after(self, before: Layout | None, span: Span, seconds: float) -> Layout | None:
+        """Seek the best layout for the money in a span, with the moves from the one `before`."""
         goal = self._problem.goal
         horizon = goal.horizon * (span[1] - span[0])
         is_from_baseline = before is None or before is self._problem.baseline
@@ -248,7 +253,7 @@ class _PlanSearch:
         return self._layout(result)
 
     def _solve(self, span: Span, goal: Goal, method: str, seconds: float) -> Result:
-        """For the mean flows of the span, from the best layouts that are known for it."""
+        """Solve for the mean flows of a span, and add the layout and its images to the pool."""
         problem, (first, end) = self._problem, span
         demands = problem.each_demand[first:end]
         periods = tuple(Demand.of_trips(problem.size, each.trips) for each in demands)
@@ -332,7 +337,7 @@ class _PlanSearch:
         return self._has_ended() or self._standing().status in (Status.OPTIMAL, Status.INFEASIBLE)
 
     def _has_ended(self) -> bool:
-        """Also puts the time since the last call on the clock, and tells of the progress."""
+        """Whether time is up. This also advances the clock, and reports the progress."""
         now = time.monotonic()
         self._stages.seconds, self._clock = self._stages.seconds + now - self._clock, now
         if self._progress is not None and now > self._told + HEARTBEAT_SECONDS:

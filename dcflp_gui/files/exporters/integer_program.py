@@ -66,7 +66,11 @@ def write(project: Project, path: Path, monitor: ProgressMonitor) -> None:
 
 
 def stated_problem(problem: Problem) -> Problem:
-    """The program is one of orders. Free track and even stations can often be put that way."""
+    """The packed problem that the file states, or else a refusal.
+
+    The program knows only the order of the machines. Free track and even stations can often be put
+    that way.
+    """
     placement = problem.placement
     if problem.cells:
         raise InputError(
@@ -108,7 +112,7 @@ def stated_problem(problem: Problem) -> Problem:
 
 
 def work(send: Callable[[str, object], None], problem: Problem, target: str) -> None:
-    """The child's part."""
+    """In the child process: state the program, and write it to `target`."""
     from solvers.loop.exact.ilp_model import full_program
 
     model = full_program(problem).model

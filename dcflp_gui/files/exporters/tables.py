@@ -50,7 +50,7 @@ def rows_of(columns: Sequence[Column]) -> list[tuple[Value, ...]]:
 
 
 def layout_columns(project: Project, comparison: Comparison | None) -> list[Column]:
-    """The machines from place 1, and where each stood in the baseline."""
+    """The machines in the order of their places, and where each stood in the baseline."""
     order, unit = list(project.order), project.settings.length_unit
     heading = track_words.place_heading(project.placement)
 
@@ -179,7 +179,7 @@ def cell_columns(project: Project) -> list[Column]:
 
 
 def track_columns(project: Project) -> list[Column]:
-    """The cells in the order of the main track, and then that, with all their frontage."""
+    """The figures of the cells along the main track, and last those of the main track itself."""
     tracks, settings = track_figures(project, project.layout), project.settings
     unit = settings.length_unit
     return [
@@ -241,5 +241,5 @@ def start_column(project: Project, machines: Sequence[int]) -> Column:
 
 
 def _tidy(values: list[float]) -> list[float]:
-    """Sums of decimals pick up noise in the last digits, which a cell would show."""
+    """Round away the noise that sums of decimals pick up, which a cell would show."""
     return [float(f"{value:.13g}") for value in values]

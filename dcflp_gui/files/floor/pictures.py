@@ -41,7 +41,7 @@ Send = Callable[[str, Any], None]
 
 
 def read_bitmap(content: bytes, place: str, feedback: Feedback) -> Bitmap:
-    """The file as it is, unless it has to be reduced or turned upright."""
+    """Read a PNG or JPEG file. It is kept as it is, unless it must be reduced or set upright."""
     try:
         image = _opened(content, MAX_PIXELS)
         image.load()
@@ -82,7 +82,7 @@ def _opened(content: bytes, most: int) -> Image.Image:
 
 
 def _with_eight_bits(image: Image.Image) -> Image.Image:
-    """As RGBA. Pillow would cut a 16-bit grey off at 255, which turns all but black into white."""
+    """The image as RGBA. Pillow alone would cut a 16-bit grey off at 255, so nearly all white."""
     if not image.mode.startswith("I"):
         return image.convert("RGBA")
     greys = np.asarray(image)

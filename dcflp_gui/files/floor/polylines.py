@@ -46,7 +46,7 @@ class Pieces:
             self._entities[layer].append(entity)
 
     def polylines(self, track_layer: str) -> tuple[Polyline, ...]:
-        """Those of whole layers: first the `track_layer`, and then the smallest."""
+        """The pieces of as many whole layers as fit: the `track_layer`, and then the smallest."""
         wanted, room, lines = name_key(track_layer), MOST_CORNERS, []
         for layer in sorted(self._corners, key=lambda x: (name_key(x) != wanted, self._corners[x])):
             if self._corners[layer] <= room:

@@ -228,9 +228,10 @@ class _SizeCheck(_Frontend):
 
 
 class Tracer(_Frontend):
-    """`pieces` could be part of a track. `images` are the files that the drawing would show.
+    """Traces a whole drawing, with its `hidden_layers`, which are switched off or frozen.
 
-    The `hidden_layers`, which are switched off or frozen in the drawing, are traced too.
+    `pieces` collects what could be part of a track, and `images` names the files that the drawing
+    would show.
     """
 
     def __init__(self, document: Document, feedback: Feedback) -> None:
@@ -331,7 +332,7 @@ class Tracer(_Frontend):
         }
 
     def layers(self) -> tuple[tuple[Layer, ...], complex]:
-        """By name, and the point from which they count."""
+        """The layers, sorted by name, and the point from which their coordinates count."""
         points, texts = self._points, self._pipeline.texts
         spots = np.array([text.at for each in texts.values() for text in each], np.complex128)
         everywhere = np.concatenate([spots, *points.values()])

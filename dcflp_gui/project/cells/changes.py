@@ -14,7 +14,7 @@ MOST_JOINTS_PRICED = 48
 
 
 def with_cells(project: Project, cells: Sequence[CellSettings]) -> Project:
-    """Put the current layout into these cells, or with none on one track. The origin stays."""
+    """Put the current layout into these cells, or on one track if there are none."""
     if not project.machines or bool(cells) == bool(project.cells):
         return replace(project, cells=tuple(cells))
     is_listed = project.baseline is None and project.is_current(project.listed)
@@ -52,9 +52,10 @@ def with_assigned(project: Project, machines: Sequence[Machine]) -> Project:
 
 
 class CellTransfer:
-    """The `block` of machines, lifted out of the layout, to go into the cell of this name.
+    """A move of some machines, the `block`, into the cell of this name.
 
-    `rest` has that cell's other machines. In joint k, so many of them stand before the block.
+    `rest` has that cell's other machines. A joint is a place for the block: in joint k, so many of
+    the rest stand before it.
     """
 
     def __init__(self, project: Project, block: Collection[int], cell: str) -> None:

@@ -90,7 +90,7 @@ def _held_cells(project: Project, kind: str) -> list[Cell]:
 
 
 def _grouping(project: Project, found: Split, settings: RunSettings) -> Grouping:
-    """The cells are listed in the order of the main track."""
+    """Put the project into the cells that were found, listed in the order of the main track."""
     result, cells = found.result, found.problem.cells
     if result.parts:
         main = result.parts[-1].order or ()
@@ -110,7 +110,7 @@ def _grouping(project: Project, found: Split, settings: RunSettings) -> Grouping
 
 
 def _names(project: Project, cells: Sequence[Cell]) -> list[str]:
-    """A cell that is mostly one of the project's, and most of that, has its name."""
+    """Name the cells. One that shares most of its machines with a former cell takes its name."""
     sizes = Counter(machine.cell for machine in project.machines)
     names, taken = [cell.name for cell in cells], {name_key(cell.name) for cell in cells} | {""}
     for index, cell in enumerate(cells):
@@ -130,7 +130,7 @@ def cost_of_kinds(
     progress: Callable[[KindCosts], object] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> KindCosts:
-    """What each cell comes to on each kind of track."""
+    """Arrange each cell on each kind of track, and return what that costs."""
     return compare_kinds(
         project.problem(),
         settings.time_limit,

@@ -21,7 +21,11 @@ _OTHER_WORDS = {
 
 @dataclass(frozen=True)
 class CellSettings:
-    """A cell of the machines that name it. With no `frontage`, it takes half their length."""
+    """A cell, which holds the machines that name it.
+
+    Its `frontage` is the length that it takes of the main track. By default that is half the length
+    of its machines.
+    """
 
     name: str
     kind: str = "loop"
@@ -108,7 +112,7 @@ class NamedPlant(CellPlant):
         return [*(cell.name for cell in self.cells), MAIN_TRACK]
 
     def name_for(self, cell: int) -> str:
-        """What a machine of this cell has as its `cell`."""
+        """The text that a machine of this cell has in its field `cell`."""
         return "" if self.strays and cell == len(self.cells) - 1 else self.cells[cell].name
 
     def lack_of_room(self, naming: Naming = BY_INDEX) -> str | None:

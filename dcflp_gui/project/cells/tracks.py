@@ -30,7 +30,7 @@ PROVEN = "Proven optimal"
 
 
 class GatedTrack(Packed):
-    """Machine 0 is the gate. It has no place, and rules do not see it between two machines."""
+    """The track of one cell. Machine 0 is its gate, which has no place and which rules ignore."""
 
     counts_from_origin = False
 
@@ -53,7 +53,7 @@ class CellProject(Project):
 
     @cached_property
     def work_centres(self) -> WorkCentres:
-        """None, since the whole plant has shared its trips out already."""
+        """A cell has no work centres, since the whole plant has shared out their trips."""
         return NO_WORK_CENTRES
 
     def regrouped(self, machines: Sequence[Machine]) -> Self:
@@ -107,7 +107,10 @@ def rules_in(project: Project, plant: NamedPlant, cell: int) -> dict[int, Placem
 
 
 def _on_track(project: Project, demand: NamedDemand, targets: Longs, size: int) -> NamedDemand:
-    """Several machines become one, and the trips between those drop out."""
+    """The demand as one track sees it, with each machine replaced by its entry in `targets`.
+
+    Several machines may become one, and the trips between those drop out.
+    """
     sources, ends, amounts = demand.direct
     flows = np.zeros((size, size))
     np.add.at(flows, (targets[sources], targets[ends]), amounts)
@@ -135,9 +138,10 @@ def _between_machines(routing: Routing, centres: WorkCentres) -> list[Routing]:
 
 @dataclass(frozen=True)
 class TrackFigures:
-    """`index` is that in the plant's `tracks`, and `position` that of a cell's gate.
+    """The figures of one cell, or of the main track.
 
-    The main track has no `machines`, `frontage` or `position`.
+    `index` counts in the plant's `tracks`, and `position` is where a cell's gate stands on the main
+    track. The main track has no `machines`, `frontage` or `position`.
     """
 
     index: int
@@ -154,7 +158,7 @@ class TrackFigures:
 
 
 def track_figures(project: Project, layout: Layout) -> list[TrackFigures]:
-    """The cells in the order of the main track, and then that. Empty with no cells."""
+    """The figures of the cells along the main track, and last its own. Empty with no cells."""
     plant, run = project.cell_plant, project.valid_run
     if plant is None:
         return []

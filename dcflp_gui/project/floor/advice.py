@@ -33,7 +33,7 @@ _OBSTACLE_WORDS = re.compile(
 
 
 def widest_aisle(drawing: Drawing) -> float:
-    """In the drawing's unit."""
+    """The greatest width that an aisle can have, in the drawing's unit."""
     return WIDEST_AISLE * conversion("m", drawing.unit) if drawing.unit else math.inf
 
 
@@ -120,7 +120,7 @@ def proposed_obstacle_layers(project: Project, machine_layer: str) -> list[str]:
 
 
 def free_width(project: Project) -> float | None:
-    """The aisle's width that today's machines leave, while the track has the default of 1 m."""
+    """The width of aisle that today's machines leave free, if the track still has the default."""
     path, track, fronts = project.floor_path, project.floor.track, []
     if path is None or track is None:
         return None

@@ -43,7 +43,10 @@ def drawn_through(
 
 
 def with_new_path(project: Project, drawn: DrawnTrack) -> Project:
-    """Positions stay as they are, as far as the path is long. See also `check_on_floor`."""
+    """Lay the track along a new path. Positions keep their numbers, as far as it is long.
+
+    The caller checks the outcome with `check_on_floor`.
+    """
     length, track = _tidy(drawn.path.length), project.track
     cut = (with_ends(each, min(each[0], length), min(each[1], length)) for each in track.blocked)
     blocked = tuple(each for each in cut if each[0] - each[1] not in (0, length))
@@ -74,7 +77,10 @@ def _shortcut_on_new_path(shortcut: Shortcut, project: Project, drawn: DrawnTrac
 
 
 def check_on_floor(project: Project, remedy: str = "Draw it anew, closed") -> Project:
-    """The project, if its path can be its track. The `remedy` is for an open one under a loop."""
+    """Return the project, or refuse it if its path cannot be its track.
+
+    The `remedy` ends the refusal of a loop on an open path.
+    """
     drawn, track = project.floor.track, project.track
     if drawn is None or track.placement == Packed.name:
         return project
@@ -85,16 +91,16 @@ def check_on_floor(project: Project, remedy: str = "Draw it anew, closed") -> Pr
 
 
 def check_room(project: Project, advice: str = "") -> Project:
-    """The project, unless its path is too short. The `advice` ends the refusal."""
+    """Return the project, or refuse it with this `advice` if its path is too short."""
     if lack := project.placement.lack_of_room(project.naming) if project.machines else None:
         raise InputError(f"the path is too short: {lack}{advice}")
     return project
 
 
 def with_changed_path(project: Project, drawn: DrawnTrack, stretch: float = 1.0) -> Project:
-    """All that has a position goes to the nearest spot of the new path.
+    """Reshape the track's path. All that has a position goes to the nearest spot of the new one.
 
-    The floor has grown by the factor `stretch` meanwhile.
+    `stretch` is the factor by which the floor has grown meanwhile.
     """
     old, floor = project.floor_path, replace(project.floor, track=drawn)
     if old is None:
@@ -169,7 +175,7 @@ def with_scale(project: Project, factor: float, *, widens: bool = False) -> Proj
 
 
 def with_length_unit(project: Project, unit: str) -> Project:
-    """The machines' lengths turn out to be in this unit. The floor keeps its true size."""
+    """Say that the machines' lengths are in this unit. The floor keeps its true size."""
     factor = conversion(project.settings.length_unit, unit)
     if factor != 1 and project.floor.underlay is not None:
         project = with_scale(project, factor, widens=True)
@@ -272,7 +278,7 @@ def _carried_shortcut(
 
 
 def _listed_stations(track: TrackSettings) -> list[Station]:
-    """Those in use, each with a name that stays when their order changes."""
+    """The stations in use, each with a name that stays when their order changes."""
     taken = {name_key(station.name) for station in track.track.stations}
     return [
         replace(each, name=each.name or (f"No. {number}" if str(number) in taken else str(number)))

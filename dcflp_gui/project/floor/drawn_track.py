@@ -43,7 +43,7 @@ class DrawnTrack:
     def through(
         cls, corners: Sequence[Vertex], *, closed: bool, width: float, radius: float = 0.0
     ) -> Self:
-        """Points that stand twice count once, and a path that ends where it began is closed."""
+        """A track through these corners. Repeated points count once; ends that meet close it."""
         corners, ends_meet = distinct(corners)
         track = cls(corners, closed or ends_meet, width, radius)
         outside = TrackPath.through(corners, closed=False).outside
@@ -97,14 +97,14 @@ class DrawnTrack:
         return f"{number_text(self.path.length, unit)} long, and runs {way}"
 
     def reversed(self) -> Self:
-        """Position 0 of a closed path stays where it is, and so does the outside."""
+        """The track in the other direction. The outside stays, and so does position 0 of a loop."""
         corners = backwards(self.corners)
         if self.closed:
             return replace(self, corners=corners, start=self.path.point(0.0))
         return replace(self, corners=corners, left_handed=not self.left_handed)
 
     def scaled(self, factor: float) -> Self:
-        """About the point 0. The width and the radius were given as lengths, and stay."""
+        """The track enlarged about the point 0. Its width and radius stay as they were given."""
         corners = tuple((factor * at, bulge) for at, bulge in self.corners)
         return replace(self, corners=corners, start=self.start and factor * self.start)
 

@@ -35,7 +35,7 @@ class UnderlayText(NamedTuple):
 
 @dataclass(frozen=True)
 class Layer:
-    """`packed` holds the points of all its lines, with a NaN after each line."""
+    """A layer of a drawing. `packed` holds the points of all its lines, with a NaN after each."""
 
     name: str
     packed: bytes = field(repr=False)
@@ -229,7 +229,7 @@ class Floor:
         return self.track.path if TRACK_KINDS[track.kind].closed else self.track.cut_open
 
     def own_measure(self, length_unit: str) -> tuple[float, str]:
-        """What turns a point of the floor into one of its CAD drawing, and that drawing's unit."""
+        """The factor that turns a point of the floor into one of its CAD drawing, and that unit."""
         if self.underlay is None or (drawing := self.underlay.drawing) is None:
             return 1.0, length_unit
         return 1 / self.underlay.scale, drawing.unit

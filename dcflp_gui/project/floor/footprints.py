@@ -22,7 +22,10 @@ OPPOSITE = 1e-5
 
 
 def machine_sizes(project: ProjectData) -> tuple[Floats, Floats]:
-    """Lengths and depths. With no depth, a machine is square, or as deep as a usual one is long."""
+    """The machines' lengths and depths.
+
+    A machine with no depth is square, but no deeper than the median length.
+    """
     lengths = np.array([machine.length for machine in project.machines], dtype=np.float64)
     depths = np.array([machine.depth or 0.0 for machine in project.machines], dtype=np.float64)
     if not depths.all():
@@ -85,7 +88,7 @@ def standing(project: ProjectData, layout: Layout) -> Today:
 
 
 def obstacle_near(floor: Floor, point: complex, reach: float) -> int | None:
-    """The index of the smallest one within `reach` of the point."""
+    """The index of the smallest obstacle within `reach` of the point."""
     import shapely
 
     path, width = (floor.track.path, floor.track.width) if floor.track else (None, 0.0)

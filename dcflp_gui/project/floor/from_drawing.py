@@ -32,7 +32,7 @@ def with_underlay(project: Project, **parts: object) -> Project:
 
 
 def with_new_underlay(project: Project, underlay: Underlay) -> Project:
-    """Another plan. In a revised drawing, the outlines that have not changed are still machines."""
+    """Lay another plan under the floor. Outlines that it shares with the last stay machines."""
     former = project.floor.underlay
     if former is not None and (drawing := underlay.drawing) is not None:
         known = {(each.layer, each.corners) for each in former.outlines}
@@ -97,7 +97,7 @@ def obstacle_layers(project: Project) -> set[str]:
 
 
 def with_obstacle_layer(project: Project, name: str, *, is_obstacle: bool = True) -> Project:
-    """The lines on that layer of the drawing become obstacles, or stop being ones."""
+    """Make the lines on that layer of the drawing obstacles, or let them stop being ones."""
     if not is_obstacle:
         kept = (each for each in project.floor.obstacles if each.name.rpartition(" ")[0] != name)
         return replace(project, floor=replace(project.floor, obstacles=tuple(kept)))
@@ -108,7 +108,7 @@ def with_obstacle_layer(project: Project, name: str, *, is_obstacle: bool = True
 
 
 def with_unit(project: Project, unit: str) -> Project:
-    """The drawing is in this unit. All that was taken from it changes its size with it."""
+    """Say that the drawing is in this unit. All that was taken from it changes its size too."""
     underlay, drawing = underlay_of(project)
     factor = conversion(unit, project.settings.length_unit) / underlay.scale
     machines, track = list(project.machines), project.floor.track

@@ -30,7 +30,7 @@ FURTHEST = 0.5
 
 
 def centre_of(machine: Machine) -> complex | None:
-    """The centre of its footprint today, if it has a place on the floor."""
+    """The centre of a machine's footprint today, if it has a place on the floor."""
     return None if machine.rotation is None else machine.centre
 
 
@@ -59,12 +59,12 @@ def outline_owners(project: Project) -> dict[Outline, int]:
 
 
 def obstacle_of(outline: Outline, name: str, scale: float) -> Obstacle:
-    """An outline of the drawing that is to stay where it is."""
+    """Turn an outline of the drawing into an obstacle."""
     return Obstacle(name, tuple(scale * at for at in outline.corners))
 
 
 def unplaced_machines(project: Project) -> list[int]:
-    """Those that the drawing lacks, and that the machine list does not place either."""
+    """The machines that the drawing lacks, and that the machine list does not place either."""
     has_layer = project.floor.underlay is not None and project.floor.underlay.machine_layer
     if not has_layer and all(centre_of(each) is None for each in project.machines):
         return []
@@ -76,7 +76,7 @@ def unplaced_machines(project: Project) -> list[int]:
 
 
 def with_outlines(project: Project, outlines: Mapping[int, Outline]) -> Project:
-    """These machines stand in these outlines, which give the sizes that the list does not."""
+    """Put these machines into these outlines, which give the sizes that the list does not."""
     path, underlay = project.floor_path, project.floor.underlay
     assert path is not None and underlay is not None
     assumed = (each.names for each in project.standing_assumptions if each.about == "lengths")
@@ -93,7 +93,7 @@ def with_outlines(project: Project, outlines: Mapping[int, Outline]) -> Project:
 
 
 def with_coordinates_placed(project: Project) -> Project:
-    """The machines that have X and Y stand there, square to the track, if there is a track."""
+    """Put the machines that have X and Y there, square to the track, if there is a track."""
     path, waiting = project.floor_path, awaiting_a_floor(project)
     if path is None or not waiting:
         return project
@@ -153,7 +153,10 @@ def as_listed(project: Project) -> Project:
 def _in_outline(
     machine: Machine, has_length: bool, outline: Outline, scale: float, path: TrackPath
 ) -> Machine:
-    """Its length is the side along the track, unless the list's sizes say that it stands end on."""
+    """The machine with the place and size of this outline.
+
+    Its length is the side along the track, unless the list's sizes say that it stands end on.
+    """
     centre = scale * outline.centre
     away = _away(path, centre)
     across, along = sorted(outline.sides, key=lambda side: abs((side / away).imag) / abs(side))

@@ -105,6 +105,7 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
 def rules(
     project: Project, comparison: Comparison | None, monitor: ProgressMonitor
 ) -> Section | None:
+    """The section on the placement rules: which are met, and what they cost."""
     if not project.rules:
         return None
     names, unit = project.names, project.settings.length_unit
@@ -135,7 +136,7 @@ def rules(
 
 
 def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Section | None:
-    """The other kinds of track. This one has been drawn often enough."""
+    """The section on the plant as it would be on the other kinds of track."""
     if not project.flows.any():
         return None
     if project.cells:

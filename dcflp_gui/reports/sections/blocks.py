@@ -27,6 +27,7 @@ def travel(project: Project, amount: float) -> str:
 
 
 def field_of(column: Column, *, bars: bool = False) -> Field:
+    """A column of values as one of the report, if wanted with `bars` beside the numbers."""
     if column.is_text:
         return Field(column.title, [str(value) for value in column.values])
     numbers = [float(value or 0) for value in column.values]
@@ -71,7 +72,7 @@ def aligned(numbers: Sequence[float]) -> list[str]:
 
 
 def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
-    """Side by side if that shows every name in full, and else each across the page."""
+    """Set the panels side by side if that shows every name in full, or else one to a row."""
     for size in (LOW_HALF_WIDTH, HALF_WIDTH) if project.floor_path is None else ():
         small = [_resized(panel, size) for panel in panels]
         if all(_names_all(project, panel.picture) for panel in small):

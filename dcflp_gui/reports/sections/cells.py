@@ -46,7 +46,7 @@ def cell_parts(
 
 
 def _moves(project: Project, cell: TrackFigures) -> tuple[Field, str]:
-    """Those of the machines within the cell, and a sentence on that of the cell itself."""
+    """The moves of the machines within a cell, and a sentence on the move of the cell itself."""
     plant = project.cell_plant
     assert plant is not None and project.baseline_layout is not None
     before, after = map(plant.layouts_of, (project.baseline_layout, project.layout))

@@ -15,7 +15,7 @@ SMALL_LOOP = QSize(700, 520)
 
 
 def decision(summary: Summary, style: DrawingStyle) -> Decision:
-    """What qualifies the figures stands right under them, and further remarks under the drawing."""
+    """The first page. What qualifies the figures is right under them, and the rest lower down."""
     project, saving, notes = summary.project, summary.saving, summary.warnings
     if saving is not None and saving.remark:
         tone = Tone.WARNING if saving.tone is Tone.WARNING else Tone.PLAIN
@@ -56,7 +56,7 @@ def _tiles(summary: Summary) -> list[Tile]:
 
 
 def _money_tile(summary: Summary, figure: Figure, detail: str) -> Tile:
-    """The words that stand for a currency that is not set are too long for large type."""
+    """A tile for a sum. With no currency, the long words for one go into the small type."""
     settings, text = summary.project.settings, figure.text
     if not settings.currency:
         words = currency_text(settings)

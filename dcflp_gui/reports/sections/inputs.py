@@ -70,7 +70,7 @@ def data(project: Project) -> Section:
 
 
 def _stations(project: Project) -> list[Block]:
-    """Even ones need no table."""
+    """The table of stations. Even stations need none."""
     if not project.placement.track.stations or project.track.station_count is not None:
         return []
     names, positions, limits, *sides = station_columns(project)
@@ -134,7 +134,7 @@ def _start(project: Project) -> str | None:
 
 
 def _names_for_lists(project: Project) -> list[str]:
-    """A name in a right-to-left script would draw the figures after it to its other side."""
+    """The names, with marks that keep a right-to-left one from pulling figures to its left."""
     mark = "\N{LEFT-TO-RIGHT MARK}"
     return [
         f"{mark}{name}{mark}" if {"R", "AL"} & set(map(unicodedata.bidirectional, name)) else name
