@@ -11,8 +11,8 @@ from dcflp_gui.project.track_comparison import (
     TWO_WAY_CAVEAT,
     TrackOption,
     goal_note,
-    rivals,
-    searched,
+    search_track,
+    track_options,
 )
 from solvers import Progress
 from solvers.solve import check_settings
@@ -34,8 +34,8 @@ def compare(
         def show(rival: TrackOption, standing: Progress) -> None:
             work.show_run(standing, time_limit, f"{rival.kind.label.lower()}: ")
 
-        for rival in rivals(project):
-            found.append(searched(rival, time_limit, progress=show, stop=work.stopped))
+        for rival in track_options(project):
+            found.append(search_track(rival, time_limit, progress=show, stop=work.stopped))
     if as_json:
         terminal.answer_json({"tracks": list(map(_json, found))})
         return

@@ -66,7 +66,7 @@ def _print(project: Project, found: LayoutPlan) -> None:
         terminal.answer_table([plans.MOVE_HEADINGS, *moves], "<<>>")
     terminal.answer()
     terminal.answer_table([plans.RIVAL_HEADINGS, *plans.rival_rows(project, found)], "<>>")
-    terminal.answer(f"\n{plans.headline(project, found)} {plans.standing(project, found)}.")
+    terminal.answer(f"\n{plans.headline(project, found)} {plans.verdict_text(project, found)}.")
     terminal.answer(plans.assumptions(project))
 
 

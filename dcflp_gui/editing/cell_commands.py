@@ -58,7 +58,7 @@ def delete_cells(document: Document, indices: Collection[int]) -> None:
     document.apply("Delete cells", with_cells(project, kept))
 
 
-def rehouse(document: Document, move: CellTransfer, joint: int) -> None:
+def drop_in_cell(document: Document, move: CellTransfer, joint: int) -> None:
     """End a move of machines to a cell by putting them into this joint."""
     machines = move.project.machines
     names = names_text([machines[each].name for each in move.block], 2)
@@ -72,7 +72,7 @@ def move_to_cell(document: Document, machines: Collection[int], cell: str | None
     project = document.project
     name = cell or free_name("Cell", [each.name for each in project.cells], len(project.cells) + 1)
     move = CellTransfer(project, machines, name)
-    rehouse(document, move, move.best_joint())
+    drop_in_cell(document, move, move.best_joint())
 
 
 def reorder_cells(document: Document, cells: Sequence[int], label: str) -> None:

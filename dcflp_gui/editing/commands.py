@@ -31,7 +31,7 @@ from solvers.model.problem import MAX_MACHINES
 from solvers.model.track import INSIDE
 
 
-def check_room(size: int) -> None:
+def check_machine_limit(size: int) -> None:
     if size > MAX_MACHINES:
         raise InputError(f"a project holds at most {MAX_MACHINES:,} machines")
 
@@ -44,7 +44,7 @@ def with_machines(
     They are listed last. In every layout each follows its neighbour, or with None stands last.
     """
     size = len(project.machines)
-    check_room(size + len(additions))
+    check_machine_limit(size + len(additions))
 
     def extended(order: tuple[int, ...]) -> tuple[int, ...]:
         longer = list(order)

@@ -16,7 +16,7 @@ from dcflp_gui.project.floor import changes, from_drawing, places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
 from dcflp_gui.project.floor.floor import Outline, Underlay
 from dcflp_gui.project.parts import Machine, free_name
-from dcflp_gui.project.track_change import LISTED, standing_of, with_track
+from dcflp_gui.project.track_change import LISTED, placement_choice, with_track
 from dcflp_gui.project.units import MADE_UP
 from solvers import InputError, Station
 from solvers.model.hall import Obstacle
@@ -150,7 +150,7 @@ def set_station(document: Document, index: int | None, **parts: Any) -> None:
     On free track, each machine first gets a station where it stands.
     """
     project = document.project
-    if standing_of(project.track) is not LISTED:
+    if placement_choice(project.track) is not LISTED:
         bare = replace(project, track=replace(project.track, stations=()))
         project = with_track(project, LISTED.track(bare))
     stations = list(project.track.stations)

@@ -7,7 +7,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from dcflp_gui.editing.commands import check_room, set_machines, set_routings, typical_length
+from dcflp_gui.editing.commands import (
+    check_machine_limit,
+    set_machines,
+    set_routings,
+    typical_length,
+)
 from dcflp_gui.editing.demand_commands import edit_demands
 from dcflp_gui.editing.document import Changed
 from dcflp_gui.editing.numbers import quoted, read_optional_number, write_number
@@ -103,7 +108,7 @@ class MachineSheet(RecordSheet):
         return self.project.machines
 
     def new_record(self, row: int) -> Machine:
-        check_room(row + 1)
+        check_machine_limit(row + 1)
         name = free_name("Machine", self.project.names, row + 1)
         return Machine(name, typical_length(self.project))
 

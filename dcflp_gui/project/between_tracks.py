@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcflp_gui.project.data import ProjectData
-from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, standing
+from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, footprints_today
 from dcflp_gui.project.parts import PlacementRule
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import Floats, Longs, without_noise
@@ -65,10 +65,10 @@ def staying_spots(old: ProjectData, layout: Layout, new: ProjectData) -> Layout:
         return layout
     if old.floor_path is None or new.floor_path is None:
         return Layout(layout.order, np.full(len(layout.order), np.nan), layout.inside)
-    before = standing(old, layout)
+    before = footprints_today(old, layout)
     positions = positions_on(old, layout, new)
     inside = np.array([new.floor_path.locate(each)[1] < 0 for each in before.footprints.middles])
-    after = standing(new, Layout(layout.order, positions, inside))
+    after = footprints_today(new, Layout(layout.order, positions, inside))
     apart = np.abs(before.footprints.corners() - after.footprints.corners()).max(axis=1)
     is_same = apart <= SAME_SPOT * new.placement.length
     return Layout(layout.order, np.where(is_same, positions, np.nan), inside)
@@ -85,7 +85,9 @@ def positions_on(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
         return layout.positions
     if carry := _floor_carry(old, new):
         positions = np.array(list(map(carry, layout.positions.tolist())))
-        positions = np.where(standing(old, layout).are_drawn, drawn_spots(new)[0], positions)
+        positions = np.where(
+            footprints_today(old, layout).are_drawn, drawn_spots(new)[0], positions
+        )
         if isinstance(after, Stations):
             return after.spots[after.nearest(positions, layout.inside)]
         return positions

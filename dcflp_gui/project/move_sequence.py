@@ -23,14 +23,14 @@ class Action(StrEnum):
     RETURN = "Bring back"
 
 
-class Step(NamedTuple):
+class CrewStep(NamedTuple):
     """One step for the crew. A parked machine stands off the track until it is brought back."""
 
     action: Action
     machine: int
 
 
-def move_sequence(comparison: Comparison) -> list[Step]:
+def move_sequence(comparison: Comparison) -> list[CrewStep]:
     """The steps from the baseline to the other layout; none if they cannot be told.
 
     That is so with cells, and for two tracks that are not both drawn on the floor. A machine is
@@ -62,7 +62,7 @@ def move_sequence(comparison: Comparison) -> list[Step]:
     return _steps(blockers, efforts, places, needed)
 
 
-def most_parked(steps: Iterable[Step]) -> int:
+def most_parked(steps: Iterable[CrewStep]) -> int:
     """How many machines stand off the track at the same time, at most."""
     changes = [(action is Action.PARK) - (action is Action.RETURN) for action, _ in steps]
     return int(np.cumsum([0, *changes]).max())
@@ -98,7 +98,7 @@ def _overlaps_on_floor(before: Evaluation, after: Evaluation, moving: Longs) -> 
 
 def _steps(
     blockers: Blockers, efforts: list[float], places: list[int], may_park: set[int] | None = None
-) -> list[Step]:
+) -> list[CrewStep]:
     """Order the steps. Of the machines whose new place is free, the parked ones go first."""
     waiting = {machine: set(others) for machine, others in blockers.items()}
     blocked: Blockers = {machine: set() for machine in blockers}
@@ -116,10 +116,10 @@ def _steps(
     while ready or standing:
         if ready:
             machine = heapq.heappop(ready)[-1]
-            steps.append(Step(Action.MOVE if machine in standing else Action.RETURN, machine))
+            steps.append(CrewStep(Action.MOVE if machine in standing else Action.RETURN, machine))
         else:
             machine = max(standing if may_park is None else standing & may_park, key=worth_parking)
-            steps.append(Step(Action.PARK, machine))
+            steps.append(CrewStep(Action.PARK, machine))
         standing.discard(machine)
         for other in blocked.pop(machine, ()):
             waiting[other].remove(machine)

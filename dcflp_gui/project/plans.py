@@ -186,7 +186,7 @@ def _period_phrase(name: str) -> str:
     return f"period {name}" if name.isdigit() and len(name) < len("2030") else name
 
 
-def standing(project: Project, plan: LayoutPlan) -> str:
+def verdict_text(project: Project, plan: LayoutPlan) -> str:
     """How good the plan is known to be, in words."""
     if plan.status is Status.OPTIMAL:
         return "Proven optimal"

@@ -17,7 +17,7 @@ from dcflp_gui.project.between_tracks import (
     staying_spots,
 )
 from dcflp_gui.project.data import ProjectData
-from dcflp_gui.project.floor.footprints import hall_of, shortcuts_through, standing
+from dcflp_gui.project.floor.footprints import footprints_today, hall_of, shortcuts_through
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings, Lack
 from dcflp_gui.project.layouts import NamedLayout, layout_from
 from dcflp_gui.project.records import RunRecord
@@ -174,7 +174,7 @@ class Project(ProjectData):
         if self.unmoved is None:
             return hall_of(self)
         built = self.today.track.shortcuts if self.keeps_positions else ()
-        today = standing(self, self.unmoved)
+        today = footprints_today(self, self.unmoved)
         new = {each.title for each in self.track.shortcuts if each not in built}
         new |= {each.title for each in shortcuts_through(self, today)}
         if not self.keeps_positions:

@@ -157,10 +157,10 @@ EVEN = PlacementChoice(
 LISTED = PlacementChoice(
     "On listed stations", "One on each, if it is no longer than allowed.", _listed_stations
 )
-STANDINGS = (PACKED, FREE, EVEN, LISTED)
+PLACEMENT_CHOICES = (PACKED, FREE, EVEN, LISTED)
 
 
-def standing_of(track: TrackSettings) -> PlacementChoice:
+def placement_choice(track: TrackSettings) -> PlacementChoice:
     if track.placement == Stations.name:
         return LISTED if track.station_count is None else EVEN
     return FREE if track.placement == FreeTrack.name else PACKED

@@ -74,7 +74,7 @@ class TrackOption:
         return None if before is None or after is None else Change(before, after)
 
 
-def rivals(project: Project) -> list[TrackOption]:
+def track_options(project: Project) -> list[TrackOption]:
     """The project on each kind of track, with the same placement, rules and order of machines."""
     return [_rival(as_compared(project), kind) for kind in TRACK_KINDS.values()]
 
@@ -105,7 +105,7 @@ def _rival(project: Project, kind: TrackKind) -> TrackOption:
     return TrackOption(kind, project, _sentence(lack) if lack else "")
 
 
-def searched(
+def search_track(
     rival: TrackOption,
     seconds: float,
     *,

@@ -112,7 +112,7 @@ def saving_lack(project: Project) -> Lack | None:
     return None
 
 
-class _Terms:
+class _PricedDemand:
     """One demand, priced. The last axis of a price has the baseline's travel and the saving."""
 
     def __init__(
@@ -168,7 +168,7 @@ class _Variances:
         self._spellings: dict[str, str] = {}
         self._stated: list[tuple[float, float]] = []
 
-    def add(self, demand: NamedDemand, share: float, terms: _Terms) -> None:
+    def add(self, demand: NamedDemand, share: float, terms: _PricedDemand) -> None:
         for routing in demand.routings:
             self._spellings.setdefault(name_key(routing.product), routing.product)
         parts = _with_variance(terms.product_savings, terms.spreads)
@@ -214,7 +214,7 @@ def draw_savings(project: Project, check: Callable[[], object] = lambda: None) -
     variances, drawn = _Variances(project, uncertainty), []
     for demand, share, count in zip(project.named_demands, shares, counts, strict=True):
         check()
-        terms = _Terms(demand, project.work_centres, prices, uncertainty)
+        terms = _PricedDemand(demand, project.work_centres, prices, uncertainty)
         variances.add(demand, share, terms)
         for done in range(0, count, terms.draws_at_once):
             check()

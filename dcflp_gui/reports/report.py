@@ -35,7 +35,7 @@ def compose(project: Project, options: ExportOptions, monitor: ProgressMonitor) 
         traffic.simulated_fleet(project),
         traffic.costliest_flows(project, comparison),
         demands.layouts_against_demands(project, monitor.part(0.3, 0.4)),
-        demands.sureness(project, monitor),
+        demands.uncertain_saving(project, monitor),
         demands.plan(project),
         alternatives.rules(project, comparison, monitor.part(0.4, 0.6)),
         alternatives.tracks(project, style, monitor.part(0.6, 1)),

@@ -160,14 +160,14 @@ class Folder:
         if entry is None or name not in self:
             raise InputError(f"{self.path} has no file of the instance {name}")
         if name not in self._projects:
-            self._projects[name] = _genuine(self._files[name], entry)
+            self._projects[name] = _read_checked(self._files[name], entry)
         project = self._projects[name]
         problem = VARIANTS[kind_of(variant)](project, variant, seed or 0)
         added = range(len(project.names) + 1, problem.size + 1)
         return Instance(identity, (*project.names, *map(str, added)), problem)
 
 
-def _genuine(files: Iterable[Path], entry: Entry) -> Project:
+def _read_checked(files: Iterable[Path], entry: Entry) -> Project:
     """Read the first of the files that has the entry's checksum.
 
     The checksum is of the numbers, so separators and the file format make no difference.

@@ -119,7 +119,7 @@ def _draw(curves: Sequence[PlotLine], setups: list[Setup], shows_gap: bool, path
     longest = max(1.0, *(curve.seconds[-1] for curve in curves))
     for line, variant in enumerate(variants):
         plot = sheet.addPlot(row=line, col=0)
-        _dress(plot, variant, longest, shows_gap)
+        _label_axes(plot, variant, longest, shows_gap)
         margin = sheet.addViewBox(row=line, col=1)
         margin.setFixedWidth(LEGEND_WIDTH)
         legend = pg.LegendItem(offset=(5, 25), labelTextColor=INK)
@@ -146,7 +146,7 @@ def _draw(curves: Sequence[PlotLine], setups: list[Setup], shows_gap: bool, path
     sheet.close()
 
 
-def _dress(plot: Any, variant: str, longest: float, shows_gap: bool) -> None:
+def _label_axes(plot: Any, variant: str, longest: float, shows_gap: bool) -> None:
     title = "Gap against time" if shows_gap else "Time to proof"
     hint = " (dashed: to the best known bound)" if shows_gap else ""
     plot.setTitle(escape(f"{title}: {variant}{hint}"), color=INK)

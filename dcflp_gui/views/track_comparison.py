@@ -20,8 +20,8 @@ from dcflp_gui.project.track_comparison import (
     TrackOption,
     as_compared,
     goal_note,
-    rivals,
-    searched,
+    search_track,
+    track_options,
 )
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.labels import Label
@@ -45,7 +45,7 @@ class _Found(NamedTuple):
 
 def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> _Found:
     """Optimize the plant on each kind of track in turn."""
-    found = rivals(project)
+    found = track_options(project)
 
     def show(index: int, rival: TrackOption, standing: Progress | None = None) -> None:
         found[index] = rival
@@ -55,7 +55,7 @@ def _search_all(project: Project, report: Report, should_stop: ShouldStop) -> _F
         show(index, rival)
         if not should_stop():
             progress = partial(show, index)
-            found[index] = searched(rival, SEARCH_SECONDS, progress=progress, stop=should_stop)
+            found[index] = search_track(rival, SEARCH_SECONDS, progress=progress, stop=should_stop)
     return _Found(found, len(found))
 
 

@@ -75,7 +75,7 @@ def verify(
     if not Path(path).is_file():
         cause = "this is a folder, not a file" if Path(path).is_dir() else "there is no such file"
         return Verification(False, f"Refused: {cause}.")
-    return Verification(*checker.verify(Path(path), progress or bool))
+    return Verification(*checker.verify(Path(path), progress or (lambda share: None)))
 
 
 def check_certifiable(problem: Problem, method: str) -> None:

@@ -70,7 +70,10 @@ class _PartRun(Run):
 
 
 def work_on_part(
-    problem: Problem, part: OpenProof, seconds: float, should_stop: Callable[[], bool] = bool
+    problem: Problem,
+    part: OpenProof,
+    seconds: float,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> OpenProof:
     """What is left of these subtrees after `seconds` on one thread.
 

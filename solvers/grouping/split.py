@@ -58,7 +58,7 @@ class Split:
 
 def usual_cell_size(machines: int, count: int) -> int:
     """The default limit on a cell's size: a quarter above the mean, and enough for all machines."""
-    return max(math.floor((1 + SPARE_SHARE) * machines / count), -(-machines // count))
+    return max(math.floor((1 + SPARE_SHARE) * machines / count), math.ceil(machines / count))
 
 
 def split(

@@ -149,7 +149,7 @@ class PeriodCosts:
         return costs
 
 
-class Network:
+class PeriodNetwork:
     """A node for each layout in each period, at the price in `costs`, and an arc for each move."""
 
     def __init__(self, problem: Problem, layouts: Sequence[Layout], costs: Floats) -> None:

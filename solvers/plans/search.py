@@ -29,8 +29,8 @@ from solvers.plans.plan import (
     NO_PATH,
     SAME_VALUE,
     LayoutPlan,
-    Network,
     PeriodCosts,
+    PeriodNetwork,
     periods_of,
     value_of,
 )
@@ -310,7 +310,7 @@ class _PlanSearch:
         if not self._pool:
             return
         problem, layouts, costs = self._problem, list(self._pool), np.array([*self._pool.values()])
-        network = Network(problem, layouts, costs)
+        network = PeriodNetwork(problem, layouts, costs)
         paths = network.best(), network.never_moving(), network.moving_once()
         plans = [[layouts[choice] for choice in path.choices] for path in paths]
         self._kept = list(dict.fromkeys(itertools.chain(*plans)))

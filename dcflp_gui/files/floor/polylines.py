@@ -27,7 +27,7 @@ STEPS = 32
 _SPLINE_FRAME = 16
 
 
-class Pieces:
+class TrackPieces:
     """Collects the entities that could be part of a track, by layer."""
 
     def __init__(self) -> None:

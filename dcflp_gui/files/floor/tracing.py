@@ -19,7 +19,7 @@ from ezdxf.path import from_vertices
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.floor.outlines import MOST_IN_ALL, PlacedBlock, find_outlines
-from dcflp_gui.files.floor.polylines import MOST_FIT_POINTS, PIECE_TYPES, Pieces
+from dcflp_gui.files.floor.polylines import MOST_FIT_POINTS, PIECE_TYPES, TrackPieces
 from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Layer, Outline, Span, UnderlayText
 from solvers import InputError
 from solvers.model.numbers import LARGEST_NUMBER
@@ -235,7 +235,7 @@ class Tracer(_Frontend):
     """
 
     def __init__(self, document: Document, feedback: Feedback) -> None:
-        self.pieces = Pieces()
+        self.pieces = TrackPieces()
         self._blocks: list[tuple[int, PlacedBlock]] = []
         self._labels: dict[complex, str] = {}
         self._depth = 0

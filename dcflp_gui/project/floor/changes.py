@@ -15,7 +15,7 @@ from dcflp_gui.project.between_tracks import (
 )
 from dcflp_gui.project.floor import places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, standing
+from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, footprints_today
 from dcflp_gui.project.parts import PlacementRule, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.shortcuts import way_back
@@ -227,7 +227,7 @@ def _carried(
         if track.is_free:
             positions = np.array([carry(each) for each in layout.positions.tolist()])
             if project.floor_path is not None:
-                is_drawn = standing(project, layout).are_drawn
+                is_drawn = footprints_today(project, layout).are_drawn
                 positions = np.where(is_drawn, drawn_spots(changed)[0], positions)
             carried = new.layout_at(positions, layout.inside)
             return carried if clash_count(layout, old) else pushed_apart(carried, new)

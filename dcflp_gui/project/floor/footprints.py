@@ -66,7 +66,7 @@ def _spots_of(path: TrackPath, centres: tuple[complex | None, ...]) -> tuple[Flo
     return shares * path.length, offsets < 0
 
 
-def standing(project: ProjectData, layout: Layout) -> Today:
+def footprints_today(project: ProjectData, layout: Layout) -> Today:
     """The footprints that the machines have if this layout is what stands today.
 
     A machine whose X and Y are level with its position has the footprint that is drawn there.

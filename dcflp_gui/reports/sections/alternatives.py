@@ -15,7 +15,12 @@ from dcflp_gui.project.comparison import Change, Comparison
 from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Note
-from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT, TrackOption, rivals, searched
+from dcflp_gui.project.track_comparison import (
+    TWO_WAY_CAVEAT,
+    TrackOption,
+    search_track,
+    track_options,
+)
 from dcflp_gui.project.trade_offs import (
     Axis,
     Curve,
@@ -141,7 +146,7 @@ def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> S
         return None
     if project.cells:
         return other_kinds(project, monitor)
-    all_kinds = rivals(replace(project, goal=project.goal.plain()))
+    all_kinds = track_options(replace(project, goal=project.goal.plain()))
     own = next(rival for rival in all_kinds if rival.kind.name == project.track.kind)
     others = [rival for rival in all_kinds if rival is not own]
     others = [_searched(rival, part) for rival, part in monitor.shared_among(others)]
@@ -183,7 +188,7 @@ def _searched(rival: TrackOption, monitor: ProgressMonitor) -> TrackOption:
         if not (is_small and standing.compiling):
             follow(standing)
 
-    rival = searched(
+    rival = search_track(
         rival, seconds, may_compile=not is_small, progress=note, stop=monitor.should_stop
     )
     monitor.reach(1)

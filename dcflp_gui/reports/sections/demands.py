@@ -81,7 +81,7 @@ def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Secti
     return Section("Layouts against demands", blocks)
 
 
-def sureness(project: Project, monitor: ProgressMonitor) -> Section | None:
+def uncertain_saving(project: Project, monitor: ProgressMonitor) -> Section | None:
     """The section on how sure the saving is, if there is one and quantities may be off."""
     if project.uncertainty is None or saving_lack(project):
         return None
@@ -106,7 +106,7 @@ def plan(project: Project) -> Section | None:
     """The section on the project's plan, if it has one that still holds."""
     if (found := valid_plan(project)) is None:
         return None
-    text = f"{plans.standing(project, found)}. {plans.assumptions(project)}"
+    text = f"{plans.verdict_text(project, found)}. {plans.assumptions(project)}"
     blocks: list[Block] = [
         Note(plans.headline(project, found), text),
         table_of(plans.RIVAL_HEADINGS, plans.rival_rows(project, found)),

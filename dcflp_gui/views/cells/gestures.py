@@ -97,7 +97,7 @@ class MachineDrag(Drag):
                 self._block,
                 self.target.name,
             )
-            cell_commands.rehouse(self.document, move, self._joint)
+            cell_commands.drop_in_cell(self.document, move, self._joint)
 
     def paint(self, painter: QPainter) -> None:
         if self.target is not None and (scene := self.target.scene) is not None:

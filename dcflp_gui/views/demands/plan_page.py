@@ -163,7 +163,7 @@ class PlanPage(LivePanel):
         rivals = plans.rival_rows(project, plan) if plan else []
         costs = (f"{way}: {cost}{change and f' ({change})'}" for way, cost, change in rivals)
         self.costs.say("     ".join(each.replace(" ", "\N{NO-BREAK SPACE}") for each in costs))
-        standing = f"{plans.standing(project, plan)}. " if plan else ""
+        standing = f"{plans.verdict_text(project, plan)}. " if plan else ""
         self.standing.say(standing + plans.assumptions(project))
         self.timeline.show_strips(project, strips_of(project, plan) if plan else [])
         self._moves = plans.moves(project, plan) if plan else []

@@ -31,8 +31,8 @@ from dcflp_gui.project.track_change import (
     FREE,
     LISTED,
     PACKED,
-    STANDINGS,
-    standing_of,
+    PLACEMENT_CHOICES,
+    placement_choice,
     with_stations,
 )
 from dcflp_gui.project.track_settings import TrackSettings
@@ -101,7 +101,7 @@ class TrackPanel(LivePanel):
         )
         for kind in TRACK_KINDS.values():
             self.kind.addItem(kind.label, kind.name)
-        for row, standing in enumerate(STANDINGS):
+        for row, standing in enumerate(PLACEMENT_CHOICES):
             self.standing.addItem(standing.label)
             self.standing.setItemData(row, standing.meaning, Qt.ItemDataRole.ToolTipRole)
         self.length, self._length_name = NumberField("the length"), Label(wraps=False)
@@ -162,13 +162,13 @@ class TrackPanel(LivePanel):
                 "This is the main track. It is as long as the cells' frontages.", "faint"
             )
         else:
-            self.status.say(standing_of(track).meaning, "faint")
+            self.status.say(placement_choice(track).meaning, "faint")
 
     def _show_track(self, track: TrackSettings) -> None:
-        self._shown, standing = track, standing_of(track)
+        self._shown, standing = track, placement_choice(track)
         self.refusal.say("")
         self.kind.setCurrentIndex(self.kind.findData(track.kind))
-        self.standing.setCurrentIndex(STANDINGS.index(standing))
+        self.standing.setCurrentIndex(PLACEMENT_CHOICES.index(standing))
         self.length.setText(write_number(track.length))
         hints = {EVEN: "Stations 1 apart", LISTED: "" if track.track_kind.closed else "Optional"}
         self.length.setPlaceholderText(hints.get(standing, ""))
@@ -187,7 +187,9 @@ class TrackPanel(LivePanel):
         self._attempt(lambda: layout_commands.change_kind(self.document, self.kind.currentData()))
 
     def _choose_standing(self, row: int) -> None:
-        self._change("Change how machines stand", lambda project: STANDINGS[row].track(project))
+        self._change(
+            "Change how machines stand", lambda project: PLACEMENT_CHOICES[row].track(project)
+        )
 
     def _choose_sides(self, are_both: bool) -> None:
         label = "Use both sides" if are_both else "Use one side"

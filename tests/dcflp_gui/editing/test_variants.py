@@ -19,8 +19,8 @@ from dcflp_gui.project.optimization import RunSettings, record_run, solve_projec
 from dcflp_gui.project.parts import Machine, PlacementRule, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
-from dcflp_gui.project.track_change import STANDINGS
-from dcflp_gui.project.track_comparison import rivals
+from dcflp_gui.project.track_change import PLACEMENT_CHOICES
+from dcflp_gui.project.track_comparison import track_options
 from dcflp_gui.project.track_settings import TrackSettings
 from solvers import InputError, Rule
 from tests.edits import reorder
@@ -56,7 +56,7 @@ def gearbox():
 
 
 def adopt_row(document):
-    row = next(each for each in rivals(document.project) if each.kind.name == "row")
+    row = next(each for each in track_options(document.project) if each.kind.name == "row")
     layout_commands.adopt_track(document, row.project)
 
 
@@ -239,7 +239,7 @@ def test_no_sequence_of_proposals_changes_any_kept_layout(qapp, tmp_path, seed):
     edits = [
         keep,
         lambda: layout_commands.change_kind(document, choose(["loop", "two-way", "row"])),
-        lambda: commands.change_track(document, choose(STANDINGS).track(document.project)),
+        lambda: commands.change_track(document, choose(PLACEMENT_CHOICES).track(document.project)),
         lambda: document.project.floor_path and floor_commands.reverse_path(document),
         lambda: floor_commands.change_sides(document, [choose(range(4))]),
         lambda: cell_commands.use_cells(document, not document.project.cells),

@@ -9,7 +9,7 @@ from dcflp_gui.editing import commands, floor_commands, layout_commands
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.project.shortcuts import with_shortcuts
-from dcflp_gui.project.track_change import LISTED, PACKED, STANDINGS
+from dcflp_gui.project.track_change import LISTED, PACKED, PLACEMENT_CHOICES
 from dcflp_gui.views.plots.flows import LoadChart
 from dcflp_gui.views.simulation.player import Player
 from solvers import InputError, Shortcut, Vehicles
@@ -58,9 +58,9 @@ def test_a_track_that_cannot_have_them_is_refused_and_stations_keep_them(panel):
     panel.kind.setCurrentIndex(panel.kind.findData("row"))
     panel.kind.activated.emit(panel.kind.currentIndex())
     assert "needs a one-way loop, and this is a row" in panel.refusal.text()
-    panel.standing.activated.emit(STANDINGS.index(PACKED))
+    panel.standing.activated.emit(PLACEMENT_CHOICES.index(PACKED))
     assert "needs a loop with a length" in panel.refusal.text()
-    panel.standing.activated.emit(STANDINGS.index(LISTED))
+    panel.standing.activated.emit(PLACEMENT_CHOICES.index(LISTED))
     track = panel.document.project.track
     assert track.track.stations and track.shortcuts == shortcuts
 

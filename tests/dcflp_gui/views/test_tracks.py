@@ -13,7 +13,7 @@ from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.track_change import EVEN, FREE, LISTED, PACKED, STANDINGS
+from dcflp_gui.project.track_change import EVEN, FREE, LISTED, PACKED, PLACEMENT_CHOICES
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.runs.job import Job
@@ -31,7 +31,7 @@ def choose(box, row):
 
 
 def stand(window, standing):
-    choose(window.track.standing, STANDINGS.index(standing))
+    choose(window.track.standing, PLACEMENT_CHOICES.index(standing))
 
 
 def enter(view, row, column, text):
