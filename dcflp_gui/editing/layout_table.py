@@ -1,7 +1,7 @@
 """The layouts as a table of their figures, and the machines that one of them moves."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from PySide6.QtCore import QAbstractTableModel, QObject, Qt, QTimer
 from PySide6.QtGui import QFont
 
 from dcflp_gui.editing.document import SETTLE_MILLISECONDS, Document
-from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, FigureTable, Index, Role
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.goals import measure_of
@@ -301,22 +301,22 @@ def _steps(project: Project, comparison: Comparison) -> dict[int, str]:
     return texts
 
 
-class MoveTable(QAbstractTableModel):
+class MoveTable(FigureTable):
     """The machines that one layout moves. `machines` gives the machine of each row."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.machines: list[int] = []
-        self._headings: tuple[str, ...] = HEADINGS
         self._rows: list[tuple[str, ...]] = []
+        self.fill(HEADINGS, 0)
 
     def show(self, entry: LayoutEntry | None) -> None:
         """Show this layout's moves. If they are the same as before, the selection stays."""
-        machines: list[int] = []
+        headings, machines = self._headings, []
         rows: list[tuple[str, ...]] = []
         if entry is not None and entry.comparison is not None:
             placement = entry.project.placement
-            self._headings = (HEADINGS[0], track_words.place_heading(placement), *HEADINGS[2:])
+            headings = (HEADINGS[0], track_words.place_heading(placement), *HEADINGS[2:])
             before = track_words.place_names(
                 entry.comparison.today.placement, entry.comparison.baseline
             )
@@ -330,27 +330,9 @@ class MoveTable(QAbstractTableModel):
                     machines.append(machine)
                     places = f"{before[machine]} → {after[machine]}"
                     rows.append((name, places, way, steps.get(machine, NOTHING)))
-        if (machines, rows) != (self.machines, self._rows):
-            self.beginResetModel()
+        if (headings, machines, rows) != (self._headings, self.machines, self._rows):
             self.machines, self._rows = machines, rows
-            self.endResetModel()
-        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(HEADINGS) - 1)
+            self.fill(headings, len(rows))
 
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._rows)
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(HEADINGS)
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role == Role.DisplayRole:
-            return self._rows[index.row()][index.column()]
-        return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
-    ) -> Any:
-        if role == Role.TextAlignmentRole:
-            return RIGHT if section else LEFT
-        is_heading = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self._headings[section] if is_heading else None
+    def texts_of(self, row: int) -> Sequence[str]:
+        return self._rows[row]

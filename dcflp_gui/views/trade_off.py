@@ -1,9 +1,8 @@
 """Travel against the moves or the peak. Pointing at a layout previews it, and a click adopts it."""
 
 from dataclasses import replace
-from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QEvent, QObject, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QDialogButtonBox,
@@ -21,7 +20,7 @@ from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.layout_commands import adopt_point
-from dcflp_gui.editing.sheet import NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.editing.sheet import FigureTable, Index
 from dcflp_gui.project import trade_offs
 from dcflp_gui.project.goals import limits_text
 from dcflp_gui.project.optimization import RunSettings
@@ -85,48 +84,29 @@ class _Plot(QWidget):
         self.pointed.emit(None)
 
 
-class _PointTable(QAbstractTableModel):
-    """The points of the curve as a table. A row is worked out when it is first shown."""
+class _PointTable(FigureTable):
+    """The points of the curve as a table."""
+
+    has_names = False
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.curve: Curve | None = None
         self.points: list[Point] = []
-        self._headings: list[str] = []
-        self._rows: dict[int, list[str]] = {}
 
     def show(self, curve: Curve | None) -> None:
         """List the curve's points. If they are the same as before, the selection stays."""
-        if (curve and curve.found.points) == (self.curve and self.curve.found.points):
-            return
-        self.beginResetModel()
-        self.curve, self.points, self._rows = curve, curve.points if curve else [], {}
-        self._headings = trade_offs.headings(curve.project, curve.axis) if curve else []
-        self.endResetModel()
+        if (curve and curve.found.points) != (self.curve and self.curve.found.points):
+            self.curve, self.points = curve, curve.points if curve else []
+            headings = trade_offs.headings(curve.project, curve.axis) if curve else []
+            self.fill(headings, len(self.points))
 
     def point(self, index: Index) -> Point | None:
         return self.points[index.row()] if index.isValid() else None
 
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self.points)
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._headings)
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role != Role.DisplayRole or self.curve is None:
-            return RIGHT if role == Role.TextAlignmentRole else None
-        if index.row() not in self._rows:
-            point = self.points[index.row()]
-            self._rows[index.row()] = trade_offs.row(self.curve.project, point)
-        return self._rows[index.row()][index.column()]
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
-    ) -> Any:
-        if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal:
-            return self._headings[section]
-        return RIGHT if role == Role.TextAlignmentRole else None
+    def texts_of(self, row: int) -> list[str]:
+        assert self.curve is not None
+        return trade_offs.row(self.curve.project, self.points[row])
 
 
 class _Drawing(QWidget):

@@ -4,14 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHeaderView, QLineEdit, QSplitter, QTableView, QVBoxLayout, QWidget
 
 from dcflp_gui.editing import commands, demand_commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.plant_sheets import DemandSheet
-from dcflp_gui.editing.sheet import LEFT, NO_PARENT, RIGHT, Index, Role
+from dcflp_gui.editing.sheet import FigureTable, Index, Role
 from dcflp_gui.project.demand_table import EXPLANATION, DemandTable, LayoutRow
 from dcflp_gui.project.demands import products_of
 from dcflp_gui.project.parts import check_number, free_name
@@ -78,52 +78,28 @@ class ScalingDialog(FormDialog):
             demand_commands.scale_demand(self._document, self._index, *factors)
 
 
-class _LayoutsModel(QAbstractTableModel):
-    """The first row has the best possible costs. A row is priced when it is first looked at."""
+class _LayoutsModel(FigureTable):
+    """The layouts against the demands. The first row has the best possible costs."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.table = DemandTable(Project())
         self.rows: list[LayoutRow] = []
-        self._texts: dict[int, list[str]] = {}
+        self.fill(self.table.headings, 0)
 
     def show(self, table: DemandTable) -> None:
         rows = table.rows + table.best_rows
         is_alike = (len(rows), table.names) == (len(self.rows), self.table.names)
-        if not is_alike:
-            self.beginResetModel()
-        self.table, self.rows, self._texts = table, rows, {}
-        if is_alike:
-            self.dataChanged.emit(self.index(0, 0), self.index(len(rows), self.columnCount() - 1))
-        else:
-            self.endResetModel()
+        self.table, self.rows = table, rows
+        self.fill(table.headings, len(rows) + 1, is_alike=is_alike)
 
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() or not self.rows else len(self.rows) + 1
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self.table.headings)
+    def texts_of(self, row: int) -> list[str]:
+        return self.table.texts(self.rows[row - 1]) if row else self.table.best_texts
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role == Role.DisplayRole:
-            if (row := index.row()) not in self._texts:
-                table = self.table
-                self._texts[row] = table.texts(self.rows[row - 1]) if row else table.best_texts
-            return self._texts[row][index.column()]
-        if role == Role.TextAlignmentRole:
-            return RIGHT if index.column() else LEFT
         if role == Role.ForegroundRole and not index.row():
             return QColor(colours().faint_ink)
-        return None
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
-    ) -> Any:
-        if orientation == Qt.Orientation.Vertical:
-            return None
-        if role == Role.TextAlignmentRole:
-            return RIGHT if section else LEFT
-        return self.table.headings[section] if role == Role.DisplayRole else None
+        return super().data(index, role)
 
 
 class TablePage(LivePanel):
