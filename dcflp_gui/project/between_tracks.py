@@ -85,9 +85,8 @@ def positions_on(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
         return layout.positions
     if carry := _floor_carry(old, new):
         positions = np.array(list(map(carry, layout.positions.tolist())))
-        positions = np.where(
-            footprints_today(old, layout).are_drawn, drawn_spots(new)[0], positions
-        )
+        are_drawn = footprints_today(old, layout).are_drawn
+        positions = np.where(are_drawn, drawn_spots(new)[0], positions)
         if isinstance(after, Stations):
             return after.spots[after.nearest(positions, layout.inside)]
         return positions

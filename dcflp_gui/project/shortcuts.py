@@ -171,7 +171,7 @@ def _possible_ends(project: Project) -> Floats:
 def _savings(
     project: Project, ends: Floats, lengths: Floats, should_stop: Callable[[], bool]
 ) -> Floats:
-    """For a shortcut from each of the ends to each other. No load would take it twice."""
+    """The travel that a shortcut from each of the ends to each other would save."""
     placement, (sources, targets, amounts) = project.placement, project.demand.trips
     infeeds, outfeeds = placement.feed_points(project.layout)
     rides = placement.ways.rides(outfeeds[sources], infeeds[targets])

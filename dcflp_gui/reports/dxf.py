@@ -63,13 +63,13 @@ def add_outline(
 
 
 def tint(entity: DXFGraphic, colour: str) -> None:
-    """The usual colour of machines leaves it with that of its layer."""
+    """Colour an entity. A machine of the usual colour keeps that of its layer."""
     if colour != LIGHT.machine and re.fullmatch("#[0-9a-fA-F]{6}", colour):
         entity.rgb = RGB.from_hex(colour)
 
 
 def literal(text: str) -> str:
-    """DXF would read %%d as a degree sign, ^J as a control code, and an escape as a letter."""
+    """Escape a text, since DXF reads %%d as a degree sign and ^J as a control code."""
     text = text.replace("%", "%%%") if "%%" in text else text
     return text.replace("^", "^ ").replace("\\U+", "\\U+005CU+")
 
@@ -77,7 +77,7 @@ def literal(text: str) -> str:
 def add_text(
     space: Modelspace, text: str, layer: str, at: complex, height: float, direction: complex
 ) -> None:
-    """The text runs from `at` along `direction`, and is turned so that it is never upside down."""
+    """Add a text that runs from `at` along `direction`, turned so that it is not upside down."""
     flipped = direction.real < -1e-9
     space.add_text(
         literal(text),
@@ -91,7 +91,7 @@ def add_text(
 
 
 def upright(point: complex) -> tuple[float, float]:
-    """A track's y runs down, as on a screen; CAD's runs up."""
+    """A point of a picture in CAD's coordinates, whose y runs up and not down."""
     return point.real, -point.imag
 
 
@@ -121,7 +121,7 @@ def add_machine_blocks(
         at = middle.real, middle.imag
         placed = space.add_blockref(free, at, {"layer": "MACHINES", "rotation": turn})
         tint(placed, colours[machine])
-        readable = turn - 180 * (90 < turn <= 270)
+        readable = turn - 180 if 90 < turn <= 270 else turn
         label = placed.add_attrib("NAME", literal(name), dxfattribs=looks | {"rotation": readable})
         label.set_placement(at, align=TextEntityAlignment.MIDDLE_CENTER)
 
@@ -161,7 +161,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
 
 
 def _draw_on_floor(space: Modelspace, project: Project, monitor: ProgressMonitor) -> None:
-    """In the coordinates of the hall's drawing, and without it."""
+    """Draw the layout in the coordinates of the hall's drawing, but not that drawing itself."""
     assert project.floor_path is not None and project.floor.track is not None
     factor = project.floor.own_measure("")[0]
     track = project.floor_path.mapped(factor, 0j, mirrored=True)
@@ -200,12 +200,10 @@ def _add_cells(
     space: Modelspace, project: Project, options: ExportOptions, monitor: ProgressMonitor
 ) -> complex:
     """Each track to scale under its name, side by side in the order of the main track."""
-    tracks, left, tallest = track_figures(project, project.layout), 0.0, 0.0
-    for rank, track in enumerate(tracks):
+    left = tallest = 0.0
+    for track, part in monitor.shared_among(track_figures(project, project.layout)):
         first, own = len(space), track_project(project, track.index, project.layout)
-        corner = _add_plant(
-            space, own, options, monitor.part(rank / len(tracks), (rank + 1) / len(tracks))
-        )
+        corner = _add_plant(space, own, options, part)
         height = float(project.lengths.mean()) / 3
         title = complex(-corner.real, -corner.imag - height)
         add_text(space, captions.one_line(track.name), "NOTES", title, height, 1)
@@ -268,7 +266,7 @@ def _add_directions(
 def _add_shortcuts(
     space: Modelspace, lines: list[TrackPath], depth: float, project: Project
 ) -> None:
-    """Each as one open line in its direction, with marks and its load on its right."""
+    """Add each shortcut as one open line in its direction, with marks and its load."""
     if lines:
         space.doc.layers.add("SHORTCUTS", color=8)
     for line, load in zip(lines, project.evaluate().stretches.shortcut_loads, strict=True):
@@ -318,7 +316,7 @@ def _add_places(space: Modelspace, track: TrackPath, depth: float, project: Proj
 def _add_machines(
     space: Modelspace, track: TrackPath, depth: float, project: Project, monitor: ProgressMonitor
 ) -> float:
-    """Each machine's inner edge lies on the track and has its length. Returns the names' reach."""
+    """Add the machines along the track, and return how far their names reach from it."""
     spans, colours = Spans.of(project, project.layout), machine_colours(project, LIGHT)
     starts, ends, reach = spans.starts.tolist(), spans.ends.tolist(), 0.0
     for machine in monitor.each(project.order):
@@ -344,7 +342,7 @@ def _length_text(project: Project) -> str:
 def _add_notes(
     space: Modelspace, corner: complex, height: float, project: Project, remark: str
 ) -> None:
-    """Below the drawing's lower left `corner`."""
+    """Add the title, the summary and a remark below the drawing's lower left `corner`."""
     lines = (captions.title(project), *captions.summary(project), remark)
     for row, line in enumerate(lines, start=1):
         at = corner + 2j * row * height

@@ -48,7 +48,7 @@ class Gaps:
         in_file = (inside == side) | (not placement.has_both_sides)
         standing = np.flatnonzero(~np.isnan(positions) & in_file)
         blocked = placement.track.blocked_on(SIDES[side])
-        walls = [(start, end + length * (end < start)) for start, end in blocked]
+        walls = [(start, end + length if end < start else end) for start, end in blocked]
         if not placement.kind.closed:
             walls += [(-length, 0.0), (length, 2 * length)]
         centres, halves = positions[standing], placement.lengths[standing] / 2
@@ -124,7 +124,10 @@ class Gaps:
         return gap, float(middles[gap] + np.clip(ways[gap], -play[gap], play[gap]))
 
     def taken(self, centre: float, width: float) -> tuple[float, Floats | float]:
-        """Put something near `centre`, or with no room right there. Returns as `widened` does."""
+        """Make room for something near `centre`. Returns its start, and the others' shifts.
+
+        If no gap can take it, it stands right there.
+        """
         gap, centre = self.nearest(centre, width) or (None, centre)
         if gap is not None and not self.holds(width)[gap]:
             return self.widened(gap, width)
@@ -236,9 +239,10 @@ class Sliding(Move):
     def placed(
         cls, project: Project, wanted: Mapping[int, float], inside: Flags, reach: float = math.inf
     ) -> Layout:
-        """On a floor, each takes the nearest place where it fits, if one is within `reach`.
+        """Put each machine near its wanted position.
 
-        Otherwise it takes the nearest gap, and pushes its neighbours aside if it must.
+        On a floor it takes the nearest place where it fits, if one is within `reach`. Otherwise it
+        takes the nearest gap, and pushes its neighbours aside if it must.
         """
         placement, firm = project.placement, firm_machines(project, but=wanted)
         positions, lap = project.layout.positions.copy(), placement.kind.lap(placement.length)
@@ -274,7 +278,7 @@ class Sliding(Move):
         return cls.placed(project, wanted, layout.inside)
 
     def _candidates(self) -> Longs:
-        """On a floor, the best place is one for which no other machine gives way."""
+        """The slots to rate. On a floor, those are the ones for which no machine gives way."""
         if self.project.hall is None:
             return super()._candidates()
         return np.flatnonzero(self._narrow == NO_GAP)

@@ -24,12 +24,12 @@ FEWEST_PRICED = 4
 
 
 def difference(after: float, before: float) -> float:
-    """Zero where it is only rounding."""
+    """The change from `before` to `after`, or zero if that is only rounding."""
     return 0.0 if math.isclose(after, before, rel_tol=NOISE) else after - before
 
 
 class Rating(NamedTuple):
-    """Less is better, and each figure counts only where those before it are equal."""
+    """How good a layout is. Less is better, and a figure counts only if those before tie."""
 
     beyond_limits: float
     value: float
@@ -161,7 +161,7 @@ class Move(ABC):
 
     @property
     def best_slot(self) -> int:
-        """The best for the goal of those that break no rule and fit, or else break nothing new."""
+        """The best slot for the goal, of those with no fault, or else with no new one."""
         for _ in self.search:
             pass
         assert self.best is not None
@@ -196,7 +196,8 @@ class Move(ABC):
                 tries -= 1
                 continue
             faults = self._faults(layout)
-            grade = bool(faults) + bool(faults - faults_before)
+            # New faults are worse than those that the layout had already.
+            grade = 2 if faults - faults_before else 1 if faults else 0
             if best is not None and (grade > best[0] or (grade == best[0] and is_ranked)):
                 continue
             tries -= 1

@@ -75,13 +75,13 @@ class Inserting(Move):
 
     @classmethod
     def placed(cls, project: Project, wanted: Mapping[int, float], inside: Flags) -> Layout:
-        """Here the order says where a machine stands."""
+        """The current order with these sides, since a packed track has no other positions."""
         order = project.layout.machines
         return project.placement.layout(order, sides=inside[order])
 
     @property
     def _estimates_are_exact(self) -> bool:
-        """Going both ways, a load may come to take the other way, or meet another of the block."""
+        """Not on a two-way track, where a load may take the other way after the move."""
         kind = self.placement.kind
         if not self.placement.rides_between_centres:
             return False
@@ -104,7 +104,7 @@ class Inserting(Move):
         return estimates + self._own_travel(offsets + np.copysign(width / 2, offsets))
 
     def _own_travel(self, offsets: Floats) -> Floats:
-        """Of the flows from and to the block, by the `offsets` from each slot to each machine."""
+        """The travel from and to the block, by the `offsets` from each slot to each machine."""
         flows, others = self.project.flows, ~self.is_lifted
         leaving, arriving = flows[self.block].sum(axis=0), flows[:, self.block].sum(axis=1)
         kind, length = self.placement.kind, self.placement.length

@@ -62,7 +62,7 @@ class Docking(Move):
 
     @classmethod
     def placed(cls, project: Project, wanted: Mapping[int, float], inside: Flags) -> Layout:
-        """Each takes the nearest empty station of its side, and if it can one where it fits."""
+        """Put each machine on the nearest empty station of its side, if it can one that fits."""
         placement, positions = project.placement, project.layout.positions.copy()
         assert isinstance(placement, Stations)
         positions[list(wanted)] = np.nan

@@ -16,7 +16,7 @@ from dcflp_gui.project.summary import Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import digits_text, number_text, percent_text, vehicles_text
 from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
 from dcflp_gui.reports.pictures import Picture
-from dcflp_gui.reports.sections.blocks import field_of
+from dcflp_gui.reports.sections.blocks import field_of, table_of
 from dcflp_gui.simulation import wording
 
 COSTLIEST_FLOWS = 10
@@ -140,11 +140,11 @@ def simulated_fleet(project: Project) -> Section | None:
         labels, figures = zip(*wording.facts(project, fleet), strict=True)
         blocks.append(ReportTable([Field("Figure", labels), Field("Simulated", figures)]))
     if rows := wording.demand_rows(project, simulation):
-        blocks.append(_table(wording.DEMAND_HEADINGS, rows))
+        blocks.append(table_of(wording.DEMAND_HEADINGS, rows))
     if sum(map(len, plotted(simulation))) > 1:
         blocks.append(_plot(project, simulation))
     if len(rows := wording.fleet_rows(project, simulation)) > 1:
-        blocks.append(_table(wording.FLEET_HEADINGS, rows))
+        blocks.append(table_of(wording.FLEET_HEADINGS, rows))
     if fleet is not None and fleet.keeps_up and (queues := wording.queues(project, fleet)):
         lengths = [digits_text(longest) for _, longest in queues]
         bars = [longest / queues[0][1] for _, longest in queues]
@@ -152,11 +152,6 @@ def simulated_fleet(project: Project) -> Section | None:
         names = Field("Machine", [name for name, _ in queues])
         blocks.append(ReportTable([names, Field(heading, lengths, is_number=True, bars=bars)]))
     return Section("The simulated fleet", blocks)
-
-
-def _table(headings: tuple[str, ...], rows: list[tuple[str, ...]]) -> ReportTable:
-    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
-    return ReportTable([Field(*column, is_number=place > 0) for place, column in columns])
 
 
 def _plot(project: Project, simulation: Simulation) -> Panels:
