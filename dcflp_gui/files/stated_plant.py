@@ -7,6 +7,8 @@ BASELINE, NO_BASELINE = "Baseline", "None, so no saving is claimed"
 BASELINE_ORDER, BASELINE_TRACK = "Order in the baseline", "Track of the baseline"
 KIND, PLACEMENT, LENGTH, CELLS = "Kind of track", "Placement", "Track length", "Number of cells"
 EVEN_STATIONS, BLOCKED_FROM, BLOCKED_TO = "Even stations", "Blocked from", "Blocked to"
+BLOCKED_SIDE, SIDES, REVERSED = "Blocked side", "Sides in use", "Feed points are reversed"
+SHORTCUT = ("Shortcut from", "Shortcut to", "Shortcut length")
 # For each part of the project, the label of each of its fields in the summary, and its type.
 SETTINGS: dict[str, dict[str, tuple[str, type]]] = {
     "settings": {

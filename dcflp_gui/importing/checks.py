@@ -7,51 +7,41 @@ from dcflp_gui.importing.containers.sheet import quoted
 from dcflp_gui.importing.tables.kinds.machine_list import MachineList
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.numbers import is_number
-from dcflp_gui.importing.tables.records import columns_text
-from dcflp_gui.importing.tables.table import Context, Flows, Table
+from dcflp_gui.importing.tables.table import Flows, Table
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import layout_phrase, names_text, rule_text
 from solvers import InputError
 from solvers.model.placements import FreeTrack, Stations
 
 
-def check_reading(table: Table, flows: Flows, listed: MachineList | None, context: Context) -> None:
+def check_reading(table: Table, flows: Flows, listed: MachineList | None) -> None:
     """Ask about a list of flows whose machines suggest that a wrong column was read."""
     roles = [role for role in ("from", "to", "machine", "step", "route") if role in table.roles]
     if not roles:
         return
-    named = names_text(list(map(table.column_name, table.columns_of(*roles))), 4)
-    advice = f"{columns_text(table)} Say which hold the machines with --columns"
     routings = [*flows.routings, *(each for demand in flows.demands for each in demand.routings)]
-    if len(flows.names) == 1:
-        raise InputError(
-            f"{table.place}: by column {named}, the only machine is {quoted(flows.names[0])}, and "
-            f"nothing moves. {advice}"
-        )
-    if routings and all(len(set(each.steps)) < 2 for each in routings):
-        raise InputError(
-            f"{table.place}: by column {named}, no product or case visits more than one machine. "
-            f"{advice}, or separate the steps of a route with >"
-        )
     keys = {key_of(machine.name) for machine in listed.machines} if listed else set()
     unlisted = [name for name in flows.names if is_number(name) and key_of(name) not in keys]
     measures = [name for name in unlisted if re.fullmatch(r"\d*[.,]\d+", name)]
     if len(measures) < 3 or 2 * len(measures) <= len(flows.names):
         measures = unlisted if routings and sorted(flows.names) == ["0", "1"] else []
-    if listed is None and measures:
-        raise InputError(
-            f"{table.place}: by column {named}, the machines are called "
-            f"{names_text(measures, 3)}, which look like figures. {advice}. If these are their "
-            "names, list them with --machines"
-        )
     is_open = table.kind.has_products and table.chosen.isdisjoint(roles)
-    if listed and is_open and flows.numbered and unlisted == flows.names:
-        confirm = context.role_advice(table, roles[0], *table.roles[roles[0]])
-        raise InputError(
-            f"{table.place}: by column {named}, the machines are numbered 1 to {len(unlisted)}, "
-            f"and the machine list ({listed.place}) has no such numbers. {advice}. If the numbers "
-            f"are places in that list, use {confirm}"
-        )
+    answers = {"another column holds the machines": table.role_flag(roles[0])}
+    if len(flows.names) == 1:
+        doubt = f"the only machine is {quoted(flows.names[0])}, and nothing moves"
+    elif routings and all(len(set(each.steps)) < 2 for each in routings):
+        doubt = "no product or case visits more than one machine"
+        answers["a cell holds several steps"] = "the sign > between them"
+    elif listed is None and measures:
+        doubt = f"the machines are called {names_text(measures, 3)}, which look like figures"
+        answers["these are their names"] = "a list of them with --machines"
+    elif listed and is_open and flows.numbered and unlisted == flows.names:
+        doubt = f"the machines are numbered 1 to {len(unlisted)}, as none in {listed.place} is"
+        answers["these are places in that list"] = table.role_flag(roles[0], *table.roles[roles[0]])
+    else:
+        return
+    named = names_text(list(map(table.column_name, table.columns_of(*roles))), 4)
+    raise table.question(f"by column {named}, {doubt}", answers)
 
 
 def check_baseline(project: Project, list_place: str | None, feedback: Feedback) -> None:

@@ -1,36 +1,31 @@
 """Which of a file's tables holds the flows, which the machines, and which anything else."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from itertools import islice
+from pathlib import Path, PureWindowsPath
+from typing import Any
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.containers.sheet import Sheet, quoted
-from dcflp_gui.importing.sources import Source
+from dcflp_gui.importing.sources import Source, open_source
 from dcflp_gui.importing.tables import vocabulary
 from dcflp_gui.importing.tables.charts import square_charts
-from dcflp_gui.importing.tables.choices import (
-    FROM_SIDES,
-    SKIP,
-    Choices,
-    check_roles,
-    column_choices,
-)
+from dcflp_gui.importing.tables.choices import FROM_SIDES, SKIP, Choices, column_choices
 from dcflp_gui.importing.tables.finding import as_list, find_tables
 from dcflp_gui.importing.tables.headings import WEAK, mentions, phrase, phrases
-from dcflp_gui.importing.tables.kinds.machine_list import listed_keys
 from dcflp_gui.importing.tables.kinds.rules import rule_kind
 from dcflp_gui.importing.tables.lists import Head, first_head
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.periods import SHEETS
 from dcflp_gui.importing.tables.registry import FLOW_LISTS, KINDS, UNKNOWN
-from dcflp_gui.importing.tables.table import Kind, Table
+from dcflp_gui.importing.tables.table import Context, Kind, Table
 from solvers import InputError
 
-_MACHINES = KINDS["machines"]
+_MACHINES, _PLAIN_LISTS = KINDS["machines"], ("machines", "products")
 _HARMLESS = re.compile("|".join(rf"\b{each}\b" for each in phrases(vocabulary.HARMLESS_TITLES)))
 # A longer text is a remark, unless it starts with its subject.
 WORDS_OF_A_TITLE, WORDS_OF_A_SUBJECT = 6, 3
@@ -81,23 +76,18 @@ def _has_numbers_for_steps(table: Table) -> bool:
     return "step" in table.roles and table.columns.holds_numbers(table.roles["step"][0])
 
 
-def judge_title(table: Table, options: ImportOptions, feedback: Feedback) -> None:
+def judge_title(table: Table) -> None:
     """Distances and costs are read as flows only if the user insists."""
-    about, title = subject(table)
+    (about, title), options = subject(table), table.context.options
     if about == Subject.OTHER and not (options.table_kind or options.range or options.sheet):
-        raise InputError(
-            f"{table.place}: by its title, {quoted(title)}, this table holds no flows, and no "
-            f"other was found. If it does hold them, say so with --table-kind {table.kind.name}"
-        )
-    stem = table.sheet.file.replace("\\", "/").rpartition("/")[2]
+        doubt = f"by its title, {quoted(title)}, this table holds no flows, and no other was found"
+        raise table.question(doubt, {"it does hold them": f"--table-kind {table.kind.name}"})
+    stem = PureWindowsPath(table.sheet.file).stem
     if about == Subject.UNTOLD and table.across and _subject_of(stem) == Subject.OTHER:
-        about, title = Subject.DOUBTFUL, stem.rpartition(".")[0] or stem
+        about, title = Subject.DOUBTFUL, stem
     if about <= Subject.DOUBTFUL:
-        feedback.assume(
-            f"The numbers under the title {quoted(title)} are taken for trips.",
-            f"{table.place}: by its title, {quoted(title)}, this table may hold something else, "
-            "but it is read as flows. Check that its numbers are trips.",
-        )
+        guess = f"the table {quoted(title)} may hold something else, and is read as flows"
+        table.assume(guess, "Check that its numbers are trips.")
 
 
 def split_choices(text: str | None) -> tuple[Choices, Choices]:
@@ -105,7 +95,8 @@ def split_choices(text: str | None) -> tuple[Choices, Choices]:
     pairs = [pair for pair in column_choices(text) if pair not in FROM_SIDES]
     kinds = (*FLOW_LISTS, _MACHINES)
     roles = dict.fromkeys(role for kind in kinds for role in (*kind.roles, *kind.aliases))
-    check_roles(pairs, [*roles, SKIP], "--columns")
+    for role in (role for role, _ in pairs if role not in (*roles, SKIP)):
+        raise InputError(f"--columns has the role '{role}'. There are: {', '.join(roles)}, {SKIP}")
     listing = set(_MACHINES.roles)
     if "length" in dict(pairs) and _have_roles([_MACHINES], pairs):
         listing |= {*_MACHINES.aliases}
@@ -225,90 +216,115 @@ def _best(tables: Iterable[Table]) -> list[Table]:
     return [table for table in merits if merits[table] == best]
 
 
-def machine_tables(
+def other_tables(
+    source: Source,
+    name: str,
+    feedback: Feedback,
+    *,
+    main: Table | None = None,
+    is_told: bool = True,
+    sheet: str | None = None,
+    cells: str | None = None,
+) -> list[Table]:
+    """The tables of this kind beside the `main` one, the likeliest first.
+
+    If no headings show one, it is the first list on a sheet of its name. If the program `is_told`
+    that there is one, any sheet will do.
+    """
+    kind = KINDS[name]
+    sheets = sorted(source.chosen_sheets(sheet, feedback), key=lambda each: _rank(kind, each))
+    if cells is not None:
+        listing = [each.sheet for each in holding(source.tables(sheets, feedback), kind.holds)]
+        sheets, main = [(listing or sheets)[0].within(cells)], None
+    found = [
+        each for each in source.tables(sheets, feedback) if not main or each.place != main.place
+    ]
+    tables = holding(found, kind.holds)
+    if not tables:
+        named = [each for each in sheets if mentions(each.name, kind.sheet_names)]
+        sheets = named or (sheets if is_told else [])
+        taken = {each.sheet.title for each in (*found, main) if each}
+        # The headings of machines and of products may be those of any other table too.
+        alike = [
+            each
+            for each in (found if is_told else ())
+            if each.sheet in sheets and (each.kind.name in _PLAIN_LISTS or kind.has_products)
+        ]
+        free = [each for each in sheets if each.title not in taken]
+        lists = (
+            _first_rules(free, feedback)
+            if name == "rules"
+            else alike or _first_list(free, feedback)
+        )
+        tables = [as_list(each, kind, (), feedback) for each in lists[:1]]
+    if is_told and not tables:
+        headings = ", ".join(role.replace("-", " ").capitalize() for role in kind.usual_order)
+        cause = f"It is {found[0].kind.title}, and not {kind.title}" if found else ""
+        cause = cause or f"Its columns would be {headings}"
+        raise InputError(f"{source.name}: this holds no list of {name}. {cause}")
+    return tables
+
+
+def _rank(kind: Kind, sheet: Sheet) -> tuple[bool, bool]:
+    return sheet.hidden, not mentions(sheet.name, kind.sheet_names)
+
+
+def _first_rules(sheets: Iterable[Sheet], feedback: Feedback) -> list[Table]:
+    """Without headings, the rules start with the first word for one."""
+    for head in filter(None, map(first_head, sheets)):
+        sheet, left = head.sheet, head.span[0]
+        for row in (each for each in range(head.top + 30) if rule_kind(sheet.text(each, left))):
+            header = row - 1 if sheet.cell(row - 1, left + 1) != "" else None
+            own = Head(sheet, row if header is None else header, header, head.span)
+            return [own.table(UNKNOWN, feedback)]
+    return []
+
+
+def machine_lists(
     source: Source, main: Table | None, options: ImportOptions, feedback: Feedback
 ) -> list[Table]:
-    """The tables that may be the machine list, the likeliest first.
-
-    `main` is the table of flows, if that is in the same file.
-    """
+    """The tables that may be the machine list. `main` is that of the flows, if in the same file."""
+    sheet, cells = options.machines_sheet, options.machines_range
     choices = split_choices(options.columns)[1]
-    is_told = bool(options.machines or options.machines_sheet or options.machines_range or choices)
-    sheets = source.chosen_sheets(options.machines_sheet, feedback)
-    sheets = sorted(sheets, key=lambda each: (not _is_titled_machines(each), each.hidden))
-    if options.machines_range is not None:
-        listing = [table.sheet for table in holding(source.tables(sheets, feedback), "machines")]
-        sheets, main = [(listing or sheets)[0].within(options.machines_range)], None
-    found = source.tables(sheets, feedback)
-    tables = holding(found, "machines")
-    taken = [
-        each.sheet.title for each in (*found, main) if each and each.kind.holds != "quantities"
-    ]
-    for sheet in sheets:
-        if sheet.title not in taken and (is_told or _is_titled_machines(sheet)):
-            tables += [
-                as_list(each, _MACHINES, (), feedback) for each in _first_list([sheet], feedback)
-            ]
-    if is_told and not tables:
-        instead = f", but {found[0].kind.title}" if found else ""
-        raise InputError(
-            f"{source.name}: this holds no list of machines with their lengths{instead}"
-        )
+    is_told = bool(options.machines or sheet or cells or choices)
+    told = {"sheet": sheet, "cells": cells}
+    tables = other_tables(source, "machines", feedback, main=main, is_told=is_told, **told)
     return [as_list(tables[0], _MACHINES, choices, feedback)] if choices else tables
-
-
-def _is_titled_machines(sheet: Sheet) -> bool:
-    return mentions(sheet.name, vocabulary.MACHINE_TITLES)
-
-
-def fitting_list(tables: Sequence[Table], wanted: Collection[str]) -> Table:
-    """The machine list that has the most of the `wanted` names."""
-    return max(tables, key=lambda table: len(listed_keys(table).intersection(wanted)))
 
 
 def product_lists(
     source: Source, main: Table, options: ImportOptions, feedback: Feedback
 ) -> list[Table]:
     """The likeliest lists with the demand for each product, if the routings are to have one."""
-    kind, flag = KINDS["products"], "--quantities-columns"
-    choices = column_choices(options.quantities_columns, flag)
-    check_roles(choices, [*kind.roles, *kind.aliases, SKIP], flag)
-    is_told = options.quantities or options.quantities_sheet or choices
+    sheet, kind = options.quantities_sheet, KINDS["products"]
+    is_told = bool(options.quantities or sheet or options.quantities_columns)
     if not is_told and "quantity" in main.roles:
         return []
-
-    def rank(sheet: Sheet) -> tuple[bool, bool]:
-        return sheet.hidden, not mentions(sheet.name, vocabulary.DEMAND_TITLES)
-
-    sheets = source.chosen_sheets(options.quantities_sheet, feedback)
-    found = [each for each in source.tables(sheets, feedback) if each.place != main.place]
-    tables = [each for each in holding(found, kind.holds) if is_told or not _is_a_bom(each)]
+    tables = other_tables(source, kind.name, feedback, main=main, is_told=is_told, sheet=sheet)
+    tables = [each for each in tables if is_told or _may_be_a_demand(each)]
     if key_of(options.demands_by or "") != SHEETS:
-        tables = [each for each in tables if rank(each.sheet) == min(rank(t.sheet) for t in tables)]
-    if tables and not choices:
-        return tables
-    others = sorted((each for each in sheets if each.title != main.sheet.title), key=rank)
-    if is_told:
-        tables = tables or found[:1] or _first_list(others or sheets, feedback)
-    else:
-        titled = _first_list([each for each in others if not rank(each)[1]], feedback)
         tables = [
-            each for each in titled if any(map(each.columns.holds_numbers, each.columns.titles))
+            each for each in tables if _rank(kind, each.sheet) == _rank(kind, tables[0].sheet)
         ]
-    return [as_list(each, kind, choices, feedback) for each in tables]
+    return with_quantity_choices(tables, options, feedback)
 
 
-def _is_a_bom(table: Table) -> bool:
-    """Whether it is a bill of materials, whose quantities are those in one assembly."""
-    headings = map(phrase, table.columns.titles.values())
-    has_parent = len(table.columns.titles) > 2 and not phrases(
-        vocabulary.BILLS_OF_MATERIALS
-    ).isdisjoint(headings)
-    titles = (table.sheet.name, *table.titles)
+def with_quantity_choices(
+    tables: list[Table], options: ImportOptions, feedback: Feedback
+) -> list[Table]:
+    """These lists of products, with the roles that --quantities-columns gives."""
+    choices = column_choices(options.quantities_columns, "--quantities-columns")
+    return [as_list(each, each.kind, choices, feedback) if choices else each for each in tables]
+
+
+def _may_be_a_demand(table: Table) -> bool:
+    """It has numbers, and is no bill of materials, whose quantities are those in one assembly."""
+    headings, titles = table.columns.titles, (table.sheet.name, *table.titles)
+    parents = phrases(vocabulary.BILLS_OF_MATERIALS).intersection(map(phrase, headings.values()))
     is_titled = any(mentions(title, vocabulary.BILLS_OF_MATERIALS) for title in titles)
-    return (has_parent or is_titled) and not any(
-        mentions(title, vocabulary.DEMAND_TITLES) for title in titles
-    )
+    is_demand = any(mentions(title, vocabulary.DEMAND_TITLES) for title in titles)
+    has_numbers = table.is_headed or any(map(table.columns.holds_numbers, headings))
+    return has_numbers and (is_demand or not (is_titled or (parents and len(headings) > 2)))
 
 
 def own_rules(source: Source, feedback: Feedback) -> Table | None:
@@ -317,31 +333,9 @@ def own_rules(source: Source, feedback: Feedback) -> Table | None:
     return next((each for each in tables if any(map(rule_kind, each.texts("rule")))), None)
 
 
-def side_table(source: Source, name: str, feedback: Feedback) -> Table:
-    """The table of this kind, which the user says is there.
-
-    Without its headings it is the first table, on a sheet of its name if there is one.
-    """
-    kind, sheets = KINDS[name], source.sheets(feedback)
-    if tables := holding(source.tables(sheets, feedback), kind.holds):
-        return tables[0]
-    sheets = [sheet for sheet in sheets if mentions(sheet.name, name)] or sheets
-    found = source.tables(sheets, feedback)
-    if name == "rules" and (table := _unheaded_rules(sheets, feedback)):
-        return as_list(table, kind, (), feedback)
-    if found and (name == "rules" or found == holding(found, "flows")):
-        raise InputError(f"{source.name}: this is {found[0].kind.title}, and not {kind.title}")
-    if name == "rules" or not (tables := found or _first_list(sheets, feedback)):
-        headings = ", ".join(role.replace("-", " ").capitalize() for role in kind.usual_order)
-        raise InputError(f"{source.name}: this holds no {name}. Their columns are {headings}")
-    return as_list(tables[0], kind, (), feedback)
-
-
-def _unheaded_rules(sheets: Iterable[Sheet], feedback: Feedback) -> Table | None:
-    for head in filter(None, map(first_head, sheets)):
-        sheet, left = head.sheet, head.span[0]
-        for row in (each for each in range(head.top + 30) if rule_kind(sheet.text(each, left))):
-            header = row - 1 if sheet.cell(row - 1, left + 1) != "" else None
-            own = Head(sheet, row if header is None else header, header, head.span)
-            return own.table(UNKNOWN, feedback)
-    return None
+def read_side_table(path: Path, name: str, context: Context) -> Any:
+    """What the table of this kind holds, which the user says is in this file."""
+    source = open_source(path, context.options.encoding, context.feedback)
+    if source.notice:
+        context.feedback.note(source.notice)
+    return other_tables(source, name, context.feedback)[0].read(context)

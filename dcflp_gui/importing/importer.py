@@ -1,9 +1,7 @@
 """One import, step by step: the flows, the machine list, the settings and the rules."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,17 +11,16 @@ from dcflp_gui.importing import checks, choosing, exported_workbook, merging, re
 from dcflp_gui.importing.containers.sheet import CellError, column_letters
 from dcflp_gui.importing.demands import Part, parts_of, read_parts
 from dcflp_gui.importing.floor import finished_floor
-from dcflp_gui.importing.instance_formats import TEXT_FORMATS, starts_with_a_count
+from dcflp_gui.importing.instance_formats import TEXT_FORMATS, directed, starts_with_a_count
+from dcflp_gui.importing.merging import Reading, Target
 from dcflp_gui.importing.sources import Pasted, Source, open_source
-from dcflp_gui.importing.tables import records
-from dcflp_gui.importing.tables.choices import column_choices, picks_of
+from dcflp_gui.importing.tables.choices import picks_of
 from dcflp_gui.importing.tables.finding import as_list, surroundings
 from dcflp_gui.importing.tables.kinds.machine_list import MachineList, listed_keys
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.registry import KINDS, UNKNOWN
 from dcflp_gui.importing.tables.table import Context, Flows, Table, numbered_flows
-from dcflp_gui.importing.variants import directed
-from dcflp_gui.project.demands import trips_of
+from dcflp_gui.project.demands import FIRST_NAME, trips_of
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
@@ -32,34 +29,12 @@ from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 OpenSources = dict[tuple[Path | Pasted, str | None], Source]
-
-
-class Target(NamedTuple):
-    """The project that an import goes `into`, if any. By default it is added to what that has.
-
-    With `only_flows`, the flows take the place of the project's. With a name `as_demand`, they are
-    a further demand, which covers `span` of its periods. If it `refreshes` one of the project's
-    sources, it takes the place of what came from there.
-    """
-
-    into: Project | None = None
-    only_flows: bool = False
-    as_demand: str = ""
-    span: float | None = None
-    refreshes: DataSource | None = None
-
-    @property
-    def takes_only_data(self) -> bool:
-        """Whether any rules in the file are left out."""
-        return bool(self.only_flows or self.as_demand or self.refreshes)
-
-
 NEW_PROJECT = Target()
 
 
 def kind_title(kind: str) -> str:
     """Such as "a list of moves"."""
-    return TEXT_FORMATS[kind].title if kind in TEXT_FORMATS else KINDS[kind].title
+    return TEXT_FORMATS[kind].title if kind in TEXT_FORMATS else KINDS.get(kind, UNKNOWN).title
 
 
 class Importer:
@@ -89,10 +64,10 @@ class Importer:
     def read(self, origin: Path | Pasted, target: Target = NEW_PROJECT) -> Project:
         """The plant in a file that is no project: alone, or in the project of the `target`."""
         self.source = source = self._open(origin)
-        self._try_beginnings(origin, lambda trial: trial.read(origin, target))
+        self._try_beginnings(origin, target)
         self.feedback.begin_stage(0.0 if source.text else 0.6, 0.7)
-        stated = exported_workbook.demands(source, self.options, self.feedback)
-        tables = [part.main for part in stated[:1]] or self._main_tables(source, target)
+        stated = exported_workbook.demands(source, self._context)
+        tables = [part.tables[0] for part in stated[:1]] or self._main_tables(source, target)
         self.table = next(iter(tables), None)
         self.kind = self.table.kind.name if self.table else self.kind
         self._check_kind(source, target)
@@ -103,14 +78,14 @@ class Importer:
         flows = self._flows(source, stated, tables, target)
         listed = self._machine_list(flows, target.into)
         if self.table and self._holds("flows"):
-            checks.check_reading(self.table, flows, listed, self._context)
-        if target.into is None:
-            plant = self._new_project(origin, source, flows, listed)
-        else:
-            plant = self._merged(target.into, origin, flows, listed, target)
+            checks.check_reading(replace(self.table, context=self._context), flows, listed)
+        record = None
+        if isinstance(origin, Path):
+            record = refreshing.source_of(origin, self.options, self._columns)
+        project = self._project(flows, listed, record, target)
         takes_rules = self.table and not (self.options.rules or target.takes_only_data)
         rules = choosing.own_rules(source, self.feedback) if takes_rules else None
-        return self._finished(plant, rules)
+        return self._finished(project, rules)
 
     def amend(self, project: Project, name: str) -> Project:
         """A saved project with the options that can apply to one."""
@@ -127,28 +102,22 @@ class Importer:
             )
         if options.machines is not None:
             self._find_machine_lists(self._open(options.machines))
+            self._note_columns(None)
             flows = Flows(project.names, [name] * len(project.names), np.zeros(project.flows.shape))
             listed = self._machine_list(flows, project)
-            plant = merging.plant_of(flows, listed, self.feedback)
-            project = merging.in_unit_of(project, listed) if listed else project
-            project = merging.added(
-                project, plant, self.feedback, lengths_given=_has_lengths(flows, listed)
-            )
-            self._note_columns(None)
-            source = refreshing.source_of_machines(options.machines, options, self._columns)
-            project = refreshing.remembered(project, source, ())
+            record = refreshing.source_of_machines(options.machines, options, self._columns)
+            project = self._project(flows, listed, record, Target(project))
         return self._finished(self._directed(project, name), None)
 
-    def _try_beginnings(self, origin: Path | Pasted, read: Callable[["Importer"], Project]) -> None:
+    def _try_beginnings(self, origin: Path | Pasted, target: Target) -> None:
         """Refuse a fault near the top of a long text without waiting for the rest of it."""
         options, quiet = self.options, Feedback(should_stop=self.feedback.should_stop)
         for path in filter(None, (origin, options.machines, options.quantities, options.rules)):
             for beginning in self._open(path).beginnings():
-                trial = Importer(
-                    options, quiet, self._opened | {(path, options.encoding): beginning}
-                )
+                opened = self._opened | {(path, options.encoding): beginning}
+                trial = Importer(options, quiet, opened)
                 try:
-                    read(trial)
+                    trial.read(origin, target)
                 except InputError as error:
                     if not _is_fault_of_a_row(error, beginning):
                         break
@@ -191,45 +160,42 @@ class Importer:
             return []
         if not tables:
             raise InputError(f"{source.name}: no table was found. Choose its cells with --range")
-        if tables[0].kind.holds == "quantities" and not (target.as_demand or target.refreshes):
-            # Beside the quantities there may be machines, under headings that are not known.
-            unused = tables[0].unused
-            if len(list(filter(unused.holds_text, unused.every("")))) > 1:
-                return [as_list(tables[0], UNKNOWN, (), feedback)]
-        elif tables[0].kind.holds == "quantities" and options.quantities_columns:
-            choices = column_choices(options.quantities_columns, "--quantities-columns")
-            tables = [as_list(each, each.kind, choices, feedback) for each in tables]
-        return tables
+        if tables[0].kind.holds != "quantities":
+            return tables
+        # Beside the quantities there may be machines, under headings that are not known.
+        unused, is_demand = tables[0].unused, target.as_demand or target.refreshes
+        if not is_demand and len(list(filter(unused.holds_text, unused.every("")))) > 1:
+            return [as_list(tables[0], UNKNOWN, (), feedback)]
+        return choosing.with_quantity_choices(tables, options, feedback)
 
     def _check_kind(self, source: Source, target: Target) -> None:
         """Refuse a table that cannot be what the import is for."""
-        into, what = target.into, f"{source.name}: this is"
-        if self.table is not None and self.table.kind is UNKNOWN:
-            self._note_columns(target.refreshes)
-            raise InputError(
-                f"{self.table.place}: no headings show a list of moves, routings, an event log or "
-                f"a machine list, and its {len(self.table.rows):,} rows of "
-                f"{len(self.table.columns.titles):,} cells are no square of numbers. "
-                f"{records.columns_text(self.table)} Say what they hold with --columns, and where "
-                "and what the table is with --range and --table-kind. A list of moves has the "
-                "roles from, to and trips; routings have product, quantity, and route, step or "
-                "machine"
+        table, into, old = self.table, target.into, target.refreshes
+        what = f"{source.name}: this is {kind_title(self.kind)}"
+        if table is not None and table.kind is UNKNOWN:
+            self._note_columns(old)
+            raise table.question(
+                "no headings show a list of moves, routings, an event log or a machine list, and "
+                f"its {len(table.rows):,} rows of {len(table.columns.titles):,} cells are no "
+                "square of numbers",
+                {
+                    "it is a list of moves": "--columns from=LETTER,to=LETTER,trips=LETTER",
+                    "it has routings": "--columns for product, quantity and route, step or machine",
+                    "the table stands elsewhere, or is another": "--range and --table-kind",
+                },
             )
-        is_for_flows = (
-            target.only_flows or target.as_demand or (target.refreshes and target.refreshes.demands)
-        )
         if self._holds("quantities"):
-            self.product_source, self.product_table = source, self.table
-            if not (
-                into and into.named_demands[0].routings and (target.as_demand or target.refreshes)
-            ):
+            self.product_source, self.product_table = source, table
+            if not (into and into.named_demands[0].routings and (target.as_demand or old)):
                 raise InputError(
-                    f"{what} a list of products, and has no flows. Give it with --quantities "
-                    "beside routings, or add it as a demand to a project that has them. If it is "
-                    "something else, say what with --table-kind, --range and --columns"
+                    f"{what}, and has no flows. Give it with --quantities beside routings, or add "
+                    "it as a demand to a project that has them. If it is something else, say what "
+                    "with --table-kind, --range and --columns"
                 )
-        elif is_for_flows and not self._holds("flows"):
-            raise InputError(f"{what} {kind_title(self.kind)}, and has no flows")
+        elif not self._holds("flows") and (
+            target.only_flows or target.as_demand or (old and old.demands)
+        ):
+            raise InputError(f"{what}, and has no flows")
         elif self._holds("rules") and into is None:
             raise InputError(
                 f"{source.name}: these are rules. Give them with --rules, beside flows"
@@ -253,7 +219,7 @@ class Importer:
             self._lists = [self.table]
         else:
             main = self.table if source is self.source else None
-            self._lists = choosing.machine_tables(source, main, options, self.feedback)
+            self._lists = choosing.machine_lists(source, main, options, self.feedback)
         self.machine_table = next(iter(self._lists), None)
         companions = list(filter(None, (self.table, self.machine_table)))
         self._context = replace(self._context, companions=companions)
@@ -297,7 +263,7 @@ class Importer:
             base = into.for_demand(0)
             context = replace(context, project=replace(base, direct_flows=base.direct_flows * span))
         if table is not None and not self._holds("machines"):
-            choosing.judge_title(table, options, self.feedback)
+            choosing.judge_title(replace(table, context=context))
             parts = stated or parts_of(tables, self._product_lists, context)
             self._used += [each for part in parts for each in part.tables]
             flows = read_parts(parts, context)
@@ -313,106 +279,64 @@ class Importer:
         return flows
 
     def _machine_list(self, flows: Flows, into: Project | None) -> MachineList | None:
+        """Of several, the one that has the most of the machines."""
         if not self._lists:
             return None
-        names = [] if flows.nameless else flows.names + (flows.other_names or [])
-        wanted = set(map(key_of, into.names if into and self._holds("machines") else names))
-        self.machine_table = table = choosing.fitting_list(self._lists, wanted)
-        self._used.append(table)
-        listed: MachineList = table.kind.read(table, replace(self._context, known=wanted))
+        names = into.names if into and self._holds("machines") else flows.names
+        wanted = set() if flows.nameless else set(map(key_of, names))
+        self.machine_table = max(self._lists, key=lambda each: len(listed_keys(each) & wanted))
+        self._used.append(self.machine_table)
+        listed: MachineList = self.machine_table.read(replace(self._context, known=wanted))
         return listed
 
-    def _new_project(
-        self, origin: Path | Pasted, source: Source, flows: Flows, listed: MachineList | None
+    def _project(
+        self, flows: Flows, listed: MachineList | None, record: DataSource | None, target: Target
     ) -> Project:
-        plant = self._plant(flows, listed, source.name)
-        title = origin.stem if isinstance(origin, Path) else ""
+        """What was read and what was assumed on the way: in the target's project, or a new one."""
+        source, into, feedback = self.source, target.into, self.feedback
+        if into and listed is None and flows.nameless:
+            listed = MachineList(into.machines, "of the project")
+        elif into and listed is None:
+            listed = merging.with_work_centres_of(into, flows)
+        plant = merging.plant_of(flows, listed, feedback)
+        stated = []
+        if source is not None:
+            plant = self._directed(plant, source.name)
+            stated = exported_workbook.assumptions(source, feedback)
+        plant = replace(plant, assumptions=(*stated, *feedback.take_assumptions()))
+        has_lengths = bool(flows.lengths or (listed and listed.has_lengths))
+        has_flows = source is not None and not self._holds("machines")
+        if into is not None:
+            into = merging.in_unit_of(into, listed) if has_lengths else into
+            reading = Reading(plant, has_lengths, has_flows, bool(self.options.machines), record)
+            return merging.merged(into, reading, target, feedback)
+        names = (plant.demands.names or [FIRST_NAME]) if has_flows else []
+        project = self._new_project(
+            plant, listed, has_lengths, Path(record.file).stem if record else ""
+        )
+        record = record and replace(record, gives_machines=True)
+        return refreshing.remembered(project, record, dict.fromkeys(names, 1.0))
+
+    def _new_project(
+        self, plant: Project, listed: MachineList | None, has_lengths: bool, title: str
+    ) -> Project:
+        assert self.source is not None
         unit = (listed.length_unit if listed else None) or Settings.length_unit
-        if not _has_lengths(flows, listed):
+        if not has_lengths:
             if self.options.given("machine_layer") is None:  # Or else the drawing has them.
                 self.feedback.warn(
                     "No lengths were found, so every machine has length 1. "
                     "Give a machine list with --machines."
                 )
             plant = merging.with_assumed_lengths(plant, plant.names)
-        if (self.kind == "matrix-market" and not listed) or not _has_lengths(flows, listed):
+        if not has_lengths or (self.kind == "matrix-market" and not listed):
             unit = MADE_UP.name
         clearance = 0.0
         if self.options.clearance is None and self.table is not None:
-            clearance = exported_workbook.clearance(source, self._used, self._context)
+            clearance = exported_workbook.clearance(self.source, self._used, self._context)
         plant = replace(plant, settings=Settings(title, unit, clearance=clearance))
-        plant, self._stating = exported_workbook.with_all_stated(plant, source, self._context)
-        names = [] if self._holds("machines") else [each.name for each in plant.named_demands]
-        return self._remembered(plant, origin, names, gives_machines=True)
-
-    def _merged(
-        self,
-        into: Project,
-        origin: Path | Pasted,
-        flows: Flows,
-        listed: MachineList | None,
-        target: Target,
-    ) -> Project:
-        if listed is None and flows.nameless:
-            listed = MachineList(into.machines, "of the project", False, None)
-        listed = listed or merging.with_work_centres_of(into, flows)
-        plant = self._plant(flows, listed, self._open(origin).name)
-        given, feedback = _has_lengths(flows, listed), self.feedback
-        if given:
-            into = merging.in_unit_of(into, listed or MachineList(plant.machines, "", True, None))
-        if (old := target.refreshes) is not None and isinstance(origin, Path):
-            project, spans = merging.refreshed(into, plant, old, feedback, lengths_given=given)
-            new = refreshing.source_of(origin, self.options, self._columns)
-            return refreshing.with_source_replaced(project, old, new, spans)
-        if target.as_demand or (plant.demands and not target.only_flows):
-            name = target.as_demand or "The import"
-            project = merging.with_demands_of(
-                into, plant, name, target.span, feedback, lengths_given=given
-            )
-            names = project.demands.names[len(into.named_demands) :]
-            return self._remembered(project, origin, names, span=target.span or 1.0)
-        held = [into.named_demands[into.demands.held].name]
-        if target.only_flows:
-            takes = self.options.machines is not None
-            project = merging.with_flows_of(
-                into, plant, feedback, lengths_given=given, takes_details=takes
-            )
-            replaced = [each.name for each in into.named_demands] if plant.demands else held
-            project = refreshing.remembered(project, None, replaced)
-            return self._remembered(
-                project, origin, plant.demands.names or held, gives_machines=takes
-            )
-        project = merging.added(into, plant, feedback, lengths_given=given)
-        if self._holds("machines"):
-            return self._remembered(project, origin, [], gives_machines=True)
-        if into.for_demand(into.demands.held).flows.any():
-            return refreshing.remembered(project, None, held)
-        return self._remembered(project, origin, held, gives_machines=given)
-
-    def _remembered(
-        self,
-        project: Project,
-        origin: Path | Pasted,
-        demands: list[str],
-        *,
-        span: float = 1.0,
-        gives_machines: bool = False,
-    ) -> Project:
-        if isinstance(origin, Pasted):
-            return refreshing.remembered(project, None, demands)
-        source = replace(
-            refreshing.source_of(origin, self.options, self._columns),
-            demands=tuple(demands),
-            spans=(span,) * len(demands),
-            gives_machines=gives_machines,
-        )
-        return refreshing.remembered(project, source, demands)
-
-    def _plant(self, flows: Flows, listed: MachineList | None, name: str) -> Project:
-        """What the file holds, with what was assumed in reading it."""
-        plant = self._directed(merging.plant_of(flows, listed, self.feedback), name)
-        stated = exported_workbook.assumptions(self.source, self.feedback) if self.source else ()
-        return replace(plant, assumptions=(*stated, *self.feedback.take_assumptions()))
+        plant, self._stating = exported_workbook.with_all_stated(plant, self.source, self._context)
+        return plant
 
     def _directed(self, plant: Project, name: str) -> Project:
         options = self.options
@@ -444,10 +368,10 @@ class Importer:
             project = override.applied_to(project, self.feedback, options)
         rule_source = self._open(options.rules) if options.rules else None
         if rule_source is not None:
-            rules = choosing.side_table(rule_source, "rules", self.feedback)
+            rules = choosing.other_tables(rule_source, "rules", self.feedback)[0]
         if rules is not None:
             self._used.append(rules)
-            project = rules.kind.read(rules, replace(self._context, project=project))
+            project = rules.read(replace(self._context, project=project))
         has_tables = bool(self.source or self.machine_source)
         project = finished_floor(project, options, self.feedback, has_tables=has_tables)
         list_place = self.machine_table.place if self.machine_table else None
@@ -485,7 +409,3 @@ def _is_fault_of_a_row(error: InputError, beginning: Source) -> bool:
     title, row, _ = error.cell
     # The last rows may be a routing that is cut short.
     return title == beginning.name and row < 0.9 * (beginning.text or "").count("\n")
-
-
-def _has_lengths(flows: Flows, listed: MachineList | None) -> bool:
-    return bool(flows.lengths or (listed and listed.has_lengths))

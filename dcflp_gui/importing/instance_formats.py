@@ -190,6 +190,20 @@ def _whole_numbers(words: list[str], count: int, place: str, form: str) -> list[
     return list(map(int, first))
 
 
+def directed(weights: Floats, variant: str, seed: int) -> Floats:
+    """The variants of a symmetric instance give each pair of machines one direction.
+
+    ``one-way`` sends each pair from the lower index to the higher; ``random`` turns half.
+    """
+    upper = np.triu(weights, 1)
+    if variant == "one-way":
+        return upper
+    # NumPy keeps the stream of RandomState fixed, so a seed identifies an instance for good.
+    turned = np.random.RandomState(seed).random_sample(weights.shape) < 0.5
+    flows: Floats = upper * ~turned + (upper * turned).T
+    return flows
+
+
 class TextFormat(NamedTuple):
     """A format that is no table."""
 

@@ -8,7 +8,8 @@ from dcflp_gui.files.examples import point_to_example
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.importing.importer import Importer, Target
+from dcflp_gui.importing.importer import Importer
+from dcflp_gui.importing.merging import Target
 from dcflp_gui.importing.refreshing import (
     BY_PLACE,
     NO_SOURCES,

@@ -1,9 +1,9 @@
 """Joining what was read into a plant, and that into an open project, by the machines' names."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,12 +11,13 @@ from dcflp_gui.files.feedback import Feedback, as_argument, suggestion
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.importing.containers.sheet import quoted
 from dcflp_gui.importing.demands import demand_label, in_demand
+from dcflp_gui.importing.refreshing import remembered
 from dcflp_gui.importing.tables.kinds.machine_list import FIELDS, MachineList
 from dcflp_gui.importing.tables.names import is_spreadsheet_error, key_of, lookalikes
-from dcflp_gui.importing.tables.table import Flows
+from dcflp_gui.importing.tables.table import MOST_NAMED, Flows
 from dcflp_gui.project.demands import FIRST_NAME, NamedDemand, distinct_names, scaled, trips_of
 from dcflp_gui.project.floor.changes import with_length_unit
-from dcflp_gui.project.parts import Assumption, Machine, Routing, Settings, check_number, name_key
+from dcflp_gui.project.parts import Assumption, Machine, Settings, check_number, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.units import MADE_UP, unit_named
@@ -29,9 +30,42 @@ from solvers.model.numbers import Floats
 SAME_PERIOD_FACTOR = 3
 MOST_CHANGES_NAMED = 5
 # A refresh does not say where a machine stands, as the user may have moved it since.
-_NO_PLACE: dict[str, Any] = dict.fromkeys(("position", "x", "y")) | dict.fromkeys(
-    ("station", "cell", "side"), ""
-)
+_PLACES = ("position", "x", "y", "station", "cell", "side")
+# The assumptions that new flows do not settle.
+_ABOUT_MACHINES = ("lengths", "places")
+
+
+class Target(NamedTuple):
+    """The project that an import goes `into`, if any. By default it is added to what that has.
+
+    With `only_flows`, the flows take the place of the project's. With a name `as_demand`, they are
+    a further demand, which covers `span` of its periods. If it `refreshes` one of the project's
+    sources, it takes the place of what came from there.
+    """
+
+    into: Project | None = None
+    only_flows: bool = False
+    as_demand: str = ""
+    span: float | None = None
+    refreshes: DataSource | None = None
+
+    @property
+    def takes_only_data(self) -> bool:
+        """Whether any rules in the file are left out."""
+        return bool(self.only_flows or self.as_demand or self.refreshes)
+
+
+class Reading(NamedTuple):
+    """What an import has read, and its `source` unless that was the clipboard.
+
+    A machine list alone has no flows. `has_list_file` says that --machines was given.
+    """
+
+    plant: Project
+    has_lengths: bool
+    has_flows: bool = True
+    has_list_file: bool = False
+    source: DataSource | None = None
 
 
 def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Project:
@@ -65,7 +99,7 @@ def with_work_centres_of(project: Project, flows: Flows) -> MachineList | None:
     if centres.by_code.keys().isdisjoint(map(name_key, flows.names)):
         return None
     new = (Machine(name) for name in flows.names if name_key(name) not in centres.named)
-    return MachineList((*project.machines, *new), "of the project", False, None)
+    return MachineList((*project.machines, *new), "of the project")
 
 
 def _judge_unlisted_names(flows: Flows, feedback: Feedback) -> None:
@@ -74,11 +108,8 @@ def _judge_unlisted_names(flows: Flows, feedback: Feedback) -> None:
         if is_spreadsheet_error(name):
             raise InputError(f"{place}: {quoted(name)} stands where a machine's name should")
     if pairs := [f"{quoted(one)} / {quoted(other)}" for one, other in lookalikes(flows.names)]:
-        feedback.assume(
-            f"Names that look alike are taken for different machines: {names_text(pairs)}.",
-            f"These names look alike, and are taken for two machines: {names_text(pairs)}. "
-            "If they are one, spell them alike.",
-        )
+        guess = f"Names that look alike are taken for different machines: {names_text(pairs)}."
+        feedback.assume(guess, f"{guess} If they are one, spell them alike.")
 
 
 def _stops_in_list(
@@ -93,9 +124,6 @@ def _stops_in_list(
         # A work centre that is called after a machine yields to it if the others are named too.
         if namesake is None or (namesake in members and named.intersection(members) == {namesake}):
             indices[key_of(code)] = centres.stop_of(members[0])
-    for spelling in () if flows.nameless else (flows.names, flows.other_names):
-        if spelling is not None and all(key_of(name) in indices for name in spelling):
-            return [indices[key_of(name)] for name in spelling]
     if flows.nameless or (flows.numbered and not any(name in indices for name in flows.names)):
         if len(names) != len(flows.names):
             raise InputError(
@@ -105,6 +133,8 @@ def _stops_in_list(
         feedback.note("The flows have no names: their rows and columns follow the machine list.")
         return list(range(len(names)))
     unknown = [index for index, name in enumerate(flows.names) if key_of(name) not in indices]
+    if not unknown:
+        return [indices[key_of(name)] for name in flows.names]
     name = flows.names[unknown[0]]
     others = names_text([quoted(flows.names[index]) for index in unknown[1:]])
     raise InputError(
@@ -114,166 +144,78 @@ def _stops_in_list(
     )
 
 
-def spread(flows: Floats, targets: Sequence[int], size: int) -> Floats:
-    """The flows among `size` machines, of which `targets` are theirs."""
-    matrix = np.zeros((size, size))
-    places = np.array(targets, dtype=np.int64)
-    matrix[np.ix_(places, places)] = flows
-    return matrix
-
-
-def followed(routings: Sequence[Routing], targets: Sequence[int]) -> tuple[Routing, ...]:
-    """The routings, with their machines at the indices `targets`."""
-    return tuple(routing.renumbered(targets) for routing in routings)
-
-
 def names_match(names: Sequence[str], project: Project) -> bool:
     """Whether most of these machines are the project's, so that the figures are about its plant."""
     own = set(map(key_of, project.work_centres.named))
     return 2 * sum(key_of(name) in own for name in names) > len(names)
 
 
-def added(project: Project, plant: Project, feedback: Feedback, *, lengths_given: bool) -> Project:
-    """The project with the plant's machines, flows and routings beside its own."""
-    if plant.flows.any():
-        _tell_which_demand(project, feedback)
-    grown, targets = _with_machines(project, plant.machines, lengths_given, feedback)
-    size = len(grown.machines)
-    if both := int(np.count_nonzero(spread(plant.flows, targets, size) * _held(grown).flows)):
-        feedback.warn(
-            f"{counted(both, 'flow')} of the import {'is' if both == 1 else 'are'} added to what "
-            "the project has between the same machines. If these are new figures, choose "
-            "“Replace the flows”."
-        )
-    direct = spread(plant.direct_flows, targets, size) + grown.direct_flows
-    routings = grown.routings + followed(plant.routings, targets)
-    assumptions = (*grown.assumptions, *_in_held_demand(project, plant.assumptions))
-    return replace(grown, direct_flows=direct, routings=routings, assumptions=assumptions)
-
-
-def with_flows_of(
-    project: Project,
-    plant: Project,
-    feedback: Feedback,
-    *,
-    lengths_given: bool,
-    takes_details: bool,
-) -> Project:
-    """The project with the plant's flows and routings in place of its own, and all else kept.
-
-    Machines that it has already take the plant's lengths and details only if it `takes_details`.
-    """
-    if takes_details:
-        grown, targets = _with_machines(project, plant.machines, lengths_given, feedback)
-    else:
-        advice = " To take them too, give the file with --machines as well."
-        grown, targets = _with_new_machines(project, plant, lengths_given, advice, feedback)
-    if plant.demands:
-        renewed = grown.with_demands([each.renumbered(targets) for each in plant.named_demands])
-        _tell_changes(grown.flows, renewed.flows, grown.names, feedback)
-        return replace(renewed, assumptions=(*_about_lengths(grown), *plant.assumptions))
-    _tell_which_demand(project, feedback)
-    kept = _about_lengths(grown)
-    if project.demands:
-        label = demand_label(project.demands.names[project.demands.held])
-        kept = [each for each in grown.assumptions if not each.text.startswith(label)]
-    renewed = replace(
-        grown,
-        direct_flows=spread(plant.direct_flows, targets, len(grown.machines)),
-        routings=followed(plant.routings, targets),
-        assumptions=(*kept, *_in_held_demand(project, plant.assumptions)),
+def merged(project: Project, reading: Reading, target: Target, feedback: Feedback) -> Project:
+    """The project with what was read. This is the one way in, whatever the `target`."""
+    plant, source, old = reading.plant, reading.source, target.refreshes
+    spans, replaced = _destinations(project, reading, target)
+    is_added = not (old or replaced) and all(name in _demands(project) for name in spans)
+    takes_details = (
+        old.gives_machines if old else is_added or bool(replaced and reading.has_list_file)
     )
-    _tell_changes(_held(grown).flows, _held(renewed).flows, grown.names, feedback)
-    return renewed
-
-
-def with_demands_of(
-    project: Project,
-    plant: Project,
-    name: str,
-    span: float | None,
-    feedback: Feedback,
-    *,
-    lengths_given: bool,
-) -> Project:
-    """The project with the plant's demands after its own. If the plant has one, it gets `name`.
-
-    The plant's figures cover `span` of the project's periods. None means that nobody has said.
-    """
-    if span is None:
-        _check_period(project, plant, name)
-    grown, targets = _with_new_machines(project, plant, lengths_given, "", feedback)
-    taken = [each.name for each in grown.named_demands]
-    names = distinct_names(plant.demands.names or [name], taken)
-    further = [
-        for_one_period(
-            replace(demand.renumbered(targets), name=each), 1.0 if span is None else span
-        )
-        for demand, each in zip(plant.named_demands, names, strict=True)
-    ]
-    feedback.note(f"New {'demands' if names[1:] else 'demand'}: {names_text(names, 12)}.")
-    assumptions = (*_labelled(grown, taken[0]), *_labelled(plant, names[0]))
-    return replace(grown.with_demands([*grown.named_demands, *further]), assumptions=assumptions)
-
-
-def refreshed(
-    project: Project, plant: Project, source: DataSource, feedback: Feedback, *, lengths_given: bool
-) -> tuple[Project, dict[str, float]]:
-    """The project with the plant in place of what came from the `source`, and all else kept.
-
-    It is returned with the demands that now come from there, each with its span.
-    """
-    if source.gives_machines:
-        own = set(map(key_of, project.names))
-        machines = [
-            replace(each, **_NO_PLACE) if key_of(each.name) in own else each
-            for each in plant.machines
-        ]
-        grown, targets = _with_machines(project, machines, lengths_given, feedback)
-    else:
-        grown, targets = _with_new_machines(project, plant, lengths_given, "", feedback)
-    if not source.demands:
-        said = "are the same as before" if grown.machines == project.machines else "have changed"
-        feedback.change = f"The machines {said}. Flows, rules, layouts and the baseline are kept."
-        return grown, {}
-    spans = dict(zip(source.demands, source.spans, strict=True))
-    present = {each.name: each for each in grown.named_demands}
-    new: dict[str, NamedDemand] = {}
-    for demand, name in zip(
-        plant.named_demands, plant.demands.names or source.demands[:1], strict=True
-    ):
-        if (name in spans) != (name in present):
-            fate = "has been renamed or removed" if name in spans else "comes from elsewhere"
+    before = project
+    project, targets = _with_machines(project, reading, takes_details, target, feedback)
+    present, new = _demands(project), {}
+    for (name, span), demand in zip(spans.items(), plant.named_demands, strict=False):
+        if old and (name in replaced) != (name in present):
+            fate = "has been renamed or removed" if name in replaced else "comes from elsewhere"
             feedback.warn(f"The demand {name} {fate}, and is not refreshed.")
             continue
-        weight = present.get(name, demand).weight
-        demand = replace(demand.renumbered(targets), name=name, weight=weight)
-        new[name] = for_one_period(demand, spans.get(name, source.spans[0]))
-    if not new:
-        return grown, spans
-    gone = [name for name in spans if name in present and name not in new]
-    for how, names in (("New", [name for name in new if name not in present]), ("Gone", gone)):
-        if names:
-            feedback.note(f"{how} among the demands: {names_text(names, 12)}.")
-    demands = [each for name, each in (present | new).items() if name not in gone]
-    renewed, size = grown.with_demands(demands), len(grown.machines)
-    before, after = (
-        sum(
-            (each.demand(size, grown.work_centres).flows for each in some),
-            np.zeros((size, size)),
+        weight = (present.get(name, demand) if old or not plant.demands else demand).weight
+        demand = for_one_period(replace(demand.renumbered(targets), name=name, weight=weight), span)
+        if is_added and _flows(project, [present[name]]).any():
+            demand, source = _sum(project, present[name], demand, feedback), None
+        new[name] = demand
+    if new:
+        project = _with_demands(project, plant, new, replaced, feedback)
+        spans = {name if project.demands else FIRST_NAME: spans[name] for name in new}
+    elif old and not old.demands:
+        said = "are the same as before" if project.machines == before.machines else "have changed"
+        feedback.change = f"The machines {said}. Flows, rules, layouts and the baseline are kept."
+    if before.demands and not old and list(new) == [_held(before)]:
+        feedback.warn(f"The flows go into the demand {_held(before)}. The others stay as they are.")
+    gives_machines = takes_details and (bool(old or replaced) or reading.has_lengths or not spans)
+    source = source and replace(source, gives_machines=gives_machines)
+    return remembered(project, source, spans, replaced, old)
+
+
+def _demands(project: Project) -> dict[str, NamedDemand]:
+    return {each.name: each for each in project.named_demands}
+
+
+def _held(project: Project) -> str:
+    return project.demands.names[project.demands.held] if project.demands else FIRST_NAME
+
+
+def _destinations(
+    project: Project, reading: Reading, target: Target
+) -> tuple[dict[str, float], Sequence[str]]:
+    """The name and the span that each demand which was read gets, and those that they replace."""
+    own, names = list(_demands(project)), reading.plant.demands.names
+    if old := target.refreshes:
+        spans = dict(zip(old.demands, old.spans, strict=True))
+        names = (names or [*old.demands[:1]]) if spans else []
+        return {name: spans.get(name, old.spans[0]) for name in names}, old.demands
+    if target.only_flows:
+        return dict.fromkeys(names or [_held(project)], 1.0), own if names else [_held(project)]
+    if not (target.as_demand or names):
+        return {_held(project): 1.0} if reading.has_flows else {}, []
+    before, after = float(project.flows.sum()), float(reading.plant.flows.sum())
+    if target.span is None and max(before, after) > SAME_PERIOD_FACTOR * min(before, after) > 0:
+        name = target.as_demand or "The import"
+        raise InputError(
+            f"{name} has {number_text(after)} trips in all, and the project {number_text(before)}, "
+            "so it may cover another length of time. Say how many of the project's periods it "
+            f"covers with --demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a "
+            "year, or 1 if the periods are the same"
         )
-        for some in ([present[name] for name in spans if name in present], list(new.values()))
-    )
-    _tell_changes(before, after, grown.names, feedback)
-    kept, added = _about_lengths(grown), list(plant.assumptions)
-    if len(demands) > len(new):
-        labels = tuple(map(demand_label, spans))
-        kept = [each for each in grown.assumptions if not each.text.startswith(labels)]
-        added = _labelled(plant, next(iter(new)))
-    spans = {name: spans.get(name, source.spans[0]) for name in new}
-    if not renewed.demands:  # The only demand of a project has no name of its own.
-        spans = {renewed.named_demands[0].name: next(iter(spans.values()))}
-    return replace(renewed, assumptions=(*kept, *added)), spans
+    span = 1.0 if target.span is None else target.span
+    return dict.fromkeys(distinct_names(names or [target.as_demand], own), span), []
 
 
 def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:
@@ -282,43 +224,63 @@ def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:
     return demand if span == 1 else scaled(demand, 1 / span, {})
 
 
-def _check_period(project: Project, plant: Project, name: str) -> None:
-    own, new = float(project.flows.sum()), float(plant.flows.sum())
-    if max(own, new) > SAME_PERIOD_FACTOR * min(own, new) > 0:
-        raise InputError(
-            f"{name} has {number_text(new)} trips in all, and the project {number_text(own)}, so "
-            "it may cover another length of time. Say how many of the project's periods it covers "
-            f"with --demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a year, "
-            "or 1 if the periods are the same"
+def _flows(project: Project, demands: Sequence[NamedDemand]) -> Floats:
+    """Those of all these demands together."""
+    size = len(project.machines)
+    matrices = (each.demand(size, project.work_centres).flows for each in demands)
+    return sum(matrices, np.zeros((size, size)))
+
+
+def _sum(project: Project, old: NamedDemand, new: NamedDemand, feedback: Feedback) -> NamedDemand:
+    if both := int(np.count_nonzero(_flows(project, [old]) * _flows(project, [new]))):
+        feedback.warn(
+            f"{counted(both, 'flow')} of the import {'is' if both == 1 else 'are'} added to what "
+            "the project has between the same machines. If these are new figures, choose "
+            "“Replace the flows”."
+        )
+    direct = old.direct_flows(len(project.machines)) + new.direct_flows(len(project.machines))
+    return replace(old, direct=trips_of(direct), routings=old.routings + new.routings)
+
+
+def _with_demands(
+    project: Project,
+    plant: Project,
+    new: Mapping[str, NamedDemand],
+    replaced: Sequence[str],
+    feedback: Feedback,
+) -> Project:
+    """The project with the plant's `new` demands and their assumptions, less those `replaced`."""
+    present = _demands(project)
+    staying = [name for name in present if name not in replaced]
+    demands = {name: each for name, each in present.items() if name in (*staying, *new)}
+    demands = (demands if staying else {}) | dict(new)
+    for how, one, other in (("New", demands, present), ("Gone", present, demands)):
+        if names := [name for name in one if name not in other]:
+            feedback.note(f"{how} among the demands: {names_text(names, MOST_NAMED)}.")
+    if replaced:
+        old = [present[name] for name in replaced if name in present]
+        _tell_changes(
+            _flows(project, old), _flows(project, [*new.values()]), project.names, feedback
         )
 
+    def labelled(owner: Project, name: str) -> list[Assumption]:
+        """The only demand of a project has no label until it stands among others."""
+        return [
+            in_demand(name, each)
+            if len(demands) > 1 and not owner.demands and each.about not in _ABOUT_MACHINES
+            else each
+            for each in owner.assumptions
+        ]
 
-def _about_lengths(project: Project) -> list[Assumption]:
-    return [each for each in project.assumptions if each.about == "lengths"]
-
-
-def _labelled(project: Project, name: str) -> list[Assumption]:
-    """The assumptions of a project whose one demand is to stand among others, with this name."""
-    return [
-        each if project.demands or each.about == "lengths" else in_demand(name, each)
-        for each in project.assumptions
+    labels = tuple(map(demand_label, replaced))
+    kept = [
+        each
+        for each in labelled(project, FIRST_NAME)
+        if each.about in _ABOUT_MACHINES or (staying and not each.text.startswith(labels))
     ]
-
-
-def _in_held_demand(project: Project, assumptions: Sequence[Assumption]) -> list[Assumption]:
-    if not project.demands:
-        return list(assumptions)
-    return [in_demand(project.demands.names[project.demands.held], each) for each in assumptions]
-
-
-def _held(project: Project) -> Project:
-    return project.for_demand(project.demands.held)
-
-
-def _tell_which_demand(project: Project, feedback: Feedback) -> None:
-    if project.demands:
-        name = project.demands.names[project.demands.held]
-        feedback.warn(f"The flows go into the demand {name}. The other demands stay as they are.")
+    shown = project.demands.shown if list(demands) == list(present) else None
+    renewed = project.with_demands(list(demands.values()), shown)
+    return replace(renewed, assumptions=(*kept, *labelled(plant, next(iter(new)))))
 
 
 def _tell_changes(old: Floats, new: Floats, names: Sequence[str], feedback: Feedback) -> None:
@@ -339,25 +301,13 @@ def _tell_changes(old: Floats, new: Floats, names: Sequence[str], feedback: Feed
         feedback.note(f"The largest changes: {'; '.join(changes)}.")
 
 
-def _with_new_machines(
-    project: Project, plant: Project, lengths_given: bool, advice: str, feedback: Feedback
-) -> tuple[Project, list[int]]:
-    """As `_with_machines`, but the project's own stay as they are, unless they had no length."""
-    own = {key_of(machine.name): machine for machine in project.machines}
-    for name in _without_lengths(project) if lengths_given else ():
-        del own[key_of(name)]
-    machines = [own.get(key_of(machine.name), machine) for machine in plant.machines]
-    pairs = zip(machines, plant.machines, strict=True)
-    if kept := [old.name for old, new in pairs if lengths_given and old.length != new.length]:
-        feedback.warn(
-            f"The import has other lengths for {names_text(kept)}, and the project's are kept."
-            + advice
-        )
-    return _with_machines(project, machines, lengths_given, feedback)
-
-
 def _without_lengths(project: Project) -> list[str]:
-    keys = {key_of(name) for each in _about_lengths(project) for name in each.names}
+    keys = {
+        key_of(name)
+        for each in project.assumptions
+        if each.about == "lengths"
+        for name in each.names
+    }
     return [
         each.name for each in project.machines if each.length == 1 and key_of(each.name) in keys
     ]
@@ -373,14 +323,14 @@ def with_assumed_lengths(project: Project, names: Sequence[str]) -> Project:
     return replace(project, assumptions=tuple(assumptions))
 
 
-def in_unit_of(project: Project, listed: MachineList) -> Project:
-    """The project as it must be to take these lengths. None is ever converted."""
-    own, unit = project.settings.length_unit, listed.length_unit
-    is_open = own == MADE_UP.name or all(machine.length == 1 for machine in project.machines)
-    if is_open and listed.has_lengths:
-        unit = unit or (Settings.length_unit if own == MADE_UP.name else own)
-        return with_length_unit(project, unit)
-    if unit and unit_named(own) not in (None, unit_named(unit)):
+def in_unit_of(project: Project, listed: MachineList | None) -> Project:
+    """The project as it must be to take the lengths that were read. None is ever converted."""
+    own, unit = project.settings.length_unit, listed and listed.length_unit
+    if own == MADE_UP.name or all(machine.length == 1 for machine in project.machines):
+        return with_length_unit(
+            project, unit or (Settings.length_unit if own == MADE_UP.name else own)
+        )
+    if listed and unit and unit_named(own) not in (None, unit_named(unit)):
         raise InputError(
             f"{listed.place}: the lengths are in {unit}, and the project's in {own}. None is "
             "converted: give all in one unit"
@@ -389,20 +339,31 @@ def in_unit_of(project: Project, listed: MachineList) -> Project:
 
 
 def _with_machines(
-    project: Project, imported: Sequence[Machine], lengths_given: bool, feedback: Feedback
+    project: Project, reading: Reading, takes_details: bool, target: Target, feedback: Feedback
 ) -> tuple[Project, list[int]]:
-    """The project with these machines too, and the index of each of them in it."""
+    """The project with the machines that were read too, and the index of each of them in it.
+
+    Unless it `takes_details`, its own machines stay as they are, but for those with no length.
+    """
     indices = {key_of(name): index for index, name in enumerate(project.names)}
-    machines, targets = list(project.machines), []
-    for machine in imported:
-        index = indices.setdefault(key_of(machine.name), len(machines))
-        targets.append(index)
+    machines, targets, differing = list(project.machines), [], []
+    unmeasured = _without_lengths(project)
+    for machine in reading.plant.machines:
+        targets.append(index := indices.setdefault(key_of(machine.name), len(machines)))
         if index == len(machines):
             machines.append(machine)
-        else:
-            machines[index] = _updated(machines[index], machine, lengths_given)
+        elif takes_details or (reading.has_lengths and machines[index].name in unmeasured):
+            machines[index] = _updated(machines[index], machine, reading.has_lengths, target)
+        elif reading.has_lengths and machines[index].length != machine.length:
+            differing.append(machines[index].name)
     check_machine_count(len(machines), "With those of the project")
-    _account_for(project, machines, lengths_given, feedback)
+    if differing:
+        advice = " To take them too, give the file with --machines as well."
+        feedback.warn(
+            f"The import has other lengths for {names_text(differing)}, and the project's are kept."
+            + (advice if target.only_flows else "")
+        )
+    _account_for(project, machines, reading.has_lengths, feedback)
     size = len(project.machines)
     new = tuple(range(size, len(machines)))
     # Work centres change last, so that the project's trips follow them.
@@ -410,38 +371,33 @@ def _with_machines(
         replace(machine, work_centre=old.work_centre, share=old.share)
         for machine, old in zip_longest(machines, project.machines, fillvalue=Machine("new"))
     ]
-    grown = replace(
-        project,
-        direct_flows=spread(project.direct_flows, range(size), len(machines)),
-        **project.renumbered_layouts(
-            ungrouped, [*range(size), *[-1] * len(new)], lambda order: order + new
-        ),
-    ).regrouped(machines)
-    unknown = _without_lengths(project)
-    if lengths_given:
-        given = {key_of(machine.name) for machine in imported}
-        unknown = [name for name in unknown if key_of(name) not in given]
+    sources = [*range(size), *[-1] * len(new)]
+    layouts = project.renumbered_layouts(ungrouped, sources, lambda order: order + new)
+    direct = np.pad(project.direct_flows, (0, len(new)))
+    grown = replace(project, direct_flows=direct, **layouts).regrouped(machines)
+    if reading.has_lengths:
+        measured = {grown.names[index] for index in targets}
+        unmeasured = [name for name in unmeasured if name not in measured]
     else:
-        unknown += grown.names[size:]
-    return with_assumed_lengths(grown, unknown), targets
+        unmeasured += grown.names[size:]
+    return with_assumed_lengths(grown, unmeasured), targets
 
 
-def _updated(old: Machine, new: Machine, lengths_given: bool) -> Machine:
-    details = {
-        role: value for role in FIELDS.values() if (value := getattr(new, role)) not in (None, "")
-    }
-    if new.centre is not None:
+def _updated(old: Machine, new: Machine, has_lengths: bool, target: Target) -> Machine:
+    fields = (each for each in FIELDS.values() if not (target.refreshes and each in _PLACES))
+    details = {each: value for each in fields if (value := getattr(new, each)) not in (None, "")}
+    if "x" in details:
         # A list has no rotation, which marks its X and Y as yet to be put on the floor.
         details["rotation"] = new.rotation
-    return replace(old, length=new.length if lengths_given else old.length, **details)
+    return replace(old, length=new.length if has_lengths else old.length, **details)
 
 
 def _account_for(
-    project: Project, machines: Sequence[Machine], lengths_given: bool, feedback: Feedback
+    project: Project, machines: Sequence[Machine], has_lengths: bool, feedback: Feedback
 ) -> None:
     names = [machine.name for machine in machines[len(project.machines) :]]
     hint = suggestion(names[0], project.names) if len(names) == 1 else ""
-    if names and lengths_given:
+    if names and has_lengths:
         feedback.note(f"New in the project: {names_text(names)}.{hint}")
     elif names:
         feedback.warn(

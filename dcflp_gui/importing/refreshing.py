@@ -95,37 +95,39 @@ def without_places(options: ImportOptions) -> ImportOptions:
     return replace(options, **forgotten)
 
 
-def remembered(project: Project, source: DataSource | None, demands: Sequence[str]) -> Project:
-    """The project whose `demands` now come from this source. With none, it is a machine list.
-
-    Flows that were pasted, or added to others, have no source: no file gives them again.
-    """
-    sources = []
-    for old in project.sources:
-        kept = [pair for pair in zip(old.demands, old.spans, strict=True) if pair[0] not in demands]
-        if kept:
-            names, spans = zip(*kept, strict=True)
-            sources.append(replace(old, demands=names, spans=spans))
-        elif not (source and source.gives_machines):
-            # The machines still come from where they did.
-            sources += _machine_list_of(old) if old.demands else [old]
-    return replace(project, sources=(*sources, *filter(None, [source])))
-
-
-def with_source_replaced(
-    project: Project, old: DataSource, new: DataSource, spans: Mapping[str, float]
+def remembered(
+    project: Project,
+    source: DataSource | None,
+    spans: Mapping[str, float],
+    replaced: Sequence[str] = (),
+    refreshed: DataSource | None = None,
 ) -> Project:
-    """The project after a refresh, in which the demands with these `spans` were read."""
-    new = replace(new, demands=tuple(spans), spans=tuple(spans.values()))
-    new, was = replace(new, gives_machines=old.gives_machines), (old.file, old.demands)
-    sources = (new if (each.file, each.demands) == was else each for each in project.sources)
-    return replace(project, sources=tuple(sources))
+    """The project in which the demands with these `spans` come from this source.
 
-
-def _machine_list_of(source: DataSource) -> list[DataSource]:
-    if source.machines is None or not source.gives_machines:
-        return []
-    return [source_of_machines(Path(source.machines), options_of(source), ())]
+    They take the place of those `replaced`. Flows that were pasted, or added to others, have no
+    source: no file gives them again.
+    """
+    new = [replace(source, demands=tuple(spans), spans=tuple(spans.values()))] if source else []
+    sources, gone = [], {*spans, *replaced}
+    for old in project.sources:
+        kept = {
+            name: span
+            for name, span in zip(old.demands, old.spans, strict=True)
+            if name not in gone
+        }
+        if refreshed:
+            sources += (
+                new if (old.file, old.demands) == (refreshed.file, refreshed.demands) else [old]
+            )
+        elif kept:
+            sources.append(replace(old, demands=tuple(kept), spans=tuple(kept.values())))
+        elif old.gives_machines and not (source and source.gives_machines):
+            # The machines still come from where they did.
+            if not old.demands:
+                sources.append(old)
+            elif old.machines:
+                sources.append(source_of_machines(Path(old.machines), options_of(old), ()))
+    return replace(project, sources=tuple(sources if refreshed else sources + new))
 
 
 def source_of_machines(file: Path, options: ImportOptions, columns: tuple[str, ...]) -> DataSource:

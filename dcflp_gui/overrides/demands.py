@@ -11,8 +11,8 @@ from dcflp_gui.files.feedback import Feedback, errors_at
 from dcflp_gui.files.flags import HelpSection, Option, as_list
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
-from dcflp_gui.importing.importer import Importer, Target
-from dcflp_gui.importing.merging import for_one_period, with_demands_of
+from dcflp_gui.importing.importer import Importer
+from dcflp_gui.importing.merging import Reading, Target, for_one_period, merged
 from dcflp_gui.project.demands import check_demand_count, check_products, products_of, scaled
 from dcflp_gui.project.parts import check_number, name_key
 from dcflp_gui.project.project import Project
@@ -131,14 +131,13 @@ def _with_demand(
     options: ImportOptions,
     feedback: Feedback,
 ) -> Project:
+    target = Target(project, as_demand=name, span=span)
     if not is_project_file(path):
-        return Importer(options, feedback, {}).read(
-            path, Target(project, as_demand=name, span=span)
-        )
+        return Importer(options, feedback, {}).read(path, target)
     plant = read_project(path)
     plant = replace(plant, assumptions=tuple(a for a in plant.assumptions if a.about != "lengths"))
     has_lengths = plant.settings.length_unit != MADE_UP.name
-    return with_demands_of(project, plant, name, span, feedback, lengths_given=has_lengths)
+    return merged(project, Reading(plant, has_lengths), target, feedback)
 
 
 def _with_scaled(project: Project, text: str) -> Project:

@@ -11,8 +11,8 @@ from dcflp_gui.files.feedback import Feedback, errors_at
 from dcflp_gui.files.flags import HelpSection, Option, as_list
 from dcflp_gui.files.floor import layer_named
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.side_tables import read_side_table
-from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
+from dcflp_gui.importing.choosing import read_side_table
+from dcflp_gui.importing.tables.kinds.track import with_listed_cells
 from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import named_cells

@@ -403,7 +403,9 @@ class Project(ProjectData):
                 rule.check_on(self.placement)
             except InputError as error:
                 text = self.rule_text(rule)
-                raise InputError(f"the rule “{text}” cannot be met: {error}") from None
+                hint = ". Use both sides in the Track panel, or with --sides both"
+                hint = hint if rule.kind == "side" and not self.cells else ""
+                raise InputError(f"the rule “{text}” cannot be met: {error}{hint}") from None
         origin = (Rule("origin", self.origin),) if self.origin else ()
         flows, demands = (None, self.each_demand) if self.demands else (self.flows, ())
         rules, goal = self.active_rules + origin, self.stated_goal

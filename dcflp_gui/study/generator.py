@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import RandomState
 
 from dcflp_gui.files.options import LARGEST_VARIANT_SEED
-from dcflp_gui.importing.variants import directed
+from dcflp_gui.importing.instance_formats import directed
 from dcflp_gui.project.parts import Machine, Routing, Settings
 from dcflp_gui.project.project import Project
 from solvers import InputError

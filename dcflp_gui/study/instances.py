@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from dcflp_gui.files import options
-from dcflp_gui.importing.variants import directed
+from dcflp_gui.importing.instance_formats import directed
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.catalogue import VARIANT_SEED, Entry, catalogue, entry_of

@@ -37,6 +37,7 @@ from dcflp_gui.project.wording import WHOLE_FROM, percent_decimals, track_text
 from solvers import InputError, Rule
 from solvers.model.numbers import Floats
 from solvers.model.problem import PACKED_LOOP
+from solvers.model.track import BOTH_SIDES
 
 NARROWEST, WIDEST = 10, 40
 CHARACTERS_A_FACT = 56
@@ -280,7 +281,7 @@ def _add_track(sheets: Sheets, project: Project) -> None:
     """As `stated_plant` reads it. The packed one-way loop goes without saying."""
     placement, unit = project.placement, project.settings.length_unit
     track, count = placement.track, project.track.station_count
-    if track == PACKED_LOOP and not project.cells:
+    if track == PACKED_LOOP and not (project.cells or project.track.is_reversed):
         return
     facts = [
         Fact(stated_plant.KIND, placement.kind.label),
@@ -288,10 +289,17 @@ def _add_track(sheets: Sheets, project: Project) -> None:
         Fact(stated_plant.LENGTH, track.length and project.track.length, unit),
         Fact(stated_plant.EVEN_STATIONS, count if track.stations else None),
         Fact(stated_plant.CELLS, len(project.cells) or None),
+        Fact(stated_plant.SIDES, track.sides),
+        Fact(stated_plant.REVERSED, "yes" if project.track.is_reversed else None),
     ]
-    for start, end, *_ in track.blocked:
+    for start, end, *side in track.blocked:
         facts += [Fact(stated_plant.BLOCKED_FROM, start, unit)]
         facts += [Fact(stated_plant.BLOCKED_TO, end, unit)]
+        if any(stretch[2:] for stretch in track.blocked):
+            facts += [Fact(stated_plant.BLOCKED_SIDE, side[0] if side else BOTH_SIDES)]
+    for each in track.shortcuts:
+        figures = zip(stated_plant.SHORTCUT, (each.start, each.end, each.length), strict=True)
+        facts += [Fact(label, figure, unit) for label, figure in figures]
     sheets.add_facts(stated_plant.TRACK, "The track", [facts])
     if track.stations and count is None:
         sheets.add_table("Stations", station_columns(project))
@@ -310,6 +318,8 @@ def _rules(project: Project) -> list[Column]:
         Column("Other", ["" if rule.other is None else names[rule.other] for rule in rules]),
         Column("Value", [rule.value for rule in rules]),
     ]
+    if any(rule.side for rule in rules):
+        columns.append(Column("Side", [rule.side or "" for rule in rules]))
     if not all(enabled):
         columns.append(Column("Enabled", ["yes" if each else "no" for each in enabled]))
     return columns

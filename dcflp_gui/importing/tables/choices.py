@@ -1,7 +1,7 @@
 """What --columns and --pick say."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from dcflp_gui.files.feedback import suggestion
@@ -31,13 +31,6 @@ def column_choices(text: str | None, flag: str = "--columns") -> list[tuple[str,
             raise InputError(f"{flag} has {quoted(part)}, which is not of the form trips=C")
         pairs.append((re.sub("[ _]", "-", role.lower()), column))
     return pairs
-
-
-def check_roles(choices: Choices, roles: Collection[str], flag: str) -> None:
-    """Refuse a role that is none of these."""
-    for role, _ in choices:
-        if role not in roles:
-            raise InputError(f"{flag} has the role '{role}'. There are: {', '.join(roles)}")
 
 
 def chosen_columns(choice: str, titles: Mapping[int, Cell], place: str) -> list[int]:

@@ -140,7 +140,8 @@ def _chosen(table: Table, kind: Kind, choices: Choices) -> Roles:
     for role, choice in choices:
         role = kind.aliases.get(role, role)
         if role not in (SKIP, *kind.roles):
-            raise InputError(f"{table.sheet.title}: {kind.title} has no column for '{role}'")
+            fault = f"{kind.title} has no column for '{role}'. There are: {', '.join(kind.roles)}"
+            raise InputError(f"{table.sheet.title}: {fault}")
         for column in chosen_columns(choice, table.columns.titles, table.sheet.title):
             role_of.pop(column, None)
             role_of[column] = role

@@ -2,11 +2,19 @@
 
 import difflib
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from dcflp_gui.files.limits import too_many_machines
-from dcflp_gui.importing.containers.sheet import Cell, Sheet, narrowed, text_of, tidy
+from dcflp_gui.importing.containers.sheet import (
+    Cell,
+    Sheet,
+    address,
+    narrowed,
+    quoted,
+    text_of,
+    tidy,
+)
 from dcflp_gui.project.parts import name_key
 from solvers.model.problem import MAX_MACHINES
 
@@ -49,6 +57,16 @@ class MachineNames:
     @property
     def places(self) -> list[str]:
         return [self._sheet.place(*cell) for cell in self.cells]
+
+
+def check_unique(sheet: Sheet, cells: Iterable[tuple[int, int]]) -> None:
+    """Refuse a name that stands in two of these cells."""
+    first: dict[str, tuple[int, int]] = {}
+    for cell in cells:
+        name = sheet.cell(*cell)
+        if name != "" and (earlier := first.setdefault(key_of(name), cell)) != cell:
+            cause = f"{quoted(name)} is listed twice, first in {address(*earlier)}"
+            raise sheet.error(*cell, cause)
 
 
 def is_spreadsheet_error(name: str) -> bool:

@@ -2,14 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import DECIMAL_MARKS
 from dcflp_gui.importing.containers.sheet import Cell, Sheet, Shown, narrowed, quoted
 from dcflp_gui.importing.tables import vocabulary
 from dcflp_gui.importing.tables.headings import length_unit, phrases, words
@@ -99,15 +101,6 @@ def are_good(values: Floats, *, zero_allowed: bool = True) -> NDArray[np.bool_]:
     return good | (values == 0) if zero_allowed else good
 
 
-def _marks_shown(cells: Iterable[Cell]) -> Iterator[tuple[str, str]]:
-    """The cells that are a number with one decimal mark only, each after that mark."""
-    for cell in cells:
-        if isinstance(cell, str) and ("," in cell or "." in cell):
-            point, comma = readings(cell)
-            if (point is None) != (comma is None):
-                yield "comma" if point is None else "point", cell
-
-
 class _Values(dict[Cell, float]):
     """Most texts of a table come again, and are then looked up at the speed of a dictionary."""
 
@@ -123,45 +116,33 @@ class _Values(dict[Cell, float]):
         return value
 
 
+@dataclass(eq=False)
 class Numbers:
     """Reads the numbers of one table.
 
-    1,200 can be read in two ways. That is settled by the user's `decimal`, by a cell that can be
-    read in one way only (`witnesses`: of this table first, then of one saved with it), or by a
-    comma as the separator. Otherwise it is refused. Another table may have been typed by someone
-    else, so it is not enough to turn `counts` of trips into fractions.
+    1,200 can be read in two ways. That is settled by the user's `decimal`, by one of the table's
+    `own` cells that can be read in one way only, by a comma as the separator, or by a cell of a
+    table `beside` it. That may have been typed by someone else, so it is not enough to turn
+    `counts` of trips into fractions.
     """
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        decimal: str | None,
-        witnesses: Sequence[Callable[[], Iterator[Cell]]],
-        feedback: Feedback,
-        *,
-        counts: bool = False,
-    ) -> None:
-        self._counts = counts
-        self._sheet, self._decimal, self._witnesses = sheet, decimal, witnesses
-        self._feedback = feedback
-        self._settled = decimal
-        self._values = _Values(self._parse)
-        self._shown: dict[str, str] = {}
-        self._ambiguous = ""
+    sheet: Sheet
+    decimal: str | None
+    feedback: Feedback
+    own: Iterable[Cell] = ()
+    beside: Iterable[Cell] = ()
+    counts: bool = False
 
-    def value(self, cell: Cell) -> float:
-        """Zero for a blank, and NaN for what cannot be read."""
-        return self._values[cell] if isinstance(cell, str) else cell
+    def __post_init__(self) -> None:
+        self._values = _Values(self._parse)
+        self._has_told = False
 
     def values(self, cells: Sequence[Cell]) -> Floats:
-        """The `value` of each."""
-        value = self._values.__getitem__ if self._sheet.separator else self.value
-        return np.fromiter(map(value, cells), dtype=np.float64, count=len(cells))
-
-    @property
-    def are_mixed(self) -> bool:
-        """Whether both decimal marks have been met."""
-        return len(self._shown) > 1
+        """Zero for a blank, and NaN for what cannot be read."""
+        values: Iterable[float] = map(self._values.__getitem__, cells)
+        if not self.sheet.separator:  # Most cells of a workbook are numbers already.
+            values = (self._values[cell] if isinstance(cell, str) else cell for cell in cells)
+        return np.fromiter(values, dtype=np.float64, count=len(cells))
 
     def read(
         self,
@@ -173,18 +154,13 @@ class Numbers:
     ) -> Floats:
         """The values. `describe` gives row, column and meaning of a cell, for the message."""
         values = self.values(cells)
-        good = are_good(values, zero_allowed=zero_allowed)
-        if signed:
-            good = np.abs(values) <= LARGEST_NUMBER
+        sizes = np.abs(values) if signed else values
+        good = sizes <= LARGEST_NUMBER if signed else are_good(sizes, zero_allowed=zero_allowed)
         if not good.all():
             index = int(good.argmin())
             row, column, meaning = describe(index)
-            cause = self._fault(
-                cells[index], abs(values[index]) if signed else values[index], zero_allowed
-            )
-            raise self._sheet.error(row, column, f"{meaning} {cause}")
-        if self.are_mixed:
-            self._judge_mixture(cells, describe)
+            cause = self._fault(cells[index], sizes[index], zero_allowed)
+            raise self.sheet.error(row, column, f"{meaning} {cause}")
         return values
 
     def _parse(self, text: str) -> float:
@@ -194,67 +170,43 @@ class Numbers:
             return text.number
         if is_blank(text):
             return 0.0
-        point, comma = readings(text)
-        if point != comma and not self._decimal:
-            if point is None or comma is None:
-                self._take_as_shown("comma" if point is None else "point", text)
-                return point or comma or 0.0
-            if not self._ambiguous:
-                self._ambiguous = text
-                self._settle(text, point, comma)
-        chosen = (
-            point if point == comma else {"point": point, "comma": comma}.get(self._settled or "")
-        )
-        return math.nan if chosen is None else chosen
+        values = dict(zip(DECIMAL_MARKS, readings(text), strict=True))
+        if self.decimal or values["point"] == values["comma"]:
+            value = values[self.decimal or "point"]
+        elif None in values.values():
+            value = first_reading(text)
+        else:
+            mark, reason = self._mark_in(text)
+            value = values.get(mark)
+            if value is not None and not self._has_told and ("," in text or mark == "comma"):
+                said = f"'{text}' is read as {value:g}, because {reason}"
+                self.feedback.note(f"{self.sheet.title}: {said}. If that is wrong, use --decimal.")
+                self._has_told = True
+        return math.nan if value is None else value
 
-    def _take_as_shown(self, mark: str, text: str) -> None:
-        if mark == "comma" and mark not in self._shown and not self._ambiguous:
-            self._feedback.note(
-                f"{self._sheet.title}: numbers are read with a decimal comma, as in '{text}'."
-            )
-        self._shown.setdefault(mark, text)
+    @cached_property
+    def _shown(self) -> list[dict[str, str]]:
+        """In this table and in those beside it, a cell for each decimal mark that any shows."""
+        shown: list[dict[str, str]] = [{}, {}]
+        for marks, cells in zip(shown, (self.own, self.beside), strict=True):
+            texts = (cell for cell in cells if isinstance(cell, str) and not cell.isdigit())
+            for text in dict.fromkeys(texts):
+                self.feedback.advance()
+                point, comma = readings(text)
+                if (point is None) != (comma is None):
+                    marks.setdefault("comma" if point is None else "point", text)
+        return shown
 
-    def _settle(self, text: str, point: float, comma: float) -> None:
-        self._settled, reason = self._evidence(text)
-        plain = self._settled == "point" and "," not in text
-        if self._settled and not (plain and (self._shown or self._sheet.separator == ",")):
-            value = point if self._settled == "point" else comma
-            self._feedback.note(
-                f"{self._sheet.title}: '{text}' is read as {value:g}, because {reason}. "
-                "If that is wrong, use --decimal."
-            )
-
-    def _evidence(self, text: str) -> tuple[str | None, str]:
-        for rank, cells in enumerate(self._witnesses):
-            if rank and self._sheet.separator == ",":
-                break
-            for mark, cell in _marks_shown(cells()):
-                if rank and self._counts and {"comma": ",", "point": "."}[mark] in text:
-                    return None, ""
-                self._shown.setdefault(mark, cell)
-                return mark, f"'{cell}' shows a decimal {mark}"
-            self._feedback.advance()
-        if self._sheet.separator == ",":
+    def _mark_in(self, text: str) -> tuple[str, str]:
+        """The decimal mark for a text that has two readings, and why; none if that is open."""
+        own, beside = self._shown
+        if not own and self.sheet.separator == ",":
             return "point", "commas separate the columns"
-        return None, ""
-
-    def _judge_mixture(
-        self, cells: Sequence[Cell], describe: Callable[[int], tuple[int, int, str]]
-    ) -> None:
-        """Both marks in one table do no harm as long as each number has only one reading."""
-        both = f"'{self._shown['point']}' has a decimal point and '{self._shown['comma']}' a comma"
-        if not self._ambiguous:
-            self._feedback.note(f"{self._sheet.title}: {both}. Each is read as it is written.")
-            return
-        involved = (self._ambiguous, *self._shown.values())
-        index = next((index for index, cell in enumerate(cells) if cell in involved), 0)
-        row, column, _ = describe(index)
-        raise self._sheet.error(
-            row,
-            column,
-            f"{both}, so '{self._ambiguous}' can be read in two ways. "
-            "Write all numbers alike, and name the mark with --decimal",
-        )
+        if len(own or beside) != 1:
+            return "", ""
+        ((mark, cell),) = (own or beside).items()
+        makes_a_fraction = not own and self.counts and {"point": ".", "comma": ","}[mark] in text
+        return ("", "") if makes_a_fraction else (mark, f"'{cell}' shows a decimal {mark}")
 
     def _fault(self, cell: Cell, value: float, zero_allowed: bool) -> str:
         if cell == "":
@@ -262,12 +214,16 @@ class Numbers:
         if not math.isnan(value) or not isinstance(cell, str):
             return f"is {quoted(cell)}: {number_fault(value, zero_allowed=zero_allowed)}"
         point, comma = readings(cell)
-        if point is not None and comma is not None:
+        if point is None or comma is None:
+            told = "" if point == comma else f" with --decimal {self.decimal}"
+            return f"is {quoted(cell)}, which is not a number{told}"
+        if len(own := self._shown[0]) > 1:
             return (
-                f"is {quoted(cell)}, and nothing in the file shows whether that is "
-                f"{min(point, comma):g} or {max(point, comma):g}. Settle it with "
-                f"--decimal point ({point:g}) or --decimal comma ({comma:g})"
+                f"is {quoted(cell)}, which can be read in two ways, as in '{own['point']}' and in "
+                f"'{own['comma']}'. Write all numbers alike, and name the mark with --decimal"
             )
-        if (point, comma) != (None, None):
-            return f"is {quoted(cell)}, which is not a number with --decimal {self._decimal}"
-        return f"is {quoted(cell)}, which is not a number"
+        return (
+            f"is {quoted(cell)}, and nothing in the file shows whether that is "
+            f"{min(point, comma):g} or {max(point, comma):g}. Settle it with "
+            f"--decimal point ({point:g}) or --decimal comma ({comma:g})"
+        )

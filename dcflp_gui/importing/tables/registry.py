@@ -1,7 +1,6 @@
 """The kinds of table."""
 
 from dcflp_gui.importing.tables.kinds import (
-    cells,
     chart,
     event_log,
     machine_list,
@@ -9,14 +8,14 @@ from dcflp_gui.importing.tables.kinds import (
     products,
     routings,
     rules,
-    stations,
+    track,
 )
 from dcflp_gui.importing.tables.table import Kind
 
 # Headings that fit several kinds are those of the earliest.
 LISTS = (
-    stations.KIND,
-    cells.KIND,
+    track.STATIONS,
+    track.CELLS,
     rules.KIND,
     moves.KIND,
     event_log.KIND,
@@ -32,6 +31,6 @@ UNKNOWN = Kind(
     "",
     "a table",
     "nothing",
-    lambda _table, _context: None,
+    lambda _: None,
     roles=tuple(dict.fromkeys(role for kind in FLOW_LISTS for role in kind.roles)),
 )

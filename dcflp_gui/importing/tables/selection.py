@@ -1,7 +1,8 @@
 """Which records of a list count: not those that are deleted, hidden by choice, or not picked."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from dcflp_gui.files.feedback import suggestion
 from dcflp_gui.importing.containers.sheet import Cell, column_letters, quoted, text_of
@@ -12,42 +13,35 @@ from dcflp_gui.importing.tables.dates import are_stamps, has_passed
 from dcflp_gui.importing.tables.headings import mentions, phrase, phrases, squeezed
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.numbers import is_blank
-from dcflp_gui.importing.tables.records import MOST_NAMED, rows_text, without
-from dcflp_gui.importing.tables.table import Context, Table
+from dcflp_gui.importing.tables.records import rows_text
+from dcflp_gui.importing.tables.table import MOST_NAMED, Table
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
 
 BLANK = "blank"
 # What one of several rivals has in each of the columns that tell it from the others.
 Label = tuple[str, ...]
+Rival = TypeVar("Rival")
 
 
-def in_use(
-    table: Table, context: Context, spared: Sequence[int] = (), needed: Collection[int] = ()
-) -> Table:
-    """The table with the rows that count, among which are the `needed` ones in any case.
-
-    What --pick says of the `spared` columns chooses among rivals, and is left to `pick_one`.
-    """
-    rows = _not_picked(table, context, spared) | _deleted(table, context)
-    hidden = sorted(table.sheet.hidden_rows.intersection(table.rows).difference(rows, needed))
-    if hidden and skips_hidden(table, rows_text(hidden), context):
-        rows.update(hidden)
-    if not (table := without(table, rows.difference(needed))).rows:
+def in_use(table: Table, needed: Collection[int] = ()) -> Table:
+    """The table with the rows that count, among which are the `needed` ones in any case."""
+    rows = _not_picked(table) | _deleted(table)
+    hidden = table.sheet.hidden_rows.intersection(table.rows).difference(rows, needed)
+    if hidden and skips_hidden(table, rows_text(hidden)):
+        rows |= hidden
+    if not (table := table.without(rows.difference(needed))).rows:
         raise InputError(f"{table.place}: all rows are hidden, deleted or not picked")
     return table
 
 
-def skips_hidden(table: Table, lines: str, context: Context) -> bool:
+def skips_hidden(table: Table, lines: str) -> bool:
     """Whether these hidden rows or columns are left out, which only the user can say."""
-    choice = context.options.hidden_rows
-    if choice is None:
-        raise InputError(
-            f"{table.sheet.title}: hidden or filtered out: {lines}. Say whether to read only what "
-            "the sheet shows, or all of it, with --hidden-rows skip or --hidden-rows count"
-        )
-    fate = "left out" if choice == "skip" else "counted"
-    context.feedback.note(f"{table.sheet.title}: hidden, and {fate}: {lines}.")
+    if (choice := table.context.options.hidden_rows) is None:
+        answers = {"only what the sheet shows counts": "skip", "all of it does": "count"}
+        flags = {case: f"--hidden-rows {value}" for case, value in answers.items()}
+        raise table.question(f"hidden or filtered out: {lines}", flags)
+    table.note(f"hidden, and {'left out' if choice == 'skip' else 'counted'}: {lines}.")
     return choice == "skip"
 
 
@@ -57,45 +51,50 @@ def pick_title(table: Table, column: int) -> str:
     return "_".join(title.split()) if squeezed(title) else column_letters(column)
 
 
-def offer_picks(table: Table, column: int, values: Collection[str], context: Context) -> list[str]:
+def column_named(table: Table, name: str) -> int | None:
+    """The column that --pick or --demands-by means. A letter is one of the table of flows."""
+    for column in table.columns.titles:
+        is_letter = table.kind.holds == "flows" and name == column_letters(column)
+        if is_letter or squeezed(name) == squeezed(pick_title(table, column)):
+            return column
+    return None
+
+
+def offer_picks(table: Table, column: int, values: Iterable[str]) -> list[str]:
     """The value of --pick for each of these, which the preview then offers."""
     picks = [f"{pick_title(table, column)}={each.replace(' ', '_') or BLANK}" for each in values]
-    context.feedback.picks += picks
+    table.context.feedback.picks += picks
     return picks
 
 
-def _picked_values(table: Table, context: Context) -> Iterator[tuple[int, str]]:
-    """The columns of this table that --pick names, each with the key of the value that it wants."""
-    for title, value in picks_of(context.options.pick).values:
-        for column in table.columns.titles:
-            is_letter = table.kind.holds == "flows" and title == column_letters(column)
-            if is_letter or squeezed(title) == squeezed(pick_title(table, column)):
-                context.picked.add(title)
-                yield column, "" if value == BLANK else pick_key(value)
-                break
-
-
-def _not_picked(table: Table, context: Context, spared: Sequence[int]) -> set[int]:
+def _picked(table: Table) -> dict[int, set[str]]:
+    """The columns of this table that --pick names, each with the keys of the values it wants."""
     wanted: dict[int, set[str]] = {}
-    for column, key in _picked_values(table, context):
-        wanted.setdefault(column, set()).add(key)
+    for title, value in picks_of(table.context.options.pick).values:
+        if (column := column_named(table, title)) is not None:
+            table.context.picked.add(title)
+            wanted.setdefault(column, set()).add("" if value == BLANK else pick_key(value))
+    return wanted
+
+
+def _not_picked(table: Table) -> set[int]:
+    """What --pick says of a routing's versions and machines is left to `pick_one`."""
+    rivalling = table.columns_of("version", "machine") + table.unused.every("priority")
     rows: set[int] = set()
-    for column, keys in wanted.items():
-        cells = table.sheet.column(column, table.rows)
-        key_by_cell = {cell: pick_key(cell) for cell in dict.fromkeys(cells)}
-        for key in sorted(keys - set(key_by_cell.values())):
-            texts = [text_of(cell) for cell in key_by_cell if cell != ""]
+    for column, keys in _picked(table).items():
+        texts = {pick_key(cell): text_of(cell) for cell in dict.fromkeys(table.column(column))}
+        for key in sorted(keys - texts.keys()):
+            values = names_text([quoted(text) for text in texts.values() if text], MOST_NAMED)
             raise InputError(
                 f"{table.place}: {quoted(key)} is picked, but column {table.column_name(column)} "
-                f"has {names_text(list(map(quoted, texts)), MOST_NAMED) or 'nothing'}."
-                + suggestion(key, texts)
+                f"has {values or 'nothing'}.{suggestion(key, texts.values())}"
             )
-        if column not in spared:
-            pairs = zip(table.rows, cells, strict=True)
-            others = {row for row, cell in pairs if key_by_cell[cell] not in keys}
-            context.feedback.note(
-                f"{table.place}: {len(others):,} of {len(cells):,} rows are left out by what is "
-                f"picked in column {table.column_name(column)}."
+        if column not in rivalling or table.kind.name != "routings":
+            pairs = zip(table.rows, table.column(column), strict=True)
+            others = {row for row, cell in pairs if pick_key(cell) not in keys}
+            table.note(
+                f"{len(others):,} of {len(table.rows):,} rows are left out by what is picked in "
+                f"column {table.column_name(column)}."
             )
             rows |= others
     return rows
@@ -103,35 +102,33 @@ def _not_picked(table: Table, context: Context, spared: Sequence[int]) -> set[in
 
 def pick_one(
     table: Table,
-    labels: Sequence[Label],
+    rivals: Mapping[Label, Rival],
     columns: Sequence[int],
-    question: Callable[[str], InputError],
-    context: Context,
-) -> int:
-    """The index of the rival that --pick chooses: a product's routing, or a step's machine.
+    doubt: str,
+    otherwise: Mapping[str, str],
+    cell: tuple[int, int],
+) -> Rival:
+    """The rival that --pick chooses: one of a product's routings, or of a step's machines.
 
-    Each label has a text for each of the `columns`. If the choice is open, the `question` is
-    raised, with the words that say how to settle it. Rivals are never merged.
+    Each label has a text for each of the `columns`. If the choice is open, the user is asked.
     """
-    left = list(range(len(labels)))
-    for column, key in _picked_values(table, context):
+    labels = list(rivals)
+    for column, keys in _picked(table).items():
         if column in columns:
             at = columns.index(column)
-            left = [each for each in left if pick_key(labels[each][at]) == key] or left
-    end = picks_of(context.options.pick).end
-    if len(left) > 1 and not end:
+            labels = [label for label in labels if pick_key(label[at]) in keys] or labels
+    end = picks_of(table.context.options.pick).end
+    if labels[1:] and not end:
         picks: list[str] = []
-        for at, column in enumerate(columns):
-            values = dict.fromkeys(labels[each][at] for each in left)
-            if len(values) > 1 and not picks:
-                picks = offer_picks(table, column, values, context)[:1]
-        context.feedback.picks += ENDS
-        *flags, last = (context.advice("pick", each) for each in (*picks, *ENDS))
-        raise question(f"They are never merged: choose with {', '.join(flags)} or {last}")
-    context.feedback.note(
-        f"{table.place}: of versions or alternatives, only the one picked is read."
-    )
-    return left[0] if end == FIRST else left[-1]
+        for column, values in zip(columns, zip(*labels, strict=True), strict=False):
+            if len(set(values)) > 1 and not picks:
+                picks = offer_picks(table, column, dict.fromkeys(values))[:1]
+        table.context.feedback.picks += ENDS
+        *flags, last = (table.flag("pick", each) for each in (*picks, *ENDS))
+        answers = {"only one counts": f"{', '.join(flags)} or {last}", **otherwise}
+        raise table.question(f"{doubt}. They are never merged", answers, cell)
+    table.note("of versions or alternatives, only the one picked is read.")
+    return rivals[labels[0] if end == FIRST else labels[-1]]
 
 
 def natural_order(label: Label) -> list[list[tuple[int, str]]]:
@@ -165,11 +162,8 @@ def _marks(values: set[Cell], meaning: str) -> set[Cell]:
     if meaning == "expiry":
         return set(filter(has_passed, values))
     letters = phrases(vocabulary.NOT_IN_USE_LETTERS) if "A" in values else frozenset()
-    said = {
-        cell
-        for cell in values
-        if key_of(cell) in letters or mentions(text_of(cell), vocabulary.NOT_IN_USE)
-    }
+    said = {cell for cell in values if mentions(text_of(cell), vocabulary.NOT_IN_USE)}
+    said |= {cell for cell in values if key_of(cell) in letters}
     if meaning == "status":
         return said
     if meaning != "enabled":
@@ -180,32 +174,22 @@ def _marks(values: set[Cell], meaning: str) -> set[Cell]:
     return written if written or off == values else off
 
 
-def _deleted(table: Table, context: Context) -> set[int]:
+def _deleted(table: Table) -> set[int]:
     rows: set[int] = set()
     for column in table.columns_of("deleted"):
-        meaning, cells = table.columns.meanings[column].role, table.sheet.column(column, table.rows)
-        marks = _marks(set(cells), meaning)
-        marked = [row for row, cell in zip(table.rows, cells, strict=True) if cell in marks]
-        name, skip = table.column_name(column), context.role_advice(table, "skip", column)
-        if len(marked) == len(cells) and meaning != "expiry":
-            raise InputError(
-                f"{table.place}: by column {name}, no row is in use. If it means something else, "
-                f"switch it off with {skip}"
-            )
-        if not 0 < len(marked) < len(cells):
-            continue
-        rows.update(marked)
-        said = (
-            f"{table.place}: left out as deleted or inactive by column {name}: "
-            f"{rows_text(marked)}. To count them, use {skip}."
-        )
-        # An empty flag, a letter and a date that has passed say less than a set flag.
-        if meaning == "expiry" or "" in marks or (meaning == "status" and "I" in marks):
-            context.feedback.assume(
-                f"Records that the column {quoted(table.heading(column))} seems to mark as "
-                f"inactive are left out ({len(marked):,} of {len(cells):,}).",
-                said,
-            )
-        else:
-            context.feedback.note(said)
+        meaning, skip = table.columns.meanings[column].role, table.role_flag("skip", column)
+        marks = _marks(set(table.column(column)), meaning)
+        marked, name = table.rows_where([column], marks.__contains__), table.column_name(column)
+        if len(marked) == len(table.rows) and meaning != "expiry":
+            doubt = f"by column {name}, no row is in use"
+            raise table.question(doubt, {"it means something else": skip})
+        if 0 < len(marked) < len(table.rows):
+            rows |= marked
+            said = f"records that column {name} marks as deleted or inactive are left out"
+            advice = f"To count {rows_text(marked)}, use {skip}."
+            # An empty flag, a letter and a date that has passed say less than a set flag.
+            if meaning == "expiry" or "" in marks or (meaning == "status" and "I" in marks):
+                table.assume(said, advice)
+            else:
+                table.note(f"{said}. {advice}")
     return rows

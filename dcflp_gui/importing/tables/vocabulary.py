@@ -343,6 +343,7 @@ RULE_KINDS = {
     "position": "position, place, platz, posición, posizione",
     "at": "at, pin, pinned, bei",
     "fixed": "fixed, fix, fest, fixiert, fijo, fixe, fisso",
+    "side": "side, seite, côté, lado, lato",
     "before": "before, precedes, vor, avant, antes, prima",
     "next": "next, followed by, gefolgt von, suivant, siguiente",
     "adjacent": "adjacent, next to, beside, benachbart, neben, adyacente, adiacente",

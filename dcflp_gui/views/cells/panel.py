@@ -22,8 +22,8 @@ from dcflp_gui.editing.track_document import MAIN
 from dcflp_gui.editing.track_sheets import KIND, CellSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.side_tables import read_side_table
-from dcflp_gui.importing.tables.kinds.cells import with_listed_cells
+from dcflp_gui.importing.choosing import read_side_table
+from dcflp_gui.importing.tables.kinds.track import with_listed_cells
 from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.cells.settings import CellSettings
 from dcflp_gui.project.cells.tracks import track_figures, transfers

@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
 
 from dcflp_gui.editing.numbers import read_optional_number
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.importer import OpenSources, Target
-from dcflp_gui.importing.merging import names_match
+from dcflp_gui.importing.importer import OpenSources
+from dcflp_gui.importing.merging import Target, names_match
 from dcflp_gui.importing.refreshing import options_of
 from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.project.project import Project

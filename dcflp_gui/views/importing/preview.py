@@ -8,7 +8,8 @@ from pathlib import Path
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.containers.sheet import CellError, Sheet
-from dcflp_gui.importing.importer import Importer, OpenSources, Target, kind_title
+from dcflp_gui.importing.importer import Importer, OpenSources, kind_title
+from dcflp_gui.importing.merging import Target
 from dcflp_gui.importing.refreshing import ColumnsChanged
 from dcflp_gui.importing.sources import Pasted, Source
 from dcflp_gui.importing.tables.table import Table
@@ -29,15 +30,15 @@ def _not_used(advice: re.Match[str]) -> str:
 
 _CONTROLS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     (r"--decimal (point|comma)", r"the decimal \1"),
-    (r"--columns \S*from=rows or --columns \S*from=columns", "“Flows go”"),
+    (r"--columns from=(?:rows|columns)", "“Flows go”"),
     (rf"--quantities-columns {_VALUE}", "a click on the column’s letter under “Quantities”"),
     (r"--columns \S*?((?:,?skip=[A-Z]+)+)(?![,\w=])", _not_used),
     (rf"--columns (?=\S*=){_VALUE}|--columns", "a click on the column’s letter"),
     (rf"--pick {_VALUE}(?:(?:,| or) --pick {_VALUE})*|--pick", "“Pick”"),
     (rf"--demands-by {_VALUE}(?: or --demands-by {_VALUE})?|--demands-by", "“Demands”"),
-    (r"--date-order [\w-]+(?: or --date-order [\w-]+)?", "“Dates”"),
-    (r"--hidden-rows \w+(?: or --hidden-rows \w+)?", "“Hidden rows”"),
-    (r"--similar-products \w+ or --similar-products \w+", "“Similar products”"),
+    (r"--date-order [\w-]+", "“Dates”"),
+    (r"--hidden-rows \w+", "“Hidden rows”"),
+    (r"--similar-products \w+", "“Similar products”"),
     (rf"with --demand-span {_VALUE}(?<!:)", "under “Covers”"),
     (rf"--quantities-sheet {_VALUE}", "“Sheet” under “Quantities”"),
     (r"--quantities(?: FILE)?", "“Quantities”"),
@@ -47,12 +48,12 @@ _CONTROLS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
         "“Kind of table”",
     ),
     (r"--machines", "“Machine list”"),
-    (rf"as with --sheet {_VALUE}", "with “Sheet”"),
+    (rf"use --sheet {_VALUE}(?: --range {_VALUE})?", "use “Sheet”"),
+    (r"use --sides both", "choose both sides in the Track panel"),
     (r"--sheet", "“Sheet”"),
     (r"--range", "“Range”"),
     (r"--encoding", "“Encoding”"),
     (r"--variant", "“Variant”"),
-    (r"as with a click", "with a click"),
     (r"use a click", "click"),
     (r"Give them with --rules, beside flows", "They can only be added to a project"),
 )

@@ -22,7 +22,7 @@ from dcflp_gui.editing.sheet import RecordSheet
 from dcflp_gui.editing.track_sheets import BlockedSheet, ShortcutSheet, StationSheet
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.side_tables import read_side_table
+from dcflp_gui.importing.choosing import read_side_table
 from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.shortcuts import takes_shortcuts

@@ -349,7 +349,7 @@ def test_the_demand_may_be_in_a_file_of_its_own(read, flows_of, quantities):
 def test_products_missing_on_either_side_are_named(read, flows_of):
     loaded = read(ROUTINGS, quantities="Part,Qty\nHub,20\nPin,3\n")
     assert flows_of(loaded.project) == {("Shear", "Punch"): 20, ("Punch", "Coat"): 20}
-    assert "without trips: Lid" in loaded.warnings[0] and "left out: Pin" in loaded.warnings[1]
+    assert "no trips: Lid" in loaded.warnings[0] and "left out: Pin" in loaded.warnings[1]
 
 
 def test_leading_zeros_do_not_keep_a_product_from_its_demand(read, flows_of):

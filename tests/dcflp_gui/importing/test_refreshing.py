@@ -8,8 +8,9 @@ import pytest
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.importing.importer import Importer, Target
+from dcflp_gui.importing.importer import Importer
 from dcflp_gui.importing.loading import ImportOptions, read_input
+from dcflp_gui.importing.merging import Target
 from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.overrides import options_from_keywords
 

@@ -7,6 +7,7 @@ import pytest
 import dcflp_gui
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.overrides import options_from_keywords
 from dcflp_gui.project.notices import notices
 from solvers import Rule
 
@@ -119,3 +120,53 @@ def test_a_faulty_rule_is_refused_with_row_and_cause(read, row, message):
     number = 3 + row.count("\n")
     with pytest.raises(ValueError, match=f"rules.csv, row {number}.*{message}"):
         read(GEARBOX.path, rules=f"Rule,Machine,Other,Value\norigin,Mill,,\n{row}\n")
+
+
+TWO_MACHINES = {"content": "From,To,Trips\nA,B,1\n", "machines": "Name,Length\nA,1\nB,2\n"}
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "Rule,Machine,Other,Value\nside,A,inside,\nfixed,B,outside,4\n",
+        "Rule,Machine,Other,Value,Side\nside,A,,inside,\nfixed,B,,4,outside\n",
+        "Regel;Maschine;Seite;Wert\nSeite;A;innen;\nfest;B;außen;4\n",
+        "side,A,inside\nfixed,B,outside,4\n",
+    ],
+)
+def test_a_rule_may_name_a_side(read, rules):
+    track = options_from_keywords(track_length=10, sides="both").overrides
+    project = read(**TWO_MACHINES, rules=rules, overrides=track).project
+    assert project.stated_rules == (
+        Rule("side", 0, side="inside"),
+        Rule("fixed", 1, value=4, side="outside"),
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("side,A,inside", "stays on the outside.*--sides both"),
+        ("fixed,A,inside", "stays on the outside.*--sides both"),
+        ("side,A,left", "'left' is no side"),
+        ("side,A,", "needs a side"),
+    ],
+)
+def test_a_side_that_a_machine_cannot_take_is_refused(read, row, message):
+    with pytest.raises(ValueError, match=f"rules.csv, row 2.*{message}"):
+        read(**TWO_MACHINES, rules=f"Rule,Machine,Side\n{row}\n")
+
+
+def test_two_stations_may_face_each_other(read, tmp_path):
+    text = "Station,Position,Side\nN,2,inside\nS,2,outside\nE,5,\n"
+    (stations := tmp_path / "stations.csv").write_text(text)
+    options = options_from_keywords(stations=stations, track_length=8).overrides
+    track = read(**TWO_MACHINES, overrides=options).project.track
+    assert track.sides == "both"
+    assert [(each.name, each.side) for each in track.stations] == [
+        *(("S", "outside"), ("N", "inside"), ("E", ""))
+    ]
+    for fault, message in (("outside", "row 3.*at 2 too"), ("left", "C2.*'left' is no side")):
+        stations.write_text(text.replace("inside", fault))
+        with pytest.raises(ValueError, match=message):
+            read(**TWO_MACHINES, overrides=options)

@@ -159,7 +159,7 @@ LISTS = {
 }
 REFUSED = {
     "chart, direction": ("To/From" + CHART, "--columns from=rows"),
-    "chart, a row twice": (CHART + "Mill,1,0,0\n", "A5.*'Mill' is already in A3"),
+    "chart, a row twice": (CHART + "Mill,1,0,0\n", "A5.*'Mill' is listed twice, first in A3"),
     "chart, typo on one side": (CHART.replace(",Oven\n", ",Ovenn\n"), "'Oven' has no column"),
     "chart, a cell too many": (CHART.replace("1200", "1,200"), "E2.*too many cells"),
     "chart, a cell too few": (
@@ -185,7 +185,10 @@ REFUSED = {
     "routes, load size 0": ("Part,Qty,Load size,Route\nP,5,0,A>B\n", "C2.*load size of P"),
     "routes, no route": ("Part,Qty,Route\nP,5,A>B\nQ,7,\n", "C3.*no route"),
     "work plan, step twice": ("Part,Op,Machine,Qty\nP,10,A,5\nP,10,B,5\n", "B3.*operation 10"),
-    "work plan, two quantities": ("Part,Op,Machine,Qty\nP,10,A,5\nP,20,B,6\n", "D3.*6 here, but 5"),
+    "work plan, two quantities": (
+        "Part,Op,Machine,Qty\nP,10,A,5\nP,20,B,6\n",
+        "D3.*6 in D3, but 5",
+    ),
     "prose": ("Dear all,\nplease find the flows attached.\n", "--table-kind"),
     "web page": ("<html><table></table></html>", "HTML"),
 }

@@ -170,7 +170,7 @@ def test_hidden_rows_and_columns_of_a_chart_can_be_left_out(read, flows_of):
         sheet.set_column("D:D", options={"hidden": True})
 
     rows = [["", "A", "B", "C"], ["A", 0, 1, 2], ["B", 3, 0, 4], ["C", 5, 6, 0]]
-    with pytest.raises(ValueError, match="row 4 and column D"):
+    with pytest.raises(ValueError, match=r"row 4 .* and column D"):
         read(xlsx(finish, Data=rows))
     project = read(xlsx(finish, Data=rows), hidden_rows="skip").project
     assert flows_of(project) == {("A", "B"): 1, ("B", "A"): 3}

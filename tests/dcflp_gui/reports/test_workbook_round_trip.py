@@ -11,7 +11,10 @@ from dcflp_gui.files.project_file import read_project
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.demands import NamedDemand, trips_of
 from dcflp_gui.project.parts import PlacementRule
-from solvers import Rule
+from dcflp_gui.project.track_change import with_track
+from dcflp_gui.project.track_settings import TrackSettings
+from solvers import Rule, Shortcut, Station
+from solvers.model.track import SIDES
 
 
 def imported(path, **options):
@@ -30,7 +33,7 @@ def assert_same_plant(again, plant):
         assert all(map(np.array_equal, new.trips, old.trips))
     for new, old in ((again.layout, plant.layout), (again.baseline_layout, plant.baseline_layout)):
         assert (new is None) == (old is None)
-        assert old is None or new.order == old.order
+        assert old is None or (new.order, new.sides) == (old.order, old.sides)
         assert old is None or new.positions == pytest.approx(old.positions)
     texts = [[each.text for each in project.standing_assumptions] for project in (again, plant)]
     assert texts[0] == texts[1]
@@ -88,3 +91,36 @@ def test_a_workbook_may_be_edited_before_it_comes_back(exported):
     assert again.order == (*plant.order, len(plant.machines))
     assert again.for_demand(1).flows[-1, 0] == 2
     assert not imported(path, sheet="Flows").demands
+
+
+@pytest.mark.parametrize(
+    "track",
+    [
+        TrackSettings("row", sides="both"),
+        TrackSettings("loop", "free", 60, ((1, 2, "inside"), (57, 58)), sides="both"),
+        TrackSettings("loop", "free", 60, sides="one", shortcuts=(Shortcut(5, 40, 7.5),)),
+        TrackSettings("loop", "free", 60, sides="both", is_reversed=True),
+        TrackSettings(
+            "loop",
+            "stations",
+            60,
+            stations=tuple(Station(k // 2 * 9, None, f"S{k}", SIDES[k % 2]) for k in range(12)),
+        ),
+    ],
+    ids=["row", "blocked", "shortcut", "reversed", "stations"],
+)
+def test_sides_and_shortcuts_come_back(exported, track):
+    plant = read_project(GEARBOX.path)
+    machines = [replace(each, side=SIDES[k % 3 == 1]) for k, each in enumerate(plant.machines)]
+    machines[0] = replace(machines[0], infeed=-1.0)
+    plant = with_track(replace(plant, machines=tuple(machines), layouts=(), baseline=None), track)
+    if plant.placement.has_both_sides:
+        today, new = (
+            plant.placement.layout(plant.order, sides=np.arange(9) % step == 1) for step in (4, 2)
+        )
+        rules = (Rule("side", 1, side="inside"), Rule("fixed", 0, side="outside"))
+        plant = replace(plant, layouts=(plant.named("May", today),), baseline="May")
+        plant = replace(plant.with_layout(new), rules=tuple(map(PlacementRule, rules)))
+    again = imported(exported(plant, ".xlsx"))
+    assert_same_plant(again, plant)
+    assert again.evaluate().travel == pytest.approx(plant.evaluate().travel)

@@ -1,11 +1,12 @@
 """An event log: each row says that a case was at a machine at some time."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 
-from dcflp_gui.importing.containers.sheet import Cell, column_letters, quoted, text_of
+from dcflp_gui.importing.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.importing.tables import dates, records, vocabulary
 from dcflp_gui.importing.tables.columns import Columns, Roles
 from dcflp_gui.importing.tables.headings import LOOSE, WEAK, mentions, phrase, phrases
@@ -15,8 +16,8 @@ from dcflp_gui.importing.tables.kinds.routes import holds_routes, operation_colu
 from dcflp_gui.importing.tables.kinds.visits import Product
 from dcflp_gui.importing.tables.names import MachineNames, key_of
 from dcflp_gui.importing.tables.numbers import first_reading, is_blank
-from dcflp_gui.importing.tables.selection import flag_columns, in_use
-from dcflp_gui.importing.tables.table import Context, Flows, Kind, Table
+from dcflp_gui.importing.tables.selection import flag_columns
+from dcflp_gui.importing.tables.table import Flows, Kind, Table
 from dcflp_gui.project.parts import Routing
 from dcflp_gui.project.wording import names_text
 
@@ -85,137 +86,111 @@ def fits(columns: Columns, roles: Roles) -> bool:
     return not numbers or (len(set(steps)) < len(steps) and all(step[0] != "" for step in steps))
 
 
-def prepare(table: Table, context: Context) -> Table:
-    """The events that count, and that are visits to a machine at a known time."""
-    table = visits.with_a_row_a_visit(_without_other_events(table, context), "case", context)
-    table = in_use(table, context)
-    if untimed := sorted(records.rows_where(table, "time", is_blank)):
-        context.feedback.assume(
-            f"Events of the log that have no time are left out ({len(untimed):,} in all).",
-            f"{table.place}: left out for want of a time in column "
-            f"{table.column_name(table.roles['time'][0])}: {records.rows_text(untimed)}. Fill it "
-            "in if the case was at a machine.",
+def prepare(table: Table) -> Table:
+    """The events that are visits to a machine at a known time."""
+    table = visits.with_a_row_a_visit(_without_other_events(records.checked(table)))
+    if untimed := table.rows_where(table.roles["time"][:1], is_blank):
+        table.assume(
+            f"events of the log that have no time are left out ({len(untimed):,} in all)",
+            f"Fill in {records.rows_text(untimed)} if the case was at a machine.",
         )
-    return records.checked(records.without(table, set(untimed)), context)
+    return records.checked(table.without(untimed))
 
 
-def _without_other_events(table: Table, context: Context) -> Table:
+def _without_other_events(table: Table) -> Table:
     """Without the events of scheduling, and those that a tool has put round each case."""
-    table = records.checked(table, context)
 
-    def rows_with(column: int, entries: str) -> set[int]:
-        def is_one(cell: Cell) -> bool:
-            text = text_of(cell).replace("▶", "start").replace("■", "end")  # As pm4py writes them.
-            return phrase(text) in phrases(entries) and key_of(cell) not in context.known
-
-        return records.rows_where(table.with_roles({"machine": [column]}), "machine", is_one)
+    def event(cell: Cell) -> str:
+        text = text_of(cell).replace("▶", "start").replace("■", "end")  # As pm4py writes them.
+        return "" if key_of(cell) in table.context.known else phrase(text)
 
     for column in table.unused.best("lifecycle"):
-        if rows := rows_with(column, vocabulary.NO_VISITS):
-            context.feedback.note(
-                f"{table.place}: no visits by column {table.column_name(column)}: "
-                f"{records.rows_text(sorted(rows))}."
+        if rows := table.rows_where([column], lambda c: event(c) in phrases(vocabulary.NO_VISITS)):
+            table.note(
+                f"no visits by column {table.column_name(column)}: {records.rows_text(rows)}."
             )
-            table = records.without(table, rows)
-    cases = dict(zip(table.rows, table.cells("case"), strict=True))
+            table = table.without(rows)
     column = (visits.activity_columns(table) or table.roles["machine"])[0]
-    by_name: dict[str, list[int]] = {}
-    for row in sorted(rows_with(column, vocabulary.ARTIFICIAL_EVENTS)):
-        by_name.setdefault(phrase(text := table.sheet.text(row, column)) or text, []).append(row)
-    count = len(set(cases.values()) - {""})
-    by_name = {
-        name: rows for name, rows in by_name.items() if len({cases[row] for row in rows}) == count
+    cells, cases = table.column(column), table.cells("case")
+    names = {
+        event(cell): cell
+        for cell in dict.fromkeys(cells)
+        if event(cell) in phrases(vocabulary.ARTIFICIAL_EVENTS)
     }
-    if not by_name:
-        return table
-    names = names_text([quoted(table.sheet.cell(rows[0], column)) for rows in by_name.values()])
-    context.feedback.assume(
-        f"The log's events {names}, which every case has, are taken for no machines.",
-        f"{table.place}: every case has {names}, as process-mining tools add. These events are "
-        "left out. If they are machines, list them with --machines.",
-    )
-    return records.without(table, {row for rows in by_name.values() for row in rows})
+    pairs = {(event(cell), case) for cell, case in zip(cells, cases, strict=True)} if names else ()
+    counts, count = Counter(name for name, _ in pairs), len(set(cases) - {""})
+    if names := {name: cell for name, cell in names.items() if counts[name] == count}:
+        table.assume(
+            f"the log's events {names_text(list(map(quoted, names.values())))}, which every case "
+            "has, are taken for no machines",
+            "Process-mining tools add them. If they are machines, list them with --machines.",
+        )
+        table = table.without(table.rows_where([column], lambda cell: event(cell) in names))
+    return table
 
 
-def read(table: Table, context: Context) -> Flows:
+def read(table: Table) -> Flows:
     """A routing for each case, through its machines in the order of time."""
-    cases, names = visits.grouped(table, "case", context), MachineNames(table.sheet)
+    cases, names = visits.grouped(table), MachineNames(table.sheet)
     column = table.roles["machine"][0]
-    for case, rows in zip(cases, _in_time_order(table, cases, context), strict=True):
+    for case, rows in zip(cases, _in_time_order(table, cases), strict=True):
         steps = (names.index(table.sheet.cell(row, column), row, column) for row in rows)
         case.steps = [machine for machine, _ in groupby(steps)]
-    records.account_for(table, context, f" of {len(cases):,} cases")
-    flows = visits.flows_of(table, cases, names, context)
+    records.account_for(table, f" of {len(cases):,} cases")
+    flows = visits.flows_of(table, cases, names)
     if len(cases) <= MOST_SINGLE_CASES:
         return flows
     alike: dict[tuple[int, ...], list[Routing]] = {}
     for routing in flows.routings:
         alike.setdefault(routing.steps, []).append(routing)
-    merged = (
-        Routing(
-            names_text([each.product for each in same], 1),
-            sum(each.trips for each in same),
-            None,
-            steps,
-        )
-        for steps, same in alike.items()
-    )
+    merged = []
+    for way, same in alike.items():
+        name = names_text([each.product for each in same], 1)
+        merged.append(Routing(name, sum(each.trips for each in same), None, way))
     return replace(flows, routings=tuple(merged))
 
 
-def moments(table: Table, columns: Sequence[int], context: Context) -> dict[str, Moments]:
+def moments(table: Table, columns: Sequence[int]) -> dict[str, Moments]:
     """The moment of each row by these columns, for each order of day and month that they allow."""
-    cells = [table.sheet.column(column, table.rows) for column in columns]
-    told = context.options.date_order
-    orders = [told] if told else dates.possible_orders(cell for each in cells for cell in each)
+    told = table.context.options.date_order
+    cells = (cell for column in columns for cell in table.column(column))
 
-    def values(index: int, order: str) -> list[float]:
-        has_dates = dates.are_stamps(table.columns.filled(columns[index]))
-        found = []
-        for row, cell in context.feedback.through(
-            zip(table.rows, cells[index], strict=True), len(table.rows)
-        ):
+    def values(column: int, order: str) -> Iterator[float]:
+        has_dates = dates.are_stamps(table.columns.filled(column))
+        lines = zip(table.rows, table.column(column), strict=True)
+        for row, cell in table.context.feedback.through(lines, len(table.rows)):
             value = dates.seconds(cell, order) if has_dates else first_reading(cell)
             if value is None and not is_blank(cell):
                 like = f"--date-order {told}" if told else "the other dates"
                 fault = f"does not fit {like}" if dates.is_stamp(cell) else "is no date or time"
                 cause = f"{quoted(cell)} {fault}. Write all alike, such as 2025-03-31 14:05"
-                raise table.sheet.error(row, columns[index], cause)
-            found.append(math.inf if value is None else value)
-        return found
+                raise table.sheet.error(row, column, cause)
+            yield math.inf if value is None else value
 
-    return {
-        order: dict(
-            zip(
-                table.rows,
-                zip(*(values(at, order) for at in range(len(columns))), strict=True),
-                strict=True,
-            )
-        )
-        for order in orders
-    }
+    readings = {}
+    for order in [told] if told else dates.possible_orders(cells):
+        lines = zip(*(values(column, order) for column in columns), strict=True)
+        readings[order] = dict(zip(table.rows, lines, strict=True))
+    return readings
 
 
-def _in_time_order(table: Table, cases: Sequence[Product], context: Context) -> list[list[int]]:
+def _in_time_order(table: Table, cases: Sequence[Product]) -> list[list[int]]:
     """The rows of each case. Dates that can be read in two ways do no harm if both agree."""
-    sheet, column = table.sheet, table.roles["time"][0]
     ties = list(filter(table.columns.holds_numbers, operation_columns(table.unused)))
-    (order, times), *others = moments(table, table.roles["time"] + ties, context).items()
+    (order, times), *others = moments(table, table.roles["time"] + ties).items()
     sequences = [sorted(case.rows, key=times.__getitem__) for case in cases]
 
     def machines(rows: Sequence[int]) -> list[Cell]:
-        return sheet.column(table.roles["machine"][0], rows)
+        return table.sheet.column(table.roles["machine"][0], rows)
 
-    for other, other_times in others:
-        for case, rows in zip(cases, sequences, strict=True):
-            if machines(rows) != machines(sorted(case.rows, key=other_times.__getitem__)):
-                raise sheet.error(
-                    rows[0],
-                    column,
-                    "nothing shows which is the day and which the month in "
-                    f"{quoted(sheet.cell(rows[0], column))}, and the way of {case.name} depends on "
-                    f"it. Settle it with --date-order {order} or --date-order {other}",
-                )
+    for (other, other_times), (case, rows) in product(others, zip(cases, sequences, strict=True)):
+        if machines(rows) != machines(sorted(case.rows, key=other_times.__getitem__)):
+            raise table.question(
+                "nothing shows which is the day and which the month in "
+                f"{quoted(table.text(rows[0], 'time'))}, and the way of {case.name} depends on it",
+                {f"they are {each}": f"--date-order {each}" for each in (order, other)},
+                (rows[0], table.roles["time"][0]),
+            )
     for lifecycle in table.unused.best("lifecycle"):
         # One visit is often completed at the moment when the next starts, which is no tie.
         return [_without_completions(table, rows, lifecycle) for rows in sequences]
@@ -224,13 +199,8 @@ def _in_time_order(table: Table, cases: Sequence[Product], context: Context) -> 
         for case, rows in zip(cases, sequences, strict=True)
         if any(times[a] == times[b] and len(set(machines([a, b]))) > 1 for a, b in pairwise(rows))
     ]:
-        context.feedback.assume(
-            "Where the log has a case at two machines at once, its rows give the order: "
-            f"{names_text(tied)}.",
-            f"{table.place}: by column {column_letters(column)}, at two machines at once, which "
-            f"are taken in the order of the rows: {names_text(tied)}. Sort those rows, or give "
-            "exact times.",
-        )
+        guess = "where the log has a case at two machines at once, its rows give the order"
+        table.assume(f"{guess}: {names_text(tied)}", "Sort those rows, or give exact times.")
     return sequences
 
 

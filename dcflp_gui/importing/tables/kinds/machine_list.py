@@ -1,27 +1,20 @@
 """A machine list: names, lengths, and perhaps further details."""
 
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
 from typing import Any
 
 from dcflp_gui.files.limits import check_machine_count
-from dcflp_gui.importing.containers.sheet import Area, Cell, Sheet, address, quoted, text_of
+from dcflp_gui.importing.containers.sheet import Area, Cell, Sheet, quoted, text_of
 from dcflp_gui.importing.tables import records, vocabulary
 from dcflp_gui.importing.tables.columns import PRODUCT_ROLES, Columns, Roles
-from dcflp_gui.importing.tables.headings import (
-    QUALIFIED,
-    heading,
-    is_total,
-    length_unit,
-    phrase,
-    phrases,
-)
-from dcflp_gui.importing.tables.names import key_of
+from dcflp_gui.importing.tables.headings import QUALIFIED, heading, is_total, length_unit
+from dcflp_gui.importing.tables.names import check_unique, key_of
 from dcflp_gui.importing.tables.numbers import first_reading, is_blank, is_number, mostly_numbers
 from dcflp_gui.importing.tables.selection import in_use
-from dcflp_gui.importing.tables.table import Context, Kind, Table
+from dcflp_gui.importing.tables.table import Kind, Table
 from dcflp_gui.project.parts import Machine, hex_colour
 from dcflp_gui.project.units import conversion
 from dcflp_gui.project.work_centres import WorkCentres
@@ -33,122 +26,95 @@ from solvers.model.problem import MAX_MACHINES
 STALE_SHARE = 0.5
 
 
-def _texts(table: Table, role: str, context: Context) -> list[str]:
-    return table.texts(role)
-
-
-def _labels(table: Table, role: str, context: Context) -> list[str]:
+def _labels(table: Table, role: str) -> list[str]:
     return ["" if is_blank(text) else text for text in table.texts(role)]
 
 
-def _colours(table: Table, role: str, context: Context) -> list[str]:
+def _colours(table: Table, role: str) -> list[str]:
     return [hex_colour(text) or "" for text in table.texts(role)]
 
 
-def _numbers(table: Table, role: str, context: Context, *, is_meant: bool) -> list[float | None]:
-    """Unless the column `is_meant` to be used, a bad cell only takes it out of use."""
-    table, what = table.with_roles({role: table.roles[role][:1]}), role.replace("-", " ")
-    try:
-        given = records.given_numbers(
-            table, role, lambda row: f"the {what} of {_name(table, row)}", context
-        )
-    except InputError as error:
-        if is_meant or role in table.chosen:
-            raise
-        tell = context.feedback.warn if mostly_numbers(table.cells(role)) else context.feedback.note
-        tell(f"The column of {what}s is not used. {error}.")
-        given = {}
-    return [given.get(row) for row in table.rows]
+def _sides(table: Table, role: str) -> list[str]:
+    if unknown := [text for text in _labels(table, role) if text and not records.side_named(text)]:
+        feedback = table.context.feedback
+        tell = feedback.warn if table.context.options.given("floor") else feedback.note
+        tell(f"{table.place}: {quoted(unknown[0])} is no side, and counts as outside.")
+    return list(map(records.side_named, table.cells(role)))
 
 
-def _positions(table: Table, role: str, context: Context) -> list[float | None]:
-    """Unless free track is asked for, the column may be about something else, such as Hall 2."""
-    given = context.options.given
-    is_meant = (given("track_length") or given("floor")) and not given("stations")
-    return _numbers(table, role, context, is_meant=bool(is_meant))
+def _numbers(table: Table, role: str) -> list[float | None]:
+    """A column that nothing needs may be about something else, as the position Hall 2 is.
 
-
-def _move_costs(table: Table, role: str, context: Context) -> list[float | None]:
-    """Words such as high and low are no fault, unless the goal money is asked for.
-
-    With a price, one bad cell among numbers must not quietly take money out of the decision.
+    A bad cell then only takes it out of use. With a price, one bad cost among numbers must not
+    quietly take money out of the decision.
     """
-    given = context.options.given
-    is_priced = given("price") is not None and mostly_numbers(table.cells(role))
-    return _numbers(table, role, context, is_meant=given("goal") == "money" or is_priced)
+    given, has_numbers = table.context.options.given, mostly_numbers(table.cells(role))
+    is_needed = {
+        "position": (given("track_length") or given("floor")) and not given("stations"),
+        "move-cost": given("goal") == "money" or (given("price") is not None and has_numbers),
+        "infeed": has_numbers,
+        "outfeed": has_numbers,
+        "share": True,
+    }.get(role, given("floor"))
+    try:
+        values = records.given_numbers(table.with_roles({role: table.roles[role][:1]}), role)
+    except InputError as error:
+        if is_needed or role in table.chosen:
+            raise
+        tell = table.context.feedback.warn if has_numbers else table.context.feedback.note
+        tell(f"The column of {role.replace('-', ' ')}s is not used. {error}.")
+        values = {}
+    return [values.get(row) for row in table.rows]
 
 
-def _floor_numbers(table: Table, role: str, context: Context) -> list[float | None]:
-    """Only on a floor does a bad one stop the import."""
-    return _numbers(table, role, context, is_meant=bool(context.options.given("floor")))
+def _distances(table: Table, role: str) -> list[float | None]:
+    """In the unit of the lengths. A depth of 0 is none."""
+    own = _unit(table) or "m"
+    usual = length_unit(table.heading(table.roles[role][0])) or own
+    factors = (conversion(length_unit(text) or usual, own) for text in table.texts(role))
+    pairs = zip(_numbers(table, role), factors, strict=True)
+    values = [value and without_noise(value * factor) for value, factor in pairs]
+    return [value or None for value in values] if role == "depth" else values
 
 
-def _coordinates(table: Table, role: str, context: Context) -> list[float | None]:
+def _coordinates(table: Table, role: str) -> list[float | None]:
     """In the drawing's terms. A machine has both or neither."""
-    table = records.checked(table, context, ["x", "y"])
-    both = {each: _floor_numbers(table, each, context) for each in "xy"}
+    both = {each: _numbers(records.checked(table, "x", "y"), each) for each in "xy"}
     if any(set(values) == {None} for values in both.values()):
         return [None] * len(table.rows)
     for row, x, y in zip(table.rows, *both.values(), strict=True):
         if (x is None) != (y is None):
-            column = table.roles["x" if x is None else "y"][0]
-            raise table.sheet.error(row, column, f"{_name(table, row)} has only one of X and Y")
+            cause = f"{table.text(row, 'name')} has only one of X and Y"
+            raise table.error(row, "x" if x is None else "y", cause)
     return both[role]
 
 
-def _depths(table: Table, role: str, context: Context) -> list[float | None]:
-    """In the unit of the lengths."""
-    own = _unit(table) or "m"
-    usual = length_unit(table.heading(table.roles[role][0])) or own
-    units = (length_unit(text) or usual for text in table.texts(role))
-    return [
-        without_noise(depth * conversion(unit, own)) if depth else None
-        for depth, unit in zip(_floor_numbers(table, role, context), units, strict=True)
-    ]
-
-
-def _sides(table: Table, role: str, context: Context) -> list[str]:
-    known = {word: side for side, words in vocabulary.SIDES.items() for word in phrases(words)}
-    texts = _labels(table, role, context)
-    if unknown := [quoted(text) for text in texts if text and phrase(text) not in known]:
-        tell = context.feedback.warn if context.options.given("floor") else context.feedback.note
-        tell(f"{table.place}: a side is inside or outside, so {unknown[0]} counts as outside.")
-    return [known.get(phrase(text), "") for text in texts]
-
-
-def _offsets(table: Table, role: str, context: Context) -> list[float | None]:
-    """In the unit of the lengths."""
-    factor = conversion(length_unit(table.heading(table.roles[role][0])) or "", _unit(table) or "")
-    offsets = _numbers(table, role, context, is_meant=mostly_numbers(table.cells(role)))
-    return [offset and without_noise(offset * factor) for offset in offsets]
-
-
-def _shares(table: Table, role: str, context: Context) -> list[float | None]:
+def _shares(table: Table, role: str) -> list[float | None]:
     """Fractions, or percentages if any is above 1 or has the sign."""
     if "work-centre" not in table.roles:
-        context.feedback.note(f"{table.place}: shares are not used without work centres.")
+        table.note("shares are not used without work centres.")
         return [None] * len(table.rows)
-    shares = _numbers(table, role, context, is_meant=True)
+    shares = _numbers(table, role)
     is_percent = any(share and share > 1 for share in shares) or "%" in "".join(table.texts(role))
     return [share and without_noise(share / 100) for share in shares] if is_percent else shares
 
 
 # The further columns: each role with the reader of its column. With _ for -, a role is a field of
 # `Machine`. Its headings are in `vocabulary`, and a role of numbers is one of `NUMBER_ROLES` too.
-DETAILS: dict[str, Callable[[Table, str, Context], Sequence[Any]]] = {
-    "group": _texts,
+DETAILS: dict[str, Callable[[Table, str], Sequence[Any]]] = {
+    "group": Table.texts,
     "colour": _colours,
-    "note": _texts,
-    "position": _positions,
+    "note": Table.texts,
+    "position": _numbers,
     "station": _labels,
     "cell": _labels,
-    "depth": _depths,
+    "depth": _distances,
     "side": _sides,
-    "move-cost": _move_costs,
+    "move-cost": _numbers,
     "x": _coordinates,
     "y": _coordinates,
-    "infeed": _offsets,
-    "outfeed": _offsets,
+    "infeed": _distances,
+    "outfeed": _distances,
     "work-centre": _labels,
     "share": _shares,
 }
@@ -163,8 +129,8 @@ class MachineList:
 
     machines: tuple[Machine, ...]
     place: str
-    has_lengths: bool
-    length_unit: str | None
+    has_lengths: bool = False
+    length_unit: str | None = None
 
 
 def assign(columns: Columns) -> Roles:
@@ -174,18 +140,12 @@ def assign(columns: Columns) -> Roles:
     names.sort(key=lambda column: (-columns.strength(column), column in doubtful))
     roles = {"name": names, "length": columns.best("length")}
     for role in DETAILS:
-        roles[role] = columns.best(role) or [
-            at for at in columns.listed_as(role) if at not in names[:1]
-        ]
+        others = [column for column in columns.listed_as(role) if column not in names[:1]]
+        roles[role] = columns.best(role) or others
     roles["depth"] = (roles["depth"] or columns.listed_as("width")) if roles["length"] else []
     if not (roles["x"] and roles["y"]):
         roles |= {"x": [], "y": []}
     return roles | {"size": columns.without(roles).every("size")}
-
-
-def fits(columns: Columns, roles: Roles) -> bool:
-    """By a heading for names and one for lengths."""
-    return columns.has("length") and columns.has("machine", "name")
 
 
 def listed_keys(table: Table) -> set[str]:
@@ -194,98 +154,72 @@ def listed_keys(table: Table) -> set[str]:
         return set(map(key_of, table.sheet.across(table.area.top, table.across)))
     if len(table.rows) > 2 * MAX_MACHINES:  # Too many, even with a subtotal after each.
         cause = f"there are more machines than the limit of {MAX_MACHINES:,}"
-        raise table.sheet.error(table.rows[MAX_MACHINES], table.area.left, cause)
+        raise table.error(table.rows[MAX_MACHINES], "name", cause)
     keys = set()
     lengths = [first_reading(cell) or 0.0 for cell in table.cells("length")]
     for column in table.columns_of("name"):
-        pairs = list(zip(table.sheet.column(column, table.rows), lengths, strict=True))
+        pairs = list(zip(table.column(column), lengths, strict=True))
         others = [length for name, length in pairs if not is_total(name)]
-        least_sum = max(
-            [*lengths, STALE_SHARE * sum(others) if len(others) == len(pairs) - 1 else 0]
-        )
-        keys |= {
-            key_of(name) for name, length in pairs if not is_total(name) or 0 < length < least_sum
-        }
+        least = max([*lengths, STALE_SHARE * sum(others) if len(others) == len(pairs) - 1 else 0])
+        keys |= {key_of(name) for name, length in pairs if not is_total(name) or 0 < length < least}
     return keys - {""}
 
 
-def read(table: Table, context: Context) -> MachineList:
+def read(table: Table) -> MachineList:
     """The `known` machines are those of the flows, which may go by name or by number."""
     if table.across:
-        return _read_sideways(table, context)
-    wanted = context.known
-    if _holds_only_lengths(table, wanted):
+        return _read_sideways(table)
+    if _holds_only_lengths(table):
         table = table.with_roles({"name": [], "length": [table.area.left]})
     else:
-        table = _with_one_name_column(records.checked(table, context), wanted)
-        table = records.without_asides(table, _asides(table, wanted), context)
-        needed = records.rows_where(table, "name", lambda name: key_of(name) in wanted)
-        table = in_use(table, context, needed=needed)
+        table = _with_one_name_column(records.checked(table))
+        table = records.without_asides(table, _asides(table))
+        wanted = table.context.known
+        table = in_use(table, table.rows_where(table.roles["name"], lambda c: key_of(c) in wanted))
+        check_unique(table.sheet, [(row, table.roles["name"][0]) for row in table.rows])
     check_machine_count(len(table.rows), table.place)
-    if "length" not in table.roles and (
-        possible := table.columns_of("size") + records.unexplained_numbers(table)
-    ):
-        raise records.ask_for_role(table, "length", possible, "the lengths are not known", context)
-    records.account_for(table, context)
-    names = [_name(table, row) for row in table.rows]
-    column = (table.columns_of("name") or [0])[0]
-    _check_unique(table.sheet, names, [(row, column) for row in table.rows])
-    lengths = [1.0] * len(names)
-    if "length" in table.roles:
-        lengths = records.read_numbers(
-            table,
-            "length",
-            lambda row: f"the length of {_name(table, row)}",
-            context,
-            zero_allowed=False,
-        ).tolist()
-    details = {
-        FIELDS[role]: read(table, role, context)
-        for role, read in DETAILS.items()
-        if role in table.roles
+    has_lengths = "length" in table.roles
+    if not has_lengths and (sizes := table.columns_of("size") + records.unexplained_numbers(table)):
+        raise records.ask_for_role(table, "length", sizes, "the lengths are not known")
+    records.account_for(table)
+    fields: dict[str, Sequence[Any]] = {
+        "name": [name or str(number) for number, name in enumerate(table.texts("name"), start=1)],
+        "length": records.read_numbers(table, "length").tolist() if has_lengths else [],
+        **{
+            FIELDS[role]: each(table, role) for role, each in DETAILS.items() if role in table.roles
+        },
     }
     machines, place = [], table.place
     try:
-        for index, (name, length) in enumerate(zip(names, lengths, strict=True)):
-            place = f"{table.sheet.title}, row {table.rows[index] + 1}"
-            own = {field: values[index] for field, values in details.items()}
-            machines.append(Machine(name, length, **own))
+        for index, row in enumerate(table.rows):
+            place = f"{table.sheet.title}, row {row + 1}"
+            machines.append(Machine(**{name: each[index] for name, each in fields.items() if each}))
         place = table.place
         WorkCentres(tuple(machines)).check()
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    return MachineList(tuple(machines), table.place, "length" in table.roles, _unit(table))
+    return MachineList(tuple(machines), table.place, has_lengths, _unit(table))
 
 
-def _name(table: Table, row: int) -> str:
-    """A list that has only lengths numbers its machines."""
-    if "name" not in table.roles:
-        return str(table.rows.index(row) + 1)
-    return table.sheet.text(row, table.roles["name"][0])
-
-
-def _holds_only_lengths(table: Table, wanted: Collection[str]) -> bool:
+def _holds_only_lengths(table: Table) -> bool:
     """Whether it is one column of numbers that name no machines."""
+    wanted, cells = set(table.context.known), table.column(table.area.left)
     if table.area.left != table.area.right or not all(key.isdecimal() for key in wanted):
         return False
-    cells = table.sheet.column(table.area.left, table.rows)
-    are_names = table.header is not None or (
-        bool(wanted) and set(wanted) <= set(map(key_of, cells))
-    )
+    are_names = table.header is not None or (bool(wanted) and wanted <= set(map(key_of, cells)))
     return mostly_numbers(cells) and ("length" in table.roles or not are_names)
 
 
-def _with_one_name_column(table: Table, wanted: Collection[str]) -> Table:
+def _with_one_name_column(table: Table) -> Table:
     """Of a code and a name, the one that the flows use, unless machines share the code."""
-    codes, wanted_here = table.columns.listed_as("work-centre"), listed_keys(table) & set(wanted)
+    codes = table.columns.listed_as("work-centre")
+    wanted = listed_keys(table).intersection(table.context.known)
 
     def merit(column: int) -> tuple[bool, int, bool, bool]:
-        cells = table.sheet.column(column, table.rows)
-        keys = set(map(key_of, cells))
-        are_words = not all(map(is_number, cells))
-        is_unique, used = len(keys) == len(cells), keys.intersection(wanted)
-        is_work_centre = column in codes and not (is_unique and len(used) == len(wanted_here))
-        return not is_work_centre, len(used), is_unique, are_words
+        keys = set(map(key_of, cells := table.column(column)))
+        is_unique, used = len(keys) == len(cells), keys.intersection(table.context.known)
+        is_work_centre = column in codes and not (is_unique and len(used) == len(wanted))
+        return not is_work_centre, len(used), is_unique, not all(map(is_number, cells))
 
     table = table.with_roles({"name": [max(table.roles["name"], key=merit)]})
     for role in (each for each in _ALSO_NAMES if each not in table.chosen):
@@ -294,51 +228,38 @@ def _with_one_name_column(table: Table, wanted: Collection[str]) -> Table:
     return table
 
 
-def _asides(table: Table, wanted: Collection[str]) -> set[int]:
+def _asides(table: Table) -> set[int]:
     """The rows of totals and notes."""
     asides, listed = set(), listed_keys(table)
     total = section = 0.0
     for row, name, cell in zip(table.rows, table.texts("name"), table.cells("length"), strict=True):
         length = first_reading(cell) or 0.0
-        if key_of(name) not in wanted:
+        if key_of(name) not in table.context.known:
             adds_up = any(math.isclose(length, each, rel_tol=1e-6) for each in (total, section))
-            signs = [
-                records.has_total(table, row),
-                key_of(name) not in listed,
-                adds_up or is_blank(cell),
-            ]
+            signs = [records.has_total(table, row), key_of(name) not in listed]
             is_note = records.reads_as_note(name) and (cell == "" or name.endswith(":"))
             # Where machines have lengths, a name on its own after an empty row is a title.
             is_title = "length" in table.roles and records.is_alone(table, row) and cell == ""
-            if sum(signs) > 1 or is_note or (is_title and not table.written(row - 1)):
+            is_title &= not table.written(row - 1)
+            if sum([*signs, adds_up or is_blank(cell)]) > 1 or is_note or is_title:
                 asides.add(row)
                 section = 0.0
                 continue
             if name == "":
-                raise table.sheet.error(row, table.roles["name"][0], "the name is missing")
+                raise table.error(row, "name", "the name is missing")
         total, section = total + length, section + length
     return asides
-
-
-def _check_unique(sheet: Sheet, names: Sequence[str], cells: Sequence[tuple[int, int]]) -> None:
-    first: dict[str, tuple[int, int]] = {}
-    for name, cell in zip(names, cells, strict=True):
-        if (earlier := first.setdefault(key_of(name), cell)) != cell:
-            raise sheet.error(
-                *cell, f"{quoted(name)} is listed twice, first in {address(*earlier)}"
-            )
 
 
 def _unit(table: Table) -> str | None:
     """The unit in the heading, under it, or in the cells. Nothing is converted."""
     unit = None
-    for column in table.columns_of("length")[:1]:
-        for row in [*range(table.area.top, table.rows[0]), *table.rows]:
-            own = length_unit(table.sheet.text(row, column))
-            if own and unit and own != unit:
-                cause = f"this length is in {own}, and others are in {unit}. Give all in one unit"
-                raise table.sheet.error(row, column, cause)
-            unit = unit or own
+    for row in [*range(table.area.top, table.rows[0]), *table.rows]:
+        own = length_unit(table.text(row, "length"))
+        if own and unit and own != unit:
+            cause = f"this length is in {own}, and others are in {unit}. Give all in one unit"
+            raise table.error(row, "length", cause)
+        unit = unit or own
     return unit
 
 
@@ -363,19 +284,17 @@ def sideways_list(sheet: Sheet, top: int, left: int) -> Table | None:
     return None
 
 
-def _read_sideways(table: Table, context: Context) -> MachineList:
+def _read_sideways(table: Table) -> MachineList:
     check_machine_count(len(table.across), table.place)
     sheet, (top, left, row, _), columns = table.sheet, table.area, table.across
     names = list(map(text_of, sheet.across(top, columns)))
-    _check_unique(sheet, names, [(top, column) for column in columns])
-    lengths = context.numbers(table).read(
+    check_unique(sheet, [(top, column) for column in columns])
+    lengths = table.numbers.read(
         sheet.across(row, columns),
         lambda index: (row, columns[index], f"the length of {names[index]}"),
         zero_allowed=False,
     )
-    context.feedback.note(
-        f"{table.place}: a machine list, with names in row {top + 1} and lengths in row {row + 1}."
-    )
+    table.note(f"a machine list, with names in row {top + 1} and lengths in row {row + 1}.")
     machines = tuple(map(Machine, names, lengths.tolist()))
     return MachineList(machines, table.place, True, length_unit(sheet.text(row, left)))
 
@@ -389,6 +308,8 @@ KIND = Kind(
     needs=("name",),
     aliases={"machine": "name"},
     assign=assign,
-    fits=fits,
+    fits=lambda columns, _: columns.has("length") and columns.has("machine", "name"),
+    sheet_names=vocabulary.MACHINE_TITLES,
     usual_order=("name", "length"),
+    identity=("name",),
 )

@@ -1,17 +1,18 @@
 """A list of moves: from, to, and how many trips."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from dcflp_gui.importing.containers.sheet import Cell, quoted
-from dcflp_gui.importing.tables import periods, records, vocabulary
+from dcflp_gui.importing.tables import records, vocabulary
 from dcflp_gui.importing.tables.columns import PRODUCT_ROLES, Columns, Roles
 from dcflp_gui.importing.tables.headings import WEAK, is_pivot_blank, is_total, mentions, phrase
 from dcflp_gui.importing.tables.names import MachineNames, key_of
 from dcflp_gui.importing.tables.numbers import is_blank
-from dcflp_gui.importing.tables.selection import flag_columns, in_use
-from dcflp_gui.importing.tables.table import Context, Flows, Kind, Table
+from dcflp_gui.importing.tables.selection import flag_columns
+from dcflp_gui.importing.tables.table import Flows, Kind, Table
 from dcflp_gui.project.parts import Routing
 from solvers.model.numbers import Floats, Ints
 
@@ -48,152 +49,106 @@ def fits(columns: Columns, roles: Roles) -> bool:
     return is_firm and columns.holds_text(sources) and (are_chained or not columns.has("operation"))
 
 
-def prepare(table: Table, context: Context) -> Table:
-    """The moves that count, without the totals, titles and notes among them."""
-    table = records.checked(table, context)
-    for role in ENDS:
-        # Of "From code" and "From name", the one that the machine list knows, or else the first.
-        first = dict(
-            zip(
-                table.roles[role], table.sheet.across(table.rows[0], table.roles[role]), strict=True
-            )
-        )
-        listed = [column for column, cell in first.items() if key_of(cell) in context.known]
-        table = table.with_roles({role: (listed or table.roles[role])[:1]})
-    machines = {*context.known, *_machines_called_total(table, context)}
+def prepare(table: Table) -> Table:
+    """The moves, without the totals, titles and notes among them."""
+    table = records.with_one_column(records.with_one_column(records.checked(table), "from"), "to")
+    machines = {*table.context.known, *_machines_called_total(table)}
 
     def is_no_machine(cell: Cell) -> bool:
         is_odd = is_blank(cell) or is_total(cell) or is_pivot_blank(cell)
         return is_odd and key_of(cell) not in machines
 
-    lacking = set().union(*(records.rows_where(table, role, is_no_machine) for role in ENDS))
-    asides = {row for row in lacking if _is_aside(table, row, context)}
-    table = _with_sources(records.without_asides(table, asides, context), context)
+    lacking = {row for role in ENDS for row in table.rows_where(table.roles[role], is_no_machine)}
+    asides = {row for row in lacking if _is_aside(table, row)}
+    table = _with_sources(records.without_asides(table, asides))
     for row in sorted(lacking - asides):
-        for role in ENDS:
-            if is_no_machine(table.sheet.cell(row, column := table.roles[role][0])):
-                cause = f"the machine that the move goes {role} is missing"
-                raise table.sheet.error(row, column, cause)
-    table = periods.with_sections(records.filled_down(table, ["period"]), context)
-    return in_use(table, context)
+        for role in (role for role in ENDS if is_no_machine(table.text(row, role))):
+            raise table.error(row, role, f"the machine that the move goes {role} is missing")
+    return table
 
 
-def _amounts(table: Table, context: Context) -> Floats:
-    cells = table.cells("trips" if "trips" in table.roles else "quantity")
-    return context.numbers(table).values(cells)
-
-
-def _machines_called_total(table: Table, context: Context) -> set[str]:
+def _machines_called_total(table: Table) -> set[str]:
     """In "Saw, Total, 5" it is a machine, unless that is what Saw's other moves add up to."""
-    ends = [table.cells(role) for role in ENDS]
-    found = set()
+    ends, found = [table.cells(role) for role in ENDS], set()
     for total in filter(is_total, {*ends[0], *ends[1]}):
-        amounts, are_sums = _amounts(table, context).tolist(), []
-        for near, far in (ends, ends[::-1]):
-            sums: dict[tuple[Cell, bool], float] = {}
-            for one, other, amount in zip(near, far, amounts, strict=True):
+        amounts = table.numbers.values(
+            table.cells("trips" if "trips" in table.roles else "quantity")
+        )
+        stated, sums = (defaultdict[tuple[int, Cell], float](float) for _ in ENDS)
+        for side in (0, 1):
+            for one, other, amount in zip(ends[side], ends[1 - side], amounts, strict=True):
                 if not (is_blank(one) or is_total(one)):
-                    sums[one, other == total] = sums.get((one, other == total), 0.0) + amount
-            are_sums += [
-                math.isclose(stated, sums.get((one, False), 0.0), rel_tol=0.25)
-                for (one, is_stated), stated in sums.items()
-                if is_stated
-            ]
-        if key_of(total) not in context.known and 3 * sum(are_sums) < 2 * len(are_sums):
+                    (stated if other == total else sums)[side, one] += amount
+        are_sums = [math.isclose(stated[each], sums[each], rel_tol=0.25) for each in stated]
+        if key_of(total) not in table.context.known and 3 * sum(are_sums) < 2 * len(are_sums):
             found.add(key_of(total))
-            context.feedback.assume(
-                f"{quoted(total)} is not the sum of the other moves, and is taken for a machine.",
-                f"{table.place}: {quoted(total)} is not the sum of the other moves, so it is taken "
-                "for a machine. If it is none, delete its rows.",
-            )
+            guess = f"{quoted(total)} is not the sum of the other moves, and is taken for a machine"
+            table.assume(guess, "If it is none, delete its rows.")
     return found
 
 
-def _is_aside(table: Table, row: int, context: Context) -> bool:
+def _is_aside(table: Table, row: int) -> bool:
     """For a row that lacks a machine at one end."""
+    ends = table.sheet.across(row, table.columns_of(*ENDS))
+    is_empty = all(map(is_blank, table.sheet.across(row, table.columns_of("trips", "quantity"))))
     if records.is_aside(table, row):
         return True
-    ends = table.sheet.across(row, table.columns_of(*ENDS))
-    amounts = table.sheet.across(row, table.columns_of("trips", "quantity"))
-    if any(map(is_pivot_blank, ends)):
-        if not all(map(is_blank, amounts)):
-            context.feedback.assume(
-                "Flows that name no machine are left out.",
-                f"{table.place}: the moves from or to '(blank)' belong to no machine, and are "
-                "left out. Fill in the machines in the data behind the pivot table.",
-            )
-        return True
-    return all(map(is_blank, amounts)) and (ends[0] == ends[1] or "" not in ends)
+    if any(map(is_pivot_blank, ends)) and not is_empty:
+        table.assume(
+            "flows that name no machine are left out",
+            "Fill in the machines for '(blank)' in the data behind the pivot table.",
+        )
+    return any(map(is_pivot_blank, ends)) or (is_empty and (ends[0] == ends[1] or "" not in ends))
 
 
-def _with_sources(table: Table, context: Context) -> Table:
+def _with_sources(table: Table) -> Table:
     """Pivot tables, and merged cells saved as text, name each source in its first row only."""
-    sources = table.cells("from")
-    if "" not in sources:
+    if "" not in (sources := table.cells("from")):
         return table
     named = [source for source in sources if source != ""]
-    is_pivot = any(
-        mentions(title, vocabulary.PIVOT_HEADINGS) for title in table.columns.titles.values()
-    )
+    is_pivot = mentions(" ".join(table.columns.titles.values()), vocabulary.PIVOT_HEADINGS)
     if not is_pivot and (len(set(named)) < len(named) or len(sources) - len(named) < 2):
         return table
-    context.feedback.note(f"{table.place}: an empty 'from' is taken for the machine above it.")
-    return records.filled_down(table, ["from"])
+    table.note("an empty 'from' is taken for the machine above it.")
+    return records.filled_down(table, "from")
 
 
-def read(table: Table, context: Context) -> Flows:
+def read(table: Table) -> Flows:
     """The trips of each pair of machines, added up."""
-    trips = _trips(table, context)
-    records.account_for(table, context)
+    trips = _trips(table)
+    records.account_for(table)
     names, (first, second) = MachineNames(table.sheet), table.columns_of(*ENDS)
     moves = zip(table.rows, table.cells("from"), table.cells("to"), strict=True)
-    pairs: Ints = np.fromiter(
-        (
-            (names.index(source, row, first), names.index(target, row, second))
-            for row, source, target in context.feedback.through(moves, len(trips))
-        ),
-        dtype=np.dtype((np.int32, 2)),
-        count=len(trips),
+    ends = (
+        (names.index(source, row, first), names.index(target, row, second))
+        for row, source, target in table.context.feedback.through(moves, len(trips))
     )
+    pairs: Ints = np.fromiter(ends, dtype=np.dtype((np.int32, 2)), count=len(trips))
     matrix = np.zeros((len(names.names), len(names.names)))
     np.add.at(matrix, (pairs[:, 0], pairs[:, 1]), trips)
     if matrix.diagonal().any():
-        context.feedback.note(f"{table.place}: moves from a machine to itself are ignored.")
+        table.note("moves from a machine to itself are ignored.")
     return Flows(names.names, names.places, matrix)
 
 
-def _trips(table: Table, context: Context) -> Floats:
+def _trips(table: Table) -> Floats:
     role = "trips" if "trips" in table.roles else "quantity"
     if role not in table.roles:
         if unused := records.unused_numbers(table):
-            raise records.ask_for_role(table, "trips", unused, "each row is one trip", context)
-        context.feedback.assume(
-            "The list of moves gives no trips, so each move counts as one.",
-            f"{table.place}: no column holds the trips, so each row counts as one. "
-            f"If one does, name it with {context.role_advice(table, 'trips')}.",
+            raise records.ask_for_role(table, "trips", unused, "each row is one trip")
+        table.assume(
+            "the list of moves gives no trips, so each move counts as one",
+            f"If a column holds them, name it with {table.role_flag('trips')}.",
         )
         return np.ones(len(table.rows))
-
-    def move(row: int) -> str:
-        return "from {} to {}".format(
-            *(table.sheet.text(row, at) for at in table.columns_of(*ENDS))
-        )
-
-    amounts = records.read_numbers(table, role, lambda row: f"the flow {move(row)}", context)
-    if "" in (cells := table.cells(role)):
-        place = table.sheet.place(table.rows[cells.index("")], table.roles[role][0])
-        context.feedback.assume(
-            f"Moves with no number count as 0 ({cells.count(''):,} in all).",
-            f"{place}: empty cells for the {role} count as 0 ({cells.count(''):,} in all). Fill "
-            "them in, or write 0.",
-        )
-    if role == "trips" or "load-size" not in table.roles:
+    amounts = records.read_numbers(table, role)
+    if empty := table.rows_where(table.roles[role], lambda cell: cell == ""):
+        guess = f"moves with no number count as 0 ({len(empty):,} in all)"
+        table.assume(guess, f"Fill in {records.rows_text(empty)}, or write 0.")
+    if role == "trips" or not (sizes := records.given_numbers(table, "load-size")):
         return amounts
-    sizes = records.given_numbers(
-        table, "load-size", lambda row: f"the load size {move(row)}", context
-    )
     pairs = list(zip(amounts.tolist(), map(sizes.get, table.rows), strict=True))
-    distinct = context.feedback.through(set(pairs), len(pairs))
+    distinct = table.context.feedback.through(set(pairs), len(pairs))
     trips = {pair: Routing("", *pair, ()).trips for pair in distinct}
     return np.array([trips[pair] for pair in pairs])
 

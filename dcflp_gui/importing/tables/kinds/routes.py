@@ -8,7 +8,7 @@ from dcflp_gui.importing.containers.sheet import Cell, quoted, text_of
 from dcflp_gui.importing.tables import vocabulary
 from dcflp_gui.importing.tables.columns import Columns
 from dcflp_gui.importing.tables.names import key_of
-from dcflp_gui.importing.tables.table import Context, Table
+from dcflp_gui.importing.tables.table import Table
 
 ARROW = r"\s*(?:-+>|[–—=]+>|>+|[→⇒➔➜⟶►»])\s*"
 DASH, SPACE = r"\s*[-–—]\s*", r"\s+"
@@ -64,7 +64,7 @@ def mostly_stays(cells: Sequence[Cell]) -> bool:
     return 2 * sum(one == other for one, other in pairwise(cells)) >= len(cells) - 1 > 0
 
 
-def without_times(cells: Iterable[Cell], table: Table, context: Context) -> dict[Cell, str]:
+def without_times(cells: Iterable[Cell], table: Table) -> dict[Cell, str]:
     """For the steps or routes that have times in brackets, their text without those.
 
     Lathe (1) is a name if the machine list has it, or if few of the steps have such a number.
@@ -73,33 +73,30 @@ def without_times(cells: Iterable[Cell], table: Table, context: Context) -> dict
     found = [time for text in texts for time in _TIME.finditer(text)]
     if not found:
         return {}
-    listed = tuple(key for key in context.known if _TIME.search(key))
+    listed = tuple(key for key in table.context.known if _TIME.search(key))
     found = [time for time in found if not key_of(time.string[: time.end()]).endswith(listed)]
     steps = (step for text in texts for step in _BETWEEN_STEPS.split(_TIME.sub("\0", text)))
     untimed = sum("\0" not in step for step in steps)
-    are_times = context.known or len(found) >= TIMED_SHARE * (len(found) + untimed)
+    are_times = table.context.known or len(found) >= TIMED_SHARE * (len(found) + untimed)
     plain: dict[Cell, str] = {}
     for time in reversed(found):
         if are_times or not time[1].isdecimal():
             text = plain.get(time.string, time.string)
             plain[time.string] = text[: time.start()] + text[time.end() :]
     if plain:
-        context.feedback.note(
-            f"{table.place}: the brackets hold times, as in {quoted(next(reversed(plain)))}, and "
-            "are no part of the names. If they are, list those names with --machines."
+        table.note(
+            f"the brackets hold times, as in {quoted(next(reversed(plain)))}, and are no part of "
+            "the names. If they are, list those names with --machines."
         )
     for time in [time for time in found if time[1].isdecimal() and not are_times][:1]:
-        context.feedback.assume(
-            f"The number in {quoted(time.string)} is taken for part of a machine's name.",
-            f"{table.place}: the number in {quoted(time.string)} is taken for part of the name. If "
-            "it is a time, list the machines with --machines.",
-        )
+        guess = f"the number in {quoted(time.string)} is taken for part of a machine's name"
+        table.assume(guess, "If it is a time, list the machines with --machines.")
     return plain
 
 
-def split_routes(routes: Collection[str], table: Table, context: Context) -> dict[str, list[str]]:
+def split_routes(routes: Collection[str], table: Table) -> dict[str, list[str]]:
     """The steps of each route. Names that the machine list knows are never split."""
-    known = context.known
+    known = table.context.known
     several = sorted(route for route in routes if route and key_of(route) not in known)
     signs = _usual_separators(several)
     if known and signs:
@@ -113,13 +110,10 @@ def split_routes(routes: Collection[str], table: Table, context: Context) -> dic
         signs.insert(0, max((*signs, *_CLEAR, *_UNCLEAR), key=share_listed))
     elif signs and signs[0] in _UNCLEAR:
         sign = next(found[0] for route in several if (found := re.search(signs[0], route)))
-        context.feedback.assume(
-            f"Each '{sign.strip() or ' '}' in a route is taken to separate two machines.",
-            f"{table.place}: the routes are split at each '{sign.strip() or ' '}'. If names hold "
-            "one too, give a machine list with --machines.",
-        )
+        guess = f"the routes are split at each '{sign.strip() or ' '}'"
+        table.assume(guess, "If names hold one too, give a machine list with --machines.")
     steps = {route: [route] if route else [] for route in routes}
-    for route in context.feedback.through(several, len(several), 10):
+    for route in table.context.feedback.through(several, len(several), 10):
         if own := next((sign for sign in signs if re.search(sign, route)), None):
             steps[route] = _split(route, own, known)
     # Saw-Mill is two steps, if other routes have both and none has Saw-Mill.

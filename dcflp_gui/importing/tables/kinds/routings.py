@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from dcflp_gui.files.limits import check_step_count
 from dcflp_gui.importing.containers.sheet import Cell, quoted, text_of
-from dcflp_gui.importing.tables import periods, records, vocabulary
+from dcflp_gui.importing.tables import records, vocabulary
 from dcflp_gui.importing.tables.columns import PRODUCT_ROLES, Columns, Roles
 from dcflp_gui.importing.tables.headings import STRONG, WEAK, mentions, phrase, phrases
 from dcflp_gui.importing.tables.kinds import operations, routes, visits
@@ -13,14 +13,16 @@ from dcflp_gui.importing.tables.kinds.products import amount_columns
 from dcflp_gui.importing.tables.kinds.visits import Product
 from dcflp_gui.importing.tables.names import MachineNames, key_of
 from dcflp_gui.importing.tables.numbers import is_blank, is_number
-from dcflp_gui.importing.tables.selection import flag_columns, in_use, pick_one
-from dcflp_gui.importing.tables.table import Context, Flows, Kind, Table
+from dcflp_gui.importing.tables.selection import Label, flag_columns, pick_one
+from dcflp_gui.importing.tables.table import Flows, Kind, Table
 from dcflp_gui.project.wording import names_text
-from solvers import InputError
 
 # The roles of the columns with the machines, in the three shapes.
 MACHINE_ROLES = ("step", "route", "machine")
 _NAMING = (*PRODUCT_ROLES, "routing", "case")
+_LISTED = "a list of the machines with --machines"
+# For each row, its machines with their columns.
+Steps = dict[int, list[tuple[Cell, int]]]
 
 
 def assign(columns: Columns) -> Roles:
@@ -118,77 +120,61 @@ def fits(columns: Columns, roles: Roles) -> bool:
     return any(shapes) and any(role in roles for role in MACHINE_ROLES)
 
 
-def _has_a_row_a_step(table: Table) -> bool:
-    return not table.columns_of("step", "route")
-
-
-def prepare(table: Table, context: Context) -> Table:
-    """The rows that count, without totals and notes."""
-    if _has_a_row_a_step(table):
-        return operations.prepare(table, context)
-    table = records.checked(table, context)
-    columns, asides = table.columns_of("step", "route"), set()
-    for row in table.rows:
-        steps = [cell for cell in table.sheet.across(row, columns) if visits.is_step(cell, context)]
+def prepare(table: Table) -> Table:
+    """The rows that have steps, without totals and notes."""
+    if not (columns := table.columns_of("step", "route")):
+        return operations.prepare(table)
+    asides = set()
+    for row in records.checked(table).rows:
+        steps = [cell for cell in table.sheet.across(row, columns) if visits.is_step(cell, table)]
         is_note = len(steps) == 1 and ("step" in table.roles or ": " in text_of(steps[0]))
-        if (not steps and records.is_aside(table, row)) or (
-            is_note and records.is_alone(table, row)
+        if (
+            not steps
+            and not records.is_aside(table, row)
+            and is_number(table.text(row, "quantity"))
         ):
+            cause = f"{text_of(table.written(row)[0])} has a quantity, but no route"
+            raise table.sheet.error(row, columns[0], cause)
+        if not steps or (is_note and records.is_alone(table, row)):
             asides.add(row)
-        elif not steps:
-            amounts = table.sheet.across(row, table.columns_of("quantity"))
-            if any(map(is_number, amounts)):
-                name = text_of(table.written(row)[0])
-                raise table.sheet.error(row, columns[0], f"{name} has a quantity, but no route")
-            asides.add(row)
-    table = records.filled_down(records.without_asides(table, asides, context), ["period"])
+    table = records.without_asides(table, asides)
     # A further version of a product may leave out its name.
-    table = records.filled_down(table, ["product"], records.rows_where(table, "version", is_blank))
-    return in_use(periods.with_sections(table, context), context, table.columns_of("version"))
+    starts = table.rows_where(table.columns_of("version")[:1], is_blank)
+    return records.filled_down(table, "product", starts=starts)
 
 
-def read(table: Table, context: Context) -> Flows:
+def read(table: Table) -> Flows:
     """One routing for each product."""
     names = MachineNames(table.sheet)
-    if _has_a_row_a_step(table):
-        products, shape = operations.read(table, names, context), ", a row a step"
+    if table.columns_of("step", "route"):
+        products, shape = _in_one_row_each(table, names), ""
     else:
-        products, shape = _in_one_row_each(table, names, context), ""
-    names = _with_one_machine_a_step(table, names, products, context)
-    records.account_for(table, context, shape)
+        products, shape = operations.read(table, names), ", a row a step"
+    names = _with_one_machine_a_step(table, names, products)
+    records.account_for(table, shape)
     if single := [product.name for product in products if len(product.steps) == 1]:
-        context.feedback.note(
-            f"{table.place}: one step only, and so no trips: {names_text(single)}."
-        )
-    return visits.flows_of(table, products, names, context)
+        table.note(f"one step only, and so no trips: {names_text(single)}.")
+    return visits.flows_of(table, products, names)
 
 
-def _in_one_row_each(table: Table, names: MachineNames, context: Context) -> list[Product]:
-    steps = _steps(table, context)
-    _check_numbers_among_names(table, steps, context)
-    by_product: dict[tuple[str, ...], list[Product]] = {}
-    for row, period in zip(table.rows, periods.period_labels(table), strict=True):
-        texts = list(map(text_of, table.sheet.across(row, table.columns_of("product"))))
-        product = Product(next(filter(None, texts), f"Row {row + 1}"), texts, [row])
-        by_product.setdefault((*map(key_of, (product.name, *texts)), *period), []).append(product)
+def _in_one_row_each(table: Table, names: MachineNames) -> list[Product]:
+    steps = _steps(table)
+    _check_numbers_among_names(table, steps)
+    has_amounts = table.context.products is None and "quantity" in table.roles
     products, added = [], []
-    has_amounts = context.products is None and "quantity" in table.roles
-    for same in by_product.values():
-        rows = [product.rows[0] for product in same]
-        versions, columns = operations.by_version(table, rows), None
-        differ = len({tuple(key_of(cell) for cell, _ in steps[row]) for row in rows}) > 1
+    for group in visits.grouped(table):
+        name = next(filter(None, group.names), group.name)
+        versions, columns = operations.by_version(table, group.rows), table.columns_of("version")
+        differ = len({tuple(key_of(cell) for cell, _ in steps[row]) for row in group.rows}) > 1
         # Rows that each have a quantity, and no version, are shares of the product's demand.
         if len(versions) == 1 and differ and not has_amounts:
-            versions, columns = {(str(row),): [row] for row in rows}, list[int]()
-        rows = operations.one_version(table, same[0], versions, context, columns)
-        products += [product for product in same if product.rows[0] in rows]
-        added += [same[0].name] if rows[1:] else []
+            versions, columns = {(str(row),): [row] for row in group.rows}, []
+        rows = operations.one_version(table, name, versions, columns)
+        products += [Product(name, group.names, [row]) for row in rows]
+        added += [name] if rows[1:] else []
     if added:
-        context.feedback.assume(
-            f"Several routings of one product are added together: {names_text(added)}.",
-            f"{table.place}: in several rows, which are added together: {names_text(added)}. If "
-            "they are versions of one routing, keep one row for each.",
-        )
+        guess = f"several routings of one product are added together: {names_text(added)}"
+        table.assume(guess, "If they are versions of one routing, keep one row for each.")
     products.sort(key=lambda product: product.rows)
     for product in products:
         row = product.rows[0]
@@ -196,22 +182,20 @@ def _in_one_row_each(table: Table, names: MachineNames, context: Context) -> lis
     return products
 
 
-def _steps(table: Table, context: Context) -> dict[int, list[tuple[Cell, int]]]:
-    """For each row, its machines with their columns."""
+def _steps(table: Table) -> Steps:
     sheet, columns = table.sheet, table.roles.get("step") or table.roles["route"][:1]
-    cells = (cell for column in columns for cell in sheet.column(column, table.rows))
-    plain, split = routes.without_times(cells, table, context), {}
+    plain = routes.without_times((cell for at in columns for cell in table.column(at)), table)
+    split = {}
     if "step" not in table.roles:
-        texts = {plain.get(text, text) for text in table.texts("route")}
-        split = routes.split_routes(texts, table, context)
+        split = routes.split_routes({plain.get(text, text) for text in table.texts("route")}, table)
     found, count = {}, 0
-    for row in context.feedback.through(table.rows, len(table.rows), len(columns) * 5):
+    for row in table.context.feedback.through(table.rows, len(table.rows), len(columns) * 5):
         written = [plain.get(cell, cell) for cell in sheet.across(row, columns)]
         steps: list[tuple[Cell, int]] = list(zip(written, columns, strict=True))
         if split:
             steps = [(step, columns[0]) for step in split[text_of(written[0])]]
-        steps = [step for step in steps if visits.is_step(step[0], context)]
-        if steps and "0" not in context.known and not is_number(steps[0][0]):
+        steps = [step for step in steps if visits.is_step(step[0], table)]
+        if steps and "0" not in table.context.known and not is_number(steps[0][0]):
             while steps[-1][0] in (0, "0"):
                 steps.pop()  # What a formula gives for a step that is not there.
         found[row], count = steps, count + len(steps)
@@ -219,57 +203,41 @@ def _steps(table: Table, context: Context) -> dict[int, list[tuple[Cell, int]]]:
     return found
 
 
-def _check_numbers_among_names(
-    table: Table, steps: dict[int, list[tuple[Cell, int]]], context: Context
-) -> None:
+def _check_numbers_among_names(table: Table, steps: Steps) -> None:
     """A row of numbers under rows of names is rather a table of times than a routing."""
-    if context.known or table.sheet.has_last_row:
+    if table.context.known or table.sheet.has_last_row:
         return
-    are_numbers = {
-        row: {is_number(cell) for cell, _ in own} for row, own in steps.items() if own[1:]
-    }
-    numeric = [row for row, kinds in are_numbers.items() if kinds == {True}]
-    kinds = list(are_numbers.values())
-    if numeric and kinds[0] == {False} and {True, False} not in kinds:
+    sorts = {row: {is_number(cell) for cell, _ in own} for row, own in steps.items() if own[1:]}
+    numeric = [row for row, own in sorts.items() if own == {True}]
+    if numeric and sorts[min(sorts)] == {False} and {True, False} not in sorts.values():
         area = table.area._replace(bottom=max(row for row in table.rows if row < numeric[0]))
-        raise table.sheet.error(
-            numeric[0],
-            steps[numeric[0]][0][1],
-            "these steps are numbers, and those above are names. If another table starts here, "
-            f"leave it out with --range {area}. If they are machines, list them with --machines",
+        raise table.question(
+            "these steps are numbers, and those above are names",
+            {"another table starts here": f"--range {area}", "they are machines": _LISTED},
+            (numeric[0], steps[numeric[0]][0][1]),
         )
 
 
 def _with_one_machine_a_step(
-    table: Table, names: MachineNames, products: Sequence[Product], context: Context
+    table: Table, names: MachineNames, products: Sequence[Product]
 ) -> MachineNames:
     """The machines that are left once each "Lathe 1/Lathe 2" is settled. The products follow."""
-    alone, settled = {*context.known, *map(key_of, names.names)}, MachineNames(table.sheet)
-    targets, doubtful = [], []
-    for index, (name, cell) in enumerate(zip(names.names, names.cells, strict=True)):
-        is_listed = key_of(name) in context.known
-
-        def question(advice: str, index: int = index) -> InputError:
-            product = next(each.name for each in products if index in each.steps)
-            return table.sheet.error(
-                *names.cells[index],
-                f"a step of {product} has a choice of machines, {quoted(names.names[index])}. "
-                f"{advice}. If it is one machine, list it with --machines",
-            )
-
-        if not is_listed and (parts := routes.alternatives(name, alone)):
-            name = parts[pick_one(table, [(part,) for part in parts], (), question, context)]
-        elif not is_listed and re.search(r"[^\W\d]{2} ?[/|] ?[^\W\d]{2}", name):
+    known, settled = table.context.known, MachineNames(table.sheet)
+    alone, targets, doubtful = {*known, *map(key_of, names.names)}, [], []
+    for name, cell in zip(names.names, names.cells, strict=True):
+        if key_of(name) not in known and (parts := routes.alternatives(name, alone)):
+            product = table.text(cell[0], "product") or "this row"
+            doubt = f"a step of {product} has a choice of machines, {quoted(name)}"
+            rivals: dict[Label, str] = {(part,): part for part in parts}
+            name = pick_one(table, rivals, (), doubt, {"it is one machine": _LISTED}, cell)
+        elif key_of(name) not in known and re.search(r"[^\W\d]{2} ?[/|] ?[^\W\d]{2}", name):
             doubtful.append(quoted(name))
         targets.append(settled.index(name, *cell))
     if doubtful:
-        context.feedback.assume(
-            f"Each of these steps is taken for one machine: {names_text(doubtful)}.",
-            f"{table.place}: taken for one machine, and not for a choice: {names_text(doubtful)}. "
-            "If that is wrong, list the machines with --machines.",
-        )
-    for product in products:
-        product.steps = [targets[step] for step in product.steps]
+        guess = f"each of these is taken for one machine, and no choice: {names_text(doubtful)}"
+        table.assume(guess, "If that is wrong, list the machines with --machines.")
+    for each in products:
+        each.steps = [targets[step] for step in each.steps]
     return settled
 
 
