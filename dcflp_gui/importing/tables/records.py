@@ -8,7 +8,14 @@ import numpy as np
 from dcflp_gui.importing.containers.sheet import Cell, column_letters, filled, quoted, text_of
 from dcflp_gui.importing.tables import vocabulary
 from dcflp_gui.importing.tables.columns import NUMBER_ROLES
-from dcflp_gui.importing.tables.headings import counts_up, is_total, phrase, phrases, words
+from dcflp_gui.importing.tables.headings import (
+    count_headings,
+    counts_up,
+    is_total,
+    phrase,
+    phrases,
+    words,
+)
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.numbers import is_blank, without_currency
 from dcflp_gui.importing.tables.table import Table
@@ -236,3 +243,12 @@ def account_for(table: Table, shape: str = "") -> None:
     noun = "columns" if len(others) > 1 else "column"
     unused = f" Not used: {noun} {names_text(others)}." if others else ""
     table.note(f"{table.kind.title}{shape}, with {taken}.{unused}")
+    titles = table.columns.titles
+    has_figures = any(table.columns.holds_numbers(each) for each in titles if titles[each])
+    if table.header is not None and not (
+        count_headings(titles.values()) or has_figures or table.is_headed
+    ):
+        guess = (
+            f"the first row, with {quoted(table.written(table.header)[0])}, is taken for headings"
+        )
+        table.assume(guess, "If it is a record, write a row of headings above it.")

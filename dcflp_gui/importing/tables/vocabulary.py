@@ -278,7 +278,8 @@ MONTHS = (
 # With a number or alone, these name a period or a scenario, as years and months do.
 PERIOD_NAMES = """q, fy, cw, kw, wk, low, high, medium, base, best, worst, best case, worst case,
     base case, optimistic, pessimistic, expected, current, future, today, actual, budget, peak,
-    this year, next year, last year, ist, soll, niedrig, hoch"""
+    this year, next year, last year, ist, soll, niedrig, hoch, as is, to be, spring, summer,
+    autumn, winter, frühjahr, sommer, herbst"""
 
 # Beside From or To, these name the end of a move, as the words for a machine do.
 PLACES = "zone, process, place, area, line, bereich, prozess"
@@ -377,7 +378,8 @@ NO_VISITS = "schedule, assign, reassign, withdraw, autoskip, manualskip"
 # The events that process-mining tools put round each case.
 ARTIFICIAL_EVENTS = """start, end, begin, ende, artificial start, artificial end,
     start event, end event, process start, process end, case start, case end,
-    process started, process ended, trace start, trace end"""
+    process started, process ended, trace start, trace end, case started, case ended,
+    case finished, case completed, process finished, process completed"""
 # Between machines of which a step needs only one.
 OR = "or, oder, ou, или"
 

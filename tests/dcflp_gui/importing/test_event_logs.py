@@ -181,8 +181,9 @@ def test_a_number_that_stays_with_each_case_is_offered_as_its_quantity(read, flo
     assert flows_of(read(text, **dict(advice(loaded.warnings[0]))).project) == WEIGHTED
 
 
-def test_resources_that_each_do_several_activities_are_asked_about(read, advice):
-    text = "Case,Activity,Resource,Time\n1,Cut,Ann,08:00\n1,Weld,Bo,09:00\n2,Cut,Bo,10:00\n"
+@pytest.mark.parametrize("heading", ["Activity", "Operation"])
+def test_resources_that_each_do_several_activities_are_asked_about(read, advice, heading):
+    text = f"Case,{heading},Resource,Time\n1,Cut,Ann,08:00\n1,Weld,Bo,09:00\n2,Cut,Bo,10:00\n"
     text += "2,Weld,Ann,11:00\n"
     with pytest.raises(ValueError, match="may be workers") as refusal:
         read(text)
@@ -195,6 +196,12 @@ def test_resources_that_each_do_several_activities_are_asked_about(read, advice)
 def test_the_events_that_a_tool_puts_round_each_case_are_no_machines(read, first, last):
     steps = (first, "Cut", "Finish", "Pack", last)
     rows = [f"{case},{name},0{hour}:00" for case in "12" for hour, name in enumerate(steps)]
-    loaded = read("\n".join(["Case,Activity,Time", *rows]))
+    loaded = read("\n".join(["Case,Activity,Time", *rows[:-1]]))  # The last case is still open.
     assert loaded.project.names == ["Cut", "Finish", "Pack"]
     assert first in loaded.warnings[0]
+
+
+def test_the_start_and_the_end_of_each_visit_are_events_of_a_machine(read, flows_of):
+    events = ["Saw,Start", "Saw,End", "Mill,Start", "Mill,End"]
+    rows = "".join(f"1,{event},0{hour}:00\n" for hour, event in enumerate(events))
+    assert flows_of(read("Case,Machine,Event,Time\n" + rows).project) == {("Saw", "Mill"): 1}

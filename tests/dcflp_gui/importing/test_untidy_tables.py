@@ -457,3 +457,18 @@ def test_a_wrong_encoding_is_refused_with_its_line(read):
 )
 def test_an_empty_row_does_not_end_a_list(read, text, machines):
     assert len(read(text).project.machines) == machines
+
+
+def test_a_first_row_that_may_be_a_record_is_not_dropped_unsaid(read):
+    loaded = read("P1,Saw>Mill\nP2,Wash>Dry\n", columns="product=A,route=B")
+    assert any("'P1', is taken for headings" in warning for warning in loaded.warnings)
+    loaded = read("Honnét,Merre,Darab\n" + MOVES, table_kind="moves", machines=LIST)
+    assert not loaded.warnings, "a word above numbers is a heading"
+
+
+def test_the_times_under_routings_of_numbered_machines_can_be_left_out(read, flows_of, advice):
+    text = "Part,Step 1,Step 2\nA,1,2\nB,2,3\n\nSeconds\nA,45,80\nB,30,16\n"
+    with pytest.raises(ValueError, match="another table follows row 3") as refusal:
+        read(text)
+    project = read(text, **dict(advice(refusal.value)[-1:])).project
+    assert flows_of(project) == {("1", "2"): 1, ("2", "3"): 1}

@@ -111,22 +111,18 @@ def _without_other_events(table: Table) -> Table:
             )
             table = table.without(rows)
     column = (visits.activity_columns(table) or table.roles["machine"])[0]
-    cells, cases = table.column(column), table.cells("case")
-    names = {
-        event(cell): cell
-        for cell in dict.fromkeys(cells)
-        if event(cell) in phrases(vocabulary.ARTIFICIAL_EVENTS)
-    }
-    pairs = {(event(cell), case) for cell, case in zip(cells, cases, strict=True)} if names else ()
-    counts, count = Counter(name for name, _ in pairs), len(set(cases) - {""})
-    if names := {name: cell for name, cell in names.items() if counts[name] == count}:
-        table.assume(
-            f"the log's events {names_text(list(map(quoted, names.values())))}, which every case "
-            "has, are taken for no machines",
-            "Process-mining tools add them. If they are machines, list them with --machines.",
-        )
-        table = table.without(table.rows_where([column], lambda cell: event(cell) in names))
-    return table
+    rows = table.rows_where([column], lambda c: event(c) in phrases(vocabulary.ARTIFICIAL_EVENTS))
+    counts = Counter(table.text(row, "case") for row in rows)
+    # With more than two in a case, they are the start and the end of each visit.
+    if 2 * len(counts) <= len(set(table.cells("case"))) or max(counts.values()) > 2:
+        return table
+    names = dict.fromkeys(map(quoted, table.sheet.column(column, sorted(rows))))
+    table.assume(
+        f"the log's events {names_text(list(names))} are taken for no machines",
+        "Process-mining tools put them round each case. If they are machines, list them with "
+        "--machines.",
+    )
+    return table.without(rows)
 
 
 def read(table: Table) -> Flows:

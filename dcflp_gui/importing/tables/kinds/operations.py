@@ -153,6 +153,10 @@ def one_version(table: Table, name: str, versions: Versions, columns: Sequence[i
         otherwise["all are made, each in its own quantity"] = both
     if telling and "version" not in table.roles and not _overlap(table, groups):
         otherwise["they are one routing"] = table.role_flag("skip", *telling)
+    ends = [above for above, row in pairwise(table.rows) if above + 1 < row <= groups[1][0]]
+    if not telling and ends and ends[-1] >= groups[0][-1]:
+        area = table.area._replace(bottom=ends[-1])
+        otherwise[f"another table follows row {ends[-1] + 1}"] = f"--range {area}"
     column = next(iter([*telling, *table.columns_of("product"), table.area.left]))
     return pick_one(table, versions, columns, doubt, otherwise, (groups[1][0], column))
 

@@ -117,7 +117,9 @@ def _with_one_machine_column(table: Table) -> Table:
 
 def activity_columns(table: Table) -> list[int]:
     """The columns that say what is done, beside the one that is read as the machine."""
-    return table.unused.every("activity") + table.unused.listed_as("activity")
+    unused = table.unused
+    named = filter(unused.holds_text, unused.every("operation")) if "case" in table.roles else ()
+    return [*unused.every("activity"), *unused.listed_as("activity"), *named]
 
 
 def _check_resources(table: Table) -> None:
