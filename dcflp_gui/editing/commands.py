@@ -233,24 +233,18 @@ def typical_length(project: Project) -> float:
 def add_machine(
     document: Document,
     place: int | None = None,
-    name: str | None = None,
-    length: float | None = None,
     position: float | None = None,
     *,
     inside: bool = False,
 ) -> int:
-    """Add a machine, select it, and return its index.
+    """Add a machine of typical length, select it, and return its index.
 
     It goes in front of the machine at `place` of the current order, or else at the end; off a
-    packed track, near `position` if given. With both sides in use, it may go `inside`. The length
-    defaults to that of a typical machine.
+    packed track, near `position` if given. With both sides in use, it may go `inside`.
     """
     project = document.project
     size = len(project.machines)
-    if name is None:
-        name = free_name("Machine", project.names, size + 1)
-    if length is None:
-        length = typical_length(project)
+    name, length = free_name("Machine", project.names, size + 1), typical_length(project)
     neighbour = project.order[place - 1] if place and size else None
     side = INSIDE if inside and project.placement.has_both_sides else ""
     larger, sources = with_machines(project, [(Machine(name, length, side=side), neighbour)])
@@ -374,8 +368,8 @@ def set_flows(
     document.apply(label, replace(document.project, direct_flows=flows))
 
 
-def add_rule(document: Document, rule: Rule, label: str = "Add rule") -> None:
-    add_rules(document, [rule], label)
+def add_rule(document: Document, rule: Rule) -> None:
+    add_rules(document, [rule], "Add rule")
 
 
 def add_rules(document: Document, rules: Iterable[Rule], label: str) -> None:

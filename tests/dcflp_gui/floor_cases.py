@@ -20,7 +20,7 @@ STADIUM_LENGTH = 60 + 10 * np.pi
 
 def drawn(points, *, closed=True, radius=0.0):
     corners = [(complex(at), 0.0) for at in points]
-    return DrawnTrack.through(corners, closed=closed, width=1.0, radius=radius)
+    return replace(DrawnTrack.through(corners, closed=closed, width=1.0), radius=radius)
 
 
 def column(at, side=1.0, name="Column"):

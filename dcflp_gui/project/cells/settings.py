@@ -54,13 +54,13 @@ def read_kind(text: str) -> str:
     raise InputError(f"'{text}' is no kind of track; the kinds are {', '.join(TRACK_KINDS)}")
 
 
-def named_cells(machines: Sequence[Machine], kind: str = "loop") -> tuple[CellSettings, ...]:
+def named_cells(machines: Sequence[Machine]) -> tuple[CellSettings, ...]:
     """The cells that the machines name, in the order of their first machines."""
     names: dict[str, str] = {}
     for name in dict.fromkeys(machine.cell for machine in machines):
         names.setdefault(name_key(name), name)
     check_cell_count(len(names.keys() - {""}))
-    return tuple(CellSettings(name, kind) for key, name in names.items() if key)
+    return tuple(CellSettings(name) for key, name in names.items() if key)
 
 
 def completed_cells(

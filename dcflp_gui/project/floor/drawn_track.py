@@ -40,12 +40,10 @@ class DrawnTrack:
     left_handed: bool = False
 
     @classmethod
-    def through(
-        cls, corners: Sequence[Vertex], *, closed: bool, width: float, radius: float = 0.0
-    ) -> Self:
+    def through(cls, corners: Sequence[Vertex], *, closed: bool, width: float) -> Self:
         """A track through these corners. Repeated points count once; ends that meet close it."""
         corners, ends_meet = distinct(corners)
-        track = cls(corners, closed or ends_meet, width, radius)
+        track = cls(corners, closed or ends_meet, width)
         outside = TrackPath.through(corners, closed=False).outside
         return replace(track, left_handed=not track.closed and outside == 1j)
 

@@ -186,7 +186,7 @@ def test_docks_and_theme_are_remembered(window, qtbot):
 
 def test_the_window_fits_a_small_screen_whatever_the_names(window, qtbot):
     commands.rename_machine(window.document, 1, "Saw" * 100)
-    commands.add_machine(window.document, name="Idle" * 100)
+    commands.rename_machine(window.document, commands.add_machine(window.document), "Idle" * 100)
     qtbot.waitUntil(lambda: "Idle" in window.notices.label.text())
     size = window.minimumSizeHint()
     assert size.width() <= 1366
