@@ -61,11 +61,6 @@ class Feedback:
         taken, self.assumptions = tuple(dict.fromkeys(self.assumptions)), []
         return taken
 
-    def split_advice(self, by: str, end: str = ".") -> str:
-        """A further sentence, which offers to read the file as several demands."""
-        self.splits.append(by)
-        return f" For one demand each, use --demands-by {as_argument(by)}{end}"
-
     def begin_stage(self, start: float, end: float) -> None:
         """What follows is the part of the whole work from the share `start` to `end`."""
         self._stage = (start, end)

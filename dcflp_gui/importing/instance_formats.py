@@ -139,7 +139,7 @@ def _meaning(index: int, size: int) -> str:
 
 def looks_like_matrix_market(text: str) -> bool:
     """By its banner."""
-    return text[:1000].lstrip().lower().startswith(BANNER)
+    return BANNER in text.lstrip()[:40].lower()
 
 
 def read_matrix_market(text: str, file: str, feedback: Feedback) -> Flows:

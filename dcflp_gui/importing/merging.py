@@ -150,17 +150,26 @@ def names_match(names: Sequence[str], project: Project) -> bool:
     return 2 * sum(key_of(name) in own for name in names) > len(names)
 
 
+class _Destination(NamedTuple):
+    """The name and the span that each demand which was read gets, and those that are `replaced`.
+
+    If it `takes_details`, the project's own machines get their lengths and details anew.
+    """
+
+    spans: dict[str, float]
+    replaced: Sequence[str] = ()
+    takes_details: bool = False
+
+
 def merged(project: Project, reading: Reading, target: Target, feedback: Feedback) -> Project:
-    """The project with what was read. This is the one way in, whatever the `target`."""
+    """The project with what was read. This is the one way in, whatever the `target`.
+
+    A demand whose name the project has, and which does not replace that, is added to it.
+    """
+    spans, replaced, takes_details = _destination(project, reading, target)
     plant, source, old = reading.plant, reading.source, target.refreshes
-    spans, replaced = _destinations(project, reading, target)
-    is_added = not (old or replaced) and all(name in _demands(project) for name in spans)
-    takes_details = (
-        old.gives_machines if old else is_added or bool(replaced and reading.has_list_file)
-    )
-    before = project
-    project, targets = _with_machines(project, reading, takes_details, target, feedback)
-    present, new = _demands(project), {}
+    grown, targets = _with_machines(project, reading, takes_details, target, feedback)
+    present, new = _demands(grown), {}
     for (name, span), demand in zip(spans.items(), plant.named_demands, strict=False):
         if old and (name in replaced) != (name in present):
             fate = "has been renamed or removed" if name in replaced else "comes from elsewhere"
@@ -168,20 +177,23 @@ def merged(project: Project, reading: Reading, target: Target, feedback: Feedbac
             continue
         weight = (present.get(name, demand) if old or not plant.demands else demand).weight
         demand = for_one_period(replace(demand.renumbered(targets), name=name, weight=weight), span)
-        if is_added and _flows(project, [present[name]]).any():
-            demand, source = _sum(project, present[name], demand, feedback), None
+        if name in present and name not in replaced:
+            demand = _sum(grown, present[name], demand, feedback)
+            source = None if _flows(grown, [present[name]]).any() else source
         new[name] = demand
+    if project.demands and not old and list(new) == [held := _held(project)]:
+        feedback.warn(f"The flows go into the demand {held}. The others stay as they are.")
     if new:
-        project = _with_demands(project, plant, new, replaced, feedback)
-        spans = {name if project.demands else FIRST_NAME: spans[name] for name in new}
-    elif old and not old.demands:
-        said = "are the same as before" if project.machines == before.machines else "have changed"
+        grown = _with_demands(grown, plant, new, replaced, feedback)
+        spans = {name if grown.demands else FIRST_NAME: spans[name] for name in new}
+    elif old:
+        said = "are the same as before" if grown.machines == project.machines else "have changed"
         feedback.change = f"The machines {said}. Flows, rules, layouts and the baseline are kept."
-    if before.demands and not old and list(new) == [_held(before)]:
-        feedback.warn(f"The flows go into the demand {_held(before)}. The others stay as they are.")
-    gives_machines = takes_details and (bool(old or replaced) or reading.has_lengths or not spans)
+        spans = dict(zip(old.demands, old.spans, strict=True))
+    lists_machines = reading.has_lengths or reading.has_list_file or not reading.has_flows
+    gives_machines = takes_details and bool(old or lists_machines)
     source = source and replace(source, gives_machines=gives_machines)
-    return remembered(project, source, spans, replaced, old)
+    return remembered(grown, source, spans, replaced, old)
 
 
 def _demands(project: Project) -> dict[str, NamedDemand]:
@@ -192,30 +204,33 @@ def _held(project: Project) -> str:
     return project.demands.names[project.demands.held] if project.demands else FIRST_NAME
 
 
-def _destinations(
-    project: Project, reading: Reading, target: Target
-) -> tuple[dict[str, float], Sequence[str]]:
-    """The name and the span that each demand which was read gets, and those that they replace."""
-    own, names = list(_demands(project)), reading.plant.demands.names
+def _destination(project: Project, reading: Reading, target: Target) -> _Destination:
+    own, names, held = list(_demands(project)), reading.plant.demands.names, [_held(project)]
     if old := target.refreshes:
         spans = dict(zip(old.demands, old.spans, strict=True))
-        names = (names or [*old.demands[:1]]) if spans else []
-        return {name: spans.get(name, old.spans[0]) for name in names}, old.demands
+        names = (names or [old.demands[0]]) if spans else []
+        spans = {name: spans.get(name, old.spans[0]) for name in names}
+        return _Destination(spans, old.demands, old.gives_machines)
     if target.only_flows:
-        return dict.fromkeys(names or [_held(project)], 1.0), own if names else [_held(project)]
+        spans = dict.fromkeys(names or held, 1.0)
+        return _Destination(spans, own if names else held, reading.has_list_file)
     if not (target.as_demand or names):
-        return {_held(project): 1.0} if reading.has_flows else {}, []
-    before, after = float(project.flows.sum()), float(reading.plant.flows.sum())
-    if target.span is None and max(before, after) > SAME_PERIOD_FACTOR * min(before, after) > 0:
-        name = target.as_demand or "The import"
-        raise InputError(
-            f"{name} has {number_text(after)} trips in all, and the project {number_text(before)}, "
-            "so it may cover another length of time. Say how many of the project's periods it "
-            f"covers with --demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a "
-            "year, or 1 if the periods are the same"
-        )
+        return _Destination(dict.fromkeys(held if reading.has_flows else (), 1.0), (), True)
+    if target.span is None:
+        _check_period(project, reading.plant, target.as_demand or "The import")
     span = 1.0 if target.span is None else target.span
-    return dict.fromkeys(distinct_names(names or [target.as_demand], own), span), []
+    return _Destination(dict.fromkeys(distinct_names(names or [target.as_demand], own), span))
+
+
+def _check_period(project: Project, plant: Project, name: str) -> None:
+    own, new = float(project.flows.sum()), float(plant.flows.sum())
+    if max(own, new) > SAME_PERIOD_FACTOR * min(own, new) > 0:
+        raise InputError(
+            f"{name} has {number_text(new)} trips in all, and the project {number_text(own)}, so "
+            "it may cover another length of time. Say how many of the project's periods it covers "
+            f"with --demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a year, "
+            "or 1 if the periods are the same"
+        )
 
 
 def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:

@@ -13,10 +13,13 @@ import time
 import traceback
 import zipfile
 from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.importing.loading import read_input
+from dcflp_gui.importing.importer import Importer
+from dcflp_gui.importing.merging import Target
 from solvers import InputError
 from tests.dcflp_gui.importing import test_demands, test_erp_routings, test_plain_matrices
 from tests.dcflp_gui.importing import test_untidy_tables as untidy
@@ -25,28 +28,17 @@ from tests.dcflp_gui.importing.test_workbooks import CONTAINERS
 SAMPLES = Path(__file__).resolve().parents[1] / "samples"
 SLOW_SECONDS = 5
 TOKENS = [
-    *(
-        "",
-        "",
-        "0",
-        "1",
-        "-3",
-        "2,5",
-        "1,200",
-        "1e999",
-        "nan",
-        "-",
-        "x",
-        "#REF!",
-        '"',
-        "'",
-        "²",
-        "٣",
-    ),
+    *("", "", "0", "1", "-3", "2,5", "1,200", "1e999", "nan"),
+    *("-", "x", "#REF!", '"', "'", "²", "٣"),
     *("Total", "(blank)", "From", "To", "Trips", "Machine", "Length", "Part", "Qty", "Step 2", "X"),
     *("Year", "2026", "Case", "Time", "31/02/2025", "08:00", "A > B", "A or B", "()", "Saw (1)"),
     *("\n", "\n\n", "\t", ";", ",", " ", "\0", "9" * 30, "<table>", "Start", "Version", "Status"),
 ]
+FITTING = {
+    "machines": b"Machine,Length,Side,Work centre\nSaw,2.5,,1\nMill,4,inside,1\nOven,8,,\n",
+    "quantities": b"Part,Qty,Load size\nHub,20,2\nLid,7,\n",
+    "rules": b"Rule,Machine,Other,Value\nside,Saw,outside,\napart,Saw,Mill,1\nfixed,Oven,,\n",
+}
 OPTIONS = {
     "table_kind": ["chart", "moves", "routings", "log", "machines", "benchmark"],
     "range": ["A1:C3", "B2", "B:D", "2:5", "A1:A1", "A1:Z99"],
@@ -115,10 +107,25 @@ def damaged(rng, content, others):
     return content
 
 
+def target_in(rng, project):
+    """A new project, or any way into the plant that was read last."""
+    if project is None or rng.random() < 0.7:
+        return Target()
+    refreshes = [replace(source, columns=()) for source in project.sources]
+    return rng.choice(
+        [
+            Target(project),
+            Target(project, only_flows=True),
+            Target(project, as_demand="Later", span=rng.choice([None, 1, 0.25])),
+            *(Target(project, refreshes=source) for source in refreshes),
+        ]
+    )
+
+
 def main(seconds, seed=0):
     rng, contents, outcomes = random.Random(seed), seeds(), Counter()
     folder, end = Path(tempfile.mkdtemp(prefix="dcflp-fuzz-")), time.monotonic() + seconds
-    faults = set()
+    faults, project = set(), None
     while time.monotonic() < end:
         options = {name: rng.choice(each) for name, each in OPTIONS.items() if rng.random() < 0.08}
         files = [
@@ -126,11 +133,15 @@ def main(seconds, seed=0):
             *(name for name in ("machines", "quantities", "rules") if rng.random() < 0.1),
         ]
         paths = {name: folder / f"{len(faults)}-{name}" for name in files}
-        for path in paths.values():
-            path.write_bytes(damaged(rng, rng.choice(contents), contents))
+        for name, path in paths.items():
+            content = rng.choice([FITTING.get(name), None]) or rng.choice(contents)
+            path.write_bytes(damaged(rng, content, contents))
         start, fault = time.process_time(), None
         try:
-            read_input(paths.pop("flows"), ImportOptions(**options, **paths))
+            flows, target = paths.pop("flows"), target_in(rng, project)
+            project = Importer(ImportOptions(**options, **paths), Feedback(), {}).read(
+                flows, target
+            )
             outcomes["plants"] += 1
         except InputError:
             outcomes["refusals"] += 1
@@ -147,7 +158,8 @@ def main(seconds, seed=0):
             fault = f"slow, number {outcomes['slow']}"
         if fault and fault not in faults:
             print(
-                f"{fault}: {folder}/{len(faults)}-* ({', '.join(files)}) with {options}", flush=True
+                f"{fault}: {folder}/{len(faults)}-* ({', '.join(files)}) with {options}, {target[1:]}",
+                flush=True,
             )
             faults.add(fault)
     print(dict(outcomes))

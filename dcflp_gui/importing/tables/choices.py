@@ -78,6 +78,6 @@ def picks_of(text: str | None) -> Picks:
 
 
 def pick_key(cell: Cell) -> str:
-    """An underscore may stand for a space, and leading zeros do not count."""
-    key = key_of(cell).replace("_", " ")
+    """An underscore may stand for a space. Leading zeros and a full stop do not count."""
+    key = key_of(cell).replace("_", " ").rstrip(".")
     return key.lstrip("0") or "0" if key.isdecimal() else key

@@ -408,3 +408,11 @@ def test_a_route_may_be_typed_in_another_way_than_the_others(read, flows_of, rou
 def test_a_machine_time_is_not_offered_as_the_machine(read):
     text = export("Material,Op.,Work center,Qty,Setup,Machine,Labor", "{p},{o},{m},{q},5,{t},2")
     assert len(read(text).warnings) == 1, "only that of the lengths"
+
+
+def test_a_routing_that_runs_through_two_plants_is_asked_about(read, flows_of, advice):
+    text = "Part,Plant,Op,Machine\nHub,N,10,Shear\nHub,N,20,Punch\nHub,S,30,Coat\n"
+    with pytest.raises(ValueError, match="If they are one routing") as refusal:
+        read(text)
+    project = read(text, **dict(advice(refusal.value)[-1:])).project
+    assert flows_of(project) == {("Shear", "Punch"): 1, ("Punch", "Coat"): 1}

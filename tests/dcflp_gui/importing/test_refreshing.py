@@ -151,3 +151,12 @@ def test_flows_that_no_file_gives_again_are_not_overwritten(plant, folder):
         assert [(each.file, each.demands) for each in project.sources] == [
             (str(folder / "list.csv"), ())
         ]
+
+
+def test_a_demand_from_elsewhere_is_never_taken_over(folder):
+    (folder / "years.csv").write_text("Year,From,To,Trips\n2026,A,B,1\n2027,A,B,2\n")
+    plant = saved(folder, "years.csv", scale=["2028=5", "2029=6"])
+    (folder / "years.csv").write_text("Year,From,To,Trips\n2028,A,B,3\n2029,A,B,4\n")
+    loaded = load(plant, refresh=True)
+    assert "2028 comes from elsewhere" in loaded.warnings[0]
+    assert loaded.project == read_project(plant)

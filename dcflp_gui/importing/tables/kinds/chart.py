@@ -40,7 +40,10 @@ Place = tuple[int, int]
 
 
 class _Side:
-    """The rows or the columns of a chart. Each has a name, its `values`, and one of the `sorts`."""
+    """The rows or the columns of a chart. Each has a name, its `values`, and one of the `sorts`.
+
+    `machines` has the index of the machine for each line that is one.
+    """
 
     def __init__(self, table: Table, values: Floats, *, is_down: bool) -> None:
         self._sheet, self._is_down, self.values = table.sheet, is_down, values
@@ -51,6 +54,7 @@ class _Side:
         self.names = [table.sheet.cell(*each) if self.is_named else "" for each in self.places]
         self.keys = list(map(key_of, self.names))
         self.sorts = [MACHINE] * len(self.lines)
+        self.machines: list[int] = []
 
     def having(self, *sorts: str) -> list[int]:
         return [index for index, sort in enumerate(self.sorts) if sort in sorts]
@@ -84,44 +88,58 @@ def read(table: Table) -> Flows:
         values[index] = table.numbers.values(sheet.across(row, table.across))
     rows, columns = _Side(table, values, is_down=True), _Side(table, values.T, is_down=False)
     _sort_lines(table, rows, columns)
-    places, down, across = _machines(table, rows, columns)
+    places, rows.machines, columns.machines = _machines(table, rows, columns)
     is_nameless = not (rows.is_named or columns.is_named)
     names = [str(at + 1) if is_nameless else sheet.text(*each) for at, each in enumerate(places)]
     check_machine_count(len(names), table.place)
     told = [FROM_SIDES.get(pair) for pair in column_choices(table.context.options.columns)]
     is_turned = (next(filter(None, told), None) or _from_side(table)) == "columns"
+    direction = "columns are from, and rows to" if is_turned else "rows are from, and columns to"
+    table.note(f"a from-to chart of {len(names):,} machines; {direction}.")
+    matrix = _matrix(table, rows, columns, names, is_turned=is_turned)
+    _check_totals(table, rows, columns)
+    mentioned, lengths = (
+        [sheet.place(*each) for each in places],
+        _lengths(table, rows, columns, names),
+    )
+    return Flows(names, mentioned, matrix, lengths=lengths, nameless=is_nameless)
+
+
+def _matrix(
+    table: Table, rows: _Side, columns: _Side, names: list[str], *, is_turned: bool
+) -> Floats:
     for row in rows.lines_of(MACHINE):
         _check_row_length(table, row)
-    values = values[np.ix_(rows.having(MACHINE), columns.having(MACHINE))]
-    diagonal = np.equal.outer(down, across)
+    values = rows.values[np.ix_(rows.having(MACHINE), columns.having(MACHINE))]
+    diagonal = np.equal.outer(rows.machines, columns.machines)
     if (values[diagonal] > 0).any():
         table.note("the numbers on the diagonal are ignored.")
     values[diagonal] = 0
     if not (good := are_good(values)).all():
-        one, other = np.unravel_index(good.argmin(), good.shape)
-        cell = rows.lines_of(MACHINE)[one], columns.lines_of(MACHINE)[other]
-        ends = [names[down[one]], names[across[other]]][:: -1 if is_turned else 1]
-        meaning = f"the flow from {ends[0]} to {ends[1]}"
-        table.numbers.read([sheet.cell(*cell)], lambda _: (*cell, meaning))
+        down, across = np.unravel_index(good.argmin(), good.shape)
+        cell = rows.lines_of(MACHINE)[down], columns.lines_of(MACHINE)[across]
+        ends = [names[rows.machines[down]], names[columns.machines[across]]]
+        meaning = "the flow from {} to {}".format(*(ends[::-1] if is_turned else ends))
+        table.numbers.read([table.sheet.cell(*cell)], lambda _: (*cell, meaning))
     matrix = np.zeros((len(names), len(names)))
-    (matrix.T if is_turned else matrix)[np.ix_(down, across)] = values
-    _check_totals(table, rows, columns)
-    direction = "columns are from, and rows to" if is_turned else "rows are from, and columns to"
-    table.note(f"a from-to chart of {len(names):,} machines; {direction}.")
-    cells = dict[int, Place]()
-    if columns.having(LENGTH) and len(down) == len(names):
-        lines = product(rows.lines_of(MACHINE), columns.lines_of(LENGTH)[:1])
-        cells = dict(zip(down, lines, strict=True))
-    elif rows.having(LENGTH) and len(across) == len(names):
-        lines = product(rows.lines_of(LENGTH)[:1], columns.lines_of(MACHINE))
-        cells = dict(zip(across, lines, strict=True))
+    (matrix.T if is_turned else matrix)[np.ix_(rows.machines, columns.machines)] = values
+    return matrix
+
+
+def _lengths(table: Table, rows: _Side, columns: _Side, names: list[str]) -> list[float] | None:
+    if columns.having(LENGTH) and len(rows.machines) == len(names):
+        side, places = rows, product(rows.lines_of(MACHINE), columns.lines_of(LENGTH)[:1])
+    elif rows.having(LENGTH) and len(columns.machines) == len(names):
+        side, places = columns, product(rows.lines_of(LENGTH)[:1], columns.lines_of(MACHINE))
+    else:
+        return None
+    cells = dict(zip(side.machines, places, strict=True))
     lengths = table.numbers.read(
-        [sheet.cell(*cells[machine]) for machine in range(len(cells))],
+        [table.sheet.cell(*cells[machine]) for machine in range(len(names))],
         lambda machine: (*cells[machine], f"the length of {names[machine]}"),
         zero_allowed=False,
     )
-    mentioned = [sheet.place(*each) for each in places]
-    return Flows(names, mentioned, matrix, lengths=lengths.tolist() or None, nameless=is_nameless)
+    return list(map(float, lengths))
 
 
 def _sort_lines(table: Table, rows: _Side, columns: _Side) -> None:

@@ -99,20 +99,12 @@ def by_version(table: Table, rows: Sequence[int]) -> Versions:
 
 
 def _stated_versions(table: Table, rows: list[int]) -> Versions:
-    """Each operation may have a revision of its own, and a routing may run through two plants."""
+    """A single row beside a routing is no version, but another machine for one of its steps."""
     versions = by_version(table, rows) if "version" in table.roles else {}
-    if len(versions) < 2:
-        return {(): rows}
     are_whole = [len(each) > 1 for each in versions.values()]
-    if _overlap(table, list(versions.values())):
-        # A single row beside a routing is another machine for one of its operations.
+    if len(versions) > 1 and _overlap(table, list(versions.values())):
         return versions if all(are_whole) or "operation" not in table.roles else {(): rows}
-    is_firm = any(
-        len(set(values)) > 1
-        and (table.columns.strength(column) != WEAK or "version" in table.chosen)
-        for column, values in zip(table.roles["version"], zip(*versions, strict=True), strict=True)
-    )
-    return versions if is_firm and any(are_whole) else {(): rows}
+    return versions if any(are_whole) else {(): rows}
 
 
 def _unstated_versions(table: Table, rows: list[int]) -> tuple[Versions, list[int]]:
@@ -151,7 +143,7 @@ def one_version(table: Table, name: str, versions: Versions, columns: Sequence[i
     if telling and {"quantity", "product"} <= table.roles.keys() and not table.context.products:
         both = table.role_flag("product", *table.roles["product"], *telling)
         otherwise["all are made, each in its own quantity"] = both
-    if telling and "version" not in table.roles and not _overlap(table, groups):
+    if telling and not table.columns_of("step", "route") and not _overlap(table, groups):
         otherwise["they are one routing"] = table.role_flag("skip", *telling)
     ends = [above for above, row in pairwise(table.rows) if above + 1 < row <= groups[1][0]]
     if not telling and ends and ends[-1] >= groups[0][-1]:
