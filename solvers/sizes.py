@@ -8,3 +8,5 @@ SDP_MACHINES = 120
 TWO_WAY_MACHINES = 18
 # Any track is enumerated up to this size.
 ENUMERATED_MACHINES = 14
+# Up to this size, the mixed-integer program has rows for every two and every three machines.
+SMALL_MACHINES = 12

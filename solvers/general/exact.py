@@ -1,7 +1,6 @@
 """The general exact method: a good layout by annealing, and then a complete search below it."""
 
 import math
-import threading
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,14 +11,14 @@ from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
 from solvers.general.heuristic import anneal, find_first_layout
 from solvers.general.scoring import Cutoffs
-from solvers.mip.parent import can_be_stated, prove_in_child
+from solvers.mip.parent import can_be_stated, prove_in_child, start_child_early
 from solvers.model.goal import IDLE_WORKLOAD
 from solvers.model.numbers import PROOF_TOLERANCE
 from solvers.model.objective import ROUNDING, Money, lost_digits
 from solvers.model.placements import FreeTrack
 from solvers.model.problem import Problem, is_classical
 from solvers.runtime.run import SAME_VALUE, Run, SideRun
-from solvers.sizes import ENUMERATED_MACHINES
+from solvers.sizes import ENUMERATED_MACHINES, SMALL_MACHINES
 
 # Annealing goes on beside the proof, with this share of its thread.
 ANNEALING_SHARE = 0.1
@@ -27,8 +26,10 @@ ANNEALING_SHARE = 0.1
 MOST_PARTS = 4
 # The program is cut off by annealing's value, so annealing has a head start: this long for each
 # pair of machines, and at most this share of the time.
-HEAD_START_SECONDS = 0.004
+HEAD_START_SECONDS = 0.0005
 HEAD_START_SHARE = 0.3
+# A large program is searched depth first for this share of the time, and then best first.
+DEPTH_FIRST_SHARE = 0.3
 RANDOM_STREAM = 6_000_000
 # The Lagrange multipliers that are tried for the workload, in units of the price of a vehicle.
 MULTIPLIERS = (0.0, 1.0, 3.0, 10.0, 100.0)
@@ -52,25 +53,30 @@ def prove(run: Run, guide: Sequence[int] | None = None) -> None:
 
 
 def _solve_program(run: Run, guide: Sequence[int] | None) -> None:
-    """Anneal on all threads for a good start, and then give one to the mixed-integer program."""
-    start = min(HEAD_START_SECONDS * run.problem.size**2, HEAD_START_SHARE * run.seconds_left)
-    end, has_ended = run.seconds + start, threading.Event()
+    """Anneal on all threads. The first gives way to the program, while that brings the bound."""
 
     def work(thread: int) -> None:
         annealer = Annealer(run, run.generator(RANDOM_STREAM, thread))
         if guide is not None:
             annealer.follow(guide)
 
-        def is_done() -> bool:
-            return run.over or (has_ended.is_set() if thread else run.seconds > end)
+        def anneal_for(seconds: float) -> None:
+            end = run.seconds + seconds
+            while not (run.over or run.seconds > end):
+                annealer.walk(lambda: run.over or run.seconds > end)
 
-        while not is_done():
-            annealer.walk(is_done)
         if not thread:
-            prove_in_child(run)
-            has_ended.set()
+            size = run.problem.size
+            anneal_for(min(HEAD_START_SECONDS * size**2, HEAD_START_SHARE * run.seconds_left))
+            seconds = DEPTH_FIRST_SHARE * run.seconds_left if size > SMALL_MACHINES else math.inf
+            others = run.bound or 0.0
+            if prove_in_child(run, seconds) > others and size > SMALL_MACHINES:
+                anneal_for(seconds if run.threads == 1 else 0.0)
+                prove_in_child(run, is_best_first=True)
+        anneal_for(math.inf)
 
     if not run.over:
+        start_child_early()
         run.in_parallel([partial(work, thread) for thread in range(run.threads)])
 
 

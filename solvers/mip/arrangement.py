@@ -1,29 +1,43 @@
-"""The layouts that fit and obey the rules, as the variables and rows of a program.
+"""The layouts that fit, as the variables and rows of a program.
 
-Each machine has a position and a side, and takes one berth: an interval of its room, or the spot
-where it stands today. Each two machines stand on opposite sides, or one is ahead of the other.
+Each machine has a position and a side, and takes one slot: an interval of its room, or the spot
+where it stands today. Of two machines in one file, one is ahead of the other (a disjunction).
+
+A small plant has that disjunction for every pair. In a large one, CP-SAT's constraint against
+overlap stands in for them, and a pair is stated only once something needs it.
 """
 
+from collections import defaultdict
 from functools import cache
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
+from typing import NamedTuple
 
 import numpy as np
 
-from solvers.mip.berths import Berth, keep_apart
-from solvers.mip.program import Grid, Linear, Program, total
+from solvers.mip.collisions import Collisions, Slot
+from solvers.mip.program import Grid, Interval, Linear, Program, total
+from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 from solvers.model.placements import FreeTrack, Stations
 from solvers.model.problem import Problem, has_constraints
-from solvers.model.rules import Condition, Interval, Quantity
-from solvers.model.track import INSIDE
+from solvers.sizes import SMALL_MACHINES
 
-# Up to this size, a complete search is in reach, and rows for every three machines speed it up.
-SMALL_MACHINES = 12
-# In a larger hall, footprints may collide across corners, which makes the program a relaxation.
-COLLIDING_MACHINES = 40
 # Where distances do not count, a coarse grid loses little, and bounds on positions settle sooner.
 COARSE_CELLS = 2**12
+# The machine of a point that belongs to the track itself.
+TRACK = -1
+
+
+class Point(NamedTuple):
+    """A spot at this `offset` from a machine's centre, or from the start of the `TRACK`."""
+
+    machine: int
+    offset: float = 0.0
+
+    @property
+    def is_centre(self) -> bool:
+        return self.machine != TRACK and not self.offset
 
 
 def counts_distances(problem: Problem) -> bool:
@@ -41,6 +55,8 @@ class Arrangement:
         self.placement = placement = problem.placement
         self.length, self.slack = placement.length, placement.slack
         self.machines = machines = range(problem.size)
+        self.is_small = problem.size <= SMALL_MACHINES
+        self.has_all_pairs = self.is_small or not placement.has_positions
         self.grid = Grid(is_discrete=not isinstance(placement, FreeTrack))
         if not counts_distances(problem):
             self.grid.ranks, self.grid.most_cells = problem.size + 1, COARSE_CELLS
@@ -53,26 +69,21 @@ class Arrangement:
         self._busiest_first: list[int] = np.argsort(-traffic, kind="stable").tolist()
         self._decisions: list[tuple[tuple[int, ...], Linear]] = []
         self.turned = self._turned()
-        self._not_after: dict[tuple[int, int], Linear] = {}
-        self._listed_before = cache(self._is_listed_before)
+        self._ahead: dict[tuple[int, int], Linear] = {}
+        # All that `not_after` has been asked for.
+        self.comparisons: dict[tuple[Point, Point], Linear] = {}
+        self.position_of = cache(self._position_of)
         # In a hall, the literals of the machines that may stay with today's footprints.
         self.staying: dict[int, Linear] = {}
-        self.berths = [self._berths_of(machine) for machine in machines]
+        self.slots = [self._slots_of(machine) for machine in machines]
         self.widths = self._widths()
-        # Of two machines in one file, whether the first has the lower position.
-        self.ahead: dict[tuple[int, int], Linear] = {}
-        for one, other in combinations(machines, 2):
-            self._order(one, other)
-        self._pack()
-        if problem.hall is not None and problem.size <= COLLIDING_MACHINES:
-            keep_apart(self.program, problem, self.berths, self.positions, self.grid)
-        for condition in problem.conditions:
-            self._obey(condition)
+        self._limit_bays()
+        self._collisions = Collisions(self.program, problem, self.slots, self.positions, self.grid)
+        if self.has_all_pairs:
+            self._state_all_pairs()
+        else:
+            self._forbid_overlaps()
         self._break_symmetries()
-        if problem.size <= SMALL_MACHINES:
-            for one, other, third in permutations(machines, 3):
-                chain = self.ahead[one, other] + self.ahead[other, third]
-                self.program.imply(self.ahead[one, third] + 1 - chain)
 
     def layout(self, values: list[float]) -> Layout:
         """The layout for these values of the program's variables."""
@@ -80,71 +91,133 @@ class Arrangement:
         inside = np.array([each.at(values) > 0.5 for each in self.inside])
         return self.placement.layout_at(positions, inside)
 
+    def with_neighbours(self, values: list[float]) -> list[float]:
+        """State the pairs that are neighbours in this solution, and add their literals' values."""
+        positions = np.array([each.at(values) for each in self.turned])
+        inside = np.array([each.at(values) > 0.5 for each in self.inside])
+        files = [each.tolist() for each in self.placement.files(np.argsort(positions), inside)]
+        for file in files:
+            for one, other in pairwise(file + file[:1] if len(file) > 2 else file):
+                self.ahead(one, other)
+        completed = values + [0.0] * (len(self.program.variables) - len(values))
+        for pair in (pair for file in files for pair in combinations(file, 2)):
+            for index, sign in self._ahead.get(pair, Linear()).terms.items():
+                if index >= len(values):
+                    completed[index] = float(sign > 0)
+        return completed
+
+    def forbid_faults(self, layout: Layout) -> bool:
+        """Add the rows that this layout breaks, and that were left out. False if there are none."""
+        figures, rows = evaluate(self.problem, layout), len(self.program.rows)
+        for misfit in figures.misfits:
+            if len(misfit.machines) == 2:
+                self.ahead(*misfit.machines)
+        for collision in figures.collisions:
+            for machine in collision.machines:
+                self._collisions.keep_clear(machine)
+        return len(self.program.rows) > rows
+
     def decision(self, *machines: int) -> Linear:
         """A new literal about one or two machines, on which a search should branch."""
         literal = self.program.variable()
-        ranks = sorted(map(self._busiest_first.index, machines), reverse=True)
-        self._decisions.append(((-len(machines), *ranks, -len(self._decisions)), literal))
+        ranks = [self._busiest_first.index(each) for each in machines if each != TRACK]
+        priority = (-len(machines), *sorted(ranks, reverse=True), -len(self._decisions))
+        self._decisions.append((priority, literal))
         return literal
 
     def branching(self) -> list[Linear]:
         """Insert the busiest machines into the order first, and then choose where they stand."""
         ranked = sorted(self._decisions, key=lambda decision: decision[0])
-        berths = [each.taken for machine in self._busiest_first for each in self.berths[machine]]
-        return [literal for _, literal in ranked] + berths
+        slots = [each.taken for machine in self._busiest_first for each in self.slots[machine]]
+        return [literal for _, literal in ranked] + slots
+
+    def ahead(self, one: int, other: int) -> Linear:
+        """Whether the two stand in one file, and the first has the lower position."""
+        if (one, other) not in self._ahead:
+            self._state_pair(one, other)
+        return self._ahead[one, other]
 
     def in_file(self, one: int, other: int) -> Linear:
         """1 if the two stand one behind the other, and 0 if on opposite sides."""
-        return self.ahead[one, other] + self.ahead[other, one]
+        return self.ahead(one, other) + self.ahead(other, one)
 
     def spacing(self, one: int, other: int) -> float:
         """The least distance between two machines in one file."""
         return float(self.widths[one] + self.widths[other]) / 2
 
-    def onwards(self, one: int, other: int) -> Linear:
-        """How far it is clockwise from one machine to the other; on a row, to the right."""
-        offset = self.turned[other] - self.turned[one]
+    def onwards(self, start: Point, end: Point) -> Linear:
+        """How far it is clockwise from one point to the other; on a row, to the right."""
+        offset = self.position_of(end) - self.position_of(start)
         if not self.placement.kind.closed:
             return offset
-        return offset + ~self.not_after(one, other) * self.length
+        return offset + ~self.not_after(start, end) * self.length
 
-    def not_after(self, one: int, other: int) -> Linear:
-        """Whether the position of one is at most that of the other. Both are, if they face."""
-        if one == other or not self.placement.has_both_sides:
-            return Linear(1) if one == other else self.ahead[one, other]
-        program, known = self.program, self._not_after
-        if (one, other) not in known:
-            known[one, other] = literal = self.decision(one, other)
-            offset = self.turned[other] - self.turned[one]
-            program.require(offset, literal, give=self.slack)
-            program.require(offset * -1, ~literal, is_strict=True)
-            program.require(literal - self.ahead[one, other])
-            if self.spacing(one, other) > 2 * self.slack:
-                program.require(~literal - self.ahead[other, one])
-            if (other, one) in known:
-                program.require(literal + known[other, one] - 1)
-        return known[one, other]
+    def not_after(self, one: Point, other: Point) -> Linear:
+        """Whether the position of one is at most that of the other. Both are, if they meet."""
+        program, known = self.program, self.comparisons
+        if (one, other) in known:
+            return known[one, other]
+        offset = self.position_of(other) - self.position_of(one)
+        if not offset.terms:
+            return Linear(offset.constant >= -self.slack)
+        machines, are_centres = (one.machine, other.machine), one.is_centre and other.is_centre
+        if are_centres and not self.placement.has_both_sides:
+            known[one, other], known[other, one] = self.ahead(*machines), ~self.ahead(*machines)
+            return known[one, other]
+        known[one, other] = literal = self.decision(*machines)
+        program.require(offset, literal, give=self.slack)
+        program.require(offset * -1, ~literal, is_strict=True)
+        if (other, one) in known:
+            program.require(literal + known[other, one] - 1)
+        if are_centres and self.has_all_pairs:
+            program.require(literal - self.ahead(*machines))
+            if self.spacing(*machines) > 2 * self.slack:
+                program.require(~literal - self.ahead(*machines[::-1]))
+        return literal
 
-    def forbid_cycles(self, pairs: set[tuple[int, int]]) -> None:
-        """Of three of these pairs that form a cycle, one runs backwards and one does not."""
-        for one, other in pairs:
-            for third in range(max(one, other) + 1, self.problem.size):
-                if (other, third) in pairs and (third, one) in pairs:
-                    ends = (one, other), (other, third), (third, one)
-                    forwards = total(self.not_after(*each) for each in ends)
-                    self.program.imply(forwards - 1)
-                    if self.widths[[one, other, third]].min() > 4 * self.slack:
-                        self.program.imply(2 - forwards)
+    def state_transitivity(self) -> None:
+        """Add the 3-cycle inequalities of the linear ordering problem, among the comparisons."""
+        known, later = self.comparisons, defaultdict(list)
+        for one, other in known:
+            later[one].append(other)
+        for (one, other), first in known.items():
+            for third in later[other]:
+                points, chain = (one, other, third), first + known[other, third]
+                are_centres = all(each.is_centre for each in points)
+                if (third, one) in known and one == min(points) and are_centres:
+                    # No three centres meet, unless machines stand on top of each other today.
+                    can_meet = self.widths[[each.machine for each in points]].min() < 4 * self.slack
+                    self.program.imply(2 + can_meet - chain - known[third, one])
+                # Of centres in single file, the rows above say the same.
+                if (one, third) in known and (self.placement.has_both_sides or not are_centres):
+                    self.program.imply(known[one, third] + 1 - chain)
 
     def stands_at(self, machine: int, position: float, inside: bool) -> Linear:
         """A literal that puts the machine on this spot."""
-        if self._is_today(machine, position, inside):
+        if self.is_today(machine, position, inside):
             return self.staying.get(machine, Linear(0))
         literal = self.decision(machine)
         spot = position % self.length if self.placement.kind.closed else position
         self.program.equate(self.positions[machine], spot, literal, give=self.slack)
         self.program.equate(self.inside[machine], inside, literal)
         return literal
+
+    def is_today(self, machine: int, position: float, inside: bool) -> bool:
+        """Whether this is the spot where the machine has today's footprint, in a hall."""
+        hall, size = self.problem.hall, self.problem.size
+        return bool(hall and hall.stays(np.full(size, position), np.full(size, inside))[machine])
+
+    def _position_of(self, point: Point) -> Linear:
+        """Its position, on a loop within one lap."""
+        if point.machine == TRACK:
+            return Linear(point.offset)
+        position = self.turned[point.machine] + point.offset
+        if point.offset and self.placement.kind.closed:
+            rest, comes_round = point.offset % self.length, self.program.variable()
+            position = self.turned[point.machine] + rest - comes_round * self.length
+            self.program.require(position)
+            self.program.require(self.length - position, is_strict=True)
+        return position
 
     def _turned(self) -> list[Linear]:
         """The positions on a loop that is turned to hold its busiest machine at one spot.
@@ -154,7 +227,11 @@ class Arrangement:
         problem, placement, program = self.problem, self.placement, self.program
         has_places = has_constraints(problem) and not placement.has_origin
         can_turn = placement.kind.closed and placement.has_positions and not has_places
-        if not can_turn or (problem.goal.counts_moves and problem.size > SMALL_MACHINES):
+        if (
+            not can_turn
+            or problem.track.shortcuts
+            or (problem.goal.counts_moves and not self.is_small)
+        ):
             return self.positions
         turned = [program.variable(self.length, self.grid) for _ in self.machines]
         # Half way round, few rides by the shorter way pass position 0.
@@ -172,15 +249,11 @@ class Arrangement:
             program.equate(position, each + turn - program.variable() * self.length)
         return turned
 
-    def _is_today(self, machine: int, position: float, inside: bool) -> bool:
-        hall, size = self.problem.hall, self.problem.size
-        return bool(hall and hall.stays(np.full(size, position), np.full(size, inside))[machine])
-
-    def _berths_of(self, machine: int) -> list[Berth]:
+    def _slots_of(self, machine: int) -> list[Slot]:
         program, room, hall = self.program, self.problem.room, self.problem.hall
         position, give = self.positions[machine], hall.margin if hall else self.slack
-        berths = [
-            Berth(inside, low, high, program.variable())
+        slots = [
+            Slot(inside, low, high, program.variable())
             for inside in room.sides_of(machine)
             for low, high in room.of(machine, inside).tolist()
         ]
@@ -188,27 +261,27 @@ class Arrangement:
             today = hall.today.layout
             home, inside = float(today.positions[machine]), bool(today.inside[machine])
             # On today's very spot, a machine has today's footprint.
-            for berth in berths:
-                if berth.inside == inside and berth.low <= home <= berth.high:
+            for slot in slots:
+                if slot.inside == inside and slot.low <= home <= slot.high:
                     beyond = program.variable()
-                    program.require(position - home, berth.taken, beyond, is_strict=True)
-                    program.require(home - position, berth.taken, ~beyond, is_strict=True)
+                    program.require(position - home, slot.taken, beyond, is_strict=True)
+                    program.require(home - position, slot.taken, ~beyond, is_strict=True)
             if room.can_stay[machine]:
                 self.staying[machine] = self.decision(machine)
-                berths.append(Berth(inside, home, home, self.staying[machine], stays=True))
-        program.equate(total(each.taken for each in berths), 1)
+                slots.append(Slot(inside, home, home, self.staying[machine], stays=True))
+        program.equate(total(each.taken for each in slots), 1)
         if self.placement.has_both_sides:
-            inner = total(each.taken for each in berths if each.inside)
+            inner = total(each.taken for each in slots if each.inside)
             program.equate(inner, self.inside[machine])
-        for berth in berths:
-            own = self.slack if berth.stays else give
-            program.require(position - berth.low, berth.taken, give=own)
-            program.require(berth.high - position, berth.taken, give=own)
-        program.imply(position - total(each.taken * each.low for each in berths), give=give)
-        program.imply(total(each.taken * each.high for each in berths) - position, give=give)
+        for slot in slots:
+            own = self.slack if slot.stays else give
+            program.require(position - slot.low, slot.taken, give=own)
+            program.require(slot.high - position, slot.taken, give=own)
+        program.imply(position - total(each.taken * each.low for each in slots), give=give)
+        program.imply(total(each.taken * each.high for each in slots) - position, give=give)
         if self.placement.kind.closed:
             program.require(self.length - self.turned[machine], is_strict=True)
-        return berths
+        return slots
 
     def _own_widths(self) -> Floats:
         """The track that each machine takes: on stations, the least distance between two."""
@@ -235,9 +308,9 @@ class Arrangement:
         widths: Floats = own * shares.min(axis=1, where=counts, initial=1.0)
         return widths
 
-    def _order(self, one: int, other: int) -> None:
+    def _state_pair(self, one: int, other: int) -> None:
         """Keep two machines clear of each other along the track."""
-        program, ahead, slack = self.program, self.ahead, self.slack
+        program, ahead, slack = self.program, self._ahead, self.slack
         ahead[one, other] = self.decision(one, other)
         if self.placement.has_both_sides:
             ahead[other, one] = self.decision(one, other)
@@ -263,32 +336,59 @@ class Arrangement:
                 if self.placement.kind.closed:
                     program.require(self.length - least - offset, *when, give=give)
 
-    def _pack(self) -> None:
-        """No stretch of room holds more than its length. A packed file has no gaps."""
+    def _state_all_pairs(self) -> None:
+        """Each machine then stands at least as far along as those ahead of it are long."""
         placement, program, give = self.placement, self.program, self.slack * self.problem.size
+        for one, other in combinations(self.machines, 2):
+            self.ahead(one, other)
         for machine in self.machines:
             others = [other for other in self.machines if other != machine]
             width, position = float(self.widths[machine]), self.turned[machine]
-            before = total(self.ahead[other, machine] * self.widths[other] for other in others)
-            after = total(self.ahead[machine, other] * self.widths[other] for other in others)
-            if not placement.has_positions:
-                start = placement.lengths[placement.origin] / 2 * placement.kind.closed
-                lengths = placement.lengths
-                packed = total(self.ahead[other, machine] * lengths[other] for other in others)
-                program.equate(position, packed + (lengths[machine] / 2 - start), give=give)
-            elif self.problem.size <= SMALL_MACHINES:
+            before = total(self.ahead(other, machine) * self.widths[other] for other in others)
+            after = total(self.ahead(machine, other) * self.widths[other] for other in others)
+            if placement.has_positions:
                 widest = float(self.widths.max()) / 2
                 program.imply(position - before + (widest - width / 2), give=give)
                 program.imply(self.length + (widest - width / 2) - position - after, give=give)
+            else:
+                start = placement.lengths[placement.origin] / 2 * placement.kind.closed
+                program.equate(position, before + (width / 2 - start), give=give)
+            self._collisions.keep_clear(machine)
         if placement.kind.closed and not placement.has_positions:
             program.equate(self.positions[placement.origin], 0)
+        for one, other, third in permutations(self.machines, 3) if self.is_small else ():
+            if placement.has_both_sides or one < min(other, third):
+                chain = self.ahead(one, other) + self.ahead(other, third)
+                program.imply(self.ahead(one, third) + 1 - chain)
+
+    def _forbid_overlaps(self) -> None:
+        """A machine that may reach across position 0 of a loop is also there one lap on."""
+        placement, halves = self.placement, (self.widths / 2).tolist()
+        reaches_across = self.turned is not self.positions or any(
+            min(slot.low, self.length - slot.high) < half - self.slack
+            for half, slots in zip(halves, self.slots, strict=True)
+            for slot in slots
+        )
+        laps = [0.0, self.length] if placement.kind.closed and reaches_across else [0.0]
+        files = [[Linear(1)] * len(halves)]
+        if placement.has_both_sides:
+            files = [self.inside, [~each for each in self.inside]]
+        for file in files:
+            machines = list(zip(self.turned, halves, file, strict=True))
+            self.program.disjoint.append(
+                [Interval(centre + lap, *rest) for centre, *rest in machines for lap in laps]
+            )
+
+    def _limit_bays(self) -> None:
+        """No stretch of room holds more than its length."""
+        give = self.slack * self.problem.size
         give += 2 * self.problem.hall.margin if self.problem.hall else 0.0
-        for inside in {berth.inside for berths in self.berths for berth in berths}:
+        for inside in {slot.inside for slots in self.slots for slot in slots}:
             spans = [
-                (berth.low - width / 2, berth.high + width / 2, berth.taken * width)
-                for width, berths in zip(self.widths.tolist(), self.berths, strict=True)
-                for berth in berths
-                if berth.inside == inside
+                (slot.low - width / 2, slot.high + width / 2, slot.taken * width)
+                for width, slots in zip(self.widths.tolist(), self.slots, strict=True)
+                for slot in slots
+                if slot.inside == inside
             ]
             bays: list[tuple[float, float, list[Linear]]] = []
             for start, end, taken in sorted(spans, key=lambda span: span[:2]):
@@ -297,72 +397,7 @@ class Arrangement:
                 else:
                     bays.append((start, end, [taken]))
             for start, end, takers in bays:
-                program.imply(end - start - total(takers), give=give)
-
-    def _is_listed_before(self, one: int, other: int) -> Linear:
-        """Whether one comes first from position 0. Of two that face, the outside one does."""
-        if not self.placement.has_both_sides:
-            return self.ahead[one, other]
-        if one > other:
-            return ~self._listed_before(other, one)
-        literal = self.program.variable()
-        for first, second, when in ((one, other, literal), (other, one, ~literal)):
-            self.program.require(self.not_after(first, second) - 1, when)
-            loses_tie = self.inside[first], ~self.inside[second]
-            self.program.require(self.not_after(second, first) * -1, when, *loses_tie)
-        return literal
-
-    def _precedes(self, one: int, other: int) -> Linear:
-        """Whether one has the lower place, counted from the origin where the track has one."""
-        origin, before = self.placement.origin, self._listed_before
-        if not self.placement.has_origin:
-            return before(one, other)
-        if origin in (one, other):
-            return Linear(one == origin)
-        return before(origin, one) + before(one, other) + before(other, origin) - 1
-
-    def _follows(self, first: int, second: int) -> Linear:
-        """A literal that puts the second directly after the first, in their file."""
-        program, ahead, literal = self.program, self.ahead, self.program.variable()
-        closed = self.placement.kind.closed
-        program.require((self.in_file(first, second) if closed else ahead[first, second]) - literal)
-        for other in set(self.machines) - {first, second}:
-            between = ahead[first, other] + ahead[other, second] + ahead[second, first]
-            program.require(1 - between, literal)
-        return literal
-
-    def _obey(self, condition: Condition) -> None:
-        machine, other, wanted, side = condition
-        program, size = self.program, self.problem.size
-        if side is not None:
-            program.equate(self.inside[machine], side == INSIDE)
-        if wanted.measure is Quantity.POSITION:
-            figure = self.positions[machine] if other is None else self.onwards(machine, other)
-            self._keep_within(figure, wanted)
-            inside = side == INSIDE if side else bool(self.placement.inside[machine])
-            spot, is_sided = condition.spot, side or not self.placement.has_both_sides
-            if spot is not None and is_sided and self._is_today(machine, spot, inside):
-                program.require(self.stands_at(machine, spot, inside) - 1)
-        elif other is None:
-            if not wanted.covers(0, size):
-                others = set(self.machines) - {machine}
-                self._keep_within(total(self._precedes(each, machine) for each in others), wanted)
-        elif wanted.measure is Quantity.PLACE and not wanted.lap and wanted.covers(1, size):
-            program.require(self._precedes(machine, other) - 1)
-        else:
-            back = wanted.lap - 1 if wanted.measure is Quantity.PLACE else -1
-            ways = [(machine, other), (other, machine)][: 1 + bool(wanted.contains(back))]
-            program.require(total(self._follows(*way) for way in ways) - 1)
-
-    def _keep_within(self, figure: Linear, wanted: Interval) -> None:
-        first, last = wanted.ends
-        if wanted.outside:
-            is_high = self.program.variable()
-            self.program.require(figure - first, is_high, give=wanted.slack)
-            self.program.require(last - figure, ~is_high, give=wanted.slack)
-        else:
-            self.program.require(figure - first, give=wanted.slack)
-            self.program.require(last - figure, give=wanted.slack)
+                self.program.imply(end - start - total(takers), give=give)
 
     def _break_symmetries(self) -> None:
         """Of layouts that differ by mirroring or by changing sides, keep only one."""
@@ -373,7 +408,7 @@ class Arrangement:
         if (
             isinstance(placement, FreeTrack)
             and placement.kind.two_way
-            and not placement.track.blocked
+            and not (placement.track.blocked or placement.has_feed_points)
         ):
             self.program.require(self.turned[second] - self.turned[first])
         if placement.has_both_sides and all(

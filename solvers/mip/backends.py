@@ -21,6 +21,11 @@ BRANCHING_SETTINGS = (
     "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 use_sat_inprocessing: false "
     "cp_model_probing_level: 0 symmetry_level: 0"
 )
+# Bounds come from propagation and learned clauses alone, or also from the linear relaxation. A
+# proof comes soonest depth first, but the bound rises sooner if the best node is taken first.
+WITHOUT_LP = "linearization_level: 0"
+DEPTH_FIRST = "linearization_level: 2"
+BEST_FIRST = "linearization_level: 2 optimize_with_lb_tree_search: true"
 SCIP_SETTINGS = """
 numerics/feastol = 1e-9
 numerics/dualfeastol = 1e-9
@@ -38,129 +43,122 @@ GLOP_SETTINGS = (
 )
 
 
-class CpSat:
-    """The rounded program. Rows may be added to the real one between two searches.
+class Task(NamedTuple):
+    """Make the `objective` least, and branch first on the literals in `branching`, if any.
 
-    The search branches on the literals in `branching` first, if there are any. Its bounds come from
-    the linear relaxation if it `uses_lp`, and else only from propagation and learned clauses.
+    Each better solution goes to `take`, until that is false, and each bound to `raise_bound`.
     """
 
-    def __init__(
-        self, program: Program, objective: Linear, branching: list[Linear], *, uses_lp: bool
-    ) -> None:
-        self._program, self._model, self._rows = program, cp_sat.CpModelProto(), 0
-        self._settings = cp_sat.SatParameters()
-        self._settings.merge_text_format(CP_SAT_SETTINGS)
-        self._settings.linearization_level = 2 if uses_lp else 0
-        if branching:
-            self._settings.merge_text_format(BRANCHING_SETTINGS)
-            literals = [at for each in branching for at in each.terms]
-            literals += [at for at, each in enumerate(program.variables) if not each.grid]
-            self._branch_on(literals, "SELECT_MAX_VALUE")
-            # Rides come before positions, or a layout would be tried at each step along the track.
-            continuous = [at for at, each in enumerate(program.variables) if each.grid]
-            self._branch_on(continuous[::-1], "SELECT_LOWER_HALF")
-        self._objective = program.rounded(objective * -1)
-        self._model.objective.vars.extend(list(self._objective.coefficients))
-        self._model.objective.coeffs.extend([-at for at in self._objective.coefficients.values()])
-
-    def _branch_on(self, variables: list[int], choice: str) -> None:
-        strategy = self._model.search_strategy.add()
-        strategy.merge_text_format(f"domain_reduction_strategy: {choice}")
-        strategy.variables.extend(variables)
-
-    def search(
-        self,
-        take: Callable[[list[float]], bool],
-        raise_bound: Callable[[float], None],
-        seconds: float = math.inf,
-    ) -> bool:
-        """Hand each better solution to `take`, until that is false. False if there is none."""
-        program, model, solver = self._program, self._model, cp_sat.SolveWrapper()
-        for index in range(len(model.variables), len(program.variables)):
-            model.variables.add().domain.extend([0, program.steps_of(index)])
-        for row in program.rows[self._rows :]:
-            coefficients, least = program.rounded_row(row)
-            added = model.constraints.add()
-            added.enforcement_literal.extend([at if on else ~at for at, on in row.when.items()])
-            added.linear.vars.extend(list(coefficients))
-            added.linear.coeffs.extend(list(coefficients.values()))
-            added.linear.domain.extend([least, 2**63 - 1])
-        self._rows = len(program.rows)
-        steps = [grid.step if grid else 1.0 for _, grid in program.variables]
-
-        class Solutions(cp_sat.SolutionCallback):
-            def OnSolutionCallback(self) -> None:
-                both = zip(self.Response().solution, steps, strict=True)
-                if not take([whole * step for whole, step in both]):
-                    solver.stop_search()
-
-        def take_bound(whole: float) -> None:
-            raise_bound(whole * self._objective.unit - self._objective.rest)
-
-        self._settings.max_time_in_seconds = seconds
-        solver.set_parameters(self._settings)
-        solver.add_solution_callback(solutions := Solutions())
-        solver.add_best_bound_callback(take_bound)
-        response = solver.solve(model)
-        solver.clear_solution_callback(solutions)
-        if response.status == cp_sat.CpSolverStatus.MODEL_INVALID:
-            raise SolverError(f"CP-SAT refused the program: {response.solution_info}")
-        if response.status == cp_sat.CpSolverStatus.OPTIMAL:
-            take_bound(response.inner_objective_lower_bound)
-        return bool(response.status != cp_sat.CpSolverStatus.INFEASIBLE)
+    program: Program
+    objective: Linear
+    branching: list[Linear]
+    take: Callable[[list[float]], bool]
+    raise_bound: Callable[[float], None]
 
 
-class Scip:
-    """The real program in floating point, with the same interface as `CpSat`.
+def search_with_cp_sat(task: Task, settings: str) -> bool:
+    """Search the rounded program. False if it has no solution."""
+    program, solver, parameters = task.program, cp_sat.SolveWrapper(), cp_sat.SatParameters()
+    model, objective = _rounded_model(program), program.rounded(task.objective * -1)
+    model.objective.vars.extend(list(objective.coefficients))
+    model.objective.coeffs.extend([-each for each in objective.coefficients.values()])
+    parameters.merge_text_format(f"{CP_SAT_SETTINGS} {settings}")
+    if task.branching:
+        parameters.merge_text_format(BRANCHING_SETTINGS)
+        literals = [at for each in task.branching for at in each.terms]
+        literals += [at for at, each in enumerate(program.variables) if not each.grid]
+        # Rides come before positions, or a layout would be tried at each step along the track.
+        continuous = [at for at, each in enumerate(program.variables) if each.grid][::-1]
+        for variables, choice in ((literals, "MAX_VALUE"), (continuous, "LOWER_HALF")):
+            strategy = model.search_strategy.add()
+            strategy.merge_text_format(f"domain_reduction_strategy: SELECT_{choice}")
+            strategy.variables.extend(variables)
+    steps = [grid.step if grid else 1.0 for _, grid in program.variables]
+
+    class Solutions(cp_sat.SolutionCallback):
+        def OnSolutionCallback(self) -> None:
+            both = zip(self.Response().solution, steps, strict=True)
+            if not task.take([whole * step for whole, step in both]):
+                solver.stop_search()
+
+    def take_bound(whole: float) -> None:
+        task.raise_bound(whole * objective.unit - objective.rest)
+
+    solver.set_parameters(parameters)
+    solver.add_solution_callback(solutions := Solutions())
+    solver.add_best_bound_callback(take_bound)
+    response = solver.solve(model)
+    solver.clear_solution_callback(solutions)
+    if response.status == cp_sat.CpSolverStatus.MODEL_INVALID:
+        raise SolverError(f"CP-SAT refused the program: {response.solution_info}")
+    if response.status == cp_sat.CpSolverStatus.OPTIMAL:
+        take_bound(response.inner_objective_lower_bound)
+    return bool(response.status != cp_sat.CpSolverStatus.INFEASIBLE)
+
+
+def _rounded_model(program: Program) -> cp_sat.CpModelProto:
+    model = cp_sat.CpModelProto()
+    for index in range(len(program.variables)):
+        model.variables.add().domain.extend([0, program.steps_of(index)])
+    for row in program.rows:
+        coefficients, least = program.rounded_row(row)
+        added = model.constraints.add()
+        added.enforcement_literal.extend([at if on else ~at for at, on in row.when.items()])
+        linear = added.linear
+        linear.vars.extend(list(coefficients))
+        linear.coeffs.extend(list(coefficients.values()))
+        linear.domain.extend([least, 2**63 - 1])
+    for intervals in program.disjoint:
+        first = len(model.constraints)
+        for interval in intervals:
+            added, (start, size) = model.constraints.add(), program.rounded_interval(interval)
+            literal = interval.is_present.terms.items()
+            added.enforcement_literal.extend([at if sign > 0 else ~at for at, sign in literal])
+            added.interval.size.offset = size
+            for end, offset in ((added.interval.start, start), (added.interval.end, start + size)):
+                end.vars.extend(list(interval.centre.terms))
+                end.coeffs.append(1)
+                end.offset = offset
+        indices = list(range(first, len(model.constraints)))
+        model.constraints.add().no_overlap.intervals.extend(indices)
+    return model
+
+
+def search_with_scip(task: Task) -> bool:
+    """Search the real program in floating point. False if it has no solution.
 
     Where an optimum is no vertex of the rows on differences, rounded rows leave thin slivers, in
     which CP-SAT can look for a whole point for minutes. SCIP speaks only when it has ended.
     """
+    program, solver = task.program, pywraplp.Solver.CreateSolver("SCIP")
+    spans = [high if grid else 1.0 for high, grid in program.variables]
+    columns = [solver.Var(0, 1 if grid else high, not grid, "") for high, grid in program.variables]
+    for priority, literal in enumerate(task.branching[::-1], 1):
+        for at in literal.terms:
+            columns[at].SetBranchingPriority(priority)
 
-    def __init__(self, program: Program, objective: Linear, branching: list[Linear]) -> None:
-        self._program, self._objective, self._branching = program, objective, branching
+    def state(line: pywraplp.Constraint | pywraplp.Objective, of: Linear, size: float) -> float:
+        unit = max((abs(each) * spans[at] for at, each in of.terms.items()), default=0.0) / size
+        for at, each in of.terms.items():
+            line.SetCoefficient(columns[at], each * spans[at] / (unit or 1.0))
+        return unit or 1.0
 
-    def search(
-        self,
-        take: Callable[[list[float]], bool],
-        raise_bound: Callable[[float], None],
-        seconds: float = math.inf,
-    ) -> bool:
-        """Hand the best solution to `take`. False if there is none."""
-        program, solver = self._program, pywraplp.Solver.CreateSolver("SCIP")
-        spans = [high if grid else 1.0 for high, grid in program.variables]
-        columns = [
-            solver.Var(0, 1 if grid else high, not grid, "") for high, grid in program.variables
-        ]
-        for priority, literal in enumerate(self._branching[::-1], 1):
-            for at in literal.terms:
-                columns[at].SetBranchingPriority(priority)
-
-        def state(line: pywraplp.Constraint | pywraplp.Objective, of: Linear, size: float) -> float:
-            unit = max((abs(each) * spans[at] for at, each in of.terms.items()), default=0.0) / size
-            for at, each in of.terms.items():
-                line.SetCoefficient(columns[at], each * spans[at] / (unit or 1.0))
-            return unit or 1.0
-
-        for row in program.rows:
-            unmet = (Linear(on, {at: -1.0 if on else 1.0}) for at, on in row.when.items())
-            surplus = row.surplus - total(unmet) * min(program.range_of(row.surplus)[0], 0.0)
-            line = solver.Constraint()
-            line.SetLb(-surplus.constant / state(line, surplus, 1.0))
-        unit = state(solver.Objective(), self._objective, SCIP_RANGE)
-        solver.SetSolverSpecificParametersAsString(SCIP_SETTINGS)
-        if seconds < math.inf:
-            solver.SetTimeLimit(math.ceil(1000 * seconds))
-        settings = pywraplp.MPSolverParameters()
-        settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, 0.0)
-        status = solver.Solve(settings)
-        if status in (solver.OPTIMAL, solver.FEASIBLE):
-            take([at.solution_value() * span for at, span in zip(columns, spans, strict=True)])
-            raise_bound(solver.Objective().BestBound() * unit + self._objective.constant)
-        elif status not in (solver.INFEASIBLE, solver.NOT_SOLVED):
-            raise SolverError(f"SCIP ended with the status {status}")
-        return bool(status != solver.INFEASIBLE)
+    for row in program.rows:
+        unmet = (Linear(on, {at: -1.0 if on else 1.0}) for at, on in row.when.items())
+        surplus = row.surplus - total(unmet) * min(program.range_of(row.surplus)[0], 0.0)
+        line = solver.Constraint()
+        line.SetLb(-surplus.constant / state(line, surplus, 1.0))
+    unit = state(solver.Objective(), task.objective, SCIP_RANGE)
+    solver.SetSolverSpecificParametersAsString(SCIP_SETTINGS)
+    settings = pywraplp.MPSolverParameters()
+    settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, 0.0)
+    status = solver.Solve(settings)
+    if status == solver.OPTIMAL:
+        task.take([at.solution_value() * span for at, span in zip(columns, spans, strict=True)])
+        task.raise_bound(solver.Objective().BestBound() * unit + task.objective.constant)
+    elif status != solver.INFEASIBLE:
+        raise SolverError(f"SCIP ended with the status {status}")
+    return bool(status == solver.OPTIMAL)
 
 
 class Polished(NamedTuple):

@@ -4,13 +4,15 @@ A figure is at least the layout's true one, and can be made equal to it.
 """
 
 import math
-from functools import cache, cached_property
-from itertools import permutations
+from collections import defaultdict
+from functools import cached_property
+from itertools import chain, permutations
 
 import numpy as np
 
-from solvers.mip.arrangement import SMALL_MACHINES, Arrangement
+from solvers.mip.arrangement import TRACK, Arrangement, Point
 from solvers.mip.program import MOST_CELLS, Grid, Linear, total
+from solvers.mip.rides import Rides
 from solvers.model.demand import Demand
 from solvers.model.goal import IDLE_WORKLOAD, PEAK_TOLERANCE
 
@@ -21,23 +23,21 @@ class Figures:
     def __init__(self, arrangement: Arrangement) -> None:
         self.arrangement, self.problem = arrangement, arrangement.problem
         self.program, self.kind = arrangement.program, arrangement.placement.kind
-        self._flow_grid = Grid()
-        self._rides: dict[tuple[int, int], Linear] = {}
-        self._shares = cache(self._shares_on_stretches)
-        problem, goal = self.problem, self.problem.goal
-        self.travel = Linear() if goal.name == "peak" else self._travel(problem.demand)
+        self._rides, self._flow_grid = Rides(arrangement), Grid()
+        problem, goal, travel = self.problem, self.problem.goal, self._rides.travel
+        self.travel = Linear() if goal.name == "peak" else travel(problem.demand)
         if goal.name == "peak":
-            self.parts = [load for demand in problem.each_demand for load in self._loads(demand)]
+            self.parts = self._loads
             self.value = self._largest(self.parts, self._flow_grid)
         elif goal.name == "regret":
             both = zip(problem.each_demand, goal.least_costs, strict=True)
-            self.parts = [self._travel(demand) * (1 / least) - 1 for demand, least in both if least]
+            self.parts = [travel(demand) * (1 / least) - 1 for demand, least in both if least]
             self.value = self._largest(self.parts, Grid(is_exact=False))
         else:
             self.value = self._money() if goal.name == "money" else self.travel
             self.parts = [self.value]
         if goal.max_peak is not None:
-            for load in (load for demand in problem.each_demand for load in self._loads(demand)):
+            for load in self._loads:
                 self.program.require(goal.max_peak - load, give=goal.max_peak * PEAK_TOLERANCE)
         if goal.max_moves is not None:
             self.program.require(total(self._unmoved) + (goal.max_moves - problem.size))
@@ -49,38 +49,6 @@ class Figures:
         ) and not arrangement.grid.is_discrete
         arrangement.grid.is_exact &= not self.splits_gaps
 
-    def ride(self, source: int, target: int) -> Linear:
-        """How far a load rides from one machine to another."""
-        if self.kind.two_way and source > target:
-            source, target = target, source
-        if (source, target) not in self._rides:
-            way = self._shorter_way if self.kind.two_way else self.arrangement.onwards
-            self._rides[source, target] = way(source, target)
-        return self._rides[source, target]
-
-    def _shorter_way(self, one: int, other: int) -> Linear:
-        arrangement, program = self.arrangement, self.program
-        offset, longest = arrangement.turned[other] - arrangement.turned[one], arrangement.length
-        if self.kind.closed:
-            forwards, backwards = (arrangement.decision(one, other) for _ in range(2))
-            program.require(1 - forwards - backwards)
-            program.imply(1 - forwards - arrangement.ahead[one, other])
-            program.imply(1 - backwards - arrangement.ahead[other, one])
-            offset, longest = offset + (forwards - backwards) * longest, longest / 2
-        way = program.variable(longest, arrangement.grid)
-        program.require(way - offset)
-        program.require(way + offset)
-        if self.problem.goal.counts_driving:
-            # The bounds on empty travel need it to be no longer than it is.
-            is_forwards = program.variable()
-            program.imply(offset - way, is_forwards)
-            program.imply(offset * -1 - way, ~is_forwards)
-        return way
-
-    def _travel(self, demand: Demand) -> Linear:
-        trips = zip(*(column.tolist() for column in demand.trips), strict=True)
-        return total(self.ride(source, target) * amount for source, target, amount in trips)
-
     def _largest(self, parts: list[Linear], grid: Grid) -> Linear:
         most = max((self.program.range_of(part)[1] for part in parts), default=0.0)
         largest = self.program.variable(max(most, 0.0), grid)
@@ -88,44 +56,11 @@ class Figures:
             self.program.require(largest - part)
         return largest
 
-    def _loads(self, demand: Demand) -> list[Linear]:
-        """The load on the stretch after each machine."""
-        trips = [
-            (self._shares(*(sorted(ends) if self.kind.two_way else ends)), amount)
-            for *ends, amount in zip(*(column.tolist() for column in demand.trips), strict=True)
-        ]
-        machines = self.arrangement.machines
-        return [total(shares[machine] * amount for shares, amount in trips) for machine in machines]
-
-    def _shares_on_stretches(self, source: int, target: int) -> list[Linear]:
-        """The share of a trip that rides over the stretch after each machine."""
-        arrangement, program = self.arrangement, self.program
-        not_after, machines = arrangement.not_after, arrangement.machines
-        if not self.kind.closed:
-            return [self._differ(not_after(source, at), not_after(target, at)) for at in machines]
-        comes_round = ~not_after(source, target)
-        clockwise = [not_after(source, at) - not_after(target, at) + comes_round for at in machines]
-        if not self.kind.two_way:
-            return clockwise
-        # Where both ways are equally long, half of the loads take each.
-        excess = arrangement.onwards(source, target) - arrangement.length / 2
-        is_longer, is_not_shorter = (arrangement.decision(source, target) for _ in range(2))
-        program.require(is_not_shorter - is_longer)
-        program.require(excess, is_longer, is_strict=True)
-        program.require(excess * -1, ~is_longer, give=arrangement.slack)
-        program.require(excess, is_not_shorter, give=arrangement.slack)
-        program.require(excess * -1, ~is_not_shorter, is_strict=True)
-        return [
-            (self._differ(each, is_longer) + self._differ(each, is_not_shorter)) * 0.5
-            for each in clockwise
-        ]
-
-    def _differ(self, one: Linear, other: Linear) -> Linear:
-        """A literal that is 1 if one of the two is 1 and the other 0."""
-        literal = self.program.variable()
-        self.program.require(literal - one + other)
-        self.program.require(literal + one - other)
-        return literal
+    @cached_property
+    def _loads(self) -> list[Linear]:
+        """Of all demands. The largest is the peak."""
+        demands = self.problem.each_demand
+        return [load for demand in demands for load in chain(*self._rides.loads(demand))]
 
     @cached_property
     def _unmoved(self) -> list[Linear]:
@@ -148,9 +83,25 @@ class Figures:
         return money + self._vehicles(driven) * prices.vehicle if prices.vehicle else money
 
     def _driven(self, demand: Demand) -> Linear:
+        """On a one-way loop, the vehicles are a circulation that is nowhere less than the load."""
         if self.kind.two_way:
-            return self._travel(demand) + self._empty_travel(demand)
-        return self._largest(self._loads(demand), self._flow_grid) * self.arrangement.length
+            return self._rides.travel(demand) + self._empty_travel(demand)
+        program, ways, loads = self.program, self._rides.ways, self._rides.loads(demand)
+        if not ways.shortcuts:
+            return self._largest(loads[0], self._flow_grid) * ways.length
+        # Each load and each empty trip passes an edge at most once.
+        passing = [program.variable(2 * demand.total, self._flow_grid) for _ in loads]
+        for vehicles, own in zip(passing, loads, strict=True):
+            for load in own:
+                program.require(vehicles - load)
+        count = len(ways.junctions)
+        arriving = [passing[(arc - 1) % count] - passing[arc] for arc in range(count)]
+        for vehicles, (start, end) in zip(passing[count:], ways.links.tolist(), strict=True):
+            arriving[start] -= vehicles
+            arriving[end] += vehicles
+        for balance in arriving:
+            program.equate(balance, 0)
+        return total(each * length for each, length in zip(passing, ways.edge_lengths, strict=True))
 
     def _empty_travel(self, demand: Demand) -> Linear:
         """The transportation problem that brings vehicles back, by complementary slackness.
@@ -158,32 +109,37 @@ class Figures:
         Vehicles go only where a potential rises by the whole ride. The cost is then a sum of
         potentials, which is linear.
         """
-        program, length, surplus = self.program, self.arrangement.length, demand.surplus
-        noise = 1e-14 * demand.total
-        senders, receivers = (np.flatnonzero(sign * surplus > noise).tolist() for sign in (1, -1))
-        machines, grid = senders + receivers, self.arrangement.grid
-        potentials = {machine: program.variable(length, grid) for machine in machines}
-        returns: dict[int, list[Linear]] = {machine: [] for machine in machines}
+        program, rides, grid = self.program, self._rides, self.arrangement.grid
+        surplus, noise = defaultdict[Point, float](float), 1e-14 * demand.total
+        for source, target, amount in zip(*(each.tolist() for each in demand.trips), strict=True):
+            surplus[rides.outfeeds[source]] += amount
+            surplus[rides.infeeds[target]] -= amount
+        senders, receivers = (
+            [point for point, each in surplus.items() if sign * each > noise] for sign in (1, -1)
+        )
+        points = senders + receivers
+        longest = self.arrangement.length + float(np.ptp(self.problem.placement.feeds))
+        potentials = {point: program.variable(longest, grid) for point in points}
+        returns: dict[Point, list[Linear]] = {point: [] for point in points}
         for sender in senders:
             for receiver in receivers:
-                most = float(min(surplus[sender], -surplus[receiver]))
+                most = min(surplus[sender], -surplus[receiver])
                 vehicles, is_used = program.variable(most, self._flow_grid), program.variable()
                 program.require(is_used * most - vehicles)
-                rise, ride = potentials[sender] - potentials[receiver], self.ride(receiver, sender)
+                rise, ride = potentials[sender] - potentials[receiver], rides.ride(receiver, sender)
                 program.require(rise - ride, is_used)
                 program.imply(ride - rise)
                 returns[sender].append(vehicles)
                 returns[receiver].append(vehicles)
-        for machine in machines:
-            own = float(abs(surplus[machine]))
-            program.equate(total(returns[machine]), own, give=self.problem.size * noise)
-        empty = total(potentials[machine] * surplus[machine] for machine in machines)
-        # The distance from any one machine is such a potential too, and so gives a bound.
-        for centre in machines:
-            rides = (self.ride(centre, each) * surplus[each] for each in machines if each != centre)
-            bound, give = total(rides), self.problem.size * noise * length
-            program.imply(empty - bound, give=give)
-            program.imply(empty + bound, give=give)
+        give = len(surplus) * noise
+        for point in points:
+            program.equate(total(returns[point]), abs(surplus[point]), give=give)
+        empty = total(potentials[point] * surplus[point] for point in points)
+        # The distance from any one point is such a potential too, and so gives a bound.
+        for centre in points:
+            bound = total(rides.ride(centre, at) * surplus[at] for at in points if at != centre)
+            program.imply(empty - bound, give=give * longest)
+            program.imply(empty + bound, give=give * longest)
         return empty
 
     def _vehicles(self, driven: list[Linear]) -> Linear:
@@ -201,22 +157,42 @@ class Figures:
         return vehicles
 
     def _strengthen(self) -> None:
-        """Add rows that tie the rides to the order, and to the machines that stay."""
-        arrangement, program, rides = self.arrangement, self.program, self._rides
-        give, length, homes = 4 * arrangement.slack, arrangement.length, self.problem.homes
-        is_small = self.problem.size <= SMALL_MACHINES
-        for (source, target), ride in rides.items():
-            least = arrangement.in_file(source, target) * arrangement.spacing(source, target)
-            program.imply(ride - least, give=give)
-            if not self.kind.two_way:
-                program.imply(length - least - ride, give=give)
-            offset = homes[target] - homes[source]
-            if self.problem.goal.counts_moves and abs(offset) > give:
-                stay = self._unmoved[source], self._unmoved[target]
-                today = float(self.kind.distance(math.fmod(offset, self.kind.lap(length)), length))
-                program.imply(ride - (total(stay) - 1) * today, give=give)
-        if is_small and (self.problem.goal.counts_peak or not self.kind.two_way):
-            arrangement.forbid_cycles(set(permutations(arrangement.machines, 2)))
-        elif not self.kind.two_way:
-            sources, targets, _ = self.problem.demand.trips
-            arrangement.forbid_cycles(set(zip(sources.tolist(), targets.tolist(), strict=True)))
+        """Add rows that tie the rides to the order, and both to the machines that stay."""
+        arrangement, program, two_way = self.arrangement, self.program, self.kind.two_way
+        give, length = 4 * arrangement.slack, arrangement.length
+        if arrangement.is_small and (self.problem.goal.counts_peak or not two_way):
+            for one, other in permutations(arrangement.machines, 2):
+                arrangement.not_after(Point(one), Point(other))
+        arrangement.state_transitivity()
+        is_in_file = two_way and not arrangement.placement.has_both_sides
+        for (start, end), ride in self._rides.main_rides.items():
+            machines = start.machine, end.machine
+            if start.machine != end.machine and (arrangement.has_all_pairs or is_in_file):
+                spacing = max(arrangement.spacing(*machines) - abs(start.offset - end.offset), 0.0)
+                least = arrangement.in_file(*machines) * spacing
+                program.imply(ride - least, give=give)
+                if not two_way:
+                    program.imply(length - least - ride, give=give)
+        if not self.problem.goal.counts_moves:
+            return
+        if two_way or arrangement.turned is not arrangement.positions:
+            for (start, end), ride in self._rides.main_rides.items():
+                offset = self._home(end) - self._home(start)
+                if give < abs(offset) < self.kind.lap(length) - give:
+                    today = float(self.kind.distance(offset, length))
+                    program.imply(ride - (self._staying(start, end) - 1) * today, give=give)
+            return
+        for (one, other), literal in arrangement.comparisons.items():
+            first, second = self._home(one), self._home(other)
+            if all(give < each < length - give for each in (first, second, abs(first - second))):
+                as_today = literal if first < second else ~literal
+                program.imply(as_today + 1 - self._staying(one, other))
+
+    def _home(self, point: Point) -> float:
+        """Where it is today. NaN for a machine that has no position in the baseline."""
+        home = point.offset + (0.0 if point.machine == TRACK else self.problem.homes[point.machine])
+        return float(home % self.arrangement.length if self.kind.closed else home)
+
+    def _staying(self, *points: Point) -> Linear:
+        """How many of them stay where they are today."""
+        return total(1 if each.machine == TRACK else self._unmoved[each.machine] for each in points)

@@ -1,32 +1,46 @@
 """Handing a run to the child process that searches its mixed-integer program."""
 
+import math
 from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
 from solvers.conflicts import NoRoomError
 from solvers.model.problem import Problem
-from solvers.runtime.children import work_in_child
+from solvers.runtime.children import keep_ready, work_in_child
 from solvers.runtime.run import Run
+from solvers.sizes import SMALL_MACHINES
 
-# The program has literals for each pair of machines. Loads need some for each trip and machine.
+CHILD = "solvers.mip.benders"
+# Larger programs take longer to state than a run lasts. Loads have a term for each trip and
+# machine, and rides for each trip and pair of shortcuts.
 MOST_MACHINES = 100
-MOST_LOAD_TERMS = 50_000
-MOST_BERTHS = 20_000
-# The child cannot be told of a better layout. It starts afresh if one closes this share of the gap.
+MOST_TERMS = 50_000
+MOST_SLOTS = 20_000
+# The child cannot be told of a better layout. It starts afresh if one closes this share of the gap,
+# but not in its first seconds, in which it may well end.
 RESTART_SHARE = 0.1
+RESTART_SECONDS = 2.0
+# After a proof, the child has this long to end its job and so be kept; in a small plant, to look
+# for less travel among the layouts of equal value.
+ENDING_SECONDS = 0.1
+TIE_SECONDS = 1.0
 
 
 def can_be_stated(problem: Problem) -> bool:
-    """Whether the program describes this problem, is of a size to be solved, and has its solver."""
-    placement, goal, size = problem.placement, problem.goal, problem.size
-    if placement.has_feed_points or problem.track.shortcuts or size > MOST_MACHINES:
-        return False
+    """Whether the program is of a size to be solved, and has its solver."""
+    goal, size, track = problem.goal, problem.size, problem.track
     trips = sum(len(demand.trips.amounts) for demand in problem.each_demand)
-    if (goal.counts_peak or goal.counts_driving) and trips * size > MOST_LOAD_TERMS:
-        return False
-    places = len(problem.track.stations) + len(problem.track.blocked)
-    return size * places <= MOST_BERTHS and find_spec("ortools") is not None
+    loads = size * (1 + len(track.shortcuts)) if goal.counts_peak or goal.counts_driving else 0
+    terms = trips * (loads + len(track.shortcuts) ** 2)
+    slots = size * (len(track.stations) + len(track.blocked))
+    is_in_reach = size <= MOST_MACHINES and terms <= MOST_TERMS and slots <= MOST_SLOTS
+    return is_in_reach and find_spec("ortools") is not None
+
+
+def start_child_early() -> None:
+    """Let the child start up while other work is done."""
+    keep_ready(CHILD)
 
 
 def search_in_child(run: Run, should_stop: Callable[[], bool]) -> None:
@@ -44,31 +58,39 @@ def search_in_child(run: Run, should_stop: Callable[[], bool]) -> None:
         return run.halted if run.conflict else should_stop()
 
     if can_be_stated(run.problem):
-        work_in_child("solvers.mip.child", (run.problem, None), receive, is_done)
+        start_child_early()
+        work_in_child(CHILD, (run.problem, None), receive, is_done)
     if findings:
         raise NoRoomError(run.problem, *findings[-1])
 
 
-def prove_in_child(run: Run) -> None:
-    """Raise the bound of a run that has a layout, until it is over or the child gives up."""
-    known, bound = run.value, 0.0
+def prove_in_child(run: Run, seconds: float = math.inf, *, is_best_first: bool = False) -> float:
+    """Raise the bound of a run that has a layout, for so long or until the child gives up.
+
+    Returns the child's own bound.
+    """
+    end, known, bound, began = run.seconds + seconds, run.value, 0.0, run.seconds
+    ending = TIE_SECONDS if run.problem.size <= SMALL_MACHINES else ENDING_SECONDS
 
     def receive(kind: str, value: Any) -> None:
         nonlocal known, bound
         before = run.value
         run.receive(kind, value)
         known = run.value if run.value < before else known
-        bound = value if kind == "bound" else bound
+        bound = max(bound, value) if kind == "bound" else bound
 
     def is_outdated() -> bool:
-        return known - run.value > RESTART_SHARE * (known - (run.bound or 0.0)) and not run.proven
+        is_better = known - run.value > RESTART_SHARE * (known - (run.bound or 0.0))
+        return is_better and run.seconds > began + RESTART_SECONDS and not run.proven
 
     def is_done() -> bool:
-        # Past its own proof, the child goes on to settle ties by travel.
-        return run.halted or is_outdated() or (run.proven and bound < run.cutoff)
+        nonlocal end
+        end = min(end, run.seconds + ending) if run.proven else end
+        return run.halted or run.seconds > end or is_outdated()
 
-    while not run.over:
-        known = run.value
-        work_in_child("solvers.mip.child", (run.problem, run.layout), receive, is_done)
+    while not (run.over or run.seconds > end):
+        known, began = run.value, run.seconds
+        work_in_child(CHILD, (run.problem, run.layout, is_best_first), receive, is_done)
         if not is_outdated():
-            return
+            break
+    return bound

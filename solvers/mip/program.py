@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 # A grid has at most this many cells, and a rounded row sums to at most this. The rest of the 63
@@ -111,6 +112,17 @@ class Row(NamedTuple):
     is_implied: bool = False
 
 
+class Interval(NamedTuple):
+    """It reaches `half` each way from its `centre`, and is there if the literal `is_present`.
+
+    The centre is a continuous variable, plus a constant that is not negative.
+    """
+
+    centre: Linear
+    half: float
+    is_present: Linear
+
+
 class Rounded(NamedTuple):
     """An expression is at most `rest` plus `unit` times this sum of variables, each in steps."""
 
@@ -120,11 +132,12 @@ class Rounded(NamedTuple):
 
 
 class Program:
-    """Variables and rows. The objective is given when it is solved."""
+    """Variables, rows, and sets of `disjoint` intervals. The objective is given to the solver."""
 
     def __init__(self) -> None:
         self.variables: list[Variable] = []
         self.rows: list[Row] = []
+        self.disjoint: list[list[Interval]] = []
 
     def variable(self, high: float = 1, grid: Grid | None = None) -> Linear:
         """A new one from 0 to `high`: by default a literal, and continuous if it has a `grid`."""
@@ -176,13 +189,14 @@ class Program:
             if grid is not None:
                 limits.setdefault(grid, set()).add(high)
         constants = {grid: set(each) for grid, each in limits.items()}
-        for row in self.rows:
+        for row in (row for row in self.rows if not row.is_implied):
             terms = [(self.variables[at].grid, each) for at, each in row.surplus.terms.items()]
-            grids = {grid for grid, _ in terms if grid}
-            if not row.is_implied and all(abs(each) == 1 for grid, each in terms if grid):
-                for grid in grids:
+            if all(abs(each) == 1 for grid, each in terms if grid):
+                for grid in {grid for grid, _ in terms if grid}:
                     constants[grid].update(each for other, each in terms if not other)
                     constants[grid].add(row.surplus.constant)
+        for centre, half, _ in chain(*self.disjoint):
+            constants[self._grid_of(centre)].update((centre.constant, half))
         for grid, each in constants.items():
             cell = common_unit(each, grid.most_cells // grid.parts) if grid.is_exact else None
             if cell is None:
@@ -216,6 +230,11 @@ class Program:
 
     def rounded_row(self, row: Row) -> tuple[dict[int, int], int]:
         """Whole coefficients, and the least that their sum can be if the real row is met."""
+        terms = row.surplus.terms
+        counts = all(abs(each) == 1 and not self.variables[at].grid for at, each in terms.items())
+        if counts and row.surplus.constant.is_integer() and row.give < 1:
+            # Most rows are clauses, which are whole as they are.
+            return {at: int(each) for at, each in terms.items()}, -int(row.surplus.constant)
         grid = self._grid_that_keeps(row.surplus)
         coefficients, unit, rest = self.rounded(row.surplus, is_on_grid=grid is not None)
         if grid is not None:
@@ -223,6 +242,21 @@ class Program:
             rest += grid.step / 2 * (-1 if row.is_strict and grid.keeps_order else 1)
         least = -(rest + (0.0 if grid else row.give)) / unit
         return coefficients, math.ceil(min(max(least, -4 * LARGEST_SUM), 4 * LARGEST_SUM))
+
+    def rounded_interval(self, interval: Interval) -> tuple[int, int]:
+        """How many steps after its variable it starts, and how many it is long."""
+        grid, shift = self._grid_of(interval.centre), interval.centre.constant
+        if grid.is_exact:
+            half = round(interval.half / grid.step)
+            return round(shift / grid.step) - half, 2 * half
+        cell = grid.step * grid.ranks
+        half = max(math.floor(interval.half / cell) - 1, 0) * grid.ranks
+        return math.ceil(shift / cell) * grid.ranks - half, 2 * half
+
+    def _grid_of(self, expression: Linear) -> Grid:
+        (grid,) = (self.variables[at].grid for at in expression.terms)
+        assert grid is not None
+        return grid
 
     def _grid_that_keeps(self, surplus: Linear) -> Grid | None:
         """That of a variable or a difference of two, if all else in the row is whole cells.

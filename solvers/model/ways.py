@@ -88,7 +88,7 @@ class Ways:
             ride, joins, leaves = self._by_junctions(starts[first], starts[last])
             cutting = np.where(ride < ahead - self.slack, amounts, 0.0)
             pairs = joins * len(junctions) + leaves
-            on_edges = np.bincount(pairs, cutting, len(junctions) ** 2) @ self._edges_used
+            on_edges = np.bincount(pairs, cutting, len(junctions) ** 2) @ self.edges_used
             on_arcs, shortcut_loads = np.split(on_edges, [len(junctions)])
             loads = _passing(first, last, amounts - cutting, count)
             loads += _passing(first, junctions[joins], cutting, count)
@@ -138,7 +138,7 @@ class Ways:
         np.minimum.at(fewest, arc_of, surplus.max() - surplus)
         first, last = self.links.T
         cuts_off: Flags = (np.arange(count)[:, None] - first) % count < (last - first) % count
-        arcs, own = np.split(self._edge_lengths / self.length, [count])
+        arcs, own = np.split(self.edge_lengths / self.length, [count])
         rows, unit = np.column_stack([-np.ones(count), cuts_off]), float(np.ptp(surplus))
         costs = np.append(1.0, own - arcs @ cuts_off)
         bounds = [(None, None), *((0, None) for _ in self.shortcuts)]
@@ -147,7 +147,7 @@ class Ways:
     @cached_property
     def between(self) -> Floats:
         """The length of the shortest way from each junction to each other."""
-        between: Floats = self._edges_used @ self._edge_lengths
+        between: Floats = self.edges_used @ self.edge_lengths
         return between.reshape(len(self.junctions), -1)
 
     @cached_property
@@ -158,7 +158,7 @@ class Ways:
         return np.array(firsts, dtype=np.int64)
 
     @cached_property
-    def _edge_lengths(self) -> Floats:
+    def edge_lengths(self) -> Floats:
         """Of the main track's arc from each junction to the next, and then of each shortcut."""
         arcs = np.diff(self.junctions, append=self.junctions[0] + self.length)
         return np.append(arcs, [each.length for each in self.shortcuts])
@@ -171,7 +171,7 @@ class Ways:
         count = len(self.junctions)
         ends = [*((arc, (arc + 1) % count) for arc in range(count)), *self.links.tolist()]
         # A shortcut that saves nothing loses to the main track.
-        costs = self._edge_lengths + np.where(np.arange(len(ends)) < count, 0.0, self.slack)
+        costs = self.edge_lengths + np.where(np.arange(len(ends)) < count, 0.0, self.slack)
         graph, edges = np.full((count, count), np.inf), {}
         for edge in np.argsort(-costs).tolist():
             pair = tuple(ends[edge])
@@ -185,10 +185,10 @@ class Ways:
         return [[path(first, last) for last in range(count)] for first in range(count)]
 
     @cached_property
-    def _edges_used(self) -> Floats:
+    def edges_used(self) -> Floats:
         """A row for each pair of junctions, with 1 for each edge of the way between them."""
         paths = [path for row in self._paths for path in row]
-        used = np.zeros((len(paths), len(self._edge_lengths)))
+        used = np.zeros((len(paths), len(self.edge_lengths)))
         for row, path in zip(used, paths, strict=True):
             row[path] = 1.0
         return used

@@ -1,5 +1,6 @@
 """Child processes, for work that cannot be interrupted in any other way."""
 
+import atexit
 import contextlib
 import importlib
 import json
@@ -59,7 +60,7 @@ class ChildError(SolverError):
 
 @contextlib.contextmanager
 def start_child(
-    code: str, environment: Mapping[str, str], *, stdout: int
+    code: str, environment: Mapping[str, str], *, stdout: int, stdin: int = subprocess.DEVNULL
 ) -> Iterator["subprocess.Popen[bytes]"]:
     """Run Python `code` with this process's import path, and end it when the block is left.
 
@@ -87,7 +88,7 @@ def start_child(
             # All three streams are named: under pythonw there are none to inherit.
             child = subprocess.Popen(
                 [python, "-P", "-c", _PRELUDE.format(path=path, wait_for_parent=wait) + code],
-                stdin=subprocess.DEVNULL,
+                stdin=stdin,
                 stdout=stdout,
                 stderr=subprocess.STDOUT,
                 env=variables,
@@ -98,6 +99,58 @@ def start_child(
         stack.enter_context(child)
         stack.callback(child.kill)
         yield child
+
+
+class _Worker:
+    """A child that imports a `module`, and then does one job after another."""
+
+    def __init__(self, module: str) -> None:
+        code = f"import solvers.runtime.children; solvers.runtime.children.serve({module!r})"
+        self._stack, pipe = contextlib.ExitStack(), subprocess.PIPE
+        self.child = self._stack.enter_context(
+            start_child(code, _SERIAL_BLAS, stdout=pipe, stdin=pipe)
+        )
+
+    def begin(self, job: Path) -> None:
+        assert self.child.stdin is not None
+        # A child that has died has left its reason in its output.
+        with contextlib.suppress(OSError):
+            os.write(self.child.stdin.fileno(), json.dumps(str(job)).encode() + b"\n")
+
+    def close(self) -> None:
+        self._stack.close()
+
+
+# For each module that `keep_ready` was called for, the children that wait for a job.
+_idle: dict[str, list[_Worker]] = {}
+_idle_lock = threading.Lock()
+
+
+def keep_ready(module: str) -> None:
+    """Start a child for this module now, and keep each one that ends its job for the next.
+
+    A child takes about a second to start, which is far longer than a small job does.
+    """
+    with _idle_lock:
+        if not _idle.setdefault(module, []):
+            _idle[module].append(_Worker(module))
+
+
+@atexit.register
+def _close_idle() -> None:
+    for workers in _idle.values():
+        while workers:
+            workers.pop().close()
+
+
+def _worker_for(module: str) -> _Worker:
+    with _idle_lock:
+        while _idle.get(module):
+            # This also fails in a forked process, which cannot use its parent's children.
+            if (worker := _idle[module].pop()).child.poll() is None:
+                return worker
+            worker.close()
+    return _Worker(module)
 
 
 def work_in_child(
@@ -114,20 +167,25 @@ def work_in_child(
     JSON. A failure there is a `SolverError` here, and so is a child that never gets to its work.
     Once there it `may_fall_silent`, as a library can hold the GIL for as long as it computes.
     """
-    messages: queue.Queue[Message | None] = queue.Queue()
-    with _job_file((module, arguments)) as job:
-        code = f"import solvers.runtime.children; solvers.runtime.children.serve({str(job)!r})"
-        with start_child(code, _SERIAL_BLAS, stdout=subprocess.PIPE) as child:
-            reader = threading.Thread(target=_collect, args=(child, messages))
-            reader.start()
-            try:
-                _relay(messages, receive, should_stop, may_fall_silent)
-            finally:
-                child.kill()
-                reader.join()
+    messages: queue.Queue[Message] = queue.Queue()
+    with _job_file(arguments) as job:
+        worker, is_kept = _worker_for(module), False
+        reader = threading.Thread(target=_collect, args=(worker.child, messages))
+        reader.start()
+        try:
+            worker.begin(job)
+            is_kept = _relay(messages, receive, should_stop, may_fall_silent) and module in _idle
+        finally:
+            if not is_kept:
+                worker.child.kill()
+            reader.join()
+            if is_kept:
+                _idle[module].append(worker)
+            else:
+                worker.close()
 
 
-def serve(job: str) -> None:
+def serve(module: str) -> None:
     """The child's side of `work_in_child`."""
     # Not `sys.stdout`, which may be None, and which libraries replace.
     output = os.fdopen(os.dup(1), "wb")
@@ -147,10 +205,13 @@ def serve(job: str) -> None:
 
     try:
         threading.Thread(target=beat_while_working, daemon=True).start()
-        module, arguments = pickle.loads(Path(job).read_bytes())
         work = importlib.import_module(module).work
-        send("started", None)
-        work(send, *arguments)
+        # Input is read only between jobs, and so never while NumPy is imported: see above.
+        for job in os.fdopen(0, "rb"):
+            arguments = pickle.loads(Path(json.loads(job)).read_bytes())
+            send("started", None)
+            work(send, *arguments)
+            send("done", None)
     except Exception as failure:
         send("error", str(failure) or type(failure).__name__)
     os._exit(0)
@@ -178,11 +239,12 @@ def _job_file(job: object) -> Iterator[Path]:
 
 
 def _relay(
-    messages: "queue.Queue[Message | None]",
+    messages: "queue.Queue[Message]",
     receive: Callable[[str, Any], None],
     should_stop: Callable[[], bool],
     may_fall_silent: bool,
-) -> None:
+) -> bool:
+    """Whether the job came to its end."""
     # Counted in polls, not read from a clock, which would run on while the computer sleeps.
     silent_polls, must_speak = 0, True
     while not should_stop():
@@ -194,25 +256,26 @@ def _relay(
                 raise silence_error() from None
             continue
         silent_polls = 0
-        if message is None:
-            return
+        if message[0] == "done":
+            return True
         if message[0] == "error":
             raise ChildError(f"the solver failed: {message[1]}")
         if message[0] == "started":
             must_speak = not may_fall_silent
         elif message[0] != "heartbeat":
             receive(*message)
+    return False
 
 
-def _collect(child: "subprocess.Popen[bytes]", messages: "queue.Queue[Message | None]") -> None:
+def _collect(child: "subprocess.Popen[bytes]", messages: "queue.Queue[Message]") -> None:
     last_words = ""
     for line in child.stdout or ():
         if line.startswith(_MARK):
             with contextlib.suppress(ValueError):  # A killed child may leave half a line.
                 kind, value = json.loads(line[len(_MARK) :])
                 messages.put((kind, value))
+                if kind == "done":
+                    return
         elif line.strip():
             last_words = f" ({line.decode(errors='replace').strip()})"
-    if code := child.wait():
-        messages.put(("error", f"its process ended with code {code}{last_words}"))
-    messages.put(None)
+    messages.put(("error", f"its process ended with code {child.wait()}{last_words}"))

@@ -35,10 +35,10 @@ def allowance_of(problem: Problem) -> float:
     """By how much a proof may miss the value because positions count as equal within a tolerance.
 
     In a hall, footprints may overlap by its margin. With both sides, a machine that must stand
-    before one across the aisle can always come a little closer.
+    before one across the aisle can always come a little closer, and so can two feed points.
     """
     goal, placement = problem.goal, problem.placement
-    if goal.name == "peak" or (problem.hall is None and not placement.has_both_sides):
+    if goal.name == "peak" or (problem.hall is None and placement.rides_between_centres):
         return 0.0
     ride = MARGINS_A_RIDE * (problem.hall.margin if problem.hall else placement.slack)
     if goal.name == "regret":

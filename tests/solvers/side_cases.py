@@ -255,7 +255,7 @@ def values(problem, layouts):
     return peaks(problem, positions) if goal.name == "peak" else tracks.costs(problem, positions)
 
 
-def check_optimum(problem, run, layouts):
+def check_optimum(problem, run, layouts, breaks_ties=True):
     """The run is proven, with a layout that is allowed and as good as all of these `layouts`."""
     assert run.proven
     found = Layouts.of(run.layout)
@@ -265,6 +265,6 @@ def check_optimum(problem, run, layouts):
     rivals = allowed(problem, layouts)
     theirs = values(problem, rivals)
     assert run.value <= theirs.min(initial=np.inf) + 1e-9 * (run.value + 1) + run.allowance
-    if problem.goal.name in ("money", "regret"):
+    if breaks_ties and problem.goal.name in ("money", "regret"):
         tied = rivals.positions[theirs <= run.value + 1e-13]
         assert run.cost <= tracks.costs(problem, tied).min(initial=np.inf) + 1e-6

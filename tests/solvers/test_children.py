@@ -7,7 +7,7 @@ import pytest
 
 from solvers import SolverError
 from solvers.runtime import children
-from solvers.runtime.children import start_child, work_in_child
+from solvers.runtime.children import keep_ready, start_child, work_in_child
 
 # Stands in for Windows's own module: the parent "ends" when the file `ended` appears.
 FAKE_WINAPI = """
@@ -65,11 +65,11 @@ def received(name, **options):
     return messages
 
 
-def test_on_windows_the_real_interpreter_starts_with_no_console_and_no_input(windows, module):
+def test_on_windows_the_real_interpreter_starts_with_no_console_and_its_own_input(windows, module):
     assert received(module("def work(send): send('answer', 42)")) == [("answer", 42)]
     (call,) = windows
     assert (call.python, call.env["__PYVENV_LAUNCHER__"]) == ("real.exe", "launcher.exe")
-    assert (call.flags, call.stdin) == (0x08000000, subprocess.DEVNULL)
+    assert (call.flags, call.stdin) == (0x08000000, subprocess.PIPE)
     assert not hasattr(call, "pass_fds"), "Windows refuses it"
 
 
@@ -136,6 +136,18 @@ def test_a_child_at_work_may_be_silent(module, monkeypatch):
 
     work_in_child(name, (), receive, lambda: False)
     assert kinds == ["a", "b"]
+
+
+def test_a_kept_child_does_the_next_job_unless_it_was_stopped(module, monkeypatch):
+    name = module("import os\ndef work(send): send('id', os.getpid())")
+    monkeypatch.setattr(children, "_idle", {})
+    keep_ready(name)
+    first, (waiting,) = received(name), children._idle[name]
+    assert received(name) == first
+    work_in_child(name, (), print, lambda: True)
+    assert waiting.child.poll() is not None
+    assert received(name) != first
+    children._close_idle()
 
 
 def test_a_crash_is_told_with_the_childs_last_words(module):

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 import shapely
 
+import dcflp_gui
+from dcflp_gui.resource_files import resource_path
 from solvers import Goal, InputError, Problem, Rule, Track, solve
 from solvers.conflicts import NoRoomError
 from solvers.model.evaluation import evaluate
@@ -16,6 +18,7 @@ from solvers.model.path import TrackPath
 from solvers.model.placements.placement import Naming
 from tests.solvers import side_cases as sides
 from tests.solvers.hall_cases import SLIVER, Site, xy
+from tests.solvers.mip_cases import prove
 from tests.solvers.side_cases import GOALS, SIDES, Layouts
 from tests.solvers.track_cases import KINDS
 
@@ -82,21 +85,21 @@ def start_among(problem, layouts):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_each_goal_is_proven_among_the_layouts_that_fit(prove, kind, seed):
+def test_each_goal_is_proven_among_the_layouts_that_fit(kind, seed):
     random, in_use = np.random.default_rng(seed), "one" if (seed + len(kind)) % 3 == 2 else "both"
     for site in (small_site(each, kind) for each in itertools.count(seed, len(OUTLINES))):
         plain = replace(site.problem(in_use), sides=["inside"] * 3)
         if len((layouts := layouts_that_fit(site, plain)).positions):
             break
-    for goal in GOALS:
+    for goal, as_large in [*((goal, False) for goal in GOALS[seed % 2 :: 2]), ("travel", True)]:
         problem = sides.with_goal(plain, random, goal, layouts, has_limit=random.integers(2))
-        run = prove(problem, start_among(problem, layouts))
+        run = prove(problem, start_among(problem, layouts), as_large=as_large)
         sides.check_optimum(problem, run, layouts)
         assert not site.faults(range(problem.size), run.layout.positions, run.layout.sides)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_machine_that_stays_keeps_the_footprint_that_it_has_today(prove, seed):
+def test_a_machine_that_stays_keeps_the_footprint_that_it_has_today(seed):
     """The first stands back from the track, where it is in the way of those across the loop."""
     site = replace(small_site(3 * seed, "loop"), clearance=0.0, depths=np.full(3, 2.0))
     problem, positions, inside = site.problem(), np.array([4.0, np.nan, np.nan]), np.ones(3, bool)
@@ -117,6 +120,13 @@ def test_a_machine_that_stays_keeps_the_footprint_that_it_has_today(prove, seed)
     assert evaluate(problem, run.layout).fits
 
 
+def test_the_shop_is_proven():
+    """137,698 is the least money that is known from annealing on a grid, to the nearest 1."""
+    problem = dcflp_gui.load(resource_path("examples") / "shop.dcflp").problem()
+    result = solve(problem, time_limit=np.inf)
+    assert (result.status, round(result.value)) == ("optimal", 137_698)
+
+
 def on_a_circle(side):
     """Three machines of length 4 in a chain, on a one-way circle of radius 6."""
     path, lengths = TrackPath(((6, 1.0), (-6, 1.0)), closed=True), np.full(3, 4.0)
@@ -125,7 +135,7 @@ def on_a_circle(side):
     return Problem(lengths, np.eye(3, k=1), track=track, sides=[side] * 3, hall=hall)
 
 
-def test_tangent_machines_get_a_bound_and_a_proof_only_where_that_layout_fits(prove):
+def test_tangent_machines_get_a_bound_and_a_proof_only_where_that_layout_fits():
     """End to end, the chain rides 8. On the inside, the machines' backs would then collide."""
     assert (prove(on_a_circle("outside")).bound, prove(on_a_circle("outside")).proven) == (8, True)
     problem = on_a_circle("inside")

@@ -9,7 +9,7 @@ import pytest
 
 from solvers import Goal, Problem, Rule, Track
 from solvers.mip.program import Grid, Program, common_unit, total
-from tests.solvers.mip_cases import solved
+from tests.solvers.mip_cases import prove
 
 SEEDS = range(4)
 
@@ -84,7 +84,7 @@ def vertices(track, lengths):
 @pytest.mark.parametrize(
     ("kind", "is_free"), [("row", False), ("row", True), ("loop", True), ("two-way", True)]
 )
-def test_data_that_is_not_decimal_gets_true_bounds_and_a_proof(prove, kind, is_free, seed):
+def test_data_that_is_not_decimal_gets_true_bounds_and_a_proof(kind, is_free, seed):
     """With odd seeds, all layouts are nearer to a tie than the grid can tell."""
     random, size = np.random.default_rng(seed), 3 if is_free else 4
     spread = 1e-7 if seed % 2 else 1.0
@@ -101,19 +101,13 @@ def test_data_that_is_not_decimal_gets_true_bounds_and_a_proof(prove, kind, is_f
         return sum(Fraction(flows[i, j]) * ride for i, j, ride in rides)
 
     least, bounds = min(map(travel, vertices(track, lengths))), []
-
-    def call(*arguments):
-        messages = prove.args[0](*arguments)
-        bounds.extend(value for kind, value in messages if kind == "bound")
-        return messages
-
-    run = solved(call, Problem(lengths, flows, track=track))
+    run = prove(Problem(lengths, flows, track=track), bounds=bounds)
     assert run.proven
     assert Fraction(max(bounds)) <= least * (1 + Fraction(1, 10**13))
     assert run.value == pytest.approx(float(least), rel=1e-9)
 
 
-def test_a_machine_that_must_be_strictly_before_another_comes_within_a_few_slacks(prove):
+def test_a_machine_that_must_be_strictly_before_another_comes_within_a_few_slacks():
     """Facing would ride 0, but the outside one would then be listed first."""
     rules = [Rule("side", 0, side="inside"), Rule("side", 1, side="outside"), Rule("before", 0, 1)]
     run = prove(Problem([2, 2], [[0, 1], [0, 0]], rules, Track("row", 10, sides="both"), Goal()))

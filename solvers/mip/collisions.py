@@ -1,10 +1,9 @@
-"""Berths, and the rows that keep the footprints in two of them from colliding.
+"""Slots, and the rows that keep the footprints in two of them from colliding.
 
 Two rectangles are clear of each other if a side of one separates them. Along straight legs, each
 of those eight cases is linear in the two positions.
 """
 
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,7 @@ from solvers.model.problem import Problem
 MARGINS = 3
 
 
-class Berth(NamedTuple):
+class Slot(NamedTuple):
     """An interval of a machine's room, or the spot where it `stays`. `taken` is a literal."""
 
     inside: bool
@@ -30,12 +29,12 @@ class Berth(NamedTuple):
 
 
 class _Slides(NamedTuple):
-    """For each berth of a machine, its footprint, whose middle is `starts + headings * position`.
+    """For each slot of a machine, its footprint, whose middle is `starts + headings * position`.
 
     `reaches` is half its length with the clearance, and half its depth.
     """
 
-    berths: list[Berth]
+    slots: list[Slot]
     starts: Points
     headings: Points
     backwards: Points
@@ -43,45 +42,67 @@ class _Slides(NamedTuple):
     reaches: tuple[float, float]
 
 
-def keep_apart(
-    program: Program,
-    problem: Problem,
-    berths: list[list[Berth]],
-    positions: list[Linear],
-    grid: Grid,
-) -> None:
-    """Add the rows against collisions, except those of a machine that is tangent to the track."""
-    hall = problem.hall
-    assert hall is not None
-    slides = [_slides(hall, machine, own) for machine, own in enumerate(berths)]
-    for one, other in combinations(range(problem.size), 2):
+class Collisions:
+    """Adds rows against collisions to a program, for one machine at a time.
+
+    Those of a machine that is tangent to the track are left out.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        problem: Problem,
+        slots: list[list[Slot]],
+        positions: list[Linear],
+        grid: Grid,
+    ) -> None:
+        self._program, self._problem = program, problem
+        self._positions, self._grid = positions, grid
+        self._left_out = list(range(problem.size))
+        self._slides: list[_Slides] = []
+        if (hall := problem.hall) is None:
+            self._left_out = []
+            return
+        self._slides = [_slides(hall, machine, own) for machine, own in enumerate(slots)]
+        self._give = MARGINS * hall.margin
+        if hall.today is not None:
+            today = hall.today.layout
+            layout = problem.placement.layout_at(np.nan_to_num(today.positions), today.inside)
+            for machines, *_ in hall.collisions(layout):
+                staying = [slot.taken for each in machines for slot in slots[each] if slot.stays]
+                if len(staying) == 2:
+                    program.require(1 - total(staying))
+
+    def keep_clear(self, machine: int) -> None:
+        """Keep this machine's footprint clear of all others."""
+        if machine in self._left_out:
+            self._left_out.remove(machine)
+            for other in self._left_out:
+                self._keep_apart(machine, other)
+
+    def _keep_apart(self, one: int, other: int) -> None:
+        program, positions, grid = self._program, self._positions, self._grid
         literals: dict[tuple[float, ...], Linear] = {}
-        for first, second, cases in _separations(problem, slides[one], slides[other]):
+        separations = _separations(self._problem, self._slides[one], self._slides[other])
+        for first, second, cases in separations:
             for case in cases:
                 if case not in literals:
                     own, others, constant = case
                     literals[case] = program.variable()
                     surplus = positions[one] * own + positions[other] * others + constant
-                    program.require(surplus, literals[case], give=MARGINS * hall.margin)
+                    program.require(surplus, literals[case], give=self._give)
                     grid.is_exact &= grid.is_discrete or {own, others} <= {-1, 0, 1}
                     # Where the legs run against each other, a vertex can lie between two steps.
                     grid.parts = 4 if own * others > 0 else grid.parts
             program.require(total(literals[case] for case in cases) - 1, first.taken, second.taken)
-    if hall.today is not None:
-        today = hall.today.layout
-        layout = problem.placement.layout_at(np.nan_to_num(today.positions), today.inside)
-        for machines, *_ in hall.collisions(layout):
-            staying = [each.taken for machine in machines for each in berths[machine] if each.stays]
-            if len(staying) == 2:
-                program.require(1 - total(staying))
 
 
-def _slides(hall: Hall, machine: int, berths: list[Berth]) -> _Slides:
-    berths = [each for each in berths if each.stays or not hall.is_tangent[machine]]
-    ends = np.array([(each.low, each.high) for each in berths]).reshape(-1, 2)
-    middles, inside = ends.mean(axis=1), np.array([each.inside for each in berths], dtype=np.bool_)
+def _slides(hall: Hall, machine: int, slots: list[Slot]) -> _Slides:
+    slots = [each for each in slots if each.stays or not hall.is_tangent[machine]]
+    ends = np.array([(each.low, each.high) for each in slots]).reshape(-1, 2)
+    middles, inside = ends.mean(axis=1), np.array([each.inside for each in slots], dtype=np.bool_)
     stays, own = (
-        np.array([each.stays for each in berths], dtype=np.bool_),
+        np.array([each.stays for each in slots], dtype=np.bool_),
         np.full(len(ends), machine),
     )
     prints = hall.placed(own, middles, inside)
@@ -90,19 +111,19 @@ def _slides(hall: Hall, machine: int, berths: list[Berth]) -> _Slides:
     headings = hall.path.headings(middles / hall.path.length)
     reaches = float(hall.lengths[machine] + hall.clearance) / 2, float(hall.depths[machine]) / 2
     starts = prints.middles - headings * middles
-    return _Slides(berths, starts, headings, prints.backwards, ends, reaches)
+    return _Slides(slots, starts, headings, prints.backwards, ends, reaches)
 
 
 def _separations(
     problem: Problem, one: _Slides, other: _Slides
-) -> list[tuple[Berth, Berth, list[tuple[float, ...]]]]:
-    """Each two berths in which the machines can collide, and the cases in which they do not.
+) -> list[tuple[Slot, Slot, list[tuple[float, ...]]]]:
+    """Each two slots in which the machines can collide, and the cases in which they do not.
 
     A case is the factors of the two positions and a constant, whose sum must be at least 0.
     """
     assert problem.hall is not None
     margin, turns = problem.hall.margin, np.array([1, 1j, -1, -1j])
-    # The arrays run over the berths of one, those of the other, and the eight axes.
+    # The arrays run over the slots of one, those of the other, and the eight axes.
     backs, other_backs = np.broadcast_arrays(one.backwards[:, None, None], other.backwards[:, None])
     axes = np.concatenate([backs * turns, other_backs * turns], axis=2).conj()
     own = -(one.headings[:, None, None] * axes).real.round(12)
@@ -119,14 +140,14 @@ def _separations(
         spare = constants + one.reaches[0] + other.reaches[0] >= -margin
         in_line = ((own == -1) & (others == 1) & spare).any(axis=2)
         in_line &= ((own == 1) & (others == -1) & spare).any(axis=2)
-        sides = [[each.inside for each in slides.berths] for slides in (one, other)]
+        sides = [[each.inside for each in slides.slots] for slides in (one, other)]
         is_open &= ~(in_line & np.equal.outer(*sides))
     cases = np.stack([own, others, constants], axis=3)
     digits = 12 - int(np.log10(problem.loop_length))
     return [
-        (one.berths[first], other.berths[second], sorted(set(map(tuple, possible.tolist()))))
+        (one.slots[first], other.slots[second], sorted(set(map(tuple, possible.tolist()))))
         for first, second in np.argwhere(is_open).tolist()
-        if not (one.berths[first].stays and other.berths[second].stays)
+        if not (one.slots[first].stays and other.slots[second].stays)
         for possible in [
             cases[first, second, most[first, second] >= -MARGINS * margin].round(digits)
         ]

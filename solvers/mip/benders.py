@@ -17,10 +17,20 @@ from typing import Any
 import numpy as np
 
 from solvers.conflicts import NothingFitsError, settle_rules
-from solvers.mip.arrangement import SMALL_MACHINES, Arrangement, counts_distances
-from solvers.mip.backends import CpSat, Polished, Scip, polish
+from solvers.mip.arrangement import Arrangement, counts_distances
+from solvers.mip.backends import (
+    BEST_FIRST,
+    DEPTH_FIRST,
+    WITHOUT_LP,
+    Polished,
+    Task,
+    polish,
+    search_with_cp_sat,
+    search_with_scip,
+)
 from solvers.mip.figures import Figures
 from solvers.mip.program import Linear, total
+from solvers.mip.rules import Rules
 from solvers.model.goal import Goal
 from solvers.model.hall import Today
 from solvers.model.layout import Layout
@@ -33,8 +43,6 @@ from solvers.runtime.run import SAME_VALUE, Halted, Run
 Send = Callable[[str, Any], None]
 # Strict rows are met by so many slacks, since positions within one count as equal.
 STRICT_SLACKS = 2
-# After a proof, the least travel among layouts of that value is sought for this long.
-TIE_SECONDS = 1.0
 # On an exact grid, CP-SAT soon catches up with a linear program's value, and a restart would lose
 # more. It may bring this many solutions that are no better.
 PATIENCE = 8
@@ -43,7 +51,7 @@ SHRINKING_STEPS = 7
 UNSETTLED_GAP = 5e-5
 
 
-def work(send: Send, problem: Problem, start: Layout | None) -> None:
+def work(send: Send, problem: Problem, start: Layout | None, is_best_first: bool = False) -> None:
     """From a start, send better layouts and bounds up to a proof. This runs in the child process.
 
     With no start, send a first layout, a conflict, or the machine for which there is "no room".
@@ -56,9 +64,10 @@ def work(send: Send, problem: Problem, start: Layout | None) -> None:
                 _find_machine_without_room(problem, send)
         return
     search = Search(problem, send, start)
-    search.prove()
-    if search.run.proven and problem.goal.name in ("money", "regret"):
-        search.break_ties()
+    search.prove(is_best_first)
+    has_ties = problem.goal.name in ("money", "regret") and search.arrangement.is_small
+    if search.run.proven and has_ties:
+        Search(problem, send, search.run.layout).break_ties()
 
 
 def _layout_obeying(problem: Problem, indices: list[int]) -> Layout | None:
@@ -124,8 +133,10 @@ class Search:
         self.run = run = Run(problem, time_limit=math.inf, seed=0, threads=1)
         run.offer_layout(start)
         self._send, self.arrangement = send, Arrangement(problem)
+        rules = Rules(self.arrangement)
+        for condition in problem.conditions:
+            rules.obey(condition)
         self.figures, self.program = Figures(self.arrangement), self.arrangement.program
-        self.program.lay_grids()
         # What the evaluation's tolerances can take off the value of a layout.
         self._lost = run.allowance / 2
         self._cuts: list[tuple[Polished, list[float]]] = []
@@ -133,25 +144,25 @@ class Search:
         self._unsettled = math.inf
         self._misses = 0
 
-    def prove(self) -> bool:
+    def prove(self, is_best_first: bool = False) -> bool:
         """Search until the run is proven or has no layout. False if neither can be shown."""
-        run, program = self.run, self.program
-        stated = len(program.rows), len(program.variables)
-        solver = self._solver(self.figures.value)
+        run, settings = self.run, BEST_FIRST if is_best_first else DEPTH_FIRST
+        settings = settings if counts_distances(run.problem) else WITHOUT_LP
         self._raise_bound(0.0)
         while not run.proven:
             target, self._misses = self._target, 0
             if target < math.inf:
                 for part in self.figures.parts:
-                    program.imply(target - part)
+                    self.program.imply(target - part)
             while self._cuts:
                 self._cut_off(*self._cuts.pop())
-            if not solver.search(
-                self._take, lambda at, most=target: self._raise_bound(min(at, most))
-            ):
+
+            def raise_bound(bound: float, most: float = target) -> None:
+                self._raise_bound(min(bound, most))
+
+            if not self._search(self.figures.value, self._take, raise_bound, settings):
                 self._raise_bound(target)
                 break
-        del program.rows[stated[0] :], program.variables[stated[1] :]
         return run.proven or self._unsettled == math.inf
 
     def break_ties(self) -> None:
@@ -168,31 +179,41 @@ class Search:
             return True
 
         program.imply(target() - travel)
-        self._solver(travel).search(take, lambda _: None, TIE_SECONDS)
+        self._search(travel, take, lambda _: None, DEPTH_FIRST)
 
-    def _solver(self, objective: Linear) -> CpSat | Scip:
-        problem = self.run.problem
-        branching = self.arrangement.branching() if problem.size <= SMALL_MACHINES else []
+    def _search(
+        self,
+        objective: Linear,
+        take: Callable[[list[float]], bool],
+        raise_bound: Callable[[float], None],
+        settings: str,
+    ) -> bool:
+        self.program.lay_grids()
+        branching = self.arrangement.branching() if self.arrangement.is_small else []
+        task = Task(self.program, objective, branching, take, raise_bound)
         if branching and self.figures.splits_gaps:
-            return Scip(self.program, objective, branching)
-        uses_lp = counts_distances(problem) or objective is self.figures.travel
-        return CpSat(self.program, objective, branching, uses_lp=uses_lp and bool(objective.terms))
+            return search_with_scip(task)
+        return search_with_cp_sat(task, settings)
 
     @property
     def _target(self) -> float:
-        """If the program has no solution of this value or less, the run is proven."""
+        """If the program has no solution of this value or less, the search is over."""
         run = self.run
         proof = run.cutoff + self._lost + PROOF_TOLERANCE * (run.value + run.objective.offset) / 8
         return min(proof, self._unsettled * (1 - UNSETTLED_GAP))
 
     def _take(self, values: list[float]) -> bool:
-        """Settle a solution. The search starts afresh if it brought nothing better."""
-        before = self.run.value
+        """Settle a solution. False if the search should start afresh, with more rows."""
+        before, values = self.run.value, self.arrangement.with_neighbours(values)
         polished = self._settle(values, self.figures.value, lambda: self._target)
         if polished.bound < self._target:
-            self._unsettled, self._misses = polished.bound, PATIENCE
+            layout = polished.values and self.arrangement.layout(polished.values)
+            if not (layout and self.arrangement.forbid_faults(layout)):
+                self._unsettled = polished.bound
+                self._cuts.append((polished, values))
+            return False
         self._cuts.append((polished, values))
-        self._misses += self.run.value == before and polished.bound >= self._target
+        self._misses += self.run.value == before
         patience = PATIENCE if self.arrangement.grid.is_exact else 1
         return not self.run.proven and self._misses < patience
 
