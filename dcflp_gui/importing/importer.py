@@ -179,8 +179,8 @@ class Importer:
                 f"its {len(table.rows):,} rows of {len(table.columns.titles):,} cells are no "
                 "square of numbers",
                 {
-                    "it is a list of moves": "--columns from=LETTER,to=LETTER,trips=LETTER",
-                    "it has routings": "--columns for product, quantity and route, step or machine",
+                    "it has flows": "--columns ROLE=LETTER to say what each holds: from, to and "
+                    "trips in moves; product, quantity, and route, step or machine in routings",
                     "the table stands elsewhere, or is another": "--range and --table-kind",
                 },
             )
@@ -240,7 +240,10 @@ class Importer:
         sheets = [sheet for each in sources for sheet in each.sheets(self.feedback)]
         self._columns = refreshing.columns_of(list(tables), sheets)
         if refreshes and refreshes.columns not in ((), self._columns):
-            raise refreshing.ColumnsChanged(refreshes, self._columns)
+            old = refreshes.columns
+            changed = (each for each in tables if {*each.columns.titles.values()} - {*old, ""})
+            file = next((each.sheet.file for each in (*changed, *tables)), refreshes.file)
+            raise refreshing.ColumnsChanged(file, old, self._columns)
 
     def _flows(
         self, source: Source, stated: list[Part], tables: list[Table], target: Target
@@ -259,7 +262,7 @@ class Importer:
         context = replace(self._context, known=known.union(map(key_of, own)))
         if into and self._holds("quantities"):
             # Flows that have no routing are for one period already, and must come out so.
-            span = target.refreshes.spans[0] if target.refreshes else target.span or 1.0
+            span = target.span or (target.refreshes.spans[0] if target.refreshes else 1.0)
             base = into.for_demand(0)
             context = replace(context, project=replace(base, direct_flows=base.direct_flows * span))
         if table is not None and not self._holds("machines"):

@@ -90,14 +90,17 @@ def _refreshed(project: Project, name: str, options: ImportOptions, feedback: Fe
             file, own = options.flows or file, replace(own, **files, **ways)
         elif source.machines and source.machines == first.machines:
             own = replace(own, machines=options.machines or own.machines)
+        # Where the user gives spans, they are applied at the end, and need not be asked for.
+        span = source.spans[0] if source.spans and options.given("demand_span") else None
+        target = Target(project, span=span, refreshes=source)
         try:
-            project = Importer(own, feedback, {}).read(file, Target(project, refreshes=source))
+            project = Importer(own, feedback, {}).read(file, target)
         except ColumnsChanged as question:
             answers = {name: ways[name] for name in BY_PLACE if name in ways and source is first}
             if not (answers or options.accept_columns):
                 advice = ", or say what they hold with --columns" if source is first else ""
                 raise InputError(f"{question}{advice}") from None
-            target = Target(project, refreshes=replace(source, columns=()))
+            target = target._replace(refreshes=replace(source, columns=()))
             own = replace(without_places(own), **answers)
             project = Importer(own, feedback, {}).read(file, target)
         feedback.note(f"{file}: {feedback.change or 'Nothing is refreshed.'}")

@@ -40,7 +40,7 @@ class Target(NamedTuple):
 
     With `only_flows`, the flows take the place of the project's. With a name `as_demand`, they are
     a further demand, which covers `span` of its periods. If it `refreshes` one of the project's
-    sources, it takes the place of what came from there.
+    sources, it takes the place of what came from there, and without a `span` covers as much.
     """
 
     into: Project | None = None
@@ -185,6 +185,8 @@ def merged(project: Project, reading: Reading, target: Target, feedback: Feedbac
         feedback.warn(f"The flows go into the demand {held}. The others stay as they are.")
     if new:
         grown = _with_demands(grown, plant, new, replaced, feedback)
+        if old and target.span is None and (doubt := _other_period(project, grown, min(new))):
+            feedback.warn(f"{doubt}.")
         spans = {name if grown.demands else FIRST_NAME: spans[name] for name in new}
     elif old:
         said = "are the same as before" if grown.machines == project.machines else "have changed"
@@ -210,27 +212,32 @@ def _destination(project: Project, reading: Reading, target: Target) -> _Destina
         spans = dict(zip(old.demands, old.spans, strict=True))
         names = (names or [old.demands[0]]) if spans else []
         spans = {name: spans.get(name, old.spans[0]) for name in names}
+        if target.span is not None and target.span not in old.spans:
+            spans = dict.fromkeys(names, target.span)
         return _Destination(spans, old.demands, old.gives_machines)
     if target.only_flows:
         spans = dict.fromkeys(names or held, 1.0)
         return _Destination(spans, own if names else held, reading.has_list_file)
     if not (target.as_demand or names):
         return _Destination(dict.fromkeys(held if reading.has_flows else (), 1.0), (), True)
-    if target.span is None:
-        _check_period(project, reading.plant, target.as_demand or "The import")
+    name = target.as_demand or "The import"
+    if target.span is None and (doubt := _other_period(project, reading.plant, name)):
+        raise InputError(doubt)
     span = 1.0 if target.span is None else target.span
     return _Destination(dict.fromkeys(distinct_names(names or [target.as_demand], own), span))
 
 
-def _check_period(project: Project, plant: Project, name: str) -> None:
+def _other_period(project: Project, plant: Project, name: str) -> str:
+    """The question what the plant's flows cover, if they are far more or fewer; or else nothing."""
     own, new = float(project.flows.sum()), float(plant.flows.sum())
-    if max(own, new) > SAME_PERIOD_FACTOR * min(own, new) > 0:
-        raise InputError(
-            f"{name} has {number_text(new)} trips in all, and the project {number_text(own)}, so "
-            "it may cover another length of time. Say how many of the project's periods it covers "
-            f"with --demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a year, "
-            "or 1 if the periods are the same"
-        )
+    if not max(own, new) > SAME_PERIOD_FACTOR * min(own, new) > 0:
+        return ""
+    return (
+        f"{name} has {number_text(new)} trips in all, and the project {number_text(own)}, so it "
+        "may cover another length of time. Say how many of the project's periods it covers with "
+        f"--demand-span {as_argument(f'{name}=S')}: 0.25 for a quarter beside a year, or 1 if the "
+        "periods are the same"
+    )
 
 
 def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:

@@ -29,8 +29,7 @@ BY_PLACE = ("range", "columns", "machines_range", "quantities_columns")
 class ColumnsChanged(InputError):
     """A file no longer has the columns with which it was read. `change` says how they differ."""
 
-    def __init__(self, source: DataSource, columns: Sequence[str]) -> None:
-        old = source.columns
+    def __init__(self, file: str, old: Sequence[str], columns: Sequence[str]) -> None:
         new, gone = (
             [quoted(each) for each in one if each not in other]
             for one, other in ((columns, old), (old, columns))
@@ -39,7 +38,7 @@ class ColumnsChanged(InputError):
             f"{how}: {names_text(each, 8)}" for how, each in (("New", new), ("Gone", gone)) if each
         ]
         self.change = (
-            f"{source.file}: the columns are not those that were read last time. "
+            f"{file}: the columns are not those that were read last time. "
             f"{'. '.join(said) or 'They are in another order'}."
         )
         super().__init__(

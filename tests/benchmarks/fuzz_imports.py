@@ -157,10 +157,8 @@ def main(seconds, seed=0):
             outcomes["slow"] += 1
             fault = f"slow, number {outcomes['slow']}"
         if fault and fault not in faults:
-            print(
-                f"{fault}: {folder}/{len(faults)}-* ({', '.join(files)}) with {options}, {target[1:]}",
-                flush=True,
-            )
+            kept = f"{folder}/{len(faults)}-* ({', '.join(files)})"
+            print(f"{fault}: {kept} with {options}, {target[1:]}", flush=True)
             faults.add(fault)
     print(dict(outcomes))
     return bool(faults)

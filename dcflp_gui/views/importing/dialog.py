@@ -28,7 +28,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections
-from dcflp_gui.views.importing.grid import Grid
+from dcflp_gui.views.importing.grid import Grid, PlantList
 from dcflp_gui.views.importing.preview import Preview, attempt
 from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
@@ -104,7 +104,7 @@ class ImportDialog(QDialog):
         self.corrections = Corrections(options, file if refreshes else None)
         self.corrections.changed.connect(self._read_again)
         self.grids = {"flows": Grid(), "machines": Grid(), "quantities": Grid()}
-        self.tabs = QTabWidget()
+        self.tabs, self.plant = QTabWidget(), PlantList()
         for title, (side, grid) in zip(TAB_TITLES, self.grids.items(), strict=True):
             self.tabs.addTab(grid, title)
             grid.role_chosen.connect(partial(self._choose_role, side))
@@ -162,8 +162,11 @@ class ImportDialog(QDialog):
         under = QHBoxLayout()
         under.addWidget(self._hint, 1)
         under.addWidget(self.use_selection)
+        beside = QHBoxLayout()
+        beside.addWidget(self.tabs, 1)
+        beside.addWidget(self.plant)
         right = QVBoxLayout()
-        right.addWidget(self.tabs, 1)
+        right.addLayout(beside, 1)
         right.addLayout(under)
         top = QHBoxLayout()
         top.setSpacing(14)
@@ -190,7 +193,7 @@ class ImportDialog(QDialog):
         layout.addWidget(self.notices)
         layout.addLayout(bottom)
         self.import_button.setDefault(True)
-        self.resize(1100, 660)
+        self.resize(1240, 660)
 
     def _show_busy(self) -> None:
         self.project = None
@@ -213,7 +216,7 @@ class ImportDialog(QDialog):
             self.status.say(sentence(f"Covers: {error}"), "warning")
             return
         if self._refreshes:
-            target = Target(self._current, refreshes=self._refreshes)
+            target = Target(self._current, span=target.span, refreshes=self._refreshes)
         self.bar.show_share(0.0)
         origin = self.corrections.file.path or self._origin
         self.job.start(attempt, origin, self.corrections.options(), target, self._opened)
@@ -233,6 +236,7 @@ class ImportDialog(QDialog):
             return
         self.project, showed_flows = preview.project, self.tabs.isTabVisible(0)
         self.corrections.show_recognised(preview)
+        self.plant.show_plant(preview.project)
         self.grids["flows"].show_sheet(preview.flows, preview.fault)
         self.grids["machines"].show_sheet(preview.machines, preview.fault)
         self.grids["quantities"].show_sheet(preview.quantities, preview.fault)

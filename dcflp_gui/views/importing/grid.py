@@ -1,14 +1,16 @@
-"""The cells of the file, with the recognised table marked and the role of each column on top."""
+"""The cells of the file, with the role of each column on top, and the plant that they give."""
 
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QPalette
-from PySide6.QtWidgets import QApplication, QMenu, QTableView
+from PySide6.QtWidgets import QApplication, QMenu, QTableView, QTreeWidget, QTreeWidgetItem
 
 from dcflp_gui.importing.containers.sheet import Area, column_letters
 from dcflp_gui.importing.tables.choices import SKIP
 from dcflp_gui.importing.tables.registry import UNKNOWN
+from dcflp_gui.project.project import Project
+from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.importing.preview import PreviewedSheet
 from dcflp_gui.views.theme import mixed
 
@@ -20,6 +22,7 @@ TOP = QModelIndex()
 MOST_ROWS = 5000
 # Columns are fitted to their content up to here, and keep the usual width beyond.
 FITTED_COLUMNS, WIDEST_COLUMN = 40, 320
+PLANT_WIDTH, NAME_WIDTH = 250, 110
 FAULT_COLOUR = "#d55e00"
 TABLE_TINT, HEADING_TINT, FAULT_TINT = 0.35, 0.9, 0.5
 
@@ -163,3 +166,25 @@ class Grid(QTableView):
         corner = header.viewport().rect().bottomLeft()
         corner.setX(header.sectionViewportPosition(column))
         menu.popup(header.viewport().mapToGlobal(corner))
+
+
+class PlantList(QTreeWidget):
+    """The machines that the import gives, in which a wrong column shows at a glance."""
+
+    def __init__(self) -> None:
+        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        self.setAccessibleName("The plant that results")
+        self.setHeaderLabels(["Machine", "Length", "Trips out"])
+        self.setFixedWidth(PLANT_WIDTH)
+        self.setColumnWidth(0, NAME_WIDTH)
+        self.header().setStretchLastSection(False)
+
+    def show_plant(self, project: Project | None) -> None:
+        """List this project's machines; none while the import has a question."""
+        self.clear()
+        if project is None:
+            return
+        for machine, trips in zip(project.machines, project.flows.sum(axis=1), strict=True):
+            QTreeWidgetItem(self, [machine.name, *map(number_text, (machine.length, trips))])
+        for column in (1, 2):
+            self.resizeColumnToContents(column)

@@ -160,3 +160,14 @@ def test_a_demand_from_elsewhere_is_never_taken_over(folder):
     loaded = load(plant, refresh=True)
     assert "2028 comes from elsewhere" in loaded.warnings[0]
     assert loaded.project == read_project(plant)
+
+
+def test_a_quarter_in_place_of_a_year_is_pointed_out_and_can_be_scaled(folder):
+    (year := folder / "year.csv").write_text("Part,Qty\nHub,40\nLid,20\n")
+    plant = saved(folder, "routes.csv", quantities=year)
+    year.write_text("Part,Qty\nHub,11\nLid,5\n")
+    assert "--demand-span Base=S" in load(plant, refresh=True).warnings[0]
+    loaded = load(plant, refresh=True, demand_span="Base=0.25")
+    assert (loaded.project.flows.sum(), loaded.warnings) == (64, ())
+    write_project(loaded.project, plant)
+    assert load(plant, refresh=True).project == loaded.project

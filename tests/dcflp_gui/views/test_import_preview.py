@@ -259,6 +259,8 @@ def test_roles_are_set_by_clicks_where_no_heading_is_known(preview, qtbot):
         grid.role_chosen.emit(column, role)
         settled(qtbot, dialog)
     assert dialog.project.flows.tolist() == [[0, 3, 0], [0, 0, 4], [0, 0, 0]]
+    lines = map(dialog.plant.topLevelItem, range(dialog.plant.topLevelItemCount()))
+    assert [(each.text(0), each.text(2)) for each in lines] == [("A", "3"), ("B", "4"), ("C", "0")]
 
 
 def test_a_refresh_asks_about_new_columns_and_is_one_undo_step(window, answer, qtbot, tmp_path):
