@@ -68,7 +68,7 @@ def shop_problem(variant):
 def watched(problem, seconds, enough=-np.inf, **options):
     """Stop the run after so many seconds, or at a value that is low enough.
 
-    Returns the result, the time and value of each layout on the way, and the seconds that Stop took.
+    Returns the result, the time and value of each layout on the way, and the seconds for Stop.
     """
     began, found, stops = time.perf_counter(), [], []
 
@@ -151,9 +151,10 @@ def large():
             assert not site.faults(result.order, result.positions, result.sides)
             megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
             print(
-                f"{size} machines, {columns} columns, {goal}: fits after {first_time(found):.2f} s, "
-                f"ends {1 - result.value / found[0][1]:.0%} lower, Stop {stop:.2f} s, "
-                f"{megabytes:.0f} MB",
+                f"{size} machines, {columns} columns, {goal}: "
+                f"fits after {first_time(found):.2f} s, "
+                f"ends {1 - result.value / found[0][1]:.0%} lower, "
+                f"Stop {stop:.2f} s, {megabytes:.0f} MB",
                 flush=True,
             )
             today = problem.placement.layout(result.order, result.positions, result.sides)

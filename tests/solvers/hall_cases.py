@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from shapely import LinearRing, LineString, Point, Polygon
 
-from solvers import Problem, Track
+from solvers import Problem, Shortcut, Track
 from solvers.model.hall import Hall, Obstacle
 from solvers.model.path import TrackPath
 
@@ -34,6 +34,7 @@ class Site:
     columns: tuple[tuple[complex, ...], ...]
     wall: tuple[complex, ...]
     flows: np.ndarray
+    shortcuts: tuple[Shortcut, ...] = ()
 
     @property
     def line(self):
@@ -44,7 +45,8 @@ class Site:
         obstacles = [Obstacle(f"Column {n}", each) for n, each in enumerate(self.columns)]
         obstacles.append(Obstacle("Wall", self.wall))
         hall = Hall(path, self.width, self.lengths, self.depths, self.clearance, tuple(obstacles))
-        track = Track(self.kind, path.length, sides=sides)
+        hall = replace(hall, shortcuts=self.shortcuts)
+        track = Track(self.kind, path.length, sides=sides, shortcuts=self.shortcuts)
         return Problem(self.lengths + self.clearance, self.flows, track=track, hall=hall, **more)
 
     def footprint(self, machine, position, side):
@@ -71,6 +73,9 @@ class Site:
         )
         track = middle.buffer(self.width / 2, cap_style="flat", join_style="mitre")
         things = [track, *(Polygon(xy(each)) for each in self.columns)]
+        for shortcut in self.shortcuts:
+            aisle = LineString([middle.interpolate(at) for at in (shortcut.start, shortcut.end)])
+            things.append(aisle.buffer(self.width / 2, cap_style="flat"))
         pairs = [
             *combinations(shapes.values(), 2),
             *((a, b) for a in shapes.values() for b in things),
@@ -87,6 +92,15 @@ class Site:
 
 def xy(points):
     return [(at.real, at.imag) for at in points]
+
+
+def with_shortcuts(site, seed, count):
+    """Straight ones between random spots, so they cross the floor at any angle."""
+    random, ring = np.random.default_rng([seed, 26]), LinearRing(xy(site.corners))
+    starts = random.uniform(0, ring.length, count)
+    ends = (starts + random.uniform(0.3, 0.7, count) * ring.length) % ring.length
+    lengths = map(Point.distance, map(ring.interpolate, starts), map(ring.interpolate, ends))
+    return replace(site, shortcuts=tuple(map(Shortcut, starts, ends, lengths)))
 
 
 def random_site(seed, size, kind="loop"):

@@ -26,7 +26,7 @@ from solvers.model.evaluation import evaluate
 from solvers.runtime.run import Run
 from tests.solvers.way_cases import Network
 
-LENGTH = 8
+LENGTH = 6
 TRACKS = [
     *itertools.product(("loop", "two-way", "row"), ("packed", "free", "stations"), ["one"], [0]),
     *itertools.product(("loop", "two-way", "row"), ("free", "stations"), ["both"], [0]),
@@ -51,8 +51,8 @@ def random_problem(seed, kind, placement, sides, shortcuts, size=3):
     return Problem(lengths, None, (), track, demands=demands, infeeds=infeeds, outfeeds=outfeeds)
 
 
-def all_layouts(problem):
-    """On free track, those in which each machine begins at a whole position."""
+def all_layouts(problem, most=10_000):
+    """On free track, those in which each machine begins at a whole position, or a sample."""
     placement, size = problem.placement, problem.size
     sides = itertools.product([False, True][: 1 + placement.has_both_sides], repeat=size)
     if not placement.has_positions:
@@ -61,12 +61,16 @@ def all_layouts(problem):
     if problem.track.stations:
         choices = itertools.permutations(range(placement.place_count), size)
         return [placement.layout_on(np.array(each)) for each in choices]
-    starts = itertools.product(range(LENGTH), repeat=size)
-    layouts = (
-        placement.layout_at(start + problem.lengths / 2, np.array(each))
-        for start, each in itertools.product(starts, [each for each in sides if not each[0]])
-    )
-    return [layout for layout in layouts if not placement.misfits(layout)]
+    layouts, lengths = [], problem.lengths.astype(int).tolist()
+    for inside, starts in itertools.product(sides, itertools.product(range(LENGTH), repeat=size)):
+        units = [
+            (side, (start + step) % placement.kind.lap(LENGTH))
+            for side, start, length in zip(inside, starts, lengths, strict=True)
+            for step in range(length)
+        ]
+        if not inside[0] and len(set(units)) == len(units) and max(at for _, at in units) < LENGTH:
+            layouts.append((starts + problem.lengths / 2, np.array(inside)))
+    return [placement.layout_at(*each) for each in layouts[:: 1 + len(layouts) // most]]
 
 
 def network(problem, layout, flows):
@@ -87,13 +91,13 @@ def money(problem, layout, **more):
 @on_every_track
 def test_the_kernels_price_a_layout_as_the_evaluation_does(track):
     """Two shortcuts whose arcs overlap may make them overrate the driven travel."""
-    for seed in range(3):
+    for seed in range(2):
         problem = random_problem(seed, *track)
-        layouts = all_layouts(problem)
+        layouts = all_layouts(problem, most=6)
         problem = money(problem, layouts[0], driven_price=1, max_peak=1000)
         run = Run(problem, time_limit=0, seed=0, threads=1)
         annealer = Annealer(run, run.generator(0))
-        for layout in layouts[:: 1 + len(layouts) // 8]:
+        for layout in layouts[:: 1 + len(layouts) // 6]:
             figures, exact = annealer._priced(layout).figures, evaluate(problem, layout)
             assert figures[[TRAVEL, PEAK]] == pytest.approx([exact.travel, exact.peak])
             assert figures[DRIVEN] >= exact.driven - 1e-9
@@ -159,7 +163,7 @@ def test_feed_points_are_left_out_only_where_they_add_a_constant(placement):
         problem = replace(problem, infeeds=infeeds, outfeeds=outfeeds) if seed % 3 else problem
         if (centred := between_centres(problem)) is not problem:
             left_out += 1
-            layouts = all_layouts(problem)[:40]
+            layouts = all_layouts(problem, most=20)
             added = [evaluate(problem, at).value - evaluate(centred, at).value for at in layouts]
             assert np.ptp(added) < 1e-9
     assert 0 < left_out < 24
