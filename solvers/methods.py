@@ -267,8 +267,11 @@ _TABLE = (
 
 METHODS: Mapping[str, Method] = MappingProxyType({method.name: method for method in _TABLE})
 RELAXATIONS = ("basic", "strong")
-# What the default method needs for most plants.
-PRECOMPILED = [*imported_by(engines.loop_portfolio), *RULE_MODULES, *SDP_MODULES]
+# What the default method needs for most plants: on a packed loop, and then in a built hall.
+PRECOMPILED = (
+    [*imported_by(engines.loop_portfolio), *RULE_MODULES, *SDP_MODULES],
+    imported_by(_general_portfolio),
+)
 
 
 def choose_engine(name: str, problem: Problem) -> EngineChoice:

@@ -114,7 +114,8 @@ def _reporter(problem: Problem, start: Layout, progress: Report) -> Report:
 
 def precompile(should_stop: Callable[[], bool]) -> None:
     """Fill the cache for the default method, so that the first run need not wait."""
-    fill_cache(PRECOMPILED, should_stop)
+    for modules in PRECOMPILED:
+        fill_cache(modules, should_stop)
 
 
 def first_layout(

@@ -64,6 +64,11 @@ WEIGHT_RANGE = (0.05, 1e7)
 # The first walk has this many moves for each pair of machines, and each later one twice as many.
 FIRST_MOVES = 30
 MOST_FIRST_MOVES = 100_000
+# Dear moves freeze a walk early. Its temperatures are raised by a factor, its stiffness, which is
+# so many times the energy of the mean move cost, from 1 up to a limit.
+STIFFNESS, MOST_STIFFNESS = 3.0, 10.0
+# The fewest and the most machines in a part of the plant, and the moves and stages of its walk.
+PART_SIZES, PART_MOVES, PART_STAGES = (8, 20), 15_000, 12
 # Stop is looked at after about this many machines placed and flows priced: hundredths of a second.
 SLICE_WORK = 10_000_000
 # The kernel's value is far nearer to the true one than this share.
@@ -107,6 +112,9 @@ class Annealer:
         self.rule_weights = self._weights[: len(problem.rules)]
         self._moves = min(FIRST_MOVES * (problem.size + 2) ** 2, MOST_FIRST_MOVES)
         self._energies = _energies(problem, self._scoring, self._site.spacing)
+        moving = self._energies[MOVING] * problem.move_costs.mean()
+        stiffness = min(max(STIFFNESS * moving, 1.0), MOST_STIFFNESS)
+        self._stiffness = float(stiffness) if problem.goal.max_moves is None else 1.0
         amounts = self._scoring.amounts
         self._mean_flow = float(amounts.mean()) if len(amounts) else 1.0
         self._guide: Layout | None = None
@@ -134,9 +142,36 @@ class Annealer:
             self._guide = None
 
     def walk(self, should_end: Callable[[], bool]) -> None:
-        """One walk from hot or warm to cold. The next is twice as long, if the time allows."""
-        run, began, site = self.run, self.run.seconds, self._site
-        start, hottest = self._start()
+        """One walk from hot or warm to cold. The next is twice as long, if the time allows.
+
+        Where moves are dear, the parts of a large plant bear little on each other, and one walk
+        seldom gets them all right. So as many moves again go into short walks, each of which melts
+        one part of the best layout.
+        """
+        run, began = self.run, self.run.seconds
+        start, hottest, coldest = self._start()
+        self._cool(self._site, start, Schedule(hottest, coldest, self._moves), should_end)
+        has_parts = self._stiffness > 1 and run.problem.size > PART_SIZES[1]
+        short = Schedule(2 * HOT, self._stiffness * WARM, PART_MOVES, PART_STAGES)
+        for _ in range(self._moves // PART_MOVES if has_parts else 0):
+            if (best := run.layout) is None or should_end():
+                break
+            self._cool(self._site._replace(focus=self._draw_part(best)), best, short, should_end)
+        if not should_end():
+            self._moves = next_walk_moves(self._moves, run.seconds - began, run.seconds_left)
+
+    def _draw_part(self, layout: Layout) -> Longs:
+        """The machines that stand nearest to a random spot, or whose homes are."""
+        problem, generator, lap = self.run.problem, self._generator, self._site.lap
+        apart = np.abs([layout.positions, problem.homes] - generator.choice(layout.positions))
+        nearness = np.nanmin(np.minimum(apart, lap - apart), axis=0)
+        return np.argsort(nearness).astype(np.int64)[: generator.integers(*PART_SIZES)]
+
+    def _cool(
+        self, site: Site, start: Layout, schedule: Schedule, should_end: Callable[[], bool]
+    ) -> None:
+        """Make the schedule's moves from this layout, and offer the best that they reach."""
+        run = self.run
         energies = self._aim_at_fleet() if self._scoring.prices[VEHICLES] else self._energies
         now, trial, best = (_state_of(site, start) for _ in range(3))
         levels, stream = np.full(2, math.inf), seeded_state(self._generator)
@@ -147,7 +182,7 @@ class Annealer:
         work = 40 * run.problem.size + len(site.partners) + 400
         work += 4 * len(self._scoring.amounts) + 20 * self._scoring.demands.size
         work *= 1 + self._scoring.network.junctions // 4
-        schedule, offered, since_offer = Schedule(hottest, COLD, self._moves), levels.tolist(), 0
+        offered, since_offer = levels.tolist(), 0
         for temperature, count in schedule.steps(should_end, SLICE_WORK // work):
             settings = (energies, self._mean_flow, temperature, count, stream)
             _try_moves(site, self._scoring, now, trial, best, self._weights, levels, *settings)
@@ -158,8 +193,6 @@ class Annealer:
                 offered, since_offer = levels.tolist(), 0
         if levels.tolist() != offered:
             self._offer(best)
-        if not should_end():
-            self._moves = next_walk_moves(self._moves, run.seconds - began, run.seconds_left)
 
     def _offer(self, state: State) -> None:
         """Hand the state to the run, unless it is plainly worse than what that has.
@@ -186,21 +219,22 @@ class Annealer:
         self._scoring = self._scoring._replace(least_workload=target)
         return energies
 
-    def _start(self) -> tuple[Layout, float]:
-        """The first layout and temperature: the guide, the best layout, today's or any."""
+    def _start(self) -> tuple[Layout, float, float]:
+        """The guide, the best layout, today's or any; and the first and the last temperature."""
         problem, generator, layout = self.run.problem, self._generator, self.run.layout
         self._walks += 1
-        warmth = math.exp(generator.uniform(math.log(WARM), math.log(HOT)))
         if self._guide is not None:
             guide, self._guide = self._guide, None
-            return guide, WARM
+            return guide, WARM, COLD
+        warmth = math.exp(generator.uniform(math.log(WARM), math.log(HOT)))
+        warmth, goes_on = min(self._stiffness * warmth, HOT), self._walks % 2
+        if problem.goal.counts_moves and not goes_on and (today := staying_layout(problem)):
+            return today, warmth, self._stiffness * COLD
         # A walk too short to order a melted layout only mends.
         can_melt = self._moves >= FIRST_MOVES * problem.size**2
-        if problem.goal.counts_moves and not self._walks % 2:
-            layout, can_melt = staying_layout(problem) or layout, False
-        if layout is not None and (self._walks % 2 or not can_melt):
-            return layout, warmth if can_melt or problem.goal.counts_moves else WARM
-        return lined_up(problem.placement, generator.permutation(problem.size)), HOT
+        if layout is not None and (goes_on or not can_melt):
+            return layout, warmth if can_melt or problem.goal.counts_moves else WARM, COLD
+        return lined_up(problem.placement, generator.permutation(problem.size)), HOT, COLD
 
     def _priced(self, layout: Layout) -> State:
         """The layout with each machine in its room, and with all its figures and penalties."""

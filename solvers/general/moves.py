@@ -61,16 +61,16 @@ def _draw_machine(site: Site, penalties: Floats, culprits: Longs, state: Longs) 
         return int(site.conditions[row, MACHINE if _one_in(state, 2) else OTHER])
     if culprits[0] >= 0 and _one_in(state, 4):
         return int(culprits[random_below(state, 2)])
-    return random_below(state, len(site.machines))
+    return int(site.focus[random_below(state, len(site.focus))])
 
 
 @kernel(allocates=False)
 def _draw_other(site: Site, poses: Poses, machine: int, state: Longs) -> int:
-    """Any machine, one near by, or a partner or one near that."""
+    """Any machine in focus, one near by, or a partner or one near that."""
     size, first = len(poses), site.machines.first_partner[machine]
     partners, style, reach = site.machines.partners_stop[machine] - first, random_below(state, 3), 8
     if style == 0:
-        return random_below(state, size)
+        return int(site.focus[random_below(state, len(site.focus))])
     if style == 1 and partners:
         machine, reach = (
             site.partners.machines[first + random_below(state, partners)],
@@ -97,12 +97,12 @@ def _can_go_home(site: Site, poses: Poses, machine: int) -> bool:
 
 @kernel(allocates=False, forceinline=True)
 def _draw_moved(site: Site, poses: Poses, state: Longs) -> int:
-    """A machine that can go home, or -1."""
-    size, machine = len(poses), random_below(state, len(poses))
+    """A machine in focus that can go home, or -1."""
+    size, index = len(site.focus), random_below(state, len(site.focus))
     for _ in range(size if site.counts_moves else 0):
-        machine = machine + 1 if machine + 1 < size else 0
-        if _can_go_home(site, poses, machine):
-            return machine
+        index = index + 1 if index + 1 < size else 0
+        if _can_go_home(site, poses, site.focus[index]):
+            return int(site.focus[index])
     return -1
 
 

@@ -53,6 +53,7 @@ class Site(NamedTuple):
     rooms: Table  # The intervals of `Room`, each from `lows` to `highs`.
     partners: Table  # For each machine in turn, those that it has flows with, both ways.
     conditions: Floats
+    focus: Longs  # The machines from which moves start.
     junctions: Floats  # The ends of the shortcuts.
     floor: Floor
     lap: float
@@ -110,6 +111,7 @@ def site_of(problem: Problem) -> Site:
             received=flows[partners, machines],
         ),
         condition_table(problem.conditions),
+        np.arange(problem.size, dtype=np.int64),
         placement.ways.junctions,
         floor_of(problem),
         placement.kind.lap(placement.length),

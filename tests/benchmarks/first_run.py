@@ -29,8 +29,9 @@ CASES = [
 ]
 KERNELS = {
     "auto, up to 44 machines": imported_by(engines.loop_portfolio),
+    "auto, in a built hall": [*PRECOMPILED[0], *PRECOMPILED[1]],
     "all methods": [
-        *PRECOMPILED,
+        *PRECOMPILED[0],
         *(name for each in METHODS.values() for name in imported_by(each.engines[0].search)),
     ],
 }
