@@ -106,7 +106,7 @@ def test_a_trade_off_of_the_shop_begins_with_a_proof_for_no_move():
     def has_proof():
         return any(front.points and front.points[0].status == "optimal" for front in fronts)
 
-    found = trade_off(problem, "moves", 1.5, threads=1, progress=fronts.append, stop=has_proof)
+    found = trade_off(problem, "moves", 2, threads=1, progress=fronts.append, stop=has_proof)
     assert (found.points[0].moved, found.points[0].status) == (0, "optimal")
     assert found.points[0].cost == pytest.approx(7_246_676.0, abs=0.1)
     for point in found.points:

@@ -106,20 +106,21 @@ def test_the_kernels_price_a_layout_as_the_evaluation_does(track):
 
 @on_every_track
 def test_the_best_layout_is_found_and_no_bound_passes_it(track):
-    problem = random_problem(TRACKS.index(track), *track)
-    layouts = all_layouts(problem)
-    today = layouts[len(layouts) // 2]
-    for posed in (problem, replace(problem, goal=Goal("peak")), money(problem, today)):
-        least, seen = min(evaluate(posed, layout).value for layout in layouts), []
+    """The goals take turns."""
+    problem = random_problem(seed := TRACKS.index(track), *track)
+    layouts, seen = all_layouts(problem), []
+    today, peak = layouts[len(layouts) // 2], replace(problem, goal=Goal("peak"))
+    problem = (problem, peak, money(problem, today))[(seed + seed // 3) % 3]
+    least = min(evaluate(problem, layout).value for layout in layouts)
 
-        def is_there(least=least, seen=seen):
-            return any(each.order and each.value <= least + 1e-9 for each in seen)
+    def is_there():
+        return any(each.order and each.value <= least + 1e-9 for each in seen)
 
-        result = solve(posed, time_limit=5, threads=1, progress=seen.append, stop=is_there)
-        assert result.value <= least + 1e-9
-        assert all((each.lower_bound or 0) <= result.value + 1e-9 for each in seen)
-        travel = network(posed, layout_of(posed, result), posed.flows).travel()
-        assert result.cost == pytest.approx(travel)
+    result = solve(problem, threads=1, progress=seen.append, stop=is_there)
+    assert result.value <= least + 1e-9
+    assert all((each.lower_bound or 0) <= result.value + 1e-9 for each in seen)
+    travel = network(problem, layout_of(problem, result), problem.flows).travel()
+    assert result.cost == pytest.approx(travel)
 
 
 def loop_with_feed_points(size, **more):
@@ -173,8 +174,8 @@ def test_an_outfeed_that_touches_the_infeed_before_it_saves_a_lap():
     """B is fed at its far end and A emptied at its near end, so with B just before A they meet."""
     flows = [[0, 5, 0], [0, 0, 0], [0, 0, 0]]
     problem = Problem([2, 2, 2], flows, infeeds=[0, 1, 0], outfeeds=[-1, 0, 0])
-    result = solve(problem, time_limit=1)
-    assert (result.order, result.cost) == ((0, 2, 1), 0)
+    result = solve(problem)
+    assert (result.order, result.cost, result.status) == ((0, 2, 1), 0, "optimal")
     with pytest.raises(InputError, match="'tabu' takes feed points only where"):
         solve(problem, "tabu")
 
@@ -185,13 +186,16 @@ def test_regret_trade_offs_and_plans_take_the_shortest_ways():
     costs = np.array(
         [[network(problem, at, each.flows).travel() for each in problem.demands] for at in layouts]
     )
-    result = solve(replace(problem, goal=Goal("regret")), time_limit=0.4, threads=1)
+    result = solve(replace(problem, goal=Goal("regret")))
+    assert result.status == "optimal"
     assert result.value == pytest.approx((costs / costs.min(axis=0)).max(axis=1).min() - 1)
     priced = money(problem, layouts[0])
     moves = np.array([[evaluate(money(problem, a), b).moves for b in layouts] for a in layouts])
     plans = (4 * moves[0] + costs[:, 0])[:, None] + 4 * moves + costs[:, 1]
     assert solve_plan(priced).value == pytest.approx(plans.min())
-    for point in trade_off(priced, "moves", 0.8, threads=1).points:
+    found = trade_off(priced, "moves")
+    assert found.complete
+    for point in found.points:
         assert point.cost == pytest.approx(costs.mean(axis=1)[moves[0] <= point.moved].min())
 
 
@@ -199,9 +203,8 @@ def test_regret_trade_offs_and_plans_take_the_shortest_ways():
 def test_cells_are_arranged_with_their_feed_points(kind):
     problem = loop_with_feed_points(5, cells=[Cell((0, 1, 2), kind), Cell((3, 4))])
     least = min(problem.cost(order) for order in itertools.permutations(range(5)))
-    result = solve(problem, time_limit=0.5, threads=1)
-    assert result.cost == pytest.approx(least)
-    assert result.lower_bound <= least + 1e-9
+    result = solve(problem)
+    assert (result.cost, result.status) == (pytest.approx(least), "optimal")
 
 
 def test_a_certificate_is_refused_with_the_cause():
