@@ -343,6 +343,8 @@ class Importer:
 
     def _directed(self, plant: Project, name: str) -> Project:
         options = self.options
+        if options.variant is None and plant.routings:
+            return plant
         symmetric = np.array_equal(plant.flows, plant.flows.T)
         self.is_symmetric = symmetric and bool(plant.flows.any())
         if options.variant is None:

@@ -4,13 +4,14 @@ import io
 import re
 import warnings
 import zipfile
+from functools import cache, lru_cache
 from typing import Any
 
 from dcflp_gui.files.feedback import Feedback, ImportCancelled
 from dcflp_gui.files.limits import check_unpacked_size
 from dcflp_gui.importing.containers.builder import UNCALCULATED, WorkbookBuilder, formatted
 from dcflp_gui.importing.containers.markup import read_ods
-from dcflp_gui.importing.containers.sheet import Sheet
+from dcflp_gui.importing.containers.sheet import MAX_COLUMNS, Sheet, column_index
 from dcflp_gui.importing.containers.xlsb import read_xlsb
 from solvers import InputError
 
@@ -19,6 +20,7 @@ COMPOUND_FILE_MARK = b"\xd0\xcf\x11\xe0"
 # The name of the stream in which a protected xlsx is wrapped.
 _ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
 _YES = ("1", "true")
+_column_of = lru_cache(maxsize=MAX_COLUMNS)(column_index)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -75,40 +77,49 @@ def _read_xlsx(stream: io.BytesIO, builder: WorkbookBuilder, *, awaits_calculati
     """
     import openpyxl
     from openpyxl.cell.read_only import ReadOnlyCell
-    from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    @cache
+    def format_of(style: int) -> str:
+        return str(ReadOnlyCell(book.worksheets[0], 1, 1, None, style_id=style).number_format)
 
     class Parser(WorkSheetParser):  # type: ignore[misc]
-        def parse_cell(self, element: Any) -> Any:
-            if element.get("t") == "inlineStr" and len(element) and len(text := element[-1]) == 1:
-                # A plain text in the cell itself, which openpyxl would take apart at great cost.
-                text.tag, text.text = VALUE_TAG, "".join(text[0].itertext())
-                element.set("t", "str")
-            cell = super().parse_cell(element)
-            is_missing = cell["value"] is None or (awaits_calculation and cell["value"] == 0)
-            # A formula whose result is text may well give an empty one.
-            if is_missing and element.get("t") != "str" and element.find(FORMULA_TAG) is not None:
-                cell["value"] = UNCALCULATED
-            return cell
+        def parse_cell(self, element: Any) -> None:
+            kind, place, style = element.get("t"), element.get("r"), int(element.get("s") or 0)
+            # Most cells are one plain number or text, which openpyxl takes apart at great cost.
+            is_plain = place and len(element) == 1 and (only := element[0]).tag != FORMULA_TAG
+            if is_plain and kind == "s" and only.text:
+                value = self.shared_strings[int(only.text)]
+            elif is_plain and kind == "inlineStr" and len(only) == 1 and not len(only[0]):
+                value = only[0].text
+            elif is_plain and kind in (None, "n") and only.text and style not in self.date_formats:
+                value = float(only.text)
+            else:
+                cell = super().parse_cell(element)
+                value, row, place = cell["value"], cell["row"], None
+                is_missing = value is None or (awaits_calculation and value == 0)
+                # A formula whose result is text may well give an empty one.
+                if is_missing and kind != "str" and element.find(FORMULA_TAG) is not None:
+                    value = UNCALCULATED
+            if place:
+                letters = place.rstrip("0123456789")
+                row, self.col_counter = int(place[len(letters) :]), _column_of(letters) + 1
+            if min(row, self.col_counter) < 1:
+                raise ValueError(f"there is no cell {element.get('r')}")
+            value = formatted(value, format_of(style)) if style and value is not None else value
+            builder.put(row - 1, self.col_counter - 1, value)
 
     warnings.filterwarnings("ignore", module="openpyxl")  # They are about what it could not save.
     book = openpyxl.load_workbook(stream, read_only=True, keep_links=False)
     dates = (book.epoch, book._date_formats, book._timedelta_formats)
-    formats: dict[int, str] = {}
     for sheet in book.worksheets:
         builder.start(sheet.title)
         with sheet._get_source() as source:
             parser = Parser(source, sheet._shared_strings, True, *dates)
-            for number, cells in parser.parse():
+            for number, _ in parser.parse():
                 line = parser.row_dimensions.pop(str(number), {})
                 if line.get("hidden") in _YES or line.get("ht") == "0":
                     builder.hidden_rows.append(range(number - 1, number))
-                for cell in cells:
-                    value, style = cell["value"], cell["style_id"]
-                    if style and value is not None:
-                        if style not in formats:
-                            formats[style] = ReadOnlyCell(sheet, **cell).number_format
-                        value = formatted(value, formats[style])
-                    builder.put(cell["row"] - 1, cell["column"] - 1, value)
         for line in parser.column_dimensions.values():
             if line.get("hidden") in _YES:
                 builder.hidden_columns.append(range(int(line["min"]) - 1, int(line["max"])))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, Self
 
 from dcflp_gui.files.feedback import Feedback, as_argument
@@ -182,7 +182,7 @@ class Table:
         for column in columns:
             cells = self.sheet.column(column, rows)
             passed = set(filter(test, set(cells)))
-            rows = [row for row, cell in zip(rows, cells, strict=True) if cell in passed]
+            rows = list(compress(rows, map(passed.__contains__, cells))) if passed else []
         return set(rows)
 
     @cached_property

@@ -74,7 +74,8 @@ def with_a_row_a_visit(table: Table) -> Table:
         for row in idle
         if (role == "case" or table.text(row, "operation")) and not records.is_alone(table, row)
     }
-    heads = {row for row, below in pairwise(table.rows) if row in idle and below in carried}
+    neighbours = pairwise(table.rows if idle else ())
+    heads = {row for row, below in neighbours if row in idle and below in carried}
     if carried:
         named = set(table.rows) - carried
         table = records.filled_down(table, "version", starts=named)
