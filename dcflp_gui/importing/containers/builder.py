@@ -42,7 +42,7 @@ class WorkbookBuilder:
             return
         if row >= len(self.rows) or column >= self._width:
             self.make_room(row + 1, column + 1)
-        cells, cell = self.rows[row], self._cell(value)
+        cells, cell = self.rows[row], value if type(value) is float else self._cell(value)
         if column == len(cells):
             cells.append(cell)
         else:
@@ -80,7 +80,7 @@ class WorkbookBuilder:
     def _cell(self, value: object) -> Cell:
         if type(value) is str:
             return self._texts.get(value) or self._texts.setdefault(value, tidy(value))
-        if type(value) is float or type(value) is int:
+        if type(value) is int:
             return float(value)
         if isinstance(value, Shown):
             return value

@@ -104,7 +104,7 @@ def _read_xlsx(stream: io.BytesIO, builder: WorkbookBuilder, *, awaits_calculati
             if place:
                 letters = place.rstrip("0123456789")
                 row, self.col_counter = int(place[len(letters) :]), _column_of(letters) + 1
-            if min(row, self.col_counter) < 1:
+            if row < 1 or self.col_counter < 1:
                 raise ValueError(f"there is no cell {element.get('r')}")
             value = formatted(value, format_of(style)) if style and value is not None else value
             builder.put(row - 1, self.col_counter - 1, value)
