@@ -172,7 +172,9 @@ class PlantList(QTreeWidget):
     """The machines that the import gives, in which a wrong column shows at a glance."""
 
     def __init__(self) -> None:
-        super().__init__(rootIsDecorated=False, uniformRowHeights=True)
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setUniformRowHeights(True)
         self.setAccessibleName("The plant that results")
         self.setHeaderLabels(["Machine", "Length", "Trips out"])
         self.setFixedWidth(PLANT_WIDTH)
