@@ -68,7 +68,7 @@ MOST_FIRST_MOVES = 100_000
 # so many times the energy of the mean move cost, from 1 up to a limit.
 STIFFNESS, MOST_STIFFNESS = 3.0, 10.0
 # The fewest and the most machines in a part of the plant, and the moves and stages of its walk.
-PART_SIZES, PART_MOVES, PART_STAGES = (8, 20), 15_000, 12
+PART_SIZES, PART_MOVES, PART_STAGES = (5, 16), 5_000, 5
 # Stop is looked at after about this many machines placed and flows priced: hundredths of a second.
 SLICE_WORK = 10_000_000
 # The kernel's value is far nearer to the true one than this share.
@@ -161,11 +161,10 @@ class Annealer:
             self._moves = next_walk_moves(self._moves, run.seconds - began, run.seconds_left)
 
     def _draw_part(self, layout: Layout) -> Longs:
-        """The machines that stand nearest to a random spot, or whose homes are."""
-        problem, generator, lap = self.run.problem, self._generator, self._site.lap
-        apart = np.abs([layout.positions, problem.homes] - generator.choice(layout.positions))
-        nearness = np.nanmin(np.minimum(apart, lap - apart), axis=0)
-        return np.argsort(nearness).astype(np.int64)[: generator.integers(*PART_SIZES)]
+        """The machines that stand nearest to a random one."""
+        apart = np.abs(layout.positions - self._generator.choice(layout.positions))
+        nearest = np.argsort(np.minimum(apart, self._site.lap - apart)).astype(np.int64)
+        return nearest[: self._generator.integers(*PART_SIZES)]
 
     def _cool(
         self, site: Site, start: Layout, schedule: Schedule, should_end: Callable[[], bool]

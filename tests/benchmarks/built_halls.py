@@ -2,7 +2,7 @@
 
 ======  ====================================================================================
 shop    the example shop, plain and with work centres, feed points and its cross aisle
-cold    the same with an empty kernel cache, up to the first layout that saves money
+cold    the shop and 100 machines with an empty kernel cache, up to the first good layout
 large   100 and 240 machines on both sides of a floor, and how soon Stop answers
 feeds   proofs on a packed loop, with and without feed points
 FILE    annealing against CP-SAT, on the halls that this table lists beside their folder
@@ -109,9 +109,9 @@ def shop():
 
 
 def cold():
-    for variant in BEST_KNOWN:
+    for call in ("first_saving('plain')", "first_saving('ways')", "first_fit()"):
         with tempfile.TemporaryDirectory() as cache:
-            code = f"from {__spec__.name} import first_saving; first_saving({variant!r})"
+            code = f"from {__spec__.name} import *; {call}"
             variables = {**os.environ, "DCFLP_CACHE_DIR": cache}
             subprocess.run([sys.executable, "-Wignore", "-c", code], env=variables, check=True)
 
@@ -123,6 +123,13 @@ def first_saving(variant):
         f"shop, {variant:5}, nothing compiled: saves after "
         f"{first_time(found, saving_value(problem)):.2f} s, and after 4 s is at "
         f"{result.value / BEST_KNOWN[variant] - 1:+.1%}, Stop {stop:.2f} s"
+    )
+
+
+def first_fit():
+    _, found, stop = watched(floor(100, 100).problem(), 15, np.inf)
+    print(
+        f"100 machines, nothing compiled: fits after {first_time(found):.2f} s, Stop {stop:.2f} s"
     )
 
 
@@ -142,7 +149,7 @@ def floor(size, columns):
 
 
 def large():
-    solve(floor(10, 5).problem(), time_limit=0.1)  # Loads the kernels.
+    solve(floor(100, 5).problem(), time_limit=0.1)  # Loads the kernels.
     for size, columns in ((100, 100), (240, 400)):
         site = floor(size, columns)
         problem = site.problem()
