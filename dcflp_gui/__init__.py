@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "catalogue",
     "compare_demands",
+    "export",
     "generate",
     "load",
     "plan",
@@ -43,6 +44,39 @@ def load(path: str | os.PathLike[str], **options: Any) -> "Project":
     for notice in loaded.notices:
         warnings.warn(notice, stacklevel=2)
     return loaded.project
+
+
+def export(
+    project: "Project",
+    path: str | os.PathLike[str],
+    *,
+    optimize: bool = False,
+    paper: str | None = None,
+    **search: Any,
+) -> None:
+    """Write a report, a table, a drawing or a model. The ending of `path` chooses which.
+
+    With `optimize`, the project is solved first, with the `search` options of ``dcflp export`` such
+    as ``time_limit=10``. The report's author, comment and sections are options of `load`.
+    """
+    from dcflp_gui.project import optimization
+    from dcflp_gui.reports import formats
+    from solvers import InputError
+
+    settings = optimization.RunSettings(**search)
+    options = formats.ExportOptions(None if paper is None else formats.Paper(paper.lower()))
+    if formats.format_of(Path(path)).paints:
+        from dcflp_gui.reports.pictures import ensure_application
+
+        ensure_application()
+    if optimize:
+        project = optimization.with_hand_layout_kept(project)
+        result = optimization.solve_project(project, settings)
+        if result.order is None:
+            raise InputError("no layout was found that meets the rules and limits")
+        project = optimization.record_run(project, result, settings)
+    for notice in formats.export(project, Path(path), options):
+        warnings.warn(notice, stacklevel=2)
 
 
 def generate(kind: str, size: int, seed: int = 1) -> "Project":

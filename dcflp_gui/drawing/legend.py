@@ -16,7 +16,7 @@ from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.units import round_length
-from dcflp_gui.project.wording import digits_text, names_text, number_text
+from dcflp_gui.project.wording import digits_text, names_text, number_text, travel_text
 from solvers.model.path import Points
 
 # The rules that hold a machine in place: they show as a pin, and Unpin deletes them.
@@ -203,7 +203,7 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
         entries += _flow_entries(plant)
     entries += map(_remark, _whose_flows(plant))
     if scene.shows_loads and plant.traffic.count:
-        peak = f"Load, peak {number_text(scene.stretches.peak, project.settings.flow_unit)}"
+        peak = f"Load, peak {travel_text(scene.stretches.peak, project.settings.flow_unit)}"
         entries.append(LegendEntry(peak, 12, partial(_swatch, palette.load)))
     entries.append(scale_entry(plant, scene.track.length / scene.length))
     if len(scene.labels[1].machines) < len(scene.order):
@@ -242,7 +242,7 @@ def _flow_entries(plant: DrawnPlant) -> list[LegendEntry]:
         else f"{digits_text(shown)} of {digits_text(plant.traffic.count)} flows"
     )
     text = (
-        f"{which}, largest {number_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
+        f"{which}, largest {travel_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
     )
     return [LegendEntry(text, 22, partial(_arrow, plant.style.palette.flow))]
 

@@ -17,7 +17,7 @@ from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import number_text
+from dcflp_gui.project.wording import travel_text
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats
@@ -303,7 +303,7 @@ def _draw_ways(painter: QPainter, scene: Scene, draft: bool) -> None:
         return
     painter.setFont(face := strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
     for line, load in zip(scene.shortcut_lines, scene.stretches.shortcut_loads, strict=True):
-        text, at = number_text(float(load)), line.point(LOAD_LABEL_SHARE)
+        text, at = travel_text(float(load)), line.point(LOAD_LABEL_SHARE)
         width = QFontMetricsF(face).horizontalAdvance(text) + 8
         painter.setPen(strokes.pen(palette.heat))
         painter.setBrush(strokes.colour(palette.paper))

@@ -59,6 +59,7 @@ _CHANGES = {
     "settings": Changed.SETTINGS,
     "goal": Changed.SETTINGS,
     "assumptions": Changed.SETTINGS,
+    "report": Changed.SETTINGS,
     "vehicles": Changed.VEHICLES,
     "simulation": Changed.VEHICLES,
     "last_run": Changed.RUN,

@@ -25,6 +25,7 @@ class HelpSection(StrEnum):
     DEMANDS = "Demands"
     VEHICLES = "Vehicles"
     FLOOR = "Floor"
+    REPORT = "Report"
     TABLES = "Reading tables"
 
 

@@ -357,7 +357,7 @@ FORMS: dict[type, Form] = {
         required=("machines",),
         sparse=(
             *("track", "floor", "cells", "kept_origin", "goal", "assumptions"),
-            *("simulation", "optima", "trade_offs", "sources"),
+            *("simulation", "optima", "trade_offs", "sources", "report"),
         ),
         read=_read_project,
         write=_write_project,

@@ -11,6 +11,7 @@ from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.overrides.demands import DemandOptions, UncertaintyOptions
 from dcflp_gui.overrides.floor import FloorOptions, MachineLayerOptions
 from dcflp_gui.overrides.goal import BaselineOptions, GoalOptions, VehicleOptions
+from dcflp_gui.overrides.report import ReportOptions
 from dcflp_gui.overrides.track import CellOptions, ShortcutOptions, TrackOptions
 
 # In the order in which they are applied.
@@ -25,6 +26,7 @@ OVERRIDES: tuple[Any, ...] = (
     BaselineOptions,
     VehicleOptions,
     GoalOptions,
+    ReportOptions,
 )
 
 

@@ -51,6 +51,7 @@ from dcflp_gui.project.records import (
     TradeOffRecord,
     Uncertainty,
 )
+from dcflp_gui.project.report_settings import ReportSettings
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.wording import AS_DRAWN, AS_LISTED
@@ -111,6 +112,7 @@ class ProjectData:
     is_by_hand: bool = False
     trade_offs: tuple[TradeOffRecord, ...] = ()
     sources: tuple[DataSource, ...] = ()
+    report: ReportSettings = field(default_factory=ReportSettings)
 
     def __post_init__(self) -> None:
         if self.cells:

@@ -19,6 +19,7 @@ _SETTINGS = {
     "track": "its track",
     "floor": "its floor",
     "uncertainty": "its uncertainties",
+    "report": "its report's author, comment or sections",
 }
 
 

@@ -221,6 +221,16 @@ class Settings:
         if self.price is not None:
             check_number("the price", self.price, zero_allowed=True)
 
+    @property
+    def is_turret(self) -> bool:
+        """Whether lengths are counted in slots. The machines are then tools, and nothing drives."""
+        return self.length_unit.strip().lower().removesuffix("s") in ("slot", "pocket")
+
+    @property
+    def machine_noun(self) -> str:
+        """The word for what stands along the track."""
+        return "tool" if self.is_turret else "machine"
+
 
 @dataclass(frozen=True)
 class Assumption:

@@ -251,7 +251,7 @@ def facts(project: Project, draws: SavingDraws) -> list[tuple[str, str]]:
     unit, extremes = settings.length_unit, (float(draws.savings.min()), float(draws.savings.max()))
 
     def span(least: float, most: float) -> str:
-        return f"{travel_text(least)} to {travel_text(most, unit)}"
+        return f"{travel_text(_drawn(least))} to {travel_text(_drawn(most), unit)}"
 
     rows = [
         ("Saving as stated", f"{travel_text(draws.stated, unit)} {period_text(settings)}"),
@@ -259,9 +259,14 @@ def facts(project: Project, draws: SavingDraws) -> list[tuple[str, str]]:
         ("As a share", " to ".join(map(percent_text, draws.share_range))),
     ]
     if settings.price is not None:
-        money = (amount_text(settings.price * each, settings) for each in (low, high))
+        money = (amount_text(_drawn(settings.price * each), settings) for each in (low, high))
         rows.append(("In money", " to ".join(money)))
     return [*rows, ("In all draws", span(*extremes))]
+
+
+def _drawn(figure: float) -> float:
+    """A figure that comes from the draws, to three digits. Other draws would change the rest."""
+    return float(f"{figure:.3g}")
 
 
 def cause_rows(project: Project, draws: SavingDraws) -> list[tuple[str, str, str]]:

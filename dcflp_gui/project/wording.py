@@ -56,17 +56,22 @@ def rough_text(value: float, digits: int) -> str:
 
 
 def number_text(value: float, unit: str = "") -> str:
-    """A number such as 152,675 or 30.5 or 0.00125.
-
-    It has two decimals at most, unless it takes more to show four digits.
-    """
+    """A number such as 152,675 or 30.5 or 0.00125."""
     size = abs(value)
     if size and not 1e-6 <= size < 1e15:
         text = rough_text(value, 4)
+    elif (decimals := most_decimals(size, unit)) == 0:
+        text = digits_text(value)
     else:
-        decimals = max(2, 3 - math.floor(math.log10(size))) if size else 2
         text = _digits(value, decimals).rstrip("0").rstrip(".").translate(_marks)
     return f"{text} {unit}".rstrip()
+
+
+def most_decimals(size: float, unit: str) -> int:
+    """Two, unless it takes more to show four digits. No plant is measured finer than to 1 mm."""
+    if unit == "mm" and size >= 100:
+        return 0
+    return max(2, 3 - math.floor(math.log10(size))) if size else 2
 
 
 def exact_text(value: float) -> str:
@@ -189,5 +194,6 @@ def vehicles_text(figures: Evaluation) -> str:
     count = figures.vehicles
     if not figures.workload or not count:
         return "–"
-    each = "each " if count > 1 else ""
-    return f"{digits_text(count)}, {each}{percent_text(figures.workload / count)} busy"
+    return (
+        f"{digits_text(count)} (busy {digits_text(100 * figures.workload / count)} % of the time)"
+    )

@@ -11,11 +11,33 @@ INK, FAINT_INK, ACCENT, BAR = LIGHT.ink, LIGHT.faint_ink, LIGHT.machine, LIGHT.l
 RULE, TINT = "#dde3ea", "#f3f6f9"
 TONE_INKS = {Tone.PLAIN: ACCENT, Tone.GOOD: LIGHT.gain, Tone.WARNING: LIGHT.warning}
 TONE_TINTS = {Tone.PLAIN: TINT, Tone.GOOD: "#e9f5f0", Tone.WARNING: "#fdf1e9"}
+SIGNATURE_HINT = "Date and signature"
+# A drawing that is made for more pixels than this gets a page in landscape.
+PAGE_WIDTH = 780
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+
+
+@dataclass(frozen=True)
+class Subheading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Texts, each with a label at its left. One whose label is empty goes on from the last."""
+
+    rows: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Signatures:
+    """Lines to sign on, each over its role and the name of who signs, if that is known."""
+
+    signers: Sequence[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -64,7 +86,7 @@ class ReportTable:
         return list(zip(*(field.cells for field in self.fields), strict=True))
 
 
-Block = Paragraph | Note | Panels | ReportTable
+Block = Paragraph | Subheading | Note | Facts | Signatures | Panels | ReportTable
 
 
 @dataclass(frozen=True)
@@ -72,21 +94,19 @@ class Section:
     title: str
     blocks: Sequence[Block]
 
-
-@dataclass(frozen=True)
-class Decision:
-    """The first page. `beside_tiles` qualifies their figures, and must stand right under them."""
-
-    headline: str
-    tiles: Sequence[Tile]
-    beside_tiles: Sequence[Note]
-    picture: Picture
-    callouts: Sequence[Note]
+    @property
+    def is_landscape(self) -> bool:
+        drawings = (block.panels[0] for block in self.blocks if isinstance(block, Panels))
+        return any(each.picture.size.width() > PAGE_WIDTH for each in drawings)
 
 
 @dataclass(frozen=True)
 class Report:
+    """The first page has the recommendation, its figures in `tiles`, and the `opening` blocks."""
+
     title: str
     subtitle: str
-    decision: Decision
+    recommendation: str
+    tiles: Sequence[Tile]
+    opening: Sequence[Block]
     sections: Sequence[Section]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.files.exporters import integer_program
@@ -12,6 +13,9 @@ from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from solvers import InputError, SolverError
 from solvers.runtime.atomic import atomic_write
+
+if TYPE_CHECKING:
+    from dcflp_gui.reports.content import Section
 
 
 class Paper(StrEnum):
@@ -21,10 +25,15 @@ class Paper(StrEnum):
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """The `shape` of the drawn loop, and the `paper`, by default that of the user's country."""
+    """The `shape` of the drawn loop, and the `paper`, by default that of the user's country.
+
+    If `written` is given, the report keeps its sections there by name, and takes them from there.
+    So a preview searches only once, and the file has what the preview showed.
+    """
 
     paper: Paper | None = None
     shape: Shape = Shape.CIRCLE
+    written: "dict[str, Section] | None" = None
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, QSizeF, Qt
-from PySide6.QtGui import QPageLayout, QPageSize, QPainter, QPdfWriter
+from PySide6.QtCore import QBuffer, QIODevice, QLocale, QMarginsF, QRectF, Qt
+from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter, QPdfWriter
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor.view import FloorView, floor_box, plant_box
@@ -51,39 +53,84 @@ EDGE, HEADING, LINE = 36, 76, 17
 SHEET_MARGINS = QMarginsF(EDGE, EDGE + HEADING, EDGE, EDGE + LEGEND_HEIGHT)
 
 
+@dataclass(frozen=True)
+class Sheet:
+    """A page with its size, which `draw` paints into the PDF or into a preview."""
+
+    page: QPageLayout
+    draw: Callable[[QPainter], None]
+
+    def paint(self, painter: QPainter) -> None:
+        # Or a line that starts with an Arabic or Hebrew name would be set from the right.
+        painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
+        self.draw(painter)
+
+    def image(self, width: int) -> QImage:
+        """The page as a picture of this width in pixels, for a screen."""
+        size = _within(self.page, QMarginsF()).size()
+        scale = width / size.width()
+        image = QImage((size * scale).toSize(), QImage.Format.Format_RGB32)
+        image.fill(Qt.GlobalColor.white)
+        with painting(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.scale(scale, scale)
+            self.paint(painter)
+        return image
+
+
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
-    plan = plan_sheet(project)
-    report = compose(project, options, monitor.part(0, 0.6))
+    pages = sheets(project, options, monitor.part(0, 0.7))
     # Through memory, since Qt would pass over a full disk in silence.
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(buffer)
-    writer.setTitle(report.title)
+    writer.setTitle(captions.title(project))
     writer.setCreator(f"DCFLP {__version__}")
     writer.setResolution(PIXELS_AN_INCH)
-    writer.setPageSize(QPageSize(PAGE_SIZES[options.paper or local_paper()]))
-    writer.setPageMargins(QMarginsF())
-    sheet = QSizeF(writer.width(), writer.height())
-    area = QRectF(0, 0, sheet.width(), sheet.height()).marginsRemoved(MARGINS)
-    pages = set_pages(report, area.width(), area.height(), monitor.part(0.6, 0.7))
+    writer.setPageLayout(pages[0].page)
     with painting(writer) as painter:
-        # Or a line that starts with an Arabic or Hebrew name would be set from the right.
-        painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
-        painter.fillRect(QRectF(0, 0, sheet.width() + 1, BAND_HEIGHT), strokes.colour(ACCENT))
-        for number, page in enumerate(monitor.part(0.7, 1).each(pages), start=1):
-            if number > 1:
+        for sheet in monitor.part(0.7, 1).each(pages):
+            if sheet is not pages[0]:
+                writer.setPageLayout(sheet.page)
                 writer.newPage()
-            for top, strip in page:
-                painter.save()
-                try:
-                    painter.translate(area.left(), area.top() + top)
-                    strip.draw(painter)
-                finally:
-                    painter.restore()
-            _draw_margins(painter, area, report, page, f"Page {number} of {len(pages)}")
-        if plan is not None:
-            plan.add_to(writer, painter)
+            sheet.paint(painter)
     path.write_bytes(with_copyable_text(bytes(buffer.data().data())))
+
+
+def sheets(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> list[Sheet]:
+    """All pages of the report."""
+    plan = plan_sheet(project)
+    report = compose(project, options, monitor.part(0, 0.9))
+    size = QPageSize(PAGE_SIZES[options.paper or local_paper()])
+    ways = {False: Orientation.Portrait, True: Orientation.Landscape}
+    papers = {key: QPageLayout(size, way, QMarginsF()) for key, way in ways.items()}
+    areas = {key: _within(paper, MARGINS) for key, paper in papers.items()}
+    pages = set_pages(report, areas, monitor.part(0.9, 1))
+
+    def draw(number: int, painter: QPainter) -> None:
+        is_landscape, page = pages[number - 1]
+        area = areas[is_landscape]
+        if number == 1:
+            band = QRectF(0, 0, area.right() + MARGINS.right() + 1, BAND_HEIGHT)
+            painter.fillRect(band, strokes.colour(ACCENT))
+        for top, strip in page:
+            painter.save()
+            try:
+                painter.translate(area.left(), area.top() + top)
+                strip.draw(painter)
+            finally:
+                painter.restore()
+        _draw_margins(painter, area, report, page, f"Page {number} of {len(pages)}")
+
+    numbered = [
+        Sheet(papers[is_landscape], partial(draw, number))
+        for number, (is_landscape, _) in enumerate(pages, start=1)
+    ]
+    return numbered if plan is None else [*numbered, plan]
+
+
+def _within(page: QPageLayout, margins: QMarginsF) -> QRectF:
+    return QRectF(page.fullRectPixels(PIXELS_AN_INCH)).marginsRemoved(margins)
 
 
 def local_paper() -> Paper:
@@ -103,36 +150,23 @@ def _draw_margins(painter: QPainter, area: QRectF, report: Report, page: Page, n
     WrappedText(number, style, area.width()).draw(painter, area.left(), top + 6, right=True)
 
 
-@dataclass(frozen=True)
-class PlanSheet:
-    """The last sheet, with the floor to a stated scale. `area` is the part that shows the floor."""
-
-    project: Project
-    page: QPageLayout
-    area: QRectF
-    view: FloorView
-
-    def add_to(self, writer: QPdfWriter, painter: QPainter) -> None:
-        writer.setPageLayout(self.page)
-        writer.newPage()
-        project, area = self.project, self.area
-        scale = f"Scale 1:{project.floor.plan_scale:g} on {self.page.pageSize().name()}"
-        summary, *warnings = captions.summary(project)
-        title = f"{captions.title(project)}  ·  {scale}"
-        WrappedText(title, Style(18, bold=True), area.width(), most_lines=1).draw(
-            painter, EDGE, EDGE
-        )
-        lines = [(summary, FAINT_INK), *((each, TONE_INKS[Tone.WARNING]) for each in warnings)]
-        for row, (line, ink) in enumerate(lines):
-            text = WrappedText(line, Style(11, ink), area.width(), most_lines=1)
-            text.draw(painter, EDGE, EDGE + 26 + row * LINE)
-        plant = DrawnPlant(project, DrawingStyle())
-        scene = Scene.of(plant, FloorFrame.seen(plant, self.view), project.layout)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        draw_with_legend(painter, scene, area.adjusted(0, 0, 0, LEGEND_HEIGHT))
+def _draw_plan(project: Project, page: QPageLayout, view: FloorView, painter: QPainter) -> None:
+    area = _within(page, SHEET_MARGINS)
+    scale = f"Scale 1:{project.floor.plan_scale:g} on {page.pageSize().name()}"
+    summary, *warnings = captions.summary(project)
+    title = f"{captions.title(project)}  ·  {scale}"
+    WrappedText(title, Style(18, bold=True), area.width(), most_lines=1).draw(painter, EDGE, EDGE)
+    lines = [(summary, FAINT_INK), *((each, TONE_INKS[Tone.WARNING]) for each in warnings)]
+    for row, (line, ink) in enumerate(lines):
+        text = WrappedText(line, Style(11, ink), area.width(), most_lines=1)
+        text.draw(painter, EDGE, EDGE + 26 + row * LINE)
+    plant = DrawnPlant(project, DrawingStyle())
+    scene = Scene.of(plant, FloorFrame.seen(plant, view), project.layout)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    draw_with_legend(painter, scene, area.adjusted(0, 0, 0, LEGEND_HEIGHT))
 
 
-def plan_sheet(project: Project) -> PlanSheet | None:
+def plan_sheet(project: Project) -> Sheet | None:
     """The sheet to scale, if one is asked for. Surroundings that no paper holds are cut off."""
     ratio, unit = project.floor.plan_scale, unit_named(project.settings.length_unit)
     if ratio is None or project.floor_path is None:
@@ -148,10 +182,10 @@ def plan_sheet(project: Project) -> PlanSheet | None:
     least = []
     for box, size, orientation in product(boxes, SHEET_SIZES, ways):
         page = QPageLayout(QPageSize(size), orientation, QMarginsF())
-        sheet = QSizeF(page.fullRectPixels(PIXELS_AN_INCH).size())
-        area = QRectF(0, 0, sheet.width(), sheet.height()).marginsRemoved(SHEET_MARGINS)
+        area = _within(page, SHEET_MARGINS)
         if (largest := FloorView.fitted(box, area, 0).scale) >= scale:
-            return PlanSheet(project, page, area, FloorView.centred(box, area, scale))
+            view = FloorView.centred(box, area, scale)
+            return Sheet(page, partial(_draw_plan, project, page, view))
         least.append(ratio * scale / largest)
     raise InputError(
         f"at 1:{ratio:g} the plan is larger than A0. It fits from 1:{int(min(least)) + 1}"

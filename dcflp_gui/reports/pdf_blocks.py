@@ -21,24 +21,28 @@ from dcflp_gui.reports.content import (
     FAINT_INK,
     INK,
     RULE,
+    SIGNATURE_HINT,
     TINT,
     TONE_INKS,
     TONE_TINTS,
+    Facts,
     Field,
     Panels,
     ReportTable,
+    Signatures,
     Tile,
 )
-from dcflp_gui.reports.pictures import Picture
 
 LINE_SPACING = 1.42
 # A paragraph or a callout with more lines than this may go on on the next page.
 LINES_A_STRIP = 12
+UNIT_SIGNS = {"%", "€", "$", "£", "m", "mm", "ft", "s"}
 
 GAP = 10.0
 PADDING = 12.0
 BODY_PIXELS = 12
 LARGEST_FIGURE_PIXELS, SMALLEST_FIGURE_PIXELS = 23, 11
+LABEL_WIDTH, SIGNATURE_HEIGHT = 106.0, 50.0
 
 SIDE_PADDING, TOP_PADDING = 7.0, 2.2
 BAR_WIDTH, BAR_HEIGHT = 76.0, 8.0
@@ -106,7 +110,7 @@ def _broken(text: str, style: Style, width: float, most_lines: int | None) -> li
     if style.width(text) <= width:
         return [text]
     lines = [""]
-    for word in _pieces(text, QTextBoundaryFinder.BoundaryType.Line):
+    for word in _words(text):
         fits = style.width(word.rstrip()) <= width
         for piece in [word] if fits else _pieces(word, QTextBoundaryFinder.BoundaryType.Grapheme):
             if lines[-1] and style.width((lines[-1] + piece).rstrip()) > width:
@@ -116,6 +120,17 @@ def _broken(text: str, style: Style, width: float, most_lines: int | None) -> li
                 lines.append("")
             lines[-1] += piece
     return [line.strip() for line in lines]
+
+
+def _words(text: str) -> list[str]:
+    """What stays on one line: a word, or a number with the sign of its unit."""
+    words: list[str] = []
+    for piece in _pieces(text, QTextBoundaryFinder.BoundaryType.Line):
+        if words and words[-1][-2:-1].isdigit() and piece.rstrip(" .,:") in UNIT_SIGNS:
+            words[-1] += piece
+        else:
+            words.append(piece)
+    return words
 
 
 def _pieces(text: str, kind: QTextBoundaryFinder.BoundaryType) -> list[str]:
@@ -169,8 +184,40 @@ def heading_strip(number: int, title: str, width: float) -> Strip:
     return Strip(name.height + 4, draw, above=3 * GAP, leads=True)
 
 
-def picture_strip(picture: Picture, width: float, height: float) -> Strip:
-    return Strip(height, lambda painter: picture.paint(painter, QRectF(0, 0, width, height)), GAP)
+def fact_strips(facts: Facts, width: float) -> list[Strip]:
+    """Texts of any length, each with its label beside the first line."""
+
+    def strip(label: str, part: WrappedText, above: float) -> Strip:
+        name = WrappedText(label, Style(BODY_PIXELS, bold=True), LABEL_WIDTH)
+
+        def draw(painter: QPainter) -> None:
+            name.draw(painter, 0, 0)
+            part.draw(painter, LABEL_WIDTH, 0)
+
+        return Strip(part.height, draw, above)
+
+    strips = []
+    for label, text in facts.rows:
+        first, *rest = WrappedText(text, Style(BODY_PIXELS), width - LABEL_WIDTH, None).parts()
+        strips.append(strip(label, first, 0.6 * GAP if label else 0))
+        strips += [strip("", part, 0) for part in rest]
+    return [replace(strips[0], above=1.4 * GAP), *strips[1:]]
+
+
+def signatures_strip(block: Signatures, width: float) -> Strip:
+    pitch = (width + 2 * GAP) / len(block.signers)
+    each, small = pitch - 2 * GAP, Style(11, FAINT_INK)
+    roles = [WrappedText(f"{role} {name}", Style(11), each, 3) for role, name in block.signers]
+    hint = WrappedText(SIGNATURE_HINT, small, each)
+
+    def draw(painter: QPainter) -> None:
+        for place, role in enumerate(roles):
+            left = place * pitch
+            painter.fillRect(QRectF(left, SIGNATURE_HEIGHT, each, 0.8), strokes.colour(INK))
+            role.draw(painter, left, SIGNATURE_HEIGHT + 3)
+            hint.draw(painter, left, SIGNATURE_HEIGHT + 3 + role.height)
+
+    return Strip(SIGNATURE_HEIGHT + 3 + max(role.height for role in roles) + hint.height, draw)
 
 
 def callout_strips(callout: Note, width: float) -> list[Strip]:

@@ -4,9 +4,12 @@ QTextDocument cannot do this. It can force a page break but not forbid one, so i
 in two, parts a drawing from its caption, and leaves headings alone at the foot of a page.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, pairwise
+from itertools import chain, groupby, pairwise
+from operator import itemgetter
+
+from PySide6.QtCore import QRectF
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.summary import Note
@@ -14,10 +17,13 @@ from dcflp_gui.reports.content import (
     ACCENT,
     FAINT_INK,
     Block,
+    Facts,
     Panels,
     Paragraph,
     Report,
     ReportTable,
+    Signatures,
+    Subheading,
 )
 from dcflp_gui.reports.pdf_blocks import (
     BODY_PIXELS,
@@ -25,9 +31,10 @@ from dcflp_gui.reports.pdf_blocks import (
     Strip,
     Style,
     callout_strips,
+    fact_strips,
     heading_strip,
     panels_strip,
-    picture_strip,
+    signatures_strip,
     table_strips,
     text_strips,
     tiles_strip,
@@ -37,25 +44,31 @@ from dcflp_gui.reports.pdf_blocks import (
 LONGEST_GROUP = 0.6
 # A page that is emptier than this takes over strips from the page before.
 LEAST_FILL = 0.3
-# The first page's drawing is at least this tall for its width. Remarks make way for it.
-FLATTEST_DRAWING = 0.6
-# If the decision leaves less height than the first of these shares of the width, the drawing moves
-# to a later page, and there has the second.
-LEAST_DRAWING, MOVED_DRAWING = 0.45, 0.9
 
 Group = list[Strip]
 Page = list[tuple[float, Strip]]
 
 
-def set_pages(report: Report, width: float, height: float, monitor: ProgressMonitor) -> list[Page]:
-    """For each page, its strips with the distance of each from the top."""
-    body = []
+def set_pages(
+    report: Report, areas: Mapping[bool, QRectF], monitor: ProgressMonitor
+) -> list[tuple[bool, Page]]:
+    """For each page, whether it is in landscape, and its strips with their distances from the top.
+
+    `areas` has the part of a page within the margins, by whether it is in landscape.
+    """
+    strips = [(False, each) for each in _opening(report, areas[False].width(), monitor)]
     for number, section in enumerate(monitor.each(report.sections), start=1):
-        body.append(heading_strip(number, section.title, width))
-        name = f"{section.title}, continued"
-        for block in section.blocks:
-            body += [replace(each, continues=name) for each in _block_strips(block, width, monitor)]
-    return _with_first_page(report, body, width, height)
+        is_landscape = section.is_landscape
+        width = areas[is_landscape].width()
+        own = _strips(section.title, section.blocks, width, monitor)
+        strips += [
+            (is_landscape, each) for each in (heading_strip(number, section.title, width), *own)
+        ]
+    return [
+        (is_landscape, page)
+        for is_landscape, run in groupby(strips, itemgetter(0))
+        for page in paginate([strip for _, strip in run], areas[is_landscape].height())
+    ]
 
 
 def paginate(body: Sequence[Strip], height: float) -> list[Page]:
@@ -112,37 +125,24 @@ def _extent(group: Sequence[Strip]) -> float:
     return sum(strip.above + strip.height for strip in group)
 
 
-def _with_first_page(report: Report, body: list[Strip], width: float, height: float) -> list[Page]:
-    """All pages. On the first, the drawing takes the room that the decision leaves.
-
-    What does not fit there goes in front of the `body`.
-    """
-    decision = report.decision
-    above = [
+def _opening(report: Report, width: float, monitor: ProgressMonitor) -> list[Strip]:
+    return [
         *text_strips("LAYOUT REPORT", Style(11, ACCENT, bold=True), width, 0),
         *text_strips(report.title, Style(30, bold=True), width, 0, most_lines=2),
-        *text_strips(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=1),
-        *text_strips(decision.headline, Style(18), width, 2 * GAP),
-        tiles_strip(decision.tiles, width),
-        *_remark_strips(decision.beside_tiles, width),
+        *text_strips(report.subtitle, Style(BODY_PIXELS, FAINT_INK), width, 0, most_lines=3),
+        *text_strips(report.recommendation, Style(18), width, 1.6 * GAP),
+        tiles_strip(report.tiles, width),
+        *_strips("The decision", report.opening, width, monitor),
     ]
-    below = _remark_strips(decision.callouts, width)
-    room = height - _extent(above) - GAP - 1
-    if room < LEAST_DRAWING * width:
-        picture = picture_strip(decision.picture, width, MOVED_DRAWING * width)
-        return paginate([*above, *below, picture, *body], height)
-    later: list[Strip] = []
-    while below and room - _extent(below) < FLATTEST_DRAWING * width:
-        later.insert(0, below.pop())
-    picture = picture_strip(decision.picture, width, min(room - _extent(below), width))
-    return [_placed([*above, picture, *below]), *paginate([*later, *body], height)]
 
 
-def _remark_strips(callouts: Sequence[Note], width: float) -> list[Strip]:
+def _strips(
+    title: str, blocks: Sequence[Block], width: float, monitor: ProgressMonitor
+) -> list[Strip]:
     return [
-        replace(strip, continues="The decision, continued")
-        for callout in callouts
-        for strip in callout_strips(callout, width)
+        replace(strip, continues=f"{title} (continued)")
+        for block in blocks
+        for strip in _block_strips(block, width, monitor)
     ]
 
 
@@ -150,6 +150,12 @@ def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[
     match block:
         case Paragraph():
             return text_strips(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)
+        case Subheading():
+            return text_strips(block.text, Style(BODY_PIXELS + 1, bold=True), width, 2 * GAP)
+        case Facts():
+            return fact_strips(block, width)
+        case Signatures():
+            return [signatures_strip(block, width)]
         case Note():
             return callout_strips(block, width)
         case Panels():

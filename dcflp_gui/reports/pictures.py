@@ -34,13 +34,12 @@ _FONT = re.compile(r'(<(?:g|text) [^>]*font-family=)"[^"]*"')
 class Picture:
     """A drawing that is made for `size`, at which its type is as large as on a screen.
 
-    `draw` fills any area. A picture that `is_round` has room for more names the taller it is.
+    `draw` fills any area.
     """
 
     description: str
     size: QSize
     draw: Callable[[QPainter, QRectF], None]
-    is_round: bool = False
 
     @property
     def least_width(self) -> float:
@@ -86,9 +85,8 @@ def layout_picture(project: Project, layout: Layout, style: DrawingStyle, size: 
 
     if project.cells:
         return Picture("The cells along the main track, with the flows between them", size, draw)
-    is_round = kind.closed or project.floor_path is not None
     where = f"{'round' if kind.closed else 'along'} the {kind.noun}"
-    return Picture(f"The machines {where}, with the flows between them", size, draw, is_round)
+    return Picture(f"The machines {where}, with the flows between them", size, draw)
 
 
 @contextmanager
@@ -111,7 +109,8 @@ def ensure_application() -> None:
 
 def font_notices(project: Project) -> list[str]:
     """A notice if some names have letters that no font of this computer can draw."""
-    texts = [project.settings.title, *project.names]
+    texts = [project.settings.title, project.report.author, *project.names]
+    texts += project.report.comment.split()
     lacking = [text for text in texts if not text.isascii() and _lacks_letters(text)]
     if not lacking:
         return []

@@ -15,6 +15,7 @@ from dcflp_gui.version import __version__
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
     report = compose(project, options, monitor.part(0, 0.8))
+    monitor.reach(0.8)
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(resource_path("report")),
         autoescape=True,

@@ -1,6 +1,7 @@
 """The File menu's exports, and the drawing on the clipboard."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtGui import QGuiApplication
@@ -8,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.editing.document import Document
+from dcflp_gui.project.project import Project
 from dcflp_gui.reports.formats import FORMATS, ExportOptions, Format, Paper, export
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.actions import Actions
@@ -17,7 +19,6 @@ from dcflp_gui.views.progress_dialog import wait_for
 from dcflp_gui.views.project_files import proposed_path
 
 COMPILING = "Compiling a solver. This happens only once."
-REPORT = next(each for each in FORMATS if each.ending == ".pdf")
 
 
 def chosen_paper() -> Paper | None:
@@ -44,16 +45,29 @@ class Exporting(QObject):
         super().__init__(window)
         self._window, self._document, self._messages = window, document, messages
         self._shape = shape
-        actions.bind(export_report=lambda: self.export(REPORT), copy_picture=self.copy_picture)
+        actions.bind(export_report=self.preview_report, copy_picture=self.copy_picture)
 
-    def export(self, kind: Format) -> None:
+    def preview_report(self) -> None:
+        """What the user enters in the preview is kept as one undo step, also if no file follows."""
+        from dcflp_gui.views.report_preview import ReportPreview
+
+        preview = ReportPreview(self._window, self._document.project, self._options())
+        preview.exec()
+        shown, ending, options = preview.project, preview.ending, preview.options
+        preview.deleteLater()
+        edited = replace(self._document.project, report=shown.report)
+        self._document.apply("Change the report", edited)
+        if ending:
+            self.export(next(each for each in FORMATS if each.ending == ending), (shown, options))
+
+    def export(self, kind: Format, previewed: tuple[Project, ExportOptions] | None = None) -> None:
         try:
             kind.check_size(len(self._document.project.machines))
             proposal = proposed_path(self._document, kind.ending)
             path = ask_file_to_write(self._window, "Export", proposal, kind.label, kind.ending)
             if path is None:
                 return
-            project, options = self._document.project, self._options()
+            project, options = previewed or (self._document.project, self._options())
 
             def write(report: Report, should_stop: ShouldStop) -> list[str]:
                 return export(

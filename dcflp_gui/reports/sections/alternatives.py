@@ -7,14 +7,12 @@ from PySide6.QtCore import QRectF, QSize
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing.palette import LIGHT
-from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import track_words
-from dcflp_gui.project.comparison import Change, Comparison
+from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.summary import Note
 from dcflp_gui.project.track_comparison import (
     TWO_WAY_CAVEAT,
     TrackOption,
@@ -34,9 +32,9 @@ from dcflp_gui.project.trade_offs import (
 )
 from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
-from dcflp_gui.reports.pictures import Picture, layout_picture
-from dcflp_gui.reports.sections.blocks import FLOWS_IN_A_PANEL, HALF_PAGE, arranged, travel
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable
+from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.reports.sections.blocks import Subject, table_of, travel
 from dcflp_gui.reports.sections.cells import other_kinds
 from solvers import InputError, Progress
 from solvers.model.layout import Layout
@@ -54,20 +52,17 @@ ONE_PLOT, TWO_PLOTS = QSize(780, 300), QSize(380, 260)
 MOST_ROWS = 12
 
 
-def trade_offs(
-    project: Project, comparison: Comparison | None, monitor: ProgressMonitor
-) -> Section | None:
-    """The section on trade-offs, if machines move or the goal is not the plain one."""
-    if project.taken_goal.is_plain and not (comparison and comparison.moved):
-        return None
+def trade_offs(subject: Subject) -> list[Block]:
+    """Loaded travel against the moves and against the peak load."""
+    project, monitor = subject.project, subject.monitor
     searches = (
         _curve(project, axis, part) for axis, part in monitor.shared_among(axes_of(project))
     )
     curves = [curve for curve in searches if curve is not None and curve.points]
     if not curves:
-        return None
+        return []
     size = ONE_PLOT if len(curves) == 1 else TWO_PLOTS
-    text = f"Each dot is the best layout found up to its figure. {curves[0].lesson}"
+    text = f"Each dot is the best layout found within a limit. {curves[0].lesson}"
     blocks: list[Block] = [
         Paragraph(text.strip()),
         Panels([_plot(project, curve, size) for curve in curves]),
@@ -75,9 +70,10 @@ def trade_offs(
     if 1 < len(curves[0].points) <= MOST_ROWS:
         titles = headings(project, curves[0].axis)
         rows = [row(project, point) for point in curves[0].points]
-        columns = zip(titles, zip(*rows, strict=True), strict=True)
-        blocks.append(ReportTable([Field(each, cells, is_number=True) for each, cells in columns]))
-    return Section("Trade-offs", blocks)
+        blocks.append(table_of(titles, rows))
+        if not all(point.is_proven for point in curves[0].points):
+            blocks.insert(-1, Paragraph("A gap says how much better a layout could be at most."))
+    return blocks
 
 
 def _curve(project: Project, axis: Axis, monitor: ProgressMonitor) -> Curve | None:
@@ -107,12 +103,9 @@ def _plot(project: Project, curve: Curve, size: QSize) -> Panel:
     return Panel(axis.title, curve.standing, Picture(axis.title, size, draw))
 
 
-def rules(
-    project: Project, comparison: Comparison | None, monitor: ProgressMonitor
-) -> Section | None:
-    """The section on the placement rules: which are met, and what they cost."""
-    if not project.rules:
-        return None
+def rules(subject: Subject) -> list[Block]:
+    """The placement rules: which are met in this layout and in the baseline."""
+    project, comparison = subject.project, subject.comparison
     names, unit = project.names, project.settings.length_unit
 
     def states(heading: str, plant: Project, layout: Layout) -> Field:
@@ -125,56 +118,51 @@ def rules(
 
     fields = [
         Field("Rule", [rule_text(entry.rule, names, unit) for entry in project.rules]),
-        Field("Kind", [entry.rule.kind for entry in project.rules]),
         states("In this layout", project, project.layout),
     ]
     if comparison is not None and comparison.differs:
         fields.append(states("In the baseline", comparison.today, comparison.baseline))
-    table = ReportTable(fields, frozenset(project.broken_rules()))
-    intro = Paragraph(track_words.counting_text(project, "spots"))
-    if not project.active_rules:
-        return Section("Placement rules", [intro, table])
+    blocks: list[Block] = [ReportTable(fields, frozenset(project.broken_rules()))]
+    if any(entry.rule.value is not None and entry.rule.other is None for entry in project.rules):
+        blocks.insert(0, Paragraph(track_words.counting_text(project, "spots")))
+    return blocks
+
+
+def rule_costs(subject: Subject) -> list[Block]:
+    """How much better a layout could be without the rules."""
+    project, monitor = subject.project, subject.monitor
     price = price_rules(project, progress=monitor.follow(PRICING_SECONDS), stop=monitor.should_stop)
     monitor.reach(1)
     text = price.text(project) if price else "That is known once the layout is optimized."
-    return Section("Placement rules", [intro, table, Note("What the rules cost", text)])
+    return [Paragraph(text)]
 
 
-def tracks(project: Project, style: DrawingStyle, monitor: ProgressMonitor) -> Section | None:
-    """The section on the plant as it would be on the other kinds of track."""
-    if not project.flows.any():
-        return None
+def tracks(subject: Subject) -> list[Block]:
+    """The loaded travel of the plant on each kind of track."""
+    project, monitor = subject.project, subject.monitor
     if project.cells:
         return other_kinds(project, monitor)
     all_kinds = track_options(replace(project, goal=project.goal.plain()))
     own = next(rival for rival in all_kinds if rival.kind.name == project.track.kind)
     others = [rival for rival in all_kinds if rival is not own]
-    others = [_searched(rival, part) for rival, part in monitor.shared_among(others)]
     cost = project.evaluate().travel
-    caveat = "" if verdict(project).optimized else ", not optimized"
-    sentences = [f"This {own.kind.label.lower()} needs {travel(project, cost)}{caveat}."]
-    style, panels = replace(style.preview(), flow_limit=FLOWS_IN_A_PANEL, shows_loads=False), []
-    for rival in sorted(others, key=lambda each: each.cost or 0.0):
-        plant, name = rival.project, rival.kind.label
-        if rival.cost is None:
-            sentences.append(f"{name}: {rival.standing[0].lower()}{rival.standing[1:]}.")
-            continue
-        is_proven = verdict(plant).grade is Grade.OPTIMAL
-        found = (
-            f"{travel(project, rival.cost)}, {'proven optimal' if is_proven else 'the best found'}"
-        )
-        sentences.append(f"A {name.lower()} needs {Change(cost, rival.cost).text}: {found}.")
-        picture = layout_picture(plant, plant.layout, style, HALF_PAGE)
-        panels.append(Panel(name, f"Loaded travel {found}", picture))
-    rules_text = " All have the same rules." if project.active_rules else ""
-    if not project.taken_goal.is_plain:
-        rules_text += " The others are laid out for loaded travel alone."
+    rows = [(own.kind.label, travel(project, cost), "–", "This layout")]
+    for rival, part in monitor.shared_among(others):
+        found = _searched(rival, part)
+        if found.cost is None:
+            rows.append((found.kind.label, "–", "–", found.standing))
+        else:
+            is_proven = verdict(found.project).grade is Grade.OPTIMAL
+            figures = travel(project, found.cost), Change(cost, found.cost).text
+            rows.append(
+                (found.kind.label, *figures, "Proven optimal" if is_proven else "Best found")
+            )
+    text = "The other kinds of track are laid out for the least loaded travel"
+    text += ", under the same rules." if project.active_rules else "."
     if project.track.shortcuts:
-        rules_text += " Only the one-way loop has the shortcuts."
-    text = f"{' '.join(sentences)}{rules_text} {TWO_WAY_CAVEAT}"
-    # Where each takes the width of the page, only the better one is drawn.
-    drawings = arranged(project, panels)[:1] if panels else []
-    return Section("Other kinds of track", [Paragraph(text), *drawings])
+        text += " Only the one-way loop has the shortcuts."
+    titles = ("Track", "Loaded travel", "Against this layout", "Result")
+    return [Paragraph(f"{text} {TWO_WAY_CAVEAT}"), table_of(titles, rows, numbers=False)]
 
 
 def _searched(rival: TrackOption, monitor: ProgressMonitor) -> TrackOption:

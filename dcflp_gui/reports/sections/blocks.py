@@ -1,25 +1,47 @@
 """What the report's sections share: how they write figures, and how much room a drawing gets."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import QSize
 
+from dcflp_gui.drawing.floor.view import floor_box
+from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column
+from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import WHOLE_FROM, digits_text, number_text, rough_text, travel_text
+from dcflp_gui.project.wording import (
+    WHOLE_FROM,
+    digits_text,
+    most_decimals,
+    number_text,
+    rough_text,
+    travel_text,
+)
 from dcflp_gui.reports.content import Field, Panel, Panels, ReportTable
 from dcflp_gui.reports.pictures import Picture
 
 # On A4 and Letter, each of these gives type of just over 7 points, and two halves share a page.
 HALF_WIDTH, HALF_PAGE, WHOLE_PAGE = QSize(380, 350), QSize(780, 400), QSize(780, 780)
+# A floor fills a page, which lies as the floor does.
+PORTRAIT_PAGE, LANDSCAPE_PAGE = QSize(780, 930), QSize(1160, 650)
 # With level names at its sides, a loop is too narrow to use more height than this.
 LOW_HALF_WIDTH = QSize(380, 285)
 # Fewer names fit round half a page, and more do not fit round a whole one either.
 WORTH_A_PAGE = range(30, 131)
 # In a drawing that shares its page, more arrows than this are a blur.
 FLOWS_IN_A_PANEL = 30
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a section is written about, how it draws, and what follows its searches."""
+
+    project: Project
+    comparison: Comparison | None
+    style: DrawingStyle
+    monitor: ProgressMonitor
 
 
 def travel(project: Project, amount: float) -> str:
@@ -32,11 +54,8 @@ def field_of(column: Column, *, bars: bool = False) -> Field:
         return Field(column.title, [str(value) for value in column.values])
     numbers = [float(value or 0) for value in column.values]
     longest = max(numbers, default=0.0) or 1.0
-    rounded = column.is_travel and longest >= WHOLE_FROM
-    cells = [travel_text(number) for number in numbers] if rounded else aligned(numbers)
-    cells = [
-        "–" if value is None else cell for value, cell in zip(column.values, cells, strict=True)
-    ]
+    both = zip(column.values, aligned(numbers, column.unit), strict=True)
+    cells = ["–" if value is None else cell for value, cell in both]
     field = Field(column.title, cells, is_number=True)
     return replace(field, bars=[number / longest for number in numbers]) if bars else field
 
@@ -51,12 +70,12 @@ def table_of(
     )
 
 
-def aligned(numbers: Sequence[float]) -> list[str]:
+def aligned(numbers: Sequence[float], unit: str = "") -> list[str]:
     """The numbers as texts with equally many decimals, so that digits stand under each other."""
     largest = max(map(abs, numbers), default=0.0)
     if not 1e-6 <= largest < 1e15:
         return [number_text(number) for number in numbers]
-    most = max(2, 3 - math.floor(math.log10(largest)))
+    most = 0 if largest >= WHOLE_FROM else most_decimals(largest, unit)
     decimals = next(
         count
         for count in range(most + 1)
@@ -73,24 +92,22 @@ def aligned(numbers: Sequence[float]) -> list[str]:
 
 def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
     """Set the panels side by side if that shows every name in full, or else one to a row."""
-    for size in (LOW_HALF_WIDTH, HALF_WIDTH) if project.floor_path is None else ():
-        small = [_resized(panel, size) for panel in panels]
-        if all(_names_all(project, panel.picture) for panel in small):
-            return [Panels(small)]
+    if len(panels) > 1 and project.floor_path is None and not project.cells:
+        for size in (LOW_HALF_WIDTH, HALF_WIDTH):
+            small = [_resized(panel, size) for panel in panels]
+            if all(_names_all(project, panel.picture) for panel in small):
+                return [Panels(small)]
     return [Panels([_resized(panel, _across_page(project, panel.picture))]) for panel in panels]
 
 
-def across_page(project: Project) -> QSize:
-    """The size of a drawing that stands alone across the page."""
-    is_large = project.placement.kind.closed and len(project.machines) in WORTH_A_PAGE
-    return WHOLE_PAGE if is_large else HALF_PAGE
-
-
 def _across_page(project: Project, picture: Picture) -> QSize:
-    """Half a page, or a whole one where a loop's names gain by it."""
+    """Half a page, or a whole one for a floor, for cells, and where a loop's names gain by it."""
     if project.floor_path is not None:
-        return HALF_PAGE if len(project.machines) < WORTH_A_PAGE.start else WHOLE_PAGE
-    if not picture.is_round or len(project.machines) not in WORTH_A_PAGE:
+        low, high = floor_box(project)
+        return LANDSCAPE_PAGE if (high - low).real > (high - low).imag else PORTRAIT_PAGE
+    if project.cells:
+        return WHOLE_PAGE
+    if not project.placement.kind.closed or len(project.machines) not in WORTH_A_PAGE:
         return HALF_PAGE
     return HALF_PAGE if _names_all(project, replace(picture, size=HALF_PAGE)) else WHOLE_PAGE
 

@@ -1,10 +1,8 @@
-"""A plant of cells: its tracks side by side, a part for each, and the other kinds of track."""
+"""A plant of cells: its tracks and their machines, their loads, and the other kinds of track."""
 
 import time
-from collections.abc import Sequence
 from dataclasses import replace
 
-from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.exporters.tables import Column, stretch_columns, track_columns
 from dcflp_gui.project import track_words
@@ -15,9 +13,9 @@ from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from dcflp_gui.project.wording import counted, number_text
-from dcflp_gui.reports.content import Field, Panel, Panels, Paragraph, ReportTable, Section
+from dcflp_gui.reports.content import Block, Field, Panel, Paragraph, ReportTable, Subheading
 from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.blocks import across_page, field_of, travel
+from dcflp_gui.reports.sections.blocks import HALF_PAGE, Subject, arranged, field_of, travel
 from dcflp_gui.reports.sections.layout import move_field, place_fields
 from solvers import InputError
 from solvers.grouping.kinds import KindCosts
@@ -27,22 +25,23 @@ from solvers.runtime.driver import without_compiling
 KINDS_SECONDS = 5.0
 
 
-def cell_parts(
-    project: Project, comparison: Comparison | None, style: DrawingStyle
-) -> list[Section]:
-    """The table of all tracks, and then a section for each cell and for the main track."""
-    *cells, main = track_figures(project, project.layout)
-    fields, first, sections = place_fields(project, comparison)[1:], 0, []
-    loads = project.evaluate().loads
-    for cell in cells:
+def cells(subject: Subject) -> list[Block]:
+    """The table of all tracks, and then the machines of each cell with their moves."""
+    project, comparison = subject.project, subject.comparison
+    *figures, _ = track_figures(project, project.layout)
+    fields, first = place_fields(project, comparison)[1:], 0
+    blocks, loads = _all_tracks(project, comparison), project.evaluate().loads
+    for cell in figures:
         rows = slice(first, first := first + len(cell.machines))
         own = [replace(field, cells=field.cells[rows]) for field in fields]
         move = ""
         if comparison is not None and comparison.moved and not comparison.has_new_track:
             own[-1], move = _moves(project, cell)
-        own.append(field_of(Column("Load after", loads[rows].tolist(), project.settings.flow_unit)))
-        sections.append(_cell(project, cell, own, move, style))
-    return [_all_tracks(project, comparison), *sections, _main_track(project, main)]
+        column = Column("Load up to the next", loads[rows].tolist(), project.settings.flow_unit)
+        blocks.append(Subheading(f"Cell: {cell.name}"))
+        blocks += [Paragraph(move)] if move else []
+        blocks.append(ReportTable([*own, field_of(column)]))
+    return blocks
 
 
 def _moves(project: Project, cell: TrackFigures) -> tuple[Field, str]:
@@ -55,10 +54,10 @@ def _moves(project: Project, cell: TrackFigures) -> tuple[Field, str]:
     shift = float(plant.main.shifts(before[-1], after[-1])[cell.index])
     distance = number_text(abs(shift), project.settings.length_unit)
     way = f"{distance} {track_words.way(plant.main, shift)}"
-    return move_field(project, track, shifts), f" The whole cell moves {way}." if shift else ""
+    return move_field(project, track, shifts), f"The whole cell moves {way}." if shift else ""
 
 
-def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
+def _all_tracks(project: Project, comparison: Comparison | None) -> list[Block]:
     between = number_text(transfers(project), project.settings.flow_unit)
     text = (
         f"Of all flows, {between} go from one cell to another: to the cell's gate, along the main "
@@ -68,38 +67,34 @@ def _all_tracks(project: Project, comparison: Comparison | None) -> Section:
     )
     if comparison is not None and comparison.moved and not comparison.has_new_track:
         text += " Where a cell moves along the main track, all its machines count as moved."
-    return Section(
-        "The cells", [Paragraph(text), ReportTable(list(map(field_of, track_columns(project))))]
-    )
+    return [Paragraph(text), ReportTable(list(map(field_of, track_columns(project))))]
 
 
-def _cell(
-    project: Project, cell: TrackFigures, fields: Sequence[Field], move: str, style: DrawingStyle
-) -> Section:
-    own, settings = track_project(project, cell.index, project.layout), project.settings
-    length = number_text(cell.length, settings.length_unit)
-    panel = Panel(
-        f"{cell.kind.label} of {length} with {counted(len(cell.machines), 'machine')}",
-        f"Loaded travel {travel(project, cell.cost)}. {cell.verdict}.{move}",
-        layout_picture(own, own.layout, style, across_page(own)),
-    )
-    return Section(f"Cell: {cell.name}", [Panels([panel]), ReportTable(fields)])
-
-
-def _main_track(project: Project, main: TrackFigures) -> Section:
-    own = track_project(project, main.index, project.layout)
-    length = number_text(main.length, project.settings.length_unit)
+def loads(subject: Subject) -> list[Block]:
+    """A drawing of each cell with its loads, and the loads on the main track."""
+    project, unit = subject.project, subject.project.settings.length_unit
+    *figures, main = track_figures(project, project.layout)
+    blocks: list[Block] = []
+    for cell in figures:
+        own = track_project(project, cell.index, project.layout)
+        detail = (
+            f"{cell.kind.label} of {number_text(cell.length, unit)} with "
+            f"{counted(len(cell.machines), 'machine')}. Loaded travel {travel(project, cell.cost)}."
+        )
+        picture = layout_picture(own, own.layout, subject.style, HALF_PAGE)
+        blocks += arranged(own, [Panel(cell.name, detail, picture)])
     text = (
-        f"It is a {main.kind.label.lower()} of {length}, with {travel(project, main.cost)} of "
-        f"loaded travel. {main.verdict}. A stretch runs from one cell's gate to the next."
+        f"It is a {main.kind.label.lower()} of {number_text(main.length, unit)}, with "
+        f"{travel(project, main.cost)} of loaded travel. A stretch runs from one cell's gate to "
+        "the next."
     )
-    fields = [field_of(each, bars=each.heading == "Load") for each in stretch_columns(own)]
-    tables = [ReportTable(fields)] if fields[0].cells else []
-    return Section("The main track", [Paragraph(text), *tables])
+    columns = stretch_columns(track_project(project, main.index, project.layout))
+    table = ReportTable([field_of(each, bars=each.heading == "Load") for each in columns])
+    return [*blocks, Subheading("The main track"), Paragraph(text), table] if table.rows else blocks
 
 
-def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
-    """The section on each cell's other kinds of track. None if the project cannot be solved."""
+def other_kinds(project: Project, monitor: ProgressMonitor) -> list[Block]:
+    """Each cell on the other kinds of track. It is empty if the project cannot be solved."""
     end = time.monotonic() + KINDS_SECONDS
 
     def follow(_: KindCosts) -> None:
@@ -112,7 +107,7 @@ def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
         with without_compiling():
             costs = cost_of_kinds(project, RunSettings(time_limit=KINDS_SECONDS), follow, stop)
     except InputError:
-        return None
+        return []
     monitor.reach(1)
     fields = [
         Field("Cell", [cell.name for cell in project.cells]),
@@ -126,4 +121,4 @@ def other_kinds(project: Project, monitor: ProgressMonitor) -> Section | None:
         "The least loaded travel in each cell, on each kind of track. A cell's kind does not bear "
         f"on the others. {TWO_WAY_CAVEAT}"
     )
-    return Section("Other kinds of track", [Paragraph(text), ReportTable(fields)])
+    return [Paragraph(text), ReportTable(fields)]

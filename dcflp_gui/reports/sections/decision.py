@@ -1,78 +1,144 @@
-"""The first page: the summary, with its main figures in large type, and the drawing."""
+"""The first page: the summary's figures and verdict, what they rest on, and the lines to sign."""
 
-from PySide6.QtCore import QSize
-
-from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.files.exporters.tables import with_unit
+from dcflp_gui.files.exporters.tables import Column
+from dcflp_gui.project.goals import MEASURES, goal_text
+from dcflp_gui.project.plans import valid_record
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
-from dcflp_gui.project.wording import amount_text, currency_text, percent_text, travel_text
-from dcflp_gui.reports.content import Decision, Field, Paragraph, ReportTable, Section, Tile
-from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.blocks import WHOLE_PAGE, WORTH_A_PAGE, aligned
+from dcflp_gui.project.wording import (
+    amount_text,
+    counted,
+    currency_text,
+    names_text,
+    number_text,
+    per_period,
+    percent_text,
+    period_text,
+    periods_text,
+    travel_text,
+)
+from dcflp_gui.reports.content import Block, Facts, Field, Paragraph, ReportTable, Signatures, Tile
+from dcflp_gui.reports.sections.blocks import field_of, travel
 
-SMALL_LOOP = QSize(700, 520)
 
-
-def decision(summary: Summary, style: DrawingStyle) -> Decision:
-    """The first page. What qualifies the figures is right under them, and the rest lower down."""
-    project, saving, notes = summary.project, summary.saving, summary.warnings
+def opening(summary: Summary) -> list[Block]:
+    """All that stands under the figures. What qualifies them comes first."""
+    project, saving = summary.project, summary.saving
+    blocks: list[Block] = [*summary.warnings, *summary.faults]
     if saving is not None and saving.remark:
         tone = Tone.WARNING if saving.tone is Tone.WARNING else Tone.PLAIN
-        notes.append(Note("All prices together", f"It costs {saving.remark}, {saving.span}.", tone))
-    notes.append(summary.assurance)
+        blocks.append(
+            Note("All prices together", f"It costs {saving.remark}, {saving.span}.", tone)
+        )
+    blocks += [summary.assurance, Facts(_basis(summary))]
     if summary.assumptions:
-        notes.append(Note("This rests on assumptions", " ".join(summary.assumptions), Tone.WARNING))
-    size = WHOLE_PAGE if len(project.machines) >= WORTH_A_PAGE.start else SMALL_LOOP
-    picture = layout_picture(project, summary.layout, style, size)
-    remarks = [*summary.faults, *summary.remarks]
-    return Decision(summary.recommendation, _tiles(summary), notes, picture, remarks)
+        text = " ".join(summary.assumptions)
+        blocks.append(Note("This rests on assumptions", text, Tone.WARNING))
+    blocks += summary.remarks
+    if lines := project.report.comment.strip().splitlines():
+        blocks.append(Facts([("Comment", lines[0]), *(("", line) for line in lines[1:])]))
+    signers = [("Prepared by", project.report.author), ("Checked by", ""), ("Approved by", "")]
+    return [*blocks, Signatures(signers)]
 
 
-def _tiles(summary: Summary) -> list[Tile]:
+def _basis(summary: Summary) -> list[tuple[str, str]]:
+    project, measure = summary.project, MEASURES[summary.project.taken_goal.name]
+    facts = [
+        ("Horizon", f"{_horizon(project)} {summary.advice}".strip()),
+        ("Goal", f"The layout should have {goal_text(project)}."),
+        (measure.noun.capitalize(), measure.summary),
+        ("Assumptions", " ".join(_assumptions(summary))),
+    ]
+    unit, built = project.settings.length_unit, project.today.track.shortcuts
+    if project.keeps_positions and (new := [e for e in project.track.shortcuts if e not in built]):
+        shortcuts = [
+            f"a shortcut of {number_text(each.length, unit)} from {number_text(each.start, unit)} "
+            f"to {number_text(each.end, unit)} along the track"
+            for each in new
+        ]
+        facts.append(("To be built", f"This layout needs {names_text(shortcuts, len(new))}."))
+    return facts
+
+
+def _horizon(project: Project) -> str:
+    if valid_record(project) is not None:
+        names, each = project.demands.names, periods_text(project.goal.periods, project.settings)
+        return f"The plan runs from {names[0]} to {names[-1]}, and each of these lasts {each}."
+    if project.goal.horizon is None:
+        return f"None is set. The figures are {period_text(project.settings)}."
+    return f"A change must pay back within {periods_text(project.goal.horizon, project.settings)}."
+
+
+def _assumptions(summary: Summary) -> list[str]:
+    """A sentence on the flows, and on each price that the figures count with."""
+    project, settings, goal = summary.project, summary.project.settings, summary.project.goal
+    total = travel_text(float(project.flows.sum()), settings.flow_unit) + per_period(settings)
+    sentences = [f"The flows stay as they are given, with {total} in all."]
+    if project.demands:
+        demands = counted(len(project.demands), "demand")
+        sentences = [f"The flows are the weighted mean of {demands}, with {total} in all."]
+    for what, price, span in (
+        ("Loaded travel costs", settings.price, f"for {travel(project, 1)}"),
+        ("Driven travel adds", goal.driven_price, f"for {travel(project, 1)}"),
+        ("A vehicle costs", goal.vehicle_price, period_text(settings)),
+    ):
+        if price is not None:
+            sentences.append(f"{what} {number_text(price, currency_text(settings))} {span}.")
+    if summary.moving is not None:
+        sentences.append("A move costs only its move cost, once, and no interest is counted.")
+    elif summary.comparison is not None and summary.comparison.moved:
+        sentences.append("No cost of moving is counted.")
+    return sentences
+
+
+def tiles(summary: Summary) -> list[Tile]:
+    """The main figures, starting with the goal's."""
     value, comparison = summary.value, summary.comparison
-    tiles = [Tile(value.label, value.text, value.span or "for the flows given")]
+    row = [
+        _money_tile(summary, Figure(value.label, value.text), value.span or "for the flows given")
+    ]
     if comparison is None or not comparison.differs or comparison.is_withheld:
-        return [*tiles, Tile("Driven travel", summary.driven.text, "at least")]
+        driven = Tile("Driven travel", summary.driven.text, "at least")
+        return row if summary.project.settings.is_turret else [*row, driven]
     travel, change, moves = summary.travel, comparison.loaded, summary.moves
     amount = f"{travel_text(abs(change.saved), travel.unit)} {travel.span}".rstrip()
+    noun = summary.project.settings.machine_noun
     label = "Extra travel" if change.saved < 0 else "Travel saved"
-    tiles.append(Tile(label, percent_text(change.share), amount, travel.tone))
+    row.append(Tile(label, percent_text(change.share), amount, travel.tone))
     if summary.saving is not None:
-        tiles.append(_money_tile(summary, summary.saving, summary.saving.span))
+        row.append(_money_tile(summary, summary.saving, summary.saving.span))
     if summary.building is not None:
         outlay = (comparison.payback.moving or 0.0) + (comparison.payback.building or 0.0)
         once = Figure("One-off cost", amount_text(outlay, summary.project.settings))
-        tiles.append(_money_tile(summary, once, "track and moves" if summary.moving else "track"))
+        row.append(_money_tile(summary, once, "track and moves" if summary.moving else "track"))
     elif moves is not None and summary.moving is not None:
-        tiles.append(_money_tile(summary, summary.moving, f"for {moves.line} machines"))
+        row.append(_money_tile(summary, summary.moving, f"for {moves.line} {noun}s"))
     elif moves is not None:
-        tiles.append(Tile(moves.label, moves.text, moves.span))
+        row.append(Tile(moves.label, moves.text, moves.span))
     if (payback := summary.payback) is not None:
         count, _, periods = payback.text.partition(" ")
         label = "Pays back in" if periods else "Pays back"
-        tiles.append(Tile(label, count.capitalize(), periods, payback.tone))
-    return tiles
+        row.append(Tile(label, count.capitalize(), periods, payback.tone))
+    return row
 
 
 def _money_tile(summary: Summary, figure: Figure, detail: str) -> Tile:
     """A tile for a sum. With no currency, the long words for one go into the small type."""
     settings, text = summary.project.settings, figure.text
-    if not settings.currency:
-        words = currency_text(settings)
+    if not settings.currency and text.endswith(words := currency_text(settings)):
         text, detail = text.removesuffix(f" {words}"), f"{words} {detail}"
     return Tile(figure.label, text, detail, figure.tone)
 
 
-def collisions_on_floor(project: Project) -> Section | None:
+def collisions(project: Project) -> list[Block]:
+    """What collides on the floor, if anything does."""
     if not (found := project.evaluate().collisions):
-        return None
+        return []
     machines, unit = [each.machines[0] for each in found], project.settings.length_unit
-    centres = aligned(project.layout.positions[machines].tolist())
     fields = [
         Field("Machine", [project.machines[machine].name for machine in machines]),
-        Field(with_unit("Centre", unit), centres, is_number=True),
+        field_of(Column("Centre", project.layout.positions[machines].tolist(), unit)),
         Field("Collides with", [each.other for each in found]),
     ]
     text = "The layout cannot be built as it is drawn. Move these machines, or optimize."
-    return Section("Collisions on the floor", [Paragraph(text), ReportTable(fields)])
+    return [Paragraph(text), ReportTable(fields)]

@@ -15,7 +15,6 @@ from dcflp_gui.drawing.plots.timeline import (
     strips_of,
     timeline_height,
 )
-from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project import plans, uncertainty
 from dcflp_gui.project.demand_table import (
     EXPLANATION,
@@ -28,11 +27,11 @@ from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.plans import valid_plan
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Note, Tone
-from dcflp_gui.project.uncertainty import draw_savings, saving_lack
+from dcflp_gui.project.uncertainty import draw_savings
 from dcflp_gui.project.wording import digits_text, per_period, percent_text, travel_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable
 from dcflp_gui.reports.pictures import Picture
-from dcflp_gui.reports.sections.blocks import table_of
+from dcflp_gui.reports.sections.blocks import Subject, table_of
 from solvers import InputError
 
 # For the optima of all demands together, where the project has none yet.
@@ -45,9 +44,9 @@ WIDTH, PLOT_HEIGHT = 780, 250
 SAFE_WINS = 0.95
 
 
-def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Section | None:
-    if not project.demands:
-        return None
+def layouts_against_demands(subject: Subject) -> list[Block]:
+    """Each layout's loaded travel in each demand, against the best possible there."""
+    project, monitor = subject.project, subject.monitor
     if None in DemandTable(project).best:
         follow, settings = monitor.follow(OPTIMA_SECONDS), RunSettings(time_limit=OPTIMA_SECONDS)
         with suppress(InputError):
@@ -65,26 +64,25 @@ def layouts_against_demands(project: Project, monitor: ProgressMonitor) -> Secti
     if verdict := table.verdict():
         blocks.insert(0, Note("One layout for all", verdict))
     shared = [
-        Field("Demand", [*table.names, "Mean, and regret"]),
-        Field("Weight", [*map(percent_text, project.demands.shares), ""], is_number=True),
-        Field("Best possible", [*map(best_text, table.best), ""], is_number=True),
+        Field("Demand", [*table.names, "Weighted mean", "Regret"]),
+        Field("Weight", [*map(percent_text, project.demands.shares), "", ""], is_number=True),
+        Field("Best possible", [*map(best_text, table.best), "", ""], is_number=True),
     ]
     rows = [table.rows[0]._replace(name="This layout"), *table.rows[1:]]
     for first in range(0, len(rows), LAYOUTS_A_TABLE):
         fields = list(shared)
         for name, layout in rows[first : first + LAYOUTS_A_TABLE]:
-            costs = [*table.costs(layout), table.mean(layout)]
-            excesses = [*table.excesses(layout), table.regret(layout)]
-            fields.append(Field(name, list(map(travel_text, costs)), is_number=True))
-            fields.append(Field("From the best", list(map(excess_text, excesses)), is_number=True))
+            costs = [*map(travel_text, [*table.costs(layout), table.mean(layout)]), ""]
+            excesses = [*map(excess_text, table.excesses(layout)), ""]
+            excesses.append(excess_text(table.regret(layout)))
+            fields += [Field(name, costs, True), Field("Above the best", excesses, True)]
         blocks.append(ReportTable(fields))
-    return Section("Layouts against demands", blocks)
+    return blocks
 
 
-def uncertain_saving(project: Project, monitor: ProgressMonitor) -> Section | None:
-    """The section on how sure the saving is, if there is one and quantities may be off."""
-    if project.uncertainty is None or saving_lack(project):
-        return None
+def uncertain_saving(subject: Subject) -> list[Block]:
+    """How sure the saving is, given that the quantities may be off."""
+    project, monitor = subject.project, subject.monitor
     draws, title = draw_savings(project, monitor.check), "The saving in each draw"
 
     def draw(painter: QPainter, area: QRectF) -> None:
@@ -98,14 +96,15 @@ def uncertain_saving(project: Project, monitor: ProgressMonitor) -> Section | No
         table_of(("Figure", "Saving"), uncertainty.facts(project, draws), numbers=False),
     ]
     if causes := uncertainty.cause_rows(project, draws):
-        blocks.append(table_of(uncertainty.CAUSE_HEADINGS, causes))
-    return Section(uncertainty.TITLE, blocks)
+        headings = ("What makes the saving vary", "Share of the variation")
+        blocks.append(table_of(headings, [(cause, share) for cause, share, _ in causes]))
+    return blocks
 
 
-def plan(project: Project) -> Section | None:
-    """The section on the project's plan, if it has one that still holds."""
-    if (found := valid_plan(project)) is None:
-        return None
+def plan(subject: Subject) -> list[Block]:
+    """The project's plan: the layout of each period, and the moves between them."""
+    project, found = subject.project, valid_plan(subject.project)
+    assert found is not None
     text = f"{plans.verdict_text(project, found)}. {plans.assumptions(project)}"
     blocks: list[Block] = [
         Note(plans.headline(project, found), text),
@@ -125,7 +124,7 @@ def plan(project: Project) -> Section | None:
         blocks.append(Paragraph(f"These are the first {count} moves."))
     if moves:
         blocks.append(table_of(plans.MOVE_HEADINGS, moves[:MOST_MOVES], numbers=False))
-    return Section("A plan over the periods", blocks)
+    return blocks
 
 
 def _timeline(project: Project, strips: list[PeriodStrip]) -> Panels:

@@ -7,66 +7,47 @@ import numpy as np
 from dcflp_gui.drawing.arrows import largest_flows
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.tables import (
-    START_HEADING,
     Column,
     machine_columns,
-    start_column,
     station_columns,
-    with_unit,
 )
 from dcflp_gui.project import track_words
-from dcflp_gui.project.goals import MEASURES, goal_text, value_text
+from dcflp_gui.project.goals import MEASURES, value_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
     counted,
-    currency_text,
     digits_text,
     number_text,
     per_period,
-    period_text,
+    travel_text,
 )
-from dcflp_gui.reports.content import Block, Field, Paragraph, ReportTable, Section
-from dcflp_gui.reports.sections.blocks import field_of, travel
+from dcflp_gui.reports.content import Block, Field, Paragraph, ReportTable
+from dcflp_gui.reports.sections.blocks import Subject, field_of
 
 # Each of these fills several pages. The workbook and the project have no such limit.
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
 # A machine with more targets goes on in a further row, so that pages can break between them.
 TARGETS_A_ROW = 25
-# In letters. A longer start is a column in the table of machines: Method is never a page long.
-LONGEST_START = 400
 
 
-def data(project: Project) -> Section:
+def data(subject: Subject) -> list[Block]:
+    """The machines, the track, the flows and the routings, as they were entered."""
+    project = subject.project
     settings, flows = project.settings, project.flows
     columns = machine_columns(project)
     columns[2:2] = [
         Column("Sends", flows.sum(axis=1).tolist(), settings.flow_unit),
         Column("Receives", flows.sum(axis=0).tolist(), settings.flow_unit),
     ]
-    if _start(project) is None:
-        columns.append(start_column(project, range(len(project.machines))))
     clearance = number_text(settings.clearance, settings.length_unit)
     text = f"The clearance between neighbours is {clearance}."
     if not project.placement.takes_clearance:
         text = "Each machine takes one station."
-    if project.work_centres:
-        text += " Machines with the same work centre share its trips."
     if project.placement.has_feed_points:
         text += " Loads ride from outfeed to infeed. Both count from their machine's centre."
-    currency = currency_text(settings)
-    if (price := settings.price) is not None:
-        text += (
-            f" Loaded travel is priced at {number_text(price, currency)} for {travel(project, 1)}."
-        )
-    if (price := project.goal.driven_price) is not None:
-        text += f" Driven travel adds {number_text(price, currency)} for {travel(project, 1)}."
-    if (price := project.goal.vehicle_price) is not None:
-        text += f" A vehicle costs {number_text(price, currency)} {period_text(settings)}."
     machines = ReportTable([field_of(column) for column in columns])
     track = [*_stations(project), *_shortcuts(project)]
-    return Section(
-        "Input data", [Paragraph(text), machines, *track, *_flows(project), *_routings(project)]
-    )
+    return [Paragraph(text), machines, *track, *_flows(project), *_routings(project)]
 
 
 def _stations(project: Project) -> list[Block]:
@@ -96,7 +77,9 @@ def _shortcuts(project: Project) -> list[Block]:
     return [Paragraph(text), ReportTable(fields)]
 
 
-def method(project: Project) -> Section:
+def method(subject: Subject) -> list[Block]:
+    """How the layout was found, so that the run can be repeated."""
+    project = subject.project
     facts = captions.run_facts(project)
     fields = [
         Field(label, [value if isinstance(value, str) else number_text(value)])
@@ -104,7 +87,7 @@ def method(project: Project) -> Section:
     ]
     run = project.valid_run
     if run is None:
-        return Section("Method", [ReportTable(fields)])
+        return [ReportTable(fields)]
     bound = "none" if run.lower_bound is None else value_text(project, run.lower_bound)
     text = (
         f"The last optimization of this data reached a {MEASURES[project.taken_goal.name].noun} of "
@@ -113,24 +96,12 @@ def method(project: Project) -> Section:
         "“dcflp solve” or to the window. A run that its time limit ends may get further on a "
         "faster computer."
     )
-    if not project.taken_goal.is_plain:
-        text = f"The goal is {goal_text(project)}. {text}"
-    start = _start(project) or f"the layout under “{START_HEADING}” in the input data"
-    return Section(
-        "Method",
-        [Paragraph(text), Paragraph(f"The run started from {start}."), ReportTable(fields)],
-    )
-
-
-def _start(project: Project) -> str | None:
-    """The starting layout by its name or else machine by machine. None if that is too long."""
-    phrase, run = captions.start_phrase(project), project.valid_run
-    if phrase is not None or run is None or not run.start:
-        return phrase
-    names = _names_for_lists(project)
-    order = ", ".join(names[machine] for machine in project.with_order(run.start).order)
-    way = track_words.direction(project)
-    return f"this order, {way}: {order}" if len(order) <= LONGEST_START else None
+    start = captions.start_phrase(project)
+    if start is None and run.start:
+        names = _names_for_lists(project)
+        order = ", ".join(names[machine] for machine in project.with_order(run.start).order)
+        start = f"this order, {track_words.direction(project)}: {order}"
+    return [Paragraph(text), Paragraph(f"The run started from {start}."), ReportTable(fields)]
 
 
 def _names_for_lists(project: Project) -> list[str]:
@@ -150,7 +121,7 @@ def _flows(project: Project) -> list[Block]:
     targets: dict[int, list[str]] = {}
     for index in np.lexsort((shown.targets, shown.sources)).tolist():
         entry = (
-            f"{names[shown.targets[index]]}\N{NO-BREAK SPACE}({number_text(shown.weights[index])})"
+            f"{names[shown.targets[index]]}\N{NO-BREAK SPACE}({travel_text(shown.weights[index])})"
         )
         targets.setdefault(int(shown.sources[index]), []).append(entry)
     rows = [
@@ -158,14 +129,14 @@ def _flows(project: Project) -> list[Block]:
         for source, entries in targets.items()
         for first in range(0, len(entries), TARGETS_A_ROW)
     ]
-    total = number_text(float(project.flows.sum()), project.settings.flow_unit)
+    total = travel_text(float(project.flows.sum()), project.settings.flow_unit)
     text = (
         f"The plant has {counted(count, 'flow')}, of {total}{per_period(project.settings)} in all."
     )
     if count > len(shown):
         text += f" These are the {digits_text(len(shown))} largest; the workbook export has all."
     sources, lists = zip(*rows, strict=True)
-    heading = with_unit("To", project.settings.flow_unit)
+    heading = f"To, with the {project.settings.flow_unit or 'flow'} in brackets"
     return [Paragraph(text), ReportTable([Field("From", sources), Field(heading, lists)])]
 
 

@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from dcflp_gui.drawing.palette import with_moves_marked
-from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.files.exporters.tables import layout_columns, with_unit
+from dcflp_gui.files.exporters.tables import Column, layout_columns, with_unit
 from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text, stretch_text
-from dcflp_gui.reports.content import Field, Panel, Paragraph, ReportTable, Section
+from dcflp_gui.reports.content import Block, Field, Panel, Paragraph, ReportTable
 from dcflp_gui.reports.pictures import layout_picture
 from dcflp_gui.reports.sections.blocks import (
     FLOWS_IN_A_PANEL,
     HALF_PAGE,
+    Subject,
     aligned,
     arranged,
     field_of,
@@ -32,31 +32,32 @@ MOST_NAMED = 20
 PARKED = "parked"
 
 
-def before_and_after(
-    project: Project, comparison: Comparison | None, style: DrawingStyle
-) -> Section | None:
+def drawings(subject: Subject) -> list[Block]:
+    """The baseline and the layout, with the machines that move marked; or the layout alone."""
+    project, comparison, style = subject.project, subject.comparison, subject.style
     if comparison is None or not comparison.differs:
-        return None
-    marked, loaded = with_moves_marked(project, comparison.shifts, style.palette), comparison.loaded
-    today = with_moves_marked(comparison.today, comparison.shifts, style.palette)
+        picture = layout_picture(project, project.layout, style, HALF_PAGE)
+        detail = f"Loaded travel {travel(project, project.evaluate().travel)}"
+        return [*arranged(project, [Panel("This layout", detail, picture)])]
+    palette, loaded = replace(style.palette, machine=style.palette.move), comparison.loaded
+    today = with_moves_marked(comparison.today, comparison.shifts, palette)
+    marked = with_moves_marked(project, comparison.shifts, palette)
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
     outcome = "but it does not fit" if comparison.is_withheld else loaded.text + comparison.caveat
+    key = f" The purple {project.settings.machine_noun}s move." if comparison.moved else ""
     panels = [
         Panel(
-            f"Before: {comparison.name}",
-            f"Loaded travel {travel(project, loaded.before)}",
+            f"Before: {comparison.name}{', on its own track' if comparison.has_new_track else ''}",
+            f"Loaded travel {travel(project, loaded.before)}.{key}",
             layout_picture(today, comparison.baseline, style, HALF_PAGE),
         ),
         Panel(
             "After: this layout",
-            f"Loaded travel {travel(project, loaded.after)}, {outcome}",
+            f"Loaded travel {travel(project, loaded.after)}, {outcome}.",
             layout_picture(marked, project.layout, style, HALF_PAGE),
         ),
     ]
-    key = "The dark machines move, and the pale ones stay where they are."
-    if comparison.has_new_track:
-        key += " Each layout is drawn on its own track."
-    return Section("Before and after", [Paragraph(key), *arranged(project, panels)])
+    return [*arranged(project, panels)]
 
 
 def place_fields(project: Project, comparison: Comparison | None) -> list[Field]:
@@ -72,7 +73,7 @@ def place_fields(project: Project, comparison: Comparison | None) -> list[Field]
 
 def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> Field:
     """How far, and which way, each machine moves along this track."""
-    distances = aligned(np.nan_to_num(np.abs(shifts)).tolist())
+    distances = aligned(np.nan_to_num(np.abs(shifts)).tolist(), project.settings.length_unit)
     cells = [
         track_words.move_text(project, track, shift, distance)
         for shift, distance in zip(shifts, distances, strict=True)
@@ -80,20 +81,20 @@ def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> F
     return Field(with_unit("Move", project.settings.length_unit), cells, is_number=True)
 
 
-def machines_in_order(project: Project, comparison: Comparison | None) -> Section:
+def places(subject: Subject) -> list[Block]:
+    """Where each machine stands, in the order of the track."""
+    project, comparison = subject.project, subject.comparison
     text, placement = track_words.counting_text(project, "centres"), project.placement
     fields = place_fields(project, comparison)
     if comparison is not None and comparison.moved:
         size, moved = digits_text(len(project.machines)), digits_text(comparison.moved)
-        text += f" Of {size} machines, {moved} must move"
+        text += f" Of {size} {project.settings.machine_noun}s, {moved} must move"
         text += f"; forward is {track_words.direction(project)}." if placement.kind.closed else "."
         if not comparison.keeps_positions and project.hall is None:
             text += " What is before is measured along the baseline's own track."
     if project.floor_path is not None:
         text += " On the floor, x and y are those of a machine's middle."
-    return Section(
-        "The machines in order", [Paragraph(text + _unused(project)), ReportTable(fields)]
-    )
+    return [Paragraph(text + _unused(project)), ReportTable(fields)]
 
 
 def _unused(project: Project) -> str:
@@ -108,19 +109,31 @@ def _unused(project: Project) -> str:
     return f" Blocked: {names_text(blocked, MOST_NAMED)}." if blocked else ""
 
 
-def moves(project: Project, comparison: Comparison | None) -> Section | None:
-    """The steps from the baseline to this layout. Cells have their moves in their own sections."""
-    if comparison is None or comparison.is_withheld or not (steps := move_sequence(comparison)):
-        return None
-    names, settings = project.names, project.settings
+def has_moves(project: Project, comparison: Comparison | None) -> bool:
+    """Whether a crew can be given steps: both layouts are on one track, or on one floor."""
+    if comparison is None or not comparison.moved or comparison.is_withheld or project.cells:
+        return False
+    return comparison.keeps_positions or None not in (project.hall, comparison.today.hall)
+
+
+def moves(subject: Subject) -> list[Block]:
+    """The steps from the baseline to this layout."""
+    project, comparison = subject.project, subject.comparison
+    assert comparison is not None
+    steps, names, settings = move_sequence(comparison), project.names, project.settings
+    noun = settings.machine_noun
     before, after = _places(comparison.today, comparison.baseline), _places(project, project.layout)
     fields = [
         Field("Step", [digits_text(number + 1) for number in range(len(steps))]),
-        Field("Do", [str(action) for action, _ in steps]),
-        Field("Machine", [names[machine] for _, machine in steps]),
+        Field(noun.capitalize(), [names[machine] for _, machine in steps]),
     ]
-    for heading, places, off_track in (("From", before, Action.RETURN), ("To", after, Action.PARK)):
-        for index, place in enumerate(places):
+    if parked := [names[machine] for action, machine in steps if action is Action.PARK]:
+        fields.insert(1, Field("Do", [str(action) for action, _ in steps]))
+    for heading, columns, off_track in (
+        ("From", before, Action.RETURN),
+        ("To", after, Action.PARK),
+    ):
+        for index, place in enumerate(columns):
             blank = "" if index else PARKED
             cells = [blank if action is off_track else place.cells[each] for action, each in steps]
             fields.append(replace(place, heading=f"{heading}{place.heading}", cells=cells))
@@ -129,17 +142,17 @@ def moves(project: Project, comparison: Comparison | None) -> Section | None:
         costs = ["" if action is Action.RETURN else amounts[each] for action, each in steps]
         heading = with_unit("Move cost", currency_text(settings))
         fields.append(Field(heading, costs, is_number=True))
-    text = "In this sequence, each machine's new place is free when its turn comes. "
-    if parked := [names[machine] for action, machine in steps if action is Action.PARK]:
+    text = f"In this sequence, each {noun}'s new place is free when its turn comes. "
+    if parked:
         text += f"Meanwhile {names_text(parked, MOST_NAMED)} must be parked off the track"
-        at_once = counted(most_parked(steps), "machine")
+        at_once = counted(most_parked(steps), noun)
         text += f": keep room for {at_once} at a time. " if len(parked) > 1 else ". "
     else:
         text += "None has to be parked. "
     text += _counting(project)
     if project.hall is not None:
-        text += " The coordinates are those of a machine's middle in the drawing."
-    return Section("The moves, in sequence", [Paragraph(text), ReportTable(fields)])
+        text += " The columns x, y give the drawing's coordinates of a machine's middle."
+    return [Paragraph(text), ReportTable(fields)]
 
 
 def _places(project: Project, layout: Layout) -> list[Field]:
@@ -148,7 +161,7 @@ def _places(project: Project, layout: Layout) -> list[Field]:
     if placement.track.stations:
         fields = [Field("", track_words.place_names(placement, layout), is_number=True)]
     else:
-        fields = [Field(with_unit("", unit), aligned(layout.positions.tolist()), is_number=True)]
+        fields = [field_of(Column("", layout.positions.tolist(), unit))]
     if track_words.shows_sides(project):
         fields.append(Field(" side", layout.sides))
     if project.hall is not None:

@@ -8,15 +8,14 @@ from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plots.waits import draw_waiting_plot, plotted
 from dcflp_gui.files.exporters.tables import Column, stretch_columns
 from dcflp_gui.project import track_words
-from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Simulation
 from dcflp_gui.project.simulation import valid_simulation
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
-from dcflp_gui.project.wording import digits_text, number_text, percent_text, vehicles_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable, Section
+from dcflp_gui.project.wording import digits_text, number_text, percent_text, travel_text
+from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable
 from dcflp_gui.reports.pictures import Picture
-from dcflp_gui.reports.sections.blocks import field_of, table_of
+from dcflp_gui.reports.sections.blocks import Subject, field_of, table_of
 from dcflp_gui.simulation import wording
 
 COSTLIEST_FLOWS = 10
@@ -24,12 +23,14 @@ COSTLIEST_FLOWS = 10
 PLOT_SIZE = QSize(780, 260)
 
 
-def stretches(project: Project) -> Section | None:
+def stretches(subject: Subject) -> list[Block]:
+    """The load on each stretch of the track, and on the shortcuts."""
+    project = subject.project
     peak = project.evaluate().peak
     columns = stretch_columns(project, merged=True)
     kind, count = project.placement.kind, len(columns[0].values)
     if not count:
-        return None
+        return []
     text = "A stretch runs from one machine's centre to the next."
     if project.placement.has_feed_points or project.track.shortcuts:
         text = "A stretch ends wherever loads can join or leave the track."
@@ -39,17 +40,19 @@ def stretches(project: Project) -> Section | None:
         text += " All carry the same load, so this row is the whole loop."
     elif count < len(stretch_columns(project)[0].values):
         text += " Those in a line that carry the same load share a row."
-    text += f" The peak load is {number_text(peak, project.settings.flow_unit)}."
+    text += f" The peak load is {travel_text(peak, project.settings.flow_unit)}."
     fields = [field_of(column, bars=column.heading == "Load") for column in columns]
-    return Section("Loads on the stretches", [Paragraph(text), ReportTable(fields)])
+    return [Paragraph(text), ReportTable(fields)]
 
 
-def costliest_flows(project: Project, comparison: Comparison | None) -> Section | None:
+def costliest_flows(subject: Subject) -> list[Block]:
+    """The flows with the most loaded travel."""
+    project, comparison = subject.project, subject.comparison
     distances, flows = project.placement.distances(project.layout), project.flows
     costs = flows * distances
     count = min(COSTLIEST_FLOWS, int(np.count_nonzero(costs)))
     if not count:
-        return None
+        return []
     cells = np.argpartition(costs, -count, axis=None)[-count:]
     pairs = np.unravel_index(cells[np.lexsort((cells, -costs.ravel()[cells]))], costs.shape)
     names, settings, shares = project.names, project.settings, costs[pairs] / costs.sum()
@@ -62,9 +65,7 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
     if comparison is not None and comparison.differs:
         before = comparison.today.placement.distances(comparison.baseline)[pairs]
         columns.append(Column("Distance before", before.tolist(), settings.length_unit))
-    columns.append(
-        Column("Loaded travel", costs[pairs].tolist(), settings.length_unit, is_travel=True)
-    )
+    columns.append(Column("Loaded travel", costs[pairs].tolist(), settings.length_unit))
     bars = (shares / shares[0]).tolist()
     share = Field("Share", [percent_text(each) for each in shares], is_number=True, bars=bars)
     text = (
@@ -72,36 +73,60 @@ def costliest_flows(project: Project, comparison: Comparison | None) -> Section 
         f"These make up {percent_text(float(shares.sum()))} of the total."
     )
     table = ReportTable([*map(field_of, columns), share])
-    return Section("The flows that cost most", [Paragraph(text), table])
+    return [Paragraph(text), table]
 
 
-def vehicles(project: Project) -> Section:
+def work_centres(subject: Subject) -> list[Block]:
+    """Each machine's part of the trips of its work centre."""
+    project, centres = subject.project, subject.project.work_centres
+    shared, flows, unit = list(centres.shared), project.flows, project.settings.flow_unit
+    shares = [centres.shares[machine] for machine in shared]
+    fields = [
+        Field("Work centre", [project.machines[machine].work_centre for machine in shared]),
+        Field("Machine", [project.machines[machine].name for machine in shared]),
+        Field("Share", list(map(percent_text, shares)), is_number=True, bars=shares),
+        field_of(Column("Receives", flows[:, shared].sum(axis=0).tolist(), unit)),
+        field_of(Column("Sends", flows[shared].sum(axis=1).tolist(), unit)),
+    ]
+    text = "Each machine takes its share of what the flows and routings send to its work centre."
+    return [Paragraph(text), ReportTable(fields)]
+
+
+def vehicles(subject: Subject) -> list[Block]:
+    """For this layout and the kept ones: the peak load, the driven travel and the vehicles."""
+    project = subject.project
     layouts = [project.kept("This layout"), *project.kept_layouts]
     summaries = [Summary(project.variant(each), project.layout_of(each)) for each in layouts]
     evaluations, unit = [each.evaluation for each in summaries], project.settings.length_unit
     loaded, driven = [each.travel for each in evaluations], [each.driven for each in evaluations]
+    peaks = [each.peak for each in evaluations]
     fields = [
         Field("Layout", [layout.name for layout in layouts]),
-        field_of(Column("Loaded travel", loaded, unit, is_travel=True)),
+        field_of(Column("Loaded travel", loaded, unit)),
         *_changes([each.travel for each in summaries]),
-        field_of(
-            Column(track_words.peak_heading(project.placement), [each.peak for each in evaluations])
-        ),
-        field_of(Column("Driven travel", driven, unit, is_travel=True)),
+        field_of(Column("Peak load", peaks, project.settings.flow_unit)),
+        field_of(Column("Driven travel", driven, unit)),
         *_changes([each.driven for each in summaries]),
-        Field("Empty", [percent_text(each.empty_share) for each in evaluations], is_number=True),
+        Field(
+            "Driven empty", [percent_text(each.empty_share) for each in evaluations], is_number=True
+        ),
     ]
     if project.vehicles is not None:
-        cells = [vehicles_text(each) for each in evaluations]
-        fields.append(Field("Vehicles", cells, is_number=True))
+        counts = [each.vehicles or None for each in evaluations]
+        busy = [
+            f"{digits_text(100 * (each.workload or 0.0) / each.vehicles)} %"
+            if each.vehicles
+            else "–"
+            for each in evaluations
+        ]
+        fields.append(field_of(Column("Vehicles needed", counts)))
+        fields.append(Field("Time at work", busy, is_number=True))
     flagged = frozenset(
         row
         for row, each in enumerate(summaries)
         if each.comparison is not None and each.comparison.drives_further
     )
-    table = ReportTable(fields, flagged)
-    blocks: list[Block] = [Paragraph(_vehicle_basis(project)), table]
-    return Section("Vehicles and driven travel", blocks)
+    return [Paragraph(_vehicle_basis(project)), ReportTable(fields, flagged)]
 
 
 def _changes(figures: list[Figure]) -> list[Field]:
@@ -117,7 +142,7 @@ def _vehicle_basis(project: Project) -> str:
     )
     fleet = project.vehicles
     if fleet is None:
-        return f"{text} With a speed and handling times in the project, it also counts vehicles."
+        return text
     return (
         f"{text} It assumes {number_text(fleet.speed, project.settings.length_unit)}/s, "
         f"{number_text(fleet.pick_up_seconds, 's')} to pick up, "
@@ -127,11 +152,9 @@ def _vehicle_basis(project: Project) -> str:
     )
 
 
-def simulated_fleet(project: Project) -> Section | None:
-    """The section on the simulated fleet, if the project has a result that still holds."""
-    simulation = valid_simulation(project)
-    if simulation.layout is None:
-        return None
+def simulated_fleet(subject: Subject) -> list[Block]:
+    """The result of the project's simulation."""
+    project, simulation = subject.project, valid_simulation(subject.project)
     fleet, (answer, *rest) = simulation.fleet, wording.verdict(project, simulation)
     tone = Tone.PLAIN if wording.is_satisfactory(simulation) else Tone.WARNING
     blocks: list[Block] = [Note(answer, " ".join(rest), tone)]
@@ -151,7 +174,7 @@ def simulated_fleet(project: Project) -> Section | None:
         heading = f"Longest queue with {wording.vehicles_text(fleet.vehicles)}"
         names = Field("Machine", [name for name, _ in queues])
         blocks.append(ReportTable([names, Field(heading, lengths, is_number=True, bars=bars)]))
-    return Section("The simulated fleet", blocks)
+    return blocks
 
 
 def _plot(project: Project, simulation: Simulation) -> Panels:

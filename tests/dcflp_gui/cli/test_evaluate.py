@@ -73,4 +73,4 @@ def test_the_saving_comes_with_its_money_and_its_warning(dcflp, gearbox):
     assert facts["Loaded travel"] == "152,675 m per month, 12.1 % less than “As-is”"
     assert facts["Money saved"] == "418.62 € per month"
     assert facts["Warning"].endswith("vehicles would drive 5.4 % further.")
-    assert facts["Vehicles, at least"].startswith("2, each 93.7 % busy")
+    assert facts["Vehicles, at least"].startswith("2 (busy 94 % of the time)")

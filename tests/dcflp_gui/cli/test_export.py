@@ -8,7 +8,7 @@ from pathlib import Path
 import pypdf
 import pytest
 
-from dcflp_gui import generate, load
+from dcflp_gui import export, generate, load
 from dcflp_gui.files.project_file import write_project
 from dcflp_gui.project.parts import PlacementRule
 from solvers import Rule
@@ -41,6 +41,23 @@ def test_a_report_of_thirteen_machines_needs_no_compiler(tmp_path, rules):
     assert not list(tmp_path.rglob("*.nb?"))
 
 
+def test_author_comment_and_sections_are_saved_with_the_project(dcflp, gearbox, tmp_path):
+    saved, page = tmp_path / "plant.dcflp", tmp_path / "report.html"
+    flags = ("--author", "Planning", "--comment", "For the board", "--sections", "Default, data")
+    assert dcflp("export", gearbox, *flags, "-o", saved).status == 0
+    assert dcflp("export", saved, "--comment", "", "-o", page).status == 0
+    text = page.read_text("utf-8")
+    assert "Prepared by Planning" in text and "Input data" in text and "board" not in text
+
+
+def test_python_optimizes_and_writes_the_same_report(qapp, gearbox, tmp_path):
+    project = load(gearbox, author="Planning", sections=["method"])
+    export(project, tmp_path / "report.pdf", optimize=True, paper="letter", seed=7)
+    (page,) = pypdf.PdfReader(tmp_path / "report.pdf").pages
+    text = " ".join(page.extract_text().split())
+    assert all(words in text for words in ("Proven optimal", "Prepared by Planning", "30 7 all"))
+
+
 def test_without_optimize_the_current_layout_is_exported(dcflp, gearbox, tmp_path):
     ending = dcflp("export", gearbox, "-o", tmp_path / "layout.csv")
     assert (ending.status, ending.out) == (0, "")
@@ -59,7 +76,11 @@ def test_a_given_baseline_takes_the_place_of_the_project_s(dcflp, gearbox, tmp_p
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [(["-o", "plant.doc"], ".pdf"), (["-o", "plant.csv", "--baseline", "Saw"], "--baseline")],
+    [
+        (["-o", "plant.pdf", "--sections", "move"], "no section 'move'"),
+        (["-o", "plant.doc"], ".pdf"),
+        (["-o", "plant.csv", "--baseline", "Saw"], "--baseline"),
+    ],
 )
 def test_a_bad_request_writes_nothing(dcflp, gearbox, tmp_path, monkeypatch, arguments, cause):
     monkeypatch.chdir(tmp_path)

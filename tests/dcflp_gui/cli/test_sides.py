@@ -12,8 +12,8 @@ from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.reports.formats import export
-from dcflp_gui.reports.sections.layout import moves
 from tests.dcflp_gui.floor_cases import RECTANGLE, column, drawn, plant
+from tests.dcflp_gui.reports.conftest import written_section
 from tests.plants import SAMPLES
 
 LIST = "Machine,Length,Position,Side\nA,4,2,outside\nB,4,2,inside\nC,4,8,inside\nD,4,14,outside\n"
@@ -116,10 +116,9 @@ def test_the_crew_gets_sides_and_coordinates(qapp):
     project = plant(drawn(RECTANGLE))
     moved = project.placement.layout(range(3), [5, 15, 22], ["outside", "outside", "inside"])
     project = project.with_layout(moved)
-    table = moves(project, Summary(project).comparison).blocks[-1]
+    table = written_section(project, "moves")[-1]
     assert {field.heading: field.cells[0] for field in table.fields} == {
         "Step": "1",
-        "Do": "Move",
         "Machine": "Lathe",
         "From (m)": "40",
         "From side": "outside",

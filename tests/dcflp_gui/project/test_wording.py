@@ -78,7 +78,8 @@ def test_the_baseline_s_gap_to_a_proven_optimum_is_the_figure_of_the_saving(leng
 
 
 @pytest.mark.parametrize(
-    ("vehicles", "text"), [(1.85, "2, each 92.5 % busy"), (0.4, "1, 40.0 % busy"), (None, "–")]
+    ("vehicles", "text"),
+    [(1.85, "2 (busy 93 % of the time)"), (0.4, "1 (busy 40 % of the time)"), (None, "–")],
 )
 def test_the_vehicles_explain_themselves(vehicles, text):
     assert (

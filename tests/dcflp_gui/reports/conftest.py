@@ -3,11 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.optimization import RunSettings, record_run
 from dcflp_gui.project.parts import Machine, PlacementRule
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.formats import export
+from dcflp_gui.reports.formats import ExportOptions, export
+from dcflp_gui.reports.report import compose
 from dcflp_gui.reports.sections import alternatives
 from solvers import Rule, solve
 from tests.plants import GEARBOX_FOR_TRAVEL
@@ -20,6 +22,16 @@ RULES = (
     Rule("position", 8, value=9),
     Rule("before", 3, 5),
 )
+
+
+def with_sections(project, *names):
+    return replace(project, report=replace(project.report, sections=names))
+
+
+def written_section(project, name):
+    """The blocks of one section of the report."""
+    report = compose(with_sections(project, name), ExportOptions(), ProgressMonitor())
+    return report.sections[0].blocks
 
 
 def optimize(project):

@@ -9,7 +9,7 @@ import pytest
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.cells.changes import with_cells
 from dcflp_gui.project.cells.settings import CellSettings
-from tests.dcflp_gui.reports.conftest import optimize
+from tests.dcflp_gui.reports.conftest import optimize, with_sections
 from tests.dcflp_gui.reports.test_data_exports import cells
 from tests.dcflp_gui.reports.test_tracks import text_of
 
@@ -24,7 +24,7 @@ def plant(as_is):
 
 
 def test_the_report_has_a_part_for_each_cell(exported, plant):
-    text = text_of(exported(plant, ".html"))
+    text = text_of(exported(with_sections(plant, "default", "loads"), ".html"))
     for title in ("Cell: &lt;b&gt;=In&lt;/b&gt;", "Cell: Work", "Cell: 7", "The main track"):
         assert title in text
     assert "Proven optimal for these cells" in text and "with 3 cells" in text

@@ -5,7 +5,11 @@ import ezdxf
 import numpy as np
 import pypdfium2
 import pytest
+from PySide6.QtGui import QColor
 
+from dcflp_gui.drawing.floor.painter import TINT
+from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.strokes import blend
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.reports.formats import ExportOptions, export
@@ -62,6 +66,23 @@ def test_the_report_lists_collisions_and_ends_on_a_sheet_to_scale(project, tmp_p
     inked = np.flatnonzero(dots[len(dots) // 2 + 100] < 230)
     # 54 m at 1:200 are 270 mm, and there are ten dots to the millimetre.
     assert inked[-1] - inked[0] == pytest.approx(2700, abs=4)
+
+
+@pytest.mark.parametrize(("turn", "is_landscape"), [(1, True), (1j, False)])
+def test_before_and_after_each_fill_a_page_that_lies_as_the_floor_does(
+    exported, turn, is_landscape
+):
+    """Only the Lathe moves, and so only it is tinted purple."""
+    project = plant(drawn([turn * corner for corner in RECTANGLE]))
+    project = project.with_layout(project.placement.layout(range(3), [5, 15, 22]))
+    _, *pages, _ = pypdfium2.PdfDocument(exported(project, ".pdf"))
+    tint = QColor(blend(LIGHT.paper, LIGHT.move, TINT)).getRgb()[:3]
+    for page, title in zip(pages, ("Before", "After"), strict=True):
+        text = page.get_textpage().get_text_range()
+        assert all(words in text for words in (title, *project.names))
+        assert (page.get_width() > page.get_height()) == is_landscape
+        dots = np.asarray(page.render().to_pil().convert("RGB"), dtype=int)
+        assert (np.abs(dots - tint).max(axis=2) <= 1).sum() > 100
 
 
 def test_a_scale_that_no_paper_holds_is_refused_with_one_that_fits(project):

@@ -20,6 +20,7 @@ from dcflp_gui.reports.pdf_blocks import Strip, Style, text_strips
 from dcflp_gui.reports.pdf_pages import LEAST_FILL, paginate
 from dcflp_gui.reports.sections import alternatives
 from solvers import Rule, Vehicles
+from tests.dcflp_gui.reports.conftest import with_sections
 
 # The running heads and the footer lie outside these margins, in points.
 TOP_MARGIN, BOTTOM_MARGIN = 42, 54
@@ -83,7 +84,8 @@ def without_baseline(project):
     ],
 )
 def test_no_type_is_under_seven_points_and_no_page_is_a_stub(exported, size, change, options):
-    for page in pypdf.PdfReader(exported(change(rearranged(size)), ".pdf", options)).pages:
+    project = with_sections(change(rearranged(size)), "all")
+    for page in pypdf.PdfReader(exported(project, ".pdf", options)).pages:
         pieces, top = written(page), float(page.mediabox.height) - TOP_MARGIN
         assert min(points for _, points, _ in pieces) >= 7
         body = [(text, height) for text, _, height in pieces if BOTTOM_MARGIN < height < top]
@@ -95,7 +97,7 @@ def test_no_type_is_under_seven_points_and_no_page_is_a_stub(exported, size, cha
 
 @pytest.mark.parametrize(("count", "paper"), [(6, Paper.A4), (30, Paper.LETTER), (150, Paper.A4)])
 def test_every_assumption_is_printed_whole_and_within_the_margins(exported, as_is, count, paper):
-    """Six leave room for the drawing, thirty move it to the next page, and 150 fill three pages."""
+    """Six take a few lines, thirty half a page, and 150 fill three pages."""
     sentences = [
         f"Product {number} has no quantity in the routings, so it is taken to make a trip a month."
         for number in range(count)
@@ -109,7 +111,7 @@ def test_every_assumption_is_printed_whole_and_within_the_margins(exported, as_i
         bodies.append(" ".join(body))
     assert "This rests on assumptions" in bodies[0]
     assert " ".join(sentences) in " ".join(bodies)
-    assert "Gear hobber" in " ".join(bodies).split("Trade-offs")[0]
+    assert "Gear hobber" in " ".join(bodies).split("Approved by")[1]
 
 
 def test_a_paragraph_longer_than_a_page_goes_on_on_the_next(qapp):
@@ -130,8 +132,8 @@ def test_the_sizes_are_read_as_they_were_set(exported, as_is):
 def test_before_and_after_name_each_of_sixty_machines(exported, paper):
     project = rearranged(60)
     reader = pypdf.PdfReader(exported(project, ".pdf", ExportOptions(paper)))
-    text = " ".join(page.extract_text() for page in reader.pages[1:4])
-    drawings, _ = re.split("Trade-offs|The moves, in sequence", text, maxsplit=1)
+    text = " ".join(page.extract_text() for page in reader.pages)
+    drawings, _ = re.split("The moves, in sequence", text, maxsplit=1)
     before, after = drawings.split("After: this layout")
     assert [name for name in project.names if name not in before or name not in after] == []
 

@@ -6,18 +6,15 @@ from dataclasses import replace
 import pytest
 
 import dcflp_gui
-from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.importing.loading import ImportOptions, read_input
-from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.track_change import with_baseline_corrected, with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.reports.content import ReportTable
-from dcflp_gui.reports.sections import inputs
-from dcflp_gui.reports.sections.layout import before_and_after
 from solvers import InputError, Station, solve
 from solvers.model.track import SIDES
+from tests.dcflp_gui.reports.conftest import with_sections, written_section
 from tests.dcflp_gui.reports.test_data_exports import cells, highs_optimum
 
 STATIONS = tuple(
@@ -65,22 +62,21 @@ def test_a_row_has_no_stretch_back_to_its_start(exported, as_is):
 def test_the_report_lists_the_side_of_each_station(as_is):
     facing = [Station(8.0 * (at // 2), side=SIDES[at % 2]) for at in range(10)]
     project = with_track(as_is, TrackSettings("loop", "stations", 60, stations=tuple(facing)))
-    tables = [block for block in inputs.data(project).blocks if isinstance(block, ReportTable)]
+    tables = [block for block in written_section(project, "data") if isinstance(block, ReportTable)]
     stations = next(table for table in tables if table.fields[0].heading == "Station")
     assert [row[-1] for row in stations.rows] == ["outside", "inside"] * 5
 
 
 def test_the_report_of_a_row_says_nothing_of_going_round(exported, optimized):
-    text = text_of(exported(with_track(optimized, TRACKS["row"]), ".html"))
+    text = text_of(exported(with_sections(with_track(optimized, TRACKS["row"]), "all"), ".html"))
     assert "9 machines on a row of 35 m" in text
-    assert "A one-way loop needs" in text and "152,675 m, proven optimal" in text
+    assert re.search("One-way loop 152,675 m [^A-Z]* Proven optimal", text)
     assert not re.findall(r"clockwise|\blaps|origin|forward", text)
 
 
 def test_before_and_after_are_each_drawn_and_priced_on_their_own_track(qapp, optimized):
     row = with_track(optimized, TRACKS["row"])
-    section = before_and_after(row, Summary(row).comparison, DrawingStyle())
-    before, after = (panel for block in section.blocks[1:] for panel in block.panels)
+    before, after = (panel for block in written_section(row, "layout") for panel in block.panels)
     assert "round the loop" in before.picture.description and "173,606 m" in before.detail
     assert "along the row" in after.picture.description
 
@@ -94,7 +90,7 @@ def test_a_workbook_does_not_put_the_baseline_on_the_proposal_s_track(exported, 
 
 def test_the_report_names_stations(exported, optimized):
     docks = with_baseline_corrected(with_track(optimized, TRACKS["docks in a row"]))
-    text = text_of(exported(docks, ".html"))
+    text = text_of(exported(with_sections(docks, "places", "data"), ".html"))
     assert "Station before" in text and "Empty stations: =9." in text and "Max length" in text
 
 

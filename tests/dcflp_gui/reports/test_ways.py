@@ -8,9 +8,10 @@ import pytest
 
 from dcflp_gui.project.shortcuts import with_shortcut_proposed, with_shortcuts
 from dcflp_gui.reports.content import ReportTable
-from dcflp_gui.reports.sections import inputs
 from solvers import Shortcut
 from tests.dcflp_gui.floor_cases import RECTANGLE, drawn, plant
+from tests.dcflp_gui.reports.conftest import written_section
+from tests.dcflp_gui.reports.test_tracks import text_of
 
 
 @pytest.fixture
@@ -27,13 +28,20 @@ def outlines(path, layer):
 
 def test_the_input_data_lists_shortcuts_only_where_there_are_any(shop):
     def rows(project):
-        tables = (each for each in inputs.data(project).blocks if isinstance(each, ReportTable))
+        tables = (
+            each for each in written_section(project, "data") if isinstance(each, ReportTable)
+        )
         return [list(each.rows) for each in tables if "Shortcut" in each.fields[0].heading]
 
     assert rows(plant(drawn(RECTANGLE))) == []
     assert rows(with_shortcut_proposed(shop, Shortcut(60, 70, 10))) == [
         [("24", "92", "32", "built"), ("60", "70", "10", "proposed")]
     ]
+
+
+def test_the_first_page_names_a_shortcut_that_must_be_built(shop, exported):
+    text = text_of(exported(with_shortcut_proposed(shop, Shortcut(60, 70, 10)), ".html"))
+    assert "This layout needs a shortcut of 10 m from 60 m to 70 m along the track." in text
 
 
 def test_on_a_floor_the_dxf_has_them_in_the_halls_coordinates(shop, exported):

@@ -6,10 +6,11 @@ import pypdf
 
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.project_file import read_project, write_project
-from dcflp_gui.project.comparison import against_baseline
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.parts import Assumption
 from dcflp_gui.project.trade_offs import AXES, explore, kept_curve, records_with
+from dcflp_gui.reports.formats import ExportOptions
+from dcflp_gui.reports.report import compose
 from dcflp_gui.reports.sections import alternatives
 
 MOVES = AXES["moves"]
@@ -23,8 +24,7 @@ def test_a_saved_trade_off_is_shown_with_no_new_search(optimized, tmp_path, monk
     write_project(project, tmp_path / "a.dcflp")
     project = read_project(tmp_path / "a.dcflp")
     monkeypatch.delattr(alternatives, "explore")
-    monitor = ProgressMonitor(lambda share: None, lambda: False, lambda: None)
-    section = alternatives.trade_offs(project, against_baseline(project, project.layout), monitor)
+    section = compose(project, ExportOptions(), ProgressMonitor()).sections[-1]
     rows = [(row[0], row[1], row[-1]) for row in section.blocks[-1].rows]
     assert rows == [
         ("0", "173,606 m", "Proven"),

@@ -109,7 +109,7 @@ def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
     speed.selectAll()
     keys("0.5", Qt.Key.Key_Return)
     # (5569 * 35 / 0.5 + 18077 * 40) / 489600
-    assert cells(window, 0, "vehicles") == ["3, each 75.8 % busy"]
+    assert cells(window, 0, "vehicles") == ["3 (busy 76 % of the time)"]
     speed.selectAll()
     keys("0", Qt.Key.Key_Return)
     assert "greater than zero" in window.vehicles.refusal.text()
