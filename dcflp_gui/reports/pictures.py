@@ -109,8 +109,8 @@ def ensure_application() -> None:
 
 def font_notices(project: Project) -> list[str]:
     """A notice if some names have letters that no font of this computer can draw."""
-    texts = [project.settings.title, project.report.author, *project.names]
-    texts += project.report.comment.split()
+    texts = [project.settings.title, *project.names]
+    texts += f"{project.report.author} {project.report.comment}".split()
     lacking = [text for text in texts if not text.isascii() and _lacks_letters(text)]
     if not lacking:
         return []

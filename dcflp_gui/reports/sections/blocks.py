@@ -28,6 +28,8 @@ HALF_WIDTH, HALF_PAGE, WHOLE_PAGE = QSize(380, 350), QSize(780, 400), QSize(780,
 PORTRAIT_PAGE, LANDSCAPE_PAGE = QSize(780, 930), QSize(1160, 650)
 # With level names at its sides, a loop is too narrow to use more height than this.
 LOW_HALF_WIDTH = QSize(380, 285)
+# A drawing of this size still has room on the first page.
+THIRD_OF_A_PAGE = QSize(780, 330)
 # Fewer names fit round half a page, and more do not fit round a whole one either.
 WORTH_A_PAGE = range(30, 131)
 # In a drawing that shares its page, more arrows than this are a blur.
@@ -92,8 +94,8 @@ def aligned(numbers: Sequence[float], unit: str = "") -> list[str]:
 
 def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:
     """Set the panels side by side if that shows every name in full, or else one to a row."""
-    if len(panels) > 1 and project.floor_path is None and not project.cells:
-        for size in (LOW_HALF_WIDTH, HALF_WIDTH):
+    if project.floor_path is None and not project.cells:
+        for size in (LOW_HALF_WIDTH, HALF_WIDTH) if len(panels) > 1 else (THIRD_OF_A_PAGE,):
             small = [_resized(panel, size) for panel in panels]
             if all(_names_all(project, panel.picture) for panel in small):
                 return [Panels(small)]

@@ -1,8 +1,8 @@
 """The first page: the summary's figures and verdict, what they rest on, and the lines to sign."""
 
 from dcflp_gui.files.exporters.tables import Column
+from dcflp_gui.project import plans
 from dcflp_gui.project.goals import MEASURES, goal_text
-from dcflp_gui.project.plans import valid_record
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
 from dcflp_gui.project.wording import (
@@ -19,6 +19,7 @@ from dcflp_gui.project.wording import (
 )
 from dcflp_gui.reports.content import Block, Facts, Field, Paragraph, ReportTable, Signatures, Tile
 from dcflp_gui.reports.sections.blocks import field_of, travel
+from solvers import LayoutPlan
 
 
 def opening(summary: Summary) -> list[Block]:
@@ -30,7 +31,11 @@ def opening(summary: Summary) -> list[Block]:
         blocks.append(
             Note("All prices together", f"It costs {saving.remark}, {saving.span}.", tone)
         )
-    blocks += [summary.assurance, Facts(_basis(summary))]
+    if (plan := _recommended_plan(summary)) is not None:
+        note = Note(plans.verdict_text(project, plan), "The verdict is about the whole plan.")
+        blocks += [note, Facts(_basis_of_plan(project))]
+    else:
+        blocks += [summary.assurance, Facts(_basis(summary))]
     if summary.assumptions:
         text = " ".join(summary.assumptions)
         blocks.append(Note("This rests on assumptions", text, Tone.WARNING))
@@ -39,6 +44,21 @@ def opening(summary: Summary) -> list[Block]:
         blocks.append(Facts([("Comment", lines[0]), *(("", line) for line in lines[1:])]))
     signers = [("Prepared by", project.report.author), ("Checked by", ""), ("Approved by", "")]
     return [*blocks, Signatures(signers)]
+
+
+def _recommended_plan(summary: Summary) -> LayoutPlan | None:
+    """The project's plan, if the recommendation is about that and not about one layout."""
+    plan = plans.valid_plan(summary.project)
+    is_meant = plan and summary.recommendation == plans.headline(summary.project, plan)
+    return plan if is_meant else None
+
+
+def _basis_of_plan(project: Project) -> list[tuple[str, str]]:
+    names = project.demands.names
+    return [
+        ("Horizon", f"The plan runs from {names[0]} to {names[-1]}."),
+        ("Assumptions", " ".join([plans.assumptions(project), *_prices(project)])),
+    ]
 
 
 def _basis(summary: Summary) -> list[tuple[str, str]]:
@@ -61,29 +81,20 @@ def _basis(summary: Summary) -> list[tuple[str, str]]:
 
 
 def _horizon(project: Project) -> str:
-    if valid_record(project) is not None:
-        names, each = project.demands.names, periods_text(project.goal.periods, project.settings)
-        return f"The plan runs from {names[0]} to {names[-1]}, and each of these lasts {each}."
     if project.goal.horizon is None:
         return f"None is set. The figures are {period_text(project.settings)}."
     return f"A change must pay back within {periods_text(project.goal.horizon, project.settings)}."
 
 
 def _assumptions(summary: Summary) -> list[str]:
-    """A sentence on the flows, and on each price that the figures count with."""
-    project, settings, goal = summary.project, summary.project.settings, summary.project.goal
+    """A sentence on the flows, on each price, and on the cost of moving."""
+    project, settings = summary.project, summary.project.settings
     total = travel_text(float(project.flows.sum()), settings.flow_unit) + per_period(settings)
     sentences = [f"The flows stay as they are given, with {total} in all."]
     if project.demands:
         demands = counted(len(project.demands), "demand")
         sentences = [f"The flows are the weighted mean of {demands}, with {total} in all."]
-    for what, price, span in (
-        ("Loaded travel costs", settings.price, f"for {travel(project, 1)}"),
-        ("Driven travel adds", goal.driven_price, f"for {travel(project, 1)}"),
-        ("A vehicle costs", goal.vehicle_price, period_text(settings)),
-    ):
-        if price is not None:
-            sentences.append(f"{what} {number_text(price, currency_text(settings))} {span}.")
+    sentences += _prices(project)
     if summary.moving is not None:
         sentences.append("A move costs only its move cost, once, and no interest is counted.")
     elif summary.comparison is not None and summary.comparison.moved:
@@ -91,8 +102,23 @@ def _assumptions(summary: Summary) -> list[str]:
     return sentences
 
 
+def _prices(project: Project) -> list[str]:
+    settings, goal, each = project.settings, project.goal, f"for {travel(project, 1)}"
+    return [
+        f"{what} {number_text(price, currency_text(settings))} {span}."
+        for what, price, span in (
+            ("Loaded travel costs", settings.price, each),
+            ("Driven travel adds", goal.driven_price, each),
+            ("A vehicle costs", goal.vehicle_price, period_text(settings)),
+        )
+        if price is not None
+    ]
+
+
 def tiles(summary: Summary) -> list[Tile]:
     """The main figures, starting with the goal's."""
+    if (plan := _recommended_plan(summary)) is not None:
+        return [Tile(*each) for each in plans.rival_rows(summary.project, plan)]
     value, comparison = summary.value, summary.comparison
     row = [
         _money_tile(summary, Figure(value.label, value.text), value.span or "for the flows given")

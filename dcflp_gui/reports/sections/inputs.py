@@ -155,11 +155,10 @@ def _routings(project: Project) -> list[Block]:
         text += " Both are the weighted mean of the demands."
     if len(every) > len(routings):
         text += f" These are the first {digits_text(len(routings))}."
-    sizes = ["–" if each.load_size is None else number_text(each.load_size) for each in routings]
     fields = [
         Field("Product", [routing.product for routing in routings]),
         field_of(Column("Quantity", [routing.quantity for routing in routings])),
-        Field("Load size", sizes, is_number=True),
+        field_of(Column("Load size", [routing.load_size for routing in routings])),
         Field("Steps", [" > ".join(map(name_of, centres.stops(each))) for each in routings]),
     ]
     return [Paragraph(text), ReportTable(fields)]
