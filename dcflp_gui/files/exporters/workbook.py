@@ -289,7 +289,7 @@ def _add_track(sheets: Sheets, project: Project) -> None:
         Fact(stated_plant.LENGTH, track.length and project.track.length, unit),
         Fact(stated_plant.EVEN_STATIONS, count if track.stations else None),
         Fact(stated_plant.CELLS, len(project.cells) or None),
-        Fact(stated_plant.SIDES, track.sides),
+        Fact(stated_plant.SIDES, project.track.sides),
         Fact(stated_plant.REVERSED, "yes" if project.track.is_reversed else None),
     ]
     for start, end, *side in track.blocked:
