@@ -110,11 +110,13 @@ class TieBreak:
             layouts.append(mirrored)
         if placement.has_both_sides:
             layouts += [placement.layout_at(each.positions, ~each.inside) for each in layouts]
+        # Shortcuts stay where they are, so turning or sliding a layout changes its ways.
+        can_shift = placement.has_positions and not placement.track.shortcuts
         for layout in layouts:
             self.offer(layout)
-            if placement.has_positions and self.moves_machines:
+            if can_shift and self.moves_machines:
                 self._turn(layout)
-            if placement.has_positions and self.moves_machines and not placement.has_both_sides:
+            if can_shift and self.moves_machines and not placement.has_both_sides:
                 loads = placement.loads(layout, self._problem.demand)
                 for each in _slid(placement, layout, loads, self._baseline, self._weights):
                     self.offer(each)
