@@ -81,7 +81,7 @@ def watched(problem, seconds, enough=-np.inf, **options):
             stops.append(time.perf_counter())
         return bool(stops)
 
-    result = solve(problem, time_limit=seconds, progress=note, stop=should_stop, **options)
+    result = solve(problem, time_limit=seconds + 1, progress=note, stop=should_stop, **options)
     return result, found, time.perf_counter() - stops[0] if stops else 0.0
 
 
