@@ -118,7 +118,8 @@ def _prices(project: Project) -> list[str]:
 def tiles(summary: Summary) -> list[Tile]:
     """The main figures, starting with the goal's."""
     if (plan := _recommended_plan(summary)) is not None:
-        return [Tile(*each) for each in plans.rival_rows(summary.project, plan)]
+        rivals = plans.rival_rows(summary.project, plan)
+        return [Tile(way, cost, against or "for travel and moves") for way, cost, against in rivals]
     value, comparison = summary.value, summary.comparison
     row = [
         _money_tile(summary, Figure(value.label, value.text), value.span or "for the flows given")

@@ -6,6 +6,8 @@ import pytest
 
 import dcflp_gui
 from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.project import plans
+from dcflp_gui.project.summary import Summary
 from tests.dcflp_gui.reports.test_data_exports import cells
 
 MIX = next(example for example in EXAMPLES if example.name == "shifting-mix").path
@@ -100,6 +102,19 @@ def test_what_does_not_fit_is_refused(dcflp, flags, words):
 
 
 @pytest.mark.usefixtures("qapp")
+def test_a_report_that_recommends_the_plan_opens_with_its_figures(dcflp, tmp_path, monkeypatch):
+    def timing(summary):
+        return plans.headline(summary.project, plans.valid_plan(summary.project))
+
+    monkeypatch.setattr(Summary, "recommendation", property(timing))
+    saved, report = tmp_path / "mix.dcflp", tmp_path / "mix.html"
+    dcflp("plan", MIX, "-o", saved)
+    assert dcflp("export", saved, "--sections", "none", "-o", report).status == 0
+    text = " ".join(re.sub("<[^>]*>", " ", report.read_text("utf-8")).split())
+    assert all(words in text for words in ("Never move", "Proven optimal", "from 2027 to 2031"))
+    assert "Not optimized" not in text
+
+
 def test_the_example_moves_once_and_later_and_its_report_has_each_section(dcflp, tmp_path):
     saved, report = tmp_path / "mix.dcflp", tmp_path / "mix.html"
     plan = dcflp("plan", MIX, "--json", "-o", saved).json
