@@ -5,7 +5,7 @@ shop    the example shop, plain and with work centres, feed points and its cross
 cold    the shop and 100 machines with an empty kernel cache, up to the first good layout
 large   100 and 240 machines on both sides of a floor, and how soon Stop answers
 feeds   proofs on a packed loop, with and without feed points
-FILE    annealing against CP-SAT, on the halls that this table lists beside their folder
+halls   annealing against what a plain CP-SAT model found in 30 s, on the invented `halls`
 ======  ====================================================================================
 
 Times are on the clock, from the call of `solve`.
@@ -103,7 +103,8 @@ def shop():
             print(
                 f"shop, {variant:5}: saves after {first_time(found, saving_value(problem)):.2f} s, "
                 f"within 0.2 % after {first_time(found, 1.002 * best):.2f} s, "
-                f"ends at {result.value:,.0f} ({result.value / best - 1:+.2%}), Stop {stop:.2f} s",
+                f"{result.status} at {result.value:,.0f} ({result.value / best - 1:+.2%}), "
+                f"Stop {stop:.2f} s",
                 flush=True,
             )
 
@@ -184,8 +185,8 @@ def feeds():
                 print(f"{size} machines, {method}, {name}: {status} in {seconds:.3f} s", flush=True)
 
 
-def halls(table):
-    """The table has an `instance`, its `options` and its `cp_sat_money` in each row."""
+def halls():
+    table = Path(__file__).with_name("halls.csv")
     for row in csv.DictReader(table.read_text().splitlines()):
         folder = table.with_suffix("") / row["instance"]
         with tempfile.TemporaryDirectory() as scratch:
@@ -205,8 +206,5 @@ def halls(table):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    for part in sys.argv[1:] or ("shop", "cold", "large", "feeds"):
-        if part.endswith(".csv"):
-            halls(Path(part))
-        else:
-            globals()[part]()
+    for part in sys.argv[1:] or ("shop", "cold", "large", "feeds", "halls"):
+        globals()[part]()
