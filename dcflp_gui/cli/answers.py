@@ -75,6 +75,9 @@ def print_layout(project: Project, facts: Facts) -> None:
     lines += [*facts, *(("Assumed", text) for text in summary.assumptions)]
     lines.append(("Note", summary.advice))
     terminal.answer_facts([(label, text) for label, text in lines if text])
+    if summary.comparison is not None and summary.verdict.optimized:
+        terminal.answer()
+        terminal.answer(summary.recommendation)
 
 
 def run_facts(project: Project, result: Result) -> Facts:

@@ -254,7 +254,9 @@ class Comparison:
     @property
     def drives_further(self) -> bool:
         """Whether vehicles drive further although the loaded travel falls."""
-        return self.loaded.saved > 0 > self.driven.saved and not self.is_withheld
+        if self.is_withheld or self.today.settings.is_turret:
+            return False
+        return self.loaded.saved > 0 > self.driven.saved
 
     @property
     def remedy(self) -> float | None:

@@ -184,9 +184,10 @@ class RulePrice:
     def text(self, project: Project) -> str:
         """What the rules cost, as a sentence, in the units of the project's goal."""
         change, measure = self.change, MEASURES[project.taken_goal.name]
+        if not change.saved and self.proven:
+            return "The rules cost nothing: without them, no layout is better."
         if not change.saved:
-            found = "is" if self.proven else "was found that is"
-            return f"The rules cost nothing: without them, no layout {found} better."
+            return "What the rules cost is not known: without them, no better layout was found."
         both = "both are proven optimal" if self.proven else "these are the best layouts found"
         cost, after, before = (
             measure.text(project, each) for each in (-change.saved, change.after, change.before)

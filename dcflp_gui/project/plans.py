@@ -160,7 +160,7 @@ class PlannedMove(NamedTuple):
 
 
 def headline(project: Project, plan: LayoutPlan) -> str:
-    """A sentence or two on when to move, and what that saves."""
+    """A sentence on when to move, and what that saves."""
     both = zip(project.named_demands, plan.periods, strict=True)
     steps = [
         f"{counted(period.moved, 'machine')} before {_period_phrase(demand.name)}"
@@ -169,16 +169,16 @@ def headline(project: Project, plan: LayoutPlan) -> str:
     ]
     if not steps:
         return "No move pays." if plan.status is Status.OPTIMAL else "The plan moves nothing."
-    text = f"Move {names_text(steps)}."
+    text = f"Move {names_text(steps)}"
     if len(steps) > MOST_STEPS_NAMED:
         count = counted(sum(period.moved or 0 for period in plan.periods), "move")
-        text = f"Rearrange before {len(steps)} of the {len(plan.periods)} periods, with {count}."
+        text = f"Rearrange before {len(steps)} of the {len(plan.periods)} periods, with {count}"
     saved = 0.0 if plan.never_move is None else Change(plan.never_move, plan.value or 0.0).saved
     if not saved:
-        return text
+        return f"{text}."
     amount = amount_text(abs(saved), project.settings)
     change = f"saves {amount} against" if saved > 0 else f"costs {amount} more than"
-    return f"{text} That {change} never moving."
+    return f"{text}: that {change} never moving."
 
 
 def _period_phrase(name: str) -> str:

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
-from dcflp_gui.project.comparison import NO_SAVING, Change, against_baseline
+from dcflp_gui.project import plans
+from dcflp_gui.project.comparison import Change, Comparison, against_baseline
 from dcflp_gui.project.goals import (
     MEASURES,
     broken_limits,
@@ -37,8 +38,11 @@ from dcflp_gui.project.wording import (
     travel_text,
     vehicles_text,
 )
+from solvers import LayoutPlan
 from solvers.model.evaluation import Evaluation
 from solvers.model.layout import Layout
+
+MOST_MOVES_NAMED = 3
 
 
 class Tone(StrEnum):
@@ -101,7 +105,7 @@ class Summary:
             self.travel,
             *self.demands,
             self.peak,
-            self.driven,
+            None if self.project.settings.is_turret else self.driven,
             self.vehicles,
             self.moves,
             self.saving,
@@ -162,8 +166,9 @@ class Summary:
         """How many machines stand elsewhere than in the baseline."""
         if self.comparison is None:
             return None
+        noun = self.project.settings.machine_noun.capitalize()
         count, size = self.comparison.moved, digits_text(len(self.project.machines))
-        return Figure("Machines to move", digits_text(count), count, span=f"of {size}")
+        return Figure(f"{noun}s to move", digits_text(count), count, span=f"of {size}")
 
     @property
     def saving(self) -> Figure | None:
@@ -236,40 +241,38 @@ class Summary:
         return money_advice(self.project)
 
     @property
+    def timing(self) -> str:
+        """When to move, if the project has a plan for its periods; or empty."""
+        return "" if self._plan is None else plans.headline(self.project, self._plan)
+
+    @property
     def recommendation(self) -> str:
-        """What the layout comes to against the baseline, in a sentence or two."""
+        """In one sentence: what to move, what that costs and when it pays back, or that nothing is
+        worth moving. If the layout is the first of the project's plan, it says when to move.
+        """
         project, comparison, standing = self.project, self.comparison, self.verdict
-        subject = "The optimized layout" if standing.optimized else "This layout"
+        if self._plan is not None and plans.layouts_of(project, self._plan)[0] == self.layout:
+            return self.timing
         if comparison is None:
+            subject = "The optimized layout" if standing.optimized else "This layout"
             travel = f"{self.travel.text} of loaded travel {self.travel.span}".rstrip()
-            return f"{subject} needs {travel}. There is no baseline to compare it with."
-        loaded, name = comparison.loaded, layout_phrase(comparison.name)
+            return f"{subject} needs {travel}, and there is no baseline to compare it with."
+        name, money = layout_phrase(comparison.name), comparison.payback
         if not comparison.differs and standing.optimized:
             found = "exists" if standing.grade is Grade.OPTIMAL else "was found"
             within = " within the limits" if project.taken_goal.has_limits else ""
-            return f"Keep {name}: no layout with {measure_of(project).less} {found}{within}."
+            better = f"{measure_of(project).less} than {name}"
+            return f"Nothing is worth moving: no layout with {better} {found}{within}."
         if not comparison.differs:
-            return f"This is the baseline, {name}. It has not been optimized."
+            return f"This is the baseline, {name}, which has not been optimized."
         if comparison.is_withheld:
-            return f"This layout cannot be built as it stands. {NO_SAVING}"
-        money, needs = comparison.payback, f"{loaded.text} loaded travel"
-        if project.model.goal.counts_peak and comparison.peak.saved:
-            needs = f"{comparison.peak.text} peak load and {needs}"
-        if measure_of(project).is_share:
-            before = value_text(project, comparison.value.before)
-            return (
-                f"{subject} is at most {self.value.text} from the best in any demand, and {name} "
-                f"{before}. On average it needs {needs}."
-            )
-        if money.is_outweighed:
-            return f"{subject} does not pay: against {name}, it {money.saving_text} in all."
-        text = f"{subject} needs {needs} {'than' if loaded.saved else 'as'} {name}"
-        if not money.is_loaded_travel_alone:
-            text += f", and in all {money.saving_text}"
-        elif money.saving:
-            text += f", which {money.saving_text}"
-        change = "The change" if money.building else "Moving"
-        return f"{text}. {change} {money.payback_text}." if self.payback else f"{text}."
+            return "No saving is claimed, since this layout cannot be built as it stands."
+        effects = names_text(self._effects(comparison))
+        if money.is_outweighed or money.is_late:
+            return f"{self._work(comparison, 'changing', 'moving')} does not pay: it {effects}."
+        if standing.optimized:
+            return f"{self._work(comparison, 'change', 'move')}: that {effects}."
+        return f"{self._work(comparison, 'changing', 'moving')} {effects}."
 
     @property
     def caption(self) -> list[str]:
@@ -367,7 +370,47 @@ class Summary:
             return Note("Optimized, but not proven", f"{standing.text}.")
         if standing.gap is None:
             return Note(standing.text, "The run gave no bound on how much better one could be.")
+        if standing.grade is Grade.UNPROVEN:
+            return Note("Optimized, but not proven", bound)
         return Note(f"Optimized, with a gap of {standing.gap_percent}", bound)
+
+    @cached_property
+    def _plan(self) -> LayoutPlan | None:
+        return plans.valid_plan(self.project)
+
+    def _work(self, comparison: Comparison, change: str, move: str) -> str:
+        """What is to be done, with these two verbs: Move Lathe and Mill for 2,100 €."""
+        project, parts = self.project, []
+        if comparison.has_new_track:
+            parts.append(f"{change} the {'cells' if project.cells else 'track'}")
+        if comparison.moved > MOST_MOVES_NAMED:
+            parts.append(f"{move} {counted(comparison.moved, project.settings.machine_noun)}")
+        elif comparison.moved:
+            names = [project.names[each] for each in comparison.shifts.nonzero()[0]]
+            parts.append(f"{move} {names_text(names)}")
+        text = " and ".join(parts)
+        if outlay := comparison.payback.outlay:
+            text += f" for {amount_text(outlay, project.settings)}"
+        return text[0].upper() + text[1:]
+
+    def _effects(self, comparison: Comparison) -> list[str]:
+        """What the layout brings, as predicates: the goal's figure, the saving and the payback."""
+        project, loaded, money = self.project, comparison.loaded, comparison.payback
+        name, needs = layout_phrase(comparison.name), f"{loaded.text} loaded travel"
+        if project.model.goal.counts_peak and comparison.peak.saved:
+            needs = f"{comparison.peak.text} peak load and {needs}"
+        effects = [f"needs {needs} {'than' if loaded.saved else 'as'} {name}"]
+        if measure_of(project).is_share:
+            before = value_text(project, comparison.value.before)
+            regret = f"is at most {self.value.text} from the best in any demand instead of {before}"
+            effects = [regret, f"on average {effects[0]}"]
+        if not money.is_loaded_travel_alone:
+            effects.append(f"{money.saving_text} in all")
+        elif money.saving:
+            effects.append(money.saving_text)
+        if self.payback and not money.is_outweighed:
+            effects.append(money.payback_text)
+        return effects
 
     def _of_goal(self, name: str) -> Figure:
         """The figure of this goal. A gain in it that costs money in all is shown as a warning."""

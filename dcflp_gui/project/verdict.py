@@ -12,6 +12,8 @@ from solvers.result import relative_gap
 
 # Two layouts whose costs agree this closely differ only by the rounding of their sums.
 SAME_COST = 1e-13
+# A wider gap after a run says more about the bound than about the layout, so it is no verdict.
+WIDEST_TELLING_GAP = 0.25
 
 
 class Grade(Enum):
@@ -79,10 +81,11 @@ def verdict(project: Project, layout: Layout | None = None) -> Verdict:
         text = "Best layout found; the demands' own optima are not proven, so regret may be higher"
         return Verdict(Grade.UNPROVEN, text, True, run.lower_bound)
     gap = relative_gap(own.value, run.lower_bound)
-    if gap is None and optimized:
-        return Verdict(Grade.UNPROVEN, "Best layout found; not proven optimal", True)
-    if gap is None:
-        return Verdict(Grade.NOT_OPTIMIZED, "Not optimized")
+    if gap is None or (relative_gap(run.reached, run.lower_bound) or 0.0) > WIDEST_TELLING_GAP:
+        if optimized:
+            text = "Best layout found; not proven optimal"
+            return Verdict(Grade.UNPROVEN, text, True, run.lower_bound, gap)
+        return Verdict(Grade.NOT_OPTIMIZED, "Not optimized", lower_bound=run.lower_bound)
     if gap <= SAME_COST:
         text = "Proven optimal for these cells" if project.cells else "Proven optimal"
         return Verdict(Grade.OPTIMAL, text, True, own.value, 0.0, optimum_known=True)

@@ -30,6 +30,7 @@ _RULE_SENTENCES = {
     "apart": "{machine} and {other} are at least {distance} apart",
     "within": "from {machine} to {other} is at most {distance}",
 }
+_COUNTED_UNITS = ("slots", "pockets", "units", "trips", "pallets", "loads", "parts", "tool changes")
 _PLAIN_PERIODS = ("period", "hour", "shift", "day", "week", "month", "quarter", "year")
 
 _marks: dict[int, str] = {}
@@ -64,6 +65,8 @@ def number_text(value: float, unit: str = "") -> str:
         text = digits_text(value)
     else:
         text = _digits(value, decimals).rstrip("0").rstrip(".").translate(_marks)
+    if text == "1" and unit in _COUNTED_UNITS:
+        unit = unit.removesuffix("s")
     return f"{text} {unit}".rstrip()
 
 
