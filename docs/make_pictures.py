@@ -9,16 +9,16 @@ from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.commands import add_rules, set_feed_points
 from dcflp_gui.editing.layout_commands import add_shortcuts, keep_layout
-from dcflp_gui.files.examples import EXAMPLES, GEARBOX
+from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.project.floor.from_drawing import layer_shortcuts
+from dcflp_gui.runs.job import ProjectJob
 from dcflp_gui.views.app import make_application
-from dcflp_gui.views.trade_off import TradeOffDialog
+from dcflp_gui.views.widgets import reveal
 from dcflp_gui.views.window import MainWindow
 from solvers import Rule
 
 IMAGES = Path(__file__).resolve().parent / "images"
-WIDTH, HEIGHT = 1440, 860
-DIALOG_SIZE = (1180, 620)
+WIDTH, HEIGHT = 1500, 860
 SETTLE_MILLISECONDS = 500
 
 
@@ -30,34 +30,31 @@ def photograph(window: QWidget, name: str) -> None:
     print(IMAGES / f"{name}.png")
 
 
-def optimize(window: MainWindow) -> None:
-    loop = QEventLoop()
-    window.optimizer.finished.connect(loop.quit)
-    window.optimizer.failed.connect(loop.quit)
-    window.commands["optimize"].trigger()
-    loop.exec()
+def run(window: MainWindow, command: str) -> None:
+    """Carry out the command, and wait for the jobs that it starts."""
+    window.commands[command].trigger()
+    while any(job.is_running for job in window.findChildren(ProjectJob)):
+        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
 
 
-def make_pictures(window: MainWindow) -> None:
-    window.files.open(GEARBOX.path)
-    optimize(window)
-    keep_layout(window.document, "Optimized")
-    window.workspace.reveal(window.plots.panels["Loads"])
+def open_example(window: MainWindow, name: str) -> None:
+    window.document.undo_stack.setClean()
+    window.files.open(next(each.path for each in EXAMPLES if each.name == name))
+
+
+def picture_gearbox(window: MainWindow) -> None:
+    open_example(window, "gearbox")
+    run(window, "optimize")
     photograph(window, "window")
 
-    window.workspace.reveal(window.comparison)
-    window.workspace.reveal(window.plots.panels["Distance and intensity"])
+    keep_layout(window.document, "Optimized")
+    reveal(window.layouts)
     photograph(window, "comparison")
 
-    window.commands["trade_off"].trigger()
-    dialog = window.findChild(TradeOffDialog)
-    assert dialog is not None
-    dialog.resize(*DIALOG_SIZE)
-    while dialog.search.is_running:
-        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-    dialog.view.setCurrentIndex(dialog.table.index(1, 0))
-    photograph(dialog, "trade-off")
-    dialog.reject()
+    run(window, "trade_off")
+    window.alternatives.refresh()
+    window.alternatives.table.selectRow(2)
+    photograph(window, "trade-off")
 
     machine = window.document.project.names.index
     rules = [
@@ -66,35 +63,28 @@ def make_pictures(window: MainWindow) -> None:
         Rule("before", machine("Lathe"), machine("Gear hobber")),
     ]
     add_rules(window.document, rules, "Add rules")
-    window.workspace.reveal(window.loop)
-    window.workspace.reveal(window.rules)
+    reveal(window.rules)
     photograph(window, "rules")
 
-    window.document.undo_stack.setClean()
-    window.files.open(next(each.path for each in EXAMPLES if each.name == "pump-plant"))
-    window.workspace.reveal(window.machines)
-    window.workspace.reveal(window.flows)
-    window.workspace.reveal(window.plots.panels["Costliest flows"])
+
+def picture_flows(window: MainWindow) -> None:
+    open_example(window, "pump-plant")
+    reveal(window.flows)
     window.flows.view.setCurrentIndex(window.flows.sheet.index(0, 1))
     photograph(window, "flow-matrix")
 
-    window.files.open(next(each.path for each in EXAMPLES if each.name == "hall"))
-    optimize(window)
-    window.workspace.reveal(window.floor)
-    window.workspace.plots_shown.trigger()
-    photograph(window, "hall")
 
+def picture_shop(window: MainWindow) -> None:
+    document = window.document
+    open_example(window, "shop")
+    run(window, "optimize")
+    photograph(window, "shop")
 
-def picture_ways(window: MainWindow) -> None:
-    document, controls = window.document, window.track.new_shortcuts
-    document.undo_stack.setClean()
-    window.files.open(next(each.path for each in EXAMPLES if each.name == "shop"))
+    open_example(window, "shop")
     set_feed_points(document, [document.project.names.index("Furnace")], at_ends=True)
     add_shortcuts(document, layer_shortcuts(document.project, "CROSS_AISLE"), "Take shortcuts")
-    window.workspace.reveal(window.track)
-    controls.suggest.click()
-    while controls.job.is_running:
-        QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    reveal(window.track)
+    run(window, "suggest_shortcuts")
     photograph(window, "ways")
 
 
@@ -108,9 +98,9 @@ def main() -> None:
         window.theme.choose("light")
         window.showNormal()
         window.resize(WIDTH, HEIGHT)
-        window.workspace.reset()
-        make_pictures(window)
-        picture_ways(window)
+        picture_gearbox(window)
+        picture_flows(window)
+        picture_shop(window)
         window.document.undo_stack.setClean()
         window.close()
 

@@ -7,7 +7,7 @@ slide along the track to make room for each other. If they are too many, some ar
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
@@ -33,10 +33,35 @@ WIDENING_ROUNDS = 10
 WIDENING = 0.2
 
 PADDING = 4.0
+# Of the height of a line, letters take this share.
+INKED_SHARE = 0.8
 # A name behind its machine lies along it if it is at most this many times as long.
 OVERHANG = 1.4
 # No more than this many names behind machines are sorted out against each other.
 MOST_BEHIND = 300
+
+
+class Boxes(NamedTuple):
+    """Rectangles, with their `lengths` along their `directions` and their `heights` across."""
+
+    middles: Points
+    directions: Points
+    lengths: Floats
+    heights: Floats
+
+    def meet(self, others: "Boxes") -> Flags:
+        """For each of these and each of the others, whether the two overlap."""
+        return self.reach(others) & others.reach(self).T
+
+    def reach(self, others: "Boxes") -> Flags:
+        """Seen from each of these, whether each of the others reaches it both along and across."""
+        apart = (others.middles - self.middles[:, None]) / self.directions[:, None]
+        turns = others.directions / self.directions[:, None]
+        cosines, sines = np.abs(turns.real), np.abs(turns.imag)
+        along = self.lengths[:, None] + others.lengths * cosines + others.heights * sines
+        across = self.heights[:, None] + others.heights * cosines + others.lengths * sines
+        reaches: Flags = (2 * np.abs(apart.real) < along) & (2 * np.abs(apart.imag) < across)
+        return reaches
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +79,11 @@ class LabelPlaces:
     def __add__(self, other: "LabelPlaces") -> "LabelPlaces":
         both = zip(vars(self).values(), vars(other).values(), strict=True)
         return LabelPlaces(*map(np.concatenate, both))
+
+    def boxes(self, widths: Floats, height: float) -> Boxes:
+        """What the names cover, given the widths of all machines' names and the line's height."""
+        heights = np.full(len(self.machines), INKED_SHARE * height)
+        return Boxes(self.middles, self.directions, widths[self.machines], heights)
 
 
 def fit_upright(track: TrackPath, offset: float, widths: Floats, height: float) -> bool:
@@ -283,7 +313,8 @@ class MeasuredNames:
 def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> LabelPlaces:
     """Places for names on a floor: on their machines if they fit, and else behind them.
 
-    Of two that collide, the later one in `ranking` is turned by a quarter, or else left out.
+    One that would cover a machine is turned by a quarter if that helps. Of two names that collide,
+    the later one in `ranking` is turned, or else left out.
     """
     widths, height, back = names.widths + PADDING, names.height, prints.backwards
     along = (widths <= prints.lengths) & (height <= prints.depths + 2)
@@ -302,25 +333,33 @@ def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> Lab
         middles = np.where(is_on, prints.middles, prints.middles + back * reach)
         return LabelPlaces(np.arange(len(back)), middles, directions, np.zeros(len(back)))[machines]
 
-    behind = placed(ranking[~is_on[ranking]][:MOST_BEHIND], lengthwise)
-    is_shown = _unobstructed(behind, widths, height)
+    on, others = placed(np.flatnonzero(is_on), lengthwise), ranking[~is_on[ranking]][:MOST_BEHIND]
+    if len(back) <= MOST_BEHIND:
+        machines = Boxes(prints.middles, back, prints.depths, prints.lengths)
+        covers, turned_covers = (
+            placed(others, way).boxes(names.widths, height).meet(machines).any(axis=1)
+            for way in (lengthwise, ~lengthwise)
+        )
+        lengthwise[others] ^= covers & ~turned_covers
+    fixed = on[:MOST_BEHIND]
+
+    def clear(behind: LabelPlaces) -> Flags:
+        return _unobstructed(fixed + behind, widths, height)[len(fixed.machines) :]
+
+    behind = placed(others, lengthwise)
+    is_shown = clear(behind)
     if not is_shown.all():
         behind = behind[is_shown] + placed(behind.machines[~is_shown], ~lengthwise)
-        behind = behind[_unobstructed(behind, widths, height)]
-    return placed(np.flatnonzero(is_on), lengthwise) + behind
+        behind = behind[clear(behind)]
+    return on + behind
 
 
 def _unobstructed(places: LabelPlaces, widths: Floats, height: float) -> Flags:
     """Which names can be shown. Of two that collide, the earlier one stays."""
-    middles, directions, widths = places.middles, places.directions, widths[places.machines]
-    # Seen from each name, how far the others are and how far they reach, along it and across.
-    apart = (middles - middles[:, None]) / directions[:, None]
-    turns = directions / directions[:, None]
-    cosines, sines = np.abs(turns.real), np.abs(turns.imag)
-    meets = 2 * np.abs(apart.real) < widths[:, None] + widths * cosines + height * sines
-    meets &= 2 * np.abs(apart.imag) < 0.8 * height * (1 + cosines) + widths * sines
+    boxes = places.boxes(widths, height)
+    meets = boxes.reach(boxes)
     meets &= meets.T
-    is_shown = np.ones(len(middles), dtype=bool)
+    is_shown = np.ones(len(meets), dtype=bool)
     for rank in np.flatnonzero(meets.sum(axis=1) > 1).tolist():
         is_shown[rank] = not (meets[rank, :rank] & is_shown[:rank]).any()
     return is_shown

@@ -189,7 +189,8 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
     if len(plant.blocked.centres):
         entries.append(LegendEntry("Blocked", 12, partial(_blocked, palette)))
     if scene.empty_stations.any():
-        entries.append(LegendEntry("Empty station", 12, partial(_station, palette)))
+        text = "Empty slot" if project.settings.is_turret else "Empty station"
+        entries.append(LegendEntry(text, 12, partial(_station, palette)))
     if scene.too_short_stations.any():
         entries.append(LegendEntry("Too short for the selection", 12, partial(_blocked, palette)))
     if isinstance(scene, FloorScene):

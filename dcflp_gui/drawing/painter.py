@@ -11,7 +11,7 @@ from dcflp_gui.drawing.floor.painter import draw_machines
 from dcflp_gui.drawing.floor.underlay import draw_underlay
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.geometry import Spans, mitred, signs
-from dcflp_gui.drawing.labels import LabelPlaces
+from dcflp_gui.drawing.labels import Boxes, LabelPlaces
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
@@ -27,8 +27,10 @@ from solvers.model.ways import Stretches
 
 CHEVRON_SPACING = 70.0
 WIDEST_BAND = 24.0
-# A shortcut's load is written this far along it, so that those of an aisle's two ways lie apart.
-LOAD_LABEL_SHARE = 0.36
+# A shortcut's load is written at the first of these shares along it at which it covers no name.
+# They lie off the middle, so that the loads of an aisle's two ways lie apart.
+LOAD_LABEL_SHARES = np.array([0.36, 0.42, 0.3, 0.24, 0.18, 0.5, 0.12, 0.7, 0.8])
+LOAD_LABEL_HEIGHT = 16.0
 MOVE_ARROW_WIDTH = 1.6
 # While things move, only this many stations keep their names: type at an angle is slow to paint.
 DRAFT_STATION_NAMES = 40
@@ -182,6 +184,10 @@ def draw_marks(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) ->
     upright = names.widths <= np.minimum(lengths, depth) - 2
     along = (names.widths <= lengths - 4) & (depth >= 0.8 * names.height)
     across = (names.widths <= depth - 2) & (lengths >= 0.8 * names.height)
+    # A name that is too long for its station stands in the lane, as far as its neighbours allow.
+    in_lane = ~(upright | along | across) & (names.widths + 4 <= _spacing(stations, scene.track))
+    middles = np.where(in_lane, scene.track.points(stations.centres, frame.lane_middle), middles)
+    along |= in_lane
     shown = np.flatnonzero((upright | along | across) & strokes.within(middles, visible, lengths))
     if draft and len(shown) > DRAFT_STATION_NAMES:
         return
@@ -194,12 +200,21 @@ def draw_marks(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) ->
         at, turn = complex(middles[station]), complex(turns[station])
         placed = QTransform(turn.real, turn.imag, -turn.imag, turn.real, at.real, at.imag)
         painter.setTransform(placed * level)
-        if not scene.empty_stations[station]:
+        if in_lane[station] or not scene.empty_stations[station]:
             strokes.fill_with(painter, palette.paper, 0.85)
             width = names.widths[station] + 4
             painter.drawRoundedRect(QRectF(-width / 2, -6.5, width, 13), 3, 3)
         names.write(painter, station, palette.faint_ink)
     painter.restore()
+
+
+def _spacing(stations: Spans, track: TrackPath) -> Floats:
+    """For each station, the pixels along the track to the nearest other one."""
+    order = np.argsort(stations.centres)
+    gaps = np.diff(stations.centres[order], append=stations.centres[order[0]] + 1) * track.length
+    spacing = np.empty(len(order))
+    spacing[order] = np.minimum(gaps, np.roll(gaps, 1))
+    return spacing
 
 
 def _seen(scene: Scene, spans: Spans, visible: QRectF, chosen: Flags | bool = True) -> Spans:
@@ -303,12 +318,24 @@ def _draw_ways(painter: QPainter, scene: Scene, draft: bool) -> None:
         return
     painter.setFont(face := strokes.font(strokes.SMALL_TEXT_PIXELS, bold=True))
     for line, load in zip(scene.shortcut_lines, scene.stretches.shortcut_loads, strict=True):
-        text, at = travel_text(float(load)), line.point(LOAD_LABEL_SHARE)
+        text = travel_text(float(load))
         width = QFontMetricsF(face).horizontalAdvance(text) + 8
+        at = load_label_spot(scene, line, width)
         painter.setPen(strokes.pen(palette.heat))
         painter.setBrush(strokes.colour(palette.paper))
-        painter.drawRoundedRect(box := QRectF(at.real - width / 2, at.imag - 8, width, 16), 3, 3)
+        box = QRectF(at.real - width / 2, at.imag - LOAD_LABEL_HEIGHT / 2, width, LOAD_LABEL_HEIGHT)
+        painter.drawRoundedRect(box, 3, 3)
         strokes.write(painter, box, Qt.AlignmentFlag.AlignHCenter, text, palette.ink)
+
+
+def load_label_spot(scene: Scene, line: TrackPath, width: float) -> complex:
+    """Where the load of the shortcut on this line is written, in a label of this width."""
+    (names, places), spots = scene.labels, line.points(LOAD_LABEL_SHARES)
+    each = np.ones(len(spots))
+    labels = Boxes(spots, each + 0j, width * each, LOAD_LABEL_HEIGHT * each)
+    return complex(
+        spots[labels.meet(places.boxes(names.widths, names.height)).sum(axis=1).argmin()]
+    )
 
 
 def _draw_moves(painter: QPainter, scene: Scene) -> None:

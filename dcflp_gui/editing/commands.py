@@ -21,6 +21,7 @@ from dcflp_gui.project.optimization import with_hand_layout_kept
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, Settings, free_name, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import RunRecord, Simulation, SimulationSettings
+from dcflp_gui.project.report_settings import ReportSettings
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.units import for_new_period
@@ -152,6 +153,11 @@ def _horizon(project: Project, settings: Settings) -> float | None:
     if settings.price is not None and horizon in (None, before):
         return proposed_horizon(settings.period) or horizon
     return horizon
+
+
+def change_report(document: Document, report: ReportSettings) -> None:
+    """Set the report's author, comment and sections."""
+    document.apply("Change the report", replace(document.project, report=report))
 
 
 def confirm_assumptions(document: Document) -> None:

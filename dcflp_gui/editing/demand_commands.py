@@ -87,13 +87,3 @@ def record_plan(document: Document, planned: Project) -> None:
 def put_into_plan(document: Document, periods: range) -> None:
     """Give these periods the current layout."""
     document.apply("Edit the plan", plans.with_period_layout(document.project, periods))
-
-
-def change_plan_prices(
-    document: Document, price: float | None, horizon: float | None, move_cost: float | None
-) -> None:
-    """Set the project's price, horizon and move cost, which the goal money uses too."""
-    project = document.project
-    settings = replace(project.settings, price=price)
-    goal = replace(project.goal, horizon=horizon, move_cost=move_cost)
-    document.apply("Change prices", replace(project, settings=settings, goal=goal))

@@ -62,8 +62,8 @@ def lay_track(document: Document, drawn: DrawnTrack, label: str, layer: str = ""
     may yet change.
     """
     project = changes.with_new_path(document.project, drawn)
-    changes.check_on_floor(project, "To use it as a row, choose that kind in the Track panel")
-    with suppress(InputError):  # The Floor panel says why X and Y cannot be used.
+    changes.check_on_floor(project, "To use it as a row, choose that kind on the Track page")
+    with suppress(InputError):  # The Floor page says why X and Y cannot be used.
         project = places.with_coordinates_placed(project)
     if layer:
         document.apply(label, from_drawing.with_underlay(project, track_layer=layer))

@@ -38,7 +38,7 @@ def keep_layout(document: Document, name: str) -> None:
 
 def restore_layout(document: Document, layout: NamedLayout) -> None:
     """Make a kept layout the current one, with its track, cells and sides."""
-    document.apply(f"Restore {layout.name}", document.project.restored(layout))
+    document.apply(f"Adopt {layout.name}", document.project.restored(layout))
 
 
 def correct_baseline(document: Document) -> None:
@@ -70,10 +70,17 @@ def choose_baseline(document: Document, index: int) -> None:
     document.apply(f"Make {name} the baseline", replace(project, baseline=name))
 
 
-def change_goal(document: Document, goal: GoalSettings, price: float | None) -> None:
-    """Set the goal and the price of loaded travel. A goal that lacks something is refused."""
-    project = document.project
-    project = replace(project, goal=goal, settings=replace(project.settings, price=price))
+def change_goal(
+    document: Document, goal: GoalSettings, price: float | None, currency: str | None = None
+) -> None:
+    """Set the goal, the price of loaded travel and, if one is given, the currency.
+
+    A goal that lacks something is refused.
+    """
+    settings = document.project.settings
+    currency = settings.currency if currency is None else currency
+    settings = replace(settings, price=price, currency=currency)
+    project = replace(document.project, goal=goal, settings=settings)
     if project.goal_lack:
         raise InputError(project.goal_lack.cause)
     document.apply("Change the goal", project)

@@ -9,6 +9,7 @@ from typing import Any
 
 from dcflp_gui.editing.commands import (
     check_machine_limit,
+    delete_machines,
     set_machines,
     set_routings,
     typical_length,
@@ -47,6 +48,7 @@ FEED_POINTS = (
     number_column("infeed", "Infeed", optional=True),
     number_column("outfeed", "Outfeed", optional=True),
 )
+MOVE_COST = number_column("move_cost", "Move cost", optional=True)
 WORK_CENTRE = RecordColumn("work_centre", "Work centre")
 SHARE = RecordColumn("share", "Share (%)", _read_share, is_number=True)
 
@@ -73,9 +75,7 @@ OPTIONAL_COLUMNS: dict[RecordColumn, Callable[[Project], bool]] = {
             and any(machine.station for machine in project.machines)
         )
     ),
-    number_column("move_cost", "Move cost", optional=True): (
-        lambda project: project.has_move_costs or "move_costs" in project.taken_goal.needs
-    ),
+    MOVE_COST: (lambda project: project.has_move_costs or "move_costs" in project.taken_goal.needs),
     **dict.fromkeys(FEED_POINTS, lambda project: project.placement.has_feed_points),
     WORK_CENTRE: lambda project: bool(project.work_centres.by_code),
     SHARE: lambda project: bool(project.work_centres),
@@ -131,6 +131,9 @@ class MachineSheet(RecordSheet):
 
     def storing(self, records: Sequence[Machine]) -> Command:
         return partial(set_machines, self.document, records)
+
+    def delete(self, rows: Collection[int]) -> None:
+        delete_machines(self.document, sorted(rows))
 
 
 class Sequences:

@@ -10,7 +10,6 @@ from typing import Any, ClassVar
 from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
-    QObject,
     QPersistentModelIndex,
     Qt,
     Signal,
@@ -255,7 +254,9 @@ class RecordSheet(SheetModel):
         )
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        return EDITABLE if self.columns[index.column()].is_editable else READ_ONLY
+        # Rows are removed before a column that goes with them, and the cursor may be in that.
+        is_there = index.column() < len(self.columns)
+        return EDITABLE if is_there and self.columns[index.column()].is_editable else READ_ONLY
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         row, column = index.row(), index.column()
@@ -304,53 +305,3 @@ class RecordSheet(SheetModel):
             with blaming(row, number, f"Row {row + 1}, {column.heading.lower()}"):
                 records[positions[row]] = self.with_text(records[positions[row]], column, text)
         return self.storing(records)
-
-
-class FigureTable(QAbstractTableModel):
-    """A table that can only be read. A row is worked out when a view first asks for it.
-
-    Its columns are set to the right, except for the first if that `has_names`.
-    """
-
-    has_names = True
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self._headings: Sequence[str] = ()
-        self._row_count = 0
-        self._texts: dict[int, Sequence[str]] = {}
-
-    def texts_of(self, row: int) -> Sequence[str]:
-        """The cells of this row."""
-        raise NotImplementedError
-
-    def fill(self, headings: Sequence[str], row_count: int, *, is_alike: bool = False) -> None:
-        """Show new rows. If the table `is_alike` in rows and columns, the selection stays."""
-        if not is_alike:
-            self.beginResetModel()
-        self._headings, self._row_count, self._texts = headings, row_count, {}
-        if not is_alike:
-            self.endResetModel()
-        elif row_count:
-            self.dataChanged.emit(self.index(0, 0), self.index(row_count - 1, len(headings) - 1))
-
-    def rowCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else self._row_count
-
-    def columnCount(self, parent: Index = NO_PARENT) -> int:
-        return 0 if parent.isValid() else len(self._headings)
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role != Role.DisplayRole:
-            return self.headerData(index.column(), Qt.Orientation.Horizontal, role)
-        if index.row() not in self._texts:
-            self._texts[index.row()] = self.texts_of(index.row())
-        return self._texts[index.row()][index.column()]
-
-    def headerData(
-        self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole
-    ) -> Any:
-        if role == Role.TextAlignmentRole:
-            return LEFT if self.has_names and section == 0 else RIGHT
-        is_heading = role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-        return self._headings[section] if is_heading else None

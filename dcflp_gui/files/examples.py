@@ -35,9 +35,7 @@ EXAMPLES = (
         "conveyor", "Existing conveyor", "Ten machines on twelve uneven docks, two of them fixed"
     ),
     Example("shifting-mix", "Shifting mix", "Five years in which one later move pays"),
-    Example(
-        "hall", "Hall 3", "An L-shaped loop on its floor plan, with columns and a fixed furnace"
-    ),
+    Example("hall", "Hall 3", "An L-shaped loop in its hall, with columns and a fixed furnace"),
     Example(
         "shop", "Machine shop", "24 machines on both sides of an aisle, as its drawing has them"
     ),

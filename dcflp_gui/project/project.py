@@ -403,7 +403,7 @@ class Project(ProjectData):
                 rule.check_on(self.placement)
             except InputError as error:
                 text = self.rule_text(rule)
-                hint = ". Use both sides in the Track panel, or with --sides both"
+                hint = ". Use both sides on the Track page, or with --sides both"
                 hint = hint if rule.kind == "side" and not self.cells else ""
                 raise InputError(f"the rule “{text}” cannot be met: {error}{hint}") from None
         origin = (Rule("origin", self.origin),) if self.origin else ()

@@ -248,10 +248,10 @@ class Summary:
     @property
     def recommendation(self) -> str:
         """In one sentence: what to move, what that costs and when it pays back, or that nothing is
-        worth moving. If the layout is the first of the project's plan, it says when to move.
+        worth moving. If the layout is one of those in the project's plan, it says when to move.
         """
         project, comparison, standing = self.project, self.comparison, self.verdict
-        if self._plan is not None and plans.layouts_of(project, self._plan)[0] == self.layout:
+        if self._plan is not None and self.layout in plans.layouts_of(project, self._plan):
             return self.timing
         if comparison is None:
             subject = "The optimized layout" if standing.optimized else "This layout"

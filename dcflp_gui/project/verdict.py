@@ -40,6 +40,13 @@ class Verdict:
     optimum_known: bool = False
 
     @property
+    def in_short(self) -> str:
+        """The verdict in a few words, for a table."""
+        if self.grade is Grade.BOUNDED:
+            return f"Gap {self.gap_percent}"
+        return "Best found" if self.grade is Grade.UNPROVEN else self.text
+
+    @property
     def gap_percent(self) -> str:
         """The figure in `text`, or empty. A gap that is a saving is rounded as savings are."""
         return "" if self.gap is None else percent_text(self.gap, at_most=not self.optimum_known)

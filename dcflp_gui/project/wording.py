@@ -17,6 +17,8 @@ AS_LISTED = "As listed"
 AS_DRAWN = "As drawn"
 # From here on, the decimals of a sum of travel or money are noise to a reader.
 WHOLE_FROM = 1000
+# What stands in a table in place of a figure that does not apply.
+NOTHING = "–"
 NO_FIT = "the machines do not fit into the free stretches, however they are shared out among them"
 _RULE_SENTENCES = {
     "side": "{machine} stands",

@@ -17,7 +17,7 @@ from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.progress_dialog import wait_for
-from dcflp_gui.views.project_files import proposed_path
+from dcflp_gui.views.project_files import proposed_stem
 from solvers import InputError, verify
 from solvers.certificates.certify import check_certifiable
 
@@ -44,8 +44,8 @@ class Certifying(QObject):
     def _start(self) -> None:
         settings = replace(self._settings(), certify=True)
         check_certifiable(self._document.project.problem(), settings.method)
-        proposal = proposed_path(self._document, ".json.gz")
-        path = questions.ask_file_to_write(self._window, "Certificate", proposal, "Certificate")
+        stem, kinds = Path(f"{proposed_stem(self._document)}.json"), {".gz": "Certificate"}
+        path = questions.ask_file_to_write(self._window, "Certificate", stem, kinds)
         if path is not None:
             self._path = path
             self._messages.clear()

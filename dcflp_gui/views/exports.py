@@ -1,24 +1,27 @@
 """The File menu's exports, and the drawing on the clipboard."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.drawing.geometry import Shape
+from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
+from dcflp_gui.files.project_file import PROJECT_SUFFIX
 from dcflp_gui.project.project import Project
-from dcflp_gui.reports.formats import FORMATS, ExportOptions, Format, Paper, export
+from dcflp_gui.reports.formats import FORMATS, ExportOptions, Paper, export
 from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.dialogs.questions import ask_file_to_write, show_failure
 from dcflp_gui.views.messages import MessageStrip
 from dcflp_gui.views.progress_dialog import wait_for
-from dcflp_gui.views.project_files import proposed_path
+from dcflp_gui.views.project_files import proposed_stem
 
 COMPILING = "Compiling a solver. This happens only once."
+MODELS = (".lp", ".mps")
+OTHERS = tuple(each.ending for each in FORMATS if each.ending not in (*MODELS, PROJECT_SUFFIX))
 
 
 def chosen_paper() -> Paper | None:
@@ -45,7 +48,12 @@ class Exporting(QObject):
         super().__init__(window)
         self._window, self._document, self._messages = window, document, messages
         self._shape = shape
-        actions.bind(export_report=self.preview_report, copy_picture=self.copy_picture)
+        actions.bind(
+            export_report=self.preview_report,
+            export=lambda: self.export(*OTHERS),
+            export_model=lambda: self.export(*MODELS),
+            copy_picture=self.copy_picture,
+        )
 
     def preview_report(self) -> None:
         """What the user enters in the preview is kept as one undo step, also if no file follows."""
@@ -55,16 +63,17 @@ class Exporting(QObject):
         preview.exec()
         shown, ending, options = preview.project, preview.ending, preview.options
         preview.deleteLater()
-        edited = replace(self._document.project, report=shown.report)
-        self._document.apply("Change the report", edited)
+        commands.change_report(self._document, shown.report)
         if ending:
-            self.export(next(each for each in FORMATS if each.ending == ending), (shown, options))
+            self.export(ending, previewed=(shown, options))
 
-    def export(self, kind: Format, previewed: tuple[Project, ExportOptions] | None = None) -> None:
+    def export(self, *endings: str, previewed: tuple[Project, ExportOptions] | None = None) -> None:
+        """Ask for a file with one of these endings, and write it."""
+        formats = [each for each in FORMATS if each.ending in endings]
         try:
-            kind.check_size(len(self._document.project.machines))
-            proposal = proposed_path(self._document, kind.ending)
-            path = ask_file_to_write(self._window, "Export", proposal, kind.label, kind.ending)
+            formats[0].check_size(len(self._document.project.machines))
+            kinds = {each.ending: each.label for each in formats}
+            path = ask_file_to_write(self._window, "Export", proposed_stem(self._document), kinds)
             if path is None:
                 return
             project, options = previewed or (self._document.project, self._options())

@@ -1,4 +1,4 @@
-"""The strip under the tabs, which tells of what happened and of what is odd in the data."""
+"""The strips at the foot of the window: what has happened, and what is odd in the data."""
 
 from collections import deque
 from collections.abc import Callable
@@ -6,12 +6,15 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
+from PySide6.QtWidgets import QFrame, QToolButton
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.project.notices import SYMMETRIC_FLOWS, notices, sharing_notice
+from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import NOTICE_SIGN, WARNING_SIGN, Label, plain_tip, sentence
-from dcflp_gui.views.panels.live import LivePanel
+from dcflp_gui.views.pages.page import Page
+from dcflp_gui.views.widgets import button, row
 
 # The rest of a longer message is in the tooltip.
 LONGEST_MESSAGE = 420
@@ -25,22 +28,14 @@ class MessageStrip(QFrame):
         self.setObjectName("strip")
         self.label = Label()
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._file = QUrl()
-        self._open = QPushButton("Open")
-        self._open.clicked.connect(lambda: QDesktopServices.openUrl(self._file))
-        self.offer = QPushButton()
-        self.offer.clicked.connect(lambda: self._take_offer())
         self._take_offer: Callable[[], object] = self.clear
+        self.offer = button("", lambda: self._take_offer())
         close = QToolButton(autoRaise=True)
         close.setText("×")
         close.setToolTip("Close this message")
+        close.setAccessibleName("Close this message")
         close.clicked.connect(self.clear)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 3, 3, 3)
-        row.addWidget(self.label, 1)
-        row.addWidget(self._open)
-        row.addWidget(self.offer)
-        row.addWidget(close, 0, Qt.AlignmentFlag.AlignTop)
+        self.setLayout(row((self.label, 1), self.offer, close, margin=5))
         self.hide()
         # The project before its last change, and after it.
         self._projects = deque([document.project] * 2, maxlen=2)
@@ -50,8 +45,6 @@ class MessageStrip(QFrame):
 
     def tell(self, text: str, tone: str = "", file: Path | None = None) -> None:
         """Show a message. With a `file`, it has a button that opens the file."""
-        self._file = QUrl.fromLocalFile(str(file or ""))
-        self._open.setVisible(file is not None)
         self.offer.hide()
         is_long = len(text) > LONGEST_MESSAGE
         self.label.say(
@@ -61,6 +54,13 @@ class MessageStrip(QFrame):
         )
         self.label.setToolTip(plain_tip(text) if is_long else "")
         self.setVisible(bool(text))
+        if file is not None:
+            self.propose("Open", lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(str(file))))
+
+    def tell_feedback(self, feedback: Feedback) -> None:
+        """Show what was noticed while a file was read, if anything."""
+        if text := " ".join([*feedback.warnings, *feedback.notes]):
+            self.tell(text, "warning" if feedback.warnings else "")
 
     def warn(self, text: str) -> None:
         self.tell(text, "warning")
@@ -75,20 +75,15 @@ class MessageStrip(QFrame):
         self.tell("")
 
 
-class NoticeStrip(LivePanel):
+class NoticeStrip(Page):
     """Has no height while there is nothing to point out. `offer` goes with symmetric flows."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, actions: Actions) -> None:
         super().__init__(document)
-        self.offer = QPushButton("Compare tracks…")
-        self.offer.setToolTip("On a two-way loop or a row, the layout does matter")
-        self.offer.hide()
-        self.label = Label(tone="faint")
+        self.label, self.offer = Label(tone="faint"), actions.button("compare_tracks")
         self.label.setMargin(5)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.offer)
+        self.setLayout(row((self.label, 1), self.offer))
+        self.offer.hide()
 
     def refresh(self) -> None:
         project = self.document.project

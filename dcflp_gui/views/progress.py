@@ -1,17 +1,15 @@
-"""Showing a job's progress: a bar with a status line, Stop, and a dialog that searches."""
+"""Showing a job's progress: a bar with a status line, and Stop."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QProgressBar, QWidget
+from PySide6.QtWidgets import QProgressBar, QWidget
 
-from dcflp_gui.editing.document import Document
 from dcflp_gui.editing.sheet import RIGHT
-from dcflp_gui.project.project import Project
-from dcflp_gui.runs.job import Job, ProjectJob
-from dcflp_gui.views.actions import Actions
+from dcflp_gui.runs.job import Job
+from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.labels import Label
+from dcflp_gui.views.widgets import row
 
 BAR_STEPS = 1000
 BAR_SIZE = (100, 6)
@@ -32,13 +30,14 @@ def connect_stop(actions: Actions, jobs: Sequence[Job]) -> None:
         for job in jobs:
             job.stop()
 
-    def enable() -> None:
-        actions.enable(any(job.is_running for job in jobs), "stop")
-
     actions.bind(stop=stop)
-    for job in jobs:
-        job.changed.connect(enable)
-    enable()
+    is_idle = unless(lambda: any(job.is_running for job in jobs), "nothing is running")
+    actions.require(["stop"], is_idle, *(job.changed for job in jobs))
+
+
+def require_idle(actions: Actions, job: Job, *names: str) -> None:
+    """Disable these commands while the job runs."""
+    actions.require(names, unless(lambda: not job.is_running, "a run is under way"), job.changed)
 
 
 class ProgressBar(QProgressBar):
@@ -46,6 +45,7 @@ class ProgressBar(QProgressBar):
 
     def __init__(self) -> None:
         super().__init__(maximum=0, textVisible=False)
+        self.setAccessibleName("Progress")
 
     def show_share(self, share: float | None) -> None:
         """Fill this share of the bar. With None, it only shows that work goes on."""
@@ -64,10 +64,7 @@ class JobStatus(QWidget):
         self.text.setAlignment(RIGHT)
         self.bar.setFixedSize(*BAR_SIZE)
         self.bar.setToolTip("How much of the time limit is used")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.text, 1)
-        row.addWidget(self.bar)
+        self.setLayout(row((self.text, 1), self.bar))
         job.changed.connect(self._follow)
         self._follow()
 
@@ -77,46 +74,3 @@ class JobStatus(QWidget):
         self.text.setText(text)
         self.bar.show_share(share)
         self.setVisible(self._job.is_running)
-
-
-class SearchDialog(QDialog):
-    """A dialog with a `search` of the project. Closing it cancels the search, without waiting.
-
-    A subclass starts the search, words its reports in `describe`, and lays out `note` and `foot`.
-    The note tells why a search has failed. The foot has the status line, Stop and Close.
-    """
-
-    def __init__(self, parent: QWidget | None, title: str, document: Document) -> None:
-        super().__init__(parent)
-        self.setWindowTitle(title)
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.document, self.search = document, ProjectJob(document, self, self.key)
-        self.note, self.status = Label(), JobStatus(self.search, self.describe)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        self.stop_button = self.buttons.addButton("Stop", QDialogButtonBox.ButtonRole.ActionRole)
-        self.stop_button.hide()
-        self.foot = QHBoxLayout()
-        self.foot.addWidget(self.status, 1)
-        self.foot.addWidget(self.buttons)
-        self.stop_button.clicked.connect(self.search.stop)
-        self.buttons.rejected.connect(self.reject)
-        self.finished.connect(self.search.cancel)
-        self.search.changed.connect(self._follow_search)
-
-    def key(self, project: Project) -> object:
-        """All that the answer of the search depends on."""
-        return project.fingerprint
-
-    def describe(self, progress: Any) -> StatusLine:
-        """The status line for a report of the search."""
-        raise NotImplementedError
-
-    def resize_within_screen(self, width: int, height: int) -> None:
-        """Take this size, or less on a small screen."""
-        room = self.screen().availableSize()
-        self.resize(min(width, room.width() - 60), min(height, room.height() - 80))
-
-    def _follow_search(self) -> None:
-        self.stop_button.setVisible(self.search.is_running)
-        if self.search.remark:
-            self.note.warn(self.search.remark)

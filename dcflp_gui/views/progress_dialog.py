@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
 
 from dcflp_gui.runs.job import Job, Report, ShouldStop
 from dcflp_gui.views.progress import ProgressBar
+from dcflp_gui.views.widgets import column
 
 Value = TypeVar("Value")
 
@@ -58,9 +59,7 @@ class _ProgressDialog(QDialog):
         self._bar = ProgressBar()
         self._buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self._buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
-        for widget in (self._label, self._bar, self._pause, self._buttons):
-            layout.addWidget(widget)
+        self.setLayout(column(self._label, self._bar, self._pause, self._buttons, margin=11))
         job.progressed.connect(self._show_report)
         job.ended.connect(self.accept)
 

@@ -3,6 +3,7 @@
 import os
 import re
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QMimeData, QObject, QSettings, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -10,18 +11,22 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document, FileVersion
 from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.project_file import (
     PROJECT_SUFFIX,
     is_project_file,
     read_project,
     write_project,
 )
+from dcflp_gui.importing.choosing import read_side_table
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.importing.refreshing import NO_SOURCES
+from dcflp_gui.importing.tables.table import Context
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs.autosave import Autosave, Copy, orphaned_copies
+from dcflp_gui.runs.job import Report, ShouldStop
 from dcflp_gui.study.generator import generate
-from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.dialogs import questions
 from dcflp_gui.views.dialogs.advanced import GeneratorDialog
 from dcflp_gui.views.dialogs.questions import Answer, answer_to, message_box, show_failure
@@ -57,11 +62,32 @@ def document_name(document: Document) -> str:
     return document.path.name if document.path else document.project.settings.title or "Untitled"
 
 
-def proposed_path(document: Document, suffix: str) -> Path:
+def proposed_stem(document: Document) -> Path:
+    """Where a file about the project would go, without its ending."""
     if document.path is not None:
-        return document.path.with_suffix(suffix)
+        return document.path.with_suffix("")
     stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]', " ", document_name(document))[:80].strip(" .")
-    return questions.last_folder() / f"{stem or 'Untitled'}{suffix}"
+    return questions.last_folder() / (stem or "Untitled")
+
+
+class SideTable(NamedTuple):
+    """The `rows` of a table of stations or cells, the `name` of its file, and what was noticed."""
+
+    name: str
+    rows: Any
+    feedback: Feedback
+
+
+def ask_side_table(parent: QWidget, kind: str, project: Project) -> SideTable | None:
+    """Ask for a file, and read its table of this kind. None if the user cancels."""
+    if (path := questions.ask_file_to_read(parent, f"Import {kind}", IMPORT_FILTERS)) is None:
+        return None
+
+    def read(report: Report, should_stop: ShouldStop) -> SideTable:
+        context = Context(ImportOptions(), Feedback(should_stop=should_stop), project=project)
+        return SideTable(path.name, read_side_table(path, kind, context), context.feedback)
+
+    return wait_for(parent, f"Reading {path.name}…", read)
 
 
 class ProjectFiles(QObject):
@@ -83,6 +109,8 @@ class ProjectFiles(QObject):
         actions.bind(new=self.new, open=self._ask_and_open, save=self.save, save_as=self.save_as)
         actions.bind(import_file=self._ask_and_import, paste_import=lambda: self.import_data(None))
         actions.bind(generate=self._ask_and_generate, refresh_data=self.refresh_data)
+        has_no_files = unless(lambda: document.project.sources, NO_SOURCES)
+        actions.require(["refresh_data"], has_no_files, document.edited)
 
     def new(self) -> None:
         if self.may_discard():
@@ -132,9 +160,7 @@ class ProjectFiles(QObject):
         from dcflp_gui.views.importing import refresh_plant
 
         basis = self._document.project
-        if not basis.sources:
-            self._messages.warn(f"{NO_SOURCES} Use File ▸ Import, and it will.")
-        elif project := refresh_plant(self._window, basis):
+        if project := refresh_plant(self._window, basis):
             commands.import_project(self._document, project, basis, "Refresh data")
 
     def save(self) -> bool:
@@ -142,8 +168,8 @@ class ProjectFiles(QObject):
         return self.save_as() if path is None else self._write(path)
 
     def save_as(self) -> bool:
-        proposal = proposed_path(self._document, PROJECT_SUFFIX)
-        path = questions.ask_file_to_write(self._window, "Save the project", proposal, "Projects")
+        stem, kinds = proposed_stem(self._document), {PROJECT_SUFFIX: "Projects"}
+        path = questions.ask_file_to_write(self._window, "Save the project", stem, kinds)
         return path is not None and self._write(path)
 
     def may_discard(self) -> bool:

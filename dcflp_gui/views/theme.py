@@ -9,20 +9,23 @@ from dcflp_gui.drawing.palette import DARK, LIGHT, Palette
 THEMES = ("system", "light", "dark")
 
 _STYLE = """
-QToolBar {{ border: none; spacing: 2px; padding: 3px; }}
-QToolBar#main {{ border-bottom: 1px solid {line}; }}
-QToolBar::separator {{ background: {line}; width: 1px; margin: 5px 6px; }}
-QMainWindow::separator {{ background: {window}; width: 5px; height: 5px; }}
-QDockWidget::title {{ background: {window}; padding: 4px 6px; }}
-QDockWidget[handle="true"] {{ color: transparent; }}
+QSplitter::handle {{ background: {window}; }}
+QComboBox {{ combobox-popup: 0; }}
+QToolButton#menu {{ padding: 3px 14px 3px 4px; }}
+QToolButton#menu::menu-indicator {{ subcontrol-position: right center; }}
 QTabWidget::pane {{ border: 1px solid {line}; top: -1px; }}
 QTabBar {{ qproperty-drawBase: 0; }}
 QTabBar::tab {{ padding: 5px 11px; border: none; border-bottom: 2px solid transparent;
     color: {faint}; }}
 QTabBar::tab:hover {{ color: {ink}; }}
 QTabBar::tab:selected {{ color: {ink}; border-bottom-color: {accent}; }}
-QTableView, QListView#rules {{ border: 1px solid {line}; gridline-color: {grid}; }}
-QListView#rules::indicator:unchecked, QCheckBox::indicator:unchecked,
+QTabBar::tab:selected:focus {{ background: {selected}; }}
+QTabBar#panels {{ font-weight: 600; }}
+QTabBar#panels::tab {{ padding: 7px 11px; }}
+QTabBar#panels::tab:selected {{ background: {note}; }}
+QTabBar#panels::tab:selected:focus {{ background: {selected}; }}
+QTableView, QListView {{ border: 1px solid {line}; gridline-color: {grid}; }}
+QListView::indicator:unchecked, QCheckBox::indicator:unchecked,
 QRadioButton::indicator:unchecked {{ width: 12px; height: 12px; background: {paper};
     border: 1px solid {faint}; }}
 QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
@@ -31,8 +34,8 @@ QHeaderView::section, QTableCornerButton::section {{ background: {header}; color
     border: none; border-right: 1px solid {grid}; border-bottom: 1px solid {grid};
     padding: 3px 5px; }}
 QToolButton#optimize {{ background: {accent}; color: {on_accent}; border: none;
-    border-radius: 4px; padding: 4px 12px 4px 8px; font-weight: 600; }}
-QToolButton#optimize:hover {{ background: {accent_hover}; }}
+    border-radius: 4px; padding: 5px 14px; font-weight: 600; }}
+QToolButton#optimize:hover, QToolButton#optimize:focus {{ background: {accent_hover}; }}
 QToolButton#optimize:disabled {{ background: {line}; color: {faint}; }}
 QProgressBar {{ border: none; border-radius: 3px; background: {line}; max-height: 6px; }}
 QProgressBar::chunk {{ border-radius: 3px; background: {accent}; }}

@@ -1,119 +1,104 @@
 """The main window, which wires the parts together."""
 
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from dcflp_gui.drawing.plant import DrawingStyle
-from dcflp_gui.editing.document import Changed, Document
-from dcflp_gui.editing.plant_sheets import has_cell_column
-from dcflp_gui.files.examples import GEARBOX
+from dcflp_gui.editing.document import Document
 from dcflp_gui.files.floor import ENDINGS
 from dcflp_gui.files.options import ImportOptions
-from dcflp_gui.runs.analyses import pricing_job, simulation_job
-from dcflp_gui.runs.job import Job, end_jobs
+from dcflp_gui.runs.job import Job, ProjectJob, end_jobs
 from dcflp_gui.runs.optimizer import Optimizer
-from dcflp_gui.views.actions import Actions
-from dcflp_gui.views.cells.dialogs import CompareKindsDialog, FindCellsDialog
-from dcflp_gui.views.cells.panel import CellsPanel
-from dcflp_gui.views.cells.plant_view import PlantView
-from dcflp_gui.views.demands.panel import DemandsPanel
-from dcflp_gui.views.demands.selector import DemandSelector
+from dcflp_gui.views.actions import Actions, unless
+from dcflp_gui.views.canvas.view import DrawingView
 from dcflp_gui.views.dialogs.goal import GoalDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
 from dcflp_gui.views.exports import Exporting
-from dcflp_gui.views.floor_actions import FloorActions
 from dcflp_gui.views.manual import Help
-from dcflp_gui.views.menus import EditingActions, Menus, main_toolbar
+from dcflp_gui.views.menus import EditingActions, fill_menus
 from dcflp_gui.views.messages import MessageStrip, NoticeStrip
 from dcflp_gui.views.optimization import OptimizeControls
-from dcflp_gui.views.panels.floor import FloorPanel
-from dcflp_gui.views.panels.layouts import ComparisonPanel, LayoutsPanel
-from dcflp_gui.views.panels.result import FirstSteps, ResultPanel
-from dcflp_gui.views.panels.rules import RulesPanel
-from dcflp_gui.views.panels.track import TrackPanel
-from dcflp_gui.views.panels.vehicles import VehiclesPanel
-from dcflp_gui.views.plots.panels import Plots
+from dcflp_gui.views.pages.alternatives import AlternativesPage
+from dcflp_gui.views.pages.cells import CellsPage
+from dcflp_gui.views.pages.demands import DemandsPage
+from dcflp_gui.views.pages.floor import FloorPage
+from dcflp_gui.views.pages.flows import FlowsPage
+from dcflp_gui.views.pages.layouts import LayoutsPage
+from dcflp_gui.views.pages.machines import MachinesPage
+from dcflp_gui.views.pages.plan import PlanPage
+from dcflp_gui.views.pages.result import ResultPanel
+from dcflp_gui.views.pages.routings import RoutingsPage
+from dcflp_gui.views.pages.rules import RulesPage
+from dcflp_gui.views.pages.track import TrackPage
+from dcflp_gui.views.pages.traffic import TrafficPage
+from dcflp_gui.views.pages.uncertainty import UncertaintyPage
+from dcflp_gui.views.pages.vehicles import VehiclesPage
 from dcflp_gui.views.progress import connect_stop
 from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_file
-from dcflp_gui.views.simulation.page import SimulationPage
-from dcflp_gui.views.tables.flows import FlowsPanel
-from dcflp_gui.views.tables.machines import MachinesPanel
-from dcflp_gui.views.tables.routings import RoutingsPanel
+from dcflp_gui.views.start_page import StartPage
 from dcflp_gui.views.theme import Theme
-from dcflp_gui.views.track_comparison import TrackComparison
-from dcflp_gui.views.trade_off import TradeOffDialog
-from dcflp_gui.views.workspace import Side, Workspace
-from solvers.model.problem import PACKED_LOOP
+from dcflp_gui.views.widgets import column, divider, holder, reveal, row
+from dcflp_gui.views.workspace import Panel, Workspace
 from solvers.solve import precompile
 
 PRECOMPILE_MILLISECONDS = 500
-# A loop of more machines than this makes a large drawing, as do a floor and cells.
-MANY_MACHINES = 24
+USUAL_SIZE = QSize(1500, 920)
 _NEED_MACHINES = (
-    "export_report",
-    "copy_picture",
-    "copy_chart",
-    "add_rule",
-    "keep_layout",
-    "compare_tracks",
-    "trade_off",
+    *("export_report", "export", "export_model", "copy_picture", "copy_chart"),
+    *("add_rule", "duplicate_demand", "scale_demand", "import_cells", "keep_layout"),
+    *("optimize", "remedy", "certify", "trade_off", "compare_tracks", "find_cells", "search"),
 )
 
 
 class MainWindow(QMainWindow):
-    """Makes the document, the jobs and the panels, and connects them."""
+    """Makes the document, the commands and the pages, and connects them."""
 
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
         self.theme = Theme(self)
-        actions = self.commands = Actions(self, self.theme)
+        actions = self.commands = Actions(self)
         document = self.document = Document(parent=self)
         optimizer = self.optimizer = Optimizer(document, self)
-        pricing = self.pricing = pricing_job(document, self)
-        simulator = self.simulator = simulation_job(document, self)
-
         messages = self.messages = MessageStrip(document)
-        self.notices = NoticeStrip(document)
-        self.loop = PlantView(document, actions)
-        self.machines = MachinesPanel(document, actions)
-        self.flows = FlowsPanel(document, actions, self.theme)
-        self.routings = RoutingsPanel(document, actions)
-        self.rules = RulesPanel(document, actions, optimizer, pricing)
-        self.track = TrackPanel(document, actions, messages, self.loop.canvas)
-        self.cells = CellsPanel(document, actions, messages)
-        self.floor = FloorPanel(document, actions, self.loop.canvas.toolbox)
-        self.layouts = LayoutsPanel(document, actions)
-        self.comparison = ComparisonPanel(document, self.layouts)
-        self.simulation = SimulationPage(document, actions, simulator, self._style)
-        self.vehicles = VehiclesPanel(document, self.layouts, self.simulation)
-        self.result = ResultPanel(document, optimizer)
-        self.plots = Plots(document, self.loop.track, optimizer, self)
-        self.first_steps = FirstSteps(actions)
-        self._summary = QStackedWidget()
-
+        self.notices = NoticeStrip(document, actions)
         self.editing = EditingActions(self, document, actions)
         self.files = ProjectFiles(self, document, actions, messages)
-        self.exporting = Exporting(self, document, actions, messages, lambda: self._style().shape)
-        self.solving = OptimizeControls(self, document, optimizer, pricing, actions, messages)
-        self.selector = DemandSelector(document)
-        self.demands = DemandsPanel(document, actions, self.solving)
-        self.flooring = FloorActions(self, document, actions, messages, self.loop.canvas.toolbox)
+        solving = self.solving = OptimizeControls(self, document, optimizer, actions, messages)
+        drawing = self.drawing = DrawingView(document, actions)
+        self.exporting = Exporting(self, document, actions, messages, lambda: drawing.look.shape)
         self.help = Help(self, actions)
-        self.workspace = Workspace(self, messages, self.notices)
+
+        self.machines = MachinesPage(document, actions)
+        self.rules = RulesPage(document, actions, optimizer, solving.settings)
+        self.flows = FlowsPage(document, actions, self.theme)
+        self.routings = RoutingsPage(document, actions)
+        self.demands = DemandsPage(document, actions)
+        self.track = TrackPage(document, actions, messages, drawing.canvas.stage)
+        self.floor = FloorPage(document, actions, messages, drawing.canvas.toolbox)
+        self.cells = CellsPage(document, actions, messages, drawing)
+        self.layouts = LayoutsPage(document, actions, drawing)
+        self.alternatives = AlternativesPage(document, actions, drawing, solving.automatic_settings)
+        self.traffic = TrafficPage(document, drawing.track)
+        self.vehicles = VehiclesPage(document, actions, drawing.player)
+        self.plan = PlanPage(document, actions, drawing, solving.automatic_settings)
+        self.uncertainty = UncertaintyPage(document)
+        self.result = ResultPanel(document, actions, optimizer)
+        self.start_page = StartPage(actions)
+        self.workspace = Workspace(self._panels(), drawing, self.result)
         self._arrange()
         self._connect()
-        self.loop.setFocus()
+        drawing.setFocus()
 
     def begin(self, path: Path | None, options: ImportOptions) -> None:
-        """Once the window is on screen, recover unsaved work or open the file or the example."""
+        """Once the window is on screen, recover unsaved work, open the file, or offer a start."""
         # A moment later, so that it does not compete with the first picture.
         QTimer.singleShot(PRECOMPILE_MILLISECONDS, self, self._precompile)
-        if not self.files.offer_recovery():
-            self.files.open(path or GEARBOX.path, options)
+        if not (self.files.offer_recovery() or (path and self.files.open(path, options))):
+            self._show_start_page()
 
     def end_jobs(self) -> None:
         """Cancel all background work, and wait for its threads."""
@@ -124,13 +109,10 @@ class MainWindow(QMainWindow):
         if not self.files.may_discard():
             event.ignore()
             return
-        self.workspace.remember()
+        QSettings().setValue("window/geometry", self.saveGeometry())
         self.end_jobs()
         self.files.autosave.close()
         event.accept()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.workspace.make_room()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if dropped_file(event.mimeData()):
@@ -139,120 +121,102 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         if path := dropped_file(event.mimeData()):
             event.acceptProposedAction()
-            self.editing.finish_typing()
+            take = self.floor.open_drawing if path.suffix.lower() in ENDINGS else self.files.take
             # A dialog within the drop would hold up the program that the file comes from.
-            take = self.flooring.open_plan if path.suffix.lower() in ENDINGS else self.files.take
-            QTimer.singleShot(0, self, lambda: take(path))
+            QTimer.singleShot(0, self, lambda: self.commands.run(partial(take, path)))
+
+    def _panels(self) -> list[Panel]:
+        flows = {"Flow matrix": self.flows, "Routings": self.routings, "Demands": self.demands}
+        track = {"Track": self.track, "Floor": self.floor, "Cells": self.cells}
+        decide: dict[str, QWidget] = {
+            "Layouts": self.layouts,
+            "Alternatives": self.alternatives,
+            "Traffic": self.traffic,
+            "Vehicles": self.vehicles,
+            "Plan": self.plan,
+            "Uncertainty": self.uncertainty,
+        }
+        return [
+            Panel("Plant", 0.3, {"Machines": self.machines, "Rules": self.rules}),
+            Panel("Flows", 0.52, flows),
+            Panel("Track and floor", 0.3, track),
+            Panel("Decide", 0.47, decide),
+        ]
 
     def _arrange(self) -> None:
-        workspace = self.workspace
-        workspace.add_pages(
-            {"Loop": self.loop, "Flow matrix": self.flows, "Routings": self.routings}
+        actions = self.commands
+        tools = row(
+            actions.bar("start_page", "new", "open", "save", "import_file"),
+            actions.bar("undo", "redo"),
+            self.solving.controls,
+            None,
+            actions.bar("trade_off", "settings", "export_report"),
+            margin=4,
+            spacing=18,
         )
-        workspace.add_pages({"Compare layouts": self.comparison, "Vehicles": self.vehicles})
-        workspace.add_pages({"Demands": self.demands}, optional=True, tall=True)
-        workspace.add_header(self.selector)
-        self._summary.addWidget(self.first_steps)
-        self._summary.addWidget(self.result)
-        workspace.add_docks(
-            Side.LeftDockWidgetArea, {"Machines": self.machines, "Rules": self.rules}
-        )
-        workspace.add_docks(
-            Side.LeftDockWidgetArea,
-            {"Track": self.track, "Cells": self.cells, "Floor": self.floor},
-            optional=True,
-        )
-        workspace.add_docks(
-            Side.RightDockWidgetArea, {"Result": self._summary, "Layouts": self.layouts}
-        )
-        workspace.add_docks(Side.BottomDockWidgetArea, self.plots.panels)
-        self.addToolBar(main_toolbar(self.commands, self.solving))
-        on_canvas = self.loop.canvas.controller.actions
-        menus = Menus(
-            self.commands,
-            on_canvas,
-            self.files,
-            self.exporting,
-            workspace,
-            self.theme,
-            self.flooring,
-        )
-        menus.fill(self.menuBar())
-        workspace.restore()
+        screens = QStackedWidget()
+        work = column(tools, divider(), (self.workspace, 1), self.notices, spacing=0)
+        screens.addWidget(holder(work))
+        screens.addWidget(self.start_page)
+        self.setCentralWidget(holder(column((screens, 1), self.messages, spacing=0)))
+        fill_menus(self.menuBar(), actions, self.theme)
+        geometry = QSettings().value("window/geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(USUAL_SIZE.boundedTo(self.screen().availableSize()))
+            if self.size() != USUAL_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _connect(self) -> None:
-        actions, document, workspace = self.commands, self.document, self.workspace
-        run, automatic = self.solving.settings, self.solving.automatic_settings
-        demands = self.demands.optima, self.demands.planner
-        jobs = self.optimizer, self.pricing, self.simulator, self.track.new_shortcuts.job, *demands
+        actions, document, show_panel = self.commands, self.document, self.workspace.show_panel
+        jobs = [job for job in self.findChildren(ProjectJob) if job is not self.uncertainty.job]
         connect_stop(actions, jobs)
         actions.bind(
             quit=self.close,
+            start_page=self._show_start_page,
             settings=lambda: SettingsDialog(self, document).ask(),
-            compare_tracks=lambda: TrackComparison(self, document, self._style()).open(),
-            find_cells=lambda: FindCellsDialog(self, document, run(), self._style()).open(),
-            compare_kinds=lambda: CompareKindsDialog(self, document, run()).open(),
             goal=lambda: GoalDialog(self, document).ask(),
-            trade_off=lambda: TradeOffDialog(self, document, automatic(), self._style()).open(),
-            reset_panels=workspace.reset,
+            show_plant=partial(show_panel, 0),
+            show_flows=partial(show_panel, 1),
+            show_track=partial(show_panel, 2),
+            show_decide=partial(show_panel, 3),
+            show_drawing=partial(reveal, self.drawing),
         )
-        for signal, panel in (
-            (self.machines.wanted, self.machines),
-            (self.routings.wanted, self.routings),
-            (self.simulation.wanted, self.vehicles),
-            (self.demands.wanted, self.demands),
-            (self.demands.plan.adopted, self.loop),
-            (actions["add_rule"].triggered, self.rules),
-            (actions["rule_cost"].triggered, self.rules),
-            (actions["track"].triggered, self.track),
-            (actions["import_stations"].triggered, self.track),
-            (actions["cells"].triggered, self.cells),
-            (self.cells.track_chosen, self.loop),
-            (self.flooring.plan_arrived, self.floor),
-            (self.loop.canvas.toolbox.chosen, self.loop),
-            (self.solving.conflict_found, self.rules),
-            (self.loop.canvas.controller.picked_up, self.loop),
-            (self.first_steps.flows_wanted, self.flows),
-            (self.first_steps.routings_wanted, self.routings),
-        ):
-            signal.connect(lambda _=False, panel=panel: workspace.reveal(panel))
-        self.notices.offer.clicked.connect(actions["compare_tracks"].trigger)
-        self.cells.track_chosen.connect(self.loop.zoom_into)
-        self.result.remedy.clicked.connect(actions["remedy"].trigger)
-        document.opened.connect(workspace.withdraw)
-        document.opened.connect(lambda: workspace.fit_left(self.machines.fit_columns()))
-        self.flooring.plan_arrived.connect(self._show_plant)
+        has_none = unless(lambda: document.project.machines, "there are no machines yet")
+        actions.require(_NEED_MACHINES, has_none, document.changed)
         actions.refused.connect(self.messages.warn)
-        self.theme.changed.connect(self.rules.invalidate)
-        self.files.plant_arrived.connect(self._show_plant)
-        document.changed.connect(self._follow)
+        self.theme.changed.connect(actions.paint_icons)
+        self.start_page.chosen.connect(self.files.open)
+        self.solving.conflict_found.connect(partial(reveal, self.rules))
+        self.optimizer.started.connect(self.drawing.end_preview)
+        self.workspace.tabs.currentChanged.connect(self.drawing.canvas.toolbox.put_away)
+        self.files.plant_arrived.connect(partial(reveal, self.drawing))
+        document.opened.connect(self._show_machines)
+        document.edited.connect(self._follow)
         document.history_changed.connect(self._show_title)
-        self._follow(Changed.FLOWS)
+        self._follow()
 
-    def _follow(self, change: Changed) -> None:
-        project = self.document.project
-        self.commands.enable(bool(project.machines), *_NEED_MACHINES)
-        self.workspace.offer(self.track, project.track.track != PACKED_LOOP)
-        self.workspace.offer(self.demands, self.demands.has_use)
-        self.workspace.offer(self.cells, has_cell_column(project))
-        self.workspace.offer(self.floor, bool(project.floor))
-        if change & Changed.FLOWS:
-            self._summary.setCurrentWidget(self.result if project.flows.any() else self.first_steps)
+    def _follow(self) -> None:
+        project, workspace = self.document.project, self.workspace
+        workspace.offer(self.plan, bool(project.demands))
+        workspace.offer(self.vehicles, not project.settings.is_turret)
+        workspace.rename(self.machines, f"{project.settings.machine_noun.capitalize()}s")
+        if self.start_page.isVisible():
+            reveal(self.drawing)
         self._show_title()
 
-    def _show_plant(self) -> None:
+    def _show_machines(self) -> None:
+        reveal(self.machines)
+        if self.document.project.machines:
+            self.drawing.setFocus()
+
+    def _show_start_page(self) -> None:
         project = self.document.project
-        self.workspace.make_room(
-            len(project.machines) > MANY_MACHINES or bool(project.floor or project.cells)
-        )
-        self.workspace.reveal(self.loop)
+        self.start_page.back.setVisible(bool(project.machines or project.floor))
+        reveal(self.start_page)
 
     def _precompile(self) -> None:
         if self.isVisible():
             Job(self).start(lambda report, should_stop: precompile(should_stop))
-
-    def _style(self) -> DrawingStyle:
-        return self.loop.canvas.stage.plant.style
 
     def _show_title(self) -> None:
         # Qt takes a doubled placeholder for the text itself.

@@ -23,6 +23,7 @@ from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.runs import autosave
 from dcflp_gui.views.app import collect_garbage_on_this_thread, make_application
+from dcflp_gui.views.widgets import reveal
 from dcflp_gui.views.window import MainWindow
 
 RUN_SECONDS = 5
@@ -38,6 +39,8 @@ def paint_and_end(canvas, event):
         os._exit(0)
 LoopCanvas.paintEvent = paint_and_end
 import runpy
+from dcflp_gui.files.examples import GEARBOX
+sys.argv.append(str(GEARBOX.path))
 runpy.run_module("dcflp_gui", run_name="__main__")
 """
 
@@ -85,7 +88,7 @@ def warm_start(folder):
 
 def cell_edits(window, size):
     window.document.open(dense_plant(size))
-    window.workspace.reveal(window.flows)
+    reveal(window.flows)
     view = window.flows.view
     view.setFocus()
     view.setCurrentIndex(view.model().index(2, 1))
@@ -110,7 +113,7 @@ def open_and_scroll(window, size, folder):
     path = Path(folder) / "large.dcflp"
     write_project(dense_plant(size), path)
     window.document.undo_stack.setClean()
-    window.workspace.reveal(window.loop)
+    reveal(window.drawing)
     began = time.perf_counter()
     stall = longest_stall(lambda: (window.files.open(path), idle(30)))
     seconds = time.perf_counter() - began
@@ -119,7 +122,7 @@ def open_and_scroll(window, size, folder):
         f"opening {size:,} machines, dense: {seconds:.1f} s, longest stall {stall:.2f} s",
         flush=True,
     )
-    window.workspace.reveal(window.flows)
+    reveal(window.flows)
     view, frames = window.flows.view, []
     for what in ("scrolling its flow matrix by a screen", "  with everything selected"):
         for step in range(1, 31):
@@ -135,7 +138,7 @@ def open_and_scroll(window, size, folder):
 
 def stall_during_run(window, size, note=""):
     window.document.open(dense_plant(size))
-    window.workspace.reveal(window.loop)
+    reveal(window.drawing)
     window.solving.time_limit.setValue(RUN_SECONDS)
     idle(300)
 

@@ -14,16 +14,15 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.strokes import to_point
-from dcflp_gui.editing.document import Document
 from dcflp_gui.project.dragging import move_type
 from dcflp_gui.project.floor.changes import with_new_path
 from dcflp_gui.project.shortcuts import way_back, with_shortcuts
 from dcflp_gui.project.track_change import with_track
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
 from solvers import Shortcut
 from solvers.model.placements import PLACEMENTS
 from solvers.model.track import TRACK_KINDS
+from tests.benchmarks.canvas import lone_canvas
 from tests.benchmarks.exports import dense_plant
 from tests.dcflp_gui.floor_cases import L_SHAPE, column, drawn
 
@@ -95,7 +94,7 @@ def settle(canvas):
 
 
 def measure(name, project):
-    size, canvas = len(project.machines), LoopCanvas(Document(project))
+    size, canvas = len(project.machines), lone_canvas(project)
     canvas.resize(1000, 700)
     canvas.show()
     QTest.qWaitForWindowExposed(canvas)

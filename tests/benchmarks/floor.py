@@ -14,12 +14,11 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from dcflp_gui.editing.document import Document
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.project.floor.changes import with_new_path
-from dcflp_gui.views.canvas.loop_canvas import LoopCanvas
 from tests.benchmarks import drag
+from tests.benchmarks.canvas import lone_canvas
 from tests.benchmarks.exports import dense_plant
 from tests.dcflp_gui.floor_cases import L_SHAPE, column, drawn
 
@@ -58,7 +57,7 @@ def on_floor(folder):
 
 
 def pan(project):
-    canvas = LoopCanvas(Document(project))
+    canvas = lone_canvas(project)
     canvas.resize(1000, 700)
     canvas.show()
     QTest.qWaitForWindowExposed(canvas)

@@ -69,7 +69,7 @@ def _shortcut_on_new_path(shortcut: Shortcut, project: Project, drawn: DrawnTrac
     for end in old.points(np.array([shortcut.start, shortcut.end]) / length).tolist():
         if abs(drawn.path.locate(end)[1]) > drawn.width / 2:
             raise InputError(
-                f"{shortcut.title} would miss the new track. Delete it first, in the Track panel "
+                f"{shortcut.title} would miss the new track. Delete it first, on the Track page "
                 "or with --shortcut none"
             )
     carry = nearest_spots(old, length, drawn.path, _tidy(drawn.path.length))

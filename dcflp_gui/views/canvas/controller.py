@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.scene import Scene
 from dcflp_gui.drawing.strokes import from_point
-from dcflp_gui.views.canvas.actions import ZOOM_STEP, CanvasActions, Edits
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.canvas.edits import ZOOM_STEP, Edits, bind_edits, command_for
 from dcflp_gui.views.canvas.gestures import (
     BoxSelect,
     Carry,
@@ -23,7 +24,6 @@ from dcflp_gui.views.canvas.gestures import (
 )
 from dcflp_gui.views.canvas.hits import Hit, HitKind, hit_at, is_before_all, machine_behind
 from dcflp_gui.views.canvas.stage import Stage
-from solvers import InputError
 from solvers.model.numbers import Floats
 
 GLIDE_SECONDS = 0.14
@@ -137,13 +137,15 @@ class Controller(QObject):
     changed = Signal()
     picked_up = Signal()
 
-    def __init__(self, stage: Stage, edits: Edits, parent: QObject) -> None:
+    def __init__(self, stage: Stage, edits: Edits, actions: Actions, parent: QObject) -> None:
         super().__init__(parent)
         self._stage, self._edits, self._document = stage, edits, stage.document
         self._selector = Selector(stage)
         self._press: _Press | None = None
         self._clicked = Hit()
-        self.actions = CanvasActions(stage, edits, self._pick_up, self)
+        self.actions = actions
+        bind_edits(actions, stage, edits)
+        actions.bind(pick_up=self._pick_up)
         self.gesture: Gesture | None = None
         self.hover = Hit()
         self.glide = Glide()
@@ -223,23 +225,19 @@ class Controller(QObject):
             self._document.select([hit.machine])
             self.actions["length" if hit.is_edge else "rename"].trigger()
         else:
-            self.add_machine_at(point)
+            self.actions.run(lambda: self.add_machine_at(point))
 
     def add_machine_at(self, point: complex) -> None:
-        try:
-            if not self._stage.order:
-                project = self._document.project
-                path, at = project.floor_path, self._stage.floor_view.point(point)
-                position = path.locate(at)[0] * project.placement.length if path else None
-                self._edits.add_machine_at(0, position)
-                return
-            scene = self._stage.scene
-            behind = scene.order.index(machine_behind(scene, point))
-            place = 0 if is_before_all(scene, point) else behind + 1
-            inside = scene.is_inside(point)
-            self._edits.add_machine_at(place, scene.position_at(point), inside=inside)
-        except InputError as error:
-            self.actions.refused.emit(str(error))
+        if not self._stage.order:
+            project = self._document.project
+            path, at = project.floor_path, self._stage.floor_view.point(point)
+            position = path.locate(at)[0] * project.placement.length if path else None
+            self._edits.add_machine_at(0, position)
+            return
+        scene = self._stage.scene
+        behind = scene.order.index(machine_behind(scene, point))
+        place = 0 if is_before_all(scene, point) else behind + 1
+        self._edits.add_machine_at(place, scene.position_at(point), inside=scene.is_inside(point))
 
     def wheel(self, event: QWheelEvent) -> None:
         # A touchpad scrolls in phases. It pans, and zooms with Ctrl or a pinch.
@@ -254,11 +252,11 @@ class Controller(QObject):
         """Whether the canvas takes this key before the window's shortcuts can."""
         if event.key() == Key.Key_Escape:
             return self.gesture is not None
-        return event.key() in (*ARROWS, Key.Key_Space) or self.actions.for_key(event) is not None
+        return event.key() in (*ARROWS, Key.Key_Space) or bool(command_for(self.actions, event))
 
     def key(self, event: QKeyEvent) -> bool:
         """Returns whether the key was used."""
-        key, action = event.key(), self.actions.for_key(event)
+        key, command = event.key(), command_for(self.actions, event)
         if key == Key.Key_Escape and self.gesture is not None:
             self.cancel()
         elif self.gesture is not None:
@@ -266,8 +264,8 @@ class Controller(QObject):
                 self._carry_key(self.gesture, key)
         elif key == Key.Key_Escape:
             self._document.select([])
-        elif action is not None:
-            action.trigger()
+        elif command is not None:
+            self.actions.try_to(command)
         elif key in ARROWS and event.modifiers() & Modifier.AltModifier:
             self._stage.pan(-PAN_STEP * ARROWS[key][1])
         elif key in ARROWS:

@@ -1,7 +1,6 @@
 """The widget that shows the layout. It paints; its controller decides what events mean."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import QEvent, QRectF, Qt, Signal
 from PySide6.QtGui import (
@@ -30,34 +29,36 @@ from dcflp_gui.drawing.legend import (
 )
 from dcflp_gui.drawing.painter import draw_scene
 from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.drawing.vehicles import vehicle_entries
 from dcflp_gui.editing.document import Document
+from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.canvas import overlays, texts
-from dcflp_gui.views.canvas.actions import ARRANGE_MENU, EDIT_MENU, ZOOM_MENU, Edits
 from dcflp_gui.views.canvas.controller import Controller
+from dcflp_gui.views.canvas.edits import ALWAYS_LISTED, MENU, Edits
 from dcflp_gui.views.canvas.floor.backdrop import Backdrop
 from dcflp_gui.views.canvas.floor.toolbox import MACHINES, Toolbox
 from dcflp_gui.views.canvas.gestures import MoveFeedPoint, MoveGesture, Pan, Resize, Swap
 from dcflp_gui.views.canvas.hits import Hit, HitKind
+from dcflp_gui.views.canvas.player import Player
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
-from dcflp_gui.views.labels import sentence
-from dcflp_gui.views.theme import colours
 
 Cursor = Qt.CursorShape
 
 
 class LoopCanvas(QWidget):
-    """Follows the document, and is light or dark with the application's palette."""
+    """Follows the document. While the `player` plays, its vehicles are painted on top."""
 
-    hint_changed = Signal(str)
+    hint_changed = Signal()
 
-    def __init__(self, document: Document, parent: QWidget | None = None) -> None:
-        super().__init__(parent)
-        self.document = document
+    def __init__(self, document: Document, actions: Actions, player: Player) -> None:
+        super().__init__()
+        self.document, self._actions, self._player = document, actions, player
         self.stage = Stage(document, self)
         self.prompt = Prompt(self)
-        self.controller = Controller(self.stage, Edits(self.stage, self.prompt), self)
-        self.toolbox, self.backdrop = Toolbox(self.stage, self.prompt, self), Backdrop(self)
+        self.controller = Controller(self.stage, Edits(self.stage, self.prompt), actions, self)
+        self.toolbox = Toolbox(self.stage, self.prompt, actions, self)
+        self.backdrop = Backdrop(self)
         self._picture = QPixmap()
         self._pictured: Scene | None = None
         self.setMinimumSize(320, 240)
@@ -69,12 +70,12 @@ class LoopCanvas(QWidget):
         self.controller.changed.connect(self._refresh)
         self.toolbox.changed.connect(self._refresh)
         self.toolbox.chosen.connect(self.controller.cancel)
-        self.backdrop.improved.connect(self._paint_anew)
+        self.backdrop.improved.connect(self.paint_anew)
         self.controller.picked_up.connect(self.setFocus, Qt.ConnectionType.QueuedConnection)
-        self.controller.actions.refused.connect(self._show_refusal)
+        self.toolbox.chosen.connect(self.setFocus)
+        player.moved.connect(self.update)
         # An open question is about machines by their index, which any edit may change.
         document.edited.connect(self.prompt.dismiss)
-        self._follow_palette()
 
     def hint(self) -> str:
         if self.controller.gesture is not None:
@@ -107,6 +108,8 @@ class LoopCanvas(QWidget):
                 self._draw(painter, shown, draft=True)
             else:
                 painter.drawPixmap(0, 0, self._picture_of(scene))
+            if self._player.replay is not None:
+                self._player.paint(painter, shown)
             if gesture is not None:
                 gesture.paint(painter, shown)
                 if note := gesture.note():
@@ -143,7 +146,8 @@ class LoopCanvas(QWidget):
                 painter, area, palette, note, None if toolbox.refusal else toolbox.pixel
             )
 
-    def _paint_anew(self) -> None:
+    def paint_anew(self) -> None:
+        """Drop the kept picture."""
         self._pictured = None
         self.update()
 
@@ -162,7 +166,8 @@ class LoopCanvas(QWidget):
     def _draw(self, painter: QPainter, scene: Scene, *, draft: bool) -> None:
         self._draw_paper(painter)
         draw_scene(painter, scene, QRectF(self.rect()), draft=draft)
-        self._draw_legend(painter, scene_entries(scene))
+        vehicles = vehicle_entries(scene.plant.style.palette) if self._player.replay else []
+        self._draw_legend(painter, vehicles + scene_entries(scene))
 
     def _draw_paper(self, painter: QPainter) -> None:
         stage, palette = self.stage, self.stage.plant.style.palette
@@ -198,10 +203,6 @@ class LoopCanvas(QWidget):
         else:
             return super().event(event)
         return True
-
-    def changeEvent(self, event: QEvent) -> None:
-        if event.type() == QEvent.Type.PaletteChange:
-            self._follow_palette()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.stage.resize(QRectF(self.rect()))
@@ -244,31 +245,28 @@ class LoopCanvas(QWidget):
             return
         menu, point = QMenu(self), strokes.from_point(event.pos().toPointF())
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        names: Sequence[str | None] = (*EDIT_MENU, None, *ARRANGE_MENU, None, *ZOOM_MENU)
+        actions = self._actions
         if event.reason() == QContextMenuEvent.Reason.Mouse:
             hit = self.controller.hit(point)
             if hit.part is HitKind.FLOW:
                 self.document.select([hit.machine, hit.target])
             elif hit.is_machine and hit.machine not in self.document.selection:
                 self.document.select([hit.machine])
-            menu.addAction("Add machine here", lambda: self.controller.add_machine_at(point))
-            names = [name for name in names if name != "add"]
-        self.controller.actions.fill(menu, names, enabled_only=True)
-        menu.popup(event.globalPos())
+            add = partial(self.controller.add_machine_at, point)
+            menu.addAction("Add machine here", partial(actions.run, add))
+        else:
+            actions.fill(menu, "add")
+        names = [
+            each for each in MENU if not each or each in ALWAYS_LISTED or not actions.reason(each)
+        ]
+        actions.fill(menu, *names).popup(event.globalPos())
 
     def _receiver(self) -> Toolbox | Controller:
         return self.toolbox if self.toolbox.is_active else self.controller
 
-    def _follow_palette(self) -> None:
-        self.stage.set_style(replace(self.stage.plant.style, palette=colours()))
-        self.toolbox.paint_icons()
-
-    def _show_refusal(self, cause: str) -> None:
-        self.hint_changed.emit(sentence(cause))
-
     def _refresh(self) -> None:
         self.setCursor(self._cursor())
-        self.hint_changed.emit(self.hint())
+        self.hint_changed.emit()
         self.update()
 
     def _cursor(self) -> Cursor:

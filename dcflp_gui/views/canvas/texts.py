@@ -40,7 +40,7 @@ _HINTS = {
     HitKind.STATION: "Drag a machine here, or double-click to add one",
     HitKind.FLOW: "Double-click to change this flow",
     HitKind.FEED: "Drag this feed point along its machine",
-    HitKind.SHORTCUT: "Change or delete this shortcut in the Track panel",
+    HitKind.SHORTCUT: "Change or delete this shortcut on the Track page",
 }
 _DRAGS = {
     FreeTrack.name: "Drag to slide it · M types a position",
@@ -49,14 +49,15 @@ _DRAGS = {
 _SELECTION_HINTS = (
     _GENERAL_HINT,
     "Arrows select · Enter picks up · B best place · Space holds it while you select another",
-    "S swaps · F adds a flow · K keeps together · Drag, or Enter, moves both",
-    "Drag, or Enter, moves them as a block · K keeps together · P pins",
+    "S swaps · F adds a flow · K links as neighbours · Drag, or Enter, moves both",
+    "Drag, or Enter, moves them as a block · K links as neighbours · P pins",
 )
 
 
 def hint(project: Project, hit: Hit, selected: int) -> str:
     text = _HINTS.get(hit.part) or _SELECTION_HINTS[min(selected, len(_SELECTION_HINTS) - 1)]
     text = text.replace("Drag to move", _DRAGS.get(project.track.placement, "Drag to move"))
+    text = text.replace("machine", project.settings.machine_noun)
     # On macOS, what Qt calls Ctrl is the Command key.
     control = QKeySequence("Ctrl+A").toString(QKeySequence.SequenceFormat.NativeText)[:-1]
     return text.replace("Ctrl+", control)

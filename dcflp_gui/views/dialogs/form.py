@@ -5,22 +5,16 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
-    QComboBox,
     QDialog,
     QDialogButtonBox,
-    QFormLayout,
-    QLineEdit,
-    QVBoxLayout,
     QWidget,
 )
 
-from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.widgets import column, form
 from solvers import InputError
 
 Button = QDialogButtonBox.StandardButton
-
-NAME_LETTERS = 14
 
 
 class FormDialog(QDialog):
@@ -33,19 +27,13 @@ class FormDialog(QDialog):
         self.setWindowTitle(title)
         self.setMinimumWidth(440)
         self._commit = commit
-        self.form = QFormLayout()
-        self.form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.form = form()
         self.introduction, self.refusal = Label(), Label(tone="warning")
         buttons = self._buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.setSpacing(10)
-        column.addWidget(self.introduction)
-        column.addLayout(self.form)
-        column.addWidget(self.refusal)
-        column.addStretch()
-        column.addWidget(buttons)
+        parts = self.introduction, self.form, self.refusal, None, buttons
+        self.setLayout(column(*parts, margin=11, spacing=10))
         self.introduction.say(introduction)
         self.refusal.say("")
 
@@ -77,45 +65,3 @@ class FormDialog(QDialog):
 
     def _needed_height(self, width: int) -> int:
         return self.heightForWidth(width) if self.hasHeightForWidth() else self.sizeHint().height()
-
-
-class NumberField(QLineEdit):
-    """`what` names the number in a refusal. Left alone, `value` keeps digits that do not show."""
-
-    def __init__(self, what: str, value: float | None = None) -> None:
-        super().__init__(write_number(value))
-        self._what, self._given = what, value
-        self.setAccessibleName(what)
-
-    def value(self) -> float:
-        if self._given is not None and self.text() == write_number(self._given):
-            return self._given
-        try:
-            return read_number(self.text())
-        except InputError as error:
-            raise InputError(f"{self._what}: {error}") from None
-
-    def optional_value(self) -> float | None:
-        return self.value() if self.text().strip() else None
-
-
-class MachineField(QComboBox):
-    """A choice of machine that stays narrow however long the names are."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._names: list[str] = []
-        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-        self.setMinimumContentsLength(NAME_LETTERS)
-        # Without this, a long list opens as a menu of the screen's whole height.
-        self.setStyleSheet("combobox-popup: 0")
-        self.setMaxVisibleItems(20)
-
-    def offer(self, names: list[str], machine: int) -> None:
-        """The same offer again, as during a run, leaves an open list alone."""
-        if names != self._names:
-            self._names = names
-            self.clear()
-            self.addItems(names)
-        if machine != self.currentIndex():
-            self.setCurrentIndex(machine)

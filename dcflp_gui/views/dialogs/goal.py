@@ -8,20 +8,16 @@ from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.goals import MEASURES, proposed_horizon
 from dcflp_gui.project.wording import exact_text, periods_text
-from dcflp_gui.views.dialogs.form import FormDialog, NumberField
+from dcflp_gui.views.dialogs.form import FormDialog
+from dcflp_gui.views.dialogs.settings import suggesting
 from dcflp_gui.views.labels import Label, plain_entry
+from dcflp_gui.views.widgets import NumberField
 from solvers import InputError
 
 AUTO_SUMMARY = (
     "Money, once there are a price, move costs, a horizon and a baseline. Until then loaded "
     "travel, and with vehicles no higher a peak load than today's."
 )
-
-
-def _field(what: str, value: float | None, if_empty: str) -> NumberField:
-    field = NumberField(what, value)
-    field.setPlaceholderText(if_empty)
-    return field
 
 
 class GoalDialog(FormDialog):
@@ -41,53 +37,56 @@ class GoalDialog(FormDialog):
         if baseline is not None:
             no_peak += f"; the baseline has {exact_text(baseline.peak)}"
             no_moves = "No limit"
-        self.max_peak = _field("largest peak load", goal.max_peak, no_peak)
-        self.max_moves = _field("most machines moved", goal.max_moves, no_moves)
-        self.price = _field("price of loaded travel", project.settings.price, "Optional")
-        self.move_cost = _field("move cost", goal.move_cost, "For machines with none of their own")
-        self.horizon = _field("horizon", goal.horizon, "The time in which moves must pay back")
+        self.max_peak = NumberField("largest peak load", goal.max_peak, no_peak)
+        self.max_moves = NumberField("most machines moved", goal.max_moves, no_moves)
+        self.price = NumberField("price of loaded travel", project.settings.price, "Optional")
+        self.move_cost = NumberField(
+            "move cost", goal.move_cost, "For machines with none of their own"
+        )
+        self.horizon = NumberField(
+            "horizon", goal.horizon, "For moves to pay back; in a plan, of each demand"
+        )
+        self.currency = suggesting(project.settings.currency, "€", "$", "£", "CHF", "¥")
         self.price.textEdited.connect(self._propose_horizon)
-        self.driven_price = _field("price of driven travel", goal.driven_price, "Optional")
-        no_fleet = "Optional" if project.vehicles else "Needs the estimate under Vehicles"
-        self.vehicle_price = _field("price of a vehicle", goal.vehicle_price, no_fleet)
+        self.driven_price = NumberField("price of driven travel", goal.driven_price, "Optional")
+        no_fleet = "Optional" if project.vehicles else "Needs the estimate under Decide ▸ Vehicles"
+        self.vehicle_price = NumberField("price of a vehicle", goal.vehicle_price, no_fleet)
         self.vehicle_price.setEnabled(project.vehicles is not None)
         no_cost = "For a layout on another track than today's"
-        self.build_cost = _field("cost of building the track", goal.build_cost, no_cost)
+        self.build_cost = NumberField("cost of building the track", goal.build_cost, no_cost)
         self._arrange()
         self._explain()
 
     def _arrange(self) -> None:
         settings, form = self._document.project.settings, self.form
-        money, length = plain_entry(settings.currency), plain_entry(settings.length_unit) or "unit"
+        length = plain_entry(settings.length_unit) or "unit"
         period = plain_entry(settings.period) or "period"
-        form.addRow("Optimize &for", self.goal)
+        form.addRow("&Goal", self.goal)
         form.addRow("", self.summary)
         self.summary.setMinimumHeight(3 * self.summary.fontMetrics().lineSpacing())
-        groups = {
-            "Limits": (
+        periods = plain_entry(periods_text(2, settings).removeprefix("2 "))
+        groups: dict[str, list[tuple[str, str, QWidget]]] = {
+            "Prices": [
+                ("&Currency", "", self.currency),
+                ("&Loaded travel", f"per {length}", self.price),
+                ("M&oving a machine", "", self.move_cost),
+                ("&Horizon", periods, self.horizon),
+            ],
+            "Further prices": [
+                ("&Driven travel", f"per {length}", self.driven_price),
+                ("A &vehicle", f"per {period}", self.vehicle_price),
+                ("&Building another track", "", self.build_cost),
+            ],
+            "Limits": [
                 ("Largest &peak load", plain_entry(settings.flow_unit), self.max_peak),
                 ("Most &machines moved", "", self.max_moves),
-            ),
-            "Prices": (
-                ("&Loaded travel", f"{money} per {length}", self.price),
-                ("M&oving a machine", money, self.move_cost),
-                ("&Building another track", money, self.build_cost),
-                (
-                    "&Horizon",
-                    plain_entry(periods_text(2, settings).removeprefix("2 ")),
-                    self.horizon,
-                ),
-            ),
-            "Further prices": (
-                ("&Driven travel", f"{money} per {length}", self.driven_price),
-                ("A &vehicle", f"{money} per {period}", self.vehicle_price),
-            ),
+            ],
         }
         for title, rows in groups.items():
             form.addRow(Label(title, bold=True))
             for caption, unit, field in rows:
-                form.addRow(f"{caption} ({unit.strip()})" if unit else caption, field)
-        self.setMinimumWidth(520)
+                form.addRow(f"{caption} ({unit})" if unit else caption, field)
+        self.setMinimumWidth(560)
 
     def _explain(self) -> None:
         name = self.goal.currentData()
@@ -112,4 +111,5 @@ class GoalDialog(FormDialog):
             vehicle_price=self.vehicle_price.optional_value(),
             build_cost=self.build_cost.optional_value(),
         )
-        change_goal(self._document, goal, self.price.optional_value())
+        currency = self.currency.currentText().strip()
+        change_goal(self._document, goal, self.price.optional_value(), currency)

@@ -1,6 +1,6 @@
 """Messages that need an answer, and the choice of files."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
@@ -37,10 +37,8 @@ def show_failure(parent: QWidget, title: str, failure: BaseException) -> None:
 
 def ask_name(parent: QWidget, title: str, name: str, commit: Callable[[str], None]) -> None:
     field = QLineEdit(name)
-    field.selectAll()
     dialog = FormDialog(parent, title, lambda: commit(field.text()))
     dialog.form.addRow("&Name", field)
-    field.setFocus()
     dialog.ask()
 
 
@@ -50,16 +48,21 @@ def ask_file_to_read(parent: QWidget, title: str, filters: str) -> Path | None:
 
 
 def ask_file_to_write(
-    parent: QWidget, title: str, proposal: Path, kind: str, suffix: str = ""
+    parent: QWidget, title: str, stem: Path, kinds: Mapping[str, str]
 ) -> Path | None:
-    """The answer has the `suffix`, or that of `proposal`, whether or not the user typed it."""
-    suffix = suffix or proposal.suffix
-    name, _ = QFileDialog.getSaveFileName(parent, title, str(proposal), f"{kind} (*{suffix})")
+    """Ask for a file of one of the `kinds`, which gives the name of each by its ending.
+
+    The answer has the ending that the user typed, or else that of the kind which they chose.
+    """
+    endings = {f"{kind} (*{ending})": ending for ending, kind in kinds.items()}
+    first = next(iter(kinds))
+    proposal = f"{stem}{first}" if len(kinds) == 1 else str(stem)
+    name, kind = QFileDialog.getSaveFileName(parent, title, proposal, ";;".join(endings))
     if not name:
         return None
     path = Path(name)
-    if not path.name.lower().endswith(suffix):
-        path = path.with_name(path.name + suffix)
+    if not path.name.lower().endswith(tuple(kinds)):
+        path = path.with_name(path.name + endings.get(kind, first))
         # The file dialog has asked only about the name as it was typed.
         if path.exists():
             text = f"{path.name} already exists. Replace it?"

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QComboBox, QWidget
 from dcflp_gui.editing import commands
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project import track_words
-from dcflp_gui.views.dialogs.form import FormDialog, MachineField, NumberField
+from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
+from dcflp_gui.views.widgets import Choice, NumberField
 from solvers import InputError, Rule
 from solvers.model.rules import RULE_KINDS
 from solvers.model.track import SIDES
@@ -45,10 +46,11 @@ class RuleDialog(FormDialog):
         project = document.project
         rule = None if index is None else project.rules[index].rule
         chosen = rule.machines if rule else document.selection or (project.origin,)
-        self.machine, self.kind, self.other = MachineField(), QComboBox(), MachineField()
-        self.machine.offer(project.names, chosen[0])
+        machines, self.kind = dict(enumerate(project.names)), QComboBox()
+        self.machine, self.other = Choice("Machine", machines), Choice("Other machine", machines)
+        self.machine.choose(chosen[0])
         next_one = (chosen[0] + 1) % len(project.machines)
-        self.other.offer(project.names, chosen[1] if len(chosen) > 1 else next_one)
+        self.other.choose(chosen[1] if len(chosen) > 1 else next_one)
         for name, kind in KINDS.items():
             if name != "side" or project.placement.has_both_sides or (rule and rule.side):
                 self.kind.addItem(kind.words, name)

@@ -49,7 +49,7 @@ _CONTROLS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
     ),
     (r"--machines", "“Machine list”"),
     (rf"use --sheet {_VALUE}(?: --range {_VALUE})?", "use “Sheet”"),
-    (r"use --sides both", "choose both sides in the Track panel"),
+    (r"use --sides both", "choose both sides on the Track page"),
     (r"--sheet", "“Sheet”"),
     (r"--range", "“Range”"),
     (r"--encoding", "“Encoding”"),

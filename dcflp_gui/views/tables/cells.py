@@ -17,6 +17,8 @@ from dcflp_gui.views.labels import plain_tip
 
 ROW_PADDING = 7
 CELL_PADDING = 10
+# The style sheet's padding and border, and some room for fonts that overhang their advance.
+HEADING_PADDING = 16
 LONGEST_ENTRY = 1_000_000
 _LEAVING = (
     Qt.Key.Key_Return,
@@ -41,9 +43,9 @@ def widen_to_headings(view: QTableView) -> None:
     """A heading grows with its unit and with the font. No column is made narrower."""
     header = view.horizontalHeader()
     for column in range(header.count()):
-        # Qt's own hint is so generous that the usual columns would overflow their dock.
+        # Qt's own hint is so generous that the usual columns would overflow their panel.
         heading = view.model().headerData(column, Qt.Orientation.Horizontal)
-        needed = header.fontMetrics().horizontalAdvance(heading) + CELL_PADDING
+        needed = header.fontMetrics().horizontalAdvance(heading) + HEADING_PADDING
         if header.sectionSize(column) < needed:
             header.resizeSection(column, needed)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, Qt
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, QPoint, QSize, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemDelegate, QHeaderView, QTableView, QWidget
 
@@ -12,10 +12,12 @@ from dcflp_gui.editing.sheet import (
     Command,
     EntryError,
     Index,
+    RecordSheet,
     SheetModel,
     block_from_text,
     text_from_block,
 )
+from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.progress_dialog import wait_for
 from dcflp_gui.views.tables.cells import CellDelegate, CellEditor, tidy_table
@@ -30,6 +32,7 @@ Cursor = QTableView.CursorAction
 # More cells than this are read or written in a thread, so that the window keeps painting.
 MANY_CELLS = 20_000
 REFUSAL_WIDTH = 340
+LEAST_HEIGHT = 90
 _MOVES = {
     Qt.Key.Key_Up: Cursor.MoveUp,
     Qt.Key.Key_Down: Cursor.MoveDown,
@@ -44,7 +47,8 @@ class SheetView(QTableView):
     def __init__(
         self,
         sheet: SheetModel,
-        delegate: CellDelegate,
+        name: str,
+        delegate: CellDelegate | None = None,
         headers: tuple[QHeaderView, QHeaderView] | None = None,
     ) -> None:
         super().__init__()
@@ -54,13 +58,13 @@ class SheetView(QTableView):
             self.setHorizontalHeader(headers[0])
             self.setVerticalHeader(headers[1])
         self.sheet = sheet
-        self.delegate = delegate
+        self.delegate = delegate or CellDelegate()
+        self.setAccessibleName(name)
         self.delegate.setParent(self)
         self.setModel(sheet)
         self.setItemDelegate(self.delegate)
         tidy_table(self)
         self.setEditTriggers(Trigger.DoubleClicked | Trigger.EditKeyPressed | Trigger.AnyKeyPressed)
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.refusal.setObjectName("refusal")
         self.refusal.setParent(self)
         self.refusal.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -162,7 +166,7 @@ class SheetView(QTableView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key = Qt.Key(event.key())
-        if self.state() == QTableView.State.EditingState:
+        if self.state() == QTableView.State.EditingState or self._leaves_table(key):
             event.ignore()
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             self.clear_cells()
@@ -178,6 +182,13 @@ class SheetView(QTableView):
             super().keyPressEvent(event)
             if isinstance(editor := self.indexWidget(self.currentIndex()), CellEditor):
                 editor.is_typed_over = bool(event.text())
+
+    def _leaves_table(self, key: Qt.Key) -> bool:
+        """Tab goes on to the next control from the last cell, and back from the first."""
+        sheet, here = self.sheet, self.currentIndex()
+        last = sheet.index(sheet.rowCount() - 1, sheet.columnCount() - 1)
+        ends = {Qt.Key.Key_Tab: last, Qt.Key.Key_Backtab: sheet.index(0, 0)}
+        return key in ends and here == ends[key]
 
     def _carry_out(self, cells: int, prepare: Callable[[], Command]) -> None:
         try:
@@ -253,3 +264,32 @@ class SheetView(QTableView):
         label.move(max(2, min(cell.left(), self.width() - width - 2)), max(0, top))
         label.show()
         label.raise_()
+
+
+class RecordView(SheetView):
+    """A table of records. One cannot do without its first cell, so clearing that deletes it."""
+
+    sheet: RecordSheet
+
+    def __init__(
+        self, sheet: RecordSheet, name: str, actions: Actions, delegate: CellDelegate | None = None
+    ) -> None:
+        super().__init__(sheet, name, delegate)
+        self.setMinimumHeight(LEAST_HEIGHT)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        actions.offer_on(self, "cut", "copy", "paste")
+
+    def sizeHint(self) -> QSize:
+        return QSize(super().sizeHint().width(), LEAST_HEIGHT)
+
+    def records(self) -> list[int]:
+        """The selected rows, without the last one, in which a new record is begun."""
+        return [row for row in self.selected_rows() if row < len(self.sheet.records())]
+
+    def clear_cells(self) -> None:
+        size = len(self.sheet.records())
+        rows = {row for rows, columns in self.areas() if 0 in columns for row in rows if row < size}
+        if rows:
+            self._carry_out(0, lambda: lambda: self.sheet.delete(rows))
+        else:
+            super().clear_cells()

@@ -3,7 +3,10 @@ from PySide6.QtCore import QEvent, QLocale, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QToolButton
 
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.project import Project
 from dcflp_gui.views.app import make_application
+from dcflp_gui.views.widgets import reveal
 from dcflp_gui.views.window import MainWindow
 from tests.plants import GEARBOX_FOR_TRAVEL
 
@@ -13,22 +16,57 @@ def application(qapp):
     return make_application()
 
 
+def dispose(window):
+    window.end_jobs()
+    window.document.settle()
+    window.document.undo_stack.setClean()
+    assert window.close()
+    window.deleteLater()
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def reset(window):
+    """Bring the window back to the state in which it started."""
+    window.end_jobs()
+    window.document.open(Project())
+    window.solving.choose(RunSettings())
+    window.solving.time_limit.setValue(round(RunSettings().time_limit))
+    window.flows.ordering.setCurrentIndex(0)
+    window.machines.view.sheet.asked_for = frozenset()
+    for page in (window.flows, window.track, window.layouts, window.machines):
+        reveal(page)
+
+
+@pytest.fixture(scope="module")
+def spare_windows(application):
+    """Building a window takes longer than most tests do, so those of one module share it."""
+    windows = []
+    yield windows
+    for window in windows:
+        dispose(window)
+
+
 @pytest.fixture
-def empty_window(application, qtbot):
+def own_window():
+    """A test that has this fixture gets a new window, with its own settings and autosave."""
+
+
+@pytest.fixture
+def empty_window(spare_windows, qtbot, request):
     QLocale.setDefault(QLocale("en_US"))
-    window = MainWindow()
+    is_shared = "own_window" not in request.fixturenames
+    window = spare_windows.pop() if is_shared and spare_windows else MainWindow()
     window.setWindowState(Qt.WindowState.WindowNoState)
     window.resize(1366, 768)
     with qtbot.waitActive(window):
         window.show()
         window.activateWindow()
     yield window
-    window.end_jobs()
-    window.document.settle()
-    window.document.undo_stack.setClean()
-    assert window.close()
-    window.deleteLater()
-    application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    if is_shared and window.isVisible():
+        reset(window)
+        spare_windows.append(window)
+    else:
+        dispose(window)
     QLocale.setDefault(QLocale.system())
 
 
@@ -70,7 +108,7 @@ def click(qtbot):
     """Bring a table into sight and click one of its cells."""
 
     def click(window, panel, row, column, modifier=Qt.KeyboardModifier.NoModifier):
-        window.workspace.reveal(panel)
+        reveal(panel)
         QApplication.processEvents()
         view, index = panel.view, panel.view.model().index(row, column)
         view.scrollTo(index)

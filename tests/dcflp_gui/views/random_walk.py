@@ -19,13 +19,33 @@ from PySide6.QtWidgets import (
 )
 
 from dcflp_gui.runs.job import Job
-from dcflp_gui.views.actions import ACTIONS
+from dcflp_gui.views.actions import COMMANDS
+from dcflp_gui.views.widgets import reveal
 
 LEFT = Qt.MouseButton.LeftButton
 ENTRIES = ("1", "2", "3", "7.5", "40", "200", "0", "-1", "", "A", "Saw", "1e9")
 # These leave the project or the program, or wait for the desktop.
-LEFT_OUT = ("quit", "new", "open", "generate", "manual", "first_layout", "colour_machines")
-OFTEN = ("optimize", "undo", "undo", "redo", "stop", "track", "cells", "goal", "keep_layout")
+LEFT_OUT = (
+    "quit",
+    "new",
+    "open",
+    "start_page",
+    "generate",
+    "manual",
+    "first_layout",
+    "colour_machines",
+)
+OFTEN = (
+    "optimize",
+    "undo",
+    "undo",
+    "redo",
+    "stop",
+    "search",
+    "adopt_alternative",
+    "goal",
+    "keep_layout",
+)
 PATIENCE_SECONDS = 1.5
 
 
@@ -42,18 +62,6 @@ def in_sight(parent, kind):
         for each in parent.findChildren(kind)
         if each.isVisible() and each.isEnabled() and not each.visibleRegion().isEmpty()
     ]
-
-
-def stray_tab_bars(window):
-    """The tab bars of docks that are in sight while none of their docks is."""
-    shown = {title for title, dock in window.workspace.docks.items() if dock.isVisible()}
-    bars = [bar for bar in in_sight(window, QTabBar) if bar.parent() is window]
-    strays, seen = [], set()
-    for titles in ({bar.tabText(index) for index in range(bar.count())} for bar in bars):
-        if titles - shown or titles & seen:
-            strays.append(titles)
-        seen |= titles
-    return strays
 
 
 def _bare_area(widget):
@@ -109,15 +117,14 @@ class RandomWalk:
                 self._fiddle(dialog)
 
     def _act(self, window):
-        names = [name for name in (*ACTIONS, *OFTEN, *OFTEN) if name not in LEFT_OUT]
+        names = [name for name in (*COMMANDS, *OFTEN, *OFTEN) if name not in LEFT_OUT]
         actions = [window.commands[name] for name in names]
-        actions += [*window.loop.canvas.actions(), *window.loop.canvas.toolbox.actions.values()]
         action = self.chance.choice([each for each in actions if each.isEnabled()])
         self.trail.append(action.text())
         action.trigger()
 
     def _turn(self, window):
-        """To another tab or dock, with another selection."""
+        """To another tab, with another selection."""
         bar = self.chance.choice(in_sight(window, QTabBar))
         if bar.isTabVisible(index := self.chance.randrange(bar.count())):
             self.trail.append(f"tab {bar.tabText(index)}")
@@ -126,14 +133,14 @@ class RandomWalk:
         window.document.select(self.chance.sample(machines, min(len(machines), index % 3)))
 
     def _drag(self, window):
-        window.workspace.reveal(window.loop)
-        canvas = max(in_sight(window.loop, QWidget), key=_bare_area)
+        reveal(window.drawing)
+        canvas = max(in_sight(window.drawing, QWidget), key=_bare_area)
         chance = self.chance
         start, end = (
             QPoint(chance.randrange(canvas.width()), chance.randrange(canvas.height()))
             for _ in range(2)
         )
-        if canvas is window.loop.canvas and canvas.stage.order and chance.random() < 0.8:
+        if canvas is window.drawing.canvas and canvas.stage.order and chance.random() < 0.8:
             middle = chance.choice(canvas.stage.scene.middles.tolist())
             start = QPoint(round(middle.real), round(middle.imag))
         self.trail.append(f"drag {start.toTuple()} {end.toTuple()}")
@@ -150,7 +157,6 @@ class RandomWalk:
             for kind in kinds
             for each in in_sight(parent, kind)
             if not isinstance(each, QToolButton)
-            and not each.objectName().startswith("qt_dock")
             and each.parent() is not self.window.solving.time_limit
         ]
         if not controls:

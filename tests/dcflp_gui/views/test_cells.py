@@ -33,15 +33,15 @@ def pixel(canvas, point):
 
 
 def machine_pixel(window, name):
-    canvas, project = window.loop.overview, window.document.project
+    canvas, project = window.drawing.overview, window.document.project
     machine, plant = project.names.index(name), project.cell_plant
     box = next(box for box in canvas.overview.boxes if box.cell == plant.cell_of[machine])
     return pixel(canvas, box.scene.middles[plant.numbers[machine]])
 
 
 def title_pixel(window, name):
-    box = next(box for box in window.loop.overview.overview.boxes if box.name == name)
-    return pixel(window.loop.overview, complex(box.area.right() - 6, box.area.center().y()))
+    box = next(box for box in window.drawing.overview.overview.boxes if box.name == name)
+    return pixel(window.drawing.overview, complex(box.area.right() - 6, box.area.center().y()))
 
 
 def travel(window):
@@ -55,8 +55,8 @@ def cells_in_order(window):
 
 
 def test_a_plain_project_shows_nothing_of_cells(window):
-    assert window.workspace.docks["Cells"].isHidden() and window.loop.overview.isHidden()
-    assert window.loop.track.project is window.document.project
+    assert not (window.cells.isVisible() or window.drawing.overview.isVisible())
+    assert window.drawing.track.project is window.document.project
 
 
 def test_each_track_s_own_project_has_its_share_of_the_travel():
@@ -70,7 +70,7 @@ def test_each_track_s_own_project_has_its_share_of_the_travel():
 
 
 def test_a_machine_is_dragged_into_another_cell_with_the_cost_following(drives, qtbot):
-    canvas, before, order = drives.loop.overview, drives.document.project, cells_in_order(drives)
+    canvas, before, order = drives.drawing.overview, drives.document.project, cells_in_order(drives)
     target = machine_pixel(drives, "Furnace")
     qtbot.mousePress(canvas, LEFT, pos=machine_pixel(drives, "Bar store"))
     qtbot.mouseMove(canvas, target)
@@ -84,7 +84,7 @@ def test_a_machine_is_dragged_into_another_cell_with_the_cost_following(drives, 
 
 
 def test_a_cell_is_dragged_along_the_main_track(drives, qtbot):
-    canvas, target = drives.loop.overview, title_pixel(drives, "Housings")
+    canvas, target = drives.drawing.overview, title_pixel(drives, "Housings")
     qtbot.mousePress(canvas, LEFT, pos=title_pixel(drives, "Assembly"))
     qtbot.mouseMove(canvas, target)
     qtbot.mouseRelease(canvas, LEFT, pos=target)
@@ -92,7 +92,7 @@ def test_a_cell_is_dragged_along_the_main_track(drives, qtbot):
 
 
 def test_a_cell_is_edited_on_the_canvas_as_any_track(drives, qtbot, keys):
-    document, view = drives.document, drives.loop
+    document, view = drives.document, drives.drawing
     view.setFocus()
     qtbot.mouseDClick(view.overview, LEFT, pos=machine_pixel(drives, "Chucker"))
     assert view.canvas.isVisible() and view.track.title == "Gears"
@@ -112,7 +112,7 @@ def test_a_cell_is_edited_on_the_canvas_as_any_track(drives, qtbot, keys):
 
 
 def test_the_gate_is_no_machine_and_the_main_track_has_only_cells(drives):
-    track, before = drives.loop.track, drives.document.project
+    track, before = drives.drawing.track, drives.document.project
     for edit in (
         lambda: commands.delete_machines(track, [0]),
         lambda: commands.rename_machine(track, 0, "Door"),
@@ -140,7 +140,7 @@ def test_cells_are_typed_into_the_tables_and_saved(window, tmp_path):
     sheet.setData(sheet.index(1, 2), "")
     with pytest.raises(InputError, match=f"{before.names[1]} is in no cell"):
         document.project.problem()
-    assert not window.loop.overview.grab().isNull()
+    assert not window.drawing.overview.grab().isNull()
     cells = window.cells.view.sheet
     cells.entering(1, 0, [["Quay", "line", "4"], ["Spare", "", ""]])()
     cell_commands.move_to_cell(document, [1], "Quay")
@@ -162,7 +162,7 @@ def test_cells_are_typed_into_the_tables_and_saved(window, tmp_path):
 def test_after_a_run_each_cell_has_its_own_verdict(drives, qtbot):
     with qtbot.waitSignal(drives.optimizer.finished, timeout=200_000):
         drives.commands["optimize"].trigger()
-    track = drives.loop.track
+    track = drives.drawing.track
     track.show_track(GEARS)
     reorder(track, [0, *track.project.order[2:], track.project.order[1]])
     project = drives.document.project
@@ -171,23 +171,26 @@ def test_after_a_run_each_cell_has_its_own_verdict(drives, qtbot):
     assert set(verdicts.values()) == {"Proven optimal"}
 
 
-def test_found_cells_and_chosen_kinds_are_adopted_in_one_step_each(window, qtbot):
-    document = window.document
+def test_found_cells_and_another_kind_of_cell_are_adopted_in_one_step_each(window, qtbot, press):
+    document, page = window.document, window.alternatives
+
+    def adopt(title, column):
+        qtbot.waitUntil(lambda: not page.search.job.is_running, timeout=200_000)
+        page.refresh()
+        row = [texts[0] for texts in page.table.rows].index(title)
+        shown = page.table.rows[row][column]
+        page.table.selectRow(row)
+        assert window.drawing.picture.isVisible() and document.project.layout == before
+        press(window, "adopt_alternative")
+        assert shown.startswith(travel(window)) and window.drawing.overview.isVisible()
+
+    before = document.project.layout
     window.commands["find_cells"].trigger()
-    dialog = QApplication.activeModalWidget()
-    dialog.count.setValue(3)
-    dialog.find_button.click()
-    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=200_000)
-    assert [dialog.table.item(row, 0).text() for row in range(4)] == ["Now: 1", "1", "2", "3"]
-    dialog.table.setCurrentCell(2, 0)
-    shown = dialog.table.item(2, 2).text()
-    dialog.adopt_button.click()
-    assert len(document.project.cells) == 2 and shown == travel(window)
-    window.commands["compare_kinds"].trigger()
-    dialog = QApplication.activeModalWidget()
-    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=200_000)
-    dialog.table.cellClicked.emit(0, 4)
-    told = dialog.total.text()
-    dialog.adopt_button.click()
-    assert document.project.cells[0].kind == "row" and travel(window) in told
-    assert document.undo_stack.count() == 2
+    page.cells.count.setValue(3)
+    press(window, "search")
+    adopt("2", 2)
+    assert len(document.project.cells) == 2
+    before = document.project.layout
+    window.commands["compare_tracks"].trigger()
+    adopt("Cell 1: row", 1)
+    assert document.project.cells[0].kind == "row" and document.undo_stack.count() == 2

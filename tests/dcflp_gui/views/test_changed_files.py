@@ -31,7 +31,7 @@ def path(tmp_path):
 
 
 @pytest.fixture
-def windows(window, path, qtbot):
+def windows(own_window, window, path, qtbot):
     """Two windows on one file, each with its own name for the saw."""
     other = MainWindow()
     qtbot.addWidget(other, before_close_func=lambda each: each.document.open(Project()))

@@ -4,18 +4,19 @@ import pytest
 from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QLineEdit
 
 from dcflp_gui.project.optimization import RunSettings
-from dcflp_gui.views.dialogs.advanced import AdvancedDialog, GeneratorDialog
+from dcflp_gui.views.dialogs.advanced import GeneratorDialog, MethodDialog
 from dcflp_gui.views.dialogs.goal import GoalDialog
 from dcflp_gui.views.dialogs.rule import RuleDialog
 from dcflp_gui.views.dialogs.settings import SettingsDialog
-from dcflp_gui.views.simulation.page import SimulationOptions
+from dcflp_gui.views.dialogs.simulation import SimulationOptions
+from tests.dcflp_gui.views.access import unnamed_controls
 
 DIALOGS = {
     "settings": SettingsDialog,
     "goal": GoalDialog,
     "rule": RuleDialog,
     "simulation": SimulationOptions,
-    "advanced": lambda window, _: AdvancedDialog(window, RunSettings()),
+    "method": lambda window, document: MethodDialog(window, document.project, RunSettings()),
     "generate": lambda window, _: GeneratorDialog(window),
 }
 
@@ -26,6 +27,7 @@ def test_a_dialog_opens_with_a_field_in_focus(window, qtbot, name):
     with qtbot.waitActive(dialog):
         dialog.show()
     assert isinstance(dialog.focusWidget(), QLineEdit | QComboBox | QAbstractSpinBox)
+    assert unnamed_controls(dialog) == []
     dialog.reject()
 
 

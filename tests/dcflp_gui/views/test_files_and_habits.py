@@ -6,6 +6,7 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMenu, QMessageBox, QProgressBar
 
+from dcflp_gui import generate
 from dcflp_gui.drawing.palette import DARK
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
@@ -15,7 +16,9 @@ from dcflp_gui.reports.formats import format_of
 from dcflp_gui.runs import autosave
 from dcflp_gui.views.manual import CHAPTERS
 from dcflp_gui.views.project_files import recent_files
+from dcflp_gui.views.widgets import reveal
 from dcflp_gui.views.window import MainWindow
+from tests.dcflp_gui.views.access import unnamed_controls
 
 Answer = QMessageBox.StandardButton
 
@@ -48,17 +51,37 @@ def saved(tmp_path):
     return shutil.copyfile(GEARBOX.path, tmp_path / "A & B.dcflp")
 
 
-def test_the_window_begins_on_the_example_which_save_never_overwrites(empty_window, monkeypatch):
+def choose_on_start_page(window, view, text):
+    window.commands["start_page"].trigger()
+    [item] = view.findItems(text, Qt.MatchFlag.MatchStartsWith)
+    view.itemClicked.emit(item)
+
+
+def test_the_window_begins_on_the_start_page_with_a_picture_of_each_example(
+    own_window, empty_window, monkeypatch, qtbot
+):
     monkeypatch.setattr("dcflp_gui.views.window.precompile", lambda should_stop: None)
-    empty_window.begin(None, ImportOptions())
+    page = empty_window.start_page
+    with qtbot.waitSignal(page.painting.succeeded, timeout=60_000):
+        empty_window.begin(None, ImportOptions())
+    assert page.isVisible() and page.back.isHidden() and unnamed_controls(page) == []
+    assert not any(page.examples.item(row).icon().isNull() for row in range(len(EXAMPLES)))
+    choose_on_start_page(empty_window, page.examples, GEARBOX.title)
+    assert empty_window.drawing.isVisible()
     assert empty_window.document.project == read_project(GEARBOX.path)
-    assert empty_window.document.path is None
+    assert empty_window.document.path is None, "Save never overwrites an example"
 
 
-def test_every_example_opens_from_the_menu(empty_window):
-    for example in EXAMPLES:
-        entry(empty_window, "Examples", example.title).trigger()
-        assert empty_window.document.project == read_project(example.path)
+def test_a_project_is_generated(window, answer):
+    def choose(dialog):
+        dialog.kind.setCurrentText("Balanced flows")
+        dialog.machines.setValue(14)
+        dialog.seed.setValue(3)
+        dialog.accept()
+
+    answer(choose)
+    window.commands["generate"].trigger()
+    assert (window.document.project, window.document.path) == (generate("balanced", 14, 3), None)
 
 
 def test_saving_clears_the_mark_and_lists_the_file_as_recent(window, press, save_as, tmp_path):
@@ -70,7 +93,7 @@ def test_saving_clears_the_mark_and_lists_the_file_as_recent(window, press, save
     assert not window.isWindowModified()
     assert recent_files() == [tmp_path / "A & B.dcflp"]
     press(window, "new")
-    entry(window, "Open recent", "A && B.dcflp").trigger()
+    choose_on_start_page(window, window.start_page.recent, "A & B.dcflp")
     assert window.document.project == edited
 
 
@@ -126,16 +149,18 @@ def test_a_table_pasted_outside_the_tables_is_imported_in_one_step(window, keys,
     before = window.document.project
     QApplication.clipboard().setText("From\tTo\tTrips\nSaw\tPress\t40\nPress\tMill\t30\n")
     answer(add_to_project)
-    window.workspace.reveal(window.comparison)
+    reveal(window.layouts)
     keys((Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier))
-    assert window.loop.isVisible()
+    assert window.drawing.isVisible()
     project = window.document.project
     assert (project.names[9], project.flows[1, 9], project.flows[0, 1]) == ("Press", 40, 1513)
     window.commands["undo"].trigger()
     assert window.document.project == before
 
 
-def test_unsaved_work_is_recovered_after_a_kill(window, saved, qtbot, monkeypatch, answer):
+def test_unsaved_work_is_recovered_after_a_kill(
+    own_window, window, saved, qtbot, monkeypatch, answer
+):
     monkeypatch.setattr(autosave, "DELAY_MILLISECONDS", 0)
     qtbot.wait(1)
     other = MainWindow()
@@ -160,7 +185,7 @@ def test_unsaved_work_is_recovered_after_a_kill(window, saved, qtbot, monkeypatc
     qtbot.waitUntil(lambda: not list(copy.parent.iterdir()))
 
 
-def test_a_change_of_theme_reaches_the_whole_window(window, qtbot):
+def test_a_change_of_theme_reaches_the_whole_window(own_window, window, qtbot):
     for name, is_dark in (("Dark", True), ("Light", False)):
         entry(window, "Theme", name).trigger()
         qtbot.wait(20)
@@ -171,18 +196,16 @@ def test_a_change_of_theme_reaches_the_whole_window(window, qtbot):
         assert {image.pixelColor(x, y).lightnessF() < 0.5 for x, y in edge} == {is_dark}
 
 
-def test_docks_and_theme_are_remembered(window, qtbot):
+def test_the_theme_and_the_panels_width_are_remembered(own_window, window, qtbot):
     entry(window, "Theme", "Dark").trigger()
-    assert window.loop.canvas.stage.plant.style.palette is DARK
-    window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, window.workspace.docks["Rules"])
+    assert window.drawing.canvas.stage.plant.style.palette is DARK
+    window.workspace.moveSplitter(500, 1)
     window.close()
-    second = MainWindow()
-    qtbot.addWidget(second)
-    dock = second.workspace.docks["Rules"]
-    assert second.dockWidgetArea(dock) == Qt.DockWidgetArea.RightDockWidgetArea
+    qtbot.addWidget(second := MainWindow())
+    second.showNormal()
+    second.resize(window.size())
     assert second.palette().base().color().lightnessF() < 0.5
-    second.commands["reset_panels"].trigger()
-    assert second.dockWidgetArea(dock) == Qt.DockWidgetArea.LeftDockWidgetArea
+    qtbot.waitUntil(lambda: second.workspace.tabs.width() == window.workspace.tabs.width() > 490)
 
 
 def test_the_window_fits_a_small_screen_whatever_the_names(window, qtbot):
@@ -194,9 +217,15 @@ def test_the_window_fits_a_small_screen_whatever_the_names(window, qtbot):
     assert size.height() <= 690
 
 
-def test_an_export_is_written_in_a_thread_and_told_of(window, save_as, tmp_path):
-    save_as(tmp_path / "layout")
-    entry(window, "Export", "CSV").trigger()
+@pytest.mark.parametrize(("name", "kind"), [("layout", "CSV"), ("layout.csv", "PDF")])
+def test_an_export_has_the_ending_that_is_typed_or_else_chosen(
+    window, monkeypatch, tmp_path, name, kind
+):
+    def choose(parent, title, proposal, filters):
+        return str(tmp_path / name), next(each for each in filters.split(";;") if kind in each)
+
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", choose)
+    window.commands["export"].trigger()
     assert "Gear hobber" in (tmp_path / "layout.csv").read_text(encoding="utf-8")
     assert "layout.csv" in window.messages.label.text()
 
@@ -232,7 +261,7 @@ def test_the_drawing_is_copied_as_a_picture(window):
     assert QApplication.clipboard().image().width() > 1000
 
 
-def test_the_manual_shows_every_page_and_follows_its_links(window):
+def test_the_manual_shows_every_page_and_follows_its_links(own_window, window):
     window.commands["first_layout"].trigger()
     manual = window.help.manual
     assert manual.contents.count() == len(CHAPTERS) + sum(map(len, CHAPTERS.values()))

@@ -10,10 +10,10 @@ from dcflp_gui.editing.layout_commands import change_goal
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.goal_settings import GoalSettings
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.parts import Assumption, Machine, Settings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.trade_offs import AXES, kept_curve
-from dcflp_gui.views.trade_off import TradeOffDialog
 from tests.edits import reorder
 
 
@@ -31,10 +31,13 @@ def test_the_remedy_is_one_click_and_one_undo_step(window, qtbot, press):
     press(window, "optimize")
     finish(qtbot, window, "152,675 m")
     qtbot.waitUntil(window.result.remedy.isVisible)
-    assert "23,500 €, and pays back in 56.1 months, beyond" in window.result.payback.text()
+    assert window.result.recommendation.text() == (
+        "Moving 6 machines for 23,500 € does not pay: it needs 12.1 % less loaded travel than "
+        "“As-is”, saves 418.62 € per month and pays back in 56.1 months, beyond the horizon."
+    )
     before = window.document.project
     # Tabu search takes no limit.
-    window.solving.method.setCurrentIndex(window.solving.method.findData("tabu"))
+    window.solving.choose(RunSettings("tabu"))
     qtbot.mouseClick(window.result.remedy, Qt.MouseButton.LeftButton)
     finish(qtbot, window, "162,651 m")
     assert window.document.project.goal.max_peak == 5282
@@ -57,7 +60,7 @@ def test_the_bound_is_in_the_units_of_the_goal(window, qtbot, press, answer):
     press(window, "optimize")
     finish(qtbot, window, "4,969 trips")
     qtbot.waitUntil(lambda: window.result.verdict.text() == "Proven optimal")
-    assert window.result.facts["Lower bound"].text() == "4,969 trips"
+    assert window.result.facts.labels["Lower bound"].text() == "4,969 trips"
 
 
 def test_a_limit_that_cannot_be_met_offers_the_least_that_can(window, qtbot, press):
@@ -74,24 +77,23 @@ def test_a_saving_that_is_outweighed_is_not_shown_as_a_gain(window, qtbot, press
     press(window, "optimize")
     finish(qtbot, window, "152,675 m")
     assert window.result.saving.property("tone") == "warning"
-    assert "costs an extra 83.63 €" in window.result.money.text()
+    assert "costs an extra 83.63 €" in window.result.recommendation.text()
 
 
 def test_a_point_of_the_trade_off_is_previewed_and_adopted_with_its_proof(window, qtbot, press):
     before = window.document.project
     press(window, "trade_off")
-    dialog = window.findChild(TradeOffDialog)
-    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=180_000)
-    assert [point.figure for point in dialog.table.points] == [0, 2, 6]
-    qtbot.waitUntil(dialog.plot.isVisible)
-    spot = dialog.plot.picture.spot_of(dialog.table.points[1]).toPoint()
-    qtbot.mouseMove(dialog.windowHandle(), dialog.plot.mapTo(dialog, spot))
-    qtbot.waitUntil(lambda: "Moves Lathe and Mill" in dialog.preview.text.text())
+    page = window.alternatives
+    qtbot.waitUntil(lambda: not page.search.job.is_running, timeout=180_000)
+    qtbot.waitUntil(lambda: [texts[0] for texts in page.table.rows] == ["0", "2", "6"])
+    spot = page.plot.plot.spot_of(page.search.curve.points[1]).toPoint()
+    qtbot.mouseClick(page.plot, Qt.MouseButton.LeftButton, pos=spot)
+    assert "Moving Lathe and Mill" in page.outcome.text()
+    assert window.drawing.previewed.order == (0, 1, 3, 2, 4, 5, 6, 7, 8)
     assert window.document.project.layout == before.layout
     assert not window.document.is_modified
-    qtbot.mouseClick(dialog.plot, Qt.MouseButton.LeftButton, pos=spot)
-    assert not dialog.search.is_running
-    dialog.reject()
+    press(window, "adopt_alternative")
+    assert window.drawing.canvas.isVisible() and "keeps to at most 2 moves" in page.outcome.text()
     finish(qtbot, window, "162,651 m")
     assert window.result.verdict.text() == "Proven optimal"
     assert window.document.project.goal.max_moves == 2
@@ -102,11 +104,16 @@ def test_a_point_of_the_trade_off_is_previewed_and_adopted_with_its_proof(window
 def test_one_click_on_the_start_up_example_gives_the_swap(empty_window, qtbot, press):
     window = empty_window
     window.document.open(read_project(GEARBOX.path))
+    window.document.select([1])
     press(window, "optimize")
     finish(qtbot, window, "119,209 €")  # 36 * 0.02 * 162,650.9, and 900 + 1,200 for the moves.
     assert window.result.verdict.text() == "Proven optimal"
     assert "total cost over 36 months" in window.result.goal.text()
-    assert "pays back in 9.6 months" in window.result.payback.text()
+    assert window.result.recommendation.text() == (
+        "Move Lathe and Mill for 2,100 €: that needs 6.3 % less loaded travel than “As-is”, saves "
+        "219.10 € per month and pays back in 9.6 months."
+    )
+    assert not window.document.selection, "it would fade the rest of the drawing"
     assert not window.result.warning.isVisible()
 
 
@@ -168,10 +175,9 @@ def test_assumptions_stand_beside_the_result_until_they_are_confirmed(window, qt
 
 def test_the_project_keeps_the_trade_off_that_was_studied(window, qtbot, press):
     press(window, "trade_off")
-    dialog = window.findChild(TradeOffDialog)
-    qtbot.waitUntil(lambda: not dialog.search.is_running, timeout=180_000)
-    studied = [(point.layout, point.is_proven) for point in dialog.table.points]
-    dialog.reject()
+    job = window.alternatives.search.job
+    qtbot.waitUntil(lambda: not job.is_running, timeout=180_000)
+    studied = [(point.layout, point.is_proven) for point in job.answer.points]
     kept = kept_curve(window.document.project, AXES["moves"])
     assert [(point.layout, point.is_proven) for point in kept.points] == studied
     commands.set_flow(window.document, 8, 1, 9000)

@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QTableView
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from dcflp_gui.editing import commands, layout_commands
-from dcflp_gui.editing.layout_table import COLUMNS
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.reports.formats import FORMATS
 from dcflp_gui.runs import autosave
+from dcflp_gui.views.widgets import reveal
 from solvers import Progress, Result, SolverError, Status
 from tests.edits import reorder
 
@@ -74,14 +73,13 @@ def path(tmp_path, monkeypatch):
 
 def test_drawing_figures_tables_and_plots_show_the_best_so_far(window, run, qtbot):
     window.flows.ordering.setCurrentIndex(1)
-    loads = window.plots.panels["Loads"]
-    window.workspace.reveal(loads)
+    reveal(window.traffic)
     run.find(BEST)
-    qtbot.waitUntil(lambda: window.result.facts["Driven, at least"].text() == "194,915 m")
-    qtbot.waitUntil(lambda: loads.chart is not None and loads.chart.project.order == BEST)
-    assert window.loop.canvas.stage.scene.order == BEST
-    travel = window.layouts.table.index(0, list(COLUMNS).index("loaded")).data()
-    assert travel == window.result.cost.text() == "152,675 m"
+    qtbot.waitUntil(lambda: window.result.facts.labels["Driven, at least"].text() == "194,915 m")
+    qtbot.waitUntil(lambda: window.traffic.loads.project.order == BEST)
+    assert window.drawing.canvas.stage.scene.order == BEST
+    reveal(window.layouts)
+    assert window.layouts.view.rows[0][1] == window.result.cost.text() == "152,675 m"
     assert tuple(window.flows.sheet.machines) == BEST
 
 
@@ -93,7 +91,7 @@ def test_the_gap_is_that_of_a_layout_made_by_hand(window, run, qtbot):
     qtbot.waitUntil(lambda: result.cost.text() == "173,606 m")
     # 1 - 150000 / 173606
     assert result.verdict.text() == "No layout can be more than 13.6 % better"
-    assert result.facts["Gap"].text() == "13.6 %"
+    assert result.facts.labels["Gap"].text() == "13.6 %"
     assert "best so far" not in result.caption.text()
 
 
@@ -119,11 +117,11 @@ def test_restoring_the_runs_layout_follows_the_run_again(window, run):
 
 
 def test_a_better_bound_leaves_the_selected_move_selected(window, run, qtbot):
-    panel = window.comparison
-    window.workspace.reveal(panel)
+    panel = window.layouts
+    reveal(panel)
     run.find(BETTER)
-    qtbot.waitUntil(lambda: panel.moves.rowCount() == 2)
-    view = next(each for each in panel.findChildren(QTableView) if each.model() is panel.moves)
+    qtbot.waitUntil(lambda: len(panel.moves.rows) == 2)
+    view = panel.moves
     view.selectRow(1)
     run.find(BETTER, BOUND + 1)
     panel.refresh()
@@ -141,7 +139,7 @@ def test_keep_takes_the_layout_on_screen_and_the_run_goes_on(window, run):
 
 def test_export_takes_the_layout_on_screen(window, run, path):
     run.find(BEST)
-    window.exporting.export(next(kind for kind in FORMATS if kind.ending == ".csv"))
+    window.exporting.export(".csv")
     names = window.document.project.names
     cells = csv.reader(path.with_suffix(".csv").read_text("utf-8-sig").splitlines())
     assert tuple(names.index(cell) for row in cells for cell in row if cell in names) == BEST
@@ -156,7 +154,7 @@ def test_save_takes_the_layout_on_screen_and_a_better_one_is_unsaved_again(windo
     assert window.isWindowModified()
 
 
-def test_autosave_takes_the_layout_on_screen(window, run, qtbot, monkeypatch):
+def test_autosave_takes_the_layout_on_screen(own_window, window, run, qtbot, monkeypatch):
     monkeypatch.setattr(autosave, "DELAY_MILLISECONDS", 0)
     with qtbot.waitSignal(window.files.autosave.written):
         run.find(BEST)
@@ -229,11 +227,11 @@ def test_a_run_interrupts_neither_typing_nor_a_question(window, run, click, keys
     keys("7")
     assert QApplication.focusWidget().text() == "77"
     keys(Qt.Key.Key_Escape)
-    window.workspace.reveal(window.loop)
+    reveal(window.drawing)
     window.document.select([1])
-    window.loop.canvas.controller.actions["rename"].trigger()
+    window.drawing.canvas.controller.actions["rename"].trigger()
     run.find(BEST)
-    assert window.loop.canvas.prompt.isVisible()
+    assert window.drawing.canvas.prompt.isVisible()
 
 
 def test_a_layout_found_while_compiling_shows_and_outlasts_stop(window, run, qtbot):

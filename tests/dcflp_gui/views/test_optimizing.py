@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from dcflp_gui import generate
 from dcflp_gui.editing import commands
+from dcflp_gui.project.optimization import RunSettings
 from solvers import Progress, Result, SolverError, Status
 from tests.edits import reorder
 
@@ -39,7 +40,7 @@ def test_optimize_proves_the_gearbox_optimum_in_one_undo_step(window, press, qtb
     qtbot.waitUntil(lambda: "Proven optimal" in result.verdict.text())
     assert (result.cost.text(), result.saving.text()) == ("152,675 m", "12.1 % less than “As-is”")
     # (173606 - 152675) m at 0.02 a metre; the peak load rises from 5282 to 5569.
-    assert "418.62 €" in result.money.text()
+    assert "418.62 €" in result.recommendation.text()
     assert "5.4\xa0% further" in result.warning.text()
     press(window, "undo")
     qtbot.waitUntil(lambda: result.cost.text() == "173,606 m")
@@ -74,7 +75,7 @@ def test_stop_ends_a_real_run_and_keeps_its_best_layout(window, press, qtbot, tm
 def bounds_shown(window, press, method, size):
     """Optimize a random plant. The set that is returned grows as bounds reach the window."""
     window.document.open(generate("random", size))
-    window.solving.method.setCurrentIndex(window.solving.method.findData(method))
+    window.solving.choose(RunSettings(method))
     window.solving.time_limit.setValue(600)
     bounds = set()
     window.optimizer.progressed.connect(lambda progress: bounds.add(progress.lower_bound or 0.0))
@@ -82,7 +83,7 @@ def bounds_shown(window, press, method, size):
     return bounds
 
 
-@pytest.mark.parametrize(("method", "size"), [("bnb", 70), ("sdp", 50), ("sdp-bundle", 30)])
+@pytest.mark.parametrize(("method", "size"), [("bnb", 70), ("sdp", 50)])
 def test_a_real_bound_rises_in_the_window_and_outlasts_stop(window, press, qtbot, method, size):
     bounds = bounds_shown(window, press, method, size)
     qtbot.waitUntil(lambda: len(bounds - {0.0}) > 1, timeout=COMPILE_MILLISECONDS)
@@ -103,9 +104,18 @@ def test_the_conic_method_proves_a_small_plant_in_the_window(window, press, qtbo
 def test_cost_bound_gap_and_bar_follow_the_run(running, qtbot):
     result = running.result
     qtbot.waitUntil(lambda: result.cost.text() == "152,675 m")
-    assert result.facts["Lower bound"].text() == "150,000 m"
+    assert result.facts.labels["Lower bound"].text() == "150,000 m"
     assert result.verdict.text() == "No layout can be more than 1.8 % better"
     assert result.bar.value() / result.bar.maximum() == 6 / 30
+
+
+def test_a_gap_that_is_too_wide_is_not_the_verdict(running, press, qtbot):
+    with qtbot.waitSignal(running.optimizer.finished):
+        press(running, "stop")
+    project, result = running.document.project, running.result
+    running.document.open(replace(project, last_run=replace(project.last_run, lower_bound=15267.5)))
+    qtbot.waitUntil(lambda: result.verdict.text() == "Best layout found; not proven optimal")
+    assert result.facts.labels["Gap"].text() == "90.0 %"
 
 
 def test_an_answer_for_older_data_is_not_used(running, qtbot):
@@ -141,7 +151,7 @@ def test_the_bound_grades_a_layout_made_by_hand_until_the_data_changes(running, 
     qtbot.waitUntil(lambda: "more than 13.6 % better" in running.result.verdict.text())
     commands.set_flow(running.document, 0, 1, 1)
     qtbot.waitUntil(lambda: running.result.verdict.text() == "Not optimized")
-    assert running.result.facts["Lower bound"].text() == "–"
+    assert "Lower bound" not in running.result.facts.labels
 
 
 def test_the_method_and_the_advanced_settings_reach_the_solver(
@@ -154,6 +164,7 @@ def test_the_method_and_the_advanced_settings_reach_the_solver(
         return Result(BEST[::-1], 999999.0, None, 0.1, Status.FEASIBLE, "sdp")
 
     def choose(dialog):
+        dialog.method.choose("sdp")
         dialog.seed.setValue(7)
         dialog.threads.setValue(1)
         dialog.relaxation.setCurrentText("basic")
@@ -161,10 +172,10 @@ def test_the_method_and_the_advanced_settings_reach_the_solver(
         dialog.accept()
 
     monkeypatch.setattr("dcflp_gui.project.optimization.solve", solve)
-    window.solving.method.setCurrentIndex(window.solving.method.findData("sdp"))
     window.solving.time_limit.setValue(4)
     answer(choose)
-    window.commands["advanced"].trigger()
+    window.commands["method"].trigger()
+    assert window.solving.method.isVisible()
     with qtbot.waitSignal(window.optimizer.finished):
         press(window, "optimize")
     assert calls == [("sdp", 4.0, 7, 1, None, "basic")]

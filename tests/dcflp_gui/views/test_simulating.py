@@ -10,14 +10,14 @@ from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.records import SimulationSettings
 from dcflp_gui.simulation import trials
 from dcflp_gui.simulation.trials import Trial
-from dcflp_gui.views.simulation.player import Player
+from dcflp_gui.views.widgets import reveal
 from tests.edits import reorder
 
 
 @pytest.fixture
 def page(window):
-    window.simulation.wanted.emit()
-    return window.simulation
+    reveal(window.vehicles)
+    return window.vehicles
 
 
 @pytest.fixture
@@ -27,7 +27,7 @@ def says(page, qtbot):
 
 @pytest.fixture
 def finish(window, qtbot):
-    return lambda: qtbot.waitUntil(lambda: not window.simulator.is_running, timeout=60_000)
+    return lambda: qtbot.waitUntil(lambda: not window.vehicles.simulator.is_running, timeout=60_000)
 
 
 def test_a_result_is_one_undo_step_and_goes_with_its_data(
@@ -41,17 +41,17 @@ def test_a_result_is_one_undo_step_and_goes_with_its_data(
     finish()
     page.refresh()
     says("is 3 vehicles. The lower estimate is 2. With “As-is”, it takes 3")
-    assert page.plot.isVisible() and len(page.plot.simulation.baseline.fleets) == 4
+    assert page.plot.isVisible() and len(document.project.simulation.baseline.fleets) == 4
     assert not page.plot.grab().isNull()
-    assert "Washer" in page.facts["Longest queues"].text()
+    assert "Washer" in page.facts.labels["Longest queues"].text()
     window.result.refresh()
-    assert window.result.facts["Vehicles, simulated"].text().startswith("3, mean wait")
-    assert "Vehicles, at least" not in window.result.facts
+    assert window.result.facts.labels["Vehicles, simulated"].text().startswith("3, mean wait")
+    assert "Vehicles, at least" not in window.result.facts.labels
     assert (document.undo_text, sys.getswitchinterval()) == ("Simulate", interval)
 
     commands.change_vehicles(document, replace(document.project.vehicles, speed=2))
     says("The data has changed")
-    assert not page.plot.isVisible() and not page.facts
+    assert not page.plot.isVisible() and not page.facts.labels
     document.undo()
     says("is 3 vehicles")
     document.undo()
@@ -79,7 +79,7 @@ def test_a_stopped_run_with_an_answer_replaces_a_result_for_the_mean(
     monkeypatch.setattr(Trial, "is_precise", False)
     path = Path(__file__).parents[2] / "samples" / "version-2-simulated-mean.dcflp"
     window.document.open(read_project(path))
-    page.wanted.emit()
+    reveal(page)
     says("for the weighted mean")
     press(window, "simulate")
     says("in every demand is 2 vehicles")
@@ -95,8 +95,8 @@ def test_what_cannot_be_simulated_says_why(window, page, says):
     commands.change_track(document, document.project.track.as_kind("row"))
     says("Only a one-way loop")
     for name in ("simulate", "play"):
-        window.commands[name].trigger()
-    assert not window.simulator.is_running and page.findChild(Player) is None
+        assert not window.commands[name].isEnabled()
+        assert "Only a one-way loop" in window.commands[name].toolTip()
 
 
 def test_the_options_are_checked_and_saved(window, page, press, answer):
@@ -141,7 +141,7 @@ def test_the_options_offer_a_demand_only_where_there_are_several(window, page, p
     several = plain.with_demands([base, replace(base, name="High")])
     for project, name in ((plain, None), (several, "High")):
         window.document.open(project)
-        page.wanted.emit()
+        reveal(page)
         answer(choose)
         press(window, "simulation_options")
         assert window.document.project.simulation.settings.for_demand == name
@@ -150,20 +150,20 @@ def test_the_options_offer_a_demand_only_where_there_are_several(window, page, p
 def test_play_moves_the_vehicles_and_follows_the_data(window, page, press):
     document = window.document
     press(window, "play")
-    player = page.findChild(Player)
+    player = window.drawing.player
     player.pause.setChecked(True)
     player.vehicles.setValue(1)
-    before = player.floor.grab().toImage()
+    before = window.drawing.canvas.grab().toImage()
     player.advance(3600)
-    moment = player.floor.replay.moment
+    moment = player.replay.moment
     assert player.clock.text().startswith("1:00:00")
     assert moment.queues.sum() > 30, "one vehicle carries only about 70 of 133 loads an hour"
-    assert player.floor.grab().toImage() != before
-    while not (moment := player.floor.replay.moment).is_handling[0]:
+    assert window.drawing.canvas.grab().toImage() != before
+    while not (moment := player.replay.moment).is_handling[0]:
         player.advance(1)
     assert np.isclose(document.project.layout.positions, moment.positions[0]).any()
 
     reorder(document, document.project.order[::-1])
-    assert player.floor.replay.moment.seconds == 0
+    assert player.replay.moment.seconds == 0
     commands.change_vehicles(document, None)
     assert not player.isVisible()

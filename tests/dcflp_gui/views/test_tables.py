@@ -22,7 +22,7 @@ def flows(window):
 
 def test_a_plant_is_typed_into_an_empty_window(empty_window, click, keys, qtbot):
     window = empty_window
-    assert window.first_steps.isVisible()
+    qtbot.waitUntil(window.result.first_steps.isVisible)
     click(window, window.machines, 0, 0)
     keys("Saw", TAB, "2.5", ENTER, "Mill", TAB, "4", ENTER, "Drill", TAB, "1", ENTER)
     machines = window.document.project.machines
@@ -37,7 +37,7 @@ def test_a_plant_is_typed_into_an_empty_window(empty_window, click, keys, qtbot)
     assert flows(window).tolist() == [[0, 10, 2], [0, 0, 3], [0, 0, 0]]
     # 10 * 3.25 + 2 * 5.75 + 3 * 2.5
     qtbot.waitUntil(lambda: window.result.cost.text() == "51.5 m")
-    assert window.notices.label.isHidden()
+    qtbot.waitUntil(window.notices.label.isHidden)
 
 
 def test_a_bad_entry_stays_in_its_cell_with_the_cause(window, click, keys):
@@ -65,7 +65,7 @@ def test_escape_or_a_click_elsewhere_gives_up_a_bad_entry(window, click, keys):
     assert not window.document.is_modified
 
 
-def test_the_machines_of_the_example_fit_across_their_dock(window):
+def test_the_machines_of_the_example_fit_across_their_panel(window):
     QApplication.processEvents()
     view = window.machines.view
     assert view.horizontalHeader().length() <= view.viewport().width()
@@ -76,7 +76,9 @@ def test_the_heading_of_the_lengths_has_room_for_its_unit(window):
     settings = replace(project.settings, length_unit="turret slots")
     commands.replace_project(window.document, replace(project, settings=settings), "Change unit")
     header = window.machines.view.horizontalHeader()
-    assert header.sectionSize(1) > header.fontMetrics().horizontalAdvance("Length (turret slots)")
+    assert (
+        header.sectionSize(1) > header.fontMetrics().horizontalAdvance("Length (turret slots)") + 11
+    )
 
 
 def test_a_click_elsewhere_takes_a_good_entry(window, click, keys):
@@ -170,13 +172,13 @@ def test_totals_and_loop_order(window):
     sheet = window.flows.sheet
     # Receiving sends 1513 + 600 + 453 + 250, and Shipping gets 453 + 2363.
     assert (sheet.index(0, 9).data(), sheet.index(9, 8).data()) == ("2816", "2816")
-    window.flows.ordering.setCurrentText("Loop order")
+    window.flows.ordering.setCurrentText("As laid out")
     reorder(window.document, (0, 8, 7, 6, 5, 4, 3, 2, 1))
     assert (sheet.name(1), sheet.index(2, 1).data()) == ("Shipping", "2363")
 
 
 def test_a_new_layout_does_not_move_the_cell_that_is_being_typed_in(window, click, keys):
-    window.flows.ordering.setCurrentText("Loop order")
+    window.flows.ordering.setCurrentText("As laid out")
     click(window, window.flows, 0, 1)
     keys("4")
     reorder(window.document, (0, 8, 7, 6, 5, 4, 3, 2, 1))

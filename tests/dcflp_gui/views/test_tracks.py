@@ -1,24 +1,23 @@
-"""The Track panel and Compare tracks. The gearbox's optima come from enumeration."""
+"""The Track page and Compare tracks. The gearbox's optima come from enumeration."""
 
 import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES
 from dcflp_gui.files.project_file import read_project
+from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_change import EVEN, FREE, LISTED, PACKED, PLACEMENT_CHOICES
 from dcflp_gui.project.track_settings import TrackSettings
 from dcflp_gui.project.verdict import verdict
-from dcflp_gui.runs.job import Job
 from dcflp_gui.views.dialogs import questions
-from dcflp_gui.views.track_comparison import TrackComparison
+from dcflp_gui.views.dialogs.advanced import MethodDialog
+from dcflp_gui.views.widgets import reveal
 from solvers import Rule
 
 FIRST_COMPILE = 110_000
@@ -41,32 +40,19 @@ def enter(view, row, column, text):
 @pytest.fixture
 def conveyor(empty_window):
     empty_window.document.open(read_project(CONVEYOR))
-    empty_window.commands["track"].trigger()
+    reveal(empty_window.track)
     return empty_window
 
 
-def comparison(window):
+def compare_tracks(window, qtbot, *, stop=False):
+    """The rows of the comparison, once it has ended."""
+    page = window.alternatives
     window.commands["compare_tracks"].trigger()
-    return window.findChild(TrackComparison)
-
-
-def test_the_panel_shows_only_for_a_project_with_a_track_or_when_asked(window):
-    dock, plain = window.workspace.docks["Track"], window.document.project
-    assert dock.isHidden()
-    window.document.open(read_project(CONVEYOR))
-    assert not dock.isHidden()
-    window.document.open(plain)
-    assert dock.isHidden()
-    window.commands["track"].trigger()
-    assert not dock.isHidden()
-
-
-def test_the_machines_come_to_the_front_when_the_panel_goes(window, qtbot):
-    docks = window.workspace.docks
-    window.commands["track"].trigger()
-    qtbot.waitUntil(lambda: not docks["Track"].visibleRegion().isEmpty())
-    window.document.open(window.document.project)
-    qtbot.waitUntil(lambda: not docks["Machines"].visibleRegion().isEmpty())
+    if stop:
+        window.commands["stop"].trigger()
+    qtbot.waitUntil(lambda: not page.tracks.job.is_running, timeout=FIRST_COMPILE)
+    page.refresh()
+    return page.table.rows
 
 
 def test_each_change_is_one_step_and_a_change_back_finds_the_stations_again(conveyor):
@@ -92,6 +78,7 @@ def test_restoring_a_turret_s_layout_gives_it_its_empty_slots_back(window, stand
     stand(window, standing)
     choose(window.track.kind, 0)
     choose(window.track.kind, 1)
+    reveal(window.layouts)
     window.layouts.view.selectRow(1)
     window.commands["restore_layout"].trigger()
     last = window.document.project
@@ -164,41 +151,33 @@ def test_a_conflict_says_where_room_is_lacking(window, press, qtbot):
     qtbot.waitUntil(lambda: "overlap by 1 m" in window.rules.status.text())
 
 
-def test_methods_that_cannot_take_the_track_are_greyed_out(window, qtbot):
-    box = window.solving.method
+@pytest.mark.parametrize("kind", ["loop", "two-way"])
+def test_methods_that_cannot_take_the_track_are_greyed_out(window, kind):
+    commands.change_track(window.document, TrackSettings(kind))
+    box = MethodDialog(window, window.document.project, RunSettings()).method
     tabu, auto = (box.model().item(box.findData(name)) for name in ("tabu", "auto"))
-    commands.change_track(window.document, TrackSettings("two-way"))
-    qtbot.waitUntil(lambda: not tabu.isEnabled())
-    assert auto.isEnabled() and "one-way loop" in tabu.toolTip()
-    window.document.undo()
-    qtbot.waitUntil(tabu.isEnabled)
+    assert auto.isEnabled() and tabu.isEnabled() == (kind == "loop")
+    assert tabu.isEnabled() or "one-way loop" in tabu.toolTip()
 
 
-def test_one_click_adopts_a_track_with_its_layout_and_proof(window, qtbot):
-    before, dialog = window.document.project, comparison(window)
-    qtbot.waitUntil(dialog.stop_button.isHidden, timeout=FIRST_COMPILE)
-    loop, _, row = dialog.cards.values()
-    assert (loop.cost.text(), row.cost.text()) == ("152,675 m", "121,683 m")
-    assert row.change.text() == "20.3 % less than the one-way loop"
-    qtbot.mouseClick(row.adopt, Qt.MouseButton.LeftButton)
+def test_a_track_is_adopted_with_its_layout_and_proof(window, qtbot, press):
+    before, page = window.document.project, window.alternatives
+    loop, _, row = compare_tracks(window, qtbot)
+    assert (loop[1], row[1]) == ("152,675 m", "121,683 m (−20.3 %)")
+    assert "less than the one-way loop" in page.lesson.text()
+    page.table.selectRow(2)
+    press(window, "adopt_alternative")
     project = window.document.project
     assert (project.track.kind, verdict(project, project.layout).text) == ("row", "Proven optimal")
     window.document.undo()
     assert window.document.project == before
 
 
-def test_stop_calls_nothing_optimal_and_closing_ends_the_search(empty_window, qtbot):
+def test_a_comparison_that_is_stopped_calls_nothing_optimal(empty_window, qtbot):
     machines = tuple(Machine(f"M{number}") for number in range(150))
     empty_window.document.open(Project(machines, np.random.default_rng(0).random((150, 150))))
-    dialog = comparison(empty_window)
-    qtbot.mouseClick(dialog.stop_button, Qt.MouseButton.LeftButton)
-    qtbot.waitUntil(dialog.stop_button.isHidden, timeout=FIRST_COMPILE)
-    assert not [card for card in dialog.cards.values() if "Proven" in card.standing.text()]
-    dialog.reject()
-    again = TrackComparison(empty_window, empty_window.document, empty_window._style())
-    job = again.findChild(Job)
-    again.reject()
-    assert not job.is_running
+    verdicts = [texts[-1] for texts in compare_tracks(empty_window, qtbot, stop=True)]
+    assert len(verdicts) == 3 and not any("Proven" in each for each in verdicts)
 
 
 def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(window, qtbot):
@@ -209,23 +188,20 @@ def test_symmetric_flows_on_a_one_way_loop_offer_the_other_kinds(window, qtbot):
     qtbot.waitUntil(window.notices.offer.isHidden)
 
 
-def test_closing_a_dialog_does_not_wait_for_its_search(window, qtbot, monkeypatch):
-    begun, released = threading.Event(), threading.Event()
+def test_an_edit_does_not_wait_for_the_search_that_it_ends(window, qtbot, monkeypatch):
+    begun, released, stopped = threading.Event(), threading.Event(), []
 
-    stopped = []
-
-    def slow_to_stop(project, report, should_stop):
+    def slow_to_stop(project, settings, report, should_stop):
         begun.set()
         released.wait(20)
         released.set()
         stopped.append(should_stop())
 
-    monkeypatch.setattr("dcflp_gui.views.track_comparison._search_all", slow_to_stop)
+    monkeypatch.setattr("dcflp_gui.views.pages.searches._compare_tracks", slow_to_stop)
     window.commands["compare_tracks"].trigger()
     qtbot.waitUntil(begun.is_set)
-    dialog = QApplication.activeModalWidget()
-    with qtbot.waitSignal(dialog.destroyed):
-        dialog.reject()
+    commands.set_flow(window.document, 0, 1, 5)
+    qtbot.waitUntil(lambda: "The data changed" in window.alternatives.refusal.text())
     assert not released.is_set()
     released.set()
     qtbot.waitUntil(lambda: stopped == [True])
@@ -233,9 +209,10 @@ def test_closing_a_dialog_does_not_wait_for_its_search(window, qtbot, monkeypatc
 
 def test_both_sides_are_one_step_and_a_blocked_stretch_can_then_name_one(window):
     panel, document = window.track, window.document
-    window.commands["track"].trigger()
+    reveal(panel)
     assert panel.both_sides.isHidden()
     stand(window, FREE)
+    panel.refresh()
     before = document.project.layout
     panel.both_sides.click()
     assert document.project.placement.has_both_sides

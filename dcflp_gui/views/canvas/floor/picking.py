@@ -29,6 +29,7 @@ GAP_RADIUS = 11.0
 class PickTrack(Tool):
     """The track is taken as soon as the chosen pieces, or the point, make a loop."""
 
+    need = "open a DXF or DWG drawing first"
     hint = (
         "Click inside the loop, or click its pieces · Click a gap to close it · "
         "Enter takes the pieces · Esc cancels"
@@ -170,6 +171,7 @@ def _distance(layer: Layer, point: complex) -> float:
 class PairMachines(Tool):
     """Takes the machines that have no place in turn, or the selected one of them."""
 
+    need = "no machine waits for an outline of the drawing"
     hint = "Click the machine's outline · Enter skips to the next machine · Esc ends"
 
     def __init__(self, stage: Stage, prompt: Prompt) -> None:

@@ -1,4 +1,4 @@
-"""The tools that work on the hall's plan: the ruler, scaling the underlay, and obstacles."""
+"""The tools that work on the hall's drawing: the ruler, scaling the underlay, and obstacles."""
 
 import numpy as np
 from PySide6.QtGui import QPainter
@@ -57,7 +57,8 @@ class Ruler(Tool):
 
 
 class ScaleUnderlay(Ruler):
-    hint = "Click two points of the plan whose distance you know · The wheel zooms · Esc cancels"
+    need = "open the hall's drawing first"
+    hint = "Click two points of the drawing whose distance you know · The wheel zooms · Esc cancels"
 
     @classmethod
     def applies(cls, project: Project) -> bool:

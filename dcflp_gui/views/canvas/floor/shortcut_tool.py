@@ -27,6 +27,7 @@ STEP_PIXELS = 4.0
 class DrawShortcut(Tool):
     """On a floor, clicks between its ends are bends. With no floor, it asks for the length."""
 
+    need = "shortcuts need a one-way loop with a length, and machines on it"
     hint = (
         "Click the track where the shortcut starts, and where it ends · "
         "Hold Shift at the end for both ways · Hold Ctrl not to snap · Esc cancels"

@@ -115,6 +115,7 @@ class _AlongTrack(Tool):
 
 
 class BlockStretch(_AlongTrack):
+    need = "only free track on a floor is blocked here"
     hint = "Drag along the track to block it · Drag an end to change it · Double-click frees it"
 
     def __init__(self, stage: Stage, prompt: Prompt) -> None:
@@ -168,6 +169,7 @@ class BlockStretch(_AlongTrack):
 
 
 class PlaceStations(_AlongTrack):
+    need = "no drawn track is in use"
     hint = (
         "Click for a station, or drag along the track for one of that length · "
         "Drag a station to move it · Del removes the one under the pointer"

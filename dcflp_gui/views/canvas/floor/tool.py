@@ -31,7 +31,9 @@ class Tool:
     so that each drag pans.
     """
 
-    hint = "Drag to pan · The wheel zooms · The Floor panel leads on"
+    hint = "Drag to pan · The wheel zooms · The Floor page leads on"
+    # Why the tool cannot be used, where it does not apply.
+    need: ClassVar[str] = ""
     shows_grid: ClassVar[bool] = False
     needs_floor: ClassVar[bool] = True
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Qt, Signal
-from PySide6.QtGui import QAction, QActionGroup, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QApplication
 
 from dcflp_gui.drawing.strokes import from_point
+from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.canvas.floor.picking import PairMachines, PickTrack
 from dcflp_gui.views.canvas.floor.plan_tools import DrawObstacles, Ruler, ScaleUnderlay
 from dcflp_gui.views.canvas.floor.shortcut_tool import DrawShortcut
@@ -19,34 +19,24 @@ from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from dcflp_gui.views.labels import sentence
-from dcflp_gui.views.theme import icon
 from solvers import InputError
 
 Key = Qt.Key
 
 
-class _ToolRow(NamedTuple):
-    tool: type[Tool]
-    text: str
-    icon: str
-    tip: str
-
-
 MACHINES = "machines"
-TOOLS = {
-    MACHINES: _ToolRow(Tool, "Machines", "cursor-default-outline", "Select and move machines"),
-    "draw": _ToolRow(DrawTrack, "Draw track", "vector-polyline-plus", "Click the track's corners"),
-    "pick": _ToolRow(PickTrack, "Pick track", "vector-polyline", "Take it from the drawing"),
-    "pair": _ToolRow(PairMachines, "Pair", "link-variant", "Give a machine its outline"),
-    "corners": _ToolRow(
-        EditCorners, "Corners", "vector-polyline-edit", "Move corners and the start"
-    ),
-    "block": _ToolRow(BlockStretch, "Block", "cancel", "Mark where no machine may stand"),
-    "stations": _ToolRow(PlaceStations, "Stations", "map-marker-outline", "Place stations"),
-    "shortcut": _ToolRow(DrawShortcut, "Shortcut", "call-split", "Draw one from track to track"),
-    "obstacles": _ToolRow(DrawObstacles, "Obstacles", "wall", "Draw columns, doors and the like"),
-    "ruler": _ToolRow(Ruler, "Ruler", "ruler", "Measure on the floor"),
-    "scale": _ToolRow(ScaleUnderlay, "Scale", "arrow-expand-horizontal", "Scale the underlay"),
+# The command that takes up a tool has its name, with "_tool" at the end.
+TOOLS: dict[str, type[Tool]] = {
+    "draw": DrawTrack,
+    "pick": PickTrack,
+    "pair": PairMachines,
+    "corners": EditCorners,
+    "block": BlockStretch,
+    "stations": PlaceStations,
+    "shortcut": DrawShortcut,
+    "obstacles": DrawObstacles,
+    "ruler": Ruler,
+    "scale": ScaleUnderlay,
 }
 
 
@@ -56,7 +46,7 @@ class Toolbox(QObject):
     changed = Signal()
     chosen = Signal()
 
-    def __init__(self, stage: Stage, prompt: Prompt, parent: QObject) -> None:
+    def __init__(self, stage: Stage, prompt: Prompt, actions: Actions, parent: QObject) -> None:
         super().__init__(parent)
         self._stage, self._prompt = stage, prompt
         self.name, self.tool = MACHINES, Tool(stage, prompt)
@@ -64,34 +54,28 @@ class Toolbox(QObject):
         self.pixel: complex | None = None
         self._pressed: complex | None = None
         self._is_dragging = self.is_panning = False
-        self.actions: dict[str, QAction] = {}
-        group = QActionGroup(self)
-        for name, row in TOOLS.items():
-            action = self.actions[name] = QAction(row.text, group, checkable=True)
-            action.setToolTip(f"{row.text}: {row.tip[0].lower()}{row.tip[1:]}")
-            action.triggered.connect(partial(self.choose, name))
-        self.actions[MACHINES].setChecked(True)
+        self.actions = {name: actions[f"{name}_tool"] for name in TOOLS}
+        for name, tool in TOOLS.items():
+            self.actions[name].setCheckable(True)
+            self.actions[name].enabledChanged.connect(self._put_away_if_disabled)
+            actions.bind(**{f"{name}_tool": partial(self._toggle, name)})
+            actions.require([f"{name}_tool"], partial(self._obstacle, tool), stage.document.edited)
         stage.document.edited.connect(self._follow_edit)
-        stage.document.opened.connect(self._put_away)
-        self._follow_edit()
+        stage.document.opened.connect(self.put_away)
 
     @property
     def is_active(self) -> bool:
         """Whether events are for a tool, and not for the machines."""
         return self.name != MACHINES or (self._stage.shows_floor and not self._stage.order)
 
-    def paint_icons(self) -> None:
-        """Paint the tools' icons in the colours of the present theme."""
-        for name, row in TOOLS.items():
-            self.actions[name].setIcon(icon(row.icon))
-
-    def choose(self, name: str, _checked: bool = True) -> None:
+    def choose(self, name: str) -> None:
         """Whatever the tool before had begun is dropped."""
         self._let_go()
-        self.name, self.tool = name, TOOLS[name].tool(self._stage, self._prompt)
-        self.tool.finished = self._put_away
+        self.name, self.tool = name, TOOLS.get(name, Tool)(self._stage, self._prompt)
+        self.tool.finished = self.put_away
         self.refusal, self.pixel = "", None
-        self.actions[name].setChecked(True)
+        for each, action in self.actions.items():
+            action.setChecked(each == name)
         self._stage.set_drafting(name != MACHINES and self.tool.needs_floor)
         if name != MACHINES:
             self.chosen.emit()
@@ -169,7 +153,7 @@ class Toolbox(QObject):
         self._let_go()
         self.refusal = ""
         if not self.tool.cancel():
-            self._put_away()
+            self.put_away()
         self.changed.emit()
 
     def _point_at(self, event: QMouseEvent) -> None:
@@ -189,17 +173,23 @@ class Toolbox(QObject):
     def _let_go(self) -> None:
         self._pressed, self._is_dragging, self.is_panning = None, False, False
 
-    def _put_away(self) -> None:
-        self.choose(MACHINES)
+    def put_away(self) -> None:
+        """Go back to selecting and moving machines."""
+        if self.name != MACHINES:
+            self.choose(MACHINES)
+
+    def _toggle(self, name: str) -> None:
+        self.choose(MACHINES if self.name == name else name)
+
+    def _obstacle(self, tool: type[Tool]) -> str:
+        return "" if tool.applies(self._stage.document.project) else tool.need
+
+    def _put_away_if_disabled(self) -> None:
+        if self.name != MACHINES and not self.actions[self.name].isEnabled():
+            self.put_away()
 
     def _follow_edit(self) -> None:
         """A gesture that is under way is about a floor that may be no more."""
-        for name, row in TOOLS.items():
-            applies = row.tool.applies(self._stage.document.project)
-            self.actions[name].setVisible(applies or row.tool is not PairMachines)
-            self.actions[name].setEnabled(applies)
-        if not self.actions[self.name].isEnabled():
-            self._put_away()
-        elif not isinstance(self.tool, DrawTrack):
+        if not isinstance(self.tool, DrawTrack):
             self._let_go()
             self.tool.cancel()

@@ -98,6 +98,7 @@ class DrawTrack(Tool):
 
 
 class EditCorners(Tool):
+    need = "there is no drawn track"
     hint = (
         "Drag a corner, or a leg for a new one · Double-click removes a corner · "
         "Drag the 0 to slide the start · Hold Ctrl not to snap"

@@ -2,10 +2,13 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
 
 from dcflp_gui.editing.document import Document
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.views.canvas.loop_view import LoopView
+from dcflp_gui.views.actions import Actions
+from dcflp_gui.views.canvas.view import DrawingView
+from dcflp_gui.views.widgets import column
 from tests.plants import GEARBOX_FOR_TRAVEL
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -15,7 +18,9 @@ class User:
     """Works the real widget with mouse and keyboard. Machines are named as on the screen."""
 
     def __init__(self, view):
-        self.view, self.canvas, self.document = view, view.canvas, view.canvas.document
+        self.view, self.canvas, self.document = view, view.canvas, view.document
+        self.actions, self.refusals = view.canvas.controller.actions, []
+        self.actions.refused.connect(self.refusals.append)
 
     @property
     def project(self):
@@ -99,10 +104,12 @@ class User:
 @pytest.fixture
 def user(qtbot):
     """At the gearbox cell as listed: Receiving, Saw, Lathe, Mill, Gear hobber, Furnace, ..."""
-    view = LoopView(Document(read_project(GEARBOX_FOR_TRAVEL)))
-    qtbot.addWidget(view)
-    view.resize(820, 640)
-    with qtbot.waitActive(view):
-        view.show()
+    host = QWidget()
+    qtbot.addWidget(host)
+    view = DrawingView(Document(read_project(GEARBOX_FOR_TRAVEL), host), Actions(host))
+    host.setLayout(column(view))
+    host.resize(820, 640)
+    with qtbot.waitActive(host):
+        host.show()
     view.setFocus()
-    return User(view)
+    yield User(view)

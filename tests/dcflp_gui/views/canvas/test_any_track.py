@@ -75,8 +75,8 @@ def test_a_machine_goes_to_either_end_of_a_row_and_no_further(user):
     assert (user.names()[0], user.selected(), user.steps) == ("Mill", ["Mill"], 1)
     user.double_click(user.at("Mill", -0.5, 5))
     assert user.names()[:2] == ["Machine 10", "Mill"]
-    actions = user.canvas.controller.actions
-    assert (actions["forward"].text(), actions["origin"].isVisible()) == ("Move right", False)
+    user.press("Esc", "O")
+    assert user.refusals == ["This track has no origin."]
 
 
 def test_on_free_track_a_machine_slides_alone_and_stops_at_a_block(user):

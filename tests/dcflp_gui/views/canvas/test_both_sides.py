@@ -122,7 +122,7 @@ def test_changing_to_a_full_side_is_refused(user):
     user.document.select([0])
     user.press("X")
     assert sides(user) == "oio"
-    assert user.view.hint_line.text() == "The other side of the track has no room for Saw."
+    assert user.refusals == ["The other side of the track has no room for Saw."]
 
 
 def test_on_a_floor_changing_sides_finds_room_beside_a_column(user):

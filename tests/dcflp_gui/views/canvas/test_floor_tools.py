@@ -27,7 +27,7 @@ class Drafter:
         self.user.canvas.repaint()
 
     def choose(self, name):
-        self.toolbox.actions[name].trigger()
+        self.toolbox.choose(name)
         QTest.qWait(1)
         self.user.canvas.repaint()
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 
+from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.editing import commands
 from dcflp_gui.project.wording import number_text
 from solvers import Rule
@@ -21,9 +22,9 @@ def cheapest_by_moving(project, machine):
     return min(project.evaluate(project.placement.layout(order)).travel for order in orders)
 
 
-@pytest.mark.parametrize("shape", ["Circle", "Racetrack"])
+@pytest.mark.parametrize("shape", list(Shape))
 def test_a_drag_previews_its_cost_and_release_is_one_undo_step(user, shape):
-    user.view.shape.setCurrentText(shape)
+    user.view.looks.choose("shape", shape)
     target = user.at("Gear hobber")
     user.hold_and_move(user.at("Saw"), target)
     expected = ["Receiving", "Lathe", "Mill", "Gear hobber", "Saw", *LISTED[5:]]

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QToolTip
 from dcflp_gui.drawing.geometry import Shape
 from dcflp_gui.drawing.palette import DARK, LIGHT
 from dcflp_gui.editing import commands
-from dcflp_gui.views.canvas.loop_view import LoopView
+from dcflp_gui.views.canvas.choices import LookChoice
 from dcflp_gui.views.theme import Theme
 
 Modifier, Button = Qt.KeyboardModifier, Qt.MouseButton
@@ -55,9 +55,9 @@ def test_shift_and_arrows_grow_and_shrink_the_selection(user):
 
 
 def test_a_selection_from_elsewhere_shows_its_flows_whatever_the_filter(user):
-    user.view.flow_filter.setCurrentText("10 largest")
+    user.view.looks.choose("flow_limit", 10)
     assert user.scene.flows.weights.tolist() == sorted(user.project.flows.flat)[:-11:-1]
-    user.view.flow_filter.setCurrentText("None")
+    user.view.looks.choose("flow_limit", 0)
     assert len(user.scene.flows) == 0
     user.document.select([user.index("Saw")])
     assert user.scene.flows.weights.tolist() == [1513, 1200, 313]
@@ -122,22 +122,24 @@ def test_the_context_menu_works_on_the_machine_under_the_pointer(user):
     )
     menu = user.canvas.findChild(QMenu)
     entries = {action.text(): action for action in menu.actions()}
-    assert "Swap the two" not in entries
+    assert "Unpin" not in entries and "Select two machines" in entries["Swap the two"].toolTip()
     QTest.mouseClick(menu, Button.LeftButton, pos=menu.actionGeometry(entries["Pin here"]).center())
     assert [rule.machine for rule in user.project.active_rules] == [user.index("Furnace")]
 
 
 def test_the_drawing_style_is_remembered(user, qtbot):
-    user.view.shape.setCurrentText("Racetrack")
-    user.view.flow_filter.setCurrentText("25 largest")
-    user.view.load_band.toggle()
-    qtbot.addWidget(later := LoopView(user.document))
-    style = later.canvas.stage.plant.style
+    menu = user.view.looks.menu()
+    menu.aboutToShow.emit()
+    for entry in menu.actions():
+        if entry.text() in ("Racetrack", "The 25 largest flows", "Load band"):
+            entry.trigger()
+    qtbot.addWidget(later := LookChoice(user.canvas.stage))
+    assert (style := later.look) == user.canvas.stage.plant.style
     assert (style.shape, style.flow_limit, style.shows_loads) == (Shape.RACETRACK, 25, False)
 
 
 def test_the_canvas_follows_the_theme(user):
-    theme = Theme(user.view)
+    theme = Theme(user.view.window())
     for name, palette in (("dark", DARK), ("light", LIGHT)):
         theme.choose(name)
         assert user.canvas.grab().toImage().pixelColor(CORNER).name() == palette.paper

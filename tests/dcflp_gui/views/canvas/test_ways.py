@@ -56,7 +56,8 @@ def test_feed_points_are_given_by_a_key_dragged_and_taken_away(shop):
     shop.press("E")
     assert shop.project.feeds[:, 1].tolist() == [-3, 3]
     outfeed = complex(shop.scene.feed_marks[1, 1].mean())
-    end = shop.pixel(shop.scene.track.point(0.16, shop.scene.track.locate(outfeed)[1]))
+    way = shop.scene.track.point(0.16, shop.scene.track.locate(outfeed)[1]) - outfeed
+    end = shop.pixel(outfeed) + shop.pixel(way)
     shop.hold_and_move(shop.pixel(outfeed), end)
     # Saw to Mill 5 * 7, Saw to Lathe 35, Mill to Lathe 3 * 24, and Lathe to Saw 2 * 65.
     assert shop.note()[:2] == ["Outfeed 1 m past the centre", "Loaded travel 272 m"]

@@ -1,1 +1,0 @@
-"""The window's parts for a plant of cells."""

@@ -1,1 +1,0 @@
-"""Changing demand in the window: the selector, the table, the plan and the uncertainty."""

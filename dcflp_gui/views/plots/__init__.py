@@ -1,1 +1,0 @@
-"""The plots below the loop. pyqtgraph is imported only once one of them has something to show."""

@@ -1,1 +1,0 @@
-"""The page on which the vehicles are simulated, and its player."""
