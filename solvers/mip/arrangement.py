@@ -8,14 +8,14 @@ overlap stands in for them, and a pair is stated only once something needs it.
 """
 
 from collections import defaultdict
-from functools import cache
+from functools import cache, cached_property
 from itertools import combinations, pairwise, permutations
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.mip.collisions import Collisions, Slot
-from solvers.mip.program import Grid, Interval, Linear, Program, total
+from solvers.mip.program import Grid, Interval, Linear, Program, common_unit, total
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
@@ -25,6 +25,8 @@ from solvers.sizes import SMALL_MACHINES
 
 # Where distances do not count, a coarse grid loses little, and bounds on positions settle sooner.
 COARSE_CELLS = 2**12
+# Without the linear relaxation, a search may have to try each position. It can try this many.
+FEW_POSITIONS = 2**9
 # The machine of a point that belongs to the track itself.
 TRACK = -1
 
@@ -63,7 +65,7 @@ class Arrangement:
         self.positions = [self.program.variable(self.length, self.grid) for _ in machines]
         self.inside = [
             self.program.variable() if placement.has_both_sides else Linear(each)
-            for each in placement.inside
+            for each in placement.inside.tolist()
         ]
         traffic = problem.demand.traffic.sum(axis=1) * np.sqrt(placement.lengths)
         self._busiest_first: list[int] = np.argsort(-traffic, kind="stable").tolist()
@@ -84,6 +86,20 @@ class Arrangement:
         else:
             self._forbid_overlaps()
         self._break_symmetries()
+
+    @cached_property
+    def suits_propagation(self) -> bool:
+        """Whether propagation and learned clauses bring a proof sooner than the LP does.
+
+        That is so for few positions: where the order settles them, or where shortcuts leave the
+        relaxation next to no bound.
+        """
+        placement, track = self.placement, self.problem.track
+        if not self.is_small or self.grid.is_discrete:
+            return self.is_small
+        sizes = [self.length, *placement.lengths / 2, *placement.feeds.ravel()]
+        unit = common_unit([*sizes, *placement.ways.junctions], FEW_POSITIONS)
+        return bool(track.shortcuts and unit and not self.problem.hall)
 
     def layout(self, values: list[float]) -> Layout:
         """The layout for these values of the program's variables."""
@@ -213,7 +229,7 @@ class Arrangement:
             return Linear(point.offset)
         position = self.turned[point.machine] + point.offset
         if point.offset and self.placement.kind.closed:
-            rest, comes_round = point.offset % self.length, self.program.variable()
+            rest, comes_round = point.offset % self.length, self.decision(point.machine, TRACK)
             position = self.turned[point.machine] + rest - comes_round * self.length
             self.program.require(position)
             self.program.require(self.length - position, is_strict=True)
@@ -374,10 +390,12 @@ class Arrangement:
         if placement.has_both_sides:
             files = [self.inside, [~each for each in self.inside]]
         for file in files:
-            machines = list(zip(self.turned, halves, file, strict=True))
-            self.program.disjoint.append(
-                [Interval(centre + lap, *rest) for centre, *rest in machines for lap in laps]
-            )
+            intervals = [
+                Interval(centre + lap, half, is_there)
+                for centre, half, is_there in zip(self.turned, halves, file, strict=True)
+                for lap in laps
+            ]
+            self.program.disjoint.append(intervals)
 
     def _limit_bays(self) -> None:
         """No stretch of room holds more than its length."""

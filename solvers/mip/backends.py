@@ -75,7 +75,7 @@ def search_with_cp_sat(task: Task, settings: str) -> bool:
             strategy.variables.extend(variables)
     steps = [grid.step if grid else 1.0 for _, grid in program.variables]
 
-    class Solutions(cp_sat.SolutionCallback):
+    class Solutions(cp_sat.SolutionCallback):  # type: ignore[misc]
         def OnSolutionCallback(self) -> None:
             both = zip(self.Response().solution, steps, strict=True)
             if not task.take([whole * step for whole, step in both]):

@@ -189,11 +189,14 @@ class Search:
         settings: str,
     ) -> bool:
         self.program.lay_grids()
-        branching = self.arrangement.branching() if self.arrangement.is_small else []
+        is_guided = self.arrangement.is_small and not self.arrangement.grid.is_discrete
+        branching = self.arrangement.branching() if is_guided else []
         task = Task(self.program, objective, branching, take, raise_bound)
         if branching and self.figures.splits_gaps:
             return search_with_scip(task)
-        return search_with_cp_sat(task, settings)
+        return search_with_cp_sat(
+            task, WITHOUT_LP if self.arrangement.suits_propagation else settings
+        )
 
     @property
     def _target(self) -> float:

@@ -6,7 +6,7 @@ A figure is at least the layout's true one, and can be made equal to it.
 import math
 from collections import defaultdict
 from functools import cached_property
-from itertools import chain, permutations
+from itertools import chain
 
 import numpy as np
 
@@ -160,9 +160,6 @@ class Figures:
         """Add rows that tie the rides to the order, and both to the machines that stay."""
         arrangement, program, two_way = self.arrangement, self.program, self.kind.two_way
         give, length = 4 * arrangement.slack, arrangement.length
-        if arrangement.is_small and (self.problem.goal.counts_peak or not two_way):
-            for one, other in permutations(arrangement.machines, 2):
-                arrangement.not_after(Point(one), Point(other))
         arrangement.state_transitivity()
         is_in_file = two_way and not arrangement.placement.has_both_sides
         for (start, end), ride in self._rides.main_rides.items():

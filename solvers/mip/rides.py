@@ -30,9 +30,9 @@ class Rides:
         # Those along the main track that have been asked for.
         self.main_rides: dict[tuple[Point, Point], Linear] = {}
         self._covers, self._halves = cache(self._covers_span), cache(self._goes_backwards)
-        self._share = cache(self._share_after)
+        self.ride, self._share = cache(self._ride), cache(self._share_after)
 
-    def ride(self, start: Point, end: Point) -> Linear:
+    def _ride(self, start: Point, end: Point) -> Linear:
         """How far a load rides from one point to another, by the shortest way."""
         start, end = self._ends(start, end)
         if (start, end) not in self.main_rides:
@@ -42,7 +42,13 @@ class Rides:
             self._covers(start, end, *span) * float(change @ self.ways.edge_lengths)
             for span, change in self._spans.items()
         )
-        return total([self.main_rides[start, end], *changes])
+        ride = total([self.main_rides[start, end], *changes])
+        if not (self._spans and self.arrangement.suits_propagation):
+            return ride
+        # As a variable, it cannot fall below 0 while its literals are still open.
+        variable = self.program.variable(self.ways.length, self.arrangement.grid)
+        self.program.require(variable - ride)
+        return variable
 
     def travel(self, demand: Demand) -> Linear:
         """Each flow times its ride."""
