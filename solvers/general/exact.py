@@ -1,38 +1,41 @@
-"""The general exact method: a good layout by annealing, and then a complete search below it."""
+"""The general exact method: a good layout by annealing, and then a complete search below it.
+
+That search is the mixed-integer program. A small classical plant is enumerated instead, which is
+ten times as fast where loads ride both ways, and needs no child process.
+"""
 
 import math
-from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 from solvers.bounds import neighbour_bound
 from solvers.general.annealing import Annealer
 from solvers.general.enumeration import Enumeration
-from solvers.general.heuristic import anneal, find_first_layout
+from solvers.general.heuristic import find_first_layout
 from solvers.general.scoring import Cutoffs
 from solvers.mip.parent import can_be_stated, prove_in_child, start_child_early
-from solvers.model.goal import IDLE_WORKLOAD
 from solvers.model.numbers import PROOF_TOLERANCE
-from solvers.model.objective import ROUNDING, Money, lost_digits
+from solvers.model.objective import lost_digits
 from solvers.model.placements import FreeTrack
 from solvers.model.problem import Problem, is_classical
-from solvers.runtime.run import SAME_VALUE, Run, SideRun
+from solvers.runtime.run import SAME_VALUE, Run
 from solvers.sizes import ENUMERATED_MACHINES, SMALL_MACHINES
 
 # Annealing goes on beside the proof, with this share of its thread.
 ANNEALING_SHARE = 0.1
 # More would each get too few of the nodes that are shared out.
 MOST_PARTS = 4
+# On one-way free track, the program's linear relaxation wins beyond this size.
+ENUMERATED_ONE_WAY = 9
 # The program is cut off by annealing's value, so annealing has a head start: this long for each
 # pair of machines, and at most this share of the time.
 HEAD_START_SECONDS = 0.0005
 HEAD_START_SHARE = 0.3
-# A large program is searched depth first for this share of the time, and then best first.
-DEPTH_FIRST_SHARE = 0.3
+# A large program is searched depth first for this share of the time, but at least so long, and then
+# best first.
+DEPTH_FIRST_SHARE = 0.25
+DEPTH_FIRST_SECONDS = 6.0
 RANDOM_STREAM = 6_000_000
-# The Lagrange multipliers that are tried for the workload, in units of the price of a vehicle.
-MULTIPLIERS = (0.0, 1.0, 3.0, 10.0, 100.0)
 
 
 def search(run: Run) -> None:
@@ -44,12 +47,29 @@ def search(run: Run) -> None:
 
 def prove(run: Run, guide: Sequence[int] | None = None) -> None:
     """Search completely, once the run has a layout. Annealing starts from `guide`."""
-    problem = run.problem
-    if is_classical(problem) and problem.size <= ENUMERATED_MACHINES:
+    if _suits_enumeration(run.problem):
         _enumerate(run, guide)
-    elif can_be_stated(problem):
+    else:
         _solve_program(run, guide)
-    run.in_parallel([partial(anneal, run, thread, guide) for thread in range(run.threads)])
+
+
+def _suits_enumeration(problem: Problem) -> bool:
+    """Whether the enumeration meets an optimum, and does so sooner than the program.
+
+    For a given order, loaded and driven travel are linear or concave in the positions, so some
+    optimum is a vertex. On free track, regret and the peak of a two-way loop may have theirs where
+    a gap is split in two, and so may whole vehicles where loads ride both ways.
+    """
+    goal, kind = problem.goal, problem.placement.kind
+    if not is_classical(problem) or problem.size > ENUMERATED_MACHINES:
+        return False
+    if not isinstance(problem.placement, FreeTrack):
+        return True
+    if goal.name == "regret" or (goal.counts_peak and kind.closed and kind.two_way):
+        return False
+    if kind.two_way:
+        return not (goal.counts_driving and goal.prices.vehicle)
+    return problem.size <= ENUMERATED_ONE_WAY or not can_be_stated(problem)
 
 
 def _solve_program(run: Run, guide: Sequence[int] | None) -> None:
@@ -65,18 +85,20 @@ def _solve_program(run: Run, guide: Sequence[int] | None) -> None:
             while not (run.over or run.seconds > end):
                 annealer.walk(lambda: run.over or run.seconds > end)
 
-        if not thread:
+        if not thread and can_be_stated(run.problem):
+            start_child_early()
             size = run.problem.size
             anneal_for(min(HEAD_START_SECONDS * size**2, HEAD_START_SHARE * run.seconds_left))
-            seconds = DEPTH_FIRST_SHARE * run.seconds_left if size > SMALL_MACHINES else math.inf
-            others = run.bound or 0.0
-            if prove_in_child(run, seconds) > others and size > SMALL_MACHINES:
+            seconds = max(DEPTH_FIRST_SHARE * run.seconds_left, DEPTH_FIRST_SECONDS)
+            quick_bound = run.bound or 0.0
+            if size <= SMALL_MACHINES:
+                prove_in_child(run)
+            elif prove_in_child(run, seconds) > quick_bound:
                 anneal_for(seconds if run.threads == 1 else 0.0)
                 prove_in_child(run, is_best_first=True)
         anneal_for(math.inf)
 
     if not run.over:
-        start_child_early()
         run.in_parallel([partial(work, thread) for thread in range(run.threads)])
 
 
@@ -111,10 +133,7 @@ def _enumerate(run: Run, guide: Sequence[int] | None) -> None:
     if not is_done():
         run.in_parallel([partial(work, part) for part in range(parts)])
     if all(tree.has_ended for tree in trees) and run.layout is not None:
-        if has_optimum_at_a_vertex(problem):
-            run.raise_bound(run.value)
-        elif problem.goal.counts_driving and has_optimum_at_a_vertex(_priced(problem, 0.0)):
-            _raise_fleet_bound(run)
+        run.raise_bound(run.value)
 
 
 def cutoffs(run: Run) -> Cutoffs:
@@ -125,68 +144,3 @@ def cutoffs(run: Run) -> Cutoffs:
     if run.problem.goal.name == "peak":
         return run.cutoff + noise, -math.inf, -math.inf
     return run.cutoff + noise, tie, run.cost * (1 - PROOF_TOLERANCE) + lost
-
-
-def has_optimum_at_a_vertex(problem: Problem) -> bool:
-    """Whether the enumeration meets an optimum. On free track, one may split a gap in two.
-
-    For a given order, loaded and driven travel are linear or concave in the positions. Regret and
-    the peak of a two-way loop are not, and nor are whole vehicles where loads ride both ways,
-    unless the running costs all rise and fall with the driven travel of one demand.
-    """
-    goal, kind = problem.goal, problem.placement.kind
-    if not isinstance(problem.placement, FreeTrack):
-        return True
-    if goal.name == "regret" or (goal.counts_peak and kind.closed and kind.two_way):
-        return False
-    if goal.counts_driving and goal.prices.vehicle and kind.two_way:
-        return not goal.prices.travel and len(problem.each_demand) == 1
-    return True
-
-
-def _raise_fleet_bound(run: Run) -> None:
-    """Bound the money by Lagrangian relaxation, where whole vehicles may pay for a split gap.
-
-    N vehicles can drive only so far. With a price in place of that limit, an optimum is a vertex
-    again. Each such price gives a bound that is linear in N, and the bound on the money is the
-    least, over N, of the largest of those.
-    """
-    problem, goal = run.problem, run.problem.goal
-    lines: list[tuple[float, float]] = []
-    assert goal.vehicles is not None
-    fewest = 0
-    for demand in problem.each_demand:
-        alone = replace(problem, flows=demand.flows, demands=(), goal=goal.priced(0.0, 0.0, 1.0))
-        fleet = Money(alone).fewest_vehicles(_least_value(run, alone), demand.total)
-        fewest = max(fewest, int(fleet))
-
-    def bound_with(fleet: int) -> float:
-        return max(start + slope * fleet for start, slope in lines)
-
-    for multiplier in MULTIPLIERS:
-        if run.over:
-            return
-        price = multiplier * goal.prices.vehicle
-        least = _least_value(run, _priced(problem, price * goal.vehicles.workload(1.0, 0.0)))
-        handling = goal.vehicles.workload(0.0, problem.demand.total) - IDLE_WORKLOAD
-        lines.append(((least + price * handling) * (1 - ROUNDING), goal.prices.vehicle - price))
-        fleets = range(fewest, fewest + 2**53)
-        best = bisect_left(fleets, True, key=lambda at: bound_with(at + 1) >= bound_with(at))
-        run.raise_bound(min(bound_with(fewest + best), run.value))
-
-
-def _priced(problem: Problem, surcharge: float) -> Problem:
-    """With no price for vehicles, and this much more for a unit of driven travel."""
-    goal, prices = problem.goal, problem.goal.prices
-    return replace(
-        problem, goal=goal.priced(prices.travel, goal.move_costs, prices.driven + surcharge)
-    )
-
-
-def _least_value(run: Run, related: Problem) -> float:
-    """A bound on the value of a related problem. Its best layout is offered to the run."""
-    side = SideRun(run, related, math.inf, run.threads)
-    side.offer_layout(run.layout)
-    prove(side)
-    run.offer_layout(side.layout)
-    return side.bound or 0.0

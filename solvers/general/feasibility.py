@@ -1,9 +1,9 @@
 """Find a first layout on any track, or a conflict: a set of rules that allows none.
 
 Annealing looks for the layout. With both sides or a hall, the mixed-integer program is searched
-too. In single file, a small plant is enumerated, and in a large one, a conflict
-is proven by a relaxation that leaves out the machines that its rules do not name. What is left is
-small enough to search completely: once for its positions, and once for its places alone.
+too. In single file, a small plant is enumerated. In a large one, a conflict is proven by a
+relaxation that leaves out the machines that its rules do not name. What is left is small enough to
+search completely: once for its positions, and once for its places alone.
 """
 
 import itertools
@@ -40,62 +40,52 @@ PLACE_SLACK = 1e-6
 
 def find_layout_or_conflict(run: Run) -> None:
     """Search until the run has a layout, has a conflict, or is halted."""
-    annealer = Annealer(run, run.generator(RANDOM_STREAM))
+    problem, annealer = run.problem, Annealer(run, run.generator(RANDOM_STREAM))
+    has_own_room = has_room_of_its_own(problem.placement, problem.hall)
 
     def is_settled() -> bool:
         return run.over or run.layout is not None
 
-    def walk_on() -> None:
-        while not is_settled():
-            annealer.walk(is_settled)
-            if not is_settled() and run.problem.size > ENUMERATED_MACHINES:
-                _refute_hardest(run, np.argsort(-annealer.rule_weights, kind="stable").tolist())
-
-    def search_completely() -> None:
-        def layout_obeying(indices: list[int]) -> Layout | None:
-            if is_refuted(run.problem, indices, lambda: run.halted):
-                return None
-            search = Enumeration(
-                run.problem.placement, [run.problem.conditions[i] for i in indices]
-            )
-            layout = next(search.layouts(lambda: run.halted or run.layout is not None), None)
-            if layout is None and not search.has_ended:
-                raise Halted
-            return layout
-
-        with suppress(Halted):
-            settle_rules(run.problem, layout_obeying, run.receive, hardest_first)
-
-    if has_room_of_its_own(run.problem.placement, run.problem.hall):
-        _find_in_child(run, annealer)
-        return
-    if run.problem.size > ENUMERATED_MACHINES:
-        walk_on()
-        return
-    for _ in range(QUICK_WALKS):
-        annealer.walk(is_settled)
-    if not is_settled():
-        hardest_first = np.argsort(-annealer.rule_weights, kind="stable").tolist()
-        run.in_parallel([search_completely, walk_on])
-
-
-def _find_in_child(run: Run, annealer: Annealer) -> None:
-    """Anneal, and if that finds nothing soon, search the mixed-integer program beside it."""
-
-    def is_settled() -> bool:
-        return run.over or run.layout is not None
+    def hardest_first() -> list[int]:
+        return list(np.argsort(-annealer.rule_weights, kind="stable").tolist())
 
     def walk_on() -> None:
         while not is_settled():
             annealer.walk(is_settled)
 
-    if not is_settled() and (lack := run.problem.room.lack()):
+    if not has_own_room and problem.size > ENUMERATED_MACHINES:
+        while not is_settled():
+            annealer.walk(is_settled)
+            if not is_settled():
+                _refute_hardest(run, hardest_first())
+        return
+    if has_own_room and not is_settled() and (lack := problem.room.lack()):
         raise NothingFitsError(lack)
     for _ in range(QUICK_WALKS):
         if not is_settled():
             annealer.walk(is_settled)
-    if not is_settled():
+    if is_settled():
+        return
+    if has_own_room:
         run.in_parallel([partial(search_in_child, run, is_settled), walk_on])
+    else:
+        run.in_parallel([partial(_enumerate, run, hardest_first()), walk_on])
+
+
+def _enumerate(run: Run, hardest_first: list[int]) -> None:
+    """Search a small plant completely, under ever more of its rules."""
+
+    def layout_obeying(indices: list[int]) -> Layout | None:
+        if is_refuted(run.problem, indices, lambda: run.halted):
+            return None
+        search = Enumeration(run.problem.placement, [run.problem.conditions[i] for i in indices])
+        layout = next(search.layouts(lambda: run.halted or run.layout is not None), None)
+        if layout is None and not search.has_ended:
+            raise Halted
+        return layout
+
+    with suppress(Halted):
+        settle_rules(run.problem, layout_obeying, run.receive, hardest_first)
 
 
 def _refute_hardest(run: Run, hardest_first: list[int]) -> None:

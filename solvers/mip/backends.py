@@ -15,12 +15,13 @@ from ortools.sat.python import cp_model_helper as cp_sat
 from solvers.errors import SolverError
 from solvers.mip.program import ROUNDING, Linear, Program, Row, total
 
-CP_SAT_SETTINGS = "num_workers: 1 absolute_gap_limit: 0 catch_sigint_signal: false"
-# A small tree is searched in half the time without cuts and the simplification of clauses.
-BRANCHING_SETTINGS = (
-    "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 use_sat_inprocessing: false "
-    "cp_model_probing_level: 0 symmetry_level: 0"
+# These programs gain less from a long presolve, symmetries and simplified clauses than they cost.
+CP_SAT_SETTINGS = (
+    "num_workers: 1 absolute_gap_limit: 0 catch_sigint_signal: false "
+    "max_presolve_iterations: 1 symmetry_level: 0 use_sat_inprocessing: false"
 )
+# A small tree is searched in half the time without cuts.
+BRANCHING_SETTINGS = "search_branching: PARTIAL_FIXED_SEARCH cut_level: 0 cp_model_probing_level: 0"
 # Bounds come from propagation and learned clauses alone, or also from the linear relaxation. A
 # proof comes soonest depth first, but the bound rises sooner if the best node is taken first.
 WITHOUT_LP = "linearization_level: 0"

@@ -17,8 +17,8 @@ CHILD = "solvers.mip.benders"
 MOST_MACHINES = 100
 MOST_TERMS = 50_000
 MOST_SLOTS = 20_000
-# The child cannot be told of a better layout. It starts afresh if one closes this share of the gap,
-# but not in its first seconds, in which it may well end.
+# The child cannot be told of a better layout. A depth-first search starts afresh if one closes this
+# share of the gap, but not in its first seconds, in which it may well end.
 RESTART_SHARE = 0.1
 RESTART_SECONDS = 2.0
 # After a proof, the child has this long to end its job and so be kept; in a small plant, to look
@@ -80,8 +80,9 @@ def prove_in_child(run: Run, seconds: float = math.inf, *, is_best_first: bool =
         bound = max(bound, value) if kind == "bound" else bound
 
     def is_outdated() -> bool:
-        is_better = known - run.value > RESTART_SHARE * (known - (run.bound or 0.0))
-        return is_better and run.seconds > began + RESTART_SECONDS and not run.proven
+        if is_best_first or run.proven or run.seconds < began + RESTART_SECONDS:
+            return False
+        return known - run.value > RESTART_SHARE * (known - (run.bound or 0.0))
 
     def is_done() -> bool:
         nonlocal end

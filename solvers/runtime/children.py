@@ -13,6 +13,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -102,7 +103,10 @@ def start_child(
 
 
 class _Worker:
-    """A child that imports a `module`, and then does one job after another."""
+    """A child that imports a `module`, and then does one job after another.
+
+    It says "done" after the import, from when on it `is_ready`, and after each job.
+    """
 
     def __init__(self, module: str) -> None:
         code = f"import solvers.runtime.children; solvers.runtime.children.serve({module!r})"
@@ -110,15 +114,26 @@ class _Worker:
         self.child = self._stack.enter_context(
             start_child(code, _SERIAL_BLAS, stdout=pipe, stdin=pipe)
         )
+        self.messages: queue.Queue[Message] = queue.Queue()
+        self.is_ready = False
+        self._listen()
 
     def begin(self, job: Path) -> None:
         assert self.child.stdin is not None
+        self._listen()
         # A child that has died has left its reason in its output.
         with contextlib.suppress(OSError):
             os.write(self.child.stdin.fileno(), json.dumps(str(job)).encode() + b"\n")
 
     def close(self) -> None:
+        self.child.kill()
+        self._reader.join()
         self._stack.close()
+
+    def _listen(self) -> None:
+        arguments = (self.child, self.messages)
+        self._reader = threading.Thread(target=_collect, args=arguments, daemon=True)
+        self._reader.start()
 
 
 # For each module that `keep_ready` was called for, the children that wait for a job.
@@ -167,19 +182,18 @@ def work_in_child(
     JSON. A failure there is a `SolverError` here, and so is a child that never gets to its work.
     Once there it `may_fall_silent`, as a library can hold the GIL for as long as it computes.
     """
-    messages: queue.Queue[Message] = queue.Queue()
     with _job_file(arguments) as job:
-        worker, is_kept = _worker_for(module), False
-        reader = threading.Thread(target=_collect, args=(worker.child, messages))
-        reader.start()
+        worker, is_idle = _worker_for(module), False
+        relay = partial(_relay, worker.messages, receive, should_stop, may_fall_silent)
         try:
-            worker.begin(job)
-            is_kept = _relay(messages, receive, should_stop, may_fall_silent) and module in _idle
+            worker.is_ready = worker.is_ready or relay()
+            if worker.is_ready and not should_stop():
+                worker.begin(job)
+                is_idle = relay()
+            else:
+                is_idle = True
         finally:
-            if not is_kept:
-                worker.child.kill()
-            reader.join()
-            if is_kept:
+            if is_idle and module in _idle:
                 _idle[module].append(worker)
             else:
                 worker.close()
@@ -206,6 +220,7 @@ def serve(module: str) -> None:
     try:
         threading.Thread(target=beat_while_working, daemon=True).start()
         work = importlib.import_module(module).work
+        send("done", None)
         # Input is read only between jobs, and so never while NumPy is imported: see above.
         for job in os.fdopen(0, "rb"):
             arguments = pickle.loads(Path(json.loads(job)).read_bytes())

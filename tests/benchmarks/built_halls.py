@@ -185,7 +185,8 @@ def feeds():
                 print(f"{size} machines, {method}, {name}: {status} in {seconds:.3f} s", flush=True)
 
 
-def halls():
+def listed_halls():
+    """Each row of the table of halls, with its problem."""
     table = Path(__file__).with_name("halls.csv")
     for row in csv.DictReader(table.read_text().splitlines()):
         folder = table.with_suffix("") / row["instance"]
@@ -194,7 +195,11 @@ def halls():
             options = [*shlex.split(row["options"]), "--time-limit", "0", "-o", saved]
             command = [sys.executable, "-m", "dcflp_gui", "solve", *options]
             subprocess.run(command, cwd=folder, check=True, capture_output=True)
-            problem = dcflp_gui.load(saved).problem()
+            yield row, dcflp_gui.load(saved).problem()
+
+
+def halls():
+    for row, problem in listed_halls():
         theirs = float(row["cp_sat_money"]) + 0.005
         runs = [watched(problem, 30, theirs, method="memetic", seed=seed) for seed in SEEDS]
         ends = (

@@ -142,7 +142,7 @@ def within_limits(problem, rows, peak=True, moved=True):
 
 
 def is_excused(problem):
-    """On free track, regret and the peak of a two-way loop need no proof."""
+    """On free track, regret and a two-way loop's peak may be least between whole positions."""
     is_free = problem.track.length and not problem.track.stations
     two_way_peak = problem.goal.counts_peak and problem.track.kind == "two-way"
     return bool(is_free and (problem.goal.name == "regret" or two_way_peak))

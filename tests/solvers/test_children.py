@@ -144,7 +144,8 @@ def test_a_kept_child_does_the_next_job_unless_it_was_stopped(module, monkeypatc
     keep_ready(name)
     first, (waiting,) = received(name), children._idle[name]
     assert received(name) == first
-    work_in_child(name, (), print, lambda: True)
+    kinds = []
+    work_in_child(name, (), lambda kind, _: kinds.append(kind), lambda: bool(kinds))
     assert waiting.child.poll() is not None
     assert received(name) != first
     children._close_idle()

@@ -20,7 +20,8 @@ def test_the_answer_is_that_of_enumeration(kind, placement, goal):
     for seed, limits in enumerate(2 * cases.LIMITS):
         problem, seen = cases.random_problem(seed, kind, placement, goal, limits, seed // 3), []
         if cases.is_excused(problem):
-            result = solve(problem, time_limit=0.1, threads=1)
+            result = solve(problem, time_limit=np.inf, threads=1)
+            assert result.status in ("optimal", "infeasible")
             if result.order is not None:
                 tracks.check_layout(problem, result)
             continue

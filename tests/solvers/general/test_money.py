@@ -50,9 +50,9 @@ def test_the_answer_is_that_of_enumeration(kind, placement):
             cases.check_against_enumeration(problem, result)
         elif len(cases.within_limits(problem, tracks.allowed_layouts(problem))):
             # Whole positions are only some of the layouts here, so they give an upper bound.
-            result = solve(problem, time_limit=0.2, threads=1, progress=seen.append)
+            result = solve(problem, time_limit=np.inf, threads=1, progress=seen.append)
             cases.check_layout(problem, result)
-            assert result.lower_bound <= least_money(problem) * (1 + 1e-9)
+            assert result.value == result.lower_bound <= least_money(problem) * (1 + 1e-9)
         else:
             continue
         most = np.inf if result.value is None else result.value
@@ -106,7 +106,7 @@ def test_further_prices_enter_no_other_goal(kind):
         assert (points, found.complete) == (cases.best_compromises(problem, "moves"), True)
 
 
-def test_no_proof_is_claimed_where_a_split_gap_saves_a_vehicle():
+def test_a_split_gap_that_saves_a_vehicle_is_found_and_proven():
     """Machine 1 stands at x between the pinned ones, at 1 and 21, with x - 1 = y from 2 to 18.
 
     It gets 3 loads from the left, and trades 2 each way with the right. So loaded travel is
@@ -122,9 +122,8 @@ def test_no_proof_is_claimed_where_a_split_gap_saves_a_vehicle():
     problem = Problem([2, 2, 2], flows, pins, Track("row", 22), goal)
     split = problem.placement.layout([0, 1, 2], [1, 11, 21])
     assert evaluate(problem, split).money == 120
-    result = solve(problem, time_limit=0.3)
-    assert result.lower_bound <= 120 <= result.value <= 128
-    assert result.status == "feasible" or result.value == pytest.approx(120)
+    result = solve(problem, time_limit=np.inf)
+    assert (result.status, result.value) == ("optimal", pytest.approx(120))
 
 
 def test_the_gearbox_is_proven_with_all_three_prices():
