@@ -4,6 +4,8 @@ numba misses an edit to a function that a kernel calls in another file. So a mod
 named after the text of all that it imports. numba also loads damaged machine code, which ends the
 process. So each folder has a checksum: a kernel's is written once it is compiled, and a module's
 once all its kernels are. Nothing depends on where the source is, so a cache can be copied.
+
+The Windows installer brings such a copy, which is only read.
 """
 
 import contextlib
@@ -18,11 +20,25 @@ import tempfile
 import uuid
 from pathlib import Path
 
+import numpy as np
 import platformdirs
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(r"^from (solvers[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _CHECKSUM = "checksum"
+# What numba compiles the shipped kernels for: any processor with AVX2, as most have since 2015.
+# Without a feature, it would add all those of the processor that it runs on.
+SHIPPED_TARGET = {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"}
+
+
+@functools.cache
+def shipped_kernels() -> Path | None:
+    """Their folder, if the program came with compiled kernels that this processor can run."""
+    folder = _PACKAGE / "compiled"
+    if not folder.is_dir():
+        return None
+    levels = np.show_config(mode="dicts")["SIMD Extensions"].get("found", [])
+    return folder if "X86_V3" in levels else None
 
 
 @functools.cache
@@ -38,10 +54,13 @@ def cache_root() -> Path | None:
 
 def module_folder(module: str) -> Path:
     """The folder that holds a folder for each kernel of `module`. Raises `OSError` if none can."""
+    name = f"{module.removeprefix('solvers.')}-{_version(module)}"
+    if shipped := _shipped_folder(name):
+        return shipped
     root = cache_root()
     if root is None:
         raise OSError("no folder can be written")
-    return root / "kernels" / f"{module.removeprefix('solvers.')}-{_version(module)}"
+    return root / "kernels" / name
 
 
 def is_complete(module: str) -> bool:
@@ -84,6 +103,12 @@ def imported_sources(module: str) -> dict[str, str]:
 
     visit(module)
     return sources
+
+
+@functools.cache
+def _shipped_folder(name: str) -> Path | None:
+    root = shipped_kernels()
+    return root / name if root and is_intact(root / name) else None
 
 
 @functools.cache

@@ -5,6 +5,7 @@ A kernel with a signature is compiled, or read from the cache, when its module i
 """
 
 import contextlib
+import os
 import shutil
 import uuid
 from collections.abc import Callable
@@ -14,7 +15,13 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import caching
 
-from solvers.runtime.kernel_cache import is_intact, module_folder, write_checksum
+from solvers.runtime.kernel_cache import (
+    SHIPPED_TARGET,
+    is_intact,
+    module_folder,
+    shipped_kernels,
+    write_checksum,
+)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # Where numba is to keep each of our kernels.
@@ -40,6 +47,10 @@ class _KernelLocator(caching.InTreeCacheLocator):  # type: ignore[misc]
 
 
 caching.CacheImpl._locator_classes.insert(0, _KernelLocator)
+if shipped_kernels():
+    # numba loads only what was compiled for the very processor that it is set to.
+    os.environ.update(SHIPPED_TARGET)
+    numba.config.reload_config()
 
 
 def kernel(

@@ -2,6 +2,7 @@
 
 import json
 import os
+import platform
 import shutil
 import subprocess
 import sys
@@ -76,6 +77,25 @@ def cache(filled, checkout, tmp_path, monkeypatch):
 def test_two_programs_can_fill_the_cache_at_once(filled, cache):
     assert [words[-1] for words in filled[1]] == [VALUE] * 2
     assert kernel_cache.is_complete(MODULE)
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="they are for x86")
+def test_shipped_kernels_are_loaded_only_by_a_processor_that_can_run_them(checkout, tmp_path):
+    program = shutil.copytree(checkout, tmp_path / "program")
+    target = f"import os; os.environ.update({kernel_cache.SHIPPED_TARGET})"
+    output(target + USE_KERNELS, tmp_path / "build", program)
+    (tmp_path / "build" / "kernels").rename(program / "solvers" / "compiled")
+
+    def on_processor(levels, code):
+        config = {"SIMD Extensions": {"found": levels}}
+        fake = f"import numpy; numpy.show_config = lambda mode: {config}\n"
+        return output(fake + code, tmp_path / "own", program).split()
+
+    hits = "print(len(quarter.stats.cache_hits))"
+    assert on_processor(["X86_V3"], USE_KERNELS + hits) == ["True", "True", VALUE, "1"]
+    assert not list((tmp_path / "own").rglob("*.nbc"))
+    look = f"from solvers.runtime.precompile import is_cached; print(is_cached([{MODULE!r}]))"
+    assert on_processor([], look) == ["False"]
 
 
 def test_a_program_that_finishes_a_kernel_second_leaves_the_first_ones_files(tmp_path, monkeypatch):
