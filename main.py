@@ -31,7 +31,8 @@ def main() -> int:
     environment = Environment(ROOT)
     try:
         if not environment.is_ready:
-            environment.install()
+            with console.visible():
+                environment.install()
         elif environment.is_running:
             return run_tests() if sys.argv[1:2] == ["test"] else run_command(may_install=True)
         # On Windows, python.exe would open the console that pythonw.exe was chosen to avoid.

@@ -7,6 +7,8 @@ import typer
 
 from dcflp_gui.cli.invocation import command_text
 from dcflp_gui.cli.plant_files import FILE_HELP, InputOptions
+from dcflp_gui.system.exits import Exit
+from dcflp_gui.system.failures import report_fatal
 from dcflp_gui.system.packages import SetupError
 from dcflp_gui.system.qt import NoDisplayError, require_qt
 from solvers import InputError
@@ -31,6 +33,11 @@ def window(
             f"{error}. All other commands work without one. To solve the example, run:"
             f"\n\n    {example}\n"
         ) from None
-    from dcflp_gui.views.app import run_window
+    try:
+        from dcflp_gui.views.app import run_window
 
-    raise typer.Exit(run_window(file, options))
+        status = run_window(file, options)
+    except Exception as failure:
+        report_fatal(failure, in_box=True)
+        status = Exit.FAILURE
+    raise typer.Exit(status)

@@ -49,6 +49,9 @@ class Copy:
         return FileVersion(Path(name), digest) if name else None
 
     def write(self, project: Project, original: FileVersion | None) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        if not self.lock.isLocked():
+            self.lock.tryLock(0)
         name, digest = (str(original.path), original.digest) if original else ("", "")
         self.path.with_suffix(".path").write_text(name, "utf-8", "surrogateescape")
         write_project(project, self.path)
@@ -98,6 +101,12 @@ class Autosave(QObject):
         self.close()
         self._copy = copy
 
+    def write_now(self) -> None:
+        """Write the copy on this thread, because the program may be about to end."""
+        if self._document.is_modified:
+            self.job.cancel_and_wait()
+            self._copy.write(self._document.project, self._document.file)
+
     def close(self) -> None:
         self._timer.stop()
         self.job.cancel_and_wait()
@@ -119,13 +128,6 @@ class Autosave(QObject):
             self._schedule()
         elif self._document.is_modified:
             copy, project, original = self._copy, self._document.project, self._document.file
-            try:
-                copy.path.parent.mkdir(parents=True, exist_ok=True)
-            except OSError as error:
-                self._complain(error)
-                return
-            if not copy.lock.isLocked():
-                copy.lock.tryLock(0)
             self.job.start(lambda report, should_stop: copy.write(project, original))
 
     def _finish(self) -> None:

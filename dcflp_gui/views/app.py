@@ -18,6 +18,7 @@ from dcflp_gui.editing.numbers import follow_locale
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.resource_files import resource_path
 from dcflp_gui.version import __version__
+from dcflp_gui.views.failures import FailureBox
 from dcflp_gui.views.window import MainWindow
 
 COLLECT_MILLISECONDS = 500
@@ -47,6 +48,7 @@ def run_window(path: Path | None, options: ImportOptions) -> int:
     application = make_application()
     follow_locale()
     window = MainWindow()
+    FailureBox(window, window.files.autosave)
     window.show()
     QTimer.singleShot(0, window, lambda: window.begin(path, options))
     collect_garbage_on_this_thread(window)

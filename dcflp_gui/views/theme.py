@@ -1,5 +1,9 @@
 """The light and the dark look, in the colours of the drawing."""
 
+import functools
+from pathlib import Path
+from typing import Any
+
 from PySide6.QtCore import QObject, QSettings, Qt, Signal, Slot
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
@@ -57,11 +61,19 @@ def colours() -> Palette:
 
 
 def icon(name: str, colour: str | None = None) -> QIcon:
-    import qtawesome
-
     ink, faded = colour or colours().ink, QColor(colours().faint_ink)
     faded.setAlpha(130)
-    return QIcon(qtawesome.icon(f"mdi6.{name}", color=ink, color_disabled=faded))
+    return QIcon(_icon_font().icon(f"mdi6.{name}", color=ink, color_disabled=faded))
+
+
+@functools.cache
+def _icon_font() -> Any:
+    """Unless it is given a folder, qtawesome installs its twelve fonts for the user on Windows."""
+    import qtawesome
+
+    folder = Path(qtawesome.__file__).with_name("fonts")
+    font, names = (next(folder.glob(f"materialdesignicons6*.{end}")) for end in ("ttf", "json"))
+    return qtawesome.IconicFont(("mdi6", font.name, names.name, str(folder)))
 
 
 def mixed(first: str, second: str, share: float) -> QColor:

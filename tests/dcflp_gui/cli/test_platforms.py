@@ -78,6 +78,8 @@ def test_on_windows_main_waits_for_the_python_of_its_own_kind(windows, monkeypat
 
 @pytest.mark.parametrize("code_page", ["cp1252", "cp437", "ascii"])
 def test_names_survive_an_output_in_a_code_page(monkeypatch, samples, code_page):
+    monkeypatch.setenv("PYTHONIOENCODING", code_page)
+
     def output_of(*options):
         monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), code_page))
         assert run(["evaluate", str(samples / "version-1.dcflp"), *options]) == 0
@@ -85,6 +87,13 @@ def test_names_survive_an_output_in_a_code_page(monkeypatch, samples, code_page)
 
     assert "\\u65cb\\u76e4" in output_of()
     assert json.loads(output_of("--json"))["order"][0] == "旋盤"
+
+
+def test_on_windows_a_pipe_gets_utf_8(windows, monkeypatch, samples):
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert run(["evaluate", str(samples / "version-1.dcflp")]) == 0
+    assert "旋盤" in sys.stdout.buffer.getvalue().decode("utf-8")
 
 
 def test_on_windows_a_closed_pipe_loses_no_file(windows, monkeypatch, gearbox, tmp_path):
