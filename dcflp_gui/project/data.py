@@ -65,7 +65,7 @@ from solvers.model.path import TrackPath
 from solvers.model.placements import PLACEMENTS, Placement, placement_on
 from solvers.model.placements.placement import Naming
 from solvers.model.problem import MAX_MACHINES
-from solvers.model.track import BOTH_SIDES, SIDES
+from solvers.model.track import BOTH_SIDES, INSIDE, SIDES
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,12 +213,19 @@ class ProjectData:
 
     @cached_property
     def listed_sides(self) -> Sides:
-        """The sides that the machine list gives. With both in use, a named station decides."""
-        if self.track.sides != BOTH_SIDES or self.track.station_count is not None:
-            return sides_of(machine.side for machine in self.machines)
-        return sides_of(
-            (self.track.station_named(each.station) or each).side for each in self.machines
-        )
+        """The sides that the machine list gives. With both in use, a named station decides.
+
+        The mere number of an even station does not, as there is one on each side.
+        """
+
+        def side_of(machine: Machine) -> str:
+            station = self.track.station_named(machine.station)
+            if station is None or self.track.sides != BOTH_SIDES:
+                return machine.side
+            is_number = self.track.station_count is not None and station.side != INSIDE
+            return machine.side if is_number else station.side
+
+        return sides_of(map(side_of, self.machines))
 
     @property
     def current_sides(self) -> Sides:

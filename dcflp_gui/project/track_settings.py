@@ -94,7 +94,8 @@ class TrackSettings:
             return Track(self.kind, self.length, self._blocked_in_use(self.length), sides=sides)
         if self.station_count is not None:
             length = self.length or max(self.station_count, 1)
-            return Track(self.kind, length, sides=sides).with_even_stations(self.station_count)
+            even = Track(self.kind, length, sides=sides).with_even_stations(self.station_count)
+            return _numbered_in_pairs(even) if even.has_both_sides else even
         if not self.stations:
             raise InputError("a track with stations needs at least one")
         return Track(self.kind, self.length, stations=self.stations, sides=sides)
@@ -129,7 +130,8 @@ class TrackSettings:
     def _stations_by_name(self) -> dict[str, Station]:
         stations = self.track.stations if self.placement == Stations.name else ()
         numbered = {str(number): each for number, each in enumerate(stations, start=1)}
-        return numbered | {name_key(each.name): each for each in stations if each.name}
+        named = {name_key(each.name): each for each in stations if each.name}
+        return named if self.station_count is not None and named else numbered | named
 
     def _blocked_in_use(self, length: float) -> tuple[Stretch, ...]:
         """The blocked stretches. One that runs across 0 on a loop covers both ends of a row."""
@@ -142,6 +144,15 @@ class TrackSettings:
                 parts = ((start, length), (0.0, end))
                 stretches += [with_ends(stretch, *part) for part in parts if part[0] < part[1]]
         return tuple(stretches)
+
+
+def _numbered_in_pairs(even: Track) -> Track:
+    """Call them 1, 1 inside, 2 and so on. A number then means the same spot as with one side."""
+    stations = (
+        replace(each, name=f"{index // 2 + 1}{' inside' if each.side == INSIDE else ''}")
+        for index, each in enumerate(even.stations)
+    )
+    return replace(even, stations=tuple(stations))
 
 
 def with_ends(stretch: Stretch, start: float, end: float) -> Stretch:

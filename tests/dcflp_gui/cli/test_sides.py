@@ -127,3 +127,13 @@ def test_the_crew_gets_sides_and_coordinates(qapp):
         "To side": "inside",
         "To x, y (m)": "22.00, 1.50",
     }
+
+
+def test_the_number_of_an_even_station_means_the_same_spot_on_either_side(dcflp, tmp_path):
+    (tmp_path / "moves.csv").write_text("From,To,Trips\nA,B,1\nB,C,1\n")
+    rows = "Machine,Length,Station,Side\nA,1,2,outside\nB,1,2,inside\nC,1,3 inside,\n"
+    (tmp_path / "machines.csv").write_text(rows)
+    options = "--machines", tmp_path / "machines.csv", "--stations", 4, "--track-length", 40
+    answer = dcflp("evaluate", tmp_path / "moves.csv", *options, "--json").json
+    assert (answer["order"], answer["positions"]) == (["A", "B", "C"], [10, 10, 20])
+    assert answer["sides"] == ["outside", "inside", "inside"]

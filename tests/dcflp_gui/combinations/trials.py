@@ -157,9 +157,8 @@ class Trial:
         with contextlib.redirect_stderr(out):
             assert run(["export", str(self.saved), "-o", str(self.folder / "copy.dcflp")]) == 0
         assert (self.folder / "copy.dcflp").read_bytes() == self.saved.read_bytes()
-        assert ("roven optimal" in out.getvalue()) == (answer["status"] == "optimal"), (
-            out.getvalue()
-        )
+        said = out.getvalue().replace("not proven", "")
+        assert ("roven optimal" in said) == (answer["status"] == "optimal"), said
 
     def export(self, answer, ending):
         path, words = self.folder / f"out{ending}", [ending.split(".")[1].upper()]
