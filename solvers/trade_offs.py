@@ -23,6 +23,8 @@ from solvers.stages import Stages, check_method
 
 # Shares of the time: for each of the two ends, and at first for each point between them.
 END_SHARE, POINT_SHARE = 0.15, 0.02
+# The proof for a number of moves gets this share of the time that is left.
+PROOF_SHARE = 0.35
 # A longer time limit, or none, is shared out as if it were this.
 LONGEST_SECONDS = 600.0
 FIRST_POINTS = 8
@@ -202,6 +204,8 @@ class _Front:
             return first.status == Status.INFEASIBLE
         self._seek_least_figure(END_SHARE * seconds)
         span = self._sketch(POINT_SHARE * seconds, END_SHARE * seconds)
+        if self._figure.is_count:
+            self._prove_fewest(seconds)
         while not (self._is_complete() or stages.has_ended):
             for limit in self._counts() if self._figure.is_count else self._limits():
                 if not (stages.has_ended or self._is_settled(limit)):
@@ -223,6 +227,14 @@ class _Front:
                 if self._layouts.keys() == known and not self._is_settled(limit):
                     span = min(2 * span, longest)
         return span
+
+    def _prove_fewest(self, seconds: float) -> None:
+        """Each further move takes longer to prove, so the first proof that fails ends this."""
+        for limit in self._counts()[1:]:
+            if not (self._stages.has_ended or self._is_settled(limit)):
+                self._solve(limit, PROOF_SHARE * min(self._stages.seconds_left, seconds))
+            if not self._is_settled(limit):
+                return
 
     def _counts(self) -> list[float]:
         """The limits on the moves to try: none, and then from the tightest, which matters most."""

@@ -31,10 +31,10 @@ ENUMERATED_ONE_WAY = 9
 # pair of machines, and at most this share of the time.
 HEAD_START_SECONDS = 0.0005
 HEAD_START_SHARE = 0.3
-# A large program is searched depth first for this share of the time, but at least so long, and then
-# best first.
+# A large program is searched depth first for this share of the time, and then best first. In a
+# short run it gets up to so many seconds, and at most half of all threads' time.
 DEPTH_FIRST_SHARE = 0.25
-DEPTH_FIRST_SECONDS = 6.0
+DEPTH_FIRST_SECONDS = 8.0
 RANDOM_STREAM = 6_000_000
 
 
@@ -89,7 +89,8 @@ def _solve_program(run: Run, guide: Sequence[int] | None) -> None:
             start_child_early()
             size = run.problem.size
             anneal_for(min(HEAD_START_SECONDS * size**2, HEAD_START_SHARE * run.seconds_left))
-            seconds = max(DEPTH_FIRST_SHARE * run.seconds_left, DEPTH_FIRST_SECONDS)
+            least = min(DEPTH_FIRST_SECONDS, run.seconds_left * run.threads / 2)
+            seconds = max(DEPTH_FIRST_SHARE * run.seconds_left, least)
             quick_bound = run.bound or 0.0
             if size <= SMALL_MACHINES:
                 prove_in_child(run)

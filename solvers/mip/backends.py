@@ -53,6 +53,7 @@ class Task(NamedTuple):
     program: Program
     objective: Linear
     branching: list[Linear]
+    seconds: float
     take: Callable[[list[float]], bool]
     raise_bound: Callable[[float], None]
 
@@ -64,6 +65,7 @@ def search_with_cp_sat(task: Task, settings: str) -> bool:
     model.objective.vars.extend(list(objective.coefficients))
     model.objective.coeffs.extend([-each for each in objective.coefficients.values()])
     parameters.merge_text_format(f"{CP_SAT_SETTINGS} {settings}")
+    parameters.max_time_in_seconds = task.seconds
     if task.branching:
         parameters.merge_text_format(BRANCHING_SETTINGS)
         literals = [at for each in task.branching for at in each.terms]
@@ -151,15 +153,17 @@ def search_with_scip(task: Task) -> bool:
         line.SetLb(-surplus.constant / state(line, surplus, 1.0))
     unit = state(solver.Objective(), task.objective, SCIP_RANGE)
     solver.SetSolverSpecificParametersAsString(SCIP_SETTINGS)
+    if task.seconds < math.inf:
+        solver.SetTimeLimit(1 + math.floor(1000 * task.seconds))
     settings = pywraplp.MPSolverParameters()
     settings.SetDoubleParam(settings.RELATIVE_MIP_GAP, 0.0)
     status = solver.Solve(settings)
-    if status == solver.OPTIMAL:
+    if status in (solver.OPTIMAL, solver.FEASIBLE):
         task.take([at.solution_value() * span for at, span in zip(columns, spans, strict=True)])
         task.raise_bound(solver.Objective().BestBound() * unit + task.objective.constant)
-    elif status != solver.INFEASIBLE:
+    elif status not in (solver.INFEASIBLE, solver.NOT_SOLVED):
         raise SolverError(f"SCIP ended with the status {status}")
-    return bool(status == solver.OPTIMAL)
+    return bool(status != solver.INFEASIBLE)
 
 
 class Polished(NamedTuple):

@@ -7,6 +7,7 @@ Benders cut). That closes whatever gap the rounding leaves.
 """
 
 import math
+import time
 from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import suppress
@@ -51,8 +52,14 @@ SHRINKING_STEPS = 7
 UNSETTLED_GAP = 5e-5
 
 
-def work(send: Send, problem: Problem, start: Layout | None, is_best_first: bool = False) -> None:
-    """From a start, send better layouts and bounds up to a proof. This runs in the child process.
+def work(
+    send: Send,
+    problem: Problem,
+    start: Layout | None,
+    is_best_first: bool = False,
+    deadline: float = math.inf,
+) -> None:
+    """From a start, send better layouts and bounds, up to a proof or the `deadline` of `time.time`.
 
     With no start, send a first layout, a conflict, or the machine for which there is "no room".
     """
@@ -63,11 +70,11 @@ def work(send: Send, problem: Problem, start: Layout | None, is_best_first: bool
             except NothingFitsError:
                 _find_machine_without_room(problem, send)
         return
-    search = Search(problem, send, start)
+    search = Search(problem, send, start, deadline)
     search.prove(is_best_first)
     has_ties = problem.goal.name in ("money", "regret") and search.arrangement.is_small
     if search.run.proven and has_ties:
-        Search(problem, send, search.run.layout).break_ties()
+        Search(problem, send, search.run.layout, deadline).break_ties()
 
 
 def _layout_obeying(problem: Problem, indices: list[int]) -> Layout | None:
@@ -128,9 +135,13 @@ class Search:
     """Offers layouts and bounds to the child's own `run`, and sends them on."""
 
     def __init__(
-        self, problem: Problem, send: Send = lambda kind, value: None, start: Layout | None = None
+        self,
+        problem: Problem,
+        send: Send = lambda kind, value: None,
+        start: Layout | None = None,
+        deadline: float = math.inf,
     ) -> None:
-        self.run = run = Run(problem, time_limit=math.inf, seed=0, threads=1)
+        self.run = run = Run(problem, time_limit=deadline - time.time(), seed=0, threads=1)
         run.offer_layout(start)
         self._send, self.arrangement = send, Arrangement(problem)
         rules = Rules(self.arrangement)
@@ -149,7 +160,7 @@ class Search:
         run, settings = self.run, BEST_FIRST if is_best_first else DEPTH_FIRST
         settings = settings if counts_distances(run.problem) else WITHOUT_LP
         self._raise_bound(0.0)
-        while not run.proven:
+        while not run.over:
             target, self._misses = self._target, 0
             if target < math.inf:
                 for part in self.figures.parts:
@@ -191,12 +202,12 @@ class Search:
         self.program.lay_grids()
         is_guided = self.arrangement.is_small and not self.arrangement.grid.is_discrete
         branching = self.arrangement.branching() if is_guided else []
-        task = Task(self.program, objective, branching, take, raise_bound)
+        seconds = max(self.run.seconds_left, 0.0)
+        task = Task(self.program, objective, branching, seconds, take, raise_bound)
         if branching and self.figures.splits_gaps:
             return search_with_scip(task)
-        return search_with_cp_sat(
-            task, WITHOUT_LP if self.arrangement.suits_propagation else settings
-        )
+        settings = WITHOUT_LP if self.arrangement.suits_propagation else settings
+        return search_with_cp_sat(task, settings)
 
     @property
     def _target(self) -> float:
@@ -212,7 +223,7 @@ class Search:
         if polished.bound < self._target:
             layout = polished.values and self.arrangement.layout(polished.values)
             if not (layout and self.arrangement.forbid_faults(layout)):
-                self._unsettled = polished.bound
+                self._unsettled = max(polished.bound, 0.0)
                 self._cuts.append((polished, values))
             return False
         self._cuts.append((polished, values))

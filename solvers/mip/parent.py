@@ -1,6 +1,7 @@
 """Handing a run to the child process that searches its mixed-integer program."""
 
 import math
+import time
 from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
@@ -21,8 +22,8 @@ MOST_SLOTS = 20_000
 # share of the gap, but not in its first seconds, in which it may well end.
 RESTART_SHARE = 0.1
 RESTART_SECONDS = 2.0
-# After a proof, the child has this long to end its job and so be kept; in a small plant, to look
-# for less travel among the layouts of equal value.
+# The child has this long to end its job by itself, and so be kept: before the time is up, and after
+# a proof. In a small plant, it has longer to look for less travel among layouts of equal value.
 ENDING_SECONDS = 0.1
 TIE_SECONDS = 1.0
 
@@ -69,7 +70,9 @@ def prove_in_child(run: Run, seconds: float = math.inf, *, is_best_first: bool =
 
     Returns the child's own bound.
     """
-    end, known, bound, began = run.seconds + seconds, run.value, 0.0, run.seconds
+    end = min(run.seconds + seconds, run.time_limit)
+    deadline = time.time() + end - run.seconds - ENDING_SECONDS
+    known, bound, began = run.value, 0.0, run.seconds
     ending = TIE_SECONDS if run.problem.size <= SMALL_MACHINES else ENDING_SECONDS
 
     def receive(kind: str, value: Any) -> None:
@@ -89,9 +92,9 @@ def prove_in_child(run: Run, seconds: float = math.inf, *, is_best_first: bool =
         end = min(end, run.seconds + ending) if run.proven else end
         return run.halted or run.seconds > end or is_outdated()
 
-    while not (run.over or run.seconds > end):
+    while not run.over and time.time() < deadline - ENDING_SECONDS:
         known, began = run.value, run.seconds
-        work_in_child(CHILD, (run.problem, run.layout, is_best_first), receive, is_done)
+        work_in_child(CHILD, (run.problem, run.layout, is_best_first, deadline), receive, is_done)
         if not is_outdated():
             break
     return bound

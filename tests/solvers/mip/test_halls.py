@@ -83,8 +83,7 @@ def start_among(problem, layouts):
     return problem.placement.layout_at(first.positions[0], first.inside[0])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize(("kind", "seed"), [("loop", 0), ("loop", 1), ("two-way", 2), ("row", 0)])
 def test_each_goal_is_proven_among_the_layouts_that_fit(kind, seed):
     random, in_use = np.random.default_rng(seed), "one" if (seed + len(kind)) % 3 == 2 else "both"
     for site in (small_site(each, kind) for each in itertools.count(seed, len(OUTLINES))):

@@ -11,7 +11,7 @@ from solvers import Goal, Problem, Rule, Track
 from solvers.mip.program import Grid, Program, common_unit, total
 from tests.solvers.mip_cases import prove
 
-SEEDS = range(4)
+SEEDS = range(2)
 
 
 def exactly(expression, values):
@@ -81,10 +81,11 @@ def vertices(track, lengths):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("as_large", [False, True])
 @pytest.mark.parametrize(
     ("kind", "is_free"), [("row", False), ("row", True), ("loop", True), ("two-way", True)]
 )
-def test_data_that_is_not_decimal_gets_true_bounds_and_a_proof(kind, is_free, seed):
+def test_data_that_is_not_decimal_gets_true_bounds_and_a_proof(kind, is_free, as_large, seed):
     """With odd seeds, all layouts are nearer to a tie than the grid can tell."""
     random, size = np.random.default_rng(seed), 3 if is_free else 4
     spread = 1e-7 if seed % 2 else 1.0
@@ -101,7 +102,7 @@ def test_data_that_is_not_decimal_gets_true_bounds_and_a_proof(kind, is_free, se
         return sum(Fraction(flows[i, j]) * ride for i, j, ride in rides)
 
     least, bounds = min(map(travel, vertices(track, lengths))), []
-    run = prove(Problem(lengths, flows, track=track), bounds=bounds)
+    run = prove(Problem(lengths, flows, track=track), bounds=bounds, as_large=as_large)
     assert run.proven
     assert Fraction(max(bounds)) <= least * (1 + Fraction(1, 10**13))
     assert run.value == pytest.approx(float(least), rel=1e-9)

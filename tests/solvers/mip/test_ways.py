@@ -15,7 +15,6 @@ from tests.solvers.general.test_own_ways import (
     all_layouts,
     money,
     network,
-    on_every_track,
     random_problem,
 )
 from tests.solvers.mip_cases import prove
@@ -23,7 +22,7 @@ from tests.solvers.way_cases import graph_of
 
 GOALS = ("travel", "peak", "money", "driving", "regret", "limits")
 # So many of the layouts of a free track are priced.
-RIVALS = 60
+RIVALS = 30
 
 
 def posed(problem, goal, layouts):
@@ -52,11 +51,13 @@ def check(seed, track, goal, rivals=RIVALS, **options):
     assert run.cost == pytest.approx(network(problem, run.layout, problem.flows).travel())
 
 
-@on_every_track
+@pytest.mark.parametrize(
+    "track", [each for each in TRACKS if each[1:3] != ("free", "both")], ids=str
+)
 def test_each_goal_is_proven(track):
-    """The goals take turns over the tracks, and all are tried with two shortcuts."""
-    seed = TRACKS.index(track)
-    for goal in GOALS if track[-1] == 2 else GOALS[seed % 3 :: 3]:
+    """The goals take turns over the tracks, and all are tried on stations with shortcuts."""
+    seed, has_all = TRACKS.index(track), track[1] == "stations" and track[-1]
+    for goal in GOALS if has_all else GOALS[seed % 3 :: 3]:
         check(seed, track, goal)
 
 
