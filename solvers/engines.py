@@ -130,6 +130,29 @@ def two_way_local_search(run: Run) -> None:
     search(run)
 
 
+# Both sides of a row, with the goal travel and no rules.
+
+
+def double_row_portfolio(run: Run) -> None:
+    """Beam search, and a proof for a small plant. The general method takes what they leave open."""
+    from solvers.double_row.search import search
+    from solvers.general.exact import search as general_search
+
+    search(run, with_bounds=True)
+    if not run.over:
+        general_search(run)
+
+
+def double_row_beam_search(run: Run) -> None:
+    """Beam search, and then annealing if the lengths had to be rounded or the row is short."""
+    from solvers.double_row.search import search
+    from solvers.general.heuristic import search as general_search
+
+    search(run, with_bounds=False)
+    if not run.over:
+        general_search(run)
+
+
 # Any track and goal.
 
 

@@ -52,6 +52,7 @@ class Case(Enum):
     MINIMAX_LOOP = auto()  # The peak, regret or a limit on the peak, on that loop.
     ROW = auto()  # Least travel on a packed row, with no rules or limits.
     TWO_WAY_LOOP = auto()  # The same on a packed two-way loop.
+    DOUBLE_ROW = auto()  # The same on both sides of a row, packed or on free track.
     GENERAL = auto()
 
 
@@ -59,7 +60,7 @@ def special_case(problem: Problem) -> Case:
     """The case that a problem on one track falls under."""
     goal = problem.goal
     if not is_classical(problem):
-        return Case.GENERAL
+        return Case.DOUBLE_ROW if _is_double_row(problem) else Case.GENERAL
     if is_ordering_problem(problem):
         return Case.LOOP
     if is_packed_loop(problem):
@@ -72,6 +73,12 @@ def special_case(problem: Problem) -> Case:
         if problem.track == Track("two-way"):
             return Case.TWO_WAY_LOOP
     return Case.GENERAL
+
+
+def _is_double_row(problem: Problem) -> bool:
+    is_bare = problem.track == Track("row", problem.track.length, sides="both")
+    has_more = has_constraints(problem) or problem.placement.has_feed_points
+    return is_bare and problem.goal.is_plain and problem.hall is None and not has_more
 
 
 class Engine(NamedTuple):
@@ -163,6 +170,7 @@ def _modules_of_guide(problem: Problem) -> list[str]:
 
 _MINIMAX_PROOF = Engine(engines.minimax_proof, Case.MINIMAX_LOOP, needs=rule_modules)
 _ROW_PROOF = Engine(engines.row_proof, Case.ROW, lambda problem: problem.size <= SDP_MACHINES)
+_DOUBLE_ROW = Engine(engines.double_row_portfolio, Case.DOUBLE_ROW, is_general=True)
 
 _TABLE = (
     Method(
@@ -177,6 +185,7 @@ _TABLE = (
             _ROW_PROOF,
             Engine(engines.row_portfolio, Case.ROW),
             Engine(engines.two_way_portfolio, Case.TWO_WAY_LOOP),
+            _DOUBLE_ROW,
             Engine(_few_moves, Case.GENERAL, _has_few_moves, _modules_of_guide),
             Engine(_general_portfolio, Case.GENERAL, needs=_modules_of_guide, is_general=True),
         ),
@@ -207,6 +216,7 @@ _TABLE = (
             Engine(engines.minimax_annealing, Case.MINIMAX_LOOP, needs=rule_modules),
             Engine(engines.row_local_search, Case.ROW),
             Engine(engines.two_way_local_search, Case.TWO_WAY_LOOP),
+            Engine(engines.double_row_beam_search, Case.DOUBLE_ROW, is_general=True),
             Engine(engines.general_annealing, Case.GENERAL, is_general=True),
         ),
         is_heuristic=True,
@@ -221,6 +231,7 @@ _TABLE = (
             _MINIMAX_PROOF,
             Engine(engines.general_proof, when=_can_be_enumerated),
             _ROW_PROOF,
+            _DOUBLE_ROW,
             Engine(engines.general_proof, Case.GENERAL, can_be_stated, is_general=True),
         ),
         max_machines=BRANCH_AND_BOUND_MACHINES,

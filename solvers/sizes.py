@@ -10,3 +10,5 @@ TWO_WAY_MACHINES = 18
 ENUMERATED_MACHINES = 14
 # Up to this size, the mixed-integer program has rows for every two and every three machines.
 SMALL_MACHINES = 12
+# The proof for both sides of a row has a table with a number for each set of machines.
+DOUBLE_ROW_MACHINES = 25
