@@ -12,7 +12,6 @@ from dcflp_gui.editing import commands
 from dcflp_gui.files.examples import EXAMPLES, GEARBOX
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project
-from dcflp_gui.reports.formats import format_of
 from dcflp_gui.runs import autosave
 from dcflp_gui.views.manual import CHAPTERS
 from dcflp_gui.views.project_files import recent_files
@@ -249,7 +248,7 @@ def test_a_long_export_shows_progress_and_is_cancelled(
     timer.timeout.connect(cancel)
     timer.start()
     save_as(tmp_path / "report.pdf")
-    window.exporting.export(format_of(tmp_path / "report.pdf"))
+    window.exporting.export(".pdf")
     timer.stop()
     assert "cancelled" in window.messages.label.text()
     assert not list(tmp_path.iterdir())
