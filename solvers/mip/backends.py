@@ -130,8 +130,7 @@ def _rounded_model(program: Program) -> cp_sat.CpModelProto:
 def search_with_scip(task: Task) -> bool:
     """Search the real program in floating point. False if it has no solution.
 
-    Where an optimum is no vertex of the rows on differences, rounded rows leave thin slivers, in
-    which CP-SAT can look for a whole point for minutes. SCIP speaks only when it has ended.
+    This is for programs whose rounded rows leave thin slivers. SCIP speaks only when it has ended.
     """
     program, solver = task.program, pywraplp.Solver.CreateSolver("SCIP")
     spans = [high if grid else 1.0 for high, grid in program.variables]

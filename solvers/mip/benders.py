@@ -200,13 +200,15 @@ class Search:
         settings: str,
     ) -> bool:
         self.program.lay_grids()
-        is_guided = self.arrangement.is_small and not self.arrangement.grid.is_discrete
-        branching = self.arrangement.branching() if is_guided else []
-        seconds = max(self.run.seconds_left, 0.0)
+        arrangement, seconds = self.arrangement, max(self.run.seconds_left, 0.0)
+        branching = arrangement.branching() if arrangement.is_small else []
         task = Task(self.program, objective, branching, seconds, take, raise_bound)
-        if branching and self.figures.splits_gaps:
+        if arrangement.is_small and self.figures.leaves_slivers:
             return search_with_scip(task)
-        settings = WITHOUT_LP if self.arrangement.suits_propagation else settings
+        if arrangement.suits_propagation:
+            # Where the literals settle all positions, CP-SAT's own choice among them is better.
+            task = task._replace(branching=[]) if arrangement.grid.is_discrete else task
+            settings = WITHOUT_LP
         return search_with_cp_sat(task, settings)
 
     @property

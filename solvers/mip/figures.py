@@ -11,10 +11,13 @@ from itertools import chain
 import numpy as np
 
 from solvers.mip.arrangement import TRACK, Arrangement, Point
-from solvers.mip.program import MOST_CELLS, Grid, Linear, total
+from solvers.mip.program import MOST_CELLS, Grid, Linear, common_unit, total
 from solvers.mip.rides import Rides
 from solvers.model.demand import Demand
 from solvers.model.goal import IDLE_WORKLOAD, PEAK_TOLERANCE
+
+# CP-SAT can try so many values for the vehicles on an edge.
+FEW_VEHICLES = 2**11
 
 
 class Figures:
@@ -42,12 +45,27 @@ class Figures:
         if goal.max_moves is not None:
             self.program.require(total(self._unmoved) + (goal.max_moves - problem.size))
         self._strengthen()
-        # Regret, or a vehicle where loads ride both ways, can pay for any position of a machine.
+        arrangement.grid.is_exact &= not self._splits_gaps
+
+    @property
+    def leaves_slivers(self) -> bool:
+        """Whether CP-SAT can take minutes to find a whole point between the rounded rows.
+
+        It can if an optimum lies between the grid's points, or if empty travel is a linear program
+        of its own, unless that is a circulation of few vehicles.
+        """
+        problem = self.problem
+        if not problem.goal.counts_driving or problem.placement.drives_laps:
+            return self._splits_gaps
+        flows = [at for each in problem.each_demand for at in (each.total, *each.trips.amounts)]
+        return self.kind.two_way or common_unit(flows, FEW_VEHICLES) is None
+
+    @property
+    def _splits_gaps(self) -> bool:
+        """Regret, or a vehicle where loads ride both ways, can pay for a machine at any spot."""
+        goal = self.problem.goal
         prices_fleet = goal.counts_driving and bool(goal.prices.vehicle) and self.kind.two_way
-        self.splits_gaps = (
-            goal.name == "regret" or prices_fleet
-        ) and not arrangement.grid.is_discrete
-        arrangement.grid.is_exact &= not self.splits_gaps
+        return (goal.name == "regret" or prices_fleet) and not self.arrangement.grid.is_discrete
 
     def _largest(self, parts: list[Linear], grid: Grid) -> Linear:
         most = max((self.program.range_of(part)[1] for part in parts), default=0.0)

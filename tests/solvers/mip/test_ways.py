@@ -61,6 +61,20 @@ def test_each_goal_is_proven(track):
         check(seed, track, goal)
 
 
+@pytest.mark.parametrize(
+    "track", [("row", "stations", "both", 0), ("loop", "stations", "one", 2)], ids=str
+)
+def test_driven_travel_is_proven_with_data_that_has_no_common_unit(track):
+    problem, random = random_problem(1, *track), np.random.default_rng(1)
+    infeeds, outfeeds = problem.placement.feeds * random.random((2, 3))
+    problem = replace(problem, infeeds=infeeds, outfeeds=outfeeds)
+    problem = replace(problem, demands=(), flows=problem.flows * random.random((3, 3)))
+    layouts = all_layouts(problem)
+    problem = posed(problem, "driving", layouts)
+    run, least = prove(problem, layouts[0]), min(evaluate(problem, at).value for at in layouts)
+    assert (run.proven, run.value) == (True, pytest.approx(least))
+
+
 def test_eight_machines_with_feed_points_and_two_shortcuts_are_proven():
     random, length, size = np.random.default_rng(0), 40, 8
     links, spots = [(4, 22, 5), (15, 33, 6)], np.arange(0, length, 5)
