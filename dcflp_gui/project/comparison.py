@@ -11,13 +11,10 @@ from dcflp_gui.project.verdict import SAME_COST, stands_clear
 from dcflp_gui.project.wording import (
     amount_text,
     layout_phrase,
-    money_text,
     names_text,
-    per_period,
     percent_text,
     period_text,
     periods_text,
-    travel_text,
 )
 from solvers.model.evaluation import Evaluation
 from solvers.model.layout import Layout
@@ -25,7 +22,6 @@ from solvers.model.numbers import Floats
 
 # Amounts that differ by less than this share differ only by rounding.
 SAME_AMOUNT = 1e-12
-NO_SAVING = "No saving is claimed until the layout fits."
 
 
 @dataclass(frozen=True)
@@ -109,19 +105,6 @@ class Payback:
         return periods_text(self.periods, self.settings) if self.periods else "at once"
 
     @property
-    def moving_text(self) -> str:
-        """Moving costs 2,800 €, and pays back in 12.8 months. Empty if nothing is paid once."""
-        costs = (("moving", self.moving), ("building the track", self.building))
-        parts = [f"{what} costs {amount_text(cost, self.settings)}" for what, cost in costs if cost]
-        if not parts:
-            return ""
-        text = " and ".join(parts)
-        text = text[0].upper() + text[1:]
-        if self.periods is None:
-            return f"{text}."
-        return f"{text}, {'which' if self.building else 'and'} {self.payback_text}."
-
-    @property
     def payback_text(self) -> str:
         """pays back in 56.1 months, beyond the horizon."""
         if self.periods == math.inf:
@@ -177,18 +160,6 @@ class Change:
     def against(self, name: str) -> str:
         """The change in words: 12.1 % less than “Today”; the same as the listed order."""
         return f"{self.text} {'than' if self.saved else 'as'} {layout_phrase(name)}"
-
-    def saving_text(self, settings: Settings) -> str:
-        """A change of travel in words: Saves 20,931 m or 418.62 € per month. Empty if none."""
-        if not self.saved:
-            return ""
-        amount = abs(self.saved)
-        text = (
-            f"{'Saves' if self.saved > 0 else 'Adds'} {travel_text(amount, settings.length_unit)}"
-        )
-        if money := money_text(amount, settings):
-            return f"{text} or {money}"
-        return text + per_period(settings)
 
 
 @dataclass(frozen=True, eq=False)
@@ -272,16 +243,6 @@ class Comparison:
     def payback_time(self) -> str:
         """The payback time in words. Empty if it is not known, or if nothing changes."""
         return self.payback.time_text if self.differs else ""
-
-    @property
-    def saving_text(self) -> str:
-        """What is saved a period, by all the prices that the project has. Empty if nothing is."""
-        money = self.payback
-        if self.is_withheld:
-            return NO_SAVING
-        if money.is_loaded_travel_alone or not self.differs:
-            return self.loaded.saving_text(money.settings)
-        return f"In all it {money.saving_text}: {money.parts_text}."
 
     @property
     def caveat(self) -> str:

@@ -101,13 +101,6 @@ def period_text(settings: Settings) -> str:
     return f"per {settings.period or 'period of the flows'}"
 
 
-def money_text(travel: float, settings: Settings) -> str:
-    """What this loaded travel costs, as 418.62 € per month. It is empty if there is no price."""
-    if settings.price is None:
-        return ""
-    return f"{amount_text(travel * settings.price, settings)} {period_text(settings)}"
-
-
 def amount_text(amount: float, settings: Settings) -> str:
     """A sum of money: 418.62 €, but 12,400 €."""
     if amount and not 0.1 <= abs(amount) < 1e15:

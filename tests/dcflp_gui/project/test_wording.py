@@ -13,9 +13,10 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import RunRecord
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.project.wording import (
-    money_text,
+    amount_text,
     number_text,
     percent_text,
+    period_text,
     travel_text,
     vehicles_text,
 )
@@ -47,19 +48,15 @@ def test_a_promise_is_rounded_up():
         (Settings(price=100, currency="$"), "12,600 $ per period of the flows"),
         (Settings(price=1), "126.00 currency units per period of the flows"),
         (Settings(price=1e-5, currency="€", period="day"), "0.00126 € per day"),
-        (Settings(), ""),
     ],
 )
 def test_money_has_its_currency_and_its_period(settings, text):
-    assert money_text(126, settings) == text
+    assert f"{amount_text(126 * settings.price, settings)} {period_text(settings)}" == text
 
 
 def test_a_change_reads_as_a_sentence():
     assert Change(224, 224).against("As listed") == "the same as the listed order"
     assert Change(224, 98).against("Today") == "56.3 % less than “Today”"
-    priced = Settings(price=2, currency="€", period="week")
-    assert Change(224, 98).saving_text(priced) == "Saves 126 m or 252.00 € per week"
-    assert Change(98, 224).saving_text(Settings()) == "Adds 126 m"
 
 
 @given(st.integers(1, 500), st.integers(1, 500))
