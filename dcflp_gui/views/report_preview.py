@@ -9,12 +9,10 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFormLayout,
-    QHBoxLayout,
     QLabel,
     QLineEdit,
     QPlainTextEdit,
     QScrollArea,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -28,6 +26,7 @@ from dcflp_gui.reports.report import is_chosen, topics
 from dcflp_gui.runs.job import Job, Report, ShouldStop, failure_message
 from dcflp_gui.views.labels import Label, sentence
 from dcflp_gui.views.progress import JobStatus
+from dcflp_gui.views.widgets import column, holder, row
 
 # Each page's picture takes several megabytes.
 MOST_PAGES = 20
@@ -105,14 +104,9 @@ class ReportPreview(QDialog):
         for ending, text in ((".pdf", "Save as &PDF…"), (".html", "Save as &web page…")):
             button = buttons.addButton(text, QDialogButtonBox.ButtonRole.AcceptRole)
             button.clicked.connect(lambda *_, ending=ending: self.save_as(ending))
-        body, foot, column = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        body.addWidget(side)
-        body.addWidget(self.pages, 1)
-        foot.addWidget(self.note, 2)
-        foot.addWidget(JobStatus(self.job, lambda share: ("Making the preview…", share)), 1)
-        foot.addWidget(buttons)
-        column.addLayout(body, 1)
-        column.addLayout(foot)
+        status = JobStatus(self.job, lambda share: ("Making the preview…", share))
+        foot = row((self.note, 2), (status, 1), buttons)
+        self.setLayout(column((row(side, (self.pages, 1)), 1), foot, margin=11))
         self.author.setFocus()
         room = self.screen().availableSize()
         self.resize(min(WIDTH, room.width() - 60), min(HEIGHT, room.height() - 80))
@@ -136,12 +130,12 @@ class ReportPreview(QDialog):
 
     def _show_pages(self, answer: tuple[list[QImage], int]) -> None:
         images, count = answer
-        column = QVBoxLayout(shown := QWidget())
+        shown = holder(pages := column(margin=9))
         for number, image in enumerate(images, start=1):
             image.setDevicePixelRatio(self.devicePixelRatioF())
             page = QLabel(pixmap=QPixmap.fromImage(image))
             page.setAccessibleName(f"Page {number}")
-            column.addWidget(page, alignment=Qt.AlignmentFlag.AlignHCenter)
+            pages.addWidget(page, alignment=Qt.AlignmentFlag.AlignHCenter)
         scrolled = self.pages.verticalScrollBar().value()
         self.pages.setWidget(shown)
         self.pages.verticalScrollBar().setValue(scrolled)

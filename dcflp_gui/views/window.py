@@ -198,7 +198,7 @@ class MainWindow(QMainWindow):
     def _follow(self) -> None:
         project, workspace = self.document.project, self.workspace
         workspace.offer(self.plan, bool(project.demands))
-        workspace.offer(self.vehicles, not project.settings.is_turret)
+        workspace.offer(self.vehicles, bool(project.vehicles) or not project.settings.is_turret)
         workspace.rename(self.machines, f"{project.settings.machine_noun.capitalize()}s")
         if self.start_page.isVisible():
             reveal(self.drawing)

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent
-from PySide6.QtWidgets import QFrame, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QWidget
 
 from dcflp_gui.views.labels import Label, sentence
+from dcflp_gui.views.widgets import column
 from solvers import InputError
 
 WIDTH = 260
@@ -29,9 +30,7 @@ class Prompt(QFrame):
         self.question = Label()
         self.field = QLineEdit()
         self.refusal = Label(tone="warning")
-        layout = QVBoxLayout(self)
-        for widget in (self.question, self.field, self.refusal):
-            layout.addWidget(widget)
+        self.setLayout(column(self.question, self.field, self.refusal, margin=9))
         self.field.installEventFilter(self)
         self.hide()
 

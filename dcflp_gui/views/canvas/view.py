@@ -146,6 +146,7 @@ class DrawingView(QWidget):
         return leaves
 
     def focusInEvent(self, event: QFocusEvent) -> None:
+        self.end_preview()
         self._editor.setFocus()
 
     def changeEvent(self, event: QEvent) -> None:

@@ -72,6 +72,8 @@ def _columns(project: Project) -> Columns:
 
 
 def _obstacle(project: Project) -> str:
+    if project.settings.is_turret and project.vehicles is None:
+        return "a turret has no vehicles"
     return obstacle(project) or (NO_SPEED if project.vehicles is None else "")
 
 
