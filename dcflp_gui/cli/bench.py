@@ -261,7 +261,7 @@ def _draw_plots(study: Study, may_install: bool) -> None:
     except SetupError as error:
         terminal.tell(f"There are no plots: {error}")
         return
-    from dcflp_gui.study.plots import draw_plots
+    from dcflp_gui.reports.study_plots import draw_plots
 
     for path in draw_plots(list(study.rows.values()), study.best_known, study.path):
         terminal.tell(f"Drew {path}")

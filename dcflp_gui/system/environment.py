@@ -111,8 +111,6 @@ class Environment:
                 and self._run(["-m", "pip", "install", *PIP_OPTIONS, "-e", ".[dev]"], lock, started)
             ):
                 raise self._failure()
-            # The window imports this on its own thread, and would stand still while it compiles.
-            self._run(["-c", "import pyqtgraph"], lock, started)
             say(" done", end="")
         finally:
             say("")
