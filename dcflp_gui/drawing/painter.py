@@ -332,7 +332,7 @@ def load_label_spot(scene: Scene, line: TrackPath, width: float) -> complex:
     """Where the load of the shortcut on this line is written, in a label of this width."""
     (names, places), spots = scene.labels, line.points(LOAD_LABEL_SHARES)
     each = np.ones(len(spots))
-    labels = Boxes(spots, each + 0j, width * each, LOAD_LABEL_HEIGHT * each)
+    labels = Boxes(spots, np.ones_like(spots), width * each, LOAD_LABEL_HEIGHT * each)
     return complex(
         spots[labels.meet(places.boxes(names.widths, names.height)).sum(axis=1).argmin()]
     )
