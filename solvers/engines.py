@@ -105,7 +105,9 @@ def row_proof(run: Run) -> None:
 def row_portfolio(run: Run) -> None:
     """Quick bounds and then iterated local search, for a row that is too long for a proof."""
     from solvers.row import search
+    from solvers.spectral import raise_spectral_bound
 
+    raise_spectral_bound(run)
     search(run)
 
 

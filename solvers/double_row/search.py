@@ -20,6 +20,7 @@ from solvers.row import improving_orders
 from solvers.runtime.kernels import kernel
 from solvers.runtime.run import Halted, Run
 from solvers.sizes import DOUBLE_ROW_MACHINES
+from solvers.spectral import raise_spectral_bound
 
 # The arcs in each layer of a beam. It widens while its cost is within this share of the best.
 WIDTHS = {128: 1e-3, 512: 2e-4, 2048: 5e-5, 8192: 0.0}
@@ -51,6 +52,8 @@ def search(run: Run, *, with_bounds: bool) -> None:
 
     if with_bounds:
         raise_star_bound(run)
+        if run.problem.size > DOUBLE_ROW_MACHINES:
+            raise_spectral_bound(run)
     run.in_parallel([partial(work, thread) for thread in range(run.threads)])
 
 

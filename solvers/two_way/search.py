@@ -13,6 +13,7 @@ from solvers.runtime.kernels import kernel
 from solvers.runtime.run import Run
 from solvers.sdp.team import SERIAL_BLAS
 from solvers.sizes import TWO_WAY_MACHINES
+from solvers.spectral import raise_spectral_bound
 from solvers.two_way.local_search import restart, restart_on_all_threads
 
 # Beyond this, one step of the eigenvalue bound would delay Stop.
@@ -35,6 +36,8 @@ def search(run: Run) -> None:
     if run.problem.size <= TWO_WAY_MACHINES:
         restart(run, 0, starts=3)
         run.in_parallel([Halves(run).work] * run.threads)
+    else:
+        raise_spectral_bound(run)
     restart_on_all_threads(run)
 
 
