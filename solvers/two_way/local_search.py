@@ -22,7 +22,13 @@ from solvers.runtime.random_stream import random_below, seeded_state
 from solvers.runtime.run import Run
 
 # A start ends after this many kicks in a row without gain.
-PATIENCE = 300
+PATIENCE = 1000
+# A kick that ends dearer may be kept, at a temperature of this times the cost over the size
+# squared. The good layouts of a turret lie too far apart for kicks that must gain at once.
+TEMPERATURE = 15.0
+# After a kick, a walk ends so many places beyond its best one, or a share of the loop if that is
+# more. Few machines gain by going further.
+REACH, REACH_SHARE = 10, 0.1
 LARGEST_KICK = 12
 # A kernel call prices about this many moves, some hundredths of a second, before Stop is looked at.
 MOVES_A_SLICE = 2_000_000
@@ -88,14 +94,15 @@ def improve(
     size, state = len(ring.lengths), seeded_state(generator)
     noise = SMALLEST_GAIN * float(ring.weights.sum())
     kicks, idle = max(1, min(MOVES_A_SLICE // (4 * size**2), PATIENCE)), 0
-    while not halted() and sweep(ring, noise) + sweep(ring, noise) < 0:
+    while not halted() and sweep(ring, noise, size) + sweep(ring, noise, size) < 0:
         yield ring.order[:size].copy()
-    yield ring.order[:size].copy()
+    best = ring.order[:size].copy()
+    yield best.copy()
     while idle < PATIENCE and not halted():
         idle += kicks
-        if _kick_and_descend(ring, noise, state, kicks) < -noise:
+        if _kick_and_descend(ring, best, noise, state, kicks):
             idle = 0
-            yield ring.order[:size].copy()
+            yield best.copy()
 
 
 @kernel(inline="always")
@@ -158,7 +165,9 @@ def _move(ring: Ring, place: int, target: int) -> None:
 
 
 @kernel(allocates=False)
-def _best_move(ring: Ring, place: int, opposite: int, noise: float) -> tuple[int, float]:
+def _best_move(
+    ring: Ring, place: int, opposite: int, noise: float, reach: int
+) -> tuple[int, float]:
     """The best place ahead, and the change. `opposite` is the first place in the half behind."""
     lengths, weights, order, centres, balances = ring
     machine, last = order[place], place + len(lengths)
@@ -168,7 +177,7 @@ def _best_move(ring: Ring, place: int, opposite: int, noise: float) -> tuple[int
     for target in range(place + 1, last):
         other = np.uint64(order[np.uint64(target)])
         passed += lengths[other]
-        if passed + length > AHEAD:
+        if passed + length > AHEAD or target > best_place + reach:
             break
         # The machine goes on, and partners come from behind it into the half ahead.
         change -= lengths[other] * (balance - row[other])
@@ -202,8 +211,8 @@ def _reverse(order: Longs, first: int, last: int) -> None:
         order[first + step], order[last - step] = order[last - step], order[first + step]
 
 
-@kernel(numba.float64(_RING, numba.float64), allocates=False)
-def sweep(ring: Ring, noise: float) -> float:
+@kernel(numba.float64(_RING, numba.float64, numba.int64), allocates=False)
+def sweep(ring: Ring, noise: float, reach: int) -> float:
     """Mirror the loop, and move each machine to its best place ahead. Returns the cost's change."""
     order, centres, size = ring.order, ring.centres, len(ring.lengths)
     _reverse(order, 0, size - 1)
@@ -215,7 +224,7 @@ def sweep(ring: Ring, noise: float) -> float:
         centre, opposite = centres[order[place]], max(opposite, place + 1)
         while opposite < place + size and _offset(centre, centres[order[opposite]]) < AHEAD:
             opposite += 1
-        target, change = _best_move(ring, place, opposite, noise)
+        target, change = _best_move(ring, place, opposite, noise, reach)
         if target != place:
             _move(ring, place, target)
             total, opposite = total + change, 0
@@ -225,47 +234,60 @@ def sweep(ring: Ring, noise: float) -> float:
 @kernel(allocates=False)
 def _kick(order: Longs, state: Longs) -> None:
     size = len(order)
-    count, kind = 2 + random_below(state, min(LARGEST_KICK, size) - 1), random_below(state, 3)
+    count, kind = 2 + random_below(state, min(LARGEST_KICK, size) - 1), random_below(state, 4)
     if kind == 0:  # Exchange machines.
         for _ in range(count // 2):
             one, other = random_below(state, size), random_below(state, size)
             order[one], order[other] = order[other], order[one]
         return
-    span = count + random_below(state, size - count + 1)
-    first = random_below(state, size - span + 1)
-    _reverse(order, first, first + span - 1)  # Turn a stretch round, ...
-    if kind == 1:  # ... or only carry a block from its one end to the other.
-        _reverse(order, first + count, first + span - 1)
+    last = count - 1 + random_below(state, (size - count) // 2 + 1)
+    _reverse(order, 0, last)  # Turn a stretch round, ...
+    if kind > 1:  # ... or only carry a block from its one end to the other.
+        _reverse(order, count, last)
 
 
 @kernel(allocates=False)
 def _descend(ring: Ring, noise: float) -> float:
     """Sweep until neither direction gains, and return the cost."""
-    idle = 0
+    idle, reach = 0, max(REACH, int(REACH_SHARE * len(ring.lengths)))
     for _ in range(SWEEPS_A_KICK):
-        idle = 0 if sweep(ring, noise) else idle + 1
+        idle = 0 if sweep(ring, noise, reach) else idle + 1
         if idle == 2:
             break
     return _travel(ring)
 
 
-@kernel(numba.float64(_RING, numba.float64, numba.int64[::1], numba.int64))
-def _kick_and_descend(ring: Ring, noise: float, state: Longs, kicks: int) -> float:
-    """Keep each kick that ends no worse than it began, and return the change of cost."""
-    size, order = len(ring.lengths), ring.order
+@kernel(allocates=False)
+def _travel_of(ring: Ring, order: Longs) -> float:
+    """Put the machines in this order, and return the cost."""
+    size = len(ring.lengths)
+    for place in range(size):
+        ring.order[place] = order[place]
     _line_up(ring, 0, size - 1, 0.0)
-    kept, first = order.copy(), _travel(ring)
-    least = first
+    return _travel(ring)
+
+
+@kernel(numba.boolean(_RING, numba.int64[::1], numba.float64, numba.int64[::1], numba.int64))
+def _kick_and_descend(ring: Ring, best: Longs, noise: float, state: Longs, kicks: int) -> bool:
+    """Keep or undo each kick by the rule of Metropolis. Returns whether `best` has improved."""
+    size, order = len(ring.lengths), ring.order
+    kept, current = order.copy(), _travel_of(ring, order)
+    least, has_improved = _travel_of(ring, best), False
     for _ in range(kicks):
         turn = random_below(state, size)
         for place in range(size):
             order[place] = kept[place + turn]
         _kick(order[:size], state)
         travel = _descend(ring, noise)
-        if travel <= least + noise:
-            least = travel
+        luck = -np.log((1 + random_below(state, 1000)) / 1000)
+        if travel <= current * (1 + luck * TEMPERATURE / size**2) + noise:
+            current = travel
             for place in range(2 * size):
                 kept[place] = order[place]
+        if travel < least - noise:
+            least, has_improved = travel, True
+            for place in range(size):
+                best[place] = order[place]
     for place in range(2 * size):
         order[place] = kept[place]
-    return least - first
+    return has_improved

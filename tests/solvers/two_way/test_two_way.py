@@ -48,7 +48,7 @@ def test_a_sweep_reports_its_true_change_of_cost(kind, size):
     ring = local_search.ring_of(problem.lengths, problem.demand.traffic, np.arange(size))
     costs, changes = [two_way_costs(problem, ring.order[:size])[0]], []
     for _ in range(4):
-        changes.append(local_search.sweep(ring, 1e-9) * problem.loop_length)
+        changes.append(local_search.sweep(ring, 1e-9, size) * problem.loop_length)
         costs.append(two_way_costs(problem, ring.order[:size])[0])
     assert changes[0] < 0
     assert np.diff(costs) == pytest.approx(changes, abs=1e-9 * costs[0])
