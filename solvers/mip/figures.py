@@ -191,17 +191,40 @@ class Figures:
         if not self.problem.goal.counts_moves:
             return
         if two_way or arrangement.turned is not arrangement.positions:
-            for (start, end), ride in self._rides.main_rides.items():
-                offset = self._home(end) - self._home(start)
-                if give < abs(offset) < self.kind.lap(length) - give:
-                    today = float(self.kind.distance(offset, length))
-                    program.imply(ride - (self._staying(start, end) - 1) * today, give=give)
-            return
-        for (one, other), literal in arrangement.comparisons.items():
+            self._keep_todays_rides()
+        else:
+            self._keep_todays_order()
+
+    def _keep_todays_rides(self) -> None:
+        """Between two machines that stay, a ride is as long as it is today."""
+        give, length = 4 * self.arrangement.slack, self.arrangement.length
+        for (start, end), ride in self._rides.main_rides.items():
+            offset = self._home(end) - self._home(start)
+            if give < abs(offset) < self.kind.lap(length) - give:
+                today = float(self.kind.distance(offset, length))
+                self.program.imply(ride - (self._staying(start, end) - 1) * today, give=give)
+
+    def _keep_todays_order(self) -> None:
+        """Points that stay keep their order. Two trips from one to an earlier one take a lap."""
+        known, give = self.arrangement.comparisons, 4 * self.arrangement.slack
+
+        def is_before(one: Point, other: Point) -> bool:
             first, second = self._home(one), self._home(other)
-            if all(give < each < length - give for each in (first, second, abs(first - second))):
-                as_today = literal if first < second else ~literal
-                program.imply(as_today + 1 - self._staying(one, other))
+            return give < first < second - give and second < self.arrangement.length - give
+
+        for (one, other), literal in known.items():
+            if is_before(one, other) or is_before(other, one):
+                as_today = literal if is_before(one, other) else ~literal
+                self.program.imply(as_today + 1 - self._staying(one, other))
+        trips = [each for each in self._rides.main_rides if each in known]
+        targets = defaultdict(list)
+        for start, end in trips:
+            targets[start].append(end)
+        for start, middle in trips:
+            for end in targets[middle]:
+                if (start, end) not in known and is_before(end, start):
+                    forwards = known[start, middle] + known[middle, end]
+                    self.program.imply(3 - forwards - self._staying(start, end))
 
     def _home(self, point: Point) -> float:
         """Where it is today. NaN for a machine that has no position in the baseline."""
