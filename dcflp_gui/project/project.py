@@ -224,7 +224,8 @@ class Project(ProjectData):
         if not self.has_prices:
             missing["price"] = Lack("a price for loaded travel", "Give it with --price")
         if (unknown := np.isnan(self.move_costs)).any():
-            names = names_text([self.names[each] for each in np.flatnonzero(unknown)], most=3)
+            lacking = [self.machines[each].name for each in np.flatnonzero(unknown)]
+            names = names_text(lacking, most=3)
             missing["move_costs"] = Lack(
                 f"a move cost for {'the machines' if unknown.all() else names}",
                 "Give it with --move-cost, or in the machine list's column Move cost",
