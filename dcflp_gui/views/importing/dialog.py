@@ -107,8 +107,10 @@ class ImportDialog(QDialog):
         self.tabs, self.plant = QTabWidget(), PlantList()
         for title, (side, grid) in zip(TAB_TITLES, self.grids.items(), strict=True):
             self.tabs.addTab(grid, title)
+            grid.setAccessibleName(title)
             grid.role_chosen.connect(partial(self._choose_role, side))
             grid.selectionModel().selectionChanged.connect(self._offer_selection)
+        self.tabs.tabBar().setAccessibleName("Tables of the file")
         self.tabs.currentChanged.connect(self._offer_selection)
         self.use_selection = QPushButton("Read only the selected &cells", autoDefault=False)
         self.use_selection.clicked.connect(self._choose_range)
