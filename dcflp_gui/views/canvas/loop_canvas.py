@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QRectF, Qt, Signal
+from PySide6.QtCore import QEvent, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QContextMenuEvent,
     QFocusEvent,
@@ -16,7 +16,7 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QMenu, QToolTip, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QTableView, QToolTip, QWidget
 
 from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.floor import painter as ground
@@ -44,6 +44,8 @@ from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 
 Cursor = Qt.CursorShape
+# With more machines, painting would hold up typing in a table, so the picture waits for a pause.
+PAINTED_AT_ONCE, PAUSE_MILLISECONDS = 200, 600
 
 
 class LoopCanvas(QWidget):
@@ -61,6 +63,8 @@ class LoopCanvas(QWidget):
         self.backdrop = Backdrop(self)
         self._picture = QPixmap()
         self._pictured: Scene | None = None
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MILLISECONDS)
+        self._pause.timeout.connect(self.update)
         self.setMinimumSize(320, 240)
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -267,7 +271,11 @@ class LoopCanvas(QWidget):
     def _refresh(self) -> None:
         self.setCursor(self._cursor())
         self.hint_changed.emit()
-        self.update()
+        is_typing = isinstance(QApplication.focusWidget(), QTableView | QLineEdit)
+        if is_typing and not self.underMouse() and len(self.stage.order) > PAINTED_AT_ONCE:
+            self._pause.start()
+        else:
+            self.update()
 
     def _cursor(self) -> Cursor:
         gesture, hover = self.controller.gesture, self.controller.hover
