@@ -18,7 +18,7 @@ from dcflp_gui.files.options import LARGEST_VARIANT_SEED
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.catalogue import VARIANT_SEED
-from dcflp_gui.study.instances import GROUPS, THESIS_VARIANTS, VARIANTS, Choice, Folder, Instance
+from dcflp_gui.study.instances import GROUPS, THESIS_VARIANTS, VARIANTS, Folder, Instance, Selection
 from dcflp_gui.study.results import (
     ERROR,
     INVALID,
@@ -91,10 +91,10 @@ class StudyOptions:
         True
     )
 
-    def choice(self, default_group: str) -> Choice:
+    def choice(self, default_group: str) -> Selection:
         """The instances that are asked for. A variant outside the thesis takes all that have it."""
         variants = _among("--variants", _words(self.variants), VARIANTS)
-        return Choice(
+        return Selection(
             _words(self.instances)
             or [default_group if set(variants) <= set(THESIS_VARIANTS) else "all"],
             _sizes(self.sizes or (QUICK_SIZES if self.quick and not self.instances else "-")),

@@ -12,7 +12,7 @@ from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.shortcuts import with_shortcut_proposed, with_shortcuts
 from dcflp_gui.project.track_change import with_baseline_corrected, with_kind_proposed, with_track
-from dcflp_gui.project.trade_offs import Curve, Point, adopted
+from dcflp_gui.project.trade_offs import Compromise, Curve, adopted
 from dcflp_gui.project.verdict import verdict
 from solvers import InputError, Shortcut, Station
 from solvers.model.track import TRACK_KINDS
@@ -87,7 +87,7 @@ def change_goal(
 
 
 def adopt_point(
-    document: Document, curve: Curve | None, point: Point, settings: RunSettings
+    document: Document, curve: Curve | None, point: Compromise, settings: RunSettings
 ) -> None:
     """Take a layout of a trade-off, with the limit and the proof that go with it."""
     project = with_hand_layout_kept(document.project, may_be_baseline=False)

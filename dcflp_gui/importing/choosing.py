@@ -31,7 +31,7 @@ _HARMLESS = re.compile("|".join(rf"\b{each}\b" for each in phrases(vocabulary.HA
 WORDS_OF_A_TITLE, WORDS_OF_A_SUBJECT = 6, 3
 
 
-class Subject(IntEnum):
+class TitleSubject(IntEnum):
     """What a title says a table is about. A chart of distances looks just like one of flows."""
 
     OTHER = 0
@@ -40,19 +40,19 @@ class Subject(IntEnum):
     FLOWS = 3
 
 
-def _subject_of(title: str) -> Subject:
+def _subject_of(title: str) -> TitleSubject:
     """Distances are something else, and "Flows and distances" may be either."""
     text = _HARMLESS.sub("", phrase(title))
     has_flows = mentions(text, vocabulary.FLOW_TITLES)
     if not mentions(text, vocabulary.OTHER_TITLES):
-        return Subject.FLOWS if has_flows else Subject.UNTOLD
+        return TitleSubject.FLOWS if has_flows else TitleSubject.UNTOLD
     parts = text.split()
     lead = " ".join(parts if len(parts) <= WORDS_OF_A_TITLE else parts[:WORDS_OF_A_SUBJECT])
     is_other = mentions(lead, vocabulary.OTHER_TITLES) and not has_flows
-    return Subject.OTHER if is_other else Subject.DOUBTFUL
+    return TitleSubject.OTHER if is_other else TitleSubject.DOUBTFUL
 
 
-def subject(table: Table) -> tuple[Subject, str]:
+def subject(table: Table) -> tuple[TitleSubject, str]:
     """By the nearest title that tells, with that title. Headings that tell count for more."""
     is_headed_as_flows = not table.across and not _has_numbers_for_steps(table)
     if "from" in table.roles:
@@ -64,11 +64,11 @@ def subject(table: Table) -> tuple[Subject, str]:
     corner = [table.sheet.text(table.area.top, table.area.left)] if table.across else []
     for title in (*corner, *table.titles, table.sheet.name):
         found = _subject_of(title)
-        if found < Subject.UNTOLD and is_headed_as_flows:
+        if found < TitleSubject.UNTOLD and is_headed_as_flows:
             break
-        if found != Subject.UNTOLD:
+        if found != TitleSubject.UNTOLD:
             return found, title
-    return Subject.UNTOLD, ""
+    return TitleSubject.UNTOLD, ""
 
 
 def _has_numbers_for_steps(table: Table) -> bool:
@@ -79,13 +79,13 @@ def _has_numbers_for_steps(table: Table) -> bool:
 def judge_title(table: Table) -> None:
     """Distances and costs are read as flows only if the user insists."""
     (about, title), options = subject(table), table.context.options
-    if about == Subject.OTHER and not (options.table_kind or options.range or options.sheet):
+    if about == TitleSubject.OTHER and not (options.table_kind or options.range or options.sheet):
         doubt = f"by its title, {quoted(title)}, this table holds no flows, and no other was found"
         raise table.question(doubt, {"it does hold them": f"--table-kind {table.kind.name}"})
     stem = PureWindowsPath(table.sheet.file).stem
-    if about == Subject.UNTOLD and table.across and _subject_of(stem) == Subject.OTHER:
-        about, title = Subject.DOUBTFUL, stem
-    if about <= Subject.DOUBTFUL:
+    if about == TitleSubject.UNTOLD and table.across and _subject_of(stem) == TitleSubject.OTHER:
+        about, title = TitleSubject.DOUBTFUL, stem
+    if about <= TitleSubject.DOUBTFUL:
         guess = f"the table {quoted(title)} may hold something else, and is read as flows"
         table.assume(guess, "Check that its numbers are trips.")
 
@@ -120,7 +120,9 @@ def main_tables(source: Source, options: ImportOptions, feedback: Feedback) -> l
     if key_of(options.demands_by or "") == SHEETS:
         shown = [sheet for sheet in sheets if sheet.name and not sheet.hidden]
         found = [each for sheet in shown for each in _likeliest(source, [sheet], options, feedback)]
-        found = [each for each in holding(found, "flows") if subject(each)[0] > Subject.DOUBTFUL]
+        found = [
+            each for each in holding(found, "flows") if subject(each)[0] > TitleSubject.DOUBTFUL
+        ]
         if found:
             return [each for each in found if each.is_headed] or found
     return _likeliest(source, sheets, options, feedback)
@@ -142,7 +144,7 @@ def _likeliest(
     if kind or choices:
         return _as_told(sheets, found, kind, choices, feedback)
     tables = _best(found)
-    if all(subject(table)[0] <= Subject.DOUBTFUL for table in tables):
+    if all(subject(table)[0] <= TitleSubject.DOUBTFUL for table in tables):
         tables = _best([*tables, *_squares(sheets, found, expected=False)])
     if not tables and of_machines and not options.machines:
         return _as_told(sheets, found, _MACHINES, (), feedback)
@@ -200,7 +202,11 @@ def _expected_charts(sheets: Sequence[Sheet], feedback: Feedback) -> list[Table]
 def _best(tables: Iterable[Table]) -> list[Table]:
     def merit(table: Table) -> tuple[int, ...]:
         name = table.sheet.name
-        most = Subject.DOUBTFUL if mentions(name, vocabulary.OUTDATED_TITLES) else Subject.UNTOLD
+        most = (
+            TitleSubject.DOUBTFUL
+            if mentions(name, vocabulary.OUTDATED_TITLES)
+            else TitleSubject.UNTOLD
+        )
         return (
             min(subject(table)[0], most) if table.rows else -1,
             not table.sheet.hidden,
@@ -208,7 +214,7 @@ def _best(tables: Iterable[Table]) -> list[Table]:
             # A list of pairs with distances, or a work plan with no quantities, is no rival.
             bool(table.across or table.columns_of("trips", "quantity")),
             table.is_headed,
-            _subject_of(name) == Subject.FLOWS or mentions(name, "from to"),
+            _subject_of(name) == TitleSubject.FLOWS or mentions(name, "from to"),
         )
 
     merits = {table: merit(table) for table in holding(tables, "flows")}

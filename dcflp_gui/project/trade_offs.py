@@ -78,7 +78,7 @@ def axes_of(project: Project) -> list[Axis]:
     return [axis for axis in AXES.values() if axis.lack(project) is None]
 
 
-class Point(NamedTuple):
+class Compromise(NamedTuple):
     """A layout in a trade-off. A search's has its `result`, and the project's own have a `name`."""
 
     layout: Layout
@@ -102,12 +102,12 @@ class Curve:
     found: TradeOff
 
     @cached_property
-    def points(self) -> list[Point]:
+    def points(self) -> list[Compromise]:
         points = []
         for result in self.found.points:
             layout = layout_found(self.project, result)
             figure = result.moved if self.axis.is_count else result.peak_load
-            points.append(Point(layout, figure or 0, result.cost or 0.0, result))
+            points.append(Compromise(layout, figure or 0, result.cost or 0.0, result))
         return points
 
     @property
@@ -239,19 +239,21 @@ def explore(
     return curve(found)
 
 
-def own_points(project: Project, axis: Axis, current: str) -> list[Point]:
+def own_points(project: Project, axis: Axis, current: str) -> list[Compromise]:
     """The baseline first, the other layouts of this track, and the current one under that name."""
     baseline = project.named_baseline and project.named_baseline.name
     kept = sorted(project.layouts_here.items(), key=lambda entry: entry[0] != baseline)
     layouts = [*kept, (current, project.layout)]
     return [
-        Point(layout, figure, project.evaluate(layout).travel, name=name)
+        Compromise(layout, figure, project.evaluate(layout).travel, name=name)
         for name, layout in layouts
         if (figure := axis.of(project, layout)) is not None
     ]
 
 
-def adopted(project: Project, curve: Curve | None, point: Point, settings: RunSettings) -> Project:
+def adopted(
+    project: Project, curve: Curve | None, point: Compromise, settings: RunSettings
+) -> Project:
     """Adopt the point's layout and, for the goal travel, the limit under which it is best.
 
     So the point's proof carries over, and Optimize does not take the choice back. The `curve` is
@@ -280,14 +282,14 @@ def headings(project: Project, axis: Axis) -> list[str]:
     return [axis.label, "Loaded travel", *_compared(project, project.layout), "Result"]
 
 
-def row(project: Project, point: Point) -> list[str]:
+def row(project: Project, point: Compromise) -> list[str]:
     """The point's row in the table. Its figure has all digits, so that it can serve as a limit."""
     cells = _compared(project, point.layout).values()
     travel = travel_text(point.travel, project.settings.length_unit)
     return [exact_text(point.figure), travel, *cells, _standing(point)]
 
 
-def _standing(point: Point) -> str:
+def _standing(point: Compromise) -> str:
     if point.result is None:
         return point.name
     if point.is_proven:

@@ -27,7 +27,7 @@ class Subheading:
 
 
 @dataclass(frozen=True)
-class Facts:
+class FactList:
     """Texts, each with a label at its left. One whose label is empty goes on from the last."""
 
     rows: Sequence[tuple[str, str]]
@@ -86,7 +86,7 @@ class ReportTable:
         return list(zip(*(field.cells for field in self.fields), strict=True))
 
 
-Block = Paragraph | Subheading | Note | Facts | Signatures | Panels | ReportTable
+Block = Paragraph | Subheading | Note | FactList | Signatures | Panels | ReportTable
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ SHEET_MARGINS = QMarginsF(EDGE, EDGE + HEADING, EDGE, EDGE + LEGEND_HEIGHT)
 
 
 @dataclass(frozen=True)
-class Sheet:
+class PaperSheet:
     """A page with its size, which `draw` paints into the PDF or into a preview."""
 
     page: QPageLayout
@@ -97,7 +97,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
     path.write_bytes(with_copyable_text(bytes(buffer.data().data())))
 
 
-def sheets(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> list[Sheet]:
+def sheets(project: Project, options: ExportOptions, monitor: ProgressMonitor) -> list[PaperSheet]:
     """All pages of the report."""
     plan = plan_sheet(project)
     report = compose(project, options, monitor.part(0, 0.9))
@@ -123,7 +123,7 @@ def sheets(project: Project, options: ExportOptions, monitor: ProgressMonitor) -
         _draw_margins(painter, area, report, page, f"Page {number} of {len(pages)}")
 
     numbered = [
-        Sheet(papers[is_landscape], partial(draw, number))
+        PaperSheet(papers[is_landscape], partial(draw, number))
         for number, (is_landscape, _) in enumerate(pages, start=1)
     ]
     return numbered if plan is None else [*numbered, plan]
@@ -166,7 +166,7 @@ def _draw_plan(project: Project, page: QPageLayout, view: FloorView, painter: QP
     draw_with_legend(painter, scene, area.adjusted(0, 0, 0, LEGEND_HEIGHT))
 
 
-def plan_sheet(project: Project) -> Sheet | None:
+def plan_sheet(project: Project) -> PaperSheet | None:
     """The sheet to scale, if one is asked for. Surroundings that no paper holds are cut off."""
     ratio, unit = project.floor.plan_scale, unit_named(project.settings.length_unit)
     if ratio is None or project.floor_path is None:
@@ -185,7 +185,7 @@ def plan_sheet(project: Project) -> Sheet | None:
         area = _within(page, SHEET_MARGINS)
         if (largest := FloorView.fitted(box, area, 0).scale) >= scale:
             view = FloorView.centred(box, area, scale)
-            return Sheet(page, partial(_draw_plan, project, page, view))
+            return PaperSheet(page, partial(_draw_plan, project, page, view))
         least.append(ratio * scale / largest)
     raise InputError(
         f"at 1:{ratio:g} the plan is larger than A0. It fits from 1:{int(min(least)) + 1}"

@@ -25,7 +25,7 @@ from dcflp_gui.reports.content import (
     TINT,
     TONE_INKS,
     TONE_TINTS,
-    Facts,
+    FactList,
     Field,
     Panels,
     ReportTable,
@@ -184,7 +184,7 @@ def heading_strip(number: int, title: str, width: float) -> Strip:
     return Strip(name.height + 4, draw, above=3 * GAP, leads=True)
 
 
-def fact_strips(facts: Facts, width: float) -> list[Strip]:
+def fact_strips(facts: FactList, width: float) -> list[Strip]:
     """Texts of any length, each with its label beside the first line."""
 
     def strip(label: str, part: WrappedText, above: float) -> Strip:

@@ -17,7 +17,7 @@ from dcflp_gui.reports.content import (
     ACCENT,
     FAINT_INK,
     Block,
-    Facts,
+    FactList,
     Panels,
     Paragraph,
     Report,
@@ -152,7 +152,7 @@ def _block_strips(block: Block, width: float, monitor: ProgressMonitor) -> list[
             return text_strips(block.text, Style(BODY_PIXELS), width, 1.2 * GAP)
         case Subheading():
             return text_strips(block.text, Style(BODY_PIXELS + 1, bold=True), width, 2 * GAP)
-        case Facts():
+        case FactList():
             return fact_strips(block, width)
         case Signatures():
             return [signatures_strip(block, width)]

@@ -53,7 +53,7 @@ def price_in_words(
     return NONE_IN_TIME if price is None else price.text(project)
 
 
-class Findings(NamedTuple):
+class DemandFindings(NamedTuple):
     """What a search over the demands has found so far.
 
     `project` is the snapshot with the optima or the plan in it, `share` is the part of the time
@@ -75,18 +75,18 @@ def optima_job(document: Document, parent: QObject) -> ProjectJob:
 
 def find_optima(
     project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
-) -> Findings:
+) -> DemandFindings:
     """Search for the best layout of each demand."""
 
     def show(so_far: Project, progress: Progress) -> None:
-        report(Findings(so_far, progress.seconds / settings.time_limit, progress.compiling))
+        report(DemandFindings(so_far, progress.seconds / settings.time_limit, progress.compiling))
 
     project, failure = demand_table.with_optima(project, settings, show, should_stop)
     if failure is None or should_stop():
-        return Findings(project)
+        return DemandFindings(project)
     if failure.status is Status.INFEASIBLE:
-        return Findings(project, remark="No layout is possible. Optimize shows why.")
-    return Findings(project, remark=NONE_IN_TIME)
+        return DemandFindings(project, remark="No layout is possible. Optimize shows why.")
+    return DemandFindings(project, remark=NONE_IN_TIME)
 
 
 def plan_job(document: Document, parent: QObject) -> ProjectJob:
@@ -98,7 +98,7 @@ def plan_job(document: Document, parent: QObject) -> ProjectJob:
 
 def find_plan(
     project: Project, settings: RunSettings, report: Report, should_stop: ShouldStop
-) -> Findings:
+) -> DemandFindings:
     """Search for a layout in each period."""
     shown, shown_figures = project, None
 
@@ -107,15 +107,15 @@ def find_plan(
         figures = plan.value, plan.lower_bound, plan.never_move, plan.move_once
         if figures != shown_figures:
             shown, shown_figures = plans.with_plan(project, plan), figures
-        report(Findings(shown, plan.seconds / settings.time_limit, plan.compiling))
+        report(DemandFindings(shown, plan.seconds / settings.time_limit, plan.compiling))
 
     plan = plans.search_plan(project, settings, show, should_stop)
     remark = "" if plan.periods else plans.failure_text(project, plan)
-    return Findings(plans.with_plan(project, plan), remark=remark)
+    return DemandFindings(plans.with_plan(project, plan), remark=remark)
 
 
 def _record_findings(
-    job: ProjectJob, record: Callable[[Document, Project], None], findings: Findings
+    job: ProjectJob, record: Callable[[Document, Project], None], findings: DemandFindings
 ) -> None:
     record(job.document, findings.project)
     job.remark = findings.remark

@@ -53,7 +53,7 @@ class Job(QObject):
         super().__init__(parent)
         self.progress: Any = None
         self.was_stopped = False
-        self._worker: _Worker | None = None
+        self._worker: _JobThread | None = None
         self._turn = threading.Lock()
 
     @property
@@ -68,7 +68,7 @@ class Job(QObject):
         """
         self.cancel()
         self.was_stopped = False
-        worker = self._worker = _Worker(work, arguments, self._turn)
+        worker = self._worker = _JobThread(work, arguments, self._turn)
         worker.reported.connect(self._take_report, Qt.ConnectionType.QueuedConnection)
         worker.finished.connect(self._finish, Qt.ConnectionType.QueuedConnection)
         worker.finished.connect(worker.deleteLater)
@@ -186,12 +186,12 @@ def end_jobs(window: QObject) -> None:
     for job in window.findChildren(Job):
         job.cancel()
     application = QCoreApplication.instance()
-    for worker in application.findChildren(_Worker) if application else ():
+    for worker in application.findChildren(_JobThread) if application else ():
         if worker.is_cancelled:
             worker.wait()
 
 
-class _Worker(QThread):
+class _JobThread(QThread):
     """The thread of one run. It belongs to the application, so it may outlive a closed dialog."""
 
     reported = Signal()

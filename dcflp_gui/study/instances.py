@@ -188,7 +188,7 @@ def _read_checked(files: Iterable[Path], entry: Entry) -> Project:
 
 
 @dataclass(frozen=True)
-class Choice:
+class Selection:
     """The instances that the user has asked for. `words` are names, patterns or groups.
 
     With no `variants`, an instance has those of the thesis, or failing these, all of its own.

@@ -14,7 +14,7 @@ from dcflp_gui.project.wording import number_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.canvas.texts import rich_lines
 from dcflp_gui.views.theme import colours
-from dcflp_gui.views.widgets import Picture
+from dcflp_gui.views.widgets import PictureView
 from solvers import Progress
 
 SOLID, DASHED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine
@@ -69,7 +69,7 @@ def value_range(runs: list[RunTrace]) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-class ProgressPlot(Picture):
+class ProgressPlot(PictureView):
     """Records the last few runs of Optimize, and is hidden until there is one."""
 
     def __init__(self, document: Document, optimizer: Optimizer) -> None:

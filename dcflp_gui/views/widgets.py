@@ -251,7 +251,7 @@ class Facts(QWidget):
             self.labels[caption].setText(text)
 
 
-class Picture(QWidget):
+class PictureView(QWidget):
     """Shows what `draw` paints on the paper of the present theme.
 
     Give it a function with `show_picture`, or override `draw`, and `tip_at` for tooltips.

@@ -41,7 +41,7 @@ from dcflp_gui.views.project_files import ProjectFiles, document_name, dropped_f
 from dcflp_gui.views.start_page import StartPage
 from dcflp_gui.views.theme import Theme
 from dcflp_gui.views.widgets import column, divider, holder, reveal, row
-from dcflp_gui.views.workspace import Panel, Workspace
+from dcflp_gui.views.workspace import JobStep, Workspace
 from solvers.solve import precompile
 
 PRECOMPILE_MILLISECONDS = 500
@@ -125,7 +125,7 @@ class MainWindow(QMainWindow):
             # A dialog within the drop would hold up the program that the file comes from.
             QTimer.singleShot(0, self, lambda: self.commands.run(partial(take, path)))
 
-    def _panels(self) -> list[Panel]:
+    def _panels(self) -> list[JobStep]:
         flows = {"Flow matrix": self.flows, "Routings": self.routings, "Demands": self.demands}
         track = {"Track": self.track, "Floor": self.floor, "Cells": self.cells}
         decide: dict[str, QWidget] = {
@@ -137,10 +137,10 @@ class MainWindow(QMainWindow):
             "Uncertainty": self.uncertainty,
         }
         return [
-            Panel("Plant", 0.3, {"Machines": self.machines, "Rules": self.rules}),
-            Panel("Flows", 0.52, flows),
-            Panel("Track and floor", 0.3, track),
-            Panel("Decide", 0.47, decide),
+            JobStep("Plant", 0.3, {"Machines": self.machines, "Rules": self.rules}),
+            JobStep("Flows", 0.52, flows),
+            JobStep("Track and floor", 0.3, track),
+            JobStep("Decide", 0.47, decide),
         ]
 
     def _arrange(self) -> None:

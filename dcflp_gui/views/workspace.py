@@ -12,7 +12,7 @@ from dcflp_gui.views.widgets import reveal
 NARROWEST_PANEL, RESULT_WIDTH = 260, 300
 
 
-class Panel(NamedTuple):
+class JobStep(NamedTuple):
     """A step of the job with its pages. At first it takes this `share` of the window's width."""
 
     title: str
@@ -23,7 +23,7 @@ class Panel(NamedTuple):
 class Workspace(QSplitter):
     """One panel is in front at a time, and each keeps the width that the user has given it."""
 
-    def __init__(self, panels: list[Panel], drawing: QWidget, result: QWidget) -> None:
+    def __init__(self, panels: list[JobStep], drawing: QWidget, result: QWidget) -> None:
         super().__init__()
         self.tabs, self._panels = QTabWidget(documentMode=True), panels
         self._tabs_of: dict[QWidget, QTabWidget] = {}

@@ -20,7 +20,7 @@ Footprint = tuple[complex, complex, complex, bool]
 _NO_PATH = TrackPath(((0j, 0.0), (1j, 0.0)), closed=False)
 
 
-class Floor(NamedTuple):
+class FloorTables(NamedTuple):
     """A hall as tables, which are empty if there is none. `sizes` is a single record."""
 
     pieces: Table
@@ -28,7 +28,7 @@ class Floor(NamedTuple):
     sizes: Any
 
 
-def floor_of(problem: Problem) -> Floor:
+def floor_of(problem: Problem) -> FloorTables:
     """The problem's hall as tables."""
     placement, size = problem.placement, problem.size
     hall = problem.hall or Hall(_NO_PATH, 0.0, problem.lengths, problem.lengths)
@@ -59,11 +59,11 @@ def floor_of(problem: Problem) -> Floor:
     )
     rows = slice(None if problem.hall else 0)
     tables: list[Any] = [table_of(**path.pieces._asdict())[rows], machines[rows], sizes[0]]
-    return Floor(*tables)
+    return FloorTables(*tables)
 
 
 @kernel(allocates=False, forceinline=True)
-def stays(floor: Floor, machine: int, position: float, inside: int) -> bool:
+def stays(floor: FloorTables, machine: int, position: float, inside: int) -> bool:
     """Whether the machine stands where it stands today, with this position and side."""
     if not len(floor.pieces):
         return False
@@ -76,7 +76,7 @@ def stays(floor: Floor, machine: int, position: float, inside: int) -> bool:
 
 
 @kernel(allocates=False)
-def footprint(floor: Floor, machine: int, position: float, inside: int) -> Footprint:
+def footprint(floor: FloorTables, machine: int, position: float, inside: int) -> Footprint:
     """As `Hall.footprints` has it. On a loop, the position may lie beyond the track's length."""
     pieces, machines = floor.pieces, floor.machines
     along = (
@@ -107,7 +107,7 @@ def footprint(floor: Floor, machine: int, position: float, inside: int) -> Footp
 
 @kernel(allocates=False)
 def overlap(
-    floor: Floor, machine: int, own: Footprint, other: int, others: Footprint, way: int
+    floor: FloorTables, machine: int, own: Footprint, other: int, others: Footprint, way: int
 ) -> float:
     """How far the machine must slide this way along the track to be clear of the other one.
 
@@ -137,7 +137,7 @@ def overlap(
     return float(least)
 
 
-def new_footprints(floor: Floor) -> Table:
+def new_footprints(floor: FloorTables) -> Table:
     """Room for the machines' footprints, each with the radius of the circle round it."""
     machines = floor.machines
     radii = np.hypot(machines.lengths + floor.sizes.clearance, machines.depths) / 2
@@ -147,7 +147,9 @@ def new_footprints(floor: Floor) -> Table:
 
 
 @kernel(allocates=False, forceinline=True)
-def draw_footprint(floor: Floor, prints: Table, machine: int, position: float, inside: int) -> None:
+def draw_footprint(
+    floor: FloorTables, prints: Table, machine: int, position: float, inside: int
+) -> None:
     """Write the machine's footprint into the table."""
     middle, backwards, _, stay = footprint(floor, machine, position, inside)
     prints.middles[machine], prints.backwards[machine] = middle, backwards
@@ -155,7 +157,9 @@ def draw_footprint(floor: Floor, prints: Table, machine: int, position: float, i
 
 
 @kernel(allocates=False)
-def collisions(floor: Floor, prints: Table, machines: Longs, unit: float, culprits: Longs) -> float:
+def collisions(
+    floor: FloorTables, prints: Table, machines: Longs, unit: float, culprits: Longs
+) -> float:
     """The collisions of these machines, which rise: 1 for each, and its depth in this unit.
 
     Two that collide become the `culprits`.

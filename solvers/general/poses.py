@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from solvers.general.footprints import Floor, floor_of, footprint, overlap, stays
+from solvers.general.footprints import FloorTables, floor_of, footprint, overlap, stays
 from solvers.loop.constrained.penalties import BREACH, POSITION, miss
 from solvers.model.layout import Layout
 from solvers.model.numbers import Flags, Floats, Longs, Table, table_of
@@ -55,7 +55,7 @@ class Site(NamedTuple):
     conditions: Floats
     focus: Longs  # The machines from which moves start.
     junctions: Floats  # The ends of the shortcuts.
-    floor: Floor
+    floor: FloorTables
     lap: float
     slack: float
     spacing: float  # The usual distance between neighbours.

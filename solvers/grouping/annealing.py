@@ -53,7 +53,7 @@ class PlantArrays(NamedTuple):
     limit: int
 
 
-class State(NamedTuple):
+class WalkState(NamedTuple):
     """The state of a walk. Each row of `orders` is a cell, and the last is the main track."""
 
     orders: Longs
@@ -92,7 +92,7 @@ def new_plant(problem: Problem, units: Units, cells: Sequence[Cell], limit: int)
     )
 
 
-def new_state(plant: PlantArrays, orders: Sequence[Sequence[int]]) -> State:
+def new_state(plant: PlantArrays, orders: Sequence[Sequence[int]]) -> WalkState:
     """The state of a walk that starts at these orders: each cell's, and then the main track's."""
     count, size = len(orders) - 1, len(plant.lengths)
     # During a swap, a cell holds both units.
@@ -104,7 +104,7 @@ def new_state(plant: PlantArrays, orders: Sequence[Sequence[int]]) -> State:
         cell_of[list(orders[cell])] = cell
     counts = np.array(list(map(len, orders)), dtype=np.int64)
     members = (cell_of[:, None] == np.arange(count)).astype(np.float64)
-    return State(
+    return WalkState(
         table,
         counts,
         cell_of,
@@ -141,7 +141,7 @@ def anneal(
 
 
 @kernel()
-def _price_cell(plant: PlantArrays, state: State, cell: int) -> None:
+def _price_cell(plant: PlantArrays, state: WalkState, cell: int) -> None:
     order, positions, length = state.orders[cell], state.positions, 0.0
     for place in range(state.counts[cell]):
         positions[order[place]] = length + plant.lengths[order[place]] / 2
@@ -161,7 +161,7 @@ def _price_cell(plant: PlantArrays, state: State, cell: int) -> None:
 
 
 @kernel()
-def _price_main(plant: PlantArrays, state: State) -> None:
+def _price_main(plant: PlantArrays, state: WalkState) -> None:
     main = len(state.cell_lengths)
     order, positions, length = state.orders[main], state.positions, 0.0
     for place in range(main):
@@ -178,7 +178,7 @@ def _price_main(plant: PlantArrays, state: State) -> None:
 
 
 @kernel()
-def _place_of(state: State, row: int, entry: int) -> int:
+def _place_of(state: WalkState, row: int, entry: int) -> int:
     place = 0
     while state.orders[row, place] != entry:
         place += 1
@@ -186,7 +186,7 @@ def _place_of(state: State, row: int, entry: int) -> int:
 
 
 @kernel()
-def _relocate(state: State, entry: int, source: int, target: int, place: int) -> None:
+def _relocate(state: WalkState, entry: int, source: int, target: int, place: int) -> None:
     """Move an entry from one row of the orders to this place of another row, or of the same."""
     state.counts[source] -= 1
     for each in range(_place_of(state, source, entry), state.counts[source]):
@@ -199,7 +199,7 @@ def _relocate(state: State, entry: int, source: int, target: int, place: int) ->
 
 
 @kernel()
-def _rehouse(plant: PlantArrays, state: State, member: int, target: int, place: int) -> None:
+def _rehouse(plant: PlantArrays, state: WalkState, member: int, target: int, place: int) -> None:
     """The machine's whole unit goes to this cell."""
     unit, source = plant.unit_of[member], state.cell_of[member]
     for index in range(plant.unit_firsts[unit], plant.unit_firsts[unit + 1]):
@@ -232,7 +232,7 @@ def _copy_row(source: Longs, row: int, target: Longs, target_row: int, count: in
 
 
 @kernel()
-def _total(state: State) -> float:
+def _total(state: WalkState) -> float:
     total = 0.0
     for cost in state.costs:
         total += cost
@@ -241,7 +241,7 @@ def _total(state: State) -> float:
 
 @kernel()
 def _try_move(
-    plant: PlantArrays, state: State, random: Longs, allowed: float, regroups: bool
+    plant: PlantArrays, state: WalkState, random: Longs, allowed: float, regroups: bool
 ) -> None:
     """Make one random move, and take it back if the travel rises above `allowed`."""
     main, size = len(state.cell_lengths), len(state.cell_of)
@@ -306,7 +306,7 @@ _PLANT = numba.types.NamedTuple(
     PlantArrays,
 )
 _STATE = numba.types.NamedTuple(
-    [_TABLE, _LONGS, _LONGS, _MATRIX, *[_FLOATS] * 3, _TABLE, _TABLE, _LONGS, _FLOATS], State
+    [_TABLE, _LONGS, _LONGS, _MATRIX, *[_FLOATS] * 3, _TABLE, _TABLE, _LONGS, _FLOATS], WalkState
 )
 
 
@@ -314,7 +314,7 @@ _STATE = numba.types.NamedTuple(
     numba.void(_PLANT, _STATE, _LONGS, numba.int64, numba.float64, numba.boolean), allocates=False
 )
 def _walk(
-    plant: PlantArrays, state: State, random: Longs, moves: int, heat: float, regroups: bool
+    plant: PlantArrays, state: WalkState, random: Longs, moves: int, heat: float, regroups: bool
 ) -> None:
     for cell in range(len(state.cell_lengths)):
         _price_cell(plant, state, cell)

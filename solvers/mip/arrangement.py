@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.mip.collisions import Collisions, Slot
-from solvers.mip.program import Grid, Interval, Linear, Program, common_unit, total
+from solvers.mip.program import Grid, Linear, OptionalInterval, Program, common_unit, total
 from solvers.model.evaluation import evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
@@ -391,7 +391,7 @@ class Arrangement:
             files = [self.inside, [~each for each in self.inside]]
         for file in files:
             intervals = [
-                Interval(centre + lap, half, is_there)
+                OptionalInterval(centre + lap, half, is_there)
                 for centre, half, is_there in zip(self.turned, halves, file, strict=True)
                 for lap in laps
             ]

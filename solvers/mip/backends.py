@@ -44,7 +44,7 @@ GLOP_SETTINGS = (
 )
 
 
-class Task(NamedTuple):
+class Minimization(NamedTuple):
     """Make the `objective` least, and branch first on the literals in `branching`, if any.
 
     Each better solution goes to `take`, until that is false, and each bound to `raise_bound`.
@@ -58,7 +58,7 @@ class Task(NamedTuple):
     raise_bound: Callable[[float], None]
 
 
-def search_with_cp_sat(task: Task, settings: str) -> bool:
+def search_with_cp_sat(task: Minimization, settings: str) -> bool:
     """Search the rounded program. False if it has no solution."""
     program, solver, parameters = task.program, cp_sat.SolveWrapper(), cp_sat.SatParameters()
     model, objective = _rounded_model(program), program.rounded(task.objective * -1)
@@ -127,7 +127,7 @@ def _rounded_model(program: Program) -> cp_sat.CpModelProto:
     return model
 
 
-def search_with_scip(task: Task) -> bool:
+def search_with_scip(task: Minimization) -> bool:
     """Search the real program in floating point. False if it has no solution.
 
     This is for programs whose rounded rows leave thin slivers. SCIP speaks only when it has ended.

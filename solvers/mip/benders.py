@@ -23,8 +23,8 @@ from solvers.mip.backends import (
     BEST_FIRST,
     DEPTH_FIRST,
     WITHOUT_LP,
+    Minimization,
     Polished,
-    Task,
     polish,
     search_with_cp_sat,
     search_with_scip,
@@ -70,18 +70,18 @@ def work(
             except NothingFitsError:
                 _find_machine_without_room(problem, send)
         return
-    search = Search(problem, send, start, deadline)
+    search = BendersSearch(problem, send, start, deadline)
     search.prove(is_best_first)
     has_ties = problem.goal.name in ("money", "regret") and search.arrangement.is_small
     if search.run.proven and has_ties:
-        Search(problem, send, search.run.layout, deadline).break_ties()
+        BendersSearch(problem, send, search.run.layout, deadline).break_ties()
 
 
 def _layout_obeying(problem: Problem, indices: list[int]) -> Layout | None:
     """One that fits and obeys the rules with these indices, or None if there is none."""
     chosen = [problem.rules[index] for index in indices if problem.rules[index].kind != "origin"]
     rules, flows = (Rule("origin", problem.origin), *chosen), np.zeros_like(problem.flows)
-    search = Search(replace(problem, flows=flows, rules=rules, goal=Goal(), demands=()))
+    search = BendersSearch(replace(problem, flows=flows, rules=rules, goal=Goal(), demands=()))
     if not search.prove():
         raise Halted
     return search.run.layout
@@ -131,7 +131,7 @@ def _layout_of(problem: Problem, machines: Longs, shares: Floats) -> Layout | No
     return _layout_obeying(Problem(lengths, flows, track=track, sides=sides, hall=hall), [])
 
 
-class Search:
+class BendersSearch:
     """Offers layouts and bounds to the child's own `run`, and sends them on."""
 
     def __init__(
@@ -202,7 +202,7 @@ class Search:
         self.program.lay_grids()
         arrangement, seconds = self.arrangement, max(self.run.seconds_left, 0.0)
         branching = arrangement.branching() if arrangement.is_small else []
-        task = Task(self.program, objective, branching, seconds, take, raise_bound)
+        task = Minimization(self.program, objective, branching, seconds, take, raise_bound)
         if arrangement.is_small and self.figures.leaves_slivers:
             return search_with_scip(task)
         if arrangement.suits_propagation:

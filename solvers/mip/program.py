@@ -112,7 +112,7 @@ class Row(NamedTuple):
     is_implied: bool = False
 
 
-class Interval(NamedTuple):
+class OptionalInterval(NamedTuple):
     """It reaches `half` each way from its `centre`, and is there if the literal `is_present`.
 
     The centre is a continuous variable, plus a constant that is not negative.
@@ -137,7 +137,7 @@ class Program:
     def __init__(self) -> None:
         self.variables: list[Variable] = []
         self.rows: list[Row] = []
-        self.disjoint: list[list[Interval]] = []
+        self.disjoint: list[list[OptionalInterval]] = []
 
     def variable(self, high: float = 1, grid: Grid | None = None) -> Linear:
         """A new one from 0 to `high`: by default a literal, and continuous if it has a `grid`."""
@@ -243,7 +243,7 @@ class Program:
         least = -(rest + (0.0 if grid else row.give)) / unit
         return coefficients, math.ceil(min(max(least, -4 * LARGEST_SUM), 4 * LARGEST_SUM))
 
-    def rounded_interval(self, interval: Interval) -> tuple[int, int]:
+    def rounded_interval(self, interval: OptionalInterval) -> tuple[int, int]:
         """How many steps after its variable it starts, and how many it is long."""
         grid, shift = self._grid_of(interval.centre), interval.centre.constant
         if grid.is_exact:

@@ -13,7 +13,7 @@ from dcflp_gui.drawing import strokes
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plots.axes import LINE, Axes, Scale, shortened, text_width, with_unit, write
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.trade_offs import Axis, Point
+from dcflp_gui.project.trade_offs import Axis, Compromise
 
 # In pixels.
 DOT_RADIUS, REACH, LONGEST_NAME = 4.5, 16.0, 130.0
@@ -29,11 +29,11 @@ class TradeOffPlot:
 
     project: Project
     axis: Axis
-    points: Sequence[Point]
-    own: Sequence[Point]
+    points: Sequence[Compromise]
+    own: Sequence[Compromise]
     area: QRectF
 
-    def spot_of(self, point: Point) -> QPointF:
+    def spot_of(self, point: Compromise) -> QPointF:
         """Where a point is drawn. One that is off the scale stands at its edge."""
         spot, frame = self._axes.spot(point.figure, point.travel), self._axes.frame
         return QPointF(
@@ -41,17 +41,17 @@ class TradeOffPlot:
             min(max(spot.y(), frame.top()), frame.bottom()),
         )
 
-    def point_at(self, spot: QPointF) -> Point | None:
+    def point_at(self, spot: QPointF) -> Compromise | None:
         """The nearest point within reach. A compromise comes before a layout on the same spot."""
 
-        def distance(point: Point) -> float:
+        def distance(point: Compromise) -> float:
             offset = self.spot_of(point) - spot
             return math.hypot(offset.x(), offset.y())
 
         nearest = min([*self.points, *self.own], key=distance, default=None)
         return nearest if nearest is not None and distance(nearest) <= REACH else None
 
-    def draw(self, painter: QPainter, palette: Palette, marked: Point | None = None) -> None:
+    def draw(self, painter: QPainter, palette: Palette, marked: Compromise | None = None) -> None:
         """Paint the plot, with a halo round the `marked` point."""
         painter.fillRect(self.area, strokes.colour(palette.paper))
         if not (self.points or self.own):

@@ -17,7 +17,15 @@ from dcflp_gui.project.wording import (
     periods_text,
     travel_text,
 )
-from dcflp_gui.reports.content import Block, Facts, Field, Paragraph, ReportTable, Signatures, Tile
+from dcflp_gui.reports.content import (
+    Block,
+    FactList,
+    Field,
+    Paragraph,
+    ReportTable,
+    Signatures,
+    Tile,
+)
 from dcflp_gui.reports.sections.blocks import field_of, travel
 from solvers import LayoutPlan
 
@@ -33,15 +41,15 @@ def opening(summary: Summary) -> list[Block]:
         )
     if (plan := _recommended_plan(summary)) is not None:
         note = Note(plans.verdict_text(project, plan), "The verdict is about the whole plan.")
-        blocks += [note, Facts(_basis_of_plan(project))]
+        blocks += [note, FactList(_basis_of_plan(project))]
     else:
-        blocks += [summary.assurance, Facts(_basis(summary))]
+        blocks += [summary.assurance, FactList(_basis(summary))]
     if summary.assumptions:
         text = " ".join(summary.assumptions)
         blocks.append(Note("This rests on assumptions", text, Tone.WARNING))
     blocks += summary.remarks
     if lines := project.report.comment.strip().splitlines():
-        blocks.append(Facts([("Comment", lines[0]), *(("", line) for line in lines[1:])]))
+        blocks.append(FactList([("Comment", lines[0]), *(("", line) for line in lines[1:])]))
     signers = [("Prepared by", project.report.author), ("Checked by", ""), ("Approved by", "")]
     return [*blocks, Signatures(signers)]
 

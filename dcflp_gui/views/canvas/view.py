@@ -21,7 +21,7 @@ from dcflp_gui.views.canvas.overview import HINT, OverviewCanvas
 from dcflp_gui.views.canvas.player import Player
 from dcflp_gui.views.labels import Label, plain_entry
 from dcflp_gui.views.theme import colours
-from dcflp_gui.views.widgets import Choice, Picture, button, column, holder, row
+from dcflp_gui.views.widgets import Choice, PictureView, button, column, holder, row
 
 SEPARATOR = " · "
 PREVIEW_HINT = "Adopt makes this the current layout"
@@ -64,7 +64,7 @@ class DrawingView(QWidget):
         self.player = Player(document)
         self.canvas = LoopCanvas(self.track, actions, self.player)
         self.overview = OverviewCanvas(document, lambda: self.canvas.stage.plant.style)
-        self.picture, self.hint_line = Picture("Preview", 0), HintLine()
+        self.picture, self.hint_line = PictureView("Preview", 0), HintLine()
         self.looks, self.products = LookChoice(self.canvas.stage), ProductChoice(document)
         self.demand, self.tracks = DemandChoice(document), Choice("Track shown")
         self._title, self._stack = Label(bold=True), QStackedWidget()

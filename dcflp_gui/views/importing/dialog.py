@@ -28,7 +28,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections
-from dcflp_gui.views.importing.grid import Grid, PlantList
+from dcflp_gui.views.importing.grid import PlantList, SheetGrid
 from dcflp_gui.views.importing.preview import Preview, attempt
 from dcflp_gui.views.importing.remarks import Remarks
 from dcflp_gui.views.labels import Label, sentence
@@ -103,7 +103,7 @@ class ImportDialog(QDialog):
         self._settle.timeout.connect(self._start)
         self.corrections = Corrections(options, file if refreshes else None)
         self.corrections.changed.connect(self._read_again)
-        self.grids = {"flows": Grid(), "machines": Grid(), "quantities": Grid()}
+        self.grids = {"flows": SheetGrid(), "machines": SheetGrid(), "quantities": SheetGrid()}
         self.tabs, self.plant = QTabWidget(), PlantList()
         for title, (side, grid) in zip(TAB_TITLES, self.grids.items(), strict=True):
             self.tabs.addTab(grid, title)

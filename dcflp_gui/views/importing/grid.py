@@ -102,7 +102,7 @@ class _GridModel(QAbstractTableModel):
         return None
 
 
-class Grid(QTableView):
+class SheetGrid(QTableView):
     """One sheet of the file. A click on a column's letter offers the roles for it."""
 
     role_chosen = Signal(int, str)

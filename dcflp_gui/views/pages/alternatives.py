@@ -10,7 +10,7 @@ from dcflp_gui.drawing.plots.trade_off import TradeOffPlot
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.summary import Summary
-from dcflp_gui.project.trade_offs import AXES, Point, own_points
+from dcflp_gui.project.trade_offs import AXES, Compromise, own_points
 from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.canvas.view import DrawingView
 from dcflp_gui.views.labels import Label
@@ -19,29 +19,29 @@ from dcflp_gui.views.pages.searches import (
     Alternative,
     CellSearch,
     DemandSearch,
+    KindSearch,
     Search,
-    TrackSearch,
     TradeOffSearch,
 )
 from dcflp_gui.views.progress import JobStatus
 from dcflp_gui.views.tables.figures import FigureTable
 from dcflp_gui.views.theme import colours
-from dcflp_gui.views.widgets import Choice, Picture, column, reveal, row
+from dcflp_gui.views.widgets import Choice, PictureView, column, reveal, row
 
 HINT = "Click a row to see its layout in the drawing."
 # A search reports far more often than its table is worth drawing anew.
 REFRESH_MILLISECONDS = 100
 
 
-class _Curve(Picture):
-    """The plot of a trade-off. `clicked` carries a `Point`."""
+class _Curve(PictureView):
+    """The plot of a trade-off. `clicked` carries a `Compromise`."""
 
     clicked = Signal(object)
 
     def __init__(self) -> None:
         super().__init__("Plot of the trade-off", 170)
         self.content: TradeOffPlot | None = None
-        self.marked: Point | None = None
+        self.marked: Compromise | None = None
 
     @property
     def plot(self) -> TradeOffPlot | None:
@@ -71,7 +71,7 @@ class AlternativesPage(Page):
         super().__init__(document)
         self._actions, self._drawing, self._settings = actions, drawing, settings
         self.trade_offs = [TradeOffSearch(document, self, axis) for axis in AXES.values()]
-        self.tracks, self.cells = TrackSearch(document, self), CellSearch(document, self)
+        self.tracks, self.cells = KindSearch(document, self), CellSearch(document, self)
         self.optima = DemandSearch(document, self)
         self._searches = [*self.trade_offs, self.tracks, self.cells, self.optima]
         self.search: Search = self.trade_offs[0]
@@ -146,7 +146,7 @@ class AlternativesPage(Page):
         self.changed.emit()
         self.invalidate_within(REFRESH_MILLISECONDS if self.search.job.is_running else 0)
 
-    def _choose_point(self, point: Point) -> None:
+    def _choose_point(self, point: Compromise) -> None:
         assert isinstance(self.search, TradeOffSearch) and self.plot.content is not None
         if point.result is not None:
             self.table.selectRow(self.plot.content.points.index(point))

@@ -31,7 +31,7 @@ from dcflp_gui.views.labels import Label, plain_tip, sentence
 from dcflp_gui.views.pages.page import MARGIN, Page
 from dcflp_gui.views.progress import JobStatus, require_idle, searching
 from dcflp_gui.views.theme import colours
-from dcflp_gui.views.widgets import Facts, Picture, column, reveal, row
+from dcflp_gui.views.widgets import Facts, PictureView, column, reveal, row
 from solvers import LayoutPlan
 
 INVITATION = "Press “Plan the periods” for a layout in each, with moves only where they pay."
@@ -48,7 +48,7 @@ def _obstacle(project: Project) -> str:
     return lack.cause if lack else ""
 
 
-class Timeline(Picture):
+class Timeline(PictureView):
     """The layout of each period, one to a row. A click or an arrow key chooses a row."""
 
     chosen_changed = Signal()

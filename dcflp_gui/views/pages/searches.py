@@ -25,7 +25,7 @@ from dcflp_gui.project.track_comparison import (
     search_track,
     track_options,
 )
-from dcflp_gui.project.trade_offs import Axis, Curve, Point
+from dcflp_gui.project.trade_offs import Axis, Compromise, Curve
 from dcflp_gui.project.verdict import verdict
 from dcflp_gui.project.wording import NOTHING, names_text
 from dcflp_gui.runs.analyses import find_optima, optima_job
@@ -137,7 +137,7 @@ class TradeOffSearch(Search):
         lesson = curve.lesson if project.machines else ""
         return Findings(headings, alternatives, lesson, curve.standing)
 
-    def alternative(self, point: Point) -> Alternative:
+    def alternative(self, point: Compromise) -> Alternative:
         """A point of the curve, or one of the project's own layouts."""
         project = self.document.project
         return Alternative(
@@ -160,7 +160,7 @@ class TradeOffSearch(Search):
         if is_news and curve.points:
             self.document.remember(trade_offs.records_with(self.document.project, curve))
 
-    def _adopt(self, point: Point) -> str | None:
+    def _adopt(self, point: Compromise) -> str | None:
         goal = self.document.project.goal
         adopt_point(self.document, self.curve, point, self.settings)
         if self.document.project.goal == goal:
@@ -211,7 +211,7 @@ def _with_machines(project: Project) -> object:
     return project.fingerprint, project.machines
 
 
-class TrackSearch(Search):
+class KindSearch(Search):
     """The plant on each kind of track. With cells, that is the main track, and then each cell."""
 
     title = "Compare tracks"

@@ -17,7 +17,7 @@ from dcflp_gui.views.canvas.texts import flow_lines, rich_lines, shortcut_lines,
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.pages.page import MARGIN, Page
 from dcflp_gui.views.theme import colours
-from dcflp_gui.views.widgets import Picture, column
+from dcflp_gui.views.widgets import PictureView, column
 from solvers.model.numbers import Floats, Longs
 
 LEAST_HEIGHT = 130
@@ -45,7 +45,7 @@ class Finding(NamedTuple):
     machines: Sequence[int] = ()
 
 
-class TrafficPlot(Picture):
+class TrafficPlot(PictureView):
     """A plot of `project`, which may lag a moment behind the document. Clicks select."""
 
     def __init__(self, name: str, document: Document) -> None:

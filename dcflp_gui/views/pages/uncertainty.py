@@ -25,7 +25,7 @@ from dcflp_gui.views.theme import colours
 from dcflp_gui.views.widgets import (
     Facts,
     NumberField,
-    Picture,
+    PictureView,
     captioned,
     column,
     holder,
@@ -53,7 +53,7 @@ class UncertaintyPage(Page):
         self.draws = QSpinBox(minimum=FEWEST_DRAWS, maximum=MOST_DRAWS)
         self.seed = QSpinBox(maximum=LARGEST_SEED)
         self.verdict, self.distribution = Label(bold=True), Label(tone="faint")
-        self.plot, self.facts = Picture("The saving in each draw", 220), Facts()
+        self.plot, self.facts = PictureView("The saving in each draw", 220), Facts()
         self.causes = FigureTable("What the saving depends on")
         self._result = holder(column(self.plot, self.facts, self.causes, self.distribution))
         self._arrange()

@@ -28,7 +28,7 @@ from dcflp_gui.views.theme import colours
 from dcflp_gui.views.widgets import (
     Facts,
     NumberField,
-    Picture,
+    PictureView,
     captioned,
     column,
     divider,
@@ -90,7 +90,7 @@ class VehiclesPage(Page):
         self.hours_note, self.warning = Label(), Label()
         self.view, self.max_wait = FigureTable("Driven travel"), NumberField("Longest mean wait")
         self.verdict, self.facts, self.assumptions = Label(bold=True), Facts(), Label(tone="faint")
-        self.plot = Picture("Mean wait against the number of vehicles", 190)
+        self.plot = PictureView("Mean wait against the number of vehicles", 190)
         self._arrange(actions)
         actions.bind(
             simulate=self._simulate,

@@ -8,7 +8,7 @@ import pytest
 import dcflp_gui
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.study import catalogue
-from dcflp_gui.study.instances import Choice, Folder, Identity, kind_of
+from dcflp_gui.study.instances import Folder, Identity, Selection, kind_of
 from dcflp_gui.study.results import Key, Setup, StudyRow, write_rows
 from dcflp_gui.study.study import BestKnown
 from dcflp_gui.study.tables import summary_tables
@@ -67,12 +67,12 @@ def test_the_catalogue_is_whole_and_agrees_with_the_references():
     [(["thesis"], (1, 2001), 80), (["rows"], (49, 81), 35), (["akv-6*", "large"], (1, 2001), 11)],
 )
 def test_instances_are_chosen_by_group_pattern_and_size(words, sizes, count):
-    assert len(Choice(words, range(*sizes), ["random"], [1]).entries()) == count
+    assert len(Selection(words, range(*sizes), ["random"], [1]).entries()) == count
 
 
 def test_an_instance_has_the_variants_of_the_thesis_unless_it_lacks_them_or_others_are_named():
     def chosen(word, *variants):
-        return [entry.variant for entry in Choice([word], range(999), variants, [1]).entries()]
+        return [entry.variant for entry in Selection([word], range(999), variants, [1]).entries()]
 
     assert chosen("sko49-1") == ["one-way", "random"]
     assert chosen("sko49-1", "row", "turret") == ["row", "turret-60"]
