@@ -40,7 +40,7 @@ _HELP = ("--help", "-h")
 
 
 @functools.cache
-def _app(first: str) -> Callable[..., object]:
+def program(first: str) -> Callable[..., object]:
     """Build the program with only the command that is asked for, since importing all is slow."""
     app = typer.Typer(
         add_completion=False,
@@ -70,7 +70,7 @@ def _describe(
         bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Design loop and row layouts. With no command, open the window on FILE or on an example."""
+    """Design loop and row layouts. With no command, open the window."""
 
 
 def run(arguments: Sequence[str], *, may_install: bool = False) -> int:
@@ -78,7 +78,7 @@ def run(arguments: Sequence[str], *, may_install: bool = False) -> int:
     console.prepare_streams()
     try:
         words = _with_command(list(arguments))
-        _app(words[0])(words, prog_name=" ".join(program_words()), obj=Invocation(may_install))
+        program(words[0])(words, prog_name=" ".join(program_words()), obj=Invocation(may_install))
     except SystemExit as ending:
         return int(ending.code or 0)
     except InputError as error:

@@ -37,7 +37,8 @@ def export(
     output: Annotated[Path, Option(f"Ends in one of {_ENDINGS}", "OUT", spellings=OUTPUT_FLAGS)],
     optimize: SolveFirst = False,
     paper: Annotated[
-        Paper | None, typer.Option(case_sensitive=False, help="[default: your country's]")
+        Paper | None,
+        typer.Option(case_sensitive=False, help="Of a PDF.  [default: your country's]"),
     ] = None,
     track: Annotated[Shape, typer.Option(help="How the loop is drawn.")] = Shape.CIRCLE,
     for_demand: Annotated[

@@ -20,7 +20,7 @@ def window(
     *,
     options: InputOptions,
 ) -> None:
-    """Open the window, on FILE or on an example. This is the default command."""
+    """Open the window, on FILE or on its start page. This is the default command."""
     if file is not None and not file.exists():
         raise InputError(f"{file}: there is no such file")
     try:
