@@ -267,3 +267,26 @@ def test_the_manual_shows_every_page_and_follows_its_links(own_window, window):
     assert manual.page.toPlainText().startswith("Your first layout")
     manual.page.anchorClicked.emit(QUrl("rules.md"))
     assert manual.page.toPlainText().startswith("Rules")
+    manual.page.anchorClicked.emit(QUrl("#the-origin"))
+    assert manual.page.toPlainText().startswith("Rules")
+    assert manual.page.verticalScrollBar().value() > 0
+
+
+def test_the_manual_is_searched_by_section(own_window, window):
+    window.commands["manual"].trigger()
+    manual = window.help.manual
+    pages = manual.contents.count()
+    manual.query.setText("HOURS working")
+    assert manual.contents.currentItem().text() == "Vehicles ▸ Working hours"
+    assert manual.contents.findItems("Vehicles ▸ The estimate", Qt.MatchFlag.MatchExactly)
+    assert manual.page.toPlainText().startswith("Vehicles")
+    marked = {mark.cursor.selectedText().lower() for mark in manual.page.extraSelections()}
+    assert marked == {"working", "hours"}
+
+    manual.query.setText("hours zeppelin")
+    assert manual.contents.count() == 1
+    assert manual.contents.item(0).text().startswith("No section")
+
+    manual.page.anchorClicked.emit(QUrl("rules.md"))
+    assert (manual.query.text(), manual.contents.count()) == ("", pages)
+    assert manual.page.toPlainText().startswith("Rules")
