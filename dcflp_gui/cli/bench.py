@@ -18,7 +18,15 @@ from dcflp_gui.files.options import LARGEST_VARIANT_SEED
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.study.catalogue import VARIANT_SEED
-from dcflp_gui.study.instances import GROUPS, THESIS_VARIANTS, VARIANTS, Folder, Instance, Selection
+from dcflp_gui.study.instances import (
+    GROUPS,
+    HALLS,
+    THESIS_VARIANTS,
+    VARIANTS,
+    Folder,
+    Instance,
+    Selection,
+)
 from dcflp_gui.study.results import (
     ERROR,
     INVALID,
@@ -67,7 +75,7 @@ class StudyOptions:
         _list_option(
             "instance",
             f"Names, patterns such as 'AKV-*', or groups: {', '.join(GROUPS)}. With no FOLDER, "
-            "KIND or KIND-SIZE.  [default: thesis]",
+            "halls, KIND or KIND-SIZE.  [default: thesis]",
         ),
     ] = None
     sizes: Annotated[str | None, Option("Only so many machines: 49-80, -36 or 40-.", "A-B")] = None
@@ -218,6 +226,8 @@ def bench(
 
 
 def _instances(folder: Path | None, options: StudyOptions) -> list[Instance]:
+    if folder is None and options.choice("all").has_only_halls:
+        folder = HALLS
     if folder is None:
         if options.variants:
             raise InputError(

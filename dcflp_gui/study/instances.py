@@ -17,17 +17,25 @@ from dcflp_gui.files import options
 from dcflp_gui.importing.instance_formats import directed
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import names_text
+from dcflp_gui.resource_files import resource_path
 from dcflp_gui.study.catalogue import VARIANT_SEED, Entry, catalogue, entry_of
 from dcflp_gui.study.generator import KINDS, generate
 from solvers import InputError, Problem, Track
+from solvers.model.evaluation import evaluate
+from solvers.model.placements import FreeTrack
+from solvers.model.track import BOTH_SIDES, INSIDE, OUTSIDE
 
 THESIS_VARIANTS = options.VARIANTS
 _TURRET = "turret"
 
 GENERATED = "generated"
 # The collections that the files come from give most of them no ending.
-_ENDINGS = ("", ".txt", ".dat", ".mtx", ".lop")
+_ENDINGS = ("", ".txt", ".dat", ".mtx", ".lop", ".dcflp")
 _EMPTY_SLOT = "-"
+# A layout lists the outside, this mark and the inside. On free track a machine is NAME@POSITION.
+_OTHER_SIDE, _AT = "/", "@"
+# The built halls are our own, and come with the program.
+HALLS = resource_path("benchmarks", "halls")
 
 Chosen = TypeVar("Chosen")
 GROUPS = {
@@ -35,8 +43,9 @@ GROUPS = {
     "graphs": ("graphs",),
     "large": ("large",),
     "further": ("further",),
+    "halls": ("halls",),
     "thesis": ("rows", "graphs"),
-    "all": ("rows", "graphs", "large", "further"),
+    "all": ("rows", "graphs", "large", "further", "halls"),
 }
 GENERATED_SIZES = (15, 30, 60)
 
@@ -52,6 +61,16 @@ def _loop(project: Project, variant: str, seed: int) -> Problem:
 
 def _row(project: Project, variant: str, seed: int) -> Problem:
     return Problem(project.lengths, np.triu(project.flows), track=Track("row"))
+
+
+def _both_sides(project: Project, variant: str, seed: int) -> Problem:
+    """A double row has track enough for any gaps that could pay."""
+    length = None if variant == "corridor" else float(np.sum(project.lengths))
+    return replace(_row(project, variant, seed), track=Track("row", length, sides=BOTH_SIDES))
+
+
+def _hall(project: Project, variant: str, seed: int) -> Problem:
+    return project.problem()
 
 
 def _turret(project: Project, variant: str, seed: int) -> Problem:
@@ -74,8 +93,11 @@ def _ordering(project: Project, variant: str, seed: int) -> Problem:
 VARIANTS: Mapping[str, Callable[[Project, str, int], Problem]] = {
     **dict.fromkeys(THESIS_VARIANTS, _loop),
     "row": _row,
+    "corridor": _both_sides,
+    "double-row": _both_sides,
     _TURRET: _turret,
     "ordering": _ordering,
+    "hall": _hall,
 }
 
 
@@ -107,21 +129,45 @@ class Instance:
         return {name: index for index, name in enumerate(self.names)}
 
     def cost(self, layout: Sequence[str]) -> float:
-        """The cost of a layout in the form that `named` gives."""
-        stations = self.problem.track.stations
-        taken = [(place, name) for place, name in enumerate(layout) if name != _EMPTY_SLOT]
-        if sorted(name for _, name in taken) != sorted(self.names):
+        """The goal's value for a layout in the form that `named` gives: travel, or money."""
+        placement, stations = self.problem.placement, self.problem.track.stations
+        places = [at for at, word in enumerate(layout) if word not in (_EMPTY_SLOT, _OTHER_SIDE)]
+        words = [layout[place].partition(_AT) for place in places]
+        if sorted(name for name, _, _ in words) != sorted(self.names):
             raise InputError("the layout does not list each machine once")
-        if len(layout) > max(len(stations), len(taken)):
+        if len(layout) > max(len(stations), len(places) + placement.has_both_sides):
             raise InputError("the layout has more places than the track")
-        positions = [stations[place].position for place, _ in taken] if stations else None
-        return self.problem.cost([self._indices[name] for _, name in taken], positions)
+        positions = [stations[place].position for place in places] if stations else None
+        if isinstance(placement, FreeTrack):
+            try:
+                positions = [float(position) for _, _, position in words]
+            except ValueError:
+                raise InputError("the layout does not give each machine a position") from None
+        sides = [INSIDE if _OTHER_SIDE in layout[:place] else OUTSIDE for place in places]
+        order = [self._indices[name] for name, _, _ in words]
+        figures = evaluate(
+            self.problem,
+            placement.layout(order, positions, sides if placement.has_both_sides else None),
+        )
+        if not figures.is_allowed:
+            raise InputError("the layout does not fit the track, or breaks a rule")
+        return figures.value
 
-    def named(self, order: Sequence[int], positions: Sequence[float]) -> tuple[str, ...]:
+    def named(
+        self, order: Sequence[int], positions: Sequence[float], sides: Sequence[str] | None = None
+    ) -> tuple[str, ...]:
         """A layout as names, from the first machine of a loop or the widest gap of a turret."""
         names, stations = [self.names[machine] for machine in order], self.problem.track.stations
+        first = names.index(self.names[0]) if self.problem.placement.kind.closed else 0
+        if isinstance(self.problem.placement, FreeTrack):
+            names = [f"{name}{_AT}{at:.15g}" for name, at in zip(names, positions, strict=True)]
+        if sides is not None:
+            outside, inside = (
+                [name for name, its_side in zip(names, sides, strict=True) if its_side == side]
+                for side in (OUTSIDE, INSIDE)
+            )
+            return (*outside, _OTHER_SIDE, *inside)
         if not stations:
-            first = names.index(self.names[0]) if self.problem.placement.kind.closed else 0
             return (*names[first:], *names[:first])
         slots = np.searchsorted([station.position for station in stations], positions)
         first = int(((slots - np.roll(slots, 1)) % len(stations)).argmax())
@@ -137,7 +183,7 @@ def generated_instance(kind: str, size: int, seed: int) -> Instance:
 
 
 class Folder:
-    """The catalogue's instances that lie in a folder, at any depth."""
+    """The catalogue's instances that lie in a folder, at any depth, and the built halls."""
 
     def __init__(self, path: Path) -> None:
         if not path.is_dir():
@@ -146,7 +192,7 @@ class Folder:
         self._files: dict[str, list[Path]] = {}
         self._projects: dict[str, Project] = {}
         names = {entry.name.casefold(): entry.name for entry in catalogue()}
-        for file in sorted(path.rglob("*")):
+        for file in (*sorted(path.rglob("*")), *HALLS.iterdir()):
             stem = file.stem if file.suffix.lower() in _ENDINGS else file.name
             if (name := names.get(stem.casefold())) and file.is_file():
                 self._files.setdefault(name, []).append(file)
@@ -198,6 +244,13 @@ class Selection:
     sizes: range
     variants: Sequence[str]
     variant_seeds: Sequence[int]
+
+    @property
+    def has_only_halls(self) -> bool:
+        """Whether it needs no folder, though it is from the catalogue."""
+        return all(word.casefold().startswith("hall") for word in self.words) or (
+            list(self.variants) == ["hall"]
+        )
 
     def entries(self) -> list[Entry]:
         names: set[str] = set()

@@ -106,9 +106,10 @@ def catalogue_table(entries: Sequence[Entry]) -> TextTable:
 
     return TextTable(
         "The catalogue",
-        "Cost and bound are our best; random is with variant seed 1. The reference is the "
-        "thesis's optimum if one-way, else the best known from elsewhere. The thesis's gap is "
-        "for coin flips of its own. Verified: a certificate of the optimum has passed the checker.",
+        "Cost and bound are our best, in money for a hall; random is with variant seed 1. The "
+        "reference is the thesis's optimum if one-way, else the best known from elsewhere. The "
+        "thesis's gap is for coin flips of its own. Verified: a certificate of the optimum has "
+        "passed the checker.",
         [
             column("instance", lambda entry: entry.name, is_text=True),
             column("variant", lambda entry: entry.variant, is_text=True),

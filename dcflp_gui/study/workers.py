@@ -69,13 +69,14 @@ def perform(task: Task, stop: Callable[[], bool] | None = None) -> StudyRow:
 def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
     problem, setup = task.instance.problem, task.setup
     machines = np.arange(problem.size)
-    if setup.shuffled:
+    # A hall's rules and today's layout refer to its machines by their numbers.
+    if setup.shuffled and problem.goal.is_plain:
         # In a one-way file the listed order is nearly optimal, a hint that real data never gives.
         machines = np.random.default_rng([SHUFFLE_STREAM, task.seed]).permutation(problem.size)
     moments: list[Moment] = []
 
     def note(progress: Progress) -> None:
-        figures = (progress.cost, progress.lower_bound)
+        figures = (progress.value, progress.lower_bound)
         if not progress.compiling and (not moments or moments[-1][1:] != figures):
             moments.append(Moment(round(progress.seconds, 4), *figures))
 
@@ -95,7 +96,7 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
         stop=stop,
         relaxation=setup.relaxation or "strong",
     )
-    # There are no rules that could exclude a layout.
+    # Only a hall has rules, and today's layout obeys them.
     assert result.order is not None and result.positions is not None
     seconds = round(result.seconds, 4)
     return StudyRow(
@@ -103,11 +104,11 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
         problem.size,
         str(result.status),
         __version__,
-        result.cost,
+        result.value,
         result.lower_bound,
         seconds,
-        task.instance.named(machines[list(result.order)].tolist(), result.positions),
-        (*_thinned(moments), Moment(seconds, result.cost, result.lower_bound)),
+        task.instance.named(machines[list(result.order)].tolist(), result.positions, result.sides),
+        (*_thinned(moments), Moment(seconds, result.value, result.lower_bound)),
     )
 
 

@@ -23,12 +23,12 @@ from solvers.sizes import DOUBLE_ROW_MACHINES
 from solvers.spectral import raise_spectral_bound
 
 # The arcs in each layer of a beam. It widens while its cost is within this share of the best.
-WIDTHS = {128: 1e-3, 512: 2e-4, 2048: 5e-5, 8192: 0.0}
+WIDTHS = {256: 5e-4, 1024: 1e-4, 4096: 0.0}
 MOST_BYTES = 100_000_000
 # The beam takes the next machine from among so many that are next in the single row.
 REACH = 24
 # Each start changes the lengths by up to this share, or all would find the same single row.
-NOISE = 0.2
+NOISE = 0.1
 # The single row of a large plant gets at most this share of the time that is left.
 ROW_SHARE = 0.25
 STARTS_BEFORE_PROOF = 2

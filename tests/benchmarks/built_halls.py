@@ -14,7 +14,6 @@ Times are on the clock, from the call of `solve`.
 import csv
 import os
 import resource
-import shlex
 import subprocess
 import sys
 import tempfile
@@ -27,6 +26,7 @@ import numpy as np
 from shapely import LinearRing, Polygon
 
 import dcflp_gui
+from dcflp_gui.study.instances import HALLS
 from solvers import Goal, solve
 from solvers.model.evaluation import evaluate
 from tests.benchmarks.tracks import routed_flows
@@ -189,13 +189,7 @@ def listed_halls():
     """Each row of the table of halls, with its problem."""
     table = Path(__file__).with_name("halls.csv")
     for row in csv.DictReader(table.read_text().splitlines()):
-        folder = table.with_suffix("") / row["instance"]
-        with tempfile.TemporaryDirectory() as scratch:
-            saved = Path(scratch, "hall.dcflp")
-            options = [*shlex.split(row["options"]), "--time-limit", "0", "-o", saved]
-            command = [sys.executable, "-m", "dcflp_gui", "solve", *options]
-            subprocess.run(command, cwd=folder, check=True, capture_output=True)
-            yield row, dcflp_gui.load(saved).problem()
+        yield row, dcflp_gui.load(HALLS / f"{row['instance']}.dcflp").problem()
 
 
 def halls():

@@ -89,3 +89,11 @@ def test_generate_saves_the_project_that_python_gives(dcflp, tmp_path):
     path = tmp_path / "plant.dcflp"
     assert dcflp("generate", "plant", 12, "--seed", 4, "-o", path).status == 0
     assert dcflp_gui.load(path) == dcflp_gui.generate("plant", 12, 4)
+
+
+def test_a_hall_needs_no_folder_and_is_judged_by_its_money(dcflp, results):
+    options = ("--instances", "hall-15-both", "--methods", "memetic", "--time-limit", "0")
+    assert dcflp("bench", "-o", results, "--no-plots", *options).status == 0
+    (line,) = lines(results)
+    # The optimum, and today's layout.
+    assert 2668.17 <= round(float(line["cost"]), 2) <= 3593.37

@@ -53,10 +53,15 @@ def stand_in(tmp_path, monkeypatch):
 def test_the_catalogue_is_whole_and_agrees_with_the_references():
     entries = dcflp_gui.catalogue()
     kinds = Counter(kind_of(entry.variant) for entry in entries)
-    assert kinds == {"one-way": 87, "random": 87, "row": 87, "turret": 85, "ordering": 8}
+    single_file = {"one-way": 87, "random": 87, "row": 87, "turret": 85, "ordering": 8}
+    assert kinds == single_file | {"corridor": 79, "double-row": 48, "hall": 8}
     for entry in entries:
-        machines = [int(name) for name in entry.layout if name != "-"]
-        assert sorted(machines) == list(range(1, entry.size + 1))
+        if kind_of(entry.variant) not in single_file and not entry.layout:
+            assert entry.reference_cost and entry.cost is None
+            continue
+        machines = [word.split("@")[0] for word in entry.layout if word not in ("-", "/")]
+        numbers = range(entry.size) if entry.variant == "hall" else range(1, entry.size + 1)
+        assert sorted(int(name.removeprefix("M")) for name in machines) == list(numbers)
         known = BestKnown()[Identity(entry.name, entry.variant, 1)]
         assert known.bound.value <= known.cost.value <= entry.cost
     assert catalogue.entry_of("P15", "one-way").published["optimum"] == 8284
@@ -92,6 +97,30 @@ def test_rows_and_turrets_count_each_pair_once(stand_in, variant, worst):
     """With 2 in the middle the cost is 5 + 2. In the order 132, 1 and 2 are two apart, or one."""
     instance = Folder(stand_in.parents[1]).instance(Identity("P15", variant, None))
     assert (solved(instance).cost, instance.cost("132")) == (7, worst)
+
+
+@pytest.mark.parametrize(
+    ("variant", "layout"), [("corridor", "1 3 / 2"), ("double-row", "1@1 3@2 / 2@1")]
+)
+def test_a_layout_on_both_sides_lists_one_side_and_then_the_other(stand_in, variant, layout):
+    """1 stands opposite 2, and 3 is one further on."""
+    instance = Folder(stand_in.parents[1]).instance(Identity("P15", variant, None))
+    assert solved(instance).cost == instance.cost(layout.split()) == 2
+
+
+@pytest.mark.parametrize(
+    ("layout", "fault"), [("1@1 2@1 / 3@1", "does not fit"), ("1 2 / 3", "a position")]
+)
+def test_a_double_row_that_cannot_be_built_has_no_cost(stand_in, layout, fault):
+    instance = Folder(stand_in.parents[1]).instance(Identity("P15", "double-row", None))
+    with pytest.raises(InputError, match=fault):
+        instance.cost(layout.split())
+
+
+def test_the_halls_come_with_the_program_and_their_layouts_cost_what_is_listed(tmp_path):
+    for entry in Selection(["halls"], range(99), [], [1]).entries():
+        instance = Folder(tmp_path).instance(Identity(entry.name, "hall", None))
+        assert instance.cost(entry.layout) == pytest.approx(entry.cost)
 
 
 def test_a_turret_s_layout_has_its_empty_slots(stand_in):
