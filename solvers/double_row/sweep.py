@@ -72,7 +72,8 @@ def _empty_set(longest: int) -> Layer:
     """Both sides end at position 0, behind a machine of no length."""
     costs = np.full((1, 2 * longest + 2), np.inf)
     costs[0, longest + 1] = 0.0
-    return Layer(np.zeros(1), np.arange(2), *np.zeros((3, 1), dtype=np.int64), costs)
+    zero = np.zeros(1, dtype=np.int64)
+    return Layer(np.zeros(1), np.arange(2, dtype=np.int64), zero, zero, zero, costs)
 
 
 LAYER = numba.typeof(_empty_set(1))
