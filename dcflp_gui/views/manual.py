@@ -1,6 +1,7 @@
 """The Help menu, and the manual with its search. The pages are the program's own files."""
 
 import re
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
@@ -118,11 +119,13 @@ class _ManualPage(QTextBrowser):
         while block.isValid():
             if block.blockFormat().headingLevel() and anchor_of(block.text()) == anchor:
                 top = self.document().documentLayout().blockBoundingRect(block).top()
+                self.setTextCursor(QTextCursor(block))
                 self.verticalScrollBar().setValue(round(top))
                 return
             block = block.next()
 
     def highlight(self, words: list[str]) -> None:
+        """Mark the words, and bring the first one after the cursor into view."""
         marks, document = [], self.document()
         for word in words:
             cursor = QTextCursor(document)
@@ -132,6 +135,8 @@ class _ManualPage(QTextBrowser):
                 mark.format.setBackground(mixed(colours().paper, colours().heat, MATCH_TINT))
                 marks.append(mark)
         self.setExtraSelections(marks)
+        if words:
+            self.find(words[0])
 
 
 class Manual(QDialog):
@@ -185,9 +190,11 @@ class Manual(QDialog):
         if not found:
             self._add_heading("No section has all these words.")
             return
-        for section in found:
-            self._add_entry(section)
-        self.contents.setCurrentRow(0)
+        for name, sections in groupby(found, lambda section: section.name):
+            self._add_heading(self._pages[name][0].heading)
+            for section in sections:
+                self._add_entry(section)
+        self.contents.setCurrentRow(1)
 
     def _add_heading(self, text: str) -> None:
         heading, bold = QListWidgetItem(text, self.contents), self.contents.font()
@@ -197,15 +204,13 @@ class Manual(QDialog):
         heading.setForeground(QColor(colours().faint_ink))
 
     def _add_entry(self, section: Section) -> None:
-        top = self._pages[section.name][0]
-        text = top.heading if section is top else f"{top.heading} ▸ {section.heading}"
-        QListWidgetItem(text, self.contents).setData(LINK_ROLE, section.link)
+        QListWidgetItem(section.heading, self.contents).setData(LINK_ROLE, section.link)
 
     def _turn_to(self, entry: QListWidgetItem | None) -> None:
         if entry is not None and (link := entry.data(LINK_ROLE)):
             self.page.show_page(manual_path(link.path()))
-            self.page.highlight(self.query.text().split())
             self.page.go_to_heading(link.fragment())
+            self.page.highlight(self.query.text().split())
 
     def _follow_link(self, link: QUrl) -> None:
         """A link with no path stays on its page."""

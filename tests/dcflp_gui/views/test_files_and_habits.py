@@ -277,11 +277,15 @@ def test_the_manual_is_searched_by_section(own_window, window):
     manual = window.help.manual
     pages = manual.contents.count()
     manual.query.setText("HOURS working")
-    assert manual.contents.currentItem().text() == "Vehicles ▸ Working hours"
-    assert manual.contents.findItems("Vehicles ▸ The estimate", Qt.MatchFlag.MatchExactly)
+    assert manual.contents.currentItem().text() == "Working hours"
+    assert manual.contents.findItems("The estimate", Qt.MatchFlag.MatchExactly)
     assert manual.page.toPlainText().startswith("Vehicles")
     marked = {mark.cursor.selectedText().lower() for mark in manual.page.extraSelections()}
     assert marked == {"working", "hours"}
+
+    manual.query.setText("tool changer")  # Near the end of the glossary's long table.
+    assert manual.page.viewport().rect().contains(manual.page.cursorRect())
+    assert manual.page.textCursor().block().text().lower().count("tool") == 1
 
     manual.query.setText("hours zeppelin")
     assert manual.contents.count() == 1
