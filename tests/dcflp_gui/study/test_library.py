@@ -53,7 +53,7 @@ def stand_in(tmp_path, monkeypatch):
 def test_the_catalogue_is_whole_and_agrees_with_the_references():
     entries = dcflp_gui.catalogue()
     kinds = Counter(kind_of(entry.variant) for entry in entries)
-    single_file = {"one-way": 87, "random": 87, "row": 87, "turret": 85, "ordering": 8}
+    single_file = {"one-way": 87, "random": 87, "row": 99, "turret": 85, "ordering": 8}
     assert kinds == single_file | {"corridor": 77, "double-row": 48, "hall": 8}
     for entry in entries:
         if kind_of(entry.variant) not in single_file and not entry.layout:
