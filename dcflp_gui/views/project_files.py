@@ -112,9 +112,12 @@ class ProjectFiles(QObject):
         has_no_files = unless(lambda: document.project.sources, NO_SOURCES)
         actions.require(["refresh_data"], has_no_files, document.edited)
 
-    def new(self) -> None:
-        if self.may_discard():
-            self._document.open(Project())
+    def new(self) -> bool:
+        """Begin an empty project. False if the user would rather stay with the open one."""
+        if not self.may_discard():
+            return False
+        self._document.open(Project())
+        return True
 
     def open(self, path: Path, options: ImportOptions = NO_OPTIONS) -> bool:
         """Open a project or a data file, and return whether that succeeded.

@@ -45,9 +45,13 @@ def _draw_examples(palette: Palette, report: Report, should_stop: ShouldStop) ->
 
 
 class StartPage(QWidget):
-    """`chosen` carries the path of a recent file or an example. `back` leads to the project."""
+    """`chosen` carries the path of a recent file or an example. `back` leads to the project.
+
+    `begun` carries the name of the command with which a new project is to begin.
+    """
 
     chosen = Signal(object)
+    begun = Signal(str)
 
     def __init__(self, actions: Actions) -> None:
         super().__init__()
@@ -69,8 +73,8 @@ class StartPage(QWidget):
             Label("DCFLP", scale=2.0, bold=True),
             Label(PURPOSE, "faint"),
             button("&New project", actions["new"].trigger),
-            button("&Import a spreadsheet…", actions["import_file"].trigger),
-            button("Open the hall's &drawing…", actions["open_floor"].trigger),
+            button("&Import a spreadsheet…", lambda: self.begun.emit("import_file")),
+            button("Open the hall's &drawing…", lambda: self.begun.emit("open_floor")),
             button("Open a &project…", actions["open"].trigger),
             self.back,
             Label("Recent files", bold=True),

@@ -186,6 +186,7 @@ class MainWindow(QMainWindow):
         actions.refused.connect(self.messages.warn)
         self.theme.changed.connect(actions.paint_icons)
         self.start_page.chosen.connect(self.files.open)
+        self.start_page.begun.connect(self._begin_with)
         self.solving.conflict_found.connect(partial(reveal, self.rules))
         self.optimizer.started.connect(self.drawing.end_preview)
         self.workspace.tabs.currentChanged.connect(self.drawing.canvas.toolbox.put_away)
@@ -213,6 +214,11 @@ class MainWindow(QMainWindow):
         project = self.document.project
         self.start_page.back.setVisible(bool(project.machines or project.floor))
         reveal(self.start_page)
+
+    def _begin_with(self, command: str) -> None:
+        """What is opened from the start page must not land in the project that the page hides."""
+        if self.start_page.back.isHidden() or self.files.new():
+            self.commands[command].trigger()
 
     def _precompile(self) -> None:
         if self.isVisible():

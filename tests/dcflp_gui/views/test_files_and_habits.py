@@ -71,6 +71,25 @@ def test_the_window_begins_on_the_start_page_with_a_picture_of_each_example(
     assert empty_window.document.path is None, "Save never overwrites an example"
 
 
+def test_an_import_from_the_start_page_begins_a_new_project(window, answer, monkeypatch, tmp_path):
+    (file := tmp_path / "flows.csv").write_text("From,To,Trips\nPress,Oven,4\n")
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(file), ""))
+    commands.set_flow(window.document, 0, 1, 5)
+    edited, machines_met = window.document.project, []
+    window.commands["start_page"].trigger()
+    answer(choosing(Answer.Cancel))
+    window.start_page.begun.emit("import_file")
+    assert window.document.project == edited
+
+    def note_machines(dialog):
+        machines_met.append(len(window.document.project.machines))
+        dialog.reject()
+
+    answer(choosing(Answer.Discard), note_machines)
+    window.start_page.begun.emit("import_file")
+    assert machines_met == [0]
+
+
 def test_a_project_is_generated(window, answer):
     def choose(dialog):
         dialog.kind.setCurrentText("Balanced flows")
