@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QSpinBox, QWidget
 
 from dcflp_gui.editing.document import Document
+from dcflp_gui.editing.layout_commands import restore_layout
 from dcflp_gui.project.goal_settings import GoalSettings
 from dcflp_gui.project.goals import least_limits, unmet_limit_text
 from dcflp_gui.project.optimization import RunSettings, unable_methods
@@ -115,6 +116,7 @@ class OptimizeControls(QObject):
                 "You changed the layout during the run, so yours stays. The run's layout is kept "
                 f"under Decide ▸ Layouts as “{ending.kept_as}”."
             )
+            self._messages.propose("Adopt the run's layout", lambda: self._adopt(ending.kept_as))
         elif ending.outcome is Outcome.NO_BETTER and ending.result.status is not Status.OPTIMAL:
             self._messages.tell("The run found no better layout than the current one.")
         elif ending.outcome is Outcome.APPLIED:
@@ -132,6 +134,11 @@ class OptimizeControls(QObject):
                 f"The run found no layout that obeys all rules before {cause}. There may still be "
                 "one: allow more time, or switch a rule off."
             )
+
+    def _adopt(self, name: str) -> None:
+        kept = {layout.name: layout for layout in self._document.project.layouts}
+        self._document.select([])
+        restore_layout(self._document, kept[name])
 
     def _tell_gain(self, ending: Ending) -> None:
         """Without a baseline the result panel shows no gain, so compare with the run's start."""

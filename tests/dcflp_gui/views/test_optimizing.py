@@ -134,6 +134,8 @@ def test_a_move_by_hand_stays_and_the_answer_becomes_a_named_layout(running, pre
         press(running, "stop")
     project = running.document.project
     assert (project.order, project.layouts[-1].order) == (by_hand, BEST)
+    running.messages.offer.click()
+    assert running.document.project.order == BEST
 
 
 def test_a_rename_does_not_disturb_the_run(running, press, qtbot):
