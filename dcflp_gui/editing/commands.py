@@ -137,14 +137,19 @@ def import_project(document: Document, imported: Project, basis: Project, label:
 
 
 def change_settings(document: Document, settings: Settings) -> None:
-    """Set the title, units, clearance and price. The vehicles' hours follow the period."""
-    project, vehicles = document.project, document.project.vehicles
+    """Set the title, units, clearance and price."""
+    document.apply("Change settings", with_settings(document.project, settings))
+
+
+def with_settings(project: Project, settings: Settings) -> Project:
+    """The project with these settings. The vehicles' hours and the horizon follow the period."""
+    vehicles = project.vehicles
     if vehicles is not None:
         vehicles = for_new_period(vehicles, project.settings.period, settings.period)
     changed = replace(project, settings=settings, vehicles=vehicles)
     if (settings.price, settings.period) != (project.settings.price, project.settings.period):
         changed = replace(changed, goal=replace(project.goal, horizon=_horizon(project, settings)))
-    document.apply("Change settings", changed)
+    return changed
 
 
 def _horizon(project: Project, settings: Settings) -> float | None:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from typing import Any
 
+from dcflp_gui.editing.commands import with_settings
 from dcflp_gui.editing.document import Document
 from dcflp_gui.project.floor.changes import check_on_floor
 from dcflp_gui.project.goal_settings import GoalSettings
@@ -70,17 +72,13 @@ def choose_baseline(document: Document, index: int) -> None:
     document.apply(f"Make {name} the baseline", replace(project, baseline=name))
 
 
-def change_goal(
-    document: Document, goal: GoalSettings, price: float | None, currency: str | None = None
-) -> None:
-    """Set the goal, the price of loaded travel and, if one is given, the currency.
+def change_goal(document: Document, goal: GoalSettings, price: float | None, **units: Any) -> None:
+    """Set the goal, the price of loaded travel and, if they are given, `currency` and `period`.
 
     A goal that lacks something is refused.
     """
-    settings = document.project.settings
-    currency = settings.currency if currency is None else currency
-    settings = replace(settings, price=price, currency=currency)
-    project = replace(document.project, goal=goal, settings=settings)
+    settings = replace(document.project.settings, price=price, **units)
+    project = replace(with_settings(document.project, settings), goal=goal)
     if project.goal_lack:
         raise InputError(project.goal_lack.cause)
     document.apply("Change the goal", project)

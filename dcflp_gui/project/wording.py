@@ -119,6 +119,11 @@ def periods_text(count: float, settings: Settings) -> str:
     return f"{digits} {period}{'' if digits == '1' else 's'}"
 
 
+def periods_name(settings: Settings) -> str:
+    """What follows a count of periods, such as "months"."""
+    return periods_text(2, settings).removeprefix("2 ")
+
+
 def layout_phrase(name: str) -> str:
     """A layout's name as it can stand inside a sentence."""
     return {AS_LISTED: "the listed order", AS_DRAWN: "today's layout"}.get(name, f"“{name}”")

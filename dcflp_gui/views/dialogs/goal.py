@@ -7,9 +7,9 @@ from dcflp_gui.editing.layout_commands import change_goal
 from dcflp_gui.editing.numbers import write_number
 from dcflp_gui.project.goal_settings import AUTO, GoalSettings
 from dcflp_gui.project.goals import MEASURES, proposed_horizon
-from dcflp_gui.project.wording import exact_text, periods_text
+from dcflp_gui.project.wording import exact_text, periods_name
 from dcflp_gui.views.dialogs.form import FormDialog
-from dcflp_gui.views.dialogs.settings import suggesting
+from dcflp_gui.views.dialogs.settings import USUAL_PERIODS, suggesting
 from dcflp_gui.views.labels import Label, plain_entry
 from dcflp_gui.views.widgets import NumberField
 from solvers import InputError
@@ -26,6 +26,7 @@ class GoalDialog(FormDialog):
         self._document = document
         project = document.project
         goal, baseline = project.goal, project.baseline_evaluation
+        self._had_horizon = goal.horizon is not None
         self.goal, self.summary = QComboBox(), Label(tone="faint")
         self.goal.addItem("Automatic", AUTO)
         for name, measure in MEASURES.items():
@@ -47,7 +48,9 @@ class GoalDialog(FormDialog):
             "horizon", goal.horizon, "For moves to pay back; in a plan, of each demand"
         )
         self.currency = suggesting(project.settings.currency, "€", "$", "£", "CHF", "¥")
+        self.period = suggesting(project.settings.period, *USUAL_PERIODS)
         self.price.textEdited.connect(self._propose_horizon)
+        self.period.editTextChanged.connect(self._propose_horizon)
         self.driven_price = NumberField("price of driven travel", goal.driven_price, "Optional")
         no_fleet = "Optional" if project.vehicles else "Needs the estimate under Decide ▸ Vehicles"
         self.vehicle_price = NumberField("price of a vehicle", goal.vehicle_price, no_fleet)
@@ -64,12 +67,13 @@ class GoalDialog(FormDialog):
         form.addRow("&Goal", self.goal)
         form.addRow("", self.summary)
         self.summary.setMinimumHeight(3 * self.summary.fontMetrics().lineSpacing())
-        periods = plain_entry(periods_text(2, settings).removeprefix("2 "))
+        periods = plain_entry(periods_name(settings))
         groups: dict[str, list[tuple[str, str, QWidget]]] = {
             "Prices": [
                 ("&Currency", "", self.currency),
                 ("&Loaded travel", f"per {length}", self.price),
                 ("M&oving a machine", "", self.move_cost),
+                ("&Flows are counted per", "", self.period),
                 ("&Horizon", periods, self.horizon),
             ],
             "Further prices": [
@@ -86,6 +90,8 @@ class GoalDialog(FormDialog):
             form.addRow(Label(title, bold=True))
             for caption, unit, field in rows:
                 form.addRow(f"{caption} ({unit})" if unit else caption, field)
+        # A horizon means nothing without a period. Once that is set, the captions name it.
+        form.setRowVisible(self.period, not settings.period)
         self.setMinimumWidth(560)
 
     def _explain(self) -> None:
@@ -93,8 +99,8 @@ class GoalDialog(FormDialog):
         self.summary.setText(AUTO_SUMMARY if name == AUTO else MEASURES[name].summary)
 
     def _propose_horizon(self) -> None:
-        if not self.horizon.text():
-            period = self._document.project.settings.period
+        if self.price.text() and not self.horizon.isModified() and not self._had_horizon:
+            period = self.period.currentText().strip()
             self.horizon.setText(write_number(proposed_horizon(period)))
 
     def _store(self) -> None:
@@ -111,5 +117,6 @@ class GoalDialog(FormDialog):
             vehicle_price=self.vehicle_price.optional_value(),
             build_cost=self.build_cost.optional_value(),
         )
-        currency = self.currency.currentText().strip()
-        change_goal(self._document, goal, self.price.optional_value(), currency)
+        currency, period = (each.currentText().strip() for each in (self.currency, self.period))
+        price = self.price.optional_value()
+        change_goal(self._document, goal, price, currency=currency, period=period)

@@ -10,6 +10,8 @@ from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
 from dcflp_gui.views.widgets import NumberField
 
+USUAL_PERIODS = ("hour", "shift", "day", "week", "month", "year")
+
 
 def suggesting(present: str, *usual: str) -> QComboBox:
     """A field for any text, with a list of the usual ones."""
@@ -28,7 +30,7 @@ class SettingsDialog(FormDialog):
         self.title = QLineEdit(settings.title)
         self.length_unit = suggesting(settings.length_unit, "m", "cm", "mm", "ft", "in", "slots")
         self.flow_unit = suggesting(settings.flow_unit, "trips", "pallets", "loads", "parts")
-        self.period = suggesting(settings.period, "hour", "shift", "day", "week", "month", "year")
+        self.period = suggesting(settings.period, *USUAL_PERIODS)
         self.clearance = NumberField("clearance", settings.clearance)
         form = self.form
         form.addRow("&Title", self.title)

@@ -26,6 +26,7 @@ from dcflp_gui.importing.refreshing import options_of
 from dcflp_gui.importing.sources import Pasted
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
+from dcflp_gui.project.wording import periods_name
 from dcflp_gui.runs.job import Job, failure_message
 from dcflp_gui.views.importing.corrections import Corrections
 from dcflp_gui.views.importing.grid import PlantList, SheetGrid
@@ -183,7 +184,8 @@ class ImportDialog(QDialog):
             )
         span = QHBoxLayout(self._span_row)
         span.setContentsMargins(12, 0, 0, 0)
-        for widget in (Label("Covers", wraps=False), self.span, Label("periods", wraps=False)):
+        periods = periods_name(self._current.settings) if self._current else "periods"
+        for widget in (Label("Covers", wraps=False), self.span, Label(periods, wraps=False)):
             span.addWidget(widget)
         bottom.addWidget(self._span_row)
         bottom.addWidget(self.bar, 1)
@@ -242,6 +244,7 @@ class ImportDialog(QDialog):
         self.grids["flows"].show_sheet(preview.flows, preview.fault)
         self.grids["machines"].show_sheet(preview.machines, preview.fault)
         self.grids["quantities"].show_sheet(preview.quantities, preview.fault)
+        self.tabs.setTabText(0, "Rules" if preview.kind == "rules" else TAB_TITLES[0])
         self.tabs.setTabVisible(0, not preview.holds_machines and preview.kind != "products")
         self.tabs.setTabVisible(2, preview.quantities.sheet is not None)
         self.tabs.setTabVisible(1, preview.machines.sheet is not None)

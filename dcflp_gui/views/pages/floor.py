@@ -92,7 +92,9 @@ class FloorPage(Page):
             "width": NumberField("the track's width"),
             "radius": NumberField("the corner radius"),
             "grid": NumberField("the grid's step", if_empty="Follows the zoom"),
-            "plan_scale": NumberField("the scale of the printed sheet", if_empty="No such sheet"),
+            "plan_scale": NumberField(
+                "the scale of the printed sheet", if_empty="No sheet to scale"
+            ),
         }
         self.buttons: dict[str, QAbstractButton] = {}
         self._arrange()
@@ -400,7 +402,7 @@ class FloorPage(Page):
             ),
             "flows": Step("5  Flows", row(actions.button("import_file"), None)),
         }
-        scales = form(("Grid", fields["grid"]), ("Printed sheet at 1:", fields["plan_scale"]))
+        scales = form(("Grid", fields["grid"]), ("In the PDF, a sheet at 1:", fields["plan_scale"]))
         looks = column(row(self.is_shown, self.opacity), self.layers, scales, margin=MARGIN)
         self.setLayout(scrolling(column(*self.steps.values(), looks, None, spacing=0)))
 

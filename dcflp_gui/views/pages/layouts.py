@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from PySide6.QtGui import QHideEvent
@@ -136,7 +136,10 @@ def _saving(entry: LayoutEntry) -> str:
 
 
 def _moves(summary: Summary, comparison: Comparison) -> list[tuple[int, tuple[str, str, str, str]]]:
-    """Each machine that moves, with its name, its two places, its way and its steps."""
+    """Each machine that moves, with its name, its two places, its way and its steps.
+
+    They are in the sequence in which they are moved.
+    """
     project, placement = summary.project, summary.project.placement
     before = track_words.place_names(comparison.today.placement, comparison.baseline)
     after, moves = track_words.place_names(placement, summary.layout), []
@@ -145,11 +148,19 @@ def _moves(summary: Summary, comparison: Comparison) -> list[tuple[int, tuple[st
     for number, (action, machine) in enumerate(sequence, start=1):
         step = f"{number} park, " if action is Action.PARK else str(number)
         steps[machine] = steps.get(machine, "") + step
-    for machine in summary.layout.order:
+    along = comparison.shifts
+    if project.keeps_positions:
+        on_new_sides = replace(comparison.baseline, inside=summary.layout.inside)
+        along = placement.shifts(on_new_sides, summary.layout)
+    for machine in dict.fromkeys([*steps, *summary.layout.order]):
         if shift := float(comparison.shifts[machine]):
             unit = project.settings.length_unit
-            distance = "" if math.isnan(shift) else number_text(abs(shift), unit)
+            distance = number_text(abs(along[machine]), unit) if abs(along[machine]) > 0 else ""
             way = track_words.move_text(project, placement, shift, distance)
+            if math.isnan(shift) and distance:
+                way = (
+                    f"{track_words.move_text(project, placement, along[machine], distance)}, {way}"
+                )
             places = f"{before[machine]} → {after[machine]}"
             name = project.machines[machine].name
             moves.append((machine, (name, places, way, steps.get(machine, NOTHING))))

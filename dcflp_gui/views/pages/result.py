@@ -8,8 +8,8 @@ from dcflp_gui.editing.document import Document
 from dcflp_gui.project import plans
 from dcflp_gui.project.goals import has_own_value, measure_of, value_text
 from dcflp_gui.project.summary import Summary, Tone
-from dcflp_gui.project.verdict import Grade, Verdict
-from dcflp_gui.project.wording import NOTHING, digits_text, number_text
+from dcflp_gui.project.verdict import Grade, Verdict, stands_clear
+from dcflp_gui.project.wording import NOTHING, digits_text, names_text, number_text, percent_text
 from dcflp_gui.runs.optimizer import Optimizer
 from dcflp_gui.views.actions import Actions
 from dcflp_gui.views.labels import CHECK_SIGN, WARNING_SIGN, Label, sentence
@@ -60,15 +60,32 @@ def _figures(summary: Summary) -> dict[str, str]:
     texts = {figure.label: figure.text for figure in figures if figure is not None}
     for name, figure in zip(project.demands.names, summary.demands, strict=False):
         change = f" ({figure.change.signed})" if figure.change and figure.change.saved else ""
-        texts[f"In {name}"] = figure.text + change
+        texts[f"In {name}"] = figure.text + change.replace(" %", "\N{NO-BREAK SPACE}%")
     return texts
 
 
-def _first_steps(actions: Actions) -> QWidget:
+def _mean(summary: Summary) -> str:
+    """With several demands, how much each of them counts; or empty."""
+    if not (demands := summary.project.demands):
+        return ""
+    both = zip(demands.names, demands.shares, strict=True)
+    listed = names_text([f"{name} ({percent_text(share)})" for name, share in both], most=3)
+    return f"Loaded travel is the mean of {listed}. The weights are under Flows ▸ Demands."
+
+
+def _warning(summary: Summary) -> str:
+    """What stands beside the recommendation. The verdict tells of every fault but a bend."""
+    notes, figures = summary.warnings, summary.evaluation
+    if figures.misfits and stands_clear(figures):
+        notes.append(summary.faults[0])
+    return " ".join(note.text for note in notes)
+
+
+def _first_steps(actions: Actions, listing: Label) -> QWidget:
     """What stands in place of the result until there are flows."""
     return holder(
         column(
-            Label("1  List the machines", bold=True),
+            listing,
             Label("Type their names and lengths under Plant, or bring them in.", "faint"),
             button("Import a spreadsheet…", actions["import_file"].trigger),
             button("Open the hall's drawing…", actions["open_floor"].trigger),
@@ -106,7 +123,9 @@ class ResultPanel(Page):
         )
         for label in (self.recommendation, self.cost):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.first_steps, self._result = _first_steps(actions), self._arranged()
+        self.prices = button("Set the prices…", actions["goal"].trigger)
+        self.listing, self.mean = Label(bold=True), Label(tone="faint")
+        self.first_steps, self._result = _first_steps(actions, self.listing), self._arranged()
         heading = Label("Result", "faint", bold=True)
         self.setLayout(scrolling(column(heading, self.first_steps, self._result, None, margin=10)))
         optimizer.changed.connect(self.invalidate)
@@ -117,6 +136,8 @@ class ResultPanel(Page):
         self.first_steps.setVisible(not has_flows)
         self._result.setVisible(has_flows)
         if not has_flows:
+            done = ("gain", CHECK_SIGN) if project.machines else ("", "")
+            self.listing.say("1  List the machines", *done)
             return
         # A run's clock ticks far more often than its layout changes.
         if self._summary is None or self._summary.project is not project:
@@ -150,16 +171,18 @@ class ResultPanel(Page):
         self.timing.say(f"By the plan: {timing}" if timing not in ("", recommendation) else "")
         self.plan.setVisible(bool(project.demands) and not timing and not plans.plan_lack(project))
         self.money.say(f"It costs {saving.remark}." if saving and saving.remark else "")
-        self.warning.warn(" ".join(note.text for note in summary.warnings) or None)
+        self.warning.warn(_warning(summary) or None)
         self.cost.say(value.text)
         has_changed = summary.comparison is not None and summary.comparison.differs
         against = value.against[:1].upper() + value.against[1:] if has_changed else ""
         self.saving.say(against, _TONES[value.tone])
         self.goal.say(summary.goal and f"Goal: {summary.goal}.")
         self.advice.say(summary.advice)
+        self.prices.setVisible(bool(summary.advice and project.needs_for_money))
         assumed = " ".join(summary.assumptions)
         self.assumptions.warn(f"Assumed: {assumed}" if assumed else None)
         self.confirm.setVisible(bool(assumed))
+        self.mean.say(_mean(summary))
         self._figures = _figures(summary)
 
     def _show_run(self, found: Verdict) -> None:
@@ -179,12 +202,13 @@ class ResultPanel(Page):
         advice = self.recommendation, self.timing, self.money, self.warning, self.advice
         return holder(
             column(
-                column(*advice, self.assumptions, self.confirm, spacing=4),
+                column(*advice, self.prices, self.assumptions, self.confirm, spacing=4),
                 row(column(self.remedy, self.plan), None),
                 divider(),
                 column(self.caption, self.cost, self.saving, spacing=1),
                 divider(),
                 column(self.verdict, self.bar, self.goal, self.detail, self.plot, spacing=2),
                 self.facts,
+                self.mean,
             )
         )

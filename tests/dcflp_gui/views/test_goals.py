@@ -138,6 +138,24 @@ def test_a_price_brings_a_horizon_of_three_years(empty_window, qtbot, press, ans
     assert document.project.taken_goal.name == "money"
 
 
+def test_the_result_leads_to_the_prices_which_ask_for_the_period(empty_window, qtbot, answer):
+    window, document = empty_window, empty_window.document
+    document.open(Project((Machine("A"), Machine("B")), np.array([[0, 1.0], [0, 0]])))
+    set_goal(window, move_cost=100)
+    qtbot.waitUntil(window.result.prices.isVisible)
+
+    def fill_in(dialog):
+        assert dialog.period.isVisible()
+        qtbot.keyClicks(dialog.price, "3")
+        qtbot.keyClicks(dialog.period, "month")
+        dialog.accept()
+
+    answer(fill_in)
+    window.result.prices.click()
+    assert (document.project.settings.period, document.project.goal.horizon) == ("month", 36)
+    qtbot.waitUntil(window.result.prices.isHidden)
+
+
 def test_optimize_keeps_a_layout_made_by_hand_and_measures_against_it(window, qtbot, press):
     document = window.document
     document.open(replace(document.project, layouts=(), baseline=None))

@@ -5,9 +5,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLineEdit
 
 from dcflp_gui.editing import commands
+from dcflp_gui.files.examples import EXAMPLES
+from dcflp_gui.files.project_file import read_project
 from dcflp_gui.views.widgets import reveal
 from solvers import Result, Rule, Status
-from tests.edits import reorder
+from tests.edits import rearrange, reorder
 
 BEST = (0, 1, 3, 2, 4, 7, 8, 5, 6)
 
@@ -98,12 +100,36 @@ def test_a_name_that_is_taken_is_refused_in_the_dialog(window, press, answer):
 def test_the_comparison_lists_the_machines_that_move(window):
     reorder(window.document, (0, 2, 1, 3, 4, 5, 6, 7, 8))
     reveal(window.layouts)
-    # Each of the two moves by the other's length.
+    # Each of the two moves by the other's length. Saw is first, as it has to be parked.
     assert [list(texts[:3]) for texts in window.layouts.moves.rows] == [
-        ["Lathe", "3 → 2", "2.5 m back"],
         ["Saw", "2 → 3", "3.2 m forward"],
+        ["Lathe", "3 → 2", "2.5 m back"],
     ]
     assert "Moving Saw and Lathe" in window.layouts.heading.text()
+
+
+def open_example(window, name):
+    [example] = [each for each in EXAMPLES if each.path.stem == name]
+    window.document.open(read_project(example.path))
+    return window.document.project
+
+
+def test_a_machine_put_across_the_aisle_on_a_bend_has_its_distance_and_a_warning(window, qtbot):
+    project = open_example(window, "shop")
+    washer = project.names.index("Washer")
+    positions, inside = project.layout.positions.copy(), project.layout.inside.copy()
+    positions[washer] -= 10.5
+    inside[washer] = False
+    moved = replace(project.layout, positions=positions, inside=inside)
+    rearrange(window.document, project.placement.like(moved))
+    reveal(window.layouts)
+    assert [texts[2] for texts in window.layouts.moves.rows] == ["10.5 m back, to the other side"]
+    qtbot.waitUntil(lambda: "Washer does not stand along" in window.result.warning.text())
+
+
+def test_the_result_says_that_it_is_a_mean_of_the_demands(window, qtbot):
+    first = open_example(window, "shifting-mix").demands.names[0]
+    qtbot.waitUntil(lambda: f"the mean of {first} (20.0 %)" in window.result.mean.text())
 
 
 def test_vehicles_follow_their_data_for_every_layout(window, keys, qtbot):
