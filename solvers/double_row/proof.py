@@ -14,7 +14,7 @@ recursion is then repeated for the middle alone.
 import numba
 import numpy as np
 
-from solvers.double_row.sweep import LAYER, Layer, Sweep, grid_of
+from solvers.double_row.sweep import LAYER, Sweep, SweepLayer, grid_of
 from solvers.model.numbers import Floats, Longs, Signs
 from solvers.model.objective import lost_digits
 from solvers.runtime.kernels import kernel
@@ -126,7 +126,7 @@ def _recur(
 
 
 @kernel(numba.float64[::1](LAYER))
-def _costs_behind(layer: Layer) -> Floats:
+def _costs_behind(layer: SweepLayer) -> Floats:
     """The least cost of each set, up to midway."""
     behind, columns = np.full(len(layer.cuts), np.inf), layer.costs.shape[1]
     for index, cut in enumerate(layer.cuts):

@@ -31,7 +31,7 @@ COSTS_A_SLICE = 2_000_000
 KEY_BITS = 62
 
 
-class Grid(NamedTuple):
+class HalfLengths(NamedTuple):
     """Half of each machine's length, in steps of this length. Unless exact, it is rounded up."""
 
     halves: Longs
@@ -44,16 +44,16 @@ class Grid(NamedTuple):
         return 8 * (2 * int(self.halves.max()) + 8)
 
 
-def grid_of(problem: Problem) -> Grid:
+def grid_of(problem: Problem) -> HalfLengths:
     """The coarsest grid that the lengths lie on, or else one to which they are rounded."""
     whole = in_whole_units(problem.lengths)
     if whole is not None and whole[0].max() <= MOST_UNITS:
-        return Grid(whole[0], whole[1] / 2, True)
+        return HalfLengths(whole[0], whole[1] / 2, True)
     unit = float(problem.lengths.max()) / ROUNDED_UNITS
-    return Grid(np.ceil(problem.lengths / unit).astype(np.int64), unit / 2, False)
+    return HalfLengths(np.ceil(problem.lengths / unit).astype(np.int64), unit / 2, False)
 
 
-class Layer(NamedTuple):
+class SweepLayer(NamedTuple):
     """The arcs of set s are those from ``firsts[s]`` to ``firsts[s + 1]``.
 
     Each arc adds one of the `machines` to one of its `parents`, a set of the layer before. The
@@ -68,12 +68,12 @@ class Layer(NamedTuple):
     costs: Floats
 
 
-def _empty_set(longest: int) -> Layer:
+def _empty_set(longest: int) -> SweepLayer:
     """Both sides end at position 0, behind a machine of no length."""
     costs = np.full((1, 2 * longest + 2), np.inf)
     costs[0, longest + 1] = 0.0
     zero = np.zeros(1, dtype=np.int64)
-    return Layer(np.zeros(1), np.arange(2, dtype=np.int64), zero, zero, zero, costs)
+    return SweepLayer(np.zeros(1), np.arange(2, dtype=np.int64), zero, zero, zero, costs)
 
 
 LAYER = numba.typeof(_empty_set(1))
@@ -85,7 +85,7 @@ class Sweep:
     That is infinite for the set's own machines. `advance` raises `Halted` once the run is over.
     """
 
-    def __init__(self, run: Run, grid: Grid, has_gaps: bool) -> None:
+    def __init__(self, run: Run, grid: HalfLengths, has_gaps: bool) -> None:
         halves, traffic = grid.halves, run.problem.demand.traffic
         self._run, self._step, self._has_gaps = run, grid.step, has_gaps
         self._halves, self._traffic = halves, traffic
@@ -109,7 +109,7 @@ class Sweep:
         self.rises = self.rises[sources] - 2 * self._traffic[added]
         self.rises[np.arange(len(added)), added] = np.inf
         costs = np.empty((len(arcs), before.costs.shape[1]))
-        layer = Layer(cuts, firsts, parents, machines, self._halves[machines], costs)
+        layer = SweepLayer(cuts, firsts, parents, machines, self._halves[machines], costs)
         count = COSTS_A_SLICE // costs.shape[1]
         for first in range(0, len(arcs), count):
             if self._run.over:
@@ -155,7 +155,7 @@ def _next_centre(
 
 
 @kernel(numba.void(LAYER, LAYER, numba.boolean, numba.int64, numba.int64), allocates=False)
-def _fill(before: Layer, layer: Layer, has_gaps: bool, first: int, end: int) -> None:
+def _fill(before: SweepLayer, layer: SweepLayer, has_gaps: bool, first: int, end: int) -> None:
     """Work out the costs of the arcs from `first` to `end`."""
     columns = layer.costs.shape[1]
     for arc in range(first, end):
@@ -176,7 +176,7 @@ def _fill(before: Layer, layer: Layer, has_gaps: bool, first: int, end: int) -> 
 
 @kernel((LAYER, LAYER, numba.boolean, numba.int64, numba.int64), allocates=False)
 def _source(
-    before: Layer, layer: Layer, has_gaps: bool, arc: int, target: int
+    before: SweepLayer, layer: SweepLayer, has_gaps: bool, arc: int, target: int
 ) -> tuple[int, int, int, int]:
     """The arc and column from which a cost came, the steps, and 1 if it changed sides."""
     columns, parent, half = layer.costs.shape[1], layer.parents[arc], layer.halves[arc]

@@ -65,7 +65,10 @@ def test_a_combination_is_solved_saved_opened_and_exported(seed, combination, tm
                 step()
 
 
-@pytest.mark.parametrize("pair", refusals.table(), ids=" with ".join)
+# The arithmetic knows no feed points, so test_sides_and_ways.py tries those rows.
+@pytest.mark.parametrize(
+    "pair", [pair for pair in refusals.table() if "feed points" not in pair], ids=" with ".join
+)
 def test_what_the_table_lists_is_refused_for_that_reason(pair, tmp_path):
     combination = PLAIN._replace(**CHANGES.get(pair[0], {}), **CHANGES.get(pair[1], {}))
     cases = (make_case(combination, seed, tmp_path) for seed in range(20))

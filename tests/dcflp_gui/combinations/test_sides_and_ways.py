@@ -11,7 +11,8 @@ import pytest
 
 from dcflp_gui import load
 from dcflp_gui.cli.app import run
-from tests.dcflp_gui.combinations.plants import ALL, make_case
+from tests.dcflp_gui.combinations import refusals
+from tests.dcflp_gui.combinations.plants import ALL, Combination, make_case
 from tests.dcflp_gui.combinations.trials import LAYOUT_KEYS, Trial, near
 
 FEATURES = ("sides", "shortcut", "feed points", "work centre")
@@ -105,3 +106,16 @@ def test_each_is_solved_saved_opened_and_exported_or_refused(
     figures = load(trial.saved).evaluate()
     assert figures.is_allowed and figures.value == near(answer["value"])
     trial.export(answer, REPORTS[seed % len(REPORTS)])
+
+
+@pytest.mark.parametrize(
+    "subject", [subject for subject, other in refusals.table() if other == "feed points"]
+)
+def test_what_the_table_lists_against_feed_points_is_refused_for_them(subject, tmp_path, capsys):
+    plain = Combination("loop", "packed", "travel", "none", "none", demands=1, cells=False)
+    arguments = with_features(make_case(plain, 0, tmp_path), ["feed points"])
+    command = ["export", "-o", tmp_path / f"model.{subject.lower()}"]
+    if subject == "`--certificate`":
+        command = ["solve", "--certificate", tmp_path / "proof.json"]
+    assert run(list(map(str, [*command, *arguments]))) == 2
+    assert "feed points" in capsys.readouterr().err.partition("Error: ")[2]
