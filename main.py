@@ -1,6 +1,6 @@
 """Starts the program from a checkout. On first use it installs the libraries into .venv.
 
-python main.py          the window, on an example
+python main.py          the window
 python main.py test     the tests; further arguments go to pytest
 python main.py ...      whatever `dcflp ...` takes; see --help
 """
