@@ -54,7 +54,7 @@ def medians(processes, task, turns):
 
 
 def main(folder):
-    command = [sys.executable, "-m", __spec__.name, folder, "serve"]
+    command = [sys.executable, "-Wignore", "-m", __spec__.name, folder, "serve"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with contextlib.ExitStack() as stack:
         cache = {"DCFLP_CACHE_DIR": stack.enter_context(tempfile.TemporaryDirectory())}
