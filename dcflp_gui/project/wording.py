@@ -112,8 +112,10 @@ def amount_text(amount: float, settings: Settings) -> str:
 
 def periods_text(count: float, settings: Settings) -> str:
     """A count of periods, such as "24 months". A period in the user's words gets no plural."""
-    digits = number_text(round(count, 1) if count >= 1 else float(f"{count:.2g}"))
     period = settings.period or "period"
+    if period.lower() == "year" and 0 < count < 1:
+        count, period = 12 * count, "month"
+    digits = number_text(round(count, 1) if count >= 1 else float(f"{count:.2g}"))
     if period.lower() not in _PLAIN_PERIODS:
         return f"{digits} × {period}"
     return f"{digits} {period}{'' if digits == '1' else 's'}"

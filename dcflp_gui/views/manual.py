@@ -48,7 +48,7 @@ ABOUT = (
 )
 
 
-class Section(NamedTuple):
+class Passage(NamedTuple):
     """A `heading` of the page with this `name`, and the `text` up to the next heading."""
 
     name: str
@@ -65,14 +65,14 @@ def anchor_of(heading: str) -> str:
     return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
-def sections_of(name: str) -> list[Section]:
+def sections_of(name: str) -> list[Passage]:
     """The sections of a page, without the targets of its links. The first has the page's title."""
     text = re.sub(r"\]\(.*?\)|[`*\[]", "", manual_path(f"{name}.md").read_text(encoding="utf-8"))
     parts = re.split(r"^#+ (.+)", text, flags=re.MULTILINE)
-    return [Section(name, *both) for both in zip(parts[1::2], parts[2::2], strict=True)]
+    return [Passage(name, *both) for both in zip(parts[1::2], parts[2::2], strict=True)]
 
 
-def search(sections: list[Section], words: list[str]) -> list[Section]:
+def search(sections: list[Passage], words: list[str]) -> list[Passage]:
     """The sections that have all the words, starting with those that have them in the heading."""
 
     def has_words(text: str) -> bool:
@@ -203,7 +203,7 @@ class Manual(QDialog):
         heading.setFont(bold)
         heading.setForeground(QColor(colours().faint_ink))
 
-    def _add_entry(self, section: Section) -> None:
+    def _add_entry(self, section: Passage) -> None:
         QListWidgetItem(section.heading, self.contents).setData(LINK_ROLE, section.link)
 
     def _turn_to(self, entry: QListWidgetItem | None) -> None:

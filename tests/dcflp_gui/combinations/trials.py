@@ -171,6 +171,7 @@ class Trial:
         if ending in (".lp", ".mps"):
             model = highspy.Highs()
             model.silent()
+            model.setOptionValue("threads", 1)  # All tests of one process must ask for the same.
             model.setOptionValue("mip_rel_gap", 0)
             model.readModel(str(path))
             model.run()
