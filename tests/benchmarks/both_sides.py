@@ -15,7 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers import Demand, Goal, Problem, Station, Track, solve
+from solvers import Demand, Goal, InputError, Problem, Station, Track, solve
 from solvers.model.goal import Vehicles
 from tests.solvers.hall_cases import random_site
 
@@ -95,5 +95,8 @@ if __name__ == "__main__":
     choices = [*sys.argv[1:], *DEFAULTS[len(sys.argv) - 1 :]]
     for kind, placement, goal, seed in itertools.product(*(each.split(",") for each in choices)):
         if placement != "packed" or kind == "row":
-            problem = posed(kind, placement, goal, int(seed))
-            print(f"{kind:8} {placement:14} {goal:8} {seed:3}", timed(problem), flush=True)
+            try:
+                outcome = timed(posed(kind, placement, goal, int(seed)))
+            except InputError as error:  # A random hall may have too little room.
+                outcome = str(error)
+            print(f"{kind:8} {placement:14} {goal:8} {seed:3}", outcome, flush=True)
