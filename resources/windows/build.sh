@@ -27,7 +27,7 @@ uv pip install --quiet --target "$libraries" --link-mode copy --only-binary :all
         distutils-precedence.pth _distutils_hack qtawesome/fonts/!(materialdesignicons6*)
     rm -r PIL/_avif* scipy/{cluster,integrate,interpolate,io,ndimage,signal,stats} \
         ortools/{constraint_solver,math_opt} {PySide6,shiboken6}/{concrt,msvcp,vc}*.dll \
-        babel/locale-data/!(root|de|en|en_001|en_IN).dat pyqtgraph/examples lxml/objectify*
+        babel/locale-data/!(root|de|en|en_001|en_IN).dat lxml/objectify*
     find "$program" -type d \( -name tests -o -name __pycache__ \) -prune -exec rm -r {} +
     find . -regex '.*\.\(c\|cpp\|h\|hpp\|lib\|pxd\|pyx\)' -delete
     cd PySide6
