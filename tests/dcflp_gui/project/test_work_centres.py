@@ -88,6 +88,12 @@ def test_feed_points_are_read_and_must_lie_within_their_machine(plant):
     assert project.evaluate().travel == (3 - 2) + 10 * (3 - 1.5)
     with pytest.raises(InputError, match=r"row 2: the outfeed of A is 2\.5, which is outside"):
         plant("From,To,Trips\nA,B,1\n", ["2.5"], machines)
+    with pytest.raises(InputError, match=r"outfeed of A is '2-'"):
+        plant("From,To,Trips\nA,B,1\n", ["2-"], machines)
+
+
+def test_a_code_that_was_written_as_a_decimal_is_the_same_code(plant):
+    assert trips(plant(machines=MACHINES.replace("0,", "0.0,"))) == expected(0.5)
 
 
 def test_further_flows_may_name_the_codes_of_a_project(plant, tmp_path):

@@ -1,6 +1,7 @@
 """A machine list: names, lengths, and perhaps further details."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
@@ -30,6 +31,11 @@ def _labels(table: Table, role: str) -> list[str]:
     return ["" if is_blank(text) else text for text in table.texts(role)]
 
 
+def _codes(table: Table, role: str) -> list[str]:
+    """A program that took the column for numbers may have written 3100 as 3100.0."""
+    return [re.sub(r"^(\d+)[.,]0$", r"\1", text) for text in _labels(table, role)]
+
+
 def _colours(table: Table, role: str) -> list[str]:
     return [hex_colour(text) or "" for text in table.texts(role)]
 
@@ -49,11 +55,12 @@ def _numbers(table: Table, role: str) -> list[float | None]:
     quietly take money out of the decision.
     """
     given, has_numbers = table.context.options.given, mostly_numbers(table.cells(role))
+    has_digits = any(map(str.isdigit, "".join(table.texts(role))))
     is_needed = {
         "position": (given("track_length") or given("floor")) and not given("stations"),
         "move-cost": given("goal") == "money" or (given("price") is not None and has_numbers),
-        "infeed": has_numbers,
-        "outfeed": has_numbers,
+        "infeed": has_digits,
+        "outfeed": has_digits,
         "share": True,
     }.get(role, given("floor"))
     try:
@@ -115,7 +122,7 @@ DETAILS: dict[str, Callable[[Table, str], Sequence[Any]]] = {
     "y": _coordinates,
     "infeed": _distances,
     "outfeed": _distances,
-    "work-centre": _labels,
+    "work-centre": _codes,
     "share": _shares,
 }
 FIELDS = {role: role.replace("-", "_") for role in DETAILS}
