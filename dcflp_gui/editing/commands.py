@@ -276,8 +276,11 @@ def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
     project = document.project
     names, originals = project.names, list(project.machines)
     codes = [each.work_centre for each in originals]
-    for machine in (each for each in machines if not codes[each]):
-        if any(demand.traffic[machine].any() for demand in project.each_demand):
+    has_trips = np.zeros(len(originals), dtype=np.bool_)
+    for sources, targets, _ in (demand.trips for demand in project.each_demand):
+        has_trips[sources] = has_trips[targets] = True
+    for machine in machines:
+        if has_trips[machine] and not codes[machine]:
             is_taken = name_key(names[machine]) in project.work_centres.by_code
             code = free_name(names[machine], codes + names) if is_taken else names[machine]
             originals[machine] = replace(originals[machine], work_centre=code)
@@ -290,13 +293,13 @@ def duplicate_machines(document: Document, machines: Sequence[int]) -> None:
             twin = replace(twin, side=project.layout.sides[machine])
         twins.append((replace(twin, x=None, y=None, rotation=None, share=None), machine))
     if twins:
-        larger, sources = with_machines(project, twins)
+        larger, former = with_machines(project, twins)
         if larger.hall is not None:
             ends = (project.layout.positions + project.lengths)[list(machines)].tolist()
             wanted = dict(enumerate(ends, start=len(project.machines)))
             layout = move_type(larger).placed(larger, wanted, larger.layout.inside)
             larger = larger.with_layout(layout, by_hand=project.is_by_hand)
-        document.apply(f"Duplicate {_named(document, machines)}", larger, sources)
+        document.apply(f"Duplicate {_named(document, machines)}", larger, former)
         document.select(range(len(project.machines), len(names)))
 
 
