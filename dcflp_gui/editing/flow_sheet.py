@@ -26,10 +26,10 @@ from dcflp_gui.editing.sheet import (
     SheetModel,
 )
 from dcflp_gui.files.feedback import suggestion
-from dcflp_gui.project.parts import check_number, name_key
+from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
-from solvers.model.numbers import Floats, Longs
+from solvers.model.numbers import Floats, Longs, checked_number
 
 NO_FLOW = frozenset({"", "-", "–", "—"})
 AS_IMPORT = " To bring in a table with new machines or totals, use File ▸ Paste as import"
@@ -39,7 +39,7 @@ SOURCES_IN_A_TIP = 40
 
 def read_flow(text: str) -> float:
     flow = 0.0 if text.strip() in NO_FLOW else read_number(text)
-    check_number("the flow", flow, zero_allowed=True)
+    checked_number("the flow", flow, zero_allowed=True)
     return flow
 
 

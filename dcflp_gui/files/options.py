@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, Protocol
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.flags import HelpSection, Option, declared_options, flag_of
-from dcflp_gui.project.parts import check_number
 from dcflp_gui.project.project import Project
 from solvers import InputError
+from solvers.model.numbers import checked_number
 
 TABLE_KINDS = ("chart", "moves", "routings", "log", "machines", "benchmark", "matrix-market")
 DECIMAL_MARKS = ("point", "comma")
@@ -134,7 +134,7 @@ class ImportOptions:
                 raise InputError(f"{flag_of(name)} is '{value}': it must be one of {choices}")
         try:
             if self.clearance is not None:
-                check_number("the clearance", self.clearance, zero_allowed=True)
+                checked_number("the clearance", self.clearance, zero_allowed=True)
             seed = operator.index(self.variant_seed)
         except TypeError:
             raise InputError("the clearance is a number, the variant seed a whole one") from None

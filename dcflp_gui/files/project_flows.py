@@ -17,10 +17,10 @@ from dcflp_gui.project.demands import (
     check_flow_count,
     trips_of,
 )
-from dcflp_gui.project.parts import Routing, check_number
+from dcflp_gui.project.parts import Routing
 from dcflp_gui.project.project import Project
 from solvers import InputError
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Floats, checked_number
 
 # Up to a dense plant of 200 machines, flows are listed one a line. Nobody reads more than that.
 MAX_LISTED_FLOWS = 40_000
@@ -99,12 +99,12 @@ def flow_matrix(
     if not (good := (flows >= 0) & (flows < math.inf)).all():
         row, column = divmod(int(good.argmin()), size)
         what = f"packed_flows: the flow from {list(indices)[row]} to {list(indices)[column]}"
-        check_number(what, float(flows[row, column]), zero_allowed=True)
+        checked_number(what, float(flows[row, column]), zero_allowed=True)
     with np.errstate(over="ignore"):  # The project refuses such a sum.
         for number, (source, target, amount) in enumerate(listed or (), start=1):
             try:
                 if not 0 <= amount < math.inf:
-                    check_number(f"the flow from {source} to {target}", amount, zero_allowed=True)
+                    checked_number(f"the flow from {source} to {target}", amount, zero_allowed=True)
                 flows[indices[source], indices[target]] += amount
             except InputError as error:
                 raise InputError(f"flows, entry {number}: {error}") from None

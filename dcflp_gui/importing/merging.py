@@ -17,14 +17,14 @@ from dcflp_gui.importing.tables.names import is_spreadsheet_error, key_of, looka
 from dcflp_gui.importing.tables.table import MOST_NAMED, Flows
 from dcflp_gui.project.demands import FIRST_NAME, NamedDemand, distinct_names, scaled, trips_of
 from dcflp_gui.project.floor.changes import with_length_unit
-from dcflp_gui.project.parts import Assumption, Machine, Settings, check_number, name_key
+from dcflp_gui.project.parts import Assumption, Machine, Settings, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
 from dcflp_gui.project.units import MADE_UP, unit_named
 from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
 from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
-from solvers.model.numbers import Floats
+from solvers.model.numbers import Floats, checked_number
 
 # Totals that differ by more than this factor may well be for a quarter and for a year.
 SAME_PERIOD_FACTOR = 3
@@ -242,7 +242,7 @@ def _other_period(project: Project, plant: Project, name: str) -> str:
 
 def for_one_period(demand: NamedDemand, span: float) -> NamedDemand:
     """A demand whose figures cover `span` periods, scaled to one."""
-    check_number(f"the span of {demand.name}", span, zero_allowed=False)
+    checked_number(f"the span of {demand.name}", span, zero_allowed=False)
     return demand if span == 1 else scaled(demand, 1 / span, {})
 
 

@@ -14,13 +14,14 @@ from dcflp_gui.files.project_file import is_project_file, read_project
 from dcflp_gui.importing.importer import Importer
 from dcflp_gui.importing.merging import Reading, Target, for_one_period, merged
 from dcflp_gui.project.demands import check_demand_count, check_products, products_of, scaled
-from dcflp_gui.project.parts import check_number, name_key
+from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Uncertainty
 from dcflp_gui.project.sources import with_spans
 from dcflp_gui.project.units import MADE_UP
 from dcflp_gui.project.wording import names_text
 from solvers import InputError
+from solvers.model.numbers import checked_number
 
 # These options for FILE also hold for the file of each further demand.
 _SHARED = (
@@ -104,7 +105,7 @@ def _spans(given: str | Sequence[str] | Mapping[str, float] | None) -> dict[str,
             name = ""
         if not name.strip():
             raise InputError(f"--demand-span is '{text}': write it as NAME=S, such as Q2=0.25")
-        check_number(f"--demand-span of {name}", span, zero_allowed=False)
+        checked_number(f"--demand-span of {name}", span, zero_allowed=False)
         spans[name_key(name)] = span
     return spans
 

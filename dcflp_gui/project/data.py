@@ -38,7 +38,6 @@ from dcflp_gui.project.parts import (
     PlacementRule,
     Routing,
     Settings,
-    check_number,
     check_unique,
     name_key,
     unique_name,
@@ -60,7 +59,13 @@ from solvers import InputError, Vehicles
 from solvers.model.cells import check_main_track
 from solvers.model.demand import Demand, mean_flows
 from solvers.model.layout import Layout, checked_order, checked_sides, turned_to
-from solvers.model.numbers import LARGEST_NUMBER, SMALLEST_NUMBER, Floats, without_noise
+from solvers.model.numbers import (
+    LARGEST_NUMBER,
+    SMALLEST_NUMBER,
+    Floats,
+    checked_number,
+    without_noise,
+)
 from solvers.model.path import TrackPath
 from solvers.model.placements import PLACEMENTS, Placement, placement_on
 from solvers.model.placements.placement import Naming
@@ -552,7 +557,7 @@ class ProjectData:
         if not good.all():
             source, target = divmod(int(good.argmin()), size)
             what = f"the flow from {self.names[source]} to {self.names[target]}"
-            check_number(what, float(flows[source, target]), zero_allowed=True)
+            checked_number(what, float(flows[source, target]), zero_allowed=True)
         flows.setflags(write=False)
 
     def _check_references(self) -> None:

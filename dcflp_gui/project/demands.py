@@ -8,12 +8,12 @@ from typing import Self
 
 import numpy as np
 
-from dcflp_gui.project.parts import Routing, check_number, check_unique, name_key
+from dcflp_gui.project.parts import Routing, check_unique, name_key
 from dcflp_gui.project.wording import names_text
 from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
 from solvers.model.demand import MAX_DEMANDS, Demand, Trips
-from solvers.model.numbers import Floats, without_noise
+from solvers.model.numbers import Floats, checked_number, without_noise
 
 # Some methods work on a matrix for each demand, and the project keeps 16 bytes for each flow.
 MAX_MACHINES_TIMES_DEMANDS = 50_000
@@ -63,7 +63,7 @@ class NamedDemand:
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("a demand needs a name")
-        check_number(f"the weight of {self.name}", self.weight, zero_allowed=True)
+        checked_number(f"the weight of {self.name}", self.weight, zero_allowed=True)
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -237,7 +237,7 @@ def scaled(demand: NamedDemand, factor: float, by_product: Mapping[str, float]) 
     """The demand times `factor`, except for the products that have a factor of their own."""
     check_products(by_product, products_of([demand]))
     for what, each in ((demand.name, factor), *by_product.items()):
-        check_number(f"the factor for {what}", each, zero_allowed=True)
+        checked_number(f"the factor for {what}", each, zero_allowed=True)
     factors = {name_key(product): each for product, each in by_product.items()}
     routings = tuple(
         replace(
@@ -249,5 +249,5 @@ def scaled(demand: NamedDemand, factor: float, by_product: Mapping[str, float]) 
     direct = demand.direct._replace(amounts=demand.direct.amounts * factor) if factor else NO_TRIPS
     if len(direct.amounts):
         for extreme in (direct.amounts.min(), direct.amounts.max()):
-            check_number("a scaled flow", float(extreme), zero_allowed=False)
+            checked_number("a scaled flow", float(extreme), zero_allowed=False)
     return replace(demand, direct=direct, routings=routings)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from dcflp_gui.project.parts import check_number
 from solvers import Goal, InputError
 from solvers.model.goal import GOALS
+from solvers.model.numbers import checked_number
 
 AUTO = "auto"
 GOAL_NAMES = (AUTO, *GOALS)
@@ -54,7 +54,7 @@ class GoalSettings:
             ("the cost of building the track", self.build_cost),
         ):
             if amount is not None:
-                check_number(what, amount, zero_allowed=True)
+                checked_number(what, amount, zero_allowed=True)
 
     @property
     def periods(self) -> float:

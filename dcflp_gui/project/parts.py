@@ -10,7 +10,7 @@ from typing import Self
 
 from solvers import InputError, Rule
 from solvers.model.hall import check_points
-from solvers.model.numbers import number_fault
+from solvers.model.numbers import checked_number
 from solvers.model.track import check_side
 
 SUBJECTS = ("flows", "lengths", "quantities", "places")
@@ -68,11 +68,6 @@ def check_unique(names: Iterable[str], what: str) -> None:
         seen.add(name_key(name))
 
 
-def check_number(what: str, value: float, *, zero_allowed: bool) -> None:
-    if fault := number_fault(value, zero_allowed=zero_allowed):
-        raise InputError(f"{what} is {value:g}: {fault}")
-
-
 @dataclass(frozen=True)
 class Machine:
     """One row of the machine list.
@@ -115,13 +110,13 @@ class Machine:
     def __post_init__(self) -> None:
         if not self.name.strip():
             raise InputError("a machine needs a name")
-        check_number(f"the length of {self.name}", self.length, zero_allowed=False)
+        checked_number(f"the length of {self.name}", self.length, zero_allowed=False)
         if self.position is not None:
-            check_number(f"the position of {self.name}", self.position, zero_allowed=True)
+            checked_number(f"the position of {self.name}", self.position, zero_allowed=True)
         if self.move_cost is not None:
-            check_number(f"the move cost of {self.name}", self.move_cost, zero_allowed=True)
+            checked_number(f"the move cost of {self.name}", self.move_cost, zero_allowed=True)
         if self.depth is not None:
-            check_number(f"the depth of {self.name}", self.depth, zero_allowed=False)
+            checked_number(f"the depth of {self.name}", self.depth, zero_allowed=False)
         if self.side:
             check_side(f"the side of {self.name}", self.side)
         check_points([complex(self.x or 0, self.y or 0), self.rotation or 0], self.name)
@@ -168,9 +163,9 @@ class Routing:
     pinned: frozenset[int] = frozenset()
 
     def __post_init__(self) -> None:
-        check_number(f"the quantity of {self.product}", self.quantity, zero_allowed=True)
+        checked_number(f"the quantity of {self.product}", self.quantity, zero_allowed=True)
         if self.load_size is not None:
-            check_number(f"the load size of {self.product}", self.load_size, zero_allowed=False)
+            checked_number(f"the load size of {self.product}", self.load_size, zero_allowed=False)
 
     @property
     def trips(self) -> float:
@@ -217,9 +212,9 @@ class Settings:
     currency: str = ""
 
     def __post_init__(self) -> None:
-        check_number("the clearance", self.clearance, zero_allowed=True)
+        checked_number("the clearance", self.clearance, zero_allowed=True)
         if self.price is not None:
-            check_number("the price", self.price, zero_allowed=True)
+            checked_number("the price", self.price, zero_allowed=True)
 
     @property
     def is_turret(self) -> bool:

@@ -148,14 +148,14 @@ class SimulationSettings:
             self._check_whole("vehicles", "the number of vehicles", 1, MAX_VEHICLES)
         self._check_whole("loads_per_vehicle", "the loads per vehicle", 1, MAX_LOADS_A_VEHICLE)
         self._check_whole("seed", "the seed", 0, LARGEST_SEED)
-        self._check_number("max_wait", "the longest mean wait")
-        self._check_number("peak_factor", "the peak factor")
-        self._check_number("min_distance", "the least distance", zero_allowed=True)
-        self._check_number("time_limit", "the time limit")
+        self._checked_number("max_wait", "the longest mean wait")
+        self._checked_number("peak_factor", "the peak factor")
+        self._checked_number("min_distance", "the least distance", zero_allowed=True)
+        self._checked_number("time_limit", "the time limit")
         for name in ("even_calls", "sidings"):
             object.__setattr__(self, name, bool(getattr(self, name)))
 
-    def _check_number(self, name: str, what: str, *, zero_allowed: bool = False) -> None:
+    def _checked_number(self, name: str, what: str, *, zero_allowed: bool = False) -> None:
         number = checked_number(what, getattr(self, name), zero_allowed=zero_allowed)
         object.__setattr__(self, name, number)
 

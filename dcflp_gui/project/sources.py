@@ -5,8 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dcflp_gui.project.parts import check_number, name_key
+from dcflp_gui.project.parts import name_key
 from solvers import InputError
+from solvers.model.numbers import checked_number
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class DataSource:
         if len(self.spans) != len(self.demands):
             raise InputError("a source needs one span for each of its demands")
         for span in self.spans:
-            check_number("the span of a demand", span, zero_allowed=False)
+            checked_number("the span of a demand", span, zero_allowed=False)
         if "\0" in f"{self.file}{self.machines}{self.quantities}":
             raise InputError("the path of a source holds a character that no path can")
 

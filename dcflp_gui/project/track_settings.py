@@ -4,9 +4,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
-from dcflp_gui.project.parts import check_number, check_unique, name_key
+from dcflp_gui.project.parts import check_unique, name_key
 from solvers import InputError, Shortcut, Station, Track
-from solvers.model.numbers import without_noise
+from solvers.model.numbers import checked_number, without_noise
 from solvers.model.placements import PLACEMENTS, FreeTrack, Packed, Stations
 from solvers.model.track import (
     BOTH_SIDES,
@@ -47,10 +47,10 @@ class TrackSettings:
             known = ", ".join(PLACEMENTS)
             raise InputError(f"unknown placement '{self.placement}'; the placements are {known}")
         if self.length is not None:
-            check_number("the track's length", self.length, zero_allowed=False)
+            checked_number("the track's length", self.length, zero_allowed=False)
         for stretch in self.blocked:
             for end in stretch[:2]:
-                check_number("the end of a blocked stretch", end, zero_allowed=True)
+                checked_number("the end of a blocked stretch", end, zero_allowed=True)
             for side in stretch[2:]:
                 check_side("the side of a blocked stretch", side)
         check_unique((station.name for station in self.stations if station.name), "station")

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dcflp_gui.project.parts import Machine, check_number, check_unique, name_key
+from dcflp_gui.project.parts import Machine, check_unique, name_key
 from dcflp_gui.project.wording import names_text
 from solvers import Cell, InputError, Track
 from solvers.model.cells import CellPlant, check_cell_count, check_main_track
-from solvers.model.numbers import Flags, Floats
+from solvers.model.numbers import Flags, Floats, checked_number
 from solvers.model.placements.placement import BY_INDEX, Naming
 from solvers.model.track import TRACK_KINDS, track_kind
 
@@ -36,7 +36,7 @@ class CellSettings:
             raise InputError("a cell needs a name")
         track_kind(self.kind)
         if self.frontage is not None:
-            check_number(f"the frontage of {self.name}", self.frontage, zero_allowed=False)
+            checked_number(f"the frontage of {self.name}", self.frontage, zero_allowed=False)
 
 
 def read_kind(text: str) -> str:

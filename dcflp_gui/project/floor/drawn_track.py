@@ -11,10 +11,10 @@ from typing import Self
 
 import numpy as np
 
-from dcflp_gui.project.parts import check_number
 from dcflp_gui.project.wording import number_text
 from solvers import InputError
 from solvers.model.hall import check_points
+from solvers.model.numbers import checked_number
 from solvers.model.path import Points, TrackPath, Vertex
 
 MAX_CORNERS = 5000
@@ -48,8 +48,8 @@ class DrawnTrack:
         return replace(track, left_handed=not track.closed and outside == 1j)
 
     def __post_init__(self) -> None:
-        check_number("the track's width", self.width, zero_allowed=False)
-        check_number("the corner radius", self.radius, zero_allowed=True)
+        checked_number("the track's width", self.width, zero_allowed=False)
+        checked_number("the corner radius", self.radius, zero_allowed=True)
         if len(self.corners) > MAX_CORNERS:
             count = f"{len(self.corners):,} corners"
             raise InputError(f"the path has {count}, and the limit is {MAX_CORNERS:,}")

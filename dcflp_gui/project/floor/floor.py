@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.parts import check_number, name_key
+from dcflp_gui.project.parts import name_key
 from solvers import InputError, Track
 from solvers.model.hall import Obstacle
+from solvers.model.numbers import checked_number
 from solvers.model.path import Points, TrackPath, Vertex
 from solvers.model.track import TRACK_KINDS
 
@@ -177,7 +178,7 @@ class Underlay:
     machine_outlines: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        check_number("the underlay's scale", self.scale, zero_allowed=False)
+        checked_number("the underlay's scale", self.scale, zero_allowed=False)
         if not 0 <= self.opacity <= 1:
             raise InputError(f"the underlay's opacity is {self.opacity:g}: it must be 0 to 1")
         count = len(self.drawing.outlines) if self.drawing else 0
@@ -214,7 +215,7 @@ class Floor:
     def __post_init__(self) -> None:
         for what, value in (("the grid's step", self.grid), ("the plan's scale", self.plan_scale)):
             if value is not None:
-                check_number(what, value, zero_allowed=False)
+                checked_number(what, value, zero_allowed=False)
         if len(self.obstacles) > MAX_OBSTACLES:
             count = f"{len(self.obstacles):,} obstacles"
             raise InputError(f"{count} are more than the limit of {MAX_OBSTACLES:,}")

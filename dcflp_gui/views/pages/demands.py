@@ -12,7 +12,7 @@ from dcflp_gui.editing.numbers import read_number, write_number
 from dcflp_gui.editing.plant_sheets import DemandSheet
 from dcflp_gui.editing.sheet import READ_ONLY, RIGHT
 from dcflp_gui.project.demands import products_of
-from dcflp_gui.project.parts import check_number, free_name, name_key
+from dcflp_gui.project.parts import free_name, name_key
 from dcflp_gui.views.actions import Actions, unless
 from dcflp_gui.views.dialogs.form import FormDialog
 from dcflp_gui.views.labels import Label
@@ -21,6 +21,7 @@ from dcflp_gui.views.tables.cells import CellDelegate, tidy_table
 from dcflp_gui.views.tables.sheet_view import SheetView
 from dcflp_gui.views.widgets import NumberField, column, row
 from solvers import InputError
+from solvers.model.numbers import checked_number
 
 HINT = (
     "A demand is one set of flows, such as a year or a scenario. Duplicate and scale one, or "
@@ -105,7 +106,7 @@ class ScalingDialog(FormDialog):
         self.percent.setFocus()  # Takes in a half-typed cell.
         whole, own = self.percent.value(), self.products.percents()
         for what, percent in (("all", whole), *own.items()):
-            check_number(f"the percentage for {what}", percent, zero_allowed=True)
+            checked_number(f"the percentage for {what}", percent, zero_allowed=True)
         factors = whole / 100, {product: percent / 100 for product, percent in own.items()}
         if self._copies:
             demand_commands.duplicate_demand(

@@ -6,7 +6,6 @@ from PySide6.QtGui import QPainter
 from dcflp_gui.drawing import strokes
 from dcflp_gui.editing import floor_commands
 from dcflp_gui.editing.numbers import read_number, write_number
-from dcflp_gui.project.parts import check_number
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import number_text
 from dcflp_gui.views.canvas.floor.tool import Tool
@@ -15,6 +14,7 @@ from dcflp_gui.views.canvas.overlays import Line
 from dcflp_gui.views.canvas.prompt import Prompt
 from dcflp_gui.views.canvas.stage import Stage
 from solvers import InputError
+from solvers.model.numbers import checked_number
 from solvers.model.path import Points
 
 
@@ -78,7 +78,7 @@ class ScaleUnderlay(Ruler):
         return [(text, self.palette.ink) for text in steps[len(self._ends) :][:1]]
 
     def _scale(self, text: str, measured: float) -> None:
-        check_number("the distance", distance := read_number(text), zero_allowed=False)
+        checked_number("the distance", distance := read_number(text), zero_allowed=False)
         floor_commands.scale_underlay(self.document, distance / measured)
         self.finished()
 
