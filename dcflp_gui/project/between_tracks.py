@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dcflp_gui.project.data import ProjectData
 from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, footprints_today
-from dcflp_gui.project.parts import PlacementRule
+from dcflp_gui.project.parts import Machine, PlacementRule
 from solvers.model.layout import Layout, turned_to
 from solvers.model.numbers import Floats, Longs, without_noise
 from solvers.model.path import TrackPath
@@ -84,12 +84,7 @@ def positions_on(old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
     if old is new:
         return layout.positions
     if carry := _floor_carry(old, new):
-        positions = np.array(list(map(carry, layout.positions.tolist())))
-        are_drawn = footprints_today(old, layout).are_drawn
-        positions = np.where(are_drawn, drawn_spots(new)[0], positions)
-        if isinstance(after, Stations):
-            return after.spots[after.nearest(positions, layout.inside)]
-        return positions
+        return _positions_by(carry, old, layout, new)
     has_same_zero = before.has_positions or before.kind.closed == after.kind.closed
     if isinstance(after, FreeTrack) and has_same_zero and not old.cells:
         return layout.positions
@@ -118,16 +113,29 @@ def _floor_carry(old: ProjectData, new: ProjectData) -> Carry | None:
     return nearest_spots(old.floor_path, old.placement.length, new.floor_path, new.placement.length)
 
 
-def carried_layout(old: ProjectData, layout: Layout, new: ProjectData) -> Layout:
+def _positions_by(carry: Carry, old: ProjectData, layout: Layout, new: ProjectData) -> Floats:
+    """A machine that stands as it is drawn keeps that place, and one on stations takes one."""
+    positions, after = np.array(list(map(carry, layout.positions.tolist()))), new.placement
+    if old.floor_path is not None:
+        are_drawn = footprints_today(old, layout).are_drawn
+        positions = np.where(are_drawn, drawn_spots(new)[0], positions)
+    if isinstance(after, Stations):
+        return after.spots[after.nearest(positions, layout.inside)]
+    return positions
+
+
+def carried_layout(
+    old: ProjectData, layout: Layout, new: ProjectData, carry: Carry | None = None
+) -> Layout:
     """A layout of the old track on the new one, in the same order and with no further clashes.
 
     Machines stay where they are if they can, or take the nearest stations. If neither works, they
-    stand one after the other.
+    stand one after the other. On a floor, `carry` is by default to the nearest spot.
     """
     before, after = old.placement, new.placement
-    if _floor_carry(old, new):
-        on_floor = after.layout_at(positions_on(old, layout, new), layout.inside)
-        return on_floor if clash_count(layout, before) else pushed_apart(on_floor, after)
+    if carry := carry or _floor_carry(old, new):
+        on_floor = after.layout_at(_positions_by(carry, old, layout, new), layout.inside)
+        return on_floor if clash_count(layout, before) else _pushed_apart(on_floor, after)
     # Even stations are counted, as on a turret, unless the machines come from free track.
     to_nearest = isinstance(after, Stations) and (
         new.track.station_count is None or old.track.is_free
@@ -153,13 +161,15 @@ def carried_layout(old: ProjectData, layout: Layout, new: ProjectData) -> Layout
     return after.layout(layout.order, sides=sides)
 
 
-def carried_pins(old: ProjectData, new: ProjectData, layout: Layout) -> tuple[PlacementRule, ...]:
+def carried_pins(
+    old: ProjectData, new: ProjectData, layout: Layout, carry: Carry | None = None
+) -> tuple[PlacementRule, ...]:
     """The old project's rules, with their positions as the new track measures them.
 
     On a floor, a position keeps its spot. To and from stations, a pin goes with its machine, or
     else to the nearest station. `layout` is the old current layout, carried to the new track.
     """
-    before, after, carry = old.placement, new.placement, _floor_carry(old, new)
+    before, after, carry = old.placement, new.placement, carry or _floor_carry(old, new)
     has_stations = isinstance(before, Stations) or isinstance(after, Stations)
 
     def carried(entry: PlacementRule) -> PlacementRule:
@@ -179,32 +189,37 @@ def carried_pins(old: ProjectData, new: ProjectData, layout: Layout) -> tuple[Pl
     return tuple(map(carried, old.rules))
 
 
+def listed_at(project: ProjectData, layout: Layout) -> tuple[Machine, ...]:
+    """The project's machine list, with the stations or else the positions of this layout."""
+    placement = project.placement
+    if isinstance(placement, Stations):
+        names = map(placement.track.station_name, placement.stations_of(layout).tolist())
+        return tuple(replace(each, station=next(names)) for each in project.machines)
+    positions = iter(layout.positions.tolist())
+    return tuple(replace(each, position=next(positions)) for each in project.machines)
+
+
 def clash_count(layout: Layout, placement: Placement) -> int:
     """How many times machines stand in each other's way, or off the track."""
     return sum(misfit.is_clash for misfit in placement.misfits(layout))
 
 
-def pushed_apart(layout: Layout, placement: Placement) -> Layout:
+def _pushed_apart(layout: Layout, placement: Placement) -> Layout:
     """Move machines that overlap on a shorter track apart, by as little as they must."""
     if not isinstance(placement, FreeTrack) or not clash_count(layout, placement):
         return layout
     positions = layout.positions.copy()
-    for file in placement.files(np.argsort(positions, kind="stable"), layout.inside):
-        if len(file):
-            positions[file] = _spread(placement, placement.lengths[file], positions[file])
+    for file in filter(len, placement.files(np.argsort(positions, kind="stable"), layout.inside)):
+        lengths = placement.lengths[file]
+        packed = np.cumsum(touching(lengths)) - touching(lengths)
+        shifts = np.maximum.accumulate(positions[file] - packed)
+        spare = placement.length - lengths.sum()
+        if placement.kind.closed:
+            shifts = np.maximum(shifts, shifts[-1] - spare)
+        else:
+            shifts = shifts.clip(lengths[0] / 2, lengths[0] / 2 + spare)
+        positions[file] = packed + shifts
     return placement.layout_at(positions, layout.inside)
-
-
-def _spread(placement: FreeTrack, lengths: Floats, centres: Floats) -> Floats:
-    packed: Floats = np.cumsum(touching(lengths)) - touching(lengths)
-    shifts = np.maximum.accumulate(centres - packed)
-    spare = placement.length - lengths.sum()
-    if placement.kind.closed:
-        shifts = np.maximum(shifts, shifts[-1] - spare)
-    else:
-        shifts = shifts.clip(lengths[0] / 2, lengths[0] / 2 + spare)
-    spread: Floats = packed + shifts
-    return spread
 
 
 def _candidates(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from dcflp_gui.project.between_tracks import carried_layout, carried_pins
+from dcflp_gui.project.between_tracks import carried_layout, carried_pins, listed_at
 from dcflp_gui.project.cells.changes import with_assigned
 from dcflp_gui.project.layouts import NamedLayout, centres_of
 from dcflp_gui.project.parts import Machine
@@ -83,10 +83,8 @@ def _listed_on(old: Project, new: Project) -> tuple[Machine, ...]:
     if not isinstance(stations, Stations) or is_for_new:
         return machines
     listed = carried_layout(old, old.layout_of(old.listed), new)
-    if centres_of(stations, listed) is None and not names_stations:
-        return machines
-    names = map(stations.track.station_name, stations.stations_of(listed).tolist())
-    return tuple(replace(each, station=name) for each, name in zip(machines, names, strict=True))
+    is_in_turn = centres_of(stations, listed) is None and not names_stations
+    return machines if is_in_turn else listed_at(new, listed)
 
 
 def _packed(project: Project) -> TrackSettings:
@@ -147,7 +145,7 @@ class PlacementChoice(NamedTuple):
     track: Callable[[Project], TrackSettings]
 
 
-PACKED = PlacementChoice("Next to each other", "The track is as long as the machines.", _packed)
+PACKED = PlacementChoice("Next to each other", "The track is as long as they are.", _packed)
 FREE = PlacementChoice(
     "Anywhere on free track", "They may leave gaps, and keep off blocked stretches.", _free
 )

@@ -9,14 +9,15 @@ import numpy as np
 from dcflp_gui.project.between_tracks import (
     DIGITS,
     Carry,
-    clash_count,
+    carried_layout,
+    carried_pins,
+    listed_at,
     nearest_spots,
-    pushed_apart,
 )
 from dcflp_gui.project.floor import places
 from dcflp_gui.project.floor.drawn_track import DrawnTrack
-from dcflp_gui.project.floor.footprints import SAME_SPOT, drawn_spots, footprints_today
-from dcflp_gui.project.parts import PlacementRule, name_key
+from dcflp_gui.project.floor.footprints import SAME_SPOT
+from dcflp_gui.project.parts import name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.shortcuts import way_back
 from dcflp_gui.project.track_change import with_track
@@ -24,10 +25,9 @@ from dcflp_gui.project.track_settings import TrackSettings, with_ends
 from dcflp_gui.project.units import conversion, unit_named
 from solvers import InputError, Shortcut, Station
 from solvers.model.hall import shortcut_path
-from solvers.model.layout import Layout
 from solvers.model.numbers import without_noise
 from solvers.model.path import Vertex
-from solvers.model.placements import FreeTrack, Packed, Stations
+from solvers.model.placements import FreeTrack, Packed
 
 
 def drawn_through(
@@ -195,71 +195,27 @@ def _on_path(
     *,
     is_mirrored: bool,
 ) -> Project:
-    """Carry the project to this path, so that rounding moves no machine off its baseline spot."""
-    rough = _carried(project, drawn, length, carry, shortcuts, is_mirrored)
-    spots = rough.baseline_positions
-    if project.baseline is None or spots is None:
-        return rough
-
-    def exact(position: float) -> float:
-        spot = carry(position)
-        nearest = float(spots[np.abs(spots - spot).argmin()])
-        return nearest if abs(nearest - spot) <= SAME_SPOT * length else spot
-
-    return _carried(project, drawn, length, exact, shortcuts, is_mirrored)
-
-
-def _carried(
-    project: Project,
-    drawn: DrawnTrack,
-    length: float,
-    carry: Carry,
-    shortcuts: Sequence[Shortcut],
-    is_mirrored: bool,
-) -> Project:
+    """The project on this path, with its track, layout and pins where `carry` takes them."""
     track = _carried_track(project.track, length, carry, is_mirrored)
     is_reversed = track.is_reversed != (is_mirrored and project.baseline is not None)
     track = replace(track, shortcuts=tuple(shortcuts), is_reversed=is_reversed)
     changed = replace(project, track=track, floor=replace(project.floor, track=drawn))
-    old, new = project.placement, changed.placement
-
-    def moved(layout: Layout) -> Layout:
-        if track.is_free:
-            positions = np.array([carry(each) for each in layout.positions.tolist()])
-            if project.floor_path is not None:
-                is_drawn = footprints_today(project, layout).are_drawn
-                positions = np.where(is_drawn, drawn_spots(changed)[0], positions)
-            carried = new.layout_at(positions, layout.inside)
-            return carried if clash_count(layout, old) else pushed_apart(carried, new)
-        spots = np.array([station.position for station in track.stations])
-        assert isinstance(old, Stations)
-        return new.layout_at(spots[old.stations_of(layout)], layout.inside)
-
-    def pinned(entry: PlacementRule) -> PlacementRule:
-        rule = entry.rule
-        if rule.kind not in ("fixed", "at") or rule.value is None:
-            return entry
-        return replace(entry, rule=replace(rule, value=carry(rule.value)))
-
     if not project.machines:
         return changed
-    machines = project.machines
     if project.has_machine_list and project.baseline is None:
-        listed = moved(project.layout_of(project.listed))
-        if isinstance(new, Stations):
-            names = map(new.track.station_name, new.stations_of(listed).tolist())
-            machines = tuple(replace(each, station=next(names)) for each in machines)
-        else:
-            spots = iter(listed.positions.tolist())
-            machines = tuple(replace(each, position=next(spots)) for each in machines)
-    current = moved(project.layout)
-    return replace(
-        changed,
-        machines=machines,
-        order=current.order,
-        positions=tuple(current.positions.tolist()),
-        rules=tuple(map(pinned, project.rules)),
-    )
+        listed = carried_layout(project, project.layout_of(project.listed), changed, carry)
+        changed = replace(changed, machines=listed_at(changed, listed))
+    homes = None if project.baseline is None else changed.baseline_positions
+
+    def exact(position: float) -> float:
+        """Rounding must move no machine off its spot in the baseline."""
+        spot = carry(position)
+        nearest = spot if homes is None else float(homes[np.abs(homes - spot).argmin()])
+        return nearest if abs(nearest - spot) <= SAME_SPOT * length else spot
+
+    layout = carried_layout(project, project.layout, changed, exact)
+    changed = replace(changed, order=layout.order, positions=tuple(layout.positions.tolist()))
+    return replace(changed, rules=carried_pins(project, changed, layout, exact))
 
 
 def _carried_shortcut(
