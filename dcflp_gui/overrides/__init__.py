@@ -1,7 +1,8 @@
 """Options that set or override what a project holds, wherever FILE stands.
 
 Each group is a dataclass whose fields are its options, and whose `applied_to` uses them. A new
-option is one more field. A new group is also named in `OVERRIDES`.
+option is one more field. A new group is also named in `OVERRIDES`, and is applied only if one of
+its options is given.
 """
 
 from dataclasses import fields
@@ -10,8 +11,7 @@ from typing import Any
 from dcflp_gui.files.options import ImportOptions, Override
 from dcflp_gui.overrides.demands import DemandOptions, UncertaintyOptions
 from dcflp_gui.overrides.floor import FloorOptions, MachineLayerOptions
-from dcflp_gui.overrides.goal import BaselineOptions, GoalOptions, VehicleOptions
-from dcflp_gui.overrides.report import ReportOptions
+from dcflp_gui.overrides.goal import BaselineOptions, GoalOptions, ReportOptions, VehicleOptions
 from dcflp_gui.overrides.track import CellOptions, ShortcutOptions, TrackOptions
 
 # In the order in which they are applied.

@@ -1,4 +1,4 @@
-"""The options for the goal, its limits, the prices, the baseline and the vehicles."""
+"""The options for the goal, its limits, the prices, the baseline, the vehicles and the report."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
@@ -11,6 +11,7 @@ from dcflp_gui.project.goal_settings import GOAL_NAMES
 from dcflp_gui.project.orders import read_layout
 from dcflp_gui.project.parts import unique_name
 from dcflp_gui.project.project import Project
+from dcflp_gui.project.report_settings import ALL, DEFAULT, SECTIONS
 from dcflp_gui.project.units import period_hours
 from dcflp_gui.project.wording import number_text
 from solvers import InputError, Vehicles
@@ -66,8 +67,6 @@ class GoalOptions:
             for field in fields(self)
             if (value := getattr(self, field.name)) is not None
         }
-        if not given:
-            return project
         settings = replace(project.settings, price=given.pop("price", project.settings.price))
         project = replace(project, settings=settings, goal=replace(project.goal, **given))
         if given.keys() & {"name", "max_moves"} and project.goal_lack:
@@ -110,8 +109,7 @@ class BaselineOptions:
     ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
-        if self.baseline is None:
-            return project
+        assert self.baseline is not None
         if self.baseline == "none" and project.names != ["none"]:
             return replace(project, baseline=None, has_machine_list=False)
         name = unique_name("Baseline", [layout.name for layout in project.layouts])
@@ -147,8 +145,6 @@ class VehicleOptions:
             for name, field in _FIELDS.items()
             if (value := getattr(self, name)) is not None
         }
-        if not given:
-            return project
         if (share := given.get("availability", 1.0)) > 1:
             raise InputError(f"--availability is {share:g}: it is a share up to 1, such as 0.85")
         if project.vehicles is not None:
@@ -168,3 +164,28 @@ class VehicleOptions:
             feedback.note(f"With no {' or '.join(timeless)}, that is taken to need no time.")
         defaults = {"pick_up_seconds": 0.0, "set_down_seconds": 0.0, "availability": 1.0}
         return replace(project, vehicles=Vehicles(**defaults | given))
+
+
+@dataclass(frozen=True)
+class ReportOptions:
+    """What is not given stays as the project has it."""
+
+    section: ClassVar = HelpSection.REPORT
+
+    author: Annotated[str | None, Option("Who has prepared the report.", "NAME")] = None
+    comment: Annotated[str | None, Option("A text for its first page.", "TEXT")] = None
+    sections: Annotated[
+        str | Sequence[str] | None,
+        Option(
+            f"What follows that page: any of {', '.join((DEFAULT, ALL, *SECTIONS))}.", "A,B|none"
+        ),
+    ] = None
+
+    def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
+        texts = {"author": self.author, "comment": self.comment}
+        given: dict[str, Any] = {key: str(text) for key, text in texts.items() if text is not None}
+        if self.sections is not None:
+            names = self.sections.split(",") if isinstance(self.sections, str) else self.sections
+            names = [str(name).strip().lower() for name in names]
+            given["sections"] = () if names == ["none"] else tuple(names)
+        return replace(project, report=replace(project.report, **given))
