@@ -73,7 +73,7 @@ def export(
         project = optimization.with_hand_layout_kept(project)
         result = optimization.solve_project(project, settings)
         if result.order is None:
-            raise InputError("no layout was found that meets the rules and limits")
+            raise InputError(optimization.no_layout_text(project, result))
         project = optimization.record_run(project, result, settings)
     for notice in formats.export(project, Path(path), options):
         warnings.warn(notice, stacklevel=2)

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from dcflp_gui.project.parts import Settings
 from dcflp_gui.project.project import Project
@@ -16,7 +19,9 @@ from dcflp_gui.project.wording import (
     period_text,
     periods_text,
 )
-from solvers.model.evaluation import Evaluation
+from solvers import Problem
+from solvers.model.demand import Demand, mean_flows
+from solvers.model.evaluation import Evaluation, evaluate
 from solvers.model.layout import Layout
 from solvers.model.numbers import Floats
 
@@ -69,6 +74,11 @@ class Payback:
     def is_outweighed(self) -> bool:
         """Whether something is saved, but no money in all."""
         return any(each > 0 for each in self.savings.values()) and (self.saving or 0.0) <= 0
+
+    @property
+    def pays(self) -> bool:
+        """Whether nothing that is known in money speaks against the change."""
+        return not (self.is_outweighed or self.is_late)
 
     @property
     def is_loaded_travel_alone(self) -> bool:
@@ -150,11 +160,15 @@ class Change:
     def text(self) -> str:
         if not self.saved:
             return "the same"
+        if not self.before:
+            return "more"
         return f"{percent_text(self.share)} {'less' if self.saved > 0 else 'more'}"
 
     @property
     def signed(self) -> str:
         """The share, with a minus for a fall and a plus for a rise."""
+        if self.saved and not self.before:
+            return self.text
         return ("−" if self.saved > 0 else "+" if self.saved else "") + percent_text(self.share)
 
     def against(self, name: str) -> str:
@@ -198,6 +212,11 @@ class Comparison:
     @property
     def peak(self) -> Change:
         return Change(self.before.peak, self.after.peak)
+
+    @property
+    def by_demand(self) -> list[Change]:
+        """The change in the loaded travel of each demand."""
+        return list(map(Change, self.before.travel_by_demand, self.after.travel_by_demand))
 
     @property
     def shifts(self) -> Floats:
@@ -278,3 +297,23 @@ def against_baseline(project: Project, layout: Layout) -> Comparison | None:
         project.has_new_track,
         project.keeps_positions,
     )
+
+
+def best_start(project: Project, comparison: Comparison) -> tuple[int, Comparison]:
+    """With the demands as periods, the one from which on the layout saves most loaded travel.
+
+    Returns its index, and the comparison in the mean of the periods from that one on.
+    """
+    saved = [change.saved for change in comparison.by_demand]
+    to_come = np.cumsum(np.multiply(saved, project.demands.shares)[::-1])[::-1]
+    if not (first := int(to_come.argmax())) or to_come[first] <= 0:
+        return 0, comparison
+    demands = project.each_demand[first:]
+    flows = mean_flows(demands)
+    later: dict[str, Any] = {"demands": demands, "flows": flows, "demand": Demand(flows)}
+    before, after = (
+        evaluate(Problem.unchecked(**vars(each.problem) | later), each.layout)
+        for each in (comparison.before, comparison.after)
+    )
+    money = payback(project, before, after)
+    return first, replace(comparison, before=before, after=after, payback=money)

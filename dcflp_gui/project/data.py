@@ -543,7 +543,7 @@ class ProjectData:
         if len(self.machines) > MAX_MACHINES:
             count = len(self.machines)
             raise InputError(f"{count:,} machines are more than the limit of {MAX_MACHINES:,}")
-        check_unique(self.names, "machine")
+        check_unique(self.names, self.settings.machine_noun)
         self.work_centres.check()
 
     def _check_flows(self) -> None:

@@ -68,7 +68,7 @@ MEASURES = {
         "Peak load",
         "peak load",
         "a lower peak load",
-        "The flow over the busiest stretch. It decides the vehicles' laps, or a conveyor's size.",
+        "The flow over the busiest stretch. The transport must be sized for it.",
         lambda project, value: number_text(value, project.settings.flow_unit),
         lambda project: project.settings.flow_unit,
         lambda project: per_period(project.settings),
@@ -77,7 +77,7 @@ MEASURES = {
         "Money",
         "total cost",
         "a lower total cost",
-        "Travel and vehicles at their prices over the horizon, plus the cost of the moves.",
+        "The running costs over the horizon, plus the cost of the moves.",
         lambda project, value: amount_text(value, project.settings),
         lambda project: currency_text(project.settings),
         lambda project: f" over {periods_text(project.goal.periods, project.settings)}",
@@ -119,8 +119,8 @@ def broken_limits(project: Project, layout: Layout) -> list[str]:
         whose = "the baseline's" if project.goal.max_peak is None else "the limit"
         sentences.append(f"The peak load is {load}, and {whose} is {limit}")
     if figures.moves_excess:
-        moves, limit = counted(figures.moves or 0, "machine"), digits_text(goal.max_moves or 0)
-        sentences.append(f"It moves {moves}, and the limit is {limit}")
+        moves = counted(figures.moves or 0, project.settings.machine_noun)
+        sentences.append(f"It moves {moves}, and the limit is {digits_text(goal.max_moves or 0)}")
     return sentences
 
 
@@ -139,11 +139,6 @@ def goal_text(project: Project) -> str:
     """The goal in words, such as "the least loaded travel, with at most 3 moves"."""
     measure, limits = MEASURES[project.taken_goal.name], limits_text(project)
     return f"the least {measure.noun}{measure.span(project)}{limits and f', with {limits}'}"
-
-
-def names_goal(project: Project) -> bool:
-    """Whether results must name the goal: it is not the plain one, or was not meant to be."""
-    return not (project.taken_goal.is_plain and project.intended_goal.is_plain)
 
 
 def proposed_horizon(period: str) -> float | None:

@@ -30,7 +30,7 @@ def lost_data(old: Project, new: Project, *, is_edit: bool) -> list[str]:
     """
     indices = {name: index for index, name in enumerate(new.names)}
     if gone := [name for name in old.names if name not in indices]:
-        return [_named("machine", gone)]
+        return [_named(old.settings.machine_noun, gone)]
     targets = [indices[name] for name in old.names]
     lost = [*_lost_demands(old, new, targets), *_lost_lists(old, new)]
     if not is_edit:
@@ -105,7 +105,7 @@ def _lost_lists(old: Project, new: Project) -> Iterator[str]:
     is_kept = {
         "rules": rules(old) <= rules(new),
         "its cells": cells(old) <= cells(new),
-        "its stations": old.track.station_count is not None
+        f"its {old.settings.station_noun}s": old.track.station_count is not None
         or set(old.track.stations) <= set(new.track.stations),
         "blocked stretches": set(old.track.blocked) <= set(new.track.blocked),
         "shortcuts": set(old.track.shortcuts) <= set(new.track.shortcuts),

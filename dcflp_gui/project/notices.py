@@ -1,5 +1,7 @@
 """What a user should know about the data before trusting an optimization."""
 
+import re
+
 import numpy as np
 
 from dcflp_gui.project.project import Project
@@ -9,6 +11,8 @@ from dcflp_gui.project.work_centres import share_text
 SYMMETRIC_FLOWS = (
     "Each flow is matched by an equal one back, so on a one-way loop every layout costs the same."
 )
+# A quarter or a half-year with less than this share of a whole demand's trips seems not scaled.
+UNSCALED_SHARE = 0.6
 
 
 def has_symmetric_flows(project: Project) -> bool:
@@ -56,9 +60,17 @@ def notices(project: Project) -> list[str]:
     found = []
     if has_symmetric_flows(project):
         found.append(SYMMETRIC_FLOWS)
-    both = zip(project.demands.names, project.each_demand, strict=True) if project.demands else ()
-    if empty := [name for name, demand in both if not demand.total]:
+    both = zip(project.demands.names, project.each_demand, strict=False)
+    totals = {name: demand.total for name, demand in both}
+    if empty := [name for name, total in totals.items() if not total]:
         found.append(f"There are no flows in {names_text(empty)}: any layout costs nothing there.")
+    parts = [name for name in totals if re.search(r"(?<![a-z])(q[1-4]|h[12])\b", name.lower())]
+    whole = min((total for name, total in totals.items() if name not in parts), default=0.0)
+    if small := [name for name in parts if 0 < totals[name] < UNSCALED_SHARE * whole]:
+        found.append(
+            f"The few trips in {names_text(small)} count as those of a whole period. Figures for "
+            "only a part of one must be scaled up."
+        )
     idle = np.flatnonzero(~(flows.any(axis=0) | flows.any(axis=1)))
     if len(idle):
         found.append(f"Nothing visits {names_text([project.machines[i].name for i in idle])}.")

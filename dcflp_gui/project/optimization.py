@@ -5,20 +5,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.goals import MEASURES
+from dcflp_gui.project.goals import MEASURES, unmet_limit_text
 from dcflp_gui.project.parts import free_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import RunRecord
 from dcflp_gui.project.verdict import Grade, verdict
-from dcflp_gui.project.wording import percent_text
+from dcflp_gui.project.wording import NO_FIT, names_text, percent_text
 from dcflp_gui.version import __version__
 from solvers import METHODS, InputError, Progress, Result, Status, solve
-from solvers.conflicts import NoRoomError
+from solvers.conflicts import NoRoomError, lack_of_room
 from solvers.model.layout import Layout
 from solvers.solve import problem_for
 
 # Enough to prove the optimum of a usual plant, and to come very close to that of a large one.
 PRICING_SECONDS = 5.0
+MOST_RULES_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,25 @@ def solve_project(
         )
     except NoRoomError as error:
         raise InputError(error.worded(project.naming)) from None
+
+
+def no_layout_text(project: Project, result: Result) -> str:
+    """Why a run has no layout: a limit, rules in conflict, too little room, or too little time."""
+    if unmet := unmet_limit_text(project, result):
+        return unmet
+    if result.status is not Status.INFEASIBLE:
+        return "No layout was found before the search ended. There may still be one."
+    if not result.conflict:
+        return f"{NO_FIT.capitalize()}."
+    problem = replace(project, goal=project.goal.plain()).problem()
+    rules = [f"“{project.rule_text(problem.rules[index])}”" for index in result.conflict]
+    which = "these rules together:" if rules[1:] else "the rule"
+    text = f"No layout obeys {which} {names_text(rules, MOST_RULES_NAMED)}."
+    if lack := lack_of_room(problem, result.conflict, project.naming):
+        text += f" The cause: {lack}."
+    if rules[1:] and result.conflict_is_minimal:
+        text += " Without any one of them, the others can be met."
+    return text
 
 
 def with_hand_layout_kept(project: Project, *, may_be_baseline: bool = True) -> Project:

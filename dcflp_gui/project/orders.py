@@ -32,11 +32,12 @@ def read_layout(
     names = _split(given, known) if isinstance(given, str) else list(map(str, given))
     slots = [slot for slot, name in enumerate(names) if name != EMPTY_STATION or name in known]
     order = _machines([names[slot] for slot in slots], project, option)
+    station = project.settings.station_noun
     if len(slots) < len(names) and not project.track.track.stations:
-        raise InputError(f"{option}: '{EMPTY_STATION}' is an empty station, and there are none")
+        raise InputError(f"{option}: '{EMPTY_STATION}' is an empty {station}, and there are none")
     if len(names) > placement.place_count >= len(order):
         raise InputError(
-            f"{option} lists {len(names)} stations, and the track has {placement.place_count}"
+            f"{option} lists {len(names)} {station}s, and the track has {placement.place_count}"
         )
     if sides is not None and len(sides) == len(names):
         sides = [sides[slot] for slot in slots]
@@ -57,14 +58,14 @@ def read_machines(given: str, project: Project, option: str) -> list[int]:
 
 
 def _indices(named: list[str], project: Project, option: str) -> list[int]:
-    names = project.names
+    names, noun = project.names, project.settings.machine_noun
     indices = {name_key(name): index for index, name in enumerate(names)}
     order = []
     for name in named:
         if name_key(name) not in indices:
             near = difflib.get_close_matches(name_key(name), indices, n=1)
             hint = f"; did you mean '{names[indices[near[0]]]}'?" if near else ""
-            raise InputError(f"{option}: there is no machine named '{name}'{hint}")
+            raise InputError(f"{option}: there is no {noun} named '{name}'{hint}")
         order.append(indices[name_key(name)])
     return order
 
@@ -75,7 +76,8 @@ def _machines(named: list[str], project: Project, option: str) -> tuple[int, ...
     if repeated := [names[index] for index, count in counts.items() if count > 1]:
         raise InputError(f"{option} names {names_text(repeated)} more than once")
     if absent := [name for index, name in enumerate(names) if index not in counts]:
-        raise InputError(f"{option} must name every machine, and lacks {names_text(absent)}")
+        noun = project.settings.machine_noun
+        raise InputError(f"{option} must name every {noun}, and lacks {names_text(absent)}")
     return tuple(order)
 
 

@@ -42,6 +42,11 @@ def hex_colour(text: str) -> str | None:
     return None
 
 
+def counts_slots(length_unit: str) -> bool:
+    """Whether this is the unit of a turret."""
+    return length_unit.strip().lower().removesuffix("s") in ("slot", "pocket")
+
+
 def name_key(name: str) -> str:
     """What names are compared by. Letter case and spacing make no difference."""
     return " ".join(name.split()).casefold()
@@ -219,12 +224,17 @@ class Settings:
     @property
     def is_turret(self) -> bool:
         """Whether lengths are counted in slots. The machines are then tools, and nothing drives."""
-        return self.length_unit.strip().lower().removesuffix("s") in ("slot", "pocket")
+        return counts_slots(self.length_unit)
 
     @property
     def machine_noun(self) -> str:
         """The word for what stands along the track."""
         return "tool" if self.is_turret else "machine"
+
+    @property
+    def station_noun(self) -> str:
+        """The word for a fixed place along the track."""
+        return "slot" if self.is_turret else "station"
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from dcflp_gui.project import fingerprints, track_words
 from dcflp_gui.project.comparison import Change
 from dcflp_gui.project.goal_settings import Lack
 from dcflp_gui.project.goals import unmet_limit_text
-from dcflp_gui.project.optimization import RunSettings
+from dcflp_gui.project.optimization import RunSettings, no_layout_text
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import PlanRecord
 from dcflp_gui.project.wording import (
@@ -21,6 +21,7 @@ from dcflp_gui.project.wording import (
     names_text,
     number_text,
     percent_text,
+    period_phrase,
     periods_text,
     travel_text,
 )
@@ -30,7 +31,7 @@ from solvers.model.layout import Layout
 from solvers.plans.plan import SAME_VALUE, periods_of, running_costs_of, value_of
 
 PERIOD_HEADINGS = ("Period", "Loaded travel", "Running costs", "Moved", "Cost of moving")
-MOVE_HEADINGS = ("Before", "Machine", "From", "To")
+MOVE_HEADINGS = ("Before", "Move", "From", "To")
 RIVAL_HEADINGS = ("Way", "Total cost", "Against the plan")
 MOST_STEPS_NAMED = 3
 
@@ -139,8 +140,8 @@ def with_period_layout(project: Project, periods: range) -> Project:
     for demand, period in zip(project.named_demands, plan.periods, strict=True):
         if goal.max_moves is not None and (moved := period.moved or 0) > goal.max_moves:
             raise InputError(
-                f"{counted(moved, 'machine')} would move before {demand.name}, and the limit is "
-                f"{goal.max_moves}"
+                f"{counted(moved, project.settings.machine_noun)} would move before {demand.name}, "
+                f"and the limit is {goal.max_moves}"
             )
         if goal.max_peak is not None and period.peak_load > goal.max_peak * (1 + PEAK_TOLERANCE):
             raise InputError(
@@ -161,9 +162,10 @@ class PlannedMove(NamedTuple):
 
 def headline(project: Project, plan: LayoutPlan) -> str:
     """A sentence on when to move, and what that saves."""
+    noun = project.settings.machine_noun
     both = zip(project.named_demands, plan.periods, strict=True)
     steps = [
-        f"{counted(period.moved, 'machine')} before {_period_phrase(demand.name)}"
+        f"{counted(period.moved, noun)} before {period_phrase(demand.name)}"
         for demand, period in both
         if period.moved
     ]
@@ -179,11 +181,6 @@ def headline(project: Project, plan: LayoutPlan) -> str:
     amount = amount_text(abs(saved), project.settings)
     change = f"saves {amount} against" if saved > 0 else f"costs {amount} more than"
     return f"{text}: that {change} never moving."
-
-
-def _period_phrase(name: str) -> str:
-    """A period's name within a sentence: "2027" stands alone, but "3" becomes "period 3"."""
-    return f"period {name}" if name.isdigit() and len(name) < len("2030") else name
 
 
 def verdict_text(project: Project, plan: LayoutPlan) -> str:
@@ -272,14 +269,12 @@ def failure_text(project: Project, plan: LayoutPlan) -> str:
     """Why there is no plan."""
     failure = plan.failure
     if plan.status is not Status.INFEASIBLE:
-        return "No plan within the rules and limits was found in time. There may still be one."
+        return "No plan was found before the search ended. There may still be one."
     if failure is None or plan.failed_period is None:
-        is_bare = not (project.active_rules or project.goal.has_limits)
-        return f"No plan is possible: {NO_FIT}." if is_bare else "No plan meets rules and limits."
-    if unmet := unmet_limit_text(project, failure):
+        if project.active_rules or project.goal.has_limits:
+            return "No plan meets the rules and limits."
+    elif failure.conflict:
+        return no_layout_text(project, failure)
+    elif unmet := unmet_limit_text(project, failure):
         return f"{project.named_demands[plan.failed_period].name}: {unmet}"
-    rules = [project.active_rules[at] for at in failure.conflict if at < len(project.active_rules)]
-    if not rules:
-        return f"No plan is possible: {NO_FIT}."
-    texts = names_text([f"“{project.rule_text(rule)}”" for rule in rules], most=12)
-    return f"No layout obeys {'these rules together:' if rules[1:] else 'the rule'} {texts}."
+    return f"No plan is possible: {NO_FIT}."

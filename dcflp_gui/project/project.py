@@ -220,20 +220,20 @@ class Project(ProjectData):
     @cached_property
     def missing_for_money(self) -> dict[str, Lack]:
         """What a decision in money still needs, by the field of the solvers' `Goal`."""
-        missing = {}
+        missing, noun = {}, self.settings.machine_noun
         if not self.has_prices:
             missing["price"] = Lack("a price for loaded travel", "Give it with --price")
         if (unknown := np.isnan(self.move_costs)).any():
             lacking = [self.machines[each].name for each in np.flatnonzero(unknown)]
             names = names_text(lacking, most=3)
             missing["move_costs"] = Lack(
-                f"a move cost for {'the machines' if unknown.all() else names}",
-                "Give it with --move-cost, or in the machine list's column Move cost",
+                f"a move cost for {f'the {noun}s' if unknown.all() else names}",
+                f"Give it with --move-cost, or in the {noun} list's column Move cost",
             )
         if self.goal.horizon is None:
             missing["horizon"] = Lack("a horizon", "Give it with --horizon")
         if self.named_baseline is None:
-            missing["baseline"] = Lack("a baseline", "Give it with --baseline, or a machine list")
+            missing["baseline"] = Lack("a baseline", f"Give it with --baseline, or a {noun} list")
         return missing
 
     @property
@@ -389,13 +389,14 @@ class Project(ProjectData):
 
         A rule may have come to point beyond a track that has since shrunk: that is refused here.
         """
+        noun = self.settings.machine_noun
         if not self.machines:
-            raise InputError("the project has no machines")
+            raise InputError(f"the project has no {noun}s")
         for rule in self.active_rules:
             if rule.follows_baseline:
                 raise InputError(
                     f"{self.names[rule.machine]} is to stay where the baseline has it, and there "
-                    "is no baseline. Give the rule a position, or give a machine list"
+                    f"is no baseline. Give the rule a position, or give a {noun} list"
                 )
         if lack := self.placement.lack_of_room(self.naming):
             raise InputError(lack)

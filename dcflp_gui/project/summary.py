@@ -4,26 +4,28 @@ The window, the command line, the report, the workbook and the drawings' caption
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
 from dcflp_gui.project import plans
-from dcflp_gui.project.comparison import Change, Comparison, against_baseline
+from dcflp_gui.project.comparison import Change, Comparison, against_baseline, best_start
+from dcflp_gui.project.demands import FIRST_NAME
 from dcflp_gui.project.goals import (
     MEASURES,
+    Measure,
     broken_limits,
     goal_text,
     has_own_value,
     limits_text,
     measure_of,
     money_advice,
-    names_goal,
     value_text,
 )
 from dcflp_gui.project.notices import notices
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.simulation import fleet_summary
+from dcflp_gui.project.units import are_periods
 from dcflp_gui.project.verdict import Grade, Verdict, stands_clear, verdict
 from dcflp_gui.project.wording import (
     amount_text,
@@ -33,9 +35,9 @@ from dcflp_gui.project.wording import (
     layout_phrase,
     names_text,
     percent_text,
+    period_phrase,
     period_text,
     track_text,
-    travel_text,
     vehicles_text,
 )
 from solvers import LayoutPlan
@@ -43,6 +45,9 @@ from solvers.model.evaluation import Evaluation
 from solvers.model.layout import Layout
 
 MOST_MOVES_NAMED = 3
+TRAVEL = MEASURES["travel"]
+# The goals whose value is a mean over the demands.
+MEAN_GOALS = ("travel", "money")
 
 
 class Tone(StrEnum):
@@ -98,6 +103,11 @@ class Summary:
         self.comparison = against_baseline(project, self.layout)
 
     @property
+    def _claimed(self) -> Comparison | None:
+        """The comparison, unless it is withheld."""
+        return None if self.comparison is None or self.comparison.is_withheld else self.comparison
+
+    @property
     def figures(self) -> list[Figure]:
         """All figures that apply, in the order in which they are read. The goal's comes first."""
         figures = (
@@ -137,18 +147,17 @@ class Summary:
         if not self.project.demands:
             return []
         after = self.evaluation.travel_by_demand
-        before = self.comparison.before.travel_by_demand if self.comparison else [None] * len(after)
+        before = self.comparison.before.travel_by_demand if self.comparison else after
         return [
-            self._of_travel(f"Loaded travel in {name}", old, new)
+            self._figure(f"Loaded travel in {name}", TRAVEL, Change(old, new))
             for name, old, new in zip(self.project.demands.names, before, after, strict=True)
         ]
 
     @property
     def driven(self) -> Figure:
         """Loaded and empty travel together."""
-        before = self.comparison.before.driven if self.comparison else None
-        remark = f"{percent_text(self.evaluation.empty_share)} of it empty"
-        return self._of_travel("Driven, at least", before, self.evaluation.driven, remark)
+        figure = self._figure("Driven travel, at least", TRAVEL, self._change("driven"))
+        return replace(figure, remark=f"{percent_text(self.evaluation.empty_share)} of it empty")
 
     @property
     def vehicles(self) -> Figure | None:
@@ -218,7 +227,9 @@ class Summary:
     @property
     def goal(self) -> str:
         """The goal that was taken, in words. Empty if it is plain travel, as it was meant to be."""
-        return goal_text(self.project) if names_goal(self.project) else ""
+        project = self.project
+        is_plain = project.taken_goal.is_plain and project.intended_goal.is_plain
+        return "" if is_plain else goal_text(project)
 
     @property
     def status(self) -> str:
@@ -237,7 +248,9 @@ class Summary:
 
     @property
     def advice(self) -> str:
-        """What a decision in money still needs; or empty."""
+        """What a decision in money still needs; or empty. A plan is such a decision."""
+        if self._plan is not None and self.project.needs_for_money:
+            return ""
         return money_advice(self.project)
 
     @property
@@ -248,7 +261,7 @@ class Summary:
     @property
     def recommendation(self) -> str:
         """In one sentence: what to move, what that costs and when it pays back, or that nothing is
-        worth moving. If the layout is one of those in the project's plan, it says when to move.
+        worth moving. With periods it says when, and by the plan if that has this layout.
         """
         project, comparison, standing = self.project, self.comparison, self.verdict
         if self._plan is not None and self.layout in plans.layouts_of(project, self._plan):
@@ -257,7 +270,7 @@ class Summary:
             subject = "The optimized layout" if standing.optimized else "This layout"
             travel = f"{self.travel.text} of loaded travel {self.travel.span}".rstrip()
             return f"{subject} needs {travel}, and there is no baseline to compare it with."
-        name, money = layout_phrase(comparison.name), comparison.payback
+        name = layout_phrase(comparison.name)
         if not comparison.differs and standing.optimized:
             found = "exists" if standing.grade is Grade.OPTIMAL else "was found"
             within = " within the limits" if project.taken_goal.has_limits else ""
@@ -267,12 +280,7 @@ class Summary:
             return f"This is the baseline, {name}, which has not been optimized."
         if comparison.is_withheld:
             return "No saving is claimed, since this layout cannot be built as it stands."
-        effects = names_text(self._effects(comparison))
-        if money.is_outweighed or money.is_late:
-            return f"{self._work(comparison, 'changing', 'moving')} does not pay: it {effects}."
-        if standing.optimized:
-            return f"{self._work(comparison, 'change', 'move')}: that {effects}."
-        return f"{self._work(comparison, 'changing', 'moving')} {effects}."
+        return self._proposal(comparison)
 
     @property
     def caption(self) -> list[str]:
@@ -332,20 +340,21 @@ class Summary:
     @property
     def assurance(self) -> Note:
         """The verdict, spelt out for a reader who does not know what a bound is."""
-        project, standing = self.project, self.verdict
+        project, standing, noun = self.project, self.verdict, self.project.settings.machine_noun
+        own = f"of these {noun}s"
         rivals = " ".join(
             words
             for words, applies in (
                 ("with these cells", project.cells),
                 ("that obeys the placement rules", project.active_rules),
-                ("of these machines", not (project.cells or project.active_rules)),
+                (own, not (project.cells or project.active_rules)),
             )
             if applies
         )
         if project.hall is not None:
             rivals += " and fits the floor" if project.active_rules else " that fits the floor"
         if project.has_new_track and not project.cells:
-            rivals = f"on this track {rivals}".removesuffix(" of these machines")
+            rivals = f"on this track {rivals}".removesuffix(f" {own}")
         if limits := limits_text(project):
             rivals += f", with {limits},"
         if standing.grade is Grade.OPTIMAL:
@@ -356,7 +365,7 @@ class Summary:
             return Note(standing.text, f"No layout {rivals} {better}.", Tone.GOOD)
         if not stands_clear(self.evaluation):
             return Note(
-                "No verdict", "Move the machines that do not fit, or optimize.", Tone.WARNING
+                "No verdict", f"Move the {noun}s that do not fit, or optimize.", Tone.WARNING
             )
         bound = ""
         if standing.gap is not None and standing.lower_bound is not None:
@@ -366,17 +375,42 @@ class Summary:
         if not standing.optimized:
             advice = bound or "A better layout may exist: optimize before deciding."
             return Note("Not optimized", advice, Tone.WARNING)
-        if standing.gap is None and standing.lower_bound is not None:
-            return Note("Optimized, but not proven", f"{standing.text}.")
-        if standing.gap is None:
+        if standing.lower_bound is None:
             return Note(standing.text, "The run gave no bound on how much better one could be.")
         if standing.grade is Grade.UNPROVEN:
-            return Note("Optimized, but not proven", bound)
+            return Note("Optimized, but not proven", bound or f"{standing.text}.")
         return Note(f"Optimized, with a gap of {standing.gap_percent}", bound)
 
     @cached_property
     def _plan(self) -> LayoutPlan | None:
         return plans.valid_plan(self.project)
+
+    def _proposal(self, comparison: Comparison) -> str:
+        """The recommendation for a layout that differs from the baseline, and can be built."""
+        periods, is_optimized = self._periods, self.verdict.optimized
+        order = self._work(comparison, "change", "move")
+        doing = self._work(comparison, "changing", "moving")
+        # A baseline that is not allowed cannot stay until later.
+        if periods and self.project.model.goal.name in MEAN_GOALS and comparison.before.is_allowed:
+            first, later = best_start(self.project, comparison)
+            if first and later.payback.pays:
+                effects = self._effects(later, periods[first:], is_later=True)
+                if is_optimized:
+                    return f"{order}, but not before {periods[first]}: from then on that {effects}."
+                return f"{doing} does not pay before {periods[first]}: from then on it {effects}."
+        effects, when = self._effects(comparison, periods), ""
+        if not comparison.payback.pays:
+            return f"{doing} does not pay: it {effects}."
+        if periods:
+            when = " now" if periods[0] == FIRST_NAME else f" before {periods[0]}"
+        return f"{order}{when}: that {effects}." if is_optimized else f"{doing}{when} {effects}."
+
+    @property
+    def _periods(self) -> list[str]:
+        """The demands as a sentence names them, if they are periods; and otherwise none."""
+        names = self.project.demands.names
+        dates = [name for name in names if name != FIRST_NAME]
+        return list(map(period_phrase, names)) if are_periods(dates) else []
 
     def _work(self, comparison: Comparison, change: str, move: str) -> str:
         """What is to be done, with these two verbs: Move Lathe and Mill for 2,100 €."""
@@ -393,58 +427,71 @@ class Summary:
             text += f" for {amount_text(outlay, project.settings)}"
         return text[0].upper() + text[1:]
 
-    def _effects(self, comparison: Comparison) -> list[str]:
-        """What the layout brings, as predicates: the goal's figure, the saving and the payback."""
+    def _effects(
+        self, comparison: Comparison, periods: list[str], *, is_later: bool = False
+    ) -> str:
+        """What the layout brings: its figure, the saving, the payback, and periods that lose.
+
+        A comparison that `is_later` is of the last periods only, and says that it is their mean.
+        """
+        is_mean = is_later and len(periods) > 1
         project, loaded, money = self.project, comparison.loaded, comparison.payback
         name, needs = layout_phrase(comparison.name), f"{loaded.text} loaded travel"
         if project.model.goal.counts_peak and comparison.peak.saved:
             needs = f"{comparison.peak.text} peak load and {needs}"
-        effects = [f"needs {needs} {'than' if loaded.saved else 'as'} {name}"]
+        needs = f"{needs} {'than' if loaded.saved else 'as'} {name}"
+        effects = [f"needs on average {needs}" if is_mean else f"needs {needs}"]
         if measure_of(project).is_share:
             before = value_text(project, comparison.value.before)
             regret = f"is at most {self.value.text} from the best in any demand instead of {before}"
-            effects = [regret, f"on average {effects[0]}"]
+            effects = [regret, f"on average needs {needs}"]
         if not money.is_loaded_travel_alone:
             effects.append(f"{money.saving_text} in all")
         elif money.saving:
             effects.append(money.saving_text)
         if self.payback and not money.is_outweighed:
-            effects.append(money.payback_text)
-        return effects
+            effects.append(f"at that rate {money.payback_text}" if is_mean else money.payback_text)
+        both = zip(periods, comparison.by_demand, strict=False)
+        losing = [period for period, change in both if change.saved < 0]
+        if 0 < len(losing) < len(periods):
+            return f"{names_text(effects)}, with more travel in {names_text(losing)}"
+        return names_text(effects)
+
+    def _change(self, name: str) -> Change:
+        """The evaluation's figure of this name. With no baseline, it has not changed."""
+        before = self.comparison.before if self.comparison else self.evaluation
+        return Change(getattr(before, name), getattr(self.evaluation, name))
+
+    def _figure(self, label: str, measure: Measure, change: Change) -> Figure:
+        """The figure that is `after` this change, with the change if a saving may be claimed."""
+        project, number = self.project, change.after
+        text, span = measure.text(project, number), measure.span(project).strip()
+        figure = Figure(label, text, number, measure.unit(project), span)
+        if self._claimed is None:
+            return figure
+        against = change.against(self._claimed.name)
+        if change.saved and measure.is_share:
+            before = measure.text(project, change.before)
+            against = f"against {before} in {layout_phrase(self._claimed.name)}"
+        return replace(figure, change=change, against=against, tone=_tone_of(change.saved))
 
     def _of_goal(self, name: str) -> Figure:
         """The figure of this goal. A gain in it that costs money in all is shown as a warning."""
-        project, measure, comparison = self.project, MEASURES[name], self.comparison
-        number, change, against, tone = getattr(self.evaluation, name), None, "", Tone.PLAIN
-        if comparison is not None and not comparison.is_withheld:
-            change = Change(getattr(comparison.before, name), number)
-            against, tone = change.against(comparison.name), _tone_of(change.saved)
-            if name == "money" and (building := comparison.payback.building) != 0:
-                change = Change(change.before, number + (building or 0.0))
-                added = "before the cost of building the track"
-                if building is not None:
-                    added = f"once {amount_text(building, project.settings)} for the track is added"
-                against = f"{change.against(comparison.name)}, {added}"
-                tone = Tone.PLAIN if building is None else _tone_of(change.saved)
-            if change.saved and measure.is_share:
-                before = measure.text(project, change.before)
-                against = f"against {before} in {layout_phrase(comparison.name)}"
-            if change.saved > 0 and comparison.payback.is_outweighed:
-                against, tone = f"{against}, but no money is saved", Tone.WARNING
-        text, span = measure.text(project, number), measure.span(project).strip()
-        label = measure.noun.capitalize()
-        return Figure(label, text, number, measure.unit(project), span, change, against, tone=tone)
-
-    def _of_travel(
-        self, label: str, before: float | None, after: float, remark: str = ""
-    ) -> Figure:
-        unit, span = self.project.settings.length_unit, MEASURES["travel"].span(self.project)
-        is_withheld = self.comparison is not None and self.comparison.is_withheld
-        change = None if before is None or is_withheld else Change(before, after)
-        against = change.against(self.comparison.name) if change and self.comparison else ""
-        tone = _tone_of(change.saved if change else 0.0)
-        text = travel_text(after, unit)
-        return Figure(label, text, after, unit, span.strip(), change, against, remark, tone)
+        measure, change, comparison = MEASURES[name], self._change(name), self._claimed
+        figure = self._figure(measure.noun.capitalize(), measure, change)
+        if comparison is None:
+            return figure
+        against, tone = figure.against, figure.tone
+        building = comparison.payback.building if name == "money" else 0.0
+        if building is None:
+            against, tone = f"{against}, before the cost of building the track", Tone.PLAIN
+        elif building:
+            change = Change(change.before, change.after + building)
+            added = f"once {amount_text(building, self.project.settings)} for the track is added"
+            against, tone = f"{change.against(comparison.name)}, {added}", _tone_of(change.saved)
+        if change.saved > 0 and comparison.payback.is_outweighed:
+            against, tone = f"{against}, but no money is saved", Tone.WARNING
+        return replace(figure, change=change, against=against, tone=tone)
 
     def _of_cost(self, label: str, cost: float | None) -> Figure | None:
         settings = self.project.settings
@@ -476,14 +523,10 @@ class Summary:
 
     def _worse_demands(self) -> str:
         """A warning that names the demands that lose although the mean gains; or empty."""
-        if not self.project.demands or self.comparison is None or self.comparison.loaded.saved <= 0:
+        if self._claimed is None or not self.project.demands or self._claimed.loaded.saved <= 0:
             return ""
-        both = zip(self.project.demands.names, self.demands, strict=True)
-        worse = [
-            f"{figure.change.text} in {name}"
-            for name, figure in both
-            if figure.change is not None and figure.change.saved < 0
-        ]
+        both = zip(self.project.demands.names, self._claimed.by_demand, strict=True)
+        worse = [f"{change.text} in {name}" for name, change in both if change.saved < 0]
         return f"Loaded travel falls on average, but is {names_text(worse)}." if worse else ""
 
 

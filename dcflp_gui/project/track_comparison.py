@@ -8,8 +8,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dcflp_gui.project.comparison import Change
-from dcflp_gui.project.goals import goal_text, unmet_limit_text, value_text
-from dcflp_gui.project.optimization import RunSettings, layout_found, record_run, solve_project
+from dcflp_gui.project.goals import goal_text
+from dcflp_gui.project.optimization import (
+    RunSettings,
+    layout_found,
+    no_layout_text,
+    record_run,
+    solve_project,
+)
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Figure, Summary
 from dcflp_gui.project.track_change import with_kind_proposed
@@ -38,12 +44,7 @@ class TrackOption:
     @property
     def value(self) -> float | None:
         """The layout's value in the goal that the tracks are compared by."""
-        cost = self.cost
-        return None if cost is None else self.project.evaluate().value
-
-    @property
-    def value_text(self) -> str:
-        return "" if self.value is None else value_text(self.project, self.value)
+        return None if self.cost is None else self.project.evaluate().value
 
     @property
     def standing(self) -> str:
@@ -134,14 +135,10 @@ def search_track(
             )
     except InputError as error:
         return replace(rival, fault=_sentence(error))
-    if unmet := unmet_limit_text(project, result):
-        return replace(rival, fault=unmet)
-    if result.status is Status.INFEASIBLE:
-        return replace(rival, fault="No layout on this track meets all that is asked")
-    if result.order is None and stop():
+    if result.status is Status.UNKNOWN and stop():
         return rival
     if result.order is None:
-        return replace(rival, fault="No layout that meets all that is asked was found in time")
+        return replace(rival, fault=no_layout_text(project, result))
     return replace(rival, project=record_run(project, result, settings))
 
 

@@ -99,7 +99,8 @@ def places_text(project: Project) -> str:
     if isinstance(placement, CellPlant):
         return "Places count within the machine's cell, from 1 after the gate."
     if isinstance(placement, Stations):
-        return "A place is the number of a station, counted by position from 1."
+        noun = project.settings.station_noun
+        return f"A place is the number of a {noun}, counted by position from 1."
     if placement.has_origin:
         return f"Places count {direction(project)} from the origin, which has 1."
     return f"Places count from {zero(project) if project.floor_path else 'the left'}, from 1."

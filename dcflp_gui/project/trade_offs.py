@@ -8,11 +8,10 @@ from typing import Any, NamedTuple
 from dcflp_gui.project import fingerprints, goals
 from dcflp_gui.project.comparison import Change, against_baseline
 from dcflp_gui.project.goal_settings import Lack
-from dcflp_gui.project.optimization import RunSettings, layout_found, record_run
+from dcflp_gui.project.optimization import RunSettings, layout_found, no_layout_text, record_run
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import TradeOffRecord
 from dcflp_gui.project.wording import (
-    NO_FIT,
     amount_text,
     counted,
     exact_text,
@@ -29,12 +28,11 @@ MOST_OF_THE_GAIN = 0.5
 
 
 class Axis(NamedTuple):
-    """A figure that travel is traded against. `limit` is the field of the goal that bounds it."""
+    """The figure of an evaluation that travel is traded against, and the goal's `limit` on it."""
 
     name: str
     label: str
     limit: str
-    of: Callable[[Project, Layout], float | None]
     text: Callable[[Project, float], str]
     unit: Callable[[Project], str]
     is_count: bool = False
@@ -55,9 +53,8 @@ class Axis(NamedTuple):
 AXES = {
     "moves": Axis(
         "moves",
-        "Machines moved",
+        "Moves",
         "max_moves",
-        lambda project, layout: project.evaluate(layout).moves,
         lambda project, count: counted(int(count), "move"),
         lambda project: "",
         is_count=True,
@@ -66,7 +63,6 @@ AXES = {
         "peak",
         "Peak load",
         "max_peak",
-        lambda project, layout: project.evaluate(layout).peak,
         lambda project, load: f"a peak load of {number_text(load, project.settings.flow_unit)}",
         lambda project: project.settings.flow_unit,
     ),
@@ -115,7 +111,7 @@ class Curve:
         """A sentence on how much of the curve is proven, or on why it has no point."""
         found, project = self.found, self.project
         if found.failure is not None:
-            return _failure_text(project, found.failure)
+            return no_layout_text(project, found.failure)
         limits = goals.limits_text(project)
         within = f" All have {limits}." if limits else ""
         if found.complete:
@@ -247,7 +243,7 @@ def own_points(project: Project, axis: Axis, current: str) -> list[Compromise]:
     return [
         Compromise(layout, figure, project.evaluate(layout).travel, name=name)
         for name, layout in layouts
-        if (figure := axis.of(project, layout)) is not None
+        if (figure := getattr(project.evaluate(layout), axis.name)) is not None
     ]
 
 
@@ -267,14 +263,6 @@ def adopted(
     if limited.intended_goal != limited.goal.for_travel():
         limited = replace(limited, goal=limited.goal.for_travel())
     return record_run(limited, result, replace(settings, from_current_layout=False))
-
-
-def _failure_text(project: Project, failure: Result) -> str:
-    if unmet := goals.unmet_limit_text(project, failure):
-        return unmet
-    if failure.status is not Status.INFEASIBLE:
-        return "No layout that meets all that is asked was found in time."
-    return "The rules allow no layout." if failure.conflict else f"No layout: {NO_FIT}."
 
 
 def headings(project: Project, axis: Axis) -> list[str]:
@@ -302,7 +290,9 @@ def _compared(project: Project, layout: Layout) -> dict[str, str]:
     """By heading, the cells that need the baseline, and some of them prices."""
     if (comparison := against_baseline(project, layout)) is None:
         return {}
-    cells = {"Change": comparison.loaded.signed, "Driven": comparison.driven.signed}
+    cells = {"Change": comparison.loaded.signed}
+    if not project.settings.is_turret:
+        cells["Driven travel"] = comparison.driven.signed
     if project.has_move_costs:
         cost = comparison.payback.moving if comparison.moved else None
         cells["Moving"] = "–" if cost is None else amount_text(cost, project.settings)

@@ -165,12 +165,10 @@ class _Variances:
         # For each, its variance and its saving.
         self._flows = np.zeros((len(self._names), len(self._names), 2))
         self._products: dict[str, Floats] = {}
-        self._spellings: dict[str, str] = {}
+        self._spellings = {name_key(each): each for each in products_of(project.named_demands)}
         self._stated: list[tuple[float, float]] = []
 
     def add(self, demand: NamedDemand, share: float, terms: _PricedDemand) -> None:
-        for routing in demand.routings:
-            self._spellings.setdefault(name_key(routing.product), routing.product)
         parts = _with_variance(terms.product_savings, terms.spreads)
         for key, part in zip(terms.keys, share * parts, strict=True):
             self._products[key] = self._products.get(key, 0.0) + part

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -88,6 +89,11 @@ _NAMES = {
     _YEAR: "year yearly annual annually annum yr y a pa fy jahr jahre année año",
 }
 _PERIODS = {name: hours for hours, names in _NAMES.items() for name in names.split()}
+_DATE_WORDS = ("period", "periode", "p", "q", "m", "w", "cw", "kw")
+_MONTH = re.compile(
+    "jan(uary?)?|feb(ruary?)?|m[aä]r(ch|z)?|apr(il)?|ma[iy]|ju[nl][eiy]?|aug(ust)?"
+    "|(sept?|nov|de[cz])(ember)?|o[ck]t(ober)?"
+)
 _COUNTS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 # Words that do not change a period's length, and a date such as the 2027 of "Q1 2027".
 _FILLERS = re.compile(
@@ -116,6 +122,20 @@ def period_hours(period: str) -> PeriodHours | None:
     if unit is None or not count or (match["of"] and not states_hours):
         return None
     return replace(unit, usual=count * unit.usual, most=count * unit.most)
+
+
+def are_periods(names: Sequence[str]) -> bool:
+    """Whether each of these names of demands is a date, such as "2027", "Q3" or "March 2028".
+
+    "High" and "Scenario 2" are not, and neither is "2028 low".
+    """
+
+    def is_date(name: str) -> bool:
+        words = re.findall(r"\d+|[^\W\d_]+", name.casefold())
+        others = [word for word in words if not (word.isdigit() or _MONTH.fullmatch(word))]
+        return others != words and all(word in _PERIODS or word in _DATE_WORDS for word in others)
+
+    return all(map(is_date, names))
 
 
 def for_new_period(vehicles: Vehicles, before: str, after: str) -> Vehicles:

@@ -99,8 +99,5 @@ def verdict(project: Project, layout: Layout | None = None) -> Verdict:
     if run.lower_bound is not None and run.lower_bound >= run.reached * (1 - SAME_COST):
         text = f"The optimal layout is {percent_text(gap)} better"
         return Verdict(Grade.BOUNDED, text, optimized, run.lower_bound, gap, optimum_known=True)
-    return Verdict(Grade.BOUNDED, gap_text(gap), optimized, run.lower_bound, gap)
-
-
-def gap_text(gap: float) -> str:
-    return f"No layout can be more than {percent_text(gap, at_most=True)} better"
+    text = f"No layout can be more than {percent_text(gap, at_most=True)} better"
+    return Verdict(Grade.BOUNDED, text, optimized, run.lower_bound, gap)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal, localcontext
 
-from dcflp_gui.project.parts import Settings
+from dcflp_gui.project.parts import Settings, counts_slots
 from solvers import Rule
 from solvers.model.cells import CellPlant
 from solvers.model.evaluation import Evaluation
@@ -19,7 +19,7 @@ AS_DRAWN = "As drawn"
 WHOLE_FROM = 1000
 # What stands in a table in place of a figure that does not apply.
 NOTHING = "–"
-NO_FIT = "the machines do not fit into the free stretches, however they are shared out among them"
+NO_FIT = "no layout fits into the free stretches, however they are filled"
 _RULE_SENTENCES = {
     "side": "{machine} stands",
     "origin": "{machine} is the origin",
@@ -131,6 +131,11 @@ def layout_phrase(name: str) -> str:
     return {AS_LISTED: "the listed order", AS_DRAWN: "today's layout"}.get(name, f"“{name}”")
 
 
+def period_phrase(name: str) -> str:
+    """A period's name within a sentence: "2027" stands alone, but "3" becomes "period 3"."""
+    return f"period {name}" if name.isdigit() and len(name) < len("2030") else name
+
+
 def percent_text(share: float, *, at_most: bool = False) -> str:
     """A share as a percentage. One that is promised as `at_most` is rounded up, to stay true."""
     percent = 100 * share
@@ -173,6 +178,9 @@ def track_text(placement: Placement, length_unit: str) -> str:
     if isinstance(placement, CellPlant):
         return f"{text} with {counted(len(placement.cells), 'cell')}"
     parts = {"station": placement.track.stations, "shortcut": placement.track.shortcuts}
+    if counts_slots(length_unit):
+        slots = parts.pop("station")
+        parts["usable slot"] = () if len(slots) == placement.length else slots
     counts = names_text([counted(len(each), noun) for noun, each in parts.items() if each])
     return f"{text} with {counts}" if counts else text
 

@@ -15,6 +15,7 @@ from dcflp_gui.project.demands import MeanRouting, NamedDemand, trips_of
 from dcflp_gui.project.parts import Machine, PlacementRule, Routing, unique_name
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.project.verdict import SAME_COST
 from dcflp_gui.project.wording import percent_text
 from dcflp_gui.project.work_centres import NO_WORK_CENTRES, WorkCentres
 from solvers.model.cells import GATE, GATE_LENGTH, PlantLayout
@@ -24,9 +25,6 @@ from solvers.model.numbers import Flags, Floats, Longs, without_noise
 from solvers.model.placements import Packed, Placement
 from solvers.model.track import TrackKind
 from solvers.result import relative_gap
-
-SAME_COST = 1e-12
-PROVEN = "Proven optimal"
 
 
 class GatedTrack(Packed):
@@ -183,7 +181,7 @@ def track_figures(project: Project, layout: Layout) -> list[TrackFigures]:
         gap = relative_gap(costs[index], bounds[index])
         if gap is None:
             return "Not proven" if run else "Not optimized"
-        return PROVEN if gap <= SAME_COST else f"Gap {percent_text(gap, at_most=True)}"
+        return "Proven optimal" if gap <= SAME_COST else f"Gap {percent_text(gap, at_most=True)}"
 
     found = []
     for index in (*layouts[-1].order, len(plant.cells)):

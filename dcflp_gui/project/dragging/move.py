@@ -44,11 +44,6 @@ def rating(project: Project, layout: Layout) -> Rating:
     return Rating(*project.evaluate(layout).rank)
 
 
-def follows_travel(project: Project) -> bool:
-    """Whether less loaded travel always rates better."""
-    return project.taken_goal.is_plain
-
-
 def in_track_order(project: Project, machines: Collection[int]) -> list[int]:
     """Sort machines along the track; on a loop, from the end of the longest gap between them."""
     order, chosen = project.order, set(machines)
@@ -178,7 +173,7 @@ class Move(ABC):
     def _search(self) -> Iterator[None]:
         faults_before = self._faults(self.before)
         tries = max(int(SEARCH_WORK / self.placement.size**2), FEWEST_PRICED)
-        is_ranked = self._estimates_are_exact and follows_travel(self.project)
+        is_ranked = self._estimates_are_exact and self.project.taken_goal.is_plain
         slots = self._candidates()
         ranking: list[int] = slots[
             np.lexsort((slots != self.home, self._estimates()[slots]))

@@ -74,9 +74,8 @@ class Docking(Move):
             if not len(empty) and side == project.layout.inside[machine]:
                 return project.layout
             if not len(empty):
-                raise InputError(
-                    f"the {SIDES[side]} has no empty station for {project.names[machine]}"
-                )
+                noun, name = project.settings.station_noun, project.names[machine]
+                raise InputError(f"the {SIDES[side]} has no empty {noun} for {name}")
             fitting = project.model.room.among(machine, side, positions, inside)
             lap = placement.kind.lap(placement.length)
             positions[machine] = nearest_in(fitting if len(fitting) else empty, position, lap)[0]
