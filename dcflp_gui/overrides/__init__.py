@@ -1,8 +1,7 @@
 """Options that set or override what a project holds, wherever FILE stands.
 
 Each group is a dataclass whose fields are its options, and whose `applied_to` uses them. A new
-option is one more field. A new group is also named in `OVERRIDES`, and is applied only if one of
-its options is given.
+option is one more field. A new group is also named in `OVERRIDES`.
 """
 
 from dataclasses import fields

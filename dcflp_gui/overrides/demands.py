@@ -188,7 +188,9 @@ class UncertaintyOptions:
     ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
-        entries = [self.off_by] if isinstance(self.off_by, int | float) else as_list(self.off_by)
+        if self.off_by is None:
+            return project
+        entries = [self.off_by] if isinstance(self.off_by, str | int | float) else self.off_by
         with errors_at("--off-by"):
             given = dict(map(_named_percent, map(str, entries)))
             # If only products are named, the others are as certain as they were.

@@ -67,6 +67,8 @@ class GoalOptions:
             for field in fields(self)
             if (value := getattr(self, field.name)) is not None
         }
+        if not given:
+            return project
         settings = replace(project.settings, price=given.pop("price", project.settings.price))
         project = replace(project, settings=settings, goal=replace(project.goal, **given))
         if given.keys() & {"name", "max_moves"} and project.goal_lack:
@@ -109,7 +111,8 @@ class BaselineOptions:
     ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
-        assert self.baseline is not None
+        if self.baseline is None:
+            return project
         if self.baseline == "none" and project.names != ["none"]:
             return replace(project, baseline=None, has_machine_list=False)
         name = unique_name("Baseline", [layout.name for layout in project.layouts])
@@ -145,6 +148,8 @@ class VehicleOptions:
             for name, field in _FIELDS.items()
             if (value := getattr(self, name)) is not None
         }
+        if not given:
+            return project
         if (share := given.get("availability", 1.0)) > 1:
             raise InputError(f"--availability is {share:g}: it is a share up to 1, such as 0.85")
         if project.vehicles is not None:

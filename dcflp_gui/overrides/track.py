@@ -181,7 +181,8 @@ class CellOptions:
     ] = None
 
     def applied_to(self, project: Project, feedback: Feedback, options: ImportOptions) -> Project:
-        assert self.cells is not None
+        if self.cells is None:
+            return project
         if self.cells == NONE:
             return with_cells(project, ())
         if self.cells not in TRACK_KINDS and not Path(self.cells).exists():
