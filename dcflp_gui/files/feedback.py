@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeVar
 
+from dcflp_gui.files.exporters.monitor import Cancelled
 from dcflp_gui.project.parts import Assumption, name_key
 from solvers import InputError
 
@@ -16,10 +17,6 @@ Item = TypeVar("Item")
 
 # A few hundredths of a second of work, for rows of a list.
 ITEMS_BETWEEN_CHECKS = 5000
-
-
-class ImportCancelled(Exception):
-    """The user has stopped the import."""
 
 
 @dataclass
@@ -68,7 +65,7 @@ class Feedback:
 
     def advance(self, share_of_stage: float | None = None) -> None:
         if self.should_stop is not None and self.should_stop():
-            raise ImportCancelled
+            raise Cancelled
         if self.progress is not None and share_of_stage is not None:
             start, end = self._stage
             self.progress(start + (end - start) * min(share_of_stage, 1.0))
@@ -85,6 +82,8 @@ class Feedback:
                 self.done += len(chunk)
                 advance(self.done / len(content))
                 return chunk
+
+            read1 = read  # A text stream reads through this.
 
         return Stream(content)
 

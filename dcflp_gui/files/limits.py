@@ -1,5 +1,7 @@
 """The limits on what is read. Each is checked before the memory is taken."""
 
+import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from solvers import InputError
@@ -33,6 +35,16 @@ def read_bytes(path: Path) -> bytes:
     if not content or content.isspace():
         raise InputError(f"{path}: the file is empty")
     return content
+
+
+def decompressed(data: bytes, most: int) -> bytes:
+    """What zlib has packed, if that is whole and has at most this many bytes."""
+    unpacker = zlib.decompressobj()
+    with suppress(zlib.error):
+        content = unpacker.decompress(data, most + 1)
+        if unpacker.eof and len(content) <= most:
+            return content
+    raise InputError("the data cannot be unpacked")
 
 
 def check_file_size(size: int, place: str) -> None:

@@ -1,6 +1,5 @@
 """The flows and demands in a project file: a list of flows by name, or a packed matrix."""
 
-import base64
 import math
 import zlib
 from collections.abc import Sequence
@@ -10,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from dcflp_gui.files.feedback import errors_at
+from dcflp_gui.files.limits import decompressed
 from dcflp_gui.files.project_schema import AnyFloat
 from dcflp_gui.project.demands import (
     NamedDemand,
@@ -42,7 +42,7 @@ class PackedFlows:
     """The whole matrix of flows. docs/file-format.md explains the encoding."""
 
     encoding: Literal["float64-planes-zlib-base64"]
-    data: str
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -117,18 +117,13 @@ def _pack(flows: Floats) -> PackedFlows:
     The first bytes of all numbers come first, then the second ones, because that compresses better.
     """
     planes = np.ascontiguousarray(flows, dtype="<f8").view(np.uint8).reshape(-1, BYTES_A_NUMBER).T
-    data = base64.b64encode(zlib.compress(planes.tobytes(), level=1)).decode()
-    return PackedFlows(encoding="float64-planes-zlib-base64", data=data)
+    return PackedFlows("float64-planes-zlib-base64", zlib.compress(planes.tobytes(), level=1))
 
 
 def _unpack(packed: PackedFlows, size: int) -> Floats:
     expected = size * size * BYTES_A_NUMBER
-    unpacker = zlib.decompressobj()
-    try:
-        planes = unpacker.decompress(base64.b64decode(packed.data, validate=True), expected + 1)
-    except (ValueError, zlib.error):
-        raise InputError("packed_flows: the data cannot be unpacked") from None
-    if len(planes) != expected or not unpacker.eof:
-        raise InputError(f"packed_flows: the data is not that of {size} x {size} flows")
+    with errors_at("packed_flows"):
+        if len(planes := decompressed(packed.data, expected)) != expected:
+            raise InputError(f"the data is not that of {size} x {size} flows")
     numbers = np.frombuffer(planes, dtype=np.uint8).reshape(BYTES_A_NUMBER, -1).T.copy()
     return numbers.view("<f8").astype(np.float64, copy=False).reshape(size, size)

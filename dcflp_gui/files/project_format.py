@@ -20,6 +20,8 @@ from pydantic import (
 )
 from pydantic_core import PydanticSerializationError
 
+from dcflp_gui.files.feedback import errors_at
+from dcflp_gui.files.limits import decompressed
 from dcflp_gui.files.project_flows import (
     ListedFlows,
     MachineIndices,
@@ -250,17 +252,10 @@ def _read_base64(text: str, _context: FileContext) -> bytes:
 
 
 def _read_layer(values: Values, context: FileContext) -> Layer:
-    unpacker = zlib.decompressobj()
-    try:
-        packed = unpacker.decompress(values["packed"], context.room_for_lines + 1)
-    except zlib.error:
-        packed = b""
-    if (
-        len(packed) > context.room_for_lines
-        or not unpacker.eof
-        or len(packed) % POINT_TYPE.itemsize
-    ):
-        raise InputError(f"the lines of the layer '{values['name']}' cannot be unpacked")
+    with errors_at(f"the lines of the layer '{values['name']}'"):
+        packed = decompressed(values["packed"], context.room_for_lines)
+        if len(packed) % POINT_TYPE.itemsize:
+            raise InputError("the data is cut short")
     context.room_for_lines -= len(packed)
     values["packed"] = packed
     return Layer(**values)

@@ -22,12 +22,6 @@ from solvers.model.problem import is_single_file
 
 Document = dict[str, Any]
 
-_NULLABLE_IN_VERSION_2 = {
-    *("track", "floor", "cells", "positions", "origin", "simulation", "optima", "trade_offs"),
-    *("station", "cell", "side", "held"),  # of a machine
-    *("least_costs", "least_is_proven", "bounds"),  # of the last run
-}
-
 
 def _to_version_2(document: Document) -> Document:
     """Version 1 took any text for a colour. One that names none is kept in the machine's note."""
@@ -51,7 +45,7 @@ def _to_version_3(document: Document) -> Document:
 
     Its machines stood in single file, whatever their sides.
     """
-    document = dict(_without_left_ends(_without_nulls(document)))
+    document = dict(_without_left_ends(document))
     with suppress(LookupError, TypeError, AttributeError):
         if any(each.get("side") == "inside" for each in document["machines"]):
             document["track"] = document.get("track", {}) | {"sides": "one"}
@@ -64,19 +58,6 @@ def _to_version_3(document: Document) -> Document:
     if isinstance(simulation := document.get("simulation"), dict):
         document = document | {"simulation": _simulation_of_version_3(simulation)}
     return document | {"goal": goal}
-
-
-def _without_nulls(part: Any) -> Any:
-    """In version 2, null in some keys meant the same as leaving the key out."""
-    if isinstance(part, list):
-        return [_without_nulls(each) if isinstance(each, dict) else each for each in part]
-    if not isinstance(part, dict):
-        return part
-    return {
-        key: _without_nulls(value) if key in ("machines", "layouts", "last_run") else value
-        for key, value in part.items()
-        if value is not None or key not in _NULLABLE_IN_VERSION_2
-    }
 
 
 def _without_left_ends(part: Any) -> Any:

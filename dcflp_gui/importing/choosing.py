@@ -342,6 +342,5 @@ def own_rules(source: Source, feedback: Feedback) -> Table | None:
 def read_side_table(path: Path, name: str, context: Context) -> Any:
     """What the table of this kind holds, which the user says is in this file."""
     source = open_source(path, context.options.encoding, context.feedback)
-    if source.notice:
-        context.feedback.note(source.notice)
+    source.tell_of_encoding(context.feedback)
     return other_tables(source, name, context.feedback)[0].read(context)

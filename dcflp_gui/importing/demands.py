@@ -8,10 +8,11 @@ import numpy as np
 
 from dcflp_gui.files.feedback import Feedback, as_argument, suggestion
 from dcflp_gui.files.limits import check_machine_count, check_step_count
-from dcflp_gui.files.options import NO_SPLIT
+from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.importing.containers.sheet import quoted
 from dcflp_gui.importing.tables import periods, records
 from dcflp_gui.importing.tables.choices import pick_key
+from dcflp_gui.importing.tables.headings import period_named
 from dcflp_gui.importing.tables.names import key_of
 from dcflp_gui.importing.tables.periods import COLUMNS, SHEETS, TITLES
 from dcflp_gui.importing.tables.selection import in_use
@@ -85,6 +86,18 @@ def parts_of(
     if lists[1:]:
         raise _rivalry(lists, context)
     return [Part("", [rivals[0], *lists])]
+
+
+def period_of(parts: Sequence[Part], options: ImportOptions) -> str:
+    """The period that the headings of all trips or quantities name, such as "year"; or nothing.
+
+    Figures that the user has had added up or scaled are no longer for that period.
+    """
+    tables, roles = [part.tables[-1] for part in parts], ("trips", "quantity")
+    named = {period_named(table.heading(at)) for table in tables for at in table.columns_of(*roles)}
+    are_added = any(each.chosen & {*roles} and each.columns_of(*roles)[1:] for each in tables)
+    are_changed = are_added or options.demands_by or options.given("demand_span")
+    return named.pop() if len(named) == 1 and not are_changed else ""
 
 
 def _split_of(tables: Sequence[Table]) -> str:
@@ -247,7 +260,8 @@ def read_parts(wholes: Sequence[Part], context: Context) -> Flows:
         feedback.warn(f"{file}: --demands-by finds only one demand, {names[0]}.")
     own_lengths = [lengths.get(index, 1.0) for index in range(len(spelt))] if lengths else None
     nothing = np.zeros((len(spelt), len(spelt)))
-    return Flows(spelt, places, nothing, (), own_lengths, flows.nameless, tuple(demands))
+    whole = Flows(spelt, places, nothing, (), own_lengths, flows.nameless, tuple(demands))
+    return replace(whole, has_no_codes=flows.has_no_codes)
 
 
 def _pass_on(said: dict[str, Feedback], feedback: Feedback) -> None:

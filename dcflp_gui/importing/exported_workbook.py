@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from dcflp_gui.files import stated_plant as labels
-from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.feedback import Feedback, errors_at
 from dcflp_gui.importing.choosing import other_tables
 from dcflp_gui.importing.containers.sheet import Area, Sheet, quoted
 from dcflp_gui.importing.demands import Part
@@ -54,6 +54,11 @@ def demands(source: Source, context: Context) -> list[Part]:
         weights = _numbers(summary, labels.WEIGHT.format(titles[column]), context)
         parts.append(Part(titles[column], [table], next(iter(weights), 1.0)))
     return parts
+
+
+def is_exported(source: Source, feedback: Feedback) -> bool:
+    """Whether this program has written the workbook."""
+    return _summary(source, feedback) is not None
 
 
 def clearance(source: Source, used: Sequence[Table], context: Context) -> float:
@@ -146,13 +151,11 @@ def _with_settings(project: Project, summary: Sheet, context: Context) -> Projec
                 values = _numbers(summary, label, context)
             if values:
                 stated[field] = kind(values[0])
-        try:
+        with errors_at(summary.title):
             if part != "vehicles":
                 parts[part] = replace(getattr(project, part), **stated)
             elif stated.keys() == fields.keys():
                 parts[part] = Vehicles(**stated)
-        except InputError as error:
-            raise InputError(f"{summary.title}: {error}") from None
     return replace(project, **parts)
 
 
@@ -197,10 +200,8 @@ def _with_layouts(project: Project, sheet: Sheet, baseline: str, context: Contex
 
 def _side(sheet: Sheet, row: int, column: int) -> str:
     """Empty for a blank, and for a stretch that is blocked on both sides."""
-    text = sheet.text(row, column)
-    if not records.side_named(text) and phrase(text) not in ("", BOTH_SIDES):
-        raise sheet.error(row, column, f"{quoted(text)} is no side. Write inside or outside")
-    return records.side_named(text)
+    is_both = phrase(sheet.text(row, column)) == BOTH_SIDES
+    return "" if is_both else records.stated_side(sheet, row, [column])
 
 
 def _with_track(project: Project, source: Source, context: Context) -> tuple[Project, set[str]]:
@@ -213,10 +214,8 @@ def _with_track(project: Project, source: Source, context: Context) -> tuple[Pro
         table = other_tables(source, "stations", context.feedback)[0]
         stated["stations"] = table.read(replace(context, project=project))
         read.add(table.sheet.title)
-    try:
+    with errors_at(sheet.title):
         project = with_track(project, TrackSettings(**stated))
-    except InputError as error:
-        raise InputError(f"{sheet.title}: {error}") from None
     if _rows(sheet, labels.CELLS):
         table = other_tables(source, "cells", context.feedback)[0]
         cells = table.read(replace(context, project=project))

@@ -9,7 +9,7 @@ from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import NO_SPLIT, ImportOptions
 from dcflp_gui.importing import checks, choosing, exported_workbook, merging, refreshing
 from dcflp_gui.importing.containers.sheet import CellError, column_letters
-from dcflp_gui.importing.demands import Part, parts_of, read_parts
+from dcflp_gui.importing.demands import Part, parts_of, period_of, read_parts
 from dcflp_gui.importing.floor import finished_floor
 from dcflp_gui.importing.instance_formats import TEXT_FORMATS, directed, starts_with_a_count
 from dcflp_gui.importing.merging import Reading, Target
@@ -58,6 +58,7 @@ class Importer:
         self._lists: list[Table] = []
         self._used: list[Table] = []
         self._columns: tuple[str, ...] = ()
+        self._period = ""
         self._stating: set[str] = set()
         self._context = Context(options, feedback)
 
@@ -131,8 +132,7 @@ class Importer:
         key = (origin, self.options.encoding)
         if key not in self._opened:
             self._opened[key] = open_source(*key, self.feedback)
-        if notice := self._opened[key].notice:
-            self.feedback.note(notice)
+        self._opened[key].tell_of_encoding(self.feedback)
         return self._opened[key]
 
     def _main_tables(self, source: Source, target: Target) -> list[Table]:
@@ -270,6 +270,10 @@ class Importer:
             parts = stated or parts_of(tables, self._product_lists, context)
             self._used += [each for part in parts for each in part.tables]
             flows = read_parts(parts, context)
+            if exported_workbook.is_exported(source, self.feedback):
+                flows = replace(flows, has_no_codes=True)
+            else:
+                self._period = period_of(parts, options)
         elif options.demands_by not in (None, NO_SPLIT):
             raise InputError(
                 f"{source.name}: this is {kind_title(self.kind)}, which --demands-by cannot split"
@@ -311,6 +315,7 @@ class Importer:
         has_flows = source is not None and not self._holds("machines")
         if into is not None:
             into = merging.in_unit_of(into, listed) if has_lengths else into
+            into = merging.in_period_of(into, self._period, target, feedback)
             reading = Reading(plant, has_lengths, has_flows, bool(self.options.machines), record)
             return merging.merged(into, reading, target, feedback)
         names = (plant.demands.names or [FIRST_NAME]) if has_flows else []
@@ -337,7 +342,8 @@ class Importer:
         clearance = 0.0
         if self.options.clearance is None and self.table is not None:
             clearance = exported_workbook.clearance(self.source, self._used, self._context)
-        plant = replace(plant, settings=Settings(title, unit, clearance=clearance))
+        settings = Settings(title, unit, period=self._period, clearance=clearance)
+        plant = replace(plant, settings=settings)
         plant, self._stating = exported_workbook.with_all_stated(plant, self.source, self._context)
         return plant
 

@@ -143,7 +143,7 @@ def looks_like_matrix_market(text: str) -> bool:
 
 
 def read_matrix_market(text: str, file: str, feedback: Feedback) -> Flows:
-    """SciPy's reader is not used: it takes the memory that a header claims before any check."""
+    """SciPy's reader is not used: on a stray null byte, it ends the whole process."""
     banner = next(lines_of(text.lstrip()), "").lower().split()
     if banner[:1] == [BANNER] and "coordinate" not in banner:
         raise InputError(f"{file}, line 1: only Matrix Market's coordinate form holds a graph")

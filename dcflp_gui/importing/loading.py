@@ -8,16 +8,9 @@ from dcflp_gui.files.examples import point_to_example
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import is_project_file, read_project
+from dcflp_gui.importing import refreshing
 from dcflp_gui.importing.importer import Importer
 from dcflp_gui.importing.merging import Target
-from dcflp_gui.importing.refreshing import (
-    BY_PLACE,
-    NO_SOURCES,
-    READING,
-    ColumnsChanged,
-    options_of,
-    without_places,
-)
 from dcflp_gui.project.notices import has_symmetric_flows, notices
 from dcflp_gui.project.project import Project
 from solvers import InputError
@@ -75,17 +68,12 @@ def _refreshed(project: Project, name: str, options: ImportOptions, feedback: Fe
     The files and the ways of reading that are given hold for the first source of flows.
     """
     if not project.sources:
-        raise InputError(f"{name}: {NO_SOURCES} Give new flows with --flows")
-    plain = ImportOptions()
-    ways = {
-        each: getattr(options, each)
-        for each in READING
-        if getattr(options, each) != getattr(plain, each)
-    }
+        raise InputError(f"{name}: {refreshing.NO_SOURCES} Give new flows with --flows")
+    ways = refreshing.ways_of_reading(options)
     files = {each: path for each in ("machines", "quantities") if (path := getattr(options, each))}
     first = next((each for each in project.sources if each.demands), project.sources[0])
     for source in project.sources:
-        file, own = Path(source.file), options_of(source)
+        file, own = Path(source.file), refreshing.options_of(source)
         if source is first:
             file, own = options.flows or file, replace(own, **files, **ways)
         elif source.machines and source.machines == first.machines:
@@ -95,13 +83,14 @@ def _refreshed(project: Project, name: str, options: ImportOptions, feedback: Fe
         target = Target(project, span=span, refreshes=source)
         try:
             project = Importer(own, feedback, {}).read(file, target)
-        except ColumnsChanged as question:
-            answers = {name: ways[name] for name in BY_PLACE if name in ways and source is first}
+        except refreshing.ColumnsChanged as question:
+            by_place = refreshing.BY_PLACE if source is first else ()
+            answers = {name: ways[name] for name in by_place if name in ways}
             if not (answers or options.accept_columns):
                 advice = ", or say what they hold with --columns" if source is first else ""
                 raise InputError(f"{question}{advice}") from None
             target = target._replace(refreshes=replace(source, columns=()))
-            own = replace(without_places(own), **answers)
+            own = replace(refreshing.without_places(own), **answers)
             project = Importer(own, feedback, {}).read(file, target)
         feedback.note(f"{file}: {feedback.change or 'Nothing is refreshed.'}")
         feedback.change = ""

@@ -20,7 +20,7 @@ from dcflp_gui.project.floor.changes import with_length_unit
 from dcflp_gui.project.parts import Assumption, Machine, Settings, name_key
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.sources import DataSource
-from dcflp_gui.project.units import MADE_UP, unit_named
+from dcflp_gui.project.units import MADE_UP, period_hours, unit_named
 from dcflp_gui.project.wording import counted, digits_text, names_text, number_text
 from dcflp_gui.project.work_centres import WorkCentres
 from solvers import InputError
@@ -96,7 +96,7 @@ def plant_of(flows: Flows, listed: MachineList | None, feedback: Feedback) -> Pr
 def with_work_centres_of(project: Project, flows: Flows) -> MachineList | None:
     """A list for flows that have none, if they name any of the project's work centres."""
     centres = project.work_centres
-    if centres.by_code.keys().isdisjoint(map(name_key, flows.names)):
+    if flows.has_no_codes or centres.by_code.keys().isdisjoint(map(name_key, flows.names)):
         return None
     new = (Machine(name) for name in flows.names if name_key(name) not in centres.named)
     return MachineList((*project.machines, *new), "of the project")
@@ -117,13 +117,9 @@ def _stops_in_list(
 ) -> list[int]:
     """For each name in the flows, the machine or the work centre that it means."""
     names = [machine.name for machine in listed.machines]
-    indices = {key_of(name): index for index, name in enumerate(names)}
-    named = {indices.get(key_of(name)) for name in flows.names}
-    for code, members in centres.by_code.items():
-        namesake = indices.get(key_of(code))
-        # A work centre that is called after a machine yields to it if the others are named too.
-        if namesake is None or (namesake in members and named.intersection(members) == {namesake}):
-            indices[key_of(code)] = centres.stop_of(members[0])
+    indices = {key_of(name): stop for name, stop in centres.named.items()}
+    if flows.has_no_codes:
+        indices |= {key_of(name): index for index, name in enumerate(names)}
     if flows.nameless or (flows.numbered and not any(name in indices for name in flows.names)):
         if len(names) != len(flows.names):
             raise InputError(
@@ -356,6 +352,21 @@ def in_unit_of(project: Project, listed: MachineList | None) -> Project:
         raise InputError(
             f"{listed.place}: the lengths are in {unit}, and the project's in {own}. None is "
             "converted: give all in one unit"
+        )
+    return project
+
+
+def in_period_of(project: Project, period: str, target: Target, feedback: Feedback) -> Project:
+    """The project as it must be to take flows whose heading names this period. None is scaled."""
+    own = project.settings.period
+    if not period or target.as_demand or target.refreshes:  # These are scaled by their span.
+        return project
+    if not own and (not project.flows.any() or (target.only_flows and not project.demands)):
+        return replace(project, settings=replace(project.settings, period=period))
+    if period_hours(own) not in (None, period_hours(period)):
+        feedback.warn(
+            f"The import's flows are per {period}, and the project's period is “{own}”. They are "
+            "taken as they are, so check the period in the settings."
         )
     return project
 

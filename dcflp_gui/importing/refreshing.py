@@ -66,14 +66,19 @@ def columns_of(tables: Sequence[Table], whole_sheets: Sequence[Sheet]) -> tuple[
     return tuple(columns)
 
 
+def ways_of_reading(options: ImportOptions) -> dict[str, Any]:
+    """Those of the options that are given, and say how a file is read."""
+    plain = ImportOptions()
+    given = (name for name in READING if getattr(options, name) != getattr(plain, name))
+    return {name: getattr(options, name) for name in given}
+
+
 def source_of(file: Path, options: ImportOptions, columns: tuple[str, ...]) -> DataSource:
     """The record of an import with these options, as yet with no demands."""
-    plain = ImportOptions()
-    given = [name for name in READING if getattr(options, name) != getattr(plain, name)]
     machines, quantities = (
         absolute(path) if path else None for path in (options.machines, options.quantities)
     )
-    pairs = tuple((name, str(getattr(options, name))) for name in given)
+    pairs = tuple((name, str(value)) for name, value in ways_of_reading(options).items())
     return DataSource(absolute(file), machines, quantities, pairs, columns)
 
 

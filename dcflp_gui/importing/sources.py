@@ -31,12 +31,15 @@ class Pasted:
 
 @dataclass(eq=False)
 class Source:
-    """Sheets and tables are worked out once, so that a correction in the preview is quick."""
+    """Sheets and tables are worked out once, so that a correction in the preview is quick.
+
+    The `encoding` of a text `is_guessed` if it is a code page that the user has not named.
+    """
 
     name: str
     text: str | None
     encoding: str | None = None
-    notice: str | None = None
+    is_guessed: bool = False
     is_cut_short: bool = False
     _sheets: list[Sheet] | None = None
     _tables: dict[Sheet, list[Table]] = field(default_factory=dict)
@@ -46,6 +49,14 @@ class Source:
         if self._sheets is None:
             self._sheets = [read_delimited(self.text or "", self.name, feedback, count_headings)]
         return self._sheets
+
+    def tell_of_encoding(self, feedback: Feedback) -> None:
+        """Name the encoding, if that is a guess."""
+        if self.is_guessed:
+            feedback.note(
+                f"{self.name}: read in the encoding {self.encoding}. If names look wrong, choose "
+                "another with --encoding."
+            )
 
     def beginnings(self) -> Iterator["Source"]:
         """Ever longer beginnings of a long text, unless the whole has been split already."""
@@ -102,10 +113,11 @@ def open_source(origin: Path | Pasted, encoding: str | None, feedback: Feedback)
     content, name = read_bytes(origin), str(origin)
     if is_workbook(content):
         return Source(name, None, _sheets=read_workbook(content, name, feedback))
-    text, used, notice = decode(content, name, encoding)
+    text, used = decode(content, name, encoding)
     if not text.strip():
         raise InputError(f"{name}: the file is empty")
-    return _opened(Source(name, text, used, notice), feedback)
+    is_guessed = encoding is None and not used.startswith("utf")
+    return _opened(Source(name, text, used, is_guessed), feedback)
 
 
 def _opened(source: Source, feedback: Feedback) -> Source:

@@ -10,7 +10,7 @@ Item = TypeVar("Item")
 
 
 class Cancelled(Exception):
-    """The user stopped the export. Nothing was written."""
+    """The user has stopped an import or an export. Nothing was changed or written."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,8 @@ from ezdxf.document import Drawing as Document
 from ezdxf.filemanagement import dxf_stream_info
 from ezdxf.lldxf.tagger import binary_tags_loader
 
-from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.tracing import MAX_ENTITIES, Tracer, over_limit
 from dcflp_gui.files.limits import check_file_size
 from dcflp_gui.project.floor.floor import Drawing
@@ -27,7 +28,6 @@ from dcflp_gui.project.units import UNITS, unit_named
 from dcflp_gui.project.wording import counted, names_text
 from solvers import InputError
 
-LINES_BETWEEN_CHECKS = 50_000
 _BINARY = b"AutoCAD Binary DXF"
 _RECORD = re.compile(rb"\n *0\r?\n(?!VERTEX|SEQEND)[A-Z]")
 _BINARY_RECORD = re.compile(rb"\0\0(?:LINE|LWPOLYLINE|POLYLINE|ARC|CIRCLE|INSERT|M?TEXT|POINT)\0")
@@ -58,7 +58,7 @@ def read_drawing(
         polylines, outlines = tracer.pieces.polylines(track_layer), tracer.outlines()
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
-    except (ImportCancelled, MemoryError):
+    except (Cancelled, MemoryError):
         raise
     except Exception:  # A damaged file makes the library fail in any way at all.
         raise InputError(f"{place}: the drawing is damaged or cut short, or is no DXF") from None
@@ -75,20 +75,6 @@ def read_drawing(
     return drawing, frozenset(layer.name for layer in layers if layer.name in tracer.hidden_layers)
 
 
-class _Watched(io.StringIO):
-    """Tells how far it has been read, and stops on Cancel."""
-
-    def __init__(self, text: str, feedback: Feedback) -> None:
-        super().__init__(text, newline=None)
-        self._feedback, self._size, self._lines = feedback, len(text), 0
-
-    def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
-        self._lines += 1
-        if not self._lines % LINES_BETWEEN_CHECKS:
-            self._feedback.advance(self.tell() / self._size)
-        return super().readline(size)
-
-
 def _document(content: bytes, feedback: Feedback) -> Document:
     if content.startswith(_BINARY):
         return Document.load(binary_tags_loader(content))
@@ -97,9 +83,9 @@ def _document(content: bytes, feedback: Feedback) -> Document:
         raise EOFError
     try:
         head = io.StringIO(content[:200_000].decode(errors="ignore"), newline=None)
-        text = content.decode(dxf_stream_info(head).encoding, errors="replace")
-        document = Document.read(_Watched(text, feedback))
-    except (ImportCancelled, MemoryError):
+        encoding = dxf_stream_info(head).encoding
+        document = Document.read(io.TextIOWrapper(feedback.watched(content), encoding, "replace"))
+    except (Cancelled, MemoryError):
         raise
     except Exception:  # Many programs write DXF that is not quite to the letter.
         document, _ = recover.read(io.BytesIO(content), errors="replace")

@@ -17,7 +17,8 @@ from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
 from ezdxf.math import Vec3
 from ezdxf.path import from_vertices
 
-from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor.outlines import MOST_IN_ALL, PlacedBlock, find_outlines
 from dcflp_gui.files.floor.polylines import MOST_FIT_POINTS, PIECE_TYPES, TrackPieces
 from dcflp_gui.project.floor.floor import MAX_POINTS, POINT_TYPE, Layer, Outline, Span, UnderlayText
@@ -149,7 +150,7 @@ class _Frontend(UniversalFrontend):
         self._feedback.advance()
         try:
             self._trace(entity, properties)
-        except (InputError, ImportCancelled, MemoryError):
+        except (InputError, Cancelled, MemoryError):
             raise
         except Exception:  # One odd entity must not cost the whole plan.
             self.failures += 1

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from dcflp_gui.files.limits import BYTES_A_CELL, check_cell_count, check_unpacked_size
 from dcflp_gui.importing.containers.sheet import MAX_COLUMNS, Cell, Sheet, Shown, tidy
@@ -23,7 +23,7 @@ class WorkbookBuilder:
     def __init__(self, file: str) -> None:
         self.file = file
         self.sheets: list[Sheet] = []
-        self._texts: dict[str, str] = {}
+        self._tidy = cache(tidy)  # Names repeat, and sharing them keeps a long list small.
         self._earlier_cells = 0
         self.start("")
 
@@ -79,7 +79,7 @@ class WorkbookBuilder:
 
     def _cell(self, value: object) -> Cell:
         if type(value) is str:
-            return self._texts.get(value) or self._texts.setdefault(value, tidy(value))
+            return self._tidy(value)
         if type(value) is int:
             return float(value)
         if isinstance(value, Shown):

@@ -69,7 +69,7 @@ def _pages_of_archive(text: str, file: str) -> str:
     pages = (
         each.get_payload(decode=True) for each in parts if each.get_content_subtype() == "html"
     )
-    joined = "\n".join(decode(page, file, None).text for page in pages if isinstance(page, bytes))
+    joined = "\n".join(decode(page, file, None)[0] for page in pages if isinstance(page, bytes))
     return re.sub("(?i)</(html|body)>", "", joined)
 
 

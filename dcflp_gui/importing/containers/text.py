@@ -5,8 +5,9 @@ import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any
 
 from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.formula_guard import unguarded
@@ -21,6 +22,7 @@ ENCODINGS = (
     *("utf-8-sig", "utf-16-le", "utf-16-be", "utf-32", "iso8859-2", "euc-jp", "ascii"),
 )
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
+_PLAIN_LINES = re.compile(rb"(?:\A|\n)[\x01-\x7f]*(?:\n|\Z)")
 SAMPLE_LINES, SAMPLE_CHARACTERS = 120, 200_000
 
 # The less likely a sign is to be part of a name or a number, the earlier it stands.
@@ -41,43 +43,28 @@ _TWO_NUMBERS = re.compile(r"(?:^|[ \t])[\d.,]+ [\d.,]+(?:[ \t]|$)")
 _END = "\0end"
 
 
-class Decoded(NamedTuple):
-    """A text and its encoding. There is a `notice` if that is a guess."""
+def decode(content: bytes, file: str, encoding: str | None) -> tuple[str, str]:
+    """The text and its encoding.
 
-    text: str
-    encoding: str
-    notice: str | None
-
-
-def decode(content: bytes, file: str, encoding: str | None) -> Decoded:
-    """A byte-order mark overrules `encoding`, so that one option can serve several files."""
-    notice = None
+    A byte-order mark overrules `encoding`, so that one option can serve several files.
+    """
     if encoding is None and b"\0" not in content[:4096]:
-        # Most files are UTF-8, and loading chardet takes longer than reading them.
+        # Most files are UTF-8, and chardet would refuse one with a few stray control characters.
         with suppress(UnicodeDecodeError):
-            return Decoded(content.decode("utf-8-sig"), "utf-8", None)
+            return content.decode("utf-8-sig"), "utf-8"
     if encoding is None or content.startswith(_MARKS):
         import chardet
 
-        # chardet looks at the beginning only, and the first accent may stand far down.
-        accent = re.search(rb"[\x80-\xff]", content)
-        start = max(accent.start() // 4 * 4 - 1000, 0) if accent else 0
-        guesses = chardet.detect_all(
-            content[start:], ignore_threshold=True, include_encodings=ENCODINGS
-        )
-        encoding = max(guesses, key=_likelihood)["encoding"]
-        if encoding is None:
+        # Plain lines say nothing of the encoding, and would drown a few names with accents.
+        sample = _PLAIN_LINES.sub(b"\n", content)
+        guesses = chardet.detect_all(sample, ignore_threshold=True, include_encodings=ENCODINGS)
+        if (encoding := max(guesses, key=_likelihood)["encoding"]) is None:
             raise InputError(
                 f"{file}: this is neither text nor a workbook (xlsx, xlsb, xls or ods)"
             )
         encoding = codecs.lookup(encoding).name.replace("ascii", "utf-8").removesuffix("-sig")
-        if not encoding.startswith("utf"):
-            notice = (
-                f"{file}: read in the encoding {encoding}. If names look wrong, choose another "
-                "with --encoding."
-            )
     try:
-        return Decoded(content.decode(encoding).removeprefix("\ufeff"), encoding, notice)
+        return content.decode(encoding).removeprefix("\ufeff"), encoding
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
         raise InputError(
@@ -177,14 +164,11 @@ def _separator(sample: list[str], count_headings: Callable[[Row], int]) -> str:
     return " " if has_numbers or headings(" ") else "\t"
 
 
-class _Cells(dict[str, str]):
-    def __missing__(self, raw: str) -> str:
-        text = tidy(unguarded(raw))
-        if text[:2] == '="' and text[-1] == '"' and text.count('"') == 2:
-            text = text[2:-1]  # How exports keep a spreadsheet from eating leading zeros.
-        if len(self) < MOST_SHARED_TEXTS:
-            self[raw] = text
-        return text
+def _cell(raw: str) -> str:
+    text = tidy(unguarded(raw))
+    # This is how exports keep a spreadsheet from eating leading zeros.
+    is_wrapped = text[:2] == '="' and text[-1] == '"' and text.count('"') == 2
+    return text[2:-1] if is_wrapped else text
 
 
 def _rows(lines: Iterable[str], separator: str, file: str) -> list[Row]:
@@ -208,7 +192,7 @@ def _rows(lines: Iterable[str], separator: str, file: str) -> list[Row]:
         yield _END
 
     delimiter = "\t" if separator == ALIGNED else separator
-    cell = _Cells().__getitem__
+    cell = lru_cache(MOST_SHARED_TEXTS)(_cell)
     rows: list[Row] = []
     raw: list[str] = []
     try:

@@ -7,7 +7,8 @@ import zipfile
 from functools import cache, lru_cache
 from typing import Any
 
-from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import check_unpacked_size
 from dcflp_gui.importing.containers.builder import UNCALCULATED, WorkbookBuilder, formatted
 from dcflp_gui.importing.containers.markup import read_ods
@@ -39,7 +40,7 @@ def read_workbook(content: bytes, file: str, feedback: Feedback) -> list[Sheet]:
             raise InputError(f"{file}: the workbook has a password. Save a copy without one")
         else:
             _read_xls(content, builder, feedback)
-    except (InputError, ImportCancelled, MemoryError, KeyboardInterrupt, SystemExit):
+    except (InputError, Cancelled, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         # On damaged bytes the libraries raise all kinds, and a panic in Rust is no Exception.

@@ -12,7 +12,7 @@ from solvers import InputError
 Choices = Sequence[tuple[str, str]]
 
 SKIP = "skip"
-FIRST, LAST = ENDS = ("first", "last")
+ENDS = ("first", "last")
 # The pairs that say which side of a chart the flows come from.
 FROM_SIDES = {
     ("from", "rows"): "rows",

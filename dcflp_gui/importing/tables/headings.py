@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from dcflp_gui.importing.containers.sheet import Cell, narrowed, text_of
@@ -25,6 +26,7 @@ _COMPOUND_FILLER = re.compile(
     r"|(?:名称|编号|编码|代码|号|名|명)$"
 )
 _GLUED = re.compile(r"(?<=\w{3})(?:id|no|num|number|code)$")
+_PER_ANNUM = re.compile(r"\bp\.? ?a\b|/ ?[ay]\b", re.IGNORECASE)
 _PATH_SIGN = re.compile(r"[/.:~_-]")
 _LABEL_OF_A_LINK = re.compile(r"/\.?(?:id|name|display[ _]name|external id|code)$", re.IGNORECASE)
 
@@ -90,7 +92,7 @@ _ORDINALS = words(vocabulary.ORDINALS)
 _PLACES = phrases(vocabulary.PLACES)
 _LABELS = phrases(vocabulary.LABELS)
 _PER = phrases(vocabulary.PER)
-_PERIODS = phrases(vocabulary.PERIODS)
+_PERIODS = phrases(", ".join(vocabulary.PERIODS.values()))
 _CONTAINERS = phrases(vocabulary.CONTAINERS)
 _TOTALS = phrases(vocabulary.TOTALS)
 _BESIDE_TOTALS = phrases(vocabulary.BESIDE_TOTALS)
@@ -322,6 +324,17 @@ def mentions_a_period(title: str) -> bool:
     if len(rest) == 2 and len(rest[1]) == 1 and _role(rest[0]) in ("period", "version"):
         return True
     return names_a_period(title) or names_a_period(" ".join(rest)) or any(map(names_a_period, rest))
+
+
+def period_named(title: str) -> str:
+    """The period of Annual qty, Trips/day or Jahresmenge; empty if there is not exactly one."""
+    text = phrase(_PER_ANNUM.sub(" per year ", title).replace("/", " per "))
+    units = {unit for word, unit in pairwise(text.split()) if word in _PER}
+    named = {name for name, entries in vocabulary.PERIODS.items() if units & phrases(entries)}
+    for name, entries in vocabulary.PERIOD_PREFIXES.items():
+        if any(f" {prefix}" in f" {text}" for prefix in phrases(entries)):
+            named.add(name)
+    return named.pop() if len(named) == 1 else ""
 
 
 def count_headings(cells: Iterable[Cell]) -> int:

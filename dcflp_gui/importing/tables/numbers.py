@@ -101,21 +101,6 @@ def are_good(values: Floats, *, zero_allowed: bool = True) -> NDArray[np.bool_]:
     return good | (values == 0) if zero_allowed else good
 
 
-class _Values(dict[Cell, float]):
-    """Most texts of a table come again, and are then looked up at the speed of a dictionary."""
-
-    def __init__(self, parse: Callable[[str], float]) -> None:
-        self._parse = parse
-
-    def __missing__(self, cell: Cell) -> float:
-        if not isinstance(cell, str):
-            return cell
-        value = self._parse(cell)
-        if len(self) < MOST_REMEMBERED:
-            self[cell] = value
-        return value
-
-
 @dataclass(eq=False)
 class Numbers:
     """Reads the numbers of one table.
@@ -134,14 +119,14 @@ class Numbers:
     counts: bool = False
 
     def __post_init__(self) -> None:
-        self._values = _Values(self._parse)
+        self._value = lru_cache(MOST_REMEMBERED)(self._parse)  # Most texts come again.
         self._has_told = False
 
     def values(self, cells: Sequence[Cell]) -> Floats:
         """Zero for a blank, and NaN for what cannot be read."""
-        values: Iterable[float] = map(self._values.__getitem__, cells)
+        values: Iterable[float] = map(self._value, cells)
         if not self.sheet.separator:  # Most cells of a workbook are numbers already.
-            values = (self._values[cell] if isinstance(cell, str) else cell for cell in cells)
+            values = (self._value(cell) if isinstance(cell, str) else cell for cell in cells)
         return np.fromiter(values, dtype=np.float64, count=len(cells))
 
     def read(

@@ -5,7 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dcflp_gui.importing.containers.sheet import Cell, column_letters, filled, quoted, text_of
+from dcflp_gui.importing.containers.sheet import (
+    Cell,
+    Sheet,
+    column_letters,
+    filled,
+    quoted,
+    text_of,
+)
 from dcflp_gui.importing.tables import vocabulary
 from dcflp_gui.importing.tables.columns import NUMBER_ROLES
 from dcflp_gui.importing.tables.headings import (
@@ -143,12 +150,13 @@ def side_named(cell: Cell) -> str:
     return _SIDES.get(phrase(text_of(cell)), "")
 
 
-def stated_side(table: Table, row: int) -> str:
-    """The side in the row's column of sides, which may be left blank."""
-    text = table.text(row, "side")
-    if not (is_blank(text) or side_named(text)):
-        raise table.error(row, "side", f"{quoted(text)} is no side. Write inside or outside")
-    return side_named(text)
+def stated_side(sheet: Sheet, row: int, columns: Sequence[int]) -> str:
+    """The side in the row's cells of these columns, which may be left blank."""
+    for column in (each for each in columns if not is_blank(sheet.cell(row, each))):
+        if side := side_named(cell := sheet.cell(row, column)):
+            return side
+        raise sheet.error(row, column, f"{quoted(cell)} is no side. Write inside or outside")
+    return ""
 
 
 def meaning(table: Table, row: int, role: str) -> str:

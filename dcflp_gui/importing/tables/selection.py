@@ -7,7 +7,7 @@ from typing import TypeVar
 from dcflp_gui.files.feedback import suggestion
 from dcflp_gui.importing.containers.sheet import Cell, column_letters, quoted, text_of
 from dcflp_gui.importing.tables import vocabulary
-from dcflp_gui.importing.tables.choices import ENDS, FIRST, pick_key, picks_of
+from dcflp_gui.importing.tables.choices import ENDS, pick_key, picks_of
 from dcflp_gui.importing.tables.columns import Columns
 from dcflp_gui.importing.tables.dates import are_stamps, has_passed
 from dcflp_gui.importing.tables.headings import mentions, phrase, phrases, squeezed
@@ -128,7 +128,7 @@ def pick_one(
         answers = {"only one counts": f"{', '.join(flags)} or {last}", **otherwise}
         raise table.question(f"{doubt}. They are never merged", answers, cell)
     table.note("of versions or alternatives, only the one picked is read.")
-    return rivals[labels[0] if end == FIRST else labels[-1]]
+    return rivals[labels[0] if end == "first" else labels[-1]]
 
 
 def natural_order(label: Label) -> list[list[tuple[int, str]]]:

@@ -7,6 +7,7 @@ from itertools import chain, compress
 from typing import Any, Self
 
 from dcflp_gui.files.feedback import Feedback, as_argument
+from dcflp_gui.files.flags import flag_of
 from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.importing.containers.sheet import Area, Cell, Sheet, column_letters, quoted, text_of
 from dcflp_gui.importing.tables.columns import NUMBER_ROLES, Columns, Roles
@@ -234,7 +235,7 @@ class Table:
     def flag(self, option: str, value: str) -> str:
         """A flag to follow as it stands. It repeats what the user has given for it already."""
         given = getattr(self.context.options, option)
-        return f"--{option.replace('_', '-')} {as_argument(f'{given},{value}' if given else value)}"
+        return f"{flag_of(option)} {as_argument(f'{given},{value}' if given else value)}"
 
     def role_flag(self, role: str, *columns: int) -> str:
         """The flag that gives these columns a role. With none, the user fills in the letter."""
@@ -255,7 +256,8 @@ class Flows:
 
     `places` has the first mention of each machine. The machines of a `nameless` chart are those of
     a machine list in order; they are called 1 to n, as a file may also do itself. Any `demands`
-    stand in place of `direct` and `routings`.
+    stand in place of `direct` and `routings`. What this program has written `has_no_codes`: a name
+    is then a machine's, also if a work centre is called after that.
     """
 
     names: list[str]
@@ -265,6 +267,7 @@ class Flows:
     lengths: list[float] | None = None
     nameless: bool = False
     demands: tuple[NamedDemand, ...] = ()
+    has_no_codes: bool = False
 
     @property
     def numbered(self) -> bool:

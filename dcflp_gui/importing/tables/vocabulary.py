@@ -287,9 +287,27 @@ ORDINALS = "first, second, third, fourth, fifth, sixth, seventh, eighth, ninth, 
 # After "Batch", these make it a label and no size.
 LABELS = "no, nr, number, id, code, name, nummer"
 PER = "per, pro, je, par, por, na, на"
-PERIODS = """h, hr, hour, d, day, shift, wk, week, mo, month, mth, qtr, quarter, yr, year, annum,
-    period, quartal, trimestre, anno, ano, jaar, rok, stunde, tag, schicht, woche, monat, jahr,
-    heure, jour, semaine, mois, an, hora, día, semana, mes, año"""
+# After one of those, these words say for which period a figure is. Under "", its length is open.
+PERIODS = {
+    "hour": "h, hr, hour, stunde, heure, hora",
+    "shift": "shift, schicht",
+    "day": "d, day, tag, jour, día",
+    "week": "wk, week, woche, semaine, semana",
+    "month": "mo, month, mth, monat, mois, mes",
+    "quarter": "qtr, quarter, quartal, trimestre",
+    "year": "yr, year, annum, anno, ano, jaar, rok, jahr, an, año",
+    "": "period",
+}
+# So does a word that begins with one of these, as in Annual qty and Jahresmenge.
+PERIOD_PREFIXES = {
+    "hour": "hourly, stündlich",
+    "day": "daily, täglich, tages, journali, diari",
+    "week": "weekly, wöchentlich, wochen, hebdo, semanal",
+    "month": "monthly, monatlich, monats, mensu, mensil",
+    "quarter": "quarterly, quartals, trimestriel, trimestral",
+    "year": "annu, anual, yearly, jährlich, jahres, jaarlijk, roczn, годов, 年产, 年需, 年間",
+    "": "semi, half, bi week, bi month, bi annu",
+}
 # A quantity per one of the first goes into a product, and one per the second is a demand.
 PRODUCED = "parent, assembly, unit, piece, cycle, operation"
 ORDERS = "order, job, part, product, item, auftrag, teil, produkt, a, y"

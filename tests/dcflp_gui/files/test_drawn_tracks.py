@@ -11,7 +11,8 @@ import pytest
 from ezdxf.addons import odafc
 from ezdxf.math import Matrix44
 
-from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import read_underlay
 from dcflp_gui.importing.loading import read_input
 from dcflp_gui.overrides import options_from_keywords
@@ -317,7 +318,7 @@ def test_cancel_does_not_wait_for_the_converter(dwg, monkeypatch):
     released = threading.Event()
     monkeypatch.setattr(odafc, "convert", lambda *_, version: released.wait())
     try:
-        with pytest.raises(ImportCancelled):
+        with pytest.raises(Cancelled):
             read_underlay(dwg, Project(), Feedback(should_stop=lambda: True))
     finally:
         released.set()

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.exporters.monitor import Cancelled
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.floor import cad, page_count, pictures, read_underlay
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.importing.loading import read_input
@@ -412,7 +413,7 @@ def test_a_small_pdf_that_unfolds_too_far_is_refused_and_can_be_cancelled(tmp_pa
     path = pdf_of_nested_forms(tmp_path / "a.pdf", 9)
     with pytest.raises(InputError, match=r"a\.pdf: .*which is the limit"):
         read_underlay(path, Project(), Feedback())
-    with pytest.raises(ImportCancelled):
+    with pytest.raises(Cancelled):
         read_underlay(path, Project(), Feedback(should_stop=lambda: True))
 
 

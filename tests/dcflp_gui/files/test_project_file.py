@@ -1,3 +1,4 @@
+import base64
 import gzip
 import json
 import subprocess
@@ -133,6 +134,7 @@ def test_too_many_machines_are_over_the_limit_and_not_damaged(path):
 
 def test_a_listed_flow_does_not_hide_a_negative_packed_one(path):
     packed = asdict(_pack(np.array([[0.0, -1.0], [0.0, 0.0]])))
+    packed["data"] = base64.b64encode(packed["data"]).decode()
     machines = [{"name": "A"}, {"name": "B"}]
     document = {"format_version": 1, "machines": machines, "flows": [["A", "B", 5]]}
     path.write_text(json.dumps(document | {"packed_flows": packed}))

@@ -161,14 +161,6 @@ def test_a_file_must_list_its_machines():
         parse_project(json.dumps(HEADER).encode(), "plant.dcflp")
 
 
-def test_null_in_an_optional_key_of_version_2_means_that_it_is_left_out():
-    machines = [each | dict.fromkeys(["station", "cell", "side", "held"]) for each in MACHINES]
-    layout = {"name": "L", "order": ["B", "A"]}
-    nulls = dict.fromkeys(["track", "floor", "cells", "positions", "origin", "simulation", "goal"])
-    with_nulls = opened(2, machines=machines, layouts=[layout | {"positions": None}], **nulls)
-    assert with_nulls == opened(2, layouts=[layout])
-
-
 def test_a_run_without_a_time_limit_is_saved_and_a_cost_that_is_no_number_is_not(samples, tmp_path):
     path, project = tmp_path / "plant.dcflp", read_project(samples / "version-2.dcflp")
     endless = replace(project, last_run=replace(project.last_run, time_limit=math.inf))

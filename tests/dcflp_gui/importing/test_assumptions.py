@@ -118,3 +118,39 @@ def test_a_bad_move_cost_is_refused_once_there_is_a_price(tmp_path):
     assert "not used" in read_input(flows, options_from_keywords(machines=machines)).warnings[0]
     with pytest.raises(ValueError, match="move cost of B is 'tbd'"):
         read_input(flows, options_from_keywords(machines=machines, price=1))
+
+
+@pytest.mark.parametrize(
+    ("heading", "period"),
+    [
+        *((each, "year") for each in ("Annual qty", "Qty per year", "Jahresmenge", "Menge p.a.")),
+        *((each, "year") for each in ("Qty/yr", "Quantité annuelle", "Demand (pcs/a)")),
+        ("MonthlyDemand", "month"),
+        ("Stück pro Woche", "week"),
+        ("units_per_shift", "shift"),
+        *((each, "") for each in ("Qty", "Semi-annual qty", "Order qty", "Demand 2026")),
+    ],
+)
+def test_the_heading_of_the_quantities_gives_the_period(read, heading, period):
+    routes = f"Part,{heading},Route\nHub,4,Saw > Mill\n"
+    listed = f"Part,{heading}\nHub,4\nInput shaft,2\n"
+    for loaded in (read(routes), read(ROUTES, quantities=listed)):
+        assert loaded.project.flows.max() == 4
+        assert loaded.project.settings.period == period
+
+
+def test_figures_that_are_added_up_are_no_longer_for_the_period_of_their_heading(read):
+    text = "Month,From,To,Trips per month\nJan,Saw,Mill,1\nFeb,Saw,Mill,2\n"
+    assert read(text).project.settings.period == "month"
+    assert read(text, demands_by="none").project.settings.period == ""
+
+
+def test_new_flows_give_a_project_its_period_and_never_change_one(read, amended, tmp_path):
+    daily, weekly = (MOVES.replace("Trips", f"Trips/{each}") for each in ("day", "week"))
+    project = amended(read(MOVES, machines=LIST).project, flows=daily)
+    assert project.settings.period == "day"
+    write_project(project, path := tmp_path / "daily.dcflp")
+    (flows := tmp_path / "weekly.csv").write_text(weekly)
+    loaded = read(path, flows=flows)
+    assert loaded.project.settings.period == "day"
+    assert "per week, and the project's period is “day”" in loaded.warnings[0]

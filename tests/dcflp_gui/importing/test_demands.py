@@ -9,8 +9,12 @@ import pytest
 import xlsxwriter
 
 import dcflp_gui
+from dcflp_gui.files.feedback import Feedback
+from dcflp_gui.files.options import ImportOptions
 from dcflp_gui.files.project_file import read_project, write_project
+from dcflp_gui.importing.importer import Importer
 from dcflp_gui.importing.loading import read_input
+from dcflp_gui.importing.merging import Target
 from dcflp_gui.overrides import options_from_keywords
 from solvers import InputError
 
@@ -276,3 +280,22 @@ def test_the_same_mean_of_other_demands_has_another_fingerprint(written):
 def test_headings_with_no_rows_are_refused_whatever_the_split(written, by):
     with pytest.raises(InputError):
         read(written("From/To,Receiving,Saw,Lathe,Mill,Gear"), demands_by=by)
+
+
+NAMESAKES = "Machine,Length,Work centre\nSaw,2,\nLathe,3,Lathe\nLathe 2,3,Lathe\n"
+
+
+def test_a_work_centre_that_is_called_after_a_machine_is_shared_as_in_a_typed_routing(
+    read, flows_of
+):
+    text = "From,To,Trips\nSaw,Lathe,10\nSaw,Lathe 2,1\n"
+    project = read(text, machines=NAMESAKES).project
+    assert flows_of(project) == {("Saw", "Lathe"): 5, ("Saw", "Lathe 2"): 5 + 1}
+
+
+def test_new_quantities_leave_such_a_work_centre_shared(read, flows_of, tmp_path):
+    project = read("Part,Qty,Route\nHub,10,Saw > Lathe\n", machines=NAMESAKES).project
+    (later := tmp_path / "later.csv").write_text("Part,Qty\nHub,12\n")
+    importer = Importer(ImportOptions(), Feedback(), {})
+    both = importer.read(later, Target(project, as_demand="Later"))
+    assert flows_of(both.for_demand(1)) == {("Saw", "Lathe"): 6, ("Saw", "Lathe 2"): 6}

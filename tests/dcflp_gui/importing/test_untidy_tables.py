@@ -436,9 +436,10 @@ def test_a_formula_guard_is_taken_off_and_another_apostrophe_is_not(read):
         ("utf-8-sig", ["Säge", "旋盤", "Пила"]),
     ],
 )
-def test_names_survive_their_encoding(read, encoding, names):
-    text = "From;To;Trips\r\n{0};{1};3\r\n{1};{2};4\r\n".format(*names)
-    assert read(text.encode(encoding)).project.names == names
+@pytest.mark.parametrize("plain_rows", [0, 2000])
+def test_names_survive_their_encoding(read, encoding, names, plain_rows):
+    rows = "A;B;1\r\n" * plain_rows + "{0};{1};3\r\n{1};{2};4\r\n".format(*names)
+    assert read(f"From;To;Trips\r\n{rows}".encode(encoding)).project.names[-3:] == names
 
 
 def test_a_wrong_encoding_is_refused_with_its_line(read):

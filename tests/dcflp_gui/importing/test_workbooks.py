@@ -12,8 +12,8 @@ import xlsxwriter
 from dcflp_gui.files import limits
 from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.exporters import workbook as exporter
-from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.files.feedback import Feedback, ImportCancelled
+from dcflp_gui.files.exporters.monitor import Cancelled, ProgressMonitor
+from dcflp_gui.files.feedback import Feedback
 from dcflp_gui.files.limits import MAX_FILE_BYTES, MEGABYTE
 from dcflp_gui.files.project_file import read_project
 from dcflp_gui.importing.sources import open_source
@@ -364,6 +364,10 @@ def awkward_plant(names):
         awkward_plant(["From", "To", "Trips"]),
         awkward_plant(["1", "2", "3"]),
         awkward_plant(["Only"]),
+        Project(
+            (Machine("Saw"), *(Machine(name, work_centre="M", share=0.5) for name in ("M", "M 2"))),
+            np.array([[0, 3.0, 5], [0, 0, 0], [0, 0, 0]]),
+        ),
     ],
 )
 def test_an_exported_workbook_is_the_same_plant(read, tmp_path, project):
@@ -380,7 +384,7 @@ def test_reading_shows_progress_and_can_be_cancelled(tmp_path, container):
     (path := tmp_path / "book").write_bytes(
         content.encode() if isinstance(content, str) else content
     )
-    with pytest.raises(ImportCancelled):
+    with pytest.raises(Cancelled):
         open_source(path, None, Feedback(shares.append, lambda: any(shares)))
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import islice, takewhile
 from typing import Any
 
+from dcflp_gui.files.feedback import errors_at
 from dcflp_gui.files.limits import check_machine_count
 from dcflp_gui.importing.containers.sheet import Area, Cell, Sheet, quoted, text_of
 from dcflp_gui.importing.tables import records, vocabulary
@@ -196,15 +197,12 @@ def read(table: Table) -> MachineList:
             FIELDS[role]: each(table, role) for role, each in DETAILS.items() if role in table.roles
         },
     }
-    machines, place = [], table.place
-    try:
-        for index, row in enumerate(table.rows):
-            place = f"{table.sheet.title}, row {row + 1}"
+    machines = []
+    for index, row in enumerate(table.rows):
+        with errors_at(f"{table.sheet.title}, row {row + 1}"):
             machines.append(Machine(**{name: each[index] for name, each in fields.items() if each}))
-        place = table.place
+    with errors_at(table.place):
         WorkCentres(tuple(machines)).check()
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
     return MachineList(tuple(machines), table.place, has_lengths, _unit(table))
 
 

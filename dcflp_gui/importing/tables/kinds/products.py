@@ -165,7 +165,8 @@ def read(table: Table) -> Flows:
     project = table.context.project
     names = [[routing.product] for routing in project.routings]
     routings = with_quantities(table, project.routings, names)
-    return Flows(project.names, [table.place] * len(project.names), project.direct_flows, routings)
+    places = [table.place] * len(project.names)
+    return Flows(project.names, places, project.direct_flows, routings, has_no_codes=True)
 
 
 KIND = Kind(

@@ -96,12 +96,12 @@ def _entry(table: Table, row: int, machines: dict[str, int]) -> PlacementRule:
         fault = f"{quoted(text)} is no rule" if text else "the rule is missing"
         cause = f"{fault}. The rules are {', '.join(RULE_KINDS)}.{suggestion(text, RULE_KINDS)}"
         raise table.error(row, "rule", cause)
-    side = records.stated_side(table, row)
+    side = records.stated_side(table.sheet, row, table.columns_of("side"))
     for role in ("other", "value") if kind in ("side", "fixed") else ():
         if not side and (side := records.side_named(texts[role])):
             texts[role] = ""
-    if kind == "side" and not side and (text := texts["other"] or texts["value"]):
-        raise table.error(row, "other", f"{quoted(text)} is no side. Write inside or outside")
+    if kind == "side" and not side:
+        side = records.stated_side(table.sheet, row, table.columns_of("other", "value"))
     for role in ("machine", "other"):
         if key_of(name := texts[role]) not in machines and not is_blank(name):
             cause = f"{quoted(name)} is not one of the machines.{suggestion(name, project.names)}"

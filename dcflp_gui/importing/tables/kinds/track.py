@@ -32,7 +32,7 @@ def read_stations(table: Table) -> tuple[Station, ...]:
     for row, name in zip(table.rows, table.texts("station"), strict=True):
         if row not in positions:
             raise table.error(row, "position", "the position is missing")
-        side = records.stated_side(table, row)
+        side = records.stated_side(table.sheet, row, table.columns_of("side"))
         spot = (positions[row], side == INSIDE)
         if (first := rows.setdefault(spot, row)) != row:
             cause = f"the station in row {first + 1} is at {positions[row]:g} too"
