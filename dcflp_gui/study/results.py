@@ -108,7 +108,7 @@ def read_rows(path: Path) -> list[StudyRow]:
     rows: dict[Key, StudyRow] = {}
     for number, line in enumerate(lines, start=2):
         try:
-            row = _row(dict(zip(COLUMNS, next(csv.reader([line], strict=True)), strict=True)))
+            row = row_of(line)
         except (ValueError, TypeError, csv.Error):
             if line.strip() and number <= len(lines):
                 raise InputError(f"{path}, line {number} is damaged: mend or delete it") from None
@@ -119,7 +119,9 @@ def read_rows(path: Path) -> list[StudyRow]:
 
 def write_rows(rows: Iterable[StudyRow], path: Path) -> None:
     with atomic_write(path) as temporary:
-        temporary.write_bytes(b"".join([f"{_HEADER}\n".encode(), *map(_line, rows)]))
+        temporary.write_bytes(
+            "".join([f"{_HEADER}\n", *map(line_of, rows)]).encode(errors="replace")
+        )
 
 
 def prepare_for_rows(path: Path) -> list[StudyRow]:
@@ -133,14 +135,15 @@ def prepare_for_rows(path: Path) -> list[StudyRow]:
 def append_row(row: StudyRow, path: Path) -> None:
     try:
         with path.open("ab") as file:
-            file.write(_line(row))
+            file.write(line_of(row).encode(errors="replace"))
             file.flush()
             os.fsync(file.fileno())
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}") from error
 
 
-def _line(row: StudyRow) -> bytes:
+def line_of(row: StudyRow) -> str:
+    """The row as a line of the results file."""
     identity, setup, seed = row.key
     figures = (row.cost, row.lower_bound, relative_gap(row.cost, row.lower_bound), row.seconds)
     line = io.StringIO()
@@ -156,10 +159,12 @@ def _line(row: StudyRow) -> bytes:
             json.dumps(row.trace, separators=(",", ":")),
         )
     )
-    return line.getvalue().encode(errors="replace")
+    return line.getvalue()
 
 
-def _row(cells: dict[str, str]) -> StudyRow:
+def row_of(line: str) -> StudyRow:
+    """The row in a line of the results file."""
+    cells = dict(zip(COLUMNS, next(csv.reader([line], strict=True)), strict=True))
     variant_seed = int(cells["variant_seed"]) if cells["variant_seed"] else None
     setup = Setup(
         cells["method"],

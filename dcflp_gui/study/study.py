@@ -113,8 +113,7 @@ class Study:
             return
         with closing(workers.rows(tasks)) as batches:
             for batch in batches:
-                # Ctrl-C may have ended a worker that was just starting, which is no failure.
-                rows = [self._checked(row) for row in batch if not (row.failed and stopped())]
+                rows = list(map(self._checked, batch))
                 for row in rows:
                     append_row(row, self.path)
                     self.rows[row.key] = row

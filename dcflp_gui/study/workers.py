@@ -1,32 +1,26 @@
 """Carrying out a study's runs, in processes of this computer or on a Dask cluster.
 
-A process keeps a crash to one row, and one run's Python from slowing another's. Unlike `solve`,
-a study starts from the command line alone, where `multiprocessing` is safe.
+A process keeps a crash to one row, and one run's Python from slowing another's.
 """
 
 import contextlib
-import ctypes
-import multiprocessing
-import os
-import signal
-import sys
+import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
-from multiprocessing.process import BaseProcess
 from typing import Any, Protocol
 
 import numpy as np
 
 from dcflp_gui.study.instances import Instance
-from dcflp_gui.study.results import ERROR, Key, Moment, Setup, StudyRow
+from dcflp_gui.study.results import ERROR, Key, Moment, Setup, StudyRow, line_of, row_of
 from dcflp_gui.version import __version__
 from solvers import InputError, Progress, SolverError, solve
 from solvers.checkpoints.cluster import CONNECT_SECONDS, connect
-from solvers.runtime import children
+from solvers.runtime.children import ChildError, keep_ready, work_in_child
 from solvers.runtime.precompile import fill_cache, is_cached
 from solvers.stages import modules_for
 
@@ -36,8 +30,6 @@ TRACE_FACTOR = 1.25
 SHUFFLE_STREAM = 2018
 
 POLL_SECONDS = 0.2
-_CONTEXT = multiprocessing.get_context("spawn")
-_stopping = ctypes.c_bool(False)
 
 # Each task carries its instance, so the scheduler is given only enough to keep all workers busy.
 TASKS_PER_SLOT = 3
@@ -57,16 +49,23 @@ class Task:
         return StudyRow(self.key, self.instance.problem.size, ERROR, __version__, error=cause)
 
 
-def perform(task: Task, stop: Callable[[], bool] | None = None) -> StudyRow:
+def perform(task: Task) -> StudyRow:
+    """Carry out one run. If it breaks down, its row says why."""
     try:
-        return _solved(task, stop)
+        return _solved(task)
     except InputError as error:
         return task.failure(str(error))
     except Exception as error:
         return task.failure(f"{type(error).__name__}: {error}")
 
 
-def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
+def work(send: Callable[[str, str], None], task: Task, scratch: str) -> None:
+    """One run in a child. Stop kills that, so its temporary files go into the parent's folder."""
+    tempfile.tempdir = scratch
+    send("row", line_of(perform(task)))
+
+
+def _solved(task: Task) -> StudyRow:
     problem, setup = task.instance.problem, task.setup
     machines = np.arange(problem.size)
     # A hall's rules and today's layout refer to its machines by their numbers.
@@ -81,7 +80,7 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
             moments.append(Moment(round(progress.seconds, 4), *figures))
 
     # A run that had to wait for the compiler would search meanwhile, and have more than its time.
-    fill_cache(modules_for(problem, setup.method), stop or (lambda: False))
+    fill_cache(modules_for(problem, setup.method), lambda: False)
     result = solve(
         replace(
             problem,
@@ -93,7 +92,6 @@ def _solved(task: Task, stop: Callable[[], bool] | None) -> StudyRow:
         task.seed,
         setup.threads,
         progress=note,
-        stop=stop,
         relaxation=setup.relaxation or "strong",
     )
     # Only a hall has rules, and today's layout obeys them.
@@ -136,6 +134,8 @@ class Workers(Protocol):
 
 
 class LocalWorkers:
+    """Child processes of this computer, each of which does one run after another."""
+
     def __init__(self, slots: int) -> None:
         self.slots = slots
 
@@ -154,86 +154,32 @@ class LocalWorkers:
         return fill_cache(modules, stopped)
 
     def rows(self, tasks: Sequence[Task]) -> Generator[list[StudyRow], None, None]:
-        stopping = _CONTEXT.RawValue(ctypes.c_bool, False)
-        waiting = deque(tasks)
-        idle: list[_WorkerProcess] = []
-        busy: dict[Future[StudyRow], tuple[Task, _WorkerProcess]] = {}
-        try:
-            while waiting or busy:
-                while waiting and len(busy) < self.slots:
-                    worker = idle.pop() if idle else _WorkerProcess(stopping)
-                    try:
-                        future = worker.submit(waiting[0])
-                    except BrokenExecutor:
-                        continue  # It died between two runs.
-                    busy[future] = waiting.popleft(), worker
-                finished = []
-                for future in wait(busy, POLL_SECONDS, FIRST_COMPLETED).done:
-                    task, worker = busy.pop(future)
-                    try:
-                        finished.append(future.result())
-                        idle.append(worker)
-                    except BrokenExecutor:
-                        finished.append(task.failure("its process died, perhaps out of memory"))
-                if not finished:
-                    for _, worker in busy.values():
-                        worker.note_wait()
-                yield finished
-        finally:
-            stopping.value = True
-            for worker in (*idle, *(worker for _, worker in busy.values())):
-                worker.end()
+        stopping, waiting = threading.Event(), deque(tasks)
+        busy: set[Future[StudyRow]] = set()
+        keep_ready(__name__)
+        with (
+            tempfile.TemporaryDirectory(prefix="dcflp-", ignore_cleanup_errors=True) as scratch,
+            ThreadPoolExecutor(self.slots) as threads,
+        ):
+            try:
+                while waiting or busy:
+                    while waiting and len(busy) < self.slots:
+                        busy.add(threads.submit(_in_child, waiting.popleft(), scratch, stopping))
+                    finished, busy = wait(busy, POLL_SECONDS, FIRST_COMPLETED)
+                    yield [future.result() for future in finished]
+            finally:
+                stopping.set()
 
 
-class _WorkerProcess:
-    """A pool of one process, since the death of a process fails all the tasks of its pool."""
-
-    def __init__(self, stopping: ctypes.c_bool) -> None:
-        self._started = _CONTEXT.RawValue(ctypes.c_bool, False)
-        self._pool = ProcessPoolExecutor(1, _CONTEXT, _start_worker, (stopping, self._started))
-        self._processes: set[BaseProcess] = set()
-        self._waits = 0
-
-    def submit(self, task: Task) -> Future[StudyRow]:
-        # A pool starts its process with the first task, and does not tell which it is.
-        others = set(multiprocessing.active_children())
-        future = self._pool.submit(perform, task, _is_stopping)
-        self._processes |= set(multiprocessing.active_children()) - others
-        if sys.version_info < (3, 11, 5):
-            # These keep the reading end of the tasks' pipe open, and so wait for good to send a
-            # large task to a process that has died (CPython issue 94777). The process has its own.
-            self._pool._call_queue._reader.close()  # type: ignore[attr-defined]
-        return future
-
-    def note_wait(self) -> None:
-        """Give up on a process that does not get as far as its first task."""
-        self._waits += 1
-        if not self._started.value and self._waits * POLL_SECONDS > children.SILENT_SECONDS:
-            raise children.silence_error()
-
-    def end(self) -> None:
-        if not self._started.value:
-            for process in self._processes:
-                process.kill()
-        self._pool.shutdown()
-
-
-def _start_worker(stopping: ctypes.c_bool, started: ctypes.c_bool) -> None:
-    global _stopping
-    _stopping, started.value = stopping, True
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-
-
-def _is_stopping() -> bool:
-    return _stopping.value
-
-
-def _end_with_parent() -> None:
-    """Wait until the parent process has gone, and then end this one."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def _in_child(task: Task, scratch: str, stopping: threading.Event) -> StudyRow:
+    lines: list[str] = []
+    try:
+        work_in_child(
+            __name__, (task, scratch), lambda _, line: lines.append(line), stopping.is_set
+        )
+    except ChildError as error:
+        return task.failure(str(error))
+    return row_of(lines[0]) if lines else task.failure("it was stopped")
 
 
 class ClusterWorkers:

@@ -1,17 +1,33 @@
-import multiprocessing
+import contextlib
 import os
 import signal
-import threading
 
 import pytest
 
+from dcflp_gui.reports.study_plots import gap_curves, proof_curves
 from dcflp_gui.study.instances import generated_instance
-from dcflp_gui.study.plots import gap_curves, proof_curves
 from dcflp_gui.study.results import Moment, Setup, StudyRow, prepare_for_rows, read_rows
 from dcflp_gui.study.study import BestKnown, Study
 from dcflp_gui.study.workers import ClusterWorkers, LocalWorkers, Task
 from solvers import SolverError
 from solvers.runtime import children
+
+
+@pytest.fixture
+def started(monkeypatch):
+    """The child processes that a test starts. It takes over none that waits from an earlier one."""
+    processes, start_child = [], children.start_child
+
+    @contextlib.contextmanager
+    def start_and_note(*arguments, **options):
+        with start_child(*arguments, **options) as process:
+            processes.append(process)
+            yield process
+
+    monkeypatch.setattr(children, "start_child", start_and_note)
+    monkeypatch.setattr(children, "_idle", {})
+    yield processes
+    children._close_idle()
 
 
 def planned(tmp_path, count):
@@ -37,34 +53,38 @@ def test_a_stopped_study_resumes(tmp_path):
     assert sorted(row.key.seed for row in rows if not row.failed) == [0, 1, 2, 3]
 
 
-def test_a_process_that_dies_costs_one_row(tmp_path):
-    study, tasks = planned(tmp_path, 2)
-    others, killed = set(multiprocessing.active_children()), []
+def test_a_process_that_dies_costs_one_row_and_the_next_does_the_rest(tmp_path, started):
+    study, tasks = planned(tmp_path, 3)
 
     def kill_once(rows):
-        if not killed:
-            killed.extend(set(multiprocessing.active_children()) - others)
-            killed[0].kill()
+        if len(started) == 1:
+            started[0].kill()
 
-    threads = set(threading.enumerate())
     rows = run(study, tasks, LocalWorkers(1), kill_once)
-    assert [row.status for row in rows] == ["error", "feasible"]
-    for thread in set(threading.enumerate()) - threads:
-        thread.join(30)
-        assert not thread.is_alive(), "it still sends the task, and Python could never end"
+    assert [row.status for row in rows] == ["error", "feasible", "feasible"]
+    assert len(started) == 2
 
 
-def test_a_process_that_hangs_as_it_starts_ends_the_study_in_a_message(tmp_path, monkeypatch):
+def test_stop_ends_the_runs_under_way_and_they_leave_no_row(tmp_path, started):
+    study, (task,) = planned(tmp_path, 1)
+    endless = Task(task.instance, task.setup._replace(time_limit=600.0), 0)
+    rows = run(study, [endless, task], LocalWorkers(2), stopped=lambda: bool(study.rows))
+    assert [row.key for row in rows] == [task.key]
+    assert sorted(process.poll() is None for process in started) == [False, True]
+
+
+def test_a_process_that_hangs_at_its_start_ends_the_study_in_a_message(
+    tmp_path, monkeypatch, started
+):
     study, tasks = planned(tmp_path, 1)
     workers = LocalWorkers(1)
     workers.prepare(tasks, lambda: None, lambda: False)
     (tmp_path / "numpy.py").write_text("import time; time.sleep(600)")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(children, "SILENT_SECONDS", 0.5)
-    others = set(multiprocessing.active_children())
     with pytest.raises(SolverError, match="no sign of life"):
         run(study, tasks, workers)
-    assert set(multiprocessing.active_children()) == others
+    assert all(process.poll() is not None for process in started)
 
 
 def test_a_cluster_loses_and_doubles_no_row_when_a_worker_is_killed(tmp_path, cluster):
