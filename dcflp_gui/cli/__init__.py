@@ -1,1 +1,1 @@
-"""The command line: one command a file, and what they share."""
+"""The command line: the commands by their subjects, and what they share."""

@@ -12,6 +12,7 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Summary
 from dcflp_gui.project.track_words import place_heading, place_names, shows_sides
 from dcflp_gui.project.wording import number_text, travel_text
+from dcflp_gui.reports.tables import aligned, own_heading
 from solvers import Result
 from solvers.model.layout import Layout
 
@@ -90,13 +91,18 @@ def run_facts(project: Project, result: Result) -> Facts:
 
 def _print_places(project: Project) -> None:
     layout, placement, names = project.layout, project.placement, project.names
-    centres, loads = layout.positions_in_order, project.evaluate(layout).loads
-    heading, places = place_heading(placement), place_names(placement, layout)
-    rows: list[tuple[str, ...]] = [
-        (places[machine], names[machine], number_text(centre), number_text(load))
-        for machine, centre, load in zip(layout.order, centres, loads, strict=True)
+    places = place_names(placement, layout)
+    centres = aligned(layout.positions_in_order.tolist(), project.settings.length_unit)
+    loads = aligned(project.evaluate(layout).loads.tolist())
+    headings = (place_heading(placement), "Machine", "Centre", "Load after")
+    table = [
+        tuple(own_heading(project, heading) for heading in headings),
+        *(
+            (places[machine], names[machine], centre, load)
+            for machine, centre, load in zip(layout.order, centres, loads, strict=True)
+        ),
     ]
-    table, alignment = [(heading, "Machine", "Centre", "Load after"), *rows], "><>>"
+    alignment = "><>>"
     if shows_sides(project):
         both = zip(table, ("Side", *layout.sides_in_order), strict=True)
         table, alignment = [(*row[:2], side, *row[2:]) for row, side in both], "><<>>"

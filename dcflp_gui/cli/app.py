@@ -18,24 +18,24 @@ from dcflp_gui.system.packages import SetupError
 from dcflp_gui.version import __version__
 from solvers import InputError, SolverError
 
-# Each is a function in the module of its name, with _ for -.
-COMMANDS = (
-    "window",
-    "solve",
-    "evaluate",
-    "trade-off",
-    "simulate",
-    "compare",
-    "suggest",
-    "demands",
-    "uncertainty",
-    "plan",
-    "split",
-    "verify",
-    "export",
-    "generate",
-    "bench",
-)
+# Each command with its module, in which it is a function of the same name, with _ for -.
+COMMANDS = {
+    "window": "window",
+    "solve": "solve",
+    "evaluate": "evaluate",
+    "trade-off": "alternatives",
+    "simulate": "simulate",
+    "compare": "alternatives",
+    "suggest": "alternatives",
+    "demands": "demands",
+    "uncertainty": "demands",
+    "plan": "demands",
+    "split": "alternatives",
+    "verify": "solve",
+    "export": "export",
+    "generate": "bench",
+    "bench": "bench",
+}
 _HELP = ("--help", "-h")
 
 
@@ -51,8 +51,8 @@ def program(first: str) -> Callable[..., object]:
     )
     app.callback()(_describe)
     for name in (name for name in COMMANDS if first in (name, *_HELP)):
-        word = name.replace("-", "_")
-        command = getattr(importlib.import_module(f"dcflp_gui.cli.{word}"), word)
+        module = importlib.import_module(f"dcflp_gui.cli.{COMMANDS[name]}")
+        command = getattr(module, name.replace("-", "_"))
         # The whole first sentence, which would otherwise be cut off at the end of its line.
         summary = (command.__doc__ or "").partition(". ")[0].removesuffix(".")
         app.command(name, cls=SectionedCommand, short_help=f"{summary}.")(for_typer(command))

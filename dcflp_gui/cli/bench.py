@@ -1,4 +1,4 @@
-"""`dcflp bench`: run a computational study, and print its tables."""
+"""`dcflp bench` runs a computational study, and `dcflp generate` makes an instance for one."""
 
 import math
 import re
@@ -11,12 +11,13 @@ from typing import Annotated
 import typer
 
 from dcflp_gui.cli import terminal
-from dcflp_gui.cli.plant_files import OUTPUT_FLAGS
+from dcflp_gui.cli.plant_files import OUTPUT_FLAGS, Force, ProjectOutput
 from dcflp_gui.cli.runs import RELAXATION
 from dcflp_gui.files.flags import Option
 from dcflp_gui.files.options import LARGEST_VARIANT_SEED
 from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.wording import names_text
+from dcflp_gui.study import generator
 from dcflp_gui.study.catalogue import VARIANT_SEED
 from dcflp_gui.study.instances import (
     GROUPS,
@@ -291,3 +292,15 @@ def _print_tables(tables: Iterable[TextTable], markdown: bool) -> None:
             terminal.answer(f"{table.title}\n{table.note}\n")
             terminal.answer_table([*table.headings, *table.body], table.alignment)
         terminal.answer()
+
+
+def generate(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=f"{', '.join(generator.KINDS)}.")],
+    size: Annotated[int, typer.Argument(metavar="SIZE", help="The number of machines.")],
+    *,
+    seed: Annotated[int, Option("Another seed, another instance.", "N")] = 1,
+    output: Annotated[Path, Option("Where to save it.", "PROJECT", spellings=OUTPUT_FLAGS)],
+    force: Force = False,
+) -> None:
+    """Make up an instance. The same kind, size and seed always give the same one."""
+    ProjectOutput(output, force).save(generator.generate(kind, size, seed), None)

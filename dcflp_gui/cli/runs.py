@@ -13,6 +13,7 @@ from dcflp_gui.project.goals import unmet_limit_text
 from dcflp_gui.project.optimization import (
     RunSettings,
     kept_text,
+    no_layout_text,
     record_run,
     solve_project,
     with_hand_layout_kept,
@@ -21,7 +22,6 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import NO_FIT
 from dcflp_gui.system.exits import Exit
 from solvers import METHODS, InputError, Result, Status
-from solvers.conflicts import lack_of_room
 from solvers.methods import RELAXATIONS
 
 RELAXATION = Option(f"For the sdp methods: {' or '.join(RELAXATIONS)}.", "R")
@@ -71,34 +71,17 @@ def solved(project: Project, settings: RunSettings) -> Project:
 
 def exit_without_layout(project: Project, result: Result) -> None:
     """If the run found no layout, say why and end the command with that status."""
-    unmet = unmet_limit_text(project, result)
-    if result.status == Status.INFEASIBLE:
-        if not (result.conflict or unmet):
-            raise InputError(NO_FIT)
-        terminal.tell(unmet or _conflict_text(project, result))
-        raise typer.Exit(Exit.INFEASIBLE)
-    if unmet:
-        terminal.tell(f"{unmet} There may still be one: try a longer --time-limit.")
+    if result.order is not None:
+        return
+    cause = no_layout_text(project, result)
+    if result.status is not Status.INFEASIBLE:
+        terminal.tell(f"{cause} Try a longer --time-limit.")
         raise typer.Exit(Exit.UNKNOWN)
-    if result.status == Status.UNKNOWN:
+    if not (result.conflict or unmet_limit_text(project, result)):
+        raise InputError(NO_FIT)
+    terminal.tell(cause)
+    if result.conflict[1:] and not result.conflict_is_minimal:
         terminal.tell(
-            "The run ended before it found a layout that obeys the rules, or proved that there is "
-            "none. Try a longer --time-limit, or fewer rules."
+            "Fewer of them may already conflict: a longer --time-limit narrows them down."
         )
-        raise typer.Exit(Exit.UNKNOWN)
-
-
-def _conflict_text(project: Project, result: Result) -> str:
-    rules = project.problem().rules
-    lines = [
-        f"  {rules[index].kind}: {project.rule_text(rules[index])}" for index in result.conflict
-    ]
-    lack = lack_of_room(project.problem(), result.conflict, project.naming)
-    cause = [f"The cause: {lack}."] if lack else []
-    if len(lines) == 1:
-        return "\n".join(["No layout obeys this rule:", *lines, *cause])
-    if result.conflict_is_minimal:
-        advice = "Without any one of them, the others can be met."
-    else:
-        advice = "Fewer of them may already conflict: a longer --time-limit narrows them down."
-    return "\n".join(["No layout obeys these rules together:", *lines, *cause, advice])
+    raise typer.Exit(Exit.INFEASIBLE)

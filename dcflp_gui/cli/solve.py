@@ -1,23 +1,28 @@
-"""`dcflp solve`: find the best layout."""
+"""`dcflp solve` finds the best layout, and `dcflp verify` checks its certificate."""
 
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Annotated, ClassVar
 
+import typer
+
 from dcflp_gui.cli import terminal
 from dcflp_gui.cli.answers import Json, print_layout, result_json, run_facts
 from dcflp_gui.cli.option_groups import AsJson
 from dcflp_gui.cli.plant_files import PlantInput, ProjectOutput, check_output
 from dcflp_gui.cli.runs import SearchOptions, exit_without_layout, optimize
-from dcflp_gui.files.certificate_file import write_certificate
+from dcflp_gui.files.certificate_file import relevance, write_certificate
 from dcflp_gui.files.flags import HelpSection, Option
-from dcflp_gui.files.project_file import is_project_file
+from dcflp_gui.files.project_file import is_project_file, read_project
 from dcflp_gui.project.cells.search import cost_of_kinds, kind_text, with_kinds
 from dcflp_gui.project.optimization import PRICING_SECONDS, RunSettings, price_rules
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
+from dcflp_gui.project.wording import counted
+from dcflp_gui.system.exits import Exit
 from solvers import InputError, Result, SolverError
+from solvers import verify as check_certificate
 from solvers.certificates.certify import check_certifiable
 from solvers.grouping.kinds import KindCosts
 from solvers.model.track import TRACK_KINDS
@@ -132,12 +137,36 @@ def _print_price_of_rules(
 ) -> None:
     """Search again without the rules, in the time that is left, and say what they cost."""
     seconds = min(max(seconds_left, SHORTEST_PRICING_SECONDS), PRICING_SECONDS)
-    price = price_rules(
-        project,
-        seconds,
-        threads=run.threads,
-        progress=lambda progress: work.show_run(progress, seconds, "without the rules: "),
-        stop=work.stopped,
-    )
+    # Its value and gap would pass for those of the layout that has just been printed.
+    show = partial(work.show_search, time_limit=seconds, text="finding out what the rules cost")
+    price = price_rules(project, seconds, threads=run.threads, progress=show, stop=work.stopped)
     if price is not None and not work.stopped():
         terminal.answer(f"\n{price.text(project)}")
+
+
+def verify(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="From solve --certificate.")],
+    project: Annotated[
+        Path | None, Option("Also check that it is about this project's plant.", "FILE")
+    ] = None,
+) -> None:
+    """Check a certificate exactly. Exit status 0 only if it proves its layout optimal."""
+    plant = None if project is None else read_project(project)
+    with terminal.ProgressDisplay() as display:
+        verdict = check_certificate(file, progress=display.shares("checking"))
+    if verdict.is_refused:
+        raise InputError(f"{file}: {verdict.text}")
+    if plant is None:
+        terminal.answer(verdict.text)
+        terminal.tell(
+            f"This is about the lengths, flows and rules of the "
+            f"{counted(len(verdict.order), 'machine')} in {file.name}. To check that they are "
+            "those of your plant, name its project with --project."
+        )
+    else:
+        found = relevance(verdict, plant)
+        if not found.is_same_plant:
+            raise InputError(f"{file}: {found.text}")
+        terminal.answer(found.text)
+    if not verdict.is_optimal:
+        raise typer.Exit(Exit.BAD_INPUT)

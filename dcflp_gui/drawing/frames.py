@@ -2,9 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,7 +13,7 @@ from PySide6.QtCore import QRectF
 from dcflp_gui.drawing import labels, strokes
 from dcflp_gui.drawing.floor.view import FloorView, box_round, floor_box, plant_box
 from dcflp_gui.drawing.geometry import HALF_STRAIGHT, Spans, loop_path, row_path
-from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
+from dcflp_gui.drawing.labels import File, LabelPlaces, MeasuredNames
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.project.floor.footprints import machine_sizes
 from solvers.model.hall import MITRE_LIMIT, coordinates
@@ -150,28 +149,27 @@ class SchematicFrame(Frame):
         self, plant: DrawnPlant, spans: Spans, ranking: Longs, wanted: int
     ) -> tuple[MeasuredNames, LabelPlaces]:
         """Places for the names. The `wanted` matter most, then those first in `ranking`."""
-        if not self.has_both_sides:
-            return self._labels(plant, slice(None), 1, spans.centres, ranking, wanted)
-        found = []
-        for side, is_there in ((1, spans.sides >= 0), (-1, spans.sides < 0)):
-            if len(file := np.flatnonzero(is_there)):
-                own = np.searchsorted(file, ranking[is_there[ranking]])
+        upright = self.upright_names(plant)
+        names = upright or plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name)
+        found, is_inside = [], spans.sides < 0
+        for side, is_there in ((1, ~is_inside), (-1, is_inside)):
+            if len(machines := np.flatnonzero(is_there)):
+                own = np.searchsorted(machines, ranking[is_there[ranking]])
                 first = int(is_there[ranking[:wanted]].sum())
-                names, places = self._labels(plant, file, side, spans.centres[file], own, first)
-                found.append(replace(places, machines=file[places.machines]))
+                file = File(
+                    spans.centres[machines], names.widths[machines], names.height, own, first
+                )
+                places = self._places(file, side, upright is not None)
+                found.append(replace(places, machines=machines[places.machines]))
         return names, sum(found[1:], found[0])
 
     @abstractmethod
-    def _labels(
-        self,
-        plant: DrawnPlant,
-        file: Longs | slice,
-        side: int,
-        centres: Floats,
-        ranking: Longs,
-        wanted: int,
-    ) -> tuple[MeasuredNames, LabelPlaces]:
-        """The same for the machines of one side, which are numbered as they come in `file`."""
+    def upright_names(self, plant: DrawnPlant) -> MeasuredNames | None:
+        """The names in the largest type in which they can all stand upright, if there is one."""
+
+    @abstractmethod
+    def _places(self, file: File, side: int, are_upright: bool) -> LabelPlaces:
+        """Places for the names of one side."""
 
     def _of_one_side(self, widths: Floats) -> Floats:
         """The widths of as many names as one side is likely to have."""
@@ -229,7 +227,6 @@ class LoopFrame(SchematicFrame):
         return replace(super().zoomed(factor, shift), spokes=spokes)
 
     def upright_names(self, plant: DrawnPlant) -> MeasuredNames | None:
-        """The names in the largest type in which they can all stand upright."""
         for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
             names = plant.names(pixels, self.widest_name)
             widths = self._of_one_side(names.widths)
@@ -237,24 +234,13 @@ class LoopFrame(SchematicFrame):
                 return names
         return None
 
-    def _labels(
-        self,
-        plant: DrawnPlant,
-        file: Longs | slice,
-        side: int,
-        centres: Floats,
-        ranking: Longs,
-        wanted: int,
-    ) -> tuple[MeasuredNames, LabelPlaces]:
-        upright = self.upright_names(plant)
-        names = upright or plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name)
-        place: Callable[..., LabelPlaces] = labels.place_upright
+    def _places(self, file: File, side: int, are_upright: bool) -> LabelPlaces:
+        offset = float(self.name_offsets(side))
         if side < 0:
-            place = partial(labels.place_inside, radius=self.radius)
-        elif self.spokes and not upright:
-            place = labels.place_spokes
-        offset, widths = float(self.name_offsets(side)), names.widths[file]
-        return names, place(self.track, offset, centres, widths, names.height, ranking, wanted)
+            return labels.place_inside(self.track, offset, file, self.radius)
+        if self.spokes and not are_upright:
+            return labels.place_spokes(self.track, offset, file)
+        return labels.place_upright(self.track, offset, file)
 
 
 @dataclass(frozen=True)
@@ -277,8 +263,9 @@ class RowFrame(SchematicFrame):
         widest = min(WIDEST_ROW_NAME, max(hanging // NAME_WIDTH_STEP, 2) * NAME_WIDTH_STEP)
         frame = cls(row_path(0j, length), length / 4, widest, overhang=float(overhang))
         frame = replace(frame, has_both_sides=plant.project.placement.has_both_sides)
-        names, level = frame._names(plant)
-        below = frame.name_offset + (names.height if level else float(names.widths.max()))
+        level = frame.upright_names(plant)
+        longest = float(plant.names(strokes.SMALL_TEXT_PIXELS, widest).widths.max())
+        below = frame.name_offset + (level.height if level else longest)
         above = frame.lane_width + (frame.depth if frame.has_both_sides else 0.0)
         free = area.height() - 2 * ROW_MARGIN - below - above
         arch = max(min(free, TALLEST_ARCH * length), 0.0)
@@ -293,32 +280,23 @@ class RowFrame(SchematicFrame):
         reach: Floats = np.minimum(0.6 * crossed + 10, highest * rise)
         return reach
 
-    def _labels(
-        self,
-        plant: DrawnPlant,
-        file: Longs | slice,
-        side: int,
-        centres: Floats,
-        ranking: Longs,
-        wanted: int,
-    ) -> tuple[MeasuredNames, LabelPlaces]:
-        names, level = self._names(plant)
-        widths, hanging = names.widths[file], np.full(len(centres), HANGING_PITCH * names.height)
-        sizes = widths + labels.SIDE_GAP if level else hanging
-        along = (centres + self.overhang).clip(0, 1 + 2 * self.overhang) * self.track.length
-        machines, places = labels.along_line(along, sizes, self._name_room, ranking)
-        feet = places / self.track.length - self.overhang
-        drops = names.height if level else widths[machines]
-        middles = self.track.points(feet, self.name_offsets(side) + side * drops / 2)
-        directions = np.full(len(machines), 1 if level else -1j, dtype=np.complex128)
-        return names, LabelPlaces(machines, middles, directions, feet)
+    def _places(self, file: File, side: int, are_upright: bool) -> LabelPlaces:
+        hanging = np.full(len(file.widths), HANGING_PITCH * file.height)
+        sizes = file.widths + labels.SIDE_GAP if are_upright else hanging
+        along = (file.centres + self.overhang).clip(0, 1 + 2 * self.overhang) * self.track.length
+        machines, places = labels.along_line(along, sizes, self._name_room, file.ranking)
+        feet, offset = places / self.track.length - self.overhang, self.name_offsets(side)
+        drops = file.height if are_upright else file.widths[machines]
+        middles = self.track.points(feet, offset + side * drops / 2)
+        directions = np.full(len(machines), 1 if are_upright else -1j, dtype=np.complex128)
+        return LabelPlaces(machines, middles, directions, self.track.points(feet, offset))
 
     @property
     def _name_room(self) -> float:
         return self.track.length * (1 + 2 * self.overhang)
 
-    def _names(self, plant: DrawnPlant) -> tuple[MeasuredNames, bool]:
-        """The names, and whether they fit side by side, even if the machines stand together."""
+    def upright_names(self, plant: DrawnPlant) -> MeasuredNames | None:
+        """Level names must fit side by side even if the machines stand together."""
         placement, stations = plant.project.placement, len(plant.stations.centres)
         taken = (
             placement.size / stations if stations else placement.lengths.sum() / placement.length
@@ -329,8 +307,8 @@ class RowFrame(SchematicFrame):
         for pixels in (strokes.TEXT_PIXELS, strokes.SMALL_TEXT_PIXELS):
             names = plant.names(pixels, max(WIDEST_ROW_NAME, self.widest_name))
             if (self._of_one_side(names.widths) + labels.SIDE_GAP).sum() <= room:
-                return names, True
-        return plant.names(strokes.SMALL_TEXT_PIXELS, self.widest_name), False
+                return names
+        return None
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ slide along the track to make room for each other. If they are too many, some ar
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,8 @@ LONGEST_SLIDE = 45.0
 THINNED_FULLNESS = 0.75
 SPOKE_FULLNESS = 0.97
 SIDE_GAP = 8.0
+# Upright names may lie this share of a line's height above each other.
+UPRIGHT_PITCH = 0.9
 # Spokes within a loop are spaced no further in than this share of the way to its middle.
 INNERMOST = 0.6
 # The estimate of the room that upright names take is rough in the bends; these rounds mend it.
@@ -39,6 +42,10 @@ INKED_SHARE = 0.8
 OVERHANG = 1.4
 # No more than this many names behind machines are sorted out against each other.
 MOST_BEHIND = 300
+# The spots that a name tries in turn, if it finds no room right behind its machine: so many lines
+# further away, and so many lines to the side. Only so many names do, or their leaders would tangle.
+DISPLACEMENTS = (1, 1j, -1j, 2, 1 + 2j, 1 - 2j, 3 + 3j, 3 - 3j, 5)
+MOST_DISPLACED = 12
 
 
 class Boxes(NamedTuple):
@@ -51,9 +58,10 @@ class Boxes(NamedTuple):
 
     def meet(self, others: "Boxes") -> Flags:
         """For each of these and each of the others, whether the two overlap."""
-        return self.reach(others) & others.reach(self).T
+        reaches = self._reach(others)
+        return reaches & (reaches if others is self else others._reach(self)).T
 
-    def reach(self, others: "Boxes") -> Flags:
+    def _reach(self, others: "Boxes") -> Flags:
         """Seen from each of these, whether each of the others reaches it both along and across."""
         apart = (others.middles - self.middles[:, None]) / self.directions[:, None]
         turns = others.directions / self.directions[:, None]
@@ -66,12 +74,12 @@ class Boxes(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LabelPlaces:
-    """The names that are shown: their middles, their directions, and where each meets the ring."""
+    """The names that are shown: their middles, their directions, and where their leaders end."""
 
     machines: Longs
     middles: Points
     directions: Points
-    feet: Floats
+    feet: Points
 
     def __getitem__(self, chosen: Any) -> "LabelPlaces":
         return LabelPlaces(*(part[chosen] for part in vars(self).values()))
@@ -84,6 +92,20 @@ class LabelPlaces:
         """What the names cover, given the widths of all machines' names and the line's height."""
         heights = np.full(len(self.machines), INKED_SHARE * height)
         return Boxes(self.middles, self.directions, widths[self.machines], heights)
+
+
+class File(NamedTuple):
+    """The machines of one side: their `centres` as shares of the track, and their names' sizes.
+
+    `ranking` lists them, first those whose names matter most. The first `wanted` are named even
+    where they stand close together, if there is room in all.
+    """
+
+    centres: Floats
+    widths: Floats
+    height: float
+    ranking: Longs
+    wanted: int = 0
 
 
 def fit_upright(track: TrackPath, offset: float, widths: Floats, height: float) -> bool:
@@ -102,30 +124,21 @@ def upright_slots(track: TrackPath, offset: float, widths: Floats, height: float
     return max(int(THINNED_FULLNESS * _upright_room(track, offset, _wide(widths), height)[-1]), 1)
 
 
-def place_upright(
-    track: TrackPath,
-    offset: float,
-    centres: Floats,
-    widths: Floats,
-    height: float,
-    ranking: Longs,
-    wanted: int = 0,
-) -> LabelPlaces:
-    """`ranking` lists the machines, first those whose names matter most.
-
-    The first `wanted` are named even where they stand close together, if there is room in all.
-    """
+def place_upright(track: TrackPath, offset: float, file: File) -> LabelPlaces:
+    """Level names round a loop, which touch the line at this offset."""
+    centres, widths, height, ranking, wanted = file
     room = _upright_room(track, offset, _wide(widths), height)
     everywhere = np.interp(centres % 1, SAMPLES, room)
     all_fit = fit_upright(track, offset, widths, height)
     slots = len(centres) if all_fit else upright_slots(track, offset, widths, height)
     machines = _those_that_fit(everywhere / room[-1], slots, ranking, wanted)
     targets, sizes = everywhere[machines], widths[machines]
-    gaps = np.full(len(machines), 0.6)
+    gaps, upright = np.full(len(machines), 0.6), np.ones(len(machines), dtype=np.complex128)
     for _ in range(WIDENING_ROUNDS):
         feet = np.interp(spread(targets, gaps, room[-1]) % room[-1], room, SAMPLES)
         middles = _upright_middles(track, offset, feet, sizes, height)
-        collides = _collisions(middles, sizes, height)
+        boxes = Boxes(middles, upright, sizes + SIDE_GAP / 2, UPRIGHT_PITCH * height * upright.real)
+        collides = boxes.meet(boxes) & ~np.eye(len(machines), dtype=np.bool_)
         if not collides.any():
             break
         # Names can collide over the head of a short one between them.
@@ -134,23 +147,14 @@ def place_upright(
         skipping = collides[places, following[following]]
         gaps += WIDENING * (collides[places, following] | skipping | np.roll(skipping, 1))
         gaps *= min(1.0, room[-1] / gaps.sum())
-    rank = np.unique(ranking, return_index=True)[1][machines]
+    rank = np.argsort(ranking)[machines]
     shown = ~(collides & (rank[:, None] > rank[None, :])).any(axis=1)
-    upright = np.ones(int(shown.sum()), dtype=np.complex128)
-    return LabelPlaces(machines[shown], middles[shown], upright, feet[shown])
+    return LabelPlaces(machines, middles, upright, track.points(feet, offset))[shown]
 
 
-def place_spokes(
-    track: TrackPath,
-    offset: float,
-    centres: Floats,
-    widths: Floats,
-    height: float,
-    ranking: Longs,
-    wanted: int = 0,
-    tightest: float = 0.0,
-) -> LabelPlaces:
+def place_spokes(track: TrackPath, offset: float, file: File, tightest: float = 0.0) -> LabelPlaces:
     """Names that point away from the track. They are spaced `tightest` beyond their feet."""
+    centres, widths, height, ranking, wanted = file
     steps = np.abs(np.diff(track.points(SAMPLES, offset + tightest))) / height
     room = np.concatenate([[0.0], np.cumsum(steps)])
     targets, slots = np.interp(centres % 1, SAMPLES, room), max(int(SPOKE_FULLNESS * room[-1]), 1)
@@ -160,33 +164,21 @@ def place_spokes(
     normals = track.normals(feet)
     directions = np.where(normals.real < -1e-9, -normals, normals)
     middles = track.points(feet, offset + widths[machines] / 2)
-    return LabelPlaces(machines, middles, directions, feet)
+    return LabelPlaces(machines, middles, directions, track.points(feet, offset))
 
 
-def place_inside(
-    track: TrackPath,
-    offset: float,
-    centres: Floats,
-    widths: Floats,
-    height: float,
-    ranking: Longs,
-    wanted: int,
-    radius: float,
-) -> LabelPlaces:
+def place_inside(track: TrackPath, offset: float, file: File, radius: float) -> LabelPlaces:
     """Names within a loop whose bends have this `radius`, from an `offset` that is negative."""
-    track, offset = replace(track, outside=-track.outside), -offset
+    track, offset, widths = replace(track, outside=-track.outside), -offset, file.widths
     room = max(radius - offset, 1.0)
     places = None
-    if _wide(widths) < room and fit_upright(track, offset, widths, height):
-        places = place_upright(track, offset, centres, widths, height, ranking, wanted)
-    if places is None or len(places.machines) < len(centres):
-        tightest = min(_wide(widths), INNERMOST * room)
-        places = place_spokes(track, offset, centres, widths, height, ranking, wanted, tightest)
-    places = places[np.argsort(np.unique(ranking, return_index=True)[1][places.machines])]
-    own = widths[places.machines]
-    stays_within = np.abs(places.middles - track.points(places.feet, offset)) + own / 2 < 2 * room
-    places = places[stays_within]
-    return places[_unobstructed(places, widths, height)]
+    if _wide(widths) < room and fit_upright(track, offset, widths, file.height):
+        places = place_upright(track, offset, file)
+    if places is None or len(places.machines) < len(widths):
+        places = place_spokes(track, offset, file, min(_wide(widths), INNERMOST * room))
+    places = places[np.argsort(np.argsort(file.ranking)[places.machines])]
+    places = places[np.abs(places.middles - places.feet) + widths[places.machines] / 2 < 2 * room]
+    return places[_unobstructed(places.boxes(widths, file.height))]
 
 
 def along_line(
@@ -268,14 +260,6 @@ def _upright_room(track: TrackPath, offset: float, width: float, height: float) 
     return np.concatenate([[0.0], np.cumsum(names)])
 
 
-def _collisions(middles: Points, widths: Floats, height: float) -> np.ndarray:
-    apart = middles[:, None] - middles[None, :]
-    beside = np.abs(apart.real) >= (widths[:, None] + widths[None, :]) / 2 + SIDE_GAP / 2
-    collides: np.ndarray = ~beside & (np.abs(apart.imag) < 0.9 * height)
-    np.fill_diagonal(collides, False)
-    return collides
-
-
 class MeasuredNames:
     """The machines' names in one size of type, each cut to a greatest width."""
 
@@ -310,11 +294,11 @@ class MeasuredNames:
         painter.drawImage(*self._stamps[key])
 
 
-def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> LabelPlaces:
+def place_on_floor(prints: Footprints, names: MeasuredNames, ranking: Longs) -> LabelPlaces:
     """Places for names on a floor: on their machines if they fit, and else behind them.
 
-    One that would cover a machine is turned by a quarter if that helps. Of two names that collide,
-    the later one in `ranking` is turned, or else left out.
+    In the order of `ranking`, each name takes the first of its spots that is free: right behind its
+    machine, there but turned by a quarter, and further off. The last resort is to cover a machine.
     """
     widths, height, back = names.widths + PADDING, names.height, prints.backwards
     along = (widths <= prints.lengths) & (height <= prints.depths + 2)
@@ -323,42 +307,39 @@ def place_names(prints: Footprints, names: MeasuredNames, ranking: Longs) -> Lab
     is_on = along | across
     is_short = widths <= OVERHANG * prints.lengths
     lengthwise = np.where(is_on, along & (is_flat | ~across), is_short)
-    ranking = ranking[np.sort(np.unique(ranking, return_index=True)[1])]
 
-    def placed(machines: Longs, lengthwise: Flags) -> LabelPlaces:
-        directions = np.where(lengthwise, 1j * back, back)
+    def placed(machines: Longs, is_turned: bool = False, displacement: complex = 0) -> LabelPlaces:
+        lies_along = lengthwise ^ is_turned
+        directions = np.where(lies_along, 1j * back, back)
         is_upside_down = directions.real - 1e-6 * directions.imag < 0
         directions = np.where(is_upside_down, -directions, directions)
-        reach = (prints.depths + np.where(lengthwise, height, widths) + PADDING) / 2
-        middles = np.where(is_on, prints.middles, prints.middles + back * reach)
-        return LabelPlaces(np.arange(len(back)), middles, directions, np.zeros(len(back)))[machines]
+        feet = prints.middles + back * ((prints.depths + PADDING) / 2 + height * displacement)
+        behind = feet + back * np.where(lies_along, height, widths) / 2
+        middles = np.where(is_on, prints.middles, behind)
+        return LabelPlaces(np.arange(len(back)), middles, directions, feet)[machines]
 
-    on, others = placed(np.flatnonzero(is_on), lengthwise), ranking[~is_on[ranking]][:MOST_BEHIND]
+    shown, waiting = placed(np.flatnonzero(is_on)), ranking[~is_on[ranking]][:MOST_BEHIND]
+    spots: list[tuple[complex, bool]] = [(0, True)]
     if len(back) <= MOST_BEHIND:
-        machines = Boxes(prints.middles, back, prints.depths, prints.lengths)
-        covers, turned_covers = (
-            placed(others, way).boxes(names.widths, height).meet(machines).any(axis=1)
-            for way in (lengthwise, ~lengthwise)
-        )
-        lengthwise[others] ^= covers & ~turned_covers
-    fixed = on[:MOST_BEHIND]
-
-    def clear(behind: LabelPlaces) -> Flags:
-        return _unobstructed(fixed + behind, widths, height)[len(fixed.machines) :]
-
-    behind = placed(others, lengthwise)
-    is_shown = clear(behind)
-    if not is_shown.all():
-        behind = behind[is_shown] + placed(behind.machines[~is_shown], ~lengthwise)
-        behind = behind[clear(behind)]
-    return on + behind
+        spots[:0] = [(displacement, False) for displacement in (0, *DISPLACEMENTS)]
+    machines = Boxes(prints.middles, back, prints.depths, prints.lengths)
+    for (displacement, may_cover), is_turned in product(spots, (False, True)):
+        if not len(waiting) or (displacement and len(waiting) > MOST_DISPLACED):
+            continue
+        tried = placed(waiting, is_turned, displacement)
+        boxes = tried.boxes(widths, height)
+        is_taken = boxes.meet(shown[-2 * MOST_BEHIND :].boxes(widths, height)).any(axis=1)
+        if not may_cover:
+            is_taken |= boxes.meet(machines).any(axis=1)
+        tried = tried[~is_taken]
+        shown += tried[_unobstructed(tried.boxes(widths, height))]
+        waiting = waiting[~np.isin(waiting, shown.machines)]
+    return shown
 
 
-def _unobstructed(places: LabelPlaces, widths: Floats, height: float) -> Flags:
+def _unobstructed(boxes: Boxes) -> Flags:
     """Which names can be shown. Of two that collide, the earlier one stays."""
-    boxes = places.boxes(widths, height)
-    meets = boxes.reach(boxes)
-    meets &= meets.T
+    meets = boxes.meet(boxes)
     is_shown = np.ones(len(meets), dtype=bool)
     for rank in np.flatnonzero(meets.sum(axis=1) > 1).tolist():
         is_shown[rank] = not (meets[rank, :rank] & is_shown[:rank]).any()

@@ -23,11 +23,12 @@ from solvers.model.path import Points
 PIN_KINDS = ("fixed", "at", "position")
 _CHEVRON = np.array([-0.5 - 1j, 0.5, -0.5 + 1j])
 _WEDGE = np.array([-0.3, 0.8 + 0.8j, 0.8 - 0.8j])
+_ARROW = np.array([-11 - 1.5j, 3 - 1.5j, 3 - 4.5j, 11, 3 + 4.5j, 3 + 1.5j, -11 + 1.5j])
 _DIAMOND = np.array([1, 1j, -1, -1j])
 
 LINE_HEIGHT = 18.0
-LINES = 2
-LEGEND_HEIGHT = LINES * LINE_HEIGHT + 4
+# It has room for two lines, or for three that are set closer.
+LEGEND_HEIGHT, MOST_LINES = 2 * LINE_HEIGHT + 4, 3
 SIGN_GAP = 5.0
 ENTRY_GAP = 16.0
 LONGEST_SCALE = 70.0
@@ -127,7 +128,7 @@ def draw_gate(painter: QPainter, at: complex, palette: Palette) -> None:
 
 
 def draw_pin(painter: QPainter, tip: complex, up: complex, ink: str, palette: Palette) -> None:
-    """A map pin that stands on `tip`, with its head towards the unit vector `up`."""
+    """A map pin that stands on `tip`, with its head towards `up`, which also scales it."""
 
     def spot(height: float, aside: float = 0.0) -> complex:
         return tip + up * complex(height, aside)
@@ -144,7 +145,7 @@ def draw_pin(painter: QPainter, tip: complex, up: complex, ink: str, palette: Pa
     painter.setBrush(strokes.colour(ink))
     painter.drawPath(path)
     strokes.fill_with(painter, palette.paper)
-    painter.drawEllipse(strokes.to_point(spot(11.5)), 2.2, 2.2)
+    painter.drawEllipse(strokes.to_point(spot(11.5)), 2.2 * abs(up), 2.2 * abs(up))
 
 
 def draw_warning(painter: QPainter, at: complex, palette: Palette) -> None:
@@ -177,11 +178,7 @@ class LegendEntry:
 def scene_entries(scene: Scene) -> list[LegendEntry]:
     plant, project, palette = scene.plant, scene.plant.project, scene.plant.style.palette
     placement = project.placement
-    entries = [
-        LegendEntry("Travel both ways", 16, partial(_both_ways, palette))
-        if placement.kind.two_way
-        else LegendEntry("Direction of travel", 8, partial(_direction, palette))
-    ]
+    entries = [_direction_entry(placement.kind.two_way, palette)]
     if placement.has_origin:
         entries.append(LegendEntry("Origin", 11, partial(draw_origin, palette=palette)))
     if isinstance(placement, GatedTrack):
@@ -189,7 +186,7 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
     if len(plant.blocked.centres):
         entries.append(LegendEntry("Blocked", 12, partial(_blocked, palette)))
     if scene.empty_stations.any():
-        text = "Empty slot" if project.settings.is_turret else "Empty station"
+        text = f"Empty {project.settings.station_noun}"
         entries.append(LegendEntry(text, 12, partial(_station, palette)))
     if scene.too_short_stations.any():
         entries.append(LegendEntry("Too short for the selection", 12, partial(_blocked, palette)))
@@ -197,15 +194,14 @@ def scene_entries(scene: Scene) -> list[LegendEntry]:
         entries += _floor_entries(scene)
     entries += _way_entries(plant) + _move_entries(scene)
     if len(scene.flows) and scene.selected:
-        width, sign = (22, _arrow) if scene.shows_arrows else (12, _swatch)
-        entries.append(LegendEntry("Leaves selection", width, partial(sign, palette.outgoing)))
-        entries.append(LegendEntry("Arrives", width, partial(sign, palette.incoming)))
+        entry = _arrow_entry if scene.shows_arrows else swatch_entry
+        entries += [entry("Leaves selection", palette.outgoing), entry("Arrives", palette.incoming)]
     elif scene.shows_arrows:
         entries += _flow_entries(plant)
     entries += map(_remark, _whose_flows(plant))
     if scene.shows_loads and plant.traffic.count:
         peak = f"Load, peak {travel_text(scene.stretches.peak, project.settings.flow_unit)}"
-        entries.append(LegendEntry(peak, 12, partial(_swatch, palette.load)))
+        entries.append(swatch_entry(peak, palette.load))
     entries.append(scale_entry(plant, scene.track.length / scene.length))
     if len(scene.labels[1].machines) < len(scene.order):
         entries.append(_remark("Some names are left out"))
@@ -218,18 +214,13 @@ def overview_entries(plant: DrawnPlant) -> list[LegendEntry]:
     """The legend for a plant of cells, in which each track has scales of its own."""
     palette, cells = plant.style.palette, plant.project.cell_plant
     ways = {track.kind.two_way for track in cells.tracks} if cells else set()
-    signs = (
-        (False in ways, LegendEntry("Direction of travel", 8, partial(_direction, palette))),
-        (True in ways, LegendEntry("Travel both ways", 16, partial(_both_ways, palette))),
-        (True, LegendEntry("Gate", 11, partial(draw_gate, palette=palette))),
-        (plant.style.flow_limit, LegendEntry("Flow", 22, partial(_arrow, palette.flow))),
-        (plant.style.shows_loads, LegendEntry("Load", 12, partial(_swatch, palette.load))),
-    )
-    entries = [
-        *(entry for is_shown, entry in signs if is_shown),
-        *_way_entries(plant),
-        _remark("Schematic: each track has its own scales"),
-    ]
+    entries = [_direction_entry(two_way, palette) for two_way in sorted(ways)]
+    entries.append(LegendEntry("Gate", 11, partial(draw_gate, palette=palette)))
+    if plant.style.flow_limit:
+        entries.append(_arrow_entry("Flow", palette.flow))
+    if plant.style.shows_loads:
+        entries.append(swatch_entry("Load", palette.load))
+    entries += [*_way_entries(plant), _remark("Schematic: each track has its own scales")]
     return entries + _group_entries(plant)
 
 
@@ -245,7 +236,7 @@ def _flow_entries(plant: DrawnPlant) -> list[LegendEntry]:
     text = (
         f"{which}, largest {travel_text(plant.traffic.heaviest, plant.project.settings.flow_unit)}"
     )
-    return [LegendEntry(text, 22, partial(_arrow, plant.style.palette.flow))]
+    return [_arrow_entry(text, plant.style.palette.flow)]
 
 
 def _whose_flows(plant: DrawnPlant) -> list[str]:
@@ -266,7 +257,7 @@ def _floor_entries(scene: FloorScene) -> list[LegendEntry]:
     if scene.plant.project.floor.obstacles:
         entries.append(LegendEntry("Obstacle", 12, partial(_obstacle, palette)))
     if scene.collisions:
-        entries.append(LegendEntry("Collision", 12, partial(_swatch, palette.warning)))
+        entries.append(swatch_entry("Collision", palette.warning))
     return entries
 
 
@@ -301,7 +292,7 @@ def scale_entry(plant: DrawnPlant, pixels_a_unit: float) -> LegendEntry:
 def _group_entries(plant: DrawnPlant) -> list[LegendEntry]:
     metrics = QFontMetricsF(strokes.font(strokes.SMALL_TEXT_PIXELS))
     return [
-        LegendEntry(strokes.shortened(group, metrics, WIDEST_GROUP), 12, partial(_swatch, ink))
+        swatch_entry(strokes.shortened(group, metrics, WIDEST_GROUP), ink)
         for group, ink in group_colours(plant.project, plant.style.palette).items()
     ]
 
@@ -313,15 +304,16 @@ def draw_legend(
     face = strokes.font(strokes.SMALL_TEXT_PIXELS)
     metrics = QFontMetricsF(face)
     lines = _lines(entries, metrics, area.width())
-    shown = sum(map(len, lines[:LINES]))
-    while len(lines) > LINES and shown:
+    shown = sum(map(len, lines[:MOST_LINES]))
+    while len(lines) > MOST_LINES and shown:
         rest = _remark(f"and {digits_text(len(entries) - shown)} more")
         lines = _lines([*entries[:shown], rest], metrics, area.width())
         shown -= 1
     painter.setFont(face)
+    pitch = min(LINE_HEIGHT, (LEGEND_HEIGHT - 1) / len(lines))
     for row, line in enumerate(lines):
         left = area.center().x() - (sum(width for _, width in line) - ENTRY_GAP) / 2
-        middle = area.bottom() - 2 - (len(lines) - row - 0.5) * LINE_HEIGHT
+        middle = area.bottom() - 1 - (len(lines) - row - 0.5) * pitch
         for entry, width in line:
             entry.draw(painter, complex(left + entry.sign_width / 2, middle))
             painter.setPen(strokes.colour(palette.faint_ink))
@@ -347,12 +339,10 @@ def _remark(text: str) -> LegendEntry:
     return LegendEntry(text, 0, lambda painter, at: None)
 
 
-def _direction(palette: Palette, painter: QPainter, at: complex) -> None:
-    draw_chevrons(painter, at, 1, 4.5, palette)
-
-
-def _both_ways(palette: Palette, painter: QPainter, at: complex) -> None:
-    draw_both_ways(painter, at, 1, 4.3, palette)
+def _direction_entry(two_way: bool, palette: Palette) -> LegendEntry:
+    sign = draw_both_ways if two_way else draw_chevrons
+    text, width = ("Travel both ways", 16) if two_way else ("Direction of travel", 8)
+    return LegendEntry(text, width, lambda painter, at: sign(painter, at, 1, 4.4, palette))
 
 
 def _blocked(palette: Palette, painter: QPainter, at: complex) -> None:
@@ -395,19 +385,26 @@ def _station(palette: Palette, painter: QPainter, at: complex) -> None:
     painter.drawPolygon(strokes.polygon(at + _BOX))
 
 
-def _arrow(ink: str, painter: QPainter, at: complex) -> None:
-    strokes.fill_with(painter, ink)
-    upper = np.array([-11 - 1.5j, 3 - 1.5j, 3 - 4.5j])
-    painter.drawPolygon(strokes.polygon(at + np.concatenate([upper, [11], upper[::-1].conj()])))
+def _arrow_entry(text: str, ink: str) -> LegendEntry:
+    def draw(painter: QPainter, at: complex) -> None:
+        strokes.fill_with(painter, ink)
+        painter.drawPolygon(strokes.polygon(at + _ARROW))
+
+    return LegendEntry(text, 22, draw)
 
 
-def _swatch(ink: str, painter: QPainter, at: complex) -> None:
-    strokes.fill_with(painter, ink)
-    painter.drawRoundedRect(QRectF(at.real - 6, at.imag - 5, 12, 10), 2, 2)
+def swatch_entry(text: str, ink: str, width: float = 12.0) -> LegendEntry:
+    """The entry for a colour."""
+
+    def draw(painter: QPainter, at: complex) -> None:
+        strokes.fill_with(painter, ink)
+        painter.drawRoundedRect(QRectF(at.real - width / 2, at.imag - 5, width, 10), 2, 2)
+
+    return LegendEntry(text, width, draw)
 
 
 def _pin(palette: Palette, painter: QPainter, at: complex) -> None:
-    draw_pin(painter, at + 8j, -1j, palette.ink, palette)
+    draw_pin(painter, at + 6j, -0.7j, palette.ink, palette)
 
 
 def _scale(palette: Palette, width: float, painter: QPainter, at: complex) -> None:

@@ -1,14 +1,13 @@
 """The one painter of a layout on any track, for the screen, PDF, SVG and PNG."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter, QTransform
 
 from dcflp_gui.drawing import legend, strokes
 from dcflp_gui.drawing.arrows import move_arrows
 from dcflp_gui.drawing.floor import painter as ground
-from dcflp_gui.drawing.floor.painter import draw_machines
-from dcflp_gui.drawing.floor.underlay import draw_underlay
+from dcflp_gui.drawing.floor.underlay import underlay_steps
 from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.geometry import Spans, mitred, signs
 from dcflp_gui.drawing.labels import Boxes, LabelPlaces
@@ -16,7 +15,6 @@ from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, scene_entries
 from dcflp_gui.drawing.plant import DrawnPlant
 from dcflp_gui.drawing.scene import FloorScene, Scene
 from dcflp_gui.project.cells.tracks import GatedTrack
-from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import travel_text
 from solvers.model.cells import GATE
 from solvers.model.layout import Layout
@@ -32,14 +30,10 @@ WIDEST_BAND = 24.0
 LOAD_LABEL_SHARES = np.array([0.36, 0.42, 0.3, 0.24, 0.18, 0.5, 0.12, 0.7, 0.8])
 LOAD_LABEL_HEIGHT = 16.0
 MOVE_ARROW_WIDTH = 1.6
+SHORTEST_LEADER = 4.0
 # While things move, only this many stations keep their names: type at an angle is slow to paint.
 DRAFT_STATION_NAMES = 40
 
-PICTURE_WIDTH, PICTURE_HEIGHT = 900, 640
-ROW_HEIGHT = 480
-# A picture has room for this many names. It grows for more, until type would be too small to print.
-NAMES_A_PICTURE = 70
-LARGEST_GROWTH = 2.5
 # A wide curve takes ten times as long to paint as a hairline. A draft has this many of each.
 DRAFT_ARROWS, DRAFT_HAIRLINES = 18, 50
 
@@ -225,14 +219,6 @@ def _seen(scene: Scene, spans: Spans, visible: QRectF, chosen: Flags | bool = Tr
     return spans[seen]
 
 
-def picture_size(project: Project) -> QSize:
-    """A good size in pixels for a picture of the plant."""
-    growth = min(max(len(project.machines) / NAMES_A_PICTURE, 1.0), LARGEST_GROWTH)
-    is_flat = not project.placement.kind.closed and project.floor_path is None
-    height = ROW_HEIGHT if is_flat else PICTURE_HEIGHT * growth
-    return QSize(round(PICTURE_WIDTH * growth), round(height))
-
-
 def draw_layout(painter: QPainter, area: QRectF, plant: DrawnPlant, layout: Layout) -> Scene:
     """Fill `area`, in pixels, with the layout and its legend. Returns where everything landed."""
     frame = fit_frame(plant, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
@@ -243,18 +229,16 @@ def draw_layout(painter: QPainter, area: QRectF, plant: DrawnPlant, layout: Layo
 
 def draw_with_legend(painter: QPainter, scene: Scene, area: QRectF) -> None:
     """The whole picture of a scene whose frame has left the foot of `area` free."""
-    draw_backdrop(painter, scene, area.adjusted(0, 0, 0, -LEGEND_HEIGHT))
-    draw_scene(painter, scene, area)
-    draw_legend(painter, area, scene_entries(scene), scene.plant.style.palette)
-
-
-def draw_backdrop(
-    painter: QPainter, scene: Scene, area: QRectF, pixel_ratio: float | None = None
-) -> None:
-    """Paint the underlay, if any, for a screen with this `pixel_ratio` or else for print."""
     underlay, style = scene.plant.project.floor.underlay, scene.plant.style
     if isinstance(scene, FloorScene) and underlay and underlay.is_shown and style.shows_underlay:
-        draw_underlay(painter, underlay, scene.frame.view, area, style.palette, pixel_ratio)
+        floor = area.adjusted(0, 0, 0, -LEGEND_HEIGHT)
+        painter.save()
+        painter.setClipRect(floor, Qt.ClipOperation.IntersectClip)
+        for step in underlay_steps(underlay, scene.frame.view, floor, style.palette, None):
+            step(painter)
+        painter.restore()
+    draw_scene(painter, scene, area)
+    draw_legend(painter, area, scene_entries(scene), style.palette)
 
 
 def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool = False) -> None:
@@ -269,7 +253,7 @@ def draw_scene(painter: QPainter, scene: Scene, visible: QRectF, *, draft: bool 
     if scene.shows_arrows and not scene.frame.has_both_sides:
         _draw_flows(painter, scene, draft)
     if isinstance(scene, FloorScene):
-        draw_machines(painter, scene, visible, draft)
+        ground.draw_machines(painter, scene, visible, draft)
     else:
         _draw_machines(painter, scene, visible, draft)
     if scene.shows_arrows and scene.frame.has_both_sides:
@@ -301,7 +285,8 @@ def _draw_flows(painter: QPainter, scene: Scene, draft: bool) -> None:
         elif scene.selected:
             stroke = strokes.pen(palette.faint_ink, width, 0.16)
         else:
-            stroke = strokes.flow_pen(palette.flow, width, strengths[index])
+            # Small flows are paler as well as thinner.
+            stroke = strokes.pen(palette.flow, width, 0.45 + 0.35 * strengths[index])
         strokes.draw_arrow(painter, curves[index], arrows.heads[index], stroke)
 
 
@@ -413,11 +398,24 @@ def _draw_link(painter: QPainter, scene: Scene, neighbours: tuple[int, ...]) -> 
     legend.draw_link(painter, at, complex(track.headings(joint)), scene.plant.style.palette)
 
 
+def _draw_leaders(painter: QPainter, scene: Scene, places: LabelPlaces) -> None:
+    """Join each name to its machine, unless it stands right there."""
+    palette, starts = scene.plant.style.palette, scene.leader_starts[places.machines]
+    is_apart = np.abs(places.feet - starts) > SHORTEST_LEADER
+    lines = np.stack([starts, places.feet], axis=1)[is_apart]
+    # Those on the inside and on a floor must stand out among the arrows.
+    is_bold = (scene.spans.sides[places.machines[is_apart]] < 0) | isinstance(scene, FloorScene)
+    pens = strokes.pen(palette.faint_ink, 0.8, 0.7), strokes.pen(palette.ink)
+    for own, stroke in zip((lines[~is_bold], lines[is_bold]), pens, strict=True):
+        painter.setPen(stroke)
+        painter.drawLines([QLineF(*line) for line in own.view(np.float64).tolist()])
+
+
 def _clear_ground_for_names(
     painter: QPainter, scene: Scene, places: LabelPlaces, draft: bool
 ) -> None:
-    """Fade the arrows under the names that lie among them."""
-    has_flows = scene.frame.has_both_sides and scene.shows_arrows and len(scene.flows) > 0
+    """Hide the arrows under the names that lie among them."""
+    has_flows = scene.shows_arrows and len(scene.flows) > 0
     has_moves = isinstance(scene, FloorScene) and bool(scene.traced) and not draft
     places = places[has_moves | (has_flows & (scene.spans.sides[places.machines] < 0))]
     if not len(places.machines):
@@ -430,32 +428,19 @@ def _clear_ground_for_names(
     colours = np.where(is_on_machine, np.array(scene.plant.colours)[places.machines], palette.paper)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not draft)
     for colour in np.unique(colours).tolist():
-        fill = strokes.colour(strokes.blend(palette.paper, colour, ground.TINT), 0.8)
+        fill = strokes.colour(strokes.blend(palette.paper, colour, ground.TINT))
         painter.fillPath(strokes.closed_path(grounds[colours == colour]), fill)
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
 def _draw_names(painter: QPainter, scene: Scene, visible: QRectF, draft: bool) -> None:
     names, places = scene.labels
-    frame, palette = scene.frame, scene.plant.style.palette
-    seen = strokes.within(places.middles, visible, frame.widest_name)
-    machines, middles, directions = (
-        places.machines[seen],
-        places.middles[seen],
-        places.directions[seen],
-    )
-    heads, feet = scene.leaders(seen)
+    palette = scene.plant.style.palette
+    places = places[strokes.within(places.middles, visible, scene.frame.widest_name)]
     painter.save()
-    if len(heads):
-        lines, is_inside = np.stack([heads, feet], axis=1), scene.spans.sides[machines] < 0
-        # The inside's lines must stand out among the arrows.
-        pens = strokes.leader_pen(palette.faint_ink), strokes.pen(palette.ink)
-        for own, stroke in zip((lines[~is_inside], lines[is_inside]), pens, strict=True):
-            painter.setPen(stroke)
-            painter.drawLines([QLineF(*line) for line in own.view(np.float64).tolist()])
-
-    _clear_ground_for_names(painter, scene, places[seen], draft)
-
+    _draw_leaders(painter, scene, places)
+    _clear_ground_for_names(painter, scene, places, draft)
+    machines, middles, directions = places.machines, places.middles, places.directions
     stamps, ratio = draft and bool(directions.imag.any()), painter.device().devicePixelRatioF()
     if stamps:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)

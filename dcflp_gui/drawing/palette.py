@@ -91,7 +91,7 @@ def machine_colours(project: Project, palette: Palette) -> list[str]:
 def with_moves_marked(project: Project, shifts: Floats, palette: Palette) -> Project:
     """The project in colours that make the machines which move stand out from the others."""
     machines = tuple(
-        replace(machine, group="", colour=palette.machine if shift else palette.staying)
+        replace(machine, group="", colour=palette.move if shift else palette.staying)
         for machine, shift in zip(project.machines, shifts, strict=True)
     )
     return replace(project, machines=machines)

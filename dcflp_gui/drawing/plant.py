@@ -1,7 +1,7 @@
 """What a picture needs of a project whatever the layout: worked out once, not for each frame."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -36,10 +36,6 @@ class DrawingStyle:
     shows_grid: bool = False
     shows_underlay: bool = True
     shows_moves: bool = True
-
-    def preview(self) -> "DrawingStyle":
-        """The style for a small picture that is painted often: with arrows, and no underlay."""
-        return replace(self, along_track=False, shows_underlay=False)
 
 
 class DrawnTraffic:

@@ -20,7 +20,7 @@ from dcflp_gui.drawing.geometry import (
     outlines,
     signs,
 )
-from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_names
+from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames, place_on_floor
 from dcflp_gui.drawing.plant import DrawnPlant
 from solvers.model.hall import Collision, Footprints, overlaps, shortcut_path
 from solvers.model.layout import Layout
@@ -310,15 +310,15 @@ class Scene:
     def labels(self) -> tuple[MeasuredNames, LabelPlaces]:
         wanted = [*self.selected, *self.partners]
         first = np.array([*wanted, *self.offenders, *self.traced, self.order[0]], dtype=np.int64)
-        return self._labels(np.concatenate([first, self.plant.traffic.busiest_first]), len(wanted))
+        ranking = np.concatenate([first, self.plant.traffic.busiest_first])
+        once_each = ranking[np.sort(np.unique(ranking, return_index=True)[1])]
+        return self._labels(once_each, len(wanted))
 
-    def leaders(self, seen: Flags) -> tuple[Points, Points]:
-        """Both ends of each line that joins a name which is `seen` to its machine."""
-        places, frame = self.labels[1], self.frame
-        own = self.spans[places.machines[seen]]
-        sides = signs(own.sides < 0)
-        heads = self.track.points(own.centres, frame.on_side(frame.depth + 1, sides))
-        return heads, self.track.points(places.feet[seen], frame.name_offsets(sides) - 2 * sides)
+    @property
+    def leader_starts(self) -> Points:
+        """The middle of each machine's back, from where a line leads to its name."""
+        frame, spans = self.frame, self.spans
+        return self.track.points(spans.centres, frame.on_side(frame.depth, signs(spans.sides < 0)))
 
     def _labels(self, ranking: Longs, wanted: int) -> tuple[MeasuredNames, LabelPlaces]:
         assert isinstance(self.frame, SchematicFrame)
@@ -393,13 +393,13 @@ class FloorScene(Scene):
     def _backs(self) -> Floats:
         return self.frame.front + self.prints.depths
 
-    def leaders(self, seen: Flags) -> tuple[Points, Points]:
-        """There are none, since names stand right at their machines."""
-        return self.middles[:0], self.middles[:0]
+    @property
+    def leader_starts(self) -> Points:
+        return self.prints.middles + self.prints.backwards * self.prints.depths / 2
 
     def _labels(self, ranking: Longs, wanted: int) -> tuple[MeasuredNames, LabelPlaces]:
         names = self.plant.names(strokes.SMALL_TEXT_PIXELS, self.frame.widest_name)
-        return names, place_names(self.prints, names, ranking)
+        return names, place_on_floor(self.prints, names, ranking)
 
     def _prints_at(self, spans: Spans) -> Footprints:
         project, view = self.plant.project, self.frame.view

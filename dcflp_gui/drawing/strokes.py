@@ -126,15 +126,6 @@ def dashed_pen(name: str, width: float) -> QPen:
     return stroke
 
 
-def flow_pen(name: str, width: float, strength: float) -> QPen:
-    """The pen for a flow with this share of the largest. Small ones are paler and thinner."""
-    return pen(name, width, 0.45 + 0.35 * strength)
-
-
-def leader_pen(name: str) -> QPen:
-    return pen(name, 0.8, 0.7)
-
-
 def fill_with(painter: QPainter, name: str, opacity: float = 1.0) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(colour(name, opacity))

@@ -121,6 +121,5 @@ def _draw_load(palette: Palette, size: complex, painter: QPainter, at: complex) 
 
 
 def _write(painter: QPainter, at: complex, number: int, ink: str) -> None:
-    painter.setPen(strokes.colour(ink))
     box = QRectF(at.real - 40, at.imag - 10, 80, 20)
-    painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(number))
+    strokes.write(painter, box, Qt.AlignmentFlag.AlignHCenter, str(number), ink)

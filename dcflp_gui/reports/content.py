@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.project.summary import Note, Tone
 from dcflp_gui.reports.pictures import Picture
+from dcflp_gui.reports.tables import ReportTable
 
 INK, FAINT_INK, ACCENT, BAR = LIGHT.ink, LIGHT.faint_ink, LIGHT.machine, LIGHT.load
 RULE, TINT = "#dde3ea", "#f3f6f9"
@@ -62,28 +63,6 @@ class Panels:
     """Drawings side by side, all of one size."""
 
     panels: Sequence[Panel]
-
-
-@dataclass(frozen=True)
-class Field:
-    """A column of a table. `bars` are shares of the longest bar, drawn beside the cells."""
-
-    heading: str
-    cells: Sequence[str]
-    is_number: bool = False
-    bars: Sequence[float] = ()
-
-
-@dataclass(frozen=True)
-class ReportTable:
-    """Rows whose indices are in `flagged` are set in the warning colour."""
-
-    fields: Sequence[Field]
-    flagged: frozenset[int] = frozenset()
-
-    @property
-    def rows(self) -> list[tuple[str, ...]]:
-        return list(zip(*(field.cells for field in self.fields), strict=True))
 
 
 Block = Paragraph | Subheading | Note | FactList | Signatures | Panels | ReportTable

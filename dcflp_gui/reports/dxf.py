@@ -191,7 +191,8 @@ def _draw_schematic(
     about = f"{_length_text(project)}; travel is {travel}."
     if project.cells:
         about = "Each track is to scale; where they lie to each other is not. Loops run clockwise."
-    height, remark = max(corner.imag, corner.real / 2) / 40, "Machine depths are not to scale."
+    height = max(corner.imag, corner.real / 2) / 40
+    remark = f"The depths of the {project.settings.machine_noun}s are not to scale."
     _add_notes(space, -corner.conjugate(), height, project, f"{about} {remark}")
     zoom.center(space, (0, 0), (2.6 * corner.real, 2.6 * corner.imag))
 

@@ -1,25 +1,30 @@
 """The drawing under its title, as SVG, as PNG, and as a picture for the clipboard."""
 
+import math
 from pathlib import Path
-from textwrap import wrap
 
-from PySide6.QtCore import QBuffer, QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QFontMetricsF, QImage, QImageWriter, QPainter
+from PySide6.QtCore import QBuffer, QRectF, QSize, Qt
+from PySide6.QtGui import QImage, QImageWriter, QPainter
 
-from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.cells.overview import plant_picture_size
 from dcflp_gui.drawing.palette import LIGHT
 from dcflp_gui.drawing.plant import DrawingStyle
+from dcflp_gui.drawing.strokes import TEXT_PIXELS
 from dcflp_gui.files.exporters import captions
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.project.project import Project
 from dcflp_gui.reports.formats import ExportOptions
-from dcflp_gui.reports.pictures import Picture, layout_picture, painting
+from dcflp_gui.reports.pdf_blocks import Style, WrappedText
+from dcflp_gui.reports.pictures import Picture, layout_picture
 
 MARGIN = 20
-TITLE_BASELINE, LINE_HEIGHT = 34, 21
 # Twice a screen's resolution stays sharp on a slide and in print.
 PIXELS_A_UNIT = 2
+
+WIDTH, HEIGHT, ROW_HEIGHT = 900, 640, 480
+# A picture has room for this many names. It grows for more, until type would be too small to print.
+NAMES_A_PICTURE, LARGEST_GROWTH = 70, 2.5
+# Cells stand in two rows. Each has about this width, and there is a most for the whole.
+CELL_WIDTH, CELLS_HEIGHT, WIDEST = 480, 760, 3840
 
 
 def write(project: Project, path: Path, monitor: ProgressMonitor, options: ExportOptions) -> None:
@@ -38,36 +43,38 @@ def layout_image(project: Project, options: ExportOptions) -> QImage:
     picture = _titled(project, options)
     image = QImage(picture.size * PIXELS_A_UNIT, QImage.Format.Format_RGB32)
     image.fill(Qt.GlobalColor.white)
-    with painting(image) as painter:
+    with QPainter(image) as painter:
         picture.paint(painter, QRectF(image.rect()))
     return image
 
 
+def _size(project: Project) -> QSize:
+    if project.cells:
+        columns = max(math.ceil(len(project.cells) / 2), 2)
+        return QSize(min(CELL_WIDTH * columns, WIDEST), CELLS_HEIGHT)
+    growth = min(max(len(project.machines) / NAMES_A_PICTURE, 1.0), LARGEST_GROWTH)
+    is_flat = not project.placement.kind.closed and project.floor_path is None
+    return QSize(round(WIDTH * growth), ROW_HEIGHT if is_flat else round(HEIGHT * growth))
+
+
 def _titled(project: Project, options: ExportOptions) -> Picture:
     drawing = layout_picture(
-        project, project.layout, DrawingStyle(shape=options.shape), plant_picture_size(project)
+        project, project.layout, DrawingStyle(shape=options.shape), _size(project)
     )
     summary, *warnings = captions.summary(project)
-    plain = strokes.font(strokes.TEXT_PIXELS)
     room = drawing.size.width() - 2 * MARGIN
-
-    def wrapped(text: str) -> list[str]:
-        share = room / QFontMetricsF(plain).horizontalAdvance(text)
-        return [text] if share >= 1 else wrap(text, int(0.9 * share * len(text)))
-
-    lines = [
-        (captions.title(project), strokes.font(20, bold=True), LIGHT.ink),
-        *((line, plain, LIGHT.faint_ink) for line in wrapped(summary)),
-        *((line, plain, LIGHT.warning) for text in warnings for line in wrapped(text)),
+    texts = [
+        WrappedText(captions.title(project), Style(20, bold=True), room, most_lines=1),
+        WrappedText(summary, Style(TEXT_PIXELS, LIGHT.faint_ink), room),
+        *(WrappedText(each, Style(TEXT_PIXELS, LIGHT.warning), room) for each in warnings),
     ]
-    heading = TITLE_BASELINE + LINE_HEIGHT * len(lines) - MARGIN // 2
+    heading = MARGIN + round(sum(text.height for text in texts))
 
     def draw(painter: QPainter, area: QRectF) -> None:
-        for row, (text, font, ink) in enumerate(lines):
-            painter.setFont(font)
-            painter.setPen(strokes.colour(ink))
-            fitted = strokes.shortened(text, QFontMetricsF(font), area.width() - 2 * MARGIN)
-            painter.drawText(QPointF(MARGIN, TITLE_BASELINE + row * LINE_HEIGHT), fitted)
+        top = MARGIN / 2
+        for text in texts:
+            text.draw(painter, MARGIN, top)
+            top += text.height
         drawing.draw(painter, area.adjusted(0, heading, 0, -MARGIN / 2))
 
     size = drawing.size + QSize(0, heading + MARGIN // 2)

@@ -27,7 +27,7 @@ from dcflp_gui.reports.content import ACCENT, FAINT_INK, RULE, TONE_INKS, Report
 from dcflp_gui.reports.formats import ExportOptions, Paper
 from dcflp_gui.reports.pdf_blocks import Style, WrappedText
 from dcflp_gui.reports.pdf_pages import Page, set_pages
-from dcflp_gui.reports.pictures import PIXELS_AN_INCH, painting
+from dcflp_gui.reports.pictures import PIXELS_AN_INCH
 from dcflp_gui.reports.report import compose
 from dcflp_gui.version import __version__
 from solvers import InputError
@@ -71,7 +71,7 @@ class PaperSheet:
         scale = width / size.width()
         image = QImage((size * scale).toSize(), QImage.Format.Format_RGB32)
         image.fill(Qt.GlobalColor.white)
-        with painting(image) as painter:
+        with QPainter(image) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.scale(scale, scale)
             self.paint(painter)
@@ -88,7 +88,7 @@ def write(project: Project, path: Path, monitor: ProgressMonitor, options: Expor
     writer.setCreator(f"DCFLP {__version__}")
     writer.setResolution(PIXELS_AN_INCH)
     writer.setPageLayout(pages[0].page)
-    with painting(writer) as painter:
+    with QPainter(writer) as painter:
         for sheet in monitor.part(0.7, 1).each(pages):
             if sheet is not pages[0]:
                 writer.setPageLayout(sheet.page)

@@ -26,12 +26,11 @@ from dcflp_gui.reports.content import (
     TONE_INKS,
     TONE_TINTS,
     FactList,
-    Field,
     Panels,
-    ReportTable,
     Signatures,
     Tile,
 )
+from dcflp_gui.reports.tables import Field, ReportTable
 
 LINE_SPACING = 1.42
 # A paragraph or a callout with more lines than this may go on on the next page.

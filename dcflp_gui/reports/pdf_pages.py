@@ -21,7 +21,6 @@ from dcflp_gui.reports.content import (
     Panels,
     Paragraph,
     Report,
-    ReportTable,
     Signatures,
     Subheading,
 )
@@ -39,6 +38,7 @@ from dcflp_gui.reports.pdf_blocks import (
     text_strips,
     tiles_strip,
 )
+from dcflp_gui.reports.tables import ReportTable
 
 # Strips are kept together only as long as that leaves no more than this share of a page empty.
 LONGEST_GROUP = 0.6

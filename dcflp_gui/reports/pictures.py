@@ -2,13 +2,12 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from html import escape, unescape
 
 from PySide6.QtCore import QBuffer, QRectF, QSize, QSizeF
-from PySide6.QtGui import QFont, QFontInfo, QGuiApplication, QPaintDevice, QPainter, QTextLayout
+from PySide6.QtGui import QFont, QFontInfo, QGuiApplication, QPainter, QTextLayout
 from PySide6.QtSvg import QSvgGenerator
 
 from dcflp_gui.drawing import strokes
@@ -65,7 +64,7 @@ class Picture:
         generator.setSize(self.size)
         generator.setViewBox(area)
         generator.setTitle(self.description)
-        with painting(generator) as painter:
+        with QPainter(generator) as painter:
             self.paint(painter, area)
         text = bytes(buffer.data().data()).decode(errors="replace")
         text = _NOT_XML.sub("", text[text.index("<svg") :])
@@ -86,17 +85,8 @@ def layout_picture(project: Project, layout: Layout, style: DrawingStyle, size: 
     if project.cells:
         return Picture("The cells along the main track, with the flows between them", size, draw)
     where = f"{'round' if kind.closed else 'along'} the {kind.noun}"
-    return Picture(f"The machines {where}, with the flows between them", size, draw)
-
-
-@contextmanager
-def painting(device: QPaintDevice) -> Iterator[QPainter]:
-    """A painter that is ended whatever happens, as Qt crashes if its device goes first."""
-    painter = QPainter(device)
-    try:
-        yield painter
-    finally:
-        painter.end()
+    things = f"{project.settings.machine_noun}s"
+    return Picture(f"The {things} {where}, with the flows between them", size, draw)
 
 
 def ensure_application() -> None:

@@ -129,7 +129,7 @@ class SimulationRun:
         self.queues: list[deque[tuple[int, int]]] = [deque() for _ in loop.stations]
         # Has a bit set for each station whose queue is not empty.
         self._calling = 0
-        self.start_tally()
+        self.reset_statistics()
         self._processes = [
             self.environment.process(self._work(vehicle)) for vehicle in self.traffic.vehicles
         ]
@@ -141,19 +141,19 @@ class SimulationRun:
         """The tick of the last event."""
         return self.environment.now  # type: ignore[return-value]
 
-    def start_tally(self) -> None:
+    def reset_statistics(self) -> None:
         """Forget what has been counted."""
-        self.tally = RunStatistics(self.now, [len(queue) for queue in self.queues])
+        self.statistics = RunStatistics(self.now, [len(queue) for queue in self.queues])
         self.traffic.blocked = 0
 
     def advance(self, calls: int, check: Check = lambda: None) -> None:
         """Go on until so many more loads have called. In a jam, each takes many events."""
-        tally, step = self.tally, self.environment.step
-        goal = tally.called + calls
+        statistics, step = self.statistics, self.environment.step
+        goal = statistics.called + calls
         while True:
             check()
             for _ in range(EVENTS_A_CHECK // len(self._processes)):
-                if tally.called >= goal:
+                if statistics.called >= goal:
                     return
                 step()
 
@@ -165,11 +165,11 @@ class SimulationRun:
             self._call(now, source, target)
 
     def _call(self, now: int, source: int, target: int) -> None:
-        queue, tally = self.queues[source], self.tally
+        queue, statistics = self.queues[source], self.statistics
         queue.append((now, target))
-        tally.called += 1
-        if len(queue) > tally.longest_queues[source]:
-            tally.longest_queues[source] = len(queue)
+        statistics.called += 1
+        if len(queue) > statistics.longest_queues[source]:
+            statistics.longest_queues[source] = len(queue)
         if len(queue) == 1:
             self._calling |= 1 << source
             self._alert_behind(self._stations[source], now)
@@ -230,7 +230,7 @@ class SimulationRun:
             has_room = len(cargo) < self._room
             if (cargo and cargo[0][0] == position) or (has_room and self.queues[station]):
                 if cargo:
-                    self.tally.loaded += position - last_stop
+                    self.statistics.loaded += position - last_stop
                 last_stop = position
                 yield from self._handle(vehicle, position, station)
             if self._forks and (shortcut := self._way_on(vehicle, station)) is not None:
@@ -308,10 +308,10 @@ class SimulationRun:
                 self._alert_behind(position, now - duration)
             was_free = False
             yield timeout(duration)
-            self.tally.handling += duration
+            self.statistics.handling += duration
             if arrives:
-                self.tally.delivered += 1
-                self.tally.travel += position - cargo.pop(0)[1]
+                self.statistics.delivered += 1
+                self.statistics.travel += position - cargo.pop(0)[1]
         while wait := self.traffic.leave(vehicle, position, self.now):
             yield timeout(wait) if isinstance(wait, int) else wait
 
@@ -320,7 +320,7 @@ class SimulationRun:
         called, target = queue.popleft()
         if not queue:
             self._calling ^= 1 << station
-        self.tally.waits.append(now - called)
+        self.statistics.waits.append(now - called)
         ride = (self._stations[target] - position) % self._lap
         vehicle.cargo.append((position + ride, position))
         vehicle.cargo.sort()

@@ -62,5 +62,5 @@ class Replay:
             np.array([len(each.cargo) for each in run.traffic.vehicles]),
             np.array([each.halt is not None for each in run.traffic.vehicles]),
             queues,
-            run.tally.delivered,
+            run.statistics.delivered,
         )

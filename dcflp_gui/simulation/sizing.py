@@ -10,10 +10,10 @@ from functools import partial
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Simulation, Sizing
 from dcflp_gui.project.simulation import fingerprint
+from dcflp_gui.project.wording import counted
 from dcflp_gui.simulation.loop import Loop, most_jammed
 from dcflp_gui.simulation.model import Check
 from dcflp_gui.simulation.trials import Trial
-from dcflp_gui.simulation.wording import vehicles_text
 from solvers.model.layout import Layout
 
 # The best number between two others is sought to within this share of it.
@@ -325,5 +325,5 @@ class _FleetSearch:
         return max(map(min, waits.values()))
 
     def _check(self, size: int) -> Check:
-        text = f"Simulating {vehicles_text(size)}{self._where}"
+        text = f"Simulating {counted(size, 'vehicle')}{self._where}"
         return lambda: self._study.check(text)

@@ -69,16 +69,15 @@ def capacity(loop: Loop, vehicles: int, check: Check) -> Estimate:
     """What the fleet carries while loads always wait, in their true mix, as a share of the load."""
     backlog = max(LEAST_BACKLOG, 2 * _on_board(loop, vehicles), len(loop.stations))
     for allowance in ALLOWANCES:
-        run, batch = (
-            SimulationRun(loop, vehicles, calls_in_proportion(loop), backlog),
-            BACKLOGS_A_BATCH,
-        )
-        run.advance((1 + SETTLING_BATCHES * batch) * backlog, check)
+        run = SimulationRun(loop, vehicles, calls_in_proportion(loop), backlog)
+        run.advance((1 + SETTLING_BATCHES * BACKLOGS_A_BATCH) * backlog, check)
         paces = []
         for _ in range(BATCHES):
-            run.start_tally()
-            run.advance(batch * backlog, check)
-            paces.append(max(1, run.now - run.tally.start) / run.tally.called / loop.call_interval)
+            run.reset_statistics()
+            run.advance(BACKLOGS_A_BATCH * backlog, check)
+            paces.append(
+                max(1, run.now - run.statistics.start) / run.statistics.called / loop.call_interval
+            )
         pace = mean_of(paces)
         margin = pace.margin or 0.0
         if abs(pace.value - 1) > margin + allowance or loop.is_surely_too_small(vehicles):
@@ -134,11 +133,11 @@ class Trial:
         loop, number, loads = self._loop, self.runs, WARM_UPS_A_RUN * self._warm_up
         run = SimulationRun(loop, self.vehicles, calls(loop, number))
         run.advance(self._warm_up, check)
-        run.start_tally()
+        run.reset_statistics()
         run.advance(loads, check)
-        tally = run.tally
+        statistics = run.statistics
         # Where no load was picked up at all, each has waited for as long as the run.
-        waits = np.array(tally.waits or [run.now - tally.start], dtype=np.float64)
+        waits = np.array(statistics.waits or [run.now - statistics.start], dtype=np.float64)
         self._means.append(float(waits.mean()) * loop.tick_seconds)
         self._percentiles.append(float(np.percentile(waits, 95)) * loop.tick_seconds)
         times, flows = first_calls(loop, number, self._warm_up + loads)
@@ -148,13 +147,13 @@ class Trial:
             self._controls.append(bad_luck(loop, times, flows, utilisation, self._warm_up))
         bins = np.minimum(np.rint(np.log1p(waits) * BINS_TO_E), BINS - 1).astype(np.int64)
         self._bins += np.bincount(bins, minlength=BINS)
-        self._longest = np.maximum(self._longest, tally.longest_queues)
-        self._called += tally.called
-        self._delivered += tally.delivered
-        self._travel += tally.travel
-        self._ticks += run.now - tally.start
-        self._loaded += tally.loaded
-        self._handling += tally.handling
+        self._longest = np.maximum(self._longest, statistics.longest_queues)
+        self._called += statistics.called
+        self._delivered += statistics.delivered
+        self._travel += statistics.travel
+        self._ticks += run.now - statistics.start
+        self._loaded += statistics.loaded
+        self._handling += statistics.handling
         self._blocked += run.traffic.blocked
 
     def fleet(self) -> Fleet:

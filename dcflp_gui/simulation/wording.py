@@ -7,6 +7,7 @@ from dcflp_gui.project.records import MAX_VEHICLES, PRECISION, Fleet, Simulation
 from dcflp_gui.project.simulation import chosen_demand, former_question_text, limit_text, wait_text
 from dcflp_gui.project.units import hours_warning
 from dcflp_gui.project.wording import (
+    counted,
     digits_text,
     layout_phrase,
     number_text,
@@ -18,10 +19,6 @@ from dcflp_gui.simulation.loop import Loop, most_jammed
 
 FLEET_HEADINGS = ("Layout", "Vehicles", "Can carry", "Mean wait", "95 % wait at most", "Blocked")
 DEMAND_HEADINGS = ("Demand", *FLEET_HEADINGS[1:])
-
-
-def vehicles_text(count: int) -> str:
-    return f"{digits_text(count)} {'vehicle' if count == 1 else 'vehicles'}"
 
 
 def verdict(project: Project, simulation: Simulation) -> list[str]:
@@ -76,7 +73,6 @@ def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
         ]
     else:
         waiting = [("Waits and queues", "grow without end")]
-    runs = f"{digits_text(fleet.runs)} {'run' if fleet.runs == 1 else 'runs'}"
     return [
         ("Vehicles", digits_text(fleet.vehicles)),
         ("Can carry", f"{_capacity_text(fleet)} of the load"),
@@ -84,7 +80,7 @@ def facts(project: Project, fleet: Fleet) -> list[tuple[str, str]]:
         ("Vehicle time", shares),
         ("Delivered", f"{_count_text(fleet.delivered)} loads {period}"),
         ("Loaded travel", f"{travel_text(fleet.loaded_travel, settings.length_unit)} {period}"),
-        ("Simulated", f"{_count_text(fleet.hours)} hours in {runs}"),
+        ("Simulated", f"{_count_text(fleet.hours)} hours in {counted(fleet.runs, 'run')}"),
     ]
 
 
@@ -173,7 +169,7 @@ def _in_every_demand(project: Project, sizing: Sizing) -> str:
 
 
 def _given_fleet_text(project: Project, sizing: Sizing, fleet: Fleet) -> str:
-    count, where = vehicles_text(fleet.vehicles), _in_every_demand(project, sizing)
+    count, where = counted(fleet.vehicles, "vehicle"), _in_every_demand(project, sizing)
     keep, do = ("keeps", "does") if fleet.vehicles == 1 else ("keep", "do")
     if not fleet.keeps_up:
         return f"{count} {do} not keep up{where}."
@@ -198,8 +194,8 @@ def _search_sentences(project: Project, sizing: Sizing) -> list[str]:
         return []
     found = sizing.fleet_of(sizing.least_for_wait or sizing.knee)
     if found is None or sizing.max_wait is None:
-        return [f"The least fleet that keeps up{where} is {vehicles_text(least)}."]
-    limit, count = limit_text(sizing.max_wait) + where, vehicles_text(found.vehicles)
+        return [f"The least fleet that keeps up{where} is {counted(least, 'vehicle')}."]
+    limit, count = limit_text(sizing.max_wait) + where, counted(found.vehicles, "vehicle")
     if sizing.knee:
         sentences = [
             f"The recommended fleet is {count}, as more hardly shorten the wait.",
@@ -241,7 +237,9 @@ def _no_fleet_text(project: Project, lower_estimate: int) -> str:
     if most == MAX_VEHICLES:
         fleets = f"No fleet of up to {most} vehicles, the most that can be simulated, keeps up"
     else:
-        fleets = f"No fleet can carry the load: at most {vehicles_text(most)} can move on the loop"
+        fleets = (
+            f"No fleet can carry the load: at most {counted(most, 'vehicle')} can move on the loop"
+        )
         if lower_estimate <= most:
             fleets += ", and they get in each other's way"
     return (

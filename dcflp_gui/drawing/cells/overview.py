@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QFontMetricsF, QPainter
 
 from dcflp_gui.drawing import strokes
@@ -15,7 +15,7 @@ from dcflp_gui.drawing.frames import LoopFrame, RowFrame
 from dcflp_gui.drawing.geometry import Shape, Spans, loop_path, row_path
 from dcflp_gui.drawing.labels import LabelPlaces, MeasuredNames
 from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, overview_entries
-from dcflp_gui.drawing.painter import draw_layout, draw_scene, picture_size
+from dcflp_gui.drawing.painter import draw_layout, draw_scene
 from dcflp_gui.drawing.palette import machine_colours
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.scene import Scene
@@ -46,8 +46,6 @@ GATE_WIDTH = 44.0
 MAIN_RADIUS = 150.0
 
 TITLE_HEIGHT, PADDING = 22.0, 8.0
-# In a picture for export, each box has about this room; and there is a most for the whole.
-BOX_WIDTH, HEIGHT, WIDEST = 480, 760, 3840
 # A small cell can show only so many flows.
 FLOWS_IN_A_CELL = 25
 
@@ -130,7 +128,7 @@ class PartScene(Scene):
     def labels(self) -> tuple[MeasuredNames, LabelPlaces]:
         if not self.shows_names:
             none = np.zeros(0, dtype=np.complex128)
-            places = LabelPlaces(np.zeros(0, dtype=np.int64), none, none, np.zeros(0))
+            places = LabelPlaces(np.zeros(0, dtype=np.int64), none, none, none)
             return self.plant.names(strokes.SMALL_TEXT_PIXELS, 0.0), places
         names, places = super().labels
         return names, places[places.machines != GATE]
@@ -350,25 +348,11 @@ def draw_plant(
     if project.cell_plant is None:
         draw_layout(painter, area, DrawnPlant(project, style), layout)
         return
-    parts = PlantParts(project, layout, style)
-    draw_overview(painter, area.adjusted(0, 0, 0, -LEGEND_HEIGHT), parts).draw_key(painter, area)
-
-
-def draw_overview(
-    painter: QPainter, area: QRectF, parts: PlantParts, selected: Collection[int] = ()
-) -> Overview:
-    """Fill `area` with the overview, without a legend."""
-    overview = Overview(parts, area.size(), frozenset(selected))
+    size = area.adjusted(0, 0, 0, -LEGEND_HEIGHT).size()
+    overview = Overview(PlantParts(project, layout, style), size)
     painter.save()
     painter.translate(area.topLeft())
     painter.scale(overview.scale, overview.scale)
-    overview.draw(painter, QRectF(QPointF(), overview.size / overview.scale))
+    overview.draw(painter, QRectF(QPointF(), size / overview.scale))
     painter.restore()
-    return overview
-
-
-def plant_picture_size(project: Project) -> QSize:
-    """A good size in pixels for `draw_plant`."""
-    if not project.cells:
-        return picture_size(project)
-    return QSize(min(BOX_WIDTH * max(math.ceil(len(project.cells) / 2), 2), WIDEST), HEIGHT)
+    overview.draw_key(painter, area)

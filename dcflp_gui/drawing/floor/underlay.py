@@ -46,22 +46,6 @@ def prepare(underlay: Underlay) -> None:
     _levels(plan) if isinstance(plan, Bitmap) else _prepared(plan, underlay.machine_outlines)
 
 
-def draw_underlay(
-    painter: QPainter,
-    underlay: Underlay,
-    view: FloorView,
-    area: QRectF,
-    palette: Palette,
-    pixel_ratio: float | None,
-) -> None:
-    """Paint the whole underlay in one go."""
-    painter.save()
-    painter.setClipRect(area, Qt.ClipOperation.IntersectClip)
-    for step in underlay_steps(underlay, view, area, palette, pixel_ratio):
-        step(painter)
-    painter.restore()
-
-
 def underlay_steps(
     underlay: Underlay, view: FloorView, area: QRectF, palette: Palette, pixel_ratio: float | None
 ) -> Iterator[Step]:

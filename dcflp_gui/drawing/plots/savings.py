@@ -1,12 +1,10 @@
 """The savings of all draws as a histogram, for the window and the report."""
 
-from functools import partial
-
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QPainter
 
 from dcflp_gui.drawing import strokes
-from dcflp_gui.drawing.legend import LEGEND_HEIGHT, LegendEntry, draw_legend
+from dcflp_gui.drawing.legend import LEGEND_HEIGHT, draw_legend, swatch_entry
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plots.axes import Axes, Scale, with_unit
 from dcflp_gui.project.uncertainty import SavingDraws, histogram
@@ -34,16 +32,9 @@ def draw_saving_plot(
             painter.drawRect(axes.bar(start, end, count).adjusted(0.5, -1, -0.5, 0))
     strokes.stroke_with(painter, palette.heat, 2)
     painter.drawLine(axes.spot(draws.stated, 0), axes.spot(draws.stated, highest))
-    signs = [("Wins", palette.machine, 1.0, 12.0)] if edges[-1] > 0 else []
-    signs += [("Does not win", palette.outgoing, 1.0, 12.0)] if edges[1] <= 0 else []
-    signs += [("9 of 10 draws", palette.flow, BAND_OPACITY, 12), ("As stated", palette.heat, 1, 2)]
-    entries = [
-        LegendEntry(text, 12, partial(_swatch, ink, opacity, width))
-        for text, ink, opacity, width in signs
-    ]
+    entries = [swatch_entry("Wins", palette.machine)] if edges[-1] > 0 else []
+    if edges[1] <= 0:
+        entries.append(swatch_entry("Does not win", palette.outgoing))
+    band = strokes.blend(palette.paper, palette.flow, BAND_OPACITY)
+    entries += [swatch_entry("9 of 10 draws", band), swatch_entry("As stated", palette.heat, 2)]
     draw_legend(painter, area, entries, palette)
-
-
-def _swatch(ink: str, opacity: float, width: float, painter: QPainter, at: complex) -> None:
-    strokes.fill_with(painter, ink, opacity)
-    painter.drawRect(QRectF(at.real - width / 2, at.imag - 5, width, 10))

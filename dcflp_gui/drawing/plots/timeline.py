@@ -111,7 +111,7 @@ def draw_timeline(
         _write(painter, figures, Align.AlignRight, strip.figure, ink)
         if row and strip.moves:
             above = figures.translated(0, -(STRIP_HEIGHT + GAP_HEIGHT) / 2)
-            _write(painter, above, Align.AlignRight, strip.moves, palette.outgoing)
+            _write(painter, above, Align.AlignRight, strip.moves, palette.move)
         _draw_strip(painter, lane, across, project, strip, palette, has_lines=row > 0)
 
 
@@ -141,7 +141,7 @@ def _draw_strip(
     for machine, box in enumerate(_boxes(project, lane, across, spans)):
         block = box.adjusted(0, edge, 0, -edge)
         inset = min(block.width() / 8, 1.0)
-        strokes.fill_with(painter, palette.outgoing if moved[machine] else palette.machine)
+        strokes.fill_with(painter, palette.move if moved[machine] else palette.machine)
         painter.drawRect(block.adjusted(inset, 0, -inset, 0))
         if not numbered:
             name = project.machines[machine].name
@@ -157,11 +157,11 @@ def _draw_strip(
         for machine in machines[farthest].tolist():
             is_lower = placement.has_both_sides and not strip.layout.inside[machine]
             end = QPointF(across(targets[machine]), lane.center().y() if is_lower else lane.top())
-            strokes.stroke_with(painter, palette.outgoing, 1.3, 0.85)
+            strokes.stroke_with(painter, palette.move, 1.3, 0.85)
             painter.drawLine(
                 QLineF(QPointF(across(sources[machine]), lane.top() - GAP_HEIGHT), end)
             )
-            strokes.fill_with(painter, palette.outgoing)
+            strokes.fill_with(painter, palette.move)
             painter.drawEllipse(end, 2.2, 2.2)
 
 

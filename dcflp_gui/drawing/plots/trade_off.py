@@ -3,13 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter, QPolygonF
 
 from dcflp_gui.drawing import strokes
+from dcflp_gui.drawing.legend import LINE_HEIGHT, LegendEntry, draw_legend
 from dcflp_gui.drawing.palette import Palette
 from dcflp_gui.drawing.plots.axes import LINE, Axes, Scale, shortened, text_width, with_unit, write
 from dcflp_gui.project.project import Project
@@ -65,9 +66,14 @@ class TradeOffPlot:
         for left, right in pairwise(spots):
             painter.drawPolyline(QPolygonF([left, QPointF(right.x(), left.y()), right]))
         for point, spot in zip(self.points, spots, strict=True):
-            _draw_dot(painter, palette, spot, point.is_proven)
+            _draw_dot(palette, point.is_proven, painter, strokes.from_point(spot))
         self._draw_own(painter, palette)
-        self._draw_key(painter, palette)
+        entries = [
+            LegendEntry(text, 2 * DOT_RADIUS, partial(_draw_dot, palette, is_proven))
+            for text, is_proven in (("Proven optimal", True), ("Not proven", False))
+            if any(point.is_proven == is_proven for point in self.points)
+        ]
+        draw_legend(painter, self.area, entries, palette)
 
     @cached_property
     def _axes(self) -> Axes:
@@ -76,7 +82,7 @@ class TradeOffPlot:
         travels = _range([each.travel for each in points], [each.travel for each in own])
         across = Scale(with_unit(axis.label, axis.unit(project)), *figures, float(axis.is_count))
         up = Scale(with_unit("Loaded travel", project.settings.length_unit), *travels)
-        return Axes(self.area, across, up)
+        return Axes(self.area.adjusted(0, 0, 0, -LINE_HEIGHT), across, up)
 
     def _draw_own(self, painter: QPainter, palette: Palette) -> None:
         """Paint the project's own layouts. Those on one spot share a label."""
@@ -107,20 +113,11 @@ class TradeOffPlot:
             if box.bottom() <= frame.bottom():
                 write(painter, text, palette.outgoing, QPointF(box.left(), box.center().y()))
 
-    def _draw_key(self, painter: QPainter, palette: Palette) -> None:
-        right, y = self._axes.frame.right(), self.area.top() + 0.8 * LINE
-        for text, is_proven in (("not proven", False), ("proven", True)):
-            if any(point.is_proven == is_proven for point in self.points):
-                write(painter, text, palette.faint_ink, QPointF(right, y), 1)
-                right -= text_width(text) + 2 * DOT_RADIUS
-                _draw_dot(painter, palette, QPointF(right, y), is_proven)
-                right -= LINE
 
-
-def _draw_dot(painter: QPainter, palette: Palette, spot: QPointF, is_proven: bool) -> None:
+def _draw_dot(palette: Palette, is_proven: bool, painter: QPainter, at: complex) -> None:
     painter.setPen(strokes.pen(palette.machine, 1.5))
     painter.setBrush(strokes.colour(palette.machine if is_proven else palette.paper))
-    painter.drawEllipse(spot, DOT_RADIUS, DOT_RADIUS)
+    painter.drawEllipse(strokes.to_point(at), DOT_RADIUS, DOT_RADIUS)
 
 
 def _range(compromises: Sequence[float], others: Sequence[float]) -> tuple[float, float]:

@@ -32,10 +32,11 @@ from dcflp_gui.project.trade_offs import (
 )
 from dcflp_gui.project.verdict import Grade, verdict
 from dcflp_gui.project.wording import rule_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable
+from dcflp_gui.reports.content import Block, Panel, Panels, Paragraph
 from dcflp_gui.reports.pictures import Picture
-from dcflp_gui.reports.sections.blocks import Subject, table_of, travel
+from dcflp_gui.reports.sections.blocks import Subject, travel
 from dcflp_gui.reports.sections.cells import other_kinds
+from dcflp_gui.reports.tables import Field, ReportTable, table_of
 from solvers import InputError, Progress
 from solvers.model.layout import Layout
 from solvers.subsets.limits import suits_subsets
@@ -161,8 +162,10 @@ def tracks(subject: Subject) -> list[Block]:
     text += ", under the same rules." if project.active_rules else "."
     if project.track.shortcuts:
         text += " Only the one-way loop has the shortcuts."
+    if not project.settings.is_turret:
+        text += f" {TWO_WAY_CAVEAT}"
     titles = ("Track", "Loaded travel", "Against this layout", "Result")
-    return [Paragraph(f"{text} {TWO_WAY_CAVEAT}"), table_of(titles, rows, numbers=False)]
+    return [Paragraph(text), table_of(titles, rows, numbers=False)]
 
 
 def _searched(rival: TrackOption, monitor: ProgressMonitor) -> TrackOption:

@@ -8,18 +8,12 @@ from PySide6.QtCore import QSize
 from dcflp_gui.drawing.floor.view import floor_box
 from dcflp_gui.drawing.plant import DrawingStyle
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
-from dcflp_gui.files.exporters.tables import Column
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.wording import (
-    WHOLE_FROM,
-    digits_text,
-    most_decimals,
-    number_text,
-    rough_text,
     travel_text,
 )
-from dcflp_gui.reports.content import Field, Panel, Panels, ReportTable
+from dcflp_gui.reports.content import Panel, Panels
 from dcflp_gui.reports.pictures import Picture
 
 # On A4 and Letter, each of these gives type of just over 7 points, and two halves share a page.
@@ -48,48 +42,6 @@ class Subject:
 
 def travel(project: Project, amount: float) -> str:
     return travel_text(amount, project.settings.length_unit)
-
-
-def field_of(column: Column, *, bars: bool = False) -> Field:
-    """A column of values as one of the report, if wanted with `bars` beside the numbers."""
-    if column.is_text:
-        return Field(column.title, [str(value) for value in column.values])
-    numbers = [float(value or 0) for value in column.values]
-    longest = max(numbers, default=0.0) or 1.0
-    both = zip(column.values, aligned(numbers, column.unit), strict=True)
-    cells = ["–" if value is None else cell for value, cell in both]
-    field = Field(column.title, cells, is_number=True)
-    return replace(field, bars=[number / longest for number in numbers]) if bars else field
-
-
-def table_of(
-    headings: Sequence[str], rows: Sequence[Sequence[str]], *, numbers: bool = True
-) -> ReportTable:
-    """A table of these rows. With `numbers`, all columns but the first are set to the right."""
-    columns = enumerate(zip(headings, zip(*rows, strict=True), strict=True))
-    return ReportTable(
-        [Field(*column, is_number=numbers and place > 0) for place, column in columns]
-    )
-
-
-def aligned(numbers: Sequence[float], unit: str = "") -> list[str]:
-    """The numbers as texts with equally many decimals, so that digits stand under each other."""
-    largest = max(map(abs, numbers), default=0.0)
-    if not 1e-6 <= largest < 1e15:
-        return [number_text(number) for number in numbers]
-    most = 0 if largest >= WHOLE_FROM else most_decimals(largest, unit)
-    decimals = next(
-        count
-        for count in range(most + 1)
-        if all(round(number, count) == round(number, most) for number in numbers)
-    )
-    # A value too small for its column must not read as zero.
-    return [
-        digits_text(number, decimals)
-        if round(number, most) or not number
-        else rough_text(number, 2)
-        for number in numbers
-    ]
 
 
 def arranged(project: Project, panels: Sequence[Panel]) -> list[Panels]:

@@ -13,10 +13,11 @@ from dcflp_gui.project.optimization import RunSettings
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_comparison import TWO_WAY_CAVEAT
 from dcflp_gui.project.wording import counted, number_text
-from dcflp_gui.reports.content import Block, Field, Panel, Paragraph, ReportTable, Subheading
+from dcflp_gui.reports.content import Block, Panel, Paragraph, Subheading
 from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.blocks import HALF_PAGE, Subject, arranged, field_of, travel
+from dcflp_gui.reports.sections.blocks import HALF_PAGE, Subject, arranged, travel
 from dcflp_gui.reports.sections.layout import move_field, place_fields
+from dcflp_gui.reports.tables import Field, ReportTable, field_of
 from solvers import InputError
 from solvers.grouping.kinds import KindCosts
 from solvers.model.track import TRACK_KINDS

@@ -17,16 +17,9 @@ from dcflp_gui.project.wording import (
     periods_text,
     travel_text,
 )
-from dcflp_gui.reports.content import (
-    Block,
-    FactList,
-    Field,
-    Paragraph,
-    ReportTable,
-    Signatures,
-    Tile,
-)
-from dcflp_gui.reports.sections.blocks import field_of, travel
+from dcflp_gui.reports.content import Block, FactList, Paragraph, Signatures, Tile
+from dcflp_gui.reports.sections.blocks import travel
+from dcflp_gui.reports.tables import Field, ReportTable, field_of
 from solvers import LayoutPlan
 
 
@@ -71,10 +64,12 @@ def _basis_of_plan(project: Project) -> list[tuple[str, str]]:
 
 def _basis(summary: Summary) -> list[tuple[str, str]]:
     project, measure = summary.project, MEASURES[summary.project.taken_goal.name]
+    # The recommendation speaks of loaded travel whatever the goal is.
+    measures = {each.noun.capitalize(): each.summary for each in (measure, MEASURES["travel"])}
     facts = [
         ("Horizon", f"{_horizon(project)} {summary.advice}".strip()),
         ("Goal", f"The layout should have {goal_text(project)}."),
-        (measure.noun.capitalize(), measure.summary),
+        *measures.items(),
         ("Assumptions", " ".join(_assumptions(summary))),
     ]
     unit, built = project.settings.length_unit, project.today.track.shortcuts

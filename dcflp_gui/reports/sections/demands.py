@@ -29,9 +29,10 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.summary import Note, Tone
 from dcflp_gui.project.uncertainty import draw_savings
 from dcflp_gui.project.wording import digits_text, per_period, percent_text, travel_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable
+from dcflp_gui.reports.content import Block, Panel, Panels, Paragraph
 from dcflp_gui.reports.pictures import Picture
-from dcflp_gui.reports.sections.blocks import Subject, table_of
+from dcflp_gui.reports.sections.blocks import Subject
+from dcflp_gui.reports.tables import Field, ReportTable, table_of
 from solvers import InputError
 
 # For the optima of all demands together, where the project has none yet.
@@ -129,6 +130,6 @@ def plan(subject: Subject) -> list[Block]:
 
 def _timeline(project: Project, strips: list[PeriodStrip]) -> Panels:
     title, size = "The layout in each period", QSize(WIDTH, timeline_height(len(strips)))
-    detail = "The track from its start, with loaded travel. Lines lead to the machines that move."
+    detail = "The track from its start, with loaded travel. What moves is purple."
     draw = partial(draw_timeline, project=project, strips=strips, palette=LIGHT)
     return Panels([Panel(title, detail, Picture(title, size, draw))])

@@ -21,8 +21,9 @@ from dcflp_gui.project.wording import (
     per_period,
     travel_text,
 )
-from dcflp_gui.reports.content import Block, Field, Paragraph, ReportTable
-from dcflp_gui.reports.sections.blocks import Subject, field_of
+from dcflp_gui.reports.content import Block, Paragraph
+from dcflp_gui.reports.sections.blocks import Subject
+from dcflp_gui.reports.tables import Field, ReportTable, field_of, own_fields
 
 # Each of these fills several pages. The workbook and the project have no such limit.
 MOST_FLOWS, MOST_ROUTINGS = 2500, 300
@@ -42,10 +43,10 @@ def data(subject: Subject) -> list[Block]:
     clearance = number_text(settings.clearance, settings.length_unit)
     text = f"The clearance between neighbours is {clearance}."
     if not project.placement.takes_clearance:
-        text = "Each machine takes one station."
+        text = f"Each {settings.machine_noun} takes one {settings.station_noun}."
     if project.placement.has_feed_points:
         text += " Loads ride from outfeed to infeed. Both count from their machine's centre."
-    machines = ReportTable([field_of(column) for column in columns])
+    machines = ReportTable(own_fields(project, columns))
     track = [*_stations(project), *_shortcuts(project)]
     return [Paragraph(text), machines, *track, *_flows(project), *_routings(project)]
 
@@ -56,9 +57,10 @@ def _stations(project: Project) -> list[Block]:
         return []
     names, positions, limits, *sides = station_columns(project)
     cells = ["any" if each is None else number_text(float(each)) for each in limits.values]
-    fields = [field_of(names), field_of(positions), Field(limits.title, cells, is_number=True)]
+    fields = [*own_fields(project, [names, positions]), Field(limits.title, cells, is_number=True)]
     fields += map(field_of, sides)
-    return [Paragraph(f"The track has {counted(len(cells), 'station')}."), ReportTable(fields)]
+    text = f"The track has {counted(len(cells), project.settings.station_noun)}."
+    return [Paragraph(text), ReportTable(fields)]
 
 
 def _shortcuts(project: Project) -> list[Block]:

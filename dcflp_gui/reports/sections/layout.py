@@ -12,18 +12,18 @@ from dcflp_gui.project import track_words
 from dcflp_gui.project.comparison import Comparison
 from dcflp_gui.project.move_sequence import Action, most_parked, move_sequence
 from dcflp_gui.project.project import Project
-from dcflp_gui.project.wording import counted, currency_text, digits_text, names_text, stretch_text
-from dcflp_gui.reports.content import Block, Field, Panel, Paragraph, ReportTable
-from dcflp_gui.reports.pictures import layout_picture
-from dcflp_gui.reports.sections.blocks import (
-    FLOWS_IN_A_PANEL,
-    HALF_PAGE,
-    Subject,
-    aligned,
-    arranged,
-    field_of,
-    travel,
+from dcflp_gui.project.wording import (
+    counted,
+    currency_text,
+    digits_text,
+    names_text,
+    per_period,
+    stretch_text,
 )
+from dcflp_gui.reports.content import Block, Panel, Paragraph
+from dcflp_gui.reports.pictures import layout_picture
+from dcflp_gui.reports.sections.blocks import FLOWS_IN_A_PANEL, HALF_PAGE, Subject, arranged, travel
+from dcflp_gui.reports.tables import Field, ReportTable, aligned, field_of, own_fields
 from solvers.model.layout import Layout
 from solvers.model.placements import Placement, Stations
 
@@ -35,11 +35,12 @@ PARKED = "parked"
 def drawings(subject: Subject) -> list[Block]:
     """The baseline and the layout, with the machines that move marked; or the layout alone."""
     project, comparison, style = subject.project, subject.comparison, subject.style
+    span = per_period(project.settings)
     if comparison is None or not comparison.differs:
         picture = layout_picture(project, project.layout, style, HALF_PAGE)
-        detail = f"Loaded travel {travel(project, project.evaluate().travel)}"
+        detail = f"Loaded travel {travel(project, project.evaluate().travel)}{span}"
         return [*arranged(project, [Panel("This layout", detail, picture)])]
-    palette, loaded = replace(style.palette, machine=style.palette.move), comparison.loaded
+    palette, loaded = style.palette, comparison.loaded
     today = with_moves_marked(comparison.today, comparison.shifts, palette)
     marked = with_moves_marked(project, comparison.shifts, palette)
     style = replace(style, flow_limit=FLOWS_IN_A_PANEL)
@@ -48,12 +49,12 @@ def drawings(subject: Subject) -> list[Block]:
     panels = [
         Panel(
             f"Before: {comparison.name}{', on its own track' if comparison.has_new_track else ''}",
-            f"Loaded travel {travel(project, loaded.before)}.{key}",
+            f"Loaded travel {travel(project, loaded.before)}{span}.{key}",
             layout_picture(today, comparison.baseline, style, HALF_PAGE),
         ),
         Panel(
             "After: this layout",
-            f"Loaded travel {travel(project, loaded.after)}, {outcome}.",
+            f"Loaded travel {travel(project, loaded.after)}{span}, {outcome}.",
             layout_picture(marked, project.layout, style, HALF_PAGE),
         ),
     ]
@@ -63,12 +64,12 @@ def drawings(subject: Subject) -> list[Block]:
 def place_fields(project: Project, comparison: Comparison | None) -> list[Field]:
     """A row for each machine in order, with its move if any machine moves."""
     if comparison is None or not comparison.moved:
-        return [field_of(column) for column in layout_columns(project, None)]
+        return own_fields(project, layout_columns(project, None))
     *columns, _ = layout_columns(project, comparison)
     if project.hall is not None:  # The crew's list says where each was, and the page is narrow.
         columns = layout_columns(project, None)
     shifts = comparison.shifts[project.layout.machines].tolist()
-    return [*map(field_of, columns), move_field(project, project.placement, shifts)]
+    return [*own_fields(project, columns), move_field(project, project.placement, shifts)]
 
 
 def move_field(project: Project, track: Placement, shifts: Sequence[float]) -> Field:
@@ -104,7 +105,8 @@ def _unused(project: Project) -> str:
     if isinstance(placement, Stations):
         empty = set(range(placement.place_count)) - set(placement.stations_of(project.layout))
         names = list(map(track.station_name, sorted(empty)))
-        return f" Empty stations: {names_text(names, MOST_NAMED)}." if names else ""
+        noun = project.settings.station_noun
+        return f" Empty {noun}s: {names_text(names, MOST_NAMED)}." if names else ""
     blocked = [stretch_text(each, unit) for each in track.blocked]
     return f" Blocked: {names_text(blocked, MOST_NAMED)}." if blocked else ""
 
@@ -177,8 +179,10 @@ def _places(project: Project, layout: Layout) -> list[Field]:
 def _counting(project: Project) -> str:
     placement = project.placement
     if placement.track.stations:
-        return "From and To are stations."
+        return f"From and To are {project.settings.station_noun}s."
     zero = track_words.zero(project)
     if placement.has_origin and not placement.has_positions:
         zero = f"the centre of “{project.names[project.origin]}”"
+    elif placement.kind.closed or project.floor_path is not None:
+        zero = "the mark 0 on the track"
     return f"From and To are centres, measured {track_words.direction(project)} from {zero}."

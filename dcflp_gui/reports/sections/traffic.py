@@ -12,10 +12,23 @@ from dcflp_gui.project.project import Project
 from dcflp_gui.project.records import Simulation
 from dcflp_gui.project.simulation import valid_simulation
 from dcflp_gui.project.summary import Figure, Note, Summary, Tone
-from dcflp_gui.project.wording import digits_text, number_text, percent_text, travel_text
-from dcflp_gui.reports.content import Block, Field, Panel, Panels, Paragraph, ReportTable
+from dcflp_gui.project.wording import (
+    counted,
+    digits_text,
+    number_text,
+    percent_text,
+    period_text,
+    travel_text,
+)
+from dcflp_gui.reports.content import Block, Panel, Panels, Paragraph
 from dcflp_gui.reports.pictures import Picture
-from dcflp_gui.reports.sections.blocks import Subject, field_of, table_of
+from dcflp_gui.reports.sections.blocks import Subject
+from dcflp_gui.reports.tables import (
+    Field,
+    ReportTable,
+    field_of,
+    table_of,
+)
 from dcflp_gui.simulation import wording
 
 COSTLIEST_FLOWS = 10
@@ -31,7 +44,7 @@ def stretches(subject: Subject) -> list[Block]:
     kind, count = project.placement.kind, len(columns[0].values)
     if not count:
         return []
-    text = "A stretch runs from one machine's centre to the next."
+    text = f"A stretch runs from one {project.settings.machine_noun}'s centre to the next."
     if project.placement.has_feed_points or project.track.shortcuts:
         text = "A stretch ends wherever loads can join or leave the track."
     if kind.two_way:
@@ -137,6 +150,8 @@ def _changes(figures: list[Figure]) -> list[Field]:
 
 def _vehicle_basis(project: Project) -> str:
     text = (
+        f"The figures are {period_text(project.settings)}. The peak load is what the busiest "
+        "stretch of the track carries, and driven travel is loaded and empty travel together. "
         f"{track_words.driving_text(project.placement)} This is a lower estimate: it leaves out "
         "blocking, queues and charging."
     )
@@ -147,8 +162,8 @@ def _vehicle_basis(project: Project) -> str:
         f"{text} It assumes {number_text(fleet.speed, project.settings.length_unit)}/s, "
         f"{number_text(fleet.pick_up_seconds, 's')} to pick up, "
         f"{number_text(fleet.set_down_seconds, 's')} to set down, and "
-        f"{number_text(fleet.period_hours, 'hours')} at {percent_text(fleet.availability)} "
-        "availability."
+        f"{number_text(fleet.period_hours, 'hours')} at "
+        f"{number_text(100 * fleet.availability, '%')} availability."
     )
 
 
@@ -171,7 +186,7 @@ def simulated_fleet(subject: Subject) -> list[Block]:
     if fleet is not None and fleet.keeps_up and (queues := wording.queues(project, fleet)):
         lengths = [digits_text(longest) for _, longest in queues]
         bars = [longest / queues[0][1] for _, longest in queues]
-        heading = f"Longest queue with {wording.vehicles_text(fleet.vehicles)}"
+        heading = f"Longest queue with {counted(fleet.vehicles, 'vehicle')}"
         names = Field("Machine", [name for name, _ in queues])
         blocks.append(ReportTable([names, Field(heading, lengths, is_number=True, bars=bars)]))
     return blocks

@@ -1,7 +1,13 @@
 """The figures for the gearbox cell come from enumerating all its layouts."""
 
+import re
+
 import numpy as np
 import pytest
+
+from dcflp_gui.cli import terminal
+from dcflp_gui.resource_files import resource_path
+from solvers import Progress
 
 
 @pytest.fixture
@@ -24,8 +30,8 @@ def test_rules_in_conflict_are_named_and_the_innocent_one_is_not(dcflp, chart, s
     answer = ending.json
     assert (ending.status, answer["status"]) == (3, "infeasible")
     assert answer["order"] is answer["cost"] is answer["gap"] is None
-    named = [line.split(":")[0] for line in ending.err.splitlines() if line.startswith("  ")]
-    assert named == ["  before"] * 3
+    named = re.findall("“(.*?)”", ending.err.partition("No layout obeys these rules together:")[2])
+    assert [" comes before " in rule for rule in named] == [True] * 3
 
 
 def test_no_report_is_written_for_rules_in_conflict(dcflp, chart, samples, tmp_path):
@@ -68,3 +74,15 @@ def test_symmetric_flows_need_no_variant_in_a_row(dcflp, symmetric_file):
 
 def test_what_is_only_for_loops_is_refused_for_a_row(dcflp, gearbox):
     assert dcflp("solve", gearbox, "--track-kind", "row", "--method", "ilp").status == 2
+
+
+def test_the_search_without_the_rules_shows_no_gap_of_its_own(dcflp, monkeypatch):
+    def price_rules(project, seconds, *, threads, progress, stop):
+        progress(Progress(None, 900.0, 100.0, 2.0, False))
+
+    monkeypatch.setattr("dcflp_gui.cli.solve.price_rules", price_rules)
+    for name in ("QUIET_SECONDS", "LOG_LINE_SECONDS"):
+        monkeypatch.setattr(terminal, name, 0)
+    ending = dcflp("solve", resource_path("examples", "conveyor.dcflp"))
+    assert "Proven optimal" in ending.out
+    assert ending.err.splitlines()[-1] == "2 s  finding out what the rules cost"

@@ -75,7 +75,8 @@ def test_hours_that_are_not_given_follow_the_period(dcflp, gearbox, tmp_path):
 
 def test_the_vehicles_flags_serve_every_command(dcflp, gearbox):
     """Half the hours: (35 * 5282 + 40 * 18077) / (80 * 3600 * 0.85) is 3.7."""
-    assert "at least:  4 (" in dcflp("evaluate", gearbox, "--period-hours", 80).out
+    words = dcflp("evaluate", gearbox, "--period-hours", 80).out.split()
+    assert "Vehicles, at least: 4 (" in " ".join(words)
 
 
 def test_a_load_that_no_fleet_can_carry_names_the_bottleneck(dcflp, gearbox):

@@ -1,11 +1,13 @@
 """The flags of the track. Costs are sums by the definition, and optima come from enumeration."""
 
+import re
 from itertools import permutations
 
 import pytest
 
 import dcflp_gui
 from dcflp_gui.files.project_file import write_project
+from dcflp_gui.resource_files import resource_path
 
 LENGTHS = {"A": 2, "B": 4, "C": 1, "D": 3}
 FLOWS = {("A", "C"): 7, ("C", "B"): 5, ("B", "D"): 3, ("D", "C"): 2, ("A", "D"): 1}
@@ -261,3 +263,24 @@ def test_another_track_pays_back_only_once_its_cost_is_given(dcflp, gearbox):
     text = dcflp(*arguments).out
     assert "Pays back" not in text and "No payback is claimed" in text
     assert "34.9 months" in dcflp(*arguments, "--build-cost", 10000).out
+
+
+@pytest.mark.parametrize("example", ["tool-turret", "two-way-turret"])
+def test_a_turret_has_tools_and_slots_in_answers_and_in_the_whole_report(
+    dcflp, qapp, tmp_path, monkeypatch, example
+):
+    for name in ("EXACT_SECONDS", "SMALL_PLANT_SECONDS", "TRADE_OFF_SECONDS"):
+        monkeypatch.setattr(f"dcflp_gui.reports.sections.alternatives.{name}", 0.1)
+    turret, solved = resource_path("examples", f"{example}.dcflp"), tmp_path / "turret.dcflp"
+    report, briefly = tmp_path / "turret.html", ("--time-limit", 0.2)
+    endings = [
+        dcflp("solve", turret, *briefly, "-o", solved),
+        dcflp("trade-off", turret, *briefly),
+        dcflp("compare", turret, *briefly),
+        dcflp("plan", turret, *briefly, "--price", 1, "--move-cost", 1),
+        dcflp("export", solved, "--sections", "all", "-o", report),
+    ]
+    assert [ending.status for ending in endings] == [0] * 5
+    texts = [*(ending.out for ending in endings), report.read_text(encoding="utf-8")]
+    assert "Tool" in texts[0]
+    assert re.findall(r"(?i).{0,40}(?:machine|station|vehicle).{0,40}", "\n".join(texts)) == []

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 import shapely
-from PySide6.QtCore import QBuffer, QPointF, QRectF
+from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
@@ -15,13 +15,15 @@ from dcflp_gui.drawing.frames import fit_frame
 from dcflp_gui.drawing.geometry import Shape, Spans, shorter_way
 from dcflp_gui.drawing.labels import along_line
 from dcflp_gui.drawing.painter import draw_layout
-from dcflp_gui.drawing.palette import LIGHT
+from dcflp_gui.drawing.palette import LIGHT, machine_colours, with_moves_marked
 from dcflp_gui.drawing.plant import DrawingStyle, DrawnPlant
 from dcflp_gui.drawing.plots import timeline
 from dcflp_gui.drawing.scene import Scene
+from dcflp_gui.files.project_file import read_project
 from dcflp_gui.project.parts import Machine
 from dcflp_gui.project.project import Project
 from dcflp_gui.project.track_settings import TrackSettings
+from dcflp_gui.resource_files import resource_path
 from solvers.model.hall import coordinates
 from tests.dcflp_gui import floor_cases
 
@@ -45,11 +47,11 @@ def scene_of(project, shape=Shape.CIRCLE, selected=(), area=AREA):
     return Scene.of(plant, fit_frame(plant, area), project.layout, selected)
 
 
-def drawn_texts(project):
+def drawn_texts(project, area=AREA):
     buffer, generator = QBuffer(), QSvgGenerator()
     generator.setOutputDevice(buffer)
     with QPainter(generator) as painter:
-        draw_layout(painter, AREA, DrawnPlant(project, DrawingStyle()), project.layout)
+        draw_layout(painter, area, DrawnPlant(project, DrawingStyle()), project.layout)
     texts = ElementTree.fromstring(bytes(buffer.data().data())).iterfind(".//{*}text")
     return {text.text for text in texts}
 
@@ -80,7 +82,8 @@ def test_where_names_are_left_out_the_selected_one_is_not_and_none_strays():
     scene = scene_of(plant_of(500), Shape.RACETRACK, selected=[123])
     names, places = scene.labels
     assert 123 in places.machines
-    slides = shorter_way(places.feet - scene.spans.centres[places.machines]) * scene.track.length
+    feet = np.array([scene.track.locate(foot)[0] for foot in places.feet])
+    slides = shorter_way(feet - scene.spans.centres[places.machines]) * scene.track.length
     assert np.abs(slides).max() <= 2 * names.height
 
 
@@ -206,6 +209,60 @@ def test_on_a_floor_an_arrow_leads_from_the_old_outline_to_each_machine_that_mov
         assert shape_of(outline).exterior.distance(shapely.Point(end.real, end.imag)) < 1e-6
     assert {"Moves (1)", "From its old place"} <= drawn_texts(project)
     assert not {"Moves (1)", "From its old place"} & drawn_texts(today)
+
+
+@pytest.fixture(scope="module")
+def crowded_shop():
+    """The shop with ten machines moved, to where a search has put them."""
+    shop = read_project(resource_path("examples", "shop.dcflp"))
+    moves = {
+        "Mill-turn": 8.576990817,
+        "Weld": 12.826990817,
+        "VMC 2": 16.326990817,
+        "Broach": 28.3539816,
+        "Drill": 37.403981634,
+        "Surf grinder": 40.403981634,
+        "Washer": 49.6039816,
+        "Cyl grinder": 53.6039816,
+        "Deburr": 42.3539816,
+        "Marking": 60.3539816,
+    }
+    positions, inside = shop.layout.positions.copy(), shop.layout.inside.copy()
+    for name, position in moves.items():
+        positions[shop.names.index(name)] = position
+        inside[shop.names.index(name)] = name not in ("Deburr", "Marking")
+    return shop.with_layout(shop.placement.layout_at(positions, inside))
+
+
+@pytest.mark.parametrize("width", range(520, 921, 40))
+def test_each_machine_of_the_shop_has_its_name_and_the_legend_is_whole(crowded_shop, width):
+    area = QRectF(0, 0, width, 0.75 * width)
+    boxes = list(name_boxes(scene_of(crowded_shop, area=area)))
+    assert len(boxes) == 24
+    assert all(area.contains(box.boundingRect()) for box in boxes)
+    assert not any(one.intersects(other) for one, other in itertools.combinations(boxes, 2))
+    assert {*crowded_shop.names, "From its old place", "Pinned"} <= drawn_texts(crowded_shop, area)
+
+
+def test_no_arrow_of_a_move_shows_through_a_name(crowded_shop):
+    """Under a name lies paper or a pale machine, so only an arrow could be purple."""
+    machines = tuple(replace(each, colour=LIGHT.ink) for each in crowded_shop.machines)
+    scene, image = painted(replace(crowded_shop, machines=machines))
+    arrows = move_arrows(
+        scene.old_outlines, [scene.blocks[each] for each in scene.traced], scene.frame.centre
+    )
+    boxes = list(name_boxes(scene))
+    crossings = [
+        image.pixelColor(int(at.real), int(at.imag))
+        for at in arrows.sampled(200).ravel()
+        if any(box.containsPoint(strokes.to_point(at), Qt.FillRule.OddEvenFill) for box in boxes)
+    ]
+    assert crossings and all(ink.red() <= ink.green() for ink in crossings)
+
+
+def test_machines_that_move_have_the_colour_of_moves():
+    marked = with_moves_marked(plant_of(2), np.array([0.0, 1.5]), LIGHT)
+    assert machine_colours(marked, LIGHT) == [LIGHT.staying, LIGHT.move]
 
 
 def test_where_many_machines_move_all_are_marked_and_only_the_selected_one_is_traced():

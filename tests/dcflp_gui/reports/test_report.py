@@ -129,7 +129,7 @@ def test_the_vehicles_and_their_working_time_have_a_column_each(report_text, as_
 def test_the_warning_follows_each_statement_of_the_saving(report_text, optimized):
     text = " ".join(report_text(optimized).split())
     assert text.index("418.62") < text.index("drive 5.4 % further") < text.index("Proven optimal")
-    assert "152,675 m, 12.1 % less, but vehicles would drive 5.4 % further" in text
+    assert "152,675 m per month, 12.1 % less, but vehicles would drive 5.4 % further" in text
 
 
 def test_money_without_currency_or_period_says_what_it_is(report_text, optimized):

@@ -11,7 +11,7 @@ from dcflp_gui.files.project_file import read_project
 from dcflp_gui.importing.loading import ImportOptions, read_input
 from dcflp_gui.project.track_change import with_baseline_corrected, with_track
 from dcflp_gui.project.track_settings import TrackSettings
-from dcflp_gui.reports.content import ReportTable
+from dcflp_gui.reports.tables import ReportTable
 from solvers import InputError, Station, solve
 from solvers.model.track import SIDES
 from tests.dcflp_gui.reports.conftest import with_sections, written_section

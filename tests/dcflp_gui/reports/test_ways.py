@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from dcflp_gui.project.shortcuts import with_shortcut_proposed, with_shortcuts
-from dcflp_gui.reports.content import ReportTable
+from dcflp_gui.reports.tables import ReportTable
 from solvers import Shortcut
 from tests.dcflp_gui.floor_cases import RECTANGLE, drawn, plant
 from tests.dcflp_gui.reports.conftest import written_section

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pypdf
 
+from dcflp_gui.files.examples import GEARBOX
 from dcflp_gui.files.exporters.monitor import ProgressMonitor
 from dcflp_gui.files.project_file import read_project, write_project
 from dcflp_gui.project.optimization import RunSettings
@@ -12,6 +13,7 @@ from dcflp_gui.project.trade_offs import AXES, explore, kept_curve, records_with
 from dcflp_gui.reports.formats import ExportOptions
 from dcflp_gui.reports.report import compose
 from dcflp_gui.reports.sections import alternatives
+from tests.dcflp_gui.reports.conftest import optimize
 
 MOVES = AXES["moves"]
 
@@ -48,3 +50,11 @@ def test_assumptions_are_on_the_first_page(optimized, exported):
     project = replace(optimized, assumptions=(Assumption("Shaft has no quantity."),))
     first_page = pypdf.PdfReader(exported(project, ".pdf")).pages[0].extract_text()
     assert "Shaft has no quantity." in " ".join(first_page.split())
+
+
+def test_a_report_about_money_says_what_travel_is_and_which_period_it_is_for(exported):
+    pages = pypdf.PdfReader(exported(optimize(read_project(GEARBOX.path)), ".pdf")).pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert "Loaded travel Each flow times the distance" in text
+    assert "Loaded travel 173,606 m per month." in text
+    assert "The figures are per month." in text and "at 85 % availability" in text

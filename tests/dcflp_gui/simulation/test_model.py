@@ -60,8 +60,8 @@ def test_each_wait_is_that_of_a_model_that_steps_through_every_second(plant, loo
     run = SimulationRun(loop, count, iter([(time * second, *ends) for time, *ends in arrivals]))
     run.environment.run()
     expected = waits_second_by_second(arrivals, count, gap, room, pick_up, set_down)
-    assert sorted(run.tally.waits) == sorted(wait * second for wait in expected)
-    assert run.tally.delivered == len(arrivals)
+    assert sorted(run.statistics.waits) == sorted(wait * second for wait in expected)
+    assert run.statistics.delivered == len(arrivals)
 
 
 @pytest.mark.parametrize("sidings", [False, True])
@@ -76,7 +76,10 @@ def test_no_load_is_lost_and_no_vehicle_passes_another(
     while run.environment.peek() < math.inf:
         run.environment.step()
         on_board = [len(vehicle.cargo) for vehicle in vehicles]
-        assert run.tally.called == sum(map(len, run.queues)) + sum(on_board) + run.tally.delivered
+        assert (
+            run.statistics.called
+            == sum(map(len, run.queues)) + sum(on_board) + run.statistics.delivered
+        )
         assert max(on_board) <= room
         positions = run.traffic.positions(run.now)
         assert all(0 <= b - a <= run.now - then for a, b in zip(before, positions, strict=True))
@@ -92,7 +95,11 @@ def test_no_load_is_lost_and_no_vehicle_passes_another(
     rides = [
         (loop.stations[target] - loop.stations[source]) % loop.lap for _, source, target in made
     ]
-    assert (run.tally.delivered, len(run.tally.waits), run.tally.travel) == (400, 400, sum(rides))
+    assert (run.statistics.delivered, len(run.statistics.waits), run.statistics.travel) == (
+        400,
+        400,
+        sum(rides),
+    )
 
 
 @pytest.mark.parametrize("sidings", [False, True])
@@ -103,7 +110,7 @@ def test_all_time_is_driving_handling_or_being_blocked(gearbox, loop_of, sidings
     run.environment.run()
     driven = sum(run.traffic.positions(run.now)) - sum(start)
     assert run.traffic.blocked > 0
-    assert driven + run.tally.handling + run.traffic.blocked == 4 * run.now
+    assert driven + run.statistics.handling + run.traffic.blocked == 4 * run.now
 
 
 def test_events_go_by_loads_and_not_by_laps(plant, loop_of):
@@ -151,6 +158,6 @@ def test_machines_that_face_each_other_share_a_stop(plant, loop_of, origin):
     made = list(islice(calls_in_proportion(loop), 384))
     run = SimulationRun(loop, 1, iter(made))
     run.environment.run()
-    assert run.tally.delivered == len(made)
-    travel = run.tally.travel * loop.tick_length * 15 / len(made)
+    assert run.statistics.delivered == len(made)
+    travel = run.statistics.travel * loop.tick_length * 15 / len(made)
     assert travel == pytest.approx(project.evaluate().travel, rel=0.02)

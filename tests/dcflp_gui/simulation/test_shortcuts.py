@@ -120,7 +120,7 @@ def test_each_wait_is_that_of_a_model_with_an_event_at_every_node(shop, loop_of,
     arrivals = [(time * loop.tick_seconds, at[source], at[target]) for time, source, target in made]
     graph = graph_of("loop", LAP, points, shortcuts)
     expected = waits_from_node_to_node(graph, points[6], arrivals, fleet, room, handling, sidings)
-    waits = np.sort(run.tally.waits) * loop.tick_seconds
+    waits = np.sort(run.statistics.waits) * loop.tick_seconds
     assert waits == pytest.approx(sorted(expected), abs=0.01)
 
 
@@ -187,7 +187,7 @@ def test_vehicles_never_jump_keep_their_distance_and_deliver_all(
     settings = {"loads_per_vehicle": room, "sidings": sidings, "peak_factor": fleet / 2}
     loop = loop_of(shop(NETWORKS[network]), min_distance=3, **settings)
     run = watch(loop, fleet, list(islice(calls(loop, 0), 20)))
-    assert run.tally.delivered == 20
+    assert run.statistics.delivered == 20
 
 
 def test_a_gridlock_sends_a_vehicle_round_the_main_track(shop, loop_of):
@@ -199,8 +199,8 @@ def test_a_gridlock_sends_a_vehicle_round_the_main_track(shop, loop_of):
     run = SimulationRun(loop, 16, iter(made))
     run.environment.run()
     shortest = sum({1: 24, 4: 22}[loop.feeds[1].tolist().index(call[1])] for call in made)
-    assert run.tally.delivered == 300
-    assert run.tally.travel * loop.tick_length > shortest + 40
+    assert run.statistics.delivered == 300
+    assert run.statistics.travel * loop.tick_length > shortest + 40
 
 
 def test_a_queue_across_the_junction_lets_the_shortcut_in(shop, loop_of):
@@ -209,7 +209,7 @@ def test_a_queue_across_the_junction_lets_the_shortcut_in(shop, loop_of):
     loop = loop_of(project, min_distance=3)
     run = SimulationRun(loop, 14, calls(loop, 0))
     longest = 0
-    while run.tally.called < 600:
+    while run.statistics.called < 600:
         run.environment.step()
         crossing = [each for each in run.traffic.vehicles if each.shortcut != MAIN_TRACK]
         longest = max([longest, *(run.now - each.entered for each in crossing if not each.halt)])
